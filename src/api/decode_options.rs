@@ -1,0 +1,57 @@
+//! The choices in decoding.
+
+use super::info::natural_format;
+use crate::decoder::Rendering;
+use crate::image::{ColorSpace, PixelFormat, Region};
+
+/// How a picture is to be rendered. The defaults give libjpeg-turbo's default pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DecodeOptions {
+    /// The format of the pixels. By default it is grey, RGB or CMYK as the stream is, and otherwise
+    /// the components themselves. RGB and grey from CMYK are rough, since no profile is applied.
+    pub format: Option<PixelFormat>,
+    /// Deliver each component unconverted and at its own size, through
+    /// [`read_planes`](crate::Decoder::read_planes), instead of pixels.
+    pub planes: bool,
+    /// The scale in eighths, from 1 to 16. Sizes are rounded up.
+    pub scale: u8,
+    /// The part of the scaled picture to deliver. It has exactly the pixels that the whole has there.
+    pub region: Option<Region>,
+    /// What the components mean, if the stream does not say or says wrongly.
+    pub color_space: Option<ColorSpace>,
+    /// Interpolate subsampled components, rather than repeat their samples.
+    pub smooth_upsampling: bool,
+    /// Estimate the low frequencies that a progressive stream has not delivered.
+    pub block_smoothing: bool,
+}
+
+impl Default for DecodeOptions {
+    fn default() -> Self {
+        Self {
+            format: None,
+            planes: false,
+            scale: 8,
+            region: None,
+            color_space: None,
+            smooth_upsampling: true,
+            block_smoothing: true,
+        }
+    }
+}
+
+impl DecodeOptions {
+    pub(super) fn rendering(&self, stream_color_space: ColorSpace) -> Rendering {
+        let color_space = self.color_space.unwrap_or(stream_color_space);
+        Rendering {
+            format: (!self.planes).then(|| self.format.unwrap_or(natural_format(color_space))),
+            color_space,
+            scale: self.scale,
+            region: self.region,
+            triangle_filter: self.smooth_upsampling,
+            block_smoothing: self.block_smoothing,
+            enlarge_chroma: !self.planes,
+            ..Rendering::default()
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! Decoding, step by step.
+
+mod pump;
+mod reading;
+
+use arrayvec::ArrayVec;
+
+use super::{ComponentInfo, DecodeOptions, Info, Shape, Source};
+use crate::container::{self, Metadata};
+use crate::decoder::{DecoderCore, Event, Rendering};
+use crate::error::{Cause, Error, Fault, Result, Warning};
+use crate::image::{PixelFormat, to_natural};
+use crate::limits::Limits;
+use crate::process::Retention;
+
+/// Decodes a stream of any format, whole or a few rows at a time.
+///
+/// Call [`read_header`](Self::read_header), [`start`](Self::start), [`read_rows`](Self::read_rows)
+/// until all have come, and [`finish`](Self::finish), each with the same source. A picture that has one
+/// scan takes memory for a few rows, whatever its height.
+///
+/// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated. An error about an
+/// argument or the order of calls changes nothing. Any other is final until [`reset`](Self::reset).
+#[derive(Debug, Default)]
+pub struct Decoder {
+    core: DecoderCore,
+    strict: bool,
+    metadata: Metadata,
+    job: Job,
+}
+
+/// What is known of the present stream.
+#[derive(Debug, Default)]
+struct Job {
+    pump: pump::Pump,
+    info: Option<Info>,
+    failure: Option<Error>,
+    warnings: ArrayVec<Warning, 16>,
+    input_ended: bool,
+    /// Scans that have been decoded to their end.
+    scans: u32,
+    /// The caller is taking the scans one by one, so a pass shows those that have come.
+    by_scans: bool,
+    pass: Option<Pass>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Pass {
+    rendering: Rendering,
+    shape: Shape,
+    /// Whether the core has started it, which waits for the last scan.
+    is_running: bool,
+}
+
+impl Decoder {
+    /// A decoder with the default limits.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes ready for another stream. Settings, tables and memory are kept.
+    pub fn reset(&mut self) {
+        self.core.reset();
+        self.metadata.clear();
+        self.job = Job::default();
+    }
+
+    /// The limits in force.
+    #[must_use]
+    pub fn limits(&self) -> Limits {
+        self.core.limits()
+    }
+
+    /// Sets the limits.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.core.set_limits(limits);
+    }
+
+    /// Makes every warning an error.
+    pub fn set_strict(&mut self, strict: bool) {
+        self.strict = strict;
+    }
+
+    #[doc(hidden)]
+    pub fn core_mut(&mut self) -> &mut DecoderCore {
+        &mut self.core
+    }
+
+    /// Reads up to the first scan.
+    ///
+    /// # Errors
+    /// The source failed, or does not start with a whole and valid header.
+    pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
+        loop {
+            if let Some(info) = self.job.info {
+                return Ok(info);
+            }
+            match self.next_event(source)? {
+                Event::ScanHeader => {
+                    self.job.info = self.describe();
+                    if self.metadata.has_broken_icc() {
+                        let fault =
+                            Fault::Other("the segments of the ICC profile do not fit together");
+                        self.warn(Warning { fault, offset: self.bytes_read() }, source)?;
+                    }
+                }
+                Event::Done => return Err(Cause::NoPicture.into()),
+                _ => {}
+            }
+        }
+    }
+
+    fn describe(&self) -> Option<Info> {
+        let frame = self.core.frame()?;
+        let adobe_transform = self.metadata.adobe().map(|adobe| adobe.transform);
+        Some(Info {
+            width: frame.width,
+            height: frame.height,
+            components: u8::try_from(frame.components.len()).ok()?,
+            precision: frame.precision,
+            color_space: container::color_space(
+                frame,
+                self.metadata.jfif().is_some(),
+                adobe_transform,
+            ),
+            mode: frame.mode,
+            entropy: frame.entropy,
+            baseline: frame.baseline,
+            several_scans: self.core.has_several_scans(),
+            restart_interval: self.core.tables.restart_interval,
+        })
+    }
+
+    /// What the header says, once it has been read.
+    #[must_use]
+    pub fn info(&self) -> Option<Info> {
+        self.job.info
+    }
+
+    fn expect_header(&self) -> Result<Info> {
+        self.job.failure.map_or(Ok(()), Err)?;
+        self.job.info.ok_or(Cause::Order("the header has not been read").into())
+    }
+
+    /// One component as it is stored, once the header has been read.
+    #[must_use]
+    pub fn component(&self, index: usize) -> Option<ComponentInfo> {
+        let frame = self.core.frame().filter(|_| self.job.info.is_some())?;
+        let (component, (width, height)) =
+            (frame.components.get(index)?, frame.component_size(index));
+        let latched = self.core.coefficients().get(index).and_then(|coded| coded.steps.as_ref());
+        let steps = latched
+            .or(self.core.tables.quant(component.quant_table))
+            .filter(|_| frame.mode.is_dct());
+        Some(ComponentInfo {
+            id: component.id,
+            sampling: component.sampling,
+            width: u32::try_from(width).ok()?,
+            height: u32::try_from(height).ok()?,
+            quant_table: component.quant_table,
+            quant_steps: steps.map(to_natural),
+        })
+    }
+
+    /// The application segments and comments so far. Some streams have more after their scans.
+    #[must_use]
+    pub fn metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    /// The first sixteen warnings. The source is [told](Source::notify) of all.
+    #[must_use]
+    pub fn warnings(&self) -> &[Warning] {
+        &self.job.warnings
+    }
+
+    /// How many bytes of the source have been consumed.
+    #[must_use]
+    pub fn bytes_read(&self) -> u64 {
+        self.job.pump.offset()
+    }
+
+    /// Starts a pass of output, and returns the shape of its pixels.
+    ///
+    /// The pass shows the finished picture, unless [`read_scan`](Self::read_scan) has been called: then
+    /// it shows the scans so far, and another can be started after each scan.
+    ///
+    /// # Errors
+    /// The options do not fit the picture, it passes a limit, or its rows have been streamed already.
+    pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
+        let info = self.expect_header()?;
+        let rendering = options.rendering(info.color_space);
+        let layout = self.core.layout(rendering)?;
+        let is_running = self.job.by_scans || !(info.several_scans || self.core.keeps_whole());
+        if is_running {
+            self.core.start_output(rendering)?;
+        } else {
+            self.core.stop_output();
+        }
+        let format = rendering.format.unwrap_or(PixelFormat::Components);
+        let shape = Shape {
+            width: u32::try_from(layout.columns.len()).unwrap_or(u32::MAX),
+            height: u32::try_from(layout.rows.len()).unwrap_or(u32::MAX),
+            format,
+            channels: u8::try_from(format.channels(info.components.into())).unwrap_or(u8::MAX),
+            precision: info.precision,
+        };
+        self.job.pass = Some(Pass { rendering, shape, is_running });
+        Ok(shape)
+    }
+
+    /// The shape of the present pass.
+    #[must_use]
+    pub fn shape(&self) -> Option<Shape> {
+        self.job.pass.map(|pass| pass.shape)
+    }
+
+    /// Decodes one more scan, and returns false if there was none. It ends the present pass.
+    ///
+    /// # Errors
+    /// The source failed, the stream cannot be decoded, or a pass is already streaming its rows.
+    pub fn read_scan(&mut self, source: &mut dyn Source) -> Result<bool> {
+        self.keep_whole()?;
+        (self.job.by_scans, self.job.pass) = (true, None);
+        self.core.stop_output();
+        loop {
+            match self.next_event(source)? {
+                Event::ScanDone => return Ok(true),
+                Event::Done => return Ok(false),
+                _ => {}
+            }
+        }
+    }
+
+    /// How many scans have been decoded.
+    #[must_use]
+    pub fn scans_read(&self) -> u32 {
+        self.job.scans
+    }
+
+    /// Makes the core keep the whole frame, if it is not too late.
+    fn keep_whole(&mut self) -> Result<()> {
+        self.expect_header()?;
+        if self.job.scans == 0 {
+            self.core.start_scan(Retention::Whole)?;
+        }
+        if self.core.keeps_whole() {
+            Ok(())
+        } else {
+            Err(Cause::Order("the picture is being streamed").into())
+        }
+    }
+
+    /// Reads the rest of the stream, dropping any rows that were not taken.
+    ///
+    /// # Errors
+    /// The source failed, or the picture is [damaged](Self::damage).
+    pub fn finish(&mut self, source: &mut dyn Source) -> Result<()> {
+        self.expect_header()?;
+        if self.job.scans == 0 {
+            self.core.start_scan(Retention::Bands)?;
+        }
+        if !self.core.keeps_whole() {
+            self.core.skip_rows(usize::MAX);
+        }
+        self.read_to_end(source)?;
+        self.damage().map_or(Ok(()), Err)
+    }
+
+    fn read_to_end(&mut self, source: &mut dyn Source) -> Result<()> {
+        while self.next_event(source)? != Event::Done {}
+        Ok(())
+    }
+
+    /// If pixels of the present pass are known to be lost: why, and how many of its rows are sound.
+    #[must_use]
+    pub fn damage(&self) -> Option<Error> {
+        let (error, rows) = self.core.damage()?;
+        let Some(Pass { rendering, shape, .. }) = self.job.pass else {
+            return Some(error.damaging(rows));
+        };
+        // The last sound row is upsampled with help from the first damaged one.
+        let scaled =
+            u32::try_from(u64::from(rows) * u64::from(rendering.scale) / 8).unwrap_or(u32::MAX);
+        let context = u32::from(
+            self.core.frame()?.max_sampling().vertical() > 1 && rendering.format.is_some(),
+        );
+        let sound = scaled
+            .saturating_sub(context)
+            .saturating_sub(rendering.region.map_or(0, |region| region.y));
+        (sound < shape.height).then(|| error.damaging(sound))
+    }
+}

@@ -1,0 +1,113 @@
+//! The loop between a [`Source`] and the core.
+
+use super::Decoder;
+use crate::api::{Notice, Source};
+use crate::decoder::{DecoderCore, Event};
+use crate::error::{Cause, ErrorKind, Fault, Limit, Result, Warning};
+use crate::syntax::{Input, Supply, marker};
+
+/// Lends a source's bytes to the core, and asks the source for more only when the core needs them.
+#[derive(Debug, Default)]
+pub struct Pump {
+    offset: u64,
+    /// The source holds bytes that it can show without reading.
+    has_bytes: bool,
+    is_hungry: bool,
+}
+
+impl Pump {
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    fn step(&mut self, core: &mut DecoderCore, source: &mut dyn Source) -> Result<Event> {
+        loop {
+            let (bytes, supply) = match (self.has_bytes || self.is_hungry).then(|| source.fill()) {
+                None => (&[][..], Supply::Flowing),
+                Some(Ok(bytes)) => {
+                    (bytes, if bytes.is_empty() { Supply::Ended } else { Supply::Flowing })
+                }
+                Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => {
+                    (&[][..], Supply::Stalled)
+                }
+                Some(Err(error)) => return Err(error.at(self.offset)),
+            };
+            let (offered, mut input) = (bytes.len(), Input { bytes, supply, offset: self.offset });
+            let event = core.step(&mut input);
+            let left = input.bytes.len();
+            (self.offset, self.has_bytes, self.is_hungry) =
+                (input.offset, left > 0, event == Ok(Event::NeedInput));
+            source.consume(offered - left);
+            match event? {
+                Event::NeedInput if supply == Supply::Stalled => {
+                    return Err(Cause::WouldBlock.into());
+                }
+                Event::NeedInput => {}
+                event => return Ok(event),
+            }
+        }
+    }
+}
+
+impl Decoder {
+    /// Runs the core to its next event, and does what every caller wants done about that.
+    pub(super) fn next_event(&mut self, source: &mut dyn Source) -> Result<Event> {
+        self.job.failure.map_or(Ok(()), Err)?;
+        let mut event = self.job.pump.step(&mut self.core, source);
+        if event.is_err_and(|error| error.kind() == ErrorKind::Malformed)
+            && !self.strict
+            && self.core.salvage()
+        {
+            event = self.job.pump.step(&mut self.core, source);
+        }
+        let handled = event.and_then(|event| self.handle(event, source).map(|()| event));
+        self.remember(handled)
+    }
+
+    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
+        result.inspect_err(|&error| {
+            self.job.failure = (error.kind() != ErrorKind::WouldBlock).then_some(error);
+        })
+    }
+
+    fn handle(&mut self, event: Event, source: &mut dyn Source) -> Result<()> {
+        match event {
+            Event::Segment(code) if marker::is_metadata(code) => {
+                let payload = self.core.payload();
+                self.limits()
+                    .check(Limit::Metadata, (self.metadata.size() + payload.len()) as u64)?;
+                self.metadata.add_segment(code, payload)
+            }
+            Event::Warning(warning) => self.warn(warning, source),
+            Event::Band | Event::ScanDone => {
+                self.job.scans += u32::from(event == Event::ScanDone);
+                let total = self.core.frame().map_or(0, crate::syntax::Frame::bands);
+                self.notify(
+                    Notice::Progress {
+                        done: self.core.decoded_bands() as u64,
+                        total: total as u64,
+                    },
+                    source,
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn warn(&mut self, warning: Warning, source: &mut dyn Source) -> Result<()> {
+        if self.strict {
+            return self.remember(Err(warning.into()));
+        }
+        // All that goes wrong after the end of the input says the same thing again.
+        if self.job.input_ended {
+            return Ok(());
+        }
+        self.job.input_ended = warning.fault == Fault::EndOfInput;
+        self.job.warnings.try_push(warning).unwrap_or(());
+        self.notify(Notice::Warning(warning), source)
+    }
+
+    pub(super) fn notify(&mut self, notice: Notice, source: &mut dyn Source) -> Result<()> {
+        if source.notify(notice) { Ok(()) } else { self.remember(Err(Cause::Cancelled.into())) }
+    }
+}

@@ -1,0 +1,92 @@
+//! The choices in encoding.
+
+use crate::image::{ColorSpace, Sampling};
+use crate::process::Restart;
+use crate::syntax::{Component, Mode};
+
+/// How a picture is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct EncodeOptions {
+    /// The coding process.
+    pub mode: Mode,
+    /// From 1 to 100, on libjpeg's scale. It scales the tables of T.81 K.1, to steps of at most 255.
+    pub quality: u8,
+    /// Quantization steps from 1 to 32767, row by row, that replace the table in a slot and are not scaled.
+    ///
+    /// Luminance uses slot 0 and chrominance slot 1, unless `components` says otherwise.
+    pub quant_tables: [Option<[u16; 64]>; 4],
+    /// The colour space to store. By default RGB pixels become YCbCr, and other formats stay as they are.
+    pub color_space: Option<ColorSpace>,
+    /// The sampling factors of luminance (and of black), with chrominance at 1 x 1. By default 2 x 2.
+    pub sampling: Option<Sampling>,
+    /// The label, sampling factors and table of each component, if the defaults will not do.
+    pub components: Vec<Component>,
+    /// Build Huffman tables for this picture instead of using those of T.81 K.3. It is implied where
+    /// those cannot serve: for progressive streams and for more than 8 bits.
+    pub optimize: bool,
+    /// How often to write restart markers.
+    pub restart: Restart,
+    /// The scans, if the defaults will not do.
+    pub scans: Vec<ScanSpec>,
+}
+
+impl Default for EncodeOptions {
+    fn default() -> Self {
+        Self {
+            mode: Mode::Sequential,
+            quality: 75,
+            quant_tables: [None; 4],
+            color_space: None,
+            sampling: None,
+            components: Vec::new(),
+            optimize: false,
+            restart: Restart::None,
+            scans: Vec::new(),
+        }
+    }
+}
+
+/// One scan of a script (T.81 G.1.1.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ScanSpec {
+    /// The components' positions in the frame, in rising order. The first `count` are used.
+    pub components: [u8; 4],
+    /// How many components the scan has, from 1 to 4.
+    pub count: u8,
+    /// Ss: the first coefficient in zigzag order.
+    pub start: u8,
+    /// Se: the last coefficient.
+    pub end: u8,
+    /// Ah: zero, or the `low_bit` of the scan that this one refines.
+    pub high_bit: u8,
+    /// Al: the lowest bit that is coded.
+    pub low_bit: u8,
+}
+
+impl ScanSpec {
+    /// A scan that codes all of these components. With more than four, an encoder refuses it.
+    #[must_use]
+    pub fn new(components: &[u8]) -> Self {
+        Self {
+            components: std::array::from_fn(|slot| components.get(slot).copied().unwrap_or(0)),
+            count: u8::try_from(components.len()).unwrap_or(u8::MAX),
+            start: 0,
+            end: 63,
+            high_bit: 0,
+            low_bit: 0,
+        }
+    }
+
+    /// The same scan, of coefficients `start` to `end` alone.
+    #[must_use]
+    pub fn band(self, start: u8, end: u8) -> Self {
+        Self { start, end, ..self }
+    }
+
+    /// The same scan, of the bits below `high_bit` (or all, for zero) down to `low_bit`.
+    #[must_use]
+    pub fn bits(self, high_bit: u8, low_bit: u8) -> Self {
+        Self { high_bit, low_bit, ..self }
+    }
+}

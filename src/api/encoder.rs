@@ -1,0 +1,372 @@
+//! Encoding, step by step.
+
+use std::ops::Range;
+
+use super::buffers::component_rows;
+use super::{EncodeOptions, Notice, PlaneRef, Shape, Sink, planning};
+use crate::container::{Adobe, Jfif, Metadata};
+use crate::encoder::{EncoderCore, Feed};
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::image::{ColorSpace, PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
+use crate::limits::Limits;
+
+/// Output gathers to this many bytes before the sink is called, until the end.
+const BATCH: usize = 16 << 10;
+
+/// Encodes a stream of any format, whole or a few rows at a time.
+///
+/// Set any [metadata](Self::metadata_mut), then call [`start`](Self::start), [`write_rows`](Self::write_rows)
+/// until all are given, and [`finish`](Self::finish), each with the same sink. A picture that has one
+/// scan and fixed tables takes memory for a few rows, whatever its height.
+///
+/// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated. An error about an
+/// argument or the order of calls changes nothing. Any other is final until the next `start`.
+#[derive(Debug, Default)]
+pub struct Encoder {
+    core: EncoderCore,
+    metadata: Metadata,
+    shape: Option<Shape>,
+    failure: Option<Error>,
+}
+
+impl Encoder {
+    /// An encoder with the default limits.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Drops the present picture and the metadata. Limits and memory are kept.
+    pub fn reset(&mut self) {
+        self.core.reset();
+        self.metadata.clear();
+        (self.shape, self.failure) = (None, None);
+    }
+
+    /// The limits in force.
+    #[must_use]
+    pub fn limits(&self) -> Limits {
+        self.core.output.budget.limits
+    }
+
+    /// Sets the limits.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.core.output.budget.limits = limits;
+    }
+
+    #[doc(hidden)]
+    pub fn core_mut(&mut self) -> &mut EncoderCore {
+        &mut self.core
+    }
+
+    /// The segments that each picture from now on starts with.
+    ///
+    /// The encoder says itself what the components mean: by a JFIF segment for grey and YCbCr, which is
+    /// the one here if there is one, and by an Adobe segment for RGB, CMYK and YCCK. It leaves out any other.
+    pub fn metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.metadata
+    }
+
+    /// Starts a picture that will be given as pixels, dropping any that is under way.
+    ///
+    /// # Errors
+    /// The options are out of range or do not fit the picture, or it passes a limit.
+    pub fn start(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        self.start_feed(
+            shape,
+            options,
+            Feed::Pixels(shape.format, planning::color_space(shape, options)),
+        )
+    }
+
+    /// Starts a picture that will be given as planes, each converted and subsampled already.
+    ///
+    /// The shape's format only decides the default colour space.
+    ///
+    /// # Errors
+    /// As for [`start`](Self::start).
+    pub fn start_planes(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        self.start_feed(shape, options, Feed::Planes)
+    }
+
+    /// Starts a picture that will be given as coefficients, quantized by the options' tables.
+    ///
+    /// # Errors
+    /// As for [`start`](Self::start).
+    pub fn start_coefficients(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        self.start_feed(shape, options, Feed::Coefficients)
+    }
+
+    fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
+        self.core.reset();
+        (self.shape, self.failure) = (None, None);
+        planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)?;
+        self.core.start(feed)?;
+        self.write_metadata(planning::color_space(shape, options))?;
+        self.shape = Some(shape);
+        Ok(())
+    }
+
+    fn write_metadata(&mut self, color_space: ColorSpace) -> Result<()> {
+        let output = &mut self.core.output;
+        let is_jfif = |marker, payload| marker == Jfif::MARKER && Jfif::read(payload).is_some();
+        match color_space {
+            ColorSpace::Unknown => {}
+            ColorSpace::Gray | ColorSpace::YCbCr => {
+                let own = self
+                    .metadata
+                    .segments()
+                    .rfind(|segment| is_jfif(segment.marker, segment.payload));
+                output.segment(
+                    Jfif::MARKER,
+                    &[own.map_or(&Jfif::default().payload(), |segment| segment.payload)],
+                )?;
+            }
+            _ => output.segment(Adobe::MARKER, &[&Adobe::describing(color_space).payload()])?,
+        }
+        for segment in self.metadata.segments() {
+            let is_adobe =
+                segment.marker == Adobe::MARKER && Adobe::read(segment.payload).is_some();
+            if !is_adobe && !is_jfif(segment.marker, segment.payload) {
+                output.segment(segment.marker, &[segment.payload])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The shape of the present picture.
+    #[must_use]
+    pub fn shape(&self) -> Option<Shape> {
+        self.shape
+    }
+
+    /// How many rows of the present picture have been taken.
+    #[must_use]
+    pub fn rows_written(&self) -> u32 {
+        self.shape.and(u32::try_from(self.core.rows()).ok()).unwrap_or(0)
+    }
+
+    /// The width and height of a component of the present picture, in samples.
+    #[must_use]
+    pub fn plane_size(&self, index: usize) -> Option<(u32, u32)> {
+        let frame = &self.core.plan.frame;
+        let (width, height) =
+            self.shape.and(frame.components.get(index)).map(|_| frame.component_size(index))?;
+        u32::try_from(width).ok().zip(u32::try_from(height).ok())
+    }
+
+    /// Takes the next `rows` rows of pixels, each `stride` bytes after the last, and returns how many.
+    ///
+    /// That is fewer only if the sink would block after some.
+    ///
+    /// # Errors
+    /// The buffer is too short, the picture has no room for the rows, a sample is too large for the
+    /// precision, or the sink failed.
+    pub fn write_rows(
+        &mut self,
+        sink: &mut dyn Sink,
+        pixels: &[u8],
+        stride: usize,
+        rows: usize,
+    ) -> Result<usize> {
+        let (shape, wanted) = self.expect_rows(rows, |feed| matches!(feed, Feed::Pixels(..)))?;
+        check_buffer(pixels.len(), stride, shape.row_bytes(), rows)?;
+        let row = |y: usize| &pixels[(y - wanted.start) * stride..][..shape.row_bytes()];
+        wanted.clone().try_for_each(|y| check_samples(row(y), shape.precision, shape.format))?;
+        self.feed(sink, &wanted, |core, mut rows| rows.try_for_each(|y| core.write_row(row(y))))
+    }
+
+    /// Like [`write_rows`](Self::write_rows), from one buffer for each component.
+    ///
+    /// `rows` counts rows of the picture. Once `n` of them have been written, a component whose vertical
+    /// factor is `V` has given `n * V / Vmax` rows, rounded up.
+    ///
+    /// # Errors
+    /// As for [`write_rows`](Self::write_rows), or a plane is missing.
+    pub fn write_planes(
+        &mut self,
+        sink: &mut dyn Sink,
+        planes: &[PlaneRef],
+        rows: usize,
+    ) -> Result<usize> {
+        let (shape, wanted) = self.expect_rows(rows, |feed| feed == Feed::Planes)?;
+        let frame = self.core.plan.frame.clone();
+        if planes.len() != frame.components.len() {
+            return Err(Cause::Argument("there must be one plane for each component").into());
+        }
+        let ratio = |index: usize| {
+            (frame.components[index].sampling.vertical(), frame.max_sampling().vertical())
+        };
+        let row_bytes = |index: usize| frame.component_size(index).0 * frame.sample_bytes();
+        let row = |index: usize, y: usize| {
+            let start = (y - component_rows(&wanted, ratio(index)).start) * planes[index].stride;
+            &planes[index].bytes[start..][..row_bytes(index)]
+        };
+        for (index, plane) in planes.iter().enumerate() {
+            let mut own = component_rows(&wanted, ratio(index));
+            check_buffer(plane.bytes.len(), plane.stride, row_bytes(index), own.len())?;
+            own.try_for_each(|y| check_samples(row(index, y), shape.precision, PixelFormat::Gray))?;
+        }
+        self.feed(sink, &wanted, |core, rows| {
+            for (index, plane) in core.band_planes()?.iter_mut().enumerate() {
+                for y in component_rows(&rows, ratio(index)) {
+                    plane.rows_from_mut(y)[..row_bytes(index)].copy_from_slice(row(index, y));
+                }
+            }
+            core.add_rows(rows.len(), true)
+        })
+    }
+
+    /// Takes the whole picture as coefficients: for each component all its blocks, laid out as
+    /// [`Decoder::coefficients`](crate::Decoder::coefficients) gives them.
+    ///
+    /// # Errors
+    /// A component is missing or short, a coefficient is too large for the precision, or the sink failed.
+    pub fn write_coefficients(
+        &mut self,
+        sink: &mut dyn Sink,
+        components: &[&[[i16; 64]]],
+    ) -> Result<()> {
+        let left = self.shape.map_or(0, |shape| shape.height - self.rows_written());
+        let (_, wanted) = self.expect_rows(left as usize, |feed| feed == Feed::Coefficients)?;
+        let frame = self.core.plan.frame.clone();
+        if components.len() != frame.components.len() {
+            return Err(Cause::Argument("there must be blocks for each component").into());
+        }
+        for (index, blocks) in components.iter().enumerate() {
+            let (columns, rows) = frame.component_units(index);
+            check_buffer(size_of_val(*blocks), columns * 128, columns * 128, rows)?;
+        }
+        let taken = self.feed(sink, &wanted, |core, rows| {
+            let band = core.band();
+            for (index, plane) in core.band_blocks()?.iter_mut().enumerate() {
+                let ((columns, height), tall) =
+                    (frame.component_units(index), frame.components[index].sampling.vertical());
+                for row in band * tall..height.min((band + 1) * tall) {
+                    let given = &components[index][row * columns..][..columns];
+                    plane
+                        .row_mut(row)
+                        .iter_mut()
+                        .zip(given)
+                        .for_each(|(to, from)| *to = to_zigzag(from));
+                }
+            }
+            core.add_rows(rows.len(), true)
+        })?;
+        if taken < wanted.len() { Err(Cause::WouldBlock.into()) } else { Ok(()) }
+    }
+
+    /// Writes the rest of the stream.
+    ///
+    /// # Errors
+    /// The picture lacks rows, or the sink failed.
+    pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        self.expect_picture()?;
+        while !self.core.finish_step()? {
+            let (done, total) =
+                (self.core.finished_scans() as u64, self.core.plan.scans.len() as u64);
+            self.report(sink, done, total)?;
+            self.drain(sink, BATCH)?;
+        }
+        self.drain(sink, 1)
+    }
+
+    fn expect_picture(&self) -> Result<Shape> {
+        self.failure.map_or(Ok(()), Err)?;
+        self.shape.ok_or(Cause::Order("no picture has been started").into())
+    }
+
+    /// The picture, and the rows of it that so many more are.
+    fn expect_rows(
+        &self,
+        rows: usize,
+        suits: impl Fn(Feed) -> bool,
+    ) -> Result<(Shape, Range<usize>)> {
+        let shape = self.expect_picture()?;
+        if !suits(self.core.feed()?) {
+            return Err(Cause::Order("the picture was started for another form of input").into());
+        }
+        let wanted = self.core.rows()..self.core.rows().saturating_add(rows);
+        if wanted.end
+            > if shape.height == 0 { self.core.plan.frame.max_side() } else { shape.height }
+                as usize
+        {
+            return Err(Cause::Argument("the picture does not have that many rows left").into());
+        }
+        Ok((shape, wanted))
+    }
+
+    /// Has `give` pass `wanted` to the core, within one band at a time, and drains the output in between.
+    fn feed(
+        &mut self,
+        sink: &mut dyn Sink,
+        wanted: &Range<usize>,
+        mut give: impl FnMut(&mut EncoderCore, Range<usize>) -> Result<()>,
+    ) -> Result<usize> {
+        while self.core.rows() < wanted.end {
+            match self.drain(sink, BATCH) {
+                Err(error)
+                    if error.kind() == ErrorKind::WouldBlock && self.core.rows() > wanted.start =>
+                {
+                    break;
+                }
+                result => result?,
+            }
+            let (band, start) = (self.core.band(), self.core.rows());
+            let end = wanted.end.min((band + 1) * self.core.plan.frame.band_height());
+            give(&mut self.core, start..end)?;
+            if self.core.band() > band {
+                self.report(sink, end as u64, self.core.plan.frame.height.into())?;
+            }
+        }
+        Ok(self.core.rows() - wanted.start)
+    }
+
+    /// Empties the output into the sink, if at least `least` bytes wait.
+    fn drain(&mut self, sink: &mut dyn Sink, mut least: usize) -> Result<()> {
+        while self.core.output.pending().len() >= least {
+            let pending = self.core.output.pending();
+            let taken = sink.put(pending).and_then(|count| match count {
+                0 => Err(std::io::Error::from(std::io::ErrorKind::WriteZero).into()),
+                _ => Ok(count),
+            });
+            self.failure = taken.err().filter(|error| error.kind() != ErrorKind::WouldBlock);
+            self.core.output.consume(taken?);
+            least = 1;
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, sink: &mut dyn Sink, done: u64, total: u64) -> Result<()> {
+        if sink.notify(Notice::Progress { done, total }) {
+            Ok(())
+        } else {
+            Err(*self.failure.insert(Cause::Cancelled.into()))
+        }
+    }
+}
+
+/// Refuses samples with more bits than the precision, which would silently be stored as others.
+fn check_samples(row: &[u8], precision: u8, format: PixelFormat) -> Result<()> {
+    fn bits<T: Sample>(samples: &[T], format: PixelFormat) -> i32 {
+        match format.rgb_layout().filter(|layout| layout.channels == 4) {
+            None => samples.iter().fold(0, |bits, sample| bits | sample.get()),
+            Some(layout) => {
+                let colors = samples
+                    .chunks_exact(4)
+                    .flat_map(|pixel| layout.positions().map(|position| pixel[position]));
+                colors.fold(0, |bits, sample| bits | sample.get())
+            }
+        }
+    }
+    let bits = match (precision, sample_bytes(precision)) {
+        (8 | 16, _) => 0,
+        (_, 1) => bits(row, format),
+        _ => bits(Wide::view(row), format),
+    };
+    if bits >> precision == 0 {
+        Ok(())
+    } else {
+        Err(Cause::Argument("a sample is too large for the precision").into())
+    }
+}

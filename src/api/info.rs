@@ -1,0 +1,58 @@
+//! What a stream's header says.
+
+use crate::image::{ColorSpace, PixelFormat, Sampling};
+use crate::syntax::{Entropy, Mode};
+
+/// The picture in a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Info {
+    /// Pixels in a row.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The number of components.
+    pub components: u8,
+    /// Bits in a sample.
+    pub precision: u8,
+    /// What the components mean, as far as the stream tells.
+    pub color_space: ColorSpace,
+    /// How the samples are modelled.
+    pub mode: Mode,
+    /// How the symbols are coded.
+    pub entropy: Entropy,
+    /// Whether the frame is marked as baseline.
+    pub baseline: bool,
+    /// Whether the picture comes in several scans, so that decoding it keeps all of it in memory.
+    pub several_scans: bool,
+    /// MCUs between the restart markers of the first scan, or zero.
+    pub restart_interval: u32,
+}
+
+/// The format that shows all of a picture in this colour space.
+pub(super) fn natural_format(color_space: ColorSpace) -> PixelFormat {
+    match color_space {
+        ColorSpace::Gray => PixelFormat::Gray,
+        ColorSpace::YCbCr | ColorSpace::Rgb => PixelFormat::Rgb,
+        ColorSpace::Cmyk | ColorSpace::Ycck => PixelFormat::Cmyk,
+        ColorSpace::Unknown => PixelFormat::Components,
+    }
+}
+
+/// One component of the picture in a stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ComponentInfo {
+    /// Its label.
+    pub id: u8,
+    /// Its sampling factors.
+    pub sampling: Sampling,
+    /// Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The slot of its quantization table.
+    pub quant_table: u8,
+    /// That table row by row, if the stream has given it yet.
+    pub quant_steps: Option<[u16; 64]>,
+}

@@ -1,0 +1,20 @@
+//! The stable Rust API: short loops that move bytes between the application and the cores.
+
+mod buffers;
+mod decode_options;
+mod decoder;
+mod encode_options;
+mod encoder;
+mod info;
+mod io;
+mod one_call;
+mod planning;
+
+pub use buffers::{PlaneMut, PlaneRef, Shape};
+pub use decode_options::DecodeOptions;
+pub use decoder::Decoder;
+pub use encode_options::{EncodeOptions, ScanSpec};
+pub use encoder::Encoder;
+pub use info::{ComponentInfo, Info};
+pub use io::{Notice, Sink, Source};
+pub use one_call::{Picture, decode, encode};

@@ -1,0 +1,70 @@
+//! A whole picture in memory, in one call.
+
+use super::{DecodeOptions, Decoder, EncodeOptions, Encoder, Shape, Sink};
+use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::limits::{Budget, Limits};
+
+/// A decoded picture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Picture {
+    /// Its size and format.
+    pub shape: Shape,
+    /// Its rows, with no padding between them.
+    pub pixels: Vec<u8>,
+    /// If some of the pixels were lost: why, and how many rows are sound.
+    pub damage: Option<Error>,
+}
+
+/// Decodes a whole picture. One that is damaged is still returned, and says so.
+///
+/// # Errors
+/// No pixels can be had from the stream, the options do not fit it, or it passes a default [limit](Limits).
+pub fn decode(mut stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
+    if options.planes {
+        return Err(Cause::Argument("planes are delivered by a decoder, not by one call").into());
+    }
+    let mut decoder = Decoder::new();
+    decoder.read_header(&mut stream)?;
+    let (shape, mut pixels) = (decoder.start(options)?, Vec::new());
+    Budget::default()
+        .zeroed(&mut pixels, shape.row_bytes().saturating_mul(shape.height as usize))?;
+    decoder.read_rows(&mut stream, &mut pixels, shape.row_bytes(), usize::MAX)?;
+    // What lies below a region cannot change it.
+    let finished = if options.region.is_some() {
+        decoder.damage().map_or(Ok(()), Err)
+    } else {
+        decoder.finish(&mut stream)
+    };
+    match finished {
+        Err(error) if error.kind() != ErrorKind::Damaged => Err(error),
+        result => Ok(Picture { shape, pixels, damage: result.err() }),
+    }
+}
+
+/// Encodes a whole picture, whose rows are `stride` bytes apart.
+///
+/// # Errors
+/// The buffer is too short, the options do not fit the picture, or it passes a default [limit](Limits).
+pub fn encode(
+    pixels: &[u8],
+    stride: usize,
+    shape: Shape,
+    options: &EncodeOptions,
+) -> Result<Vec<u8>> {
+    let (mut encoder, mut stream) =
+        (Encoder::new(), FallibleVec(Vec::new(), Budget::new(Limits::NONE)));
+    encoder.start(shape, options)?;
+    encoder.write_rows(&mut stream, pixels, stride, shape.height as usize)?;
+    encoder.finish(&mut stream)?;
+    Ok(stream.0)
+}
+
+/// A sink that gives an error where a plain vector would abort.
+struct FallibleVec(Vec<u8>, Budget);
+
+impl Sink for FallibleVec {
+    fn put(&mut self, bytes: &[u8]) -> Result<usize> {
+        self.1.extend(&mut self.0, bytes).map(|()| bytes.len())
+    }
+}

@@ -1,0 +1,140 @@
+//! Turning options into a plan, with libjpeg's choices wherever the options are silent.
+
+use super::{EncodeOptions, ScanSpec, Shape};
+use crate::encoder::script;
+use crate::error::{Cause, Result, in_range};
+use crate::image::{ColorSpace, PixelFormat, Sampling, to_zigzag};
+use crate::limits::Budget;
+use crate::process::{Plan, SentTables};
+use crate::syntax::{Component, Frame, Mode, Scan, ScanComponent, TableClass, Tables, typical};
+
+/// The colour space that a picture is stored in.
+pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
+    options.color_space.unwrap_or(match shape.format {
+        PixelFormat::Gray => ColorSpace::Gray,
+        PixelFormat::Cmyk => ColorSpace::Cmyk,
+        PixelFormat::Components if shape.channels == 1 => ColorSpace::Gray,
+        PixelFormat::Components => ColorSpace::Unknown,
+        _ if options.mode.is_dct() => ColorSpace::YCbCr,
+        _ => ColorSpace::Rgb,
+    })
+}
+
+pub fn fill_plan(
+    plan: &mut Plan,
+    shape: Shape,
+    options: &EncodeOptions,
+    budget: &mut Budget,
+) -> Result<()> {
+    let color_space = color_space(shape, options);
+    plan.frame = frame(shape, color_space, options)?;
+    (plan.tables, plan.sent) = (tables(options)?, SentTables::default());
+    plan.optimize = options.optimize || options.mode != Mode::Sequential || shape.precision != 8;
+    plan.restart = options.restart;
+
+    let (frame, scans) = (&plan.frame, &mut plan.scans);
+    scans.clear();
+    let mut add = |mut scan: Scan| {
+        for component in &mut scan.components {
+            let slot = u8::from(is_chrominance(color_space, component.index));
+            (component.dc_table, component.ac_table) = (slot, slot);
+        }
+        script::clear_unused_tables(frame.mode, &mut scan);
+        budget.push(scans, scan)
+    };
+    if options.scans.is_empty() {
+        script::default_scans(frame, color_space == ColorSpace::YCbCr, &mut add)?;
+    }
+    options.scans.iter().try_for_each(|spec| add(scan(spec)?))?;
+    plan.frame.baseline = plan.is_baseline();
+    Ok(())
+}
+
+fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
+    matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck) && matches!(index, 1 | 2)
+}
+
+fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {
+    let channels = shape.format.channels(shape.channels.into());
+    let count = color_space.components().unwrap_or(channels);
+    if shape.format == PixelFormat::Components && count != channels {
+        return Err(Cause::Argument(
+            "the colour space does not have as many components as the picture",
+        )
+        .into());
+    }
+    if options.mode == Mode::Progressive {
+        in_range("the number of components in a progressive frame", count, 1, 4)?;
+    }
+    let Shape { width, height, precision, .. } = shape;
+    let mut frame = Frame { mode: options.mode, precision, width, height, ..Frame::default() };
+    if options.components.is_empty() {
+        let subsampled = if options.mode.is_dct() { Sampling::new(2, 2)? } else { Sampling::ONE };
+        let luminance = options.sampling.unwrap_or(subsampled);
+        frame.components.extend(
+            (0..u8::MAX).take(count).map(|index| default_component(color_space, index, luminance)),
+        );
+        return Ok(frame);
+    }
+    if options.components.len() != count {
+        return Err(Cause::Argument(
+            "the options do not describe as many components as the picture has",
+        )
+        .into());
+    }
+    for component in &options.components {
+        if frame.components.iter().any(|earlier| earlier.id == component.id) {
+            return Err(Cause::Argument("two components have the same label").into());
+        }
+        in_range("a quantization table's slot", component.quant_table, 0, 3)?;
+        frame.components.push(*component);
+    }
+    Ok(frame)
+}
+
+fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
+    let id = match color_space {
+        ColorSpace::Rgb => b"RGB"[usize::from(index)],
+        ColorSpace::Cmyk => b"CMYK"[usize::from(index)],
+        ColorSpace::Unknown => index,
+        _ => index + 1,
+    };
+    let chrominance = is_chrominance(color_space, index.into());
+    let is_luminance = !chrominance && matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
+    Component {
+        id,
+        sampling: if is_luminance { luminance } else { Sampling::ONE },
+        quant_table: chrominance.into(),
+    }
+}
+
+fn tables(options: &EncodeOptions) -> Result<Tables> {
+    let percent = typical::quality_percent(in_range("the quality", options.quality, 1, 100)?);
+    let mut tables = Tables::default();
+    for (slot, custom) in (0..).zip(&options.quant_tables) {
+        custom
+            .iter()
+            .flatten()
+            .try_for_each(|&step| in_range("a quantization step", step, 1, 32767).map(drop))?;
+        let scaled = || typical::scale_quant(&typical::quant(slot > 0), percent, 255);
+        tables.quant[usize::from(slot)] = Some(custom.as_ref().map_or_else(scaled, to_zigzag));
+        for class in [TableClass::Dc, TableClass::Ac] {
+            tables.huffman[class as usize][usize::from(slot)] =
+                typical::huffman(class, slot).copied();
+        }
+    }
+    Ok(tables)
+}
+
+fn scan(spec: &ScanSpec) -> Result<Scan> {
+    let count = in_range("the number of components in a scan", spec.count, 1, 4)?;
+    let component = |&index: &u8| ScanComponent { index: index.into(), ..ScanComponent::default() };
+    let ScanSpec { start, end, high_bit, low_bit, .. } = *spec;
+    Ok(Scan {
+        components: spec.components[..count.into()].iter().map(component).collect(),
+        start,
+        end,
+        high_bit,
+        low_bit,
+    })
+}

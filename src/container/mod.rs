@@ -1,0 +1,31 @@
+//! What wraps or annotates a stream.
+
+mod adobe;
+mod exif;
+mod icc;
+mod jfif;
+mod metadata;
+
+pub use adobe::Adobe;
+pub use icc::{icc_chunks, icc_segments};
+pub use jfif::{DensityUnit, Jfif};
+pub use metadata::{Metadata, Segment};
+
+use crate::image::ColorSpace;
+use crate::syntax::Frame;
+
+/// What a frame's components mean. JFIF outranks Adobe's segment, which outranks the components' labels.
+#[must_use]
+pub fn color_space(frame: &Frame, has_jfif: bool, adobe_transform: Option<u8>) -> ColorSpace {
+    let spells_rgb = frame.components.iter().map(|component| component.id).eq(*b"RGB");
+    match (frame.components.len(), has_jfif, adobe_transform) {
+        (1, ..) => ColorSpace::Gray,
+        (3, false, Some(0)) => ColorSpace::Rgb,
+        // Converting colours would lose something, so a lossless stream is taken to have none.
+        (3, false, None) if spells_rgb || !frame.mode.is_dct() => ColorSpace::Rgb,
+        (3, ..) => ColorSpace::YCbCr,
+        (4, _, None | Some(0)) => ColorSpace::Cmyk,
+        (4, ..) => ColorSpace::Ycck,
+        _ => ColorSpace::Unknown,
+    }
+}

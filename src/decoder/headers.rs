@@ -1,0 +1,68 @@
+//! What each marker segment does to the decoder (T.81 E.2.1, E.2.2).
+
+use super::{DecoderCore, Event, State};
+use crate::error::{Cause, Result};
+use crate::syntax::{Frame, Mode, Scan, marker, read_count};
+
+impl DecoderCore {
+    pub(super) fn apply_segment(&mut self, code: u8) -> Result<Option<Event>> {
+        let (payload, stream) = (self.segments.payload(), &mut self.stream);
+        let misplaced = |reason| Err(Cause::Misplaced { marker: code, reason }.into());
+        let long_forms = stream.frame.as_ref().is_none_or(|frame| frame.mode == Mode::JpegLs);
+        match code {
+            marker::SOI if stream.has_started => {
+                return misplaced("starts a stream inside another");
+            }
+            marker::SOI => {
+                stream.has_started = true;
+                self.tables.start_stream();
+            }
+            marker::EOI if stream.frame.is_some() && stream.scans == 0 => {
+                return Err(Cause::NoPicture.into());
+            }
+            marker::EOI => {
+                self.end_stream(self.stream.input_ended.then(|| self.truncation()));
+                return Ok(None);
+            }
+            marker::SOS => {
+                let Some(frame) = &stream.frame else {
+                    return misplaced("starts a scan before any frame header");
+                };
+                let scan = Scan::read(payload, frame)?;
+                if stream.scans > 0 && !self.has_several_scans() {
+                    return misplaced("starts a scan after the picture is complete");
+                }
+                let stream = &mut self.stream;
+                (stream.scan, stream.scans, stream.state) =
+                    (scan, stream.scans.saturating_add(1), State::ScanHeader);
+                return Ok(Some(Event::ScanHeader));
+            }
+            marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
+            marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
+            marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
+            marker::DRI => self.tables.restart_interval = read_count(code, payload, long_forms)?,
+            marker::DHP | marker::EXP => {
+                return Err(Cause::Unsupported("the hierarchical mode").into());
+            }
+            _ if marker::is_frame(code) && stream.frame.is_some() => {
+                return misplaced("starts a second frame");
+            }
+            _ if marker::is_frame(code) => stream.frame = Some(Frame::read(code, payload)?),
+            _ if code == marker::DNL || marker::is_metadata(code) || marker::stands_alone(code) => {
+            }
+            _ => return misplaced("is reserved, and has no meaning here"),
+        }
+        Ok(Some(Event::Segment(code)))
+    }
+}
+
+/// Checks, when its first scan is about to start, that a frame can be decoded.
+pub(super) fn check_frame(frame: &Frame) -> Result<()> {
+    if frame.differential {
+        return Err(Cause::Malformed("a differential frame has no frame before it").into());
+    }
+    if frame.width == 0 || frame.height == 0 {
+        return Err(Cause::Malformed("the frame's size is zero").into());
+    }
+    Ok(())
+}

@@ -1,0 +1,165 @@
+//! The geometry of one pass of output.
+
+use std::ops::Range;
+
+use crate::error::{Cause, Result, in_range};
+use crate::image::{ColorSpace, PixelFormat, Region};
+use crate::process::dct::BlockView;
+use crate::syntax::Frame;
+
+/// How a frame is to be rendered, with no choice left to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
+pub struct Rendering {
+    /// `None` for the components' own planes.
+    pub format: Option<PixelFormat>,
+    /// What the components mean.
+    pub color_space: ColorSpace,
+    /// The scale in eighths, from 1 to 16.
+    pub scale: u8,
+    /// In scaled pixels.
+    pub region: Option<Region>,
+    /// Upsample by two with a triangle filter, rather than by repeating samples.
+    pub triangle_filter: bool,
+    /// Estimate the coefficients that a progressive frame has not delivered.
+    pub block_smoothing: bool,
+    /// When scaling down, let a larger transform do a subsampled component's upsampling.
+    pub enlarge_chroma: bool,
+    /// Filter as if the picture ended at the region's sides, as libjpeg does. Without it, a region
+    /// has exactly the pixels that the whole picture has there.
+    pub isolate_region: bool,
+}
+
+impl Default for Rendering {
+    fn default() -> Self {
+        Self {
+            format: Some(PixelFormat::Components),
+            color_space: ColorSpace::Unknown,
+            scale: 8,
+            region: None,
+            triangle_filter: true,
+            block_smoothing: true,
+            enlarge_chroma: true,
+            isolate_region: false,
+        }
+    }
+}
+
+/// Where the pixels of a pass lie.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub rendering: Rendering,
+    /// The whole picture, scaled.
+    pub width: usize,
+    pub height: usize,
+    /// The part that is delivered.
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+    /// The columns that are rendered: those delivered, and the context that filters need.
+    pub window: Range<usize>,
+    /// Pixels that a data unit of a full-size component spans.
+    pub unit: usize,
+    /// Rows of pixels in a band.
+    pub band_height: usize,
+}
+
+/// Where the samples of one component lie in a pass.
+#[derive(Clone, Debug)]
+pub struct ComponentLayout {
+    pub blocks: BlockView,
+    /// Samples within the window, and rows in the whole picture.
+    pub width: usize,
+    pub height: usize,
+    /// So many samples stand for so many pixels.
+    pub across: (usize, usize),
+    pub down: (usize, usize),
+}
+
+impl Layout {
+    pub fn new(frame: &Frame, rendering: Rendering) -> Result<Self> {
+        let scale = usize::from(in_range("the scale in eighths", rendering.scale, 1, 16)?);
+        if scale != 8 && !frame.mode.is_dct() {
+            return Err(Cause::Unsupported("scaling a picture that is not coded by DCT").into());
+        }
+        let [width, height] =
+            [frame.width, frame.height].map(|side| (side as usize * scale).div_ceil(8));
+        let (columns, rows) = match rendering.region {
+            None => (0..width, 0..height),
+            Some(_) if rendering.format.is_none() => {
+                return Err(Cause::Unsupported("a region of raw planes").into());
+            }
+            Some(Region { x, y, width, height }) => (span(x, width), span(y, height)),
+        };
+        if rendering.region.is_some()
+            && (columns.is_empty() || rows.is_empty() || columns.end > width || rows.end > height)
+        {
+            return Err(Cause::Argument(
+                "the region is empty, or does not lie within the scaled picture",
+            )
+            .into());
+        }
+
+        let (unit, max) = (frame.unit_size() * scale / 8, frame.max_sampling());
+        let mcu = if frame.components.len() == 1 { unit } else { unit * max.horizontal() };
+        // Block smoothing looks two blocks to the left of the one that the triangle filter looks at.
+        let (before, after) = if rendering.isolate_region { (0, 0) } else { (3 * mcu, 3 * mcu) };
+        let window = if frame.mode.is_dct() {
+            columns.start.saturating_sub(before) / mcu * mcu..width.min(columns.end + after)
+        } else {
+            0..width
+        };
+        Ok(Self {
+            rendering,
+            width,
+            height,
+            columns,
+            rows,
+            window,
+            unit,
+            band_height: unit * max.vertical(),
+        })
+    }
+
+    #[must_use]
+    pub fn component(&self, frame: &Frame, index: usize) -> ComponentLayout {
+        let (own, max) = (frame.components[index].sampling, frame.max_sampling());
+        let (mcu_width, mcu_height) = (max.horizontal() * self.unit, max.vertical() * self.unit);
+        let fits = |size: usize| {
+            mcu_width % (own.horizontal() * size) == 0 && mcu_height % (own.vertical() * size) == 0
+        };
+        let mut size = self.unit;
+        while self.rendering.enlarge_chroma && size < frame.unit_size() && fits(size * 2) {
+            size *= 2;
+        }
+        let (across, down) =
+            ((own.horizontal() * size, mcu_width), (own.vertical() * size, mcu_height));
+        let first = self.window.start * own.horizontal() / mcu_width;
+        let last = (self.window.end * own.horizontal())
+            .div_ceil(mcu_width)
+            .min(frame.component_units(index).0);
+        let only_luma = self.rendering.format == Some(PixelFormat::Gray)
+            && matches!(self.rendering.color_space, ColorSpace::YCbCr);
+        ComponentLayout {
+            blocks: BlockView {
+                size,
+                columns: if only_luma && index > 0 { 0..0 } else { first..last },
+            },
+            width: (self.window.len() * across.0).div_ceil(across.1),
+            height: (self.height * down.0).div_ceil(down.1),
+            across,
+            down,
+        }
+    }
+
+    /// Bytes in a delivered row of pixels.
+    #[must_use]
+    pub fn row_bytes(&self, frame: &Frame) -> usize {
+        let channels =
+            self.rendering.format.map_or(0, |format| format.channels(frame.components.len()));
+        self.columns.len() * channels * frame.sample_bytes()
+    }
+}
+
+fn span(start: u32, len: u32) -> Range<usize> {
+    start as usize..(start as usize).saturating_add(len as usize)
+}

@@ -1,0 +1,407 @@
+//! The decoder as a resumable state machine that does no I/O and calls nobody.
+//!
+//! It has an input side, driven by [`DecoderCore::step`], and an output side, which renders what the
+//! input side has decoded. For a frame with one scan they take turns, a band at a time. For any other
+//! the input side keeps the whole frame, and the output side can make a pass over it at any moment.
+
+mod headers;
+mod layout;
+mod output;
+mod pixels;
+mod processes;
+
+use arrayvec::ArrayVec;
+
+pub use layout::{ComponentLayout, Layout, Rendering};
+use output::OutputPass;
+use processes::Processes;
+
+use crate::dsp::Level;
+use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
+use crate::image::Plane;
+use crate::limits::{Budget, Limits};
+use crate::process::dct::CodedComponent;
+use crate::process::{Retention, ScanEvent, ScanReader, ScanStart};
+use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
+
+/// What a step has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// The input is used up.
+    NeedInput,
+    /// A marker was read. Its segment was not, and [`DecoderCore::leave_segment`] hands it to the caller.
+    Marker(u8),
+    /// A segment was read and took effect. It is in [`DecoderCore::payload`].
+    Segment(u8),
+    /// A scan's header was read. The next step starts the scan, with the frame and tables as they are then.
+    ScanHeader,
+    Warning(Warning),
+    /// One more band of the scan is decoded.
+    Band,
+    /// The last band of the scan is decoded.
+    ScanDone,
+    /// Nothing more can be decoded until the rows that are ready have been taken.
+    Rows,
+    /// The stream has ended.
+    Done,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Segments,
+    ScanHeader,
+    Scan,
+    Done,
+    Failed(Error),
+}
+
+/// What is known of the present stream.
+#[derive(Debug, Default)]
+struct Stream {
+    state: State,
+    has_started: bool,
+    frame: Option<Frame>,
+    scan: Scan,
+    /// Scan headers read, and scans started.
+    scans: u32,
+    started_scans: u32,
+    retention: Retention,
+    /// For each component, whether a scan has had it.
+    scanned: [u64; 4],
+    /// Warnings that wait their turn, the next one last.
+    warnings: ArrayVec<Warning, 72>,
+    /// A marker that waits for the warning about the bytes before it.
+    marker: Option<u8>,
+    input_ended: bool,
+    offset: u64,
+    /// The fault that lies highest in the picture, and the rows above it.
+    damage: Option<(Error, u32)>,
+}
+
+/// Decodes one stream after another.
+#[derive(Debug, Default)]
+pub struct DecoderCore {
+    pub level: Level,
+    /// They outlive a stream, so that an abbreviated one can follow.
+    pub tables: Tables,
+    budget: Budget,
+    stream: Stream,
+    segments: SegmentReader,
+    scan_reader: ScanReader,
+    processes: Processes,
+    planes: Vec<Plane>,
+    output: OutputPass,
+}
+
+impl DecoderCore {
+    /// Expects a new stream. Tables, limits and memory are kept.
+    pub fn reset(&mut self) {
+        if self.budget.is_crowded() {
+            let (level, tables, budget) =
+                (self.level, self.tables.clone(), Budget::new(self.budget.limits));
+            *self = Self { level, tables, budget, ..Self::default() };
+        }
+        self.stream = Stream::default();
+        self.segments.reset();
+        self.stop_output();
+    }
+
+    #[must_use]
+    pub fn limits(&self) -> Limits {
+        self.budget.limits
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.budget.limits = limits;
+    }
+
+    #[must_use]
+    pub fn frame(&self) -> Option<&Frame> {
+        self.stream.frame.as_ref()
+    }
+
+    /// Overrides the frame's size, until the first scan starts.
+    pub fn set_size(&mut self, width: u32, height: u32) {
+        if let (Some(frame), 0) = (&mut self.stream.frame, self.stream.started_scans) {
+            (frame.width, frame.height) = (width, height);
+        }
+    }
+
+    /// The latest scan header.
+    #[must_use]
+    pub fn scan(&self) -> &Scan {
+        &self.stream.scan
+    }
+
+    /// How many scan headers have been read.
+    #[must_use]
+    pub fn scans(&self) -> u32 {
+        self.stream.scans
+    }
+
+    /// Bands of the latest scan that are decoded.
+    #[must_use]
+    pub fn decoded_bands(&self) -> usize {
+        if self.stream.started_scans == self.stream.scans.max(1) {
+            self.scan_reader.bands()
+        } else {
+            0
+        }
+    }
+
+    /// Whether the first scan leaves anything for later ones.
+    #[must_use]
+    pub fn has_several_scans(&self) -> bool {
+        let scanned = self.stream.scan.components.len();
+        self.stream.scans > 1
+            || self
+                .frame()
+                .is_some_and(|f| f.mode == Mode::Progressive || scanned < f.components.len())
+    }
+
+    /// Whether the whole frame is kept, once its first scan has started.
+    #[must_use]
+    pub fn keeps_whole(&self) -> bool {
+        self.stream.retention == Retention::Whole
+    }
+
+    #[must_use]
+    pub fn is_done(&self) -> bool {
+        self.stream.state == State::Done
+    }
+
+    /// The segment of the last [`Event::Segment`].
+    #[must_use]
+    pub fn payload(&self) -> &[u8] {
+        self.segments.payload()
+    }
+
+    /// After [`Event::Marker`]: the caller reads the segment, and the next step looks for a marker.
+    pub fn leave_segment(&mut self) {
+        if self.stream.state == State::Segments {
+            self.segments.resume_search();
+        }
+    }
+
+    /// The marker that has been taken from the input to end entropy-coded data, and is not yet dealt with.
+    #[must_use]
+    pub fn unread_marker(&self) -> Option<u8> {
+        self.scan_reader.unread_marker().filter(|_| self.stream.state == State::Scan)
+    }
+
+    /// After [`Fault::RestartMismatch`]: the caller has recovered in its own way, and leaves this marker unread.
+    pub fn resume_after_restart(&mut self, unread_marker: Option<u8>) {
+        if let (Some(frame), State::Scan) = (&self.stream.frame, self.stream.state)
+            && let Ok(process) = self.processes.of(frame)
+        {
+            self.scan_reader.resume(unread_marker, process);
+        }
+    }
+
+    /// The coefficients of a DCT frame whose first scan has started.
+    #[must_use]
+    pub fn coefficients(&self) -> &[CodedComponent] {
+        let has_blocks =
+            self.stream.started_scans > 0 && self.frame().is_some_and(|frame| frame.mode.is_dct());
+        if has_blocks { self.processes.dct.components() } else { &[] }
+    }
+
+    /// Why pixels were lost, and how many of the frame's rows are sound.
+    #[must_use]
+    pub fn damage(&self) -> Option<(Error, u32)> {
+        self.stream.damage
+    }
+
+    /// Starts the scan whose header was just read. The first one decides how much of the frame is kept.
+    pub fn start_scan(&mut self, retention: Retention) -> Result<()> {
+        if self.stream.state != State::ScanHeader {
+            return Ok(());
+        }
+        let result = self.try_start_scan(retention);
+        self.remember(result)
+    }
+
+    fn try_start_scan(&mut self, retention: Retention) -> Result<()> {
+        let retention = if self.has_several_scans() { Retention::Whole } else { retention };
+        let Stream { frame, scan, scans, warnings, retention: kept, scanned, .. } =
+            &mut self.stream;
+        let frame = frame.as_ref().ok_or(Cause::NoPicture)?;
+        let process = self.processes.of(frame)?;
+        self.budget.limits.check(Limit::Scans, (*scans).into())?;
+        if *scans == 1 {
+            headers::check_frame(frame)?;
+            self.budget.lengthen(&mut self.planes, frame.components.len())?;
+            process.start_frame(
+                frame,
+                retention,
+                &mut self.planes[..frame.components.len()],
+                &mut self.budget,
+            )?;
+            *kept = retention;
+        }
+        let offset = self.segments.marker_offset();
+        let mut warn = |fault| warnings.try_insert(0, Warning { fault, offset }).unwrap_or(());
+        let start =
+            ScanStart { frame, scan, tables: &self.tables, number: *scans, level: self.level };
+        let grid = process.start_scan(start, &mut warn, &mut self.budget)?;
+        self.scan_reader.start(grid, self.tables.restart_interval, process);
+        for component in &scan.components {
+            scanned[component.index / 64] |= 1 << (component.index % 64);
+        }
+        (self.stream.state, self.stream.started_scans) = (State::Scan, *scans);
+        Ok(())
+    }
+
+    /// Does a bounded piece of work. After an error, every later step gives the same error.
+    pub fn step(&mut self, input: &mut Input) -> Result<Event> {
+        loop {
+            if let Some(warning) = self.stream.warnings.pop() {
+                return Ok(Event::Warning(warning));
+            }
+            let result = match self.stream.state {
+                State::Segments => self.step_segments(input),
+                State::ScanHeader => self.try_start_scan(Retention::Whole).map(|()| None),
+                State::Scan => self.step_scan(input),
+                State::Done => return Ok(Event::Done),
+                State::Failed(error) => return Err(error),
+            };
+            self.stream.offset = input.offset;
+            if let Some(event) = self.remember(result)? {
+                return Ok(event);
+            }
+        }
+    }
+
+    /// Makes an error final, and places it at the last marker.
+    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| {
+            let error = if self.stream.has_started {
+                error.at(self.segments.marker_offset())
+            } else {
+                error
+            };
+            self.stream.state = State::Failed(error);
+            error
+        })
+    }
+
+    fn step_segments(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        if let Some(marker) = self.stream.marker.take() {
+            return Ok(Some(Event::Marker(marker)));
+        }
+        Ok(match self.segments.step(input, &mut self.budget)? {
+            SegmentEvent::NeedInput if !input.has_ended() => Some(Event::NeedInput),
+            SegmentEvent::NeedInput if self.stream.scans == 0 => {
+                return Err(Error::from(Cause::EndsInHeader).at(input.offset));
+            }
+            SegmentEvent::NeedInput => {
+                self.segments.resume_at(marker::EOI);
+                Some(self.warn(Fault::EndOfInput, input.offset, 0))
+            }
+            SegmentEvent::Marker { marker, stray: 0 } => Some(Event::Marker(marker)),
+            SegmentEvent::Marker { marker, stray: count } => {
+                self.stream.marker = Some(marker);
+                Some(self.warn(
+                    Fault::StrayBytes { count, marker },
+                    self.segments.marker_offset(),
+                    0,
+                ))
+            }
+            SegmentEvent::Segment(marker) => self.apply_segment(marker)?,
+        })
+    }
+
+    fn step_scan(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        if !self.keeps_whole() && !self.scan_reader.is_complete() && self.rows_ready() > 0 {
+            return Ok(Some(Event::Rows));
+        }
+        let frame = self.stream.frame.as_ref().ok_or(Cause::NoPicture)?;
+        let planes = &mut self.planes[..frame.components.len()];
+        Ok(
+            match self.scan_reader.step(
+                input,
+                self.processes.of(frame)?,
+                planes,
+                &mut self.budget,
+            )? {
+                ScanEvent::NeedInput => Some(Event::NeedInput),
+                ScanEvent::Fault(fault, band) => {
+                    Some(self.warn(fault, self.scan_reader.offset(input), band))
+                }
+                ScanEvent::Band => {
+                    Some(if self.scan_reader.is_complete() { Event::ScanDone } else { Event::Band })
+                }
+                ScanEvent::End(marker) => {
+                    self.segments.resume_at(marker);
+                    self.stream.state = State::Segments;
+                    None
+                }
+            },
+        )
+    }
+
+    /// Notes what a fault in this band means for the picture.
+    fn warn(&mut self, fault: Fault, offset: u64, band: usize) -> Event {
+        let warning = Warning { fault, offset };
+        self.stream.input_ended |= fault == Fault::EndOfInput;
+        if fault.loses_pixels() {
+            let is_cut = self.stream.input_ended && fault == Fault::DataEndsEarly;
+            self.note_damage(if is_cut { self.truncation() } else { warning.into() }, band);
+        }
+        Event::Warning(warning)
+    }
+
+    fn truncation(&self) -> Error {
+        Warning { fault: Fault::EndOfInput, offset: self.stream.offset }.into()
+    }
+
+    fn note_damage(&mut self, error: Error, band: usize) {
+        let rows = self
+            .frame()
+            .map_or(0, |frame| u32::try_from(band * frame.band_height()).unwrap_or(frame.height));
+        if self.stream.damage.is_none_or(|(_, sound)| rows < sound) {
+            self.stream.damage = Some((error, rows));
+        }
+    }
+
+    /// Ends the stream, and judges whether its scans make a whole picture.
+    fn end_stream(&mut self, cut_by: Option<Error>) {
+        self.stream.state = State::Done;
+        let Some(frame) = &self.stream.frame else { return };
+        let missing = (0..=u8::MAX)
+            .take(frame.components.len())
+            .find(|&index| self.stream.scanned[usize::from(index / 64)] >> (index % 64) & 1 == 0);
+        let is_complete = self.processes.of(frame).is_ok_and(|process| process.is_complete());
+        match (cut_by, missing) {
+            (Some(error), _) if missing.is_some() || !is_complete => self.note_damage(error, 0),
+            (_, Some(component)) => {
+                let warning = Warning {
+                    fault: Fault::MissingComponent { component },
+                    offset: self.stream.offset,
+                };
+                self.note_damage(warning.into(), 0);
+                self.stream.warnings.try_push(warning).unwrap_or(());
+            }
+            _ => {}
+        }
+    }
+
+    /// After an error between scans, ends the stream there, so that what was decoded can be had.
+    ///
+    /// Returns false, and changes nothing, if no scan is complete.
+    pub fn salvage(&mut self) -> bool {
+        let State::Failed(error) = self.stream.state else { return false };
+        if self.stream.started_scans == 0 || !self.scan_reader.is_complete() {
+            return false;
+        }
+        self.stream.scans = self.stream.started_scans;
+        self.end_stream(Some(error));
+        let fault = Fault::Other("what follows the last scan is malformed, and was left unread");
+        self.stream
+            .warnings
+            .try_push(Warning { fault, offset: error.offset().unwrap_or(0) })
+            .unwrap_or(());
+        true
+    }
+}

@@ -1,0 +1,162 @@
+//! The output side of the decoder: a pass over the picture, from top to bottom.
+
+use super::pixels::PixelWriter;
+use super::{DecoderCore, Layout, Rendering, State, headers};
+use crate::error::{Cause, Limit, Result};
+use crate::image::{Plane, PlaneShape, check_buffer};
+use crate::process::Retention;
+use crate::process::dct::DctRenderer;
+
+#[derive(Debug, Default)]
+pub(super) struct OutputPass {
+    is_active: bool,
+    layout: Layout,
+    /// Counted in the whole scaled picture.
+    next_row: usize,
+    /// The first row that the planes cannot give yet.
+    available: usize,
+    next_band: usize,
+    renderer: DctRenderer,
+    pixels: PixelWriter,
+}
+
+impl DecoderCore {
+    /// Checks a rendering against the frame and the limits, and works out its geometry.
+    pub fn layout(&self, rendering: Rendering) -> Result<Layout> {
+        let frame = self
+            .frame()
+            .filter(|_| self.scans() > 0)
+            .ok_or(Cause::Order("the header has not been read"))?;
+        headers::check_frame(frame)?;
+        let layout = Layout::new(frame, rendering)?;
+        PixelWriter::check(frame, rendering)?;
+        self.limits()
+            .check(Limit::Pixels, layout.columns.len() as u64 * layout.rows.len() as u64)?;
+        Ok(layout)
+    }
+
+    /// Starts a pass of output. If the first scan has not started, it does now, to be streamed if it can be.
+    pub fn start_output(&mut self, rendering: Rendering) -> Result<()> {
+        let layout = self.layout(rendering)?;
+        if self.stream.started_scans == 0 {
+            self.start_scan(Retention::Bands)?;
+        } else if !self.keeps_whole() && self.decoded_bands() > 0 {
+            return Err(Cause::Order("a picture that was streamed cannot be rendered again").into());
+        }
+        if let State::Failed(error) = self.stream.state {
+            return Err(error);
+        }
+        let (pass, frame) = (&mut self.output, self.stream.frame.as_ref().ok_or(Cause::NoPicture)?);
+        pass.is_active = false;
+        pass.pixels.start(frame, &layout, &mut self.budget)?;
+        if frame.mode.is_dct() {
+            let view = |index| layout.component(frame, index).blocks;
+            pass.renderer.start(
+                frame,
+                &self.processes.dct,
+                view,
+                rendering.block_smoothing,
+                &mut self.budget,
+            )?;
+            for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
+                let component = layout.component(frame, index);
+                let shape = PlaneShape {
+                    width: component.width,
+                    height: component.height,
+                    padded_width: component.blocks.columns.len() * component.blocks.size,
+                    held_rows: component.down.0 * (1 + pass.pixels.context_rows()),
+                    sample_bytes: frame.sample_bytes(),
+                };
+                plane.reshape(shape, &mut self.budget)?;
+            }
+        }
+        (pass.next_row, pass.available, pass.next_band) = (layout.rows.start, 0, 0);
+        (pass.layout, pass.is_active) = (layout, true);
+        Ok(())
+    }
+
+    /// Ends the pass. What is still decoded of a streamed frame is dropped.
+    pub fn stop_output(&mut self) {
+        self.output.is_active = false;
+    }
+
+    /// The geometry of the present pass.
+    #[must_use]
+    pub fn output_layout(&self) -> Option<&Layout> {
+        self.output.is_active.then_some(&self.output.layout)
+    }
+
+    /// The next row to be delivered, counted in the whole scaled picture.
+    #[must_use]
+    pub fn output_row(&self) -> usize {
+        self.output.next_row
+    }
+
+    /// How many bands must be decoded before the next row can be rendered from them.
+    #[must_use]
+    pub fn bands_needed(&self) -> usize {
+        let (pass, Some(frame)) = (&self.output, self.frame()) else { return 0 };
+        let band = (pass.next_row + pass.pixels.context_rows()) / pass.layout.band_height.max(1);
+        (band + 1).min(frame.bands())
+    }
+
+    /// Whether the pass estimates coefficients, for which it reads two bands ahead.
+    #[must_use]
+    pub fn smooths_blocks(&self) -> bool {
+        self.frame().is_some_and(|frame| frame.mode.is_dct()) && self.output.renderer.smooths()
+    }
+
+    /// The components' rows, which cover those that are ready.
+    #[must_use]
+    pub fn planes(&self) -> &[Plane] {
+        let count = self
+            .frame()
+            .filter(|_| self.output.is_active)
+            .map_or(0, |frame| frame.components.len());
+        &self.planes[..count]
+    }
+
+    /// How many rows can be had without more input. It renders a band if that is what they need.
+    ///
+    /// A frame that is kept whole is rendered as it stands, however little of it has been decoded.
+    pub fn rows_ready(&mut self) -> usize {
+        let (Some(frame), true) = (&self.stream.frame, self.output.is_active) else { return 0 };
+        let bands = if self.keeps_whole() { frame.bands() } else { self.decoded_bands() };
+        let pass = &mut self.output;
+        let (context, end) = (pass.pixels.context_rows(), pass.layout.rows.end);
+        while pass.next_row < end && pass.available <= pass.next_row && pass.next_band < bands {
+            let bottom = (pass.next_band + 1) * pass.layout.band_height;
+            if frame.mode.is_dct() && bottom + context > pass.next_row {
+                pass.renderer.render_band(
+                    self.level,
+                    frame,
+                    &self.processes.dct,
+                    pass.next_band,
+                    &mut self.planes,
+                );
+            }
+            pass.next_band += 1;
+            pass.available = if pass.next_band == frame.bands() { end } else { bottom - context };
+        }
+        pass.available.min(end).saturating_sub(pass.next_row)
+    }
+
+    /// Delivers the next row of pixels, which must be ready.
+    pub fn write_row(&mut self, row: &mut [u8]) -> Result<()> {
+        let (1.., Some(frame)) = (self.rows_ready(), &self.stream.frame) else {
+            return Err(Cause::Order("no row is ready").into());
+        };
+        let pass = &mut self.output;
+        let bytes = pass.layout.row_bytes(frame);
+        check_buffer(row.len(), bytes, bytes, 1)?;
+        pass.pixels.write_row(self.level, &self.planes, pass.next_row, &mut row[..bytes]);
+        pass.next_row += 1;
+        Ok(())
+    }
+
+    /// Passes over rows, ready or not. Bands that no delivered row needs are never rendered.
+    pub fn skip_rows(&mut self, count: usize) {
+        self.output.next_row =
+            self.output.next_row.saturating_add(count).min(self.output.layout.rows.end);
+    }
+}

@@ -1,0 +1,108 @@
+//! Dequantization and the inverse transform, to any size from 1 x 1 to 16 x 16.
+
+use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
+use super::{SampleRange, inverse_vector};
+use crate::dsp::Level;
+use crate::dsp::simd::dispatch;
+use crate::image::{Block, Sample, ZIGZAG};
+
+/// The inverse transform for one component.
+#[derive(Clone, Debug)]
+pub struct InverseDct {
+    pub(super) steps: [u16; 64],
+    pub(super) size: usize,
+    pub(super) range: SampleRange,
+    pub(super) bounds: inverse_vector::Bounds,
+}
+
+impl InverseDct {
+    /// Takes the quantization steps in zigzag order, and the side of a block's output.
+    #[must_use]
+    pub fn new(steps: &[u16; 64], size: usize, range: SampleRange) -> Self {
+        Self {
+            steps: *steps,
+            size,
+            range,
+            bounds: inverse_vector::Bounds::new(steps, size, range.max > 255),
+        }
+    }
+
+    /// Turns a row of blocks into rows of samples, `stride` samples apart.
+    ///
+    /// It may overwrite the 16 samples that follow each row.
+    pub fn run<T: Sample>(&self, level: Level, blocks: &[Block], samples: &mut [T], stride: usize) {
+        if self.size == 1 {
+            return self.run_dc(blocks, samples);
+        }
+        // The usual sizes get code of their own, with the weights as constants.
+        match self.size {
+            8 => self.run_sized::<T, 8>(level, blocks, samples, stride),
+            4 if !T::WIDE => self.run_sized::<T, 4>(level, blocks, samples, stride),
+            2 if !T::WIDE => self.run_sized::<T, 2>(level, blocks, samples, stride),
+            _ => self.run_sized::<T, 0>(level, blocks, samples, stride),
+        }
+    }
+
+    fn run_sized<T: Sample, const SIZE: usize>(
+        &self,
+        level: Level,
+        blocks: &[Block],
+        samples: &mut [T],
+        stride: usize,
+    ) {
+        dispatch!(level, isa => match isa {
+            Some(isa) => inverse_vector::run::<_, T, SIZE>(isa, self, blocks, samples, stride),
+            None => self.run_scalar(blocks, samples, stride),
+        });
+    }
+
+    /// At one sample a block, both passes come down to a division by 8.
+    fn run_dc<T: Sample>(&self, blocks: &[Block], samples: &mut [T]) {
+        for (block, sample) in blocks.iter().zip(samples) {
+            *sample = self.sample(descale(i64::from(block[0]) * i64::from(self.steps[0]), 3));
+        }
+    }
+
+    /// The definition. Nothing overflows, so even coefficients that no picture could give are clamped rightly.
+    #[inline(never)]
+    pub(super) fn run_scalar<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) {
+        let (size, guard) = (self.size, guard_bits(T::WIDE));
+        let bits = WEIGHT_BITS + extra_bits(size);
+        for (index, block) in blocks.iter().enumerate() {
+            let mut columns = [[0; 8]; 8];
+            for ((&position, &coefficient), &step) in ZIGZAG.iter().zip(block).zip(&self.steps) {
+                columns[position % 8][position / 8] = i64::from(coefficient) * i64::from(step);
+            }
+            let columns = columns.map(|column| pass(&column, size, bits - guard));
+            for y in 0..size {
+                let row = pass(&columns.each_ref().map(|column| column[y]), size, bits + guard + 3);
+                for (sample, value) in
+                    samples[y * stride + index * size..][..size].iter_mut().zip(row)
+                {
+                    *sample = self.sample(value);
+                }
+            }
+        }
+    }
+
+    fn sample<T: Sample>(&self, value: i64) -> T {
+        let SampleRange { center, min, max } = self.range;
+        T::new((value + i64::from(center)).max(min.into()).min(max.into()) as i32)
+    }
+}
+
+/// The transform in one dimension.
+fn pass(frequencies: &[i64; 8], size: usize, bits: u32) -> [i64; 16] {
+    let mut samples = [0; 16];
+    if frequencies.iter().any(|&frequency| frequency != 0) {
+        for (x, weights) in weights(size).iter().enumerate() {
+            let sum = |first: usize| {
+                (0..4).map(|u| frequencies[first + 2 * u] * i64::from(weights[first + 2 * u])).sum()
+            };
+            let (even, odd): (i64, i64) = (sum(0), sum(1));
+            (samples[size - 1 - x], samples[x]) =
+                (descale(even - odd, bits), descale(even + odd, bits));
+        }
+    }
+    samples
+}

@@ -1,0 +1,31 @@
+//! The discrete cosine transform with quantization, in both directions (T.81 A.3).
+//!
+//! Both are two passes of products with a matrix of integers, rounded after each pass.
+
+mod forward;
+mod inverse;
+mod inverse_vector;
+pub mod weights;
+
+pub use forward::ForwardDct;
+pub use inverse::InverseDct;
+
+/// The values that the samples of a frame can take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SampleRange {
+    /// The level shift (A.3.1).
+    pub center: i16,
+    pub min: i16,
+    pub max: i16,
+}
+
+impl SampleRange {
+    /// The differences of a hierarchical frame, which have no level shift (J.1.3.1).
+    pub const DIFFERENCES: Self = Self { center: 0, min: i16::MIN, max: i16::MAX };
+
+    /// Samples of 8 or 12 bits.
+    #[must_use]
+    pub fn unsigned(precision: u8) -> Self {
+        Self { center: 1 << (precision - 1), min: 0, max: (1 << precision) - 1 }
+    }
+}

@@ -1,0 +1,174 @@
+//! Between a subsampled component and the full size.
+//!
+//! Neighbouring outputs round with different biases, so that the picture's mean does not drift.
+//! Rows have [`OVERHANG`](crate::image::OVERHANG) samples to spare.
+
+use crate::dsp::Level;
+use crate::dsp::simd::{Isa, dispatch, unroll};
+use crate::image::Sample;
+
+/// Doubles a row's width with a triangle filter: 3/4 of the nearer sample and 1/4 of the farther.
+///
+/// With `far` it doubles the height in the same way. Both rows start one sample early, with a value
+/// that is not used. Samples have at most 12 bits.
+pub fn widen_triangle<T: Sample>(
+    level: Level,
+    near: &[T],
+    far: Option<&[T]>,
+    width: usize,
+    output: &mut [T],
+) {
+    let biases = if far.is_some() { [8, 7] } else { [4, 8] };
+    let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
+    let pair = |x: usize| {
+        [(x.saturating_sub(1), biases[0]), ((x + 1).min(width - 1), biases[1])]
+            .map(|(neighbour, bias)| T::new((column(x) * 3 + column(neighbour) + bias) >> 4))
+    };
+    dispatch!(level, isa => match (isa, far) {
+        (None, _) => (0..width).for_each(|x| output[2 * x..][..2].copy_from_slice(&pair(x))),
+        (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
+        (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
+    });
+    (output[0], output[2 * width - 1]) = (pair(0)[0], pair(width - 1)[1]);
+}
+
+/// Leaves the first and the last output wrong.
+#[inline(always)]
+fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
+    isa: I,
+    rows: [&[T]; ROWS],
+    width: usize,
+    output: &mut [T],
+) {
+    let step = I::BYTES / 2;
+    let (biases, bits) = if ROWS == 2 { ([8, 7], 4) } else { ([1, 2], 2) };
+    let three = isa.splat16(3);
+    for (index, output) in
+        output[..2 * width.next_multiple_of(step)].chunks_exact_mut(2 * step).enumerate()
+    {
+        let mut columns = [isa.zero(); 3];
+        unroll!(row in ..ROWS => {
+            let samples = &rows[row][index * step..index * step + step + 2];
+            unroll!(x in ..3 => {
+                let samples = &samples[x..];
+                let loaded = if T::WIDE { isa.load(samples) } else { isa.load_widened(bytemuck::cast_slice(samples)) };
+                columns[x] = isa.add16(isa.mul16(columns[x], three), loaded);
+            });
+        });
+        let own = isa.mul16(columns[1], three);
+        let even = isa
+            .shift_right_u16(isa.add16(isa.add16(own, columns[0]), isa.splat16(biases[0])), bits);
+        let odd = isa
+            .shift_right_u16(isa.add16(isa.add16(own, columns[2]), isa.splat16(biases[1])), bits);
+        if T::WIDE {
+            let bytes = bytemuck::cast_slice_mut(output);
+            isa.store_lanes(isa.zip_low16(even, odd), bytes, 32);
+            isa.store_lanes(isa.zip_high16(even, odd), &mut bytes[16..], 32);
+        } else {
+            isa.store(isa.or(even, isa.shift_left16(odd, 8)), output);
+        }
+    }
+}
+
+/// Makes the upper or the lower of the two rows that stand for `near`, with a triangle filter.
+pub fn heighten_triangle<T: Sample>(
+    level: Level,
+    near: &[T],
+    far: &[T],
+    lower: bool,
+    output: &mut [T],
+) {
+    let bias = 1 + i32::from(lower);
+    dispatch!(level, _isa => for ((output, near), far) in output.iter_mut().zip(near).zip(far) {
+        *output = T::new((near.get() * 3 + far.get() + bias) >> 2);
+    });
+}
+
+/// Stretches a row by `to / from`, by repeating samples.
+pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize, output: &mut [T]) {
+    if to == 2 * from {
+        let (pairs, last) = output.as_chunks_mut::<2>();
+        last.fill(row[pairs.len()]);
+        dispatch!(level, _isa => for (pair, &sample) in pairs.iter_mut().zip(row) {
+            *pair = [sample; 2];
+        });
+    } else if to.is_multiple_of(from) {
+        output.chunks_mut(to / from).zip(row).for_each(|(run, &sample)| run.fill(sample));
+    } else {
+        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[x * from / to]);
+    }
+}
+
+/// Shrinks `rows` by `to / from` across and to one row down, by averaging, and fills `width` outputs.
+pub fn shrink<T: Sample>(
+    level: Level,
+    rows: &[&[T]],
+    from: usize,
+    to: usize,
+    width: usize,
+    output: &mut [T],
+) {
+    let halves = from == 2 * to && rows.len() <= 2;
+    dispatch!(level, isa => match (isa, rows) {
+        (Some(isa), &[only]) if halves => halve_vector(isa, [only], width, output),
+        (Some(isa), &[upper, lower]) if halves => halve_vector(isa, [upper, lower], width, output),
+        _ => shrink_scalar(rows, from, to, &mut output[..width]),
+    });
+}
+
+fn shrink_scalar<T: Sample>(rows: &[&[T]], from: usize, to: usize, output: &mut [T]) {
+    let halves = from == 2 * to && rows.len() <= 2;
+    for (x, output) in output.iter_mut().enumerate() {
+        let columns = x * from / to..((x + 1) * from).div_ceil(to);
+        let count = (columns.len() * rows.len()) as i32;
+        let sum: i32 =
+            rows.iter().flat_map(|row| &row[columns.clone()]).map(|sample| sample.get()).sum();
+        let bias = if halves { count / 2 - 1 + x as i32 % 2 } else { count / 2 };
+        *output = T::new((sum + bias) / count);
+    }
+}
+
+#[inline(always)]
+fn halve_vector<I: Isa, T: Sample, const ROWS: usize>(
+    isa: I,
+    rows: [&[T]; ROWS],
+    width: usize,
+    output: &mut [T],
+) {
+    let (step, shift) = (I::BYTES / size_of::<T>(), ROWS as u32);
+    // Wide samples are made signed, for the signed dot product and narrowing.
+    let flip = isa.splat16(i16::MIN);
+    let (low, high) = (ROWS as i16 - 1, ROWS as i16);
+    let bias = if T::WIDE {
+        isa.splat_lane(&[low, 0, high, 0, low, 0, high, 0])
+    } else {
+        isa.splat_pair(low, high)
+    };
+    for (index, output) in output[..width.next_multiple_of(step)].chunks_exact_mut(step).enumerate()
+    {
+        let mut sums = [bias; 2];
+        unroll!(row in ..ROWS => {
+            let samples = &rows[row][2 * index * step..2 * index * step + 2 * step];
+            unroll!(half in ..2 => {
+                let loaded = isa.load(&samples[half * step..]);
+                sums[half] = if T::WIDE {
+                    isa.add32(sums[half], isa.dot16(isa.xor(loaded, flip), isa.splat16(1)))
+                } else {
+                    isa.add16(isa.add16(sums[half], isa.and(loaded, isa.splat16(0xFF))), isa.shift_right_u16(loaded, 8))
+                };
+            });
+        });
+        let means = if T::WIDE {
+            isa.xor(
+                isa.narrow32(isa.shift_right32(sums[0], shift), isa.shift_right32(sums[1], shift)),
+                flip,
+            )
+        } else {
+            isa.narrow16_to_u8(
+                isa.shift_right_u16(sums[0], shift),
+                isa.shift_right_u16(sums[1], shift),
+            )
+        };
+        isa.store(isa.gather_halves(means), output);
+    }
+}

@@ -1,0 +1,99 @@
+//! The choice of instruction set, and the few vector operations that the kernels are written in.
+
+mod isa;
+mod weave;
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+mod x86;
+
+pub use isa::{Isa, NoVectors};
+pub use weave::{Permutation, load_pixels, store_pixels, transpose16};
+
+/// An instruction set that this CPU is known to have.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Scalar,
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Sse2(fearless_simd::Sse2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx2(fearless_simd::Avx2),
+}
+
+impl Level {
+    /// Every level of this CPU, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let levels = std::iter::once(Self::Scalar);
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let levels = {
+            let cpu = fearless_simd::Level::new();
+            levels.chain(cpu.as_sse2().map(Self::Sse2)).chain(cpu.as_avx2().map(Self::Avx2))
+        };
+        levels
+    }
+
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Sse2(_) => "sse2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx2(_) => "avx2",
+        }
+    }
+}
+
+impl Default for Level {
+    /// The level that `PANJPEG_SIMD` names, if this CPU has it, and otherwise the fastest.
+    fn default() -> Self {
+        let cap = std::env::var_os("PANJPEG_SIMD");
+        let named =
+            Self::available().find(|level| cap.as_ref().is_some_and(|cap| cap == level.name()));
+        named.or_else(|| Self::available().last()).unwrap_or(Self::Scalar)
+    }
+}
+
+/// Compiles `body` once for each level, with `isa` an `Option<impl Isa>`, and runs the one for `level`.
+///
+/// Only code that is inlined into `body` gets the level's instructions. So functions that take an
+/// `Isa` are `#[inline(always)]`, and they avoid closures.
+macro_rules! dispatch {
+    ($level:expr, $isa:ident => $body:expr) => {
+        match $level {
+            $crate::dsp::Level::Scalar => {
+                let $isa = None::<$crate::dsp::simd::NoVectors>;
+                $body
+            }
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::Level::Sse2(token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::Level::Avx2(token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+        }
+    };
+    (@with $token:ident, $isa:ident => $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || {
+                let $isa = Some($token);
+                $body
+            },
+        )
+    };
+}
+pub(crate) use dispatch;
+
+/// A loop of at most eight turns that is always unrolled, so that arrays of vectors stay in registers.
+macro_rules! unroll {
+    ($index:ident in ..$count:expr => $body:expr) => {
+        $crate::dsp::simd::unroll!(@turns $index, $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    (@turns $index:ident, $count:expr, $body:expr, $($turn:literal)*) => {{
+        $(
+            let $index = std::convert::identity::<usize>($turn);
+            if $index < $count {
+                $body;
+            }
+        )*
+    }};
+}
+pub(crate) use unroll;

@@ -1,0 +1,79 @@
+//! Reading bits, most significant first, with no branch on how many are left.
+
+use super::Staging;
+
+/// A cursor over staged bytes. Past their end it reads zeros, so a caller checks
+/// [`Self::position`] once after a whole MCU instead of before every symbol.
+#[derive(Clone, Copy, Debug)]
+pub struct BitReader<'a> {
+    bytes: &'a [u8],
+    /// The first byte of which no bit is counted in `count`.
+    next: usize,
+    /// Unread bits, from the top down.
+    window: u64,
+    count: u32,
+}
+
+impl<'a> BitReader<'a> {
+    /// Bits that can be read after [`Self::refill`].
+    pub const REFILLED: u32 = 56;
+
+    /// Starts at the first bit that is not yet decoded.
+    #[must_use]
+    #[inline(always)]
+    pub fn new(staging: &'a Staging) -> Self {
+        let mut reader =
+            Self { bytes: staging.padded(), next: staging.position / 8, window: 0, count: 0 };
+        reader.refill();
+        reader.skip(staging.position as u32 % 8);
+        reader
+    }
+
+    /// How many bits of the staged bytes lie behind the cursor.
+    #[must_use]
+    #[inline(always)]
+    pub fn position(&self) -> usize {
+        self.next * 8 - self.count as usize
+    }
+
+    /// Tops the window up. The address of the load is known from the refill before, which keeps it
+    /// out of the chain of dependencies from one symbol to the next.
+    #[inline(always)]
+    pub fn refill(&mut self) {
+        if let Some(word) =
+            self.bytes.get(self.next..self.next.wrapping_add(8)).and_then(<[u8]>::first_chunk)
+        {
+            self.window |= u64::from_be_bytes(*word) >> (self.count % 64);
+        }
+        self.next += (self.count as usize ^ 63) / 8;
+        self.count |= Self::REFILLED;
+    }
+
+    /// The unread bits, from the top down.
+    #[must_use]
+    #[inline(always)]
+    pub fn window(&self) -> u64 {
+        self.window
+    }
+
+    /// The next 0 to 56 bits.
+    #[must_use]
+    #[inline(always)]
+    pub fn peek(&self, count: u32) -> u64 {
+        self.window >> 1 >> ((count ^ 63) % 64)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, count: u32) {
+        self.window <<= count % 64;
+        self.count -= count;
+    }
+
+    /// Reads 0 to 56 bits.
+    #[inline(always)]
+    pub fn take(&mut self, count: u32) -> u64 {
+        let bits = self.peek(count);
+        self.skip(count);
+        bits
+    }
+}

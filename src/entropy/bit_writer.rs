@@ -1,0 +1,116 @@
+//! Writing bits, most significant first, with no branch on how many are waiting.
+
+use crate::error::Result;
+use crate::syntax::Output;
+
+/// Bytes that gather before they are stuffed. A power of two, so a mask replaces the bounds check.
+const CAPACITY: usize = 1 << 14;
+
+/// The most bytes that may be written after [`BitCursor::has_room`]: more than any MCU takes.
+const ROOM: usize = 5376;
+
+/// Gathers the bits of an entropy-coded segment, and stuffs them on their way to the output.
+#[derive(Debug, Default)]
+pub struct BitWriter {
+    bytes: Vec<u8>,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    len: usize,
+    /// The low `count` bits have not made a whole byte yet.
+    bits: u64,
+    /// Below 64, but for the marks of [`BitCursor::POISON`].
+    count: u64,
+}
+
+/// The state of a [`BitWriter`], on loan to an inner loop that keeps it in registers.
+#[derive(Debug)]
+pub struct BitCursor<'a> {
+    bytes: &'a mut [u8; CAPACITY + 8],
+    state: State,
+    home: &'a mut State,
+}
+
+impl BitWriter {
+    /// Drops whatever an unfinished segment left.
+    pub fn reset(&mut self) {
+        self.state = State::default();
+    }
+
+    /// Lends a cursor that has room.
+    #[inline(always)]
+    pub fn cursor(&mut self, output: &mut Output) -> Result<BitCursor<'_>> {
+        if self.state.len > CAPACITY - ROOM {
+            self.flush(output)?;
+        }
+        if self.bytes.is_empty() {
+            output.budget.zeroed(&mut self.bytes, CAPACITY + 8)?;
+        }
+        let bytes = bytemuck::from_bytes_mut(&mut self.bytes);
+        Ok(BitCursor { bytes, state: self.state, home: &mut self.state })
+    }
+
+    /// Whether any length that was put carried [`BitCursor::POISON`].
+    #[must_use]
+    pub fn is_poisoned(&self) -> bool {
+        self.state.count >= BitCursor::POISON.into()
+    }
+
+    /// Passes on the whole bytes, with a zero after each FF (T.81 F.1.2.3).
+    pub fn flush(&mut self, output: &mut Output) -> Result<()> {
+        let bytes = &self.bytes[..std::mem::take(&mut self.state.len)];
+        let mut start = 0;
+        for index in memchr::memchr_iter(0xFF, bytes) {
+            output.write(&bytes[start..=index])?;
+            output.write(&[0])?;
+            start = index + 1;
+        }
+        output.write(&bytes[start..])
+    }
+
+    /// Ends the segment, filling its last byte with ones.
+    pub fn finish(&mut self, output: &mut Output) -> Result<()> {
+        let padding = (self.state.count.wrapping_neg() % 8) as u32;
+        let mut cursor = self.cursor(output)?;
+        cursor.put((1 << padding) - 1, padding);
+        cursor.drain();
+        drop(cursor);
+        self.flush(output)
+    }
+}
+
+impl BitCursor<'_> {
+    /// Added to a length, this leaves a mark that [`BitWriter::is_poisoned`] finds later.
+    pub const POISON: u32 = 1 << 8;
+
+    #[must_use]
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.state.len <= CAPACITY - ROOM
+    }
+
+    /// Appends bits. At most 56 may be put between two calls to [`Self::drain`].
+    #[inline(always)]
+    pub fn put(&mut self, bits: u32, length: u32) {
+        self.state.bits = self.state.bits << (length % 64) | u64::from(bits);
+        self.state.count += u64::from(length);
+    }
+
+    /// Stores the whole bytes.
+    #[inline(always)]
+    pub fn drain(&mut self) {
+        let State { len, bits, count } = self.state;
+        let aligned = bits << (count.wrapping_neg() % 64);
+        self.bytes[len % CAPACITY..][..8].copy_from_slice(&aligned.to_be_bytes());
+        self.state = State { len: len + usize::from(count as u8 / 8), bits, count: count & !0xF8 };
+    }
+}
+
+impl Drop for BitCursor<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        *self.home = self.state;
+    }
+}

@@ -1,0 +1,98 @@
+//! Decoding one more bit of the AC coefficients of a block (T.81 G.1.2.3).
+//!
+//! A run counts only the coefficients that are still zero, and each one that is not has a
+//! correction bit. With the zeros as a mask, finding the end of a run is one deposit, and the
+//! corrections are read in one piece and applied to the whole block at once.
+
+use super::{SymbolTable, ZRL};
+use crate::dsp::masks::{self, below};
+use crate::dsp::simd::Isa;
+use crate::entropy::{BitReader, Flaw};
+use crate::image::Block;
+
+/// What is left to do to a block whose new coefficients are in place.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Refinement {
+    /// The coefficients of the band that were not zero before.
+    known: u64,
+    /// A bit for each of them, the last one lowest.
+    corrections: u64,
+}
+
+/// Reads one block. `band` masks the scan's positions, and `bit` is the value of the bit that it codes.
+#[inline(always)]
+pub fn read_refinement<I: Isa>(
+    isa: Option<I>,
+    table: &SymbolTable,
+    reader: &mut BitReader,
+    block: &mut Block,
+    (band, bit): (u64, i16),
+    eob_run: &mut u32,
+    flaw: &mut Flaw,
+) -> Refinement {
+    let mut zeros = masks::equal(isa, block, 0) & band;
+    let mut refinement = Refinement { known: band & !zeros, corrections: 0 };
+    let mut uncorrected = refinement.known.count_ones();
+    if *eob_run == 0 {
+        let (mut position, end) = (band.trailing_zeros(), 64 - band.leading_zeros());
+        while position < end {
+            let symbol = table.read(reader, flaw);
+            let (run, size) = (symbol >> 4, symbol & 15);
+            let mut value = 0;
+            if size != 0 {
+                flaw.note(Flaw::Code, size != 1);
+                value = if reader.take(1) == 0 { -bit } else { bit };
+            } else if symbol != ZRL {
+                *eob_run = (1 << run) + reader.take(run) as u32;
+                break;
+            }
+            let target = masks::deposit(isa, 1 << run, zeros);
+            if target == 0 {
+                // The run leads out of the band, which only sixteen zeros may do harmlessly.
+                flaw.note(Flaw::Run, size != 0);
+                break;
+            }
+            let passed = target.trailing_zeros() - (position + run);
+            refinement.read_corrections(reader, passed);
+            position = target.trailing_zeros();
+            block[position as usize % 64] = value;
+            (zeros, uncorrected, position) =
+                (zeros & !(target | below(position)), uncorrected - passed, position + 1);
+        }
+    }
+    *eob_run = eob_run.saturating_sub(1);
+    reader.refill();
+    refinement.read_corrections(reader, uncorrected);
+    refinement
+}
+
+impl Refinement {
+    #[inline(always)]
+    fn read_corrections(&mut self, reader: &mut BitReader, mut count: u32) {
+        if count > 32 {
+            self.corrections = self.corrections << 32 | reader.take(32);
+            reader.refill();
+            count -= 32;
+        }
+        self.corrections = self.corrections << count | reader.take(count);
+    }
+
+    #[inline(always)]
+    pub fn apply<I: Isa>(self, isa: Option<I>, block: &mut Block, bit: i16) {
+        if self.known != 0 {
+            let in_order = self.corrections.reverse_bits() >> (64 - self.known.count_ones());
+            masks::refine(isa, block, masks::deposit(isa, in_order, self.known), bit);
+        }
+    }
+
+    /// Takes the new coefficients out again.
+    pub fn undo(self, block: &mut Block, band: u64) {
+        let born = band & !self.known;
+        block
+            .iter_mut()
+            .enumerate()
+            .filter(|(position, _)| born >> position & 1 != 0)
+            .for_each(|(_, value)| *value = 0);
+    }
+}

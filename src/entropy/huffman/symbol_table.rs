@@ -1,0 +1,107 @@
+//! Decoding one symbol at a time.
+
+use super::extend;
+use crate::entropy::{BitReader, Flaw};
+use crate::error::Result;
+use crate::syntax::HuffmanSpec;
+
+/// Codes up to this long take one lookup.
+const SHORT_BITS: u32 = 9;
+
+/// What is skipped where no code matches. It is what libjpeg skips, so damaged files look the same.
+const BAD_CODE_BITS: u32 = 17;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Code {
+    symbol: u8,
+    /// Zero for the first bits of a longer code.
+    length: u8,
+}
+
+/// A Huffman table, arranged for decoding.
+#[derive(Debug)]
+pub struct SymbolTable {
+    spec: HuffmanSpec,
+    short: [Code; 1 << SHORT_BITS],
+    /// For each length less one, the first 16 bits that lie past its codes.
+    ends: [u32; 16],
+    /// For each length less one, what turns a code into its place among the symbols (Figure F.15).
+    offsets: [u32; 16],
+}
+
+impl Default for SymbolTable {
+    fn default() -> Self {
+        let short = [Code::default(); 1 << SHORT_BITS];
+        Self { spec: HuffmanSpec::new([0; 16], &[]), short, ends: [0; 16], offsets: [0; 16] }
+    }
+}
+
+impl SymbolTable {
+    /// Takes on a table, and returns whether it differs from the one before.
+    pub fn load(&mut self, spec: &HuffmanSpec) -> Result<bool> {
+        if self.spec == *spec {
+            return Ok(false);
+        }
+        spec.check()?;
+        self.spec = *spec;
+        self.short.fill(Code::default());
+        for (symbol, code, length) in spec.codes().take_while(|&(.., length)| length <= SHORT_BITS)
+        {
+            let spare = SHORT_BITS - length;
+            self.short[(code as usize) << spare..][..1 << spare]
+                .fill(Code { symbol, length: length as u8 });
+        }
+        let (mut end, mut symbols) = (0_u32, 0_u32);
+        for (index, &count) in spec.counts.iter().enumerate() {
+            self.offsets[index] = symbols.wrapping_sub(end >> (15 - index));
+            end += u32::from(count) << (15 - index);
+            symbols += u32::from(count);
+            self.ends[index] = end;
+        }
+        Ok(true)
+    }
+
+    pub(super) fn spec(&self) -> &HuffmanSpec {
+        &self.spec
+    }
+
+    /// Reads a symbol, and leaves at least 39 bits to take. A bad code is noted and reads as zero.
+    ///
+    /// The lookup comes before the refill, so that it need not wait for it. So no more than 53 bits
+    /// may have been taken since the last refill.
+    #[inline(always)]
+    pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> u32 {
+        let mut code = self.short[(reader.window() >> (64 - SHORT_BITS)) as usize];
+        reader.refill();
+        if code.length == 0 {
+            code = self.long_code(reader.peek(16) as u32);
+            flaw.note(Flaw::Code, u32::from(code.length) == BAD_CODE_BITS);
+        }
+        reader.skip(code.length.into());
+        code.symbol.into()
+    }
+
+    #[cold]
+    #[inline(always)]
+    fn long_code(&self, bits: u32) -> Code {
+        let index = SHORT_BITS as usize
+            + self.ends[SHORT_BITS as usize..].iter().filter(|&&end| bits >= end).count();
+        self.offsets.get(index).map_or(Code { symbol: 0, length: BAD_CODE_BITS as u8 }, |offset| {
+            Code {
+                symbol: self.spec.symbols[offset.wrapping_add(bits >> (15 - index)) as usize % 256],
+                length: index as u8 + 1,
+            }
+        })
+    }
+
+    /// Reads a DC difference (F.2.2.1), or a lossless one, where size 16 stands for 32768 (H.1.2.2).
+    #[inline(always)]
+    pub fn read_difference(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i32 {
+        let size = self.read(reader, flaw);
+        if size >= 16 {
+            flaw.note(Flaw::Code, size > 16);
+            return 32768;
+        }
+        extend(reader.take(size), size)
+    }
+}

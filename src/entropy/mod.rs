@@ -1,0 +1,40 @@
+//! Bit-level coders.
+
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::cast_possible_wrap,
+    clippy::cast_sign_loss,
+    reason = "coders move bit fields between integer types"
+)]
+#![allow(
+    clippy::inline_always,
+    reason = "the inner loops are compiled into each instruction set's caller"
+)]
+
+mod bit_reader;
+mod bit_writer;
+pub mod huffman;
+mod staging;
+
+pub use bit_reader::BitReader;
+pub use bit_writer::{BitCursor, BitWriter};
+pub use staging::Staging;
+
+/// What a coder has found wrong with the bits of an MCU. It decodes on, so its loop needs no exit for errors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    None,
+    /// Bits that are no code, or a symbol that means nothing.
+    Code,
+    /// A run that leads past the end of its block or line.
+    Run,
+}
+
+impl Flaw {
+    #[inline(always)]
+    pub fn note(&mut self, flaw: Self, is_present: bool) {
+        if is_present {
+            *self = flaw;
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! Every reason for which a call can fail, with its text.
+
+use std::fmt;
+
+use super::{ErrorKind, Fault};
+
+/// One of the budgets in [`Limits`](crate::Limits).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Pixels,
+    Memory,
+    Scans,
+    Metadata,
+}
+
+/// A kind of table that a scan can refer to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableKind {
+    Quantization,
+    HuffmanDc,
+    HuffmanAc,
+}
+
+impl fmt::Display for TableKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Quantization => "quantization table",
+            Self::HuffmanDc => "Huffman table DC",
+            Self::HuffmanAc => "Huffman table AC",
+        })
+    }
+}
+
+/// The facts behind an [`Error`](super::Error).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// The input has no bytes at all.
+    Empty,
+    /// The input starts with these bytes instead of SOI.
+    NotJpeg {
+        start: [u8; 2],
+    },
+    /// The input ends before the first scan.
+    EndsInHeader,
+    /// The stream ends properly, but holds no scan.
+    NoPicture,
+    /// A segment's length field disagrees with its content.
+    SegmentLength {
+        segment: &'static str,
+        length: usize,
+        clause: &'static str,
+    },
+    /// A field of a segment holds a value that its clause forbids.
+    Parameter {
+        segment: &'static str,
+        name: &'static str,
+        value: u32,
+        clause: &'static str,
+    },
+    /// A marker stands where it may not.
+    Misplaced {
+        marker: u8,
+        reason: &'static str,
+    },
+    /// A scan refers to a table that was never defined.
+    MissingTable {
+        scan: u32,
+        kind: TableKind,
+        slot: u8,
+    },
+    /// The code lengths of a Huffman table describe no prefix code.
+    HuffmanLengths,
+    /// A progressive scan's band or bit position is impossible (G.1.1.1).
+    Progression {
+        start: u8,
+        end: u8,
+        high: u8,
+        low: u8,
+    },
+    /// An interleaved scan has more data units in an MCU than are allowed.
+    McuTooLarge {
+        units: usize,
+        allowed: usize,
+    },
+    /// Any other fault in a stream that stops decoding.
+    Malformed(&'static str),
+    /// What was a warning, and either lost pixels or met strict mode.
+    Fault(Fault),
+    /// The encoder's Huffman table has no code for a symbol that the picture needs.
+    MissingCode,
+    /// A coefficient given to the encoder is too large for the precision.
+    CoefficientRange,
+    Unsupported(&'static str),
+    Limit {
+        limit: Limit,
+        needed: u64,
+        allowed: u64,
+    },
+    OutOfMemory {
+        bytes: usize,
+    },
+    Argument(&'static str),
+    ArgumentRange {
+        name: &'static str,
+        value: i64,
+        min: i64,
+        max: i64,
+    },
+    ShortBuffer {
+        needed: usize,
+        given: usize,
+    },
+    Order(&'static str),
+    Io {
+        kind: std::io::ErrorKind,
+        code: Option<i32>,
+    },
+    WouldBlock,
+    Cancelled,
+}
+
+impl Cause {
+    pub(super) fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Empty | Self::NotJpeg { .. } => ErrorKind::UnknownFormat,
+            Self::EndsInHeader | Self::Fault(Fault::EndOfInput) => ErrorKind::Truncated,
+            Self::NoPicture
+            | Self::SegmentLength { .. }
+            | Self::Parameter { .. }
+            | Self::Misplaced { .. }
+            | Self::MissingTable { .. }
+            | Self::HuffmanLengths
+            | Self::Progression { .. }
+            | Self::McuTooLarge { .. }
+            | Self::Malformed(_)
+            | Self::Fault(_) => ErrorKind::Malformed,
+            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::Limit { .. } => ErrorKind::Limit,
+            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::MissingCode
+            | Self::CoefficientRange
+            | Self::Argument(_)
+            | Self::ArgumentRange { .. } => ErrorKind::InvalidArgument,
+            Self::ShortBuffer { .. } => ErrorKind::BufferTooSmall,
+            Self::Order(_) => ErrorKind::WrongOrder,
+            Self::Io { .. } => ErrorKind::Io,
+            Self::WouldBlock => ErrorKind::WouldBlock,
+            Self::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
+    /// What the user can do about it.
+    pub(super) fn advice(&self) -> Option<&'static str> {
+        match self {
+            Self::MissingTable { .. } => Some("for an abbreviated stream, load its tables first"),
+            Self::MissingCode => Some("use optimal tables"),
+            _ => None,
+        }
+    }
+}
+
+/// The format that a file's first two bytes suggest.
+fn other_format(start: [u8; 2]) -> Option<&'static str> {
+    Some(match &start {
+        b"\x89P" => "PNG",
+        b"GI" => "GIF",
+        b"BM" => "BMP",
+        b"RI" => "WebP",
+        b"II" | b"MM" => "TIFF",
+        b"%P" => "PDF",
+        b"\xff\x4f" => "JPEG 2000",
+        b"\xff\x0a" => "JPEG XL",
+        [b'P', b'1'..=b'7'] => "PNM",
+        _ => return None,
+    })
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Empty => f.write_str("not a JPEG stream: the input is empty"),
+            Self::NotJpeg { start: start @ [first, second] } => {
+                write!(f, "not a JPEG stream: it starts with {first:02X} {second:02X}, not FF D8")?;
+                other_format(start).map_or(Ok(()), |name| write!(f, ", and looks like {name}"))
+            }
+            Self::EndsInHeader => f.write_str("the stream is truncated before its first scan"),
+            Self::NoPicture => f.write_str("the stream ends without a picture"),
+            Self::SegmentLength { segment, length, clause } => {
+                write!(
+                    f,
+                    "the {segment} segment's length of {length} does not fit its content ({clause})"
+                )
+            }
+            Self::Parameter { segment, name, value, clause } => {
+                write!(
+                    f,
+                    "the {segment} segment gives {value} as its {name}, which {clause} forbids"
+                )
+            }
+            Self::Misplaced { marker, reason } => write!(f, "marker FF {marker:02X} {reason}"),
+            Self::MissingTable { scan, kind, slot } => {
+                write!(f, "scan {scan} uses {kind} {slot}, which the stream never defines")
+            }
+            Self::HuffmanLengths => {
+                f.write_str("a Huffman table has more codes than its lengths allow")
+            }
+            Self::Progression { start, end, high, low } => {
+                write!(
+                    f,
+                    "a progressive scan cannot have Ss={start}, Se={end}, Ah={high} and Al={low}"
+                )
+            }
+            Self::McuTooLarge { units, allowed } => {
+                write!(
+                    f,
+                    "the sampling factors put {units} data units in an MCU, and at most {allowed} fit"
+                )
+            }
+            Self::Malformed(text) | Self::Argument(text) | Self::Order(text) => f.write_str(text),
+            Self::Fault(fault) => write!(f, "{fault}"),
+            Self::MissingCode => f.write_str("a Huffman table lacks a code that the picture needs"),
+            Self::CoefficientRange => {
+                f.write_str("a coefficient is too large for the sample precision")
+            }
+            Self::Unsupported(what) => write!(f, "{what} is not supported"),
+            Self::Limit { limit, needed, allowed } => {
+                let (name, unit) = match limit {
+                    Limit::Pixels => ("pixel", "pixels"),
+                    Limit::Memory => ("memory", "bytes"),
+                    Limit::Scans => ("scan", "scans"),
+                    Limit::Metadata => ("metadata", "bytes"),
+                };
+                write!(f, "the job needs {needed} {unit}, and the {name} limit is {allowed}")
+            }
+            Self::OutOfMemory { bytes } => write!(f, "out of memory: {bytes} bytes were refused"),
+            Self::ArgumentRange { name, value, min, max } => {
+                write!(f, "{name} is {value}, and must be from {min} to {max}")
+            }
+            Self::ShortBuffer { needed, given } => {
+                write!(f, "the buffer holds {given} bytes, and {needed} are needed")
+            }
+            Self::Io { code: Some(code), .. } => {
+                write!(f, "input or output failed: {}", std::io::Error::from_raw_os_error(code))
+            }
+            Self::Io { kind: std::io::ErrorKind::Other, .. } => {
+                f.write_str("input or output failed")
+            }
+            Self::Io { kind, .. } => write!(f, "input or output failed: {kind}"),
+            Self::WouldBlock => f.write_str("the source or destination is not ready"),
+            Self::Cancelled => f.write_str("the application cancelled the job"),
+        }
+    }
+}

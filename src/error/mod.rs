@@ -1,0 +1,141 @@
+//! Typed errors and warnings. They carry facts and never allocate.
+
+mod cause;
+mod warning;
+
+use std::fmt;
+
+pub use cause::{Cause, Limit, TableKind};
+pub use warning::{Fault, Warning};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The broad class of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An argument or setting is out of range, or contradicts another.
+    InvalidArgument,
+    /// The call is not allowed at this point.
+    WrongOrder,
+    /// A buffer is too short for what it must hold.
+    BufferTooSmall,
+    /// The input is in no format of the JPEG family.
+    UnknownFormat,
+    /// The input breaks its standard in a way that stops decoding.
+    Malformed,
+    /// The input ends before any of the picture.
+    Truncated,
+    /// The picture was delivered, but some of its pixels were lost.
+    Damaged,
+    /// The input or the request is valid, but is not something this library does.
+    Unsupported,
+    /// The job would pass one of the [`Limits`](crate::Limits).
+    Limit,
+    /// The system refused memory.
+    OutOfMemory,
+    /// The source or the destination failed.
+    Io,
+    /// The source or the destination is not ready. Repeat the call once it is.
+    WouldBlock,
+    /// The application asked to stop.
+    Cancelled,
+}
+
+/// Why a call failed. Its text names the cause and, for faults in a stream, the byte offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Error {
+    cause: Cause,
+    offset: Option<u64>,
+    sound_rows: Option<u32>,
+}
+
+impl Error {
+    /// The class of the error.
+    #[must_use]
+    pub fn kind(&self) -> ErrorKind {
+        if self.sound_rows.is_some() { ErrorKind::Damaged } else { self.cause.kind() }
+    }
+
+    /// For a [damaged](ErrorKind::Damaged) picture, how many rows from the top are unharmed.
+    #[must_use]
+    pub fn sound_rows(&self) -> Option<u32> {
+        self.sound_rows
+    }
+
+    /// Makes this the reason why a delivered picture is sound only for so many rows.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn damaging(self, sound_rows: u32) -> Self {
+        Self { sound_rows: Some(sound_rows), ..self }
+    }
+
+    /// Where in the stream the fault lies, counted in bytes from its start.
+    #[must_use]
+    pub fn offset(&self) -> Option<u64> {
+        self.offset
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
+
+    /// Places the error in the stream, unless it already has a place.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at(self, offset: u64) -> Self {
+        Self { offset: self.offset.or(Some(offset)), ..self }
+    }
+}
+
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Self {
+        Self { cause, offset: None, sound_rows: None }
+    }
+}
+
+impl From<Warning> for Error {
+    fn from(warning: Warning) -> Self {
+        Self::from(Cause::Fault(warning.fault)).at(warning.offset)
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        match error.kind() {
+            std::io::ErrorKind::WouldBlock => Cause::WouldBlock.into(),
+            kind => Cause::Io { kind, code: error.raw_os_error() }.into(),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(rows) = self.sound_rows {
+            write!(f, "the picture is damaged after {rows} sound rows: ")?;
+        }
+        write!(f, "{}", self.cause)?;
+        if let Some(offset) = self.offset {
+            write!(f, " (byte {offset})")?;
+        }
+        self.cause.advice().map_or(Ok(()), |advice| write!(f, "; {advice}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Passes an argument that lies in `min..=max`, and otherwise names it in an error.
+pub fn in_range<T: Copy + TryInto<i64>>(
+    name: &'static str,
+    value: T,
+    min: i64,
+    max: i64,
+) -> Result<T> {
+    match value.try_into().unwrap_or(i64::MAX) {
+        wide if (min..=max).contains(&wide) => Ok(value),
+        value => Err(Cause::ArgumentRange { name, value, min, max }.into()),
+    }
+}

@@ -1,0 +1,97 @@
+//! Faults in a stream that decoding can pass over.
+
+use std::fmt;
+
+/// What was wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// Bytes that belong to nothing stood before this marker.
+    StrayBytes { count: u64, marker: u8 },
+    /// The input ended without EOI.
+    EndOfInput,
+    /// A marker came before the last MCU of a scan or restart interval.
+    DataEndsEarly,
+    /// The entropy-coded data holds a code that means nothing.
+    BadCode,
+    /// A run leads past the end of its block or line.
+    RunTooLong,
+    /// Another marker stands where restart marker number `expected` should.
+    RestartMismatch { found: u8, expected: u8 },
+    /// A sequential scan's header has the parameters of a progressive one.
+    NotSequential,
+    /// A progressive scan does not continue where the last one left this coefficient.
+    BrokenProgression { component: u8, coefficient: u8 },
+    /// The stream ended before any scan of this component.
+    MissingComponent { component: u8 },
+    /// A quantization table holds a zero.
+    ZeroQuantizer,
+    /// Any other fault that loses no pixels.
+    Other(&'static str),
+}
+
+impl Fault {
+    /// Whether part of the picture may be wrong because of it.
+    #[must_use]
+    pub fn loses_pixels(self) -> bool {
+        matches!(
+            self,
+            Self::DataEndsEarly | Self::BadCode | Self::RunTooLong | Self::MissingComponent { .. }
+        )
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::StrayBytes { count, marker } => {
+                write!(f, "{count} stray bytes stand before marker FF {marker:02X}")
+            }
+            Self::EndOfInput => {
+                f.write_str("the stream is truncated: it ends without an EOI marker")
+            }
+            Self::DataEndsEarly => f.write_str("the entropy-coded data ends before its last block"),
+            Self::BadCode => {
+                f.write_str("the entropy-coded data is corrupt: it holds an invalid code")
+            }
+            Self::RunTooLong => f.write_str("the entropy-coded data is corrupt: a run is too long"),
+            Self::RestartMismatch { found, expected } => {
+                write!(f, "marker FF {found:02X} stands where RST{expected} is due")
+            }
+            Self::NotSequential => {
+                f.write_str("a sequential scan does not declare Ss=0, Se=63, Ah=0 and Al=0")
+            }
+            Self::BrokenProgression { component, coefficient } => write!(
+                f,
+                "the scans of component {component} code the bits of coefficient {coefficient} out of order"
+            ),
+            Self::MissingComponent { component } => {
+                write!(f, "no scan codes component {component}")
+            }
+            Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
+            Self::Other(text) => f.write_str(text),
+        }
+    }
+}
+
+/// A fault in the stream that decoding passed over. Its text names the fault and the byte offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Warning {
+    #[doc(hidden)]
+    pub fault: Fault,
+    #[doc(hidden)]
+    pub offset: u64,
+}
+
+impl Warning {
+    /// How far into the stream the decoder had read when it met the fault.
+    #[must_use]
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} (byte {})", self.fault, self.offset)
+    }
+}

@@ -1,0 +1,102 @@
+//! What components mean in a stream, and how they lie in a caller's pixels.
+
+/// What the components of a stream mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColorSpace {
+    /// Any number of components, with no known meaning.
+    #[default]
+    Unknown,
+    /// Luminance alone.
+    Gray,
+    /// Luminance and two colour differences, at full range (T.871).
+    YCbCr,
+    /// Red, green and blue.
+    Rgb,
+    /// Cyan, magenta, yellow and black. Nearly all files store them inverted, with 0 for full ink.
+    Cmyk,
+    /// CMYK whose first three components were complemented and turned to YCbCr (T.872).
+    Ycck,
+}
+
+impl ColorSpace {
+    /// How many components the space has, if it is known.
+    #[must_use]
+    pub fn components(self) -> Option<usize> {
+        match self {
+            Self::Unknown => None,
+            Self::Gray => Some(1),
+            Self::YCbCr | Self::Rgb => Some(3),
+            Self::Cmyk | Self::Ycck => Some(4),
+        }
+    }
+}
+
+/// The order of a pixel's samples in memory.
+///
+/// A sample takes one byte up to 8 bits of precision, and above that two, in native byte order. The
+/// decoder sets alpha to opaque, and the encoder ignores it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PixelFormat {
+    /// Luminance.
+    Gray,
+    /// Red, green, blue.
+    #[default]
+    Rgb,
+    /// Blue, green, red.
+    Bgr,
+    /// Red, green, blue, alpha.
+    Rgba,
+    /// Blue, green, red, alpha.
+    Bgra,
+    /// Alpha, red, green, blue.
+    Argb,
+    /// Alpha, blue, green, red.
+    Abgr,
+    /// Cyan, magenta, yellow, black, with the polarity that the stream has.
+    Cmyk,
+    /// The stream's own components in its order, with no colour conversion.
+    Components,
+}
+
+/// Where red, green and blue lie in a pixel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RgbLayout {
+    /// Three, or four with alpha.
+    pub channels: usize,
+    pub blue_first: bool,
+    pub alpha_first: bool,
+}
+
+impl RgbLayout {
+    /// The positions of red, green and blue.
+    #[must_use]
+    pub fn positions(self) -> [usize; 3] {
+        let first = usize::from(self.alpha_first);
+        if self.blue_first { [first + 2, first + 1, first] } else { [first, first + 1, first + 2] }
+    }
+}
+
+impl PixelFormat {
+    /// How many samples a pixel has, when the stream has this many components.
+    #[must_use]
+    pub fn channels(self, components: usize) -> usize {
+        match self {
+            Self::Gray => 1,
+            Self::Rgb | Self::Bgr => 3,
+            Self::Rgba | Self::Bgra | Self::Argb | Self::Abgr | Self::Cmyk => 4,
+            Self::Components => components,
+        }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rgb_layout(self) -> Option<RgbLayout> {
+        (!matches!(self, Self::Gray | Self::Cmyk | Self::Components)).then(|| RgbLayout {
+            channels: self.channels(0),
+            blue_first: matches!(self, Self::Bgr | Self::Bgra | Self::Abgr),
+            alpha_first: matches!(self, Self::Argb | Self::Abgr),
+        })
+    }
+}

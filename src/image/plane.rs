@@ -1,0 +1,132 @@
+//! The samples of one component: all its rows, or the latest few.
+
+use super::Sample;
+use crate::error::Result;
+use crate::limits::{Budget, Buffer};
+
+/// Spare samples after each row, which a kernel may read or overwrite.
+pub const OVERHANG: usize = 64;
+
+/// Spare bytes before the first row.
+const MARGIN: usize = 64;
+
+/// The size of a [`Plane`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PlaneShape {
+    /// Samples in a row of the component.
+    pub width: usize,
+    /// Rows in the component; `usize::MAX` while that is unknown.
+    pub height: usize,
+    /// Samples in a row once it is padded to whole MCUs.
+    pub padded_width: usize,
+    /// Rows in memory at once. Row `y` takes the place of row `y - held_rows`.
+    pub held_rows: usize,
+    /// Bytes in a sample: 1 or 2.
+    pub sample_bytes: usize,
+}
+
+/// The samples of one component, as a ring of rows.
+#[derive(Debug, Default)]
+pub struct Plane {
+    bytes: Buffer,
+    shape: PlaneShape,
+    stride: usize,
+}
+
+impl Plane {
+    /// Gives the plane a shape. Its samples are then unspecified.
+    pub fn reshape(&mut self, shape: PlaneShape, budget: &mut Budget) -> Result<()> {
+        // An odd number of cache lines a row keeps the rows of a block out of each other's cache sets.
+        let stride = (((shape.padded_width + OVERHANG) * shape.sample_bytes).div_ceil(64) | 1) * 64;
+        self.bytes
+            .scratch(stride.saturating_mul(shape.held_rows).saturating_add(MARGIN), budget)?;
+        (self.shape, self.stride) = (shape, stride);
+        Ok(())
+    }
+
+    /// Holds at least `rows` rows from now on. The ring must not have wrapped yet.
+    pub fn grow(&mut self, rows: usize, budget: &mut Budget) -> Result<()> {
+        self.bytes.grow(self.stride.saturating_mul(rows).saturating_add(MARGIN), budget)?;
+        self.shape.held_rows = self.shape.held_rows.max(rows);
+        Ok(())
+    }
+
+    /// Records a height that was unknown when the plane was shaped.
+    pub fn set_height(&mut self, height: usize) {
+        self.shape.height = height;
+    }
+
+    #[must_use]
+    pub fn shape(&self) -> PlaneShape {
+        self.shape
+    }
+
+    /// Bytes from one row to the next.
+    #[must_use]
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    #[inline]
+    fn start_of(&self, y: usize) -> usize {
+        MARGIN + y % self.shape.held_rows * self.stride
+    }
+
+    /// Row `y`, at its padded width.
+    #[must_use]
+    #[inline]
+    pub fn row<T: Sample>(&self, y: usize) -> &[T] {
+        &self.rows_from(y)[..self.shape.padded_width]
+    }
+
+    #[inline]
+    pub fn row_mut<T: Sample>(&mut self, y: usize) -> &mut [T] {
+        let width = self.shape.padded_width;
+        &mut self.rows_from_mut(y)[..width]
+    }
+
+    /// Everything from the start of row `y` on, for kernels that span rows or overhang one.
+    #[must_use]
+    #[inline]
+    pub fn rows_from<T: Sample>(&self, y: usize) -> &[T] {
+        T::view(&self.bytes[self.start_of(y)..])
+    }
+
+    #[inline]
+    pub fn rows_from_mut<T: Sample>(&mut self, y: usize) -> &mut [T] {
+        let start = self.start_of(y);
+        T::view_mut(&mut self.bytes[start..])
+    }
+
+    /// Like [`Self::rows_from`], but starting one meaningless sample earlier.
+    #[must_use]
+    #[inline]
+    pub fn rows_from_before<T: Sample>(&self, y: usize) -> &[T] {
+        T::view(&self.bytes[self.start_of(y) - size_of::<T>()..])
+    }
+
+    /// Row `read` beside row `write`. The two must have different places in the ring.
+    #[inline]
+    pub fn row_pair<T: Sample>(&mut self, read: usize, write: usize) -> (&[T], &mut [T]) {
+        let (read, write, width) =
+            (self.start_of(read), self.start_of(write), self.shape.padded_width);
+        let (low, high) = self.bytes.split_at_mut(read.max(write));
+        let (read, write) =
+            if read < write { (&low[read..], high) } else { (&*high, &mut low[write..]) };
+        (&T::view(read)[..width], &mut T::view_mut(write)[..width])
+    }
+
+    /// Repeats the last real sample of row `y` across its padding (T.81 A.2.4).
+    pub fn pad_row<T: Sample>(&mut self, y: usize) {
+        let width = self.shape.width;
+        let row = self.row_mut::<T>(y);
+        let last = row[width - 1];
+        row[width..].fill(last);
+    }
+
+    /// Copies row `from` over row `to`.
+    pub fn copy_row(&mut self, from: usize, to: usize) {
+        let (from, to, stride) = (self.start_of(from), self.start_of(to), self.stride);
+        self.bytes.copy_within(from..from + stride, to);
+    }
+}

@@ -1,0 +1,62 @@
+//! A memory-safe codec for the JPEG family.
+//!
+//! ```
+//! use panjpeg::{DecodeOptions, EncodeOptions, PixelFormat, Shape};
+//!
+//! let shape = Shape::new(64, 48, PixelFormat::Rgb);
+//! let jpeg = panjpeg::encode(&[200; 64 * 48 * 3], 64 * 3, shape, &EncodeOptions::default())?;
+//! let picture = panjpeg::decode(&jpeg, &DecodeOptions::default())?;
+//! assert_eq!((picture.shape, picture.pixels[0]), (shape, 200));
+//! # Ok::<(), panjpeg::Error>(())
+//! ```
+//!
+//! [`Decoder`] and [`Encoder`] do the same a few rows at a time.
+//!
+//! The items at the root of this crate are its stable Rust API. The hidden modules are the codec's
+//! stages, public only for the drop-in libraries; they change without notice.
+
+#![deny(unsafe_code)]
+
+#[forbid(unsafe_code)]
+mod api;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod container;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod decoder;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod dsp;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod encoder;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod entropy;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod error;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod image;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod limits;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod process;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod syntax;
+
+pub use api::{
+    ComponentInfo, DecodeOptions, Decoder, EncodeOptions, Encoder, Info, Notice, Picture, PlaneMut,
+    PlaneRef, ScanSpec, Shape, Sink, Source, decode, encode,
+};
+pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment};
+pub use error::{Error, ErrorKind, Result, Warning};
+pub use image::{ColorSpace, PixelFormat, Region, Sampling};
+pub use limits::Limits;
+pub use process::Restart;
+pub use syntax::{Component, Entropy, Mode};

@@ -1,0 +1,96 @@
+//! The one door through which the codec allocates.
+
+use super::Limits;
+use crate::error::{Cause, Limit, Result};
+
+/// Counts the memory of one decoder or encoder, and allocates it without ever aborting.
+///
+/// Vectors keep their capacity from picture to picture, so the count is of capacity. A vector that
+/// was grown here is never dropped while its owner lives, or the count would drift upward.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    pub limits: Limits,
+    held: u64,
+}
+
+impl Budget {
+    #[must_use]
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, held: 0 }
+    }
+
+    /// Whether what earlier pictures left allocated could crowd out the next one.
+    #[must_use]
+    pub fn is_crowded(&self) -> bool {
+        self.held > self.limits.memory / 4
+    }
+
+    /// Checks that `bytes` more would fit, for refusing a job before the first of its allocations.
+    pub fn admit(&self, bytes: u64) -> Result<()> {
+        self.limits.check(Limit::Memory, self.held.saturating_add(bytes))
+    }
+
+    /// Makes room for `additional` more items, growing geometrically.
+    #[inline]
+    pub fn reserve<T>(&mut self, vec: &mut Vec<T>, additional: usize) -> Result<()> {
+        if vec.capacity() - vec.len() >= additional { Ok(()) } else { self.grow(vec, additional) }
+    }
+
+    #[cold]
+    fn grow<T>(&mut self, vec: &mut Vec<T>, additional: usize) -> Result<()> {
+        let before = vec.capacity();
+        let extra_bytes =
+            |capacity: usize| ((capacity - before) as u64).saturating_mul(size_of::<T>() as u64);
+        let needed = vec.len().saturating_add(additional);
+        let roomy = needed.max(before.saturating_mul(2));
+        let capacity = if self.admit(extra_bytes(roomy)).is_ok() { roomy } else { needed };
+        self.admit(extra_bytes(capacity))?;
+        vec.try_reserve_exact(capacity - vec.len())
+            .map_err(|_| Cause::OutOfMemory { bytes: capacity.saturating_mul(size_of::<T>()) })?;
+        self.held += extra_bytes(vec.capacity());
+        Ok(())
+    }
+
+    pub fn push<T>(&mut self, vec: &mut Vec<T>, item: T) -> Result<()> {
+        self.reserve(vec, 1)?;
+        vec.push(item);
+        Ok(())
+    }
+
+    pub fn extend<T: Copy>(&mut self, vec: &mut Vec<T>, items: &[T]) -> Result<()> {
+        self.reserve(vec, items.len())?;
+        vec.extend_from_slice(items);
+        Ok(())
+    }
+
+    /// Lengthens `vec` with default items until it has at least `len`. It is never shortened, so
+    /// items that own memory keep it.
+    pub fn lengthen<T: Default>(&mut self, vec: &mut Vec<T>, len: usize) -> Result<()> {
+        if len > vec.len() {
+            self.reserve(vec, len - vec.len())?;
+            vec.resize_with(len, T::default);
+        }
+        Ok(())
+    }
+
+    /// Makes `vec` hold `len` zeros. Fresh memory comes zeroed from the system, untouched.
+    pub fn zeroed<T: bytemuck::Zeroable + Copy>(
+        &mut self,
+        vec: &mut Vec<T>,
+        len: usize,
+    ) -> Result<()> {
+        if vec.capacity() >= len {
+            vec.clear();
+            vec.resize(len, T::zeroed());
+            return Ok(());
+        }
+        self.held = self.held.saturating_sub((vec.capacity() * size_of::<T>()) as u64);
+        *vec = Vec::new();
+        let bytes = len.saturating_mul(size_of::<T>());
+        self.admit(bytes as u64)?;
+        *vec =
+            bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Cause::OutOfMemory { bytes })?;
+        self.held += bytes as u64;
+        Ok(())
+    }
+}

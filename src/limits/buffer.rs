@@ -1,0 +1,66 @@
+//! Bytes that start on a cache line.
+
+use super::Budget;
+use crate::error::Result;
+
+const ALIGNMENT: usize = 64;
+
+/// Budgeted bytes whose first lies on a cache line, so that vector loads do not straddle two.
+#[derive(Debug, Default)]
+pub struct Buffer {
+    memory: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    /// Makes the buffer hold `len` zeros.
+    pub fn zeroed(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
+        (self.start, self.len) = (0, 0);
+        budget.zeroed(&mut self.memory, len.saturating_add(ALIGNMENT))?;
+        (self.start, self.len) = (self.aligned_start(), len);
+        Ok(())
+    }
+
+    /// Makes the buffer hold `len` bytes of no particular value.
+    pub fn scratch(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
+        if len.saturating_add(ALIGNMENT) > self.memory.len() {
+            return self.zeroed(len, budget);
+        }
+        self.len = len;
+        Ok(())
+    }
+
+    /// Lengthens the buffer to at least `len` bytes, keeping its content.
+    pub fn grow(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
+        if len > self.len {
+            budget.lengthen(&mut self.memory, len.saturating_add(ALIGNMENT))?;
+            let start = self.aligned_start();
+            if start != self.start {
+                self.memory.copy_within(self.start..self.start + self.len, start);
+            }
+            (self.start, self.len) = (start, len);
+        }
+        Ok(())
+    }
+
+    fn aligned_start(&self) -> usize {
+        self.memory.as_ptr().addr().wrapping_neg() % ALIGNMENT
+    }
+}
+
+impl std::ops::Deref for Buffer {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.memory[self.start..][..self.len]
+    }
+}
+
+impl std::ops::DerefMut for Buffer {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.memory[self.start..][..self.len]
+    }
+}

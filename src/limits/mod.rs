@@ -1,0 +1,46 @@
+//! Budgets for everything that input can size, and allocation that honours them.
+
+mod budget;
+mod buffer;
+
+pub use budget::Budget;
+pub use buffer::Buffer;
+
+use crate::error::{Cause, Limit, Result};
+
+/// How much a stream may ask for. A job that would pass a limit is refused before the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Pixels in one output picture. A region counts as itself.
+    pub pixels: u64,
+    /// Bytes of working memory that one decoder or encoder holds.
+    pub memory: u64,
+    /// Scans in one frame.
+    pub scans: u64,
+    /// Bytes of application segments and comments kept from one stream.
+    pub metadata: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { pixels: 1 << 30, memory: 4 << 30, scans: 1000, metadata: 64 << 20 }
+    }
+}
+
+impl Limits {
+    /// No limit at all.
+    pub const NONE: Self =
+        Self { pixels: u64::MAX, memory: u64::MAX, scans: u64::MAX, metadata: u64::MAX };
+
+    #[doc(hidden)]
+    pub fn check(&self, limit: Limit, needed: u64) -> Result<()> {
+        let allowed = match limit {
+            Limit::Pixels => self.pixels,
+            Limit::Memory => self.memory,
+            Limit::Scans => self.scans,
+            Limit::Metadata => self.metadata,
+        };
+        if needed > allowed { Err(Cause::Limit { limit, needed, allowed }.into()) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,160 @@
+//! From the scans of a DCT frame to its coefficients.
+
+use super::huffman_decoder::HuffmanDecoder;
+use super::mcu::{McuLayout, band_bytes, padded_columns};
+use super::{Precisions, ScanKind};
+use crate::entropy::Staging;
+use crate::error::{Cause, Fault, Limit, Result, TableKind};
+use crate::image::{BlockPlane, Plane};
+use crate::limits::Budget;
+use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::syntax::{Entropy, Frame, QuantTable, ScanGrid};
+
+/// What has been decoded of one component.
+#[derive(Debug, Default)]
+pub struct CodedComponent {
+    pub blocks: BlockPlane,
+    /// The table that was in force at its first scan.
+    pub steps: Option<QuantTable>,
+    pub precisions: Precisions,
+    /// The precisions before its latest scan, which hold where that scan has not reached.
+    pub earlier_precisions: Precisions,
+}
+
+/// Decodes sequential and progressive scans.
+#[derive(Debug, Default)]
+pub struct DctDecoder {
+    components: Vec<CodedComponent>,
+    count: usize,
+    kind: ScanKind,
+    layout: McuLayout,
+    rows_per_band: usize,
+    /// The last band for which the latest scan had data.
+    reached_band: usize,
+    huffman: HuffmanDecoder,
+}
+
+impl DctDecoder {
+    #[must_use]
+    pub fn components(&self) -> &[CodedComponent] {
+        &self.components[..self.count]
+    }
+
+    pub(super) fn reached_band(&self) -> usize {
+        self.reached_band
+    }
+
+    /// Binds each component's quantization table, and records what the scan adds to it.
+    fn record_scan(&mut self, start: ScanStart, warn: &mut dyn FnMut(Fault)) -> Result<()> {
+        let ScanStart { frame, scan, .. } = start;
+        for index in scan.components.iter().map(|component| component.index) {
+            let component = &mut self.components[index];
+            if component.steps.is_none() {
+                let slot = frame.components[index].quant_table;
+                let missing =
+                    Cause::MissingTable { scan: start.number, kind: TableKind::Quantization, slot };
+                if component.steps.insert(*start.tables.quant(slot).ok_or(missing)?).contains(&0) {
+                    warn(Fault::ZeroQuantizer);
+                }
+            }
+            component.earlier_precisions = component.precisions;
+            if self.kind == ScanKind::Sequential {
+                component.precisions = Precisions::COMPLETE;
+            } else {
+                let number = u8::try_from(index).unwrap_or(u8::MAX);
+                let broken =
+                    |coefficient| warn(Fault::BrokenProgression { component: number, coefficient });
+                component.precisions.record(scan, broken);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl FrameDecoder for DctDecoder {
+    fn start_frame(
+        &mut self,
+        frame: &Frame,
+        retention: Retention,
+        _: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        self.count = 0;
+        budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
+        budget.lengthen(&mut self.components, frame.components.len())?;
+        for (index, (component, header)) in
+            self.components.iter_mut().zip(&frame.components).enumerate()
+        {
+            *component = CodedComponent {
+                blocks: std::mem::take(&mut component.blocks),
+                ..Default::default()
+            };
+            component.blocks.reshape(
+                padded_columns(frame, index),
+                bands * header.sampling.vertical(),
+                budget,
+            )?;
+        }
+        (self.count, self.reached_band) = (frame.components.len(), 0);
+        Ok(())
+    }
+
+    fn start_scan(
+        &mut self,
+        start: ScanStart,
+        warn: &mut dyn FnMut(Fault),
+        budget: &mut Budget,
+    ) -> Result<ScanGrid> {
+        let ScanStart { frame, scan, .. } = start;
+        if frame.entropy != Entropy::Huffman {
+            return Err(Cause::Unsupported("arithmetic coding").into());
+        }
+        let grid = scan.grid(frame)?;
+        self.kind = ScanKind::of(frame.mode, scan);
+        if self.kind != ScanKind::Sequential {
+            scan.check_progressive()?;
+        } else if (scan.start, scan.end, scan.high_bit, scan.low_bit) != (0, 63, 0, 0) {
+            warn(Fault::NotSequential);
+        }
+        self.record_scan(start, warn)?;
+        (self.layout, self.rows_per_band) = (McuLayout::new(frame, scan), grid.rows_per_band);
+        self.huffman.start(
+            start,
+            self.kind,
+            grid.columns * grid.rows * self.layout.units.len(),
+            budget,
+        )?;
+        Ok(grid)
+    }
+
+    fn restart(&mut self) {
+        self.huffman.restart();
+    }
+
+    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
+        self.reached_band = target.row / self.rows_per_band;
+        let row = self
+            .layout
+            .row(self.components.iter_mut().map(|component| &mut component.blocks), target.row);
+        self.huffman.decode(staging, &self.layout.units, row, target.columns)
+    }
+
+    fn conceal(&mut self, target: DecodeTarget) {
+        if self.kind == ScanKind::Sequential {
+            let row = self
+                .layout
+                .row(self.components.iter_mut().map(|component| &mut component.blocks), target.row);
+            for column in target.columns {
+                self.layout
+                    .units
+                    .iter()
+                    .for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
+            }
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.components().iter().all(|component| component.precisions == Precisions::COMPLETE)
+    }
+}

@@ -1,0 +1,269 @@
+//! The loops over the MCUs of a Huffman-coded scan (T.81 F.2.2, G.2).
+
+use std::ops::Range;
+
+use super::ScanKind;
+use super::mcu::{McuRow, Unit};
+use crate::dsp::simd::{Isa, dispatch};
+use crate::dsp::{Level, masks};
+use crate::entropy::huffman::{BandTable, SymbolTable, read_refinement};
+use crate::entropy::{BitReader, Flaw, Staging};
+use crate::error::Result;
+use crate::image::Block;
+use crate::limits::Budget;
+use crate::process::{Decoded, ScanStart};
+use crate::syntax::TableClass;
+
+/// What one MCU leaves for the next.
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    position: usize,
+    predictions: [i16; 4],
+    eob_run: u32,
+}
+
+/// Decodes the MCUs of one scan.
+#[derive(Debug, Default)]
+pub struct HuffmanDecoder {
+    dc: Vec<SymbolTable>,
+    ac: Vec<BandTable>,
+    level: Option<Level>,
+    kind: ScanKind,
+    band: [u8; 2],
+    low_bit: u32,
+    /// All ones, or zero in a differential frame, which codes each DC as it is (J.2.3.1).
+    prediction_mask: i16,
+    state: State,
+}
+
+impl HuffmanDecoder {
+    /// Binds the tables of a scan that has so many blocks.
+    pub fn start(
+        &mut self,
+        start: ScanStart,
+        kind: ScanKind,
+        blocks: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let scan = start.scan;
+        (self.level, self.kind, self.band) = (Some(start.level), kind, [scan.start, scan.end]);
+        (self.low_bit, self.prediction_mask) =
+            (scan.low_bit.into(), -i16::from(!start.frame.differential));
+        for component in &scan.components {
+            let (dc, ac) = (usize::from(component.dc_table), usize::from(component.ac_table));
+            if matches!(kind, ScanKind::Sequential | ScanKind::DcFirst) {
+                let spec = start.huffman(TableClass::Dc, component.dc_table)?;
+                budget.lengthen(&mut self.dc, dc.max(1) + 1)?;
+                self.dc[dc].load(spec)?;
+            }
+            if !matches!(kind, ScanKind::DcFirst | ScanKind::DcRefinement) {
+                let spec = start.huffman(TableClass::Ac, component.ac_table)?;
+                budget.lengthen(
+                    &mut self.ac,
+                    ac.max(usize::from(start.frame.components.len() > 1)) + 1,
+                )?;
+                match kind {
+                    ScanKind::AcRefinement => self.ac[ac].load_symbols(spec)?,
+                    _ => self.ac[ac].load(spec, kind == ScanKind::AcFirst, blocks)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn restart(&mut self) {
+        self.state = State::default();
+    }
+
+    pub fn decode(
+        &mut self,
+        staging: &mut Staging,
+        units: &[Unit],
+        mut row: McuRow,
+        columns: Range<usize>,
+    ) -> Decoded {
+        let level = self.level.unwrap_or(Level::Scalar);
+        let mut run = Run {
+            staging,
+            state: State { position: staging.position, ..self.state },
+            decoded: Decoded::default(),
+        };
+        let table = usize::from(units[0].ac_table);
+        match self.kind {
+            ScanKind::Sequential => {
+                dispatch!(level, _isa => self.sequential(&mut run, units, &mut row, columns));
+            }
+            ScanKind::DcFirst => {
+                dispatch!(level, _isa => self.dc_first(&mut run, units, &mut row, columns));
+            }
+            ScanKind::DcRefinement => self.dc_refinement(&mut run, units, &mut row, columns),
+            ScanKind::AcFirst => {
+                dispatch!(level, _isa => self.ac_first(&mut run, &self.ac[table], &mut row[0][columns]));
+            }
+            ScanKind::AcRefinement => {
+                dispatch!(level, isa => self.ac_refinement(isa, &mut run, &self.ac[table].symbols, &mut row[0][columns]));
+            }
+        }
+        let Run { state, decoded, .. } = run;
+        (staging.position, self.state) = (state.position, state);
+        decoded
+    }
+
+    #[inline(always)]
+    #[expect(clippy::cast_possible_truncation, reason = "coefficients are kept modulo 2^16")]
+    fn read_dc(
+        &self,
+        reader: &mut BitReader,
+        unit: &Unit,
+        predictions: &mut [i16; 4],
+        flaw: &mut Flaw,
+    ) -> i16 {
+        let difference = self.dc[usize::from(unit.dc_table)].read_difference(reader, flaw);
+        let prediction = &mut predictions[unit.slot % 4];
+        *prediction = (*prediction & self.prediction_mask).wrapping_add(difference as i16);
+        *prediction
+    }
+
+    #[inline(always)]
+    fn sequential(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
+        let mut reader = BitReader::new(run.staging);
+        for column in columns {
+            let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
+            for unit in units {
+                let block = &mut row[unit.slot % 4][unit.index(column)];
+                *block = [0; 64];
+                block[0] = self.read_dc(&mut reader, unit, &mut predictions, &mut flaw);
+                self.ac[usize::from(unit.ac_table)].read(&mut reader, block, [1, 63], 0, &mut flaw);
+            }
+            match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
+                Next::Mcu => {}
+                Next::Stop => return,
+                Next::Undo => {
+                    return units
+                        .iter()
+                        .for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn dc_first(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
+        let mut reader = BitReader::new(run.staging);
+        for column in columns {
+            let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
+            for unit in units {
+                let dc = self.read_dc(&mut reader, unit, &mut predictions, &mut flaw);
+                row[unit.slot % 4][unit.index(column)][0] = dc << self.low_bit;
+            }
+            match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
+                Next::Mcu => {}
+                Next::Stop => return,
+                Next::Undo => {
+                    return units.iter().for_each(|unit| row[unit.slot][unit.index(column)][0] = 0);
+                }
+            }
+        }
+    }
+
+    /// Missing bits read as zeros, which change nothing, so there is never anything to undo.
+    fn dc_refinement(
+        &self,
+        run: &mut Run,
+        units: &[Unit],
+        row: &mut McuRow,
+        columns: Range<usize>,
+    ) {
+        let mut reader = BitReader::new(run.staging);
+        for column in columns {
+            reader.refill();
+            for unit in units {
+                row[unit.slot % 4][unit.index(column)][0] |=
+                    i16::from(reader.take(1) == 1) << self.low_bit;
+            }
+            if run.settle(State { position: reader.position(), ..run.state }, Flaw::None)
+                != Next::Mcu
+            {
+                return;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn ac_first(&self, run: &mut Run, table: &BandTable, mut blocks: &mut [Block]) {
+        let (mut reader, band) = (BitReader::new(run.staging), self.band.map(usize::from));
+        loop {
+            let empty = blocks.len().min(run.state.eob_run as usize);
+            run.state.eob_run -= u32::try_from(empty).unwrap_or(0);
+            run.decoded.mcus += empty;
+            let Some((block, rest)) = blocks[empty..].split_first_mut() else { return };
+            let mut flaw = Flaw::None;
+            let eob_run = table.read(&mut reader, block, band, self.low_bit % 16, &mut flaw) - 1;
+            match run.settle(State { position: reader.position(), eob_run, ..run.state }, flaw) {
+                Next::Mcu => blocks = rest,
+                Next::Stop => return,
+                Next::Undo => return block[band[0]..=band[1]].fill(0),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn ac_refinement<I: Isa>(
+        &self,
+        isa: Option<I>,
+        run: &mut Run,
+        table: &SymbolTable,
+        blocks: &mut [Block],
+    ) {
+        let mut reader = BitReader::new(run.staging);
+        let (band, bit) = (masks::band(self.band[0], self.band[1]), 1 << self.low_bit);
+        for block in blocks {
+            let (mut eob_run, mut flaw) = (run.state.eob_run, Flaw::None);
+            let refinement = read_refinement(
+                isa,
+                table,
+                &mut reader,
+                block,
+                (band, bit),
+                &mut eob_run,
+                &mut flaw,
+            );
+            let next =
+                run.settle(State { position: reader.position(), eob_run, ..run.state }, flaw);
+            if next == Next::Undo {
+                return refinement.undo(block, band);
+            }
+            refinement.apply(isa, block, bit);
+            if next == Next::Stop {
+                return;
+            }
+        }
+    }
+}
+
+/// The MCUs that one call has completed.
+struct Run<'a> {
+    staging: &'a Staging,
+    state: State,
+    decoded: Decoded,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Mcu,
+    Stop,
+    Undo,
+}
+
+impl Run<'_> {
+    /// Keeps the state that an MCU has left, unless it ran past the staged bytes.
+    #[inline(always)]
+    fn settle(&mut self, state: State, flaw: Flaw) -> Next {
+        let is_sound = state.position <= self.staging.len() * 8 && flaw == Flaw::None;
+        if !self.decoded.accept(self.staging, state.position, flaw) {
+            return Next::Undo;
+        }
+        self.state = state;
+        if is_sound { Next::Mcu } else { Next::Stop }
+    }
+}

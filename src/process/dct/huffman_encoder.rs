@@ -1,0 +1,209 @@
+//! The loops over the MCUs of a Huffman-coded scan (T.81 F.1.2, G.1.2).
+
+use std::ops::Range;
+
+use super::ScanKind;
+use super::mcu::{McuRow, Unit};
+use crate::dsp::masks;
+use crate::dsp::simd::{Isa, dispatch};
+use crate::entropy::huffman::{self, EobRun, SymbolSink, TokenWriter, table_index};
+use crate::error::Result;
+use crate::process::{EncodeContext, HuffmanScan};
+use crate::syntax::{Output, TableClass};
+
+/// Encodes the MCUs of one scan.
+#[derive(Debug, Default)]
+pub struct HuffmanEncoder {
+    scan: HuffmanScan,
+    model: Model,
+}
+
+/// Turns blocks into symbols.
+#[derive(Clone, Copy, Debug, Default)]
+struct Model {
+    kind: ScanKind,
+    band: u64,
+    low_bit: u32,
+    band_table: usize,
+    /// All ones, or zero in a differential frame, which codes each DC as it is (J.1.3.1).
+    prediction_mask: i16,
+    predictions: [i16; 4],
+    eob_run: EobRun,
+}
+
+impl HuffmanEncoder {
+    pub fn start(
+        &mut self,
+        index: usize,
+        restart_interval: u32,
+        context: &mut EncodeContext,
+    ) -> Result<()> {
+        let (frame, scan) = (&context.plan.frame, &context.plan.scans[index]);
+        self.model = Model {
+            kind: ScanKind::of(frame.mode, scan),
+            band: masks::band(scan.start, scan.end),
+            low_bit: scan.low_bit.into(),
+            band_table: table_index(TableClass::Ac, scan.components[0].ac_table),
+            prediction_mask: -i16::from(!frame.differential),
+            ..Model::default()
+        };
+        self.scan.start(index, restart_interval, context.plan, context.output)
+    }
+
+    pub fn encode(
+        &mut self,
+        units: &[Unit],
+        row: &McuRow,
+        mut columns: Range<usize>,
+        context: &mut EncodeContext,
+    ) -> Result<()> {
+        let (level, Self { scan, model }) = (context.level, self);
+        while !columns.is_empty() {
+            let (output, rest) = (&mut *context.output, columns.clone());
+            columns.start = match model.kind {
+                ScanKind::Sequential if scan.is_direct() => {
+                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, row, rest)))
+                }
+                ScanKind::Sequential => {
+                    dispatch!(level, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, row, rest)))
+                }
+                ScanKind::DcFirst | ScanKind::DcRefinement => {
+                    dispatch!(level, _isa => Ok(model.dc(scan.token_writer(output)?, units, row, rest)))
+                }
+                ScanKind::AcFirst => {
+                    dispatch!(level, isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
+                }
+                ScanKind::AcRefinement => {
+                    dispatch!(level, isa => Result::<usize>::Ok(model.ac::<_, true>(isa, scan.token_writer(output)?, row, rest)))
+                }
+            }?;
+        }
+        if model.kind == ScanKind::Sequential { scan.flush(context) } else { Ok(()) }
+    }
+
+    /// Ends a restart interval with the marker that has this number.
+    pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
+        self.end_interval(output)?;
+        self.scan.restart(number, output)
+    }
+
+    /// After the last MCU, writes a part of what is left. Returns whether that ended the scan.
+    pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
+        self.end_interval(context.output)?;
+        self.scan.finish_step(context)
+    }
+
+    fn end_interval(&mut self, output: &mut Output) -> Result<()> {
+        self.model.predictions = [0; 4];
+        if !self.scan.is_direct() {
+            self.model.eob_run.end(&mut self.scan.token_writer(output)?, self.model.band_table);
+        }
+        Ok(())
+    }
+}
+
+/// Each loop stops when its sink is full, and returns the column that it has reached.
+impl Model {
+    #[inline(always)]
+    fn write_dc(&mut self, sink: &mut impl SymbolSink, unit: &Unit, dc: i16) {
+        let prediction =
+            std::mem::replace(&mut self.predictions[unit.slot % 4], dc) & self.prediction_mask;
+        huffman::write_difference(
+            sink,
+            table_index(TableClass::Dc, unit.dc_table),
+            dc.wrapping_sub(prediction),
+        );
+    }
+
+    #[inline(always)]
+    fn sequential<I: Isa>(
+        &mut self,
+        isa: Option<I>,
+        mut sink: impl SymbolSink,
+        units: &[Unit],
+        row: &McuRow,
+        columns: Range<usize>,
+    ) -> usize {
+        for column in columns.clone() {
+            if !sink.has_room() {
+                return column;
+            }
+            for unit in units {
+                let block = &row[unit.slot % 4][unit.index(column)];
+                self.write_dc(&mut sink, unit, block[0]);
+                huffman::write_block(
+                    isa,
+                    &mut sink,
+                    table_index(TableClass::Ac, unit.ac_table),
+                    block,
+                );
+            }
+        }
+        columns.end
+    }
+
+    #[inline(always)]
+    fn dc(
+        &mut self,
+        mut writer: TokenWriter,
+        units: &[Unit],
+        row: &McuRow,
+        columns: Range<usize>,
+    ) -> usize {
+        for column in columns.clone() {
+            if !writer.has_room() {
+                return column;
+            }
+            let (mut bits, mut count) = (0, 0);
+            for unit in units {
+                let dc = row[unit.slot % 4][unit.index(column)][0] >> self.low_bit;
+                if self.kind == ScanKind::DcFirst {
+                    self.write_dc(&mut writer, unit, dc);
+                } else {
+                    (bits, count) = (bits << 1 | u64::from(dc & 1 != 0), count + 1);
+                }
+            }
+            writer.put_raw(bits, count);
+        }
+        columns.end
+    }
+
+    #[inline(always)]
+    fn ac<I: Isa, const REFINES: bool>(
+        &mut self,
+        isa: Option<I>,
+        mut writer: TokenWriter,
+        row: &McuRow,
+        columns: Range<usize>,
+    ) -> usize {
+        let Self { band, low_bit, band_table, mut eob_run, .. } = *self;
+        let mut column = columns.start;
+        for block in &row[0][columns] {
+            if !writer.has_room() {
+                break;
+            }
+            if REFINES {
+                huffman::write_refinement(
+                    isa,
+                    &mut writer,
+                    band_table,
+                    block,
+                    (band, low_bit),
+                    &mut eob_run,
+                );
+            } else {
+                huffman::write_first_band(
+                    isa,
+                    &mut writer,
+                    band_table,
+                    block,
+                    (band, low_bit),
+                    &mut eob_run,
+                );
+            }
+            column += 1;
+        }
+        self.eob_run = eob_run;
+        column
+    }
+}

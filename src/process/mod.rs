@@ -1,0 +1,22 @@
+//! One frame's scans, to and from its samples.
+//!
+//! Each coding process implements [`FrameDecoder`] and [`FrameEncoder`]. What they have in common is
+//! done once: waiting for input, restart intervals and lost data in [`ScanReader`], headers in [`Plan`].
+
+#![allow(
+    clippy::inline_always,
+    reason = "the loops over MCUs are compiled once for each instruction set"
+)]
+
+pub mod dct;
+mod huffman_scan;
+mod plan;
+mod scan_reader;
+mod traits;
+
+pub use huffman_scan::HuffmanScan;
+pub use plan::{Plan, Restart, SentTables};
+pub use scan_reader::{ScanEvent, ScanReader};
+pub use traits::{
+    DecodeTarget, Decoded, EncodeContext, FrameDecoder, FrameEncoder, Retention, ScanStart,
+};

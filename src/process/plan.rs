@@ -1,0 +1,163 @@
+//! Everything that an encoder is to write, spelled out, and the headers that say so.
+
+use arrayvec::ArrayVec;
+
+use crate::error::{Cause, Result, TableKind};
+use crate::syntax::{Entropy, Frame, Mode, Output, Scan, TableClass, Tables, marker, write_count};
+
+/// How often restart markers are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Restart {
+    /// Never.
+    #[default]
+    None,
+    /// After this many MCUs.
+    Mcus(u32),
+    /// After this many rows of MCUs, or after 65535 MCUs if that is fewer.
+    Rows(u32),
+}
+
+/// The tables that the decoder already has, from this stream or an earlier one (T.81 B.4).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SentTables {
+    pub quant: [bool; 4],
+    /// By [`TableClass`], then by slot.
+    pub huffman: [[bool; 4]; 2],
+}
+
+/// One frame, with no choice left to make.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// Its height is zero while that is unknown.
+    pub frame: Frame,
+    /// Its restart interval is the last one written.
+    pub tables: Tables,
+    pub sent: SentTables,
+    pub scans: Vec<Scan>,
+    pub restart: Restart,
+    /// Build each scan's Huffman tables from its own symbols.
+    pub optimize: bool,
+    /// Give the height in a DNL segment after the first scan.
+    pub height_follows: bool,
+    pub frame_header_written: bool,
+}
+
+impl Plan {
+    /// The restart interval of a scan that has this many MCUs in a row.
+    #[must_use]
+    pub fn restart_interval(&self, columns: usize) -> u32 {
+        match self.restart {
+            Restart::None => 0,
+            Restart::Mcus(mcus) => mcus,
+            Restart::Rows(rows) => {
+                u16::try_from(u64::from(rows) * columns as u64).unwrap_or(u16::MAX).into()
+            }
+        }
+    }
+
+    /// Whether the frame can be marked as baseline (T.81 4.11).
+    #[must_use]
+    pub fn is_baseline(&self) -> bool {
+        let Frame { mode, entropy, precision, differential, .. } = self.frame;
+        let mut steps =
+            self.frame.components.iter().filter_map(|c| self.tables.quant(c.quant_table)).flatten();
+        (mode, entropy, precision, differential) == (Mode::Sequential, Entropy::Huffman, 8, false)
+            && steps.all(|&step| step <= 255)
+            && self
+                .scans
+                .iter()
+                .flat_map(|scan| &scan.components)
+                .all(|c| c.dc_table <= 1 && c.ac_table <= 1)
+    }
+
+    /// The entropy tables that a scan uses, each once.
+    #[must_use]
+    pub fn entropy_tables(&self, scan: usize) -> ArrayVec<(TableClass, u8), 8> {
+        let (scan, mut tables) = (&self.scans[scan], ArrayVec::new());
+        let (dc, ac) = scan.uses_tables(self.frame.mode);
+        for component in &scan.components {
+            for (used, table) in [
+                (dc, (TableClass::Dc, component.dc_table)),
+                (ac, (TableClass::Ac, component.ac_table)),
+            ] {
+                if used && !tables.contains(&table) {
+                    tables.push(table);
+                }
+            }
+        }
+        tables
+    }
+
+    /// Writes the quantization tables and the frame header, unless that is done.
+    pub fn write_frame_header(&mut self, output: &mut Output) -> Result<()> {
+        if std::mem::replace(&mut self.frame_header_written, true) {
+            return Ok(());
+        }
+        for index in 0..if self.frame.mode.is_dct() { self.frame.components.len() } else { 0 } {
+            self.write_quant_table(self.frame.components[index].quant_table, output)?;
+        }
+        self.frame.write(self.frame.marker(), self.height_follows, output)
+    }
+
+    /// Writes a scan's header, after whatever it needs that is not yet written.
+    pub fn write_scan_header(
+        &mut self,
+        scan: usize,
+        restart_interval: u32,
+        output: &mut Output,
+    ) -> Result<()> {
+        self.write_frame_header(output)?;
+        if self.frame.entropy == Entropy::Huffman {
+            for (class, slot) in self.entropy_tables(scan) {
+                self.write_huffman_table(class, slot, output)?;
+            }
+        }
+        if std::mem::replace(&mut self.tables.restart_interval, restart_interval)
+            != restart_interval
+        {
+            write_count(marker::DRI, restart_interval, output)?;
+        }
+        self.scans[scan].write(&self.frame, output)
+    }
+
+    /// Writes what follows a scan's data.
+    pub fn write_scan_trailer(&self, scan: usize, output: &mut Output) -> Result<()> {
+        if scan == 0 && self.height_follows {
+            write_count(marker::DNL, self.frame.height, output)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Writes a quantization table, unless it was sent.
+    pub fn write_quant_table(&mut self, slot: u8, output: &mut Output) -> Result<()> {
+        let table = self.tables.quant(slot).ok_or(Cause::MissingTable {
+            scan: 1,
+            kind: TableKind::Quantization,
+            slot,
+        })?;
+        if std::mem::replace(&mut self.sent.quant[usize::from(slot)], true) {
+            return Ok(());
+        }
+        Tables::write_quant(table, slot, output)
+    }
+
+    /// Writes a Huffman table, unless it was sent.
+    pub fn write_huffman_table(
+        &mut self,
+        class: TableClass,
+        slot: u8,
+        output: &mut Output,
+    ) -> Result<()> {
+        let spec = self.tables.huffman(class, slot).ok_or(Cause::MissingTable {
+            scan: 1,
+            kind: class.kind(),
+            slot,
+        })?;
+        if std::mem::replace(&mut self.sent.huffman[class as usize][usize::from(slot)], true) {
+            return Ok(());
+        }
+        spec.write(class, slot, output)
+    }
+}

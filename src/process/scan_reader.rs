@@ -1,0 +1,274 @@
+//! The course of one scan: waiting for input, restart intervals, and recovery (T.81 E.2.3, E.2.4).
+
+use super::{DecodeTarget, FrameDecoder};
+use crate::entropy::Staging;
+use crate::error::{Fault, Result};
+use crate::image::Plane;
+use crate::limits::Budget;
+use crate::syntax::{Input, MarkerSearch, ScanGrid, Supply, marker};
+
+/// Bytes staged at a time: enough to make a rolled-back MCU rare, and few enough to stay in cache.
+const CHUNK: usize = 16 << 10;
+
+/// What a [`ScanReader`] has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScanEvent {
+    NeedInput,
+    /// A fault was passed over in this band.
+    Fault(Fault, usize),
+    /// One more band is decoded.
+    Band,
+    /// The scan's data has ended with this marker.
+    End(u8),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum State {
+    Decoding,
+    /// Passing over what is left of a segment whose MCUs are done, and counting it.
+    Draining(u64),
+    /// This marker has ended a segment.
+    Marker(u8),
+    /// This marker was reported as the wrong one, and recovery is due.
+    Mismatch(u8),
+    Searching(MarkerSearch),
+}
+
+/// Feeds one scan to a [`FrameDecoder`], from input that arrives in any pieces.
+#[derive(Debug)]
+pub struct ScanReader {
+    staging: Staging,
+    state: State,
+    grid: ScanGrid,
+    row: usize,
+    column: usize,
+    bands: usize,
+    interval: usize,
+    left_in_interval: usize,
+    next_restart: u8,
+    /// The interval's data ran out, so the rest of its MCUs are concealed.
+    lost: bool,
+    /// Unread bytes to have before decoding is tried again. It doubles with each failure, so input
+    /// that comes a byte at a time still takes linear time.
+    wanted: usize,
+    /// Whether bytes have come since the last try.
+    fresh: bool,
+}
+
+impl Default for ScanReader {
+    fn default() -> Self {
+        Self::with(Staging::default(), ScanGrid::default(), 0)
+    }
+}
+
+impl ScanReader {
+    fn with(staging: Staging, grid: ScanGrid, interval: u32) -> Self {
+        let interval = if interval == 0 { usize::MAX } else { interval as usize };
+        let (row, column, bands, left_in_interval, next_restart) = (0, 0, 0, interval, 0);
+        let (state, lost, wanted, fresh) = (State::Decoding, false, 1, false);
+        Self {
+            staging,
+            state,
+            grid,
+            row,
+            column,
+            bands,
+            interval,
+            left_in_interval,
+            next_restart,
+            lost,
+            wanted,
+            fresh,
+        }
+    }
+
+    pub fn start(&mut self, grid: ScanGrid, restart_interval: u32, process: &mut dyn FrameDecoder) {
+        *self = Self::with(std::mem::take(&mut self.staging), grid, restart_interval);
+        self.staging.open();
+        process.restart();
+    }
+
+    /// Bands of this scan that have been reported.
+    #[must_use]
+    pub fn bands(&self) -> usize {
+        self.bands
+    }
+
+    /// About where in the stream decoding stands. Stuffed bytes that are staged make it a little late.
+    #[must_use]
+    pub fn offset(&self, input: &Input) -> u64 {
+        let marker = if self.staging.terminator().is_some() && !input.has_ended() { 2 } else { 0 };
+        input.offset.saturating_sub(self.staging.unread() as u64 + marker)
+    }
+
+    /// Whether every MCU is decoded.
+    #[must_use]
+    pub fn is_complete(&self) -> bool {
+        self.row == self.grid.rows
+    }
+
+    /// The marker that has been taken from the input and not yet dealt with.
+    #[must_use]
+    pub fn unread_marker(&self) -> Option<u8> {
+        match self.state {
+            State::Marker(marker) | State::Mismatch(marker) => Some(marker),
+            State::Searching(_) => None,
+            _ => self.staging.terminator(),
+        }
+    }
+
+    /// Starts the next restart interval. With a marker, that stands in place of its data.
+    ///
+    /// A caller that recovers from [`Fault::RestartMismatch`] in its own way calls this before the next step.
+    pub fn resume(&mut self, unread_marker: Option<u8>, process: &mut dyn FrameDecoder) {
+        if let Some(marker) = unread_marker {
+            self.staging.open_closed(marker);
+        } else {
+            self.staging.open();
+            self.lost = false;
+        }
+        (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
+        self.next_restart = (self.next_restart + 1) % 8;
+        process.restart();
+    }
+
+    pub fn step(
+        &mut self,
+        input: &mut Input,
+        process: &mut dyn FrameDecoder,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<ScanEvent> {
+        loop {
+            let rows_per_band = self.grid.rows_per_band;
+            if self.row >= ((self.bands + 1) * rows_per_band).min(self.grid.rows)
+                && self.bands * rows_per_band < self.row
+            {
+                self.bands += 1;
+                return Ok(ScanEvent::Band);
+            }
+            let event = match self.state {
+                State::Decoding if self.is_complete() || self.left_in_interval == 0 => {
+                    self.state = State::Draining(0);
+                    None
+                }
+                State::Decoding => self.decode(input, process, planes, budget)?,
+                State::Draining(stray) => self.drain(stray, input, budget)?,
+                State::Marker(marker) if self.is_complete() => Some(ScanEvent::End(marker)),
+                State::Marker(marker) if marker == marker::RST0 + self.next_restart => {
+                    self.resume(None, process);
+                    None
+                }
+                State::Marker(found) => {
+                    self.state = State::Mismatch(found);
+                    Some(self.fault(Fault::RestartMismatch { found, expected: self.next_restart }))
+                }
+                State::Mismatch(marker) => {
+                    self.recover(marker, process);
+                    None
+                }
+                State::Searching(search) => self.search(search, input),
+            };
+            if let Some(event) = event {
+                return Ok(event);
+            }
+        }
+    }
+
+    fn fault(&self, fault: Fault) -> ScanEvent {
+        ScanEvent::Fault(fault, self.bands)
+    }
+
+    fn decode(
+        &mut self,
+        input: &mut Input,
+        process: &mut dyn FrameDecoder,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<Option<ScanEvent>> {
+        let count = (self.grid.columns - self.column).min(self.left_in_interval);
+        let target =
+            DecodeTarget { row: self.row, columns: self.column..self.column + count, planes };
+        if self.lost {
+            process.conceal(target);
+            self.advance(count);
+            return Ok(None);
+        }
+        if self.staging.terminator().is_none() && self.staging.unread() < self.wanted {
+            if !input.bytes.is_empty() || input.has_ended() {
+                self.fresh = true;
+                let ended = self.staging.fill(input, CHUNK.max(self.wanted), budget)?;
+                return Ok(ended.then(|| self.fault(Fault::EndOfInput)));
+            }
+            if input.supply == Supply::Flowing || !self.fresh {
+                return Ok(Some(ScanEvent::NeedInput));
+            }
+        }
+        let decoded = process.decode(&mut self.staging, target);
+        let starved = decoded.mcus < count && decoded.fault.is_none();
+        (self.wanted, self.fresh) =
+            (if starved { 2 * self.staging.unread() + 32 } else { 0 }, false);
+        self.lost = decoded.lost;
+        self.advance(decoded.mcus);
+        Ok(decoded.fault.map(|fault| self.fault(fault)))
+    }
+
+    fn advance(&mut self, mcus: usize) {
+        self.left_in_interval -= mcus;
+        self.column += mcus;
+        if self.column == self.grid.columns {
+            (self.row, self.column) = (self.row + 1, 0);
+        }
+    }
+
+    fn drain(
+        &mut self,
+        stray: u64,
+        input: &mut Input,
+        budget: &mut Budget,
+    ) -> Result<Option<ScanEvent>> {
+        let count = if self.lost { 0 } else { stray + self.staging.unread() as u64 };
+        self.staging.position = self.staging.len() * 8;
+        if let Some(marker) = self.staging.terminator() {
+            self.state = State::Marker(marker);
+            return Ok((count > 0).then(|| self.fault(Fault::StrayBytes { count, marker })));
+        }
+        self.state = State::Draining(count);
+        if input.bytes.is_empty() && !input.has_ended() {
+            return Ok(Some(ScanEvent::NeedInput));
+        }
+        Ok(self.staging.fill(input, CHUNK, budget)?.then(|| self.fault(Fault::EndOfInput)))
+    }
+
+    /// Guesses what went wrong from how far the marker is from the one that is due.
+    fn recover(&mut self, marker: u8, process: &mut dyn FrameDecoder) {
+        let ahead = marker.wrapping_sub(self.next_restart) % 8;
+        match (marker, ahead) {
+            // Not a real marker, or one that is past: look further.
+            (..marker::SOF0, _) | (marker::RST0..=marker::RST7, 6 | 7) => {
+                self.state = State::Searching(MarkerSearch::default());
+            }
+            // The right marker, or one so far off that its number is what was damaged.
+            (marker::RST0..=marker::RST7, 0 | 3..) => self.resume(None, process),
+            // An interval or two went missing, or the scan is over: keep the marker for its turn.
+            _ => self.resume(Some(marker), process),
+        }
+    }
+
+    fn search(&mut self, mut search: MarkerSearch, input: &mut Input) -> Option<ScanEvent> {
+        match search.next(input) {
+            Some((marker, count)) => {
+                self.state = State::Mismatch(marker);
+                (count > 0).then(|| self.fault(Fault::StrayBytes { count, marker }))
+            }
+            None if input.has_ended() => {
+                self.state = State::Mismatch(marker::EOI);
+                Some(self.fault(Fault::EndOfInput))
+            }
+            None => {
+                self.state = State::Searching(search);
+                Some(ScanEvent::NeedInput)
+            }
+        }
+    }
+}

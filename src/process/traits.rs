@@ -1,0 +1,143 @@
+//! What a coding process gives to the decoder and to the encoder.
+
+use std::ops::Range;
+
+use super::Plan;
+use crate::dsp::Level;
+use crate::entropy::{Flaw, Staging};
+use crate::error::{Cause, Fault, Result};
+use crate::image::Plane;
+use crate::limits::Budget;
+use crate::syntax::{Frame, HuffmanSpec, Output, Scan, ScanGrid, TableClass, Tables, typical};
+
+/// How much of a frame stays in memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Retention {
+    /// The latest bands only. The frame has one scan, and is used as it passes.
+    #[default]
+    Bands,
+    /// All of it.
+    Whole,
+}
+
+/// What a scan is decoded with.
+#[derive(Clone, Copy, Debug)]
+pub struct ScanStart<'a> {
+    pub frame: &'a Frame,
+    pub scan: &'a Scan,
+    pub tables: &'a Tables,
+    /// Counted from 1.
+    pub number: u32,
+    pub level: Level,
+}
+
+impl<'a> ScanStart<'a> {
+    /// A Huffman table of the scan. Motion JPEG leaves out those of Annex K, so they stand in.
+    pub fn huffman(&self, class: TableClass, slot: u8) -> Result<&'a HuffmanSpec> {
+        let spec = self.tables.huffman(class, slot).or(typical::huffman(class, slot));
+        spec.ok_or(Cause::MissingTable { scan: self.number, kind: class.kind(), slot }.into())
+    }
+}
+
+/// Where in a scan some MCUs lie, and the planes that take their samples.
+#[derive(Debug)]
+pub struct DecodeTarget<'a> {
+    pub row: usize,
+    pub columns: Range<usize>,
+    /// One for each component of the frame. A DCT process leaves them alone until it is asked to render.
+    pub planes: &'a mut [Plane],
+}
+
+/// How far a call to [`FrameDecoder::decode`] came.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Decoded {
+    /// MCUs that are complete.
+    pub mcus: usize,
+    /// What was wrong with the last of them.
+    pub fault: Option<Fault>,
+    /// Whether the rest of the restart interval cannot be decoded.
+    pub lost: bool,
+}
+
+impl Decoded {
+    /// Accounts for an MCU of Huffman or Golomb codes that ended at bit `position`.
+    ///
+    /// Returns false if it ran past the staged bytes of an open segment, and so must be undone.
+    #[inline(always)]
+    pub fn accept(&mut self, staging: &Staging, position: usize, flaw: Flaw) -> bool {
+        if position > staging.len() * 8 {
+            if staging.terminator().is_none() {
+                return false;
+            }
+            (self.fault, self.lost) = (Some(Fault::DataEndsEarly), true);
+        } else if flaw != Flaw::None {
+            self.fault = Some(if flaw == Flaw::Code { Fault::BadCode } else { Fault::RunTooLong });
+        }
+        self.mcus += 1;
+        true
+    }
+}
+
+/// The decoding half of a coding process.
+pub trait FrameDecoder {
+    /// Prepares for a frame. A process that makes samples as it decodes shapes `planes` here: to
+    /// hold every row, or at least one band. Nothing of a band is needed once the next is being decoded.
+    fn start_frame(
+        &mut self,
+        frame: &Frame,
+        retention: Retention,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()>;
+
+    /// Checks a scan's parameters and binds its tables. Faults that it passes over go to `warn`.
+    fn start_scan(
+        &mut self,
+        start: ScanStart,
+        warn: &mut dyn FnMut(Fault),
+        budget: &mut Budget,
+    ) -> Result<ScanGrid>;
+
+    /// Forgets all adaptive state, at the start of a scan and of each restart interval.
+    fn restart(&mut self);
+
+    /// Decodes MCUs from `staging`, and moves its position past them.
+    ///
+    /// While the segment is open, an MCU that runs past the staged bytes must leave no trace: it is
+    /// tried again when more have come. Once the segment is closed, zeros follow its last byte, and
+    /// the call must complete at least one MCU. It stops after an MCU that has a fault.
+    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded;
+
+    /// Stands in for MCUs whose data is lost.
+    fn conceal(&mut self, target: DecodeTarget);
+
+    /// Whether the scans so far have coded all that a complete frame has.
+    fn is_complete(&self) -> bool;
+}
+
+/// What a process encodes from, and into.
+#[derive(Debug)]
+pub struct EncodeContext<'a> {
+    pub plan: &'a mut Plan,
+    /// One for each component of the frame, padded to whole MCUs. Unless the mode is DCT they
+    /// hold the band before as well.
+    pub planes: &'a [Plane],
+    pub output: &'a mut Output,
+    pub level: Level,
+}
+
+/// The encoding half of a coding process. It writes everything from the tables to the last scan.
+pub trait FrameEncoder {
+    /// Checks a plan and prepares for it. Returns how much of the planes it needs kept.
+    fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention>;
+
+    /// Takes a band that has just been filled, and writes what it can.
+    ///
+    /// If the height was unknown, the frame has it by the time of a last band that is not full.
+    fn encode_band(&mut self, band: usize, context: EncodeContext) -> Result<()>;
+
+    /// Writes a bounded part of what is left after the last band.
+    ///
+    /// Returns how many of the plan's scans are then complete.
+    fn finish_step(&mut self, context: EncodeContext) -> Result<usize>;
+}

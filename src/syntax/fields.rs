@@ -1,0 +1,75 @@
+//! Reading the fields of one segment.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Cause, Error, Result};
+
+/// A cursor over a segment's payload, whose errors name the segment and the clause that defines it.
+#[derive(Debug)]
+pub struct Fields<'a> {
+    rest: &'a [u8],
+    length: usize,
+    segment: &'static str,
+    clause: &'static str,
+}
+
+impl<'a> Fields<'a> {
+    #[must_use]
+    pub fn new(payload: &'a [u8], segment: &'static str, clause: &'static str) -> Self {
+        Self { rest: payload, length: payload.len() + 2, segment, clause }
+    }
+
+    /// What has not been read.
+    #[must_use]
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    pub fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
+        self.rest.split_off(..count).ok_or_else(|| self.wrong_length())
+    }
+
+    pub fn byte(&mut self) -> Result<u8> {
+        Ok(self.bytes(1)?[0])
+    }
+
+    /// The high and the low half of a byte.
+    pub fn nibbles(&mut self) -> Result<(u8, u8)> {
+        self.byte().map(|byte| (byte >> 4, byte & 15))
+    }
+
+    pub fn word(&mut self) -> Result<u16> {
+        Ok(u16::from_be_bytes([self.byte()?, self.byte()?]))
+    }
+
+    /// A big-endian number of `count` bytes, at most four.
+    pub fn number(&mut self, count: usize) -> Result<u32> {
+        Ok(self.bytes(count)?.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)))
+    }
+
+    /// Passes a value that lies in `range`.
+    pub fn within<T: Copy + Into<u32>>(
+        &self,
+        name: &'static str,
+        value: T,
+        range: RangeInclusive<u32>,
+    ) -> Result<T> {
+        if range.contains(&value.into()) { Ok(value) } else { Err(self.forbidden(name, value)) }
+    }
+
+    /// Checks that nothing is left.
+    pub fn finish(&self) -> Result<()> {
+        if self.rest.is_empty() { Ok(()) } else { Err(self.wrong_length()) }
+    }
+
+    pub fn forbidden(&self, name: &'static str, value: impl Into<u32>) -> Error {
+        Cause::Parameter { segment: self.segment, name, value: value.into(), clause: self.clause }
+            .into()
+    }
+
+    #[must_use]
+    pub fn wrong_length(&self) -> Error {
+        Cause::SegmentLength { segment: self.segment, length: self.length, clause: self.clause }
+            .into()
+    }
+}

@@ -1,0 +1,212 @@
+//! The frame header (T.81 B.2.2) and the geometry that follows from it (A.1.1).
+
+use arrayvec::ArrayVec;
+
+use super::{Fields, Output, marker};
+use crate::error::{Cause, Result};
+use crate::image::Sampling;
+
+/// How a frame's samples are modelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// DCT, with each component in one scan (T.81 Annex F). This includes baseline.
+    #[default]
+    Sequential,
+    /// DCT, refined over several scans (T.81 Annex G).
+    Progressive,
+    /// Prediction from neighbours (T.81 Annex H).
+    Lossless,
+    /// JPEG-LS, lossless or near-lossless (T.87).
+    JpegLs,
+}
+
+impl Mode {
+    /// Whether the mode codes blocks of DCT coefficients.
+    #[must_use]
+    pub fn is_dct(self) -> bool {
+        matches!(self, Self::Sequential | Self::Progressive)
+    }
+}
+
+/// How a frame's symbols become bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Entropy {
+    /// Huffman codes.
+    #[default]
+    Huffman,
+    /// The QM arithmetic coder.
+    Arithmetic,
+    /// The Golomb codes of JPEG-LS.
+    Golomb,
+}
+
+/// One component of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Component {
+    /// The label by which scans name it.
+    pub id: u8,
+    /// Its sampling factors.
+    pub sampling: Sampling,
+    /// The slot of its quantization table.
+    pub quant_table: u8,
+}
+
+/// A frame header, or the DHP segment that has the same shape.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Frame {
+    pub mode: Mode,
+    pub entropy: Entropy,
+    /// Marked SOF0.
+    pub baseline: bool,
+    /// Codes differences from an earlier frame (Annex J).
+    pub differential: bool,
+    pub precision: u8,
+    pub width: u32,
+    /// Zero until a DNL segment gives it.
+    pub height: u32,
+    pub components: ArrayVec<Component, 255>,
+}
+
+impl Frame {
+    /// Parses the segment of a SOF or DHP marker. It refuses only what no decoder could follow.
+    pub fn read(code: u8, payload: &[u8]) -> Result<Self> {
+        let (mode, entropy) = match (code, code & 8 != 0) {
+            (marker::SOF55, _) => (Mode::JpegLs, Entropy::Golomb),
+            // DHP names no process, and allows the precisions of all.
+            (marker::DHP, _) => (Mode::Lossless, Entropy::Huffman),
+            (_, arithmetic) => (
+                [Mode::Sequential, Mode::Sequential, Mode::Progressive, Mode::Lossless]
+                    [usize::from(code & 3)],
+                if arithmetic { Entropy::Arithmetic } else { Entropy::Huffman },
+            ),
+        };
+        let mut fields = Fields::new(payload, marker::name(code), "T.81 B.2.2");
+        let mut frame = Self {
+            mode,
+            entropy,
+            baseline: code == marker::SOF0,
+            differential: code <= marker::SOF15 && code & 4 != 0,
+            precision: fields.byte()?,
+            height: fields.word()?.into(),
+            width: fields.word()?.into(),
+            components: ArrayVec::new(),
+        };
+        if !frame.allows_precision() {
+            return Err(fields.forbidden("sample precision", frame.precision));
+        }
+        // JPEG-LS may give the width in a later segment (T.87 C.2.4.1.4).
+        fields.within("width", frame.width, u32::from(mode != Mode::JpegLs)..=65535)?;
+        let count = fields.byte()?;
+        for _ in 0..fields.within("number of components", count, 1..=255)? {
+            let (id, (horizontal, vertical), quant_table) =
+                (fields.byte()?, fields.nibbles()?, fields.byte()?);
+            let sampling = Sampling::new(
+                fields.within("horizontal sampling factor", horizontal, 1..=4)?,
+                fields.within("vertical sampling factor", vertical, 1..=4)?,
+            )?;
+            frame.components.push(Component { id, sampling, quant_table });
+        }
+        fields.finish().map(|()| frame)
+    }
+
+    /// Writes the header under `code`, with a height of zero if a DNL segment is to give it.
+    pub fn write(&self, code: u8, height_follows: bool, output: &mut Output) -> Result<()> {
+        let side = |samples: u32| {
+            u16::try_from(samples)
+                .map(u16::to_be_bytes)
+                .map_err(|_| Cause::Argument("a frame has at most 65535 samples a side"))
+        };
+        let mut list = ArrayVec::<u8, { 1 + 3 * 255 }>::new();
+        list.push(u8::try_from(self.components.len()).unwrap_or(u8::MAX));
+        list.extend(
+            self.components.iter().flat_map(|c| [c.id, c.sampling.nibbles(), c.quant_table]),
+        );
+        let height = side(if height_follows { 0 } else { self.height })?;
+        output.segment(code, &[&[self.precision], &height, &side(self.width)?, &list])
+    }
+
+    /// The SOF marker that announces this frame.
+    #[must_use]
+    pub fn marker(&self) -> u8 {
+        let mode = match self.mode {
+            Mode::JpegLs => return marker::SOF55,
+            Mode::Sequential => u8::from(!self.baseline),
+            Mode::Progressive => 2,
+            Mode::Lossless => 3,
+        };
+        marker::SOF0
+            | u8::from(self.entropy == Entropy::Arithmetic) << 3
+            | u8::from(self.differential) << 2
+            | mode
+    }
+
+    /// Whether the mode has this precision (Table B.2).
+    #[must_use]
+    pub fn allows_precision(&self) -> bool {
+        if self.mode.is_dct() {
+            matches!(self.precision, 8 | 12)
+        } else {
+            (2..=16).contains(&self.precision)
+        }
+    }
+
+    /// The greatest width, height or restart interval that the mode's segments can hold.
+    #[must_use]
+    pub fn max_side(&self) -> u32 {
+        if self.mode == Mode::JpegLs { u32::MAX } else { u16::MAX.into() }
+    }
+
+    /// Samples along a side of a data unit: 8 for a block, or 1.
+    #[must_use]
+    pub fn unit_size(&self) -> usize {
+        if self.mode.is_dct() { 8 } else { 1 }
+    }
+
+    /// Bytes that store a sample. Differences are signed, and always take two.
+    #[must_use]
+    pub fn sample_bytes(&self) -> usize {
+        if self.differential { 2 } else { crate::image::sample_bytes(self.precision) }
+    }
+
+    #[must_use]
+    pub fn max_sampling(&self) -> Sampling {
+        self.components.iter().fold(Sampling::ONE, |max, component| max.max(component.sampling))
+    }
+
+    /// The width and height of a component, in samples.
+    #[must_use]
+    pub fn component_size(&self, index: usize) -> (usize, usize) {
+        let (own, max) = (self.components[index].sampling, self.max_sampling());
+        (
+            (self.width as usize * own.horizontal()).div_ceil(max.horizontal()),
+            (self.height as usize * own.vertical()).div_ceil(max.vertical()),
+        )
+    }
+
+    /// The width and height of a component, in the data units that hold real samples.
+    #[must_use]
+    pub fn component_units(&self, index: usize) -> (usize, usize) {
+        let (width, height) = self.component_size(index);
+        (width.div_ceil(self.unit_size()), height.div_ceil(self.unit_size()))
+    }
+
+    /// MCUs across an interleaved scan.
+    #[must_use]
+    pub fn mcu_columns(&self) -> usize {
+        (self.width as usize).div_ceil(self.max_sampling().horizontal() * self.unit_size())
+    }
+
+    /// Rows of the picture in a band: what one row of interleaved MCUs covers.
+    #[must_use]
+    pub fn band_height(&self) -> usize {
+        self.max_sampling().vertical() * self.unit_size()
+    }
+
+    /// Bands down the picture.
+    #[must_use]
+    pub fn bands(&self) -> usize {
+        (self.height as usize).div_ceil(self.band_height())
+    }
+}

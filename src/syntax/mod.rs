@@ -1,0 +1,21 @@
+//! Markers and marker segments (T.81 Annex B). Each segment's reader and writer stand side by side.
+
+mod fields;
+mod frame;
+mod input;
+pub mod marker;
+mod output;
+mod scan;
+mod segments;
+mod tables;
+pub mod typical;
+
+pub use fields::Fields;
+pub use frame::{Component, Entropy, Frame, Mode};
+pub use input::{Input, Supply};
+pub use output::Output;
+pub use scan::{MAX_MCU_UNITS, Scan, ScanComponent, ScanGrid};
+pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
+pub use tables::{
+    Conditioning, HuffmanSpec, QuantTable, TableClass, Tables, read_count, write_count,
+};

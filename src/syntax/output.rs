@@ -1,0 +1,52 @@
+//! The bytes that an encoder has written and its caller has yet to take.
+
+use crate::error::{Cause, Result};
+use crate::limits::Budget;
+
+/// A queue of coded bytes, with the budget of the encoder that fills it.
+#[derive(Debug, Default)]
+pub struct Output {
+    bytes: Vec<u8>,
+    taken: usize,
+    pub budget: Budget,
+}
+
+impl Output {
+    /// The most that a segment can hold after its length field.
+    pub const MAX_PAYLOAD: usize = 65533;
+
+    /// What the caller has yet to take.
+    #[must_use]
+    pub fn pending(&self) -> &[u8] {
+        &self.bytes[self.taken..]
+    }
+
+    /// Drops the first `count` pending bytes.
+    pub fn consume(&mut self, count: usize) {
+        self.taken = self.taken.saturating_add(count);
+        if self.taken >= self.bytes.len() {
+            self.bytes.clear();
+            self.taken = 0;
+        }
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.budget.extend(&mut self.bytes, bytes)
+    }
+
+    /// Writes a marker that stands alone.
+    pub fn marker(&mut self, marker: u8) -> Result<()> {
+        self.write(&[0xFF, marker])
+    }
+
+    /// Writes a segment whose payload is `parts`, one after another.
+    pub fn segment(&mut self, marker: u8, parts: &[&[u8]]) -> Result<()> {
+        let length = u16::try_from(parts.iter().map(|part| part.len()).sum::<usize>() + 2)
+            .map_err(|_| Cause::Argument("a marker segment holds at most 65533 bytes"))?;
+        self.budget.reserve(&mut self.bytes, usize::from(length) + 2)?;
+        self.marker(marker)?;
+        self.write(&length.to_be_bytes())?;
+        parts.iter().try_for_each(|part| self.write(part))
+    }
+}

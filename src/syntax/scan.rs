@@ -1,0 +1,141 @@
+//! The scan header (T.81 B.2.3) and the grid of MCUs that follows from it (A.2).
+
+use arrayvec::ArrayVec;
+
+use super::{Fields, Frame, Mode, Output, marker};
+use crate::error::{Cause, Result};
+use crate::image::Sampling;
+
+/// The most data units in an MCU that any of the standards allows (T.84 B.2).
+pub const MAX_MCU_UNITS: usize = 20;
+
+/// One component of a scan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ScanComponent {
+    /// Its position in the frame header.
+    pub index: usize,
+    /// Td.
+    pub dc_table: u8,
+    /// Ta.
+    pub ac_table: u8,
+}
+
+/// A scan header. The lossless modes give the last four fields other meanings.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Scan {
+    pub components: ArrayVec<ScanComponent, 4>,
+    /// Ss: the first coefficient, the predictor, or NEAR.
+    pub start: u8,
+    /// Se: the last coefficient, or the interleave mode.
+    pub end: u8,
+    /// Ah: the `low_bit` of the scan that this one refines, or zero.
+    pub high_bit: u8,
+    /// Al: the point transform.
+    pub low_bit: u8,
+}
+
+/// The MCUs of a scan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ScanGrid {
+    pub columns: usize,
+    pub rows: usize,
+    /// Rows of MCUs in one band of the frame: more than one if a tall component is alone in the scan.
+    pub rows_per_band: usize,
+}
+
+impl Scan {
+    /// Parses a scan header of `frame`. Each mode checks the last four fields itself.
+    pub fn read(payload: &[u8], frame: &Frame) -> Result<Self> {
+        let mut fields = Fields::new(payload, "SOS", "T.81 B.2.3");
+        let mut scan = Self::default();
+        let count = fields.byte()?;
+        if fields.rest().len() != usize::from(count) * 2 + 3 {
+            return Err(fields.wrong_length());
+        }
+        for _ in 0..fields.within("number of components", count, 1..=4)? {
+            let (id, (dc_table, ac_table)) = (fields.byte()?, fields.nibbles()?);
+            // Some files give two components one label, so each is matched once, in order.
+            let index = (0..frame.components.len())
+                .find(|&index| {
+                    frame.components[index].id == id
+                        && scan.components.iter().all(|c| c.index != index)
+                })
+                .ok_or_else(|| fields.forbidden("component selector", id))?;
+            scan.components.push(ScanComponent { index, dc_table, ac_table });
+        }
+        (scan.start, scan.end) = (fields.byte()?, fields.byte()?);
+        (scan.high_bit, scan.low_bit) = fields.nibbles()?;
+        Ok(scan)
+    }
+
+    pub fn write(&self, frame: &Frame, output: &mut Output) -> Result<()> {
+        let mut list = ArrayVec::<u8, 9>::new();
+        list.push(u8::try_from(self.components.len()).unwrap_or(u8::MAX));
+        for component in &self.components {
+            list.extend([
+                frame.components[component.index].id,
+                component.dc_table << 4 | component.ac_table,
+            ]);
+        }
+        output.segment(
+            marker::SOS,
+            &[&list, &[self.start, self.end, self.high_bit << 4 | self.low_bit]],
+        )
+    }
+
+    /// The data units that a component of the frame has in each MCU of this scan.
+    #[must_use]
+    pub fn mcu_shape(&self, frame: &Frame, index: usize) -> Sampling {
+        if self.components.len() == 1 { Sampling::ONE } else { frame.components[index].sampling }
+    }
+
+    /// Data units in each MCU.
+    #[must_use]
+    pub fn mcu_units(&self, frame: &Frame) -> usize {
+        let shapes = self.components.iter().map(|component| self.mcu_shape(frame, component.index));
+        shapes.map(|shape| shape.horizontal() * shape.vertical()).sum()
+    }
+
+    pub fn grid(&self, frame: &Frame) -> Result<ScanGrid> {
+        let units = self.mcu_units(frame);
+        if units > MAX_MCU_UNITS {
+            return Err(Cause::McuTooLarge { units, allowed: MAX_MCU_UNITS }.into());
+        }
+        Ok(if let [only] = self.components[..] {
+            let (columns, rows) = frame.component_units(only.index);
+            ScanGrid {
+                columns,
+                rows,
+                rows_per_band: frame.components[only.index].sampling.vertical(),
+            }
+        } else {
+            ScanGrid { columns: frame.mcu_columns(), rows: frame.bands(), rows_per_band: 1 }
+        })
+    }
+
+    /// Whether the scan uses its DC tables, and whether its AC tables.
+    #[must_use]
+    pub fn uses_tables(&self, mode: Mode) -> (bool, bool) {
+        match mode {
+            Mode::Sequential => (true, true),
+            Mode::Progressive => (self.start == 0 && self.high_bit == 0, self.start > 0),
+            Mode::Lossless => (true, false),
+            Mode::JpegLs => (false, false),
+        }
+    }
+
+    /// Checks the band and the bit positions of a progressive scan (G.1.1.1).
+    pub fn check_progressive(&self) -> Result<()> {
+        let Self { start, end, high_bit: high, low_bit: low, .. } = *self;
+        let band_is_valid = if start == 0 {
+            end == 0
+        } else {
+            start <= end && end < 64 && self.components.len() == 1
+        };
+        if band_is_valid && low <= 13 && (high == 0 || high == low + 1) {
+            Ok(())
+        } else {
+            Err(Cause::Progression { start, end, high, low }.into())
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! The table-specification segments (T.81 B.2.4): DQT, DHT, DAC and DRI.
+
+use arrayvec::ArrayVec;
+
+use super::{Fields, Output, marker};
+use crate::error::{Cause, Result, TableKind};
+
+/// Quantization steps, in zigzag order.
+pub type QuantTable = [u16; 64];
+
+/// Which coefficients an entropy table codes. Lossless scans use DC tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableClass {
+    Dc = 0,
+    Ac = 1,
+}
+
+impl TableClass {
+    /// How an error names a Huffman table of this class.
+    #[must_use]
+    pub fn kind(self) -> TableKind {
+        if self == Self::Dc { TableKind::HuffmanDc } else { TableKind::HuffmanAc }
+    }
+}
+
+/// A Huffman table as a stream specifies it (B.2.4.2).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HuffmanSpec {
+    /// BITS: how many codes have each length from 1 to 16.
+    pub counts: [u8; 16],
+    /// HUFFVAL: the symbols in order of their codes, then zeros.
+    pub symbols: [u8; 256],
+}
+
+impl HuffmanSpec {
+    /// Takes as many of `symbols` as fit.
+    #[must_use]
+    pub const fn new(counts: [u8; 16], symbols: &[u8]) -> Self {
+        let mut spec = Self { counts, symbols: [0; 256] };
+        let mut index = 0;
+        while index < symbols.len() && index < 256 {
+            spec.symbols[index] = symbols[index];
+            index += 1;
+        }
+        spec
+    }
+
+    /// How many symbols the counts promise.
+    #[must_use]
+    pub fn symbol_count(&self) -> usize {
+        self.counts.iter().map(|&count| usize::from(count)).sum()
+    }
+
+    /// Checks that the counts describe a prefix code. The code of all ones is tolerated.
+    pub fn check(&self) -> Result<()> {
+        let space: u32 = (0..16).map(|index| u32::from(self.counts[index]) << (15 - index)).sum();
+        if space > 1 << 16 || self.symbol_count() > 256 {
+            Err(Cause::HuffmanLengths.into())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Each symbol with its code and the code's length, shortest first (Annex C).
+    pub fn codes(&self) -> impl Iterator<Item = (u8, u32, u32)> + Clone {
+        let lengths = (1..=16)
+            .zip(self.counts)
+            .flat_map(|(length, count)| std::iter::repeat_n(length, count.into()));
+        self.symbols.iter().zip(lengths).scan(0_u32, |space, (&symbol, length)| {
+            let code = *space >> (16 - length);
+            *space += 1 << (16 - length);
+            Some((symbol, code, length))
+        })
+    }
+
+    pub fn write(&self, class: TableClass, slot: u8, output: &mut Output) -> Result<()> {
+        self.check()?;
+        let symbols = &self.symbols[..self.symbol_count()];
+        output.segment(marker::DHT, &[&[(class as u8) << 4 | slot], &self.counts, symbols])
+    }
+}
+
+/// The conditioning of the arithmetic coder for one slot (B.2.4.3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Conditioning {
+    /// L: differences up to 2^(L-1) count as zero.
+    pub dc_lower: u8,
+    /// U: differences up to 2^U count as small.
+    pub dc_upper: u8,
+    /// Kx: the last coefficient that counts as a low frequency.
+    pub ac_split: u8,
+}
+
+impl Default for Conditioning {
+    fn default() -> Self {
+        Self { dc_lower: 0, dc_upper: 1, ac_split: 5 }
+    }
+}
+
+/// The tables that are in force at some point of a stream.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Tables {
+    pub quant: [Option<QuantTable>; 4],
+    /// By [`TableClass`], then by slot.
+    pub huffman: [[Option<HuffmanSpec>; 4]; 2],
+    pub conditioning: [Conditioning; 4],
+    /// MCUs between restart markers, or zero for none.
+    pub restart_interval: u32,
+}
+
+impl Tables {
+    /// Forgets what SOI resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
+    pub fn start_stream(&mut self) {
+        (self.conditioning, self.restart_interval) = Default::default();
+    }
+
+    #[must_use]
+    pub fn quant(&self, slot: u8) -> Option<&QuantTable> {
+        self.quant.get(usize::from(slot))?.as_ref()
+    }
+
+    #[must_use]
+    pub fn huffman(&self, class: TableClass, slot: u8) -> Option<&HuffmanSpec> {
+        self.huffman[class as usize].get(usize::from(slot))?.as_ref()
+    }
+
+    /// Installs the tables of a DQT segment, and shows each to `seen` with its slot and its Pq.
+    pub fn read_quant(
+        &mut self,
+        payload: &[u8],
+        mut seen: impl FnMut(u8, u8, &QuantTable),
+    ) -> Result<()> {
+        let mut fields = Fields::new(payload, "DQT", "T.81 B.2.4.1");
+        while !fields.rest().is_empty() {
+            let (precision, slot) = fields.nibbles()?;
+            fields.within("table destination", slot, 0..=3)?;
+            let mut table = [0; 64];
+            for step in &mut table {
+                *step = if precision == 0 { fields.byte()?.into() } else { fields.word()? };
+            }
+            seen(slot, precision, &table);
+            self.quant[usize::from(slot)] = Some(table);
+        }
+        Ok(())
+    }
+
+    /// Writes one table, with 16-bit steps only if it needs them.
+    pub fn write_quant(table: &QuantTable, slot: u8, output: &mut Output) -> Result<()> {
+        let wide = table.iter().any(|&step| step > 255);
+        let steps: ArrayVec<u8, 128> = table
+            .iter()
+            .flat_map(|step| step.to_be_bytes().into_iter().skip(usize::from(!wide)))
+            .collect();
+        output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], &steps])
+    }
+
+    /// Installs the tables of a DHT segment, and shows each to `seen`.
+    ///
+    /// Their code lengths are checked by the first scan that uses them.
+    pub fn read_huffman(
+        &mut self,
+        payload: &[u8],
+        mut seen: impl FnMut(TableClass, u8, &HuffmanSpec),
+    ) -> Result<()> {
+        let mut fields = Fields::new(payload, "DHT", "T.81 B.2.4.2");
+        while !fields.rest().is_empty() {
+            let (class, slot) = read_destination(&mut fields)?;
+            let mut spec = HuffmanSpec::new([0; 16], &[]);
+            spec.counts.copy_from_slice(fields.bytes(16)?);
+            let symbols = spec.symbols.len().min(spec.symbol_count());
+            if symbols < spec.symbol_count() {
+                return Err(Cause::HuffmanLengths.into());
+            }
+            spec.symbols[..symbols].copy_from_slice(fields.bytes(symbols)?);
+            seen(class, slot, &spec);
+            self.huffman[class as usize][usize::from(slot)] = Some(spec);
+        }
+        Ok(())
+    }
+
+    /// Installs the values of a DAC segment, and shows each to `seen`.
+    pub fn read_conditioning(
+        &mut self,
+        payload: &[u8],
+        mut seen: impl FnMut(TableClass, u8, u8),
+    ) -> Result<()> {
+        let mut fields = Fields::new(payload, "DAC", "T.81 B.2.4.3");
+        while !fields.rest().is_empty() {
+            let ((class, slot), value) = (read_destination(&mut fields)?, fields.byte()?);
+            let conditioning = &mut self.conditioning[usize::from(slot)];
+            match class {
+                TableClass::Ac => conditioning.ac_split = value,
+                TableClass::Dc if value & 15 > value >> 4 => {
+                    return Err(fields.forbidden("conditioning value", value));
+                }
+                TableClass::Dc => {
+                    (conditioning.dc_lower, conditioning.dc_upper) = (value & 15, value >> 4);
+                }
+            }
+            seen(class, slot, value);
+        }
+        Ok(())
+    }
+}
+
+fn read_destination(fields: &mut Fields) -> Result<(TableClass, u8)> {
+    let (class, slot) = fields.nibbles()?;
+    let class = if fields.within("table class", class, 0..=1)? == 0 {
+        TableClass::Dc
+    } else {
+        TableClass::Ac
+    };
+    Ok((class, fields.within("table destination", slot, 0..=3)?))
+}
+
+/// Parses the one number of a DRI or DNL segment. It has two bytes, or in JPEG-LS up to four.
+pub fn read_count(code: u8, payload: &[u8], long_forms: bool) -> Result<u32> {
+    let clause = if code == marker::DRI { "T.81 B.2.4.4" } else { "T.81 B.2.5" };
+    let mut fields = Fields::new(payload, marker::name(code), clause);
+    let count = fields.number(payload.len().clamp(2, if long_forms { 4 } else { 2 }))?;
+    fields.finish()?;
+    if code == marker::DNL {
+        fields.within("number of lines", count, 1..=u32::MAX)
+    } else {
+        Ok(count)
+    }
+}
+
+/// Writes a DRI or DNL segment in the shortest form that holds `count`.
+pub fn write_count(code: u8, count: u32, output: &mut Output) -> Result<()> {
+    let unused = (count.leading_zeros() / 8).min(2) as usize;
+    output.segment(code, &[&count.to_be_bytes()[unused..]])
+}
