@@ -20,7 +20,4 @@ pub mod masks;
 pub mod resample;
 pub mod simd;
 
-#[cfg(test)]
-mod tests;
-
 pub use simd::Level;

@@ -66,7 +66,7 @@ impl Staging {
         self.len().saturating_sub(self.position.div_ceil(8))
     }
 
-    /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input ended.
+    /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input had ended.
     pub fn fill(&mut self, input: &mut Input, count: usize, budget: &mut Budget) -> Result<bool> {
         let decoded = (self.position / 8).min(self.len());
         self.bytes.truncate(self.len());
@@ -79,7 +79,7 @@ impl Staging {
         input.take(used);
         self.bytes.extend([0; PADDING]);
 
-        let ended = self.terminator.is_none() && input.has_ended();
+        let ended = self.terminator.is_none() && offered.is_empty() && input.has_ended();
         if ended {
             self.terminator = Some(marker::EOI);
         }

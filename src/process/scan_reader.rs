@@ -195,7 +195,8 @@ impl ScanReader {
             return Ok(None);
         }
         if self.staging.terminator().is_none() && self.staging.unread() < self.wanted {
-            if !input.bytes.is_empty() || input.has_ended() {
+            // What has come is decoded before the end of input is acted on, however it was cut up.
+            if !input.bytes.is_empty() || (input.has_ended() && !self.fresh) {
                 self.fresh = true;
                 let ended = self.staging.fill(input, CHUNK.max(self.wanted), budget)?;
                 return Ok(ended.then(|| self.fault(Fault::EndOfInput)));

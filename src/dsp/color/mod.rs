@@ -6,8 +6,8 @@ use crate::dsp::Level;
 use crate::dsp::simd::{Isa, dispatch, load_pixels, store_pixels, unroll};
 use crate::image::{OVERHANG, RgbLayout, Sample};
 
-/// The most precision that the vector forms have room for.
-const VECTOR_PRECISION: u8 = 12;
+/// The vector arithmetic has room for 12 bits, and relies on bytes saturating at the largest sample.
+const VECTOR_PRECISIONS: std::ops::RangeInclusive<u8> = 8..=12;
 
 /// What the components are, given that the pixels are RGB, or for `Ycck` and `Four` CMYK.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ impl Conversion {
     }
 
     fn level(self, level: Level) -> Level {
-        if self.precision > VECTOR_PRECISION
+        if !VECTOR_PRECISIONS.contains(&self.precision)
             && !matches!(self.components, Components::Rgb | Components::Four)
         {
             Level::Scalar

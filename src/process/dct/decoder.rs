@@ -47,6 +47,12 @@ impl DctDecoder {
     /// Binds each component's quantization table, and records what the scan adds to it.
     fn record_scan(&mut self, start: ScanStart, warn: &mut dyn FnMut(Fault)) -> Result<()> {
         let ScanStart { frame, scan, .. } = start;
+        if start.number == 2 {
+            // Where a later scan is cut short, libjpeg-turbo does not smooth what only the first scan had.
+            self.components
+                .iter_mut()
+                .for_each(|component| component.earlier_precisions = Precisions::COMPLETE);
+        }
         for index in scan.components.iter().map(|component| component.index) {
             let component = &mut self.components[index];
             if component.steps.is_none() {

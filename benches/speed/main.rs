@@ -1,0 +1,25 @@
+//! Prints how fast panjpeg is beside its peers. `docs/performance.md` gives the method.
+//!
+//! ```text
+//! cargo bench --bench speed -- [WORD...] [--files WORD] [--rounds N]
+//! ```
+//!
+//! Words choose the rows whose names hold one of them, and `--files` the photographs.
+
+mod harness;
+mod huffman;
+mod ours;
+mod photos;
+
+use harness::Bench;
+use photos::Photos;
+
+fn main() {
+    let bench = Bench::from_arguments();
+    let (Some(turbo), Some(photos)) = (testkit::libjpeg::Libjpeg::turbo(), Photos::find(&bench))
+    else {
+        std::process::exit(1);
+    };
+    Bench::print_heading();
+    huffman::run(&bench, turbo, &photos);
+}

@@ -1,0 +1,25 @@
+//! panjpeg's side of a race. Like each peer it makes a new handle every time, and reuses only the output buffer.
+
+use panjpeg::{DecodeOptions, Decoder, EncodeOptions, Encoder, PixelFormat, Shape};
+use testkit::Picture;
+
+pub fn decode(mut stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
+    let mut decoder = Decoder::new();
+    decoder.read_header(&mut stream).expect("a header");
+    let shape = decoder.start(options).expect("valid options");
+    pixels.resize(shape.row_bytes() * shape.height as usize, 0);
+    decoder.read_rows(&mut stream, pixels, shape.row_bytes(), usize::MAX).expect("rows");
+    decoder.finish(&mut stream).expect("a sound stream");
+}
+
+pub fn encode(picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) {
+    let format = if picture.channels == 1 { PixelFormat::Gray } else { PixelFormat::Rgb };
+    let shape = Shape::new(picture.width, picture.height, format).with_precision(picture.precision);
+    let mut encoder = Encoder::new();
+    stream.clear();
+    encoder.start(shape, options).expect("valid options");
+    encoder
+        .write_rows(stream, &picture.bytes, picture.stride(), picture.height as usize)
+        .expect("rows");
+    encoder.finish(stream).expect("a whole picture");
+}

@@ -1,0 +1,54 @@
+//! The photographs of the corpus.
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+
+use testkit::libjpeg::{Decoding, Libjpeg};
+use testkit::{Picture, corpus};
+
+use crate::Bench;
+
+pub struct Photos(pub Vec<Photo>);
+
+/// A lossless original, or a camera's JPEG file.
+pub struct Photo {
+    pub name: String,
+    path: PathBuf,
+    picture: OnceCell<Picture>,
+}
+
+impl Photos {
+    pub fn find(bench: &Bench) -> Option<Self> {
+        let photos = corpus::files(&corpus::folder("photos")?, &["png", "jpg"])
+            .into_iter()
+            .filter_map(|path| {
+                let name = path.file_stem()?.to_string_lossy().into_owned();
+                let wanted =
+                    bench.files.is_empty() || bench.files.iter().any(|word| name.contains(word));
+                wanted.then(|| Photo { name, path, picture: OnceCell::new() })
+            });
+        Some(Self(photos.collect()))
+    }
+}
+
+impl Photo {
+    /// The file, if it is a camera's.
+    pub fn camera_file(&self) -> Option<Vec<u8>> {
+        (self.path.extension()? == "jpg")
+            .then(|| std::fs::read(&self.path).expect("the file can be read"))
+    }
+
+    /// Its RGB pixels.
+    pub fn picture(&self) -> &Picture {
+        self.picture.get_or_init(|| match self.camera_file() {
+            Some(file) => {
+                Libjpeg::turbo()
+                    .expect("the peer")
+                    .decode(&file, &Decoding::default())
+                    .expect("a valid file")
+                    .0
+            }
+            None => Picture::read_png(&self.path),
+        })
+    }
+}

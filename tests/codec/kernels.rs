@@ -1,0 +1,248 @@
+//! Each vector kernel against its scalar definition, and the transforms against their formula.
+
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::cast_precision_loss,
+    reason = "small numbers meet floating point"
+)]
+
+use std::f64::consts::PI;
+
+use panjpeg::PixelFormat;
+use panjpeg::dsp::color::{Components, Conversion};
+use panjpeg::dsp::dct::{ForwardDct, InverseDct, SampleRange};
+use panjpeg::dsp::{Level, resample};
+use panjpeg::image::{Block, OVERHANG, Sample, Wide, ZIGZAG};
+use testkit::{Random, assert_same};
+
+/// Runs a kernel at every level, checks that all agree with the scalar one, and returns that.
+#[track_caller]
+fn agreed<T: PartialEq + std::fmt::Debug>(
+    case: impl std::fmt::Debug,
+    kernel: impl Fn(Level) -> Vec<T>,
+) -> Vec<T> {
+    let scalar = kernel(Level::Scalar);
+    Level::available()
+        .skip(1)
+        .for_each(|level| assert_same(&kernel(level), &scalar, (level, &case)));
+    scalar
+}
+
+/// Random samples, often only the two extremes, which is where sums overflow.
+fn samples<T: Sample>(random: &mut Random, count: usize, precision: u8) -> Vec<T> {
+    let (max, extremes, period) =
+        ((1 << precision) - 1, random.one_in(2), random.pick(&[1, 1, 4, 999]));
+    let mut value = 0;
+    let mut next = |index: usize| {
+        if index.is_multiple_of(period) {
+            value = if extremes { random.pick(&[0, max]) } else { random.within(0..=max) };
+        }
+        T::new(value)
+    };
+    (0..count).map(&mut next).collect()
+}
+
+fn values<T: Sample>(samples: &[T]) -> Vec<i32> {
+    samples.iter().map(|sample| sample.get()).collect()
+}
+
+/// The weight of one coefficient in one sample (T.81 A.3.3).
+fn basis(position: usize, x: usize, y: usize) -> f64 {
+    let axis = |u: usize, x: usize| {
+        if u == 0 { 0.5_f64.sqrt() } else { ((2 * x + 1) as f64 * u as f64 * PI / 16.0).cos() }
+    };
+    axis(ZIGZAG[position] % 8, x) * axis(ZIGZAG[position] / 8, y) / 4.0
+}
+
+#[test]
+fn this_cpu_has_a_vector_level_to_test() {
+    assert!(Level::available().count() > 1 || !cfg!(target_arch = "x86_64"));
+}
+
+fn check_transforms<T: Sample>(precision: u8) {
+    let (range, stride) = (SampleRange::unsigned(precision), 5 * 16 + OVERHANG);
+    for seed in 0..1500 {
+        let random = &mut Random(seed);
+        let (count, largest) = (random.within(1..=5), random.pick(&[1, 1, 20, 255, 65535]));
+        let steps: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
+        let input = samples::<T>(random, 8 * stride, precision);
+        let mut blocks: Vec<Block> = agreed(seed, |level| {
+            let mut blocks = vec![[0; 64]; count];
+            ForwardDct::new(&steps, range).run(level, &input, stride, &mut blocks);
+            blocks
+        });
+        for (position, &step) in steps.iter().enumerate() {
+            let term = |i: usize| {
+                f64::from(input[i / 8 * stride + i % 8].get() - i32::from(range.center))
+                    * basis(position, i % 8, i / 8)
+            };
+            let exact = (0..64).map(term).sum::<f64>() / f64::from(step);
+            assert!(
+                (f64::from(blocks[0][position]) - exact).abs() <= if T::WIDE { 2.0 } else { 1.0 },
+                "{seed} {position}"
+            );
+        }
+
+        // Some blocks are made sparse, and some get coefficients that no picture could give.
+        let (kept, wild) = (
+            random.pick(&[1, 10, 15, 64, 64]),
+            random.pick(&[0, 0, 1 << (precision + 2), i16::MAX]),
+        );
+        for block in &mut blocks {
+            block[kept..].fill(0);
+            for _ in 0..if wild > 0 { random.pick(&[1, 64]) } else { 0 } {
+                block[random.within(0..=kept - 1)] =
+                    random.pick(&[-wild - 1, wild]) / random.within(1..=3);
+            }
+        }
+        for size in [8, random.within(1..=16)] {
+            let output = agreed((seed, size), |level| {
+                let mut output = vec![T::new(0); 16 * stride];
+                InverseDct::new(&steps, size, range).run(level, &blocks, &mut output, stride);
+                output
+                    .chunks(stride)
+                    .take(size)
+                    .flat_map(|row| values(&row[..count * size]))
+                    .collect()
+            });
+            let dequantized = |k: usize| f64::from(blocks[0][k]) * f64::from(steps[k]);
+            let tolerance = 1.0 + (0..64).map(|k| dequantized(k).abs()).sum::<f64>() / 16384.0;
+            for (x, y) in (0..if size == 8 { 64 } else { 0 }).map(|i| (i % 8, i / 8)) {
+                let exact = (0..64).map(|k| dequantized(k) * basis(k, x, y)).sum::<f64>()
+                    + f64::from(range.center);
+                assert!(
+                    (f64::from(output[y * count * 8 + x]) - exact.clamp(0.0, range.max.into()))
+                        .abs()
+                        <= tolerance,
+                    "{seed}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn transforms_agree_with_each_other_and_with_the_formula() {
+    check_transforms::<u8>(8);
+    check_transforms::<Wide>(12);
+}
+
+fn check_colors<T: Sample>(precision: u8) {
+    use PixelFormat::{Abgr, Argb, Bgr, Bgra, Rgb, Rgba};
+    for seed in 0..600 {
+        let random = &mut Random(seed);
+        let components = random.pick(&[
+            Components::Rgb,
+            Components::Luma,
+            Components::YCbCr,
+            Components::Ycck,
+            Components::Four,
+        ]);
+        let (layout, count) = match components {
+            Components::Ycck | Components::Four => (Conversion::FOUR, 4),
+            _ => (
+                random.pick(&[Rgb, Bgr, Rgba, Bgra, Argb, Abgr]).rgb_layout().unwrap(),
+                if components == Components::Luma { 1 } else { 3 },
+            ),
+        };
+        let (conversion, width) =
+            (Conversion { components, layout, precision }, random.within(1..=200));
+        let pixels = samples::<T>(random, width * layout.channels, precision);
+        agreed((seed, conversion), |level| {
+            let mut rows = vec![vec![T::new(0); width + OVERHANG]; count];
+            conversion.to_components(
+                level,
+                &pixels,
+                &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
+            );
+            rows.iter().flat_map(|row| values(&row[..width])).collect()
+        });
+        let rows = [(); 4].map(|()| samples::<T>(random, width + OVERHANG, precision));
+        agreed((seed, conversion), |level| {
+            let mut pixels = vec![T::new(0); width * layout.channels];
+            conversion.to_pixels(level, rows.each_ref().map(Vec::as_slice), &mut pixels);
+            values(&pixels)
+        });
+    }
+}
+
+#[test]
+fn colour_conversions_agree() {
+    check_colors::<u8>(8);
+    check_colors::<u8>(5);
+    check_colors::<Wide>(12);
+    check_colors::<Wide>(16);
+}
+
+#[test]
+fn every_pair_of_colour_differences_converts_as_t871_says() {
+    let conversion =
+        Conversion { components: Components::YCbCr, layout: Conversion::THREE, precision: 8 };
+    let rows = [2, 1, 0].map(|byte| {
+        (0..65536 + 64_u32).map(|index| (index | 0x80_0000).to_le_bytes()[byte]).collect::<Vec<_>>()
+    });
+    let pixels = agreed("all", |level| {
+        let mut pixels = vec![0; 3 * 65536];
+        conversion.to_pixels(level, [&rows[0], &rows[1], &rows[2], &rows[0]], &mut pixels);
+        pixels
+    });
+    for (index, pixel) in pixels.chunks(3).enumerate() {
+        let [y, cb, cr] = [
+            f64::from(rows[0][index]),
+            f64::from(rows[1][index]) - 128.0,
+            f64::from(rows[2][index]) - 128.0,
+        ];
+        let exact =
+            [y + 1.402 * cr, y - (0.114 * 1.772 * cb + 0.299 * 1.402 * cr) / 0.587, y + 1.772 * cb];
+        assert!(
+            pixel
+                .iter()
+                .zip(exact)
+                .all(|(&own, exact)| (f64::from(own) - exact.clamp(0.0, 255.0)).abs() < 0.51)
+        );
+    }
+}
+
+fn check_resampling<T: Sample>(precision: u8) {
+    for seed in 0..400 {
+        let random = &mut Random(seed);
+        let (width, both) = (random.within(1..=100), random.one_in(2));
+        let [upper, lower] =
+            [(); 2].map(|()| samples::<T>(random, 2 * width + OVERHANG, precision));
+        let run = |count: usize, kernel: &dyn Fn(Level, &mut [T])| {
+            agreed(seed, |level| {
+                let mut output = vec![T::new(0); count + OVERHANG];
+                kernel(level, &mut output);
+                values(&output[..count])
+            })
+        };
+        run(width, &|level, output| {
+            resample::shrink(
+                level,
+                &[&upper[..], &lower][..=usize::from(both)],
+                2,
+                1,
+                width,
+                output,
+            );
+        });
+        run(width, &|level, output| {
+            resample::widen_nearest(level, &upper, 1, 2, &mut output[..width]);
+        });
+        if precision <= 12 {
+            run(2 * width, &|level, output| {
+                resample::widen_triangle(level, &upper, both.then_some(&lower), width, output);
+            });
+            run(width, &|level, output| {
+                resample::heighten_triangle(level, &upper, &lower, both, &mut output[..width]);
+            });
+        }
+    }
+}
+
+#[test]
+fn resampling_agrees() {
+    check_resampling::<u8>(8);
+    check_resampling::<Wide>(12);
+    check_resampling::<Wide>(16);
+}
