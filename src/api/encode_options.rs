@@ -7,6 +7,7 @@ use crate::syntax::{Component, Mode};
 /// How a picture is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct EncodeOptions {
     /// The coding process.
     pub mode: Mode,
@@ -29,6 +30,13 @@ pub struct EncodeOptions {
     pub restart: Restart,
     /// The scans, if the defaults will not do.
     pub scans: Vec<ScanSpec>,
+    /// Give the height in a DNL segment after the first scan (T.81 B.2.5), which many decoders refuse.
+    ///
+    /// The shape's height may then be zero: the picture has the rows that are given before `finish`.
+    pub height_follows: bool,
+    /// Leave out the tables that [`start_tables`](crate::Encoder::start_tables) writes for the same
+    /// options (T.81 B.4). Huffman tables that are built for the picture stay in it.
+    pub abbreviated: bool,
 }
 
 impl Default for EncodeOptions {
@@ -43,6 +51,8 @@ impl Default for EncodeOptions {
             optimize: false,
             restart: Restart::None,
             scans: Vec::new(),
+            height_follows: false,
+            abbreviated: false,
         }
     }
 }

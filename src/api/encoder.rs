@@ -94,13 +94,33 @@ impl Encoder {
     /// # Errors
     /// As for [`start`](Self::start).
     pub fn start_coefficients(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        if shape.height == 0 {
+            return Err(Cause::Argument("a picture of coefficients needs its height").into());
+        }
         self.start_feed(shape, options, Feed::Coefficients)
     }
 
-    fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
+    /// Starts a stream that has no picture (T.81 B.5), only the tables that an
+    /// [abbreviated](EncodeOptions::abbreviated) one of this format and these options leaves out.
+    /// [`finish`](Self::finish) writes it. The shape's size does not matter.
+    ///
+    /// # Errors
+    /// The options are out of range or do not fit the format.
+    pub fn start_tables(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        self.plan(shape, options)?;
+        self.core.write_tables()?;
+        self.shape = Some(shape);
+        Ok(())
+    }
+
+    fn plan(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
         self.core.reset();
         (self.shape, self.failure) = (None, None);
-        planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)?;
+        planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)
+    }
+
+    fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
+        self.plan(shape, options)?;
         self.core.start(feed)?;
         self.write_metadata(planning::color_space(shape, options))?;
         self.shape = Some(shape);
@@ -227,7 +247,7 @@ impl Encoder {
         sink: &mut dyn Sink,
         components: &[&[[i16; 64]]],
     ) -> Result<()> {
-        let left = self.shape.map_or(0, |shape| shape.height - self.rows_written());
+        let left = self.shape.map_or(0, |shape| shape.height.saturating_sub(self.rows_written()));
         let (_, wanted) = self.expect_rows(left as usize, |feed| feed == Feed::Coefficients)?;
         let frame = self.core.plan.frame.clone();
         if components.len() != frame.components.len() {

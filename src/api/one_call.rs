@@ -20,11 +20,26 @@ pub struct Picture {
 ///
 /// # Errors
 /// No pixels can be had from the stream, the options do not fit it, or it passes a default [limit](Limits).
-pub fn decode(mut stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
+pub fn decode(stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
     if options.planes {
         return Err(Cause::Argument("planes are delivered by a decoder, not by one call").into());
     }
     let mut decoder = Decoder::new();
+    let picture = decode_with(&mut decoder, stream, options);
+    if !decoder.doubts_height() {
+        return picture;
+    }
+    drop(picture);
+    decoder.reset();
+    decoder.set_await_height(true);
+    decode_with(&mut decoder, stream, options)
+}
+
+fn decode_with(
+    decoder: &mut Decoder,
+    mut stream: &[u8],
+    options: &DecodeOptions,
+) -> Result<Picture> {
     decoder.read_header(&mut stream)?;
     let (shape, mut pixels) = (decoder.start(options)?, Vec::new());
     Budget::default()

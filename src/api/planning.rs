@@ -28,7 +28,9 @@ pub fn fill_plan(
 ) -> Result<()> {
     let color_space = color_space(shape, options);
     plan.frame = frame(shape, color_space, options)?;
-    (plan.tables, plan.sent) = (tables(options)?, SentTables::default());
+    let sent = [options.abbreviated; 4];
+    (plan.tables, plan.sent) = (tables(options)?, SentTables { quant: sent, huffman: [sent; 2] });
+    plan.height_follows = options.height_follows;
     plan.optimize = options.optimize || options.mode != Mode::Sequential || shape.precision != 8;
     plan.restart = options.restart;
 

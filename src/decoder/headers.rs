@@ -35,8 +35,14 @@ impl DecoderCore {
                 let stream = &mut self.stream;
                 (stream.scan, stream.scans, stream.state) =
                     (scan, stream.scans.saturating_add(1), State::ScanHeader);
-                return Ok(Some(Event::ScanHeader));
+                let is_first = stream.scans == 1;
+                return Ok(if is_first {
+                    self.report_first_scan()
+                } else {
+                    Some(Event::ScanHeader)
+                });
             }
+            marker::DNL => return Ok(Some(self.apply_height())),
             marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
             marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
             marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
@@ -48,8 +54,7 @@ impl DecoderCore {
                 return misplaced("starts a second frame");
             }
             _ if marker::is_frame(code) => stream.frame = Some(Frame::read(code, payload)?),
-            _ if code == marker::DNL || marker::is_metadata(code) || marker::stands_alone(code) => {
-            }
+            _ if marker::is_metadata(code) || marker::stands_alone(code) => {}
             _ => return misplaced("is reserved, and has no meaning here"),
         }
         Ok(Some(Event::Segment(code)))

@@ -4,8 +4,10 @@
 //! input side has decoded. For a frame with one scan they take turns, a band at a time. For any other
 //! the input side keeps the whole frame, and the output side can make a pass over it at any moment.
 
+mod damage;
 mod headers;
 mod layout;
+mod lookahead;
 mod output;
 mod pixels;
 mod processes;
@@ -13,6 +15,8 @@ mod processes;
 use arrayvec::ArrayVec;
 
 pub use layout::{ComponentLayout, Layout, Rendering};
+pub use lookahead::AwaitHeight;
+use lookahead::Lookahead;
 use output::OutputPass;
 use processes::Processes;
 
@@ -50,6 +54,8 @@ pub enum Event {
 enum State {
     #[default]
     Segments,
+    /// Holding back a scan until the height is known.
+    Lookahead,
     ScanHeader,
     Scan,
     Done,
@@ -58,6 +64,7 @@ enum State {
 
 /// What is known of the present stream.
 #[derive(Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 struct Stream {
     state: State,
     has_started: bool,
@@ -73,6 +80,9 @@ struct Stream {
     warnings: ArrayVec<Warning, 72>,
     /// A marker that waits for the warning about the bytes before it.
     marker: Option<u8>,
+    /// Whether the decoder has looked for a DNL segment, and if not, whether one has caused trouble.
+    height_is_final: bool,
+    doubts_height: bool,
     input_ended: bool,
     offset: u64,
     /// The fault that lies highest in the picture, and the rows above it.
@@ -83,11 +93,13 @@ struct Stream {
 #[derive(Debug, Default)]
 pub struct DecoderCore {
     pub level: Level,
+    pub await_height: AwaitHeight,
     /// They outlive a stream, so that an abbreviated one can follow.
     pub tables: Tables,
     budget: Budget,
     stream: Stream,
     segments: SegmentReader,
+    lookahead: Lookahead,
     scan_reader: ScanReader,
     processes: Processes,
     planes: Vec<Plane>,
@@ -100,10 +112,12 @@ impl DecoderCore {
         if self.budget.is_crowded() {
             let (level, tables, budget) =
                 (self.level, self.tables.clone(), Budget::new(self.budget.limits));
-            *self = Self { level, tables, budget, ..Self::default() };
+            *self =
+                Self { level, await_height: self.await_height, tables, budget, ..Self::default() };
         }
         self.stream = Stream::default();
         self.segments.reset();
+        self.lookahead.reset();
         self.stop_output();
     }
 
@@ -259,8 +273,12 @@ impl DecoderCore {
             if let Some(warning) = self.stream.warnings.pop() {
                 return Ok(Event::Warning(warning));
             }
+            let is_behind = self.lookahead.holds_bytes();
             let result = match self.stream.state {
+                State::Segments if is_behind => self.replay(input, Self::step_segments),
+                State::Scan if is_behind => self.replay(input, Self::step_scan),
                 State::Segments => self.step_segments(input),
+                State::Lookahead => self.step_lookahead(input),
                 State::ScanHeader => self.try_start_scan(Retention::Whole).map(|()| None),
                 State::Scan => self.step_scan(input),
                 State::Done => return Ok(Event::Done),
@@ -339,69 +357,5 @@ impl DecoderCore {
                 }
             },
         )
-    }
-
-    /// Notes what a fault in this band means for the picture.
-    fn warn(&mut self, fault: Fault, offset: u64, band: usize) -> Event {
-        let warning = Warning { fault, offset };
-        self.stream.input_ended |= fault == Fault::EndOfInput;
-        if fault.loses_pixels() {
-            let is_cut = self.stream.input_ended && fault == Fault::DataEndsEarly;
-            self.note_damage(if is_cut { self.truncation() } else { warning.into() }, band);
-        }
-        Event::Warning(warning)
-    }
-
-    fn truncation(&self) -> Error {
-        Warning { fault: Fault::EndOfInput, offset: self.stream.offset }.into()
-    }
-
-    fn note_damage(&mut self, error: Error, band: usize) {
-        let rows = self
-            .frame()
-            .map_or(0, |frame| u32::try_from(band * frame.band_height()).unwrap_or(frame.height));
-        if self.stream.damage.is_none_or(|(_, sound)| rows < sound) {
-            self.stream.damage = Some((error, rows));
-        }
-    }
-
-    /// Ends the stream, and judges whether its scans make a whole picture.
-    fn end_stream(&mut self, cut_by: Option<Error>) {
-        self.stream.state = State::Done;
-        let Some(frame) = &self.stream.frame else { return };
-        let missing = (0..=u8::MAX)
-            .take(frame.components.len())
-            .find(|&index| self.stream.scanned[usize::from(index / 64)] >> (index % 64) & 1 == 0);
-        let is_complete = self.processes.of(frame).is_ok_and(|process| process.is_complete());
-        match (cut_by, missing) {
-            (Some(error), _) if missing.is_some() || !is_complete => self.note_damage(error, 0),
-            (_, Some(component)) => {
-                let warning = Warning {
-                    fault: Fault::MissingComponent { component },
-                    offset: self.stream.offset,
-                };
-                self.note_damage(warning.into(), 0);
-                self.stream.warnings.try_push(warning).unwrap_or(());
-            }
-            _ => {}
-        }
-    }
-
-    /// After an error between scans, ends the stream there, so that what was decoded can be had.
-    ///
-    /// Returns false, and changes nothing, if no scan is complete.
-    pub fn salvage(&mut self) -> bool {
-        let State::Failed(error) = self.stream.state else { return false };
-        if self.stream.started_scans == 0 || !self.scan_reader.is_complete() {
-            return false;
-        }
-        self.stream.scans = self.stream.started_scans;
-        self.end_stream(Some(error));
-        let fault = Fault::Other("what follows the last scan is malformed, and was left unread");
-        self.stream
-            .warnings
-            .try_push(Warning { fault, offset: error.offset().unwrap_or(0) })
-            .unwrap_or(());
-        true
     }
 }

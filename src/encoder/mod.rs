@@ -3,19 +3,23 @@
 //! The caller fills in a [`Plan`], starts, and gives the picture as rows of pixels, as bands of
 //! planes, or as bands of coefficients. After each call it takes what has gathered in the output.
 
+mod checks;
 mod pixels;
+mod planes;
 mod processes;
 pub mod script;
 
+use checks::check_plan;
 use pixels::PixelReader;
+use planes::{pad_band, plane_shape};
 use processes::Processes;
 
 use crate::dsp::Level;
-use crate::error::{Cause, Error, Limit, Result, in_range};
-use crate::image::{BlockPlane, ColorSpace, PixelFormat, Plane, PlaneShape, Wide, check_buffer};
+use crate::error::{Cause, Error, Limit, Result};
+use crate::image::{BlockPlane, ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
-use crate::process::{EncodeContext, Plan, Retention};
-use crate::syntax::{Frame, Mode, Output, marker};
+use crate::process::{EncodeContext, Plan, Retention, SentTables};
+use crate::syntax::{Entropy, Output, marker};
 
 /// The most data units in an MCU of an interleaved scan (T.81 B.2.3).
 pub const T81_MCU_UNITS: usize = 10;
@@ -105,6 +109,22 @@ impl EncoderCore {
         self.output.marker(marker::SOI)?;
         (self.state, self.rows, self.bands) = (State::Feeding(feed), 0, 0);
         Ok(())
+    }
+
+    /// Writes a whole stream of the plan's tables, without those that would depend on a picture (T.81 B.5).
+    pub fn write_tables(&mut self) -> Result<()> {
+        let (plan, output) = (&mut self.plan, &mut self.output);
+        (self.state, self.rows, plan.sent) = (State::Idle, 0, SentTables::default());
+        output.marker(marker::SOI)?;
+        plan.write_quant_tables(output)?;
+        if plan.frame.entropy == Entropy::Huffman && !plan.optimize {
+            for scan in 0..plan.scans.len() {
+                for (class, slot) in plan.entropy_tables(scan) {
+                    plan.write_huffman_table(class, slot, output)?;
+                }
+            }
+        }
+        output.marker(marker::EOI).map(|()| self.state = State::Done)
     }
 
     /// Rows of the picture that have been given.
@@ -203,7 +223,8 @@ impl EncoderCore {
         let (feed, frame) = (self.feed()?, &self.plan.frame);
         let height = if frame.height == 0 { frame.max_side() } else { frame.height };
         if self.rows < height as usize {
-            Ok(feed)
+            let pixels = u64::from(frame.width) * (self.rows as u64 + 1);
+            self.output.budget.limits.check(Limit::Pixels, pixels).map(|()| feed)
         } else {
             Err(Cause::Order("the picture has all its rows").into())
         }
@@ -275,81 +296,5 @@ impl EncoderCore {
     /// Makes an error final, since the stream cannot be continued.
     fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| self.state = State::Failed(error))
-    }
-}
-
-/// Checks what every process relies on.
-fn check_plan(plan: &Plan) -> Result<()> {
-    let frame = &plan.frame;
-    in_range("the width", frame.width, 1, frame.max_side().into())?;
-    in_range("the height", frame.height, (!plan.height_follows).into(), frame.max_side().into())?;
-    in_range("the number of components", frame.components.len(), 1, 255)?;
-    in_range("the number of scans", plan.scans.len(), 1, i64::MAX)?;
-    in_range("the restart interval", plan.restart_interval(0), 0, frame.max_side().into())?;
-    if !frame.allows_precision() {
-        return Err(Cause::Argument(
-            "the precision must be 8 or 12 for a DCT process, and otherwise 2 to 16",
-        )
-        .into());
-    }
-    for scan in &plan.scans {
-        let in_order = scan.components.is_sorted_by(|a, b| a.index < b.index);
-        if !in_order
-            || scan.components.last().is_none_or(|last| last.index >= frame.components.len())
-        {
-            return Err(Cause::Argument(
-                "a scan must name components of the frame, in the frame's order",
-            )
-            .into());
-        }
-        if frame.mode != Mode::JpegLs {
-            if scan.mcu_units(frame) > T81_MCU_UNITS {
-                return Err(Cause::Argument(
-                    "the sampling factors put more than 10 data units in a scan's MCU",
-                )
-                .into());
-            }
-            for component in &scan.components {
-                in_range(
-                    "an entropy table's slot",
-                    component.dc_table.max(component.ac_table),
-                    0,
-                    3,
-                )?;
-            }
-        }
-    }
-    Ok(())
-}
-
-fn plane_shape(frame: &Frame, index: usize, bands: usize) -> PlaneShape {
-    let ((width, height), sampling) =
-        (frame.component_size(index), frame.components[index].sampling);
-    PlaneShape {
-        width,
-        height: if frame.height == 0 { usize::MAX } else { height },
-        padded_width: frame.mcu_columns() * sampling.horizontal() * frame.unit_size(),
-        held_rows: bands * sampling.vertical() * frame.unit_size(),
-        sample_bytes: frame.sample_bytes(),
-    }
-}
-
-/// Repeats the last real row down to the end of a band, and with `across` each row's last real sample (T.81 A.2.4).
-///
-/// Rows that come from pixels are filled across before they are downsampled, and to the end of their group.
-fn pad_band(frame: &Frame, band: usize, rows: usize, across: bool, planes: &mut [Plane]) {
-    let max = frame.max_sampling().vertical();
-    for (plane, component) in planes.iter_mut().zip(&frame.components) {
-        let own = component.sampling.vertical();
-        let (top, bottom) = (band * own * frame.unit_size(), (band + 1) * own * frame.unit_size());
-        let filled = if across { (rows * own).div_ceil(max) } else { rows.div_ceil(max) * own };
-        for y in top..if across { filled } else { top } {
-            if frame.sample_bytes() == 1 {
-                plane.pad_row::<u8>(y);
-            } else {
-                plane.pad_row::<Wide>(y);
-            }
-        }
-        (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
     }
 }

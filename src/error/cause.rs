@@ -42,6 +42,8 @@ pub enum Cause {
     },
     /// The input ends before the first scan.
     EndsInHeader,
+    /// The input ends before the DNL segment that is to give the height.
+    EndsBeforeHeight,
     /// The stream ends properly, but holds no scan.
     NoPicture,
     /// A segment's length field disagrees with its content.
@@ -123,7 +125,9 @@ impl Cause {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Empty | Self::NotJpeg { .. } => ErrorKind::UnknownFormat,
-            Self::EndsInHeader | Self::Fault(Fault::EndOfInput) => ErrorKind::Truncated,
+            Self::EndsInHeader | Self::EndsBeforeHeight | Self::Fault(Fault::EndOfInput) => {
+                ErrorKind::Truncated
+            }
             Self::NoPicture
             | Self::SegmentLength { .. }
             | Self::Parameter { .. }
@@ -153,6 +157,7 @@ impl Cause {
     pub(super) fn advice(&self) -> Option<&'static str> {
         match self {
             Self::MissingTable { .. } => Some("for an abbreviated stream, load its tables first"),
+            Self::Fault(Fault::HeightRedefined { .. }) => Some("have the decoder await the height"),
             Self::MissingCode => Some("use optimal tables"),
             _ => None,
         }
@@ -184,6 +189,9 @@ impl fmt::Display for Cause {
                 other_format(start).map_or(Ok(()), |name| write!(f, ", and looks like {name}"))
             }
             Self::EndsInHeader => f.write_str("the stream is truncated before its first scan"),
+            Self::EndsBeforeHeight => {
+                f.write_str("the stream is truncated before the DNL segment that gives its height")
+            }
             Self::NoPicture => f.write_str("the stream ends without a picture"),
             Self::SegmentLength { segment, length, clause } => {
                 write!(

@@ -23,6 +23,8 @@ pub enum Fault {
     BrokenProgression { component: u8, coefficient: u8 },
     /// The stream ended before any scan of this component.
     MissingComponent { component: u8 },
+    /// A DNL segment gives another height than the frame header, which was believed.
+    HeightRedefined { height: u32 },
     /// A quantization table holds a zero.
     ZeroQuantizer,
     /// Any other fault that loses no pixels.
@@ -66,6 +68,9 @@ impl fmt::Display for Fault {
             ),
             Self::MissingComponent { component } => {
                 write!(f, "no scan codes component {component}")
+            }
+            Self::HeightRedefined { height } => {
+                write!(f, "a DNL segment changes the height to {height} after decoding has begun")
             }
             Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
             Self::Other(text) => f.write_str(text),

@@ -94,10 +94,16 @@ impl Plan {
         if std::mem::replace(&mut self.frame_header_written, true) {
             return Ok(());
         }
+        self.write_quant_tables(output)?;
+        self.frame.write(self.frame.marker(), self.height_follows, output)
+    }
+
+    /// Writes the quantization tables that the frame uses and that were not sent.
+    pub fn write_quant_tables(&mut self, output: &mut Output) -> Result<()> {
         for index in 0..if self.frame.mode.is_dct() { self.frame.components.len() } else { 0 } {
             self.write_quant_table(self.frame.components[index].quant_table, output)?;
         }
-        self.frame.write(self.frame.marker(), self.height_follows, output)
+        Ok(())
     }
 
     /// Writes a scan's header, after whatever it needs that is not yet written.

@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::{ComponentInfo, DecodeOptions, Info, Shape, Source};
 use crate::container::{self, Metadata};
-use crate::decoder::{DecoderCore, Event, Rendering};
+use crate::decoder::{AwaitHeight, DecoderCore, Event, Rendering};
 use crate::error::{Cause, Error, Fault, Result, Warning};
 use crate::image::{PixelFormat, to_natural};
 use crate::limits::Limits;
@@ -82,12 +82,43 @@ impl Decoder {
         self.strict = strict;
     }
 
+    /// Makes [`read_header`](Self::read_header) hold the first scan in memory and look for a DNL segment
+    /// behind it, even if the frame header gives a height. It always does if that gives none.
+    ///
+    /// Without this, a segment that changes the height comes too late: see [`doubts_height`](Self::doubts_height).
+    pub fn set_await_height(&mut self, always: bool) {
+        self.core.await_height = if always { AwaitHeight::Always } else { AwaitHeight::IfMissing };
+    }
+
+    /// Whether the stream seems damaged because a DNL segment changes its height. If it can be read
+    /// again, do so after [`set_await_height`](Self::set_await_height).
+    #[must_use]
+    pub fn doubts_height(&self) -> bool {
+        self.core.doubts_height()
+    }
+
     #[doc(hidden)]
     pub fn core_mut(&mut self) -> &mut DecoderCore {
         &mut self.core
     }
 
-    /// Reads up to the first scan.
+    /// Reads a stream for its quantization and Huffman tables (T.81 B.5), and [resets](Self::reset).
+    ///
+    /// They serve each later stream that does not define its own. Of a stream that has a picture too,
+    /// only the header is read.
+    ///
+    /// # Errors
+    /// The source failed, the stream is not valid, or a picture is under way.
+    pub fn read_tables(&mut self, source: &mut dyn Source) -> Result<()> {
+        if self.job.info.is_some() {
+            return Err(Cause::Order("tables must be read before a picture's header").into());
+        }
+        while !matches!(self.next_event(source)?, Event::ScanHeader | Event::Done) {}
+        self.reset();
+        Ok(())
+    }
+
+    /// Reads up to the first scan, and through it if the height only follows it.
     ///
     /// # Errors
     /// The source failed, or does not start with a whole and valid header.

@@ -1,0 +1,155 @@
+//! A height that follows the first scan (T.81 B.2.5).
+//!
+//! The scan's bytes are held until its DNL segment is found, and are then replayed. So no coding
+//! process ever meets a frame whose size is unknown.
+
+use super::{DecoderCore, Event, State};
+use crate::error::{Cause, Fault, Result};
+use crate::limits::Budget;
+use crate::syntax::{Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
+
+/// When the decoder looks for a DNL segment before it reports a frame's first scan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AwaitHeight {
+    /// Never, and DNL segments have no effect.
+    Never,
+    /// If the frame header gives no height.
+    #[default]
+    IfMissing,
+    /// Always, since the segment may also replace a height that was given.
+    Always,
+}
+
+/// Bytes that were taken from the input and wait to be decoded.
+#[derive(Debug, Default)]
+pub(super) struct Lookahead {
+    held: Vec<u8>,
+    /// How many of them the decoder has had, and how many the search has passed.
+    replayed: usize,
+    searched: usize,
+    segments: SegmentReader,
+}
+
+impl Lookahead {
+    pub fn reset(&mut self) {
+        self.held.clear();
+        (self.replayed, self.searched) = (0, 0);
+    }
+
+    /// Starts a search where the decoder stands.
+    pub fn start(&mut self) {
+        self.searched = self.replayed;
+        self.segments.resume_search();
+    }
+
+    pub fn holds_bytes(&self) -> bool {
+        self.replayed < self.held.len()
+    }
+
+    /// The next marker or segment that is no part of a scan's data.
+    fn next(&mut self, input: &mut Input, budget: &mut Budget) -> Result<SegmentEvent> {
+        loop {
+            let is_held = self.searched < self.held.len();
+            let bytes = if is_held { &self.held[self.searched..] } else { input.bytes };
+            let mut view = Input { bytes, supply: Supply::Flowing, offset: 0 };
+            let event = self.segments.step(&mut view, budget);
+            let used = bytes.len() - view.bytes.len();
+            if !is_held {
+                budget.extend(&mut self.held, input.take(used))?;
+            }
+            self.searched += used;
+            match event {
+                // In JPEG-LS a low code is data, and in any other process it can only be damage.
+                Ok(SegmentEvent::Marker {
+                    marker: ..marker::SOF0 | marker::RST0..=marker::RST7,
+                    ..
+                }) => self.segments.resume_search(),
+                Ok(SegmentEvent::NeedInput) if is_held => {}
+                event => return event,
+            }
+        }
+    }
+}
+
+impl DecoderCore {
+    /// Whether the stream may have another height than was reported, which awaiting it would settle.
+    #[must_use]
+    pub fn doubts_height(&self) -> bool {
+        self.stream.doubts_height
+    }
+
+    /// Reports a frame's first scan, or first looks for the height.
+    pub(super) fn report_first_scan(&mut self) -> Option<Event> {
+        let is_missing = self.stream.frame.as_ref().is_some_and(|frame| frame.height == 0);
+        self.stream.height_is_final = match self.await_height {
+            AwaitHeight::Never => false,
+            AwaitHeight::IfMissing => is_missing,
+            AwaitHeight::Always => true,
+        };
+        if !self.stream.height_is_final {
+            return Some(Event::ScanHeader);
+        }
+        self.lookahead.start();
+        self.stream.state = State::Lookahead;
+        None
+    }
+
+    pub(super) fn step_lookahead(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        let frame = self.stream.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let height = match self.lookahead.next(input, &mut self.budget)? {
+            SegmentEvent::NeedInput if !input.has_ended() => return Ok(Some(Event::NeedInput)),
+            SegmentEvent::Marker { marker: marker::DNL, .. } => return Ok(None),
+            SegmentEvent::Segment(code) => {
+                read_count(code, self.lookahead.segments.payload(), frame.mode == Mode::JpegLs)
+            }
+            SegmentEvent::NeedInput => Err(Cause::EndsBeforeHeight.into()),
+            SegmentEvent::Marker { .. } => Err(Cause::Malformed(
+                "the frame header gives no height, and no DNL segment follows the first scan",
+            )
+            .into()),
+        };
+        if frame.height == 0 || height.is_ok() {
+            frame.height = height?;
+        }
+        self.stream.state = State::ScanHeader;
+        Ok(Some(Event::ScanHeader))
+    }
+
+    /// Has `step` read from the held bytes, which lie just before `input`.
+    pub(super) fn replay(
+        &mut self,
+        input: &Input,
+        step: fn(&mut Self, &mut Input) -> Result<Option<Event>>,
+    ) -> Result<Option<Event>> {
+        let held = std::mem::take(&mut self.lookahead.held);
+        let bytes = &held[self.lookahead.replayed..];
+        let offset = input.offset.saturating_sub(bytes.len() as u64);
+        let mut view = Input { bytes, supply: Supply::Flowing, offset };
+        let event = step(self, &mut view);
+        self.lookahead.replayed = held.len() - view.bytes.len();
+        // The step may have started another search.
+        self.lookahead.searched = self.lookahead.replayed;
+        self.lookahead.held = held;
+        if !self.lookahead.holds_bytes() {
+            self.lookahead.reset();
+        }
+        event.map(|event| event.filter(|&event| event != Event::NeedInput))
+    }
+
+    /// Meets a DNL segment in its place, by when it is too late to change the height.
+    pub(super) fn apply_height(&mut self) -> Event {
+        let (Some(frame), false) = (&self.stream.frame, self.await_height == AwaitHeight::Never)
+        else {
+            return Event::Segment(marker::DNL);
+        };
+        let offset = self.segments.marker_offset();
+        match read_count(marker::DNL, self.segments.payload(), frame.mode == Mode::JpegLs) {
+            Ok(height) if height == frame.height => Event::Segment(marker::DNL),
+            Ok(height) if self.stream.scans == 1 && !self.stream.height_is_final => {
+                self.stream.doubts_height = true;
+                self.warn(Fault::HeightRedefined { height }, offset, 0)
+            }
+            _ => self.warn(Fault::Other("a DNL segment is malformed or misplaced"), offset, 0),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! What a plan must be like before any process sees it.
+
+use super::T81_MCU_UNITS;
+use crate::error::{Cause, Result, in_range};
+use crate::process::Plan;
+use crate::syntax::Mode;
+
+/// Checks what every process relies on.
+pub fn check_plan(plan: &Plan) -> Result<()> {
+    let frame = &plan.frame;
+    in_range("the width", frame.width, 1, frame.max_side().into())?;
+    in_range("the height", frame.height, (!plan.height_follows).into(), frame.max_side().into())?;
+    in_range("the number of components", frame.components.len(), 1, 255)?;
+    in_range("the number of scans", plan.scans.len(), 1, i64::MAX)?;
+    in_range("the restart interval", plan.restart_interval(0), 0, frame.max_side().into())?;
+    if !frame.allows_precision() {
+        return Err(Cause::Argument(
+            "the precision must be 8 or 12 for a DCT process, and otherwise 2 to 16",
+        )
+        .into());
+    }
+    for scan in &plan.scans {
+        let in_order = scan.components.is_sorted_by(|a, b| a.index < b.index);
+        if !in_order
+            || scan.components.last().is_none_or(|last| last.index >= frame.components.len())
+        {
+            return Err(Cause::Argument(
+                "a scan must name components of the frame, in the frame's order",
+            )
+            .into());
+        }
+        if frame.mode != Mode::JpegLs {
+            if scan.mcu_units(frame) > T81_MCU_UNITS {
+                return Err(Cause::Argument(
+                    "the sampling factors put more than 10 data units in a scan's MCU",
+                )
+                .into());
+            }
+            for component in &scan.components {
+                in_range(
+                    "an entropy table's slot",
+                    component.dc_table.max(component.ac_table),
+                    0,
+                    3,
+                )?;
+            }
+        }
+    }
+    Ok(())
+}

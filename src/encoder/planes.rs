@@ -1,0 +1,37 @@
+//! The planes that a process encodes from: their shapes, and their padding to whole MCUs.
+
+use crate::image::{Plane, PlaneShape, Wide};
+use crate::syntax::Frame;
+
+/// The shape of a component's plane that holds so many bands.
+pub fn plane_shape(frame: &Frame, index: usize, bands: usize) -> PlaneShape {
+    let ((width, height), sampling) =
+        (frame.component_size(index), frame.components[index].sampling);
+    PlaneShape {
+        width,
+        height: if frame.height == 0 { usize::MAX } else { height },
+        padded_width: frame.mcu_columns() * sampling.horizontal() * frame.unit_size(),
+        held_rows: bands * sampling.vertical() * frame.unit_size(),
+        sample_bytes: frame.sample_bytes(),
+    }
+}
+
+/// Repeats the last real row down to the end of a band, and with `across` each row's last real sample (T.81 A.2.4).
+///
+/// Rows that come from pixels are filled across before they are downsampled, and to the end of their group.
+pub fn pad_band(frame: &Frame, band: usize, rows: usize, across: bool, planes: &mut [Plane]) {
+    let max = frame.max_sampling().vertical();
+    for (plane, component) in planes.iter_mut().zip(&frame.components) {
+        let own = component.sampling.vertical();
+        let (top, bottom) = (band * own * frame.unit_size(), (band + 1) * own * frame.unit_size());
+        let filled = if across { (rows * own).div_ceil(max) } else { rows.div_ceil(max) * own };
+        for y in top..if across { filled } else { top } {
+            if frame.sample_bytes() == 1 {
+                plane.pad_row::<u8>(y);
+            } else {
+                plane.pad_row::<Wide>(y);
+            }
+        }
+        (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
+    }
+}
