@@ -2,8 +2,10 @@
 
 mod support;
 
+mod abbreviated;
 mod faults;
 mod huffman_peer;
 mod invariance;
 mod kernels;
+mod late_height;
 mod metadata;
