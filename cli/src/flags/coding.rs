@@ -1,0 +1,146 @@
+//! The flags that choose how a picture is coded.
+
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+use panjpeg::{ColorSpace, Component, EncodeOptions, Mode, PixelFormat, Restart, Sampling, Shape};
+
+use super::scripts;
+use super::values::{self, ColorSpaceName};
+use crate::failure::{Failure, Result};
+
+#[derive(Args)]
+#[command(next_help_heading = "Coding")]
+pub struct CodingFlags {
+    /// From 1 to 100, on libjpeg's scale [default: 75]
+    #[arg(short, long, value_name = "Q", value_parser = value_parser!(u8).range(1..=100))]
+    quality: Option<u8>,
+    /// 444, 422, 420, 440, 411, 441, 410, or factors for each component: 2x2,1x1,1x1 [default: 420]
+    #[arg(long, value_parser = values::sampling, value_delimiter = ',')]
+    sampling: Vec<Sampling>,
+    /// The colour space to store [default: ycbcr for colour, otherwise the input's]
+    #[arg(long, value_name = "SPACE", ignore_case = true, alias = "colour-space")]
+    color_space: Option<ColorSpaceName>,
+    /// Bits in a stored sample; the input is rescaled [default: 12 for 12-bit input, otherwise 8]
+    #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(2..=16))]
+    precision: Option<u8>,
+    /// Refine the picture over several scans, which is usually smaller
+    #[arg(long)]
+    progressive: bool,
+    /// Build Huffman tables for this picture, which is smaller
+    #[arg(long, alias = "optimise")]
+    optimize: bool,
+    /// Write a restart marker every N rows of MCUs, or with the suffix B every N MCUs
+    #[arg(long, value_name = "N[B]", value_parser = values::restart)]
+    restart: Option<Restart>,
+    /// Quantization tables in cjpeg's format; --quality scales them if it is given
+    #[arg(long, value_name = "FILE")]
+    qtables: Option<PathBuf>,
+    /// The quantization table of each component, from 0 to 3; the last is repeated
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = value_parser!(u8).range(0..=3))]
+    qslots: Vec<u8>,
+    /// A scan script in cjpeg's format
+    #[arg(long, value_name = "FILE")]
+    scans: Option<PathBuf>,
+}
+
+impl CodingFlags {
+    /// The options that do not depend on the picture.
+    pub fn options(&self) -> Result<EncodeOptions> {
+        let mut options = EncodeOptions::default();
+        options.quality = self.quality.unwrap_or(options.quality);
+        options.sampling = self.sampling.first().copied();
+        options.color_space = self.color_space.map(ColorSpace::from);
+        options.optimize = self.optimize;
+        options.restart = self.restart.unwrap_or_default();
+        if let Some(path) = &self.qtables {
+            for (slot, table) in
+                options.quant_tables.iter_mut().zip(scripts::read_quant_tables(path)?)
+            {
+                *slot = Some(self.quality.map_or(table, |quality| scaled(table, quality)));
+            }
+        }
+        if let Some(path) = &self.scans {
+            options.scans = scripts::read_scans(path)?;
+        }
+        let has_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
+        if self.progressive || has_bands {
+            options.mode = Mode::Progressive;
+        }
+        Ok(options)
+    }
+
+    /// The precision to store samples at that have so many bits.
+    pub fn precision(&self, mode: Mode, bits: u8) -> u8 {
+        self.precision.unwrap_or(match (mode.is_dct(), bits) {
+            (true, 12) => 12,
+            (true, _) => 8,
+            (false, _) => bits.max(2),
+        })
+    }
+
+    /// Whether the user has chosen the precision.
+    pub fn has_precision(&self) -> bool {
+        self.precision.is_some()
+    }
+
+    /// Describes each component in the options, if the flags or the sizes of planes single them out.
+    pub fn describe_components(
+        &self,
+        options: &mut EncodeOptions,
+        shape: Shape,
+        planes: Option<&[Sampling]>,
+    ) -> Result<()> {
+        let color_space = stored_color_space(options, shape);
+        let has_chroma = matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
+        let listed = planes.or((self.sampling.len() > 1).then_some(&self.sampling));
+        if listed.is_none() && self.qslots.is_empty() {
+            return Ok(());
+        }
+        let count = color_space.components().unwrap_or(shape.channels.into());
+        if self.sampling.len().max(self.qslots.len()) > count {
+            let message = format!("--sampling or --qslots lists more than the {count} components");
+            return Err(Failure::usage(message));
+        }
+        let luminance = options.sampling.map_or(Sampling::new(2, 2), Ok)?;
+        let component = |index: u8| {
+            let position = usize::from(index);
+            let is_chroma = has_chroma && matches!(index, 1 | 2);
+            let id = match color_space {
+                ColorSpace::Rgb => b"RGB"[position],
+                ColorSpace::Cmyk => b"CMYK"[position],
+                ColorSpace::Unknown => index,
+                _ => index + 1,
+            };
+            let sampling = match listed {
+                Some(listed) => listed.get(position).copied(),
+                None => (has_chroma && !is_chroma).then_some(luminance),
+            };
+            let slot = self.qslots.get(position).or(self.qslots.last()).copied();
+            Component {
+                id,
+                sampling: sampling.unwrap_or(Sampling::ONE),
+                quant_table: slot.unwrap_or(is_chroma.into()),
+            }
+        };
+        options.components = (0..u8::MAX).take(count).map(component).collect();
+        Ok(())
+    }
+}
+
+/// The colour space that the encoder will store these pixels in.
+pub fn stored_color_space(options: &EncodeOptions, shape: Shape) -> ColorSpace {
+    options.color_space.unwrap_or(match (shape.format, shape.channels) {
+        (_, 1) => ColorSpace::Gray,
+        (PixelFormat::Cmyk, _) => ColorSpace::Cmyk,
+        (PixelFormat::Components, _) => ColorSpace::Unknown,
+        _ if options.mode.is_dct() => ColorSpace::YCbCr,
+        _ => ColorSpace::Rgb,
+    })
+}
+
+/// A table scaled as cjpeg scales it: quality 50 leaves it as it is.
+fn scaled(table: [u16; 64], quality: u8) -> [u16; 64] {
+    use panjpeg::syntax::typical;
+    typical::scale_quant(&table, typical::quality_percent(quality), 32767)
+}

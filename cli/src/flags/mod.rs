@@ -1,0 +1,13 @@
+//! Groups of flags, and the syntax of their values.
+
+mod coding;
+mod limits;
+mod metadata;
+mod reading;
+mod scripts;
+pub mod values;
+
+pub use coding::{CodingFlags, stored_color_space};
+pub use limits::{LimitFlags, limit_flag};
+pub use metadata::MetadataFlags;
+pub use reading::ReadingFlags;

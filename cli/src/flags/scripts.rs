@@ -1,0 +1,116 @@
+//! The text files of cjpeg's `-qtables` and `-scans`.
+
+use std::path::Path;
+
+use panjpeg::ScanSpec;
+
+use crate::failure::{About, Failure, Result};
+use crate::input::{Input, name_of};
+
+const LONGEST: u64 = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Token {
+    Number(u16),
+    Colon,
+    Semicolon,
+}
+
+/// A token and the number of its line.
+type Placed = (Token, usize);
+
+fn at_line(line: usize, message: &str) -> Failure {
+    Failure::new(format!("line {line}: {message}"))
+}
+
+/// Text in any encoding that an editor saves. Only comments can hold more than ASCII.
+fn decode_text(bytes: &[u8]) -> String {
+    let wide = |word: fn([u8; 2]) -> u16| {
+        let words: Vec<u16> = bytes.as_chunks().0.iter().copied().map(word).collect();
+        String::from_utf16_lossy(&words)
+    };
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => wide(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => wide(u16::from_be_bytes),
+        _ => crate::picture::text_of(bytes),
+    }
+}
+
+/// Numbers are set apart by white space or any of `separators`, and `#` starts a comment.
+fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
+    // The byte-order mark, and the end-of-file mark of DOS.
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}');
+    let mut tokens = Vec::new();
+    for (line, content) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+        let code = content.split('#').next().unwrap_or_default().replace(separators, " ");
+        let code = code.replace(':', " : ").replace(';', " ; ");
+        for word in code.split(is_blank).filter(|word| !word.is_empty()) {
+            let token = match (word, word.parse()) {
+                (":", _) => Token::Colon,
+                (";", _) => Token::Semicolon,
+                (_, Ok(number)) => Token::Number(number),
+                (_, Err(_)) => {
+                    let word: String = word.chars().take(20).collect();
+                    return Err(at_line(
+                        line,
+                        &format!("\"{word}\" is not a number from 0 to 65535"),
+                    ));
+                }
+            };
+            tokens.push((token, line));
+        }
+    }
+    if tokens.is_empty() { Err(Failure::new("the file holds no numbers")) } else { Ok(tokens) }
+}
+
+fn read<T>(path: &Path, separators: &[char], parse: fn(&[Placed]) -> Result<T>) -> Result<T> {
+    let text = decode_text(&Input::read_whole(path, LONGEST)?);
+    tokens(&text, separators)
+        .and_then(|tokens| parse(&tokens))
+        .about(&name_of(path, "standard input"))
+}
+
+/// One to four tables of 64 steps, row by row.
+pub fn read_quant_tables(path: &Path) -> Result<Vec<[u16; 64]>> {
+    read(path, &[',', ';'], |tokens| {
+        let step = |&(token, line): &Placed| match token {
+            Token::Number(step @ 1..=32767) => Ok(step),
+            _ => Err(at_line(line, "a quantization step must be a number from 1 to 32767")),
+        };
+        match tokens.iter().map(step).collect::<Result<Vec<_>>>()?.as_chunks() {
+            (tables, []) if tables.len() <= 4 => Ok(tables.to_vec()),
+            _ => Err(Failure::new(format!(
+                "the file holds {} numbers, which is not one to four tables of 64",
+                tokens.len()
+            ))),
+        }
+    })
+}
+
+/// Scans such as `0,1,2: 0-0, 0, 1;`, which lists components, then Ss, Se, Ah and Al if they are wanted.
+pub fn read_scans(path: &Path) -> Result<Vec<ScanSpec>> {
+    read(path, &[',', '-'], |tokens| {
+        let entries = tokens.split(|(token, _)| *token == Token::Semicolon);
+        entries.filter(|entry| !entry.is_empty()).map(scan).collect()
+    })
+}
+
+fn scan(entry: &[Placed]) -> Result<ScanSpec> {
+    let byte = |(token, _): &Placed| match *token {
+        Token::Number(number) => u8::try_from(number).ok(),
+        _ => None,
+    };
+    let parts = entry.split(|(token, _)| *token == Token::Colon);
+    let parts: Option<Vec<Vec<u8>>> = parts.map(|part| part.iter().map(byte).collect()).collect();
+    let parts: Vec<&[u8]> = parts.iter().flatten().map(Vec::as_slice).collect();
+    match parts[..] {
+        [components] if components.len() <= 4 => Ok(ScanSpec::new(components)),
+        [components @ [_, ..], &[start, end, high, low]] if components.len() <= 4 => {
+            Ok(ScanSpec::new(components).band(start, end).bits(high, low))
+        }
+        _ => Err(at_line(
+            entry[0].1,
+            "a scan is one to four components, perhaps \": Ss-Se, Ah, Al\", and a semicolon",
+        )),
+    }
+}

@@ -1,0 +1,113 @@
+//! A file or standard input, as a source of bytes.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Seek};
+use std::path::Path;
+
+use panjpeg::{Notice, Source};
+
+use crate::failure::{About, Failure, Result};
+use crate::terminal;
+
+const BUFFER: usize = 64 << 10;
+/// Enough bytes to tell the formats apart.
+const SIGNATURE: u64 = 12;
+
+/// How messages name a file, where `-` is the standard stream with this name.
+pub fn name_of(path: &Path, standard: &str) -> String {
+    if path == Path::new("-") {
+        standard.into()
+    } else {
+        terminal::escape(path.as_os_str().as_encoded_bytes())
+    }
+}
+
+pub struct Input {
+    pub name: String,
+    /// Whether reading is the long part of the job for now.
+    pub shows_progress: bool,
+    signature: Vec<u8>,
+    reader: Box<dyn BufRead>,
+    /// The same file and its length, if it is a regular one.
+    regular: Option<(File, u64)>,
+    consumed: u64,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = name_of(path, "standard input");
+        Self::open_named(path, name.clone()).about(&name)
+    }
+
+    fn open_named(path: &Path, name: String) -> Result<Self> {
+        let (mut bytes, regular): (Box<dyn Read>, _) = if path == Path::new("-") {
+            if io::stdin().is_terminal() {
+                return Err(Failure::usage("it is a terminal; name a file, or pipe one in"));
+            }
+            (Box::new(io::stdin().lock()), None)
+        } else {
+            let file = File::open(path)?;
+            let facts = file.metadata()?;
+            (Box::new(file.try_clone()?), facts.is_file().then_some((file, facts.len())))
+        };
+        let mut signature = Vec::new();
+        bytes.by_ref().take(SIGNATURE).read_to_end(&mut signature)?;
+        let reader = Cursor::new(signature.clone()).chain(BufReader::with_capacity(BUFFER, bytes));
+        let reader = Box::new(reader);
+        Ok(Self { name, shows_progress: false, signature, reader, regular, consumed: 0 })
+    }
+
+    /// The first few bytes, which are still to be read.
+    pub fn signature(&self) -> &[u8] {
+        &self.signature
+    }
+
+    pub fn into_reader(self) -> Box<dyn BufRead> {
+        self.reader
+    }
+
+    /// The whole input as a file that can seek. A pipe is copied to a temporary one.
+    pub fn into_file(mut self) -> Result<File> {
+        let mut file = if let Some((file, _)) = self.regular {
+            file
+        } else {
+            let copy = tempfile::tempfile()
+                .and_then(|mut copy| io::copy(&mut self.reader, &mut copy).map(|_| copy));
+            copy.map_err(|error| Failure::new(format!("copying it to a temporary file: {error}")))?
+        };
+        file.rewind()?;
+        Ok(file)
+    }
+
+    /// All of a file that is read for a flag, which is refused if it has more than `limit` bytes.
+    pub fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>> {
+        let (input, mut bytes) = (Self::open(path)?, Vec::new());
+        input.reader.take(limit.saturating_add(1)).read_to_end(&mut bytes).about(&input.name)?;
+        if bytes.len() as u64 > limit {
+            let message = format!("it is too long for its flag, which takes at most {limit} bytes");
+            return Err(Failure::new(message).about(&input.name));
+        }
+        Ok(bytes)
+    }
+}
+
+impl Source for Input {
+    fn fill(&mut self) -> panjpeg::Result<&[u8]> {
+        self.reader.fill()
+    }
+
+    fn consume(&mut self, count: usize) {
+        BufRead::consume(&mut self.reader, count);
+        self.consumed += count as u64;
+        if let (true, 1.., Some((_, length))) = (self.shows_progress, count, &self.regular) {
+            terminal::progress("reading", self.consumed, *length);
+        }
+    }
+
+    fn notify(&mut self, notice: Notice) -> bool {
+        if let Notice::Warning(warning) = notice {
+            terminal::warn(&self.name, warning);
+        }
+        true
+    }
+}

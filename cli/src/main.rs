@@ -1,0 +1,53 @@
+//! The `panjpeg` command.
+
+#![forbid(unsafe_code)]
+
+mod commands;
+mod draft;
+mod failure;
+mod flags;
+mod input;
+mod output;
+mod picture;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  panjpeg decode photo.jpg photo.png
+  panjpeg encode photo.png photo.jpg --quality 85 --progressive
+  panjpeg info photo.jpg
+
+Exit status:
+  0  done; any warnings are on standard error
+  1  failed, or check found a violation
+  2  wrong usage
+  3  the input is damaged, and what could be recovered was written";
+
+/// A memory-safe codec for the JPEG family.
+#[derive(Parser)]
+#[command(name = "panjpeg", version, after_help = AFTER_HELP, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Decode(commands::Decode),
+    Encode(Box<commands::Encode>),
+    Info(commands::Info),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Decode(command) => command.run(),
+        Command::Encode(command) => command.run(),
+        Command::Info(command) => command.run(),
+    };
+    terminal::finish();
+    result.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}

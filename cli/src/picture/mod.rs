@@ -1,0 +1,176 @@
+//! Pictures as streams of rows: the files that they come from and go to, and the changes on the way.
+
+mod annotations;
+mod jpeg;
+mod orient;
+pub mod planes;
+pub mod png;
+mod png_annotations;
+pub mod pnm;
+mod pnm_header;
+mod samples;
+
+use panjpeg::error::{Cause, Limit};
+use panjpeg::{DecodeOptions, Limits, Metadata, PixelFormat, Shape};
+
+pub use annotations::{drop_unsuitable_profile, profile_space, text_of};
+pub use samples::Alpha;
+
+use crate::failure::{About, Failure, Result};
+use crate::flags::ReadingFlags;
+use crate::input::Input;
+
+/// Rows move in batches of about this many bytes, which stay in the cache.
+const BATCH: usize = 256 << 10;
+
+/// What a pixel's channels mean, apart from alpha.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Color {
+    Gray,
+    Rgb,
+    /// As JPEG files have it: 0 is full ink.
+    Cmyk,
+    Unknown,
+}
+
+/// How a picture lies in memory. A sample above 255 takes two bytes, in native order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Layout {
+    pub width: u32,
+    pub height: u32,
+    pub color: Color,
+    /// Samples in a pixel, alpha included.
+    pub channels: u8,
+    /// Whether the last channel is opacity.
+    pub has_alpha: bool,
+    /// The sample that stands for white.
+    pub max_value: u16,
+}
+
+/// The largest sample with so many bits.
+pub fn max_value(precision: u8) -> u16 {
+    u16::MAX >> (16 - precision)
+}
+
+impl Layout {
+    /// The bits that hold every sample.
+    pub fn precision(&self) -> u8 {
+        (1..16).find(|&bits| max_value(bits) >= self.max_value).unwrap_or(16)
+    }
+
+    pub fn is_wide(&self) -> bool {
+        self.max_value > 255
+    }
+
+    fn pixel_bytes(&self) -> usize {
+        usize::from(self.channels) << u8::from(self.is_wide())
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        (self.width as usize).saturating_mul(self.pixel_bytes())
+    }
+
+    /// The same in the library's terms, once there is no alpha.
+    pub fn shape(&self) -> Shape {
+        let Self { width, height, .. } = *self;
+        let shape = match self.color {
+            Color::Gray => Shape::new(width, height, PixelFormat::Gray),
+            Color::Rgb => Shape::new(width, height, PixelFormat::Rgb),
+            Color::Cmyk => Shape::new(width, height, PixelFormat::Cmyk),
+            Color::Unknown => Shape::of_components(width, height, self.channels),
+        };
+        shape.with_precision(self.precision())
+    }
+}
+
+impl From<Shape> for Layout {
+    fn from(shape: Shape) -> Self {
+        let color = match (shape.format, shape.channels) {
+            (_, 1) => Color::Gray,
+            (PixelFormat::Rgb, _) => Color::Rgb,
+            (PixelFormat::Cmyk, _) => Color::Cmyk,
+            _ => Color::Unknown,
+        };
+        let Shape { width, height, channels, precision, .. } = shape;
+        Self { width, height, color, channels, has_alpha: false, max_value: max_value(precision) }
+    }
+}
+
+fn check_size(width: u32, height: u32, limits: Limits) -> Result<()> {
+    Ok(limits.check(Limit::Pixels, u64::from(width) * u64::from(height))?)
+}
+
+/// Makes a buffer this long, within the limit.
+pub fn resize(buffer: &mut Vec<u8>, bytes: usize, limits: Limits) -> Result<()> {
+    limits.check(Limit::Memory, bytes as u64)?;
+    let reserved = buffer.try_reserve_exact(bytes.saturating_sub(buffer.len()));
+    reserved.or(Err(panjpeg::Error::from(Cause::OutOfMemory { bytes })))?;
+    buffer.resize(bytes, 0);
+    Ok(())
+}
+
+/// A supply of rows, from the top.
+trait Rows {
+    /// Fills a whole number of rows.
+    fn read(&mut self, rows: &mut [u8]) -> Result<()>;
+
+    /// Reads what follows the last row, and reports any damage.
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A picture whose rows are still to be read.
+pub struct Picture {
+    /// How messages name its file.
+    pub name: String,
+    pub layout: Layout,
+    pub metadata: Metadata,
+    limits: Limits,
+    rows: Box<dyn Rows>,
+}
+
+impl Picture {
+    /// Opens a file of any format, which is known by its content.
+    pub fn open(mut input: Input, flags: &ReadingFlags) -> Result<Self> {
+        let name = input.name.clone();
+        let picture = match input.signature() {
+            [0x89, b'P', b'N', b'G', ..] => png::open(input, flags.limits()),
+            [b'P', b'1'..=b'7', ..] => pnm::open(input, flags.limits()),
+            [0xff, 0xd8, ..] => flags.open(&mut input).and_then(|(decoder, _)| {
+                Self::from_decoder(decoder, input, &DecodeOptions::default())
+            }),
+            [] => Err(Failure::new("the input is empty")),
+            _ => Err(Failure::new("it is not a PNG, PNM, PAM or JPEG file")),
+        };
+        picture.about(&name)
+    }
+
+    /// Hands over every row, a batch at a time. The batch may be changed.
+    pub fn read_all(&mut self, mut take: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+        let (row_bytes, height) = (self.layout.row_bytes(), self.layout.height as usize);
+        let (rows_at_once, mut batch) = ((BATCH / row_bytes).max(1), Vec::new());
+        for top in (0..height).step_by(rows_at_once) {
+            let bytes = row_bytes * rows_at_once.min(height - top);
+            resize(&mut batch, bytes, self.limits).about(&self.name)?;
+            self.rows.read(&mut batch).about(&self.name)?;
+            take(&mut batch)?;
+        }
+        Ok(())
+    }
+
+    /// Reads what follows the last row, and reports any damage.
+    pub fn finish(&mut self) -> Result<()> {
+        self.rows.finish().about(&self.name)
+    }
+
+    /// Like [`read_all`](Self::read_all), showing progress.
+    fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+        let (mut done, total) = (0, self.layout.row_bytes() as u64 * u64::from(self.layout.height));
+        self.read_all(|rows| {
+            done += rows.len() as u64;
+            crate::terminal::progress("decoding", done, total);
+            write(rows)
+        })
+    }
+}

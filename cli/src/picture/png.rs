@@ -1,0 +1,158 @@
+//! PNG files, in both directions.
+
+use std::fs::File;
+use std::io::{BufReader, Seek, Write};
+
+use panjpeg::Limits;
+use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
+
+use super::{Alpha, Color, Layout, Picture, Rows, max_value, png_annotations, resize, samples};
+use crate::failure::{Failure, Result};
+use crate::input::Input;
+use crate::output::Output;
+use crate::terminal;
+
+type Reader = png::Reader<BufReader<File>>;
+
+impl From<DecodingError> for Failure {
+    fn from(error: DecodingError) -> Self {
+        match error {
+            DecodingError::IoError(error) => error.into(),
+            DecodingError::LimitsExceeded => {
+                Self::new("the PNG file passes the memory limit; raise it with --max-memory")
+            }
+            _ => Self::new(format!("the PNG file is corrupt: {error}")),
+        }
+    }
+}
+
+impl From<EncodingError> for Failure {
+    fn from(error: EncodingError) -> Self {
+        Self::new(format!("the PNG file cannot be written: {error}"))
+    }
+}
+
+struct PngRows {
+    reader: Reader,
+    layout: Layout,
+    /// The file's samples: their size, and how many of their low bits are only padding.
+    is_wide: bool,
+    padding: u8,
+    /// The next row as the file has it, or all the rows of an interlaced file.
+    stored: Vec<u8>,
+    next_row: usize,
+    limits: Limits,
+}
+
+fn start(file: &File, limits: Limits) -> Result<Reader> {
+    let mut file = file.try_clone()?;
+    file.rewind()?;
+    let bytes = usize::try_from(limits.memory).unwrap_or(usize::MAX);
+    let mut decoder = png::Decoder::new_with_limits(BufReader::new(file), png::Limits { bytes });
+    decoder.set_transformations(Transformations::EXPAND);
+    let (width, height) = decoder.read_header_info()?.size();
+    super::check_size(width, height, limits)?;
+    Ok(decoder.read_info()?)
+}
+
+pub fn open(input: Input, limits: Limits) -> Result<Picture> {
+    let name = input.name.clone();
+    let file = input.into_file()?;
+    // Metadata may follow the pixels, and JPEG needs it first. This pass inflates no pixels, and
+    // leaves any fault in them for the next to report.
+    let mut survey = start(&file, limits)?;
+    survey.finish().unwrap_or(());
+    let metadata = png_annotations::read(survey.info(), &name);
+    drop(survey);
+
+    let reader = start(&file, limits)?;
+    let (info, (color_type, depth)) = (reader.info(), reader.output_color_type());
+    if info.is_animated() {
+        terminal::warn(&name, "it is animated, and only its still picture is used");
+    }
+    let (color, channels, has_alpha) = match color_type {
+        ColorType::Grayscale => (Color::Gray, 1, false),
+        ColorType::GrayscaleAlpha => (Color::Gray, 2, true),
+        ColorType::Rgb | ColorType::Indexed => (Color::Rgb, 3, false),
+        ColorType::Rgba => (Color::Rgb, 4, true),
+    };
+    let stored_bits = if info.color_type == ColorType::Indexed { 8 } else { info.bit_depth as u8 };
+    // Alpha from a tRNS chunk has all its bits, whatever sBIT says of the colours.
+    let bits = match info.sbit.as_deref() {
+        Some(all @ [bits, ..]) if all.iter().all(|own| own == bits) && info.trns.is_none() => *bits,
+        _ => stored_bits,
+    };
+    let (width, height) = info.size();
+    let layout = Layout { width, height, color, channels, has_alpha, max_value: max_value(bits) };
+    let (is_wide, padding) = (depth == BitDepth::Sixteen, depth as u8 - bits);
+    let rows =
+        PngRows { reader, layout, is_wide, padding, stored: Vec::new(), next_row: 0, limits };
+    Ok(Picture { name, layout, metadata, limits, rows: Box::new(rows) })
+}
+
+impl Rows for PngRows {
+    fn read(&mut self, rows: &mut [u8]) -> Result<()> {
+        let count = self.layout.width as usize * usize::from(self.layout.channels);
+        let (stored_bytes, is_interlaced) =
+            (count << u8::from(self.is_wide), self.reader.info().interlaced);
+        if self.stored.is_empty() {
+            let held_rows = if is_interlaced { self.layout.height as usize } else { 1 };
+            resize(&mut self.stored, stored_bytes.saturating_mul(held_rows), self.limits)?;
+            if is_interlaced {
+                self.reader.next_frame(&mut self.stored)?;
+            }
+        }
+        for row in rows.chunks_exact_mut(self.layout.row_bytes()) {
+            if !is_interlaced && self.reader.read_row(&mut self.stored)?.is_none() {
+                return Err(Failure::new("the PNG file has too few rows"));
+            }
+            let stored = &mut self.stored[self.next_row * stored_bytes..][..stored_bytes];
+            self.next_row += usize::from(is_interlaced);
+            samples::swap_order(stored, self.is_wide);
+            if self.padding == 0 {
+                row.copy_from_slice(stored);
+                continue;
+            }
+            for index in 0..count {
+                let sample = samples::get(stored, self.is_wide, index) >> self.padding;
+                samples::set(row, self.layout.is_wide(), index, sample);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        // This verifies the checksum of the last pixels. A file may lack its closing chunk.
+        match self.reader.finish() {
+            Err(DecodingError::IoError(_)) => Ok(()),
+            result => Ok(result?),
+        }
+    }
+}
+
+/// Writes grey or RGB. Other precisions than 8 and 16 are scaled up, and recorded in an sBIT chunk.
+pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
+    let (layout, precision) = (picture.layout, picture.layout.precision());
+    let mut info = png::Info::with_size(layout.width, layout.height);
+    info.color_type = if layout.channels == 1 { ColorType::Grayscale } else { ColorType::Rgb };
+    info.bit_depth = if layout.is_wide() { BitDepth::Sixteen } else { BitDepth::Eight };
+    super::drop_unsuitable_profile(&mut picture.metadata, layout.color, &picture.name)?;
+    png_annotations::write(&picture.metadata, &mut info)?;
+
+    let depth = info.bit_depth as u8;
+    let mut encoder = png::Encoder::with_info(output, info)?;
+    encoder.set_compression(png::Compression::Fast);
+    let mut writer = encoder.write_header()?;
+    if precision != depth {
+        writer.write_chunk(png::chunk::sBIT, &vec![precision; layout.channels.into()])?;
+    }
+    let mut stream = writer.stream_writer_with_size(64 << 10)?;
+    let mut picture = picture.converted(max_value(depth), Alpha::Drop, [0; 3]);
+    picture.write_all(|rows| {
+        samples::swap_order(rows, layout.is_wide());
+        Ok(stream.write_all(rows)?)
+    })?;
+    stream.finish()?;
+    writer.finish()?;
+    picture.finish()
+}

@@ -1,0 +1,126 @@
+//! Metadata between the chunks of PNG and the segments of JPEG.
+
+use panjpeg::{DensityUnit, Jfif, Metadata};
+use png::text_metadata::{ITXtChunk, TEXtChunk};
+use png::{Info, PixelDimensions, Unit};
+
+use super::text_of;
+use crate::failure::Result;
+use crate::terminal;
+
+const XMP: &str = "XML:com.adobe.xmp";
+const COMMENT: &str = "Comment";
+/// How `ImageMagick` and GIMP name a text chunk that holds binary data in hexadecimal.
+const RAW_PROFILE: &str = "raw profile type ";
+/// No text that fits in a segment is longer, even in hexadecimal.
+const LONGEST_TEXT: usize = 256 << 10;
+
+/// The metadata of a PNG file. What a JPEG stream cannot hold is left out with a warning.
+pub fn read(info: &Info, name: &str) -> Metadata {
+    let mut metadata = Metadata::default();
+    let report = |what: &str, result: Option<panjpeg::Result<()>>| {
+        if !matches!(result, Some(Ok(()))) {
+            terminal::warn(
+                name,
+                format!("its {what} is too long for JPEG or corrupt, and was left out"),
+            );
+        }
+    };
+    if let Some(jfif) = info.pixel_dims.and_then(density) {
+        report("density", Some(metadata.set_jfif(jfif)));
+    }
+    for (keyword, text) in texts(info) {
+        let lower = keyword.to_ascii_lowercase();
+        let raw = || text.as_deref().and_then(raw_profile);
+        match (lower.as_str(), lower.strip_prefix(RAW_PROFILE)) {
+            ("comment", _) => {
+                report("comment", text.map(|text| metadata.add_comment(text.as_bytes())));
+            }
+            _ if keyword == XMP => {
+                report("XMP", text.map(|text| metadata.set_xmp(text.as_bytes())));
+            }
+            (_, Some("xmp")) => report("XMP", raw().map(|packet| metadata.set_xmp(&packet))),
+            (_, Some("exif" | "app1")) => {
+                report("Exif", raw().map(|exif| metadata.set_exif(&exif)));
+            }
+            _ => {}
+        }
+    }
+    if let Some(exif) = &info.exif_metadata {
+        report("Exif", Some(metadata.set_exif(exif)));
+    }
+    if let Some(profile) = &info.icc_profile {
+        report("ICC profile", Some(metadata.set_icc_profile(profile)));
+    }
+    metadata
+}
+
+/// Each text chunk's keyword and, if it can be had, its text.
+fn texts<'a>(info: &'a Info) -> impl Iterator<Item = (&'a str, Option<String>)> {
+    let plain =
+        info.uncompressed_latin1_text.iter().map(|c| (&*c.keyword, Some(latin1_or_utf8(&c.text))));
+    let compressed = info.compressed_latin1_text.iter().map(|chunk| {
+        let mut copy = chunk.clone();
+        let text = copy.decompress_text_with_limit(LONGEST_TEXT).and_then(|()| copy.get_text());
+        (&*chunk.keyword, text.ok().as_deref().map(latin1_or_utf8))
+    });
+    let international = info.utf8_text.iter().map(|chunk| {
+        let mut copy = chunk.clone();
+        let text = copy.decompress_text_with_limit(LONGEST_TEXT).and_then(|()| copy.get_text());
+        (&*chunk.keyword, text.ok())
+    });
+    plain.chain(compressed).chain(international)
+}
+
+/// Many programs put UTF-8 where PNG asks for Latin-1.
+fn latin1_or_utf8(latin1: &str) -> String {
+    text_of(&latin1.chars().filter_map(|c| u8::try_from(c).ok()).collect::<Vec<_>>())
+}
+
+/// The bytes of a text that gives a name, a length and then lines of hexadecimal digits.
+fn raw_profile(text: &str) -> Option<Vec<u8>> {
+    let digits: String = text.split_whitespace().skip(2).collect();
+    let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+    digits.as_bytes().chunks(2).map(byte).collect()
+}
+
+fn density(PixelDimensions { xppu, yppu, unit }: PixelDimensions) -> Option<Jfif> {
+    let (unit, ten_thousandths) = match unit {
+        Unit::Meter => (DensityUnit::Inch, 254),
+        Unit::Unspecified => (DensityUnit::None, 10_000),
+    };
+    let convert = |count: u32| {
+        u16::try_from((u64::from(count) * ten_thousandths + 5000) / 10_000).ok().filter(|&n| n > 0)
+    };
+    Some(Jfif { unit, density: [convert(xppu)?, convert(yppu)?], ..Jfif::default() })
+}
+
+/// Puts into a PNG header what it can hold of the metadata.
+pub fn write(metadata: &Metadata, info: &mut Info) -> Result<()> {
+    info.icc_profile = metadata.icc_profile()?.map(Into::into);
+    info.exif_metadata = metadata.exif().map(|exif| exif.to_vec().into());
+    info.pixel_dims = metadata.jfif().and_then(pixel_dimensions);
+    info.utf8_text.extend(metadata.xmp().map(|packet| ITXtChunk::new(XMP, text_of(packet))));
+    for comment in metadata.comments() {
+        // PNG text has no zeros, and many comments end with one.
+        let text = text_of(comment).replace('\0', "");
+        if text.is_ascii() {
+            info.uncompressed_latin1_text.push(TEXtChunk::new(COMMENT, text));
+        } else {
+            info.utf8_text.push(ITXtChunk::new(COMMENT, text));
+        }
+    }
+    Ok(())
+}
+
+fn pixel_dimensions(jfif: Jfif) -> Option<PixelDimensions> {
+    let density = jfif.density.map(u32::from);
+    let (unit, [xppu, yppu]) = match jfif.unit {
+        _ if density.contains(&0) => return None,
+        DensityUnit::Inch => (Unit::Meter, density.map(|count| (count * 10_000 + 127) / 254)),
+        DensityUnit::Centimeter => (Unit::Meter, density.map(|count| count * 100)),
+        _ if density[0] == density[1] => return None,
+        _ => (Unit::Unspecified, density),
+    };
+    Some(PixelDimensions { xppu, yppu, unit })
+}

@@ -1,0 +1,149 @@
+//! Changes to samples: byte order, range and transparency.
+
+use clap::ValueEnum;
+use panjpeg::Limits;
+
+use super::{Color, Layout, Picture, Rows, resize};
+use crate::failure::Result;
+use crate::terminal;
+
+/// Replaces each sample by a function of it.
+pub fn map(rows: &mut [u8], is_wide: bool, change: impl Fn(u16) -> u16) {
+    if is_wide {
+        for sample in rows.as_chunks_mut().0 {
+            *sample = change(u16::from_ne_bytes(*sample)).to_ne_bytes();
+        }
+    } else {
+        for sample in rows {
+            *sample = change((*sample).into()).to_le_bytes()[0];
+        }
+    }
+}
+
+/// Changes between native order and the big-endian order of files.
+pub fn swap_order(rows: &mut [u8], is_wide: bool) {
+    if is_wide {
+        map(rows, true, u16::to_be);
+    }
+}
+
+pub fn get(row: &[u8], is_wide: bool, index: usize) -> u16 {
+    if is_wide { u16::from_ne_bytes(row.as_chunks().0[index]) } else { row[index].into() }
+}
+
+pub fn set(row: &mut [u8], is_wide: bool, index: usize, sample: u16) {
+    if is_wide {
+        row.as_chunks_mut().0[index] = sample.to_ne_bytes();
+    } else {
+        row[index] = sample.to_le_bytes()[0];
+    }
+}
+
+/// The nearest sample on a scale to `to`, for one on a scale to `from`.
+fn rescale(sample: u16, from: u16, to: u16) -> u16 {
+    let [sample, from, wide] = [sample, from, to].map(u32::from);
+    u16::try_from((sample * wide + from / 2) / from).unwrap_or(to)
+}
+
+/// What becomes of an alpha channel.
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Alpha {
+    /// Lay the picture over the background
+    #[default]
+    Blend,
+    /// Ignore it, and show the colours that it hid
+    Drop,
+    /// Store it as one more component, in an unknown colour space
+    Keep,
+}
+
+/// Rows that are made from others, a sample at a time.
+struct Converted {
+    source: Picture,
+    layout: Layout,
+    /// For each sample of the source, the one that it becomes.
+    table: Vec<u16>,
+    /// The colour under the picture on the source's scale, if it is to be blended.
+    background: Option<[u16; 3]>,
+    row: Vec<u8>,
+    limits: Limits,
+    has_blended: bool,
+}
+
+impl Picture {
+    /// The same picture on a scale to `max_value`, with its alpha dealt with.
+    pub fn converted(mut self, max_value: u16, alpha: Alpha, background: [u8; 3]) -> Self {
+        if self.layout.has_alpha && alpha == Alpha::Keep {
+            (self.layout.has_alpha, self.layout.color) = (false, Color::Unknown);
+        }
+        let from = self.layout;
+        let channels = from.channels - u8::from(from.has_alpha);
+        let layout = Layout { max_value, channels, has_alpha: false, ..from };
+        if layout == from {
+            return self;
+        }
+        let [red, green, blue] = background.map(u32::from);
+        let gray = u8::try_from((299 * red + 587 * green + 114 * blue + 500) / 1000).unwrap_or(255);
+        let background = if from.color == Color::Gray { [gray; 3] } else { background };
+        let (name, metadata, limits) =
+            (self.name.clone(), std::mem::take(&mut self.metadata), self.limits);
+        let rows = Converted {
+            source: self,
+            layout,
+            table: (0..=from.max_value).map(|s| rescale(s, from.max_value, max_value)).collect(),
+            background: (from.has_alpha && alpha == Alpha::Blend)
+                .then(|| background.map(|sample| rescale(sample.into(), 255, from.max_value))),
+            row: Vec::new(),
+            limits,
+            has_blended: false,
+        };
+        Self { name, layout, metadata, limits, rows: Box::new(rows) }
+    }
+}
+
+impl Converted {
+    fn convert<const FROM_WIDE: bool, const TO_WIDE: bool>(&mut self, row: &mut [u8]) {
+        let (from, channels) = (self.source.layout, usize::from(self.layout.channels));
+        let pixels = self.row.chunks_exact(from.pixel_bytes());
+        for (old, new) in pixels.zip(row.chunks_exact_mut(self.layout.pixel_bytes())) {
+            let blend = self.background.map(|under| (under, get(old, FROM_WIDE, channels)));
+            let blend = blend.filter(|&(_, opacity)| opacity < from.max_value);
+            self.has_blended |= blend.is_some();
+            for channel in 0..channels {
+                let mut sample = get(old, FROM_WIDE, channel);
+                if let Some((under, opacity)) = blend {
+                    let [over, under, opacity, max] =
+                        [sample, under[channel % 3], opacity, from.max_value].map(u32::from);
+                    let mixed = (over * opacity + under * (max - opacity) + max / 2) / max;
+                    sample = u16::try_from(mixed).unwrap_or(from.max_value);
+                }
+                set(new, TO_WIDE, channel, self.table[usize::from(sample.min(from.max_value))]);
+            }
+        }
+    }
+}
+
+impl Rows for Converted {
+    fn read(&mut self, rows: &mut [u8]) -> Result<()> {
+        resize(&mut self.row, self.source.layout.row_bytes(), self.limits)?;
+        for row in rows.chunks_exact_mut(self.layout.row_bytes()) {
+            self.source.rows.read(&mut self.row)?;
+            match (self.source.layout.is_wide(), self.layout.is_wide()) {
+                (false, false) => self.convert::<false, false>(row),
+                (false, true) => self.convert::<false, true>(row),
+                (true, false) => self.convert::<true, false>(row),
+                (true, true) => self.convert::<true, true>(row),
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        if self.has_blended {
+            let message =
+                "transparent pixels were laid over the background; see --alpha and --background";
+            terminal::warn(&self.source.name, message);
+        }
+        self.source.finish()
+    }
+}
