@@ -70,12 +70,12 @@ pub fn magnitudes<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> Block 
     map_block!(isa, block, value => (value.unsigned_abs() >> low_bit) as i16, isa.shift_right_u16(isa.abs16(value), low_bit))
 }
 
-/// [`magnitudes`], complemented for negative coefficients: the bits that follow a code (F.1.2.2.1).
+/// [`magnitudes`] with their signs.
 #[inline(always)]
-pub fn amplitudes<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> Block {
+pub fn point_transform<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> Block {
     map_block!(isa, block, value =>
-        (value.unsigned_abs() >> low_bit) as i16 ^ value >> 15,
-        isa.xor(isa.shift_right_u16(isa.abs16(value), low_bit), isa.shift_right16(value, 15))
+        ((value.unsigned_abs() >> low_bit) as i16).wrapping_mul(value.signum()),
+        isa.with_sign16(isa.shift_right_u16(isa.abs16(value), low_bit), value)
     )
 }
 

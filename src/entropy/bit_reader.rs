@@ -6,6 +6,7 @@ use super::Staging;
 /// [`Self::position`] once after a whole MCU instead of before every symbol.
 #[derive(Clone, Copy, Debug)]
 pub struct BitReader<'a> {
+    /// At least eight.
     bytes: &'a [u8],
     /// The first byte of which no bit is counted in `count`.
     next: usize,
@@ -22,8 +23,8 @@ impl<'a> BitReader<'a> {
     #[must_use]
     #[inline(always)]
     pub fn new(staging: &'a Staging) -> Self {
-        let mut reader =
-            Self { bytes: staging.padded(), next: staging.position / 8, window: 0, count: 0 };
+        let bytes = if staging.padded().len() < 8 { &[0; 8] } else { staging.padded() };
+        let mut reader = Self { bytes, next: staging.position / 8, window: 0, count: 0 };
         reader.refill();
         reader.skip(staging.position as u32 % 8);
         reader
@@ -40,10 +41,11 @@ impl<'a> BitReader<'a> {
     /// out of the chain of dependencies from one symbol to the next.
     #[inline(always)]
     pub fn refill(&mut self) {
-        if let Some(word) =
-            self.bytes.get(self.next..self.next.wrapping_add(8)).and_then(<[u8]>::first_chunk)
-        {
-            self.window |= u64::from_be_bytes(*word) >> (self.count % 64);
+        if self.next < self.bytes.len() - 7 {
+            let word = bytemuck::pod_read_unaligned(&self.bytes[self.next..self.next + 8]);
+            self.window |= u64::from_be(word) >> (self.count % 64);
+        } else {
+            super::rarely();
         }
         self.next += (self.count as usize ^ 63) / 8;
         self.count |= Self::REFILLED;

@@ -98,6 +98,15 @@ impl BitCursor<'_> {
         self.state.count += u64::from(length);
     }
 
+    /// Drains if `length` more bits would not fit. For a caller that drains often enough, but not always.
+    #[inline(always)]
+    pub fn make_room(&mut self, length: u32) {
+        if self.state.count + u64::from(length) > 63 {
+            super::rarely();
+            self.drain();
+        }
+    }
+
     /// Stores the whole bytes.
     #[inline(always)]
     pub fn drain(&mut self) {

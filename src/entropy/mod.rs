@@ -38,3 +38,8 @@ impl Flaw {
         }
     }
 }
+
+/// Tells the compiler that a path is seldom taken.
+#[cold]
+#[inline(always)]
+fn rarely() {}

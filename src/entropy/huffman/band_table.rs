@@ -4,7 +4,7 @@
 //! entry covers a small coefficient whose bits all lie in the index, and then a second symbol of
 //! which only the code and the sign need to.
 
-use super::{SymbolTable, ZRL, extend};
+use super::{SymbolTable, ZRL, extend, listing};
 use crate::dsp::simd::unroll;
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
@@ -12,10 +12,6 @@ use crate::image::Block;
 use crate::syntax::HuffmanSpec;
 
 const INDEX_BITS: u32 = 11;
-
-/// Lookups between two refills, and the most bits that each may take. The next index is then still in the window.
-const STEPS: usize = 3;
-const MAX_LENGTH: u32 = (64 - INDEX_BITS) / STEPS as u32;
 
 /// Values of [`Entry::advance`] that lead past any band, so the loop has a single exit.
 const END_OF_BAND: u8 = 128;
@@ -27,11 +23,11 @@ struct Entry {
     /// All the bits that the entry takes, and 64 less that.
     length: u8,
     drop: u8,
-    /// How far the last coefficient lies from the present position.
+    /// How far the last coefficient lies past the last one read.
     advance: u8,
-    /// The first of two coefficients. With one alone these are zero, which does no harm.
+    /// The first of two coefficients. With one alone it is a zero at the next position, which does no harm.
     first_length: u8,
-    first_run: u8,
+    first_advance: u8,
     first_value: i8,
     /// Added to all the entry's bits, this gives the last value, or the length of an end-of-band run.
     base: i16,
@@ -42,7 +38,7 @@ const UNLISTED: Entry = Entry {
     drop: 0,
     advance: TOO_LONG,
     first_length: 0,
-    first_run: 0,
+    first_advance: 1,
     first_value: 0,
     base: 0,
 };
@@ -95,7 +91,8 @@ impl BandTable {
                 for bits in 0..1 << size {
                     let (first_length, first_value) =
                         ((length + size) as u8, extend(bits.into(), size) as i8);
-                    let first = Entry { first_length, first_run: run, first_value, ..UNLISTED };
+                    let first =
+                        Entry { first_length, first_advance: run + 1, first_value, ..UNLISTED };
                     self.list_last(code << size | bits, first, run + 1, progressive);
                 }
             }
@@ -112,29 +109,16 @@ impl BandTable {
             let (run, size) = (symbol >> 4, u32::from(symbol & 15));
             let ends_band = size == 0 && u32::from(symbol) != ZRL;
             let extra = if ends_band && progressive { run.into() } else { size };
-            let (code, known, sign_bits) =
-                (prefix << length | code, used + length, u32::from(size > 0));
-            if known + sign_bits > INDEX_BITS || known + extra > MAX_LENGTH {
-                continue;
-            }
-            for sign in 0..=sign_bits {
-                let least = if ends_band {
-                    1 << extra
-                } else if sign == 0 {
-                    1 - (1 << size)
-                } else {
-                    0
-                };
-                let spare = INDEX_BITS - known - sign_bits;
-                self.entries[((code << sign_bits | sign) as usize) << spare..][..1 << spare].fill(
-                    Entry {
-                        length: (known + extra) as u8,
-                        drop: (64 - known - extra) as u8,
-                        advance: if ends_band { END_OF_BAND } else { covered + run },
-                        base: (least - (code << extra) as i32) as i16,
-                        ..first
-                    },
-                );
+            let (code, length) = (prefix << length | code, used + length);
+            for (range, base) in listing(INDEX_BITS, code, length, extra, size > 0) {
+                self.entries[range].fill(Entry {
+                    length: (length + extra) as u8,
+                    drop: (64 - length - extra) as u8,
+                    advance: if ends_band { END_OF_BAND } else { covered + run + 1 },
+                    // The bits of an end-of-band run are its length less a power of two (Table G.1).
+                    base: base.wrapping_add(i16::from(ends_band) << extra),
+                    ..first
+                });
             }
         }
     }
@@ -148,6 +132,8 @@ impl BandTable {
     ///
     /// Returns the length of the end-of-band run that starts here, or 1 if the band is coded to its
     /// end. A run of zeros that leads out of the band puts its coefficient last.
+    ///
+    /// At most one lookup's bits may have been taken since the last refill.
     #[inline(always)]
     pub fn read(
         &self,
@@ -157,26 +143,34 @@ impl BandTable {
         low_bit: u32,
         flaw: &mut Flaw,
     ) -> u32 {
-        let mut position = first;
+        // The last position that has been read.
+        let mut position = first - 1;
         loop {
             let mut entry = self.entry(reader);
             'listed: loop {
-                reader.refill();
-                unroll!(_step in ..STEPS => {
+                unroll!(step in ..3 => {
                     let target = position + usize::from(entry.advance);
                     if target >= last {
                         break 'listed;
                     }
-                    block[(position + usize::from(entry.first_run)) % 64] = i16::from(entry.first_value) << low_bit;
+                    block[(position + usize::from(entry.first_advance)) % 64] = i16::from(entry.first_value) << low_bit;
                     block[target % 64] = entry.last_value(reader) << low_bit;
                     reader.skip(entry.length.into());
-                    position = target + 1;
-                    entry = self.entry(reader);
+                    (position, entry) = (target, self.entry(reader));
+                    if step == 1 {
+                        reader.refill();
+                    }
                 });
             }
 
+            let first_target = position + usize::from(entry.first_advance);
             let value;
-            if entry.advance == TOO_LONG {
+            if entry.advance == END_OF_BAND && first_target < last {
+                block[first_target % 64] = i16::from(entry.first_value) << low_bit;
+                let run = entry.last_value(reader);
+                reader.skip(entry.length.into());
+                return (run as u16).into();
+            } else if entry.advance == TOO_LONG {
                 let symbol = self.symbols.read(reader, flaw);
                 let (run, size) = (symbol >> 4, symbol & 15);
                 if size == 0 && symbol != ZRL {
@@ -185,21 +179,18 @@ impl BandTable {
                     return (1 << extra) + reader.take(extra) as u32;
                 }
                 (position, value) =
-                    (position + run as usize, extend(reader.take(size), size) as i16);
+                    (position + run as usize + 1, extend(reader.take(size), size) as i16);
+            } else if first_target >= last && entry.first_length != 0 {
+                // The first coefficient ends the band, and the bits after it are the next block's.
+                (position, value) = (first_target, entry.first_value.into());
+                reader.skip(entry.first_length.into());
             } else {
-                let first_target = position + usize::from(entry.first_run);
-                if first_target >= last && entry.first_length != 0 {
-                    // The first coefficient ends the band, and the bits after it are the next block's.
-                    (position, value) = (first_target, entry.first_value.into());
-                    reader.skip(entry.first_length.into());
-                } else {
-                    block[first_target % 64] = i16::from(entry.first_value) << low_bit;
-                    (position, value) =
-                        (position + usize::from(entry.advance), entry.last_value(reader));
-                    reader.skip(entry.length.into());
-                    if entry.advance == END_OF_BAND {
-                        return (value as u16).into();
-                    }
+                block[first_target % 64] = i16::from(entry.first_value) << low_bit;
+                (position, value) =
+                    (position + usize::from(entry.advance), entry.last_value(reader));
+                reader.skip(entry.length.into());
+                if entry.advance == END_OF_BAND {
+                    return (value as u16).into();
                 }
             }
             if value != 0 {
@@ -209,14 +200,18 @@ impl BandTable {
             if position >= last {
                 return 1;
             }
-            position += 1;
+            reader.refill();
         }
     }
 }
 
 impl Entry {
     #[inline(always)]
-    fn last_value(self, reader: &BitReader) -> i16 {
+    #[expect(
+        clippy::trivially_copy_pass_by_ref,
+        reason = "loading each field is cheaper than shifting it out of a copy"
+    )]
+    fn last_value(&self, reader: &BitReader) -> i16 {
         ((reader.window() >> (self.drop % 64)) as i16).wrapping_add(self.base)
     }
 }

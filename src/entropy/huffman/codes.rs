@@ -7,14 +7,38 @@ use crate::syntax::{HuffmanSpec, TableClass};
 
 /// Where an encoder's symbols go: straight into bits, or into a log until their tables are known.
 pub trait SymbolSink {
+    type Table: Copy;
+
+    /// The table with this [`table_index`].
+    fn table(&self, index: usize) -> Self::Table;
+
     /// Whether another MCU fits.
     fn has_room(&self) -> bool;
 
-    /// Takes a symbol of the table with this [`table_index`], and the `count` bits that follow its code.
-    fn put(&mut self, table: usize, symbol: u32, bits: u32, count: u32);
+    /// Takes a value and its symbol, as twice the symbol plus one for a negative value. See [`size_and_sign`].
+    fn put_value(&mut self, table: Self::Table, signed_symbol: usize, value: i16);
 
-    /// Must follow every second `put`.
+    /// Should follow every few values, for speed.
     fn drain(&mut self);
+}
+
+/// Twice the number of symbols in a table.
+pub(super) const SIGNED_SYMBOLS: usize = 512;
+
+/// Twice the size of a value, plus one if it is negative. A table spares the inner loop five instructions.
+#[inline(always)]
+pub(super) fn size_and_sign(value: i16) -> usize {
+    static TABLE: [u8; 1 << 16] = {
+        let (mut table, mut index) = ([0; 1 << 16], 0);
+        while index < table.len() {
+            let value = index as i16;
+            table[index] =
+                (16 - value.unsigned_abs().leading_zeros() as u8) * 2 + value.is_negative() as u8;
+            index += 1;
+        }
+        table
+    };
+    TABLE[usize::from(value as u16)].into()
 }
 
 /// The place of a table's first symbol among those of all eight tables.
@@ -28,70 +52,94 @@ pub(super) const ALL_SYMBOLS: usize = 8 * 256;
 /// A code and its length.
 pub(super) type Code = [u32; 2];
 
+const MISSING: Code = [0, BitCursor::POISON];
+
 /// The codes of all eight tables.
 #[derive(Debug, Default)]
 pub struct Codes {
-    codes: Vec<Code>,
+    /// By [`table_index`] and symbol.
+    plain: Vec<Code>,
+    /// By table and signed symbol. Adding a value's 16 bits gives the code and the bits that follow it.
+    signed: [Vec<Code>; 8],
 }
 
 impl Codes {
-    /// Takes on one table. With `sized`, each code leaves room for the bits that its size calls for,
-    /// and sizes that 8-bit samples cannot have get no code.
+    /// Takes on one table: with `direct` for a [`CodeWriter`], and otherwise for a log.
     pub fn load(
         &mut self,
         class: TableClass,
         slot: u8,
         spec: &HuffmanSpec,
-        sized: bool,
+        direct: bool,
         budget: &mut Budget,
     ) -> Result<()> {
         spec.check()?;
-        budget.lengthen(&mut self.codes, ALL_SYMBOLS)?;
-        let codes = &mut self.codes[table_index(class, slot)..][..256];
-        codes.fill([0, BitCursor::POISON]);
-        for (symbol, code, length) in spec.codes() {
-            let size = u32::from(if class == TableClass::Dc { symbol } else { symbol & 15 });
-            if !sized {
-                codes[usize::from(symbol)] = [code, length];
-            } else if size <= 11 {
-                codes[usize::from(symbol)] = [code << size, length + size];
-            }
+        let index = table_index(class, slot);
+        if !direct {
+            budget.lengthen(&mut self.plain, ALL_SYMBOLS)?;
+            let codes = &mut self.plain[index..][..256];
+            codes.fill(MISSING);
+            spec.codes()
+                .for_each(|(symbol, code, length)| codes[usize::from(symbol)] = [code, length]);
+            return Ok(());
+        }
+        let codes = &mut self.signed[index / 256];
+        codes.clear();
+        budget.reserve(codes, SIGNED_SYMBOLS)?;
+        codes.resize(SIGNED_SYMBOLS, MISSING);
+        for (symbol, code, length) in
+            spec.codes().filter(|&(symbol, ..)| class == TableClass::Ac || symbol < 16)
+        {
+            let size = u32::from(symbol & 15);
+            // A negative value is coded as itself plus 2^size - 1 (F.1.2.1.1), and comes as itself plus 2^16.
+            let negative = (code << size).wrapping_add((1 << size) - 1).wrapping_sub(1 << 16);
+            codes[usize::from(symbol) * 2..][..2]
+                .copy_from_slice(&[[code << size, length + size], [negative, length + size]]);
         }
         Ok(())
     }
 
-    /// Empty before the first [`Self::load`].
     pub(super) fn all(&self) -> &[Code; ALL_SYMBOLS] {
-        static NONE: [Code; ALL_SYMBOLS] = [[0; 2]; ALL_SYMBOLS];
-        self.codes.first_chunk().unwrap_or(&NONE)
+        self.plain.first_chunk().unwrap_or(&NONE)
     }
 }
 
-/// Writes the symbols of a sequential scan of 8-bit samples, with `sized` codes.
+/// Stands in for tables that were never loaded.
+static NONE: [Code; ALL_SYMBOLS] = [MISSING; ALL_SYMBOLS];
+
+/// Writes the symbols of a sequential scan whose tables are known.
 #[derive(Debug)]
 pub struct CodeWriter<'a> {
     cursor: BitCursor<'a>,
-    codes: &'a [Code; ALL_SYMBOLS],
+    codes: &'a Codes,
 }
 
 impl<'a> CodeWriter<'a> {
     #[must_use]
     #[inline(always)]
     pub fn new(cursor: BitCursor<'a>, codes: &'a Codes) -> Self {
-        Self { cursor, codes: codes.all() }
+        Self { cursor, codes }
     }
 }
 
-impl SymbolSink for CodeWriter<'_> {
+impl<'a> SymbolSink for CodeWriter<'a> {
+    type Table = &'a [Code; SIGNED_SYMBOLS];
+
+    #[inline(always)]
+    fn table(&self, index: usize) -> Self::Table {
+        self.codes.signed[index / 256 % 8].first_chunk().unwrap_or(&NONE.as_chunks().0[0])
+    }
+
     #[inline(always)]
     fn has_room(&self) -> bool {
         self.cursor.has_room()
     }
 
     #[inline(always)]
-    fn put(&mut self, table: usize, symbol: u32, bits: u32, _count: u32) {
-        let [code, length] = self.codes[(table + symbol as usize) % ALL_SYMBOLS];
-        self.cursor.put(code | bits, length);
+    fn put_value(&mut self, table: Self::Table, signed_symbol: usize, value: i16) {
+        let [code, length] = table[signed_symbol % SIGNED_SYMBOLS];
+        self.cursor.make_room(length);
+        self.cursor.put(code.wrapping_add((value as u16).into()), length);
     }
 
     #[inline(always)]

@@ -124,6 +124,14 @@ impl TokenWriter<'_> {
         self.len += 1;
     }
 
+    /// Takes a symbol of the table with this index, and the `count` bits that follow its code.
+    #[inline(always)]
+    pub(super) fn put(&mut self, table: usize, symbol: u32, bits: u32, count: u32) {
+        let symbol = (table + symbol as usize) % ALL_SYMBOLS;
+        self.counts[symbol] += 1;
+        self.push(token(symbol, bits, count));
+    }
+
     /// Takes the low `count` bits of `bits`, up to 63, without a code.
     #[inline(always)]
     pub fn put_raw(&mut self, bits: u64, mut count: u32) {
@@ -143,16 +151,23 @@ impl TokenWriter<'_> {
 }
 
 impl SymbolSink for TokenWriter<'_> {
+    type Table = usize;
+
+    #[inline(always)]
+    fn table(&self, index: usize) -> usize {
+        index
+    }
+
     #[inline(always)]
     fn has_room(&self) -> bool {
         self.len + ROOM <= self.tokens.len()
     }
 
     #[inline(always)]
-    fn put(&mut self, table: usize, symbol: u32, bits: u32, count: u32) {
-        let symbol = (table + symbol as usize) % ALL_SYMBOLS;
-        self.counts[symbol] += 1;
-        self.push(token(symbol, bits, count));
+    fn put_value(&mut self, table: usize, signed_symbol: usize, value: i16) {
+        let (symbol, is_negative) = (signed_symbol as u32 / 2, signed_symbol as u32 % 2);
+        let bits = (value as u32).wrapping_sub(is_negative) & ((1 << (symbol % 16)) - 1);
+        self.put(table, symbol, bits, symbol % 16);
     }
 
     #[inline(always)]

@@ -1,55 +1,43 @@
 //! Finding the symbols of a block (T.81 F.1.2, G.1.2).
 
+use super::codes::{SIGNED_SYMBOLS, size_and_sign};
 use super::{EobRun, SymbolSink, TokenWriter, ZRL};
 use crate::dsp::masks::{self, below};
-use crate::dsp::simd::Isa;
+use crate::dsp::simd::{Isa, unroll};
+use crate::entropy::rarely;
 use crate::image::Block;
-
-#[inline(always)]
-fn low_bits(value: u32, count: u32) -> u32 {
-    value & ((1 << (count % 32)) - 1)
-}
 
 /// Writes a DC or lossless difference. The one of size 16 has no bits after its code (H.1.2.2).
 #[inline(always)]
 pub fn write_difference(sink: &mut impl SymbolSink, table: usize, difference: i16) {
-    let size = 16 - difference.unsigned_abs().leading_zeros();
-    let amplitude = i32::from(difference) + (i32::from(difference) >> 31);
-    sink.put(table, size, low_bits(amplitude as u32, size % 16), size % 16);
-    sink.drain();
+    sink.put_value(sink.table(table), size_and_sign(difference), difference);
 }
 
-/// Writes the coefficients in `mask`, and returns the position after the last.
+/// Writes the coefficients in `mask`, which lie after position `last`, and returns the last one's position.
 #[inline(always)]
-fn write_coefficients(
-    sink: &mut impl SymbolSink,
-    table: usize,
-    [magnitudes, amplitudes]: [&Block; 2],
+fn write_coefficients<S: SymbolSink>(
+    sink: &mut S,
+    table: S::Table,
+    block: &Block,
     mut mask: u64,
-    mut next: u32,
-) -> u32 {
+    mut last: usize,
+) -> usize {
     loop {
-        for _ in 0..2 {
+        unroll!(_turn in ..4 => {
             if mask == 0 {
-                return next;
+                return last;
             }
-            let position = mask.trailing_zeros();
-            let mut run = position - next;
-            while run > 15 {
-                sink.drain();
-                sink.put(table, ZRL, 0, 0);
-                sink.drain();
-                run -= 16;
+            let position = mask.trailing_zeros() as usize;
+            let value = block[position];
+            let mut signed_symbol = (position - last - 1) * 32 + size_and_sign(value);
+            while signed_symbol >= SIGNED_SYMBOLS {
+                rarely();
+                sink.put_value(table, ZRL as usize * 2, 0);
+                signed_symbol -= SIGNED_SYMBOLS;
             }
-            let size = 32 - u32::from(magnitudes[position as usize] as u16).leading_zeros();
-            sink.put(
-                table,
-                run * 16 + size,
-                low_bits(amplitudes[position as usize] as u32, size),
-                size,
-            );
-            (mask, next) = (mask & (mask - 1), position + 1);
-        }
+            sink.put_value(table, signed_symbol, value);
+            (mask, last) = (mask & (mask - 1), position);
+        });
         sink.drain();
     }
 }
@@ -62,10 +50,9 @@ pub fn write_block<I: Isa>(
     table: usize,
     block: &Block,
 ) {
-    let mask = !masks::equal(isa, block, 0) & !1;
-    let values = [&masks::magnitudes(isa, block, 0), &masks::amplitudes(isa, block, 0)];
-    if write_coefficients(sink, table, values, mask, 1) < 64 {
-        sink.put(table, 0, 0, 0);
+    let (table, mask) = (sink.table(table), !masks::equal(isa, block, 0) & !1);
+    if write_coefficients(sink, table, block, mask, 0) < 63 {
+        sink.put_value(table, 0, 0);
     }
     sink.drain();
 }
@@ -80,12 +67,11 @@ pub fn write_first_band<I: Isa>(
     (band, low_bit): (u64, u32),
     eob_run: &mut EobRun,
 ) {
-    let magnitudes = masks::magnitudes(isa, block, low_bit);
-    let mask = !masks::equal(isa, &magnitudes, 0) & band;
+    let reduced = masks::point_transform(isa, block, low_bit);
+    let mask = !masks::equal(isa, &reduced, 0) & band;
     if mask != 0 {
         eob_run.end(writer, table);
-        let amplitudes = masks::amplitudes(isa, block, low_bit);
-        write_coefficients(writer, table, [&magnitudes, &amplitudes], mask, band.trailing_zeros());
+        write_coefficients(writer, table, &reduced, mask, band.trailing_zeros() as usize - 1);
     }
     if mask.leading_zeros() > band.leading_zeros() {
         eob_run.extend(writer, table, 0, 0);

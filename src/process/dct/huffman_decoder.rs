@@ -2,17 +2,19 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
+
 use super::ScanKind;
 use super::mcu::{McuRow, Unit};
 use crate::dsp::simd::{Isa, dispatch};
 use crate::dsp::{Level, masks};
-use crate::entropy::huffman::{BandTable, SymbolTable, read_refinement};
+use crate::entropy::huffman::{BandTable, DcTable, SymbolTable, read_refinement};
 use crate::entropy::{BitReader, Flaw, Staging};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
 use crate::process::{Decoded, ScanStart};
-use crate::syntax::TableClass;
+use crate::syntax::{MAX_MCU_UNITS, TableClass};
 
 /// What one MCU leaves for the next.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,7 +27,7 @@ struct State {
 /// Decodes the MCUs of one scan.
 #[derive(Debug, Default)]
 pub struct HuffmanDecoder {
-    dc: Vec<SymbolTable>,
+    dc: Vec<DcTable>,
     ac: Vec<BandTable>,
     level: Option<Level>,
     kind: ScanKind,
@@ -110,30 +112,26 @@ impl HuffmanDecoder {
     }
 
     #[inline(always)]
-    #[expect(clippy::cast_possible_truncation, reason = "coefficients are kept modulo 2^16")]
-    fn read_dc(
-        &self,
-        reader: &mut BitReader,
-        unit: &Unit,
-        predictions: &mut [i16; 4],
-        flaw: &mut Flaw,
-    ) -> i16 {
-        let difference = self.dc[usize::from(unit.dc_table)].read_difference(reader, flaw);
-        let prediction = &mut predictions[unit.slot % 4];
-        *prediction = (*prediction & self.prediction_mask).wrapping_add(difference as i16);
+    fn predict(&self, prediction: &mut i16, difference: i16) -> i16 {
+        *prediction = (*prediction & self.prediction_mask).wrapping_add(difference);
         *prediction
     }
 
     #[inline(always)]
     fn sequential(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
+        let with_tables = |unit: &Unit| {
+            (*unit, &self.dc[usize::from(unit.dc_table)], &self.ac[usize::from(unit.ac_table)])
+        };
+        let bound: ArrayVec<_, MAX_MCU_UNITS> = units.iter().map(with_tables).collect();
         let mut reader = BitReader::new(run.staging);
         for column in columns {
             let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
-            for unit in units {
-                let block = &mut row[unit.slot % 4][unit.index(column)];
+            for (unit, dc, ac) in &bound {
+                let (slot, difference) = (unit.slot % 4, dc.read(&mut reader, &mut flaw));
+                let block = &mut row[slot][unit.index(column)];
                 *block = [0; 64];
-                block[0] = self.read_dc(&mut reader, unit, &mut predictions, &mut flaw);
-                self.ac[usize::from(unit.ac_table)].read(&mut reader, block, [1, 63], 0, &mut flaw);
+                block[0] = self.predict(&mut predictions[slot], difference);
+                ac.read(&mut reader, block, [1, 63], 0, &mut flaw);
             }
             match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
                 Next::Mcu => {}
@@ -153,7 +151,8 @@ impl HuffmanDecoder {
         for column in columns {
             let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
             for unit in units {
-                let dc = self.read_dc(&mut reader, unit, &mut predictions, &mut flaw);
+                let difference = self.dc[usize::from(unit.dc_table)].read(&mut reader, &mut flaw);
+                let dc = self.predict(&mut predictions[unit.slot % 4], difference);
                 row[unit.slot % 4][unit.index(column)][0] = dc << self.low_bit;
             }
             match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
@@ -198,6 +197,7 @@ impl HuffmanDecoder {
             run.decoded.mcus += empty;
             let Some((block, rest)) = blocks[empty..].split_first_mut() else { return };
             let mut flaw = Flaw::None;
+            reader.refill();
             let eob_run = table.read(&mut reader, block, band, self.low_bit % 16, &mut flaw) - 1;
             match run.settle(State { position: reader.position(), eob_run, ..run.state }, flaw) {
                 Next::Mcu => blocks = rest,
