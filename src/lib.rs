@@ -20,6 +20,9 @@
 #[forbid(unsafe_code)]
 mod api;
 #[doc(hidden)]
+#[expect(unsafe_code, reason = "this is the C boundary")]
+pub mod capi;
+#[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod container;
 #[doc(hidden)]

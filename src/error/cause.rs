@@ -108,6 +108,11 @@ pub enum Cause {
         min: i64,
         max: i64,
     },
+    /// A pointer from C, by its name in the header, cannot be used.
+    Pointer {
+        name: &'static str,
+        fault: &'static str,
+    },
     ShortBuffer {
         needed: usize,
         given: usize,
@@ -117,6 +122,8 @@ pub enum Cause {
         kind: std::io::ErrorKind,
         code: Option<i32>,
     },
+    /// What a C callback for input or output did.
+    Callback(&'static str),
     WouldBlock,
     Cancelled,
 }
@@ -144,10 +151,11 @@ impl Cause {
             Self::MissingCode
             | Self::CoefficientRange
             | Self::Argument(_)
-            | Self::ArgumentRange { .. } => ErrorKind::InvalidArgument,
+            | Self::ArgumentRange { .. }
+            | Self::Pointer { .. } => ErrorKind::InvalidArgument,
             Self::ShortBuffer { .. } => ErrorKind::BufferTooSmall,
             Self::Order(_) => ErrorKind::WrongOrder,
-            Self::Io { .. } => ErrorKind::Io,
+            Self::Io { .. } | Self::Callback(_) => ErrorKind::Io,
             Self::WouldBlock => ErrorKind::WouldBlock,
             Self::Cancelled => ErrorKind::Cancelled,
         }
@@ -244,6 +252,7 @@ impl fmt::Display for Cause {
             Self::ArgumentRange { name, value, min, max } => {
                 write!(f, "{name} is {value}, and must be from {min} to {max}")
             }
+            Self::Pointer { name, fault } => write!(f, "the argument `{name}` {fault}"),
             Self::ShortBuffer { needed, given } => {
                 write!(f, "the buffer holds {given} bytes, and {needed} are needed")
             }
@@ -254,6 +263,7 @@ impl fmt::Display for Cause {
                 f.write_str("input or output failed")
             }
             Self::Io { kind, .. } => write!(f, "input or output failed: {kind}"),
+            Self::Callback(fault) => write!(f, "the application's I/O callback {fault}"),
             Self::WouldBlock => f.write_str("the source or destination is not ready"),
             Self::Cancelled => f.write_str("the application cancelled the job"),
         }

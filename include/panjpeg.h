@@ -1,0 +1,800 @@
+/*
+ * panjpeg: a memory-safe codec for the JPEG family.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * These rules hold for every function.
+ *
+ * Pointers. A pointer is valid for the length that comes with it, and a buffer that the library writes
+ * overlaps no other argument. The library keeps none after the call, unless the function says so. Null is
+ * PANJPEG_INVALID_ARGUMENT, unless its length is zero or the function allows it.
+ *
+ * Structs. Set the field `size` of a struct that has one to the struct's size, for input and output alike,
+ * and zero the rest. Later versions add fields only at the end.
+ *
+ * Failure. A handle keeps a message for each status but PANJPEG_OK. After PANJPEG_WOULD_BLOCK, or a refused
+ * argument or order of calls, the job can go on. A failure of the job itself is final until the handle is
+ * reset or, for an encoder, started again.
+ *
+ * Threads. One thread at a time may use a handle. Separate handles share nothing.
+ *
+ * Callbacks. They run on the caller's thread, and must return: no longjmp, no exception. A call on the
+ * callback's own handle is PANJPEG_WRONG_ORDER, and freeing that handle waits until the outer call ends.
+ */
+
+#ifndef PANJPEG_H
+#define PANJPEG_H
+
+/* Written by cbindgen from src/capi. To change it, edit that and run `make header`. */
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+// The size of a buffer that holds any message, with its final zero.
+#define PANJPEG_MESSAGE_SIZE 256
+
+// How a call ended. Later versions may add failures.
+typedef enum {
+    // It did all that was asked.
+    PANJPEG_OK = 0,
+    // An argument or setting is null, out of range, or contradicts another.
+    PANJPEG_INVALID_ARGUMENT = 1,
+    // The call is not allowed at this point.
+    PANJPEG_WRONG_ORDER = 2,
+    // A buffer is too short for what it must hold.
+    PANJPEG_BUFFER_TOO_SMALL = 3,
+    // The input is in no format of the JPEG family.
+    PANJPEG_UNKNOWN_FORMAT = 4,
+    // The input breaks its standard in a way that stops decoding.
+    PANJPEG_MALFORMED = 5,
+    // The input ends before any of the picture or, in strict mode, anywhere before its end.
+    PANJPEG_TRUNCATED = 6,
+    // The picture was delivered, but the input is cut short or corrupt and some pixels were lost.
+    PANJPEG_DAMAGED = 7,
+    // The input or the request is valid, but is not something this library does.
+    PANJPEG_UNSUPPORTED = 8,
+    // The job would pass one of the handle's limits.
+    PANJPEG_LIMIT = 9,
+    // The system refused memory.
+    PANJPEG_OUT_OF_MEMORY = 10,
+    // Reading or writing failed.
+    PANJPEG_IO = 11,
+    // The input or output is not ready. Repeat the call, for the rows that are left, once it is.
+    PANJPEG_WOULD_BLOCK = 12,
+    // The progress callback asked to stop.
+    PANJPEG_CANCELLED = 13,
+    // The library met a bug of its own. The handle can only be freed.
+    PANJPEG_INTERNAL = 14,
+} panjpeg_status;
+
+// What the components of a stream mean.
+typedef enum {
+    // For settings only: leave the choice to the library.
+    PANJPEG_COLOR_DEFAULT = 0,
+    // Any number of components, with no known meaning.
+    PANJPEG_COLOR_UNKNOWN = 1,
+    // Luminance alone.
+    PANJPEG_COLOR_GRAY = 2,
+    // Luminance and two colour differences, at full range.
+    PANJPEG_COLOR_YCBCR = 3,
+    // Red, green and blue.
+    PANJPEG_COLOR_RGB = 4,
+    // Cyan, magenta, yellow and black. Nearly all files store them inverted, with 0 for full ink.
+    PANJPEG_COLOR_CMYK = 5,
+    // CMYK whose first three components were complemented and turned to YCbCr.
+    PANJPEG_COLOR_YCCK = 6,
+} panjpeg_color_space;
+
+// A decoder's integer settings. Limits and strictness act at once, the rest at `panjpeg_decoder_start`.
+typedef enum {
+    // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
+    PANJPEG_DECODE_FORMAT = 1,
+    // 1 to deliver each component unconverted and at its own size, instead of pixels. By default 0.
+    PANJPEG_DECODE_PLANES = 2,
+    // The scale in eighths, from 1 to 16. Sizes are rounded up. By default 8.
+    PANJPEG_DECODE_SCALE = 3,
+    // The `panjpeg_color_space` of the stream, if it does not say or says wrongly.
+    PANJPEG_DECODE_COLOR_SPACE = 4,
+    // 0 to repeat the samples of subsampled components, rather than interpolate. By default 1.
+    PANJPEG_DECODE_SMOOTH_UPSAMPLING = 5,
+    // 0 not to estimate the low frequencies that a progressive stream has not delivered. By default 1.
+    PANJPEG_DECODE_BLOCK_SMOOTHING = 6,
+    // 1 to make every warning an error. By default 0.
+    PANJPEG_DECODE_STRICT = 7,
+    // The most pixels in one output picture. A region counts as itself. By default 2^30.
+    PANJPEG_DECODE_MAX_PIXELS = 8,
+    // The most bytes of working memory. By default 4 GiB.
+    PANJPEG_DECODE_MAX_MEMORY = 9,
+    // The most scans in one frame. By default 1000.
+    PANJPEG_DECODE_MAX_SCANS = 10,
+    // The most bytes of application segments and comments. By default 64 MiB.
+    PANJPEG_DECODE_MAX_METADATA = 11,
+} panjpeg_decode_option;
+
+// What a JFIF density counts.
+typedef enum {
+    // Nothing: the two densities give only the shape of a pixel.
+    PANJPEG_DENSITY_NONE = 0,
+    // Pixels in an inch.
+    PANJPEG_DENSITY_INCH = 1,
+    // Pixels in a centimetre.
+    PANJPEG_DENSITY_CENTIMETER = 2,
+} panjpeg_density_unit;
+
+// An encoder's integer settings. Like its other settings, they act when a picture is started.
+typedef enum {
+    // The `panjpeg_mode`. By default it is sequential.
+    PANJPEG_ENCODE_MODE = 101,
+    // From 1 to 100, on libjpeg's scale. By default 75.
+    PANJPEG_ENCODE_QUALITY = 102,
+    // The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
+    PANJPEG_ENCODE_COLOR_SPACE = 103,
+    // 1 to build Huffman tables for the picture, as progressive streams always do. By default 0.
+    PANJPEG_ENCODE_OPTIMIZE = 104,
+    // MCUs between restart markers. By default 0, for none.
+    PANJPEG_ENCODE_RESTART_MCUS = 105,
+    // Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
+    PANJPEG_ENCODE_RESTART_ROWS = 106,
+    // The most pixels in one picture. By default 2^30.
+    PANJPEG_ENCODE_MAX_PIXELS = 107,
+    // The most bytes of working memory. By default 4 GiB.
+    PANJPEG_ENCODE_MAX_MEMORY = 108,
+} panjpeg_encode_option;
+
+// How a picture's symbols become bits.
+typedef enum {
+    // Huffman codes.
+    PANJPEG_ENTROPY_HUFFMAN = 0,
+    // The QM arithmetic coder.
+    PANJPEG_ENTROPY_ARITHMETIC = 1,
+    // The Golomb codes of JPEG-LS.
+    PANJPEG_ENTROPY_GOLOMB = 2,
+} panjpeg_entropy;
+
+// The order of a pixel's samples in memory.
+//
+// A sample takes one byte up to 8 bits of precision, and above that two, in native byte order.
+// The decoder sets alpha to opaque, and the encoder ignores it.
+typedef enum {
+    // For decoding only: grey, RGB or CMYK as the stream is, and otherwise its components.
+    PANJPEG_FORMAT_DEFAULT = 0,
+    // Luminance.
+    PANJPEG_FORMAT_GRAY = 1,
+    // Red, green, blue.
+    PANJPEG_FORMAT_RGB = 2,
+    // Blue, green, red.
+    PANJPEG_FORMAT_BGR = 3,
+    // Red, green, blue, alpha.
+    PANJPEG_FORMAT_RGBA = 4,
+    // Blue, green, red, alpha.
+    PANJPEG_FORMAT_BGRA = 5,
+    // Alpha, red, green, blue.
+    PANJPEG_FORMAT_ARGB = 6,
+    // Alpha, blue, green, red.
+    PANJPEG_FORMAT_ABGR = 7,
+    // Cyan, magenta, yellow, black, with the polarity that the stream has.
+    PANJPEG_FORMAT_CMYK = 8,
+    // The stream's own components in its order, with no colour conversion.
+    PANJPEG_FORMAT_COMPONENTS = 9,
+} panjpeg_format;
+
+// The kinds of metadata that a stream holds at most once.
+typedef enum {
+    // Exif data, from its TIFF header on.
+    PANJPEG_METADATA_EXIF = 1,
+    // An XMP packet.
+    PANJPEG_METADATA_XMP = 2,
+    // A whole ICC profile, however many segments it takes.
+    PANJPEG_METADATA_ICC = 3,
+} panjpeg_metadata_kind;
+
+// How a picture's samples are modelled.
+typedef enum {
+    // DCT, with each component in one scan. This includes baseline.
+    PANJPEG_MODE_SEQUENTIAL = 0,
+    // DCT, refined over several scans.
+    PANJPEG_MODE_PROGRESSIVE = 1,
+    // Prediction from neighbours (T.81 Annex H).
+    PANJPEG_MODE_LOSSLESS = 2,
+    // JPEG-LS, lossless or near-lossless (T.87).
+    PANJPEG_MODE_JPEG_LS = 3,
+} panjpeg_mode;
+
+// Decodes a stream of any format, whole or a few rows at a time.
+//
+// Give it an input, then call `panjpeg_decoder_read_header`, `panjpeg_decoder_start`,
+// `panjpeg_decoder_read_rows` until all have come, and `panjpeg_decoder_finish`.
+typedef struct panjpeg_decoder panjpeg_decoder;
+
+// Encodes a stream of any format, whole or a few rows at a time.
+//
+// Choose its output, settings and metadata, then call `panjpeg_encoder_start`,
+// `panjpeg_encoder_write_rows` until all are given, and `panjpeg_encoder_finish`.
+typedef struct panjpeg_encoder panjpeg_encoder;
+
+// What `panjpeg_decode` and `panjpeg_encode` give. Release it with `panjpeg_result_free`.
+typedef struct {
+    // `sizeof(panjpeg_result)`.
+    size_t size;
+    // The pixels, with no padding between rows, or the stream. It is null if there is none.
+    uint8_t *data;
+    // Bytes in `data`.
+    size_t length;
+    // For `panjpeg_result_free` alone.
+    size_t capacity;
+    // Pixels in a row.
+    uint32_t width;
+    // Rows.
+    uint32_t height;
+    // The `panjpeg_format` of the pixels.
+    int format;
+    // Samples in a pixel.
+    uint32_t channels;
+    // Bits in a sample.
+    uint32_t precision;
+    // How many rows from the top are unharmed. It is below `height` only for `PANJPEG_DAMAGED`.
+    uint32_t sound_rows;
+    // The cause of any status but `PANJPEG_OK`, and otherwise empty.
+    char message[PANJPEG_MESSAGE_SIZE];
+} panjpeg_result;
+
+// Hears of a fault that the decoder passed over, at `offset` in the stream. `text` lasts until it returns.
+typedef void (*panjpeg_warning_fn)(void *user, const char *text, uint64_t offset);
+
+// Hears that `done` parts in `total` of the present pass are done, and returns zero to go on.
+//
+// Anything else ends the job with `PANJPEG_CANCELLED`. Each scan is a pass, and so is moving the rows.
+// `total` is zero if it is not known.
+typedef int (*panjpeg_progress_fn)(void *user, uint64_t done, uint64_t total);
+
+// Reads at most `length` bytes into `buffer`, and stores how many in `count`: zero only at the end.
+//
+// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if there are none yet. Anything else is a failure.
+typedef int (*panjpeg_read_fn)(void *user, uint8_t *buffer, size_t length, size_t *count);
+
+// Writes from one to `length` bytes of `data`, and stores how many in `count`.
+//
+// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it can take none yet. Anything else is a failure.
+typedef int (*panjpeg_write_fn)(void *user, const uint8_t *data, size_t length, size_t *count);
+
+// Moves as `fseek` does, and returns `PANJPEG_OK`. If it returns anything else, it has not moved.
+typedef int (*panjpeg_seek_fn)(void *user, int64_t offset, int whence);
+
+// Input or output through the application.
+typedef struct {
+    // `sizeof(panjpeg_io)`.
+    size_t size;
+    // The first argument of each callback.
+    void *user;
+    // Needed by a decoder.
+    panjpeg_read_fn read;
+    // Needed by an encoder.
+    panjpeg_write_fn write;
+    // Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
+    panjpeg_seek_fn seek;
+} panjpeg_io;
+
+// The picture in a stream.
+typedef struct {
+    // `sizeof(panjpeg_info)`.
+    size_t size;
+    // Pixels in a row.
+    uint32_t width;
+    // Rows.
+    uint32_t height;
+    // The number of components.
+    uint32_t components;
+    // Bits in a sample.
+    uint32_t precision;
+    // The `panjpeg_color_space`, as far as the stream tells.
+    int color_space;
+    // The `panjpeg_mode`.
+    int mode;
+    // The `panjpeg_entropy`.
+    int entropy;
+    // 1 if the frame is marked as baseline.
+    int baseline;
+    // 1 if the picture comes in several scans, so that decoding it keeps all of it in memory.
+    int several_scans;
+    // MCUs between the restart markers of the first scan, or zero.
+    uint32_t restart_interval;
+} panjpeg_info;
+
+// One component of the picture in a stream.
+typedef struct {
+    // `sizeof(panjpeg_component_info)`.
+    size_t size;
+    // Its label.
+    uint32_t id;
+    // Its horizontal sampling factor.
+    uint32_t horizontal;
+    // Its vertical sampling factor.
+    uint32_t vertical;
+    // Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    uint32_t width;
+    // Rows.
+    uint32_t height;
+    // The slot of its quantization table.
+    uint32_t quant_table;
+    // That table row by row, or zeros if the stream has not given it.
+    uint16_t quant_steps[64];
+} panjpeg_component_info;
+
+// A summary of the application segments and comments so far. Some streams have more after their scans.
+typedef struct {
+    // `sizeof(panjpeg_metadata_info)`.
+    size_t size;
+    // How many segments there are.
+    size_t segments;
+    // The Exif orientation, from 1 (upright) to 8, or zero if there is none.
+    uint32_t orientation;
+    // The JFIF version, as 256 times the major plus the minor, or -1 without a JFIF segment.
+    int jfif_version;
+    // The JFIF segment's `panjpeg_density_unit`.
+    int density_unit;
+    // Its horizontal density, or zero.
+    uint32_t x_density;
+    // Its vertical density, or zero.
+    uint32_t y_density;
+    // The Adobe segment's transform: 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK, or -1 without one.
+    int adobe_transform;
+} panjpeg_metadata_info;
+
+// The size and the format of a picture in memory.
+typedef struct {
+    // `sizeof(panjpeg_shape)`.
+    size_t size;
+    // Bytes in a row, without padding. An encoder ignores it.
+    size_t row_bytes;
+    // Pixels in a row.
+    uint32_t width;
+    // Rows.
+    uint32_t height;
+    // A `panjpeg_format`.
+    int format;
+    // Samples in a pixel. An encoder reads it only for `PANJPEG_FORMAT_COMPONENTS`.
+    uint32_t channels;
+    // Bits in a sample. An encoder takes zero for 8.
+    uint32_t precision;
+} panjpeg_shape;
+
+// Rows of one component, for a decoder to fill.
+typedef struct {
+    // The first sample.
+    void *data;
+    // Bytes in the buffer.
+    size_t length;
+    // Bytes from one row to the next.
+    size_t stride;
+} panjpeg_plane;
+
+// How far a decoder has come in its stream.
+typedef struct {
+    // `sizeof(panjpeg_position)`.
+    size_t size;
+    // How many warnings are kept: the first sixteen. The callback hears of all.
+    size_t warnings;
+    // Bytes consumed. After `panjpeg_decoder_finish` it is the length of the stream.
+    uint64_t bytes;
+    // Scans decoded to their end.
+    uint32_t scans;
+    // Rows of the present pass that were delivered or skipped.
+    uint32_t rows;
+} panjpeg_position;
+
+// One component for an encoder to write.
+typedef struct {
+    // Its label.
+    uint8_t id;
+    // Its horizontal sampling factor, from 1 to 4.
+    uint8_t horizontal;
+    // Its vertical sampling factor, from 1 to 4.
+    uint8_t vertical;
+    // The slot of its quantization table, from 0 to 3.
+    uint8_t quant_table;
+} panjpeg_component;
+
+// One scan of a script (T.81 G.1.1.1).
+typedef struct {
+    // How many components the scan has, from 1 to 4.
+    uint8_t count;
+    // Their positions in the frame, in rising order.
+    uint8_t components[4];
+    // Ss: the first coefficient in zigzag order.
+    uint8_t start;
+    // Se: the last coefficient.
+    uint8_t end;
+    // Ah: zero, or the `low_bit` of the scan that this one refines.
+    uint8_t high_bit;
+    // Al: the lowest bit that is coded.
+    uint8_t low_bit;
+} panjpeg_scan;
+
+// Rows of one component, for an encoder to read.
+typedef struct {
+    // The first sample.
+    const void *data;
+    // Bytes in the buffer.
+    size_t length;
+    // Bytes from one row to the next.
+    size_t stride;
+} panjpeg_const_plane;
+
+// All the quantized coefficients of one component.
+typedef struct {
+    // Blocks of 64, laid out as `panjpeg_decoder_get_coefficients` gives them.
+    const int16_t *coefficients;
+    // How many blocks there are.
+    size_t count;
+} panjpeg_blocks;
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The version of the library, such as "1.2.3". The string is static.
+const char *panjpeg_version_string(void);
+
+// A few words for any `panjpeg_status`. The string is static. A handle's message says more.
+const char *panjpeg_status_string(int status);
+
+// Decodes a whole stream to pixels in a `panjpeg_format`, within the default limits.
+//
+// With `PANJPEG_OK` or `PANJPEG_DAMAGED`, `result` owns the pixels. With any other status it has only
+// a message, unless it is itself the invalid argument. What it held before is not freed.
+panjpeg_status panjpeg_decode(const void *stream, size_t length, int format, panjpeg_result *result);
+
+// Encodes 8-bit pixels in a `panjpeg_format` as a baseline stream, at a `quality` from 1 to 100.
+//
+// Rows are `stride` bytes apart. With `PANJPEG_OK`, `result` owns the stream. With any other status it
+// has only a message, unless it is itself the invalid argument. What it held before is not freed.
+panjpeg_status panjpeg_encode(const void *pixels,
+                              size_t length,
+                              size_t stride,
+                              uint32_t width,
+                              uint32_t height,
+                              int format,
+                              int quality,
+                              panjpeg_result *result);
+
+// Frees the data of a result and sets it to null. The result, or its data, may be null already.
+void panjpeg_result_free(panjpeg_result *result);
+
+// Makes a decoder with the default settings and no input. It returns null if memory is refused.
+panjpeg_decoder *panjpeg_decoder_new(void);
+
+// Frees a decoder, which may be null. It does not close the input.
+void panjpeg_decoder_free(panjpeg_decoder *decoder);
+
+// Makes ready for another stream, which starts where the input stands, as in Motion JPEG.
+//
+// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks, tables and memory are kept.
+panjpeg_status panjpeg_decoder_reset(panjpeg_decoder *decoder);
+
+// The cause of the last status that was not `PANJPEG_OK`, with its byte offset if it has one.
+//
+// It is never null. The decoder owns it, and changes it at the next such status.
+const char *panjpeg_decoder_message(panjpeg_decoder *decoder);
+
+// The offset in the stream that the message names, or -1.
+int64_t panjpeg_decoder_message_offset(panjpeg_decoder *decoder);
+
+// Sets the function that hears of every warning, or with null removes it.
+panjpeg_status panjpeg_decoder_set_warning_callback(panjpeg_decoder *decoder,
+                                                    panjpeg_warning_fn callback,
+                                                    void *user);
+
+// Sets the function that hears of progress and can cancel, or with null removes it.
+panjpeg_status panjpeg_decoder_set_progress_callback(panjpeg_decoder *decoder,
+                                                     panjpeg_progress_fn callback,
+                                                     void *user);
+
+// Copies one of the warnings that `panjpeg_position` counts. `offset` may be null.
+//
+// It fails if there is no such warning, or if `text` is too short. `PANJPEG_MESSAGE_SIZE` is enough.
+panjpeg_status panjpeg_decoder_get_warning(panjpeg_decoder *decoder,
+                                           size_t index,
+                                           char *text,
+                                           size_t length,
+                                           uint64_t *offset);
+
+// Resets the decoder, and makes it read from memory, which is not copied and must last while it reads.
+panjpeg_status panjpeg_decoder_set_memory(panjpeg_decoder *decoder, const void *stream, size_t length);
+
+// Resets the decoder, and makes it read from where `file` stands. The caller closes the file afterwards.
+//
+// If the file can seek, `panjpeg_decoder_finish` leaves it just after the stream.
+panjpeg_status panjpeg_decoder_set_file(panjpeg_decoder *decoder, FILE *file);
+
+// Resets the decoder, and makes it read through callbacks. The table is copied, and must have `read`.
+panjpeg_status panjpeg_decoder_set_io(panjpeg_decoder *decoder, const panjpeg_io *io);
+
+// Resets the decoder, and makes it read what `panjpeg_decoder_push` gives it.
+//
+// A call that needs more than has been pushed returns `PANJPEG_WOULD_BLOCK`.
+panjpeg_status panjpeg_decoder_set_push(panjpeg_decoder *decoder);
+
+// Adds a copy of some bytes to the input. `is_last` is nonzero if no more will come.
+//
+// It fails, and adds nothing, after the last bytes or if more would wait than the memory limit allows.
+panjpeg_status panjpeg_decoder_push(panjpeg_decoder *decoder, const void *data, size_t length, int is_last);
+
+// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
+panjpeg_status panjpeg_decoder_set_option(panjpeg_decoder *decoder, int option, int64_t value);
+
+// Gets a `panjpeg_decode_option`. It fails for an unknown one.
+panjpeg_status panjpeg_decoder_get_option(panjpeg_decoder *decoder, int option, int64_t *value);
+
+// Sets the part of the scaled picture to deliver, or with four zeros the whole.
+//
+// It has exactly the pixels that the whole has there. `panjpeg_decoder_start` fails if it does not fit.
+panjpeg_status panjpeg_decoder_set_region(panjpeg_decoder *decoder,
+                                          uint32_t x,
+                                          uint32_t y,
+                                          uint32_t width,
+                                          uint32_t height);
+
+// Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
+//
+// It fails if the input does, or does not start with a whole and valid header.
+panjpeg_status panjpeg_decoder_read_header(panjpeg_decoder *decoder, panjpeg_info *info);
+
+// Describes a component as it is stored. It fails before the header is read, or if there is no such one.
+panjpeg_status panjpeg_decoder_get_component(panjpeg_decoder *decoder,
+                                             size_t index,
+                                             panjpeg_component_info *info);
+
+// Sums up the metadata. It fails before the header is read.
+panjpeg_status panjpeg_decoder_get_metadata_info(panjpeg_decoder *decoder, panjpeg_metadata_info *info);
+
+// Shows the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
+//
+// The decoder owns the data, which lasts until it next reads input, is reset or is freed.
+// It fails before the header is read.
+panjpeg_status panjpeg_decoder_get_metadata(panjpeg_decoder *decoder,
+                                            int kind,
+                                            const uint8_t **data,
+                                            size_t *length);
+
+// Shows a segment's marker, 0xE0 to 0xEF for APP0 to APP15 or 0xFE for a comment, and its payload.
+//
+// Segments are in the order of the stream. The data lasts as for `panjpeg_decoder_get_metadata`.
+// It fails if there is no such segment. `marker` may be null.
+panjpeg_status panjpeg_decoder_get_segment(panjpeg_decoder *decoder,
+                                           size_t index,
+                                           int *marker,
+                                           const uint8_t **data,
+                                           size_t *length);
+
+// Starts a pass of output with the present settings, and describes its pixels.
+//
+// The pass shows the finished picture, unless `panjpeg_decoder_read_scan` has been called: then it shows
+// the scans so far. It fails before the header is read, if the settings do not fit the picture or it
+// passes a limit, and if its rows have been streamed already.
+panjpeg_status panjpeg_decoder_start(panjpeg_decoder *decoder, panjpeg_shape *shape);
+
+// Delivers the next `rows` rows of pixels, or all that are left, each `stride` bytes after the last.
+//
+// `count`, which may be null, is how many came, whatever the status: some can come before
+// `PANJPEG_WOULD_BLOCK`. Rows whose data is lost are delivered too, and `panjpeg_decoder_finish` tells.
+// It fails if the buffer is too short, no pass for pixels is under way, or decoding fails.
+panjpeg_status panjpeg_decoder_read_rows(panjpeg_decoder *decoder,
+                                         void *pixels,
+                                         size_t length,
+                                         size_t stride,
+                                         uint32_t rows,
+                                         uint32_t *count);
+
+// Passes over rows, which is faster than reading them. It counts and fails as `panjpeg_decoder_read_rows`.
+panjpeg_status panjpeg_decoder_skip_rows(panjpeg_decoder *decoder, uint32_t rows, uint32_t *count);
+
+// Gives the size in samples of a component in the present pass. It fails if there is no such one.
+panjpeg_status panjpeg_decoder_get_plane_size(panjpeg_decoder *decoder,
+                                              size_t index,
+                                              uint32_t *width,
+                                              uint32_t *height);
+
+// Like `panjpeg_decoder_read_rows` with `PANJPEG_DECODE_PLANES`, into one buffer for each component.
+//
+// `rows` and `count` are rows of the picture. Once n of them have come, a component with the vertical
+// factor V has delivered n * V / Vmax rows, rounded up. The buffers may not overlap.
+panjpeg_status panjpeg_decoder_read_planes(panjpeg_decoder *decoder,
+                                           const panjpeg_plane *planes,
+                                           size_t plane_count,
+                                           uint32_t rows,
+                                           uint32_t *count);
+
+// Decodes one more scan, and sets `found` to 1, or to 0 if there was none. It ends the present pass.
+//
+// Start another to show the picture so far. It fails if decoding does, or a pass is streaming its rows.
+panjpeg_status panjpeg_decoder_read_scan(panjpeg_decoder *decoder, int *found);
+
+// Decodes the rest of the stream, and keeps its coefficients for `panjpeg_decoder_get_coefficients`.
+//
+// It fails if the picture is not coded by DCT, a pass is streaming its rows, or decoding fails.
+panjpeg_status panjpeg_decoder_read_coefficients(panjpeg_decoder *decoder);
+
+// Copies a component's quantized coefficients, as the scans so far have given them.
+//
+// `blocks` has room for `block_count` blocks of 64, each row by row. It is filled with whole rows of
+// blocks from `first_row` on, and `rows`, which may be null, is how many. It fails if the coefficients
+// have not been kept, there is no such component or row, or not one row fits.
+panjpeg_status panjpeg_decoder_get_coefficients(panjpeg_decoder *decoder,
+                                                size_t component,
+                                                size_t first_row,
+                                                int16_t *blocks,
+                                                size_t block_count,
+                                                size_t *rows);
+
+// Reads the rest of the stream, dropping any rows that were not taken.
+//
+// It returns `PANJPEG_DAMAGED` if pixels were lost, and fails if the input does.
+panjpeg_status panjpeg_decoder_finish(panjpeg_decoder *decoder);
+
+// Returns `PANJPEG_DAMAGED`, with its message, if pixels of the present pass are known to be lost.
+//
+// `sound_rows`, which may be null, is then how many rows from the top are unharmed, and otherwise the
+// height. It reads no input, and fails before the header is read.
+panjpeg_status panjpeg_decoder_get_damage(panjpeg_decoder *decoder, uint32_t *sound_rows);
+
+// Tells how far the decoder has come, even after a failure.
+panjpeg_status panjpeg_decoder_get_position(panjpeg_decoder *decoder, panjpeg_position *position);
+
+// Makes an encoder with the default settings, whose output goes to memory of its own.
+//
+// It returns null if memory is refused.
+panjpeg_encoder *panjpeg_encoder_new(void);
+
+// Frees an encoder, which may be null. It does not finish the picture or close the output.
+void panjpeg_encoder_free(panjpeg_encoder *encoder);
+
+// Drops the present picture, the metadata and any output that was not taken.
+//
+// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks and memory are kept.
+panjpeg_status panjpeg_encoder_reset(panjpeg_encoder *encoder);
+
+// The cause of the last status that was not `PANJPEG_OK`.
+//
+// It is never null. The encoder owns it, and changes it at the next such status.
+const char *panjpeg_encoder_message(panjpeg_encoder *encoder);
+
+// Sets the function that hears of progress and can cancel, or with null removes it.
+panjpeg_status panjpeg_encoder_set_progress_callback(panjpeg_encoder *encoder,
+                                                     panjpeg_progress_fn callback,
+                                                     void *user);
+
+// Sends output to the caller's buffer, or with null and zero to growing memory that the encoder owns.
+//
+// The buffer must last while the encoder writes. If it is too short, `panjpeg_encoder_finish` returns
+// `PANJPEG_BUFFER_TOO_SMALL`, and the message has the length that is needed.
+panjpeg_status panjpeg_encoder_set_memory(panjpeg_encoder *encoder, void *buffer, size_t length);
+
+// Sends output to a file, which `panjpeg_encoder_finish` flushes. The caller closes it afterwards.
+panjpeg_status panjpeg_encoder_set_file(panjpeg_encoder *encoder, FILE *file);
+
+// Sends output through callbacks. The table is copied, and must have `write`.
+panjpeg_status panjpeg_encoder_set_io(panjpeg_encoder *encoder, const panjpeg_io *io);
+
+// Shows the bytes that have gone to memory since the picture was started or they were last taken.
+//
+// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to pass the
+// stream on in pieces. The data lasts until the encoder next writes or is freed. It fails if the output
+// is not memory, or is a buffer that was too short.
+panjpeg_status panjpeg_encoder_take_output(panjpeg_encoder *encoder, const uint8_t **data, size_t *length);
+
+// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
+panjpeg_status panjpeg_encoder_set_option(panjpeg_encoder *encoder, int option, int64_t value);
+
+// Gets a `panjpeg_encode_option`. It fails for an unknown one.
+panjpeg_status panjpeg_encoder_get_option(panjpeg_encoder *encoder, int option, int64_t *value);
+
+// Sets the sampling factors of luminance (and of black), each from 1 to 4, with chrominance at 1 x 1.
+//
+// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2.
+panjpeg_status panjpeg_encoder_set_sampling(panjpeg_encoder *encoder, uint32_t horizontal, uint32_t vertical);
+
+// Copies 64 quantization steps, from 1 to 32767 and row by row, into a slot from 0 to 3.
+//
+// The quality does not scale them. Luminance uses slot 0 and chrominance slot 1, unless the components
+// say otherwise. Null and zero restore the default.
+panjpeg_status panjpeg_encoder_set_quant_table(panjpeg_encoder *encoder,
+                                               uint32_t slot,
+                                               const uint16_t *steps,
+                                               size_t count);
+
+// Copies a description of every component, which overrides the sampling. None restores the default.
+//
+// Starting a picture fails if it has another number of components.
+panjpeg_status panjpeg_encoder_set_components(panjpeg_encoder *encoder,
+                                              const panjpeg_component *components,
+                                              size_t count);
+
+// Copies a script of scans. None restores the default.
+//
+// Starting a picture fails if the script does not suit its mode and components.
+panjpeg_status panjpeg_encoder_set_scans(panjpeg_encoder *encoder, const panjpeg_scan *scans, size_t count);
+
+// Copies metadata of a `panjpeg_metadata_kind`, in place of any earlier one of that kind.
+//
+// Metadata goes into every picture that is started from now until `panjpeg_encoder_reset`.
+// It fails if Exif or XMP does not fit one segment, or a profile 255 of them.
+panjpeg_status panjpeg_encoder_set_metadata(panjpeg_encoder *encoder,
+                                            int kind,
+                                            const void *data,
+                                            size_t length);
+
+// Adds a copy of a segment to the metadata: 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment.
+//
+// The encoder says itself what the components mean, so it leaves out a JFIF or Adobe segment that would
+// say otherwise. It fails for another marker, or more than 65533 bytes.
+panjpeg_status panjpeg_encoder_add_segment(panjpeg_encoder *encoder,
+                                           int marker,
+                                           const void *data,
+                                           size_t length);
+
+// Sets the Exif orientation, from 1 to 8, making Exif data for it if the metadata has none.
+//
+// It fails for Exif data that lacks the tag, since adding one would move the rest.
+panjpeg_status panjpeg_encoder_set_orientation(panjpeg_encoder *encoder, uint32_t orientation);
+
+// Sets the densities in the metadata's JFIF segment, each from 1 to 65535, in a `panjpeg_density_unit`.
+//
+// Only grey and YCbCr streams have that segment.
+panjpeg_status panjpeg_encoder_set_density(panjpeg_encoder *encoder, int unit, uint32_t x, uint32_t y);
+
+// Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
+//
+// It fails if the settings do not fit the picture, or it passes a limit.
+panjpeg_status panjpeg_encoder_start(panjpeg_encoder *encoder, const panjpeg_shape *shape);
+
+// Like `panjpeg_encoder_start`, for planes that are converted and subsampled already.
+//
+// The shape's format only decides the default colour space: RGB stands for YCbCr.
+panjpeg_status panjpeg_encoder_start_planes(panjpeg_encoder *encoder, const panjpeg_shape *shape);
+
+// Like `panjpeg_encoder_start_planes`, for coefficients that are quantized by the encoder's tables.
+panjpeg_status panjpeg_encoder_start_coefficients(panjpeg_encoder *encoder, const panjpeg_shape *shape);
+
+// Gives the size in samples of a component of the present picture. It fails if there is no such one.
+panjpeg_status panjpeg_encoder_get_plane_size(panjpeg_encoder *encoder,
+                                              size_t index,
+                                              uint32_t *width,
+                                              uint32_t *height);
+
+// Takes the next `rows` rows of pixels, each `stride` bytes after the last.
+//
+// `count`, which may be null, is how many were taken, whatever the status: some can be before
+// `PANJPEG_WOULD_BLOCK`. It fails if the buffer is too short, the picture has no room for the rows,
+// a sample is too large for the precision, or the output fails.
+panjpeg_status panjpeg_encoder_write_rows(panjpeg_encoder *encoder,
+                                          const void *pixels,
+                                          size_t length,
+                                          size_t stride,
+                                          uint32_t rows,
+                                          uint32_t *count);
+
+// Like `panjpeg_encoder_write_rows`, from one buffer for each component.
+//
+// `rows` and `count` are rows of the picture. Once n of them are written, a component with the vertical
+// factor V has given n * V / Vmax rows, rounded up.
+panjpeg_status panjpeg_encoder_write_planes(panjpeg_encoder *encoder,
+                                            const panjpeg_const_plane *planes,
+                                            size_t plane_count,
+                                            uint32_t rows,
+                                            uint32_t *count);
+
+// Takes the whole picture as coefficients. After `PANJPEG_WOULD_BLOCK`, give the same again.
+//
+// It fails if a component is missing or short, a coefficient is too large, or the output fails.
+panjpeg_status panjpeg_encoder_write_coefficients(panjpeg_encoder *encoder,
+                                                  const panjpeg_blocks *components,
+                                                  size_t count);
+
+// Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
+panjpeg_status panjpeg_encoder_finish(panjpeg_encoder *encoder);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PANJPEG_H */

@@ -1,0 +1,204 @@
+//! The calls from the library to the application: for bytes, warnings and progress.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::io;
+use std::ptr::{NonNull, null_mut};
+
+use libc::FILE;
+
+use super::pointers::{self, Growable};
+use super::status::{Text, panjpeg_status};
+use crate::Notice;
+use crate::error::{Cause, Result};
+
+/// Reads at most `length` bytes into `buffer`, and stores how many in `count`: zero only at the end.
+///
+/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if there are none yet. Anything else is a failure.
+pub type panjpeg_read_fn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        buffer: *mut u8,
+        length: usize,
+        count: *mut usize,
+    ) -> c_int,
+>;
+
+/// Writes from one to `length` bytes of `data`, and stores how many in `count`.
+///
+/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it can take none yet. Anything else is a failure.
+pub type panjpeg_write_fn = Option<
+    unsafe extern "C" fn(
+        user: *mut c_void,
+        data: *const u8,
+        length: usize,
+        count: *mut usize,
+    ) -> c_int,
+>;
+
+/// Moves as `fseek` does, and returns `PANJPEG_OK`. If it returns anything else, it has not moved.
+pub type panjpeg_seek_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, offset: i64, whence: c_int) -> c_int>;
+
+/// Hears of a fault that the decoder passed over, at `offset` in the stream. `text` lasts until it returns.
+pub type panjpeg_warning_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, text: *const c_char, offset: u64)>;
+
+/// Hears that `done` parts in `total` of the present pass are done, and returns zero to go on.
+///
+/// Anything else ends the job with `PANJPEG_CANCELLED`. Each scan is a pass, and so is moving the rows.
+/// `total` is zero if it is not known.
+pub type panjpeg_progress_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, done: u64, total: u64) -> c_int>;
+
+/// Input or output through the application.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct panjpeg_io {
+    /// `sizeof(panjpeg_io)`.
+    pub size: usize,
+    /// The first argument of each callback.
+    pub user: *mut c_void,
+    /// Needed by a decoder.
+    pub read: panjpeg_read_fn,
+    /// Needed by an encoder.
+    pub write: panjpeg_write_fn,
+    /// Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
+    pub seek: panjpeg_seek_fn,
+}
+
+// SAFETY: it starts with its size, and its pointers may be null.
+unsafe impl Growable for panjpeg_io {
+    const LEAST_SIZE: usize = size_of::<Self>();
+}
+
+/// A stream of the application's, which it has promised to keep usable while a handle has it.
+#[derive(Clone, Copy)]
+pub(super) enum Channel {
+    File(NonNull<FILE>),
+    Callbacks(panjpeg_io),
+}
+
+impl Channel {
+    pub(super) unsafe fn file(file: *mut FILE) -> Result<Self> {
+        pointers::check("file", file, 1).map(Self::File)
+    }
+
+    /// Reads at least one byte, or none at the end.
+    pub(super) fn read(self, buffer: &mut [u8]) -> Result<usize> {
+        let (start, length) = (buffer.as_mut_ptr(), buffer.len());
+        match self {
+            Self::File(file) => {
+                // SAFETY: the file is open, and the buffer has its length.
+                stdio(file, |file| unsafe { libc::fread(start.cast(), 1, length, file) })
+            }
+            Self::Callbacks(io) => transfer(length, |count| {
+                // SAFETY: the callback is the application's, and the buffer has its length.
+                io.read.map(|read| unsafe { read(io.user, start, length, count) })
+            }),
+        }
+    }
+
+    pub(super) fn write(self, bytes: &[u8]) -> Result<usize> {
+        let (start, length) = (bytes.as_ptr(), bytes.len());
+        match self {
+            Self::File(file) => {
+                // SAFETY: as in `read`.
+                stdio(file, |file| unsafe { libc::fwrite(start.cast(), 1, length, file) })
+            }
+            Self::Callbacks(io) => transfer(length, |count| {
+                // SAFETY: as in `read`.
+                io.write.map(|write| unsafe { write(io.user, start, length, count) })
+            }),
+        }
+    }
+
+    pub(super) fn flush(self) -> Result<()> {
+        match self {
+            // SAFETY: the file is open.
+            Self::File(file) if unsafe { libc::fflush(file.as_ptr()) } != 0 => {
+                Err(io::Error::last_os_error().into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Moves by `distance` from the present position, and tells whether that worked.
+    pub(super) fn seek(self, distance: i64) -> bool {
+        match self {
+            Self::File(file) => libc::c_long::try_from(distance).is_ok_and(|distance| {
+                // SAFETY: the file is open.
+                unsafe { libc::fseek(file.as_ptr(), distance, libc::SEEK_CUR) == 0 }
+            }),
+            Self::Callbacks(io) => io.seek.is_some_and(|seek| {
+                // SAFETY: the callback is the application's.
+                unsafe { seek(io.user, distance, libc::SEEK_CUR) == OK }
+            }),
+        }
+    }
+}
+
+const OK: c_int = panjpeg_status::PANJPEG_OK as c_int;
+const WOULD_BLOCK: c_int = panjpeg_status::PANJPEG_WOULD_BLOCK as c_int;
+
+/// Runs a callback that moves at most `length` bytes, and trusts nothing that it says.
+fn transfer(length: usize, call: impl FnOnce(*mut usize) -> Option<c_int>) -> Result<usize> {
+    let mut count = 0;
+    match call(&raw mut count) {
+        Some(OK) if count <= length => Ok(count),
+        Some(OK) => Err(Cause::Callback("counted more bytes than its buffer has").into()),
+        Some(WOULD_BLOCK) => Err(Cause::WouldBlock.into()),
+        _ => Err(Cause::Callback("reported a failure").into()),
+    }
+}
+
+/// Runs `fread` or `fwrite`, again if a signal interrupts it.
+fn stdio(file: NonNull<FILE>, mut call: impl FnMut(*mut FILE) -> usize) -> Result<usize> {
+    loop {
+        let (count, error) = (call(file.as_ptr()), io::Error::last_os_error());
+        // SAFETY: the file is open.
+        if unsafe { libc::ferror(file.as_ptr()) } == 0 {
+            return Ok(count);
+        }
+        if !matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) {
+            return Err(error.into());
+        }
+        // SAFETY: the file is open.
+        unsafe { libc::clearerr(file.as_ptr()) };
+        match error.kind() {
+            _ if count > 0 => return Ok(count),
+            io::ErrorKind::WouldBlock => return Err(error.into()),
+            _ => {}
+        }
+    }
+}
+
+/// The callbacks that take news of a job, each with its argument.
+#[derive(Clone, Copy)]
+pub(super) struct Listeners {
+    pub warning: (panjpeg_warning_fn, *mut c_void),
+    pub progress: (panjpeg_progress_fn, *mut c_void),
+}
+
+impl Default for Listeners {
+    fn default() -> Self {
+        Self { warning: (None, null_mut()), progress: (None, null_mut()) }
+    }
+}
+
+impl Listeners {
+    /// Returns false to cancel the job.
+    pub(super) fn notify(&self, notice: Notice) -> bool {
+        match (notice, self.warning, self.progress) {
+            (Notice::Warning(warning), (Some(call), user), _) => {
+                // SAFETY: the callback is the application's, and the text outlives the call.
+                unsafe { call(user, Text::of(&warning).0.as_ptr().cast(), warning.offset()) };
+                true
+            }
+            // SAFETY: the callback is the application's.
+            (Notice::Progress { done, total }, _, (Some(call), user)) => unsafe {
+                call(user, done, total) == 0
+            },
+            _ => true,
+        }
+    }
+}

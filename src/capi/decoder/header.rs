@@ -1,0 +1,137 @@
+//! What a stream's header says.
+
+use std::ffi::c_int;
+
+use super::panjpeg_decoder;
+use crate::capi::handle::guard;
+use crate::capi::pointers::{Growable, Shared};
+use crate::capi::settings::Numbered;
+use crate::capi::status::panjpeg_status;
+use crate::error::{Cause, Result};
+
+/// The picture in a stream.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct panjpeg_info {
+    /// `sizeof(panjpeg_info)`.
+    pub size: usize,
+    /// Pixels in a row.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The number of components.
+    pub components: u32,
+    /// Bits in a sample.
+    pub precision: u32,
+    /// The `panjpeg_color_space`, as far as the stream tells.
+    pub color_space: c_int,
+    /// The `panjpeg_mode`.
+    pub mode: c_int,
+    /// The `panjpeg_entropy`.
+    pub entropy: c_int,
+    /// 1 if the frame is marked as baseline.
+    pub baseline: c_int,
+    /// 1 if the picture comes in several scans, so that decoding it keeps all of it in memory.
+    pub several_scans: c_int,
+    /// MCUs between the restart markers of the first scan, or zero.
+    pub restart_interval: u32,
+}
+
+// SAFETY: it starts with its size, and has only integers.
+unsafe impl Growable for panjpeg_info {
+    const LEAST_SIZE: usize = size_of::<Self>();
+}
+
+/// One component of the picture in a stream.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct panjpeg_component_info {
+    /// `sizeof(panjpeg_component_info)`.
+    pub size: usize,
+    /// Its label.
+    pub id: u32,
+    /// Its horizontal sampling factor.
+    pub horizontal: u32,
+    /// Its vertical sampling factor.
+    pub vertical: u32,
+    /// Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    pub width: u32,
+    /// Rows.
+    pub height: u32,
+    /// The slot of its quantization table.
+    pub quant_table: u32,
+    /// That table row by row, or zeros if the stream has not given it.
+    pub quant_steps: [u16; 64],
+}
+
+// SAFETY: it starts with its size, and has only integers.
+unsafe impl Growable for panjpeg_component_info {
+    const LEAST_SIZE: usize = size_of::<Self>();
+}
+
+impl panjpeg_decoder {
+    pub(super) fn expect_header(&self) -> Result<()> {
+        self.decoder.info().map(drop).ok_or(Cause::Order("the header has not been read").into())
+    }
+}
+
+/// Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
+///
+/// It fails if the input does, or does not start with a whole and valid header.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_read_header(
+    decoder: *mut panjpeg_decoder,
+    info: *mut panjpeg_info,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            let place = (!info.is_null()).then(|| Shared::new("info", info)).transpose()?;
+            let info = this.decoder.read_header(this.input.source()?)?;
+            if let Some(place) = place {
+                place.write(panjpeg_info {
+                    size: 0,
+                    width: info.width,
+                    height: info.height,
+                    components: info.components.into(),
+                    precision: info.precision.into(),
+                    color_space: Some(info.color_space).number(),
+                    mode: info.mode.number(),
+                    entropy: info.entropy.number(),
+                    baseline: info.baseline.into(),
+                    several_scans: info.several_scans.into(),
+                    restart_interval: info.restart_interval,
+                });
+            }
+            Ok(())
+        })
+    }
+}
+
+/// Describes a component as it is stored. It fails before the header is read, or if there is no such one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_get_component(
+    decoder: *mut panjpeg_decoder,
+    index: usize,
+    info: *mut panjpeg_component_info,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            this.expect_header()?;
+            let component = this.decoder.component(index);
+            let component =
+                component.ok_or(Cause::Argument("the picture has no such component"))?;
+            let factors = u32::from(component.sampling.nibbles());
+            Shared::new("info", info)?.write(panjpeg_component_info {
+                size: 0,
+                id: component.id.into(),
+                horizontal: factors >> 4,
+                vertical: factors & 15,
+                width: component.width,
+                height: component.height,
+                quant_table: component.quant_table.into(),
+                quant_steps: component.quant_steps.unwrap_or([0; 64]),
+            });
+            Ok(())
+        })
+    }
+}

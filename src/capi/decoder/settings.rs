@@ -1,0 +1,118 @@
+//! The choices in decoding. A new integer setting is a variant here and a row in `SETTINGS`.
+
+use std::ffi::c_int;
+
+use super::panjpeg_decoder;
+use crate::capi::handle::guard;
+use crate::capi::pointers;
+use crate::capi::settings::Setting;
+use crate::capi::status::panjpeg_status;
+use crate::{DecodeOptions, Limits, Region};
+
+/// A decoder's integer settings. Limits and strictness act at once, the rest at `panjpeg_decoder_start`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub enum panjpeg_decode_option {
+    /// The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
+    PANJPEG_DECODE_FORMAT = 1,
+    /// 1 to deliver each component unconverted and at its own size, instead of pixels. By default 0.
+    PANJPEG_DECODE_PLANES = 2,
+    /// The scale in eighths, from 1 to 16. Sizes are rounded up. By default 8.
+    PANJPEG_DECODE_SCALE = 3,
+    /// The `panjpeg_color_space` of the stream, if it does not say or says wrongly.
+    PANJPEG_DECODE_COLOR_SPACE = 4,
+    /// 0 to repeat the samples of subsampled components, rather than interpolate. By default 1.
+    PANJPEG_DECODE_SMOOTH_UPSAMPLING = 5,
+    /// 0 not to estimate the low frequencies that a progressive stream has not delivered. By default 1.
+    PANJPEG_DECODE_BLOCK_SMOOTHING = 6,
+    /// 1 to make every warning an error. By default 0.
+    PANJPEG_DECODE_STRICT = 7,
+    /// The most pixels in one output picture. A region counts as itself. By default 2^30.
+    PANJPEG_DECODE_MAX_PIXELS = 8,
+    /// The most bytes of working memory. By default 4 GiB.
+    PANJPEG_DECODE_MAX_MEMORY = 9,
+    /// The most scans in one frame. By default 1000.
+    PANJPEG_DECODE_MAX_SCANS = 10,
+    /// The most bytes of application segments and comments. By default 64 MiB.
+    PANJPEG_DECODE_MAX_METADATA = 11,
+}
+
+#[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
+use panjpeg_decode_option::*;
+
+#[derive(Default)]
+pub(super) struct Settings {
+    pub options: DecodeOptions,
+    limits: Limits,
+    strict: bool,
+}
+
+type Row = Setting<Settings>;
+
+#[rustfmt::skip]
+const SETTINGS: &[Row] = &[
+    Row::new(PANJPEG_DECODE_FORMAT as _, "the pixel format", |s| &mut s.options.format),
+    Row::new(PANJPEG_DECODE_PLANES as _, "the switch for planes", |s| &mut s.options.planes),
+    Row::new(PANJPEG_DECODE_SCALE as _, "the scale", |s| &mut s.options.scale).within(1, 16),
+    Row::new(PANJPEG_DECODE_COLOR_SPACE as _, "the colour space", |s| &mut s.options.color_space),
+    Row::new(PANJPEG_DECODE_SMOOTH_UPSAMPLING as _, "the switch for smooth upsampling", |s| &mut s.options.smooth_upsampling),
+    Row::new(PANJPEG_DECODE_BLOCK_SMOOTHING as _, "the switch for block smoothing", |s| &mut s.options.block_smoothing),
+    Row::new(PANJPEG_DECODE_STRICT as _, "the switch for strict mode", |s| &mut s.strict),
+    Row::new(PANJPEG_DECODE_MAX_PIXELS as _, "the pixel limit", |s| &mut s.limits.pixels),
+    Row::new(PANJPEG_DECODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
+    Row::new(PANJPEG_DECODE_MAX_SCANS as _, "the scan limit", |s| &mut s.limits.scans),
+    Row::new(PANJPEG_DECODE_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
+];
+
+/// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_set_option(
+    decoder: *mut panjpeg_decoder,
+    option: c_int,
+    value: i64,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            Row::find(SETTINGS, option)?.set(&mut this.settings, value)?;
+            this.decoder.set_limits(this.settings.limits);
+            this.decoder.set_strict(this.settings.strict);
+            Ok(())
+        })
+    }
+}
+
+/// Gets a `panjpeg_decode_option`. It fails for an unknown one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_get_option(
+    decoder: *mut panjpeg_decoder,
+    option: c_int,
+    value: *mut i64,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            pointers::out("value", value)?
+                .write(Row::find(SETTINGS, option)?.get(&mut this.settings));
+            Ok(())
+        })
+    }
+}
+
+/// Sets the part of the scaled picture to deliver, or with four zeros the whole.
+///
+/// It has exactly the pixels that the whole has there. `panjpeg_decoder_start` fails if it does not fit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_set_region(
+    decoder: *mut panjpeg_decoder,
+    x: u32,
+    y: u32,
+    width: u32,
+    height: u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            let region = Region { x, y, width, height };
+            this.settings.options.region = (region != Region::default()).then_some(region);
+            Ok(())
+        })
+    }
+}

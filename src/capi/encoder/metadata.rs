@@ -1,0 +1,94 @@
+//! Writing application segments and comments.
+
+use std::ffi::{c_int, c_void};
+
+use super::panjpeg_encoder;
+use crate::Jfif;
+use crate::capi::handle::guard;
+use crate::capi::picture::panjpeg_metadata_kind as Kind;
+use crate::capi::pointers;
+use crate::capi::settings::{Numbered, narrow};
+use crate::capi::status::panjpeg_status;
+
+/// Copies metadata of a `panjpeg_metadata_kind`, in place of any earlier one of that kind.
+///
+/// Metadata goes into every picture that is started from now until `panjpeg_encoder_reset`.
+/// It fails if Exif or XMP does not fit one segment, or a profile 255 of them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_metadata(
+    encoder: *mut panjpeg_encoder,
+    kind: c_int,
+    data: *const c_void,
+    length: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let (metadata, data) =
+                (this.encoder.metadata_mut(), pointers::bytes("data", data, length)?);
+            match Kind::from_number("the kind of metadata", kind)? {
+                Kind::PANJPEG_METADATA_EXIF => metadata.set_exif(data),
+                Kind::PANJPEG_METADATA_XMP => metadata.set_xmp(data),
+                Kind::PANJPEG_METADATA_ICC => metadata.set_icc_profile(data),
+            }
+        })
+    }
+}
+
+/// Adds a copy of a segment to the metadata: 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment.
+///
+/// The encoder says itself what the components mean, so it leaves out a JFIF or Adobe segment that would
+/// say otherwise. It fails for another marker, or more than 65533 bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_add_segment(
+    encoder: *mut panjpeg_encoder,
+    marker: c_int,
+    data: *const c_void,
+    length: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let marker = narrow("the marker", marker, 0, 255)?;
+            this.encoder.metadata_mut().add_segment(marker, pointers::bytes("data", data, length)?)
+        })
+    }
+}
+
+/// Sets the Exif orientation, from 1 to 8, making Exif data for it if the metadata has none.
+///
+/// It fails for Exif data that lacks the tag, since adding one would move the rest.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_orientation(
+    encoder: *mut panjpeg_encoder,
+    orientation: u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            this.encoder.metadata_mut().set_orientation(narrow(
+                "the orientation",
+                orientation,
+                1,
+                8,
+            )?)
+        })
+    }
+}
+
+/// Sets the densities in the metadata's JFIF segment, each from 1 to 65535, in a `panjpeg_density_unit`.
+///
+/// Only grey and YCbCr streams have that segment.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_density(
+    encoder: *mut panjpeg_encoder,
+    unit: c_int,
+    x: u32,
+    y: u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let unit = Numbered::from_number("the unit of density", unit)?;
+            let density = [narrow("a density", x, 1, 65535)?, narrow("a density", y, 1, 65535)?];
+            let metadata = this.encoder.metadata_mut();
+            metadata.set_jfif(Jfif { unit, density, ..metadata.jfif().unwrap_or_default() })
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! The encoder's handle: its life, its message and its listener.
+
+mod output;
+
+mod settings;
+
+mod metadata;
+
+mod writing;
+
+use std::ffi::{c_char, c_void};
+
+pub use {metadata::*, output::*, settings::*, writing::*};
+
+use super::callbacks::panjpeg_progress_fn;
+use super::handle::{self, guard};
+use super::output::Output;
+use super::status::panjpeg_status;
+use crate::Encoder;
+
+/// Encodes a stream of any format, whole or a few rows at a time.
+///
+/// Choose its output, settings and metadata, then call `panjpeg_encoder_start`,
+/// `panjpeg_encoder_write_rows` until all are given, and `panjpeg_encoder_finish`.
+#[derive(Default)]
+pub struct panjpeg_encoder {
+    encoder: Encoder,
+    output: Output,
+    settings: Settings,
+}
+
+/// Makes an encoder with the default settings, whose output goes to memory of its own.
+///
+/// It returns null if memory is refused.
+#[unsafe(no_mangle)]
+pub extern "C" fn panjpeg_encoder_new() -> *mut panjpeg_encoder {
+    handle::new()
+}
+
+/// Frees an encoder, which may be null. It does not finish the picture or close the output.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_free(encoder: *mut panjpeg_encoder) {
+    unsafe { handle::free(encoder) }
+}
+
+/// Drops the present picture, the metadata and any output that was not taken.
+///
+/// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks and memory are kept.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            this.encoder.reset();
+            this.output.discard();
+            Ok(())
+        })
+    }
+}
+
+/// The cause of the last status that was not `PANJPEG_OK`.
+///
+/// It is never null. The encoder owns it, and changes it at the next such status.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_message(encoder: *mut panjpeg_encoder) -> *const c_char {
+    unsafe { handle::message(encoder) }
+}
+
+/// Sets the function that hears of progress and can cancel, or with null removes it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_progress_callback(
+    encoder: *mut panjpeg_encoder,
+    callback: panjpeg_progress_fn,
+    user: *mut c_void,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            this.output.listeners.progress = (callback, user);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,233 @@
+//! The choices in encoding. A new integer setting is a variant here and a row in `SETTINGS`.
+
+use std::ffi::c_int;
+
+use super::panjpeg_encoder;
+use crate::capi::handle::guard;
+use crate::capi::pointers;
+use crate::capi::settings::{Setting, narrow};
+use crate::capi::status::panjpeg_status;
+use crate::error::{Cause, Result, in_range};
+use crate::limits::Budget;
+use crate::{Component, EncodeOptions, Limits, Restart, Sampling, ScanSpec};
+
+/// An encoder's integer settings. Like its other settings, they act when a picture is started.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub enum panjpeg_encode_option {
+    /// The `panjpeg_mode`. By default it is sequential.
+    PANJPEG_ENCODE_MODE = 101,
+    /// From 1 to 100, on libjpeg's scale. By default 75.
+    PANJPEG_ENCODE_QUALITY = 102,
+    /// The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
+    PANJPEG_ENCODE_COLOR_SPACE = 103,
+    /// 1 to build Huffman tables for the picture, as progressive streams always do. By default 0.
+    PANJPEG_ENCODE_OPTIMIZE = 104,
+    /// MCUs between restart markers. By default 0, for none.
+    PANJPEG_ENCODE_RESTART_MCUS = 105,
+    /// Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
+    PANJPEG_ENCODE_RESTART_ROWS = 106,
+    /// The most pixels in one picture. By default 2^30.
+    PANJPEG_ENCODE_MAX_PIXELS = 107,
+    /// The most bytes of working memory. By default 4 GiB.
+    PANJPEG_ENCODE_MAX_MEMORY = 108,
+}
+
+#[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
+use panjpeg_encode_option::*;
+
+#[derive(Default)]
+pub(super) struct Settings {
+    options: EncodeOptions,
+    pub limits: Limits,
+    restart_mcus: u32,
+    restart_rows: u32,
+}
+
+impl Settings {
+    pub(super) fn options(&mut self) -> &EncodeOptions {
+        self.options.restart = match (self.restart_mcus, self.restart_rows) {
+            (0, 0) => Restart::None,
+            (mcus, 0) => Restart::Mcus(mcus),
+            (_, rows) => Restart::Rows(rows),
+        };
+        &self.options
+    }
+}
+
+type Row = Setting<Settings>;
+
+#[rustfmt::skip]
+const SETTINGS: &[Row] = &[
+    Row::new(PANJPEG_ENCODE_MODE as _, "the mode", |s| &mut s.options.mode),
+    Row::new(PANJPEG_ENCODE_QUALITY as _, "the quality", |s| &mut s.options.quality).within(1, 100),
+    Row::new(PANJPEG_ENCODE_COLOR_SPACE as _, "the colour space", |s| &mut s.options.color_space),
+    Row::new(PANJPEG_ENCODE_OPTIMIZE as _, "the switch for optimal tables", |s| &mut s.options.optimize),
+    Row::new(PANJPEG_ENCODE_RESTART_MCUS as _, "the restart interval", |s| &mut s.restart_mcus),
+    Row::new(PANJPEG_ENCODE_RESTART_ROWS as _, "the restart interval", |s| &mut s.restart_rows),
+    Row::new(PANJPEG_ENCODE_MAX_PIXELS as _, "the pixel limit", |s| &mut s.limits.pixels),
+    Row::new(PANJPEG_ENCODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
+];
+
+/// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_option(
+    encoder: *mut panjpeg_encoder,
+    option: c_int,
+    value: i64,
+) -> panjpeg_status {
+    unsafe { guard(encoder, |this| Row::find(SETTINGS, option)?.set(&mut this.settings, value)) }
+}
+
+/// Gets a `panjpeg_encode_option`. It fails for an unknown one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_get_option(
+    encoder: *mut panjpeg_encoder,
+    option: c_int,
+    value: *mut i64,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            pointers::out("value", value)?
+                .write(Row::find(SETTINGS, option)?.get(&mut this.settings));
+            Ok(())
+        })
+    }
+}
+
+fn sampling(horizontal: u32, vertical: u32) -> Result<Sampling> {
+    Sampling::new(
+        narrow("the horizontal sampling factor", horizontal, 1, 4)?,
+        narrow("the vertical sampling factor", vertical, 1, 4)?,
+    )
+}
+
+/// Sets the sampling factors of luminance (and of black), each from 1 to 4, with chrominance at 1 x 1.
+///
+/// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_sampling(
+    encoder: *mut panjpeg_encoder,
+    horizontal: u32,
+    vertical: u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let given = (horizontal, vertical) != (0, 0);
+            this.settings.options.sampling =
+                given.then(|| sampling(horizontal, vertical)).transpose()?;
+            Ok(())
+        })
+    }
+}
+
+/// Copies 64 quantization steps, from 1 to 32767 and row by row, into a slot from 0 to 3.
+///
+/// The quality does not scale them. Luminance uses slot 0 and chrominance slot 1, unless the components
+/// say otherwise. Null and zero restore the default.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_quant_table(
+    encoder: *mut panjpeg_encoder,
+    slot: u32,
+    steps: *const u16,
+    count: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let slot: usize = narrow("a quantization table's slot", slot, 0, 3)?;
+            let steps = pointers::slice("steps", steps, count)?;
+            let table = <[u16; 64]>::try_from(steps).ok();
+            if table.is_none() && count != 0 {
+                return Err(Cause::Argument("a quantization table has 64 steps").into());
+            }
+            for &step in steps {
+                in_range("a quantization step", step, 1, 32767)?;
+            }
+            this.settings.options.quant_tables[slot] = table;
+            Ok(())
+        })
+    }
+}
+
+/// One component for an encoder to write.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct panjpeg_component {
+    /// Its label.
+    pub id: u8,
+    /// Its horizontal sampling factor, from 1 to 4.
+    pub horizontal: u8,
+    /// Its vertical sampling factor, from 1 to 4.
+    pub vertical: u8,
+    /// The slot of its quantization table, from 0 to 3.
+    pub quant_table: u8,
+}
+
+/// One scan of a script (T.81 G.1.1.1).
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct panjpeg_scan {
+    /// How many components the scan has, from 1 to 4.
+    pub count: u8,
+    /// Their positions in the frame, in rising order.
+    pub components: [u8; 4],
+    /// Ss: the first coefficient in zigzag order.
+    pub start: u8,
+    /// Se: the last coefficient.
+    pub end: u8,
+    /// Ah: zero, or the `low_bit` of the scan that this one refines.
+    pub high_bit: u8,
+    /// Al: the lowest bit that is coded.
+    pub low_bit: u8,
+}
+
+/// Replaces a list with the caller's, or leaves it alone if any item is refused.
+fn replace<T, U>(list: &mut Vec<U>, given: &[T], convert: impl Fn(&T) -> Result<U>) -> Result<()> {
+    given.iter().try_for_each(|item| convert(item).map(drop))?;
+    Budget::new(Limits::NONE).reserve(list, given.len().saturating_sub(list.len()))?;
+    list.clear();
+    list.extend(given.iter().flat_map(convert));
+    Ok(())
+}
+
+/// Copies a description of every component, which overrides the sampling. None restores the default.
+///
+/// Starting a picture fails if it has another number of components.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_components(
+    encoder: *mut panjpeg_encoder,
+    components: *const panjpeg_component,
+    count: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let count = in_range("the number of components", count, 0, 255)?;
+            let given = pointers::slice("components", components, count)?;
+            replace(&mut this.settings.options.components, given, |given| {
+                let sampling = sampling(given.horizontal.into(), given.vertical.into())?;
+                Ok(Component { id: given.id, sampling, quant_table: given.quant_table })
+            })
+        })
+    }
+}
+
+/// Copies a script of scans. None restores the default.
+///
+/// Starting a picture fails if the script does not suit its mode and components.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_scans(
+    encoder: *mut panjpeg_encoder,
+    scans: *const panjpeg_scan,
+    count: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let given = pointers::slice("scans", scans, count)?;
+            replace(&mut this.settings.options.scans, given, |scan| {
+                let count = narrow("the number of components in a scan", scan.count, 1, 4)?;
+                let spec = ScanSpec::new(&scan.components[..count]);
+                Ok(spec.band(scan.start, scan.end).bits(scan.high_bit, scan.low_bit))
+            })
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! Giving the picture: as pixels, as planes or as coefficients.
+
+use std::ffi::c_void;
+
+use super::panjpeg_encoder;
+use crate::capi::handle::guard;
+use crate::capi::output::Output;
+use crate::capi::picture::{panjpeg_const_plane, panjpeg_shape, per_component};
+use crate::capi::pointers::{self, Shared};
+use crate::capi::status::panjpeg_status;
+use crate::error::{Cause, Result};
+use crate::{EncodeOptions, Encoder, PlaneRef, Shape};
+
+/// All the quantized coefficients of one component.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct panjpeg_blocks {
+    /// Blocks of 64, laid out as `panjpeg_decoder_get_coefficients` gives them.
+    pub coefficients: *const i16,
+    /// How many blocks there are.
+    pub count: usize,
+}
+
+unsafe fn start(
+    encoder: *mut panjpeg_encoder,
+    shape: *const panjpeg_shape,
+    call: fn(&mut Encoder, Shape, &EncodeOptions) -> Result<()>,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let shape = Shared::new("shape", shape)?.read().checked()?;
+            this.output.discard();
+            this.encoder.set_limits(this.settings.limits);
+            call(&mut this.encoder, shape, this.settings.options())
+        })
+    }
+}
+
+/// Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
+///
+/// It fails if the settings do not fit the picture, or it passes a limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_start(
+    encoder: *mut panjpeg_encoder,
+    shape: *const panjpeg_shape,
+) -> panjpeg_status {
+    unsafe { start(encoder, shape, Encoder::start) }
+}
+
+/// Like `panjpeg_encoder_start`, for planes that are converted and subsampled already.
+///
+/// The shape's format only decides the default colour space: RGB stands for YCbCr.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_start_planes(
+    encoder: *mut panjpeg_encoder,
+    shape: *const panjpeg_shape,
+) -> panjpeg_status {
+    unsafe { start(encoder, shape, Encoder::start_planes) }
+}
+
+/// Like `panjpeg_encoder_start_planes`, for coefficients that are quantized by the encoder's tables.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_start_coefficients(
+    encoder: *mut panjpeg_encoder,
+    shape: *const panjpeg_shape,
+) -> panjpeg_status {
+    unsafe { start(encoder, shape, Encoder::start_coefficients) }
+}
+
+/// Gives the size in samples of a component of the present picture. It fails if there is no such one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_get_plane_size(
+    encoder: *mut panjpeg_encoder,
+    index: usize,
+    width: *mut u32,
+    height: *mut u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            this.encoder.shape().ok_or(Cause::Order("no picture has been started"))?;
+            let size = this.encoder.plane_size(index);
+            let size = size.ok_or(Cause::Argument("the picture has no such component"))?;
+            pointers::out("width", width)?.write(size.0);
+            pointers::out("height", height)?.write(size.1);
+            Ok(())
+        })
+    }
+}
+
+/// Runs a call that moves `rows` rows, counts them even if it fails, and makes stopping short a status.
+unsafe fn advance(
+    encoder: *mut panjpeg_encoder,
+    rows: u32,
+    count: *mut u32,
+    call: impl FnOnce(&mut Encoder, &mut Output, usize) -> Result<usize>,
+) -> panjpeg_status {
+    unsafe {
+        pointers::offer(count, 0);
+        guard(encoder, |this| {
+            let before = this.encoder.rows_written();
+            let outcome = call(&mut this.encoder, &mut this.output, rows as usize);
+            pointers::offer(count, this.encoder.rows_written().saturating_sub(before));
+            if outcome? < rows as usize { Err(Cause::WouldBlock.into()) } else { Ok(()) }
+        })
+    }
+}
+
+/// Takes the next `rows` rows of pixels, each `stride` bytes after the last.
+///
+/// `count`, which may be null, is how many were taken, whatever the status: some can be before
+/// `PANJPEG_WOULD_BLOCK`. It fails if the buffer is too short, the picture has no room for the rows,
+/// a sample is too large for the precision, or the output fails.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_write_rows(
+    encoder: *mut panjpeg_encoder,
+    pixels: *const c_void,
+    length: usize,
+    stride: usize,
+    rows: u32,
+    count: *mut u32,
+) -> panjpeg_status {
+    unsafe {
+        advance(encoder, rows, count, |encoder, output, rows| {
+            encoder.write_rows(output, pointers::bytes("pixels", pixels, length)?, stride, rows)
+        })
+    }
+}
+
+/// Like `panjpeg_encoder_write_rows`, from one buffer for each component.
+///
+/// `rows` and `count` are rows of the picture. Once n of them are written, a component with the vertical
+/// factor V has given n * V / Vmax rows, rounded up.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_write_planes(
+    encoder: *mut panjpeg_encoder,
+    planes: *const panjpeg_const_plane,
+    plane_count: usize,
+    rows: u32,
+    count: *mut u32,
+) -> panjpeg_status {
+    unsafe {
+        advance(encoder, rows, count, |encoder, output, rows| {
+            let planes = pointers::slice("planes", planes, plane_count)?;
+            let planes = per_component(planes.iter(), |plane| {
+                let bytes = pointers::bytes("data", plane.data, plane.length)?;
+                Ok(PlaneRef { bytes, stride: plane.stride })
+            })?;
+            encoder.write_planes(output, &planes, rows)
+        })
+    }
+}
+
+/// Takes the whole picture as coefficients. After `PANJPEG_WOULD_BLOCK`, give the same again.
+///
+/// It fails if a component is missing or short, a coefficient is too large, or the output fails.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_write_coefficients(
+    encoder: *mut panjpeg_encoder,
+    components: *const panjpeg_blocks,
+    count: usize,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let components = pointers::slice("components", components, count)?;
+            let components = per_component(components.iter(), |blocks| {
+                pointers::slice("coefficients", blocks.coefficients.cast(), blocks.count)
+            })?;
+            this.encoder.write_coefficients(&mut this.output, &components)
+        })
+    }
+}
+
+/// Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_finish(encoder: *mut panjpeg_encoder) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            this.encoder.finish(&mut this.output)?;
+            this.output.flush()
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! What all handles share: their life, their last failure, and the guard around each call.
+//!
+//! A `*mut T` that C holds points to a `Handle<T>`. The functions here may be given null, or a pointer
+//! from [`new`] that has not been freed and that no other thread is using.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::c_char;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::null_mut;
+
+use super::pointers;
+use super::status::{Failure, Text, panjpeg_status};
+use crate::error::{Cause, Result};
+
+#[derive(Default)]
+struct Handle<T> {
+    /// Borrowed for the length of a call, which is how a callback's call on the same handle is noticed.
+    state: RefCell<T>,
+    message: Cell<Text>,
+    offset: Cell<Option<u64>>,
+    panicked: Cell<bool>,
+    /// A callback freed the handle, so the call under way must drop it.
+    abandoned: Cell<bool>,
+}
+
+impl<T> Handle<T> {
+    fn report(&self, outcome: Result<(), Failure>) -> panjpeg_status {
+        let Err(failure) = outcome else { return panjpeg_status::PANJPEG_OK };
+        self.message.set(Text::of(&failure));
+        self.offset.set(failure.offset());
+        self.panicked.set(matches!(failure, Failure::Panic));
+        failure.status()
+    }
+}
+
+/// The one panic guard.
+pub fn catch<R>(work: impl FnOnce() -> Result<R>) -> Result<R, Failure> {
+    // What a panic leaves half changed is never used again: see `Handle::panicked`.
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::Panic)?.map_err(Failure::Error)
+}
+
+/// A new handle, or null if memory is refused.
+pub fn new<T: Default>() -> *mut T {
+    let handle = catch(|| Ok(pointers::try_box(Handle::<T>::default()))).ok().flatten();
+    handle.map_or(null_mut(), |handle| Box::into_raw(handle).cast())
+}
+
+unsafe fn find<'a, T>(pointer: *mut T) -> Option<&'a Handle<T>> {
+    // SAFETY: the module's condition. Only shared references to a handle are ever made.
+    unsafe { pointer.cast::<Handle<T>>().as_ref() }
+}
+
+pub unsafe fn free<T>(pointer: *mut T) {
+    // SAFETY: the module's condition.
+    let Some(handle) = (unsafe { find(pointer) }) else { return };
+    handle.abandoned.set(true);
+    if handle.state.try_borrow_mut().is_ok() {
+        // SAFETY: `new` made this box, and no call on it is under way.
+        drop(unsafe { Box::from_raw(pointer.cast::<Handle<T>>()) });
+    }
+}
+
+/// Runs one call on a handle, and keeps the message if it fails.
+pub unsafe fn guard<T>(pointer: *mut T, call: impl FnOnce(&mut T) -> Result<()>) -> panjpeg_status {
+    // SAFETY: the module's condition.
+    let Some(handle) = (unsafe { find(pointer) }) else {
+        return panjpeg_status::PANJPEG_INVALID_ARGUMENT;
+    };
+    let status = handle.report(match handle.state.try_borrow_mut() {
+        Ok(_) if handle.panicked.get() => Err(Failure::Panic),
+        Ok(mut state) => catch(|| call(&mut state)),
+        Err(_) => Err(Failure::Error(Cause::Order("a callback may not use its own handle").into())),
+    });
+    if handle.abandoned.get() {
+        // SAFETY: the handle is still there, since `free` leaves one that is in use.
+        unsafe { free(pointer) };
+    }
+    status
+}
+
+pub unsafe fn message<T>(pointer: *mut T) -> *const c_char {
+    // SAFETY: the module's condition.
+    let handle = unsafe { find(pointer) };
+    handle.map_or(c"the handle is null".as_ptr(), |handle| handle.message.as_ptr().cast())
+}
+
+pub unsafe fn offset<T>(pointer: *mut T) -> Option<u64> {
+    // SAFETY: the module's condition.
+    unsafe { find(pointer) }?.offset.get()
+}

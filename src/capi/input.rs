@@ -1,0 +1,104 @@
+//! The four kinds of input, as one [`Source`].
+
+use super::callbacks::{Channel, Listeners};
+use crate::error::{Cause, Result};
+use crate::limits::{Budget, Limits};
+use crate::{Notice, Source};
+
+/// How much is asked of a channel at a time.
+const READ_SIZE: usize = 32 << 10;
+
+#[derive(Clone, Copy, Default)]
+pub enum Origin {
+    #[default]
+    None,
+    /// Bytes that the application has promised to keep while it decodes them.
+    Memory(*const [u8]),
+    Channel(Channel),
+    Push,
+}
+
+#[derive(Default)]
+pub struct Input {
+    origin: Origin,
+    /// What was read or pushed. It stays empty for memory.
+    buffer: Vec<u8>,
+    /// How much of the memory or the buffer has been consumed.
+    consumed: usize,
+    /// The end of the last push has been announced.
+    ended: bool,
+    pub listeners: Listeners,
+}
+
+impl Input {
+    pub fn open(&mut self, origin: Origin) {
+        self.buffer.clear();
+        (self.origin, self.consumed, self.ended) = (origin, 0, false);
+    }
+
+    /// The input, if there is one. Asking first keeps its absence from being final for the decoder.
+    pub fn source(&mut self) -> Result<&mut Self> {
+        match self.origin {
+            Origin::None => Err(Cause::Order("the decoder has not been given an input").into()),
+            _ => Ok(self),
+        }
+    }
+
+    pub fn push(&mut self, bytes: &[u8], is_last: bool, limits: Limits) -> Result<()> {
+        if !matches!(self.origin, Origin::Push) {
+            return Err(Cause::Order("the decoder's input has not been set to push").into());
+        }
+        if self.ended {
+            return Err(Cause::Order("the last bytes have been pushed already").into());
+        }
+        // Moving the rest only once it is the smaller part keeps the cost linear.
+        if self.consumed >= self.buffer.len() / 2 {
+            self.buffer.drain(..std::mem::take(&mut self.consumed));
+        }
+        let waiting = (self.buffer.len() - self.consumed) as u64;
+        Budget::new(limits).admit(waiting + bytes.len() as u64)?;
+        Budget::new(Limits::NONE).extend(&mut self.buffer, bytes)?;
+        self.ended = is_last;
+        Ok(())
+    }
+
+    /// Returns what was read ahead to a channel that can seek.
+    pub fn give_back(&mut self) {
+        if let Origin::Channel(channel) = self.origin
+            && let Ok(ahead @ 1..) = i64::try_from(self.buffer.len() - self.consumed)
+            && channel.seek(-ahead)
+        {
+            self.consumed = self.buffer.len();
+        }
+    }
+}
+
+impl Source for Input {
+    fn fill(&mut self) -> Result<&[u8]> {
+        match self.origin {
+            // SAFETY: the application's promise.
+            Origin::Memory(bytes) => return Ok(&unsafe { &*bytes }[self.consumed..]),
+            _ if self.consumed < self.buffer.len() || self.ended => {}
+            Origin::Channel(channel) => {
+                // The buffer keeps its full length, so that short reads do not each pay for zeroing it.
+                Budget::new(Limits::NONE).lengthen(&mut self.buffer, READ_SIZE)?;
+                self.consumed = self.buffer.len();
+                let count = channel.read(&mut self.buffer)?;
+                self.consumed -= count;
+                if self.consumed > 0 {
+                    self.buffer.copy_within(..count, self.consumed);
+                }
+            }
+            Origin::None | Origin::Push => return Err(Cause::WouldBlock.into()),
+        }
+        Ok(&self.buffer[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed += count;
+    }
+
+    fn notify(&mut self, notice: Notice) -> bool {
+        self.listeners.notify(notice)
+    }
+}

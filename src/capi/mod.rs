@@ -1,0 +1,36 @@
+//! The C API: a thin layer over the Rust API, and the only unsafe code in the crate.
+//!
+//! The doc comments of the exported items are written for the C reader, since `make header` turns them
+//! into `include/panjpeg.h`. The rules that callers keep stand once, in `cbindgen.toml`. Every export
+//! takes its handle through [`handle::guard`], and every other pointer through [`pointers`].
+
+#![allow(non_camel_case_types, reason = "exported types have the names that C knows them by")]
+#![allow(
+    clippy::missing_safety_doc,
+    reason = "all exports have the one contract that the header starts with"
+)]
+
+mod handle;
+mod input;
+mod output;
+mod pointers;
+mod settings;
+
+// The modules below are in the order of the header.
+
+mod status;
+
+mod picture;
+
+mod callbacks;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod one_call;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod decoder;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod encoder;
+
+pub use {callbacks::*, decoder::*, encoder::*, one_call::*, picture::*, status::*};
