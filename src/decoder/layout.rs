@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Region};
 use crate::process::dct::BlockView;
@@ -28,6 +29,9 @@ pub struct Rendering {
     /// Filter as if the picture ended at the region's sides, as libjpeg does. Without it, a region
     /// has exactly the pixels that the whole picture has there.
     pub isolate_region: bool,
+    pub method: Method,
+    /// Let coefficients that no picture could give overflow, as libjpeg-turbo does on x86.
+    pub wrap_overflow: bool,
 }
 
 impl Default for Rendering {
@@ -41,6 +45,8 @@ impl Default for Rendering {
             block_smoothing: true,
             enlarge_chroma: true,
             isolate_region: false,
+            method: Method::Accurate,
+            wrap_overflow: false,
         }
     }
 }
@@ -142,6 +148,8 @@ impl Layout {
         ComponentLayout {
             blocks: BlockView {
                 size,
+                method: self.rendering.method,
+                wraps: self.rendering.wrap_overflow,
                 columns: if only_luma && index > 0 { 0..0 } else { first..last },
             },
             width: (self.window.len() * across.0).div_ceil(across.1),

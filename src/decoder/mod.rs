@@ -142,6 +142,17 @@ impl DecoderCore {
         }
     }
 
+    /// Has an 8-bit DCT frame rendered as 12-bit samples, until the first scan starts.
+    ///
+    /// The caller scales the quantization tables to suit.
+    pub fn widen_samples(&mut self) {
+        if let (Some(frame), 0) = (&mut self.stream.frame, self.stream.started_scans)
+            && frame.mode.is_dct()
+        {
+            frame.precision = 12;
+        }
+    }
+
     /// The latest scan header.
     #[must_use]
     pub fn scan(&self) -> &Scan {

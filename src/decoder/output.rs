@@ -64,7 +64,7 @@ impl DecoderCore {
                     width: component.width,
                     height: component.height,
                     padded_width: component.blocks.columns.len() * component.blocks.size,
-                    held_rows: component.down.0 * (1 + pass.pixels.context_rows()),
+                    held_rows: component.down.0 * (1 + pass.pixels.context_rows().min(1)),
                     sample_bytes: frame.sample_bytes(),
                 };
                 plane.reshape(shape, &mut self.budget)?;

@@ -87,8 +87,9 @@ impl PixelWriter {
                 (1, _) => Filter::Rows,
                 _ => Filter::Nearest,
             };
-            self.context_rows |=
-                usize::from(matches!(filter, Filter::TriangleDown | Filter::TriangleBoth));
+            if matches!(filter, Filter::TriangleDown | Filter::TriangleBoth) {
+                self.context_rows = frame.max_sampling().vertical();
+            }
             budget.push(&mut self.components, (filter, component))?;
         }
         let (width, rows) = (layout.window.len(), frame.components.len());
@@ -102,7 +103,9 @@ impl PixelWriter {
         self.upsampled.reshape(shape, budget)
     }
 
-    /// Rows at the bottom of a band that wait for the next band, and at its top that need the last: 0 or 1.
+    /// Rows at the bottom of a band that wait for the next band, and at its top that need the last.
+    ///
+    /// One would do for the filter. A whole group waits, so that a band is rendered when libjpeg renders it.
     pub fn context_rows(&self) -> usize {
         self.context_rows
     }

@@ -19,5 +19,6 @@ pub mod dct;
 pub mod masks;
 pub mod resample;
 pub mod simd;
+pub mod smooth;
 
 pub use simd::Level;

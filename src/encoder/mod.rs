@@ -84,7 +84,7 @@ impl EncoderCore {
         budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
         match feed {
             Feed::Pixels(format, color_space) => {
-                self.pixels.start(frame, format, color_space, budget)?;
+                self.pixels.start(frame, (format, color_space), self.plan.smoothing, budget)?;
             }
             Feed::Coefficients if !frame.mode.is_dct() => {
                 return Err(Cause::Argument("only a DCT process takes coefficients").into());
@@ -172,7 +172,38 @@ impl EncoderCore {
         check_buffer(pixels.len(), bytes, bytes, 1)?;
         self.band_planes()?;
         self.pixels.read_row(self.level, &pixels[..bytes], self.rows, &mut self.planes);
-        self.add_rows(1, true)
+        if self.plan.smoothing == 0 {
+            return self.add_rows(1, true);
+        }
+        let result = self.add_smoothed_row();
+        self.remember(result)
+    }
+
+    /// Smoothing looks one row down, so a band is complete only once the next has begun.
+    fn add_smoothed_row(&mut self) -> Result<()> {
+        let (height, band_height) = (self.plan.frame.height, self.plan.frame.band_height());
+        if self.rows > 0 && self.rows.is_multiple_of(band_height) {
+            self.encode_band(Feed::Planes, false)?;
+        }
+        self.rows += 1;
+        if self.rows == height as usize {
+            let padding = self.rows..=self.rows.next_multiple_of(band_height);
+            padding.for_each(|y| self.pixels.repeat_row(self.level, y, &mut self.planes));
+            self.encode_band(Feed::Planes, false)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the application segments, and writes what headers of a DCT frame need not wait for its first band.
+    pub fn write_headers(&mut self) -> Result<()> {
+        self.feed()?;
+        if !self.plan.frame.mode.is_dct() {
+            return Ok(());
+        }
+        let (plan, output) = (&mut self.plan, &mut self.output);
+        let context = EncodeContext { plan, planes: &[], output, level: self.level };
+        let result = self.processes.dct.start_streaming(context);
+        self.remember(result)
     }
 
     /// The planes, in which the caller fills rows of the present band before [`Self::add_rows`].

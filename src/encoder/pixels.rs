@@ -3,8 +3,9 @@
 use arrayvec::ArrayVec;
 
 use crate::dsp::color::{Components, Conversion};
+use crate::dsp::smooth::smooth;
 use crate::dsp::{Level, resample};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Sample, Sampling, Wide};
 use crate::limits::Budget;
 use crate::syntax::Frame;
@@ -16,8 +17,9 @@ pub struct PixelReader {
     conversion: Option<Conversion>,
     samplings: ArrayVec<Sampling, 255>,
     max: Option<Sampling>,
-    /// For each subsampled component, a group of its rows at full size.
+    /// For each component that is subsampled or smoothed, a group of its rows at full size.
     groups: Vec<Plane>,
+    smoothing: u8,
     is_wide: bool,
 }
 
@@ -25,8 +27,8 @@ impl PixelReader {
     pub fn start(
         &mut self,
         frame: &Frame,
-        format: PixelFormat,
-        color_space: ColorSpace,
+        (format, color_space): (PixelFormat, ColorSpace),
+        smoothing: u8,
         budget: &mut Budget,
     ) -> Result<()> {
         if color_space.components().is_some_and(|count| count != frame.components.len()) {
@@ -36,6 +38,8 @@ impl PixelReader {
             .into());
         }
         let max = frame.max_sampling();
+        self.smoothing =
+            in_range("the smoothing", smoothing, 0, if frame.height > 0 { 100 } else { 0 })?;
         (self.conversion, self.max) = (conversion(frame, format, color_space)?, Some(max));
         self.samplings = frame.components.iter().map(|component| component.sampling).collect();
         self.is_wide = frame.sample_bytes() == 2;
@@ -44,12 +48,13 @@ impl PixelReader {
             width: frame.width as usize,
             height: usize::MAX,
             padded_width: frame.mcu_columns() * max.horizontal() * frame.unit_size(),
-            held_rows: max.vertical(),
+            held_rows: max.vertical() + if smoothing > 0 { 2 } else { 0 },
             sample_bytes: frame.sample_bytes(),
         };
-        let mut subsampled =
-            self.groups.iter_mut().zip(&self.samplings).filter(|&(_, &sampling)| sampling != max);
-        subsampled.try_for_each(|(group, _)| group.reshape(shape, budget))
+        let groups = self.groups.iter_mut().zip(&self.samplings);
+        groups
+            .filter(|&(_, &sampling)| sampling != max || smoothing > 0)
+            .try_for_each(|(group, _)| group.reshape(shape, budget))
     }
 
     fn group_height(&self) -> usize {
@@ -58,7 +63,7 @@ impl PixelReader {
 
     /// For each component, the plane that takes its rows at full size.
     fn full_size<'a>(&'a mut self, planes: &'a mut [Plane]) -> impl Iterator<Item = &'a mut Plane> {
-        let max = self.max;
+        let max = self.max.filter(|_| self.smoothing == 0);
         let pairs = self.samplings.iter().zip(planes.iter_mut().zip(&mut self.groups));
         pairs.map(
             move |(&sampling, (plane, group))| if Some(sampling) == max { plane } else { group },
@@ -71,19 +76,27 @@ impl PixelReader {
         } else {
             self.convert::<u8>(level, pixels, y, planes);
         }
-        if (y + 1).is_multiple_of(self.group_height()) {
-            self.downsample(level, y / self.group_height(), planes);
+        self.end_row(level, y, planes);
+    }
+
+    /// Makes row `y` a copy of the one above.
+    pub fn repeat_row(&mut self, level: Level, y: usize, planes: &mut [Plane]) {
+        self.full_size(planes).for_each(|plane| plane.copy_row(y - 1, y));
+        self.end_row(level, y, planes);
+    }
+
+    /// Downsamples the group that row `y` completes. A smoothed group needs the row below it too.
+    fn end_row(&self, level: Level, y: usize, planes: &mut [Plane]) {
+        let complete = y + usize::from(self.smoothing == 0);
+        if complete > 0 && complete.is_multiple_of(self.group_height()) {
+            self.downsample(level, complete / self.group_height() - 1, planes);
         }
     }
 
     /// Completes a last group that is short, by repeating its last row.
     pub fn end_band(&mut self, level: Level, rows: usize, planes: &mut [Plane]) {
         let end = rows.next_multiple_of(self.group_height());
-        if end > rows {
-            self.full_size(planes)
-                .for_each(|plane| (rows..end).for_each(|y| plane.copy_row(rows - 1, y)));
-            self.downsample(level, rows / self.group_height(), planes);
-        }
+        (rows..end).for_each(|y| self.repeat_row(level, y, planes));
     }
 
     fn convert<T: Sample>(&mut self, level: Level, pixels: &[T], y: usize, planes: &mut [Plane]) {
@@ -110,28 +123,42 @@ impl PixelReader {
     fn downsample(&self, level: Level, group: usize, planes: &mut [Plane]) {
         let Some(max) = self.max else { return };
         for ((&own, full), plane) in self.samplings.iter().zip(&self.groups).zip(planes) {
-            if own == max {
+            if own == max && self.smoothing == 0 {
             } else if self.is_wide {
-                shrink_group::<Wide>(level, full, [own, max], group, plane);
+                shrink_group::<Wide>(level, full, ([own, max], self.smoothing), group, plane);
             } else {
-                shrink_group::<u8>(level, full, [own, max], group, plane);
+                shrink_group::<u8>(level, full, ([own, max], self.smoothing), group, plane);
             }
         }
     }
 }
 
+/// Only a component at full size, or at half in both directions, is smoothed.
 fn shrink_group<T: Sample>(
     level: Level,
     full: &Plane,
-    [own, max]: [Sampling; 2],
+    ([own, max], smoothing): ([Sampling; 2], u8),
     group: usize,
     plane: &mut Plane,
 ) {
     let width = plane.shape().padded_width;
+    let is_square = |side: &usize| {
+        [own.horizontal() * side, own.vertical() * side] == [max.horizontal(), max.vertical()]
+    };
+    if let Some(side) = (1..=2).find(is_square).filter(|_| smoothing > 0) {
+        for y in group * own.vertical()..(group + 1) * own.vertical() {
+            let sources = (y * side..y * side + side + 2).map(|row| row.saturating_sub(1));
+            let rows: ArrayVec<&[T], 4> = sources.map(|row| full.rows_from_before(row)).collect();
+            let kernel = if side == 1 { smooth::<T, 1> } else { smooth::<T, 2> };
+            kernel(level, &rows, smoothing, width, plane.rows_from_mut(y));
+        }
+        return;
+    }
     for y in 0..own.vertical() {
         let sources = y * max.vertical() / own.vertical()
             ..((y + 1) * max.vertical()).div_ceil(own.vertical());
-        let rows: ArrayVec<&[T], 4> = sources.map(|row| full.rows_from(row)).collect();
+        let rows: ArrayVec<&[T], 4> =
+            sources.map(|row| full.rows_from(group * max.vertical() + row)).collect();
         resample::shrink(
             level,
             &rows,

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, TableKind};
 use crate::syntax::{Entropy, Frame, Mode, Output, Scan, TableClass, Tables, marker, write_count};
 
@@ -38,6 +39,9 @@ pub struct Plan {
     pub restart: Restart,
     /// Build each scan's Huffman tables from its own symbols.
     pub optimize: bool,
+    pub method: Method,
+    /// How much pixels are smoothed first, from 0 to 100. The height must be known.
+    pub smoothing: u8,
     /// Give the height in a DNL segment after the first scan.
     pub height_follows: bool,
     pub frame_header_written: bool,

@@ -22,6 +22,29 @@ pub enum ScanEvent {
     End(u8),
 }
 
+/// What to do about a marker that stands where a restart marker is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recovery {
+    /// It is the right one, or so far off that its number is what was damaged.
+    Accept,
+    /// It is not a real marker, or one that is past: look further.
+    Search,
+    /// An interval or two went missing, or the scan is over: keep it for its turn.
+    Keep,
+}
+
+impl Recovery {
+    /// Guesses what went wrong from how far the marker is from restart marker number `due`.
+    #[must_use]
+    pub fn choose(marker: u8, due: u8) -> Self {
+        match (marker, marker.wrapping_sub(due) % 8) {
+            (..marker::SOF0, _) | (marker::RST0..=marker::RST7, 6 | 7) => Self::Search,
+            (marker::RST0..=marker::RST7, 0 | 3..) => Self::Accept,
+            _ => Self::Keep,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 enum State {
     Decoding,
@@ -241,18 +264,11 @@ impl ScanReader {
         Ok(self.staging.fill(input, CHUNK, budget)?.then(|| self.fault(Fault::EndOfInput)))
     }
 
-    /// Guesses what went wrong from how far the marker is from the one that is due.
     fn recover(&mut self, marker: u8, process: &mut dyn FrameDecoder) {
-        let ahead = marker.wrapping_sub(self.next_restart) % 8;
-        match (marker, ahead) {
-            // Not a real marker, or one that is past: look further.
-            (..marker::SOF0, _) | (marker::RST0..=marker::RST7, 6 | 7) => {
-                self.state = State::Searching(MarkerSearch::default());
-            }
-            // The right marker, or one so far off that its number is what was damaged.
-            (marker::RST0..=marker::RST7, 0 | 3..) => self.resume(None, process),
-            // An interval or two went missing, or the scan is over: keep the marker for its turn.
-            _ => self.resume(Some(marker), process),
+        match Recovery::choose(marker, self.next_restart) {
+            Recovery::Accept => self.resume(None, process),
+            Recovery::Search => self.state = State::Searching(MarkerSearch::default()),
+            Recovery::Keep => self.resume(Some(marker), process),
         }
     }
 

@@ -10,8 +10,8 @@ use std::f64::consts::PI;
 
 use panjpeg::PixelFormat;
 use panjpeg::dsp::color::{Components, Conversion};
-use panjpeg::dsp::dct::{ForwardDct, InverseDct, SampleRange};
-use panjpeg::dsp::{Level, resample};
+use panjpeg::dsp::dct::{ForwardDct, InverseDct, Method, SampleRange, order};
+use panjpeg::dsp::{Level, resample, smooth};
 use panjpeg::image::{Block, OVERHANG, Sample, Wide, ZIGZAG};
 use testkit::{Random, assert_same};
 
@@ -125,6 +125,74 @@ fn check_transforms<T: Sample>(precision: u8) {
 fn transforms_agree_with_each_other_and_with_the_formula() {
     check_transforms::<u8>(8);
     check_transforms::<Wide>(12);
+}
+
+fn check_factored_transforms<T: Sample>(precision: u8) {
+    let (range, stride) = (SampleRange::unsigned(precision), 5 * 8 + OVERHANG);
+    for seed in 0..400 {
+        let random = &mut Random(seed);
+        let (count, largest) = (random.within(1..=5), random.pick(&[1, 20, 255, 65535]));
+        let steps: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
+        let input = samples::<T>(random, 8 * stride, precision);
+        let [accurate, _, float] = [Method::Accurate, Method::Fast, Method::Float].map(|method| {
+            agreed((seed, method), |level| {
+                let mut blocks = vec![[0; 64]; count];
+                let transform = ForwardDct::new(&steps, range).with_method(method);
+                transform.run(level, &input, stride, &mut blocks);
+                blocks
+            })
+        });
+        let mut pairs = accurate.as_flattened().iter().zip(float.as_flattened());
+        assert!(pairs.all(|(a, b)| a.abs_diff(*b) <= 2), "{seed}");
+
+        let wild: Vec<Block> =
+            (0..count).map(|_| [0; 64].map(|_| random.within(i16::MIN..=i16::MAX))).collect();
+        let render = |blocks: &[Block], method, wraps| {
+            agreed((seed, method), |level| {
+                let mut output = vec![T::new(0); 8 * stride];
+                let transform = InverseDct::new(&steps, 8, range).with_method(method);
+                transform.wrapping(wraps).run(level, blocks, &mut output, stride);
+                output.chunks(stride).flat_map(|row| values(&row[..count * 8])).collect()
+            })
+        };
+        for method in [Method::Accurate, Method::Fast, Method::Float] {
+            render(&wild, method, true);
+            render(&accurate, method, true);
+        }
+        let [exact, float] = [Method::Accurate, Method::Float].map(|m| render(&accurate, m, false));
+        assert!(exact.iter().zip(float).all(|(a, b)| a.abs_diff(b) <= 2), "{seed}");
+
+        let natural = agreed(seed, |level| {
+            let (mut natural, mut back) = (vec![[0; 64]; count], vec![[0; 64]; count]);
+            order::blocks_to_natural(level, &wild, &mut natural);
+            order::blocks_to_zigzag(level, &natural, &mut back);
+            assert_eq!(back, wild);
+            natural
+        });
+        assert_eq!(ZIGZAG.map(|place| natural[count - 1][place]), wild[count - 1]);
+    }
+}
+
+#[test]
+fn factored_transforms_agree_with_each_other_and_with_the_accurate_one() {
+    check_factored_transforms::<u8>(8);
+    check_factored_transforms::<Wide>(12);
+}
+
+#[test]
+fn input_smoothing_agrees_at_every_level() {
+    for seed in 0..300 {
+        let random = &mut Random(seed);
+        let (width, strength) = (random.within(1..=70), random.within(0..=100));
+        let rows: [Vec<u8>; 4] = [(); 4].map(|()| samples(random, 2 * width + OVERHANG, 8));
+        let rows = rows.each_ref().map(Vec::as_slice);
+        agreed(seed, |level| {
+            let [mut same, mut half] = [(); 2].map(|()| vec![0; width + OVERHANG]);
+            smooth::smooth::<u8, 1>(level, &rows[..3], strength, width, &mut same);
+            smooth::smooth::<u8, 2>(level, &rows, strength, width, &mut half);
+            [&same[..width], &half[..width]].concat()
+        });
+    }
 }
 
 fn check_colors<T: Sample>(precision: u8) {

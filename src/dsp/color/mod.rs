@@ -2,6 +2,8 @@
 
 mod ycc;
 
+pub use ycc::to_rgb as ycc_to_rgb;
+
 use crate::dsp::Level;
 use crate::dsp::simd::{Isa, dispatch, load_pixels, store_pixels, unroll};
 use crate::image::{OVERHANG, RgbLayout, Sample};

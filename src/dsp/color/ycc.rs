@@ -18,11 +18,15 @@ const Y_FROM_BLUE: i32 = 7_471;
 const CB_FROM_RED: i32 = 11_059;
 const CR_FROM_BLUE: i32 = 5_329;
 
+#[inline]
 fn weigh(terms: [(i32, i32); 2], bias: i32) -> i32 {
     let sum: i64 = terms.iter().map(|&(value, weight)| i64::from(value) * i64::from(weight)).sum();
     ((sum + i64::from(bias)) >> 16) as i32
 }
 
+/// One colour, clamped to `0..=max`.
+#[must_use]
+#[inline]
 pub fn to_rgb([y, cb, cr]: [i32; 3], max: i32) -> [i32; 3] {
     let (cb, cr) = (cb - (max + 1) / 2, cr - (max + 1) / 2);
     [(0, RED_FROM_CR), (-GREEN_FROM_CB, -GREEN_FROM_CR), (BLUE_FROM_CB, 0)]

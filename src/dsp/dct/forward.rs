@@ -1,9 +1,10 @@
 //! The forward transform and quantization.
 
-use super::SampleRange;
+use super::factored::FactoredForward;
 use super::weights::{WEIGHT_BITS, descale, guard_bits, weights};
+use super::{Method, SampleRange, order};
 use crate::dsp::Level;
-use crate::dsp::simd::{Isa, Permutation, dispatch, transpose16, unroll};
+use crate::dsp::simd::{Isa, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, ZIGZAG, to_natural};
 
 const WEIGHTS: &[[i32; 8]] = weights(8);
@@ -21,6 +22,7 @@ pub struct ForwardDct {
     narrow: [[u16; 64]; 3],
     /// Division of larger numbers in floating point: a bias and a reciprocal.
     wide: [[f32; 64]; 2],
+    factored: Option<FactoredForward>,
 }
 
 impl ForwardDct {
@@ -28,7 +30,8 @@ impl ForwardDct {
     #[must_use]
     pub fn new(steps: &[u16; 64], range: SampleRange) -> Self {
         let steps = to_natural(steps).map(|step| step.max(1));
-        let mut dct = Self { steps, range, narrow: [[0; 64]; 3], wide: [[0.0; 64]; 2] };
+        let mut dct =
+            Self { steps, range, narrow: [[0; 64]; 3], wide: [[0.0; 64]; 2], factored: None };
         for (index, step) in steps.into_iter().enumerate() {
             if range.max > 255 {
                 // The extra half keeps every quotient clear of a whole number, whatever the rounding.
@@ -46,10 +49,18 @@ impl ForwardDct {
         dct
     }
 
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { factored: FactoredForward::new(method, &self.steps, self.range), ..self }
+    }
+
     /// Turns eight rows of samples, `stride` samples apart, into a row of blocks.
     ///
     /// It may read the 8 samples that follow each row.
     pub fn run<T: Sample>(&self, level: Level, samples: &[T], stride: usize, blocks: &mut [Block]) {
+        if let Some(factored) = &self.factored {
+            return factored.run(level, samples, stride, blocks);
+        }
         // Differences need one bit more than the vector form has.
         let level = if self.range == SampleRange::DIFFERENCES { Level::Scalar } else { level };
         dispatch!(level, isa => match isa {
@@ -103,7 +114,7 @@ impl ForwardDct {
             let rows = transpose16(isa, across);
             let natural =
                 if T::WIDE { self.finish_wide(isa, rows) } else { self.finish_narrow(isa, rows) };
-            let zigzag = const { &Permutation::new(&ZIGZAG, 2) }.apply(isa, natural);
+            let zigzag = order::zigzag(isa, natural);
 
             let whole = group.len() == I::LANES;
             let bytes = bytemuck::cast_slice_mut(if whole { &mut *group } else { &mut last });

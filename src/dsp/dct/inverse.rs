@@ -1,7 +1,8 @@
 //! Dequantization and the inverse transform, to any size from 1 x 1 to 16 x 16.
 
+use super::factored::FactoredInverse;
 use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
-use super::{SampleRange, inverse_vector};
+use super::{Method, SampleRange, inverse_vector, wrapping};
 use crate::dsp::Level;
 use crate::dsp::simd::dispatch;
 use crate::image::{Block, Sample, ZIGZAG};
@@ -13,6 +14,8 @@ pub struct InverseDct {
     pub(super) size: usize,
     pub(super) range: SampleRange,
     pub(super) bounds: inverse_vector::Bounds,
+    factored: Option<FactoredInverse>,
+    wraps: bool,
 }
 
 impl InverseDct {
@@ -24,13 +27,31 @@ impl InverseDct {
             size,
             range,
             bounds: inverse_vector::Bounds::new(steps, size, range.max > 255),
+            factored: None,
+            wraps: false,
         }
+    }
+
+    /// Only blocks of full size have a choice of method.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        let method = if self.size == 8 { method } else { Method::Accurate };
+        Self { factored: FactoredInverse::new(method, &self.steps, self.range), ..self }
+    }
+
+    /// Lets 8-bit blocks of full size overflow as in libjpeg-turbo on x86, where they would be clamped.
+    #[must_use]
+    pub fn wrapping(self, wraps: bool) -> Self {
+        Self { wraps: wraps && self.size == 8 && self.range == SampleRange::unsigned(8), ..self }
     }
 
     /// Turns a row of blocks into rows of samples, `stride` samples apart.
     ///
     /// It may overwrite the 16 samples that follow each row.
     pub fn run<T: Sample>(&self, level: Level, blocks: &[Block], samples: &mut [T], stride: usize) {
+        if let Some(factored) = &self.factored {
+            return factored.run(level, blocks, samples, stride);
+        }
         if self.size == 1 {
             return self.run_dc(blocks, samples);
         }
@@ -69,6 +90,10 @@ impl InverseDct {
         let (size, guard) = (self.size, guard_bits(T::WIDE));
         let bits = WEIGHT_BITS + extra_bits(size);
         for (index, block) in blocks.iter().enumerate() {
+            if self.wraps {
+                wrapping::transform(block, &self.steps, &mut samples[index * 8..], stride);
+                continue;
+            }
             let mut columns = [[0; 8]; 8];
             for ((&position, &coefficient), &step) in ZIGZAG.iter().zip(block).zip(&self.steps) {
                 columns[position % 8][position / 8] = i64::from(coefficient) * i64::from(step);

@@ -2,13 +2,27 @@
 //!
 //! Both are two passes of products with a matrix of integers, rounded after each pass.
 
+mod factored;
 mod forward;
 mod inverse;
 mod inverse_vector;
+pub mod order;
 pub mod weights;
+mod wrapping;
 
 pub use forward::ForwardDct;
 pub use inverse::InverseDct;
+
+/// The arithmetic of a transform. The others serve programs that ask libjpeg for them, and gain no speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    #[default]
+    Accurate,
+    /// Factored, in 16-bit integers.
+    Fast,
+    /// Factored, in single-precision floating point.
+    Float,
+}
 
 /// The values that the samples of a frame can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -115,6 +115,7 @@ operations! {
 
     /// The low half of each product.
     fn mul16(a: Self::V, b: Self::V) -> Self::V;
+    fn mul_high16(a: Self::V, b: Self::V) -> Self::V;
     fn mul_high_u16(a: Self::V, b: Self::V) -> Self::V;
     /// Each product divided by 2^15, with halves rounded up. `a` must be within 2^13 of zero.
     fn mul_round16(a: Self::V, b: Self::V) -> Self::V;
@@ -122,6 +123,14 @@ operations! {
     fn dot16(a: Self::V, b: Self::V) -> Self::V;
     /// `(a + copysign(bias, a)) * factor` toward zero, for integers `a` and floats `bias` and `factor`.
     fn scale32(a: Self::V, bias: Self::V, factor: Self::V) -> Self::V;
+
+    fn add_f32(a: Self::V, b: Self::V) -> Self::V;
+    fn sub_f32(a: Self::V, b: Self::V) -> Self::V;
+    fn mul_f32(a: Self::V, b: Self::V) -> Self::V;
+    /// From 32-bit integers.
+    fn to_f32(a: Self::V) -> Self::V;
+    /// To the nearest 32-bit integers, with ties to even. From 2^15 up, any such number may result.
+    fn round_f32(a: Self::V) -> Self::V;
 
     fn shift_left16(a: Self::V, bits: u32) -> Self::V;
     fn shift_left32(a: Self::V, bits: u32) -> Self::V;

@@ -82,6 +82,7 @@ implement! {
         max16: _mm_max_epi16, _mm256_max_epi16;
         equal16: _mm_cmpeq_epi16, _mm256_cmpeq_epi16;
         mul16: _mm_mullo_epi16, _mm256_mullo_epi16;
+        mul_high16: _mm_mulhi_epi16, _mm256_mulhi_epi16;
         mul_high_u16: _mm_mulhi_epu16, _mm256_mulhi_epu16;
         dot16: _mm_madd_epi16, _mm256_madd_epi16;
         zip_low8: _mm_unpacklo_epi8, _mm256_unpacklo_epi8;
@@ -124,6 +125,11 @@ implement! {
             let bias = _mm_or_si128(bias, _mm_and_si128(a, _mm_set1_epi32(i32::MIN)));
             _mm_cvttps_epi32(_mm_mul_ps(_mm_add_ps(_mm_cvtepi32_ps(a), cast(bias)), cast(factor)))
         }
+        fn add_f32(a: __m128i, b: __m128i) -> __m128i { cast(_mm_add_ps(cast(a), cast(b))) }
+        fn sub_f32(a: __m128i, b: __m128i) -> __m128i { cast(_mm_sub_ps(cast(a), cast(b))) }
+        fn mul_f32(a: __m128i, b: __m128i) -> __m128i { cast(_mm_mul_ps(cast(a), cast(b))) }
+        fn to_f32(a: __m128i) -> __m128i { cast(_mm_cvtepi32_ps(a)) }
+        fn round_f32(a: __m128i) -> __m128i { _mm_cvtps_epi32(_mm_min_ps(cast(a), _mm_set1_ps(32768.0))) }
         fn even32(a: __m128i, b: __m128i) -> __m128i { cast(_mm_shuffle_ps::<0x88>(cast(a), cast(b))) }
         fn odd32(a: __m128i, b: __m128i) -> __m128i { cast(_mm_shuffle_ps::<0xDD>(cast(a), cast(b))) }
         fn shuffle8(a: __m128i, indices: __m128i) -> __m128i {
@@ -147,6 +153,11 @@ implement! {
             let bias = _mm256_or_si256(bias, _mm256_and_si256(a, _mm256_set1_epi32(i32::MIN)));
             _mm256_cvttps_epi32(_mm256_mul_ps(_mm256_add_ps(_mm256_cvtepi32_ps(a), cast(bias)), cast(factor)))
         }
+        fn add_f32(a: __m256i, b: __m256i) -> __m256i { cast(_mm256_add_ps(cast(a), cast(b))) }
+        fn sub_f32(a: __m256i, b: __m256i) -> __m256i { cast(_mm256_sub_ps(cast(a), cast(b))) }
+        fn mul_f32(a: __m256i, b: __m256i) -> __m256i { cast(_mm256_mul_ps(cast(a), cast(b))) }
+        fn to_f32(a: __m256i) -> __m256i { cast(_mm256_cvtepi32_ps(a)) }
+        fn round_f32(a: __m256i) -> __m256i { _mm256_cvtps_epi32(_mm256_min_ps(cast(a), _mm256_set1_ps(32768.0))) }
         fn even32(a: __m256i, b: __m256i) -> __m256i { cast(_mm256_shuffle_ps::<0x88>(cast(a), cast(b))) }
         fn odd32(a: __m256i, b: __m256i) -> __m256i { cast(_mm256_shuffle_ps::<0xDD>(cast(a), cast(b))) }
         fn shuffle8(a: __m256i, indices: __m256i) -> __m256i { _mm256_shuffle_epi8(a, indices) }

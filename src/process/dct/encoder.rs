@@ -70,6 +70,12 @@ impl DctEncoder {
         self.finish_band(band, context)
     }
 
+    /// Starts a scan that is coded as its bands come, before the first of them.
+    pub fn start_streaming(&mut self, mut context: EncodeContext) -> Result<()> {
+        let grid = context.plan.scans[0].grid(&context.plan.frame)?;
+        if self.streams { self.encode_rows(grid, 0, &mut context) } else { Ok(()) }
+    }
+
     fn finish_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
         for (index, plane) in self.blocks[..frame.components.len()].iter_mut().enumerate() {
@@ -153,7 +159,8 @@ impl FrameEncoder for DctEncoder {
                 kind: TableKind::Quantization,
                 slot,
             })?;
-            budget.push(&mut self.transforms, ForwardDct::new(steps, sample_range(frame)))?;
+            let transform = ForwardDct::new(steps, sample_range(frame)).with_method(plan.method);
+            budget.push(&mut self.transforms, transform)?;
         }
         Ok(Retention::Bands)
     }

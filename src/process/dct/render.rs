@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::smoothing::Smoother;
 use super::{DctDecoder, sample_range};
 use crate::dsp::Level;
-use crate::dsp::dct::InverseDct;
+use crate::dsp::dct::{InverseDct, Method};
 use crate::error::Result;
 use crate::image::{Block, Plane, Wide};
 use crate::limits::Budget;
@@ -16,6 +16,9 @@ use crate::syntax::Frame;
 pub struct BlockView {
     /// The side of a block's output, from 1 to 16.
     pub size: usize,
+    pub method: Method,
+    /// See [`InverseDct::wrapping`].
+    pub wraps: bool,
     /// Empty for a component that is not needed.
     pub columns: Range<usize>,
 }
@@ -52,7 +55,9 @@ impl DctRenderer {
         for (index, coded) in decoder.components().iter().enumerate() {
             let view = view(index);
             let transform =
-                InverseDct::new(&coded.steps.unwrap_or([0; 64]), view.size, sample_range(frame));
+                InverseDct::new(&coded.steps.unwrap_or([0; 64]), view.size, sample_range(frame))
+                    .with_method(view.method)
+                    .wrapping(view.wraps);
             self.components.push(Component {
                 view,
                 transform,
