@@ -24,7 +24,7 @@ pub fn widen_triangle<T: Sample>(
         [(x.saturating_sub(1), biases[0]), ((x + 1).min(width - 1), biases[1])]
             .map(|(neighbour, bias)| T::new((column(x) * 3 + column(neighbour) + bias) >> 4))
     };
-    dispatch!(level, isa => match (isa, far) {
+    dispatch!(widest level, isa => match (isa, far) {
         (None, _) => (0..width).for_each(|x| output[2 * x..][..2].copy_from_slice(&pair(x))),
         (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
         (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),

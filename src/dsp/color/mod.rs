@@ -57,7 +57,7 @@ impl Conversion {
 
     /// Fills `pixels`. Each row has [`OVERHANG`] samples to spare; the fourth is read only if it has a meaning.
     pub fn to_pixels<T: Sample>(self, level: Level, rows: [&[T]; 4], pixels: &mut [T]) {
-        dispatch!(self.level(level), isa => match isa {
+        dispatch!(widest self.level(level), isa => match isa {
             None => self.to_pixels_scalar(rows, pixels),
             Some(isa) if self.layout.channels == 3 => self.to_pixels_vector::<_, T, 3>(isa, rows, pixels),
             Some(isa) => self.to_pixels_vector::<_, T, 4>(isa, rows, pixels),
@@ -66,7 +66,7 @@ impl Conversion {
 
     /// Fills as many rows as there are components. Each has [`OVERHANG`] samples to spare.
     pub fn to_components<T: Sample>(self, level: Level, pixels: &[T], rows: &mut [&mut [T]]) {
-        dispatch!(self.level(level), isa => match isa {
+        dispatch!(widest self.level(level), isa => match isa {
             None => self.to_components_scalar(pixels, rows),
             Some(isa) if self.layout.channels == 3 => self.to_components_vector::<_, T, 3>(isa, pixels, rows),
             Some(isa) => self.to_components_vector::<_, T, 4>(isa, pixels, rows),

@@ -56,14 +56,14 @@ impl ForwardDct {
 
     /// Turns eight rows of samples, `stride` samples apart, into a row of blocks.
     ///
-    /// It may read the 8 samples that follow each row.
+    /// It may read the [`OVERHANG`](crate::image::OVERHANG) of each row.
     pub fn run<T: Sample>(&self, level: Level, samples: &[T], stride: usize, blocks: &mut [Block]) {
         if let Some(factored) = &self.factored {
             return factored.run(level, samples, stride, blocks);
         }
         // Differences need one bit more than the vector form has.
         let level = if self.range == SampleRange::DIFFERENCES { Level::Scalar } else { level };
-        dispatch!(level, isa => match isa {
+        dispatch!(widest level, isa => match isa {
             Some(isa) => self.run_vector(isa, samples, stride, blocks),
             None => self.run_scalar(samples, stride, blocks),
         });
@@ -98,11 +98,13 @@ impl ForwardDct {
         stride: usize,
         blocks: &mut [Block],
     ) {
-        let mut last = [[0; 64]; 2];
+        let mut last = [[0; 64]; 4];
+        // A stride that is known to be small lets one bounds check serve all eight rows.
+        let (stride, span) = (stride as u32 as usize, I::LANES * 8);
         for (index, group) in blocks.chunks_mut(I::LANES).enumerate() {
-            let mut rows = [isa.zero(); 8];
+            let (samples, mut rows) = (&samples[index * span..][..7 * stride + span], [isa.zero(); 8]);
             unroll!(y in ..8 => {
-                let row = &samples[y * stride + index * I::LANES * 8..][..I::LANES * 8];
+                let row = &samples[y * stride..y * stride + span];
                 rows[y] = if T::WIDE { isa.load(row) } else { isa.load_widened(bytemuck::cast_slice(row)) };
             });
             let guard = guard_bits(T::WIDE);
@@ -121,7 +123,7 @@ impl ForwardDct {
             let bytes = &mut bytes[..I::LANES * size_of::<Block>()];
             unroll!(part in ..8 => isa.store_lanes(zigzag[part], &mut bytes[part * 16..], size_of::<Block>()));
             if !whole {
-                group[0] = last[0];
+                group.copy_from_slice(&last[..group.len()]);
             }
         }
     }
@@ -130,7 +132,8 @@ impl ForwardDct {
     #[inline(always)]
     fn finish_narrow<I: Isa>(&self, isa: I, rows: [I::V; 8]) -> [I::V; 8] {
         let mut rows = vector_pass(isa, rows, WEIGHT_BITS + guard_bits(false));
-        let [half, reciprocal, scale] = &self.narrow;
+        // Left to itself the compiler widens these tables ahead of the loop, and then multiplies in 32 bits.
+        let [half, reciprocal, scale] = std::hint::black_box(&self.narrow);
         unroll!(y in ..8 => {
             let rounded = isa.add16(isa.abs16(rows[y]), isa.splat_lane(&half[y * 8..]));
             let quotient = isa.mul_high_u16(rounded, isa.splat_lane(&reciprocal[y * 8..]));

@@ -4,7 +4,7 @@ use super::factored::FactoredInverse;
 use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
 use super::{Method, SampleRange, inverse_vector, wrapping};
 use crate::dsp::Level;
-use crate::dsp::simd::dispatch;
+use crate::dsp::simd::{Isa, dispatch};
 use crate::image::{Block, Sample, ZIGZAG};
 
 /// The inverse transform for one component.
@@ -47,7 +47,7 @@ impl InverseDct {
 
     /// Turns a row of blocks into rows of samples, `stride` samples apart.
     ///
-    /// It may overwrite the 16 samples that follow each row.
+    /// It may overwrite the [`OVERHANG`](crate::image::OVERHANG) of each row.
     pub fn run<T: Sample>(&self, level: Level, blocks: &[Block], samples: &mut [T], stride: usize) {
         if let Some(factored) = &self.factored {
             return factored.run(level, blocks, samples, stride);
@@ -57,24 +57,19 @@ impl InverseDct {
         }
         // The usual sizes get code of their own, with the weights as constants.
         match self.size {
-            8 => self.run_sized::<T, 8>(level, blocks, samples, stride),
-            4 if !T::WIDE => self.run_sized::<T, 4>(level, blocks, samples, stride),
-            2 if !T::WIDE => self.run_sized::<T, 2>(level, blocks, samples, stride),
-            _ => self.run_sized::<T, 0>(level, blocks, samples, stride),
+            8 => dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride)),
+            4 if !T::WIDE => dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride)),
+            2 if !T::WIDE => dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride)),
+            _ => dispatch!(level, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),
         }
     }
 
-    fn run_sized<T: Sample, const SIZE: usize>(
-        &self,
-        level: Level,
-        blocks: &[Block],
-        samples: &mut [T],
-        stride: usize,
-    ) {
-        dispatch!(level, isa => match isa {
-            Some(isa) => inverse_vector::run::<_, T, SIZE>(isa, self, blocks, samples, stride),
+    #[inline(always)]
+    fn run_sized<I: Isa, T: Sample, const SIZE: usize>(&self, isa: Option<I>, blocks: &[Block], samples: &mut [T], stride: usize) {
+        match isa {
+            Some(isa) => inverse_vector::run::<I, T, SIZE>(isa, self, blocks, samples, stride),
             None => self.run_scalar(blocks, samples, stride),
-        });
+        }
     }
 
     /// At one sample a block, both passes come down to a division by 8.

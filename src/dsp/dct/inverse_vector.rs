@@ -77,13 +77,16 @@ pub fn run<I: Isa, T: Sample, const SIZE: usize>(
         kernel.steps[index] = isa.splat_lane(&dct.steps[index * 8..]);
         kernel.bounds[index] = isa.splat_lane(&dct.bounds.coefficients[index * 8..]);
     });
-    let mut last: [Block; 2];
+    // A stride that is known to be small lets one bounds check serve all eight rows.
+    let stride = stride as u32 as usize;
+    let mut last: [Block; 4];
     for (index, group) in blocks.chunks(I::LANES).enumerate() {
         let samples = &mut samples[index * I::LANES * size..];
         let lanes = if group.len() == I::LANES {
             group
         } else {
-            last = [group[0]; 2];
+            last = [group[0]; 4];
+            last[..group.len()].copy_from_slice(group);
             &last[..I::LANES]
         };
         if !kernel.transform(lanes, samples, stride) {
@@ -236,10 +239,12 @@ impl<I: Isa> Kernel<'_, I> {
             let [a, b, c, d] = rows;
             rows = [isa.zip_low8(a, c), isa.zip_high8(a, c), isa.zip_low8(b, d), isa.zip_high8(b, d)];
         });
+        let span = (I::LANES - 1) * size + 8;
+        let bytes = &mut bytes[..(height - 1) * stride + span];
         unroll!(y in ..height => {
             let both = isa.gather_halves(rows[y / 2]);
             let row = &bytemuck::bytes_of(&both)[y % 2 * I::BYTES / 2..][..I::BYTES / 2];
-            let place = &mut bytes[y * stride..][..(I::LANES - 1) * size + 8];
+            let place = &mut bytes[y * stride..y * stride + span];
             if size == 8 {
                 place.copy_from_slice(row);
             } else {

@@ -16,6 +16,8 @@ pub enum Level {
     Sse2(fearless_simd::Sse2),
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     Avx2(fearless_simd::Avx2),
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
 }
 
 impl Level {
@@ -25,7 +27,8 @@ impl Level {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         let levels = {
             let cpu = fearless_simd::Level::new();
-            levels.chain(cpu.as_sse2().map(Self::Sse2)).chain(cpu.as_avx2().map(Self::Avx2))
+            let avx512 = cpu.as_avx2().zip(cpu.as_avx512()).map(|(narrow, wide)| Self::Avx512(narrow, wide));
+ levels.chain(cpu.as_sse2().map(Self::Sse2)).chain(cpu.as_avx2().map(Self::Avx2)).chain(avx512)
         };
         levels
     }
@@ -38,6 +41,8 @@ impl Level {
             Self::Sse2(_) => "sse2",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Avx2(_) => "avx2",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx512(..) => "avx512",
         }
     }
 }
@@ -56,7 +61,16 @@ impl Default for Level {
 ///
 /// Only code that is inlined into `body` gets the level's instructions. So functions that take an
 /// `Isa` are `#[inline(always)]`, and they avoid closures.
+///
+/// Vectors have at most two lanes, unless the level is marked `widest`: for the kernels that four make faster.
 macro_rules! dispatch {
+    (widest $level:expr, $isa:ident => $body:expr) => {
+        match $level {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::Level::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+            level => $crate::dsp::simd::dispatch!(level, $isa => $body),
+        }
+    };
     ($level:expr, $isa:ident => $body:expr) => {
         match $level {
             $crate::dsp::Level::Scalar => {
@@ -66,7 +80,9 @@ macro_rules! dispatch {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             $crate::dsp::Level::Sse2(token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Avx2(token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+            $crate::dsp::Level::Avx2(token) | $crate::dsp::Level::Avx512(token, _) => {
+                $crate::dsp::simd::dispatch!(@with token, $isa => $body)
+            }
         }
     };
     (@with $token:ident, $isa:ident => $body:expr) => {
