@@ -62,4 +62,4 @@ pub use error::{Error, ErrorKind, Result, Warning};
 pub use image::{ColorSpace, PixelFormat, Region, Sampling};
 pub use limits::Limits;
 pub use process::Restart;
-pub use syntax::{Component, Entropy, Mode};
+pub use syntax::{Component, Conditioning, Entropy, Mode};

@@ -2,7 +2,7 @@
 
 use crate::image::{ColorSpace, Sampling};
 use crate::process::Restart;
-use crate::syntax::{Component, Mode};
+use crate::syntax::{Component, Conditioning, Mode};
 
 /// How a picture is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,14 +19,22 @@ pub struct EncodeOptions {
     pub quant_tables: [Option<[u16; 64]>; 4],
     /// The colour space to store. By default RGB pixels become YCbCr, and other formats stay as they are.
     pub color_space: Option<ColorSpace>,
-    /// The sampling factors of luminance (and of black), with chrominance at 1 x 1. By default 2 x 2.
+    /// The sampling factors of luminance (and of black), with chrominance at 1 x 1. By default 2 x 2 for a DCT, and otherwise 1 x 1.
     pub sampling: Option<Sampling>,
     /// The label, sampling factors and table of each component, if the defaults will not do.
     pub components: Vec<Component>,
     /// Build Huffman tables for this picture instead of using those of T.81 K.3. It is implied where
-    /// those cannot serve: for progressive streams and for more than 8 bits.
+    /// those cannot serve: for progressive and lossless streams, and for more than 8 bits.
     pub optimize: bool,
-    /// How often to write restart markers.
+    /// Use arithmetic coding in place of Huffman codes. The stream is smaller, and many decoders refuse it.
+    pub arithmetic: bool,
+    /// The conditioning of arithmetic coding. Luminance uses slot 0 and chrominance slot 1.
+    pub conditioning: [Conditioning; 4],
+    /// For [`Mode::Lossless`]: how a sample is predicted, from 1 to 7 (T.81 Table H.1).
+    pub predictor: u8,
+    /// For a mode without a DCT: how many low bits of each sample are dropped. Less than the precision.
+    pub point_transform: u8,
+    /// How often to write restart markers. In [`Mode::Lossless`] it must come to whole rows of MCUs.
     pub restart: Restart,
     /// The scans, if the defaults will not do.
     pub scans: Vec<ScanSpec>,
@@ -49,6 +57,10 @@ impl Default for EncodeOptions {
             sampling: None,
             components: Vec::new(),
             optimize: false,
+            arithmetic: false,
+            conditioning: Default::default(),
+            predictor: 1,
+            point_transform: 0,
             restart: Restart::None,
             scans: Vec::new(),
             height_follows: false,
@@ -58,6 +70,9 @@ impl Default for EncodeOptions {
 }
 
 /// One scan of a script (T.81 G.1.1.1).
+///
+/// A lossless scan that is left as [`new`](Self::new) makes it has the options' predictor and point
+/// transform. To give it its own, set `start` to the predictor, `end` to 0 and `low_bit` to the transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ScanSpec {
     /// The components' positions in the frame, in rising order. The first `count` are used.

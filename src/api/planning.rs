@@ -6,7 +6,9 @@ use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Sampling, to_zigzag};
 use crate::limits::Budget;
 use crate::process::{Plan, SentTables};
-use crate::syntax::{Component, Frame, Mode, Scan, ScanComponent, TableClass, Tables, typical};
+use crate::syntax::{
+    Component, Entropy, Frame, Mode, Scan, ScanComponent, TableClass, Tables, typical,
+};
 
 /// The colour space that a picture is stored in.
 pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
@@ -41,6 +43,9 @@ pub fn fill_plan(
             let slot = u8::from(is_chrominance(color_space, component.index));
             (component.dc_table, component.ac_table) = (slot, slot);
         }
+        if frame.mode == Mode::Lossless && (scan.start, scan.end, scan.low_bit) == (0, 63, 0) {
+            (scan.start, scan.end, scan.low_bit) = (options.predictor, 0, options.point_transform);
+        }
         script::clear_unused_tables(frame.mode, &mut scan);
         budget.push(scans, scan)
     };
@@ -69,7 +74,9 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
         in_range("the number of components in a progressive frame", count, 1, 4)?;
     }
     let Shape { width, height, precision, .. } = shape;
-    let mut frame = Frame { mode: options.mode, precision, width, height, ..Frame::default() };
+    let entropy = if options.arithmetic { Entropy::Arithmetic } else { Entropy::Huffman };
+    let mut frame =
+        Frame { mode: options.mode, entropy, precision, width, height, ..Frame::default() };
     if options.components.is_empty() {
         let subsampled = if options.mode.is_dct() { Sampling::new(2, 2)? } else { Sampling::ONE };
         let luminance = options.sampling.unwrap_or(subsampled);
@@ -112,7 +119,7 @@ fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) ->
 
 fn tables(options: &EncodeOptions) -> Result<Tables> {
     let percent = typical::quality_percent(in_range("the quality", options.quality, 1, 100)?);
-    let mut tables = Tables::default();
+    let mut tables = Tables { conditioning: options.conditioning, ..Tables::default() };
     for (slot, custom) in (0..).zip(&options.quant_tables) {
         custom
             .iter()

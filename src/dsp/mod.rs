@@ -17,6 +17,7 @@
 pub mod color;
 pub mod dct;
 pub mod masks;
+pub mod predict;
 pub mod resample;
 pub mod simd;
 pub mod smooth;

@@ -3,7 +3,7 @@
 use super::T81_MCU_UNITS;
 use crate::error::{Cause, Result, in_range};
 use crate::process::Plan;
-use crate::syntax::Mode;
+use crate::syntax::{Entropy, Mode};
 
 /// Checks what every process relies on.
 pub fn check_plan(plan: &Plan) -> Result<()> {
@@ -18,6 +18,9 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
             "the precision must be 8 or 12 for a DCT process, and otherwise 2 to 16",
         )
         .into());
+    }
+    if frame.entropy == Entropy::Arithmetic {
+        plan.tables.conditioning.iter().try_for_each(|conditioning| conditioning.check())?;
     }
     for scan in &plan.scans {
         let in_order = scan.components.is_sorted_by(|a, b| a.index < b.index);

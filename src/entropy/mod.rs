@@ -14,11 +14,14 @@
 mod bit_reader;
 mod bit_writer;
 pub mod huffman;
+pub mod qm;
 mod staging;
 
 pub use bit_reader::BitReader;
 pub use bit_writer::{BitCursor, BitWriter};
 pub use staging::Staging;
+
+use crate::error::Fault;
 
 /// What a coder has found wrong with the bits of an MCU. It decodes on, so its loop needs no exit for errors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,16 @@ pub enum Flaw {
 }
 
 impl Flaw {
+    #[must_use]
+    #[inline(always)]
+    pub fn fault(self) -> Option<Fault> {
+        match self {
+            Self::None => None,
+            Self::Code => Some(Fault::BadCode),
+            Self::Run => Some(Fault::RunTooLong),
+        }
+    }
+
     #[inline(always)]
     pub fn note(&mut self, flaw: Self, is_present: bool) {
         if is_present {

@@ -19,19 +19,20 @@ pub struct Staging {
     pub position: usize,
     after_ff: bool,
     terminator: Option<u8>,
+    is_cut: bool,
 }
 
 impl Staging {
     /// Starts a new segment.
     pub fn open(&mut self) {
         self.bytes.clear();
-        (self.position, self.after_ff, self.terminator) = (0, false, None);
+        (self.position, self.after_ff, self.terminator, self.is_cut) = (0, false, None, false);
     }
 
     /// Starts a segment that is empty, because this marker stands in its place.
     pub fn open_closed(&mut self, terminator: u8) {
         self.open();
-        self.terminator = Some(terminator);
+        (self.terminator, self.is_cut) = (Some(terminator), true);
     }
 
     /// The marker that ends the segment, once it has been read. The end of input counts as EOI.
@@ -39,6 +40,13 @@ impl Staging {
     #[inline]
     pub fn terminator(&self) -> Option<u8> {
         self.terminator
+    }
+
+    /// Whether the segment is closed though no marker of its own was found, so that bytes may be missing.
+    #[must_use]
+    #[inline]
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
     }
 
     /// The staged bytes and some zeros after them.
@@ -81,7 +89,7 @@ impl Staging {
 
         let ended = self.terminator.is_none() && offered.is_empty() && input.has_ended();
         if ended {
-            self.terminator = Some(marker::EOI);
+            (self.terminator, self.is_cut) = (Some(marker::EOI), true);
         }
         Ok(ended)
     }

@@ -8,8 +8,10 @@
     reason = "the loops over MCUs are compiled once for each instruction set"
 )]
 
+mod arithmetic;
 pub mod dct;
 mod huffman_scan;
+pub mod lossless;
 mod plan;
 mod scan_reader;
 mod traits;

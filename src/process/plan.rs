@@ -15,7 +15,7 @@ pub enum Restart {
     None,
     /// After this many MCUs.
     Mcus(u32),
-    /// After this many rows of MCUs, or after 65535 MCUs if that is fewer.
+    /// After this many rows of MCUs, or after as many MCUs up to 65535 as the process allows.
     Rows(u32),
 }
 
@@ -55,7 +55,10 @@ impl Plan {
             Restart::None => 0,
             Restart::Mcus(mcus) => mcus,
             Restart::Rows(rows) => {
-                u16::try_from(u64::from(rows) * columns as u64).unwrap_or(u16::MAX).into()
+                // A lossless interval is always whole rows (H.1.1).
+                let step = if self.frame.mode == Mode::Lossless { columns.max(1) } else { 1 };
+                let most = usize::from(u16::MAX) / step * step;
+                u32::try_from((rows as usize).saturating_mul(columns).min(most)).unwrap_or(0)
             }
         }
     }
@@ -122,6 +125,8 @@ impl Plan {
             for (class, slot) in self.entropy_tables(scan) {
                 self.write_huffman_table(class, slot, output)?;
             }
+        } else if self.frame.entropy == Entropy::Arithmetic {
+            self.tables.write_conditioning(&self.entropy_tables(scan), output)?;
         }
         if std::mem::replace(&mut self.tables.restart_interval, restart_interval)
             != restart_interval

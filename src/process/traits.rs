@@ -71,7 +71,7 @@ impl Decoded {
             }
             (self.fault, self.lost) = (Some(Fault::DataEndsEarly), true);
         } else if flaw != Flaw::None {
-            self.fault = Some(if flaw == Flaw::Code { Fault::BadCode } else { Fault::RunTooLong });
+            self.fault = flaw.fault();
         }
         self.mcus += 1;
         true

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{Fields, Output, marker};
-use crate::error::{Cause, Result, TableKind};
+use crate::error::{Cause, Result, TableKind, in_range};
 
 /// Quantization steps, in zigzag order.
 pub type QuantTable = [u16; 64];
@@ -80,15 +80,23 @@ impl HuffmanSpec {
     }
 }
 
-/// The conditioning of the arithmetic coder for one slot (B.2.4.3).
+/// The conditioning of the arithmetic coder for one slot (T.81 B.2.4.3). The default is the standard's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Conditioning {
-    /// L: differences up to 2^(L-1) count as zero.
+    /// L: differences up to 2^(L-1) count as zero. From 0 to `dc_upper`.
     pub dc_lower: u8,
-    /// U: differences up to 2^U count as small.
+    /// U: differences up to 2^U count as small. At most 15.
     pub dc_upper: u8,
-    /// Kx: the last coefficient that counts as a low frequency.
+    /// Kx: the last coefficient that counts as a low frequency. From 1 to 63.
     pub ac_split: u8,
+}
+
+impl Conditioning {
+    pub(crate) fn check(self) -> Result<()> {
+        let upper = in_range("the upper bound of the conditioning", self.dc_upper, 0, 15)?;
+        in_range("the lower bound of the conditioning", self.dc_lower, 0, upper.into())?;
+        in_range("the AC split of the conditioning", self.ac_split, 1, 63).map(drop)
+    }
 }
 
 impl Default for Conditioning {
@@ -200,6 +208,20 @@ impl Tables {
             seen(class, slot, value);
         }
         Ok(())
+    }
+
+    /// Writes the conditioning of these tables, if there are any, slot by slot.
+    pub fn write_conditioning(&self, used: &[(TableClass, u8)], output: &mut Output) -> Result<()> {
+        let mut payload = ArrayVec::<u8, 16>::new();
+        for (slot, conditioning) in (0..).zip(self.conditioning) {
+            if used.contains(&(TableClass::Dc, slot)) {
+                payload.extend([slot, conditioning.dc_upper << 4 | conditioning.dc_lower]);
+            }
+            if used.contains(&(TableClass::Ac, slot)) {
+                payload.extend([1 << 4 | slot, conditioning.ac_split]);
+            }
+        }
+        if payload.is_empty() { Ok(()) } else { output.segment(marker::DAC, &[&payload]) }
     }
 }
 

@@ -3,9 +3,11 @@
 mod support;
 
 mod abbreviated;
+mod extended;
 mod faults;
 mod huffman_peer;
 mod invariance;
 mod kernels;
 mod late_height;
+mod lossless;
 mod metadata;

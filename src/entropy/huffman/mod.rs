@@ -6,6 +6,7 @@
 mod band_table;
 mod codes;
 mod dc_table;
+mod difference_table;
 mod optimal;
 mod read_refinement;
 mod symbol_table;
@@ -17,6 +18,7 @@ use std::ops::Range;
 pub use band_table::BandTable;
 pub use codes::{CodeWriter, Codes, SymbolSink, table_index};
 pub use dc_table::DcTable;
+pub use difference_table::DifferenceTable;
 pub use optimal::optimal_table;
 pub use read_refinement::{Refinement, read_refinement};
 pub use symbol_table::SymbolTable;

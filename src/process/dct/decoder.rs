@@ -1,5 +1,6 @@
 //! From the scans of a DCT frame to its coefficients.
 
+use super::arithmetic_decoder::ArithmeticDecoder;
 use super::huffman_decoder::HuffmanDecoder;
 use super::mcu::{McuLayout, band_bytes, padded_columns};
 use super::{Precisions, ScanKind};
@@ -31,7 +32,9 @@ pub struct DctDecoder {
     rows_per_band: usize,
     /// The last band for which the latest scan had data.
     reached_band: usize,
+    entropy: Entropy,
     huffman: HuffmanDecoder,
+    arithmetic: ArithmeticDecoder,
 }
 
 impl DctDecoder {
@@ -113,9 +116,6 @@ impl FrameDecoder for DctDecoder {
         budget: &mut Budget,
     ) -> Result<ScanGrid> {
         let ScanStart { frame, scan, .. } = start;
-        if frame.entropy != Entropy::Huffman {
-            return Err(Cause::Unsupported("arithmetic coding").into());
-        }
         let grid = scan.grid(frame)?;
         self.kind = ScanKind::of(frame.mode, scan);
         if self.kind != ScanKind::Sequential {
@@ -125,17 +125,22 @@ impl FrameDecoder for DctDecoder {
         }
         self.record_scan(start, warn)?;
         (self.layout, self.rows_per_band) = (McuLayout::new(frame, scan), grid.rows_per_band);
-        self.huffman.start(
-            start,
-            self.kind,
-            grid.columns * grid.rows * self.layout.units.len(),
-            budget,
-        )?;
+        self.entropy = frame.entropy;
+        if self.entropy == Entropy::Arithmetic {
+            self.arithmetic.start(start, self.kind, budget)?;
+        } else {
+            let blocks = grid.columns * grid.rows * self.layout.units.len();
+            self.huffman.start(start, self.kind, blocks, budget)?;
+        }
         Ok(grid)
     }
 
     fn restart(&mut self) {
-        self.huffman.restart();
+        if self.entropy == Entropy::Arithmetic {
+            self.arithmetic.restart();
+        } else {
+            self.huffman.restart();
+        }
     }
 
     fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
@@ -143,7 +148,11 @@ impl FrameDecoder for DctDecoder {
         let row = self
             .layout
             .row(self.components.iter_mut().map(|component| &mut component.blocks), target.row);
-        self.huffman.decode(staging, &self.layout.units, row, target.columns)
+        if self.entropy == Entropy::Arithmetic {
+            self.arithmetic.decode(staging, &self.layout.units, row, target.columns)
+        } else {
+            self.huffman.decode(staging, &self.layout.units, row, target.columns)
+        }
     }
 
     fn conceal(&mut self, target: DecodeTarget) {

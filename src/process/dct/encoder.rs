@@ -1,5 +1,6 @@
 //! From the samples or the coefficients of a DCT frame to its scans.
 
+use super::arithmetic_encoder::ArithmeticEncoder;
 use super::huffman_encoder::HuffmanEncoder;
 use super::mcu::{McuLayout, band_bytes, padded_columns};
 use super::{Precisions, sample_range};
@@ -23,7 +24,26 @@ pub struct DctEncoder {
     scan: usize,
     /// `None` until the scan has started.
     cursor: Option<Cursor>,
+    coders: Coders,
+}
+
+/// Both entropy coders, of which a frame uses one.
+#[derive(Debug, Default)]
+struct Coders {
+    is_arithmetic: bool,
     huffman: HuffmanEncoder,
+    arithmetic: ArithmeticEncoder,
+}
+
+/// Calls the method of that name which the frame's coder has.
+macro_rules! coder {
+    ($coders:expr, $method:ident($($argument:expr),*)) => {
+        if $coders.is_arithmetic {
+            $coders.arithmetic.$method($($argument),*)
+        } else {
+            $coders.huffman.$method($($argument),*)
+        }
+    };
 }
 
 /// How far a scan has come.
@@ -104,7 +124,7 @@ impl DctEncoder {
             cursor
         } else {
             let interval = context.plan.restart_interval(grid.columns);
-            self.huffman.start(self.scan, interval, context)?;
+            coder!(self.coders, start(self.scan, interval, context))?;
             let layout = McuLayout::new(&context.plan.frame, &context.plan.scans[self.scan]);
             let interval = if interval == 0 { usize::MAX } else { interval as usize };
             self.cursor.insert(Cursor {
@@ -119,12 +139,13 @@ impl DctEncoder {
             let (row, mut column) = (cursor.layout.row(self.blocks.iter_mut(), cursor.row), 0);
             while column < grid.columns {
                 if cursor.left_in_interval == 0 {
-                    self.huffman.restart(cursor.restarts, context.output)?;
+                    coder!(self.coders, restart(cursor.restarts, context.output))?;
                     (cursor.left_in_interval, cursor.restarts) =
                         (cursor.interval, (cursor.restarts + 1) % 8);
                 }
                 let count = cursor.left_in_interval.min(grid.columns - column);
-                self.huffman.encode(&cursor.layout.units, &row, column..column + count, context)?;
+                let (units, columns) = (&cursor.layout.units, column..column + count);
+                coder!(self.coders, encode(units, &row, columns, context))?;
                 (column, cursor.left_in_interval) =
                     (column + count, cursor.left_in_interval - count);
             }
@@ -137,10 +158,8 @@ impl DctEncoder {
 impl FrameEncoder for DctEncoder {
     fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention> {
         let frame = &plan.frame;
-        if frame.entropy != Entropy::Huffman {
-            return Err(Cause::Unsupported("arithmetic coding").into());
-        }
         check_script(plan)?;
+        self.coders.is_arithmetic = frame.entropy == Entropy::Arithmetic;
         (self.streams, self.scan, self.cursor) = (plan.scans.len() == 1, 0, None);
         let bands = if self.streams { 1 } else { frame.bands().max(1) };
         budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
@@ -201,7 +220,7 @@ impl FrameEncoder for DctEncoder {
                 grid.rows.min(row + BLOCKS_A_STEP.div_ceil(grid.columns)),
                 &mut context,
             )?;
-        } else if self.huffman.finish_step(&mut context)? {
+        } else if coder!(self.coders, finish_step(&mut context))? {
             (self.scan, self.cursor) = (self.scan + 1, None);
         }
         Ok(self.scan)

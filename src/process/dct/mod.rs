@@ -3,6 +3,9 @@
 //! Entropy coding and the transform meet only in a [`BlockPlane`](crate::image::BlockPlane), which holds
 //! one band of a frame that has a single scan, and all of any other.
 
+mod arithmetic_bins;
+mod arithmetic_decoder;
+mod arithmetic_encoder;
 mod decoder;
 mod encoder;
 mod huffman_decoder;

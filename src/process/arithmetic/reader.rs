@@ -1,0 +1,82 @@
+//! Decoding MCUs from as much of an arithmetic-coded segment as has arrived.
+
+use std::ops::Range;
+
+use super::{Area, Binding, statistics};
+use crate::entropy::qm::{QmDecoder, Registers};
+use crate::entropy::{Flaw, Staging};
+use crate::error::{Fault, Result};
+use crate::limits::Budget;
+use crate::process::{Decoded, ScanStart};
+
+/// The coder and the statistics of one scan.
+///
+/// An MCU that runs past the staged bytes has spoiled the statistics, and copying them for every MCU
+/// would cost more than decoding. So they are copied for a batch, and if one of its MCUs runs over,
+/// those before it are decoded again. Batches shrink toward the end of the bytes, which makes that cheap.
+#[derive(Debug, Default)]
+pub struct ArithmeticReader {
+    registers: Registers,
+    areas: Vec<Area>,
+    saved: Vec<Area>,
+    /// More bytes than most MCUs take.
+    mcu_bytes: usize,
+}
+
+impl ArithmeticReader {
+    pub fn start(&mut self, start: ScanStart, budget: &mut Budget) -> Result<[Binding; 4]> {
+        let ScanStart { frame, scan, tables, .. } = start;
+        let bindings = statistics::bind(&mut self.areas, (frame.mode, scan), tables, budget)?;
+        self.saved.clear();
+        budget.extend(&mut self.saved, &self.areas)?;
+        self.mcu_bytes = scan.mcu_units(frame) * 2 * frame.unit_size();
+        Ok(bindings)
+    }
+
+    pub fn restart(&mut self) {
+        self.registers = Registers::default();
+        self.areas.fill(Area::default());
+    }
+
+    /// Has `mcu` decode each column, with the `state` that one MCU leaves for the next.
+    ///
+    /// `mcu` must store nothing that it read while the coder [was starved](QmDecoder::is_starved) where
+    /// it could be seen, and must give the same result when it is run over its own.
+    #[inline(always)]
+    pub fn decode<S: Copy>(
+        &mut self,
+        staging: &mut Staging,
+        state: &mut S,
+        columns: Range<usize>,
+        mut mcu: impl FnMut(&mut QmDecoder, &mut [Area], &mut S, usize) -> Flaw,
+    ) -> Decoded {
+        let (mut first, mut end, mut fault) = (columns.start, columns.end, None);
+        'batches: while first < end && fault.is_none() {
+            let (mut column, mut last) = (first, end);
+            if staging.terminator().is_none() {
+                self.saved.copy_from_slice(&self.areas);
+                last = end.min(first + 1 + staging.unread() / self.mcu_bytes);
+            }
+            let (mut coder, mut next) = (QmDecoder::new(staging, self.registers), *state);
+            while column < last && fault.is_none() {
+                let flaw = mcu(&mut coder, &mut self.areas, &mut next, column);
+                if coder.is_starved() {
+                    self.areas.copy_from_slice(&self.saved);
+                    end = column;
+                    continue 'batches;
+                }
+                // An encoder may drop final zeros (D.1.8), so only a segment without its marker can be short.
+                fault = if staging.is_cut() && !coder.is_certain(staging.len()) {
+                    Some(Fault::DataEndsEarly)
+                } else {
+                    flaw.fault()
+                };
+                column += 1;
+            }
+            (self.registers, staging.position) = (coder.registers(), coder.position());
+            (first, *state) = (column, next);
+        }
+        // Unlike Huffman codes, an arithmetic decoder never falls back into step.
+        Decoded { mcus: first - columns.start, fault, lost: fault.is_some() }
+    }
+}

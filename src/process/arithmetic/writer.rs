@@ -1,0 +1,49 @@
+//! The way from a scan's decisions to its bytes.
+
+use super::{Area, Binding, statistics};
+use crate::entropy::qm::{QmCursor, QmEncoder};
+use crate::error::Result;
+use crate::process::EncodeContext;
+use crate::syntax::{Output, marker};
+
+/// Writes the header and the data of one arithmetic-coded scan.
+#[derive(Debug, Default)]
+pub struct ArithmeticWriter {
+    coder: QmEncoder,
+    areas: Vec<Area>,
+    scan: usize,
+}
+
+impl ArithmeticWriter {
+    pub fn start(
+        &mut self,
+        scan: usize,
+        restart_interval: u32,
+        context: &mut EncodeContext,
+    ) -> Result<[Binding; 4]> {
+        let EncodeContext { plan, output, .. } = context;
+        (self.coder, self.scan) = (QmEncoder::default(), scan);
+        plan.write_scan_header(scan, restart_interval, output)?;
+        let scan = (plan.frame.mode, &plan.scans[scan]);
+        statistics::bind(&mut self.areas, scan, &plan.tables, &mut output.budget)
+    }
+
+    /// Lends the coder, which must be [closed](QmCursor::close), and the statistics.
+    #[inline(always)]
+    pub fn open<'a>(&'a mut self, output: &'a mut Output) -> (QmCursor<'a>, &'a mut [Area]) {
+        (self.coder.cursor(output), &mut self.areas)
+    }
+
+    /// Ends a restart interval with the marker that has this number.
+    pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
+        self.areas.fill(Area::default());
+        self.coder.finish(output)?;
+        output.marker(marker::RST0 + number % 8)
+    }
+
+    /// Ends the scan.
+    pub fn finish(&mut self, context: &mut EncodeContext) -> Result<()> {
+        self.coder.finish(context.output)?;
+        context.plan.write_scan_trailer(self.scan, context.output)
+    }
+}

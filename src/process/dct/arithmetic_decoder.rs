@@ -1,0 +1,201 @@
+//! The blocks of an arithmetic-coded scan (T.81 F.2.4, G.2).
+
+use std::ops::Range;
+
+use super::mcu::{McuRow, Unit};
+use super::{ScanKind, arithmetic_bins as bins};
+use crate::dsp::simd::{Isa, dispatch};
+use crate::dsp::{Level, masks};
+use crate::entropy::qm::{Estimate, QmDecoder};
+use crate::entropy::{Flaw, Staging};
+use crate::error::Result;
+use crate::image::Block;
+use crate::limits::Budget;
+use crate::process::arithmetic::{
+    Area, ArithmeticReader, Binding, Class, read_difference, read_magnitude,
+};
+use crate::process::{Decoded, ScanStart};
+
+/// For each component, its latest DC value and the class of its latest difference.
+type Predictions = [(i16, Class); 4];
+
+/// Decodes the MCUs of one scan.
+#[derive(Debug, Default)]
+pub struct ArithmeticDecoder {
+    reader: ArithmeticReader,
+    level: Option<Level>,
+    model: Model,
+    predictions: Predictions,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Model {
+    kind: ScanKind,
+    bindings: [Binding; 4],
+    /// The first and the last AC position.
+    band: [usize; 2],
+    low_bit: u32,
+    /// All ones, or zero in a differential frame, which codes each DC as it is (J.2.3.1).
+    prediction_mask: i16,
+}
+
+impl ArithmeticDecoder {
+    pub fn start(&mut self, start: ScanStart, kind: ScanKind, budget: &mut Budget) -> Result<()> {
+        let scan = start.scan;
+        let (band, low_bit) = match kind {
+            ScanKind::Sequential => ([1, 63], 0),
+            _ => ([scan.start, scan.end].map(usize::from), scan.low_bit.into()),
+        };
+        let bindings = self.reader.start(start, budget)?;
+        let prediction_mask = -i16::from(!start.frame.differential);
+        self.model = Model { kind, bindings, band, low_bit, prediction_mask };
+        self.level = Some(start.level);
+        Ok(())
+    }
+
+    pub fn restart(&mut self) {
+        self.reader.restart();
+        self.predictions = Predictions::default();
+    }
+
+    pub fn decode(
+        &mut self,
+        staging: &mut Staging,
+        units: &[Unit],
+        mut row: McuRow,
+        columns: Range<usize>,
+    ) -> Decoded {
+        let Self { reader, level, model, predictions } = self;
+        dispatch!(level.unwrap_or(Level::Scalar), isa => reader.decode(
+            staging,
+            predictions,
+            columns,
+            #[inline(always)]
+            |coder, areas, predictions, column| {
+                let mut flaw = Flaw::None;
+                for unit in units {
+                    let (slot, home) = (unit.slot % 4, &mut row[unit.slot % 4][unit.index(column)]);
+                    let mut block = if model.kind == ScanKind::Sequential { [0; 64] } else { *home };
+                    if flaw == Flaw::None {
+                        let state = (&model.bindings[slot], &mut predictions[slot]);
+                        flaw = model.read_block(isa, coder, areas, state, &mut block);
+                    }
+                    if !coder.is_starved() {
+                        *home = block;
+                    }
+                }
+                flaw
+            },
+        ))
+    }
+}
+
+impl Model {
+    #[inline(always)]
+    fn read_block<I: Isa>(
+        &self,
+        isa: Option<I>,
+        coder: &mut QmDecoder,
+        areas: &mut [Area],
+        (binding, (dc, class)): (&Binding, &mut (i16, Class)),
+        block: &mut Block,
+    ) -> Flaw {
+        let (bounds, mut flaw) = (binding.conditioning, Flaw::None);
+        if matches!(self.kind, ScanKind::Sequential | ScanKind::DcFirst) {
+            let (area, difference) = (&mut areas[binding.dc_area], bins::dc(*class));
+            let (difference, next) = read_difference(coder, area, difference, bounds, &mut flaw);
+            if flaw != Flaw::None {
+                return flaw;
+            }
+            (*dc, *class) = ((*dc & self.prediction_mask).wrapping_add(difference), next);
+            block[0] = *dc << self.low_bit;
+        }
+        match self.kind {
+            ScanKind::DcFirst => {}
+            ScanKind::DcRefinement => block[0] |= i16::from(read_even(coder)) << self.low_bit,
+            ScanKind::Sequential | ScanKind::AcFirst => {
+                return self.read_band(coder, &mut areas[binding.ac_area], bounds.ac_split, block);
+            }
+            ScanKind::AcRefinement => {
+                return self.refine_band(isa, coder, &mut areas[binding.ac_area], block);
+            }
+        }
+        Flaw::None
+    }
+
+    /// Figure F.20.
+    #[inline(always)]
+    fn read_band(
+        &self,
+        coder: &mut QmDecoder,
+        area: &mut Area,
+        split: u8,
+        block: &mut Block,
+    ) -> Flaw {
+        let ([mut position, last], mut flaw) = (self.band, Flaw::None);
+        while position <= last && !coder.decode(&mut area[bins::end_of_band(position)]) {
+            while !coder.decode(&mut area[bins::zero(position)]) {
+                if position >= last {
+                    return Flaw::Run;
+                }
+                position += 1;
+            }
+            let is_negative = read_even(coder);
+            let magnitude =
+                read_magnitude(coder, area, bins::magnitude(position, split), &mut flaw);
+            if flaw != Flaw::None {
+                break;
+            }
+            block[position % 64] = signed(magnitude << (self.low_bit % 16), is_negative);
+            position += 1;
+        }
+        flaw
+    }
+
+    /// The mirror of Figure G.10. It looks only at higher bits than it sets, so it can be run twice.
+    #[inline(always)]
+    fn refine_band<I: Isa>(
+        &self,
+        isa: Option<I>,
+        coder: &mut QmDecoder,
+        area: &mut Area,
+        block: &mut Block,
+    ) -> Flaw {
+        let ([mut position, last], low_bit) = (self.band, self.low_bit % 16);
+        let known = !masks::equal(isa, &masks::magnitudes(isa, block, low_bit + 1), 0);
+        let known = known & u64::MAX >> (63 - last);
+        while position <= last
+            && (known >> position != 0 || !coder.decode(&mut area[bins::end_of_band(position)]))
+        {
+            loop {
+                let value = &mut block[position % 64];
+                if known >> (position % 64) & 1 != 0 {
+                    let bit = u16::from(coder.decode(&mut area[bins::correction(position)]));
+                    *value = signed(value.unsigned_abs() | bit << low_bit, *value < 0);
+                    break;
+                }
+                if coder.decode(&mut area[bins::zero(position)]) {
+                    *value = signed(1 << low_bit, read_even(coder));
+                    break;
+                }
+                if position >= last {
+                    return Flaw::Run;
+                }
+                position += 1;
+            }
+            position += 1;
+        }
+        Flaw::None
+    }
+}
+
+/// Reads a decision whose estimate never changes.
+#[inline(always)]
+fn read_even(coder: &mut QmDecoder) -> bool {
+    coder.decode(&mut Estimate::default())
+}
+
+#[inline(always)]
+fn signed(magnitude: u16, is_negative: bool) -> i16 {
+    std::hint::select_unpredictable(is_negative, magnitude.wrapping_neg(), magnitude).cast_signed()
+}

@@ -1,0 +1,160 @@
+//! The decisions of an arithmetic-coded scan (T.81 F.1.4, G.1.3).
+
+use std::ops::Range;
+
+use super::mcu::{McuRow, Unit};
+use super::{ScanKind, arithmetic_bins as bins};
+use crate::dsp::masks;
+use crate::dsp::simd::{Isa, dispatch};
+use crate::entropy::qm::{Estimate, QmCursor};
+use crate::error::Result;
+use crate::image::Block;
+use crate::process::EncodeContext;
+use crate::process::arithmetic::{
+    Area, ArithmeticWriter, Binding, Class, write_difference, write_magnitude,
+};
+use crate::syntax::Output;
+
+/// Encodes the MCUs of one scan.
+#[derive(Debug, Default)]
+pub struct ArithmeticEncoder {
+    writer: ArithmeticWriter,
+    model: Model,
+}
+
+/// Turns blocks into decisions.
+#[derive(Clone, Copy, Debug, Default)]
+struct Model {
+    kind: ScanKind,
+    bindings: [Binding; 4],
+    /// The AC positions.
+    band: u64,
+    low_bit: u32,
+    /// All ones, or zero in a differential frame, which codes each DC as it is (J.1.3.1).
+    prediction_mask: i16,
+    /// For each component, its latest DC value and the class of its latest difference.
+    predictions: [(i16, Class); 4],
+}
+
+impl ArithmeticEncoder {
+    pub fn start(
+        &mut self,
+        index: usize,
+        restart_interval: u32,
+        context: &mut EncodeContext,
+    ) -> Result<()> {
+        let bindings = self.writer.start(index, restart_interval, context)?;
+        let (frame, scan) = (&context.plan.frame, &context.plan.scans[index]);
+        self.model = Model {
+            kind: ScanKind::of(frame.mode, scan),
+            bindings,
+            band: masks::band(scan.start, scan.end) & !1,
+            low_bit: scan.low_bit.into(),
+            prediction_mask: -i16::from(!frame.differential),
+            ..Model::default()
+        };
+        Ok(())
+    }
+
+    pub fn encode(
+        &mut self,
+        units: &[Unit],
+        row: &McuRow,
+        columns: Range<usize>,
+        context: &mut EncodeContext,
+    ) -> Result<()> {
+        dispatch!(context.level, isa => {
+            let (mut coder, areas) = self.writer.open(context.output);
+            for column in columns {
+                for unit in units {
+                    let block = &row[unit.slot % 4][unit.index(column)];
+                    self.model.write_block(isa, &mut coder, areas, unit.slot % 4, block);
+                }
+            }
+            coder.close()
+        })
+    }
+
+    /// Ends a restart interval with the marker that has this number.
+    pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
+        self.model.predictions = Default::default();
+        self.writer.restart(number, output)
+    }
+
+    /// After the last MCU, ends the scan, for which one step is always enough.
+    pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
+        self.writer.finish(context).map(|()| true)
+    }
+}
+
+impl Model {
+    #[inline(always)]
+    fn write_block<I: Isa>(
+        &mut self,
+        isa: Option<I>,
+        coder: &mut QmCursor,
+        areas: &mut [Area],
+        slot: usize,
+        block: &Block,
+    ) {
+        let (Binding { dc_area, ac_area, conditioning }, dc) =
+            (self.bindings[slot], block[0] >> self.low_bit);
+        if matches!(self.kind, ScanKind::Sequential | ScanKind::DcFirst) {
+            let (prediction, class) = self.predictions[slot];
+            let difference = dc.wrapping_sub(prediction & self.prediction_mask);
+            let area = &mut areas[dc_area];
+            self.predictions[slot] =
+                (dc, write_difference(coder, area, bins::dc(class), conditioning, difference));
+        }
+        let split = conditioning.ac_split;
+        match self.kind {
+            ScanKind::DcFirst => {}
+            ScanKind::DcRefinement => coder.encode(&mut Estimate::default(), dc & 1 != 0),
+            ScanKind::Sequential | ScanKind::AcFirst => {
+                self.write_band::<I, false>(isa, coder, &mut areas[ac_area], split, block);
+            }
+            ScanKind::AcRefinement => {
+                self.write_band::<I, true>(isa, coder, &mut areas[ac_area], split, block);
+            }
+        }
+    }
+
+    /// Figure F.5, or for a scan that refines, Figure G.10.
+    #[inline(always)]
+    fn write_band<I: Isa, const REFINES: bool>(
+        &self,
+        isa: Option<I>,
+        coder: &mut QmCursor,
+        area: &mut Area,
+        split: u8,
+        block: &Block,
+    ) {
+        let magnitudes = masks::magnitudes(isa, block, self.low_bit);
+        let mut left = !masks::equal(isa, &magnitudes, 0) & self.band;
+        let known = if REFINES { left & !masks::equal(isa, &magnitudes, 1) } else { 0 };
+        let mut next = self.band.trailing_zeros() as usize;
+        while left != 0 {
+            let position = left.trailing_zeros() as usize;
+            if known & left == 0 {
+                coder.encode(&mut area[bins::end_of_band(next)], false);
+            }
+            for passed in next..position {
+                coder.encode(&mut area[bins::zero(passed)], false);
+            }
+            let magnitude = magnitudes[position].cast_unsigned();
+            if known >> position & 1 != 0 {
+                coder.encode(&mut area[bins::correction(position)], magnitude & 1 != 0);
+            } else {
+                coder.encode(&mut area[bins::zero(position)], true);
+                coder.encode(&mut Estimate::default(), block[position] < 0);
+                if !REFINES {
+                    write_magnitude(coder, area, bins::magnitude(position, split), magnitude);
+                }
+            }
+            (left, next) = (left & (left - 1), position + 1);
+        }
+        if next + (self.band.leading_zeros() as usize) < 64 {
+            coder.encode(&mut area[bins::end_of_band(next)], true);
+        }
+    }
+}

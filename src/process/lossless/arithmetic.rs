@@ -1,0 +1,123 @@
+//! Between a row of differences and their decisions: the two-dimensional model of T.81 H.1.2.3.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::mcu::McuLayout;
+use crate::entropy::{Flaw, Staging};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::process::Decoded;
+use crate::process::arithmetic::{
+    ArithmeticReader, ArithmeticWriter, Binding, Class, DifferenceBins, read_difference,
+    write_difference,
+};
+use crate::syntax::{MAX_MCU_UNITS, Output};
+
+/// One sample of every MCU.
+#[derive(Clone, Copy, Debug)]
+struct Unit {
+    binding: Binding,
+    /// How far back among the classes its neighbours lie.
+    left: usize,
+    above: usize,
+}
+
+/// Conditions each difference on those to its left and above it.
+#[derive(Debug, Default)]
+pub struct ArithmeticModel {
+    units: ArrayVec<Unit, MAX_MCU_UNITS>,
+    /// The classes of the last row of MCUs, of an MCU of zeros, and from `present` on of this row.
+    classes: Vec<Class>,
+    present: usize,
+}
+
+impl ArithmeticModel {
+    pub fn start(
+        &mut self,
+        layout: &McuLayout,
+        bindings: [Binding; 4],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.present = layout.samples() + layout.units;
+        self.units.clear();
+        for (part, binding) in layout.parts.iter().zip(bindings) {
+            let (width, count) = (part.width, part.width * part.height);
+            self.units.extend((0..count).map(|unit| Unit {
+                binding,
+                left: if unit % width > 0 { 1 } else { layout.units - (width - 1) },
+                above: if unit >= width { width } else { self.present - (count - width) },
+            }));
+        }
+        self.classes.clear();
+        budget.lengthen(&mut self.classes, self.present + layout.samples())
+    }
+
+    pub fn restart(&mut self) {
+        self.classes.fill(Class::default());
+    }
+
+    /// Moves on to the next row of MCUs.
+    pub fn end_row(&mut self) {
+        self.classes.copy_within(self.present.., 0);
+    }
+
+    #[inline(always)]
+    pub fn decode(
+        &mut self,
+        reader: &mut ArithmeticReader,
+        staging: &mut Staging,
+        columns: Range<usize>,
+        row: &mut [u16],
+    ) -> Decoded {
+        let (units, classes, present) = (&self.units[..], &mut self.classes[..], self.present);
+        reader.decode(
+            staging,
+            &mut (),
+            columns,
+            #[inline(always)]
+            |coder, areas, (), column| {
+                let mut flaw = Flaw::None;
+                for (index, unit) in (column * units.len()..).zip(units) {
+                    let Binding { dc_area, conditioning, .. } = unit.binding;
+                    let (area, bins) = (&mut areas[dc_area], unit.bins(classes, present + index));
+                    let (difference, class) =
+                        read_difference(coder, area, bins, conditioning, &mut flaw);
+                    (row[index], classes[present + index]) = (difference.cast_unsigned(), class);
+                }
+                flaw
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub fn encode(
+        &mut self,
+        writer: &mut ArithmeticWriter,
+        row: &[u16],
+        output: &mut Output,
+    ) -> Result<()> {
+        let ((mut coder, areas), classes) = (writer.open(output), &mut self.classes[..]);
+        for ((place, difference), unit) in (self.present..).zip(row).zip(self.units.iter().cycle())
+        {
+            let Binding { dc_area, conditioning, .. } = unit.binding;
+            let (area, bins) = (&mut areas[dc_area], unit.bins(classes, place));
+            classes[place] =
+                write_difference(&mut coder, area, bins, conditioning, difference.cast_signed());
+        }
+        coder.close()
+    }
+}
+
+impl Unit {
+    /// Figure H.2 and Table H.3.
+    #[inline(always)]
+    fn bins(&self, classes: &[Class], place: usize) -> DifferenceBins {
+        let (left, above) = (classes[place - self.left], classes[place - self.above]);
+        DifferenceBins {
+            zero: 4 * (left.index() * Class::COUNT + above.index()),
+            categories: if above.is_large() { 129 } else { 100 },
+        }
+    }
+}

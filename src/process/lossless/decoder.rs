@@ -1,0 +1,146 @@
+//! From the scans of a lossless frame to its samples.
+
+use super::arithmetic::ArithmeticModel;
+use super::huffman_decoder::HuffmanDecoder;
+use super::rows::{Rows, fill_row, neutral};
+use crate::dsp::Level;
+use crate::dsp::simd::dispatch;
+use crate::entropy::Staging;
+use crate::error::{Cause, Fault, Limit, Result};
+use crate::image::{Plane, PlaneShape};
+use crate::limits::Budget;
+use crate::process::arithmetic::ArithmeticReader;
+use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::syntax::{Entropy, Frame, ScanGrid};
+
+/// Decodes lossless scans. A row of MCUs reaches the planes when it is complete.
+#[derive(Debug, Default)]
+pub struct LosslessDecoder {
+    level: Option<Level>,
+    entropy: Entropy,
+    rows: Rows,
+    huffman: HuffmanDecoder,
+    reader: ArithmeticReader,
+    model: ArithmeticModel,
+}
+
+impl LosslessDecoder {
+    fn end_row(&mut self, planes: &mut [Plane], row: usize, known: usize) {
+        dispatch!(self.level.unwrap_or(Level::Scalar), _isa => self.rows.add(planes, row, known));
+        if self.entropy == Entropy::Arithmetic {
+            self.model.end_row();
+        }
+    }
+}
+
+impl FrameDecoder for LosslessDecoder {
+    fn start_frame(
+        &mut self,
+        frame: &Frame,
+        retention: Retention,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        let shape = |index: usize| {
+            let ((width, height), sampling) =
+                (frame.component_size(index), frame.components[index].sampling);
+            PlaneShape {
+                width,
+                height,
+                padded_width: frame.mcu_columns() * sampling.horizontal(),
+                held_rows: bands * sampling.vertical(),
+                sample_bytes: frame.sample_bytes(),
+            }
+        };
+        let bytes = |s: PlaneShape| (s.padded_width * s.sample_bytes) as u64 * s.held_rows as u64;
+        budget.limits.check(Limit::Memory, (0..planes.len()).map(shape).map(bytes).sum())?;
+        for (index, plane) in planes.iter_mut().enumerate() {
+            plane.reshape(shape(index), budget)?;
+            // It may be shown before its scan has come.
+            (0..plane.shape().held_rows).for_each(|y| fill_row(plane, y, 0, neutral(frame)));
+        }
+        Ok(())
+    }
+
+    fn start_scan(
+        &mut self,
+        start: ScanStart,
+        warn: &mut dyn FnMut(Fault),
+        budget: &mut Budget,
+    ) -> Result<ScanGrid> {
+        let ScanStart { frame, scan, level, .. } = start;
+        let grid = scan.grid(frame)?;
+        check_scan(start, grid, warn)?;
+        (self.level, self.entropy) = (Some(level), frame.entropy);
+        self.rows.start(frame, scan, grid.columns, budget)?;
+        if frame.entropy == Entropy::Arithmetic {
+            let bindings = self.reader.start(start, budget)?;
+            self.model.start(&self.rows.layout, bindings, budget)?;
+        } else {
+            self.huffman.start(start, &self.rows.layout, budget)?;
+        }
+        Ok(grid)
+    }
+
+    fn restart(&mut self) {
+        self.rows.restart();
+        if self.entropy == Entropy::Arithmetic {
+            self.reader.restart();
+            self.model.restart();
+        }
+    }
+
+    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
+        let (level, columns) = (self.level.unwrap_or(Level::Scalar), target.columns.clone());
+        let row = &mut self.rows.coded;
+        let decoded = if self.entropy == Entropy::Arithmetic {
+            dispatch!(level, _isa => self.model.decode(&mut self.reader, staging, columns, row))
+        } else {
+            dispatch!(level, _isa => self.huffman.decode(staging, columns, row))
+        };
+        if target.columns.start + decoded.mcus == self.rows.layout.columns {
+            self.end_row(target.planes, target.row, self.rows.layout.columns);
+        }
+        decoded
+    }
+
+    fn conceal(&mut self, target: DecodeTarget) {
+        self.end_row(target.planes, target.row, target.columns.start);
+    }
+
+    /// A component is complete with its one scan.
+    fn is_complete(&self) -> bool {
+        true
+    }
+}
+
+fn check_scan(start: ScanStart, grid: ScanGrid, warn: &mut dyn FnMut(Fault)) -> Result<()> {
+    let ScanStart { frame, scan, tables, .. } = start;
+    let forbidden = |segment, name, value, clause| {
+        Err(Cause::Parameter { segment, name, value, clause }.into())
+    };
+    if scan.start > 7 {
+        return forbidden("SOS", "predictor", scan.start.into(), "T.81 H.1.2.1");
+    }
+    if scan.low_bit >= frame.precision && !frame.differential {
+        return forbidden("SOS", "point transform", scan.low_bit.into(), "T.81 H.1.2.1");
+    }
+    // An interval that outlasts the scan does no harm.
+    let interval = tables.restart_interval as usize;
+    if !interval.is_multiple_of(grid.columns) && interval / grid.columns < grid.rows {
+        return forbidden(
+            "DRI",
+            "lossless restart interval",
+            tables.restart_interval,
+            "T.81 H.1.1",
+        );
+    }
+    if (scan.start == 0) != frame.differential {
+        warn(Fault::Other("predictor 0 is for differential frames, which may have no other"));
+    }
+    if (scan.end, scan.high_bit) != (0, 0) {
+        warn(Fault::Other("a lossless scan does not declare Se=0 and Ah=0"));
+    }
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! Where a component's samples lie among those of a row of MCUs (T.81 A.2).
+
+use arrayvec::ArrayVec;
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::syntax::{Frame, Scan};
+
+/// One component's samples in every MCU.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    /// The component's place in the frame.
+    pub index: usize,
+    pub table: u8,
+    pub width: usize,
+    pub height: usize,
+    /// The samples before its first in an MCU.
+    offset: usize,
+}
+
+/// The samples of a row of MCUs, in the order in which they are coded.
+#[derive(Debug, Default)]
+pub struct McuLayout {
+    pub parts: ArrayVec<Part, 4>,
+    /// Samples in an MCU.
+    pub units: usize,
+    /// MCUs in a row.
+    pub columns: usize,
+}
+
+impl McuLayout {
+    pub fn new(frame: &Frame, scan: &Scan, columns: usize) -> Self {
+        let mut layout = Self { columns, ..Self::default() };
+        for component in &scan.components {
+            let (index, table) = (component.index, component.dc_table);
+            let shape = scan.mcu_shape(frame, index);
+            let (width, height) = (shape.horizontal(), shape.vertical());
+            layout.parts.push(Part { index, table, width, height, offset: layout.units });
+            layout.units += width * height;
+        }
+        layout
+    }
+
+    /// Samples in a row of MCUs.
+    pub fn samples(&self) -> usize {
+        self.columns * self.units
+    }
+
+    /// Lists the slot of the table for each sample of a row of MCUs.
+    pub fn list_tables(&self, slots: &mut Vec<u8>, budget: &mut Budget) -> Result<()> {
+        let mcu = self.parts.iter().flat_map(|p| std::iter::repeat_n(p.table, p.width * p.height));
+        slots.clear();
+        budget.reserve(slots, self.samples())?;
+        slots.extend(mcu);
+        while slots.len() < self.samples() {
+            slots.extend_from_within(..slots.len().min(self.samples() - slots.len()));
+        }
+        Ok(())
+    }
+
+    /// Picks one line of a part out of a row of MCUs.
+    #[inline(always)]
+    pub fn gather(&self, part: &Part, line: usize, coded: &[u16], row: &mut [u16]) {
+        for x in 0..part.width {
+            let coded = coded[part.offset + line * part.width + x..].iter().step_by(self.units);
+            row[x..].iter_mut().step_by(part.width).zip(coded).for_each(|(to, from)| *to = *from);
+        }
+    }
+
+    /// The inverse of [`Self::gather`].
+    #[inline(always)]
+    pub fn scatter(&self, part: &Part, line: usize, row: &[u16], coded: &mut [u16]) {
+        for x in 0..part.width {
+            let coded = coded[part.offset + line * part.width + x..].iter_mut().step_by(self.units);
+            coded.zip(row[x..].iter().step_by(part.width)).for_each(|(to, from)| *to = *from);
+        }
+    }
+}

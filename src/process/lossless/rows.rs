@@ -1,0 +1,166 @@
+//! Between the planes of a scan and the differences of a row of its MCUs.
+
+use super::mcu::McuLayout;
+use crate::dsp::predict::{self, Neighbors};
+use crate::error::Result;
+use crate::image::{Plane, Sample, Wide};
+use crate::limits::Budget;
+use crate::syntax::{Frame, Scan};
+
+/// The value of a sample that nothing is known of: the middle of the range, or no difference.
+pub fn neutral(frame: &Frame) -> u16 {
+    if frame.differential { 0 } else { 1 << (frame.precision - 1) }
+}
+
+/// Sets the samples of row `y` from column `x` on.
+pub fn fill_row(plane: &mut Plane, y: usize, x: usize, value: u16) {
+    if plane.shape().sample_bytes == 1 {
+        plane.row_mut(y)[x..].fill(u8::new(value.into()));
+    } else {
+        plane.row_mut(y)[x..].fill(Wide::new(value.into()));
+    }
+}
+
+/// Predicts one row of MCUs after another, in either direction.
+#[derive(Debug, Default)]
+pub struct Rows {
+    pub layout: McuLayout,
+    /// The differences of the present row of MCUs.
+    pub coded: Vec<u16>,
+    model: Model,
+    /// Whether the row is the first of its scan or restart interval.
+    is_first: bool,
+    /// For each component of the scan, its latest row and room for the next, after the point transform.
+    history: [[Vec<u16>; 2]; 4],
+    /// The differences of one row of a component, unless they are all that an MCU has.
+    line: Vec<u16>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Model {
+    selection: u8,
+    point_transform: u8,
+    differential: bool,
+    neutral: u16,
+    /// The bits that a sample has.
+    mask: u16,
+}
+
+impl Rows {
+    /// Prepares for a scan that has so many MCUs in a row.
+    pub fn start(
+        &mut self,
+        frame: &Frame,
+        scan: &Scan,
+        columns: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.layout = McuLayout::new(frame, scan, columns);
+        self.model = Model {
+            selection: scan.start,
+            point_transform: scan.low_bit,
+            differential: frame.differential,
+            neutral: neutral(frame),
+            mask: if frame.differential { u16::MAX } else { u16::MAX >> (16 - frame.precision) },
+        };
+        self.restart();
+        for (part, rows) in self.layout.parts.iter().zip(&mut self.history) {
+            rows.iter_mut().try_for_each(|row| budget.zeroed(row, columns * part.width))?;
+            budget.lengthen(&mut self.line, columns * part.width)?;
+        }
+        budget.zeroed(&mut self.coded, self.layout.samples())
+    }
+
+    pub fn restart(&mut self) {
+        self.is_first = true;
+    }
+
+    /// Works out the differences of row `row` of MCUs.
+    #[inline(always)]
+    pub fn subtract(&mut self, planes: &[Plane], row: usize) {
+        let Self { layout, coded, model, .. } = self;
+        let is_first = std::mem::take(&mut self.is_first);
+        for (part, [above, samples]) in layout.parts.iter().zip(&mut self.history) {
+            for line in 0..part.height {
+                let (plane, y) = (&planes[part.index], row * part.height + line);
+                if plane.shape().sample_bytes == 1 {
+                    model.load::<u8>(plane.row(y), samples);
+                } else {
+                    model.load::<Wide>(plane.row(y), samples);
+                }
+                let neighbors = model.neighbors(is_first && line == 0, above);
+                let differences =
+                    if layout.units == 1 { &mut *coded } else { &mut self.line[..samples.len()] };
+                predict::subtract(neighbors, samples, differences);
+                if layout.units > 1 {
+                    layout.scatter(part, line, &self.line[..samples.len()], coded);
+                }
+                std::mem::swap(above, samples);
+            }
+        }
+    }
+
+    /// Works out the samples of row `row` of MCUs. Those after the first `known` MCUs become neutral.
+    #[inline(always)]
+    pub fn add(&mut self, planes: &mut [Plane], row: usize, known: usize) {
+        let Self { layout, coded, model, .. } = self;
+        let is_first = std::mem::take(&mut self.is_first);
+        for (part, [above, samples]) in layout.parts.iter().zip(&mut self.history) {
+            for line in 0..part.height {
+                let (plane, y) = (&mut planes[part.index], row * part.height + line);
+                if layout.units > 1 {
+                    layout.gather(part, line, coded, &mut self.line[..samples.len()]);
+                }
+                let differences =
+                    if layout.units == 1 { &*coded } else { &self.line[..samples.len()] };
+                predict::add(model.neighbors(is_first && line == 0, above), differences, samples);
+                if plane.shape().sample_bytes == 1 {
+                    model.store::<u8>(samples, plane.row_mut(y));
+                } else {
+                    model.store::<Wide>(samples, plane.row_mut(y));
+                }
+                if known < layout.columns {
+                    fill_row(plane, y, known * part.width, model.neutral);
+                }
+                std::mem::swap(above, samples);
+            }
+        }
+    }
+}
+
+impl Model {
+    #[inline(always)]
+    fn neighbors(self, is_first: bool, above: &[u16]) -> Neighbors<'_> {
+        match (self.differential, is_first) {
+            (true, _) => Neighbors::None,
+            (false, true) => Neighbors::Left(self.neutral >> self.point_transform),
+            (false, false) => Neighbors::Above(above, self.selection),
+        }
+    }
+
+    /// Applies the point transform, which is a division toward zero (A.4).
+    #[inline(always)]
+    #[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "16 bits at most")]
+    fn load<T: Sample>(self, from: &[T], to: &mut [u16]) {
+        let shift = self.point_transform % 16;
+        let pairs = to.iter_mut().zip(from.iter().map(|sample| sample.get() as u16));
+        if self.differential {
+            for (to, from) in pairs {
+                let magnitude = from.cast_signed().unsigned_abs() >> shift;
+                *to = if from.cast_signed() < 0 { magnitude.wrapping_neg() } else { magnitude };
+            }
+        } else {
+            for (to, from) in pairs {
+                *to = (from & self.mask) >> shift;
+            }
+        }
+    }
+
+    /// Undoes the point transform. Bits beyond the precision, which only damage gives, are dropped.
+    #[inline(always)]
+    fn store<T: Sample>(self, from: &[u16], to: &mut [T]) {
+        for (to, &from) in to.iter_mut().zip(from) {
+            *to = T::new((from << (self.point_transform % 16) & self.mask).into());
+        }
+    }
+}
