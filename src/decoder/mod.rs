@@ -18,7 +18,7 @@ pub use layout::{ComponentLayout, Layout, Rendering};
 pub use lookahead::AwaitHeight;
 use lookahead::Lookahead;
 use output::OutputPass;
-use processes::Processes;
+pub(crate) use processes::Processes;
 
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
