@@ -129,9 +129,9 @@ typedef enum {
     PANJPEG_ENCODE_QUALITY = 102,
     // The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
     PANJPEG_ENCODE_COLOR_SPACE = 103,
-    // 1 to build Huffman tables for the picture, as progressive streams always do. By default 0.
+    // 1 to build Huffman tables for the picture, as progressive, 12-bit and lossless streams always do. By default 0.
     PANJPEG_ENCODE_OPTIMIZE = 104,
-    // MCUs between restart markers. By default 0, for none.
+    // MCUs between restart markers: in the lossless mode, whole rows of them. By default 0, for none.
     PANJPEG_ENCODE_RESTART_MCUS = 105,
     // Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
     PANJPEG_ENCODE_RESTART_ROWS = 106,
@@ -139,6 +139,12 @@ typedef enum {
     PANJPEG_ENCODE_MAX_PIXELS = 107,
     // The most bytes of working memory. By default 4 GiB.
     PANJPEG_ENCODE_MAX_MEMORY = 108,
+    // 1 for arithmetic coding, which is smaller, and which many decoders refuse. By default 0.
+    PANJPEG_ENCODE_ARITHMETIC = 109,
+    // In the lossless mode, how a sample is predicted, from 1 to 7 (T.81 Table H.1). By default 1.
+    PANJPEG_ENCODE_PREDICTOR = 110,
+    // In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
+    PANJPEG_ENCODE_POINT_TRANSFORM = 111,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.
@@ -395,6 +401,8 @@ typedef struct {
 } panjpeg_component;
 
 // One scan of a script (T.81 G.1.1.1).
+//
+// A lossless scan has its predictor in `start`, 0 in `end`, and its point transform in `low_bit`.
 typedef struct {
     // How many components the scan has, from 1 to 4.
     uint8_t count;
@@ -690,7 +698,8 @@ panjpeg_status panjpeg_encoder_get_option(panjpeg_encoder *encoder, int option, 
 
 // Sets the sampling factors of luminance (and of black), each from 1 to 4, with chrominance at 1 x 1.
 //
-// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2.
+// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2
+// for a DCT and otherwise 1 x 1.
 panjpeg_status panjpeg_encoder_set_sampling(panjpeg_encoder *encoder, uint32_t horizontal, uint32_t vertical);
 
 // Copies 64 quantization steps, from 1 to 32767 and row by row, into a slot from 0 to 3.
@@ -701,6 +710,16 @@ panjpeg_status panjpeg_encoder_set_quant_table(panjpeg_encoder *encoder,
                                                uint32_t slot,
                                                const uint16_t *steps,
                                                size_t count);
+
+// Sets the conditioning of arithmetic coding (T.81 B.2.4.3) for a slot from 0 to 3.
+//
+// `dc_lower` and `dc_upper` are L and U, with 0 <= L <= U <= 15, and `ac_split` is Kx, from 1 to 63.
+// The defaults are 0, 1 and 5. Luminance uses slot 0 and chrominance slot 1.
+panjpeg_status panjpeg_encoder_set_conditioning(panjpeg_encoder *encoder,
+                                                uint32_t slot,
+                                                uint32_t dc_lower,
+                                                uint32_t dc_upper,
+                                                uint32_t ac_split);
 
 // Copies a description of every component, which overrides the sampling. None restores the default.
 //

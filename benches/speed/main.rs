@@ -6,6 +6,7 @@
 //!
 //! Words choose the rows whose names hold one of them, and `--files` the photographs.
 
+mod extended;
 mod harness;
 mod huffman;
 mod ours;
@@ -22,4 +23,5 @@ fn main() {
     };
     Bench::print_heading();
     huffman::run(&bench, turbo, &photos);
+    extended::run(&bench, turbo, &photos);
 }

@@ -3,7 +3,7 @@
 use super::T81_MCU_UNITS;
 use crate::error::{Cause, Result, in_range};
 use crate::process::Plan;
-use crate::syntax::{Entropy, Mode};
+use crate::syntax::{Conditioning, Entropy, Mode};
 
 /// Checks what every process relies on.
 pub fn check_plan(plan: &Plan) -> Result<()> {
@@ -20,7 +20,9 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
         .into());
     }
     if frame.entropy == Entropy::Arithmetic {
-        plan.tables.conditioning.iter().try_for_each(|conditioning| conditioning.check())?;
+        for Conditioning { dc_lower, dc_upper, ac_split } in plan.tables.conditioning {
+            Conditioning::checked(dc_lower, dc_upper, ac_split)?;
+        }
     }
     for scan in &plan.scans {
         let in_order = scan.components.is_sorted_by(|a, b| a.index < b.index);

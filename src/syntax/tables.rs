@@ -92,10 +92,15 @@ pub struct Conditioning {
 }
 
 impl Conditioning {
-    pub(crate) fn check(self) -> Result<()> {
-        let upper = in_range("the upper bound of the conditioning", self.dc_upper, 0, 15)?;
-        in_range("the lower bound of the conditioning", self.dc_lower, 0, upper.into())?;
-        in_range("the AC split of the conditioning", self.ac_split, 1, 63).map(drop)
+    /// Takes L, U and Kx, if they are in range.
+    pub(crate) fn checked<T: Copy + Into<u32>>(lower: T, upper: T, split: T) -> Result<Self> {
+        let field = |name, value: T, min: u8, max: u8| {
+            in_range(name, value.into(), min.into(), max.into()).map(|value| value.to_le_bytes()[0])
+        };
+        let dc_upper = field("the upper bound of the conditioning", upper, 0, 15)?;
+        let dc_lower = field("the lower bound of the conditioning", lower, 0, dc_upper)?;
+        let ac_split = field("the AC split of the conditioning", split, 1, 63)?;
+        Ok(Self { dc_lower, dc_upper, ac_split })
     }
 }
 

@@ -28,6 +28,7 @@ const EXTENSIONS: &[(&str, Format)] =
 #[command(after_help = "Examples:
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
   panjpeg encode chart.png chart.jpg --quality 95 --sampling 444
+  panjpeg encode scan.pgm scan.jpg --lossless --predictor 7
   pamscale 0.5 photo.ppm | panjpeg encode - half.jpg")]
 pub struct Encode {
     /// The picture, or - for standard input

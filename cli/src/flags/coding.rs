@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, value_parser};
-use panjpeg::{ColorSpace, Component, EncodeOptions, Mode, PixelFormat, Restart, Sampling, Shape};
+use panjpeg::{
+    ColorSpace, Component, Conditioning, EncodeOptions, Mode, PixelFormat, Restart, Sampling, Shape,
+};
 
 use super::scripts;
 use super::values::{self, ColorSpaceName};
@@ -11,6 +13,7 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Coding")]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct CodingFlags {
     /// From 1 to 100, on libjpeg's scale [default: 75]
     #[arg(short, long, value_name = "Q", value_parser = value_parser!(u8).range(1..=100))]
@@ -21,7 +24,7 @@ pub struct CodingFlags {
     /// The colour space to store [default: ycbcr for colour, otherwise the input's]
     #[arg(long, value_name = "SPACE", ignore_case = true, alias = "colour-space")]
     color_space: Option<ColorSpaceName>,
-    /// Bits in a stored sample; the input is rescaled [default: 12 for 12-bit input, otherwise 8]
+    /// Bits in a stored sample; the input is rescaled [default: the input's if the process has it, otherwise 8]
     #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(2..=16))]
     precision: Option<u8>,
     /// Refine the picture over several scans, which is usually smaller
@@ -30,6 +33,21 @@ pub struct CodingFlags {
     /// Build Huffman tables for this picture, which is smaller
     #[arg(long, alias = "optimise")]
     optimize: bool,
+    /// Use arithmetic coding, which is smaller still, and which many decoders refuse
+    #[arg(long, conflicts_with = "optimize")]
+    arithmetic: bool,
+    /// The conditioning of arithmetic coding; give it again for chrominance [default: 0,1,5]
+    #[arg(long, value_name = "L,U,K", requires = "arithmetic", value_parser = values::conditioning)]
+    conditioning: Vec<Conditioning>,
+    /// Keep every sample exactly, at 2 to 16 bits, unless another flag converts or subsamples them
+    #[arg(long, conflicts_with_all = ["quality", "progressive", "qtables", "qslots"])]
+    lossless: bool,
+    /// How --lossless predicts: 1 from the left, 2 from above, 3 diagonally, 4 to 7 from several [default: 1]
+    #[arg(long, value_name = "N", requires = "lossless", value_parser = value_parser!(u8).range(1..=7))]
+    predictor: Option<u8>,
+    /// Drop so many low bits of each sample before --lossless codes it [default: 0]
+    #[arg(long, value_name = "BITS", requires = "lossless", value_parser = value_parser!(u8).range(..=15))]
+    point_transform: Option<u8>,
     /// Write a restart marker every N rows of MCUs, or with the suffix B every N MCUs
     #[arg(long, value_name = "N[B]", value_parser = values::restart)]
     restart: Option<Restart>,
@@ -52,6 +70,15 @@ impl CodingFlags {
         options.sampling = self.sampling.first().copied();
         options.color_space = self.color_space.map(ColorSpace::from);
         options.optimize = self.optimize;
+        options.arithmetic = self.arithmetic;
+        if self.conditioning.len() > 2 {
+            return Err(Failure::usage("--conditioning is given once, or again for chrominance"));
+        }
+        if let (Some(&first), Some(&last)) = (self.conditioning.first(), self.conditioning.last()) {
+            options.conditioning = [first, last, last, last];
+        }
+        options.predictor = self.predictor.unwrap_or(options.predictor);
+        options.point_transform = self.point_transform.unwrap_or_default();
         options.restart = self.restart.unwrap_or_default();
         if let Some(path) = &self.qtables {
             for (slot, table) in
@@ -64,7 +91,9 @@ impl CodingFlags {
             options.scans = scripts::read_scans(path)?;
         }
         let has_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
-        if self.progressive || has_bands {
+        if self.lossless {
+            options.mode = Mode::Lossless;
+        } else if self.progressive || has_bands {
             options.mode = Mode::Progressive;
         }
         Ok(options)

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use clap::ValueEnum;
-use panjpeg::{ColorSpace, Region, Restart, Sampling};
+use panjpeg::{ColorSpace, Conditioning, Region, Restart, Sampling};
 
 type Parsed<T> = Result<T, &'static str>;
 
@@ -75,6 +75,16 @@ pub fn restart(text: &str) -> Parsed<Restart> {
         Ok(count) if mcus.is_some() => Ok(Restart::Mcus(count)),
         Ok(count) => Ok(Restart::Rows(count)),
         Err(_) => Err("expected a number of MCU rows such as 1, or of MCUs such as 16B"),
+    }
+}
+
+/// The bounds L and U and the split Kx of a DAC segment.
+pub fn conditioning(text: &str) -> Parsed<Conditioning> {
+    match numbers(text, &[',']) {
+        Some([dc_lower, dc_upper @ ..=15, ac_split @ 1..=63]) if dc_lower <= dc_upper => {
+            Ok(Conditioning { dc_lower, dc_upper, ac_split })
+        }
+        _ => Err("expected L,U,K with 0 <= L <= U <= 15 and K from 1 to 63, such as 0,1,5"),
     }
 }
 

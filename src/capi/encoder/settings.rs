@@ -9,7 +9,7 @@ use crate::capi::settings::{Setting, narrow};
 use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, Result, in_range};
 use crate::limits::Budget;
-use crate::{Component, EncodeOptions, Limits, Restart, Sampling, ScanSpec};
+use crate::{Component, Conditioning, EncodeOptions, Limits, Restart, Sampling, ScanSpec};
 
 /// An encoder's integer settings. Like its other settings, they act when a picture is started.
 #[repr(C)]
@@ -21,9 +21,9 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_QUALITY = 102,
     /// The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
     PANJPEG_ENCODE_COLOR_SPACE = 103,
-    /// 1 to build Huffman tables for the picture, as progressive streams always do. By default 0.
+    /// 1 to build Huffman tables for the picture, as progressive, 12-bit and lossless streams always do. By default 0.
     PANJPEG_ENCODE_OPTIMIZE = 104,
-    /// MCUs between restart markers. By default 0, for none.
+    /// MCUs between restart markers: in the lossless mode, whole rows of them. By default 0, for none.
     PANJPEG_ENCODE_RESTART_MCUS = 105,
     /// Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
     PANJPEG_ENCODE_RESTART_ROWS = 106,
@@ -31,6 +31,12 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_MAX_PIXELS = 107,
     /// The most bytes of working memory. By default 4 GiB.
     PANJPEG_ENCODE_MAX_MEMORY = 108,
+    /// 1 for arithmetic coding, which is smaller, and which many decoders refuse. By default 0.
+    PANJPEG_ENCODE_ARITHMETIC = 109,
+    /// In the lossless mode, how a sample is predicted, from 1 to 7 (T.81 Table H.1). By default 1.
+    PANJPEG_ENCODE_PREDICTOR = 110,
+    /// In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
+    PANJPEG_ENCODE_POINT_TRANSFORM = 111,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -67,6 +73,9 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_RESTART_ROWS as _, "the restart interval", |s| &mut s.restart_rows),
     Row::new(PANJPEG_ENCODE_MAX_PIXELS as _, "the pixel limit", |s| &mut s.limits.pixels),
     Row::new(PANJPEG_ENCODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
+    Row::new(PANJPEG_ENCODE_ARITHMETIC as _, "the switch for arithmetic coding", |s| &mut s.options.arithmetic),
+    Row::new(PANJPEG_ENCODE_PREDICTOR as _, "the predictor", |s| &mut s.options.predictor).within(1, 7),
+    Row::new(PANJPEG_ENCODE_POINT_TRANSFORM as _, "the point transform", |s| &mut s.options.point_transform).within(0, 15),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
@@ -104,7 +113,8 @@ fn sampling(horizontal: u32, vertical: u32) -> Result<Sampling> {
 
 /// Sets the sampling factors of luminance (and of black), each from 1 to 4, with chrominance at 1 x 1.
 ///
-/// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2.
+/// 1 x 1 is 4:4:4, 2 x 1 is 4:2:2, and 2 x 2 is 4:2:0. Two zeros restore the default, which is 2 x 2
+/// for a DCT and otherwise 1 x 1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_sampling(
     encoder: *mut panjpeg_encoder,
@@ -149,6 +159,28 @@ pub unsafe extern "C" fn panjpeg_encoder_set_quant_table(
     }
 }
 
+/// Sets the conditioning of arithmetic coding (T.81 B.2.4.3) for a slot from 0 to 3.
+///
+/// `dc_lower` and `dc_upper` are L and U, with 0 <= L <= U <= 15, and `ac_split` is Kx, from 1 to 63.
+/// The defaults are 0, 1 and 5. Luminance uses slot 0 and chrominance slot 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_conditioning(
+    encoder: *mut panjpeg_encoder,
+    slot: u32,
+    dc_lower: u32,
+    dc_upper: u32,
+    ac_split: u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let slot: usize = narrow("a conditioning table's slot", slot, 0, 3)?;
+            this.settings.options.conditioning[slot] =
+                Conditioning::checked(dc_lower, dc_upper, ac_split)?;
+            Ok(())
+        })
+    }
+}
+
 /// One component for an encoder to write.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
@@ -164,6 +196,8 @@ pub struct panjpeg_component {
 }
 
 /// One scan of a script (T.81 G.1.1.1).
+///
+/// A lossless scan has its predictor in `start`, 0 in `end`, and its point transform in `low_bit`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_scan {

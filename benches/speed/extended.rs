@@ -1,0 +1,82 @@
+//! The rows for arithmetic coding, 12 bits and lossless JPEG.
+
+use panjpeg::Mode;
+use testkit::libjpeg::Libjpeg;
+use testkit::{Picture, corpus};
+
+use crate::harness::Bench;
+use crate::huffman::{Settings, TURBO, race_decode, race_encode, settings};
+use crate::photos::Photos;
+
+/// The corpus's 16-bit files from medical scanners that use predictor 1.
+const SCANS: [&str; 3] =
+    ["JPEG-LL.jpg", "JPEGLosslessP14SV1_1s_1f_u_16_16.jpg", "jpeg-decoder/1/lossless16bit.jpg"];
+
+pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
+    let race = |name: &str, settings: Settings, convert: fn(&Picture) -> Picture| {
+        let pictures = photos.0.iter().map(|photo| (&*photo.name, convert(photo.picture())));
+        race_both_ways(bench, turbo, name, &settings, pictures);
+    };
+    race("Arithmetic 4:2:0, quality 85", arithmetic(false), Picture::clone);
+    race("Arithmetic progressive, quality 85", arithmetic(true), Picture::clone);
+    race("12-bit 4:2:0, quality 85", settings(85, [2, 2], false, false), twelve_bits);
+    race("Lossless 16-bit grey, predictor 1", lossless(1), luminance);
+    race("Lossless 8-bit RGB, predictor 7", lossless(7), Picture::clone);
+
+    let Some(folder) = corpus::folder("dicom") else { return };
+    let scans = SCANS.into_iter().map(|name| {
+        let file = std::fs::read(folder.join(name)).expect("the file can be read");
+        let decoding = testkit::libjpeg::Decoding::default();
+        (name, turbo.decode(&file, &decoding).expect("a valid file").0)
+    });
+    race_both_ways(bench, turbo, "Lossless 16-bit scans, predictor 1", &lossless(1), scans);
+}
+
+fn race_both_ways<'a>(
+    bench: &Bench,
+    turbo: Libjpeg,
+    name: &str,
+    settings: &Settings,
+    pictures: impl Iterator<Item = (&'a str, Picture)>,
+) {
+    let mut rows = ["decode", "encode"].map(|way| bench.row(&format!("{name}, {way}"), &[TURBO]));
+    if rows.iter().all(Option::is_none) {
+        return;
+    }
+    for (name, picture) in pictures {
+        if let Some(row) = &mut rows[0] {
+            let stream = turbo.encode(&picture, &settings.1).expect("valid settings");
+            race_decode(row, turbo, name, &[stream], 8, false);
+        }
+        if let Some(row) = &mut rows[1] {
+            race_encode(row, turbo, name, &[picture], settings);
+        }
+    }
+}
+
+fn arithmetic(progressive: bool) -> Settings {
+    let (mut options, mut encoding) = settings(85, [2, 2], false, progressive);
+    (options.arithmetic, encoding.arithmetic) = (true, true);
+    (options, encoding)
+}
+
+fn lossless(predictor: u8) -> Settings {
+    let (mut options, mut encoding) = settings(75, [1, 1], false, false);
+    (options.mode, options.predictor) = (Mode::Lossless, predictor);
+    encoding.predictor = predictor.into();
+    (options, encoding)
+}
+
+/// An 8-bit picture, stretched to the range of 12 bits.
+fn twelve_bits(picture: &Picture) -> Picture {
+    let bytes = picture.samples().flat_map(|sample| (sample << 4 | sample >> 4).to_ne_bytes());
+    Picture { precision: 12, bytes: bytes.collect(), ..*picture }
+}
+
+/// The luminance of 8-bit RGB with its fraction kept, so that the low bits are as noisy as a sensor's.
+fn luminance(picture: &Picture) -> Picture {
+    let weigh = |[red, green, blue]: [u16; 3]| 77 * red + 150 * green + 29 * blue;
+    let pixels = picture.bytes.as_chunks().0.iter();
+    let bytes = pixels.flat_map(|pixel| weigh(pixel.map(u16::from)).to_ne_bytes());
+    Picture { channels: 1, precision: 16, bytes: bytes.collect(), ..*picture }
+}
