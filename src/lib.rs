@@ -24,6 +24,9 @@ mod api;
 pub mod capi;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
+pub mod compose;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
 pub mod container;
 #[doc(hidden)]
 #[forbid(unsafe_code)]

@@ -14,7 +14,10 @@ pub struct DecodeOptions {
     /// Deliver each component unconverted and at its own size, through
     /// [`read_planes`](crate::Decoder::read_planes), instead of pixels.
     pub planes: bool,
-    /// The scale in eighths, from 1 to 16. Sizes are rounded up.
+    /// The resolution of a hierarchical picture: 0 is the full one, and each next halves the sides
+    /// that the stream does. The frames of larger levels are left unread until a pass asks for them.
+    pub level: u8,
+    /// The scale in eighths, from 1 to 16. Sizes are rounded up. A hierarchy takes only powers of two.
     pub scale: u8,
     /// The part of the scaled picture to deliver. It has exactly the pixels that the whole has there.
     pub region: Option<Region>,
@@ -31,6 +34,7 @@ impl Default for DecodeOptions {
         Self {
             format: None,
             planes: false,
+            level: 0,
             scale: 8,
             region: None,
             color_space: None,
@@ -46,6 +50,7 @@ impl DecodeOptions {
         Rendering {
             format: (!self.planes).then(|| self.format.unwrap_or(natural_format(color_space))),
             color_space,
+            level: self.level,
             scale: self.scale,
             region: self.region,
             triangle_filter: self.smooth_upsampling,

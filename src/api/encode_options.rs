@@ -26,13 +26,15 @@ pub struct EncodeOptions {
     /// Build Huffman tables for this picture instead of using those of T.81 K.3. It is implied where
     /// those cannot serve: for progressive and lossless streams, and for more than 8 bits.
     pub optimize: bool,
+    /// Mark a sequential frame as extended (SOF1) even if it could be baseline.
+    pub extended: bool,
     /// Use arithmetic coding in place of Huffman codes. The stream is smaller, and many decoders refuse it.
     pub arithmetic: bool,
     /// The conditioning of arithmetic coding. Luminance uses slot 0 and chrominance slot 1.
     pub conditioning: [Conditioning; 4],
     /// For [`Mode::Lossless`]: how a sample is predicted, from 1 to 7 (T.81 Table H.1).
     pub predictor: u8,
-    /// For a mode without a DCT: how many low bits of each sample are dropped. Less than the precision.
+    /// For a mode without a DCT, or a lossless stage: how many low bits of each sample are dropped. Less than the precision.
     pub point_transform: u8,
     /// How often to write restart markers. In [`Mode::Lossless`] it must come to whole rows of MCUs.
     pub restart: Restart,
@@ -45,6 +47,16 @@ pub struct EncodeOptions {
     /// Leave out the tables that [`start_tables`](crate::Encoder::start_tables) writes for the same
     /// options (T.81 B.4). Huffman tables that are built for the picture stay in it.
     pub abbreviated: bool,
+    /// Resolutions, from 1 to 17. More than one makes the stream hierarchical (T.81 Annex J), as do the
+    /// next two options. Few other decoders read that, and the encoder keeps the whole picture for it.
+    pub levels: u8,
+    /// End with lossless frames of what the others have missed, by default in RGB and not subsampled.
+    ///
+    /// After DCT frames, only a decoder with the same inverse transform gets the very samples back. There
+    /// the point transform applies to this stage, and bounds the error; after lossless frames, to those.
+    pub lossless_stage: bool,
+    /// Give each component frames of its own. A progressive hierarchy of more than four always does.
+    pub separate_frames: bool,
 }
 
 impl Default for EncodeOptions {
@@ -57,6 +69,7 @@ impl Default for EncodeOptions {
             sampling: None,
             components: Vec::new(),
             optimize: false,
+            extended: false,
             arithmetic: false,
             conditioning: Default::default(),
             predictor: 1,
@@ -65,7 +78,21 @@ impl Default for EncodeOptions {
             scans: Vec::new(),
             height_follows: false,
             abbreviated: false,
+            levels: 1,
+            lossless_stage: false,
+            separate_frames: false,
         }
+    }
+}
+
+impl EncodeOptions {
+    pub(super) fn is_hierarchical(&self) -> bool {
+        self.levels != 1 || self.lossless_stage || self.separate_frames
+    }
+
+    /// Whether samples are lost anyway, so that converting and subsampling colours is the default.
+    pub(super) fn is_lossy(&self) -> bool {
+        self.mode.is_dct() && !self.lossless_stage
     }
 }
 

@@ -121,6 +121,7 @@ impl Encoder {
 
     fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
         self.plan(shape, options)?;
+        self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
         self.core.start(feed)?;
         self.write_metadata(planning::color_space(shape, options))?;
         self.shape = Some(shape);

@@ -27,6 +27,10 @@ pub struct Info {
     pub several_scans: bool,
     /// MCUs between the restart markers of the first scan, or zero.
     pub restart_interval: u32,
+    /// Whether the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    pub hierarchical: bool,
+    /// How many resolutions [can be had](crate::DecodeOptions::level): 1 unless it is hierarchical.
+    pub levels: u8,
 }
 
 /// The format that shows all of a picture in this colour space.

@@ -1,7 +1,7 @@
 //! Turning options into a plan, with libjpeg's choices wherever the options are silent.
 
 use super::{EncodeOptions, ScanSpec, Shape};
-use crate::encoder::script;
+use crate::encoder::{Pyramid, script};
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Sampling, to_zigzag};
 use crate::limits::Budget;
@@ -17,7 +17,7 @@ pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
         PixelFormat::Cmyk => ColorSpace::Cmyk,
         PixelFormat::Components if shape.channels == 1 => ColorSpace::Gray,
         PixelFormat::Components => ColorSpace::Unknown,
-        _ if options.mode.is_dct() => ColorSpace::YCbCr,
+        _ if options.is_lossy() => ColorSpace::YCbCr,
         _ => ColorSpace::Rgb,
     })
 }
@@ -34,6 +34,7 @@ pub fn fill_plan(
     (plan.tables, plan.sent) = (tables(options)?, SentTables { quant: sent, huffman: [sent; 2] });
     plan.height_follows = options.height_follows;
     plan.optimize = options.optimize || options.mode != Mode::Sequential || shape.precision != 8;
+    plan.optimize |= options.is_hierarchical();
     plan.restart = options.restart;
 
     let (frame, scans) = (&plan.frame, &mut plan.scans);
@@ -53,8 +54,20 @@ pub fn fill_plan(
         script::default_scans(frame, color_space == ColorSpace::YCbCr, &mut add)?;
     }
     options.scans.iter().try_for_each(|spec| add(scan(spec)?))?;
-    plan.frame.baseline = plan.is_baseline();
+    plan.frame.baseline = plan.is_baseline() && !options.extended;
     Ok(())
+}
+
+/// The frames that a plan for `frame` is spread over, if the options ask for a hierarchy.
+pub fn pyramid(frame: &Frame, options: &EncodeOptions) -> Option<Pyramid> {
+    let point_transform = if frame.mode.is_dct() { options.point_transform } else { 0 };
+    // A progressive frame has at most four components (T.81 Table B.2).
+    let is_crowded = frame.mode == Mode::Progressive && frame.components.len() > 4;
+    options.is_hierarchical().then_some(Pyramid {
+        levels: options.levels,
+        lossless_stage: options.lossless_stage.then_some(point_transform),
+        separate_frames: options.separate_frames || is_crowded,
+    })
 }
 
 fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
@@ -70,7 +83,7 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
         )
         .into());
     }
-    if options.mode == Mode::Progressive {
+    if options.mode == Mode::Progressive && !options.is_hierarchical() {
         in_range("the number of components in a progressive frame", count, 1, 4)?;
     }
     let Shape { width, height, precision, .. } = shape;
@@ -78,7 +91,7 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
     let mut frame =
         Frame { mode: options.mode, entropy, precision, width, height, ..Frame::default() };
     if options.components.is_empty() {
-        let subsampled = if options.mode.is_dct() { Sampling::new(2, 2)? } else { Sampling::ONE };
+        let subsampled = if options.is_lossy() { Sampling::new(2, 2)? } else { Sampling::ONE };
         let luminance = options.sampling.unwrap_or(subsampled);
         frame.components.extend(
             (0..u8::MAX).take(count).map(|index| default_component(color_space, index, luminance)),

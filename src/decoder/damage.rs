@@ -28,8 +28,10 @@ impl DecoderCore {
     }
 
     fn note_damage(&mut self, error: Error, band: usize) {
+        // Each frame of a hierarchy can change every row.
         let rows = self
             .frame()
+            .filter(|_| self.stream.sequence.is_none())
             .map_or(0, |frame| u32::try_from(band * frame.band_height()).unwrap_or(frame.height));
         if self.stream.damage.is_none_or(|(_, sound)| rows < sound) {
             self.stream.damage = Some((error, rows));
@@ -39,7 +41,18 @@ impl DecoderCore {
     /// Ends the stream, and judges whether its scans make a whole picture.
     pub(super) fn end_stream(&mut self, cut_by: Option<Error>) {
         self.stream.state = State::Done;
-        let Some(frame) = &self.stream.frame else { return };
+        self.end_frame(cut_by);
+        let warning = Warning { fault: Fault::MissingFrames, offset: self.stream.offset };
+        if let (false, Some(sequence)) = (self.has_level(0), &mut self.stream.sequence) {
+            sequence.shortfall = Some(cut_by.unwrap_or(warning.into()));
+            self.stream.warnings.try_push(warning).unwrap_or(());
+        }
+    }
+
+    /// Judges, once, whether the scans of the latest frame make a whole one.
+    pub(super) fn end_frame(&mut self, cut_by: Option<Error>) {
+        let has_ended = std::mem::replace(&mut self.stream.frame_has_ended, true);
+        let (Some(frame), false) = (&self.stream.frame, has_ended) else { return };
         let missing = (0..=u8::MAX)
             .take(frame.components.len())
             .find(|&index| self.stream.scanned[usize::from(index / 64)] >> (index % 64) & 1 == 0);

@@ -1,8 +1,8 @@
 //! What each marker segment does to the decoder (T.81 E.2.1, E.2.2).
 
-use super::{DecoderCore, Event, State};
+use super::{DecoderCore, Event, State, Stream};
 use crate::error::{Cause, Result};
-use crate::syntax::{Frame, Mode, Scan, marker, read_count};
+use crate::syntax::{Mode, Scan, marker, read_count};
 
 impl DecoderCore {
     pub(super) fn apply_segment(&mut self, code: u8) -> Result<Option<Event>> {
@@ -17,7 +17,7 @@ impl DecoderCore {
                 stream.has_started = true;
                 self.tables.start_stream();
             }
-            marker::EOI if stream.frame.is_some() && stream.scans == 0 => {
+            marker::EOI if stream.picture().is_some() && stream.scans == 0 => {
                 return Err(Cause::NoPicture.into());
             }
             marker::EOI => {
@@ -35,7 +35,7 @@ impl DecoderCore {
                 let stream = &mut self.stream;
                 (stream.scan, stream.scans, stream.state) =
                     (scan, stream.scans.saturating_add(1), State::ScanHeader);
-                let is_first = stream.scans == 1;
+                let is_first = self.is_at_first_scan();
                 return Ok(if is_first {
                     self.report_first_scan()
                 } else {
@@ -47,13 +47,9 @@ impl DecoderCore {
             marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
             marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
             marker::DRI => self.tables.restart_interval = read_count(code, payload, long_forms)?,
-            marker::DHP | marker::EXP => {
-                return Err(Cause::Unsupported("the hierarchical mode").into());
-            }
-            _ if marker::is_frame(code) && stream.frame.is_some() => {
-                return misplaced("starts a second frame");
-            }
-            _ if marker::is_frame(code) => stream.frame = Some(Frame::read(code, payload)?),
+            marker::DHP => self.define_hierarchy()?,
+            marker::EXP => self.expect_expansion()?,
+            _ if marker::is_frame(code) => self.define_frame(code)?,
             _ if marker::is_metadata(code) || marker::stands_alone(code) => {}
             _ => return misplaced("is reserved, and has no meaning here"),
         }
@@ -62,7 +58,8 @@ impl DecoderCore {
 }
 
 /// Checks, when its first scan is about to start, that a frame can be decoded.
-pub(super) fn check_frame(frame: &Frame) -> Result<()> {
+pub(super) fn check_frame(stream: &Stream) -> Result<()> {
+    let frame = stream.picture().ok_or(Cause::NoPicture)?;
     if frame.differential {
         return Err(Cause::Malformed("a differential frame has no frame before it").into());
     }

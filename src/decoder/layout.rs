@@ -16,6 +16,8 @@ pub struct Rendering {
     pub format: Option<PixelFormat>,
     /// What the components mean.
     pub color_space: ColorSpace,
+    /// The resolution of a hierarchy, where 0 is the full one.
+    pub level: u8,
     /// The scale in eighths, from 1 to 16.
     pub scale: u8,
     /// In scaled pixels.
@@ -39,6 +41,7 @@ impl Default for Rendering {
         Self {
             format: Some(PixelFormat::Components),
             color_space: ColorSpace::Unknown,
+            level: 0,
             scale: 8,
             region: None,
             triangle_filter: true,

@@ -4,9 +4,9 @@
 //! process ever meets a frame whose size is unknown.
 
 use super::{DecoderCore, Event, State};
-use crate::error::{Cause, Fault, Result};
+use crate::error::{Cause, ErrorKind, Fault, Result};
 use crate::limits::Budget;
-use crate::syntax::{Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
+use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
 
 /// When the decoder looks for a DNL segment before it reports a frame's first scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,18 +28,14 @@ pub(super) struct Lookahead {
     replayed: usize,
     searched: usize,
     segments: SegmentReader,
+    /// The height of the latest frame that a search through a hierarchy has passed, and the greatest before it.
+    heights: [u32; 2],
 }
 
 impl Lookahead {
     pub fn reset(&mut self) {
         self.held.clear();
         (self.replayed, self.searched) = (0, 0);
-    }
-
-    /// Starts a search where the decoder stands.
-    pub fn start(&mut self) {
-        self.searched = self.replayed;
-        self.segments.resume_search();
     }
 
     pub fn holds_bytes(&self) -> bool {
@@ -82,6 +78,8 @@ impl DecoderCore {
     pub(super) fn report_first_scan(&mut self) -> Option<Event> {
         let is_missing = self.stream.frame.as_ref().is_some_and(|frame| frame.height == 0);
         self.stream.height_is_final = match self.await_height {
+            // A hierarchy is never streamed, so it loses nothing by waiting.
+            _ if self.stream.sequence.is_some() => true,
             AwaitHeight::Never => false,
             AwaitHeight::IfMissing => is_missing,
             AwaitHeight::Always => true,
@@ -89,13 +87,20 @@ impl DecoderCore {
         if !self.stream.height_is_final {
             return Some(Event::ScanHeader);
         }
-        self.lookahead.start();
-        self.stream.state = State::Lookahead;
+        self.start_lookahead();
         None
     }
 
+    /// Starts a search where the decoder stands.
+    pub(super) fn start_lookahead(&mut self) {
+        let search = &mut self.lookahead;
+        (search.searched, search.heights) = (search.replayed, [0; 2]);
+        search.segments.resume_search();
+        self.stream.state = State::Lookahead;
+    }
+
     pub(super) fn step_lookahead(&mut self, input: &mut Input) -> Result<Option<Event>> {
-        let frame = self.stream.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let Some(frame) = &mut self.stream.frame else { return self.seek_tallest_frame(input) };
         let height = match self.lookahead.next(input, &mut self.budget)? {
             SegmentEvent::NeedInput if !input.has_ended() => return Ok(Some(Event::NeedInput)),
             SegmentEvent::Marker { marker: marker::DNL, .. } => return Ok(None),
@@ -112,7 +117,33 @@ impl DecoderCore {
             frame.height = height?;
         }
         self.stream.state = State::ScanHeader;
-        Ok(Some(Event::ScanHeader))
+        self.describe_hierarchy().map(|()| Some(Event::ScanHeader))
+    }
+
+    /// A DHP segment that gives no height leaves it to the frames (B.3.1), so all of them are held.
+    fn seek_tallest_frame(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        let event = self.lookahead.next(input, &mut self.budget);
+        let Lookahead { segments, heights: [latest, tallest], .. } = &mut self.lookahead;
+        let payload = segments.payload();
+        match event {
+            Ok(SegmentEvent::NeedInput) if !input.has_ended() => return Ok(Some(Event::NeedInput)),
+            Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
+            Ok(SegmentEvent::NeedInput | SegmentEvent::Segment(marker::EOI)) | Err(_) => {
+                if let Some(sequence) = &mut self.stream.sequence {
+                    sequence.picture.height = (*tallest).max(*latest);
+                }
+                self.stream.state = State::Segments;
+            }
+            Ok(SegmentEvent::Segment(marker::DNL)) => {
+                *latest = read_count(marker::DNL, payload, false).unwrap_or(*latest);
+            }
+            Ok(SegmentEvent::Segment(code)) if marker::is_frame(code) => {
+                *tallest = (*tallest).max(*latest);
+                *latest = Frame::read(code, payload).map_or(0, |frame| frame.height);
+            }
+            Ok(_) => {}
+        }
+        Ok(None)
     }
 
     /// Has `step` read from the held bytes, which lie just before `input`.
@@ -145,7 +176,7 @@ impl DecoderCore {
         let offset = self.segments.marker_offset();
         match read_count(marker::DNL, self.segments.payload(), frame.mode == Mode::JpegLs) {
             Ok(height) if height == frame.height => Event::Segment(marker::DNL),
-            Ok(height) if self.stream.scans == 1 && !self.stream.height_is_final => {
+            Ok(height) if self.is_at_first_scan() && !self.stream.height_is_final => {
                 self.stream.doubts_height = true;
                 self.warn(Fault::HeightRedefined { height }, offset, 0)
             }

@@ -5,6 +5,7 @@
 //! the input side keeps the whole frame, and the output side can make a pass over it at any moment.
 
 mod damage;
+mod frames;
 mod headers;
 mod layout;
 mod lookahead;
@@ -14,12 +15,14 @@ mod processes;
 
 use arrayvec::ArrayVec;
 
+use frames::Sequence;
 pub use layout::{ComponentLayout, Layout, Rendering};
 pub use lookahead::AwaitHeight;
 use lookahead::Lookahead;
 use output::OutputPass;
 pub(crate) use processes::Processes;
 
+use crate::compose::Hierarchy;
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
 use crate::image::Plane;
@@ -58,6 +61,8 @@ enum State {
     Lookahead,
     ScanHeader,
     Scan,
+    /// The level of a hierarchy that was wanted is complete.
+    Paused,
     Done,
     Failed(Error),
 }
@@ -68,11 +73,17 @@ enum State {
 struct Stream {
     state: State,
     has_started: bool,
+    /// Only a hierarchical stream has one.
+    sequence: Option<Sequence>,
+    /// The latest frame, and whether its end has been judged.
     frame: Option<Frame>,
+    frame_has_ended: bool,
     scan: Scan,
     /// Scan headers read, and scans started.
     scans: u32,
     started_scans: u32,
+    /// Scans of the frames before the latest.
+    earlier_scans: u32,
     retention: Retention,
     /// For each component, whether a scan has had it.
     scanned: [u64; 4],
@@ -103,6 +114,9 @@ pub struct DecoderCore {
     scan_reader: ScanReader,
     processes: Processes,
     planes: Vec<Plane>,
+    hierarchy: Hierarchy,
+    /// The samples of a hierarchy's frame, which are not those of the output.
+    frame_planes: Vec<Plane>,
     output: OutputPass,
 }
 
@@ -130,8 +144,15 @@ impl DecoderCore {
         self.budget.limits = limits;
     }
 
+    /// The frame, or of a hierarchy the picture that its frames build.
     #[must_use]
     pub fn frame(&self) -> Option<&Frame> {
+        self.stream.picture()
+    }
+
+    /// The frame that the latest scan belongs to.
+    #[must_use]
+    pub fn coded_frame(&self) -> Option<&Frame> {
         self.stream.frame.as_ref()
     }
 
@@ -180,6 +201,7 @@ impl DecoderCore {
     pub fn has_several_scans(&self) -> bool {
         let scanned = self.stream.scan.components.len();
         self.stream.scans > 1
+            || self.stream.sequence.is_some()
             || self
                 .frame()
                 .is_some_and(|f| f.mode == Mode::Progressive || scanned < f.components.len())
@@ -229,13 +251,17 @@ impl DecoderCore {
     pub fn coefficients(&self) -> &[CodedComponent] {
         let has_blocks =
             self.stream.started_scans > 0 && self.frame().is_some_and(|frame| frame.mode.is_dct());
-        if has_blocks { self.processes.dct.components() } else { &[] }
+        if has_blocks && self.stream.sequence.is_none() {
+            self.processes.dct.components()
+        } else {
+            &[]
+        }
     }
 
     /// Why pixels were lost, and how many of the frame's rows are sound.
     #[must_use]
     pub fn damage(&self) -> Option<(Error, u32)> {
-        self.stream.damage
+        self.stream.damage.or_else(|| self.shortfall().map(|error| (error, 0)))
     }
 
     /// Starts the scan whose header was just read. The first one decides how much of the frame is kept.
@@ -247,20 +273,30 @@ impl DecoderCore {
         self.remember(result)
     }
 
+    /// Whether the latest scan header is the first of its frame.
+    fn is_at_first_scan(&self) -> bool {
+        self.stream.scans - self.stream.earlier_scans == 1
+    }
+
     fn try_start_scan(&mut self, retention: Retention) -> Result<()> {
         let retention = if self.has_several_scans() { Retention::Whole } else { retention };
-        let Stream { frame, scan, scans, warnings, retention: kept, scanned, .. } =
+        self.budget.limits.check(Limit::Scans, self.stream.scans.into())?;
+        let is_first = self.is_at_first_scan();
+        if is_first {
+            headers::check_frame(&self.stream)?;
+            self.start_references()?;
+        }
+        let Stream { frame, sequence, scan, scans, warnings, retention: kept, scanned, .. } =
             &mut self.stream;
         let frame = frame.as_ref().ok_or(Cause::NoPicture)?;
         let process = self.processes.of(frame)?;
-        self.budget.limits.check(Limit::Scans, (*scans).into())?;
-        if *scans == 1 {
-            headers::check_frame(frame)?;
-            self.budget.lengthen(&mut self.planes, frame.components.len())?;
+        if is_first {
+            let planes = if sequence.is_some() { &mut self.frame_planes } else { &mut self.planes };
+            self.budget.lengthen(planes, frame.components.len())?;
             process.start_frame(
                 frame,
                 retention,
-                &mut self.planes[..frame.components.len()],
+                &mut planes[..frame.components.len()],
                 &mut self.budget,
             )?;
             *kept = retention;
@@ -292,7 +328,7 @@ impl DecoderCore {
                 State::Lookahead => self.step_lookahead(input),
                 State::ScanHeader => self.try_start_scan(Retention::Whole).map(|()| None),
                 State::Scan => self.step_scan(input),
-                State::Done => return Ok(Event::Done),
+                State::Paused | State::Done => return Ok(Event::Done),
                 State::Failed(error) => return Err(error),
             };
             self.stream.offset = input.offset;
@@ -346,7 +382,9 @@ impl DecoderCore {
             return Ok(Some(Event::Rows));
         }
         let frame = self.stream.frame.as_ref().ok_or(Cause::NoPicture)?;
-        let planes = &mut self.planes[..frame.components.len()];
+        let is_hierarchical = self.stream.sequence.is_some();
+        let planes = if is_hierarchical { &mut self.frame_planes } else { &mut self.planes };
+        let planes = &mut planes[..frame.components.len()];
         Ok(
             match self.scan_reader.step(
                 input,

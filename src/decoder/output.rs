@@ -27,8 +27,9 @@ impl DecoderCore {
             .frame()
             .filter(|_| self.scans() > 0)
             .ok_or(Cause::Order("the header has not been read"))?;
-        headers::check_frame(frame)?;
-        let layout = Layout::new(frame, rendering)?;
+        headers::check_frame(&self.stream)?;
+        let layout =
+            Layout::new(self.picture_for(rendering)?.as_ref().unwrap_or(frame), rendering)?;
         PixelWriter::check(frame, rendering)?;
         self.limits()
             .check(Limit::Pixels, layout.columns.len() as u64 * layout.rows.len() as u64)?;
@@ -46,10 +47,12 @@ impl DecoderCore {
         if let State::Failed(error) = self.stream.state {
             return Err(error);
         }
-        let (pass, frame) = (&mut self.output, self.stream.frame.as_ref().ok_or(Cause::NoPicture)?);
-        pass.is_active = false;
+        self.stop_output();
+        self.show_references(&layout)?;
+        let (pass, frame) = (&mut self.output, self.stream.picture().ok_or(Cause::NoPicture)?);
+        let is_hierarchical = self.stream.sequence.is_some();
         pass.pixels.start(frame, &layout, &mut self.budget)?;
-        if frame.mode.is_dct() {
+        if frame.mode.is_dct() && !is_hierarchical {
             let view = |index| layout.component(frame, index).blocks;
             pass.renderer.start(
                 frame,
@@ -58,6 +61,9 @@ impl DecoderCore {
                 rendering.block_smoothing,
                 &mut self.budget,
             )?;
+        }
+        if frame.mode.is_dct() || is_hierarchical {
+            self.budget.lengthen(&mut self.planes, frame.components.len())?;
             for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
                 let component = layout.component(frame, index);
                 let shape = PlaneShape {
@@ -120,13 +126,16 @@ impl DecoderCore {
     ///
     /// A frame that is kept whole is rendered as it stands, however little of it has been decoded.
     pub fn rows_ready(&mut self) -> usize {
-        let (Some(frame), true) = (&self.stream.frame, self.output.is_active) else { return 0 };
+        let (Some(frame), true) = (self.stream.picture(), self.output.is_active) else { return 0 };
         let bands = if self.keeps_whole() { frame.bands() } else { self.decoded_bands() };
         let pass = &mut self.output;
         let (context, end) = (pass.pixels.context_rows(), pass.layout.rows.end);
         while pass.next_row < end && pass.available <= pass.next_row && pass.next_band < bands {
             let bottom = (pass.next_band + 1) * pass.layout.band_height;
-            if frame.mode.is_dct() && bottom + context > pass.next_row {
+            let is_needed = bottom + context > pass.next_row;
+            if is_needed && self.stream.sequence.is_some() {
+                pass.layout.export_band(frame, &self.hierarchy, pass.next_band, &mut self.planes);
+            } else if is_needed && frame.mode.is_dct() {
                 pass.renderer.render_band(
                     self.level,
                     frame,
@@ -143,7 +152,7 @@ impl DecoderCore {
 
     /// Delivers the next row of pixels, which must be ready.
     pub fn write_row(&mut self, row: &mut [u8]) -> Result<()> {
-        let (1.., Some(frame)) = (self.rows_ready(), &self.stream.frame) else {
+        let (1.., Some(frame)) = (self.rows_ready(), self.stream.picture()) else {
             return Err(Cause::Order("no row is ready").into());
         };
         let pass = &mut self.output;

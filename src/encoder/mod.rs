@@ -4,15 +4,18 @@
 //! planes, or as bands of coefficients. After each call it takes what has gathered in the output.
 
 mod checks;
+mod frames;
 mod pixels;
 mod planes;
 mod processes;
+mod pyramid;
 pub mod script;
 
 use checks::check_plan;
+use frames::AnyEncoder;
 use pixels::PixelReader;
 use planes::{pad_band, plane_shape};
-use processes::Processes;
+pub use pyramid::Pyramid;
 
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Limit, Result};
@@ -59,7 +62,7 @@ pub struct EncoderCore {
     retention: Retention,
     planes: Vec<Plane>,
     pixels: PixelReader,
-    processes: Processes,
+    processes: AnyEncoder,
 }
 
 impl EncoderCore {
@@ -73,7 +76,13 @@ impl EncoderCore {
         }
         self.output.consume(usize::MAX);
         self.plan.scans.clear();
+        self.set_pyramid(None);
         self.state = State::Idle;
+    }
+
+    /// Before [`Self::start`]: spreads the plan over the frames of a hierarchy.
+    pub fn set_pyramid(&mut self, pyramid: Option<Pyramid>) {
+        self.processes.set_pyramid(pyramid);
     }
 
     /// Checks the plan, and writes SOI.
@@ -86,8 +95,8 @@ impl EncoderCore {
             Feed::Pixels(format, color_space) => {
                 self.pixels.start(frame, (format, color_space), self.plan.smoothing, budget)?;
             }
-            Feed::Coefficients if !frame.mode.is_dct() => {
-                return Err(Cause::Argument("only a DCT process takes coefficients").into());
+            Feed::Coefficients if !frame.mode.is_dct() || self.processes.is_hierarchical() => {
+                return Err(Cause::Argument("only a single DCT frame takes coefficients").into());
             }
             _ => {}
         }
@@ -202,7 +211,7 @@ impl EncoderCore {
         }
         let (plan, output) = (&mut self.plan, &mut self.output);
         let context = EncodeContext { plan, planes: &[], output, level: self.level };
-        let result = self.processes.dct.start_streaming(context);
+        let result = self.processes.single.dct.start_streaming(context);
         self.remember(result)
     }
 
@@ -227,7 +236,7 @@ impl EncoderCore {
         if self.expect_rows()? != Feed::Coefficients {
             return Err(Cause::Order("the picture was not started for coefficients").into());
         }
-        self.processes.dct.blocks_mut(&self.plan.frame, self.bands, &mut self.output.budget)
+        self.processes.single.dct.blocks_mut(&self.plan.frame, self.bands, &mut self.output.budget)
     }
 
     /// Counts up to `count` more rows of the present band as given, and encodes the band if it is full.
@@ -276,7 +285,7 @@ impl EncoderCore {
             level: self.level,
         };
         if feed == Feed::Coefficients {
-            self.processes.dct.encode_blocks(self.bands, context)?;
+            self.processes.single.dct.encode_blocks(self.bands, context)?;
         } else {
             self.processes.of(&context.plan.frame)?.encode_band(self.bands, context)?;
         }

@@ -23,6 +23,8 @@ pub enum Fault {
     BrokenProgression { component: u8, coefficient: u8 },
     /// The stream ended before any scan of this component.
     MissingComponent { component: u8 },
+    /// A hierarchy ended before every component had reached its full size.
+    MissingFrames,
     /// A DNL segment gives another height than the frame header, which was believed.
     HeightRedefined { height: u32 },
     /// A quantization table holds a zero.
@@ -68,6 +70,9 @@ impl fmt::Display for Fault {
             ),
             Self::MissingComponent { component } => {
                 write!(f, "no scan codes component {component}")
+            }
+            Self::MissingFrames => {
+                f.write_str("the frames end below the size that the DHP segment gives")
             }
             Self::HeightRedefined { height } => {
                 write!(f, "a DNL segment changes the height to {height} after decoding has begun")

@@ -12,11 +12,12 @@ use crate::error::{Cause, Limit, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// Pixels in one output picture. A region counts as itself.
+    /// Pixels in one output picture. A region counts as itself. Each frame of a hierarchy counts
+    /// too, and together they may have four times as many.
     pub pixels: u64,
     /// Bytes of working memory that one decoder or encoder holds.
     pub memory: u64,
-    /// Scans in one frame.
+    /// Scans in one stream.
     pub scans: u64,
     /// Bytes of application segments and comments kept from one stream.
     pub metadata: u64,

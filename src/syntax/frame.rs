@@ -1,5 +1,7 @@
 //! The frame header (T.81 B.2.2) and the geometry that follows from it (A.1.1).
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 
 use super::{Fields, Output, marker};
@@ -190,6 +192,20 @@ impl Frame {
     pub fn component_units(&self, index: usize) -> (usize, usize) {
         let (width, height) = self.component_size(index);
         (width.div_ceil(self.unit_size()), height.div_ceil(self.unit_size()))
+    }
+
+    /// The rows of a component's data units that lie in these bands and hold real samples.
+    #[must_use]
+    pub fn unit_rows(&self, index: usize, bands: Range<usize>) -> Range<usize> {
+        let tall = self.components[index].sampling.vertical();
+        bands.start * tall..self.component_units(index).1.min(bands.end * tall)
+    }
+
+    /// The same frame, with its width and its height halved so many times and rounded up.
+    #[must_use]
+    pub fn halved(&self, [across, down]: [u8; 2]) -> Self {
+        let (width, height) = (self.width.div_ceil(1 << across), self.height.div_ceil(1 << down));
+        Self { width, height, ..self.clone() }
     }
 
     /// MCUs across an interleaved scan.

@@ -1,5 +1,6 @@
 //! Markers and marker segments (T.81 Annex B). Each segment's reader and writer stand side by side.
 
+mod expansion;
 mod fields;
 mod frame;
 mod input;
@@ -10,6 +11,7 @@ mod segments;
 mod tables;
 pub mod typical;
 
+pub use expansion::Expansion;
 pub use fields::Fields;
 pub use frame::{Component, Entropy, Frame, Mode};
 pub use input::{Input, Supply};

@@ -160,6 +160,8 @@ impl Decoder {
             baseline: frame.baseline,
             several_scans: self.core.has_several_scans(),
             restart_interval: self.core.tables.restart_interval,
+            hierarchical: self.core.levels().is_some(),
+            levels: self.core.levels().unwrap_or(1),
         })
     }
 
@@ -228,6 +230,7 @@ impl Decoder {
             self.core.start_output(rendering)?;
         } else {
             self.core.stop_output();
+            self.core.pause_at_level(rendering.level);
         }
         let format = rendering.format.unwrap_or(PixelFormat::Components);
         let shape = Shape {
@@ -255,6 +258,7 @@ impl Decoder {
         self.keep_whole()?;
         (self.job.by_scans, self.job.pass) = (true, None);
         self.core.stop_output();
+        self.core.pause_at_level(0);
         loop {
             match self.next_event(source)? {
                 Event::ScanDone => return Ok(true),

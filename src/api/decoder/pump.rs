@@ -81,7 +81,7 @@ impl Decoder {
             Event::Warning(warning) => self.warn(warning, source),
             Event::Band | Event::ScanDone => {
                 self.job.scans += u32::from(event == Event::ScanDone);
-                let total = self.core.frame().map_or(0, crate::syntax::Frame::bands);
+                let total = self.core.coded_frame().map_or(0, crate::syntax::Frame::bands);
                 self.notify(
                     Notice::Progress {
                         done: self.core.decoded_bands() as u64,

@@ -176,9 +176,13 @@ impl Decoder {
     /// Decodes the rest of the stream, and keeps its coefficients for [`coefficients`](Self::coefficients).
     ///
     /// # Errors
-    /// The picture is not coded by DCT, a pass is already streaming its rows, or decoding failed.
+    /// The picture is not one DCT frame, a pass is already streaming its rows, or decoding failed.
     pub fn read_coefficients(&mut self, source: &mut dyn Source) -> Result<()> {
-        if !self.expect_header()?.mode.is_dct() {
+        let info = self.expect_header()?;
+        if info.hierarchical {
+            return Err(Cause::Unsupported("reading coefficients of a hierarchical picture").into());
+        }
+        if !info.mode.is_dct() {
             return Err(Cause::Unsupported(
                 "reading coefficients of a picture that is not coded by DCT",
             )

@@ -102,7 +102,8 @@ impl ForwardDct {
         // A stride that is known to be small lets one bounds check serve all eight rows.
         let (stride, span) = (stride as u32 as usize, I::LANES * 8);
         for (index, group) in blocks.chunks_mut(I::LANES).enumerate() {
-            let (samples, mut rows) = (&samples[index * span..][..7 * stride + span], [isa.zero(); 8]);
+            let (samples, mut rows) =
+                (&samples[index * span..][..7 * stride + span], [isa.zero(); 8]);
             unroll!(y in ..8 => {
                 let row = &samples[y * stride..y * stride + span];
                 rows[y] = if T::WIDE { isa.load(row) } else { isa.load_widened(bytemuck::cast_slice(row)) };

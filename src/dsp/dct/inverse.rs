@@ -57,15 +57,27 @@ impl InverseDct {
         }
         // The usual sizes get code of their own, with the weights as constants.
         match self.size {
-            8 => dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride)),
-            4 if !T::WIDE => dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride)),
-            2 if !T::WIDE => dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride)),
+            8 => {
+                dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride))
+            }
+            4 if !T::WIDE => {
+                dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride))
+            }
+            2 if !T::WIDE => {
+                dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride))
+            }
             _ => dispatch!(level, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),
         }
     }
 
     #[inline(always)]
-    fn run_sized<I: Isa, T: Sample, const SIZE: usize>(&self, isa: Option<I>, blocks: &[Block], samples: &mut [T], stride: usize) {
+    fn run_sized<I: Isa, T: Sample, const SIZE: usize>(
+        &self,
+        isa: Option<I>,
+        blocks: &[Block],
+        samples: &mut [T],
+        stride: usize,
+    ) {
         match isa {
             Some(isa) => inverse_vector::run::<I, T, SIZE>(isa, self, blocks, samples, stride),
             None => self.run_scalar(blocks, samples, stride),

@@ -27,8 +27,12 @@ impl Level {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         let levels = {
             let cpu = fearless_simd::Level::new();
-            let avx512 = cpu.as_avx2().zip(cpu.as_avx512()).map(|(narrow, wide)| Self::Avx512(narrow, wide));
- levels.chain(cpu.as_sse2().map(Self::Sse2)).chain(cpu.as_avx2().map(Self::Avx2)).chain(avx512)
+            let avx512 =
+                cpu.as_avx2().zip(cpu.as_avx512()).map(|(narrow, wide)| Self::Avx512(narrow, wide));
+            levels
+                .chain(cpu.as_sse2().map(Self::Sse2))
+                .chain(cpu.as_avx2().map(Self::Avx2))
+                .chain(avx512)
         };
         levels
     }

@@ -23,10 +23,13 @@ pub use render::{BlockView, DctRenderer};
 use crate::dsp::dct::SampleRange;
 use crate::syntax::Frame;
 
-fn sample_range(frame: &Frame) -> SampleRange {
-    if frame.differential {
-        SampleRange::DIFFERENCES
-    } else {
-        SampleRange::unsigned(frame.precision)
+/// The values that the transform of a frame takes and gives.
+#[must_use]
+pub fn sample_range(frame: &Frame) -> SampleRange {
+    match (frame.differential, frame.precision) {
+        (false, precision) => SampleRange::unsigned(precision),
+        // These need only nine bits, so the vector transform of 12-bit samples serves them.
+        (true, 8) => SampleRange { center: 0, min: -2048, max: 2047 },
+        (true, _) => SampleRange::DIFFERENCES,
     }
 }

@@ -1,0 +1,198 @@
+//! The reference components of a picture, and the frames that build them (T.81 J.1.1, J.2.1).
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::{Raster, Reference, Size};
+use crate::dsp::Level;
+use crate::dsp::dct::InverseDct;
+use crate::error::{Cause, Result};
+use crate::image::{BlockPlane, Plane, PlaneShape, Wide};
+use crate::limits::Budget;
+use crate::process::dct::sample_range;
+use crate::syntax::{Expansion, Frame, Mode, QuantTable};
+
+/// A picture that is being built from frames.
+#[derive(Debug, Default)]
+pub struct Hierarchy {
+    references: Vec<Reference>,
+    /// For each component of the present frame, its position in the picture.
+    members: ArrayVec<usize, 255>,
+    /// One row of blocks after the inverse transform.
+    rendered: Plane,
+    scratch: [Raster; 2],
+}
+
+impl Hierarchy {
+    /// Expects the frames of the picture that a DHP segment describes.
+    pub fn start(&mut self, picture: &Frame, budget: &mut Budget) -> Result<()> {
+        self.members.clear();
+        budget.lengthen(&mut self.references, picture.components.len())?;
+        self.references.iter_mut().try_for_each(|each| each.reset(picture.precision, budget))
+    }
+
+    /// A component of the picture.
+    #[must_use]
+    pub fn reference(&self, index: usize) -> &Reference {
+        &self.references[index]
+    }
+
+    /// Whether every component is at least as large as in `picture`.
+    #[must_use]
+    pub fn covers(&self, picture: &Frame) -> bool {
+        self.references.iter().take(picture.components.len()).enumerate().all(|(index, own)| {
+            let (width, height) = picture.component_size(index);
+            own.size()[0] >= width && own.size()[1] >= height
+        })
+    }
+
+    /// How often each side must be doubled to bring the first frame to the picture's size.
+    pub fn doublings(picture: &Frame, first: &Frame) -> Result<[u8; 2]> {
+        let mut most = [0; 2];
+        for (index, member) in members(picture, first)?.into_iter().enumerate() {
+            let from: Size = first.component_size(index).into();
+            let to: Size = picture.component_size(member).into();
+            for axis in 0..2 {
+                let count = (0..16).find(|count| from[axis] << count >= to[axis]);
+                most[axis] = most[axis].max(count.unwrap_or(16));
+            }
+        }
+        Ok(most)
+    }
+
+    /// Checks that a frame continues the picture, and prepares the references of its components.
+    pub fn start_frame(
+        &mut self,
+        picture: &Frame,
+        frame: &Frame,
+        expansion: Expansion,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let members = members(picture, frame)?;
+        for (index, &member) in members.iter().enumerate() {
+            let size = frame.component_size(index).into();
+            check_sequel(self.references[member].size(), expansion, frame.differential, size)?;
+        }
+        self.members = members;
+        for (index, &member) in self.members.iter().enumerate() {
+            let (reference, size) =
+                (&mut self.references[member], frame.component_size(index).into());
+            if frame.differential {
+                reference.predict(expansion.0, size, &mut self.scratch[0], budget)?;
+            } else {
+                reference.begin(size, budget)?;
+            }
+        }
+        let width = (frame.width as usize).next_multiple_of(8);
+        let shape = PlaneShape {
+            width,
+            height: 8,
+            padded_width: width,
+            held_rows: 8,
+            sample_bytes: frame.sample_bytes(),
+        };
+        self.rendered.reshape(shape, budget)
+    }
+
+    /// Takes some bands of a component of the present frame, as samples or differences.
+    pub fn add_samples(&mut self, frame: &Frame, index: usize, plane: &Plane, bands: Range<usize>) {
+        let reference = &mut self.references[self.members[index]];
+        for y in frame.unit_rows(index, bands) {
+            add_row(reference, y, plane, y);
+        }
+    }
+
+    /// Takes some bands of a component of the present frame, as quantized coefficients.
+    pub fn add_blocks(
+        &mut self,
+        level: Level,
+        frame: &Frame,
+        index: usize,
+        (blocks, steps): (&BlockPlane, &QuantTable),
+        bands: Range<usize>,
+    ) {
+        let (reference, plane) = (&mut self.references[self.members[index]], &mut self.rendered);
+        let transform = InverseDct::new(steps, 8, sample_range(frame));
+        let ([width, height], stride) = (reference.size(), plane.stride());
+        for row in frame.unit_rows(index, bands) {
+            let blocks = &blocks.row(row)[..width.div_ceil(8)];
+            if frame.sample_bytes() == 1 {
+                transform.run::<u8>(level, blocks, plane.rows_from_mut(0), stride);
+            } else {
+                transform.run::<Wide>(level, blocks, plane.rows_from_mut(0), stride / 2);
+            }
+            (row * 8..height.min(row * 8 + 8)).for_each(|y| add_row(reference, y, plane, y % 8));
+        }
+    }
+
+    /// Makes [`Self::export`] give a component of the picture at this size.
+    pub fn show(&mut self, index: usize, size: Size, budget: &mut Budget) -> Result<()> {
+        self.references[index].show(size, &mut self.scratch, budget)
+    }
+
+    /// Fills rows of `plane` with a component of the picture, from column `x` on.
+    pub fn export(&self, index: usize, x: usize, rows: Range<usize>, plane: &mut Plane) {
+        for y in rows {
+            if plane.shape().sample_bytes == 1 {
+                self.references[index].export_row::<u8>(x, y, plane.row_mut(y));
+            } else {
+                self.references[index].export_row::<Wide>(x, y, plane.row_mut(y));
+            }
+        }
+    }
+}
+
+fn add_row(reference: &mut Reference, y: usize, plane: &Plane, row: usize) {
+    if plane.shape().sample_bytes == 1 {
+        reference.add_row::<u8>(y, plane.row(row));
+    } else {
+        reference.add_row::<Wide>(y, plane.row(row));
+    }
+}
+
+/// Checks a frame against the picture (T.81 B.3.1), and finds each of its components there.
+fn members(picture: &Frame, frame: &Frame) -> Result<ArrayVec<usize, 255>> {
+    let refuse = |reason| Err(Cause::Malformed(reason).into());
+    if frame.mode == Mode::JpegLs {
+        return refuse("a JPEG-LS frame cannot be part of a hierarchy");
+    }
+    if frame.precision != picture.precision {
+        return refuse("a frame has another precision than the DHP segment");
+    }
+    if frame.width > picture.width || frame.height > picture.height {
+        return refuse("a frame is larger than the DHP segment allows");
+    }
+    let (mut members, mut taken) = (ArrayVec::new(), [false; 255]);
+    for component in &frame.components {
+        let is_match =
+            |&index: &usize| picture.components[index].id == component.id && !taken[index];
+        let Some(index) = (0..picture.components.len()).find(is_match) else {
+            return refuse("a frame has a component that the DHP segment lacks");
+        };
+        taken[index] = true;
+        members.push(index);
+    }
+    Ok(members)
+}
+
+/// Checks that a component of this size can follow its reference. Expanding may overshoot, since it always doubles.
+fn check_sequel(
+    reference: Size,
+    expansion: Expansion,
+    differential: bool,
+    size: Size,
+) -> Result<()> {
+    let fits = |axis: usize| {
+        let expanded = reference[axis] << u8::from(expansion.0[axis]);
+        (size[axis]..=2 * size[axis]).contains(&expanded)
+    };
+    let reason = match (differential, reference) {
+        (false, [0, _]) => return Ok(()),
+        (false, _) => "a component has a second frame that is not differential",
+        (true, [0, _]) => "a differential frame has no frame before it",
+        (true, _) if fits(0) && fits(1) => return Ok(()),
+        (true, _) => "a differential frame does not have the size of its reference",
+    };
+    Err(Cause::Malformed(reason).into())
+}

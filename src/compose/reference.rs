@@ -1,0 +1,116 @@
+//! One component of a hierarchy, as the frames so far have built it.
+
+use super::{Filter, Raster, Size};
+use crate::error::Result;
+use crate::image::Sample;
+use crate::limits::Budget;
+
+/// A reference component (T.81 J.1.1), and what its present frame is relative to.
+///
+/// A frame's values are added to the prediction modulo 2^16 (J.2.1), and nothing is clamped before
+/// output. The prediction is kept, so a frame can be added again whenever more of it has come.
+#[derive(Debug, Default)]
+pub struct Reference {
+    samples: Raster,
+    prediction: Raster,
+    /// The samples at the size of the output, if that is not theirs.
+    resized: Raster,
+    is_resized: bool,
+    precision: u8,
+}
+
+impl Reference {
+    /// Forgets the samples, and expects some of this precision.
+    pub fn reset(&mut self, precision: u8, budget: &mut Budget) -> Result<()> {
+        self.precision = precision;
+        self.samples.reshape([0; 2], budget)
+    }
+
+    /// Zero by zero before the first frame.
+    #[must_use]
+    pub fn size(&self) -> Size {
+        self.samples.size()
+    }
+
+    /// Zero, in the form of a [`Raster`].
+    fn black(&self) -> i16 {
+        -1 << (self.precision - 1)
+    }
+
+    /// Expects a non-differential frame, whose values are the samples themselves.
+    pub fn begin(&mut self, size: Size, budget: &mut Budget) -> Result<()> {
+        self.prediction.fill(size, self.black(), budget)?;
+        self.samples.fill(size, 0, budget)
+    }
+
+    /// Expects a differential frame of this size, after doubling the sides that are marked.
+    pub fn predict(
+        &mut self,
+        doubled: [bool; 2],
+        size: Size,
+        scratch: &mut Raster,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let filters = doubled.map(|doubled| if doubled { Filter::Double } else { Filter::Keep });
+        self.prediction.resample(&self.samples, filters, size, scratch, budget)?;
+        self.samples.resample(&self.prediction, [Filter::Keep; 2], size, scratch, budget)
+    }
+
+    /// Takes a row of the present frame.
+    pub fn add_row<T: Sample>(&mut self, y: usize, values: &[T]) {
+        let terms = self.prediction.row(y).iter().zip(values);
+        for (sample, (&predicted, &value)) in self.samples.row_mut(y).iter_mut().zip(terms) {
+            *sample = predicted.wrapping_add(modulo(value));
+        }
+    }
+
+    /// Gives the row that the present frame needs to arrive at `wanted`, each value through `adjust`.
+    pub fn subtract_row<T: Sample>(
+        &self,
+        y: usize,
+        wanted: &Raster,
+        values: &mut [T],
+        adjust: impl Fn(i32) -> i32,
+    ) {
+        let terms = wanted.row(y).iter().zip(self.prediction.row(y));
+        for (value, (&wanted, &predicted)) in values.iter_mut().zip(terms) {
+            *value = T::new(adjust(i32::from(wanted) - i32::from(predicted)));
+        }
+    }
+
+    /// Turns samples of this component into the form of a [`Raster`].
+    pub fn import_row<T: Sample>(&self, samples: &[T], row: &mut [i16]) {
+        let black = self.black();
+        row.iter_mut().zip(samples).for_each(|(to, &from)| *to = black.wrapping_add(modulo(from)));
+    }
+
+    /// Makes [`Self::export_row`] give a component of this size, which is grey if no frame has come.
+    pub fn show(
+        &mut self,
+        size: Size,
+        scratch: &mut [Raster; 2],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.is_resized = size != self.size();
+        match self.size() {
+            [0, _] => self.resized.fill(size, 0, budget),
+            _ if self.is_resized => self.resized.fit(&self.samples, size, scratch, budget),
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives the samples of a row from column `x` on, clamped to their range.
+    pub fn export_row<T: Sample>(&self, x: usize, y: usize, samples: &mut [T]) {
+        let (shown, black) =
+            (if self.is_resized { &self.resized } else { &self.samples }, self.black());
+        for (sample, &value) in samples.iter_mut().zip(&shown.row(y)[x..]) {
+            *sample = T::new(value.max(black).min(!black).wrapping_sub(black).into());
+        }
+    }
+}
+
+#[inline]
+#[expect(clippy::cast_possible_truncation, reason = "a hierarchy counts modulo 2^16")]
+fn modulo<T: Sample>(value: T) -> i16 {
+    value.get() as i16
+}

@@ -1,0 +1,210 @@
+//! The frames of a hierarchical stream (T.81 J.1.1).
+
+use super::planes::{pad_band, plane_shape};
+use super::processes::Processes;
+use super::pyramid::{Pyramid, Stage};
+use crate::compose::{Filter, Hierarchy, Raster};
+use crate::error::{Cause, Result};
+use crate::image::{Plane, Wide};
+use crate::limits::Budget;
+use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
+use crate::syntax::{Expansion, Frame, Mode, marker};
+
+/// The encoder of one frame, or that of a hierarchy.
+#[derive(Debug, Default)]
+pub struct AnyEncoder {
+    pub single: Processes,
+    hierarchy: HierarchyEncoder,
+    is_hierarchical: bool,
+}
+
+impl AnyEncoder {
+    pub fn set_pyramid(&mut self, pyramid: Option<Pyramid>) {
+        (self.is_hierarchical, self.hierarchy.pyramid) =
+            (pyramid.is_some(), pyramid.unwrap_or_default());
+    }
+
+    pub fn is_hierarchical(&self) -> bool {
+        self.is_hierarchical
+    }
+
+    pub fn of(&mut self, frame: &Frame) -> Result<&mut dyn FrameEncoder> {
+        if self.is_hierarchical { Ok(&mut self.hierarchy) } else { self.single.of(frame) }
+    }
+}
+
+/// Stands in for a process: it waits for the whole picture, and then runs real ones over each frame.
+#[derive(Debug, Default)]
+struct HierarchyEncoder {
+    pyramid: Pyramid,
+    /// Each component of the picture, at one level after another.
+    sources: Vec<Raster>,
+    scratch: Raster,
+    /// What a decoder has by now, and each frame is the difference from.
+    hierarchy: Hierarchy,
+    /// Frames that are complete, and bands of the next once it has started.
+    frames: usize,
+    bands: Option<usize>,
+    plan: Plan,
+    planes: Vec<Plane>,
+    processes: Processes,
+}
+
+impl HierarchyEncoder {
+    /// Writes the DHP segment, and filters the picture down to each level.
+    fn start_picture(&mut self, context: &mut EncodeContext) -> Result<()> {
+        let (whole, mut picture) = (&*context.plan, context.plan.frame.clone());
+        picture.components.iter_mut().for_each(|component| component.quant_table = 0);
+        picture.write(marker::DHP, whole.height_follows, context.output)?;
+        (self.plan.tables, self.plan.sent) = (whole.tables.clone(), whole.sent);
+
+        let (count, budget) = (picture.components.len(), &mut context.output.budget);
+        self.hierarchy.start(&picture, budget)?;
+        budget.lengthen(&mut self.sources, usize::from(self.pyramid.levels) * count)?;
+        for (index, plane) in context.planes.iter().enumerate() {
+            let (source, reference) = (&mut self.sources[index], self.hierarchy.reference(index));
+            source.reshape(picture.component_size(index).into(), budget)?;
+            for y in 0..source.size()[1] {
+                if picture.sample_bytes() == 1 {
+                    reference.import_row::<u8>(plane.row(y), source.row_mut(y));
+                } else {
+                    reference.import_row::<Wide>(plane.row(y), source.row_mut(y));
+                }
+            }
+            for level in 1..self.pyramid.levels {
+                let (larger, rest) = self.sources.split_at_mut(usize::from(level) * count + index);
+                let size = picture.halved([level; 2]).component_size(index).into();
+                let source = &larger[larger.len() - count];
+                rest[0].resample(source, [Filter::Halve; 2], size, &mut self.scratch, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn start_frame(&mut self, stage: Stage, context: &mut EncodeContext) -> Result<()> {
+        let expansion = Expansion([stage.differential && stage.lossless.is_none(); 2]);
+        expansion.write(context.output)?;
+        let budget = &mut context.output.budget;
+        stage.fill_plan(&mut self.plan, context.plan, budget)?;
+        let frame = &self.plan.frame;
+        self.hierarchy.start_frame(&context.plan.frame, frame, expansion, budget)?;
+        let retention = self.processes.of(frame)?.start(&self.plan, budget)?;
+        budget.lengthen(&mut self.planes, frame.components.len())?;
+        let bands = if retention == Retention::Whole { frame.bands() } else { 2 };
+        let mut planes = self.planes[..frame.components.len()].iter_mut().enumerate();
+        planes
+            .try_for_each(|(index, plane)| plane.reshape(plane_shape(frame, index, bands), budget))
+    }
+
+    /// Fills a band of the planes with what the present frame codes.
+    fn subtract_band(&mut self, stage: Stage, picture: &Frame, band: usize) {
+        let (frame, unit) = (&self.plan.frame, self.plan.frame.unit_size());
+        let planes = &mut self.planes[..frame.components.len()];
+        for (index, plane) in planes.iter_mut().enumerate() {
+            let member = stage.member(index);
+            let source =
+                &self.sources[usize::from(stage.level) * picture.components.len() + member];
+            let (reference, adjust) =
+                (self.hierarchy.reference(member), adjustment(&self.plan, index));
+            let rows = frame.unit_rows(index, band..band + 1);
+            for y in rows.start * unit..source.size()[1].min(rows.end * unit) {
+                if frame.sample_bytes() == 1 {
+                    reference.subtract_row::<u8>(y, source, plane.row_mut(y), adjust);
+                } else {
+                    reference.subtract_row::<Wide>(y, source, plane.row_mut(y), adjust);
+                }
+            }
+        }
+        let rows = (frame.height as usize).min((band + 1) * frame.band_height());
+        pad_band(frame, band, rows, true, planes);
+    }
+
+    /// Does to the references what a decoder will do with a band that has just been encoded.
+    fn add_band(&mut self, band: usize, context: &mut EncodeContext) -> Result<()> {
+        let Plan { frame, tables, .. } = &self.plan;
+        for (index, component) in frame.components.iter().enumerate() {
+            if let (true, Some(steps)) = (frame.mode.is_dct(), tables.quant(component.quant_table))
+            {
+                let blocks =
+                    self.processes.dct.blocks_mut(frame, band, &mut context.output.budget)?;
+                let quantized = (&blocks[index], steps);
+                self.hierarchy.add_blocks(context.level, frame, index, quantized, band..band + 1);
+            } else {
+                self.hierarchy.add_samples(frame, index, &self.planes[index], band..band + 1);
+            }
+        }
+        Ok(())
+    }
+
+    /// The present frame's process, and what it works on.
+    fn process<'a>(
+        &'a mut self,
+        outer: &'a mut EncodeContext,
+    ) -> Result<(&'a mut dyn FrameEncoder, EncodeContext<'a>)> {
+        let process = self.processes.of(&self.plan.frame)?;
+        let planes = &self.planes[..self.plan.frame.components.len()];
+        let (plan, output, level) = (&mut self.plan, &mut *outer.output, outer.level);
+        Ok((process, EncodeContext { plan, planes, output, level }))
+    }
+}
+
+impl FrameEncoder for HierarchyEncoder {
+    fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention> {
+        if plan.frame.mode == Mode::JpegLs {
+            return Err(Cause::Argument("JPEG-LS has no hierarchical mode").into());
+        }
+        self.processes.of(&plan.frame)?.start(plan, budget)?;
+        self.pyramid.check(plan)?;
+        (self.frames, self.bands) = (0, None);
+        Ok(Retention::Whole)
+    }
+
+    fn encode_band(&mut self, _: usize, _: EncodeContext) -> Result<()> {
+        Ok(())
+    }
+
+    fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
+        let mut stages = self.pyramid.stages(context.plan.frame.components.len());
+        let (count, stage) = (stages.len(), stages.nth(self.frames).unwrap_or_default());
+        match self.bands {
+            None => {
+                if self.frames == 0 {
+                    self.start_picture(&mut context)?;
+                }
+                self.start_frame(stage, &mut context)?;
+                self.bands = Some(0);
+            }
+            Some(band) if band < self.plan.frame.bands() => {
+                self.subtract_band(stage, &context.plan.frame, band);
+                let (process, own) = self.process(&mut context)?;
+                process.encode_band(band, own)?;
+                if stage.has_sequel {
+                    self.add_band(band, &mut context)?;
+                }
+                self.bands = Some(band + 1);
+            }
+            Some(_) => {
+                let (process, own) = self.process(&mut context)?;
+                if process.finish_step(own)? == self.plan.scans.len() {
+                    (self.frames, self.bands) = (self.frames + 1, None);
+                }
+            }
+        }
+        // The caller counts in the scans of its own plan.
+        Ok(context.plan.scans.len() * self.frames / count)
+    }
+}
+
+/// Makes a difference one that a component of the frame can carry.
+///
+/// A transform takes one bit more than a sample has (J.1.4). A point transform rounds toward zero
+/// (A.4), and must do so before the difference is taken modulo 2^16, which can change its sign.
+fn adjustment(plan: &Plan, index: usize) -> impl Fn(i32) -> i32 + Copy + use<> {
+    let scan = plan.scans.iter().find(|scan| scan.components.iter().any(|c| c.index == index));
+    let (most, dropped) = if plan.frame.mode.is_dct() {
+        ((1 << plan.frame.precision) - 1, 0)
+    } else {
+        (i32::MAX, (1 << scan.map_or(0, |scan| scan.low_bit)) - 1)
+    };
+    move |difference: i32| (difference.abs().min(most) & !dropped) * difference.signum()
+}

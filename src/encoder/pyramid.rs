@@ -1,0 +1,136 @@
+//! Which frames a hierarchical stream has, and the plan of each.
+
+use super::script;
+use crate::error::{Cause, Result, in_range};
+use crate::image::Sampling;
+use crate::limits::Budget;
+use crate::process::dct::Precisions;
+use crate::process::{Plan, Restart};
+use crate::syntax::{Component, Frame, Mode, Scan, ScanComponent};
+
+/// How a plan for one frame is spread over the frames of a hierarchy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pyramid {
+    /// Resolutions, each twice as wide and as high as the last.
+    pub levels: u8,
+    /// The point transform of a last, lossless stage at full size, if there is to be one.
+    pub lossless_stage: Option<u8>,
+    /// Give each component frames of its own.
+    pub separate_frames: bool,
+}
+
+/// One frame of a [`Pyramid`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stage {
+    pub level: u8,
+    /// The frame's only component, unless it has all.
+    pub component: Option<usize>,
+    pub differential: bool,
+    /// The point transform, if this is the lossless stage.
+    pub lossless: Option<u8>,
+    /// Whether a later frame builds on this one.
+    pub has_sequel: bool,
+}
+
+impl Pyramid {
+    /// Checks what a hierarchy asks of a plan beyond what its process does.
+    pub(super) fn check(self, plan: &Plan) -> Result<()> {
+        in_range("the number of levels", self.levels, 1, 17)?;
+        let most = i64::from(plan.frame.precision) - 1;
+        in_range("the point transform", self.lossless_stage.unwrap_or(0), 0, most)?;
+        let is_complete = |index: usize| {
+            let mut precisions = Precisions::default();
+            scans_of(plan, index).for_each(|scan| precisions.record(&scan, |_| {}));
+            precisions == Precisions::COMPLETE
+        };
+        match plan.frame.mode {
+            Mode::Progressive if !(0..plan.frame.components.len()).all(is_complete) => {
+                Err(Cause::Argument("the scans of a hierarchy must code every bit").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The frames of a picture with so many components, in their order.
+    pub(super) fn stages(self, components: usize) -> impl ExactSizeIterator<Item = Stage> {
+        let (levels, each) =
+            (usize::from(self.levels), if self.separate_frames { components } else { 1 });
+        let rounds = levels + usize::from(self.lossless_stage.is_some());
+        (0..rounds * each).map(move |index| {
+            let round = index / each;
+            Stage {
+                level: u8::try_from(levels.saturating_sub(round + 1)).unwrap_or(0),
+                component: self.separate_frames.then_some(index % each),
+                differential: round > 0,
+                lossless: self.lossless_stage.filter(|_| round == levels),
+                has_sequel: round + 1 < rounds,
+            }
+        })
+    }
+}
+
+impl Stage {
+    /// The position in the picture of one of the frame's components.
+    pub fn member(self, index: usize) -> usize {
+        self.component.unwrap_or(index)
+    }
+
+    /// Makes `plan` that of this frame. Its tables stay as the frames before have left them.
+    pub fn fill_plan(self, plan: &mut Plan, whole: &Plan, budget: &mut Budget) -> Result<()> {
+        plan.frame = self.frame(&whole.frame);
+        let Plan { frame, scans, .. } = plan;
+        scans.clear();
+        let mut add = |mut scan: Scan| {
+            if frame.mode == Mode::Lossless && frame.differential {
+                // No prediction (T.81 J.1.3.2).
+                (scan.start, scan.end, scan.low_bit) =
+                    (0, 0, self.lossless.unwrap_or(scan.low_bit));
+            }
+            budget.push(scans, scan)
+        };
+        match (self.lossless, self.component) {
+            (Some(_), _) => script::default_scans(frame, false, &mut add),
+            (None, Some(index)) => scans_of(whole, index).try_for_each(add),
+            (None, None) => whole.scans.iter().cloned().try_for_each(add),
+        }?;
+        plan.restart = match whole.restart {
+            // A lossless interval is whole rows (T.81 H.1.1), and each frame has rows of its own length.
+            Restart::Mcus(mcus @ 1..) if frame.mode == Mode::Lossless => {
+                Restart::Rows(mcus.div_ceil(frame.width))
+            }
+            restart => restart,
+        };
+        (plan.optimize, plan.height_follows) = (whole.optimize, whole.height_follows);
+        plan.frame.baseline &= !self.differential;
+        plan.frame_header_written = false;
+        Ok(())
+    }
+
+    fn frame(self, picture: &Frame) -> Frame {
+        let mut frame =
+            Frame { differential: self.differential, ..picture.halved([self.level; 2]) };
+        if self.lossless.is_some() {
+            frame.mode = Mode::Lossless;
+        }
+        if let Some(index) = self.component {
+            // A component that is alone in a frame has the frame's size (T.81 A.1.1).
+            let size: [usize; 2] = frame.component_size(index).into();
+            [frame.width, frame.height] = size.map(|side| u32::try_from(side).unwrap_or(u32::MAX));
+            let only = Component { sampling: Sampling::ONE, ..frame.components[index] };
+            frame.components = [only].into_iter().collect();
+        }
+        if !frame.mode.is_dct() {
+            frame.components.iter_mut().for_each(|component| component.quant_table = 0);
+        }
+        frame
+    }
+}
+
+/// The scans that have a component, as scans of a frame that has no other.
+fn scans_of(plan: &Plan, index: usize) -> impl Iterator<Item = Scan> {
+    plan.scans.iter().filter_map(move |scan| {
+        let own = scan.components.iter().find(|component| component.index == index)?;
+        let components = [ScanComponent { index: 0, ..*own }].into_iter().collect();
+        Some(Scan { components, ..scan.clone() })
+    })
+}

@@ -1,0 +1,30 @@
+//! The EXP segment (T.81 B.3.3).
+
+use super::{Fields, Output, marker};
+use crate::error::Result;
+
+/// Whether the next frame's reference components are doubled in width, and whether in height.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Expansion(pub [bool; 2]);
+
+impl Expansion {
+    pub const NONE: Self = Self([false; 2]);
+
+    pub fn read(payload: &[u8]) -> Result<Self> {
+        let mut fields = Fields::new(payload, "EXP", "T.81 B.3.3");
+        let (across, down) = fields.nibbles()?;
+        fields.finish()?;
+        Ok(Self([
+            fields.within("horizontal expansion", across, 0..=1)? == 1,
+            fields.within("vertical expansion", down, 0..=1)? == 1,
+        ]))
+    }
+
+    /// Writes the segment, unless it would ask for nothing.
+    pub fn write(self, output: &mut Output) -> Result<()> {
+        match self.0.map(u8::from) {
+            [0, 0] => Ok(()),
+            [across, down] => output.segment(marker::EXP, &[&[across << 4 | down]]),
+        }
+    }
+}
