@@ -11,11 +11,14 @@ endforeach()
 add_test(NAME many_random_calls COMMAND test_order 100000)
 add_test(NAME threads_at_full_speed COMMAND test_handles_on_threads 20)
 
-# Each case of packaging.sh is a test. Those that compile the codec anew share a folder, so they take turns.
-foreach(case symbols installed subdirectory cpack demo tarball fetch_content)
+# Each case of packaging.sh is a test.
+foreach(case tarball_and_fetch_content symbols installed subdirectory cpack demo)
     add_test(NAME packaging_${case} COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/packaging.sh" ${case})
-    set_tests_properties(packaging_${case} PROPERTIES RESOURCE_LOCK cargo TIMEOUT 900)
     set_property(TEST packaging_${case} PROPERTY ENVIRONMENT
         "SOURCE=${PROJECT_SOURCE_DIR}" "BINARY=${PROJECT_BINARY_DIR}" "VERSION=${PROJECT_VERSION}"
         "TARGET_DIR=${PANJPEG_CARGO_TARGET_DIR}" "PROFILE=${PANJPEG_CARGO_PROFILE}")
 endforeach()
+# The longest starts first. Those that run cargo in this build's folder could replace files under other tests.
+set_tests_properties(packaging_tarball_and_fetch_content PROPERTIES COST 1000)
+set_tests_properties(packaging_installed packaging_subdirectory packaging_cpack packaging_demo
+    PROPERTIES RUN_SERIAL ON)

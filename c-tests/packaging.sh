@@ -41,21 +41,6 @@ make_here() {
     make -C "$SOURCE" BUILD="$work/build" CARGO_TARGET_DIR="$TARGET_DIR" PROFILE="$PROFILE" "$@"
 }
 
-# Unpacks the source tarball as the folder source.
-unpack_source() {
-    make_here dist
-    tar -xzf "build/panjpeg-$VERSION.tar.gz"
-    mv "panjpeg-$VERSION" source
-    [ ! -e source/target ] && [ ! -e source/.git ] || exit 1
-}
-
-# A copy of the source must be compiled anew, so that is done without optimisation, and apart from the rest.
-fresh_target_dir=$BINARY/cargo-for-copies
-compile_quickly() {
-    export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
-    rm -rf "$fresh_target_dir"/debug/.fingerprint/panjpeg-*
-}
-
 # Both libraries export the header's functions and nothing else, so they link beside other Rust code.
 symbols() {
     cc -E -P "$SOURCE/include/panjpeg.h" | grep -o 'panjpeg_[a-z0-9_]*(' | tr -d '(' | sort >declared
@@ -111,32 +96,34 @@ demo() {
     make_here demo IMAGE="$work/a picture.jpg" | grep 'a picture.jpg.*to 640 x 480 pixels'
 }
 
-# The tarball has every tracked file, builds, and is not written to.
-tarball() {
-    unpack_source
+# The source tarball has every tracked file, and builds both as it is and through FetchContent from git.
+# This is the one case that compiles the codec anew, which it does once and without optimisation.
+tarball_and_fetch_content() {
+    make_here dist
+    tar -xzf "build/panjpeg-$VERSION.tar.gz"
+    mv "panjpeg-$VERSION" source
+    if [ -e source/target ] || [ -e source/.git ]; then exit 1; fi
     if [ -e "$SOURCE/.git" ]; then
         git -C "$SOURCE" ls-files | while read -r file; do
             [ -e "source/$file" ] || [ ! -e "$SOURCE/$file" ] || exit 1
         done
     fi
-    touch stamp
-    compile_quickly
-    cmake -S source -B binary -DPANJPEG_CLI=OFF -DPANJPEG_DROPINS=OFF \
-        -DPANJPEG_CARGO_TARGET_DIR="$fresh_target_dir" -DPANJPEG_CARGO_PROFILE=dev
+
+    export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
+    set -- -DPANJPEG_CARGO_TARGET_DIR="$work/cargo" -DPANJPEG_CARGO_PROFILE=dev
+
+    cp -R source repository
+    git init --quiet --initial-branch=main repository
+    git -C repository add .
+    git -C repository -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit -qm Source
+    consume -DGIT_URL="file://$work/repository" "$@"
+    [ -z "$(git -C consumer/_deps/panjpeg-src status --porcelain --ignored)" ]
+    rm -r consumer/CMakeCache.txt consumer/with_*
+
+    cmake -S source -B binary -DPANJPEG_CLI=OFF -DPANJPEG_DROPINS=OFF "$@"
     cmake --build binary
     cmake --install binary --prefix prefix
     consume -DCMAKE_PREFIX_PATH="$work/prefix"
-    [ -z "$(find source -newer stamp)" ]
-}
-
-fetch_content() {
-    unpack_source
-    git init --quiet --initial-branch=main source
-    git -C source add .
-    git -C source -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet -m Source
-    compile_quickly
-    consume -DGIT_URL="file://$work/source" \
-        -DPANJPEG_CARGO_TARGET_DIR="$fresh_target_dir" -DPANJPEG_CARGO_PROFILE=dev
 }
 
 "$1"

@@ -34,7 +34,8 @@ impl Decoder {
     }
 
     pub fn set(&self, option: panjpeg_decode_option, value: i64) {
-        outcome(unsafe { capi::panjpeg_decoder_set_option(self.0, option as c_int, value) }).unwrap();
+        outcome(unsafe { capi::panjpeg_decoder_set_option(self.0, option as c_int, value) })
+            .unwrap();
     }
 
     pub fn start(&self) -> Outcome<panjpeg_shape> {
@@ -80,7 +81,8 @@ impl Encoder {
     }
 
     pub fn set(&self, option: panjpeg_encode_option, value: i64) {
-        outcome(unsafe { capi::panjpeg_encoder_set_option(self.0, option as c_int, value) }).unwrap();
+        outcome(unsafe { capi::panjpeg_encoder_set_option(self.0, option as c_int, value) })
+            .unwrap();
     }
 
     pub fn start(&self, shape: panjpeg_shape) -> Outcome {

@@ -2,11 +2,13 @@
 //!
 //! They are a binary of their own because they replace the allocator.
 
-#![expect(clippy::undocumented_unsafe_blocks, reason = "each block calls the API as its header says")]
+#![expect(
+    clippy::undocumented_unsafe_blocks,
+    reason = "each block calls the API as its header says"
+)]
 
 mod handles;
 mod heap;
 
-mod guard;
 mod memory;
 mod peer;

@@ -11,7 +11,12 @@ use testkit::{Picture, Random, assert_same, corpus};
 
 use crate::handles::{Decoder, Encoder, outcome};
 
-fn assert_decodes_to(decoder: &Decoder, stream: &[u8], expected: &Picture, case: &dyn std::fmt::Debug) {
+fn assert_decodes_to(
+    decoder: &Decoder,
+    stream: &[u8],
+    expected: &Picture,
+    case: &dyn std::fmt::Debug,
+) {
     let mut pixels = Vec::new();
     let shape = decoder.decode(stream, &mut pixels);
     let shape = shape.unwrap_or_else(|_| panic!("{case:?}: {}", decoder.message()));
@@ -20,8 +25,12 @@ fn assert_decodes_to(decoder: &Decoder, stream: &[u8], expected: &Picture, case:
 }
 
 /// Gives each 8-bit file that the peer reads without a warning, with its pixels, and counts them.
-fn each_sound_file(peer: Libjpeg, folder: &Path, mut check: impl FnMut(&Path, &[u8], &Picture)) -> usize {
-    let files = corpus::files(folder, &["jpg", "jpeg", "mpo", "jfif"]);
+fn each_sound_file(
+    peer: Libjpeg,
+    folder: &Path,
+    mut check: impl FnMut(&Path, &[u8], &Picture),
+) -> usize {
+    let files = corpus::files(folder, &["jpg", "jpeg", "mpo", "ljp"]);
     let sound = files.iter().filter_map(|path| {
         let stream = std::fs::read(path).unwrap();
         let (picture, warnings) = peer.decode(&stream, &Decoding::default()).ok()?;
@@ -45,23 +54,36 @@ fn encoder_like(settings: &Encoding) -> Encoder {
     encoder.set(Encode::PANJPEG_ENCODE_RESTART_MCUS, settings.restart_mcus.into());
     encoder.set(Encode::PANJPEG_ENCODE_RESTART_ROWS, settings.restart_rows.into());
     let [horizontal, vertical] = settings.sampling[0].map(i32::cast_unsigned);
-    outcome(unsafe { capi::panjpeg_encoder_set_sampling(encoder.0, horizontal, vertical) }).unwrap();
+    outcome(unsafe { capi::panjpeg_encoder_set_sampling(encoder.0, horizontal, vertical) })
+        .unwrap();
     for (slot, table) in (0..).zip(settings.tables.iter().flatten()) {
         let steps = table.map(|step| u16::try_from(step).unwrap());
-        outcome(unsafe { capi::panjpeg_encoder_set_quant_table(encoder.0, slot, steps.as_ptr(), 64) })
-            .unwrap();
+        outcome(unsafe {
+            capi::panjpeg_encoder_set_quant_table(encoder.0, slot, steps.as_ptr(), 64)
+        })
+        .unwrap();
     }
-    let scans: Vec<_> = settings.scans.iter().map(|scan| {
-        let [count, components @ .., start, end, high_bit, low_bit] =
-            scan.map(|field| u8::try_from(field).unwrap());
-        capi::panjpeg_scan { count, components, start, end, high_bit, low_bit }
-    }).collect();
-    outcome(unsafe { capi::panjpeg_encoder_set_scans(encoder.0, scans.as_ptr(), scans.len()) }).unwrap();
+    let scans: Vec<_> = settings
+        .scans
+        .iter()
+        .map(|scan| {
+            let [count, components @ .., start, end, high_bit, low_bit] =
+                scan.map(|field| u8::try_from(field).unwrap());
+            capi::panjpeg_scan { count, components, start, end, high_bit, low_bit }
+        })
+        .collect();
+    outcome(unsafe { capi::panjpeg_encoder_set_scans(encoder.0, scans.as_ptr(), scans.len()) })
+        .unwrap();
     encoder
 }
 
 /// Returns the stream that both gave.
-fn assert_encodes_alike(peer: Libjpeg, picture: &Picture, settings: &Encoding, name: &Path) -> Vec<u8> {
+fn assert_encodes_alike(
+    peer: Libjpeg,
+    picture: &Picture,
+    settings: &Encoding,
+    name: &Path,
+) -> Vec<u8> {
     let expected = peer.encode(picture, settings).unwrap();
     assert_same(encoder_like(settings).encode(picture).unwrap(), &expected, (name, settings));
     expected
@@ -105,7 +127,7 @@ fn lossless_originals_encode_and_decode_alike() {
 
 #[test]
 fn odd_files_decode_and_encode_alike() {
-    for (name, least) in [("wild", 50), ("jpegsuite", 100)] {
+    for (name, least) in [("wild", 106), ("jpegsuite", 226)] {
         let (Some(peer), Some(folder)) = (Libjpeg::turbo(), corpus::folder(name)) else { return };
         let [plain, _, progressive, _] = usual_settings();
         let count = each_sound_file(peer, &folder, |path, stream, picture| {
@@ -124,7 +146,8 @@ fn odd_files_decode_and_encode_alike() {
 fn each_encoding_setting_means_what_it_does_to_the_peer() {
     let Some(peer) = Libjpeg::turbo() else { return };
     let base = || Encoding { quality: 60, ..Encoding::default() };
-    let tables = [3, 5].map(|rise| std::array::from_fn(|at| 1 + rise * u32::try_from(at).unwrap() % 200));
+    let tables =
+        [3, 5].map(|rise| std::array::from_fn(|at| 1 + rise * u32::try_from(at).unwrap() % 200));
     let scans = vec![
         [3, 0, 1, 2, 0, 0, 0, 0, 0],
         [1, 2, 0, 0, 0, 1, 63, 0, 0],
@@ -162,7 +185,12 @@ fn each_decoding_setting_means_what_it_does_to_the_peer() {
     };
     let base = Decoding::default();
     check(&whole, Decode::PANJPEG_DECODE_SCALE, 3, Decoding { scale: 3, ..base });
-    check(&whole, Decode::PANJPEG_DECODE_SMOOTH_UPSAMPLING, 0, Decoding { replicate: true, ..base });
+    check(
+        &whole,
+        Decode::PANJPEG_DECODE_SMOOTH_UPSAMPLING,
+        0,
+        Decoding { replicate: true, ..base },
+    );
     for smooth in [false, true] {
         let settings = Decoding { no_block_smoothing: !smooth, ..base };
         check(&coarse, Decode::PANJPEG_DECODE_BLOCK_SMOOTHING, smooth.into(), settings);
