@@ -42,6 +42,7 @@ pub struct PixelWriter {
     route: Route,
     color_space: ColorSpace,
     precision: u8,
+    channels: usize,
     /// The delivered columns, counted within the window.
     columns: Range<usize>,
     /// One upsampled row for each component.
@@ -70,6 +71,7 @@ impl PixelWriter {
         let Some(format) = format else { return Ok(()) };
         (self.route, self.color_space, self.precision) =
             (route(frame, color_space, format)?, color_space, frame.precision);
+        self.channels = format.channels(frame.components.len());
         self.columns =
             layout.columns.start - layout.window.start..layout.columns.end - layout.window.start;
 
@@ -124,8 +126,11 @@ impl PixelWriter {
         let width = self.upsampled.shape().width;
         for (index, ((filter, component), plane)) in self.components.iter().zip(planes).enumerate()
         {
+            if matches!(filter, Filter::Unused | Filter::Rows) {
+                continue;
+            }
             let output = self.upsampled.rows_from_mut::<T>(index);
-            let near = y * component.down.0 / component.down.1;
+            let near = component.row_at(y);
             let far = if y % 2 == 1 {
                 (near + 1).min(component.height - 1)
             } else {
@@ -172,15 +177,20 @@ impl PixelWriter {
         let row = |index: usize| -> &[T] {
             let (filter, component) = &self.components[index];
             let whole = match filter {
-                Filter::Rows => planes[index].rows_from(y * component.down.0 / component.down.1),
+                Filter::Rows => planes[index].rows_from(component.row_at(y)),
                 _ => self.upsampled.rows_from(index),
             };
             &whole[self.columns.start..]
         };
-        let channels = pixels.len() / self.columns.len();
+        let channels = self.channels;
         match self.route {
             Route::Convert(conversion, components) => {
-                conversion.to_pixels(level, components.map(row), pixels);
+                let [a, b, c] = [row(components[0]), row(components[1]), row(components[2])];
+                conversion.to_pixels(
+                    level,
+                    [a, b, c, if components[3] == 0 { a } else { row(components[3]) }],
+                    pixels,
+                );
             }
             Route::Copy if channels == 1 => pixels.copy_from_slice(&row(0)[..pixels.len()]),
             Route::Copy => {
@@ -250,4 +260,16 @@ fn route(frame: &Frame, color_space: ColorSpace, format: PixelFormat) -> Result<
         (_, Some(layout), YCbCr, _) => convert(Components::YCbCr, layout, [0, 1, 2, 0]),
         _ => Route::Indirect(format),
     })
+}
+
+impl ComponentLayout {
+    /// The component's row that lies under a row of pixels.
+    #[inline]
+    fn row_at(&self, y: usize) -> usize {
+        match self.down {
+            (from, to) if to == from => y,
+            (from, to) if to == 2 * from => y / 2,
+            (from, to) => y * from / to,
+        }
+    }
 }

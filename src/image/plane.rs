@@ -69,7 +69,16 @@ impl Plane {
 
     #[inline]
     fn start_of(&self, y: usize) -> usize {
-        MARGIN + y % self.shape.held_rows * self.stride
+        // Most rings are a power of two or never wrap, and a division would show on narrow pictures.
+        let rows = self.shape.held_rows;
+        let place = if y < rows {
+            y
+        } else if rows.is_power_of_two() {
+            y & (rows - 1)
+        } else {
+            y % rows
+        };
+        MARGIN + place * self.stride
     }
 
     /// Row `y`, at its padded width.

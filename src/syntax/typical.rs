@@ -31,13 +31,13 @@ const QUANT: [[u8; 64]; 2] = [
 const DC_SYMBOLS: [u8; 12] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11];
 
 /// Tables K.3 and K.4.
-static DC: [HuffmanSpec; 2] = [
+pub const DC: [HuffmanSpec; 2] = [
     HuffmanSpec::new([0, 1, 5, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0], &DC_SYMBOLS),
     HuffmanSpec::new([0, 3, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0], &DC_SYMBOLS),
 ];
 
 /// Tables K.5 and K.6.
-static AC: [HuffmanSpec; 2] = [
+pub const AC: [HuffmanSpec; 2] = [
     HuffmanSpec::new(
         [0, 2, 1, 3, 3, 2, 4, 3, 5, 5, 4, 4, 0, 0, 1, 125],
         &[
@@ -77,7 +77,8 @@ static AC: [HuffmanSpec; 2] = [
 /// The Huffman table for luminance in slot 0, and for chrominance in slot 1.
 #[must_use]
 pub fn huffman(class: TableClass, slot: u8) -> Option<&'static HuffmanSpec> {
-    if class == TableClass::Dc { &DC } else { &AC }.get(usize::from(slot))
+    static TABLES: [[HuffmanSpec; 2]; 2] = [DC, AC];
+    TABLES[class as usize].get(usize::from(slot))
 }
 
 /// The quantization table for luminance or for chrominance.

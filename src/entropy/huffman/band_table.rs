@@ -4,12 +4,14 @@
 //! entry covers a small coefficient whose bits all lie in the index, and then a second symbol of
 //! which only the code and the sign need to.
 
-use super::{SymbolTable, ZRL, extend, listing};
+use super::listing::{CodeWalk, Listing, Slot, fill};
+use super::{SymbolTable, ZRL, extend};
 use crate::dsp::simd::unroll;
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
 use crate::image::Block;
-use crate::syntax::HuffmanSpec;
+use crate::limits::Budget;
+use crate::syntax::{HuffmanSpec, typical};
 
 const INDEX_BITS: u32 = 11;
 
@@ -43,82 +45,108 @@ const UNLISTED: Entry = Entry {
     base: 0,
 };
 
-/// What the entries of a table are built for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape {
-    progressive: bool,
-    pairs: bool,
-}
-
 /// An AC table, arranged for decoding.
 #[derive(Debug)]
 pub struct BandTable {
     entries: [Entry; 1 << INDEX_BITS],
-    shape: Option<Shape>,
-    pub symbols: SymbolTable,
+    symbols: SymbolTable,
+    progressive: bool,
+    has_pairs: bool,
 }
 
-impl Default for BandTable {
+static TYPICAL: [BandTable; 2] =
+    [BandTable::new(&typical::AC[0], false, true), BandTable::new(&typical::AC[1], false, true)];
+
+/// The AC table of one slot.
+pub type BandSlot = Slot<BandTable>;
+
+impl Default for BandSlot {
     fn default() -> Self {
-        Self { entries: [UNLISTED; 1 << INDEX_BITS], shape: None, symbols: SymbolTable::default() }
+        Self::new(&TYPICAL[0])
+    }
+}
+
+impl BandSlot {
+    /// Takes on a table for a scan of so many blocks.
+    pub fn bind(
+        &mut self,
+        spec: &HuffmanSpec,
+        progressive: bool,
+        blocks: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        // Listing the pairs takes as long as they save in some hundreds of blocks.
+        let pairs = blocks >= 512;
+        let suits = |table: &BandTable| {
+            table.progressive == progressive
+                && (table.has_pairs || !pairs)
+                && table.symbols.spec() == spec
+        };
+        self.load(
+            &TYPICAL,
+            suits,
+            || spec.check().map(|()| BandTable::new(spec, progressive, pairs)),
+            budget,
+        )
     }
 }
 
 impl BandTable {
-    /// Takes on a table for [`Self::symbols`] alone.
-    pub fn load_symbols(&mut self, spec: &HuffmanSpec) -> Result<()> {
-        if self.symbols.load(spec)? {
-            self.shape = None;
-        }
-        Ok(())
-    }
-
-    /// Takes on a table for a scan of so many blocks.
-    pub fn load(&mut self, spec: &HuffmanSpec, progressive: bool, blocks: usize) -> Result<()> {
-        self.load_symbols(spec)?;
-        // Listing the pairs takes as long as they save in some hundreds of blocks.
-        let shape = Shape { progressive, pairs: blocks >= 512 };
-        if self.shape.replace(shape) == Some(shape) {
-            return Ok(());
-        }
-        self.entries.fill(UNLISTED);
-        self.list_last(0, UNLISTED, 0, progressive);
-        for (symbol, code, length) in
-            spec.codes().take_while(|&(.., length)| shape.pairs && length < INDEX_BITS)
+    const fn new(spec: &HuffmanSpec, progressive: bool, has_pairs: bool) -> Self {
+        let mut table = Self {
+            entries: [UNLISTED; 1 << INDEX_BITS],
+            symbols: SymbolTable::new(spec),
+            progressive,
+            has_pairs,
+        };
+        table.list_last(spec, 0, UNLISTED, 0);
+        let mut codes = CodeWalk::new(spec);
+        while let Some((symbol, code, length)) = codes.next(if has_pairs { INDEX_BITS } else { 0 })
         {
-            let (run, size) = (symbol >> 4, u32::from(symbol & 15));
-            if length + size < INDEX_BITS && size < 8 && (size > 0 || u32::from(symbol) == ZRL) {
-                for bits in 0..1 << size {
-                    let (first_length, first_value) =
-                        ((length + size) as u8, extend(bits.into(), size) as i8);
-                    let first =
-                        Entry { first_length, first_advance: run + 1, first_value, ..UNLISTED };
-                    self.list_last(code << size | bits, first, run + 1, progressive);
-                }
+            let (first_advance, size, mut bits) = ((symbol >> 4) + 1, symbol as u32 & 15, 0);
+            let can_lead =
+                length + size < INDEX_BITS && size < 8 && (size > 0 || symbol as u32 == ZRL);
+            while can_lead && bits < 1 << size {
+                let first_value = if bits * 2 >= 1 << size {
+                    bits as i8
+                } else {
+                    (bits as i32 + 1 - (1 << size)) as i8
+                };
+                let first = Entry {
+                    first_length: (length + size) as u8,
+                    first_advance,
+                    first_value,
+                    ..UNLISTED
+                };
+                table.list_last(spec, code << size | bits, first, first_advance);
+                bits += 1;
             }
         }
-        Ok(())
+        table
     }
 
     /// Lists each symbol that can follow `first`, whose bits are `prefix` and which covers `covered` positions.
-    fn list_last(&mut self, prefix: u32, first: Entry, covered: u8, progressive: bool) {
-        let used = u32::from(first.first_length);
-        for (symbol, code, length) in
-            self.symbols.spec().codes().take_while(|&(.., length)| used + length <= INDEX_BITS)
-        {
-            let (run, size) = (symbol >> 4, u32::from(symbol & 15));
-            let ends_band = size == 0 && u32::from(symbol) != ZRL;
-            let extra = if ends_band && progressive { run.into() } else { size };
-            let (code, length) = (prefix << length | code, used + length);
-            for (range, base) in listing(INDEX_BITS, code, length, extra, size > 0) {
-                self.entries[range].fill(Entry {
-                    length: (length + extra) as u8,
-                    drop: (64 - length - extra) as u8,
-                    advance: if ends_band { END_OF_BAND } else { covered + run + 1 },
-                    // The bits of an end-of-band run are its length less a power of two (Table G.1).
-                    base: base.wrapping_add(i16::from(ends_band) << extra),
-                    ..first
-                });
+    const fn list_last(&mut self, spec: &HuffmanSpec, prefix: u32, first: Entry, covered: u8) {
+        let (used, mut codes) = (first.first_length as u32, CodeWalk::new(spec));
+        while let Some((symbol, code, length)) = codes.next(INDEX_BITS - used) {
+            let (run, size) = (symbol >> 4, symbol & 15);
+            let ends_band = size == 0 && symbol as u32 != ZRL;
+            let extra = if ends_band && self.progressive { run } else { size };
+            // The bits of an end-of-band run are its length less a power of two (Table G.1).
+            let (advance, least) =
+                if ends_band { (END_OF_BAND, 1 << extra) } else { (covered + run + 1, 0) };
+            let (listings, mut sign) =
+                (Listing::all(prefix << length | code, used + length, extra as u32, size > 0), 0);
+            while sign < 2 {
+                if let Some(Listing { prefix, known, length, drop, base }) = listings[sign] {
+                    fill(
+                        &mut self.entries,
+                        prefix,
+                        known,
+                        Entry { length, drop, advance, base: base.wrapping_add(least), ..first },
+                    );
+                }
+                sign += 1;
             }
         }
     }
@@ -174,8 +202,7 @@ impl BandTable {
                 let symbol = self.symbols.read(reader, flaw);
                 let (run, size) = (symbol >> 4, symbol & 15);
                 if size == 0 && symbol != ZRL {
-                    let extra =
-                        if self.shape.is_some_and(|shape| shape.progressive) { run } else { 0 };
+                    let extra = if self.progressive { run } else { 0 };
                     return (1 << extra) + reader.take(extra) as u32;
                 }
                 (position, value) =

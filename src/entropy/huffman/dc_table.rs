@@ -1,14 +1,16 @@
 //! Decoding a DC difference with one lookup.
 
-use super::{SymbolTable, listing};
+use super::SymbolTable;
+use super::listing::{CodeWalk, Listing, Slot, fill};
 use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
-use crate::syntax::HuffmanSpec;
+use crate::limits::Budget;
+use crate::syntax::{HuffmanSpec, typical};
 
 const INDEX_BITS: u32 = 9;
 
 /// Like the last symbol of a [`BandTable`](super::BandTable)'s entry. The length is zero for what is not listed.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C, align(4))]
 struct Entry {
     length: u8,
@@ -23,29 +25,42 @@ pub struct DcTable {
     symbols: SymbolTable,
 }
 
-impl Default for DcTable {
+static TYPICAL: [DcTable; 2] = [DcTable::new(&typical::DC[0]), DcTable::new(&typical::DC[1])];
+
+/// The DC table of one slot.
+pub type DcSlot = Slot<DcTable>;
+
+impl Default for DcSlot {
     fn default() -> Self {
-        Self { entries: [Entry::default(); 1 << INDEX_BITS], symbols: SymbolTable::default() }
+        Self::new(&TYPICAL[0])
+    }
+}
+
+impl DcSlot {
+    pub fn bind(&mut self, spec: &HuffmanSpec, budget: &mut Budget) -> Result<()> {
+        self.load(
+            &TYPICAL,
+            |table| table.symbols.spec() == spec,
+            || spec.check().map(|()| DcTable::new(spec)),
+            budget,
+        )
     }
 }
 
 impl DcTable {
-    pub fn load(&mut self, spec: &HuffmanSpec) -> Result<()> {
-        if !self.symbols.load(spec)? {
-            return Ok(());
-        }
-        self.entries.fill(Entry::default());
-        for (size, code, length) in spec.codes().filter(|&(size, ..)| size < 16) {
-            let size = u32::from(size);
-            for (range, base) in listing(INDEX_BITS, code, length, size, size > 0) {
-                self.entries[range].fill(Entry {
-                    length: (length + size) as u8,
-                    drop: (64 - length - size) as u8,
-                    base,
-                });
+    const fn new(spec: &HuffmanSpec) -> Self {
+        let (mut entries, mut codes) =
+            ([Entry { length: 0, drop: 0, base: 0 }; 1 << INDEX_BITS], CodeWalk::new(spec));
+        while let Some((size, code, length)) = codes.next(INDEX_BITS) {
+            let (listings, mut sign) = (Listing::all(code, length, size as u32, size > 0), 0);
+            while sign < 2 && size < 16 {
+                if let Some(Listing { prefix, known, length, drop, base }) = listings[sign] {
+                    fill(&mut entries, prefix, known, Entry { length, drop, base });
+                }
+                sign += 1;
             }
         }
-        Ok(())
+        Self { entries, symbols: SymbolTable::new(spec) }
     }
 
     /// Reads a difference, modulo 2^16, and leaves the reader as [`BandTable::read`](super::BandTable::read) needs it.

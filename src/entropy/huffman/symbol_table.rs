@@ -1,6 +1,7 @@
 //! Decoding one symbol at a time.
 
 use super::extend;
+use super::listing::{CodeWalk, fill};
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
 use crate::syntax::HuffmanSpec;
@@ -11,7 +12,7 @@ const SHORT_BITS: u32 = 9;
 /// What is skipped where no code matches. It is what libjpeg skips, so damaged files look the same.
 const BAD_CODE_BITS: u32 = 17;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Code {
     symbol: u8,
     /// Zero for the first bits of a longer code.
@@ -31,34 +32,38 @@ pub struct SymbolTable {
 
 impl Default for SymbolTable {
     fn default() -> Self {
-        let short = [Code::default(); 1 << SHORT_BITS];
-        Self { spec: HuffmanSpec::new([0; 16], &[]), short, ends: [0; 16], offsets: [0; 16] }
+        const { Self::new(&HuffmanSpec::new([0; 16], &[])) }
     }
 }
 
 impl SymbolTable {
+    /// The table must have passed [`HuffmanSpec::check`].
+    pub(super) const fn new(spec: &HuffmanSpec) -> Self {
+        let short = [Code { symbol: 0, length: 0 }; 1 << SHORT_BITS];
+        let (mut table, mut codes) =
+            (Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16] }, CodeWalk::new(spec));
+        while let Some((symbol, code, length)) = codes.next(SHORT_BITS) {
+            fill(&mut table.short, code, length, Code { symbol, length: length as u8 });
+        }
+        let (mut index, mut end, mut symbols) = (0, 0_u32, 0_u32);
+        while index < 16 {
+            table.offsets[index] = symbols.wrapping_sub(end >> (15 - index));
+            end += (spec.counts[index] as u32) << (15 - index);
+            symbols += spec.counts[index] as u32;
+            table.ends[index] = end;
+            index += 1;
+        }
+        table
+    }
+
     /// Takes on a table, and returns whether it differs from the one before.
     pub fn load(&mut self, spec: &HuffmanSpec) -> Result<bool> {
-        if self.spec == *spec {
-            return Ok(false);
+        let differs = self.spec != *spec;
+        if differs {
+            spec.check()?;
+            *self = Self::new(spec);
         }
-        spec.check()?;
-        self.spec = *spec;
-        self.short.fill(Code::default());
-        for (symbol, code, length) in spec.codes().take_while(|&(.., length)| length <= SHORT_BITS)
-        {
-            let spare = SHORT_BITS - length;
-            self.short[(code as usize) << spare..][..1 << spare]
-                .fill(Code { symbol, length: length as u8 });
-        }
-        let (mut end, mut symbols) = (0_u32, 0_u32);
-        for (index, &count) in spec.counts.iter().enumerate() {
-            self.offsets[index] = symbols.wrapping_sub(end >> (15 - index));
-            end += u32::from(count) << (15 - index);
-            symbols += u32::from(count);
-            self.ends[index] = end;
-        }
-        Ok(true)
+        Ok(differs)
     }
 
     pub(super) fn spec(&self) -> &HuffmanSpec {

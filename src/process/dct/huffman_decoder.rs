@@ -8,7 +8,7 @@ use super::ScanKind;
 use super::mcu::{McuRow, Unit};
 use crate::dsp::simd::{Isa, dispatch};
 use crate::dsp::{Level, masks};
-use crate::entropy::huffman::{BandTable, DcTable, SymbolTable, read_refinement};
+use crate::entropy::huffman::{BandSlot, BandTable, DcSlot, SymbolTable, read_refinement};
 use crate::entropy::{BitReader, Flaw, Staging};
 use crate::error::Result;
 use crate::image::Block;
@@ -27,8 +27,10 @@ struct State {
 /// Decodes the MCUs of one scan.
 #[derive(Debug, Default)]
 pub struct HuffmanDecoder {
-    dc: Vec<DcTable>,
-    ac: Vec<BandTable>,
+    dc: [DcSlot; 4],
+    ac: [BandSlot; 4],
+    /// One table, once a refinement scan has come.
+    refinement: Vec<SymbolTable>,
     level: Option<Level>,
     kind: ScanKind,
     band: [u8; 2],
@@ -55,18 +57,15 @@ impl HuffmanDecoder {
             let (dc, ac) = (usize::from(component.dc_table), usize::from(component.ac_table));
             if matches!(kind, ScanKind::Sequential | ScanKind::DcFirst) {
                 let spec = start.huffman(TableClass::Dc, component.dc_table)?;
-                budget.lengthen(&mut self.dc, dc.max(1) + 1)?;
-                self.dc[dc].load(spec)?;
+                self.dc[dc].bind(spec, budget)?;
             }
             if !matches!(kind, ScanKind::DcFirst | ScanKind::DcRefinement) {
                 let spec = start.huffman(TableClass::Ac, component.ac_table)?;
-                budget.lengthen(
-                    &mut self.ac,
-                    ac.max(usize::from(start.frame.components.len() > 1)) + 1,
-                )?;
-                match kind {
-                    ScanKind::AcRefinement => self.ac[ac].load_symbols(spec)?,
-                    _ => self.ac[ac].load(spec, kind == ScanKind::AcFirst, blocks)?,
+                if kind == ScanKind::AcRefinement {
+                    budget.lengthen(&mut self.refinement, 1)?;
+                    self.refinement[0].load(spec)?;
+                } else {
+                    self.ac[ac].bind(spec, kind == ScanKind::AcFirst, blocks, budget)?;
                 }
             }
         }
@@ -90,7 +89,6 @@ impl HuffmanDecoder {
             state: State { position: staging.position, ..self.state },
             decoded: Decoded::default(),
         };
-        let table = usize::from(units[0].ac_table);
         match self.kind {
             ScanKind::Sequential => {
                 dispatch!(level, _isa => self.sequential(&mut run, units, &mut row, columns));
@@ -100,10 +98,10 @@ impl HuffmanDecoder {
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, &mut row, columns),
             ScanKind::AcFirst => {
-                dispatch!(level, _isa => self.ac_first(&mut run, &self.ac[table], &mut row[0][columns]));
+                dispatch!(level, _isa => self.ac_first(&mut run, self.ac[usize::from(units[0].ac_table)].get(), &mut row[0][columns]));
             }
             ScanKind::AcRefinement => {
-                dispatch!(level, isa => self.ac_refinement(isa, &mut run, &self.ac[table].symbols, &mut row[0][columns]));
+                dispatch!(level, isa => self.ac_refinement(isa, &mut run, &self.refinement[0], &mut row[0][columns]));
             }
         }
         let Run { state, decoded, .. } = run;
@@ -120,7 +118,11 @@ impl HuffmanDecoder {
     #[inline(always)]
     fn sequential(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
         let with_tables = |unit: &Unit| {
-            (*unit, &self.dc[usize::from(unit.dc_table)], &self.ac[usize::from(unit.ac_table)])
+            (
+                *unit,
+                self.dc[usize::from(unit.dc_table)].get(),
+                self.ac[usize::from(unit.ac_table)].get(),
+            )
         };
         let bound: ArrayVec<_, MAX_MCU_UNITS> = units.iter().map(with_tables).collect();
         let mut reader = BitReader::new(run.staging);
@@ -151,7 +153,8 @@ impl HuffmanDecoder {
         for column in columns {
             let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
             for unit in units {
-                let difference = self.dc[usize::from(unit.dc_table)].read(&mut reader, &mut flaw);
+                let difference =
+                    self.dc[usize::from(unit.dc_table)].get().read(&mut reader, &mut flaw);
                 let dc = self.predict(&mut predictions[unit.slot % 4], difference);
                 row[unit.slot % 4][unit.index(column)][0] = dc << self.low_bit;
             }

@@ -1,0 +1,137 @@
+//! What the decoding tables are built from. It is all `const`, so the tables of T.81 K.3 cost no time.
+
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::syntax::HuffmanSpec;
+
+/// The most bits that one lookup in a [`BandTable`](super::BandTable) or a [`DcTable`](super::DcTable)
+/// takes. Three of them after a refill leave a whole index in the window.
+const MAX_LISTED_BITS: u32 = 17;
+
+/// Walks the codes of a valid table, shortest first (Annex C).
+pub struct CodeWalk<'a> {
+    spec: &'a HuffmanSpec,
+    index: usize,
+    length: u32,
+    left: u8,
+    code: u32,
+}
+
+impl<'a> CodeWalk<'a> {
+    pub const fn new(spec: &'a HuffmanSpec) -> Self {
+        Self { spec, index: 0, length: 0, left: 0, code: 0 }
+    }
+
+    /// The next symbol, its code and the code's length, unless that is more than `longest`.
+    pub const fn next(&mut self, longest: u32) -> Option<(u8, u32, u32)> {
+        while self.left == 0 {
+            if self.length >= longest {
+                return None;
+            }
+            (self.left, self.code) = (self.spec.counts[self.length as usize], self.code * 2);
+            self.length += 1;
+        }
+        (self.index, self.left, self.code) = (self.index + 1, self.left - 1, self.code + 1);
+        Some((self.spec.symbols[self.index - 1], self.code - 1, self.length))
+    }
+}
+
+/// A code and the bits that follow it, for one sign of the value that they give.
+#[derive(Clone, Copy)]
+pub struct Listing {
+    /// The bits of an index that are known, and how many they are.
+    pub prefix: u32,
+    pub known: u32,
+    /// All the bits, and 64 less that.
+    pub length: u8,
+    pub drop: u8,
+    /// Added to all the bits, this gives the value.
+    pub base: i16,
+}
+
+impl Listing {
+    /// `sign` is the first of the `extra` bits, or `None` if they are an unsigned number.
+    pub const fn new(code: u32, length: u32, extra: u32, sign: Option<u32>) -> Self {
+        let (prefix, known) =
+            if let Some(sign) = sign { (code * 2 + sign, length + 1) } else { (code, length) };
+        let least = if matches!(sign, Some(0)) { 1 - (1 << extra) } else { 0 };
+        let base = (least - (code << extra) as i32) as i16;
+        Self {
+            prefix,
+            known,
+            length: (length + extra) as u8,
+            drop: (64 - length - extra) as u8,
+            base,
+        }
+    }
+
+    /// The one listing of bits that are not `signed`, or both of those that are.
+    pub const fn all(code: u32, length: u32, extra: u32, signed: bool) -> [Option<Self>; 2] {
+        match (length + extra <= MAX_LISTED_BITS, signed) {
+            (false, _) => [None, None],
+            (true, false) => [Some(Self::new(code, length, extra, None)), None],
+            (true, true) => [
+                Some(Self::new(code, length, extra, Some(0))),
+                Some(Self::new(code, length, extra, Some(1))),
+            ],
+        }
+    }
+}
+
+/// Sets every entry whose index starts with the `known` bits of `prefix`, if an index has that many.
+pub const fn fill<T: Copy, const N: usize>(
+    entries: &mut [T; N],
+    prefix: u32,
+    known: u32,
+    entry: T,
+) {
+    if let Some(spare) = N.ilog2().checked_sub(known) {
+        let mut entries =
+            entries.split_at_mut((prefix as usize) << spare).1.split_at_mut(1 << spare).0;
+        while let [first, rest @ ..] = entries {
+            (*first, entries) = (entry, rest);
+        }
+    }
+}
+
+/// Holds the decoding table of one slot: a constant one, or one that was built for the stream.
+#[derive(Debug)]
+pub struct Slot<T: 'static> {
+    typical: &'static T,
+    /// Empty, or the table that was built last.
+    built: Vec<T>,
+    uses_built: bool,
+}
+
+impl<T> Slot<T> {
+    pub fn new(typical: &'static T) -> Self {
+        Self { typical, built: Vec::new(), uses_built: false }
+    }
+
+    /// Takes on the first table at hand that `suits`, or else builds one.
+    pub fn load(
+        &mut self,
+        typical: &'static [T],
+        suits: impl Fn(&T) -> bool,
+        build: impl FnOnce() -> Result<T>,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.uses_built = false;
+        if let Some(typical) = typical.iter().find(|table| suits(table)) {
+            self.typical = typical;
+            return Ok(());
+        }
+        if !self.built.iter().any(suits) {
+            self.built.clear();
+            budget.reserve(&mut self.built, 1)?;
+            self.built.push(build()?);
+        }
+        self.uses_built = true;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> &T {
+        self.built.first().filter(|_| self.uses_built).unwrap_or(self.typical)
+    }
+}
