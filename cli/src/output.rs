@@ -79,9 +79,9 @@ impl Output {
 
     fn remember<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
         result.map_err(|error| {
-            let kind = error.kind();
+            let copy = io::Error::new(error.kind(), error.to_string());
             self.failure.get_or_insert(error.into());
-            kind.into()
+            copy
         })
     }
 }

@@ -60,7 +60,8 @@ fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
             tokens.push((token, line));
         }
     }
-    if tokens.is_empty() { Err(Failure::new("the file holds no numbers")) } else { Ok(tokens) }
+    let has_numbers = tokens.iter().any(|(token, _)| matches!(token, Token::Number(_)));
+    has_numbers.then_some(tokens).ok_or(Failure::new("the file holds no numbers"))
 }
 
 fn read<T>(path: &Path, separators: &[char], parse: fn(&[Placed]) -> Result<T>) -> Result<T> {

@@ -136,7 +136,10 @@ impl Picture {
         let name = input.name.clone();
         let picture = match input.signature() {
             [0x89, b'P', b'N', b'G', ..] => png::open(input, flags.limits()),
-            [b'P', b'1'..=b'7', ..] => pnm::open(input, flags.limits()),
+            // An editor may have put a byte-order mark before a file of plain text.
+            [b'P', b'1'..=b'7', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
+                pnm::open(input, flags.limits())
+            }
             [0xff, 0xd8, ..] => flags.open(&mut input).and_then(|(decoder, _)| {
                 Self::from_decoder(decoder, input, &DecodeOptions::default())
             }),

@@ -119,10 +119,10 @@ impl Text {
     }
 
     pub fn header(&mut self) -> Result<(Layout, Raster)> {
-        let mut magic = [0; 2];
-        self.0.read_exact(&mut magic)?;
-        let fields = if magic[1] == b'7' { self.pam_header() } else { self.plain_header(magic[1]) };
-        let raster = match magic[1] {
+        self.0.skip_until(b'P')?;
+        let kind = self.byte()?.unwrap_or_default();
+        let fields = if kind == b'7' { self.pam_header() } else { self.plain_header(kind) };
+        let raster = match kind {
             b'1' => Raster::Digits,
             b'2' | b'3' => Raster::Decimal,
             b'4' => Raster::Bits,

@@ -48,12 +48,9 @@ fn rescale(sample: u16, from: u16, to: u16) -> u16 {
 /// What becomes of an alpha channel.
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Alpha {
-    /// Lay the picture over the background
     #[default]
     Blend,
-    /// Ignore it, and show the colours that it hid
     Drop,
-    /// Store it as one more component, in an unknown colour space
     Keep,
 }
 
