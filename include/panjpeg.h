@@ -33,6 +33,9 @@
 // The size of a buffer that holds any message, with its final zero.
 #define PANJPEG_MESSAGE_SIZE 256
 
+// The bytes that a rule's identifier or clause takes at most, with its final zero.
+#define PANJPEG_NAME_SIZE 64
+
 // How a call ended. Later versions may add failures.
 typedef enum {
     // It did all that was asked.
@@ -66,6 +69,19 @@ typedef enum {
     // The library met a bug of its own. The handle can only be freed.
     PANJPEG_INTERNAL = 14,
 } panjpeg_status;
+
+// A checker's integer settings.
+typedef enum {
+    // The `panjpeg_stream_format` to demand. By default any, so a stream that lacks a table complies as
+    // an abbreviated one.
+    PANJPEG_CHECK_FORMAT = 1,
+    // The most pixels in one frame. By default 2^30.
+    PANJPEG_CHECK_MAX_PIXELS = 2,
+    // The most bytes of working memory. By default 4 GiB.
+    PANJPEG_CHECK_MAX_MEMORY = 3,
+    // The most scans in one stream. By default 1000.
+    PANJPEG_CHECK_MAX_SCANS = 4,
+} panjpeg_check_option;
 
 // What the components of a stream mean.
 typedef enum {
@@ -205,6 +221,23 @@ typedef enum {
     // JPEG-LS, lossless or near-lossless (T.87).
     PANJPEG_MODE_JPEG_LS = 3,
 } panjpeg_mode;
+
+// The three forms of compressed data.
+typedef enum {
+    // For settings only: any of them.
+    PANJPEG_STREAM_ANY = 0,
+    // A picture with every table that it needs.
+    PANJPEG_STREAM_INTERCHANGE = 1,
+    // A picture that leaves some of its tables to another stream.
+    PANJPEG_STREAM_ABBREVIATED = 2,
+    // Tables without a picture.
+    PANJPEG_STREAM_TABLES = 3,
+} panjpeg_stream_format;
+
+// Tells whether streams comply with their standard, by the tests of T.83 clause 5 and a walk of their data.
+//
+// Each stream is judged by itself: nothing of one is kept for the next.
+typedef struct panjpeg_checker panjpeg_checker;
 
 // Decodes a stream of any format, whole or a few rows at a time.
 //
@@ -435,6 +468,42 @@ typedef struct {
     // How many blocks there are.
     size_t count;
 } panjpeg_blocks;
+
+// The result of checking one stream.
+typedef struct {
+    // `sizeof(panjpeg_report)`.
+    size_t size;
+    // The violations. The stream complies if there are none.
+    uint64_t violations;
+    // How many of them `panjpeg_checker_get_violation` can give: at most 1000.
+    uint64_t listed;
+    // The scans in all frames.
+    uint64_t scans;
+    // Those whose entropy-coded data could not be walked, for want of a table or after a violation.
+    uint64_t unwalked_scans;
+    // Bytes up to the end of EOI. What follows is no part of the stream, and is not checked.
+    uint64_t length;
+    // The `panjpeg_stream_format` that the stream has.
+    int format;
+    // The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells.
+    int process;
+    // The process in words, or empty.
+    char process_name[PANJPEG_MESSAGE_SIZE];
+} panjpeg_report;
+
+// One place where a stream breaks a rule.
+typedef struct {
+    // `sizeof(panjpeg_violation)`.
+    size_t size;
+    // Bytes from the start of the stream to the marker at fault, or to a fault in entropy-coded data.
+    uint64_t offset;
+    // The rule's identifier, such as "restart-number", which is the same in every version.
+    char rule[PANJPEG_NAME_SIZE];
+    // Where the standard has the rule, such as "T.81 B.2.1".
+    char clause[PANJPEG_NAME_SIZE];
+    // What the rule demands, and what stands in the stream.
+    char message[PANJPEG_MESSAGE_SIZE];
+} panjpeg_violation;
 
 #ifdef __cplusplus
 extern "C" {
@@ -811,6 +880,45 @@ panjpeg_status panjpeg_encoder_write_coefficients(panjpeg_encoder *encoder,
 
 // Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
 panjpeg_status panjpeg_encoder_finish(panjpeg_encoder *encoder);
+
+// Makes a checker with the default settings. It returns null if memory is refused.
+panjpeg_checker *panjpeg_checker_new(void);
+
+// Frees a checker, which may be null.
+void panjpeg_checker_free(panjpeg_checker *checker);
+
+// The cause of the last status that was not `PANJPEG_OK`.
+//
+// It is never null. The checker owns it, and changes it at the next such status.
+const char *panjpeg_checker_message(panjpeg_checker *checker);
+
+// Sets a `panjpeg_check_option`. It fails for an unknown option or a value out of range.
+panjpeg_status panjpeg_checker_set_option(panjpeg_checker *checker, int option, int64_t value);
+
+// Gets a `panjpeg_check_option`. It fails for an unknown one.
+panjpeg_status panjpeg_checker_get_option(panjpeg_checker *checker, int option, int64_t *value);
+
+// Copies the tables of a stream for the abbreviated ones to come, or with a length of zero drops them.
+//
+// Their data can then be walked, and a table that neither stream has is a violation. It fails if the
+// stream defines no table.
+panjpeg_status panjpeg_checker_set_tables(panjpeg_checker *checker, const void *data, size_t length);
+
+// Checks a whole stream in memory. Whatever is wrong with it is in the report, with `PANJPEG_OK`.
+//
+// It fails if the stream passes a limit, or if there are no rules for its standard. The checker can
+// be used again after that.
+panjpeg_status panjpeg_checker_check(panjpeg_checker *checker,
+                                     const void *data,
+                                     size_t length,
+                                     panjpeg_report *report);
+
+// Gets a violation of the last check. They are in the order of the stream.
+//
+// It fails if `index` is not below the report's `listed`.
+panjpeg_status panjpeg_checker_get_violation(panjpeg_checker *checker,
+                                             size_t index,
+                                             panjpeg_violation *violation);
 
 #ifdef __cplusplus
 }  // extern "C"

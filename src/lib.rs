@@ -25,6 +25,8 @@ pub mod capi;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod compose;
+#[forbid(unsafe_code)]
+mod check;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod container;
@@ -60,6 +62,7 @@ pub use api::{
     ComponentInfo, DecodeOptions, Decoder, EncodeOptions, Encoder, Info, Notice, Picture, PlaneMut,
     PlaneRef, ScanSpec, Shape, Sink, Source, decode, encode,
 };
+pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
 pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment};
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use image::{ColorSpace, PixelFormat, Region, Sampling};

@@ -20,6 +20,7 @@ Examples:
   panjpeg decode photo.jpg photo.png
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
   panjpeg info photo.jpg
+  panjpeg check photo.jpg
 
 Exit status:
   0  done; any warnings are on standard error
@@ -40,13 +41,16 @@ enum Command {
     Decode(commands::Decode),
     Encode(Box<commands::Encode>),
     Info(commands::Info),
+    Check(commands::Check),
 }
 
 fn main() -> ExitCode {
+    terminal::start();
     let result = match Cli::parse().command {
         Command::Decode(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Check(command) => command.run(),
     };
     terminal::finish();
     result.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

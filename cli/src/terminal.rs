@@ -2,8 +2,8 @@
 
 use std::fmt::{Display, Write as _};
 use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -14,6 +14,8 @@ const SHOWN_WARNINGS: u64 = 20;
 const PATIENCE: Duration = Duration::from_millis(500);
 
 static WARNINGS: AtomicU64 = AtomicU64::new(0);
+/// When the command started, if standard error is a terminal.
+static START: OnceLock<Instant> = OnceLock::new();
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
 /// Whether a terminal would obey the character instead of showing it, or let it reorder the line.
@@ -52,11 +54,15 @@ pub fn warn(subject: &str, message: impl Display) {
     }
 }
 
+pub fn start() {
+    if io::stderr().is_terminal() {
+        START.get_or_init(Instant::now);
+    }
+}
+
 /// Shows how far a stage has come, once the work has proved long, on a terminal only.
 pub fn progress(stage: &'static str, done: u64, total: u64) {
-    static START: LazyLock<Option<Instant>> =
-        LazyLock::new(|| io::stderr().is_terminal().then(Instant::now));
-    if START.is_some_and(|start| start.elapsed() > PATIENCE) && total > 0 {
+    if START.get().is_some_and(|start| start.elapsed() > PATIENCE) && total > 0 {
         let bar = BAR.get_or_init(|| {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%");
             ProgressBar::no_length().with_style(style.unwrap_or(ProgressStyle::default_bar()))

@@ -33,4 +33,7 @@ mod decoder;
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod encoder;
 
-pub use {callbacks::*, decoder::*, encoder::*, one_call::*, picture::*, status::*};
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod checker;
+
+pub use {callbacks::*, checker::*, decoder::*, encoder::*, one_call::*, picture::*, status::*};

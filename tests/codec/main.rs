@@ -4,6 +4,7 @@ mod support;
 
 mod abbreviated;
 mod extended;
+mod check;
 mod faults;
 mod huffman_peer;
 mod invariance;

@@ -1,0 +1,171 @@
+//! `panjpeg check`.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use panjpeg::error::Limit;
+use panjpeg::{Checker, Limits, Report, Rule, StreamFormat, Violation};
+use serde_json::{Value, json};
+
+use super::report;
+use crate::failure::{About, Failure, Result};
+use crate::flags::LimitFlags;
+use crate::input::Input;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Interchange,
+    Abbreviated,
+    Tables,
+}
+
+/// Check that a stream complies with its standard, and name its coding process
+#[derive(Args)]
+#[command(after_help = "The exit status is 0 if the stream complies, and otherwise 1.")]
+pub struct Check {
+    /// The stream, or - for standard input
+    #[arg(value_name = "IN", required_unless_present = "list_rules")]
+    input: Option<PathBuf>,
+    /// Write JSON
+    #[arg(long)]
+    json: bool,
+    /// Demand this format; for interchange, a missing table is a violation [default: any]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// The tables of an abbreviated stream, so that its data can be checked too
+    #[arg(long, value_name = "FILE")]
+    tables: Option<PathBuf>,
+    /// List the rules instead of checking a stream
+    #[arg(long, conflicts_with = "input")]
+    list_rules: bool,
+    #[command(flatten)]
+    limits: LimitFlags,
+}
+
+impl Check {
+    pub fn run(&self) -> Result<()> {
+        let Some(path) = &self.input else { return self.list_rules() };
+        let (mut checker, limits) = (Box::new(Checker::new()), self.limits.limits());
+        checker.set_limits(limits);
+        checker.set_format(self.format.map(|format| match format {
+            Format::Interchange => StreamFormat::Interchange,
+            Format::Abbreviated => StreamFormat::Abbreviated,
+            Format::Tables => StreamFormat::Tables,
+        }));
+        if let Some(path) = &self.tables {
+            let (name, tables) = read(path, limits)?;
+            checker.set_tables(Some(&tables)).about(&name)?;
+        }
+        let (name, stream) = read(path, limits)?;
+        let found = checker.check(&stream).about(&name)?;
+        let trailing = stream.len() as u64 - found.length;
+        if self.json {
+            report::print_json(&json(found, trailing))?;
+        } else {
+            report::print_lines(lines(&name, found, trailing))?;
+        }
+        if found.is_compliant() { Ok(()) } else { Err(Failure::silent()) }
+    }
+
+    fn list_rules(&self) -> Result<()> {
+        if self.json {
+            let describe = |rule: &Rule| json!({ "rule": rule.id, "clause": rule.clause, "requirement": rule.requirement });
+            report::print_json(&Rule::all().map(describe).collect())
+        } else {
+            report::print_lines(
+                Rule::all()
+                    .map(|rule| format!("{:<26}{:<16}{}", rule.id, rule.clause, rule.requirement)),
+            )
+        }
+    }
+}
+
+/// The name of an input and all its bytes, within the memory limit.
+fn read(path: &Path, limits: Limits) -> Result<(String, Vec<u8>)> {
+    let (input, mut bytes) = (Input::open(path)?, Vec::new());
+    let name = input.name.clone();
+    let known = path.metadata().map_or(0, |facts| facts.len());
+    limits.check(Limit::Memory, known).about(&name)?;
+    input
+        .into_reader()
+        .take(limits.memory.saturating_add(1))
+        .read_to_end(&mut bytes)
+        .about(&name)?;
+    limits.check(Limit::Memory, bytes.len() as u64).about(&name)?;
+    Ok((name, bytes))
+}
+
+/// The format's name in JSON, and in words.
+fn format_names(format: StreamFormat) -> (&'static str, &'static str) {
+    match format {
+        StreamFormat::Abbreviated => {
+            ("abbreviated", "abbreviated format, which needs tables from another stream")
+        }
+        StreamFormat::Tables => ("tables", "tables without a picture"),
+        _ => ("interchange", "interchange format"),
+    }
+}
+
+fn json(report: &Report, trailing: u64) -> Value {
+    let describe = |violation: &Violation| {
+        let Violation { rule, offset, .. } = *violation;
+        json!({ "offset": offset, "rule": rule.id, "clause": rule.clause, "message": violation.to_string() })
+    };
+    json!({
+        "compliant": report.is_compliant(),
+        "format": format_names(report.format).0,
+        "process": report.process,
+        "process_name": report.process_name().map(|name| name.to_string()),
+        "scans": report.scans,
+        "unwalked_scans": report.unwalked_scans,
+        "trailing_bytes": trailing,
+        "violation_count": report.violation_count,
+        "violations": report.violations.iter().map(describe).collect::<Value>(),
+    })
+}
+
+fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
+    let mut lines = Vec::new();
+    match report.process.zip(report.process_name()) {
+        Some((number, words)) => {
+            lines.push(format!("process {number} ({words}), {}", format_names(report.format).1));
+        }
+        None if report.format == StreamFormat::Tables => {
+            lines.push(format_names(report.format).1.into());
+        }
+        None => {}
+    }
+    for violation @ Violation { rule, offset, .. } in &report.violations {
+        lines.push(format!("byte {offset}: {violation} [{}, {}]", rule.id, rule.clause));
+    }
+    if report.unwalked_scans > 0 {
+        let advice = if report.format == StreamFormat::Abbreviated {
+            "; give its tables with --tables"
+        } else {
+            ""
+        };
+        lines.push(format!(
+            "the data of {} of {} scans was not checked{advice}",
+            report.unwalked_scans, report.scans
+        ));
+    }
+    if trailing > 0 && report.length > 0 {
+        lines.push(format!(
+            "the stream ends at byte {}, and what follows was not checked",
+            report.length
+        ));
+    }
+    lines.push(match report.violation_count {
+        0 => "compliant".into(),
+        1 => "not compliant: 1 violation".into(),
+        count if count > report.violations.len() as u64 => {
+            format!(
+                "not compliant: {count} violations, of which {} are listed",
+                report.violations.len()
+            )
+        }
+        count => format!("not compliant: {count} violations"),
+    });
+    lines.iter().map(|line| format!("{name}: {line}")).collect()
+}

@@ -1,0 +1,115 @@
+//! A scan's data as restart intervals, and the rules of the markers in it (T.81 B.2.1).
+
+use super::report::{Detail, Report};
+use super::rules as rule;
+use crate::error::Result;
+use crate::syntax::{Input, MarkerSearch, marker};
+
+/// One entropy-coded segment.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment<'a> {
+    /// Its bytes, any fill bytes and the marker that ends it.
+    pub bytes: &'a [u8],
+    pub offset: u64,
+    /// That marker and its offset, unless the input has ended.
+    pub end: Option<(u8, u64)>,
+    /// The first reserved marker within it, which is far more likely damage than the end of the scan.
+    reserved: Option<(u8, u64)>,
+}
+
+impl<'a> Segment<'a> {
+    fn take(input: &mut Input<'a>) -> Self {
+        let (rest, offset, mut reserved) = (input.bytes, input.offset, None);
+        let end = loop {
+            match MarkerSearch::default().next(input).map(|(code, _)| (code, input.offset - 2)) {
+                Some(found @ (..marker::SOF0, _)) => reserved = reserved.or(Some(found)),
+                end => break end,
+            }
+        };
+        Self { bytes: &rest[..rest.len() - input.bytes.len()], offset, end, reserved }
+    }
+
+    fn restart(&self) -> Option<(u8, u64)> {
+        let restart = self.end.filter(|(code, _)| (marker::RST0..=marker::RST7).contains(code));
+        restart.map(|(code, offset)| (code - marker::RST0, offset))
+    }
+
+    /// Where the data ends.
+    pub fn end_offset(&self) -> u64 {
+        self.end.map_or(self.offset + self.bytes.len() as u64, |(_, offset)| offset)
+    }
+
+    /// Where the byte lies that has this index once the stuffing is removed.
+    pub fn offset_of(&self, index: usize) -> u64 {
+        let before = std::iter::once(&0).chain(self.bytes);
+        let mut data = (self.offset..).zip(before).filter(|&(_, &before)| before != 0xFF);
+        data.nth(index).map_or(u64::MAX, |(offset, _)| offset).min(self.end_offset())
+    }
+
+    /// Checks the bytes as such, and returns whether they are worth decoding.
+    fn check(&self, report: &mut Report) -> bool {
+        if let Some(index) = memchr::memmem::find(self.bytes, &[0xFF, 0xFF, 0]) {
+            report.add(rule::DATA_STUFFING, self.offset + index as u64, Detail::None);
+        }
+        if let Some((code, offset)) = self.reserved {
+            report.add(rule::MARKER_RESERVED, offset, Detail::Marker(code));
+        }
+        self.reserved.is_none()
+    }
+}
+
+/// Passes over a scan's data, and returns the marker that ends it.
+pub fn skip(input: &mut Input) -> Option<u8> {
+    loop {
+        let segment = Segment::take(input);
+        if segment.restart().is_none() {
+            return segment.end.map(|(code, _)| code);
+        }
+    }
+}
+
+/// Checks the data of a scan that has `count` intervals, if that is known.
+///
+/// `walk` decodes the interval with an index, and returns whether it is sound. This returns the marker
+/// that ends the scan, and whether all of it was sound.
+pub fn check(
+    input: &mut Input,
+    count: Option<usize>,
+    report: &mut Report,
+    mut walk: impl FnMut(usize, &Segment, &mut Report) -> Result<bool>,
+) -> Result<(Option<u8>, bool)> {
+    let (mut index, mut due, mut is_all_sound) = (0, 0, true);
+    loop {
+        let segment = Segment::take(input);
+        let is_sound = segment.check(report) && walk(index, &segment, report)?;
+        is_all_sound &= is_sound;
+        let is_last = count.is_some_and(|count| index + 1 >= count);
+        let Some((number, offset)) = segment.restart() else {
+            if let Some(count) = count.filter(|_| !is_last) {
+                let detail = Detail::Due("the number of intervals", index as u64 + 1, count as u64);
+                report.add(rule::RESTART_MISSING, segment.end_offset(), detail);
+                is_all_sound = false;
+            }
+            return Ok((segment.end.map(|(code, _)| code), is_all_sound));
+        };
+        if is_last {
+            report.add(rule::RESTART_MISPLACED, offset, Detail::Marker(marker::RST0 + number));
+            return Ok((skip(input), is_all_sound));
+        }
+        // After sound data it is the number that is wrong. After other data, markers were lost with it.
+        let mut skipped = 0;
+        if number != due {
+            report.add(
+                rule::RESTART_NUMBER,
+                offset,
+                Detail::Due("the number", number.into(), due.into()),
+            );
+            let next = Segment::take(&mut Input { ..*input }).restart();
+            if next.is_none_or(|(next, _)| next != (due + 1) % 8) {
+                (skipped, due) = (if is_sound { 0 } else { number.wrapping_sub(due) % 8 }, number);
+            }
+        }
+        index = (index + 1 + usize::from(skipped)).min(count.map_or(usize::MAX, |count| count - 1));
+        due = (due + 1) % 8;
+    }
+}

@@ -1,0 +1,149 @@
+//! The compliance tests for compressed data (T.83 clause 5), and a walk of the entropy-coded data.
+//!
+//! The decoder's parser reads each segment, and its processes decode each restart interval. What they
+//! refuse is one set of violations, and what they tolerate but the standard forbids is the other.
+
+mod data;
+mod frame;
+mod hierarchy;
+mod intervals;
+mod parser;
+mod process;
+mod report;
+mod rules;
+mod scan;
+mod stream;
+mod tables;
+
+pub use report::{Report, StreamFormat, Violation};
+pub use rules::Rule;
+
+use crate::error::{Cause, Result};
+use crate::limits::{Budget, Limits};
+use crate::syntax::{Input, SegmentReader, Tables};
+use scan::Demands;
+use stream::{Inspection, State};
+use tables::TableState;
+
+/// Checks a stream in memory with the default settings of a [`Checker`].
+///
+/// ```
+/// let report = panjpeg::check(b"\xFF\xD8\xFF\xD0\xFF\xD9")?;
+/// assert_eq!((report.violations[0].rule.id, report.violations[0].offset), ("restart-misplaced", 2));
+/// # Ok::<(), panjpeg::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Checker::check`].
+pub fn check(stream: &[u8]) -> Result<Report> {
+    let mut checker = Checker::new();
+    checker.check(stream)?;
+    Ok(checker.report)
+}
+
+/// Tells whether streams comply with their standard, and where they do not.
+///
+/// Each stream is judged by itself: nothing of one is kept for the next.
+#[derive(Debug, Default)]
+pub struct Checker {
+    format: Option<StreamFormat>,
+    tables: Option<Tables>,
+    budget: Budget,
+    segments: SegmentReader,
+    walker: data::Walker,
+    report: Report,
+    has_report: bool,
+}
+
+impl Checker {
+    /// A checker with the default limits, which accepts every format.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The limits in force.
+    #[must_use]
+    pub fn limits(&self) -> Limits {
+        self.budget.limits
+    }
+
+    /// Sets the limits, which apply as they do in decoding the whole picture.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.budget.limits = limits;
+    }
+
+    /// Demands a format, or with `None` accepts all three.
+    ///
+    /// A stream that lacks a table is a compliant abbreviated one, unless interchange is demanded.
+    pub fn set_format(&mut self, format: Option<StreamFormat>) {
+        self.format = format;
+    }
+
+    /// Takes the tables of a stream for the abbreviated ones to come, or with `None` drops them.
+    ///
+    /// Their data can then be walked, and a table that neither stream has is a violation.
+    ///
+    /// # Errors
+    /// The stream defines no table, or as for [`check`](Self::check).
+    pub fn set_tables(&mut self, stream: Option<&[u8]>) -> Result<()> {
+        let tables = stream
+            .map(|stream| self.inspect(stream, None, Demands::Nothing, Tables::default()))
+            .transpose()?;
+        if tables
+            .as_ref()
+            .is_some_and(|own| own.quant == [None; 4] && own.huffman == [[None; 4]; 2])
+        {
+            return Err(
+                Cause::Malformed("the stream defines no quantization or Huffman table").into()
+            );
+        }
+        self.tables = tables;
+        Ok(())
+    }
+
+    /// Checks a whole stream. Whatever is wrong with it is in the report, and is no error.
+    ///
+    /// # Errors
+    /// The stream passes a limit, memory was refused, or there are no rules for its standard.
+    pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
+        let demands = match (self.format, &self.tables) {
+            (Some(StreamFormat::Interchange), _) => Demands::Own,
+            (_, Some(_)) => Demands::Installed,
+            (_, None) => Demands::Nothing,
+        };
+        self.inspect(stream, self.format, demands, self.tables.clone().unwrap_or_default())?;
+        self.has_report = true;
+        Ok(&self.report)
+    }
+
+    /// The report of the last check, unless that failed or tables were set since.
+    #[must_use]
+    pub fn report(&self) -> Option<&Report> {
+        self.has_report.then_some(&self.report)
+    }
+
+    /// Fills the report, and returns the tables that are in force at the end.
+    fn inspect(
+        &mut self,
+        stream: &[u8],
+        format: Option<StreamFormat>,
+        demands: Demands,
+        tables: Tables,
+    ) -> Result<Tables> {
+        self.has_report = false;
+        if self.budget.is_crowded() {
+            let (format, tables, budget) =
+                (self.format, self.tables.take(), Budget::new(self.limits()));
+            *self = Self { format, tables, budget, ..Self::default() };
+        }
+        let Self { budget, segments, walker, report, .. } = self;
+        report.start(budget)?;
+        let (input, tables, state) =
+            (Input::whole(stream), TableState::new(tables), State::default());
+        let mut inspection =
+            Inspection { input, format, demands, tables, segments, walker, report, budget, state };
+        inspection.run()?;
+        Ok(inspection.tables.tables)
+    }
+}

@@ -1,0 +1,119 @@
+//! The rules, as data. An identifier never changes its meaning, and is never reused.
+
+/// Something that a standard demands of a stream.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// A name for programs, such as `restart-number`, which is the same in every version.
+    pub id: &'static str,
+    /// Where the standard says so, such as `T.81 B.2.1`.
+    pub clause: &'static str,
+    /// What it demands.
+    pub requirement: &'static str,
+}
+
+impl Rule {
+    /// Every rule that a [`Checker`](super::Checker) applies.
+    pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
+        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY].into_iter().flatten().copied()
+    }
+}
+
+/// Defines a constant for each rule, and one that lists them.
+macro_rules! rules {
+    ($list:ident: $($name:ident $id:literal $clause:literal $requirement:literal;)*) => {
+        $(pub const $name: &Rule = &Rule { id: $id, clause: $clause, requirement: $requirement };)*
+        const $list: &[&Rule] = &[$($name),*];
+    };
+}
+
+rules! { MARKERS:
+    SOI_MISSING "soi-missing" "T.81 B.2.1" "a stream must start with SOI";
+    SOI_REPEATED "soi-repeated" "T.81 B.2.1" "a stream must have only one SOI";
+    EOI_MISSING "eoi-missing" "T.81 B.2.1" "a stream must end with EOI";
+    STRAY_BYTES "stray-bytes" "T.81 B.1.1.2" "only fill bytes may stand between a segment and the next marker";
+    MARKER_RESERVED "marker-reserved" "T.83 5.1.1" "a stream must not hold a reserved marker";
+    SEGMENT_LENGTH "segment-length" "T.81 B.1.1.4" "a segment's length must fit its content";
+    FRAME_MISSING "frame-missing" "T.83 5.1.1" "compressed image data must have a frame";
+    FRAME_UNWANTED "frame-unwanted" "T.81 B.5" "table-specification data must have no frame";
+    FRAME_REPEATED "frame-repeated" "T.81 B.2.1" "a stream without DHP must have only one frame";
+    SCAN_MISSING "scan-missing" "T.81 B.2.1" "each component of a frame must be in a scan";
+    SCAN_MISPLACED "scan-misplaced" "T.81 B.2.1" "a scan must follow a frame header";
+    DNL_MISSING "dnl-missing" "T.81 B.2.5" "DNL must follow the first scan of a frame whose Y is 0";
+    DNL_MISPLACED "dnl-misplaced" "T.81 B.2.1" "DNL may stand only right after the first scan of a frame";
+    DNL_LINES "dnl-lines" "T.81 B.2.5" "NL must be at least 1";
+}
+
+rules! { FRAMES:
+    FRAME_PRECISION "frame-precision" "T.81 B.2.2" "P must be 8 for baseline, 8 or 12 for other DCT, and 2 to 16 for lossless coding";
+    FRAME_WIDTH "frame-width" "T.81 B.2.2" "X must be at least 1";
+    FRAME_COMPONENTS "frame-components" "T.81 B.2.2" "Nf must be at least 1, and for progressive coding at most 4";
+    FRAME_LABEL "frame-label" "T.81 B.2.2" "each component of a frame must have its own label";
+    FRAME_SAMPLING "frame-sampling" "T.81 B.2.2" "H and V must be 1 to 4";
+    FRAME_QUANT_SELECTOR "frame-quant-selector" "T.81 B.2.2" "Tq must be 0 to 3, and 0 for lossless coding and in DHP";
+}
+
+rules! { SCANS:
+    SCAN_COMPONENTS "scan-components" "T.81 B.2.3" "Ns must be 1 to 4";
+    SCAN_SELECTOR "scan-selector" "T.81 B.2.3" "each Cs must name another component of the frame";
+    SCAN_ORDER "scan-order" "T.81 B.2.3" "a scan's components must be in the frame's order";
+    SCAN_MCU_SIZE "scan-mcu-size" "T.81 B.2.3" "an MCU must have at most 10 data units";
+    SCAN_TABLE_SELECTOR "scan-table-selector" "T.81 B.2.3" "Td and Ta must be 0 to 3, for baseline 0 or 1, and Ta 0 for lossless coding";
+    SCAN_REPEATED "scan-repeated" "T.81 3.1.116" "a component of a sequential or lossless frame must be in only one scan";
+    SCAN_SEQUENTIAL "scan-sequential" "T.81 B.2.3" "a sequential DCT scan must have Ss=0, Se=63, Ah=0 and Al=0";
+    SCAN_LOSSLESS "scan-lossless" "T.81 B.2.3" "a lossless scan must have Se=0 and Ah=0";
+    SCAN_PREDICTOR "scan-predictor" "T.81 B.2.3" "the predictor must be 1 to 7, and 0 in a differential frame";
+    SCAN_POINT_TRANSFORM "scan-point-transform" "T.81 H.1.2.1" "the point transform must be less than P";
+    PROGRESSION_BAND "progression-band" "T.81 B.2.3" "a band must be DC alone, or lie within 1 to 63 with Ss at most Se";
+    PROGRESSION_INTERLEAVE "progression-interleave" "T.81 G.1.1.1.1" "a scan of AC coefficients must have one component";
+    PROGRESSION_DC_FIRST "progression-dc-first" "T.81 G.1.1.1.1" "a component's first DC scan must precede its AC scans";
+    PROGRESSION_BITS "progression-bits" "T.81 B.2.3" "Ah and Al must be 0 to 13";
+    PROGRESSION_STEP "progression-step" "T.81 G.1.1.1.2" "a refinement must add one bit, with Al one less than Ah";
+    PROGRESSION_ORDER "progression-order" "T.81 G.1.1.1.2" "Ah must be 0 in a coefficient's first scan, and later the Al of the scan before, above 0";
+}
+
+rules! { TABLES:
+    TABLE_EMPTY "table-empty" "T.81 B.2.4" "DQT, DHT and DAC must specify at least one table";
+    QUANT_PRECISION "quant-precision" "T.81 B.2.4.1" "Pq must be 0 or 1, and 0 for samples of 8 bits";
+    QUANT_DESTINATION "quant-destination" "T.81 B.2.4.1" "Tq must be 0 to 3";
+    QUANT_ZERO "quant-zero" "T.81 B.2.4.1" "a quantization step must be at least 1";
+    QUANT_MISSING "quant-missing" "T.81 B.2.2" "a quantization table must be installed before a scan that needs it";
+    QUANT_ALTERED "quant-altered" "T.81 B.2.4" "a component's quantization table must not change between its scans";
+    HUFFMAN_CLASS "huffman-class" "T.81 B.2.4.2" "Tc must be 0 or 1, and 0 for lossless coding";
+    HUFFMAN_DESTINATION "huffman-destination" "T.81 B.2.4.2" "Th must be 0 to 3, and for baseline 0 or 1";
+    HUFFMAN_LENGTHS "huffman-lengths" "T.81 C" "a Huffman table's lengths must describe a prefix code of at most 256 symbols";
+    HUFFMAN_ALL_ONES "huffman-all-ones" "T.81 C" "no Huffman code may consist of 1-bits alone";
+    HUFFMAN_MISSING "huffman-missing" "T.81 B.2.3" "a Huffman table must be installed before a scan that needs it";
+    CONDITIONING_CLASS "conditioning-class" "T.81 B.2.4.3" "Tc must be 0 or 1, and 0 for lossless coding";
+    CONDITIONING_DESTINATION "conditioning-destination" "T.81 B.2.4.3" "Tb must be 0 to 3";
+    CONDITIONING_VALUE "conditioning-value" "T.81 B.2.4.3" "L must be at most U, and Kx 1 to 63";
+}
+
+rules! { DATA:
+    RESTART_INTERVAL "restart-interval" "T.81 B.2.4.4" "a lossless scan's restart interval must be a whole number of MCU rows";
+    RESTART_MISPLACED "restart-misplaced" "T.81 B.2.1" "RST may stand only between two restart intervals";
+    RESTART_NUMBER "restart-number" "T.81 B.2.1" "a scan's restart markers must count from 0, modulo 8";
+    RESTART_MISSING "restart-missing" "T.81 B.2.1" "RST must follow each restart interval but the last";
+    DATA_STUFFING "data-stuffing" "T.81 B.1.1.5" "each FF in entropy-coded data must be followed by a zero byte";
+    DATA_CODE "data-code" "T.81 F.2" "each code in entropy-coded data must stand for a symbol of the process";
+    DATA_RUN "data-run" "T.81 F.1.2.2.1" "a run of zeros must end within its band";
+    DATA_RANGE "data-range" "T.81 F.1.2.2.1" "an AC coefficient must have at most P+2 bits, or in a differential frame P+3";
+    DATA_SHORT "data-short" "T.81 B.2.1" "an entropy-coded segment must hold all its MCUs";
+    DATA_SURPLUS "data-surplus" "T.81 B.2.1" "an entropy-coded segment must end with its last MCU";
+    DATA_PADDING "data-padding" "T.81 F.1.2.3" "Huffman-coded data must be padded to a byte with 1-bits";
+}
+
+rules! { HIERARCHY:
+    DHP_MISSING "dhp-missing" "T.81 B.3.1" "DHP must precede a differential frame";
+    DHP_MISPLACED "dhp-misplaced" "T.81 B.3.2" "DHP may stand only once, before the first frame";
+    EXP_MISPLACED "exp-misplaced" "T.81 B.3.3" "EXP may stand only once before the header of a differential frame";
+    EXP_FACTOR "exp-factor" "T.81 B.3.3" "Eh and Ev must be 0 or 1";
+    EXP_SIZE "exp-size" "T.81 B.3.3" "a differential component must have the size of its reference, after any expansion";
+    HIERARCHY_PRECISION "hierarchy-precision" "T.81 B.3.1" "each frame must have the P of DHP";
+    HIERARCHY_SIZE "hierarchy-size" "T.81 B.3.1" "no frame may be larger than DHP says";
+    HIERARCHY_COMPONENT "hierarchy-component" "T.81 B.3.2" "each component of a frame must be one of DHP's";
+    HIERARCHY_REFERENCE "hierarchy-reference" "T.81 J.1.1" "a component's first frame must be non-differential, and its later ones differential";
+    HIERARCHY_ENTROPY "hierarchy-entropy" "T.81 J" "all frames but baseline ones must have the same entropy coding";
+    HIERARCHY_MODE "hierarchy-mode" "T.81 J" "all frames must be lossless, or all DCT but each component's last differential one";
+    HIERARCHY_INCOMPLETE "hierarchy-incomplete" "T.81 B.3.2" "each component must reach the size that DHP gives it";
+}

@@ -1,0 +1,194 @@
+//! The rules of a scan header (T.81 B.2.3), and of the order of a frame's scans.
+
+use super::frame::FrameState;
+use super::report::{Detail, Place, value};
+use super::rules as rule;
+use super::tables::TableState;
+use crate::syntax::{Entropy, Frame, Mode, Scan, TableClass};
+
+/// Where the tables of a scan come from, from the best case to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TableSupply {
+    Own,
+    /// Some are another stream's, or are not needed to walk the data.
+    Abbreviated,
+    /// The data cannot be walked.
+    Lacking,
+}
+
+/// The rules that hold for every process.
+fn check_components(frame: &Frame, scan: &Scan, place: &mut Place) {
+    let is_sorted = scan.components.is_sorted_by_key(|component| component.index);
+    place.require(is_sorted, rule::SCAN_ORDER, Detail::None);
+    let units = scan.mcu_units(frame);
+    place.require(units <= 10, rule::SCAN_MCU_SIZE, value("their number", units));
+    let last = if frame.baseline { 1 } else { 3 };
+    let last_for_ac = if frame.mode.is_dct() { last } else { 0 };
+    for own in &scan.components {
+        place.require(own.dc_table <= last, rule::SCAN_TABLE_SELECTOR, value("Td", own.dc_table));
+        place.require(
+            own.ac_table <= last_for_ac,
+            rule::SCAN_TABLE_SELECTOR,
+            value("Ta", own.ac_table),
+        );
+    }
+}
+
+/// The first of these parameters that is not what it must be.
+fn first_wrong(parameters: &[(&'static str, u8, u8)]) -> Option<Detail> {
+    let wrong = parameters.iter().find(|(_, found, due)| found != due);
+    wrong.map(|&(name, found, _)| value(name, found))
+}
+
+fn check_sequential(scan: &Scan, place: &mut Place) {
+    let Scan { start, end, high_bit, low_bit, .. } = *scan;
+    if let Some(wrong) =
+        first_wrong(&[("Ss", start, 0), ("Se", end, 63), ("Ah", high_bit, 0), ("Al", low_bit, 0)])
+    {
+        place.add(rule::SCAN_SEQUENTIAL, wrong);
+    }
+}
+
+fn check_lossless(frame: &Frame, scan: &Scan, restart_interval: u32, place: &mut Place) {
+    if let Some(wrong) = first_wrong(&[("Se", scan.end, 0), ("Ah", scan.high_bit, 0)]) {
+        place.add(rule::SCAN_LOSSLESS, wrong);
+    }
+    let predictors = if frame.differential { 0..=0 } else { 1..=7 };
+    place.require(predictors.contains(&scan.start), rule::SCAN_PREDICTOR, value("Ss", scan.start));
+    let leaves_bits = frame.differential || scan.low_bit < frame.precision;
+    place.require(leaves_bits, rule::SCAN_POINT_TRANSFORM, value("Al", scan.low_bit));
+    if let Ok(grid) = scan.grid(frame) {
+        let is_whole = (restart_interval as usize).is_multiple_of(grid.columns);
+        place.require(is_whole, rule::RESTART_INTERVAL, value("Ri", restart_interval));
+    }
+}
+
+impl FrameState {
+    /// Checks a scan's header, and records what it codes.
+    pub fn add_scan(&mut self, scan: &Scan, tables: &TableState, place: &mut Place) {
+        check_components(&self.frame, scan, place);
+        match self.frame.mode {
+            Mode::Sequential => check_sequential(scan, place),
+            Mode::Progressive => self.add_progressive(scan, tables, place),
+            Mode::Lossless => {
+                check_lossless(&self.frame, scan, tables.tables.restart_interval, place);
+            }
+            Mode::JpegLs => {}
+        }
+        for index in scan.components.iter().map(|component| component.index) {
+            let is_repeated = std::mem::replace(&mut self.scanned[index], true);
+            let is_valid = !is_repeated || self.frame.mode == Mode::Progressive;
+            place.require(
+                is_valid,
+                rule::SCAN_REPEATED,
+                value("the label", self.frame.components[index].id),
+            );
+        }
+    }
+
+    fn add_progressive(&mut self, scan: &Scan, tables: &TableState, place: &mut Place) {
+        let Scan { start, end, high_bit, low_bit, .. } = *scan;
+        let is_band = if start == 0 { end == 0 } else { start <= end && end < 64 };
+        place.require(
+            is_band,
+            rule::PROGRESSION_BAND,
+            if start > 63 { value("Ss", start) } else { value("Se", end) },
+        );
+        let count = scan.components.len();
+        place.require(start == 0 || count == 1, rule::PROGRESSION_INTERLEAVE, value("Ns", count));
+        place.require(high_bit <= 13, rule::PROGRESSION_BITS, value("Ah", high_bit));
+        place.require(low_bit <= 13, rule::PROGRESSION_BITS, value("Al", low_bit));
+        if let Some(due) = high_bit.checked_sub(1) {
+            place.require(
+                low_bit == due,
+                rule::PROGRESSION_STEP,
+                Detail::Due("Al", low_bit.into(), due.into()),
+            );
+        }
+        for index in scan.components.iter().map(|component| component.index) {
+            let (Some(progress), header) =
+                (self.progress.get_mut(index), self.frame.components[index])
+            else {
+                continue;
+            };
+            let version = tables.quant_versions.get(usize::from(header.quant_table)).copied();
+            let earlier = std::mem::replace(&mut progress.quant_version, version);
+            let is_same = earlier.is_none_or(|earlier| earlier == 0 || Some(earlier) == version);
+            place.require(is_same, rule::QUANT_ALTERED, value("Tq", header.quant_table));
+
+            let coded = &mut progress.precisions.0;
+            let has_dc = start == 0 || coded[0].is_some() || self.has_unknown_scan;
+            place.require(has_dc, rule::PROGRESSION_DC_FIRST, value("the label", header.id));
+            let Some(band) = coded.get_mut(start.into()..=end.into()) else { continue };
+            let before = (high_bit > 0).then_some(high_bit);
+            if let Some(position) =
+                band.iter().position(|&bit| bit != before).filter(|_| !self.has_unknown_scan)
+            {
+                let coefficient = usize::from(start) + position;
+                place.add(
+                    rule::PROGRESSION_ORDER,
+                    value("the first coefficient out of order", coefficient),
+                );
+                progress.is_lost = true;
+            }
+            band.fill(Some(low_bit));
+        }
+    }
+}
+
+/// Finds out where a scan's tables come from. Those that nobody has given are violations if `demands` says so.
+pub fn check_tables(
+    frame: &Frame,
+    scan: &Scan,
+    state: &TableState,
+    demands: Demands,
+    place: &mut Place,
+) -> TableSupply {
+    let mut supply = TableSupply::Own;
+    let mut need = |kind: usize, slot: u8, is_installed: bool, (rule, name)| {
+        // A slot that does not exist has been reported.
+        let Some(&is_own) = state.own[kind].get(usize::from(slot)) else { return };
+        let is_excused = match demands {
+            Demands::Nothing => true,
+            Demands::Installed => is_installed,
+            Demands::Own => false,
+        };
+        if !is_own {
+            place.require(is_excused, rule, value(name, slot));
+            let is_lacking = kind > 0 && !is_installed;
+            supply = supply.max(if is_lacking {
+                TableSupply::Lacking
+            } else {
+                TableSupply::Abbreviated
+            });
+        }
+    };
+    let uses = scan.uses_tables(frame.mode);
+    for component in &scan.components {
+        let slot = frame.components[component.index].quant_table;
+        if frame.mode.is_dct() {
+            need(0, slot, state.tables.quant(slot).is_some(), (rule::QUANT_MISSING, "Tq"));
+        }
+        let classes = [
+            (TableClass::Dc, component.dc_table, uses.0, "Td"),
+            (TableClass::Ac, component.ac_table, uses.1, "Ta"),
+        ];
+        for (class, slot, is_used, name) in classes {
+            if is_used && frame.entropy == Entropy::Huffman {
+                let is_installed = state.tables.huffman(class, slot).is_some();
+                need(1 + class as usize, slot, is_installed, (rule::HUFFMAN_MISSING, name));
+            }
+        }
+    }
+    supply
+}
+
+/// What is demanded of the tables that a scan needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demands {
+    /// A stream that lacks some is an abbreviated one.
+    Nothing,
+    /// They are in the stream, or in the tables that came with it.
+    Installed,
+    Own,
+}

@@ -1,0 +1,321 @@
+//! The course of a stream, and the rules of the order of its markers (T.83 5.1 to 5.3).
+
+use super::data::{Course, Walker};
+use super::frame::{self, FrameState};
+use super::hierarchy::Hierarchy;
+use super::process::Process;
+use super::report::{Detail, Report, StreamFormat, value};
+use super::scan::{self, Demands, TableSupply};
+use super::tables::TableState;
+use super::{intervals, rules as rule};
+use crate::error::{Cause, ErrorKind, Limit, Result};
+use crate::limits::Budget;
+use crate::syntax::{
+    Expansion, Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, marker, read_count,
+};
+
+/// One check of one stream.
+pub struct Inspection<'a> {
+    pub input: Input<'a>,
+    pub format: Option<StreamFormat>,
+    pub demands: Demands,
+    pub tables: TableState,
+    pub segments: &'a mut SegmentReader,
+    pub walker: &'a mut Walker,
+    pub report: &'a mut Report,
+    pub budget: &'a mut Budget,
+    pub state: State,
+}
+
+/// What the markers so far have set up.
+#[derive(Default)]
+pub struct State {
+    has_started: bool,
+    has_frames: bool,
+    /// The present frame, if its header could be read.
+    frame: Option<FrameState>,
+    process: Process,
+    hierarchy: Option<Hierarchy>,
+    /// An EXP segment that waits for its frame, with its offset.
+    expansion: Option<(Expansion, u64)>,
+    /// What the present frame was preceded by.
+    expands: Expansion,
+    /// Scan headers since the last frame header, and whether the data of the first has just ended.
+    scans: u32,
+    allows_height: bool,
+}
+
+impl Inspection<'_> {
+    pub fn run(&mut self) -> Result<()> {
+        self.segments.reset();
+        self.walker.start_stream();
+        let end = loop {
+            match self.segments.step(&mut self.input, self.budget) {
+                Ok(SegmentEvent::Marker { marker, stray }) => self.marker(marker, stray),
+                Ok(SegmentEvent::Segment(marker::EOI)) => break self.segments.marker_offset(),
+                Ok(SegmentEvent::Segment(code)) => self.segment(code)?,
+                Ok(SegmentEvent::NeedInput) => {
+                    let rule =
+                        if self.state.has_started { rule::EOI_MISSING } else { rule::SOI_MISSING };
+                    self.report.add(rule, self.input.offset, Detail::None);
+                    break self.input.offset;
+                }
+                Err(error) if error.kind() == ErrorKind::UnknownFormat => {
+                    self.report.at(0).parsed::<()>(Err(error));
+                    return Ok(());
+                }
+                Err(error) if error.kind() == ErrorKind::Malformed => {
+                    self.report.at(self.segments.marker_offset()).parsed::<()>(Err(error));
+                }
+                Err(error) => return Err(error),
+            }
+        };
+        self.finish(end);
+        Ok(())
+    }
+
+    fn marker(&mut self, code: u8, stray: u64) {
+        let offset = self.segments.marker_offset();
+        if stray > 0 {
+            self.report.add(
+                rule::STRAY_BYTES,
+                offset - stray,
+                value("the number of other bytes", stray),
+            );
+        }
+        if code < marker::SOF0 {
+            // Nothing says that a length follows.
+            self.report.add(rule::MARKER_RESERVED, offset, Detail::Marker(code));
+            self.segments.resume_search();
+        } else if let (true, &[0, length @ 0..2, ..]) =
+            (marker::is_metadata(code), self.input.bytes)
+        {
+            // The parser excuses these.
+            self.report.add(rule::SEGMENT_LENGTH, offset, value("the length", length));
+        }
+    }
+
+    fn segment(&mut self, code: u8) -> Result<()> {
+        let (payload, state) = (self.segments.payload(), &mut self.state);
+        let place = &mut self.report.at(self.segments.marker_offset());
+        let allows_height = std::mem::take(&mut state.allows_height);
+        match code {
+            marker::SOI => {
+                place.require(
+                    !std::mem::replace(&mut state.has_started, true),
+                    rule::SOI_REPEATED,
+                    Detail::None,
+                );
+            }
+            marker::DQT | marker::DHT | marker::DAC | marker::DRI => {
+                self.tables.segment(code, payload, place);
+            }
+            marker::DNL => {
+                place.require(allows_height, rule::DNL_MISPLACED, Detail::None);
+                place.parsed(read_count(code, payload, false));
+            }
+            marker::RST0..=marker::RST7 => place.add(rule::RESTART_MISPLACED, Detail::Marker(code)),
+            marker::DHP => self.hierarchy_header(),
+            marker::EXP => self.expansion(),
+            marker::SOS => return self.scan(),
+            marker::SOF55 => return Err(Cause::Unsupported("checking JPEG-LS").into()),
+            _ if marker::is_frame(code) => self.frame_header(code),
+            _ if marker::is_metadata(code) => {}
+            _ => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
+        }
+        Ok(())
+    }
+
+    fn hierarchy_header(&mut self) {
+        self.refuse_expansion();
+        let place = &mut self.report.at(self.segments.marker_offset());
+        let is_first = !self.state.has_frames && !self.state.process.is_hierarchical;
+        place.require(is_first, rule::DHP_MISPLACED, Detail::None);
+        let whole = place.parsed(Frame::read(marker::DHP, self.segments.payload()));
+        whole.as_ref().inspect(|whole| frame::check_header(whole, place));
+        if is_first {
+            (self.state.process.is_hierarchical, self.state.hierarchy) =
+                (true, whole.map(Hierarchy::new));
+        }
+    }
+
+    fn expansion(&mut self) {
+        self.refuse_expansion();
+        let place = &mut self.report.at(self.segments.marker_offset());
+        let expansion = place.parsed(Expansion::read(self.segments.payload()));
+        self.state.expansion = Some((expansion.unwrap_or(Expansion([true; 2])), place.offset));
+    }
+
+    /// Reports an EXP segment that is still waiting for its frame.
+    fn refuse_expansion(&mut self) {
+        if let Some((_, offset)) = self.state.expansion.take() {
+            self.report.add(rule::EXP_MISPLACED, offset, Detail::None);
+        }
+    }
+
+    fn frame_header(&mut self, code: u8) {
+        let (offset, is_differential) = (self.segments.marker_offset(), code & 4 != 0);
+        self.end_frame(offset);
+        if !is_differential {
+            self.refuse_expansion();
+        }
+        let (state, place) = (&mut self.state, &mut self.report.at(offset));
+        let is_first = !std::mem::replace(&mut state.has_frames, true);
+        place.require(
+            !is_first || self.format != Some(StreamFormat::Tables),
+            rule::FRAME_UNWANTED,
+            Detail::None,
+        );
+        if is_differential {
+            place.require(state.process.is_hierarchical, rule::DHP_MISSING, Detail::Marker(code));
+        } else {
+            place.require(
+                is_first || state.process.is_hierarchical,
+                rule::FRAME_REPEATED,
+                Detail::Marker(code),
+            );
+        }
+        state.expands = state.expansion.take().map_or(Expansion::NONE, |(expands, _)| expands);
+        if let Some(frame) = place.parsed(Frame::read(code, self.segments.payload())) {
+            frame::check_header(&frame, place);
+            state.process.add_frame(&frame);
+            state.frame = Some(FrameState::new(frame, offset));
+        } else if let Some(hierarchy) = &mut state.hierarchy {
+            hierarchy.has_unknown_frame = true;
+        }
+    }
+
+    fn end_frame(&mut self, offset: u64) {
+        self.walker.end_frame();
+        self.state.scans = 0;
+        let Some(ended) = self.state.frame.take() else { return };
+        ended.finish(offset, self.report);
+        if let Some(hierarchy) = &mut self.state.hierarchy {
+            hierarchy.add_frame(
+                &ended.frame,
+                self.state.expands.0,
+                &mut self.report.at(ended.offset),
+            );
+        }
+    }
+
+    fn scan(&mut self) -> Result<()> {
+        self.refuse_expansion();
+        let (state, place) = (&mut self.state, &mut self.report.at(self.segments.marker_offset()));
+        place.require(state.has_frames, rule::SCAN_MISPLACED, Detail::None);
+        state.scans = state.scans.saturating_add(1);
+        state.allows_height = state.scans == 1;
+        let mut header = None;
+        if let Some(own) = &mut state.frame {
+            header = place.parsed(Scan::read(self.segments.payload(), &own.frame));
+            own.has_unknown_scan |= header.is_none();
+        }
+        if state.scans == 1 {
+            self.settle_height();
+        }
+        self.report.scans += 1;
+        self.budget.limits.check(Limit::Scans, self.report.scans)?;
+        let end = if let Some(scan) = header {
+            self.scan_data(&scan)?
+        } else {
+            self.report.unwalked_scans += 1;
+            intervals::skip(&mut self.input)
+        };
+        if let Some(code) = end {
+            self.segments.resume_at(code);
+        }
+        Ok(())
+    }
+
+    /// Looks past the first scan of a frame for a DNL segment, which gives or replaces its height.
+    fn settle_height(&mut self) {
+        let Some(FrameState { frame, .. }) = &mut self.state.frame else { return };
+        let mut ahead = Input { ..self.input };
+        match intervals::skip(&mut ahead) {
+            Some(marker::DNL) => {
+                let lines = ahead
+                    .bytes
+                    .get(2..4)
+                    .and_then(|payload| read_count(marker::DNL, payload, false).ok());
+                frame.height = lines.unwrap_or(frame.height);
+            }
+            end if frame.height == 0 => {
+                self.report.add(
+                    rule::DNL_MISSING,
+                    ahead.offset - end.map_or(0, |_| 2),
+                    Detail::None,
+                );
+            }
+            _ => {}
+        }
+    }
+
+    /// Checks a scan whose header could be read, and returns the marker that ends it.
+    fn scan_data(&mut self, scan: &Scan) -> Result<Option<u8>> {
+        let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let place = &mut self.report.at(self.segments.marker_offset());
+        own.add_scan(scan, &self.tables, place);
+        self.state.process.add_scan(&own.frame, scan);
+        let supply = scan::check_tables(&own.frame, scan, &self.tables, self.demands, place);
+        if supply > TableSupply::Own {
+            self.report.format = StreamFormat::Abbreviated;
+        }
+
+        let (frame, tables) = (&own.frame, &self.tables.tables);
+        let grid = scan.grid(frame).ok().filter(|_| frame.height > 0);
+        let total = grid.map(|grid| grid.columns * grid.rows);
+        let interval = if tables.restart_interval == 0 {
+            usize::MAX
+        } else {
+            tables.restart_interval as usize
+        };
+        let count =
+            total.map(|total| total.div_ceil(interval)).or((interval == usize::MAX).then_some(1));
+        let progress = own
+            .progress
+            .get_mut(scan.components[0].index)
+            .filter(|_| frame.mode == Mode::Progressive && scan.start > 0);
+        let refines_lost = scan.high_bit > 0
+            && (own.has_unknown_scan || progress.as_ref().is_some_and(|own| own.is_lost))
+            && scan.start > 0;
+        let mut course = grid
+            .filter(|_| supply < TableSupply::Lacking && !refines_lost)
+            .map(|grid| Course { frame, scan, grid });
+        if let Some(wanted) = course
+            && !self.walker.start_scan(wanted, self.state.scans, tables, self.budget)?
+        {
+            course = None;
+        }
+        self.report.unwalked_scans += u64::from(course.is_none());
+
+        let (end, is_sound) =
+            intervals::check(&mut self.input, count, self.report, |index, segment, report| {
+                let (Some(course), Some(total)) = (course, total) else { return Ok(true) };
+                let mcus = index * interval..total.min((index * interval).saturating_add(interval));
+                self.walker.walk(course, mcus, segment, report, self.budget)
+            })?;
+        if let Some(progress) = progress {
+            progress.is_lost |= !is_sound || course.is_none();
+        }
+        Ok(end)
+    }
+
+    /// Checks a stream whose EOI is, or should be, at this offset.
+    fn finish(&mut self, offset: u64) {
+        self.refuse_expansion();
+        self.end_frame(offset);
+        let State { has_frames, process, hierarchy, .. } = &self.state;
+        let wants_frame = process.is_hierarchical
+            || self.format.is_some_and(|format| format != StreamFormat::Tables);
+        match hierarchy {
+            _ if !has_frames && wants_frame => {
+                self.report.add(rule::FRAME_MISSING, offset, Detail::None);
+            }
+            _ if !has_frames && self.report.scans == 0 => self.report.format = StreamFormat::Tables,
+            Some(hierarchy) => hierarchy.finish(offset, self.report),
+            None => {}
+        }
+        self.tables.finish(*process, self.report);
+        (self.report.process, self.report.length) = (process.number(), self.input.offset);
+    }
+}

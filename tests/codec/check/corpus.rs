@@ -1,0 +1,59 @@
+//! Streams from elsewhere, whose processes are known from their makers.
+
+use std::fs;
+use std::path::Path;
+
+use panjpeg::{Checker, StreamFormat};
+use testkit::corpus;
+
+use super::ids;
+
+#[test]
+fn official_streams_comply_with_their_processes() {
+    let Some(folder) = corpus::folder("t83") else { return };
+    let read = |name: &str| fs::read(folder.join(name).with_extension("JPG")).unwrap();
+    let mut checker = Checker::new();
+    for (name, process) in
+        [("A1", 1), ("C1", 2), ("C2", 2), ("E1", 4), ("E2", 4), ("O1", 14), ("O2", 14)]
+    {
+        let report = checker.check(&read(name)).unwrap();
+        let found = (report.process, report.format, report.unwalked_scans, ids(report));
+        assert_eq!(found, (Some(process), StreamFormat::Interchange, 0, vec![]), "{name}");
+    }
+    let report = checker.check(&read("B1")).unwrap();
+    assert_eq!((report.format, ids(report)), (StreamFormat::Tables, vec![]));
+    checker.set_tables(Some(&read("B1"))).unwrap();
+    let report = checker.check(&read("B2")).unwrap();
+    let found = (report.process, report.format, report.scans, report.unwalked_scans, ids(report));
+    assert_eq!(found, (Some(1), StreamFormat::Abbreviated, 255, 0, vec![]));
+}
+
+/// The process of a jpegsuite stream, from its folder and its name.
+fn suite_process(path: &Path) -> u8 {
+    let says = |word| path.iter().rev().take(2).any(|part| part.to_string_lossy().contains(word));
+    let huffman = match () {
+        () if says("baseline") => 1,
+        () if says("lossless") => 14,
+        () if says("extended") => 2 + 2 * u8::from(says("x12_")),
+        () => 6 + 2 * u8::from(says("x12_")) + 4 * u8::from(says("successive")),
+    };
+    huffman + u8::from(says("arithmetic"))
+}
+
+#[test]
+fn all_320_streams_of_jpegsuite_comply_with_their_processes() {
+    let Some(folder) = corpus::folder("jpegsuite") else { return };
+    let mut paths = corpus::files(&folder, &["jpg"]);
+    paths.retain(|path| !path.starts_with(folder.join("ls")));
+    assert_eq!(paths.len(), 320);
+    for path in paths {
+        let report = panjpeg::check(&fs::read(&path).unwrap()).unwrap();
+        let found = (report.process, report.format, report.unwalked_scans, ids(&report));
+        assert_eq!(
+            found,
+            (Some(suite_process(&path)), StreamFormat::Interchange, 0, vec![]),
+            "{}",
+            path.display()
+        );
+    }
+}

@@ -1,0 +1,212 @@
+//! The compliance checker.
+
+mod corpus;
+mod rules;
+mod streams;
+
+use panjpeg::{Checker, EncodeOptions, ErrorKind, Limits, Mode, Restart, StreamFormat};
+use streams::{EOI, SOI, ac, dc, dhp, dqt, exp, frame, scan, sof, tables};
+use testkit::{Picture, Random};
+
+use crate::support::{encode, options};
+
+fn ids(report: &panjpeg::Report) -> Vec<&'static str> {
+    report.violations.iter().map(|violation| violation.rule.id).collect()
+}
+
+#[test]
+fn each_of_the_29_processes_is_named_as_t83_clause_3_defines_it() {
+    // The SOF number, the precision, and Al, in the order of clauses 3.1.1 to 3.1.15.
+    let processes = [
+        (0, 8, 0),
+        (1, 8, 0),
+        (9, 8, 0),
+        (1, 12, 0),
+        (9, 12, 0),
+        (2, 8, 0),
+        (10, 8, 0),
+        (2, 12, 0),
+        (10, 12, 0),
+        (2, 8, 1),
+        (10, 8, 1),
+        (2, 12, 1),
+        (10, 12, 1),
+        (3, 2, 0),
+        (11, 16, 0),
+    ];
+    for (number, (kind, precision, low_bit)) in (1..).zip(processes) {
+        let start =
+            [SOI.to_vec(), dqt(0), dc(0), if kind & 3 == 3 { Vec::new() } else { ac(0) }].concat();
+        let first = frame(kind, precision, 1, low_bit);
+        let report = panjpeg::check(&[&start[..], &first, &EOI].concat()).unwrap();
+        assert_eq!(
+            (report.process, ids(&report), report.unwalked_scans),
+            (Some(number), vec![], 0)
+        );
+
+        let second = frame(kind.max(1) + 4, precision, 1, 0);
+        let stream = [start, dhp(precision, 1), first, second, EOI.into()].concat();
+        let report = panjpeg::check(&stream).unwrap();
+        assert_eq!(
+            (report.process, ids(&report), report.unwalked_scans),
+            (Some(number.max(2) + 14), vec![], 0)
+        );
+    }
+}
+
+#[test]
+fn hierarchy_has_the_highest_process_of_its_dct_frames() {
+    for (kinds, low_bit, number, name) in [
+        ([0, 5, 7], 0, 16, "extended sequential DCT, Huffman"),
+        ([0, 13, 15], 0, 17, "extended sequential DCT, arithmetic"),
+        ([1, 6, 5], 0, 20, "spectral selection only, Huffman"),
+        ([0, 14, 15], 1, 25, "full progression, arithmetic"),
+    ] {
+        let [first, second, third] = kinds;
+        let frames = [frame(first, 8, 1, 0), frame(second, 8, 1, low_bit), frame(third, 8, 1, 0)];
+        let report =
+            panjpeg::check(&[tables(), dhp(8, 1), frames.concat(), EOI.into()].concat()).unwrap();
+        assert_eq!((report.process, ids(&report)), (Some(number), vec![]));
+        assert_eq!(
+            report.process_name().unwrap().to_string(),
+            format!("hierarchical {name} coding, 8 bits")
+        );
+    }
+    let doubling =
+        [tables(), dhp(8, 7), frame(1, 8, 4, 0), exp(0x11), frame(5, 8, 7, 0), EOI.into()];
+    assert!(panjpeg::check(&doubling.concat()).unwrap().is_compliant());
+}
+
+#[test]
+fn stream_without_its_tables_is_abbreviated_and_is_walked_once_they_are_given() {
+    let tables = [tables(), EOI.into()].concat();
+    let report = panjpeg::check(&tables).unwrap();
+    assert_eq!((report.format, report.process, ids(&report)), (StreamFormat::Tables, None, vec![]));
+
+    let badly_padded = [
+        SOI.into(),
+        sof(0, 8, [8, 8], &[[1, 0x11, 0]]),
+        scan(&[[1, 0]], [0, 63, 0]),
+        vec![0],
+        EOI.into(),
+    ]
+    .concat();
+    let mut checker = Checker::new();
+    let report = checker.check(&badly_padded).unwrap();
+    assert_eq!(
+        (report.format, report.unwalked_scans, ids(report)),
+        (StreamFormat::Abbreviated, 1, vec![])
+    );
+
+    checker.set_tables(Some(&tables)).unwrap();
+    let report = checker.check(&badly_padded).unwrap();
+    assert_eq!(
+        (report.format, report.unwalked_scans, ids(report)),
+        (StreamFormat::Abbreviated, 0, vec!["data-padding"])
+    );
+
+    checker.set_tables(Some(&[SOI.into(), dqt(0), dc(0), EOI.into()].concat())).unwrap();
+    assert_eq!(ids(checker.check(&badly_padded).unwrap()), ["huffman-missing"]);
+    assert_eq!(checker.set_tables(Some(b"no tables")).unwrap_err().kind(), ErrorKind::Malformed);
+}
+
+#[test]
+fn what_follows_eoi_is_no_part_of_the_stream() {
+    let stream = [tables(), frame(0, 8, 8, 0), vec![0xFF; 3], EOI.into()].concat();
+    let report = panjpeg::check(&[&stream[..], b"\xFF\xD0 trailer"].concat()).unwrap();
+    assert_eq!((ids(&report), report.length), (vec![], stream.len() as u64));
+}
+
+fn restarts(stream: &[u8]) -> Vec<usize> {
+    (0..stream.len() - 1).filter(|&at| matches!(stream[at..at + 2], [0xFF, 0xD0..=0xD7])).collect()
+}
+
+#[test]
+fn check_goes_on_after_a_violation_without_inventing_more() {
+    let picture = Picture::generate(&mut Random(1), 64, 160, 3, 8);
+    let mut stream =
+        encode(&picture, &options(|o: &mut EncodeOptions| o.restart = Restart::Rows(1)));
+    let markers = restarts(&stream);
+    // From the end: a lost EOI, a lost marker, surplus data and a wrong number.
+    stream.truncate(stream.len() - 2);
+    stream.drain(markers[6]..markers[6] + 2);
+    stream.insert(markers[3], 0x55);
+    stream[markers[1] + 1] = 0xD5;
+    let report = panjpeg::check(&stream).unwrap();
+    let found: Vec<_> =
+        report.violations.iter().map(|v| (v.rule.id, usize::try_from(v.offset).unwrap())).collect();
+    let expected = [
+        ("restart-number", markers[1]),
+        ("data-surplus", markers[3]),
+        ("data-surplus", markers[6] + 1),
+        ("restart-number", markers[7] - 1),
+        ("eoi-missing", stream.len()),
+    ];
+    assert_eq!(found, expected);
+    assert_eq!(
+        report.violations[0].to_string(),
+        "a scan's restart markers must count from 0, modulo 8; here the number is 5, not 1"
+    );
+}
+
+#[test]
+fn violations_past_the_thousandth_are_only_counted() {
+    let report =
+        panjpeg::check(&[SOI.to_vec(), [0xFF, 0xD0].repeat(5000), EOI.into()].concat()).unwrap();
+    assert_eq!((report.violations.len(), report.violation_count), (1000, 5000));
+}
+
+#[test]
+fn frame_past_a_limit_is_refused() {
+    let header = sof(2, 8, [65535, 65535], &[[1, 0x11, 0]]);
+    let stream = [tables(), header, scan(&[[1, 0]], [0, 0, 0]), EOI.into()].concat();
+    let mut checker = Checker::new();
+    assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
+    checker.set_limits(options(|limits: &mut Limits| {
+        (limits.pixels, limits.memory) = (u64::MAX, 1 << 20);
+    }));
+    assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn mutated_stream_that_passes_decodes_without_a_warning() {
+    let picture = Picture::generate(&mut Random(2), 24, 20, 3, 8);
+    let mut seeds = Vec::new();
+    let modes = [Mode::Sequential, Mode::Progressive, Mode::Lossless].into_iter();
+    for (mode, arithmetic) in modes.flat_map(|mode| [(mode, false), (mode, true)]) {
+        let options = options(|o: &mut EncodeOptions| {
+            (o.mode, o.arithmetic, o.optimize, o.restart) =
+                (mode, arithmetic, true, Restart::Rows(1));
+        });
+        seeds.push(encode(&picture, &options));
+    }
+    let (mut checker, mut random, mut passed) = (Checker::new(), Random(83), 0);
+    checker.set_format(Some(StreamFormat::Interchange));
+    checker.set_limits(options(|limits: &mut Limits| limits.pixels = 1 << 16));
+    for round in 0..12_000 {
+        let mut stream = seeds[round % seeds.len()].clone();
+        for _ in 0..random.within(1..=3) {
+            let at = random.within(2..=stream.len() - 1);
+            match random.within(0..=3) {
+                0 => drop(stream.remove(at)),
+                1 => stream[at] ^= 1 << random.within(0..=7),
+                2 => stream[at] = [0, 1, 2, 0x11, 0xFF][random.within(0..=4)],
+                _ => {
+                    drop(stream.splice(
+                        at..at,
+                        [0xFF, 0xC0 + u8::try_from(random.within(0..=31)).unwrap()],
+                    ))
+                }
+            }
+        }
+        if checker.check(&stream).is_ok_and(panjpeg::Report::is_compliant) {
+            let mut decoder = panjpeg::Decoder::new();
+            decoder.set_strict(true);
+            let source = &mut &stream[..];
+            let result = decoder.read_header(source).and_then(|_| decoder.finish(source));
+            assert_eq!(result, Ok(()), "round {round}");
+            passed += 1;
+        }
+    }
+    assert!((500..6000).contains(&passed), "{passed} passed");
+}

@@ -1,0 +1,81 @@
+//! Tiny streams, put together by hand from T.81 Annex B.
+
+pub const SOI: [u8; 2] = [0xFF, 0xD8];
+pub const EOI: [u8; 2] = [0xFF, 0xD9];
+
+pub fn segment(marker: u8, payload: &[u8]) -> Vec<u8> {
+    let length = u16::try_from(payload.len() + 2).unwrap().to_be_bytes();
+    [&[0xFF, marker], &length, payload].concat()
+}
+
+/// Steps of 1, under this Pq and Tq.
+pub fn dqt(kind: u8) -> Vec<u8> {
+    segment(0xDB, &[vec![kind], vec![1; if kind < 16 { 64 } else { 128 }]].concat())
+}
+
+pub fn dht(kind: u8, counts: &[u8], symbols: &[u8]) -> Vec<u8> {
+    segment(0xC4, &[&[kind], counts, &vec![0; 16 - counts.len()], symbols].concat())
+}
+
+/// 00 is a difference of zero, and 01 one of 12 bits.
+pub fn dc(slot: u8) -> Vec<u8> {
+    dht(slot, &[0, 2], &[0, 12])
+}
+
+/// 00 ends a block, 01 is 15 zeros and a coefficient, 100 one of 11 bits, and 101 a run of two bands.
+pub fn ac(slot: u8) -> Vec<u8> {
+    dht(16 + slot, &[0, 2, 2], &[0, 0xF1, 0x0B, 0x10])
+}
+
+/// SOI, and a table of each kind.
+pub fn tables() -> Vec<u8> {
+    [SOI.into(), dqt(0), dc(0), ac(0)].concat()
+}
+
+/// The header of `SOFn`, with a label, sampling factors and a table for each component.
+pub fn sof(n: u8, precision: u8, [width, height]: [u16; 2], components: &[[u8; 3]]) -> Vec<u8> {
+    let count = u8::try_from(components.len()).unwrap();
+    let fields = [
+        &[precision][..],
+        &height.to_be_bytes(),
+        &width.to_be_bytes(),
+        &[count],
+        components.as_flattened(),
+    ];
+    segment(0xC0 + n, &fields.concat())
+}
+
+/// A square of one component.
+pub fn dhp(precision: u8, side: u16) -> Vec<u8> {
+    sof(30, precision, [side; 2], &[[1, 0x11, 0]])
+}
+
+pub fn exp(factors: u8) -> Vec<u8> {
+    segment(0xDF, &[factors])
+}
+
+/// A scan header, with a label and tables for each component, and Ss, Se and the bit positions.
+pub fn scan(components: &[[u8; 2]], parameters: [u8; 3]) -> Vec<u8> {
+    let count = u8::try_from(components.len()).unwrap();
+    segment(0xDA, &[&[count], components.as_flattened(), &parameters].concat())
+}
+
+/// So many 0-bits, padded with 1-bits.
+pub fn zeros(bits: usize) -> Vec<u8> {
+    let mut bytes = vec![0; bits / 8];
+    bytes.extend((!bits.is_multiple_of(8)).then_some(0xFF >> (bits % 8)));
+    bytes
+}
+
+/// A whole `SOFn` frame: a flat square of one component, at most a block, in one scan.
+///
+/// An arithmetic-coded one has no data, since final zeros may be discarded.
+pub fn frame(n: u8, precision: u8, side: u16, low_bit: u8) -> Vec<u8> {
+    let (parameters, bits) = match n & 3 {
+        2 => ([0, 0, low_bit], 2),
+        3 => ([u8::from(n & 4 == 0), 0, low_bit], 2 * usize::from(side * side)),
+        _ => ([0, 63, 0], 4),
+    };
+    let data = zeros(if n < 8 { bits } else { 0 });
+    [sof(n, precision, [side; 2], &[[1, 0x11, 0]]), scan(&[[1, 0]], parameters), data].concat()
+}
