@@ -101,7 +101,7 @@ typedef enum {
     PANJPEG_COLOR_YCCK = 6,
 } panjpeg_color_space;
 
-// A decoder's integer settings. Limits and strictness act at once, the rest at `panjpeg_decoder_start`.
+// A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
 typedef enum {
     // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
     PANJPEG_DECODE_FORMAT = 1,
@@ -121,10 +121,16 @@ typedef enum {
     PANJPEG_DECODE_MAX_PIXELS = 8,
     // The most bytes of working memory. By default 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    // The most scans in one frame. By default 1000.
+    // The most scans in one stream. By default 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
     // The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
+    // The resolution of a hierarchical picture, below `panjpeg_info.levels`. By default 0, the full one.
+    // Each next halves the sides. Larger levels are left unread until a pass asks for them.
+    PANJPEG_DECODE_LEVEL = 12,
+    // 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
+    // the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
+    PANJPEG_DECODE_AWAIT_HEIGHT = 13,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.
@@ -161,6 +167,21 @@ typedef enum {
     PANJPEG_ENCODE_PREDICTOR = 110,
     // In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
     PANJPEG_ENCODE_POINT_TRANSFORM = 111,
+    // 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. By default 0.
+    PANJPEG_ENCODE_EXTENDED = 112,
+    // 1 to give the height in a DNL segment after the first scan, which many decoders refuse. The shape's
+    // height may then be 0: the picture has the rows that are given before it is finished. By default 0.
+    PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
+    // 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
+    PANJPEG_ENCODE_ABBREVIATED = 114,
+    // Resolutions, from 1 to 17. More than the default of 1 makes the stream hierarchical, as do the
+    // next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
+    PANJPEG_ENCODE_LEVELS = 115,
+    // 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT
+    // frames the point transform applies to these, and bounds the error. By default 0.
+    PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
+    // 1 to give each component of a hierarchy frames of its own. By default 0.
+    PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.
@@ -337,6 +358,10 @@ typedef struct {
     int several_scans;
     // MCUs between the restart markers of the first scan, or zero.
     uint32_t restart_interval;
+    // 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    int hierarchical;
+    // How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: 1 unless it is hierarchical.
+    uint32_t levels;
 } panjpeg_info;
 
 // One component of the picture in a stream.
@@ -611,6 +636,13 @@ panjpeg_status panjpeg_decoder_set_region(panjpeg_decoder *decoder,
                                           uint32_t width,
                                           uint32_t height);
 
+// Reads a stream for its quantization and Huffman tables, and resets the decoder.
+//
+// They serve each later stream that does not define its own, from this input or another. Of a stream
+// that has a picture too, only the header is read. It fails if the input does, the stream is not valid,
+// or a header has been read since the last reset.
+panjpeg_status panjpeg_decoder_read_tables(panjpeg_decoder *decoder);
+
 // Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
 //
 // It fails if the input does, or does not start with a whole and valid header.
@@ -842,6 +874,12 @@ panjpeg_status panjpeg_encoder_start_planes(panjpeg_encoder *encoder, const panj
 
 // Like `panjpeg_encoder_start_planes`, for coefficients that are quantized by the encoder's tables.
 panjpeg_status panjpeg_encoder_start_coefficients(panjpeg_encoder *encoder, const panjpeg_shape *shape);
+
+// Like `panjpeg_encoder_start`, for a stream of only the tables that `PANJPEG_ENCODE_ABBREVIATED` leaves out.
+//
+// `panjpeg_encoder_finish` writes it. The shape's size does not matter. Huffman tables that are built for
+// a picture stay in that picture's stream.
+panjpeg_status panjpeg_encoder_start_tables(panjpeg_encoder *encoder, const panjpeg_shape *shape);
 
 // Gives the size in samples of a component of the present picture. It fails if there is no such one.
 panjpeg_status panjpeg_encoder_get_plane_size(panjpeg_encoder *encoder,

@@ -62,6 +62,13 @@ impl Input {
         &self.signature
     }
 
+    /// Lets `look` read anywhere in the input, if it is a regular file, and then goes on as before.
+    pub fn peek<T>(&self, look: impl FnOnce(&File) -> io::Result<T>) -> io::Result<Option<T>> {
+        let Some(mut file) = self.regular.as_ref().map(|(file, _)| file) else { return Ok(None) };
+        let (position, found) = (file.stream_position()?, look(file)?);
+        file.seek(io::SeekFrom::Start(position)).map(|_| Some(found))
+    }
+
     pub fn into_reader(self) -> Box<dyn BufRead> {
         self.reader
     }

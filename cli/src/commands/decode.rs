@@ -62,6 +62,9 @@ pub struct Decode {
     /// Write each component unconverted and at its own size, as OUT.0.pgm, OUT.1.pgm, ...
     #[arg(long, conflicts_with_all = ["format", "pixels", "region", "orient"])]
     planes: bool,
+    /// The resolution of a hierarchical stream: 0 is the full one, and each next is half the last
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    level: u8,
     /// Scale by 1/8 to 16/8, rounding sizes up
     #[arg(long, value_name = "N/8", value_parser = values::scale)]
     scale: Option<u8>,
@@ -141,6 +144,7 @@ impl Decode {
     fn options(&self) -> DecodeOptions {
         let mut options = DecodeOptions::default();
         options.planes = self.planes;
+        options.level = self.level;
         options.scale = self.scale.unwrap_or(options.scale);
         options.region = self.region;
         options.color_space = self.color_space.map(ColorSpace::from);

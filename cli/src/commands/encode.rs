@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use panjpeg::{ColorSpace, EncodeOptions, Encoder, Metadata, Mode, Sink};
+use panjpeg::{ColorSpace, EncodeOptions, Encoder, Metadata, Mode, Shape, Sink};
 
-use crate::failure::{About, Result};
+use crate::failure::{About, Failure, Result};
 use crate::flags::{CodingFlags, MetadataFlags, ReadingFlags, stored_color_space, values};
 use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
@@ -43,6 +43,9 @@ pub struct Encode {
     /// Read the components as they are to be stored, from IN.0.pgm, IN.1.pgm, ...
     #[arg(long, conflicts_with_all = ["sampling", "orient"])]
     planes: bool,
+    /// Write the tables as a stream of their own, and leave them out of OUT
+    #[arg(long, value_name = "FILE")]
+    write_tables: Option<PathBuf>,
     /// Turn the picture upright by its Exif orientation
     #[arg(long)]
     orient: bool,
@@ -66,9 +69,16 @@ impl Encode {
             .format
             .map_or_else(|| output::format_by_extension(&self.output, EXTENSIONS), Ok)?;
         output::refuse_overwriting(&self.input, &self.output)?;
-        let options = match format {
+        if let Some(tables) = &self.write_tables {
+            output::refuse_overwriting(&self.input, tables)?;
+            if *tables == self.output {
+                return Err(Failure::usage("--write-tables needs another file than OUT"));
+            }
+        }
+        let mut options = match format {
             Format::Jpeg => self.coding.options()?,
         };
+        options.abbreviated = self.write_tables.is_some();
         if self.planes { self.encode_planes(options) } else { self.encode_pixels(options) }
     }
 
@@ -97,7 +107,7 @@ impl Encode {
         picture::drop_unsuitable_profile(&mut metadata, color, &picture.name)?;
         let mut encoder = self.encoder(metadata)?;
         encoder.start(shape, &options).about(&picture.name)?;
-        self.write(&mut encoder, |encoder, sink| {
+        self.write(&mut encoder, shape, &options, |encoder, sink| {
             picture.read_all(|rows| {
                 encoder.write_rows(sink, rows, row_bytes, rows.len() / row_bytes)?;
                 Ok(())
@@ -115,7 +125,7 @@ impl Encode {
         self.coding.describe_components(&mut options, planes.shape, Some(&planes.samplings))?;
         let mut encoder = self.encoder(Metadata::default())?;
         encoder.start_planes(planes.shape, &options)?;
-        self.write(&mut encoder, |encoder, sink| planes.feed(encoder, sink))
+        self.write(&mut encoder, planes.shape, &options, |encoder, sink| planes.feed(encoder, sink))
     }
 
     /// The picture without alpha, and at the precision that it is to be stored at.
@@ -148,14 +158,25 @@ impl Encode {
     fn write(
         &self,
         encoder: &mut Encoder,
+        shape: Shape,
+        options: &EncodeOptions,
         feed: impl FnOnce(&mut Encoder, &mut dyn Sink) -> Result<()>,
     ) -> Result<()> {
         let mut output = Output::create(&self.output)?;
+        let mut tables = self.write_tables.as_deref().map(Output::create).transpose()?;
         let sink = &mut EncoderSink(&mut output);
         let result = match feed(encoder, sink) {
             Err(failure) if !failure.is_damage() => Err(failure),
             end => encoder.finish(sink).map_err(Into::into).and(end),
         };
-        output.commit(result)
+        if let Some(file) = &mut tables {
+            encoder.start_tables(shape, options)?;
+            encoder.finish(file).about(&file.name)?;
+        }
+        let result = output.commit(result);
+        match tables {
+            Some(tables) => tables.commit(result),
+            None => result,
+        }
     }
 }

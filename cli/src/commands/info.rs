@@ -131,6 +131,8 @@ impl Facts<'_> {
             "mode": mode_name(info.mode).to_lowercase(),
             "entropy": entropy_name(info.entropy).to_lowercase(),
             "baseline": info.baseline,
+            "hierarchical": info.hierarchical,
+            "levels": info.levels,
             "restart_interval": info.restart_interval,
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
@@ -156,6 +158,7 @@ impl Facts<'_> {
         let mode = if info.baseline { "baseline" } else { mode_name(info.mode) };
         add("Size", Some(format!("{} x {}", info.width, info.height)));
         add("Coding", Some(format!("{mode}, {}", entropy_name(info.entropy))));
+        add("Hierarchy", info.hierarchical.then(|| format!("levels 0 to {}", info.levels - 1)));
         add("Precision", Some(format!("{} bits", info.precision)));
         add("Colour space", Some(color_space_name(info.color_space).into()));
         for ComponentInfo { id, sampling, width, height, quant_table, .. } in self.components() {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, value_parser};
+use clap::{ArgGroup, Args, value_parser};
 use panjpeg::{
     ColorSpace, Component, Conditioning, EncodeOptions, Mode, PixelFormat, Restart, Sampling, Shape,
 };
@@ -13,6 +13,7 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Coding")]
+#[command(group = ArgGroup::new("predictive").args(["lossless", "lossless_stage"]).multiple(true))]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct CodingFlags {
     /// From 1 to 100, on libjpeg's scale [default: 75]
@@ -33,6 +34,9 @@ pub struct CodingFlags {
     /// Build Huffman tables for this picture, which is smaller
     #[arg(long, alias = "optimise")]
     optimize: bool,
+    /// Mark a sequential stream as extended, even if it could be baseline
+    #[arg(long, conflicts_with_all = ["progressive", "lossless"])]
+    extended: bool,
     /// Use arithmetic coding, which is smaller still, and which many decoders refuse
     #[arg(long, conflicts_with = "optimize")]
     arithmetic: bool,
@@ -45,9 +49,21 @@ pub struct CodingFlags {
     /// How --lossless predicts: 1 from the left, 2 from above, 3 diagonally, 4 to 7 from several [default: 1]
     #[arg(long, value_name = "N", requires = "lossless", value_parser = value_parser!(u8).range(1..=7))]
     predictor: Option<u8>,
-    /// Drop so many low bits of each sample before --lossless codes it [default: 0]
-    #[arg(long, value_name = "BITS", requires = "lossless", value_parser = value_parser!(u8).range(..=15))]
+    /// Drop so many low bits of each sample before --lossless, or else --lossless-stage, codes it [default: 0]
+    #[arg(long, value_name = "BITS", requires = "predictive", value_parser = value_parser!(u8).range(..=15))]
     point_transform: Option<u8>,
+    /// Write a hierarchy of so many resolutions, which few other decoders read [default: 1]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=17))]
+    levels: Option<u8>,
+    /// End a hierarchy with frames that make the stored samples exact
+    #[arg(long)]
+    lossless_stage: bool,
+    /// Give each component of a hierarchy frames of its own
+    #[arg(long)]
+    separate_frames: bool,
+    /// Give the height in a DNL segment after the first scan, which many decoders refuse
+    #[arg(long)]
+    dnl: bool,
     /// Write a restart marker every N rows of MCUs, or with the suffix B every N MCUs
     #[arg(long, value_name = "N[B]", value_parser = values::restart)]
     restart: Option<Restart>,
@@ -79,6 +95,11 @@ impl CodingFlags {
         }
         options.predictor = self.predictor.unwrap_or(options.predictor);
         options.point_transform = self.point_transform.unwrap_or_default();
+        options.extended = self.extended;
+        options.levels = self.levels.unwrap_or(options.levels);
+        options.lossless_stage = self.lossless_stage;
+        options.separate_frames = self.separate_frames;
+        options.height_follows = self.dnl;
         options.restart = self.restart.unwrap_or_default();
         if let Some(path) = &self.qtables {
             for (slot, table) in
@@ -163,7 +184,7 @@ pub fn stored_color_space(options: &EncodeOptions, shape: Shape) -> ColorSpace {
         (_, 1) => ColorSpace::Gray,
         (PixelFormat::Cmyk, _) => ColorSpace::Cmyk,
         (PixelFormat::Components, _) => ColorSpace::Unknown,
-        _ if options.mode.is_dct() => ColorSpace::YCbCr,
+        _ if options.mode.is_dct() && !options.lossless_stage => ColorSpace::YCbCr,
         _ => ColorSpace::Rgb,
     })
 }

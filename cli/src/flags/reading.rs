@@ -1,5 +1,9 @@
 //! The flags of every command that has a decoder.
 
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
 use clap::Args;
 use panjpeg::{Decoder, Limits};
 
@@ -12,6 +16,12 @@ pub struct ReadingFlags {
     /// Refuse a JPEG stream that would earn a warning
     #[arg(long, help_heading = "Reading")]
     strict: bool,
+    /// A stream with the tables that an abbreviated input leaves out
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    tables: Option<PathBuf>,
+    /// Let a DNL segment change the height of a piped stream, for which its first scan is held in memory
+    #[arg(long, help_heading = "Reading")]
+    await_height: bool,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -26,8 +36,29 @@ impl ReadingFlags {
         let mut decoder = Box::new(Decoder::new());
         decoder.set_limits(self.limits());
         decoder.set_strict(self.strict);
+        if let Some(path) = &self.tables {
+            let mut tables = Input::open(path)?;
+            decoder.read_tables(&mut tables).about(&tables.name)?;
+        }
+        let may_change = input.peek(|file| self.may_change_height(file)).about(&input.name)?;
+        decoder.set_await_height(self.await_height || may_change == Some(true));
         let info = decoder.read_header(input).about(&input.name)?;
         input.shows_progress = info.several_scans;
         Ok((decoder, info))
+    }
+
+    /// Whether a DNL segment can follow the file's first scan. After an only scan, it is at the end.
+    fn may_change_height(&self, mut file: &File) -> io::Result<bool> {
+        const TAIL: u64 = 512;
+        let (length, mut tail) = (file.metadata()?.len(), Vec::new());
+        file.seek(SeekFrom::Start(length.saturating_sub(TAIL)))?;
+        file.take(TAIL).read_to_end(&mut tail)?;
+        if tail.windows(3).any(|bytes| bytes == [0xFF, 0xDC, 0]) {
+            return Ok(true);
+        }
+        let mut decoder = Box::new(Decoder::new());
+        decoder.set_limits(self.limits());
+        file.rewind()?;
+        Ok(decoder.read_header(&mut BufReader::new(file)).is_ok_and(|info| info.several_scans))
     }
 }

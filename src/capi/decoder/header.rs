@@ -35,6 +35,10 @@ pub struct panjpeg_info {
     pub several_scans: c_int,
     /// MCUs between the restart markers of the first scan, or zero.
     pub restart_interval: u32,
+    /// 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    pub hierarchical: c_int,
+    /// How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: 1 unless it is hierarchical.
+    pub levels: u32,
 }
 
 // SAFETY: it starts with its size, and has only integers.
@@ -75,6 +79,18 @@ impl panjpeg_decoder {
     }
 }
 
+/// Reads a stream for its quantization and Huffman tables, and resets the decoder.
+///
+/// They serve each later stream that does not define its own, from this input or another. Of a stream
+/// that has a picture too, only the header is read. It fails if the input does, the stream is not valid,
+/// or a header has been read since the last reset.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_read_tables(
+    decoder: *mut panjpeg_decoder,
+) -> panjpeg_status {
+    unsafe { guard(decoder, |this| this.decoder.read_tables(this.input.source()?)) }
+}
+
 /// Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
 ///
 /// It fails if the input does, or does not start with a whole and valid header.
@@ -100,6 +116,8 @@ pub unsafe extern "C" fn panjpeg_decoder_read_header(
                     baseline: info.baseline.into(),
                     several_scans: info.several_scans.into(),
                     restart_interval: info.restart_interval,
+                    hierarchical: info.hierarchical.into(),
+                    levels: info.levels.into(),
                 });
             }
             Ok(())

@@ -9,7 +9,7 @@ use crate::capi::settings::Setting;
 use crate::capi::status::panjpeg_status;
 use crate::{DecodeOptions, Limits, Region};
 
-/// A decoder's integer settings. Limits and strictness act at once, the rest at `panjpeg_decoder_start`.
+/// A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_decode_option {
@@ -31,10 +31,16 @@ pub enum panjpeg_decode_option {
     PANJPEG_DECODE_MAX_PIXELS = 8,
     /// The most bytes of working memory. By default 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    /// The most scans in one frame. By default 1000.
+    /// The most scans in one stream. By default 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
     /// The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
+    /// The resolution of a hierarchical picture, below `panjpeg_info.levels`. By default 0, the full one.
+    /// Each next halves the sides. Larger levels are left unread until a pass asks for them.
+    PANJPEG_DECODE_LEVEL = 12,
+    /// 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
+    /// the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
+    PANJPEG_DECODE_AWAIT_HEIGHT = 13,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -45,6 +51,7 @@ pub(super) struct Settings {
     pub options: DecodeOptions,
     limits: Limits,
     strict: bool,
+    await_height: bool,
 }
 
 type Row = Setting<Settings>;
@@ -62,6 +69,8 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
     Row::new(PANJPEG_DECODE_MAX_SCANS as _, "the scan limit", |s| &mut s.limits.scans),
     Row::new(PANJPEG_DECODE_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
+    Row::new(PANJPEG_DECODE_LEVEL as _, "the level", |s| &mut s.options.level).within(0, 16),
+    Row::new(PANJPEG_DECODE_AWAIT_HEIGHT as _, "the switch for awaiting the height", |s| &mut s.await_height),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
@@ -76,6 +85,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             Row::find(SETTINGS, option)?.set(&mut this.settings, value)?;
             this.decoder.set_limits(this.settings.limits);
             this.decoder.set_strict(this.settings.strict);
+            this.decoder.set_await_height(this.settings.await_height);
             Ok(())
         })
     }

@@ -37,6 +37,21 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_PREDICTOR = 110,
     /// In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
     PANJPEG_ENCODE_POINT_TRANSFORM = 111,
+    /// 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. By default 0.
+    PANJPEG_ENCODE_EXTENDED = 112,
+    /// 1 to give the height in a DNL segment after the first scan, which many decoders refuse. The shape's
+    /// height may then be 0: the picture has the rows that are given before it is finished. By default 0.
+    PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
+    /// 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
+    PANJPEG_ENCODE_ABBREVIATED = 114,
+    /// Resolutions, from 1 to 17. More than the default of 1 makes the stream hierarchical, as do the
+    /// next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
+    PANJPEG_ENCODE_LEVELS = 115,
+    /// 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT
+    /// frames the point transform applies to these, and bounds the error. By default 0.
+    PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
+    /// 1 to give each component of a hierarchy frames of its own. By default 0.
+    PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -76,6 +91,12 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_ARITHMETIC as _, "the switch for arithmetic coding", |s| &mut s.options.arithmetic),
     Row::new(PANJPEG_ENCODE_PREDICTOR as _, "the predictor", |s| &mut s.options.predictor).within(1, 7),
     Row::new(PANJPEG_ENCODE_POINT_TRANSFORM as _, "the point transform", |s| &mut s.options.point_transform).within(0, 15),
+    Row::new(PANJPEG_ENCODE_EXTENDED as _, "the switch for an extended frame", |s| &mut s.options.extended),
+    Row::new(PANJPEG_ENCODE_HEIGHT_FOLLOWS as _, "the switch for a DNL segment", |s| &mut s.options.height_follows),
+    Row::new(PANJPEG_ENCODE_ABBREVIATED as _, "the switch for an abbreviated stream", |s| &mut s.options.abbreviated),
+    Row::new(PANJPEG_ENCODE_LEVELS as _, "the number of levels", |s| &mut s.options.levels).within(1, 17),
+    Row::new(PANJPEG_ENCODE_LOSSLESS_STAGE as _, "the switch for a lossless stage", |s| &mut s.options.lossless_stage),
+    Row::new(PANJPEG_ENCODE_SEPARATE_FRAMES as _, "the switch for separate frames", |s| &mut s.options.separate_frames),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.

@@ -67,6 +67,18 @@ pub unsafe extern "C" fn panjpeg_encoder_start_coefficients(
     unsafe { start(encoder, shape, Encoder::start_coefficients) }
 }
 
+/// Like `panjpeg_encoder_start`, for a stream of only the tables that `PANJPEG_ENCODE_ABBREVIATED` leaves out.
+///
+/// `panjpeg_encoder_finish` writes it. The shape's size does not matter. Huffman tables that are built for
+/// a picture stay in that picture's stream.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_start_tables(
+    encoder: *mut panjpeg_encoder,
+    shape: *const panjpeg_shape,
+) -> panjpeg_status {
+    unsafe { start(encoder, shape, Encoder::start_tables) }
+}
+
 /// Gives the size in samples of a component of the present picture. It fails if there is no such one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_get_plane_size(
