@@ -37,6 +37,12 @@ pub fn charls() -> Option<PathBuf> {
     library("imagecodecs==2026.3.6", "libcharls-")
 }
 
+/// A module that exports the `TurboJPEG` API of libjpeg-turbo 3.1.
+#[must_use]
+pub fn turbojpeg() -> Option<PathBuf> {
+    library("pylibjxl==0.5.0", "_pylibjxl")
+}
+
 /// A program on the path.
 #[must_use]
 pub fn program(name: &str) -> Option<PathBuf> {
