@@ -269,7 +269,7 @@ impl ComponentLayout {
         match self.down {
             (from, to) if to == from => y,
             (from, to) if to == 2 * from => y / 2,
-            (from, to) => y * from / to,
+            ratio => resample::nearest(y, ratio),
         }
     }
 }

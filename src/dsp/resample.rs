@@ -84,6 +84,25 @@ pub fn heighten_triangle<T: Sample>(
     });
 }
 
+/// The sample under the middle of pixel `index`, when `from` samples stand for `to` pixels.
+#[must_use]
+#[inline]
+pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
+    (2 * index + 1) * from / (2 * to)
+}
+
+/// The pixels under sample `index`, when `from` pixels become `to` samples.
+///
+/// Where the ratio is not a whole number, each comes as often as its share of the sample asks.
+#[inline]
+pub fn covered(
+    index: usize,
+    (from, to): (usize, usize),
+) -> impl ExactSizeIterator<Item = usize> + Clone {
+    let (from, to) = if from.is_multiple_of(to) { (from / to, 1) } else { (from, to) };
+    (index * from..(index + 1) * from).map(move |part| if to == 1 { part } else { part / to })
+}
+
 /// Stretches a row by `to / from`, by repeating samples.
 pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize, output: &mut [T]) {
     if to == 2 * from {
@@ -95,7 +114,7 @@ pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize,
     } else if to.is_multiple_of(from) {
         output.chunks_mut(to / from).zip(row).for_each(|(run, &sample)| run.fill(sample));
     } else {
-        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[x * from / to]);
+        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[nearest(x, (from, to))]);
     }
 }
 
@@ -119,10 +138,9 @@ pub fn shrink<T: Sample>(
 fn shrink_scalar<T: Sample>(rows: &[&[T]], from: usize, to: usize, output: &mut [T]) {
     let halves = from == 2 * to && rows.len() <= 2;
     for (x, output) in output.iter_mut().enumerate() {
-        let columns = x * from / to..((x + 1) * from).div_ceil(to);
+        let columns = covered(x, (from, to));
         let count = (columns.len() * rows.len()) as i32;
-        let sum: i32 =
-            rows.iter().flat_map(|row| &row[columns.clone()]).map(|sample| sample.get()).sum();
+        let sum: i32 = rows.iter().flat_map(|row| columns.clone().map(|x| row[x].get())).sum();
         let bias = if halves { count / 2 - 1 + x as i32 % 2 } else { count / 2 };
         *output = T::new((sum + bias) / count);
     }

@@ -155,8 +155,7 @@ fn shrink_group<T: Sample>(
         return;
     }
     for y in 0..own.vertical() {
-        let sources = y * max.vertical() / own.vertical()
-            ..((y + 1) * max.vertical()).div_ceil(own.vertical());
+        let sources = resample::covered(y, (max.vertical(), own.vertical()));
         let rows: ArrayVec<&[T], 4> =
             sources.map(|row| full.rows_from(group * max.vertical() + row)).collect();
         resample::shrink(
