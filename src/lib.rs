@@ -22,11 +22,11 @@ mod api;
 #[doc(hidden)]
 #[expect(unsafe_code, reason = "this is the C boundary")]
 pub mod capi;
+#[forbid(unsafe_code)]
+mod check;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod compose;
-#[forbid(unsafe_code)]
-mod check;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod container;

@@ -32,6 +32,8 @@ pub struct DctDecoder {
     rows_per_band: usize,
     /// The last band for which the latest scan had data.
     reached_band: usize,
+    /// The scan codes a band a second time, so an MCU could not be undone by clearing it.
+    repeats_band: bool,
     entropy: Entropy,
     huffman: HuffmanDecoder,
     arithmetic: ArithmeticDecoder,
@@ -50,6 +52,7 @@ impl DctDecoder {
     /// Binds each component's quantization table, and records what the scan adds to it.
     fn record_scan(&mut self, start: ScanStart, warn: &mut dyn FnMut(Fault)) -> Result<()> {
         let ScanStart { frame, scan, .. } = start;
+        self.repeats_band = false;
         if start.number == 2 {
             // Where a later scan is cut short, libjpeg-turbo does not smooth what only the first scan had.
             self.components
@@ -70,6 +73,9 @@ impl DctDecoder {
             if self.kind == ScanKind::Sequential {
                 component.precisions = Precisions::COMPLETE;
             } else {
+                let band = &component.precisions.0[scan.start.into()..=scan.end.into()];
+                self.repeats_band =
+                    self.kind == ScanKind::AcFirst && band.iter().any(Option::is_some);
                 let number = u8::try_from(index).unwrap_or(u8::MAX);
                 let broken =
                     |coefficient| warn(Fault::BrokenProgression { component: number, coefficient });
@@ -144,6 +150,9 @@ impl FrameDecoder for DctDecoder {
     }
 
     fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
+        if self.repeats_band && staging.terminator().is_none() {
+            return Decoded::default();
+        }
         self.reached_band = target.row / self.rows_per_band;
         let row = self
             .layout
