@@ -36,4 +36,5 @@ mod encoder;
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod checker;
 
+pub use handle::guard;
 pub use {callbacks::*, checker::*, decoder::*, encoder::*, one_call::*, picture::*, status::*};

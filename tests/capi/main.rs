@@ -10,5 +10,6 @@
 mod handles;
 mod heap;
 
+mod guard;
 mod memory;
 mod peer;
