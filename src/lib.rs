@@ -59,13 +59,14 @@ pub mod process;
 pub mod syntax;
 
 pub use api::{
-    ComponentInfo, DecodeOptions, Decoder, EncodeOptions, Encoder, Info, Notice, Picture, PlaneMut,
-    PlaneRef, ScanSpec, Shape, Sink, Source, decode, encode,
+    ComponentInfo, DecodeOptions, Decoder, EncodeOptions, Encoder, Info, JpegLsInfo, JpegLsOptions,
+    Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Shape, Sink, Source, decode, encode,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
-pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment};
+pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment, Spiff, SpiffEntry};
 pub use error::{Error, ErrorKind, Result, Warning};
-pub use image::{ColorSpace, PixelFormat, Region, Sampling};
+pub use image::{ColorSpace, ColorTransform, PixelFormat, Region, Sampling};
 pub use limits::Limits;
 pub use process::Restart;
+pub use syntax::jpegls::{Interleave, MappingTable, MappingTables, Presets};
 pub use syntax::{Component, Conditioning, Entropy, Mode};

@@ -9,6 +9,7 @@
 mod extended;
 mod harness;
 mod huffman;
+mod jpegls;
 mod ours;
 mod photos;
 
@@ -24,4 +25,5 @@ fn main() {
     Bench::print_heading();
     huffman::run(&bench, turbo, &photos);
     extended::run(&bench, turbo, &photos);
+    jpegls::run(&bench, &photos);
 }

@@ -7,6 +7,7 @@ use crate::image::{ColorSpace, PixelFormat, Region};
 /// How a picture is to be rendered. The defaults give libjpeg-turbo's default pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct DecodeOptions {
     /// The format of the pixels. By default it is grey, RGB or CMYK as the stream is, and otherwise
     /// the components themselves. RGB and grey from CMYK are rough, since no profile is applied.
@@ -27,6 +28,13 @@ pub struct DecodeOptions {
     pub smooth_upsampling: bool,
     /// Estimate the low frequencies that a progressive stream has not delivered.
     pub block_smoothing: bool,
+    /// Look samples up in the mapping tables that a JPEG-LS stream selects, so that a palette gives its
+    /// colours. Without it, and always in planes, the samples are indices into
+    /// [`Decoder::mapping_tables`](crate::Decoder::mapping_tables).
+    pub apply_mapping: bool,
+    /// Where a JPEG-LS stream gives no thresholds, take the ones that Java's JAI (above 12 bits) and
+    /// `CharLS` before 2019 (below 8 bits) wrongly took for the defaults.
+    pub legacy_thresholds: bool,
 }
 
 impl Default for DecodeOptions {
@@ -40,6 +48,8 @@ impl Default for DecodeOptions {
             color_space: None,
             smooth_upsampling: true,
             block_smoothing: true,
+            apply_mapping: true,
+            legacy_thresholds: false,
         }
     }
 }
@@ -56,6 +66,7 @@ impl DecodeOptions {
             triangle_filter: self.smooth_upsampling,
             block_smoothing: self.block_smoothing,
             enlarge_chroma: !self.planes,
+            apply_mapping: self.apply_mapping && !self.planes,
             ..Rendering::default()
         }
     }

@@ -1,5 +1,6 @@
 //! The choices in encoding.
 
+use super::JpegLsOptions;
 use crate::image::{ColorSpace, Sampling};
 use crate::process::Restart;
 use crate::syntax::{Component, Conditioning, Mode};
@@ -40,6 +41,8 @@ pub struct EncodeOptions {
     pub restart: Restart,
     /// The scans, if the defaults will not do.
     pub scans: Vec<ScanSpec>,
+    /// The choices for JPEG-LS.
+    pub jpeg_ls: JpegLsOptions,
     /// Give the height in a DNL segment after the first scan (T.81 B.2.5), which many decoders refuse.
     ///
     /// The shape's height may then be zero: the picture has the rows that are given before `finish`.
@@ -76,6 +79,7 @@ impl Default for EncodeOptions {
             point_transform: 0,
             restart: Restart::None,
             scans: Vec::new(),
+            jpeg_ls: JpegLsOptions::default(),
             height_follows: false,
             abbreviated: false,
             levels: 1,

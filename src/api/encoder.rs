@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::buffers::component_rows;
 use super::{EncodeOptions, Notice, PlaneRef, Shape, Sink, planning};
-use crate::container::{Adobe, Jfif, Metadata};
+use crate::container::Metadata;
 use crate::encoder::{EncoderCore, Feed};
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::image::{ColorSpace, PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
+use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
 use crate::limits::Limits;
 
 /// Output gathers to this many bytes before the sink is called, until the end.
@@ -63,6 +63,7 @@ impl Encoder {
     ///
     /// The encoder says itself what the components mean: by a JFIF segment for grey and YCbCr, which is
     /// the one here if there is one, and by an Adobe segment for RGB, CMYK and YCCK. It leaves out any other.
+    /// Grey and RGB JPEG-LS need neither. With a [SPIFF header](Metadata::set_spiff) it writes a SPIFF file.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
         &mut self.metadata
     }
@@ -123,35 +124,9 @@ impl Encoder {
         self.plan(shape, options)?;
         self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
         self.core.start(feed)?;
-        self.write_metadata(planning::color_space(shape, options))?;
+        let color_space = planning::color_space(shape, options);
+        self.metadata.write(&self.core.plan.frame, color_space, &mut self.core.output)?;
         self.shape = Some(shape);
-        Ok(())
-    }
-
-    fn write_metadata(&mut self, color_space: ColorSpace) -> Result<()> {
-        let output = &mut self.core.output;
-        let is_jfif = |marker, payload| marker == Jfif::MARKER && Jfif::read(payload).is_some();
-        match color_space {
-            ColorSpace::Unknown => {}
-            ColorSpace::Gray | ColorSpace::YCbCr => {
-                let own = self
-                    .metadata
-                    .segments()
-                    .rfind(|segment| is_jfif(segment.marker, segment.payload));
-                output.segment(
-                    Jfif::MARKER,
-                    &[own.map_or(&Jfif::default().payload(), |segment| segment.payload)],
-                )?;
-            }
-            _ => output.segment(Adobe::MARKER, &[&Adobe::describing(color_space).payload()])?,
-        }
-        for segment in self.metadata.segments() {
-            let is_adobe =
-                segment.marker == Adobe::MARKER && Adobe::read(segment.payload).is_some();
-            if !is_adobe && !is_jfif(segment.marker, segment.payload) {
-                output.segment(segment.marker, &[segment.payload])?;
-            }
-        }
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! What a stream's header says.
 
+use super::JpegLsInfo;
 use crate::image::{ColorSpace, PixelFormat, Sampling};
 use crate::syntax::{Entropy, Mode};
 
@@ -27,6 +28,8 @@ pub struct Info {
     pub several_scans: bool,
     /// MCUs between the restart markers of the first scan, or zero.
     pub restart_interval: u32,
+    /// For JPEG-LS, how the first scan is coded.
+    pub jpeg_ls: Option<JpegLsInfo>,
     /// Whether the picture is built from frames (T.81 Annex J). The process is then that of the first.
     pub hierarchical: bool,
     /// How many resolutions [can be had](crate::DecodeOptions::level): 1 unless it is hierarchical.
@@ -59,4 +62,6 @@ pub struct ComponentInfo {
     pub quant_table: u8,
     /// That table row by row, if the stream has given it yet.
     pub quant_steps: Option<[u16; 64]>,
+    /// The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    pub mapping_table: u8,
 }

@@ -7,6 +7,7 @@ mod encode_options;
 mod encoder;
 mod info;
 mod io;
+mod jpegls;
 mod one_call;
 mod planning;
 
@@ -17,4 +18,5 @@ pub use encode_options::{EncodeOptions, ScanSpec};
 pub use encoder::Encoder;
 pub use info::{ComponentInfo, Info};
 pub use io::{Notice, Sink, Source};
+pub use jpegls::{JpegLsInfo, JpegLsOptions};
 pub use one_call::{Picture, decode, encode};

@@ -39,6 +39,11 @@ pub fn fill_plan(
 
     let (frame, scans) = (&plan.frame, &mut plan.scans);
     scans.clear();
+    plan.jpeg_ls.mapping_tables.clear();
+    if options.mode == Mode::JpegLs {
+        options.scans.iter().try_for_each(|spec| budget.push(scans, scan(spec)?))?;
+        return super::jpegls::fill_plan(plan, options, budget);
+    }
     let mut add = |mut scan: Scan| {
         for component in &mut scan.components {
             let slot = u8::from(is_chrominance(color_space, component.index));

@@ -82,7 +82,7 @@ impl Walker {
     ) -> Result<bool> {
         let Course { frame, scan, .. } = course;
         let mut start = || {
-            let (process, count) = (self.processes.of(frame)?, frame.components.len());
+            let (process, count) = (self.processes.of(frame), frame.components.len());
             if !self.has_frame {
                 let pixels = u64::from(frame.width) * u64::from(frame.height);
                 self.pixels += pixels;
@@ -126,7 +126,7 @@ impl Walker {
         while self.staging.terminator().is_none() {
             self.staging.fill(&mut input, usize::MAX, budget)?;
         }
-        self.processes.of(frame)?.restart();
+        self.processes.of(frame).restart();
         while !mcus.is_empty() {
             let (row, first, start) =
                 (mcus.start / grid.columns, mcus.start % grid.columns, self.staging.position);
@@ -136,7 +136,7 @@ impl Walker {
             );
             let decoded = self
                 .processes
-                .of(frame)?
+                .of(frame)
                 .decode(&mut self.staging, DecodeTarget { row, columns, planes });
             mcus.start += decoded.mcus;
             let (rule, position, detail) = match decoded.fault {

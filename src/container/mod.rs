@@ -5,14 +5,16 @@ mod exif;
 mod icc;
 mod jfif;
 mod metadata;
+pub mod spiff;
 
 pub use adobe::Adobe;
 pub use icc::{icc_chunks, icc_segments};
 pub use jfif::{DensityUnit, Jfif};
 pub use metadata::{Metadata, Segment};
+pub use spiff::{Spiff, SpiffEntry};
 
 use crate::image::ColorSpace;
-use crate::syntax::Frame;
+use crate::syntax::{Frame, Mode};
 
 /// What a frame's components mean. JFIF outranks Adobe's segment, which outranks the components' labels.
 #[must_use]
@@ -24,6 +26,8 @@ pub fn color_space(frame: &Frame, has_jfif: bool, adobe_transform: Option<u8>) -
         // Converting colours would lose something, so a lossless stream is taken to have none.
         (3, false, None) if spells_rgb || !frame.mode.is_dct() => ColorSpace::Rgb,
         (3, ..) => ColorSpace::YCbCr,
+        // A fourth component in JPEG-LS is more often alpha than black.
+        (4, _, None) if frame.mode == Mode::JpegLs => ColorSpace::Unknown,
         (4, _, None | Some(0)) => ColorSpace::Cmyk,
         (4, ..) => ColorSpace::Ycck,
         _ => ColorSpace::Unknown,

@@ -56,7 +56,7 @@ impl DecoderCore {
         let missing = (0..=u8::MAX)
             .take(frame.components.len())
             .find(|&index| self.stream.scanned[usize::from(index / 64)] >> (index % 64) & 1 == 0);
-        let is_complete = self.processes.of(frame).is_ok_and(|process| process.is_complete());
+        let is_complete = self.processes.of(frame).is_complete();
         match (cut_by, missing) {
             (Some(error), _) if missing.is_some() || !is_complete => self.note_damage(error, 0),
             (_, Some(component)) => {

@@ -2,6 +2,7 @@
 
 use super::{DecoderCore, Event, State, Stream};
 use crate::error::{Cause, Result};
+use crate::syntax::jpegls::Settings;
 use crate::syntax::{Mode, Scan, marker, read_count};
 
 impl DecoderCore {
@@ -35,6 +36,7 @@ impl DecoderCore {
                 let stream = &mut self.stream;
                 (stream.scan, stream.scans, stream.state) =
                     (scan, stream.scans.saturating_add(1), State::ScanHeader);
+                self.bind_jpeg_ls_scan()?;
                 let is_first = self.is_at_first_scan();
                 return Ok(if is_first {
                     self.report_first_scan()
@@ -43,6 +45,8 @@ impl DecoderCore {
                 });
             }
             marker::DNL => return Ok(Some(self.apply_height())),
+            marker::LSE if long_forms => self.apply_lse()?,
+            Settings::TRANSFORM_MARKER => self.apply_color_transform()?,
             marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
             marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
             marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,

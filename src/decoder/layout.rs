@@ -31,6 +31,8 @@ pub struct Rendering {
     /// Filter as if the picture ended at the region's sides, as libjpeg does. Without it, a region
     /// has exactly the pixels that the whole picture has there.
     pub isolate_region: bool,
+    /// Look the samples of pixels up in the mapping tables of JPEG-LS.
+    pub apply_mapping: bool,
     pub method: Method,
     /// Let coefficients that no picture could give overflow, as libjpeg-turbo does on x86.
     pub wrap_overflow: bool,
@@ -48,6 +50,7 @@ impl Default for Rendering {
             block_smoothing: true,
             enlarge_chroma: true,
             isolate_region: false,
+            apply_mapping: false,
             method: Method::Accurate,
             wrap_overflow: false,
         }

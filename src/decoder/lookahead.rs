@@ -6,6 +6,7 @@
 use super::{DecoderCore, Event, State};
 use crate::error::{Cause, ErrorKind, Fault, Result};
 use crate::limits::Budget;
+use crate::syntax::jpegls::Lse;
 use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
 
 /// When the decoder looks for a DNL segment before it reports a frame's first scan.
@@ -104,6 +105,16 @@ impl DecoderCore {
         let height = match self.lookahead.next(input, &mut self.budget)? {
             SegmentEvent::NeedInput if !input.has_ended() => return Ok(Some(Event::NeedInput)),
             SegmentEvent::Marker { marker: marker::DNL, .. } => return Ok(None),
+            // JPEG-LS may give the height in an LSE segment instead (T.87 C.2.2).
+            SegmentEvent::Marker { marker: marker::LSE, .. } if frame.mode == Mode::JpegLs => {
+                return Ok(None);
+            }
+            SegmentEvent::Segment(marker::LSE) => {
+                match Lse::read(self.lookahead.segments.payload()) {
+                    Ok(Lse::Size { height: height @ 1.., .. }) if frame.height == 0 => Ok(height),
+                    _ => return Ok(None),
+                }
+            }
             SegmentEvent::Segment(code) => {
                 read_count(code, self.lookahead.segments.payload(), frame.mode == Mode::JpegLs)
             }

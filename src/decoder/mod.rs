@@ -7,8 +7,10 @@
 mod damage;
 mod frames;
 mod headers;
+mod jpegls;
 mod layout;
 mod lookahead;
+mod mapper;
 mod output;
 mod pixels;
 mod processes;
@@ -19,6 +21,7 @@ use frames::Sequence;
 pub use layout::{ComponentLayout, Layout, Rendering};
 pub use lookahead::AwaitHeight;
 use lookahead::Lookahead;
+use mapper::Mapper;
 use output::OutputPass;
 pub(crate) use processes::Processes;
 
@@ -29,6 +32,7 @@ use crate::image::Plane;
 use crate::limits::{Budget, Limits};
 use crate::process::dct::CodedComponent;
 use crate::process::{Retention, ScanEvent, ScanReader, ScanStart};
+use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
 
 /// What a step has come to.
@@ -107,6 +111,7 @@ pub struct DecoderCore {
     pub await_height: AwaitHeight,
     /// They outlive a stream, so that an abbreviated one can follow.
     pub tables: Tables,
+    pub mapping_tables: MappingTables,
     budget: Budget,
     stream: Stream,
     segments: SegmentReader,
@@ -117,6 +122,7 @@ pub struct DecoderCore {
     hierarchy: Hierarchy,
     /// The samples of a hierarchy's frame, which are not those of the output.
     frame_planes: Vec<Plane>,
+    mapper: Mapper,
     output: OutputPass,
 }
 
@@ -124,13 +130,18 @@ impl DecoderCore {
     /// Expects a new stream. Tables, limits and memory are kept.
     pub fn reset(&mut self) {
         if self.budget.is_crowded() {
+            let mapping_tables = std::mem::take(&mut self.mapping_tables);
             let (level, tables, budget) =
                 (self.level, self.tables.clone(), Budget::new(self.budget.limits));
             *self =
                 Self { level, await_height: self.await_height, tables, budget, ..Self::default() };
+            self.budget.adopt(mapping_tables.size());
+            self.mapping_tables = mapping_tables;
         }
         self.stream = Stream::default();
         self.segments.reset();
+        self.mapper.reset();
+        self.set_legacy_thresholds(false);
         self.lookahead.reset();
         self.stop_output();
     }
@@ -218,6 +229,12 @@ impl DecoderCore {
         self.stream.state == State::Done
     }
 
+    /// Where in the stream the FF of the last marker lies.
+    #[must_use]
+    pub fn marker_offset(&self) -> u64 {
+        self.segments.marker_offset()
+    }
+
     /// The segment of the last [`Event::Segment`].
     #[must_use]
     pub fn payload(&self) -> &[u8] {
@@ -239,10 +256,8 @@ impl DecoderCore {
 
     /// After [`Fault::RestartMismatch`]: the caller has recovered in its own way, and leaves this marker unread.
     pub fn resume_after_restart(&mut self, unread_marker: Option<u8>) {
-        if let (Some(frame), State::Scan) = (&self.stream.frame, self.stream.state)
-            && let Ok(process) = self.processes.of(frame)
-        {
-            self.scan_reader.resume(unread_marker, process);
+        if let (Some(frame), State::Scan) = (&self.stream.frame, self.stream.state) {
+            self.scan_reader.resume(unread_marker, self.processes.of(frame));
         }
     }
 
@@ -289,7 +304,7 @@ impl DecoderCore {
         let Stream { frame, sequence, scan, scans, warnings, retention: kept, scanned, .. } =
             &mut self.stream;
         let frame = frame.as_ref().ok_or(Cause::NoPicture)?;
-        let process = self.processes.of(frame)?;
+        let process = self.processes.of(frame);
         if is_first {
             let planes = if sequence.is_some() { &mut self.frame_planes } else { &mut self.planes };
             self.budget.lengthen(planes, frame.components.len())?;
@@ -388,7 +403,7 @@ impl DecoderCore {
         Ok(
             match self.scan_reader.step(
                 input,
-                self.processes.of(frame)?,
+                self.processes.of(frame),
                 planes,
                 &mut self.budget,
             )? {

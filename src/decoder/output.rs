@@ -6,6 +6,7 @@ use crate::error::{Cause, Limit, Result};
 use crate::image::{Plane, PlaneShape, check_buffer};
 use crate::process::Retention;
 use crate::process::dct::DctRenderer;
+use crate::syntax::Frame;
 
 #[derive(Debug, Default)]
 pub(super) struct OutputPass {
@@ -18,9 +19,16 @@ pub(super) struct OutputPass {
     next_band: usize,
     renderer: DctRenderer,
     pixels: PixelWriter,
+    /// The frame that the pixels are made from, if its samples come from mapping tables.
+    mapped: Option<Frame>,
 }
 
 impl DecoderCore {
+    /// The frame that the mapping tables would make of this one, if its scans so far select any.
+    pub fn mapped_frame(&self) -> Result<Option<Frame>> {
+        self.frame().map_or(Ok(None), |frame| self.mapper.mapped_frame(frame))
+    }
+
     /// Checks a rendering against the frame and the limits, and works out its geometry.
     pub fn layout(&self, rendering: Rendering) -> Result<Layout> {
         let frame = self
@@ -30,7 +38,8 @@ impl DecoderCore {
         headers::check_frame(&self.stream)?;
         let layout =
             Layout::new(self.picture_for(rendering)?.as_ref().unwrap_or(frame), rendering)?;
-        PixelWriter::check(frame, rendering)?;
+        let mapped = if rendering.apply_mapping { self.mapped_frame()? } else { None };
+        PixelWriter::check(mapped.as_ref().unwrap_or(frame), rendering)?;
         self.limits()
             .check(Limit::Pixels, layout.columns.len() as u64 * layout.rows.len() as u64)?;
         Ok(layout)
@@ -49,9 +58,13 @@ impl DecoderCore {
         }
         self.stop_output();
         self.show_references(&layout)?;
+        self.output.mapped = if rendering.apply_mapping { self.mapped_frame()? } else { None };
         let (pass, frame) = (&mut self.output, self.stream.picture().ok_or(Cause::NoPicture)?);
         let is_hierarchical = self.stream.sequence.is_some();
-        pass.pixels.start(frame, &layout, &mut self.budget)?;
+        pass.pixels.start(pass.mapped.as_ref().unwrap_or(frame), &layout, &mut self.budget)?;
+        if let Some(mapped) = &pass.mapped {
+            self.mapper.start(mapped, &mut self.budget)?;
+        }
         if frame.mode.is_dct() && !is_hierarchical {
             let view = |index| layout.component(frame, index).blocks;
             pass.renderer.start(
@@ -156,9 +169,14 @@ impl DecoderCore {
             return Err(Cause::Order("no row is ready").into());
         };
         let pass = &mut self.output;
-        let bytes = pass.layout.row_bytes(frame);
+        let bytes = pass.layout.row_bytes(pass.mapped.as_ref().unwrap_or(frame));
         check_buffer(row.len(), bytes, bytes, 1)?;
-        pass.pixels.write_row(self.level, &self.planes, pass.next_row, &mut row[..bytes]);
+        let planes = if pass.mapped.is_some() {
+            self.mapper.map_row(frame, &self.planes, pass.next_row)
+        } else {
+            &self.planes
+        };
+        pass.pixels.write_row(self.level, planes, pass.next_row, &mut row[..bytes]);
         pass.next_row += 1;
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! The decoder of each coding process.
 
-use crate::error::{Cause, Result};
 use crate::process::FrameDecoder;
 use crate::process::dct::DctDecoder;
+use crate::process::jpegls::JpegLsDecoder;
 use crate::process::lossless::LosslessDecoder;
 use crate::syntax::{Frame, Mode};
 
@@ -10,15 +10,16 @@ use crate::syntax::{Frame, Mode};
 #[derive(Debug, Default)]
 pub struct Processes {
     pub dct: DctDecoder,
+    pub jpeg_ls: JpegLsDecoder,
     lossless: LosslessDecoder,
 }
 
 impl Processes {
-    pub fn of(&mut self, frame: &Frame) -> Result<&mut dyn FrameDecoder> {
+    pub fn of(&mut self, frame: &Frame) -> &mut dyn FrameDecoder {
         match frame.mode {
-            Mode::Sequential | Mode::Progressive => Ok(&mut self.dct),
-            Mode::Lossless => Ok(&mut self.lossless),
-            Mode::JpegLs => Err(Cause::Unsupported("JPEG-LS").into()),
+            Mode::Sequential | Mode::Progressive => &mut self.dct,
+            Mode::Lossless => &mut self.lossless,
+            Mode::JpegLs => &mut self.jpeg_ls,
         }
     }
 }

@@ -16,9 +16,11 @@
 
 pub mod color;
 pub mod dct;
+pub mod gradients;
 pub mod masks;
 pub mod predict;
 pub mod resample;
+pub mod reversible;
 pub mod simd;
 pub mod smooth;
 

@@ -28,8 +28,8 @@ impl AnyEncoder {
         self.is_hierarchical
     }
 
-    pub fn of(&mut self, frame: &Frame) -> Result<&mut dyn FrameEncoder> {
-        if self.is_hierarchical { Ok(&mut self.hierarchy) } else { self.single.of(frame) }
+    pub fn of(&mut self, frame: &Frame) -> &mut dyn FrameEncoder {
+        if self.is_hierarchical { &mut self.hierarchy } else { self.single.of(frame) }
     }
 }
 
@@ -88,7 +88,7 @@ impl HierarchyEncoder {
         stage.fill_plan(&mut self.plan, context.plan, budget)?;
         let frame = &self.plan.frame;
         self.hierarchy.start_frame(&context.plan.frame, frame, expansion, budget)?;
-        let retention = self.processes.of(frame)?.start(&self.plan, budget)?;
+        let retention = self.processes.of(frame).start(&self.plan, budget)?;
         budget.lengthen(&mut self.planes, frame.components.len())?;
         let bands = if retention == Retention::Whole { frame.bands() } else { 2 };
         let mut planes = self.planes[..frame.components.len()].iter_mut().enumerate();
@@ -140,11 +140,11 @@ impl HierarchyEncoder {
     fn process<'a>(
         &'a mut self,
         outer: &'a mut EncodeContext,
-    ) -> Result<(&'a mut dyn FrameEncoder, EncodeContext<'a>)> {
-        let process = self.processes.of(&self.plan.frame)?;
+    ) -> (&'a mut dyn FrameEncoder, EncodeContext<'a>) {
+        let process = self.processes.of(&self.plan.frame);
         let planes = &self.planes[..self.plan.frame.components.len()];
         let (plan, output, level) = (&mut self.plan, &mut *outer.output, outer.level);
-        Ok((process, EncodeContext { plan, planes, output, level }))
+        (process, EncodeContext { plan, planes, output, level })
     }
 }
 
@@ -153,7 +153,7 @@ impl FrameEncoder for HierarchyEncoder {
         if plan.frame.mode == Mode::JpegLs {
             return Err(Cause::Argument("JPEG-LS has no hierarchical mode").into());
         }
-        self.processes.of(&plan.frame)?.start(plan, budget)?;
+        self.processes.of(&plan.frame).start(plan, budget)?;
         self.pyramid.check(plan)?;
         (self.frames, self.bands) = (0, None);
         Ok(Retention::Whole)
@@ -176,7 +176,7 @@ impl FrameEncoder for HierarchyEncoder {
             }
             Some(band) if band < self.plan.frame.bands() => {
                 self.subtract_band(stage, &context.plan.frame, band);
-                let (process, own) = self.process(&mut context)?;
+                let (process, own) = self.process(&mut context);
                 process.encode_band(band, own)?;
                 if stage.has_sequel {
                     self.add_band(band, &mut context)?;
@@ -184,7 +184,7 @@ impl FrameEncoder for HierarchyEncoder {
                 self.bands = Some(band + 1);
             }
             Some(_) => {
-                let (process, own) = self.process(&mut context)?;
+                let (process, own) = self.process(&mut context);
                 if process.finish_step(own)? == self.plan.scans.len() {
                     (self.frames, self.bands) = (self.frames + 1, None);
                 }

@@ -100,7 +100,7 @@ impl EncoderCore {
             }
             _ => {}
         }
-        self.retention = self.processes.of(frame)?.start(&self.plan, budget)?;
+        self.retention = self.processes.of(frame).start(&self.plan, budget)?;
         budget.lengthen(&mut self.planes, frame.components.len())?;
         // A process that predicts needs the band before; a DCT does not, and so stays in a smaller cache.
         let bands = match self.retention {
@@ -126,6 +126,7 @@ impl EncoderCore {
         (self.state, self.rows, plan.sent) = (State::Idle, 0, SentTables::default());
         output.marker(marker::SOI)?;
         plan.write_quant_tables(output)?;
+        plan.jpeg_ls.write_tables(output)?;
         if plan.frame.entropy == Entropy::Huffman && !plan.optimize {
             for scan in 0..plan.scans.len() {
                 for (class, slot) in plan.entropy_tables(scan) {
@@ -287,7 +288,7 @@ impl EncoderCore {
         if feed == Feed::Coefficients {
             self.processes.single.dct.encode_blocks(self.bands, context)?;
         } else {
-            self.processes.of(&context.plan.frame)?.encode_band(self.bands, context)?;
+            self.processes.of(&context.plan.frame).encode_band(self.bands, context)?;
         }
         self.bands += 1;
         Ok(())
@@ -324,7 +325,7 @@ impl EncoderCore {
 
     fn finish_scans(&mut self) -> Result<usize> {
         let planes = &self.planes[..self.plan.frame.components.len()];
-        let process = self.processes.of(&self.plan.frame)?;
+        let process = self.processes.of(&self.plan.frame);
         process.finish_step(EncodeContext {
             plan: &mut self.plan,
             planes,

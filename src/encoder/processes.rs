@@ -1,8 +1,8 @@
 //! The encoder of each coding process.
 
-use crate::error::{Cause, Result};
 use crate::process::FrameEncoder;
 use crate::process::dct::DctEncoder;
+use crate::process::jpegls::JpegLsEncoder;
 use crate::process::lossless::LosslessEncoder;
 use crate::syntax::{Frame, Mode};
 
@@ -10,15 +10,16 @@ use crate::syntax::{Frame, Mode};
 #[derive(Debug, Default)]
 pub struct Processes {
     pub dct: DctEncoder,
+    pub jpeg_ls: JpegLsEncoder,
     lossless: LosslessEncoder,
 }
 
 impl Processes {
-    pub fn of(&mut self, frame: &Frame) -> Result<&mut dyn FrameEncoder> {
+    pub fn of(&mut self, frame: &Frame) -> &mut dyn FrameEncoder {
         match frame.mode {
-            Mode::Sequential | Mode::Progressive => Ok(&mut self.dct),
-            Mode::Lossless => Ok(&mut self.lossless),
-            Mode::JpegLs => Err(Cause::Unsupported("JPEG-LS").into()),
+            Mode::Sequential | Mode::Progressive => &mut self.dct,
+            Mode::Lossless => &mut self.lossless,
+            Mode::JpegLs => &mut self.jpeg_ls,
         }
     }
 }

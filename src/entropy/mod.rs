@@ -13,13 +13,14 @@
 
 mod bit_reader;
 mod bit_writer;
+pub mod golomb;
 pub mod huffman;
 pub mod qm;
 mod staging;
 
 pub use bit_reader::BitReader;
 pub use bit_writer::{BitCursor, BitWriter};
-pub use staging::Staging;
+pub use staging::{Staging, Stuffing};
 
 use crate::error::Fault;
 

@@ -7,14 +7,27 @@ use crate::syntax::{Input, marker};
 /// Zeros after the staged bytes, so that a word can be loaded at any of them.
 const PADDING: usize = 8;
 
+/// What keeps an FF in the data from being taken for a marker.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stuffing {
+    /// A zero byte follows it (T.81 B.1.1.5).
+    #[default]
+    Byte,
+    /// A zero bit follows it (T.87 A.1).
+    Bit,
+}
+
 /// The part of an entropy-coded segment that has arrived and is not yet decoded.
 ///
-/// With the stuffed zeros gone (T.81 B.1.1.5) a coder needs no test for FF, and with the bytes kept
+/// With the stuffed zeros gone a coder needs no test for FF, and with the bytes kept
 /// here the caller never has to offer any twice.
 #[derive(Debug, Default)]
 pub struct Staging {
+    pub stuffing: Stuffing,
     /// The staged bytes, then `PADDING` zeros.
     bytes: Vec<u8>,
+    /// The low bits of the last staged byte that are not filled yet. Only stuffed bits leave any.
+    spare: u32,
     /// How many of the staged bits are decoded. It may pass their end once the segment is closed.
     pub position: usize,
     after_ff: bool,
@@ -26,6 +39,7 @@ impl Staging {
     /// Starts a new segment.
     pub fn open(&mut self) {
         self.bytes.clear();
+        self.spare = 0;
         (self.position, self.after_ff, self.terminator, self.is_cut) = (0, false, None, false);
     }
 
@@ -68,10 +82,27 @@ impl Staging {
         self.len() == 0
     }
 
-    /// Staged bytes of which no bit is decoded.
+    /// How many bits are staged.
+    #[must_use]
+    pub fn bits(&self) -> usize {
+        self.len() * 8 - self.spare as usize
+    }
+
+    /// How many whole bytes the staged bits that are not decoded would make.
     #[must_use]
     pub fn unread(&self) -> usize {
-        self.len().saturating_sub(self.position.div_ceil(8))
+        self.bits().saturating_sub(self.position) / 8
+    }
+
+    /// Whether all the staged bits that are not decoded are zeros.
+    #[must_use]
+    pub fn rest_is_zero(&self) -> bool {
+        match self.bytes.get(self.position / 8..) {
+            Some([first, rest @ ..]) => {
+                first << (self.position % 8) == 0 && rest.iter().all(|&byte| byte == 0)
+            }
+            _ => true,
+        }
     }
 
     /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input had ended.
@@ -82,7 +113,7 @@ impl Staging {
         self.position -= decoded * 8;
 
         let offered = &input.bytes[..count.min(input.bytes.len())];
-        budget.reserve(&mut self.bytes, offered.len() + 1 + PADDING)?;
+        budget.reserve(&mut self.bytes, offered.len() + 2 + PADDING)?;
         let used = self.unstuff(offered);
         input.take(used);
         self.bytes.extend([0; PADDING]);
@@ -99,20 +130,37 @@ impl Staging {
         let mut rest = offered;
         while self.terminator.is_none() && !rest.is_empty() {
             if self.after_ff {
-                match rest[0] {
-                    0 => self.bytes.push(0xFF),
-                    0xFF => {}
-                    marker => self.terminator = Some(marker),
+                match (rest[0], self.stuffing) {
+                    (0, Stuffing::Byte) => self.bytes.push(0xFF),
+                    (bits @ ..0x80, Stuffing::Bit) => {
+                        self.append(&[0xFF, bits << 1]);
+                        self.spare = (self.spare + 1) % 8;
+                        self.bytes.truncate(self.bytes.len() - usize::from(self.spare == 0));
+                    }
+                    (0xFF, _) => {}
+                    (marker, _) => self.terminator = Some(marker),
                 }
                 self.after_ff = rest[0] == 0xFF;
                 rest = &rest[1..];
             } else {
                 let found = memchr::memchr(0xFF, rest);
-                self.bytes.extend_from_slice(&rest[..found.unwrap_or(rest.len())]);
+                self.append(&rest[..found.unwrap_or(rest.len())]);
                 self.after_ff = found.is_some();
                 rest = found.map_or(&[], |index| &rest[index + 1..]);
             }
         }
         offered.len() - rest.len()
+    }
+
+    /// Stages bytes straight after the last staged bit.
+    fn append(&mut self, bytes: &[u8]) {
+        let spare = self.spare % 8;
+        let (1.., Some(staged), [first, rest @ ..]) = (spare, self.bytes.last_mut(), bytes) else {
+            return self.bytes.extend_from_slice(bytes);
+        };
+        *staged |= first >> (8 - spare);
+        let joined = bytes.iter().zip(rest).map(|(high, low)| high << spare | low >> (8 - spare));
+        self.bytes.extend(joined);
+        self.bytes.extend(bytes.last().map(|last| last << spare));
     }
 }

@@ -19,6 +19,7 @@ pub enum TableKind {
     Quantization,
     HuffmanDc,
     HuffmanAc,
+    Mapping,
 }
 
 impl fmt::Display for TableKind {
@@ -27,6 +28,7 @@ impl fmt::Display for TableKind {
             Self::Quantization => "quantization table",
             Self::HuffmanDc => "Huffman table DC",
             Self::HuffmanAc => "Huffman table AC",
+            Self::Mapping => "mapping table",
         })
     }
 }
@@ -113,6 +115,12 @@ pub enum Cause {
         name: &'static str,
         fault: &'static str,
     },
+    /// An option holds a value that a clause forbids, given the other options.
+    Setting {
+        name: &'static str,
+        value: u32,
+        clause: &'static str,
+    },
     ShortBuffer {
         needed: usize,
         given: usize,
@@ -151,6 +159,7 @@ impl Cause {
             Self::MissingCode
             | Self::CoefficientRange
             | Self::Argument(_)
+            | Self::Setting { .. }
             | Self::ArgumentRange { .. }
             | Self::Pointer { .. } => ErrorKind::InvalidArgument,
             Self::ShortBuffer { .. } => ErrorKind::BufferTooSmall,
@@ -253,6 +262,9 @@ impl fmt::Display for Cause {
                 write!(f, "{name} is {value}, and must be from {min} to {max}")
             }
             Self::Pointer { name, fault } => write!(f, "the argument `{name}` {fault}"),
+            Self::Setting { name, value, clause } => {
+                write!(f, "{name} is {value}, which {clause} forbids for this picture")
+            }
             Self::ShortBuffer { needed, given } => {
                 write!(f, "the buffer holds {given} bytes, and {needed} are needed")
             }

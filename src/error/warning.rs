@@ -11,6 +11,8 @@ pub enum Fault {
     EndOfInput,
     /// A marker came before the last MCU of a scan or restart interval.
     DataEndsEarly,
+    /// A JPEG-LS scan or restart interval has data after its last line.
+    DataLeftOver,
     /// The entropy-coded data holds a code that means nothing.
     BadCode,
     /// A run leads past the end of its block or line.
@@ -39,7 +41,11 @@ impl Fault {
     pub fn loses_pixels(self) -> bool {
         matches!(
             self,
-            Self::DataEndsEarly | Self::BadCode | Self::RunTooLong | Self::MissingComponent { .. }
+            Self::DataEndsEarly
+                | Self::DataLeftOver
+                | Self::BadCode
+                | Self::RunTooLong
+                | Self::MissingComponent { .. }
         )
     }
 }
@@ -53,7 +59,12 @@ impl fmt::Display for Fault {
             Self::EndOfInput => {
                 f.write_str("the stream is truncated: it ends without an EOI marker")
             }
-            Self::DataEndsEarly => f.write_str("the entropy-coded data ends before its last block"),
+            Self::DataEndsEarly => {
+                f.write_str("the entropy-coded data ends before the picture does")
+            }
+            Self::DataLeftOver => {
+                f.write_str("the entropy-coded data is corrupt: it goes on after its last line")
+            }
             Self::BadCode => {
                 f.write_str("the entropy-coded data is corrupt: it holds an invalid code")
             }

@@ -1,12 +1,14 @@
 //! What pictures are made of: geometry, samples, planes, blocks and pixel formats.
 
 mod block;
+mod color_transform;
 mod format;
 mod geometry;
 mod plane;
 mod sample;
 
 pub use block::{Block, BlockPlane, ZIGZAG, to_natural, to_zigzag};
+pub use color_transform::ColorTransform;
 pub use format::{ColorSpace, PixelFormat, RgbLayout};
 pub use geometry::{Region, Sampling, check_buffer};
 pub use plane::{OVERHANG, Plane, PlaneShape};

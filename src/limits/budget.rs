@@ -25,6 +25,11 @@ impl Budget {
         self.held > self.limits.memory / 4
     }
 
+    /// Counts memory that was allocated under an earlier budget.
+    pub fn adopt(&mut self, bytes: usize) {
+        self.held = self.held.saturating_add(bytes as u64);
+    }
+
     /// Checks that `bytes` more would fit, for refusing a job before the first of its allocations.
     pub fn admit(&self, bytes: u64) -> Result<()> {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))

@@ -11,6 +11,7 @@
 mod arithmetic;
 pub mod dct;
 mod huffman_scan;
+pub mod jpegls;
 pub mod lossless;
 mod plan;
 mod scan_reader;

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::jpegls::JpegLsPlan;
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, TableKind};
 use crate::syntax::{Entropy, Frame, Mode, Output, Scan, TableClass, Tables, marker, write_count};
@@ -15,7 +16,7 @@ pub enum Restart {
     None,
     /// After this many MCUs.
     Mcus(u32),
-    /// After this many rows of MCUs, or after as many MCUs up to 65535 as the process allows.
+    /// After this many rows of MCUs, or after as many MCUs as the process allows: in T.81, up to 65535.
     Rows(u32),
 }
 
@@ -45,6 +46,7 @@ pub struct Plan {
     /// Give the height in a DNL segment after the first scan.
     pub height_follows: bool,
     pub frame_header_written: bool,
+    pub jpeg_ls: JpegLsPlan,
 }
 
 impl Plan {
@@ -57,7 +59,7 @@ impl Plan {
             Restart::Rows(rows) => {
                 // A lossless interval is always whole rows (H.1.1).
                 let step = if self.frame.mode == Mode::Lossless { columns.max(1) } else { 1 };
-                let most = usize::from(u16::MAX) / step * step;
+                let most = self.frame.max_side() as usize / step * step;
                 u32::try_from((rows as usize).saturating_mul(columns).min(most)).unwrap_or(0)
             }
         }

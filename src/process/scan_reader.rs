@@ -1,7 +1,7 @@
 //! The course of one scan: waiting for input, restart intervals, and recovery (T.81 E.2.3, E.2.4).
 
 use super::{DecodeTarget, FrameDecoder};
-use crate::entropy::Staging;
+use crate::entropy::{Staging, Stuffing};
 use crate::error::{Fault, Result};
 use crate::image::Plane;
 use crate::limits::Budget;
@@ -76,6 +76,21 @@ pub struct ScanReader {
     wanted: usize,
     /// Whether bytes have come since the last try.
     fresh: bool,
+    audit: Audit,
+}
+
+/// What is known about the soundness of a JPEG-LS scan.
+///
+/// Its decoder never falls back into step after a wrong bit, and may notice only many lines later. So
+/// an interval counts as sound only if it ends exactly at its marker, or is cut off by the end of input.
+#[derive(Clone, Copy, Debug, Default)]
+struct Audit {
+    /// The bands before the present interval, or before the first marker that was out of turn.
+    sound_bands: usize,
+    has_mismatch: bool,
+    is_cut: bool,
+    /// Whether the interval's last MCU is followed by anything but zeros.
+    has_leftovers: bool,
 }
 
 impl Default for ScanReader {
@@ -102,11 +117,13 @@ impl ScanReader {
             lost,
             wanted,
             fresh,
+            audit: Audit::default(),
         }
     }
 
     pub fn start(&mut self, grid: ScanGrid, restart_interval: u32, process: &mut dyn FrameDecoder) {
         *self = Self::with(std::mem::take(&mut self.staging), grid, restart_interval);
+        self.staging.stuffing = process.stuffing();
         self.staging.open();
         process.restart();
     }
@@ -152,6 +169,9 @@ impl ScanReader {
         }
         (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
         self.next_restart = (self.next_restart + 1) % 8;
+        if !self.audit.has_mismatch {
+            self.audit.sound_bands = self.bands;
+        }
         process.restart();
     }
 
@@ -175,6 +195,10 @@ impl ScanReader {
                     self.state = State::Draining(0);
                     None
                 }
+                State::Decoding if self.interval_counts_samples(process) => {
+                    (self.interval, self.left_in_interval) = (self.row, 0);
+                    Some(self.fault(Fault::Other("the restart interval counts samples, not lines")))
+                }
                 State::Decoding => self.decode(input, process, planes, budget)?,
                 State::Draining(stray) => self.drain(stray, input, budget)?,
                 State::Marker(marker) if self.is_complete() => Some(ScanEvent::End(marker)),
@@ -183,7 +207,7 @@ impl ScanReader {
                     None
                 }
                 State::Marker(found) => {
-                    self.state = State::Mismatch(found);
+                    (self.state, self.audit.has_mismatch) = (State::Mismatch(found), true);
                     Some(self.fault(Fault::RestartMismatch { found, expected: self.next_restart }))
                 }
                 State::Mismatch(marker) => {
@@ -198,8 +222,23 @@ impl ScanReader {
         }
     }
 
-    fn fault(&self, fault: Fault) -> ScanEvent {
-        ScanEvent::Fault(fault, self.bands)
+    /// Whether the first restart marker stands where it would if an MCU were a sample, as in T.81.
+    ///
+    /// Some encoders of JPEG-LS take it for that. No further line could be in the zeros that are left.
+    fn interval_counts_samples(&self, process: &dyn FrameDecoder) -> bool {
+        self.staging.terminator() == Some(marker::RST0)
+            && self.interval - self.left_in_interval == self.row
+            && process
+                .line_width()
+                .is_some_and(|width| width > 1 && width * self.row == self.interval)
+            && self.staging.rest_is_zero()
+    }
+
+    fn fault(&mut self, fault: Fault) -> ScanEvent {
+        self.audit.is_cut |= fault == Fault::EndOfInput;
+        let is_placed = self.staging.stuffing == Stuffing::Byte
+            || (self.audit.is_cut && !self.audit.has_mismatch && fault == Fault::DataEndsEarly);
+        ScanEvent::Fault(fault, if is_placed { self.bands } else { self.audit.sound_bands })
     }
 
     fn decode(
@@ -252,10 +291,18 @@ impl ScanReader {
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
         let count = if self.lost { 0 } else { stray + self.staging.unread() as u64 };
-        self.staging.position = self.staging.len() * 8;
+        self.audit.has_leftovers |=
+            self.staging.stuffing == Stuffing::Bit && !self.lost && !self.staging.rest_is_zero();
+        self.staging.position += self.staging.unread() * 8;
         if let Some(marker) = self.staging.terminator() {
             self.state = State::Marker(marker);
-            return Ok((count > 0).then(|| self.fault(Fault::StrayBytes { count, marker })));
+            let fault = match (count, std::mem::take(&mut self.audit.has_leftovers)) {
+                (0, false) => return Ok(None),
+                (0, true) => Fault::Other("the bits that pad the coded data are not zeros"),
+                (_, false) => Fault::StrayBytes { count, marker },
+                (_, true) => Fault::DataLeftOver,
+            };
+            return Ok(Some(self.fault(fault)));
         }
         self.state = State::Draining(count);
         if input.bytes.is_empty() && !input.has_ended() {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Plan;
 use crate::dsp::Level;
-use crate::entropy::{Flaw, Staging};
+use crate::entropy::{Flaw, Staging, Stuffing};
 use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
 use crate::limits::Budget;
@@ -97,6 +97,16 @@ pub trait FrameDecoder {
         warn: &mut dyn FnMut(Fault),
         budget: &mut Budget,
     ) -> Result<ScanGrid>;
+
+    /// How the data of its scans is stuffed.
+    fn stuffing(&self) -> Stuffing {
+        Stuffing::Byte
+    }
+
+    /// If an MCU is a whole line, the samples in one.
+    fn line_width(&self) -> Option<usize> {
+        None
+    }
 
     /// Forgets all adaptive state, at the start of a scan and of each restart interval.
     fn restart(&mut self);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
+use super::jpegls::Lse;
 use super::{Fields, Output, marker};
 use crate::error::{Cause, Result};
 use crate::image::Sampling;
@@ -114,9 +115,13 @@ impl Frame {
     }
 
     /// Writes the header under `code`, with a height of zero if a DNL segment is to give it.
+    ///
+    /// The sides of an oversize JPEG-LS frame follow in an LSE segment (T.87 C.2.4.1.4).
     pub fn write(&self, code: u8, height_follows: bool, output: &mut Output) -> Result<()> {
+        let (width, height) = (self.width, if height_follows { 0 } else { self.height });
+        let is_oversize = self.mode == Mode::JpegLs && width.max(height) > u16::MAX.into();
         let side = |samples: u32| {
-            u16::try_from(samples)
+            u16::try_from(if is_oversize { 0 } else { samples })
                 .map(u16::to_be_bytes)
                 .map_err(|_| Cause::Argument("a frame has at most 65535 samples a side"))
         };
@@ -125,8 +130,8 @@ impl Frame {
         list.extend(
             self.components.iter().flat_map(|c| [c.id, c.sampling.nibbles(), c.quant_table]),
         );
-        let height = side(if height_follows { 0 } else { self.height })?;
-        output.segment(code, &[&[self.precision], &height, &side(self.width)?, &list])
+        output.segment(code, &[&[self.precision], &side(height)?, &side(width)?, &list])?;
+        if is_oversize { Lse::Size { width, height }.write(output) } else { Ok(()) }
     }
 
     /// The SOF marker that announces this frame.

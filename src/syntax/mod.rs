@@ -4,6 +4,7 @@ mod expansion;
 mod fields;
 mod frame;
 mod input;
+pub mod jpegls;
 pub mod marker;
 mod output;
 mod scan;

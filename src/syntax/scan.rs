@@ -97,6 +97,9 @@ impl Scan {
     }
 
     pub fn grid(&self, frame: &Frame) -> Result<ScanGrid> {
+        if frame.mode == Mode::JpegLs {
+            return self.grid_of_lines(frame);
+        }
         let units = self.mcu_units(frame);
         if units > MAX_MCU_UNITS {
             return Err(Cause::McuTooLarge { units, allowed: MAX_MCU_UNITS }.into());

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Fields, Output, marker};
+use super::{Fields, Output, jpegls, marker};
 use crate::error::{Cause, Result, TableKind, in_range};
 
 /// Quantization steps, in zigzag order.
@@ -119,12 +119,13 @@ pub struct Tables {
     pub conditioning: [Conditioning; 4],
     /// MCUs between restart markers, or zero for none.
     pub restart_interval: u32,
+    pub jpeg_ls: jpegls::Settings,
 }
 
 impl Tables {
     /// Forgets what SOI resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
     pub fn start_stream(&mut self) {
-        (self.conditioning, self.restart_interval) = Default::default();
+        (self.conditioning, self.restart_interval, self.jpeg_ls) = Default::default();
     }
 
     #[must_use]

@@ -8,6 +8,7 @@
     reason = "test support panics by design"
 )]
 
+pub mod charls;
 pub mod corpus;
 pub mod libjpeg;
 pub mod peers;

@@ -3,11 +3,12 @@
 mod support;
 
 mod abbreviated;
-mod extended;
 mod check;
+mod extended;
 mod faults;
 mod huffman_peer;
 mod invariance;
+mod jpegls;
 mod kernels;
 mod late_height;
 mod lossless;

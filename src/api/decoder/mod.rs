@@ -5,13 +5,14 @@ mod reading;
 
 use arrayvec::ArrayVec;
 
-use super::{ComponentInfo, DecodeOptions, Info, Shape, Source};
-use crate::container::{self, Metadata};
+use super::{ComponentInfo, DecodeOptions, Info, JpegLsInfo, Shape, Source};
+use crate::container::Metadata;
 use crate::decoder::{AwaitHeight, DecoderCore, Event, Rendering};
 use crate::error::{Cause, Error, Fault, Result, Warning};
-use crate::image::{PixelFormat, to_natural};
+use crate::image::{ColorSpace, PixelFormat, to_natural};
 use crate::limits::Limits;
 use crate::process::Retention;
+use crate::syntax::jpegls::MappingTables;
 
 /// Decodes a stream of any format, whole or a few rows at a time.
 ///
@@ -102,7 +103,7 @@ impl Decoder {
         &mut self.core
     }
 
-    /// Reads a stream for its quantization and Huffman tables (T.81 B.5), and [resets](Self::reset).
+    /// Reads a stream for its quantization, Huffman and mapping tables (T.81 B.5), and [resets](Self::reset).
     ///
     /// They serve each later stream that does not define its own. Of a stream that has a picture too,
     /// only the header is read.
@@ -130,9 +131,13 @@ impl Decoder {
             match self.next_event(source)? {
                 Event::ScanHeader => {
                     self.job.info = self.describe();
-                    if self.metadata.has_broken_icc() {
-                        let fault =
-                            Fault::Other("the segments of the ICC profile do not fit together");
+                    let icc = "the segments of the ICC profile do not fit together";
+                    let spiff =
+                        self.core.frame().and_then(|frame| self.metadata.spiff_fault(frame));
+                    for text in
+                        self.metadata.has_broken_icc().then_some(icc).into_iter().chain(spiff)
+                    {
+                        let fault = Fault::Other(text);
                         self.warn(Warning { fault, offset: self.bytes_read() }, source)?;
                     }
                 }
@@ -144,22 +149,18 @@ impl Decoder {
 
     fn describe(&self) -> Option<Info> {
         let frame = self.core.frame()?;
-        let adobe_transform = self.metadata.adobe().map(|adobe| adobe.transform);
         Some(Info {
             width: frame.width,
             height: frame.height,
             components: u8::try_from(frame.components.len()).ok()?,
             precision: frame.precision,
-            color_space: container::color_space(
-                frame,
-                self.metadata.jfif().is_some(),
-                adobe_transform,
-            ),
+            color_space: self.metadata.color_space(frame),
             mode: frame.mode,
             entropy: frame.entropy,
             baseline: frame.baseline,
             several_scans: self.core.has_several_scans(),
             restart_interval: self.core.tables.restart_interval,
+            jpeg_ls: JpegLsInfo::of(&self.core),
             hierarchical: self.core.levels().is_some(),
             levels: self.core.levels().unwrap_or(1),
         })
@@ -193,6 +194,7 @@ impl Decoder {
             height: u32::try_from(height).ok()?,
             quant_table: component.quant_table,
             quant_steps: steps.map(to_natural),
+            mapping_table: self.core.mapping_selector(index),
         })
     }
 
@@ -200,6 +202,12 @@ impl Decoder {
     #[must_use]
     pub fn metadata(&self) -> &Metadata {
         &self.metadata
+    }
+
+    /// The mapping tables of JPEG-LS that this stream and those before it have defined so far.
+    #[must_use]
+    pub fn mapping_tables(&self) -> &MappingTables {
+        &self.core.mapping_tables
     }
 
     /// The first sixteen warnings. The source is [told](Source::notify) of all.
@@ -223,7 +231,18 @@ impl Decoder {
     /// The options do not fit the picture, it passes a limit, or its rows have been streamed already.
     pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
         let info = self.expect_header()?;
-        let rendering = options.rendering(info.color_space);
+        let is_mapped = options.apply_mapping && !options.planes;
+        let mapped = if is_mapped { self.core.mapped_frame()? } else { None };
+        let (components, precision) = mapped
+            .map_or((info.components.into(), info.precision), |f| {
+                (f.components.len(), f.precision)
+            });
+        let rendering = options.rendering(match (info.components, components) {
+            (1, 3) => ColorSpace::Rgb,
+            (1, 2..) => ColorSpace::Unknown,
+            _ => info.color_space,
+        });
+        self.core.set_legacy_thresholds(options.legacy_thresholds);
         let layout = self.core.layout(rendering)?;
         let is_running = self.job.by_scans || !(info.several_scans || self.core.keeps_whole());
         if is_running {
@@ -237,8 +256,8 @@ impl Decoder {
             width: u32::try_from(layout.columns.len()).unwrap_or(u32::MAX),
             height: u32::try_from(layout.rows.len()).unwrap_or(u32::MAX),
             format,
-            channels: u8::try_from(format.channels(info.components.into())).unwrap_or(u8::MAX),
-            precision: info.precision,
+            channels: u8::try_from(format.channels(components)).unwrap_or(u8::MAX),
+            precision,
         };
         self.job.pass = Some(Pass { rendering, shape, is_running });
         Ok(shape)
@@ -318,8 +337,11 @@ impl Decoder {
         // The last sound row is upsampled with help from the first damaged one.
         let scaled =
             u32::try_from(u64::from(rows) * u64::from(rendering.scale) / 8).unwrap_or(u32::MAX);
+        let frame = self.core.frame()?;
         let context = u32::from(
-            self.core.frame()?.max_sampling().vertical() > 1 && rendering.format.is_some(),
+            frame.mode.is_dct()
+                && frame.max_sampling().vertical() > 1
+                && rendering.format.is_some(),
         );
         let sound = scaled
             .saturating_sub(context)

@@ -1,11 +1,15 @@
 //! The application segments and comments of one stream.
 
+mod spiff;
+
 use std::ops::Range;
 
 use super::{Adobe, Jfif, exif, icc};
 use crate::error::{Cause, Result, in_range};
+use crate::image::ColorSpace;
 use crate::limits::{Budget, Limits};
-use crate::syntax::{Output, marker};
+use crate::syntax::jpegls::Settings;
+use crate::syntax::{Frame, Mode, Output, marker};
 
 const APP1: u8 = marker::APP0 + 1;
 const EXIF: &[u8] = b"Exif\0\0";
@@ -77,6 +81,49 @@ impl Metadata {
     #[must_use]
     pub fn adobe(&self) -> Option<Adobe> {
         self.payloads(Adobe::MARKER).rev().find_map(Adobe::read)
+    }
+
+    /// What a frame's components mean. SPIFF outranks everything else.
+    pub(crate) fn color_space(&self, frame: &Frame) -> ColorSpace {
+        self.spiff().and_then(|spiff| spiff.meaning(frame)).unwrap_or_else(|| {
+            let adobe_transform = self.adobe().map(|adobe| adobe.transform);
+            super::color_space(frame, self.jfif().is_some(), adobe_transform)
+        })
+    }
+
+    /// Writes the segments for a frame whose components have this meaning, and says what that is.
+    pub(crate) fn write(
+        &self,
+        frame: &Frame,
+        color_space: ColorSpace,
+        output: &mut Output,
+    ) -> Result<()> {
+        self.write_spiff(frame, color_space, output)?;
+        let own = self.payloads(Jfif::MARKER).rfind(|payload| Jfif::read(payload).is_some());
+        // DICOM wants no other segments in JPEG-LS, so it has none that would say nothing new.
+        let is_implied =
+            frame.mode == Mode::JpegLs && super::color_space(frame, false, None) == color_space;
+        match color_space {
+            ColorSpace::Unknown => {}
+            ColorSpace::Gray | ColorSpace::YCbCr if own.is_some() || !is_implied => {
+                output.segment(Jfif::MARKER, &[own.unwrap_or(&Jfif::default().payload())])?;
+            }
+            _ if is_implied => {}
+            _ => output.segment(Adobe::MARKER, &[&Adobe::describing(color_space).payload()])?,
+        }
+        let spiff = self.spiff_segments();
+        for (index, Segment { marker, payload }) in self.segments().enumerate() {
+            let describes_coding = match marker {
+                Jfif::MARKER => Jfif::read(payload).is_some(),
+                Adobe::MARKER => Adobe::read(payload).is_some(),
+                Settings::TRANSFORM_MARKER => Settings::read_transform(payload).is_some(),
+                _ => false,
+            };
+            if !describes_coding && !spiff.contains(&index) {
+                output.segment(marker, &[payload])?;
+            }
+        }
+        Ok(())
     }
 
     fn exif_range(&self) -> Option<Range<usize>> {

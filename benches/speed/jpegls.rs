@@ -1,0 +1,102 @@
+//! The rows for JPEG-LS, against `CharLS`.
+
+use panjpeg::{DecodeOptions, EncodeOptions, Interleave, Mode};
+use testkit::charls::{Charls, Encoding};
+use testkit::{Picture, Random, assert_same};
+
+use crate::harness::{Bench, Row};
+use crate::ours;
+use crate::photos::Photos;
+
+const CHARLS: &str = "CharLS 2.4.3";
+
+/// The coders take the same time for each sample, so the middle of a large photograph will do.
+const SIDE: u32 = 1536;
+
+pub fn run(bench: &Bench, photos: &Photos) {
+    let Some(charls) = Charls::optimised() else { return };
+    let kinds = [
+        ("8-bit grey", Some(8), Interleave::None),
+        ("12-bit grey", Some(12), Interleave::None),
+        ("RGB by line", None, Interleave::Line),
+        ("RGB by sample", None, Interleave::Sample),
+    ];
+    for (loss, near) in [("lossless", 0), ("NEAR 2", 2)] {
+        for (kind, grey_bits, interleave) in kinds {
+            let row = |job| bench.row(&format!("JPEG-LS {loss}, {kind}, {job}"), &[CHARLS]);
+            let (mut decoding, mut encoding) = (row("decode"), row("encode"));
+            if decoding.is_none() && encoding.is_none() {
+                continue;
+            }
+            for photo in &photos.0 {
+                let rgb = middle(photo.picture());
+                let picture = grey_bits.map(|bits| grey(&rgb, bits)).unwrap_or(rgb);
+                let race = Race { charls, name: &photo.name, picture: &picture, near, interleave };
+                if let Some(row) = &mut decoding {
+                    race.decode(row);
+                }
+                if let Some(row) = &mut encoding {
+                    race.encode(row);
+                }
+            }
+        }
+    }
+}
+
+fn middle(picture: &Picture) -> Picture {
+    let (width, height) = (picture.width.min(SIDE), picture.height.min(SIDE * 2 / 3));
+    picture.crop((picture.width - width) / 2, (picture.height - height) / 2, width, height)
+}
+
+/// The luminance. Below its eight bits it has the noise that a deeper sensor would record.
+fn grey(rgb: &Picture, precision: u8) -> Picture {
+    let (mut random, extra) = (Random(1), precision - 8);
+    Picture::from_fn(rgb.width, rgb.height, 1, precision, |x, y, _| {
+        let luminance =
+            77 * rgb.sample(x, y, 0) + 150 * rgb.sample(x, y, 1) + 29 * rgb.sample(x, y, 2);
+        (luminance >> (8 - extra)) + random.within(0..=(1 << extra) - 1)
+    })
+}
+
+struct Race<'a> {
+    charls: Charls,
+    name: &'a str,
+    picture: &'a Picture,
+    near: u8,
+    interleave: Interleave,
+}
+
+impl Race<'_> {
+    fn encoding(&self) -> Encoding {
+        Encoding { near: self.near, interleave: self.interleave as u8, ..Encoding::default() }
+    }
+
+    fn decode(&self, row: &mut Row) {
+        let stream = self.charls.encode(self.picture, &self.encoding()).expect("valid settings");
+        let (mut own, mut theirs) = (Vec::new(), Vec::new());
+        row.time(
+            self.name,
+            self.picture.width * self.picture.height,
+            &mut [&mut || ours::decode(&stream, &DecodeOptions::default(), &mut own), &mut || {
+                self.charls.decode_into(&stream, &mut theirs).expect("a sound stream");
+            }],
+        );
+        assert_same(&own, &theirs, self.name);
+    }
+
+    fn encode(&self, row: &mut Row) {
+        let (mut options, encoding) = (EncodeOptions::default(), self.encoding());
+        options.mode = Mode::JpegLs;
+        (options.jpeg_ls.near, options.jpeg_ls.interleave) = (self.near, self.interleave);
+        let (mut own, mut theirs, mut len) = (Vec::new(), Vec::new(), 0);
+        row.time(
+            self.name,
+            self.picture.width * self.picture.height,
+            &mut [&mut || ours::encode(self.picture, &options, &mut own), &mut || {
+                let result = self.charls.encode_into(self.picture, &encoding, &mut theirs);
+                len = result.expect("valid settings");
+            }],
+        );
+        assert_same(&own, &theirs[..len], self.name);
+    }
+}

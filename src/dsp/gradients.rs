@@ -1,0 +1,134 @@
+//! The contexts and predictions of JPEG-LS, as far as they can be had for a whole line at once.
+//!
+//! Lines hold `step` interleaved components, start one pixel early, and overhang by a vector.
+
+use crate::dsp::Level;
+use crate::dsp::simd::{Isa, dispatch};
+
+/// The greatest magnitude of a gradient in each of the regions 0 to 3: NEAR, and T1 to T3 less one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Regions(pub [u16; 4]);
+
+impl Regions {
+    /// The region of the gradient `to - from`, from -4 to 4 (T.87 A.3.3).
+    #[must_use]
+    #[inline(always)]
+    pub fn of(self, to: u16, from: u16) -> i16 {
+        let region: i16 = self.0.iter().map(|&bound| i16::from(to.abs_diff(from) > bound)).sum();
+        if to < from { -region } else { region }
+    }
+
+    #[inline(always)]
+    fn of_vectors<I: Isa>(self, isa: I, to: I::V, from: I::V) -> I::V {
+        let rise = isa.saturating_sub_u16(to, from);
+        let magnitude = isa.or(rise, isa.saturating_sub_u16(from, to));
+        let mut region = isa.splat16(4);
+        for bound in self.0 {
+            let excess = isa.saturating_sub_u16(magnitude, isa.splat16(bound as i16));
+            region = isa.add16(region, isa.equal16(excess, isa.zero()));
+        }
+        isa.with_sign16(region, isa.or(isa.equal16(rise, isa.zero()), isa.splat16(1)))
+    }
+
+    /// The part of a context that two gradients of the line above give: 81 Q1 + 9 Q2.
+    #[inline(always)]
+    fn upper(self, above: &[u16], step: usize) -> i16 {
+        81 * self.of(above[2 * step], above[step]) + 9 * self.of(above[step], above[0])
+    }
+
+    #[inline(always)]
+    fn upper_vectors<I: Isa>(self, isa: I, above: &[u16], step: usize) -> I::V {
+        let middle = isa.load(&above[step..]);
+        let first = self.of_vectors(isa, isa.load(&above[2 * step..]), middle);
+        let second = self.of_vectors(isa, middle, isa.load(above));
+        isa.add16(isa.mul16(first, isa.splat16(81)), isa.mul16(second, isa.splat16(9)))
+    }
+}
+
+/// Predicts a sample from three neighbours, following an edge where there is one (T.87 A.4.1).
+#[must_use]
+#[inline(always)]
+pub fn predict(left: i32, above: i32, above_left: i32) -> i32 {
+    (left + above - above_left).max(left.min(above)).min(left.max(above))
+}
+
+/// For `count` samples, the part of the context that depends only on the line above.
+pub fn upper_contexts(
+    level: Level,
+    regions: Regions,
+    above: &[u16],
+    step: usize,
+    count: usize,
+    contexts: &mut [u16],
+) {
+    dispatch!(level, isa => if let Some(isa) = isa {
+        for x in (0..count).step_by(elements(isa)) {
+            isa.store(regions.upper_vectors(isa, &above[x..], step), &mut contexts[x..]);
+        }
+    } else {
+        for (x, context) in contexts[..count].iter_mut().enumerate() {
+            *context = regions.upper(&above[x..], step) as u16;
+        }
+    });
+}
+
+#[inline(always)]
+fn elements<I: Isa>(_: I) -> usize {
+    I::BYTES / 2
+}
+
+/// A line that is to be coded without loss, so that all its neighbours are known.
+#[derive(Clone, Copy, Debug)]
+pub struct KnownLine<'a> {
+    pub above: &'a [u16],
+    pub line: &'a [u16],
+    pub step: usize,
+    pub count: usize,
+    pub regions: Regions,
+    pub max_value: u16,
+}
+
+impl KnownLine<'_> {
+    /// Gives each sample's context from 0 to 364, its prediction, and the sample itself.
+    ///
+    /// Where the context is negative (T.87 A.3.4) the last two are taken from `max_value`, which
+    /// leaves no sign for the coder to deal with.
+    pub fn model(&self, level: Level, [contexts, predictions, samples]: [&mut [u16]; 3]) {
+        let Self { above, line, step, count, regions, max_value } = *self;
+        dispatch!(level, isa => if let Some(isa) = isa {
+            let range = isa.splat16(max_value.wrapping_add(1) as i16);
+            for x in (0..count).step_by(elements(isa)) {
+                let (left, corner) = (isa.load(&line[x..]), isa.load(&above[x..]));
+                let context = isa.add16(
+                    regions.upper_vectors(isa, &above[x..], step),
+                    regions.of_vectors(isa, corner, left),
+                );
+                let sign = isa.shift_right16(context, 15);
+                let offset = isa.and(sign, range);
+                let prediction = predict_vectors(isa, left, isa.load(&above[x + step..]), corner);
+                let sample = isa.load(&line[x + step..]);
+                isa.store(isa.abs16(context), &mut contexts[x..]);
+                isa.store(isa.add16(isa.xor(prediction, sign), offset), &mut predictions[x..]);
+                isa.store(isa.add16(isa.xor(sample, sign), offset), &mut samples[x..]);
+            }
+        } else {
+            for x in 0..count {
+                let context = regions.upper(&above[x..], step) + regions.of(above[x], line[x]);
+                let fold = |value| if context < 0 { max_value - value } else { value };
+                let prediction = predict(line[x].into(), above[x + step].into(), above[x].into());
+                contexts[x] = context.unsigned_abs();
+                (predictions[x], samples[x]) = (fold(prediction as u16), fold(line[x + step]));
+            }
+        });
+    }
+}
+
+/// [`predict`], as the greater neighbour less the part of the corner that lies between the two.
+#[inline(always)]
+fn predict_vectors<I: Isa>(isa: I, left: I::V, above: I::V, corner: I::V) -> I::V {
+    let excess = isa.saturating_sub_u16(left, above);
+    let (low, high) = (isa.sub16(left, excess), isa.add16(above, excess));
+    let between =
+        isa.sub16(isa.saturating_sub_u16(corner, low), isa.saturating_sub_u16(corner, high));
+    isa.sub16(high, between)
+}

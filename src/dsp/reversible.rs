@@ -1,0 +1,63 @@
+//! HP's reversible colour transforms, modulo the range of the samples.
+//!
+//! They are sums and shifts of whole rows, which the compiler vectorises by itself.
+
+use crate::dsp::Level;
+use crate::dsp::simd::dispatch;
+use crate::image::{ColorTransform, Sample};
+
+/// Replaces rows of red, green and blue with their transform.
+pub fn forward<T: Sample>(
+    level: Level,
+    transform: ColorTransform,
+    precision: u8,
+    rows: [&mut [T]; 3],
+) {
+    let (mask, half) = (u16::MAX >> (16 - precision), 1 << (precision - 1));
+    let less = move |a: u16, b: u16| a.wrapping_sub(b).wrapping_add(half) & mask;
+    match transform {
+        ColorTransform::None => {}
+        ColorTransform::Hp1 => map(level, rows, |[r, g, b]| [less(r, g), g, less(b, g)]),
+        ColorTransform::Hp2 => {
+            map(level, rows, |[r, g, b]| [less(r, g), g, less(b, r.midpoint(g))]);
+        }
+        ColorTransform::Hp3 => map(level, rows, |[r, g, b]| {
+            let (blue, red) = (less(b, g), less(r, g));
+            [g.wrapping_add(blue.midpoint(red) / 2).wrapping_sub(half / 2) & mask, blue, red]
+        }),
+    }
+}
+
+/// Undoes [`forward`].
+pub fn inverse<T: Sample>(
+    level: Level,
+    transform: ColorTransform,
+    precision: u8,
+    rows: [&mut [T]; 3],
+) {
+    let (mask, half) = (u16::MAX >> (16 - precision), 1 << (precision - 1));
+    let plus = move |a: u16, b: u16| a.wrapping_add(b).wrapping_add(half) & mask;
+    match transform {
+        ColorTransform::None => {}
+        ColorTransform::Hp1 => map(level, rows, |[red, g, blue]| [plus(red, g), g, plus(blue, g)]),
+        ColorTransform::Hp2 => map(level, rows, |[red, g, blue]| {
+            let r = plus(red, g);
+            [r, g, plus(blue, r.midpoint(g))]
+        }),
+        ColorTransform::Hp3 => map(level, rows, |[luma, blue, red]| {
+            let g = luma.wrapping_sub(blue.midpoint(red) / 2).wrapping_add(half / 2) & mask;
+            [plus(red, g), g, plus(blue, g)]
+        }),
+    }
+}
+
+fn map<T: Sample>(
+    level: Level,
+    [first, second, third]: [&mut [T]; 3],
+    change: impl Fn([u16; 3]) -> [u16; 3],
+) {
+    dispatch!(level, _isa => for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
+        let [x, y, z] = change([a.get() as u16, b.get() as u16, c.get() as u16]);
+        (*a, *b, *c) = (T::new(x.into()), T::new(y.into()), T::new(z.into()));
+    });
+}

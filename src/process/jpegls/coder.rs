@@ -1,0 +1,66 @@
+//! What the decoder and the encoder both keep for a scan.
+
+use super::model::{Model, Parameters};
+use super::track::{Track, TrackShape};
+use crate::error::Result;
+use crate::image::OVERHANG;
+use crate::limits::Budget;
+use crate::syntax::jpegls::{Interleave, Presets};
+use crate::syntax::{Frame, Scan, ScanGrid};
+
+/// The model and the lines of a scan. No other scan or restart interval shares any of it.
+#[derive(Debug, Default)]
+pub struct Coder {
+    pub model: Model,
+    /// The first `count` are in use.
+    pub tracks: [Track; 4],
+    pub count: usize,
+    /// For what the kernels find out about a line.
+    pub scratch: [Vec<u16>; 3],
+}
+
+impl Coder {
+    /// Prepares for a scan with resolved presets, and returns its MCUs.
+    pub fn start(
+        &mut self,
+        frame: &Frame,
+        scan: &Scan,
+        presets: Presets,
+        scratch_lines: usize,
+        budget: &mut Budget,
+    ) -> Result<ScanGrid> {
+        let by_line = scan.check_jpeg_ls(frame)? == Interleave::Line;
+        self.model.start(Parameters::new(presets, scan.start), budget)?;
+        let step = if by_line { 1 } else { scan.components.len() };
+        self.count = scan.components.len() / step;
+        for (slot, track) in self.tracks[..self.count].iter_mut().enumerate() {
+            let index = scan.components[slot].index;
+            let shape = TrackShape {
+                components: slot..slot + step,
+                width: frame.component_size(index).0,
+                lines_per_mcu: if by_line {
+                    frame.components[index].sampling.vertical()
+                } else {
+                    1
+                },
+            };
+            track.start(shape, budget)?;
+            for line in &mut self.scratch[..scratch_lines] {
+                budget.lengthen(line, track.samples() + OVERHANG)?;
+            }
+        }
+        scan.grid(frame)
+    }
+
+    pub fn restart(&mut self) {
+        self.model.restart();
+        self.tracks[..self.count].iter_mut().for_each(Track::restart);
+    }
+
+    /// The most bytes that an MCU can take, before stuffing.
+    pub fn longest_mcu(&self) -> usize {
+        let tracks = self.tracks[..self.count].iter();
+        let samples: usize = tracks.map(|track| track.samples() * track.shape.lines_per_mcu).sum();
+        samples.saturating_mul(self.model.parameters.longest_code().div_ceil(8))
+    }
+}

@@ -1,0 +1,135 @@
+//! Decoding one line (T.87 F.1).
+
+use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
+use super::track::{Lines, Track, for_each_kind};
+use crate::dsp::simd::{dispatch, unroll};
+use crate::dsp::{Level, gradients};
+use crate::entropy::Flaw;
+use crate::entropy::golomb::GolombReader;
+
+/// Decodes the track's next line. It stops at the first flaw.
+pub fn decode_line(
+    level: Level,
+    model: &mut Model,
+    track: &mut Track,
+    scratch: &mut [u16],
+    reader: &mut GolombReader,
+) -> Result<(), Flaw> {
+    track.advance();
+    let (regions, step) = (model.parameters.regions, track.step());
+    gradients::upper_contexts(level, regions, track.above(), step, track.samples(), scratch);
+    for_each_kind!(step, model.parameters.near, decode(level, model, track, scratch, reader))
+}
+
+#[inline(never)]
+fn decode<const N: usize, const LOSSLESS: bool>(
+    level: Level,
+    model: &mut Model,
+    track: &mut Track,
+    upper: &[u16],
+    reader: &mut GolombReader,
+) -> Result<(), Flaw> {
+    dispatch!(level, _isa => {
+        let mut decoder = LineDecoder::<N, LOSSLESS> { model: model.statistics(), reader: *reader };
+        let result = decoder.line(track.lines(), upper.as_chunks().0);
+        *reader = decoder.reader;
+        result
+    })
+}
+
+/// Decodes pixels of `N` samples.
+struct LineDecoder<'a, 'b, const N: usize, const LOSSLESS: bool> {
+    model: Statistics<'a>,
+    reader: GolombReader<'b>,
+}
+
+impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
+    #[inline(always)]
+    fn line(&mut self, lines: Lines<N>, upper: &[[u16; N]]) -> Result<(), Flaw> {
+        let Lines { corners, above, before, line, run_order } = lines;
+        let (upper, mut left, mut x) = (&upper[..line.len()], before.map(i32::from), 0);
+        while x < line.len() {
+            let mut contexts = [0; N];
+            unroll!(c in ..N => {
+                contexts[c] = self.model.regions.context(upper[x][c], corners[x][c], left[c]);
+            });
+            if contexts.iter().fold(0, |any, context| any | context) != 0 {
+                unroll!(c in ..N => {
+                    let neighbours = [left[c], above[x][c].into(), corners[x][c].into()];
+                    left[c] = self.regular(contexts[c], neighbours)?;
+                });
+            } else {
+                x += self.run(left.map(|sample| sample as u16), &mut line[x..], run_order)?;
+                if x >= line.len() {
+                    break;
+                }
+                self.interruption(&mut left, above[x], run_order)?;
+            }
+            line[x] = left.map(|sample| sample as u16);
+            x += 1;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn regular(&mut self, context: i32, neighbours: [i32; 3]) -> Result<i32, Flaw> {
+        let (scan, sign) = (&self.model.scan, context >> 31);
+        let context = &mut self.model.contexts[context.unsigned_abs() as usize];
+        let prediction = context.predict(neighbours, sign, scan);
+        let error = context.unmap::<LOSSLESS>(self.reader.read(context.order(), scan.limit)?);
+        context.record::<LOSSLESS>(error, scan);
+        Ok(scan.reconstruct(prediction + scan.scale::<LOSSLESS>(with_sign(error, sign))))
+    }
+
+    /// Repeats a pixel from the start of `rest`, and returns how often (A.7.1).
+    #[inline(always)]
+    fn run(
+        &mut self,
+        pixel: [u16; N],
+        rest: &mut [[u16; N]],
+        order: &mut RunOrder,
+    ) -> Result<usize, Flaw> {
+        let mut length = 0;
+        while length < rest.len() {
+            if self.reader.take(1) == 0 {
+                length += self.reader.take(order.bits()) as usize;
+                if length >= rest.len() {
+                    return Err(Flaw::Run);
+                }
+                break;
+            }
+            length += order.stretch();
+            if length <= rest.len() {
+                order.lengthen();
+            }
+        }
+        // Most runs are short. Filling past their end is harmless, and needs no branch on the length.
+        let length = length.min(rest.len());
+        match rest.first_chunk_mut::<8>() {
+            Some(start) if length <= 8 => *start = [pixel; 8],
+            _ => rest[..length].fill(pixel),
+        }
+        Ok(length)
+    }
+
+    /// Replaces the pixel of a run with the one that interrupts it (A.7.2).
+    #[inline(always)]
+    fn interruption(
+        &mut self,
+        pixel: &mut [i32; N],
+        above: [u16; N],
+        order: &mut RunOrder,
+    ) -> Result<(), Flaw> {
+        let scan = &self.model.scan;
+        let limit = order.interrupt(scan.limit);
+        for (sample, above) in pixel.iter_mut().zip(above) {
+            let (kind, prediction, sign) = interruption::<N>(*sample, above.into(), scan.near);
+            let context = &mut self.model.interruptions[kind];
+            let value = self.reader.read(context.order(), limit)?;
+            let error = context.unmap(value);
+            context.record(error, value, scan);
+            *sample = scan.reconstruct(prediction + scan.scale::<LOSSLESS>(with_sign(error, sign)));
+        }
+        Ok(())
+    }
+}

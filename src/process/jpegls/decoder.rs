@@ -1,0 +1,164 @@
+//! Decoding the scans of a JPEG-LS frame.
+
+use super::coder::Coder;
+use super::decode_line::decode_line;
+use crate::dsp::{Level, reversible};
+use crate::entropy::golomb::GolombReader;
+use crate::entropy::{Flaw, Staging, Stuffing};
+use crate::error::{Fault, Limit, Result};
+use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide, sample_bytes};
+use crate::limits::Budget;
+use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::syntax::{Frame, Scan, ScanGrid};
+
+/// The decoding half of JPEG-LS.
+#[derive(Debug, Default)]
+pub struct JpegLsDecoder {
+    /// Take the default thresholds that JAI and old versions of `CharLS` use.
+    pub legacy_thresholds: bool,
+    coder: Coder,
+    scan: Scan,
+    level: Option<Level>,
+    precision: u8,
+    transform: ColorTransform,
+    /// The components that no scan has had yet.
+    unscanned: Vec<usize>,
+}
+
+impl FrameDecoder for JpegLsDecoder {
+    fn start_frame(
+        &mut self,
+        frame: &Frame,
+        retention: Retention,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        // Sides can have 32 bits, and lost rows cost time without costing input.
+        budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
+        self.precision = frame.precision;
+        self.unscanned.clear();
+        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        for (index, plane) in planes.iter_mut().enumerate() {
+            let (width, height) = frame.component_size(index);
+            let held_rows = bands * frame.components[index].sampling.vertical();
+            let sample_bytes = frame.sample_bytes();
+            let shape = PlaneShape { width, height, padded_width: width, held_rows, sample_bytes };
+            plane.reshape(shape, budget)?;
+            if retention == Retention::Whole {
+                (0..held_rows).for_each(|y| self.blank(plane, y));
+            }
+            budget.push(&mut self.unscanned, index)?;
+        }
+        Ok(())
+    }
+
+    fn start_scan(
+        &mut self,
+        start: ScanStart,
+        warn: &mut dyn FnMut(Fault),
+        budget: &mut Budget,
+    ) -> Result<ScanGrid> {
+        let ScanStart { frame, scan, tables, level, .. } = start;
+        let settings = tables.jpeg_ls;
+        let presets =
+            settings.presets.resolve(frame.precision, scan.start, self.legacy_thresholds)?;
+        let grid = self.coder.start(frame, scan, presets, 1, budget)?;
+        (self.scan, self.level, self.transform) =
+            (scan.clone(), Some(level), settings.color_transform);
+        if self.transform != ColorTransform::None && !scan.takes_color_transform(frame) {
+            self.transform = ColorTransform::None;
+            warn(Fault::Other(
+                "a colour transform is named for a scan that does not interleave red, green and blue, and is ignored",
+            ));
+        }
+        let before = self.unscanned.len();
+        self.unscanned.retain(|&index| scan.components.iter().all(|c| c.index != index));
+        if before - self.unscanned.len() < scan.components.len() {
+            warn(Fault::Other("a component is coded again, and the later scan is kept"));
+        }
+        Ok(grid)
+    }
+
+    fn stuffing(&self) -> Stuffing {
+        Stuffing::Bit
+    }
+
+    fn line_width(&self) -> Option<usize> {
+        Some(self.coder.tracks[0].shape.width)
+    }
+
+    fn restart(&mut self) {
+        self.coder.restart();
+    }
+
+    fn decode(&mut self, staging: &mut Staging, mut target: DecodeTarget) -> Decoded {
+        // Undoing a line would mean keeping a copy of the model, so none starts that could run out.
+        if staging.terminator().is_none() && staging.unread() <= self.coder.longest_mcu() {
+            return Decoded::default();
+        }
+        let mut reader = GolombReader::new(staging);
+        let result = if sample_bytes(self.precision) == 1 {
+            self.decode_mcu::<u8>(&mut reader, &mut target)
+        } else {
+            self.decode_mcu::<Wide>(&mut reader, &mut target)
+        };
+        staging.position = reader.position();
+        let fault = match result {
+            _ if staging.position > staging.bits() => Fault::DataEndsEarly,
+            Ok(()) => return Decoded { mcus: 1, fault: None, lost: false },
+            Err(Flaw::Run) => Fault::RunTooLong,
+            Err(_) => Fault::BadCode,
+        };
+        self.conceal(target);
+        Decoded { mcus: 1, fault: Some(fault), lost: true }
+    }
+
+    fn conceal(&mut self, target: DecodeTarget) {
+        for track in &self.coder.tracks[..self.coder.count] {
+            for component in &self.scan.components[track.shape.components.clone()] {
+                let plane = &mut target.planes[component.index];
+                track.shape.rows(target.row).for_each(|y| self.blank(plane, y));
+            }
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.unscanned.is_empty()
+    }
+}
+
+impl JpegLsDecoder {
+    fn decode_mcu<T: Sample>(
+        &mut self,
+        reader: &mut GolombReader,
+        target: &mut DecodeTarget,
+    ) -> Result<(), Flaw> {
+        let Coder { model, tracks, count, scratch: [scratch, ..] } = &mut self.coder;
+        let (level, max) = (self.level.unwrap_or(Level::Scalar), u16::MAX >> (16 - self.precision));
+        for track in &mut tracks[..*count] {
+            let components = &self.scan.components[track.shape.components.clone()];
+            for y in track.shape.rows(target.row) {
+                decode_line(level, model, track, scratch, reader)?;
+                for (c, component) in components.iter().enumerate() {
+                    let row = target.planes[component.index].row_mut::<T>(y);
+                    track.store(level, c, self.scan.low_bit, max, row);
+                }
+            }
+        }
+        if let [first, second, third, ..] = target.planes {
+            let rows = [first, second, third].map(|plane| plane.row_mut::<T>(target.row));
+            reversible::inverse(level, self.transform, self.precision, rows);
+        }
+        Ok(())
+    }
+
+    /// Makes a row mid-grey.
+    fn blank(&self, plane: &mut Plane, y: usize) {
+        let middle = 1 << (self.precision - 1);
+        if sample_bytes(self.precision) == 1 {
+            plane.row_mut(y).fill(u8::new(middle));
+        } else {
+            plane.row_mut(y).fill(Wide::new(middle));
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! JPEG-LS (T.87): lossless and near-lossless coding by context modelling and Golomb codes.
+//!
+//! An MCU is a line of each component, or in line interleave a few. It is coded from and into lines
+//! of 16-bit samples, so there is one coder for every depth.
+
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::cast_possible_wrap,
+    clippy::cast_sign_loss,
+    reason = "samples are stored in 16 bits and worked on in 32, within the ranges of T.87 A.2.1"
+)]
+
+mod coder;
+mod decode_line;
+mod decoder;
+mod encode_line;
+mod encoder;
+mod model;
+mod track;
+
+pub use decoder::JpegLsDecoder;
+pub use encoder::{JpegLsEncoder, JpegLsPlan};

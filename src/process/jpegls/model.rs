@@ -1,0 +1,354 @@
+//! The adaptive state of a scan, and the arithmetic that both directions share (T.87 A.2 to A.7).
+
+use std::hint::select_unpredictable as select;
+
+use crate::dsp::gradients::{Regions, predict};
+use crate::entropy::golomb::{CodeLimit, rarely};
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::syntax::jpegls::Presets;
+
+/// The contexts of the regular mode.
+const CONTEXTS: usize = 365;
+
+/// Where a gradient of zero lies in the table of regions.
+const ZERO_GRADIENT: usize = 1 << 16;
+
+/// What is fixed for a scan (A.2.1).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Parameters {
+    pub max_value: i32,
+    pub near: i32,
+    /// 2 NEAR + 1: the samples that one quantized error stands for.
+    step: i32,
+    /// 2^32 / `step`, rounded up.
+    reciprocal: u64,
+    /// RANGE: how many quantized errors there are.
+    range: i32,
+    reset: i32,
+    pub limit: CodeLimit,
+    pub regions: Regions,
+}
+
+impl Parameters {
+    /// Takes presets that are complete and valid.
+    pub fn new(presets: Presets, near: u8) -> Self {
+        let [t1, t2, t3] = presets.thresholds;
+        let regions = Regions([near.into(), t1 - 1, t2 - 1, t3 - 1]);
+        let (max_value, near) = (i32::from(presets.max_value), i32::from(near));
+        let step = 2 * near + 1;
+        let range = (max_value + 2 * near) / step + 1;
+        let (bits, plain_bits) = ((max_value.ilog2() + 1).max(2), (range - 1).ilog2() + 1);
+        let escape = 2 * (bits + bits.max(8)) - plain_bits - 1;
+        Self {
+            max_value,
+            near,
+            step,
+            reciprocal: (1_u64 << 32).div_ceil(step as u64),
+            range,
+            reset: presets.reset.into(),
+            limit: CodeLimit { escape, plain_bits, max: range as u32 },
+            regions,
+        }
+    }
+
+    /// LIMIT: the most bits that a sample takes, with its share of a run's length.
+    pub fn longest_code(&self) -> usize {
+        (self.limit.escape + 1 + self.limit.plain_bits) as usize
+    }
+
+    #[inline(always)]
+    pub fn clamp(&self, value: i32) -> i32 {
+        if value as u32 > self.max_value as u32 {
+            rarely();
+            return !(value >> 31) & self.max_value;
+        }
+        value
+    }
+
+    /// The difference that a quantized error stands for.
+    #[inline(always)]
+    pub fn scale<const LOSSLESS: bool>(&self, error: i32) -> i32 {
+        if LOSSLESS { error } else { error * self.step }
+    }
+
+    /// A difference to the nearest step (A.4.4).
+    #[inline(always)]
+    pub fn quantize<const LOSSLESS: bool>(&self, difference: i32) -> i32 {
+        if LOSSLESS {
+            return difference;
+        }
+        let magnitude = u64::from(difference.unsigned_abs() + self.near as u32);
+        with_sign(((magnitude * self.reciprocal) >> 32) as i32, difference >> 31)
+    }
+
+    /// An error modulo the range, centred on zero (A.4.5).
+    #[inline(always)]
+    pub fn reduce(&self, error: i32) -> i32 {
+        if (error + (self.range >> 1)) as u32 >= self.range as u32 {
+            rarely();
+            return error - with_sign(self.range, error >> 31);
+        }
+        error
+    }
+
+    /// The sample that a prediction and a reduced difference add up to (F.1).
+    #[inline(always)]
+    pub fn reconstruct(&self, sum: i32) -> i32 {
+        if sum as u32 <= self.max_value as u32 {
+            return sum;
+        }
+        rarely();
+        let has_wrapped = sum < -self.near || sum > self.max_value + self.near;
+        let period = with_sign(self.range * self.step, sum >> 31);
+        (sum - select(has_wrapped, period, 0)).max(0).min(self.max_value)
+    }
+}
+
+/// `value`, negated if `sign` is -1 and not if it is 0.
+#[inline(always)]
+pub fn with_sign(value: i32, sign: i32) -> i32 {
+    (value ^ sign) - sign
+}
+
+/// k: the least shift that brings `count` up to `magnitudes` (A.5.1).
+#[inline(always)]
+fn golomb_order(magnitudes: u32, count: u32) -> u32 {
+    let shift = count.leading_zeros() - (magnitudes | count).leading_zeros();
+    shift + u32::from(count.wrapping_shl(shift) < magnitudes)
+}
+
+/// What has been seen in one context of the regular mode.
+///
+/// What the next sample needs is worked out as the last is recorded, while the decoder waits anyway.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Context {
+    /// A.
+    magnitudes: u32,
+    /// B.
+    bias: i32,
+    /// N.
+    count: i32,
+    /// C.
+    correction: i8,
+    order: u8,
+    /// -1 if errors take the special mapping of A.5.2, and otherwise 0.
+    inversion: i8,
+}
+
+impl Context {
+    #[inline(always)]
+    pub fn order(&self) -> u32 {
+        self.order.into()
+    }
+
+    #[inline(always)]
+    pub fn correction(&self) -> i32 {
+        self.correction.into()
+    }
+
+    /// The corrected prediction of a sample whose context has this sign (A.4.2).
+    #[inline(always)]
+    pub fn predict(&self, [left, above, corner]: [i32; 3], sign: i32, scan: &Parameters) -> i32 {
+        scan.clamp(predict(left, above, corner) + with_sign(self.correction(), sign))
+    }
+
+    /// The value that codes an error (A.5.2).
+    #[inline(always)]
+    pub fn map<const LOSSLESS: bool>(&self, error: i32) -> u32 {
+        ((error << 1) ^ (error >> 31) ^ (self.inversion::<LOSSLESS>() & 1)) as u32
+    }
+
+    #[inline(always)]
+    pub fn unmap<const LOSSLESS: bool>(&self, value: u32) -> i32 {
+        (value >> 1) as i32 ^ self.inversion::<LOSSLESS>() ^ -(value as i32 & 1)
+    }
+
+    #[inline(always)]
+    fn inversion<const LOSSLESS: bool>(&self) -> i32 {
+        if LOSSLESS { self.inversion.into() } else { 0 }
+    }
+
+    /// Takes an error into account (A.6). No branch depends on its value.
+    #[inline(always)]
+    pub fn record<const LOSSLESS: bool>(&mut self, error: i32, scan: &Parameters) {
+        let mut magnitudes = self.magnitudes + error.unsigned_abs();
+        let (mut bias, mut seen) = (self.bias + scan.scale::<LOSSLESS>(error), self.count);
+        if seen == scan.reset {
+            rarely();
+            (magnitudes, bias, seen) = (magnitudes >> 1, bias >> 1, seen >> 1);
+        }
+        let count = seen + 1;
+        let drift = i32::from(bias > 0) + ((bias + seen) >> 31);
+        bias -= drift * count;
+        bias &= bias >> 31;
+        bias = select(bias < -seen, -seen, bias);
+        if let Some(correction) = self.correction.checked_add(drift as i8) {
+            self.correction = correction;
+        } else {
+            rarely();
+        }
+        let order = golomb_order(magnitudes, count as u32);
+        (self.magnitudes, self.bias, self.count, self.order) =
+            (magnitudes, bias, count, order as u8);
+        if LOSSLESS {
+            self.inversion = (((2 * bias + seen) & (order as i32 - 1)) >> 31) as i8;
+        }
+    }
+}
+
+/// What has been seen in one of the two contexts of the samples that interrupt runs (A.7.2).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interruptions {
+    /// `RItype`: 1 where the sample above continues the run, so that the error cannot be zero.
+    kind: u32,
+    magnitudes: u32,
+    count: u32,
+    /// Nn.
+    negatives: u32,
+}
+
+impl Interruptions {
+    #[inline(always)]
+    pub fn order(&self) -> u32 {
+        golomb_order(self.magnitudes + self.kind * (self.count >> 1), self.count)
+    }
+
+    /// Whether a negative error has a smaller value than its opposite.
+    #[inline(always)]
+    fn favours_negatives(&self) -> bool {
+        2 * self.negatives >= self.count || self.order() != 0
+    }
+
+    #[inline(always)]
+    pub fn map(&self, error: i32) -> u32 {
+        let is_favoured = (error != 0) & ((error < 0) == self.favours_negatives());
+        2 * error.unsigned_abs() - self.kind - u32::from(is_favoured)
+    }
+
+    #[inline(always)]
+    pub fn unmap(&self, value: u32) -> i32 {
+        let value = value + self.kind;
+        let is_negative = (value & 1 == 1) == self.favours_negatives();
+        with_sign(value.div_ceil(2) as i32, -i32::from(is_negative))
+    }
+
+    #[inline(always)]
+    pub fn record(&mut self, error: i32, value: u32, scan: &Parameters) {
+        self.negatives += u32::from(error < 0);
+        self.magnitudes += (value + 1 - self.kind) >> 1;
+        let halve = u32::from(self.count == scan.reset as u32);
+        self.magnitudes >>= halve;
+        self.negatives >>= halve;
+        self.count = (self.count >> halve) + 1;
+    }
+}
+
+/// The context, prediction and sign of a sample that interrupts a run of pixels of `N` samples.
+#[inline(always)]
+pub fn interruption<const N: usize>(left: i32, above: i32, near: i32) -> (usize, i32, i32) {
+    let continues = N == 1 && (left - above).abs() <= near;
+    (continues.into(), select(continues, left, above), -i32::from(!continues && left > above))
+}
+
+/// `RUNindex`: how long a stretch of a run one bit stands for (A.7.1.2).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RunOrder(u8);
+
+impl RunOrder {
+    /// J.
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        const BITS: [u8; 32] = [
+            0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 9, 10, 11,
+            12, 13, 14, 15,
+        ];
+        BITS[usize::from(self.0 % 32)].into()
+    }
+
+    #[inline(always)]
+    pub fn stretch(self) -> usize {
+        1 << self.bits()
+    }
+
+    #[inline(always)]
+    pub fn lengthen(&mut self) {
+        self.0 = (self.0 + 1).min(31);
+    }
+
+    /// Notes an interruption, and returns the limit on the codes of its samples.
+    #[inline(always)]
+    pub fn interrupt(&mut self, limit: CodeLimit) -> CodeLimit {
+        let escape = limit.escape - self.bits() - 1;
+        self.0 = self.0.saturating_sub(1);
+        CodeLimit { escape, ..limit }
+    }
+}
+
+/// The region of every gradient, for the one gradient that depends on the sample just coded.
+#[derive(Clone, Copy, Debug)]
+pub struct RegionTable<'a>(&'a [i8; 2 * ZERO_GRADIENT]);
+
+impl RegionTable<'_> {
+    /// A sample's context from -364 to 364, given the part that the line above decides.
+    #[inline(always)]
+    pub fn context(self, upper: u16, corner: u16, left: i32) -> i32 {
+        let index = u32::from(corner) + ZERO_GRADIENT as u32 - left as u32;
+        i32::from(upper as i16) + i32::from(self.0[index as usize])
+    }
+}
+
+/// The contexts of one scan or restart interval.
+#[derive(Debug, Default)]
+pub struct Model {
+    pub parameters: Parameters,
+    contexts: Vec<Context>,
+    interruptions: [Interruptions; 2],
+    regions: Vec<i8>,
+}
+
+/// A [`Model`] on loan to an inner loop, with sizes that the compiler knows.
+#[derive(Debug)]
+pub struct Statistics<'a> {
+    pub scan: Parameters,
+    pub contexts: &'a mut [Context; CONTEXTS],
+    pub interruptions: &'a mut [Interruptions; 2],
+    pub regions: RegionTable<'a>,
+}
+
+impl Model {
+    pub fn start(&mut self, parameters: Parameters, budget: &mut Budget) -> Result<()> {
+        self.parameters = parameters;
+        budget.lengthen(&mut self.contexts, CONTEXTS)?;
+        if self.regions.is_empty() {
+            budget.zeroed(&mut self.regions, 2 * ZERO_GRADIENT)?;
+        }
+        // Each region is laid over the next wider one. Gradients that cannot occur are left alone.
+        let [zero, one, two, three] = parameters.regions.0.map(usize::from);
+        let bounds = [zero, one, two, three, parameters.max_value as usize];
+        for (region, bound) in (0..5_i8).zip(bounds).rev() {
+            self.regions[ZERO_GRADIENT - bound..ZERO_GRADIENT].fill(-region);
+            self.regions[ZERO_GRADIENT..=ZERO_GRADIENT + bound].fill(region);
+        }
+        Ok(())
+    }
+
+    /// Forgets all that was seen (A.2.1).
+    pub fn restart(&mut self) {
+        let magnitudes = (self.parameters.range as u32 + 32).max(128) / 64;
+        let order = golomb_order(magnitudes, 1) as u8;
+        self.contexts.fill(Context { magnitudes, count: 1, order, ..Context::default() });
+        self.interruptions =
+            [0, 1].map(|kind| Interruptions { kind, magnitudes, count: 1, negatives: 0 });
+    }
+
+    #[inline(always)]
+    pub fn statistics(&mut self) -> Statistics<'_> {
+        Statistics {
+            scan: self.parameters,
+            contexts: &mut self.contexts.as_chunks_mut().0[0],
+            interruptions: &mut self.interruptions,
+            regions: RegionTable(&self.regions.as_chunks().0[0]),
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Mapping tables (T.87 C.2.4.1.2, C.2.4.1.3).
+
+use super::Lse;
+use crate::error::{Cause, Result};
+use crate::limits::{Budget, Limits};
+use crate::syntax::{Fields, Output};
+
+/// The most bytes of entries in one segment.
+const SEGMENT_BYTES: usize = 65530;
+
+/// A JPEG-LS mapping table: a palette, or any other table that the coded samples are indices into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MappingTable<'a> {
+    /// The number by which scans select it, from 1 to 255.
+    pub id: u8,
+    /// Bytes in an entry, from 1 to 255.
+    pub entry_bytes: u8,
+    /// The entries for the samples from zero up, one after another.
+    pub entries: &'a [u8],
+}
+
+impl<'a> MappingTable<'a> {
+    /// How many entries it has.
+    #[must_use]
+    pub fn entry_count(&self) -> usize {
+        self.entries.len().checked_div(self.entry_bytes.into()).unwrap_or(0)
+    }
+
+    pub(super) fn read(fields: &mut Fields<'a>) -> Result<Self> {
+        let (id, entry_bytes) = (fields.byte()?, fields.byte()?);
+        fields.within("table ID", id, 1..=255)?;
+        let width = usize::from(fields.within("entry width", entry_bytes, 1..=255)?);
+        Ok(Self { id, entry_bytes, entries: fields.bytes(fields.rest().len() / width * width)? })
+    }
+
+    /// Writes the table, over as many segments as it takes.
+    pub(crate) fn write(&self, output: &mut Output) -> Result<()> {
+        let part_bytes = SEGMENT_BYTES - SEGMENT_BYTES % usize::from(self.entry_bytes);
+        self.entries.chunks(part_bytes).enumerate().try_for_each(|(index, entries)| {
+            let part = Self { entries, ..*self };
+            if index == 0 { Lse::Table(part) } else { Lse::Continuation(part) }.write(output)
+        })
+    }
+}
+
+/// A set of mapping tables, each with its own number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct MappingTables {
+    /// The width and the entries of each, by number. A width of zero marks a gap.
+    tables: Vec<(u8, Vec<u8>)>,
+}
+
+impl MappingTables {
+    /// The table with this number.
+    #[must_use]
+    pub fn get(&self, id: u8) -> Option<MappingTable<'_>> {
+        let (entry_bytes, entries) = self.tables.get(usize::from(id))?;
+        (*entry_bytes > 0).then_some(MappingTable { id, entry_bytes: *entry_bytes, entries })
+    }
+
+    /// Every table, in the order of their numbers.
+    pub fn iter(&self) -> impl Iterator<Item = MappingTable<'_>> {
+        (0..=u8::MAX).take(self.tables.len()).filter_map(|id| self.get(id))
+    }
+
+    /// Adds a table, in place of any that has its number.
+    ///
+    /// # Errors
+    /// Its number is zero, it does not hold 1 to 65536 whole entries, or memory is refused.
+    pub fn insert(&mut self, table: MappingTable) -> Result<()> {
+        let count = table.entry_count();
+        let is_whole = count * usize::from(table.entry_bytes) == table.entries.len();
+        if table.id == 0 || !is_whole || !(1..=1 << 16).contains(&count) {
+            return Err(Cause::Argument(
+                "a mapping table needs a number from 1 to 255, and 1 to 65536 whole entries",
+            )
+            .into());
+        }
+        self.define(table, &mut Budget::new(Limits::NONE))
+    }
+
+    /// The memory that the entries take.
+    pub(crate) fn size(&self) -> usize {
+        self.tables.iter().map(|(_, entries)| entries.capacity()).sum()
+    }
+
+    /// Removes the table with this number, if there is one.
+    pub fn remove(&mut self, id: u8) {
+        if let Some((entry_bytes, _)) = self.tables.get_mut(usize::from(id)) {
+            *entry_bytes = 0;
+        }
+    }
+
+    /// Removes every table.
+    pub fn clear(&mut self) {
+        self.tables.iter_mut().for_each(|(entry_bytes, _)| *entry_bytes = 0);
+    }
+
+    #[doc(hidden)]
+    pub fn define(&mut self, table: MappingTable, budget: &mut Budget) -> Result<()> {
+        budget.lengthen(&mut self.tables, usize::from(table.id) + 1)?;
+        let (entry_bytes, entries) = &mut self.tables[usize::from(table.id)];
+        *entry_bytes = 0;
+        entries.clear();
+        budget.extend(entries, table.entries)?;
+        *entry_bytes = table.entry_bytes;
+        Ok(())
+    }
+
+    /// Adds the entries of a continuation segment.
+    #[doc(hidden)]
+    pub fn extend(&mut self, part: MappingTable, budget: &mut Budget) -> Result<()> {
+        let start = self.get(part.id).filter(|start| start.entry_bytes == part.entry_bytes);
+        if start.is_none_or(|start| start.entry_count() + part.entry_count() > 1 << 16) {
+            return Err(Cause::Malformed(
+                "an LSE segment continues a mapping table that is missing, full or of another width",
+            )
+            .into());
+        }
+        budget.extend(&mut self.tables[usize::from(part.id)].1, part.entries)
+    }
+}
