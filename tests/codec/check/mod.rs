@@ -180,6 +180,18 @@ fn mutated_stream_that_passes_decodes_without_a_warning() {
         });
         seeds.push(encode(&picture, &options));
     }
+    seeds.push(
+        [
+            tables(),
+            dhp(8, 7),
+            frame(2, 8, 4, 1),
+            exp(0x11),
+            frame(5, 8, 7, 0),
+            frame(7, 8, 7, 0),
+            EOI.into(),
+        ]
+        .concat(),
+    );
     let (mut checker, mut random, mut passed) = (Checker::new(), Random(83), 0);
     checker.set_format(Some(StreamFormat::Interchange));
     checker.set_limits(options(|limits: &mut Limits| limits.pixels = 1 << 16));
