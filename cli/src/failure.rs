@@ -46,6 +46,11 @@ impl Failure {
         Self { subject: self.subject.or_else(|| Some(name.into())), ..self }
     }
 
+    /// The same, for a cause that lies in the input after all.
+    pub fn not_usage(self) -> Self {
+        Self { status: Status::Failed, ..self }
+    }
+
     /// Whether the output is worth keeping all the same.
     pub fn is_damage(&self) -> bool {
         self.status == Status::Damaged

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use panjpeg::{ColorSpace, EncodeOptions, Encoder, Metadata, Mode, Shape, Sink};
+use panjpeg::{ColorSpace, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink};
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::{CodingFlags, MetadataFlags, ReadingFlags, stored_color_space, values};
@@ -98,15 +98,35 @@ impl Encode {
         if self.metadata.strip {
             metadata.clear();
         }
-        let color = match stored_color_space(&options, shape) {
+        let stored = stored_color_space(&options, shape);
+        let has_chrominance = matches!(stored, ColorSpace::YCbCr | ColorSpace::Ycck);
+        let subsamples = options.sampling.is_some_and(|sampling| sampling != Sampling::ONE);
+        if subsamples
+            && !has_chrominance
+            && options.components.is_empty()
+            && shape.channels > 1
+            && stored != ColorSpace::Gray
+        {
+            terminal::warn(
+                &picture.name,
+                "--sampling has no effect, since the stream has no chrominance",
+            );
+        }
+        let color = match stored {
             ColorSpace::Gray => Color::Gray,
             ColorSpace::Rgb | ColorSpace::YCbCr => Color::Rgb,
             ColorSpace::Cmyk | ColorSpace::Ycck => Color::Cmyk,
             _ => Color::Unknown,
         };
         picture::drop_unsuitable_profile(&mut metadata, color, &picture.name)?;
+        picture::drop_picture_index(&mut metadata, &picture.name)?;
         let mut encoder = self.encoder(metadata)?;
-        encoder.start(shape, &options).about(&picture.name)?;
+        let mut started = encoder.start(shape, &options).about(&picture.name);
+        if shape.width.max(shape.height) > u16::MAX.into() {
+            // No flag is to blame for a picture that the format cannot hold.
+            started = started.map_err(Failure::not_usage);
+        }
+        started?;
         self.write(&mut encoder, shape, &options, |encoder, sink| {
             picture.read_all(|rows| {
                 encoder.write_rows(sink, rows, row_bytes, rows.len() / row_bytes)?;

@@ -36,24 +36,29 @@ fn decode_text(bytes: &[u8]) -> String {
     }
 }
 
+/// Numerical tools write 16 as `16.0` or `1.6e+01`.
+fn whole_number(word: &str) -> Option<u16> {
+    word.parse::<f64>().ok()?.to_string().parse().ok()
+}
+
 /// Numbers are set apart by white space or any of `separators`, and `#` starts a comment.
 fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
-    // The byte-order mark, and the end-of-file mark of DOS.
-    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}');
+    // The byte-order mark, the end-of-file mark of DOS, and the quotes of a spreadsheet.
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '"');
     let mut tokens = Vec::new();
     for (line, content) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
         let code = content.split('#').next().unwrap_or_default().replace(separators, " ");
         let code = code.replace(':', " : ").replace(';', " ; ");
         for word in code.split(is_blank).filter(|word| !word.is_empty()) {
-            let token = match (word, word.parse()) {
+            let token = match (word, whole_number(word)) {
                 (":", _) => Token::Colon,
                 (";", _) => Token::Semicolon,
-                (_, Ok(number)) => Token::Number(number),
-                (_, Err(_)) => {
+                (_, Some(number)) => Token::Number(number),
+                (_, None) => {
                     let word: String = word.chars().take(20).collect();
                     return Err(at_line(
                         line,
-                        &format!("\"{word}\" is not a number from 0 to 65535"),
+                        &format!("\"{word}\" is not a whole number from 0 to 65535"),
                     ));
                 }
             };

@@ -1,6 +1,6 @@
 //! What every format needs to know about metadata.
 
-use panjpeg::Metadata;
+use panjpeg::{Metadata, Segment};
 
 use super::Color;
 use crate::failure::Result;
@@ -28,6 +28,19 @@ pub fn drop_unsuitable_profile(metadata: &mut Metadata, color: Color, name: &str
     if described.is_some_and(|described| described != color && color != Color::Unknown) {
         terminal::warn(name, "its ICC profile is for another colour space, and was left out");
         metadata.set_icc_profile(&[])?;
+    }
+    Ok(())
+}
+
+/// Removes the index of a multi-picture file, whose offsets lead to pictures that are not carried over.
+pub fn drop_picture_index(metadata: &mut Metadata, name: &str) -> Result<()> {
+    let is_index =
+        |segment: &Segment| segment.marker == 0xe2 && segment.payload.starts_with(b"MPF\0");
+    if metadata.segments().any(|segment| is_index(&segment)) {
+        terminal::warn(name, "it has several pictures, and only the first is used");
+        for segment in std::mem::take(metadata).segments().filter(|segment| !is_index(segment)) {
+            metadata.add_segment(segment.marker, segment.payload)?;
+        }
     }
     Ok(())
 }

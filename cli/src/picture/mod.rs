@@ -13,7 +13,7 @@ mod samples;
 use panjpeg::error::{Cause, Limit};
 use panjpeg::{DecodeOptions, Limits, Metadata, PixelFormat, Shape};
 
-pub use annotations::{drop_unsuitable_profile, profile_space, text_of};
+pub use annotations::{drop_picture_index, drop_unsuitable_profile, profile_space, text_of};
 pub use samples::Alpha;
 
 use crate::failure::{About, Failure, Result};

@@ -62,7 +62,7 @@ pub fn open(input: Input, limits: Limits) -> Result<Picture> {
     // leaves any fault in them for the next to report.
     let mut survey = start(&file, limits)?;
     survey.finish().unwrap_or(());
-    let metadata = png_annotations::read(survey.info(), &name);
+    let metadata = png_annotations::read(survey.info(), &name, limits)?;
     drop(survey);
 
     let reader = start(&file, limits)?;

@@ -1,6 +1,7 @@
 //! Metadata between the chunks of PNG and the segments of JPEG.
 
-use panjpeg::{DensityUnit, Jfif, Metadata};
+use panjpeg::error::Limit;
+use panjpeg::{DensityUnit, Jfif, Limits, Metadata};
 use png::text_metadata::{ITXtChunk, TEXtChunk};
 use png::{Info, PixelDimensions, Unit};
 
@@ -16,7 +17,7 @@ const RAW_PROFILE: &str = "raw profile type ";
 const LONGEST_TEXT: usize = 256 << 10;
 
 /// The metadata of a PNG file. What a JPEG stream cannot hold is left out with a warning.
-pub fn read(info: &Info, name: &str) -> Metadata {
+pub fn read(info: &Info, name: &str, limits: Limits) -> Result<Metadata> {
     let mut metadata = Metadata::default();
     let report = |what: &str, result: Option<panjpeg::Result<()>>| {
         if !matches!(result, Some(Ok(()))) {
@@ -29,7 +30,12 @@ pub fn read(info: &Info, name: &str) -> Metadata {
     if let Some(jfif) = info.pixel_dims.and_then(density) {
         report("density", Some(metadata.set_jfif(jfif)));
     }
+    let binary = [&info.exif_metadata, &info.icc_profile].into_iter().flatten();
+    let mut bytes: usize = binary.map(|chunk| chunk.len()).sum();
+    limits.check(Limit::Metadata, bytes as u64)?;
     for (keyword, text) in texts(info) {
+        bytes += text.as_ref().map_or(LONGEST_TEXT, String::len);
+        limits.check(Limit::Metadata, bytes as u64)?;
         let lower = keyword.to_ascii_lowercase();
         let raw = || text.as_deref().and_then(raw_profile);
         match (lower.as_str(), lower.strip_prefix(RAW_PROFILE)) {
@@ -52,7 +58,7 @@ pub fn read(info: &Info, name: &str) -> Metadata {
     if let Some(profile) = &info.icc_profile {
         report("ICC profile", Some(metadata.set_icc_profile(profile)));
     }
-    metadata
+    Ok(metadata)
 }
 
 /// Each text chunk's keyword and, if it can be had, its text.

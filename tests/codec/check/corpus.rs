@@ -57,3 +57,38 @@ fn all_320_streams_of_jpegsuite_comply_with_their_processes() {
         );
     }
 }
+
+/// The files from cameras, scanners and programs that do not comply, and the first rule that each breaks.
+const FAULTY: &[(&str, &str)] = &[
+    ("16bit", "quant-precision"),
+    ("1px.ljp", "data-padding"),
+    ("2dht.ljp", "frame-quant-selector"),
+    ("_s22.jpg", "frame-quant-selector"),
+    ("JPEG-lossy.jpg", "scan-sequential"),
+    ("RG2_JPLY.jpg", "scan-sequential"),
+    ("dng0.ljp", "huffman-all-ones"),
+    ("extraneous-data.jpg", "data-surplus"),
+    ("frozenpond.mpo", "data-padding"),
+    ("jpeg_ff00_header.jpg", "stray-bytes"),
+    ("junk_jpeg_header.jpg", "stray-bytes"),
+    ("partial_progressive.jpg", "data-short"),
+    ("progressive-missing-dc.jpg", "progression-dc-first"),
+    ("sugarshack.mpo", "data-padding"),
+    ("truncated_jpeg.jpg", "eoi-missing"),
+    ("vophead.jpg", "data-short"),
+];
+
+#[test]
+fn real_files_comply_but_for_those_with_known_faults() {
+    let mut checker = Checker::new();
+    for folder in ["dicom", "photos", "wild"].into_iter().filter_map(corpus::folder) {
+        for path in corpus::files(&folder, &["jpg", "jpeg", "ljp", "mpo"]) {
+            let name = path.file_name().unwrap().to_string_lossy();
+            let fault = FAULTY.iter().find(|(part, _)| name.contains(part)).map(|(_, rule)| rule);
+            let report = checker.check(&fs::read(&path).unwrap()).unwrap();
+            assert_eq!(ids(report).first(), fault, "{name}");
+            let is_abbreviated = report.format == StreamFormat::Abbreviated;
+            assert!(fault.is_some() || is_abbreviated || report.unwalked_scans == 0, "{name}");
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Tests of the built command, beside cjpeg, djpeg and netpbm. They are one binary, so that they link once.
+
+#![cfg(unix)]
+
+mod shell;
+
+mod check;
+mod decode;
+mod encode;
+mod formats;
+mod manners;
+mod metadata;
