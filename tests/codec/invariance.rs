@@ -9,9 +9,15 @@ use testkit::{Picture, Random, assert_same};
 use crate::huffman_peer::Case;
 use crate::support::{Pieces, encode, options, outcome, persist};
 
+/// A case of any process.
+fn case(seed: u64) -> Case {
+    [Case::new, crate::extended::case, Case::new, crate::lossless::case]
+        [usize::try_from(seed % 4).unwrap()](seed)
+}
+
 /// A valid stream, or for odd seeds one with a few bytes changed, removed or cut off.
 fn stream(seed: u64) -> Vec<u8> {
-    let (mut stream, random) = (Case::new(seed / 2).encode(), &mut Random(seed));
+    let (mut stream, random) = (case(seed / 2).encode(), &mut Random(seed));
     for _ in 0..seed % 2 * random.within(1..=4) {
         let place = random.within(0..=stream.len() - 1);
         match random.within(0..=5) {
@@ -48,17 +54,23 @@ fn input_in_any_pieces_gives_the_same_result_even_when_damaged() {
 #[test]
 fn input_cut_in_two_at_every_byte_gives_the_same_result() {
     let picture = Picture::generate(&mut Random(3), 35, 20, 3, 8);
-    for mode in [Mode::Sequential, Mode::Progressive] {
+    for (mode, arithmetic) in [Mode::Sequential, Mode::Progressive, Mode::Lossless]
+        .into_iter()
+        .flat_map(|mode| [(mode, false), (mode, true)])
+    {
+        let restart = if mode == Mode::Lossless { Restart::Rows(7) } else { Restart::Mcus(2) };
         let stream = encode(
             &picture,
-            &options(|o: &mut EncodeOptions| (o.mode, o.restart) = (mode, Restart::Mcus(2))),
+            &options(|o: &mut EncodeOptions| {
+                (o.mode, o.arithmetic, o.restart) = (mode, arithmetic, restart)
+            }),
         );
         let whole = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());
         for cut in 0..stream.len() {
             let mut halves = io::Read::chain(&stream[..cut], &stream[cut..]);
             assert!(
                 outcome(&mut Decoder::new(), &mut halves, &DecodeOptions::default()) == whole,
-                "{mode:?} {cut}"
+                "{mode:?} {arithmetic} {cut}"
             );
         }
     }
@@ -68,6 +80,7 @@ fn input_cut_in_two_at_every_byte_gives_the_same_result() {
 fn every_level_decodes_alike_even_when_damaged() {
     for seed in 0..1000 {
         let (stream, scale) = (stream(seed), Random(seed).pick(&[8, 8, 8, 1, 2, 4, 5, 13]));
+        let scale = if case(seed / 2).options.mode.is_dct() { scale } else { 8 };
         let mut outcomes = Level::available().map(|level| {
             let mut decoder = modest_decoder();
             decoder.core_mut().level = level;
@@ -106,7 +119,7 @@ fn every_level_encodes_alike_with_one_handle_padded_rows_and_a_sink_that_blocks(
         let mut encoder = Encoder::new();
         encoder.core_mut().level = level;
         for seed in 0..400 {
-            let (case, mut sink) = (Case::new(seed), Trickle(Vec::new(), Random(seed)));
+            let (case, mut sink) = (case(seed), Trickle(Vec::new(), Random(seed)));
             let stride = case.picture.stride() + 5;
             let padded: Vec<u8> = case
                 .picture

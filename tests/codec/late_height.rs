@@ -14,11 +14,15 @@ fn picture(height: u32) -> Picture {
 }
 
 fn variants() -> Vec<EncodeOptions> {
-    let changes: [fn(&mut EncodeOptions); 6] = [
+    let changes: [fn(&mut EncodeOptions); 10] = [
         |_| {},
         |o| o.optimize = true,
         |o| o.restart = Restart::Mcus(2),
         |o| o.mode = Mode::Progressive,
+        |o| o.arithmetic = true,
+        |o| (o.mode, o.arithmetic) = (Mode::Progressive, true),
+        |o| (o.mode, o.restart) = (Mode::Lossless, Restart::Rows(8)),
+        |o| (o.mode, o.arithmetic) = (Mode::Lossless, true),
         |o| o.sampling = Sampling::new(1, 4).ok(),
         |o| o.scans = [[0], [1], [2]].iter().map(|scan| ScanSpec::new(scan)).collect(),
     ];

@@ -226,3 +226,26 @@ fn impossible_scan_parameters_are_refused_by_name() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn with_tables_that_are_given_rows_leave_as_they_come_unless_a_code_is_missing() {
+    let Some(turbo) = Libjpeg::turbo() else { return };
+    // The tables of T.81 K.3 have codes for differences of up to 11 bits.
+    for (precision, fits) in [(8, true), (16, false)] {
+        let picture = Picture::generate(&mut Random(1), 400, 300, 1, precision);
+        let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
+        encoder.start(shape_of(&picture), &lossless(|o| o.restart = Restart::Rows(100))).unwrap();
+        let core = encoder.core_mut();
+        core.output.consume(usize::MAX);
+        core.plan.optimize = false;
+        core.start(core.feed().unwrap()).unwrap();
+        let written = encoder.write_rows(&mut stream, &picture.bytes, picture.stride(), 300);
+        if fits {
+            assert!(written == Ok(300) && stream.len() > 30_000);
+            encoder.finish(&mut stream).unwrap();
+            assert!(turbo.decode(&stream, &Decoding::default()).unwrap() == (picture, 0));
+        } else {
+            assert!(written.unwrap_err().to_string().contains("lacks a code"));
+        }
+    }
+}

@@ -12,4 +12,6 @@ mod jpegls;
 mod kernels;
 mod late_height;
 mod lossless;
+mod lossless_iso;
 mod metadata;
+mod real_files;

@@ -61,6 +61,12 @@ impl McuLayout {
     /// Picks one line of a part out of a row of MCUs.
     #[inline(always)]
     pub fn gather(&self, part: &Part, line: usize, coded: &[u16], row: &mut [u16]) {
+        match (part.width * part.height, self.units) {
+            (1, 2) => return gather_single::<2>(part.offset, coded, row),
+            (1, 3) => return gather_single::<3>(part.offset, coded, row),
+            (1, 4) => return gather_single::<4>(part.offset, coded, row),
+            _ => {}
+        }
         for x in 0..part.width {
             let coded = coded[part.offset + line * part.width + x..].iter().step_by(self.units);
             row[x..].iter_mut().step_by(part.width).zip(coded).for_each(|(to, from)| *to = *from);
@@ -75,4 +81,13 @@ impl McuLayout {
             coded.zip(row[x..].iter().step_by(part.width)).for_each(|(to, from)| *to = *from);
         }
     }
+}
+
+/// The usual case of [`McuLayout::gather`], with a stride that lets it be vectorised.
+#[inline(always)]
+fn gather_single<const UNITS: usize>(offset: usize, coded: &[u16], row: &mut [u16]) {
+    for (to, mcu) in row.iter_mut().zip(coded[offset..].as_chunks::<UNITS>().0) {
+        *to = mcu[0];
+    }
+    row[row.len() - 1] = coded[coded.len() - UNITS + offset];
 }
