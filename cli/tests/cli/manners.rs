@@ -112,6 +112,17 @@ fn full_disk_is_named() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn killed_command_leaves_no_file() {
+    let Some(shell) = Shell::new() else { return };
+    // The rows outgrow the pipe, so the command has started its output by the time they are taken.
+    let rows = "exec 3> fifo; printf 'P5 1000 9000 255 ' >&3; head -c 2000000 /dev/zero >&3";
+    let script =
+        format!("mkdir out; mkfifo fifo; panjpeg encode fifo out/a.jpg & {rows}; kill -9 $!");
+    assert_eq!(shell.run(&format!("{script}; wait $! || echo $?; ls -A out")).stdout, b"137\n");
+}
+
 #[test]
 fn output_that_is_the_input_is_refused() {
     let Some(shell) = Shell::new() else { return };
