@@ -142,8 +142,6 @@ pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
     let depth = info.bit_depth as u8;
     let mut encoder = png::Encoder::with_info(output, info)?;
     encoder.set_compression(png::Compression::Fast);
-    // Trying every filter on each row takes most of the time, and gains little on photographs.
-    encoder.set_filter(png::Filter::Paeth);
     let mut writer = encoder.write_header()?;
     if precision != depth {
         writer.write_chunk(png::chunk::sBIT, &vec![precision; layout.channels.into()])?;
