@@ -71,7 +71,7 @@ macro_rules! dispatch {
     (widest $level:expr, $isa:ident => $body:expr) => {
         match $level {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+            $crate::dsp::Level::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token: Avx512, $isa => $body),
             level => $crate::dsp::simd::dispatch!(level, $isa => $body),
         }
     };
@@ -82,25 +82,41 @@ macro_rules! dispatch {
                 $body
             }
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Sse2(token) => $crate::dsp::simd::dispatch!(@with token, $isa => $body),
+            $crate::dsp::Level::Sse2(token) => $crate::dsp::simd::dispatch!(@with token: Sse2, $isa => $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             $crate::dsp::Level::Avx2(token) | $crate::dsp::Level::Avx512(token, _) => {
-                $crate::dsp::simd::dispatch!(@with token, $isa => $body)
+                $crate::dsp::simd::dispatch!(@with token: Avx2, $isa => $body)
             }
         }
     };
-    (@with $token:ident, $isa:ident => $body:expr) => {
-        fearless_simd::Simd::vectorize(
+    // A function of the caller's own, where `Simd::vectorize` has one for all, names the kernel in a
+    // profile and lets each module compile apart.
+    (@with $token:ident: $set:ident, $isa:ident => $body:expr) => {{
+        fearless_simd::kernel!(
+            fn with_instructions(token: $set, body: impl FnOnce()) {
+                let _ = token;
+                body();
+            }
+        );
+        let mut result = None;
+        with_instructions(
             $token,
             #[inline(always)]
             || {
                 let $isa = Some($token);
-                $body
+                result = Some($crate::dsp::simd::call(#[inline(always)] || $body));
             },
-        )
-    };
+        );
+        result.expect("the body has run")
+    }};
 }
 pub(crate) use dispatch;
+
+/// Runs a kernel's body, which as a closure can return early.
+#[inline(always)]
+pub(crate) fn call<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}
 
 /// A loop of at most eight turns that is always unrolled, so that arrays of vectors stay in registers.
 macro_rules! unroll {
