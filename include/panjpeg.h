@@ -143,6 +143,16 @@ typedef enum {
     PANJPEG_DENSITY_CENTIMETER = 2,
 } panjpeg_density_unit;
 
+// What becomes of a right or bottom edge that a turn would move, if it ends within an MCU.
+typedef enum {
+    // The transform fails with `PANJPEG_UNSUPPORTED`, and the message says which edge is in the way.
+    PANJPEG_EDGES_REFUSE = 0,
+    // The edge is dropped, which is less than one MCU.
+    PANJPEG_EDGES_TRIM = 1,
+    // The edge stays at the right or the bottom, where it shows as a strip that is out of place.
+    PANJPEG_EDGES_KEEP = 2,
+} panjpeg_edges;
+
 // An encoder's integer settings. Like its other settings, they act when a picture is started.
 typedef enum {
     // The `panjpeg_mode`. By default it is sequential.
@@ -254,6 +264,26 @@ typedef enum {
     // Tables without a picture.
     PANJPEG_STREAM_TABLES = 3,
 } panjpeg_stream_format;
+
+// A rotation or a reflection. Rotations are clockwise.
+typedef enum {
+    // The picture stays as it is.
+    PANJPEG_TURN_NONE = 0,
+    // Left and right change places.
+    PANJPEG_TURN_FLIP_HORIZONTAL = 1,
+    // Top and bottom change places.
+    PANJPEG_TURN_FLIP_VERTICAL = 2,
+    // A reflection in the diagonal from the top left corner.
+    PANJPEG_TURN_TRANSPOSE = 3,
+    // A reflection in the diagonal from the top right corner.
+    PANJPEG_TURN_TRANSVERSE = 4,
+    // A quarter turn.
+    PANJPEG_TURN_ROTATE_90 = 5,
+    // A half turn.
+    PANJPEG_TURN_ROTATE_180 = 6,
+    // Three quarters of a turn.
+    PANJPEG_TURN_ROTATE_270 = 7,
+} panjpeg_turn;
 
 // Tells whether streams comply with their standard, by the tests of T.83 clause 5 and a walk of their data.
 //
@@ -529,6 +559,37 @@ typedef struct {
     // What the rule demands, and what stands in the stream.
     char message[PANJPEG_MESSAGE_SIZE];
 } panjpeg_violation;
+
+// What `panjpeg_transform` does. With zeros in all fields but the size, it changes no pixel.
+typedef struct {
+    // `sizeof(panjpeg_transform_options)`.
+    size_t size;
+    // 1 to first turn the picture upright by its Exif orientation, and reset that.
+    int upright;
+    // A `panjpeg_turn`.
+    int turn;
+    // A `panjpeg_edges`.
+    int edges;
+    // The left column of the part of the turned picture to keep. Four zeros keep all of it.
+    uint32_t crop_x;
+    // The top row of that part.
+    uint32_t crop_y;
+    // Its width.
+    uint32_t crop_width;
+    // Its height.
+    uint32_t crop_height;
+    // 1 to move the part's corner left and up to that of an MCU. With 0, any other corner is refused.
+    int expand_crop;
+    // 1 to keep the luminance alone.
+    int gray;
+    // 1 to leave out all metadata, except what says which colours the components are.
+    int strip;
+    // 0 keeps the source's process, with optimal Huffman tables. 1 takes the process from the encoder's
+    // settings, of which the quality, quantization tables, colour space and components do not count.
+    int recode;
+    // Must be 0.
+    int reserved;
+} panjpeg_transform_options;
 
 #ifdef __cplusplus
 extern "C" {
@@ -957,6 +1018,18 @@ panjpeg_status panjpeg_checker_check(panjpeg_checker *checker,
 panjpeg_status panjpeg_checker_get_violation(panjpeg_checker *checker,
                                              size_t index,
                                              panjpeg_violation *violation);
+
+// Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
+//
+// A DCT picture keeps its quantized coefficients, and any other its samples. The decoder may have read
+// the header, but not streamed rows. It keeps the picture, so further calls make other results of it
+// without reading again. The encoder drops any picture that is under way, and its metadata is not used.
+//
+// It fails if the input or the output does, or if the options do not fit the picture or would lose some of
+// it. With `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
+panjpeg_status panjpeg_transform(panjpeg_decoder *decoder,
+                                 panjpeg_encoder *encoder,
+                                 const panjpeg_transform_options *options);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -57,10 +57,16 @@ pub mod process;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
 pub mod syntax;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+pub mod transform;
 
+#[doc(hidden)]
+pub use api::fill_plan;
 pub use api::{
-    ComponentInfo, DecodeOptions, Decoder, EncodeOptions, Encoder, Info, JpegLsInfo, JpegLsOptions,
-    Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Shape, Sink, Source, decode, encode,
+    ComponentInfo, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Info, JpegLsInfo,
+    JpegLsOptions, Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Shape, Sink, Source, Transform,
+    TransformOptions, decode, encode, transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
 pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment, Spiff, SpiffEntry};
@@ -70,3 +76,4 @@ pub use limits::Limits;
 pub use process::Restart;
 pub use syntax::jpegls::{Interleave, MappingTable, MappingTables, Presets};
 pub use syntax::{Component, Conditioning, Entropy, Mode};
+pub use transform::Turn;

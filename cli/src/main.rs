@@ -19,6 +19,7 @@ const AFTER_HELP: &str = "\
 Examples:
   panjpeg decode photo.jpg photo.png
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
+  panjpeg transform photo.jpg turned.jpg --rotate 90
   panjpeg info photo.jpg
   panjpeg check photo.jpg
 
@@ -40,6 +41,7 @@ struct Cli {
 enum Command {
     Decode(commands::Decode),
     Encode(Box<commands::Encode>),
+    Transform(Box<commands::Transform>),
     Info(commands::Info),
     Check(commands::Check),
 }
@@ -49,6 +51,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Decode(command) => command.run(),
         Command::Encode(command) => command.run(),
+        Command::Transform(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Check(command) => command.run(),
     };

@@ -9,6 +9,7 @@ use crate::encoder::{EncoderCore, Feed};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
 use crate::limits::Limits;
+use crate::process::Plan;
 
 /// Output gathers to this many bytes before the sink is called, until the end.
 const BATCH: usize = 16 << 10;
@@ -121,11 +122,25 @@ impl Encoder {
     }
 
     fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
+        self.start_adjusted(shape, options, feed, None, &|_| Ok(()))
+    }
+
+    /// Starts a picture whose plan `adjust` may change, and whose metadata need not be the encoder's.
+    pub(super) fn start_adjusted(
+        &mut self,
+        shape: Shape,
+        options: &EncodeOptions,
+        feed: Feed,
+        metadata: Option<&Metadata>,
+        adjust: &dyn Fn(&mut Plan) -> Result<()>,
+    ) -> Result<()> {
         self.plan(shape, options)?;
+        adjust(&mut self.core.plan)?;
         self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
         self.core.start(feed)?;
-        let color_space = planning::color_space(shape, options);
-        self.metadata.write(&self.core.plan.frame, color_space, &mut self.core.output)?;
+        let (metadata, color_space) =
+            (metadata.unwrap_or(&self.metadata), planning::color_space(shape, options));
+        metadata.write(&self.core.plan.frame, color_space, &mut self.core.output)?;
         self.shape = Some(shape);
         Ok(())
     }
@@ -293,7 +308,7 @@ impl Encoder {
     }
 
     /// Has `give` pass `wanted` to the core, within one band at a time, and drains the output in between.
-    fn feed(
+    pub(super) fn feed(
         &mut self,
         sink: &mut dyn Sink,
         wanted: &Range<usize>,

@@ -10,6 +10,8 @@ mod io;
 mod jpegls;
 mod one_call;
 mod planning;
+mod transform;
+mod transform_options;
 
 pub use buffers::{PlaneMut, PlaneRef, Shape};
 pub use decode_options::DecodeOptions;
@@ -20,3 +22,6 @@ pub use info::{ComponentInfo, Info};
 pub use io::{Notice, Sink, Source};
 pub use jpegls::{JpegLsInfo, JpegLsOptions};
 pub use one_call::{Picture, decode, encode};
+pub use planning::fill_plan;
+pub use transform::{Transform, transform};
+pub use transform_options::{Edges, TransformOptions};

@@ -67,8 +67,7 @@ pub fn encode(
     shape: Shape,
     options: &EncodeOptions,
 ) -> Result<Vec<u8>> {
-    let (mut encoder, mut stream) =
-        (Encoder::new(), FallibleVec(Vec::new(), Budget::new(Limits::NONE)));
+    let (mut encoder, mut stream) = (Encoder::new(), FallibleVec::new());
     encoder.start(shape, options)?;
     encoder.write_rows(&mut stream, pixels, stride, shape.height as usize)?;
     encoder.finish(&mut stream)?;
@@ -76,7 +75,13 @@ pub fn encode(
 }
 
 /// A sink that gives an error where a plain vector would abort.
-struct FallibleVec(Vec<u8>, Budget);
+pub(super) struct FallibleVec(pub Vec<u8>, Budget);
+
+impl FallibleVec {
+    pub fn new() -> Self {
+        Self(Vec::new(), Budget::new(Limits::NONE))
+    }
+}
 
 impl Sink for FallibleVec {
     fn put(&mut self, bytes: &[u8]) -> Result<usize> {

@@ -22,6 +22,7 @@ pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
     })
 }
 
+#[doc(hidden)]
 pub fn fill_plan(
     plan: &mut Plan,
     shape: Shape,

@@ -13,7 +13,7 @@
 mod handle;
 mod input;
 mod output;
-mod pointers;
+pub mod pointers;
 mod settings;
 
 // The modules below are in the order of the header.
@@ -36,5 +36,11 @@ mod encoder;
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod checker;
 
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod transform;
+
 pub use handle::guard;
-pub use {callbacks::*, checker::*, decoder::*, encoder::*, one_call::*, picture::*, status::*};
+pub use {
+    callbacks::*, checker::*, decoder::*, encoder::*, one_call::*, picture::*, status::*,
+    transform::*,
+};

@@ -79,7 +79,7 @@ pub unsafe fn lend(bytes: Option<&[u8]>, data: *mut *const u8, length: *mut usiz
 }
 
 /// Copies text with its final zero.
-pub unsafe fn copy_text(text: &Text, buffer: *mut c_char, length: usize) -> Result<()> {
+pub(super) unsafe fn copy_text(text: &Text, buffer: *mut c_char, length: usize) -> Result<()> {
     // SAFETY: the caller's promise.
     let (text, buffer) = (text.with_zero(), unsafe { slice_mut("text", buffer.cast(), length)? });
     let short = Cause::ShortBuffer { needed: text.len(), given: length };
@@ -128,6 +128,7 @@ impl<T: Growable> Shared<T> {
     }
 
     /// The struct, with zeros in any fields that the caller does not know.
+    #[must_use]
     pub fn read(&self) -> T {
         let mut value = MaybeUninit::<T>::zeroed();
         // SAFETY: both structs have `size` bytes, which end between two fields, and any field may be zero.
@@ -148,6 +149,7 @@ impl<T: Growable> Shared<T> {
 }
 
 /// Gives up a vector, as its start, length and capacity.
+#[must_use]
 pub fn release(bytes: Vec<u8>) -> (*mut u8, usize, usize) {
     let mut bytes = ManuallyDrop::new(bytes);
     (bytes.as_mut_ptr(), bytes.len(), bytes.capacity())

@@ -1,28 +1,87 @@
-//! The orientation tag of Exif data, which is a TIFF header and its directories.
+//! The tags of Exif data that describe the picture's geometry. The data is a TIFF header and its directories.
 
 const ORIENTATION: u16 = 0x0112;
+const RESOLUTIONS: [u16; 2] = [0x011A, 0x011B];
+const EXIF_DIRECTORY: u16 = 0x8769;
+const PIXEL_DIMENSIONS: [u16; 2] = [0xA002, 0xA003];
+
 const SHORT: u16 = 3;
+const LONG: u16 = 4;
 const ENTRY_BYTES: usize = 12;
+/// Where the type and the value lie in an entry.
+const TYPE: usize = 2;
+const VALUE: usize = 8;
 
 /// Exif data that holds nothing but an orientation of 1.
 pub const MINIMAL: [u8; 26] = *b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x01\0\0\0\0\0\0";
 
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    tiff: &'a [u8],
+    big_endian: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn new(tiff: &'a [u8]) -> Option<Self> {
+        let big_endian = tiff.starts_with(b"MM\0*");
+        (big_endian || tiff.starts_with(b"II*\0")).then_some(Self { tiff, big_endian })
+    }
+
+    fn big_endian_bytes<const N: usize>(self, offset: usize) -> Option<[u8; N]> {
+        Some(in_order(*self.tiff.get(offset..)?.first_chunk()?, self.big_endian))
+    }
+
+    fn short(self, offset: usize) -> Option<u16> {
+        self.big_endian_bytes(offset).map(u16::from_be_bytes)
+    }
+
+    /// The whole entry with this tag, in the directory whose offset is stored at `link`.
+    fn entry(self, link: usize, tag: u16) -> Option<usize> {
+        let directory = u32::from_be_bytes(self.big_endian_bytes(link)?) as usize;
+        let count = usize::from(self.short(directory)?);
+        let mut entries = (0..count).map(|index| directory + 2 + index * ENTRY_BYTES);
+        let entry = entries.find(|&entry| self.short(entry) == Some(tag))?;
+        (entry + ENTRY_BYTES <= self.tiff.len()).then_some(entry)
+    }
+
+    fn first_entry(self, tag: u16) -> Option<usize> {
+        self.entry(4, tag)
+    }
+}
+
+/// Between big-endian bytes and those of the data.
+fn in_order<const N: usize>(mut bytes: [u8; N], big_endian: bool) -> [u8; N] {
+    if !big_endian {
+        bytes.reverse();
+    }
+    bytes
+}
+
 /// Where the low byte of the orientation lies, if the first directory has the tag.
 pub fn orientation_offset(tiff: &[u8]) -> Option<usize> {
-    let big_endian = match tiff.first_chunk()? {
-        b"MM\0*" => true,
-        b"II*\0" => false,
-        _ => return None,
-    };
-    let word = |offset: usize| {
-        let bytes = *tiff.get(offset..)?.first_chunk()?;
-        Some(if big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) })
-    };
-    let (high, low) = if big_endian { (word(4)?, word(6)?) } else { (word(6)?, word(4)?) };
-    let directory = usize::from(high) << 16 | usize::from(low);
-    let mut entries =
-        (0..usize::from(word(directory)?)).map(|index| directory + 2 + index * ENTRY_BYTES);
-    let entry = entries
-        .find(|&entry| word(entry) == Some(ORIENTATION) && word(entry + 2) == Some(SHORT))?;
-    word(entry + 8).map(|_| entry + 8 + usize::from(big_endian))
+    let reader = Reader::new(tiff)?;
+    let entry = reader.first_entry(ORIENTATION)?;
+    (reader.short(entry + TYPE)? == SHORT).then_some(entry + VALUE + usize::from(reader.big_endian))
+}
+
+/// Exchanges all but the tags of the two resolutions, if both are there.
+pub fn swap_resolutions(tiff: &mut [u8]) {
+    let entries = Reader::new(tiff).map(|reader| RESOLUTIONS.map(|tag| reader.first_entry(tag)));
+    if let Some([Some(across), Some(down)]) = entries {
+        (TYPE..ENTRY_BYTES).for_each(|byte| tiff.swap(across + byte, down + byte));
+    }
+}
+
+/// Rewrites those of `PixelXDimension` and `PixelYDimension` that are there.
+pub fn set_size(tiff: &mut [u8], size: [u32; 2]) {
+    let Some(reader @ Reader { big_endian, .. }) = Reader::new(tiff) else { return };
+    let link = reader.first_entry(EXIF_DIRECTORY).map(|entry| entry + VALUE);
+    for (entry, side) in PIXEL_DIMENSIONS.map(|tag| reader.entry(link?, tag)).into_iter().zip(size)
+    {
+        let Some(entry) = entry else { continue };
+        let (kind, numbers) = tiff[entry + TYPE..entry + ENTRY_BYTES].split_at_mut(2);
+        kind.copy_from_slice(&in_order(LONG.to_be_bytes(), big_endian));
+        let count_and_value = [1, side].map(|number| in_order(number.to_be_bytes(), big_endian));
+        numbers.copy_from_slice(count_and_value.as_flattened());
+    }
 }

@@ -23,6 +23,7 @@ pub use lookahead::AwaitHeight;
 use lookahead::Lookahead;
 use mapper::Mapper;
 use output::OutputPass;
+pub use pixels::PixelWriter;
 pub(crate) use processes::Processes;
 
 use crate::compose::Hierarchy;

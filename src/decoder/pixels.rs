@@ -108,6 +108,7 @@ impl PixelWriter {
     /// Rows at the bottom of a band that wait for the next band, and at its top that need the last.
     ///
     /// One would do for the filter. A whole group waits, so that a band is rendered when libjpeg renders it.
+    #[must_use]
     pub fn context_rows(&self) -> usize {
         self.context_rows
     }

@@ -13,7 +13,7 @@ pub mod script;
 
 use checks::check_plan;
 use frames::AnyEncoder;
-use pixels::PixelReader;
+pub use pixels::PixelReader;
 use planes::{pad_band, plane_shape};
 pub use pyramid::Pyramid;
 

@@ -94,6 +94,16 @@ pub enum Cause {
     MissingCode,
     /// A coefficient given to the encoder is too large for the precision.
     CoefficientRange,
+    /// A turn would move the last `pixels` at an edge, which do not fill an MCU.
+    PartialEdge {
+        edge: &'static str,
+        pixels: u32,
+        mcu: u32,
+    },
+    /// A crop's corner is not that of an MCU of this size.
+    CropCorner {
+        mcu: [u32; 2],
+    },
     Unsupported(&'static str),
     Limit {
         limit: Limit,
@@ -153,7 +163,9 @@ impl Cause {
             | Self::McuTooLarge { .. }
             | Self::Malformed(_)
             | Self::Fault(_) => ErrorKind::Malformed,
-            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::Unsupported(_) | Self::PartialEdge { .. } | Self::CropCorner { .. } => {
+                ErrorKind::Unsupported
+            }
             Self::Limit { .. } => ErrorKind::Limit,
             Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
             Self::MissingCode
@@ -175,6 +187,7 @@ impl Cause {
         match self {
             Self::MissingTable { .. } => Some("for an abbreviated stream, load its tables first"),
             Self::Fault(Fault::HeightRedefined { .. }) => Some("have the decoder await the height"),
+            Self::PartialEdge { .. } => Some("choose whether to trim them or keep them in place"),
             Self::MissingCode => Some("use optimal tables"),
             _ => None,
         }
@@ -247,6 +260,14 @@ impl fmt::Display for Cause {
             Self::CoefficientRange => {
                 f.write_str("a coefficient is too large for the sample precision")
             }
+            Self::PartialEdge { edge, pixels, mcu } => write!(
+                f,
+                "the {pixels} pixels at the {edge} edge do not fill an MCU of {mcu}, so they cannot be moved without loss"
+            ),
+            Self::CropCorner { mcu: [width, height] } => write!(
+                f,
+                "a crop without loss must start at the corner of an MCU, and these have {width} x {height} pixels"
+            ),
             Self::Unsupported(what) => write!(f, "{what} is not supported"),
             Self::Limit { limit, needed, allowed } => {
                 let (name, unit) = match limit {

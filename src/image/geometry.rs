@@ -49,6 +49,11 @@ impl Sampling {
         self.vertical.into()
     }
 
+    /// The two factors, exchanged.
+    pub(crate) fn transposed(self) -> Self {
+        Self { horizontal: self.vertical, vertical: self.horizontal }
+    }
+
     /// The larger factor in each direction.
     pub(crate) fn max(self, other: Self) -> Self {
         Self {

@@ -15,3 +15,4 @@ mod lossless;
 mod lossless_iso;
 mod metadata;
 mod real_files;
+mod transform;

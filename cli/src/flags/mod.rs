@@ -4,6 +4,7 @@ mod coding;
 mod limits;
 mod metadata;
 mod reading;
+mod recoding;
 mod scripts;
 pub mod values;
 
@@ -11,3 +12,4 @@ pub use coding::{CodingFlags, stored_color_space};
 pub use limits::{LimitFlags, limit_flag};
 pub use metadata::MetadataFlags;
 pub use reading::ReadingFlags;
+pub use recoding::RecodingFlags;

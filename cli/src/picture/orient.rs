@@ -1,7 +1,5 @@
 //! Turning a picture upright by its Exif orientation.
 
-use panjpeg::Metadata;
-
 use super::{Layout, Picture, Rows, resize};
 use crate::failure::Result;
 
@@ -23,13 +21,11 @@ impl Picture {
         let Some(orientation @ 2..) = self.metadata.orientation() else { return Ok(self) };
         let (transposes, mut layout) = (orientation >= 5, self.layout);
         let mut metadata = std::mem::take(&mut self.metadata);
-        mark_upright(&mut metadata)?;
+        metadata.mark_upright();
         if transposes {
             (layout.width, layout.height) = (layout.height, layout.width);
-            if let Some(mut jfif) = metadata.jfif() {
-                jfif.density.reverse();
-                metadata.set_jfif(jfif)?;
-            }
+            metadata.transpose_density();
+            metadata.set_exif_size([layout.width, layout.height]);
         }
         let (name, limits) = (self.name.clone(), self.limits);
         let rows = Turned {
@@ -43,21 +39,6 @@ impl Picture {
         };
         Ok(Self { name, layout, metadata, limits, rows: Box::new(rows) })
     }
-}
-
-/// Resets the orientation in Exif, and its copy in XMP as an attribute or an element.
-fn mark_upright(metadata: &mut Metadata) -> Result<()> {
-    const PROPERTY: &[u8] = b"tiff:Orientation";
-    metadata.set_orientation(1)?;
-    let Some(mut packet) = metadata.xmp().map(<[u8]>::to_vec) else { return Ok(()) };
-    let Some(start) = packet.windows(PROPERTY.len()).position(|name| name == PROPERTY) else {
-        return Ok(());
-    };
-    let mut value = packet[start + PROPERTY.len()..].iter_mut();
-    if let Some(digit @ b'2'..=b'8') = value.find(|byte| !b"=\"'> \t\r\n".contains(byte)) {
-        *digit = b'1';
-    }
-    Ok(metadata.set_xmp(&packet)?)
 }
 
 impl Rows for Turned {

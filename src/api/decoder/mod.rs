@@ -98,6 +98,10 @@ impl Decoder {
         self.core.doubts_height()
     }
 
+    pub(super) fn core(&self) -> &DecoderCore {
+        &self.core
+    }
+
     #[doc(hidden)]
     pub fn core_mut(&mut self) -> &mut DecoderCore {
         &mut self.core

@@ -188,6 +188,11 @@ impl Decoder {
             )
             .into());
         }
+        self.read_whole(source)
+    }
+
+    /// Decodes the rest of the stream, and keeps all of the frame.
+    pub(in crate::api) fn read_whole(&mut self, source: &mut dyn Source) -> Result<()> {
         self.keep_whole()?;
         self.read_to_end(source)
     }

@@ -28,8 +28,8 @@ use crate::error::Cause;
 /// `panjpeg_decoder_read_rows` until all have come, and `panjpeg_decoder_finish`.
 #[derive(Default)]
 pub struct panjpeg_decoder {
-    decoder: Decoder,
-    input: Input,
+    pub(super) decoder: Decoder,
+    pub(super) input: Input,
     settings: Settings,
     /// The ICC profile, once it has been asked for.
     icc_profile: Vec<u8>,

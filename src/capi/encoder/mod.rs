@@ -16,7 +16,7 @@ use super::callbacks::panjpeg_progress_fn;
 use super::handle::{self, guard};
 use super::output::Output;
 use super::status::panjpeg_status;
-use crate::Encoder;
+use crate::{Encoder, Transform};
 
 /// Encodes a stream of any format, whole or a few rows at a time.
 ///
@@ -24,9 +24,11 @@ use crate::Encoder;
 /// `panjpeg_encoder_write_rows` until all are given, and `panjpeg_encoder_finish`.
 #[derive(Default)]
 pub struct panjpeg_encoder {
-    encoder: Encoder,
-    output: Output,
-    settings: Settings,
+    pub(super) encoder: Encoder,
+    pub(super) output: Output,
+    pub(super) settings: Settings,
+    /// One that waits for its output to be ready.
+    pub(super) transform: Option<Transform>,
 }
 
 /// Makes an encoder with the default settings, whose output goes to memory of its own.
@@ -52,6 +54,7 @@ pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) ->
         guard(encoder, |this| {
             this.encoder.reset();
             this.output.discard();
+            this.transform = None;
             Ok(())
         })
     }

@@ -58,7 +58,7 @@ pub enum panjpeg_encode_option {
 use panjpeg_encode_option::*;
 
 #[derive(Default)]
-pub(super) struct Settings {
+pub(in crate::capi) struct Settings {
     options: EncodeOptions,
     pub limits: Limits,
     restart_mcus: u32,
@@ -66,7 +66,7 @@ pub(super) struct Settings {
 }
 
 impl Settings {
-    pub(super) fn options(&mut self) -> &EncodeOptions {
+    pub fn options(&mut self) -> &EncodeOptions {
         self.options.restart = match (self.restart_mcus, self.restart_rows) {
             (0, 0) => Restart::None,
             (mcus, 0) => Restart::Mcus(mcus),

@@ -30,6 +30,7 @@ unsafe fn start(
         guard(encoder, |this| {
             let shape = Shared::new("shape", shape)?.read().checked()?;
             this.output.discard();
+            this.transform = None;
             this.encoder.set_limits(this.settings.limits);
             call(&mut this.encoder, shape, this.settings.options())
         })

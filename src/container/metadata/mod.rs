@@ -1,6 +1,7 @@
 //! The application segments and comments of one stream.
 
 mod spiff;
+mod turning;
 
 use std::ops::Range;
 
@@ -32,11 +33,18 @@ pub struct Metadata {
     bytes: Vec<u8>,
     segments: Vec<(u8, Range<usize>)>,
     budget: Budget,
+    /// The segments are those of a stream that is being transformed.
+    is_copy: bool,
 }
 
 impl Default for Metadata {
     fn default() -> Self {
-        Self { bytes: Vec::new(), segments: Vec::new(), budget: Budget::new(Limits::NONE) }
+        Self {
+            bytes: Vec::new(),
+            segments: Vec::new(),
+            budget: Budget::new(Limits::NONE),
+            is_copy: false,
+        }
     }
 }
 
@@ -101,8 +109,10 @@ impl Metadata {
         self.write_spiff(frame, color_space, output)?;
         let own = self.payloads(Jfif::MARKER).rfind(|payload| Jfif::read(payload).is_some());
         // DICOM wants no other segments in JPEG-LS, so it has none that would say nothing new.
-        let is_implied =
-            frame.mode == Mode::JpegLs && super::color_space(frame, false, None) == color_space;
+        // Nor does a copy of an Exif file, which must start with its own segment.
+        let is_exif = self.is_copy && self.exif().is_some() && self.adobe().is_none();
+        let is_implied = (frame.mode == Mode::JpegLs || is_exif)
+            && super::color_space(frame, false, None) == color_space;
         match color_space {
             ColorSpace::Unknown => {}
             ColorSpace::Gray | ColorSpace::YCbCr if own.is_some() || !is_implied => {

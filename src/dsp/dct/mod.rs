@@ -7,6 +7,7 @@ mod forward;
 mod inverse;
 mod inverse_vector;
 pub mod order;
+pub mod turn;
 pub mod weights;
 mod wrapping;
 

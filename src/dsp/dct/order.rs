@@ -5,7 +5,7 @@ use crate::dsp::simd::{Isa, Permutation, dispatch, unroll};
 use crate::image::{Block, ZIGZAG, to_natural, to_zigzag};
 
 /// For each coefficient of a block, row by row, its position in the zigzag.
-const POSITIONS: [usize; 64] = {
+pub(super) const POSITIONS: [usize; 64] = {
     let (mut positions, mut position) = ([0; 64], 0);
     while position < 64 {
         positions[ZIGZAG[position]] = position;

@@ -1,0 +1,192 @@
+//! `panjpeg transform`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use panjpeg::error::Cause;
+use panjpeg::{Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
+
+use crate::failure::{About, Failure, Result};
+use crate::flags::{MetadataFlags, ReadingFlags, RecodingFlags, values};
+use crate::input::Input;
+use crate::output::{self, EncoderSink, Output};
+use crate::picture::{self, Color};
+use crate::terminal;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    #[value(alias = "jpg")]
+    Jpeg,
+    #[value(alias = "jls")]
+    JpegLs,
+}
+
+const EXTENSIONS: &[(&str, Format)] = &[
+    ("jpg", Format::Jpeg),
+    ("jpeg", Format::Jpeg),
+    ("jpe", Format::Jpeg),
+    ("jfif", Format::Jpeg),
+    ("jls", Format::JpegLs),
+];
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Rotation {
+    #[value(name = "90")]
+    Quarter,
+    #[value(name = "180")]
+    Half,
+    #[value(name = "270")]
+    ThreeQuarters,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Flip {
+    Horizontal,
+    Vertical,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum EdgeChoice {
+    /// Fail, and say which edge is in the way
+    #[default]
+    Refuse,
+    /// Drop it, which loses less than one MCU
+    Trim,
+    /// Leave it at the right or the bottom, where it shows as a strip that is out of place
+    Keep,
+}
+
+/// Turn, crop or recode a stream of the JPEG family without loss
+///
+/// The steps are taken in this order: --orient, --transpose or --transverse, --rotate, --flip, --crop.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  panjpeg transform photo.jpg upright.jpg --orient --edges trim
+  panjpeg transform photo.jpg detail.jpg --crop 1024,512,800,600
+  panjpeg transform photo.jpg web.jpg --progressive --strip")]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
+pub struct Transform {
+    /// The stream, or - for standard input
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// A .jpg or .jls file, or - for standard output in the input's format
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+    /// The output's format, whatever its extension
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// Turn the picture upright by its Exif orientation, and reset that
+    #[arg(long)]
+    orient: bool,
+    /// Reflect in the diagonal from the top left corner
+    #[arg(long)]
+    transpose: bool,
+    /// Reflect in the diagonal from the top right corner
+    #[arg(long, conflicts_with = "transpose")]
+    transverse: bool,
+    /// Rotate clockwise
+    #[arg(long, value_name = "DEGREES")]
+    rotate: Option<Rotation>,
+    /// Exchange left and right, or top and bottom
+    #[arg(long, value_name = "DIRECTION", ignore_case = true)]
+    flip: Option<Flip>,
+    /// What becomes of an edge that would move, if it ends within an MCU
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    edges: EdgeChoice,
+    /// Keep this part of the turned picture, whose corner must be that of an MCU
+    #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
+    crop: Option<Region>,
+    /// Move the crop's corner left and up to that of an MCU
+    #[arg(long, requires = "crop")]
+    expand_crop: bool,
+    /// Keep the luminance alone
+    #[arg(long, aliases = ["grey", "grayscale"])]
+    gray: bool,
+    #[command(flatten)]
+    coding: RecodingFlags,
+    #[command(flatten)]
+    metadata: MetadataFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+impl Transform {
+    pub fn run(&self) -> Result<()> {
+        let format = match self.format {
+            None if self.output != Path::new("-") => {
+                Some(output::format_by_extension(&self.output, EXTENSIONS)?)
+            }
+            format => format,
+        };
+        output::refuse_overwriting(&self.input, &self.output)?;
+        let mut input = Input::open(&self.input)?;
+        let name = input.name.clone();
+        let (mut decoder, _) = self.reading.open(&mut input)?;
+        input.shows_progress = true;
+
+        let mut options = self.options();
+        let mut kept = panjpeg::Transform::coding_of(&decoder);
+        match (format, kept.mode) {
+            (Some(Format::JpegLs), _) => (kept.mode, kept.arithmetic) = (Mode::JpegLs, false),
+            (Some(Format::Jpeg), Mode::JpegLs) => kept.mode = Mode::Lossless,
+            _ => {}
+        }
+        options.coding = Some(self.coding.apply(kept).about(&name)?);
+        let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
+        let mut transform = transform.map_err(|error| self.advise(error)).about(&name)?;
+        if input.fill().about(&name)?.iter().any(|&byte| byte != 0) {
+            terminal::warn(&name, "data follows the picture, such as previews, and was left out");
+        }
+        if self.gray {
+            picture::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &name)?;
+        }
+        self.metadata.apply(transform.metadata_mut())?;
+
+        let (mut encoder, mut output) = (Box::new(Encoder::new()), Output::create(&self.output)?);
+        encoder.set_limits(self.reading.limits());
+        let result = transform.write(&decoder, &mut encoder, &mut EncoderSink(&mut output));
+        output.commit(result.about(&name))
+    }
+
+    fn options(&self) -> TransformOptions {
+        let diagonal = match (self.transpose, self.transverse) {
+            (true, _) => Turn::Transpose,
+            (_, true) => Turn::Transverse,
+            _ => Turn::None,
+        };
+        let rotation = self.rotate.map_or(Turn::None, |rotation| match rotation {
+            Rotation::Quarter => Turn::Rotate90,
+            Rotation::Half => Turn::Rotate180,
+            Rotation::ThreeQuarters => Turn::Rotate270,
+        });
+        let flip = self.flip.map_or(Turn::None, |flip| match flip {
+            Flip::Horizontal => Turn::FlipHorizontal,
+            Flip::Vertical => Turn::FlipVertical,
+        });
+        let mut options = TransformOptions::default();
+        (options.upright, options.turn) = (self.orient, diagonal.then(rotation).then(flip));
+        options.edges = match self.edges {
+            EdgeChoice::Refuse => Edges::Refuse,
+            EdgeChoice::Trim => Edges::Trim,
+            EdgeChoice::Keep => Edges::Keep,
+        };
+        (options.crop, options.expand_crop) = (self.crop, self.expand_crop);
+        (options.gray, options.strip) = (self.gray, self.metadata.strip);
+        options
+    }
+
+    /// Names the flags that get past a refusal.
+    fn advise(&self, error: panjpeg::Error) -> Failure {
+        let advice = match (error.cause(), self.edges) {
+            (Cause::PartialEdge { .. }, EdgeChoice::Trim) => {
+                "trimming would leave nothing, but --edges keep leaves it in place"
+            }
+            (Cause::PartialEdge { .. }, _) => {
+                "drop it with --edges trim, or leave it in place with --edges keep"
+            }
+            (Cause::CropCorner { .. }, _) => "--expand-crop moves the corner there",
+            _ => return error.into(),
+        };
+        Failure::new(format!("{}; {advice}", error.cause()))
+    }
+}

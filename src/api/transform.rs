@@ -1,0 +1,242 @@
+//! Turning, cropping and recoding a stream without loss.
+
+use arrayvec::ArrayVec;
+
+use super::one_call::FallibleVec;
+use super::{
+    DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, PlaneMut, Shape, Sink, Source,
+    TransformOptions,
+};
+use crate::container::Metadata;
+use crate::encoder::{EncoderCore, Feed};
+use crate::error::{Cause, Limit, Result};
+use crate::image::sample_bytes;
+use crate::limits::Budget;
+use crate::process::Restart;
+use crate::syntax::{Component, Entropy, Frame, Mode};
+use crate::transform::{Geometry, Request, Turn};
+
+/// Transforms a whole stream in memory.
+///
+/// # Errors
+/// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
+pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
+    let (mut decoder, mut result) = (Decoder::new(), FallibleVec::new());
+    let mut transform = Transform::new(&mut decoder, &mut { stream }, options);
+    if decoder.doubts_height() {
+        decoder.reset();
+        decoder.set_await_height(true);
+        transform = Transform::new(&mut decoder, &mut { stream }, options);
+    }
+    transform?.write(&decoder, &mut Encoder::new(), &mut result).map(|()| result.0)
+}
+
+/// A lossless transform of the picture that a decoder holds.
+///
+/// A DCT picture keeps its quantized coefficients, and any other its samples. One decoder can serve
+/// several transforms, and reads its source only for the first.
+#[derive(Debug)]
+pub struct Transform {
+    source: Frame,
+    geometry: Geometry,
+    coding: EncodeOptions,
+    metadata: Metadata,
+    /// Without a DCT, each component's samples and its width. Blocks stay in the decoder.
+    planes: Vec<(Vec<u8>, usize)>,
+    is_suspended: bool,
+}
+
+impl Transform {
+    /// Decodes the rest of the stream as far as a transform needs, and works out the result.
+    ///
+    /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
+    ///
+    /// # Errors
+    /// Decoding failed, or the options do not fit the picture or would lose some of it.
+    pub fn new(
+        decoder: &mut Decoder,
+        source: &mut dyn Source,
+        options: &TransformOptions,
+    ) -> Result<Self> {
+        let info = decoder.read_header(source)?;
+        let mut coding = options.coding.clone().unwrap_or_else(|| Self::coding_of(decoder));
+        if coding.mode.is_dct() != info.mode.is_dct() {
+            let what = "converting without loss between a DCT process and one that has no DCT";
+            return Err(Cause::Unsupported(what).into());
+        }
+        if info.hierarchical {
+            return Err(Cause::Unsupported("transforming a hierarchical picture").into());
+        }
+        decoder.limits().check(Limit::Pixels, u64::from(info.width) * u64::from(info.height))?;
+        decoder.read_whole(source)?;
+        if (0..).map_while(|index| decoder.component(index)).any(|own| own.mapping_table != 0) {
+            return Err(Cause::Unsupported("transforming a picture with mapping tables").into());
+        }
+        let planes = if info.mode.is_dct() { Vec::new() } else { read_planes(decoder, source)? };
+
+        let frame = decoder.core().frame().ok_or(Cause::NoPicture)?;
+        let orientation = decoder.metadata().orientation().filter(|_| options.upright);
+        let turn = orientation.map_or(Turn::None, Turn::upright).then(options.turn);
+        let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
+        let request = Request { turn, crop, gray, trim, extend: false };
+        let geometry = Geometry::new(frame, info.color_space, request)?;
+        if options.edges == Edges::Refuse || trim && geometry.keeps_stranded_edge() {
+            geometry.check_edges()?;
+        }
+        crop.filter(|_| !options.expand_crop).map_or(Ok(()), |crop| geometry.check_corner(crop))?;
+
+        let mut metadata = Metadata::default();
+        if !options.strip {
+            metadata = decoder.metadata().try_copy()?;
+            follow_picture(&mut metadata, frame, &geometry);
+            if orientation.is_some() {
+                metadata.mark_upright();
+            }
+        }
+        describe_frame(&mut coding, &geometry);
+        Ok(Self { source: frame.clone(), geometry, coding, metadata, planes, is_suspended: false })
+    }
+
+    /// The default [coding](TransformOptions::coding) for a decoder that has read its header.
+    #[must_use]
+    pub fn coding_of(decoder: &Decoder) -> EncodeOptions {
+        let mut coding = EncodeOptions { optimize: true, ..EncodeOptions::default() };
+        let Some(info) = decoder.info() else { return coding };
+        (coding.mode, coding.arithmetic) = (info.mode, info.entropy == Entropy::Arithmetic);
+        if info.mode == Mode::Lossless {
+            coding.predictor = decoder.core().scan().start.clamp(1, 7);
+        }
+        if let Some(own) = info.jpeg_ls {
+            (coding.jpeg_ls.interleave, coding.jpeg_ls.color_transform) =
+                (own.interleave, own.color_transform);
+        }
+        if info.mode.is_dct() && info.restart_interval > 0 {
+            coding.restart = Restart::Mcus(info.restart_interval);
+        }
+        coding
+    }
+
+    /// The size of the result, whose channels are its components.
+    #[must_use]
+    pub fn shape(&self) -> Shape {
+        let Frame { width, height, precision, ref components, .. } = self.geometry.frame;
+        let channels = u8::try_from(components.len()).unwrap_or(u8::MAX);
+        Shape::of_components(width, height, channels).with_precision(precision)
+    }
+
+    /// The result's segments: the source's, with the size, density and orientation brought up to date.
+    pub fn metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.metadata
+    }
+
+    /// Writes the result, with the same decoder. The encoder drops any picture that is under way, and
+    /// its own metadata is not used.
+    ///
+    /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
+    ///
+    /// # Errors
+    /// The coding does not suit the picture, or the sink failed. If the source is
+    /// [damaged](crate::ErrorKind::Damaged), the whole result is written before that is reported.
+    pub fn write(
+        &mut self,
+        decoder: &Decoder,
+        encoder: &mut Encoder,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let result = self.try_write(decoder, encoder, sink);
+        self.is_suspended = result.is_err_and(|error| error.cause() == Cause::WouldBlock);
+        let damage = decoder.core().damage();
+        result.and(damage.map_or(Ok(()), |(error, rows)| {
+            Err(error.damaging(self.geometry.rows_from_above(rows)))
+        }))
+    }
+
+    fn try_write(
+        &self,
+        decoder: &Decoder,
+        encoder: &mut Encoder,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let (core, geometry, shape) = (decoder.core(), &self.geometry, self.shape());
+        if core.frame() != Some(&self.source) || !core.keeps_whole() {
+            return Err(Cause::Order("the decoder no longer holds the transform's picture").into());
+        }
+        if !self.is_suspended {
+            let is_dct = self.source.mode.is_dct();
+            let feed = if is_dct { Feed::Coefficients } else { Feed::Planes };
+            encoder.start_adjusted(shape, &self.coding, feed, Some(&self.metadata), &|plan| {
+                if is_dct { geometry.adopt_tables(core.coefficients(), plan) } else { Ok(()) }
+            })?;
+        }
+        if !geometry.fits(&encoder.core_mut().plan.frame) {
+            return Err(Cause::Order("the encoder has gone on to another picture").into());
+        }
+        let rows = encoder.rows_written() as usize..shape.height as usize;
+        if encoder.feed(sink, &rows, |target, _| self.fill_band(decoder, target))? < rows.len() {
+            return Err(Cause::WouldBlock.into());
+        }
+        encoder.finish(sink)
+    }
+
+    fn fill_band(&self, decoder: &Decoder, encoder: &mut EncoderCore) -> Result<()> {
+        let (level, band) = (encoder.level, encoder.band());
+        if self.source.mode.is_dct() {
+            let pairs = encoder.band_blocks()?.iter_mut().zip(decoder.core().coefficients());
+            for (index, (target, source)) in pairs.enumerate() {
+                self.geometry.fill_blocks(level, (index, band), &source.blocks, target);
+            }
+        } else {
+            let pairs = encoder.band_planes()?.iter_mut().zip(&self.planes);
+            for (index, (target, (samples, width))) in pairs.enumerate() {
+                self.geometry.fill_samples((index, band), (samples, *width), target);
+            }
+        }
+        encoder.add_rows(usize::MAX, true)
+    }
+}
+
+/// Replaces what the options say about the picture itself.
+fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) {
+    (coding.color_space, coding.point_transform) = (Some(geometry.color_space), 0);
+    (coding.quality, coding.quant_tables) = (100, [None; 4]);
+    coding.jpeg_ls.near = 0;
+    coding.components.clear();
+    for component in &geometry.frame.components {
+        // Some writers give two components one label, which no scan header can tell apart.
+        let mut labels = (component.id..=u8::MAX).chain(0..component.id);
+        let id = labels.find(|&id| coding.components.iter().all(|earlier| earlier.id != id));
+        coding.components.push(Component { id: id.unwrap_or(0), quant_table: 0, ..*component });
+    }
+}
+
+/// Brings what the metadata says about the picture's size and density up to date.
+fn follow_picture(metadata: &mut Metadata, source: &Frame, geometry: &Geometry) {
+    let size = [geometry.frame.width, geometry.frame.height];
+    if size != [source.width, source.height] {
+        metadata.set_exif_size(size);
+    }
+    if geometry.turn.transposes() {
+        metadata.transpose_density();
+    }
+}
+
+fn read_planes(decoder: &mut Decoder, source: &mut dyn Source) -> Result<Vec<(Vec<u8>, usize)>> {
+    let shape = decoder.start(&DecodeOptions { planes: true, ..DecodeOptions::default() })?;
+    let (mut budget, mut planes) = (Budget::new(decoder.limits()), Vec::new());
+    let sample_bytes = sample_bytes(shape.precision);
+    for (width, height) in (0..).map_while(|index| decoder.plane_size(index)) {
+        let mut samples = Vec::new();
+        budget.zeroed(
+            &mut samples,
+            (width as usize * sample_bytes).saturating_mul(height as usize),
+        )?;
+        budget.push(&mut planes, (samples, width as usize))?;
+    }
+    let mut targets: ArrayVec<_, 255> = planes
+        .iter_mut()
+        .map(|(bytes, width)| PlaneMut { bytes, stride: *width * sample_bytes })
+        .collect();
+    decoder.read_planes(source, &mut targets, usize::MAX)?;
+    drop(targets);
+    Ok(planes)
+}

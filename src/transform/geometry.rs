@@ -1,0 +1,180 @@
+//! The new frame, and where its data units lie in the old one.
+
+use std::ops::Range;
+
+use super::Turn;
+use crate::error::{Cause, Result};
+use crate::image::{ColorSpace, Region, Sampling};
+use crate::syntax::Frame;
+
+/// What is to become of a frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    pub turn: Turn,
+    /// In the turned picture. Its corner moves left and up to that of an MCU.
+    pub crop: Option<Region>,
+    /// Keep luminance alone.
+    pub gray: bool,
+    /// Drop the partial MCUs that cannot be mirrored, unless there are no others.
+    pub trim: bool,
+    /// Let a side of the crop be longer than a DCT picture that is not turned. The picture's whole MCUs
+    /// then lie as far into the crop as its corner says, and the rest is grey.
+    pub extend: bool,
+}
+
+/// One direction of the turned picture.
+///
+/// Only the right and the bottom of a frame can have partial MCUs (T.81 A.2.4). So the whole ones
+/// are mirrored among themselves, and a partial one stays at the end.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Axis {
+    /// Pixels in an MCU.
+    mcu: u32,
+    /// MCUs that are cropped off the start.
+    skipped: u32,
+    /// MCUs that are mirrored.
+    mirrored: u32,
+    /// Pixels that should be moved, and cannot be.
+    stranded: u32,
+    /// In a result that is longer than the picture: the MCUs before the picture's, and those.
+    inset: Option<[u32; 2]>,
+    /// Pixels in the result.
+    length: u32,
+}
+
+impl Axis {
+    fn new(
+        side: u32,
+        mcu: u32,
+        mirrors: bool,
+        [start, len]: [u32; 2],
+        request: Request,
+    ) -> Result<Self> {
+        let (whole, partial, skipped) = (side / mcu, side % mcu, start / mcu);
+        let plain = Self { mcu, skipped: 0, mirrored: 0, stranded: 0, inset: None, length: len };
+        if request.extend && request.turn == Turn::None && len > side && start <= len - side {
+            return Ok(Self { stranded: partial, inset: Some([skipped, whole]), ..plain });
+        }
+        let outside =
+            Cause::Argument("the crop is empty, or does not lie within the turned picture");
+        let end = start.checked_add(len).filter(|&end| len > 0 && end <= side).ok_or(outside)?;
+        let (mirrored, stranded) = if mirrors { (whole, partial) } else { (0, 0) };
+        let end = if request.trim && skipped < mirrored { end.min(mirrored * mcu) } else { end };
+        Ok(Self { skipped, mirrored, stranded, length: end - skipped * mcu, ..plain })
+    }
+
+    /// Those of so many data units that the picture covers. The methods below count from the first of them.
+    pub(super) fn covered(self, factor: usize, units: usize) -> Range<usize> {
+        self.inset.map_or(0..units, |[before, count]| {
+            before as usize * factor..(before + count) as usize * factor
+        })
+    }
+
+    /// How many of the first data units are mirrored, for a component with `factor` of them in an MCU.
+    pub(super) fn mirrored_units(self, factor: usize) -> usize {
+        self.mirrored.saturating_sub(self.skipped) as usize * factor
+    }
+
+    /// Where a data unit of such a component lay before it was mirrored and cropped.
+    pub(super) fn origin(self, factor: usize, unit: usize) -> usize {
+        let mirrored = self.mirrored_units(factor);
+        if unit < mirrored { mirrored - 1 - unit } else { self.skipped as usize * factor + unit }
+    }
+}
+
+/// A request, worked out for one frame.
+#[derive(Clone, Debug)]
+pub struct Geometry {
+    /// The old frame with its new size and components.
+    pub frame: Frame,
+    pub color_space: ColorSpace,
+    pub turn: Turn,
+    pub(super) axes: [Axis; 2],
+}
+
+impl Geometry {
+    pub fn new(source: &Frame, color_space: ColorSpace, request: Request) -> Result<Self> {
+        let (turn, mut frame) = (request.turn, source.clone());
+        if request.gray {
+            if !matches!(color_space, ColorSpace::Gray | ColorSpace::YCbCr)
+                || frame.components[0].sampling != frame.max_sampling()
+            {
+                let what =
+                    "dropping to grey without loss where no component is luminance at full size";
+                return Err(Cause::Unsupported(what).into());
+            }
+            frame.components.truncate(1);
+        }
+        if let [only] = &mut frame.components[..] {
+            // The factors of a lone component mean nothing (T.81 A.2.2).
+            only.sampling = Sampling::ONE;
+        }
+        for component in frame.components.iter_mut().filter(|_| turn.transposes()) {
+            component.sampling = component.sampling.transposed();
+        }
+
+        let [width, height] = turn.swap([source.width, source.height]);
+        let crop = request.crop.unwrap_or(Region { x: 0, y: 0, width, height });
+        let (max, [across, down]) = (frame.max_sampling(), turn.mirrors());
+        let mcu = |factor: usize| u32::try_from(factor * frame.unit_size()).unwrap_or(1);
+        let axes = [
+            Axis::new(width, mcu(max.horizontal()), across, [crop.x, crop.width], request)?,
+            Axis::new(height, mcu(max.vertical()), down, [crop.y, crop.height], request)?,
+        ];
+        [frame.width, frame.height] = axes.map(|axis| axis.length);
+        let color_space = if request.gray { ColorSpace::Gray } else { color_space };
+        Ok(Self { frame, color_space, turn, axes })
+    }
+
+    /// Refuses a turn that would have to move partial MCUs.
+    pub fn check_edges(&self) -> Result<()> {
+        let mut edges = self.turn.swap(self.axes).into_iter().zip(["right", "bottom"]);
+        edges.find(|(axis, _)| axis.stranded > 0).map_or(Ok(()), |(axis, edge)| {
+            Err(Cause::PartialEdge { edge, pixels: axis.stranded, mcu: axis.mcu }.into())
+        })
+    }
+
+    /// Whether the result has partial MCUs that are out of place.
+    #[must_use]
+    pub fn keeps_stranded_edge(&self) -> bool {
+        self.axes.iter().any(|axis| {
+            axis.stranded > 0 && axis.skipped * axis.mcu + axis.length > axis.mirrored * axis.mcu
+        })
+    }
+
+    /// Refuses a crop whose corner is not that of an MCU.
+    pub fn check_corner(&self, crop: Region) -> Result<()> {
+        let mcu @ [width, height] = self.axes.map(|axis| axis.mcu);
+        if crop.x.is_multiple_of(width) && crop.y.is_multiple_of(height) {
+            Ok(())
+        } else {
+            Err(Cause::CropCorner { mcu }.into())
+        }
+    }
+
+    /// Whether a frame has the new frame's data units.
+    #[must_use]
+    pub fn fits(&self, frame: &Frame) -> bool {
+        let size =
+            |of: &Frame| (of.width, of.height, of.precision, of.mode.is_dct(), of.components.len());
+        let mut pairs = frame.components.iter().zip(&self.frame.components);
+        size(frame) == size(&self.frame) && pairs.all(|(a, b)| a.sampling == b.sampling)
+    }
+
+    /// How many rows at the top of the result come only from so many at the top of the source.
+    #[must_use]
+    pub fn rows_from_above(&self, rows: u32) -> u32 {
+        let [_, down] = self.axes;
+        if self.turn.transposes() || down.mirrored > 0 {
+            return 0;
+        }
+        rows.saturating_sub(down.skipped * down.mcu).min(down.length)
+    }
+
+    /// The columns of a component's real data units, and their rows within a band.
+    pub(super) fn units(&self, index: usize, band: usize) -> (usize, Range<usize>) {
+        let ((columns, rows), tall) =
+            (self.frame.component_units(index), self.frame.components[index].sampling.vertical());
+        (columns, band * tall..rows.min((band + 1) * tall))
+    }
+}
