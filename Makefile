@@ -66,6 +66,6 @@ lint:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/lint-python
 
-bench:
+bench: all
 	@scripts/install-peers
-	cargo bench --locked --bench speed
+	PANJPEG_DROPINS="$(abspath $(BUILD))/$(PROFILE)/lib/panjpeg" cargo bench --locked --bench speed

@@ -12,6 +12,8 @@ mod huffman;
 mod jpegls;
 mod ours;
 mod photos;
+mod transforms;
+mod turbojpeg;
 
 use harness::Bench;
 use photos::Photos;
@@ -26,4 +28,6 @@ fn main() {
     huffman::run(&bench, turbo, &photos);
     extended::run(&bench, turbo, &photos);
     jpegls::run(&bench, &photos);
+    transforms::run(&bench, turbo, &photos);
+    turbojpeg::run(&bench, &photos);
 }

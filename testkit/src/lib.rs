@@ -15,6 +15,7 @@ pub mod libjpeg;
 pub mod peers;
 mod picture;
 mod random;
+pub mod turbojpeg;
 
 pub use picture::Picture;
 pub use random::Random;

@@ -111,7 +111,7 @@ fn turns_and_crops_give_jpegtrans_bytes_at_every_sampling_and_odd_size() {
                         compared += 1;
                     }
                     (Err(error), None) => {
-                        assert_eq!(error.kind(), ErrorKind::Unsupported, "{case:?}")
+                        assert_eq!(error.kind(), ErrorKind::Unsupported, "{case:?}");
                     }
                     (ours, _) => panic!("{case:?}: only one refuses; ours: {:?}", ours.err()),
                 }
@@ -222,13 +222,13 @@ fn lossless_jpeg_and_jpeg_ls_convert_both_ways_and_keep_every_sample() {
             let (expected, crop) =
                 (turned(&picture, number), Region { x: 3, y: 5, width: 11, height: 7 });
             let there = options(|all: &mut TransformOptions| {
-                (all.turn, all.coding) = (turn, coded_as(Mode::JpegLs))
+                (all.turn, all.coding) = (turn, coded_as(Mode::JpegLs));
             });
             let jpeg_ls = transform(&lossless, &there).unwrap();
             assert_eq!(Decoder::new().read_header(&mut &jpeg_ls[..]).unwrap().mode, Mode::JpegLs);
             assert_eq!(decode(&jpeg_ls, &DecodeOptions::default()), expected);
             let back = options(|all: &mut TransformOptions| {
-                (all.crop, all.coding) = (Some(crop), coded_as(Mode::Lossless))
+                (all.crop, all.coding) = (Some(crop), coded_as(Mode::Lossless));
             });
             let (shown, _) =
                 turbo.decode(&transform(&jpeg_ls, &back).unwrap(), &Decoding::default()).unwrap();
