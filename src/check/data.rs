@@ -122,6 +122,7 @@ impl Walker {
     ) -> Result<bool> {
         let Course { frame, grid, .. } = course;
         let mut input = Input::whole(segment.bytes);
+        self.staging.stuffing = segment.stuffing;
         self.staging.open();
         while self.staging.terminator().is_none() {
             self.staging.fill(&mut input, usize::MAX, budget)?;
@@ -191,6 +192,7 @@ impl Walker {
         let (position, bytes) =
             (self.staging.position, &self.staging.padded()[..self.staging.len()]);
         let rest = bytes.get(position.div_ceil(8)..).unwrap_or_default();
+        let rest = &rest[..self.staging.unread()];
         // The arithmetic encoder need not discard its final zeros (T.81 D.1.8).
         if !rest.is_empty()
             && (entropy != Entropy::Arithmetic || rest.iter().any(|&byte| byte != 0))
@@ -201,6 +203,9 @@ impl Walker {
                 value("the number of bytes over", rest.len()),
             );
             return false;
+        }
+        if entropy == Entropy::Golomb && !self.staging.rest_is_zero() {
+            report.add(rule::LS_PADDING, segment.offset_of(position / 8), Detail::None);
         }
         let padding = 0xFF >> (position % 8);
         if entropy == Entropy::Huffman

@@ -2,6 +2,7 @@
 
 use super::report::{Detail, Report};
 use super::rules as rule;
+use crate::entropy::Stuffing;
 use crate::error::Result;
 use crate::syntax::{Input, MarkerSearch, marker};
 
@@ -11,6 +12,7 @@ pub struct Segment<'a> {
     /// Its bytes, any fill bytes and the marker that ends it.
     pub bytes: &'a [u8],
     pub offset: u64,
+    pub stuffing: Stuffing,
     /// That marker and its offset, unless the input has ended.
     pub end: Option<(u8, u64)>,
     /// The first reserved marker within it, which is far more likely damage than the end of the scan.
@@ -18,15 +20,16 @@ pub struct Segment<'a> {
 }
 
 impl<'a> Segment<'a> {
-    fn take(input: &mut Input<'a>) -> Self {
+    fn take(input: &mut Input<'a>, stuffing: Stuffing) -> Self {
         let (rest, offset, mut reserved) = (input.bytes, input.offset, None);
         let end = loop {
             match MarkerSearch::default().next(input).map(|(code, _)| (code, input.offset - 2)) {
+                Some((..0x80, _)) if stuffing == Stuffing::Bit => {}
                 Some(found @ (..marker::SOF0, _)) => reserved = reserved.or(Some(found)),
                 end => break end,
             }
         };
-        Self { bytes: &rest[..rest.len() - input.bytes.len()], offset, end, reserved }
+        Self { bytes: &rest[..rest.len() - input.bytes.len()], offset, stuffing, end, reserved }
     }
 
     fn restart(&self) -> Option<(u8, u64)> {
@@ -42,13 +45,19 @@ impl<'a> Segment<'a> {
     /// Where the byte lies that has this index once the stuffing is removed.
     pub fn offset_of(&self, index: usize) -> u64 {
         let before = std::iter::once(&0).chain(self.bytes);
-        let mut data = (self.offset..).zip(before).filter(|&(_, &before)| before != 0xFF);
-        data.nth(index).map_or(u64::MAX, |(offset, _)| offset).min(self.end_offset())
+        let (after_ff, mut bits) = (if self.stuffing == Stuffing::Bit { 7 } else { 0 }, 0);
+        let found = (self.offset..).zip(before).find(|&(_, &before)| {
+            bits += if before == 0xFF { after_ff } else { 8 };
+            bits > index * 8
+        });
+        found.map_or(u64::MAX, |(offset, _)| offset).min(self.end_offset())
     }
 
     /// Checks the bytes as such, and returns whether they are worth decoding.
     fn check(&self, report: &mut Report) -> bool {
-        if let Some(index) = memchr::memmem::find(self.bytes, &[0xFF, 0xFF, 0]) {
+        let least_marker = if self.stuffing == Stuffing::Bit { 0x80 } else { 1 };
+        let is_unstuffed = |&index: &usize| matches!(self.bytes[index..], [_, 0xFF, next, ..] if next < least_marker);
+        if let Some(index) = memchr::memchr_iter(0xFF, self.bytes).find(is_unstuffed) {
             report.add(rule::DATA_STUFFING, self.offset + index as u64, Detail::None);
         }
         if let Some((code, offset)) = self.reserved {
@@ -59,9 +68,9 @@ impl<'a> Segment<'a> {
 }
 
 /// Passes over a scan's data, and returns the marker that ends it.
-pub fn skip(input: &mut Input) -> Option<u8> {
+pub fn skip(input: &mut Input, stuffing: Stuffing) -> Option<u8> {
     loop {
-        let segment = Segment::take(input);
+        let segment = Segment::take(input, stuffing);
         if segment.restart().is_none() {
             return segment.end.map(|(code, _)| code);
         }
@@ -78,9 +87,10 @@ pub fn check(
     report: &mut Report,
     mut walk: impl FnMut(usize, &Segment, &mut Report) -> Result<bool>,
 ) -> Result<(Option<u8>, bool)> {
+    let stuffing = report.stuffing();
     let (mut index, mut due, mut is_all_sound) = (0, 0, true);
     loop {
-        let segment = Segment::take(input);
+        let segment = Segment::take(input, stuffing);
         let is_sound = segment.check(report) && walk(index, &segment, report)?;
         is_all_sound &= is_sound;
         let is_last = count.is_some_and(|count| index + 1 >= count);
@@ -94,7 +104,7 @@ pub fn check(
         };
         if is_last {
             report.add(rule::RESTART_MISPLACED, offset, Detail::Marker(marker::RST0 + number));
-            return Ok((skip(input), is_all_sound));
+            return Ok((skip(input, stuffing), is_all_sound));
         }
         // After sound data it is the number that is wrong. After other data, markers were lost with it.
         let mut skipped = 0;
@@ -104,7 +114,7 @@ pub fn check(
                 offset,
                 Detail::Due("the number", number.into(), due.into()),
             );
-            let next = Segment::take(&mut Input { ..*input }).restart();
+            let next = Segment::take(&mut Input { ..*input }, stuffing).restart();
             if next.is_none_or(|(next, _)| next != (due + 1) % 8) {
                 (skipped, due) = (if is_sound { 0 } else { number.wrapping_sub(due) % 8 }, number);
             }

@@ -7,6 +7,7 @@ mod data;
 mod frame;
 mod hierarchy;
 mod intervals;
+mod jpegls;
 mod parser;
 mod process;
 mod report;
@@ -20,7 +21,7 @@ pub use rules::Rule;
 
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
-use crate::syntax::{Input, SegmentReader, Tables};
+use crate::syntax::{Input, SegmentReader};
 use scan::Demands;
 use stream::{Inspection, State};
 use tables::TableState;
@@ -47,7 +48,7 @@ pub fn check(stream: &[u8]) -> Result<Report> {
 #[derive(Debug, Default)]
 pub struct Checker {
     format: Option<StreamFormat>,
-    tables: Option<Tables>,
+    tables: Option<TableState>,
     budget: Budget,
     segments: SegmentReader,
     walker: data::Walker,
@@ -88,15 +89,13 @@ impl Checker {
     /// The stream defines no table, or as for [`check`](Self::check).
     pub fn set_tables(&mut self, stream: Option<&[u8]>) -> Result<()> {
         let tables = stream
-            .map(|stream| self.inspect(stream, None, Demands::Nothing, Tables::default()))
+            .map(|stream| self.inspect(stream, None, Demands::Nothing, TableState::default()))
             .transpose()?;
-        if tables
-            .as_ref()
-            .is_some_and(|own| own.quant == [None; 4] && own.huffman == [[None; 4]; 2])
-        {
-            return Err(
-                Cause::Malformed("the stream defines no quantization or Huffman table").into()
-            );
+        if tables.as_ref().is_some_and(TableState::is_empty) {
+            return Err(Cause::Malformed(
+                "the stream defines no quantization, Huffman or mapping table",
+            )
+            .into());
         }
         self.tables = tables;
         Ok(())
@@ -105,14 +104,15 @@ impl Checker {
     /// Checks a whole stream. Whatever is wrong with it is in the report, and is no error.
     ///
     /// # Errors
-    /// The stream passes a limit, memory was refused, or there are no rules for its standard.
+    /// The stream passes a limit, or memory was refused.
     pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
         let demands = match (self.format, &self.tables) {
             (Some(StreamFormat::Interchange), _) => Demands::Own,
             (_, Some(_)) => Demands::Installed,
             (_, None) => Demands::Nothing,
         };
-        self.inspect(stream, self.format, demands, self.tables.clone().unwrap_or_default())?;
+        let tables = self.tables.as_ref().map(TableState::inherited).unwrap_or_default();
+        self.inspect(stream, self.format, demands, tables)?;
         self.has_report = true;
         Ok(&self.report)
     }
@@ -129,8 +129,8 @@ impl Checker {
         stream: &[u8],
         format: Option<StreamFormat>,
         demands: Demands,
-        tables: Tables,
-    ) -> Result<Tables> {
+        tables: TableState,
+    ) -> Result<TableState> {
         self.has_report = false;
         if self.budget.is_crowded() {
             let (format, tables, budget) =
@@ -139,11 +139,11 @@ impl Checker {
         }
         let Self { budget, segments, walker, report, .. } = self;
         report.start(budget)?;
-        let (input, tables, state) =
-            (Input::whole(stream), TableState::new(tables), State::default());
+        report.jpeg_ls = jpegls::is_jpeg_ls(Input::whole(stream), segments, budget)?;
+        let (input, state) = (Input::whole(stream), State::default());
         let mut inspection =
             Inspection { input, format, demands, tables, segments, walker, report, budget, state };
         inspection.run()?;
-        Ok(inspection.tables.tables)
+        Ok(inspection.tables)
     }
 }

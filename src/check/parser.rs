@@ -14,7 +14,16 @@ impl Place<'_> {
         let rule = match cause {
             Cause::Empty | Cause::NotJpeg { .. } => rule::SOI_MISSING,
             Cause::HuffmanLengths => return self.add(rule::HUFFMAN_LENGTHS, Detail::None),
+            // The parser has no other refusal of this kind.
+            Cause::Malformed(_) => return self.add(rule::LS_INTERLEAVE, Detail::None),
             Cause::Parameter { segment, name, .. } => match (segment, name) {
+                ("LSE", "parameter ID") => rule::LSE_ID,
+                ("LSE", "table ID" | "entry width") => rule::MAPPING_HEADER,
+                ("LSE", "size of a dimension" | "width") => rule::LSE_SIZE,
+                ("LSE", _) => rule::LS_PRESETS,
+                ("SOS", "NEAR") => rule::LS_NEAR,
+                ("SOS", "interleave mode") => rule::LS_INTERLEAVE,
+                ("SOS", "point transform") => rule::SCAN_POINT_TRANSFORM,
                 ("DNL", _) => rule::DNL_LINES,
                 ("DQT", _) => rule::QUANT_DESTINATION,
                 ("DHT", "table class") => rule::HUFFMAN_CLASS,

@@ -29,7 +29,8 @@ impl Process {
             Mode::Sequential if frame.baseline => Family::Baseline,
             Mode::Sequential => Family::Extended,
             Mode::Progressive => Family::SpectralSelection,
-            Mode::Lossless | Mode::JpegLs => Family::Lossless,
+            Mode::Lossless => Family::Lossless,
+            Mode::JpegLs => return,
         };
         self.family = self.family.max(Some(family));
         self.is_arithmetic |= frame.entropy == Entropy::Arithmetic;
@@ -67,14 +68,15 @@ impl Process {
     }
 }
 
-/// A process's number, which is shown in words.
-pub struct Name(pub u8);
+/// A process's number, or none for JPEG-LS, which is shown in words.
+pub struct Name(pub Option<u8>);
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const FAMILIES: [&str; 4] =
             ["extended sequential DCT", "spectral selection only", "full progression", "lossless"];
-        let Some(rank) = usize::from(self.0).checked_sub(2) else {
+        let Some(number) = self.0 else { return f.write_str("JPEG-LS") };
+        let Some(rank) = usize::from(number).checked_sub(2) else {
             return f.write_str("baseline sequential DCT, 8 bits");
         };
         let (hierarchy, rank) = (if rank < 14 { "" } else { "hierarchical " }, rank % 14);

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Rule;
+use crate::entropy::Stuffing;
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
 
@@ -78,6 +79,8 @@ pub struct Report {
     pub format: StreamFormat,
     /// The coding process from 1 to 29, as T.83 clause 3 numbers them, if a frame header tells.
     pub process: Option<u8>,
+    /// Whether the stream is JPEG-LS, which has no such number.
+    pub jpeg_ls: bool,
     /// The first thousand violations to be found, in the order of the stream.
     pub violations: Vec<Violation>,
     /// How many there are in all.
@@ -100,7 +103,13 @@ impl Report {
     /// The coding process in words.
     #[must_use]
     pub fn process_name(&self) -> Option<impl fmt::Display + use<>> {
-        self.process.map(super::process::Name)
+        let is_known =
+            self.process.is_some() || (self.jpeg_ls && self.format != StreamFormat::Tables);
+        is_known.then_some(super::process::Name(self.process))
+    }
+
+    pub(super) fn stuffing(&self) -> Stuffing {
+        if self.jpeg_ls { Stuffing::Bit } else { Stuffing::Byte }
     }
 
     /// Empties it, and makes room for all that it can list.
@@ -131,6 +140,10 @@ pub struct Place<'a> {
 }
 
 impl Place<'_> {
+    pub fn is_jpeg_ls(&self) -> bool {
+        self.report.jpeg_ls
+    }
+
     pub fn add(&mut self, rule: &'static Rule, detail: Detail) {
         self.report.add(rule, self.offset, detail);
     }

@@ -15,7 +15,7 @@ pub struct Rule {
 impl Rule {
     /// Every rule that a [`Checker`](super::Checker) applies.
     pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
-        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY].into_iter().flatten().copied()
+        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, JPEG_LS].into_iter().flatten().copied()
     }
 }
 
@@ -94,9 +94,9 @@ rules! { DATA:
     RESTART_MISPLACED "restart-misplaced" "T.81 B.2.1" "RST may stand only between two restart intervals";
     RESTART_NUMBER "restart-number" "T.81 B.2.1" "a scan's restart markers must count from 0, modulo 8";
     RESTART_MISSING "restart-missing" "T.81 B.2.1" "RST must follow each restart interval but the last";
-    DATA_STUFFING "data-stuffing" "T.81 B.1.1.5" "each FF in entropy-coded data must be followed by a zero byte";
+    DATA_STUFFING "data-stuffing" "T.81 B.1.1.5" "each FF in entropy-coded data must be followed by a zero byte, or in JPEG-LS a zero bit";
     DATA_CODE "data-code" "T.81 F.2" "each code in entropy-coded data must stand for a symbol of the process";
-    DATA_RUN "data-run" "T.81 F.1.2.2.1" "a run of zeros must end within its band";
+    DATA_RUN "data-run" "T.81 F.1.2.2.1" "a run must end within its band or line";
     DATA_RANGE "data-range" "T.81 F.1.2.2.1" "an AC coefficient must have at most P+2 bits, or in a differential frame P+3";
     DATA_SHORT "data-short" "T.81 B.2.1" "an entropy-coded segment must hold all its MCUs";
     DATA_SURPLUS "data-surplus" "T.81 B.2.1" "an entropy-coded segment must end with its last MCU";
@@ -116,4 +116,19 @@ rules! { HIERARCHY:
     HIERARCHY_ENTROPY "hierarchy-entropy" "T.81 J" "all frames but baseline ones must have the same entropy coding";
     HIERARCHY_MODE "hierarchy-mode" "T.81 J" "all frames must be lossless, or all DCT but each component's last differential one";
     HIERARCHY_INCOMPLETE "hierarchy-incomplete" "T.81 B.3.2" "each component must reach the size that DHP gives it";
+}
+
+rules! { JPEG_LS:
+    LS_MARKER "ls-marker" "T.87 C.1.1" "a JPEG-LS stream must not hold DQT, DHT, DAC, DHP, EXP or the frame of another process";
+    LSE_ID "lse-id" "T.87 C.2.4.1" "the ID of an LSE segment must be 1 to 4";
+    LSE_SIZE "lse-size" "T.87 C.2.4.1.4" "Wxy must be 2 to 4 and Xe at least 1, and no side that is not 0 may change";
+    LS_PRESETS "ls-presets" "T.87 C.2.4.1.1" "MAXVAL must fit P, T1 to T3 rise from NEAR+1 to at most MAXVAL, and RESET be 3 to MAXVAL or 255";
+    LS_NEAR "ls-near" "T.87 C.2.3" "NEAR must be at most half of MAXVAL";
+    LS_INTERLEAVE "ls-interleave" "T.87 C.2.3" "ILV must be 0 for one component, and otherwise 1, or 2 for components of one size";
+    LS_PADDING "ls-padding" "T.87 C.1.2" "JPEG-LS data must be padded to a byte with 0-bits";
+    MAPPING_HEADER "mapping-header" "T.87 C.2.4.1.2" "TID and Wt must be at least 1";
+    MAPPING_CONTINUATION "mapping-continuation" "T.87 C.2.4.1.3" "a continuation must come right after a full segment with the same TID and Wt";
+    MAPPING_MISSING "mapping-missing" "T.87 C.2.3" "a mapping table must be installed before a scan that selects it";
+    MAPPING_ENTRIES "mapping-entries" "T.87 C.2.4.1.3" "a mapping table that is selected must have MAXVAL+1 entries";
+    MAPPING_POINT_TRANSFORM "mapping-point-transform" "T.87 C.2.3" "a scan with a point transform must select no mapping table";
 }

@@ -20,6 +20,9 @@ pub enum TableSupply {
 fn check_components(frame: &Frame, scan: &Scan, place: &mut Place) {
     let is_sorted = scan.components.is_sorted_by_key(|component| component.index);
     place.require(is_sorted, rule::SCAN_ORDER, Detail::None);
+    if frame.mode == Mode::JpegLs {
+        return;
+    }
     let units = scan.mcu_units(frame);
     place.require(units <= 10, rule::SCAN_MCU_SIZE, value("their number", units));
     let last = if frame.baseline { 1 } else { 3 };
@@ -144,17 +147,15 @@ pub fn check_tables(
     demands: Demands,
     place: &mut Place,
 ) -> TableSupply {
+    if frame.mode == Mode::JpegLs {
+        return state.mapping.check_scan((frame, scan), &state.tables.jpeg_ls, demands, place);
+    }
     let mut supply = TableSupply::Own;
     let mut need = |kind: usize, slot: u8, is_installed: bool, (rule, name)| {
         // A slot that does not exist has been reported.
         let Some(&is_own) = state.own[kind].get(usize::from(slot)) else { return };
-        let is_excused = match demands {
-            Demands::Nothing => true,
-            Demands::Installed => is_installed,
-            Demands::Own => false,
-        };
         if !is_own {
-            place.require(is_excused, rule, value(name, slot));
+            place.require(demands.excuses(is_installed), rule, value(name, slot));
             let is_lacking = kind > 0 && !is_installed;
             supply = supply.max(if is_lacking {
                 TableSupply::Lacking
@@ -191,4 +192,11 @@ pub enum Demands {
     /// They are in the stream, or in the tables that came with it.
     Installed,
     Own,
+}
+
+impl Demands {
+    /// Whether a stream may use a table that it does not hold.
+    pub fn excuses(self, is_installed: bool) -> bool {
+        self == Self::Nothing || (self == Self::Installed && is_installed)
+    }
 }

@@ -10,6 +10,7 @@ use super::tables::TableState;
 use super::{intervals, rules as rule};
 use crate::error::{Cause, ErrorKind, Limit, Result};
 use crate::limits::Budget;
+use crate::syntax::jpegls::Lse;
 use crate::syntax::{
     Expansion, Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, marker, read_count,
 };
@@ -99,6 +100,10 @@ impl Inspection<'_> {
         let (payload, state) = (self.segments.payload(), &mut self.state);
         let place = &mut self.report.at(self.segments.marker_offset());
         let allows_height = std::mem::take(&mut state.allows_height);
+        let is_jpeg_ls = place.is_jpeg_ls();
+        if code != marker::LSE {
+            self.tables.mapping.close();
+        }
         match code {
             marker::SOI => {
                 place.require(
@@ -107,18 +112,28 @@ impl Inspection<'_> {
                     Detail::None,
                 );
             }
+            marker::LSE if is_jpeg_ls => {
+                let TableState { tables, mapping, .. } = &mut self.tables;
+                let frame = state.frame.as_mut().map(|own| &mut own.frame);
+                mapping.segment(payload, &mut tables.jpeg_ls, frame, place);
+            }
+            marker::SOF0..=marker::SOF15 | marker::DQT | marker::DHP | marker::EXP
+                if is_jpeg_ls =>
+            {
+                place.add(rule::LS_MARKER, Detail::Marker(code));
+            }
             marker::DQT | marker::DHT | marker::DAC | marker::DRI => {
                 self.tables.segment(code, payload, place);
             }
             marker::DNL => {
                 place.require(allows_height, rule::DNL_MISPLACED, Detail::None);
-                place.parsed(read_count(code, payload, false));
+                place.parsed(read_count(code, payload, is_jpeg_ls));
             }
             marker::RST0..=marker::RST7 => place.add(rule::RESTART_MISPLACED, Detail::Marker(code)),
             marker::DHP => self.hierarchy_header(),
             marker::EXP => self.expansion(),
             marker::SOS => return self.scan(),
-            marker::SOF55 => return Err(Cause::Unsupported("checking JPEG-LS").into()),
+            marker::SOF55 if !is_jpeg_ls => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
             _ if marker::is_frame(code) => self.frame_header(code),
             _ if marker::is_metadata(code) => {}
             _ => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
@@ -154,7 +169,8 @@ impl Inspection<'_> {
     }
 
     fn frame_header(&mut self, code: u8) {
-        let (offset, is_differential) = (self.segments.marker_offset(), code & 4 != 0);
+        let is_differential = code & 4 != 0 && code != marker::SOF55;
+        let offset = self.segments.marker_offset();
         self.end_frame(offset);
         if !is_differential {
             self.refuse_expansion();
@@ -176,7 +192,9 @@ impl Inspection<'_> {
             );
         }
         state.expands = state.expansion.take().map_or(Expansion::NONE, |(expands, _)| expands);
-        if let Some(frame) = place.parsed(Frame::read(code, self.segments.payload())) {
+        if let Some(mut frame) = place.parsed(Frame::read(code, self.segments.payload())) {
+            let agrees = self.tables.tables.jpeg_ls.complete(&mut frame).is_ok();
+            place.require(agrees, rule::LSE_SIZE, Detail::None);
             frame::check_header(&frame, place);
             state.process.add_frame(&frame);
             state.frame = Some(FrameState::new(frame, offset));
@@ -207,7 +225,9 @@ impl Inspection<'_> {
         state.allows_height = state.scans == 1;
         let mut header = None;
         if let Some(own) = &mut state.frame {
-            header = place.parsed(Scan::read(self.segments.payload(), &own.frame));
+            let has_width = place.require(own.frame.width > 0, rule::FRAME_WIDTH, Detail::None);
+            header =
+                place.parsed(Scan::read(self.segments.payload(), &own.frame)).filter(|_| has_width);
             own.has_unknown_scan |= header.is_none();
         }
         if state.scans == 1 {
@@ -219,7 +239,7 @@ impl Inspection<'_> {
             self.scan_data(&scan)?
         } else {
             self.report.unwalked_scans += 1;
-            intervals::skip(&mut self.input)
+            intervals::skip(&mut self.input, self.report.stuffing())
         };
         if let Some(code) = end {
             self.segments.resume_at(code);
@@ -231,15 +251,21 @@ impl Inspection<'_> {
     fn settle_height(&mut self) {
         let Some(FrameState { frame, .. }) = &mut self.state.frame else { return };
         let mut ahead = Input { ..self.input };
-        match intervals::skip(&mut ahead) {
-            Some(marker::DNL) => {
-                let lines = ahead
-                    .bytes
-                    .get(2..4)
-                    .and_then(|payload| read_count(marker::DNL, payload, false).ok());
-                frame.height = lines.unwrap_or(frame.height);
+        let (end, is_jpeg_ls) =
+            (intervals::skip(&mut ahead, self.report.stuffing()), self.report.jpeg_ls);
+        let length = ahead.bytes.first_chunk().map_or(0, |&length| u16::from_be_bytes(length));
+        let payload =
+            ahead.bytes.get(2..if is_jpeg_ls { length.into() } else { 4 }).unwrap_or_default();
+        match (end, Lse::read(payload)) {
+            (Some(marker::DNL), _) => {
+                frame.height = read_count(marker::DNL, payload, is_jpeg_ls).unwrap_or(frame.height);
             }
-            end if frame.height == 0 => {
+            (Some(marker::LSE), Ok(Lse::Size { height: height @ 1.., .. }))
+                if is_jpeg_ls && frame.height == 0 =>
+            {
+                frame.height = height;
+            }
+            _ if frame.height == 0 => {
                 self.report.add(
                     rule::DNL_MISSING,
                     ahead.offset - end.map_or(0, |_| 2),

@@ -1,5 +1,6 @@
 //! The rules of table-specification segments (T.81 B.2.4).
 
+use super::jpegls::MappingState;
 use super::process::Process;
 use super::report::{Detail, Place, Report, value};
 use super::rules as rule;
@@ -9,6 +10,7 @@ use crate::syntax::{HuffmanSpec, TableClass, Tables, marker, read_count};
 #[derive(Debug, Default)]
 pub struct TableState {
     pub tables: Tables,
+    pub mapping: MappingState,
     /// The slots that this stream has filled itself: of quantization, DC and AC tables.
     pub own: [[bool; 4]; 3],
     /// For each quantization slot, how often its steps have changed.
@@ -21,16 +23,22 @@ pub struct TableState {
 }
 
 impl TableState {
-    /// Starts with the tables of an earlier stream.
-    pub fn new(mut tables: Tables) -> Self {
+    /// The same tables, as those of an earlier stream.
+    pub fn inherited(&self) -> Self {
+        let mut tables = self.tables.clone();
         tables.start_stream();
-        Self { tables, ..Self::default() }
+        Self { tables, mapping: self.mapping.inherited(), ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        let Tables { quant, huffman, .. } = &self.tables;
+        *quant == [None; 4] && *huffman == [[None; 4]; 2] && self.mapping.is_empty()
     }
 
     /// Checks and installs a DQT, DHT, DAC or DRI segment.
     pub fn segment(&mut self, code: u8, payload: &[u8], place: &mut Place) {
         if code == marker::DRI {
-            let interval = place.parsed(read_count(code, payload, false));
+            let interval = place.parsed(read_count(code, payload, place.is_jpeg_ls()));
             self.tables.restart_interval = interval.unwrap_or(self.tables.restart_interval);
             return;
         }

@@ -127,14 +127,12 @@ fn json(report: &Report, trailing: u64) -> Value {
 
 fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
     let mut lines = Vec::new();
-    match report.process.zip(report.process_name()) {
-        Some((number, words)) => {
-            lines.push(format!("process {number} ({words}), {}", format_names(report.format).1));
-        }
-        None if report.format == StreamFormat::Tables => {
-            lines.push(format_names(report.format).1.into());
-        }
-        None => {}
+    let format = format_names(report.format).1;
+    match (report.process, report.process_name()) {
+        (Some(number), Some(words)) => lines.push(format!("process {number} ({words}), {format}")),
+        (None, Some(words)) => lines.push(format!("{words}, {format}")),
+        _ if report.format == StreamFormat::Tables => lines.push(format.into()),
+        _ => {}
     }
     for violation @ Violation { rule, offset, .. } in &report.violations {
         lines.push(format!("byte {offset}: {violation} [{}, {}]", rule.id, rule.clause));

@@ -33,6 +33,11 @@ impl<'a> MappingTable<'a> {
         Ok(Self { id, entry_bytes, entries: fields.bytes(fields.rest().len() / width * width)? })
     }
 
+    /// Whether a segment has no room for another entry.
+    pub(crate) fn fills_segment(&self) -> bool {
+        self.entries.len() + usize::from(self.entry_bytes) > SEGMENT_BYTES
+    }
+
     /// Writes the table, over as many segments as it takes.
     pub(crate) fn write(&self, output: &mut Output) -> Result<()> {
         let part_bytes = SEGMENT_BYTES - SEGMENT_BYTES % usize::from(self.entry_bytes);

@@ -210,8 +210,45 @@ fn hierarchy() -> Vec<Case> {
     ]
 }
 
+#[rustfmt::skip]
+fn jpeg_ls() -> Vec<Case> {
+    /// The data of T.87 H.4.5: 3 x 4 samples of 2 bits.
+    const DATA: [u8; 3] = [0xDB, 0x95, 0xF0];
+    let header = |size, components: &[[u8; 3]]| [SOI.into(), sof(55, 2, size, components)].concat();
+    let (start, lse) = (header([3, 4], &GRAY), |payload: &[u8]| segment(0xF8, payload));
+    let (plain, mapped, table) = (gray([0; 3]), |low_bit| scan(&[[1, 5]], [0, 0, low_bit]), lse(&[2, 5, 1, 9, 8, 7, 6]));
+    let uneven = header([3, 4], &[[1, 0x22, 0], PAIR[1]]);
+    vec![
+        case!("marker-reserved": tables() => table, whole(), EOI),
+        case!("ls-marker": SOI => dc(0), start[2..], plain, DATA, EOI),
+        case!("frame-width": header([0, 4], &GRAY) => plain, DATA, EOI),
+        case!("dnl-missing": header([3, 0], &GRAY), plain, DATA => EOI),
+        case!("lse-id": start => lse(&[0]), plain, DATA, EOI),
+        case!("lse-id": start => lse(&[5]), plain, DATA, EOI),
+        case!("lse-size": start => lse(&[4, 1, 4, 3]), plain, DATA, EOI),
+        case!("lse-size": start => lse(&[4, 2, 0, 4, 0, 2]), plain, DATA, EOI),
+        case!("ls-presets": start, lse(&[1, 0, 0, 0, 3, 0, 2, 0, 0, 0, 0]) => plain, DATA, EOI),
+        case!("ls-near": start => gray([2, 0, 0]), DATA, EOI),
+        case!("ls-interleave": start => gray([0, 1, 0]), DATA, EOI),
+        case!("ls-interleave": uneven => scan(&[[1, 0], [2, 0]], [0, 0, 0]), DATA, EOI),
+        case!("ls-interleave": uneven => scan(&[[1, 0], [2, 0]], [0, 2, 0]), DATA, EOI),
+        case!("scan-point-transform": start => gray([0, 0, 2]), DATA, EOI),
+        case!("ls-padding": start, plain, DATA[..2] => [0xF1], EOI),
+        case!("data-surplus": start, plain, DATA => [0], EOI),
+        case!("data-short": start, plain, DATA[..2] => EOI),
+        case!("restart-missing": header([3, 5], &GRAY), count(0xDD, 4), plain, DATA => EOI),
+        case!("mapping-header": start => lse(&[2, 0, 1, 9]), plain, DATA, EOI),
+        case!("mapping-continuation": start, lse(&[2, 5, 1, 9, 8]) => lse(&[3, 5, 1, 7, 6]), mapped(0), DATA, EOI),
+        case!("mapping-missing": start => mapped(0), DATA, EOI),
+        case!("mapping-entries": start, lse(&[2, 5, 1, 9, 8, 7]) => mapped(0), DATA, EOI),
+        case!("mapping-point-transform": start, table => mapped(1), DATA, EOI),
+    ]
+}
+
 fn cases() -> impl Iterator<Item = Case> {
-    [markers, frames, scans, table_segments, data, hierarchy].into_iter().flat_map(|cases| cases())
+    [markers, frames, scans, table_segments, data, hierarchy, jpeg_ls]
+        .into_iter()
+        .flat_map(|cases| cases())
 }
 
 #[test]

@@ -220,3 +220,15 @@ fn real_files_with_restarts_and_colour_transforms_are_reproduced() {
         assert_same(&coded(&own), &coded(&theirs), number);
     }
 }
+
+#[test]
+fn the_checker_accepts_the_conformance_streams_and_knows_the_faults_of_jpegsuite() {
+    for folder in ["t87", "jpegsuite/ls"].into_iter().filter_map(corpus::folder) {
+        for path in corpus::files(&folder, &["jls", "jpg"]) {
+            let report = panjpeg::check(&std::fs::read(&path).unwrap()).unwrap();
+            let counts_samples = path.to_string_lossy().contains("restarts");
+            assert_eq!((report.jpeg_ls, report.process, report.unwalked_scans), (true, None, 0));
+            assert_eq!(report.is_compliant(), !counts_samples, "{}: {report:?}", path.display());
+        }
+    }
+}

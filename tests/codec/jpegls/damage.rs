@@ -1,7 +1,7 @@
 //! Streams that are cut, changed or sloppy.
 
 use panjpeg::error::Fault;
-use panjpeg::{Decoder, ErrorKind, Interleave, Limits, Restart};
+use panjpeg::{Checker, Decoder, ErrorKind, Interleave, Limits, Restart, StreamFormat};
 use testkit::{Picture, Random};
 
 use super::{as_stored, encode, find, hex, jpeg_ls};
@@ -124,6 +124,8 @@ fn a_missing_scan_is_damage() {
 
 #[test]
 fn mangled_streams_end_the_same_way_however_they_arrive() {
+    let mut checker = Checker::new();
+    checker.set_format(Some(StreamFormat::Interchange));
     for seed in 0..1500 {
         let random = &mut Random(seed);
         let (channels, precision) = (random.within(1..=4), random.within(2..=16));
@@ -143,6 +145,12 @@ fn mangled_streams_end_the_same_way_however_they_arrive() {
             stream[random.within(2..=end - 1)] = random.pick(&[0, 1, 0xFF, any]);
         }
         let whole = run(&stream);
+        if whole
+            .error
+            .is_some_and(|(kind, _)| matches!(kind, ErrorKind::Damaged | ErrorKind::Malformed))
+        {
+            assert!(!checker.check(&stream).unwrap().is_compliant(), "{seed}");
+        }
         if whole.error.is_none_or(|(kind, _)| kind != ErrorKind::Limit) {
             let pieces =
                 outcome(&mut Decoder::new(), &mut Pieces::new(&stream, 9, seed), &as_stored());

@@ -1,8 +1,8 @@
 //! Mapping tables, and the streams that carry them alone or leave them out.
 
 use panjpeg::{
-    DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Interleave, MappingTable,
-    PixelFormat,
+    Checker, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Interleave, MappingTable,
+    PixelFormat, StreamFormat,
 };
 use testkit::{Picture, Random};
 
@@ -117,6 +117,11 @@ fn an_abbreviated_stream_takes_its_palette_from_a_stream_of_tables() {
     let refusal = panjpeg::decode(&short, &DecodeOptions::default()).unwrap_err();
     assert!(refusal.to_string().contains("mapping table 5"), "{refusal}");
     assert_eq!(support::decode(&short, &unmapped()), indices());
+    let mut checker = Checker::new();
+    assert_eq!(checker.check(&tables).unwrap().format, StreamFormat::Tables);
+    checker.set_tables(Some(&tables)).unwrap();
+    let report = checker.check(&short).unwrap();
+    assert_eq!((report.format, report.violation_count), (StreamFormat::Abbreviated, 0));
     let mut decoder = Decoder::new();
     decoder.read_tables(&mut &tables[..]).unwrap();
     assert_eq!(

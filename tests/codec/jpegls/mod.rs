@@ -32,9 +32,12 @@ fn try_encode(picture: &Picture, options: &EncodeOptions) -> panjpeg::Result<Vec
     )
 }
 
+/// A stream that the checker accepts.
 #[track_caller]
 fn encode(picture: &Picture, options: &EncodeOptions) -> Vec<u8> {
-    try_encode(picture, options).unwrap()
+    let stream = try_encode(picture, options).unwrap();
+    assert_eq!(panjpeg::check(&stream).unwrap().violations, []);
+    stream
 }
 
 fn as_stored() -> DecodeOptions {
