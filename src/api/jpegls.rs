@@ -44,6 +44,9 @@ pub struct JpegLsInfo {
     pub point_transform: u8,
     /// The colour transform that the stream names. Decoding undoes it.
     pub color_transform: ColorTransform,
+    /// The channels that its mapping tables give, or zero if it selects none that can be applied.
+    /// Three from one component are taken for RGB.
+    pub mapped_channels: u8,
 }
 
 impl ScanSpec {
@@ -59,12 +62,14 @@ impl JpegLsInfo {
     pub(super) fn of(core: &DecoderCore) -> Option<Self> {
         let frame = core.frame().filter(|frame| frame.mode == Mode::JpegLs)?;
         let (scan, settings) = (core.scan(), core.tables.jpeg_ls);
+        let mapped = core.mapped_frame().ok().flatten();
         Some(Self {
             near: scan.start,
             interleave: scan.check_jpeg_ls(frame).ok()?,
             presets: settings.presets.resolve(frame.precision, scan.start, false).ok()?,
             point_transform: scan.low_bit,
             color_transform: settings.color_transform,
+            mapped_channels: mapped.map_or(0, |mapped| mapped.components.len()).try_into().ok()?,
         })
     }
 }

@@ -89,6 +89,12 @@ pub struct Decode {
     /// Do not estimate what an unfinished progressive stream lacks
     #[arg(long)]
     no_block_smoothing: bool,
+    /// Write the indices of a JPEG-LS stream, not what its mapping tables give for them
+    #[arg(long)]
+    no_mapping: bool,
+    /// Take the wrong default thresholds of JPEG-LS from Java's JAI, or from a codec before 2019
+    #[arg(long)]
+    legacy_thresholds: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -108,9 +114,14 @@ impl Decode {
         let Some(format) = format else {
             return planes::write(&mut decoder, &mut input, &options, &self.output).about(&name);
         };
-        let color_space = options.color_space.unwrap_or(info.color_space);
-        options.format =
-            Some(self.pixel_format(format, color_space, info.components).about(&name)?);
+        let mapped = info.jpeg_ls.filter(|_| options.apply_mapping).map(|own| own.mapped_channels);
+        let (stored, channels) = match (info.components, mapped) {
+            (1, Some(3)) => (ColorSpace::Rgb, 3),
+            (1, Some(channels @ 2..)) => (ColorSpace::Unknown, channels),
+            _ => (info.color_space, info.components),
+        };
+        let color_space = options.color_space.unwrap_or(stored);
+        options.format = Some(self.pixel_format(format, color_space, channels).about(&name)?);
         let mut picture = Picture::from_decoder(decoder, input, &options)?;
         if self.orient {
             picture = picture.upright()?;
@@ -150,6 +161,8 @@ impl Decode {
         options.color_space = self.color_space.map(ColorSpace::from);
         options.smooth_upsampling = !self.no_smooth_upsampling;
         options.block_smoothing = !self.no_block_smoothing;
+        options.apply_mapping = !self.no_mapping;
+        options.legacy_thresholds = self.legacy_thresholds;
         options
     }
 

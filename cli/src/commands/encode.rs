@@ -1,9 +1,11 @@
 //! `panjpeg encode`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panjpeg::{ColorSpace, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink};
+use panjpeg::{
+    ColorSpace, DensityUnit, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink, Spiff,
+};
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::{CodingFlags, MetadataFlags, ReadingFlags, stored_color_space, values};
@@ -17,11 +19,21 @@ use crate::terminal;
 enum Format {
     #[value(alias = "jpg")]
     Jpeg,
+    #[value(name = "jls", alias = "jpeg-ls")]
+    JpegLs,
+    #[value(alias = "spf")]
+    Spiff,
 }
 
 /// The first is for pipes.
-const EXTENSIONS: &[(&str, Format)] =
-    &[("jpg", Format::Jpeg), ("jpeg", Format::Jpeg), ("jpe", Format::Jpeg), ("jfif", Format::Jpeg)];
+const EXTENSIONS: &[(&str, Format)] = &[
+    ("jpg", Format::Jpeg),
+    ("jpeg", Format::Jpeg),
+    ("jpe", Format::Jpeg),
+    ("jfif", Format::Jpeg),
+    ("jls", Format::JpegLs),
+    ("spf", Format::Spiff),
+];
 
 /// Encode a PNG, PNM, PAM or JPEG picture as a stream of the JPEG family
 #[derive(Args)]
@@ -29,17 +41,21 @@ const EXTENSIONS: &[(&str, Format)] =
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
   panjpeg encode chart.png chart.jpg --quality 95 --sampling 444
   panjpeg encode scan.pgm scan.jpg --lossless --predictor 7
+  panjpeg encode scan.pgm scan.jls --near 2
   pamscale 0.5 photo.ppm | panjpeg encode - half.jpg")]
 pub struct Encode {
     /// The picture, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg file, or - for standard output
+    /// A .jpg, .jls or .spf file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The output's format, whatever its extension
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
+    /// Put a SPIFF header before the stream, as a .spf file has
+    #[arg(long)]
+    spiff: bool,
     /// Read the components as they are to be stored, from IN.0.pgm, IN.1.pgm, ...
     #[arg(long, conflicts_with_all = ["sampling", "orient"])]
     planes: bool,
@@ -65,9 +81,12 @@ pub struct Encode {
 
 impl Encode {
     pub fn run(&self) -> Result<()> {
-        let format = self
-            .format
-            .map_or_else(|| output::format_by_extension(&self.output, EXTENSIONS), Ok)?;
+        let (format, has_own_flags) = (self.format()?, self.coding.jpeg_ls.is_used());
+        if has_own_flags && format == Format::Jpeg {
+            return Err(Failure::usage(
+                "the flags of JPEG-LS need a .jls or .spf file, or --format jls",
+            ));
+        }
         output::refuse_overwriting(&self.input, &self.output)?;
         if let Some(tables) = &self.write_tables {
             output::refuse_overwriting(&self.input, tables)?;
@@ -75,11 +94,19 @@ impl Encode {
                 return Err(Failure::usage("--write-tables needs another file than OUT"));
             }
         }
-        let mut options = match format {
-            Format::Jpeg => self.coding.options()?,
-        };
+        let mut options = self.coding.options(has_own_flags || format == Format::JpegLs)?;
         options.abbreviated = self.write_tables.is_some();
         if self.planes { self.encode_planes(options) } else { self.encode_pixels(options) }
+    }
+
+    fn format(&self) -> Result<Format> {
+        match self.format {
+            Some(format) => Ok(format),
+            None if self.output == Path::new("-") && self.coding.jpeg_ls.is_used() => {
+                Ok(Format::JpegLs)
+            }
+            None => output::format_by_extension(&self.output, EXTENSIONS),
+        }
     }
 
     fn encode_pixels(&self, mut options: EncodeOptions) -> Result<()> {
@@ -120,9 +147,9 @@ impl Encode {
         };
         picture::drop_unsuitable_profile(&mut metadata, color, &picture.name)?;
         picture::drop_picture_index(&mut metadata, &picture.name)?;
-        let mut encoder = self.encoder(metadata)?;
+        let mut encoder = self.encoder(metadata, options.mode)?;
         let mut started = encoder.start(shape, &options).about(&picture.name);
-        if shape.width.max(shape.height) > u16::MAX.into() {
+        if shape.width.max(shape.height) > u16::MAX.into() && options.mode != Mode::JpegLs {
             // No flag is to blame for a picture that the format cannot hold.
             started = started.map_err(Failure::not_usage);
         }
@@ -143,7 +170,7 @@ impl Encode {
             options.color_space.get_or_insert(ColorSpace::YCbCr);
         }
         self.coding.describe_components(&mut options, planes.shape, Some(&planes.samplings))?;
-        let mut encoder = self.encoder(Metadata::default())?;
+        let mut encoder = self.encoder(Metadata::default(), options.mode)?;
         encoder.start_planes(planes.shape, &options)?;
         self.write(&mut encoder, planes.shape, &options, |encoder, sink| planes.feed(encoder, sink))
     }
@@ -166,10 +193,13 @@ impl Encode {
         picture.converted(max_value, self.alpha, self.background)
     }
 
-    fn encoder(&self, mut metadata: Metadata) -> Result<Box<Encoder>> {
+    fn encoder(&self, mut metadata: Metadata, mode: Mode) -> Result<Box<Encoder>> {
         let mut encoder = Box::new(Encoder::new());
         encoder.set_limits(self.reading.limits());
         self.metadata.apply(&mut metadata)?;
+        if self.spiff || self.format()? == Format::Spiff {
+            metadata.set_spiff(spiff_header(&metadata, mode))?;
+        }
         *encoder.metadata_mut() = metadata;
         Ok(encoder)
     }
@@ -199,4 +229,17 @@ impl Encode {
             None => result,
         }
     }
+}
+
+/// The input's SPIFF header or a new one, with the density that the metadata has.
+fn spiff_header(metadata: &Metadata, mode: Mode) -> Spiff {
+    let mut header = metadata.spiff().unwrap_or_default();
+    if let Some(jfif) = metadata.jfif().filter(|jfif| jfif.unit != DensityUnit::None) {
+        header.resolution_unit = if jfif.unit == DensityUnit::Inch { 1 } else { 2 };
+        // Readers of JPEG-LS expect the plain integers of T.87 H.5.
+        let fraction_bits = if mode == Mode::JpegLs { 0 } else { 16 };
+        [header.horizontal_resolution, header.vertical_resolution] =
+            jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
+    }
+    header
 }

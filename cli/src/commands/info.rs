@@ -1,5 +1,7 @@
 //! `panjpeg info`.
 
+mod jpegls;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -111,6 +113,7 @@ impl Facts<'_> {
                 "width": component.width,
                 "height": component.height,
                 "quant_table": component.quant_table,
+                "mapping_table": (component.mapping_table > 0).then_some(component.mapping_table),
                 "quant_steps": component.quant_steps.map(Vec::from),
             })
         };
@@ -136,6 +139,8 @@ impl Facts<'_> {
             "restart_interval": info.restart_interval,
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
+            "jpeg_ls": jpegls::jpeg_ls_json(self.decoder),
+            "spiff": jpegls::spiff_json(metadata),
             "jfif": jfif,
             "adobe_transform": metadata.adobe().map(|adobe| adobe.transform),
             "orientation": metadata.orientation(),
@@ -170,6 +175,7 @@ impl Facts<'_> {
                 Some(format!("{id}: {width} x {height}, sampled {across}x{down}{table}")),
             );
         }
+        jpegls::describe(self.decoder, &mut add);
         add("Scans", self.scans.map(|scans| scans.to_string()));
         add(
             "Restarts",

@@ -1,8 +1,11 @@
 //! The flags that choose how a picture is coded.
 
+mod jpegls;
+
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args, value_parser};
+use clap::{Args, value_parser};
+use jpegls::JpegLsFlags;
 use panjpeg::{
     ColorSpace, Component, Conditioning, EncodeOptions, Mode, PixelFormat, Restart, Sampling, Shape,
 };
@@ -13,7 +16,6 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Coding")]
-#[command(group = ArgGroup::new("predictive").args(["lossless", "lossless_stage"]).multiple(true))]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct CodingFlags {
     /// From 1 to 100, on libjpeg's scale [default: 75]
@@ -49,8 +51,8 @@ pub struct CodingFlags {
     /// How --lossless predicts: 1 from the left, 2 from above, 3 diagonally, 4 to 7 from several [default: 1]
     #[arg(long, value_name = "N", requires = "lossless", value_parser = value_parser!(u8).range(1..=7))]
     predictor: Option<u8>,
-    /// Drop so many low bits of each sample before --lossless, or else --lossless-stage, codes it [default: 0]
-    #[arg(long, value_name = "BITS", requires = "predictive", value_parser = value_parser!(u8).range(..=15))]
+    /// Drop so many low bits of each sample before JPEG-LS, --lossless or else --lossless-stage codes it [default: 0]
+    #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(..=15))]
     point_transform: Option<u8>,
     /// Write a hierarchy of so many resolutions, which few other decoders read [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=17))]
@@ -76,11 +78,13 @@ pub struct CodingFlags {
     /// A scan script in cjpeg's format
     #[arg(long, value_name = "FILE")]
     scans: Option<PathBuf>,
+    #[command(flatten)]
+    pub jpeg_ls: JpegLsFlags,
 }
 
 impl CodingFlags {
     /// The options that do not depend on the picture.
-    pub fn options(&self) -> Result<EncodeOptions> {
+    pub fn options(&self, is_jpeg_ls: bool) -> Result<EncodeOptions> {
         let mut options = EncodeOptions::default();
         options.quality = self.quality.unwrap_or(options.quality);
         options.sampling = self.sampling.first().copied();
@@ -112,12 +116,47 @@ impl CodingFlags {
             options.scans = scripts::read_scans(path)?;
         }
         let has_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
-        if self.lossless {
+        if is_jpeg_ls {
+            self.refuse_flags_of_t81()?;
+            (options.mode, options.jpeg_ls) = (Mode::JpegLs, self.jpeg_ls.options()?);
+            for scan in &mut options.scans {
+                *scan = match (scan.start, scan.end, scan.low_bit) {
+                    (0, 63, 0) => scan
+                        .jpeg_ls(options.jpeg_ls.near, options.jpeg_ls.interleave)
+                        .bits(0, options.point_transform),
+                    _ => *scan,
+                };
+            }
+        } else if self.point_transform.is_some() && !self.lossless && !self.lossless_stage {
+            return Err(Failure::usage(
+                "--point-transform needs JPEG-LS, --lossless or --lossless-stage",
+            ));
+        } else if self.lossless {
             options.mode = Mode::Lossless;
         } else if self.progressive || has_bands {
             options.mode = Mode::Progressive;
         }
         Ok(options)
+    }
+
+    fn refuse_flags_of_t81(&self) -> Result<()> {
+        let flags = [
+            ("quality", self.quality.is_some()),
+            ("progressive", self.progressive),
+            ("optimize", self.optimize),
+            ("extended", self.extended),
+            ("arithmetic", self.arithmetic),
+            ("predictor", self.predictor.is_some()),
+            ("levels", self.levels.is_some()),
+            ("lossless-stage", self.lossless_stage),
+            ("separate-frames", self.separate_frames),
+            ("qtables", self.qtables.is_some()),
+            ("qslots", !self.qslots.is_empty()),
+        ];
+        match flags.into_iter().find(|&(_, is_given)| is_given) {
+            Some((flag, _)) => Err(Failure::usage(format!("--{flag} does not apply to JPEG-LS"))),
+            None => Ok(()),
+        }
     }
 
     /// The precision to store samples at that have so many bits.
@@ -157,6 +196,7 @@ impl CodingFlags {
             let position = usize::from(index);
             let is_chroma = has_chroma && matches!(index, 1 | 2);
             let id = match color_space {
+                _ if options.mode == Mode::JpegLs => index + 1,
                 ColorSpace::Rgb => b"RGB"[position],
                 ColorSpace::Cmyk => b"CMYK"[position],
                 ColorSpace::Unknown => index,

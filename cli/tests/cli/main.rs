@@ -8,5 +8,6 @@ mod check;
 mod decode;
 mod encode;
 mod formats;
+mod jpegls;
 mod manners;
 mod metadata;
