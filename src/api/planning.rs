@@ -1,14 +1,13 @@
 //! Turning options into a plan, with libjpeg's choices wherever the options are silent.
 
 use super::{EncodeOptions, ScanSpec, Shape};
+use crate::encoder::script::{default_component, is_chrominance};
 use crate::encoder::{Pyramid, script};
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Sampling, to_zigzag};
 use crate::limits::Budget;
 use crate::process::{Plan, SentTables};
-use crate::syntax::{
-    Component, Entropy, Frame, Mode, Scan, ScanComponent, TableClass, Tables, typical,
-};
+use crate::syntax::{Entropy, Frame, Mode, Scan, ScanComponent, TableClass, Tables, typical};
 
 /// The colour space that a picture is stored in.
 pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
@@ -76,10 +75,6 @@ pub fn pyramid(frame: &Frame, options: &EncodeOptions) -> Option<Pyramid> {
     })
 }
 
-fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
-    matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck) && matches!(index, 1 | 2)
-}
-
 fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {
     let channels = shape.format.channels(shape.channels.into());
     let count = color_space.components().unwrap_or(channels);
@@ -118,22 +113,6 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
         frame.components.push(*component);
     }
     Ok(frame)
-}
-
-fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
-    let id = match color_space {
-        ColorSpace::Rgb => b"RGB"[usize::from(index)],
-        ColorSpace::Cmyk => b"CMYK"[usize::from(index)],
-        ColorSpace::Unknown => index,
-        _ => index + 1,
-    };
-    let chrominance = is_chrominance(color_space, index.into());
-    let is_luminance = !chrominance && matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
-    Component {
-        id,
-        sampling: if is_luminance { luminance } else { Sampling::ONE },
-        quant_table: chrominance.into(),
-    }
 }
 
 fn tables(options: &EncodeOptions) -> Result<Tables> {

@@ -1,10 +1,24 @@
 //! What faults mean for the picture.
 
-use super::{DecoderCore, Event, State};
+use super::{DecoderCore, Event, State, Stream};
 use crate::error::{Error, Fault, Warning};
+use crate::process::Padding;
 use crate::syntax::marker;
 
+impl Stream {
+    /// Out of line, or the compiler tests the number before the `Option`, and valgrind objects.
+    #[inline(never)]
+    pub(super) fn sound_rows(&self) -> usize {
+        self.damage.map_or(usize::MAX, |(_, rows)| rows as usize)
+    }
+}
+
 impl DecoderCore {
+    /// For the scan that has just started.
+    pub fn set_padding(&mut self, padding: Padding) {
+        self.scan_reader.padding = padding;
+    }
+
     /// Notes what a fault in this band means for the picture.
     pub(super) fn warn(&mut self, fault: Fault, offset: u64, band: usize) -> Event {
         let warning = Warning { fault, offset };

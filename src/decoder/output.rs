@@ -2,6 +2,7 @@
 
 use super::pixels::PixelWriter;
 use super::{DecoderCore, Layout, Rendering, State, headers};
+use crate::dsp::Level;
 use crate::error::{Cause, Limit, Result};
 use crate::image::{Plane, PlaneShape, check_buffer};
 use crate::process::Retention;
@@ -149,8 +150,13 @@ impl DecoderCore {
             if is_needed && self.stream.sequence.is_some() {
                 pass.layout.export_band(frame, &self.hierarchy, pass.next_band, &mut self.planes);
             } else if is_needed && frame.mode.is_dct() {
+                // At 12 bits and at unusual scales, only the scalar form wraps.
+                let Rendering { wrap_overflow, scale, .. } = pass.layout.rendering;
+                let is_rare = frame.precision > 8 || !matches!(scale, 1 | 2 | 4 | 8);
+                let end = (pass.next_band + 1) * frame.band_height();
+                let wraps = wrap_overflow && is_rare && self.stream.sound_rows() < end;
                 pass.renderer.render_band(
-                    self.level,
+                    if wraps { Level::Scalar } else { self.level },
                     frame,
                     &self.processes.dct,
                     pass.next_band,

@@ -1,10 +1,11 @@
-//! The default sequences of scans.
+//! The default components of a frame, and the default sequences of scans.
 
 use std::ops::Range;
 
 use super::T81_MCU_UNITS;
 use crate::error::Result;
-use crate::syntax::{Frame, Mode, Scan, ScanComponent};
+use crate::image::{ColorSpace, Sampling};
+use crate::syntax::{Component, Frame, Mode, Scan, ScanComponent};
 
 /// Ss, Se, Ah and Al.
 type Part = [u8; 4];
@@ -41,6 +42,30 @@ const YCBCR_PROGRESSION: &[(Part, Option<usize>)] = &[
     (AC_LAST_BIT, Some(1)),
     (AC_LAST_BIT, Some(0)),
 ];
+
+/// Whether a component takes the second table of each kind.
+#[must_use]
+pub fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
+    matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck) && matches!(index, 1 | 2)
+}
+
+/// The usual label, sampling factors and quantization table of a component.
+#[must_use]
+pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
+    let id = match color_space {
+        ColorSpace::Rgb => b"RGB"[usize::from(index)],
+        ColorSpace::Cmyk => b"CMYK"[usize::from(index)],
+        ColorSpace::Unknown => index,
+        _ => index + 1,
+    };
+    let chrominance = is_chrominance(color_space, index.into());
+    let is_luminance = !chrominance && matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
+    Component {
+        id,
+        sampling: if is_luminance { luminance } else { Sampling::ONE },
+        quant_table: chrominance.into(),
+    }
+}
 
 /// Gives `add` each scan of the default script for a frame, with every table in slot 0.
 ///

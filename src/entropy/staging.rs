@@ -44,9 +44,9 @@ impl Staging {
     }
 
     /// Starts a segment that is empty, because this marker stands in its place.
-    pub fn open_closed(&mut self, terminator: u8) {
+    pub fn open_closed(&mut self, terminator: u8, is_cut: bool) {
         self.open();
-        (self.terminator, self.is_cut) = (Some(terminator), true);
+        (self.terminator, self.is_cut) = (Some(terminator), is_cut);
     }
 
     /// The marker that ends the segment, once it has been read. The end of input counts as EOI.

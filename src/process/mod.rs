@@ -19,7 +19,7 @@ mod traits;
 
 pub use huffman_scan::HuffmanScan;
 pub use plan::{Plan, Restart, SentTables};
-pub use scan_reader::{Recovery, ScanEvent, ScanReader};
+pub use scan_reader::{Padding, Recovery, ScanEvent, ScanReader};
 pub use traits::{
     DecodeTarget, Decoded, EncodeContext, FrameDecoder, FrameEncoder, Retention, ScanStart,
 };

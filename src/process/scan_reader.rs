@@ -22,6 +22,17 @@ pub enum ScanEvent {
     End(u8),
 }
 
+/// How much is decoded from zeros where data is missing. The rest is concealed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Padding {
+    /// The MCU in which it runs out.
+    Mcu,
+    /// The row of MCUs, as in libjpeg-turbo's lossless decoder.
+    Row,
+    /// Even a whole restart interval, as in its arithmetic decoder.
+    Interval,
+}
+
 /// What to do about a marker that stands where a restart marker is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Recovery {
@@ -71,6 +82,9 @@ pub struct ScanReader {
     next_restart: u8,
     /// The interval's data ran out, so the rest of its MCUs are concealed.
     lost: bool,
+    pub padding: Padding,
+    /// Whether zeros are completing a row.
+    is_padding: bool,
     /// Unread bytes to have before decoding is tried again. It doubles with each failure, so input
     /// that comes a byte at a time still takes linear time.
     wanted: usize,
@@ -115,6 +129,8 @@ impl ScanReader {
             left_in_interval,
             next_restart,
             lost,
+            padding: Padding::Mcu,
+            is_padding: false,
             wanted,
             fresh,
             audit: Audit::default(),
@@ -162,7 +178,7 @@ impl ScanReader {
     /// A caller that recovers from [`Fault::RestartMismatch`] in its own way calls this before the next step.
     pub fn resume(&mut self, unread_marker: Option<u8>, process: &mut dyn FrameDecoder) {
         if let Some(marker) = unread_marker {
-            self.staging.open_closed(marker);
+            self.staging.open_closed(marker, self.padding != Padding::Interval);
         } else {
             self.staging.open();
             self.lost = false;
@@ -271,9 +287,11 @@ impl ScanReader {
         let starved = decoded.mcus < count && decoded.fault.is_none();
         (self.wanted, self.fresh) =
             (if starved { 2 * self.staging.unread() + 32 } else { 0 }, false);
-        self.lost = decoded.lost;
         self.advance(decoded.mcus);
-        Ok(decoded.fault.map(|fault| self.fault(fault)))
+        let is_padding = self.padding == Padding::Row && decoded.lost && self.column > 0;
+        self.lost = decoded.lost && !is_padding;
+        let is_news = !std::mem::replace(&mut self.is_padding, is_padding);
+        Ok(decoded.fault.filter(|_| is_news).map(|fault| self.fault(fault)))
     }
 
     fn advance(&mut self, mcus: usize) {

@@ -39,10 +39,12 @@ impl InverseDct {
         Self { factored: FactoredInverse::new(method, &self.steps, self.range), ..self }
     }
 
-    /// Lets 8-bit blocks of full size overflow as in libjpeg-turbo on x86, where they would be clamped.
+    /// Lets blocks overflow as in libjpeg-turbo on x86, where they would be clamped.
+    ///
+    /// The vector form notices that only for 8-bit samples at full size.
     #[must_use]
     pub fn wrapping(self, wraps: bool) -> Self {
-        Self { wraps: wraps && self.size == 8 && self.range == SampleRange::unsigned(8), ..self }
+        Self { wraps, ..self }
     }
 
     /// Turns a row of blocks into rows of samples, `stride` samples apart.
@@ -58,13 +60,13 @@ impl InverseDct {
         // The usual sizes get code of their own, with the weights as constants.
         match self.size {
             8 => {
-                dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride))
+                dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride));
             }
             4 if !T::WIDE => {
-                dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride))
+                dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride));
             }
             2 if !T::WIDE => {
-                dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride))
+                dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride));
             }
             _ => dispatch!(level, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),
         }
@@ -97,7 +99,7 @@ impl InverseDct {
         let (size, guard) = (self.size, guard_bits(T::WIDE));
         let bits = WEIGHT_BITS + extra_bits(size);
         for (index, block) in blocks.iter().enumerate() {
-            if self.wraps {
+            if self.wraps && size == 8 && !T::WIDE {
                 wrapping::transform(block, &self.steps, &mut samples[index * 8..], stride);
                 continue;
             }
@@ -119,6 +121,8 @@ impl InverseDct {
 
     fn sample<T: Sample>(&self, value: i64) -> T {
         let SampleRange { center, min, max } = self.range;
+        let wraps = self.wraps && (T::WIDE || !matches!(self.size, 2 | 4));
+        let value = if wraps { wrapping::wrap_sample(value, self.range) } else { value };
         T::new((value + i64::from(center)).max(min.into()).min(max.into()) as i32)
     }
 }

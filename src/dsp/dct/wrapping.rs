@@ -2,11 +2,18 @@
 //!
 //! No picture gives such a block, but the zeros that complete a truncated file's last MCU do.
 
+use super::SampleRange;
 use super::weights::{WEIGHT_BITS, guard_bits, weights};
 use crate::image::{Block, Sample, to_natural};
 
 /// Two sums of odd frequencies are formed in 16 bits. These are their weights, by the parity of a sample.
 const SUM_WEIGHTS: [[i32; 2]; 2] = [[9633, 6437], [-6436, 9633]];
+
+/// Where it has no vector code, a sample is clamped through a table four times the size of its range.
+pub fn wrap_sample(value: i64, range: SampleRange) -> i64 {
+    let half = 2 * (i64::from(range.max) + 1);
+    ((value + half) & (2 * half - 1)) - half
+}
 
 /// Turns a block into 8 x 8 samples of 8 bits, in rows `stride` samples apart.
 pub fn transform<T: Sample>(block: &Block, steps: &[u16; 64], samples: &mut [T], stride: usize) {

@@ -18,6 +18,8 @@ pub struct Refinement {
     known: u64,
     /// A bit for each of them, the last one lowest.
     corrections: u64,
+    /// A coefficient that a run has led out of the band, and where libjpeg puts it.
+    stray: (i16, u8),
 }
 
 /// Reads one block. `band` masks the scan's positions, and `bit` is the value of the bit that it codes.
@@ -32,7 +34,7 @@ pub fn read_refinement<I: Isa>(
     flaw: &mut Flaw,
 ) -> Refinement {
     let mut zeros = masks::equal(isa, block, 0) & band;
-    let mut refinement = Refinement { known: band & !zeros, corrections: 0 };
+    let mut refinement = Refinement { known: band & !zeros, corrections: 0, stray: (0, 0) };
     let mut uncorrected = refinement.known.count_ones();
     if *eob_run == 0 {
         let (mut position, end) = (band.trailing_zeros(), 64 - band.leading_zeros());
@@ -51,6 +53,7 @@ pub fn read_refinement<I: Isa>(
             if target == 0 {
                 // The run leads out of the band, which only sixteen zeros may do harmlessly.
                 flaw.note(Flaw::Run, size != 0);
+                refinement.stray = (value, end.min(63) as u8);
                 break;
             }
             let passed = target.trailing_zeros() - (position + run);
@@ -83,6 +86,9 @@ impl Refinement {
         if self.known != 0 {
             let in_order = self.corrections.reverse_bits() >> (64 - self.known.count_ones());
             masks::refine(isa, block, masks::deposit(isa, in_order, self.known), bit);
+        }
+        if self.stray.0 != 0 {
+            block[usize::from(self.stray.1) % 64] = self.stray.0;
         }
     }
 

@@ -3,7 +3,7 @@
 /// Table D.3: Qe, the next state after the less and after the more probable symbol, and whether
 /// the less probable one makes the two change places.
 #[rustfmt::skip]
-const STATES: [(u16, u8, u8, u8); 113] = [
+pub const STATES: [(u16, u8, u8, u8); 113] = [
     (0x5A1D,   1,   1, 1), (0x2586,  14,   2, 0), (0x1114,  16,   3, 0), (0x080B,  18,   4, 0),
     (0x03D8,  20,   5, 0), (0x01DA,  23,   6, 0), (0x00E5,  25,   7, 0), (0x006F,  28,   8, 0),
     (0x0036,  30,   9, 0), (0x001A,  33,  10, 0), (0x000D,  35,  11, 0), (0x0006,   9,  12, 0),

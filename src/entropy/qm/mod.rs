@@ -11,7 +11,7 @@ mod estimate;
 
 pub use decoder::{QmDecoder, Registers};
 pub use encoder::{QmCursor, QmEncoder};
-pub use estimate::Estimate;
+pub use estimate::{Estimate, STATES};
 
 #[cfg(test)]
 mod tests {

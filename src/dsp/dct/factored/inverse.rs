@@ -7,7 +7,7 @@ use super::{
     transpose32,
 };
 use crate::dsp::Level;
-use crate::dsp::dct::{Method, SampleRange, order};
+use crate::dsp::dct::{Method, SampleRange, order, wrapping};
 use crate::dsp::simd::{Isa, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, to_natural};
 
@@ -78,7 +78,7 @@ impl FactoredInverse {
                         .map(|value| (value >> 5).into()),
                     Steps::FastWide(steps) => {
                         transform(|k| (i64::from(block[k]) * i64::from(steps[k])) >> 12)
-                            .map(|value| value >> 4)
+                            .map(|value| wrapping::wrap_sample(value >> 4, self.range))
                     }
                     Steps::Float(steps) => transform(|k| f32::from(block[k]) * steps[k])
                         .map(|value| round(value).into()),
