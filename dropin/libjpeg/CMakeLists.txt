@@ -1,0 +1,20 @@
+file(GLOB headers include/*.h)
+panjpeg_add_dropin(jpeg62 PACKAGE panjpeg-libjpeg62 NAME jpeg SOVERSION 62 MAP libjpeg62.map HEADERS ${headers})
+panjpeg_add_dropin(jpeg8 PACKAGE panjpeg-libjpeg8 NAME jpeg SOVERSION 8 MAP libjpeg8.map NO_NAMELINK)
+target_include_directories(jpeg62 INTERFACE include)
+target_include_directories(jpeg8 INTERFACE include)
+target_compile_definitions(jpeg8 INTERFACE JPEG_LIB_VERSION=80)
+
+if(PANJPEG_INSTALL)
+    # With a link to the headers, the drop-ins' folder is all the prefix that find_package(JPEG) needs.
+    set(folder "${CMAKE_INSTALL_LIBDIR}/panjpeg")
+    file(RELATIVE_PATH target "${CMAKE_INSTALL_FULL_LIBDIR}/panjpeg" "${CMAKE_INSTALL_FULL_INCLUDEDIR}/panjpeg")
+    file(MAKE_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/link")
+    file(CREATE_LINK "${target}" "${CMAKE_CURRENT_BINARY_DIR}/link/include" SYMBOLIC)
+    install(DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}/link/" DESTINATION "${folder}")
+    install(FILES libjpeg.pc DESTINATION "${folder}/pkgconfig")
+endif()
+
+if(PANJPEG_TESTS)
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,322 @@
+//! What each marker and segment does to the public fields.
+
+use std::ffi::c_int;
+
+use panjpeg::container;
+use panjpeg::image::to_natural;
+use panjpeg::syntax::{Entropy, Input, Mode, Supply, TableClass, Tables, marker, read_count};
+
+use super::input::{Next, Reached, Waiting};
+use super::screening::screen;
+use super::{Decoding, Decompressor, IN_HEADER, READY};
+use crate::abi::{Boolean, ComponentInfo, MAX_COMPONENTS, MAX_DIMENSION, Ptr};
+use crate::color;
+use crate::geometry::too_many_components;
+use crate::memory::Pool;
+use crate::message::{
+    JERR_BAD_LENGTH, JERR_BAD_PRECISION, JERR_BAD_SAMPLING, JERR_EOI_EXPECTED, JERR_IMAGE_TOO_BIG,
+    JERR_SOF_DUPLICATE, JERR_SOF_NO_SOS, JERR_SOF_UNSUPPORTED, JERR_SOI_DUPLICATE, JERR_SOS_NO_SOF,
+    JERR_UNKNOWN_MARKER, JTRC_DAC, JTRC_DHT, JTRC_DQT, JTRC_DRI, JTRC_EOI, JTRC_HUFFBITS,
+    JTRC_PARMLESS_MARKER, JTRC_QUANTVALS, JTRC_SOF, JTRC_SOF_COMPONENT, JTRC_SOI, JTRC_SOS,
+    JTRC_SOS_COMPONENT, JTRC_SOS_PARAMS, JTRC_UNKNOWN_IDS, JWRN_ADOBE_XFORM, Result, require,
+};
+use crate::number::Number;
+use crate::tables::public_tables;
+
+/// `JDITHER_FS`.
+pub const DITHER_BY_DIFFUSION: c_int = 2;
+
+impl Decompressor {
+    /// After the first scan's header. A program's `error_exit` may mend a size that is too large, and return.
+    pub(super) fn end_header(self) -> Result {
+        if let Err(error) = self.with(|work| work.adopt_size()) {
+            self.raise(error);
+            self.fields().expect(&[IN_HEADER])?;
+            self.with(|work| work.adopt_size())?;
+        }
+        self.with(|work| work.choose_defaults())?;
+        self.enter(READY)
+    }
+}
+
+impl Decoding<'_> {
+    pub(super) fn expect_stream(&mut self) -> Result {
+        self.public.common.expect(&[super::START])?;
+        self.state.forget(Pool::Image);
+        self.state.is_complete = false;
+        let public = &mut *self.public;
+        (public.comp_info, public.coef_bits) = (Ptr::NULL, Ptr::NULL);
+        (public.input_scan_number, public.unread_marker) = (0, 0);
+        Ok(())
+    }
+
+    pub(super) fn meet_marker(&mut self, code: u8) -> Result {
+        let refusal = self.state.picture.refusal;
+        let has_frame = self.state.core.frame().is_some() || refusal.is_some();
+        (self.state.picture.is_in_scan, self.public.unread_marker) = (false, 0);
+        match code {
+            marker::SOI => return self.meet_start(),
+            marker::EOI if refusal.is_some() => return Err(JERR_SOF_NO_SOS.into()),
+            marker::EOI => self.trace(1, JTRC_EOI),
+            _ if marker::stands_alone(code) => self.trace(1, JTRC_PARMLESS_MARKER.with([code])),
+            marker::SOS => refusal.map_or(require(has_frame, JERR_SOS_NO_SOF), Err)?,
+            marker::DQT | marker::DHT | marker::DAC | marker::DRI | marker::DNL => {
+                self.state.core.leave_segment();
+            }
+            _ if marker::is_metadata(code) => self.state.core.leave_segment(),
+            marker::SOF0..=marker::SOF15 if code & 4 != 0 || code == marker::JPG => {
+                return Err(JERR_SOF_UNSUPPORTED.with([code]));
+            }
+            marker::SOF0..=marker::SOF15 => require(!has_frame, JERR_SOF_DUPLICATE)?,
+            _ => return Err(JERR_UNKNOWN_MARKER.with([code])),
+        }
+        if !marker::stands_alone(code) {
+            let processor = self.state.handlers.processor(code);
+            self.public.unread_marker = code.into();
+            self.state.segment.clear();
+            self.state.picture.waiting = if processor.is_some() {
+                Waiting::Processor(processor)
+            } else {
+                Waiting::Segment(code)
+            };
+        }
+        Ok(())
+    }
+
+    fn meet_start(&mut self) -> Result {
+        self.trace(1, JTRC_SOI);
+        require(!std::mem::replace(&mut self.state.picture.has_started, true), JERR_SOI_DUPLICATE)?;
+        let public = &mut *self.public;
+        public_tables!(public).reset_conditioning();
+        (public.restart_interval, public.jpeg_color_space) = (0, color::UNKNOWN);
+        [public.saw_JFIF_marker, public.saw_Adobe_marker, public.CCIR601_sampling] =
+            [Boolean::FALSE; 3];
+        (public.JFIF_major_version, public.JFIF_minor_version) = (1, 1);
+        (public.density_unit, public.X_density, public.Y_density) = (0, 1, 1);
+        public.Adobe_transform = 0;
+        Ok(())
+    }
+
+    /// Gathers as much of a segment as is of use, and then applies it.
+    pub(super) fn gather_segment(&mut self, code: u8, input: &mut Input) -> Result<Next> {
+        let mut segment = std::mem::take(&mut self.state.segment);
+        let next = self.gather_into(&mut segment, code, input);
+        self.state.segment = segment;
+        next
+    }
+
+    fn gather_into(&mut self, segment: &mut Vec<u8>, code: u8, input: &mut Input) -> Result<Next> {
+        let mut fill_to = |segment: &mut Vec<u8>, len: usize| -> Result<bool> {
+            let bytes = input.take(len.saturating_sub(segment.len()));
+            segment.try_reserve(bytes.len())?;
+            segment.extend_from_slice(bytes);
+            Ok(segment.len() >= len)
+        };
+        if !fill_to(segment, 2)? {
+            return Ok(Next::Fill);
+        }
+        let stated = i32::from(u16::from_be_bytes([segment[0], segment[1]])) - 2;
+        let is_optional = marker::is_metadata(code) || code == marker::DNL;
+        let wanted = if is_optional { self.state.handlers.wanted(code) } else { usize::MAX };
+        let is_whole = fill_to(segment, 2 + stated.size().min(wanted))?;
+        let payload = &segment[2..];
+        if !is_optional {
+            require(stated >= 0, JERR_BAD_LENGTH)?;
+            screen(code, stated.size(), payload, self.state.core.frame())?;
+        }
+        if !is_whole {
+            return Ok(Next::Fill);
+        }
+        (self.state.picture.waiting, self.public.unread_marker) = (Waiting::Nothing, 0);
+        let mut whole = Input { bytes: segment, supply: Supply::Flowing, offset: 0 };
+        match code {
+            _ if is_optional => return self.read_metadata(code, payload, stated),
+            marker::SOS => {
+                let is_expected =
+                    self.state.core.scans() == 0 || self.state.core.has_several_scans();
+                require(is_expected, JERR_EOI_EXPECTED)?;
+                return self.step_core(&mut whole);
+            }
+            marker::DQT => self.read_quant_tables(payload)?,
+            marker::DHT => self.read_huffman_tables(payload)?,
+            marker::DAC => self.read_conditioning(payload)?,
+            marker::DRI => {
+                self.public.restart_interval = read_count(code, payload, false)?;
+                self.trace(1, JTRC_DRI.with([self.public.restart_interval]));
+            }
+            _ => {
+                if let Err(refusal) = self.announce_frame(code, payload) {
+                    self.state.picture.refusal = Some(refusal);
+                    self.state.core.leave_segment();
+                } else {
+                    self.step_core(&mut whole)?;
+                    self.publish_frame()?;
+                }
+            }
+        }
+        Ok(Next::Step)
+    }
+
+    fn read_quant_tables(&mut self, payload: &[u8]) -> Result {
+        let mut result = Ok(());
+        Tables::default().read_quant(payload, |slot, precision, steps| {
+            let steps = to_natural(steps);
+            self.trace(1, JTRC_DQT.with([slot, precision]));
+            if self.public.common.trace_level() >= 2 {
+                steps
+                    .as_chunks::<8>()
+                    .0
+                    .iter()
+                    .for_each(|&row| self.trace(2, JTRC_QUANTVALS.with(row)));
+            }
+            result =
+                result.and(public_tables!(self.public).set_quant(slot.into(), steps, self.memory));
+        })?;
+        result
+    }
+
+    fn read_huffman_tables(&mut self, payload: &[u8]) -> Result {
+        let mut result = Ok(());
+        Tables::default().read_huffman(payload, |class, slot, spec| {
+            self.trace(1, JTRC_DHT.with([(class as u8) << 4 | slot]));
+            spec.counts
+                .as_chunks::<8>()
+                .0
+                .iter()
+                .for_each(|&half| self.trace(2, JTRC_HUFFBITS.with(half)));
+            result = result.and(public_tables!(self.public).set_huffman(
+                (class, slot),
+                spec,
+                self.memory,
+            ));
+        })?;
+        result
+    }
+
+    fn read_conditioning(&mut self, payload: &[u8]) -> Result {
+        Ok(Tables::default().read_conditioning(payload, |class, slot, value| {
+            self.trace(1, JTRC_DAC.with([(class as u8) << 4 | slot, value]));
+            let (public, slot) = (&mut *self.public, usize::from(slot));
+            match class {
+                TableClass::Dc => {
+                    (public.arith_dc_L[slot], public.arith_dc_U[slot]) = (value & 15, value >> 4);
+                }
+                TableClass::Ac => public.arith_ac_K[slot] = value,
+            }
+        })?)
+    }
+
+    /// Publishes a frame header's own fields, which a program may look at even if it is then refused.
+    fn announce_frame(&mut self, code: u8, payload: &[u8]) -> Result {
+        let (&[precision, y0, y1, x0, x1, count], list) =
+            payload.split_first_chunk().ok_or(JERR_BAD_LENGTH)?;
+        let [height, width] = [[y0, y1], [x0, x1]].map(|side| u32::from(u16::from_be_bytes(side)));
+        (self.public.image_width, self.public.image_height) = (width, height);
+        (self.public.data_precision, self.public.num_components) = (precision.into(), count.into());
+        self.trace(1, JTRC_SOF.with([code.into(), width, height, count.into()]));
+        let list =
+            list.as_chunks().0.iter().map(|&[id, both, slot]| [id, both >> 4, both & 15, slot]);
+        list.clone().for_each(|component| self.trace(1, JTRC_SOF_COMPONENT.with(component)));
+
+        self.state.is_lossless = code & 3 == 3;
+        let is_allowed = match precision {
+            8 => true,
+            _ if std::env::var_os("PANJPEG_LIBJPEG_8BIT").is_some() => false,
+            _ => precision == 12 || (self.state.is_lossless && (2..=16).contains(&precision)),
+        };
+        require(is_allowed, JERR_BAD_PRECISION.with([precision]))?;
+        require(usize::from(count) <= MAX_COMPONENTS, too_many_components(count))?;
+        let mut factors = list.flat_map(|[_, across, down, _]| [across, down]);
+        require(factors.all(|factor| (1..=4).contains(&factor)), JERR_BAD_SAMPLING)
+    }
+
+    fn publish_frame(&mut self) -> Result {
+        if self.state.permanent.components.is_null() {
+            self.state.permanent.components =
+                self.memory.allocate(Pool::Permanent, MAX_COMPONENTS)?;
+        }
+        let (public, frame) = (&mut *self.public, self.state.frame()?);
+        public.comp_info = self.state.permanent.components;
+        public.progressive_mode = (frame.mode == Mode::Progressive).into();
+        public.arith_code = (frame.entropy == Entropy::Arithmetic).into();
+        for ((index, info), component) in (0..).zip(public.components()?).zip(&frame.components) {
+            *info = ComponentInfo {
+                component_id: component.id.into(),
+                component_index: index,
+                h_samp_factor: component.sampling.horizontal().int(),
+                v_samp_factor: component.sampling.vertical().int(),
+                quant_tbl_no: component.quant_table.into(),
+                ..ComponentInfo::default()
+            };
+        }
+        #[cfg(abi8)]
+        {
+            (public.block_size, public.lim_Se) = (frame.unit_size().int(), 63);
+            public.natural_order = Ptr::to_constant(&crate::geometry::NATURAL_ORDER);
+            public.is_baseline = frame.baseline.into();
+        }
+        Ok(())
+    }
+
+    pub(super) fn meet_scan(&mut self) -> Result<Next> {
+        let scan = self.state.core.scan().clone();
+        self.public.cur_comp_info = [Ptr::NULL; 4];
+        self.public.name_scan(&scan);
+        self.trace(1, JTRC_SOS.with([scan.components.len()]));
+        for component in &scan.components {
+            let info = &mut self.public.components()?[component.index];
+            (info.dc_tbl_no, info.ac_tbl_no) =
+                (component.dc_table.into(), component.ac_table.into());
+            let message =
+                JTRC_SOS_COMPONENT.with([info.component_id, info.dc_tbl_no, info.ac_tbl_no]);
+            self.trace(1, message);
+        }
+        self.trace(1, JTRC_SOS_PARAMS.with([scan.start, scan.end, scan.high_bit, scan.low_bit]));
+        self.public.input_scan_number = self.state.core.scans().int();
+        if self.state.core.scans() == 1 {
+            return Ok(Next::FirstScan);
+        }
+        self.start_scan(panjpeg::process::Retention::Whole)
+            .map(|()| Next::Return(Reached::ScanHeader))
+    }
+
+    /// Gives the core the size in the public fields, which a program may have changed.
+    pub(super) fn adopt_size(&mut self) -> Result {
+        let (width, height) = (self.public.image_width, self.public.image_height);
+        require(width.max(height) <= MAX_DIMENSION, JERR_IMAGE_TOO_BIG.with([MAX_DIMENSION]))?;
+        self.state.core.set_size(width, height);
+        self.public.min_DCT_scaled_size.fill(self.state.frame()?.unit_size().int());
+        self.public.describe_frame(self.state.frame()?)
+    }
+
+    fn choose_defaults(&mut self) -> Result {
+        let (public, frame) = (&mut *self.public, self.state.frame()?);
+        let has_jfif = public.saw_JFIF_marker.get();
+        let transform = public.saw_Adobe_marker.get().then_some(public.Adobe_transform);
+        public.jpeg_color_space = color::number(container::color_space(frame, has_jfif, transform));
+        public.out_color_space = match public.jpeg_color_space {
+            color::YCBCR => color::RGB,
+            color::YCCK => color::CMYK,
+            same => same,
+        };
+        (public.scale_num, public.scale_denom, public.output_gamma) = (1, 1, 1.0);
+        (public.dct_method, public.dither_mode) = (0, DITHER_BY_DIFFUSION);
+        (public.desired_number_of_colors, public.colormap) = (256, Ptr::NULL);
+        [public.do_fancy_upsampling, public.do_block_smoothing, public.two_pass_quantize] =
+            [Boolean::TRUE; 3];
+        [public.buffered_image, public.raw_data_out, public.quantize_colors] = [Boolean::FALSE; 3];
+        [public.enable_1pass_quant, public.enable_external_quant, public.enable_2pass_quant] =
+            [Boolean::FALSE; 3];
+
+        match (&frame.components[..], has_jfif, transform) {
+            ([_, _, _], false, Some(odd @ 2..)) | ([_, _, _, _], _, Some(odd @ (1 | 3..))) => {
+                self.warn(JWRN_ADOBE_XFORM.with([odd]));
+            }
+            ([a, b, c], false, None) if ![[1, 2, 3], *b"RGB"].contains(&[a.id, b.id, c.id]) => {
+                self.trace(1, JTRC_UNKNOWN_IDS.with([a.id, b.id, c.id]));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! Application segments and comments: saved, examined, skipped, or left to the program.
+
+use std::ffi::{c_int, c_uint};
+
+use panjpeg::Adobe;
+use panjpeg::container::icc_chunks;
+use panjpeg::syntax::marker;
+
+use super::input::Next;
+use super::{Decoding, READY};
+use crate::abi::{Boolean, MarkerProcessor, Ptr, SavedMarker};
+use crate::memory::Pool;
+use crate::message::{
+    JERR_OUT_OF_MEMORY, JERR_UNKNOWN_MARKER, JTRC_ADOBE, JTRC_APP0, JTRC_APP14, JTRC_JFIF,
+    JTRC_JFIF_BADTHUMBNAILSIZE, JTRC_JFIF_EXTENSION, JTRC_JFIF_THUMBNAIL, JTRC_MISC_MARKER,
+    JTRC_THUMB_JPEG, JTRC_THUMB_PALETTE, JTRC_THUMB_RGB, JWRN_BOGUS_ICC, JWRN_JFIF_MAJOR, Result,
+    require,
+};
+use crate::number::Number;
+
+/// The bytes of a JFIF segment before its thumbnail, and all of Adobe's.
+const JFIF_BYTES: usize = 14;
+const ADOBE_BYTES: usize = 12;
+
+/// What is done with one kind of segment.
+#[derive(Clone, Copy, Default)]
+struct Handler {
+    processor: MarkerProcessor,
+    saved_bytes: usize,
+}
+
+/// For APP0 to APP15, and COM.
+#[derive(Default)]
+pub struct Handlers([Handler; 17]);
+
+impl Handlers {
+    fn index(code: u8) -> Option<usize> {
+        marker::is_metadata(code).then(|| usize::from(code - marker::APP0).min(16))
+    }
+
+    fn get(&self, code: u8) -> Handler {
+        Self::index(code).map(|index| self.0[index]).unwrap_or_default()
+    }
+
+    fn set(&mut self, code: c_int, handler: Handler) -> Result {
+        self.0[Self::index(code.byte()).ok_or(JERR_UNKNOWN_MARKER.with([code]))?] = handler;
+        Ok(())
+    }
+
+    pub fn processor(&self, code: u8) -> MarkerProcessor {
+        self.get(code).processor
+    }
+
+    /// How much of a payload is read: what is saved, and at least what is examined.
+    pub fn wanted(&self, code: u8) -> usize {
+        self.get(code).saved_bytes.max(match code {
+            marker::APP0 => JFIF_BYTES,
+            Adobe::MARKER => ADOBE_BYTES,
+            _ => 0,
+        })
+    }
+}
+
+impl Decoding<'_> {
+    pub fn save_markers(&mut self, code: c_int, limit: c_uint) -> Result {
+        self.state.handlers.set(code, Handler { processor: None, saved_bytes: limit.size() })
+    }
+
+    pub fn set_marker_processor(&mut self, code: c_int, processor: MarkerProcessor) -> Result {
+        self.state.handlers.set(code, Handler { processor, saved_bytes: 0 })
+    }
+
+    /// Takes the start of a payload that has `stated` bytes, which in a malformed one is negative.
+    pub(super) fn read_metadata(&mut self, code: u8, start: &[u8], stated: c_int) -> Result<Next> {
+        if self.state.handlers.get(code).saved_bytes > 0 && stated >= 0 {
+            let saved = SavedMarker {
+                next: Ptr::NULL,
+                marker: code,
+                original_length: stated.dimension(),
+                data_length: start.len().dimension(),
+                data: self.memory.store(Pool::Image, start)?,
+            };
+            let saved = self.memory.place(Pool::Image, saved)?;
+            match std::mem::replace(&mut self.state.picture.last_saved, saved).get_mut() {
+                Some(last) if !self.public.marker_list.is_null() => last.next = saved,
+                _ => self.public.marker_list = saved,
+            }
+        }
+        match code {
+            marker::APP0 => self.examine_jfif(start, stated),
+            Adobe::MARKER => self.examine_adobe(start, stated),
+            _ => self.trace(1, JTRC_MISC_MARKER.with([code.into(), stated])),
+        }
+        let rest = stated.size() - start.len();
+        Ok(if rest > 0 { Next::Skip(rest.long()) } else { Next::Step })
+    }
+
+    /// The public fields take any unit, so they are filled from the bytes.
+    fn examine_jfif(&mut self, start: &[u8], stated: c_int) {
+        let public = &mut *self.public;
+        match start.split_at_checked(5) {
+            Some((b"JFIF\0", &[major, minor, unit, x0, x1, y0, y1, width, height, ..])) => {
+                let [x, y] = [[x0, x1], [y0, y1]].map(u16::from_be_bytes);
+                (public.JFIF_major_version, public.JFIF_minor_version) = (major, minor);
+                (public.density_unit, public.X_density, public.Y_density) = (unit, x, y);
+                public.saw_JFIF_marker = Boolean::TRUE;
+                if major != 1 {
+                    self.warn(JWRN_JFIF_MAJOR.with([major, minor]));
+                }
+                self.trace(1, JTRC_JFIF.with([major.into(), minor.into(), x, y, unit.into()]));
+                if [width, height] != [0; 2] {
+                    self.trace(1, JTRC_JFIF_THUMBNAIL.with([width, height]));
+                }
+                let thumbnail = stated - JFIF_BYTES.int();
+                if thumbnail != 3 * width.int() * height.int() {
+                    self.trace(1, JTRC_JFIF_BADTHUMBNAILSIZE.with([thumbnail]));
+                }
+            }
+            Some((b"JFXX\0", &[kind, ..])) => {
+                let message = match kind {
+                    0x10 => JTRC_THUMB_JPEG.with([stated]),
+                    0x11 => JTRC_THUMB_PALETTE.with([stated]),
+                    0x13 => JTRC_THUMB_RGB.with([stated]),
+                    _ => JTRC_JFIF_EXTENSION.with([kind.into(), stated]),
+                };
+                self.trace(1, message);
+            }
+            _ => self.trace(1, JTRC_APP0.with([stated])),
+        }
+    }
+
+    fn examine_adobe(&mut self, start: &[u8], stated: c_int) {
+        let Some(Adobe { version, flags: [first, second], transform }) = Adobe::read(start) else {
+            return self.trace(1, JTRC_APP14.with([stated]));
+        };
+        (self.public.saw_Adobe_marker, self.public.Adobe_transform) = (Boolean::TRUE, transform);
+        self.trace(1, JTRC_ADOBE.with([version, first, second, transform.into()]));
+    }
+
+    /// Joins the saved pieces of a profile, in memory from `malloc`.
+    pub fn join_icc_profile(&mut self) -> Result<Option<(Ptr<u8>, usize)>> {
+        self.public.expect_from(READY)?;
+        let first = self.public.marker_list;
+        let payloads =
+            std::iter::successors(first.get(), |saved| saved.next.get()).filter_map(|saved| {
+                // SAFETY: a saved marker says how long its data is.
+                let payload = unsafe { saved.data.items(saved.data_length.size()) }?;
+                let is_piece = payload.len() >= 14 && payload.starts_with(b"ICC_PROFILE\0");
+                (saved.marker == marker::APP0 + 2 && is_piece).then_some(payload)
+            });
+        let Some(chunks) = icc_chunks(payloads.clone()) else {
+            if payloads.count() > 0 {
+                self.warn(JWRN_BOGUS_ICC);
+            }
+            return Ok(None);
+        };
+        let len = chunks.clone().map(<[u8]>::len).sum();
+        // SAFETY: any size may be asked for, and the result is null or has that size.
+        let profile = unsafe { Ptr::new(libc::malloc(len).cast::<u8>()) };
+        require(!profile.is_null(), JERR_OUT_OF_MEMORY.with([11]))?;
+        chunks.fold(0, |at, chunk| {
+            // SAFETY: the chunks add up to the size of the new memory.
+            unsafe { profile.raw().add(at).copy_from_nonoverlapping(chunk.as_ptr(), chunk.len()) };
+            at + chunk.len()
+        });
+        Ok(Some((profile, len)))
+    }
+}

@@ -1,0 +1,221 @@
+//! From the settings in the public fields to a [`Rendering`], and back to the size of the output.
+
+use std::ffi::c_uint;
+
+use panjpeg::decoder::{Layout, Rendering};
+use panjpeg::syntax::Entropy;
+use panjpeg::{PixelFormat, Region};
+
+use super::{BETWEEN_PASSES, Decoding, READY, SCANLINES};
+use crate::abi::{Boolean, Ptr};
+use crate::color::{self, CMYK, GRAY, RGB, RGB565, YCBCR, YCCK};
+use crate::geometry::SampleType;
+use crate::message::{
+    JERR_BAD_CROP_SPEC, JERR_BAD_J_COLORSPACE, JERR_BAD_PRECISION, JERR_CCIR601_NOTIMPL,
+    JERR_CONVERSION_NOTIMPL, JERR_EMPTY_IMAGE, JERR_FRACT_SAMPLE_NOTIMPL, JERR_NOTIMPL,
+    JERR_WIDTH_OVERFLOW, NO_ARITHMETIC, Result, require,
+};
+use crate::number::Number;
+
+/// `sample_range_limit` points 256 bytes in.
+#[expect(clippy::cast_possible_truncation, reason = "it keeps a sample")]
+static RANGE_LIMIT: [u8; 1408] = {
+    let (mut table, mut index) = ([0; 1408], 256);
+    while index < table.len() {
+        table[index] = match index {
+            512..896 => 255,
+            896..1280 => 0,
+            _ => index as u8,
+        };
+        index += 1;
+    }
+    table
+};
+
+impl Decoding<'_> {
+    /// The scale in eighths, rounded up.
+    fn scale(&self) -> u8 {
+        let [above, below] = [self.public.scale_num, self.public.scale_denom].map(u64::from);
+        let fits = |eighths: &u8| above * 8 <= below * u64::from(*eighths);
+        if self.state.is_lossless { 8 } else { (1..16).find(fits).unwrap_or(16) }
+    }
+
+    /// Publishes the size of the output, with every component at the picture's scale.
+    pub fn scale_picture(&mut self) -> Result {
+        let (scale, is_lossless) = (self.scale(), self.state.is_lossless);
+        let public = &mut *self.public;
+        [public.output_width, public.output_height] = [public.image_width, public.image_height]
+            .map(|side| (u64::from(side) * u64::from(scale)).div_ceil(8).dimension());
+        if !is_lossless {
+            public.min_DCT_scaled_size.fill(scale.into());
+            public
+                .components()?
+                .iter_mut()
+                .for_each(|info| info.DCT_scaled_size.fill(scale.into()));
+        }
+        Ok(())
+    }
+
+    pub fn calculate_output(&mut self) -> Result {
+        self.public.common.expect(&[READY])?;
+        self.adopt_size()?;
+        self.scale_picture()?;
+        let frame = self.state.frame()?;
+        let layout = Layout::new(frame, Rendering { scale: self.scale(), ..Rendering::default() })?;
+        let (public, max) = (&mut *self.public, frame.max_sampling());
+        for (index, info) in
+            public.components()?.iter_mut().take(frame.components.len()).enumerate()
+        {
+            let component = layout.component(frame, index);
+            let scaled = |side: u32, samples: usize, factor: usize| {
+                (side.size() * samples).div_ceil(factor * frame.unit_size()).dimension()
+            };
+            info.DCT_scaled_size.fill(component.blocks.size.int());
+            info.downsampled_width = scaled(frame.width, component.across.0, max.horizontal());
+            info.downsampled_height = scaled(frame.height, component.down.0, max.vertical());
+        }
+        public.out_color_components = match public.out_color_space {
+            RGB565 => 3,
+            space => color::channels(space).map_or(public.num_components, Number::int),
+        };
+        public.output_components =
+            if public.quantize_colors.get() { 1 } else { public.out_color_components };
+        self.public.rec_outbuf_height = if self.pairs_rows()? { max.vertical().int() } else { 1 };
+        Ok(())
+    }
+
+    /// Whether libjpeg would upsample and convert in one step, and so prefer to give whole groups of rows.
+    fn pairs_rows(&mut self) -> Result<bool> {
+        let public = &mut *self.public;
+        let (size, out) = (public.min_DCT_scaled_size[0], public.out_color_space);
+        let is_plain = !public.do_fancy_upsampling.get() && !public.CCIR601_sampling.get();
+        let converts =
+            public.jpeg_color_space == YCBCR && (out == RGB565 || color::rgb_format(out).is_some());
+        let [luma, blue, red] = public.components()? else { return Ok(false) };
+        let shapes = [luma, blue, red]
+            .map(|c| (c.h_samp_factor, c.v_samp_factor, c.DCT_scaled_size[0] == size));
+        let is_halved = matches!(shapes, [(2, 1 | 2, true), (1, 1, true), (1, 1, true)]);
+        Ok(is_plain && converts && is_halved && !self.state.is_lossless)
+    }
+
+    /// Settles all that stays the same from pass to pass.
+    pub(super) fn prepare_output(&mut self) -> Result {
+        let (frame, precision) = (self.state.frame()?, self.public.data_precision);
+        require(self.public.image_width > 0 && self.public.image_height > 0, JERR_EMPTY_IMAGE)?;
+        let (is_lossless, is_arithmetic) =
+            (self.state.is_lossless, frame.entropy == Entropy::Arithmetic);
+        if precision != frame.precision.into() {
+            require(precision == 12 && !is_lossless, JERR_BAD_PRECISION.with([precision]))?;
+            self.state.core.widen_samples();
+            self.state.picture.is_widened = true;
+        }
+        if is_lossless {
+            (self.public.raw_data_out, self.public.scale_num, self.public.scale_denom) =
+                (Boolean::FALSE, 1, 1);
+        }
+        self.calculate_output()?;
+        self.public.sample_range_limit =
+            if precision <= 8 { Ptr::to_constant(&RANGE_LIMIT[256..]) } else { Ptr::NULL };
+        self.prepare_palettes()?;
+        let format =
+            if self.public.raw_data_out.get() { None } else { Some(self.choose_format()?) };
+        let stored = color::stored(self.public.jpeg_color_space);
+        self.state.picture.rendering = Rendering {
+            format,
+            color_space: if format.is_some() { stored } else { panjpeg::ColorSpace::Unknown },
+            scale: self.scale(),
+            triangle_filter: self.public.do_fancy_upsampling.get(),
+            isolate_region: true,
+            wrap_overflow: true,
+            ..Rendering::default()
+        };
+        if format.is_some() {
+            self.check_upsampling()?;
+        }
+        require(!(is_lossless && is_arithmetic), NO_ARITHMETIC)
+    }
+
+    /// What the core is to give: the output itself, or what RGB565 is made from.
+    fn choose_format(&mut self) -> Result<PixelFormat> {
+        let (stored, out) = (self.public.jpeg_color_space, self.public.out_color_space);
+        let count = self.state.frame()?.components.len();
+        require(
+            color::stored(stored).components().is_none_or(|own| own == count),
+            JERR_BAD_J_COLORSPACE,
+        )?;
+        let converts = !self.state.is_lossless;
+        Ok(match (out, color::rgb_format(out), stored) {
+            (GRAY, _, GRAY) => PixelFormat::Gray,
+            (GRAY, _, YCBCR | RGB) if converts => PixelFormat::Gray,
+            (_, Some(format), RGB) => format,
+            (_, Some(format), GRAY | YCBCR) if converts => format,
+            (RGB565, _, GRAY | YCBCR | RGB) if converts && self.public.data_precision == 8 => {
+                if self.public.dither_mode == 0 {
+                    PixelFormat::Rgb
+                } else {
+                    PixelFormat::Components
+                }
+            }
+            (CMYK, _, YCCK) if converts => PixelFormat::Cmyk,
+            (_, None, _) if out == stored && out != RGB565 => PixelFormat::Components,
+            _ => return Err(JERR_CONVERSION_NOTIMPL.into()),
+        })
+    }
+
+    fn check_upsampling(&mut self) -> Result {
+        require(!self.public.CCIR601_sampling.get(), JERR_CCIR601_NOTIMPL)?;
+        let frame = self.state.frame()?;
+        let layout = Layout::new(frame, self.state.picture.rendering)?;
+        for (index, info) in
+            self.public.components()?.iter_mut().take(frame.components.len()).enumerate()
+        {
+            let component = layout.component(frame, index);
+            let is_unused = component.blocks.columns.is_empty();
+            let is_whole =
+                [component.across, component.down].iter().all(|(from, to)| to % from == 0);
+            require(is_whole || is_unused, JERR_FRACT_SAMPLE_NOTIMPL)?;
+            info.component_needed = (!is_unused).into();
+        }
+        Ok(())
+    }
+
+    /// Narrows the rows. Takes and gives the left edge and the width.
+    pub fn crop(&mut self, samples: SampleType, span: Option<[c_uint; 2]>) -> Result<[c_uint; 2]> {
+        let public = &mut *self.public;
+        samples.check(public.data_precision, false)?;
+        require(!self.state.is_lossless && !public.raw_data_out.get(), JERR_NOTIMPL)?;
+        public.common.expect(&[SCANLINES, BETWEEN_PASSES])?;
+        require(public.output_scanline == 0, public.common.wrong_state())?;
+        let [left, width] = span.ok_or(JERR_BAD_CROP_SPEC)?;
+        let right =
+            left.checked_add(width).filter(|&right| width > 0 && right <= public.output_width);
+        let right = right.ok_or(JERR_WIDTH_OVERFLOW)?;
+        if width == public.output_width {
+            return Ok([left, width]);
+        }
+
+        let (frame, mut rendering) = (self.state.frame()?, self.state.picture.rendering);
+        let region = Region { x: left, y: 0, width, height: public.output_height };
+        let left = Layout::new(frame, Rendering { region: Some(region), ..rendering })?
+            .window
+            .start
+            .dimension();
+        rendering.region = Some(Region { x: left, width: right - left, ..region });
+        public.output_width = right - left;
+        let layout = Layout::new(frame, rendering)?;
+        for (index, info) in
+            public.components()?.iter_mut().take(frame.components.len()).enumerate()
+        {
+            let component = layout.component(frame, index);
+            // One sample across leaves nothing to interpolate between.
+            rendering.triangle_filter &=
+                component.width > 1 || component.across.0 * 2 != component.across.1;
+            info.downsampled_width = component.width.dimension();
+        }
+        self.state.picture.rendering = rendering;
+        if public.common.global_state == SCANLINES {
+            self.narrow_pass()?;
+        }
+        Ok([left, right - left])
+    }
+}

@@ -1,0 +1,214 @@
+//! Giving rows to the program: pixels, raw samples, or none.
+
+use std::ffi::{c_int, c_uint};
+
+use panjpeg::PixelFormat;
+use panjpeg::image::{Sample, Wide};
+
+use super::{Decoding, Decompressor, RAW_DATA, SCANLINES, rgb565};
+use crate::abi::{Ptr, Rows};
+use crate::color::{self, RGB565};
+use crate::geometry::SampleType;
+use crate::message::{
+    JERR_BAD_BUFFER_MODE, JERR_BUFFER_SIZE, JERR_NOTIMPL, JWRN_TOO_MUCH_DATA, Result, require,
+};
+use crate::number::Number;
+
+impl Decompressor {
+    /// What every call for rows begins with. Returns false if there are no more.
+    #[inline]
+    fn begin_rows(self, samples: SampleType, phase: c_int) -> Result<bool> {
+        let next = self.with(|work| {
+            let is_lossless = work.state.is_lossless;
+            samples.check(work.public.data_precision, is_lossless && phase == SCANLINES)?;
+            require(!is_lossless || phase == SCANLINES, JERR_NOTIMPL)?;
+            work.public.common.expect(&[phase]).map(|()| work.next_row())
+        })?;
+        match next {
+            Some((row, height)) => self.report_progress(row, height).map(|()| true),
+            None => self.warn(JWRN_TOO_MUCH_DATA).map(|()| false),
+        }
+    }
+
+    /// # Safety
+    /// `rows` has `count` rows of the output's width.
+    pub unsafe fn read_scanlines(
+        self,
+        samples: SampleType,
+        rows: Rows,
+        count: c_uint,
+    ) -> Result<c_uint> {
+        if !self.begin_rows(samples, SCANLINES)? || !self.await_rows()? {
+            return Ok(0);
+        }
+        self.with(|work| {
+            let (first, count) =
+                (work.public.output_scanline, work.rows_in_call()?.min(count.size()));
+            for index in 0..count {
+                // SAFETY: the caller's promise.
+                unsafe { work.deliver(rows.at(index), first, index) }?;
+            }
+            work.public.output_scanline = first.saturating_add(count.dimension());
+            Ok(count.dimension())
+        })
+    }
+
+    /// # Safety
+    /// `planes` has one band of whole blocks for each component.
+    pub unsafe fn read_raw_data(
+        self,
+        samples: SampleType,
+        planes: Ptr<Rows>,
+        room: c_uint,
+    ) -> Result<c_uint> {
+        if !self.begin_rows(samples, RAW_DATA)? {
+            return Ok(0);
+        }
+        let height = self.with(|work| work.band_height())?;
+        require(room.size() >= height, JERR_BUFFER_SIZE)?;
+        if !self.await_rows()? {
+            return Ok(0);
+        }
+        // SAFETY: the caller's promise.
+        self.with(|work| unsafe { work.deliver_band(planes, height) })
+    }
+
+    pub fn skip_scanlines(self, samples: SampleType, count: c_uint) -> Result<c_uint> {
+        let (count, height) =
+            self.with(|work| Ok((work.skip(samples, count)?, work.band_height()?)))?;
+        // The bands that were passed are decoded now, or if the source suspends, by the next call.
+        if self.with(|work| Ok(count > 0 && work.next_row().is_some()))? {
+            self.await_bands(move |work| work.state.core.output_row().div_ceil(height))?;
+        }
+        Ok(count)
+    }
+}
+
+impl Decoding<'_> {
+    fn band_height(&self) -> Result<usize> {
+        Ok(self.state.core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?.band_height)
+    }
+
+    /// How many rows libjpeg gives in one call, on which careless programs rely: the rest of a group,
+    /// and the next group too if this one has waited for its band.
+    #[inline]
+    pub(super) fn rows_in_call(&mut self) -> Result<usize> {
+        let (group, band) = (self.public.max_v_samp_factor.size().max(1), self.band_height()?);
+        let (core, palettes) = (&mut self.state.core, &self.state.picture.palettes);
+        if let Some(rows) = palettes.rows_to_replay() {
+            return Ok((group - rows.start % group).min(rows.len()));
+        }
+        let (row, ready) = (core.output_row(), core.rows_ready());
+        let has_waited =
+            !palettes.is_surveying() && ready > 1 && core.bands_needed() > row / band + 1;
+        Ok(ready.min(group - row % group + if has_waited { group } else { 0 }))
+    }
+
+    /// Fills row `index` of a call that began at scanline `first`.
+    ///
+    /// # Safety
+    /// `row` has the output's width.
+    #[inline]
+    unsafe fn deliver(&mut self, row: Ptr<u8>, first: c_uint, index: usize) -> Result {
+        let layout = self.state.core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?;
+        let (frame, public) = (self.state.frame()?, &*self.public);
+        let palette_width = self.state.picture.palettes.width();
+        let bytes = match palette_width {
+            Some(width) => width * frame.sample_bytes(),
+            None if public.out_color_space == RGB565 => layout.columns.len() * 2,
+            None => layout.row_bytes(frame),
+        };
+        // SAFETY: the caller's promise.
+        let row = unsafe { row.items_mut(bytes) }.ok_or(JERR_BUFFER_SIZE)?;
+        let (core, picture) = (&mut self.state.core, &mut self.state.picture);
+        if palette_width.is_none() && public.out_color_space != RGB565 {
+            core.write_row(row)?;
+            if let (true, Some(format)) = (self.state.is_lossless, picture.rendering.format) {
+                fill_alpha(row, format, public.data_precision);
+            }
+            return Ok(());
+        }
+        if picture.palettes.is_replaying() {
+            picture.palettes.replay_row(row);
+            return Ok(());
+        }
+        core.write_row(&mut picture.scratch)?;
+        if palette_width.is_some() {
+            picture.palettes.map_row(&picture.scratch, row);
+        } else if picture.rendering.format == Some(PixelFormat::Rgb) {
+            rgb565::pack(&picture.scratch, row);
+        } else {
+            // Unless it pairs rows, libjpeg runs one line of the pattern through all a call's rows of a group.
+            let (y, group) = (first.size() + index, public.max_v_samp_factor.size().max(1));
+            let place = match public.rec_outbuf_height {
+                2 => [y, 0],
+                _ => [first.size(), index.min(y % group) * (row.len() / 4 * 2)],
+            };
+            rgb565::dither(&picture.scratch, color::stored(public.jpeg_color_space), place, row);
+        }
+        Ok(())
+    }
+
+    /// Blocks that only fill an MCU are left unwritten, so the program need have no room for them.
+    ///
+    /// # Safety
+    /// As for [`Decompressor::read_raw_data`].
+    unsafe fn deliver_band(&mut self, planes: Ptr<Rows>, height: usize) -> Result<c_uint> {
+        if self.state.core.rows_ready() == 0 {
+            return Ok(0);
+        }
+        let (core, frame) = (&self.state.core, self.state.frame()?);
+        let (layout, band) =
+            (core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?, core.output_row() / height);
+        for (index, (plane, info)) in
+            core.planes().iter().zip(self.public.components()?).enumerate()
+        {
+            let (component, (columns, rows)) =
+                (layout.component(frame, index), frame.component_units(index));
+            let (top, size) = (band * component.down.0, component.blocks.size);
+            let bottom = if info.component_needed.get() {
+                (top + component.down.0).min(rows * size)
+            } else {
+                top
+            };
+            for y in top..bottom {
+                let samples = &plane.rows_from::<u8>(y)[..columns * size * frame.sample_bytes()];
+                // SAFETY: the caller's promise.
+                let row = unsafe { planes.at(index).at(y - top).items_mut(samples.len()) };
+                row.ok_or(JERR_BUFFER_SIZE)?.copy_from_slice(samples);
+            }
+        }
+        self.state.core.skip_rows(height);
+        self.public.output_scanline =
+            self.public.output_scanline.saturating_add(height.dimension());
+        Ok(height.dimension())
+    }
+
+    fn skip(&mut self, samples: SampleType, count: c_uint) -> Result<c_uint> {
+        let public = &mut *self.public;
+        samples.check(public.data_precision, false)?;
+        let surveys = public.quantize_colors.get() && public.two_pass_quantize.get();
+        require(!self.state.is_lossless && !surveys, JERR_NOTIMPL)?;
+        public.common.expect(&[SCANLINES])?;
+        let count = count.min(public.output_height.saturating_sub(public.output_scanline));
+        public.output_scanline += count;
+        self.state.core.skip_rows(count.size());
+        // Skipping to the end leaves the rest of the stream unread.
+        self.state.is_complete |= public.output_scanline >= public.output_height;
+        Ok(count)
+    }
+}
+
+/// Opaque is the largest value of the sample's type, however few of its bits the precision has.
+fn fill_alpha(row: &mut [u8], format: PixelFormat, precision: c_int) {
+    let Some(layout) = format.rgb_layout().filter(|layout| layout.channels == 4) else { return };
+    let place = if layout.alpha_first { 0 } else { 3 };
+    match precision {
+        8 | 12 | 16 => {}
+        ..=7 => row.iter_mut().skip(place).step_by(4).for_each(|alpha| *alpha = u8::MAX),
+        _ => {
+            let opaque = Wide::new(if precision < 12 { 4095 } else { 65535 });
+            Wide::view_mut(row).iter_mut().skip(place).step_by(4).for_each(|alpha| *alpha = opaque);
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! libjpeg's numbered messages, and which of them stands for an error of the core.
+
+use std::ffi::c_int;
+
+use panjpeg::error::{Cause, Error, TableKind};
+
+use crate::number::Number;
+
+#[allow(dead_code, reason = "the numbering includes messages that only programs raise")]
+mod codes {
+    use super::Code;
+    include!(concat!(env!("OUT_DIR"), "/codes.rs"));
+}
+pub use codes::*;
+
+pub type Result<T = (), E = Message> = std::result::Result<T, E>;
+
+/// A value of `J_MESSAGE_CODE`.
+#[derive(Clone, Copy)]
+pub struct Code(pub c_int);
+
+/// An error, a warning or a trace.
+#[derive(Clone, Copy)]
+pub struct Message {
+    pub code: Code,
+    values: [c_int; 8],
+    count: usize,
+}
+
+impl Code {
+    /// The message with the numbers that its format takes.
+    pub fn with<const N: usize>(self, values: [impl Number; N]) -> Message {
+        let mut message = Message { count: N, ..self.into() };
+        message.values[..N].copy_from_slice(&values.map(Number::int));
+        message
+    }
+}
+
+impl Message {
+    pub fn values(&self) -> &[c_int] {
+        &self.values[..self.count]
+    }
+}
+
+impl From<Code> for Message {
+    fn from(code: Code) -> Self {
+        Self { code, values: [0; 8], count: 0 }
+    }
+}
+
+/// Fails with `otherwise` unless the condition holds.
+pub fn require(condition: bool, otherwise: impl Into<Message>) -> Result {
+    if condition { Ok(()) } else { Err(otherwise.into()) }
+}
+
+impl From<std::collections::TryReserveError> for Message {
+    fn from(_: std::collections::TryReserveError) -> Self {
+        JERR_OUT_OF_MEMORY.with([4])
+    }
+}
+
+/// Most of what the core could refuse has been refused before, in libjpeg's order and terms.
+impl From<Error> for Message {
+    fn from(error: Error) -> Self {
+        match error.cause() {
+            Cause::NotJpeg { start } => JERR_NO_SOI.with(start),
+            Cause::NoPicture => JERR_SOF_NO_SOS.into(),
+            Cause::SegmentLength { .. } => JERR_BAD_LENGTH.into(),
+            Cause::Parameter { segment: "SOS", value, .. } => JERR_BAD_COMPONENT_ID.with([value]),
+            Cause::MissingTable { kind: TableKind::Quantization, slot, .. } => {
+                JERR_NO_QUANT_TABLE.with([slot])
+            }
+            Cause::MissingTable { slot, .. } => JERR_NO_HUFF_TABLE.with([slot]),
+            Cause::HuffmanLengths => JERR_BAD_HUFF_TABLE.into(),
+            Cause::Progression { start, end, high, low } => {
+                JERR_BAD_PROGRESSION.with([start, end, high, low])
+            }
+            Cause::McuTooLarge { .. } => JERR_BAD_MCU_SIZE.into(),
+            Cause::MissingCode => JERR_HUFF_MISSING_CODE.into(),
+            Cause::CoefficientRange => JERR_BAD_DCT_COEF.into(),
+            Cause::OutOfMemory { .. } | Cause::Limit { .. } => JERR_OUT_OF_MEMORY.with([4]),
+            Cause::Order(_) => JERR_BAD_BUFFER_MODE.into(),
+            _ => JERR_NOTIMPL.into(),
+        }
+    }
+}
+
+/// For lossless arithmetic coding. ABI 8 has no message of its own for it.
+#[cfg(not(abi8))]
+pub const NO_ARITHMETIC: Code = JERR_ARITH_NOTIMPL;
+#[cfg(abi8)]
+pub const NO_ARITHMETIC: Code = JERR_NOTIMPL;

@@ -1,0 +1,18 @@
+file(GLOB sources CONFIGURE_DEPENDS transcript/*.c)
+foreach(abi 62 8)
+    add_executable(libjpeg_transcript${abi} ${sources})
+    target_link_libraries(libjpeg_transcript${abi} PRIVATE jpeg${abi})
+    # LD_LIBRARY_PATH outranks this kind of run path, so the same program runs on the peer.
+    target_link_options(libjpeg_transcript${abi} PRIVATE LINKER:--enable-new-dtags)
+endforeach()
+
+add_executable(libjpeg_leaving leaving.cpp)
+target_link_libraries(libjpeg_leaving PRIVATE jpeg62)
+panjpeg_add_valgrind_test(libjpeg_leaving libjpeg_leaving)
+
+foreach(topic interface differential programs)
+    add_test(NAME libjpeg_${topic} COMMAND "${PANJPEG_PYTHON}" -B -m unittest -v test_${topic}
+        WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+    set_tests_properties(libjpeg_${topic} PROPERTIES
+        ENVIRONMENT "PANJPEG_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 600)
+endforeach()
