@@ -127,8 +127,14 @@ impl Hierarchy {
     }
 
     /// Makes [`Self::export`] give a component of the picture at this size.
-    pub fn show(&mut self, index: usize, size: Size, budget: &mut Budget) -> Result<()> {
-        self.references[index].show(size, &mut self.scratch, budget)
+    pub fn show(
+        &mut self,
+        index: usize,
+        size: Size,
+        is_final: bool,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.references[index].show(size, is_final, &mut self.scratch, budget)
     }
 
     /// Fills rows of `plane` with a component of the picture, from column `x` on.

@@ -13,9 +13,9 @@ use crate::limits::Budget;
 pub struct Reference {
     samples: Raster,
     prediction: Raster,
-    /// The samples at the size of the output, if that is not theirs.
-    resized: Raster,
-    is_resized: bool,
+    /// A copy of the samples at the size of the output, unless they can be shown as they are.
+    copy: Raster,
+    shows_copy: bool,
     precision: u8,
 }
 
@@ -85,16 +85,19 @@ impl Reference {
     }
 
     /// Makes [`Self::export_row`] give a component of this size, which is grey if no frame has come.
+    ///
+    /// Unless the samples are final, it gives them as they are now, whatever frames follow.
     pub fn show(
         &mut self,
         size: Size,
+        is_final: bool,
         scratch: &mut [Raster; 2],
         budget: &mut Budget,
     ) -> Result<()> {
-        self.is_resized = size != self.size();
+        self.shows_copy = size != self.size() || !is_final;
         match self.size() {
-            [0, _] => self.resized.fill(size, 0, budget),
-            _ if self.is_resized => self.resized.fit(&self.samples, size, scratch, budget),
+            [0, _] => self.copy.fill(size, 0, budget),
+            _ if self.shows_copy => self.copy.fit(&self.samples, size, scratch, budget),
             _ => Ok(()),
         }
     }
@@ -102,7 +105,7 @@ impl Reference {
     /// Gives the samples of a row from column `x` on, clamped to their range.
     pub fn export_row<T: Sample>(&self, x: usize, y: usize, samples: &mut [T]) {
         let (shown, black) =
-            (if self.is_resized { &self.resized } else { &self.samples }, self.black());
+            (if self.shows_copy { &self.copy } else { &self.samples }, self.black());
         for (sample, &value) in samples.iter_mut().zip(&shown.row(y)[x..]) {
             *sample = T::new(value.max(black).min(!black).wrapping_sub(black).into());
         }

@@ -199,10 +199,13 @@ impl DecoderCore {
     pub(super) fn show_references(&mut self, layout: &Layout) -> Result<()> {
         self.add_frame();
         let Some(Sequence { picture, .. }) = &self.stream.sequence else { return Ok(()) };
+        // Even for a region, the references are brought to the size of the whole.
+        self.budget.limits.check(Limit::Pixels, layout.width as u64 * layout.height as u64)?;
+        let is_final = matches!(self.stream.state, State::Paused | State::Done);
         (0..picture.components.len()).try_for_each(|index| {
             let component = layout.component(picture, index);
             let width = (layout.width * component.across.0).div_ceil(component.across.1);
-            self.hierarchy.show(index, [width, component.height], &mut self.budget)
+            self.hierarchy.show(index, [width, component.height], is_final, &mut self.budget)
         })
     }
 }
