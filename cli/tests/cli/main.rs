@@ -8,6 +8,7 @@ mod check;
 mod decode;
 mod encode;
 mod formats;
+mod frames;
 mod jpegls;
 mod manners;
 mod metadata;
