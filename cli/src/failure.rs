@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use panjpeg::ErrorKind;
 
-use crate::{flags, terminal};
+use crate::terminal;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -34,6 +34,11 @@ impl Failure {
     /// The command asks for something impossible.
     pub fn usage(message: impl Display) -> Self {
         Self { status: Status::Usage, ..Self::new(message) }
+    }
+
+    /// The job passes the limit with this name.
+    pub fn limit(message: impl Display, name: &str) -> Self {
+        Self::new(format!("{message}; raise it with --max-{name}"))
     }
 
     /// A failure of which the user needs no telling.
@@ -68,8 +73,8 @@ impl Failure {
 
 impl From<panjpeg::Error> for Failure {
     fn from(error: panjpeg::Error) -> Self {
-        match (error.kind(), flags::limit_flag(error)) {
-            (_, Some(flag)) => Self::new(format!("{error}; raise it with {flag}")),
+        match (error.kind(), error.limit()) {
+            (_, Some(name)) => Self::limit(error, name),
             (ErrorKind::InvalidArgument, _) => Self::usage(error),
             (ErrorKind::Damaged, _) => Self { status: Status::Damaged, ..Self::new(error) },
             _ => Self::new(error),

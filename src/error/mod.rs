@@ -71,6 +71,18 @@ impl Error {
         Self { sound_rows: Some(sound_rows), ..self }
     }
 
+    /// For a refusal by a [limit](ErrorKind::Limit), the name of its field in [`Limits`](crate::Limits).
+    #[must_use]
+    pub fn limit(&self) -> Option<&'static str> {
+        let Cause::Limit { limit, .. } = self.cause else { return None };
+        Some(match limit {
+            Limit::Pixels => "pixels",
+            Limit::Memory => "memory",
+            Limit::Scans => "scans",
+            Limit::Metadata => "metadata",
+        })
+    }
+
     /// Where in the stream the fault lies, counted in bytes from its start.
     #[must_use]
     pub fn offset(&self) -> Option<u64> {

@@ -4,13 +4,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panjpeg::error::Limit;
 use panjpeg::{Checker, Limits, Report, Rule, StreamFormat, Violation};
 use serde_json::{Value, json};
 
 use super::report;
 use crate::failure::{About, Failure, Result};
-use crate::flags::LimitFlags;
+use crate::flags::{LimitFlags, within_limit};
 use crate::input::Input;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -86,13 +85,13 @@ fn read(path: &Path, limits: Limits) -> Result<(String, Vec<u8>)> {
     let (input, mut bytes) = (Input::open(path)?, Vec::new());
     let name = input.name.clone();
     let known = path.metadata().map_or(0, |facts| facts.len());
-    limits.check(Limit::Memory, known).about(&name)?;
+    within_limit("memory", known, limits.memory).about(&name)?;
     input
         .into_reader()
         .take(limits.memory.saturating_add(1))
         .read_to_end(&mut bytes)
         .about(&name)?;
-    limits.check(Limit::Memory, bytes.len() as u64).about(&name)?;
+    within_limit("memory", bytes.len() as u64, limits.memory).about(&name)?;
     Ok((name, bytes))
 }
 

@@ -231,6 +231,8 @@ pub fn stored_color_space(options: &EncodeOptions, shape: Shape) -> ColorSpace {
 
 /// A table scaled as cjpeg scales it: quality 50 leaves it as it is.
 fn scaled(table: [u16; 64], quality: u8) -> [u16; 64] {
-    use panjpeg::syntax::typical;
-    typical::scale_quant(&table, typical::quality_percent(quality), 32767)
+    let quality = u32::from(quality);
+    let percent = if quality < 50 { 5000 / quality } else { 200 - 2 * quality };
+    let scale = |step: u16| u16::try_from((u32::from(step) * percent + 50) / 100);
+    table.map(|step| scale(step).unwrap_or(u16::MAX).clamp(1, 32767))
 }

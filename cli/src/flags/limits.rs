@@ -2,9 +2,9 @@
 
 use clap::Args;
 use panjpeg::Limits;
-use panjpeg::error::{Cause, Limit};
 
 use super::values::amount;
+use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits (a number, with K, M, G or T for powers of 1024, or none)")]
@@ -16,7 +16,7 @@ pub struct LimitFlags {
     /// Bytes of working memory [default: 4G]
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     max_memory: Option<u64>,
-    /// Scans in one frame [default: 1000]
+    /// Scans in one stream [default: 1000]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_scans: Option<u64>,
     /// Bytes of metadata [default: 64M]
@@ -35,13 +35,11 @@ impl LimitFlags {
     }
 }
 
-/// The flag that raises the limit behind an error.
-pub fn limit_flag(error: panjpeg::Error) -> Option<&'static str> {
-    let Cause::Limit { limit, .. } = error.cause() else { return None };
-    Some(match limit {
-        Limit::Pixels => "--max-pixels",
-        Limit::Memory => "--max-memory",
-        Limit::Scans => "--max-scans",
-        Limit::Metadata => "--max-metadata",
-    })
+/// Refuses a job that needs more than `--max-NAME` allows, where the library is not the one to know.
+pub fn within_limit(name: &str, needed: u64, allowed: u64) -> Result<()> {
+    if needed <= allowed {
+        return Ok(());
+    }
+    let unit = if name == "pixels" { name } else { "bytes" };
+    Err(Failure::limit(format!("the job needs {needed} {unit}, and the limit is {allowed}"), name))
 }

@@ -9,7 +9,7 @@ mod scripts;
 pub mod values;
 
 pub use coding::{CodingFlags, stored_color_space};
-pub use limits::{LimitFlags, limit_flag};
+pub use limits::{LimitFlags, within_limit};
 pub use metadata::MetadataFlags;
 pub use reading::ReadingFlags;
 pub use recoding::RecodingFlags;

@@ -10,14 +10,13 @@ pub mod pnm;
 mod pnm_header;
 mod samples;
 
-use panjpeg::error::{Cause, Limit};
 use panjpeg::{DecodeOptions, Limits, Metadata, PixelFormat, Shape};
 
 pub use annotations::{drop_picture_index, drop_unsuitable_profile, profile_space, text_of};
 pub use samples::Alpha;
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::ReadingFlags;
+use crate::flags::{ReadingFlags, within_limit};
 use crate::input::Input;
 
 /// Rows move in batches of about this many bytes, which stay in the cache.
@@ -97,14 +96,14 @@ impl From<Shape> for Layout {
 }
 
 fn check_size(width: u32, height: u32, limits: Limits) -> Result<()> {
-    Ok(limits.check(Limit::Pixels, u64::from(width) * u64::from(height))?)
+    within_limit("pixels", u64::from(width) * u64::from(height), limits.pixels)
 }
 
 /// Makes a buffer this long, within the limit.
 pub fn resize(buffer: &mut Vec<u8>, bytes: usize, limits: Limits) -> Result<()> {
-    limits.check(Limit::Memory, bytes as u64)?;
+    within_limit("memory", bytes as u64, limits.memory)?;
     let reserved = buffer.try_reserve_exact(bytes.saturating_sub(buffer.len()));
-    reserved.or(Err(panjpeg::Error::from(Cause::OutOfMemory { bytes })))?;
+    reserved.map_err(|_| Failure::new(format!("out of memory: {bytes} bytes were refused")))?;
     buffer.resize(bytes, 0);
     Ok(())
 }

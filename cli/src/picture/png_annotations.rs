@@ -1,12 +1,12 @@
 //! Metadata between the chunks of PNG and the segments of JPEG.
 
-use panjpeg::error::Limit;
 use panjpeg::{DensityUnit, Jfif, Limits, Metadata};
 use png::text_metadata::{ITXtChunk, TEXtChunk};
 use png::{Info, PixelDimensions, Unit};
 
 use super::text_of;
 use crate::failure::Result;
+use crate::flags::within_limit;
 use crate::terminal;
 
 const XMP: &str = "XML:com.adobe.xmp";
@@ -32,10 +32,10 @@ pub fn read(info: &Info, name: &str, limits: Limits) -> Result<Metadata> {
     }
     let binary = [&info.exif_metadata, &info.icc_profile].into_iter().flatten();
     let mut bytes: usize = binary.map(|chunk| chunk.len()).sum();
-    limits.check(Limit::Metadata, bytes as u64)?;
+    within_limit("metadata", bytes as u64, limits.metadata)?;
     for (keyword, text) in texts(info) {
         bytes += text.as_ref().map_or(LONGEST_TEXT, String::len);
-        limits.check(Limit::Metadata, bytes as u64)?;
+        within_limit("metadata", bytes as u64, limits.metadata)?;
         let lower = keyword.to_ascii_lowercase();
         let raw = || text.as_deref().and_then(raw_profile);
         match (lower.as_str(), lower.strip_prefix(RAW_PROFILE)) {
