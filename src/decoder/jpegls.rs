@@ -3,13 +3,19 @@
 use super::DecoderCore;
 use crate::error::{Cause, Result, Warning};
 use crate::image::ColorTransform;
+use crate::process::jpegls::Quirks;
 use crate::syntax::Mode;
 use crate::syntax::jpegls::{Lse, Settings};
 
 impl DecoderCore {
-    /// Takes the default thresholds that JAI and old versions of `CharLS` use, for scans yet to start.
+    /// Sets the faults to share with the encoder, for the scans of this stream that are yet to start.
+    pub fn set_quirks(&mut self, quirks: Quirks) {
+        self.processes.jpeg_ls.quirks = quirks;
+    }
+
+    /// Sets one of them.
     pub fn set_legacy_thresholds(&mut self, legacy: bool) {
-        self.processes.jpeg_ls.legacy_thresholds = legacy;
+        self.processes.jpeg_ls.quirks.legacy_thresholds = legacy;
     }
 
     /// The number of the mapping table that a component's scan has selected, or zero.

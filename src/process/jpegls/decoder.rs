@@ -11,11 +11,19 @@ use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
 use crate::syntax::{Frame, Scan, ScanGrid};
 
+/// Faults of other encoders that a header does not show, and that the decoder is to share.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Quirks {
+    /// The default thresholds are those of JAI and of old versions of `CharLS`.
+    pub legacy_thresholds: bool,
+    /// MAXVAL decides only the default thresholds, as in `CharLS` 2.4.
+    pub ignore_max_value: bool,
+}
+
 /// The decoding half of JPEG-LS.
 #[derive(Debug, Default)]
 pub struct JpegLsDecoder {
-    /// Take the default thresholds that JAI and old versions of `CharLS` use.
-    pub legacy_thresholds: bool,
+    pub quirks: Quirks,
     coder: Coder,
     scan: Scan,
     level: Option<Level>,
@@ -60,8 +68,11 @@ impl FrameDecoder for JpegLsDecoder {
     ) -> Result<ScanGrid> {
         let ScanStart { frame, scan, tables, level, .. } = start;
         let settings = tables.jpeg_ls;
-        let presets =
-            settings.presets.resolve(frame.precision, scan.start, self.legacy_thresholds)?;
+        let mut presets =
+            settings.presets.resolve(frame.precision, scan.start, self.quirks.legacy_thresholds)?;
+        if self.quirks.ignore_max_value {
+            presets.max_value = u16::MAX >> (16 - frame.precision);
+        }
         let grid = self.coder.start(frame, scan, presets, 1, budget)?;
         (self.scan, self.level, self.transform) =
             (scan.clone(), Some(level), settings.color_transform);

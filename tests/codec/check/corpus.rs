@@ -60,7 +60,7 @@ fn all_320_streams_of_jpegsuite_comply_with_their_processes() {
 
 /// The files from cameras, scanners and programs that do not comply, and the first rule that each breaks.
 const FAULTY: &[(&str, &str)] = &[
-    ("16bit", "quant-precision"),
+    ("qtables.jpg", "quant-precision"),
     ("1px.ljp", "data-padding"),
     ("2dht.ljp", "frame-quant-selector"),
     ("_s22.jpg", "frame-quant-selector"),

@@ -1,0 +1,264 @@
+//! The decoder's handle.
+
+use panjpeg::container::spiff;
+use panjpeg::decoder::{DecoderCore, Event, Rendering};
+use panjpeg::error::{Cause, Fault};
+use panjpeg::process::jpegls::Quirks;
+use panjpeg::syntax::jpegls::Settings;
+use panjpeg::syntax::{Input, marker};
+use panjpeg::{Limits, PixelFormat, Region, Spiff, SpiffEntry};
+
+use crate::error::{Code, Result, judge, require};
+use crate::header;
+use crate::types::{Arrangement, FrameInfo, Rect, SpiffHeader};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    #[default]
+    New,
+    HasSource,
+    /// A SPIFF header has been looked for.
+    PastSpiff,
+    HasHeader,
+    /// The picture has been asked for.
+    Used,
+}
+
+/// How far a call is to read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// To the SPIFF header, or else to the first scan.
+    Spiff,
+    Header,
+    End,
+}
+
+/// An application segment or a comment, which the caller is to be shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment<'a> {
+    pub marker: u8,
+    pub payload: &'a [u8],
+}
+
+/// How the picture is to be delivered.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    pub stride: u32,
+    pub rect: Rect,
+    pub is_bgr: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Delivery {
+    arrangement: Arrangement,
+    region: Region,
+    is_bgr: bool,
+}
+
+/// Decodes one stream.
+#[derive(Debug, Default)]
+pub struct Decoder<'a> {
+    core: DecoderCore,
+    source: &'a [u8],
+    position: usize,
+    stage: Stage,
+    failure: Option<Code>,
+    pub spiff: Option<SpiffHeader>,
+    in_directory: bool,
+    is_cut: bool,
+    /// Whether the first scan has one component, which decides how a buffer is arranged.
+    is_planar: bool,
+    delivery: Option<Delivery>,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn set_source(&mut self, source: &'a [u8]) -> Result {
+        require(self.stage == Stage::New, Code::Operation)?;
+        // The caller's buffer bounds the picture, and `CharLS` has no other limit.
+        self.core.set_limits(Limits::NONE);
+        self.core.set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
+        (self.source, self.stage) = (source, Stage::HasSource);
+        Ok(())
+    }
+
+    /// Checks that a header can be read now.
+    pub fn expect_source(&self, goal: Goal) -> Result {
+        let latest = if goal == Goal::Spiff { Stage::HasSource } else { Stage::PastSpiff };
+        require((Stage::HasSource..=latest).contains(&self.stage), Code::Operation)
+    }
+
+    pub fn frame_info(&self) -> Result<FrameInfo> {
+        let frame = self.core.frame().filter(|_| self.stage >= Stage::HasHeader);
+        let frame = frame.ok_or(Code::Operation)?;
+        Ok(FrameInfo {
+            width: frame.width,
+            height: frame.height,
+            bits: frame.precision.into(),
+            components: frame.components.len().try_into().unwrap_or(0),
+        })
+    }
+
+    pub fn near(&self) -> Result<i32> {
+        self.frame_info().map(|_| self.core.scan().start.into())
+    }
+
+    /// The mode that says how a buffer is arranged, even where the scans differ.
+    pub fn interleave(&self) -> Result<i32> {
+        self.frame_info()
+            .map(|_| if self.is_planar { 0 } else { self.core.scan().end.max(1).into() })
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        self.frame_info().map(|_| self.core.tables.jpeg_ls)
+    }
+
+    pub fn arrangement(&self, stride: u32) -> Result<Arrangement> {
+        Arrangement::new(self.frame_info()?, self.is_planar, stride)
+    }
+
+    /// Checks a request against the size of the destination, and starts the first scan.
+    pub fn start_picture(&mut self, request: Request, size: usize) -> Result {
+        require(self.stage == Stage::HasHeader, Code::Operation)?;
+        let frame = self.frame_info()?;
+        let mut region = Region { x: 0, y: 0, width: frame.width, height: frame.height };
+        if let rect @ Rect { width: 1.., .. } = request.rect {
+            let [x, y, width, height] =
+                [rect.x, rect.y, rect.width, rect.height].map(u32::try_from);
+            let (Ok(x), Ok(y), Ok(width), Ok(height @ 1..)) = (x, y, width, height) else {
+                return Err(Code::Argument);
+            };
+            require(x + width <= frame.width && y + height <= frame.height, Code::Argument)?;
+            region = Region { x, y, width, height };
+        }
+        let part = FrameInfo { width: region.width, height: region.height, ..frame };
+        let arrangement = Arrangement::new(part, self.is_planar, request.stride)?;
+        require(size >= arrangement.size(), Code::DestinationTooSmall)?;
+        self.stage = Stage::Used;
+        self.core.start_output(if self.is_planar {
+            Rendering { format: None, ..Rendering::default() }
+        } else {
+            let format = Some(PixelFormat::Components);
+            Rendering { format, region: Some(region), ..Rendering::default() }
+        })?;
+        let is_bgr = request.is_bgr && !self.is_planar && matches!(frame.components, 3 | 4);
+        self.delivery = Some(Delivery { arrangement, region, is_bgr });
+        Ok(())
+    }
+
+    /// Reads on until the goal is reached, or a segment is to be shown. A failure is final.
+    pub fn advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
+        self.failure.map_or(Ok(()), Err)?;
+        self.try_advance(goal, destination).inspect_err(|&code| self.failure = Some(code))
+    }
+
+    fn try_advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
+        loop {
+            let has_header = self.core.scans() > 0;
+            match goal {
+                Goal::Spiff if has_header || self.spiff.is_some() => self.stage = Stage::PastSpiff,
+                Goal::Header if has_header => self.stage = Stage::HasHeader,
+                Goal::End if self.core.is_done() => {
+                    require(!self.is_cut, Code::SourceTooSmall)?;
+                    self.deliver(destination)?;
+                }
+                _ => match self.step()? {
+                    None if goal == Goal::End && !self.core.keeps_whole() => {
+                        self.deliver(destination)?;
+                        continue;
+                    }
+                    None => continue,
+                    segment => return Ok(segment),
+                },
+            }
+            return Ok(None);
+        }
+    }
+
+    fn step(&mut self) -> Result<Option<Segment<'a>>> {
+        let mut input = Input::whole(self.source);
+        input.take(self.position);
+        let event = self.core.step(&mut input);
+        self.position = self.source.len() - input.bytes.len();
+        let (frame, scans) = (self.core.frame(), self.core.scans());
+        let event = event.map_err(|error| match (error.cause(), frame) {
+            (Cause::Malformed(_) | Cause::EndsBeforeHeight, Some(frame)) if frame.height == 0 => {
+                Code::NotSupported
+            }
+            _ if self.source.len() < 2 => Code::SourceTooSmall,
+            _ => error.into(),
+        })?;
+        match (event, frame) {
+            (Event::Marker(marker::SOI), _) if self.position <= 2 => {}
+            (Event::Marker(code), _) => {
+                require(!self.in_directory || code == spiff::MARKER, Code::NoEndOfDirectory)?;
+                header::check_marker(code, self.after_marker(), frame, scans)?;
+            }
+            (Event::Segment(marker::SOF55), Some(frame)) => header::check_frame(frame)?,
+            (Event::Segment(code), _) if marker::is_metadata(code) => {
+                return self.note_segment(code);
+            }
+            (Event::ScanHeader, Some(frame)) => {
+                header::check_scan(frame, self.core.scan())?;
+                self.is_planar |= scans == 1 && self.core.scan().components.len() == 1;
+            }
+            (Event::Warning(warning), _) => match warning.fault {
+                Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
+                Fault::EndOfInput => self.is_cut = true,
+                fault => judge(fault)?,
+            },
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    /// What follows the latest marker.
+    fn after_marker(&self) -> &'a [u8] {
+        let start = usize::try_from(self.core.marker_offset() + 2).ok();
+        start.and_then(|start| self.source.get(start..)).unwrap_or_default()
+    }
+
+    fn note_segment(&mut self, marker: u8) -> Result<Option<Segment<'a>>> {
+        let payload = self.after_marker().get(2..2 + self.core.payload().len());
+        let payload = payload.ok_or(Code::SegmentSize)?;
+        if self.in_directory {
+            let entry = SpiffEntry::read(payload).ok_or(Code::SegmentSize)?;
+            self.in_directory = entry.tag != SpiffEntry::END_TAG;
+            return Ok(None);
+        }
+        if marker == spiff::MARKER && self.spiff.is_none() && self.core.frame().is_none() {
+            let header =
+                Spiff::read(payload).filter(|spiff| spiff.version.0 <= SpiffHeader::VERSION);
+            (self.spiff, self.in_directory) = (header.map(Into::into), header.is_some());
+        }
+        Ok(Some(Segment { marker, payload }))
+    }
+
+    /// Copies out the rows that are ready.
+    fn deliver(&mut self, destination: &mut [u8]) -> Result {
+        let Some(Delivery { arrangement, region, is_bgr }) = self.delivery else { return Ok(()) };
+        let frame = self.frame_info()?;
+        let size = frame.sample_bytes();
+        while self.core.rows_ready() > 0 {
+            let source_row = self.core.output_row();
+            let y = source_row.wrapping_sub(region.y as usize);
+            if self.is_planar {
+                let planes = if y < arrangement.height { self.core.planes() } else { &[] };
+                for (index, plane) in planes.iter().enumerate() {
+                    let row = &plane.rows_from::<u8>(source_row)[region.x as usize * size..];
+                    destination[arrangement.row(index, y)]
+                        .copy_from_slice(&row[..arrangement.row_bytes]);
+                }
+                self.core.skip_rows(1);
+                continue;
+            }
+            let row = &mut destination[arrangement.row(0, y)];
+            self.core.write_row(row)?;
+            if is_bgr {
+                for pixel in row.chunks_exact_mut(frame.components.unsigned_abs() as usize * size) {
+                    (0..size).for_each(|byte| pixel.swap(byte, 2 * size + byte));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,181 @@
+//! The structs of the C header, and the layout of a picture in a caller's buffer.
+
+use std::ffi::{CStr, c_char, c_void};
+
+use panjpeg::{Presets, Spiff};
+
+use crate::error::{Code, Result, require};
+
+/// The release of `CharLS` whose behaviour this library has.
+pub const VERSION: &CStr = c"2.4.3";
+pub const VERSION_NUMBERS: [i32; 3] = [2, 4, 3];
+
+/// `charls_frame_info`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FrameInfo {
+    pub width: u32,
+    pub height: u32,
+    pub bits: i32,
+    pub components: i32,
+}
+
+/// `charls_jpegls_pc_parameters` and `JpegLSPresetCodingParameters`: MAXVAL, T1 to T3, and RESET.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CodingParameters([i32; 5]);
+
+impl From<Presets> for CodingParameters {
+    fn from(Presets { max_value, thresholds: [t1, t2, t3], reset }: Presets) -> Self {
+        Self([max_value, t1, t2, t3, reset].map(i32::from))
+    }
+}
+
+impl CodingParameters {
+    pub fn presets(self) -> Option<Presets> {
+        let [max_value, t1, t2, t3, reset] = self.0.map(|value| u16::try_from(value).ok());
+        Some(Presets { max_value: max_value?, thresholds: [t1?, t2?, t3?], reset: reset? })
+    }
+}
+
+/// `charls_spiff_header`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct SpiffHeader {
+    pub profile: i32,
+    pub components: i32,
+    pub height: u32,
+    pub width: u32,
+    pub color_space: i32,
+    pub bits: i32,
+    pub compression: i32,
+    pub resolution_unit: i32,
+    pub vertical_resolution: u32,
+    pub horizontal_resolution: u32,
+}
+
+impl From<Spiff> for SpiffHeader {
+    fn from(header: Spiff) -> Self {
+        Self {
+            profile: header.profile.into(),
+            components: header.components.into(),
+            height: header.height,
+            width: header.width,
+            color_space: header.color_space.into(),
+            bits: header.precision.into(),
+            compression: header.compression.into(),
+            resolution_unit: header.resolution_unit.into(),
+            vertical_resolution: header.vertical_resolution,
+            horizontal_resolution: header.horizontal_resolution,
+        }
+    }
+}
+
+impl SpiffHeader {
+    pub const JPEG_LS: i32 = 6;
+    pub const VERSION: u8 = 2;
+
+    /// The header as it is written. Like `CharLS` it keeps the low byte of each code, unchecked.
+    pub fn stored(&self) -> Spiff {
+        let (mut header, byte) = (Spiff::default(), |code: i32| code.to_le_bytes()[0]);
+        (header.version, header.profile) = ((Self::VERSION, 0), byte(self.profile));
+        (header.width, header.height) = (self.width, self.height);
+        (header.components, header.precision) = (byte(self.components), byte(self.bits));
+        (header.color_space, header.compression) = (byte(self.color_space), byte(self.compression));
+        header.resolution_unit = byte(self.resolution_unit);
+        header.vertical_resolution = self.vertical_resolution;
+        header.horizontal_resolution = self.horizontal_resolution;
+        header
+    }
+
+    pub fn validate(&self, frame: &FrameInfo) -> Result {
+        let fits_color_space = match u8::try_from(self.color_space) {
+            Ok(2) => true,
+            Ok(code @ 1..15) => Spiff::components_of(code).map(i32::from) == Some(self.components),
+            _ => false,
+        };
+        let sizes = [self.width, self.height, self.vertical_resolution, self.horizontal_resolution];
+        let is_valid = (self.profile, self.compression) == (0, Self::JPEG_LS)
+            && (self.width, self.height) == (frame.width, frame.height)
+            && (self.bits, self.components) == (frame.bits, frame.components)
+            && self.components != 0
+            && !sizes.contains(&0)
+            && (0..=2).contains(&self.resolution_unit);
+        require(is_valid && fits_color_space, Code::SpiffHeader)
+    }
+}
+
+/// `JlsRect`. Without a width it stands for the whole picture.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rect {
+    pub x: i32,
+    pub y: i32,
+    pub width: i32,
+    pub height: i32,
+}
+
+/// `JlsParameters`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct Parameters {
+    pub width: i32,
+    pub height: i32,
+    pub bits: i32,
+    pub stride: i32,
+    pub components: i32,
+    pub near: i32,
+    pub interleave: i32,
+    pub color_transform: i32,
+    pub output_bgr: c_char,
+    pub presets: CodingParameters,
+    pub jfif: Jfif,
+}
+
+/// `JfifParameters`, of which nothing is used any more.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Jfif {
+    pub version: i32,
+    rest: [i32; 5],
+    thumbnail: *mut c_void,
+}
+
+/// Where the rows of a picture lie in a caller's buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct Arrangement {
+    /// One for each component, or one for pixels.
+    pub planes: usize,
+    pub height: usize,
+    pub row_bytes: usize,
+    pub stride: usize,
+}
+
+impl Arrangement {
+    /// Takes a frame that is valid.
+    pub fn new(frame: FrameInfo, is_planar: bool, stride: u32) -> Result<Self> {
+        let components = frame.components.unsigned_abs() as usize;
+        let (planes, channels) = if is_planar { (components, 1) } else { (1, components) };
+        let row_bytes = (frame.width as usize).saturating_mul(channels * frame.sample_bytes());
+        let stride = if stride == 0 { row_bytes } else { stride as usize };
+        require(stride >= row_bytes, Code::ArgumentStride)?;
+        Ok(Self { planes, height: frame.height as usize, row_bytes, stride })
+    }
+
+    /// Bytes up to the end of the last row, or more than any buffer has.
+    pub fn size(&self) -> usize {
+        let gaps = self.planes.saturating_mul(self.height) - 1;
+        gaps.saturating_mul(self.stride).saturating_add(self.row_bytes)
+    }
+
+    pub fn row(&self, plane: usize, y: usize) -> std::ops::Range<usize> {
+        let start = (plane * self.height + y) * self.stride;
+        start..start + self.row_bytes
+    }
+}
+
+impl FrameInfo {
+    pub fn sample_bytes(&self) -> usize {
+        if self.bits > 8 { 2 } else { 1 }
+    }
+}
