@@ -59,6 +59,9 @@ pub mod process;
 pub mod syntax;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
+pub mod threads;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
 pub mod transform;
 
 #[doc(hidden)]

@@ -12,6 +12,7 @@ mod huffman;
 mod jpegls;
 mod ours;
 mod photos;
+mod threads;
 mod transforms;
 mod turbojpeg;
 
@@ -30,4 +31,5 @@ fn main() {
     jpegls::run(&bench, &photos);
     transforms::run(&bench, turbo, &photos);
     turbojpeg::run(&bench, &photos);
+    threads::run(&bench, &photos);
 }

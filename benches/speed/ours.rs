@@ -3,8 +3,13 @@
 use panjpeg::{DecodeOptions, Decoder, EncodeOptions, Encoder, PixelFormat, Shape};
 use testkit::Picture;
 
-pub fn decode(mut stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
+pub fn decode(stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
+    decode_on(1, stream, options, pixels);
+}
+
+pub fn decode_on(threads: u32, mut stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
     let mut decoder = Decoder::new();
+    decoder.set_threads(threads).expect("a valid count");
     decoder.read_header(&mut stream).expect("a header");
     let shape = decoder.start(options).expect("valid options");
     pixels.resize(shape.row_bytes() * shape.height as usize, 0);
@@ -13,9 +18,14 @@ pub fn decode(mut stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) 
 }
 
 pub fn encode(picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) {
+    encode_on(1, picture, options, stream);
+}
+
+pub fn encode_on(threads: u32, picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) {
     let format = if picture.channels == 1 { PixelFormat::Gray } else { PixelFormat::Rgb };
     let shape = Shape::new(picture.width, picture.height, format).with_precision(picture.precision);
     let mut encoder = Encoder::new();
+    encoder.set_threads(threads).expect("a valid count");
     stream.clear();
     encoder.start(shape, options).expect("valid options");
     encoder

@@ -10,6 +10,7 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
 use crate::limits::Limits;
 use crate::process::Plan;
+use crate::threads::Threads;
 
 /// Output gathers to this many bytes before the sink is called, until the end.
 const BATCH: usize = 16 << 10;
@@ -53,6 +54,18 @@ impl Encoder {
     /// Sets the limits.
     pub fn set_limits(&mut self, limits: Limits) {
         self.core.output.budget.limits = limits;
+    }
+
+    /// Lets the encoder use up to so many threads, from 1 to 256, or for 0 one on each core. The default is 1.
+    ///
+    /// They serve calls that give many rows. None outlives its call, the sink is called only from the caller's
+    /// thread, and the result is the same with any number.
+    ///
+    /// # Errors
+    /// The count is out of range.
+    pub fn set_threads(&mut self, count: u32) -> Result<()> {
+        self.core.threads = Threads::new(count)?;
+        Ok(())
     }
 
     #[doc(hidden)]
@@ -184,7 +197,13 @@ impl Encoder {
         check_buffer(pixels.len(), stride, shape.row_bytes(), rows)?;
         let row = |y: usize| &pixels[(y - wanted.start) * stride..][..shape.row_bytes()];
         wanted.clone().try_for_each(|y| check_samples(row(y), shape.precision, shape.format))?;
-        self.feed(sink, &wanted, |core, mut rows| rows.try_for_each(|y| core.write_row(row(y))))
+        self.feed(sink, &wanted, |core, mut rows| {
+            let rest = &pixels[(rows.start - wanted.start) * stride..];
+            match core.write_rows_in_parallel(rest, stride, wanted.end - rows.start)? {
+                0 => rows.try_for_each(|y| core.write_row(row(y))),
+                _ => Ok(()),
+            }
+        })
     }
 
     /// Like [`write_rows`](Self::write_rows), from one buffer for each component.
@@ -327,7 +346,7 @@ impl Encoder {
             let end = wanted.end.min((band + 1) * self.core.plan.frame.band_height());
             give(&mut self.core, start..end)?;
             if self.core.band() > band {
-                self.report(sink, end as u64, self.core.plan.frame.height.into())?;
+                self.report(sink, self.core.rows() as u64, self.core.plan.frame.height.into())?;
             }
         }
         Ok(self.core.rows() - wanted.start)

@@ -12,6 +12,7 @@ mod layout;
 mod lookahead;
 mod mapper;
 mod output;
+mod parallel;
 mod pixels;
 mod processes;
 
@@ -35,6 +36,7 @@ use crate::process::dct::CodedComponent;
 use crate::process::{Retention, ScanEvent, ScanReader, ScanStart};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
+use crate::threads::Threads;
 
 /// What a step has come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +111,7 @@ struct Stream {
 #[derive(Debug, Default)]
 pub struct DecoderCore {
     pub level: Level,
+    pub threads: Threads,
     pub await_height: AwaitHeight,
     /// They outlive a stream, so that an abbreviated one can follow.
     pub tables: Tables,
@@ -125,6 +128,7 @@ pub struct DecoderCore {
     frame_planes: Vec<Plane>,
     mapper: Mapper,
     output: OutputPass,
+    helpers: parallel::Helpers,
 }
 
 impl DecoderCore {
@@ -134,8 +138,14 @@ impl DecoderCore {
             let mapping_tables = std::mem::take(&mut self.mapping_tables);
             let (level, tables, budget) =
                 (self.level, self.tables.clone(), Budget::new(self.budget.limits));
-            *self =
-                Self { level, await_height: self.await_height, tables, budget, ..Self::default() };
+            *self = Self {
+                level,
+                threads: self.threads,
+                await_height: self.await_height,
+                tables,
+                budget,
+                ..Self::default()
+            };
             self.budget.adopt(mapping_tables.size());
             self.mapping_tables = mapping_tables;
         }
@@ -144,6 +154,7 @@ impl DecoderCore {
         self.mapper.reset();
         self.set_legacy_thresholds(false);
         self.lookahead.reset();
+        self.helpers.reset();
         self.stop_output();
     }
 
@@ -394,6 +405,9 @@ impl DecoderCore {
     }
 
     fn step_scan(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        if !self.pass_decoded_scan(input) {
+            return Ok(Some(Event::NeedInput));
+        }
         if !self.keeps_whole() && !self.scan_reader.is_complete() && self.rows_ready() > 0 {
             return Ok(Some(Event::Rows));
         }

@@ -12,14 +12,14 @@ use crate::syntax::Frame;
 #[derive(Debug, Default)]
 pub(super) struct OutputPass {
     is_active: bool,
-    layout: Layout,
+    pub layout: Layout,
     /// Counted in the whole scaled picture.
-    next_row: usize,
+    pub next_row: usize,
     /// The first row that the planes cannot give yet.
-    available: usize,
-    next_band: usize,
-    renderer: DctRenderer,
-    pixels: PixelWriter,
+    pub available: usize,
+    pub next_band: usize,
+    pub renderer: DctRenderer,
+    pub pixels: PixelWriter,
     /// The frame that the pixels are made from, if its samples come from mapping tables.
     mapped: Option<Frame>,
 }

@@ -5,6 +5,7 @@
 
 mod checks;
 mod frames;
+mod parallel;
 mod pixels;
 mod planes;
 mod processes;
@@ -23,6 +24,7 @@ use crate::image::{BlockPlane, ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
 use crate::process::{EncodeContext, Plan, Retention, SentTables};
 use crate::syntax::{Entropy, Output, marker};
+use crate::threads::Threads;
 
 /// The most data units in an MCU of an interleaved scan (T.81 B.2.3).
 pub const T81_MCU_UNITS: usize = 10;
@@ -51,6 +53,7 @@ enum State {
 #[derive(Debug, Default)]
 pub struct EncoderCore {
     pub level: Level,
+    pub threads: Threads,
     /// It must not change from [`Self::start`] to the end of the picture.
     pub plan: Plan,
     /// Application segments may be written to it until the first rows are given.
@@ -63,6 +66,7 @@ pub struct EncoderCore {
     planes: Vec<Plane>,
     pixels: PixelReader,
     processes: AnyEncoder,
+    helpers: parallel::Helpers,
 }
 
 impl EncoderCore {
@@ -72,6 +76,7 @@ impl EncoderCore {
             let old = std::mem::take(self);
             (self.level, self.plan.tables, self.plan.sent) =
                 (old.level, old.plan.tables, old.plan.sent);
+            self.threads = old.threads;
             self.output.budget = Budget::new(old.output.budget.limits);
         }
         self.output.consume(usize::MAX);
@@ -324,6 +329,9 @@ impl EncoderCore {
     }
 
     fn finish_scans(&mut self) -> Result<usize> {
+        if self.finish_scans_in_parallel()? {
+            return Ok(self.plan.scans.len());
+        }
         let planes = &self.planes[..self.plan.frame.components.len()];
         let process = self.processes.of(&self.plan.frame);
         process.finish_step(EncodeContext {

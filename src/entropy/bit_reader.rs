@@ -23,10 +23,17 @@ impl<'a> BitReader<'a> {
     #[must_use]
     #[inline(always)]
     pub fn new(staging: &'a Staging) -> Self {
+        Self::at(staging, staging.position)
+    }
+
+    /// Starts at any of the staged bits.
+    #[must_use]
+    #[inline(always)]
+    pub fn at(staging: &'a Staging, position: usize) -> Self {
         let bytes = if staging.padded().len() < 8 { &[0; 8] } else { staging.padded() };
-        let mut reader = Self { bytes, next: staging.position / 8, window: 0, count: 0 };
+        let mut reader = Self { bytes, next: position / 8, window: 0, count: 0 };
         reader.refill();
-        reader.skip(staging.position as u32 % 8);
+        reader.skip(position as u32 % 8);
         reader
     }
 

@@ -14,6 +14,10 @@ const ROOM: usize = 5376;
 pub struct BitWriter {
     bytes: Vec<u8>,
     state: State,
+    /// A fragment is not stuffed.
+    is_fragment: bool,
+    /// For each segment of a fragment, where it ends and how many bits fill its last byte.
+    ends: Vec<(usize, u32)>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,7 +40,47 @@ pub struct BitCursor<'a> {
 impl BitWriter {
     /// Drops whatever an unfinished segment left.
     pub fn reset(&mut self) {
-        self.state = State::default();
+        (self.state, self.is_fragment) = (State::default(), false);
+    }
+
+    /// Like [`Self::reset`], for bits that will be [spliced](Self::splice) into another writer's.
+    pub fn start_fragment(&mut self) {
+        (self.state, self.is_fragment) = (State::default(), true);
+        self.ends.clear();
+    }
+
+    /// Goes on with the segments of a finished fragment, whose output is `bytes`. A marker stands between each two.
+    pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
+        let mut start = 0;
+        for &(end, padding) in &fragment.ends {
+            self.append(&bytes[start..end], padding, output)?;
+            start = end + 2;
+            if let Some(marker) = bytes.get(end..start) {
+                self.finish(output)?;
+                output.write(marker)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts all but the last `padding` bits of `bytes`.
+    fn append(&mut self, bytes: &[u8], padding: u32, output: &mut Output) -> Result<()> {
+        let Some((&last, bytes)) = bytes.split_last() else { return Ok(()) };
+        let (words, rest) = bytes.as_chunks::<4>();
+        for words in words.chunks(ROOM / 4) {
+            let mut cursor = self.cursor(output)?;
+            for &word in words {
+                cursor.put(u32::from_be_bytes(word), 32);
+                cursor.drain();
+            }
+        }
+        let mut cursor = self.cursor(output)?;
+        for &byte in rest {
+            cursor.put(byte.into(), 8);
+        }
+        cursor.put(u32::from(last) >> padding, 8 - padding);
+        cursor.drain();
+        Ok(())
     }
 
     /// Lends a cursor that has room.
@@ -62,7 +106,7 @@ impl BitWriter {
     pub fn flush(&mut self, output: &mut Output) -> Result<()> {
         let bytes = &self.bytes[..std::mem::take(&mut self.state.len)];
         let mut start = 0;
-        for index in memchr::memchr_iter(0xFF, bytes) {
+        for index in memchr::memchr_iter(0xFF, if self.is_fragment { &[] } else { bytes }) {
             output.write(&bytes[start..=index])?;
             output.write(&[0])?;
             start = index + 1;
@@ -77,7 +121,9 @@ impl BitWriter {
         cursor.put((1 << padding) - 1, padding);
         cursor.drain();
         drop(cursor);
-        self.flush(output)
+        self.flush(output)?;
+        let end = output.pending().len();
+        if self.is_fragment { output.budget.push(&mut self.ends, (end, padding)) } else { Ok(()) }
     }
 }
 

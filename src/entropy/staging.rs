@@ -49,6 +49,26 @@ impl Staging {
         (self.terminator, self.is_cut) = (Some(terminator), is_cut);
     }
 
+    /// Becomes a copy of another.
+    pub fn copy_from(&mut self, other: &Self, budget: &mut Budget) -> Result<()> {
+        let mut bytes = std::mem::take(&mut self.bytes);
+        bytes.clear();
+        let copied = budget.extend(&mut bytes, &other.bytes);
+        *self = Self { bytes, ..*other };
+        copied
+    }
+
+    /// Whether the last byte that was taken is an FF, whose meaning the next decides.
+    #[must_use]
+    pub fn is_after_ff(&self) -> bool {
+        self.after_ff
+    }
+
+    /// Opens the segment again, so that the next one is staged straight after it.
+    pub fn pass_terminator(&mut self) {
+        self.terminator = None;
+    }
+
     /// The marker that ends the segment, once it has been read. The end of input counts as EOI.
     #[must_use]
     #[inline]

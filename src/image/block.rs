@@ -60,6 +60,18 @@ impl BlockPlane {
         Ok(())
     }
 
+    /// Like [`Self::reshape`], but the blocks are then unspecified.
+    pub fn reshape_unset(
+        &mut self,
+        columns: usize,
+        held_rows: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.bytes.scratch((columns * size_of::<Block>()).saturating_mul(held_rows), budget)?;
+        (self.columns, self.held_rows) = (columns, held_rows);
+        Ok(())
+    }
+
     /// Holds at least `rows` rows from now on. The ring must not have wrapped yet.
     pub fn grow(&mut self, rows: usize, budget: &mut Budget) -> Result<()> {
         self.bytes.grow((self.columns * size_of::<Block>()).saturating_mul(rows), budget)?;

@@ -30,6 +30,12 @@ impl Budget {
         self.held = self.held.saturating_add(bytes as u64);
     }
 
+    /// The bytes that may still be allocated.
+    #[must_use]
+    pub fn left(&self) -> u64 {
+        self.limits.memory.saturating_sub(self.held)
+    }
+
     /// Checks that `bytes` more would fit, for refusing a job before the first of its allocations.
     pub fn admit(&self, bytes: u64) -> Result<()> {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))

@@ -1,20 +1,27 @@
-//! The way from a scan's symbols to its bytes, for every process that has Huffman codes.
+//! The way from a scan's symbols to its bytes, for the DCT processes with Huffman codes.
+
+use arrayvec::ArrayVec;
 
 use super::{EncodeContext, Plan};
+use crate::dsp::Level;
 use crate::entropy::BitWriter;
 use crate::entropy::huffman::{
     CodeWriter, Codes, TokenLog, TokenWriter, optimal_table, table_index,
 };
 use crate::error::{Cause, Result};
-use crate::syntax::{Mode, Output, TableClass, marker};
+use crate::limits::Budget;
+use crate::syntax::{HuffmanSpec, Mode, Output, TableClass, marker};
 
 /// Tokens written in one step, which bounds the output that waits for the caller.
 const TOKENS_A_STEP: usize = 1 << 16;
 
+/// The tables that were built for a scan, each with its class and slot.
+pub type ScanTables = ArrayVec<(TableClass, u8, HuffmanSpec), 8>;
+
 /// Writes the header and the data of one Huffman-coded scan.
 ///
-/// With fixed tables, the symbols of an 8-bit sequential scan become bits at once. All others go
-/// through a log, which waits for the end of the scan if the tables depend on it.
+/// With fixed tables, the symbols of a sequential scan become bits at once. All others go through a
+/// log, which waits for the end of the scan.
 #[derive(Debug, Default)]
 pub struct HuffmanScan {
     log: TokenLog,
@@ -31,17 +38,26 @@ impl HuffmanScan {
         &mut self,
         scan: usize,
         restart_interval: u32,
-        plan: &mut Plan,
-        output: &mut Output,
+        plan: &Plan,
+        budget: &mut Budget,
     ) -> Result<()> {
-        self.direct =
-            !plan.optimize && plan.frame.mode == Mode::Sequential && plan.frame.sample_bytes() == 1;
+        self.direct = !plan.optimize && plan.frame.mode == Mode::Sequential;
         (self.scan, self.restart_interval, self.header_written) = (scan, restart_interval, false);
         self.bits.reset();
         if !self.direct {
-            self.log.reset(&mut output.budget)?;
+            self.log.reset(budget)?;
         }
-        if plan.optimize { Ok(()) } else { self.write_header(plan, output) }
+        for (class, slot) in plan.entropy_tables(scan).into_iter().filter(|_| !plan.optimize) {
+            if let Some(spec) = plan.tables.huffman(class, slot) {
+                self.codes.load(class, slot, spec, self.direct, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write_header(&mut self, plan: &mut Plan, output: &mut Output) -> Result<()> {
+        self.header_written = true;
+        plan.write_scan_header(self.scan, self.restart_interval, output)
     }
 
     /// Whether symbols go to [`Self::code_writer`] rather than [`Self::token_writer`].
@@ -70,67 +86,84 @@ impl HuffmanScan {
         }
     }
 
-    /// Writes the symbols so far, if their tables are known. No end-of-band run may be open.
-    pub fn flush(&mut self, context: &mut EncodeContext) -> Result<()> {
-        if self.header_written && !self.direct {
-            self.log.write(
-                context.level,
-                &self.codes,
-                usize::MAX,
-                &mut self.bits,
-                context.output,
-            )?;
-        }
+    /// Checks that every symbol that was written had a code.
+    pub fn check_codes(&self) -> Result<()> {
         if self.bits.is_poisoned() { Err(Cause::MissingCode.into()) } else { Ok(()) }
     }
 
     /// After the last symbol, writes a part of what is left. Returns whether that ended the scan.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
+        let EncodeContext { plan, output, level, .. } = context;
         if !self.header_written {
-            self.build_tables(context.plan)?;
-            self.write_header(context.plan, context.output)?;
+            let tables = self.build_tables(plan, &mut output.budget)?;
+            plan.install(&tables);
+            self.write_header(plan, output)?;
         }
         if !self.direct
-            && !self.log.write(
-                context.level,
-                &self.codes,
-                TOKENS_A_STEP,
-                &mut self.bits,
-                context.output,
-            )?
+            && !self.log.write(*level, &self.codes, TOKENS_A_STEP, &mut self.bits, output)?
         {
             return Ok(false);
         }
-        self.flush(context)?;
-        self.bits.finish(context.output)?;
-        context.plan.write_scan_trailer(self.scan, context.output).map(|()| true)
+        self.check_codes()?;
+        self.bits.finish(output)?;
+        plan.write_scan_trailer(self.scan, output).map(|()| true)
     }
 
-    fn build_tables(&self, plan: &mut Plan) -> Result<()> {
+    /// After the last symbol, builds tables and writes all the data, but no header.
+    pub fn finish_apart(
+        &mut self,
+        plan: &Plan,
+        level: Level,
+        output: &mut Output,
+    ) -> Result<ScanTables> {
+        let tables = self.build_tables(plan, &mut output.budget)?;
+        self.log.write(level, &self.codes, usize::MAX, &mut self.bits, output)?;
+        self.bits.finish(output).map(|()| tables)
+    }
+
+    fn build_tables(&mut self, plan: &Plan, budget: &mut Budget) -> Result<ScanTables> {
         // Tables F.1 and F.6, with one size more for differences (J.1.4).
         let sizes = usize::from(plan.frame.precision) + 4 + usize::from(plan.frame.differential);
+        let mut tables = ScanTables::new();
         for (class, slot) in plan.entropy_tables(self.scan) {
             let counts = self.log.counts(table_index(class, slot));
-            if class == TableClass::Dc
-                && plan.frame.mode.is_dct()
-                && counts[sizes..].iter().any(|&count| count > 0)
-            {
+            if class == TableClass::Dc && counts[sizes..].iter().any(|&count| count > 0) {
                 return Err(Cause::CoefficientRange.into());
             }
-            plan.tables.huffman[class as usize][usize::from(slot)] = Some(optimal_table(&counts));
-            plan.sent.huffman[class as usize][usize::from(slot)] = false;
+            let spec = optimal_table(&counts);
+            self.codes.load(class, slot, &spec, false, budget)?;
+            tables.push((class, slot, spec));
         }
-        Ok(())
+        Ok(tables)
     }
 
-    fn write_header(&mut self, plan: &mut Plan, output: &mut Output) -> Result<()> {
-        self.header_written = true;
-        plan.write_scan_header(self.scan, self.restart_interval, output)?;
-        for (class, slot) in plan.entropy_tables(self.scan) {
-            if let Some(spec) = plan.tables.huffman(class, slot) {
-                self.codes.load(class, slot, spec, self.direct, &mut output.budget)?;
-            }
+    /// Drops the symbols so far, and keeps the next apart, for [`Self::splice`].
+    pub fn start_fragment(&mut self, output: &mut Output) -> Result<()> {
+        output.consume(usize::MAX);
+        self.bits.start_fragment();
+        if self.direct { Ok(()) } else { self.log.reset(&mut output.budget) }
+    }
+
+    pub fn end_fragment(&mut self, output: &mut Output) -> Result<()> {
+        self.bits.finish(output)
+    }
+
+    /// Goes on as if the symbols of `fragment`, whose output is `bytes`, had been put here.
+    pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
+        if self.direct {
+            self.bits.splice(&fragment.bits, bytes, output)
+        } else {
+            self.log.append(&fragment.log, &mut output.budget)
         }
-        Ok(())
+    }
+}
+
+impl Plan {
+    /// Takes on the tables that were built for a scan, to be written before it.
+    pub fn install(&mut self, tables: &ScanTables) {
+        for &(class, slot, spec) in tables {
+            self.tables.huffman[class as usize][usize::from(slot)] = Some(spec);
+            self.sent.huffman[class as usize][usize::from(slot)] = false;
+        }
     }
 }

@@ -17,7 +17,7 @@ mod plan;
 mod scan_reader;
 mod traits;
 
-pub use huffman_scan::HuffmanScan;
+pub use huffman_scan::{HuffmanScan, ScanTables};
 pub use plan::{Plan, Restart, SentTables};
 pub use scan_reader::{Padding, Recovery, ScanEvent, ScanReader};
 pub use traits::{

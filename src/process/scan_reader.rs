@@ -68,6 +68,17 @@ enum State {
     Searching(MarkerSearch),
 }
 
+/// Where a [`ScanReader`] stands, for others who decode in its stead.
+#[derive(Clone, Copy, Debug)]
+pub struct Place<'a> {
+    pub staging: &'a Staging,
+    pub grid: ScanGrid,
+    /// MCUs in a restart interval or `usize::MAX`, those that are left of this one, and the marker that ends it.
+    pub interval: usize,
+    pub left_in_interval: usize,
+    pub next_restart: u8,
+}
+
 /// Feeds one scan to a [`FrameDecoder`], from input that arrives in any pieces.
 #[derive(Debug)]
 pub struct ScanReader {
@@ -155,6 +166,53 @@ impl ScanReader {
     pub fn offset(&self, input: &Input) -> u64 {
         let marker = if self.staging.terminator().is_some() && !input.has_ended() { 2 } else { 0 };
         input.offset.saturating_sub(self.staging.unread() as u64 + marker)
+    }
+
+    /// Where the scan stands, if that is in sound data, at the start of a band that follows a reported one.
+    #[must_use]
+    pub fn between_bands(&self) -> Option<Place<'_>> {
+        let Self { ref staging, grid, interval, left_in_interval, next_restart, .. } = *self;
+        let is_between = self.column == 0 && self.row == self.bands * grid.rows_per_band;
+        (is_between && matches!(self.state, State::Decoding) && !self.lost && !staging.is_cut())
+            .then_some(Place { staging, grid, interval, left_in_interval, next_restart })
+    }
+
+    /// Goes on after bands that others have decoded, `bits` into the data that `input` starts with.
+    pub fn resume_at_band(
+        &mut self,
+        bands: usize,
+        (left_in_interval, next_restart): (usize, u8),
+        bits: usize,
+        input: &mut Input,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        (self.bands, self.row) = (bands, bands * self.grid.rows_per_band);
+        (self.left_in_interval, self.next_restart, self.wanted, self.fresh) =
+            (left_in_interval, next_restart, 0, true);
+        self.staging.open();
+        self.staging.position = bits;
+        while self.staging.position > self.staging.len() * 8
+            && self.staging.terminator().is_none()
+            && !input.bytes.is_empty()
+        {
+            self.staging.fill(input, CHUNK, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Goes on after a scan that others have decoded, and whose data the input has passed.
+    pub fn skip_to_end(&mut self) {
+        (self.row, self.bands) =
+            (self.grid.rows, self.grid.rows.div_ceil(self.grid.rows_per_band) - 1);
+    }
+
+    /// Whether no byte of the scan's data has been taken.
+    #[must_use]
+    pub fn is_untouched(&self) -> bool {
+        self.row == 0
+            && self.column == 0
+            && self.staging.padded().is_empty()
+            && matches!(self.state, State::Decoding)
     }
 
     /// Whether every MCU is decoded.

@@ -35,6 +35,14 @@ impl Output {
         self.budget.extend(&mut self.bytes, bytes)
     }
 
+    /// Has `write` fill this output at the cost of another budget.
+    pub fn borrowing<T>(&mut self, budget: &mut Budget, write: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(&mut self.budget, budget);
+        let result = write(self);
+        std::mem::swap(&mut self.budget, budget);
+        result
+    }
+
     /// Writes a marker that stands alone.
     pub fn marker(&mut self, marker: u8) -> Result<()> {
         self.write(&[0xFF, marker])

@@ -15,4 +15,5 @@ mod lossless;
 mod lossless_iso;
 mod metadata;
 mod real_files;
+mod threads;
 mod transform;

@@ -13,6 +13,7 @@ use crate::image::{ColorSpace, PixelFormat, to_natural};
 use crate::limits::Limits;
 use crate::process::Retention;
 use crate::syntax::jpegls::MappingTables;
+use crate::threads::Threads;
 
 /// Decodes a stream of any format, whole or a few rows at a time.
 ///
@@ -100,6 +101,18 @@ impl Decoder {
 
     pub(super) fn core(&self) -> &DecoderCore {
         &self.core
+    }
+
+    /// Lets the decoder use up to so many threads, from 1 to 256, or for 0 one on each core. The default is 1.
+    ///
+    /// They serve calls that ask for many rows, from a source that shows much at once. None outlives its call, the source is called only from the caller's
+    /// thread, and the result is the same with any number.
+    ///
+    /// # Errors
+    /// The count is out of range.
+    pub fn set_threads(&mut self, count: u32) -> Result<()> {
+        self.core.threads = Threads::new(count)?;
+        Ok(())
     }
 
     #[doc(hidden)]
@@ -327,6 +340,7 @@ impl Decoder {
     }
 
     fn read_to_end(&mut self, source: &mut dyn Source) -> Result<()> {
+        self.decode_scans_ahead(source)?;
         while self.next_event(source)? != Event::Done {}
         Ok(())
     }

@@ -20,6 +20,22 @@ impl Pump {
         self.offset
     }
 
+    /// Lends `work` the bytes that the source holds already.
+    fn lend<T>(
+        &mut self,
+        source: &mut dyn Source,
+        work: impl FnOnce(&mut Input) -> Result<T>,
+    ) -> Result<T> {
+        let bytes = if self.has_bytes { source.fill()? } else { &[] };
+        let (offered, mut input) =
+            (bytes.len(), Input { bytes, supply: Supply::Flowing, offset: self.offset });
+        let result = work(&mut input);
+        let left = input.bytes.len();
+        (self.offset, self.has_bytes) = (input.offset, left > 0);
+        source.consume(offered - left);
+        result
+    }
+
     fn step(&mut self, core: &mut DecoderCore, source: &mut dyn Source) -> Result<Event> {
         loop {
             let (bytes, supply) = match (self.has_bytes || self.is_hungry).then(|| source.fill()) {
@@ -62,6 +78,35 @@ impl Decoder {
         }
         let handled = event.and_then(|event| self.handle(event, source).map(|()| event));
         self.remember(handled)
+    }
+
+    /// Has threads deliver some of the next `count` rows, if they can, and returns how many.
+    pub(super) fn read_rows_in_parallel(
+        &mut self,
+        source: &mut dyn Source,
+        pixels: &mut [u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize> {
+        if !self.core.can_share_rows(count)
+            || (!self.core.keeps_whole() && self.core.rows_ready() > 0)
+        {
+            return Ok(0);
+        }
+        let rows = self
+            .job
+            .pump
+            .lend(source, |input| self.core.write_rows_in_parallel(input, pixels, stride, count));
+        self.remember(rows)
+    }
+
+    /// Has threads decode the scans that the source holds, if they can.
+    pub(super) fn decode_scans_ahead(&mut self, source: &mut dyn Source) -> Result<()> {
+        if !self.core.can_share_scans() {
+            return Ok(());
+        }
+        let result = self.job.pump.lend(source, |input| self.core.decode_scans_ahead(input.bytes));
+        self.remember(result)
     }
 
     fn remember<T>(&mut self, result: Result<T>) -> Result<T> {

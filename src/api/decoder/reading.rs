@@ -33,10 +33,15 @@ impl Decoder {
     ) -> Result<usize> {
         let (pass, wanted) = self.expect_rows(false, rows)?;
         check_buffer(pixels.len(), stride, pass.shape.row_bytes(), wanted.len())?;
-        self.deliver(source, wanted.clone(), |this, mut ready| {
-            ready.try_for_each(|row| {
-                this.core.write_row(&mut pixels[(row - wanted.start) * stride..])
-            })
+        self.deliver(source, wanted.clone(), |this, source, rows| {
+            let pixels = &mut pixels[(rows.start - wanted.start) * stride..];
+            if let shared @ 1.. = this.read_rows_in_parallel(source, pixels, stride, rows.len())? {
+                return Ok(shared);
+            }
+            let ready = this.core.rows_ready().min(rows.len());
+            (0..ready)
+                .try_for_each(|row| this.core.write_row(&mut pixels[row * stride..]))
+                .map(|()| ready)
         })
     }
 
@@ -103,7 +108,8 @@ impl Decoder {
                 component_rows(&wanted, ratio).len(),
             )?;
         }
-        self.deliver(source, wanted.clone(), |this, ready| {
+        self.deliver(source, wanted.clone(), |this, _, rows| {
+            let ready = rows.start..rows.end.min(rows.start + this.core.rows_ready());
             for (index, (to, from)) in planes.iter_mut().zip(this.core.planes()).enumerate() {
                 let (row_bytes, ratio) = geometry(this, index);
                 for y in component_rows(&ready, ratio) {
@@ -112,7 +118,7 @@ impl Decoder {
                 }
             }
             this.core.skip_rows(ready.len());
-            Ok(())
+            Ok(ready.len())
         })
     }
 
@@ -142,20 +148,18 @@ impl Decoder {
         Ok(())
     }
 
-    /// Decodes until `take` has had all of `wanted`, a range of ready rows at a time.
+    /// Decodes until `take` has had all of `wanted`. It is shown the rest, and says how many it took.
     fn deliver(
         &mut self,
         source: &mut dyn Source,
         wanted: Range<usize>,
-        mut take: impl FnMut(&mut Self, Range<usize>) -> Result<()>,
+        mut take: impl FnMut(&mut Self, &mut dyn Source, Range<usize>) -> Result<usize>,
     ) -> Result<usize> {
         self.run_pass(source)?;
         let mut next = wanted.start;
         while next < wanted.end {
-            let ready = self.core.rows_ready().min(wanted.end - next);
-            if ready > 0 {
-                take(self, next..next + ready)?;
-                next += ready;
+            if let taken @ 1.. = take(self, source, next..wanted.end)? {
+                next += taken;
                 if let (true, Some(shape)) = (self.core.keeps_whole(), self.shape()) {
                     self.notify(
                         Notice::Progress { done: next as u64, total: shape.height.into() },

@@ -62,6 +62,15 @@ impl TokenLog {
         Ok(TokenWriter { tokens: &mut self.tokens, len: self.len, home: &mut self.len, counts })
     }
 
+    /// Adds the symbols of another log.
+    pub fn append(&mut self, other: &Self, budget: &mut Budget) -> Result<()> {
+        self.tokens.truncate(self.len);
+        budget.extend(&mut self.tokens, &other.tokens[..other.len])?;
+        self.len = self.tokens.len();
+        self.counts.iter_mut().zip(&other.counts).for_each(|(count, more)| *count += more);
+        Ok(())
+    }
+
     /// How often each symbol of the table with this index was put.
     #[must_use]
     pub fn counts(&self, table: usize) -> [u64; 256] {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::mcu::{McuRow, Unit};
+use super::mcu::{BlockRow, Unit};
 use super::{ScanKind, arithmetic_bins as bins};
+use crate::dsp::Level;
 use crate::dsp::masks;
 use crate::dsp::simd::{Isa, dispatch};
 use crate::entropy::qm::{Estimate, QmCursor};
@@ -59,12 +60,13 @@ impl ArithmeticEncoder {
     pub fn encode(
         &mut self,
         units: &[Unit],
-        row: &McuRow,
+        row: &BlockRow,
         columns: Range<usize>,
-        context: &mut EncodeContext,
+        level: Level,
+        output: &mut Output,
     ) -> Result<()> {
-        dispatch!(context.level, isa => {
-            let (mut coder, areas) = self.writer.open(context.output);
+        dispatch!(level, isa => {
+            let (mut coder, areas) = self.writer.open(output);
             for column in columns {
                 for unit in units {
                     let block = &row[unit.slot % 4][unit.index(column)];

@@ -45,6 +45,23 @@ impl DctDecoder {
         &self.components[..self.count]
     }
 
+    pub(super) fn components_mut(&mut self) -> &mut [CodedComponent] {
+        &mut self.components[..self.count]
+    }
+
+    /// The coder and the blocks of a sequential Huffman-coded scan.
+    pub(super) fn sequential_parts(
+        &mut self,
+    ) -> Option<(&mut HuffmanDecoder, &mut [CodedComponent])> {
+        let suits = self.kind == ScanKind::Sequential && self.entropy == Entropy::Huffman;
+        suits.then(|| (&mut self.huffman, &mut self.components[..self.count]))
+    }
+
+    /// Notes that others have decoded all of the present scan.
+    pub fn note_whole_scan(&mut self) {
+        self.reached_band = usize::MAX;
+    }
+
     pub(super) fn reached_band(&self) -> usize {
         self.reached_band
     }

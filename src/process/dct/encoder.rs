@@ -1,59 +1,30 @@
 //! From the samples or the coefficients of a DCT frame to its scans.
 
-use super::arithmetic_encoder::ArithmeticEncoder;
-use super::huffman_encoder::HuffmanEncoder;
-use super::mcu::{McuLayout, band_bytes, padded_columns};
+use super::mcu::{band_bytes, padded_columns};
+use super::scan_writer::ScanWriter;
 use super::{Precisions, sample_range};
+use crate::dsp::Level;
 use crate::dsp::dct::ForwardDct;
 use crate::error::{Cause, Limit, Result, TableKind};
-use crate::image::{BlockPlane, Wide};
+use crate::image::{Block, BlockPlane, Plane, Wide};
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
-use crate::syntax::{Entropy, Frame, Mode, ScanGrid};
+use crate::syntax::{Frame, Mode};
 
-/// Blocks coded in one step of finishing, which bounds the time between two reports of progress.
-const BLOCKS_A_STEP: usize = 1 << 13;
+/// MCUs coded in one step of finishing, which bounds the time between two reports of progress.
+const MCUS_A_STEP: usize = 1 << 13;
 
 /// Encodes sequential and progressive scans.
 #[derive(Debug, Default)]
 pub struct DctEncoder {
-    blocks: Vec<BlockPlane>,
-    transforms: Vec<ForwardDct>,
+    pub(super) blocks: Vec<BlockPlane>,
+    pub(super) transforms: Vec<ForwardDct>,
     /// The one scan is coded as its bands come.
-    streams: bool,
-    scan: usize,
-    /// `None` until the scan has started.
-    cursor: Option<Cursor>,
-    coders: Coders,
-}
-
-/// Both entropy coders, of which a frame uses one.
-#[derive(Debug, Default)]
-struct Coders {
-    is_arithmetic: bool,
-    huffman: HuffmanEncoder,
-    arithmetic: ArithmeticEncoder,
-}
-
-/// Calls the method of that name which the frame's coder has.
-macro_rules! coder {
-    ($coders:expr, $method:ident($($argument:expr),*)) => {
-        if $coders.is_arithmetic {
-            $coders.arithmetic.$method($($argument),*)
-        } else {
-            $coders.huffman.$method($($argument),*)
-        }
-    };
-}
-
-/// How far a scan has come.
-#[derive(Debug)]
-struct Cursor {
-    layout: McuLayout,
-    row: usize,
-    interval: usize,
-    left_in_interval: usize,
-    restarts: u8,
+    pub(super) streams: bool,
+    /// The present scan, and whether it has started.
+    pub(super) scan: usize,
+    pub(super) has_started: bool,
+    pub(super) writer: ScanWriter,
 }
 
 impl DctEncoder {
@@ -92,8 +63,15 @@ impl DctEncoder {
 
     /// Starts a scan that is coded as its bands come, before the first of them.
     pub fn start_streaming(&mut self, mut context: EncodeContext) -> Result<()> {
-        let grid = context.plan.scans[0].grid(&context.plan.frame)?;
-        if self.streams { self.encode_rows(grid, 0, &mut context) } else { Ok(()) }
+        if self.streams { self.start_scan(&mut context) } else { Ok(()) }
+    }
+
+    pub(super) fn start_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
+        if std::mem::replace(&mut self.has_started, true) {
+            Ok(())
+        } else {
+            self.writer.start(self.scan, context)
+        }
     }
 
     fn finish_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
@@ -101,57 +79,17 @@ impl DctEncoder {
         for (index, plane) in self.blocks[..frame.components.len()].iter_mut().enumerate() {
             pad_band(plane, frame, index, band);
         }
-        if self.streams {
-            let grid = context.plan.scans[0].grid(frame)?;
-            let end = (band + 1) * grid.rows_per_band;
-            self.encode_rows(
-                grid,
-                if frame.height == 0 { end } else { end.min(grid.rows) },
-                &mut context,
-            )?;
+        if !self.streams {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// Codes the present scan up to row `end` of its MCUs.
-    fn encode_rows(
-        &mut self,
-        grid: ScanGrid,
-        end: usize,
-        context: &mut EncodeContext,
-    ) -> Result<()> {
-        let cursor = if let Some(cursor) = &mut self.cursor {
-            cursor
+        let grid = context.plan.scans[0].grid(frame)?;
+        let rows = ((band + 1) * grid.rows_per_band).min(if frame.height == 0 {
+            usize::MAX
         } else {
-            let interval = context.plan.restart_interval(grid.columns);
-            coder!(self.coders, start(self.scan, interval, context))?;
-            let layout = McuLayout::new(&context.plan.frame, &context.plan.scans[self.scan]);
-            let interval = if interval == 0 { usize::MAX } else { interval as usize };
-            self.cursor.insert(Cursor {
-                layout,
-                row: 0,
-                interval,
-                left_in_interval: interval,
-                restarts: 0,
-            })
-        };
-        while cursor.row < end {
-            let (row, mut column) = (cursor.layout.row(self.blocks.iter_mut(), cursor.row), 0);
-            while column < grid.columns {
-                if cursor.left_in_interval == 0 {
-                    coder!(self.coders, restart(cursor.restarts, context.output))?;
-                    (cursor.left_in_interval, cursor.restarts) =
-                        (cursor.interval, (cursor.restarts + 1) % 8);
-                }
-                let count = cursor.left_in_interval.min(grid.columns - column);
-                let (units, columns) = (&cursor.layout.units, column..column + count);
-                coder!(self.coders, encode(units, &row, columns, context))?;
-                (column, cursor.left_in_interval) =
-                    (column + count, cursor.left_in_interval - count);
-            }
-            cursor.row += 1;
-        }
-        Ok(())
+            grid.rows
+        });
+        self.start_scan(&mut context)?;
+        self.writer.encode_until(rows * grid.columns, &self.blocks, context.level, context.output)
     }
 }
 
@@ -159,8 +97,7 @@ impl FrameEncoder for DctEncoder {
     fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention> {
         let frame = &plan.frame;
         check_script(plan)?;
-        self.coders.is_arithmetic = frame.entropy == Entropy::Arithmetic;
-        (self.streams, self.scan, self.cursor) = (plan.scans.len() == 1, 0, None);
+        (self.streams, self.scan, self.has_started) = (plan.scans.len() == 1, 0, false);
         let bands = if self.streams { 1 } else { frame.bands().max(1) };
         budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
         budget.lengthen(&mut self.blocks, frame.components.len())?;
@@ -188,24 +125,15 @@ impl FrameEncoder for DctEncoder {
         let frame = &context.plan.frame;
         self.blocks_mut(frame, band, &mut context.output.budget)?;
         for (index, (transform, plane)) in self.transforms.iter().zip(context.planes).enumerate() {
-            let (columns, rows) = real_blocks(frame, index, band);
-            for row in rows {
-                let blocks = &mut self.blocks[index].row_mut(row)[..columns];
-                if frame.sample_bytes() == 1 {
-                    transform.run::<u8>(
-                        context.level,
-                        plane.rows_from(row * 8),
-                        plane.stride(),
-                        blocks,
-                    );
-                } else {
-                    transform.run::<Wide>(
-                        context.level,
-                        plane.rows_from(row * 8),
-                        plane.stride() / 2,
-                        blocks,
-                    );
-                }
+            for row in real_blocks(frame, index, band).1 {
+                transform_row(
+                    transform,
+                    context.level,
+                    frame,
+                    (index, row),
+                    plane,
+                    self.blocks[index].row_mut(row),
+                );
             }
         }
         self.finish_band(band, context)
@@ -213,18 +141,52 @@ impl FrameEncoder for DctEncoder {
 
     fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
         let grid = context.plan.scans[self.scan].grid(&context.plan.frame)?;
-        let row = self.cursor.as_ref().map_or(0, |cursor| cursor.row);
-        if row < grid.rows {
-            self.encode_rows(
-                grid,
-                grid.rows.min(row + BLOCKS_A_STEP.div_ceil(grid.columns)),
-                &mut context,
-            )?;
-        } else if coder!(self.coders, finish_step(&mut context))? {
-            (self.scan, self.cursor) = (self.scan + 1, None);
+        self.start_scan(&mut context)?;
+        let end = (grid.columns * grid.rows).min(self.writer.mcus + MCUS_A_STEP);
+        if self.writer.mcus < end {
+            self.writer.encode_until(end, &self.blocks, context.level, context.output)?;
+        } else if self.writer.finish_step(&mut context)? {
+            (self.scan, self.has_started) = (self.scan + 1, false);
         }
         Ok(self.scan)
     }
+}
+
+/// Fills one row of a component's blocks, with its padding, from its samples.
+pub(super) fn transform_row(
+    transform: &ForwardDct,
+    level: Level,
+    frame: &Frame,
+    (index, row): (usize, usize),
+    plane: &Plane,
+    blocks: &mut [Block],
+) {
+    let columns = frame.component_units(index).0;
+    if frame.sample_bytes() == 1 {
+        transform.run::<u8>(
+            level,
+            plane.rows_from(row * 8),
+            plane.stride(),
+            &mut blocks[..columns],
+        );
+    } else {
+        transform.run::<Wide>(
+            level,
+            plane.rows_from(row * 8),
+            plane.stride() / 2,
+            &mut blocks[..columns],
+        );
+    }
+    pad_row(blocks, columns);
+}
+
+fn flat_block(dc: i16) -> Block {
+    std::array::from_fn(|position| if position == 0 { dc } else { 0 })
+}
+
+fn pad_row(blocks: &mut [Block], columns: usize) {
+    let (real, padding) = blocks.split_at_mut(columns);
+    padding.fill(flat_block(real[columns - 1][0]));
 }
 
 /// The columns, and the rows within a band, of the blocks that hold real samples.
@@ -240,15 +202,11 @@ fn real_blocks(frame: &Frame, index: usize, band: usize) -> (usize, std::ops::Ra
 fn pad_band(plane: &mut BlockPlane, frame: &Frame, index: usize, band: usize) {
     let ((columns, rows), sampling) =
         (real_blocks(frame, index, band), frame.components[index].sampling);
-    let flat = |dc: i16| std::array::from_fn(|position| if position == 0 { dc } else { 0 });
-    for row in rows.clone() {
-        let (real, padding) = plane.row_mut(row).split_at_mut(columns);
-        padding.fill(flat(real[columns - 1][0]));
-    }
+    rows.clone().for_each(|row| pad_row(plane.row_mut(row), columns));
     for row in rows.end..(band + 1) * sampling.vertical() {
         for start in (0..plane.columns()).step_by(sampling.horizontal()) {
             let dc = plane.row(row - 1)[start + sampling.horizontal() - 1][0];
-            plane.row_mut(row)[start..][..sampling.horizontal()].fill(flat(dc));
+            plane.row_mut(row)[start..][..sampling.horizontal()].fill(flat_block(dc));
         }
     }
 }

@@ -17,11 +17,11 @@ use crate::process::{Decoded, ScanStart};
 use crate::syntax::{MAX_MCU_UNITS, TableClass};
 
 /// What one MCU leaves for the next.
-#[derive(Clone, Copy, Debug, Default)]
-struct State {
-    position: usize,
-    predictions: [i16; 4],
-    eob_run: u32,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct State {
+    pub position: usize,
+    pub predictions: [i16; 4],
+    pub eob_run: u32,
 }
 
 /// Decodes the MCUs of one scan.
@@ -76,6 +76,14 @@ impl HuffmanDecoder {
         self.state = State::default();
     }
 
+    pub fn state(&self) -> State {
+        self.state
+    }
+
+    pub fn set_state(&mut self, state: State) {
+        self.state = state;
+    }
+
     pub fn decode(
         &mut self,
         staging: &mut Staging,
@@ -83,30 +91,41 @@ impl HuffmanDecoder {
         mut row: McuRow,
         columns: Range<usize>,
     ) -> Decoded {
+        let mut state = State { position: staging.position, ..self.state };
+        let decoded = self.decode_from(staging, &mut state, units, &mut row, columns);
+        (staging.position, self.state) = (state.position, state);
+        decoded
+    }
+
+    /// Like [`Self::decode`], from a state that the caller keeps.
+    pub fn decode_from(
+        &self,
+        staging: &Staging,
+        state: &mut State,
+        units: &[Unit],
+        row: &mut McuRow,
+        columns: Range<usize>,
+    ) -> Decoded {
         let level = self.level.unwrap_or(Level::Scalar);
-        let mut run = Run {
-            staging,
-            state: State { position: staging.position, ..self.state },
-            decoded: Decoded::default(),
-        };
+        let mut run = Run { staging, state: *state, decoded: Decoded::default() };
         match self.kind {
             ScanKind::Sequential => {
-                dispatch!(level, _isa => self.sequential(&mut run, units, &mut row, columns));
+                dispatch!(level, _isa => self.sequential(&mut run, units, row, columns));
             }
             ScanKind::DcFirst => {
-                dispatch!(level, _isa => self.dc_first(&mut run, units, &mut row, columns));
+                dispatch!(level, _isa => self.dc_first(&mut run, units, row, columns));
             }
-            ScanKind::DcRefinement => self.dc_refinement(&mut run, units, &mut row, columns),
+            ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
-                dispatch!(level, _isa => self.ac_first(&mut run, self.ac[usize::from(units[0].ac_table)].get(), &mut row[0][columns]));
+                let table = self.ac[usize::from(units[0].ac_table)].get();
+                dispatch!(level, _isa => self.ac_first(&mut run, table, &mut row[0][columns]));
             }
             ScanKind::AcRefinement => {
                 dispatch!(level, isa => self.ac_refinement(isa, &mut run, &self.refinement[0], &mut row[0][columns]));
             }
         }
-        let Run { state, decoded, .. } = run;
-        (staging.position, self.state) = (state.position, state);
-        decoded
+        *state = run.state;
+        run.decoded
     }
 
     #[inline(always)]
@@ -125,7 +144,7 @@ impl HuffmanDecoder {
             )
         };
         let bound: ArrayVec<_, MAX_MCU_UNITS> = units.iter().map(with_tables).collect();
-        let mut reader = BitReader::new(run.staging);
+        let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
             let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
             for (unit, dc, ac) in &bound {
@@ -149,7 +168,7 @@ impl HuffmanDecoder {
 
     #[inline(always)]
     fn dc_first(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
-        let mut reader = BitReader::new(run.staging);
+        let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
             let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
             for unit in units {
@@ -176,7 +195,7 @@ impl HuffmanDecoder {
         row: &mut McuRow,
         columns: Range<usize>,
     ) {
-        let mut reader = BitReader::new(run.staging);
+        let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
             reader.refill();
             for unit in units {
@@ -193,7 +212,8 @@ impl HuffmanDecoder {
 
     #[inline(always)]
     fn ac_first(&self, run: &mut Run, table: &BandTable, mut blocks: &mut [Block]) {
-        let (mut reader, band) = (BitReader::new(run.staging), self.band.map(usize::from));
+        let (mut reader, band) =
+            (BitReader::at(run.staging, run.state.position), self.band.map(usize::from));
         loop {
             let empty = blocks.len().min(run.state.eob_run as usize);
             run.state.eob_run -= u32::try_from(empty).unwrap_or(0);
@@ -218,7 +238,7 @@ impl HuffmanDecoder {
         table: &SymbolTable,
         blocks: &mut [Block],
     ) {
-        let mut reader = BitReader::new(run.staging);
+        let mut reader = BitReader::at(run.staging, run.state.position);
         let (band, bit) = (masks::band(self.band[0], self.band[1]), 1 << self.low_bit);
         for block in blocks {
             let (mut eob_run, mut flaw) = (run.state.eob_run, Flaw::None);

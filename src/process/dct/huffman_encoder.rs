@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::ScanKind;
-use super::mcu::{McuRow, Unit};
-use crate::dsp::masks;
+use super::mcu::{BlockRow, Unit};
 use crate::dsp::simd::{Isa, dispatch};
+use crate::dsp::{Level, masks};
 use crate::entropy::huffman::{self, EobRun, SymbolSink, TokenWriter, table_index};
 use crate::error::Result;
-use crate::process::{EncodeContext, HuffmanScan};
+use crate::process::{EncodeContext, HuffmanScan, Plan, ScanTables};
 use crate::syntax::{Output, TableClass};
 
 /// Encodes the MCUs of one scan.
@@ -38,7 +38,23 @@ impl HuffmanEncoder {
         restart_interval: u32,
         context: &mut EncodeContext,
     ) -> Result<()> {
-        let (frame, scan) = (&context.plan.frame, &context.plan.scans[index]);
+        self.start_apart(index, restart_interval, context.plan, context.output)?;
+        if context.plan.optimize {
+            Ok(())
+        } else {
+            self.scan.write_header(context.plan, context.output)
+        }
+    }
+
+    /// Starts a scan without writing its header.
+    pub fn start_apart(
+        &mut self,
+        index: usize,
+        restart_interval: u32,
+        plan: &Plan,
+        output: &mut Output,
+    ) -> Result<()> {
+        let (frame, scan) = (&plan.frame, &plan.scans[index]);
         self.model = Model {
             kind: ScanKind::of(frame.mode, scan),
             band: masks::band(scan.start, scan.end),
@@ -47,19 +63,20 @@ impl HuffmanEncoder {
             prediction_mask: -i16::from(!frame.differential),
             ..Model::default()
         };
-        self.scan.start(index, restart_interval, context.plan, context.output)
+        self.scan.start(index, restart_interval, plan, &mut output.budget)
     }
 
     pub fn encode(
         &mut self,
         units: &[Unit],
-        row: &McuRow,
+        row: &BlockRow,
         mut columns: Range<usize>,
-        context: &mut EncodeContext,
+        level: Level,
+        output: &mut Output,
     ) -> Result<()> {
-        let (level, Self { scan, model }) = (context.level, self);
+        let Self { scan, model } = self;
         while !columns.is_empty() {
-            let (output, rest) = (&mut *context.output, columns.clone());
+            let rest = columns.clone();
             columns.start = match model.kind {
                 ScanKind::Sequential if scan.is_direct() => {
                     dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, row, rest)))
@@ -78,7 +95,7 @@ impl HuffmanEncoder {
                 }
             }?;
         }
-        if model.kind == ScanKind::Sequential { scan.flush(context) } else { Ok(()) }
+        scan.check_codes()
     }
 
     /// Ends a restart interval with the marker that has this number.
@@ -91,6 +108,32 @@ impl HuffmanEncoder {
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         self.end_interval(context.output)?;
         self.scan.finish_step(context)
+    }
+
+    /// After the last MCU of a scan with optimal tables, writes all its data, and returns the tables.
+    pub fn finish_apart(
+        &mut self,
+        plan: &Plan,
+        level: Level,
+        output: &mut Output,
+    ) -> Result<ScanTables> {
+        self.end_interval(output)?;
+        self.scan.finish_apart(plan, level, output)
+    }
+
+    /// Drops the symbols of a sequential scan so far, and keeps the next apart, for [`Self::splice`].
+    pub fn start_fragment(&mut self, output: &mut Output) -> Result<()> {
+        self.scan.start_fragment(output)
+    }
+
+    pub fn end_fragment(&mut self, output: &mut Output) -> Result<()> {
+        self.scan.end_fragment(output)
+    }
+
+    /// Goes on as if the MCUs of `fragment`, whose output is `bytes`, had been coded here.
+    pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
+        self.model.predictions = fragment.model.predictions;
+        self.scan.splice(&fragment.scan, bytes, output)
     }
 
     fn end_interval(&mut self, output: &mut Output) -> Result<()> {
@@ -121,7 +164,7 @@ impl Model {
         isa: Option<I>,
         mut sink: impl SymbolSink,
         units: &[Unit],
-        row: &McuRow,
+        row: &BlockRow,
         columns: Range<usize>,
     ) -> usize {
         for column in columns.clone() {
@@ -147,7 +190,7 @@ impl Model {
         &mut self,
         mut writer: TokenWriter,
         units: &[Unit],
-        row: &McuRow,
+        row: &BlockRow,
         columns: Range<usize>,
     ) -> usize {
         for column in columns.clone() {
@@ -173,7 +216,7 @@ impl Model {
         &mut self,
         isa: Option<I>,
         mut writer: TokenWriter,
-        row: &McuRow,
+        row: &BlockRow,
         columns: Range<usize>,
     ) -> usize {
         let Self { band, low_bit, band_table, mut eob_run, .. } = *self;

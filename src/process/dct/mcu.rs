@@ -27,6 +27,9 @@ impl Unit {
 /// For each component of a scan, its blocks from the first of one row of MCUs on.
 pub type McuRow<'a> = [&'a mut [Block]; 4];
 
+/// The same, to be read.
+pub type BlockRow<'a> = [&'a [Block]; 4];
+
 /// The blocks of an MCU, in the order in which they are coded.
 #[derive(Debug, Default)]
 pub struct McuLayout {
@@ -38,10 +41,15 @@ pub struct McuLayout {
 impl McuLayout {
     /// The scan's grid must be valid.
     pub fn new(frame: &Frame, scan: &Scan) -> Self {
+        Self::with_columns(frame, scan, |index| padded_columns(frame, index))
+    }
+
+    /// For planes that have so many blocks in a row of each component.
+    pub fn with_columns(frame: &Frame, scan: &Scan, columns: impl Fn(usize) -> usize) -> Self {
         let mut layout = Self::default();
         for (slot, component) in scan.components.iter().enumerate() {
             let shape = scan.mcu_shape(frame, component.index);
-            let (step, columns) = (shape.horizontal(), padded_columns(frame, component.index));
+            let (step, columns) = (shape.horizontal(), columns(component.index));
             layout.units.extend((0..step * shape.vertical()).map(|unit| Unit {
                 slot,
                 dc_table: component.dc_table,
@@ -69,6 +77,14 @@ impl McuLayout {
             }
         }
         blocks
+    }
+
+    pub fn shared_row<'a>(&self, planes: &'a [BlockPlane], row: usize) -> BlockRow<'a> {
+        std::array::from_fn(|slot| {
+            self.components
+                .get(slot)
+                .map_or(&[][..], |&(index, tall)| planes[index].rows_from(row * tall))
+        })
     }
 }
 

@@ -11,8 +11,10 @@ mod encoder;
 mod huffman_decoder;
 mod huffman_encoder;
 mod mcu;
+pub mod parallel;
 mod progression;
 mod render;
+mod scan_writer;
 mod smoothing;
 
 pub use decoder::{CodedComponent, DctDecoder};

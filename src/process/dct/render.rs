@@ -89,31 +89,65 @@ impl DctRenderer {
         planes: &mut [Plane],
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
-            let Component { view, transform, smoother } = component;
-            let (coded, tall) =
-                (&decoder.components()[index].blocks, frame.components[index].sampling.vertical());
-            let rows =
-                if view.columns.is_empty() { 0 } else { plane.shape().height.div_ceil(view.size) };
-            for row in band * tall..((band + 1) * tall).min(rows) {
-                let mut blocks = &coded.row(row)[view.columns.clone()];
-                if let Some(smoother) = smoother {
+            let (coded, columns) = (&decoder.components()[index].blocks, &component.view.columns);
+            for row in component.rows(frame, index, band, plane) {
+                let mut blocks = &coded.row(row)[columns.clone()];
+                if let Some(smoother) = &component.smoother {
                     let smoothed = &mut self.smoothed[..blocks.len()];
                     smoother.smooth_row(
                         coded,
                         row,
-                        view.columns.clone(),
+                        columns.clone(),
                         band > decoder.reached_band(),
                         smoothed,
                     );
                     blocks = smoothed;
                 }
-                let (y, stride) = (row * view.size, plane.stride());
-                if frame.sample_bytes() == 1 {
-                    transform.run::<u8>(level, blocks, plane.rows_from_mut(y), stride);
-                } else {
-                    transform.run::<Wide>(level, blocks, plane.rows_from_mut(y), stride / 2);
-                }
+                component.render(level, blocks, row, plane);
             }
+        }
+    }
+
+    /// Like [`Self::render_band`] without smoothing, from `blocks`, which gives a component's row of them.
+    pub fn render_rows<'a>(
+        &self,
+        level: Level,
+        frame: &Frame,
+        blocks: impl Fn(usize, usize) -> &'a [Block],
+        band: usize,
+        planes: &mut [Plane],
+    ) {
+        for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
+            for row in component.rows(frame, index, band, plane) {
+                component.render(
+                    level,
+                    &blocks(index, row)[component.view.columns.clone()],
+                    row,
+                    plane,
+                );
+            }
+        }
+    }
+}
+
+impl Component {
+    /// The rows of blocks in a band that are needed.
+    fn rows(&self, frame: &Frame, index: usize, band: usize, plane: &Plane) -> Range<usize> {
+        let tall = frame.components[index].sampling.vertical();
+        let rows = if self.view.columns.is_empty() {
+            0
+        } else {
+            plane.shape().height.div_ceil(self.view.size)
+        };
+        band * tall..((band + 1) * tall).min(rows)
+    }
+
+    fn render(&self, level: Level, blocks: &[Block], row: usize, plane: &mut Plane) {
+        let (y, stride) = (row * self.view.size, plane.stride());
+        if plane.shape().sample_bytes == 1 {
+            self.transform.run::<u8>(level, blocks, plane.rows_from_mut(y), stride);
+        } else {
+            self.transform.run::<Wide>(level, blocks, plane.rows_from_mut(y), stride / 2);
         }
     }
 }

@@ -1,0 +1,136 @@
+//! What the encoder does on several threads, when its caller gives many rows at once.
+
+use super::pixels::PixelReader;
+use super::planes::plane_shape;
+use super::{EncoderCore, Feed};
+use crate::dsp::Level;
+use crate::error::Result;
+use crate::image::{ColorSpace, PixelFormat, Plane, check_buffer};
+use crate::limits::Budget;
+use crate::process::EncodeContext;
+use crate::process::dct::parallel::{BandCrew, BandSource, ScanWriters};
+use crate::syntax::Frame;
+
+/// The most samples in one call, which bounds the output that waits and the time between two reports of progress.
+const MOST_SAMPLES: u64 = 1 << 26;
+
+/// The workers.
+#[derive(Debug, Default)]
+pub(super) struct Helpers {
+    bands: BandCrew<(PixelReader, Vec<Plane>)>,
+    scans: ScanWriters,
+}
+
+/// The caller's rows, from the top of a band.
+struct Rows<'a> {
+    level: Level,
+    frame: Frame,
+    format: (PixelFormat, ColorSpace),
+    first_band: usize,
+    pixels: &'a [u8],
+    stride: usize,
+    row_bytes: usize,
+}
+
+impl BandSource for Rows<'_> {
+    type State = (PixelReader, Vec<Plane>);
+
+    fn prepare(&self, (reader, planes): &mut Self::State, budget: &mut Budget) -> Result<()> {
+        reader.start(&self.frame, self.format, 0, budget)?;
+        budget.lengthen(planes, self.frame.components.len())?;
+        (0..self.frame.components.len())
+            .try_for_each(|index| planes[index].reshape(plane_shape(&self.frame, index, 1), budget))
+    }
+
+    fn planes<'a>(&self, (reader, planes): &'a mut Self::State, band: usize) -> &'a [Plane] {
+        let (height, planes) =
+            (self.frame.band_height(), &mut planes[..self.frame.components.len()]);
+        for y in band * height..(band + 1) * height {
+            let row =
+                &self.pixels[(y - self.first_band * height) * self.stride..][..self.row_bytes];
+            reader.read_row(self.level, row, y, planes);
+        }
+        planes
+    }
+}
+
+impl EncoderCore {
+    fn is_plain_dct(&self) -> bool {
+        self.plan.frame.mode.is_dct() && !self.processes.is_hierarchical()
+    }
+
+    /// Takes some of the next `count` rows of pixels, `stride` bytes apart, and returns how many.
+    ///
+    /// That is none unless a band is about to start, and threads are worth it. [`Self::write_row`] takes the rest.
+    pub fn write_rows_in_parallel(
+        &mut self,
+        pixels: &[u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize> {
+        let (frame, (Feed::Pixels(format, color_space), 2..)) =
+            (&self.plan.frame, (self.feed()?, self.threads.count()))
+        else {
+            return Ok(0);
+        };
+        let band_samples = frame.band_height() * frame.width as usize * frame.components.len();
+        // The stream of these rows waits in memory, and must not pass a limit that one thread would keep.
+        let most = usize::try_from(MOST_SAMPLES.min(self.output.budget.left() / 16)).unwrap_or(0)
+            / band_samples;
+        let bands = (count / frame.band_height())
+            .min(most)
+            .min(frame.bands().saturating_sub(self.bands + 1));
+        let threads = self.threads.for_samples(bands * band_samples);
+        if threads == 1
+            || !self.is_plain_dct()
+            || self.plan.smoothing > 0
+            || self.rows != self.bands * frame.band_height()
+        {
+            return Ok(0);
+        }
+        let row_bytes =
+            frame.width as usize * format.channels(frame.components.len()) * frame.sample_bytes();
+        check_buffer(pixels.len(), stride, row_bytes, bands * frame.band_height())?;
+        let (level, first_band) = (self.level, self.bands);
+        let rows = Rows {
+            level,
+            frame: frame.clone(),
+            format: (format, color_space),
+            first_band,
+            pixels,
+            stride,
+            row_bytes,
+        };
+        let context =
+            EncodeContext { plan: &mut self.plan, planes: &[], output: &mut self.output, level };
+        let crew = (&mut self.helpers.bands, threads);
+        let result = self.processes.single.dct.encode_bands_in_parallel(
+            first_band..first_band + bands,
+            &rows,
+            crew,
+            context,
+        );
+        let bands = self.remember(result)?;
+        (self.bands, self.rows) =
+            (self.bands + bands, self.rows + bands * rows.frame.band_height());
+        Ok(bands * rows.frame.band_height())
+    }
+
+    /// Writes all the scans at once, if threads are worth it. Returns whether it did.
+    pub(super) fn finish_scans_in_parallel(&mut self) -> Result<bool> {
+        let frame = &self.plan.frame;
+        let samples =
+            (frame.width as usize * frame.height as usize).saturating_mul(frame.components.len());
+        let threads = self.threads.for_samples(samples).min(self.plan.scans.len());
+        if threads == 1 || !self.is_plain_dct() || self.output.budget.left() / 16 < samples as u64 {
+            return Ok(false);
+        }
+        let context = EncodeContext {
+            plan: &mut self.plan,
+            planes: &[],
+            output: &mut self.output,
+            level: self.level,
+        };
+        self.processes.single.dct.write_scans_in_parallel(&mut self.helpers.scans, threads, context)
+    }
+}
