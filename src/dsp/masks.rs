@@ -94,7 +94,7 @@ pub fn refine<I: Isa>(isa: Option<I>, block: &mut Block, chosen: u64, bit: i16) 
         return;
     };
     let (step, own, bit) = (I::BYTES / 2, isa.load(&OWN_BITS), isa.splat16(bit));
-    unroll!(part in ..64 / step => {
+    unroll!(part in ..128 / I::BYTES => {
         let values = isa.load(&block[part * step..]);
         let picked = isa.equal16(isa.and(isa.splat16((chosen >> (part * step)) as i16), own), own);
         let change = isa.and(picked, isa.xor(isa.and(values, bit), bit));

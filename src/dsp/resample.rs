@@ -95,6 +95,7 @@ pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
 ///
 /// Where the ratio is not a whole number, each comes as often as its share of the sample asks.
 #[inline]
+#[must_use]
 pub fn covered(
     index: usize,
     (from, to): (usize, usize),

@@ -202,7 +202,7 @@ fn vector_pass<I: Isa>(isa: I, samples: [I::V; 8], bits: u32) -> [I::V; 8] {
     unroll!(u in ..8 => if !u.is_multiple_of(4) {
         let terms = if u.is_multiple_of(2) { &even[..] } else { &odd[..] };
         let (mut low, mut high) = (isa.splat32(1 << (bits - 1)), isa.splat32(1 << (bits - 1)));
-        unroll!(pair in ..terms.len() / 2 => {
+        unroll!(pair up_to terms.len() / 2 => {
             let (first, second) = (terms[2 * pair], terms[2 * pair + 1]);
             let weights = isa.splat_pair(WEIGHTS[2 * pair][u] as i16, WEIGHTS[2 * pair + 1][u] as i16);
             low = isa.add32(low, isa.dot16(isa.zip_low16(first, second), weights));

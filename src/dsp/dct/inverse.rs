@@ -5,7 +5,7 @@ use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
 use super::{Method, SampleRange, inverse_vector, wrapping};
 use crate::dsp::Level;
 use crate::dsp::simd::{Isa, dispatch};
-use crate::image::{Block, Sample, ZIGZAG};
+use crate::image::{Block, Sample, Wide, ZIGZAG};
 
 /// The inverse transform for one component.
 #[derive(Clone, Debug)]
@@ -54,6 +54,28 @@ impl InverseDct {
         if let Some(factored) = &self.factored {
             return factored.run(level, blocks, samples, stride);
         }
+        // Behind functions that are not generic, the kernels are compiled here once and not by each caller.
+        let run = if T::WIDE { Self::run_wide } else { Self::run_narrow };
+        run(self, level, blocks, bytemuck::cast_slice_mut(samples), stride);
+    }
+
+    #[inline(never)]
+    fn run_narrow(&self, level: Level, blocks: &[Block], bytes: &mut [u8], stride: usize) {
+        self.run_accurate(level, blocks, bytes, stride);
+    }
+
+    #[inline(never)]
+    fn run_wide(&self, level: Level, blocks: &[Block], bytes: &mut [u8], stride: usize) {
+        self.run_accurate(level, blocks, Wide::view_mut(bytes), stride);
+    }
+
+    fn run_accurate<T: Sample>(
+        &self,
+        level: Level,
+        blocks: &[Block],
+        samples: &mut [T],
+        stride: usize,
+    ) {
         if self.size == 1 {
             return self.run_dc(blocks, samples);
         }
@@ -62,10 +84,10 @@ impl InverseDct {
             8 => {
                 dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride));
             }
-            4 if !T::WIDE => {
+            4 if const { !T::WIDE } => {
                 dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride));
             }
-            2 if !T::WIDE => {
+            2 if const { !T::WIDE } => {
                 dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride));
             }
             _ => dispatch!(level, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),

@@ -30,6 +30,19 @@ const SOURCES: [usize; 64] = {
     sources
 };
 
+/// A loop that is unrolled, with its second count, if `SIZE` is known.
+macro_rules! repeat {
+    ($index:ident in ..$count:expr, $known:expr => $body:expr) => {
+        if const { SIZE == 0 } {
+            for $index in 0..$count {
+                $body;
+            }
+        } else {
+            unroll!($index in ..$known => $body);
+        }
+    };
+}
+
 /// How large values may be before the vector form could overflow.
 #[derive(Clone, Debug)]
 pub struct Bounds {
@@ -71,8 +84,9 @@ pub fn run<I: Isa, T: Sample, const SIZE: usize>(
     samples: &mut [T],
     stride: usize,
 ) {
-    let size = if SIZE == 0 { dct.size } else { SIZE };
-    let mut kernel = Kernel { isa, dct, size, steps: [isa.zero(); 8], bounds: [isa.zero(); 8] };
+    let mut kernel =
+        Kernel::<I, SIZE> { isa, dct, steps: [isa.zero(); 8], bounds: [isa.zero(); 8] };
+    let size = kernel.size();
     unroll!(index in ..8 => {
         kernel.steps[index] = isa.splat_lane(&dct.steps[index * 8..]);
         kernel.bounds[index] = isa.splat_lane(&dct.bounds.coefficients[index * 8..]);
@@ -95,15 +109,19 @@ pub fn run<I: Isa, T: Sample, const SIZE: usize>(
     }
 }
 
-struct Kernel<'a, I: Isa> {
+struct Kernel<'a, I: Isa, const SIZE: usize> {
     isa: I,
     dct: &'a InverseDct,
-    size: usize,
     steps: [I::V; 8],
     bounds: [I::V; 8],
 }
 
-impl<I: Isa> Kernel<'_, I> {
+impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
+    #[inline(always)]
+    fn size(&self) -> usize {
+        if SIZE == 0 { self.dct.size } else { SIZE }
+    }
+
     /// Returns false if the blocks are out of bounds.
     #[inline(always)]
     fn transform<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) -> bool {
@@ -115,7 +133,7 @@ impl<I: Isa> Kernel<'_, I> {
         // Positions 10, 14 and 15 are the first that lie outside the top left quarter.
         let mut outside = isa.and(zigzag[1], isa.splat_lane(&[0_i16, 0, -1, 0, 0, 0, -1, -1]));
         unroll!(index in ..6 => outside = isa.or(outside, zigzag[index + 2]));
-        if self.size == 8 && isa.is_zero(outside) {
+        if const { SIZE == 8 } && isa.is_zero(outside) {
             self.transform_corner::<T, 1>(zigzag, samples, stride)
         } else {
             self.transform_corner::<T, 2>(zigzag, samples, stride)
@@ -130,7 +148,7 @@ impl<I: Isa> Kernel<'_, I> {
         samples: &mut [T],
         stride: usize,
     ) -> bool {
-        let Self { isa, size, .. } = *self;
+        let (isa, size) = (self.isa, self.size());
         let (bits, guard) = (WEIGHT_BITS + extra_bits(size), guard_bits(T::WIDE));
         let (mut zigzag, mut excess) = ([isa.zero(); 8], isa.zero());
         unroll!(index in ..if HALVES == 1 { 2 } else { 8 } => {
@@ -158,7 +176,7 @@ impl<I: Isa> Kernel<'_, I> {
         });
 
         let mut columns = [[isa.zero(); 16]; 4];
-        unroll!(group in ..size.div_ceil(4).min(4) => {
+        repeat!(group in ..size.div_ceil(4), SIZE.div_ceil(4) => {
             let mut pairs = [isa.zero(); 4];
             unroll!(half in ..HALVES => {
                 let rows = &rows[half][group * 4..];
@@ -174,30 +192,23 @@ impl<I: Isa> Kernel<'_, I> {
         });
 
         // The right tile goes first, since its rows overhang into the next block's left tile.
-        for (right, lower) in [(1, 0), (1, 1), (0, 0), (0, 1)] {
-            if size > 8 || right + lower == 0 {
-                let mut tile = [isa.zero(); 8];
-                unroll!(x in ..8 => {
-                    tile[x] = isa.narrow32(columns[lower * 2][right * 8 + x], columns[lower * 2 + 1][right * 8 + x]);
-                });
-                let height = (size - lower * 8).min(8);
-                self.store_tile(
-                    tile,
-                    &mut samples[lower * 8 * stride + right * 8..],
-                    stride,
-                    height,
-                );
-            }
-        }
+        repeat!(turn in ..if size > 8 { 4 } else { 1 }, 1 => {
+            let (right, lower, mut tile) = (usize::from(size > 8 && turn < 2), turn % 2, [isa.zero(); 8]);
+            unroll!(x in ..8 => {
+                tile[x] = isa.narrow32(columns[lower * 2][right * 8 + x], columns[lower * 2 + 1][right * 8 + x]);
+            });
+            let height = (size - lower * 8).min(8);
+            self.store_tile(tile, &mut samples[lower * 8 * stride + right * 8..], stride, height);
+        });
         isa.is_zero(excess)
     }
 
     /// The transform in one dimension, of four rows or columns in each lane.
     #[inline(always)]
     fn pass<const HALVES: usize>(&self, pairs: &[I::V], offset: I::V, bits: u32) -> [I::V; 16] {
-        let Self { isa, size, .. } = *self;
+        let (isa, size) = (self.isa, self.size());
         let mut samples = [isa.zero(); 16];
-        unroll!(x in ..size.div_ceil(2) => {
+        repeat!(x in ..size.div_ceil(2), SIZE.div_ceil(2) => {
             let weights = &weights(size)[x];
             let mut sums = [offset, isa.zero()];
             unroll!(pair in ..HALVES * 2 => {
@@ -222,11 +233,11 @@ impl<I: Isa> Kernel<'_, I> {
         stride: usize,
         height: usize,
     ) {
-        let Self { isa, size, dct, .. } = *self;
+        let (isa, size, dct) = (self.isa, self.size(), self.dct);
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(samples);
         if T::WIDE {
             let rows = transpose16(isa, columns);
-            unroll!(y in ..height => {
+            repeat!(y in ..height, SIZE => {
                 let row = isa.saturating_add16(rows[y], isa.splat16(dct.range.center));
                 let row = isa.min16(isa.max16(row, isa.splat16(dct.range.min)), isa.splat16(dct.range.max));
                 isa.store_lanes(row, &mut bytes[y * stride * 2..], size * 2);
@@ -241,7 +252,7 @@ impl<I: Isa> Kernel<'_, I> {
         });
         let span = (I::LANES - 1) * size + 8;
         let bytes = &mut bytes[..(height - 1) * stride + span];
-        unroll!(y in ..height => {
+        repeat!(y in ..height, SIZE => {
             let both = isa.gather_halves(rows[y / 2]);
             let row = &bytemuck::bytes_of(&both)[y % 2 * I::BYTES / 2..][..I::BYTES / 2];
             let place = &mut bytes[y * stride..y * stride + span];

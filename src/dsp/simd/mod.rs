@@ -119,17 +119,24 @@ pub(crate) fn call<T>(body: impl FnOnce() -> T) -> T {
 }
 
 /// A loop of at most eight turns that is always unrolled, so that arrays of vectors stay in registers.
+///
+/// The count is a constant, so that the other turns are never compiled, unless it is marked `up_to`.
 macro_rules! unroll {
     ($index:ident in ..$count:expr => $body:expr) => {
-        $crate::dsp::simd::unroll!(@turns $index, $count, $body, 0 1 2 3 4 5 6 7)
+        $crate::dsp::simd::unroll!(@turns [const] $index, $count, $body, 0 1 2 3 4 5 6 7)
     };
-    (@turns $index:ident, $count:expr, $body:expr, $($turn:literal)*) => {{
+    ($index:ident up_to $count:expr => $body:expr) => {
+        $crate::dsp::simd::unroll!(@turns [] $index, $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    (@turns $when:tt $index:ident, $count:expr, $body:expr, $($turn:literal)*) => {{
         $(
-            let $index = std::convert::identity::<usize>($turn);
-            if $index < $count {
+            if $crate::dsp::simd::unroll!(@test $when std::convert::identity::<usize>($turn) < $count) {
+                let $index = std::convert::identity::<usize>($turn);
                 $body;
             }
         )*
     }};
+    (@test [const] $test:expr) => { const { $test } };
+    (@test [] $test:expr) => { $test };
 }
 pub(crate) use unroll;
