@@ -62,7 +62,7 @@ fn input_cut_in_two_at_every_byte_gives_the_same_result() {
         let stream = encode(
             &picture,
             &options(|o: &mut EncodeOptions| {
-                (o.mode, o.arithmetic, o.restart) = (mode, arithmetic, restart)
+                (o.mode, o.arithmetic, o.restart) = (mode, arithmetic, restart);
             }),
         );
         let whole = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());

@@ -44,7 +44,7 @@ fn assert_decodes_as_in_peer(turbo: Libjpeg, path: &PathBuf, stream: &[u8], info
 fn every_medical_file_decodes_as_in_the_peer() {
     let (Some(turbo), Some(files)) = (Libjpeg::turbo(), files("dicom")) else { return };
     let check = |(path, stream, info): &(_, Vec<u8>, _)| {
-        assert_decodes_as_in_peer(turbo, path, stream, *info)
+        assert_decodes_as_in_peer(turbo, path, stream, *info);
     };
     assert_eq!(files.inspect(check).count(), 31);
 }

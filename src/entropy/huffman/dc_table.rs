@@ -1,13 +1,11 @@
-//! Decoding a DC difference with one lookup.
+//! Decoding a DC or lossless difference with one lookup.
 
 use super::SymbolTable;
-use super::listing::{CodeWalk, Listing, Slot, fill};
+use super::listing::{CodeWalk, Listing, MAX_LISTED_BITS, Slot, fill};
 use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::{HuffmanSpec, typical};
-
-const INDEX_BITS: u32 = 9;
 
 /// Like the last symbol of a [`BandTable`](super::BandTable)'s entry. The length is zero for what is not listed.
 #[derive(Clone, Copy, Debug)]
@@ -18,12 +16,18 @@ struct Entry {
     base: i16,
 }
 
-/// A DC table, arranged for decoding.
+/// A table of differences, arranged for decoding. No entry takes more than `LONGEST` bits.
 #[derive(Debug)]
-pub struct DcTable {
-    entries: [Entry; 1 << INDEX_BITS],
+pub struct DifferenceTable<const ENTRIES: usize, const LONGEST: u32> {
+    entries: [Entry; ENTRIES],
     symbols: SymbolTable,
 }
+
+/// Small, and short enough for AC coefficients to follow without a refill.
+pub type DcTable = DifferenceTable<512, MAX_LISTED_BITS>;
+
+/// Two of its entries after a refill leave a whole index in the window.
+pub type LosslessTable = DifferenceTable<2048, 26>;
 
 static TYPICAL: [DcTable; 2] = [DcTable::new(&typical::DC[0]), DcTable::new(&typical::DC[1])];
 
@@ -47,16 +51,20 @@ impl DcSlot {
     }
 }
 
-impl DcTable {
-    const fn new(spec: &HuffmanSpec) -> Self {
+impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST> {
+    const INDEX_BITS: u32 = ENTRIES.ilog2();
+
+    /// The lengths of the codes must have been checked.
+    #[must_use]
+    pub const fn new(spec: &HuffmanSpec) -> Self {
         let (mut entries, mut codes) =
-            ([Entry { length: 0, drop: 0, base: 0 }; 1 << INDEX_BITS], CodeWalk::new(spec));
-        while let Some((size, code, length)) = codes.next(INDEX_BITS) {
-            let (listings, mut sign) = (Listing::all(code, length, size as u32, size > 0), 0);
-            while sign < 2 && size < 16 {
-                if let Some(Listing { prefix, known, length, drop, base }) = listings[sign] {
-                    fill(&mut entries, prefix, known, Entry { length, drop, base });
-                }
+            ([Entry { length: 0, drop: 0, base: 0 }; ENTRIES], CodeWalk::new(spec));
+        while let Some((size, code, length)) = codes.next(Self::INDEX_BITS) {
+            let (size, mut sign) = (size as u32, 0);
+            while sign <= size && sign < 2 && size < 16 && length + size <= LONGEST {
+                let Listing { prefix, known, length, drop, base } =
+                    Listing::new(code, length, size, if size > 0 { Some(sign) } else { None });
+                fill(&mut entries, prefix, known, Entry { length, drop, base });
                 sign += 1;
             }
         }
@@ -66,8 +74,21 @@ impl DcTable {
     /// Reads a difference, modulo 2^16, and leaves the reader as [`BandTable::read`](super::BandTable::read) needs it.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
-        let entry = &self.entries[(reader.window() >> (64 - INDEX_BITS)) as usize];
-        reader.refill();
+        self.read_one::<true>(reader, flaw)
+    }
+
+    /// Reads the difference that follows one from [`Self::read`], which spares a refill.
+    #[inline(always)]
+    pub fn read_second(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
+        self.read_one::<false>(reader, flaw)
+    }
+
+    #[inline(always)]
+    fn read_one<const REFILLS: bool>(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
+        let entry = &self.entries[(reader.window() >> (64 - Self::INDEX_BITS)) as usize];
+        if REFILLS {
+            reader.refill();
+        }
         if entry.length == 0 {
             rarely();
             let difference = self.symbols.read_difference(reader, flaw);

@@ -6,7 +6,7 @@ use crate::syntax::HuffmanSpec;
 
 /// The most bits that one lookup in a [`BandTable`](super::BandTable) or a [`DcTable`](super::DcTable)
 /// takes. Three of them after a refill leave a whole index in the window.
-const MAX_LISTED_BITS: u32 = 17;
+pub const MAX_LISTED_BITS: u32 = 17;
 
 /// Walks the codes of a valid table, shortest first (Annex C).
 pub struct CodeWalk<'a> {

@@ -6,7 +6,6 @@
 mod band_table;
 mod codes;
 mod dc_table;
-mod difference_table;
 mod listing;
 mod optimal;
 mod read_refinement;
@@ -16,8 +15,7 @@ mod write_band;
 
 pub use band_table::{BandSlot, BandTable};
 pub use codes::{CodeWriter, Codes, SymbolSink, table_index};
-pub use dc_table::{DcSlot, DcTable};
-pub use difference_table::DifferenceTable;
+pub use dc_table::{DcSlot, DcTable, DifferenceTable, LosslessTable};
 pub use optimal::optimal_table;
 pub use read_refinement::{Refinement, read_refinement};
 pub use symbol_table::SymbolTable;

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use arrayvec::ArrayVec;
+
 use super::mcu::McuLayout;
-use crate::entropy::huffman::DifferenceTable;
+use crate::entropy::huffman::LosslessTable;
 use crate::entropy::{BitReader, Flaw, Staging};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -13,14 +15,16 @@ use crate::syntax::TableClass;
 /// The most differences between two checks for a bad code, after which they are read again.
 const BATCH: usize = 256;
 
+/// The most bits that a difference takes.
+const MAX_BITS: usize = 31;
+
 /// Decodes the MCUs of one scan.
 #[derive(Debug, Default)]
 pub struct HuffmanDecoder {
-    tables: Vec<DifferenceTable>,
-    /// The table of each difference in a row of MCUs.
-    slots: Vec<u8>,
-    /// The table of them all, if they have but one.
-    only_slot: Option<u8>,
+    /// Those that the scan uses, each once.
+    tables: Vec<LosslessTable>,
+    /// For each difference in a row of MCUs, the place of its table.
+    places: Vec<u8>,
     units: usize,
 }
 
@@ -31,16 +35,21 @@ impl HuffmanDecoder {
         layout: &McuLayout,
         budget: &mut Budget,
     ) -> Result<()> {
+        let (mut places, mut slots) = ([0; 4], ArrayVec::<u8, 4>::new());
+        self.tables.clear();
         for part in &layout.parts {
-            let (spec, slot) =
-                (start.huffman(TableClass::Dc, part.table)?, usize::from(part.table));
-            budget.lengthen(&mut self.tables, slot + 1)?;
-            self.tables[slot].load(spec)?;
+            if !slots.contains(&part.table) {
+                let spec = start.huffman(TableClass::Dc, part.table)?;
+                spec.check()?;
+                budget.push(&mut self.tables, LosslessTable::new(spec))?;
+                slots.push(part.table);
+            }
         }
-        let first = layout.parts[0].table;
-        self.only_slot = layout.parts.iter().all(|part| part.table == first).then_some(first);
+        for (place, slot) in (0..).zip(slots) {
+            places[usize::from(slot)] = place;
+        }
         self.units = layout.units;
-        layout.list_tables(&mut self.slots, budget)
+        layout.list_tables(&mut self.places, places, budget)
     }
 
     /// Decodes MCUs in batches that cannot run past the staged bytes, and singly where they might.
@@ -48,16 +57,15 @@ impl HuffmanDecoder {
     pub fn decode(&self, staging: &mut Staging, columns: Range<usize>, row: &mut [u16]) -> Decoded {
         let (mut decoded, mut batch) = (Decoded::default(), BATCH / self.units);
         while decoded.mcus < columns.len() && decoded.fault.is_none() {
-            let safe = staging.unread() * 8 / (DifferenceTable::MAX_BITS * self.units);
+            let safe = staging.unread() * 8 / (MAX_BITS * self.units);
             let count = safe.clamp(1, batch).min(columns.len() - decoded.mcus);
             let first = (columns.start + decoded.mcus) * self.units;
             let range = first..first + count * self.units;
-            let (slots, differences) = (&self.slots[range.clone()], &mut row[range]);
-            let (position, flaw) = if let Some(slot) = self.only_slot {
-                let table = &self.tables[usize::from(slot)];
-                read(staging, slots, differences, |_| table)
+            let (places, differences) = (&self.places[range.clone()], &mut row[range]);
+            let (position, flaw) = if let [table] = &self.tables[..] {
+                read(staging, places, differences, |_| table)
             } else {
-                read(staging, slots, differences, |slot| &self.tables[usize::from(slot)])
+                read(staging, places, differences, |place| &self.tables[usize::from(place)])
             };
             if flaw != Flaw::None && count > 1 {
                 batch = 1;
@@ -75,18 +83,19 @@ impl HuffmanDecoder {
 #[inline(always)]
 fn read<'a>(
     staging: &Staging,
-    slots: &[u8],
+    places: &[u8],
     differences: &mut [u16],
-    table: impl Fn(u8) -> &'a DifferenceTable,
+    table: impl Fn(u8) -> &'a LosslessTable,
 ) -> (usize, Flaw) {
     let (mut reader, mut flaw) = (BitReader::new(staging), Flaw::None);
-    let ((pairs, last), (slot_pairs, last_slot)) = (differences.as_chunks_mut(), slots.as_chunks());
-    for ([first, second], &[first_slot, second_slot]) in pairs.iter_mut().zip(slot_pairs) {
-        *first = table(first_slot).read::<true>(&mut reader, &mut flaw).cast_unsigned();
-        *second = table(second_slot).read::<false>(&mut reader, &mut flaw).cast_unsigned();
+    let ((pairs, last), (place_pairs, last_place)) =
+        (differences.as_chunks_mut(), places.as_chunks());
+    for ([first, second], &[first_place, second_place]) in pairs.iter_mut().zip(place_pairs) {
+        *first = table(first_place).read(&mut reader, &mut flaw).cast_unsigned();
+        *second = table(second_place).read_second(&mut reader, &mut flaw).cast_unsigned();
     }
-    if let ([last], &[slot]) = (last, last_slot) {
-        *last = table(slot).read::<true>(&mut reader, &mut flaw).cast_unsigned();
+    if let ([last], &[place]) = (last, last_place) {
+        *last = table(place).read(&mut reader, &mut flaw).cast_unsigned();
     }
     (reader.position(), flaw)
 }

@@ -36,7 +36,7 @@ impl HuffmanEncoder {
         self.bits.reset();
         output.budget.zeroed(&mut self.codes, SYMBOLS)?;
         output.budget.zeroed(&mut self.counts, SYMBOLS)?;
-        layout.list_tables(&mut self.slots, &mut output.budget)
+        layout.list_tables(&mut self.slots, [0, 1, 2, 3], &mut output.budget)
     }
 
     #[inline(always)]

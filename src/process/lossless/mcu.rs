@@ -46,9 +46,17 @@ impl McuLayout {
         self.columns * self.units
     }
 
-    /// Lists the slot of the table for each sample of a row of MCUs.
-    pub fn list_tables(&self, slots: &mut Vec<u8>, budget: &mut Budget) -> Result<()> {
-        let mcu = self.parts.iter().flat_map(|p| std::iter::repeat_n(p.table, p.width * p.height));
+    /// Lists the table of each sample of a row of MCUs, by the number that `names` gives its slot.
+    pub fn list_tables(
+        &self,
+        slots: &mut Vec<u8>,
+        names: [u8; 4],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let mcu = self
+            .parts
+            .iter()
+            .flat_map(|p| std::iter::repeat_n(names[usize::from(p.table)], p.width * p.height));
         slots.clear();
         budget.reserve(slots, self.samples())?;
         slots.extend(mcu);
