@@ -10,6 +10,7 @@ mod extended;
 mod harness;
 mod huffman;
 mod jpegls;
+mod libjpeg;
 mod ours;
 mod photos;
 mod threads;
@@ -30,6 +31,7 @@ fn main() {
     extended::run(&bench, turbo, &photos);
     jpegls::run(&bench, &photos);
     transforms::run(&bench, turbo, &photos);
+    libjpeg::run(&bench, turbo, &photos);
     turbojpeg::run(&bench, &photos);
     threads::run(&bench, &photos);
 }

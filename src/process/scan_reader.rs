@@ -239,8 +239,8 @@ impl ScanReader {
             self.staging.open_closed(marker, self.padding != Padding::Interval);
         } else {
             self.staging.open();
-            self.lost = false;
         }
+        self.lost &= unread_marker.is_some() && self.padding != Padding::Interval;
         (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
         self.next_restart = (self.next_restart + 1) % 8;
         if !self.audit.has_mismatch {

@@ -30,14 +30,14 @@ struct library {
 };
 
 struct decoding {
-    int32_t color_space, scale, scans;
+    int32_t color_space, scale, scans, source_bytes;
     bool replicate, no_block_smoothing, planes, coefficients;
 };
 
 struct encoding {
     int32_t input_space, color_space, quality, restart_mcus, restart_rows, predictor, point_transform;
     int32_t sampling[4][2];
-    bool optimize, progressive, arithmetic;
+    bool optimize, progressive, arithmetic, row_by_row;
 };
 
 struct outcome {
@@ -56,6 +56,11 @@ struct session {
     struct outcome *outcome;
     grow_fn *grow;
     void *buffer;
+    unsigned batch; /* rows a call */
+    /* For a source that copies: what it has yet to give, and where it puts so much at a time. */
+    const uint8_t *next, *end;
+    size_t piece_bytes;
+    uint8_t piece[4096];
 };
 
 struct library *driver_open(const char *path) {
@@ -108,7 +113,7 @@ static void read_pixels(const struct library *library, j_decompress_ptr info, st
     while (info->output_scanline < info->output_height) {
         JSAMPROW rows[BATCH];
         JDIMENSION count = 0;
-        for (; count < BATCH && info->output_scanline + count < info->output_height; count++)
+        for (; count < session->batch && info->output_scanline + count < info->output_height; count++)
             rows[count] = pixels + (info->output_scanline + count) * stride;
         library->read_rows[width_index(info->data_precision)](info, rows, count);
     }
@@ -167,6 +172,15 @@ static void decode(const struct library *library, j_decompress_ptr info, const s
     library->finish_decompress(info);
 }
 
+static boolean copy_piece(j_decompress_ptr info) {
+    struct session *session = (struct session *)info->err;
+    size_t left = session->end - session->next, count = left < session->piece_bytes ? left : session->piece_bytes;
+    info->src->next_input_byte = memcpy(session->piece, session->next, count);
+    info->src->bytes_in_buffer = count;
+    session->next += count;
+    return count > 0;
+}
+
 bool driver_decode(const struct library *library, const uint8_t *stream, size_t size, const struct decoding *settings,
                    grow_fn *grow, void *buffer, struct outcome *outcome) {
     struct session session = {.outcome = outcome, .grow = grow, .buffer = buffer};
@@ -174,6 +188,12 @@ bool driver_decode(const struct library *library, const uint8_t *stream, size_t 
     if (!setjmp(session.escape)) {
         library->CreateDecompress(&info, 62, sizeof info);
         library->mem_src(&info, stream, size);
+        session.batch = settings->source_bytes ? 1 : BATCH;
+        if (settings->source_bytes) {
+            session.next = stream, session.end = stream + size, session.piece_bytes = settings->source_bytes;
+            info.src->bytes_in_buffer = 0;
+            info.src->fill_input_buffer = copy_piece;
+        }
         decode(library, &info, settings, &session);
     }
     library->destroy((j_common_ptr)&info);
@@ -238,7 +258,7 @@ bool driver_encode(const struct library *library, const uint8_t *pixels, const s
         while (info.next_scanline < info.image_height) {
             JSAMPROW rows[BATCH];
             JDIMENSION count = 0;
-            for (; count < BATCH && info.next_scanline + count < info.image_height; count++)
+            for (; count < (settings->row_by_row ? 1 : BATCH) && info.next_scanline + count < info.image_height; count++)
                 rows[count] = (JSAMPROW)pixels + (info.next_scanline + count) * stride;
             library->write_rows[width_index(outcome->precision)](&info, rows, count);
         }

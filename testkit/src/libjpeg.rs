@@ -37,6 +37,8 @@ pub struct Decoding {
     pub scale: i32,
     /// If not zero, show only so many scans.
     pub scans: i32,
+    /// If not zero, copy the stream through a buffer of so many bytes, at most 4096, and read one row a call.
+    pub source_bytes: i32,
     /// Upsample by repeating samples.
     pub replicate: bool,
     /// Do not estimate missing coefficients.
@@ -53,6 +55,7 @@ impl Default for Decoding {
             space: Space::Default,
             scale: 8,
             scans: 0,
+            source_bytes: 0,
             replicate: false,
             no_block_smoothing: false,
             planes: false,
@@ -61,7 +64,7 @@ impl Default for Decoding {
     }
 }
 
-/// How to encode. The driver reads the fields up to `arithmetic` in place.
+/// How to encode. The driver reads the fields up to `row_by_row` in place.
 #[repr(C)]
 #[derive(Clone, Debug, Default)]
 pub struct Encoding {
@@ -87,6 +90,8 @@ pub struct Encoding {
     pub progressive: bool,
     /// Use arithmetic coding.
     pub arithmetic: bool,
+    /// Write one row a call.
+    pub row_by_row: bool,
     /// The steps for slots 0 and 1, row by row.
     pub tables: Option<[[c_uint; 64]; 2]>,
     /// Each scan's count of components, four indices, Ss, Se, Ah and Al.

@@ -28,7 +28,9 @@ extern "C" {
 #define MAX_COMPS_IN_SCAN 4
 #define MAX_SAMP_FACTOR 4
 #define C_MAX_BLOCKS_IN_MCU 10
+#ifndef D_MAX_BLOCKS_IN_MCU
 #define D_MAX_BLOCKS_IN_MCU 10
+#endif
 
 #define JPEG_RST0 0xD0
 #define JPEG_EOI 0xD9

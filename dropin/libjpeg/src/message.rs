@@ -89,4 +89,4 @@ impl From<Error> for Message {
 #[cfg(not(abi8))]
 pub const NO_ARITHMETIC: Code = JERR_ARITH_NOTIMPL;
 #[cfg(abi8)]
-pub const NO_ARITHMETIC: Code = JERR_NOTIMPL;
+pub const NO_ARITHMETIC: Code = JERR_NOT_COMPILED;

@@ -11,8 +11,8 @@ target_link_libraries(libjpeg_leaving PRIVATE jpeg62)
 panjpeg_add_valgrind_test(libjpeg_leaving libjpeg_leaving)
 
 foreach(topic interface differential programs)
-    add_test(NAME libjpeg_${topic} COMMAND "${PANJPEG_PYTHON}" -B -m unittest -v test_${topic}
-        WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+    add_test(NAME libjpeg_${topic} COMMAND "${PANJPEG_PYTHON}" -B -m unittest -v dropin.libjpeg.tests.test_${topic}
+        WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
     set_tests_properties(libjpeg_${topic} PROPERTIES
         ENVIRONMENT "PANJPEG_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 600)
 endforeach()

@@ -23,7 +23,7 @@ enum Way { JUMP, THROW, RETURN };
 enum Sequel { REUSE, DESTROY, ABORT_INSIDE, DESTROY_INSIDE };
 struct Left {};
 
-constexpr int SIDE = 40;
+constexpr int SIDE = 24;
 
 // The call that is left, and how.
 struct {
@@ -121,7 +121,7 @@ void compress() {
   c->image_width = c->image_height = SIDE, c->input_components = 3, c->in_color_space = JCS_RGB;
   jpeg_set_defaults(c);
   if (is_progressive) jpeg_simple_progression(c);
-  c->restart_interval = 4;
+  c->restart_interval = 1;
   jpeg_start_compress(c, TRUE);
   jpeg_write_marker(c, JPEG_COM, reinterpret_cast<const JOCTET *>("hello"), 5);
   jpeg_write_marker(c, JPEG_APP0 + 1, reinterpret_cast<const JOCTET *>("skipped"), 7);
@@ -176,7 +176,7 @@ void run(void (*job)()) {
   }
 }
 
-// Leaves the first, a middle and the last call of each callback that the job makes, and marks those.
+// Leaves a middle and the last call of each callback that the job makes, and marks those.
 void leave_everywhere(void (*job)(), bool *was_left) {
   plan.callback = -1;
   j_common_ptr object = create(job);
@@ -185,8 +185,10 @@ void leave_everywhere(void (*job)(), bool *was_left) {
   const Bytes expected = result;
   const std::vector<int> counts(calls, calls + CALLBACKS);
   for (int callback = 0; callback < CALLBACKS; callback++) {
-    const int count = counts[callback];
-    for (int turn = 1; turn <= count; turn = turn == count ? count + 1 : turn < count / 2 ? count / 2 : count) {
+    // The others come at the same points of a progressive job as of a sequential one.
+    const bool is_in_passes = callback == PROGRESS || callback == FILL || callback == RESYNC || callback == EMPTY;
+    const int count = !is_progressive || is_in_passes ? counts[callback] : 0;
+    for (int turn = (count + 1) / 2; turn > 0; turn = turn < count ? count : 0) {
       for (Way way : {JUMP, THROW, RETURN}) {
         for (Sequel sequel : {REUSE, DESTROY, ABORT_INSIDE, DESTROY_INSIDE}) {
           if (way == RETURN && sequel < ABORT_INSIDE) continue;

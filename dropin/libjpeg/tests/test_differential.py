@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from support import BUILD, DROP_INS, Case
+from .support import BUILD, DROP_INS, Case
 
 # How far the floating-point transform may be from the peer's, which varies with the CPU.
 FLOAT_TOLERANCE = 2

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from support import BUILD, CRATE, DROP_INS, Case
+from .support import BUILD, CRATE, DROP_INS, Case
 
 SYSTEM_HEADERS = Path("/usr/include")
 

@@ -6,7 +6,7 @@ import shlex
 import struct
 from pathlib import Path
 
-from support import DROP_INS, Case
+from .support import DROP_INS, Case
 
 WIDTH, HEIGHT = 150, 100
 

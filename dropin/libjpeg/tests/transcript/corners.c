@@ -47,7 +47,7 @@ static long call_compressor(j_compress_ptr c, int which) {
   case 10: return jpeg_add_quant_table(c, within(-1, 4), steps, 100, TRUE), 0;
   case 11: return jpeg_simple_progression(c), 0;
   case 12: return jpeg_set_defaults(c), 0;
-  case 13: return c->global_state == 100 ? c->image_width = PICK(0, 9, 9, 65536) : 0;
+  case 13: return c->global_state == 100 ? c->image_width = PICK(0, 9, 9, JPEG_LIB_VERSION < 80 ? 65501 : 9) : 0;
   case 14: return jpeg_write_icc_profile(c, row, within(0, 1)), 0;
   case 15: return jpeg_mem_dest(c, NULL, NULL), 0;
   default: return jpeg_abort_compress(c), 0;
@@ -92,7 +92,7 @@ static size_t find_segment(Bytes stream, int low, int high) {
   return 0;
 }
 
-static JDIMENSION true_height;
+static JDIMENSION true_width, true_height;
 static void (*usual_exit)(j_common_ptr);
 
 /* As poppler does for a height that is a placeholder. */
@@ -116,6 +116,9 @@ void edit_live_fields(Bytes stream) {
   true_height = stream.data[frame + 5] << 8 | stream.data[frame + 6];
   /* The peer for ABI 8 was built to take any height. */
   if (one_in(3) && JPEG_LIB_VERSION < 80) stream.data[frame + 5] = stream.data[frame + 6] = 0xFF;
+  /* As in OpenSlide, the header may be that of a wider picture, from which this one is a tile. */
+  true_width = stream.data[frame + 7] << 8 | stream.data[frame + 8];
+  if (one_in(3) && stream.data[frame + 1] == 0xC0 && stream.data[frame + 9] == 3) stream.data[frame + 7] += 3;
   if (!setjmp(failure)) {
     if (one_in(2)) { /* as libtiff does: the first table comes in a stream of its own */
       JOCTET tables[140] = {0xFF, 0xD8};
@@ -129,6 +132,8 @@ void edit_live_fields(Bytes stream) {
     jpeg_mem_src(d, stream.data, stream.size);
     after_decompress("jpeg_read_header", jpeg_read_header(d, TRUE), d);
     detail = OUTCOME;
+    if (!jpeg_has_multiple_scans(d)) d->image_width = true_width;
+    if (d->image_width != true_width) longjmp(failure, 1);
     if (one_in(3) && d->num_components == 3) d->jpeg_color_space = one_in(2) ? JCS_RGB : JCS_YCbCr;
     if (one_in(3) && d->quant_tbl_ptrs[0]) d->quant_tbl_ptrs[0]->quantval[0] = 3;
     /* As in Motion JPEG. Only a stream that was coded with the typical tables decodes to anything. */

@@ -42,6 +42,7 @@ static void read_header(j_decompress_ptr d) {
     if (one_in(12)) jpeg_set_marker_processor(d, code, read_segment);
   }
   UNTIL_DONE(jpeg_read_header(d, TRUE));
+  if (d->image_width * d->image_height > 1000000) longjmp(failure, 1); /* it would only take time */
   if (d->arith_code && stray_bytes == UNCOUNTED) longjmp(failure, 1); /* it would take them for data */
   if (d->arith_code && d->data_precision > 8 && !is_sound) longjmp(failure, 1); /* as for scales, below */
   if (d->arith_code) stop_suspending(); /* libjpeg's arithmetic decoder cannot */
@@ -75,7 +76,8 @@ static void choose_settings(j_decompress_ptr d) {
   if (one_in(3) && (is_sound || !d->arith_code)) d->scale_num = within(1, 17), d->scale_denom = PICK(8, 8, 8, 5, 16);
   if (one_in(30) && is_sound && d->data_precision == 8 && JPEG_LIB_VERSION < 80 && !d->dct_method) d->data_precision = 12;
   d->dither_mode = (J_DITHER_MODE)within(0, 2);
-  d->buffered_image = one_in(4);
+  /* libjpeg cannot show a lossless frame before all its components have come. */
+  d->buffered_image = one_in(4) && (d->Se || d->progressive_mode || !jpeg_has_multiple_scans(d));
   if (one_in(10)) {
     d->raw_data_out = TRUE;
   } else if (one_in(10) && d->data_precision == 8) {
@@ -158,6 +160,7 @@ static void read_rows(j_decompress_ptr d, int may_skip) {
 static void crop(j_decompress_ptr d) {
   JDIMENSION left = within(0, d->output_width - 1), width = within(1, d->output_width - left + one_in(20));
   AFTER((sample_bytes(d) == 1 ? jpeg_crop_scanline : jpeg12_crop_scanline)(d, &left, &width));
+  if (width <= 2) detail = OUTCOME; /* so narrow a picture needs no context, and waits for none */
   printf("cropped to %u from %u\n", width, left);
 }
 
