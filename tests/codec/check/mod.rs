@@ -207,7 +207,7 @@ fn mutated_stream_that_passes_decodes_without_a_warning() {
                     drop(stream.splice(
                         at..at,
                         [0xFF, 0xC0 + u8::try_from(random.within(0..=31)).unwrap()],
-                    ))
+                    ));
                 }
             }
         }
