@@ -90,11 +90,8 @@ pub(super) fn fill_plan(
     if own.table_selectors.len() > count {
         return Err(Cause::Argument("there are more table selectors than components").into());
     }
-    for (id, component) in (1..=u8::MAX).zip(&mut frame.components) {
-        component.quant_table = 0;
-        if options.components.is_empty() {
-            component.id = id;
-        }
+    if options.components.is_empty() {
+        (1..=u8::MAX).zip(&mut frame.components).for_each(|(id, component)| component.id = id);
     }
     if scans.is_empty() {
         for scan in Scan::jpeg_ls(count, own.near, own.interleave) {

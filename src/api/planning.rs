@@ -30,6 +30,10 @@ pub fn fill_plan(
 ) -> Result<()> {
     let color_space = color_space(shape, options);
     plan.frame = frame(shape, color_space, options)?;
+    if !options.mode.is_dct() {
+        // Without a DCT the selector must be zero (T.81 Table B.2).
+        plan.frame.components.iter_mut().for_each(|component| component.quant_table = 0);
+    }
     let sent = [options.abbreviated; 4];
     (plan.tables, plan.sent) = (tables(options)?, SentTables { quant: sent, huffman: [sent; 2] });
     plan.height_follows = options.height_follows;
