@@ -35,7 +35,7 @@ fn with_heights(plain: &[u8], given: u16, late: Option<u16>) -> Vec<u8> {
     let frame = segments.iter().find(|(marker, _)| matches!(marker, 0xC0..=0xC3 | 0xC9..=0xCB));
     stream[frame.unwrap().1.start + 5..][..2].copy_from_slice(&given.to_be_bytes());
     let ends_scan = |&at: &usize| plain[at] == 0xFF && !matches!(plain[at + 1], 0 | 0xD0..=0xD7);
-    let end = (segments.last().unwrap().1.end..).find(ends_scan).unwrap();
+    let end = (segments.last().unwrap().1.end..plain.len()).find(ends_scan).unwrap();
     if let Some([high, low]) = late.map(u16::to_be_bytes) {
         stream.splice(end..end, [0xFF, 0xDC, 0, 4, high, low]);
     }
