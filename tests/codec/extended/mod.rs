@@ -1,5 +1,7 @@
 //! The DCT processes with 12 bits or with arithmetic coding.
 
+mod qm;
+
 use panjpeg::{Conditioning, DecodeOptions, Decoder, EncodeOptions, ErrorKind, Mode, PixelFormat};
 use testkit::libjpeg::{Decoding, Libjpeg, Space};
 use testkit::{Picture, Random, assert_same};

@@ -1,5 +1,7 @@
 //! `panjpeg encode`, beside cjpeg.
 
+mod processes;
+
 use crate::shell::Shell;
 
 const SCRIPT: &str = "# DC, then the bands\n0,1,2: 0-0, 0, 1;\n0: 1-63, 0, 0; 1: 1 63 0 0;\n2: 1-63,0,0 ;\n0 1 2 : 0-0, 1, 0";
@@ -30,6 +32,8 @@ fn flags_give_the_bytes_of_cjpeg() {
         ("--color-space rgb --sampling 2x2,2x2", "-rgb -sample 2x2,2x2"),
         ("--optimize", "-optimize"),
         ("--progressive", "-progressive"),
+        ("--arithmetic", "-arithmetic"),
+        ("--arithmetic --progressive --restart 3B", "-arithmetic -progressive -restart 3B"),
         ("--restart 2", "-restart 2"),
         ("--restart 5B", "-restart 5B"),
         ("--qtables tables.txt", "-qtables tables.txt"),
