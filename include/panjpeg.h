@@ -263,6 +263,8 @@ typedef enum {
     PANJPEG_STREAM_ABBREVIATED = 2,
     // Tables without a picture.
     PANJPEG_STREAM_TABLES = 3,
+    // A TIFF file, by TIFF Technical Note 2.
+    PANJPEG_STREAM_TIFF = 4,
 } panjpeg_stream_format;
 
 // A rotation or a reflection. Rotations are clockwise.

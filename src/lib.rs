@@ -67,12 +67,15 @@ pub mod transform;
 #[doc(hidden)]
 pub use api::fill_plan;
 pub use api::{
-    ComponentInfo, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Info, JpegLsInfo,
-    JpegLsOptions, Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Shape, Sink, Source, Transform,
-    TransformOptions, decode, encode, transform,
+    ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Info,
+    JpegLsInfo, JpegLsOptions, Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Seekable, Shape,
+    Sink, Source, Transform, TransformOptions, decode, encode, rewrite_tiff, transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
+pub use compose::ColorCoding;
+pub use container::tiff::TiffInfo;
 pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment, Spiff, SpiffEntry};
+pub use encoder::TiffOptions;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use image::{ColorSpace, ColorTransform, PixelFormat, Region, Sampling};
 pub use limits::Limits;

@@ -1,9 +1,21 @@
 //! The choices in encoding.
 
 use super::JpegLsOptions;
+use crate::encoder::TiffOptions;
 use crate::image::{ColorSpace, Sampling};
 use crate::process::Restart;
 use crate::syntax::{Component, Conditioning, Mode};
+
+/// What the coded picture is wrapped in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Container {
+    /// Nothing: the output is one stream.
+    #[default]
+    None,
+    /// A TIFF file, with a sequential or lossless stream for each strip or tile (TIFF Technical Note 2).
+    Tiff,
+}
 
 /// How a picture is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,6 +64,8 @@ pub struct EncodeOptions {
     pub abbreviated: bool,
     /// Resolutions, from 1 to 17. More than one makes the stream hierarchical (T.81 Annex J), as do the
     /// next two options. Few other decoders read that, and the encoder keeps the whole picture for it.
+    ///
+    /// In TIFF, the levels after the first are reduced images instead, each of half the size, up to 32 in all.
     pub levels: u8,
     /// End with lossless frames of what the others have missed, by default in RGB and not subsampled.
     ///
@@ -60,6 +74,12 @@ pub struct EncodeOptions {
     pub lossless_stage: bool,
     /// Give each component frames of its own. A progressive hierarchy of more than four always does.
     pub separate_frames: bool,
+    /// What the picture is wrapped in.
+    pub container: Container,
+    /// The width and height of a tile, or zeros for none. It takes TIFF, and multiples of 16.
+    pub tile: [u32; 2],
+    /// The choices for TIFF.
+    pub tiff: TiffOptions,
 }
 
 impl Default for EncodeOptions {
@@ -85,13 +105,17 @@ impl Default for EncodeOptions {
             levels: 1,
             lossless_stage: false,
             separate_frames: false,
+            container: Container::None,
+            tile: [0, 0],
+            tiff: TiffOptions::default(),
         }
     }
 }
 
 impl EncodeOptions {
     pub(super) fn is_hierarchical(&self) -> bool {
-        self.levels != 1 || self.lossless_stage || self.separate_frames
+        self.container == Container::None
+            && (self.levels != 1 || self.lossless_stage || self.separate_frames)
     }
 
     /// Whether samples are lost anyway, so that converting and subsampling colours is the default.

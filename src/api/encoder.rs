@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use super::access::Carrier;
 use super::buffers::component_rows;
-use super::{EncodeOptions, Notice, PlaneRef, Shape, Sink, planning};
+use super::{Container, EncodeOptions, Notice, PlaneRef, Shape, Sink, planning, tiff};
+use crate::compose::Colors;
 use crate::container::Metadata;
-use crate::encoder::{EncoderCore, Feed};
+use crate::encoder::{EncoderCore, Feed, Intake, TiffEncoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
-use crate::limits::Limits;
+use crate::limits::{Budget, Limits};
 use crate::process::Plan;
 use crate::threads::Threads;
 
@@ -25,7 +27,12 @@ const BATCH: usize = 16 << 10;
 /// argument or the order of calls changes nothing. Any other is final until the next `start`.
 #[derive(Debug, Default)]
 pub struct Encoder {
+    /// With a container, it holds only the plan and the limits.
     core: EncoderCore,
+    /// Made when it is first needed.
+    tiff: Vec<TiffEncoder>,
+    container: Container,
+    carrier: Carrier,
     metadata: Metadata,
     shape: Option<Shape>,
     failure: Option<Error>,
@@ -41,6 +48,7 @@ impl Encoder {
     /// Drops the present picture and the metadata. Limits and memory are kept.
     pub fn reset(&mut self) {
         self.core.reset();
+        self.tiff.iter_mut().for_each(TiffEncoder::reset);
         self.metadata.clear();
         (self.shape, self.failure) = (None, None);
     }
@@ -122,6 +130,9 @@ impl Encoder {
     /// # Errors
     /// The options are out of range or do not fit the format.
     pub fn start_tables(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        if options.container != Container::None {
+            return Err(Cause::Argument("a container keeps its own tables").into());
+        }
         self.plan(shape, options)?;
         self.core.write_tables()?;
         self.shape = Some(shape);
@@ -130,32 +141,76 @@ impl Encoder {
 
     fn plan(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
         self.core.reset();
-        (self.shape, self.failure) = (None, None);
+        if self.failure.is_some() || options.container != Container::Tiff || !self.awaits_page() {
+            self.tiff.iter_mut().for_each(TiffEncoder::reset);
+            self.carrier = Carrier::default();
+        }
+        (self.shape, self.failure, self.container) = (None, None, options.container);
         planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)
     }
 
     fn start_feed(&mut self, shape: Shape, options: &EncodeOptions, feed: Feed) -> Result<()> {
-        self.start_adjusted(shape, options, feed, None, &|_| Ok(()))
+        self.start_adjusted(shape, options, feed, (None, None), &|_| Ok(()))
     }
 
-    /// Starts a picture whose plan `adjust` may change, and whose metadata need not be the encoder's.
+    /// Starts a picture whose plan `adjust` may change, and whose metadata and colours need not be the usual ones.
     pub(super) fn start_adjusted(
         &mut self,
         shape: Shape,
         options: &EncodeOptions,
         feed: Feed,
-        metadata: Option<&Metadata>,
+        (metadata, colors): (Option<&Metadata>, Option<Colors>),
         adjust: &dyn Fn(&mut Plan) -> Result<()>,
     ) -> Result<()> {
         self.plan(shape, options)?;
         adjust(&mut self.core.plan)?;
-        self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
-        self.core.start(feed)?;
-        let (metadata, color_space) =
-            (metadata.unwrap_or(&self.metadata), planning::color_space(shape, options));
-        metadata.write(&self.core.plan.frame, color_space, &mut self.core.output)?;
+        let metadata = metadata.unwrap_or(&self.metadata);
+        if options.container == Container::Tiff {
+            let (page, limits) = (tiff::page(shape, options, colors)?, self.limits());
+            Budget::new(Limits::NONE).lengthen(&mut self.tiff, 1)?;
+            let file = &mut self.tiff[0];
+            (file.mosaic.level, file.mosaic.budget.limits) = (self.core.level, limits);
+            file.start(&self.core.plan, feed, &page, metadata)?;
+        } else if options.tile == [0, 0] {
+            self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
+            self.core.start(feed)?;
+            metadata.write(
+                &self.core.plan.frame,
+                planning::color_space(shape, options),
+                &mut self.core.output,
+            )?;
+        } else {
+            return Err(Cause::Argument("only a TIFF file can have tiles").into());
+        }
         self.shape = Some(shape);
         Ok(())
+    }
+
+    /// The input side of whichever encodes the picture.
+    fn intake(&self) -> &dyn Intake {
+        self.tiff
+            .first()
+            .filter(|_| self.container == Container::Tiff)
+            .map_or(&self.core, |file| file)
+    }
+
+    fn intake_mut(&mut self) -> &mut dyn Intake {
+        match self.tiff.first_mut() {
+            Some(file) if self.container == Container::Tiff => file,
+            _ => &mut self.core,
+        }
+    }
+
+    /// Whether a TIFF file has been [left open](crate::TiffOptions::more_pages) for another page.
+    pub(crate) fn awaits_page(&self) -> bool {
+        self.tiff.first().is_some_and(TiffEncoder::is_open)
+    }
+
+    /// Whether bytes that the sink has been given may yet be corrected.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn may_correct(&self) -> bool {
+        self.tiff.first().is_some_and(TiffEncoder::may_correct)
     }
 
     /// The shape of the present picture.
@@ -167,7 +222,7 @@ impl Encoder {
     /// How many rows of the present picture have been taken.
     #[must_use]
     pub fn rows_written(&self) -> u32 {
-        self.shape.and(u32::try_from(self.core.rows()).ok()).unwrap_or(0)
+        self.shape.and(u32::try_from(self.intake().rows()).ok()).unwrap_or(0)
     }
 
     /// The width and height of a component of the present picture, in samples.
@@ -243,7 +298,7 @@ impl Encoder {
                     plane.rows_from_mut(y)[..row_bytes(index)].copy_from_slice(row(index, y));
                 }
             }
-            core.add_rows(rows.len(), true)
+            core.add_rows(rows.len())
         })
     }
 
@@ -281,7 +336,7 @@ impl Encoder {
                         .for_each(|(to, from)| *to = to_zigzag(from));
                 }
             }
-            core.add_rows(rows.len(), true)
+            core.add_rows(rows.len())
         })?;
         if taken < wanted.len() { Err(Cause::WouldBlock.into()) } else { Ok(()) }
     }
@@ -292,7 +347,7 @@ impl Encoder {
     /// The picture lacks rows, or the sink failed.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<()> {
         self.expect_picture()?;
-        while !self.core.finish_step()? {
+        while !self.intake_mut().finish_step()? {
             let (done, total) =
                 (self.core.finished_scans() as u64, self.core.plan.scans.len() as u64);
             self.report(sink, done, total)?;
@@ -313,10 +368,10 @@ impl Encoder {
         suits: impl Fn(Feed) -> bool,
     ) -> Result<(Shape, Range<usize>)> {
         let shape = self.expect_picture()?;
-        if !suits(self.core.feed()?) {
+        if !suits(self.intake().feed()?) {
             return Err(Cause::Order("the picture was started for another form of input").into());
         }
-        let wanted = self.core.rows()..self.core.rows().saturating_add(rows);
+        let wanted = self.intake().rows()..self.intake().rows().saturating_add(rows);
         if wanted.end
             > if shape.height == 0 { self.core.plan.frame.max_side() } else { shape.height }
                 as usize
@@ -331,40 +386,35 @@ impl Encoder {
         &mut self,
         sink: &mut dyn Sink,
         wanted: &Range<usize>,
-        mut give: impl FnMut(&mut EncoderCore, Range<usize>) -> Result<()>,
+        mut give: impl FnMut(&mut dyn Intake, Range<usize>) -> Result<()>,
     ) -> Result<usize> {
-        while self.core.rows() < wanted.end {
+        while self.intake().rows() < wanted.end {
             match self.drain(sink, BATCH) {
                 Err(error)
-                    if error.kind() == ErrorKind::WouldBlock && self.core.rows() > wanted.start =>
+                    if error.kind() == ErrorKind::WouldBlock
+                        && self.intake().rows() > wanted.start =>
                 {
                     break;
                 }
                 result => result?,
             }
-            let (band, start) = (self.core.band(), self.core.rows());
+            let (band, start) = (self.intake().band(), self.intake().rows());
             let end = wanted.end.min((band + 1) * self.core.plan.frame.band_height());
-            give(&mut self.core, start..end)?;
-            if self.core.band() > band {
-                self.report(sink, self.core.rows() as u64, self.core.plan.frame.height.into())?;
+            give(self.intake_mut(), start..end)?;
+            if self.intake().band() > band {
+                self.report(sink, self.intake().rows() as u64, self.core.plan.frame.height.into())?;
             }
         }
-        Ok(self.core.rows() - wanted.start)
+        Ok(self.intake().rows() - wanted.start)
     }
 
     /// Empties the output into the sink, if at least `least` bytes wait.
-    fn drain(&mut self, sink: &mut dyn Sink, mut least: usize) -> Result<()> {
-        while self.core.output.pending().len() >= least {
-            let pending = self.core.output.pending();
-            let taken = sink.put(pending).and_then(|count| match count {
-                0 => Err(std::io::Error::from(std::io::ErrorKind::WriteZero).into()),
-                _ => Ok(count),
-            });
-            self.failure = taken.err().filter(|error| error.kind() != ErrorKind::WouldBlock);
-            self.core.output.consume(taken?);
-            least = 1;
-        }
-        Ok(())
+    fn drain(&mut self, sink: &mut dyn Sink, least: usize) -> Result<()> {
+        let mut carrier = std::mem::take(&mut self.carrier);
+        let result = carrier.drain(self.intake_mut(), sink, least);
+        self.carrier = carrier;
+        self.failure = result.err().filter(|error| error.kind() != ErrorKind::WouldBlock);
+        result
     }
 
     fn report(&mut self, sink: &mut dyn Sink, done: u64, total: u64) -> Result<()> {

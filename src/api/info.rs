@@ -1,8 +1,9 @@
 //! What a stream's header says.
 
 use super::JpegLsInfo;
+use crate::container::tiff::TiffInfo;
 use crate::image::{ColorSpace, PixelFormat, Sampling};
-use crate::syntax::{Entropy, Mode};
+use crate::syntax::{Entropy, Frame, Mode};
 
 /// The picture in a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +33,35 @@ pub struct Info {
     pub jpeg_ls: Option<JpegLsInfo>,
     /// Whether the picture is built from frames (T.81 Annex J). The process is then that of the first.
     pub hierarchical: bool,
-    /// How many resolutions [can be had](crate::DecodeOptions::level): 1 unless it is hierarchical.
+    /// How many resolutions [can be had](crate::DecodeOptions::level): those of a hierarchy, or of a TIFF page.
     pub levels: u8,
+    /// How many [pages](crate::Decoder::set_page) the file has: 1 unless it is TIFF.
+    pub pages: u32,
+    /// For a TIFF file, how the page is stored.
+    pub tiff: Option<TiffInfo>,
+}
+
+impl Info {
+    /// What a frame header says, for a picture that is nothing more.
+    pub(super) fn of(frame: &Frame, color_space: ColorSpace) -> Option<Self> {
+        Some(Self {
+            width: frame.width,
+            height: frame.height,
+            components: u8::try_from(frame.components.len()).ok()?,
+            precision: frame.precision,
+            color_space,
+            mode: frame.mode,
+            entropy: frame.entropy,
+            baseline: frame.baseline,
+            several_scans: false,
+            restart_interval: 0,
+            jpeg_ls: None,
+            hierarchical: false,
+            levels: 1,
+            pages: 1,
+            tiff: None,
+        })
+    }
 }
 
 /// The format that shows all of a picture in this colour space.

@@ -1,6 +1,6 @@
 //! Where a stream comes from and goes to.
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, Seek, Write};
 
 use crate::error::{Result, Warning};
 
@@ -31,6 +31,17 @@ pub trait Source {
 
     /// Drops the first `count` of those bytes.
     fn consume(&mut self, count: usize);
+
+    /// Moves by `distance` from the first byte that is not consumed, or returns false and stays.
+    ///
+    /// Only a container asks, first with zero to learn whether it can. If it cannot, all that it reads
+    /// is kept in memory. A plain [`BufRead`] cannot: see [`Seekable`].
+    ///
+    /// # Errors
+    /// As for [`fill`](Self::fill).
+    fn seek(&mut self, _distance: i64) -> Result<bool> {
+        Ok(false)
+    }
 
     /// Takes news, and returns false to cancel the job.
     fn notify(&mut self, _notice: Notice) -> bool {
@@ -63,6 +74,18 @@ pub trait Sink {
     /// [`WouldBlock`](crate::ErrorKind::WouldBlock), made from the [`io::Error`] of that kind, suspends the job.
     fn put(&mut self, bytes: &[u8]) -> Result<usize>;
 
+    /// Moves by `distance` within what has been put, so that the next bytes replace those there, or
+    /// returns false and stays.
+    ///
+    /// Only a container asks, first with zero to learn whether it can. If it cannot, the file is kept in
+    /// memory until it is complete. A plain [`Write`] cannot: see [`Seekable`].
+    ///
+    /// # Errors
+    /// As for [`put`](Self::put).
+    fn seek(&mut self, _distance: i64) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Takes news, and returns false to cancel the job.
     fn notify(&mut self, _notice: Notice) -> bool {
         true
@@ -77,5 +100,57 @@ impl<W: Write + ?Sized> Sink for W {
                 result => return Ok(result?),
             }
         }
+    }
+}
+
+/// A source or a sink that can seek, such as a [`Cursor`](io::Cursor) or a buffered file.
+///
+/// With it, a region of a TIFF file costs only the strips or tiles that it touches, and writing one
+/// takes memory for a row of them. A file must not have been opened for appending.
+#[derive(Debug)]
+pub struct Seekable<T>(pub T);
+
+impl<T: Seek> Seekable<T> {
+    fn move_by(&mut self, distance: i64) -> Result<bool> {
+        match self.0.seek_relative(distance) {
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::NotSeekable | io::ErrorKind::InvalidInput
+                ) =>
+            {
+                Ok(false)
+            }
+            result => Ok(result.map(|()| true)?),
+        }
+    }
+}
+
+impl<R: BufRead + Seek> Source for Seekable<R> {
+    fn fill(&mut self) -> Result<&[u8]> {
+        self.0.fill()
+    }
+
+    fn consume(&mut self, count: usize) {
+        BufRead::consume(&mut self.0, count);
+    }
+
+    fn seek(&mut self, distance: i64) -> Result<bool> {
+        // A buffer may serve a short move by itself, so the question goes to what lies behind it.
+        if distance == 0 && self.0.stream_position().is_err() {
+            Ok(false)
+        } else {
+            self.move_by(distance)
+        }
+    }
+}
+
+impl<W: Write + Seek> Sink for Seekable<W> {
+    fn put(&mut self, bytes: &[u8]) -> Result<usize> {
+        self.0.put(bytes)
+    }
+
+    fn seek(&mut self, distance: i64) -> Result<bool> {
+        self.move_by(distance)
     }
 }

@@ -1,5 +1,6 @@
 //! The stable Rust API: short loops that move bytes between the application and the cores.
 
+mod access;
 mod buffers;
 mod decode_options;
 mod decoder;
@@ -10,18 +11,20 @@ mod io;
 mod jpegls;
 mod one_call;
 mod planning;
+mod tiff;
 mod transform;
 mod transform_options;
 
 pub use buffers::{PlaneMut, PlaneRef, Shape};
 pub use decode_options::DecodeOptions;
 pub use decoder::Decoder;
-pub use encode_options::{EncodeOptions, ScanSpec};
+pub use encode_options::{Container, EncodeOptions, ScanSpec};
 pub use encoder::Encoder;
 pub use info::{ComponentInfo, Info};
-pub use io::{Notice, Sink, Source};
+pub use io::{Notice, Seekable, Sink, Source};
 pub use jpegls::{JpegLsInfo, JpegLsOptions};
 pub use one_call::{Picture, decode, encode};
 pub use planning::fill_plan;
+pub use tiff::rewrite_tiff;
 pub use transform::{Transform, transform};
 pub use transform_options::{Edges, TransformOptions};

@@ -1,6 +1,6 @@
 //! A whole picture in memory, in one call.
 
-use super::{DecodeOptions, Decoder, EncodeOptions, Encoder, Shape, Sink};
+use super::{DecodeOptions, Decoder, EncodeOptions, Encoder, Seekable, Shape, Sink};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::limits::{Budget, Limits};
 
@@ -35,11 +35,8 @@ pub fn decode(stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
     decode_with(&mut decoder, stream, options)
 }
 
-fn decode_with(
-    decoder: &mut Decoder,
-    mut stream: &[u8],
-    options: &DecodeOptions,
-) -> Result<Picture> {
+fn decode_with(decoder: &mut Decoder, stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
+    let mut stream = Seekable(std::io::Cursor::new(stream));
     decoder.read_header(&mut stream)?;
     let (shape, mut pixels) = (decoder.start(options)?, Vec::new());
     Budget::default()
@@ -68,6 +65,12 @@ pub fn encode(
     options: &EncodeOptions,
 ) -> Result<Vec<u8>> {
     let (mut encoder, mut stream) = (Encoder::new(), FallibleVec::new());
+    if options.tiff.more_pages {
+        return Err(Cause::Argument(
+            "a file of several pages is written by an encoder, not by one call",
+        )
+        .into());
+    }
     encoder.start(shape, options)?;
     encoder.write_rows(&mut stream, pixels, stride, shape.height as usize)?;
     encoder.finish(&mut stream)?;

@@ -1,6 +1,6 @@
 //! Turning options into a plan, with libjpeg's choices wherever the options are silent.
 
-use super::{EncodeOptions, ScanSpec, Shape};
+use super::{EncodeOptions, ScanSpec, Shape, tiff};
 use crate::encoder::script::{default_component, is_chrominance};
 use crate::encoder::{Pyramid, script};
 use crate::error::{Cause, Result, in_range};
@@ -16,7 +16,7 @@ pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
         PixelFormat::Cmyk => ColorSpace::Cmyk,
         PixelFormat::Components if shape.channels == 1 => ColorSpace::Gray,
         PixelFormat::Components => ColorSpace::Unknown,
-        _ if options.is_lossy() => ColorSpace::YCbCr,
+        _ if options.is_lossy() && !tiff::keeps_alpha(shape, options) => ColorSpace::YCbCr,
         _ => ColorSpace::Rgb,
     })
 }
@@ -81,7 +81,8 @@ pub fn pyramid(frame: &Frame, options: &EncodeOptions) -> Option<Pyramid> {
 
 fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {
     let channels = shape.format.channels(shape.channels.into());
-    let count = color_space.components().unwrap_or(channels);
+    let count = color_space.components().unwrap_or(channels)
+        + tiff::extra_samples(shape, color_space, options);
     if shape.format == PixelFormat::Components && count != channels {
         return Err(Cause::Argument(
             "the colour space does not have as many components as the picture",
@@ -98,6 +99,10 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
     if options.components.is_empty() {
         let subsampled = if options.is_lossy() { Sampling::new(2, 2)? } else { Sampling::ONE };
         let luminance = options.sampling.unwrap_or(subsampled);
+        // Letters would not do as the labels of extra samples.
+        let is_numbered =
+            color_space != ColorSpace::YCbCr && color_space.components() < Some(count);
+        let color_space = if is_numbered { ColorSpace::Unknown } else { color_space };
         frame.components.extend(
             (0..u8::MAX).take(count).map(|index| default_component(color_space, index, luminance)),
         );

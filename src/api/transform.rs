@@ -1,20 +1,24 @@
 //! Turning, cropping and recoding a stream without loss.
 
+use std::io::Cursor;
+
 use arrayvec::ArrayVec;
 
 use super::one_call::FallibleVec;
 use super::{
-    DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, PlaneMut, Shape, Sink, Source,
-    TransformOptions,
+    Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, PlaneMut, Seekable, Shape,
+    Sink, Source, TransformOptions,
 };
+use crate::compose::{Colors, invert};
 use crate::container::Metadata;
-use crate::encoder::{EncoderCore, Feed};
+use crate::dsp::Level;
+use crate::encoder::{Feed, Intake};
 use crate::error::{Cause, Limit, Result};
 use crate::image::sample_bytes;
 use crate::limits::Budget;
 use crate::process::Restart;
 use crate::syntax::{Component, Entropy, Frame, Mode};
-use crate::transform::{Geometry, Request, Turn};
+use crate::transform::{Geometry, Request, Turn, invert_block};
 
 /// Transforms a whole stream in memory.
 ///
@@ -22,7 +26,7 @@ use crate::transform::{Geometry, Request, Turn};
 /// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
 pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
     let (mut decoder, mut result) = (Decoder::new(), FallibleVec::new());
-    let mut transform = Transform::new(&mut decoder, &mut { stream }, options);
+    let mut transform = Transform::new(&mut decoder, &mut Seekable(Cursor::new(stream)), options);
     if decoder.doubts_height() {
         decoder.reset();
         decoder.set_await_height(true);
@@ -43,6 +47,9 @@ pub struct Transform {
     metadata: Metadata,
     /// Without a DCT, each component's samples and its width. Blocks stay in the decoder.
     planes: Vec<(Vec<u8>, usize)>,
+    colors: Colors,
+    /// How many components have black and white exchanged, since the result has the other polarity.
+    inverted: usize,
     is_suspended: bool,
 }
 
@@ -74,7 +81,7 @@ impl Transform {
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { read_planes(decoder, source)? };
 
-        let frame = decoder.core().frame().ok_or(Cause::NoPicture)?;
+        let frame = decoder.canvas().frame().ok_or(Cause::NoPicture)?;
         let orientation = decoder.metadata().orientation().filter(|_| options.upright);
         let turn = orientation.map_or(Turn::None, Turn::upright).then(options.turn);
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
@@ -94,7 +101,20 @@ impl Transform {
             }
         }
         describe_frame(&mut coding, &geometry);
-        Ok(Self { source: frame.clone(), geometry, coding, metadata, planes, is_suspended: false })
+        let own = decoder.canvas().colors();
+        let colors = geometry.colors(own, coding.container != Container::None)?;
+        let changes = colors.inverted != own.is_some_and(|own| own.inverted);
+        let inverted = if changes { colors.space.components().unwrap_or(0) } else { 0 };
+        Ok(Self {
+            source: frame.clone(),
+            geometry,
+            coding,
+            metadata,
+            planes,
+            colors,
+            inverted,
+            is_suspended: false,
+        })
     }
 
     /// The default [coding](TransformOptions::coding) for a decoder that has read its header.
@@ -109,6 +129,15 @@ impl Transform {
         if let Some(own) = info.jpeg_ls {
             (coding.jpeg_ls.interleave, coding.jpeg_ls.color_transform) =
                 (own.interleave, own.color_transform);
+        }
+        if let Some(own) = info.tiff {
+            (coding.container, coding.tiff.planar) = (Container::Tiff, own.planar);
+            (coding.tiff.big, coding.tiff.big_endian) = (own.big, own.big_endian);
+            if own.tiled {
+                coding.tile = own.piece.map(|side| side.min(65504).next_multiple_of(16));
+            } else {
+                coding.tiff.strip_rows = own.piece[1];
+            }
         }
         if info.mode.is_dct() && info.restart_interval > 0 {
             coding.restart = Restart::Mcus(info.restart_interval);
@@ -145,7 +174,7 @@ impl Transform {
     ) -> Result<()> {
         let result = self.try_write(decoder, encoder, sink);
         self.is_suspended = result.is_err_and(|error| error.cause() == Cause::WouldBlock);
-        let damage = decoder.core().damage();
+        let damage = decoder.canvas().damage();
         result.and(damage.map_or(Ok(()), |(error, rows)| {
             Err(error.damaging(self.geometry.rows_from_above(rows)))
         }))
@@ -157,41 +186,59 @@ impl Transform {
         encoder: &mut Encoder,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let (core, geometry, shape) = (decoder.core(), &self.geometry, self.shape());
+        let (core, geometry, shape) = (decoder.canvas(), &self.geometry, self.shape());
         if core.frame() != Some(&self.source) || !core.keeps_whole() {
             return Err(Cause::Order("the decoder no longer holds the transform's picture").into());
         }
         if !self.is_suspended {
             let is_dct = self.source.mode.is_dct();
             let feed = if is_dct { Feed::Coefficients } else { Feed::Planes };
-            encoder.start_adjusted(shape, &self.coding, feed, Some(&self.metadata), &|plan| {
-                if is_dct { geometry.adopt_tables(core.coefficients(), plan) } else { Ok(()) }
-            })?;
+            encoder.start_adjusted(
+                shape,
+                &self.coding,
+                feed,
+                (Some(&self.metadata), Some(self.colors)),
+                &|plan| {
+                    if is_dct { geometry.adopt_tables(core.coefficients(), plan) } else { Ok(()) }
+                },
+            )?;
         }
         if !geometry.fits(&encoder.core_mut().plan.frame) {
             return Err(Cause::Order("the encoder has gone on to another picture").into());
         }
         let rows = encoder.rows_written() as usize..shape.height as usize;
-        if encoder.feed(sink, &rows, |target, _| self.fill_band(decoder, target))? < rows.len() {
+        let level = encoder.core_mut().level;
+        if encoder.feed(sink, &rows, |target, _| self.fill_band(level, decoder, target))?
+            < rows.len()
+        {
             return Err(Cause::WouldBlock.into());
         }
         encoder.finish(sink)
     }
 
-    fn fill_band(&self, decoder: &Decoder, encoder: &mut EncoderCore) -> Result<()> {
-        let (level, band) = (encoder.level, encoder.band());
+    fn fill_band(&self, level: Level, decoder: &Decoder, encoder: &mut dyn Intake) -> Result<()> {
+        let band = encoder.band();
+        // Such components are never subsampled.
+        let is_inverted = |index| index < self.inverted;
         if self.source.mode.is_dct() {
-            let pairs = encoder.band_blocks()?.iter_mut().zip(decoder.core().coefficients());
+            let pairs = encoder.band_blocks()?.iter_mut().zip(decoder.canvas().coefficients());
             for (index, (target, source)) in pairs.enumerate() {
                 self.geometry.fill_blocks(level, (index, band), &source.blocks, target);
+                if is_inverted(index) {
+                    let dc_step = source.steps.map_or(1, |steps| steps[0]);
+                    target.row_mut(band).iter_mut().for_each(|block| invert_block(block, dc_step));
+                }
             }
         } else {
             let pairs = encoder.band_planes()?.iter_mut().zip(&self.planes);
             for (index, (target, (samples, width))) in pairs.enumerate() {
                 self.geometry.fill_samples((index, band), (samples, *width), target);
+                if is_inverted(index) {
+                    invert(target, band..band + 1, self.source.precision);
+                }
             }
         }
-        encoder.add_rows(usize::MAX, true)
+        encoder.add_rows(usize::MAX)
     }
 }
 

@@ -24,6 +24,8 @@ pub enum panjpeg_stream_format {
     PANJPEG_STREAM_ABBREVIATED = 2,
     /// Tables without a picture.
     PANJPEG_STREAM_TABLES = 3,
+    /// A TIFF file, by TIFF Technical Note 2.
+    PANJPEG_STREAM_TIFF = 4,
 }
 
 impl Numbered for Option<StreamFormat> {
@@ -32,6 +34,7 @@ impl Numbered for Option<StreamFormat> {
         (panjpeg_stream_format::PANJPEG_STREAM_INTERCHANGE as _, Some(StreamFormat::Interchange)),
         (panjpeg_stream_format::PANJPEG_STREAM_ABBREVIATED as _, Some(StreamFormat::Abbreviated)),
         (panjpeg_stream_format::PANJPEG_STREAM_TABLES as _, Some(StreamFormat::Tables)),
+        (panjpeg_stream_format::PANJPEG_STREAM_TIFF as _, Some(StreamFormat::Tiff)),
     ];
 }
 

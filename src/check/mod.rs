@@ -15,10 +15,12 @@ mod rules;
 mod scan;
 mod stream;
 mod tables;
+mod tiff;
 
 pub use report::{Report, StreamFormat, Violation};
 pub use rules::Rule;
 
+use crate::container::tiff::Dialect;
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
 use crate::syntax::{Input, SegmentReader};
@@ -74,7 +76,7 @@ impl Checker {
         self.budget.limits = limits;
     }
 
-    /// Demands a format, or with `None` accepts all three.
+    /// Demands a format, or with `None` accepts any.
     ///
     /// A stream that lacks a table is a compliant abbreviated one, unless interchange is demanded.
     pub fn set_format(&mut self, format: Option<StreamFormat>) {
@@ -101,7 +103,7 @@ impl Checker {
         Ok(())
     }
 
-    /// Checks a whole stream. Whatever is wrong with it is in the report, and is no error.
+    /// Checks a whole stream, or all the JPEG images of a TIFF file. Whatever is wrong with it is in the report, and is no error.
     ///
     /// # Errors
     /// The stream passes a limit, or memory was refused.
@@ -112,7 +114,13 @@ impl Checker {
             (_, None) => Demands::Nothing,
         };
         let tables = self.tables.as_ref().map(TableState::inherited).unwrap_or_default();
-        self.inspect(stream, self.format, demands, tables)?;
+        if self.format.map_or(Dialect::of(stream).is_some(), |format| format == StreamFormat::Tiff)
+        {
+            self.has_report = false;
+            self.check_tiff(stream)?;
+        } else {
+            self.inspect(stream, self.format, demands, tables)?;
+        }
         self.has_report = true;
         Ok(&self.report)
     }

@@ -10,7 +10,7 @@ use crate::limits::Budget;
 /// The violations that a report lists. Any more are only counted.
 const LISTED: usize = 1000;
 
-/// The three forms of compressed data (T.81 4.9).
+/// The three forms of compressed data (T.81 4.9), and the containers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StreamFormat {
@@ -21,6 +21,8 @@ pub enum StreamFormat {
     Abbreviated,
     /// Tables without a picture.
     Tables,
+    /// A TIFF file, by TIFF Technical Note 2.
+    Tiff,
 }
 
 /// The facts behind a violation.
@@ -125,6 +127,15 @@ impl Report {
             let place = self.violations.partition_point(|earlier| earlier.offset <= offset);
             self.violations.insert(place, Violation { rule, offset, detail });
         }
+    }
+
+    /// Adds the report of a stream that lies at `offset` in a container.
+    pub(super) fn absorb(&mut self, part: &Self, offset: u64) {
+        part.violations.iter().for_each(|own| self.add(own.rule, offset + own.offset, own.detail));
+        self.violation_count += part.violation_count - part.violations.len() as u64;
+        self.process = self.process.or(part.process);
+        self.scans += part.scans;
+        self.unwalked_scans += part.unwalked_scans;
     }
 
     /// For judging what stands at one offset.

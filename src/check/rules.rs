@@ -15,7 +15,10 @@ pub struct Rule {
 impl Rule {
     /// Every rule that a [`Checker`](super::Checker) applies.
     pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
-        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, JPEG_LS].into_iter().flatten().copied()
+        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, TIFF, JPEG_LS]
+            .into_iter()
+            .flatten()
+            .copied()
     }
 }
 
@@ -131,4 +134,30 @@ rules! { JPEG_LS:
     MAPPING_MISSING "mapping-missing" "T.87 C.2.3" "a mapping table must be installed before a scan that selects it";
     MAPPING_ENTRIES "mapping-entries" "T.87 C.2.4.1.3" "a mapping table that is selected must have MAXVAL+1 entries";
     MAPPING_POINT_TRANSFORM "mapping-point-transform" "T.87 C.2.3" "a scan with a point transform must select no mapping table";
+}
+
+rules! { TIFF:
+    TIFF_STRUCTURE "tiff-structure" "TIFF 6.0 2" "the directories must lie within the file, and form no loop";
+    TIFF_FIELD "tiff-field" "TIFF 6.0 8" "each field that an image needs must be there, with a value that it can have";
+    TIFF_OLD_STYLE "tiff-old-style" "TIFF TN2" "JPEG data must have Compression 7, which replaces 6";
+    TIFF_PHOTOMETRIC "tiff-photometric" "TIFF TN2" "PhotometricInterpretation must not be 3 or 4";
+    TIFF_REFERENCE "tiff-reference" "TIFF TN2" "a YCbCr image must have ReferenceBlackWhite";
+    TIFF_SUBSAMPLING "tiff-subsampling" "TIFF TN2" "YCbCrSubSampling must be 1, 2 or 4 across, and no more down";
+    TIFF_TILE_SIZE "tiff-tile-size" "TIFF 6.0 15" "the sides of a tile must be multiples of 16";
+    TIFF_WHOLE_MCUS "tiff-whole-mcus" "TIFF TN2" "with a DCT, each tile and each strip but the last must be whole MCUs";
+    TIFF_SEGMENT_COUNT "tiff-segment-count" "TIFF 6.0 8" "each strip or tile must have one offset and one byte count";
+    TIFF_SEGMENT_BOUNDS "tiff-segment-bounds" "TIFF TN2" "each strip or tile must hold a stream, within the file";
+    TIFF_TRAILING "tiff-trailing" "TIFF TN2" "EOI must be at the very end of a strip, a tile or JPEGTables";
+    TIFF_TABLES_TYPE "tiff-tables-type" "TIFF TN2" "JPEGTables must have the type UNDEFINED";
+    TIFF_TABLE_REDEFINED "tiff-table-redefined" "TIFF TN2" "a strip or tile must not redefine a table of JPEGTables";
+    TIFF_PROCESS "tiff-process" "TIFF TN2" "the process must be sequential or lossless, and not hierarchical";
+    TIFF_PROCESS_MIXED "tiff-process-mixed" "TIFF TN2" "all strips or tiles of an image must have the same SOF marker";
+    TIFF_DNL "tiff-dnl" "TIFF TN2" "a strip or tile must not have DNL";
+    TIFF_DAC "tiff-dac" "TIFF TN2" "DAC may appear only with arithmetic coding";
+    TIFF_PRECISION "tiff-precision" "TIFF TN2" "P must agree with BitsPerSample";
+    TIFF_FRAME_SIZE "tiff-frame-size" "TIFF TN2" "X and Y must agree with the size of the strip or tile";
+    TIFF_COMPONENTS "tiff-components" "TIFF TN2" "Nf must be SamplesPerPixel, or 1 with PlanarConfiguration 2";
+    TIFF_SAMPLING "tiff-sampling" "TIFF TN2" "the sampling factors must agree with the fields, or be 1 with PlanarConfiguration 2";
+    TIFF_LABELS "tiff-labels" "TIFF TN2" "a component must have the same label in all strips or tiles";
+    TIFF_SCAN_ORDER "tiff-scan-order" "TIFF TN2" "the components must be scanned in the order of the fields";
 }

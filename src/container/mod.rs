@@ -1,17 +1,22 @@
 //! What wraps or annotates a stream.
 
 mod adobe;
+mod excerpts;
 mod exif;
 mod icc;
 mod jfif;
 mod metadata;
 pub mod spiff;
+mod spool;
+pub mod tiff;
 
 pub use adobe::Adobe;
+pub use excerpts::{Asking, Excerpts, File, Halt, Span, attempt, settled};
 pub use icc::{icc_chunks, icc_segments};
 pub use jfif::{DensityUnit, Jfif};
 pub use metadata::{Metadata, Segment};
 pub use spiff::{Spiff, SpiffEntry};
+pub use spool::Spool;
 
 use crate::image::ColorSpace;
 use crate::syntax::{Frame, Mode};

@@ -4,6 +4,7 @@
 //! input side has decoded. For a frame with one scan they take turns, a band at a time. For any other
 //! the input side keeps the whole frame, and the output side can make a pass over it at any moment.
 
+mod canvas;
 mod damage;
 mod frames;
 mod headers;
@@ -11,21 +12,26 @@ mod jpegls;
 mod layout;
 mod lookahead;
 mod mapper;
+mod mosaic;
 mod output;
 mod parallel;
 mod pixels;
 mod processes;
+mod tiff;
 
 use arrayvec::ArrayVec;
 
+pub use canvas::Canvas;
 use frames::Sequence;
 pub use layout::{ComponentLayout, Layout, Rendering};
 pub use lookahead::AwaitHeight;
 use lookahead::Lookahead;
 use mapper::Mapper;
+pub use mosaic::MosaicDecoder;
 use output::OutputPass;
 pub use pixels::PixelWriter;
 pub(crate) use processes::Processes;
+pub use tiff::TiffDecoder;
 
 use crate::compose::Hierarchy;
 use crate::dsp::Level;

@@ -5,18 +5,24 @@
 
 mod checks;
 mod frames;
+mod intake;
+mod mosaic;
 mod parallel;
 mod pixels;
 mod planes;
 mod processes;
 mod pyramid;
 pub mod script;
+mod tiff;
 
 use checks::check_plan;
 use frames::AnyEncoder;
+pub use intake::Intake;
+pub use mosaic::MosaicEncoder;
 pub use pixels::PixelReader;
 use planes::{pad_band, plane_shape};
 pub use pyramid::Pyramid;
+pub use tiff::{Page, TiffEncoder, TiffOptions};
 
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Limit, Result};

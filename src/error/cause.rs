@@ -86,6 +86,18 @@ pub enum Cause {
         units: usize,
         allowed: usize,
     },
+    /// A field of a TIFF directory is missing, or has a value that cannot be.
+    Field {
+        name: &'static str,
+        value: Option<u64>,
+    },
+    /// An offset in a container points past the end of the file.
+    Outside(&'static str),
+    /// A TIFF image does not hold JPEG.
+    Compression {
+        code: u64,
+        name: &'static str,
+    },
     /// Any other fault in a stream that stops decoding.
     Malformed(&'static str),
     /// What was a warning, and either lost pixels or met strict mode.
@@ -150,9 +162,10 @@ impl Cause {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Empty | Self::NotJpeg { .. } => ErrorKind::UnknownFormat,
-            Self::EndsInHeader | Self::EndsBeforeHeight | Self::Fault(Fault::EndOfInput) => {
-                ErrorKind::Truncated
-            }
+            Self::EndsInHeader
+            | Self::EndsBeforeHeight
+            | Self::Outside(_)
+            | Self::Fault(Fault::EndOfInput) => ErrorKind::Truncated,
             Self::NoPicture
             | Self::SegmentLength { .. }
             | Self::Parameter { .. }
@@ -161,11 +174,13 @@ impl Cause {
             | Self::HuffmanLengths
             | Self::Progression { .. }
             | Self::McuTooLarge { .. }
+            | Self::Field { .. }
             | Self::Malformed(_)
             | Self::Fault(_) => ErrorKind::Malformed,
-            Self::Unsupported(_) | Self::PartialEdge { .. } | Self::CropCorner { .. } => {
-                ErrorKind::Unsupported
-            }
+            Self::Unsupported(_)
+            | Self::Compression { .. }
+            | Self::PartialEdge { .. }
+            | Self::CropCorner { .. } => ErrorKind::Unsupported,
             Self::Limit { .. } => ErrorKind::Limit,
             Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
             Self::MissingCode
@@ -255,6 +270,14 @@ impl fmt::Display for Cause {
                 )
             }
             Self::Malformed(text) | Self::Argument(text) | Self::Order(text) => f.write_str(text),
+            Self::Field { name, value: None } => write!(f, "the TIFF field {name} is missing"),
+            Self::Field { name, value: Some(value) } => {
+                write!(f, "the TIFF field {name} cannot be {value}")
+            }
+            Self::Outside(what) => write!(f, "{what} lies beyond the end of the file"),
+            Self::Compression { code, name } => {
+                write!(f, "the TIFF image is not JPEG, but {name} (Compression {code})")
+            }
             Self::Fault(fault) => write!(f, "{fault}"),
             Self::MissingCode => f.write_str("a Huffman table lacks a code that the picture needs"),
             Self::CoefficientRange => {

@@ -95,6 +95,11 @@ impl Error {
         self.cause
     }
 
+    /// Whether a limit or the system refused the job, which says nothing against its input.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Limit | ErrorKind::OutOfMemory)
+    }
+
     /// Places the error in the stream, unless it already has a place.
     #[doc(hidden)]
     #[must_use]

@@ -29,6 +29,8 @@ pub enum Fault {
     MissingFrames,
     /// A DNL segment gives another height than the frame header, which was believed.
     HeightRedefined { height: u32 },
+    /// The frame of a strip or tile does not have the size that its container gives it.
+    PieceSize { coded: [u32; 2], due: [u32; 2] },
     /// A quantization table holds a zero.
     ZeroQuantizer,
     /// Any other fault that loses no pixels.
@@ -87,6 +89,12 @@ impl fmt::Display for Fault {
             }
             Self::HeightRedefined { height } => {
                 write!(f, "a DNL segment changes the height to {height} after decoding has begun")
+            }
+            Self::PieceSize { coded: [width, height], due: [across, down] } => {
+                write!(
+                    f,
+                    "a strip or tile is coded as {width} x {height}, where {across} x {down} is due"
+                )
             }
             Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
             Self::Other(text) => f.write_str(text),

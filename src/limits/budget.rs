@@ -36,6 +36,12 @@ impl Budget {
         self.limits.memory.saturating_sub(self.held)
     }
 
+    /// The limits for another budget that is to share this one's memory.
+    #[must_use]
+    pub fn spare(&self) -> Limits {
+        Limits { memory: self.left(), ..self.limits }
+    }
+
     /// Checks that `bytes` more would fit, for refusing a job before the first of its allocations.
     pub fn admit(&self, bytes: u64) -> Result<()> {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))

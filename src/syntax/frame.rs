@@ -182,6 +182,15 @@ impl Frame {
         self.components.iter().fold(Sampling::ONE, |max, component| max.max(component.sampling))
     }
 
+    /// Whether two frames have as many components, each with the same share of the pixels.
+    #[must_use]
+    pub fn is_sampled_like(&self, other: &Self) -> bool {
+        let alike = |(own, other): (&Component, &Component)| own.sampling == other.sampling;
+        self.components.len() == other.components.len()
+            && (self.components.len() == 1
+                || self.components.iter().zip(&other.components).all(alike))
+    }
+
     /// The width and height of a component, in samples.
     #[must_use]
     pub fn component_size(&self, index: usize) -> (usize, usize) {

@@ -4,9 +4,11 @@
 //! band at a time, so the new frame is never in memory as a whole.
 
 mod blocks;
+mod colors;
 mod geometry;
 mod samples;
 mod turn;
 
+pub use colors::invert_block;
 pub use geometry::{Geometry, Request};
 pub use turn::Turn;

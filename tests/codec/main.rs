@@ -16,4 +16,5 @@ mod lossless_iso;
 mod metadata;
 mod real_files;
 mod threads;
+mod tiff;
 mod transform;

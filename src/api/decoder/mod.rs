@@ -1,13 +1,17 @@
 //! Decoding, step by step.
 
+mod container;
 mod pump;
 mod reading;
 
 use arrayvec::ArrayVec;
 
+use container::{Contained, Wrapping};
+
 use super::{ComponentInfo, DecodeOptions, Info, JpegLsInfo, Shape, Source};
+use crate::compose::Mosaic;
 use crate::container::Metadata;
-use crate::decoder::{AwaitHeight, DecoderCore, Event, Rendering};
+use crate::decoder::{AwaitHeight, DecoderCore, Event, Layout, Rendering};
 use crate::error::{Cause, Error, Fault, Result, Warning};
 use crate::image::{ColorSpace, PixelFormat, to_natural};
 use crate::limits::Limits;
@@ -26,6 +30,9 @@ use crate::threads::Threads;
 #[derive(Debug, Default)]
 pub struct Decoder {
     core: DecoderCore,
+    /// Made when it is first needed.
+    contained: Vec<Contained>,
+    page: u32,
     strict: bool,
     metadata: Metadata,
     job: Job,
@@ -34,6 +41,7 @@ pub struct Decoder {
 /// What is known of the present stream.
 #[derive(Debug, Default)]
 struct Job {
+    wrapping: Wrapping,
     pump: pump::Pump,
     info: Option<Info>,
     failure: Option<Error>,
@@ -52,6 +60,20 @@ struct Pass {
     shape: Shape,
     /// Whether the core has started it, which waits for the last scan.
     is_running: bool,
+}
+
+impl Pass {
+    fn new(layout: &Layout, components: usize, precision: u8, is_running: bool) -> Self {
+        let format = layout.rendering.format.unwrap_or(PixelFormat::Components);
+        let shape = Shape {
+            width: u32::try_from(layout.columns.len()).unwrap_or(u32::MAX),
+            height: u32::try_from(layout.rows.len()).unwrap_or(u32::MAX),
+            format,
+            channels: u8::try_from(format.channels(components)).unwrap_or(u8::MAX),
+            precision,
+        };
+        Self { rendering: layout.rendering, shape, is_running }
+    }
 }
 
 impl Decoder {
@@ -131,6 +153,9 @@ impl Decoder {
         if self.job.info.is_some() {
             return Err(Cause::Order("tables must be read before a picture's header").into());
         }
+        if self.job.wrapping == Wrapping::Unknown {
+            self.job.wrapping = Wrapping::Plain;
+        }
         while !matches!(self.next_event(source)?, Event::ScanHeader | Event::Done) {}
         self.reset();
         Ok(())
@@ -138,9 +163,12 @@ impl Decoder {
 
     /// Reads up to the first scan, and through it if the height only follows it.
     ///
+    /// Of a TIFF file it reads the directories, and describes the chosen [page](Self::set_page).
+    ///
     /// # Errors
     /// The source failed, or does not start with a whole and valid header.
     pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
+        self.recognize(source)?;
         loop {
             if let Some(info) = self.job.info {
                 return Ok(info);
@@ -158,7 +186,9 @@ impl Decoder {
                         self.warn(Warning { fault, offset: self.bytes_read() }, source)?;
                     }
                 }
-                Event::Done => return Err(Cause::NoPicture.into()),
+                Event::Done => {
+                    self.job.info = Some(self.contained().ok_or(Cause::NoPicture)?.describe()?);
+                }
                 _ => {}
             }
         }
@@ -167,19 +197,12 @@ impl Decoder {
     fn describe(&self) -> Option<Info> {
         let frame = self.core.frame()?;
         Some(Info {
-            width: frame.width,
-            height: frame.height,
-            components: u8::try_from(frame.components.len()).ok()?,
-            precision: frame.precision,
-            color_space: self.metadata.color_space(frame),
-            mode: frame.mode,
-            entropy: frame.entropy,
-            baseline: frame.baseline,
             several_scans: self.core.has_several_scans(),
             restart_interval: self.core.tables.restart_interval,
             jpeg_ls: JpegLsInfo::of(&self.core),
             hierarchical: self.core.levels().is_some(),
             levels: self.core.levels().unwrap_or(1),
+            ..Info::of(frame, self.metadata.color_space(frame))?
         })
     }
 
@@ -197,13 +220,16 @@ impl Decoder {
     /// One component as it is stored, once the header has been read.
     #[must_use]
     pub fn component(&self, index: usize) -> Option<ComponentInfo> {
-        let frame = self.core.frame().filter(|_| self.job.info.is_some())?;
+        self.job.info?;
+        let (frame, tables) = match self.contained().map(|contained| contained.tiff.image(0)) {
+            Some(image) => image.ok().map(|own| (&own.mosaic.picture, &own.mosaic.tables))?,
+            None => (self.core.frame()?, &self.core.tables),
+        };
         let (component, (width, height)) =
             (frame.components.get(index)?, frame.component_size(index));
-        let latched = self.core.coefficients().get(index).and_then(|coded| coded.steps.as_ref());
-        let steps = latched
-            .or(self.core.tables.quant(component.quant_table))
-            .filter(|_| frame.mode.is_dct());
+        let latched =
+            self.canvas().coefficients().get(index).and_then(|coded| coded.steps.as_ref());
+        let steps = latched.or(tables.quant(component.quant_table)).filter(|_| frame.mode.is_dct());
         Some(ComponentInfo {
             id: component.id,
             sampling: component.sampling,
@@ -236,18 +262,31 @@ impl Decoder {
     /// How many bytes of the source have been consumed.
     #[must_use]
     pub fn bytes_read(&self) -> u64 {
-        self.job.pump.offset()
+        self.contained().map_or(self.job.pump.offset(), |contained| contained.fetcher.consumed())
     }
 
     /// Starts a pass of output, and returns the shape of its pixels.
     ///
     /// The pass shows the finished picture, unless [`read_scan`](Self::read_scan) has been called: then
     /// it shows the scans so far, and another can be started after each scan.
+    /// Any number of passes can be made over a TIFF page.
     ///
     /// # Errors
     /// The options do not fit the picture, it passes a limit, or its rows have been streamed already.
     pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
         let info = self.expect_header()?;
+        self.configure_container();
+        let pass = match self.contained_mut() {
+            Some(contained) => {
+                let (layout, Mosaic { picture, .. }) = contained.start(options)?;
+                Pass::new(&layout, picture.components.len(), picture.precision, true)
+            }
+            None => self.start_stream(info, options)?,
+        };
+        Ok(self.job.pass.insert(pass).shape)
+    }
+
+    fn start_stream(&mut self, info: Info, options: &DecodeOptions) -> Result<Pass> {
         let is_mapped = options.apply_mapping && !options.planes;
         let mapped = if is_mapped { self.core.mapped_frame()? } else { None };
         let (components, precision) = mapped
@@ -268,16 +307,7 @@ impl Decoder {
             self.core.stop_output();
             self.core.pause_at_level(rendering.level);
         }
-        let format = rendering.format.unwrap_or(PixelFormat::Components);
-        let shape = Shape {
-            width: u32::try_from(layout.columns.len()).unwrap_or(u32::MAX),
-            height: u32::try_from(layout.rows.len()).unwrap_or(u32::MAX),
-            format,
-            channels: u8::try_from(format.channels(components)).unwrap_or(u8::MAX),
-            precision,
-        };
-        self.job.pass = Some(Pass { rendering, shape, is_running });
-        Ok(shape)
+        Ok(Pass::new(&layout, components, precision, is_running))
     }
 
     /// The shape of the present pass.
@@ -288,9 +318,14 @@ impl Decoder {
 
     /// Decodes one more scan, and returns false if there was none. It ends the present pass.
     ///
+    /// A TIFF page has none of its own.
+    ///
     /// # Errors
     /// The source failed, the stream cannot be decoded, or a pass is already streaming its rows.
     pub fn read_scan(&mut self, source: &mut dyn Source) -> Result<bool> {
+        if self.expect_header()?.tiff.is_some() {
+            return Ok(false);
+        }
         self.keep_whole()?;
         (self.job.by_scans, self.job.pass) = (true, None);
         self.core.stop_output();
@@ -323,17 +358,17 @@ impl Decoder {
         }
     }
 
-    /// Reads the rest of the stream, dropping any rows that were not taken.
+    /// Reads the rest of the stream, dropping any rows that were not taken. Of a TIFF file it reads no more.
     ///
     /// # Errors
     /// The source failed, or the picture is [damaged](Self::damage).
     pub fn finish(&mut self, source: &mut dyn Source) -> Result<()> {
-        self.expect_header()?;
-        if self.job.scans == 0 {
+        let is_contained = self.expect_header()?.tiff.is_some();
+        if self.job.scans == 0 && !is_contained {
             self.core.start_scan(Retention::Bands)?;
         }
-        if !self.core.keeps_whole() {
-            self.core.skip_rows(usize::MAX);
+        if is_contained || !self.core.keeps_whole() {
+            self.canvas_mut().skip_rows(usize::MAX);
         }
         self.read_to_end(source)?;
         self.damage().map_or(Ok(()), Err)
@@ -346,16 +381,22 @@ impl Decoder {
     }
 
     /// If pixels of the present pass are known to be lost: why, and how many of its rows are sound.
+    ///
+    /// A TIFF file whose chain of directories is broken is damaged too, with all its rows sound.
     #[must_use]
     pub fn damage(&self) -> Option<Error> {
-        let (error, rows) = self.core.damage()?;
+        self.lost_pixels().or(self.lost_pages())
+    }
+
+    fn lost_pixels(&self) -> Option<Error> {
+        let (error, rows) = self.canvas().damage()?;
         let Some(Pass { rendering, shape, .. }) = self.job.pass else {
             return Some(error.damaging(rows));
         };
         // The last sound row is upsampled with help from the first damaged one.
         let scaled =
             u32::try_from(u64::from(rows) * u64::from(rendering.scale) / 8).unwrap_or(u32::MAX);
-        let frame = self.core.frame()?;
+        let frame = self.canvas().frame()?;
         let context = u32::from(
             frame.mode.is_dct()
                 && frame.max_sampling().vertical() > 1

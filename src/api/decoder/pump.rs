@@ -36,6 +36,14 @@ impl Pump {
         result
     }
 
+    /// The first byte that has not been consumed.
+    pub fn peek(&self, source: &mut dyn Source) -> Result<Option<u8>> {
+        let first = source.fill().map_err(|error| {
+            if error.kind() == ErrorKind::WouldBlock { error } else { error.at(self.offset) }
+        });
+        first.map(|bytes| bytes.first().copied())
+    }
+
     fn step(&mut self, core: &mut DecoderCore, source: &mut dyn Source) -> Result<Event> {
         loop {
             let (bytes, supply) = match (self.has_bytes || self.is_hungry).then(|| source.fill()) {
@@ -69,15 +77,20 @@ impl Decoder {
     /// Runs the core to its next event, and does what every caller wants done about that.
     pub(super) fn next_event(&mut self, source: &mut dyn Source) -> Result<Event> {
         self.job.failure.map_or(Ok(()), Err)?;
-        let mut event = self.job.pump.step(&mut self.core, source);
+        let event = self.step_container(source).unwrap_or_else(|| self.step_stream(source));
+        let handled = event.and_then(|event| self.handle(event, source).map(|()| event));
+        self.remember(handled)
+    }
+
+    fn step_stream(&mut self, source: &mut dyn Source) -> Result<Event> {
+        let event = self.job.pump.step(&mut self.core, source);
         if event.is_err_and(|error| error.kind() == ErrorKind::Malformed)
             && !self.strict
             && self.core.salvage()
         {
-            event = self.job.pump.step(&mut self.core, source);
+            return self.job.pump.step(&mut self.core, source);
         }
-        let handled = event.and_then(|event| self.handle(event, source).map(|()| event));
-        self.remember(handled)
+        event
     }
 
     /// Has threads deliver some of the next `count` rows, if they can, and returns how many.
@@ -88,7 +101,8 @@ impl Decoder {
         stride: usize,
         count: usize,
     ) -> Result<usize> {
-        if !self.core.can_share_rows(count)
+        if self.contained().is_some()
+            || !self.core.can_share_rows(count)
             || (!self.core.keeps_whole() && self.core.rows_ready() > 0)
         {
             return Ok(0);
@@ -102,14 +116,14 @@ impl Decoder {
 
     /// Has threads decode the scans that the source holds, if they can.
     pub(super) fn decode_scans_ahead(&mut self, source: &mut dyn Source) -> Result<()> {
-        if !self.core.can_share_scans() {
+        if self.contained().is_some() || !self.core.can_share_scans() {
             return Ok(());
         }
         let result = self.job.pump.lend(source, |input| self.core.decode_scans_ahead(input.bytes));
         self.remember(result)
     }
 
-    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
+    pub(super) fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| {
             self.job.failure = (error.kind() != ErrorKind::WouldBlock).then_some(error);
         })
@@ -126,14 +140,8 @@ impl Decoder {
             Event::Warning(warning) => self.warn(warning, source),
             Event::Band | Event::ScanDone => {
                 self.job.scans += u32::from(event == Event::ScanDone);
-                let total = self.core.coded_frame().map_or(0, crate::syntax::Frame::bands);
-                self.notify(
-                    Notice::Progress {
-                        done: self.core.decoded_bands() as u64,
-                        total: total as u64,
-                    },
-                    source,
-                )
+                let (done, total) = self.canvas().progress();
+                self.notify(Notice::Progress { done: done as u64, total: total as u64 }, source)
             }
             _ => Ok(()),
         }
@@ -147,7 +155,7 @@ impl Decoder {
         if self.job.input_ended {
             return Ok(());
         }
-        self.job.input_ended = warning.fault == Fault::EndOfInput;
+        self.job.input_ended = warning.fault == Fault::EndOfInput && self.contained().is_none();
         self.job.warnings.try_push(warning).unwrap_or(());
         self.notify(Notice::Warning(warning), source)
     }

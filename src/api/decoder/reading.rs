@@ -13,8 +13,8 @@ impl Decoder {
     /// How many rows of the present pass have been delivered or skipped.
     #[must_use]
     pub fn rows_read(&self) -> u32 {
-        let top = self.core.output_layout().map(|layout| layout.rows.start);
-        top.and_then(|top| u32::try_from(self.core.output_row() - top).ok()).unwrap_or(0)
+        let top = self.canvas().output_layout().map(|layout| layout.rows.start);
+        top.and_then(|top| u32::try_from(self.canvas().output_row() - top).ok()).unwrap_or(0)
     }
 
     /// Delivers the next `rows` rows of pixels, each `stride` bytes after the last, and returns how many.
@@ -38,9 +38,9 @@ impl Decoder {
             if let shared @ 1.. = this.read_rows_in_parallel(source, pixels, stride, rows.len())? {
                 return Ok(shared);
             }
-            let ready = this.core.rows_ready().min(rows.len());
+            let ready = this.canvas_mut().rows_ready().min(rows.len());
             (0..ready)
-                .try_for_each(|row| this.core.write_row(&mut pixels[row * stride..]))
+                .try_for_each(|row| this.canvas_mut().write_row(&mut pixels[row * stride..]))
                 .map(|()| ready)
         })
     }
@@ -53,14 +53,14 @@ impl Decoder {
         let (_, wanted) = self
             .expect_rows(self.job.pass.is_some_and(|pass| pass.rendering.format.is_none()), rows)?;
         self.run_pass(source)?;
-        self.core.skip_rows(wanted.len());
+        self.canvas_mut().skip_rows(wanted.len());
         Ok(wanted.len())
     }
 
     /// The width and height of a component in the present pass for planes.
     #[must_use]
     pub fn plane_size(&self, index: usize) -> Option<(u32, u32)> {
-        let (pass, frame) = (self.job.pass?, self.core.frame()?);
+        let (pass, frame) = (self.job.pass?, self.canvas().frame()?);
         let (own, max) = (frame.components.get(index)?.sampling, frame.max_sampling());
         let side = |pixels: u32, own: usize, max: usize| {
             u32::try_from((pixels as usize * own).div_ceil(max)).ok()
@@ -90,7 +90,7 @@ impl Decoder {
             return Err(Cause::Argument("there must be one plane for each component").into());
         }
         let geometry = |this: &Self, index: usize| {
-            let ratio = this.core.frame().map_or((1, 1), |f| {
+            let ratio = this.canvas().frame().map_or((1, 1), |f| {
                 (f.components[index].sampling.vertical(), f.max_sampling().vertical())
             });
             (
@@ -109,15 +109,15 @@ impl Decoder {
             )?;
         }
         self.deliver(source, wanted.clone(), |this, _, rows| {
-            let ready = rows.start..rows.end.min(rows.start + this.core.rows_ready());
-            for (index, (to, from)) in planes.iter_mut().zip(this.core.planes()).enumerate() {
+            let ready = rows.start..rows.end.min(rows.start + this.canvas_mut().rows_ready());
+            for (index, (to, from)) in planes.iter_mut().zip(this.canvas().planes()).enumerate() {
                 let (row_bytes, ratio) = geometry(this, index);
                 for y in component_rows(&ready, ratio) {
                     let start = (y - component_rows(&wanted, ratio).start) * to.stride;
                     to.bytes[start..][..row_bytes].copy_from_slice(&from.rows_from(y)[..row_bytes]);
                 }
             }
-            this.core.skip_rows(ready.len());
+            this.canvas_mut().skip_rows(ready.len());
             Ok(ready.len())
         })
     }
@@ -160,7 +160,7 @@ impl Decoder {
         while next < wanted.end {
             if let taken @ 1.. = take(self, source, next..wanted.end)? {
                 next += taken;
-                if let (true, Some(shape)) = (self.core.keeps_whole(), self.shape()) {
+                if let (true, Some(shape)) = (self.canvas().keeps_whole(), self.shape()) {
                     self.notify(
                         Notice::Progress { done: next as u64, total: shape.height.into() },
                         source,
@@ -197,7 +197,17 @@ impl Decoder {
 
     /// Decodes the rest of the stream, and keeps all of the frame.
     pub(in crate::api) fn read_whole(&mut self, source: &mut dyn Source) -> Result<()> {
-        self.keep_whole()?;
+        let is_dct = self.expect_header()?.mode.is_dct();
+        self.configure_container();
+        match self.contained_mut() {
+            Some(contained) if is_dct => {
+                contained.tiff.start_blocks()?;
+                self.job.pass = None;
+            }
+            // Its samples can be read at any time.
+            Some(_) => return Ok(()),
+            None => self.keep_whole()?,
+        }
         self.read_to_end(source)
     }
 
@@ -215,7 +225,7 @@ impl Decoder {
         blocks: &mut [[i16; 64]],
     ) -> Result<usize> {
         let (Some(frame), coded @ [_, ..], true) =
-            (self.core.frame(), self.core.coefficients(), self.core.keeps_whole())
+            (self.canvas().frame(), self.canvas().coefficients(), self.canvas().keeps_whole())
         else {
             return Err(Cause::Order("no coefficients have been read").into());
         };

@@ -271,7 +271,8 @@ fn stream_that_breaks_one_rule_earns_that_violation_at_its_offset() {
 fn every_rule_has_its_own_identifier_a_case_and_a_row_in_the_manual() {
     let all: BTreeSet<_> = Rule::all().map(|rule| rule.id).collect();
     assert_eq!(all.len(), Rule::all().count());
-    assert_eq!(cases().map(|Case(rule, ..)| rule).collect::<BTreeSet<_>>(), all);
+    let tiff = crate::tiff::rules::cases().into_iter().map(|(rule, _)| rule);
+    assert_eq!(cases().map(|Case(rule, ..)| rule).chain(tiff).collect::<BTreeSet<_>>(), all);
     let manual = include_str!("../../../docs/checker.md");
     for Rule { id, clause, requirement, .. } in Rule::all() {
         let row = format!("| `{id}` | {clause} | {requirement} |");

@@ -1,0 +1,290 @@
+//! The rules of TIFF Technical Note 2, for each directory of a file that has JPEG data.
+
+use super::report::{Detail, Place, Report, value};
+use super::scan::Demands;
+use super::tables::TableState;
+use super::{Checker, StreamFormat, rules as rule};
+use crate::compose::Mosaic;
+use crate::container::tiff::tag::{self, compression, kind, photometric};
+use crate::container::tiff::{Catalog, Directory, Index, allows_sampling, tagged_mosaic};
+use crate::container::{Asking, attempt, settled};
+use crate::error::{Cause, Error, Limit, Result};
+use crate::image::ColorSpace;
+use crate::limits::Budget;
+use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
+
+/// What is found in a whole file, while the checker's own report is that of one stream.
+struct Findings {
+    report: Report,
+    budget: Budget,
+    segments: SegmentReader,
+    /// Bytes of streams so far. Many entries may point to the same ones.
+    work: u64,
+}
+
+/// What the streams of one directory are held against.
+struct Expected<'a> {
+    /// As the fields have it, with the shared tables.
+    mosaic: &'a Mosaic,
+    /// The frame marker of the first stream.
+    process: Option<u8>,
+    /// Each component's label in the first stream that had it.
+    labels: [Option<u8>; 255],
+}
+
+impl Checker {
+    pub(super) fn check_tiff(&mut self, file: &[u8]) -> Result<()> {
+        let (report, budget) = (Report::default(), Budget::new(self.limits()));
+        let mut all = Findings { report, budget, segments: SegmentReader::default(), work: 0 };
+        all.report.start(&mut all.budget)?;
+        let mut catalog = Catalog::default();
+        if let Some(error) =
+            settled(attempt(catalog.read(&file, &mut all.budget)))?.err().or(catalog.fault)
+        {
+            all.add_error(rule::TIFF_STRUCTURE, error);
+        }
+
+        let (mut other, mut has_jpeg) = (None, false);
+        for entry in &catalog.entries {
+            let directory = settled(Directory::read(&file, catalog.dialect, entry.offset))?;
+            match directory.number(tag::COMPRESSION).unwrap_or(None).unwrap_or(compression::NONE) {
+                compression::JPEG => {
+                    if let Err(error) = settled(attempt(self.check_image(&directory, &mut all)))? {
+                        all.add_error(rule::TIFF_FIELD, error);
+                    }
+                }
+                compression::OLD_JPEG => {
+                    all.report.add(rule::TIFF_OLD_STYLE, entry.offset, Detail::None);
+                }
+                code => {
+                    other.get_or_insert(Cause::Compression { code, name: compression::name(code) });
+                    continue;
+                }
+            }
+            has_jpeg = true;
+        }
+        if let (false, Some(cause)) = (has_jpeg, other) {
+            return Err(cause.into());
+        }
+        (all.report.format, all.report.length) = (StreamFormat::Tiff, file.len() as u64);
+        self.report = all.report;
+        Ok(())
+    }
+
+    fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Asking<()> {
+        let mut mosaic = tagged_mosaic(directory)?;
+        let pixels = u64::from(mosaic.picture.width) * u64::from(mosaic.picture.height);
+        self.limits().check(Limit::Pixels, pixels)?;
+        check_fields(directory, &mosaic, &mut all.report.at(directory.offset))?;
+        let mut shared = TableState::default();
+        if let Some(field) = directory.field(tag::JPEG_TABLES) {
+            let place = &mut all.report.at(field.entry);
+            place.require(
+                field.kind == kind::UNDEFINED,
+                rule::TIFF_TABLES_TYPE,
+                value("the type", field.kind),
+            );
+            let stream = field.bytes(directory.file)?;
+            shared = self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing, shared)?;
+            mosaic.tables.clone_from(&shared.tables);
+            all.absorb(&self.report, field.offset, stream)?;
+        }
+
+        let index = Index::of(directory, true).ok_or(directory.fault(tag::STRIP_OFFSETS, None))?;
+        let Index::Listed { offsets, lengths: Some(lengths), .. } = index else {
+            return Err(directory.fault(tag::STRIP_LENGTHS, None).into());
+        };
+        let count = mosaic.streams() as u64;
+        for field in [offsets, lengths].into_iter().filter(|field| field.count != count) {
+            all.report.add(
+                rule::TIFF_SEGMENT_COUNT,
+                field.entry,
+                Detail::Due("the count", field.count, count),
+            );
+        }
+        let mut expected = Expected { mosaic: &mosaic, process: None, labels: [None; 255] };
+        for (number, entry) in (0..count.min(index.listed())).enumerate() {
+            let span = index.entry(directory.file, entry)?;
+            let stream = directory.file.part(span)?;
+            let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
+            all.work += 64;
+            if all.report.at(offsets.entry).require(
+                is_there,
+                rule::TIFF_SEGMENT_BOUNDS,
+                value("the segment", entry),
+            ) {
+                self.inspect(
+                    stream,
+                    Some(StreamFormat::Abbreviated),
+                    Demands::Installed,
+                    shared.inherited(),
+                )?;
+                expected.check_markers(
+                    number,
+                    Input { offset: span.offset, ..Input::whole(stream) },
+                    all,
+                )?;
+                all.absorb(&self.report, span.offset, stream)?;
+            }
+            all.budget.limits.check(Limit::Memory, all.work)?;
+        }
+        if expected.process.is_some_and(|code| code & 3 != 3) {
+            check_alignment(&mosaic, &mut all.report.at(directory.offset));
+        }
+        Ok(())
+    }
+}
+
+impl Findings {
+    fn add_error(&mut self, rule: &'static super::Rule, error: Error) {
+        self.report.add(rule, error.offset().unwrap_or(0), Detail::Cause(error.cause()));
+    }
+
+    /// Adds the report of a stream that lies at `offset`.
+    fn absorb(&mut self, own: &Report, offset: u64, stream: &[u8]) -> Result<()> {
+        self.report.absorb(own, offset);
+        if let (1.., rest @ 1..) = (own.length, stream.len() as u64 - own.length) {
+            self.report.add(
+                rule::TIFF_TRAILING,
+                offset + own.length,
+                value("the number of bytes after it", rest),
+            );
+        }
+        self.work += stream.len() as u64;
+        self.budget.limits.check(Limit::Memory, self.work)
+    }
+}
+
+fn check_fields(directory: &Directory, mosaic: &Mosaic, place: &mut Place) -> Asking<()> {
+    let stated =
+        directory.number(tag::PHOTOMETRIC)?.ok_or(directory.fault(tag::PHOTOMETRIC, None))?;
+    let is_allowed = !matches!(stated, photometric::PALETTE | photometric::MASK);
+    place.require(is_allowed, rule::TIFF_PHOTOMETRIC, value("it", stated));
+    if stated == photometric::YCBCR {
+        place.require(
+            directory.field(tag::REFERENCE).is_some(),
+            rule::TIFF_REFERENCE,
+            Detail::None,
+        );
+        let factors = directory.scaled(tag::SUBSAMPLING, 1)?.unwrap_or([2, 2]);
+        let is_valid = factors.iter().all(|factor| (1..=4).contains(factor))
+            && allows_sampling(&mosaic.picture, ColorSpace::YCbCr);
+        place.require(is_valid, rule::TIFF_SUBSAMPLING, Detail::None);
+    }
+    if let (true, Some(side)) =
+        (mosaic.grid.padded, mosaic.grid.piece.into_iter().find(|side| side % 16 != 0))
+    {
+        place.add(rule::TIFF_TILE_SIZE, value("a side", side));
+    }
+    Ok(())
+}
+
+/// For a DCT process.
+fn check_alignment(mosaic: &Mosaic, place: &mut Place) {
+    let (max, grid) = (mosaic.picture.max_sampling(), mosaic.grid);
+    for (axis, factor) in [max.horizontal(), max.vertical()].into_iter().enumerate() {
+        let is_whole =
+            grid.piece[axis] % (8 * factor) == 0 || !grid.padded && grid.counts()[axis] == 1;
+        place.require(is_whole, rule::TIFF_WHOLE_MCUS, value("a side", grid.piece[axis]));
+    }
+}
+
+impl Expected<'_> {
+    /// Goes through a stream for what the note adds to T.81.
+    fn check_markers(&mut self, number: usize, mut input: Input, all: &mut Findings) -> Result<()> {
+        let (mut frame, mut conditioning, mut last_scanned) = (None::<Frame>, None, None);
+        let shared = &self.mosaic.tables;
+        all.segments.reset();
+        loop {
+            let code = match all.segments.step(&mut input, &mut all.budget) {
+                Err(error) if error.is_refusal() => return Err(error),
+                Ok(SegmentEvent::Marker { .. }) => continue,
+                Ok(SegmentEvent::Segment(code)) if code != marker::EOI => code,
+                _ => break,
+            };
+            let (payload, mut own) = (all.segments.payload(), Tables::default());
+            let place = &mut all.report.at(all.segments.marker_offset());
+            let mut redefines = |is_shared: bool, slot: u8| {
+                place.require(!is_shared, rule::TIFF_TABLE_REDEFINED, value("the slot", slot));
+            };
+            // What cannot be parsed has been reported already.
+            match code {
+                marker::DQT => own
+                    .read_quant(payload, |slot, _, _| redefines(shared.quant(slot).is_some(), slot))
+                    .unwrap_or(()),
+                marker::DHT => own
+                    .read_huffman(payload, |class, slot, _| {
+                        redefines(shared.huffman(class, slot).is_some(), slot);
+                    })
+                    .unwrap_or(()),
+                marker::DAC => conditioning = Some(place.offset),
+                marker::DNL => place.add(rule::TIFF_DNL, Detail::None),
+                marker::DHP => place.add(rule::TIFF_PROCESS, Detail::Marker(code)),
+                marker::SOS => {
+                    let scan = frame
+                        .as_ref()
+                        .filter(|own| own.marker() & 3 != 2)
+                        .and_then(|own| Scan::read(payload, own).ok());
+                    let first = scan.and_then(|scan| scan.components.first().map(|own| own.index));
+                    place.require(
+                        first.is_none() || last_scanned <= first,
+                        rule::TIFF_SCAN_ORDER,
+                        Detail::None,
+                    );
+                    last_scanned = first;
+                }
+                _ if marker::is_frame(code) && frame.is_none() => {
+                    frame = Frame::read(code, payload)
+                        .ok()
+                        .inspect(|own| self.check_frame(number, own, place));
+                }
+                _ => {}
+            }
+        }
+        if let (Some(offset), Some(Entropy::Huffman)) =
+            (conditioning, frame.map(|frame| frame.entropy))
+        {
+            all.report.add(rule::TIFF_DAC, offset, Detail::None);
+        }
+        Ok(())
+    }
+
+    fn check_frame(&mut self, number: usize, frame: &Frame, place: &mut Place) {
+        let (code, (layer, piece)) = (frame.marker(), self.mosaic.locate(number));
+        let due = self.mosaic.frame_of(layer, self.mosaic.grid.coded(piece));
+        let is_allowed = matches!(code - marker::SOF0, 0 | 1 | 3 | 9 | 11);
+        place.require(is_allowed, rule::TIFF_PROCESS, Detail::Marker(code));
+        place.require(
+            *self.process.get_or_insert(code) == code,
+            rule::TIFF_PROCESS_MIXED,
+            Detail::Marker(code),
+        );
+        let facts = |own: &Frame| {
+            [own.precision.into(), own.width.into(), own.height.into(), own.components.len() as u64]
+        };
+        let rules = [
+            (rule::TIFF_PRECISION, "P"),
+            (rule::TIFF_FRAME_SIZE, "X"),
+            (rule::TIFF_FRAME_SIZE, "Y"),
+            (rule::TIFF_COMPONENTS, "Nf"),
+        ];
+        for (((rule, name), own), due) in rules.into_iter().zip(facts(frame)).zip(facts(&due)) {
+            place.require(own == due, rule, Detail::Due(name, own, due));
+        }
+        if frame.components.len() == due.components.len() {
+            place.require(
+                frame.is_sampled_like(&due) && frame.max_sampling() == due.max_sampling(),
+                rule::TIFF_SAMPLING,
+                Detail::None,
+            );
+            for (own, label) in frame.components.iter().zip(&mut self.labels[layer..]) {
+                let first = *label.get_or_insert(own.id);
+                place.require(
+                    own.id == first,
+                    rule::TIFF_LABELS,
+                    Detail::Due("a label", own.id.into(), first.into()),
+                );
+            }
+        }
+    }
+}

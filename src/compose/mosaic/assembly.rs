@@ -1,0 +1,60 @@
+//! Rows of pixels that several pieces contribute to.
+
+use std::ops::Range;
+
+use super::Grid;
+use crate::error::Result;
+use crate::limits::{Budget, Buffer};
+
+/// Some rows of a region. Each piece fills a stretch of memory of its own, so no two jobs share any.
+#[derive(Debug, Default)]
+pub struct Assembly {
+    bytes: Buffer,
+    grid: Grid,
+    columns: Range<usize>,
+    pixel_bytes: usize,
+    rows: usize,
+}
+
+impl Assembly {
+    /// Makes room for so many rows of these columns of the picture.
+    pub fn reshape(
+        &mut self,
+        (grid, columns): (Grid, Range<usize>),
+        pixel_bytes: usize,
+        rows: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.bytes
+            .scratch(columns.len().saturating_mul(pixel_bytes).saturating_mul(rows), budget)?;
+        (self.grid, self.columns, self.pixel_bytes, self.rows) = (grid, columns, pixel_bytes, rows);
+        Ok(())
+    }
+
+    /// Bytes in a whole row.
+    #[must_use]
+    pub fn row_bytes(&self) -> usize {
+        self.columns.len() * self.pixel_bytes
+    }
+
+    /// The bytes of a whole row that a column of pieces gives.
+    fn share(&self, column: usize) -> Range<usize> {
+        let pixels = self.grid.overlap(0, column, &self.columns);
+        let byte = |pixel: usize| (pixel - self.columns.start) * self.pixel_bytes;
+        byte(pixels.start)..byte(pixels.end)
+    }
+
+    /// The rows that the piece in this column fills.
+    pub fn rows_of(&mut self, column: usize) -> std::slice::ChunksExactMut<'_, u8> {
+        let share = self.share(column);
+        self.bytes[share.start * self.rows..share.end * self.rows].chunks_exact_mut(share.len())
+    }
+
+    /// Puts one row together, counted from the first that is held.
+    pub fn copy_row(&self, y: usize, row: &mut [u8]) {
+        for share in self.grid.touched(0, &self.columns).map(|column| self.share(column)) {
+            let (start, len) = (share.start * self.rows + y * share.len(), share.len());
+            row[share].copy_from_slice(&self.bytes[start..][..len]);
+        }
+    }
+}

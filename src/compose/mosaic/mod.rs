@@ -1,0 +1,93 @@
+//! A picture that is a grid of separately coded pieces, whichever container holds them.
+
+mod assembly;
+mod colors;
+mod framing;
+mod grid;
+mod patches;
+
+pub use assembly::Assembly;
+pub use colors::{Alpha, ColorCoding, Colors, Converter};
+pub use framing::{Headers, Segments};
+pub use grid::{Grid, Place};
+pub use patches::{cut, cut_blocks, halve, invert, paste, paste_blocks};
+
+use crate::image::Sampling;
+use crate::syntax::{Component, Frame, Scan, Tables};
+
+/// All that must be known to decode the pieces of a picture, but for where they lie.
+#[derive(Clone, Debug, Default)]
+pub struct Mosaic {
+    /// The whole picture, as if it were one frame. Its sides may pass 65535.
+    pub picture: Frame,
+    pub grid: Grid,
+    /// Each component has streams of its own, rather than a part in every stream.
+    pub separate: bool,
+    pub colors: Colors,
+    /// The tables that are in force at the start of each piece.
+    pub tables: Tables,
+    /// If the pieces are entropy-coded data without headers: the scan that they are parts of.
+    pub bare_scan: Option<Scan>,
+}
+
+impl Mosaic {
+    /// How many streams make a piece.
+    #[must_use]
+    pub fn layers(&self) -> usize {
+        if self.separate { self.picture.components.len() } else { 1 }
+    }
+
+    /// How many streams make the picture.
+    #[must_use]
+    pub fn streams(&self) -> usize {
+        let [columns, rows] = self.grid.counts();
+        columns.saturating_mul(rows).saturating_mul(self.layers())
+    }
+
+    /// A stream's number. They count along the rows of one layer, and then of the next.
+    #[must_use]
+    pub fn number(&self, layer: usize, [column, row]: Place) -> usize {
+        let [columns, rows] = self.grid.counts();
+        (layer * rows + row) * columns + column
+    }
+
+    /// The layer and the place of the stream with this number.
+    #[must_use]
+    pub fn locate(&self, number: usize) -> (usize, Place) {
+        let [columns, rows] = self.grid.counts();
+        (number / columns / rows, [number % columns, number / columns % rows])
+    }
+
+    /// A frame of all the components, with another size.
+    #[must_use]
+    pub fn resized(&self, size: [usize; 2]) -> Frame {
+        let [width, height] = size.map(|side| u32::try_from(side).unwrap_or(u32::MAX));
+        Frame { width, height, ..self.picture.clone() }
+    }
+
+    /// The frame of one stream of a piece that has this size.
+    #[must_use]
+    pub fn frame_of(&self, layer: usize, size: [usize; 2]) -> Frame {
+        let whole = self.resized(size);
+        if !self.separate {
+            return whole;
+        }
+        let alone = Component { sampling: Sampling::ONE, ..whole.components[layer] };
+        let components = std::iter::once(alone).collect();
+        Frame { components, ..self.resized(whole.component_size(layer).into()) }
+    }
+
+    /// The bytes that the samples of one stream take before they are coded.
+    #[must_use]
+    pub fn raw_bytes(&self) -> u64 {
+        let pixel = self.picture.components.len() / self.layers() * self.picture.sample_bytes();
+        self.grid.piece.iter().fold(pixel as u64, |bytes, &side| bytes.saturating_mul(side as u64))
+    }
+
+    /// The components that the colour space does not account for.
+    #[must_use]
+    pub fn extra_samples(&self) -> usize {
+        let count = self.picture.components.len();
+        count.saturating_sub(self.colors.space.components().unwrap_or(count))
+    }
+}

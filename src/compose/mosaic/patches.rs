@@ -1,0 +1,105 @@
+//! Moving samples and blocks between the planes of a picture and those of a piece.
+//!
+//! An origin is where the piece's first sample or block lies in the picture's plane.
+
+use std::ops::Range;
+
+use crate::dsp::{Level, resample};
+use crate::image::{BlockPlane, Plane, Sample, Wide};
+
+/// Copies as much of a piece's plane as the picture's has room for, up to `size`.
+pub fn paste(piece: &Plane, size: [usize; 2], [left, top]: [usize; 2], picture: &mut Plane) {
+    let (from, to) = (piece.shape(), picture.shape());
+    let bytes = size[0].min(from.width).min(to.width.saturating_sub(left)) * to.sample_bytes;
+    for y in 0..size[1].min(from.height).min(to.height.saturating_sub(top)) {
+        picture.rows_from_mut::<u8>(top + y)[left * to.sample_bytes..][..bytes]
+            .copy_from_slice(&piece.rows_from(y)[..bytes]);
+    }
+}
+
+/// Copies a rectangle of so many blocks.
+pub fn paste_blocks(
+    piece: &BlockPlane,
+    [columns, rows]: [usize; 2],
+    [left, top]: [usize; 2],
+    picture: &mut BlockPlane,
+) {
+    for y in 0..rows {
+        picture.row_mut(top + y)[left..][..columns].copy_from_slice(&piece.row(y)[..columns]);
+    }
+}
+
+/// Fills some rows of a piece's plane. Beyond the picture, its last column and row repeat.
+pub fn cut(picture: &Plane, [left, top]: [usize; 2], rows: Range<usize>, piece: &mut Plane) {
+    fn row<T: Sample>(from: &[T], to: &mut [T]) {
+        let (real, padding) = to.split_at_mut(from.len().min(to.len()));
+        real.copy_from_slice(&from[..real.len()]);
+        padding.fill(from[real.len() - 1]);
+    }
+    let (shape, width) = (picture.shape(), piece.shape().width);
+    for y in rows {
+        let (source, columns) = ((top + y).min(shape.height - 1), left..shape.width);
+        if shape.sample_bytes == 1 {
+            row::<u8>(&picture.row(source)[columns], &mut piece.row_mut(y)[..width]);
+        } else {
+            row::<Wide>(&picture.row(source)[columns], &mut piece.row_mut(y)[..width]);
+        }
+    }
+}
+
+/// Fills some rows of a piece's blocks from a picture that has `size` real ones.
+///
+/// Beyond those, a block is flat at the level of the nearest, which costs the fewest bits.
+pub fn cut_blocks(
+    (picture, size): (&BlockPlane, [usize; 2]),
+    [left, top]: [usize; 2],
+    rows: Range<usize>,
+    piece: &mut BlockPlane,
+) {
+    for y in rows {
+        let (from, to) =
+            (&picture.row((top + y).min(size[1] - 1))[left..size[0]], piece.row_mut(y));
+        let real = if top + y < size[1] { from.len().min(to.len()) } else { 0 };
+        to[..real].copy_from_slice(&from[..real]);
+        for block in &mut to[real..] {
+            *block = [0; 64];
+            block[0] = from[real.saturating_sub(1)][0];
+        }
+    }
+}
+
+/// Averages each 2 x 2 samples of some rows, which start at an even one, into a plane of half the size.
+pub fn halve(level: Level, full: &mut Plane, rows: Range<usize>, half: &mut Plane) {
+    fn run<T: Sample>(level: Level, full: &mut Plane, rows: Range<usize>, half: &mut Plane) {
+        let (width, half_width) = (full.shape().width, half.shape().width);
+        for y in rows.clone() {
+            let row = full.rows_from_mut::<T>(y);
+            row[width] = row[width - 1];
+        }
+        for y in rows.clone().step_by(2) {
+            let pair = [y, (y + 1).min(rows.end - 1)].map(|y| full.rows_from::<T>(y));
+            resample::shrink(level, &pair, 2, 1, half_width, half.rows_from_mut(y / 2));
+        }
+    }
+    if full.shape().sample_bytes == 1 {
+        run::<u8>(level, full, rows, half);
+    } else {
+        run::<Wide>(level, full, rows, half);
+    }
+}
+
+/// Exchanges black and white in some rows.
+pub fn invert(plane: &mut Plane, rows: Range<usize>, precision: u8) {
+    fn row<T: Sample>(samples: &mut [T], max: i32) {
+        for sample in samples {
+            *sample = T::new(max - sample.get());
+        }
+    }
+    for y in rows {
+        if precision > 8 {
+            row::<Wide>(plane.row_mut(y), (1 << precision) - 1);
+        } else {
+            row::<u8>(plane.row_mut(y), (1 << precision) - 1);
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Encoding a picture and its reduced levels as grids of pieces, a row of pieces at a time.
+
+mod piece;
+mod recolor;
+
+use piece::{PieceEncoder, Rows, copy_plan};
+use recolor::Recolorer;
+
+use super::Feed;
+use super::pixels::PixelReader;
+use super::planes::plane_shape;
+use crate::compose::{Mosaic, halve};
+use crate::container::Span;
+use crate::dsp::Level;
+use crate::error::{Cause, Limit, Result};
+use crate::image::{BlockPlane, Plane, check_buffer};
+use crate::limits::{Budget, Limits};
+use crate::process::{Plan, SentTables};
+
+/// Puts a stream into the container, and says where.
+pub type Store<'a> = &'a mut dyn FnMut(&[u8]) -> Result<Span>;
+
+/// One resolution.
+#[derive(Debug, Default)]
+pub struct Stage {
+    pub mosaic: Mosaic,
+    /// Where each stream lies, once it has been written.
+    pub spans: Vec<Span>,
+    /// The present row of pieces.
+    planes: Vec<Plane>,
+}
+
+/// Encodes one mosaic after another.
+#[derive(Debug, Default)]
+pub struct MosaicEncoder {
+    pub level: Level,
+    pub budget: Budget,
+    /// That of the whole picture.
+    plan: Plan,
+    feed: Option<Feed>,
+    rows: usize,
+    stages: Vec<Stage>,
+    levels: usize,
+    blocks: Vec<BlockPlane>,
+    recolorer: Recolorer,
+    pixels: PixelReader,
+    piece: PieceEncoder,
+}
+
+impl MosaicEncoder {
+    /// Starts a picture whose pieces are whole MCUs, and for several levels whole pairs of rows of them.
+    ///
+    /// With `shares_tables`, its streams leave out what [`Self::tables`] has.
+    pub fn start(
+        &mut self,
+        plan: &Plan,
+        mosaic: &Mosaic,
+        (feed, levels, shares_tables): (Feed, usize, bool),
+    ) -> Result<()> {
+        let (picture, budget) = (&mosaic.picture, &mut self.budget);
+        budget.limits.check(Limit::Pixels, u64::from(picture.width) * u64::from(picture.height))?;
+        if levels > 1 && feed == Feed::Coefficients {
+            return Err(Cause::Unsupported("making reduced levels from coefficients").into());
+        }
+        copy_plan(plan, &mut self.plan, budget)?;
+        self.plan.frame.clone_from(picture);
+        self.plan.sent = SentTables { quant: [shares_tables; 4], huffman: [[shares_tables; 4]; 2] };
+        if let Feed::Pixels(format, _) = feed {
+            let conversion = self.recolorer.start(mosaic, format, budget)?;
+            self.pixels.start(picture, conversion, 0, budget)?;
+        }
+        let (count, bands) =
+            (picture.components.len(), mosaic.grid.piece[1].div_ceil(picture.band_height()));
+        budget.lengthen(&mut self.stages, levels)?;
+        let grids = std::iter::successors(Some(mosaic.grid), |grid| Some(grid.halved()));
+        for (stage, grid) in self.stages[..levels].iter_mut().zip(grids) {
+            stage.mosaic = Mosaic { picture: mosaic.resized(grid.size), grid, ..mosaic.clone() };
+            stage.spans.clear();
+            budget.lengthen(&mut stage.spans, stage.mosaic.streams())?;
+            budget.lengthen(&mut stage.planes, count)?;
+            let frame = &stage.mosaic.picture;
+            let bands = if feed == Feed::Coefficients { 0 } else { bands.min(frame.bands()) };
+            for (index, plane) in stage.planes[..count].iter_mut().enumerate() {
+                plane.reshape(plane_shape(frame, index, bands), budget)?;
+            }
+        }
+        if feed == Feed::Coefficients {
+            budget.lengthen(&mut self.blocks, count)?;
+            for (plane, own) in self.blocks.iter_mut().zip(&picture.components) {
+                let rows = bands.min(picture.bands()) * own.sampling.vertical();
+                plane.reshape(picture.mcu_columns() * own.sampling.horizontal(), rows, budget)?;
+            }
+        }
+        let core = &mut self.piece.core;
+        (core.level, core.output.budget.limits) =
+            (self.level, Limits { pixels: u64::MAX, ..budget.spare() });
+        // Options that some piece could not be coded with are refused before any row is taken.
+        let own_feed = if feed == Feed::Coefficients { feed } else { Feed::Planes };
+        for stage in &self.stages[..levels] {
+            (0..mosaic.layers()).try_for_each(|layer| {
+                self.piece.start(&self.plan, &stage.mosaic, (layer, [0, 0]), own_feed)
+            })?;
+        }
+        (self.feed, self.levels, self.rows) = (Some(feed), levels, 0);
+        Ok(())
+    }
+
+    /// The levels, from the full one down.
+    #[must_use]
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages[..self.levels]
+    }
+
+    /// Copies the stream of the tables that the pieces share, or nothing if they share none.
+    pub fn tables(&mut self, copy: &mut Vec<u8>) -> Result<()> {
+        copy.clear();
+        match self.piece.tables(&self.plan)? {
+            stream if stream.len() > 4 && self.plan.sent.quant[0] => {
+                self.budget.extend(copy, stream)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[must_use]
+    pub fn feed(&self) -> Option<Feed> {
+        self.feed
+    }
+
+    /// Rows of the picture that have been given.
+    #[must_use]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[must_use]
+    pub fn has_all_rows(&self) -> bool {
+        self.rows == self.plan.frame.height as usize
+    }
+
+    /// The band that is being filled.
+    #[must_use]
+    pub fn band(&self) -> usize {
+        let frame = &self.plan.frame;
+        if self.has_all_rows() { frame.bands() } else { self.rows / frame.band_height() }
+    }
+
+    /// The planes, in which the caller fills rows of the present band before [`Self::add_rows`].
+    pub fn band_planes(&mut self) -> &mut [Plane] {
+        &mut self.stages[0].planes[..self.plan.frame.components.len()]
+    }
+
+    /// The same for blocks.
+    pub fn band_blocks(&mut self) -> &mut [BlockPlane] {
+        &mut self.blocks[..self.plan.frame.components.len()]
+    }
+
+    /// Takes the next row of pixels.
+    pub fn write_row(&mut self, pixels: &[u8], store: Store) -> Result<()> {
+        let (Some(Feed::Pixels(format, _)), frame) = (self.feed, &self.plan.frame) else {
+            return Err(Cause::Order("the picture was not started for pixels").into());
+        };
+        let count = frame.components.len();
+        let bytes = frame.width as usize * format.channels(count) * frame.sample_bytes();
+        check_buffer(pixels.len(), bytes, bytes, 1)?;
+        let planes = &mut self.stages[0].planes[..count];
+        self.pixels.read_row(
+            self.level,
+            self.recolorer.row(&pixels[..bytes], self.rows),
+            self.rows,
+            planes,
+        );
+        if self.rows + 1 == frame.height as usize {
+            self.pixels.end_band(self.level, self.rows + 1, planes);
+        }
+        self.add_rows(1, store)
+    }
+
+    /// Counts up to `count` more rows of the present band as given, and encodes a row of pieces that they complete.
+    pub fn add_rows(&mut self, count: usize, store: Store) -> Result<()> {
+        let (frame, tall) = (&self.plan.frame, self.stages[0].mosaic.grid.piece[1]);
+        let bottom = ((self.band() + 1) * frame.band_height()).min(frame.height as usize);
+        let before = self.rows;
+        self.rows = bottom.min(before.saturating_add(count));
+        if self.rows > before && (self.has_all_rows() || self.rows.is_multiple_of(tall)) {
+            self.encode_row(0, before / tall, store)?;
+        }
+        Ok(())
+    }
+
+    /// Encodes a row of pieces, and passes its samples on to the next level.
+    fn encode_row(&mut self, level: usize, row: usize, store: Store) -> Result<()> {
+        let Some((stage, smaller)) = self.stages[level..self.levels].split_first_mut() else {
+            return Ok(());
+        };
+        let (mosaic, [columns, rows]) = (&stage.mosaic, stage.mosaic.grid.counts());
+        let source = if self.feed == Some(Feed::Coefficients) {
+            Rows::Blocks(&self.blocks)
+        } else {
+            Rows::Samples(&stage.planes)
+        };
+        for (column, layer) in
+            (0..columns).flat_map(|column| (0..mosaic.layers()).map(move |layer| (column, layer)))
+        {
+            let stream = self.piece.encode(&self.plan, mosaic, (layer, [column, row]), source)?;
+            stage.spans[mosaic.number(layer, [column, row])] = store(stream)?;
+        }
+        let Some(next) = smaller.first_mut() else { return Ok(()) };
+        let extent = mosaic.grid.extent(1, row);
+        let [above, through] = [extent.start, extent.end].map(|height| mosaic.resized([0, height]));
+        for index in 0..mosaic.picture.components.len() {
+            let rows = above.component_size(index).1..through.component_size(index).1;
+            halve(self.level, &mut stage.planes[index], rows, &mut next.planes[index]);
+        }
+        if row % 2 == 1 || row + 1 == rows {
+            self.encode_row(level + 1, row / 2, store)
+        } else {
+            Ok(())
+        }
+    }
+}
