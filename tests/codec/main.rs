@@ -1,11 +1,14 @@
 //! Tests of the library through its Rust API. They are one binary, so that they link once.
 
+mod planes;
 mod support;
 
 mod abbreviated;
 mod check;
+mod conformance;
 mod extended;
 mod faults;
+mod hierarchy;
 mod huffman_peer;
 mod invariance;
 mod jpegls;
@@ -15,6 +18,7 @@ mod lossless;
 mod lossless_iso;
 mod metadata;
 mod real_files;
+mod sampling;
 mod threads;
 mod tiff;
 mod transform;
