@@ -12,3 +12,4 @@ mod frames;
 mod jpegls;
 mod manners;
 mod metadata;
+mod transform;
