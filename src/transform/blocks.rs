@@ -7,6 +7,7 @@ use crate::error::{Cause, Result};
 use crate::image::BlockPlane;
 use crate::process::Plan;
 use crate::process::dct::CodedComponent;
+use crate::syntax::Frame;
 
 impl Geometry {
     /// Gives a plan the new frame's components, and the tables that their blocks were quantized by.
@@ -28,7 +29,15 @@ impl Geometry {
         Ok(())
     }
 
-    /// Fills a component's real blocks in one band, from all the blocks that it had.
+    /// For a turn that keeps the rows: how many bands of the source are decoded when this band can be filled.
+    #[must_use]
+    pub fn bands_needed(&self, source: &Frame, band: usize) -> usize {
+        let ([_, down], tall) = (self.axes, self.frame.components[0].sampling.vertical());
+        let row = (band * tall).checked_sub(down.covered(tall, 0).start);
+        row.map_or(0, |row| down.origin(tall, row) / source.components[0].sampling.vertical() + 1)
+    }
+
+    /// Fills a component's real blocks in one band, from all that it had or from the band that is needed.
     pub fn fill_blocks(
         &self,
         level: Level,
@@ -38,8 +47,7 @@ impl Geometry {
     ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
         let (wide, tall) = (sampling.horizontal(), sampling.vertical());
-        let ((columns, rows), source_blocks) = (self.units(index, band), source.rows_from(0));
-        let [column_step, row_step] = self.turn.swap([1, source.columns()]);
+        let (columns, rows) = self.units(index, band);
         let (across_covered, down_covered) =
             (across.covered(wide, columns), down.covered(tall, rows.end));
         for row in rows {
@@ -51,10 +59,14 @@ impl Geometry {
                 continue;
             }
             let (blocks, row) = (&mut blocks[across_covered.clone()], row - down_covered.start);
-            let from = &source_blocks[down.origin(tall, row) * row_step..];
+            let (from, step) = if self.turn.transposes() {
+                (&source.rows_from(0)[down.origin(tall, row)..], source.columns())
+            } else {
+                (source.row(down.origin(tall, row)), 1)
+            };
             // A loop that only copies lets many of the cache misses of a transposition overlap.
             for (column, block) in blocks.iter_mut().enumerate() {
-                *block = from[across.origin(wide, column) * column_step];
+                *block = from[across.origin(wide, column) * step];
             }
             let (mirrored, rest) =
                 blocks.split_at_mut(across.mirrored_units(wide).min(blocks.len()));

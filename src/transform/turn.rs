@@ -63,6 +63,13 @@ impl Turn {
         self as u8 & 4 != 0
     }
 
+    /// Whether each row stays where it is, so that the source can pass by a band at a time.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn keeps_rows(self) -> bool {
+        matches!(self, Self::None | Self::FlipHorizontal)
+    }
+
     /// Whether the picture is mirrored across and down, after any transposition.
     pub(crate) fn mirrors(self) -> [bool; 2] {
         [self as u8 & 1 != 0, self as u8 & 2 != 0]

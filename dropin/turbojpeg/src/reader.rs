@@ -112,6 +112,13 @@ impl Reader {
         }
     }
 
+    /// Decodes until so many bands of a frame with one scan are there, or all.
+    pub fn await_bands(&mut self, input: &mut Input, bands: usize) -> Result<()> {
+        let bands = bands.min(self.frame()?.bands());
+        while self.core.decoded_bands() < bands && self.step(input)? != Event::Done {}
+        Ok(())
+    }
+
     /// Decodes until rows are ready, and returns how many.
     pub fn await_rows(&mut self, input: &mut Input) -> Result<usize> {
         loop {

@@ -17,7 +17,8 @@ use crate::instance::{Call, Instance, Role};
 use crate::parameters::Parameter;
 use crate::{filter, reader, sizes};
 
-const NOT_DCT: Cause = Cause::Unsupported("transforming an image that is not one DCT frame");
+/// Ends a transform that streams, which is then done again. Metadata belongs before the scans.
+const LATE_SEGMENTS: Cause = Cause::Order("segments follow the scan");
 
 /// The bits of `TJXOPT`.
 #[derive(Clone, Copy)]
@@ -122,22 +123,18 @@ impl Instance {
         Ok(geometry)
     }
 
-    /// Checks every transform against the header, and then decodes the coefficients.
-    fn read_source(&mut self, mut input: Input, transforms: &[tjtransform]) -> Result<()> {
+    /// Reads the header, and checks every transform against it.
+    fn open_source(&mut self, input: &mut Input, transforms: &[tjtransform]) -> Result<()> {
         self.expect(Role::Transform)?;
-        self.reader.open(&mut input, &self.parameters, true)?;
-        if !self.reader.frame()?.mode.is_dct() {
-            return Err(NOT_DCT.into());
+        self.reader.open(input, &self.parameters, true)?;
+        if !self.reader.frame()?.mode.is_dct() || self.reader.core.levels().is_some() {
+            return Err(
+                Cause::Unsupported("transforming an image that is not one DCT frame").into()
+            );
         }
         self.parameters.check_pixels(self.source()?.0)?;
         self.parameters.check_memory(self.reader.frame()?)?;
-        transforms.iter().try_for_each(|transform| self.geometry(transform).map(drop))?;
-        self.reader.core.start_scan(Retention::Whole)?;
-        self.reader.finish(&mut input)?;
-        if self.reader.core.coefficients().is_empty() {
-            return Err(NOT_DCT.into());
-        }
-        Ok(())
+        transforms.iter().try_for_each(|transform| self.geometry(transform).map(drop))
     }
 
     fn copy_setting(&self, transform: &tjtransform) -> c_int {
@@ -172,7 +169,13 @@ impl Instance {
         if is_copied(setting, ICC_MARKER) { Ok(()) } else { self.write_profile() }
     }
 
-    fn write_result(&mut self, transform: &tjtransform, destination: Destination) -> Result<()> {
+    /// `rest` is what the decoder has yet to read, if it does not hold the whole image.
+    fn write_result(
+        &mut self,
+        transform: &tjtransform,
+        destination: Destination,
+        mut rest: Option<Input>,
+    ) -> Result<()> {
         let (geometry, mut options) = (self.geometry(transform)?, self.parameters.coding());
         if transform.has(Switch::Progressive) {
             options.mode = Mode::Progressive;
@@ -189,8 +192,12 @@ impl Instance {
         self.write_segments(transform, &geometry)?;
 
         let Self { encoder, parameters, last_buffer, reader, filtered, .. } = self;
+        let segments = reader.metadata.segments().len();
         destination.write(encoder, parameters, last_buffer, |encoder| {
             let (level, band) = (encoder.level, encoder.band());
+            if let Some(input) = &mut rest {
+                reader.await_bands(input, geometry.bands_needed(reader.frame()?, band))?;
+            }
             for (index, target) in encoder.band_blocks()?.iter_mut().enumerate() {
                 if transform.customFilter.is_none() {
                     let source = &reader.core.coefficients()[index].blocks;
@@ -201,6 +208,12 @@ impl Instance {
                 for row in band * tall..(band + 1) * tall {
                     target.row_mut(row).copy_from_slice(filtered.planes[index].row(row));
                 }
+            }
+            if let Some(input) = rest.as_mut().filter(|_| band + 1 == frame.bands()) {
+                reader.finish(input)?;
+            }
+            if reader.metadata.segments().len() > segments {
+                return Err(LATE_SEGMENTS.into());
             }
             encoder.add_rows(usize::MAX, true)
         })
@@ -224,23 +237,40 @@ impl Job {
         unsafe { self.try_run(call).map_or(-1, |()| call.end(|_| Ok(()))) }
     }
 
-    unsafe fn try_run(self, call: Call) -> Option<()> {
-        let count = unsafe {
-            call.step(|this| {
-                let count = at_least(1, "the number of transforms", self.count)?;
-                pointers::check("dstBufs", self.buffers, count)?;
-                pointers::check("dstSizes", self.sizes, count)?;
-                let transforms = pointers::slice("transforms", self.transforms, count)?;
-                this.read_source(reader::stream(self.stream.0, self.stream.1)?, transforms)
-                    .map(|()| count)
-            })?
+    /// Decodes the source, and returns how many results are left to make. A lone one is made on the way, if it can be.
+    unsafe fn read(self, this: &mut Instance) -> Result<usize> {
+        let count = at_least(1, "the number of transforms", self.count)?;
+        pointers::check("dstBufs", self.buffers, count)?;
+        pointers::check("dstSizes", self.sizes, count)?;
+        let transforms = unsafe { pointers::slice("transforms", self.transforms, count)? };
+        let open = |this: &mut Instance| {
+            let mut input = unsafe { reader::stream(self.stream.0, self.stream.1)? };
+            this.open_source(&mut input, transforms).map(|()| input)
         };
+        let mut input = open(this)?;
+        if let [only @ tjtransform { customFilter: None, .. }] = transforms
+            && only.turn()?.keeps_rows()
+            && !only.has(Switch::NoOutput)
+            && !this.reader.core.has_several_scans()
+        {
+            this.reader.start_scan(Retention::Bands)?;
+            match unsafe { self.write(this, 0, only, Some(input)) } {
+                Err(error) if error.cause() == LATE_SEGMENTS => input = open(this)?,
+                result => return result.map(|()| 0),
+            }
+        }
+        this.reader.start_scan(Retention::Whole)?;
+        this.reader.finish(&mut input).map(|()| count)
+    }
+
+    unsafe fn try_run(self, call: Call) -> Option<()> {
+        let count = unsafe { call.step(|this| self.read(this))? };
         for index in 0..count {
             unsafe {
                 let transform = self.transforms.add(index).read();
                 filter::run(call, self.transforms.add(index).cast_mut(), int(index))?;
                 if !transform.has(Switch::NoOutput) {
-                    call.step(|this| self.write(this, index, &transform))?;
+                    call.step(|this| self.write(this, index, &transform, None))?;
                 }
             }
         }
@@ -252,6 +282,7 @@ impl Job {
         this: &mut Instance,
         index: usize,
         transform: &tjtransform,
+        rest: Option<Input>,
     ) -> Result<()> {
         let mut destination =
             unsafe { Destination::new(self.buffers.add(index), self.sizes.add(index))? };
@@ -259,7 +290,7 @@ impl Job {
             let (size, subsamp) = this.source()?;
             destination = destination.assuming(transform.bound(size, subsamp)?);
         }
-        this.write_result(transform, destination)
+        this.write_result(transform, destination, rest)
     }
 }
 

@@ -15,11 +15,11 @@ PROGRESSIVE = 16384
 
 
 def older_utilities(tj: Library, folder: Path) -> Iterator[Any]:
-    for width, subsamp in product((-1, 1, 35), range(-1, 7)):
-        yield tj.TJBUFSIZE(width, 19), tj.tjBufSize(width, 19, subsamp)
-        yield tj.TJBUFSIZEYUV(width, 19, subsamp), tj.tjBufSizeYUV(width, 19, subsamp)
-        yield tj.tjBufSizeYUV2(width, 8, 19, subsamp), tj.tjPlaneSizeYUV(1, width, 0, 19, subsamp)
-        yield tj.tjPlaneWidth(1, width, subsamp), tj.tjPlaneHeight(0, width, subsamp)
+    for side, subsamp in product((-1, 1, 35), range(-1, 7)):
+        yield tj.TJBUFSIZE(side, 19), tj.tjBufSize(side, 19, subsamp)
+        yield tj.TJBUFSIZEYUV(side, 19, subsamp), tj.tjBufSizeYUV(side, 19, subsamp)
+        yield tj.tjBufSizeYUV2(side, 8, 19, subsamp), tj.tjPlaneSizeYUV(1, side, 0, 19, subsamp)
+        yield tj.tjPlaneWidth(1, side, subsamp), tj.tjPlaneHeight(0, side, subsamp)
     count = c_int()
     yield ctypes.string_at(tj.tjGetScalingFactors(byref(count)), 8 * count.value)
     tj.tjFree(tj.tjAlloc(100))

@@ -383,6 +383,8 @@ def transforms(tj: Library, _: Path) -> Iterator[Any]:
         segment(0xFE, b"note") + segment(0xE2, b"ICC_PROFILE\0\1\1profile") + segment(0xE9, b"nine")
     )
     plain = made(tj.compress(40, 24))
+    with tj.instance() as handle:
+        yield tj.transform(handle, plain[:-2] + others + plain[-2:], Transform(op=1))
     for start, savemarkers in product((plain[:20] + exif, plain[:2] + exif, plain[:2]), range(5)):
         with tj.instance(savemarkers=savemarkers) as handle:
             yield savemarkers, tj.transform(handle, start + others + plain[20:], Transform(op=5))

@@ -50,11 +50,14 @@ impl DctEncoder {
         let bound = 1_u32 << (frame.precision + 2 + u8::from(frame.differential));
         for (index, plane) in self.blocks[..frame.components.len()].iter().enumerate() {
             let (columns, rows) = real_blocks(frame, index, band);
-            let blocks = rows.flat_map(|row| &plane.row(row)[..columns]);
-            let bits = blocks.fold(0, |bits, block| {
-                block[1..].iter().fold(bits, |bits, value| bits | value.unsigned_abs())
-            });
-            if u32::from(bits) >= bound {
+            // Gathering each position's bits apart keeps the loop in vectors.
+            let mut bits = [0; 64];
+            for row in rows {
+                for block in &plane.row(row)[..columns] {
+                    bits = std::array::from_fn(|at| bits[at] | block[at].unsigned_abs());
+                }
+            }
+            if bits[1..].iter().any(|&bits| u32::from(bits) >= bound) {
                 return Err(Cause::CoefficientRange.into());
             }
         }
