@@ -66,6 +66,8 @@ pub struct Decoder<'a> {
     pub spiff: Option<SpiffHeader>,
     in_directory: bool,
     is_cut: bool,
+    /// Where the last segment of the header ends, and so a marker must start.
+    segment_end: usize,
     /// Whether the first scan has one component, which decides how a buffer is arranged.
     is_planar: bool,
     delivery: Option<Delivery>,
@@ -175,6 +177,8 @@ impl<'a> Decoder<'a> {
     }
 
     fn step(&mut self) -> Result<Option<Segment<'a>>> {
+        let next = self.source.get(self.segment_end).filter(|_| self.source.len() >= 2);
+        require(next.is_none_or(|&byte| byte == 0xFF), Code::NoMarker)?;
         let mut input = Input::whole(self.source);
         input.take(self.position);
         let event = self.core.step(&mut input);
@@ -187,6 +191,9 @@ impl<'a> Decoder<'a> {
             _ if self.source.len() < 2 => Code::SourceTooSmall,
             _ => error.into(),
         })?;
+        if let (Event::Segment(_), 0) = (event, scans) {
+            self.segment_end = self.position;
+        }
         match (event, frame) {
             (Event::Marker(marker::SOI), _) if self.position <= 2 => {}
             (Event::Marker(code), _) => {
@@ -203,6 +210,11 @@ impl<'a> Decoder<'a> {
             }
             (Event::Warning(warning), _) => match warning.fault {
                 Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
+                Fault::DataLeftOver
+                    if frame.is_some_and(|f| self.core.decoded_bands() < f.bands()) =>
+                {
+                    return Err(Code::NoRestart);
+                }
                 Fault::EndOfInput => self.is_cut = true,
                 fault => judge(fault)?,
             },
