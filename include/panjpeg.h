@@ -101,6 +101,18 @@ typedef enum {
     PANJPEG_COLOR_YCCK = 6,
 } panjpeg_color_space;
 
+// One of HP's reversible transforms of RGB for JPEG-LS. They are no part of T.87.
+typedef enum {
+    // The components are coded as they are.
+    PANJPEG_COLOR_TRANSFORM_NONE = 0,
+    // R - G, G and B - G.
+    PANJPEG_COLOR_TRANSFORM_HP1 = 1,
+    // R - G, G and B - (R + G) / 2.
+    PANJPEG_COLOR_TRANSFORM_HP2 = 2,
+    // G + (R + B - 2G) / 4, B - G and R - G.
+    PANJPEG_COLOR_TRANSFORM_HP3 = 3,
+} panjpeg_color_transform;
+
 // A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
 typedef enum {
     // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
@@ -131,6 +143,12 @@ typedef enum {
     // 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
     // the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
     PANJPEG_DECODE_AWAIT_HEIGHT = 13,
+    // 0 to deliver the indices of a JPEG-LS stream, not what its mapping tables give for them. By default 1.
+    PANJPEG_DECODE_APPLY_MAPPING = 14,
+    // 1 to take the wrong default thresholds of JPEG-LS that Java's JAI and some old codecs use. By default 0.
+    PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
+    // 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
+    PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.
@@ -192,6 +210,12 @@ typedef enum {
     PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
     // 1 to give each component of a hierarchy frames of its own. By default 0.
     PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
+    // In JPEG-LS, the most by which a decoded sample may differ, up to half the greatest one. By default 0.
+    PANJPEG_ENCODE_NEAR = 118,
+    // In JPEG-LS, the `panjpeg_interleave`. By default it is by line.
+    PANJPEG_ENCODE_INTERLEAVE = 119,
+    // In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
+    PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.
@@ -230,6 +254,16 @@ typedef enum {
     // The stream's own components in its order, with no colour conversion.
     PANJPEG_FORMAT_COMPONENTS = 9,
 } panjpeg_format;
+
+// How a JPEG-LS scan orders the samples of its components.
+typedef enum {
+    // Each component has a scan of its own.
+    PANJPEG_INTERLEAVE_NONE = 0,
+    // The components take turns, a line at a time.
+    PANJPEG_INTERLEAVE_LINE = 1,
+    // The components take turns, a sample at a time. They must have the same size.
+    PANJPEG_INTERLEAVE_SAMPLE = 2,
+} panjpeg_interleave;
 
 // The kinds of metadata that a stream holds at most once.
 typedef enum {
@@ -414,6 +448,8 @@ typedef struct {
     uint32_t quant_table;
     // That table row by row, or zeros if the stream has not given it.
     uint16_t quant_steps[64];
+    // The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    uint32_t mapping_table;
 } panjpeg_component_info;
 
 // A summary of the application segments and comments so far. Some streams have more after their scans.
@@ -435,6 +471,62 @@ typedef struct {
     // The Adobe segment's transform: 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK, or -1 without one.
     int adobe_transform;
 } panjpeg_metadata_info;
+
+// The coding parameters of a JPEG-LS scan (T.87 C.2.4.1.1). For an encoder, zero stands for the default.
+typedef struct {
+    // MAXVAL: the greatest value that a sample can have.
+    uint16_t max_value;
+    // T1 to T3, rising from NEAR + 1 to at most MAXVAL.
+    uint16_t thresholds[3];
+    // RESET: from 3 to MAXVAL or 255.
+    uint16_t reset;
+} panjpeg_presets;
+
+// How the first scan of a JPEG-LS stream is coded.
+typedef struct {
+    // `sizeof(panjpeg_jpeg_ls_info)`.
+    size_t size;
+    // NEAR: the most by which a sample differs from the original.
+    uint32_t near_lossless;
+    // The `panjpeg_interleave`.
+    int interleave;
+    // The low bits that were dropped from each sample.
+    uint32_t point_transform;
+    // The `panjpeg_color_transform` that the stream names. Decoding undoes it.
+    int color_transform;
+    // The coding parameters, with the defaults filled in.
+    panjpeg_presets presets;
+} panjpeg_jpeg_ls_info;
+
+// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
+typedef struct {
+    // `sizeof(panjpeg_spiff)`.
+    size_t size;
+    // How many entries the directory has.
+    size_t entries;
+    // 256 times the major version plus the minor, or zero if the stream has no SPIFF header.
+    uint32_t version;
+    // The profile that a reader must support, or 0 for none.
+    uint32_t profile;
+    // The number of components.
+    uint32_t components;
+    // Pixels in a row.
+    uint32_t width;
+    // Rows.
+    uint32_t height;
+    // Among others 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB and 12 for CMYK.
+    uint32_t color_space;
+    // Bits in a sample.
+    uint32_t precision;
+    // Among others 5 for JPEG and 6 for JPEG-LS.
+    uint32_t compression;
+    // 0 if the resolutions are only an aspect ratio, 1 for dots an inch and 2 for dots a centimetre.
+    uint32_t resolution_unit;
+    // As stored: with a unit, a value from 65536 up has 16 bits of fraction.
+    uint32_t horizontal_resolution;
+    // Likewise.
+    uint32_t vertical_resolution;
+} panjpeg_spiff;
 
 // The size and the format of a picture in memory.
 typedef struct {
@@ -498,9 +590,9 @@ typedef struct {
     uint8_t count;
     // Their positions in the frame, in rising order.
     uint8_t components[4];
-    // Ss: the first coefficient in zigzag order.
+    // Ss: the first coefficient in zigzag order, or in JPEG-LS NEAR.
     uint8_t start;
-    // Se: the last coefficient.
+    // Se: the last coefficient, or in JPEG-LS the `panjpeg_interleave`.
     uint8_t end;
     // Ah: zero, or the `low_bit` of the scan that this one refines.
     uint8_t high_bit;
@@ -738,6 +830,31 @@ panjpeg_status panjpeg_decoder_get_segment(panjpeg_decoder *decoder,
                                            const uint8_t **data,
                                            size_t *length);
 
+// Describes the coding of a JPEG-LS stream. It fails before the header is read, or for another mode.
+panjpeg_status panjpeg_decoder_get_jpeg_ls_info(panjpeg_decoder *decoder, panjpeg_jpeg_ls_info *info);
+
+// Shows the JPEG-LS mapping table with a number from 1 to 255, or null and zeros if none is defined yet.
+//
+// `panjpeg_component_info` gives the number that a component selects. The decoder owns the entries,
+// which last until it next reads input or is freed. `entry_bytes` may be null.
+panjpeg_status panjpeg_decoder_get_mapping_table(panjpeg_decoder *decoder,
+                                                 uint32_t id,
+                                                 uint32_t *entry_bytes,
+                                                 const uint8_t **data,
+                                                 size_t *length);
+
+// Gives the SPIFF header, or zeros if the stream has none. It fails before the header is read.
+panjpeg_status panjpeg_decoder_get_spiff(panjpeg_decoder *decoder, panjpeg_spiff *spiff);
+
+// Shows the tag and the data of an entry of the SPIFF directory. It fails if there is no such entry.
+//
+// The data lasts as for `panjpeg_decoder_get_metadata`. `tag` may be null.
+panjpeg_status panjpeg_decoder_get_spiff_entry(panjpeg_decoder *decoder,
+                                               size_t index,
+                                               uint32_t *tag,
+                                               const uint8_t **data,
+                                               size_t *length);
+
 // Starts a pass of output with the present settings, and describes its pixels.
 //
 // The pass shows the finished picture, unless `panjpeg_decoder_read_scan` has been called: then it shows
@@ -924,6 +1041,41 @@ panjpeg_status panjpeg_encoder_set_orientation(panjpeg_encoder *encoder, uint32_
 //
 // Only grey and YCbCr streams have that segment.
 panjpeg_status panjpeg_encoder_set_density(panjpeg_encoder *encoder, int unit, uint32_t x, uint32_t y);
+
+// Copies the coding parameters of JPEG-LS for the first so many scans. The last stands for all later ones.
+//
+// None restores the defaults. Starting a picture fails if they do not suit its precision and NEAR.
+panjpeg_status panjpeg_encoder_set_presets(panjpeg_encoder *encoder,
+                                           const panjpeg_presets *presets,
+                                           size_t count);
+
+// Copies a JPEG-LS mapping table, in place of any with its number, from 1 to 255. No data removes it.
+//
+// An entry has 1 to 255 bytes. A table that is selected has one for each sample value up to MAXVAL.
+panjpeg_status panjpeg_encoder_set_mapping_table(panjpeg_encoder *encoder,
+                                                 uint32_t id,
+                                                 uint32_t entry_bytes,
+                                                 const void *data,
+                                                 size_t length);
+
+// Copies, for each of the first so many components, the number of the mapping table that it selects, or zero.
+panjpeg_status panjpeg_encoder_select_mapping_tables(panjpeg_encoder *encoder,
+                                                     const uint8_t *ids,
+                                                     size_t count);
+
+// Puts a SPIFF header in the metadata, which makes the encoder write SPIFF files.
+//
+// It takes the profile, the resolution (with zero as 1) and a colour space that fits the picture from
+// `spiff`, and fills in the rest itself. Starting a picture whose height is unknown then fails.
+panjpeg_status panjpeg_encoder_set_spiff(panjpeg_encoder *encoder, const panjpeg_spiff *spiff);
+
+// Adds a copy of an entry to the SPIFF directory of the metadata, and a default header if there is none.
+//
+// It fails for a tag that is not from 2 to 0xFFFFFF, or more than 65528 bytes.
+panjpeg_status panjpeg_encoder_add_spiff_entry(panjpeg_encoder *encoder,
+                                               uint32_t tag,
+                                               const void *data,
+                                               size_t length);
 
 // Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
 //

@@ -35,6 +35,9 @@ pub struct DecodeOptions {
     /// Where a JPEG-LS stream gives no thresholds, take the ones that Java's JAI (above 12 bits) and
     /// `CharLS` before 2019 (below 8 bits) wrongly took for the defaults.
     pub legacy_thresholds: bool,
+    /// Take a JPEG-LS stream to be coded for the full range of its precision, whatever MAXVAL it states.
+    /// `CharLS` 2.4 writes such streams.
+    pub ignore_max_value: bool,
 }
 
 impl Default for DecodeOptions {
@@ -50,6 +53,7 @@ impl Default for DecodeOptions {
             block_smoothing: true,
             apply_mapping: true,
             legacy_thresholds: false,
+            ignore_max_value: false,
         }
     }
 }

@@ -22,6 +22,8 @@ mod status;
 
 mod picture;
 
+mod jpegls;
+
 mod callbacks;
 
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
@@ -41,6 +43,6 @@ mod transform;
 
 pub use handle::guard;
 pub use {
-    callbacks::*, checker::*, decoder::*, encoder::*, one_call::*, picture::*, status::*,
-    transform::*,
+    callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, one_call::*, picture::*,
+    status::*, transform::*,
 };

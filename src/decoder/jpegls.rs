@@ -13,11 +13,6 @@ impl DecoderCore {
         self.processes.jpeg_ls.quirks = quirks;
     }
 
-    /// Sets one of them.
-    pub fn set_legacy_thresholds(&mut self, legacy: bool) {
-        self.processes.jpeg_ls.quirks.legacy_thresholds = legacy;
-    }
-
     /// The number of the mapping table that a component's scan has selected, or zero.
     #[must_use]
     pub fn mapping_selector(&self, component: usize) -> u8 {

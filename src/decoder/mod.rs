@@ -39,6 +39,7 @@ use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
 use crate::image::Plane;
 use crate::limits::{Budget, Limits};
 use crate::process::dct::CodedComponent;
+use crate::process::jpegls::Quirks;
 use crate::process::{Retention, ScanEvent, ScanReader, ScanStart};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
@@ -158,7 +159,7 @@ impl DecoderCore {
         self.stream = Stream::default();
         self.segments.reset();
         self.mapper.reset();
-        self.set_legacy_thresholds(false);
+        self.set_quirks(Quirks::default());
         self.lookahead.reset();
         self.helpers.reset();
         self.stop_output();

@@ -95,6 +95,9 @@ pub struct Decode {
     /// Take the wrong default thresholds of JPEG-LS from Java's JAI, or from a codec before 2019
     #[arg(long)]
     legacy_thresholds: bool,
+    /// Take JPEG-LS to be coded for the full range of its precision, whatever MAXVAL it states
+    #[arg(long)]
+    ignore_max_value: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -163,6 +166,7 @@ impl Decode {
         options.block_smoothing = !self.no_block_smoothing;
         options.apply_mapping = !self.no_mapping;
         options.legacy_thresholds = self.legacy_thresholds;
+        options.ignore_max_value = self.ignore_max_value;
         options
     }
 

@@ -16,6 +16,7 @@ use crate::error::{Cause, Error, Fault, Result, Warning};
 use crate::image::{ColorSpace, PixelFormat, to_natural};
 use crate::limits::Limits;
 use crate::process::Retention;
+use crate::process::jpegls::Quirks;
 use crate::syntax::jpegls::MappingTables;
 use crate::threads::Threads;
 
@@ -298,7 +299,8 @@ impl Decoder {
             (1, 2..) => ColorSpace::Unknown,
             _ => info.color_space,
         });
-        self.core.set_legacy_thresholds(options.legacy_thresholds);
+        let DecodeOptions { legacy_thresholds, ignore_max_value, .. } = *options;
+        self.core.set_quirks(Quirks { legacy_thresholds, ignore_max_value });
         let layout = self.core.layout(rendering)?;
         let is_running = self.job.by_scans || !(info.several_scans || self.core.keeps_whole());
         if is_running {

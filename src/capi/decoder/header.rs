@@ -66,6 +66,8 @@ pub struct panjpeg_component_info {
     pub quant_table: u32,
     /// That table row by row, or zeros if the stream has not given it.
     pub quant_steps: [u16; 64],
+    /// The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    pub mapping_table: u32,
 }
 
 // SAFETY: it starts with its size, and has only integers.
@@ -148,6 +150,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_component(
                 height: component.height,
                 quant_table: component.quant_table.into(),
                 quant_steps: component.quant_steps.unwrap_or([0; 64]),
+                mapping_table: component.mapping_table.into(),
             });
             Ok(())
         })

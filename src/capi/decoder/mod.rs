@@ -8,11 +8,13 @@ mod header;
 
 mod metadata;
 
+mod jpegls;
+
 mod reading;
 
 use std::ffi::{c_char, c_void};
 
-pub use {header::*, input::*, metadata::*, reading::*, settings::*};
+pub use {header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
 
 use super::callbacks::{panjpeg_progress_fn, panjpeg_warning_fn};
 use super::handle::{self, guard};

@@ -41,6 +41,12 @@ pub enum panjpeg_decode_option {
     /// 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
     /// the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
     PANJPEG_DECODE_AWAIT_HEIGHT = 13,
+    /// 0 to deliver the indices of a JPEG-LS stream, not what its mapping tables give for them. By default 1.
+    PANJPEG_DECODE_APPLY_MAPPING = 14,
+    /// 1 to take the wrong default thresholds of JPEG-LS that Java's JAI and some old codecs use. By default 0.
+    PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
+    /// 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
+    PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -71,6 +77,9 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
     Row::new(PANJPEG_DECODE_LEVEL as _, "the level", |s| &mut s.options.level).within(0, 16),
     Row::new(PANJPEG_DECODE_AWAIT_HEIGHT as _, "the switch for awaiting the height", |s| &mut s.await_height),
+    Row::new(PANJPEG_DECODE_APPLY_MAPPING as _, "the switch for mapping tables", |s| &mut s.options.apply_mapping),
+    Row::new(PANJPEG_DECODE_LEGACY_THRESHOLDS as _, "the switch for legacy thresholds", |s| &mut s.options.legacy_thresholds),
+    Row::new(PANJPEG_DECODE_IGNORE_MAX_VALUE as _, "the switch for ignoring MAXVAL", |s| &mut s.options.ignore_max_value),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.

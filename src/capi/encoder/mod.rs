@@ -6,11 +6,13 @@ mod settings;
 
 mod metadata;
 
+mod jpegls;
+
 mod writing;
 
 use std::ffi::{c_char, c_void};
 
-pub use {metadata::*, output::*, settings::*, writing::*};
+pub use {jpegls::*, metadata::*, output::*, settings::*, writing::*};
 
 use super::callbacks::panjpeg_progress_fn;
 use super::handle::{self, guard};

@@ -52,6 +52,12 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
     /// 1 to give each component of a hierarchy frames of its own. By default 0.
     PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
+    /// In JPEG-LS, the most by which a decoded sample may differ, up to half the greatest one. By default 0.
+    PANJPEG_ENCODE_NEAR = 118,
+    /// In JPEG-LS, the `panjpeg_interleave`. By default it is by line.
+    PANJPEG_ENCODE_INTERLEAVE = 119,
+    /// In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
+    PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -59,7 +65,7 @@ use panjpeg_encode_option::*;
 
 #[derive(Default)]
 pub(in crate::capi) struct Settings {
-    options: EncodeOptions,
+    pub options: EncodeOptions,
     pub limits: Limits,
     restart_mcus: u32,
     restart_rows: u32,
@@ -97,6 +103,9 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_LEVELS as _, "the number of levels", |s| &mut s.options.levels).within(1, 17),
     Row::new(PANJPEG_ENCODE_LOSSLESS_STAGE as _, "the switch for a lossless stage", |s| &mut s.options.lossless_stage),
     Row::new(PANJPEG_ENCODE_SEPARATE_FRAMES as _, "the switch for separate frames", |s| &mut s.options.separate_frames),
+    Row::new(PANJPEG_ENCODE_NEAR as _, "NEAR", |s| &mut s.options.jpeg_ls.near),
+    Row::new(PANJPEG_ENCODE_INTERLEAVE as _, "the interleave mode", |s| &mut s.options.jpeg_ls.interleave),
+    Row::new(PANJPEG_ENCODE_COLOR_TRANSFORM as _, "the colour transform", |s| &mut s.options.jpeg_ls.color_transform),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
@@ -226,9 +235,9 @@ pub struct panjpeg_scan {
     pub count: u8,
     /// Their positions in the frame, in rising order.
     pub components: [u8; 4],
-    /// Ss: the first coefficient in zigzag order.
+    /// Ss: the first coefficient in zigzag order, or in JPEG-LS NEAR.
     pub start: u8,
-    /// Se: the last coefficient.
+    /// Se: the last coefficient, or in JPEG-LS the `panjpeg_interleave`.
     pub end: u8,
     /// Ah: zero, or the `low_bit` of the scan that this one refines.
     pub high_bit: u8,
@@ -237,7 +246,11 @@ pub struct panjpeg_scan {
 }
 
 /// Replaces a list with the caller's, or leaves it alone if any item is refused.
-fn replace<T, U>(list: &mut Vec<U>, given: &[T], convert: impl Fn(&T) -> Result<U>) -> Result<()> {
+pub(super) fn replace<T, U>(
+    list: &mut Vec<U>,
+    given: &[T],
+    convert: impl Fn(&T) -> Result<U>,
+) -> Result<()> {
     given.iter().try_for_each(|item| convert(item).map(drop))?;
     Budget::new(Limits::NONE).reserve(list, given.len().saturating_sub(list.len()))?;
     list.clear();

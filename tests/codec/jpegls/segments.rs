@@ -111,6 +111,18 @@ fn streams_with_the_thresholds_of_jai_and_old_charls_decode_on_request() {
 }
 
 #[test]
+fn streams_whose_maxval_charls_does_not_use_decode_on_request() {
+    let Some(charls) = Charls::optimised() else { return };
+    let mut random = Random(7);
+    let source = Picture::from_fn(40, 40, 1, 12, |_, _, _| random.within(0..=1000));
+    let encoding = Encoding { presets: [1000, 0, 0, 0, 0], ..Encoding::default() };
+    let stream = charls.encode(&source, &encoding).unwrap();
+    assert!(panjpeg::decode(&stream, &as_stored()).unwrap().damage.is_some());
+    let lenient = support::options(|options: &mut DecodeOptions| options.ignore_max_value = true);
+    assert_eq!(support::decode(&stream, &lenient), source);
+}
+
+#[test]
 fn colour_spaces_are_signalled_only_where_they_must_be() {
     use ColorSpace::{Cmyk, Gray, Rgb, YCbCr};
     for (channels, space, marker) in
