@@ -149,6 +149,9 @@ typedef enum {
     PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
     // 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
     PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
+    // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
+    // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    PANJPEG_DECODE_THREADS = 17,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.
@@ -216,6 +219,9 @@ typedef enum {
     PANJPEG_ENCODE_INTERLEAVE = 119,
     // In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
     PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
+    // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
+    // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    PANJPEG_ENCODE_THREADS = 121,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.

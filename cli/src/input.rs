@@ -10,6 +10,7 @@ use crate::failure::{About, Failure, Result};
 use crate::terminal;
 
 const BUFFER: usize = 64 << 10;
+const WIDE_BUFFER: u64 = 64 << 20;
 /// Enough bytes to tell the formats apart.
 const SIGNATURE: u64 = 12;
 
@@ -55,6 +56,20 @@ impl Input {
         let reader = Cursor::new(signature.clone()).chain(BufReader::with_capacity(BUFFER, bytes));
         let reader = Box::new(reader);
         Ok(Self { name, shows_progress: false, signature, reader, regular, consumed: 0 })
+    }
+
+    /// Reads a regular file in pieces that are large enough for threads to share.
+    pub fn widen(&mut self) {
+        if let Some((_, length)) = self.regular {
+            let (narrow, capacity) = (
+                std::mem::replace(&mut self.reader, Box::new(io::empty())),
+                length.clamp(1, WIDE_BUFFER),
+            );
+            self.reader = Box::new(BufReader::with_capacity(
+                usize::try_from(capacity).unwrap_or(BUFFER),
+                narrow,
+            ));
+        }
     }
 
     /// The first few bytes, which are still to be read.

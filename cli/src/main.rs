@@ -10,10 +10,11 @@ mod input;
 mod output;
 mod picture;
 mod terminal;
+mod threads;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Parser, Subcommand, value_parser};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -35,6 +36,9 @@ Exit status:
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The most threads to use, or 0 for one on each core; the output is the same with any number
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = value_parser!(u32).range(..=256))]
+    threads: u32,
 }
 
 #[derive(Subcommand)]
@@ -48,7 +52,9 @@ enum Command {
 
 fn main() -> ExitCode {
     terminal::start();
-    let result = match Cli::parse().command {
+    let cli = Cli::parse();
+    threads::set(cli.threads);
+    let result = match cli.command {
         Command::Decode(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Transform(command) => command.run(),

@@ -7,6 +7,8 @@ use crate::{Notice, Source};
 
 /// How much is asked of a channel at a time.
 const READ_SIZE: usize = 32 << 10;
+/// The same for a decoder with threads, which share only what has arrived.
+const SHARED_READ_SIZE: usize = 4 << 20;
 
 #[derive(Clone, Copy, Default)]
 pub enum Origin {
@@ -27,6 +29,7 @@ pub struct Input {
     consumed: usize,
     /// The end of the last push has been announced.
     ended: bool,
+    pub is_shared: bool,
     pub listeners: Listeners,
 }
 
@@ -81,7 +84,10 @@ impl Source for Input {
             _ if self.consumed < self.buffer.len() || self.ended => {}
             Origin::Channel(channel) => {
                 // The buffer keeps its full length, so that short reads do not each pay for zeroing it.
-                Budget::new(Limits::NONE).lengthen(&mut self.buffer, READ_SIZE)?;
+                let size = if self.is_shared { SHARED_READ_SIZE } else { READ_SIZE };
+                if self.buffer.len() < size {
+                    Budget::new(Limits::NONE).zeroed(&mut self.buffer, size)?;
+                }
                 self.consumed = self.buffer.len();
                 let count = channel.read(&mut self.buffer)?;
                 self.consumed -= count;

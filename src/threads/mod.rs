@@ -35,13 +35,6 @@ impl Threads {
         Ok(Self { extra: if count == 0 { cores() } else { count } - 1 })
     }
 
-    /// What `PANJPEG_THREADS` asks for, for the drop-ins, whose programs cannot say. Without it, one.
-    #[must_use]
-    pub fn from_environment() -> Self {
-        let count = std::env::var("PANJPEG_THREADS").ok().and_then(|count| count.parse().ok());
-        count.and_then(|count| Self::new(count).ok()).unwrap_or_default()
-    }
-
     #[must_use]
     pub fn count(self) -> usize {
         self.extra + 1

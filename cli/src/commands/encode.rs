@@ -13,7 +13,7 @@ use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
 use crate::picture::planes::Planes;
 use crate::picture::{self, Alpha, Color, Picture};
-use crate::terminal;
+use crate::{terminal, threads};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -196,6 +196,7 @@ impl Encode {
     fn encoder(&self, mut metadata: Metadata, mode: Mode) -> Result<Box<Encoder>> {
         let mut encoder = Box::new(Encoder::new());
         encoder.set_limits(self.reading.limits());
+        encoder.set_threads(threads::count())?;
         self.metadata.apply(&mut metadata)?;
         if self.spiff || self.format()? == Format::Spiff {
             metadata.set_spiff(spiff_header(&metadata, mode))?;
@@ -210,7 +211,7 @@ impl Encode {
         encoder: &mut Encoder,
         shape: Shape,
         options: &EncodeOptions,
-        feed: impl FnOnce(&mut Encoder, &mut dyn Sink) -> Result<()>,
+        feed: impl FnOnce(&mut Encoder, &mut (dyn Sink + Send)) -> Result<()>,
     ) -> Result<()> {
         let mut output = Output::create(&self.output)?;
         let mut tables = self.write_tables.as_deref().map(Output::create).transpose()?;

@@ -10,6 +10,7 @@ use panjpeg::{Decoder, Limits};
 use super::LimitFlags;
 use crate::failure::{About, Result};
 use crate::input::Input;
+use crate::threads;
 
 #[derive(Args)]
 pub struct ReadingFlags {
@@ -36,6 +37,10 @@ impl ReadingFlags {
         let mut decoder = Box::new(Decoder::new());
         decoder.set_limits(self.limits());
         decoder.set_strict(self.strict);
+        decoder.set_threads(threads::count())?;
+        if threads::count() > 1 {
+            input.widen();
+        }
         if let Some(path) = &self.tables {
             let mut tables = Input::open(path)?;
             decoder.read_tables(&mut tables).about(&tables.name)?;

@@ -18,9 +18,12 @@ pub use samples::Alpha;
 use crate::failure::{About, Failure, Result};
 use crate::flags::{ReadingFlags, within_limit};
 use crate::input::Input;
+use crate::threads;
 
 /// Rows move in batches of about this many bytes, which stay in the cache.
 const BATCH: usize = 256 << 10;
+/// The same for each of several threads, which share only what is large.
+const SHARED_BATCH: usize = 2 << 20;
 
 /// What a pixel's channels mean, apart from alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,16 +152,19 @@ impl Picture {
     }
 
     /// Hands over every row, a batch at a time. The batch may be changed.
-    pub fn read_all(&mut self, mut take: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+    pub fn read_all(&mut self, take: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (row_bytes, height) = (self.layout.row_bytes(), self.layout.height as usize);
-        let (rows_at_once, mut batch) = ((BATCH / row_bytes).max(1), Vec::new());
-        for top in (0..height).step_by(rows_at_once) {
-            let bytes = row_bytes * rows_at_once.min(height - top);
-            resize(&mut batch, bytes, self.limits).about(&self.name)?;
-            self.rows.read(&mut batch).about(&self.name)?;
-            take(&mut batch)?;
-        }
-        Ok(())
+        let shared = usize::try_from(self.limits.memory / 8)
+            .unwrap_or(usize::MAX)
+            .min(SHARED_BATCH * threads::count() as usize);
+        let rows =
+            (if threads::count() > 1 { shared.max(BATCH) } else { BATCH } / row_bytes).max(1);
+        let fill = |number: usize, batch: &mut Vec<u8>| {
+            resize(batch, row_bytes * rows.min(height - number * rows), self.limits)
+                .about(&self.name)?;
+            self.rows.read(batch).about(&self.name)
+        };
+        threads::pipeline(height.div_ceil(rows), fill, take)
     }
 
     /// Reads what follows the last row, and reports any damage.
@@ -167,7 +173,7 @@ impl Picture {
     }
 
     /// Like [`read_all`](Self::read_all), showing progress.
-    fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+    fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (mut done, total) = (0, self.layout.row_bytes() as u64 * u64::from(self.layout.height));
         self.read_all(|rows| {
             done += rows.len() as u64;

@@ -12,4 +12,5 @@ mod frames;
 mod jpegls;
 mod manners;
 mod metadata;
+mod threads;
 mod transform;

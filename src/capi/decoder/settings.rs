@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers;
-use crate::capi::settings::Setting;
+use crate::capi::settings::{Setting, ThreadCount};
 use crate::capi::status::panjpeg_status;
 use crate::{DecodeOptions, Limits, Region};
 
@@ -47,6 +47,9 @@ pub enum panjpeg_decode_option {
     PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
     /// 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
     PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
+    /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
+    /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    PANJPEG_DECODE_THREADS = 17,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -56,6 +59,7 @@ use panjpeg_decode_option::*;
 pub(super) struct Settings {
     pub options: DecodeOptions,
     limits: Limits,
+    threads: ThreadCount,
     strict: bool,
     await_height: bool,
 }
@@ -80,6 +84,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_APPLY_MAPPING as _, "the switch for mapping tables", |s| &mut s.options.apply_mapping),
     Row::new(PANJPEG_DECODE_LEGACY_THRESHOLDS as _, "the switch for legacy thresholds", |s| &mut s.options.legacy_thresholds),
     Row::new(PANJPEG_DECODE_IGNORE_MAX_VALUE as _, "the switch for ignoring MAXVAL", |s| &mut s.options.ignore_max_value),
+    Row::new(PANJPEG_DECODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
@@ -94,6 +99,8 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             Row::find(SETTINGS, option)?.set(&mut this.settings, value)?;
             this.decoder.set_limits(this.settings.limits);
             this.decoder.set_strict(this.settings.strict);
+            this.decoder.set_threads(this.settings.threads.0)?;
+            this.input.is_shared = this.settings.threads.0 != 1;
             this.decoder.set_await_height(this.settings.await_height);
             Ok(())
         })

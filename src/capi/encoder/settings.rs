@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use super::panjpeg_encoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers;
-use crate::capi::settings::{Setting, narrow};
+use crate::capi::settings::{Setting, ThreadCount, narrow};
 use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, Result, in_range};
 use crate::limits::Budget;
@@ -58,6 +58,9 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_INTERLEAVE = 119,
     /// In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
     PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
+    /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
+    /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    PANJPEG_ENCODE_THREADS = 121,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -67,6 +70,7 @@ use panjpeg_encode_option::*;
 pub(in crate::capi) struct Settings {
     pub options: EncodeOptions,
     pub limits: Limits,
+    pub threads: ThreadCount,
     restart_mcus: u32,
     restart_rows: u32,
 }
@@ -106,6 +110,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_NEAR as _, "NEAR", |s| &mut s.options.jpeg_ls.near),
     Row::new(PANJPEG_ENCODE_INTERLEAVE as _, "the interleave mode", |s| &mut s.options.jpeg_ls.interleave),
     Row::new(PANJPEG_ENCODE_COLOR_TRANSFORM as _, "the colour transform", |s| &mut s.options.jpeg_ls.color_transform),
+    Row::new(PANJPEG_ENCODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.

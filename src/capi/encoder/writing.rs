@@ -32,6 +32,7 @@ unsafe fn start(
             this.output.discard();
             this.transform = None;
             this.encoder.set_limits(this.settings.limits);
+            this.encoder.set_threads(this.settings.threads.0)?;
             call(&mut this.encoder, shape, this.settings.options())
         })
     }

@@ -1,0 +1,52 @@
+//! How many threads the process uses, and the overlap of making rows with using them.
+
+use std::sync::OnceLock;
+use std::sync::mpsc::sync_channel;
+
+use crate::failure::Result;
+
+static COUNT: OnceLock<u32> = OnceLock::new();
+
+/// Sets the count, before anything asks for it. Zero stands for one on each core.
+pub fn set(count: u32) {
+    let cores = || {
+        std::thread::available_parallelism()
+            .map_or(1, |cores| u32::try_from(cores.get().min(256)).unwrap_or(1))
+    };
+    COUNT.get_or_init(|| if count == 0 { cores() } else { count });
+}
+
+pub fn count() -> u32 {
+    COUNT.get().copied().unwrap_or(1)
+}
+
+/// Has `fill` make each of so many batches and `take` use it, on a thread of its own if that is worth it.
+pub fn pipeline(
+    batches: usize,
+    mut fill: impl FnMut(usize, &mut Vec<u8>) -> Result<()>,
+    mut take: impl FnMut(&mut [u8]) -> Result<()> + Send,
+) -> Result<()> {
+    let overlapped = std::thread::scope(|scope| {
+        let ((filled, to_take), (emptied, to_fill)) = (sync_channel::<Vec<u8>>(1), sync_channel(2));
+        let take = &mut take;
+        let work = move || {
+            to_take.iter().try_for_each(|mut batch| {
+                take(&mut batch).map(|()| emptied.send(batch).unwrap_or(()))
+            })
+        };
+        let thread = (count() > 1 && batches > 1)
+            .then(|| std::thread::Builder::new().spawn_scoped(scope, work))?
+            .ok()?;
+        // The two buffers stop coming back if `take` fails.
+        let buffers = [Vec::new(), Vec::new()].into_iter().chain(to_fill.iter());
+        let filling = (0..batches).zip(buffers).try_for_each(|(number, mut batch)| {
+            fill(number, &mut batch).map(|()| filled.send(batch).unwrap_or(()))
+        });
+        drop(filled);
+        Some(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(filling))
+    });
+    overlapped.unwrap_or_else(|| {
+        let mut batch = Vec::new();
+        (0..batches).try_for_each(|number| fill(number, &mut batch).and_then(|()| take(&mut batch)))
+    })
+}
