@@ -127,7 +127,7 @@ fn race_program(row: &mut Row, program: &Path, libraries: [PathBuf; 2], photos: 
             &photo.name,
             photo.picture().width * photo.picture().height,
             &mut [&mut || _ = run(&folders[0], Stdio::null), &mut || {
-                _ = run(&folders[1], Stdio::null)
+                _ = run(&folders[1], Stdio::null);
             }],
         );
     }

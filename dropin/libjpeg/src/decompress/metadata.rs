@@ -53,11 +53,11 @@ impl Handlers {
 
     /// How much of a payload is read: what is saved, and at least what is examined.
     pub fn wanted(&self, code: u8) -> usize {
-        self.get(code).saved_bytes.max(match code {
-            marker::APP0 => JFIF_BYTES,
-            Adobe::MARKER => ADOBE_BYTES,
-            _ => 0,
-        })
+        match (code, self.get(code).saved_bytes) {
+            (marker::APP0, saved) | (Adobe::MARKER, saved @ 0) => saved.max(JFIF_BYTES),
+            (Adobe::MARKER, saved) => saved.max(ADOBE_BYTES),
+            (_, saved) => saved,
+        }
     }
 }
 

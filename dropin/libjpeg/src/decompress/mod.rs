@@ -24,6 +24,7 @@ pub use input::Reached;
 use input::Waiting;
 use metadata::Handlers;
 use palette::Palettes;
+use rows::Run;
 
 use crate::abi::{ComponentInfo, Decompress, Object, Ptr, SavedMarker, Source, VirtualArray};
 use crate::memory::Pool;
@@ -93,6 +94,7 @@ struct Picture {
     rendering: Rendering,
     /// Passes that are complete, as the progress monitor counts them.
     passes: c_int,
+    run: Run,
     palettes: Palettes,
     /// A row of pixels on its way to a palette or to RGB565.
     scratch: Vec<u8>,

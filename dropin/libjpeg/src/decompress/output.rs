@@ -1,6 +1,7 @@
 //! A pass of output: its start, and keeping the input far enough ahead of it.
 
 use super::input::Reached;
+use super::rows::Run;
 use super::{Decoding, Decompressor, RAW_DATA, SCANLINES, SURVEYING};
 use crate::color::RGB565;
 use crate::memory::filled;
@@ -82,6 +83,7 @@ impl Decoding<'_> {
 
     /// Applies a crop to a pass that has given no row yet.
     pub(super) fn narrow_pass(&mut self) -> Result {
+        self.state.picture.run = Run::default();
         match self.state.picture.rendering.region {
             Some(region) if self.state.picture.palettes.is_replaying() => {
                 self.state.picture.palettes.narrow(region.x.size(), region.width.size())
@@ -92,8 +94,8 @@ impl Decoding<'_> {
 
     /// Goes back to the first row, and tells the progress monitor how many passes there may be.
     fn rewind(&mut self) {
-        let (public, picture) = (&mut *self.public, &self.state.picture);
-        public.output_scanline = 0;
+        let (public, picture) = (&mut *self.public, &mut self.state.picture);
+        (public.output_scanline, picture.run) = (0, Run::default());
         let may_repeat = public.buffered_image.get() && !self.state.is_complete;
         let later = i32::from(may_repeat) * (1 + i32::from(public.enable_2pass_quant.get()));
         if let Some(progress) = public.common.progress.get_mut() {

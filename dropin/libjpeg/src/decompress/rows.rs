@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_uint};
 use panjpeg::PixelFormat;
 use panjpeg::image::{Sample, Wide};
 
-use super::{Decoding, Decompressor, RAW_DATA, SCANLINES, rgb565};
+use super::{Decoding, Decompressor, RAW_DATA, SCANLINES, State, rgb565};
 use crate::abi::{Ptr, Rows};
 use crate::color::{self, RGB565};
 use crate::geometry::SampleType;
@@ -13,6 +13,38 @@ use crate::message::{
     JERR_BAD_BUFFER_MODE, JERR_BUFFER_SIZE, JERR_NOTIMPL, JWRN_TOO_MUCH_DATA, Result, require,
 };
 use crate::number::Number;
+
+/// Rows that can be had without more input or rendering, so that most calls have nothing to work out.
+#[derive(Clone, Copy, Default)]
+pub struct Run {
+    rows: usize,
+    /// A group has as many rows as the largest vertical sampling factor.
+    group: usize,
+    left_in_group: usize,
+    /// Whether the present group has waited for the band below it.
+    has_waited: bool,
+    row_bytes: usize,
+    /// Whether the rows are the core's as they come.
+    is_plain: bool,
+}
+
+impl Run {
+    /// Takes as many rows as libjpeg gives in one call, on which careless programs rely: the rest of
+    /// a group, and the next one too if this one has waited.
+    #[inline]
+    pub fn take(&mut self, wanted: usize) -> usize {
+        let offered = self.left_in_group + if self.has_waited { self.group } else { 0 };
+        let count = offered.min(wanted).min(self.rows);
+        for _ in 0..count {
+            self.left_in_group -= 1;
+            if self.left_in_group == 0 {
+                (self.left_in_group, self.has_waited) = (self.group, false);
+            }
+        }
+        self.rows -= count;
+        count
+    }
+}
 
 impl Decompressor {
     /// What every call for rows begins with. Returns false if there are no more.
@@ -38,15 +70,27 @@ impl Decompressor {
         rows: Rows,
         count: c_uint,
     ) -> Result<c_uint> {
-        if !self.begin_rows(samples, SCANLINES)? || !self.await_rows()? {
+        if !self.begin_rows(samples, SCANLINES)? {
             return Ok(0);
+        }
+        if self.with(|work| Ok(work.state.picture.run.rows == 0))? {
+            if !self.await_rows()? {
+                return Ok(0);
+            }
+            self.with(|work| work.start_run())?;
         }
         self.with(|work| {
             let (first, count) =
-                (work.public.output_scanline, work.rows_in_call()?.min(count.size()));
+                (work.public.output_scanline, work.state.picture.run.take(count.size()));
+            let Run { row_bytes, is_plain, .. } = work.state.picture.run;
             for index in 0..count {
                 // SAFETY: the caller's promise.
-                unsafe { work.deliver(rows.at(index), first, index) }?;
+                let row = unsafe { rows.at(index).items_mut(row_bytes) }.ok_or(JERR_BUFFER_SIZE)?;
+                if is_plain {
+                    work.state.core.write_row(row)?;
+                } else {
+                    work.convert_row(row, first, index)?;
+                }
             }
             work.public.output_scanline = first.saturating_add(count.dimension());
             Ok(count.dimension())
@@ -89,43 +133,39 @@ impl Decoding<'_> {
         Ok(self.state.core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?.band_height)
     }
 
-    /// How many rows libjpeg gives in one call, on which careless programs rely: the rest of a group,
-    /// and the next group too if this one has waited for its band.
-    #[inline]
-    pub(super) fn rows_in_call(&mut self) -> Result<usize> {
+    /// Renders the next band if it is due, and describes the rows that can then be had.
+    pub(super) fn start_run(&mut self) -> Result {
         let (group, band) = (self.public.max_v_samp_factor.size().max(1), self.band_height()?);
-        let (core, palettes) = (&mut self.state.core, &self.state.picture.palettes);
-        if let Some(rows) = palettes.rows_to_replay() {
-            return Ok((group - rows.start % group).min(rows.len()));
-        }
-        let (row, ready) = (core.output_row(), core.rows_ready());
-        let has_waited =
-            !palettes.is_surveying() && ready > 1 && core.bands_needed() > row / band + 1;
-        Ok(ready.min(group - row % group + if has_waited { group } else { 0 }))
+        let State { core, picture, is_lossless, .. } = &mut *self.state;
+        let rows = match picture.palettes.rows_to_replay() {
+            Some(rows) => rows,
+            None => core.output_row()..core.output_row() + core.rows_ready(),
+        };
+        let is_direct = !picture.palettes.is_surveying() && !picture.palettes.is_replaying();
+        let has_waited = is_direct && core.bands_needed() > rows.start / band + 1;
+        let (frame, layout) = core.frame().zip(core.output_layout()).ok_or(JERR_BAD_BUFFER_MODE)?;
+        let converted_bytes = match picture.palettes.width() {
+            Some(width) => Some(width * frame.sample_bytes()),
+            None => (self.public.out_color_space == RGB565).then_some(layout.columns.len() * 2),
+        };
+        picture.run = Run {
+            rows: rows.len(),
+            group,
+            left_in_group: group - rows.start % group,
+            has_waited,
+            row_bytes: converted_bytes.unwrap_or(layout.row_bytes(frame)),
+            is_plain: converted_bytes.is_none() && !*is_lossless,
+        };
+        Ok(())
     }
 
-    /// Fills row `index` of a call that began at scanline `first`.
-    ///
-    /// # Safety
-    /// `row` has the output's width.
-    #[inline]
-    unsafe fn deliver(&mut self, row: Ptr<u8>, first: c_uint, index: usize) -> Result {
-        let layout = self.state.core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?;
-        let (frame, public) = (self.state.frame()?, &*self.public);
-        let palette_width = self.state.picture.palettes.width();
-        let bytes = match palette_width {
-            Some(width) => width * frame.sample_bytes(),
-            None if public.out_color_space == RGB565 => layout.columns.len() * 2,
-            None => layout.row_bytes(frame),
-        };
-        // SAFETY: the caller's promise.
-        let row = unsafe { row.items_mut(bytes) }.ok_or(JERR_BUFFER_SIZE)?;
-        let (core, picture) = (&mut self.state.core, &mut self.state.picture);
-        if palette_width.is_none() && public.out_color_space != RGB565 {
+    /// Fills row `index` of a call that began at scanline `first`, with something that the core does not give.
+    fn convert_row(&mut self, row: &mut [u8], first: c_uint, index: usize) -> Result {
+        let (public, core, picture) =
+            (&*self.public, &mut self.state.core, &mut self.state.picture);
+        if let (true, Some(format)) = (self.state.is_lossless, picture.rendering.format) {
             core.write_row(row)?;
-            if let (true, Some(format)) = (self.state.is_lossless, picture.rendering.format) {
-                fill_alpha(row, format, public.data_precision);
-            }
+            fill_alpha(row, format, public.data_precision);
             return Ok(());
         }
         if picture.palettes.is_replaying() {
@@ -133,7 +173,7 @@ impl Decoding<'_> {
             return Ok(());
         }
         core.write_row(&mut picture.scratch)?;
-        if palette_width.is_some() {
+        if picture.palettes.is_in_use() {
             picture.palettes.map_row(&picture.scratch, row);
         } else if picture.rendering.format == Some(PixelFormat::Rgb) {
             rgb565::pack(&picture.scratch, row);
@@ -193,6 +233,7 @@ impl Decoding<'_> {
         let count = count.min(public.output_height.saturating_sub(public.output_scanline));
         public.output_scanline += count;
         self.state.core.skip_rows(count.size());
+        self.state.picture.run = Run::default();
         // Skipping to the end leaves the rest of the stream unread.
         self.state.is_complete |= public.output_scanline >= public.output_height;
         Ok(count)

@@ -265,7 +265,8 @@ impl Decoding<'_> {
 
     /// Keeps the rows that one call would give, and counts their colours.
     pub(super) fn survey_rows(&mut self) -> Result {
-        let count = self.rows_in_call()?;
+        self.start_run()?;
+        let count = self.state.picture.run.take(usize::MAX);
         require(count > 0, JERR_BAD_BUFFER_MODE)?;
         let (core, palettes) = (&mut self.state.core, &mut self.state.picture.palettes);
         let (Some(histogram), Some(replay)) = (&mut palettes.histogram, &mut palettes.replay)
