@@ -67,14 +67,20 @@ pub mod transform;
 #[doc(hidden)]
 pub use api::fill_plan;
 pub use api::{
-    ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Info,
+    ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Handler, Info,
     JpegLsInfo, JpegLsOptions, Notice, Picture, PlaneMut, PlaneRef, ScanSpec, Seekable, Shape,
-    Sink, Source, Transform, TransformOptions, decode, encode, rewrite_tiff, transform,
+    Sink, Source, Subject, Transform, TransformOptions, decode, encode, rewrap, rewrite_tiff,
+    transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
 pub use compose::ColorCoding;
 pub use container::tiff::TiffInfo;
-pub use container::{Adobe, DensityUnit, Jfif, Metadata, Segment, Spiff, SpiffEntry};
+
+pub use container::{
+    Adobe, DensityUnit, IndexedScan, Jfif, LicensePlate, Metadata, Nitf, NitfDirectory, NitfForm,
+    NitfListing, NitfMinima, Offsets, Profile, Register, Registration, ScanIndex, Segment, Spiff,
+    SpiffEntry, SpiffItem, SpiffText, Thumbnail,
+};
 pub use encoder::TiffOptions;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use image::{ColorSpace, ColorTransform, PixelFormat, Region, Sampling};

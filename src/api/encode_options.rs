@@ -1,6 +1,7 @@
 //! The choices in encoding.
 
 use super::JpegLsOptions;
+use crate::container::Profile;
 use crate::encoder::TiffOptions;
 use crate::image::{ColorSpace, Sampling};
 use crate::process::Restart;
@@ -74,6 +75,8 @@ pub struct EncodeOptions {
     pub lossless_stage: bool,
     /// Give each component frames of its own. A progressive hierarchy of more than four always does.
     pub separate_frames: bool,
+    /// The profile that the file must meet: see [`set_profile`](Self::set_profile).
+    pub profile: Option<&'static Profile>,
     /// What the picture is wrapped in.
     pub container: Container,
     /// The width and height of a tile, or zeros for none. It takes TIFF, and multiples of 16.
@@ -105,6 +108,7 @@ impl Default for EncodeOptions {
             levels: 1,
             lossless_stage: false,
             separate_frames: false,
+            profile: None,
             container: Container::None,
             tile: [0, 0],
             tiff: TiffOptions::default(),

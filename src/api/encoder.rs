@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::access::Carrier;
 use super::buffers::component_rows;
-use super::{Container, EncodeOptions, Notice, PlaneRef, Shape, Sink, planning, tiff};
+use super::{Container, EncodeOptions, Notice, PlaneRef, Shape, Sink, planning, tiff, wrapping};
 use crate::compose::Colors;
-use crate::container::Metadata;
+use crate::container::{Epilogue, Metadata};
 use crate::encoder::{EncoderCore, Feed, Intake, TiffEncoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
@@ -34,6 +34,7 @@ pub struct Encoder {
     container: Container,
     carrier: Carrier,
     metadata: Metadata,
+    epilogue: Epilogue,
     shape: Option<Shape>,
     failure: Option<Error>,
 }
@@ -86,6 +87,7 @@ impl Encoder {
     /// The encoder says itself what the components mean: by a JFIF segment for grey and YCbCr, which is
     /// the one here if there is one, and by an Adobe segment for RGB, CMYK and YCCK. It leaves out any other.
     /// Grey and RGB JPEG-LS need neither. With a [SPIFF header](Metadata::set_spiff) it writes a SPIFF file.
+    /// A file with indirect data, an index or a profile is held in memory until it is finished.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
         &mut self.metadata
     }
@@ -140,6 +142,7 @@ impl Encoder {
     }
 
     fn plan(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
+        self.epilogue.clear();
         self.core.reset();
         if self.failure.is_some() || options.container != Container::Tiff || !self.awaits_page() {
             self.tiff.iter_mut().for_each(TiffEncoder::reset);
@@ -166,6 +169,12 @@ impl Encoder {
         adjust(&mut self.core.plan)?;
         let metadata = metadata.unwrap_or(&self.metadata);
         if options.container == Container::Tiff {
+            if options.profile.is_some()
+                || options.mode.is_bare()
+                || planning::color_space(shape, options).is_spiff_only()
+            {
+                return Err(Cause::Argument("a TIFF file has no profile, and none of the codings and colours that are SPIFF's own").into());
+            }
             let (page, limits) = (tiff::page(shape, options, colors)?, self.limits());
             Budget::new(Limits::NONE).lengthen(&mut self.tiff, 1)?;
             let file = &mut self.tiff[0];
@@ -173,12 +182,17 @@ impl Encoder {
             file.start(&self.core.plan, feed, &page, metadata)?;
         } else if options.tile == [0, 0] {
             self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
+            let color_space = planning::color_space(shape, options);
+            let fitted = wrapping::fit(metadata, &mut self.core.plan, (color_space, options))?;
+            let (metadata, epilogue) = (fitted.as_ref().unwrap_or(metadata), &mut self.epilogue);
             self.core.start(feed)?;
             metadata.write(
                 &self.core.plan.frame,
-                planning::color_space(shape, options),
+                color_space,
                 &mut self.core.output,
+                &mut epilogue.appendix,
             )?;
+            epilogue.start(metadata, options.profile)?;
         } else {
             return Err(Cause::Argument("only a TIFF file can have tiles").into());
         }
@@ -353,6 +367,9 @@ impl Encoder {
             self.report(sink, done, total)?;
             self.drain(sink, BATCH)?;
         }
+        self.epilogue
+            .run(&mut self.core.output)
+            .inspect_err(|&error| self.failure = Some(error))?;
         self.drain(sink, 1)
     }
 
@@ -410,6 +427,9 @@ impl Encoder {
 
     /// Empties the output into the sink, if at least `least` bytes wait.
     fn drain(&mut self, sink: &mut dyn Sink, least: usize) -> Result<()> {
+        if self.epilogue.is_due() {
+            return Ok(());
+        }
         let mut carrier = std::mem::take(&mut self.carrier);
         let result = carrier.drain(self.intake_mut(), sink, least);
         self.carrier = carrier;

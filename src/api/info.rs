@@ -66,11 +66,11 @@ impl Info {
 
 /// The format that shows all of a picture in this colour space.
 pub(super) fn natural_format(color_space: ColorSpace) -> PixelFormat {
-    match color_space {
-        ColorSpace::Gray => PixelFormat::Gray,
-        ColorSpace::YCbCr | ColorSpace::Rgb => PixelFormat::Rgb,
-        ColorSpace::Cmyk | ColorSpace::Ycck => PixelFormat::Cmyk,
-        ColorSpace::Unknown => PixelFormat::Components,
+    match color_space.components() {
+        Some(1) => PixelFormat::Gray,
+        Some(3) => PixelFormat::Rgb,
+        Some(_) => PixelFormat::Cmyk,
+        None => PixelFormat::Components,
     }
 }
 

@@ -14,10 +14,11 @@ mod planning;
 mod tiff;
 mod transform;
 mod transform_options;
+mod wrapping;
 
 pub use buffers::{PlaneMut, PlaneRef, Shape};
 pub use decode_options::DecodeOptions;
-pub use decoder::Decoder;
+pub use decoder::{Decoder, Handler, Subject};
 pub use encode_options::{Container, EncodeOptions, ScanSpec};
 pub use encoder::Encoder;
 pub use info::{ComponentInfo, Info};
@@ -28,3 +29,4 @@ pub use planning::fill_plan;
 pub use tiff::rewrite_tiff;
 pub use transform::{Transform, transform};
 pub use transform_options::{Edges, TransformOptions};
+pub use wrapping::rewrap;

@@ -12,6 +12,10 @@ use crate::syntax::{Entropy, Frame, Mode, Scan, ScanComponent, TableClass, Table
 /// The colour space that a picture is stored in.
 pub fn color_space(shape: Shape, options: &EncodeOptions) -> ColorSpace {
     options.color_space.unwrap_or(match shape.format {
+        _ if options.mode.is_bi_level() && shape.format != PixelFormat::Components => {
+            ColorSpace::InvertedGray
+        }
+        PixelFormat::Cmyk if options.mode.is_bare() => ColorSpace::PositiveCmyk,
         PixelFormat::Gray => ColorSpace::Gray,
         PixelFormat::Cmyk => ColorSpace::Cmyk,
         PixelFormat::Components if shape.channels == 1 => ColorSpace::Gray,
@@ -44,6 +48,19 @@ pub fn fill_plan(
     let (frame, scans) = (&plan.frame, &mut plan.scans);
     scans.clear();
     plan.jpeg_ls.mapping_tables.clear();
+    if options.mode.is_bare() {
+        if options.is_hierarchical()
+            || options.abbreviated
+            || options.point_transform > 0
+            || !options.scans.is_empty()
+        {
+            return Err(Cause::Argument(
+                "only JPEG and JPEG-LS have scans, tables, levels or a point transform",
+            )
+            .into());
+        }
+        return budget.push(scans, scan(&ScanSpec::new(&[0]))?);
+    }
     if options.mode == Mode::JpegLs {
         options.scans.iter().try_for_each(|spec| budget.push(scans, scan(spec)?))?;
         return super::jpegls::fill_plan(plan, options, budget);
@@ -94,6 +111,7 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
     }
     let Shape { width, height, precision, .. } = shape;
     let entropy = if options.arithmetic { Entropy::Arithmetic } else { Entropy::Huffman };
+    let entropy = options.mode.own_entropy().unwrap_or(entropy);
     let mut frame =
         Frame { mode: options.mode, entropy, precision, width, height, ..Frame::default() };
     if options.components.is_empty() {

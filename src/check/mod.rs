@@ -13,6 +13,7 @@ mod process;
 mod report;
 mod rules;
 mod scan;
+mod spiff;
 mod stream;
 mod tables;
 mod tiff;
@@ -20,6 +21,7 @@ mod tiff;
 pub use report::{Report, StreamFormat, Violation};
 pub use rules::Rule;
 
+use crate::container::Profile;
 use crate::container::tiff::Dialect;
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
@@ -51,6 +53,7 @@ pub fn check(stream: &[u8]) -> Result<Report> {
 pub struct Checker {
     format: Option<StreamFormat>,
     tables: Option<TableState>,
+    profile: Option<&'static Profile>,
     budget: Budget,
     segments: SegmentReader,
     walker: data::Walker,
@@ -81,6 +84,11 @@ impl Checker {
     /// A stream that lacks a table is a compliant abbreviated one, unless interchange is demanded.
     pub fn set_format(&mut self, format: Option<StreamFormat>) {
         self.format = format;
+    }
+
+    /// Demands a profile, or with `None` none. One that a SPIFF header claims is always tested.
+    pub fn set_profile(&mut self, profile: Option<&'static Profile>) {
+        self.profile = profile;
     }
 
     /// Takes the tables of a stream for the abbreviated ones to come, or with `None` drops them.
@@ -119,7 +127,15 @@ impl Checker {
             self.has_report = false;
             self.check_tiff(stream)?;
         } else {
-            self.inspect(stream, self.format, demands, tables)?;
+            self.has_report = false;
+            let wrapper = spiff::Wrapper::new(stream, &self.budget)?;
+            if wrapper.as_ref().is_none_or(spiff::Wrapper::has_markers) {
+                self.inspect(stream, self.format, demands, tables)?;
+            } else {
+                self.report.start(&mut self.budget)?;
+            }
+            wrapper
+                .map_or(Ok(()), |own| own.check(self.profile, &mut self.report, &self.budget))?;
         }
         self.has_report = true;
         Ok(&self.report)
@@ -143,7 +159,7 @@ impl Checker {
         if self.budget.is_crowded() {
             let (format, tables, budget) =
                 (self.format, self.tables.take(), Budget::new(self.limits()));
-            *self = Self { format, tables, budget, ..Self::default() };
+            *self = Self { format, tables, budget, profile: self.profile, ..Self::default() };
         }
         let Self { budget, segments, walker, report, .. } = self;
         report.start(budget)?;

@@ -30,7 +30,7 @@ impl Process {
             Mode::Sequential => Family::Extended,
             Mode::Progressive => Family::SpectralSelection,
             Mode::Lossless => Family::Lossless,
-            Mode::JpegLs => return,
+            _ => return,
         };
         self.family = self.family.max(Some(family));
         self.is_arithmetic |= frame.entropy == Entropy::Arithmetic;

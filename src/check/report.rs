@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::Rule;
+use crate::container::Spiff;
 use crate::entropy::Stuffing;
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
@@ -83,6 +84,8 @@ pub struct Report {
     pub process: Option<u8>,
     /// Whether the stream is JPEG-LS, which has no such number.
     pub jpeg_ls: bool,
+    /// The header, if it is a SPIFF file.
+    pub spiff: Option<Spiff>,
     /// The first thousand violations to be found, in the order of the stream.
     pub violations: Vec<Violation>,
     /// How many there are in all.
@@ -91,7 +94,7 @@ pub struct Report {
     pub scans: u64,
     /// Those whose entropy-coded data could not be walked, for want of a table or after a violation.
     pub unwalked_scans: u64,
-    /// Bytes up to the end of EOI. What follows is no part of the stream, and is not checked.
+    /// Bytes up to the end of EOI, or of a SPIFF file that has more. What follows is no part of the stream, and is not checked.
     pub length: u64,
 }
 

@@ -15,7 +15,7 @@ pub struct Rule {
 impl Rule {
     /// Every rule that a [`Checker`](super::Checker) applies.
     pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
-        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, TIFF, JPEG_LS]
+        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, TIFF, JPEG_LS, SPIFF, PROFILES]
             .into_iter()
             .flatten()
             .copied()
@@ -160,4 +160,25 @@ rules! { TIFF:
     TIFF_SAMPLING "tiff-sampling" "TIFF TN2" "the sampling factors must agree with the fields, or be 1 with PlanarConfiguration 2";
     TIFF_LABELS "tiff-labels" "TIFF TN2" "a component must have the same label in all strips or tiles";
     TIFF_SCAN_ORDER "tiff-scan-order" "TIFF TN2" "the components must be scanned in the order of the fields";
+}
+
+rules! { SPIFF:
+    SPIFF_POSITION "spiff-position" "T.84 F.2.1" "a SPIFF header must start the file, with a length of 32";
+    SPIFF_HEADER "spiff-header" "T.84 F.2.1" "the fields of a SPIFF header must have registered values that suit each other";
+    SPIFF_FRAME "spiff-frame" "T.84 F.2.1" "a SPIFF header must give the size, components, precision and coding of its stream";
+    SPIFF_DIRECTORY "spiff-directory" "T.84 F.2.2.3" "the directory must end with its last entry, and the picture follow at once";
+    SPIFF_ENTRY_LENGTH "spiff-entry-length" "T.84 F.2.2" "an entry must hold its fields, and then only zeros up to a multiple of 4 bytes";
+    SPIFF_ENTRY_VALUE "spiff-entry-value" "T.84 F.2.3.2" "the tag and the fields of an entry must be in their ranges";
+    SPIFF_ENTRY_USE "spiff-entry-use" "T.84 F.2.3.2" "an entry must stand no more often than its tag allows for this header";
+    SPIFF_OFFSET "spiff-offset" "T.84 F.1.1.3" "indirect data must lie between the picture and the end of the file";
+    SPIFF_INDEX "spiff-index" "T.84 F.2.3.2" "an index must list each tile or each scan where it is";
+    SPIFF_INDEX_TABLES "spiff-index-tables" "T.84 F.2.3.2.15" "with a scan index, the tables must all precede the first scan or be repeated before each";
+    SPIFF_DATA "spiff-data" "T.84 F.2.1" "uncompressed, fax or JBIG data must give every line of the picture";
+}
+
+rules! { PROFILES:
+    PROFILE_REQUIRED "profile-required" "T.86 4.1.4.1" "a marker that the profile requires must be there, in its place";
+    PROFILE_EXCLUDED "profile-excluded" "T.86 4.1.4.1" "a marker, a tag or indirect data that the profile excludes must not be there";
+    PROFILE_PARAMETER "profile-parameter" "T.86 4.1.4.2" "a parameter must be in the range that the profile gives it";
+    NITF_DIRECTORY "nitf-directory" "T.86 B.1.1.9.2" "a NITF directory must list each scan, or each restart interval of the next scan, where it is";
 }

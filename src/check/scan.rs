@@ -76,7 +76,7 @@ impl FrameState {
             Mode::Lossless => {
                 check_lossless(&self.frame, scan, tables.tables.restart_interval, place);
             }
-            Mode::JpegLs => {}
+            _ => {}
         }
         for index in scan.components.iter().map(|component| component.index) {
             let is_repeated = std::mem::replace(&mut self.scanned[index], true);

@@ -8,6 +8,7 @@ use super::report::{Detail, Report, StreamFormat, value};
 use super::scan::{self, Demands, TableSupply};
 use super::tables::TableState;
 use super::{intervals, rules as rule};
+use crate::container::{Nitf, nitf};
 use crate::error::{Cause, ErrorKind, Limit, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::Lse;
@@ -135,6 +136,9 @@ impl Inspection<'_> {
             marker::SOS => return self.scan(),
             marker::SOF55 if !is_jpeg_ls => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
             _ if marker::is_frame(code) => self.frame_header(code),
+            nitf::MARKER => {
+                Nitf::tables(payload).for_each(|own| self.tables.segment(marker::DHT, own, place));
+            }
             _ if marker::is_metadata(code) => {}
             _ => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
         }

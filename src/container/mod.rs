@@ -1,22 +1,30 @@
 //! What wraps or annotates a stream.
 
 mod adobe;
+mod epilogue;
 mod excerpts;
 mod exif;
 mod icc;
 mod jfif;
 mod metadata;
+pub mod nitf;
+mod registry;
 pub mod spiff;
 mod spool;
+mod survey;
 pub mod tiff;
 
 pub use adobe::Adobe;
+pub use epilogue::Epilogue;
 pub use excerpts::{Asking, Excerpts, File, Halt, Span, attempt, settled};
 pub use icc::{icc_chunks, icc_segments};
 pub use jfif::{DensityUnit, Jfif};
 pub use metadata::{Metadata, Segment};
-pub use spiff::{Spiff, SpiffEntry};
+pub use nitf::{Nitf, NitfDirectory, NitfForm, NitfListing, NitfMinima};
+pub use registry::{Breach, LicensePlate, Profile, Register, Registration, Usage};
+pub use spiff::{IndexedScan, ScanIndex, Spiff, SpiffEntry, SpiffItem, SpiffText, Thumbnail};
 pub use spool::Spool;
+pub use survey::{Mark, Offsets, ScanSpan, marks, offset_field, scan_spans};
 
 use crate::image::ColorSpace;
 use crate::syntax::{Frame, Mode};
@@ -32,7 +40,7 @@ pub fn color_space(frame: &Frame, has_jfif: bool, adobe_transform: Option<u8>) -
         (3, false, None) if spells_rgb || !frame.mode.is_dct() => ColorSpace::Rgb,
         (3, ..) => ColorSpace::YCbCr,
         // A fourth component in JPEG-LS is more often alpha than black.
-        (4, _, None) if frame.mode == Mode::JpegLs => ColorSpace::Unknown,
+        (4, _, None) if frame.mode == Mode::JpegLs || frame.mode.is_bare() => ColorSpace::Unknown,
         (4, _, None | Some(0)) => ColorSpace::Cmyk,
         (4, ..) => ColorSpace::Ycck,
         _ => ColorSpace::Unknown,

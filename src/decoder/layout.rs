@@ -33,6 +33,8 @@ pub struct Rendering {
     pub isolate_region: bool,
     /// Look the samples of pixels up in the mapping tables of JPEG-LS.
     pub apply_mapping: bool,
+    /// What is added to the samples of the first components in pixels (T.86 B.4.2).
+    pub minima: [u16; 4],
     pub method: Method,
     /// Let coefficients that no picture could give overflow, as libjpeg-turbo does on x86.
     pub wrap_overflow: bool,
@@ -51,6 +53,7 @@ impl Default for Rendering {
             enlarge_chroma: true,
             isolate_region: false,
             apply_mapping: false,
+            minima: [0; 4],
             method: Method::Accurate,
             wrap_overflow: false,
         }

@@ -17,6 +17,7 @@ mod output;
 mod parallel;
 mod pixels;
 mod processes;
+mod spiff;
 mod tiff;
 
 use arrayvec::ArrayVec;
@@ -73,6 +74,8 @@ enum State {
     Segments,
     /// Holding back a scan until the height is known.
     Lookahead,
+    /// Data without markers is next, and has not been announced.
+    BareHeader,
     ScanHeader,
     Scan,
     /// The level of a hierarchy that was wanted is complete.
@@ -232,9 +235,9 @@ impl DecoderCore {
         let scanned = self.stream.scan.components.len();
         self.stream.scans > 1
             || self.stream.sequence.is_some()
-            || self
-                .frame()
-                .is_some_and(|f| f.mode == Mode::Progressive || scanned < f.components.len())
+            || self.frame().is_some_and(|f| {
+                f.mode == Mode::Progressive || scanned < f.components.len() && !f.mode.is_bare()
+            })
     }
 
     /// Whether the whole frame is kept, once its first scan has started.
@@ -360,6 +363,10 @@ impl DecoderCore {
                 State::Scan if is_behind => self.replay(input, Self::step_scan),
                 State::Segments => self.step_segments(input),
                 State::Lookahead => self.step_lookahead(input),
+                State::BareHeader => {
+                    self.stream.state = State::ScanHeader;
+                    Ok(Some(Event::ScanHeader))
+                }
                 State::ScanHeader => self.try_start_scan(Retention::Whole).map(|()| None),
                 State::Scan => self.step_scan(input),
                 State::Paused | State::Done => return Ok(Event::Done),

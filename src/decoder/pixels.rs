@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{ComponentLayout, Layout, Rendering};
-use crate::dsp::color::{self, Components, Conversion};
+use crate::dsp::color::{self, Components, Conversion, spaces};
 use crate::dsp::{Level, resample};
 use crate::error::{Cause, Result};
 use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Sample, Wide};
@@ -29,6 +29,8 @@ enum Route {
     /// The first so many components, side by side.
     #[default]
     Copy,
+    /// The complement of the only component.
+    Invert,
     /// From these components, by a kernel.
     Convert(Conversion, [usize; 4]),
     /// Colours are worked out a pixel at a time, for the pairs that are rarely asked for.
@@ -48,6 +50,7 @@ pub struct PixelWriter {
     /// One upsampled row for each component.
     upsampled: Plane,
     context_rows: usize,
+    minima: [u16; 4],
 }
 
 impl PixelWriter {
@@ -67,7 +70,7 @@ impl PixelWriter {
     pub fn start(&mut self, frame: &Frame, layout: &Layout, budget: &mut Budget) -> Result<()> {
         let Rendering { format, color_space, triangle_filter, .. } = layout.rendering;
         self.components.clear();
-        self.context_rows = 0;
+        (self.context_rows, self.minima) = (0, layout.rendering.minima);
         let Some(format) = format else { return Ok(()) };
         (self.route, self.color_space, self.precision) =
             (route(frame, color_space, format)?, color_space, frame.precision);
@@ -86,7 +89,7 @@ impl PixelWriter {
                 (2, 1) if triangle && is_wide => Filter::TriangleAcross,
                 (2, 2) if triangle && is_wide => Filter::TriangleBoth,
                 (1, 2) if triangle => Filter::TriangleDown,
-                (1, _) => Filter::Rows,
+                (1, _) if self.minima == [0; 4] => Filter::Rows,
                 _ => Filter::Nearest,
             };
             if matches!(filter, Filter::TriangleDown | Filter::TriangleBoth) {
@@ -175,6 +178,15 @@ impl PixelWriter {
 
     fn write<T: Sample>(&mut self, level: Level, planes: &[Plane], y: usize, pixels: &mut [T]) {
         self.upsample::<T>(level, planes, y);
+        let max = (1 << self.precision) - 1;
+        for (index, &minimum) in
+            self.minima.iter().enumerate().take(self.components.len()).filter(|own| *own.1 > 0)
+        {
+            let row = self.upsampled.row_mut::<T>(index);
+            for sample in row {
+                *sample = T::new(max.min(sample.get() + i32::from(minimum)));
+            }
+        }
         let row = |index: usize| -> &[T] {
             let (filter, component) = &self.components[index];
             let whole = match filter {
@@ -193,6 +205,9 @@ impl PixelWriter {
                     pixels,
                 );
             }
+            Route::Invert => {
+                pixels.iter_mut().zip(row(0)).for_each(|(to, from)| *to = T::new(max - from.get()));
+            }
             Route::Copy if channels == 1 => pixels.copy_from_slice(&row(0)[..pixels.len()]),
             Route::Copy => {
                 for index in 0..channels {
@@ -204,7 +219,7 @@ impl PixelWriter {
                 }
             }
             Route::Indirect(format) => {
-                let rows = [0, 1, 2, self.components.len() - 1].map(row);
+                let rows = [0, 1, 2, 3].map(|index| row(index.min(self.components.len() - 1)));
                 for (x, pixel) in pixels.chunks_exact_mut(channels).enumerate() {
                     self.write_indirect(rows.map(|row| row[x].get()), format, pixel);
                 }
@@ -214,10 +229,11 @@ impl PixelWriter {
 
     fn write_indirect<T: Sample>(&self, samples: [i32; 4], format: PixelFormat, pixel: &mut [T]) {
         let max = (1 << self.precision) - 1;
-        let rgb = match self.color_space {
-            ColorSpace::Rgb => [samples[0], samples[1], samples[2]],
-            space => color::inks_to_rgb(samples, space == ColorSpace::Ycck, max),
-        };
+        if format == PixelFormat::Cmyk {
+            return pixel
+                .copy_from_slice(&spaces::to_cmyk(self.color_space, samples, max).map(T::new));
+        }
+        let rgb = spaces::to_rgb(self.color_space, samples, max);
         if let Some(layout) = format.rgb_layout() {
             pixel.fill(T::new(max));
             layout
@@ -246,6 +262,10 @@ fn route(frame: &Frame, color_space: ColorSpace, format: PixelFormat) -> Result<
         (PixelFormat::Components, ..) | (PixelFormat::Gray, _, Gray | YCbCr, _) => Route::Copy,
         (PixelFormat::Cmyk, _, Ycck, _) => {
             convert(Components::Ycck, Conversion::FOUR, [0, 1, 2, 3])
+        }
+        (PixelFormat::Gray, _, ColorSpace::InvertedGray, _) => Route::Invert,
+        (PixelFormat::Cmyk, _, ColorSpace::PositiveCmyk | ColorSpace::PositiveYcck, _) => {
+            Route::Indirect(format)
         }
         (PixelFormat::Cmyk, ..) => {
             return Err(Cause::Unsupported("making CMYK from a picture without inks").into());

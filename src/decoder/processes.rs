@@ -1,6 +1,7 @@
 //! The decoder of each coding process.
 
 use crate::process::FrameDecoder;
+use crate::process::bare::BareDecoder;
 use crate::process::dct::DctDecoder;
 use crate::process::jpegls::JpegLsDecoder;
 use crate::process::lossless::LosslessDecoder;
@@ -12,6 +13,7 @@ pub struct Processes {
     pub dct: DctDecoder,
     pub jpeg_ls: JpegLsDecoder,
     lossless: LosslessDecoder,
+    bare: BareDecoder,
 }
 
 impl Processes {
@@ -20,6 +22,7 @@ impl Processes {
             Mode::Sequential | Mode::Progressive => &mut self.dct,
             Mode::Lossless => &mut self.lossless,
             Mode::JpegLs => &mut self.jpeg_ls,
+            Mode::Uncompressed | Mode::Mh | Mode::Mr | Mode::Mmr | Mode::Jbig => &mut self.bare,
         }
     }
 }

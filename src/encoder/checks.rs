@@ -2,6 +2,7 @@
 
 use super::T81_MCU_UNITS;
 use crate::error::{Cause, Result, in_range};
+use crate::image::Sampling;
 use crate::process::Plan;
 use crate::syntax::{Conditioning, Entropy, Mode};
 
@@ -15,7 +16,20 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
     in_range("the restart interval", plan.restart_interval(0), 0, frame.max_side().into())?;
     if !frame.allows_precision() {
         return Err(Cause::Argument(
-            "the precision must be 8 or 12 for a DCT process, and otherwise 2 to 16",
+            "the precision must be 8 or 12 for a DCT process, 1 for a bi-level one, and otherwise 2 to 16",
+        )
+        .into());
+    }
+    if frame.mode.is_bi_level() {
+        in_range("the number of components in a bi-level picture", frame.components.len(), 1, 1)?;
+    }
+    if frame.mode.is_bare()
+        && (frame.max_sampling() != Sampling::ONE
+            || plan.restart_interval(1) > 0
+            || plan.height_follows)
+    {
+        return Err(Cause::Argument(
+            "only JPEG and JPEG-LS have subsampling, restart markers or a DNL segment",
         )
         .into());
     }

@@ -20,7 +20,7 @@ use frames::AnyEncoder;
 pub use intake::Intake;
 pub use mosaic::MosaicEncoder;
 pub use pixels::PixelReader;
-use planes::{pad_band, plane_shape};
+use planes::{pad_band, plane_shape, subtract_minima};
 pub use pyramid::Pyramid;
 pub use tiff::{Page, TiffEncoder, TiffOptions};
 
@@ -87,6 +87,7 @@ impl EncoderCore {
         }
         self.output.consume(usize::MAX);
         self.plan.scans.clear();
+        (self.plan.repeats_tables, self.plan.minima) = (false, [0; 4]);
         self.set_pyramid(None);
         self.state = State::Idle;
     }
@@ -286,6 +287,7 @@ impl EncoderCore {
         let planes = &mut self.planes[..self.plan.frame.components.len()];
         if matches!(feed, Feed::Pixels(..)) {
             self.pixels.end_band(self.level, self.rows, planes);
+            subtract_minima(&self.plan, self.bands, self.rows, planes)?;
         }
         if pad && feed != Feed::Coefficients {
             pad_band(&self.plan.frame, self.bands, self.rows, feed == Feed::Planes, planes);
@@ -312,6 +314,7 @@ impl EncoderCore {
                 return Err(Cause::Order("the picture does not have all its rows").into());
             }
             State::Feeding(feed) => self.end_picture(feed).map(|()| State::Finishing(0)),
+            State::Finishing(1) if self.plan.frame.mode.is_bare() => Ok(State::Done),
             State::Finishing(scans) if scans == self.plan.scans.len() => {
                 self.output.marker(marker::EOI).map(|()| State::Done)
             }

@@ -56,7 +56,10 @@ impl BandSource for Rows<'_> {
 
 impl EncoderCore {
     fn is_plain_dct(&self) -> bool {
-        self.plan.frame.mode.is_dct() && !self.processes.is_hierarchical()
+        self.plan.frame.mode.is_dct()
+            && !self.processes.is_hierarchical()
+            && self.plan.minima == [0; 4]
+            && !self.plan.repeats_tables
     }
 
     /// Takes some of the next `count` rows of pixels, `stride` bytes apart, and returns how many.

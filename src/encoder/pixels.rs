@@ -2,11 +2,11 @@
 
 use arrayvec::ArrayVec;
 
-use crate::dsp::color::{Components, Conversion};
+use crate::dsp::color::{Components, Conversion, spaces};
 use crate::dsp::smooth::smooth;
 use crate::dsp::{Level, resample};
 use crate::error::{Cause, Result, in_range};
-use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Sample, Sampling, Wide};
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, Wide};
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
@@ -15,6 +15,9 @@ use crate::syntax::Frame;
 pub struct PixelReader {
     /// `None` if the pixels' channels are the components as they stand.
     conversion: Option<Conversion>,
+    /// The pixels' format and the components' space, if colours are worked out a pixel at a time.
+    indirect: Option<(PixelFormat, ColorSpace)>,
+    precision: u8,
     samplings: ArrayVec<Sampling, 255>,
     max: Option<Sampling>,
     /// For each component that is subsampled or smoothed, a group of its rows at full size.
@@ -40,7 +43,12 @@ impl PixelReader {
         let max = frame.max_sampling();
         self.smoothing =
             in_range("the smoothing", smoothing, 0, if frame.height > 0 { 100 } else { 0 })?;
-        (self.conversion, self.max) = (conversion(frame, format, color_space)?, Some(max));
+        let suits = (format == PixelFormat::Cmyk) == (color_space.components() == Some(4));
+        let is_indirect = color_space.is_spiff_only() && format != PixelFormat::Components && suits;
+        (self.indirect, self.precision) =
+            (is_indirect.then_some((format, color_space)), frame.precision);
+        self.conversion = if is_indirect { None } else { conversion(frame, format, color_space)? };
+        self.max = Some(max);
         self.samplings = frame.components.iter().map(|component| component.sampling).collect();
         self.is_wide = frame.sample_bytes() == 2;
         budget.lengthen(&mut self.groups, frame.components.len())?;
@@ -105,6 +113,10 @@ impl PixelReader {
             let mut rows: ArrayVec<&mut [T], 4> =
                 self.full_size(planes).map(|plane| plane.rows_from_mut(y)).collect();
             conversion.to_components(level, pixels, &mut rows);
+        } else if let (Some(route), precision) = (self.indirect, self.precision) {
+            let mut rows: ArrayVec<&mut [T], 4> =
+                self.full_size(planes).map(|plane| plane.rows_from_mut(y)).collect();
+            convert_indirectly(route, (1 << precision) - 1, pixels, &mut rows);
         } else {
             for (index, plane) in self.full_size(planes).enumerate() {
                 let row = plane.row_mut::<T>(y);
@@ -130,6 +142,28 @@ impl PixelReader {
                 shrink_group::<u8>(level, full, ([own, max], self.smoothing), group, plane);
             }
         }
+    }
+}
+
+fn convert_indirectly<T: Sample>(
+    (format, space): (PixelFormat, ColorSpace),
+    max: i32,
+    pixels: &[T],
+    rows: &mut [&mut [T]],
+) {
+    if (format, space) == (PixelFormat::Gray, ColorSpace::InvertedGray) {
+        return rows[0]
+            .iter_mut()
+            .zip(pixels)
+            .for_each(|(to, from)| *to = T::new(max - from.get()));
+    }
+    let channels = format.channels(0);
+    let in_order = [0, 1, 2].map(|position| position % channels);
+    let [a, b, c] = format.rgb_layout().map_or(in_order, RgbLayout::positions);
+    for (x, pixel) in pixels.chunks_exact(channels).enumerate() {
+        let samples =
+            spaces::from_pixel(space, [a, b, c, channels - 1].map(|own| pixel[own].get()), max);
+        rows.iter_mut().zip(samples).for_each(|(row, sample)| row[x] = T::new(sample));
     }
 }
 

@@ -1,6 +1,8 @@
 //! The planes that a process encodes from: their shapes, and their padding to whole MCUs.
 
-use crate::image::{Plane, PlaneShape, Wide};
+use crate::error::{Cause, Result};
+use crate::image::{Plane, PlaneShape, Sample, Wide};
+use crate::process::Plan;
 use crate::syntax::Frame;
 
 /// The shape of a component's plane that holds so many bands.
@@ -34,4 +36,35 @@ pub fn pad_band(frame: &Frame, band: usize, rows: usize, across: bool, planes: &
         }
         (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
     }
+}
+
+/// Takes the plan's minima from the first `rows` rows of the picture, as far as they lie in this band.
+pub fn subtract_minima(plan: &Plan, band: usize, rows: usize, planes: &mut [Plane]) -> Result<()> {
+    /// Returns whether no sample was less.
+    fn subtract<T: Sample>(row: &mut [T], minimum: i32) -> bool {
+        let fits = row.iter().all(|sample| sample.get() >= minimum);
+        for sample in row {
+            *sample = T::new((sample.get() - minimum).max(0));
+        }
+        fits
+    }
+    let frame = &plan.frame;
+    for ((plane, minimum), component) in planes.iter_mut().zip(plan.minima).zip(&frame.components) {
+        let tall = component.sampling.vertical();
+        let end = rows.div_ceil(frame.max_sampling().vertical()) * tall;
+        for y in (band * tall * frame.unit_size()..end).take_while(|_| minimum > 0) {
+            let fits = if frame.sample_bytes() == 1 {
+                subtract::<u8>(plane.row_mut(y), minimum.into())
+            } else {
+                subtract::<Wide>(plane.row_mut(y), minimum.into())
+            };
+            if !fits && !frame.mode.is_dct() {
+                return Err(Cause::Argument(
+                    "a sample is less than its NITF minimum, and would be lost",
+                )
+                .into());
+            }
+        }
+    }
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! The encoder of each coding process.
 
 use crate::process::FrameEncoder;
+use crate::process::bare::BareEncoder;
 use crate::process::dct::DctEncoder;
 use crate::process::jpegls::JpegLsEncoder;
 use crate::process::lossless::LosslessEncoder;
@@ -12,6 +13,7 @@ pub struct Processes {
     pub dct: DctEncoder,
     pub jpeg_ls: JpegLsEncoder,
     lossless: LosslessEncoder,
+    bare: BareEncoder,
 }
 
 impl Processes {
@@ -20,6 +22,7 @@ impl Processes {
             Mode::Sequential | Mode::Progressive => &mut self.dct,
             Mode::Lossless => &mut self.lossless,
             Mode::JpegLs => &mut self.jpeg_ls,
+            Mode::Uncompressed | Mode::Mh | Mode::Mr | Mode::Mmr | Mode::Jbig => &mut self.bare,
         }
     }
 }

@@ -46,7 +46,7 @@ const YCBCR_PROGRESSION: &[(Part, Option<usize>)] = &[
 /// Whether a component takes the second table of each kind.
 #[must_use]
 pub fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
-    matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck) && matches!(index, 1 | 2)
+    color_space.has_chrominance() && matches!(index, 1 | 2)
 }
 
 /// The usual label, sampling factors and quantization table of a component.
@@ -59,7 +59,7 @@ pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling
         _ => index + 1,
     };
     let chrominance = is_chrominance(color_space, index.into());
-    let is_luminance = !chrominance && matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
+    let is_luminance = !chrominance && color_space.has_chrominance();
     Component {
         id,
         sampling: if is_luminance { luminance } else { Sampling::ONE },

@@ -15,6 +15,8 @@ pub enum Stuffing {
     Byte,
     /// A zero bit follows it (T.87 A.1).
     Bit,
+    /// Nothing, for data that has no markers and runs to the end of the input.
+    None,
 }
 
 /// The part of an entropy-coded segment that has arrived and is not yet decoded.
@@ -125,6 +127,11 @@ impl Staging {
         }
     }
 
+    /// Makes room for so many staged bytes.
+    pub fn reserve(&mut self, count: usize, budget: &mut Budget) -> Result<()> {
+        budget.reserve(&mut self.bytes, count.saturating_add(2 + PADDING))
+    }
+
     /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input had ended.
     pub fn fill(&mut self, input: &mut Input, count: usize, budget: &mut Budget) -> Result<bool> {
         let decoded = (self.position / 8).min(self.len());
@@ -147,6 +154,10 @@ impl Staging {
 
     /// Stages `offered` up to the first marker, and returns how much of it was used.
     fn unstuff(&mut self, offered: &[u8]) -> usize {
+        if self.stuffing == Stuffing::None {
+            self.append(offered);
+            return offered.len();
+        }
         let mut rest = offered;
         while self.terminator.is_none() && !rest.is_empty() {
             if self.after_ff {

@@ -33,6 +33,8 @@ pub enum Fault {
     PieceSize { coded: [u32; 2], due: [u32; 2] },
     /// A quantization table holds a zero.
     ZeroQuantizer,
+    /// Any other fault that loses pixels.
+    Undecodable(&'static str),
     /// Any other fault that loses no pixels.
     Other(&'static str),
 }
@@ -47,6 +49,7 @@ impl Fault {
                 | Self::DataLeftOver
                 | Self::BadCode
                 | Self::RunTooLong
+                | Self::Undecodable(_)
                 | Self::MissingComponent { .. }
         )
     }
@@ -97,7 +100,7 @@ impl fmt::Display for Fault {
                 )
             }
             Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
-            Self::Other(text) => f.write_str(text),
+            Self::Undecodable(text) | Self::Other(text) => f.write_str(text),
         }
     }
 }

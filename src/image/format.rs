@@ -17,6 +17,22 @@ pub enum ColorSpace {
     Cmyk,
     /// CMYK whose first three components were complemented and turned to YCbCr (T.872).
     Ycck,
+    /// Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below (T.84 F.2.1.1).
+    InvertedGray,
+    /// YCbCr of BT.709, in the range of video.
+    YCbCr709,
+    /// YCbCr of BT.601, in the range of video.
+    YCbCr601,
+    /// That of Photo CD. What is brighter than white is clipped in RGB.
+    PhotoYcc,
+    /// Cyan, magenta and yellow, with 0 for no ink.
+    Cmy,
+    /// CMYK with 0 for no ink.
+    PositiveCmyk,
+    /// The YCCK of such inks.
+    PositiveYcck,
+    /// CIE 1976 L\*a\*b\*, with the gamut and the illuminant that are the default of T.42. RGB is sRGB.
+    Lab,
 }
 
 impl ColorSpace {
@@ -25,10 +41,26 @@ impl ColorSpace {
     pub fn components(self) -> Option<usize> {
         match self {
             Self::Unknown => None,
-            Self::Gray => Some(1),
-            Self::YCbCr | Self::Rgb => Some(3),
-            Self::Cmyk | Self::Ycck => Some(4),
+            Self::Gray | Self::InvertedGray => Some(1),
+            Self::Cmyk | Self::Ycck | Self::PositiveCmyk | Self::PositiveYcck => Some(4),
+            _ => Some(3),
         }
+    }
+
+    /// Whether the second and the third component are colour differences, which bear subsampling.
+    #[must_use]
+    pub fn has_chrominance(self) -> bool {
+        use ColorSpace::{Lab, PhotoYcc, PositiveYcck, YCbCr, YCbCr601, YCbCr709, Ycck};
+        matches!(self, YCbCr | Ycck | YCbCr709 | YCbCr601 | PhotoYcc | PositiveYcck | Lab)
+    }
+
+    /// Whether only a SPIFF header can name it.
+    #[must_use]
+    pub fn is_spiff_only(self) -> bool {
+        !matches!(
+            self,
+            Self::Unknown | Self::Gray | Self::YCbCr | Self::Rgb | Self::Cmyk | Self::Ycck
+        )
     }
 }
 
@@ -54,7 +86,7 @@ pub enum PixelFormat {
     Argb,
     /// Alpha, blue, green, red.
     Abgr,
-    /// Cyan, magenta, yellow, black, with the polarity that the stream has.
+    /// Cyan, magenta, yellow, black, with the polarity that the stream has. SPIFF's positive inks are inverted to match the usual one.
     Cmyk,
     /// The stream's own components in its order, with no colour conversion.
     Components,

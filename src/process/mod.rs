@@ -9,6 +9,7 @@
 )]
 
 mod arithmetic;
+pub mod bare;
 pub mod dct;
 mod huffman_scan;
 pub mod jpegls;

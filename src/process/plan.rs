@@ -30,6 +30,7 @@ pub struct SentTables {
 
 /// One frame, with no choice left to make.
 #[derive(Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct Plan {
     /// Its height is zero while that is unknown.
     pub frame: Frame,
@@ -45,6 +46,10 @@ pub struct Plan {
     pub smoothing: u8,
     /// Give the height in a DNL segment after the first scan.
     pub height_follows: bool,
+    /// Give each scan all its tables, so that an index can lead straight to it (T.84 F.2.3.2.15).
+    pub repeats_tables: bool,
+    /// What is taken from the samples of the first components, if they come as pixels (T.86 B.4.2).
+    pub minima: [u16; 4],
     pub frame_header_written: bool,
     pub jpeg_ls: JpegLsPlan,
 }
@@ -123,6 +128,13 @@ impl Plan {
         output: &mut Output,
     ) -> Result<()> {
         self.write_frame_header(output)?;
+        if self.repeats_tables && scan > 0 {
+            self.sent = SentTables::default();
+            self.write_quant_tables(output)?;
+            // Any interval that was set is written again.
+            self.tables.restart_interval =
+                if self.restart == Restart::None { 0 } else { !restart_interval };
+        }
         if self.frame.entropy == Entropy::Huffman {
             for (class, slot) in self.entropy_tables(scan) {
                 self.write_huffman_table(class, slot, output)?;

@@ -2,7 +2,7 @@
 
 use super::{DecodeTarget, FrameDecoder};
 use crate::entropy::{Staging, Stuffing};
-use crate::error::{Fault, Result};
+use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
 use crate::limits::Budget;
 use crate::syntax::{Input, MarkerSearch, ScanGrid, Supply, marker};
@@ -66,6 +66,8 @@ enum State {
     /// This marker was reported as the wrong one, and recovery is due.
     Mismatch(u8),
     Searching(MarkerSearch),
+    /// An index has promised that the next restart marker comes at once.
+    Landing(MarkerSearch),
 }
 
 /// Where a [`ScanReader`] stands, for others who decode in its stead.
@@ -215,6 +217,40 @@ impl ScanReader {
             && matches!(self.state, State::Decoding)
     }
 
+    /// The last restart marker, counted from 0, that starts a band no later than this one, if it is well ahead.
+    #[must_use]
+    pub fn marker_before(&self, band: usize) -> Option<usize> {
+        let per_band = self.grid.columns * self.grid.rows_per_band;
+        let (first, last) =
+            ((self.bands + 2) * per_band / self.interval + 1, band * per_band / self.interval);
+        (first..=last)
+            .rev()
+            .find(|count| (count * self.interval).is_multiple_of(per_band))
+            .map(|count| count - 1)
+    }
+
+    /// Passes over all the data before such a marker.
+    pub fn leap_to_marker(&mut self, number: usize) {
+        (self.row, self.column) = ((number + 1) * self.interval / self.grid.columns, 0);
+        (self.bands, self.next_restart) =
+            (self.row / self.grid.rows_per_band, number.to_le_bytes()[0] % 8);
+        self.state = State::Landing(MarkerSearch::default());
+    }
+
+    fn land(&mut self, mut search: MarkerSearch, input: &mut Input) -> Result<Option<ScanEvent>> {
+        self.state = match search.next(input) {
+            Some((code, 0)) if code == marker::RST0 + self.next_restart => State::Marker(code),
+            None if !input.has_ended() => State::Landing(search),
+            _ => {
+                return Err(Cause::Malformed(
+                    "the file's index points at no restart marker, or outside the file",
+                )
+                .into());
+            }
+        };
+        Ok(matches!(self.state, State::Landing(_)).then_some(ScanEvent::NeedInput))
+    }
+
     /// Whether every MCU is decoded.
     #[must_use]
     pub fn is_complete(&self) -> bool {
@@ -226,7 +262,7 @@ impl ScanReader {
     pub fn unread_marker(&self) -> Option<u8> {
         match self.state {
             State::Marker(marker) | State::Mismatch(marker) => Some(marker),
-            State::Searching(_) => None,
+            State::Searching(_) | State::Landing(_) => None,
             _ => self.staging.terminator(),
         }
     }
@@ -289,6 +325,7 @@ impl ScanReader {
                     None
                 }
                 State::Searching(search) => self.search(search, input),
+                State::Landing(search) => self.land(search, input)?,
             };
             if let Some(event) = event {
                 return Ok(event);
@@ -310,7 +347,7 @@ impl ScanReader {
 
     fn fault(&mut self, fault: Fault) -> ScanEvent {
         self.audit.is_cut |= fault == Fault::EndOfInput;
-        let is_placed = self.staging.stuffing == Stuffing::Byte
+        let is_placed = self.staging.stuffing != Stuffing::Bit
             || (self.audit.is_cut && !self.audit.has_mismatch && fault == Fault::DataEndsEarly);
         ScanEvent::Fault(fault, if is_placed { self.bands } else { self.audit.sound_bands })
     }
@@ -334,8 +371,7 @@ impl ScanReader {
             // What has come is decoded before the end of input is acted on, however it was cut up.
             if !input.bytes.is_empty() || (input.has_ended() && !self.fresh) {
                 self.fresh = true;
-                let ended = self.staging.fill(input, CHUNK.max(self.wanted), budget)?;
-                return Ok(ended.then(|| self.fault(Fault::EndOfInput)));
+                return self.stage(input, CHUNK.max(self.wanted), budget);
             }
             if input.supply == Supply::Flowing || !self.fresh {
                 return Ok(Some(ScanEvent::NeedInput));
@@ -366,7 +402,11 @@ impl ScanReader {
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
-        let count = if self.lost { 0 } else { stray + self.staging.unread() as u64 };
+        let count = if self.lost || self.staging.stuffing == Stuffing::None {
+            0
+        } else {
+            stray + self.staging.unread() as u64
+        };
         self.audit.has_leftovers |=
             self.staging.stuffing == Stuffing::Bit && !self.lost && !self.staging.rest_is_zero();
         self.staging.position += self.staging.unread() * 8;
@@ -384,7 +424,19 @@ impl ScanReader {
         if input.bytes.is_empty() && !input.has_ended() {
             return Ok(Some(ScanEvent::NeedInput));
         }
-        Ok(self.staging.fill(input, CHUNK, budget)?.then(|| self.fault(Fault::EndOfInput)))
+        self.stage(input, CHUNK, budget)
+    }
+
+    /// Stages more. The end of the input is a fault, unless the data has no other end.
+    fn stage(
+        &mut self,
+        input: &mut Input,
+        count: usize,
+        budget: &mut Budget,
+    ) -> Result<Option<ScanEvent>> {
+        let is_cut =
+            self.staging.fill(input, count, budget)? && self.staging.stuffing != Stuffing::None;
+        Ok(is_cut.then(|| self.fault(Fault::EndOfInput)))
     }
 
     fn recover(&mut self, marker: u8, process: &mut dyn FrameDecoder) {

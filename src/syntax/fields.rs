@@ -19,6 +19,12 @@ impl<'a> Fields<'a> {
         Self { rest: payload, length: payload.len() + 2, segment, clause }
     }
 
+    /// The same, for a payload that so many bytes of its segment precede.
+    #[must_use]
+    pub fn after(self, count: usize) -> Self {
+        Self { length: self.length + count, ..self }
+    }
+
     /// What has not been read.
     #[must_use]
     pub fn rest(&self) -> &'a [u8] {

@@ -22,6 +22,16 @@ pub enum Mode {
     Lossless,
     /// JPEG-LS, lossless or near-lossless (T.87).
     JpegLs,
+    /// Packed samples. Only a SPIFF file holds it and those below (T.84 F.2.1).
+    Uncompressed,
+    /// Modified Huffman coding of a bi-level picture (T.4 4.1).
+    Mh,
+    /// Modified READ (T.4 4.2).
+    Mr,
+    /// Modified modified READ (T.6).
+    Mmr,
+    /// JBIG, in the profile of T.85.
+    Jbig,
 }
 
 impl Mode {
@@ -29,6 +39,27 @@ impl Mode {
     #[must_use]
     pub fn is_dct(self) -> bool {
         matches!(self, Self::Sequential | Self::Progressive)
+    }
+
+    /// Whether the mode is only for pictures of one component and one bit.
+    #[must_use]
+    pub fn is_bi_level(self) -> bool {
+        matches!(self, Self::Mh | Self::Mr | Self::Mmr | Self::Jbig)
+    }
+
+    /// Whether its data has no marker segments, so that a SPIFF header must describe it.
+    #[must_use]
+    pub fn is_bare(self) -> bool {
+        self == Self::Uncompressed || self.is_bi_level()
+    }
+
+    /// The entropy coding of a mode that is bare.
+    pub(crate) fn own_entropy(self) -> Option<Entropy> {
+        match self {
+            Self::Uncompressed => Some(Entropy::None),
+            Self::Jbig => Some(Entropy::Arithmetic),
+            _ => self.is_bare().then_some(Entropy::Huffman),
+        }
     }
 }
 
@@ -43,6 +74,8 @@ pub enum Entropy {
     Arithmetic,
     /// The Golomb codes of JPEG-LS.
     Golomb,
+    /// The samples are not coded.
+    None,
 }
 
 /// One component of a frame.
@@ -141,7 +174,7 @@ impl Frame {
             Mode::JpegLs => return marker::SOF55,
             Mode::Sequential => u8::from(!self.baseline),
             Mode::Progressive => 2,
-            Mode::Lossless => 3,
+            _ => 3,
         };
         marker::SOF0
             | u8::from(self.entropy == Entropy::Arithmetic) << 3
@@ -154,6 +187,10 @@ impl Frame {
     pub fn allows_precision(&self) -> bool {
         if self.mode.is_dct() {
             matches!(self.precision, 8 | 12)
+        } else if self.mode.is_bi_level() {
+            self.precision == 1
+        } else if self.mode.is_bare() {
+            (1..=16).contains(&self.precision)
         } else {
             (2..=16).contains(&self.precision)
         }
@@ -162,7 +199,7 @@ impl Frame {
     /// The greatest width, height or restart interval that the mode's segments can hold.
     #[must_use]
     pub fn max_side(&self) -> u32 {
-        if self.mode == Mode::JpegLs { u32::MAX } else { u16::MAX.into() }
+        if self.mode == Mode::JpegLs || self.mode.is_bare() { u32::MAX } else { u16::MAX.into() }
     }
 
     /// Samples along a side of a data unit: 8 for a block, or 1.

@@ -21,6 +21,18 @@ impl Output {
         &self.bytes[self.taken..]
     }
 
+    /// The pending bytes for a container to correct, and the budget.
+    pub fn held(&mut self) -> (&mut [u8], &mut Budget) {
+        (&mut self.bytes[self.taken..], &mut self.budget)
+    }
+
+    /// The pending bytes.
+    #[must_use]
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.bytes.drain(..self.taken);
+        self.bytes
+    }
+
     /// Drops the first `count` pending bytes.
     pub fn consume(&mut self, count: usize) {
         self.taken = self.taken.saturating_add(count);

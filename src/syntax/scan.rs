@@ -123,7 +123,7 @@ impl Scan {
             Mode::Sequential => (true, true),
             Mode::Progressive => (self.start == 0 && self.high_bit == 0, self.start > 0),
             Mode::Lossless => (true, false),
-            Mode::JpegLs => (false, false),
+            _ => (false, false),
         }
     }
 

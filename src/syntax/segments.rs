@@ -53,6 +53,8 @@ enum State {
 /// Reads markers and their segments. It takes no byte beyond the one that it reports.
 #[derive(Debug)]
 pub struct SegmentReader {
+    /// The entry that ends a SPIFF directory stops two bytes short of its length (T.84 F.2.2.3).
+    pub ends_before_bare_data: bool,
     state: State,
     payload: Vec<u8>,
     marker_offset: u64,
@@ -60,13 +62,19 @@ pub struct SegmentReader {
 
 impl Default for SegmentReader {
     fn default() -> Self {
-        Self { state: State::Start(None), payload: Vec::new(), marker_offset: 0 }
+        Self {
+            state: State::Start(None),
+            payload: Vec::new(),
+            marker_offset: 0,
+            ends_before_bare_data: false,
+        }
     }
 }
 
 impl SegmentReader {
     /// Expects a new stream.
     pub fn reset(&mut self) {
+        self.ends_before_bare_data = false;
         self.state = State::Start(None);
     }
 
@@ -121,6 +129,17 @@ impl SegmentReader {
                         self.sized(marker, u16::from_be_bytes([high, low]).into())?
                     }
                 },
+                State::Payload(marker, 6)
+                    if self.ends_before_bare_data && self.payload.len() < 4 =>
+                {
+                    let bytes = input.take(4 - self.payload.len());
+                    budget.extend(&mut self.payload, bytes)?;
+                    match self.payload[..] {
+                        [0, 0, 0, 1] => State::Payload(marker, 4),
+                        [_, _, _, _] => continue,
+                        _ => return Ok(SegmentEvent::NeedInput),
+                    }
+                }
                 State::Payload(marker, size) => {
                     let bytes = input.take(size - self.payload.len());
                     budget.extend(&mut self.payload, bytes)?;

@@ -19,6 +19,7 @@ mod lossless_iso;
 mod metadata;
 mod real_files;
 mod sampling;
+mod spiff;
 mod threads;
 mod tiff;
 mod transform;

@@ -1,10 +1,13 @@
 //! Decoding, step by step.
 
 mod container;
+mod directory;
+mod handlers;
 mod pump;
 mod reading;
 
 use arrayvec::ArrayVec;
+pub use handlers::{Handler, Subject};
 
 use container::{Contained, Wrapping};
 
@@ -36,6 +39,8 @@ pub struct Decoder {
     page: u32,
     strict: bool,
     metadata: Metadata,
+    handlers: handlers::Handlers,
+    defaults: directory::Defaults,
     job: Job,
 }
 
@@ -44,6 +49,9 @@ pub struct Decoder {
 struct Job {
     wrapping: Wrapping,
     pump: pump::Pump,
+    stage: directory::Stage,
+    /// The last row of output for which a leap was considered.
+    leap_row: usize,
     info: Option<Info>,
     failure: Option<Error>,
     warnings: ArrayVec<Warning, 16>,
@@ -157,6 +165,7 @@ impl Decoder {
         if self.job.wrapping == Wrapping::Unknown {
             self.job.wrapping = Wrapping::Plain;
         }
+        self.defaults = directory::Defaults::default();
         while !matches!(self.next_event(source)?, Event::ScanHeader | Event::Done) {}
         self.reset();
         Ok(())
@@ -294,11 +303,12 @@ impl Decoder {
             .map_or((info.components.into(), info.precision), |f| {
                 (f.components.len(), f.precision)
             });
-        let rendering = options.rendering(match (info.components, components) {
+        let mut rendering = options.rendering(match (info.components, components) {
             (1, 3) => ColorSpace::Rgb,
             (1, 2..) => ColorSpace::Unknown,
             _ => info.color_space,
         });
+        rendering.minima = self.metadata.minima();
         let DecodeOptions { legacy_thresholds, ignore_max_value, .. } = *options;
         self.core.set_quirks(Quirks { legacy_thresholds, ignore_max_value });
         let layout = self.core.layout(rendering)?;

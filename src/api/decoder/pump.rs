@@ -2,8 +2,9 @@
 
 use super::Decoder;
 use crate::api::{Notice, Source};
+use crate::container::spiff::Trailer;
 use crate::decoder::{DecoderCore, Event};
-use crate::error::{Cause, ErrorKind, Fault, Limit, Result, Warning};
+use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
 use crate::syntax::{Input, Supply, marker};
 
 /// Lends a source's bytes to the core, and asks the source for more only when the core needs them.
@@ -13,11 +14,35 @@ pub struct Pump {
     /// The source holds bytes that it can show without reading.
     has_bytes: bool,
     is_hungry: bool,
+    /// Bytes of the source that are to be passed over before the next step.
+    skipped: u64,
 }
 
 impl Pump {
     pub fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// Notes that someone else has moved the source on by so many bytes, or away and back.
+    pub fn has_moved(&mut self, count: u64) {
+        (self.offset, self.has_bytes, self.is_hungry) = (self.offset + count, false, false);
+    }
+
+    /// Has the next step start at this offset, and returns false if that is behind.
+    pub fn pass_on_to(&mut self, offset: u64) -> bool {
+        offset.checked_sub(self.offset).map(|count| self.skipped = count).is_some()
+    }
+
+    fn pass_over(&mut self, source: &mut dyn Source) -> Result<()> {
+        let mut count = self.skipped;
+        if !source.seek(count.cast_signed())? {
+            let shown = source.fill()?.len().min(usize::try_from(count).unwrap_or(usize::MAX));
+            source.consume(shown);
+            count = shown as u64;
+        }
+        self.has_moved(count);
+        self.skipped = if count == 0 { 0 } else { self.skipped - count };
+        Ok(())
     }
 
     /// Lends `work` the bytes that the source holds already.
@@ -44,7 +69,15 @@ impl Pump {
         first.map(|bytes| bytes.first().copied())
     }
 
-    fn step(&mut self, core: &mut DecoderCore, source: &mut dyn Source) -> Result<Event> {
+    fn step(
+        &mut self,
+        core: &mut DecoderCore,
+        source: &mut dyn Source,
+        trailer: &mut Trailer,
+    ) -> Result<Event> {
+        while self.skipped > 0 {
+            self.pass_over(source)?;
+        }
         loop {
             let (bytes, supply) = match (self.has_bytes || self.is_hungry).then(|| source.fill()) {
                 None => (&[][..], Supply::Flowing),
@@ -57,6 +90,9 @@ impl Pump {
                 Some(Err(error)) => return Err(error.at(self.offset)),
             };
             let (offered, mut input) = (bytes.len(), Input { bytes, supply, offset: self.offset });
+            if trailer.wanted().is_some() && (offered > 0 || supply == Supply::Ended) {
+                trailer.absorb(self.offset, bytes, core.limits());
+            }
             let event = core.step(&mut input);
             let left = input.bytes.len();
             (self.offset, self.has_bytes, self.is_hungry) =
@@ -83,12 +119,14 @@ impl Decoder {
     }
 
     fn step_stream(&mut self, source: &mut dyn Source) -> Result<Event> {
-        let event = self.job.pump.step(&mut self.core, source);
+        self.make_detour(source)?;
+        self.leap();
+        let event = self.job.pump.step(&mut self.core, source, &mut self.metadata.trailer);
         if event.is_err_and(|error| error.kind() == ErrorKind::Malformed)
             && !self.strict
             && self.core.salvage()
         {
-            return self.job.pump.step(&mut self.core, source);
+            return self.job.pump.step(&mut self.core, source, &mut self.metadata.trailer);
         }
         event
     }
@@ -101,6 +139,7 @@ impl Decoder {
         stride: usize,
         count: usize,
     ) -> Result<usize> {
+        self.leap();
         if self.contained().is_some()
             || !self.core.can_share_rows(count)
             || (!self.core.keeps_whole() && self.core.rows_ready() > 0)
@@ -131,12 +170,9 @@ impl Decoder {
 
     fn handle(&mut self, event: Event, source: &mut dyn Source) -> Result<()> {
         match event {
-            Event::Segment(code) if marker::is_metadata(code) => {
-                let payload = self.core.payload();
-                self.limits()
-                    .check(Limit::Metadata, (self.metadata.size() + payload.len()) as u64)?;
-                self.metadata.add_segment(code, payload)
-            }
+            Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code),
+            Event::Segment(marker::SOI) => self.restore_default_tables(),
+            Event::Done if self.core.is_done() => self.read_trailer(source),
             Event::Warning(warning) => self.warn(warning, source),
             Event::Band | Event::ScanDone => {
                 self.job.scans += u32::from(event == Event::ScanDone);

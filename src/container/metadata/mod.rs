@@ -1,12 +1,15 @@
 //! The application segments and comments of one stream.
 
+mod items;
+mod nitf;
 mod spiff;
 mod turning;
 
 use std::ops::Range;
 
+use super::spiff::{Appendix, Trailer};
 use super::{Adobe, Jfif, exif, icc};
-use crate::error::{Cause, Result, in_range};
+use crate::error::{Cause, Limit, Result, in_range};
 use crate::image::ColorSpace;
 use crate::limits::{Budget, Limits};
 use crate::syntax::jpegls::Settings;
@@ -35,6 +38,8 @@ pub struct Metadata {
     budget: Budget,
     /// The segments are those of a stream that is being transformed.
     is_copy: bool,
+    /// The indirect data of SPIFF.
+    pub(crate) trailer: Trailer,
 }
 
 impl Default for Metadata {
@@ -44,6 +49,7 @@ impl Default for Metadata {
             segments: Vec::new(),
             budget: Budget::new(Limits::NONE),
             is_copy: false,
+            trailer: Trailer::default(),
         }
     }
 }
@@ -91,9 +97,10 @@ impl Metadata {
         self.payloads(Adobe::MARKER).rev().find_map(Adobe::read)
     }
 
-    /// What a frame's components mean. SPIFF outranks everything else.
+    /// What a frame's components mean. SPIFF outranks everything else, and NITF the rest.
     pub(crate) fn color_space(&self, frame: &Frame) -> ColorSpace {
-        self.spiff().and_then(|spiff| spiff.meaning(frame)).unwrap_or_else(|| {
+        let named = self.spiff().and_then(|spiff| spiff.meaning(frame));
+        named.or_else(|| self.nitf()?.meaning(frame)).unwrap_or_else(|| {
             let adobe_transform = self.adobe().map(|adobe| adobe.transform);
             super::color_space(frame, self.jfif().is_some(), adobe_transform)
         })
@@ -105,16 +112,23 @@ impl Metadata {
         frame: &Frame,
         color_space: ColorSpace,
         output: &mut Output,
+        appendix: &mut Appendix,
     ) -> Result<()> {
-        self.write_spiff(frame, color_space, output)?;
+        self.write_spiff(frame, color_space, output, appendix)?;
+        if frame.mode.is_bare() {
+            return Ok(());
+        }
+        let nitf = self.segments().find(|segment| segment.is_nitf());
+        nitf.map_or(Ok(()), |own| output.segment(own.marker, &[own.payload]))?;
         let own = self.payloads(Jfif::MARKER).rfind(|payload| Jfif::read(payload).is_some());
         // DICOM wants no other segments in JPEG-LS, so it has none that would say nothing new.
         // Nor does a copy of an Exif file, which must start with its own segment.
         let is_exif = self.is_copy && self.exif().is_some() && self.adobe().is_none();
-        let is_implied = (frame.mode == Mode::JpegLs || is_exif)
+        let is_implied = (frame.mode == Mode::JpegLs || is_exif || nitf.is_some())
             && super::color_space(frame, false, None) == color_space;
         match color_space {
             ColorSpace::Unknown => {}
+            _ if color_space.is_spiff_only() => {}
             ColorSpace::Gray | ColorSpace::YCbCr if own.is_some() || !is_implied => {
                 output.segment(Jfif::MARKER, &[own.unwrap_or(&Jfif::default().payload())])?;
             }
@@ -122,12 +136,12 @@ impl Metadata {
             _ => output.segment(Adobe::MARKER, &[&Adobe::describing(color_space).payload()])?,
         }
         let spiff = self.spiff_segments();
-        for (index, Segment { marker, payload }) in self.segments().enumerate() {
+        for (index, segment @ Segment { marker, payload }) in self.segments().enumerate() {
             let describes_coding = match marker {
                 Jfif::MARKER => Jfif::read(payload).is_some(),
                 Adobe::MARKER => Adobe::read(payload).is_some(),
                 Settings::TRANSFORM_MARKER => Settings::read_transform(payload).is_some(),
-                _ => false,
+                _ => segment.is_nitf() || segment.is_nitf_directory(),
             };
             if !describes_coding && !spiff.contains(&index) {
                 output.segment(marker, &[payload])?;
@@ -153,9 +167,13 @@ impl Metadata {
         self.exif_range().map(|range| &self.bytes[range])
     }
 
-    /// The Exif orientation, from 1 (upright) to 8.
+    /// The orientation by Exif's numbers, from 1 (upright) to 8. That of SPIFF outranks that of Exif.
     #[must_use]
     pub fn orientation(&self) -> Option<u8> {
+        self.spiff_orientation().or_else(|| self.exif_orientation())
+    }
+
+    fn exif_orientation(&self) -> Option<u8> {
         let tiff = self.exif()?;
         Some(tiff[exif::orientation_offset(tiff)?])
             .filter(|orientation| (1..=8).contains(orientation))
@@ -197,6 +215,29 @@ impl Metadata {
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.segments.clear();
+        self.trailer.clear();
+    }
+
+    /// Keeps only the segments, each with its index, for which `keep` is true.
+    fn retain(&mut self, mut keep: impl FnMut(usize, Segment) -> bool) {
+        let mut indices = 0..;
+        self.segments.retain(|(marker, range)| {
+            keep(
+                indices.next().unwrap_or(0),
+                Segment { marker: *marker, payload: &self.bytes[range.clone()] },
+            )
+        });
+    }
+
+    /// Adds a segment of a stream, within the limit.
+    pub(crate) fn add_read_segment(
+        &mut self,
+        marker: u8,
+        payload: &[u8],
+        limits: Limits,
+    ) -> Result<()> {
+        limits.check(Limit::Metadata, (self.size() + payload.len()) as u64)?;
+        self.add_segment(marker, payload)
     }
 
     /// Adds a segment with this [marker](Segment::marker) after the others.
@@ -258,11 +299,21 @@ impl Metadata {
         Ok(())
     }
 
-    /// Sets the Exif orientation, from 1 to 8, making Exif data for it if there is none.
+    /// Sets the orientation, from 1 to 8: in a SPIFF directory, and in Exif data, which is made if there is neither.
     ///
     /// It also fails for Exif data that lacks the tag, since adding one would move the rest.
     pub fn set_orientation(&mut self, orientation: u8) -> Result<()> {
         in_range("the orientation", orientation, 1, 8)?;
+        if self.spiff().is_some() {
+            self.set_spiff_orientation(orientation)?;
+            if self.exif_orientation().is_none() {
+                return Ok(());
+            }
+        }
+        self.set_exif_orientation(orientation)
+    }
+
+    fn set_exif_orientation(&mut self, orientation: u8) -> Result<()> {
         if self.exif().is_none() {
             self.set_exif(&exif::MINIMAL)?;
         }

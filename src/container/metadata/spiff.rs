@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Metadata, Segment};
-use crate::container::spiff::{END_OF_DIRECTORY, MARKER, Spiff, SpiffEntry};
+use crate::container::spiff::{Appendix, END_OF_DIRECTORY, MARKER, Spiff, SpiffEntry};
+use crate::container::{DensityUnit, Jfif};
 use crate::error::{Cause, Result, in_range};
 use crate::image::ColorSpace;
 use crate::syntax::{Frame, Output};
@@ -13,34 +14,56 @@ fn entry(segment: Segment<'_>) -> Option<SpiffEntry<'_>> {
 }
 
 impl Metadata {
-    /// The SPIFF header, and the indices of the entries that follow it, without the one that ends them.
-    fn spiff_parts(&self) -> Option<(Spiff, Range<usize>)> {
-        let (index, header) = self.segments().enumerate().find_map(|(index, segment)| {
+    /// The SPIFF header and its index.
+    fn find_spiff(&self) -> Option<(usize, Spiff)> {
+        self.segments().enumerate().find_map(|(index, segment)| {
             Some((index, Spiff::read(segment.payload).filter(|_| segment.marker == MARKER)?))
-        })?;
-        let entries = self.segments().skip(index + 1).map_while(entry);
-        let count = entries.take_while(|entry| entry.tag != SpiffEntry::END_TAG).count();
-        Some((header, index + 1..index + 1 + count))
+        })
+    }
+
+    /// The indices of the entries that follow the header, without the one that ends them.
+    pub(super) fn spiff_entry_indices(&self) -> Range<usize> {
+        self.find_spiff().map_or(0..0, |(index, _)| {
+            let entries = self.segments().skip(index + 1).map_while(entry);
+            index + 1..index + 1 + entries.take_while(|own| own.tag != SpiffEntry::END_TAG).count()
+        })
     }
 
     /// The indices of all the segments that are SPIFF's.
     pub(crate) fn spiff_segments(&self) -> Range<usize> {
-        self.spiff_parts().map_or(0..0, |(_, entries)| {
-            let has_end = self.segment(entries.end).and_then(entry).is_some();
-            entries.start - 1..entries.end + usize::from(has_end)
-        })
+        let Range { start: start @ 1.., end } = self.spiff_entry_indices() else { return 0..0 };
+        start - 1..end + usize::from(self.segment(end).and_then(entry).is_some())
+    }
+
+    /// Whether the last segment is the entry that ends a directory, and the first is its header.
+    pub(crate) fn has_just_ended_directory(&self) -> bool {
+        let last = self.segments().next_back().and_then(entry);
+        last.is_some_and(|own| own.tag == SpiffEntry::END_TAG) && self.leading_spiff().is_some()
+    }
+
+    /// The SPIFF header, if it is the first segment.
+    pub(crate) fn leading_spiff(&self) -> Option<Spiff> {
+        Spiff::read(self.segment(0).filter(|own| own.marker == MARKER)?.payload)
     }
 
     /// The SPIFF header.
     #[must_use]
     pub fn spiff(&self) -> Option<Spiff> {
-        self.spiff_parts().map(|(header, _)| header)
+        self.find_spiff().map(|(_, header)| header)
     }
 
-    /// The entries of the SPIFF directory.
+    /// The entries of the SPIFF directory as they are stored. See also [`Self::spiff_items`].
     pub fn spiff_entries(&self) -> impl Iterator<Item = SpiffEntry<'_>> {
-        let indices = self.spiff_parts().map_or(0..0, |(_, entries)| entries);
-        indices.filter_map(|index| entry(self.segment_at(index)))
+        self.spiff_entry_indices().filter_map(|index| entry(self.segment_at(index)))
+    }
+
+    /// The same, each with its offset in a file that has nothing between its segments.
+    pub(crate) fn placed_spiff_entries(&self) -> impl Iterator<Item = (usize, SpiffEntry<'_>)> {
+        let before = self.segments().take(self.spiff_entry_indices().start);
+        let first = 2 + before.map(|own| own.payload.len() + 4).sum::<usize>();
+        self.spiff_entries().scan(first, |next, entry| {
+            Some((std::mem::replace(next, *next + 8 + entry.data.len()), entry))
+        })
     }
 
     /// Sets the SPIFF header, which makes an encoder write a SPIFF file. The directory is kept.
@@ -60,7 +83,46 @@ impl Metadata {
         Ok(())
     }
 
-    /// Adds an entry at the end of the SPIFF directory, and a default header if there is none.
+    /// Adds a SPIFF header if there is none, with JFIF's density and Exif's orientation (T.84 H.4.1).
+    pub fn make_spiff(&mut self) -> Result<()> {
+        if self.spiff().is_some() {
+            return Ok(());
+        }
+        let (jfif, orientation) = (self.jfif().unwrap_or_default(), self.orientation());
+        let fraction_bits = if jfif.unit == DensityUnit::None { 0 } else { 16 };
+        let [horizontal_resolution, vertical_resolution] =
+            jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
+        let resolution_unit = jfif.unit as u8;
+        self.set_spiff(Spiff {
+            resolution_unit,
+            vertical_resolution,
+            horizontal_resolution,
+            ..Spiff::default()
+        })?;
+        self.set_spiff_orientation(orientation.unwrap_or(1))
+    }
+
+    /// Removes the SPIFF header and directory. The resolution goes to JFIF, and the orientation to Exif.
+    ///
+    /// It also fails for Exif data that lacks the tag for an orientation.
+    pub fn remove_spiff(&mut self) -> Result<()> {
+        let Some(header) = self.spiff() else { return Ok(()) };
+        if let Some(orientation) = self.spiff_orientation() {
+            self.set_exif_orientation(orientation)?;
+        }
+        let segments = self.spiff_segments();
+        self.retain(|index, _| !segments.contains(&index));
+        self.trailer.clear();
+        let (unit, density) = header.density();
+        let old = self.jfif().unwrap_or_default();
+        let says_nothing = (unit, density) == (DensityUnit::None, [1, 1]);
+        if says_nothing || (unit, density) == (old.unit, old.density) {
+            return Ok(());
+        }
+        self.set_jfif(Jfif { unit, density, ..old })
+    }
+
+    /// Adds an entry at the end of the SPIFF directory, and a header if there is none.
     ///
     /// It also fails for a tag that is not from 2 to 0xFFFFFF.
     pub fn add_spiff_entry(&mut self, entry: SpiffEntry) -> Result<()> {
@@ -68,10 +130,8 @@ impl Metadata {
         if entry.data.len() > SpiffEntry::MAX_DATA {
             return Err(Cause::Argument("a SPIFF entry holds at most 65528 bytes").into());
         }
-        if self.spiff().is_none() {
-            self.set_spiff(Spiff::default())?;
-        }
-        let end = self.spiff_parts().map_or(0, |(_, entries)| entries.end);
+        self.make_spiff()?;
+        let end = self.spiff_entry_indices().end;
         self.add_parts(MARKER, &entry.tag.to_be_bytes(), entry.data)?;
         self.segments[end..].rotate_right(1);
         Ok(())
@@ -79,8 +139,8 @@ impl Metadata {
 
     /// What is wrong with the SPIFF header or directory around this frame.
     pub(crate) fn spiff_fault(&self, frame: &Frame) -> Option<&'static str> {
-        let (header, entries) = self.spiff_parts()?;
-        if self.spiff_segments().end == entries.end {
+        let header = self.spiff()?;
+        if self.spiff_segments().end == self.spiff_entry_indices().end {
             Some("the SPIFF directory has no end")
         } else if !matches!(header.version.0, 1 | 2) {
             Some("the SPIFF header has an unknown version")
@@ -90,22 +150,23 @@ impl Metadata {
         }
     }
 
-    /// Writes the header and the directory, if there are any, straight after SOI.
+    /// Writes the header and the directory straight after SOI, if there are any or the picture needs them.
     pub(crate) fn write_spiff(
         &self,
         frame: &Frame,
         color_space: ColorSpace,
         output: &mut Output,
+        appendix: &mut Appendix,
     ) -> Result<()> {
-        let Some(header) = self.spiff() else { return Ok(()) };
+        appendix.start();
+        let is_needed = frame.mode.is_bare() || color_space.is_spiff_only();
+        let Some(header) = self.spiff().or(is_needed.then(Spiff::default)) else { return Ok(()) };
         if frame.height == 0 {
             return Err(Cause::Argument("a SPIFF file needs its height at the start").into());
         }
-        output.segment(MARKER, &[&header.describing(frame, color_space).payload()])?;
-        for SpiffEntry { tag, data } in self.spiff_entries() {
-            let padding = &[0; 3][..data.len().wrapping_neg() % 4];
-            output.segment(MARKER, &[&tag.to_be_bytes(), data, padding])?;
-        }
-        output.segment(MARKER, &[&END_OF_DIRECTORY])
+        let header = header.describing(frame, color_space);
+        Spiff::check_coding(2, header.precision, header.compression)?;
+        output.segment(MARKER, &[&header.payload()])?;
+        self.write_directory(&header, output, appendix)
     }
 }

@@ -1,6 +1,7 @@
-//! Keeping metadata true of a picture that is turned or cropped. No segment changes its length.
+//! Keeping metadata true of a picture that is turned or cropped.
 
 use super::{APP1, Metadata, XMP};
+use crate::container::spiff::{self, Spiff, tag};
 use crate::container::{Jfif, exif};
 use crate::error::Result;
 
@@ -9,6 +10,7 @@ impl Metadata {
     /// The segments for a transform of their stream.
     pub(crate) fn try_copy(&self) -> Result<Self> {
         let mut copy = Self { is_copy: true, ..Self::default() };
+        copy.trailer = self.trailer.try_copy(&mut copy.budget)?;
         self.segments().try_for_each(|own| copy.add_segment(own.marker, own.payload)).map(|()| copy)
     }
 
@@ -24,9 +26,10 @@ impl Metadata {
             .map_or(&mut [], |(_, range)| &mut self.bytes[range.start + signature.len()..range.end])
     }
 
-    /// Resets the orientation in Exif, and its copy in XMP as an attribute or an element.
+    /// Resets the orientation in SPIFF and Exif, and its copy in XMP as an attribute or an element.
     pub fn mark_upright(&mut self) {
         const PROPERTY: &[u8] = b"tiff:Orientation";
+        self.remove_spiff_entries(tag::ORIENTATION);
         let tiff = self.exif_mut();
         if let Some(offset) = exif::orientation_offset(tiff) {
             tiff[offset] = 1;
@@ -39,10 +42,15 @@ impl Metadata {
         }
     }
 
-    /// Exchanges the horizontal and the vertical density, in JFIF and in Exif.
+    /// Exchanges the horizontal and the vertical density, in JFIF, SPIFF and Exif.
     pub fn transpose_density(&mut self) {
         if let Some(densities) = self.after_signature(Jfif::MARKER, b"JFIF\0").get_mut(3..7) {
             densities.rotate_left(2);
+        }
+        if let Some(resolutions) =
+            self.after_signature(spiff::MARKER, Spiff::SIGNATURE).get_mut(16..24)
+        {
+            resolutions.rotate_left(4);
         }
         exif::swap_resolutions(self.exif_mut());
     }

@@ -1,5 +1,6 @@
 //! Between rows of components and rows of pixels, with the colour conversion of T.871 and T.872.
 
+pub mod spaces;
 mod ycc;
 
 pub use ycc::to_rgb as ycc_to_rgb;
@@ -202,14 +203,4 @@ fn splat<I: Isa, T: Sample>(isa: I, sample: i32) -> I::V {
 #[must_use]
 pub fn luma(rgb: [i32; 3]) -> i32 {
     ycc::from_rgb(rgb, 0)[0]
-}
-
-/// A rough colour for CMYK or YCCK samples, whose inks are taken to be stored inverted, as Adobe does.
-#[must_use]
-pub fn inks_to_rgb([a, b, c, black]: [i32; 4], is_ycck: bool, max: i32) -> [i32; 3] {
-    let inks =
-        if is_ycck { ycc::to_rgb([a, b, c], max).map(|color| max - color) } else { [a, b, c] };
-    inks.map(|ink| {
-        ((i64::from(ink) * i64::from(black) + i64::from(max / 2)) / i64::from(max)) as i32
-    })
 }

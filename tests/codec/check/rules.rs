@@ -249,6 +249,11 @@ fn cases() -> impl Iterator<Item = Case> {
     [markers, frames, scans, table_segments, data, hierarchy, jpeg_ls]
         .into_iter()
         .flat_map(|cases| cases())
+        .chain(
+            crate::spiff::rules::cases()
+                .into_iter()
+                .map(|(rule, file, offset)| Case(rule, file, offset)),
+        )
 }
 
 #[test]
@@ -258,6 +263,7 @@ fn stream_that_breaks_one_rule_earns_that_violation_at_its_offset() {
         let format =
             if rule == "frame-unwanted" { StreamFormat::Tables } else { StreamFormat::Interchange };
         checker.set_format(Some(format));
+        checker.set_profile(panjpeg::Profile::named("base").filter(|_| rule == "profile-required"));
         let violations = &checker.check(&stream).unwrap().violations;
         let found: Vec<_> = violations.iter().map(|own| (own.rule.id, own.offset)).collect();
         if found != [(rule, offset as u64)] {

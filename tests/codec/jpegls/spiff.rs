@@ -67,8 +67,7 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
     let mut encoder = Encoder::new();
     let metadata = encoder.metadata_mut();
     metadata.add_comment(b"first").unwrap();
-    metadata.add_spiff_entry(SpiffEntry { tag: 4, data: &[1, 0] }).unwrap();
-    metadata.set_orientation(3).unwrap();
+    metadata.add_spiff_entry(SpiffEntry { tag: 4, data: &[2, 0] }).unwrap();
     metadata.add_spiff_entry(SpiffEntry { tag: 0xE0_0001, data: b"" }).unwrap();
     metadata
         .set_spiff(at_dots_an_inch(72 << 16, 0x48_8000).metadata_mut().spiff().unwrap())
@@ -78,7 +77,7 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
     }
     let stream = encode_with(&mut encoder, &sample(), &jpeg_ls(|_| {}));
     let directory = hex(
-        "FF E8 00 0A 00 00 00 04 01 00 00 00 FF E8 00 06 00 E0 00 01 FF E8 00 08 00 00 00 01 FF D8",
+        "FF E8 00 0A 00 00 00 04 02 00 00 00 FF E8 00 06 00 E0 00 01 FF E8 00 08 00 00 00 01 FF D8",
     );
     assert_eq!(stream[36..][..directory.len()], directory);
 
@@ -93,7 +92,7 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
 #[test]
 fn the_header_names_the_colour_space() {
     let mut stream = encode_with(&mut at_dots_an_inch(1, 1), &sample(), &jpeg_ls(|_| {}));
-    for (code, space) in [(2, ColorSpace::Rgb), (3, ColorSpace::YCbCr), (14, ColorSpace::Unknown)] {
+    for (code, space) in [(2, ColorSpace::Rgb), (3, ColorSpace::YCbCr), (14, ColorSpace::Lab)] {
         stream[24] = code;
         assert_eq!(read(&stream).info().unwrap().color_space, space);
     }

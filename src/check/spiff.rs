@@ -1,0 +1,309 @@
+//! The rules of a SPIFF file (T.84 Annex F), of NITF's directories, and of profiles (T.86 4.1.4).
+
+use super::report::{Detail, Place, Report, value};
+use super::rules as rule;
+use crate::container::spiff::{DTT, LAST_ENTRY, MARKER, ScanIndex, scan_without_tables, tag};
+use crate::container::{
+    Breach, Metadata, NitfDirectory, NitfListing, Profile, Register, Registration, Spiff,
+    SpiffEntry, SpiffItem, Usage, marks, nitf, scan_spans,
+};
+use crate::dsp::Level;
+use crate::entropy::Staging;
+use crate::error::{Cause, ErrorKind, Result};
+use crate::limits::Budget;
+use crate::process::bare::BareDecoder;
+use crate::process::{DecodeTarget, FrameDecoder, Retention, ScanStart};
+use crate::syntax::{Frame, Input, Scan, Tables, marker};
+
+/// The marker of a tiled image, whose frames are only parts of it.
+const DTI: u8 = DTT - 1;
+
+/// A file, and what stands before its picture.
+pub struct Wrapper<'a> {
+    file: &'a [u8],
+    metadata: Metadata,
+    /// Zero if it has no SPIFF directory that ends.
+    directory_end: usize,
+}
+
+impl<'a> Wrapper<'a> {
+    /// `None` for what does not start as a stream.
+    pub fn new(file: &'a [u8], budget: &Budget) -> Result<Option<Self>> {
+        let mut metadata = Metadata::default();
+        match metadata.read_within(file, budget.limits) {
+            Err(error) if error.kind() == ErrorKind::UnknownFormat => Ok(None),
+            end => Ok(Some(Self { file, directory_end: end?, metadata })),
+        }
+    }
+
+    /// Whether its picture is a stream of markers.
+    pub fn has_markers(&self) -> bool {
+        self.metadata.leading_spiff().is_none_or(|header| matches!(header.compression, 5 | 6))
+    }
+
+    pub fn check(
+        &self,
+        profile: Option<&Profile>,
+        report: &mut Report,
+        budget: &Budget,
+    ) -> Result<()> {
+        report.spiff = self.metadata.spiff();
+        if let Some(header) = report.spiff {
+            self.check_header(&header, report);
+            self.check_entries(&header, report)?;
+            if !self.has_markers() {
+                self.walk_bare_data(&header, report, &mut budget.clone())?;
+            }
+            if !self.has_markers() || self.metadata.trailer.is_used() {
+                report.length = self.file.len() as u64;
+            }
+        }
+        if self.metadata.nitf().is_some() {
+            self.check_nitf_directories(report);
+        }
+        let claimed =
+            report.spiff.as_ref().and_then(Profile::claimed).filter(|own| Some(*own) != profile);
+        for profile in profile.into_iter().chain(claimed) {
+            profile.survey(self.file, &self.metadata, &mut |breach| add_breach(breach, report));
+        }
+        Ok(())
+    }
+
+    fn check_header(&self, header: &Spiff, report: &mut Report) {
+        let place = &mut report.at(2);
+        let is_first = self.file[2..].starts_with(&[0xFF, MARKER, 0, 32])
+            && self.metadata.leading_spiff().is_some();
+        if !place.require(is_first, rule::SPIFF_POSITION, Detail::None) {
+            return;
+        }
+        let versions = if header.compression == 6 { 2..=2 } else { 1..=2 };
+        let least = header.vertical_resolution.min(header.horizontal_resolution);
+        let has_profile = Registration::find(Register::Profile, header.profile.into()).is_some();
+        let count = Spiff::components_of(header.color_space).unwrap_or(header.components);
+        let is_bi_level = matches!(header.compression, 1..=4);
+        for (holds, name, number) in [
+            (versions.contains(&header.version.0), "the major version", header.version.0.into()),
+            (has_profile, "P", header.profile.into()),
+            (
+                header.components == count && count > 0 && (count == 1 || !is_bi_level),
+                "NC",
+                header.components.into(),
+            ),
+            (header.height > 0, "HEIGHT", 0),
+            (header.width > 0, "WIDTH", 0),
+            (header.resolution_unit <= 2, "R", header.resolution_unit.into()),
+            (least > 0, "a resolution", 0_u32),
+        ] {
+            place.require(holds, rule::SPIFF_HEADER, value(name, number));
+        }
+        if let Err(error) =
+            Spiff::check_coding(header.color_space, header.precision, header.compression)
+        {
+            place.add(rule::SPIFF_HEADER, Detail::Cause(error.cause()));
+        }
+        let is_whole = |code| marker::is_frame(code) || matches!(code, marker::DHP | DTI);
+        let first = marks(self.file).find(|mark| self.has_markers() && is_whole(mark.code));
+        let first = first.filter(|mark| mark.code != DTI);
+        if let Some(Ok(mut frame)) = first.map(|mark| Frame::read(mark.code, mark.payload)) {
+            // A later segment gives a side that is zero here.
+            for (side, given) in
+                [(&mut frame.width, header.width), (&mut frame.height, header.height)]
+            {
+                *side = if *side == 0 { given } else { *side };
+            }
+            let uncolored = Spiff { color_space: 2, ..*header };
+            place.require(uncolored.agrees_with(&frame), rule::SPIFF_FRAME, Detail::None);
+        }
+    }
+
+    fn check_entries(&self, header: &Spiff, report: &mut Report) -> Result<()> {
+        let (mut seen, mut end) = (0_u32, 36);
+        for ((offset, entry), item) in
+            self.metadata.placed_spiff_entries().zip(self.metadata.spiff_items())
+        {
+            let (place, named) = (&mut report.at(offset as u64), value("the tag", entry.tag));
+            end = offset + 8 + entry.data.len();
+            place.require((2..1 << 24).contains(&entry.tag), rule::SPIFF_ENTRY_VALUE, named);
+            let bit = if tag::is_single(entry.tag) { 1 << entry.tag } else { 0 };
+            if !place.require(
+                seen & bit == 0 && tag::suits(entry.tag, header),
+                rule::SPIFF_ENTRY_USE,
+                named,
+            ) {
+                continue;
+            }
+            seen |= bit;
+            let is_aligned = entry.data.len().is_multiple_of(4);
+            match item.map_err(|error| (error, error.cause())) {
+                Ok(item) => {
+                    place.require(
+                        is_aligned && is_padded(&item, entry),
+                        rule::SPIFF_ENTRY_LENGTH,
+                        named,
+                    );
+                    self.check_item(item, header, place);
+                }
+                Err((_, Cause::SegmentLength { .. })) => place.add(rule::SPIFF_ENTRY_LENGTH, named),
+                Err((error, cause)) if error.kind() == ErrorKind::Malformed => {
+                    let rule = if error.offset().is_some() {
+                        rule::SPIFF_OFFSET
+                    } else {
+                        rule::SPIFF_ENTRY_VALUE
+                    };
+                    place.add(rule, Detail::Cause(cause));
+                }
+                Err((error, _)) => return Err(error),
+            }
+        }
+        let rest = self.file.get(end..).and_then(|rest| rest.strip_prefix(&LAST_ENTRY));
+        let has_picture =
+            rest.is_some_and(|rest| !self.has_markers() || rest.starts_with(&[0xFF, marker::SOI]));
+        let is_excused = self.metadata.segment(0).is_none_or(|first| first.payload.len() != 30);
+        report.at(end as u64).require(
+            has_picture || is_excused,
+            rule::SPIFF_DIRECTORY,
+            Detail::None,
+        );
+        Ok(())
+    }
+
+    fn check_item(&self, item: SpiffItem, header: &Spiff, place: &mut Place) {
+        match (item, item.check()) {
+            (_, Err(error)) => place.add(rule::SPIFF_ENTRY_VALUE, Detail::Cause(error.cause())),
+            (SpiffItem::Thumbnail(own), _) => {
+                let detail = value("TNBPS", own.precision);
+                place.require(own.precision <= header.precision, rule::SPIFF_ENTRY_VALUE, detail);
+            }
+            (SpiffItem::TileIndex(offsets), _) => {
+                let tiles =
+                    marks(self.file).filter(|mark| mark.code == DTT).map(|mark| mark.offset);
+                place.require(
+                    offsets.lists(tiles) && offsets.get(1).is_some(),
+                    rule::SPIFF_INDEX,
+                    Detail::None,
+                );
+            }
+            (SpiffItem::ScanIndex(index), _) => {
+                place.require(self.has_scans(index), rule::SPIFF_INDEX, Detail::None);
+                if let Some(offset) = scan_without_tables(self.file) {
+                    place.add(
+                        rule::SPIFF_INDEX_TABLES,
+                        value("the offset of a scan without them", offset),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn has_scans(&self, index: ScanIndex) -> bool {
+        let spans = scan_spans(self.file);
+        spans.clone().count() == index.scans().len()
+            && spans.zip(index.scans()).all(|(span, own)| {
+                [span.header.offset, span.end, span.restart_count]
+                    == [own.start, own.end, own.restart_count].map(|own| own as usize)
+                    && (own.restarts.get(0).is_none() || own.restarts.lists(span.restarts()))
+            })
+    }
+
+    /// Decodes every line with the decoder's own process.
+    fn walk_bare_data(
+        &self,
+        header: &Spiff,
+        report: &mut Report,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        (report.scans, report.unwalked_scans) = (1, 1);
+        let (Ok(Some(frame)), start @ 1..) = (header.bare_frame(), self.directory_end) else {
+            return Ok(());
+        };
+        let (mut process, mut planes) = (BareDecoder::default(), Vec::new());
+        budget.lengthen(&mut planes, frame.components.len())?;
+        process.start_frame(&frame, Retention::Bands, &mut planes, budget)?;
+        let (scan, tables, level) = (&Scan::default(), &Tables::default(), Level::default());
+        process.start_scan(
+            ScanStart { frame: &frame, scan, tables, number: 1, level },
+            &mut |_| {},
+            budget,
+        )?;
+        let mut staging = Staging::default();
+        staging.stuffing = process.stuffing();
+        let mut input = Input::whole(self.metadata.bare_data(self.file, start));
+        while !staging.fill(&mut input, usize::MAX, budget)? {}
+        report.unwalked_scans = 0;
+        for row in 0..frame.height as usize {
+            let offset = (start + staging.position / 8) as u64;
+            let decoded = process
+                .decode(&mut staging, DecodeTarget { row, columns: 0..1, planes: &mut planes });
+            if let Some(fault) = decoded.fault {
+                report.add(rule::SPIFF_DATA, offset, Detail::Cause(Cause::Fault(fault)));
+            }
+            if decoded.lost {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A directory of intervals is for the next scan, and one of scans for all.
+    fn check_nitf_directories(&self, report: &mut Report) {
+        let mut scans = scan_spans(self.file).peekable();
+        let mut starts = scans.clone().map(|scan| scan.header.offset).peekable();
+        let (mut intervals, mut last) = (None, [None; 2]);
+        for mark in marks(self.file) {
+            let is_listed = mark.code == nitf::DIRECTORY_MARKER
+                && mark.payload.starts_with(nitf::DIRECTORY_SIGNATURE);
+            let is_sound = match NitfDirectory::read(mark.payload)
+                .filter(|own| own.offsets.get(0).is_some())
+            {
+                _ if mark.code == marker::SOS => {
+                    scans.next();
+                    intervals
+                        .take()
+                        .is_none_or(|mut rest: std::iter::Fuse<_>| rest.next().is_none())
+                }
+                _ if !is_listed => true,
+                Some(NitfDirectory { listing: NitfListing::Scans, offsets }) => {
+                    last[1] = Some(mark.offset);
+                    offsets.lists(starts.by_ref().take(offsets.values().len()))
+                }
+                Some(NitfDirectory { offsets, .. }) => {
+                    last[0] = Some(mark.offset);
+                    intervals =
+                        intervals.or(scans.peek().map(|&scan| nitf::intervals(scan).fuse()));
+                    intervals
+                        .as_mut()
+                        .is_some_and(|rest| offsets.lists(rest.take(offsets.values().len())))
+                }
+                None => false,
+            };
+            if !is_sound {
+                let offset = if is_listed { mark.offset } else { last[0].unwrap_or(mark.offset) };
+                return report.add(rule::NITF_DIRECTORY, offset as u64, Detail::None);
+            }
+        }
+        if let (Some(offset), Some(_)) = (last[1], starts.peek()) {
+            report.add(rule::NITF_DIRECTORY, offset as u64, Detail::None);
+        }
+    }
+}
+
+/// Whether an entry holds nothing but zeros besides its item.
+fn is_padded(item: &SpiffItem, entry: SpiffEntry) -> bool {
+    let parts = item.parts();
+    let body = if entry.target().is_some() { 0 } else { parts.body[0].len() + parts.body[1].len() };
+    let reserved = entry.data.get(11).filter(|_| entry.tag == tag::THUMBNAIL);
+    matches!(item, SpiffItem::TileIndex(_) | SpiffItem::ScanIndex(_))
+        || entry.data.iter().skip(parts.fields.len() + body).chain(reserved).all(|&byte| byte == 0)
+}
+
+fn add_breach(Breach { usage, offset, name, value: number, .. }: Breach, report: &mut Report) {
+    let rule = match usage {
+        Usage::Required => rule::PROFILE_REQUIRED,
+        Usage::Excluded => rule::PROFILE_EXCLUDED,
+        Usage::Parameter => rule::PROFILE_PARAMETER,
+    };
+    let detail =
+        if name.is_empty() { Detail::Marker(number.to_le_bytes()[0]) } else { value(name, number) };
+    report.add(rule, offset as u64, detail);
+}

@@ -1,0 +1,167 @@
+//! The codings of SPIFF that have no marker segments (T.84 F.2.1): packed samples, and bi-level pictures.
+//!
+//! The file's header stands for the frame header, all of the data is one scan, and an MCU is a line.
+
+mod fax;
+mod fax_decoder;
+mod fax_encoder;
+mod jbig;
+mod jbig_decoder;
+mod jbig_encoder;
+mod packed;
+
+use fax_decoder::FaxDecoder;
+use fax_encoder::FaxEncoder;
+use jbig_decoder::JbigDecoder;
+use jbig_encoder::JbigEncoder;
+
+use super::{
+    DecodeTarget, Decoded, EncodeContext, FrameDecoder, FrameEncoder, Plan, Retention, ScanStart,
+};
+use crate::entropy::{Staging, Stuffing};
+use crate::error::{Fault, Limit, Result};
+use crate::image::{Plane, PlaneShape};
+use crate::limits::Budget;
+use crate::syntax::{Frame, Mode, ScanGrid};
+
+/// What came of an attempt at one line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Line {
+    Sound,
+    /// It must be tried again with more input.
+    Starved,
+    /// It is a guess, and the next can be decoded.
+    Guessed(Fault),
+    /// Neither it nor any other can be decoded.
+    Lost(Fault),
+}
+
+impl Line {
+    /// For a line that needs more than the staged bytes.
+    fn short_of(staging: &Staging) -> Self {
+        if staging.terminator().is_none() {
+            Self::Starved
+        } else {
+            Self::Lost(Fault::DataEndsEarly)
+        }
+    }
+}
+
+/// Decodes bare data.
+#[derive(Debug, Default)]
+pub struct BareDecoder {
+    mode: Mode,
+    precision: u8,
+    fax: FaxDecoder,
+    jbig: JbigDecoder,
+}
+
+impl FrameDecoder for BareDecoder {
+    fn start_frame(
+        &mut self,
+        frame: &Frame,
+        retention: Retention,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        // A few bytes can stand for any number of lines.
+        budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
+        let (width, height) = frame.component_size(0);
+        let held_rows = if retention == Retention::Whole { height } else { 1 };
+        let sample_bytes = frame.sample_bytes();
+        for plane in planes {
+            let shape = PlaneShape { width, height, padded_width: width, held_rows, sample_bytes };
+            plane.reshape(shape, budget)?;
+            (0..held_rows).for_each(|y| clear_row(plane, y));
+        }
+        Ok(())
+    }
+
+    fn start_scan(
+        &mut self,
+        ScanStart { frame, .. }: ScanStart,
+        _: &mut dyn FnMut(Fault),
+        budget: &mut Budget,
+    ) -> Result<ScanGrid> {
+        (self.mode, self.precision) = (frame.mode, frame.precision);
+        match frame.mode {
+            Mode::Uncompressed => {}
+            Mode::Jbig => self.jbig.start(frame.width as usize, budget)?,
+            mode => self.fax.start(mode, frame.width as usize, budget)?,
+        }
+        Ok(ScanGrid { columns: 1, rows: frame.height as usize, rows_per_band: 1 })
+    }
+
+    fn stuffing(&self) -> Stuffing {
+        Stuffing::None
+    }
+
+    fn restart(&mut self) {}
+
+    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
+        let line = match self.mode {
+            Mode::Uncompressed => packed::read(staging, self.precision, target.planes, target.row),
+            Mode::Jbig => self.jbig.read(staging, target.planes[0].row_mut(target.row)),
+            _ => self.fax.read(staging, target.planes[0].row_mut(target.row)),
+        };
+        match line {
+            Line::Starved => Decoded::default(),
+            Line::Sound => Decoded { mcus: 1, fault: None, lost: false },
+            Line::Guessed(fault) => Decoded { mcus: 1, fault: Some(fault), lost: false },
+            Line::Lost(fault) => {
+                self.conceal(target);
+                Decoded { mcus: 1, fault: Some(fault), lost: true }
+            }
+        }
+    }
+
+    fn conceal(&mut self, target: DecodeTarget) {
+        target.planes.iter_mut().for_each(|plane| clear_row(plane, target.row));
+    }
+
+    fn is_complete(&self) -> bool {
+        true
+    }
+}
+
+fn clear_row(plane: &mut Plane, y: usize) {
+    let PlaneShape { width, sample_bytes, .. } = plane.shape();
+    plane.rows_from_mut::<u8>(y)[..width * sample_bytes].fill(0);
+}
+
+/// Encodes bare data.
+#[derive(Debug, Default)]
+pub struct BareEncoder {
+    packed: Vec<u8>,
+    fax: FaxEncoder,
+    jbig: JbigEncoder,
+}
+
+impl FrameEncoder for BareEncoder {
+    fn start(&mut self, Plan { frame, .. }: &Plan, budget: &mut Budget) -> Result<Retention> {
+        match frame.mode {
+            Mode::Uncompressed => Ok(()),
+            Mode::Jbig => self.jbig.start(frame.width as usize, budget),
+            mode => self.fax.start(mode, frame.width as usize, budget),
+        }
+        .map(|()| Retention::Bands)
+    }
+
+    fn encode_band(&mut self, y: usize, context: EncodeContext) -> Result<()> {
+        let EncodeContext { plan: Plan { frame, .. }, planes, output, .. } = context;
+        match frame.mode {
+            Mode::Uncompressed => {
+                packed::write(frame.precision, planes, y, &mut self.packed, output)
+            }
+            Mode::Jbig => self.jbig.write(frame, y, planes[0].row(y), output),
+            _ => self.fax.write(y, planes[0].row(y), output),
+        }
+    }
+
+    fn finish_step(&mut self, context: EncodeContext) -> Result<usize> {
+        if matches!(context.plan.frame.mode, Mode::Mh | Mode::Mr | Mode::Mmr) {
+            self.fax.finish(context.output)?;
+        }
+        Ok(1)
+    }
+}
