@@ -1182,8 +1182,8 @@ panjpeg_status panjpeg_checker_get_violation(panjpeg_checker *checker,
 // Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
 //
 // A DCT picture keeps its quantized coefficients, and any other its samples. The decoder may have read
-// the header, but not streamed rows. It keeps the picture, so further calls make other results of it
-// without reading again. The encoder drops any picture that is under way, and its metadata is not used.
+// the header, but not streamed rows. After `panjpeg_decoder_read_coefficients` it serves any number of
+// calls. The encoder drops any picture that is under way, and its metadata is not used.
 //
 // It fails if the input or the output does, or if the options do not fit the picture or would lose some of
 // it. With `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.

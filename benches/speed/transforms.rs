@@ -62,7 +62,9 @@ pub fn ours(mut stream: &[u8], options: &TransformOptions, result: &mut Vec<u8>)
     let mut decoder = Decoder::new();
     result.clear();
     let mut transform = Transform::new(&mut decoder, &mut stream, options).expect("valid options");
-    transform.write(&decoder, &mut Encoder::new(), result).expect("a sound stream");
+    transform
+        .write(&mut decoder, &mut stream, &mut Encoder::new(), result)
+        .expect("a sound stream");
 }
 
 /// Checks that two results are equal after their JFIF segments, whose density only panjpeg strips.

@@ -184,7 +184,8 @@ impl Rewriter {
         };
         let mut coded = FallibleVec::new();
         Transform::new(&mut self.decoder, source, &options)?.write(
-            &self.decoder,
+            &mut self.decoder,
+            source,
             &mut self.encoder,
             &mut coded,
         )?;

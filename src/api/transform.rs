@@ -12,11 +12,11 @@ use super::{
 use crate::compose::{Colors, invert};
 use crate::container::Metadata;
 use crate::dsp::Level;
-use crate::encoder::{Feed, Intake};
+use crate::encoder::{EncoderCore, Feed, Intake};
 use crate::error::{Cause, Limit, Result};
 use crate::image::sample_bytes;
 use crate::limits::Budget;
-use crate::process::Restart;
+use crate::process::{Restart, Retention};
 use crate::syntax::{Component, Entropy, Frame, Mode};
 use crate::transform::{Geometry, Request, Turn, invert_block};
 
@@ -26,35 +26,46 @@ use crate::transform::{Geometry, Request, Turn, invert_block};
 /// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
 pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
     let (mut decoder, mut result) = (Decoder::new(), FallibleVec::new());
-    let mut transform = Transform::new(&mut decoder, &mut Seekable(Cursor::new(stream)), options);
+    let mut attempt = |decoder: &mut Decoder| {
+        let mut source = Seekable(Cursor::new(stream));
+        result = FallibleVec::new();
+        let mut transform = Transform::new(decoder, &mut source, options)?;
+        transform.write(decoder, &mut source, &mut Encoder::new(), &mut result)
+    };
+    let mut outcome = attempt(&mut decoder);
     if decoder.doubts_height() {
         decoder.reset();
         decoder.set_await_height(true);
-        transform = Transform::new(&mut decoder, &mut { stream }, options);
+        outcome = attempt(&mut decoder);
     }
-    transform?.write(&decoder, &mut Encoder::new(), &mut result).map(|()| result.0)
+    outcome.map(|()| result.0)
 }
 
-/// A lossless transform of the picture that a decoder holds.
+/// A lossless transform from a decoder to an encoder.
 ///
-/// A DCT picture keeps its quantized coefficients, and any other its samples. One decoder can serve
-/// several transforms, and reads its source only for the first.
+/// A DCT picture keeps its quantized coefficients, and any other its samples. A DCT picture with one
+/// scan streams through, unless the turn moves its rows. For one decoder to serve several transforms, have
+/// it [read the coefficients](Decoder::read_coefficients) first.
 #[derive(Debug)]
 pub struct Transform {
     source: Frame,
     geometry: Geometry,
     coding: EncodeOptions,
     metadata: Metadata,
+    /// The first of the decoder's segments that has yet to be copied.
+    next_segment: usize,
     /// Without a DCT, each component's samples and its width. Blocks stay in the decoder.
     planes: Vec<(Vec<u8>, usize)>,
     colors: Colors,
     /// How many components have black and white exchanged, since the result has the other polarity.
     inverted: usize,
+    /// Whether the source can be decoded as the result is written.
+    may_stream: bool,
     is_suspended: bool,
 }
 
 impl Transform {
-    /// Decodes the rest of the stream as far as a transform needs, and works out the result.
+    /// Decodes as much as must be known before writing can start, and works out the result.
     ///
     /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
     ///
@@ -75,17 +86,29 @@ impl Transform {
             return Err(Cause::Unsupported("transforming a hierarchical picture").into());
         }
         decoder.limits().check(Limit::Pixels, u64::from(info.width) * u64::from(info.height))?;
-        decoder.read_whole(source)?;
+        let orientation =
+            |decoder: &Decoder| decoder.metadata().orientation().filter(|_| options.upright);
+        let turn = |decoder: &Decoder| {
+            orientation(decoder).map_or(Turn::None, Turn::upright).then(options.turn)
+        };
+        // Exif may yet follow the scan.
+        let is_settled = !options.upright || orientation(decoder).is_some();
+        let is_bare = info.tiff.is_none() && coding.container == Container::None;
+        let has_one_scan = info.mode.is_dct() && !info.several_scans;
+        let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
+        if may_stream {
+            decoder.core_mut().start_scan(Retention::Bands)?;
+        } else {
+            decoder.read_whole(source)?;
+        }
         if (0..).map_while(|index| decoder.component(index)).any(|own| own.mapping_table != 0) {
             return Err(Cause::Unsupported("transforming a picture with mapping tables").into());
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { read_planes(decoder, source)? };
 
         let frame = decoder.canvas().frame().ok_or(Cause::NoPicture)?;
-        let orientation = decoder.metadata().orientation().filter(|_| options.upright);
-        let turn = orientation.map_or(Turn::None, Turn::upright).then(options.turn);
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
-        let request = Request { turn, crop, gray, trim, extend: false };
+        let request = Request { turn: turn(decoder), crop, gray, trim, extend: false };
         let geometry = Geometry::new(frame, info.color_space, request)?;
         if options.edges == Edges::Refuse || trim && geometry.keeps_stranded_edge() {
             geometry.check_edges()?;
@@ -96,7 +119,7 @@ impl Transform {
         if !options.strip {
             metadata = decoder.metadata().try_copy()?;
             follow_picture(&mut metadata, frame, &geometry);
-            if orientation.is_some() {
+            if orientation(decoder).is_some() {
                 metadata.mark_upright();
             }
         }
@@ -113,6 +136,12 @@ impl Transform {
             planes,
             colors,
             inverted,
+            next_segment: if options.strip {
+                usize::MAX
+            } else {
+                decoder.metadata().segments().len()
+            },
+            may_stream,
             is_suspended: false,
         })
     }
@@ -158,21 +187,22 @@ impl Transform {
         &mut self.metadata
     }
 
-    /// Writes the result, with the same decoder. The encoder drops any picture that is under way, and
-    /// its own metadata is not used.
+    /// Writes the result, with the same decoder and source. The encoder drops any picture that is under
+    /// way, and its own metadata is not used.
     ///
     /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
     ///
     /// # Errors
-    /// The coding does not suit the picture, or the sink failed. If the source is
+    /// The coding does not suit the picture, or decoding or the sink failed. If the source is
     /// [damaged](crate::ErrorKind::Damaged), the whole result is written before that is reported.
     pub fn write(
         &mut self,
-        decoder: &Decoder,
+        decoder: &mut Decoder,
+        source: &mut dyn Source,
         encoder: &mut Encoder,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let result = self.try_write(decoder, encoder, sink);
+        let result = self.try_write(decoder, source, encoder, sink);
         self.is_suspended = result.is_err_and(|error| error.cause() == Cause::WouldBlock);
         let damage = decoder.canvas().damage();
         result.and(damage.map_or(Ok(()), |(error, rows)| {
@@ -181,13 +211,16 @@ impl Transform {
     }
 
     fn try_write(
-        &self,
-        decoder: &Decoder,
+        &mut self,
+        decoder: &mut Decoder,
+        source: &mut dyn Source,
         encoder: &mut Encoder,
         sink: &mut dyn Sink,
     ) -> Result<()> {
         let (core, geometry, shape) = (decoder.canvas(), &self.geometry, self.shape());
-        if core.frame() != Some(&self.source) || !core.keeps_whole() {
+        let streams = !core.keeps_whole();
+        let is_at_start = self.is_suspended || decoder.core().decoded_bands() == 0;
+        if core.frame() != Some(&self.source) || streams && !(self.may_stream && is_at_start) {
             return Err(Cause::Order("the decoder no longer holds the transform's picture").into());
         }
         if !self.is_suspended {
@@ -208,12 +241,32 @@ impl Transform {
         }
         let rows = encoder.rows_written() as usize..shape.height as usize;
         let level = encoder.core_mut().level;
-        if encoder.feed(sink, &rows, |target, _| self.fill_band(level, decoder, target))?
-            < rows.len()
-        {
+        let given = encoder.feed(sink, &rows, |target, _| {
+            if streams {
+                decoder.read_bands(source, geometry.bands_needed(&self.source, target.band()))?;
+            }
+            self.fill_band(level, decoder, target)
+        })?;
+        if given < rows.len() {
             return Err(Cause::WouldBlock.into());
         }
+        if self.may_stream {
+            decoder.read_bands(source, usize::MAX)?;
+            self.copy_late_segments(decoder.metadata(), encoder.core_mut())?;
+        }
         encoder.finish(sink)
+    }
+
+    /// Segments that only follow a scan that is streamed stay behind the scans.
+    fn copy_late_segments(&mut self, metadata: &Metadata, encoder: &mut EncoderCore) -> Result<()> {
+        while let Some(segment) = metadata.segment(self.next_segment) {
+            while encoder.finished_scans() < encoder.plan.scans.len() {
+                encoder.finish_step()?;
+            }
+            encoder.output.segment(segment.marker, &[segment.payload])?;
+            self.next_segment += 1;
+        }
+        Ok(())
     }
 
     fn fill_band(&self, level: Level, decoder: &Decoder, encoder: &mut dyn Intake) -> Result<()> {

@@ -137,10 +137,13 @@ fn run(
         to.encoder.set_limits(to.settings.limits);
         Transform::new(&mut from.decoder, from.input.source()?, &options)?
     };
-    from.input.give_back();
-    let result = transform.write(&from.decoder, &mut to.encoder, &mut to.output);
+    let result =
+        transform.write(&mut from.decoder, &mut from.input, &mut to.encoder, &mut to.output);
     match result.map_err(|error| error.kind()) {
-        Ok(()) | Err(ErrorKind::Damaged) => to.output.flush()?,
+        Ok(()) | Err(ErrorKind::Damaged) => {
+            from.input.give_back();
+            to.output.flush()?;
+        }
         Err(ErrorKind::WouldBlock) => to.transform = Some(transform),
         Err(_) => {}
     }
@@ -150,8 +153,8 @@ fn run(
 /// Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
 ///
 /// A DCT picture keeps its quantized coefficients, and any other its samples. The decoder may have read
-/// the header, but not streamed rows. It keeps the picture, so further calls make other results of it
-/// without reading again. The encoder drops any picture that is under way, and its metadata is not used.
+/// the header, but not streamed rows. After `panjpeg_decoder_read_coefficients` it serves any number of
+/// calls. The encoder drops any picture that is under way, and its metadata is not used.
 ///
 /// It fails if the input or the output does, or if the options do not fit the picture or would lose some of
 /// it. With `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.

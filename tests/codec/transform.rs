@@ -320,8 +320,37 @@ fn a_camera_file_still_starts_with_exif_and_keeps_segments_from_after_its_scan()
     let plain = encode(&Picture::generate(&mut Random(2), 16, 16, 3, 8), &EncodeOptions::default());
     let (exif, comment) = (b"\xff\xe1\0\x08Exif\0\0", b"\xff\xfe\0\x06late");
     let (body, end) = from_tables_on(&plain).split_at(from_tables_on(&plain).len() - 2);
-    let result = transform(&[&plain[..2], exif, body, comment, end].concat(), &baseline(|_| {}));
-    assert_eq!(result.unwrap(), [&plain[..2], exif, comment, body, end].concat());
+    let stream = [&plain[..2], exif, body, comment, end].concat();
+    assert_eq!(transform(&stream, &baseline(|_| {})).unwrap(), stream);
+    let turned = transform(&stream, &baseline(|all| all.turn = Turn::Transpose)).unwrap();
+    assert!(turned.starts_with(&[&plain[..2], exif, comment].concat()));
+}
+
+#[test]
+fn rows_that_stay_in_place_stream_and_kept_coefficients_serve_many_transforms() {
+    let stream =
+        encode(&Picture::generate(&mut Random(2), 64, 4096, 3, 8), &EncodeOptions::default());
+    let flip = baseline(|all| all.turn = Turn::FlipHorizontal);
+    let run = |decoder: &mut Decoder, source: &mut &[u8], options: &TransformOptions| {
+        let (mut job, mut result) = (Transform::new(decoder, source, options)?, Vec::new());
+        job.write(decoder, source, &mut Encoder::new(), &mut result).map(|()| result)
+    };
+    let (mut frugal, mut source) = (Decoder::new(), &stream[..]);
+    frugal.set_limits(options(|limits: &mut panjpeg::Limits| limits.memory = 64 * 4096 * 2));
+    let streamed = run(&mut frugal, &mut source, &flip).unwrap();
+    assert_eq!(run(&mut frugal, &mut source, &flip).unwrap_err().kind(), ErrorKind::WrongOrder);
+    frugal.reset();
+    let half_turn = baseline(|all| all.turn = Turn::Rotate180);
+    assert_eq!(
+        run(&mut frugal, &mut &stream[..], &half_turn).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+
+    let (mut keeper, mut source) = (Decoder::new(), &stream[..]);
+    keeper.read_header(&mut source).unwrap();
+    keeper.read_coefficients(&mut source).unwrap();
+    assert_eq!(run(&mut keeper, &mut source, &flip).unwrap(), streamed);
+    assert_eq!(run(&mut keeper, &mut source, &baseline(|_| {})).unwrap(), stream);
 }
 
 #[test]
@@ -361,16 +390,16 @@ fn results_do_not_depend_on_blocking_or_on_the_instruction_set() {
     let coding =
         options(|o: &mut EncodeOptions| (o.quality, o.sampling) = (97, Sampling::new(2, 1).ok()));
     let stream = encode(&picture, &coding);
-    let (mut decoder, mut source) = (Decoder::new(), Pieces::new(&stream, 500, 1));
     for ((turn, _), level) in TURNS
         .into_iter()
         .flat_map(|turn| panjpeg::dsp::Level::available().map(move |level| (turn, level)))
     {
         let options = baseline(|all| (all.turn, all.edges) = (turn, Edges::Keep));
         let (mut encoder, mut sink) = (Encoder::new(), Hesitant(Vec::new(), Random(8)));
+        let (mut decoder, mut source) = (Decoder::new(), Pieces::new(&stream, 500, 1));
         encoder.core_mut().level = level;
         let mut job = persist(|| Transform::new(&mut decoder, &mut source, &options)).unwrap();
-        persist(|| job.write(&decoder, &mut encoder, &mut sink)).unwrap();
+        persist(|| job.write(&mut decoder, &mut source, &mut encoder, &mut sink)).unwrap();
         assert_same(&sink.0, &transform(&stream, &options).unwrap(), (turn, level));
     }
 }
@@ -379,7 +408,7 @@ fn results_do_not_depend_on_blocking_or_on_the_instruction_set() {
 fn a_damaged_source_is_written_whole_and_reported() {
     let stream =
         encode(&Picture::generate(&mut Random(9), 64, 64, 1, 8), &EncodeOptions::default());
-    let (cut, mut decoder) = (&stream[..stream.len() - 100], Decoder::new());
+    let cut = &stream[..stream.len() - 100];
     assert_eq!(
         transform(cut, &TransformOptions::default()).unwrap_err().kind(),
         ErrorKind::Damaged
@@ -388,18 +417,23 @@ fn a_damaged_source_is_written_whole_and_reported() {
     for (turn, sound_rows) in
         [(Turn::None, damaged.damage.unwrap().sound_rows()), (Turn::FlipVertical, Some(0))]
     {
+        let (mut decoder, mut source) = (Decoder::new(), cut);
         let mut job =
-            Transform::new(&mut decoder, &mut { cut }, &baseline(|all| all.turn = turn)).unwrap();
+            Transform::new(&mut decoder, &mut source, &baseline(|all| all.turn = turn)).unwrap();
         let mut result = Vec::new();
         assert_eq!(
-            job.write(&decoder, &mut Encoder::new(), &mut result).unwrap_err().sound_rows(),
+            job.write(&mut decoder, &mut source, &mut Encoder::new(), &mut result)
+                .unwrap_err()
+                .sound_rows(),
             sound_rows
         );
         assert!(
             decode(&result, &DecodeOptions::default()).bytes == damaged.pixels
                 || turn != Turn::None
         );
-        let error = job.write(&Decoder::new(), &mut Encoder::new(), &mut result).unwrap_err();
+        let error = job
+            .write(&mut Decoder::new(), &mut source, &mut Encoder::new(), &mut result)
+            .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::WrongOrder);
     }
 }

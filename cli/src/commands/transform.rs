@@ -121,7 +121,7 @@ impl Transform {
         output::refuse_overwriting(&self.input, &self.output)?;
         let mut input = Input::open(&self.input)?;
         let name = input.name.clone();
-        let (mut decoder, _) = self.reading.open(&mut input)?;
+        let (mut decoder, info) = self.reading.open(&mut input)?;
         input.shows_progress = true;
 
         let mut options = self.options();
@@ -134,9 +134,6 @@ impl Transform {
         options.coding = Some(self.coding.apply(kept).about(&name)?);
         let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
         let mut transform = transform.map_err(|error| self.advise(error)).about(&name)?;
-        if input.fill().about(&name)?.iter().any(|&byte| byte != 0) {
-            terminal::warn(&name, "data follows the picture, such as previews, and was left out");
-        }
         if self.gray {
             picture::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &name)?;
         }
@@ -144,7 +141,14 @@ impl Transform {
 
         let (mut encoder, mut output) = (Box::new(Encoder::new()), Output::create(&self.output)?);
         encoder.set_limits(self.reading.limits());
-        let result = transform.write(&decoder, &mut encoder, &mut EncoderSink(&mut output));
+        let result =
+            transform.write(&mut decoder, &mut input, &mut encoder, &mut EncoderSink(&mut output));
+        if result.is_ok()
+            && info.tiff.is_none()
+            && input.fill().is_ok_and(|rest| rest.iter().any(|&byte| byte != 0))
+        {
+            terminal::warn(&name, "data follows the picture, such as previews, and was left out");
+        }
         output.commit(result.about(&name))
     }
 

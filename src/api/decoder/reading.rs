@@ -195,6 +195,16 @@ impl Decoder {
         self.read_whole(source)
     }
 
+    /// Decodes until the scan has so many bands, or the stream ends.
+    pub(in crate::api) fn read_bands(
+        &mut self,
+        source: &mut dyn Source,
+        bands: usize,
+    ) -> Result<()> {
+        while self.core.decoded_bands() < bands && self.next_event(source)? != Event::Done {}
+        Ok(())
+    }
+
     /// Decodes the rest of the stream, and keeps all of the frame.
     pub(in crate::api) fn read_whole(&mut self, source: &mut dyn Source) -> Result<()> {
         let is_dct = self.expect_header()?.mode.is_dct();
