@@ -5,20 +5,19 @@ use std::ops::Range;
 use super::intervals::Segment;
 use super::report::{Detail, Report, value};
 use super::rules as rule;
-use crate::decoder::Processes;
 use crate::dsp::Level;
 use crate::entropy::Staging;
 use crate::error::{ErrorKind, Fault, Limit, Result};
 use crate::image::Plane;
 use crate::limits::Budget;
-use crate::process::{DecodeTarget, Retention, ScanStart};
+use crate::process::{DecodeTarget, Decoders, Retention, ScanStart};
 use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tables};
 
 /// Decodes segments one by one, and drops what they hold.
 #[derive(Debug, Default)]
 pub struct Walker {
     level: Level,
-    processes: Processes,
+    processes: Decoders,
     planes: Vec<Plane>,
     staging: Staging,
     /// Whether the processes are prepared for the present frame.

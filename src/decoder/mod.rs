@@ -16,7 +16,6 @@ mod mosaic;
 mod output;
 mod parallel;
 mod pixels;
-mod processes;
 mod spiff;
 mod tiff;
 
@@ -31,7 +30,6 @@ use mapper::Mapper;
 pub use mosaic::MosaicDecoder;
 use output::OutputPass;
 pub use pixels::PixelWriter;
-pub(crate) use processes::Processes;
 pub use tiff::TiffDecoder;
 
 use crate::compose::Hierarchy;
@@ -41,7 +39,7 @@ use crate::image::Plane;
 use crate::limits::{Budget, Limits};
 use crate::process::dct::CodedComponent;
 use crate::process::jpegls::Quirks;
-use crate::process::{Retention, ScanEvent, ScanReader, ScanStart};
+use crate::process::{Decoders, Retention, ScanEvent, ScanReader, ScanStart};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::threads::Threads;
@@ -131,7 +129,7 @@ pub struct DecoderCore {
     segments: SegmentReader,
     lookahead: Lookahead,
     scan_reader: ScanReader,
-    processes: Processes,
+    processes: Decoders,
     planes: Vec<Plane>,
     hierarchy: Hierarchy,
     /// The samples of a hierarchy's frame, which are not those of the output.

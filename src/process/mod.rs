@@ -11,6 +11,7 @@
 mod arithmetic;
 pub mod bare;
 pub mod dct;
+mod decoders;
 mod huffman_scan;
 pub mod jpegls;
 pub mod lossless;
@@ -18,6 +19,7 @@ mod plan;
 mod scan_reader;
 mod traits;
 
+pub use decoders::Decoders;
 pub use huffman_scan::{HuffmanScan, ScanTables};
 pub use plan::{Plan, Restart, SentTables};
 pub use scan_reader::{Padding, Recovery, ScanEvent, ScanReader};

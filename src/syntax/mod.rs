@@ -20,5 +20,5 @@ pub use output::Output;
 pub use scan::{MAX_MCU_UNITS, Scan, ScanComponent, ScanGrid};
 pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
 pub use tables::{
-    Conditioning, HuffmanSpec, QuantTable, TableClass, Tables, read_count, write_count,
+    CodeWalk, Conditioning, HuffmanSpec, QuantTable, TableClass, Tables, read_count, write_count,
 };

@@ -63,20 +63,47 @@ impl HuffmanSpec {
 
     /// Each symbol with its code and the code's length, shortest first (Annex C).
     pub fn codes(&self) -> impl Iterator<Item = (u8, u32, u32)> + Clone {
-        let lengths = (1..=16)
-            .zip(self.counts)
-            .flat_map(|(length, count)| std::iter::repeat_n(length, count.into()));
-        self.symbols.iter().zip(lengths).scan(0_u32, |space, (&symbol, length)| {
-            let code = *space >> (16 - length);
-            *space += 1 << (16 - length);
-            Some((symbol, code, length))
-        })
+        let mut walk = CodeWalk::new(self);
+        std::iter::from_fn(move || walk.up_to(16))
     }
 
     pub fn write(&self, class: TableClass, slot: u8, output: &mut Output) -> Result<()> {
         self.check()?;
         let symbols = &self.symbols[..self.symbol_count()];
         output.segment(marker::DHT, &[&[(class as u8) << 4 | slot], &self.counts, symbols])
+    }
+}
+
+/// Walks the codes of a valid table, shortest first (Annex C).
+#[derive(Clone, Debug)]
+pub struct CodeWalk<'a> {
+    spec: &'a HuffmanSpec,
+    index: usize,
+    length: u32,
+    left: u8,
+    code: u32,
+}
+
+impl<'a> CodeWalk<'a> {
+    #[must_use]
+    pub const fn new(spec: &'a HuffmanSpec) -> Self {
+        Self { spec, index: 0, length: 0, left: 0, code: 0 }
+    }
+
+    /// The next symbol, its code and the code's length, unless that is more than `longest`.
+    pub const fn up_to(&mut self, longest: u32) -> Option<(u8, u32, u32)> {
+        if self.index == self.spec.symbols.len() {
+            return None;
+        }
+        while self.left == 0 {
+            if self.length >= longest {
+                return None;
+            }
+            (self.left, self.code) = (self.spec.counts[self.length as usize], self.code * 2);
+            self.length += 1;
+        }
+        (self.index, self.left, self.code) = (self.index + 1, self.left - 1, self.code + 1);
+        Some((self.spec.symbols[self.index - 1], self.code - 1, self.length))
     }
 }
 

@@ -4,14 +4,14 @@
 //! entry covers a small coefficient whose bits all lie in the index, and then a second symbol of
 //! which only the code and the sign need to.
 
-use super::listing::{CodeWalk, Listing, Slot, fill};
+use super::listing::{Listing, Slot, fill};
 use super::{SymbolTable, ZRL, extend};
 use crate::dsp::simd::unroll;
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
-use crate::syntax::{HuffmanSpec, typical};
+use crate::syntax::{CodeWalk, HuffmanSpec, typical};
 
 const INDEX_BITS: u32 = 11;
 
@@ -101,7 +101,7 @@ impl BandTable {
         };
         table.list_last(spec, 0, UNLISTED, 0);
         let mut codes = CodeWalk::new(spec);
-        while let Some((symbol, code, length)) = codes.next(if has_pairs { INDEX_BITS } else { 0 })
+        while let Some((symbol, code, length)) = codes.up_to(if has_pairs { INDEX_BITS } else { 0 })
         {
             let (first_advance, size, mut bits) = ((symbol >> 4) + 1, symbol as u32 & 15, 0);
             let can_lead =
@@ -128,7 +128,7 @@ impl BandTable {
     /// Lists each symbol that can follow `first`, whose bits are `prefix` and which covers `covered` positions.
     const fn list_last(&mut self, spec: &HuffmanSpec, prefix: u32, first: Entry, covered: u8) {
         let (used, mut codes) = (first.first_length as u32, CodeWalk::new(spec));
-        while let Some((symbol, code, length)) = codes.next(INDEX_BITS - used) {
+        while let Some((symbol, code, length)) = codes.up_to(INDEX_BITS - used) {
             let (run, size) = (symbol >> 4, symbol & 15);
             let ends_band = size == 0 && symbol as u32 != ZRL;
             let extra = if ends_band && self.progressive { run } else { size };

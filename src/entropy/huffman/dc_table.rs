@@ -1,11 +1,11 @@
 //! Decoding a DC or lossless difference with one lookup.
 
 use super::SymbolTable;
-use super::listing::{CodeWalk, Listing, MAX_LISTED_BITS, Slot, fill};
+use super::listing::{Listing, MAX_LISTED_BITS, Slot, fill};
 use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::syntax::{HuffmanSpec, typical};
+use crate::syntax::{CodeWalk, HuffmanSpec, typical};
 
 /// Like the last symbol of a [`BandTable`](super::BandTable)'s entry. The length is zero for what is not listed.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +59,7 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
     pub const fn new(spec: &HuffmanSpec) -> Self {
         let (mut entries, mut codes) =
             ([Entry { length: 0, drop: 0, base: 0 }; ENTRIES], CodeWalk::new(spec));
-        while let Some((size, code, length)) = codes.next(Self::INDEX_BITS) {
+        while let Some((size, code, length)) = codes.up_to(Self::INDEX_BITS) {
             let (size, mut sign) = (size as u32, 0);
             while sign <= size && sign < 2 && size < 16 && length + size <= LONGEST {
                 let Listing { prefix, known, length, drop, base } =

@@ -2,39 +2,10 @@
 
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::syntax::HuffmanSpec;
 
 /// The most bits that one lookup in a [`BandTable`](super::BandTable) or a [`DcTable`](super::DcTable)
 /// takes. Three of them after a refill leave a whole index in the window.
 pub const MAX_LISTED_BITS: u32 = 17;
-
-/// Walks the codes of a valid table, shortest first (Annex C).
-pub struct CodeWalk<'a> {
-    spec: &'a HuffmanSpec,
-    index: usize,
-    length: u32,
-    left: u8,
-    code: u32,
-}
-
-impl<'a> CodeWalk<'a> {
-    pub const fn new(spec: &'a HuffmanSpec) -> Self {
-        Self { spec, index: 0, length: 0, left: 0, code: 0 }
-    }
-
-    /// The next symbol, its code and the code's length, unless that is more than `longest`.
-    pub const fn next(&mut self, longest: u32) -> Option<(u8, u32, u32)> {
-        while self.left == 0 {
-            if self.length >= longest {
-                return None;
-            }
-            (self.left, self.code) = (self.spec.counts[self.length as usize], self.code * 2);
-            self.length += 1;
-        }
-        (self.index, self.left, self.code) = (self.index + 1, self.left - 1, self.code + 1);
-        Some((self.spec.symbols[self.index - 1], self.code - 1, self.length))
-    }
-}
 
 /// A code and the bits that follow it, for one sign of the value that they give.
 #[derive(Clone, Copy)]

@@ -1,10 +1,10 @@
 //! Decoding one symbol at a time.
 
 use super::extend;
-use super::listing::{CodeWalk, fill};
+use super::listing::fill;
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
-use crate::syntax::HuffmanSpec;
+use crate::syntax::{CodeWalk, HuffmanSpec};
 
 /// Codes up to this long take one lookup.
 const SHORT_BITS: u32 = 9;
@@ -42,7 +42,7 @@ impl SymbolTable {
         let short = [Code { symbol: 0, length: 0 }; 1 << SHORT_BITS];
         let (mut table, mut codes) =
             (Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16] }, CodeWalk::new(spec));
-        while let Some((symbol, code, length)) = codes.next(SHORT_BITS) {
+        while let Some((symbol, code, length)) = codes.up_to(SHORT_BITS) {
             fill(&mut table.short, code, length, Code { symbol, length: length as u8 });
         }
         let (mut index, mut end, mut symbols) = (0, 0_u32, 0_u32);

@@ -1,22 +1,22 @@
 //! The decoder of each coding process.
 
-use crate::process::FrameDecoder;
-use crate::process::bare::BareDecoder;
-use crate::process::dct::DctDecoder;
-use crate::process::jpegls::JpegLsDecoder;
-use crate::process::lossless::LosslessDecoder;
+use super::FrameDecoder;
+use super::bare::BareDecoder;
+use super::dct::DctDecoder;
+use super::jpegls::JpegLsDecoder;
+use super::lossless::LosslessDecoder;
 use crate::syntax::{Frame, Mode};
 
 /// One decoder for each process. Those that are not in use hold no memory.
 #[derive(Debug, Default)]
-pub struct Processes {
+pub struct Decoders {
     pub dct: DctDecoder,
     pub jpeg_ls: JpegLsDecoder,
     lossless: LosslessDecoder,
     bare: BareDecoder,
 }
 
-impl Processes {
+impl Decoders {
     pub fn of(&mut self, frame: &Frame) -> &mut dyn FrameDecoder {
         match frame.mode {
             Mode::Sequential | Mode::Progressive => &mut self.dct,
