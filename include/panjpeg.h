@@ -113,6 +113,14 @@ typedef enum {
     PANJPEG_COLOR_TRANSFORM_HP3 = 3,
 } panjpeg_color_transform;
 
+// What an encoder wraps the coded picture in.
+typedef enum {
+    // Nothing: the output is one stream.
+    PANJPEG_CONTAINER_NONE = 0,
+    // A TIFF file, with a sequential or lossless stream for each strip or tile.
+    PANJPEG_CONTAINER_TIFF = 1,
+} panjpeg_container;
+
 // A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
 typedef enum {
     // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
@@ -137,7 +145,7 @@ typedef enum {
     PANJPEG_DECODE_MAX_SCANS = 10,
     // The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
-    // The resolution of a hierarchical picture, below `panjpeg_info.levels`. By default 0, the full one.
+    // The resolution of a hierarchy or a TIFF page, below `panjpeg_info.levels`. By default 0, the full one.
     // Each next halves the sides. Larger levels are left unread until a pass asks for them.
     PANJPEG_DECODE_LEVEL = 12,
     // 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
@@ -152,6 +160,9 @@ typedef enum {
     // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
     // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_DECODE_THREADS = 17,
+    // The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
+    // at once, and any failure of it, so that the header can be read again from the same input.
+    PANJPEG_DECODE_PAGE = 18,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.
@@ -222,6 +233,27 @@ typedef enum {
     // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
     // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_ENCODE_THREADS = 121,
+    // The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
+    PANJPEG_ENCODE_CONTAINER = 122,
+    // The width of a tile, which in TIFF is a multiple of 16. By default 0, for strips.
+    PANJPEG_ENCODE_TILE_WIDTH = 123,
+    // The height of a tile. It is 0 if and only if the width is.
+    PANJPEG_ENCODE_TILE_HEIGHT = 124,
+    // Rows in a strip, which are rounded up to whole MCUs. By default 128.
+    PANJPEG_ENCODE_TIFF_STRIP_ROWS = 125,
+    // 1 to give each component strips or tiles of its own. By default 0.
+    PANJPEG_ENCODE_TIFF_PLANAR = 126,
+    // 0 to write the tables in each strip or tile, rather than once. By default 1.
+    PANJPEG_ENCODE_TIFF_SHARED_TABLES = 127,
+    // 1 to keep the alpha of the pixels, or take the first channel after the colours for alpha. Colours
+    // are then stored as RGB by default. By default 0.
+    PANJPEG_ENCODE_TIFF_ALPHA = 128,
+    // 1 to write the most significant byte of each number first. By default 0.
+    PANJPEG_ENCODE_TIFF_BIG_ENDIAN = 129,
+    // 1 to write `BigTIFF`. A first page of nearly 4 GB or more gets that anyway. By default 0.
+    PANJPEG_ENCODE_TIFF_BIG = 130,
+    // 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
+    PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.
@@ -403,6 +435,7 @@ typedef struct {
     // Needed by an encoder.
     panjpeg_write_fn write;
     // Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
+    // Without it, a TIFF file is held in memory, whether it is read or written.
     panjpeg_seek_fn seek;
 } panjpeg_io;
 
@@ -432,8 +465,12 @@ typedef struct {
     uint32_t restart_interval;
     // 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
     int hierarchical;
-    // How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: 1 unless it is hierarchical.
+    // How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: those of a hierarchy, or of a TIFF page.
     uint32_t levels;
+    // The `panjpeg_container` that the picture is in.
+    int container;
+    // How many pages `PANJPEG_DECODE_PAGE` can choose from: 1 unless it is a TIFF file.
+    uint32_t pages;
 } panjpeg_info;
 
 // One component of the picture in a stream.
@@ -660,6 +697,32 @@ typedef struct {
     char message[PANJPEG_MESSAGE_SIZE];
 } panjpeg_violation;
 
+// How a page is stored in a TIFF file.
+typedef struct {
+    // `sizeof(panjpeg_tiff_info)`.
+    size_t size;
+    // 1 if the file is `BigTIFF`.
+    int big;
+    // 1 if its numbers have their most significant byte first.
+    int big_endian;
+    // 1 if the page has the old Compression 6, rather than 7.
+    int old_style;
+    // 1 if each component has strips or tiles of its own.
+    int planar;
+    // 1 for tiles, and 0 for strips.
+    int tiled;
+    // The width of a tile or strip. A region reads those that it touches.
+    uint32_t piece_width;
+    // Its height.
+    uint32_t piece_height;
+    // How many components follow those of the colour space.
+    uint32_t extra_samples;
+    // 1 if the first of those is opacity. Grey and RGB are then RGBA by default.
+    int alpha;
+    // Always 0.
+    int reserved;
+} panjpeg_tiff_info;
+
 // What `panjpeg_transform` does. With zeros in all fields but the size, it changes no pixel.
 typedef struct {
     // `sizeof(panjpeg_transform_options)`.
@@ -813,6 +876,12 @@ panjpeg_status panjpeg_decoder_read_header(panjpeg_decoder *decoder, panjpeg_inf
 panjpeg_status panjpeg_decoder_get_component(panjpeg_decoder *decoder,
                                              size_t index,
                                              panjpeg_component_info *info);
+
+// Gives the size of a level that `PANJPEG_DECODE_LEVEL` can choose. It fails if there is no such one.
+panjpeg_status panjpeg_decoder_get_level_size(panjpeg_decoder *decoder,
+                                              uint32_t level,
+                                              uint32_t *width,
+                                              uint32_t *height);
 
 // Sums up the metadata. It fails before the header is read.
 panjpeg_status panjpeg_decoder_get_metadata_info(panjpeg_decoder *decoder, panjpeg_metadata_info *info);
@@ -974,8 +1043,10 @@ panjpeg_status panjpeg_encoder_set_io(panjpeg_encoder *encoder, const panjpeg_io
 //
 // Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to pass the
 // stream on in pieces. The data lasts until the encoder next writes or is freed. It fails if the output
-// is not memory, or is a buffer that was too short.
-panjpeg_status panjpeg_encoder_take_output(panjpeg_encoder *encoder, const uint8_t **data, size_t *length);
+// is not memory, or is a buffer that was too short. A TIFF file shows no bytes until its last page is finished.
+panjpeg_status panjpeg_encoder_take_output(panjpeg_encoder *encoder,
+                                           const uint8_t **data,
+                                           size_t *length);
 
 // Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
 panjpeg_status panjpeg_encoder_set_option(panjpeg_encoder *encoder, int option, int64_t value);
@@ -1178,6 +1249,27 @@ panjpeg_status panjpeg_checker_check(panjpeg_checker *checker,
 panjpeg_status panjpeg_checker_get_violation(panjpeg_checker *checker,
                                              size_t index,
                                              panjpeg_violation *violation);
+
+// Describes how the page is stored. It fails before the header is read, or if the input is not TIFF.
+panjpeg_status panjpeg_decoder_get_tiff_info(panjpeg_decoder *decoder, panjpeg_tiff_info *info);
+
+// Sets how the components of a TIFF file stand for colours. Most other readers assume the default.
+//
+// `luma` has the shares of red, green and blue in luminance, in ten-thousandths. `reference` has the codes
+// of black and white for each of the three components. Either may have no values, for those of JFIF.
+// `cosited` is 1 to put a chrominance sample on the first pixel that it covers.
+panjpeg_status panjpeg_encoder_set_color_coding(panjpeg_encoder *encoder,
+                                                const uint16_t *luma,
+                                                size_t luma_count,
+                                                const uint16_t *reference,
+                                                size_t reference_count,
+                                                int cosited);
+
+// Rewrites a TIFF file so that each image with the old Compression 6 has Compression 7, without loss.
+//
+// All other images and fields are copied. With `PANJPEG_OK`, `result` owns the new file, and has no
+// size in pixels. It fails if any part of the file is damaged, or passes a default limit.
+panjpeg_status panjpeg_rewrite_tiff(const void *file, size_t length, panjpeg_result *result);
 
 // Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
 //

@@ -60,7 +60,8 @@ impl Input {
 
     /// Reads a regular file in pieces that are large enough for threads to share.
     pub fn widen(&mut self) {
-        if let Some((_, length)) = self.regular {
+        if let (Some((_, length)), false) = (&self.regular, self.is_tiff()) {
+            let length = *length;
             let (narrow, capacity) = (
                 std::mem::replace(&mut self.reader, Box::new(io::empty())),
                 length.clamp(1, WIDE_BUFFER),
@@ -75,6 +76,10 @@ impl Input {
     /// The first few bytes, which are still to be read.
     pub fn signature(&self) -> &[u8] {
         &self.signature
+    }
+
+    pub fn is_tiff(&self) -> bool {
+        matches!(self.signature[..], [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
     }
 
     /// Lets `look` read anywhere in the input, if it is a regular file, and then goes on as before.
@@ -124,6 +129,27 @@ impl Source for Input {
         if let (true, 1.., Some((_, length))) = (self.shows_progress, count, &self.regular) {
             terminal::progress("reading", self.consumed, *length);
         }
+    }
+
+    fn seek(&mut self, distance: i64) -> panjpeg::Result<bool> {
+        let (Some((file, length)), Some(target)) =
+            (&self.regular, self.consumed.checked_add_signed(distance))
+        else {
+            return Ok(false);
+        };
+        if target > *length {
+            return Ok(false);
+        }
+        // The next strip or tile is mostly a few bytes on.
+        if let Ok(near @ ..4096) = u64::try_from(distance) {
+            io::copy(&mut self.reader.by_ref().take(near), &mut io::sink())?;
+        } else {
+            let mut file = file.try_clone()?;
+            file.seek(io::SeekFrom::Start(target))?;
+            self.reader = Box::new(BufReader::new(file));
+        }
+        self.consumed = target;
+        Ok(true)
     }
 
     fn notify(&mut self, notice: Notice) -> bool {

@@ -1,7 +1,7 @@
 //! A file or standard output, as a destination of bytes.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::path::Path;
 
 use crate::draft::Draft;
@@ -104,6 +104,14 @@ pub struct EncoderSink<'a>(pub &'a mut Output);
 impl panjpeg::Sink for EncoderSink<'_> {
     fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
         self.0.put(bytes)
+    }
+
+    fn seek(&mut self, distance: i64) -> panjpeg::Result<bool> {
+        if self.0.draft.is_none() {
+            return Ok(false);
+        }
+        let result = self.0.writer.seek_relative(distance);
+        Ok(self.0.remember(result).map(|()| true)?)
     }
 
     fn notify(&mut self, notice: panjpeg::Notice) -> bool {

@@ -11,12 +11,14 @@ use crate::image::{ColorSpace, PixelFormat, Region};
 pub struct DecodeOptions {
     /// The format of the pixels. By default it is grey, RGB or CMYK as the stream is, and otherwise
     /// the components themselves. RGB and grey from CMYK are rough, since no profile is applied.
+    /// A grey or RGB page of a TIFF file that has alpha is RGBA by default.
     pub format: Option<PixelFormat>,
     /// Deliver each component unconverted and at its own size, through
     /// [`read_planes`](crate::Decoder::read_planes), instead of pixels.
     pub planes: bool,
     /// The resolution of a hierarchical picture: 0 is the full one, and each next halves the sides
     /// that the stream does. The frames of larger levels are left unread until a pass asks for them.
+    /// In a TIFF file, the levels are a page and its reduced images, from the largest down.
     pub level: u8,
     /// The scale in eighths, from 1 to 16. Sizes are rounded up. A hierarchy takes only powers of two.
     pub scale: u8,

@@ -63,6 +63,7 @@ pub struct panjpeg_io {
     /// Needed by an encoder.
     pub write: panjpeg_write_fn,
     /// Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
+    /// Without it, a TIFF file is held in memory, whether it is read or written.
     pub seek: panjpeg_seek_fn,
 }
 
@@ -119,6 +120,19 @@ impl Channel {
                 Err(io::Error::last_os_error().into())
             }
             _ => Ok(()),
+        }
+    }
+
+    /// Whether every write goes to the end, wherever the position is.
+    pub(super) fn appends(self) -> bool {
+        match self {
+            #[cfg(unix)]
+            Self::File(file) => {
+                // SAFETY: the file is open, and asking for the flags of no descriptor only fails.
+                let flags = unsafe { libc::fcntl(libc::fileno(file.as_ptr()), libc::F_GETFL) };
+                flags >= 0 && flags & libc::O_APPEND != 0
+            }
+            _ => false,
         }
     }
 

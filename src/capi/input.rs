@@ -29,12 +29,15 @@ pub struct Input {
     consumed: usize,
     /// The end of the last push has been announced.
     ended: bool,
+    /// A container is picking its ranges, so reading far ahead would be wasted.
+    has_sought: bool,
     pub is_shared: bool,
     pub listeners: Listeners,
 }
 
 impl Input {
     pub fn open(&mut self, origin: Origin) {
+        self.has_sought = false;
         self.buffer.clear();
         (self.origin, self.consumed, self.ended) = (origin, 0, false);
     }
@@ -84,12 +87,13 @@ impl Source for Input {
             _ if self.consumed < self.buffer.len() || self.ended => {}
             Origin::Channel(channel) => {
                 // The buffer keeps its full length, so that short reads do not each pay for zeroing it.
-                let size = if self.is_shared { SHARED_READ_SIZE } else { READ_SIZE };
+                let size =
+                    if self.is_shared && !self.has_sought { SHARED_READ_SIZE } else { READ_SIZE };
                 if self.buffer.len() < size {
                     Budget::new(Limits::NONE).zeroed(&mut self.buffer, size)?;
                 }
                 self.consumed = self.buffer.len();
-                let count = channel.read(&mut self.buffer)?;
+                let count = channel.read(&mut self.buffer[..size])?;
                 self.consumed -= count;
                 if self.consumed > 0 {
                     self.buffer.copy_within(..count, self.consumed);
@@ -102,6 +106,27 @@ impl Source for Input {
 
     fn consume(&mut self, count: usize) {
         self.consumed += count;
+    }
+
+    fn seek(&mut self, distance: i64) -> Result<bool> {
+        self.has_sought = true;
+        let target = isize::try_from(distance)
+            .ok()
+            .and_then(|distance| self.consumed.checked_add_signed(distance));
+        let reached = match self.origin {
+            Origin::Memory(bytes) => target.filter(|&target| target <= bytes.len()),
+            Origin::Channel(channel) if distance == 0 => channel.seek(0).then_some(self.consumed),
+            Origin::Channel(channel) => {
+                let ahead = self.buffer.len() - self.consumed;
+                let beyond = distance.saturating_sub_unsigned(ahead as u64);
+                let within =
+                    target.filter(|target| (self.consumed..=self.buffer.len()).contains(target));
+                within.or_else(|| channel.seek(beyond).then_some(self.buffer.len()))
+            }
+            Origin::None | Origin::Push => None,
+        };
+        self.consumed = reached.unwrap_or(self.consumed);
+        Ok(reached.is_some())
     }
 
     fn notify(&mut self, notice: Notice) -> bool {

@@ -39,10 +39,12 @@ mod encoder;
 mod checker;
 
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod tiff;
+
 mod transform;
 
 pub use handle::guard;
 pub use {
     callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, one_call::*, picture::*,
-    status::*, transform::*,
+    status::*, tiff::*, transform::*,
 };

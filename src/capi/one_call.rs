@@ -45,7 +45,7 @@ unsafe impl Growable for panjpeg_result {
 }
 
 /// Runs a job that gives a shape, bytes and perhaps damage, and hands its outcome to the caller.
-unsafe fn deliver(
+pub(super) unsafe fn deliver(
     result: *mut panjpeg_result,
     job: impl FnOnce() -> Result<(Shape, Vec<u8>, Option<Error>)>,
 ) -> panjpeg_status {

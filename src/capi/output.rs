@@ -22,17 +22,20 @@ pub struct Output {
     /// Bytes put into memory since they were last taken. It counts on past the end of a buffer,
     /// so that the error can tell how long that should have been.
     filled: usize,
+    /// How far before the end of those the next bytes go.
+    back: usize,
     pub listeners: Listeners,
 }
 
 impl Output {
     pub fn open(&mut self, destination: Destination) {
-        (self.destination, self.filled) = (destination, 0);
+        self.destination = destination;
+        self.discard();
     }
 
     /// Drops what has not been taken.
     pub fn discard(&mut self) {
-        self.filled = 0;
+        (self.filled, self.back) = (0, 0);
     }
 
     /// Makes sure that all that was put has arrived.
@@ -61,22 +64,38 @@ impl Output {
 
 impl Sink for Output {
     fn put(&mut self, bytes: &[u8]) -> Result<usize> {
-        let end = self.filled.saturating_add(bytes.len());
+        let bytes = if self.back > 0 { &bytes[..bytes.len().min(self.back)] } else { bytes };
+        let start = self.filled - self.back;
+        let end = start.saturating_add(bytes.len());
         match self.destination {
+            Destination::Own if self.back > 0 => self.own[start..end].copy_from_slice(bytes),
             Destination::Own => {
                 self.own.truncate(self.filled);
                 Budget::new(Limits::NONE).extend(&mut self.own, bytes)?;
             }
             Destination::Buffer(buffer) => {
                 // SAFETY: the application's promise.
-                if let Some(room) = unsafe { &mut *buffer }.get_mut(self.filled..end) {
+                if let Some(room) = unsafe { &mut *buffer }.get_mut(start..end) {
                     room.copy_from_slice(bytes);
                 }
             }
             Destination::Channel(channel) => return channel.write(bytes),
         }
-        self.filled = end;
+        self.filled = self.filled.max(end);
+        self.back = self.filled - end;
         Ok(bytes.len())
+    }
+
+    fn seek(&mut self, distance: i64) -> Result<bool> {
+        if let Destination::Channel(channel) = self.destination {
+            return Ok(!channel.appends() && channel.seek(distance));
+        }
+        let back = isize::try_from(distance)
+            .ok()
+            .and_then(|own| self.back.checked_add_signed(own.checked_neg()?));
+        let back = back.filter(|&back| back <= self.filled);
+        self.back = back.unwrap_or(self.back);
+        Ok(back.is_some())
     }
 
     fn notify(&mut self, notice: Notice) -> bool {

@@ -133,7 +133,7 @@ fn run(
         suspended
     } else {
         let options = options.checked(to)?;
-        to.output.discard();
+        to.discard_output();
         to.encoder.set_limits(to.settings.limits);
         Transform::new(&mut from.decoder, from.input.source()?, &options)?
     };

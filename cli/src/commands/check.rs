@@ -17,6 +17,7 @@ enum Format {
     Interchange,
     Abbreviated,
     Tables,
+    Tiff,
 }
 
 /// Check that a stream complies with its standard, and name its coding process
@@ -51,12 +52,13 @@ impl Check {
             Format::Interchange => StreamFormat::Interchange,
             Format::Abbreviated => StreamFormat::Abbreviated,
             Format::Tables => StreamFormat::Tables,
+            Format::Tiff => StreamFormat::Tiff,
         }));
         if let Some(path) = &self.tables {
-            let (name, tables) = read(path, limits)?;
+            let (name, tables) = read(Input::open(path)?, path, limits)?;
             checker.set_tables(Some(&tables)).about(&name)?;
         }
-        let (name, stream) = read(path, limits)?;
+        let (name, stream) = read(Input::open(path)?, path, limits)?;
         let found = checker.check(&stream).about(&name)?;
         let trailing = stream.len() as u64 - found.length;
         if self.json {
@@ -81,9 +83,8 @@ impl Check {
 }
 
 /// The name of an input and all its bytes, within the memory limit.
-fn read(path: &Path, limits: Limits) -> Result<(String, Vec<u8>)> {
-    let (input, mut bytes) = (Input::open(path)?, Vec::new());
-    let name = input.name.clone();
+pub fn read(input: Input, path: &Path, limits: Limits) -> Result<(String, Vec<u8>)> {
+    let (name, mut bytes) = (input.name.clone(), Vec::new());
     let known = path.metadata().map_or(0, |facts| facts.len());
     within_limit("memory", known, limits.memory).about(&name)?;
     input
@@ -101,6 +102,7 @@ fn format_names(format: StreamFormat) -> (&'static str, &'static str) {
         StreamFormat::Abbreviated => {
             ("abbreviated", "abbreviated format, which needs tables from another stream")
         }
+        StreamFormat::Tiff => ("tiff", "in a TIFF file"),
         StreamFormat::Tables => ("tables", "tables without a picture"),
         _ => ("interchange", "interchange format"),
     }

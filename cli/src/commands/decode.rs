@@ -124,7 +124,21 @@ impl Decode {
             _ => (info.color_space, info.components),
         };
         let color_space = options.color_space.unwrap_or(stored);
-        options.format = Some(self.pixel_format(format, color_space, channels).about(&name)?);
+        let mut pixels = self.pixel_format(format, color_space, channels).about(&name)?;
+        if self.pixels.is_none() && info.tiff.is_some_and(|tiff| tiff.alpha) {
+            if matches!(
+                (format, pixels),
+                (Format::Png | Format::Pam, PixelFormat::Gray | PixelFormat::Rgb)
+            ) {
+                pixels = PixelFormat::Rgba;
+            } else {
+                crate::terminal::warn(
+                    &name,
+                    "its alpha was left out; a .png or .pam file holds that of grey and RGB",
+                );
+            }
+        }
+        options.format = Some(pixels);
         let mut picture = Picture::from_decoder(decoder, input, &options)?;
         if self.orient {
             picture = picture.upright()?;

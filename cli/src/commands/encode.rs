@@ -4,11 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use panjpeg::{
-    ColorSpace, DensityUnit, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink, Spiff,
+    ColorSpace, Container, DensityUnit, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape,
+    Sink, Spiff,
 };
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::{CodingFlags, MetadataFlags, ReadingFlags, stored_color_space, values};
+use crate::flags::{
+    CodingFlags, ColorCodingFlags, MetadataFlags, ReadingFlags, TiffFlags, stored_color_space,
+    values,
+};
 use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
 use crate::picture::planes::Planes;
@@ -23,6 +27,8 @@ enum Format {
     JpegLs,
     #[value(alias = "spf")]
     Spiff,
+    #[value(alias = "tif")]
+    Tiff,
 }
 
 /// The first is for pipes.
@@ -33,6 +39,8 @@ const EXTENSIONS: &[(&str, Format)] = &[
     ("jfif", Format::Jpeg),
     ("jls", Format::JpegLs),
     ("spf", Format::Spiff),
+    ("tif", Format::Tiff),
+    ("tiff", Format::Tiff),
 ];
 
 /// Encode a PNG, PNM, PAM or JPEG picture as a stream of the JPEG family
@@ -42,12 +50,13 @@ const EXTENSIONS: &[(&str, Format)] = &[
   panjpeg encode chart.png chart.jpg --quality 95 --sampling 444
   panjpeg encode scan.pgm scan.jpg --lossless --predictor 7
   panjpeg encode scan.pgm scan.jls --near 2
+  panjpeg encode map.png map.tif --tile 256 --levels 4
   pamscale 0.5 photo.ppm | panjpeg encode - half.jpg")]
 pub struct Encode {
     /// The picture, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg, .jls or .spf file, or - for standard output
+    /// A .jpg, .jls, .spf or .tif file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The output's format, whatever its extension
@@ -62,6 +71,9 @@ pub struct Encode {
     /// Write the tables as a stream of their own, and leave them out of OUT
     #[arg(long, value_name = "FILE")]
     write_tables: Option<PathBuf>,
+    /// Another picture, as the next page of a TIFF file; may be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "planes")]
+    add_page: Vec<PathBuf>,
     /// Turn the picture upright by its Exif orientation
     #[arg(long)]
     orient: bool,
@@ -74,6 +86,10 @@ pub struct Encode {
     #[command(flatten)]
     coding: CodingFlags,
     #[command(flatten)]
+    tiff: TiffFlags,
+    #[command(flatten)]
+    color_coding: ColorCodingFlags,
+    #[command(flatten)]
     metadata: MetadataFlags,
     #[command(flatten)]
     reading: ReadingFlags,
@@ -82,7 +98,7 @@ pub struct Encode {
 impl Encode {
     pub fn run(&self) -> Result<()> {
         let (format, has_own_flags) = (self.format()?, self.coding.jpeg_ls.is_used());
-        if has_own_flags && format == Format::Jpeg {
+        if has_own_flags && matches!(format, Format::Jpeg | Format::Tiff) {
             return Err(Failure::usage(
                 "the flags of JPEG-LS need a .jls or .spf file, or --format jls",
             ));
@@ -96,7 +112,15 @@ impl Encode {
         }
         let mut options = self.coding.options(has_own_flags || format == Format::JpegLs)?;
         options.abbreviated = self.write_tables.is_some();
-        if self.planes { self.encode_planes(options) } else { self.encode_pixels(options) }
+        if format == Format::Tiff && !self.spiff {
+            options.container = Container::Tiff;
+        } else if format == Format::Tiff || !self.add_page.is_empty() {
+            return Err(Failure::usage("--add-page needs a .tif file, and --spiff any other"));
+        }
+        self.add_page.iter().try_for_each(|page| output::refuse_overwriting(page, &self.output))?;
+        self.tiff.apply(&mut options)?;
+        self.color_coding.apply(&mut options)?;
+        if self.planes { self.encode_planes(options) } else { self.encode_pixels(&options) }
     }
 
     fn format(&self) -> Result<Format> {
@@ -109,8 +133,48 @@ impl Encode {
         }
     }
 
-    fn encode_pixels(&self, mut options: EncodeOptions) -> Result<()> {
-        let mut picture = Picture::open(Input::open(&self.input)?, &self.reading)?;
+    fn encode_pixels(&self, options: &EncodeOptions) -> Result<()> {
+        let mut encoder = self.encoder();
+        let (mut picture, first) = self.start_page(&mut encoder, 0, options.clone())?;
+        self.write(&mut encoder, picture.layout.shape(), &first, |encoder, sink| {
+            let mut end = feed(&mut picture, encoder, sink);
+            for page in 1..=self.add_page.len() {
+                if end.as_ref().is_err_and(|failure| !failure.is_damage()) {
+                    break;
+                }
+                encoder.finish(sink)?;
+                let (mut picture, _) = self.start_page(encoder, page, options.clone())?;
+                end = feed(&mut picture, encoder, sink).and(end);
+            }
+            end
+        })
+    }
+
+    /// Opens the picture of a page, which is 0 for IN, and starts the encoder on it with the options that it needs.
+    fn start_page(
+        &self,
+        encoder: &mut Encoder,
+        page: usize,
+        mut options: EncodeOptions,
+    ) -> Result<(Picture, EncodeOptions)> {
+        let path = page.checked_sub(1).map_or(&self.input, |index| &self.add_page[index]);
+        let mut picture = Picture::open(Input::open(path)?, &self.reading)?;
+        options.tiff.more_pages = page < self.add_page.len();
+        options.tiff.alpha = picture.layout.has_alpha
+            && self.alpha == Alpha::Keep
+            && options.container == Container::Tiff;
+        if options.tiff.alpha {
+            let own = if picture.layout.color == Color::Gray {
+                ColorSpace::Gray
+            } else {
+                ColorSpace::Rgb
+            };
+            if *options.color_space.get_or_insert(own) != own {
+                return Err(Failure::usage(
+                    "--alpha keep stores the colours as they are, so it takes no other --color-space",
+                ));
+            }
+        }
         if self.orient {
             picture = picture.upright()?;
         }
@@ -118,7 +182,7 @@ impl Encode {
         if options.color_space == Some(ColorSpace::Unknown) {
             picture.layout.color = Color::Unknown;
         }
-        let (shape, row_bytes) = (picture.layout.shape(), picture.layout.row_bytes());
+        let shape = picture.layout.shape();
         self.coding.describe_components(&mut options, shape, None)?;
 
         let mut metadata = std::mem::take(&mut picture.metadata);
@@ -147,20 +211,16 @@ impl Encode {
         };
         picture::drop_unsuitable_profile(&mut metadata, color, &picture.name)?;
         picture::drop_picture_index(&mut metadata, &picture.name)?;
-        let mut encoder = self.encoder(metadata, options.mode)?;
+        self.annotate(encoder, metadata, options.mode)?;
         let mut started = encoder.start(shape, &options).about(&picture.name);
-        if shape.width.max(shape.height) > u16::MAX.into() && options.mode != Mode::JpegLs {
+        if shape.width.max(shape.height) > u16::MAX.into()
+            && options.mode != Mode::JpegLs
+            && options.container == Container::None
+        {
             // No flag is to blame for a picture that the format cannot hold.
             started = started.map_err(Failure::not_usage);
         }
-        started?;
-        self.write(&mut encoder, shape, &options, |encoder, sink| {
-            picture.read_all(|rows| {
-                encoder.write_rows(sink, rows, row_bytes, rows.len() / row_bytes)?;
-                Ok(())
-            })?;
-            picture.finish()
-        })
+        started.map(|()| (picture, options))
     }
 
     fn encode_planes(&self, mut options: EncodeOptions) -> Result<()> {
@@ -170,7 +230,8 @@ impl Encode {
             options.color_space.get_or_insert(ColorSpace::YCbCr);
         }
         self.coding.describe_components(&mut options, planes.shape, Some(&planes.samplings))?;
-        let mut encoder = self.encoder(Metadata::default(), options.mode)?;
+        let mut encoder = self.encoder();
+        self.annotate(&mut encoder, Metadata::default(), options.mode)?;
         encoder.start_planes(planes.shape, &options)?;
         self.write(&mut encoder, planes.shape, &options, |encoder, sink| planes.feed(encoder, sink))
     }
@@ -193,16 +254,20 @@ impl Encode {
         picture.converted(max_value, self.alpha, self.background)
     }
 
-    fn encoder(&self, mut metadata: Metadata, mode: Mode) -> Result<Box<Encoder>> {
+    fn encoder(&self) -> Box<Encoder> {
         let mut encoder = Box::new(Encoder::new());
         encoder.set_limits(self.reading.limits());
+        encoder
+    }
+
+    fn annotate(&self, encoder: &mut Encoder, mut metadata: Metadata, mode: Mode) -> Result<()> {
         encoder.set_threads(threads::count())?;
         self.metadata.apply(&mut metadata)?;
         if self.spiff || self.format()? == Format::Spiff {
             metadata.set_spiff(spiff_header(&metadata, mode))?;
         }
         *encoder.metadata_mut() = metadata;
-        Ok(encoder)
+        Ok(())
     }
 
     /// Has `feed` give a started encoder its rows, and finishes the stream even if they were damaged.
@@ -230,6 +295,16 @@ impl Encode {
             None => result,
         }
     }
+}
+
+/// Gives a started encoder all the rows of a picture.
+fn feed(picture: &mut Picture, encoder: &mut Encoder, sink: &mut (dyn Sink + Send)) -> Result<()> {
+    let row_bytes = picture.layout.row_bytes();
+    picture.read_all(|rows| {
+        encoder.write_rows(sink, rows, row_bytes, rows.len() / row_bytes)?;
+        Ok(())
+    })?;
+    picture.finish()
 }
 
 /// The input's SPIFF header or a new one, with the density that the metadata has.

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use panjpeg::{
     ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Metadata, Mode, Segment,
+    TiffInfo,
 };
 use serde_json::{Value, json};
 
@@ -60,7 +61,7 @@ impl Info {
     pub fn run(&self) -> Result<()> {
         let mut input = Input::open(&self.input)?;
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = true;
+        input.shows_progress = info.tiff.is_none();
         let pixels = u64::from(info.width) * u64::from(info.height);
         let end = if self.header_only {
             None
@@ -70,11 +71,13 @@ impl Info {
             terminal::warn(&input.name, message);
             None
         } else {
-            Some(decoder.finish(&mut input))
+            let read =
+                if info.tiff.is_some() { read_pieces(&mut decoder, &mut input) } else { Ok(()) };
+            Some(read.and_then(|()| decoder.finish(&mut input)))
         };
         let has_ended =
             end.is_some_and(|end| end.err().is_none_or(|e| e.kind() == ErrorKind::Damaged));
-        let scans = has_ended.then(|| decoder.scans_read());
+        let scans = (has_ended && info.tiff.is_none()).then(|| decoder.scans_read());
         let facts = Facts { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
         terminal::clear_progress();
         match self.extract {
@@ -84,6 +87,46 @@ impl Info {
         }?;
         end.unwrap_or(Ok(())).about(&input.name)
     }
+}
+
+/// Decodes each strip or tile of a page, which finishing alone does not, for the damage that it may have.
+fn read_pieces(decoder: &mut Decoder, input: &mut Input) -> panjpeg::Result<()> {
+    let mut options = panjpeg::DecodeOptions::default();
+    options.format = Some(panjpeg::PixelFormat::Components);
+    let (shape, mut row) = (decoder.start(&options)?, Vec::new());
+    panjpeg::limits::Budget::new(decoder.limits()).zeroed(&mut row, shape.row_bytes())?;
+    (0..shape.height)
+        .try_for_each(|_| decoder.read_rows(input, &mut row, shape.row_bytes(), 1).map(drop))
+}
+
+fn tiff_json(tiff: TiffInfo) -> Value {
+    json!({
+                "compression": if tiff.old_style { 6 } else { 7 },
+                "big": tiff.big,
+                "big_endian": tiff.big_endian,
+                "tiled": tiff.tiled,
+                "piece": tiff.piece,
+                "planar": tiff.planar,
+                "extra_samples": tiff.extra_samples,
+                "alpha": tiff.alpha,
+    })
+}
+
+fn tiff_line(tiff: TiffInfo) -> String {
+    let ([width, height], mut words) = (tiff.piece, Vec::new());
+    words.push(if tiff.tiled {
+        format!("tiles of {width} x {height}")
+    } else {
+        format!("strips of {height} rows")
+    });
+    let facts = [
+        (tiff.planar, "planar"),
+        (tiff.alpha, "alpha"),
+        (tiff.old_style, "old-style JPEG"),
+        (tiff.big, "BigTIFF"),
+    ];
+    words.extend(facts.into_iter().filter(|(holds, _)| *holds).map(|(_, word)| word.into()));
+    words.join(", ")
 }
 
 fn extract(metadata: &Metadata, part: Part) -> Result<()> {
@@ -136,6 +179,9 @@ impl Facts<'_> {
             "baseline": info.baseline,
             "hierarchical": info.hierarchical,
             "levels": info.levels,
+            "level_sizes": (0..info.levels).map(|level| json!(self.decoder.level_size(level))).collect::<Value>(),
+            "pages": info.pages,
+            "tiff": info.tiff.map(tiff_json),
             "restart_interval": info.restart_interval,
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
@@ -164,6 +210,13 @@ impl Facts<'_> {
         add("Size", Some(format!("{} x {}", info.width, info.height)));
         add("Coding", Some(format!("{mode}, {}", entropy_name(info.entropy))));
         add("Hierarchy", info.hierarchical.then(|| format!("levels 0 to {}", info.levels - 1)));
+        add("TIFF", info.tiff.map(tiff_line));
+        add("Pages", info.tiff.map(|_| info.pages.to_string()));
+        for level in (1..info.levels).filter(|_| info.tiff.is_some()) {
+            let size =
+                self.decoder.level_size(level).map(|(width, height)| format!("{width} x {height}"));
+            add(&format!("Level {level}"), size.or(Some("unreadable".into())));
+        }
         add("Precision", Some(format!("{} bits", info.precision)));
         add("Colour space", Some(color_space_name(info.color_space).into()));
         for ComponentInfo { id, sampling, width, height, quant_table, .. } in self.components() {

@@ -1,13 +1,14 @@
 //! `panjpeg transform`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use panjpeg::error::Cause;
-use panjpeg::{Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
+use panjpeg::{Container, Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::{MetadataFlags, ReadingFlags, RecodingFlags, values};
+use crate::flags::{MetadataFlags, ReadingFlags, RecodingFlags, TiffFlags, values};
 use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
 use crate::picture::{self, Color};
@@ -19,6 +20,8 @@ enum Format {
     Jpeg,
     #[value(alias = "jls")]
     JpegLs,
+    #[value(alias = "tif")]
+    Tiff,
 }
 
 const EXTENSIONS: &[(&str, Format)] = &[
@@ -27,6 +30,8 @@ const EXTENSIONS: &[(&str, Format)] = &[
     ("jpe", Format::Jpeg),
     ("jfif", Format::Jpeg),
     ("jls", Format::JpegLs),
+    ("tif", Format::Tiff),
+    ("tiff", Format::Tiff),
 ];
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -69,7 +74,7 @@ pub struct Transform {
     /// The stream, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg or .jls file, or - for standard output in the input's format
+    /// A .jpg, .jls or .tif file, or - for standard output in the input's format
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The output's format, whatever its extension
@@ -105,6 +110,8 @@ pub struct Transform {
     #[command(flatten)]
     coding: RecodingFlags,
     #[command(flatten)]
+    tiff: TiffFlags,
+    #[command(flatten)]
     metadata: MetadataFlags,
     #[command(flatten)]
     reading: ReadingFlags,
@@ -120,17 +127,37 @@ impl Transform {
         };
         output::refuse_overwriting(&self.input, &self.output)?;
         let mut input = Input::open(&self.input)?;
+        if input.is_tiff() && format.is_none_or(|own| own == Format::Tiff) && self.changes_nothing()
+        {
+            return self.rewrite(input);
+        }
         let name = input.name.clone();
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = true;
+        input.shows_progress = info.tiff.is_none();
+        if info.tiff.is_some() && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none())
+        {
+            terminal::warn(&name, "its other pages and reduced levels were left out");
+        }
 
         let mut options = self.options();
         let mut kept = panjpeg::Transform::coding_of(&decoder);
         match (format, kept.mode) {
             (Some(Format::JpegLs), _) => (kept.mode, kept.arithmetic) = (Mode::JpegLs, false),
-            (Some(Format::Jpeg), Mode::JpegLs) => kept.mode = Mode::Lossless,
+            (Some(Format::Jpeg | Format::Tiff), Mode::JpegLs) => kept.mode = Mode::Lossless,
+            (Some(Format::Tiff), Mode::Progressive) => kept.mode = Mode::Sequential,
             _ => {}
         }
+        match (format, kept.container) {
+            // In one strip, subsampled colours are interpolated exactly as they were.
+            (Some(Format::Tiff), Container::None) => {
+                (kept.container, kept.tiff.strip_rows) = (Container::Tiff, u32::MAX);
+            }
+            (Some(Format::Jpeg | Format::JpegLs), _) => {
+                (kept.container, kept.tile) = (Container::None, [0, 0]);
+            }
+            _ => {}
+        }
+        self.tiff.apply(&mut kept)?;
         options.coding = Some(self.coding.apply(kept).about(&name)?);
         let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
         let mut transform = transform.map_err(|error| self.advise(error)).about(&name)?;
@@ -150,6 +177,23 @@ impl Transform {
             terminal::warn(&name, "data follows the picture, such as previews, and was left out");
         }
         output.commit(result.about(&name))
+    }
+
+    fn changes_nothing(&self) -> bool {
+        self.options() == TransformOptions::default()
+            && self.coding == RecodingFlags::default()
+            && self.tiff == TiffFlags::default()
+            && self.metadata == MetadataFlags::default()
+            && self.reading.page.is_none()
+    }
+
+    /// Copies a whole TIFF file, with Compression 7 in place of 6.
+    fn rewrite(&self, input: Input) -> Result<()> {
+        let (name, old) = super::check::read(input, &self.input, self.reading.limits())?;
+        let new = panjpeg::rewrite_tiff(&old, self.reading.limits()).about(&name)?;
+        let mut output = Output::create(&self.output)?;
+        let result = output.write_all(&new);
+        output.commit(result.map_err(Into::into))
     }
 
     fn options(&self) -> TransformOptions {

@@ -15,7 +15,7 @@ use crate::picture::profile_space;
 const LONGEST: u64 = 255 * 65519;
 const APP0: u8 = 0xe0;
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Metadata (the input's is kept, unless a flag replaces it)")]
 pub struct MetadataFlags {
     /// Drop the input's metadata

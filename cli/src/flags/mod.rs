@@ -6,6 +6,7 @@ mod metadata;
 mod reading;
 mod recoding;
 mod scripts;
+mod tiff;
 pub mod values;
 
 pub use coding::{CodingFlags, stored_color_space};
@@ -13,3 +14,4 @@ pub use limits::{LimitFlags, within_limit};
 pub use metadata::MetadataFlags;
 pub use reading::ReadingFlags;
 pub use recoding::RecodingFlags;
+pub use tiff::{ColorCodingFlags, TiffFlags};

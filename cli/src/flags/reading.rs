@@ -17,6 +17,9 @@ pub struct ReadingFlags {
     /// Refuse a JPEG stream that would earn a warning
     #[arg(long, help_heading = "Reading")]
     strict: bool,
+    /// The page of a TIFF file, counted from 0
+    #[arg(long, value_name = "N", help_heading = "Reading")]
+    pub page: Option<u32>,
     /// A stream with the tables that an abbreviated input leaves out
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     tables: Option<PathBuf>,
@@ -37,6 +40,7 @@ impl ReadingFlags {
         let mut decoder = Box::new(Decoder::new());
         decoder.set_limits(self.limits());
         decoder.set_strict(self.strict);
+        decoder.set_page(self.page.unwrap_or(0));
         decoder.set_threads(threads::count())?;
         if threads::count() > 1 {
             input.widen();
@@ -45,10 +49,14 @@ impl ReadingFlags {
             let mut tables = Input::open(path)?;
             decoder.read_tables(&mut tables).about(&tables.name)?;
         }
-        let may_change = input.peek(|file| self.may_change_height(file)).about(&input.name)?;
+        let may_change = if input.is_tiff() {
+            None
+        } else {
+            input.peek(|file| self.may_change_height(file)).about(&input.name)?
+        };
         decoder.set_await_height(self.await_height || may_change == Some(true));
         let info = decoder.read_header(input).about(&input.name)?;
-        input.shows_progress = info.several_scans;
+        input.shows_progress = info.several_scans && info.tiff.is_none();
         Ok((decoder, info))
     }
 

@@ -8,7 +8,7 @@ use panjpeg::{EncodeOptions, Mode, Restart};
 use super::{scripts, values};
 use crate::failure::{Failure, Result};
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Coding (the input's is kept, with optimal Huffman tables)")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct RecodingFlags {

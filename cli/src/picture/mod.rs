@@ -89,12 +89,13 @@ impl From<Shape> for Layout {
     fn from(shape: Shape) -> Self {
         let color = match (shape.format, shape.channels) {
             (_, 1) => Color::Gray,
-            (PixelFormat::Rgb, _) => Color::Rgb,
+            (PixelFormat::Rgb | PixelFormat::Rgba, _) => Color::Rgb,
             (PixelFormat::Cmyk, _) => Color::Cmyk,
             _ => Color::Unknown,
         };
         let Shape { width, height, channels, precision, .. } = shape;
-        Self { width, height, color, channels, has_alpha: false, max_value: max_value(precision) }
+        let has_alpha = shape.format == PixelFormat::Rgba;
+        Self { width, height, color, channels, has_alpha, max_value: max_value(precision) }
     }
 }
 
@@ -142,11 +143,13 @@ impl Picture {
             [b'P', b'1'..=b'7', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
                 pnm::open(input, flags.limits())
             }
-            [0xff, 0xd8, ..] => flags.open(&mut input).and_then(|(decoder, _)| {
-                Self::from_decoder(decoder, input, &DecodeOptions::default())
-            }),
+            start if start.starts_with(&[0xff, 0xd8]) || input.is_tiff() => {
+                flags.open(&mut input).and_then(|(decoder, _)| {
+                    Self::from_decoder(decoder, input, &DecodeOptions::default())
+                })
+            }
             [] => Err(Failure::new("the input is empty")),
-            _ => Err(Failure::new("it is not a PNG, PNM, PAM or JPEG file")),
+            _ => Err(Failure::new("it is not a PNG, PNM, PAM, JPEG or TIFF file")),
         };
         picture.about(&name)
     }

@@ -134,7 +134,11 @@ impl Rows for PngRows {
 pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
     let (layout, precision) = (picture.layout, picture.layout.precision());
     let mut info = png::Info::with_size(layout.width, layout.height);
-    info.color_type = if layout.channels == 1 { ColorType::Grayscale } else { ColorType::Rgb };
+    info.color_type = match layout.channels {
+        1 => ColorType::Grayscale,
+        4 => ColorType::Rgba,
+        _ => ColorType::Rgb,
+    };
     info.bit_depth = if layout.is_wide() { BitDepth::Sixteen } else { BitDepth::Eight };
     super::drop_unsuitable_profile(&mut picture.metadata, layout.color, &picture.name)?;
     png_annotations::write(&picture.metadata, &mut info)?;
@@ -147,7 +151,7 @@ pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
         writer.write_chunk(png::chunk::sBIT, &vec![precision; layout.channels.into()])?;
     }
     let mut stream = writer.stream_writer_with_size(64 << 10)?;
-    let mut picture = picture.converted(max_value(depth), Alpha::Drop, [0; 3]);
+    let mut picture = picture.converted(max_value(depth), Alpha::Keep, [0; 3]);
     picture.write_all(|rows| {
         samples::swap_order(rows, layout.is_wide());
         Ok(stream.write_all(rows)?)

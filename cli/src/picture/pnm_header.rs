@@ -175,6 +175,7 @@ impl Fields {
 pub fn write(layout: Layout, as_pam: bool, output: &mut impl Write) -> io::Result<()> {
     let Layout { width, height, channels, max_value, .. } = layout;
     let tuple_type = match (layout.color, as_pam) {
+        (Color::Rgb, _) if layout.has_alpha => "RGB_ALPHA",
         (Color::Gray, false) => return write!(output, "P5\n{width} {height}\n{max_value}\n"),
         (Color::Rgb, false) => return write!(output, "P6\n{width} {height}\n{max_value}\n"),
         (Color::Gray, _) => "GRAYSCALE",

@@ -13,4 +13,5 @@ mod jpegls;
 mod manners;
 mod metadata;
 mod threads;
+mod tiff;
 mod transform;

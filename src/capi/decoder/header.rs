@@ -3,8 +3,9 @@
 use std::ffi::c_int;
 
 use super::panjpeg_decoder;
+use crate::Container;
 use crate::capi::handle::guard;
-use crate::capi::pointers::{Growable, Shared};
+use crate::capi::pointers::{self, Growable, Shared};
 use crate::capi::settings::Numbered;
 use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, Result};
@@ -37,8 +38,12 @@ pub struct panjpeg_info {
     pub restart_interval: u32,
     /// 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
     pub hierarchical: c_int,
-    /// How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: 1 unless it is hierarchical.
+    /// How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: those of a hierarchy, or of a TIFF page.
     pub levels: u32,
+    /// The `panjpeg_container` that the picture is in.
+    pub container: c_int,
+    /// How many pages `PANJPEG_DECODE_PAGE` can choose from: 1 unless it is a TIFF file.
+    pub pages: u32,
 }
 
 // SAFETY: it starts with its size, and has only integers.
@@ -120,6 +125,8 @@ pub unsafe extern "C" fn panjpeg_decoder_read_header(
                     restart_interval: info.restart_interval,
                     hierarchical: info.hierarchical.into(),
                     levels: info.levels.into(),
+                    container: info.tiff.map_or(Container::None, |_| Container::Tiff).number(),
+                    pages: info.pages,
                 });
             }
             Ok(())
@@ -152,6 +159,27 @@ pub unsafe extern "C" fn panjpeg_decoder_get_component(
                 quant_steps: component.quant_steps.unwrap_or([0; 64]),
                 mapping_table: component.mapping_table.into(),
             });
+            Ok(())
+        })
+    }
+}
+
+/// Gives the size of a level that `PANJPEG_DECODE_LEVEL` can choose. It fails if there is no such one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_decoder_get_level_size(
+    decoder: *mut panjpeg_decoder,
+    level: u32,
+    width: *mut u32,
+    height: *mut u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(decoder, |this| {
+            this.expect_header()?;
+            let size = u8::try_from(level).ok().and_then(|level| this.decoder.level_size(level));
+            let size =
+                size.ok_or(Cause::Argument("the picture has no such level that can be read"))?;
+            pointers::out("width", width)?.write(size.0);
+            pointers::out("height", height)?.write(size.1);
             Ok(())
         })
     }

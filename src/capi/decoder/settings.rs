@@ -35,7 +35,7 @@ pub enum panjpeg_decode_option {
     PANJPEG_DECODE_MAX_SCANS = 10,
     /// The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
-    /// The resolution of a hierarchical picture, below `panjpeg_info.levels`. By default 0, the full one.
+    /// The resolution of a hierarchy or a TIFF page, below `panjpeg_info.levels`. By default 0, the full one.
     /// Each next halves the sides. Larger levels are left unread until a pass asks for them.
     PANJPEG_DECODE_LEVEL = 12,
     /// 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
@@ -50,6 +50,9 @@ pub enum panjpeg_decode_option {
     /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
     /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_DECODE_THREADS = 17,
+    /// The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
+    /// at once, and any failure of it, so that the header can be read again from the same input.
+    PANJPEG_DECODE_PAGE = 18,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -62,6 +65,7 @@ pub(super) struct Settings {
     threads: ThreadCount,
     strict: bool,
     await_height: bool,
+    page: u32,
 }
 
 type Row = Setting<Settings>;
@@ -79,12 +83,13 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
     Row::new(PANJPEG_DECODE_MAX_SCANS as _, "the scan limit", |s| &mut s.limits.scans),
     Row::new(PANJPEG_DECODE_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
-    Row::new(PANJPEG_DECODE_LEVEL as _, "the level", |s| &mut s.options.level).within(0, 16),
+    Row::new(PANJPEG_DECODE_LEVEL as _, "the level", |s| &mut s.options.level).within(0, 63),
     Row::new(PANJPEG_DECODE_AWAIT_HEIGHT as _, "the switch for awaiting the height", |s| &mut s.await_height),
     Row::new(PANJPEG_DECODE_APPLY_MAPPING as _, "the switch for mapping tables", |s| &mut s.options.apply_mapping),
     Row::new(PANJPEG_DECODE_LEGACY_THRESHOLDS as _, "the switch for legacy thresholds", |s| &mut s.options.legacy_thresholds),
     Row::new(PANJPEG_DECODE_IGNORE_MAX_VALUE as _, "the switch for ignoring MAXVAL", |s| &mut s.options.ignore_max_value),
     Row::new(PANJPEG_DECODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
+    Row::new(PANJPEG_DECODE_PAGE as _, "the page", |s| &mut s.page),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
@@ -98,6 +103,10 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
         guard(decoder, |this| {
             Row::find(SETTINGS, option)?.set(&mut this.settings, value)?;
             this.decoder.set_limits(this.settings.limits);
+            this.decoder.set_page(this.settings.page);
+            if this.decoder.info().is_none() {
+                this.icc_profile.clear();
+            }
             this.decoder.set_strict(this.settings.strict);
             this.decoder.set_threads(this.settings.threads.0)?;
             this.input.is_shared = this.settings.threads.0 != 1;

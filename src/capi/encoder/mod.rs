@@ -18,7 +18,7 @@ use super::callbacks::panjpeg_progress_fn;
 use super::handle::{self, guard};
 use super::output::Output;
 use super::status::panjpeg_status;
-use crate::{Encoder, Transform};
+use crate::{Container, Encoder, Transform};
 
 /// Encodes a stream of any format, whole or a few rows at a time.
 ///
@@ -31,6 +31,15 @@ pub struct panjpeg_encoder {
     pub(super) settings: Settings,
     /// One that waits for its output to be ready.
     pub(super) transform: Option<Transform>,
+}
+
+impl panjpeg_encoder {
+    /// Drops the output that was not taken, unless it is the start of a file that the next picture goes on with.
+    pub(super) fn discard_output(&mut self) {
+        if !self.encoder.awaits_page() || self.settings.options.container != Container::Tiff {
+            self.output.discard();
+        }
+    }
 }
 
 /// Makes an encoder with the default settings, whose output goes to memory of its own.

@@ -65,7 +65,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_io(
 ///
 /// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to pass the
 /// stream on in pieces. The data lasts until the encoder next writes or is freed. It fails if the output
-/// is not memory, or is a buffer that was too short.
+/// is not memory, or is a buffer that was too short. A TIFF file shows no bytes until its last page is finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_take_output(
     encoder: *mut panjpeg_encoder,
@@ -74,7 +74,11 @@ pub unsafe extern "C" fn panjpeg_encoder_take_output(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            pointers::lend(Some(this.output.gathered()?), data, length)?;
+            let gathered = this.output.gathered()?;
+            if this.encoder.may_correct() {
+                return pointers::lend(Some(&gathered[..0]), data, length);
+            }
+            pointers::lend(Some(gathered), data, length)?;
             this.output.discard();
             Ok(())
         })

@@ -61,6 +61,27 @@ pub enum panjpeg_encode_option {
     /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
     /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_ENCODE_THREADS = 121,
+    /// The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
+    PANJPEG_ENCODE_CONTAINER = 122,
+    /// The width of a tile, which in TIFF is a multiple of 16. By default 0, for strips.
+    PANJPEG_ENCODE_TILE_WIDTH = 123,
+    /// The height of a tile. It is 0 if and only if the width is.
+    PANJPEG_ENCODE_TILE_HEIGHT = 124,
+    /// Rows in a strip, which are rounded up to whole MCUs. By default 128.
+    PANJPEG_ENCODE_TIFF_STRIP_ROWS = 125,
+    /// 1 to give each component strips or tiles of its own. By default 0.
+    PANJPEG_ENCODE_TIFF_PLANAR = 126,
+    /// 0 to write the tables in each strip or tile, rather than once. By default 1.
+    PANJPEG_ENCODE_TIFF_SHARED_TABLES = 127,
+    /// 1 to keep the alpha of the pixels, or take the first channel after the colours for alpha. Colours
+    /// are then stored as RGB by default. By default 0.
+    PANJPEG_ENCODE_TIFF_ALPHA = 128,
+    /// 1 to write the most significant byte of each number first. By default 0.
+    PANJPEG_ENCODE_TIFF_BIG_ENDIAN = 129,
+    /// 1 to write `BigTIFF`. A first page of nearly 4 GB or more gets that anyway. By default 0.
+    PANJPEG_ENCODE_TIFF_BIG = 130,
+    /// 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
+    PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -111,6 +132,16 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_INTERLEAVE as _, "the interleave mode", |s| &mut s.options.jpeg_ls.interleave),
     Row::new(PANJPEG_ENCODE_COLOR_TRANSFORM as _, "the colour transform", |s| &mut s.options.jpeg_ls.color_transform),
     Row::new(PANJPEG_ENCODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
+    Row::new(PANJPEG_ENCODE_CONTAINER as _, "the container", |s| &mut s.options.container),
+    Row::new(PANJPEG_ENCODE_TILE_WIDTH as _, "the width of a tile", |s| &mut s.options.tile[0]),
+    Row::new(PANJPEG_ENCODE_TILE_HEIGHT as _, "the height of a tile", |s| &mut s.options.tile[1]),
+    Row::new(PANJPEG_ENCODE_TIFF_STRIP_ROWS as _, "the number of rows in a strip", |s| &mut s.options.tiff.strip_rows).within(1, 0xFFFF_FFFF),
+    Row::new(PANJPEG_ENCODE_TIFF_PLANAR as _, "the switch for planes", |s| &mut s.options.tiff.planar),
+    Row::new(PANJPEG_ENCODE_TIFF_SHARED_TABLES as _, "the switch for shared tables", |s| &mut s.options.tiff.shared_tables),
+    Row::new(PANJPEG_ENCODE_TIFF_ALPHA as _, "the switch for alpha", |s| &mut s.options.tiff.alpha),
+    Row::new(PANJPEG_ENCODE_TIFF_BIG_ENDIAN as _, "the switch for the byte order", |s| &mut s.options.tiff.big_endian),
+    Row::new(PANJPEG_ENCODE_TIFF_BIG as _, "the switch for BigTIFF", |s| &mut s.options.tiff.big),
+    Row::new(PANJPEG_ENCODE_TIFF_MORE_PAGES as _, "the switch for more pages", |s| &mut s.options.tiff.more_pages),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.

@@ -29,7 +29,7 @@ unsafe fn start(
     unsafe {
         guard(encoder, |this| {
             let shape = Shared::new("shape", shape)?.read().checked()?;
-            this.output.discard();
+            this.discard_output();
             this.transform = None;
             this.encoder.set_limits(this.settings.limits);
             this.encoder.set_threads(this.settings.threads.0)?;
