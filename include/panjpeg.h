@@ -99,6 +99,22 @@ typedef enum {
     PANJPEG_COLOR_CMYK = 5,
     // CMYK whose first three components were complemented and turned to YCbCr.
     PANJPEG_COLOR_YCCK = 6,
+    // Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below.
+    PANJPEG_COLOR_INVERTED_GRAY = 7,
+    // YCbCr of BT.709, in the range of video.
+    PANJPEG_COLOR_YCBCR_709 = 8,
+    // YCbCr of BT.601, in the range of video.
+    PANJPEG_COLOR_YCBCR_601 = 9,
+    // That of Photo CD.
+    PANJPEG_COLOR_PHOTO_YCC = 10,
+    // Cyan, magenta and yellow, with 0 for no ink.
+    PANJPEG_COLOR_CMY = 11,
+    // CMYK with 0 for no ink. CMYK pixels are its complement.
+    PANJPEG_COLOR_POSITIVE_CMYK = 12,
+    // The YCCK of such inks.
+    PANJPEG_COLOR_POSITIVE_YCCK = 13,
+    // CIELAB, with the default gamut and illuminant of T.42.
+    PANJPEG_COLOR_LAB = 14,
 } panjpeg_color_space;
 
 // One of HP's reversible transforms of RGB for JPEG-LS. They are no part of T.87.
@@ -264,6 +280,8 @@ typedef enum {
     PANJPEG_ENTROPY_ARITHMETIC = 1,
     // The Golomb codes of JPEG-LS.
     PANJPEG_ENTROPY_GOLOMB = 2,
+    // The samples are not coded.
+    PANJPEG_ENTROPY_NONE = 3,
 } panjpeg_entropy;
 
 // The order of a pixel's samples in memory.
@@ -323,7 +341,64 @@ typedef enum {
     PANJPEG_MODE_LOSSLESS = 2,
     // JPEG-LS, lossless or near-lossless (T.87).
     PANJPEG_MODE_JPEG_LS = 3,
+    // Packed samples. An encoder writes it and those below as a SPIFF file.
+    PANJPEG_MODE_UNCOMPRESSED = 4,
+    // Modified Huffman coding (T.4). It and those below are for one component with a precision of 1.
+    PANJPEG_MODE_MH = 5,
+    // Modified READ (T.4).
+    PANJPEG_MODE_MR = 6,
+    // Modified modified READ (T.6).
+    PANJPEG_MODE_MMR = 7,
+    // JBIG, in the profile of T.85.
+    PANJPEG_MODE_JBIG = 8,
 } panjpeg_mode;
+
+// A list of registered things.
+typedef enum {
+    // The profiles of a SPIFF header.
+    PANJPEG_REGISTER_PROFILE = 0,
+    // The tags of SPIFF entries.
+    PANJPEG_REGISTER_TAG = 1,
+    // The colour spaces of SPIFF.
+    PANJPEG_REGISTER_COLOR_SPACE = 2,
+    // The compression types of SPIFF.
+    PANJPEG_REGISTER_COMPRESSION = 3,
+} panjpeg_register;
+
+// The tags that T.84 defines, each with the `numbers` and the `data` of its `panjpeg_spiff_item`.
+typedef enum {
+    // One number: the transfer characteristics, from 1 to 8.
+    PANJPEG_SPIFF_TRANSFER = 2,
+    // A byte of data for each component: its offset in half pixels, 16 times down plus right.
+    PANJPEG_SPIFF_REGISTRATION = 3,
+    // Two numbers: quarter turns clockwise, and then 1 to exchange left and right.
+    PANJPEG_SPIFF_ORIENTATION = 4,
+    // The data is a file that a decoder reads. A decoder also gives two numbers: its width and height.
+    PANJPEG_SPIFF_THUMBNAIL = 5,
+    // Text.
+    PANJPEG_SPIFF_TITLE = 6,
+    // Text.
+    PANJPEG_SPIFF_DESCRIPTION = 7,
+    // Text, as "1996-07-03T12:30:00.000Z".
+    PANJPEG_SPIFF_TIME_STAMP = 8,
+    // Text: the picture's revision.
+    PANJPEG_SPIFF_VERSION = 9,
+    // Text.
+    PANJPEG_SPIFF_CREATOR = 10,
+    // Two numbers: the level of authenticity, from 0 to 3, and the copyright identifier.
+    PANJPEG_SPIFF_PROTECTION = 11,
+    // Text.
+    PANJPEG_SPIFF_COPYRIGHT = 12,
+    // Text, and three numbers: the country of the registration authority, that authority, and the picture's.
+    PANJPEG_SPIFF_CONTACT = 13,
+    // The offset of each tile. An encoder writes one for a tiled picture, and for no other.
+    PANJPEG_SPIFF_TILE_INDEX = 14,
+    // For each scan: its start, its end, its count of restart markers, how many offsets of those follow,
+    // and these. An encoder needs no numbers, and makes the index itself.
+    PANJPEG_SPIFF_SCAN_INDEX = 15,
+    // Three numbers that relate the files of a set.
+    PANJPEG_SPIFF_SET_REFERENCE = 16,
+} panjpeg_spiff_tag;
 
 // The three forms of compressed data.
 typedef enum {
@@ -753,6 +828,70 @@ typedef struct {
     // Must be 0.
     int reserved;
 } panjpeg_transform_options;
+
+// What an entry of a SPIFF directory holds, whether there or after the picture.
+typedef struct {
+    // `sizeof(panjpeg_spiff_item)`.
+    size_t size;
+    // A `panjpeg_spiff_tag`. Any other tag has just data.
+    uint32_t tag;
+    // 0 if text is UTF-8, as a decoder always gives it. Otherwise N for ISO 8859-N, or 254 for T.51.
+    uint32_t charset;
+    // Its numbers.
+    const uint32_t *numbers;
+    // How many there are.
+    size_t count;
+    // Its data or text. A decoder puts a zero after it.
+    const uint8_t *data;
+    // Bytes in `data`, without that zero.
+    size_t length;
+} panjpeg_spiff_item;
+
+// Takes the data of a segment or an entry, which lasts for the call. It returns 0, or anything else to cancel.
+typedef int (*panjpeg_handler_fn)(void *user, const uint8_t *data, size_t length);
+
+// The segments of NITF (T.86 B.1.1.9, B.4). An encoder fills in the fields that are marked "given".
+typedef struct {
+    // `sizeof(panjpeg_nitf)`.
+    size_t size;
+    // How many directory segments there are. Given.
+    size_t directories;
+    // 256 times the major version plus the minor, or zero if there is no NITF segment. An encoder writes
+    // that segment unless this is zero.
+    uint32_t version;
+    // IMODE: 'B', 'P' or 'S'. Given, unless it is 'S'.
+    uint32_t mode;
+    // Blocks across and down the image, from 1 to 9999.
+    uint32_t blocks[2];
+    // 0 if the original is monochrome, 1 if it is RGB. Given.
+    uint32_t image_color;
+    // Bits in a sample of the original. Given, unless they are fewer than the precision.
+    uint32_t image_bits;
+    // From 0, for general purposes, to 99.
+    uint32_t image_class;
+    // The process as T.83 numbers it: 1, 4 or 14. Given.
+    uint32_t process;
+    // For a DCT: which default quantization tables are used, or 0. Given.
+    uint32_t quality;
+    // For a DCT: 0 for monochrome, 1 for RGB, 2 for YCbCr. Given.
+    uint32_t stream_color;
+    // For a DCT: bits in a coded sample. Given.
+    uint32_t stream_bits;
+    // For a DCT: the horizontal and the vertical filter of chrominance. Given.
+    uint32_t filtering[2];
+    // For a lossless stream: 0 for the plain segment, 1 with default Huffman tables, 2 padded.
+    int form;
+    // 1 if there are directories of restart intervals.
+    int lists_intervals;
+    // 1 if there is a directory of scans.
+    int lists_scans;
+    // How many re-mapping minima there are: 0, or one for each of up to 4 scans.
+    uint32_t minima_count;
+    // What an encoder takes from the samples of each scan, and a decoder adds to them.
+    uint32_t minima[4];
+    // The row and the column of the block that has those minima.
+    uint32_t block[2];
+} panjpeg_nitf;
 
 #ifdef __cplusplus
 extern "C" {
@@ -1282,6 +1421,85 @@ panjpeg_status panjpeg_rewrite_tiff(const void *file, size_t length, panjpeg_res
 panjpeg_status panjpeg_transform(panjpeg_decoder *decoder,
                                  panjpeg_encoder *encoder,
                                  const panjpeg_transform_options *options);
+
+// Shows what one of the entries that `panjpeg_spiff` counts holds.
+//
+// The decoder owns the numbers and the data, until it is next asked for an item or a NITF directory.
+// It fails if the entry is malformed, or points outside the file. Indirect data follows the picture: before
+// `panjpeg_decoder_finish`, and with an input that cannot seek, it may be `PANJPEG_WRONG_ORDER`.
+panjpeg_status panjpeg_decoder_get_spiff_item(panjpeg_decoder *decoder,
+                                              size_t index,
+                                              panjpeg_spiff_item *item);
+
+// Copies an item to the SPIFF directory of the metadata, in place of an earlier one if there may be only one.
+//
+// What does not fit an entry becomes indirect data. With that or an index, the encoder holds the file in
+// memory until it is finished. It fails for a value that T.84 forbids.
+panjpeg_status panjpeg_encoder_add_spiff_item(panjpeg_encoder *encoder, const panjpeg_spiff_item *item);
+
+// Makes a SPIFF file of a stream if `spiff` is 1, or a plain stream of a SPIFF file if it is 0.
+//
+// The coded data is copied as it is. The resolution and the orientation move between the directory and
+// JFIF and Exif. `result` is as for `panjpeg_encode`. It fails if only SPIFF can name the coding or colours.
+panjpeg_status panjpeg_rewrap(const void *stream, size_t length, int spiff, panjpeg_result *result);
+
+// The name of a number in a `panjpeg_register`, which lasts for ever, or null if it has none.
+const char *panjpeg_registered_name(int list, uint32_t number);
+
+// The name of what `panjpeg_decoder_get_segment` shows, which lasts for ever, or null if it is not registered.
+const char *panjpeg_segment_name(int marker,
+                                 const void *data,
+                                 size_t length);
+
+// Demands a profile: "base", "progressive", "bilevel-fax", "color-fax" or "nitfs-lossless". Null demands none.
+//
+// It also sets a mode, a colour space and restart markers that meet it, which later calls may change.
+// The encoder holds the file in memory, and refuses to finish it if it is outside the profile.
+panjpeg_status panjpeg_encoder_set_profile(panjpeg_encoder *encoder,
+                                           const char *name);
+
+// Demands a profile, by its name for `panjpeg_encoder_set_profile`. One that a file claims is always tested.
+panjpeg_status panjpeg_checker_set_profile(panjpeg_checker *checker, const char *name);
+
+// Gives the four numbers of the licence plate (T.86 4.6), or zeros if the picture is not registered.
+//
+// They are the copyright identifier, the country, the registration authority and the picture's number.
+panjpeg_status panjpeg_decoder_get_license_plate(panjpeg_decoder *decoder, uint32_t *numbers, size_t count);
+
+// Sets the function for the application segments with a marker, 0xE0 to 0xEF, that start with an identifier.
+//
+// The identifier is copied, and its length includes any zero that ends it. The function gets what follows
+// it, as soon as that is read. Null removes the function.
+panjpeg_status panjpeg_decoder_set_segment_handler(panjpeg_decoder *decoder,
+                                                   int marker,
+                                                   const void *identifier,
+                                                   size_t length,
+                                                   panjpeg_handler_fn callback,
+                                                   void *user);
+
+// Sets the function that gets the data of each SPIFF entry with a tag, or with null removes it.
+panjpeg_status panjpeg_decoder_set_tag_handler(panjpeg_decoder *decoder,
+                                               uint32_t tag,
+                                               panjpeg_handler_fn callback,
+                                               void *user);
+
+// Gives what the NITF segments so far say, with zeros for those that the stream lacks.
+panjpeg_status panjpeg_decoder_get_nitf(panjpeg_decoder *decoder, panjpeg_nitf *nitf);
+
+// Shows a NITF directory segment: its type, 'R' for restart intervals or 'S' for scans, and its offsets.
+//
+// They last as those of `panjpeg_decoder_get_spiff_item` do. It fails if there is no such segment.
+panjpeg_status panjpeg_decoder_get_nitf_directory(panjpeg_decoder *decoder,
+                                                  size_t index,
+                                                  int *listing,
+                                                  const uint32_t **offsets,
+                                                  size_t *count);
+
+// Puts NITF's segments in the metadata. It fails for a field out of range.
+//
+// The NITF segment is written for a grey or colour stream with Huffman coding that is baseline, 12-bit
+// sequential or lossless. With directories, the encoder holds the stream in memory until it is finished.
+panjpeg_status panjpeg_encoder_set_nitf(panjpeg_encoder *encoder, const panjpeg_nitf *nitf);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -134,7 +134,7 @@ fn field<const N: usize>(value: impl std::fmt::Display) -> [c_char; N] {
 /// Each stream is judged by itself: nothing of one is kept for the next.
 #[derive(Default)]
 pub struct panjpeg_checker {
-    checker: Checker,
+    pub(super) checker: Checker,
     settings: Settings,
 }
 

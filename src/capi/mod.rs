@@ -43,8 +43,17 @@ mod tiff;
 
 mod transform;
 
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod spiff;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod registry;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod nitf;
+
 pub use handle::guard;
 pub use {
-    callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, one_call::*, picture::*,
-    status::*, tiff::*, transform::*,
+    callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, nitf::*, one_call::*, picture::*,
+    registry::*, spiff::*, status::*, tiff::*, transform::*,
 };

@@ -69,6 +69,22 @@ pub enum panjpeg_color_space {
     PANJPEG_COLOR_CMYK = 5,
     /// CMYK whose first three components were complemented and turned to YCbCr.
     PANJPEG_COLOR_YCCK = 6,
+    /// Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below.
+    PANJPEG_COLOR_INVERTED_GRAY = 7,
+    /// YCbCr of BT.709, in the range of video.
+    PANJPEG_COLOR_YCBCR_709 = 8,
+    /// YCbCr of BT.601, in the range of video.
+    PANJPEG_COLOR_YCBCR_601 = 9,
+    /// That of Photo CD.
+    PANJPEG_COLOR_PHOTO_YCC = 10,
+    /// Cyan, magenta and yellow, with 0 for no ink.
+    PANJPEG_COLOR_CMY = 11,
+    /// CMYK with 0 for no ink. CMYK pixels are its complement.
+    PANJPEG_COLOR_POSITIVE_CMYK = 12,
+    /// The YCCK of such inks.
+    PANJPEG_COLOR_POSITIVE_YCCK = 13,
+    /// CIELAB, with the default gamut and illuminant of T.42.
+    PANJPEG_COLOR_LAB = 14,
 }
 
 impl Numbered for Option<ColorSpace> {
@@ -80,6 +96,14 @@ impl Numbered for Option<ColorSpace> {
         (panjpeg_color_space::PANJPEG_COLOR_RGB as _, Some(ColorSpace::Rgb)),
         (panjpeg_color_space::PANJPEG_COLOR_CMYK as _, Some(ColorSpace::Cmyk)),
         (panjpeg_color_space::PANJPEG_COLOR_YCCK as _, Some(ColorSpace::Ycck)),
+        (panjpeg_color_space::PANJPEG_COLOR_INVERTED_GRAY as _, Some(ColorSpace::InvertedGray)),
+        (panjpeg_color_space::PANJPEG_COLOR_YCBCR_709 as _, Some(ColorSpace::YCbCr709)),
+        (panjpeg_color_space::PANJPEG_COLOR_YCBCR_601 as _, Some(ColorSpace::YCbCr601)),
+        (panjpeg_color_space::PANJPEG_COLOR_PHOTO_YCC as _, Some(ColorSpace::PhotoYcc)),
+        (panjpeg_color_space::PANJPEG_COLOR_CMY as _, Some(ColorSpace::Cmy)),
+        (panjpeg_color_space::PANJPEG_COLOR_POSITIVE_CMYK as _, Some(ColorSpace::PositiveCmyk)),
+        (panjpeg_color_space::PANJPEG_COLOR_POSITIVE_YCCK as _, Some(ColorSpace::PositiveYcck)),
+        (panjpeg_color_space::PANJPEG_COLOR_LAB as _, Some(ColorSpace::Lab)),
     ];
 }
 
@@ -95,6 +119,16 @@ pub enum panjpeg_mode {
     PANJPEG_MODE_LOSSLESS = 2,
     /// JPEG-LS, lossless or near-lossless (T.87).
     PANJPEG_MODE_JPEG_LS = 3,
+    /// Packed samples. An encoder writes it and those below as a SPIFF file.
+    PANJPEG_MODE_UNCOMPRESSED = 4,
+    /// Modified Huffman coding (T.4). It and those below are for one component with a precision of 1.
+    PANJPEG_MODE_MH = 5,
+    /// Modified READ (T.4).
+    PANJPEG_MODE_MR = 6,
+    /// Modified modified READ (T.6).
+    PANJPEG_MODE_MMR = 7,
+    /// JBIG, in the profile of T.85.
+    PANJPEG_MODE_JBIG = 8,
 }
 
 impl Numbered for Mode {
@@ -103,6 +137,11 @@ impl Numbered for Mode {
         (panjpeg_mode::PANJPEG_MODE_PROGRESSIVE as _, Self::Progressive),
         (panjpeg_mode::PANJPEG_MODE_LOSSLESS as _, Self::Lossless),
         (panjpeg_mode::PANJPEG_MODE_JPEG_LS as _, Self::JpegLs),
+        (panjpeg_mode::PANJPEG_MODE_UNCOMPRESSED as _, Self::Uncompressed),
+        (panjpeg_mode::PANJPEG_MODE_MH as _, Self::Mh),
+        (panjpeg_mode::PANJPEG_MODE_MR as _, Self::Mr),
+        (panjpeg_mode::PANJPEG_MODE_MMR as _, Self::Mmr),
+        (panjpeg_mode::PANJPEG_MODE_JBIG as _, Self::Jbig),
     ];
 }
 
@@ -116,6 +155,8 @@ pub enum panjpeg_entropy {
     PANJPEG_ENTROPY_ARITHMETIC = 1,
     /// The Golomb codes of JPEG-LS.
     PANJPEG_ENTROPY_GOLOMB = 2,
+    /// The samples are not coded.
+    PANJPEG_ENTROPY_NONE = 3,
 }
 
 impl Numbered for Entropy {
@@ -123,6 +164,7 @@ impl Numbered for Entropy {
         (panjpeg_entropy::PANJPEG_ENTROPY_HUFFMAN as _, Self::Huffman),
         (panjpeg_entropy::PANJPEG_ENTROPY_ARITHMETIC as _, Self::Arithmetic),
         (panjpeg_entropy::PANJPEG_ENTROPY_GOLOMB as _, Self::Golomb),
+        (panjpeg_entropy::PANJPEG_ENTROPY_NONE as _, Self::None),
     ];
 }
 
@@ -216,7 +258,7 @@ impl panjpeg_shape {
         };
         Ok(match precision {
             0 => shape,
-            bits => shape.with_precision(narrow("the precision", bits, 2, 16)?),
+            bits => shape.with_precision(narrow("the precision", bits, 1, 16)?),
         })
     }
 }

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panjpeg::{Checker, Limits, Report, Rule, StreamFormat, Violation};
+use panjpeg::{Checker, Limits, Register, Registration, Report, Rule, StreamFormat, Violation};
 use serde_json::{Value, json};
 
 use super::report;
@@ -36,6 +36,9 @@ pub struct Check {
     /// The tables of an abbreviated stream, so that its data can be checked too
     #[arg(long, value_name = "FILE")]
     tables: Option<PathBuf>,
+    /// Demand this profile; one that a SPIFF header claims is always tested
+    #[arg(long, value_name = "NAME", value_parser = crate::flags::profile())]
+    profile: Option<&'static panjpeg::Profile>,
     /// List the rules instead of checking a stream
     #[arg(long, conflicts_with = "input")]
     list_rules: bool,
@@ -48,6 +51,7 @@ impl Check {
         let Some(path) = &self.input else { return self.list_rules() };
         let (mut checker, limits) = (Box::new(Checker::new()), self.limits.limits());
         checker.set_limits(limits);
+        checker.set_profile(self.profile);
         checker.set_format(self.format.map(|format| match format {
             Format::Interchange => StreamFormat::Interchange,
             Format::Abbreviated => StreamFormat::Abbreviated,
@@ -118,6 +122,7 @@ fn json(report: &Report, trailing: u64) -> Value {
         "format": format_names(report.format).0,
         "process": report.process,
         "process_name": report.process_name().map(|name| name.to_string()),
+        "spiff": report.spiff.is_some(),
         "scans": report.scans,
         "unwalked_scans": report.unwalked_scans,
         "trailing_bytes": trailing,
@@ -129,6 +134,10 @@ fn json(report: &Report, trailing: u64) -> Value {
 fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
     let mut lines = Vec::new();
     let format = format_names(report.format).1;
+    let compression = report
+        .spiff
+        .and_then(|own| Registration::find(Register::Compression, own.compression.into()));
+    lines.extend(compression.map(|own| format!("a SPIFF file of {} data", own.name())));
     match (report.process, report.process_name()) {
         (Some(number), Some(words)) => lines.push(format!("process {number} ({words}), {format}")),
         (None, Some(words)) => lines.push(format!("{words}, {format}")),

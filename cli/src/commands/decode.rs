@@ -74,6 +74,9 @@ pub struct Decode {
     /// Turn the picture upright by its Exif orientation
     #[arg(long)]
     orient: bool,
+    /// Decode the first thumbnail of a SPIFF file instead of its picture
+    #[arg(long)]
+    thumbnail: bool,
     /// Leave the metadata out of a PNG file
     #[arg(long)]
     strip: bool,
@@ -108,6 +111,9 @@ impl Decode {
         output::refuse_overwriting(&self.input, &self.output)?;
         let mut input = Input::open(&self.input)?;
         let name = input.name.clone();
+        if self.thumbnail {
+            input = self.open_thumbnail(input).about(&name)?;
+        }
         let (mut decoder, info) = self.reading.open(&mut input)?;
         while self.stop_after_scan.is_some_and(|last| decoder.scans_read() < last)
             && decoder.read_scan(&mut input).about(&name)?
@@ -143,6 +149,13 @@ impl Decode {
         if self.orient {
             picture = picture.upright()?;
         }
+        // PNG takes its density and orientation from JFIF and Exif.
+        if format == Format::Png && !self.strip {
+            picture
+                .metadata
+                .remove_spiff()
+                .unwrap_or_else(|error| crate::terminal::warn(&name, error));
+        }
         if self.strip {
             picture.metadata.clear();
         }
@@ -156,6 +169,17 @@ impl Decode {
             _ => pnm::write(picture, format == Format::Pam, &mut output),
         };
         output.commit(result)
+    }
+
+    /// The first thumbnail of a file, as an input of its own.
+    fn open_thumbnail(&self, input: Input) -> Result<Input> {
+        let (name, file) = super::check::read(input, &self.input, self.reading.limits())?;
+        let copy = tempfile::NamedTempFile::new()?;
+        let thumbnail = super::info::thumbnail(&panjpeg::Metadata::read(&file)?)?;
+        std::fs::write(&copy, thumbnail.ok_or(Failure::new("it has no thumbnail"))?)?;
+        let mut input = Input::open(copy.path())?;
+        input.name = name;
+        Ok(input)
     }
 
     /// `None` for planes.
@@ -196,12 +220,18 @@ impl Decode {
                 PixelFormat::Components
             }
             (Some(Pixels::Rgb), ..) | (None, Format::Ppm, _) => PixelFormat::Rgb,
-            (Some(Pixels::Gray), ..) | (None, Format::Pgm, _) | (None, _, ColorSpace::Gray) => {
-                PixelFormat::Gray
-            }
-            (Some(Pixels::Cmyk), ..) | (None, Format::Pam, ColorSpace::Cmyk | ColorSpace::Ycck) => {
-                PixelFormat::Cmyk
-            }
+            (Some(Pixels::Gray), ..)
+            | (None, Format::Pgm, _)
+            | (None, _, ColorSpace::Gray | ColorSpace::InvertedGray) => PixelFormat::Gray,
+            (Some(Pixels::Cmyk), ..)
+            | (
+                None,
+                Format::Pam,
+                ColorSpace::Cmyk
+                | ColorSpace::Ycck
+                | ColorSpace::PositiveCmyk
+                | ColorSpace::PositiveYcck,
+            ) => PixelFormat::Cmyk,
             (None, ..) => PixelFormat::Rgb,
         };
         match (format, pixels.channels(components.into())) {

@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use panjpeg::{
-    ColorSpace, Container, DensityUnit, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape,
-    Sink, Spiff,
+    ColorSpace, Container, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink,
 };
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::{
-    CodingFlags, ColorCodingFlags, MetadataFlags, ReadingFlags, TiffFlags, stored_color_space,
-    values,
+    CodingFlags, ColorCodingFlags, MetadataFlags, NitfFlags, ReadingFlags, SpiffFlags, TiffFlags,
+    stored_color_space, values,
 };
-use crate::input::Input;
+use crate::input::{Input, name_of};
 use crate::output::{self, EncoderSink, Output};
 use crate::picture::planes::Planes;
 use crate::picture::{self, Alpha, Color, Picture};
@@ -92,6 +91,10 @@ pub struct Encode {
     #[command(flatten)]
     metadata: MetadataFlags,
     #[command(flatten)]
+    directory: SpiffFlags,
+    #[command(flatten)]
+    nitf: NitfFlags,
+    #[command(flatten)]
     reading: ReadingFlags,
 }
 
@@ -110,12 +113,20 @@ impl Encode {
                 return Err(Failure::usage("--write-tables needs another file than OUT"));
             }
         }
-        let mut options = self.coding.options(has_own_flags || format == Format::JpegLs)?;
+        let mut options = self
+            .coding
+            .options(has_own_flags || format == Format::JpegLs, self.directory.mode())?;
         options.abbreviated = self.write_tables.is_some();
-        if format == Format::Tiff && !self.spiff {
+        if format == Format::Tiff
+            && !self.spiff
+            && !self.directory.is_used()
+            && self.coding.profile.is_none()
+        {
             options.container = Container::Tiff;
         } else if format == Format::Tiff || !self.add_page.is_empty() {
-            return Err(Failure::usage("--add-page needs a .tif file, and --spiff any other"));
+            return Err(Failure::usage(
+                "--add-page needs a .tif file, and SPIFF or a profile any other",
+            ));
         }
         self.add_page.iter().try_for_each(|page| output::refuse_overwriting(page, &self.output))?;
         self.tiff.apply(&mut options)?;
@@ -190,7 +201,7 @@ impl Encode {
             metadata.clear();
         }
         let stored = stored_color_space(&options, shape);
-        let has_chrominance = matches!(stored, ColorSpace::YCbCr | ColorSpace::Ycck);
+        let has_chrominance = stored.has_chrominance();
         let subsamples = options.sampling.is_some_and(|sampling| sampling != Sampling::ONE);
         if subsamples
             && !has_chrominance
@@ -203,10 +214,10 @@ impl Encode {
                 "--sampling has no effect, since the stream has no chrominance",
             );
         }
-        let color = match stored {
-            ColorSpace::Gray => Color::Gray,
-            ColorSpace::Rgb | ColorSpace::YCbCr => Color::Rgb,
-            ColorSpace::Cmyk | ColorSpace::Ycck => Color::Cmyk,
+        let color = match stored.components() {
+            Some(1) => Color::Gray,
+            Some(3) => Color::Rgb,
+            Some(4) => Color::Cmyk,
             _ => Color::Unknown,
         };
         picture::drop_unsuitable_profile(&mut metadata, color, &picture.name)?;
@@ -263,9 +274,15 @@ impl Encode {
     fn annotate(&self, encoder: &mut Encoder, mut metadata: Metadata, mode: Mode) -> Result<()> {
         encoder.set_threads(threads::count())?;
         self.metadata.apply(&mut metadata)?;
-        if self.spiff || self.format()? == Format::Spiff {
-            metadata.set_spiff(spiff_header(&metadata, mode))?;
-        }
+        let has_spiff_profile = self.coding.profile.map(|profile| profile.spiff_id.is_some());
+        let is_spiff = self.spiff || has_spiff_profile.unwrap_or(self.format()? == Format::Spiff);
+        self.directory.apply(
+            &mut metadata,
+            mode,
+            is_spiff,
+            &name_of(&self.input, "standard input"),
+        )?;
+        self.nitf.apply(&mut metadata)?;
         *encoder.metadata_mut() = metadata;
         Ok(())
     }
@@ -305,17 +322,4 @@ fn feed(picture: &mut Picture, encoder: &mut Encoder, sink: &mut (dyn Sink + Sen
         Ok(())
     })?;
     picture.finish()
-}
-
-/// The input's SPIFF header or a new one, with the density that the metadata has.
-fn spiff_header(metadata: &Metadata, mode: Mode) -> Spiff {
-    let mut header = metadata.spiff().unwrap_or_default();
-    if let Some(jfif) = metadata.jfif().filter(|jfif| jfif.unit != DensityUnit::None) {
-        header.resolution_unit = if jfif.unit == DensityUnit::Inch { 1 } else { 2 };
-        // Readers of JPEG-LS expect the plain integers of T.87 H.5.
-        let fraction_bits = if mode == Mode::JpegLs { 0 } else { 16 };
-        [header.horizontal_resolution, header.vertical_resolution] =
-            jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
-    }
-    header
 }

@@ -1,14 +1,15 @@
 //! `panjpeg info`.
 
 mod jpegls;
+mod spiff;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use panjpeg::{
-    ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Metadata, Mode, Segment,
-    TiffInfo,
+    ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Metadata, Mode,
+    Registration, Segment, SpiffItem, TiffInfo,
 };
 use serde_json::{Value, json};
 
@@ -28,6 +29,7 @@ enum Part {
     Exif,
     Xmp,
     Comment,
+    Thumbnail,
 }
 
 /// Describe a stream: its size, coding and metadata
@@ -129,11 +131,21 @@ fn tiff_line(tiff: TiffInfo) -> String {
     words.join(", ")
 }
 
+/// The first thumbnail of a SPIFF file, as a file of its own.
+pub fn thumbnail(metadata: &Metadata) -> Result<Option<Vec<u8>>> {
+    match metadata.spiff_entries().zip(metadata.spiff_items()).find(|(entry, _)| entry.tag == 5) {
+        Some((_, Ok(SpiffItem::Thumbnail(thumbnail)))) => Ok(Some(thumbnail.to_file()?)),
+        Some((_, Err(error))) => Err(error.into()),
+        _ => Ok(None),
+    }
+}
+
 fn extract(metadata: &Metadata, part: Part) -> Result<()> {
     let (what, bytes) = match part {
         Part::Icc => ("ICC profile", metadata.icc_profile()?),
         Part::Exif => ("Exif data", metadata.exif().map(Vec::from)),
         Part::Xmp => ("XMP packet", metadata.xmp().map(Vec::from)),
+        Part::Thumbnail => ("thumbnail", thumbnail(metadata)?),
         Part::Comment => ("comment", metadata.comments().next().map(Vec::from)),
     };
     let bytes = bytes.ok_or_else(|| Failure::new(format!("it has no {what}")))?;
@@ -160,7 +172,7 @@ impl Facts<'_> {
                 "quant_steps": component.quant_steps.map(Vec::from),
             })
         };
-        let segment = |segment: Segment| json!({ "marker": marker_name(segment), "label": label(segment), "bytes": segment.payload.len() });
+        let segment = |segment: Segment| json!({ "marker": marker_name(segment), "label": label(segment), "name": Registration::of_segment(segment).map(|own| own.name()), "bytes": segment.payload.len() });
         let jfif = metadata.jfif().map(|jfif| {
             json!({ "version": jfif.version, "unit": unit_name(jfif.unit), "density": jfif.density })
         });
@@ -186,7 +198,8 @@ impl Facts<'_> {
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
             "jpeg_ls": jpegls::jpeg_ls_json(self.decoder),
-            "spiff": jpegls::spiff_json(metadata),
+            "spiff": spiff::spiff_json(metadata),
+            "nitf": spiff::nitf_json(metadata),
             "jfif": jfif,
             "adobe_transform": metadata.adobe().map(|adobe| adobe.transform),
             "orientation": metadata.orientation(),
@@ -229,6 +242,7 @@ impl Facts<'_> {
             );
         }
         jpegls::describe(self.decoder, &mut add);
+        spiff::describe(metadata, &mut add);
         add("Scans", self.scans.map(|scans| scans.to_string()));
         add(
             "Restarts",
@@ -244,14 +258,22 @@ impl Facts<'_> {
             metadata.orientation().map(|n| format!("{n}: {}", ORIENTATIONS[usize::from(n - 1)])),
         );
         add("ICC profile", icc_bytes(metadata).map(|bytes| format!("{bytes} bytes")));
-        for segment in metadata.segments() {
+        // The directory has had its lines.
+        let is_listed = |own: &Segment| {
+            own.marker != 0xe8
+                || metadata.spiff().is_none()
+                || label(*own).is_some_and(|label| label != "SPIFF")
+        };
+        for segment in metadata.segments().filter(is_listed) {
+            let name = Registration::of_segment(segment)
+                .map_or(String::new(), |own| format!(" ({})", own.name()));
             let length = segment.payload.len();
             match (segment.marker, label(segment)) {
                 (COMMENT, _) => add("Comment", Some(terminal::escape(segment.payload))),
                 (_, Some(label)) => {
-                    add(&marker_name(segment), Some(format!("{label}, {length} bytes")));
+                    add(&marker_name(segment), Some(format!("{label}, {length} bytes{name}")));
                 }
-                (_, None) => add(&marker_name(segment), Some(format!("{length} bytes"))),
+                (_, None) => add(&marker_name(segment), Some(format!("{length} bytes{name}"))),
             }
         }
         lines
@@ -294,6 +316,14 @@ fn color_space_name(color_space: ColorSpace) -> &'static str {
         ColorSpace::Rgb => "RGB",
         ColorSpace::Cmyk => "CMYK",
         ColorSpace::Ycck => "YCCK",
+        ColorSpace::InvertedGray => "inverted-gray",
+        ColorSpace::YCbCr709 => "YCbCr709",
+        ColorSpace::YCbCr601 => "YCbCr601",
+        ColorSpace::PhotoYcc => "Photo-YCC",
+        ColorSpace::Cmy => "CMY",
+        ColorSpace::PositiveCmyk => "positive-CMYK",
+        ColorSpace::PositiveYcck => "positive-YCCK",
+        ColorSpace::Lab => "Lab",
         _ => "unknown",
     }
 }
@@ -304,6 +334,11 @@ fn mode_name(mode: Mode) -> &'static str {
         Mode::Progressive => "progressive",
         Mode::Lossless => "lossless",
         Mode::JpegLs => "JPEG-LS",
+        Mode::Uncompressed => "uncompressed",
+        Mode::Mh => "MH",
+        Mode::Mr => "MR",
+        Mode::Mmr => "MMR",
+        Mode::Jbig => "JBIG",
         _ => "unknown",
     }
 }
@@ -313,6 +348,7 @@ fn entropy_name(entropy: Entropy) -> &'static str {
         Entropy::Huffman => "Huffman",
         Entropy::Arithmetic => "arithmetic",
         Entropy::Golomb => "Golomb",
+        Entropy::None => "none",
         _ => "unknown",
     }
 }

@@ -8,7 +8,9 @@ use panjpeg::error::Cause;
 use panjpeg::{Container, Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::{MetadataFlags, ReadingFlags, RecodingFlags, TiffFlags, values};
+use crate::flags::{
+    MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags, values,
+};
 use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
 use crate::picture::{self, Color};
@@ -20,6 +22,8 @@ enum Format {
     Jpeg,
     #[value(alias = "jls")]
     JpegLs,
+    #[value(alias = "spf")]
+    Spiff,
     #[value(alias = "tif")]
     Tiff,
 }
@@ -30,6 +34,7 @@ const EXTENSIONS: &[(&str, Format)] = &[
     ("jpe", Format::Jpeg),
     ("jfif", Format::Jpeg),
     ("jls", Format::JpegLs),
+    ("spf", Format::Spiff),
     ("tif", Format::Tiff),
     ("tiff", Format::Tiff),
 ];
@@ -74,7 +79,7 @@ pub struct Transform {
     /// The stream, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg, .jls or .tif file, or - for standard output in the input's format
+    /// A .jpg, .jls, .spf or .tif file, or - for standard output in the input's format
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The output's format, whatever its extension
@@ -114,6 +119,10 @@ pub struct Transform {
     #[command(flatten)]
     metadata: MetadataFlags,
     #[command(flatten)]
+    directory: SpiffFlags,
+    #[command(flatten)]
+    nitf: NitfFlags,
+    #[command(flatten)]
     reading: ReadingFlags,
 }
 
@@ -130,6 +139,20 @@ impl Transform {
         if input.is_tiff() && format.is_none_or(|own| own == Format::Tiff) && self.changes_nothing()
         {
             return self.rewrite(input);
+        }
+        let was_spiff = input.signature().get(6..) == Some(b"SPIFF\0");
+        let is_spiff =
+            format.map_or(was_spiff, |own| own == Format::Spiff) || self.directory.is_used();
+        let keeps_coding = self.options() == TransformOptions::default()
+            && self.coding == RecodingFlags::default()
+            && self.directory.mode().is_none();
+        if keeps_coding
+            && (is_spiff || was_spiff)
+            && !input.is_tiff()
+            && format != Some(Format::Tiff)
+            && self.nitf == NitfFlags::default()
+        {
+            return self.rewrap(input, format, is_spiff);
         }
         let name = input.name.clone();
         let (mut decoder, info) = self.reading.open(&mut input)?;
@@ -158,6 +181,13 @@ impl Transform {
             _ => {}
         }
         self.tiff.apply(&mut kept)?;
+        if is_spiff {
+            (kept.container, kept.mode) =
+                (Container::None, self.directory.mode().unwrap_or(kept.mode));
+        } else if kept.mode.is_bare() {
+            (kept.mode, kept.arithmetic) = (Mode::Lossless, false);
+        }
+        let mode = kept.mode;
         options.coding = Some(self.coding.apply(kept).about(&name)?);
         let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
         let mut transform = transform.map_err(|error| self.advise(error)).about(&name)?;
@@ -165,6 +195,8 @@ impl Transform {
             picture::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &name)?;
         }
         self.metadata.apply(transform.metadata_mut())?;
+        self.directory.apply(transform.metadata_mut(), mode, is_spiff, &name)?;
+        self.nitf.apply(transform.metadata_mut())?;
 
         let (mut encoder, mut output) = (Box::new(Encoder::new()), Output::create(&self.output)?);
         encoder.set_limits(self.reading.limits());
@@ -191,6 +223,27 @@ impl Transform {
     fn rewrite(&self, input: Input) -> Result<()> {
         let (name, old) = super::check::read(input, &self.input, self.reading.limits())?;
         let new = panjpeg::rewrite_tiff(&old, self.reading.limits()).about(&name)?;
+        let mut output = Output::create(&self.output)?;
+        let result = output.write_all(&new);
+        output.commit(result.map_err(Into::into))
+    }
+
+    /// Copies the coded data into a SPIFF file, or out of one.
+    fn rewrap(&self, input: Input, format: Option<Format>, is_spiff: bool) -> Result<()> {
+        let (name, old) = super::check::read(input, &self.input, self.reading.limits())?;
+        let mode = panjpeg::Decoder::new().read_header(&mut &old[..]).about(&name)?.mode;
+        if !is_spiff
+            && !mode.is_bare()
+            && (mode == Mode::JpegLs) != (format == Some(Format::JpegLs))
+        {
+            return Err(Failure::usage(
+                "the data is copied as it is, so JPEG needs a .jpg file and JPEG-LS a .jls file",
+            ));
+        }
+        let mut metadata = panjpeg::Metadata::read(&old).about(&name)?;
+        self.metadata.apply(&mut metadata)?;
+        self.directory.apply(&mut metadata, mode, is_spiff, &name)?;
+        let new = panjpeg::rewrap(&old, &metadata).about(&name)?;
         let mut output = Output::create(&self.output)?;
         let result = output.write_all(&new);
         output.commit(result.map_err(Into::into))

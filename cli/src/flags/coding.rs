@@ -18,6 +18,9 @@ use crate::failure::{Failure, Result};
 #[command(next_help_heading = "Coding")]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct CodingFlags {
+    /// Choose a coding that meets this profile, and refuse to write a file that does not
+    #[arg(long, value_name = "NAME", value_parser = super::profile())]
+    pub profile: Option<&'static panjpeg::Profile>,
     /// From 1 to 100, on libjpeg's scale [default: 75]
     #[arg(short, long, value_name = "Q", value_parser = value_parser!(u8).range(1..=100))]
     quality: Option<u8>,
@@ -28,7 +31,7 @@ pub struct CodingFlags {
     #[arg(long, value_name = "SPACE", ignore_case = true, alias = "colour-space")]
     color_space: Option<ColorSpaceName>,
     /// Bits in a stored sample; the input is rescaled [default: the input's if the process has it, otherwise 8]
-    #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(2..=16))]
+    #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(1..=16))]
     precision: Option<u8>,
     /// Refine the picture over several scans, which is usually smaller
     #[arg(long)]
@@ -84,11 +87,13 @@ pub struct CodingFlags {
 
 impl CodingFlags {
     /// The options that do not depend on the picture.
-    pub fn options(&self, is_jpeg_ls: bool) -> Result<EncodeOptions> {
+    pub fn options(&self, is_jpeg_ls: bool, bare: Option<Mode>) -> Result<EncodeOptions> {
         let mut options = EncodeOptions::default();
+        self.profile.inspect(|profile| options.set_profile(profile));
+        options.mode = bare.unwrap_or(options.mode);
         options.quality = self.quality.unwrap_or(options.quality);
         options.sampling = self.sampling.first().copied();
-        options.color_space = self.color_space.map(ColorSpace::from);
+        options.color_space = self.color_space.map(ColorSpace::from).or(options.color_space);
         options.optimize = self.optimize;
         options.arithmetic = self.arithmetic;
         if self.conditioning.len() > 2 {
@@ -104,7 +109,7 @@ impl CodingFlags {
         options.lossless_stage = self.lossless_stage;
         options.separate_frames = self.separate_frames;
         options.height_follows = self.dnl;
-        options.restart = self.restart.unwrap_or_default();
+        options.restart = self.restart.unwrap_or(options.restart);
         if let Some(path) = &self.qtables {
             for (slot, table) in
                 options.quant_tables.iter_mut().zip(scripts::read_quant_tables(path)?)
@@ -116,8 +121,13 @@ impl CodingFlags {
             options.scans = scripts::read_scans(path)?;
         }
         let has_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
-        if is_jpeg_ls {
-            self.refuse_flags_of_t81()?;
+        if options.mode.is_bare() {
+            self.refuse_flags_of_t81("this compression")?;
+            if is_jpeg_ls {
+                return Err(Failure::usage("JPEG-LS and its flags exclude another compression"));
+            }
+        } else if is_jpeg_ls {
+            self.refuse_flags_of_t81("JPEG-LS")?;
             (options.mode, options.jpeg_ls) = (Mode::JpegLs, self.jpeg_ls.options()?);
             for scan in &mut options.scans {
                 *scan = match (scan.start, scan.end, scan.low_bit) {
@@ -139,7 +149,7 @@ impl CodingFlags {
         Ok(options)
     }
 
-    fn refuse_flags_of_t81(&self) -> Result<()> {
+    fn refuse_flags_of_t81(&self, coding: &str) -> Result<()> {
         let flags = [
             ("quality", self.quality.is_some()),
             ("progressive", self.progressive),
@@ -154,7 +164,7 @@ impl CodingFlags {
             ("qslots", !self.qslots.is_empty()),
         ];
         match flags.into_iter().find(|&(_, is_given)| is_given) {
-            Some((flag, _)) => Err(Failure::usage(format!("--{flag} does not apply to JPEG-LS"))),
+            Some((flag, _)) => Err(Failure::usage(format!("--{flag} does not apply to {coding}"))),
             None => Ok(()),
         }
     }
@@ -162,6 +172,9 @@ impl CodingFlags {
     /// The precision to store samples at that have so many bits.
     pub fn precision(&self, mode: Mode, bits: u8) -> u8 {
         self.precision.unwrap_or(match (mode.is_dct(), bits) {
+            _ if mode.is_bi_level() => 1,
+            (_, 9..=12) if mode.is_bare() => 12,
+            _ if mode.is_bare() => bits.next_power_of_two(),
             (true, 12) => 12,
             (true, _) => 8,
             (false, _) => bits.max(2),
@@ -181,7 +194,7 @@ impl CodingFlags {
         planes: Option<&[Sampling]>,
     ) -> Result<()> {
         let color_space = stored_color_space(options, shape);
-        let has_chroma = matches!(color_space, ColorSpace::YCbCr | ColorSpace::Ycck);
+        let has_chroma = color_space.has_chrominance();
         let listed = planes.or((self.sampling.len() > 1).then_some(&self.sampling));
         if listed.is_none() && self.qslots.is_empty() {
             return Ok(());
@@ -221,6 +234,7 @@ impl CodingFlags {
 /// The colour space that the encoder will store these pixels in.
 pub fn stored_color_space(options: &EncodeOptions, shape: Shape) -> ColorSpace {
     options.color_space.unwrap_or(match (shape.format, shape.channels) {
+        _ if options.mode.is_bi_level() => ColorSpace::InvertedGray,
         (_, 1) => ColorSpace::Gray,
         (PixelFormat::Cmyk, _) => ColorSpace::Cmyk,
         (PixelFormat::Components, _) => ColorSpace::Unknown,

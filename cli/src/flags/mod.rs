@@ -6,6 +6,7 @@ mod metadata;
 mod reading;
 mod recoding;
 mod scripts;
+mod spiff;
 mod tiff;
 pub mod values;
 
@@ -14,4 +15,5 @@ pub use limits::{LimitFlags, within_limit};
 pub use metadata::MetadataFlags;
 pub use reading::ReadingFlags;
 pub use recoding::RecodingFlags;
+pub use spiff::{NitfFlags, SpiffFlags, profile};
 pub use tiff::{ColorCodingFlags, TiffFlags};

@@ -115,6 +115,14 @@ pub enum ColorSpaceName {
     Rgb,
     Cmyk,
     Ycck,
+    InvertedGray,
+    Ycbcr709,
+    Ycbcr601,
+    PhotoYcc,
+    Cmy,
+    PositiveCmyk,
+    PositiveYcck,
+    Lab,
     Unknown,
 }
 
@@ -126,6 +134,14 @@ impl From<ColorSpaceName> for ColorSpace {
             ColorSpaceName::Rgb => Self::Rgb,
             ColorSpaceName::Cmyk => Self::Cmyk,
             ColorSpaceName::Ycck => Self::Ycck,
+            ColorSpaceName::InvertedGray => Self::InvertedGray,
+            ColorSpaceName::Ycbcr709 => Self::YCbCr709,
+            ColorSpaceName::Ycbcr601 => Self::YCbCr601,
+            ColorSpaceName::PhotoYcc => Self::PhotoYcc,
+            ColorSpaceName::Cmy => Self::Cmy,
+            ColorSpaceName::PositiveCmyk => Self::PositiveCmyk,
+            ColorSpaceName::PositiveYcck => Self::PositiveYcck,
+            ColorSpaceName::Lab => Self::Lab,
             ColorSpaceName::Unknown => Self::Unknown,
         }
     }

@@ -12,6 +12,7 @@ mod frames;
 mod jpegls;
 mod manners;
 mod metadata;
+mod spiff;
 mod threads;
 mod tiff;
 mod transform;

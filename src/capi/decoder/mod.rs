@@ -35,6 +35,7 @@ pub struct panjpeg_decoder {
     settings: Settings,
     /// The ICC profile, once it has been asked for.
     icc_profile: Vec<u8>,
+    pub(super) shown: super::spiff::Shown,
 }
 
 impl panjpeg_decoder {

@@ -97,6 +97,14 @@ pub(in crate::capi) struct Settings {
 }
 
 impl Settings {
+    pub fn set_profile(&mut self, profile: Option<&'static crate::Profile>) {
+        (self.options.profile, self.options.restart) = (None, Restart::None);
+        profile.inspect(|profile| self.options.set_profile(profile));
+        if let Restart::Rows(rows) = self.options.restart {
+            self.restart_rows = rows;
+        }
+    }
+
     pub fn options(&mut self) -> &EncodeOptions {
         self.options.restart = match (self.restart_mcus, self.restart_rows) {
             (0, 0) => Restart::None,

@@ -1,6 +1,6 @@
-//! What `panjpeg info` says of JPEG-LS and SPIFF.
+//! What `panjpeg info` says of JPEG-LS.
 
-use panjpeg::{Decoder, Interleave, JpegLsInfo, MappingTable, Metadata, SpiffEntry};
+use panjpeg::{Decoder, Interleave, JpegLsInfo, MappingTable};
 use serde_json::{Value, json};
 
 fn interleave_name(interleave: Interleave) -> &'static str {
@@ -32,24 +32,6 @@ pub fn jpeg_ls_json(decoder: &Decoder) -> Option<Value> {
     }))
 }
 
-pub fn spiff_json(metadata: &Metadata) -> Option<Value> {
-    let header = metadata.spiff()?;
-    let entry = |entry: SpiffEntry| json!({ "tag": entry.tag, "bytes": entry.data.len() });
-    Some(json!({
-        "version": header.version,
-        "profile": header.profile,
-        "color_space": header.color_space,
-        "compression": header.compression,
-        "unit": unit_name(header.resolution_unit),
-        "resolution": header.resolution(),
-        "entries": metadata.spiff_entries().map(entry).collect::<Value>(),
-    }))
-}
-
-fn unit_name(unit: u8) -> &'static str {
-    ["none", "inch", "cm"].get(usize::from(unit)).unwrap_or(&"unknown")
-}
-
 /// Has `add` take each line that applies, by its heading.
 pub fn describe(decoder: &Decoder, mut add: impl FnMut(&str, Option<String>)) {
     if let Some(info) = decoder.info().and_then(|info| info.jpeg_ls) {
@@ -65,16 +47,5 @@ pub fn describe(decoder: &Decoder, mut add: impl FnMut(&str, Option<String>)) {
     for table @ MappingTable { id, entry_bytes, .. } in decoder.mapping_tables().iter() {
         let entries = table.entry_count();
         add("Mapping", Some(format!("table {id}: {entries} entries of {entry_bytes} bytes")));
-    }
-    if let Some(header) = decoder.metadata().spiff() {
-        let ((major, minor), entries) =
-            (header.version, decoder.metadata().spiff_entries().count());
-        let space = header.color_space;
-        add(
-            "SPIFF",
-            Some(format!("version {major}.{minor}, colour space {space}, {entries} entries")),
-        );
-        let ((x, y), unit) = (header.resolution(), header.resolution_unit);
-        add("Resolution", (unit > 0).then(|| format!("{x} x {y} per {}", unit_name(unit))));
     }
 }
