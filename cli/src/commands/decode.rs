@@ -147,7 +147,7 @@ impl Decode {
         options.format = Some(pixels);
         let mut picture = Picture::from_decoder(decoder, input, &options)?;
         if self.orient {
-            picture = picture.upright()?;
+            picture = picture.upright();
         }
         // PNG takes its density and orientation from JFIF and Exif.
         if format == Format::Png && !self.strip {

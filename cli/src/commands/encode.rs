@@ -187,7 +187,7 @@ impl Encode {
             }
         }
         if self.orient {
-            picture = picture.upright()?;
+            picture = picture.upright();
         }
         picture = self.storable(picture, options.mode);
         if options.color_space == Some(ColorSpace::Unknown) {

@@ -17,8 +17,8 @@ struct Turned {
 
 impl Picture {
     /// The picture as it is meant to be seen, with metadata that says so.
-    pub fn upright(mut self) -> Result<Self> {
-        let Some(orientation @ 2..) = self.metadata.orientation() else { return Ok(self) };
+    pub fn upright(mut self) -> Self {
+        let Some(orientation @ 2..) = self.metadata.orientation() else { return self };
         let (transposes, mut layout) = (orientation >= 5, self.layout);
         let mut metadata = std::mem::take(&mut self.metadata);
         metadata.mark_upright();
@@ -37,7 +37,7 @@ impl Picture {
             from_bottom: matches!(orientation, 3 | 4 | 6 | 7),
             next_row: 0,
         };
-        Ok(Self { name, layout, metadata, limits, rows: Box::new(rows) })
+        Self { name, layout, metadata, limits, rows: Box::new(rows) }
     }
 }
 

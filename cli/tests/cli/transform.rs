@@ -50,7 +50,10 @@ fn the_extension_converts_between_lossless_jpeg_and_jpeg_ls() {
     shell.ok("panjpeg encode rgb.ppm first.jpg --lossless --arithmetic
               panjpeg transform first.jpg turned.JLS --rotate 90
               panjpeg transform turned.JLS last.jpg --predictor 6");
-    shell.same("panjpeg transform turned.JLS - | head -c 4", r"printf '\xff\xd8\xff\xf7'");
+    shell.same(
+        "panjpeg transform turned.JLS - > piped; head -c 4 piped",
+        r"printf '\xff\xd8\xff\xf7'",
+    );
     shell.same("panjpeg decode turned.JLS -", "pamflip -cw rgb.ppm");
     shell.same("cat last.jpg", "pamflip -cw rgb.ppm | panjpeg encode - - --lossless --predictor 6");
 }
