@@ -41,6 +41,7 @@ mod checker;
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod tiff;
 
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod transform;
 
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
