@@ -45,7 +45,7 @@ static void items_come_back_and_reach_their_handlers(void) {
     CHECK(item.count == 3 && item.numbers[2] == 1847 && strcmp((const char *)item.data, "\xCE\xB1") == 0);
     OK(panjpeg_decoder_get_spiff_item(decoder, 1, &item));
     panjpeg_decoder *inner = open_stream((bytes){(uint8_t *)item.data, item.length});
-    check_decodes_to(inner, small.pixels);
+    check_decodes_to(inner, small.decoded);
     panjpeg_decoder_free(inner);
     OK(panjpeg_decoder_get_spiff_item(decoder, 3, &item));
     CHECK(item.count == 4 && file.data[item.numbers[0] + 1] == 0xDA && file.data[item.numbers[1] + 1] == 0xD9);

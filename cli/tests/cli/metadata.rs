@@ -43,7 +43,10 @@ fn flags_write_what_peers_read() {
     let info = shell.json(
         "printf 'JP\\0rest' > app; panjpeg encode gray.pgm - --app 11:app | panjpeg info - --json",
     );
-    assert_eq!(info["segments"][1], json!({ "marker": "APP11", "label": "JP", "bytes": 7 }));
+    assert_eq!(
+        info["segments"][1],
+        json!({ "marker": "APP11", "label": "JP", "name": "ISO boxes", "bytes": 7 })
+    );
     shell.says("panjpeg encode rgb.ppm b.jpg --icc xmp", 1, "xmp: it is not an ICC profile");
     shell.says("panjpeg info rgb.jpg --extract icc", 1, "has no ICC profile");
 }
