@@ -76,8 +76,8 @@ static void a_fax_has_one_bit(void) {
     OK(panjpeg_encoder_start(encoder, &shape));
     OK(panjpeg_encoder_write_rows(encoder, line, sizeof line, sizeof line, 1, NULL));
     bytes file = finish_stream(encoder);
-    /* In MMR: a horizontal mode of 2 and 3 (001 0111 10), and EOFB. */
-    CHECK(file.length == 49 && memcmp(file.data + 44, "\x2F\x00\x08\x00\x80", 5) == 0);
+    /* In MMR: three to the left of the line's end (0000010), then that end (1), and EOFB. */
+    CHECK(file.length == 48 && memcmp(file.data + 44, "\x05\x00\x10\x01", 4) == 0);
     panjpeg_encoder_free(encoder);
     free(file.data);
 }

@@ -93,7 +93,7 @@ fn info_and_check_understand_the_stream() {
     assert!(shell.text("panjpeg info out.spf").contains("thresholds 12,22,42"));
     assert_eq!(
         shell.text("panjpeg check out.spf"),
-        "out.spf: JPEG-LS, interchange format\nout.spf: compliant\n"
+        "out.spf: a SPIFF file of JPEG-LS data\nout.spf: JPEG-LS, interchange format\nout.spf: compliant\n"
     );
 }
 
