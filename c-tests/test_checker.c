@@ -67,7 +67,7 @@ static void refuses_wrong_arguments_and_large_pictures(panjpeg_checker *checker,
     EXPECT(INVALID_ARGUMENT, panjpeg_checker_check(checker, stream.data, stream.length, &unsized));
     EXPECT(INVALID_ARGUMENT, panjpeg_checker_get_violation(checker, 0, NULL));
     EXPECT(INVALID_ARGUMENT, panjpeg_checker_set_option(checker, 0, 0));
-    EXPECT(INVALID_ARGUMENT, panjpeg_checker_set_option(checker, PANJPEG_CHECK_FORMAT, 4));
+    EXPECT(INVALID_ARGUMENT, panjpeg_checker_set_option(checker, PANJPEG_CHECK_FORMAT, 99));
     EXPECT(MALFORMED, panjpeg_checker_set_tables(checker, "text", 4));
 
     OK(panjpeg_checker_check(checker, NULL, 0, &report));

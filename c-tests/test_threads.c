@@ -28,10 +28,11 @@ static bytes encode_on(int threads, const uint8_t *pixels) {
 }
 
 static void decode_on(panjpeg_decoder *decoder, int threads, bytes stream, uint8_t *pixels) {
+    panjpeg_shape shape = {.size = sizeof shape};
     OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_THREADS, threads));
     OK(panjpeg_decoder_set_memory(decoder, stream.data, stream.length));
     OK(panjpeg_decoder_read_header(decoder, NULL));
-    OK(panjpeg_decoder_start(decoder, NULL));
+    OK(panjpeg_decoder_start(decoder, &shape));
     OK(panjpeg_decoder_read_rows(decoder, pixels, SIDE * SIDE, SIDE, SIDE, NULL));
     OK(panjpeg_decoder_finish(decoder));
 }

@@ -126,8 +126,8 @@ fn race_program(row: &mut Row, program: &Path, libraries: [PathBuf; 2], photos: 
         row.time(
             &photo.name,
             photo.picture().width * photo.picture().height,
-            &mut [&mut || _ = run(&folders[0], Stdio::null), &mut || {
-                _ = run(&folders[1], Stdio::null);
+            &mut [&mut || drop(run(&folders[0], Stdio::null)), &mut || {
+                drop(run(&folders[1], Stdio::null))
             }],
         );
     }

@@ -449,14 +449,16 @@ impl Encoder {
 /// Refuses samples with more bits than the precision, which would silently be stored as others.
 fn check_samples(row: &[u8], precision: u8, format: PixelFormat) -> Result<()> {
     fn bits<T: Sample>(samples: &[T], format: PixelFormat) -> i32 {
-        match format.rgb_layout().filter(|layout| layout.channels == 4) {
-            None => samples.iter().fold(0, |bits, sample| bits | sample.get()),
-            Some(layout) => {
-                let colors = samples
-                    .chunks_exact(4)
-                    .flat_map(|pixel| layout.positions().map(|position| pixel[position]));
-                colors.fold(0, |bits, sample| bits | sample.get())
+        let all = |bits, sample: &T| bits | sample.get();
+        // The fourth sample beside red, green and blue is not coded, and may hold anything.
+        match format {
+            PixelFormat::Rgba | PixelFormat::Bgra => {
+                samples.chunks_exact(4).flat_map(|pixel| &pixel[..3]).fold(0, all)
             }
+            PixelFormat::Argb | PixelFormat::Abgr => {
+                samples.chunks_exact(4).flat_map(|pixel| &pixel[1..]).fold(0, all)
+            }
+            _ => samples.iter().fold(0, all),
         }
     }
     let bits = match (precision, sample_bytes(precision)) {

@@ -25,6 +25,15 @@ const BATCH: usize = 256 << 10;
 /// The same for each of several threads, which share only what is large.
 const SHARED_BATCH: usize = 2 << 20;
 
+/// The size of a batch. A large one takes at most an eighth of what the limits and the system allow.
+fn batch_bytes(limits: Limits) -> usize {
+    let allowed = usize::try_from(limits.memory).unwrap_or(usize::MAX);
+    let room = allowed.min(8 * SHARED_BATCH * threads::count() as usize);
+    // Memory that is never touched costs nothing to ask for.
+    let is_there = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(room).is_ok();
+    if threads::count() > 1 && is_there() { BATCH.max(room / 8) } else { BATCH }
+}
+
 /// What a pixel's channels mean, apart from alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Color {
@@ -157,11 +166,7 @@ impl Picture {
     /// Hands over every row, a batch at a time. The batch may be changed.
     pub fn read_all(&mut self, take: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (row_bytes, height) = (self.layout.row_bytes(), self.layout.height as usize);
-        let shared = usize::try_from(self.limits.memory / 8)
-            .unwrap_or(usize::MAX)
-            .min(SHARED_BATCH * threads::count() as usize);
-        let rows =
-            (if threads::count() > 1 { shared.max(BATCH) } else { BATCH } / row_bytes).max(1);
+        let rows = (batch_bytes(self.limits) / row_bytes).max(1);
         let fill = |number: usize, batch: &mut Vec<u8>| {
             resize(batch, row_bytes * rows.min(height - number * rows), self.limits)
                 .about(&self.name)?;
