@@ -123,12 +123,12 @@ fn race_program(row: &mut Row, program: &Path, libraries: [PathBuf; 2], photos: 
         std::fs::write(&input, file).expect("the file can be written");
         let [own, theirs] = folders.each_ref().map(|folder| run(folder, Stdio::piped));
         assert_same(&own, &theirs, &photo.name);
+        let [mut own, mut theirs] =
+            folders.each_ref().map(|folder| move || drop(run(folder, Stdio::null)));
         row.time(
             &photo.name,
             photo.picture().width * photo.picture().height,
-            &mut [&mut || drop(run(&folders[0], Stdio::null)), &mut || {
-                drop(run(&folders[1], Stdio::null))
-            }],
+            &mut [&mut own, &mut theirs],
         );
     }
 }

@@ -108,13 +108,13 @@ impl Catalog {
             return Err(Error::from(cause).at(offset).into());
         }
         let directory = Directory::read(file, self.dialect, offset)?;
-        let role =
-            match (directory.number(tag::SUBFILE_FLAGS)?, directory.number(tag::SUBFILE_TYPE)?) {
-                (Some(flags), _) if flags & 4 != 0 => Role::Mask,
-                (Some(flags), _) if flags & 1 != 0 => Role::Reduced,
-                (None, Some(2)) => Role::Reduced,
-                _ => Role::Page,
-            };
+        // The older field says only whether the image is reduced, and counts if the newer is missing.
+        let is_reduced = directory.number(tag::SUBFILE_TYPE)?.unwrap_or(0) == 2;
+        let role = match directory.number(tag::SUBFILE_FLAGS)?.unwrap_or(is_reduced.into()) {
+            flags if flags & 4 != 0 => Role::Mask,
+            flags if flags & 1 != 0 => Role::Reduced,
+            _ => Role::Page,
+        };
         let width = directory.number(tag::WIDTH)?.unwrap_or(0);
         let children = directory.field(tag::SUBDIRECTORIES);
         let links = children.map_or(0, |field| field.count).saturating_mul(DIRECTORY_COST);
