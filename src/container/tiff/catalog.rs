@@ -117,7 +117,7 @@ impl Catalog {
         };
         let width = directory.number(tag::WIDTH)?.unwrap_or(0);
         let children = directory.field(tag::SUBDIRECTORIES);
-        let links = children.map_or(0, |field| field.count).saturating_mul(DIRECTORY_COST);
+        let links = children.map_or(0, |field| field.count).min(u32::MAX.into()) * DIRECTORY_COST;
         let cost = links.saturating_add(self.cost + DIRECTORY_COST + directory.size() as u64);
         budget.limits.check(Limit::Metadata, cost)?;
         let children = children.map(|field| field.numbers(file)).transpose()?;
