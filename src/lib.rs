@@ -86,6 +86,7 @@ pub use error::{Error, ErrorKind, Result, Warning};
 pub use image::{ColorSpace, ColorTransform, PixelFormat, Region, Sampling};
 pub use limits::Limits;
 pub use process::Restart;
+pub use syntax::extensions::{Extensions, ScaleTable, Tiling};
 pub use syntax::jpegls::{Interleave, MappingTable, MappingTables, Presets};
 pub use syntax::{Component, Conditioning, Entropy, Mode};
 pub use transform::Turn;

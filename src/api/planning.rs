@@ -170,5 +170,6 @@ fn scan(spec: &ScanSpec) -> Result<Scan> {
         end,
         high_bit,
         low_bit,
+        region: None,
     })
 }

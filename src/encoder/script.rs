@@ -92,7 +92,7 @@ pub fn default_scans(
 fn scan([start, end, high_bit, low_bit]: Part, components: Range<usize>) -> Scan {
     let components =
         components.map(|index| ScanComponent { index, ..ScanComponent::default() }).collect();
-    Scan { components, start, end, high_bit, low_bit }
+    Scan { components, start, end, high_bit, low_bit, region: None }
 }
 
 /// Sets the selectors of tables that a scan does not use to zero.

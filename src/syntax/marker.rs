@@ -1,4 +1,4 @@
-//! Marker codes: the byte that follows FF (T.81 Table B.1, T.87 Table C.1).
+//! Marker codes: the byte that follows FF (T.81 Table B.1, T.84 Table B.1, T.87 Table C.1).
 
 pub const TEM: u8 = 0x01;
 pub const SOF0: u8 = 0xC0;
@@ -18,6 +18,13 @@ pub const DHP: u8 = 0xDE;
 pub const EXP: u8 = 0xDF;
 pub const APP0: u8 = 0xE0;
 pub const APP15: u8 = 0xEF;
+pub const VER: u8 = 0xF0;
+pub const DTI: u8 = 0xF1;
+pub const DTT: u8 = 0xF2;
+pub const SRF: u8 = 0xF3;
+pub const SRS: u8 = 0xF4;
+pub const DCR: u8 = 0xF5;
+pub const DQS: u8 = 0xF6;
 pub const SOF55: u8 = 0xF7;
 pub const LSE: u8 = 0xF8;
 pub const COM: u8 = 0xFE;
@@ -58,9 +65,16 @@ pub fn name(marker: u8) -> &'static str {
         DHP => "DHP",
         EXP => "EXP",
         APP0..=APP15 => "APP",
+        VER => "VER",
+        DTI => "DTI",
+        DTT => "DTT",
+        SRF => "SRF",
+        SRS => "SRS",
+        DCR => "DCR",
+        DQS => "DQS",
         LSE => "LSE",
         COM => "COM",
-        JPG | 0xF0..=0xFD => "JPG",
+        JPG | 0xF9..=0xFD => "JPG",
         _ => "RES",
     }
 }

@@ -1,12 +1,14 @@
-//! Markers and marker segments (T.81 Annex B). Each segment's reader and writer stand side by side.
+//! Markers and marker segments (T.81 Annex B, T.84 Annex B). Each segment's reader and writer stand side by side.
 
 mod expansion;
+pub mod extensions;
 mod fields;
 mod frame;
 mod input;
 pub mod jpegls;
 pub mod marker;
 mod output;
+mod regions;
 mod scan;
 mod segments;
 mod tables;
@@ -17,7 +19,7 @@ pub use fields::Fields;
 pub use frame::{Component, Entropy, Frame, Mode};
 pub use input::{Input, Supply};
 pub use output::Output;
-pub use scan::{MAX_MCU_UNITS, Scan, ScanComponent, ScanGrid};
+pub use scan::{MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Scan, ScanComponent, ScanGrid};
 pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
 pub use tables::{
     CodeWalk, Conditioning, HuffmanSpec, QuantTable, TableClass, Tables, read_count, write_count,

@@ -2,9 +2,13 @@
 
 use arrayvec::ArrayVec;
 
+use super::extensions::write_scan_region;
 use super::{Fields, Frame, Mode, Output, marker};
 use crate::error::{Cause, Result};
-use crate::image::Sampling;
+use crate::image::{Region, Sampling};
+
+/// The most data units in an MCU of an interleaved scan (T.81 B.2.3).
+pub const MAX_T81_MCU_UNITS: usize = 10;
 
 /// The most data units in an MCU that any of the standards allows (T.84 B.2).
 pub const MAX_MCU_UNITS: usize = 20;
@@ -32,6 +36,8 @@ pub struct Scan {
     pub high_bit: u8,
     /// Al: the point transform.
     pub low_bit: u8,
+    /// The pixels that it covers, if an SRS segment precedes it (T.84 B.4.3).
+    pub region: Option<Region>,
 }
 
 /// The MCUs of a scan.
@@ -69,6 +75,7 @@ impl Scan {
     }
 
     pub fn write(&self, frame: &Frame, output: &mut Output) -> Result<()> {
+        self.region.map_or(Ok(()), |region| write_scan_region(region, output))?;
         let mut list = ArrayVec::<u8, 9>::new();
         list.push(u8::try_from(self.components.len()).unwrap_or(u8::MAX));
         for component in &self.components {
@@ -104,6 +111,8 @@ impl Scan {
         if units > MAX_MCU_UNITS {
             return Err(Cause::McuTooLarge { units, allowed: MAX_MCU_UNITS }.into());
         }
+        let part = self.region.map(|region| Self::part_of(frame, region)).transpose()?;
+        let frame = part.as_ref().unwrap_or(frame);
         Ok(if let [only] = self.components[..] {
             let (columns, rows) = frame.component_units(only.index);
             ScanGrid {
@@ -113,6 +122,39 @@ impl Scan {
             }
         } else {
             ScanGrid { columns: frame.mcu_columns(), rows: frame.bands(), rows_per_band: 1 }
+        })
+    }
+
+    /// A frame with the size of a region, which may reach to the end of the MCUs at the frame's edges.
+    fn part_of(frame: &Frame, region: Region) -> Result<Frame> {
+        let [across, down] = frame.mcu_size();
+        let refuse = |reason| Err(Cause::Malformed(reason).into());
+        if region.x >= frame.width
+            || region.y >= frame.height
+            || region.x + region.width > frame.width.next_multiple_of(across)
+            || region.y + region.height > frame.height.next_multiple_of(down)
+        {
+            return refuse("the region of an SRS segment does not lie within the frame");
+        }
+        let is_aligned = region.x.is_multiple_of(across) && region.y.is_multiple_of(down);
+        if frame.mode == Mode::Progressive && !is_aligned {
+            return refuse("the region of a progressive scan does not start at an MCU");
+        }
+        Ok(Frame { width: region.width, height: region.height, ..frame.clone() })
+    }
+
+    /// The first sample of a component of the frame that the scan covers, and how many across and down (T.84 D.2.1).
+    #[must_use]
+    pub fn extent(&self, frame: &Frame, index: usize) -> [[usize; 2]; 2] {
+        let Region { x, y, width, height } = self.region.unwrap_or(frame.area());
+        [[x, y], [width, height]].map(|pixels| frame.samples(index, pixels))
+    }
+
+    /// Whether each MCU of the scan is one of those that the whole frame has.
+    #[must_use]
+    pub fn is_aligned(&self, frame: &Frame) -> bool {
+        self.region.is_none_or(|region| {
+            frame.mode == Mode::Progressive || frame.whole_mcus(region) == frame.clip(region)
         })
     }
 

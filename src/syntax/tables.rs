@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::extensions::ScaleTable;
 use super::{Fields, Output, jpegls, marker};
 use crate::error::{Cause, Result, TableKind, in_range};
 
@@ -146,13 +147,16 @@ pub struct Tables {
     pub conditioning: [Conditioning; 4],
     /// MCUs between restart markers, or zero for none.
     pub restart_interval: u32,
+    /// What a DQS segment has selected. With it, blocks have scales (T.84 C.4).
+    pub scale_table: Option<ScaleTable>,
     pub jpeg_ls: jpegls::Settings,
 }
 
 impl Tables {
-    /// Forgets what SOI resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
+    /// Forgets what SOI or DTT resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
     pub fn start_stream(&mut self) {
-        (self.conditioning, self.restart_interval, self.jpeg_ls) = Default::default();
+        (self.conditioning, self.restart_interval, self.scale_table, self.jpeg_ls) =
+            Default::default();
     }
 
     #[must_use]

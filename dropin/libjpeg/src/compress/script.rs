@@ -116,5 +116,5 @@ pub fn scan(indices: impl Iterator<Item = usize>, parameters: [i32; 4]) -> Scan 
     let [start, end, high_bit, low_bit] = parameters.map(Number::byte);
     let components =
         indices.map(|index| ScanComponent { index, ..ScanComponent::default() }).collect();
-    Scan { components, start, end, high_bit, low_bit }
+    Scan { components, start, end, high_bit, low_bit, region: None }
 }

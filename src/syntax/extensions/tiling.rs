@@ -1,0 +1,115 @@
+//! The DTI, DTT and DCR segments (T.84 B.5, B.6).
+//!
+//! Each gives its vertical values first. Every pair here has the horizontal one first.
+
+use crate::error::Result;
+use crate::syntax::{Fields, Output, marker};
+
+/// How tiles make a picture (T.84 Annex E).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tiling {
+    /// A grid.
+    #[default]
+    Simple,
+    /// A grid for each of several resolutions.
+    Pyramidal,
+    /// A collage, in which each tile has its own place and scale.
+    Composite,
+}
+
+impl Tiling {
+    pub(super) fn from_code(code: u8) -> Option<Self> {
+        [Self::Simple, Self::Pyramidal, Self::Composite].get(usize::from(code)).copied()
+    }
+}
+
+/// A DTI segment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TiledImage {
+    pub tiling: Tiling,
+    /// Elements of the reference grid along each side of a pixel.
+    pub scale: [u16; 2],
+    /// That of the reference grid.
+    pub size: [u32; 2],
+}
+
+/// A DTT segment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct TilePlace {
+    /// Elements of the reference grid along each side of the tile's pixels.
+    pub scale: [u32; 2],
+    /// In a collage it counts those elements, and otherwise the pixels of the tile's own level.
+    pub offset: [u32; 2],
+}
+
+/// A DCR segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ComponentOffset {
+    pub id: u8,
+    /// Half pixels from the tile's first pixel to the component's first sample.
+    pub offset: [u8; 2],
+}
+
+/// Two numbers of so many bytes, of which neither is less than `least`.
+fn pair(fields: &mut Fields, bytes: usize, name: &'static str, least: u32) -> Result<[u32; 2]> {
+    let (down, across) = (fields.number(bytes)?, fields.number(bytes)?);
+    fields.within(name, down.min(across), least..=u32::MAX).map(|_| [across, down])
+}
+
+impl TiledImage {
+    pub fn read(payload: &[u8]) -> Result<Self> {
+        let mut fields = Fields::new(payload, "DTI", "T.84 B.5.2");
+        if payload.len() != 13 {
+            return Err(fields.wrong_length());
+        }
+        let code = fields.byte()?;
+        let tiling = Tiling::from_code(code).ok_or(fields.forbidden("tiling type", code))?;
+        let scale = pair(&mut fields, 2, "scale", 1)?.map(|own| own.try_into().unwrap_or(1));
+        Ok(Self { tiling, scale, size: pair(&mut fields, 4, "size", 1)? })
+    }
+
+    pub fn write(self, output: &mut Output) -> Result<()> {
+        let (scale, size) = (self.scale.map(u16::to_be_bytes), self.size.map(u32::to_be_bytes));
+        let parts: [&[u8]; 5] = [&[self.tiling as u8], &scale[1], &scale[0], &size[1], &size[0]];
+        output.segment(marker::DTI, &parts)
+    }
+
+    /// The width and height of the picture.
+    #[must_use]
+    pub fn picture_size(self) -> [u32; 2] {
+        let scale = if self.tiling == Tiling::Composite { self.scale } else { [1, 1] };
+        [0, 1].map(|axis| self.size[axis].div_ceil(scale[axis].into()))
+    }
+}
+
+impl TilePlace {
+    /// The bytes of the segment, with its marker.
+    pub const BYTES: usize = 20;
+
+    pub fn read(payload: &[u8]) -> Result<Self> {
+        let mut fields = Fields::new(payload, "DTT", "T.84 B.5.3");
+        let (scale, offset) =
+            (pair(&mut fields, 4, "scale", 1)?, pair(&mut fields, 4, "offset", 0)?);
+        fields.finish().map(|()| Self { scale, offset })
+    }
+
+    pub fn write(self, output: &mut Output) -> Result<()> {
+        let numbers = [self.scale[1], self.scale[0], self.offset[1], self.offset[0]];
+        output.segment(marker::DTT, &[numbers.map(u32::to_be_bytes).as_flattened()])
+    }
+}
+
+impl ComponentOffset {
+    pub fn read(payload: &[u8]) -> Result<Self> {
+        let mut fields = Fields::new(payload, "DCR", "T.84 B.6");
+        let (id, (down, across)) = (fields.byte()?, fields.nibbles()?);
+        fields.finish()?;
+        fields.within("offset", down.max(across), 0..=8)?;
+        Ok(Self { id, offset: [across, down] })
+    }
+
+    pub fn write(self, output: &mut Output) -> Result<()> {
+        output.segment(marker::DCR, &[&[self.id, self.offset[1] << 4 | self.offset[0]]])
+    }
+}
