@@ -74,6 +74,7 @@ impl Encoder {
     /// The count is out of range.
     pub fn set_threads(&mut self, count: u32) -> Result<()> {
         self.core.threads = Threads::new(count)?;
+        self.tiff.iter_mut().for_each(|file| file.mosaic.threads = self.core.threads);
         Ok(())
     }
 
@@ -179,6 +180,7 @@ impl Encoder {
             Budget::new(Limits::NONE).lengthen(&mut self.tiff, 1)?;
             let file = &mut self.tiff[0];
             (file.mosaic.level, file.mosaic.budget.limits) = (self.core.level, limits);
+            file.mosaic.threads = self.core.threads;
             file.start(&self.core.plan, feed, &page, metadata)?;
         } else if options.tile == [0, 0] {
             self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));

@@ -53,7 +53,7 @@ pub fn settled<T>(step: Asking<T>) -> Result<T> {
 }
 
 /// As much of a file as is at hand.
-pub trait File {
+pub trait File: Sync {
     /// The bytes of `span`, which are fewer only if the file ends first.
     fn part(&self, span: Span) -> Asking<&[u8]>;
 

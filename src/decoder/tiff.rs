@@ -102,14 +102,28 @@ impl TiffDecoder {
         if !self.has_header {
             return self.step_header(file, metadata).map(|()| None);
         }
-        let has_work = self.mosaic.has_work();
-        if let (Some(Ok(image)), true) = (self.levels.get(self.level), has_work && !self.is_located)
-        {
-            let MosaicDecoder { spans, budget, .. } = &mut self.mosaic;
-            self.is_located = image.index.step(file, &image.mosaic, spans, budget)?;
-            return Ok(None);
+        if self.mosaic.has_work() && !self.is_located {
+            return self.locate(file).map(|_| None);
         }
         self.mosaic.step(file)
+    }
+
+    /// Whether nothing waits to be reported before the mosaic decoder's threads deliver rows.
+    #[must_use]
+    pub fn can_share_rows(&self) -> bool {
+        self.warnings.is_empty() && self.mosaic.can_share_rows()
+    }
+
+    /// Finds more of the level's streams, and returns whether all are found.
+    pub fn locate(&mut self, file: &dyn File) -> Asking<bool> {
+        let MosaicDecoder { spans, budget, .. } = &mut self.mosaic;
+        self.is_located = match self.levels.get(self.level) {
+            Some(Ok(image)) if !self.is_located => {
+                image.index.step(file, &image.mosaic, spans, budget)?
+            }
+            _ => true,
+        };
+        Ok(self.is_located)
     }
 
     /// Reads one more level, or after the last the metadata.

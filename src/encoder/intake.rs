@@ -17,12 +17,10 @@ pub trait Intake {
 
     fn write_rows_in_parallel(
         &mut self,
-        _pixels: &[u8],
-        _stride: usize,
-        _count: usize,
-    ) -> Result<usize> {
-        Ok(0)
-    }
+        pixels: &[u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize>;
 
     fn band_planes(&mut self) -> Result<&mut [Plane]>;
 

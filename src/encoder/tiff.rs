@@ -228,7 +228,7 @@ impl TiffEncoder {
     }
 
     /// Makes an error final, since the file cannot be continued.
-    fn remember(&mut self, result: Result<()>) -> Result<()> {
+    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| self.state = State::Failed(error))
     }
 }
@@ -253,6 +253,18 @@ impl Intake for TiffEncoder {
     fn write_row(&mut self, pixels: &[u8]) -> Result<()> {
         self.expect_rows()?;
         let result = self.mosaic.write_row(pixels, &mut |stream| self.writer.write(stream));
+        self.remember(result)
+    }
+
+    fn write_rows_in_parallel(
+        &mut self,
+        pixels: &[u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize> {
+        self.expect_rows()?;
+        let store = &mut |stream: &[u8]| self.writer.write(stream);
+        let result = self.mosaic.write_rows_in_parallel((pixels, stride), count, store);
         self.remember(result)
     }
 

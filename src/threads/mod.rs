@@ -4,6 +4,7 @@
 //! want of memory, is left to the serial code, which alone reports faults. So no result depends on
 //! their number.
 
+mod ordered;
 mod relay;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -92,7 +92,7 @@ fn encoding_gives_the_same_bytes() {
 }
 
 /// The pixels, then all else that can be seen.
-fn observe(
+pub fn observe(
     decoder: &mut Decoder,
     source: &mut dyn Source,
     options: &DecodeOptions,
@@ -173,7 +173,7 @@ fn decoding_gives_the_same_pixels_and_reports() {
 }
 
 /// Counts the reports of progress. Rows that threads deliver together have none of their own.
-struct Counting<'a>(&'a [u8], u32);
+pub struct Counting<'a>(pub &'a [u8], pub u32);
 
 impl Source for Counting<'_> {
     fn fill(&mut self) -> panjpeg::Result<&[u8]> {

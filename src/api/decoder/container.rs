@@ -6,7 +6,7 @@ use crate::api::info::natural_format;
 use crate::api::{DecodeOptions, Info, Source};
 use crate::compose::{Alpha, Mosaic};
 use crate::decoder::{Canvas, Event, Layout, Rendering, TiffDecoder};
-use crate::error::{Cause, Error, Result, in_range};
+use crate::error::{Cause, Error, ErrorKind, Result, in_range};
 use crate::image::{PixelFormat, Region};
 use crate::limits::{Budget, Limits};
 use crate::syntax::Mode;
@@ -38,6 +38,32 @@ impl Contained {
             rendering.format = rendering.format.and(Some(PixelFormat::Rgba));
         }
         self.tiff.start_output(rendering).map(|layout| (layout, self.tiff.mosaic.mosaic()))
+    }
+
+    /// Has threads deliver some of the next `count` rows, if they can, and returns how many.
+    pub fn read_rows_in_parallel(
+        &mut self,
+        source: &mut dyn Source,
+        (pixels, stride): (&mut [u8], usize),
+        count: usize,
+    ) -> Result<usize> {
+        let Self { tiff, fetcher } = self;
+        if !tiff.can_share_rows() {
+            return Ok(0);
+        }
+        let mut attempt = || {
+            while !fetcher.run(source, |file| tiff.locate(file))? {}
+            let Some(mut batch) = tiff.mosaic.plan_batch(count) else { return Ok(0) };
+            fetcher.run(source, |file| tiff.mosaic.write_batch(file, &mut batch, pixels, stride))
+        };
+        // One thread needs less at once, and may get on without what was refused.
+        attempt().or_else(|error: Error| {
+            if error.is_refusal() || error.kind() == ErrorKind::WouldBlock {
+                Ok(0)
+            } else {
+                Err(error)
+            }
+        })
     }
 
     pub fn describe(&self) -> Result<Info> {
@@ -139,11 +165,13 @@ impl Decoder {
     /// Passes the settings on, since they may change at any time.
     pub(super) fn configure_container(&mut self) {
         let (limits, level, is_strict) = (self.limits(), self.core.level, self.strict);
+        let threads = self.core.threads;
         if let Some(Contained { tiff, fetcher }) = self.contained_mut() {
             fetcher.budget.limits = limits;
             let mosaic = &mut tiff.mosaic;
             (mosaic.budget.limits, mosaic.level, mosaic.is_strict) =
                 (fetcher.budget.spare(), level, is_strict);
+            mosaic.threads = threads;
         }
     }
 

@@ -140,8 +140,12 @@ impl Decoder {
         count: usize,
     ) -> Result<usize> {
         self.leap();
-        if self.contained().is_some()
-            || !self.core.can_share_rows(count)
+        self.configure_container();
+        if let Some(contained) = self.contained_mut() {
+            let rows = contained.read_rows_in_parallel(source, (pixels, stride), count);
+            return self.remember(rows);
+        }
+        if !self.core.can_share_rows(count)
             || (!self.core.keeps_whole() && self.core.rows_ready() > 0)
         {
             return Ok(0);

@@ -38,7 +38,8 @@ impl Assembly {
     }
 
     /// The bytes of a whole row that a column of pieces gives.
-    fn share(&self, column: usize) -> Range<usize> {
+    #[must_use]
+    pub fn share(&self, column: usize) -> Range<usize> {
         let pixels = self.grid.overlap(0, column, &self.columns);
         let byte = |pixel: usize| (pixel - self.columns.start) * self.pixel_bytes;
         byte(pixels.start)..byte(pixels.end)
@@ -48,6 +49,16 @@ impl Assembly {
     pub fn rows_of(&mut self, column: usize) -> std::slice::ChunksExactMut<'_, u8> {
         let share = self.share(column);
         self.bytes[share.start * self.rows..share.end * self.rows].chunks_exact_mut(share.len())
+    }
+
+    /// The rows that each piece fills, from left to right.
+    pub fn columns(&mut self) -> impl Iterator<Item = std::slice::ChunksExactMut<'_, u8>> {
+        let Self { bytes, grid, columns, pixel_bytes, rows } = self;
+        let mut rest = &mut bytes[..];
+        grid.touched(0, columns).map(move |column| {
+            let len = grid.overlap(0, column, columns).len() * *pixel_bytes;
+            rest.split_off_mut(..len * *rows).unwrap_or_default().chunks_exact_mut(len)
+        })
     }
 
     /// Puts one row together, counted from the first that is held.

@@ -3,12 +3,15 @@
 //! A step asks for one stream's bytes, or runs one piece. No piece outside the region is asked for.
 
 mod blocks;
+mod locator;
 mod painter;
+mod parallel;
 mod piece;
 mod streams;
 
 use std::ops::Range;
 
+use locator::Locator;
 use piece::{Job, PieceDecoder};
 
 use super::{Canvas, Event, Layout, Rendering};
@@ -20,6 +23,7 @@ use crate::image::{Plane, PlaneShape, check_buffer};
 use crate::limits::Budget;
 use crate::process::dct::CodedComponent;
 use crate::syntax::Frame;
+use crate::threads::{Crew, Threads};
 
 /// The rows that are held of a region that lies in one column of pieces, whose height then does not matter.
 const STREAMED_ROWS: usize = 16;
@@ -35,12 +39,41 @@ struct Pass {
     /// The rows that are being put together, and the columns of pieces that they still lack.
     rows: Range<usize>,
     lacking: Range<usize>,
+    /// The row above which threads have had their try.
+    next_attempt: usize,
+}
+
+impl Pass {
+    /// What is wanted of a piece, from this row of the picture on.
+    fn job<'a>(&self, mosaic: &'a Mosaic, place: Place, top: usize) -> Job<'a> {
+        let within = |axis: usize, pixels: &Range<usize>| {
+            let (shown, origin) =
+                (self.grid.overlap(axis, place[axis], pixels), self.grid.origin(place)[axis]);
+            shown.start - origin..shown.end - origin
+        };
+        let (columns, rows) =
+            (within(0, &self.layout.columns), within(1, &(top..self.layout.rows.end)));
+        Job { mosaic, place, rendering: self.layout.rendering, columns, rows }
+    }
+
+    /// Has the assembly hold so many rows of pixels.
+    fn make_room(
+        &self,
+        mosaic: &Mosaic,
+        rows: usize,
+        assembly: &mut Assembly,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let pixel_bytes = self.layout.row_bytes(&mosaic.picture) / self.layout.columns.len();
+        assembly.reshape((self.grid, self.layout.columns.clone()), pixel_bytes, rows, budget)
+    }
 }
 
 /// Decodes one mosaic after another.
 #[derive(Debug, Default)]
 pub struct MosaicDecoder {
     pub level: Level,
+    pub threads: Threads,
     /// A piece that cannot be decoded is an error, rather than damage.
     pub is_strict: bool,
     pub budget: Budget,
@@ -49,6 +82,7 @@ pub struct MosaicDecoder {
     mosaic: Mosaic,
     pass: Option<Pass>,
     piece: PieceDecoder,
+    crew: Crew<PieceDecoder>,
     /// The piece that is being loaded or read, and whether it has been started.
     open: Option<(Place, bool)>,
     assembly: Assembly,
@@ -117,8 +151,14 @@ impl MosaicDecoder {
                 )?;
             }
         }
-        self.pass =
-            Some(Pass { next_row: layout.rows.start, layout, grid, rows: 0..0, lacking: 0..0 });
+        self.pass = Some(Pass {
+            next_row: layout.rows.start,
+            layout,
+            grid,
+            rows: 0..0,
+            lacking: 0..0,
+            next_attempt: 0,
+        });
         Ok(())
     }
 
@@ -178,12 +218,19 @@ impl MosaicDecoder {
                 if pass.lacking.len() == 1 {
                     pass.rows.end = pass.rows.end.min(pass.rows.start + STREAMED_ROWS);
                 }
-                let pixel_bytes = layout.row_bytes(&self.mosaic.picture) / layout.columns.len();
-                let columns = (grid, layout.columns.clone());
-                self.assembly.reshape(columns, pixel_bytes, pass.rows.len(), &mut self.budget)?;
+                pass.make_room(
+                    &self.mosaic,
+                    pass.rows.len(),
+                    &mut self.assembly,
+                    &mut self.budget,
+                )?;
             }
         }
         Ok(Some([pass.lacking.start, pass.rows.start / grid.piece[1]]))
+    }
+
+    fn locator(&self) -> Locator<'_> {
+        Locator { mosaic: &self.mosaic, spans: &self.spans, limits: self.budget.limits }
     }
 
     /// Hands one more layer of a piece to its job, or returns true if that has all.
@@ -198,31 +245,18 @@ impl MosaicDecoder {
         if streams.loaded() == mosaic.layers() {
             return Ok(true);
         }
-        let Some(&span) = self.spans.get(mosaic.number(streams.loaded(), place)) else {
-            let offset = self.spans.last().map_or(0, |last| last.end());
-            return Ok(streams
-                .load(mosaic, place, Span { offset, len: 1 }, &[])
-                .map(|()| false)?);
-        };
-        // No coder expands so much, and all the streams together get what metadata one alone may have.
-        let slack = 4096 + self.budget.limits.metadata / mosaic.streams() as u64;
-        let len = span.len.min(mosaic.raw_bytes().saturating_mul(8).saturating_add(slack));
-        Ok(streams.load(mosaic, place, span, file.part(Span { len, ..span })?).map(|()| false)?)
+        let locator = Locator { mosaic, spans: &self.spans, limits: self.budget.limits };
+        locator.load(file, place, streams).map(|()| false)
     }
 
     /// Has the piece that is loaded give its share of the rows.
     fn render(&mut self, place: Place) -> Result<()> {
-        let Some(Pass { layout, grid, rows, lacking, .. }) = &mut self.pass else { return Ok(()) };
-        let (mosaic, origin) = (&self.mosaic, grid.origin(place));
+        let (Some(pass), mosaic) = (&mut self.pass, &self.mosaic) else { return Ok(()) };
         if self.open.replace((place, true)) != Some((place, true)) {
-            let within = |axis: usize, pixels: &Range<usize>| {
-                let shown = grid.overlap(axis, place[axis], pixels);
-                shown.start - origin[axis]..shown.end - origin[axis]
-            };
-            let (columns, rows) =
-                (within(0, &layout.columns), within(1, &(rows.start..layout.rows.end)));
-            self.piece.open(&Job { mosaic, place, rendering: layout.rendering, columns, rows })?;
+            self.piece.open(&pass.job(mosaic, place, pass.rows.start))?;
         }
+        let Pass { layout, grid, rows, lacking, .. } = pass;
+        let origin = grid.origin(place);
         lacking.start += 1;
         if layout.rendering.format.is_some() {
             return self.piece.read(

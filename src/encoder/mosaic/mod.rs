@@ -1,24 +1,29 @@
 //! Encoding a picture and its reduced levels as grids of pieces, a row of pieces at a time.
 
+mod cutter;
+mod parallel;
 mod piece;
 mod recolor;
 
-use piece::{PieceEncoder, Rows, copy_plan};
+use cutter::{Cutter, Recipe, Run};
+use parallel::RowWorker;
+use piece::{PieceEncoder, copy_plan};
 use recolor::Recolorer;
 
 use super::Feed;
 use super::pixels::PixelReader;
 use super::planes::plane_shape;
-use crate::compose::{Mosaic, halve};
+use crate::compose::Mosaic;
 use crate::container::Span;
 use crate::dsp::Level;
 use crate::error::{Cause, Limit, Result};
 use crate::image::{BlockPlane, Plane, check_buffer};
 use crate::limits::{Budget, Limits};
 use crate::process::{Plan, SentTables};
+use crate::threads::{Crew, Threads};
 
 /// Puts a stream into the container, and says where.
-pub type Store<'a> = &'a mut dyn FnMut(&[u8]) -> Result<Span>;
+pub type Store<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<Span> + Send);
 
 /// One resolution.
 #[derive(Debug, Default)]
@@ -34,6 +39,7 @@ pub struct Stage {
 #[derive(Debug, Default)]
 pub struct MosaicEncoder {
     pub level: Level,
+    pub threads: Threads,
     pub budget: Budget,
     /// That of the whole picture.
     plan: Plan,
@@ -45,6 +51,8 @@ pub struct MosaicEncoder {
     recolorer: Recolorer,
     pixels: PixelReader,
     piece: PieceEncoder,
+    runs: Crew<Run>,
+    row_workers: Crew<RowWorker>,
 }
 
 impl MosaicEncoder {
@@ -183,39 +191,15 @@ impl MosaicEncoder {
         let before = self.rows;
         self.rows = bottom.min(before.saturating_add(count));
         if self.rows > before && (self.has_all_rows() || self.rows.is_multiple_of(tall)) {
-            self.encode_row(0, before / tall, store)?;
+            let mut cutter = Cutter {
+                recipe: Recipe { level: self.level, plan: &self.plan },
+                blocks: (self.feed == Some(Feed::Coefficients)).then_some(&self.blocks),
+                piece: &mut self.piece,
+                crew: (&mut self.runs, self.threads, &self.budget),
+                store,
+            };
+            cutter.encode_row(&mut self.stages[..self.levels], before / tall)?;
         }
         Ok(())
-    }
-
-    /// Encodes a row of pieces, and passes its samples on to the next level.
-    fn encode_row(&mut self, level: usize, row: usize, store: Store) -> Result<()> {
-        let Some((stage, smaller)) = self.stages[level..self.levels].split_first_mut() else {
-            return Ok(());
-        };
-        let (mosaic, [columns, rows]) = (&stage.mosaic, stage.mosaic.grid.counts());
-        let source = if self.feed == Some(Feed::Coefficients) {
-            Rows::Blocks(&self.blocks)
-        } else {
-            Rows::Samples(&stage.planes)
-        };
-        for (column, layer) in
-            (0..columns).flat_map(|column| (0..mosaic.layers()).map(move |layer| (column, layer)))
-        {
-            let stream = self.piece.encode(&self.plan, mosaic, (layer, [column, row]), source)?;
-            stage.spans[mosaic.number(layer, [column, row])] = store(stream)?;
-        }
-        let Some(next) = smaller.first_mut() else { return Ok(()) };
-        let extent = mosaic.grid.extent(1, row);
-        let [above, through] = [extent.start, extent.end].map(|height| mosaic.resized([0, height]));
-        for index in 0..mosaic.picture.components.len() {
-            let rows = above.component_size(index).1..through.component_size(index).1;
-            halve(self.level, &mut stage.planes[index], rows, &mut next.planes[index]);
-        }
-        if row % 2 == 1 || row + 1 == rows {
-            self.encode_row(level + 1, row / 2, store)
-        } else {
-            Ok(())
-        }
     }
 }

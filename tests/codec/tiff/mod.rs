@@ -9,6 +9,7 @@ mod file;
 mod old_style;
 mod readers;
 pub mod rules;
+mod threads;
 mod writing;
 
 use std::io::Cursor;

@@ -1,0 +1,208 @@
+//! Pieces on several threads, straight into the caller's rows.
+//!
+//! A batch is the rows of pieces that a request touches. It delivers those above the first piece with any
+//! fault, and reports nothing: [`MosaicDecoder::step`] decodes that piece again.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::locator::Locator;
+use super::piece::{Job, PieceDecoder};
+use super::{MosaicDecoder, Pass};
+use crate::compose::{Assembly, Place};
+use crate::container::{Asking, File, settled};
+use crate::error::{Cause, Result};
+use crate::image::check_buffer;
+use crate::limits::Budget;
+
+/// The most pixels in a batch of several rows of pieces, which bounds the time between two reports of progress.
+const MOST_PIXELS: usize = 1 << 25;
+/// The most streams in a batch. Each is looked up among all those that have been fetched.
+const MOST_STREAMS: usize = 4096;
+/// The most bytes that are decoded ahead of the request in a piece that one thread would stream.
+const MOST_AHEAD: u64 = 16 << 20;
+
+/// Some rows of pieces that are to be decoded together.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    /// Counted in pieces.
+    columns: Range<usize>,
+    rows: Range<usize>,
+    /// The rows of pixels that go to the caller, and the rest of the last row of pieces, which is held.
+    wanted: Range<usize>,
+    held: Range<usize>,
+    threads: usize,
+    /// How many of its streams are at hand.
+    fetched: usize,
+}
+
+impl Batch {
+    fn places(&self) -> impl Iterator<Item = Place> + use<> {
+        let columns = self.columns.clone();
+        self.rows.clone().flat_map(move |row| columns.clone().map(move |column| [column, row]))
+    }
+}
+
+impl MosaicDecoder {
+    /// Whether the decoder has threads, and stands between two rows of pieces in a pass for pixels.
+    #[must_use]
+    pub fn can_share_rows(&self) -> bool {
+        let is_between = |pass: &Pass| {
+            let row = pass.next_row / pass.grid.piece[1];
+            pass.layout.rendering.format.is_some()
+                && (pass.rows.end.max(pass.next_attempt)..pass.layout.rows.end)
+                    .contains(&pass.next_row)
+                && self.open.is_none_or(|([_, open], _)| open != row)
+        };
+        self.threads.count() > 1
+            && self.piece.streams.warnings.is_empty()
+            && self.pass.as_ref().is_some_and(is_between)
+    }
+
+    /// The batch for some of the next `count` rows, if threads are worth it. No other will cover its rows.
+    pub fn plan_batch(&mut self, count: usize) -> Option<Batch> {
+        let (pass, mosaic) = (self.pass.as_ref().filter(|_| self.can_share_rows())?, &self.mosaic);
+        let (layout, grid) = (&pass.layout, pass.grid);
+        let left = pass.next_row..layout.rows.end;
+        let asked = left.start..left.end.min(left.start.saturating_add(count));
+        let (columns, touched) = (grid.touched(0, &layout.columns), grid.touched(1, &asked));
+        let [width, height] = mosaic.grid.piece;
+        let row_pixels = columns.len().saturating_mul(width).saturating_mul(height);
+        let most = (MOST_STREAMS / (columns.len() * mosaic.layers()))
+            .min((MOST_PIXELS / row_pixels).max(self.threads.count().div_ceil(columns.len())));
+
+        // What is fetched or held must not pass a limit that one thread would keep.
+        let (room, mut coded) = (self.budget.left() / 16, 0_u64);
+        let mut fits = |&row: &usize| {
+            let streams = (0..mosaic.layers())
+                .flat_map(|layer| columns.clone().map(move |column| (layer, [column, row])));
+            for (layer, place) in streams {
+                let extent = self.locator().extent_of(layer, place);
+                coded = coded.saturating_add(extent.map_or(u64::MAX, |(_, read)| read.len));
+            }
+            let ahead = grid.overlap(1, row, &(asked.end..left.end)).len() as u64;
+            let ahead = ahead.saturating_mul(layout.row_bytes(&mosaic.picture) as u64);
+            coded <= room && (columns.len() > 1 || ahead <= room.min(MOST_AHEAD))
+        };
+        let last = touched.clone().take(most).take_while(&mut fits).last()?;
+        let (rows, end) = (touched.start..last + 1, grid.overlap(1, last, &left).end);
+        let samples =
+            row_pixels.saturating_mul(rows.len() * mosaic.picture.components.len().min(2));
+        let threads = self.threads.for_samples(samples).min(columns.len() * rows.len());
+        if threads == 1 {
+            return None;
+        }
+        self.pass.as_mut()?.next_attempt = end;
+        let wanted = asked.start..asked.end.min(end);
+        Some(Batch { columns, rows, held: wanted.end..end, wanted, threads, fetched: 0 })
+    }
+
+    /// Asks for a batch's streams, then delivers some of its rows, `stride` bytes apart, and returns how many.
+    pub fn write_batch(
+        &mut self,
+        file: &dyn File,
+        batch: &mut Batch,
+        pixels: &mut [u8],
+        stride: usize,
+    ) -> Asking<usize> {
+        let (layers, across) = (self.mosaic.layers(), batch.columns.len());
+        let pieces = across * batch.rows.len();
+        while batch.fetched < layers * pieces {
+            let (layer, piece) = (batch.fetched / pieces, batch.fetched % pieces);
+            let place = [batch.columns.start + piece % across, batch.rows.start + piece / across];
+            self.locator().extent_of(layer, place).map(|(_, read)| file.part(read)).transpose()?;
+            batch.fetched += 1;
+        }
+        Ok(self.decode_batch(file, batch, pixels, stride)?)
+    }
+
+    fn decode_batch(
+        &mut self,
+        file: &dyn File,
+        batch: &Batch,
+        pixels: &mut [u8],
+        stride: usize,
+    ) -> Result<usize> {
+        let Some(pass) = &mut self.pass else { return Ok(0) };
+        let (mosaic, level) = (&self.mosaic, self.level);
+        pass.make_room(mosaic, batch.held.len(), &mut self.assembly, &mut self.budget)?;
+        check_buffer(pixels.len(), stride, self.assembly.row_bytes(), batch.wanted.len())?;
+        let locator = Locator { mosaic, spans: &self.spans, limits: self.budget.limits };
+        let mut rows = Vec::new();
+        let budget = &mut self.budget.clone();
+        deal_rows(pass, batch, (pixels, stride), &mut self.assembly, &mut rows, budget)?;
+
+        let mut rest = &mut rows[..];
+        let tasks = batch.places().map(|place| {
+            let job = pass.job(mosaic, place, pass.next_row);
+            let own = rest.split_off_mut(..job.rows.len()).unwrap_or_default();
+            (job, own)
+        });
+        let faulty_row = AtomicUsize::new(usize::MAX);
+        let is_done =
+            self.crew.for_each(batch.threads, budget, tasks, |piece, budget, (job, rows)| {
+                (piece.streams.core.level, piece.streams.coded.budget.limits) =
+                    (level, budget.limits);
+                decode_sound(piece, (file, locator), &job, rows).inspect_err(|_| {
+                    faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
+                })
+            });
+        let end = match faulty_row.into_inner() {
+            _ if is_done => {
+                (pass.rows, pass.lacking) = (batch.held.clone(), 0..0);
+                batch.wanted.end
+            }
+            usize::MAX => pass.next_row,
+            row => pass.next_row.max(row * pass.grid.piece[1]),
+        };
+        Ok(end - std::mem::replace(&mut pass.next_row, end))
+    }
+}
+
+/// Lists the rows that each piece of a batch fills, piece after piece.
+fn deal_rows<'a>(
+    pass: &Pass,
+    batch: &Batch,
+    (pixels, stride): (&'a mut [u8], usize),
+    assembly: &'a mut Assembly,
+    dealt: &mut Vec<&'a mut [u8]>,
+    budget: &mut Budget,
+) -> Result<()> {
+    let (all, across) = (batch.wanted.start..batch.held.end, batch.columns.len());
+    budget.lengthen(dealt, all.len().saturating_mul(across))?;
+    let slot = |y: usize, column: usize| {
+        let own = pass.grid.overlap(1, y / pass.grid.piece[1], &all);
+        (own.start - all.start) * across + (column - batch.columns.start) * own.len() + y
+            - own.start
+    };
+    for (y, mut row) in batch.wanted.clone().zip(pixels.chunks_mut(stride)) {
+        for column in batch.columns.clone() {
+            dealt[slot(y, column)] =
+                row.split_off_mut(..assembly.share(column).len()).unwrap_or_default();
+        }
+    }
+    for (column, rows) in batch.columns.clone().zip(assembly.columns()) {
+        batch.held.clone().zip(rows).for_each(|(y, row)| dealt[slot(y, column)] = row);
+    }
+    Ok(())
+}
+
+/// Decodes a piece, and fails if there is anything to report of it.
+fn decode_sound(
+    piece: &mut PieceDecoder,
+    (file, locator): (&dyn File, Locator),
+    job: &Job,
+    rows: &mut [&mut [u8]],
+) -> Result<()> {
+    piece.streams.clear();
+    piece.streams.warnings.clear();
+    (0..job.mosaic.layers())
+        .try_for_each(|_| settled(locator.load(file, job.place, &mut piece.streams)))?;
+    piece.open(job)?;
+    piece.read(job.mosaic, job.rows.start, rows.iter_mut().map(|row| &mut **row))?;
+    if piece.streams.warnings.is_empty() && piece.streams.damage.is_none() {
+        Ok(())
+    } else {
+        Err(Cause::Malformed("a piece has a fault").into())
+    }
+}
