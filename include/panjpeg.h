@@ -79,8 +79,18 @@ typedef enum {
     PANJPEG_CHECK_MAX_PIXELS = 2,
     // The most bytes of working memory. By default 4 GiB.
     PANJPEG_CHECK_MAX_MEMORY = 3,
-    // The most scans in one stream. By default 1000.
+    // The most scans in one frame. By default 1000.
     PANJPEG_CHECK_MAX_SCANS = 4,
+    // As `PANJPEG_DECODE_MAX_METADATA`.
+    PANJPEG_CHECK_MAX_METADATA = 5,
+    // As `PANJPEG_DECODE_MAX_FRAMES`.
+    PANJPEG_CHECK_MAX_FRAMES = 6,
+    // As `PANJPEG_DECODE_MAX_TILES`.
+    PANJPEG_CHECK_MAX_TILES = 7,
+    // As `PANJPEG_DECODE_MAX_PAGES`.
+    PANJPEG_CHECK_MAX_PAGES = 8,
+    // As `PANJPEG_DECODE_MAX_WORK`, for all the pages of a file together.
+    PANJPEG_CHECK_MAX_WORK = 9,
 } panjpeg_check_option;
 
 // What the components of a stream mean.
@@ -137,7 +147,7 @@ typedef enum {
     PANJPEG_CONTAINER_TIFF = 1,
 } panjpeg_container;
 
-// A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
+// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
 typedef enum {
     // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
     PANJPEG_DECODE_FORMAT = 1,
@@ -157,7 +167,7 @@ typedef enum {
     PANJPEG_DECODE_MAX_PIXELS = 8,
     // The most bytes of working memory. By default 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    // The most scans in one stream. By default 1000.
+    // The most scans in one frame. By default 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
     // The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
@@ -179,6 +189,32 @@ typedef enum {
     // The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
     // at once, and any failure of it, so that the header can be read again from the same input.
     PANJPEG_DECODE_PAGE = 18,
+    // The most frames in a hierarchy. By default 1000.
+    PANJPEG_DECODE_MAX_FRAMES = 19,
+    // The most tiles or strips in one picture. By default 2^24.
+    PANJPEG_DECODE_MAX_TILES = 20,
+    // The most pages in a TIFF file, counting their reduced levels and masks. By default 100000.
+    PANJPEG_DECODE_MAX_PAGES = 21,
+    // The most steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data
+    // pays for. By default 2^33.
+    PANJPEG_DECODE_MAX_WORK = 22,
+    // The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
+    // file or a hierarchy takes none. By default 0, which leaves it to the stream.
+    PANJPEG_DECODE_WIDTH = 23,
+    // Likewise their height.
+    PANJPEG_DECODE_HEIGHT = 24,
+    // T1 where a JPEG-LS stream gives none. By default 0, which stands for the standard's.
+    PANJPEG_DECODE_THRESHOLD_1 = 25,
+    // Likewise T2.
+    PANJPEG_DECODE_THRESHOLD_2 = 26,
+    // Likewise T3.
+    PANJPEG_DECODE_THRESHOLD_3 = 27,
+    // 1 to expect 16 more bits after a lossless difference of size 16, as in DNG before 1.1. By default 0.
+    PANJPEG_DECODE_LEGACY_DNG = 28,
+    // 1 to have the lossless predictors read their neighbours as signed, as some DICOM writers did. By default 0.
+    PANJPEG_DECODE_SIGNED_PREDICTION = 29,
+    // 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
+    PANJPEG_DECODE_SONY_PREDICTION = 30,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.

@@ -3,6 +3,7 @@
 use super::info::natural_format;
 use crate::decoder::Rendering;
 use crate::image::{ColorSpace, PixelFormat, Region};
+use crate::process::Quirks;
 
 /// How a picture is to be rendered. The defaults give libjpeg-turbo's default pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +41,15 @@ pub struct DecodeOptions {
     /// Take a JPEG-LS stream to be coded for the full range of its precision, whatever MAXVAL it states.
     /// `CharLS` 2.4 writes such streams.
     pub ignore_max_value: bool,
+    /// T1 to T3 where a JPEG-LS stream gives none. Zero stands for the default of each.
+    pub thresholds: [u16; 3],
+    /// Expect 16 more bits after a lossless difference of size 16, as in DNG before version 1.1.
+    pub legacy_dng: bool,
+    /// Have the lossless predictors read their neighbours as signed 16-bit numbers, as some writers of DICOM did.
+    pub signed_prediction: bool,
+    /// Predict the first sample of each row of lossless MCUs from the first of the row before, rather than
+    /// from the one above it, as in Sony's subsampled raw files.
+    pub sony_prediction: bool,
 }
 
 impl Default for DecodeOptions {
@@ -56,6 +66,10 @@ impl Default for DecodeOptions {
             apply_mapping: true,
             legacy_thresholds: false,
             ignore_max_value: false,
+            thresholds: [0; 3],
+            legacy_dng: false,
+            signed_prediction: false,
+            sony_prediction: false,
         }
     }
 }
@@ -73,6 +87,14 @@ impl DecodeOptions {
             block_smoothing: self.block_smoothing,
             enlarge_chroma: !self.planes,
             apply_mapping: self.apply_mapping && !self.planes,
+            quirks: Quirks {
+                legacy_thresholds: self.legacy_thresholds,
+                thresholds: self.thresholds,
+                ignore_max_value: self.ignore_max_value,
+                legacy_dng: self.legacy_dng,
+                signed_prediction: self.signed_prediction,
+                sony_prediction: self.sony_prediction,
+            },
             ..Rendering::default()
         }
     }

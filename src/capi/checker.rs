@@ -49,8 +49,18 @@ pub enum panjpeg_check_option {
     PANJPEG_CHECK_MAX_PIXELS = 2,
     /// The most bytes of working memory. By default 4 GiB.
     PANJPEG_CHECK_MAX_MEMORY = 3,
-    /// The most scans in one stream. By default 1000.
+    /// The most scans in one frame. By default 1000.
     PANJPEG_CHECK_MAX_SCANS = 4,
+    /// As `PANJPEG_DECODE_MAX_METADATA`.
+    PANJPEG_CHECK_MAX_METADATA = 5,
+    /// As `PANJPEG_DECODE_MAX_FRAMES`.
+    PANJPEG_CHECK_MAX_FRAMES = 6,
+    /// As `PANJPEG_DECODE_MAX_TILES`.
+    PANJPEG_CHECK_MAX_TILES = 7,
+    /// As `PANJPEG_DECODE_MAX_PAGES`.
+    PANJPEG_CHECK_MAX_PAGES = 8,
+    /// As `PANJPEG_DECODE_MAX_WORK`, for all the pages of a file together.
+    PANJPEG_CHECK_MAX_WORK = 9,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -69,6 +79,11 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_CHECK_MAX_PIXELS as _, "the pixel limit", |s| &mut s.limits.pixels),
     Row::new(PANJPEG_CHECK_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
     Row::new(PANJPEG_CHECK_MAX_SCANS as _, "the scan limit", |s| &mut s.limits.scans),
+    Row::new(PANJPEG_CHECK_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
+    Row::new(PANJPEG_CHECK_MAX_FRAMES as _, "the frame limit", |s| &mut s.limits.frames),
+    Row::new(PANJPEG_CHECK_MAX_TILES as _, "the tile limit", |s| &mut s.limits.tiles),
+    Row::new(PANJPEG_CHECK_MAX_PAGES as _, "the page limit", |s| &mut s.limits.pages),
+    Row::new(PANJPEG_CHECK_MAX_WORK as _, "the work limit", |s| &mut s.limits.work),
 ];
 
 /// The result of checking one stream.

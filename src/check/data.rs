@@ -10,7 +10,7 @@ use crate::entropy::Staging;
 use crate::error::{ErrorKind, Fault, Limit, Result};
 use crate::image::Plane;
 use crate::limits::Budget;
-use crate::process::{DecodeTarget, Decoders, Retention, ScanStart};
+use crate::process::{DecodeTarget, Decoders, Meter, Retention, ScanStart};
 use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tables};
 
 /// Decodes segments one by one, and drops what they hold.
@@ -20,6 +20,7 @@ pub struct Walker {
     processes: Decoders,
     planes: Vec<Plane>,
     staging: Staging,
+    meter: Meter,
     /// Whether the processes are prepared for the present frame.
     has_frame: bool,
     /// Those of the stream's frames so far.
@@ -79,7 +80,8 @@ impl Walker {
         tables: &Tables,
         budget: &mut Budget,
     ) -> Result<bool> {
-        let Course { frame, scan, .. } = course;
+        let Course { frame, scan, grid } = course;
+        self.meter = Meter::start(frame, scan, grid, budget)?;
         let mut start = || {
             let (process, count) = (self.processes.of(frame), frame.components.len());
             if !self.has_frame {
@@ -134,10 +136,12 @@ impl Walker {
                 first..grid.columns.min(first + mcus.len()),
                 &mut self.planes[..frame.components.len()],
             );
-            let decoded = self
-                .processes
-                .of(frame)
-                .decode(&mut self.staging, DecodeTarget { row, columns, planes });
+            let decoded = self.meter.decode(
+                self.processes.of(frame),
+                &mut self.staging,
+                DecodeTarget { row, columns, planes },
+                budget,
+            )?;
             mcus.start += decoded.mcus;
             let (rule, position, detail) = match decoded.fault {
                 None => match self.too_large(course, row, first..first + decoded.mcus) {

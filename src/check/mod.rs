@@ -24,7 +24,7 @@ pub use rules::Rule;
 use crate::container::Profile;
 use crate::container::tiff::Dialect;
 use crate::error::{Cause, Result};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, Work};
 use crate::syntax::{Input, SegmentReader};
 use scan::Demands;
 use stream::{Inspection, State};
@@ -98,6 +98,7 @@ impl Checker {
     /// # Errors
     /// The stream defines no table, or as for [`check`](Self::check).
     pub fn set_tables(&mut self, stream: Option<&[u8]>) -> Result<()> {
+        self.budget.work = Work::default();
         let tables = stream
             .map(|stream| self.inspect(stream, None, Demands::Nothing, TableState::default()))
             .transpose()?;
@@ -116,6 +117,7 @@ impl Checker {
     /// # Errors
     /// The stream passes a limit, or memory was refused.
     pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
+        self.budget.work = Work::default();
         let demands = match (self.format, &self.tables) {
             (Some(StreamFormat::Interchange), _) => Demands::Own,
             (_, Some(_)) => Demands::Installed,
@@ -157,8 +159,9 @@ impl Checker {
     ) -> Result<TableState> {
         self.has_report = false;
         if self.budget.is_crowded() {
-            let (format, tables, budget) =
+            let (format, tables, mut budget) =
                 (self.format, self.tables.take(), Budget::new(self.limits()));
+            budget.work = self.budget.work;
             *self = Self { format, tables, budget, profile: self.profile, ..Self::default() };
         }
         let Self { budget, segments, walker, report, .. } = self;

@@ -12,7 +12,7 @@ use crate::entropy::Staging;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::process::bare::BareDecoder;
-use crate::process::{DecodeTarget, FrameDecoder, Retention, ScanStart};
+use crate::process::{DecodeTarget, FrameDecoder, Meter, Retention, ScanStart};
 use crate::syntax::{Frame, Input, Scan, Tables, marker};
 
 /// The marker of a tiled image, whose frames are only parts of it.
@@ -221,11 +221,12 @@ impl<'a> Wrapper<'a> {
         budget.lengthen(&mut planes, frame.components.len())?;
         process.start_frame(&frame, Retention::Bands, &mut planes, budget)?;
         let (scan, tables, level) = (&Scan::default(), &Tables::default(), Level::default());
-        process.start_scan(
+        let grid = process.start_scan(
             ScanStart { frame: &frame, scan, tables, number: 1, level },
             &mut |_| {},
             budget,
         )?;
+        let meter = Meter::start(&frame, scan, grid, budget)?;
         let mut staging = Staging::default();
         staging.stuffing = process.stuffing();
         let mut input = Input::whole(self.metadata.bare_data(self.file, start));
@@ -233,8 +234,12 @@ impl<'a> Wrapper<'a> {
         report.unwalked_scans = 0;
         for row in 0..frame.height as usize {
             let offset = (start + staging.position / 8) as u64;
-            let decoded = process
-                .decode(&mut staging, DecodeTarget { row, columns: 0..1, planes: &mut planes });
+            let decoded = meter.decode(
+                &mut process,
+                &mut staging,
+                DecodeTarget { row, columns: 0..1, planes: &mut planes },
+                budget,
+            )?;
             if let Some(fault) = decoded.fault {
                 report.add(rule::SPIFF_DATA, offset, Detail::Cause(Cause::Fault(fault)));
             }

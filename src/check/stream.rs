@@ -34,6 +34,7 @@ pub struct Inspection<'a> {
 pub struct State {
     has_started: bool,
     has_frames: bool,
+    frames: u64,
     /// The present frame, if its header could be read.
     frame: Option<FrameState>,
     process: Process,
@@ -135,7 +136,11 @@ impl Inspection<'_> {
             marker::EXP => self.expansion(),
             marker::SOS => return self.scan(),
             marker::SOF55 if !is_jpeg_ls => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
-            _ if marker::is_frame(code) => self.frame_header(code),
+            _ if marker::is_frame(code) => {
+                state.frames += 1;
+                self.budget.limits.check(Limit::Frames, state.frames)?;
+                self.frame_header(code);
+            }
             nitf::MARKER => {
                 Nitf::tables(payload).for_each(|own| self.tables.segment(marker::DHT, own, place));
             }
@@ -238,7 +243,7 @@ impl Inspection<'_> {
             self.settle_height();
         }
         self.report.scans += 1;
-        self.budget.limits.check(Limit::Scans, self.report.scans)?;
+        self.budget.limits.check(Limit::Scans, self.state.scans.into())?;
         let end = if let Some(scan) = header {
             self.scan_data(&scan)?
         } else {

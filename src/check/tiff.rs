@@ -18,8 +18,8 @@ struct Findings {
     report: Report,
     budget: Budget,
     segments: SegmentReader,
-    /// Bytes of streams so far. Many entries may point to the same ones.
-    work: u64,
+    /// That of the file.
+    length: u64,
 }
 
 /// What the streams of one directory are held against.
@@ -35,7 +35,12 @@ struct Expected<'a> {
 impl Checker {
     pub(super) fn check_tiff(&mut self, file: &[u8]) -> Result<()> {
         let (report, budget) = (Report::default(), Budget::new(self.limits()));
-        let mut all = Findings { report, budget, segments: SegmentReader::default(), work: 0 };
+        let mut all = Findings {
+            report,
+            budget,
+            segments: SegmentReader::default(),
+            length: file.len() as u64,
+        };
         all.report.start(&mut all.budget)?;
         let mut catalog = Catalog::default();
         if let Some(error) =
@@ -75,6 +80,7 @@ impl Checker {
         let mut mosaic = tagged_mosaic(directory)?;
         let pixels = u64::from(mosaic.picture.width) * u64::from(mosaic.picture.height);
         self.limits().check(Limit::Pixels, pixels)?;
+        self.limits().check(Limit::Tiles, mosaic.streams() as u64)?;
         check_fields(directory, &mosaic, &mut all.report.at(directory.offset))?;
         let mut shared = TableState::default();
         if let Some(field) = directory.field(tag::JPEG_TABLES) {
@@ -85,9 +91,10 @@ impl Checker {
                 value("the type", field.kind),
             );
             let stream = field.bytes(directory.file)?;
+            self.budget.spend_on_piece(stream.len(), all.length)?;
             shared = self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing, shared)?;
             mosaic.tables.clone_from(&shared.tables);
-            all.absorb(&self.report, field.offset, stream)?;
+            all.absorb(&self.report, field.offset, stream);
         }
 
         let index = Index::of(directory, true).ok_or(directory.fault(tag::STRIP_OFFSETS, None))?;
@@ -107,7 +114,7 @@ impl Checker {
             let span = index.entry(directory.file, entry)?;
             let stream = directory.file.part(span)?;
             let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
-            all.work += 64;
+            self.budget.spend_on_piece(if is_there { stream.len() } else { 0 }, all.length)?;
             if all.report.at(offsets.entry).require(
                 is_there,
                 rule::TIFF_SEGMENT_BOUNDS,
@@ -124,9 +131,8 @@ impl Checker {
                     Input { offset: span.offset, ..Input::whole(stream) },
                     all,
                 )?;
-                all.absorb(&self.report, span.offset, stream)?;
+                all.absorb(&self.report, span.offset, stream);
             }
-            all.budget.limits.check(Limit::Memory, all.work)?;
         }
         if expected.process.is_some_and(|code| code & 3 != 3) {
             check_alignment(&mosaic, &mut all.report.at(directory.offset));
@@ -141,7 +147,7 @@ impl Findings {
     }
 
     /// Adds the report of a stream that lies at `offset`.
-    fn absorb(&mut self, own: &Report, offset: u64, stream: &[u8]) -> Result<()> {
+    fn absorb(&mut self, own: &Report, offset: u64, stream: &[u8]) {
         self.report.absorb(own, offset);
         if let (1.., rest @ 1..) = (own.length, stream.len() as u64 - own.length) {
             self.report.add(
@@ -150,8 +156,6 @@ impl Findings {
                 value("the number of bytes after it", rest),
             );
         }
-        self.work += stream.len() as u64;
-        self.budget.limits.check(Limit::Memory, self.work)
     }
 }
 

@@ -7,6 +7,7 @@ use super::{DecoderCore, Layout, Rendering, State, Stream};
 use crate::compose::Hierarchy;
 use crate::error::{Cause, Error, Limit, Result, in_range};
 use crate::image::Plane;
+use crate::limits::Work;
 use crate::syntax::{Expansion, Frame, marker};
 
 /// How many times the pixel limit the frames may add up to. A pyramid with a lossless stage needs less than three.
@@ -26,6 +27,7 @@ pub(super) struct Sequence {
     level: u8,
     /// Pixels in the frames so far, once for each component.
     work: u64,
+    frames: u64,
     /// Why the stream has ended below the full size.
     pub shortfall: Option<Error>,
 }
@@ -117,7 +119,7 @@ impl DecoderCore {
         {
             return Err(Cause::Misplaced { marker: code, reason: "starts a second frame" }.into());
         }
-        let frame = Frame::read(code, self.segments.payload())?;
+        let frame = self.read_frame(code)?;
         self.end_frame(None);
         self.add_frame();
         let stream = &mut self.stream;
@@ -157,6 +159,11 @@ impl DecoderCore {
         sequence.work = sequence.work.saturating_add(pixels * frame.components.len() as u64);
         let share = sequence.work / (WORK_FACTOR * picture.components.len() as u64);
         self.budget.limits.check(Limit::Pixels, pixels.max(share))?;
+        sequence.frames += 1;
+        self.budget.limits.check(Limit::Frames, sequence.frames)?;
+        let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
+        let samples: u64 = sizes.map(|(width, height)| width as u64 * height as u64).sum();
+        self.budget.spend(Work::unpaid(samples * Work::REFERENCE))?;
         self.hierarchy.start_frame(picture, frame, sequence.expansion, &mut self.budget)
     }
 

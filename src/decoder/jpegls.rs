@@ -3,16 +3,10 @@
 use super::DecoderCore;
 use crate::error::{Cause, Result, Warning};
 use crate::image::ColorTransform;
-use crate::process::jpegls::Quirks;
 use crate::syntax::Mode;
 use crate::syntax::jpegls::{Lse, Settings};
 
 impl DecoderCore {
-    /// Sets the faults to share with the encoder, for the scans of this stream that are yet to start.
-    pub fn set_quirks(&mut self, quirks: Quirks) {
-        self.processes.jpeg_ls.quirks = quirks;
-    }
-
     /// The number of the mapping table that a component's scan has selected, or zero.
     #[must_use]
     pub fn mapping_selector(&self, component: usize) -> u8 {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Region};
+use crate::process::Quirks;
 use crate::process::dct::BlockView;
 use crate::syntax::Frame;
 
@@ -38,6 +39,8 @@ pub struct Rendering {
     pub method: Method,
     /// Let coefficients that no picture could give overflow, as libjpeg-turbo does on x86.
     pub wrap_overflow: bool,
+    /// For whoever starts the scans.
+    pub quirks: Quirks,
 }
 
 impl Default for Rendering {
@@ -56,6 +59,7 @@ impl Default for Rendering {
             minima: [0; 4],
             method: Method::Accurate,
             wrap_overflow: false,
+            quirks: Quirks::default(),
         }
     }
 }

@@ -81,6 +81,7 @@ impl DecoderCore {
         self.stream.height_is_final = match self.await_height {
             // A hierarchy is never streamed, so it loses nothing by waiting.
             _ if self.stream.sequence.is_some() => true,
+            _ if self.given_size[1] != 0 => false,
             AwaitHeight::Never => false,
             AwaitHeight::IfMissing => is_missing,
             AwaitHeight::Always => true,
@@ -180,8 +181,8 @@ impl DecoderCore {
 
     /// Meets a DNL segment in its place, by when it is too late to change the height.
     pub(super) fn apply_height(&mut self) -> Event {
-        let (Some(frame), false) = (&self.stream.frame, self.await_height == AwaitHeight::Never)
-        else {
+        let is_ignored = self.await_height == AwaitHeight::Never || self.given_size[1] != 0;
+        let (Some(frame), false) = (&self.stream.frame, is_ignored) else {
             return Event::Segment(marker::DNL);
         };
         let offset = self.segments.marker_offset();

@@ -14,6 +14,7 @@ mod lookahead;
 mod mapper;
 mod mosaic;
 mod output;
+mod overrides;
 mod parallel;
 mod pixels;
 mod spiff;
@@ -36,10 +37,9 @@ use crate::compose::Hierarchy;
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
 use crate::image::Plane;
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, Work};
 use crate::process::dct::CodedComponent;
-use crate::process::jpegls::Quirks;
-use crate::process::{Decoders, Retention, ScanEvent, ScanReader, ScanStart};
+use crate::process::{Decoders, Meter, Quirks, Retention, ScanEvent, ScanReader, ScanStart};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::threads::Threads;
@@ -121,6 +121,8 @@ pub struct DecoderCore {
     pub level: Level,
     pub threads: Threads,
     pub await_height: AwaitHeight,
+    /// The width and the height of each stream, whatever it says. Zero leaves a side to the stream.
+    pub given_size: [u32; 2],
     /// They outlive a stream, so that an abbreviated one can follow.
     pub tables: Tables,
     pub mapping_tables: MappingTables,
@@ -150,6 +152,7 @@ impl DecoderCore {
                 level,
                 threads: self.threads,
                 await_height: self.await_height,
+                given_size: self.given_size,
                 tables,
                 budget,
                 ..Self::default()
@@ -157,7 +160,7 @@ impl DecoderCore {
             self.budget.adopt(mapping_tables.size());
             self.mapping_tables = mapping_tables;
         }
-        self.stream = Stream::default();
+        (self.stream, self.budget.work) = (Stream::default(), Work::default());
         self.segments.reset();
         self.mapper.reset();
         self.set_quirks(Quirks::default());
@@ -175,6 +178,12 @@ impl DecoderCore {
         self.budget.limits = limits;
     }
 
+    /// What the stream has cost so far.
+    #[must_use]
+    pub fn work(&self) -> Work {
+        self.budget.work
+    }
+
     /// The frame, or of a hierarchy the picture that its frames build.
     #[must_use]
     pub fn frame(&self) -> Option<&Frame> {
@@ -185,13 +194,6 @@ impl DecoderCore {
     #[must_use]
     pub fn coded_frame(&self) -> Option<&Frame> {
         self.stream.frame.as_ref()
-    }
-
-    /// Overrides the frame's size, until the first scan starts.
-    pub fn set_size(&mut self, width: u32, height: u32) {
-        if let (Some(frame), 0) = (&mut self.stream.frame, self.stream.started_scans) {
-            (frame.width, frame.height) = (width, height);
-        }
     }
 
     /// Has an 8-bit DCT frame rendered as 12-bit samples, until the first scan starts.
@@ -315,7 +317,9 @@ impl DecoderCore {
 
     fn try_start_scan(&mut self, retention: Retention) -> Result<()> {
         let retention = if self.has_several_scans() { Retention::Whole } else { retention };
-        self.budget.limits.check(Limit::Scans, self.stream.scans.into())?;
+        self.budget
+            .limits
+            .check(Limit::Scans, (self.stream.scans - self.stream.earlier_scans).into())?;
         let is_first = self.is_at_first_scan();
         if is_first {
             headers::check_frame(&self.stream)?;
@@ -341,7 +345,8 @@ impl DecoderCore {
         let start =
             ScanStart { frame, scan, tables: &self.tables, number: *scans, level: self.level };
         let grid = process.start_scan(start, &mut warn, &mut self.budget)?;
-        self.scan_reader.start(grid, self.tables.restart_interval, process);
+        let meter = Meter::start(frame, scan, grid, &mut self.budget)?;
+        self.scan_reader.start((grid, meter), self.tables.restart_interval, process);
         for component in &scan.components {
             scanned[component.index / 64] |= 1 << (component.index % 64);
         }

@@ -12,6 +12,9 @@ impl DecoderCore {
 
     /// After that entry: the rest of the input is the one scan of this frame.
     pub fn start_bare_data(&mut self, frame: Frame) -> Result<()> {
+        if self.given_size != [0; 2] {
+            return Err(Cause::Unsupported("giving the size of data without markers").into());
+        }
         let stream = &mut self.stream;
         if stream.picture().is_some() {
             return Err(Cause::Malformed("a frame header stands in the SPIFF directory").into());

@@ -11,6 +11,26 @@ pub enum Limit {
     Memory,
     Scans,
     Metadata,
+    Frames,
+    Tiles,
+    Pages,
+    Work,
+}
+
+impl Limit {
+    /// Its field's name, what a message calls it, and what it counts.
+    pub(super) fn words(self) -> [&'static str; 3] {
+        match self {
+            Self::Pixels => ["pixels", "pixel", "pixels"],
+            Self::Memory => ["memory", "memory", "bytes"],
+            Self::Scans => ["scans", "scan", "scans"],
+            Self::Metadata => ["metadata", "metadata", "bytes"],
+            Self::Frames => ["frames", "frame", "frames"],
+            Self::Tiles => ["tiles", "tile", "tiles or strips"],
+            Self::Pages => ["pages", "page", "pages and levels"],
+            Self::Work => ["work", "work", "steps more than its few bytes pay for"],
+        }
+    }
 }
 
 /// A kind of table that a scan can refer to.
@@ -293,12 +313,7 @@ impl fmt::Display for Cause {
             ),
             Self::Unsupported(what) => write!(f, "{what} is not supported"),
             Self::Limit { limit, needed, allowed } => {
-                let (name, unit) = match limit {
-                    Limit::Pixels => ("pixel", "pixels"),
-                    Limit::Memory => ("memory", "bytes"),
-                    Limit::Scans => ("scan", "scans"),
-                    Limit::Metadata => ("metadata", "bytes"),
-                };
+                let [_, name, unit] = limit.words();
                 write!(f, "the job needs {needed} {unit}, and the {name} limit is {allowed}")
             }
             Self::OutOfMemory { bytes } => write!(f, "out of memory: {bytes} bytes were refused"),

@@ -75,12 +75,7 @@ impl Error {
     #[must_use]
     pub fn limit(&self) -> Option<&'static str> {
         let Cause::Limit { limit, .. } = self.cause else { return None };
-        Some(match limit {
-            Limit::Pixels => "pixels",
-            Limit::Memory => "memory",
-            Limit::Scans => "scans",
-            Limit::Metadata => "metadata",
-        })
+        Some(limit.words()[0])
     }
 
     /// Where in the stream the fault lies, counted in bytes from its start.

@@ -1,6 +1,6 @@
 //! The one door through which the codec allocates.
 
-use super::Limits;
+use super::{Limits, Work};
 use crate::error::{Cause, Limit, Result};
 
 /// Counts the memory of one decoder or encoder, and allocates it without ever aborting.
@@ -10,13 +10,15 @@ use crate::error::{Cause, Limit, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     pub limits: Limits,
+    /// Whoever starts a job clears it.
+    pub work: Work,
     held: u64,
 }
 
 impl Budget {
     #[must_use]
     pub fn new(limits: Limits) -> Self {
-        Self { limits, held: 0 }
+        Self { limits, ..Self::default() }
     }
 
     /// Whether what earlier pictures left allocated could crowd out the next one.
@@ -45,6 +47,21 @@ impl Budget {
     /// Checks that `bytes` more would fit, for refusing a job before the first of its allocations.
     pub fn admit(&self, bytes: u64) -> Result<()> {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))
+    }
+
+    /// Counts work, and refuses to go on once too much of it is unpaid.
+    #[inline]
+    pub fn spend(&mut self, work: Work) -> Result<()> {
+        self.work = self.work.and(work);
+        self.limits.check(Limit::Work, self.work.excess())
+    }
+
+    /// Counts the reading of a piece of a file that has at least `file_bytes`.
+    ///
+    /// Pieces may share their bytes, and those pay only once.
+    pub fn spend_on_piece(&mut self, bytes: usize, file_bytes: u64) -> Result<()> {
+        self.work.bits = self.work.bits.min(file_bytes.saturating_mul(8));
+        self.spend(Work::unpaid(Work::START + bytes as u64 * Work::PIECE_BYTE))
     }
 
     /// Makes room for `additional` more items, growing geometrically.

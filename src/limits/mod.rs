@@ -2,9 +2,11 @@
 
 mod budget;
 mod buffer;
+mod work;
 
 pub use budget::Budget;
 pub use buffer::Buffer;
+pub use work::Work;
 
 use crate::error::{Cause, Limit, Result};
 
@@ -17,22 +19,48 @@ pub struct Limits {
     pub pixels: u64,
     /// Bytes of working memory that one decoder or encoder holds.
     pub memory: u64,
-    /// Scans in one stream.
+    /// Scans in one frame.
     pub scans: u64,
     /// Bytes of application segments and comments kept from one stream.
     pub metadata: u64,
+    /// Frames in one hierarchy.
+    pub frames: u64,
+    /// Tiles or strips in one picture. Each component's count, if it has its own.
+    pub tiles: u64,
+    /// Directories in one TIFF file: its pages, with their reduced levels and masks.
+    pub pages: u64,
+    /// Steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data pays
+    /// for. This is what keeps a few bytes from buying minutes, so it refuses only once they are spent.
+    pub work: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { pixels: 1 << 30, memory: 4 << 30, scans: 1000, metadata: 64 << 20 }
+        Self {
+            pixels: 1 << 30,
+            memory: 4 << 30,
+            scans: 1000,
+            metadata: 64 << 20,
+            frames: 1000,
+            tiles: 1 << 24,
+            pages: 100_000,
+            work: 1 << 33,
+        }
     }
 }
 
 impl Limits {
     /// No limit at all.
-    pub const NONE: Self =
-        Self { pixels: u64::MAX, memory: u64::MAX, scans: u64::MAX, metadata: u64::MAX };
+    pub const NONE: Self = Self {
+        pixels: u64::MAX,
+        memory: u64::MAX,
+        scans: u64::MAX,
+        metadata: u64::MAX,
+        frames: u64::MAX,
+        tiles: u64::MAX,
+        pages: u64::MAX,
+        work: u64::MAX,
+    };
 
     #[doc(hidden)]
     pub fn check(&self, limit: Limit, needed: u64) -> Result<()> {
@@ -41,6 +69,10 @@ impl Limits {
             Limit::Memory => self.memory,
             Limit::Scans => self.scans,
             Limit::Metadata => self.metadata,
+            Limit::Frames => self.frames,
+            Limit::Tiles => self.tiles,
+            Limit::Pages => self.pages,
+            Limit::Work => self.work,
         };
         if needed > allowed { Err(Cause::Limit { limit, needed, allowed }.into()) } else { Ok(()) }
     }

@@ -1,10 +1,10 @@
 //! The decoder of each coding process.
 
-use super::FrameDecoder;
 use super::bare::BareDecoder;
 use super::dct::DctDecoder;
 use super::jpegls::JpegLsDecoder;
 use super::lossless::LosslessDecoder;
+use super::{FrameDecoder, Quirks};
 use crate::syntax::{Frame, Mode};
 
 /// One decoder for each process. Those that are not in use hold no memory.
@@ -17,6 +17,10 @@ pub struct Decoders {
 }
 
 impl Decoders {
+    pub fn set_quirks(&mut self, quirks: Quirks) {
+        (self.jpeg_ls.quirks, self.lossless.quirks) = (quirks, quirks);
+    }
+
     pub fn of(&mut self, frame: &Frame) -> &mut dyn FrameDecoder {
         match frame.mode {
             Mode::Sequential | Mode::Progressive => &mut self.dct,

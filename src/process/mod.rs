@@ -15,13 +15,17 @@ mod decoders;
 mod huffman_scan;
 pub mod jpegls;
 pub mod lossless;
+mod meter;
 mod plan;
+mod quirks;
 mod scan_reader;
 mod traits;
 
 pub use decoders::Decoders;
 pub use huffman_scan::{HuffmanScan, ScanTables};
+pub use meter::Meter;
 pub use plan::{Plan, Restart, SentTables};
+pub use quirks::Quirks;
 pub use scan_reader::{Padding, Recovery, ScanEvent, ScanReader};
 pub use traits::{
     DecodeTarget, Decoded, EncodeContext, FrameDecoder, FrameEncoder, Retention, ScanStart,

@@ -1,10 +1,10 @@
 //! The course of one scan: waiting for input, restart intervals, and recovery (T.81 E.2.3, E.2.4).
 
-use super::{DecodeTarget, FrameDecoder};
+use super::{DecodeTarget, FrameDecoder, Meter};
 use crate::entropy::{Staging, Stuffing};
 use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
-use crate::limits::Budget;
+use crate::limits::{Budget, Work};
 use crate::syntax::{Input, MarkerSearch, ScanGrid, Supply, marker};
 
 /// Bytes staged at a time: enough to make a rolled-back MCU rare, and few enough to stay in cache.
@@ -87,6 +87,7 @@ pub struct ScanReader {
     staging: Staging,
     state: State,
     grid: ScanGrid,
+    meter: Meter,
     row: usize,
     column: usize,
     bands: usize,
@@ -122,12 +123,12 @@ struct Audit {
 
 impl Default for ScanReader {
     fn default() -> Self {
-        Self::with(Staging::default(), ScanGrid::default(), 0)
+        Self::with(Staging::default(), Default::default(), 0)
     }
 }
 
 impl ScanReader {
-    fn with(staging: Staging, grid: ScanGrid, interval: u32) -> Self {
+    fn with(staging: Staging, (grid, meter): (ScanGrid, Meter), interval: u32) -> Self {
         let interval = if interval == 0 { usize::MAX } else { interval as usize };
         let (row, column, bands, left_in_interval, next_restart) = (0, 0, 0, interval, 0);
         let (state, lost, wanted, fresh) = (State::Decoding, false, 1, false);
@@ -135,6 +136,7 @@ impl ScanReader {
             staging,
             state,
             grid,
+            meter,
             row,
             column,
             bands,
@@ -150,8 +152,13 @@ impl ScanReader {
         }
     }
 
-    pub fn start(&mut self, grid: ScanGrid, restart_interval: u32, process: &mut dyn FrameDecoder) {
-        *self = Self::with(std::mem::take(&mut self.staging), grid, restart_interval);
+    pub fn start(
+        &mut self,
+        mcus: (ScanGrid, Meter),
+        restart_interval: u32,
+        process: &mut dyn FrameDecoder,
+    ) {
+        *self = Self::with(std::mem::take(&mut self.staging), mcus, restart_interval);
         self.staging.stuffing = process.stuffing();
         self.staging.open();
         process.restart();
@@ -321,6 +328,7 @@ impl ScanReader {
                     Some(self.fault(Fault::RestartMismatch { found, expected: self.next_restart }))
                 }
                 State::Mismatch(marker) => {
+                    budget.spend(Work::unpaid(Work::RECOVERY))?;
                     self.recover(marker, process);
                     None
                 }
@@ -363,7 +371,7 @@ impl ScanReader {
         let target =
             DecodeTarget { row: self.row, columns: self.column..self.column + count, planes };
         if self.lost {
-            process.conceal(target);
+            self.meter.conceal(process, target, budget)?;
             self.advance(count);
             return Ok(None);
         }
@@ -377,7 +385,7 @@ impl ScanReader {
                 return Ok(Some(ScanEvent::NeedInput));
             }
         }
-        let decoded = process.decode(&mut self.staging, target);
+        let decoded = self.meter.decode(process, &mut self.staging, target, budget)?;
         let starved = decoded.mcus < count && decoded.fault.is_none();
         (self.wanted, self.fresh) =
             (if starved { 2 * self.staging.unread() + 32 } else { 0 }, false);

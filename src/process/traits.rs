@@ -57,9 +57,17 @@ pub struct Decoded {
     pub fault: Option<Fault>,
     /// Whether the rest of the restart interval cannot be decoded.
     pub lost: bool,
+    /// Those of an arithmetic coder, which can make any number of them from a bit.
+    pub decisions: u64,
 }
 
 impl Decoded {
+    /// One MCU, which is a line.
+    #[must_use]
+    pub fn line(fault: Option<Fault>, lost: bool) -> Self {
+        Self { mcus: 1, fault, lost, decisions: 0 }
+    }
+
     /// Accounts for an MCU of Huffman or Golomb codes that ended at bit `position`.
     ///
     /// Returns false if it ran past the staged bytes of an open segment, and so must be undone.

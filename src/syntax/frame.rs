@@ -108,6 +108,12 @@ pub struct Frame {
 impl Frame {
     /// Parses the segment of a SOF or DHP marker. It refuses only what no decoder could follow.
     pub fn read(code: u8, payload: &[u8]) -> Result<Self> {
+        Self::read_sized(code, payload, [0; 2])
+    }
+
+    /// Likewise, with a width and a height that stand in for the segment's, unless they are zero.
+    pub fn read_sized(code: u8, payload: &[u8], [width, height]: [u32; 2]) -> Result<Self> {
+        let or = |given: u32, own: u16| if given == 0 { own.into() } else { given };
         let (mode, entropy) = match (code, code & 8 != 0) {
             (marker::SOF55, _) => (Mode::JpegLs, Entropy::Golomb),
             // DHP names no process, and allows the precisions of all.
@@ -125,15 +131,15 @@ impl Frame {
             baseline: code == marker::SOF0,
             differential: code <= marker::SOF15 && code & 4 != 0,
             precision: fields.byte()?,
-            height: fields.word()?.into(),
-            width: fields.word()?.into(),
+            height: or(height, fields.word()?),
+            width: or(width, fields.word()?),
             components: ArrayVec::new(),
         };
         if !frame.allows_precision() {
             return Err(fields.forbidden("sample precision", frame.precision));
         }
         // JPEG-LS may give the width in a later segment (T.87 C.2.4.1.4).
-        fields.within("width", frame.width, u32::from(mode != Mode::JpegLs)..=65535)?;
+        fields.within("width", frame.width, u32::from(mode != Mode::JpegLs)..=u32::MAX)?;
         let count = fields.byte()?;
         for _ in 0..fields.within("number of components", count, 1..=255)? {
             let (id, (horizontal, vertical), quant_table) =

@@ -101,6 +101,18 @@ pub struct Decode {
     /// Take JPEG-LS to be coded for the full range of its precision, whatever MAXVAL it states
     #[arg(long)]
     ignore_max_value: bool,
+    /// The thresholds of a JPEG-LS stream that gives none, with 0 for a default
+    #[arg(long, value_name = "T1,T2,T3", value_parser = values::thresholds)]
+    thresholds: Option<[u16; 3]>,
+    /// Expect 16 more bits after a lossless difference of size 16, as in DNG before version 1.1
+    #[arg(long)]
+    legacy_dng: bool,
+    /// Have the lossless predictors read their neighbours as signed, as some writers of DICOM did
+    #[arg(long)]
+    signed_prediction: bool,
+    /// Predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do
+    #[arg(long)]
+    sony_prediction: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -205,6 +217,10 @@ impl Decode {
         options.apply_mapping = !self.no_mapping;
         options.legacy_thresholds = self.legacy_thresholds;
         options.ignore_max_value = self.ignore_max_value;
+        options.thresholds = self.thresholds.unwrap_or_default();
+        options.legacy_dng = self.legacy_dng;
+        options.signed_prediction = self.signed_prediction;
+        options.sony_prediction = self.sony_prediction;
         options
     }
 

@@ -16,12 +16,24 @@ pub struct LimitFlags {
     /// Bytes of working memory [default: 4G]
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     max_memory: Option<u64>,
-    /// Scans in one stream [default: 1000]
+    /// Scans in one frame [default: 1000]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_scans: Option<u64>,
     /// Bytes of metadata [default: 64M]
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     max_metadata: Option<u64>,
+    /// Frames in a hierarchy [default: 1000]
+    #[arg(long, value_name = "N", value_parser = amount)]
+    max_frames: Option<u64>,
+    /// Tiles or strips in one picture [default: 16M]
+    #[arg(long, value_name = "N", value_parser = amount)]
+    max_tiles: Option<u64>,
+    /// Pages in a TIFF file, with their levels [default: 100000]
+    #[arg(long, value_name = "N", value_parser = amount)]
+    max_pages: Option<u64>,
+    /// Steps of about a nanosecond, beyond 1024 for each byte of coded data [default: 8G]
+    #[arg(long, value_name = "N", value_parser = amount)]
+    max_work: Option<u64>,
 }
 
 impl LimitFlags {
@@ -31,6 +43,10 @@ impl LimitFlags {
         limits.memory = self.max_memory.unwrap_or(limits.memory);
         limits.scans = self.max_scans.unwrap_or(limits.scans);
         limits.metadata = self.max_metadata.unwrap_or(limits.metadata);
+        limits.frames = self.max_frames.unwrap_or(limits.frames);
+        limits.tiles = self.max_tiles.unwrap_or(limits.tiles);
+        limits.pages = self.max_pages.unwrap_or(limits.pages);
+        limits.work = self.max_work.unwrap_or(limits.work);
         limits
     }
 }

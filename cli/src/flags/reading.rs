@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::Args;
 use panjpeg::{Decoder, Limits};
 
-use super::LimitFlags;
+use super::{LimitFlags, values};
 use crate::failure::{About, Result};
 use crate::input::Input;
 use crate::threads;
@@ -26,6 +26,9 @@ pub struct ReadingFlags {
     /// Let a DNL segment change the height of a piped stream, for which its first scan is held in memory
     #[arg(long, help_heading = "Reading")]
     await_height: bool,
+    /// The size of a stream that does not say or says wrongly; 0 leaves a side to it
+    #[arg(long, value_name = "WxH", value_parser = values::size, help_heading = "Reading")]
+    size: Option<[u32; 2]>,
     #[command(flatten)]
     limits: LimitFlags,
 }
@@ -41,6 +44,8 @@ impl ReadingFlags {
         decoder.set_limits(self.limits());
         decoder.set_strict(self.strict);
         decoder.set_page(self.page.unwrap_or(0));
+        let [width, height] = self.size.unwrap_or_default();
+        decoder.set_size(width, height);
         decoder.set_threads(threads::count())?;
         if threads::count() > 1 {
             input.widen();

@@ -50,6 +50,16 @@ pub fn region(text: &str) -> Parsed<Region> {
     }
 }
 
+/// A width and a height, of which one may be zero.
+pub fn size(text: &str) -> Parsed<[u32; 2]> {
+    let sides = numbers(text, &['x', 'X', ',']).filter(|sides| *sides != [0; 2]);
+    sides.ok_or("expected a width and a height such as 640x480, or 0x480 for the height alone")
+}
+
+pub fn thresholds(text: &str) -> Parsed<[u16; 3]> {
+    numbers(text, &[',']).ok_or("expected three numbers, such as 3,7,21")
+}
+
 /// A name in J:a:b notation, or one component's factors as `HxV`.
 pub fn sampling(text: &str) -> Parsed<Sampling> {
     let factors = match text.replace(':', "").as_str() {

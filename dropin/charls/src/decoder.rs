@@ -3,7 +3,7 @@
 use panjpeg::container::spiff;
 use panjpeg::decoder::{DecoderCore, Event, Rendering};
 use panjpeg::error::{Cause, Fault};
-use panjpeg::process::jpegls::Quirks;
+use panjpeg::process::Quirks;
 use panjpeg::syntax::jpegls::Settings;
 use panjpeg::syntax::{Input, marker};
 use panjpeg::{Limits, PixelFormat, Region, Spiff, SpiffEntry};

@@ -19,7 +19,6 @@ use crate::error::{Cause, Error, Fault, Result, Warning};
 use crate::image::{ColorSpace, PixelFormat, to_natural};
 use crate::limits::Limits;
 use crate::process::Retention;
-use crate::process::jpegls::Quirks;
 use crate::syntax::jpegls::MappingTables;
 use crate::threads::Threads;
 
@@ -123,6 +122,14 @@ impl Decoder {
         self.core.await_height = if always { AwaitHeight::Always } else { AwaitHeight::IfMissing };
     }
 
+    /// Gives the size of the streams whose headers are yet to be read, as their container knows it.
+    ///
+    /// It stands in for that of the frame header and of any DNL segment, and may pass 65535. Zero leaves a
+    /// side to the stream. A TIFF file, a hierarchy and SPIFF's data without markers take no size.
+    pub fn set_size(&mut self, width: u32, height: u32) {
+        self.core.given_size = [width, height];
+    }
+
     /// Whether the stream seems damaged because a DNL segment changes its height. If it can be read
     /// again, do so after [`set_await_height`](Self::set_await_height).
     #[must_use]
@@ -179,6 +186,9 @@ impl Decoder {
     /// The source failed, or does not start with a whole and valid header.
     pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
         self.recognize(source)?;
+        if self.core.given_size != [0; 2] && self.contained().is_some() && self.job.info.is_none() {
+            return Err(Cause::Argument("a TIFF file gives its own size").into());
+        }
         loop {
             if let Some(info) = self.job.info {
                 return Ok(info);
@@ -309,8 +319,7 @@ impl Decoder {
             _ => info.color_space,
         });
         rendering.minima = self.metadata.minima();
-        let DecodeOptions { legacy_thresholds, ignore_max_value, .. } = *options;
-        self.core.set_quirks(Quirks { legacy_thresholds, ignore_max_value });
+        self.core.set_quirks(rendering.quirks);
         let layout = self.core.layout(rendering)?;
         let is_running = self.job.by_scans || !(info.several_scans || self.core.keeps_whole());
         if is_running {

@@ -9,7 +9,7 @@ use crate::capi::settings::{Setting, ThreadCount};
 use crate::capi::status::panjpeg_status;
 use crate::{DecodeOptions, Limits, Region};
 
-/// A decoder's integer settings. Limits, strictness and awaiting act at once, the rest at `panjpeg_decoder_start`.
+/// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_decode_option {
@@ -31,7 +31,7 @@ pub enum panjpeg_decode_option {
     PANJPEG_DECODE_MAX_PIXELS = 8,
     /// The most bytes of working memory. By default 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    /// The most scans in one stream. By default 1000.
+    /// The most scans in one frame. By default 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
     /// The most bytes of application segments and comments. By default 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
@@ -53,6 +53,32 @@ pub enum panjpeg_decode_option {
     /// The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
     /// at once, and any failure of it, so that the header can be read again from the same input.
     PANJPEG_DECODE_PAGE = 18,
+    /// The most frames in a hierarchy. By default 1000.
+    PANJPEG_DECODE_MAX_FRAMES = 19,
+    /// The most tiles or strips in one picture. By default 2^24.
+    PANJPEG_DECODE_MAX_TILES = 20,
+    /// The most pages in a TIFF file, counting their reduced levels and masks. By default 100000.
+    PANJPEG_DECODE_MAX_PAGES = 21,
+    /// The most steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data
+    /// pays for. By default 2^33.
+    PANJPEG_DECODE_MAX_WORK = 22,
+    /// The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
+    /// file or a hierarchy takes none. By default 0, which leaves it to the stream.
+    PANJPEG_DECODE_WIDTH = 23,
+    /// Likewise their height.
+    PANJPEG_DECODE_HEIGHT = 24,
+    /// T1 where a JPEG-LS stream gives none. By default 0, which stands for the standard's.
+    PANJPEG_DECODE_THRESHOLD_1 = 25,
+    /// Likewise T2.
+    PANJPEG_DECODE_THRESHOLD_2 = 26,
+    /// Likewise T3.
+    PANJPEG_DECODE_THRESHOLD_3 = 27,
+    /// 1 to expect 16 more bits after a lossless difference of size 16, as in DNG before 1.1. By default 0.
+    PANJPEG_DECODE_LEGACY_DNG = 28,
+    /// 1 to have the lossless predictors read their neighbours as signed, as some DICOM writers did. By default 0.
+    PANJPEG_DECODE_SIGNED_PREDICTION = 29,
+    /// 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
+    PANJPEG_DECODE_SONY_PREDICTION = 30,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -66,6 +92,7 @@ pub(super) struct Settings {
     strict: bool,
     await_height: bool,
     page: u32,
+    size: [u32; 2],
 }
 
 type Row = Setting<Settings>;
@@ -90,6 +117,18 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_IGNORE_MAX_VALUE as _, "the switch for ignoring MAXVAL", |s| &mut s.options.ignore_max_value),
     Row::new(PANJPEG_DECODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
     Row::new(PANJPEG_DECODE_PAGE as _, "the page", |s| &mut s.page),
+    Row::new(PANJPEG_DECODE_MAX_FRAMES as _, "the frame limit", |s| &mut s.limits.frames),
+    Row::new(PANJPEG_DECODE_MAX_TILES as _, "the tile limit", |s| &mut s.limits.tiles),
+    Row::new(PANJPEG_DECODE_MAX_PAGES as _, "the page limit", |s| &mut s.limits.pages),
+    Row::new(PANJPEG_DECODE_MAX_WORK as _, "the work limit", |s| &mut s.limits.work),
+    Row::new(PANJPEG_DECODE_WIDTH as _, "the width", |s| &mut s.size[0]),
+    Row::new(PANJPEG_DECODE_HEIGHT as _, "the height", |s| &mut s.size[1]),
+    Row::new(PANJPEG_DECODE_THRESHOLD_1 as _, "T1", |s| &mut s.options.thresholds[0]),
+    Row::new(PANJPEG_DECODE_THRESHOLD_2 as _, "T2", |s| &mut s.options.thresholds[1]),
+    Row::new(PANJPEG_DECODE_THRESHOLD_3 as _, "T3", |s| &mut s.options.thresholds[2]),
+    Row::new(PANJPEG_DECODE_LEGACY_DNG as _, "the switch for legacy DNG", |s| &mut s.options.legacy_dng),
+    Row::new(PANJPEG_DECODE_SIGNED_PREDICTION as _, "the switch for signed prediction", |s| &mut s.options.signed_prediction),
+    Row::new(PANJPEG_DECODE_SONY_PREDICTION as _, "the switch for Sony's prediction", |s| &mut s.options.sony_prediction),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
@@ -107,6 +146,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             if this.decoder.info().is_none() {
                 this.icc_profile.clear();
             }
+            this.decoder.set_size(this.settings.size[0], this.settings.size[1]);
             this.decoder.set_strict(this.settings.strict);
             this.decoder.set_threads(this.settings.threads.0)?;
             this.input.is_shared = this.settings.threads.0 != 1;

@@ -1,7 +1,5 @@
 //! The headers of a piece: reading those that it has, and supplying those that it lacks.
 
-use arrayvec::ArrayVec;
-
 use super::{Mosaic, Place};
 use crate::error::Result;
 use crate::syntax::{
@@ -67,13 +65,9 @@ impl Headers {
 
 /// Parses a frame header whose width may have been left to the container.
 fn read_frame(code: u8, payload: &[u8]) -> Result<Frame> {
-    match ArrayVec::<u8, { 6 + 3 * 255 }>::try_from(payload) {
-        Ok(mut copy) if payload.get(3..5) == Some(&[0, 0]) => {
-            copy[4] = 1;
-            Frame::read(code, &copy).map(|frame| Frame { width: 0, ..frame })
-        }
-        _ => Frame::read(code, payload),
-    }
+    let is_left = payload.get(3..5) == Some(&[0, 0]);
+    let frame = Frame::read_sized(code, payload, [is_left.into(), 0])?;
+    Ok(Frame { width: if is_left { 0 } else { frame.width }, ..frame })
 }
 
 impl Mosaic {

@@ -120,6 +120,7 @@ impl Catalog {
         let links = children.map_or(0, |field| field.count).min(u32::MAX.into()) * DIRECTORY_COST;
         let cost = links.saturating_add(self.cost + DIRECTORY_COST + directory.size() as u64);
         budget.limits.check(Limit::Metadata, cost)?;
+        budget.limits.check(Limit::Pages, self.entries.len() as u64 + 1)?;
         let children = children.map(|field| field.numbers(file)).transpose()?;
 
         self.seen.try_reserve(1).map_err(|_| Cause::OutOfMemory { bytes: 16 * self.seen.len() })?;

@@ -151,6 +151,7 @@ impl Streams {
 
     /// Starts a pass over the open stream.
     pub fn start_output(&mut self, mosaic: &Mosaic, rendering: Rendering) -> Result<()> {
+        self.core.set_quirks(rendering.quirks);
         if self.core.has_several_scans() {
             self.read_whole(mosaic)?;
         }

@@ -3,8 +3,8 @@
 use crate::decoder::{DecoderCore, State};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::process::Retention;
 use crate::process::dct::parallel::LaterScan;
+use crate::process::{Meter, Retention};
 use crate::syntax::{
     Entropy, Frame, Input, MarkerSearch, Scan, SegmentEvent, SegmentReader, Tables, marker,
     read_count,
@@ -59,6 +59,7 @@ impl DecoderCore {
                 &budget,
             )
         {
+            self.budget.work = budget.work;
             lengths.extend(scans.iter().rev().map(|later| later.data.len()));
         }
         Ok(())
@@ -98,6 +99,9 @@ fn list_scans<'a>(
         let end = std::iter::from_fn(|| search.next(&mut input))
             .find(|(code, _)| !(marker::RST0..=marker::RST7).contains(code))?;
         let data = &data[..data.len() - input.bytes.len() - 2];
+        let work =
+            budget.work.and(Meter::new(frame, &scan, scan.grid(frame).ok()?).whole(data.len()));
+        (work.excess() <= budget.limits.work).then(|| budget.work = work)?;
         budget.push(scans, LaterScan { scan, tables: tables.clone(), data }).ok()?;
         segments.resume_at(end.0);
         scan = loop {

@@ -71,6 +71,13 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
         Self { entries, symbols: SymbolTable::new(spec) }
     }
 
+    /// Has bits follow the code of size 16, as they do that of any other, and as T.81 H.1.2.2 says they do not.
+    #[must_use]
+    pub fn with_bits_after_16(mut self, follow: bool) -> Self {
+        self.symbols.bare_size = 16 + u8::from(follow);
+        self
+    }
+
     /// Reads a difference, modulo 2^16, and leaves the reader as [`BandTable::read`](super::BandTable::read) needs it.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {

@@ -28,6 +28,8 @@ pub struct SymbolTable {
     ends: [u32; 16],
     /// For each length less one, what turns a code into its place among the symbols (Figure F.15).
     offsets: [u32; 16],
+    /// The least size of a difference that no bits follow.
+    pub(super) bare_size: u8,
 }
 
 impl Default for SymbolTable {
@@ -40,8 +42,10 @@ impl SymbolTable {
     /// The table must have passed [`HuffmanSpec::check`].
     pub(super) const fn new(spec: &HuffmanSpec) -> Self {
         let short = [Code { symbol: 0, length: 0 }; 1 << SHORT_BITS];
-        let (mut table, mut codes) =
-            (Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16] }, CodeWalk::new(spec));
+        let (mut table, mut codes) = (
+            Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16], bare_size: 16 },
+            CodeWalk::new(spec),
+        );
         while let Some((symbol, code, length)) = codes.up_to(SHORT_BITS) {
             fill(&mut table.short, code, length, Code { symbol, length: length as u8 });
         }
@@ -103,7 +107,7 @@ impl SymbolTable {
     #[inline(always)]
     pub fn read_difference(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i32 {
         let size = self.read(reader, flaw);
-        if size >= 16 {
+        if size >= self.bare_size.into() {
             flaw.note(Flaw::Code, size > 16);
             return 32768;
         }

@@ -22,6 +22,8 @@ pub struct QmDecoder<'a> {
     spare: u32,
     /// The position past which bits are yet to come.
     limit: usize,
+    /// How many it has made.
+    pub decisions: u64,
 }
 
 impl<'a> QmDecoder<'a> {
@@ -31,7 +33,8 @@ impl<'a> QmDecoder<'a> {
     pub fn new(staging: &'a Staging, registers: Registers) -> Self {
         let limit = if staging.terminator().is_none() { staging.len() * 8 } else { usize::MAX };
         let (bytes, next, used) = (staging.padded(), staging.position / 8, staging.position % 8);
-        let mut decoder = Self { bytes, next, interval: 0, code: 0, spare: 16, limit };
+        let mut decoder =
+            Self { bytes, next, interval: 0, code: 0, spare: 16, limit, decisions: 0 };
         let word = u64::from(decoder.word() << used);
         if let Some([interval, code]) = registers.0 {
             decoder.interval = u64::from(interval) << 48;
@@ -84,6 +87,7 @@ impl<'a> QmDecoder<'a> {
             self.code |= u64::from(self.word()) << (16 - self.spare);
             self.spare += 32;
         }
+        self.decisions = self.decisions.wrapping_add(1);
         let upper = u64::from(estimate.share()) << 32;
         let lower = self.interval.wrapping_sub(upper);
         let is_upper = self.code >= lower;

@@ -51,6 +51,7 @@ impl ArithmeticReader {
         mut mcu: impl FnMut(&mut QmDecoder, &mut [Area], &mut S, usize) -> Flaw,
     ) -> Decoded {
         let (mut first, mut end, mut fault) = (columns.start, columns.end, None);
+        let mut decisions = 0;
         'batches: while first < end && fault.is_none() {
             let (mut column, mut last) = (first, end);
             if staging.terminator().is_none() {
@@ -73,10 +74,11 @@ impl ArithmeticReader {
                 };
                 column += 1;
             }
+            decisions += coder.decisions;
             (self.registers, staging.position) = (coder.registers(), coder.position());
             (first, *state) = (column, next);
         }
         // Unlike Huffman codes, an arithmetic decoder never falls back into step.
-        Decoded { mcus: first - columns.start, fault, lost: fault.is_some() }
+        Decoded { mcus: first - columns.start, fault, lost: fault.is_some(), decisions }
     }
 }

@@ -104,13 +104,16 @@ impl FrameDecoder for BareDecoder {
             Mode::Jbig => self.jbig.read(staging, target.planes[0].row_mut(target.row)),
             _ => self.fax.read(staging, target.planes[0].row_mut(target.row)),
         };
+        // JBIG makes at most one for each pixel.
+        let decisions =
+            if self.mode == Mode::Jbig { target.planes[0].shape().width as u64 } else { 0 };
         match line {
             Line::Starved => Decoded::default(),
-            Line::Sound => Decoded { mcus: 1, fault: None, lost: false },
-            Line::Guessed(fault) => Decoded { mcus: 1, fault: Some(fault), lost: false },
+            Line::Sound => Decoded { decisions, ..Decoded::line(None, false) },
+            Line::Guessed(fault) => Decoded::line(Some(fault), false),
             Line::Lost(fault) => {
                 self.conceal(target);
-                Decoded { mcus: 1, fault: Some(fault), lost: true }
+                Decoded::line(Some(fault), true)
             }
         }
     }

@@ -8,17 +8,8 @@ use crate::entropy::{Flaw, Staging, Stuffing};
 use crate::error::{Fault, Limit, Result};
 use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide, sample_bytes};
 use crate::limits::Budget;
-use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::process::{DecodeTarget, Decoded, FrameDecoder, Quirks, Retention, ScanStart};
 use crate::syntax::{Frame, Scan, ScanGrid};
-
-/// Faults of other encoders that a header does not show, and that the decoder is to share.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Quirks {
-    /// The default thresholds are those of JAI and of old versions of `CharLS`.
-    pub legacy_thresholds: bool,
-    /// MAXVAL decides only the default thresholds, as in `CharLS` 2.4.
-    pub ignore_max_value: bool,
-}
 
 /// The decoding half of JPEG-LS.
 #[derive(Debug, Default)]
@@ -67,7 +58,10 @@ impl FrameDecoder for JpegLsDecoder {
         budget: &mut Budget,
     ) -> Result<ScanGrid> {
         let ScanStart { frame, scan, tables, level, .. } = start;
-        let settings = tables.jpeg_ls;
+        let mut settings = tables.jpeg_ls;
+        for (own, given) in settings.presets.thresholds.iter_mut().zip(self.quirks.thresholds) {
+            *own = if *own == 0 { given } else { *own };
+        }
         let mut presets =
             settings.presets.resolve(frame.precision, scan.start, self.quirks.legacy_thresholds)?;
         if self.quirks.ignore_max_value {
@@ -116,12 +110,12 @@ impl FrameDecoder for JpegLsDecoder {
         staging.position = reader.position();
         let fault = match result {
             _ if staging.position > staging.bits() => Fault::DataEndsEarly,
-            Ok(()) => return Decoded { mcus: 1, fault: None, lost: false },
+            Ok(()) => return Decoded::line(None, false),
             Err(Flaw::Run) => Fault::RunTooLong,
             Err(_) => Fault::BadCode,
         };
         self.conceal(target);
-        Decoded { mcus: 1, fault: Some(fault), lost: true }
+        Decoded::line(Some(fault), true)
     }
 
     fn conceal(&mut self, target: DecodeTarget) {

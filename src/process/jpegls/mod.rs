@@ -18,5 +18,5 @@ mod encoder;
 mod model;
 mod track;
 
-pub use decoder::{JpegLsDecoder, Quirks};
+pub use decoder::JpegLsDecoder;
 pub use encoder::{JpegLsEncoder, JpegLsPlan};

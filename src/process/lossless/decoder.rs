@@ -10,12 +10,13 @@ use crate::error::{Cause, Fault, Limit, Result};
 use crate::image::{Plane, PlaneShape};
 use crate::limits::Budget;
 use crate::process::arithmetic::ArithmeticReader;
-use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::process::{DecodeTarget, Decoded, FrameDecoder, Quirks, Retention, ScanStart};
 use crate::syntax::{Entropy, Frame, ScanGrid};
 
 /// Decodes lossless scans. A row of MCUs reaches the planes when it is complete.
 #[derive(Debug, Default)]
 pub struct LosslessDecoder {
+    pub quirks: Quirks,
     level: Option<Level>,
     entropy: Entropy,
     rows: Rows,
@@ -74,11 +75,12 @@ impl FrameDecoder for LosslessDecoder {
         check_scan(start, grid, warn)?;
         (self.level, self.entropy) = (Some(level), frame.entropy);
         self.rows.start(frame, scan, grid.columns, budget)?;
+        self.rows.share(self.quirks);
         if frame.entropy == Entropy::Arithmetic {
             let bindings = self.reader.start(start, budget)?;
             self.model.start(&self.rows.layout, bindings, budget)?;
         } else {
-            self.huffman.start(start, &self.rows.layout, budget)?;
+            self.huffman.start(start, &self.rows.layout, self.quirks, budget)?;
         }
         Ok(grid)
     }

@@ -9,14 +9,14 @@ use crate::entropy::huffman::LosslessTable;
 use crate::entropy::{BitReader, Flaw, Staging};
 use crate::error::Result;
 use crate::limits::Budget;
-use crate::process::{Decoded, ScanStart};
+use crate::process::{Decoded, Quirks, ScanStart};
 use crate::syntax::TableClass;
 
 /// The most differences between two checks for a bad code, after which they are read again.
 const BATCH: usize = 256;
 
 /// The most bits that a difference takes.
-const MAX_BITS: usize = 31;
+const MAX_BITS: usize = 32;
 
 /// Decodes the MCUs of one scan.
 #[derive(Debug, Default)]
@@ -33,6 +33,7 @@ impl HuffmanDecoder {
         &mut self,
         start: ScanStart,
         layout: &McuLayout,
+        quirks: Quirks,
         budget: &mut Budget,
     ) -> Result<()> {
         let (mut places, mut slots) = ([0; 4], ArrayVec::<u8, 4>::new());
@@ -41,7 +42,10 @@ impl HuffmanDecoder {
             if !slots.contains(&part.table) {
                 let spec = start.huffman(TableClass::Dc, part.table)?;
                 spec.check()?;
-                budget.push(&mut self.tables, LosslessTable::new(spec))?;
+                budget.push(
+                    &mut self.tables,
+                    LosslessTable::new(spec).with_bits_after_16(quirks.legacy_dng),
+                )?;
                 slots.push(part.table);
             }
         }

@@ -5,6 +5,7 @@ use crate::dsp::predict::{self, Neighbors};
 use crate::error::Result;
 use crate::image::{Plane, Sample, Wide};
 use crate::limits::Budget;
+use crate::process::Quirks;
 use crate::syntax::{Frame, Scan};
 
 /// The value of a sample that nothing is known of: the middle of the range, or no difference.
@@ -34,6 +35,8 @@ pub struct Rows {
     history: [[Vec<u16>; 2]; 4],
     /// The differences of one row of a component, unless they are all that an MCU has.
     line: Vec<u16>,
+    /// For each component, the first sample of the last row of MCUs, if the next row's is predicted from that.
+    corners: Option<[u16; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,6 +47,8 @@ struct Model {
     neutral: u16,
     /// The bits that a sample has.
     mask: u16,
+    /// What is added to every sample while it is predicted. Half the range makes signed numbers of them.
+    bias: u16,
 }
 
 impl Rows {
@@ -62,6 +67,7 @@ impl Rows {
             differential: frame.differential,
             neutral: neutral(frame),
             mask: if frame.differential { u16::MAX } else { u16::MAX >> (16 - frame.precision) },
+            bias: 0,
         };
         self.restart();
         for (part, rows) in self.layout.parts.iter().zip(&mut self.history) {
@@ -69,6 +75,13 @@ impl Rows {
             budget.lengthen(&mut self.line, columns * part.width)?;
         }
         budget.zeroed(&mut self.coded, self.layout.samples())
+    }
+
+    /// Has [`Self::add`] share the faults of an encoder in the scan that has just started.
+    pub fn share(&mut self, quirks: Quirks) {
+        let predicts = !self.model.differential && self.model.selection != 0;
+        self.model.bias = u16::from(quirks.signed_prediction && predicts) << 15;
+        self.corners = (quirks.sony_prediction && predicts).then_some([0; 4]);
     }
 
     pub fn restart(&mut self) {
@@ -105,8 +118,15 @@ impl Rows {
     pub fn add(&mut self, planes: &mut [Plane], row: usize, known: usize) {
         let Self { layout, coded, model, .. } = self;
         let is_first = std::mem::take(&mut self.is_first);
-        for (part, [above, samples]) in layout.parts.iter().zip(&mut self.history) {
+        for (slot, (part, [above, samples])) in
+            layout.parts.iter().zip(&mut self.history).enumerate()
+        {
             for line in 0..part.height {
+                let mut corner =
+                    self.corners.as_mut().filter(|_| line == 0).map(|all| &mut all[slot]);
+                if let Some(corner) = &mut corner {
+                    above[0] = **corner;
+                }
                 let (plane, y) = (&mut planes[part.index], row * part.height + line);
                 if layout.units > 1 {
                     layout.gather(part, line, coded, &mut self.line[..samples.len()]);
@@ -114,6 +134,9 @@ impl Rows {
                 let differences =
                     if layout.units == 1 { &*coded } else { &self.line[..samples.len()] };
                 predict::add(model.neighbors(is_first && line == 0, above), differences, samples);
+                if let Some(corner) = corner {
+                    *corner = samples[0];
+                }
                 if plane.shape().sample_bytes == 1 {
                     model.store::<u8>(samples, plane.row_mut(y));
                 } else {
@@ -133,7 +156,7 @@ impl Model {
     fn neighbors(self, is_first: bool, above: &[u16]) -> Neighbors<'_> {
         match (self.differential, is_first) {
             (true, _) => Neighbors::None,
-            (false, true) => Neighbors::Left(self.neutral >> self.point_transform),
+            (false, true) => Neighbors::Left(self.neutral >> self.point_transform ^ self.bias),
             (false, false) => Neighbors::Above(above, self.selection),
         }
     }
@@ -160,7 +183,7 @@ impl Model {
     #[inline(always)]
     fn store<T: Sample>(self, from: &[u16], to: &mut [T]) {
         for (to, &from) in to.iter_mut().zip(from) {
-            *to = T::new((from << (self.point_transform % 16) & self.mask).into());
+            *to = T::new(((from ^ self.bias) << (self.point_transform % 16) & self.mask).into());
         }
     }
 }

@@ -130,8 +130,8 @@ fn region_of_a_huge_picture_with_one_small_frame_meets_the_pixel_limit() {
 
 #[test]
 fn empty_frames_cannot_buy_more_work_than_the_limits_allow() {
-    // The large picture meets the pixel limit in its fifth frame, and the small one the scan limit.
-    for (side, limit, scans) in [(512, "pixel limit", 4), (2, "scan limit", 1000)] {
+    // The large picture meets the pixel limit in its fifth frame, and the small one the frame limit.
+    for (side, limit, scans) in [(512, "pixel limit", 4), (2, "frame limit", 1000)] {
         let mut stream = Stream::new().header(DHP, 8, [side; 2], ONE);
         stream = stream.header(SOF3, 8, [side; 2], ONE).scan(1, 1, &[]);
         for _ in 0..2000 {

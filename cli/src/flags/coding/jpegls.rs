@@ -40,7 +40,7 @@ pub struct JpegLsFlags {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     max_value: Option<u16>,
     /// The thresholds of the gradients, with 0 for a default
-    #[arg(long, value_name = "T1,T2,T3", value_parser = thresholds)]
+    #[arg(long, value_name = "T1,T2,T3", value_parser = values::thresholds)]
     thresholds: Option<[u16; 3]>,
     /// The count at which a context's statistics are halved [default: 64]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(3..))]
@@ -48,10 +48,6 @@ pub struct JpegLsFlags {
     /// Store the samples as indices into FILE, whose entries have so many bytes; give it again for the next component
     #[arg(long, value_name = "BYTES:FILE", value_parser = table_file)]
     mapping_table: Vec<(u8, PathBuf)>,
-}
-
-fn thresholds(text: &str) -> Result<[u16; 3], &'static str> {
-    values::numbers(text, &[',']).ok_or("expected three numbers, such as 3,7,21")
 }
 
 fn table_file(text: &str) -> Result<(u8, PathBuf), &'static str> {

@@ -1,0 +1,28 @@
+//! What the caller knows better than the stream.
+
+use super::DecoderCore;
+use crate::error::{Cause, Result};
+use crate::process::Quirks;
+use crate::syntax::Frame;
+
+impl DecoderCore {
+    /// Sets the faults to share with the encoder, for the scans of this stream that are yet to start.
+    pub fn set_quirks(&mut self, quirks: Quirks) {
+        self.processes.set_quirks(quirks);
+    }
+
+    /// Overrides the frame's size, until the first scan starts.
+    pub fn set_size(&mut self, width: u32, height: u32) {
+        if let (Some(frame), 0) = (&mut self.stream.frame, self.stream.started_scans) {
+            (frame.width, frame.height) = (width, height);
+        }
+    }
+
+    /// Parses the frame header that has just been read, with the sides that the caller gives.
+    pub(super) fn read_frame(&self, code: u8) -> Result<Frame> {
+        if self.given_size != [0; 2] && self.stream.sequence.is_some() {
+            return Err(Cause::Unsupported("giving the size of a hierarchy").into());
+        }
+        Frame::read_sized(code, self.segments.payload(), self.given_size)
+    }
+}

@@ -1,0 +1,53 @@
+//! What decoding costs, and what its input pays.
+//!
+//! Every format can code a vast flat picture in a few bytes, and most can code it again and again. So
+//! work is counted in steps of about a nanosecond, and the limit is on those that no coded data pays for.
+
+/// The account of one stream, or of one pass over the pieces of a picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Work {
+    pub steps: u64,
+    /// The entropy-coded data that has been decoded.
+    pub bits: u64,
+}
+
+impl Work {
+    /// For each sample that a scan is the first to code.
+    pub const SAMPLE: u64 = 1;
+    /// More for each sample of a hierarchy's frame, which is also filtered and added.
+    pub const REFERENCE: u64 = 3;
+    /// For each decision of the arithmetic coder.
+    pub const DECISION: u64 = 4;
+    /// For each block in each scan.
+    pub const BLOCK: u64 = 16;
+    /// For each byte of a piece, which many pieces may share.
+    pub const PIECE_BYTE: u64 = 16;
+    /// For each component in each row of MCUs.
+    pub const ROW: u64 = 256;
+    /// For each restart marker that is missing or out of turn.
+    pub const RECOVERY: u64 = 1024;
+    /// For each scan and each piece, whose tables must be prepared.
+    pub const START: u64 = 8192;
+    /// What a bit of data pays for. A picture with any detail takes far fewer.
+    const PER_BIT: u64 = 128;
+
+    /// Steps that no data comes with.
+    #[must_use]
+    pub fn unpaid(steps: u64) -> Self {
+        Self { steps, bits: 0 }
+    }
+
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            steps: self.steps.saturating_add(other.steps),
+            bits: self.bits.saturating_add(other.bits),
+        }
+    }
+
+    /// The steps beyond those that the data pays for.
+    #[must_use]
+    pub fn excess(self) -> u64 {
+        self.steps.saturating_sub(self.bits.saturating_mul(Self::PER_BIT))
+    }
+}

@@ -1,0 +1,82 @@
+//! Counting the work of a scan against its limit.
+
+use super::{DecodeTarget, Decoded, FrameDecoder};
+use crate::entropy::Staging;
+use crate::error::Result;
+use crate::limits::{Budget, Work};
+use crate::syntax::{Frame, Mode, Scan, ScanGrid};
+
+/// What the MCUs of one scan cost. Whoever drives a process does it through this.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meter {
+    grid: ScanGrid,
+    mcu_steps: u64,
+    row_steps: u64,
+}
+
+impl Meter {
+    /// Charges for the start of a scan.
+    pub fn start(frame: &Frame, scan: &Scan, grid: ScanGrid, budget: &mut Budget) -> Result<Self> {
+        budget.spend(Work::unpaid(Work::START)).map(|()| Self::new(frame, scan, grid))
+    }
+
+    /// A scan without components is bare data, which has them all.
+    #[must_use]
+    pub fn new(frame: &Frame, scan: &Scan, grid: ScanGrid) -> Self {
+        let unit_steps = match frame.mode {
+            Mode::Progressive if (scan.start, scan.high_bit) != (0, 0) => Work::BLOCK,
+            mode if mode.is_dct() => Work::BLOCK + 64 * Work::SAMPLE,
+            _ => Work::SAMPLE,
+        };
+        let bare = 0..if scan.components.is_empty() { frame.components.len() } else { 0 };
+        let indices = scan.components.iter().map(|own| own.index).chain(bare);
+        let sizes = indices.clone().map(|index| frame.component_units(index));
+        let units = sizes.fold(0, |sum, (x, y)| (x as u64 * y as u64).saturating_add(sum));
+        let mcus = (grid.columns as u64 * grid.rows as u64).max(1);
+        Self {
+            grid,
+            mcu_steps: units.div_ceil(mcus) * unit_steps,
+            row_steps: indices.count() as u64 * Work::ROW,
+        }
+    }
+
+    /// The work of all the MCUs, if others decode them from so many bytes and make no decisions.
+    #[must_use]
+    pub fn whole(&self, bytes: usize) -> Work {
+        let steps = self.steps(0, self.grid.columns).saturating_mul(self.grid.rows as u64);
+        Work { steps, bits: bytes as u64 * 8 }
+    }
+
+    /// As [`FrameDecoder::decode`].
+    pub fn decode(
+        &self,
+        process: &mut dyn FrameDecoder,
+        staging: &mut Staging,
+        target: DecodeTarget,
+        budget: &mut Budget,
+    ) -> Result<Decoded> {
+        let (column, start) = (target.columns.start, staging.position);
+        let decoded = process.decode(staging, target);
+        // The zeros that stand in for missing data pay nothing.
+        let bits = staging.position.min(staging.bits()).saturating_sub(start) as u64;
+        let steps = self.steps(column, decoded.mcus) + decoded.decisions * Work::DECISION;
+        budget.spend(Work { steps, bits }).map(|()| decoded)
+    }
+
+    /// As [`FrameDecoder::conceal`].
+    pub fn conceal(
+        &self,
+        process: &mut dyn FrameDecoder,
+        target: DecodeTarget,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        budget.spend(Work::unpaid(self.steps(target.columns.start, target.columns.len())))?;
+        process.conceal(target);
+        Ok(())
+    }
+
+    fn steps(&self, column: usize, mcus: usize) -> u64 {
+        let ends_row = column + mcus == self.grid.columns;
+        mcus as u64 * self.mcu_steps + u64::from(ends_row) * self.row_steps
+    }
+}
