@@ -104,13 +104,3 @@ impl<S> Setting<S> {
         (self.field)(settings).set(self.name, in_range(self.name, value, min, max)?)
     }
 }
-
-/// A number of threads, which is one until the application says otherwise.
-#[derive(Clone, Copy)]
-pub struct ThreadCount(pub u32);
-
-impl Default for ThreadCount {
-    fn default() -> Self {
-        Self(1)
-    }
-}

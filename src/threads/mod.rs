@@ -4,11 +4,13 @@
 //! want of memory, is left to the serial code, which alone reports faults. So no result depends on
 //! their number.
 
+mod launcher;
 mod ordered;
 mod relay;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub use launcher::{Launcher, use_launcher};
 pub use relay::{Leg, Relay, Ticket};
 
 use crate::error::{Result, in_range};
@@ -70,21 +72,12 @@ impl<T: Default + Send> Crew<T> {
             return;
         }
         let limits = Limits { memory: budget.left() / count.max(1) as u64, ..budget.limits };
-        let work = |worker: &mut Worker<T>| {
+        let Some(extra) = count.checked_sub(1) else { return };
+        let workers = Mutex::new(self.workers.iter_mut());
+        launcher::launch(extra, &|| {
+            let Some(worker) = lock(&workers).next() else { return };
             worker.budget.limits = limits;
             job(&mut worker.state, &mut worker.budget);
-        };
-        let Some((own, others)) = self.workers[..count].split_first_mut() else { return };
-        std::thread::scope(|scope| {
-            let spawn =
-                |worker| std::thread::Builder::new().spawn_scoped(scope, || work(worker)).ok();
-            let started: arrayvec::ArrayVec<_, { MAX_THREADS as usize }> =
-                others.iter_mut().map_while(spawn).collect();
-            work(own);
-            // The end of a scope waits only for the closures. Joining waits for the threads, as `dlclose` needs.
-            for thread in started {
-                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            }
         });
     }
 

@@ -5,8 +5,9 @@ use std::ffi::c_int;
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers;
-use crate::capi::settings::{Setting, ThreadCount};
+use crate::capi::settings::Setting;
 use crate::capi::status::panjpeg_status;
+use crate::capi::threads::ThreadCount;
 use crate::{DecodeOptions, Limits, Region};
 
 /// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
@@ -148,7 +149,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             }
             this.decoder.set_size(this.settings.size[0], this.settings.size[1]);
             this.decoder.set_strict(this.settings.strict);
-            this.decoder.set_threads(this.settings.threads.0)?;
+            this.decoder.set_threads(this.settings.threads.prepare())?;
             this.input.is_shared = this.settings.threads.0 != 1;
             this.decoder.set_await_height(this.settings.await_height);
             Ok(())

@@ -32,7 +32,7 @@ unsafe fn start(
             this.discard_output();
             this.transform = None;
             this.encoder.set_limits(this.settings.limits);
-            this.encoder.set_threads(this.settings.threads.0)?;
+            this.encoder.set_threads(this.settings.threads.prepare())?;
             call(&mut this.encoder, shape, this.settings.options())
         })
     }
