@@ -1,7 +1,8 @@
-//! What the caller knows better than the stream.
+//! What the caller knows better than the stream, or forgives in it.
 
 use super::DecoderCore;
 use crate::error::{Cause, Result};
+use crate::limits::Work;
 use crate::process::Quirks;
 use crate::syntax::Frame;
 
@@ -16,6 +17,22 @@ impl DecoderCore {
         if let (Some(frame), 0) = (&mut self.stream.frame, self.stream.started_scans) {
             (frame.width, frame.height) = (width, height);
         }
+    }
+
+    /// Has the framing of this stream's segments mended, where real files have it wrong.
+    pub fn mend_framing(&mut self) {
+        self.segments.mends = true;
+    }
+
+    /// What has been mended since the last call.
+    pub fn take_mended(&mut self) -> Option<&'static str> {
+        self.segments.mended.take()
+    }
+
+    /// Makes this what the stream has cost so far, as a part of a greater job.
+    pub fn set_work(&mut self, work: Work) -> Result<()> {
+        self.budget.work = Work::default();
+        self.budget.spend(work)
     }
 
     /// Parses the frame header that has just been read, with the sides that the caller gives.

@@ -7,6 +7,7 @@ mod frame;
 mod input;
 pub mod jpegls;
 pub mod marker;
+mod mending;
 mod output;
 mod regions;
 mod scan;

@@ -1,5 +1,6 @@
 //! Cutting a stream into markers and segments, from input that arrives in any pieces.
 
+use super::mending::{Doubt, is_implausible, missing_table_bytes, take_if};
 use super::{Input, marker};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
@@ -48,6 +49,7 @@ enum State {
     Found(u8),
     Length(u8, Option<u8>),
     Payload(u8, usize),
+    Doubt(Doubt),
 }
 
 /// Reads markers and their segments. It takes no byte beyond the one that it reports.
@@ -55,6 +57,15 @@ enum State {
 pub struct SegmentReader {
     /// The entry that ends a SPIFF directory stops two bytes short of its length (T.84 F.2.2.3).
     pub ends_before_bare_data: bool,
+    /// Mend the framing where real files have it wrong, until the next stream.
+    pub mends: bool,
+    /// What has been mended since this was last taken.
+    pub mended: Option<&'static str>,
+    /// The last marker that was reported, and whether any was SOS.
+    last_marker: u8,
+    has_scan: bool,
+    /// The size that a table's segment gives, while more than that is being read.
+    stated_size: Option<usize>,
     state: State,
     payload: Vec<u8>,
     marker_offset: u64,
@@ -67,6 +78,11 @@ impl Default for SegmentReader {
             payload: Vec::new(),
             marker_offset: 0,
             ends_before_bare_data: false,
+            mends: false,
+            mended: None,
+            last_marker: 0,
+            has_scan: false,
+            stated_size: None,
         }
     }
 }
@@ -74,8 +90,7 @@ impl Default for SegmentReader {
 impl SegmentReader {
     /// Expects a new stream.
     pub fn reset(&mut self) {
-        self.ends_before_bare_data = false;
-        self.state = State::Start(None);
+        *self = Self { payload: std::mem::take(&mut self.payload), ..Self::default() };
     }
 
     /// Goes on from a marker that has just been taken from the input, such as the one after a scan.
@@ -108,16 +123,26 @@ impl SegmentReader {
                     (_, None) => return Ok(SegmentEvent::NeedInput),
                     (None, byte) => State::Start(byte),
                     (Some(0xFF), Some(marker::SOI)) => State::Found(marker::SOI),
+                    (Some(0xFF), Some(marker::EOI)) if self.mends => {
+                        State::Doubt(Doubt::Seam { is_first: true, matched: 0 })
+                    }
                     (Some(first), Some(second)) => {
                         return Err(Cause::NotJpeg { start: [first, second] }.into());
                     }
                 },
                 State::Search(ref mut search) => {
-                    return Ok(match search.next(input) {
-                        Some((marker, stray)) => self.found(marker, stray, input),
-                        None => SegmentEvent::NeedInput,
-                    });
+                    let Some((marker, stray)) = search.next(input) else {
+                        return Ok(SegmentEvent::NeedInput);
+                    };
+                    match self.suspect(marker, stray) {
+                        Some(state) => state,
+                        None => return Ok(self.found(marker, stray, input)),
+                    }
                 }
+                State::Doubt(doubt) => match self.settle(doubt, input)? {
+                    Some(event) => return Ok(event),
+                    None => continue,
+                },
                 State::Found(marker) => return Ok(self.found(marker, 0, input)),
                 State::Length(marker, _) if marker::stands_alone(marker) => {
                     State::Payload(marker, 0)
@@ -146,14 +171,87 @@ impl SegmentReader {
                     if self.payload.len() < size {
                         return Ok(SegmentEvent::NeedInput);
                     }
-                    self.resume_search();
-                    return Ok(SegmentEvent::Segment(marker));
+                    let missing =
+                        if self.mends { missing_table_bytes(marker, &self.payload) } else { 0 };
+                    match self.stated_size.take() {
+                        stated if missing > 0 => {
+                            self.stated_size = stated.or(Some(size));
+                            State::Payload(marker, size + missing)
+                        }
+                        Some(size) => State::Doubt(Doubt::Overrun { marker, size }),
+                        None => return Ok(self.ended(marker)),
+                    }
                 }
             };
         }
     }
 
+    fn ended(&mut self, marker: u8) -> SegmentEvent {
+        self.resume_search();
+        if self.mends && !self.has_scan {
+            self.state = State::Doubt(Doubt::Boundary);
+        }
+        SegmentEvent::Segment(marker)
+    }
+
+    /// What to do instead of reporting a marker, if it stands before the first scan and may be none.
+    fn suspect(&mut self, code: u8, stray: u64) -> Option<State> {
+        let search = |stray| State::Search(MarkerSearch { after_ff: false, stray });
+        match code {
+            _ if !self.mends || self.has_scan => None,
+            marker::EOI => Some(State::Doubt(Doubt::Seam { is_first: false, matched: 0 })),
+            marker::SOI if self.last_marker == code && stray == 0 => {
+                self.mended.get_or_insert("the stream starts with SOI twice");
+                Some(search(0))
+            }
+            _ => is_implausible(code, stray > 0).then(|| search(stray + 2)),
+        }
+    }
+
+    /// Looks at the next byte, and takes it only if it fits.
+    fn settle(&mut self, doubt: Doubt, input: &mut Input) -> Result<Option<SegmentEvent>> {
+        let Some(taken) = take_if(input, |byte| match doubt {
+            Doubt::Boundary => byte == 0,
+            Doubt::Zero => (marker::APP0..=marker::APP0 + 2).contains(&byte),
+            Doubt::Seam { matched, .. } => byte == [0xFF, marker::SOI][matched],
+            Doubt::Overrun { .. } => byte == 0xFF,
+        }) else {
+            return Ok(Some(SegmentEvent::NeedInput));
+        };
+        let search = |after_ff, stray| State::Search(MarkerSearch { after_ff, stray });
+        self.state = match (doubt, taken) {
+            (Doubt::Boundary, Some(_)) => State::Doubt(Doubt::Zero),
+            (Doubt::Boundary | Doubt::Zero, None) => search(false, (doubt == Doubt::Zero).into()),
+            (Doubt::Zero, Some(code)) => {
+                self.mended = Some("the marker of an application segment starts with 00, not FF");
+                State::Found(code)
+            }
+            (Doubt::Seam { is_first, matched: 0 }, Some(_)) => {
+                State::Doubt(Doubt::Seam { is_first, matched: 1 })
+            }
+            (Doubt::Seam { is_first, .. }, Some(_)) => {
+                self.mended = Some("EOI and SOI stand before the picture, as in Flash files");
+                if is_first { State::Found(marker::SOI) } else { search(false, 0) }
+            }
+            (Doubt::Seam { is_first: true, .. }, None) => {
+                return Err(Cause::NotJpeg { start: [0xFF, marker::EOI] }.into());
+            }
+            (Doubt::Seam { .. }, None) => State::Found(marker::EOI),
+            (Doubt::Overrun { marker, .. }, Some(_)) => {
+                self.mended = Some("a table is longer than its segment's length says");
+                self.state = search(true, 0);
+                return Ok(Some(SegmentEvent::Segment(marker)));
+            }
+            (Doubt::Overrun { marker, size }, None) => {
+                self.payload.truncate(size);
+                return Ok(Some(self.ended(marker)));
+            }
+        };
+        Ok(None)
+    }
+
     fn found(&mut self, marker: u8, stray: u64, input: &Input) -> SegmentEvent {
+        (self.last_marker, self.has_scan) = (marker, self.has_scan || marker == marker::SOS);
         self.marker_offset = input.offset.saturating_sub(2);
         self.payload.clear();
         self.state = State::Length(marker, None);

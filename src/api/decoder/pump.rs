@@ -1,5 +1,7 @@
 //! The loop between a [`Source`] and the core.
 
+mod departures;
+
 use super::Decoder;
 use crate::api::{Notice, Source};
 use crate::container::spiff::Trailer;
@@ -16,6 +18,8 @@ pub struct Pump {
     is_hungry: bool,
     /// Bytes of the source that are to be passed over before the next step.
     skipped: u64,
+    /// The stream was looked at for its format, so it is to hold a picture and not just tables.
+    has_peeked: bool,
 }
 
 impl Pump {
@@ -62,7 +66,8 @@ impl Pump {
     }
 
     /// The first byte that has not been consumed.
-    pub fn peek(&self, source: &mut dyn Source) -> Result<Option<u8>> {
+    pub fn peek(&mut self, source: &mut dyn Source) -> Result<Option<u8>> {
+        self.has_peeked = true;
         let first = source.fill().map_err(|error| {
             if error.kind() == ErrorKind::WouldBlock { error } else { error.at(self.offset) }
         });
@@ -75,6 +80,9 @@ impl Pump {
         source: &mut dyn Source,
         trailer: &mut Trailer,
     ) -> Result<Event> {
+        if self.has_peeked {
+            core.mend_framing();
+        }
         while self.skipped > 0 {
             self.pass_over(source)?;
         }
@@ -173,6 +181,15 @@ impl Decoder {
     }
 
     fn handle(&mut self, event: Event, source: &mut dyn Source) -> Result<()> {
+        for text in [self.core.take_mended(), departures::departure(&self.core, event)]
+            .into_iter()
+            .flatten()
+        {
+            let fault = Fault::Other(text);
+            if self.job.warnings.last().is_none_or(|last| last.fault != fault) {
+                self.warn(Warning { fault, offset: self.core.marker_offset() }, source)?;
+            }
+        }
         match event {
             Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code),
             Event::Segment(marker::SOI) => self.restore_default_tables(),
