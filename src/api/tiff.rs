@@ -10,7 +10,7 @@ use crate::container::{Asking, Span, settled};
 use crate::encoder::Page;
 use crate::error::{Cause, Error, Limit, Result};
 use crate::image::{ColorSpace, PixelFormat, Region};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, Work};
 use crate::syntax::{Mode, Output, marker};
 
 use super::one_call::FallibleVec;
@@ -132,9 +132,12 @@ impl Rewriter {
         let index = Index::of(directory, true)
             .filter(|own| matches!(own, Index::Listed { trusted: true, .. }));
         let index = index.ok_or(directory.fault(tag::STRIP_LENGTHS, None))?;
+        self.stream.budget.limits.check(Limit::Tiles, index.listed())?;
         for number in 0..index.listed() {
             let bytes =
                 directory.file.exact(index.entry(directory.file, number)?, "a strip or tile")?;
+            // Many directories may share one list.
+            self.stream.budget.spend(Work::unpaid(u64::from(bytes.is_empty()) * Work::ROW))?;
             let span = if bytes.is_empty() { Span::default() } else { self.writer.write(bytes)? };
             self.stream.budget.push(&mut self.spans, span)?;
         }
@@ -146,11 +149,16 @@ impl Rewriter {
         let Image { mosaic, index, .. } = &Image::read(directory)?;
         let pixels = u64::from(mosaic.picture.width) * u64::from(mosaic.picture.height);
         self.decoder.limits().check(Limit::Pixels, pixels)?;
+        self.decoder.limits().check(Limit::Tiles, mosaic.streams() as u64)?;
         while !index.step(directory.file, mosaic, &mut self.spans, &mut self.stream.budget)? {}
         for number in 0..self.spans.len() {
             let span = self.spans[number];
             if span.len > 0 {
-                let written = self.recode_stream(mosaic, number, directory.file.part(span)?);
+                let bytes = directory.file.part(span)?;
+                let written = self.recode_stream(mosaic, number, bytes);
+                let work =
+                    Work::of_piece(bytes.len(), span.offset.saturating_add(bytes.len() as u64));
+                self.stream.budget.spend(work.and(self.decoder.core().work()))?;
                 self.spans[number] =
                     written.map_err(|error| Error::from(error.cause()).at(span.offset))?;
             }

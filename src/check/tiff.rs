@@ -10,7 +10,7 @@ use crate::container::tiff::{Catalog, Directory, Index, allows_sampling, tagged_
 use crate::container::{Asking, attempt, settled};
 use crate::error::{Cause, Error, Limit, Result};
 use crate::image::ColorSpace;
-use crate::limits::Budget;
+use crate::limits::{Budget, Work};
 use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
 
 /// What is found in a whole file, while the checker's own report is that of one stream.
@@ -18,8 +18,6 @@ struct Findings {
     report: Report,
     budget: Budget,
     segments: SegmentReader,
-    /// That of the file.
-    length: u64,
 }
 
 /// What the streams of one directory are held against.
@@ -35,12 +33,7 @@ struct Expected<'a> {
 impl Checker {
     pub(super) fn check_tiff(&mut self, file: &[u8]) -> Result<()> {
         let (report, budget) = (Report::default(), Budget::new(self.limits()));
-        let mut all = Findings {
-            report,
-            budget,
-            segments: SegmentReader::default(),
-            length: file.len() as u64,
-        };
+        let mut all = Findings { report, budget, segments: SegmentReader::default() };
         all.report.start(&mut all.budget)?;
         let mut catalog = Catalog::default();
         if let Some(error) =
@@ -91,7 +84,7 @@ impl Checker {
                 value("the type", field.kind),
             );
             let stream = field.bytes(directory.file)?;
-            self.budget.spend_on_piece(stream.len(), all.length)?;
+            self.budget.spend(Work::of_piece(stream.len(), field.offset + stream.len() as u64))?;
             shared = self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing, shared)?;
             mosaic.tables.clone_from(&shared.tables);
             all.absorb(&self.report, field.offset, stream);
@@ -114,7 +107,8 @@ impl Checker {
             let span = index.entry(directory.file, entry)?;
             let stream = directory.file.part(span)?;
             let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
-            self.budget.spend_on_piece(if is_there { stream.len() } else { 0 }, all.length)?;
+            self.budget
+                .spend(Work::of_piece(if is_there { stream.len() } else { 0 }, span.end()))?;
             if all.report.at(offsets.entry).require(
                 is_there,
                 rule::TIFF_SEGMENT_BOUNDS,

@@ -56,14 +56,6 @@ impl Budget {
         self.limits.check(Limit::Work, self.work.excess())
     }
 
-    /// Counts the reading of a piece of a file that has at least `file_bytes`.
-    ///
-    /// Pieces may share their bytes, and those pay only once.
-    pub fn spend_on_piece(&mut self, bytes: usize, file_bytes: u64) -> Result<()> {
-        self.work.bits = self.work.bits.min(file_bytes.saturating_mul(8));
-        self.spend(Work::unpaid(Work::START + bytes as u64 * Work::PIECE_BYTE))
-    }
-
     /// Makes room for `additional` more items, growing geometrically.
     #[inline]
     pub fn reserve<T>(&mut self, vec: &mut Vec<T>, additional: usize) -> Result<()> {

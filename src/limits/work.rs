@@ -9,6 +9,9 @@ pub struct Work {
     pub steps: u64,
     /// The entropy-coded data that has been decoded.
     pub bits: u64,
+    /// If that lies in pieces: the bytes that their file is known to have. Pieces may share their bytes,
+    /// and those pay only once.
+    pub file_bytes: Option<u64>,
 }
 
 impl Work {
@@ -34,7 +37,19 @@ impl Work {
     /// Steps that no data comes with.
     #[must_use]
     pub fn unpaid(steps: u64) -> Self {
-        Self { steps, bits: 0 }
+        Self { steps, ..Self::default() }
+    }
+
+    #[must_use]
+    pub fn paid(steps: u64, bits: u64) -> Self {
+        Self { steps, bits, file_bytes: None }
+    }
+
+    /// Reading a piece of so many bytes, which ends at this offset of its file.
+    #[must_use]
+    pub fn of_piece(bytes: usize, end: u64) -> Self {
+        let file_bytes = Some(if bytes == 0 { 0 } else { end });
+        Self { steps: Self::START + bytes as u64 * Self::PIECE_BYTE, bits: 0, file_bytes }
     }
 
     #[must_use]
@@ -42,12 +57,15 @@ impl Work {
         Self {
             steps: self.steps.saturating_add(other.steps),
             bits: self.bits.saturating_add(other.bits),
+            file_bytes: self.file_bytes.max(other.file_bytes),
         }
     }
 
     /// The steps beyond those that the data pays for.
     #[must_use]
     pub fn excess(self) -> u64 {
-        self.steps.saturating_sub(self.bits.saturating_mul(Self::PER_BIT))
+        let bits =
+            self.file_bytes.map_or(self.bits, |bytes| self.bits.min(bytes.saturating_mul(8)));
+        self.steps.saturating_sub(bits.saturating_mul(Self::PER_BIT))
     }
 }

@@ -44,7 +44,7 @@ impl Meter {
     #[must_use]
     pub fn whole(&self, bytes: usize) -> Work {
         let steps = self.steps(0, self.grid.columns).saturating_mul(self.grid.rows as u64);
-        Work { steps, bits: bytes as u64 * 8 }
+        Work::paid(steps, bytes as u64 * 8)
     }
 
     /// As [`FrameDecoder::decode`].
@@ -60,7 +60,7 @@ impl Meter {
         // The zeros that stand in for missing data pay nothing.
         let bits = staging.position.min(staging.bits()).saturating_sub(start) as u64;
         let steps = self.steps(column, decoded.mcus) + decoded.decisions * Work::DECISION;
-        budget.spend(Work { steps, bits }).map(|()| decoded)
+        budget.spend(Work::paid(steps, bits)).map(|()| decoded)
     }
 
     /// As [`FrameDecoder::conceal`].

@@ -15,6 +15,8 @@ pub mod libjpeg;
 pub mod peers;
 mod picture;
 mod random;
+pub mod stream;
+pub mod tiff;
 pub mod turbojpeg;
 
 pub use picture::Picture;

@@ -13,7 +13,7 @@ pub use grid::{Grid, Place};
 pub use patches::{cut, cut_blocks, halve, invert, paste, paste_blocks};
 
 use crate::image::Sampling;
-use crate::syntax::{Component, Frame, Scan, Tables};
+use crate::syntax::{Component, Frame, Mode, Scan, Tables};
 
 /// All that must be known to decode the pieces of a picture, but for where they lie.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +28,23 @@ pub struct Mosaic {
     pub tables: Tables,
     /// If the pieces are entropy-coded data without headers: the scan that they are parts of.
     pub bare_scan: Option<Scan>,
+}
+
+impl Frame {
+    /// Whether this is a lossless frame with as many samples as the one that is `due`, in another shape.
+    ///
+    /// Raw files code a row of a colour filter as two components, or two rows as one, so that a sample is
+    /// predicted from one of its own colour.
+    #[must_use]
+    pub fn is_reshaping_of(&self, due: &Self) -> bool {
+        let shape =
+            |own: &Self| [own.width.into(), own.height.into(), own.components.len() as u128];
+        let is_plain =
+            |own: &Self| own.components.len() == 1 || own.max_sampling() == Sampling::ONE;
+        [self, due].iter().all(|own| own.mode == Mode::Lossless && is_plain(own))
+            && shape(self) != shape(due)
+            && shape(self).iter().product::<u128>() == shape(due).iter().product()
+    }
 }
 
 impl Mosaic {

@@ -201,14 +201,22 @@ impl Image {
         let (Some(frame), Some(scan), Some(data)) = (&headers.frame, &headers.scan, data) else {
             return Ok(());
         };
+        self.several_scans =
+            frame.mode == Mode::Progressive || scan.components.len() < frame.components.len();
+        let (layer, place) = self.mosaic.locate(usize::try_from(number).unwrap_or(0));
+        let due = self.mosaic.frame_of(layer, self.mosaic.grid.coded(place));
+        if frame.is_reshaping_of(&Frame { mode: Mode::Lossless, ..due.clone() }) {
+            if directory.field(tag::SONY_RAW).is_some() {
+                return Err(Cause::Unsupported("unpacking the tiles of Sony's raw files").into());
+            }
+            return self.adopt(directory, &Frame { components: due.components, ..frame.clone() });
+        }
         if frame.components.len() * self.mosaic.layers() != self.mosaic.picture.components.len() {
             let cause = Cause::Malformed(
                 "the stream does not have the components that the TIFF fields give",
             );
             return Err(Error::from(cause).at(first.offset).into());
         }
-        self.several_scans =
-            frame.mode == Mode::Progressive || scan.components.len() < frame.components.len();
         self.adopt(directory, frame)?;
         if self.mosaic.separate {
             self.probe_layers(directory, number)?;

@@ -56,6 +56,8 @@ pub const EXIF: Tag = Tag(34665, "ExifIFD");
 pub const ICC_PROFILE: Tag = Tag(34675, "ICCProfile");
 pub const GPS: Tag = Tag(34853, "GPSInfo");
 pub const INTEROPERABILITY: Tag = Tag(40965, "InteroperabilityIFD");
+/// Marks the raw picture of a Sony camera.
+pub const SONY_RAW: Tag = Tag(28672, "SonyRawFileType");
 /// Marks a Hamamatsu slide.
 pub const NDPI: Tag = Tag(65420, "NDPI");
 /// Where each restart interval of a Hamamatsu slide starts, counted from its strip.

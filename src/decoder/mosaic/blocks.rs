@@ -2,7 +2,8 @@
 
 use super::MosaicDecoder;
 use crate::compose::{Place, paste_blocks};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Limit, Result};
+use crate::limits::Work;
 
 impl MosaicDecoder {
     /// Has the next steps gather the coefficients, unless they are there.
@@ -20,6 +21,8 @@ impl MosaicDecoder {
         if self.gathered.is_some() {
             return Ok(());
         }
+        self.budget.limits.check(Limit::Tiles, self.mosaic.streams() as u64)?;
+        self.piece.streams.core.set_work(Work::default())?;
         self.budget.lengthen(&mut self.coded, picture.components.len())?;
         for (index, (coded, own)) in self.coded.iter_mut().zip(&picture.components).enumerate() {
             let (columns, rows) = picture.component_units(index);

@@ -7,6 +7,7 @@ mod locator;
 mod painter;
 mod parallel;
 mod piece;
+mod pouring;
 mod streams;
 
 use std::ops::Range;
@@ -20,7 +21,7 @@ use crate::container::{Asking, File, Span};
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Fault, Limit, Result};
 use crate::image::{Plane, PlaneShape, check_buffer};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work};
 use crate::process::dct::CodedComponent;
 use crate::syntax::Frame;
 use crate::threads::{Crew, Threads};
@@ -119,6 +120,7 @@ impl MosaicDecoder {
     pub fn layout(&self, mosaic: &Mosaic, rendering: Rendering) -> Result<(Layout, Grid)> {
         let layout = Layout::new(&mosaic.picture, rendering)?;
         painter::check(mosaic, rendering)?;
+        self.budget.limits.check(Limit::Tiles, mosaic.streams() as u64)?;
         let max = mosaic.picture.max_sampling();
         let unit =
             if rendering.format.is_some() { [1, 1] } else { [max.horizontal(), max.vertical()] };
@@ -135,6 +137,7 @@ impl MosaicDecoder {
     /// Starts a pass with what [`Self::layout`] gave for the selected picture.
     pub fn start_output(&mut self, (layout, grid): (Layout, Grid)) -> Result<()> {
         (self.pass, self.open) = (None, None);
+        self.piece.streams.core.set_work(Work::default())?;
         self.gathered = self.gathered.filter(|&count| count == self.pieces());
         self.damage = self.damage.filter(|_| self.gathered.is_some());
         let picture = &self.mosaic.picture;

@@ -4,6 +4,7 @@
 //! fault, and reports nothing: [`MosaicDecoder::step`] decodes that piece again.
 
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::locator::Locator;
@@ -13,7 +14,8 @@ use crate::compose::{Assembly, Place};
 use crate::container::{Asking, File, settled};
 use crate::error::{Cause, Result};
 use crate::image::check_buffer;
-use crate::limits::Budget;
+use crate::limits::{Budget, Limits, Work};
+use crate::threads::lock;
 
 /// The most pixels in a batch of several rows of pieces, which bounds the time between two reports of progress.
 const MOST_PIXELS: usize = 1 << 25;
@@ -139,14 +141,21 @@ impl MosaicDecoder {
             (job, own)
         });
         let faulty_row = AtomicUsize::new(usize::MAX);
+        let work = Mutex::new(self.piece.streams.core.work());
         let is_done =
             self.crew.for_each(batch.threads, budget, tasks, |piece, budget, (job, rows)| {
+                let left = budget.limits.work.saturating_sub(lock(&work).excess());
                 (piece.streams.core.level, piece.streams.coded.budget.limits) =
-                    (level, budget.limits);
+                    (level, Limits { work: left, ..budget.limits });
                 decode_sound(piece, (file, locator), &job, rows).inspect_err(|_| {
                     faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
-                })
+                })?;
+                let mut work = lock(&work);
+                *work = work.and(piece.streams.core.work());
+                Ok(())
             });
+        self.piece.streams.core.set_limits(self.budget.limits);
+        self.piece.streams.core.set_work(*lock(&work))?;
         let end = match faulty_row.into_inner() {
             _ if is_done => {
                 (pass.rows, pass.lacking) = (batch.held.clone(), 0..0);
@@ -196,6 +205,7 @@ fn decode_sound(
 ) -> Result<()> {
     piece.streams.clear();
     piece.streams.warnings.clear();
+    piece.streams.core.set_work(Work::default())?;
     (0..job.mosaic.layers())
         .try_for_each(|_| settled(locator.load(file, job.place, &mut piece.streams)))?;
     piece.open(job)?;

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::painter::{self, Painter};
+use super::pouring::pour;
 use super::streams::Streams;
 use crate::compose::{Mosaic, Place};
 use crate::decoder::{Layout, Rendering};
 use crate::error::{Cause, Result};
 use crate::image::{ColorSpace, Plane, PlaneShape, Region, Wide};
+use crate::limits::Work;
 use crate::syntax::Frame;
 
 /// What is wanted of a piece.
@@ -40,6 +42,8 @@ pub struct PieceDecoder {
     pub planes: Vec<Plane>,
     route: Route,
     painter: Painter,
+    /// One row of a frame that has another shape than its piece.
+    row: Vec<u8>,
 }
 
 impl PieceDecoder {
@@ -67,7 +71,10 @@ impl PieceDecoder {
             return Ok(Route::Blank);
         };
         let [width, height] = job.mosaic.grid.visible(job.place);
-        if (frame.width as usize) < width || (frame.height as usize) < height {
+        if (frame.width as usize) < width
+            || (frame.height as usize) < height
+            || self.streams.reshaped.is_some()
+        {
             self.streams.warnings.clear();
             return Ok(Route::Planes);
         }
@@ -93,7 +100,11 @@ impl PieceDecoder {
                 self.route = self.streams.absorb(result)?.map_or(Route::Blank, |()| Route::Core);
             }
             match self.route {
-                Route::Blank => row.fill(0),
+                Route::Blank => {
+                    self.streams
+                        .spend(Work::unpaid(Work::ROW + row.len() as u64 * Work::SAMPLE))?;
+                    row.fill(0);
+                }
                 Route::Core => {}
                 Route::Planes => {
                     self.painter.write_row(self.streams.core.level, &self.planes, y, row);
@@ -137,15 +148,17 @@ impl PieceDecoder {
         rendering: Rendering,
         space: ColorSpace,
     ) -> Result<()> {
-        let (layout, budget) = (Layout::new(frame, rendering)?, &mut self.streams.coded.budget);
-        budget.lengthen(&mut self.planes, frame.components.len())?;
+        let layout = Layout::new(frame, rendering)?;
+        self.streams.coded.budget.lengthen(&mut self.planes, frame.components.len())?;
         for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
             let (own, sample_bytes) = (layout.component(frame, index), frame.sample_bytes());
             let (width, height) = (own.width, own.height);
             plane.reshape(
                 PlaneShape { width, height, padded_width: width, held_rows: height, sample_bytes },
-                budget,
+                &mut self.streams.coded.budget,
             )?;
+            self.streams
+                .spend(Work::unpaid(height as u64 * (Work::ROW + width as u64 * Work::SAMPLE)))?;
             let is_chroma = space == ColorSpace::YCbCr && matches!(index, 1 | 2);
             let black = u16::from(is_chroma) << (frame.precision - 1);
             if sample_bytes == 1 {
@@ -164,6 +177,10 @@ impl PieceDecoder {
         layer: usize,
         rendering: Rendering,
     ) -> Result<()> {
+        if self.streams.reshaped.is_some() {
+            let planes = &mut self.planes[layer..];
+            return pour(&mut self.streams, (mosaic, rendering), frame, planes, &mut self.row);
+        }
         self.streams.start_output(mosaic, rendering)?;
         let height = self.streams.core.output_layout().map_or(0, |layout| layout.height);
         while self.streams.core.output_row() < height {

@@ -8,7 +8,7 @@ use crate::compose::{Mosaic, Place};
 use crate::container::Span;
 use crate::decoder::{DecoderCore, Event, Rendering};
 use crate::error::{Cause, Error, ErrorKind, Fault, Result, Warning};
-use crate::limits::Limits;
+use crate::limits::{Limits, Work};
 use crate::process::Retention;
 use crate::syntax::{Frame, Input, Mode, Output, Supply};
 
@@ -33,9 +33,17 @@ pub struct Streams {
     layers: Vec<Stream>,
     unread: Range<usize>,
     offset: u64,
+    /// The frame that was due, if the open stream has its samples in another shape.
+    pub reshaped: Option<Frame>,
 }
 
 impl Streams {
+    /// Adds to the work of the pass, whose account the core keeps from piece to piece.
+    pub fn spend(&mut self, work: Work) -> Result<()> {
+        self.core.set_limits(Limits { pixels: u64::MAX, ..self.coded.budget.spare() });
+        self.core.set_work(self.core.work().and(work))
+    }
+
     /// Drops the piece.
     pub fn clear(&mut self) {
         self.coded.consume(usize::MAX);
@@ -50,6 +58,7 @@ impl Streams {
 
     /// Takes the next layer's bytes: those that the file has of `span`.
     pub fn load(&mut self, mosaic: &Mosaic, place: Place, span: Span, bytes: &[u8]) -> Result<()> {
+        self.spend(Work::of_piece(bytes.len(), span.offset.saturating_add(bytes.len() as u64)))?;
         let start = self.coded.pending().len();
         let written = match (span.len, bytes) {
             (0, _) => Ok(()),
@@ -66,12 +75,20 @@ impl Streams {
         mosaic: &Mosaic,
         (layer, place): (usize, Place),
     ) -> Result<Option<Frame>> {
+        self.reshaped = None;
         if self.layers[layer].bytes.clone()?.is_empty() {
             return Ok(None);
         }
         let (start, due) =
             (self.layers[layer].offset, mosaic.frame_of(layer, mosaic.grid.coded(place)));
         let frame = self.read_headers(mosaic, layer, mosaic.bare_scan.as_ref().and(Some(&due)))?;
+        if frame.is_reshaping_of(&due)
+            && frame.precision == due.precision
+            && self.core.levels().is_none()
+        {
+            self.reshaped = Some(due.clone());
+            return Ok(Some(due));
+        }
         let facts = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
         if facts(&frame) != facts(&due)
             || frame.mode == Mode::JpegLs
@@ -110,8 +127,9 @@ impl Streams {
         let Stream { bytes, offset } = &self.layers[layer];
         let start = *offset;
         (self.unread, self.offset) = (bytes.clone()?, start);
+        let work = self.core.work();
         self.core.reset();
-        self.core.set_limits(Limits { pixels: u64::MAX, ..self.coded.budget.spare() });
+        self.spend(work)?;
         self.core.tables.clone_from(&mosaic.tables);
         while self.step_on().map_err(|error| error.at(start))? != Event::ScanHeader {}
         size.inspect(|size| self.core.set_size(size.width, size.height));
@@ -129,7 +147,11 @@ impl Streams {
         if let Ok(Event::Warning(warning)) = event {
             self.warn(warning);
         }
-        if let Some((error, rows)) = self.core.damage() {
+        if let Some((error, mut rows)) = self.core.damage() {
+            if let (Some(due), Some(frame)) = (&self.reshaped, self.core.frame()) {
+                let share = u64::from(rows) * u64::from(due.height) / u64::from(frame.height);
+                rows = share.try_into().unwrap_or(u32::MAX);
+            }
             self.note(error, rows);
         }
         event

@@ -5,7 +5,6 @@ mod colors;
 mod converting;
 mod corpus;
 mod faults;
-mod file;
 mod old_style;
 mod readers;
 pub mod rules;
@@ -17,7 +16,7 @@ use std::io::Cursor;
 use panjpeg::{
     ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, PixelFormat, Seekable,
 };
-use testkit::{Picture, Random};
+use testkit::{Picture, Random, tiff as file};
 
 use crate::support::{self, Outcome, options};
 

@@ -1,5 +1,12 @@
 //! TIFF files taken apart and put together from the specification, without the library.
 
+#![allow(
+    missing_docs,
+    clippy::must_use_candidate,
+    clippy::return_self_not_must_use,
+    reason = "the names are those of TIFF"
+)]
+
 use std::collections::BTreeMap;
 
 pub const SHORT: u16 = 3;
