@@ -1,6 +1,6 @@
 //! The choices in encoding.
 
-use super::JpegLsOptions;
+use super::{ExtensionOptions, JpegLsOptions};
 use crate::container::Profile;
 use crate::encoder::TiffOptions;
 use crate::image::{ColorSpace, Sampling};
@@ -83,6 +83,8 @@ pub struct EncodeOptions {
     pub tile: [u32; 2],
     /// The choices for TIFF.
     pub tiff: TiffOptions,
+    /// The choices that use the extensions of T.84.
+    pub extensions: ExtensionOptions,
 }
 
 impl Default for EncodeOptions {
@@ -112,6 +114,7 @@ impl Default for EncodeOptions {
             container: Container::None,
             tile: [0, 0],
             tiff: TiffOptions::default(),
+            extensions: ExtensionOptions::default(),
         }
     }
 }
@@ -119,7 +122,13 @@ impl Default for EncodeOptions {
 impl EncodeOptions {
     pub(super) fn is_hierarchical(&self) -> bool {
         self.container == Container::None
+            && !self.is_tiled()
             && (self.levels != 1 || self.lossless_stage || self.separate_frames)
+    }
+
+    /// Whether the stream has the tiles of T.84.
+    pub(super) fn is_tiled(&self) -> bool {
+        self.container == Container::None && self.tile != [0, 0]
     }
 
     /// Whether samples are lost anyway, so that converting and subsampling colours is the default.

@@ -12,6 +12,7 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
 use crate::limits::{Budget, Limits};
 use crate::process::Plan;
+use crate::syntax::extensions::Version;
 use crate::threads::Threads;
 
 /// Output gathers to this many bytes before the sink is called, until the end.
@@ -35,6 +36,7 @@ pub struct Encoder {
     carrier: Carrier,
     metadata: Metadata,
     epilogue: Epilogue,
+    byte_budget: u64,
     shape: Option<Shape>,
     failure: Option<Error>,
 }
@@ -150,6 +152,7 @@ impl Encoder {
             self.carrier = Carrier::default();
         }
         (self.shape, self.failure, self.container) = (None, None, options.container);
+        self.byte_budget = options.extensions.byte_budget;
         planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)
     }
 
@@ -187,6 +190,8 @@ impl Encoder {
             let color_space = planning::color_space(shape, options);
             let fitted = wrapping::fit(metadata, &mut self.core.plan, (color_space, options))?;
             let (metadata, epilogue) = (fitted.as_ref().unwrap_or(metadata), &mut self.epilogue);
+            let (process, extensions) = self.core.plan.capabilities();
+            self.core.plan.version = Version::needed(process, extensions);
             self.core.start(feed)?;
             metadata.write(
                 &self.core.plan.frame,
@@ -195,6 +200,10 @@ impl Encoder {
                 &mut epilogue.appendix,
             )?;
             epilogue.start(metadata, options.profile)?;
+            let budget = &mut self.core.plan.scaling.byte_budget;
+            if *budget > 0 {
+                *budget = budget.saturating_sub(epilogue.appendix.size()).max(1);
+            }
         } else {
             return Err(Cause::Argument("only a TIFF file can have tiles").into());
         }
@@ -369,9 +378,12 @@ impl Encoder {
             self.report(sink, done, total)?;
             self.drain(sink, BATCH)?;
         }
-        self.epilogue
-            .run(&mut self.core.output)
-            .inspect_err(|&error| self.failure = Some(error))?;
+        let result = self.epilogue.run(&mut self.core.output).and_then(|()| {
+            let is_over = self.byte_budget > 0 && self.core.output.written() > self.byte_budget;
+            let refusal = "the picture does not fit the byte budget even at the coarsest scale; lower the quality";
+            if is_over { Err(Cause::Argument(refusal).into()) } else { Ok(()) }
+        });
+        result.inspect_err(|&error| self.failure = Some(error))?;
         self.drain(sink, 1)
     }
 

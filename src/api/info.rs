@@ -3,6 +3,7 @@
 use super::JpegLsInfo;
 use crate::container::tiff::TiffInfo;
 use crate::image::{ColorSpace, PixelFormat, Sampling};
+use crate::syntax::extensions::Extensions;
 use crate::syntax::{Entropy, Frame, Mode};
 
 /// The picture in a stream.
@@ -39,6 +40,8 @@ pub struct Info {
     pub pages: u32,
     /// For a TIFF file, how the page is stored.
     pub tiff: Option<TiffInfo>,
+    /// The extensions of T.84 that the stream declares, or shows before its first scan.
+    pub extensions: Extensions,
 }
 
 impl Info {
@@ -60,6 +63,7 @@ impl Info {
             levels: 1,
             pages: 1,
             tiff: None,
+            extensions: Extensions::default(),
         })
     }
 }

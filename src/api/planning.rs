@@ -1,6 +1,6 @@
 //! Turning options into a plan, with libjpeg's choices wherever the options are silent.
 
-use super::{EncodeOptions, ScanSpec, Shape, tiff};
+use super::{EncodeOptions, ScanSpec, Shape, extensions, tiff};
 use crate::encoder::script::{default_component, is_chrominance};
 use crate::encoder::{Pyramid, script};
 use crate::error::{Cause, Result, in_range};
@@ -43,7 +43,9 @@ pub fn fill_plan(
     plan.height_follows = options.height_follows;
     plan.optimize = options.optimize || options.mode != Mode::Sequential || shape.precision != 8;
     plan.optimize |= options.is_hierarchical();
-    plan.restart = options.restart;
+    (plan.restart, plan.allows_large_mcus) = (options.restart, options.extensions.large_mcus);
+    extensions::check(options, &plan.frame)?;
+    let most_units = plan.max_mcu_units();
 
     let (frame, scans) = (&plan.frame, &mut plan.scans);
     scans.clear();
@@ -77,9 +79,10 @@ pub fn fill_plan(
         budget.push(scans, scan)
     };
     if options.scans.is_empty() {
-        script::default_scans(frame, color_space == ColorSpace::YCbCr, &mut add)?;
+        script::scans_within(frame, color_space == ColorSpace::YCbCr, most_units, &mut add)?;
     }
     options.scans.iter().try_for_each(|spec| add(scan(spec)?))?;
+    extensions::extend_plan(plan, (&options.extensions, color_space), budget)?;
     plan.frame.baseline = plan.is_baseline() && !options.extended;
     Ok(())
 }
@@ -93,6 +96,7 @@ pub fn pyramid(frame: &Frame, options: &EncodeOptions) -> Option<Pyramid> {
         levels: options.levels,
         lossless_stage: options.lossless_stage.then_some(point_transform),
         separate_frames: options.separate_frames || is_crowded,
+        region: options.extensions.hierarchical_region(),
     })
 }
 

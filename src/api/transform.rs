@@ -94,7 +94,8 @@ impl Transform {
         // Exif may yet follow the scan.
         let is_settled = !options.upright || orientation(decoder).is_some();
         let is_bare = info.tiff.is_none() && coding.container == Container::None;
-        let has_one_scan = info.mode.is_dct() && !info.several_scans;
+        let has_one_scan =
+            info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
         let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
         if may_stream {
             decoder.core_mut().start_scan(Retention::Bands)?;
@@ -155,6 +156,7 @@ impl Transform {
         if info.mode == Mode::Lossless {
             coding.predictor = decoder.core().scan().start.clamp(1, 7);
         }
+        coding.extensions.large_mcus = info.extensions.large_mcus;
         if let Some(own) = info.jpeg_ls {
             (coding.jpeg_ls.interleave, coding.jpeg_ls.color_transform) =
                 (own.interleave, own.color_transform);

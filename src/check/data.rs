@@ -8,7 +8,7 @@ use super::rules as rule;
 use crate::dsp::Level;
 use crate::entropy::Staging;
 use crate::error::{ErrorKind, Fault, Limit, Result};
-use crate::image::Plane;
+use crate::image::{Block, Plane};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoders, Meter, Retention, ScanStart};
 use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tables};
@@ -166,7 +166,7 @@ impl Walker {
     }
 
     /// The first of these MCUs that has an AC coefficient out of range in the scan's band.
-    fn too_large(&self, course: Course, row: usize, mut columns: Range<usize>) -> Option<usize> {
+    fn too_large(&mut self, course: Course, row: usize, columns: Range<usize>) -> Option<usize> {
         let Course { frame, scan, .. } = course;
         let band = match frame.mode {
             Mode::Sequential => 1..=63,
@@ -175,19 +175,10 @@ impl Walker {
             }
             _ => return None,
         };
-        let bits_in = |column: usize, index: usize| {
-            let (shape, plane) =
-                (scan.mcu_shape(frame, index), &self.processes.dct.components()[index].blocks);
-            let (across, down) = (shape.horizontal(), shape.vertical());
-            let blocks = (row * down..(row + 1) * down)
-                .flat_map(|y| &plane.row(y)[column * across..][..across]);
-            blocks.fold(0, |bits, block| {
-                block[band.clone()].iter().fold(bits, |bits, c| bits | c.unsigned_abs())
-            })
-        };
-        columns.find(|&column| {
-            scan.components.iter().any(|c| bits_in(column, c.index) >> ac_bits(frame) != 0)
-        })
+        let bits =
+            |block: &Block| block[band.clone()].iter().fold(0, |bits, c| bits | c.unsigned_abs());
+        let mut blocks = self.processes.dct.scanned(row, columns);
+        blocks.find(|(_, block)| bits(block) >> ac_bits(frame) != 0).map(|(column, _)| column)
     }
 
     /// Checks what follows the last MCU.

@@ -6,12 +6,11 @@ use arrayvec::ArrayVec;
 
 use super::{Raster, Reference, Size};
 use crate::dsp::Level;
-use crate::dsp::dct::InverseDct;
-use crate::error::{Cause, Result};
-use crate::image::{BlockPlane, Plane, PlaneShape, Wide};
-use crate::limits::Budget;
-use crate::process::dct::sample_range;
-use crate::syntax::{Expansion, Frame, Mode, QuantTable};
+use crate::error::{Cause, Limit, Result};
+use crate::image::{Plane, PlaneShape, Wide};
+use crate::limits::{Budget, Work};
+use crate::process::dct::Quantized;
+use crate::syntax::{Expansion, Frame, Mode};
 
 /// A picture that is being built from frames.
 #[derive(Debug, Default)]
@@ -62,29 +61,51 @@ impl Hierarchy {
     }
 
     /// Checks that a frame continues the picture, and prepares the references of its components.
+    ///
+    /// With an offset, it refines only a region of them (T.84 D.1).
     pub fn start_frame(
         &mut self,
         picture: &Frame,
         frame: &Frame,
-        expansion: Expansion,
+        (expansion, offset): (Expansion, Option<[u32; 2]>),
         budget: &mut Budget,
     ) -> Result<()> {
         let members = members(picture, frame)?;
+        let mut places = ArrayVec::<_, 255>::new();
         for (index, &member) in members.iter().enumerate() {
-            let size = frame.component_size(index).into();
-            check_sequel(self.references[member].size(), expansion, frame.differential, size)?;
+            let (own, size) = (self.references[member].size(), frame.component_size(index).into());
+            let whole = offset.map_or(size, |_| expanded(picture, member, own, expansion));
+            check_sequel(own, expansion, frame.differential, whole)?;
+            let origin = picture.samples(member, offset.unwrap_or_default());
+            // Both the offset and the size of a subsampled component are rounded up.
+            if (0..2).any(|axis| {
+                origin[axis] >= whole[axis] || origin[axis] + size[axis] > whole[axis] + 1
+            }) {
+                return Err(
+                    Cause::Malformed("a refined frame does not lie within its reference").into()
+                );
+            }
+            if offset.is_some() && expansion != Expansion::NONE {
+                let samples = whole[0] as u64 * whole[1] as u64;
+                budget.limits.check(Limit::Pixels, samples)?;
+                budget.spend(Work::unpaid(samples * Work::REFERENCE))?;
+            }
+            places.push((
+                whole,
+                [origin, [0, 1].map(|axis| size[axis].min(whole[axis] - origin[axis]))],
+            ));
         }
         self.members = members;
-        for (index, &member) in self.members.iter().enumerate() {
-            let (reference, size) =
-                (&mut self.references[member], frame.component_size(index).into());
+        for (&member, (whole, place)) in self.members.iter().zip(places) {
+            let reference = &mut self.references[member];
             if frame.differential {
-                reference.predict(expansion.0, size, &mut self.scratch[0], budget)?;
+                reference.expand(expansion.0, whole, &mut self.scratch[0], budget)?;
+                reference.predict(place, budget)?;
             } else {
-                reference.begin(size, budget)?;
+                reference.begin(whole, budget)?;
             }
         }
-        let width = (frame.width as usize).next_multiple_of(8);
+        let width = frame.width.next_multiple_of(frame.mcu_size()[0]).next_multiple_of(8) as usize;
         let shape = PlaneShape {
             width,
             height: 8,
@@ -99,30 +120,27 @@ impl Hierarchy {
     pub fn add_samples(&mut self, frame: &Frame, index: usize, plane: &Plane, bands: Range<usize>) {
         let reference = &mut self.references[self.members[index]];
         for y in frame.unit_rows(index, bands) {
-            add_row(reference, y, plane, y);
+            add_row(reference, [0, y], plane, y, usize::MAX);
         }
     }
 
-    /// Takes some bands of a component of the present frame, as quantized coefficients.
+    /// Takes some rows of quantized blocks of a component of the present frame.
     pub fn add_blocks(
         &mut self,
         level: Level,
         frame: &Frame,
         index: usize,
-        (blocks, steps): (&BlockPlane, &QuantTable),
-        bands: Range<usize>,
+        quantized: Quantized,
+        rows: Range<usize>,
     ) {
         let (reference, plane) = (&mut self.references[self.members[index]], &mut self.rendered);
-        let transform = InverseDct::new(steps, 8, sample_range(frame));
-        let ([width, height], stride) = (reference.size(), plane.stride());
-        for row in frame.unit_rows(index, bands) {
-            let blocks = &blocks.row(row)[..width.div_ceil(8)];
-            if frame.sample_bytes() == 1 {
-                transform.run::<u8>(level, blocks, plane.rows_from_mut(0), stride);
-            } else {
-                transform.run::<Wide>(level, blocks, plane.rows_from_mut(0), stride / 2);
+        let (transform, [[left, top], [width, height]]) =
+            (quantized.transform(frame, 8), quantized.extent);
+        for row in rows.start..rows.end.min(height.div_ceil(8)) {
+            quantized.render((level, &transform), (row, 0..width.div_ceil(8)), plane, 0);
+            for y in row * 8..height.min(row * 8 + 8) {
+                add_row(reference, [left, top + y], plane, y % 8, width);
             }
-            (row * 8..height.min(row * 8 + 8)).for_each(|y| add_row(reference, y, plane, y % 8));
         }
     }
 
@@ -149,12 +167,35 @@ impl Hierarchy {
     }
 }
 
-fn add_row(reference: &mut Reference, y: usize, plane: &Plane, row: usize) {
+/// Adds up to `width` samples of a plane's row.
+fn add_row(reference: &mut Reference, start: Size, plane: &Plane, row: usize, width: usize) {
+    let width = width.min(plane.shape().width);
     if plane.shape().sample_bytes == 1 {
-        reference.add_row::<u8>(y, plane.row(row));
+        reference.add_row::<u8>(start, &plane.row(row)[..width]);
     } else {
-        reference.add_row::<Wide>(y, plane.row(row));
+        reference.add_row::<Wide>(start, &plane.row(row)[..width]);
     }
+}
+
+/// The size of a reference after an expansion that no frame gives a size to.
+///
+/// A side that doubles gets the length that halving the picture gives, if that is near.
+#[must_use]
+pub fn expanded(picture: &Frame, member: usize, own: Size, expansion: Expansion) -> Size {
+    let level = |halvings: u32| {
+        picture.samples(
+            member,
+            [picture.width, picture.height].map(|side| side.div_ceil(1_u32 << halvings)),
+        )
+    };
+    [0, 1].map(|axis| {
+        let most = 2 * own[axis];
+        let near = (0..=16).map(|halvings| level(halvings)[axis]).find(|&side| side <= most);
+        match near.filter(|side| side + 2 >= most) {
+            _ if !expansion.0[axis] => own[axis],
+            near => near.unwrap_or(most.min(level(0)[axis])),
+        }
+    })
 }
 
 /// Checks a frame against the picture (T.81 B.3.1), and finds each of its components there.

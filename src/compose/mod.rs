@@ -8,7 +8,7 @@ mod mosaic;
 mod raster;
 mod reference;
 
-pub use hierarchy::Hierarchy;
+pub use hierarchy::{Hierarchy, expanded};
 pub use mosaic::{
     Alpha, Assembly, ColorCoding, Colors, Converter, Grid, Headers, Mosaic, Place, Segments, cut,
     cut_blocks, halve, invert, paste, paste_blocks,

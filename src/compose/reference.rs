@@ -12,7 +12,9 @@ use crate::limits::Budget;
 #[derive(Debug, Default)]
 pub struct Reference {
     samples: Raster,
+    /// It has the size of the present frame, which lies at `origin`.
     prediction: Raster,
+    origin: Size,
     /// A copy of the samples at the size of the output, unless they can be shown as they are.
     copy: Raster,
     shows_copy: bool,
@@ -39,28 +41,49 @@ impl Reference {
 
     /// Expects a non-differential frame, whose values are the samples themselves.
     pub fn begin(&mut self, size: Size, budget: &mut Budget) -> Result<()> {
+        self.origin = [0; 2];
         self.prediction.fill(size, self.black(), budget)?;
         self.samples.fill(size, 0, budget)
     }
 
-    /// Expects a differential frame of this size, after doubling the sides that are marked.
-    pub fn predict(
+    /// Doubles the sides that are marked, and brings both to `size`.
+    pub fn expand(
         &mut self,
         doubled: [bool; 2],
         size: Size,
         scratch: &mut Raster,
         budget: &mut Budget,
     ) -> Result<()> {
-        let filters = doubled.map(|doubled| if doubled { Filter::Double } else { Filter::Keep });
-        self.prediction.resample(&self.samples, filters, size, scratch, budget)?;
-        self.samples.resample(&self.prediction, [Filter::Keep; 2], size, scratch, budget)
+        if doubled != [false; 2] || size != self.size() {
+            let filters =
+                doubled.map(|doubled| if doubled { Filter::Double } else { Filter::Keep });
+            self.prediction.resample(&self.samples, filters, size, scratch, budget)?;
+            std::mem::swap(&mut self.samples, &mut self.prediction);
+        }
+        Ok(())
     }
 
-    /// Takes a row of the present frame.
-    pub fn add_row<T: Sample>(&mut self, y: usize, values: &[T]) {
-        let terms = self.prediction.row(y).iter().zip(values);
-        for (sample, (&predicted, &value)) in self.samples.row_mut(y).iter_mut().zip(terms) {
-            *sample = predicted.wrapping_add(modulo(value));
+    /// Expects a differential frame that lies here, within the samples.
+    pub fn predict(&mut self, [origin, size]: [Size; 2], budget: &mut Budget) -> Result<()> {
+        self.prediction.reshape(size, budget)?;
+        self.origin = origin;
+        for y in 0..size[1] {
+            let from = &self.samples.row(origin[1] + y)[origin[0]..][..size[0]];
+            self.prediction.row_mut(y).copy_from_slice(from);
+        }
+        Ok(())
+    }
+
+    /// Takes values of the present frame from this column and row on, as far as they lie within it.
+    pub fn add_row<T: Sample>(&mut self, [x, y]: Size, values: &[T]) {
+        let ([left, top], [width, height]) = (self.origin, self.prediction.size());
+        if x < width && y < height {
+            let terms = self.prediction.row(y)[x..].iter().zip(values);
+            for (sample, (&predicted, &value)) in
+                self.samples.row_mut(top + y)[left + x..].iter_mut().zip(terms)
+            {
+                *sample = predicted.wrapping_add(modulo(value));
+            }
         }
     }
 
@@ -72,7 +95,8 @@ impl Reference {
         values: &mut [T],
         adjust: impl Fn(i32) -> i32,
     ) {
-        let terms = wanted.row(y).iter().zip(self.prediction.row(y));
+        let terms =
+            wanted.row(self.origin[1] + y)[self.origin[0]..].iter().zip(self.prediction.row(y));
         for (value, (&wanted, &predicted)) in values.iter_mut().zip(terms) {
             *value = T::new(adjust(i32::from(wanted) - i32::from(predicted)));
         }

@@ -8,6 +8,7 @@ use crate::compose::Hierarchy;
 use crate::error::{Cause, Error, Limit, Result, in_range};
 use crate::image::Plane;
 use crate::limits::Work;
+use crate::syntax::extensions::read_frame_offset;
 use crate::syntax::{Expansion, Frame, marker};
 
 /// How many times the pixel limit the frames may add up to. A pyramid with a lossless stage needs less than three.
@@ -23,6 +24,9 @@ pub(super) struct Sequence {
     /// The EXP segment since the last frame header, and the one before it.
     next_expansion: Option<Expansion>,
     expansion: Expansion,
+    /// The same for an SRF segment.
+    next_offset: Option<[u32; 2]>,
+    offset: Option<[u32; 2]>,
     /// The level at which decoding pauses.
     level: u8,
     /// Pixels in the frames so far, once for each component.
@@ -111,6 +115,16 @@ impl DecoderCore {
         Ok(())
     }
 
+    /// Applies an SRF segment.
+    pub(super) fn expect_offset(&mut self) -> Result<()> {
+        let (Some(sequence), 1..) = (&mut self.stream.sequence, self.stream.scans) else {
+            let reason = "refines a region before any frame of a hierarchy";
+            return Err(Cause::Misplaced { marker: marker::SRF, reason }.into());
+        };
+        sequence.next_offset = Some(read_frame_offset(self.segments.payload())?);
+        Ok(())
+    }
+
     /// Applies a frame header.
     pub(super) fn define_frame(&mut self, code: u8) -> Result<()> {
         let stream = &self.stream;
@@ -125,6 +139,11 @@ impl DecoderCore {
         let stream = &mut self.stream;
         if let Some(sequence) = &mut stream.sequence {
             sequence.expansion = sequence.next_expansion.take().unwrap_or_default();
+            sequence.offset = sequence.next_offset.take();
+            if sequence.offset.is_some() && !frame.differential {
+                let reason = "follows an SRF segment, and is not differential";
+                return Err(Cause::Misplaced { marker: code, reason }.into());
+            }
         }
         (stream.frame, stream.earlier_scans) = (Some(frame), stream.scans);
         (stream.scanned, stream.frame_has_ended) = ([0; 4], false);
@@ -164,7 +183,12 @@ impl DecoderCore {
         let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
         let samples: u64 = sizes.map(|(width, height)| width as u64 * height as u64).sum();
         self.budget.spend(Work::unpaid(samples * Work::REFERENCE))?;
-        self.hierarchy.start_frame(picture, frame, sequence.expansion, &mut self.budget)
+        self.hierarchy.start_frame(
+            picture,
+            frame,
+            (sequence.expansion, sequence.offset),
+            &mut self.budget,
+        )
     }
 
     /// Brings the references up to date with what has been decoded of the present frame.
@@ -175,13 +199,20 @@ impl DecoderCore {
             return;
         }
         for index in 0..frame.components.len() {
-            let bands = 0..frame.bands();
             if frame.mode.is_dct() {
-                let coded = &self.processes.dct.components()[index];
-                let quantized = (&coded.blocks, &coded.steps.unwrap_or([0; 64]));
-                self.hierarchy.add_blocks(self.level, frame, index, quantized, bands);
+                let dct = &self.processes.dct;
+                for quantized in
+                    std::iter::once(dct.quantized(frame, index)).chain(dct.patches(index))
+                {
+                    self.hierarchy.add_blocks(self.level, frame, index, quantized, 0..usize::MAX);
+                }
             } else {
-                self.hierarchy.add_samples(frame, index, &self.frame_planes[index], bands);
+                self.hierarchy.add_samples(
+                    frame,
+                    index,
+                    &self.frame_planes[index],
+                    0..frame.bands(),
+                );
             }
         }
     }

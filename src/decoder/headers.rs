@@ -1,6 +1,6 @@
 //! What each marker segment does to the decoder (T.81 E.2.1, E.2.2).
 
-use super::{DecoderCore, Event, State, Stream};
+use super::{DecoderCore, Event, Extended, State, Stream};
 use crate::error::{Cause, Result};
 use crate::syntax::jpegls::Settings;
 use crate::syntax::{Mode, Scan, marker, read_count};
@@ -29,7 +29,11 @@ impl DecoderCore {
                 let Some(frame) = &stream.frame else {
                     return misplaced("starts a scan before any frame header");
                 };
-                let scan = Scan::read(payload, frame)?;
+                let scan =
+                    Scan { region: stream.next_region.take(), ..Scan::read(payload, frame)? };
+                if scan.region.is_some() && frame.mode == Mode::JpegLs {
+                    return misplaced("follows an SRS segment, which JPEG-LS does not have");
+                }
                 if stream.scans > 0 && !self.has_several_scans() {
                     return misplaced("starts a scan after the picture is complete");
                 }
@@ -51,6 +55,9 @@ impl DecoderCore {
             marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
             marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
             marker::DRI => self.tables.restart_interval = read_count(code, payload, long_forms)?,
+            marker::VER..=marker::DQS if self.extended != Extended::No => {
+                self.apply_extension(code)?
+            }
             marker::DHP => self.define_hierarchy()?,
             marker::EXP => self.expect_expansion()?,
             _ if marker::is_frame(code) => self.define_frame(code)?,

@@ -6,6 +6,7 @@
 
 mod canvas;
 mod damage;
+mod extensions;
 mod frames;
 mod headers;
 mod jpegls;
@@ -23,6 +24,7 @@ mod tiff;
 use arrayvec::ArrayVec;
 
 pub use canvas::Canvas;
+pub use extensions::Extended;
 use frames::Sequence;
 pub use layout::{ComponentLayout, Layout, Rendering};
 pub use lookahead::AwaitHeight;
@@ -36,10 +38,11 @@ pub use tiff::TiffDecoder;
 use crate::compose::Hierarchy;
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
-use crate::image::Plane;
+use crate::image::{Plane, Region};
 use crate::limits::{Budget, Limits, Work};
 use crate::process::dct::CodedComponent;
 use crate::process::{Decoders, Meter, Quirks, Retention, ScanEvent, ScanReader, ScanStart};
+use crate::syntax::extensions::Extensions;
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::threads::Threads;
@@ -94,6 +97,9 @@ struct Stream {
     frame: Option<Frame>,
     frame_has_ended: bool,
     scan: Scan,
+    /// That of an SRS segment, which waits for its scan.
+    next_region: Option<Region>,
+    extensions: Extensions,
     /// Scan headers read, and scans started.
     scans: u32,
     started_scans: u32,
@@ -121,6 +127,7 @@ pub struct DecoderCore {
     pub level: Level,
     pub threads: Threads,
     pub await_height: AwaitHeight,
+    pub extended: Extended,
     /// The width and the height of each stream, whatever it says. Zero leaves a side to the stream.
     pub given_size: [u32; 2],
     /// They outlive a stream, so that an abbreviated one can follow.
@@ -152,6 +159,7 @@ impl DecoderCore {
                 level,
                 threads: self.threads,
                 await_height: self.await_height,
+                extended: self.extended,
                 given_size: self.given_size,
                 tables,
                 budget,
@@ -235,6 +243,7 @@ impl DecoderCore {
         let scanned = self.stream.scan.components.len();
         self.stream.scans > 1
             || self.stream.sequence.is_some()
+            || self.stream.scan.region.is_some()
             || self.frame().is_some_and(|f| {
                 f.mode == Mode::Progressive || scanned < f.components.len() && !f.mode.is_bare()
             })

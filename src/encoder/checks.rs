@@ -1,6 +1,5 @@
 //! What a plan must be like before any process sees it.
 
-use super::T81_MCU_UNITS;
 use crate::error::{Cause, Result, in_range};
 use crate::image::Sampling;
 use crate::process::Plan;
@@ -49,9 +48,9 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
             .into());
         }
         if frame.mode != Mode::JpegLs {
-            if scan.mcu_units(frame) > T81_MCU_UNITS {
+            if scan.mcu_units(frame) > plan.max_mcu_units() {
                 return Err(Cause::Argument(
-                    "the sampling factors put more than 10 data units in a scan's MCU",
+                    "the sampling factors put more than 10 data units in a scan's MCU, or more than 20 with large MCUs",
                 )
                 .into());
             }

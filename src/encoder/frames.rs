@@ -4,10 +4,12 @@ use super::planes::{pad_band, plane_shape};
 use super::processes::Processes;
 use super::pyramid::{Pyramid, Stage};
 use crate::compose::{Filter, Hierarchy, Raster};
+use crate::dsp::Level;
 use crate::error::{Cause, Result};
 use crate::image::{Plane, Wide};
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
+use crate::syntax::extensions::{Extensions, Version};
 use crate::syntax::{Expansion, Frame, Mode, marker};
 
 /// The encoder of one frame, or that of a hierarchy.
@@ -55,6 +57,7 @@ impl HierarchyEncoder {
     fn start_picture(&mut self, context: &mut EncodeContext) -> Result<()> {
         let (whole, mut picture) = (&*context.plan, context.plan.frame.clone());
         picture.components.iter_mut().for_each(|component| component.quant_table = 0);
+        self.plan.write_version(context.output)?;
         picture.write(marker::DHP, whole.height_follows, context.output)?;
         (self.plan.tables, self.plan.sent) = (whole.tables.clone(), whole.sent);
 
@@ -87,7 +90,12 @@ impl HierarchyEncoder {
         let budget = &mut context.output.budget;
         stage.fill_plan(&mut self.plan, context.plan, budget)?;
         let frame = &self.plan.frame;
-        self.hierarchy.start_frame(&context.plan.frame, frame, expansion, budget)?;
+        self.hierarchy.start_frame(
+            &context.plan.frame,
+            frame,
+            (expansion, self.plan.offset),
+            budget,
+        )?;
         let retention = self.processes.of(frame).start(&self.plan, budget)?;
         budget.lengthen(&mut self.planes, frame.components.len())?;
         let bands = if retention == Retention::Whole { frame.bands() } else { 2 };
@@ -107,7 +115,7 @@ impl HierarchyEncoder {
             let (reference, adjust) =
                 (self.hierarchy.reference(member), adjustment(&self.plan, index));
             let rows = frame.unit_rows(index, band..band + 1);
-            for y in rows.start * unit..source.size()[1].min(rows.end * unit) {
+            for y in rows.start * unit..frame.component_size(index).1.min(rows.end * unit) {
                 if frame.sample_bytes() == 1 {
                     reference.subtract_row::<u8>(y, source, plane.row_mut(y), adjust);
                 } else {
@@ -120,20 +128,16 @@ impl HierarchyEncoder {
     }
 
     /// Does to the references what a decoder will do with a band that has just been encoded.
-    fn add_band(&mut self, band: usize, context: &mut EncodeContext) -> Result<()> {
-        let Plan { frame, tables, .. } = &self.plan;
-        for (index, component) in frame.components.iter().enumerate() {
-            if let (true, Some(steps)) = (frame.mode.is_dct(), tables.quant(component.quant_table))
-            {
-                let blocks =
-                    self.processes.dct.blocks_mut(frame, band, &mut context.output.budget)?;
-                let quantized = (&blocks[index], steps);
-                self.hierarchy.add_blocks(context.level, frame, index, quantized, band..band + 1);
+    fn add_band(&mut self, band: usize, level: Level) {
+        let frame = &self.plan.frame;
+        for index in 0..frame.components.len() {
+            if let Some(quantized) = self.processes.dct.quantized(&self.plan, index) {
+                let rows = frame.unit_rows(index, band..band + 1);
+                self.hierarchy.add_blocks(level, frame, index, quantized, rows);
             } else {
                 self.hierarchy.add_samples(frame, index, &self.planes[index], band..band + 1);
             }
         }
-        Ok(())
     }
 
     /// The present frame's process, and what it works on.
@@ -155,6 +159,14 @@ impl FrameEncoder for HierarchyEncoder {
         }
         self.processes.of(&plan.frame).start(plan, budget)?;
         self.pyramid.check(plan)?;
+        let (mut process, mut extensions) = (Version::HIERARCHICAL | 1, Extensions::default());
+        for stage in self.pyramid.stages(plan.frame.components.len()) {
+            stage.fill_plan(&mut self.plan, plan, budget)?;
+            let own = self.plan.capabilities();
+            process |= if stage.lossless.is_none() { own.0 } else { 0 };
+            extensions = extensions.with(own.1);
+        }
+        self.plan.version = Version::needed(process, extensions);
         (self.frames, self.bands) = (0, None);
         Ok(Retention::Whole)
     }
@@ -179,7 +191,7 @@ impl FrameEncoder for HierarchyEncoder {
                 let (process, own) = self.process(&mut context);
                 process.encode_band(band, own)?;
                 if stage.has_sequel {
-                    self.add_band(band, &mut context)?;
+                    self.add_band(band, context.level);
                 }
                 self.bands = Some(band + 1);
             }

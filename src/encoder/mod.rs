@@ -32,9 +32,6 @@ use crate::process::{EncodeContext, Plan, Retention, SentTables};
 use crate::syntax::{Entropy, Output, marker};
 use crate::threads::Threads;
 
-/// The most data units in an MCU of an interleaved scan (T.81 B.2.3).
-pub const T81_MCU_UNITS: usize = 10;
-
 /// The form in which the picture is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Feed {
@@ -85,8 +82,11 @@ impl EncoderCore {
             self.threads = old.threads;
             self.output.budget = Budget::new(old.output.budget.limits);
         }
-        self.output.consume(usize::MAX);
+        self.output.clear();
         self.plan.scans.clear();
+        self.plan.scaling.map.clear();
+        (self.plan.version, self.plan.tables.scale_table) = (None, None);
+        (self.plan.allows_large_mcus, self.plan.scaling.byte_budget) = (false, 0);
         (self.plan.repeats_tables, self.plan.minima) = (false, [0; 4]);
         self.set_pyramid(None);
         self.state = State::Idle;
@@ -109,6 +109,12 @@ impl EncoderCore {
             }
             Feed::Coefficients if !frame.mode.is_dct() || self.processes.is_hierarchical() => {
                 return Err(Cause::Argument("only a single DCT frame takes coefficients").into());
+            }
+            Feed::Coefficients if self.plan.tables.scale_table.is_some() => {
+                return Err(Cause::Argument(
+                    "coefficients that are quantized already can have no scales",
+                )
+                .into());
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use super::script;
 use crate::error::{Cause, Result, in_range};
-use crate::image::Sampling;
+use crate::image::{Region, Sampling};
 use crate::limits::Budget;
 use crate::process::dct::Precisions;
 use crate::process::{Plan, Restart};
@@ -17,6 +17,8 @@ pub struct Pyramid {
     pub lossless_stage: Option<u8>,
     /// Give each component frames of its own.
     pub separate_frames: bool,
+    /// The pixels of the full size that the differential frames must cover, if not all (T.84 D.1).
+    pub region: Option<Region>,
 }
 
 /// One frame of a [`Pyramid`].
@@ -30,6 +32,7 @@ pub(super) struct Stage {
     pub lossless: Option<u8>,
     /// Whether a later frame builds on this one.
     pub has_sequel: bool,
+    pub region: Option<Region>,
 }
 
 impl Pyramid {
@@ -64,6 +67,7 @@ impl Pyramid {
                 differential: round > 0,
                 lossless: self.lossless_stage.filter(|_| round == levels),
                 has_sequel: round + 1 < rounds,
+                region: self.region.filter(|_| round > 0),
             }
         })
     }
@@ -77,7 +81,13 @@ impl Stage {
 
     /// Makes `plan` that of this frame. Its tables stay as the frames before have left them.
     pub fn fill_plan(self, plan: &mut Plan, whole: &Plan, budget: &mut Budget) -> Result<()> {
-        plan.frame = self.frame(&whole.frame);
+        let level = self.level_frame(&whole.frame);
+        let area = self.area(&level);
+        plan.frame = self.frame(Frame { width: area.width, height: area.height, ..level.clone() });
+        plan.offset = (area != level.area()).then_some(area.corner());
+        plan.scaling.crop(&whole.scaling, &level, area, budget)?;
+        (plan.allows_large_mcus, plan.tables.scale_table) =
+            (whole.allows_large_mcus, whole.tables.scale_table);
         let Plan { frame, scans, .. } = plan;
         scans.clear();
         let mut add = |mut scan: Scan| {
@@ -89,7 +99,7 @@ impl Stage {
             budget.push(scans, scan)
         };
         match (self.lossless, self.component) {
-            (Some(_), _) => script::default_scans(frame, false, &mut add),
+            (Some(_), _) => script::scans_within(frame, false, whole.max_mcu_units(), &mut add),
             (None, Some(index)) => scans_of(whole, index).try_for_each(add),
             (None, None) => whole.scans.iter().cloned().try_for_each(add),
         }?;
@@ -106,12 +116,22 @@ impl Stage {
         Ok(())
     }
 
-    fn frame(self, picture: &Frame) -> Frame {
-        let mut frame =
-            Frame { differential: self.differential, ..picture.halved([self.level; 2]) };
-        if self.lossless.is_some() {
-            frame.mode = Mode::Lossless;
-        }
+    /// The frame as it would be with all the components and all the pixels of its level.
+    fn level_frame(self, picture: &Frame) -> Frame {
+        let mode = if self.lossless.is_some() { Mode::Lossless } else { picture.mode };
+        Frame { differential: self.differential, mode, ..picture.halved([self.level; 2]) }
+    }
+
+    /// The pixels of its level that it covers, which are whole MCUs (T.84 H.2.1).
+    fn area(self, level: &Frame) -> Region {
+        let Some(Region { x, y, width, height }) = self.region else { return level.area() };
+        let side =
+            |start: u32, len: u32| (start + len).div_ceil(1 << self.level) - (start >> self.level);
+        let (width, height) = (side(x, width), side(y, height));
+        level.whole_mcus(Region { x: x >> self.level, y: y >> self.level, width, height })
+    }
+
+    fn frame(self, mut frame: Frame) -> Frame {
         if let Some(index) = self.component {
             // A component that is alone in a frame has the frame's size (T.81 A.1.1).
             let size: [usize; 2] = frame.component_size(index).into();

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::T81_MCU_UNITS;
 use crate::error::Result;
 use crate::image::{ColorSpace, Sampling};
-use crate::syntax::{Component, Frame, Mode, Scan, ScanComponent};
+use crate::syntax::{Component, Frame, MAX_T81_MCU_UNITS, Mode, Scan, ScanComponent};
 
 /// Ss, Se, Ah and Al.
 type Part = [u8; 4];
@@ -75,13 +74,23 @@ pub fn default_scans(
     is_ycbcr: bool,
     add: &mut dyn FnMut(Scan) -> Result<()>,
 ) -> Result<()> {
+    scans_within(frame, is_ycbcr, MAX_T81_MCU_UNITS, add)
+}
+
+/// The same, for MCUs of at most so many data units.
+pub fn scans_within(
+    frame: &Frame,
+    is_ycbcr: bool,
+    most_units: usize,
+    add: &mut dyn FnMut(Scan) -> Result<()>,
+) -> Result<()> {
     let steps = match frame.mode {
         Mode::Progressive if is_ycbcr && frame.components.len() == 3 => YCBCR_PROGRESSION,
         Mode::Progressive => ANY_PROGRESSION,
         _ => &[(WHOLE, None)],
     };
     let all = 0..frame.components.len();
-    let fit_together = all.len() <= 4 && scan(WHOLE, all.clone()).mcu_units(frame) <= T81_MCU_UNITS;
+    let fit_together = all.len() <= 4 && scan(WHOLE, all.clone()).mcu_units(frame) <= most_units;
     steps.iter().try_for_each(|&(part, component)| match component {
         None if fit_together && part[0] == 0 => add(scan(part, all.clone())),
         None => all.clone().try_for_each(|index| add(scan(part, index..index + 1))),

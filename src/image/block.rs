@@ -1,5 +1,7 @@
 //! Blocks of DCT coefficients.
 
+use std::marker::PhantomData;
+
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
 
@@ -45,17 +47,26 @@ pub fn to_zigzag<T: Copy>(natural: &[T; 64]) -> [T; 64] {
 }
 
 /// The blocks of one component, padded to whole MCUs: all its rows of blocks, or the latest few.
-#[derive(Debug, Default)]
-pub struct BlockPlane {
+///
+/// In place of each block it may hold something else about it.
+#[derive(Debug)]
+pub struct BlockPlane<T = Block> {
     bytes: Buffer,
     columns: usize,
     held_rows: usize,
+    items: PhantomData<T>,
 }
 
-impl BlockPlane {
+impl<T> Default for BlockPlane<T> {
+    fn default() -> Self {
+        Self { bytes: Buffer::default(), columns: 0, held_rows: 0, items: PhantomData }
+    }
+}
+
+impl<T: bytemuck::Pod> BlockPlane<T> {
     /// Makes the plane hold `held_rows` rows of `columns` blocks, all zero.
     pub fn reshape(&mut self, columns: usize, held_rows: usize, budget: &mut Budget) -> Result<()> {
-        self.bytes.zeroed((columns * size_of::<Block>()).saturating_mul(held_rows), budget)?;
+        self.bytes.zeroed((columns * size_of::<T>()).saturating_mul(held_rows), budget)?;
         (self.columns, self.held_rows) = (columns, held_rows);
         Ok(())
     }
@@ -67,16 +78,22 @@ impl BlockPlane {
         held_rows: usize,
         budget: &mut Budget,
     ) -> Result<()> {
-        self.bytes.scratch((columns * size_of::<Block>()).saturating_mul(held_rows), budget)?;
+        self.bytes.scratch((columns * size_of::<T>()).saturating_mul(held_rows), budget)?;
         (self.columns, self.held_rows) = (columns, held_rows);
         Ok(())
     }
 
     /// Holds at least `rows` rows from now on. The ring must not have wrapped yet.
     pub fn grow(&mut self, rows: usize, budget: &mut Budget) -> Result<()> {
-        self.bytes.grow((self.columns * size_of::<Block>()).saturating_mul(rows), budget)?;
+        self.bytes.grow((self.columns * size_of::<T>()).saturating_mul(rows), budget)?;
         self.held_rows = self.held_rows.max(rows);
         Ok(())
+    }
+
+    /// Rows in memory at once.
+    #[must_use]
+    pub fn held_rows(&self) -> usize {
+        self.held_rows
     }
 
     /// Blocks in a row, with padding.
@@ -87,12 +104,12 @@ impl BlockPlane {
 
     #[must_use]
     #[inline]
-    pub fn row(&self, y: usize) -> &[Block] {
+    pub fn row(&self, y: usize) -> &[T] {
         &self.rows_from(y)[..self.columns]
     }
 
     #[inline]
-    pub fn row_mut(&mut self, y: usize) -> &mut [Block] {
+    pub fn row_mut(&mut self, y: usize) -> &mut [T] {
         let columns = self.columns;
         &mut self.rows_from_mut(y)[..columns]
     }
@@ -100,12 +117,12 @@ impl BlockPlane {
     /// Every block from the start of row `y` on.
     #[must_use]
     #[inline]
-    pub fn rows_from(&self, y: usize) -> &[Block] {
+    pub fn rows_from(&self, y: usize) -> &[T] {
         &bytemuck::cast_slice(&self.bytes)[y % self.held_rows * self.columns..]
     }
 
     #[inline]
-    pub fn rows_from_mut(&mut self, y: usize) -> &mut [Block] {
+    pub fn rows_from_mut(&mut self, y: usize) -> &mut [T] {
         &mut bytemuck::cast_slice_mut(&mut self.bytes)[y % self.held_rows * self.columns..]
     }
 }

@@ -15,6 +15,12 @@ pub struct Region {
     pub height: u32,
 }
 
+impl Region {
+    pub(crate) fn corner(self) -> [u32; 2] {
+        [self.x, self.y]
+    }
+}
+
 /// How many data units of a component lie along each side of an MCU: 1 to 4 (T.81 A.1.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sampling {

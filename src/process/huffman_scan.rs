@@ -86,6 +86,11 @@ impl HuffmanScan {
         }
     }
 
+    /// Passes on the whole bytes that have gathered.
+    pub fn flush(&mut self, output: &mut Output) -> Result<()> {
+        self.bits.flush(output)
+    }
+
     /// Checks that every symbol that was written had a code.
     pub fn check_codes(&self) -> Result<()> {
         if self.bits.is_poisoned() { Err(Cause::MissingCode.into()) } else { Ok(()) }
@@ -127,7 +132,7 @@ impl HuffmanScan {
         let mut tables = ScanTables::new();
         for (class, slot) in plan.entropy_tables(self.scan) {
             let counts = self.log.counts(table_index(class, slot));
-            if class == TableClass::Dc && counts[sizes..].iter().any(|&count| count > 0) {
+            if class == TableClass::Dc && counts[sizes..=16].iter().any(|&count| count > 0) {
                 return Err(Cause::CoefficientRange.into());
             }
             let spec = optimal_table(&counts);

@@ -2,10 +2,15 @@
 
 use arrayvec::ArrayVec;
 
+use super::dct::Scaling;
 use super::jpegls::JpegLsPlan;
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, TableKind};
-use crate::syntax::{Entropy, Frame, Mode, Output, Scan, TableClass, Tables, marker, write_count};
+use crate::syntax::extensions::{Extensions, Version, write_frame_offset};
+use crate::syntax::{
+    Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Output, Scan, TableClass, Tables,
+    marker, write_count,
+};
 
 /// How often restart markers are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,6 +57,13 @@ pub struct Plan {
     pub minima: [u16; 4],
     pub frame_header_written: bool,
     pub jpeg_ls: JpegLsPlan,
+    /// An MCU may have up to 20 data units (T.84 B.2.1).
+    pub allows_large_mcus: bool,
+    pub scaling: Scaling,
+    /// Where a differential frame lies that refines only a region (T.84 D.1).
+    pub offset: Option<[u32; 2]>,
+    /// The VER segment, until it has been written.
+    pub version: Option<Version>,
 }
 
 impl Plan {
@@ -85,6 +97,34 @@ impl Plan {
                 .all(|c| c.dc_table <= 1 && c.ac_table <= 1)
     }
 
+    /// The most data units that an MCU may have.
+    #[must_use]
+    pub fn max_mcu_units(&self) -> usize {
+        if self.allows_large_mcus { MAX_MCU_UNITS } else { MAX_T81_MCU_UNITS }
+    }
+
+    /// What a decoder of this frame must be capable of.
+    #[must_use]
+    pub fn capabilities(&self) -> (u8, Extensions) {
+        let mut extensions = Extensions {
+            variable_quantization: self.tables.scale_table.is_some() && self.frame.mode.is_dct(),
+            hierarchical_refinement: self.offset.is_some(),
+            ..Extensions::default()
+        };
+        let (mut process, mut is_whole) = (0, [false; 255]);
+        for scan in &self.scans {
+            process |= Version::process_of(&self.frame, scan);
+            extensions.add_scan(&self.frame, scan, |index| is_whole[index]);
+            scan.components.iter().for_each(|own| is_whole[own.index] |= scan.region.is_none());
+        }
+        (process, extensions)
+    }
+
+    /// Writes the VER segment, if one is due.
+    pub fn write_version(&mut self, output: &mut Output) -> Result<()> {
+        self.version.take().map_or(Ok(()), |version| version.write(output))
+    }
+
     /// The entropy tables that a scan uses, each once.
     #[must_use]
     pub fn entropy_tables(&self, scan: usize) -> ArrayVec<(TableClass, u8), 8> {
@@ -108,7 +148,11 @@ impl Plan {
         if std::mem::replace(&mut self.frame_header_written, true) {
             return Ok(());
         }
+        self.write_version(output)?;
         self.write_quant_tables(output)?;
+        let scales = self.tables.scale_table.filter(|_| self.frame.mode.is_dct());
+        scales.map_or(Ok(()), |table| table.write(output))?;
+        self.offset.map_or(Ok(()), |offset| write_frame_offset(offset, output))?;
         self.frame.write(self.frame.marker(), self.height_follows, output)
     }
 

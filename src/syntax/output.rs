@@ -8,6 +8,8 @@ use crate::limits::Budget;
 pub struct Output {
     bytes: Vec<u8>,
     taken: usize,
+    /// The bytes of the stream that came before `bytes`.
+    earlier: u64,
     pub budget: Budget,
 }
 
@@ -37,9 +39,21 @@ impl Output {
     pub fn consume(&mut self, count: usize) {
         self.taken = self.taken.saturating_add(count);
         if self.taken >= self.bytes.len() {
+            (self.earlier, self.taken) = (self.written(), 0);
             self.bytes.clear();
-            self.taken = 0;
         }
+    }
+
+    /// Drops all, for another stream.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        (self.earlier, self.taken) = (0, 0);
+    }
+
+    /// How many bytes have been written since then.
+    #[must_use]
+    pub fn written(&self) -> u64 {
+        self.earlier.wrapping_add(self.bytes.len() as u64)
     }
 
     #[inline]

@@ -128,17 +128,15 @@ impl Scan {
     /// A frame with the size of a region, which may reach to the end of the MCUs at the frame's edges.
     fn part_of(frame: &Frame, region: Region) -> Result<Frame> {
         let [across, down] = frame.mcu_size();
-        let refuse = |reason| Err(Cause::Malformed(reason).into());
         if region.x >= frame.width
             || region.y >= frame.height
             || region.x + region.width > frame.width.next_multiple_of(across)
             || region.y + region.height > frame.height.next_multiple_of(down)
         {
-            return refuse("the region of an SRS segment does not lie within the frame");
-        }
-        let is_aligned = region.x.is_multiple_of(across) && region.y.is_multiple_of(down);
-        if frame.mode == Mode::Progressive && !is_aligned {
-            return refuse("the region of a progressive scan does not start at an MCU");
+            return Err(Cause::Malformed(
+                "the region of an SRS segment does not lie within the frame",
+            )
+            .into());
         }
         Ok(Frame { width: region.width, height: region.height, ..frame.clone() })
     }
@@ -148,14 +146,6 @@ impl Scan {
     pub fn extent(&self, frame: &Frame, index: usize) -> [[usize; 2]; 2] {
         let Region { x, y, width, height } = self.region.unwrap_or(frame.area());
         [[x, y], [width, height]].map(|pixels| frame.samples(index, pixels))
-    }
-
-    /// Whether each MCU of the scan is one of those that the whole frame has.
-    #[must_use]
-    pub fn is_aligned(&self, frame: &Frame) -> bool {
-        self.region.is_none_or(|region| {
-            frame.mode == Mode::Progressive || frame.whole_mcus(region) == frame.clip(region)
-        })
     }
 
     /// Whether the scan uses its DC tables, and whether its AC tables.

@@ -7,6 +7,7 @@ mod abbreviated;
 mod check;
 mod conformance;
 mod extended;
+mod extension_writing;
 mod faults;
 mod hierarchy;
 mod huffman_peer;

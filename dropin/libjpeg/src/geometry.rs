@@ -3,8 +3,8 @@
 use std::ffi::c_int;
 use std::ops::RangeInclusive;
 
-use panjpeg::encoder::T81_MCU_UNITS;
 use panjpeg::image::{Block, ZIGZAG};
+use panjpeg::syntax::MAX_T81_MCU_UNITS;
 use panjpeg::syntax::{Frame, Mode, Scan};
 
 use crate::abi::{Boolean, ComponentInfo, Compress, Decompress, MAX_COMPONENTS};
@@ -64,7 +64,7 @@ macro_rules! describe_with {
 
             /// Fills in the shape of a scan's MCUs.
             pub fn describe_mcus(&mut self, frame: &Frame, scan: &Scan) -> Result {
-                require(scan.mcu_units(frame) <= T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
+                require(scan.mcu_units(frame) <= MAX_T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
                 let grid = scan.grid(frame)?;
                 (self.MCUs_per_row, self.MCU_rows_in_scan) = (grid.columns.dimension(), grid.rows.dimension());
                 let mut units = 0;

@@ -5,7 +5,7 @@ use crate::api::access::Fetcher;
 use crate::api::info::natural_format;
 use crate::api::{DecodeOptions, Info, Source};
 use crate::compose::{Alpha, Mosaic};
-use crate::decoder::{Canvas, Event, Layout, Rendering, TiffDecoder};
+use crate::decoder::{Canvas, Event, Extended, Layout, Rendering, TiffDecoder};
 use crate::error::{Cause, Error, ErrorKind, Result, in_range};
 use crate::image::{PixelFormat, Region};
 use crate::limits::{Budget, Limits};
@@ -143,7 +143,7 @@ impl Decoder {
                 tiff.set_page(self.page);
                 self.job.wrapping = Wrapping::Tiff;
             } else {
-                self.job.wrapping = Wrapping::Plain;
+                (self.job.wrapping, self.core.extended) = (Wrapping::Plain, Extended::All);
             }
         }
         if self.job.wrapping == Wrapping::Plain {

@@ -222,6 +222,7 @@ impl Decoder {
             jpeg_ls: JpegLsInfo::of(&self.core),
             hierarchical: self.core.levels().is_some(),
             levels: self.core.levels().unwrap_or(1),
+            extensions: self.core.extensions(),
             ..Info::of(frame, self.metadata.color_space(frame))?
         })
     }

@@ -9,6 +9,9 @@ use crate::decoder::Event;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::image::{check_buffer, sample_bytes, to_natural};
 
+const NOT_PLAIN: &str =
+    "taking the coefficients of blocks that have scales, or that lie between those of the frame";
+
 impl Decoder {
     /// How many rows of the present pass have been delivered or skipped.
     #[must_use]
@@ -218,7 +221,11 @@ impl Decoder {
             Some(_) => return Ok(()),
             None => self.keep_whole()?,
         }
-        self.read_to_end(source)
+        self.read_to_end(source)?;
+        if is_dct && !self.core.has_plain_coefficients() {
+            return Err(Cause::Unsupported(NOT_PLAIN).into());
+        }
+        Ok(())
     }
 
     /// Copies the quantized coefficients of a component that the scans so far have given.
@@ -239,6 +246,9 @@ impl Decoder {
         else {
             return Err(Cause::Order("no coefficients have been read").into());
         };
+        if !self.core.has_plain_coefficients() {
+            return Err(Cause::Unsupported(NOT_PLAIN).into());
+        }
         let plane = &coded
             .get(component)
             .ok_or(Cause::Argument("the picture has no such component"))?

@@ -56,6 +56,12 @@ impl Appendix {
         self.fields.is_empty() && self.tile_index.or(self.scan_index).is_none()
     }
 
+    /// The bytes that it has so far, with their padding.
+    #[must_use]
+    pub fn size(&self) -> u64 {
+        self.bytes.len() as u64 + 3
+    }
+
     #[must_use]
     pub fn has_scan_index(&self) -> bool {
         self.scan_index.is_some()

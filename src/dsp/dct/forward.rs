@@ -9,14 +9,16 @@ use crate::image::{Block, Sample, ZIGZAG, to_natural};
 
 const WEIGHTS: &[[i32; 8]] = weights(8);
 
-/// The transform leaves its results this many times too large, and quantizing takes it out.
-const GAIN: u32 = 8;
+/// A step of 1 among the divisors. The transform leaves its results half as many times too large.
+const UNIT: u32 = 16;
 
 /// The forward transform for one component.
 #[derive(Clone, Debug)]
 pub struct ForwardDct {
     /// Row by row, as are the rest.
     steps: [u16; 64],
+    /// The steps as they are scaled, in sixteenths.
+    divisors: [u32; 64],
     range: SampleRange,
     /// Division of 15-bit numbers as two multiplications: half the divisor, a reciprocal and a scale.
     narrow: [[u16; 64]; 3],
@@ -29,20 +31,29 @@ impl ForwardDct {
     /// Takes the quantization steps in zigzag order.
     #[must_use]
     pub fn new(steps: &[u16; 64], range: SampleRange) -> Self {
+        Self::scaled(steps, 16, range)
+    }
+
+    /// The same, with so many sixteenths of each AC step (T.84 A.2), but at least 1.
+    #[must_use]
+    pub fn scaled(steps: &[u16; 64], scale: u8, range: SampleRange) -> Self {
         let steps = to_natural(steps).map(|step| step.max(1));
-        let mut dct =
-            Self { steps, range, narrow: [[0; 64]; 3], wide: [[0.0; 64]; 2], factored: None };
-        for (index, step) in steps.into_iter().enumerate() {
+        let mut divisors = steps.map(|step| UNIT.max(u32::from(step) * u32::from(scale)));
+        divisors[0] = u32::from(steps[0]) * UNIT;
+        let (narrow, wide) = ([[0; 64]; 3], [[0.0; 64]; 2]);
+        let mut dct = Self { steps, divisors, range, narrow, wide, factored: None };
+        for (index, divisor) in divisors.into_iter().enumerate() {
             if range.max > 255 {
-                // The extra half keeps every quotient clear of a whole number, whatever the rounding.
-                dct.wide[0][index] = f32::from(step) * 4.0 + 0.5;
-                dct.wide[1][index] = 0.125 / f32::from(step);
+                // The extra fraction keeps every quotient clear of a whole number, whatever the rounding.
+                let fraction = if divisor % 2 == 0 { 0.5 } else { 0.25 };
+                dct.wide[0][index] = f64::from(divisor / 4) as f32 + fraction;
+                dct.wide[1][index] = 2.0 / f64::from(divisor) as f32;
             } else {
                 // From a step of 2049 on, every 8-bit coefficient becomes zero.
-                let divisor = u32::from(step.min(4095)) * GAIN;
-                let bits = divisor.next_power_of_two().ilog2();
-                dct.narrow[0][index] = (divisor / 2) as u16;
-                dct.narrow[1][index] = (1_u32 << (15 + bits)).div_ceil(divisor) as u16;
+                let divisor = divisor.min(4095 * UNIT);
+                let bits = divisor.next_power_of_two().ilog2() - 1;
+                dct.narrow[0][index] = (divisor / 4) as u16;
+                dct.narrow[1][index] = (1_u32 << (16 + bits)).div_ceil(divisor) as u16;
                 dct.narrow[2][index] = 1 << (17 - bits);
             }
         }
@@ -83,9 +94,9 @@ impl ForwardDct {
                 std::array::from_fn(|u| pass(&rows.map(|row| row[u]), WEIGHT_BITS + guard));
             *block = ZIGZAG.map(|position| {
                 let (value, divisor) =
-                    (columns[position % 8][position / 8], u32::from(self.steps[position]) * GAIN);
-                (i64::from((value.unsigned_abs() as u32 + divisor / 2) / divisor) * value.signum())
-                    as i16
+                    (columns[position % 8][position / 8], self.divisors[position]);
+                (i64::from((value.unsigned_abs() as u32 + divisor / 4) * 2 / divisor)
+                    * value.signum()) as i16
             });
         }
     }

@@ -32,6 +32,12 @@ impl InverseDct {
         }
     }
 
+    /// The side of a block's output.
+    #[must_use]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// Only blocks of full size have a choice of method.
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {

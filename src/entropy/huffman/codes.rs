@@ -3,6 +3,7 @@
 use crate::entropy::BitCursor;
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::syntax::extensions::ScaleTable;
 use crate::syntax::{HuffmanSpec, TableClass};
 
 /// Where an encoder's symbols go: straight into bits, or into a log until their tables are known.
@@ -87,9 +88,9 @@ impl Codes {
         codes.clear();
         budget.reserve(codes, SIGNED_SYMBOLS)?;
         codes.resize(SIGNED_SYMBOLS, MISSING);
-        for (symbol, code, length) in
-            spec.codes().filter(|&(symbol, ..)| class == TableClass::Ac || symbol < 16)
-        {
+        let is_usable =
+            |symbol| class == TableClass::Ac || symbol < 16 || symbol == ScaleTable::CHANGE;
+        for (symbol, code, length) in spec.codes().filter(|&(symbol, ..)| is_usable(symbol)) {
             let size = u32::from(symbol & 15);
             // A negative value is coded as itself plus 2^size - 1 (F.1.2.1.1), and comes as itself plus 2^16.
             let negative = (code << size).wrapping_add((1 << size) - 1).wrapping_sub(1 << 16);

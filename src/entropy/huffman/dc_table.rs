@@ -5,6 +5,7 @@ use super::listing::{Listing, MAX_LISTED_BITS, Slot, fill};
 use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{CodeWalk, HuffmanSpec, typical};
 
 /// Like the last symbol of a [`BandTable`](super::BandTable)'s entry. The length is zero for what is not listed.
@@ -82,6 +83,18 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
         self.read_one::<true>(reader, flaw)
+    }
+
+    /// Reads the code of a new scale, if one comes next (T.84 C.5).
+    #[inline]
+    pub fn read_scale_change(&self, reader: &mut BitReader, flaw: &mut Flaw) -> Option<ScaleCode> {
+        let mut ahead = *reader;
+        (self.symbols.read(&mut ahead, flaw) == ScaleTable::CHANGE.into()).then(|| {
+            let code = ahead.take(ScaleTable::CODE_BITS) as u8;
+            flaw.note(Flaw::Code, code == 0);
+            *reader = ahead;
+            code
+        })
     }
 
     /// Reads the difference that follows one from [`Self::read`], which spares a refill.

@@ -20,7 +20,9 @@ pub use optimal::optimal_table;
 pub use read_refinement::{Refinement, read_refinement};
 pub use symbol_table::SymbolTable;
 pub use tokens::{EobRun, TokenLog, TokenWriter};
-pub use write_band::{write_block, write_difference, write_first_band, write_refinement};
+pub use write_band::{
+    write_block, write_difference, write_first_band, write_refinement, write_scale_change,
+};
 
 /// The symbol for sixteen zeros.
 const ZRL: u32 = 0xF0;

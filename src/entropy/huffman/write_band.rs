@@ -6,11 +6,18 @@ use crate::dsp::masks::{self, below};
 use crate::dsp::simd::{Isa, unroll};
 use crate::entropy::rarely;
 use crate::image::Block;
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
 
 /// Writes a DC or lossless difference. The one of size 16 has no bits after its code (H.1.2.2).
 #[inline(always)]
 pub fn write_difference(sink: &mut impl SymbolSink, table: usize, difference: i16) {
     sink.put_value(sink.table(table), size_and_sign(difference), difference);
+}
+
+/// Writes a change of scale (T.84 C.3), whose symbol reads like that of a value of five bits.
+#[inline(always)]
+pub fn write_scale_change(sink: &mut impl SymbolSink, table: usize, code: ScaleCode) {
+    sink.put_value(sink.table(table), usize::from(ScaleTable::CHANGE) * 2, code.into());
 }
 
 /// Writes the coefficients in `mask`, which lie after position `last`, and returns the last one's position.

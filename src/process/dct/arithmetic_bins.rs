@@ -8,6 +8,12 @@ pub fn dc(earlier: Class) -> DifferenceBins {
     DifferenceBins { zero: 4 * earlier.index(), categories: 4 * Class::COUNT }
 }
 
+/// SQ: whether the scale changes. Components that share a DC area still have one each (T.84 C.6).
+#[inline(always)]
+pub fn scale_change(slot: usize) -> usize {
+    49 + slot
+}
+
 /// SE: whether the band ends before this position.
 #[inline(always)]
 pub fn end_of_band(position: usize) -> usize {

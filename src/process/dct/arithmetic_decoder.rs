@@ -15,6 +15,7 @@ use crate::process::arithmetic::{
     Area, ArithmeticReader, Binding, Class, read_difference, read_magnitude,
 };
 use crate::process::{Decoded, ScanStart};
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
 
 /// For each component, its latest DC value and the class of its latest difference.
 type Predictions = [(i16, Class); 4];
@@ -26,6 +27,8 @@ pub struct ArithmeticDecoder {
     level: Option<Level>,
     model: Model,
     predictions: Predictions,
+    /// Zero until it is changed.
+    scale: ScaleCode,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,38 +58,48 @@ impl ArithmeticDecoder {
 
     pub fn restart(&mut self) {
         self.reader.restart();
-        self.predictions = Predictions::default();
+        (self.predictions, self.scale) = Default::default();
     }
 
     pub fn decode(
         &mut self,
         staging: &mut Staging,
         units: &[Unit],
-        mut row: McuRow,
+        (mut row, mut scales): (McuRow, Option<McuRow<ScaleCode>>),
         columns: Range<usize>,
     ) -> Decoded {
-        let Self { reader, level, model, predictions } = self;
-        dispatch!(level.unwrap_or(Level::Scalar), isa => reader.decode(
+        let mut state = (self.predictions, self.scale);
+        let Self { reader, level, model, .. } = self;
+        let decoded = dispatch!(level.unwrap_or(Level::Scalar), isa => reader.decode(
             staging,
-            predictions,
+            &mut state,
             columns,
             #[inline(always)]
-            |coder, areas, predictions, column| {
+            |coder, areas, (predictions, scale), column| {
                 let mut flaw = Flaw::None;
                 for unit in units {
                     let (slot, home) = (unit.slot % 4, &mut row[unit.slot % 4][unit.index(column)]);
                     let mut block = if model.kind == ScanKind::Sequential { [0; 64] } else { *home };
+                    if scales.is_some() && flaw == Flaw::None {
+                        let area = &mut areas[model.bindings[slot].dc_area];
+                        flaw = read_scale(coder, &mut area[bins::scale_change(slot)], scale);
+                    }
                     if flaw == Flaw::None {
                         let state = (&model.bindings[slot], &mut predictions[slot]);
                         flaw = model.read_block(isa, coder, areas, state, &mut block);
                     }
                     if !coder.is_starved() {
                         *home = block;
+                        if let Some(scales) = &mut scales {
+                            scales[slot][unit.index(column)] = *scale;
+                        }
                     }
                 }
                 flaw
             },
-        ))
+        ));
+        (self.predictions, self.scale) = state;
+        decoded
     }
 }
 
@@ -101,7 +114,7 @@ impl Model {
         block: &mut Block,
     ) -> Flaw {
         let (bounds, mut flaw) = (binding.conditioning, Flaw::None);
-        if matches!(self.kind, ScanKind::Sequential | ScanKind::DcFirst) {
+        if self.kind.starts_blocks() {
             let (area, difference) = (&mut areas[binding.dc_area], bins::dc(*class));
             let (difference, next) = read_difference(coder, area, difference, bounds, &mut flaw);
             if flaw != Flaw::None {
@@ -187,6 +200,19 @@ impl Model {
         }
         Flaw::None
     }
+}
+
+/// T.84 Figure C.1.
+#[inline(always)]
+fn read_scale(coder: &mut QmDecoder, change: &mut Estimate, scale: &mut ScaleCode) -> Flaw {
+    if !coder.decode(change) {
+        return Flaw::None;
+    }
+    *scale = 0;
+    for _ in 0..ScaleTable::CODE_BITS {
+        *scale = *scale << 1 | u8::from(read_even(coder));
+    }
+    if *scale == 0 { Flaw::Code } else { Flaw::None }
 }
 
 /// Reads a decision whose estimate never changes.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::mcu::{BlockRow, Unit};
+use super::mcu::{ScaledRow, Unit};
 use super::{ScanKind, arithmetic_bins as bins};
 use crate::dsp::Level;
 use crate::dsp::masks;
@@ -15,6 +15,7 @@ use crate::process::arithmetic::{
     Area, ArithmeticWriter, Binding, Class, write_difference, write_magnitude,
 };
 use crate::syntax::Output;
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
 
 /// Encodes the MCUs of one scan.
 #[derive(Debug, Default)]
@@ -35,6 +36,8 @@ struct Model {
     prediction_mask: i16,
     /// For each component, its latest DC value and the class of its latest difference.
     predictions: [(i16, Class); 4],
+    /// The scale in force, and the one that each restart interval starts with.
+    scales: [ScaleCode; 2],
 }
 
 impl ArithmeticEncoder {
@@ -52,6 +55,7 @@ impl ArithmeticEncoder {
             band: masks::band(scan.start, scan.end) & !1,
             low_bit: scan.low_bit.into(),
             prediction_mask: -i16::from(!frame.differential),
+            scales: [context.plan.tables.scale_table.map_or(0, ScaleTable::unit_code); 2],
             ..Model::default()
         };
         Ok(())
@@ -60,7 +64,7 @@ impl ArithmeticEncoder {
     pub fn encode(
         &mut self,
         units: &[Unit],
-        row: &BlockRow,
+        (row, scales): ScaledRow,
         columns: Range<usize>,
         level: Level,
         output: &mut Output,
@@ -70,6 +74,9 @@ impl ArithmeticEncoder {
             for column in columns {
                 for unit in units {
                     let block = &row[unit.slot % 4][unit.index(column)];
+                    if let Some(code) = unit.scale(scales, column) {
+                        self.model.write_scale(&mut coder, areas, unit.slot % 4, code);
+                    }
                     self.model.write_block(isa, &mut coder, areas, unit.slot % 4, block);
                 }
             }
@@ -79,7 +86,7 @@ impl ArithmeticEncoder {
 
     /// Ends a restart interval with the marker that has this number.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
-        self.model.predictions = Default::default();
+        (self.model.predictions, self.model.scales[0]) = (Default::default(), self.model.scales[1]);
         self.writer.restart(number, output)
     }
 
@@ -90,6 +97,22 @@ impl ArithmeticEncoder {
 }
 
 impl Model {
+    /// The mirror of T.84 Figure C.1.
+    #[inline(always)]
+    fn write_scale(
+        &mut self,
+        coder: &mut QmCursor,
+        areas: &mut [Area],
+        slot: usize,
+        code: ScaleCode,
+    ) {
+        let changes = std::mem::replace(&mut self.scales[0], code) != code;
+        coder.encode(&mut areas[self.bindings[slot].dc_area][bins::scale_change(slot)], changes);
+        for bit in (0..if changes { ScaleTable::CODE_BITS } else { 0 }).rev() {
+            coder.encode(&mut Estimate::default(), code >> bit & 1 != 0);
+        }
+    }
+
     #[inline(always)]
     fn write_block<I: Isa>(
         &mut self,
@@ -101,7 +124,7 @@ impl Model {
     ) {
         let (Binding { dc_area, ac_area, conditioning }, dc) =
             (self.bindings[slot], block[0] >> self.low_bit);
-        if matches!(self.kind, ScanKind::Sequential | ScanKind::DcFirst) {
+        if self.kind.starts_blocks() {
             let (prediction, class) = self.predictions[slot];
             let difference = dc.wrapping_sub(prediction & self.prediction_mask);
             let area = &mut areas[dc_area];

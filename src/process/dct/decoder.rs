@@ -1,14 +1,20 @@
 //! From the scans of a DCT frame to its coefficients.
 
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
 use super::arithmetic_decoder::ArithmeticDecoder;
 use super::huffman_decoder::HuffmanDecoder;
-use super::mcu::{McuLayout, band_bytes, padded_columns};
-use super::{Precisions, ScanKind};
+use super::mcu::{McuLayout, McuRow, band_bytes, padded_columns};
+use super::quantized::ScalePlane;
+use super::{Precisions, Quantized, ScanKind};
 use crate::entropy::Staging;
 use crate::error::{Cause, Fault, Limit, Result, TableKind};
-use crate::image::{BlockPlane, Plane};
+use crate::image::{Block, BlockPlane, Plane};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
+use crate::syntax::extensions::ScaleTable;
 use crate::syntax::{Entropy, Frame, QuantTable, ScanGrid};
 
 /// What has been decoded of one component.
@@ -20,6 +26,16 @@ pub struct CodedComponent {
     pub precisions: Precisions,
     /// The precisions before its latest scan, which hold where that scan has not reached.
     pub earlier_precisions: Precisions,
+    /// Whether any scan has filled its blocks, rather than a patch.
+    has_blocks: bool,
+}
+
+/// The blocks of a component in a region that cuts through the frame's MCUs (T.84 D.3).
+#[derive(Debug, Default)]
+struct Patch {
+    component: usize,
+    extent: [[usize; 2]; 2],
+    blocks: BlockPlane,
 }
 
 /// Decodes sequential and progressive scans.
@@ -27,6 +43,14 @@ pub struct CodedComponent {
 pub struct DctDecoder {
     components: Vec<CodedComponent>,
     count: usize,
+    /// The first `patch_count` are in use, and the present scan may fill some in place of the components.
+    patches: Vec<Patch>,
+    patch_count: usize,
+    fills_patches: bool,
+    /// With a table, each component has a plane of scales, and after those each patch.
+    scale_table: Option<ScaleTable>,
+    scales: Vec<ScalePlane>,
+    has_regions: bool,
     kind: ScanKind,
     layout: McuLayout,
     rows_per_band: usize,
@@ -45,6 +69,138 @@ impl DctDecoder {
         &self.components[..self.count]
     }
 
+    /// Whether the scans so far have had scales or regions.
+    #[must_use]
+    pub fn is_extended(&self) -> bool {
+        self.scale_table.is_some() || self.has_regions
+    }
+
+    /// Whether the components' blocks and steps say all that there is to say.
+    #[must_use]
+    pub fn is_plain(&self) -> bool {
+        self.scale_table.is_none() && self.patch_count == 0
+    }
+
+    /// The blocks of a component.
+    #[must_use]
+    pub fn quantized(&self, frame: &Frame, index: usize) -> Quantized<'_> {
+        let extent = [[0; 2], frame.component_size(index).into()];
+        self.view((index, index), &self.components[index].blocks, extent)
+    }
+
+    /// Those that lie over them.
+    pub fn patches(&self, index: usize) -> impl Iterator<Item = Quantized<'_>> {
+        let patches = (self.count..).zip(&self.patches[..self.patch_count]);
+        let own = patches.filter(move |(_, patch)| patch.component == index);
+        own.map(move |(scales, patch)| self.view((index, scales), &patch.blocks, patch.extent))
+    }
+
+    fn view<'a>(
+        &'a self,
+        (component, scales): (usize, usize),
+        blocks: &'a BlockPlane,
+        extent: [[usize; 2]; 2],
+    ) -> Quantized<'a> {
+        let steps = self.components[component].steps.as_ref().unwrap_or(&[0; 64]);
+        let scales = self.scale_table.map(|table| (table, &self.scales[scales]));
+        Quantized { blocks, steps, scales, extent }
+    }
+
+    /// The blocks of some MCUs of the present scan, each with the column of its MCU.
+    pub fn scanned(
+        &mut self,
+        row: usize,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = (usize, &Block)> {
+        let Self { layout, components, patches, fills_patches, .. } = self;
+        let row = blocks(layout, components, patches, *fills_patches, row).map(|blocks| &*blocks);
+        let units = &layout.units;
+        columns.flat_map(move |column| {
+            units.iter().map(move |unit| (column, &row[unit.slot][unit.index(column)]))
+        })
+    }
+
+    /// Finds the scan its place, and gives new blocks their scales.
+    fn lay_out(&mut self, start: ScanStart, grid: ScanGrid, budget: &mut Budget) -> Result<()> {
+        let ScanStart { frame, scan, tables, .. } = start;
+        if self.components().iter().all(|component| component.steps.is_none()) {
+            self.scale_table = tables.scale_table;
+            for index in 0..self.count {
+                let blocks = &self.components[index].blocks;
+                self.add_scales(index, [blocks.columns(), blocks.held_rows()], budget)?;
+            }
+        }
+        self.has_regions |= scan.region.is_some();
+        let has_blocks = scan.components.iter().any(|own| self.components[own.index].has_blocks);
+        let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
+        (self.rows_per_band, self.fills_patches) = (grid.rows_per_band, false);
+        match patched {
+            Some(region) if !has_blocks || self.kind == ScanKind::Sequential => {
+                let part = Frame { width: region.width, height: region.height, ..frame.clone() };
+                let mut planes = ArrayVec::<_, 4>::new();
+                for own in &scan.components {
+                    planes.push(self.find_patch(
+                        &part,
+                        own.index,
+                        scan.extent(frame, own.index),
+                        budget,
+                    )?);
+                }
+                self.layout =
+                    McuLayout::apart(frame, scan, &planes, |index| padded_columns(&part, index));
+                self.fills_patches = true;
+            }
+            Some(region) if frame.whole_mcus(region).corner() != region.corner() => {
+                return Err(Cause::Malformed(
+                    "the region of a progressive refinement does not start at an MCU",
+                )
+                .into());
+            }
+            _ => {
+                scan.components.iter().for_each(|own| self.components[own.index].has_blocks = true);
+                self.layout = McuLayout::new(frame, scan);
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of a component's patch in this place, which is made as for a frame of its own if there is none.
+    fn find_patch(
+        &mut self,
+        part: &Frame,
+        component: usize,
+        extent: [[usize; 2]; 2],
+        budget: &mut Budget,
+    ) -> Result<usize> {
+        let size = [
+            padded_columns(part, component),
+            part.bands() * part.components[component].sampling.vertical(),
+        ];
+        let is_same = |own: &Patch| {
+            (own.component, own.extent, [own.blocks.columns(), own.blocks.held_rows()])
+                == (component, extent, size)
+        };
+        let number = self.patch_count;
+        if let Some(number) = self.patches[..number].iter().position(is_same) {
+            return Ok(number);
+        }
+        budget.lengthen(&mut self.patches, number + 1)?;
+        self.add_scales(self.count + number, size, budget)?;
+        let patch = &mut self.patches[number];
+        (patch.component, patch.extent) = (component, extent);
+        patch.blocks.reshape(size[0], size[1], budget)?;
+        self.patch_count += 1;
+        Ok(number)
+    }
+
+    fn add_scales(&mut self, number: usize, size: [usize; 2], budget: &mut Budget) -> Result<()> {
+        if self.scale_table.is_none() {
+            return Ok(());
+        }
+        budget.lengthen(&mut self.scales, number + 1)?;
+        self.scales[number].reshape(size[0], size[1], budget)
+    }
+
     pub(super) fn components_mut(&mut self) -> &mut [CodedComponent] {
         &mut self.components[..self.count]
     }
@@ -53,7 +209,9 @@ impl DctDecoder {
     pub(super) fn sequential_parts(
         &mut self,
     ) -> Option<(&mut HuffmanDecoder, &mut [CodedComponent])> {
-        let suits = self.kind == ScanKind::Sequential && self.entropy == Entropy::Huffman;
+        let suits = self.kind == ScanKind::Sequential
+            && self.entropy == Entropy::Huffman
+            && !self.is_extended();
         suits.then(|| (&mut self.huffman, &mut self.components[..self.count]))
     }
 
@@ -94,8 +252,12 @@ impl DctDecoder {
                 self.repeats_band =
                     self.kind == ScanKind::AcFirst && band.iter().any(Option::is_some);
                 let number = u8::try_from(index).unwrap_or(u8::MAX);
-                let broken =
-                    |coefficient| warn(Fault::BrokenProgression { component: number, coefficient });
+                // Each region has a progression of its own, which only the checker follows.
+                let broken = |coefficient| {
+                    if !self.has_regions {
+                        warn(Fault::BrokenProgression { component: number, coefficient });
+                    }
+                };
                 component.precisions.record(scan, broken);
             }
         }
@@ -112,7 +274,7 @@ impl FrameDecoder for DctDecoder {
         budget: &mut Budget,
     ) -> Result<()> {
         let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
-        self.count = 0;
+        (self.count, self.patch_count, self.scale_table, self.has_regions) = Default::default();
         budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
         budget.lengthen(&mut self.components, frame.components.len())?;
         for (index, (component, header)) in
@@ -146,8 +308,8 @@ impl FrameDecoder for DctDecoder {
         } else if (scan.start, scan.end, scan.high_bit, scan.low_bit) != (0, 63, 0, 0) {
             warn(Fault::NotSequential);
         }
+        self.lay_out(start, grid, budget)?;
         self.record_scan(start, warn)?;
-        (self.layout, self.rows_per_band) = (McuLayout::new(frame, scan), grid.rows_per_band);
         self.entropy = frame.entropy;
         if self.entropy == Entropy::Arithmetic {
             self.arithmetic.start(start, self.kind, budget)?;
@@ -171,31 +333,47 @@ impl FrameDecoder for DctDecoder {
             return Decoded::default();
         }
         self.reached_band = target.row / self.rows_per_band;
-        let row = self
-            .layout
-            .row(self.components.iter_mut().map(|component| &mut component.blocks), target.row);
+        let Self { layout, components, patches, fills_patches, .. } = self;
+        let row = blocks(layout, components, patches, *fills_patches, target.row);
+        // Only the first scan of a component tells of its scales (T.84 C.4).
+        let scales = (self.scale_table.is_some() && self.kind.starts_blocks()).then(|| {
+            let first = if *fills_patches { self.count } else { 0 };
+            layout.row(self.scales[first..].iter_mut(), target.row)
+        });
         if self.entropy == Entropy::Arithmetic {
-            self.arithmetic.decode(staging, &self.layout.units, row, target.columns)
+            self.arithmetic.decode(staging, &layout.units, (row, scales), target.columns)
         } else {
-            self.huffman.decode(staging, &self.layout.units, row, target.columns)
+            self.huffman.decode(staging, &layout.units, (row, scales), target.columns)
         }
     }
 
     fn conceal(&mut self, target: DecodeTarget) {
         if self.kind == ScanKind::Sequential {
-            let row = self
-                .layout
-                .row(self.components.iter_mut().map(|component| &mut component.blocks), target.row);
+            let Self { layout, components, patches, fills_patches, .. } = self;
+            let row = blocks(layout, components, patches, *fills_patches, target.row);
             for column in target.columns {
-                self.layout
-                    .units
-                    .iter()
-                    .for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
+                layout.units.iter().for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
             }
         }
     }
 
     fn is_complete(&self) -> bool {
-        self.components().iter().all(|component| component.precisions == Precisions::COMPLETE)
+        let is_whole = |component: &CodedComponent| component.precisions == Precisions::COMPLETE;
+        !self.has_regions && self.components().iter().all(is_whole)
+    }
+}
+
+/// A row of the MCUs of a scan.
+fn blocks<'a>(
+    layout: &McuLayout,
+    components: &'a mut [CodedComponent],
+    patches: &'a mut [Patch],
+    fills_patches: bool,
+    row: usize,
+) -> McuRow<'a> {
+    if fills_patches {
+        layout.row(patches.iter_mut().map(|own| &mut own.blocks), row)
+    } else {
+        layout.row(components.iter_mut().map(|own| &mut own.blocks), row)
     }
 }

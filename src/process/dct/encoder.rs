@@ -1,15 +1,16 @@
 //! From the samples or the coefficients of a DCT frame to its scans.
 
 use super::mcu::{band_bytes, padded_columns};
+use super::scaler::Scaler;
 use super::scan_writer::ScanWriter;
-use super::{Precisions, sample_range};
+use super::{Precisions, Quantized, sample_range};
 use crate::dsp::Level;
 use crate::dsp::dct::ForwardDct;
 use crate::error::{Cause, Limit, Result, TableKind};
 use crate::image::{Block, BlockPlane, Plane, Wide};
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
-use crate::syntax::{Frame, Mode};
+use crate::syntax::{Entropy, Frame, Mode};
 
 /// MCUs coded in one step of finishing, which bounds the time between two reports of progress.
 const MCUS_A_STEP: usize = 1 << 13;
@@ -25,6 +26,7 @@ pub struct DctEncoder {
     pub(super) scan: usize,
     pub(super) has_started: bool,
     pub(super) writer: ScanWriter,
+    scaler: Scaler,
 }
 
 impl DctEncoder {
@@ -41,6 +43,18 @@ impl DctEncoder {
             }
         }
         Ok(&mut self.blocks[..frame.components.len()])
+    }
+
+    /// The blocks of a component, of which those of the latest band are sure to be held.
+    #[must_use]
+    pub fn quantized<'a>(&'a self, plan: &'a Plan, index: usize) -> Option<Quantized<'a>> {
+        let Plan { frame, tables, .. } = plan;
+        Some(Quantized {
+            blocks: self.blocks.get(index).filter(|_| frame.mode.is_dct())?,
+            steps: tables.quant(frame.components[index].quant_table)?,
+            scales: tables.scale_table.map(|table| (table, &self.scaler.codes[index])),
+            extent: [[0; 2], frame.component_size(index).into()],
+        })
     }
 
     /// Like [`FrameEncoder::encode_band`], for a band whose real blocks the caller has filled.
@@ -77,6 +91,19 @@ impl DctEncoder {
         }
     }
 
+    /// Fills the blocks of a band that has scales.
+    fn scale_band(&mut self, band: usize, context: &mut EncodeContext) -> Result<()> {
+        let plan = &context.plan;
+        let writes_at_once =
+            self.streams && (plan.frame.entropy == Entropy::Arithmetic || !plan.optimize);
+        if writes_at_once {
+            self.start_scan(context)?;
+            self.writer.huffman.flush(context.output)?;
+        }
+        self.scaler.quantize_band(band, writes_at_once, context, &mut self.blocks);
+        Ok(())
+    }
+
     fn finish_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
         for (index, plane) in self.blocks[..frame.components.len()].iter_mut().enumerate() {
@@ -92,7 +119,8 @@ impl DctEncoder {
             grid.rows
         });
         self.start_scan(&mut context)?;
-        self.writer.encode_until(rows * grid.columns, &self.blocks, context.level, context.output)
+        let planes = (&self.blocks[..], &self.scaler.codes[..]);
+        self.writer.encode_until(rows * grid.columns, planes, context.level, context.output)
     }
 }
 
@@ -100,7 +128,8 @@ impl FrameEncoder for DctEncoder {
     fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention> {
         let frame = &plan.frame;
         check_script(plan)?;
-        (self.streams, self.scan, self.has_started) = (plan.scans.len() == 1, 0, false);
+        (self.streams, self.scan, self.has_started) =
+            (matches!(&plan.scans[..], [only] if only.region.is_none()), 0, false);
         let bands = if self.streams { 1 } else { frame.bands().max(1) };
         budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
         budget.lengthen(&mut self.blocks, frame.components.len())?;
@@ -121,12 +150,16 @@ impl FrameEncoder for DctEncoder {
             let transform = ForwardDct::new(steps, sample_range(frame)).with_method(plan.method);
             budget.push(&mut self.transforms, transform)?;
         }
-        Ok(Retention::Bands)
+        self.scaler.start(plan, &self.blocks, budget).map(|()| Retention::Bands)
     }
 
-    fn encode_band(&mut self, band: usize, context: EncodeContext) -> Result<()> {
+    fn encode_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
         self.blocks_mut(frame, band, &mut context.output.budget)?;
+        if context.plan.tables.scale_table.is_some() {
+            self.scale_band(band, &mut context)?;
+            return self.finish_band(band, context);
+        }
         for (index, (transform, plane)) in self.transforms.iter().zip(context.planes).enumerate() {
             for row in real_blocks(frame, index, band).1 {
                 transform_row(
@@ -147,7 +180,8 @@ impl FrameEncoder for DctEncoder {
         self.start_scan(&mut context)?;
         let end = (grid.columns * grid.rows).min(self.writer.mcus + MCUS_A_STEP);
         if self.writer.mcus < end {
-            self.writer.encode_until(end, &self.blocks, context.level, context.output)?;
+            let planes = (&self.blocks[..], &self.scaler.codes[..]);
+            self.writer.encode_until(end, planes, context.level, context.output)?;
         } else if self.writer.finish_step(&mut context)? {
             (self.scan, self.has_started) = (self.scan + 1, false);
         }
@@ -165,22 +199,24 @@ pub(super) fn transform_row(
     blocks: &mut [Block],
 ) {
     let columns = frame.component_units(index).0;
-    if frame.sample_bytes() == 1 {
-        transform.run::<u8>(
-            level,
-            plane.rows_from(row * 8),
-            plane.stride(),
-            &mut blocks[..columns],
-        );
-    } else {
-        transform.run::<Wide>(
-            level,
-            plane.rows_from(row * 8),
-            plane.stride() / 2,
-            &mut blocks[..columns],
-        );
-    }
+    run_forward(level, transform, plane, [0, row], &mut blocks[..columns]);
     pad_row(blocks, columns);
+}
+
+/// Fills blocks from the samples of the block in this column and row, and of those to its right.
+pub(super) fn run_forward(
+    level: Level,
+    transform: &ForwardDct,
+    plane: &Plane,
+    [column, row]: [usize; 2],
+    blocks: &mut [Block],
+) {
+    let (x, y, stride) = (column * 8, row * 8, plane.stride());
+    if plane.shape().sample_bytes == 1 {
+        transform.run::<u8>(level, &plane.rows_from(y)[x..], stride, blocks);
+    } else {
+        transform.run::<Wide>(level, &plane.rows_from(y)[x..], stride / 2, blocks);
+    }
 }
 
 fn flat_block(dc: i16) -> Block {
@@ -193,7 +229,11 @@ fn pad_row(blocks: &mut [Block], columns: usize) {
 }
 
 /// The columns, and the rows within a band, of the blocks that hold real samples.
-fn real_blocks(frame: &Frame, index: usize, band: usize) -> (usize, std::ops::Range<usize>) {
+pub(super) fn real_blocks(
+    frame: &Frame,
+    index: usize,
+    band: usize,
+) -> (usize, std::ops::Range<usize>) {
     let ((columns, rows), tall) =
         (frame.component_units(index), frame.components[index].sampling.vertical());
     let end = (band + 1) * tall;
@@ -202,7 +242,7 @@ fn real_blocks(frame: &Frame, index: usize, band: usize) -> (usize, std::ops::Ra
 
 /// Fills the blocks that only complete an MCU. Each repeats the DC of the block that is coded
 /// before it, which costs the fewest bits (A.2.4).
-fn pad_band(plane: &mut BlockPlane, frame: &Frame, index: usize, band: usize) {
+pub(super) fn pad_band(plane: &mut BlockPlane, frame: &Frame, index: usize, band: usize) {
     let ((columns, rows), sampling) =
         (real_blocks(frame, index, band), frame.components[index].sampling);
     rows.clone().for_each(|row| pad_row(plane.row_mut(row), columns));

@@ -8,12 +8,13 @@ use super::ScanKind;
 use super::mcu::{McuRow, Unit};
 use crate::dsp::simd::{Isa, dispatch};
 use crate::dsp::{Level, masks};
-use crate::entropy::huffman::{BandSlot, BandTable, DcSlot, SymbolTable, read_refinement};
+use crate::entropy::huffman::{BandSlot, BandTable, DcSlot, DcTable, SymbolTable, read_refinement};
 use crate::entropy::{BitReader, Flaw, Staging};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
 use crate::process::{Decoded, ScanStart};
+use crate::syntax::extensions::ScaleCode;
 use crate::syntax::{MAX_MCU_UNITS, TableClass};
 
 /// What one MCU leaves for the next.
@@ -22,6 +23,8 @@ pub struct State {
     pub position: usize,
     pub predictions: [i16; 4],
     pub eob_run: u32,
+    /// Zero until it is changed.
+    pub scale: ScaleCode,
 }
 
 /// Decodes the MCUs of one scan.
@@ -55,7 +58,7 @@ impl HuffmanDecoder {
             (scan.low_bit.into(), -i16::from(!start.frame.differential));
         for component in &scan.components {
             let (dc, ac) = (usize::from(component.dc_table), usize::from(component.ac_table));
-            if matches!(kind, ScanKind::Sequential | ScanKind::DcFirst) {
+            if kind.starts_blocks() {
                 let spec = start.huffman(TableClass::Dc, component.dc_table)?;
                 self.dc[dc].bind(spec, budget)?;
             }
@@ -88,16 +91,27 @@ impl HuffmanDecoder {
         &mut self,
         staging: &mut Staging,
         units: &[Unit],
-        mut row: McuRow,
+        (mut row, scales): (McuRow, Option<McuRow<ScaleCode>>),
         columns: Range<usize>,
     ) -> Decoded {
         let mut state = State { position: staging.position, ..self.state };
-        let decoded = self.decode_from(staging, &mut state, units, &mut row, columns);
+        let decoded = if let Some(mut scales) = scales {
+            let mut run = Run { staging, state, decoded: Decoded::default() };
+            if self.kind == ScanKind::Sequential {
+                self.sequential(&mut run, units, (&mut row, Some(&mut scales)), columns);
+            } else {
+                self.dc_first(&mut run, units, (&mut row, Some(&mut scales)), columns);
+            }
+            state = run.state;
+            run.decoded
+        } else {
+            self.decode_from(staging, &mut state, units, &mut row, columns)
+        };
         (staging.position, self.state) = (state.position, state);
         decoded
     }
 
-    /// Like [`Self::decode`], from a state that the caller keeps.
+    /// Like [`Self::decode`], for a scan without scales, from a state that the caller keeps.
     pub fn decode_from(
         &self,
         staging: &Staging,
@@ -110,10 +124,10 @@ impl HuffmanDecoder {
         let mut run = Run { staging, state: *state, decoded: Decoded::default() };
         match self.kind {
             ScanKind::Sequential => {
-                dispatch!(level, _isa => self.sequential(&mut run, units, row, columns));
+                dispatch!(level, _isa => self.sequential(&mut run, units, (row, None), columns));
             }
             ScanKind::DcFirst => {
-                dispatch!(level, _isa => self.dc_first(&mut run, units, row, columns));
+                dispatch!(level, _isa => self.dc_first(&mut run, units, (row, None), columns));
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
@@ -135,7 +149,13 @@ impl HuffmanDecoder {
     }
 
     #[inline(always)]
-    fn sequential(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
+    fn sequential(
+        &self,
+        run: &mut Run,
+        units: &[Unit],
+        (row, mut scales): Rows,
+        columns: Range<usize>,
+    ) {
         let with_tables = |unit: &Unit| {
             (
                 *unit,
@@ -146,15 +166,19 @@ impl HuffmanDecoder {
         let bound: ArrayVec<_, MAX_MCU_UNITS> = units.iter().map(with_tables).collect();
         let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
-            let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
+            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for (unit, dc, ac) in &bound {
-                let (slot, difference) = (unit.slot % 4, dc.read(&mut reader, &mut flaw));
-                let block = &mut row[slot][unit.index(column)];
+                let (slot, index) = (unit.slot % 4, unit.index(column));
+                let scales = scales.as_mut().map(|own| (&mut scale, &mut own[slot][index]));
+                let difference = read_dc(dc, &mut reader, scales, &mut flaw);
+                let block = &mut row[slot][index];
                 *block = [0; 64];
                 block[0] = self.predict(&mut predictions[slot], difference);
                 ac.read(&mut reader, block, [1, 63], 0, &mut flaw);
             }
-            match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
+            match run
+                .settle(State { position: reader.position(), predictions, eob_run: 0, scale }, flaw)
+            {
                 Next::Mcu => {}
                 Next::Stop => return,
                 Next::Undo => {
@@ -167,17 +191,27 @@ impl HuffmanDecoder {
     }
 
     #[inline(always)]
-    fn dc_first(&self, run: &mut Run, units: &[Unit], row: &mut McuRow, columns: Range<usize>) {
+    fn dc_first(
+        &self,
+        run: &mut Run,
+        units: &[Unit],
+        (row, mut scales): Rows,
+        columns: Range<usize>,
+    ) {
         let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
-            let (mut predictions, mut flaw) = (run.state.predictions, Flaw::None);
+            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for unit in units {
-                let difference =
-                    self.dc[usize::from(unit.dc_table)].get().read(&mut reader, &mut flaw);
-                let dc = self.predict(&mut predictions[unit.slot % 4], difference);
-                row[unit.slot % 4][unit.index(column)][0] = dc << self.low_bit;
+                let (slot, index) = (unit.slot % 4, unit.index(column));
+                let scales = scales.as_mut().map(|own| (&mut scale, &mut own[slot][index]));
+                let table = self.dc[usize::from(unit.dc_table)].get();
+                let difference = read_dc(table, &mut reader, scales, &mut flaw);
+                row[slot][index][0] =
+                    self.predict(&mut predictions[slot], difference) << self.low_bit;
             }
-            match run.settle(State { position: reader.position(), predictions, eob_run: 0 }, flaw) {
+            match run
+                .settle(State { position: reader.position(), predictions, eob_run: 0, scale }, flaw)
+            {
                 Next::Mcu => {}
                 Next::Stop => return,
                 Next::Undo => {
@@ -262,6 +296,24 @@ impl HuffmanDecoder {
             }
         }
     }
+}
+
+/// The blocks of a row of MCUs, and their scales if the scan has any.
+type Rows<'a, 'b, 'c> = (&'a mut McuRow<'b>, Option<&'a mut McuRow<'c, ScaleCode>>);
+
+/// Reads a DC difference. With scales, it first reads any change of the present one, and gives the block that.
+#[inline(always)]
+fn read_dc(
+    table: &DcTable,
+    reader: &mut BitReader,
+    scales: Option<(&mut ScaleCode, &mut ScaleCode)>,
+    flaw: &mut Flaw,
+) -> i16 {
+    if let Some((present, own)) = scales {
+        *present = table.read_scale_change(reader, flaw).unwrap_or(*present);
+        *own = *present;
+    }
+    table.read(reader, flaw)
 }
 
 /// The MCUs that one call has completed.

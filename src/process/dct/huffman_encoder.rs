@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::ScanKind;
-use super::mcu::{BlockRow, Unit};
+use super::mcu::{BlockRow, ScaledRow, Unit};
 use crate::dsp::simd::{Isa, dispatch};
 use crate::dsp::{Level, masks};
 use crate::entropy::huffman::{self, EobRun, SymbolSink, TokenWriter, table_index};
 use crate::error::Result;
 use crate::process::{EncodeContext, HuffmanScan, Plan, ScanTables};
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{Output, TableClass};
 
 /// Encodes the MCUs of one scan.
@@ -29,6 +30,8 @@ struct Model {
     prediction_mask: i16,
     predictions: [i16; 4],
     eob_run: EobRun,
+    /// The scale in force, and the one that each restart interval starts with.
+    scales: [ScaleCode; 2],
 }
 
 impl HuffmanEncoder {
@@ -61,6 +64,7 @@ impl HuffmanEncoder {
             low_bit: scan.low_bit.into(),
             band_table: table_index(TableClass::Ac, scan.components[0].ac_table),
             prediction_mask: -i16::from(!frame.differential),
+            scales: [plan.tables.scale_table.map_or(0, ScaleTable::unit_code); 2],
             ..Model::default()
         };
         self.scan.start(index, restart_interval, plan, &mut output.budget)
@@ -69,7 +73,7 @@ impl HuffmanEncoder {
     pub fn encode(
         &mut self,
         units: &[Unit],
-        row: &BlockRow,
+        both @ (row, scales): ScaledRow,
         mut columns: Range<usize>,
         level: Level,
         output: &mut Output,
@@ -78,14 +82,17 @@ impl HuffmanEncoder {
         while !columns.is_empty() {
             let rest = columns.clone();
             columns.start = match model.kind {
+                ScanKind::Sequential if scan.is_direct() && scales.is_none() => {
+                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
+                }
                 ScanKind::Sequential if scan.is_direct() => {
-                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, row, rest)))
+                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
                 }
                 ScanKind::Sequential => {
-                    dispatch!(level, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, row, rest)))
+                    dispatch!(level, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::DcFirst | ScanKind::DcRefinement => {
-                    dispatch!(level, _isa => Ok(model.dc(scan.token_writer(output)?, units, row, rest)))
+                    dispatch!(level, _isa => Ok(model.dc(scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::AcFirst => {
                     dispatch!(level, isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
@@ -96,6 +103,11 @@ impl HuffmanEncoder {
             }?;
         }
         scan.check_codes()
+    }
+
+    /// Passes on the whole bytes that have gathered.
+    pub fn flush(&mut self, output: &mut Output) -> Result<()> {
+        self.scan.flush(output)
     }
 
     /// Ends a restart interval with the marker that has this number.
@@ -137,7 +149,7 @@ impl HuffmanEncoder {
     }
 
     fn end_interval(&mut self, output: &mut Output) -> Result<()> {
-        self.model.predictions = [0; 4];
+        (self.model.predictions, self.model.scales[0]) = ([0; 4], self.model.scales[1]);
         if !self.scan.is_direct() {
             self.model.eob_run.end(&mut self.scan.token_writer(output)?, self.model.band_table);
         }
@@ -148,14 +160,21 @@ impl HuffmanEncoder {
 /// Each loop stops when its sink is full, and returns the column that it has reached.
 impl Model {
     #[inline(always)]
-    fn write_dc(&mut self, sink: &mut impl SymbolSink, unit: &Unit, dc: i16) {
+    fn write_dc(
+        &mut self,
+        sink: &mut impl SymbolSink,
+        unit: &Unit,
+        dc: i16,
+        scale: Option<ScaleCode>,
+    ) {
+        let table = table_index(TableClass::Dc, unit.dc_table);
+        if let Some(code) = scale.filter(|&code| code != self.scales[0]) {
+            huffman::write_scale_change(sink, table, code);
+            self.scales[0] = code;
+        }
         let prediction =
             std::mem::replace(&mut self.predictions[unit.slot % 4], dc) & self.prediction_mask;
-        huffman::write_difference(
-            sink,
-            table_index(TableClass::Dc, unit.dc_table),
-            dc.wrapping_sub(prediction),
-        );
+        huffman::write_difference(sink, table, dc.wrapping_sub(prediction));
     }
 
     #[inline(always)]
@@ -164,7 +183,7 @@ impl Model {
         isa: Option<I>,
         mut sink: impl SymbolSink,
         units: &[Unit],
-        row: &BlockRow,
+        (row, scales): ScaledRow,
         columns: Range<usize>,
     ) -> usize {
         for column in columns.clone() {
@@ -173,7 +192,7 @@ impl Model {
             }
             for unit in units {
                 let block = &row[unit.slot % 4][unit.index(column)];
-                self.write_dc(&mut sink, unit, block[0]);
+                self.write_dc(&mut sink, unit, block[0], unit.scale(scales, column));
                 huffman::write_block(
                     isa,
                     &mut sink,
@@ -190,7 +209,7 @@ impl Model {
         &mut self,
         mut writer: TokenWriter,
         units: &[Unit],
-        row: &BlockRow,
+        (row, scales): ScaledRow,
         columns: Range<usize>,
     ) -> usize {
         for column in columns.clone() {
@@ -201,7 +220,7 @@ impl Model {
             for unit in units {
                 let dc = row[unit.slot % 4][unit.index(column)][0] >> self.low_bit;
                 if self.kind == ScanKind::DcFirst {
-                    self.write_dc(&mut writer, unit, dc);
+                    self.write_dc(&mut writer, unit, dc, unit.scale(scales, column));
                 } else {
                     (bits, count) = (bits << 1 | u64::from(dc & 1 != 0), count + 1);
                 }

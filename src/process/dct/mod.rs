@@ -13,14 +13,19 @@ mod huffman_encoder;
 mod mcu;
 pub mod parallel;
 mod progression;
+mod quantized;
+mod rate;
 mod render;
+mod scaler;
 mod scan_writer;
 mod smoothing;
 
 pub use decoder::{CodedComponent, DctDecoder};
 pub use encoder::DctEncoder;
 pub use progression::{Precisions, ScanKind};
+pub use quantized::Quantized;
 pub use render::{BlockView, DctRenderer};
+pub use scaler::Scaling;
 
 use crate::dsp::dct::SampleRange;
 use crate::syntax::Frame;

@@ -24,6 +24,12 @@ impl ScanKind {
             _ => Self::Sequential,
         }
     }
+
+    /// Whether the scan is the first of its blocks, and so codes the differences of their DC values.
+    #[must_use]
+    pub fn starts_blocks(self) -> bool {
+        matches!(self, Self::Sequential | Self::DcFirst)
+    }
 }
 
 /// For each coefficient of a component, the lowest bit that has been coded.

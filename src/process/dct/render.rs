@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::quantized::run_inverse;
 use super::smoothing::Smoother;
-use super::{DctDecoder, sample_range};
+use super::{DctDecoder, Quantized};
 use crate::dsp::Level;
 use crate::dsp::dct::{InverseDct, Method};
 use crate::error::Result;
-use crate::image::{Block, Plane, Wide};
+use crate::image::{Block, Plane, PlaneShape};
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
@@ -35,6 +36,8 @@ struct Component {
 pub struct DctRenderer {
     components: Vec<Component>,
     smoothed: Vec<Block>,
+    /// One row of the blocks of a patch.
+    strip: Plane,
 }
 
 impl DctRenderer {
@@ -49,15 +52,13 @@ impl DctRenderer {
         smooth: bool,
         budget: &mut Budget,
     ) -> Result<()> {
-        let smooth = smooth && Smoother::would_help(decoder.components());
+        let smooth = smooth && !decoder.is_extended() && Smoother::would_help(decoder.components());
         self.components.clear();
         budget.reserve(&mut self.components, frame.components.len())?;
         for (index, coded) in decoder.components().iter().enumerate() {
             let view = view(index);
-            let transform =
-                InverseDct::new(&coded.steps.unwrap_or([0; 64]), view.size, sample_range(frame))
-                    .with_method(view.method)
-                    .wrapping(view.wraps);
+            let transform = decoder.quantized(frame, index).transform(frame, view.size);
+            let transform = transform.with_method(view.method).wrapping(view.wraps);
             self.components.push(Component {
                 view,
                 transform,
@@ -69,6 +70,13 @@ impl DctRenderer {
                 &mut self.smoothed,
                 frame.mcu_columns() * frame.max_sampling().horizontal(),
             )?;
+        }
+        if decoder.is_extended() {
+            let (width, sample_bytes) =
+                (frame.width.div_ceil(8) as usize * 16 + 64, frame.sample_bytes());
+            let shape =
+                PlaneShape { width, height: 16, padded_width: width, held_rows: 16, sample_bytes };
+            self.strip.reshape(shape, budget)?;
         }
         Ok(())
     }
@@ -89,21 +97,22 @@ impl DctRenderer {
         planes: &mut [Plane],
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
-            let (coded, columns) = (&decoder.components()[index].blocks, &component.view.columns);
-            for row in component.rows(frame, index, band, plane) {
-                let mut blocks = &coded.row(row)[columns.clone()];
-                if let Some(smoother) = &component.smoother {
-                    let smoothed = &mut self.smoothed[..blocks.len()];
-                    smoother.smooth_row(
-                        coded,
-                        row,
-                        columns.clone(),
-                        band > decoder.reached_band(),
-                        smoothed,
-                    );
-                    blocks = smoothed;
+            let (coded, Component { view, transform, smoother }) =
+                (decoder.quantized(frame, index), component);
+            let rows = component.rows(frame, index, band, plane);
+            for row in rows.clone() {
+                let (columns, y) = (view.columns.clone(), row * view.size);
+                if let Some(smoother) = smoother {
+                    let smoothed = &mut self.smoothed[..columns.len()];
+                    let is_beyond = band > decoder.reached_band();
+                    smoother.smooth_row(coded.blocks, row, columns, is_beyond, smoothed);
+                    run_inverse(level, transform, smoothed, plane, [0, y]);
+                } else {
+                    coded.render((level, transform), (row, columns), plane, y);
                 }
-                component.render(level, blocks, row, plane);
+            }
+            for patch in decoder.patches(index) {
+                component.render_patch(level, patch, rows.clone(), &mut self.strip, plane);
             }
         }
     }
@@ -119,12 +128,11 @@ impl DctRenderer {
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
             for row in component.rows(frame, index, band, plane) {
-                component.render(
-                    level,
+                let (blocks, y) = (
                     &blocks(index, row)[component.view.columns.clone()],
-                    row,
-                    plane,
+                    row * component.view.size,
                 );
+                run_inverse(level, &component.transform, blocks, plane, [0, y]);
             }
         }
     }
@@ -142,12 +150,30 @@ impl Component {
         band * tall..((band + 1) * tall).min(rows)
     }
 
-    fn render(&self, level: Level, blocks: &[Block], row: usize, plane: &mut Plane) {
-        let (y, stride) = (row * self.view.size, plane.stride());
-        if plane.shape().sample_bytes == 1 {
-            self.transform.run::<u8>(level, blocks, plane.rows_from_mut(y), stride);
-        } else {
-            self.transform.run::<Wide>(level, blocks, plane.rows_from_mut(y), stride / 2);
+    /// Puts the samples of a patch over those that some rows of the component's own blocks have given.
+    fn render_patch(
+        &self,
+        level: Level,
+        patch: Quantized,
+        rows: Range<usize>,
+        strip: &mut Plane,
+        plane: &mut Plane,
+    ) {
+        let (size, bytes) = (self.view.size, plane.shape().sample_bytes);
+        let [[left, top], [width, height]] =
+            patch.extent.map(|pair| pair.map(|samples| (samples * size).div_ceil(8)));
+        let first = self.view.columns.start * size;
+        let columns = left.max(first)..(left + width).min(self.view.columns.end * size);
+        let rows = top.max(rows.start * size)..(top + height).min(rows.end * size);
+        for y in rows.clone().filter(|_| !columns.is_empty()) {
+            let (row, line) = ((y - top) / size, (y - top) % size);
+            if y == rows.start || line == 0 {
+                let blocks = (columns.start - left) / size..(columns.end - left).div_ceil(size);
+                patch.render((level, &self.transform), (row, blocks), strip, 0);
+            }
+            let from = &strip.rows_from::<u8>(line)[(columns.start - left) % size * bytes..];
+            plane.rows_from_mut(y)[(columns.start - first) * bytes..(columns.end - first) * bytes]
+                .copy_from_slice(&from[..columns.len() * bytes]);
         }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::ScanKind;
 use super::arithmetic_encoder::ArithmeticEncoder;
 use super::huffman_encoder::HuffmanEncoder;
-use super::mcu::{BlockRow, McuLayout};
+use super::mcu::{McuLayout, ScaledRow};
+use super::quantized::ScalePlane;
 use crate::dsp::Level;
 use crate::error::Result;
 use crate::image::BlockPlane;
@@ -29,6 +31,7 @@ pub struct ScanWriter {
     pub huffman: HuffmanEncoder,
     arithmetic: ArithmeticEncoder,
     layout: McuLayout,
+    tells_scales: bool,
     columns: usize,
     /// MCUs between restart markers, or zero.
     interval: u32,
@@ -57,33 +60,35 @@ impl ScanWriter {
     fn lay_out(&mut self, scan: usize, plan: &Plan) -> Result<ScanGrid> {
         let grid = plan.scans[scan].grid(&plan.frame)?;
         self.is_arithmetic = plan.frame.entropy == Entropy::Arithmetic;
+        let kind = ScanKind::of(plan.frame.mode, &plan.scans[scan]);
+        self.tells_scales = plan.tables.scale_table.is_some() && kind.starts_blocks();
         self.layout = McuLayout::new(&plan.frame, &plan.scans[scan]);
         (self.columns, self.interval, self.mcus) =
             (grid.columns, plan.restart_interval(grid.columns), 0);
         Ok(grid)
     }
 
-    /// Codes on, up to so many MCUs from the start of the scan. `planes` has one for each component of the frame.
+    /// Codes on, up to so many MCUs from the start of the scan. Each component of the frame has one plane of each kind
+    /// that the plan needs.
     pub fn encode_until(
         &mut self,
         end: usize,
-        planes: &[BlockPlane],
+        (planes, scales): (&[BlockPlane], &[ScalePlane]),
         level: Level,
         output: &mut Output,
     ) -> Result<()> {
         while self.mcus < end {
-            let (row, column) = (
-                self.layout.shared_row(planes, self.mcus / self.columns),
-                self.mcus % self.columns,
-            );
-            self.encode(&row, column..self.columns.min(column + end - self.mcus), level, output)?;
+            let (row, column) = (self.mcus / self.columns, self.mcus % self.columns);
+            let scales = self.tells_scales.then(|| self.layout.shared_row(scales, row));
+            let row = (&self.layout.shared_row(planes, row), scales.as_ref());
+            self.encode(row, column..self.columns.min(column + end - self.mcus), level, output)?;
         }
         Ok(())
     }
 
     fn encode(
         &mut self,
-        row: &BlockRow,
+        row: ScaledRow,
         mut columns: Range<usize>,
         level: Level,
         output: &mut Output,

@@ -59,7 +59,8 @@ impl FrameDecoder for LosslessDecoder {
         for (index, plane) in planes.iter_mut().enumerate() {
             plane.reshape(shape(index), budget)?;
             // It may be shown before its scan has come.
-            (0..plane.shape().held_rows).for_each(|y| fill_row(plane, y, 0, neutral(frame)));
+            let PlaneShape { held_rows, padded_width, .. } = plane.shape();
+            (0..held_rows).for_each(|y| fill_row(plane, y, 0..padded_width, neutral(frame)));
         }
         Ok(())
     }

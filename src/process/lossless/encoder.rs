@@ -98,11 +98,18 @@ impl FrameEncoder for LosslessEncoder {
         check_script(plan)?;
         (self.scan, self.pass, self.row) = (0, None, 0);
         let counts = plan.optimize && plan.frame.entropy == Entropy::Huffman;
-        Ok(if counts || plan.scans.len() > 1 { Retention::Whole } else { Retention::Bands })
+        Ok(if counts || plan.scans.len() > 1 || plan.scans[0].region.is_some() {
+            Retention::Whole
+        } else {
+            Retention::Bands
+        })
     }
 
     fn encode_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
+        if context.plan.scans[0].region.is_some() {
+            return Ok(());
+        }
         let grid = context.plan.scans[0].grid(frame)?;
         let end = (band + 1) * grid.rows_per_band;
         let end = if frame.height == 0 { end } else { end.min(grid.rows) };

@@ -1,8 +1,11 @@
 //! Where a component's samples lie among those of a row of MCUs (T.81 A.2).
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 
 use crate::error::Result;
+use crate::image::PlaneShape;
 use crate::limits::Budget;
 use crate::syntax::{Frame, Scan};
 
@@ -14,8 +17,21 @@ pub struct Part {
     pub table: u8,
     pub width: usize,
     pub height: usize,
+    /// The first sample that the scan covers, and how many across and down, if it has a region.
+    pub extent: Option<[[usize; 2]; 2]>,
     /// The samples before its first in an MCU.
     offset: usize,
+}
+
+impl Part {
+    /// The row and the columns of its plane that one of its rows in the scan covers, unless that is all padding.
+    pub fn place(&self, y: usize, plane: PlaneShape) -> Option<(usize, Range<usize>)> {
+        let Some([[left, top], [width, height]]) = self.extent else {
+            return Some((y, 0..plane.padded_width));
+        };
+        let columns = left.min(plane.width)..plane.width.min(left + width);
+        (y < height && top + y < plane.height).then_some((top + y, columns))
+    }
 }
 
 /// The samples of a row of MCUs, in the order in which they are coded.
@@ -35,7 +51,8 @@ impl McuLayout {
             let (index, table) = (component.index, component.dc_table);
             let shape = scan.mcu_shape(frame, index);
             let (width, height) = (shape.horizontal(), shape.vertical());
-            layout.parts.push(Part { index, table, width, height, offset: layout.units });
+            let extent = scan.region.map(|_| scan.extent(frame, index));
+            layout.parts.push(Part { index, table, width, height, extent, offset: layout.units });
             layout.units += width * height;
         }
         layout

@@ -1,5 +1,7 @@
 //! Between the planes of a scan and the differences of a row of its MCUs.
 
+use std::ops::Range;
+
 use super::mcu::McuLayout;
 use crate::dsp::predict::{self, Neighbors};
 use crate::error::Result;
@@ -13,12 +15,12 @@ pub fn neutral(frame: &Frame) -> u16 {
     if frame.differential { 0 } else { 1 << (frame.precision - 1) }
 }
 
-/// Sets the samples of row `y` from column `x` on.
-pub fn fill_row(plane: &mut Plane, y: usize, x: usize, value: u16) {
+/// Sets the samples of row `y` in these columns.
+pub fn fill_row(plane: &mut Plane, y: usize, columns: Range<usize>, value: u16) {
     if plane.shape().sample_bytes == 1 {
-        plane.row_mut(y)[x..].fill(u8::new(value.into()));
+        plane.row_mut(y)[columns].fill(u8::new(value.into()));
     } else {
-        plane.row_mut(y)[x..].fill(Wide::new(value.into()));
+        plane.row_mut(y)[columns].fill(Wide::new(value.into()));
     }
 }
 
@@ -96,10 +98,12 @@ impl Rows {
         for (part, [above, samples]) in layout.parts.iter().zip(&mut self.history) {
             for line in 0..part.height {
                 let (plane, y) = (&planes[part.index], row * part.height + line);
-                if plane.shape().sample_bytes == 1 {
-                    model.load::<u8>(plane.row(y), samples);
-                } else {
-                    model.load::<Wide>(plane.row(y), samples);
+                match part.place(y, plane.shape()) {
+                    None => samples.copy_from_slice(above),
+                    Some((y, columns)) if plane.shape().sample_bytes == 1 => {
+                        model.load::<u8>(&plane.row(y)[columns], samples);
+                    }
+                    Some((y, columns)) => model.load::<Wide>(&plane.row(y)[columns], samples),
                 }
                 let neighbors = model.neighbors(is_first && line == 0, above);
                 let differences =
@@ -137,13 +141,16 @@ impl Rows {
                 if let Some(corner) = corner {
                     *corner = samples[0];
                 }
-                if plane.shape().sample_bytes == 1 {
-                    model.store::<u8>(samples, plane.row_mut(y));
-                } else {
-                    model.store::<Wide>(samples, plane.row_mut(y));
-                }
-                if known < layout.columns {
-                    fill_row(plane, y, known * part.width, model.neutral);
+                if let Some((y, columns)) = part.place(y, plane.shape()) {
+                    if plane.shape().sample_bytes == 1 {
+                        model.store::<u8>(samples, &mut plane.row_mut(y)[columns.clone()]);
+                    } else {
+                        model.store::<Wide>(samples, &mut plane.row_mut(y)[columns.clone()]);
+                    }
+                    if known < layout.columns {
+                        let start = columns.end.min(columns.start + known * part.width);
+                        fill_row(plane, y, start..columns.end, model.neutral);
+                    }
                 }
                 std::mem::swap(above, samples);
             }

@@ -91,6 +91,12 @@ impl Version {
         Self { major: 1, minor: 0, process, capabilities: extensions.bits() }
     }
 
+    /// The same, unless T.81 alone will do.
+    #[must_use]
+    pub fn needed(process: u8, extensions: Extensions) -> Option<Self> {
+        (extensions != Extensions::default()).then(|| Self::new(process, extensions))
+    }
+
     /// The capability byte for a scan of a frame. That of a stream has the bits of all its scans,
     /// but for those of the lossless frames that end a DCT hierarchy.
     #[must_use]

@@ -3,8 +3,8 @@
 use std::ffi::c_int;
 
 use panjpeg::encoder::script::clear_unused_tables;
-use panjpeg::encoder::{EncoderCore, Feed, T81_MCU_UNITS};
-use panjpeg::syntax::{Component, Entropy, Frame, Mode, Tables, typical};
+use panjpeg::encoder::{EncoderCore, Feed};
+use panjpeg::syntax::{Component, Entropy, Frame, MAX_T81_MCU_UNITS, Mode, Tables, typical};
 use panjpeg::{Adobe, ColorSpace, Jfif, PixelFormat, Restart, Sampling};
 
 use super::script::scan;
@@ -210,7 +210,7 @@ impl Encoding<'_> {
             plan.scans.push(only);
         }
         for scan in &plan.scans {
-            require(scan.mcu_units(&plan.frame) <= T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
+            require(scan.mcu_units(&plan.frame) <= MAX_T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
         }
         let (is_arithmetic, infos) = (public.arith_code.get(), public.components()?);
         for info in infos.iter().filter(|_| mode.is_dct()) {

@@ -158,7 +158,12 @@ impl DctEncoder {
                 data.consume(usize::MAX);
                 data.borrowing(budget, |data| {
                     let grid = writer.start_apart(scan, plan, data)?;
-                    writer.encode_until(grid.columns * grid.rows, &self.blocks, level, data)?;
+                    writer.encode_until(
+                        grid.columns * grid.rows,
+                        (&self.blocks, &[]),
+                        level,
+                        data,
+                    )?;
                     *tables = writer.huffman.finish_apart(plan, level, data)?;
                     Ok(())
                 })
@@ -237,7 +242,7 @@ impl<S: BandSource> Job<'_, S> {
 
             let mut baton = ticket.wait()?;
             let Baton { writer: whole, output: stream, .. } = &mut *baton;
-            let first = whole.encode_until(whole.mcus + 1, &stores[0], self.level, stream);
+            let first = whole.encode_until(whole.mcus + 1, (&stores[0], &[]), self.level, stream);
             let result = first
                 .and_then(|()| whole.huffman.splice(&writer.huffman, output.pending(), stream));
             whole.mcus = writer.mcus;
@@ -262,10 +267,10 @@ impl<S: BandSource> Job<'_, S> {
                 &mut stores[usize::from(band > bands.start)][..self.plan.frame.components.len()];
             self.transform(state, band, planes.iter_mut().map(|plane| plane.rows_from_mut(0)));
             if band == bands.start {
-                writer.encode_until(writer.mcus + 1, planes, self.level, output)?;
+                writer.encode_until(writer.mcus + 1, (planes, &[]), self.level, output)?;
                 writer.huffman.start_fragment(output)?;
             }
-            writer.encode_until((band + 1) * band_mcus, planes, self.level, output)?;
+            writer.encode_until((band + 1) * band_mcus, (planes, &[]), self.level, output)?;
         }
         writer.huffman.end_fragment(output)
     }

@@ -1,0 +1,90 @@
+//! Quantized blocks with all that dequantizing them needs.
+
+use std::ops::Range;
+
+use super::sample_range;
+use crate::dsp::Level;
+use crate::dsp::dct::InverseDct;
+use crate::image::{Block, BlockPlane, Plane, Wide};
+use crate::syntax::extensions::{ScaleCode, ScaleTable};
+use crate::syntax::{Frame, QuantTable};
+
+/// The scale of each block (T.84 C.2). Zero stands for the one that changes nothing.
+pub type ScalePlane = BlockPlane<ScaleCode>;
+
+/// Blocks that are dequantized at a time, if they have scales.
+const BATCH: usize = 32;
+
+/// Some blocks of a component.
+#[derive(Clone, Copy, Debug)]
+pub struct Quantized<'a> {
+    pub blocks: &'a BlockPlane,
+    pub steps: &'a QuantTable,
+    pub scales: Option<(ScaleTable, &'a ScalePlane)>,
+    /// The sample of the component at which they start, and how many they give across and down.
+    pub extent: [[usize; 2]; 2],
+}
+
+impl Quantized<'_> {
+    /// The transform that [`Self::render`] takes, for blocks of this side.
+    #[must_use]
+    pub fn transform(&self, frame: &Frame, size: usize) -> InverseDct {
+        let mut steps = *self.steps;
+        if self.scales.is_some() {
+            steps[1..].fill(1);
+        }
+        InverseDct::new(&steps, size, sample_range(frame))
+    }
+
+    /// Transforms some columns of a row of blocks into the start of the rows of `plane` from `y` on.
+    pub fn render(
+        &self,
+        (level, transform): (Level, &InverseDct),
+        (row, columns): (usize, Range<usize>),
+        plane: &mut Plane,
+        y: usize,
+    ) {
+        let blocks = &self.blocks.row(row)[columns.clone()];
+        let Some((table, scales)) = self.scales else {
+            return run_inverse(level, transform, blocks, plane, [0, y]);
+        };
+        let mut batch = [[0; 64]; BATCH];
+        let parts = blocks.chunks(BATCH).zip(scales.row(row)[columns].chunks(BATCH));
+        for (number, (blocks, codes)) in parts.enumerate() {
+            for ((to, from), &code) in batch.iter_mut().zip(blocks).zip(codes) {
+                let scale = if code == 0 { ScaleTable::UNIT } else { table.scale(code) };
+                *to = dequantize(from, self.steps, scale);
+            }
+            let x = number * BATCH * transform.size();
+            run_inverse(level, transform, &batch[..blocks.len()], plane, [x, y]);
+        }
+    }
+}
+
+/// Transforms blocks into `plane`, from this column and row on.
+pub fn run_inverse(
+    level: Level,
+    transform: &InverseDct,
+    blocks: &[Block],
+    plane: &mut Plane,
+    [x, y]: [usize; 2],
+) {
+    let stride = plane.stride();
+    if plane.shape().sample_bytes == 1 {
+        transform.run::<u8>(level, blocks, &mut plane.rows_from_mut(y)[x..], stride);
+    } else {
+        transform.run::<Wide>(level, blocks, &mut plane.rows_from_mut(y)[x..], stride / 2);
+    }
+}
+
+/// Dequantizes all but the DC coefficient, rounding toward zero (T.84 A.2). No picture gives one that is clamped.
+#[expect(clippy::cast_possible_truncation, reason = "it is clamped first")]
+fn dequantize(block: &Block, steps: &QuantTable, scale: u8) -> Block {
+    let mut result = [0; 64];
+    for ((to, &from), &step) in result.iter_mut().zip(block).zip(steps) {
+        let product = (i32::from(from) * i32::from(step)).clamp(-1 << 20, 1 << 20);
+        *to = (product * i32::from(scale) / 16).clamp(i16::MIN.into(), i16::MAX.into()) as i16;
+    }
+    result[0] = block[0];
+    result
+}

@@ -1,0 +1,194 @@
+//! Variable quantization, and the two ways of meeting a size.
+
+use panjpeg::dsp::Level;
+use panjpeg::dsp::dct::{ForwardDct, SampleRange};
+use panjpeg::image::{OVERHANG, Sample, Wide};
+use panjpeg::{EncodeOptions, ErrorKind, Mode, Region, Restart, ScaleTable};
+use testkit::libjpeg::{Encoding, Libjpeg};
+use testkit::{Picture, Random, corpus};
+
+use super::{crop, encode_checked, extensions_of, full, peer_full, picture, segment, through};
+use crate::support::{decode, encode, options, shape_of};
+
+/// With AC steps of 16, each scale is the step that it gives.
+fn steps(scale: u16) -> [u16; 64] {
+    std::array::from_fn(|position| if position == 0 { 9 } else { scale })
+}
+
+fn peer_at(turbo: Libjpeg, picture: &Picture, scale: u16) -> Picture {
+    through(
+        turbo,
+        picture,
+        &Encoding { tables: Some([steps(scale).map(u32::from); 2]), ..peer_full() },
+    )
+}
+
+fn codings() -> impl Iterator<Item = EncodeOptions> {
+    (0..12).map(|case| {
+        full(|own| {
+            own.quant_tables = [Some(steps(16)); 4];
+            own.mode = if case / 2 % 3 == 2 { Mode::Progressive } else { Mode::Sequential };
+            (own.arithmetic, own.optimize) = (case % 2 == 1, case / 2 % 3 == 1);
+            own.restart = if case < 6 { Restart::None } else { Restart::Mcus(3) };
+        })
+    })
+}
+
+#[test]
+fn each_block_has_the_pixels_of_a_plain_picture_with_its_scaled_table() {
+    let Some(turbo) = Libjpeg::turbo() else { return };
+    let picture = picture(61, 32);
+    // T.84 Table C.1, and the first scale once more.
+    let non_linear = [
+        1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 28, 32, 36, 40, 44, 48, 52, 56, 64,
+        72, 80, 88, 96, 104, 112, 1,
+    ];
+    let linear: [u8; 32] = std::array::from_fn(|index| u8::try_from(index % 31 * 2 + 2).unwrap());
+    for (table, scales, selector) in
+        [(ScaleTable::Linear, linear, 0), (ScaleTable::NonLinear, non_linear, 1)]
+    {
+        let peers = scales.map(|scale| peer_at(turbo, &picture, scale.into()));
+        let expected = Picture::from_fn(61, 32, 3, 8, |x, y, channel| {
+            peers[(y / 8 * 8 + x / 8) as usize].sample(x, y, channel)
+        });
+        for mut coding in codings() {
+            let own = &mut coding.extensions;
+            (own.scale_table, own.scale_map, own.scale_map_columns) = (table, scales.to_vec(), 8);
+            let stream = encode_checked(&picture, &coding);
+            assert_eq!(segment(&stream, 0xF6), Some(&[selector][..]));
+            assert_eq!(segment(&stream, 0xF0).unwrap()[3], 0b10);
+            assert!(extensions_of(&stream).variable_quantization);
+            assert!(decode(&stream, &options(|_| {})) == expected, "{coding:?}");
+        }
+    }
+}
+
+#[test]
+fn region_of_interest_keeps_the_quality_and_the_rest_gets_the_background_scale() {
+    let Some(turbo) = Libjpeg::turbo() else { return };
+    let (picture, region) = (picture(300, 70), Region { x: 19, y: 9, width: 260, height: 20 });
+    let [fine, coarse] = [16, 64].map(|scale| peer_at(turbo, &picture, scale));
+    let expected = Picture::from_fn(300, 70, 3, 8, |x, y, channel| {
+        let is_inside = (16..280).contains(&x) && (8..32).contains(&y);
+        if is_inside { &fine } else { &coarse }.sample(x, y, channel)
+    });
+    for mut coding in codings() {
+        coding.extensions.region_of_interest = Some(region);
+        let stream = encode_checked(&picture, &coding);
+        assert!(decode(&stream, &options(|_| {})) == expected, "{coding:?}");
+        let part =
+            decode(&stream, &options(|own: &mut panjpeg::DecodeOptions| own.region = Some(region)));
+        assert!(part == crop(&expected, region));
+    }
+}
+
+#[test]
+fn one_scale_for_all_is_a_scaled_table_at_12_bits_and_in_a_hierarchy_too() {
+    for (precision, levels, sampling) in
+        [(8, 1, (2, 2)), (12, 1, (2, 1)), (8, 3, (2, 2)), (12, 2, (1, 1))]
+    {
+        let picture = Picture::generate(&mut Random(5), 45, 37, 3, precision);
+        let coding = |scale| {
+            options(|own: &mut EncodeOptions| {
+                (own.quant_tables, own.levels) = ([Some(steps(scale)); 4], levels);
+                own.sampling = panjpeg::Sampling::new(sampling.0, sampling.1).ok();
+            })
+        };
+        let mut scaled = coding(16);
+        (scaled.extensions.scale_map, scaled.extensions.scale_map_columns) = (vec![40], 1);
+        let [ours, plain] = [encode_checked(&picture, &scaled), encode(&picture, &coding(40))];
+        assert!(decode(&ours, &options(|_| {})) == decode(&plain, &options(|_| {})), "{scaled:?}");
+    }
+}
+
+fn quantize_at_every_level<T: Sample>(random: &mut Random, precision: u8) {
+    let (stride, scale) = (40 + OVERHANG, random.within(1..=112));
+    let samples: Vec<T> =
+        (0..8 * stride).map(|_| T::new(random.within(0..=(1 << precision) - 1))).collect();
+    let steps: [u16; 64] = std::array::from_fn(|_| random.within(1..=60));
+    let run = |dct: &ForwardDct, level| {
+        let mut blocks = [[0; 64]; 5];
+        dct.run(level, &samples, stride, &mut blocks);
+        blocks
+    };
+    let range = SampleRange::unsigned(precision);
+    let (scaled, exact) =
+        (ForwardDct::scaled(&steps, scale, range), ForwardDct::new(&[1; 64], range));
+    let blocks = run(&scaled, Level::Scalar);
+    assert!(Level::available().all(|level| run(&scaled, level) == blocks));
+    for (block, exact) in blocks.iter().zip(run(&exact, Level::Scalar)) {
+        for position in 1..64 {
+            let step = (f64::from(steps[position]) * f64::from(scale) / 16.0).max(1.0);
+            let error = f64::from(block[position]) * step - f64::from(exact[position]);
+            assert!(error.abs() <= step / 2.0 + 0.6, "{error} with a step of {step}");
+        }
+    }
+}
+
+#[test]
+fn steps_that_are_fractions_round_to_the_nearest_on_every_cpu() {
+    let random = &mut Random(84);
+    for _ in 0..300 {
+        quantize_at_every_level::<u8>(random, 8);
+        quantize_at_every_level::<Wide>(random, 12);
+    }
+}
+
+fn squared_error(picture: &Picture, stream: &[u8]) -> u64 {
+    let decoded = decode(stream, &options(|_| {}));
+    picture.samples().zip(decoded.samples()).map(|(a, b)| u64::from(a.abs_diff(b)).pow(2)).sum()
+}
+
+fn photographs() -> Vec<Picture> {
+    let folder = corpus::folder("photos");
+    let paths = folder.iter().flat_map(|own| {
+        ["kodim03", "kodim13", "kodim19"].map(|name| own.join(name).with_extension("png"))
+    });
+    paths.map(|path| Picture::read_png(&path)).collect()
+}
+
+#[test]
+fn byte_budget_is_met_in_one_pass_and_mostly_used() {
+    for picture in photographs() {
+        for (case, percent) in [(0, 80), (0, 55), (0, 22), (1, 60), (2, 60), (3, 60), (4, 60)] {
+            let mut coding = options(|own: &mut EncodeOptions| {
+                (own.quality, own.arithmetic, own.optimize) = (90, case == 1, case == 2);
+                own.mode = if case == 3 { Mode::Progressive } else { Mode::Sequential };
+                own.restart = if case == 4 { Restart::Mcus(5) } else { Restart::None };
+            });
+            let budget = encode(&picture, &coding).len() * percent / 100;
+            coding.extensions.byte_budget = budget as u64;
+            let stream = encode_checked(&picture, &coding);
+            let least = if matches!(case, 2 | 3) { 88 } else { 96 };
+            assert!(
+                (budget * least / 100..=budget).contains(&stream.len()),
+                "{} of {budget} in case {case}",
+                stream.len()
+            );
+        }
+    }
+}
+
+#[test]
+fn byte_budget_that_is_ample_costs_no_quality_and_one_that_cannot_be_met_is_refused() {
+    let picture = picture(120, 90);
+    let budgeted = |bytes| options(|own: &mut EncodeOptions| own.extensions.byte_budget = bytes);
+    let [ample, plain] =
+        [1 << 20, 0].map(|bytes| decode(&encode(&picture, &budgeted(bytes)), &options(|_| {})));
+    assert!(ample == plain);
+    let error =
+        panjpeg::encode(&picture.bytes, picture.stride(), shape_of(&picture), &budgeted(700))
+            .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::InvalidArgument);
+    assert!(error.to_string().contains("byte budget"), "{error}");
+}
+
+#[test]
+fn coefficients_with_scales_are_not_handed_out_as_plain_ones() {
+    let coding = options(|own: &mut EncodeOptions| own.extensions.byte_budget = 1 << 20);
+    let stream = encode(&picture(20, 20), &coding);
+    assert_eq!(
+        panjpeg::transform(&stream, &options(|_| {})).unwrap_err().kind(),
+        ErrorKind::Unsupported
+    );
+}
