@@ -80,8 +80,11 @@ impl Fetcher {
     fn fetch(&mut self, source: &mut dyn Source, span: Span) -> Result<()> {
         let can_seek = self.cursor.can_seek(|distance| source.seek(distance))?;
         let next = self.excerpts.reach(if can_seek { span.offset } else { 0 }, &mut self.budget)?;
-        // A source that can seek, and will not go there, has no such place.
         if !self.cursor.move_to(next, |distance| source.seek(distance))? {
+            // A source that will not go there has no such place, unless it has been there or can seek no more.
+            if next < self.cursor.position || !source.seek(0)? {
+                return Err(Cause::Io { kind: std::io::ErrorKind::NotSeekable, code: None }.into());
+            }
             return self.excerpts.extend(&[], &mut self.budget);
         }
         while self.cursor.position < span.end() {

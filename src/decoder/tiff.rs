@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use super::{Event, Layout, MosaicDecoder, Rendering};
 use crate::compose::Mosaic;
 use crate::container::tiff::{Catalog, Directory, Image, Writer, read_annotations};
-use crate::container::{Asking, File, Metadata, attempt};
+use crate::container::{Asking, File, Halt, Metadata, attempt};
 use crate::error::{Cause, Error, Fault, Result, Warning, in_range};
 
 /// More levels than halving any picture gives.
@@ -119,7 +119,12 @@ impl TiffDecoder {
         let MosaicDecoder { spans, budget, .. } = &mut self.mosaic;
         self.is_located = match self.levels.get(self.level) {
             Some(Ok(image)) if !self.is_located => {
-                image.index.step(file, &image.mosaic, spans, budget)?
+                let step = image.index.step(file, &image.mosaic, spans, budget);
+                // It may be tried again, and cannot go on from half a list.
+                if let Err(Halt::Failed(_)) = step {
+                    spans.clear();
+                }
+                step?
             }
             _ => true,
         };
