@@ -7,7 +7,9 @@ use super::{DecoderCore, Event, State};
 use crate::error::{Cause, ErrorKind, Fault, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::Lse;
-use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
+use crate::syntax::{
+    Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count, scans_ahead,
+};
 
 /// When the decoder looks for a DNL segment before it reports a frame's first scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -73,6 +75,13 @@ impl DecoderCore {
     #[must_use]
     pub fn doubts_height(&self) -> bool {
         self.stream.doubts_height
+    }
+
+    /// How many scans the frame is known to have, if it stands at the data of one and `bytes` come next.
+    #[must_use]
+    pub fn foreseen_scans(&self, bytes: &[u8]) -> u64 {
+        let held = &self.lookahead.held[self.lookahead.replayed..];
+        u64::from(self.stream.scans - self.stream.earlier_scans) + scans_ahead(held, bytes)
     }
 
     /// Reports a frame's first scan, or first looks for the height.

@@ -238,6 +238,8 @@ fn other_format(start: [u8; 2]) -> Option<&'static str> {
         b"RI" => "WebP",
         b"II" | b"MM" => "TIFF",
         b"%P" => "PDF",
+        b"NI" | b"NS" => "NITF, whose blocks must be taken out first",
+        b"<!" | b"<h" | b"<H" => "HTML",
         b"\xff\x4f" => "JPEG 2000",
         b"\xff\x0a" => "JPEG XL",
         [b'P', b'1'..=b'7'] => "PNM",

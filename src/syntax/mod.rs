@@ -9,6 +9,7 @@ pub mod jpegls;
 pub mod marker;
 mod mending;
 mod output;
+mod preview;
 mod regions;
 mod scan;
 mod segments;
@@ -20,6 +21,7 @@ pub use fields::Fields;
 pub use frame::{Component, Entropy, Frame, Mode};
 pub use input::{Input, Supply};
 pub use output::Output;
+pub use preview::scans_ahead;
 pub use scan::{MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Scan, ScanComponent, ScanGrid};
 pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
 pub use tables::{

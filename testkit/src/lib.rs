@@ -10,6 +10,7 @@
 
 pub mod charls;
 pub mod corpus;
+pub mod costly;
 pub mod iso;
 pub mod libjpeg;
 pub mod peers;

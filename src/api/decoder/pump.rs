@@ -6,8 +6,13 @@ use super::Decoder;
 use crate::api::{Notice, Source};
 use crate::container::spiff::Trailer;
 use crate::decoder::{DecoderCore, Event};
-use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
+use crate::error::{Cause, ErrorKind, Fault, Limit, Result, Warning};
 use crate::syntax::{Input, Supply, marker};
+
+/// More scans than encoders write, unless they are told to.
+const USUAL_SCANS: u32 = 32;
+/// More pixels than this for each byte, and a stream is searched for too many scans before the first.
+const SUSPECT_PIXELS: u64 = 64;
 
 /// Lends a source's bytes to the core, and asks the source for more only when the core needs them.
 #[derive(Debug, Default)]
@@ -165,8 +170,27 @@ impl Decoder {
         self.remember(rows)
     }
 
+    /// Refuses a frame at once if the bytes that the source holds have too many of its scans.
+    ///
+    /// It looks only where that costs little beside decoding them: in few bytes for the picture's size, or
+    /// after more scans than are usual.
+    fn preview_scans(&mut self, source: &mut dyn Source) -> Result<()> {
+        let info = self.job.info.filter(|info| info.several_scans && info.tiff.is_none());
+        let (Some(info), false) = (info, self.job.by_scans) else { return Ok(()) };
+        let (core, pixels) = (&self.core, u64::from(info.width) * u64::from(info.height));
+        self.job.pump.lend(source, |input| {
+            let is_few = (input.bytes.len() as u64) < pixels / SUSPECT_PIXELS;
+            if core.scans() == USUAL_SCANS || core.scans() == 1 && is_few {
+                core.limits().check(Limit::Scans, core.foreseen_scans(input.bytes))?;
+            }
+            Ok(())
+        })
+    }
+
     /// Has threads decode the scans that the source holds, if they can.
     pub(super) fn decode_scans_ahead(&mut self, source: &mut dyn Source) -> Result<()> {
+        let preview = if self.job.scans == 0 { self.preview_scans(source) } else { Ok(()) };
+        self.remember(preview)?;
         if self.contained().is_some() || !self.core.can_share_scans() {
             return Ok(());
         }
@@ -194,6 +218,7 @@ impl Decoder {
             Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code),
             Event::Segment(marker::SOI) => self.restore_default_tables(),
             Event::Done if self.core.is_done() => self.read_trailer(source),
+            Event::ScanHeader if self.core.scans() == USUAL_SCANS => self.preview_scans(source),
             Event::Warning(warning) => self.warn(warning, source),
             Event::Band | Event::ScanDone => {
                 self.job.scans += u32::from(event == Event::ScanDone);

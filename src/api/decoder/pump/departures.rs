@@ -34,11 +34,15 @@ fn of_scan(core: &DecoderCore, frame: &Frame) -> Option<&'static str> {
         uses_dc && lacks(TableClass::Dc, own.dc_table)
             || uses_ac && lacks(TableClass::Ac, own.ac_table)
     });
+    let steps = |index: usize| tables.quant(frame.components[index].quant_table);
+    if frame.mode.is_dct() && scan.components.iter().any(|own| steps(own.index).is_none()) {
+        return None;
+    }
     // libjpeg marks a frame as extended if it needs such steps, and so does the encoder here.
-    let is_coarse = scan.components.iter().any(|own| {
-        let steps = tables.quant(frame.components[own.index].quant_table);
-        steps.is_some_and(|steps| steps.iter().any(|&step| step > 255))
-    });
+    let is_coarse = scan
+        .components
+        .iter()
+        .any(|own| steps(own.index).is_some_and(|steps| steps.iter().any(|&step| step > 255)));
     if lacks_table && frame.entropy == Entropy::Huffman {
         Some("a Huffman table is missing, as in Motion JPEG, so that of T.81 K.3 is used")
     } else {

@@ -1,0 +1,155 @@
+//! Limits, and files that ask for far more than they give.
+
+use testkit::costly::{self, frame, scan, stream};
+use testkit::stream::Part;
+use testkit::stream::marker::{COM, SOF0, SOF2, SOF3};
+use testkit::tiff::{LONG, build};
+
+use crate::shell::Shell;
+
+/// A gigabyte of address space, and far more time than a refusal takes, though far less than the job would.
+const CONFINED: &str = "ulimit -v 1000000 -t 3;";
+
+impl Shell {
+    #[track_caller]
+    fn refuses(&self, command: &str, flag: &str) {
+        let outcome = self.run(&format!("{CONFINED} panjpeg {command} > /dev/null"));
+        let is_named = outcome.stderr.contains("limit") && outcome.stderr.contains(flag);
+        assert!(
+            outcome.status == Some(1) && is_named,
+            "{command}: {:?}: {}",
+            outcome.status,
+            outcome.stderr
+        );
+    }
+}
+
+#[test]
+fn frames_tiles_pages_and_work_are_limited_to_the_number_given() {
+    let Some(shell) = Shell::new() else { return };
+    shell.ok("panjpeg encode rgb.ppm levels.jpg --levels 3; panjpeg encode rgb.ppm tiles.tif --tile 32 --levels 2");
+    for (file, flag, needed) in [
+        ("levels.jpg", "--max-frames", 3),
+        ("tiles.tif", "--max-tiles", 12),
+        ("tiles.tif", "--max-pages", 2),
+    ] {
+        for command in [format!("decode {file} -"), format!("check {file}"), format!("info {file}")]
+        {
+            shell.refuses(&format!("{command} {flag} {}", needed - 1), flag);
+            shell.ok(&format!("panjpeg {command} {flag} {needed}"));
+        }
+    }
+    // Each frame has its own count of scans, and a picture with any detail pays for all its work but its start.
+    shell.ok("panjpeg decode levels.jpg - --max-scans 1; panjpeg check levels.jpg --max-scans 1");
+    for coding in [
+        "",
+        "--progressive",
+        "--arithmetic",
+        "--lossless",
+        "--lossless --arithmetic",
+        "--format jls",
+    ] {
+        shell.ok(&format!("panjpeg encode rgb.ppm - {coding} | panjpeg decode - - --max-work 16K"));
+    }
+    shell.refuses("decode rgb.jpg - --max-work 1K", "--max-work");
+}
+
+#[test]
+fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
+    let Some(shell) = Shell::new() else { return };
+    let square = |marker, side, count, fields| {
+        stream([frame(marker, 8, [side; 2], count), scan(1, fields, &[])])
+    };
+    let comments = vec![Part::new(COM, &vec![0; 65533]); 1025];
+    let pages = vec![costly::shared_tiles(16, 16, 1, Vec::new()); 100_001];
+    let tiles = costly::shared_tiles(16, 16, 1, Vec::new()).with(256, LONG, &[1 << 30]).with(
+        257,
+        LONG,
+        &[1 << 30],
+    );
+    let cases = [
+        ("pixels", square(SOF0, 65535, 1, [0, 63, 0])),
+        ("pixels", square(SOF2, 65535, 3, [0; 3])),
+        ("pixels", square(SOF3, 65535, 1, [1, 0, 0])),
+        ("pixels", costly::hierarchy(65535, 1, 2)),
+        ("pixels", costly::jpeg_ls([u32::MAX; 2], 1, 1)),
+        ("pixels", costly::bare([u32::MAX; 2], 1, 3, &[0xFF; 9])),
+        ("pixels", costly::shared_tiles(1 << 20, 1 << 16, 1, Vec::new()).to_file()),
+        ("memory", square(SOF2, 32768, 3, [0; 3])),
+        ("memory", square(SOF2, 4096, 255, [0; 3])),
+        ("memory", square(SOF3, 32768, 5, [1, 0, 0])),
+        ("memory", costly::jpeg_ls([32768; 2], 5, 1)),
+        ("scans", costly::refinements(16384, 1001, false)),
+        ("scans", costly::refinements(16384, 1001, true)),
+        ("frames", costly::hierarchy(8, 1, 1001)),
+        (
+            "metadata",
+            stream(
+                comments.into_iter().chain([frame(SOF0, 8, [8; 2], 1), scan(1, [0, 63, 0], &[])]),
+            ),
+        ),
+        ("pages", build(&pages)),
+    ];
+    for (number, (limit, file)) in cases.into_iter().enumerate() {
+        shell.write(&format!("{number}"), file);
+        for threads in [1, 2] {
+            shell.refuses(
+                &format!("decode {number} - --threads {threads}"),
+                &format!("--max-{limit}"),
+            );
+        }
+        if limit != "memory" && limit != "metadata" {
+            shell.refuses(&format!("check {number}"), &format!("--max-{limit}"));
+        }
+    }
+    shell.write("tiles", tiles.to_file());
+    shell.refuses("check tiles --max-pixels none", "--max-tiles");
+    shell.refuses("transform 0 a.jpg", "--max-pixels");
+    shell.refuses("transform 7 a.jpg --rotate 90", "--max-memory");
+    shell.refuses("encode <(echo P5 65535 65535 255) a.jpg", "--max-pixels");
+    shell.refuses(
+        "encode <(echo P6 32768 32768 255) a.jpg --progressive --sampling 444",
+        "--max-memory",
+    );
+}
+
+#[test]
+fn memory_that_the_limits_allow_and_the_system_refuses_is_named() {
+    let Some(shell) = Shell::new() else { return };
+    for file in [
+        costly::refinements(32768, 2, false),
+        costly::hierarchy(32768, 1, 2),
+        costly::jpeg_ls([32768; 2], 2, 1),
+    ] {
+        shell.write("file", file);
+        shell.says(&format!("{CONFINED} panjpeg decode file - > /dev/null"), 1, "out of memory");
+    }
+}
+
+#[test]
+fn region_of_a_vast_picture_counts_as_itself() {
+    let Some(shell) = Shell::new() else { return };
+    shell.write("file", stream([frame(0xC9, 8, [65535; 2], 1), scan(1, [0, 63, 0], &[])]));
+    shell.refuses("decode file -", "--max-pixels");
+    assert_eq!(
+        shell.ok(&format!("{CONFINED} panjpeg decode file - --region 60000,0,9,9")).len(),
+        11 + 81
+    );
+}
+
+#[test]
+fn no_format_gets_work_past_the_limit_for_a_few_bytes() {
+    let Some(shell) = Shell::new() else { return };
+    for (name, file) in costly::files() {
+        shell.write(name, file);
+        for threads in [1, 2] {
+            shell.refuses(
+                &format!("decode '{name}' - --format pam --max-work 32M --threads {threads}"),
+                "--max-work",
+            );
+        }
+        // The checker gives up on data at its first fault, and so may need no limit.
+        let outcome = shell.run(&format!("{CONFINED} panjpeg check '{name}' --max-work 32M"));
+        assert!(matches!(outcome.status, Some(0 | 1)), "{name}: {}", outcome.stderr);
+    }
+}
