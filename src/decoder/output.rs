@@ -24,6 +24,13 @@ pub(super) struct OutputPass {
     mapped: Option<Frame>,
 }
 
+impl OutputPass {
+    /// Whether each row of pixels is made straight from the band that it lies in.
+    pub fn is_direct(&self) -> bool {
+        self.mapped.is_none() && self.pixels.context_rows() == 0
+    }
+}
+
 impl DecoderCore {
     /// The frame that the mapping tables would make of this one, if its scans so far select any.
     pub fn mapped_frame(&self) -> Result<Option<Frame>> {

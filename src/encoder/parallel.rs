@@ -9,7 +9,8 @@ use crate::image::{ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
 use crate::process::EncodeContext;
 use crate::process::dct::parallel::{BandCrew, BandSource, ScanWriters};
-use crate::syntax::Frame;
+use crate::process::jpegls::parallel::RunEncoders;
+use crate::syntax::{Frame, Mode};
 
 /// The most samples in one call, which bounds the output that waits and the time between two reports of progress.
 const MOST_SAMPLES: u64 = 1 << 26;
@@ -19,6 +20,7 @@ const MOST_SAMPLES: u64 = 1 << 26;
 pub(super) struct Helpers {
     bands: BandCrew<(PixelReader, Vec<Plane>)>,
     scans: ScanWriters,
+    runs: RunEncoders<(PixelReader, Vec<Plane>)>,
 }
 
 /// The caller's rows, from the top of a band.
@@ -55,11 +57,19 @@ impl BandSource for Rows<'_> {
 }
 
 impl EncoderCore {
-    fn is_plain_dct(&self) -> bool {
-        self.plan.frame.mode.is_dct()
-            && !self.processes.is_hierarchical()
-            && self.plan.minima == [0; 4]
-            && !self.plan.repeats_tables
+    /// How many threads are worth starting for so many samples of the plan's frame.
+    fn threads_for(&self, samples: usize) -> usize {
+        let weight = match self.plan.frame.mode {
+            _ if self.processes.is_hierarchical()
+                || self.plan.minima != [0; 4]
+                || self.plan.repeats_tables =>
+            {
+                0
+            }
+            Mode::JpegLs => 4,
+            mode => usize::from(mode.is_dct()),
+        };
+        self.threads.for_samples(samples.saturating_mul(weight))
     }
 
     /// Takes some of the next `count` rows of pixels, `stride` bytes apart, and returns how many.
@@ -80,14 +90,12 @@ impl EncoderCore {
         // The stream of these rows waits in memory, and must not pass a limit that one thread would keep.
         let most = usize::try_from(MOST_SAMPLES.min(self.output.budget.left() / 16)).unwrap_or(0)
             / band_samples;
+        let is_dct = frame.mode.is_dct();
         let bands = (count / frame.band_height())
             .min(most)
-            .min(frame.bands().saturating_sub(self.bands + 1));
-        let threads = self.threads.for_samples(bands * band_samples);
-        if threads == 1
-            || !self.is_plain_dct()
-            || self.plan.smoothing > 0
-            || self.rows != self.bands * frame.band_height()
+            .min(frame.bands().saturating_sub(self.bands + usize::from(is_dct)));
+        let threads = self.threads_for(bands * band_samples);
+        if threads == 1 || self.plan.smoothing > 0 || self.rows != self.bands * frame.band_height()
         {
             return Ok(0);
         }
@@ -106,34 +114,49 @@ impl EncoderCore {
         };
         let context =
             EncodeContext { plan: &mut self.plan, planes: &[], output: &mut self.output, level };
-        let crew = (&mut self.helpers.bands, threads);
-        let result = self.processes.single.dct.encode_bands_in_parallel(
-            first_band..first_band + bands,
-            &rows,
-            crew,
-            context,
-        );
+        let (given, processes) = (first_band..first_band + bands, &mut self.processes.single);
+        let result = if is_dct {
+            let crew = (&mut self.helpers.bands, threads);
+            processes.dct.encode_bands_in_parallel(given, &rows, crew, context)
+        } else {
+            let crew = (&mut self.helpers.runs, threads);
+            let end = processes.jpeg_ls.encode_in_parallel((Some(&rows), given), crew, context);
+            end.map(|end| end.saturating_sub(first_band))
+        };
         let bands = self.remember(result)?;
         (self.bands, self.rows) =
             (self.bands + bands, self.rows + bands * rows.frame.band_height());
         Ok(bands * rows.frame.band_height())
     }
 
-    /// Writes all the scans at once, if threads are worth it. Returns whether it did.
+    /// Has threads write the scans that are left, if they are worth it. Returns whether none is left to ask for.
     pub(super) fn finish_scans_in_parallel(&mut self) -> Result<bool> {
         let frame = &self.plan.frame;
         let samples =
             (frame.width as usize * frame.height as usize).saturating_mul(frame.components.len());
-        let threads = self.threads.for_samples(samples).min(self.plan.scans.len());
-        if threads == 1 || !self.is_plain_dct() || self.output.budget.left() / 16 < samples as u64 {
+        let (threads, bands, is_dct) =
+            (self.threads_for(samples), frame.bands(), frame.mode.is_dct());
+        if threads == 1
+            || self.plan.scans.len() == 1
+            || self.output.budget.left() / 16 < samples as u64
+        {
             return Ok(false);
         }
-        let context = EncodeContext {
-            plan: &mut self.plan,
-            planes: &[],
-            output: &mut self.output,
-            level: self.level,
-        };
-        self.processes.single.dct.write_scans_in_parallel(&mut self.helpers.scans, threads, context)
+        let (threads, processes) = (
+            if is_dct { threads.min(self.plan.scans.len()) } else { threads },
+            &mut self.processes.single,
+        );
+        let (plan, planes, output) = (&mut self.plan, &self.planes[..], &mut self.output);
+        let context = EncodeContext { plan, planes, output, level: self.level };
+        if is_dct {
+            return processes.dct.write_scans_in_parallel(
+                &mut self.helpers.scans,
+                threads,
+                context,
+            );
+        }
+        let crew = (&mut self.helpers.runs, threads);
+        let end = processes.jpeg_ls.encode_in_parallel((None::<&Rows>, 0..bands), crew, context)?;
+        Ok(end == bands)
     }
 }

@@ -209,6 +209,33 @@ impl ScanReader {
         Ok(())
     }
 
+    /// If the input stands at the data of a restart interval of JPEG-LS, each of whose MCUs is a band,
+    /// and all before is reported: the MCUs in an interval, and the number of the marker that ends this one.
+    #[must_use]
+    pub fn between_intervals(&self) -> Option<(usize, u8)> {
+        let ends_cleanly = || {
+            matches!(self.state, State::Decoding)
+                && (self.left_in_interval, self.lost, self.row) == (0, false, self.bands)
+                && self.staging.terminator() == Some(marker::RST0 + self.next_restart)
+                && self.staging.unread() == 0
+                && self.staging.rest_is_zero()
+        };
+        if self.interval >= self.grid.rows - self.row || self.grid.rows_per_band > 1 {
+            None
+        } else if self.is_untouched() {
+            Some((self.interval, 0))
+        } else {
+            ends_cleanly().then_some((self.interval, (self.next_restart + 1) % 8))
+        }
+    }
+
+    /// Goes on after such intervals, which others have decoded up to this row. The input has passed their last marker.
+    pub fn pass_intervals(&mut self, row: usize, marker: u8) {
+        (self.row, self.bands) = (row, row.min(self.grid.rows - 1));
+        (self.left_in_interval, self.next_restart) = (0, marker % 8);
+        self.staging.open_closed(marker, false);
+    }
+
     /// Goes on after a scan that others have decoded, and whose data the input has passed.
     pub fn skip_to_end(&mut self) {
         (self.row, self.bands) =

@@ -115,7 +115,7 @@ pub fn observe(
     (pixels, format!("{error:?} {faults:?} {} {}", decoder.scans_read(), decoder.bytes_read()))
 }
 
-fn damage(stream: &mut Vec<u8>, random: &mut Random) {
+pub fn damage(stream: &mut Vec<u8>, random: &mut Random) {
     let place = random.within(1000..=stream.len() - 100);
     match random.within(0..=4) {
         0 => stream.truncate(place),
@@ -186,6 +186,20 @@ impl Source for Counting<'_> {
 
     fn notify(&mut self, _: panjpeg::Notice) -> bool {
         self.1 += 1;
+        true
+    }
+}
+
+/// Counts the reports of progress, and drops the bytes.
+pub struct Reports(pub u32);
+
+impl panjpeg::Sink for Reports {
+    fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
+        Ok(bytes.len())
+    }
+
+    fn notify(&mut self, _: panjpeg::Notice) -> bool {
+        self.0 += 1;
         true
     }
 }

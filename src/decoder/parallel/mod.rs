@@ -2,10 +2,13 @@
 //!
 //! These calls only get ahead. They report nothing, and whatever they leave, [`DecoderCore::step`] does.
 
+mod intervals;
 mod rows;
 mod scans;
 
+use super::PixelWriter;
 use crate::process::dct::parallel::{ScanCrew, SplitCrew};
+use crate::process::jpegls::parallel::RunDecoder;
 use crate::threads::Crew;
 
 /// The workers, and what they have done for the present stream.
@@ -14,6 +17,9 @@ pub(super) struct Helpers {
     splitters: SplitCrew<rows::Brush>,
     painters: Crew<rows::Brush>,
     scans: ScanCrew,
+    /// For JPEG-LS.
+    intervals: Crew<(RunDecoder, PixelWriter)>,
+    line_scans: Crew<RunDecoder>,
     /// The band before which no scan is split again, after an attempt that came short.
     next_attempt: usize,
     /// For each scan that is decoded already, the bytes of its data that are still to be passed. The next is last.

@@ -29,9 +29,9 @@ pub struct Brush {
 }
 
 /// Some rows of the caller's buffer.
-struct Canvas<'a> {
-    rows: Range<usize>,
-    bytes: &'a mut [u8],
+pub struct Canvas<'a> {
+    pub rows: Range<usize>,
+    pub bytes: &'a mut [u8],
 }
 
 /// What the threads share of a pass of output.
@@ -47,7 +47,7 @@ struct Pass<'a> {
 
 impl Canvas<'_> {
     /// Takes the rows before `end` from the front.
-    fn split(&mut self, end: usize, stride: usize) -> Self {
+    pub fn split(&mut self, end: usize, stride: usize) -> Self {
         let rows = self.rows.start..end.clamp(self.rows.start, self.rows.end);
         let all = std::mem::take(&mut self.bytes);
         let (bytes, rest) = all.split_at_mut(all.len().min(rows.len().saturating_mul(stride)));
@@ -107,7 +107,8 @@ impl DecoderCore {
     /// Whether [`Self::write_rows_in_parallel`] might deliver some of the next `count` rows.
     #[must_use]
     pub fn can_share_rows(&self, count: usize) -> bool {
-        self.threads.count() > 1 && self.threads_for_rows(count) > 1
+        self.threads.count() > 1
+            && self.threads_for_rows(count).max(self.threads_for_intervals(count)) > 1
     }
 
     fn threads_for_rows(&self, count: usize) -> usize {
@@ -142,6 +143,9 @@ impl DecoderCore {
         stride: usize,
         count: usize,
     ) -> Result<usize> {
+        if let threads @ 2.. = self.threads_for_intervals(count) {
+            return self.write_intervals(input, (pixels, stride), (count, threads));
+        }
         let (threads, is_whole) = (self.threads_for_rows(count), self.keeps_whole());
         let (Some(frame), 2..) = (&self.stream.frame, threads) else { return Ok(0) };
         let (output, start) = (&self.output, self.output.next_row);

@@ -5,8 +5,9 @@ use crate::error::Result;
 use crate::limits::Budget;
 use crate::process::dct::parallel::LaterScan;
 use crate::process::{Meter, Retention};
+use crate::syntax::jpegls::{Lse, Settings};
 use crate::syntax::{
-    Entropy, Frame, Input, MarkerSearch, Scan, SegmentEvent, SegmentReader, Tables, marker,
+    Entropy, Frame, Input, MarkerSearch, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker,
     read_count,
 };
 
@@ -27,12 +28,14 @@ impl DecoderCore {
     }
 
     fn threads_for_scans(&self) -> usize {
-        let frame =
-            self.frame().filter(|frame| frame.mode.is_dct() && frame.entropy == Entropy::Huffman);
-        frame.map_or(1, |frame| {
-            self.threads
-                .for_samples((frame.width as usize * frame.height as usize).saturating_mul(2))
-        })
+        let Some(frame) = self.frame() else { return 1 };
+        let weight = match (frame.mode, frame.entropy) {
+            (Mode::JpegLs, _) => 4 * frame.components.len(),
+            (mode, Entropy::Huffman) if mode.is_dct() => 2,
+            _ => 0,
+        };
+        self.threads
+            .for_samples((frame.width as usize * frame.height as usize).saturating_mul(weight))
     }
 
     /// Starts the first scan, and decodes all the scans that lie wholly in `bytes`, the input that comes next.
@@ -49,16 +52,18 @@ impl DecoderCore {
         let (mut scans, mut budget) = (Vec::new(), self.budget.clone());
         list_scans(frame, &self.stream.scan, &self.tables, bytes, &mut scans, &mut budget);
         let lengths = &mut self.helpers.decoded_scans;
-        if scans.len() > 1
-            && budget.reserve(lengths, scans.len()).is_ok()
-            && self.helpers.scans.decode(
-                frame,
-                &scans,
-                &mut self.processes.dct,
-                (self.level, threads),
-                &budget,
-            )
-        {
+        if scans.len() < 2 || budget.reserve(lengths, scans.len()).is_err() {
+            return Ok(());
+        }
+        let is_decoded = if frame.mode == Mode::JpegLs {
+            let planes = (self.level, &mut self.planes[..frame.components.len()]);
+            let crew = (&mut self.helpers.line_scans, threads);
+            self.processes.jpeg_ls.decode_scans((frame, &scans), planes, crew, &budget)
+        } else {
+            let decoder = &mut self.processes.dct;
+            self.helpers.scans.decode(frame, &scans, decoder, (self.level, threads), &budget)
+        };
+        if is_decoded {
             self.budget.work = budget.work;
             lengths.extend(scans.iter().rev().map(|later| later.data.len()));
         }
@@ -94,10 +99,13 @@ fn list_scans<'a>(
 ) -> Option<()> {
     let (mut input, mut segments) = (Input::whole(bytes), SegmentReader::default());
     let (mut scan, mut tables) = (first.clone(), tables.clone());
+    let is_jpeg_ls = frame.mode == Mode::JpegLs;
+    let least_marker = if is_jpeg_ls { 0x80 } else { 1 };
     while (scans.len() as u64) < budget.limits.scans {
         let (data, mut search) = (input.bytes, MarkerSearch::default());
-        let end = std::iter::from_fn(|| search.next(&mut input))
-            .find(|(code, _)| !(marker::RST0..=marker::RST7).contains(code))?;
+        let end = std::iter::from_fn(|| search.next(&mut input)).find(|(code, _)| {
+            *code >= least_marker && !(marker::RST0..=marker::RST7).contains(code)
+        })?;
         let data = &data[..data.len() - input.bytes.len() - 2];
         let work =
             budget.work.and(Meter::new(frame, &scan, scan.grid(frame).ok()?).whole(data.len()));
@@ -115,15 +123,25 @@ fn list_scans<'a>(
                 (marker::SOS, payload) => break Scan::read(payload, frame).ok()?,
                 (marker::DHT, payload) => tables.read_huffman(payload, |_, _, _| {}).ok()?,
                 (marker::DRI, payload) => {
-                    tables.restart_interval = read_count(code, payload, false).ok()?;
+                    tables.restart_interval = read_count(code, payload, is_jpeg_ls).ok()?;
                 }
+                (marker::LSE, payload) if is_jpeg_ls => match Lse::read(payload).ok()? {
+                    Lse::Presets(presets) => tables.jpeg_ls.presets = presets,
+                    _ => return None,
+                },
+                (Settings::TRANSFORM_MARKER, _) if is_jpeg_ls => return None,
                 _ if marker::is_metadata(code) => {}
                 _ => return None,
             }
         };
         // A scan that the decoder will refuse must not show in the picture.
         let has_table = |index: usize| tables.quant(frame.components[index].quant_table).is_some();
-        scan.components.iter().all(|component| has_table(component.index)).then_some(())?;
+        let is_valid = if is_jpeg_ls {
+            tables.jpeg_ls.presets.resolve(frame.precision, scan.start, false).is_ok()
+        } else {
+            scan.components.iter().all(|component| has_table(component.index))
+        };
+        is_valid.then_some(())?;
     }
     Some(())
 }

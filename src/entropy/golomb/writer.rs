@@ -56,8 +56,11 @@ impl GolombWriter {
         GolombCursor { bytes: &mut self.bytes, position: self.end, bits, home: &mut self.end }
     }
 
-    /// Ends a segment that is not empty, filling its last byte with zeros.
+    /// Ends a segment, filling its last byte with zeros.
     pub fn finish(&mut self, output: &mut Output) -> Result<()> {
+        if self.end == 0 {
+            return Ok(());
+        }
         self.bytes[self.end.div_ceil(8)..][..8].fill(0);
         self.stuff(true, output)?;
         self.reset();

@@ -44,7 +44,7 @@ impl FrameDecoder for JpegLsDecoder {
             let shape = PlaneShape { width, height, padded_width: width, held_rows, sample_bytes };
             plane.reshape(shape, budget)?;
             if retention == Retention::Whole {
-                (0..held_rows).for_each(|y| self.blank(plane, y));
+                self.blank_all(plane);
             }
             budget.push(&mut self.unscanned, index)?;
         }
@@ -155,6 +155,10 @@ impl JpegLsDecoder {
             reversible::inverse(level, self.transform, self.precision, rows);
         }
         Ok(())
+    }
+
+    pub(super) fn blank_all(&self, plane: &mut Plane) {
+        (0..plane.shape().held_rows).for_each(|y| self.blank(plane, y));
     }
 
     /// Makes a row mid-grey.

@@ -1,17 +1,12 @@
 //! Encoding the scans of a JPEG-LS frame.
 
-use arrayvec::ArrayVec;
-
-use super::coder::Coder;
-use super::encode_line::encode_line;
-use crate::dsp::reversible;
-use crate::entropy::golomb::GolombWriter;
+use super::scan_encoder::{ScanEncoder, ScanSetup};
 use crate::error::{Cause, Error, Result, in_range};
-use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide};
+use crate::image::ColorTransform;
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
+use crate::syntax::Output;
 use crate::syntax::jpegls::{Lse, MappingTables, Presets, Settings};
-use crate::syntax::{Output, ScanGrid, marker};
 
 /// The MCUs that one step encodes, when scans wait for the whole picture.
 const STEP_MCUS: usize = 16;
@@ -28,7 +23,7 @@ pub struct JpegLsPlan {
 }
 
 impl JpegLsPlan {
-    fn presets_of(&self, scan: usize) -> Presets {
+    pub(super) fn presets_of(&self, scan: usize) -> Presets {
         self.presets.get(scan).or(self.presets.last()).copied().unwrap_or_default()
     }
 
@@ -40,66 +35,62 @@ impl JpegLsPlan {
 /// The encoding half of JPEG-LS.
 #[derive(Debug, Default)]
 pub struct JpegLsEncoder {
-    coder: Coder,
-    writer: GolombWriter,
-    /// A row of each component, after the colour transform.
-    transformed: [Plane; 3],
-    grid: ScanGrid,
-    /// The scan under way, and its MCUs that are done.
-    scan: usize,
-    mcus: usize,
+    /// The number of the scan under way, and what encodes it. Threads may have taken both ahead of the bands.
+    pub(super) scan: usize,
+    pub(super) encoder: ScanEncoder,
 }
 
 impl FrameEncoder for JpegLsEncoder {
-    fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention> {
+    fn start(&mut self, plan: &Plan, _: &mut Budget) -> Result<Retention> {
         check_scans(plan).map_err(as_argument)?;
-        if plan.jpeg_ls.color_transform != ColorTransform::None {
-            let (width, sample_bytes) = (plan.frame.width as usize, plan.frame.sample_bytes());
-            let shape =
-                PlaneShape { width, height: 1, padded_width: width, held_rows: 1, sample_bytes };
-            self.transformed.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
-        }
-        self.writer.reset();
-        (self.scan, self.mcus) = (0, 0);
+        (self.scan, self.encoder.mcus) = (0, 0);
         Ok(if plan.scans.len() == 1 { Retention::Bands } else { Retention::Whole })
     }
 
     /// The first scan is written as the picture comes.
     fn encode_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
-        if band == 0 {
-            self.start_scan(&mut context)?;
+        if self.scan > 0 {
+            return Ok(());
         }
-        let end = (band + 1) * self.grid.rows_per_band;
-        self.encode_up_to(end.min(self.mcus_in_scan(context.plan)), &mut context)
+        self.start_scan(&mut context)?;
+        self.encode_up_to((band + 1) * self.encoder.setup.grid.rows_per_band, &mut context)
     }
 
     fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
-        if self.mcus == 0 {
+        if self.scan < context.plan.scans.len() {
             self.start_scan(&mut context)?;
-        }
-        let total = self.mcus_in_scan(context.plan);
-        self.encode_up_to(total.min(self.mcus + STEP_MCUS), &mut context)?;
-        if self.mcus == total {
-            self.writer.finish(context.output)?;
-            context.plan.write_scan_trailer(self.scan, context.output)?;
-            (self.scan, self.mcus) = (self.scan + 1, 0);
+            self.encode_up_to(self.encoder.mcus + STEP_MCUS, &mut context)?;
+            self.end_scan(&mut context)?;
         }
         Ok(self.scan)
     }
 }
 
 impl JpegLsEncoder {
-    fn mcus_in_scan(&self, plan: &Plan) -> usize {
-        let height = plan.frame.component_size(plan.scans[self.scan].components[0].index).1;
-        if height == 0 {
-            usize::MAX
-        } else {
-            height.div_ceil(self.coder.tracks[0].shape.lines_per_mcu)
-        }
+    /// Goes on after whole intervals that others have encoded, up to MCU `end` of the scan.
+    pub(super) fn append(
+        &mut self,
+        data: &[u8],
+        end: usize,
+        context: &mut EncodeContext,
+    ) -> Result<()> {
+        self.start_scan(context)?;
+        self.encoder.flush(context.output)?;
+        context.output.write(data)?;
+        self.encoder.mcus = end;
+        self.end_scan(context)
     }
 
+    fn mcus_in_scan(&self, plan: &Plan) -> Result<usize> {
+        let grid = plan.scans[self.scan].grid(&plan.frame)?;
+        Ok(if plan.frame.height == 0 { usize::MAX } else { grid.rows })
+    }
+
+    /// Writes the headers of the present scan, unless it is under way.
     fn start_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
-        let EncodeContext { plan, output, .. } = context;
+        let (EncodeContext { plan, output, .. }, 0) = (context, self.encoder.mcus) else {
+            return Ok(());
+        };
         if self.scan == 0 {
             if plan.jpeg_ls.color_transform != ColorTransform::None {
                 Settings::write_transform(plan.jpeg_ls.color_transform, output)?;
@@ -115,56 +106,21 @@ impl JpegLsEncoder {
             Lse::Presets(presets).write(output)?;
         }
         plan.write_scan_header(self.scan, plan.restart_interval(1), output)?;
-        let (frame, scan) = (&plan.frame, &plan.scans[self.scan]);
-        let presets = presets.resolve(frame.precision, scan.start, false)?;
-        self.grid = self.coder.start(frame, scan, presets, 3, &mut output.budget)?;
-        self.coder.restart();
-        Ok(())
+        self.encoder.start(&plan.frame, ScanSetup::new(plan, self.scan)?, &mut output.budget)
     }
 
     fn encode_up_to(&mut self, end: usize, context: &mut EncodeContext) -> Result<()> {
-        let interval = context.plan.restart_interval(1) as usize;
-        while self.mcus < end {
-            if self.mcus > 0 && self.mcus.is_multiple_of(interval) {
-                self.writer.finish(context.output)?;
-                context.output.marker(marker::RST0 + ((self.mcus / interval - 1) % 8) as u8)?;
-                self.coder.restart();
-            }
-            self.writer.reserve(self.coder.longest_mcu(), context.output)?;
-            if context.plan.frame.sample_bytes() == 1 {
-                self.encode_mcu::<u8>(context)?;
-            } else {
-                self.encode_mcu::<Wide>(context)?;
-            }
-            self.mcus += 1;
-        }
-        Ok(())
+        let (end, picture) =
+            (end.min(self.mcus_in_scan(context.plan)?), (&context.plan.frame, context.planes));
+        self.encoder.encode_up_to(end, picture, context.level, context.output)
     }
 
-    fn encode_mcu<T: Sample>(&mut self, context: &EncodeContext) -> Result<()> {
-        let (plan, planes, level) = (&*context.plan, context.planes, context.level);
-        let (scan, transform) = (&plan.scans[self.scan], plan.jpeg_ls.color_transform);
-        let mut transformed: &[Plane] = &[];
-        if transform != ColorTransform::None && scan.takes_color_transform(&plan.frame) {
-            let mut rows = self.transformed.each_mut().map(|plane| plane.row_mut::<T>(0));
-            for (row, plane) in rows.iter_mut().zip(planes) {
-                row.copy_from_slice(plane.row(self.mcus));
-            }
-            reversible::forward(level, transform, plan.frame.precision, rows);
-            transformed = &self.transformed;
-        }
-        let plane = |index: usize| transformed.get(index).unwrap_or(&planes[index]);
-        let Coder { model, tracks, count, scratch } = &mut self.coder;
-        for track in &mut tracks[..*count] {
-            let components = &scan.components[track.shape.components.clone()];
-            for y in track.shape.rows(self.mcus) {
-                let rows: ArrayVec<&[T], 4> =
-                    components.iter().map(|component| plane(component.index).row(y)).collect();
-                track.advance();
-                let greatest = track.load(level, &rows, scan.low_bit);
-                in_range("a sample", greatest, 0, model.parameters.max_value.into())?;
-                encode_line(level, model, track, scratch, &mut self.writer);
-            }
+    /// Moves on to the next scan, if the present one has all its MCUs.
+    fn end_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
+        if self.encoder.mcus == self.mcus_in_scan(context.plan)? {
+            self.encoder.flush(context.output)?;
+            context.plan.write_scan_trailer(self.scan, context.output)?;
+            (self.scan, self.encoder.mcus) = (self.scan + 1, 0);
         }
         Ok(())
     }

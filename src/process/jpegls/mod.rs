@@ -16,6 +16,8 @@ mod decoder;
 mod encode_line;
 mod encoder;
 mod model;
+pub mod parallel;
+mod scan_encoder;
 mod track;
 
 pub use decoder::JpegLsDecoder;

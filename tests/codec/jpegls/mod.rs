@@ -7,6 +7,7 @@ mod mapping;
 mod properties;
 mod segments;
 mod spiff;
+mod threads;
 
 use panjpeg::{DecodeOptions, EncodeOptions, Mode, PixelFormat};
 use testkit::Picture;

@@ -3,15 +3,14 @@
 use std::io::Cursor;
 
 use panjpeg::{
-    DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, Notice, PixelFormat, Region,
-    Seekable, Sink,
+    DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, PixelFormat, Region, Seekable,
 };
 use testkit::{Picture, Random, assert_same};
 
 use super::file::parse;
 use super::{picture, tiff};
 use crate::support::{Pieces, encode, encode_with, options, outcome, shape_of};
-use crate::threads::{Counting, observe};
+use crate::threads::{Counting, Reports, observe};
 
 /// Strips and tiles, some of whose rows alone are worth threads.
 fn cases() -> Vec<(Picture, EncodeOptions)> {
@@ -105,20 +104,6 @@ fn source_that_blocks_or_a_tight_limit_changes_nothing() {
         decoder.set_threads(16).unwrap();
         decoder.set_limits(options(|limits: &mut Limits| limits.memory = memory));
         assert!(outcome(&mut decoder, &mut Seekable(Cursor::new(&file)), &own) == expected);
-    }
-}
-
-/// Counts the reports of progress, and drops the bytes.
-struct Reports(u32);
-
-impl Sink for Reports {
-    fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
-        Ok(bytes.len())
-    }
-
-    fn notify(&mut self, _: Notice) -> bool {
-        self.0 += 1;
-        true
     }
 }
 

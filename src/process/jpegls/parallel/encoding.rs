@@ -1,0 +1,98 @@
+//! Encoding runs of restart intervals, or whole scans, to the same bytes as on one thread.
+
+use std::ops::Range;
+
+use super::run_length;
+use crate::error::Result;
+use crate::limits::Budget;
+use crate::process::dct::parallel::BandSource;
+use crate::process::jpegls::JpegLsEncoder;
+use crate::process::jpegls::scan_encoder::{ScanEncoder, ScanSetup};
+use crate::process::{EncodeContext, Plan};
+use crate::syntax::Output;
+use crate::threads::Crew;
+
+/// The threads that encode runs.
+#[derive(Debug, Default)]
+pub struct RunEncoders<State>(Crew<(ScanEncoder, Output, State)>);
+
+impl JpegLsEncoder {
+    /// Gets as far ahead as `bands` allow, if it stands between two intervals or scans.
+    ///
+    /// Without a source they are in the context's planes. Returns the first band that a scan still needs.
+    pub fn encode_in_parallel<S: BandSource>(
+        &mut self,
+        (source, bands): (Option<&S>, Range<usize>),
+        (RunEncoders(crew), threads): (&mut RunEncoders<S::State>, usize),
+        mut context: EncodeContext,
+    ) -> Result<usize> {
+        let (frame, level, whole) = (context.plan.frame.clone(), context.level, context.planes);
+        let (mut runs, mut budget) = (Vec::new(), context.output.budget.clone());
+        if self.list_runs(context.plan, &bands, &mut runs, &mut budget).is_err() || runs.len() < 2 {
+            return Ok(0);
+        }
+        crew.in_order(
+            threads.min(runs.len()),
+            &budget,
+            runs.len(),
+            |(encoder, output, state), budget, task| {
+                let (setup, mcus) = &runs[task];
+                source.map_or(Ok(()), |source| source.prepare(state, budget))?;
+                encoder.start(&frame, setup.clone(), budget)?;
+                encoder.mcus = mcus.start;
+                output.consume(usize::MAX);
+                output.borrowing(budget, |output| {
+                    let tall = setup.grid.rows_per_band;
+                    for band in mcus.start / tall..mcus.end.div_ceil(tall) {
+                        let (end, planes) = (
+                            mcus.end.min((band + 1) * tall),
+                            source.map_or(whole, |source| source.planes(state, band)),
+                        );
+                        encoder.encode_up_to(end, (&frame, planes), level, output)?;
+                    }
+                    encoder.flush(output)
+                })
+            },
+            |(_, output, _), task| self.append(output.pending(), runs[task].1.end, &mut context),
+        )?;
+        Ok(match context.plan.scans.len() - self.scan {
+            0 => bands.end,
+            1 if self.scan == 0 => self.encoder.mcus / runs[0].0.grid.rows_per_band,
+            _ => 0,
+        })
+    }
+
+    fn list_runs(
+        &self,
+        plan: &Plan,
+        bands: &Range<usize>,
+        runs: &mut Vec<(ScanSetup, Range<usize>)>,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let mut start = self.encoder.mcus;
+        for number in self.scan..plan.scans.len() {
+            let setup = ScanSetup::new(plan, number)?;
+            let ScanSetup { grid, interval, .. } = setup;
+            let (length, given) = (
+                run_length(&plan.frame, &setup.scan, grid, interval),
+                bands.end * grid.rows_per_band,
+            );
+            let end = if given >= grid.rows {
+                grid.rows
+            } else {
+                given - given.checked_rem(interval).unwrap_or(given)
+            };
+            if !start.is_multiple_of(interval) || start < bands.start * grid.rows_per_band {
+                break;
+            }
+            for first in (start..end).step_by(length) {
+                budget.push(runs, (setup.clone(), first..end.min(first + length)))?;
+            }
+            if end < grid.rows || start == grid.rows {
+                break;
+            }
+            start = 0;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Encoding the MCUs of one scan, from any restart interval on.
+
+use arrayvec::ArrayVec;
+
+use super::coder::Coder;
+use super::encode_line::encode_line;
+use crate::dsp::{Level, reversible};
+use crate::entropy::golomb::GolombWriter;
+use crate::error::{Result, in_range};
+use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide};
+use crate::limits::Budget;
+use crate::process::Plan;
+use crate::syntax::jpegls::Presets;
+use crate::syntax::{Frame, Output, Scan, ScanGrid, marker};
+
+/// What a plan says of one scan.
+#[derive(Clone, Debug, Default)]
+pub struct ScanSetup {
+    pub scan: Scan,
+    /// Resolved.
+    presets: Presets,
+    transform: ColorTransform,
+    pub grid: ScanGrid,
+    /// MCUs in a restart interval, or zero.
+    pub interval: usize,
+}
+
+impl ScanSetup {
+    pub fn new(plan: &Plan, number: usize) -> Result<Self> {
+        let (frame, scan) = (&plan.frame, plan.scans[number].clone());
+        let takes_transform = scan.takes_color_transform(frame);
+        Ok(Self {
+            presets: plan.jpeg_ls.presets_of(number).resolve(frame.precision, scan.start, false)?,
+            transform: if takes_transform {
+                plan.jpeg_ls.color_transform
+            } else {
+                ColorTransform::None
+            },
+            grid: scan.grid(frame)?,
+            interval: plan.restart_interval(1) as usize,
+            scan,
+        })
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct ScanEncoder {
+    pub setup: ScanSetup,
+    /// The MCUs that are done. It may be moved to the start of any interval once the data is [flushed](Self::flush).
+    pub mcus: usize,
+    coder: Coder,
+    writer: GolombWriter,
+    /// A row of each component, after the colour transform.
+    transformed: [Plane; 3],
+}
+
+impl ScanEncoder {
+    pub fn start(&mut self, frame: &Frame, setup: ScanSetup, budget: &mut Budget) -> Result<()> {
+        if setup.transform != ColorTransform::None {
+            let (width, sample_bytes) = (frame.width as usize, frame.sample_bytes());
+            let shape =
+                PlaneShape { width, height: 1, padded_width: width, held_rows: 1, sample_bytes };
+            self.transformed.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
+        }
+        self.coder.start(frame, &setup.scan, setup.presets, 3, budget)?;
+        self.coder.restart();
+        self.writer.reset();
+        (self.setup, self.mcus) = (setup, 0);
+        Ok(())
+    }
+
+    /// Encodes the MCUs before `end`, each interval but the first after its marker.
+    pub fn encode_up_to(
+        &mut self,
+        end: usize,
+        (frame, planes): (&Frame, &[Plane]),
+        level: Level,
+        output: &mut Output,
+    ) -> Result<()> {
+        let interval = self.setup.interval;
+        while self.mcus < end {
+            if self.mcus > 0 && self.mcus.is_multiple_of(interval) {
+                self.flush(output)?;
+                output.marker(marker::RST0 + ((self.mcus / interval - 1) % 8) as u8)?;
+                self.coder.restart();
+            }
+            self.writer.reserve(self.coder.longest_mcu(), output)?;
+            if frame.sample_bytes() == 1 {
+                self.encode_mcu::<u8>(level, frame.precision, planes)?;
+            } else {
+                self.encode_mcu::<Wide>(level, frame.precision, planes)?;
+            }
+            self.mcus += 1;
+        }
+        Ok(())
+    }
+
+    /// Ends the data of an interval, if any is open.
+    pub fn flush(&mut self, output: &mut Output) -> Result<()> {
+        self.writer.finish(output)
+    }
+
+    fn encode_mcu<T: Sample>(
+        &mut self,
+        level: Level,
+        precision: u8,
+        planes: &[Plane],
+    ) -> Result<()> {
+        let ScanSetup { scan, transform, .. } = &self.setup;
+        let mut transformed: &[Plane] = &[];
+        if *transform != ColorTransform::None {
+            let mut rows = self.transformed.each_mut().map(|plane| plane.row_mut::<T>(0));
+            for (row, plane) in rows.iter_mut().zip(planes) {
+                row.copy_from_slice(plane.row(self.mcus));
+            }
+            reversible::forward(level, *transform, precision, rows);
+            transformed = &self.transformed;
+        }
+        let plane = |index: usize| transformed.get(index).unwrap_or(&planes[index]);
+        let Coder { model, tracks, count, scratch } = &mut self.coder;
+        for track in &mut tracks[..*count] {
+            let components = &scan.components[track.shape.components.clone()];
+            for y in track.shape.rows(self.mcus) {
+                let rows: ArrayVec<&[T], 4> =
+                    components.iter().map(|component| plane(component.index).row(y)).collect();
+                track.advance();
+                let greatest = track.load(level, &rows, scan.low_bit);
+                in_range("a sample", greatest, 0, model.parameters.max_value.into())?;
+                encode_line(level, model, track, scratch, &mut self.writer);
+            }
+        }
+        Ok(())
+    }
+}
