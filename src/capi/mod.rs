@@ -15,7 +15,7 @@ mod input;
 mod output;
 pub mod pointers;
 mod settings;
-mod threads;
+pub mod threads;
 
 // The modules below are in the order of the header.
 

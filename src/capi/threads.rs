@@ -1,5 +1,21 @@
 //! Threads that take nothing from Rust's allocator, and leave nothing on the thread that starts them.
 
+use std::ffi::CStr;
+
+use crate::threads::Threads;
+
+/// For the drop-ins: as many as `PANJPEG_THREADS` says, or one if it is unset or not a valid count.
+#[must_use]
+pub fn from_environment() -> Threads {
+    // SAFETY: the name is a C string, and so is any value. C's rules forbid changing it meanwhile.
+    let value = unsafe {
+        let start = libc::getenv(c"PANJPEG_THREADS".as_ptr());
+        (!start.is_null()).then(|| CStr::from_ptr(start))
+    };
+    let count = value.and_then(|text| text.to_str().ok()?.parse().ok());
+    count.and_then(|count| Threads::new(ThreadCount(count).prepare()).ok()).unwrap_or_default()
+}
+
 /// A number of threads, which is one until the application says otherwise. Zero is one on each core.
 #[derive(Clone, Copy)]
 pub struct ThreadCount(pub u32);
@@ -12,6 +28,7 @@ impl Default for ThreadCount {
 
 impl ThreadCount {
     /// The number to give to a decoder or an encoder.
+    #[must_use]
     pub fn prepare(self) -> u32 {
         #[cfg(target_os = "linux")]
         if self.0 == 0 {

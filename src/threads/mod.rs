@@ -19,8 +19,14 @@ use crate::limits::{Budget, Limits};
 /// The most threads that a handle uses.
 pub const MAX_THREADS: u32 = 256;
 
+/// An amount of work that is worth sharing. It shrinks for the fuzzers, whose pictures are small.
+#[must_use]
+pub const fn grain(amount: usize) -> usize {
+    if cfg!(fuzzing) { amount.div_ceil(1 << 11) } else { amount }
+}
+
 /// Less work than this, in samples, takes about as long as starting a thread for it.
-const LEAST_SAMPLES: usize = 1 << 19;
+const LEAST_SAMPLES: usize = grain(1 << 19);
 
 /// How many threads a handle may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! The decoder's handle.
 
+use panjpeg::capi::threads;
 use panjpeg::container::spiff;
 use panjpeg::decoder::{DecoderCore, Event, Rendering};
 use panjpeg::error::{Cause, Fault};
@@ -78,6 +79,7 @@ impl<'a> Decoder<'a> {
         require(self.stage == Stage::New, Code::Operation)?;
         // The caller's buffer bounds the picture, and `CharLS` has no other limit.
         self.core.set_limits(Limits::NONE);
+        self.core.threads = threads::from_environment();
         self.core.set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
         (self.source, self.stage) = (source, Stage::HasSource);
         Ok(())
@@ -136,12 +138,13 @@ impl<'a> Decoder<'a> {
         let arrangement = Arrangement::new(part, self.is_planar, request.stride)?;
         require(size >= arrangement.size(), Code::DestinationTooSmall)?;
         self.stage = Stage::Used;
-        self.core.start_output(if self.is_planar {
+        self.core.start_output(if arrangement.planes > 1 {
             Rendering { format: None, ..Rendering::default() }
         } else {
             let format = Some(PixelFormat::Components);
             Rendering { format, region: Some(region), ..Rendering::default() }
         })?;
+        self.core.decode_scans_ahead(&self.source[self.position..])?;
         let is_bgr = request.is_bgr && !self.is_planar && matches!(frame.components, 3 | 4);
         self.delivery = Some(Delivery { arrangement, region, is_bgr });
         Ok(())
@@ -163,6 +166,7 @@ impl<'a> Decoder<'a> {
                     require(!self.is_cut, Code::SourceTooSmall)?;
                     self.deliver(destination)?;
                 }
+                Goal::End if self.deliver_in_parallel(destination)? => continue,
                 _ => match self.step()? {
                     None if goal == Goal::End && !self.core.keeps_whole() => {
                         self.deliver(destination)?;
@@ -176,11 +180,16 @@ impl<'a> Decoder<'a> {
         }
     }
 
+    fn input(&self) -> Input<'a> {
+        let mut input = Input::whole(self.source);
+        input.take(self.position);
+        input
+    }
+
     fn step(&mut self) -> Result<Option<Segment<'a>>> {
         let next = self.source.get(self.segment_end).filter(|_| self.source.len() >= 2);
         require(next.is_none_or(|&byte| byte == 0xFF), Code::NoMarker)?;
-        let mut input = Input::whole(self.source);
-        input.take(self.position);
+        let mut input = self.input();
         let event = self.core.step(&mut input);
         self.position = self.source.len() - input.bytes.len();
         let (frame, scans) = (self.core.frame(), self.core.scans());
@@ -245,6 +254,22 @@ impl<'a> Decoder<'a> {
         Ok(Some(Segment { marker, payload }))
     }
 
+    /// Has threads decode the next restart intervals, and returns whether they delivered any rows.
+    fn deliver_in_parallel(&mut self, destination: &mut [u8]) -> Result<bool> {
+        let Some(Delivery { arrangement, region, is_bgr: false }) = self.delivery else {
+            return Ok(false);
+        };
+        if !self.core.can_share_rows(usize::MAX) || self.core.rows_ready() > 0 {
+            return Ok(false);
+        }
+        let start = arrangement.row(0, self.core.output_row() - region.y as usize).start;
+        let (mut input, rest) = (self.input(), destination.get_mut(start..).unwrap_or_default());
+        let rows =
+            self.core.write_rows_in_parallel(&mut input, rest, arrangement.stride, usize::MAX)?;
+        self.position = self.source.len() - input.bytes.len();
+        Ok(rows > 0)
+    }
+
     /// Copies out the rows that are ready.
     fn deliver(&mut self, destination: &mut [u8]) -> Result {
         let Some(Delivery { arrangement, region, is_bgr }) = self.delivery else { return Ok(()) };
@@ -253,7 +278,7 @@ impl<'a> Decoder<'a> {
         while self.core.rows_ready() > 0 {
             let source_row = self.core.output_row();
             let y = source_row.wrapping_sub(region.y as usize);
-            if self.is_planar {
+            if arrangement.planes > 1 {
                 let planes = if y < arrangement.height { self.core.planes() } else { &[] };
                 for (index, plane) in planes.iter().enumerate() {
                     let row = &plane.rows_from::<u8>(source_row)[region.x as usize * size..];

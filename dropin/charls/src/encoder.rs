@@ -1,5 +1,6 @@
 //! The encoder's handle.
 
+use panjpeg::capi::threads;
 use panjpeg::container::spiff;
 use panjpeg::encoder::{EncoderCore, Feed};
 use panjpeg::limits::Budget;
@@ -199,6 +200,7 @@ impl<'a> Encoder<'a> {
         let has_transform = self.color_transform != ColorTransform::None;
         require(!has_transform || matches!(precision, 8 | 16), Code::TransformDepth)?;
         self.core.reset();
+        self.core.threads = threads::from_environment();
         let (plan, budget) = (&mut self.core.plan, &mut self.core.output.budget);
         let component = |id| Component { id, sampling: Sampling::ONE, quant_table: 0 };
         plan.frame = Frame {

@@ -137,7 +137,12 @@ impl Instance {
         }
         self.start_stream(Feed::Pixels(format, color_space), color_space)?;
         destination.write(&mut self.encoder, &self.parameters, &mut self.last_buffer, |encoder| {
-            let end = rows.height.min(encoder.rows() + 16);
+            if let Some((rest, stride)) = rows.rows_from(encoder.rows())
+                && encoder.write_rows_in_parallel(rest, stride, rows.height - encoder.rows())? > 0
+            {
+                return Ok(());
+            }
+            let end = rows.height.min((encoder.band() + 1) * encoder.plan.frame.band_height());
             (encoder.rows()..end).try_for_each(|y| encoder.write_row(rows.row(y)))
         })
     }

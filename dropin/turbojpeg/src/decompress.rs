@@ -155,12 +155,13 @@ impl Instance {
         let size = self.crop.map_or(whole, |crop| [crop.width, crop.height]);
         let mut rows = pixels.rows(size, &self.parameters)?;
         self.start_output(&mut input, rendering)?;
-        for y in 0..rows.height {
-            self.reader.await_rows(&mut input)?;
-            self.reader.core.write_row(rows.row_mut(y))?;
+        let mut top = 0;
+        while top < rows.height {
+            let end = top + self.reader.read_rows(&mut input, &mut rows, top)?;
             if self.reader.frame()?.precision != pixels.depth as u8 {
-                saturate_alpha(rows.row_mut(y), pixels);
+                (top..end).for_each(|y| saturate_alpha(rows.row_mut(y), pixels));
             }
+            top = end;
         }
         // What lies below a region cannot change it.
         let is_cut_short = self.crop.is_some_and(|crop| crop.y + crop.height < whole[1]);

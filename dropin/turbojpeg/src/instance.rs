@@ -4,6 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
 use panjpeg::capi::pointers::try_box;
+use panjpeg::capi::threads;
 use panjpeg::encoder::EncoderCore;
 use panjpeg::error::{Cause, in_range};
 use panjpeg::{Region, Result};
@@ -103,7 +104,7 @@ pub extern "C" fn tj3InitVersion(initType: c_int, apiVersion: c_int) -> *mut Ins
     let made = attempt("tj3Init", || {
         let roles = [Role::Compress, Role::Decompress, Role::Transform];
         let version = in_range("the API version", apiVersion, 1_000_000, 999_999_999)?;
-        let instance = Instance {
+        let mut instance = Instance {
             role: numbered("the kind of instance", &roles, initType)?,
             parameters: Parameters::new(version),
             scale: 8,
@@ -116,6 +117,8 @@ pub extern "C" fn tj3InitVersion(initType: c_int, apiVersion: c_int) -> *mut Ins
             last_buffer: Allocation::NONE,
             report: None,
         };
+        instance.encoder.threads = threads::from_environment();
+        instance.reader.core.threads = instance.encoder.threads;
         Ok(try_box(instance).ok_or(Cause::OutOfMemory { bytes: size_of::<Instance>() })?)
     });
     made.map_or(null_mut(), Box::into_raw)

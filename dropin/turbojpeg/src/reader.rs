@@ -8,6 +8,7 @@ use panjpeg::syntax::{Frame, Input, marker};
 use panjpeg::{Adobe, ColorSpace, Jfif, Limits, Metadata, Mode, Result, Warning, container};
 
 use crate::parameters::{Parameter, Parameters};
+use crate::rows::Rows;
 
 #[derive(Default)]
 pub struct Reader {
@@ -103,6 +104,7 @@ impl Reader {
     }
 
     pub fn finish(&mut self, input: &mut Input) -> Result<()> {
+        self.core.decode_scans_ahead(input.bytes)?;
         loop {
             match self.step(input)? {
                 Event::ScanHeader => self.start_scan(Retention::Whole)?,
@@ -117,6 +119,20 @@ impl Reader {
         let bands = bands.min(self.frame()?.bands());
         while self.core.decoded_bands() < bands && self.step(input)? != Event::Done {}
         Ok(())
+    }
+
+    /// Fills at least one row from row `y` on, and returns how many.
+    pub fn read_rows(&mut self, input: &mut Input, rows: &mut Rows, y: usize) -> Result<usize> {
+        let (left, core) = (rows.height - y, &mut self.core);
+        if core.can_share_rows(left)
+            && (core.keeps_whole() || core.rows_ready() == 0)
+            && let Some((rest, stride)) = rows.rows_from_mut(y)
+            && let count @ 1.. = core.write_rows_in_parallel(input, rest, stride, left)?
+        {
+            return Ok(count);
+        }
+        let count = self.await_rows(input)?.min(left);
+        (y..y + count).try_for_each(|y| self.core.write_row(rows.row_mut(y))).map(|()| count)
     }
 
     /// Decodes until rows are ready, and returns how many.

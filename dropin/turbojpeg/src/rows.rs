@@ -50,6 +50,24 @@ impl Rows {
         unsafe { NonNull::slice_from_raw_parts(self.start_of(y), self.row_bytes).as_ref() }
     }
 
+    /// The memory from row `y` to the end of the last, and the stride, unless the rows run upward.
+    fn extent(&self, y: usize) -> Option<(NonNull<[u8]>, usize)> {
+        let (start, stride) = (self.start_of(y), usize::try_from(self.stride).ok()?);
+        let len = (self.height - 1 - y) * stride + self.row_bytes;
+        Some((NonNull::slice_from_raw_parts(start, len), stride))
+    }
+
+    pub fn rows_from(&self, y: usize) -> Option<(&[u8], usize)> {
+        // SAFETY: the rows that were promised lie in one buffer.
+        self.extent(y).map(|(bytes, stride)| (unsafe { bytes.as_ref() }, stride))
+    }
+
+    /// Only for rows that the caller gave to be filled.
+    pub fn rows_from_mut(&mut self, y: usize) -> Option<(&mut [u8], usize)> {
+        // SAFETY: as for `rows_from`, and `self` is borrowed for as long as the rows are.
+        self.extent(y).map(|(mut bytes, stride)| (unsafe { bytes.as_mut() }, stride))
+    }
+
     /// Only for rows that the caller gave to be filled.
     pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
         // SAFETY: the promise, and `self` is borrowed for as long as the row is.

@@ -115,7 +115,9 @@ impl DecoderCore {
         let (Some(frame), Some(layout)) = (self.frame(), self.output_layout()) else { return 1 };
         let is_plain =
             frame.mode.is_dct() && self.stream.sequence.is_none() && !self.smooths_blocks();
+        // Only the serial code knows which damaged bands must be rendered in scalar form.
         if !is_plain
+            || (layout.rendering.wrap_overflow && self.stream.damage.is_some())
             || layout.rendering.format.is_none()
             || self.decoded_bands() < self.helpers.next_attempt
         {

@@ -9,6 +9,7 @@ mod settings;
 use std::ffi::{c_int, c_uint};
 
 use panjpeg::Limits;
+use panjpeg::capi::threads;
 use panjpeg::container::icc_segments;
 use panjpeg::encoder::EncoderCore;
 use panjpeg::syntax::{Output, marker};
@@ -76,6 +77,7 @@ impl Compressor {
         self.create(version, size, || Codec::Compress(State::default()))?;
         self.with(|work| {
             (work.public.input_gamma, work.public.data_precision) = (1.0, 8);
+            work.state.core.threads = threads::from_environment();
             #[cfg(abi8)]
             {
                 (work.public.q_scale_factor, work.public.block_size, work.public.lim_Se) =

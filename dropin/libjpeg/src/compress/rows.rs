@@ -70,9 +70,12 @@ impl Compressor {
         count: c_uint,
     ) -> Result<c_uint> {
         let count = count.min(self.begin_rows(samples, SCANLINES)?);
+        // SAFETY: the caller's promise.
+        let joined = self.with(|work| Ok(unsafe { work.count_joined_rows(rows, count.size()) }))?;
         for index in 0..count {
+            let run = joined.saturating_sub(index.size());
             // SAFETY: the caller's promise.
-            if !self.pass_on(1, |work| unsafe { work.take_row(rows.at(index.size())) })? {
+            if !self.pass_on(1, |work| unsafe { work.take_rows(rows.at(index.size()), run) })? {
                 return Ok(index);
             }
         }
@@ -112,15 +115,44 @@ impl Encoding<'_> {
         Ok(())
     }
 
+    fn row_bytes(&self) -> usize {
+        let frame = &self.state.core.plan.frame;
+        frame.width.size() * frame.sample_bytes() * self.public.input_components.size()
+    }
+
+    /// How many of the first rows follow each other without a gap, if threads could take them as they are.
+    ///
     /// # Safety
-    /// `row` has the picture's width.
+    /// There are `count` of them.
     #[inline]
-    unsafe fn take_row(&mut self, row: Ptr<u8>) -> Result {
-        let (core, luminance) = (&mut self.state.core, &mut self.state.picture.luminance);
-        let (width, sample) = (core.plan.frame.width.size(), core.plan.frame.sample_bytes());
+    unsafe fn count_joined_rows(&self, rows: Rows, count: usize) -> usize {
+        if self.state.core.threads.count() == 1 || !self.state.picture.luminance.is_empty() {
+            return 0;
+        }
         // SAFETY: the caller's promise.
-        let row = unsafe { row.items(width * sample * self.public.input_components.size()) }
-            .ok_or(JERR_BUFFER_SIZE)?;
+        let address = |index: usize| unsafe { rows.at(index) }.raw().addr();
+        let follows =
+            |&index: &usize| address(index).wrapping_sub(address(0)) == index * self.row_bytes();
+        (0..count).take_while(follows).count()
+    }
+
+    /// Takes the next scanline, unless threads have. They may get ahead by the rest of its `run`.
+    ///
+    /// # Safety
+    /// `row` has the picture's width, and is the first of `run` rows without a gap.
+    #[inline]
+    unsafe fn take_rows(&mut self, row: Ptr<u8>, run: usize) -> Result {
+        let bytes = self.row_bytes();
+        let (core, luminance) = (&mut self.state.core, &mut self.state.picture.luminance);
+        // SAFETY: the caller's promise.
+        let rows = unsafe { row.items(bytes * run.max(1)) }.ok_or(JERR_BUFFER_SIZE)?;
+        if core.threads.count() > 1
+            && (core.rows() > self.public.next_scanline.size()
+                || core.write_rows_in_parallel(rows, bytes, run)? > 0)
+        {
+            return Ok(());
+        }
+        let (row, sample) = (&rows[..bytes], core.plan.frame.sample_bytes());
         for (to, pixel) in luminance.chunks_exact_mut(sample).zip(row.chunks_exact(3 * sample)) {
             to.copy_from_slice(&pixel[..sample]);
         }

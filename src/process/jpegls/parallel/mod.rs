@@ -9,9 +9,10 @@ pub use decoding::{Run, RunDecoder, list_runs};
 pub use encoding::RunEncoders;
 
 use crate::syntax::{Frame, Scan, ScanGrid};
+use crate::threads::grain;
 
 /// Intervals are taken together until they have so many samples, which makes setting up for them cheap.
-const RUN_SAMPLES: usize = 1 << 16;
+const RUN_SAMPLES: usize = grain(1 << 16);
 
 /// The MCUs in a run of whole intervals. An interval of zero is the whole scan.
 fn run_length(frame: &Frame, scan: &Scan, grid: ScanGrid, interval: usize) -> usize {
