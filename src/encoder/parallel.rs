@@ -59,13 +59,14 @@ impl BandSource for Rows<'_> {
 impl EncoderCore {
     /// How many threads are worth starting for so many samples of the plan's frame.
     fn threads_for(&self, samples: usize) -> usize {
-        let weight = match self.plan.frame.mode {
-            _ if self.processes.is_hierarchical()
-                || self.plan.minima != [0; 4]
-                || self.plan.repeats_tables =>
-            {
-                0
-            }
+        let plan = &self.plan;
+        let is_plain = !self.processes.is_hierarchical()
+            && plan.minima == [0; 4]
+            && !plan.repeats_tables
+            && plan.tables.scale_table.is_none()
+            && plan.scans.iter().all(|scan| scan.region.is_none());
+        let weight = match plan.frame.mode {
+            _ if !is_plain => 0,
             Mode::JpegLs => 4,
             mode => usize::from(mode.is_dct()),
         };

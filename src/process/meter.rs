@@ -30,7 +30,9 @@ impl Meter {
         };
         let bare = 0..if scan.components.is_empty() { frame.components.len() } else { 0 };
         let indices = scan.components.iter().map(|own| own.index).chain(bare);
-        let sizes = indices.clone().map(|index| scan.extent(frame, index)[1].map(|side| side.div_ceil(frame.unit_size())));
+        let sizes = indices
+            .clone()
+            .map(|index| scan.extent(frame, index)[1].map(|side| side.div_ceil(frame.unit_size())));
         let units = sizes.fold(0, |sum, [x, y]| (x as u64 * y as u64).saturating_add(sum));
         let mcus = (grid.columns as u64 * grid.rows as u64).max(1);
         Self {

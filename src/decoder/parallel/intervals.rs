@@ -59,8 +59,9 @@ impl DecoderCore {
         let steps =
             Meter::new(frame, scan, scan.grid(frame)?).whole(0).steps / frame.bands() as u64;
         let work_through = |run: &Run| {
-            let bits = run.bytes.end as u64 * 8;
-            budget.work.and(Work { bits, ..Work::unpaid((run.mcus.end - first) as u64 * steps) })
+            budget
+                .work
+                .and(Work::paid((run.mcus.end - first) as u64 * steps, run.bytes.end as u64 * 8))
         };
         runs.truncate(
             runs.iter().take_while(|run| work_through(run).excess() <= budget.limits.work).count(),
