@@ -20,16 +20,18 @@ pub fn widen_triangle<T: Sample>(
 ) {
     let biases = if far.is_some() { [8, 7] } else { [4, 8] };
     let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
-    let pair = |x: usize| {
-        [(x.saturating_sub(1), biases[0]), ((x + 1).min(width - 1), biases[1])]
-            .map(|(neighbour, bias)| T::new((column(x) * 3 + column(neighbour) + bias) >> 4))
+    let mix = |x: usize, neighbour: usize, side: usize| {
+        T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4)
     };
     dispatch!(widest level, isa => match (isa, far) {
-        (None, _) => (0..width).for_each(|x| output[2 * x..][..2].copy_from_slice(&pair(x))),
+        (None, _) => for x in 0..width {
+            output[2 * x] = mix(x, x.saturating_sub(1), 0);
+            output[2 * x + 1] = mix(x, (x + 1).min(width - 1), 1);
+        },
         (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
         (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
     });
-    (output[0], output[2 * width - 1]) = (pair(0)[0], pair(width - 1)[1]);
+    (output[0], output[2 * width - 1]) = (mix(0, 0, 0), mix(width - 1, width - 1, 1));
 }
 
 /// Leaves the first and the last output wrong.

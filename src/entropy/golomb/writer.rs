@@ -26,9 +26,11 @@ pub struct GolombWriter {
 #[derive(Debug)]
 pub struct GolombCursor<'a> {
     bytes: &'a mut [u8],
-    position: usize,
-    /// The latest bits. Those of a byte that is not full are stored again with the next code.
+    /// The first byte that is not full.
+    index: usize,
+    /// The low `count` bits come from there on. Those of a byte that is not full are stored again later.
     bits: u64,
+    count: u32,
     home: &'a mut usize,
 }
 
@@ -53,7 +55,8 @@ impl GolombWriter {
     #[inline(always)]
     pub fn cursor(&mut self) -> GolombCursor<'_> {
         let bits = u64::from(self.bytes[self.end / 8]) >> (8 - self.end % 8);
-        GolombCursor { bytes: &mut self.bytes, position: self.end, bits, home: &mut self.end }
+        let (index, count) = (self.end / 8, self.end as u32 % 8);
+        GolombCursor { bytes: &mut self.bytes, index, bits, count, home: &mut self.end }
     }
 
     /// Ends a segment, filling its last byte with zeros.
@@ -101,14 +104,23 @@ impl GolombWriter {
 }
 
 impl GolombCursor<'_> {
-    /// Appends 1 to 57 bits.
+    /// Appends 1 to 57 bits. It is fastest if a [drain](Self::drain) follows every few.
     #[inline(always)]
     pub fn put(&mut self, bits: u32, length: u32) {
-        let (index, waiting) = (self.position / 8, self.position as u32 % 8);
+        if self.count + length > 64 {
+            rarely();
+            self.drain();
+        }
         self.bits = self.bits.wrapping_shl(length) | u64::from(bits);
-        self.position += length as usize;
-        let aligned = self.bits.wrapping_shl((waiting + length).wrapping_neg());
-        self.bytes[index..index + 8].copy_from_slice(&aligned.to_be_bytes());
+        self.count += length;
+    }
+
+    /// Stores the bits that have gathered.
+    #[inline(always)]
+    pub fn drain(&mut self) {
+        let aligned = self.bits.wrapping_shl(self.count.wrapping_neg());
+        self.bytes[self.index..self.index + 8].copy_from_slice(&aligned.to_be_bytes());
+        (self.index, self.count) = (self.index + self.count as usize / 8, self.count % 8);
     }
 
     /// Appends a value whose low `order` bits are plain.
@@ -128,6 +140,7 @@ impl GolombCursor<'_> {
 impl Drop for GolombCursor<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.home = self.position;
+        self.drain();
+        *self.home = self.index * 8 + self.count as usize;
     }
 }

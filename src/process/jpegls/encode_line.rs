@@ -71,6 +71,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 let prediction = self.model.scan.clamp(i32::from(predictions[x][c]) + correction);
                 self.regular(index, i32::from(samples[x][c]) - prediction);
             });
+            self.cursor.drain();
             x += 1;
         }
     }
@@ -99,6 +100,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 lines.line[x][c] = left[c] as u16;
                 self.regular(index, with_sign(error, sign));
             });
+            self.cursor.drain();
             x += 1;
         }
     }
@@ -132,6 +134,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         };
         self.cursor.put(left as u32, order.bits() + 1);
         self.interruption(next, pixel, lines.above[start + length], order);
+        self.cursor.drain();
         start + length + 1
     }
 
