@@ -11,6 +11,9 @@ use crate::syntax::{
     read_count,
 };
 
+/// The most that are decoded ahead, so that a frame with far too many is soon refused.
+const MOST_SCANS: u64 = 64;
+
 impl DecoderCore {
     /// Whether the decoder stands before the first of several scans that threads could share.
     #[must_use]
@@ -101,7 +104,7 @@ fn list_scans<'a>(
     let (mut scan, mut tables) = (first.clone(), tables.clone());
     let is_jpeg_ls = frame.mode == Mode::JpegLs;
     let least_marker = if is_jpeg_ls { 0x80 } else { 1 };
-    while (scans.len() as u64) < budget.limits.scans {
+    while (scans.len() as u64) < budget.limits.scans.min(MOST_SCANS) {
         let (data, mut search) = (input.bytes, MarkerSearch::default());
         let end = std::iter::from_fn(|| search.next(&mut input)).find(|(code, _)| {
             *code >= least_marker && !(marker::RST0..=marker::RST7).contains(code)
