@@ -21,6 +21,23 @@ static void names_the_process(panjpeg_checker *checker, bytes stream, int proces
     SAYS(report.process_name, words);
 }
 
+static void names_the_extensions(panjpeg_checker *checker, bytes stream) {
+    /* SOI, then VER and DQS for variable quantization, which the data need not change. */
+    const uint8_t start[] = {0xFF, 0xD8, 0xFF, 0xF0, 0, 6, 1, 0, 0, 2, 0xFF, 0xF6, 0, 3, 1};
+    bytes extended = {.data = malloc(sizeof start + stream.length - 2), .length = sizeof start + stream.length - 2};
+    CHECK(extended.data != NULL);
+    memcpy(extended.data, start, sizeof start);
+    memcpy(extended.data + sizeof start, stream.data + 2, stream.length - 2);
+    panjpeg_report report = run(checker, extended);
+    CHECK(report.violations == 0 && report.extensions == PANJPEG_EXTENSION_VARIABLE_QUANTIZATION);
+    CHECK(run(checker, stream).extensions == 0);
+
+    panjpeg_report older = {.size = offsetof(panjpeg_report, extensions), .extensions = 99};
+    OK(panjpeg_checker_check(checker, extended.data, extended.length, &older));
+    CHECK(older.process == 1 && older.extensions == 99);
+    free(extended.data);
+}
+
 static void lists_violations_in_order(panjpeg_checker *checker, bytes stream) {
     bytes broken = copy(stream.data, stream.length - 2);
     size_t table = find(broken, 0xDB);
@@ -88,6 +105,7 @@ int main(void) {
     sample progressive = make_sample(PANJPEG_MODE_PROGRESSIVE, 2);
     panjpeg_checker *checker = panjpeg_checker_new();
     names_the_process(checker, baseline.stream, 1, "baseline");
+    names_the_extensions(checker, baseline.stream);
     names_the_process(checker, progressive.stream, 10, "full progression");
     lists_violations_in_order(checker, baseline.stream);
     takes_the_tables_of_an_abbreviated_stream(checker, baseline.stream);

@@ -1,7 +1,7 @@
 //! Fitting the metadata and the plan of a new stream to each other, and wrapping a stream anew.
 
 use super::{Decoder, EncodeOptions};
-use crate::container::spiff::{DTT, MARKER, tag};
+use crate::container::spiff::{MARKER, tag};
 use crate::container::{
     Epilogue, Metadata, Nitf, NitfForm, Profile, Segment, Spiff, SpiffItem, Thumbnail, marks,
 };
@@ -89,7 +89,7 @@ pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
     output.budget = Budget::new(Limits::NONE);
     output.marker(marker::SOI)?;
     epilogue.appendix.has_tiles =
-        !info.mode.is_bare() && marks(stream).any(|mark| mark.code == DTT);
+        !info.mode.is_bare() && marks(stream).any(|mark| mark.code == marker::DTT);
     // The coded data may rest on the tables and the minima of NITF.
     let mut kept = metadata.try_copy()?;
     kept.adopt_coding(decoder.metadata())?;

@@ -104,15 +104,18 @@ pub struct panjpeg_report {
     pub length: u64,
     /// The `panjpeg_stream_format` that the stream has.
     pub format: c_int,
-    /// The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells.
+    /// The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells. For a tiled
+    /// picture it is the highest among its tiles.
     pub process: c_int,
     /// The process in words, or empty.
     pub process_name: [c_char; PANJPEG_MESSAGE_SIZE],
+    /// The `panjpeg_extension` bits of what the stream uses, whatever it declares.
+    pub extensions: u64,
 }
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_report {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = std::mem::offset_of!(Self, extensions);
 }
 
 /// One place where a stream breaks a rule.
@@ -249,6 +252,7 @@ pub unsafe extern "C" fn panjpeg_checker_check(
                 format: Some(found.format).number(),
                 process: found.process.map_or(0, c_int::from),
                 process_name: found.process_name().map_or(field(""), field),
+                extensions: found.extensions.bits().into(),
             });
             Ok(())
         })

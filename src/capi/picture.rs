@@ -295,3 +295,25 @@ pub(super) fn per_component<T, U>(
     crate::error::in_range("the number of components", items.len(), 0, 255)?;
     items.map(convert).collect()
 }
+
+/// The extensions of T.84 that a stream uses, as the bits of its Table B.5. Other decoders read none of them.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub enum panjpeg_extension {
+    /// An MCU has 11 to 20 data units.
+    PANJPEG_EXTENSION_LARGE_MCUS = 1,
+    /// Each block has its own scale for the steps of its AC coefficients.
+    PANJPEG_EXTENSION_VARIABLE_QUANTIZATION = 2,
+    /// A differential frame covers only a region.
+    PANJPEG_EXTENSION_HIERARCHICAL_REFINEMENT = 4,
+    /// A progressive scan adds to only a region of its components.
+    PANJPEG_EXTENSION_PROGRESSIVE_REFINEMENT = 8,
+    /// Some components exist only in a region.
+    PANJPEG_EXTENSION_COMPONENT_REFINEMENT = 16,
+    /// A grid of tiles. This and the next two are values of a field of two bits, of which the last is also the mask.
+    PANJPEG_EXTENSION_SIMPLE_TILING = 32,
+    /// A grid for each of several resolutions.
+    PANJPEG_EXTENSION_PYRAMIDAL_TILING = 64,
+    /// A collage, in which each tile has its own place and scale.
+    PANJPEG_EXTENSION_COMPOSITE_TILING = 96,
+}

@@ -11,6 +11,7 @@ use crate::error::{ErrorKind, Fault, Limit, Result};
 use crate::image::{Block, Plane};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoders, Meter, Retention, ScanStart};
+use crate::syntax::extensions::ScaleTable;
 use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tables};
 
 /// Decodes segments one by one, and drops what they hold.
@@ -51,7 +52,10 @@ fn strict_tables(frame: &Frame, tables: &Tables) -> Tables {
     tables.quant = [Some([1; 64]); 4];
     for spec in tables.huffman[TableClass::Dc as usize].iter_mut().flatten() {
         let sizes = spec.symbols.iter_mut().filter(|_| frame.mode.is_dct());
-        sizes.filter(|size| **size > ac_bits(frame) + 1).for_each(|size| *size = POISON);
+        let is_change = |size: u8| size == ScaleTable::CHANGE && tables.scale_table.is_some();
+        sizes
+            .filter(|size| **size > ac_bits(frame) + 1 && !is_change(**size))
+            .for_each(|size| *size = POISON);
     }
     for spec in tables.huffman[TableClass::Ac as usize].iter_mut().flatten() {
         let symbols = spec.symbols.iter_mut().filter(|_| frame.mode == Mode::Sequential);

@@ -2,13 +2,11 @@
 
 use super::report::{Place, Report, value};
 use super::rules as rule;
-use crate::process::dct::Precisions;
 use crate::syntax::{Frame, Mode};
 
 /// What the scans so far have done to a component of a progressive frame.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
-    pub precisions: Precisions,
     /// The version of its quantization table at its latest scan.
     pub quant_version: Option<u64>,
     /// Whether its coefficients are in doubt, so that refinements cannot be followed.

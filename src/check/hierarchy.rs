@@ -2,7 +2,8 @@
 
 use super::report::{Detail, Place, Report, value};
 use super::rules as rule;
-use crate::syntax::{Entropy, Frame};
+use crate::compose::expanded;
+use crate::syntax::{Entropy, Expansion, Frame};
 
 /// A component as the frames so far have left it.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +22,8 @@ pub struct Hierarchy {
     /// That of the frames that are not baseline.
     entropy: Option<Entropy>,
     is_dct: Option<bool>,
+    /// The greatest height of a frame.
+    tallest: u32,
     /// Whether a frame could not be read, and so may have had any component.
     pub has_unknown_frame: bool,
 }
@@ -43,12 +46,25 @@ impl Hierarchy {
             references: [None; 255],
             entropy: None,
             is_dct: None,
+            tallest: 0,
             has_unknown_frame: false,
         }
     }
 
-    /// Checks a frame whose height is final, and whose references are expanded across and down or not.
-    pub fn add_frame(&mut self, frame: &Frame, expands: [bool; 2], place: &mut Place) {
+    /// The DHP segment, with the height of the tallest frame if it has none.
+    pub fn picture(&self) -> Frame {
+        let height = if self.whole.height == 0 { self.tallest } else { self.whole.height };
+        Frame { height, ..self.whole.clone() }
+    }
+
+    /// Checks a frame whose height is final, with what the EXP and SRF segments before it say.
+    pub fn add_frame(
+        &mut self,
+        frame: &Frame,
+        (expansion, offset): (Expansion, Option<[u32; 2]>),
+        place: &mut Place,
+    ) {
+        self.tallest = self.tallest.max(frame.height);
         let (whole, precision) = (&self.whole, frame.precision);
         let due = Detail::Due("P", precision.into(), whole.precision.into());
         place.require(precision == whole.precision, rule::HIERARCHY_PRECISION, due);
@@ -68,7 +84,7 @@ impl Hierarchy {
         }
         let is_dct = *self.is_dct.get_or_insert(frame.mode.is_dct());
         let is_final = is_dct && frame.differential && !frame.mode.is_dct();
-        let mut follows_final = false;
+        let (mut follows_final, mut covers_all) = (false, offset.is_some());
 
         for (index, component) in frame.components.iter().enumerate() {
             let label = value("the label", component.id);
@@ -77,8 +93,12 @@ impl Hierarchy {
                 place.add(rule::HIERARCHY_COMPONENT, label);
                 continue;
             };
-            let size = frame.component_size(index).into();
-            let reference = self.references[position].replace(Reference { size, is_final });
+            let (own, reference) = (frame.component_size(index).into(), self.references[position]);
+            let refined = reference.filter(|_| offset.is_some());
+            let size =
+                refined.map_or(own, |before| expanded(whole, position, before.size, expansion));
+            self.references[position] = Some(Reference { size, is_final });
+            covers_all &= refined.is_some() && own == size && !self.has_unknown_frame;
             if self.has_unknown_frame {
                 continue;
             }
@@ -88,12 +108,20 @@ impl Hierarchy {
                 label,
             );
             if let Some(reference) = reference.filter(|_| frame.differential) {
-                let fits =
-                    (0..2).all(|side| suits(reference.size[side], size[side], expands[side]));
-                place.require(fits, rule::EXP_SIZE, label);
-                follows_final |= reference.is_final;
+                if let Some(start) = offset.map(|offset| whole.samples(position, offset)) {
+                    let fits =
+                        (0..2).all(|side| size[side] == 0 || start[side] + own[side] <= size[side]);
+                    place.require(fits, rule::SRF_BOUNDS, label);
+                } else {
+                    let fits = (0..2)
+                        .all(|side| suits(reference.size[side], own[side], expansion.0[side]));
+                    place.require(fits, rule::EXP_SIZE, label);
+                }
+                // A lossless stage may have several regions.
+                follows_final |= reference.is_final && !(is_final && offset.is_some());
             }
         }
+        place.require(!covers_all, rule::SRF_WHOLE, Detail::None);
         place.require(
             (frame.mode.is_dct() == is_dct || is_final) && !follows_final,
             rule::HIERARCHY_MODE,

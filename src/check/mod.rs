@@ -4,12 +4,14 @@
 //! refuse is one set of violations, and what they tolerate but the standard forbids is the other.
 
 mod data;
+mod extensions;
 mod frame;
 mod hierarchy;
 mod intervals;
 mod jpegls;
 mod parser;
 mod process;
+mod regions;
 mod report;
 mod rules;
 mod scan;
@@ -17,6 +19,8 @@ mod spiff;
 mod stream;
 mod tables;
 mod tiff;
+mod tiles;
+mod version;
 
 pub use report::{Report, StreamFormat, Violation};
 pub use rules::Rule;
@@ -27,7 +31,7 @@ use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits, Work};
 use crate::syntax::{Input, SegmentReader};
 use scan::Demands;
-use stream::{Inspection, State};
+use stream::Inspection;
 use tables::TableState;
 
 /// Checks a stream in memory with the default settings of a [`Checker`].
@@ -57,6 +61,7 @@ pub struct Checker {
     budget: Budget,
     segments: SegmentReader,
     walker: data::Walker,
+    coverage: regions::Coverage,
     report: Report,
     has_report: bool,
 }
@@ -164,12 +169,23 @@ impl Checker {
             budget.work = self.budget.work;
             *self = Self { format, tables, budget, profile: self.profile, ..Self::default() };
         }
-        let Self { budget, segments, walker, report, .. } = self;
+        let Self { budget, segments, walker, coverage, report, .. } = self;
         report.start(budget)?;
         report.jpeg_ls = jpegls::is_jpeg_ls(Input::whole(stream), segments, budget)?;
-        let (input, state) = (Input::whole(stream), State::default());
-        let mut inspection =
-            Inspection { input, format, demands, tables, segments, walker, report, budget, state };
+        let (input, (state, extensions)) = (Input::whole(stream), Default::default());
+        let mut inspection = Inspection {
+            input,
+            format,
+            demands,
+            tables,
+            segments,
+            walker,
+            coverage,
+            report,
+            budget,
+            state,
+            extensions,
+        };
         inspection.run()?;
         Ok(inspection.tables)
     }

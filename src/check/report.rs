@@ -7,6 +7,7 @@ use crate::container::Spiff;
 use crate::entropy::Stuffing;
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
+use crate::syntax::extensions::Extensions;
 
 /// The violations that a report lists. Any more are only counted.
 const LISTED: usize = 1000;
@@ -81,9 +82,12 @@ pub struct Report {
     /// The form that the stream has.
     pub format: StreamFormat,
     /// The coding process from 1 to 29, as T.83 clause 3 numbers them, if a frame header tells.
+    /// For a tiled picture it is the highest among its tiles.
     pub process: Option<u8>,
     /// Whether the stream is JPEG-LS, which has no such number.
     pub jpeg_ls: bool,
+    /// The extensions of T.84 that the stream uses, whatever it declares.
+    pub extensions: Extensions,
     /// The header, if it is a SPIFF file.
     pub spiff: Option<Spiff>,
     /// The first thousand violations to be found, in the order of the stream.
@@ -137,6 +141,7 @@ impl Report {
         part.violations.iter().for_each(|own| self.add(own.rule, offset + own.offset, own.detail));
         self.violation_count += part.violation_count - part.violations.len() as u64;
         self.process = self.process.or(part.process);
+        self.extensions = self.extensions.with(part.extensions);
         self.scans += part.scans;
         self.unwalked_scans += part.unwalked_scans;
     }
@@ -154,6 +159,10 @@ pub struct Place<'a> {
 }
 
 impl Place<'_> {
+    pub fn report(&mut self) -> &mut Report {
+        self.report
+    }
+
     pub fn is_jpeg_ls(&self) -> bool {
         self.report.jpeg_ls
     }

@@ -15,10 +15,13 @@ pub struct Rule {
 impl Rule {
     /// Every rule that a [`Checker`](super::Checker) applies.
     pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
-        [MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, TIFF, JPEG_LS, SPIFF, PROFILES]
-            .into_iter()
-            .flatten()
-            .copied()
+        [
+            MARKERS, FRAMES, SCANS, TABLES, DATA, HIERARCHY, VERSIONS, REFINEMENT, TILES, TIFF,
+            JPEG_LS, SPIFF, PROFILES,
+        ]
+        .into_iter()
+        .flatten()
+        .copied()
     }
 }
 
@@ -60,9 +63,9 @@ rules! { SCANS:
     SCAN_COMPONENTS "scan-components" "T.81 B.2.3" "Ns must be 1 to 4";
     SCAN_SELECTOR "scan-selector" "T.81 B.2.3" "each Cs must name another component of the frame";
     SCAN_ORDER "scan-order" "T.81 B.2.3" "a scan's components must be in the frame's order";
-    SCAN_MCU_SIZE "scan-mcu-size" "T.81 B.2.3" "an MCU must have at most 10 data units";
+    SCAN_MCU_SIZE "scan-mcu-size" "T.81 B.2.3" "an MCU must have at most 10 data units, or after VER 20";
     SCAN_TABLE_SELECTOR "scan-table-selector" "T.81 B.2.3" "Td and Ta must be 0 to 3, for baseline 0 or 1, and Ta 0 for lossless coding";
-    SCAN_REPEATED "scan-repeated" "T.81 3.1.116" "a component of a sequential or lossless frame must be in only one scan";
+    SCAN_REPEATED "scan-repeated" "T.81 3.1.116" "a sample of a sequential or lossless frame must be in only one scan";
     SCAN_SEQUENTIAL "scan-sequential" "T.81 B.2.3" "a sequential DCT scan must have Ss=0, Se=63, Ah=0 and Al=0";
     SCAN_LOSSLESS "scan-lossless" "T.81 B.2.3" "a lossless scan must have Se=0 and Ah=0";
     SCAN_PREDICTOR "scan-predictor" "T.81 B.2.3" "the predictor must be 1 to 7, and 0 in a differential frame";
@@ -121,6 +124,52 @@ rules! { HIERARCHY:
     HIERARCHY_INCOMPLETE "hierarchy-incomplete" "T.81 B.3.2" "each component must reach the size that DHP gives it";
 }
 
+rules! { VERSIONS:
+    VER_MISSING "ver-missing" "T.84 B.3" "a stream that uses an extension must have VER";
+    VER_MISPLACED "ver-misplaced" "T.84 B.3" "only APPn and COM may stand between SOI and the first VER";
+    VER_VERSION "ver-version" "T.84 B.3" "the version must be 1.0, or 0.0 in a later VER that declares no extension";
+    VER_PROCESS "ver-process" "T.84 B.3" "CAP0 must be the value of Table B.4 for the process that is needed";
+    VER_EXTENSIONS "ver-extensions" "T.84 B.3" "CAP1 must have the bits of Table B.5 for the extensions that are used";
+    DQS_SELECTOR "dqs-selector" "T.84 B.7" "Tc must be 0 or 1";
+    DQS_MISPLACED "dqs-misplaced" "T.84 B.7" "DQS must not stand between the scans of a frame";
+}
+
+rules! { REFINEMENT:
+    SRF_MISPLACED "srf-misplaced" "T.84 B.4.2" "SRF may stand only once before the header of a differential frame";
+    SRF_BOUNDS "srf-bounds" "T.84 B.4.2" "a refined region must lie within its reference, after any expansion";
+    SRF_WHOLE "srf-whole" "T.84 B.4.2" "a frame that refines all of its reference must have no SRF";
+    SRS_MISPLACED "srs-misplaced" "T.84 B.4.3" "SRS may stand only once before a scan header, within the frame";
+    SRS_BOUNDS "srs-bounds" "T.84 B.4.3" "a scan's region must have at least one pixel, and lie within the frame";
+    SRS_WHOLE "srs-whole" "T.84 B.4.3" "a scan that covers all of its frame must have no SRS";
+    SRS_ALIGNMENT "srs-alignment" "T.84 B.4.3" "the offsets and sizes of a progressive refinement must be whole MCUs";
+    SRS_OVERLAP "srs-overlap" "T.84 B.4.3" "a region must not partly overlap an earlier one of the same component";
+}
+
+rules! { TILES:
+    DTI_MISSING "dti-missing" "T.84 B.5.1" "DTI must precede DTT";
+    DTI_MISPLACED "dti-misplaced" "T.84 B.5.1" "DTI may stand only once, before any tile or frame";
+    DTI_PARAMETER "dti-parameter" "T.84 B.5.2" "TT must be 0 to 2, the sizes and scales at least 1, and the scales 1 unless TT is 2";
+    DTI_TABLES "dti-tables" "T.84 B.5.3" "tables that tiles share must precede DTI";
+    DTT_MISSING "dtt-missing" "T.84 B.5.1" "DTT must precede each frame or hierarchy of a tiled picture";
+    DTT_MISPLACED "dtt-misplaced" "T.84 B.5.3" "DTT must precede the other segments of its tile";
+    DTT_SCALE "dtt-scale" "T.84 B.5.3" "TFvs and TFhs must be at least 1, and 1 for simple tiling";
+    TILE_TABLES "tile-tables" "T.84 B.5.3" "a tile must not use a table that an earlier tile defined";
+    TILE_COUNT "tile-count" "T.84 B.5.1" "a tiled picture must have at least two tiles";
+    TILE_POSITION "tile-position" "T.84 E.2" "the tiles of a level must adjoin in raster order";
+    TILE_SIZE "tile-size" "T.84 E.2" "a tile must have the size of its level's first, but end at the level's edges";
+    TILE_WHOLE_MCUS "tile-whole-mcus" "T.84 A.1.1" "the sides of a tile must be multiples of 8 Hmax and 8 Vmax, but at the edges";
+    TILE_MISSING "tile-missing" "T.84 E.2" "the tiles of a level must cover it";
+    TILE_COMPONENTS "tile-components" "T.84 E.2" "the tiles of a level must have the same labels and sampling factors";
+    TILE_PROCESS "tile-process" "T.84 E.2" "the tiles of a level must have the same process and precision";
+    PYRAMID_ORDER "pyramid-order" "T.84 E.3" "each level of a pyramid must be larger than the one before";
+    PYRAMID_BASE "pyramid-base" "T.84 E.3" "the last level of a pyramid must have the full size";
+    COMPOSITE_BOUNDS "composite-bounds" "T.84 E.4" "a scaled tile must lie within the reference grid";
+    COMPOSITE_LABELS "composite-labels" "T.84 4.1.3.3" "the tiles of a composite must have the same labels";
+    DCR_MISPLACED "dcr-misplaced" "T.84 B.6" "DCR may stand only in a tile of a composite, before its SOF or DHP";
+    DCR_COMPONENT "dcr-component" "T.84 B.6" "each DCR of a tile must name another of its components";
+    DCR_OFFSET "dcr-offset" "T.84 A.1.2" "CRvo and CRho must be at most 8, and at most twice the subsampling ratio";
+}
+
 rules! { JPEG_LS:
     LS_MARKER "ls-marker" "T.87 C.1.1" "a JPEG-LS stream must not hold DQT, DHT, DAC, DHP, EXP or the frame of another process";
     LSE_ID "lse-id" "T.87 C.2.4.1" "the ID of an LSE segment must be 1 to 4";
@@ -153,6 +202,7 @@ rules! { TIFF:
     TIFF_PROCESS "tiff-process" "TIFF TN2" "the process must be sequential or lossless, and not hierarchical";
     TIFF_PROCESS_MIXED "tiff-process-mixed" "TIFF TN2" "all strips or tiles of an image must have the same SOF marker";
     TIFF_DNL "tiff-dnl" "TIFF TN2" "a strip or tile must not have DNL";
+    TIFF_EXTENSIONS "tiff-extensions" "TIFF TN2" "a strip or tile must have no marker of T.84";
     TIFF_DAC "tiff-dac" "TIFF TN2" "DAC may appear only with arithmetic coding";
     TIFF_PRECISION "tiff-precision" "TIFF TN2" "P must agree with BitsPerSample";
     TIFF_FRAME_SIZE "tiff-frame-size" "TIFF TN2" "X and Y must agree with the size of the strip or tile";

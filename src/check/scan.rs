@@ -1,10 +1,11 @@
 //! The rules of a scan header (T.81 B.2.3), and of the order of a frame's scans.
 
 use super::frame::FrameState;
+use super::regions::Coverage;
 use super::report::{Detail, Place, value};
 use super::rules as rule;
 use super::tables::TableState;
-use crate::syntax::{Entropy, Frame, Mode, Scan, TableClass};
+use crate::syntax::{Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Scan, TableClass};
 
 /// Where the tables of a scan come from, from the best case to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,14 +18,15 @@ pub enum TableSupply {
 }
 
 /// The rules that hold for every process.
-fn check_components(frame: &Frame, scan: &Scan, place: &mut Place) {
+fn check_components(frame: &Frame, scan: &Scan, has_version: bool, place: &mut Place) {
     let is_sorted = scan.components.is_sorted_by_key(|component| component.index);
     place.require(is_sorted, rule::SCAN_ORDER, Detail::None);
     if frame.mode == Mode::JpegLs {
         return;
     }
     let units = scan.mcu_units(frame);
-    place.require(units <= 10, rule::SCAN_MCU_SIZE, value("their number", units));
+    let most = if has_version { MAX_MCU_UNITS } else { MAX_T81_MCU_UNITS };
+    place.require(units <= most, rule::SCAN_MCU_SIZE, value("their number", units));
     let last = if frame.baseline { 1 } else { 3 };
     let last_for_ac = if frame.mode.is_dct() { last } else { 0 };
     for own in &scan.components {
@@ -67,29 +69,46 @@ fn check_lossless(frame: &Frame, scan: &Scan, restart_interval: u32, place: &mut
 }
 
 impl FrameState {
-    /// Checks a scan's header, and records what it codes.
-    pub fn add_scan(&mut self, scan: &Scan, tables: &TableState, place: &mut Place) {
-        check_components(&self.frame, scan, place);
+    /// Checks a scan's header, and records what it codes. `coverage` has its region already.
+    pub fn add_scan(
+        &mut self,
+        scan: &Scan,
+        (tables, has_version): (&TableState, bool),
+        coverage: &mut Coverage,
+        place: &mut Place,
+    ) {
+        check_components(&self.frame, scan, has_version, place);
         match self.frame.mode {
             Mode::Sequential => check_sequential(scan, place),
-            Mode::Progressive => self.add_progressive(scan, tables, place),
+            Mode::Progressive => self.add_progressive(scan, tables, coverage, place),
             Mode::Lossless => {
                 check_lossless(&self.frame, scan, tables.tables.restart_interval, place);
             }
             _ => {}
         }
         for index in scan.components.iter().map(|component| component.index) {
-            let is_repeated = std::mem::replace(&mut self.scanned[index], true);
-            let is_valid = !is_repeated || self.frame.mode == Mode::Progressive;
+            self.scanned[index] = true;
+            let mut is_repeated = false;
+            if self.frame.mode != Mode::Progressive {
+                for coded in coverage.parts(&self.frame, scan, index) {
+                    is_repeated |= coded.0[0].replace(0).is_some();
+                }
+            }
             place.require(
-                is_valid,
+                !is_repeated,
                 rule::SCAN_REPEATED,
                 value("the label", self.frame.components[index].id),
             );
         }
     }
 
-    fn add_progressive(&mut self, scan: &Scan, tables: &TableState, place: &mut Place) {
+    fn add_progressive(
+        &mut self,
+        scan: &Scan,
+        tables: &TableState,
+        coverage: &mut Coverage,
+        place: &mut Place,
+    ) {
         let Scan { start, end, high_bit, low_bit, .. } = *scan;
         let is_band = if start == 0 { end == 0 } else { start <= end && end < 64 };
         place.require(
@@ -119,14 +138,18 @@ impl FrameState {
             let is_same = earlier.is_none_or(|earlier| earlier == 0 || Some(earlier) == version);
             place.require(is_same, rule::QUANT_ALTERED, value("Tq", header.quant_table));
 
-            let coded = &mut progress.precisions.0;
-            let has_dc = start == 0 || coded[0].is_some() || self.has_unknown_scan;
+            let (before, mut has_dc, mut wrong) = ((high_bit > 0).then_some(high_bit), true, None);
+            for coded in coverage.parts(&self.frame, scan, index) {
+                has_dc &= start == 0 || coded.0[0].is_some();
+                let band = coded.0.get_mut(start.into()..=end.into()).unwrap_or_default();
+                wrong = wrong.or(band.iter().position(|&bit| bit != before));
+                band.fill(Some(low_bit));
+            }
+            if self.has_unknown_scan {
+                continue;
+            }
             place.require(has_dc, rule::PROGRESSION_DC_FIRST, value("the label", header.id));
-            let Some(band) = coded.get_mut(start.into()..=end.into()) else { continue };
-            let before = (high_bit > 0).then_some(high_bit);
-            if let Some(position) =
-                band.iter().position(|&bit| bit != before).filter(|_| !self.has_unknown_scan)
-            {
+            if let Some(position) = wrong {
                 let coefficient = usize::from(start) + position;
                 place.add(
                     rule::PROGRESSION_ORDER,
@@ -134,7 +157,6 @@ impl FrameState {
                 );
                 progress.is_lost = true;
             }
-            band.fill(Some(low_bit));
         }
     }
 }
@@ -143,7 +165,7 @@ impl FrameState {
 pub fn check_tables(
     frame: &Frame,
     scan: &Scan,
-    state: &TableState,
+    state: &mut TableState,
     demands: Demands,
     place: &mut Place,
 ) -> TableSupply {
@@ -154,6 +176,11 @@ pub fn check_tables(
     let mut need = |kind: usize, slot: u8, is_installed: bool, (rule, name)| {
         // A slot that does not exist has been reported.
         let Some(&is_own) = state.own[kind].get(usize::from(slot)) else { return };
+        // A tile is told of each table only once.
+        let owner = &mut state.tiles[kind][usize::from(slot)];
+        if *owner != 0 && std::mem::replace(owner, state.tile) != state.tile {
+            place.add(rule::TILE_TABLES, value(name, slot));
+        }
         if !is_own {
             place.require(demands.excuses(is_installed), rule, value(name, slot));
             let is_lacking = kind > 0 && !is_installed;

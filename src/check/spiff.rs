@@ -2,7 +2,7 @@
 
 use super::report::{Detail, Place, Report, value};
 use super::rules as rule;
-use crate::container::spiff::{DTT, LAST_ENTRY, MARKER, ScanIndex, scan_without_tables, tag};
+use crate::container::spiff::{LAST_ENTRY, MARKER, ScanIndex, scan_without_tables, tag};
 use crate::container::{
     Breach, Metadata, NitfDirectory, NitfListing, Profile, Register, Registration, Spiff,
     SpiffEntry, SpiffItem, Usage, marks, nitf, scan_spans,
@@ -13,10 +13,8 @@ use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::process::bare::BareDecoder;
 use crate::process::{DecodeTarget, FrameDecoder, Meter, Retention, ScanStart};
+use crate::syntax::extensions::TiledImage;
 use crate::syntax::{Frame, Input, Scan, Tables, marker};
-
-/// The marker of a tiled image, whose frames are only parts of it.
-const DTI: u8 = DTT - 1;
 
 /// A file, and what stands before its picture.
 pub struct Wrapper<'a> {
@@ -101,10 +99,16 @@ impl<'a> Wrapper<'a> {
         {
             place.add(rule::SPIFF_HEADER, Detail::Cause(error.cause()));
         }
-        let is_whole = |code| marker::is_frame(code) || matches!(code, marker::DHP | DTI);
-        let first = marks(self.file).find(|mark| self.has_markers() && is_whole(mark.code));
-        let first = first.filter(|mark| mark.code != DTI);
-        if let Some(Ok(mut frame)) = first.map(|mark| Frame::read(mark.code, mark.payload)) {
+        let is_whole = |code| marker::is_frame(code) || matches!(code, marker::DHP | marker::DTI);
+        let mut headers =
+            marks(self.file).filter(|mark| self.has_markers() && is_whole(mark.code)).peekable();
+        let tiled = headers.next_if(|mark| mark.code == marker::DTI);
+        let tiled = tiled.and_then(|mark| TiledImage::read(mark.payload).ok());
+        if let Some(Ok(mut frame)) = headers.next().map(|mark| Frame::read(mark.code, mark.payload))
+        {
+            if let Some(image) = tiled {
+                [frame.width, frame.height] = image.picture_size();
+            }
             // A later segment gives a side that is zero here.
             for (side, given) in
                 [(&mut frame.width, header.width), (&mut frame.height, header.height)]
@@ -175,8 +179,9 @@ impl<'a> Wrapper<'a> {
                 place.require(own.precision <= header.precision, rule::SPIFF_ENTRY_VALUE, detail);
             }
             (SpiffItem::TileIndex(offsets), _) => {
-                let tiles =
-                    marks(self.file).filter(|mark| mark.code == DTT).map(|mark| mark.offset);
+                let tiles = marks(self.file)
+                    .filter(|mark| mark.code == marker::DTT)
+                    .map(|mark| mark.offset);
                 place.require(
                     offsets.lists(tiles) && offsets.get(1).is_some(),
                     rule::SPIFF_INDEX,

@@ -1,9 +1,11 @@
 //! The course of a stream, and the rules of the order of its markers (T.83 5.1 to 5.3).
 
 use super::data::{Course, Walker};
+use super::extensions::{ExtensionState, Pending};
 use super::frame::{self, FrameState};
 use super::hierarchy::Hierarchy;
 use super::process::Process;
+use super::regions::Coverage;
 use super::report::{Detail, Report, StreamFormat, value};
 use super::scan::{self, Demands, TableSupply};
 use super::tables::TableState;
@@ -24,27 +26,30 @@ pub struct Inspection<'a> {
     pub tables: TableState,
     pub segments: &'a mut SegmentReader,
     pub walker: &'a mut Walker,
+    pub coverage: &'a mut Coverage,
     pub report: &'a mut Report,
     pub budget: &'a mut Budget,
     pub state: State,
+    pub extensions: ExtensionState,
 }
 
-/// What the markers so far have set up.
+/// What the markers so far have set up, in the stream or in the present tile.
 #[derive(Default)]
 pub struct State {
     has_started: bool,
-    has_frames: bool,
+    pub has_frames: bool,
     frames: u64,
     /// The present frame, if its header could be read.
-    frame: Option<FrameState>,
-    process: Process,
+    pub frame: Option<FrameState>,
+    pub process: Process,
     hierarchy: Option<Hierarchy>,
     /// An EXP segment that waits for its frame, with its offset.
     expansion: Option<(Expansion, u64)>,
     /// What the present frame was preceded by.
     expands: Expansion,
+    pub frame_offset: Option<Pending<[u32; 2]>>,
     /// Scan headers since the last frame header, and whether the data of the first has just ended.
-    scans: u32,
+    pub scans: u32,
     allows_height: bool,
 }
 
@@ -52,6 +57,7 @@ impl Inspection<'_> {
     pub fn run(&mut self) -> Result<()> {
         self.segments.reset();
         self.walker.start_stream();
+        self.coverage.clear();
         let end = loop {
             match self.segments.step(&mut self.input, self.budget) {
                 Ok(SegmentEvent::Marker { marker, stray }) => self.marker(marker, stray),
@@ -73,8 +79,7 @@ impl Inspection<'_> {
                 Err(error) => return Err(error),
             }
         };
-        self.finish(end);
-        Ok(())
+        self.finish(end)
     }
 
     fn marker(&mut self, code: u8, stray: u64) {
@@ -99,6 +104,9 @@ impl Inspection<'_> {
     }
 
     fn segment(&mut self, code: u8) -> Result<()> {
+        if !self.report.jpeg_ls {
+            self.pass(code)?;
+        }
         let (payload, state) = (self.segments.payload(), &mut self.state);
         let place = &mut self.report.at(self.segments.marker_offset());
         let allows_height = std::mem::take(&mut state.allows_height);
@@ -135,6 +143,7 @@ impl Inspection<'_> {
             marker::DHP => self.hierarchy_header(),
             marker::EXP => self.expansion(),
             marker::SOS => return self.scan(),
+            marker::VER..=marker::DQS if !is_jpeg_ls => return self.extension(code),
             marker::SOF55 if !is_jpeg_ls => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
             _ if marker::is_frame(code) => {
                 state.frames += 1;
@@ -201,6 +210,7 @@ impl Inspection<'_> {
             );
         }
         state.expands = state.expansion.take().map_or(Expansion::NONE, |(expands, _)| expands);
+        state.frame_offset = self.extensions.frame_offset.take();
         if let Some(mut frame) = place.parsed(Frame::read(code, self.segments.payload())) {
             let agrees = self.tables.tables.jpeg_ls.complete(&mut frame).is_ok();
             place.require(agrees, rule::LSE_SIZE, Detail::None);
@@ -214,13 +224,16 @@ impl Inspection<'_> {
 
     fn end_frame(&mut self, offset: u64) {
         self.walker.end_frame();
+        self.coverage.clear();
         self.state.scans = 0;
         let Some(ended) = self.state.frame.take() else { return };
         ended.finish(offset, self.report);
         if let Some(hierarchy) = &mut self.state.hierarchy {
+            let offset = self.state.frame_offset.map(|own| own.content);
+            hierarchy.has_unknown_frame |= offset == Some(None);
             hierarchy.add_frame(
                 &ended.frame,
-                self.state.expands.0,
+                (self.state.expands, offset.flatten()),
                 &mut self.report.at(ended.offset),
             );
         }
@@ -232,11 +245,15 @@ impl Inspection<'_> {
         place.require(state.has_frames, rule::SCAN_MISPLACED, Detail::None);
         state.scans = state.scans.saturating_add(1);
         state.allows_height = state.scans == 1;
-        let mut header = None;
+        let (mut header, region) = (None, self.extensions.region.take());
         if let Some(own) = &mut state.frame {
             let has_width = place.require(own.frame.width > 0, rule::FRAME_WIDTH, Detail::None);
             header =
                 place.parsed(Scan::read(self.segments.payload(), &own.frame)).filter(|_| has_width);
+            if let Some(Pending { content, .. }) = region {
+                header =
+                    header.filter(|_| content.is_some()).map(|own| Scan { region: content, ..own });
+            }
             own.has_unknown_scan |= header.is_none();
         }
         if state.scans == 1 {
@@ -245,8 +262,10 @@ impl Inspection<'_> {
         self.report.scans += 1;
         self.budget.limits.check(Limit::Scans, self.state.scans.into())?;
         let end = if let Some(scan) = header {
+            self.scan_header(&scan, region.map(|own| own.offset))?;
             self.scan_data(&scan)?
         } else {
+            self.extensions.versions.has_unknown_needs = true;
             self.report.unwalked_scans += 1;
             intervals::skip(&mut self.input, self.report.stuffing())
         };
@@ -285,13 +304,24 @@ impl Inspection<'_> {
         }
     }
 
-    /// Checks a scan whose header could be read, and returns the marker that ends it.
+    /// Checks a scan header that could be read, and the SRS segment at an offset.
+    fn scan_header(&mut self, scan: &Scan, region_offset: Option<u64>) -> Result<()> {
+        self.add_needs(scan);
+        let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let offset = self.segments.marker_offset();
+        let place = &mut self.report.at(region_offset.unwrap_or(offset));
+        own.has_unknown_scan |= !self.coverage.add_scan(&own.frame, scan, place, self.budget)?;
+        let given = (&self.tables, self.extensions.versions.has_any);
+        own.add_scan(scan, given, self.coverage, &mut self.report.at(offset));
+        self.state.process.add_scan(&own.frame, scan);
+        Ok(())
+    }
+
+    /// Checks the tables and the data of such a scan, and returns the marker that ends it.
     fn scan_data(&mut self, scan: &Scan) -> Result<Option<u8>> {
         let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
         let place = &mut self.report.at(self.segments.marker_offset());
-        own.add_scan(scan, &self.tables, place);
-        self.state.process.add_scan(&own.frame, scan);
-        let supply = scan::check_tables(&own.frame, scan, &self.tables, self.demands, place);
+        let supply = scan::check_tables(&own.frame, scan, &mut self.tables, self.demands, place);
         if supply > TableSupply::Own {
             self.report.format = StreamFormat::Abbreviated;
         }
@@ -335,12 +365,14 @@ impl Inspection<'_> {
         Ok(end)
     }
 
-    /// Checks a stream whose EOI is, or should be, at this offset.
-    fn finish(&mut self, offset: u64) {
+    /// Checks the frame or the hierarchy of a stream or a tile that ends at this offset, and expects another.
+    pub fn end_sequence(&mut self, offset: u64) {
         self.refuse_expansion();
+        let last = self.state.frame.as_ref().map(|own| own.frame.clone());
         self.end_frame(offset);
         let State { has_frames, process, hierarchy, .. } = &self.state;
         let wants_frame = process.is_hierarchical
+            || self.extensions.is_tiled
             || self.format.is_some_and(|format| format != StreamFormat::Tables);
         match hierarchy {
             _ if !has_frames && wants_frame => {
@@ -350,7 +382,24 @@ impl Inspection<'_> {
             Some(hierarchy) => hierarchy.finish(offset, self.report),
             None => {}
         }
-        self.tables.finish(*process, self.report);
-        (self.report.process, self.report.length) = (process.number(), self.input.offset);
+        self.tables.end_sequence(*process, self.report);
+        self.report.process = self.report.process.max(process.number());
+        self.end_tile(if process.is_hierarchical {
+            hierarchy.as_ref().map(Hierarchy::picture)
+        } else {
+            last
+        });
+        self.state = State { has_started: true, ..State::default() };
+        self.walker.start_stream();
+    }
+
+    /// Checks a stream whose EOI is, or should be, at this offset.
+    fn finish(&mut self, offset: u64) -> Result<()> {
+        self.pass(marker::EOI)?;
+        self.end_sequence(offset);
+        self.finish_extensions(offset);
+        self.tables.finish(self.report);
+        self.report.length = self.input.offset;
+        Ok(())
     }
 }

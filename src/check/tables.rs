@@ -3,8 +3,25 @@
 use super::jpegls::MappingState;
 use super::process::Process;
 use super::report::{Detail, Place, Report, value};
-use super::rules as rule;
+use super::rules::{self as rule, Rule};
 use crate::syntax::{HuffmanSpec, TableClass, Tables, marker, read_count};
+
+/// Something in a table that only some processes allow, which may precede the frame.
+#[derive(Clone, Copy)]
+enum Doubt {
+    WideQuant,
+    HighHuffman,
+    AcHuffman,
+    AcConditioning,
+}
+
+/// The rule behind each [`Doubt`], and the parameter.
+const DOUBTS: [(&Rule, &str); 4] = [
+    (rule::QUANT_PRECISION, "Pq"),
+    (rule::HUFFMAN_DESTINATION, "Th"),
+    (rule::HUFFMAN_CLASS, "Tc"),
+    (rule::CONDITIONING_CLASS, "Tc"),
+];
 
 /// The tables in force, and what their rules need remembered.
 #[derive(Debug, Default)]
@@ -15,11 +32,11 @@ pub struct TableState {
     pub own: [[bool; 4]; 3],
     /// For each quantization slot, how often its steps have changed.
     pub quant_versions: [u64; 4],
-    /// The first segment with something that only some processes allow, which may precede the frame.
-    wide_quant: Option<u64>,
-    high_huffman: Option<(u64, u8)>,
-    ac_huffman: Option<u64>,
-    ac_conditioning: Option<u64>,
+    /// The number of the present tile, and of the last that filled each slot. Before the first it is zero.
+    pub tile: u64,
+    pub tiles: [[u64; 4]; 3],
+    /// The first segment with each [`Doubt`], and its value: before any tile, and in the present one.
+    doubts: [[Option<(u64, u8)>; 4]; 2],
 }
 
 impl TableState {
@@ -51,13 +68,13 @@ impl TableState {
     }
 
     fn quant(&mut self, payload: &[u8], place: &mut Place) {
-        let before = self.tables.quant;
+        let (before, doubts) = (self.tables.quant, &mut self.doubts[usize::from(self.tile > 0)]);
         let result = self.tables.read_quant(payload, |slot, precision, steps| {
-            self.own[0][usize::from(slot)] = true;
+            (self.own[0][usize::from(slot)], self.tiles[0][usize::from(slot)]) = (true, self.tile);
             if place.require(precision <= 1, rule::QUANT_PRECISION, value("Pq", precision))
                 && precision == 1
             {
-                self.wide_quant.get_or_insert(place.offset);
+                doubts[Doubt::WideQuant as usize].get_or_insert((place.offset, 1));
             }
             place.require(
                 !steps.contains(&0),
@@ -72,13 +89,15 @@ impl TableState {
     }
 
     fn huffman(&mut self, payload: &[u8], place: &mut Place) {
+        let doubts = &mut self.doubts[usize::from(self.tile > 0)];
         let result = self.tables.read_huffman(payload, |class, slot, spec| {
-            self.own[1 + class as usize][usize::from(slot)] = true;
+            let (kind, index) = (1 + class as usize, usize::from(slot));
+            (self.own[kind][index], self.tiles[kind][index]) = (true, self.tile);
             if slot > 1 {
-                self.high_huffman.get_or_insert((place.offset, slot));
+                doubts[Doubt::HighHuffman as usize].get_or_insert((place.offset, slot));
             }
             if class == TableClass::Ac {
-                self.ac_huffman.get_or_insert(place.offset);
+                doubts[Doubt::AcHuffman as usize].get_or_insert((place.offset, 1));
             }
             if place.parsed(spec.check()).is_some() {
                 place.require(!has_code_of_ones(spec), rule::HUFFMAN_ALL_ONES, value("Th", slot));
@@ -88,9 +107,10 @@ impl TableState {
     }
 
     fn conditioning(&mut self, payload: &[u8], place: &mut Place) {
+        let doubts = &mut self.doubts[usize::from(self.tile > 0)];
         let result = self.tables.read_conditioning(payload, |class, _, split| {
             if class == TableClass::Ac {
-                self.ac_conditioning.get_or_insert(place.offset);
+                doubts[Doubt::AcConditioning as usize].get_or_insert((place.offset, 1));
                 place.require(
                     (1..=63).contains(&split),
                     rule::CONDITIONING_VALUE,
@@ -101,22 +121,33 @@ impl TableState {
         place.parsed(result);
     }
 
+    /// Takes a DTT segment (T.84 B.5.3). Tiles are numbered from 1.
+    pub fn start_tile(&mut self, number: u64) {
+        self.tile = number;
+        self.tables.start_stream();
+    }
+
     /// Applies the column of each table of values that the process selects (T.83 Tables 2 and 4).
-    pub fn finish(&self, process: Process, report: &mut Report) {
-        if let Some(offset) = self.wide_quant.filter(|_| process.is_8_bit_dct()) {
-            report.add(rule::QUANT_PRECISION, offset, value("Pq", 1));
+    ///
+    /// A table that tiles share need suit only one of them.
+    pub fn end_sequence(&mut self, process: Process, report: &mut Report) {
+        let (is_lossless, [shared, own]) = (process.is_lossless(), &mut self.doubts);
+        let is_forbidden =
+            [process.is_8_bit_dct(), process.is_baseline(), is_lossless, is_lossless];
+        for index in (0..DOUBTS.len()).filter(|&index| !is_forbidden[index]) {
+            (shared[index], own[index]) = (None, None);
         }
-        if let Some((offset, slot)) = self.high_huffman.filter(|_| process.is_baseline()) {
-            report.add(rule::HUFFMAN_DESTINATION, offset, value("Th", slot));
-        }
-        for (offset, rule) in [
-            (self.ac_huffman, rule::HUFFMAN_CLASS),
-            (self.ac_conditioning, rule::CONDITIONING_CLASS),
-        ] {
-            if let Some(offset) = offset.filter(|_| process.is_lossless()) {
-                report.add(rule, offset, value("Tc", 1));
-            }
-        }
+        report_doubts(std::mem::take(own), report);
+    }
+
+    pub fn finish(&self, report: &mut Report) {
+        report_doubts(self.doubts[0], report);
+    }
+}
+
+fn report_doubts(doubts: [Option<(u64, u8)>; 4], report: &mut Report) {
+    for (doubt, (rule, name)) in doubts.into_iter().zip(DOUBTS) {
+        doubt.inspect(|&(offset, number)| report.add(rule, offset, value(name, number)));
     }
 }
 

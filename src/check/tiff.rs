@@ -217,6 +217,7 @@ impl Expected<'_> {
                     .unwrap_or(()),
                 marker::DAC => conditioning = Some(place.offset),
                 marker::DNL => place.add(rule::TIFF_DNL, Detail::None),
+                marker::VER..=marker::DQS => place.add(rule::TIFF_EXTENSIONS, Detail::Marker(code)),
                 marker::DHP => place.add(rule::TIFF_PROCESS, Detail::Marker(code)),
                 marker::SOS => {
                     let scan = frame

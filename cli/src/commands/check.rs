@@ -122,6 +122,7 @@ fn json(report: &Report, trailing: u64) -> Value {
         "format": format_names(report.format).0,
         "process": report.process,
         "process_name": report.process_name().map(|name| name.to_string()),
+        "extensions": report::extension_names(report.extensions),
         "spiff": report.spiff.is_some(),
         "scans": report.scans,
         "unwalked_scans": report.unwalked_scans,
@@ -143,6 +144,9 @@ fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
         (None, Some(words)) => lines.push(format!("{words}, {format}")),
         _ if report.format == StreamFormat::Tables => lines.push(format.into()),
         _ => {}
+    }
+    if let names @ [_, ..] = &report::extension_names(report.extensions)[..] {
+        lines.push(format!("extensions of T.84: {}", names.join(", ")));
     }
     for violation @ Violation { rule, offset, .. } in &report.violations {
         lines.push(format!("byte {offset}: {violation} [{}, {}]", rule.id, rule.clause));

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use panjpeg::{Extensions, Tiling};
 use serde_json::Value;
 
 use crate::failure::Result;
@@ -29,4 +30,19 @@ pub fn print_json(value: &Value) -> Result<()> {
     print_lines(
         format!("{value:#}").lines().map(|line| line.chars().map(escape).collect::<String>()),
     )
+}
+
+/// The names of the extensions of T.84 that a stream uses.
+pub fn extension_names(used: Extensions) -> Vec<&'static str> {
+    let names = [
+        (used.large_mcus, "large-mcus"),
+        (used.variable_quantization, "variable-quantization"),
+        (used.hierarchical_refinement, "hierarchical-refinement"),
+        (used.progressive_refinement, "progressive-refinement"),
+        (used.component_refinement, "component-refinement"),
+        (used.tiling == Some(Tiling::Simple), "simple-tiling"),
+        (used.tiling == Some(Tiling::Pyramidal), "pyramidal-tiling"),
+        (used.tiling == Some(Tiling::Composite), "composite-tiling"),
+    ];
+    names.into_iter().filter_map(|(is_used, name)| is_used.then_some(name)).collect()
 }

@@ -5,12 +5,11 @@ use std::ffi::CStr;
 use crate::container::spiff::tag;
 use crate::container::{Mark, Metadata, Nitf, NitfForm, Spiff, marks, nitf};
 use crate::image::Sampling;
-use crate::syntax::marker::{COM, DHT, DNL, DQT, DRI, EOI, SOF0, SOI, SOS};
+use crate::syntax::marker::{COM, DHT, DNL, DQT, DRI, EOI, SOF0, SOI, SOS, VER};
 use crate::syntax::{Frame, Mode, Scan, marker, read_count};
 
 const SOF2: u8 = SOF0 + 2;
 const SOF3: u8 = SOF0 + 3;
-const VER: u8 = 0xF0;
 
 /// A subset of the standards that an application may insist on.
 #[derive(Debug, PartialEq, Eq)]

@@ -4,10 +4,7 @@ use super::{MARKER, Parts, SpiffEntry, scan_without_tables, tag};
 use crate::container::{marks, offset_field, scan_spans};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
-use crate::syntax::Output;
-
-/// The marker of a tile (T.84 Table B.1).
-pub const DTT: u8 = 0xF2;
+use crate::syntax::{Output, marker};
 
 /// An entry's marker, length and tag.
 const ENTRY_HEAD: u64 = 8;
@@ -166,7 +163,7 @@ impl Appendix {
     /// Completes a file that is all in `output`.
     pub fn complete(&mut self, output: &mut Output) -> Result<()> {
         let (file, budget) = output.held();
-        let tiles = marks(file).filter(|mark| mark.code == DTT);
+        let tiles = marks(file).filter(|mark| mark.code == marker::DTT);
         self.add_tile_index(tiles.map(|mark| mark.offset as u64), budget)?;
         self.add_scan_index(file, budget)?;
         let end = file.len() as u64;

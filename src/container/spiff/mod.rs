@@ -14,7 +14,7 @@ mod text;
 mod thumbnail;
 mod trailer;
 
-pub use appendix::{Appendix, DTT};
+pub use appendix::Appendix;
 pub use directory::{END_OF_DIRECTORY, LAST_ENTRY, SpiffEntry};
 pub use header::Spiff;
 pub use index::{IndexedScan, ScanIndex, scan_without_tables};

@@ -1,11 +1,12 @@
 //! The compliance checker.
 
 mod corpus;
+mod extensions;
 mod rules;
 mod streams;
 
 use panjpeg::{Checker, EncodeOptions, ErrorKind, Limits, Mode, Restart, StreamFormat};
-use streams::{EOI, SOI, ac, dc, dhp, dqt, exp, frame, scan, sof, tables};
+use streams::{EOI, SOI, ac, dc, dhp, dqt, exp, frame, scan, sof, tables, ver};
 use testkit::{Picture, Random};
 
 use crate::support::{encode, options};
@@ -34,6 +35,7 @@ fn each_of_the_29_processes_is_named_as_t83_clause_3_defines_it() {
         (3, 2, 0),
         (11, 16, 0),
     ];
+    let capabilities = [0, 1, 3, 5, 7, 0x11, 0x13, 0x15, 0x17, 0x19, 0x1B, 0x1D, 0x1F, 0x21, 0x23];
     for (number, (kind, precision, low_bit)) in (1..).zip(processes) {
         let start =
             [SOI.to_vec(), dqt(0), dc(0), if kind & 3 == 3 { Vec::new() } else { ac(0) }].concat();
@@ -44,7 +46,19 @@ fn each_of_the_29_processes_is_named_as_t83_clause_3_defines_it() {
             (Some(number), vec![], 0)
         );
 
+        // The same under VER, with the value of T.84 Table B.4.
+        let declared = |process, frames: &[&[u8]]| {
+            let stream = [&SOI, &ver(process, 0)[..], &start[2..], &frames.concat(), &EOI].concat();
+            ids(&panjpeg::check(&stream).unwrap())
+        };
+        let process = capabilities[usize::from(number) - 1];
+        assert_eq!(declared(process, &[&first]), [""; 0]);
+        for other in capabilities.into_iter().filter(|&other| other != process) {
+            assert_eq!(declared(other, &[&first]), ["ver-process"]);
+        }
+
         let second = frame(kind.max(1) + 4, precision, 1, 0);
+        assert_eq!(declared(process | 0x41, &[&dhp(precision, 1), &first, &second]), [""; 0]);
         let stream = [start, dhp(precision, 1), first, second, EOI.into()].concat();
         let report = panjpeg::check(&stream).unwrap();
         assert_eq!(
@@ -192,6 +206,12 @@ fn mutated_stream_that_passes_decodes_without_a_warning() {
         ]
         .concat(),
     );
+    let passed = mutations_that_pass(&seeds);
+    assert!((500..6000).contains(&passed), "{passed} passed");
+}
+
+/// Checks 12,000 mutations of some streams. Those that pass must decode without a warning.
+fn mutations_that_pass(seeds: &[Vec<u8>]) -> u32 {
     let (mut checker, mut random, mut passed) = (Checker::new(), Random(83), 0);
     checker.set_format(Some(StreamFormat::Interchange));
     checker.set_limits(options(|limits: &mut Limits| limits.pixels = 1 << 16));
@@ -220,5 +240,5 @@ fn mutated_stream_that_passes_decodes_without_a_warning() {
             passed += 1;
         }
     }
-    assert!((500..6000).contains(&passed), "{passed} passed");
+    passed
 }

@@ -20,6 +20,9 @@ macro_rules! case {
     }};
 }
 
+// It comes after the macro, which it uses.
+mod extensions;
+
 const GRAY: [[u8; 3]; 1] = [[1, 0x11, 0]];
 const PAIR: [[u8; 3]; 2] = [[1, 0x11, 0], [2, 0x11, 0]];
 const ALL: [u8; 3] = [0, 63, 0];
@@ -246,14 +249,25 @@ fn jpeg_ls() -> Vec<Case> {
 }
 
 fn cases() -> impl Iterator<Item = Case> {
-    [markers, frames, scans, table_segments, data, hierarchy, jpeg_ls]
-        .into_iter()
-        .flat_map(|cases| cases())
-        .chain(
-            crate::spiff::rules::cases()
-                .into_iter()
-                .map(|(rule, file, offset)| Case(rule, file, offset)),
-        )
+    [
+        markers,
+        frames,
+        scans,
+        table_segments,
+        data,
+        hierarchy,
+        jpeg_ls,
+        extensions::versions,
+        extensions::refinement,
+        extensions::tiles,
+    ]
+    .into_iter()
+    .flat_map(|cases| cases())
+    .chain(
+        crate::spiff::rules::cases()
+            .into_iter()
+            .map(|(rule, file, offset)| Case(rule, file, offset)),
+    )
 }
 
 #[test]

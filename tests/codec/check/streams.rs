@@ -79,3 +79,21 @@ pub fn frame(n: u8, precision: u8, side: u16, low_bit: u8) -> Vec<u8> {
     let data = zeros(if n < 8 { bits } else { 0 });
     [sof(n, precision, [side; 2], &[[1, 0x11, 0]]), scan(&[[1, 0]], parameters), data].concat()
 }
+
+/// Version 1.0 (T.84 B.3). Each segment of T.84 has its vertical fields first, and each pair here its horizontal one.
+pub fn ver(process: u8, capabilities: u8) -> Vec<u8> {
+    segment(0xF0, &[1, 0, process, capabilities])
+}
+
+pub fn dti(tiling: u8, scale: [u16; 2], size: [u32; 2]) -> Vec<u8> {
+    let (scale, size) = (scale.map(u16::to_be_bytes), size.map(u32::to_be_bytes));
+    segment(0xF1, &[&[tiling][..], &scale[1], &scale[0], &size[1], &size[0]].concat())
+}
+
+pub fn dtt(scale: [u32; 2], [x, y]: [u32; 2]) -> Vec<u8> {
+    segment(0xF2, [scale[1], scale[0], y, x].map(u32::to_be_bytes).as_flattened())
+}
+
+pub fn srs([x, y]: [u16; 2], [width, height]: [u16; 2]) -> Vec<u8> {
+    segment(0xF4, [y, x, height, width].map(u16::to_be_bytes).as_flattened())
+}

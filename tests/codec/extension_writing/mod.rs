@@ -48,7 +48,8 @@ fn segment(stream: &[u8], code: u8) -> Option<&[u8]> {
 #[track_caller]
 fn encode_checked(picture: &Picture, options: &EncodeOptions) -> Vec<u8> {
     let stream = encode(picture, options);
-    // CHECK
+    let report = panjpeg::check(&stream).unwrap();
+    assert_eq!((&report.violations[..], report.unwalked_scans), (&[][..], 0), "{options:?}");
     stream
 }
 

@@ -60,6 +60,7 @@ pub fn cases() -> Vec<(&'static str, Vec<u8>)> {
         ("tiff-process", one(stream(1, |own| own.mode = Mode::Progressive))),
         ("tiff-process-mixed", gray(stream(1, |own| own.arithmetic = true))),
         ("tiff-dnl", one([&plain[..plain.len() - 2], b"\xFF\xDC\0\x04\0\x18\xFF\xD9"].concat())),
+        ("tiff-extensions", gray([b"\xFF\xD8\xFF\xF0\0\x06\x01\0\0\0", &plain[2..]].concat())),
         ("tiff-dac", gray([b"\xFF\xD8\xFF\xCC\0\x04\0\x10", &plain[2..]].concat())),
         ("tiff-precision", sound().with(258, SHORT, &[12])),
         ("tiff-frame-size", sound().with(257, LONG, &[40])),
