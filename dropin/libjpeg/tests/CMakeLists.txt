@@ -10,6 +10,10 @@ add_executable(libjpeg_leaving leaving.cpp)
 target_link_libraries(libjpeg_leaving PRIVATE jpeg62)
 panjpeg_add_valgrind_test(libjpeg_leaving libjpeg_leaving)
 
+add_executable(libjpeg_findings findings.c)
+target_link_libraries(libjpeg_findings PRIVATE jpeg62)
+panjpeg_add_valgrind_test(libjpeg_findings libjpeg_findings)
+
 foreach(topic interface differential programs)
     add_test(NAME libjpeg_${topic} COMMAND "${PANJPEG_PYTHON}" -B -m unittest -v dropin.libjpeg.tests.test_${topic}
         WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")

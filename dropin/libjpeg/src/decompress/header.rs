@@ -4,7 +4,7 @@ use std::ffi::c_int;
 
 use panjpeg::container;
 use panjpeg::image::to_natural;
-use panjpeg::syntax::{Entropy, Input, Mode, Supply, TableClass, Tables, marker, read_count};
+use panjpeg::syntax::{Entropy, Input, Mode, Supply, Tables, marker, read_count};
 
 use super::input::{Next, Reached, Waiting};
 use super::screening::screen;
@@ -119,15 +119,18 @@ impl Decoding<'_> {
         let is_optional = marker::is_metadata(code) || code == marker::DNL;
         let wanted = if is_optional { self.state.handlers.wanted(code) } else { usize::MAX };
         let is_whole = fill_to(segment, 2 + stated.size().min(wanted))?;
-        let payload = &segment[2..];
         if !is_optional {
             require(stated >= 0, JERR_BAD_LENGTH)?;
-            screen(code, stated.size(), payload, self.state.core.frame())?;
+            screen(code, stated.size(), &segment[2..], self.state.core.frame())?;
         }
         if !is_whole {
             return Ok(Next::Fill);
         }
         (self.state.picture.waiting, self.public.unread_marker) = (Waiting::Nothing, 0);
+        if code == marker::SOS {
+            self.take_selectors(&mut segment[2..]);
+        }
+        let payload = &segment[2..];
         let mut whole = Input { bytes: segment, supply: Supply::Flowing, offset: 0 };
         match code {
             _ if is_optional => return self.read_metadata(code, payload, stated),
@@ -139,7 +142,7 @@ impl Decoding<'_> {
             }
             marker::DQT => self.read_quant_tables(payload)?,
             marker::DHT => self.read_huffman_tables(payload)?,
-            marker::DAC => self.read_conditioning(payload)?,
+            marker::DAC => self.read_conditioning(payload),
             marker::DRI => {
                 self.public.restart_interval = read_count(code, payload, false)?;
                 self.trace(1, JTRC_DRI.with([self.public.restart_interval]));
@@ -193,17 +196,34 @@ impl Decoding<'_> {
         result
     }
 
-    fn read_conditioning(&mut self, payload: &[u8]) -> Result {
-        Ok(Tables::default().read_conditioning(payload, |class, slot, value| {
-            self.trace(1, JTRC_DAC.with([(class as u8) << 4 | slot, value]));
-            let (public, slot) = (&mut *self.public, usize::from(slot));
-            match class {
-                TableClass::Dc => {
-                    (public.arith_dc_L[slot], public.arith_dc_U[slot]) = (value & 15, value >> 4);
-                }
-                TableClass::Ac => public.arith_ac_K[slot] = value,
+    /// Takes a payload that has been screened. libjpeg has 16 slots, where T.81 and the core have 4.
+    fn read_conditioning(&mut self, payload: &[u8]) {
+        for &[destination, value] in payload.as_chunks().0 {
+            self.trace(1, JTRC_DAC.with([destination, value]));
+            let (public, slot) = (&mut *self.public, usize::from(destination & 15));
+            if destination < 16 {
+                (public.arith_dc_L[slot], public.arith_dc_U[slot]) = (value & 15, value >> 4);
+            } else {
+                public.arith_ac_K[slot] = value;
             }
-        })?)
+        }
+    }
+
+    /// Notes the tables that a scan header selects. Arithmetic ones are renumbered to fit the core's slots:
+    /// each gets the place of the first component that selects it.
+    fn take_selectors(&mut self, payload: &mut [u8]) {
+        let is_arithmetic = self.state.frame().is_ok_and(|own| own.entropy == Entropy::Arithmetic);
+        let selectors = &mut self.state.picture.selectors;
+        let end = payload.len() - 3;
+        for (place, [_, both]) in payload[1..end].as_chunks_mut().0.iter_mut().enumerate() {
+            selectors[place] = [*both >> 4, *both & 15];
+            let [dc, ac] = [0, 1].map(|class| {
+                selectors.iter().take_while(|own| own[class] != selectors[place][class]).count()
+            });
+            if is_arithmetic {
+                *both = (dc << 4 | ac).byte();
+            }
+        }
     }
 
     /// Publishes a frame header's own fields, which a program may look at even if it is then refused.
@@ -263,10 +283,9 @@ impl Decoding<'_> {
         self.public.cur_comp_info = [Ptr::NULL; 4];
         self.public.name_scan(&scan);
         self.trace(1, JTRC_SOS.with([scan.components.len()]));
-        for component in &scan.components {
+        for (component, selectors) in scan.components.iter().zip(self.state.picture.selectors) {
             let info = &mut self.public.components()?[component.index];
-            (info.dc_tbl_no, info.ac_tbl_no) =
-                (component.dc_table.into(), component.ac_table.into());
+            [info.dc_tbl_no, info.ac_tbl_no] = selectors.map(Into::into);
             let message =
                 JTRC_SOS_COMPONENT.with([info.component_id, info.dc_tbl_no, info.ac_tbl_no]);
             self.trace(1, message);

@@ -86,6 +86,8 @@ struct Picture {
     is_in_scan: bool,
     /// Whether the last byte taken from the source was FF.
     is_after_ff: bool,
+    /// Td and Ta of each component of the scan, as its header has them.
+    selectors: [[u8; 2]; 4],
     traced_restarts: usize,
     search: MarkerSearch,
     last_saved: Ptr<SavedMarker>,

@@ -84,6 +84,13 @@ impl Decoding<'_> {
 
         let (public, core) = (&mut *self.public, &mut self.state.core);
         core.tables.restart_interval = public.restart_interval;
+        for (own, selectors) in
+            core.tables.conditioning.iter_mut().zip(self.state.picture.selectors)
+        {
+            let [dc, ac] = selectors.map(usize::from);
+            (own.dc_lower, own.dc_upper) = (public.arith_dc_L[dc], public.arith_dc_U[dc]);
+            own.ac_split = public.arith_ac_K[ac];
+        }
         for step in core
             .tables
             .quant

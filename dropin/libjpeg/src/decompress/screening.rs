@@ -50,7 +50,7 @@ fn huffman_tables(len: usize, seen: &[u8]) -> Result {
 
 fn conditioning(len: usize, seen: &[u8]) -> Result {
     for &[destination, value] in seen.as_chunks().0 {
-        require(destination & !16 < 4, JERR_DAC_INDEX.with([destination]))?;
+        require(destination < 32, JERR_DAC_INDEX.with([destination]))?;
         require(destination >= 16 || value & 15 <= value >> 4, JERR_DAC_VALUE.with([value]))?;
     }
     require(seen.len() < len || len.is_multiple_of(2), JERR_BAD_LENGTH)
