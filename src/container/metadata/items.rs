@@ -189,9 +189,7 @@ impl Metadata {
             match (entry.tag, entry.target()) {
                 (tag::TILE_INDEX, _) => {}
                 (tag::SCAN_INDEX, _) => wants_scan_index = true,
-                (tag::REGISTRATION, _)
-                    if !(count..=count.next_multiple_of(4)).contains(&entry.data.len()) =>
-                {
+                (tag::REGISTRATION, _) if !is_registration(entry.data, count) => {
                     return Err(Cause::Argument(
                         "the registration must have an offset for each component",
                     )
@@ -226,4 +224,10 @@ impl Metadata {
             _ => self.nitf_interval(number + 1).and_then(|start| u64::from(start).checked_sub(2)),
         }
     }
+}
+
+/// Whether the data has an offset for each of so many components, and then at most its padding.
+fn is_registration(data: &[u8], components: usize) -> bool {
+    data.len() <= components.next_multiple_of(4)
+        && data.get(components..).is_some_and(|padding| padding.iter().all(|&byte| byte == 0))
 }

@@ -165,7 +165,9 @@ impl Metadata {
             return Err(Cause::Argument("a SPIFF file needs its height at the start").into());
         }
         let header = header.describing(frame, color_space);
-        Spiff::check_coding(2, header.precision, header.compression)?;
+        // A code that the application gave need not be registered.
+        let named = if color_space == ColorSpace::Unknown { 2 } else { header.color_space };
+        Spiff::check_coding(named, header.precision, header.compression)?;
         output.segment(MARKER, &[&header.payload()])?;
         self.write_directory(&header, output, appendix)
     }
