@@ -186,7 +186,7 @@ rules! { JPEG_LS:
 }
 
 rules! { TIFF:
-    TIFF_STRUCTURE "tiff-structure" "TIFF 6.0 2" "the directories must lie within the file, and form no loop";
+    TIFF_STRUCTURE "tiff-structure" "TIFF 6.0 2" "the directories and their values must lie within the file, and form no loop";
     TIFF_FIELD "tiff-field" "TIFF 6.0 8" "each field that an image needs must be there, with a value that it can have";
     TIFF_OLD_STYLE "tiff-old-style" "TIFF TN2" "JPEG data must have Compression 7, which replaces 6";
     TIFF_PHOTOMETRIC "tiff-photometric" "TIFF TN2" "PhotometricInterpretation must not be 3 or 4";

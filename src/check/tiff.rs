@@ -6,7 +6,7 @@ use super::tables::TableState;
 use super::{Checker, StreamFormat, rules as rule};
 use crate::compose::Mosaic;
 use crate::container::tiff::tag::{self, compression, kind, photometric};
-use crate::container::tiff::{Catalog, Directory, Index, allows_sampling, tagged_mosaic};
+use crate::container::tiff::{Catalog, Directory, Field, Index, allows_sampling, tagged_mosaic};
 use crate::container::{Asking, attempt, settled};
 use crate::error::{Cause, Error, Limit, Result};
 use crate::image::ColorSpace;
@@ -45,6 +45,10 @@ impl Checker {
         let (mut other, mut has_jpeg) = (None, false);
         for entry in &catalog.entries {
             let directory = settled(Directory::read(&file, catalog.dialect, entry.offset))?;
+            let is_outside = |field: &Field| field.span().end() > file.len() as u64;
+            if let Some(field) = directory.fields().find(is_outside) {
+                all.report.add(rule::TIFF_STRUCTURE, field.entry, value("the tag", field.tag));
+            }
             match directory.number(tag::COMPRESSION).unwrap_or(None).unwrap_or(compression::NONE) {
                 compression::JPEG => {
                     if let Err(error) = settled(attempt(self.check_image(&directory, &mut all)))? {
