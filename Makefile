@@ -16,7 +16,7 @@ cmake -S . -B "$(1)" --log-level=WARNING -DCMAKE_INSTALL_LIBDIR=lib \
 cmake --build "$(1)" --parallel $(JOBS)
 endef
 
-.PHONY: all install package dist demo needs test test-c test-rust test-header lint header bench
+.PHONY: all install package dist demo needs test test-c test-rust test-header lint header bench fuzz
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
@@ -69,3 +69,7 @@ lint:
 bench: all
 	@scripts/install-peers
 	PANJPEG_DROPINS="$(abspath $(BUILD))/$(PROFILE)/lib/panjpeg" cargo bench --locked --bench speed
+
+fuzz:
+	@scripts/install-peers
+	fuzz/run $(FUZZ_TARGETS)

@@ -11,6 +11,7 @@
 pub mod charls;
 pub mod corpus;
 pub mod costly;
+pub mod heap;
 pub mod iso;
 pub mod libjpeg;
 pub mod peers;

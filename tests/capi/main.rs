@@ -8,8 +8,12 @@
 )]
 
 mod handles;
-mod heap;
 
 mod guard;
 mod memory;
 mod peer;
+
+use testkit::heap;
+
+#[global_allocator]
+static ALLOCATOR: heap::Watched = heap::Watched;

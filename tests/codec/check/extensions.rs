@@ -2,11 +2,11 @@
 
 use panjpeg::{Checker, ErrorKind, Limits, Tiling};
 
+use super::ids;
 use super::streams::{
     EOI, SOI, ac, dc, dhp, dht, dqt, dti, dtt, exp, frame, scan, segment, sof, srs, tables, ver,
     zeros,
 };
-use super::ids;
 use crate::support::options;
 
 fn stream(process: u8, capabilities: u8, parts: &[Vec<u8>]) -> Vec<u8> {

@@ -6,9 +6,11 @@ use std::cell::Cell;
 /// What a piece of work took from the heap.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Usage {
+    /// Blocks that it was granted.
     pub requests: usize,
     /// Bytes that it has not given back.
     pub held: isize,
+    /// The most bytes that it held.
     pub peak: isize,
     /// Requests beyond this many are refused.
     allowed: usize,
@@ -22,12 +24,11 @@ pub fn watch<T>(allowed: usize, work: impl FnOnce() -> T) -> (T, Usage) {
     (work(), WATCH.take().unwrap())
 }
 
-struct Watched;
-
-#[global_allocator]
-static ALLOCATOR: Watched = Watched;
+/// What a program that uses [`watch`] makes its `#[global_allocator]`.
+pub struct Watched;
 
 // Growing a block is left to allocating, copying and freeing, so the peak counts both blocks.
+// SAFETY: each request is refused, or passed on as it is.
 unsafe impl GlobalAlloc for Watched {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         if let Some(mut usage) = WATCH.get() {
@@ -38,12 +39,14 @@ unsafe impl GlobalAlloc for Watched {
             usage.held += layout.size().cast_signed();
             WATCH.set(Some(Usage { peak: usage.peak.max(usage.held), ..usage }));
         }
+        // SAFETY: the caller's promise.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         let size = layout.size().cast_signed();
         WATCH.set(WATCH.get().map(|usage| Usage { held: usage.held - size, ..usage }));
+        // SAFETY: the caller's promise.
         unsafe { System.dealloc(block, layout) };
     }
 }

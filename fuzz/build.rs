@@ -1,0 +1,23 @@
+//! Compiles the programs that call the libraries, against the headers that users get.
+
+fn main() -> std::io::Result<()> {
+    let headers =
+        ["libjpeg", "turbojpeg", "charls"].map(|name| format!("../dropin/{name}/include"));
+    let mut build = cc::Build::new();
+    for folder in headers.iter().map(String::as_str).chain(["../include", "c"]) {
+        println!("cargo::rerun-if-changed={folder}");
+        build.include(folder);
+    }
+    for entry in std::fs::read_dir("c")? {
+        let path = entry?.path();
+        build.files(path.extension().is_some_and(|own| own == "c").then_some(&path));
+    }
+    // Unoptimised, every local variable keeps its value across `longjmp`.
+    build
+        .opt_level(0)
+        .debug(true)
+        .extra_warnings(true)
+        .warnings_into_errors(true)
+        .compile("programs");
+    Ok(())
+}

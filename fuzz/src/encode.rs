@@ -1,0 +1,124 @@
+//! Whatever the encoder accepts gives a compliant file that decodes, and the same one in any manner.
+
+use panjpeg::{
+    Checker, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, PixelFormat,
+    Result, Sampling,
+};
+use testkit::Picture;
+
+use crate::decode::{Output, Request, is_refusal};
+use crate::job::Job;
+use crate::pipes::{Manner, Pipe, persist};
+use crate::{Choices, limits, show};
+
+pub fn run(mut choices: Choices) {
+    let (manner, can_seek) = (Manner::choose(&mut choices), choices.one_in(2));
+    let job = Job::choose(&mut choices);
+    let file = match encode(&job, Manner::plain(), true) {
+        Ok(file) => file,
+        Err(error) => return show(&error),
+    };
+    let case = (job.shape, &job.options);
+    match encode(&job, manner, can_seek) {
+        Err(error) if is_refusal(&error) => {}
+        other => assert!(other.as_ref() == Ok(&file), "{manner:?} changes {case:?}: {other:?}"),
+    }
+
+    let (mut decoder, mut checker) = (Decoder::new(), Checker::new());
+    decoder.set_strict(true);
+    if let Some(tables) = tables(&job).filter(|tables| tables.len() > 4) {
+        decoder.read_tables(&mut &tables[..]).expect("the tables are valid");
+        checker.set_tables(Some(&tables)).expect("there are tables");
+    }
+    let report = checker.check(&file).expect("the file is small");
+    // Like libjpeg's, the encoder takes steps above 255 at 8 bits if it is given them.
+    let is_coarse = job.options.quant_tables.iter().flatten().flatten().any(|&step| step > 255);
+    let mut violations = report.violations.iter();
+    if let Some(violation) = violations.find(|own| !is_coarse || own.rule.id != "quant-precision") {
+        panic!("{violation}: {case:?}");
+    }
+
+    decoder.set_page(u32::from(job.pages) - 1);
+    let mut options = DecodeOptions::default();
+    let format = job.shape.format;
+    (options.format, options.apply_mapping) = (Some(PixelFormat::Components), false);
+    let is_unconverted = job.options.color_space.is_none()
+        && matches!(format, PixelFormat::Gray | PixelFormat::Rgb | PixelFormat::Components);
+    let request = Request { options, ..Request::default() };
+    let outcome = request.decode(&mut decoder, &file, Manner::plain());
+    let Output { bytes, damage } = match outcome {
+        Err(error) if is_refusal(&error) => return,
+        outcome => outcome.unwrap_or_else(|error| panic!("{error}: {case:?}")),
+    };
+    let info = decoder.info().expect("the header was read");
+    let Picture { width, height, precision, .. } = job.picture;
+    assert_eq!((info.width, info.height, info.precision, damage), (width, height, precision, None));
+
+    let is_whole = |index| decoder.component(index).is_some_and(|c| c.sampling == Sampling::ONE);
+    if is_unconverted
+        && (0..info.components.into()).all(is_whole)
+        && let Some(bound) = error_bound(&job)
+    {
+        let result = Picture { bytes, ..job.picture };
+        assert_eq!(result.bytes.len(), job.picture.bytes.len());
+        let errors = result.samples().zip(job.picture.samples()).map(|(a, b)| a.abs_diff(b));
+        let worst = u32::from(errors.max().unwrap_or(0));
+        assert!(worst <= bound, "a sample is off by {worst}: {case:?}");
+    }
+}
+
+/// The most by which the settings let a sample differ, if they promise that.
+fn error_bound(Job { options, metadata, shape, .. }: &Job) -> Option<u32> {
+    let EncodeOptions { mode, jpeg_ls, scans, tiff, .. } = options;
+    let mut all_presets = jpeg_ls.scan_presets.iter().chain([&jpeg_ls.presets]);
+    let clamps = all_presets.any(|own| own.max_value != 0)
+        || metadata.nitf_minima().is_some()
+        || options.extensions.refinement.is_some();
+    let is_recoded = tiff.color_coding.reference.is_some() || mode.is_bi_level();
+    if mode.is_dct() && !options.lossless_stage
+        || clamps
+        || is_recoded && shape.format != PixelFormat::Components
+    {
+        return None;
+    }
+    let near = scans.iter().map(|scan| scan.start).fold(jpeg_ls.near, u8::max);
+    let near = if *mode == Mode::JpegLs { near } else { 0 };
+    let low_bits = scans.iter().map(|scan| scan.low_bit).filter(|_| !mode.is_dct());
+    let dropped = low_bits.fold(options.point_transform, u8::max).min(16);
+    Some(((u32::from(near) + 1) << dropped) - 1)
+}
+
+fn encoder(manner: Manner, limits: Limits) -> Encoder {
+    let mut encoder = Encoder::new();
+    encoder.set_limits(limits);
+    encoder.set_threads(manner.threads).expect("the count is in range");
+    encoder.core_mut().level = manner.level;
+    encoder
+}
+
+pub fn encode(job: &Job, manner: Manner, can_seek: bool) -> Result<Vec<u8>> {
+    let (mut encoder, mut sink) = (encoder(manner, limits()), Pipe::new(vec![], manner, can_seek));
+    let (mut options, picture) = (job.options.clone(), &job.picture);
+    encoder.metadata_mut().clone_from(&job.metadata);
+    for page in 1..=job.pages {
+        options.tiff.more_pages = page < job.pages;
+        encoder.start(job.shape, &options)?;
+        let (mut row, stride) = (0, picture.stride());
+        while let count @ 1.. = manner.rows.min(picture.height as usize - row) {
+            let pixels = &picture.bytes[row * stride..];
+            row += persist(|| encoder.write_rows(&mut sink, pixels, stride, count))?;
+        }
+        persist(|| encoder.finish(&mut sink))?;
+    }
+    Ok(sink.bytes)
+}
+
+/// The stream of the tables that the job's own leaves out.
+pub fn tables(job: &Job) -> Option<Vec<u8>> {
+    (job.options.abbreviated && job.options.container == Container::None).then(|| {
+        let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
+        encoder.start_tables(job.shape, &job.options).expect("the picture took these options");
+        encoder.finish(&mut stream).expect("a vector takes anything");
+        stream
+    })
+}

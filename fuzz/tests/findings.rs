@@ -1,0 +1,74 @@
+//! What fuzzing has found in the codec, one test for each. The drop-ins' findings are with their own tests.
+
+use panjpeg::{
+    ColorSpace, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata, PixelFormat,
+    Shape, SpiffItem, Transform, TransformOptions,
+};
+use testkit::{Picture, Random};
+
+fn options<T: Default>(change: impl FnOnce(&mut T)) -> T {
+    let mut options = T::default();
+    change(&mut options);
+    options
+}
+
+/// Encodes 40 x 40 pixels of 8 bits.
+fn encode(
+    format: PixelFormat,
+    options: &EncodeOptions,
+    metadata: Metadata,
+) -> panjpeg::Result<Vec<u8>> {
+    let (shape, mut encoder, mut file) = (Shape::new(40, 40, format), Encoder::new(), Vec::new());
+    let picture = Picture::generate(&mut Random(1), 40, 40, shape.channels, 8);
+    *encoder.metadata_mut() = metadata;
+    encoder.start(shape, options)?;
+    encoder.write_rows(&mut file, &picture.bytes, picture.stride(), 40)?;
+    encoder.finish(&mut file).map(|()| file)
+}
+
+fn rgb(change: impl FnOnce(&mut EncodeOptions)) -> Vec<u8> {
+    encode(PixelFormat::Rgb, &options(change), Metadata::default()).unwrap()
+}
+
+#[test]
+fn transform_ends_a_pass_that_has_given_no_rows() {
+    let (file, options) = (rgb(|_| {}), TransformOptions::default());
+    let (mut decoder, source, mut result) = (Decoder::new(), &mut &file[..], Vec::new());
+    decoder.read_header(source).unwrap();
+    decoder.start(&DecodeOptions::default()).unwrap();
+    let mut transform = Transform::new(&mut decoder, source, &options).unwrap();
+    transform.write(&mut decoder, source, &mut Encoder::new(), &mut result).unwrap();
+    assert_eq!(result, panjpeg::transform(&file, &options).unwrap());
+}
+
+#[test]
+fn bi_level_colour_space_is_refused_for_deeper_samples() {
+    let options = options(|o: &mut EncodeOptions| o.color_space = Some(ColorSpace::InvertedGray));
+    let error = encode(PixelFormat::Gray, &options, Metadata::default()).unwrap_err();
+    assert_eq!(error.to_string(), "a bi-level picture has 1 bit in a sample");
+}
+
+#[test]
+fn registration_of_one_component_too_many_is_refused() {
+    let outcome = |offsets| {
+        let metadata = options(|m: &mut Metadata| {
+            m.add_spiff_item(SpiffItem::Registration(offsets)).unwrap();
+        });
+        encode(PixelFormat::Rgb, &EncodeOptions::default(), metadata)
+            .map(drop)
+            .map_err(|e| e.kind())
+    };
+    assert_eq!(outcome(&[1, 1, 1, 0]), Ok(()));
+    assert_eq!(outcome(&[1, 1, 1, 1]), Err(ErrorKind::InvalidArgument));
+}
+
+#[test]
+fn checker_sees_a_tiff_field_whose_value_lies_outside() {
+    let mut file = rgb(|o| o.container = panjpeg::Container::Tiff);
+    assert!(panjpeg::check(&file).unwrap().is_compliant());
+    // `ReferenceBlackWhite` has six fractions, and so an offset.
+    let entry = memchr::memmem::rfind(&file, &[0x14, 2, 5, 0, 6, 0, 0, 0]).unwrap();
+    file[entry + 10] = 1;
+    let violation = &panjpeg::check(&file).unwrap().violations[0];
+    assert_eq!((violation.rule.id, violation.offset), ("tiff-structure", entry as u64));
+}
