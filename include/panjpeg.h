@@ -287,7 +287,9 @@ typedef enum {
     PANJPEG_ENCODE_THREADS = 121,
     // The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
     PANJPEG_ENCODE_CONTAINER = 122,
-    // The width of a tile, which in TIFF is a multiple of 16. By default 0, for strips.
+    // The width of a tile, which in TIFF is a multiple of 16. By default 0, for none. Without a container it
+    // is a multiple of 8 times the largest sampling factor, and gives the tiles of T.84, which no other decoder
+    // reads. Several levels are then a pyramid of them.
     PANJPEG_ENCODE_TILE_WIDTH = 123,
     // The height of a tile. It is 0 if and only if the width is.
     PANJPEG_ENCODE_TILE_HEIGHT = 124,
@@ -306,6 +308,24 @@ typedef enum {
     PANJPEG_ENCODE_TIFF_BIG = 130,
     // 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
     PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
+    // A target size: the quality becomes the highest at which the file has at most so many bytes. The encoder
+    // keeps the whole picture, and encodes it about seven times. By default 0, for none.
+    PANJPEG_ENCODE_MAX_BYTES = 132,
+    // 1 to allow 20 data units in an MCU, rather than 10. This and the next five belong to the extensions of
+    // T.84, which no other decoder reads. By default 0.
+    PANJPEG_ENCODE_LARGE_MCUS = 133,
+    // The most bytes that the file may have. Variable quantization meets that in one pass over the picture, or
+    // finishing it fails. By default 0, for none.
+    PANJPEG_ENCODE_BYTE_BUDGET = 134,
+    // The `panjpeg_scale_table` of variable quantization. By default it is non-linear.
+    PANJPEG_ENCODE_SCALE_TABLE = 135,
+    // The scale outside a region of interest, in sixteenths from 1 to 255. By default 64.
+    PANJPEG_ENCODE_BACKGROUND_SCALE = 136,
+    // With progressive refinement, how many scans cover the whole picture. By default 0, for those before the
+    // first that starts above coefficient 1 or refines another.
+    PANJPEG_ENCODE_WHOLE_SCANS = 137,
+    // 0 to write tiles as a bare stream, rather than in a SPIFF file of under 4 GB with an index. By default 1.
+    PANJPEG_ENCODE_TILE_INDEX = 138,
 } panjpeg_encode_option;
 
 // How a picture's symbols become bits.
@@ -319,6 +339,26 @@ typedef enum {
     // The samples are not coded.
     PANJPEG_ENTROPY_NONE = 3,
 } panjpeg_entropy;
+
+// The extensions of T.84 that a stream uses, as the bits of its Table B.5. Other decoders read none of them.
+typedef enum {
+    // An MCU has 11 to 20 data units.
+    PANJPEG_EXTENSION_LARGE_MCUS = 1,
+    // Each block has its own scale for the steps of its AC coefficients.
+    PANJPEG_EXTENSION_VARIABLE_QUANTIZATION = 2,
+    // A differential frame covers only a region.
+    PANJPEG_EXTENSION_HIERARCHICAL_REFINEMENT = 4,
+    // A progressive scan adds to only a region of its components.
+    PANJPEG_EXTENSION_PROGRESSIVE_REFINEMENT = 8,
+    // Some components exist only in a region.
+    PANJPEG_EXTENSION_COMPONENT_REFINEMENT = 16,
+    // A grid of tiles. This and the next two are values of a field of two bits, of which the last is also the mask.
+    PANJPEG_EXTENSION_SIMPLE_TILING = 32,
+    // A grid for each of several resolutions.
+    PANJPEG_EXTENSION_PYRAMIDAL_TILING = 64,
+    // A collage, in which each tile has its own place and scale.
+    PANJPEG_EXTENSION_COMPOSITE_TILING = 96,
+} panjpeg_extension;
 
 // The order of a pixel's samples in memory.
 //
@@ -389,6 +429,18 @@ typedef enum {
     PANJPEG_MODE_JBIG = 8,
 } panjpeg_mode;
 
+// What only a region of the picture gets (T.84 Annex D).
+typedef enum {
+    // Nothing.
+    PANJPEG_REFINE_NONE = 0,
+    // The frames of a hierarchy after its first. It takes several levels, or a lossless stage.
+    PANJPEG_REFINE_HIERARCHICAL = 1,
+    // The later scans of a progressive frame.
+    PANJPEG_REFINE_PROGRESSIVE = 2,
+    // All components but the first, so that the rest of the picture is grey.
+    PANJPEG_REFINE_COMPONENT = 3,
+} panjpeg_refinement;
+
 // A list of registered things.
 typedef enum {
     // The profiles of a SPIFF header.
@@ -400,6 +452,14 @@ typedef enum {
     // The compression types of SPIFF.
     PANJPEG_REGISTER_COMPRESSION = 3,
 } panjpeg_register;
+
+// The 31 scales that variable quantization chooses from, in sixteenths (T.84 Table C.1).
+typedef enum {
+    // From 2 to 62, in steps of 2.
+    PANJPEG_SCALES_LINEAR = 0,
+    // From 1 to 112, in steps that grow from 1 to 8.
+    PANJPEG_SCALES_NON_LINEAR = 1,
+} panjpeg_scale_table;
 
 // The tags that T.84 defines, each with the `numbers` and the `data` of its `panjpeg_spiff_item`.
 typedef enum {
@@ -546,7 +606,7 @@ typedef struct {
     // Needed by an encoder.
     panjpeg_write_fn write;
     // Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
-    // Without it, a TIFF file is held in memory, whether it is read or written.
+    // Without it, a TIFF file or one with tiles is held in memory, whether it is read or written.
     panjpeg_seek_fn seek;
 } panjpeg_io;
 
@@ -682,6 +742,24 @@ typedef struct {
     uint32_t vertical_resolution;
 } panjpeg_spiff;
 
+// The extensions of T.84 in a stream.
+typedef struct {
+    // `sizeof(panjpeg_extension_info)`.
+    size_t size;
+    // The bits of `panjpeg_extension` that it declares, or shows before its first scan.
+    uint32_t extensions;
+    // How many tiles it has at all its levels, or 0.
+    uint32_t tiles;
+    // The width of the first tile of full size, which in a grid all but the last ones have.
+    uint32_t tile_width;
+    // Its height.
+    uint32_t tile_height;
+    // 1 if an index says where the tiles lie, so that with a seek callback a region costs only its own.
+    int indexed;
+    // Always 0.
+    int reserved;
+} panjpeg_extension_info;
+
 // The size and the format of a picture in memory.
 typedef struct {
     // `sizeof(panjpeg_shape)`.
@@ -754,6 +832,26 @@ typedef struct {
     uint8_t low_bit;
 } panjpeg_scan;
 
+// One picture of a collage.
+typedef struct {
+    // A JPEG stream of any process of T.81, with all its tables and without tiles.
+    const void *stream;
+    // Its bytes.
+    size_t length;
+    // The column of the reference grid at which it starts.
+    uint32_t x;
+    // The row.
+    uint32_t y;
+    // Elements of that grid across each of its pixels, or 0 for 1.
+    uint32_t scale_x;
+    // Those down each.
+    uint32_t scale_y;
+    // 1 if the first sample of a subsampled component lies on the first pixel, and 0 if amid those that it covers.
+    int cosited;
+    // Must be 0.
+    int reserved;
+} panjpeg_tile;
+
 // Rows of one component, for an encoder to read.
 typedef struct {
     // The first sample.
@@ -772,6 +870,11 @@ typedef struct {
     size_t count;
 } panjpeg_blocks;
 
+// Fills `pixels`, which has `length` bytes, with row `y` of the picture.
+//
+// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it does not have the row yet. Anything else is a failure.
+typedef int (*panjpeg_row_fn)(void *user, uint32_t y, uint8_t *pixels, size_t length);
+
 // The result of checking one stream.
 typedef struct {
     // `sizeof(panjpeg_report)`.
@@ -788,10 +891,13 @@ typedef struct {
     uint64_t length;
     // The `panjpeg_stream_format` that the stream has.
     int format;
-    // The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells.
+    // The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells. For a tiled
+    // picture it is the highest among its tiles.
     int process;
     // The process in words, or empty.
     char process_name[PANJPEG_MESSAGE_SIZE];
+    // The `panjpeg_extension` bits of what the stream uses, whatever it declares.
+    uint64_t extensions;
 } panjpeg_report;
 
 // One place where a stream breaks a rule.
@@ -1105,6 +1211,9 @@ panjpeg_status panjpeg_decoder_get_spiff_entry(panjpeg_decoder *decoder,
                                                const uint8_t **data,
                                                size_t *length);
 
+// Describes the extensions, which are all zero for most streams. It fails before the header is read.
+panjpeg_status panjpeg_decoder_get_extension_info(panjpeg_decoder *decoder, panjpeg_extension_info *info);
+
 // Starts a pass of output with the present settings, and describes its pixels.
 //
 // The pass shows the finished picture, unless `panjpeg_decoder_read_scan` has been called: then it shows
@@ -1329,6 +1438,51 @@ panjpeg_status panjpeg_encoder_add_spiff_entry(panjpeg_encoder *encoder,
                                                const void *data,
                                                size_t length);
 
+// Copies a map of scales for variable quantization, which no other decoder reads. None removes it.
+//
+// A scale is from 1 to 255, and multiplies the AC steps of a block by so many sixteenths. The map has
+// `columns` in each row, and is stretched over the picture. Starting one fails if the last row is not whole.
+panjpeg_status panjpeg_encoder_set_scale_map(panjpeg_encoder *encoder,
+                                             const uint8_t *scales,
+                                             size_t count,
+                                             uint32_t columns);
+
+// Has a region keep the quality, and the rest get `PANJPEG_ENCODE_BACKGROUND_SCALE`. Zeros remove it.
+//
+// No other decoder reads the result. Starting a picture fails if the region does not lie within it.
+panjpeg_status panjpeg_encoder_set_region_of_interest(panjpeg_encoder *encoder,
+                                                      uint32_t x,
+                                                      uint32_t y,
+                                                      uint32_t width,
+                                                      uint32_t height);
+
+// Gives only a region, which grows to whole MCUs, what a `panjpeg_refinement` names.
+//
+// No other decoder reads the result. Starting a picture fails if it has nothing of that kind, or the
+// region does not lie within it.
+panjpeg_status panjpeg_encoder_set_refinement(panjpeg_encoder *encoder,
+                                              int refinement,
+                                              uint32_t x,
+                                              uint32_t y,
+                                              uint32_t width,
+                                              uint32_t height);
+
+// Joins two or more streams into a composite picture (T.84 E.4), which no other decoder reads.
+//
+// Their coded data is not touched, their metadata is left out, and later ones cover earlier ones. The
+// reference grid has `width` by `height` elements, where 0 makes a side just hold the tiles. A pixel of the
+// picture has `scale_x` by `scale_y` of them, up to 65535, where 0 stands for 1.
+//
+// With `PANJPEG_OK`, `result` owns a SPIFF file with a tile index, and has no size in pixels. It fails if a
+// stream is not valid, the tiles differ in their colour space or labels, or one reaches outside the grid.
+panjpeg_status panjpeg_compose(const panjpeg_tile *tiles,
+                               size_t count,
+                               uint32_t width,
+                               uint32_t height,
+                               uint32_t scale_x,
+                               uint32_t scale_y,
+                               panjpeg_result *result);
+
 // Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
 //
 // It fails if the settings do not fit the picture, or it passes a limit.
@@ -1382,6 +1536,16 @@ panjpeg_status panjpeg_encoder_write_planes(panjpeg_encoder *encoder,
 panjpeg_status panjpeg_encoder_write_coefficients(panjpeg_encoder *encoder,
                                                   const panjpeg_blocks *components,
                                                   size_t count);
+
+// Takes all the rows of a picture that has been started from a callback, and finishes it.
+//
+// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory where
+// `panjpeg_encoder_write_rows` holds the coded file. It fails as that and `panjpeg_encoder_finish` do, or if
+// the callback does. After a failure of the callback, as after `PANJPEG_WOULD_BLOCK`, it can be called again.
+panjpeg_status panjpeg_encoder_write_from(panjpeg_encoder *encoder, panjpeg_row_fn callback, void *user);
+
+// Gives the quality that `PANJPEG_ENCODE_MAX_BYTES` has led to. It fails unless such a picture is finished.
+panjpeg_status panjpeg_encoder_get_chosen_quality(panjpeg_encoder *encoder, uint32_t *quality);
 
 // Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
 panjpeg_status panjpeg_encoder_finish(panjpeg_encoder *encoder);

@@ -67,10 +67,10 @@ pub mod transform;
 #[doc(hidden)]
 pub use api::fill_plan;
 pub use api::{
-    ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder,
+    Collage, ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder,
     ExtensionOptions, Handler, Info, JpegLsInfo, JpegLsOptions, Notice, Picture, PlaneMut,
-    PlaneRef, Refinement, ScanSpec, Seekable, Shape, Sink, Source, Subject, Transform,
-    TransformOptions, decode, encode, rewrap, rewrite_tiff, transform,
+    PlaneRef, Refinement, ScanSpec, Seekable, Shape, Sink, Source, Subject, Tile, TileInfo,
+    Transform, TransformOptions, compose, decode, encode, rewrap, rewrite_tiff, transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
 pub use compose::ColorCoding;

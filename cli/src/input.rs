@@ -60,7 +60,8 @@ impl Input {
 
     /// Reads a regular file in pieces that are large enough for threads to share.
     pub fn widen(&mut self) {
-        if let (Some((_, length)), false) = (&self.regular, self.is_tiff()) {
+        if let (Some((_, length)), false) = (&self.regular, self.is_tiff() || self.has_tile_index())
+        {
             let length = *length;
             let (narrow, capacity) = (
                 std::mem::replace(&mut self.reader, Box::new(io::empty())),
@@ -80,6 +81,22 @@ impl Input {
 
     pub fn is_tiff(&self) -> bool {
         matches!(self.signature[..], [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+    }
+
+    /// Whether it is a SPIFF file whose directory, unless that is long, has the entry of a tile index.
+    pub fn has_tile_index(&self) -> bool {
+        const ENTRY: &[u8] = b"\xFF\xE8\0\x0E\0\0\0\x0E";
+        let look = |mut file: &File| {
+            let mut start = Vec::new();
+            file.rewind()?;
+            file.take(4096).read_to_end(&mut start)?;
+            Ok(start.windows(ENTRY.len()).any(|own| own == ENTRY))
+        };
+        self.is_spiff() && self.peek(look).is_ok_and(|found| found == Some(true))
+    }
+
+    pub fn is_spiff(&self) -> bool {
+        self.signature.get(6..) == Some(b"SPIFF\0")
     }
 
     /// Lets `look` read anywhere in the input, if it is a regular file, and then goes on as before.
@@ -108,11 +125,16 @@ impl Input {
 
     /// All of a file that is read for a flag, which is refused if it has more than `limit` bytes.
     pub fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>> {
-        let (input, mut bytes) = (Self::open(path)?, Vec::new());
-        input.reader.take(limit.saturating_add(1)).read_to_end(&mut bytes).about(&input.name)?;
+        Self::open(path)?.into_bytes(limit)
+    }
+
+    /// The same, of an input that is open.
+    pub fn into_bytes(self, limit: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader.take(limit.saturating_add(1)).read_to_end(&mut bytes).about(&self.name)?;
         if bytes.len() as u64 > limit {
             let message = format!("it is too long for its flag, which takes at most {limit} bytes");
-            return Err(Failure::new(message).about(&input.name));
+            return Err(Failure::new(message).about(&self.name));
         }
         Ok(bytes)
     }

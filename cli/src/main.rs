@@ -46,6 +46,7 @@ enum Command {
     Decode(commands::Decode),
     Encode(Box<commands::Encode>),
     Transform(Box<commands::Transform>),
+    Compose(Box<commands::Compose>),
     Info(commands::Info),
     Check(commands::Check),
 }
@@ -58,6 +59,7 @@ fn main() -> ExitCode {
         Command::Decode(command) => command.run(),
         Command::Encode(command) => command.run(),
         Command::Transform(command) => command.run(),
+        Command::Compose(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Check(command) => command.run(),
     };

@@ -38,6 +38,8 @@ pub struct Fetcher {
     excerpts: Excerpts,
     cursor: Cursor,
     consumed: u64,
+    /// The first offset that a source which cannot seek still has.
+    floor: u64,
 }
 
 impl Fetcher {
@@ -47,7 +49,16 @@ impl Fetcher {
             *self = Self::default();
         }
         self.excerpts.clear();
-        (self.cursor, self.consumed) = (Cursor::default(), 0);
+        (self.cursor, self.consumed, self.floor) = (Cursor::default(), 0, 0);
+    }
+
+    /// Expects a source of which all has been consumed up to the end of `last`, which lies at `offset`.
+    pub fn take_over(&mut self, offset: u64, last: &[u8]) -> Result<()> {
+        self.reset();
+        (self.floor, self.consumed) = (offset, offset + last.len() as u64);
+        self.cursor.position = self.consumed;
+        self.excerpts.reach(offset, &mut self.budget)?;
+        self.excerpts.extend(last, &mut self.budget)
     }
 
     /// How many bytes have been consumed, which leaves out those that were passed by seeking.
@@ -79,7 +90,9 @@ impl Fetcher {
 
     fn fetch(&mut self, source: &mut dyn Source, span: Span) -> Result<()> {
         let can_seek = self.cursor.can_seek(|distance| source.seek(distance))?;
-        let next = self.excerpts.reach(if can_seek { span.offset } else { 0 }, &mut self.budget)?;
+        let next = self
+            .excerpts
+            .reach(if can_seek { span.offset } else { self.floor }, &mut self.budget)?;
         if !self.cursor.move_to(next, |distance| source.seek(distance))? {
             // A source that will not go there has no such place, unless it has been there or can seek no more.
             if next < self.cursor.position || !source.seek(0)? {

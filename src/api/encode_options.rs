@@ -27,6 +27,9 @@ pub struct EncodeOptions {
     pub mode: Mode,
     /// From 1 to 100, on libjpeg's scale. It scales the tables of T.81 K.1, to steps of at most 255.
     pub quality: u8,
+    /// A target size, or zero. The quality is then the highest at which the file has at most so many bytes.
+    /// The encoder keeps the whole picture, and encodes it about seven times.
+    pub max_bytes: u64,
     /// Quantization steps from 1 to 32767, row by row, that replace the table in a slot and are not scaled.
     ///
     /// Luminance uses slot 0 and chrominance slot 1, unless `components` says otherwise.
@@ -66,7 +69,7 @@ pub struct EncodeOptions {
     /// Resolutions, from 1 to 17. More than one makes the stream hierarchical (T.81 Annex J), as do the
     /// next two options. Few other decoders read that, and the encoder keeps the whole picture for it.
     ///
-    /// In TIFF, the levels after the first are reduced images instead, each of half the size, up to 32 in all.
+    /// In TIFF or with tiles, the levels after the first are reduced images instead, each of half the size, up to 32 in all.
     pub levels: u8,
     /// End with lossless frames of what the others have missed, by default in RGB and not subsampled.
     ///
@@ -79,7 +82,10 @@ pub struct EncodeOptions {
     pub profile: Option<&'static Profile>,
     /// What the picture is wrapped in.
     pub container: Container,
-    /// The width and height of a tile, or zeros for none. It takes TIFF, and multiples of 16.
+    /// The width and height of a tile, or zeros for none. In TIFF they are multiples of 16.
+    ///
+    /// Without a container they are multiples of 8 times the largest sampling factors, and the stream has
+    /// the tiles of T.84, which no other decoder reads. Its sides may then pass 65535.
     pub tile: [u32; 2],
     /// The choices for TIFF.
     pub tiff: TiffOptions,
@@ -92,6 +98,7 @@ impl Default for EncodeOptions {
         Self {
             mode: Mode::Sequential,
             quality: 75,
+            max_bytes: 0,
             quant_tables: [None; 4],
             color_space: None,
             sampling: None,

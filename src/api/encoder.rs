@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::access::Carrier;
 use super::buffers::component_rows;
+use super::fitting::Fitter;
 use super::{Container, EncodeOptions, Notice, PlaneRef, Shape, Sink, planning, tiff, wrapping};
 use crate::compose::Colors;
 use crate::container::{Epilogue, Metadata};
-use crate::encoder::{EncoderCore, Feed, Intake, TiffEncoder};
+use crate::encoder::{EncoderCore, Feed, Intake, TiffEncoder, TiledEncoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{PixelFormat, Sample, Wide, check_buffer, sample_bytes, to_zigzag};
 use crate::limits::{Budget, Limits};
@@ -17,6 +18,19 @@ use crate::threads::Threads;
 
 /// Output gathers to this many bytes before the sink is called, until the end.
 const BATCH: usize = 16 << 10;
+
+/// The most bytes of pixels that are gathered from a callback, unless one row has more.
+const GATHERED: usize = 4 << 20;
+
+/// Which takes the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Route {
+    #[default]
+    Core,
+    Tiff,
+    Tiles,
+    Fitter,
+}
 
 /// Encodes a stream of any format, whole or a few rows at a time.
 ///
@@ -30,9 +44,13 @@ const BATCH: usize = 16 << 10;
 pub struct Encoder {
     /// With a container, it holds only the plan and the limits.
     core: EncoderCore,
-    /// Made when it is first needed.
+    /// Each is made when it is first needed.
     tiff: Vec<TiffEncoder>,
-    container: Container,
+    tiled: Vec<TiledEncoder>,
+    fitter: Vec<Fitter>,
+    route: Route,
+    /// Rows on their way from a callback.
+    rows: Vec<u8>,
     carrier: Carrier,
     metadata: Metadata,
     epilogue: Epilogue,
@@ -52,6 +70,7 @@ impl Encoder {
     pub fn reset(&mut self) {
         self.core.reset();
         self.tiff.iter_mut().for_each(TiffEncoder::reset);
+        self.tiled.iter_mut().for_each(TiledEncoder::reset);
         self.metadata.clear();
         (self.shape, self.failure) = (None, None);
     }
@@ -77,6 +96,7 @@ impl Encoder {
     pub fn set_threads(&mut self, count: u32) -> Result<()> {
         self.core.threads = Threads::new(count)?;
         self.tiff.iter_mut().for_each(|file| file.mosaic.threads = self.core.threads);
+        self.tiled.iter_mut().for_each(|file| file.mosaic.threads = self.core.threads);
         Ok(())
     }
 
@@ -151,7 +171,8 @@ impl Encoder {
             self.tiff.iter_mut().for_each(TiffEncoder::reset);
             self.carrier = Carrier::default();
         }
-        (self.shape, self.failure, self.container) = (None, None, options.container);
+        self.tiled.iter_mut().for_each(TiledEncoder::reset);
+        (self.shape, self.failure, self.route) = (None, None, Route::Core);
         self.byte_budget = options.extensions.byte_budget;
         planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)
     }
@@ -172,7 +193,28 @@ impl Encoder {
         self.plan(shape, options)?;
         adjust(&mut self.core.plan)?;
         let metadata = metadata.unwrap_or(&self.metadata);
-        if options.container == Container::Tiff {
+        // One tile is no tiling (T.84 B.5.2).
+        let fits_one_tile = options.levels == 1
+            && shape.width <= options.tile[0]
+            && shape.height <= options.tile[1];
+        if options.max_bytes > 0 {
+            Budget::new(Limits::NONE).lengthen(&mut self.fitter, 1)?;
+            let settings = (self.limits(), self.core.threads);
+            self.fitter[0].start(
+                (shape, feed, &self.core.plan.frame),
+                (options, metadata),
+                settings,
+            )?;
+            self.route = Route::Fitter;
+        } else if options.is_tiled() && !fits_one_tile {
+            let (tiles, wrapped) = planning::tiles(shape, options, metadata)?;
+            Budget::new(Limits::NONE).lengthen(&mut self.tiled, 1)?;
+            let (limits, file) = (self.limits(), &mut self.tiled[0]);
+            (file.mosaic.level, file.mosaic.threads, file.mosaic.budget.limits) =
+                (self.core.level, self.core.threads, limits);
+            file.start(&self.core.plan, feed, tiles, &wrapped)?;
+            self.route = Route::Tiles;
+        } else if options.container == Container::Tiff {
             if options.profile.is_some()
                 || options.mode.is_bare()
                 || planning::color_space(shape, options).is_spiff_only()
@@ -185,7 +227,8 @@ impl Encoder {
             (file.mosaic.level, file.mosaic.budget.limits) = (self.core.level, limits);
             file.mosaic.threads = self.core.threads;
             file.start(&self.core.plan, feed, &page, metadata)?;
-        } else if options.tile == [0, 0] {
+            self.route = Route::Tiff;
+        } else {
             self.core.set_pyramid(planning::pyramid(&self.core.plan.frame, options));
             let color_space = planning::color_space(shape, options);
             let fitted = wrapping::fit(metadata, &mut self.core.plan, (color_space, options))?;
@@ -204,8 +247,6 @@ impl Encoder {
             if *budget > 0 {
                 *budget = budget.saturating_sub(epilogue.appendix.size()).max(1);
             }
-        } else {
-            return Err(Cause::Argument("only a TIFF file can have tiles").into());
         }
         self.shape = Some(shape);
         Ok(())
@@ -213,16 +254,20 @@ impl Encoder {
 
     /// The input side of whichever encodes the picture.
     fn intake(&self) -> &dyn Intake {
-        self.tiff
-            .first()
-            .filter(|_| self.container == Container::Tiff)
-            .map_or(&self.core, |file| file)
+        match self.route {
+            Route::Core => &self.core,
+            Route::Tiff => &self.tiff[0],
+            Route::Tiles => &self.tiled[0],
+            Route::Fitter => &self.fitter[0],
+        }
     }
 
     fn intake_mut(&mut self) -> &mut dyn Intake {
-        match self.tiff.first_mut() {
-            Some(file) if self.container == Container::Tiff => file,
-            _ => &mut self.core,
+        match self.route {
+            Route::Core => &mut self.core,
+            Route::Tiff => &mut self.tiff[0],
+            Route::Tiles => &mut self.tiled[0],
+            Route::Fitter => &mut self.fitter[0],
         }
     }
 
@@ -236,6 +281,13 @@ impl Encoder {
     #[must_use]
     pub fn may_correct(&self) -> bool {
         self.tiff.first().is_some_and(TiffEncoder::may_correct)
+            || self.tiled.first().is_some_and(TiledEncoder::may_correct)
+    }
+
+    /// The quality that a [target size](EncodeOptions::max_bytes) has led to, once the picture is finished.
+    #[must_use]
+    pub fn chosen_quality(&self) -> Option<u8> {
+        self.shape.and(self.fitter.first()).filter(|_| self.route == Route::Fitter)?.quality()
     }
 
     /// The shape of the present picture.
@@ -371,8 +423,82 @@ impl Encoder {
     /// # Errors
     /// The picture lacks rows, or the sink failed.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        let is_done = self.finish_pass(sink)?;
+        if is_done {
+            Ok(())
+        } else {
+            Err(Cause::Order("the picture needs its rows once more").into())
+        }
+    }
+
+    /// Takes all the rows of pixels from `row`, which fills a buffer with the one of this number, and finishes.
+    ///
+    /// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory
+    /// where [`write_rows`](Self::write_rows) holds the coded file. After
+    /// [`WouldBlock`](crate::ErrorKind::WouldBlock), or any error of `row`, the call can be repeated.
+    /// `row` can make its errors from [`std::io::Error`].
+    ///
+    /// # Errors
+    /// As for [`write_rows`](Self::write_rows) and [`finish`](Self::finish), the picture has no height, or `row` failed.
+    pub fn write_from(
+        &mut self,
+        sink: &mut dyn Sink,
+        row: &mut dyn FnMut(u32, &mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        let shape = self.expect_picture()?;
+        if shape.height == 0 {
+            return Err(Cause::Argument(
+                "a picture whose rows come from a callback needs its height",
+            )
+            .into());
+        }
+        if self.route == Route::Tiles {
+            self.tiled[0].allow_passes();
+        }
+        let mut rows = std::mem::take(&mut self.rows);
+        let result = self.pull(sink, row, shape, &mut rows);
+        self.rows = rows;
+        result
+    }
+
+    fn pull(
+        &mut self,
+        sink: &mut dyn Sink,
+        row: &mut dyn FnMut(u32, &mut [u8]) -> Result<()>,
+        shape: Shape,
+        rows: &mut Vec<u8>,
+    ) -> Result<()> {
+        let bytes = shape.row_bytes();
+        let most = if self.core.threads.count() > 1 { GATHERED / bytes } else { 1 };
+        Budget::new(self.limits()).lengthen(rows, bytes * most.clamp(1, shape.height as usize))?;
+        loop {
+            while self.rows_written() < shape.height {
+                let (mut count, mut result) = (0, Ok(()));
+                for (y, buffer) in
+                    (self.rows_written()..shape.height).zip(rows.chunks_exact_mut(bytes))
+                {
+                    result = row(y, buffer);
+                    if result.is_err() {
+                        break;
+                    }
+                    count += 1;
+                }
+                self.write_rows(sink, rows, bytes, count)?;
+                result?;
+            }
+            if self.finish_pass(sink)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Writes all that the rows so far give, and returns false if they must be given again.
+    fn finish_pass(&mut self, sink: &mut dyn Sink) -> Result<bool> {
         self.expect_picture()?;
         while !self.intake_mut().finish_step()? {
+            if self.intake().rows() == 0 {
+                return Ok(false);
+            }
             let (done, total) =
                 (self.core.finished_scans() as u64, self.core.plan.scans.len() as u64);
             self.report(sink, done, total)?;
@@ -384,7 +510,7 @@ impl Encoder {
             if is_over { Err(Cause::Argument(refusal).into()) } else { Ok(()) }
         });
         result.inspect_err(|&error| self.failure = Some(error))?;
-        self.drain(sink, 1)
+        self.drain(sink, 1).map(|()| true)
     }
 
     fn expect_picture(&self) -> Result<Shape> {

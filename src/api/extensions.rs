@@ -48,8 +48,8 @@ pub struct ExtensionOptions {
     /// What only a region gets, and the region. It grows to whole MCUs.
     pub refinement: Option<(Refinement, Region)>,
     /// For [`Refinement::Progressive`], how many scans cover the whole picture.
-    /// By default, those before the first that starts above coefficient 1 or refines another.
-    pub whole_scans: Option<u32>,
+    /// Zero, the default, takes those before the first that starts above coefficient 1 or refines another.
+    pub whole_scans: u32,
     /// Put [tiles](EncodeOptions::tile) in a SPIFF file that says where each lies, which is the default.
     /// The file must stay under 4 GB, and SPIFF takes only precisions of 2, 4, 8, 12 and 16.
     pub tile_index: bool,
@@ -66,7 +66,7 @@ impl Default for ExtensionOptions {
             background_scale: 64,
             byte_budget: 0,
             refinement: None,
-            whole_scans: None,
+            whole_scans: 0,
             tile_index: true,
         }
     }
@@ -143,7 +143,7 @@ pub fn extend_plan(
             let is_early = |scan: &&Scan| scan.start <= 1 && scan.high_bit == 0;
             let early = plan.scans.iter().take_while(is_early).count();
             let most = i64::try_from(plan.scans.len()).unwrap_or(i64::MAX);
-            let whole = own.whole_scans.map_or(early, |count| count as usize);
+            let whole = if own.whole_scans == 0 { early } else { own.whole_scans as usize };
             let whole = in_range("the number of whole scans", whole, 1, most)?;
             let region = scan_region(&plan.frame, region);
             plan.scans[whole..].iter_mut().for_each(|scan| scan.region = region);

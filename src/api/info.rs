@@ -34,7 +34,7 @@ pub struct Info {
     pub jpeg_ls: Option<JpegLsInfo>,
     /// Whether the picture is built from frames (T.81 Annex J). The process is then that of the first.
     pub hierarchical: bool,
-    /// How many resolutions [can be had](crate::DecodeOptions::level): those of a hierarchy, or of a TIFF page.
+    /// How many resolutions [can be had](crate::DecodeOptions::level): those of a hierarchy, a pyramid of tiles or a TIFF page.
     pub levels: u8,
     /// How many [pages](crate::Decoder::set_page) the file has: 1 unless it is TIFF.
     pub pages: u32,
@@ -42,6 +42,20 @@ pub struct Info {
     pub tiff: Option<TiffInfo>,
     /// The extensions of T.84 that the stream declares, or shows before its first scan.
     pub extensions: Extensions,
+    /// For a stream with the tiles of T.84, how they are stored. The process is then that of the first of full size.
+    pub tiles: Option<TileInfo>,
+}
+
+/// The tiles of a stream. [`Extensions::tiling`] says how they make its picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TileInfo {
+    /// How many there are, at all levels.
+    pub count: u32,
+    /// The width and height of the first of full size, which in a grid all but the last ones have.
+    pub size: [u32; 2],
+    /// Whether an index says where they lie, so that a region costs only the tiles that it touches.
+    pub indexed: bool,
 }
 
 impl Info {
@@ -63,6 +77,7 @@ impl Info {
             levels: 1,
             pages: 1,
             tiff: None,
+            tiles: None,
             extensions: Extensions::default(),
         })
     }

@@ -2,11 +2,13 @@
 
 mod access;
 mod buffers;
+mod collage;
 mod decode_options;
 mod decoder;
 mod encode_options;
 mod encoder;
 mod extensions;
+mod fitting;
 mod info;
 mod io;
 mod jpegls;
@@ -18,12 +20,13 @@ mod transform_options;
 mod wrapping;
 
 pub use buffers::{PlaneMut, PlaneRef, Shape};
+pub use collage::{Collage, Tile, compose};
 pub use decode_options::DecodeOptions;
 pub use decoder::{Decoder, Handler, Subject};
 pub use encode_options::{Container, EncodeOptions, ScanSpec};
 pub use encoder::Encoder;
 pub use extensions::{ExtensionOptions, Refinement};
-pub use info::{ComponentInfo, Info};
+pub use info::{ComponentInfo, Info, TileInfo};
 pub use io::{Notice, Seekable, Sink, Source};
 pub use jpegls::{JpegLsInfo, JpegLsOptions};
 pub use one_call::{Picture, decode, encode};

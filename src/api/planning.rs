@@ -1,8 +1,9 @@
 //! Turning options into a plan, with libjpeg's choices wherever the options are silent.
 
 use super::{EncodeOptions, ScanSpec, Shape, extensions, tiff};
-use crate::encoder::script::{default_component, is_chrominance};
-use crate::encoder::{Pyramid, script};
+use crate::container::{Metadata, Spiff};
+use crate::encoder::script::default_component;
+use crate::encoder::{Pyramid, Tiles, script};
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Sampling, to_zigzag};
 use crate::limits::Budget;
@@ -69,7 +70,7 @@ pub fn fill_plan(
     }
     let mut add = |mut scan: Scan| {
         for component in &mut scan.components {
-            let slot = u8::from(is_chrominance(color_space, component.index));
+            let slot = u8::from(color_space.is_chrominance(component.index));
             (component.dc_table, component.ac_table) = (slot, slot);
         }
         if frame.mode == Mode::Lossless && (scan.start, scan.end, scan.low_bit) == (0, 63, 0) {
@@ -98,6 +99,44 @@ pub fn pyramid(frame: &Frame, options: &EncodeOptions) -> Option<Pyramid> {
         separate_frames: options.separate_frames || is_crowded,
         region: options.extensions.hierarchical_region(),
     })
+}
+
+/// The tiles that the options ask for, and the metadata with any SPIFF header that they need.
+pub fn tiles(
+    shape: Shape,
+    options: &EncodeOptions,
+    metadata: &Metadata,
+) -> Result<(Tiles, Metadata)> {
+    if options.height_follows
+        || options.abbreviated
+        || options.lossless_stage
+        || options.separate_frames
+    {
+        return Err(Cause::Argument(
+            "tiles are written without DNL segments and hierarchies, and keep their own tables",
+        )
+        .into());
+    }
+    if options.profile.is_some() || metadata.nitf().is_some() {
+        return Err(Cause::Argument("no profile has tiles, and nor does NITF").into());
+    }
+    let mut wrapped = metadata.try_copy()?;
+    let is_indexed = options.extensions.tile_index && Spiff::has_precision(shape.precision);
+    if is_indexed {
+        wrapped.make_spiff()?;
+    }
+    if let Some(header) = wrapped.spiff() {
+        wrapped.set_spiff(Spiff { profile: 0, ..header })?;
+    }
+    Ok((
+        Tiles {
+            size: options.tile,
+            levels: options.levels,
+            color_space: color_space(shape, options),
+            is_indexed,
+        },
+        wrapped,
+    ))
 }
 
 fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {

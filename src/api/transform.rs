@@ -93,7 +93,10 @@ impl Transform {
         };
         // Exif may yet follow the scan.
         let is_settled = !options.upright || orientation(decoder).is_some();
-        let is_bare = info.tiff.is_none() && coding.container == Container::None;
+        let is_bare = info.tiff.is_none()
+            && info.tiles.is_none()
+            && coding.container == Container::None
+            && coding.tile == [0, 0];
         let has_one_scan =
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
         let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
@@ -156,7 +159,6 @@ impl Transform {
         if info.mode == Mode::Lossless {
             coding.predictor = decoder.core().scan().start.clamp(1, 7);
         }
-        coding.extensions.large_mcus = info.extensions.large_mcus;
         if let Some(own) = info.jpeg_ls {
             (coding.jpeg_ls.interleave, coding.jpeg_ls.color_transform) =
                 (own.interleave, own.color_transform);
@@ -301,7 +303,7 @@ impl Transform {
 fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) {
     (coding.color_space, coding.point_transform) = (Some(geometry.color_space), 0);
     (coding.quality, coding.quant_tables) = (100, [None; 4]);
-    coding.jpeg_ls.near = 0;
+    (coding.jpeg_ls.near, coding.max_bytes) = (0, 0);
     coding.components.clear();
     for component in &geometry.frame.components {
         // Some writers give two components one label, which no scan header can tell apart.

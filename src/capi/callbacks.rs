@@ -63,7 +63,7 @@ pub struct panjpeg_io {
     /// Needed by an encoder.
     pub write: panjpeg_write_fn,
     /// Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
-    /// Without it, a TIFF file is held in memory, whether it is read or written.
+    /// Without it, a TIFF file or one with tiles is held in memory, whether it is read or written.
     pub seek: panjpeg_seek_fn,
 }
 
@@ -155,7 +155,10 @@ const OK: c_int = panjpeg_status::PANJPEG_OK as c_int;
 const WOULD_BLOCK: c_int = panjpeg_status::PANJPEG_WOULD_BLOCK as c_int;
 
 /// Runs a callback that moves at most `length` bytes, and trusts nothing that it says.
-fn transfer(length: usize, call: impl FnOnce(*mut usize) -> Option<c_int>) -> Result<usize> {
+pub(super) fn transfer(
+    length: usize,
+    call: impl FnOnce(*mut usize) -> Option<c_int>,
+) -> Result<usize> {
     let mut count = 0;
     match call(&raw mut count) {
         Some(OK) if count <= length => Ok(count),

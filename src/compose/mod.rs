@@ -5,6 +5,7 @@
 
 mod hierarchy;
 mod mosaic;
+mod needs;
 mod raster;
 mod reference;
 
@@ -13,5 +14,6 @@ pub use mosaic::{
     Alpha, Assembly, ColorCoding, Colors, Converter, Grid, Headers, Mosaic, Place, Segments, cut,
     cut_blocks, halve, invert, paste, paste_blocks,
 };
+pub use needs::{Needs, Slots, filled_slots, used_slots};
 pub use raster::{Filter, Raster, Size};
 pub use reference::Reference;

@@ -3,7 +3,7 @@
 use super::DecoderCore;
 use crate::error::{Cause, Result};
 use crate::syntax::extensions::{
-    ComponentOffset, Extensions, ScaleTable, TiledImage, Version, read_scan_region,
+    ComponentOffset, Extensions, ScaleTable, TilePlace, TiledImage, Version, read_scan_region,
 };
 use crate::syntax::marker;
 
@@ -13,9 +13,9 @@ pub enum Extended {
     /// None: their markers are reserved ones.
     #[default]
     No,
-    /// The stream is a tile.
+    /// The stream is a tile: it starts with a DTT segment, and ends at the next DTT marker or at EOI.
     Tile,
-    /// All. The caller takes over after a DTI segment.
+    /// All. After a DTI segment, the caller takes over at the first DTT marker.
     All,
 }
 
@@ -24,6 +24,33 @@ impl DecoderCore {
     #[must_use]
     pub fn extensions(&self) -> Extensions {
         self.stream.extensions
+    }
+
+    /// The DTI segment, if there has been one.
+    #[must_use]
+    pub fn tiled_image(&self) -> Option<TiledImage> {
+        self.stream.tiled_image
+    }
+
+    /// The DTT segment of a tile.
+    #[must_use]
+    pub fn tile_place(&self) -> Option<TilePlace> {
+        self.stream.tile_place
+    }
+
+    /// Meets a marker in a tile, and returns the one that it counts as.
+    pub(super) fn meet_in_tile(&mut self, code: u8, stray: u64) -> Result<u8> {
+        match (self.stream.has_started, code, stray) {
+            (true, marker::DTT, _) => {
+                self.segments.resume_at(marker::EOI);
+                Ok(marker::EOI)
+            }
+            (true, ..) | (false, marker::DTT, 0) => Ok(code),
+            _ => Err(Cause::Malformed(
+                "a tile is missing, or the tile index points at no DTT marker",
+            )
+            .into()),
+        }
     }
 
     /// Whether [`Self::coefficients`] and their steps are all that the scans so far have said.
@@ -52,10 +79,21 @@ impl DecoderCore {
             marker::SRS => stream.next_region = Some(read_scan_region(payload)?),
             marker::SRF => self.expect_offset()?,
             marker::DCR => ComponentOffset::read(payload).map(drop)?,
-            marker::DTI if self.extended == Extended::All && stream.picture().is_none() => {
-                stream.extensions.tiling = Some(TiledImage::read(payload)?.tiling);
+            marker::DTI
+                if self.extended == Extended::All
+                    && stream.picture().is_none()
+                    && stream.tiled_image.is_none() =>
+            {
+                let image = stream.tiled_image.insert(TiledImage::read(payload)?);
+                stream.extensions.tiling = Some(image.tiling);
             }
-            marker::DTI => return misplaced("defines tiles after a frame or a tile"),
+            marker::DTT if self.extended == Extended::Tile => {
+                (stream.has_started, stream.tile_place) = (true, Some(TilePlace::read(payload)?));
+                self.tables.start_stream();
+            }
+            marker::DTI => {
+                return misplaced("defines tiles after a frame, a tile or another DTI segment");
+            }
             _ => return misplaced("defines a tile without a DTI segment before it"),
         }
         Ok(())

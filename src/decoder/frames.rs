@@ -128,6 +128,10 @@ impl DecoderCore {
     /// Applies a frame header.
     pub(super) fn define_frame(&mut self, code: u8) -> Result<()> {
         let stream = &self.stream;
+        if stream.tiled_image.is_some() {
+            let reason = "starts a frame of a tiled picture without a DTT segment before it";
+            return Err(Cause::Misplaced { marker: code, reason }.into());
+        }
         if stream.frame.is_some()
             && (stream.sequence.is_none() || stream.scans == stream.earlier_scans)
         {

@@ -56,7 +56,7 @@ impl DecoderCore {
             marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
             marker::DRI => self.tables.restart_interval = read_count(code, payload, long_forms)?,
             marker::VER..=marker::DQS if self.extended != Extended::No => {
-                self.apply_extension(code)?
+                self.apply_extension(code)?;
             }
             marker::DHP => self.define_hierarchy()?,
             marker::EXP => self.expect_expansion()?,

@@ -149,7 +149,12 @@ impl DecoderCore {
         match event {
             Ok(SegmentEvent::NeedInput) if !input.has_ended() => return Ok(Some(Event::NeedInput)),
             Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
-            Ok(SegmentEvent::NeedInput | SegmentEvent::Segment(marker::EOI)) | Err(_) => {
+            Ok(
+                SegmentEvent::NeedInput
+                | SegmentEvent::Segment(marker::EOI)
+                | SegmentEvent::Marker { marker: marker::DTT, .. },
+            )
+            | Err(_) => {
                 if let Some(sequence) = &mut self.stream.sequence {
                     sequence.picture.height = (*tallest).max(*latest);
                 }

@@ -5,6 +5,7 @@
 //! the input side keeps the whole frame, and the output side can make a pass over it at any moment.
 
 mod canvas;
+mod contents;
 mod damage;
 mod extensions;
 mod frames;
@@ -20,10 +21,12 @@ mod parallel;
 mod pixels;
 mod spiff;
 mod tiff;
+mod tiles;
 
 use arrayvec::ArrayVec;
 
 pub use canvas::Canvas;
+pub use contents::Contents;
 pub use extensions::Extended;
 use frames::Sequence;
 pub use layout::{ComponentLayout, Layout, Rendering};
@@ -34,6 +37,7 @@ pub use mosaic::MosaicDecoder;
 use output::OutputPass;
 pub use pixels::PixelWriter;
 pub use tiff::TiffDecoder;
+pub use tiles::TiledDecoder;
 
 use crate::compose::Hierarchy;
 use crate::dsp::Level;
@@ -42,7 +46,7 @@ use crate::image::{Plane, Region};
 use crate::limits::{Budget, Limits, Work};
 use crate::process::dct::CodedComponent;
 use crate::process::{Decoders, Meter, Quirks, Retention, ScanEvent, ScanReader, ScanStart};
-use crate::syntax::extensions::Extensions;
+use crate::syntax::extensions::{Extensions, TilePlace, TiledImage};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::threads::Threads;
@@ -100,6 +104,8 @@ struct Stream {
     /// That of an SRS segment, which waits for its scan.
     next_region: Option<Region>,
     extensions: Extensions,
+    tiled_image: Option<TiledImage>,
+    tile_place: Option<TilePlace>,
     /// Scan headers read, and scans started.
     scans: u32,
     started_scans: u32,
@@ -170,6 +176,9 @@ impl DecoderCore {
         }
         (self.stream, self.budget.work) = (Stream::default(), Work::default());
         self.segments.reset();
+        if self.extended == Extended::Tile {
+            self.segments.resume_search();
+        }
         self.mapper.reset();
         self.set_quirks(Quirks::default());
         self.lookahead.reset();
@@ -408,7 +417,13 @@ impl DecoderCore {
         if let Some(marker) = self.stream.marker.take() {
             return Ok(Some(Event::Marker(marker)));
         }
-        Ok(match self.segments.step(input, &mut self.budget)? {
+        let mut event = self.segments.step(input, &mut self.budget)?;
+        if let (SegmentEvent::Marker { marker, stray }, Extended::Tile) =
+            (&mut event, self.extended)
+        {
+            *marker = self.meet_in_tile(*marker, *stray)?;
+        }
+        Ok(match event {
             SegmentEvent::NeedInput if !input.has_ended() => Some(Event::NeedInput),
             SegmentEvent::NeedInput if self.stream.scans == 0 => {
                 return Err(Error::from(Cause::EndsInHeader).at(input.offset));

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 
-use super::{Event, Layout, MosaicDecoder, Rendering};
+use super::{Canvas, Contents, Event, Layout, MosaicDecoder, Rendering};
 use crate::compose::Mosaic;
 use crate::container::tiff::{Catalog, Directory, Image, Writer, read_annotations};
 use crate::container::{Asking, File, Halt, Metadata, attempt};
@@ -68,19 +68,6 @@ impl TiffDecoder {
         self.catalog.fault
     }
 
-    /// Starts a pass of output. If that fails for the rendering's sake, nothing has changed.
-    pub fn start_output(&mut self, rendering: Rendering) -> Result<Layout> {
-        let geometry = self.mosaic.layout(&self.image(rendering.level)?.mosaic, rendering)?;
-        self.turn_to(rendering.level.into());
-        self.mosaic.start_output(geometry.clone()).map(|()| geometry.0)
-    }
-
-    /// Has the next steps gather the coefficients of the full resolution.
-    pub fn start_blocks(&mut self) -> Result<()> {
-        self.turn_to(0);
-        self.mosaic.start_blocks()
-    }
-
     fn turn_to(&mut self, level: usize) {
         if let Some(Ok(image)) =
             self.levels.get(level).filter(|_| level != self.level || !self.has_header)
@@ -89,46 +76,6 @@ impl TiffDecoder {
             (self.level, self.is_located) = (level, false);
             self.warnings = image.warnings.iter().rev().copied().collect();
         }
-    }
-
-    /// Does a bounded piece of work. The page's metadata goes to `metadata`.
-    pub fn step(&mut self, file: &dyn File, metadata: &mut Metadata) -> Asking<Option<Event>> {
-        if let Some(warning) = self.warnings.pop() {
-            return Ok(Some(Event::Warning(warning)));
-        }
-        if !self.catalog.is_complete() {
-            return self.catalog.step(file, &mut self.mosaic.budget).map(|()| None);
-        }
-        if !self.has_header {
-            return self.step_header(file, metadata).map(|()| None);
-        }
-        if self.mosaic.has_work() && !self.is_located {
-            return self.locate(file).map(|_| None);
-        }
-        self.mosaic.step(file)
-    }
-
-    /// Whether nothing waits to be reported before the mosaic decoder's threads deliver rows.
-    #[must_use]
-    pub fn can_share_rows(&self) -> bool {
-        self.warnings.is_empty() && self.mosaic.can_share_rows()
-    }
-
-    /// Finds more of the level's streams, and returns whether all are found.
-    pub fn locate(&mut self, file: &dyn File) -> Asking<bool> {
-        let MosaicDecoder { spans, budget, .. } = &mut self.mosaic;
-        self.is_located = match self.levels.get(self.level) {
-            Some(Ok(image)) if !self.is_located => {
-                let step = image.index.step(file, &image.mosaic, spans, budget);
-                // It may be tried again, and cannot go on from half a list.
-                if let Err(Halt::Failed(_)) = step {
-                    spans.clear();
-                }
-                step?
-            }
-            _ => true,
-        };
-        Ok(self.is_located)
     }
 
     /// Reads one more level, or after the last the metadata.
@@ -162,5 +109,70 @@ impl TiffDecoder {
                 .extend(offset.map(|offset| Warning { fault: Fault::Other(text), offset }));
         }
         Ok(())
+    }
+}
+
+impl Contents for TiffDecoder {
+    fn step(&mut self, file: &dyn File, metadata: &mut Metadata) -> Asking<Option<Event>> {
+        if let Some(warning) = self.warnings.pop() {
+            return Ok(Some(Event::Warning(warning)));
+        }
+        if !self.catalog.is_complete() {
+            return self.catalog.step(file, &mut self.mosaic.budget).map(|()| None);
+        }
+        if !self.has_header {
+            return self.step_header(file, metadata).map(|()| None);
+        }
+        if self.mosaic.has_work() && !self.is_located {
+            return self.locate(file).map(|_| None);
+        }
+        self.mosaic.step(file)
+    }
+
+    fn start_output(&mut self, rendering: Rendering) -> Result<Layout> {
+        let geometry = self.mosaic.layout(&self.image(rendering.level)?.mosaic, rendering)?;
+        self.turn_to(rendering.level.into());
+        self.mosaic.start_output(geometry.clone()).map(|()| geometry.0)
+    }
+
+    fn start_blocks(&mut self) -> Result<()> {
+        self.turn_to(0);
+        self.mosaic.start_blocks()
+    }
+
+    fn can_share_rows(&self) -> bool {
+        self.warnings.is_empty() && self.mosaic.can_share_rows()
+    }
+
+    fn locate(&mut self, file: &dyn File) -> Asking<bool> {
+        let MosaicDecoder { spans, budget, .. } = &mut self.mosaic;
+        self.is_located = match self.levels.get(self.level) {
+            Some(Ok(image)) if !self.is_located => {
+                let step = image.index.step(file, &image.mosaic, spans, budget);
+                // It may be tried again, and cannot go on from half a list.
+                if let Err(Halt::Failed(_)) = step {
+                    spans.clear();
+                }
+                step?
+            }
+            _ => true,
+        };
+        Ok(self.is_located)
+    }
+
+    fn level(&self, level: u8) -> Result<&Mosaic> {
+        self.image(level).map(|image| &image.mosaic)
+    }
+
+    fn mosaic(&mut self) -> &mut MosaicDecoder {
+        &mut self.mosaic
+    }
+
+    fn canvas(&self) -> &dyn Canvas {
+        &self.mosaic
+    }
+
+    fn canvas_mut(&mut self) -> &mut dyn Canvas {
+        &mut self.mosaic
     }
 }

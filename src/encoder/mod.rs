@@ -14,6 +14,7 @@ mod processes;
 mod pyramid;
 pub mod script;
 mod tiff;
+mod tiles;
 
 use checks::check_plan;
 use frames::AnyEncoder;
@@ -23,6 +24,7 @@ pub use pixels::PixelReader;
 use planes::{pad_band, plane_shape, subtract_minima};
 pub use pyramid::Pyramid;
 pub use tiff::{Page, TiffEncoder, TiffOptions};
+pub use tiles::{TiledEncoder, Tiles};
 
 use crate::dsp::Level;
 use crate::error::{Cause, Error, Limit, Result};
@@ -85,7 +87,7 @@ impl EncoderCore {
         self.output.clear();
         self.plan.scans.clear();
         self.plan.scaling.map.clear();
-        (self.plan.version, self.plan.tables.scale_table) = (None, None);
+        (self.plan.version, self.plan.tile, self.plan.tables.scale_table) = (None, None, None);
         (self.plan.allows_large_mcus, self.plan.scaling.byte_budget) = (false, 0);
         (self.plan.repeats_tables, self.plan.minima) = (false, [0; 4]);
         self.set_pyramid(None);
@@ -133,7 +135,10 @@ impl EncoderCore {
         }
         self.plan.tables.restart_interval = 0;
         self.plan.frame_header_written = false;
-        self.output.marker(marker::SOI)?;
+        match self.plan.tile {
+            Some(place) => place.write(&mut self.output)?,
+            None => self.output.marker(marker::SOI)?,
+        }
         (self.state, self.rows, self.bands) = (State::Feeding(feed), 0, 0);
         Ok(())
     }
@@ -321,6 +326,11 @@ impl EncoderCore {
             }
             State::Feeding(feed) => self.end_picture(feed).map(|()| State::Finishing(0)),
             State::Finishing(1) if self.plan.frame.mode.is_bare() => Ok(State::Done),
+            State::Finishing(scans)
+                if scans == self.plan.scans.len() && self.plan.tile.is_some() =>
+            {
+                Ok(State::Done)
+            }
             State::Finishing(scans) if scans == self.plan.scans.len() => {
                 self.output.marker(marker::EOI).map(|()| State::Done)
             }

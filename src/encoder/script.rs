@@ -42,12 +42,6 @@ const YCBCR_PROGRESSION: &[(Part, Option<usize>)] = &[
     (AC_LAST_BIT, Some(0)),
 ];
 
-/// Whether a component takes the second table of each kind.
-#[must_use]
-pub fn is_chrominance(color_space: ColorSpace, index: usize) -> bool {
-    color_space.has_chrominance() && matches!(index, 1 | 2)
-}
-
 /// The usual label, sampling factors and quantization table of a component.
 #[must_use]
 pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
@@ -57,7 +51,7 @@ pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling
         ColorSpace::Unknown => index,
         _ => index + 1,
     };
-    let chrominance = is_chrominance(color_space, index.into());
+    let chrominance = color_space.is_chrominance(index.into());
     let is_luminance = !chrominance && color_space.has_chrominance();
     Component {
         id,

@@ -54,6 +54,11 @@ impl ColorSpace {
         matches!(self, YCbCr | Ycck | YCbCr709 | YCbCr601 | PhotoYcc | PositiveYcck | Lab)
     }
 
+    /// Whether a component is one of those.
+    pub(crate) fn is_chrominance(self, index: usize) -> bool {
+        self.has_chrominance() && matches!(index, 1 | 2)
+    }
+
     /// Whether only a SPIFF header can name it.
     #[must_use]
     pub fn is_spiff_only(self) -> bool {

@@ -1,6 +1,6 @@
 //! The samples of one component: all its rows, or the latest few.
 
-use super::Sample;
+use super::{Sample, Wide};
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
 
@@ -131,6 +131,17 @@ impl Plane {
         let row = self.row_mut::<T>(y);
         let last = row[width - 1];
         row[width..].fill(last);
+    }
+
+    /// Gives every sample that it holds one value.
+    pub fn fill(&mut self, value: u16) {
+        for y in 0..self.shape.held_rows {
+            if self.shape.sample_bytes == 1 {
+                self.row_mut(y).fill(u8::new(value.into()));
+            } else {
+                self.row_mut(y).fill(Wide::new(value.into()));
+            }
+        }
     }
 
     /// Copies row `from` over row `to`.

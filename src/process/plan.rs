@@ -6,7 +6,7 @@ use super::dct::Scaling;
 use super::jpegls::JpegLsPlan;
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, TableKind};
-use crate::syntax::extensions::{Extensions, Version, write_frame_offset};
+use crate::syntax::extensions::{Extensions, TilePlace, Version, write_frame_offset};
 use crate::syntax::{
     Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Output, Scan, TableClass, Tables,
     marker, write_count,
@@ -64,6 +64,8 @@ pub struct Plan {
     pub offset: Option<[u32; 2]>,
     /// The VER segment, until it has been written.
     pub version: Option<Version>,
+    /// The stream is a tile, so it starts with this in place of SOI, and has no EOI.
+    pub tile: Option<TilePlace>,
 }
 
 impl Plan {

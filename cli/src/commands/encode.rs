@@ -9,8 +9,8 @@ use panjpeg::{
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::{
-    CodingFlags, ColorCodingFlags, MetadataFlags, NitfFlags, ReadingFlags, SpiffFlags, TiffFlags,
-    stored_color_space, values,
+    CodingFlags, ColorCodingFlags, ExtensionFlags, MetadataFlags, NitfFlags, ReadingFlags,
+    SpiffFlags, TiffFlags, stored_color_space, values,
 };
 use crate::input::{Input, name_of};
 use crate::output::{self, EncoderSink, Output};
@@ -47,6 +47,7 @@ const EXTENSIONS: &[(&str, Format)] = &[
 #[command(after_help = "Examples:
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
   panjpeg encode chart.png chart.jpg --quality 95 --sampling 444
+  panjpeg encode photo.png mail.jpg --max-bytes 200K
   panjpeg encode scan.pgm scan.jpg --lossless --predictor 7
   panjpeg encode scan.pgm scan.jls --near 2
   panjpeg encode map.png map.tif --tile 256 --levels 4
@@ -86,6 +87,8 @@ pub struct Encode {
     coding: CodingFlags,
     #[command(flatten)]
     tiff: TiffFlags,
+    #[command(flatten)]
+    extensions: ExtensionFlags,
     #[command(flatten)]
     color_coding: ColorCodingFlags,
     #[command(flatten)]
@@ -131,6 +134,7 @@ impl Encode {
         self.add_page.iter().try_for_each(|page| output::refuse_overwriting(page, &self.output))?;
         self.tiff.apply(&mut options)?;
         self.color_coding.apply(&mut options)?;
+        self.extensions.apply(&mut options, &self.reading)?;
         if self.planes { self.encode_planes(options) } else { self.encode_pixels(&options) }
     }
 
@@ -227,6 +231,7 @@ impl Encode {
         if shape.width.max(shape.height) > u16::MAX.into()
             && options.mode != Mode::JpegLs
             && options.container == Container::None
+            && options.tile == [0, 0]
         {
             // No flag is to blame for a picture that the format cannot hold.
             started = started.map_err(Failure::not_usage);
@@ -247,22 +252,8 @@ impl Encode {
         self.write(&mut encoder, planes.shape, &options, |encoder, sink| planes.feed(encoder, sink))
     }
 
-    /// The picture without alpha, and at the precision that it is to be stored at.
-    fn storable(&self, mut picture: Picture, mode: Mode) -> Picture {
-        let (bits, own_max) = (picture.layout.precision(), picture.layout.max_value);
-        let precision = self.coding.precision(mode, bits);
-        let max_value = picture::max_value(precision);
-        // A lossless process keeps the very numbers, unless it is asked for another precision.
-        let keeps_samples = !mode.is_dct() && !self.coding.has_precision() && precision == bits;
-        if keeps_samples && own_max != max_value {
-            let message = format!(
-                "its samples are kept as they are, but its maxval of {own_max} becomes {max_value}"
-            );
-            terminal::warn(&picture.name, message);
-            picture = picture.converted(own_max, self.alpha, self.background);
-            picture.layout.max_value = max_value;
-        }
-        picture.converted(max_value, self.alpha, self.background)
+    fn storable(&self, picture: Picture, mode: Mode) -> Picture {
+        storable(picture, &self.coding, mode, (self.alpha, self.background))
     }
 
     fn encoder(&self) -> Box<Encoder> {
@@ -312,6 +303,29 @@ impl Encode {
             None => result,
         }
     }
+}
+
+/// The picture without alpha, and at the precision that it is to be stored at.
+pub(super) fn storable(
+    mut picture: Picture,
+    coding: &CodingFlags,
+    mode: Mode,
+    (alpha, background): (Alpha, [u8; 3]),
+) -> Picture {
+    let (bits, own_max) = (picture.layout.precision(), picture.layout.max_value);
+    let precision = coding.precision(mode, bits);
+    let max_value = picture::max_value(precision);
+    // A lossless process keeps the very numbers, unless it is asked for another precision.
+    let keeps_samples = !mode.is_dct() && !coding.has_precision() && precision == bits;
+    if keeps_samples && own_max != max_value {
+        let message = format!(
+            "its samples are kept as they are, but its maxval of {own_max} becomes {max_value}"
+        );
+        terminal::warn(&picture.name, message);
+        picture = picture.converted(own_max, alpha, background);
+        picture.layout.max_value = max_value;
+    }
+    picture.converted(max_value, alpha, background)
 }
 
 /// Gives a started encoder all the rows of a picture.

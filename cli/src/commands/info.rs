@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 
 use super::report;
 use crate::failure::{About, Failure, Result};
-use crate::flags::ReadingFlags;
+use crate::flags::{ReadingFlags, is_in_pieces};
 use crate::input::Input;
 use crate::output::Output;
 use crate::picture::text_of;
@@ -63,7 +63,7 @@ impl Info {
     pub fn run(&self) -> Result<()> {
         let mut input = Input::open(&self.input)?;
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = info.tiff.is_none();
+        input.shows_progress = !is_in_pieces(&info);
         let pixels = u64::from(info.width) * u64::from(info.height);
         let end = if self.header_only {
             None
@@ -74,12 +74,12 @@ impl Info {
             None
         } else {
             let read =
-                if info.tiff.is_some() { read_pieces(&mut decoder, &mut input) } else { Ok(()) };
+                if is_in_pieces(&info) { read_pieces(&mut decoder, &mut input) } else { Ok(()) };
             Some(read.and_then(|()| decoder.finish(&mut input)))
         };
         let has_ended =
             end.is_some_and(|end| end.err().is_none_or(|e| e.kind() == ErrorKind::Damaged));
-        let scans = (has_ended && info.tiff.is_none()).then(|| decoder.scans_read());
+        let scans = (has_ended && !is_in_pieces(&info)).then(|| decoder.scans_read());
         let facts = Facts { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
         terminal::clear_progress();
         match self.extract {
@@ -194,6 +194,8 @@ impl Facts<'_> {
             "level_sizes": (0..info.levels).map(|level| json!(self.decoder.level_size(level))).collect::<Value>(),
             "pages": info.pages,
             "tiff": info.tiff.map(tiff_json),
+            "extensions": report::extension_names(info.extensions),
+            "tiles": info.tiles.map(|own| json!({ "count": own.count, "size": own.size, "indexed": own.indexed })),
             "restart_interval": info.restart_interval,
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
@@ -222,10 +224,23 @@ impl Facts<'_> {
         let mode = if info.baseline { "baseline" } else { mode_name(info.mode) };
         add("Size", Some(format!("{} x {}", info.width, info.height)));
         add("Coding", Some(format!("{mode}, {}", entropy_name(info.entropy))));
-        add("Hierarchy", info.hierarchical.then(|| format!("levels 0 to {}", info.levels - 1)));
+        add(
+            "Hierarchy",
+            (info.hierarchical && info.tiles.is_none())
+                .then(|| format!("levels 0 to {}", info.levels - 1)),
+        );
+        let extensions = report::extension_names(info.extensions);
+        add("Extensions", (!extensions.is_empty()).then(|| extensions.join(", ")));
+        add(
+            "Tiles",
+            info.tiles.map(|own| {
+                let index = if own.indexed { "with an index" } else { "without an index" };
+                format!("{}, the first of {} x {}, {index}", own.count, own.size[0], own.size[1])
+            }),
+        );
         add("TIFF", info.tiff.map(tiff_line));
         add("Pages", info.tiff.map(|_| info.pages.to_string()));
-        for level in (1..info.levels).filter(|_| info.tiff.is_some()) {
+        for level in (1..info.levels).filter(|_| is_in_pieces(&info)) {
             let size =
                 self.decoder.level_size(level).map(|(width, height)| format!("{width} x {height}"));
             add(&format!("Level {level}"), size.or(Some("unreadable".into())));

@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod check;
+mod compose;
 mod decode;
 mod encode;
 mod info;
@@ -8,6 +9,7 @@ mod report;
 mod transform;
 
 pub use check::Check;
+pub use compose::Compose;
 pub use decode::Decode;
 pub use encode::Encode;
 pub use info::Info;

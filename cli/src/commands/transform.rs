@@ -9,7 +9,8 @@ use panjpeg::{Container, Edges, Encoder, Mode, Region, Source, TransformOptions,
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::{
-    MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags, values,
+    MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags, is_in_pieces,
+    values,
 };
 use crate::input::Input;
 use crate::output::{self, EncoderSink, Output};
@@ -140,24 +141,26 @@ impl Transform {
         {
             return self.rewrite(input);
         }
-        let was_spiff = input.signature().get(6..) == Some(b"SPIFF\0");
+        let was_spiff = input.is_spiff();
         let is_spiff =
             format.map_or(was_spiff, |own| own == Format::Spiff) || self.directory.is_used();
         let keeps_coding = self.options() == TransformOptions::default()
             && self.coding == RecodingFlags::default()
+            && self.tiff == TiffFlags::default()
             && self.directory.mode().is_none();
         if keeps_coding
             && (is_spiff || was_spiff)
             && !input.is_tiff()
             && format != Some(Format::Tiff)
             && self.nitf == NitfFlags::default()
+            && (is_spiff || !input.has_tile_index())
         {
             return self.rewrap(input, format, is_spiff);
         }
         let name = input.name.clone();
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = info.tiff.is_none();
-        if info.tiff.is_some() && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none())
+        input.shows_progress = !is_in_pieces(&info);
+        if is_in_pieces(&info) && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none())
         {
             terminal::warn(&name, "its other pages and reduced levels were left out");
         }
@@ -203,7 +206,7 @@ impl Transform {
         let result =
             transform.write(&mut decoder, &mut input, &mut encoder, &mut EncoderSink(&mut output));
         if result.is_ok()
-            && info.tiff.is_none()
+            && !is_in_pieces(&info)
             && input.fill().is_ok_and(|rest| rest.iter().any(|&byte| byte != 0))
         {
             terminal::warn(&name, "data follows the picture, such as previews, and was left out");

@@ -24,6 +24,9 @@ pub struct CodingFlags {
     /// From 1 to 100, on libjpeg's scale [default: 75]
     #[arg(short, long, value_name = "Q", value_parser = value_parser!(u8).range(1..=100))]
     quality: Option<u8>,
+    /// Choose the highest quality at which the file has at most so many bytes
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes, conflicts_with_all = ["quality", "lossless", "qtables"])]
+    max_bytes: Option<u64>,
     /// 444, 422, 420, 440, 411, 441, 410, or factors for each component: 2x2,1x1,1x1 [default: 420]
     #[arg(long, value_parser = values::sampling, value_delimiter = ',')]
     sampling: Vec<Sampling>,
@@ -57,7 +60,7 @@ pub struct CodingFlags {
     /// Drop so many low bits of each sample before JPEG-LS, --lossless or else --lossless-stage codes it [default: 0]
     #[arg(long, value_name = "BITS", value_parser = value_parser!(u8).range(..=15))]
     point_transform: Option<u8>,
-    /// Write a hierarchy of so many resolutions, which few other decoders read [default: 1]
+    /// Write so many resolutions: with --tile or in TIFF a pyramid, otherwise a hierarchy, which few other decoders read [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=17))]
     levels: Option<u8>,
     /// End a hierarchy with frames that make the stored samples exact
@@ -92,6 +95,7 @@ impl CodingFlags {
         self.profile.inspect(|profile| options.set_profile(profile));
         options.mode = bare.unwrap_or(options.mode);
         options.quality = self.quality.unwrap_or(options.quality);
+        options.max_bytes = self.max_bytes.unwrap_or(0);
         options.sampling = self.sampling.first().copied();
         options.color_space = self.color_space.map(ColorSpace::from).or(options.color_space);
         options.optimize = self.optimize;
@@ -152,6 +156,7 @@ impl CodingFlags {
     fn refuse_flags_of_t81(&self, coding: &str) -> Result<()> {
         let flags = [
             ("quality", self.quality.is_some()),
+            ("max-bytes", self.max_bytes.is_some()),
             ("progressive", self.progressive),
             ("optimize", self.optimize),
             ("extended", self.extended),

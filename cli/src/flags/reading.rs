@@ -33,6 +33,11 @@ pub struct ReadingFlags {
     limits: LimitFlags,
 }
 
+/// Whether a picture is in strips or tiles, which are read in any order and only when their rows are.
+pub fn is_in_pieces(info: &panjpeg::Info) -> bool {
+    info.tiff.is_some() || info.tiles.is_some()
+}
+
 impl ReadingFlags {
     pub fn limits(&self) -> Limits {
         self.limits.limits()
@@ -61,7 +66,7 @@ impl ReadingFlags {
         };
         decoder.set_await_height(self.await_height || may_change == Some(true));
         let info = decoder.read_header(input).about(&input.name)?;
-        input.shows_progress = info.several_scans && info.tiff.is_none();
+        input.shows_progress = info.several_scans && !is_in_pieces(&info);
         Ok((decoder, info))
     }
 

@@ -1,4 +1,4 @@
-//! The flags that choose how a TIFF file is laid out, and how it codes colours.
+//! The flags that choose tiles, how a TIFF file is laid out, and how it codes colours.
 
 use clap::{Args, value_parser};
 use panjpeg::{ColorCoding, Container, EncodeOptions};
@@ -7,12 +7,15 @@ use super::values;
 use crate::failure::{Failure, Result};
 
 #[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "TIFF")]
+#[command(next_help_heading = "Tiles and TIFF")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct TiffFlags {
-    /// Write tiles of this size, in multiples of 16, instead of strips
+    /// Write tiles of this size, in multiples of 16, instead of strips; outside TIFF they are those of T.84, which no other decoder reads
     #[arg(long, value_name = "W[xH]", value_parser = tile)]
     tile: Option<[u16; 2]>,
+    /// Write the tiles of T.84 as a bare stream, which may pass 4 GB, instead of in SPIFF with an index
+    #[arg(long, requires = "tile")]
+    no_tile_index: bool,
     /// Write strips of so many rows, rounded up to whole MCUs
     #[arg(long, value_name = "N", conflicts_with = "tile", value_parser = value_parser!(u32).range(1..))]
     strip_rows: Option<u32>,
@@ -45,7 +48,9 @@ fn refuse_unless_tiff(is_used: bool, options: &EncodeOptions) -> Result<()> {
 impl TiffFlags {
     /// Changes the options as the flags say.
     pub fn apply(&self, options: &mut EncodeOptions) -> Result<()> {
-        refuse_unless_tiff(*self != Self::default(), options)?;
+        let tiles = Self { tile: self.tile, no_tile_index: self.no_tile_index, ..Self::default() };
+        refuse_unless_tiff(*self != tiles, options)?;
+        options.extensions.tile_index = !self.no_tile_index;
         if let Some(rows) = self.strip_rows {
             (options.tile, options.tiff.strip_rows) = ([0, 0], rows);
         }

@@ -31,6 +31,14 @@ pub fn amount(text: &str) -> Parsed<u64> {
     digits.parse::<u64>().map(|count| count.saturating_mul(1 << shift)).or(Err(EXPECTED))
 }
 
+/// The same, of a size that a file can have.
+pub fn bytes(text: &str) -> Parsed<u64> {
+    amount(text)
+        .ok()
+        .filter(|&bytes| bytes > 0)
+        .ok_or("expected a number of bytes, such as 50000 or 200K".into())
+}
+
 /// A fraction that is a whole number of eighths, as that number.
 pub fn scale(text: &str) -> Parsed<u8> {
     let eighths = numbers::<u16, 2>(text, &['/']).and_then(|fraction| {

@@ -7,6 +7,7 @@ mod shell;
 mod check;
 mod decode;
 mod encode;
+mod extensions;
 mod formats;
 mod frames;
 mod jpegls;

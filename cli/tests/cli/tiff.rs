@@ -21,7 +21,7 @@ fn libtiff_reads_what_encode_writes() {
         shell.same(&format!("panjpeg encode rgb.ppm - --format tiff {flags} | cat"), "cat out.TIF");
         shell.same("cat out.TIF | panjpeg decode - -", "panjpeg decode out.TIF -");
     }
-    shell.says("panjpeg encode rgb.ppm out.jpg --tile 32", 2, "need a .tif file");
+    shell.says("panjpeg encode rgb.ppm out.jpg --planar", 2, "need a .tif file");
     shell.says("panjpeg encode rgb.ppm out.tif --tile 20", 2, "multiples of 16");
     shell.says("panjpeg encode rgb.ppm out.tif --progressive", 2, "sequential and the lossless");
     shell.says("panjpeg decode plain.tif -", 1, "not JPEG, but uncompressed");

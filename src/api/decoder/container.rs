@@ -3,13 +3,16 @@
 use super::Decoder;
 use crate::api::access::Fetcher;
 use crate::api::info::natural_format;
-use crate::api::{DecodeOptions, Info, Source};
+use crate::api::{DecodeOptions, Info, Source, TileInfo};
 use crate::compose::{Alpha, Mosaic};
-use crate::decoder::{Canvas, Event, Extended, Layout, Rendering, TiffDecoder};
+use crate::decoder::{
+    Canvas, Contents, Event, Extended, Layout, Rendering, TiffDecoder, TiledDecoder,
+};
 use crate::error::{Cause, Error, ErrorKind, Result, in_range};
 use crate::image::{PixelFormat, Region};
 use crate::limits::{Budget, Limits};
-use crate::syntax::Mode;
+use crate::syntax::extensions::Extensions;
+use crate::syntax::{Frame, Mode, Tables, marker};
 
 /// What a stream turned out to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,18 +21,45 @@ pub enum Wrapping {
     Unknown,
     Plain,
     Tiff,
+    /// A plain stream, up to its first tile.
+    Tiled,
+}
+
+impl Wrapping {
+    fn is_contained(self) -> bool {
+        matches!(self, Self::Tiff | Self::Tiled)
+    }
 }
 
 /// What only a container needs.
 #[derive(Debug, Default)]
 pub struct Contained {
     pub tiff: TiffDecoder,
+    tiled: TiledDecoder,
+    is_tiled: bool,
     pub fetcher: Fetcher,
 }
 
 impl Contained {
+    pub fn contents(&self) -> &dyn Contents {
+        if self.is_tiled { &self.tiled } else { &self.tiff }
+    }
+
+    pub fn parts(&mut self) -> (&mut dyn Contents, &mut Fetcher) {
+        (if self.is_tiled { &mut self.tiled } else { &mut self.tiff }, &mut self.fetcher)
+    }
+
+    /// The frame of the full size, and its tables as far as they are known.
+    pub fn frame(&self) -> Option<(&Frame, &Tables)> {
+        let own = self.contents().level(0).ok()?;
+        Some((
+            &own.picture,
+            self.tiled.first().filter(|_| self.is_tiled).map_or(&own.tables, |first| &first.1),
+        ))
+    }
+
     pub fn start(&mut self, options: &DecodeOptions) -> Result<(Layout, &Mosaic)> {
-        let colors = self.tiff.image(options.level)?.mosaic.colors;
+        let colors = self.contents().level(options.level)?.colors;
         let mut rendering = options.rendering(colors.space);
         let is_natural = options.format.is_none() && rendering.color_space == colors.space;
         let is_opaque =
@@ -37,7 +67,7 @@ impl Contained {
         if is_natural && !is_opaque {
             rendering.format = rendering.format.and(Some(PixelFormat::Rgba));
         }
-        self.tiff.start_output(rendering).map(|layout| (layout, self.tiff.mosaic.mosaic()))
+        Ok((self.parts().0.start_output(rendering)?, self.contents().level(options.level)?))
     }
 
     /// Has threads deliver some of the next `count` rows, if they can, and returns how many.
@@ -47,14 +77,15 @@ impl Contained {
         (pixels, stride): (&mut [u8], usize),
         count: usize,
     ) -> Result<usize> {
-        let Self { tiff, fetcher } = self;
-        if !tiff.can_share_rows() {
+        let (contents, fetcher) = self.parts();
+        if !contents.can_share_rows() {
             return Ok(0);
         }
         let mut attempt = || {
-            while !fetcher.run(source, |file| tiff.locate(file))? {}
-            let Some(mut batch) = tiff.mosaic.plan_batch(count) else { return Ok(0) };
-            fetcher.run(source, |file| tiff.mosaic.write_batch(file, &mut batch, pixels, stride))
+            while !fetcher.run(source, |file| contents.locate(file))? {}
+            let Some(mut batch) = contents.mosaic().plan_batch(count) else { return Ok(0) };
+            fetcher
+                .run(source, |file| contents.mosaic().write_batch(file, &mut batch, pixels, stride))
         };
         // One thread needs less at once, and may get on without what was refused.
         attempt().or_else(|error: Error| {
@@ -66,7 +97,22 @@ impl Contained {
         })
     }
 
-    pub fn describe(&self) -> Result<Info> {
+    /// What the header says. A tiled stream has declared these extensions before its first tile.
+    pub fn describe(&self, declared: Extensions) -> Result<Info> {
+        if let Some((head, _)) = self.tiled.first().filter(|_| self.is_tiled) {
+            let Mosaic { picture, colors, .. } = self.tiled.level(0)?;
+            let count = u32::try_from(self.tiled.tiles()).unwrap_or(u32::MAX);
+            let size = [head.frame.width, head.frame.height];
+            return Ok(Info {
+                several_scans: head.several_scans,
+                restart_interval: head.restart_interval,
+                hierarchical: head.is_hierarchical,
+                levels: self.tiled.levels(),
+                extensions: declared.with(head.extensions),
+                tiles: Some(TileInfo { count, size, indexed: self.tiled.is_indexed() }),
+                ..Info::of(picture, colors.space).ok_or(Cause::NoPicture)?
+            });
+        }
         let image = self.tiff.image(0)?;
         let Mosaic { picture, colors, tables, .. } = &image.mosaic;
         Ok(Info {
@@ -87,7 +133,7 @@ impl Decoder {
     /// read again, from the same source.
     pub fn set_page(&mut self, page: u32) {
         if std::mem::replace(&mut self.page, page) != page
-            && let Some(contained) = self.contained_mut()
+            && let Some(contained) = self.contained_mut().filter(|own| !own.is_tiled)
         {
             contained.tiff.set_page(page);
             self.metadata.clear();
@@ -100,7 +146,7 @@ impl Decoder {
     pub fn level_size(&self, level: u8) -> Option<(u32, u32)> {
         self.job.info?;
         if let Some(contained) = self.contained() {
-            let picture = &contained.tiff.image(level).ok()?.mosaic.picture;
+            let picture = &contained.contents().level(level).ok()?.picture;
             return Some((picture.width, picture.height));
         }
         // One pixel is within any limit.
@@ -110,21 +156,21 @@ impl Decoder {
     }
 
     pub(super) fn contained(&self) -> Option<&Contained> {
-        self.contained.first().filter(|_| self.job.wrapping == Wrapping::Tiff)
+        self.contained.first().filter(|_| self.job.wrapping.is_contained())
     }
 
     pub(super) fn contained_mut(&mut self) -> Option<&mut Contained> {
-        self.contained.first_mut().filter(|_| self.job.wrapping == Wrapping::Tiff)
+        self.contained.first_mut().filter(|_| self.job.wrapping.is_contained())
     }
 
     /// The output side of whichever decodes the picture.
     pub(in crate::api) fn canvas(&self) -> &dyn Canvas {
-        self.contained().map_or(&self.core, |contained| &contained.tiff.mosaic)
+        self.contained().map_or(&self.core, |contained| contained.contents().canvas())
     }
 
     pub(super) fn canvas_mut(&mut self) -> &mut dyn Canvas {
         match self.contained.first_mut() {
-            Some(contained) if self.job.wrapping == Wrapping::Tiff => &mut contained.tiff.mosaic,
+            Some(contained) if self.job.wrapping.is_contained() => contained.parts().0.canvas_mut(),
             _ => &mut self.core,
         }
     }
@@ -137,7 +183,8 @@ impl Decoder {
                 self.job.pump.peek(source).map(|first| matches!(first, Some(b'I' | b'M')));
             if self.remember(is_tiff)? {
                 Budget::new(Limits::NONE).lengthen(&mut self.contained, 1)?;
-                let Contained { tiff, fetcher } = &mut self.contained[0];
+                let Contained { tiff, fetcher, is_tiled, .. } = &mut self.contained[0];
+                *is_tiled = false;
                 fetcher.reset();
                 tiff.reset();
                 tiff.set_page(self.page);
@@ -152,13 +199,25 @@ impl Decoder {
         Ok(())
     }
 
+    /// After the marker of a stream's first tile: has the rest read by random access.
+    pub(super) fn enter_tiles(&mut self) -> Result<()> {
+        let Some(image) = self.core.tiled_image() else { return Ok(()) };
+        Budget::new(Limits::NONE).lengthen(&mut self.contained, 1)?;
+        let (Contained { tiled, fetcher, is_tiled, .. }, start) =
+            (&mut self.contained[0], self.core.marker_offset());
+        fetcher.take_over(start, &[0xFF, marker::DTT])?;
+        tiled.start(image, start, &self.core.tables);
+        (*is_tiled, self.job.wrapping) = (true, Wrapping::Tiled);
+        Ok(())
+    }
+
     /// Runs a container's decoder to its next event, if the picture is in one.
     pub(super) fn step_container(&mut self, source: &mut dyn Source) -> Option<Result<Event>> {
         self.configure_container();
-        let Contained { tiff, fetcher } =
-            self.contained.first_mut().filter(|_| self.job.wrapping == Wrapping::Tiff)?;
+        let (contents, fetcher) =
+            self.contained.first_mut().filter(|_| self.job.wrapping.is_contained())?.parts();
         let mut step =
-            || fetcher.run(source, |file| tiff.step(file, &mut self.metadata)).transpose();
+            || fetcher.run(source, |file| contents.step(file, &mut self.metadata)).transpose();
         std::iter::repeat_with(&mut step).flatten().next()
     }
 
@@ -166,9 +225,9 @@ impl Decoder {
     pub(super) fn configure_container(&mut self) {
         let (limits, level, is_strict) = (self.limits(), self.core.level, self.strict);
         let threads = self.core.threads;
-        if let Some(Contained { tiff, fetcher }) = self.contained_mut() {
+        if let Some((contents, fetcher)) = self.contained_mut().map(Contained::parts) {
             fetcher.budget.limits = limits;
-            let mosaic = &mut tiff.mosaic;
+            let mosaic = contents.mosaic();
             (mosaic.budget.limits, mosaic.level, mosaic.is_strict) =
                 (fetcher.budget.spare(), level, is_strict);
             mosaic.threads = threads;
@@ -179,6 +238,10 @@ impl Decoder {
     pub(super) fn lost_pages(&self) -> Option<Error> {
         let height =
             self.shape().map(|shape| shape.height).or(self.job.info.map(|info| info.height))?;
-        self.contained()?.tiff.lost_directories().map(|error| error.damaging(height))
+        self.contained()
+            .filter(|own| !own.is_tiled)?
+            .tiff
+            .lost_directories()
+            .map(|error| error.damaging(height))
     }
 }

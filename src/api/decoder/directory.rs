@@ -97,7 +97,7 @@ impl Decoder {
         Ok(())
     }
 
-    /// After the picture: reads the indirect data, and reports the first entry that is unsound.
+    /// After the picture: reads the indirect data.
     pub(super) fn read_trailer(&mut self, source: &mut dyn Source) -> Result<()> {
         let (limits, trailer) = (self.limits(), &mut self.metadata.trailer);
         if self.job.stage == Stage::Picture {
@@ -117,6 +117,11 @@ impl Decoder {
             source.consume(count);
             self.job.pump.has_moved(count as u64);
         }
+        self.report_entries(source)
+    }
+
+    /// Reports the first entry that is unsound, once all the indirect data has been read.
+    pub(super) fn report_entries(&mut self, source: &mut dyn Source) -> Result<()> {
         self.job.stage = Stage::Done;
         let Some(error) = self.metadata.spiff_entry_fault() else { return Ok(()) };
         let text = match error.cause() {

@@ -181,12 +181,16 @@ impl Decoder {
     /// Reads up to the first scan, and through it if the height only follows it.
     ///
     /// Of a TIFF file it reads the directories, and describes the chosen [page](Self::set_page).
+    /// Of tiles it reads the index, or if there is none the whole stream.
     ///
     /// # Errors
     /// The source failed, or does not start with a whole and valid header.
     pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
         self.recognize(source)?;
-        if self.core.given_size != [0; 2] && self.contained().is_some() && self.job.info.is_none() {
+        if self.core.given_size != [0; 2]
+            && self.job.wrapping == Wrapping::Tiff
+            && self.job.info.is_none()
+        {
             return Err(Cause::Argument("a TIFF file gives its own size").into());
         }
         loop {
@@ -207,7 +211,14 @@ impl Decoder {
                     }
                 }
                 Event::Done => {
-                    self.job.info = Some(self.contained().ok_or(Cause::NoPicture)?.describe()?);
+                    let info = self
+                        .contained()
+                        .ok_or(Cause::NoPicture)?
+                        .describe(self.core.extensions())?;
+                    self.job.info = Some(info);
+                    if info.tiles.is_some() {
+                        self.report_entries(source)?;
+                    }
                 }
                 _ => {}
             }
@@ -242,8 +253,8 @@ impl Decoder {
     #[must_use]
     pub fn component(&self, index: usize) -> Option<ComponentInfo> {
         self.job.info?;
-        let (frame, tables) = match self.contained().map(|contained| contained.tiff.image(0)) {
-            Some(image) => image.ok().map(|own| (&own.mosaic.picture, &own.mosaic.tables))?,
+        let (frame, tables) = match self.contained() {
+            Some(contained) => contained.frame()?,
             None => (self.core.frame()?, &self.core.tables),
         };
         let (component, (width, height)) =
@@ -290,7 +301,7 @@ impl Decoder {
     ///
     /// The pass shows the finished picture, unless [`read_scan`](Self::read_scan) has been called: then
     /// it shows the scans so far, and another can be started after each scan.
-    /// Any number of passes can be made over a TIFF page.
+    /// Any number of passes can be made over a TIFF page, or over tiles.
     ///
     /// # Errors
     /// The options do not fit the picture, it passes a limit, or its rows have been streamed already.
@@ -340,12 +351,13 @@ impl Decoder {
 
     /// Decodes one more scan, and returns false if there was none. It ends the present pass.
     ///
-    /// A TIFF page has none of its own.
+    /// A TIFF page and a picture in tiles have none of their own.
     ///
     /// # Errors
     /// The source failed, the stream cannot be decoded, or a pass is already streaming its rows.
     pub fn read_scan(&mut self, source: &mut dyn Source) -> Result<bool> {
-        if self.expect_header()?.tiff.is_some() {
+        self.expect_header()?;
+        if self.contained().is_some() {
             return Ok(false);
         }
         self.keep_whole()?;
@@ -380,12 +392,13 @@ impl Decoder {
         }
     }
 
-    /// Reads the rest of the stream, dropping any rows that were not taken. Of a TIFF file it reads no more.
+    /// Reads the rest of the stream, dropping any rows that were not taken. Of a TIFF file, or of tiles, it reads no more.
     ///
     /// # Errors
     /// The source failed, or the picture is [damaged](Self::damage).
     pub fn finish(&mut self, source: &mut dyn Source) -> Result<()> {
-        let is_contained = self.expect_header()?.tiff.is_some();
+        self.expect_header()?;
+        let is_contained = self.contained().is_some();
         if self.job.scans == 0 && !is_contained {
             self.core.start_scan(Retention::Bands)?;
         }

@@ -217,6 +217,7 @@ impl Decoder {
         match event {
             Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code),
             Event::Segment(marker::SOI) => self.restore_default_tables(),
+            Event::Marker(marker::DTT) => self.enter_tiles(),
             Event::Done if self.core.is_done() => self.read_trailer(source),
             Event::ScanHeader if self.core.scans() == USUAL_SCANS => self.preview_scans(source),
             Event::Warning(warning) => self.warn(warning, source),

@@ -204,6 +204,9 @@ impl Decoder {
         source: &mut dyn Source,
         bands: usize,
     ) -> Result<()> {
+        // Rows that nobody takes would hold the input back.
+        self.job.pass = None;
+        self.core.stop_output();
         while self.core.decoded_bands() < bands && self.next_event(source)? != Event::Done {}
         Ok(())
     }
@@ -214,7 +217,7 @@ impl Decoder {
         self.configure_container();
         match self.contained_mut() {
             Some(contained) if is_dct => {
-                contained.tiff.start_blocks()?;
+                contained.parts().0.start_blocks()?;
                 self.job.pass = None;
             }
             // Its samples can be read at any time.

@@ -10,11 +10,13 @@ mod metadata;
 
 mod jpegls;
 
+mod extensions;
+
 mod reading;
 
 use std::ffi::{c_char, c_void};
 
-pub use {header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
+pub use {extensions::*, header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
 
 use super::callbacks::{panjpeg_progress_fn, panjpeg_warning_fn};
 use super::handle::{self, guard};

@@ -8,11 +8,13 @@ mod metadata;
 
 mod jpegls;
 
+mod extensions;
+
 mod writing;
 
 use std::ffi::{c_char, c_void};
 
-pub use {jpegls::*, metadata::*, output::*, settings::*, writing::*};
+pub use {extensions::*, jpegls::*, metadata::*, output::*, settings::*, writing::*};
 
 use super::callbacks::panjpeg_progress_fn;
 use super::handle::{self, guard};

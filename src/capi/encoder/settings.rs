@@ -64,7 +64,9 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_THREADS = 121,
     /// The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
     PANJPEG_ENCODE_CONTAINER = 122,
-    /// The width of a tile, which in TIFF is a multiple of 16. By default 0, for strips.
+    /// The width of a tile, which in TIFF is a multiple of 16. By default 0, for none. Without a container it
+    /// is a multiple of 8 times the largest sampling factor, and gives the tiles of T.84, which no other decoder
+    /// reads. Several levels are then a pyramid of them.
     PANJPEG_ENCODE_TILE_WIDTH = 123,
     /// The height of a tile. It is 0 if and only if the width is.
     PANJPEG_ENCODE_TILE_HEIGHT = 124,
@@ -83,6 +85,24 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_TIFF_BIG = 130,
     /// 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
     PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
+    /// A target size: the quality becomes the highest at which the file has at most so many bytes. The encoder
+    /// keeps the whole picture, and encodes it about seven times. By default 0, for none.
+    PANJPEG_ENCODE_MAX_BYTES = 132,
+    /// 1 to allow 20 data units in an MCU, rather than 10. This and the next five belong to the extensions of
+    /// T.84, which no other decoder reads. By default 0.
+    PANJPEG_ENCODE_LARGE_MCUS = 133,
+    /// The most bytes that the file may have. Variable quantization meets that in one pass over the picture, or
+    /// finishing it fails. By default 0, for none.
+    PANJPEG_ENCODE_BYTE_BUDGET = 134,
+    /// The `panjpeg_scale_table` of variable quantization. By default it is non-linear.
+    PANJPEG_ENCODE_SCALE_TABLE = 135,
+    /// The scale outside a region of interest, in sixteenths from 1 to 255. By default 64.
+    PANJPEG_ENCODE_BACKGROUND_SCALE = 136,
+    /// With progressive refinement, how many scans cover the whole picture. By default 0, for those before the
+    /// first that starts above coefficient 1 or refines another.
+    PANJPEG_ENCODE_WHOLE_SCANS = 137,
+    /// 0 to write tiles as a bare stream, rather than in a SPIFF file of under 4 GB with an index. By default 1.
+    PANJPEG_ENCODE_TILE_INDEX = 138,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -151,6 +171,13 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_TIFF_BIG_ENDIAN as _, "the switch for the byte order", |s| &mut s.options.tiff.big_endian),
     Row::new(PANJPEG_ENCODE_TIFF_BIG as _, "the switch for BigTIFF", |s| &mut s.options.tiff.big),
     Row::new(PANJPEG_ENCODE_TIFF_MORE_PAGES as _, "the switch for more pages", |s| &mut s.options.tiff.more_pages),
+    Row::new(PANJPEG_ENCODE_MAX_BYTES as _, "the target size", |s| &mut s.options.max_bytes),
+    Row::new(PANJPEG_ENCODE_LARGE_MCUS as _, "the switch for large MCUs", |s| &mut s.options.extensions.large_mcus),
+    Row::new(PANJPEG_ENCODE_BYTE_BUDGET as _, "the byte budget", |s| &mut s.options.extensions.byte_budget),
+    Row::new(PANJPEG_ENCODE_SCALE_TABLE as _, "the scale table", |s| &mut s.options.extensions.scale_table),
+    Row::new(PANJPEG_ENCODE_BACKGROUND_SCALE as _, "the scale of the background", |s| &mut s.options.extensions.background_scale).within(1, 255),
+    Row::new(PANJPEG_ENCODE_WHOLE_SCANS as _, "the number of whole scans", |s| &mut s.options.extensions.whole_scans),
+    Row::new(PANJPEG_ENCODE_TILE_INDEX as _, "the switch for a tile index", |s| &mut s.options.extensions.tile_index),
 ];
 
 /// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.

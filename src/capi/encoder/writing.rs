@@ -1,8 +1,9 @@
 //! Giving the picture: as pixels, as planes or as coefficients.
 
-use std::ffi::c_void;
+use std::ffi::{c_int, c_void};
 
 use super::panjpeg_encoder;
+use crate::capi::callbacks::transfer;
 use crate::capi::handle::guard;
 use crate::capi::output::Output;
 use crate::capi::picture::{panjpeg_const_plane, panjpeg_shape, per_component};
@@ -180,6 +181,52 @@ pub unsafe extern "C" fn panjpeg_encoder_write_coefficients(
                 pointers::slice("coefficients", blocks.coefficients.cast(), blocks.count)
             })?;
             this.encoder.write_coefficients(&mut this.output, &components)
+        })
+    }
+}
+
+/// Fills `pixels`, which has `length` bytes, with row `y` of the picture.
+///
+/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it does not have the row yet. Anything else is a failure.
+pub type panjpeg_row_fn = Option<
+    unsafe extern "C" fn(user: *mut c_void, y: u32, pixels: *mut u8, length: usize) -> c_int,
+>;
+
+/// Takes all the rows of a picture that has been started from a callback, and finishes it.
+///
+/// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory where
+/// `panjpeg_encoder_write_rows` holds the coded file. It fails as that and `panjpeg_encoder_finish` do, or if
+/// the callback does. After a failure of the callback, as after `PANJPEG_WOULD_BLOCK`, it can be called again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_write_from(
+    encoder: *mut panjpeg_encoder,
+    callback: panjpeg_row_fn,
+    user: *mut c_void,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let callback = callback.ok_or(Cause::Pointer { name: "callback", fault: "is null" })?;
+            this.encoder.write_from(&mut this.output, &mut |y, row| {
+                transfer(0, |_| Some(callback(user, y, row.as_mut_ptr(), row.len()))).map(drop)
+            })?;
+            this.output.flush()
+        })
+    }
+}
+
+/// Gives the quality that `PANJPEG_ENCODE_MAX_BYTES` has led to. It fails unless such a picture is finished.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_get_chosen_quality(
+    encoder: *mut panjpeg_encoder,
+    quality: *mut u32,
+) -> panjpeg_status {
+    unsafe {
+        guard(encoder, |this| {
+            let chosen = this.encoder.chosen_quality();
+            let chosen =
+                chosen.ok_or(Cause::Order("no picture with a target size has been finished"))?;
+            pointers::out("quality", quality)?.write(chosen.into());
+            Ok(())
         })
     }
 }

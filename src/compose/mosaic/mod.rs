@@ -13,6 +13,7 @@ pub use grid::{Grid, Place};
 pub use patches::{cut, cut_blocks, halve, invert, paste, paste_blocks};
 
 use crate::image::Sampling;
+use crate::syntax::extensions::TilePlace;
 use crate::syntax::{Component, Frame, Mode, Scan, Tables};
 
 /// All that must be known to decode the pieces of a picture, but for where they lie.
@@ -28,6 +29,8 @@ pub struct Mosaic {
     pub tables: Tables,
     /// If the pieces are entropy-coded data without headers: the scan that they are parts of.
     pub bare_scan: Option<Scan>,
+    /// If the pieces are the tiles of T.84, each from its DTT marker on: the scale that those give.
+    pub tile_scale: Option<[u32; 2]>,
 }
 
 impl Frame {
@@ -73,6 +76,14 @@ impl Mosaic {
     pub fn locate(&self, number: usize) -> (usize, Place) {
         let [columns, rows] = self.grid.counts();
         (number / columns / rows, [number % columns, number / columns % rows])
+    }
+
+    /// What the DTT segment of a piece says, if it has one.
+    #[must_use]
+    pub fn tile_place(&self, place: Place) -> Option<TilePlace> {
+        let offset =
+            self.grid.origin(place).map(|pixels| u32::try_from(pixels).unwrap_or(u32::MAX));
+        self.tile_scale.map(|scale| TilePlace { scale, offset })
     }
 
     /// A frame of all the components, with another size.

@@ -29,16 +29,25 @@ pub fn paste_blocks(
     }
 }
 
-/// Fills some rows of a piece's plane. Beyond the picture, its last column and row repeat.
-pub fn cut(picture: &Plane, [left, top]: [usize; 2], rows: Range<usize>, piece: &mut Plane) {
+/// Fills some rows of a piece's plane, with `padding` to the end of its MCUs from those of the picture.
+///
+/// Beyond that, the picture's last column and row repeat.
+pub fn cut(
+    (picture, padding): (&Plane, bool),
+    [left, top]: [usize; 2],
+    rows: Range<usize>,
+    piece: &mut Plane,
+) {
     fn row<T: Sample>(from: &[T], to: &mut [T]) {
         let (real, padding) = to.split_at_mut(from.len().min(to.len()));
         real.copy_from_slice(&from[..real.len()]);
         padding.fill(from[real.len() - 1]);
     }
-    let (shape, width) = (picture.shape(), piece.shape().width);
+    let shape = picture.shape();
+    let [end, width] =
+        [shape, piece.shape()].map(|own| if padding { own.padded_width } else { own.width });
     for y in rows {
-        let (source, columns) = ((top + y).min(shape.height - 1), left..shape.width);
+        let (source, columns) = ((top + y).min(shape.height - 1), left..end);
         if shape.sample_bytes == 1 {
             row::<u8>(&picture.row(source)[columns], &mut piece.row_mut(y)[..width]);
         } else {

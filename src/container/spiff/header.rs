@@ -145,11 +145,16 @@ impl Spiff {
         }))
     }
 
+    /// Whether Table F.1 lists this number of bits in a sample.
+    pub(crate) fn has_precision(precision: u8) -> bool {
+        matches!(precision, 1 | 2 | 4 | 8 | 12 | 16)
+    }
+
     /// Checks three codes of a header or a thumbnail against each other (Table F.1, T.87 H.5).
     pub(crate) fn check_coding(color_space: u8, precision: u8, compression: u8) -> Result<()> {
         let is_registered =
             |register, code: u8| Registration::find(register, code.into()).is_some();
-        let is_listed = matches!(precision, 1 | 2 | 4 | 8 | 12 | 16);
+        let is_listed = Self::has_precision(precision);
         let text = match (compression, precision) {
             _ if !is_registered(Register::ColorSpace, color_space) => {
                 "the SPIFF colour space is not registered"

@@ -59,6 +59,12 @@ impl MosaicDecoder {
                 )
                 .into());
             }
+            if !streams.core.has_plain_coefficients() {
+                return Err(Cause::Unsupported(
+                    "joining coefficients of tiles that have scales, regions or frames",
+                )
+                .into());
+            }
             for (own, from) in streams.core.coefficients().iter().enumerate() {
                 let (to, index) = (&mut self.coded[layer + own], layer + own);
                 if from.steps.is_some_and(|steps| *to.steps.get_or_insert(steps) != steps) {

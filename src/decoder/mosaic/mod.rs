@@ -23,7 +23,7 @@ use crate::error::{Cause, Error, Fault, Limit, Result};
 use crate::image::{Plane, PlaneShape, check_buffer};
 use crate::limits::{Budget, Work};
 use crate::process::dct::CodedComponent;
-use crate::syntax::Frame;
+use crate::syntax::{Frame, Tables};
 use crate::threads::{Crew, Threads};
 
 /// The rows that are held of a region that lies in one column of pieces, whose height then does not matter.
@@ -80,6 +80,9 @@ pub struct MosaicDecoder {
     pub budget: Budget,
     /// Where each stream lies. The container fills it in before the first step.
     pub spans: Vec<Span>,
+    /// The tables that are in force from each of some offsets on, where pieces leave theirs to later ones.
+    /// Batches know nothing of them.
+    pub legacies: Vec<(u64, Tables)>,
     mosaic: Mosaic,
     pass: Option<Pass>,
     piece: PieceDecoder,
@@ -108,6 +111,12 @@ impl MosaicDecoder {
     #[must_use]
     pub fn mosaic(&self) -> &Mosaic {
         &self.mosaic
+    }
+
+    /// What the present pass has cost.
+    #[must_use]
+    pub fn work(&self) -> Work {
+        self.piece.streams.core.work()
     }
 
     /// Whether what earlier pictures left allocated could crowd out the next one.
@@ -249,6 +258,9 @@ impl MosaicDecoder {
             return Ok(true);
         }
         let locator = Locator { mosaic, spans: &self.spans, limits: self.budget.limits };
+        let offset = locator.extent_of(0, place).map_or(0, |own| own.0.offset);
+        let earlier = &self.legacies[..self.legacies.partition_point(|own| own.0 <= offset)];
+        streams.inherited = earlier.last().map(|own| own.1.clone());
         locator.load(file, place, streams).map(|()| false)
     }
 

@@ -8,7 +8,7 @@ use super::streams::Streams;
 use crate::compose::{Mosaic, Place};
 use crate::decoder::{Layout, Rendering};
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, Plane, PlaneShape, Region, Wide};
+use crate::image::{ColorSpace, Plane, PlaneShape, Region};
 use crate::limits::Work;
 use crate::syntax::Frame;
 
@@ -159,13 +159,7 @@ impl PieceDecoder {
             )?;
             self.streams
                 .spend(Work::unpaid(height as u64 * (Work::ROW + width as u64 * Work::SAMPLE)))?;
-            let is_chroma = space == ColorSpace::YCbCr && matches!(index, 1 | 2);
-            let black = u16::from(is_chroma) << (frame.precision - 1);
-            if sample_bytes == 1 {
-                (0..height).for_each(|y| plane.row_mut(y).fill(black.to_le_bytes()[0]));
-            } else {
-                (0..height).for_each(|y| plane.row_mut::<Wide>(y).fill(black.to_ne_bytes()));
-            }
+            plane.fill(u16::from(space.is_chrominance(index)) << (frame.precision - 1));
         }
         Ok(())
     }

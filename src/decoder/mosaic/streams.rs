@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 
 use crate::compose::{Mosaic, Place};
 use crate::container::Span;
-use crate::decoder::{DecoderCore, Event, Rendering};
+use crate::decoder::{DecoderCore, Event, Extended, Rendering};
 use crate::error::{Cause, Error, ErrorKind, Fault, Result, Warning};
 use crate::limits::{Limits, Work};
 use crate::process::Retention;
-use crate::syntax::{Frame, Input, Mode, Output, Supply};
+use crate::syntax::{Frame, Input, Mode, Output, Supply, Tables};
 
 #[derive(Debug)]
 struct Stream {
@@ -30,6 +30,8 @@ pub struct Streams {
     pub warnings: ArrayVec<Warning, 8>,
     /// The fault that lies highest in the piece, and the rows above it.
     pub damage: Option<(Error, u32)>,
+    /// The tables at the start of the piece, if they are not the mosaic's.
+    pub inherited: Option<Tables>,
     layers: Vec<Stream>,
     unread: Range<usize>,
     offset: u64,
@@ -82,7 +84,17 @@ impl Streams {
         let (start, due) =
             (self.layers[layer].offset, mosaic.frame_of(layer, mosaic.grid.coded(place)));
         let frame = self.read_headers(mosaic, layer, mosaic.bare_scan.as_ref().and(Some(&due)))?;
+        if let (Some(own), Some(due)) = (self.core.tile_place(), mosaic.tile_place(place))
+            && mosaic.streams() > 1
+            && !own.means(due)
+        {
+            return Err(Error::from(Cause::Malformed(
+                "a tile is not the one that is due in its place",
+            ))
+            .at(start));
+        }
         if frame.is_reshaping_of(&due)
+            && mosaic.tile_scale.is_none()
             && frame.precision == due.precision
             && self.core.levels().is_none()
         {
@@ -92,7 +104,7 @@ impl Streams {
         let facts = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
         if facts(&frame) != facts(&due)
             || frame.mode == Mode::JpegLs
-            || self.core.levels().is_some()
+            || self.core.levels().is_some() && mosaic.tile_scale.is_none()
         {
             let text = "a strip or tile differs from the picture in its components or its process";
             return Err(Error::from(Cause::Malformed(text)).at(start));
@@ -128,9 +140,11 @@ impl Streams {
         let start = *offset;
         (self.unread, self.offset) = (bytes.clone()?, start);
         let work = self.core.work();
+        self.core.extended =
+            if mosaic.tile_scale.is_some() { Extended::Tile } else { Extended::No };
         self.core.reset();
         self.spend(work)?;
-        self.core.tables.clone_from(&mosaic.tables);
+        self.core.tables.clone_from(self.inherited.as_ref().unwrap_or(&mosaic.tables));
         while self.step_on().map_err(|error| error.at(start))? != Event::ScanHeader {}
         size.inspect(|size| self.core.set_size(size.width, size.height));
         self.core.frame().cloned().ok_or(Cause::NoPicture.into())

@@ -88,11 +88,14 @@ pub struct Cutter<'a> {
 impl Cutter<'_> {
     /// Encodes a row of pieces of the first stage, and passes its samples on to the next.
     pub fn encode_row(&mut self, stages: &mut [Stage], row: usize) -> Result<()> {
-        let Some((Stage { mosaic, spans, planes }, smaller)) = stages.split_first_mut() else {
+        let Some((Stage { mosaic, spans, planes, is_idle, is_padded }, smaller)) =
+            stages.split_first_mut()
+        else {
             return Ok(());
         };
-        let source = self.blocks.map_or(Rows::Samples(planes), Rows::Blocks);
-        let done = self.share_row((mosaic, source), row, spans)?;
+        let source = self.blocks.map_or(Rows::Samples(planes, *is_padded), Rows::Blocks);
+        let done =
+            if *is_idle { usize::MAX } else { self.share_row((mosaic, source), row, spans)? };
         for (layer, place) in streams(mosaic, done..mosaic.grid.counts()[0], row) {
             let stream = self.piece.encode(self.recipe.plan, mosaic, (layer, place), source)?;
             spans[mosaic.number(layer, place)] = (self.store)(stream)?;

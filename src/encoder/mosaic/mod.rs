@@ -5,6 +5,8 @@ mod parallel;
 mod piece;
 mod recolor;
 
+use std::ops::Range;
+
 use cutter::{Cutter, Recipe, Run};
 use parallel::RowWorker;
 use piece::{PieceEncoder, copy_plan};
@@ -33,6 +35,10 @@ pub struct Stage {
     pub spans: Vec<Span>,
     /// The present row of pieces.
     planes: Vec<Plane>,
+    /// In this pass it only passes its samples on.
+    is_idle: bool,
+    /// Its samples come from pixels, and its last pieces end where it does, so they take its padding.
+    is_padded: bool,
 }
 
 /// Encodes one mosaic after another.
@@ -72,6 +78,9 @@ impl MosaicEncoder {
         }
         copy_plan(plan, &mut self.plan, budget)?;
         self.plan.frame.clone_from(picture);
+        self.plan.scaling.map.clear();
+        self.plan.scaling.columns = plan.scaling.columns;
+        budget.extend(&mut self.plan.scaling.map, &plan.scaling.map)?;
         self.plan.sent = SentTables { quant: [shares_tables; 4], huffman: [[shares_tables; 4]; 2] };
         if let Feed::Pixels(format, _) = feed {
             let conversion = self.recolorer.start(mosaic, format, budget)?;
@@ -81,8 +90,12 @@ impl MosaicEncoder {
             (picture.components.len(), mosaic.grid.piece[1].div_ceil(picture.band_height()));
         budget.lengthen(&mut self.stages, levels)?;
         let grids = std::iter::successors(Some(mosaic.grid), |grid| Some(grid.halved()));
-        for (stage, grid) in self.stages[..levels].iter_mut().zip(grids) {
-            stage.mosaic = Mosaic { picture: mosaic.resized(grid.size), grid, ..mosaic.clone() };
+        for (level, (stage, grid)) in self.stages[..levels].iter_mut().zip(grids).enumerate() {
+            let tile_scale = mosaic.tile_scale.map(|_| [1 << level; 2]);
+            stage.mosaic =
+                Mosaic { picture: mosaic.resized(grid.size), grid, tile_scale, ..mosaic.clone() };
+            let has_pixels = level == 0 && matches!(feed, Feed::Pixels(..));
+            (stage.is_idle, stage.is_padded) = (false, has_pixels && tile_scale.is_some());
             stage.spans.clear();
             budget.lengthen(&mut stage.spans, stage.mosaic.streams())?;
             budget.lengthen(&mut stage.planes, count)?;
@@ -111,6 +124,15 @@ impl MosaicEncoder {
         }
         (self.feed, self.levels, self.rows) = (Some(feed), levels, 0);
         Ok(())
+    }
+
+    /// Takes the rows from the top again, to encode only some of the levels that it was started with.
+    pub fn start_pass(&mut self, levels: Range<usize>) {
+        self.stages
+            .iter_mut()
+            .enumerate()
+            .for_each(|(level, stage)| stage.is_idle = level < levels.start);
+        (self.levels, self.rows) = (levels.end, 0);
     }
 
     /// The levels, from the full one down.

@@ -32,8 +32,10 @@ impl MosaicEncoder {
         count: usize,
         store: Store,
     ) -> Result<usize> {
-        let (Some(Feed::Pixels(format, _)), [Stage { mosaic, spans, planes }, smaller @ ..]) =
-            (self.feed, &mut self.stages[..self.levels])
+        let (
+            Some(Feed::Pixels(format, _)),
+            [Stage { mosaic, spans, planes, is_idle, is_padded }, smaller @ ..],
+        ) = (self.feed, &mut self.stages[..self.levels])
         else {
             return Ok(0);
         };
@@ -77,8 +79,8 @@ impl MosaicEncoder {
                 worker.pixels.end_band(recipe.level, extent.end, own);
                 worker.run.encode(
                     recipe,
-                    (mosaic, Rows::Samples(own)),
-                    (0..columns, first + task),
+                    (mosaic, Rows::Samples(own, *is_padded)),
+                    (0..if *is_idle { 0 } else { columns }, first + task),
                     budget,
                 )
             },

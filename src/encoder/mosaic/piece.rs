@@ -3,21 +3,24 @@
 use crate::compose::{Mosaic, Place, cut, cut_blocks};
 use crate::encoder::{EncoderCore, Feed};
 use crate::error::{Cause, Result};
-use crate::image::{BlockPlane, Plane};
+use crate::image::{BlockPlane, Plane, Region};
 use crate::limits::Budget;
 use crate::process::Plan;
+use crate::syntax::extensions::TilePlace;
 
 /// The rows of a picture that a row of pieces is cut from.
 #[derive(Clone, Copy, Debug)]
 pub enum Rows<'a> {
-    Samples(&'a [Plane]),
+    /// With `true`, they are padded across to whole MCUs as the encoder of one frame would pad them.
+    Samples(&'a [Plane], bool),
     Blocks(&'a [BlockPlane]),
 }
 
-/// Copies the choices that apply to one sequential or lossless frame.
+/// Copies the choices that apply to one frame, but for its scales.
 pub fn copy_plan(from: &Plan, to: &mut Plan, budget: &mut Budget) -> Result<()> {
     (to.frame, to.tables, to.sent) = (from.frame.clone(), from.tables.clone(), from.sent);
     (to.restart, to.optimize, to.method) = (from.restart, from.optimize, from.method);
+    to.allows_large_mcus = from.allows_large_mcus;
     to.scans.clear();
     from.scans.iter().try_for_each(|scan| budget.push(&mut to.scans, scan.clone()))
 }
@@ -50,6 +53,16 @@ impl PieceEncoder {
         self.adopt(plan)?;
         let own = &mut self.core.plan;
         own.frame = mosaic.frame_of(layer, mosaic.grid.coded(place));
+        own.tile = mosaic.tile_place(place);
+        if let Some(TilePlace { offset: [x, y], .. }) = own.tile {
+            let region = Region { x, y, ..own.frame.area() };
+            own.scaling.crop(
+                &plan.scaling,
+                &mosaic.picture,
+                region,
+                &mut self.core.output.budget,
+            )?;
+        }
         if mosaic.separate {
             let scan =
                 plan.scans.iter().find(|scan| scan.components.iter().any(|own| own.index == layer));
@@ -78,10 +91,13 @@ impl PieceEncoder {
                 let within =
                     |tall: usize, height: usize| band * tall..height.min((band + 1) * tall);
                 match rows {
-                    Rows::Samples(planes) => cut(
-                        &planes[index],
+                    Rows::Samples(planes, is_padded) => cut(
+                        (&planes[index], is_padded),
                         origin.component_size(index).into(),
-                        within(tall * frame.unit_size(), frame.component_size(own).1),
+                        within(
+                            tall * frame.unit_size(),
+                            if is_padded { usize::MAX } else { frame.component_size(own).1 },
+                        ),
                         &mut self.core.band_planes()?[own],
                     ),
                     Rows::Blocks(planes) => cut_blocks(
@@ -92,7 +108,7 @@ impl PieceEncoder {
                     ),
                 }
             }
-            self.core.add_rows(usize::MAX, true)?;
+            self.core.add_rows(usize::MAX, !matches!(rows, Rows::Samples(_, true)))?;
         }
         while !self.core.finish_step()? {}
         Ok(self.core.output.pending())

@@ -2,7 +2,7 @@
 
 use super::arithmetic::ArithmeticModel;
 use super::huffman_decoder::HuffmanDecoder;
-use super::rows::{Rows, fill_row, neutral};
+use super::rows::{Rows, neutral};
 use crate::dsp::Level;
 use crate::dsp::simd::dispatch;
 use crate::entropy::Staging;
@@ -59,8 +59,7 @@ impl FrameDecoder for LosslessDecoder {
         for (index, plane) in planes.iter_mut().enumerate() {
             plane.reshape(shape(index), budget)?;
             // It may be shown before its scan has come.
-            let PlaneShape { held_rows, padded_width, .. } = plane.shape();
-            (0..held_rows).for_each(|y| fill_row(plane, y, 0..padded_width, neutral(frame)));
+            plane.fill(neutral(frame));
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub fn neutral(frame: &Frame) -> u16 {
 }
 
 /// Sets the samples of row `y` in these columns.
-pub fn fill_row(plane: &mut Plane, y: usize, columns: Range<usize>, value: u16) {
+fn fill_row(plane: &mut Plane, y: usize, columns: Range<usize>, value: u16) {
     if plane.shape().sample_bytes == 1 {
         plane.row_mut(y)[columns].fill(u8::new(value.into()));
     } else {

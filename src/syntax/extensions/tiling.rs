@@ -84,8 +84,14 @@ impl TiledImage {
 }
 
 impl TilePlace {
-    /// The bytes of the segment, with its marker.
-    pub const BYTES: usize = 20;
+    /// Whether this is the tile of a grid that is `due`.
+    ///
+    /// T.84 Table E.4 has a pyramid's offsets count at the full size, against B.5.3. Both are taken.
+    #[must_use]
+    pub fn means(self, due: Self) -> bool {
+        let at_full_size = [0, 1].map(|axis| due.offset[axis].saturating_mul(due.scale[axis]));
+        self.scale == due.scale && [due.offset, at_full_size].contains(&self.offset)
+    }
 
     pub fn read(payload: &[u8]) -> Result<Self> {
         let mut fields = Fields::new(payload, "DTT", "T.84 B.5.3");

@@ -1,7 +1,9 @@
 //! Streams that the encoder writes with the extensions of T.84, against libjpeg-turbo's for the same pixels.
 
+mod collage;
 mod refinement;
 mod scales;
+mod tiles;
 
 use panjpeg::{EncodeOptions, Extensions, Region, Sampling};
 use testkit::libjpeg::{Decoding, Encoding, Libjpeg};

@@ -40,7 +40,7 @@ fn progressive_region_is_complete_and_the_rest_has_the_early_scans() {
             .unwrap()
             .0
     };
-    for (whole_scans, scans, arithmetic) in [(None, 4_i32, false), (Some(6), 6, true)] {
+    for (whole_scans, scans, arithmetic) in [(0, 4_i32, false), (6, 6, true)] {
         let coding = refined(Refinement::Progressive, |own| {
             (own.mode, own.arithmetic, own.restart) =
                 (Mode::Progressive, arithmetic, Restart::Mcus(5));

@@ -134,11 +134,6 @@ fn steps_that_are_fractions_round_to_the_nearest_on_every_cpu() {
     }
 }
 
-fn squared_error(picture: &Picture, stream: &[u8]) -> u64 {
-    let decoded = decode(stream, &options(|_| {}));
-    picture.samples().zip(decoded.samples()).map(|(a, b)| u64::from(a.abs_diff(b)).pow(2)).sum()
-}
-
 fn photographs() -> Vec<Picture> {
     let folder = corpus::folder("photos");
     let paths = folder.iter().flat_map(|own| {
@@ -191,4 +186,29 @@ fn coefficients_with_scales_are_not_handed_out_as_plain_ones() {
         panjpeg::transform(&stream, &options(|_| {})).unwrap_err().kind(),
         ErrorKind::Unsupported
     );
+}
+
+#[test]
+fn target_size_gives_the_file_of_libjpeg_turbo_at_the_highest_quality_that_fits() {
+    let Some(turbo) = Libjpeg::turbo() else { return };
+    let (picture, mut encoder) = (picture(200, 130), panjpeg::Encoder::new());
+    for (max_bytes, progressive) in [(3000, false), (9000, true), (1 << 20, false)] {
+        let coding = options(|own: &mut EncodeOptions| {
+            own.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
+            own.max_bytes = max_bytes as u64;
+        });
+        let stream = crate::support::encode_with(&mut encoder, &picture, &coding);
+        let quality = i32::from(encoder.chosen_quality().unwrap());
+        let peer = |quality| {
+            turbo
+                .encode(&picture, &Encoding { quality, progressive, ..Encoding::default() })
+                .unwrap()
+        };
+        assert!(stream == peer(quality) && stream.len() <= max_bytes);
+        assert!(quality == 100 || peer(quality + 1).len() > max_bytes);
+    }
+    let tiny = options(|own: &mut EncodeOptions| own.max_bytes = 600);
+    let error =
+        panjpeg::encode(&picture.bytes, picture.stride(), shape_of(&picture), &tiny).unwrap_err();
+    assert!(error.to_string().contains("even at quality 1"), "{error}");
 }
