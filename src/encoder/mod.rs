@@ -4,6 +4,7 @@
 //! planes, or as bands of coefficients. After each call it takes what has gathered in the output.
 
 mod checks;
+mod file;
 mod frames;
 mod intake;
 mod mosaic;

@@ -1,12 +1,13 @@
-//! A TIFF file as a resumable state machine: the pieces of a page first, and then its directories.
+//! Writing a TIFF file: the pieces of a page first, and then its directories.
 
-use super::{Feed, Intake, MosaicEncoder};
+use super::file::{FileEncoder, Filer, State};
+use super::{Feed, MosaicEncoder};
 use crate::compose::{ColorCoding, Colors, Grid, Mosaic};
 use crate::container::tiff::tag::{self, kind};
 use crate::container::tiff::{Dialect, Writer, allows_sampling};
-use crate::container::{Metadata, Spool};
-use crate::error::{Cause, Error, Result, in_range};
-use crate::image::{BlockPlane, ColorSpace, Plane, Sampling};
+use crate::container::{Metadata, Span, Spool};
+use crate::error::{Cause, Result, in_range};
+use crate::image::{ColorSpace, Sampling};
 use crate::process::Plan;
 use crate::syntax::Mode;
 
@@ -131,47 +132,22 @@ impl Page {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum State {
-    #[default]
-    Idle,
-    Feeding,
-    /// A page is complete, and with `true` the file waits for another.
-    Done(bool),
-    Failed(Error),
-}
-
-/// Encodes one file after another.
+/// Puts the pieces of a page in a file, and then its directories.
 #[derive(Debug, Default)]
-pub struct TiffEncoder {
-    pub mosaic: MosaicEncoder,
+pub struct TiffFiler {
     writer: Writer,
-    state: State,
     more_pages: bool,
     metadata: Metadata,
     tables: Vec<u8>,
 }
 
-impl TiffEncoder {
-    /// Drops the file and any output that waits.
-    pub fn reset(&mut self) {
-        if self.mosaic.budget.is_crowded() || self.writer.spool.budget.is_crowded() {
-            *self = Self::default();
-        }
-        self.state = State::Idle;
-    }
+pub type TiffEncoder = FileEncoder<TiffFiler>;
 
+impl TiffEncoder {
     /// Whether the file waits for another page.
     #[must_use]
     pub fn is_open(&self) -> bool {
         self.state == State::Done(true)
-    }
-
-    /// Whether output that has been taken may yet be corrected.
-    #[must_use]
-    pub fn may_correct(&self) -> bool {
-        self.state != State::Idle
-            && (self.writer.spool.is_provisional || self.writer.spool.correction().is_some())
     }
 
     /// Starts the next page of a file that is open, or else a file. If it fails, an open file stays so.
@@ -185,32 +161,30 @@ impl TiffEncoder {
         self.state = if self.is_open() { self.state } else { State::Idle };
         let (options, mosaic) = (page.options, page.mosaic(plan)?);
         self.mosaic.start(plan, &mosaic, (feed, page.levels.into(), options.shared_tables))?;
-        self.mosaic.tables(&mut self.tables)?;
-        self.metadata.clear();
+        self.mosaic.tables(&mut self.filer.tables)?;
+        self.filer.metadata.clear();
         metadata
             .segments()
-            .try_for_each(|own| self.metadata.add_segment(own.marker, own.payload))?;
-        self.writer.spool.budget.limits = self.mosaic.budget.spare();
+            .try_for_each(|own| self.filer.metadata.add_segment(own.marker, own.payload))?;
+        self.filer.writer.spool.budget.limits = self.mosaic.budget.spare();
         if !self.is_open() {
-            self.writer
+            self.filer
+                .writer
                 .start(Dialect { big_endian: options.big_endian, big: options.big }, true)?;
         }
-        (self.state, self.more_pages) = (State::Feeding, options.more_pages);
+        (self.state, self.filer.more_pages) = (State::Feeding, options.more_pages);
         Ok(())
     }
+}
 
-    fn expect_rows(&self) -> Result<Feed> {
-        let feed = self.feed()?;
-        if self.mosaic.has_all_rows() {
-            Err(Cause::Order("the picture has all its rows").into())
-        } else {
-            Ok(feed)
-        }
+impl Filer for TiffFiler {
+    fn store(&mut self, stream: &[u8]) -> Result<Span> {
+        self.writer.write(stream)
     }
 
     /// Each reduced level follows its page in the chain, which is where GDAL looks for it.
-    fn write_directories(&mut self) -> Result<()> {
-        for (level, stage) in self.mosaic.stages().iter().enumerate() {
+    fn finish_step(&mut self, mosaic: &mut MosaicEncoder) -> Result<State> {
+        for (level, stage) in mosaic.stages().iter().enumerate() {
             self.writer.start_directory();
             self.writer.add_image(&stage.mosaic, &stage.spans, &self.tables)?;
             self.writer.add_density(&self.metadata, level)?;
@@ -224,89 +198,14 @@ impl TiffEncoder {
         if !self.more_pages {
             self.writer.end_file();
         }
-        Ok(())
+        Ok(State::Done(self.more_pages))
     }
 
-    /// Makes an error final, since the file cannot be continued.
-    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
-        result.inspect_err(|&error| self.state = State::Failed(error))
-    }
-}
-
-impl Intake for TiffEncoder {
-    fn feed(&self) -> Result<Feed> {
-        match (self.state, self.mosaic.feed()) {
-            (State::Feeding, Some(feed)) => Ok(feed),
-            (State::Failed(error), _) => Err(error),
-            _ => Err(Cause::Order("no picture is under way").into()),
-        }
+    fn spool(&self) -> &Spool {
+        &self.writer.spool
     }
 
-    fn rows(&self) -> usize {
-        self.mosaic.rows()
-    }
-
-    fn band(&self) -> usize {
-        self.mosaic.band()
-    }
-
-    fn write_row(&mut self, pixels: &[u8]) -> Result<()> {
-        self.expect_rows()?;
-        let result = self.mosaic.write_row(pixels, &mut |stream| self.writer.write(stream));
-        self.remember(result)
-    }
-
-    fn write_rows_in_parallel(
-        &mut self,
-        pixels: &[u8],
-        stride: usize,
-        count: usize,
-    ) -> Result<usize> {
-        self.expect_rows()?;
-        let store = &mut |stream: &[u8]| self.writer.write(stream);
-        let result = self.mosaic.write_rows_in_parallel((pixels, stride), count, store);
-        self.remember(result)
-    }
-
-    fn band_planes(&mut self) -> Result<&mut [Plane]> {
-        self.expect_rows().map(|_| self.mosaic.band_planes())
-    }
-
-    fn band_blocks(&mut self) -> Result<&mut [BlockPlane]> {
-        if self.expect_rows()? != Feed::Coefficients {
-            return Err(Cause::Order("the picture was not started for coefficients").into());
-        }
-        Ok(self.mosaic.band_blocks())
-    }
-
-    fn add_rows(&mut self, count: usize) -> Result<()> {
-        self.expect_rows()?;
-        let result = self.mosaic.add_rows(count, &mut |stream| self.writer.write(stream));
-        self.remember(result)
-    }
-
-    fn finish_step(&mut self) -> Result<bool> {
-        if !matches!(self.state, State::Done(_)) {
-            self.feed()?;
-            if !self.mosaic.has_all_rows() {
-                return Err(Cause::Order("the picture does not have all its rows").into());
-            }
-            let result = self.write_directories();
-            self.remember(result)?;
-            self.state = State::Done(self.more_pages);
-        }
-        Ok(true)
-    }
-
-    fn pending(&self) -> &[u8] {
-        self.writer.spool.pending()
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.writer.spool.consume(count);
-    }
-
-    fn spool(&mut self) -> Option<&mut Spool> {
-        Some(&mut self.writer.spool)
+    fn spool_mut(&mut self) -> &mut Spool {
+        &mut self.writer.spool
     }
 }

@@ -121,7 +121,7 @@ impl Compose {
             let rows = if is_tripled {
                 tripled =
                     rows.chunks(bytes).flat_map(|sample| [sample; 3]).flatten().copied().collect();
-                &tripled
+                &tripled[..]
             } else {
                 rows
             };

@@ -155,7 +155,7 @@ fn lossless_stage_makes_just_the_region_exact() {
     let picture = picture(93, 70);
     for levels in [1, 4] {
         let coding = refined(Refinement::Hierarchical, |own| {
-            (own.levels, own.lossless_stage) = (levels, true)
+            (own.levels, own.lossless_stage) = (levels, true);
         });
         let decoded = decode(&encode_checked(&picture, &coding), &options(|_| {}));
         assert!(crop(&decoded, ASKED) == crop(&picture, ASKED) && decoded != picture);

@@ -164,7 +164,7 @@ fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from
     encoder
         .write_from(&mut file, &mut |y, row| {
             passes += u32::from(y == 0);
-            fill(y, row);
+            paint(y, row);
             Ok(())
         })
         .unwrap();
@@ -173,7 +173,7 @@ fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from
 
     // One pass gives the same file, by holding it.
     let mut pixels = vec![0; (width * height) as usize];
-    (0..).zip(pixels.chunks_mut(width as usize)).for_each(|(y, row)| fill(y, row));
+    (0..).zip(pixels.chunks_mut(width as usize)).for_each(|(y, row)| paint(y, row));
     assert!(panjpeg::encode(&pixels, width as usize, shape, &coding).unwrap() == file);
 
     let region = Region { x: 66_000, y: 100, width: 512, height: 128 };
@@ -233,7 +233,7 @@ fn tiles_take_scales_and_large_mcus_and_are_joined_or_cut_without_loss() {
         own.extensions.region_of_interest = Some(Region { x: 30, y: 20, width: 70, height: 30 });
     });
     let large = tiled(32, 1, |own| {
-        (own.sampling, own.extensions.large_mcus) = (Sampling::new(4, 4).ok(), true)
+        (own.sampling, own.extensions.large_mcus) = (Sampling::new(4, 4).ok(), true);
     });
     for coding in [scaled, large] {
         assert!(
@@ -265,17 +265,17 @@ fn index_that_points_astray_is_named_and_costs_no_pixel() {
         panic!("no index")
     };
     assert!(index.values().map(|own| own as usize).eq(tile_offsets(&file)));
-    let (list, count) = (file.len() - 4 * index.values().len(), index.values().len());
+    let (entries, count) = (file.len() - 4 * index.values().len(), index.values().len());
     let field = file.windows(8).position(|own| own == b"\xFF\xE8\0\x0E\0\0\0\x0E").unwrap() + 8;
-    let last = list + 4 * (count - 1);
+    let last_entry = entries + 4 * (count - 1);
     for (at, value, reason) in [
         (field, file.len() + 100, "outside the file"),
         (field, field, "points into the directory"),
         (field, 0xFFFF_FFFC, "past 4 GB"),
-        (last, file.len() + 100, "outside the picture's data"),
-        (last, last, "outside the picture's data"),
-        (list + 4, index.get(0).unwrap() as usize, "out of order"),
-        (list + 8, index.get(2).unwrap() as usize + 1, "does not fit the tiles"),
+        (last_entry, file.len() + 100, "outside the picture's data"),
+        (last_entry, last_entry, "outside the picture's data"),
+        (entries + 4, index.get(0).unwrap() as usize, "out of order"),
+        (entries + 8, index.get(2).unwrap() as usize + 1, "does not fit the tiles"),
         (field + 4, count - 1, "does not fit the tiles"),
     ] {
         let mut broken = file.clone();
@@ -295,7 +295,7 @@ fn index_that_points_astray_is_named_and_costs_no_pixel() {
     }
     // An entry in the middle is found out only when its tile is wanted.
     let mut broken = file.clone();
-    broken[last - 1] += 1;
+    broken[last_entry - 1] += 1;
     let damage = panjpeg::decode(&broken, &view(0, None)).unwrap().damage.unwrap();
     assert!(
         damage.to_string().contains("points at no DTT marker") && damage.sound_rows() == Some(31),
