@@ -148,7 +148,7 @@ fn lossless_pyramid_has_each_level_exactly_and_any_region_of_it() {
 fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from_little_of_it() {
     let (width, height) = (70_000, 384);
     let pattern = Picture::generate(&mut Random(3), 1001, 97, 1, 8);
-    let fill = |y: u32, row: &mut [u8]| {
+    let paint = |y: u32, row: &mut [u8]| {
         let own = &pattern.bytes[y as usize % 97 * 1001..][..1001];
         row.chunks_mut(1001).for_each(|part| part.copy_from_slice(&own[..part.len()]));
     };
