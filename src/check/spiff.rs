@@ -108,6 +108,8 @@ impl<'a> Wrapper<'a> {
         {
             if let Some(image) = tiled {
                 [frame.width, frame.height] = image.picture_size();
+                let others = headers.filter_map(|mark| Frame::read(mark.code, mark.payload).ok());
+                frame.precision = others.fold(frame.precision, |most, own| most.max(own.precision));
             }
             // A later segment gives a side that is zero here.
             for (side, given) in

@@ -63,6 +63,16 @@ impl Head {
         }
     }
 
+    /// Whether the tile of a composite picture ends beyond a reference grid of this size.
+    #[must_use]
+    pub fn reaches_outside(&self, grid: [u32; 2]) -> bool {
+        let (TilePlace { scale, offset }, size) =
+            (self.place, [self.frame.width, self.frame.height]);
+        let end =
+            |axis: usize| u64::from(offset[axis]) + u64::from(scale[axis]) * u64::from(size[axis]);
+        (0..2).any(|axis| end(axis) > grid[axis].into())
+    }
+
     fn of(core: &DecoderCore, registration: &[[u8; 2]; 256]) -> Option<Self> {
         let frame = core
             .frame()

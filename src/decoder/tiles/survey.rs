@@ -131,6 +131,11 @@ impl TiledDecoder {
             self.first = Some((head.clone(), self.finder.probe.tables.clone()));
         }
         if self.is_collage() {
+            if head.as_ref().is_ok_and(|own| own.reaches_outside(self.image.size)) {
+                let fault =
+                    Fault::Other("a tile reaches outside the reference grid, and is cut off");
+                self.warn(fault, self.finder.catalog.span(tiles.start).offset);
+            }
             let known = self.finder.catalog.places().get(tiles.start).copied();
             self.collage.add(
                 head.as_ref().ok(),

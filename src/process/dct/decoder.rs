@@ -132,10 +132,13 @@ impl DctDecoder {
         }
         self.has_regions |= scan.region.is_some();
         let has_blocks = scan.components.iter().any(|own| self.components[own.index].has_blocks);
+        let has_patch = scan.components.iter().any(|own| {
+            self.patches(own.index).any(|patch| patch.extent == scan.extent(frame, own.index))
+        });
         let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
         (self.rows_per_band, self.fills_patches) = (grid.rows_per_band, false);
         match patched {
-            Some(region) if !has_blocks || self.kind == ScanKind::Sequential => {
+            Some(region) if !has_blocks || has_patch || self.kind.starts_blocks() => {
                 let part = Frame { width: region.width, height: region.height, ..frame.clone() };
                 let mut planes = ArrayVec::<_, 4>::new();
                 for own in &scan.components {
