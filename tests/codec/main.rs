@@ -8,6 +8,7 @@ mod check;
 mod conformance;
 mod extended;
 mod extension_writing;
+mod extensions;
 mod faults;
 mod hierarchy;
 mod huffman_peer;

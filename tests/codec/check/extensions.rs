@@ -2,11 +2,11 @@
 
 use panjpeg::{Checker, ErrorKind, Limits, Tiling};
 
-use super::ids;
 use super::streams::{
     EOI, SOI, ac, dc, dhp, dht, dqt, dti, dtt, exp, frame, scan, segment, sof, srs, tables, ver,
     zeros,
 };
+use super::{ids, mutations_that_pass};
 use crate::support::options;
 
 fn stream(process: u8, capabilities: u8, parts: &[Vec<u8>]) -> Vec<u8> {
@@ -49,6 +49,12 @@ fn report_has_the_extensions_that_are_used_with_or_without_ver() {
         assert_eq!(bare.extensions, report.extensions);
         assert_eq!(ids(&bare), [if capabilities == 1 { "scan-mcu-size" } else { "ver-missing" }]);
     }
+}
+
+#[test]
+fn mutated_stream_with_extensions_that_passes_decodes_without_a_warning() {
+    let passed = mutations_that_pass(&samples().into_iter().map(|own| own.1).collect::<Vec<_>>());
+    assert!((500..6000).contains(&passed), "{passed} passed");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The public conformance data, and each of the 29 processes of T.81.
 
+pub mod formula;
 mod jpegsuite;
 mod processes;
 mod t83;
-mod t83_data;
+pub mod t83_data;

@@ -1,12 +1,12 @@
 //! The test data of T.83, and the rule by which results are compared with it.
 
 use std::array::from_fn;
-use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::path::PathBuf;
 
 use panjpeg::{Decoder, EncodeOptions};
 use testkit::Picture;
 
+use super::formula::{ZIGZAG, forward};
 use crate::planes::components;
 use crate::support::options;
 
@@ -69,7 +69,7 @@ impl Data {
         for (column, row) in (0..height / 8).flat_map(|y| (0..width / 8).map(move |x| (x, y))) {
             let start = (row * width.div_ceil(8) + column) as usize * 128;
             let actual = block(column, row);
-            for (bytes, position) in reference[start..].as_chunks().0.iter().zip(zigzag()) {
+            for (bytes, position) in reference[start..].as_chunks().0.iter().zip(*ZIGZAG) {
                 let (actual, expected) = (actual[position], f64::from(i16::from_be_bytes(*bytes)));
                 assert!(
                     (actual - expected).abs() <= 1.0,
@@ -91,29 +91,8 @@ impl Data {
     }
 }
 
-/// The positions of a block along its diagonals (T.81 Figure A.6).
-fn zigzag() -> [usize; 64] {
-    let mut order = from_fn(|position| position);
-    order.sort_by_key(|&position| {
-        let (row, column) = (position / 8, position % 8);
-        (row + column, if (row + column) % 2 == 1 { row } else { column })
-    });
-    order
-}
-
-/// The formula of T.81 A.3.3, in double precision.
 fn transform(plane: &Picture, left: u32, top: u32) -> [f64; 64] {
-    static BASIS: std::sync::LazyLock<[[f64; 8]; 8]> = std::sync::LazyLock::new(|| {
-        let cosine = |u: u8, x: u8| (f64::from((2 * x + 1) * u) * PI / 16.0).cos();
-        let indexes = [0, 1, 2, 3, 4, 5, 6, 7];
-        indexes.map(|u| indexes.map(|x| if u == 0 { FRAC_1_SQRT_2 } else { cosine(u, x) } / 2.0))
-    });
     let center = f64::from(1 << (plane.precision - 1));
-    let rows: Vec<[f64; 8]> = (top..top + 8)
-        .map(|y| {
-            let term = |(x, weight)| (f64::from(plane.sample(x, y, 0)) - center) * weight;
-            BASIS.map(|weights| (left..).zip(weights).map(term).sum())
-        })
-        .collect();
-    from_fn(|at| rows.iter().zip(BASIS[at / 8]).map(|(row, weight)| row[at % 8] * weight).sum())
+    let mut samples = (0..64).map(|at| plane.sample(left + at % 8, top + at / 8, 0));
+    forward(&from_fn(|_| f64::from(samples.next().unwrap()) - center))
 }

@@ -46,7 +46,7 @@ pub fn versions() -> Vec<Case> {
         case!("dqs-selector": start(0, 2) => dqs(2), whole(), EOI),
         case!("dqs-misplaced": start(0x11, 2), frame(2, 8, 8, 0) => dqs(0), gray([1, 63, 0]), NOTHING, EOI),
         // 01 is QS_CHANGE.
-        case!("data-code": start(0, 2), dqs(0), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &GRAY), gray(ALL) => [0b0100_0000, 0b0001_1111], EOI),
+        case!("data-code": start(0, 2), dqs(0), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &GRAY), gray(ALL), [0b0100_0000] => [0b0001_1111], EOI),
         case!("data-code": tables(), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &GRAY), gray(ALL) => [0b0100_0010, 0b0001_1111], EOI),
     ]
 }

@@ -1,0 +1,67 @@
+//! The VER segment (T.84 B.3), and MCUs of up to 20 data units (B.2.1).
+
+use panjpeg::{ErrorKind, Extensions};
+use testkit::Random;
+
+use super::grid::Plane;
+use super::writer::{Frame, Stream, capability};
+use super::{assert_compliant, decoded, info, refusal};
+
+/// A lossless picture of two samples, with these bytes after SOI and before its scan.
+fn stream(first: &[u8], later: &[u8]) -> Vec<u8> {
+    let (mut stream, frame) = (Stream::new(), Frame::new(3, [2, 1], &[0x11]));
+    stream.raw(first).entropy_tables(&frame, 1).sof(&frame).raw(later);
+    stream.code_all(&[Plane::rows(&[[7, 200]])]);
+    stream.end()
+}
+
+#[test]
+fn version_1_is_decoded_whatever_its_revision_and_may_be_followed_by_version_0() {
+    for (first, later) in [
+        (&b"\xFF\xF0\x00\x06\x01\x00\x21\x00"[..], &b""[..]),
+        (b"\xFF\xF0\x00\x06\x01\x07\x21\x00", b""),
+        (b"\xFF\xF0\x00\x06\x01\x00\x21\x00", b"\xFF\xF0\x00\x05\x00\x00\x21"),
+    ] {
+        assert_eq!(decoded(&stream(first, later), 0), [Plane::rows(&[[7, 200]])]);
+        assert_eq!(info(&stream(first, later)).extensions, Extensions::default());
+    }
+}
+
+#[test]
+fn later_major_version_is_not_attempted() {
+    let (one, two) = (b"\xFF\xF0\x00\x06\x01\x00\x21\x00", b"\xFF\xF0\x00\x07\x02\x00\x21\x00\x00");
+    for error in [refusal(&stream(two, b"")), refusal(&stream(one, two))] {
+        assert_eq!(error.kind(), ErrorKind::Unsupported);
+        assert!(error.to_string().contains("version"), "{error}");
+    }
+}
+
+#[test]
+fn length_must_suit_the_version() {
+    for segment in [&b"\xFF\xF0\x00\x05\x01\x00\x21"[..], b"\xFF\xF0\x00\x07\x01\x00\x21\x00\x00"] {
+        let error = refusal(&stream(segment, b""));
+        assert_eq!(error.kind(), ErrorKind::Malformed);
+        assert!(error.to_string().contains("VER"), "{error}");
+    }
+}
+
+#[test]
+fn mcu_may_have_20_data_units_and_no_more() {
+    let write = |kind, factors: &[u8]| {
+        let frame = Frame::new(kind, [70, 45], factors);
+        let mut stream = Stream::versioned(frame.process(), capability::LARGE_MCUS);
+        stream.dqt(&[[3; 64]; 4]).entropy_tables(&frame, 4).sof(&frame);
+        let expected = stream.code_all(&frame.noise(&mut Random(20)));
+        (stream.end(), expected)
+    };
+    for kind in [1, 9, 3, 11] {
+        let (stream, expected) = write(kind, &[0x44, 0x21, 0x11, 0x11]);
+        for (plane, expected) in decoded(&stream, 0).iter().zip(&expected) {
+            assert!(plane.distance(expected) <= u32::from(kind % 4 == 1));
+        }
+        assert!(info(&stream).extensions.large_mcus);
+        assert_compliant(&stream);
+        let error = refusal(&write(kind, &[0x44, 0x21, 0x12, 0x11]).0);
+        assert!(error.to_string().contains("21"), "{error}");
+    }
+}
