@@ -91,11 +91,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "Read {REGION} x {REGION} at {x}, {y}: {read} bytes, which are {share:.3}% of the file, {time:.1?}"
     );
 
-    let pixels_given = Picture::from_fn(REGION, REGION, 3, 8, |dx, dy, channel| {
+    let excerpt = Picture::from_fn(REGION, REGION, 3, 8, |dx, dy, channel| {
         photo.sample((x + dx) % photo.width, (y + dy) % photo.height, channel)
     });
     let shape = Shape::new(REGION, REGION, PixelFormat::Rgb);
-    let plain = panjpeg::encode(&pixels_given.bytes, stride, shape, &EncodeOptions::default())?;
+    let plain = panjpeg::encode(&excerpt.bytes, stride, shape, &EncodeOptions::default())?;
     view.region = None;
     testkit::assert_same(
         &pixels,

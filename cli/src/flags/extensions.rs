@@ -68,10 +68,10 @@ impl ExtensionFlags {
         });
         match kind {
             Some(Refinement::Hierarchical) if options.levels == 1 && !options.lossless_stage => {
-                options.levels = 3
+                options.levels = 3;
             }
             Some(Refinement::Progressive) if options.mode == Mode::Sequential => {
-                options.mode = Mode::Progressive
+                options.mode = Mode::Progressive;
             }
             _ => {}
         }

@@ -36,7 +36,7 @@ pub fn bytes(text: &str) -> Parsed<u64> {
     amount(text)
         .ok()
         .filter(|&bytes| bytes > 0)
-        .ok_or("expected a number of bytes, such as 50000 or 200K".into())
+        .ok_or("expected a number of bytes, such as 50000 or 200K")
 }
 
 /// A fraction that is a whole number of eighths, as that number.
