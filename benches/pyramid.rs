@@ -86,9 +86,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut pixels = vec![0; stride * REGION as usize];
     decoder.read_rows(&mut source, &mut pixels, stride, REGION as usize)?;
     let (time, read) = (start.elapsed(), source.0.get_ref().1);
-    let share = f64::from(u32::try_from(read * 1_000_000 / bytes)?) / 10_000.0;
+    let percent = f64::from(u32::try_from(read * 1_000_000 / bytes)?) / 10_000.0;
     println!(
-        "Read {REGION} x {REGION} at {x}, {y}: {read} bytes, which are {share:.3}% of the file, {time:.1?}"
+        "Read {REGION} x {REGION} at {x}, {y}: {read} bytes, which are {percent:.3}% of the file, {time:.1?}"
     );
 
     let excerpt = Picture::from_fn(REGION, REGION, 3, 8, |dx, dy, channel| {
