@@ -133,14 +133,17 @@ impl Staging {
     }
 
     /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input had ended.
+    ///
+    /// If memory is refused nothing is lost, and it can be called again.
     pub fn fill(&mut self, input: &mut Input, count: usize, budget: &mut Budget) -> Result<bool> {
         let decoded = (self.position / 8).min(self.len());
-        self.bytes.truncate(self.len());
         self.bytes.drain(..decoded);
         self.position -= decoded * 8;
 
         let offered = &input.bytes[..count.min(input.bytes.len())];
-        budget.reserve(&mut self.bytes, offered.len() + 2 + PADDING)?;
+        let padding = self.bytes.len() - self.len();
+        budget.reserve(&mut self.bytes, offered.len() + 2 + PADDING - padding)?;
+        self.bytes.truncate(self.len());
         let used = self.unstuff(offered);
         input.take(used);
         self.bytes.extend([0; PADDING]);
