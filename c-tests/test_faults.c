@@ -139,6 +139,57 @@ static void check_encoder_limit(int option, int64_t value, const char *words) {
     panjpeg_encoder_free(encoder);
 }
 
+static bytes two_levels(int container, int64_t tile) {
+    panjpeg_encoder *encoder = make_encoder(PANJPEG_MODE_SEQUENTIAL);
+    OK(panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_LEVELS, 2));
+    OK(panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_TILE_WIDTH, tile));
+    OK(panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_TILE_HEIGHT, tile));
+    OK(panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_CONTAINER, container));
+    write_picture(encoder, baseline.pixels);
+    bytes stream = finish_stream(encoder);
+    panjpeg_encoder_free(encoder);
+    return stream;
+}
+
+static void frames_tiles_pages_and_work_have_limits(void) {
+    bytes hierarchy = two_levels(PANJPEG_CONTAINER_NONE, 0);
+    bytes tiff = two_levels(PANJPEG_CONTAINER_TIFF, 128);
+    check_decoder_limit(hierarchy, PANJPEG_DECODE_MAX_FRAMES, 1, "frame limit");
+    check_decoder_limit(tiff, PANJPEG_DECODE_MAX_TILES, 3, "tile limit");
+    check_decoder_limit(tiff, PANJPEG_DECODE_MAX_PAGES, 1, "page limit");
+    check_decoder_limit(baseline.stream, PANJPEG_DECODE_MAX_WORK, 100, "work limit");
+    free(hierarchy.data);
+    free(tiff.data);
+}
+
+static void size_and_wide_samples_come_from_the_caller(void) {
+    bytes stream = copy(baseline.stream.data, baseline.stream.length);
+    panjpeg_decoder *decoder = panjpeg_decoder_new();
+    memset(stream.data + find_marker(stream, 0xC0) + 5, 0, 4);
+    OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_WIDTH, WIDTH));
+    OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_HEIGHT, HEIGHT));
+    OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_WIDE_SAMPLES, 1));
+    OK(panjpeg_decoder_set_memory(decoder, stream.data, stream.length));
+    bytes words = allocate(2 * PICTURE_BYTES);
+    for (size_t i = 0; i < PICTURE_BYTES; i++) ((uint16_t *)words.data)[i] = baseline.decoded.data[i];
+    check_decodes_to(decoder, words);
+    panjpeg_decoder_free(decoder);
+    free(words.data);
+    free(stream.data);
+}
+
+/* One row of two samples: differences of 32768 and 1 from 32768, with the 16 bits that old DNG has after the first. */
+static void faults_of_lossless_encoders_are_shared_on_request(void) {
+    static uint8_t stream[] = "\xFF\xD8\xFF\xC3\0\x0B\x10\0\x01\0\x02\x01\x01\x11\0"
+                              "\xFF\xC4\0\x15\0\0\x02\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x10\x01"
+                              "\xFF\xDA\0\x08\x01\x01\0\x01\0\0\x20\0\x1F\xFF\xD9";
+    uint16_t samples[] = {0, 1};
+    panjpeg_decoder *decoder = open_stream((bytes){stream, sizeof stream - 1});
+    OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_LEGACY_DNG, 1));
+    check_decodes_to(decoder, (bytes){(uint8_t *)samples, sizeof samples});
+    panjpeg_decoder_free(decoder);
+}
+
 static void each_limit_is_named(void) {
     sample progressive = make_sample(PANJPEG_MODE_PROGRESSIVE, 4);
     check_decoder_limit(progressive.stream, PANJPEG_DECODE_MAX_PIXELS, WIDTH * HEIGHT - 1, "pixel limit");
@@ -165,6 +216,9 @@ int main(void) {
     lost_pixels_come_with_the_sound_rows();
     stray_bytes_are_a_warning_or_in_strict_mode_an_error();
     each_limit_is_named();
+    frames_tiles_pages_and_work_have_limits();
+    size_and_wide_samples_come_from_the_caller();
+    faults_of_lossless_encoders_are_shared_on_request();
     free_sample(baseline);
     return 0;
 }

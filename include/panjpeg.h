@@ -199,7 +199,7 @@ typedef enum {
     // pays for. By default 2^33.
     PANJPEG_DECODE_MAX_WORK = 22,
     // The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
-    // file or a hierarchy takes none. By default 0, which leaves it to the stream.
+    // file, tiles or a hierarchy take none. By default 0, which leaves it to the stream.
     PANJPEG_DECODE_WIDTH = 23,
     // Likewise their height.
     PANJPEG_DECODE_HEIGHT = 24,
@@ -215,6 +215,9 @@ typedef enum {
     PANJPEG_DECODE_SIGNED_PREDICTION = 29,
     // 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
     PANJPEG_DECODE_SONY_PREDICTION = 30,
+    // 1 to deliver samples of up to 8 bits in two bytes too, with the same values. The shape's precision is
+    // then 16. By default 0.
+    PANJPEG_DECODE_WIDE_SAMPLES = 31,
 } panjpeg_decode_option;
 
 // What a JFIF density counts.

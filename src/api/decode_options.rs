@@ -50,6 +50,9 @@ pub struct DecodeOptions {
     /// Predict the first sample of each row of lossless MCUs from the first of the row before, rather than
     /// from the one above it, as in Sony's subsampled raw files.
     pub sony_prediction: bool,
+    /// Deliver samples of up to 8 bits in two bytes too, with the same values, for a container that has
+    /// words of 16 bits. The shape's precision is then 16.
+    pub wide_samples: bool,
 }
 
 impl Default for DecodeOptions {
@@ -70,6 +73,7 @@ impl Default for DecodeOptions {
             legacy_dng: false,
             signed_prediction: false,
             sony_prediction: false,
+            wide_samples: false,
         }
     }
 }

@@ -3,8 +3,11 @@
 use super::{ExtensionOptions, JpegLsOptions};
 use crate::container::Profile;
 use crate::encoder::TiffOptions;
+use crate::error::Result;
 use crate::image::{ColorSpace, Sampling};
+use crate::limits::{Budget, Limits};
 use crate::process::Restart;
+use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Component, Conditioning, Mode};
 
 /// What the coded picture is wrapped in.
@@ -127,6 +130,31 @@ impl Default for EncodeOptions {
 }
 
 impl EncodeOptions {
+    /// A clone that fails where memory is refused.
+    pub(crate) fn try_copy(&self) -> Result<Self> {
+        fn copy<T: Copy>(items: &[T]) -> Result<Vec<T>> {
+            let mut copy = Vec::new();
+            Budget::new(Limits::NONE).extend(&mut copy, items).map(|()| copy)
+        }
+        let mut jpeg_ls = JpegLsOptions {
+            scan_presets: copy(&self.jpeg_ls.scan_presets)?,
+            table_selectors: copy(&self.jpeg_ls.table_selectors)?,
+            mapping_tables: MappingTables::default(),
+            ..self.jpeg_ls
+        };
+        for table in self.jpeg_ls.mapping_tables.iter() {
+            jpeg_ls.mapping_tables.define(table, &mut Budget::new(Limits::NONE))?;
+        }
+        let scale_map = copy(&self.extensions.scale_map)?;
+        Ok(Self {
+            components: copy(&self.components)?,
+            scans: copy(&self.scans)?,
+            jpeg_ls,
+            extensions: ExtensionOptions { scale_map, ..self.extensions },
+            ..*self
+        })
+    }
+
     pub(super) fn is_hierarchical(&self) -> bool {
         self.container == Container::None
             && !self.is_tiled()

@@ -9,7 +9,7 @@ use crate::container::Metadata;
 use crate::encoder::{Feed, Intake};
 use crate::error::{Cause, Error, Limit, Result};
 use crate::image::{BlockPlane, Plane, PlaneShape};
-use crate::limits::{Budget, Limits};
+use crate::limits::Limits;
 use crate::syntax::{Frame, Output};
 use crate::threads::Threads;
 
@@ -152,24 +152,6 @@ impl Fitter {
             .into());
         }
         Ok(())
-    }
-}
-
-impl EncodeOptions {
-    /// A copy, for a picture with a DCT.
-    fn try_copy(&self) -> Result<Self> {
-        fn copy<T: Copy>(items: &[T]) -> Result<Vec<T>> {
-            let mut copy = Vec::new();
-            Budget::new(Limits::NONE).extend(&mut copy, items).map(|()| copy)
-        }
-        let scale_map = copy(&self.extensions.scale_map)?;
-        Ok(Self {
-            components: copy(&self.components)?,
-            scans: copy(&self.scans)?,
-            jpeg_ls: super::JpegLsOptions::default(),
-            extensions: super::ExtensionOptions { scale_map, ..self.extensions },
-            ..*self
-        })
     }
 }
 

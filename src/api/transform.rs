@@ -77,7 +77,10 @@ impl Transform {
         options: &TransformOptions,
     ) -> Result<Self> {
         let info = decoder.read_header(source)?;
-        let mut coding = options.coding.clone().unwrap_or_else(|| Self::coding_of(decoder));
+        let mut coding = options
+            .coding
+            .as_ref()
+            .map_or_else(|| Ok(Self::coding_of(decoder)), EncodeOptions::try_copy)?;
         if coding.mode.is_dct() != info.mode.is_dct() {
             let what = "converting without loss between a DCT process and one that has no DCT";
             return Err(Cause::Unsupported(what).into());
@@ -127,7 +130,7 @@ impl Transform {
                 metadata.mark_upright();
             }
         }
-        describe_frame(&mut coding, &geometry);
+        describe_frame(&mut coding, &geometry)?;
         let own = decoder.canvas().colors();
         let colors = geometry.colors(own, coding.container != Container::None)?;
         let changes = colors.inverted != own.is_some_and(|own| own.inverted);
@@ -300,17 +303,19 @@ impl Transform {
 }
 
 /// Replaces what the options say about the picture itself.
-fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) {
+fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) -> Result<()> {
     (coding.color_space, coding.point_transform) = (Some(geometry.color_space), 0);
     (coding.quality, coding.quant_tables) = (100, [None; 4]);
     (coding.jpeg_ls.near, coding.max_bytes) = (0, 0);
     coding.components.clear();
+    Budget::default().reserve(&mut coding.components, geometry.frame.components.len())?;
     for component in &geometry.frame.components {
         // Some writers give two components one label, which no scan header can tell apart.
         let mut labels = (component.id..=u8::MAX).chain(0..component.id);
         let id = labels.find(|&id| coding.components.iter().all(|earlier| earlier.id != id));
         coding.components.push(Component { id: id.unwrap_or(0), quant_table: 0, ..*component });
     }
+    Ok(())
 }
 
 /// Brings what the metadata says about the picture's size and density up to date.

@@ -119,7 +119,7 @@ impl panjpeg_transform_options {
             expand_crop: bool::from_number("the switch for expanding", self.expand_crop)?,
             gray: bool::from_number("the switch for grey", self.gray)?,
             strip: bool::from_number("the switch for stripping", self.strip)?,
-            coding: recode.then(|| encoder.settings.options().clone()),
+            coding: recode.then(|| encoder.settings.options().try_copy()).transpose()?,
         })
     }
 }

@@ -16,6 +16,7 @@ use crate::limits::Budget;
 use crate::syntax::jpegls::Lse;
 use crate::syntax::{
     Expansion, Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, marker, read_count,
+    scans_ahead,
 };
 
 /// One check of one stream.
@@ -258,6 +259,7 @@ impl Inspection<'_> {
         }
         if state.scans == 1 {
             self.settle_height();
+            self.budget.limits.check(Limit::Scans, 1 + scans_ahead(&[], self.input.bytes))?;
         }
         self.report.scans += 1;
         self.budget.limits.check(Limit::Scans, self.state.scans.into())?;

@@ -186,6 +186,8 @@ impl DecoderCore {
         self.budget.limits.check(Limit::Frames, sequence.frames)?;
         let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
         let samples: u64 = sizes.map(|(width, height)| width as u64 * height as u64).sum();
+        // A reference takes two bytes for each, and the frame at least one.
+        self.budget.limits.check(Limit::Memory, samples * 3)?;
         self.budget.spend(Work::unpaid(samples * Work::REFERENCE))?;
         self.hierarchy.start_frame(
             picture,

@@ -12,4 +12,4 @@ pub use color_transform::ColorTransform;
 pub use format::{ColorSpace, PixelFormat, RgbLayout};
 pub use geometry::{Region, Sampling, check_buffer};
 pub use plane::{OVERHANG, Plane, PlaneShape};
-pub use sample::{Sample, Wide, sample_bytes};
+pub use sample::{Sample, Wide, sample_bytes, widen};

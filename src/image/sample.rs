@@ -60,3 +60,11 @@ impl Sample for Wide {
 pub fn sample_bytes(precision: u8) -> usize {
     if precision > 8 { 2 } else { 1 }
 }
+
+/// Gives two bytes to each of the samples in the first half of a row.
+pub fn widen(row: &mut [u8]) {
+    for index in (0..row.len() / 2).rev() {
+        let sample = u16::from(row[index]).to_ne_bytes();
+        row[2 * index..][..2].copy_from_slice(&sample);
+    }
+}

@@ -24,7 +24,10 @@ impl Meter {
     #[must_use]
     pub fn new(frame: &Frame, scan: &Scan, grid: ScanGrid) -> Self {
         let unit_steps = match frame.mode {
-            Mode::Progressive if (scan.start, scan.high_bit) != (0, 0) => Work::BLOCK,
+            // A region may have blocks of its own, which are rendered besides those of the frame.
+            Mode::Progressive if (scan.start, scan.high_bit) != (0, 0) && scan.region.is_none() => {
+                Work::BLOCK
+            }
             mode if mode.is_dct() => Work::BLOCK + 64 * Work::SAMPLE,
             _ => Work::SAMPLE,
         };

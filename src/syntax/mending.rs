@@ -1,6 +1,6 @@
 //! Faults in the framing of segments that real files have, and that leave no doubt of what was meant.
 
-use super::{Input, marker};
+use super::marker;
 
 /// What is expected next, to settle whether a fault can be mended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,12 +15,15 @@ pub enum Doubt {
     Overrun { marker: u8, size: usize },
 }
 
-/// Takes the next byte if it passes a test. `None` asks for more input.
-pub fn take_if(input: &mut Input, test: impl FnOnce(u8) -> bool) -> Option<Option<u8>> {
-    match input.bytes.first() {
-        Some(&byte) if test(byte) => Some(input.take_byte()),
-        None if !input.has_ended() => None,
-        _ => Some(None),
+impl Doubt {
+    /// Whether the next byte is the one that is expected.
+    pub fn expects(self, byte: u8) -> bool {
+        match self {
+            Self::Boundary => byte == 0,
+            Self::Zero => (marker::APP0..=marker::APP0 + 2).contains(&byte),
+            Self::Seam { matched, .. } => byte == [0xFF, marker::SOI][matched],
+            Self::Overrun { .. } => byte == 0xFF,
+        }
     }
 }
 

@@ -22,8 +22,7 @@ pub fn scans_ahead<'a>(held: &'a [u8], mut rest: &'a [u8]) -> u64 {
             ..marker::SOF0 | marker::RST0..=marker::RST7 => continue,
             marker::SOS => count += 1,
             marker::DHT | marker::DAC | marker::DQT..=marker::DRI | marker::LSE => {}
-            marker::SRS | marker::DQS => {}
-            _ if marker::is_metadata(code) => {}
+            _ if marker::is_metadata(code) || matches!(code, marker::SRS | marker::DQS) => {}
             _ => break,
         }
         let Some(&length) = input.bytes.first_chunk() else { break };

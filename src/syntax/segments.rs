@@ -1,6 +1,6 @@
 //! Cutting a stream into markers and segments, from input that arrives in any pieces.
 
-use super::mending::{Doubt, is_implausible, missing_table_bytes, take_if};
+use super::mending::{Doubt, is_implausible, missing_table_bytes};
 use super::{Input, marker};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
@@ -210,13 +210,10 @@ impl SegmentReader {
 
     /// Looks at the next byte, and takes it only if it fits.
     fn settle(&mut self, doubt: Doubt, input: &mut Input) -> Result<Option<SegmentEvent>> {
-        let Some(taken) = take_if(input, |byte| match doubt {
-            Doubt::Boundary => byte == 0,
-            Doubt::Zero => (marker::APP0..=marker::APP0 + 2).contains(&byte),
-            Doubt::Seam { matched, .. } => byte == [0xFF, marker::SOI][matched],
-            Doubt::Overrun { .. } => byte == 0xFF,
-        }) else {
-            return Ok(Some(SegmentEvent::NeedInput));
+        let taken = match input.bytes.first() {
+            None if !input.has_ended() => return Ok(Some(SegmentEvent::NeedInput)),
+            Some(&byte) if doubt.expects(byte) => input.take_byte(),
+            _ => None,
         };
         let search = |after_ff, stray| State::Search(MarkerSearch { after_ff, stray });
         self.state = match (doubt, taken) {

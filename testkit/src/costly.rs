@@ -9,6 +9,9 @@ const SOF9: u8 = 0xC9;
 const SOF10: u8 = 0xCA;
 const SOF11: u8 = 0xCB;
 const DHP: u8 = 0xDE;
+const DTI: u8 = 0xF1;
+const DTT: u8 = 0xF2;
+const SRS: u8 = 0xF4;
 const SOF55: u8 = 0xF7;
 
 /// A frame header with one table and no subsampling.
@@ -99,6 +102,23 @@ pub fn shared_tiles(side: u64, tile: u64, samples: u64, stream: Vec<u8>) -> Dire
         .holding([stream])
 }
 
+/// A tiled stream of this type and size, each of whose tiles has this scale and these parts and lies at the top left.
+#[must_use]
+pub fn tiled(
+    kind: u8,
+    [width, height]: [u32; 2],
+    count: usize,
+    scale: u32,
+    parts: &[Part],
+) -> Vec<u8> {
+    let image = Part::new(
+        DTI,
+        &[&[kind, 0, 1, 0, 1][..], &height.to_be_bytes(), &width.to_be_bytes()].concat(),
+    );
+    let place = Part::new(DTT, [scale, scale, 0, 0].map(u32::to_be_bytes).as_flattened());
+    stream([image].into_iter().chain(vec![[&[place], parts].concat(); count].concat()))
+}
+
 /// Each file with what it is. None passes any default limit but that on work.
 #[must_use]
 pub fn files() -> Vec<(&'static str, Vec<u8>)> {
@@ -109,6 +129,16 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
         [Part::new(DRI, &[0, 1]), frame(SOF9, 8, [32768; 2], 1), scan(1, [0, 63, 0], &[])];
     let jbig =
         [&b"\0\0\x01\0"[..], &32768_u32.to_be_bytes().repeat(3), b"\0\0\0\0\xFF\x02"].concat();
+    let tile = |side| [frame(SOF0, 8, [side; 2], 1), scan(1, [0, 63, 0], &[0])];
+    let mut broken = tile(16384);
+    broken[0].payload[8] = 3;
+    let region = |x: u16| {
+        [
+            Part::new(SRS, [0, x * 8 + 1, 8192, 256].map(u16::to_be_bytes).as_flattened()),
+            scan(1, [1, 63, 0], &[]),
+        ]
+    };
+    let regions = [frame(SOF10, 8, [16384; 2], 1)].into_iter().chain((0..1000).flat_map(region));
     vec![
         ("Baseline CMYK without data", square(SOF0, 8, 4, [0, 63, 0], &[])),
         ("Arithmetic CMYK without data", square(SOF9, 8, 4, [0, 63, 0], &[])),
@@ -128,5 +158,10 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
             shared_tiles(4096, 32, 1, refinements(32, 300, true)).to_file(),
         ),
         ("TIFF of 255 samples without tiles", shared_tiles(32768, 256, 255, Vec::new()).to_file()),
+        ("T.84 progression of 1000 regions", stream(regions)),
+        ("T.84 grid that lacks all tiles but one", tiled(0, [32768; 2], 1, 1, &tile(8))),
+        ("T.84 collage of 1000 large tiles", tiled(2, [4096; 2], 1000, 1, &tile(4096))),
+        ("T.84 collage of 1000 broken tiles", tiled(2, [4096; 2], 1000, 1, &broken)),
+        ("T.84 collage, one pixel wide", tiled(2, [1, 1 << 21], 1000, 1 << 21, &tile(1))),
     ]
 }

@@ -113,6 +113,9 @@ pub struct Decode {
     /// Predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do
     #[arg(long)]
     sony_prediction: bool,
+    /// Write samples of up to 8 bits as 16-bit ones of the same values
+    #[arg(long)]
+    wide_samples: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -221,6 +224,7 @@ impl Decode {
         options.legacy_dng = self.legacy_dng;
         options.signed_prediction = self.signed_prediction;
         options.sony_prediction = self.sony_prediction;
+        options.wide_samples = self.wide_samples;
         options
     }
 

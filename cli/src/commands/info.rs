@@ -82,6 +82,9 @@ impl Info {
         let scans = (has_ended && !is_in_pieces(&info)).then(|| decoder.scans_read());
         let facts = Facts { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
         terminal::clear_progress();
+        if self.extract.is_none() {
+            make_room(decoder.metadata(), decoder.limits()).about(&input.name)?;
+        }
         match self.extract {
             Some(part) => extract(decoder.metadata(), part).about(&input.name),
             None if self.json => report::print_json(&facts.json()),
@@ -89,6 +92,17 @@ impl Info {
         }?;
         end.unwrap_or(Ok(())).about(&input.name)
     }
+}
+
+/// Refuses a report that memory cannot hold, since building it cannot fail gently.
+fn make_room(metadata: &Metadata, limits: panjpeg::Limits) -> Result<()> {
+    // An item of JSON takes several blocks. A byte of text may become six, which are copied as they grow.
+    let bytes = |own: Segment| {
+        3000 + if matches!(own.marker, COMMENT | 0xE8) { 24 * own.payload.len() } else { 0 }
+    };
+    let needed = metadata.segments().map(bytes).sum();
+    Ok(panjpeg::limits::Budget::new(limits)
+        .reserve(std::hint::black_box(&mut Vec::<u8>::new()), needed)?)
 }
 
 /// Decodes each strip or tile of a page, which finishing alone does not, for the damage that it may have.

@@ -28,9 +28,12 @@ impl Shell {
 fn frames_tiles_pages_and_work_are_limited_to_the_number_given() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("panjpeg encode rgb.ppm levels.jpg --levels 3; panjpeg encode rgb.ppm tiles.tif --tile 32 --levels 2");
+    shell.ok("panjpeg encode rgb.ppm tiles.spf --tile 32; panjpeg encode rgb.ppm tiles.jpg --tile 32 --no-tile-index");
     for (file, flag, needed) in [
         ("levels.jpg", "--max-frames", 3),
         ("tiles.tif", "--max-tiles", 12),
+        ("tiles.spf", "--max-tiles", 12),
+        ("tiles.jpg", "--max-tiles", 12),
         ("tiles.tif", "--max-pages", 2),
     ] {
         for command in [format!("decode {file} -"), format!("check {file}"), format!("info {file}")]
@@ -67,6 +70,7 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
         LONG,
         &[1 << 30],
     );
+    let tile = |count| [frame(SOF3, 8, [4; 2], count), scan(1, [1, 0, 0], &[0; 2])];
     let cases = [
         ("pixels", square(SOF0, 65535, 1, [0, 63, 0])),
         ("pixels", square(SOF2, 65535, 3, [0; 3])),
@@ -78,8 +82,13 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
         ("memory", square(SOF2, 32768, 3, [0; 3])),
         ("memory", square(SOF2, 4096, 255, [0; 3])),
         ("memory", square(SOF3, 32768, 5, [1, 0, 0])),
+        ("memory", costly::hierarchy(32768, 2, 2)),
+        ("memory", costly::bare([1 << 30, 1], 255, 0, &[])),
+        ("memory", costly::tiled(2, [32768; 2], 1, 1, &tile(5))),
+        ("pixels", costly::tiled(2, [u32::MAX; 2], 1, 1, &tile(1))),
+        ("tiles", costly::tiled(0, [32768; 2], 1, 1, &tile(1))),
         ("memory", costly::jpeg_ls([32768; 2], 5, 1)),
-        ("scans", costly::refinements(16384, 1001, false)),
+        ("scans", costly::refinements(4096, 1001, false)),
         ("scans", costly::refinements(16384, 1001, true)),
         ("frames", costly::hierarchy(8, 1, 1001)),
         (
@@ -91,6 +100,7 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
         ("pages", build(&pages)),
     ];
     for (number, (limit, file)) in cases.into_iter().enumerate() {
+        let is_tiled = file.windows(4).take(200).any(|bytes| bytes == [0xFF, 0xF1, 0, 15]);
         shell.write(&format!("{number}"), file);
         for threads in [1, 2] {
             shell.refuses(
@@ -98,7 +108,8 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
                 &format!("--max-{limit}"),
             );
         }
-        if limit != "memory" && limit != "metadata" {
+        // The checker holds less, and walks only the tiles that are there.
+        if limit != "memory" && limit != "metadata" && !is_tiled {
             shell.refuses(&format!("check {number}"), &format!("--max-{limit}"));
         }
     }
@@ -124,6 +135,17 @@ fn memory_that_the_limits_allow_and_the_system_refuses_is_named() {
         shell.write("file", file);
         shell.says(&format!("{CONFINED} panjpeg decode file - > /dev/null"), 1, "out of memory");
     }
+}
+
+#[test]
+fn report_that_memory_cannot_hold_is_refused() {
+    let Some(shell) = Shell::new() else { return };
+    let comments = vec![Part::new(COM, &[]); 1_000_000];
+    shell.write(
+        "file",
+        stream(comments.into_iter().chain([frame(0xC9, 8, [8; 2], 1), scan(1, [0, 63, 0], &[])])),
+    );
+    shell.says("ulimit -v 1000000; panjpeg info file --json", 1, "out of memory");
 }
 
 #[test]

@@ -68,6 +68,8 @@ struct Pass {
     shape: Shape,
     /// Whether the core has started it, which waits for the last scan.
     is_running: bool,
+    /// Whether the shape has two bytes for samples that are rendered in one.
+    widens: bool,
 }
 
 impl Pass {
@@ -80,7 +82,7 @@ impl Pass {
             channels: u8::try_from(format.channels(components)).unwrap_or(u8::MAX),
             precision,
         };
-        Self { rendering: layout.rendering, shape, is_running }
+        Self { rendering: layout.rendering, shape, is_running, widens: false }
     }
 }
 
@@ -125,7 +127,7 @@ impl Decoder {
     /// Gives the size of the streams whose headers are yet to be read, as their container knows it.
     ///
     /// It stands in for that of the frame header and of any DNL segment, and may pass 65535. Zero leaves a
-    /// side to the stream. A TIFF file, a hierarchy and SPIFF's data without markers take no size.
+    /// side to the stream. A TIFF file, tiles, a hierarchy and SPIFF's data without markers take no size.
     pub fn set_size(&mut self, width: u32, height: u32) {
         self.core.given_size = [width, height];
     }
@@ -187,15 +189,14 @@ impl Decoder {
     /// The source failed, or does not start with a whole and valid header.
     pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
         self.recognize(source)?;
-        if self.core.given_size != [0; 2]
-            && self.job.wrapping == Wrapping::Tiff
-            && self.job.info.is_none()
-        {
-            return Err(Cause::Argument("a TIFF file gives its own size").into());
-        }
         loop {
             if let Some(info) = self.job.info {
                 return Ok(info);
+            }
+            if self.core.given_size != [0; 2] && self.contained().is_some() {
+                return Err(
+                    Cause::Argument("a TIFF file or a tiled stream gives its own size").into()
+                );
             }
             match self.next_event(source)? {
                 Event::ScanHeader => {
@@ -308,13 +309,16 @@ impl Decoder {
     pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
         let info = self.expect_header()?;
         self.configure_container();
-        let pass = match self.contained_mut() {
+        let mut pass = match self.contained_mut() {
             Some(contained) => {
                 let (layout, Mosaic { picture, .. }) = contained.start(options)?;
                 Pass::new(&layout, picture.components.len(), picture.precision, true)
             }
             None => self.start_stream(info, options)?,
         };
+        if options.wide_samples && pass.shape.precision <= 8 {
+            (pass.shape.precision, pass.widens) = (16, true);
+        }
         Ok(self.job.pass.insert(pass).shape)
     }
 

@@ -7,7 +7,7 @@ use crate::api::buffers::component_rows;
 use crate::api::{Notice, PlaneMut, Source};
 use crate::decoder::Event;
 use crate::error::{Cause, ErrorKind, Result};
-use crate::image::{check_buffer, sample_bytes, to_natural};
+use crate::image::{check_buffer, sample_bytes, to_natural, widen};
 
 const NOT_PLAIN: &str =
     "taking the coefficients of blocks that have scales, or that lie between those of the frame";
@@ -38,13 +38,17 @@ impl Decoder {
         check_buffer(pixels.len(), stride, pass.shape.row_bytes(), wanted.len())?;
         self.deliver(source, wanted.clone(), |this, source, rows| {
             let pixels = &mut pixels[(rows.start - wanted.start) * stride..];
-            if let shared @ 1.. = this.read_rows_in_parallel(source, pixels, stride, rows.len())? {
-                return Ok(shared);
+            let mut ready = this.read_rows_in_parallel(source, pixels, stride, rows.len())?;
+            if ready == 0 {
+                ready = this.canvas_mut().rows_ready().min(rows.len());
+                (0..ready)
+                    .try_for_each(|row| this.canvas_mut().write_row(&mut pixels[row * stride..]))?;
             }
-            let ready = this.canvas_mut().rows_ready().min(rows.len());
-            (0..ready)
-                .try_for_each(|row| this.canvas_mut().write_row(&mut pixels[row * stride..]))
-                .map(|()| ready)
+            if pass.widens {
+                (0..ready)
+                    .for_each(|row| widen(&mut pixels[row * stride..][..pass.shape.row_bytes()]));
+            }
+            Ok(ready)
         })
     }
 
@@ -117,7 +121,12 @@ impl Decoder {
                 let (row_bytes, ratio) = geometry(this, index);
                 for y in component_rows(&ready, ratio) {
                     let start = (y - component_rows(&wanted, ratio).start) * to.stride;
-                    to.bytes[start..][..row_bytes].copy_from_slice(&from.rows_from(y)[..row_bytes]);
+                    let (row, own) =
+                        (&mut to.bytes[start..][..row_bytes], row_bytes >> u8::from(pass.widens));
+                    row[..own].copy_from_slice(&from.rows_from(y)[..own]);
+                    if pass.widens {
+                        widen(row);
+                    }
                 }
             }
             this.canvas_mut().skip_rows(ready.len());

@@ -64,7 +64,7 @@ pub enum panjpeg_decode_option {
     /// pays for. By default 2^33.
     PANJPEG_DECODE_MAX_WORK = 22,
     /// The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
-    /// file or a hierarchy takes none. By default 0, which leaves it to the stream.
+    /// file, tiles or a hierarchy take none. By default 0, which leaves it to the stream.
     PANJPEG_DECODE_WIDTH = 23,
     /// Likewise their height.
     PANJPEG_DECODE_HEIGHT = 24,
@@ -80,6 +80,9 @@ pub enum panjpeg_decode_option {
     PANJPEG_DECODE_SIGNED_PREDICTION = 29,
     /// 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
     PANJPEG_DECODE_SONY_PREDICTION = 30,
+    /// 1 to deliver samples of up to 8 bits in two bytes too, with the same values. The shape's precision is
+    /// then 16. By default 0.
+    PANJPEG_DECODE_WIDE_SAMPLES = 31,
 }
 
 #[expect(clippy::enum_glob_use, reason = "the variants carry their prefix")]
@@ -130,6 +133,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_LEGACY_DNG as _, "the switch for legacy DNG", |s| &mut s.options.legacy_dng),
     Row::new(PANJPEG_DECODE_SIGNED_PREDICTION as _, "the switch for signed prediction", |s| &mut s.options.signed_prediction),
     Row::new(PANJPEG_DECODE_SONY_PREDICTION as _, "the switch for Sony's prediction", |s| &mut s.options.sony_prediction),
+    Row::new(PANJPEG_DECODE_WIDE_SAMPLES as _, "the switch for wide samples", |s| &mut s.options.wide_samples),
 ];
 
 /// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.

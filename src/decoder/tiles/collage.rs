@@ -40,11 +40,17 @@ impl Pass {
         })
     }
 
-    /// How many of its pixels a tile covers.
-    fn covered(&self, place: TilePlace, size: [u32; 2]) -> u64 {
+    /// How many of its columns and rows a tile covers.
+    fn covered(&self, place: TilePlace, size: [u32; 2]) -> [u64; 2] {
         let [across, down] = self.axes(place, size);
-        across.covered(&self.layout.columns).len() as u64
-            * down.covered(&self.layout.rows).len() as u64
+        [across.covered(&self.layout.columns), down.covered(&self.layout.rows)]
+            .map(|own| own.len() as u64)
+    }
+
+    /// Counts work, and refuses to go on once too much of it is unpaid.
+    fn spend(&mut self, work: Work, budget: &Budget) -> Result<()> {
+        self.work = self.work.and(work);
+        budget.limits.check(Limit::Work, self.work.excess())
     }
 }
 
@@ -104,12 +110,10 @@ impl Collage {
         let (layout, budget) = (Layout::new(&self.picture, rendering)?, &mut mosaic.budget);
         PixelWriter::check(&self.picture, rendering)?;
         let (width, height) = (layout.columns.len(), layout.rows.len());
-        budget.limits.check(Limit::Pixels, (width as u64).saturating_mul(height as u64))?;
+        let pixels = (width as u64).saturating_mul(height as u64);
+        budget.limits.check(Limit::Pixels, pixels)?;
         let (count, sample_bytes) = (self.picture.components.len(), self.picture.sample_bytes());
-        budget.limits.check(
-            Limit::Memory,
-            ((width * height) as u64).saturating_mul((count * sample_bytes) as u64),
-        )?;
+        budget.limits.check(Limit::Memory, pixels.saturating_mul((count * sample_bytes) as u64))?;
         (self.pass, self.damage, self.level) = (None, None, mosaic.level);
         let [own_width, own_height] =
             [width, height].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
@@ -148,7 +152,7 @@ impl Collage {
         };
         let Some(&(place, size)) = self.tiles.get(pass.tile) else { return Ok(Some(Event::Rows)) };
         let outcome = match &pass.open {
-            None if pass.covered(place, size) == 0 => {
+            None if pass.covered(place, size).contains(&0) => {
                 pass.tile += 1;
                 return Ok(None);
             }
@@ -169,6 +173,9 @@ impl Collage {
             Ok(event) => return Ok(event),
             Err(error) if mosaic.is_strict => return Err(error.into()),
             Err(error) => {
+                if let Some(pass) = self.pass.as_mut().filter(|pass| pass.open.is_some()) {
+                    pass.spend(mosaic.work(), &mosaic.budget)?;
+                }
                 let fault = Fault::Other("a tile cannot be decoded, and is left out");
                 (
                     Some((error, 0)),
@@ -200,7 +207,8 @@ impl Collage {
             return Err(Error::from(Cause::Malformed(text)).at(span.offset));
         }
         let pixels = u64::from(frame.width) * u64::from(frame.height);
-        let painted = pixels * RESAMPLING + pass.covered(head.place, [frame.width, frame.height]);
+        let [columns, rows] = pass.covered(head.place, [frame.width, frame.height]);
+        let painted = pixels * RESAMPLING + rows * (columns * Work::SAMPLE + Work::ROW);
         pass.work =
             pass.work.and(Work::unpaid(painted.saturating_mul(frame.components.len() as u64)));
         let grid = Grid::single([frame.width, frame.height].map(|side| side as usize));
@@ -229,8 +237,7 @@ impl Collage {
 
     fn paint(&mut self, mosaic: &MosaicDecoder) -> Result<()> {
         let Some(pass) = &mut self.pass else { return Ok(()) };
-        pass.work = pass.work.and(mosaic.work());
-        mosaic.budget.limits.check(Limit::Work, pass.work.excess())?;
+        pass.spend(mosaic.work(), &mosaic.budget)?;
         let Some(Head { place, frame, registration, .. }) = &pass.open else { return Ok(()) };
         let (axes, max) = (pass.axes(*place, [frame.width, frame.height]), frame.max_sampling());
         for (index, (canvas, wanted)) in

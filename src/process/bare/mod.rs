@@ -69,6 +69,8 @@ impl FrameDecoder for BareDecoder {
         let (width, height) = frame.component_size(0);
         let held_rows = if retention == Retention::Whole { height } else { 1 };
         let sample_bytes = frame.sample_bytes();
+        let row_bytes = width as u64 * (sample_bytes * planes.len()) as u64;
+        budget.limits.check(Limit::Memory, row_bytes.saturating_mul(held_rows as u64))?;
         for plane in planes {
             let shape = PlaneShape { width, height, padded_width: width, held_rows, sample_bytes };
             plane.reshape(shape, budget)?;

@@ -37,6 +37,14 @@ impl FrameDecoder for JpegLsDecoder {
         self.precision = frame.precision;
         self.unscanned.clear();
         let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        let bytes = |index: usize| {
+            let rows = bands * frame.components[index].sampling.vertical();
+            (frame.component_size(index).0 as u64)
+                .saturating_mul((rows * frame.sample_bytes()) as u64)
+        };
+        budget
+            .limits
+            .check(Limit::Memory, (0..planes.len()).map(bytes).fold(0, u64::saturating_add))?;
         for (index, plane) in planes.iter_mut().enumerate() {
             let (width, height) = frame.component_size(index);
             let held_rows = bands * frame.components[index].sampling.vertical();

@@ -17,7 +17,7 @@ fn adobe(version: u16, transform: u8) -> Part {
 fn labels_alone_can_say_rgb() {
     let Some(shell) = Shell::new() else { return };
     shell.judge_change(&shell.cjpeg("-rgb rgb.ppm"), Legal, |own| {
-        assert_eq!(own.remove(APP14).len(), 1)
+        assert_eq!(own.remove(APP14).len(), 1);
     });
 }
 

@@ -128,7 +128,8 @@ fn restart_marker_after_the_last_interval_is_tolerated() {
     for flags in CODINGS {
         let clean = shell.cjpeg(&format!("{flags} -restart 1 rgb.ppm"));
         shell.judge_change(&clean, Warning("no interval follows"), |stream| {
-            let end = (stream.position(SOS) + 1..).find(|&at| stream.0[at].marker & 0xF8 != RST0);
+            let end = (stream.position(SOS) + 1..stream.0.len())
+                .find(|&at| stream.0[at].marker & 0xF8 != RST0);
             stream.0.insert(end.unwrap(), Part::new(RST0 + 4, &[]));
         });
     }

@@ -119,11 +119,16 @@ fn prediction_starts_anew_in_each_restart_interval() {
 }
 
 #[test]
-fn every_precision_is_read() {
+fn every_precision_is_read_and_can_be_had_in_words_of_16_bits() {
     let Some(shell) = Shell::new() else { return };
     for precision in 2..=16 {
         let source = picture(21, 10, 1, precision);
         shell.judge(&coded(&source, 1).bytes(), "", &source, Legal);
+        let wide = if precision > 8 { precision } else { 16 };
+        let words = Picture::from_fn(21, 10, 1, wide, |x, y, _| source.sample(x, y, 0));
+        shell.judge(&coded(&source, 1).bytes(), "--wide-samples", &words, Legal);
+        shell.ok("panjpeg decode file plane --planes --wide-samples");
+        assert_eq!(Picture::parse_pnm(&shell.read("plane.0.pgm")), words);
     }
 }
 

@@ -93,7 +93,7 @@ impl Shell {
 }
 
 /// The pixels, whether they are sound, and how many warnings came with them.
-fn library_outcome(source: &mut dyn Source) -> (Vec<u8>, Option<Option<u32>>, usize) {
+fn library_outcome(source: &mut dyn Source) -> (Vec<u8>, Result<(), Option<u32>>, usize) {
     let (mut decoder, mut pixels) = (Box::new(Decoder::new()), Vec::new());
     let mut run = || {
         decoder.read_header(source)?;
@@ -102,6 +102,6 @@ fn library_outcome(source: &mut dyn Source) -> (Vec<u8>, Option<Option<u32>>, us
         decoder.read_rows(source, &mut pixels, shape.row_bytes(), usize::MAX)?;
         decoder.finish(source)
     };
-    let failure = run().err().map(|error| error.sound_rows());
-    (pixels, failure, decoder.warnings().len())
+    let end = run().map_err(|error| error.sound_rows());
+    (pixels, end, decoder.warnings().len())
 }

@@ -167,7 +167,7 @@ fn broken_profile_is_dropped() {
     shell.says("panjpeg decode file a.png; ! grep -q iCCP a.png", 0, "ICC");
     for rest in [&b""[..], b"\x01\x01"] {
         shell.judge_change(&shell.cjpeg("rgb.ppm"), Warning("ICC"), |own| {
-            own.insert(DQT, [chunk(rest)])
+            own.insert(DQT, [chunk(rest)]);
         });
         shell.says("panjpeg decode file a.png; ! grep -q iCCP a.png", 0, "ICC");
     }

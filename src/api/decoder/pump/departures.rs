@@ -12,7 +12,7 @@ pub fn departure(core: &DecoderCore, event: Event) -> Option<&'static str> {
         Event::Segment(marker::RST0..=marker::RST7) => {
             Some("a restart marker stands where no interval follows")
         }
-        Event::Segment(code) if marker::is_frame(code) && shares_labels(core.coded_frame()?) => {
+        Event::Segment(own) if marker::is_frame(own) && shares_labels(core.coded_frame()?) => {
             Some("two components have one label, so they are matched in their order")
         }
         Event::ScanHeader => of_scan(core, core.coded_frame()?),
@@ -27,12 +27,12 @@ fn shares_labels(frame: &Frame) -> bool {
 
 fn of_scan(core: &DecoderCore, frame: &Frame) -> Option<&'static str> {
     let (scan, tables) = (core.scan(), &core.tables);
-    let (uses_dc, uses_ac) = scan.uses_tables(frame.mode);
+    let uses = scan.uses_tables(frame.mode);
     // Only the first two slots have tables that can stand in.
     let lacks = |class, slot| slot < 2 && tables.huffman(class, slot).is_none();
     let lacks_table = scan.components.iter().any(|own| {
-        uses_dc && lacks(TableClass::Dc, own.dc_table)
-            || uses_ac && lacks(TableClass::Ac, own.ac_table)
+        uses.0 && lacks(TableClass::Dc, own.dc_table)
+            || uses.1 && lacks(TableClass::Ac, own.ac_table)
     });
     let steps = |index: usize| tables.quant(frame.components[index].quant_table);
     if frame.mode.is_dct() && scan.components.iter().any(|own| steps(own.index).is_none()) {

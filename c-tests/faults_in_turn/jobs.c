@@ -1,0 +1,296 @@
+/* The formats, and the jobs. The jobs allocate nothing themselves. */
+#include "faults.h"
+
+#define MODE(name) PANJPEG_ENCODE_MODE, PANJPEG_MODE_##name
+#define WITH(option, value) PANJPEG_ENCODE_##option, value
+#define TIFF WITH(CONTAINER, PANJPEG_CONTAINER_TIFF)
+#define TILES(side) WITH(TILE_WIDTH, side), WITH(TILE_HEIGHT, side)
+
+const format FORMATS[] = {
+    {"baseline*", 1, 8, PLAIN, {0}},
+    {"optimal with restarts", 3, 8, METADATA, {WITH(OPTIMIZE, 1), WITH(RESTART_ROWS, 1)}},
+    {"progressive*", 1, 8, PLAIN, {MODE(PROGRESSIVE)}},
+    {"progressive and cut", 3, 8, CUT, {MODE(PROGRESSIVE)}},
+    {"12-bit CMYK", 4, 12, PLAIN, {0}},
+    {"arithmetic", 3, 8, PLAIN, {WITH(ARITHMETIC, 1)}},
+    {"progressive arithmetic", 3, 8, PLAIN, {MODE(PROGRESSIVE), WITH(ARITHMETIC, 1)}},
+    {"late height", 3, 8, PLAIN, {WITH(HEIGHT_FOLLOWS, 1)}},
+    {"lossless", 1, 16, PLAIN, {MODE(LOSSLESS)}},
+    {"lossless arithmetic", 3, 8, PLAIN, {MODE(LOSSLESS), WITH(ARITHMETIC, 1)}},
+    {"hierarchy", 3, 8, PLAIN, {WITH(LEVELS, 3), WITH(LOSSLESS_STAGE, 1)}},
+    {"JPEG-LS", 3, 8, PLAIN, {MODE(JPEG_LS), WITH(COLOR_TRANSFORM, 1)}},
+    {"JPEG-LS in scans", 3, 12, METADATA, {MODE(JPEG_LS), WITH(INTERLEAVE, 0), WITH(NEAR, 2)}},
+    {"JPEG-LS with restarts*", 1, 8, PLAIN, {MODE(JPEG_LS), WITH(RESTART_ROWS, 40)}},
+    {"JPEG-LS with a palette", 1, 8, PALETTE, {MODE(JPEG_LS)}},
+    {"SPIFF", 3, 8, SPIFF, {WITH(RESTART_ROWS, 1)}},
+    {"uncompressed SPIFF", 3, 8, PLAIN, {MODE(UNCOMPRESSED)}},
+    {"MH", 1, 1, PLAIN, {MODE(MH)}},
+    {"MR", 1, 1, PLAIN, {MODE(MR)}},
+    {"MMR", 1, 1, PLAIN, {MODE(MMR)}},
+    {"JBIG", 1, 1, PLAIN, {MODE(JBIG)}},
+    {"NITF", 1, 8, NITF, {0}},
+    {"TIFF in strips", 3, 8, METADATA, {TIFF, WITH(TIFF_STRIP_ROWS, 32)}},
+    {"TIFF in tiles*", 1, 8, PLAIN, {TIFF, TILES(256)}},
+    {"planar TIFF with levels", 3, 8, PLAIN, {TIFF, TILES(48), WITH(TIFF_PLANAR, 1), WITH(LEVELS, 2)}},
+    {"lossless BigTIFF", 1, 16, PLAIN, {TIFF, TILES(48), MODE(LOSSLESS), WITH(TIFF_BIG, 1)}},
+    {"target size", 3, 8, METADATA, {WITH(MAX_BYTES, 2500)}},
+    {"byte budget", 3, 8, PLAIN, {WITH(BYTE_BUDGET, 1500)}},
+    {"scales", 3, 8, SCALES, {WITH(ARITHMETIC, 1)}},
+    {"refined progression", 3, 8, REFINED, {MODE(PROGRESSIVE)}},
+    {"refined hierarchy", 3, 8, REFINED, {WITH(LEVELS, 2)}},
+    {"refined components", 3, 8, REFINED, {0}},
+    {"tiles*", 1, 8, PLAIN, {TILES(256)}},
+    {"tiles without an index", 3, 8, PLAIN, {TILES(48), WITH(TILE_INDEX, 0)}},
+    {"pyramid", 3, 8, FROM_CALLBACK, {TILES(32), WITH(LEVELS, 2)}},
+    {"collage", 3, 8, COLLAGE, {0}},
+};
+const size_t FORMAT_COUNT = COUNT(FORMATS);
+
+#define TRY(call) \
+    do { \
+        panjpeg_status tried = call; \
+        if (tried != PANJPEG_OK) return tried; \
+    } while (0)
+
+enum { ROOM = 1 << 21 };
+
+static uint8_t pixels[ROOM], output[ROOM];
+fault callbacks = {0, LONG_MAX, 0};
+
+/* A file in memory. */
+static struct file {
+    run *run;
+    bytes bytes;
+    size_t position;
+} source, sink;
+
+/* Small pictures come in small pieces, so that there are many calls. Threads need much at once. */
+static size_t piece(const struct file *file, size_t wanted, size_t left) {
+    size_t most = file->run->threads > 1 || left < 700 ? left : 700;
+    return wanted < most ? wanted : most;
+}
+
+static int read_file(void *user, uint8_t *buffer, size_t length, size_t *count) {
+    struct file *file = user;
+    if (strikes(&callbacks)) return PANJPEG_IO;
+    *count = piece(file, length, file->bytes.length - file->position);
+    memcpy(buffer, file->bytes.data + file->position, *count);
+    file->position += *count;
+    return PANJPEG_OK;
+}
+
+static int write_file(void *user, const uint8_t *data, size_t length, size_t *count) {
+    struct file *file = user;
+    if (strikes(&callbacks)) return PANJPEG_IO;
+    *count = piece(file, length, ROOM - file->position);
+    memcpy(file->bytes.data + file->position, data, *count);
+    file->position += *count;
+    if (file->position > file->bytes.length) file->bytes.length = file->position;
+    return PANJPEG_OK;
+}
+
+static int seek_file(void *user, int64_t offset, int whence) {
+    struct file *file = user;
+    if (strikes(&callbacks)) return file->run->seek_has_failed = 1, PANJPEG_IO;
+    size_t target = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->position : file->bytes.length);
+    if (target > file->bytes.length) return PANJPEG_IO;
+    file->position = target;
+    return PANJPEG_OK;
+}
+
+static int give_row(void *user, uint32_t y, uint8_t *row, size_t length) {
+    if (strikes(&callbacks)) return PANJPEG_IO;
+    memcpy(row, (uint8_t *)user + y * length, length);
+    return PANJPEG_OK;
+}
+
+static void digest(uint64_t *sum, const void *data, size_t length) {
+    for (size_t i = 0; i < length; i++) *sum = *sum * 33 + ((const uint8_t *)data)[i];
+}
+
+static panjpeg_status open_decoder(run *own) {
+    panjpeg_io io = {sizeof io, &source, read_file, NULL, own->can_seek ? seek_file : NULL};
+    source = (struct file){own, own->stream, 0};
+    if (!own->decoder && !(own->decoder = panjpeg_decoder_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_decoder_set_option(own->decoder, PANJPEG_DECODE_THREADS, own->threads));
+    return panjpeg_decoder_set_io(own->decoder, &io);
+}
+
+static panjpeg_status open_encoder(run *own) {
+    panjpeg_io io = {sizeof io, &sink, NULL, write_file, own->can_seek ? seek_file : NULL};
+    sink = (struct file){own, {output, 0}, 0};
+    if (!own->encoder && !(own->encoder = panjpeg_encoder_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_encoder_reset(own->encoder));
+    TRY(panjpeg_encoder_set_option(own->encoder, PANJPEG_ENCODE_THREADS, own->threads));
+    return panjpeg_encoder_set_io(own->encoder, &io);
+}
+
+static panjpeg_status choose_format(panjpeg_encoder *encoder, const format *format) {
+    static const uint8_t table[768] = {1, 2, 3}, selector = 1;
+    panjpeg_spiff_item title = {sizeof title, PANJPEG_SPIFF_TITLE, 1, NULL, 0, (const uint8_t *)"title", 5};
+    panjpeg_spiff_item index = {.size = sizeof index, .tag = PANJPEG_SPIFF_SCAN_INDEX};
+    panjpeg_nitf nitf = {.size = sizeof nitf, .version = 0x200, .blocks = {1, 1}, .form = 1, .lists_scans = 1};
+    int first = format->options[0];
+    int refinement = !first ? PANJPEG_REFINE_COMPONENT : first == PANJPEG_ENCODE_MODE ? PANJPEG_REFINE_PROGRESSIVE : PANJPEG_REFINE_HIERARCHICAL;
+    for (const int *pair = format->options; *pair; pair += 2) TRY(panjpeg_encoder_set_option(encoder, pair[0], pair[1]));
+    switch (format->extra) {
+    case SCALES:
+        return panjpeg_encoder_set_scale_map(encoder, (const uint8_t[]){16, 32, 48, 20}, 2, 2);
+    case REFINED:
+        return panjpeg_encoder_set_refinement(encoder, refinement, 16, 32, 30, 30);
+    case METADATA:
+        TRY(panjpeg_encoder_set_metadata(encoder, PANJPEG_METADATA_ICC, table, sizeof table));
+        TRY(panjpeg_encoder_set_metadata(encoder, PANJPEG_METADATA_XMP, "<x/>", 4));
+        TRY(panjpeg_encoder_add_segment(encoder, 0xFE, "comment", 7));
+        return panjpeg_encoder_set_orientation(encoder, 6);
+    case SPIFF:
+        TRY(panjpeg_encoder_add_spiff_item(encoder, &title));
+        return panjpeg_encoder_add_spiff_item(encoder, &index);
+    case PALETTE:
+        TRY(panjpeg_encoder_set_mapping_table(encoder, 1, 3, table, sizeof table));
+        return panjpeg_encoder_select_mapping_tables(encoder, &selector, 1);
+    case NITF:
+        TRY(panjpeg_encoder_set_profile(encoder, "nitfs-lossless"));
+        return panjpeg_encoder_set_nitf(encoder, &nitf);
+    default:
+        return PANJPEG_OK;
+    }
+}
+
+static panjpeg_status encode(run *own) {
+    const format *format = own->format;
+    const int names[] = {0, PANJPEG_FORMAT_GRAY, 0, PANJPEG_FORMAT_RGB, PANJPEG_FORMAT_CMYK};
+    panjpeg_shape shape = {sizeof shape, 0, own->side, own->side, names[format->channels], 0, format->precision};
+    size_t size = format->precision > 8 ? 2 : 1, stride = own->side * format->channels * size;
+    for (uint32_t i = 0, seed = 1; i < stride * own->side / size; i++) {
+        uint16_t sample = (uint16_t)(i % stride * 300 + next_random(&seed) % 2000) >> (16 - format->precision);
+        if (size == 1) pixels[i] = (uint8_t)sample;
+        else memcpy(pixels + 2 * i, &sample, 2);
+    }
+    TRY(open_encoder(own));
+    TRY(choose_format(own->encoder, format));
+    TRY(panjpeg_encoder_start(own->encoder, &shape));
+    if (format->extra == FROM_CALLBACK) TRY(panjpeg_encoder_write_from(own->encoder, give_row, pixels));
+    else TRY(panjpeg_encoder_write_rows(own->encoder, pixels, ROOM, stride, own->side, NULL));
+    TRY(panjpeg_encoder_finish(own->encoder));
+    digest(&own->digest, output, sink.bytes.length);
+    return PANJPEG_OK;
+}
+
+static panjpeg_status compose(bytes stream, panjpeg_result *result) {
+    panjpeg_tile tiles[2] = {{.stream = stream.data, .length = stream.length}, {.stream = stream.data, .length = stream.length, .x = 9}};
+    return panjpeg_compose(tiles, 2, 0, 0, 0, 0, result);
+}
+
+bytes make_stream(run start) {
+    panjpeg_result result = {.size = sizeof result};
+    panjpeg_status status = encode(&start);
+    check(status == PANJPEG_OK, __FILE__, __LINE__, start.format->name, panjpeg_encoder_message(start.encoder));
+    panjpeg_encoder_free(start.encoder);
+    if (start.format->extra != COLLAGE) return copy(output, sink.bytes.length / (start.format->extra == CUT ? 2 : 1));
+    OK(compose(sink.bytes, &result));
+    bytes collage = copy(result.data, result.length);
+    panjpeg_result_free(&result);
+    return collage;
+}
+
+static panjpeg_status read_rows(run *own) {
+    panjpeg_shape shape = {.size = sizeof shape};
+    TRY(panjpeg_decoder_read_header(own->decoder, NULL));
+    TRY(panjpeg_decoder_start(own->decoder, &shape));
+    TRY(panjpeg_decoder_read_rows(own->decoder, pixels, ROOM, shape.row_bytes, shape.height, NULL));
+    digest(&own->digest, pixels, shape.row_bytes * shape.height);
+    return panjpeg_decoder_get_damage(own->decoder, &shape.height);
+}
+
+static panjpeg_status decode(run *own) {
+    panjpeg_spiff spiff = {.size = sizeof spiff};
+    panjpeg_spiff_item item = {.size = sizeof item};
+    TRY(open_decoder(own));
+    TRY(read_rows(own));
+    TRY(panjpeg_decoder_finish(own->decoder));
+    for (int kind = PANJPEG_METADATA_EXIF; kind <= PANJPEG_METADATA_ICC; kind++) {
+        TRY(panjpeg_decoder_get_metadata(own->decoder, kind, &item.data, &item.length));
+        digest(&own->details, item.data, item.length);
+    }
+    TRY(panjpeg_decoder_get_spiff(own->decoder, &spiff));
+    for (size_t index = 0; index < spiff.entries; index++) {
+        TRY(panjpeg_decoder_get_spiff_item(own->decoder, index, &item));
+        digest(&own->details, item.numbers, item.count * sizeof *item.numbers);
+    }
+    own->details += position_of(own->decoder).warnings;
+    return PANJPEG_OK;
+}
+
+static panjpeg_status decode_region(run *own) {
+    TRY(open_decoder(own));
+    TRY(panjpeg_decoder_set_region(own->decoder, 40, 50, 20, 20));
+    return read_rows(own);
+}
+
+static panjpeg_status decode_pushed(run *own) {
+    TRY(open_decoder(own));
+    TRY(panjpeg_decoder_set_push(own->decoder));
+    TRY(panjpeg_decoder_set_option(own->decoder, PANJPEG_DECODE_SCALE, 4));
+    TRY(panjpeg_decoder_push(own->decoder, own->stream.data, 40, 0));
+    TRY(panjpeg_decoder_push(own->decoder, own->stream.data + 40, own->stream.length - 40, 1));
+    return read_rows(own);
+}
+
+static panjpeg_status transform(run *own) {
+    panjpeg_transform_options options = {.size = sizeof options, .turn = PANJPEG_TURN_ROTATE_90, .edges = PANJPEG_EDGES_TRIM};
+    TRY(open_decoder(own));
+    TRY(open_encoder(own));
+    TRY(panjpeg_transform(own->decoder, own->encoder, &options));
+    digest(&own->digest, output, sink.bytes.length);
+    return PANJPEG_OK;
+}
+
+static panjpeg_status recode(run *own) {
+    panjpeg_transform_options options = {.size = sizeof options, .recode = 1};
+    TRY(open_decoder(own));
+    TRY(open_encoder(own));
+    if (own->format->extra == PLAIN || own->format->extra == PALETTE || own->format->extra == SCALES)
+        TRY(choose_format(own->encoder, own->format));
+    TRY(panjpeg_encoder_set_option(own->encoder, PANJPEG_ENCODE_BYTE_BUDGET, 0));
+    TRY(panjpeg_transform(own->decoder, own->encoder, &options));
+    digest(&own->digest, output, sink.bytes.length);
+    return PANJPEG_OK;
+}
+
+static panjpeg_status check_stream(run *own) {
+    panjpeg_report report = {.size = sizeof report};
+    if (!own->checker && !(own->checker = panjpeg_checker_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_checker_check(own->checker, own->stream.data, own->stream.length, &report));
+    own->digest = report.violations + 1000 * report.scans + 1000000 * report.unwalked_scans;
+    return PANJPEG_OK;
+}
+
+static panjpeg_status take(run *own, panjpeg_status status, panjpeg_result *result) {
+    digest(&own->digest, result->data, result->length);
+    panjpeg_result_free(result);
+    return status;
+}
+
+static panjpeg_status one_call(run *own) {
+    panjpeg_result result = {.size = sizeof result};
+    bytes stream = own->stream;
+    TRY(take(own, panjpeg_encode(stream.data, stream.length, 5, 5, 5, PANJPEG_FORMAT_GRAY, 80, &result), &result));
+    TRY(take(own, panjpeg_decode(stream.data, stream.length, PANJPEG_FORMAT_DEFAULT, &result), &result));
+    if (stream.data[0] != 0xFF) return take(own, panjpeg_rewrite_tiff(stream.data, stream.length, &result), &result);
+    if (own->format->extra == REFINED || own->format->extra == SCALES) TRY(take(own, compose(stream, &result), &result));
+    if (own->format->precision < 8 || own->format->extra == NITF) return PANJPEG_OK;
+    return take(own, panjpeg_rewrap(stream.data, stream.length, 1, &result), &result);
+}
+
+const job JOBS[] = {
+    {"encoding", encode, 1, 1},
+    {"decoding", decode, 1, 1},
+    {"decoding a region of", decode_region, 1, 0},
+    {"pushing and scaling", decode_pushed, 0, 0},
+    {"transforming", transform, 1, 0},
+    {"recoding", recode, 0, 0},
+    {"checking", check_stream, 0, 0},
+    {"one call on", one_call, 0, 0},
+};
+const size_t JOB_COUNT = COUNT(JOBS);
