@@ -37,10 +37,9 @@ impl Regions {
     }
 
     #[inline(always)]
-    fn upper_vectors<I: Isa>(self, isa: I, above: &[u16], step: usize) -> I::V {
-        let middle = isa.load(&above[step..]);
-        let first = self.of_vectors(isa, isa.load(&above[2 * step..]), middle);
-        let second = self.of_vectors(isa, middle, isa.load(above));
+    fn upper_vectors<I: Isa>(self, isa: I, [corner, above, right]: [I::V; 3]) -> I::V {
+        let (first, second) =
+            (self.of_vectors(isa, right, above), self.of_vectors(isa, above, corner));
         isa.add16(isa.mul16(first, isa.splat16(81)), isa.mul16(second, isa.splat16(9)))
     }
 }
@@ -62,8 +61,13 @@ pub fn upper_contexts(
     contexts: &mut [u16],
 ) {
     dispatch!(level, isa => if let Some(isa) = isa {
-        for x in (0..count).step_by(elements(isa)) {
-            isa.store(regions.upper_vectors(isa, &above[x..], step), &mut contexts[x..]);
+        // A copy that no store can change stays in registers, and equal lengths share one bounds check.
+        let (regions, len) = (regions, count.next_multiple_of(elements(isa)));
+        let (corners, right) = (&above[..len], &above[2 * step..][..len]);
+        let (above, contexts) = (&above[step..][..len], &mut contexts[..len]);
+        for x in (0..len).step_by(elements(isa)) {
+            let upper = [isa.load(&corners[x..]), isa.load(&above[x..]), isa.load(&right[x..])];
+            isa.store(regions.upper_vectors(isa, upper), &mut contexts[x..]);
         }
     } else {
         for (x, context) in contexts[..count].iter_mut().enumerate() {
@@ -94,24 +98,10 @@ impl KnownLine<'_> {
     /// Where the context is negative (T.87 A.3.4) the last two are taken from `max_value`, which
     /// leaves no sign for the coder to deal with.
     pub fn model(&self, level: Level, [contexts, predictions, samples]: [&mut [u16]; 3]) {
-        let Self { above, line, step, count, regions, max_value } = *self;
         dispatch!(level, isa => if let Some(isa) = isa {
-            let range = isa.splat16(max_value.wrapping_add(1) as i16);
-            for x in (0..count).step_by(elements(isa)) {
-                let (left, corner) = (isa.load(&line[x..]), isa.load(&above[x..]));
-                let context = isa.add16(
-                    regions.upper_vectors(isa, &above[x..], step),
-                    regions.of_vectors(isa, corner, left),
-                );
-                let sign = isa.shift_right16(context, 15);
-                let offset = isa.and(sign, range);
-                let prediction = predict_vectors(isa, left, isa.load(&above[x + step..]), corner);
-                let sample = isa.load(&line[x + step..]);
-                isa.store(isa.abs16(context), &mut contexts[x..]);
-                isa.store(isa.add16(isa.xor(prediction, sign), offset), &mut predictions[x..]);
-                isa.store(isa.add16(isa.xor(sample, sign), offset), &mut samples[x..]);
-            }
+            self.model_vectors(isa, [contexts, predictions, samples]);
         } else {
+            let Self { above, line, step, count, regions, max_value } = *self;
             for x in 0..count {
                 let context = regions.upper(&above[x..], step) + regions.of(above[x], line[x]);
                 let fold = |value| if context < 0 { max_value - value } else { value };
@@ -120,6 +110,33 @@ impl KnownLine<'_> {
                 (predictions[x], samples[x]) = (fold(prediction as u16), fold(line[x + step]));
             }
         });
+    }
+
+    #[inline(always)]
+    fn model_vectors<I: Isa>(self, isa: I, [contexts, predictions, samples]: [&mut [u16]; 3]) {
+        let Self { above, line, step, count, regions, max_value } = self;
+        let (len, range) =
+            (count.next_multiple_of(elements(isa)), isa.splat16(max_value.wrapping_add(1) as i16));
+        let (corners, right, above) =
+            (&above[..len], &above[2 * step..][..len], &above[step..][..len]);
+        let (lefts, line) = (&line[..len], &line[step..][..len]);
+        let (contexts, predictions, samples) =
+            (&mut contexts[..len], &mut predictions[..len], &mut samples[..len]);
+        for x in (0..len).step_by(elements(isa)) {
+            let (left, corner, above) =
+                (isa.load(&lefts[x..]), isa.load(&corners[x..]), isa.load(&above[x..]));
+            let context = isa.add16(
+                regions.upper_vectors(isa, [corner, above, isa.load(&right[x..])]),
+                regions.of_vectors(isa, corner, left),
+            );
+            let sign = isa.shift_right16(context, 15);
+            let offset = isa.and(sign, range);
+            let (prediction, sample) =
+                (predict_vectors(isa, left, above, corner), isa.load(&line[x..]));
+            isa.store(isa.abs16(context), &mut contexts[x..]);
+            isa.store(isa.add16(isa.xor(prediction, sign), offset), &mut predictions[x..]);
+            isa.store(isa.add16(isa.xor(sample, sign), offset), &mut samples[x..]);
+        }
     }
 }
 

@@ -56,7 +56,10 @@ fn basis(position: usize, x: usize, y: usize) -> f64 {
 
 #[test]
 fn this_cpu_has_a_vector_level_to_test() {
-    assert!(Level::available().count() > 1 || !cfg!(target_arch = "x86_64"));
+    assert!(
+        Level::available().count() > 1
+            || !cfg!(any(target_arch = "x86_64", target_arch = "aarch64"))
+    );
 }
 
 fn check_transforms<T: Sample>(precision: u8) {

@@ -12,6 +12,9 @@ use crate::image::{OVERHANG, RgbLayout, Sample};
 /// The vector arithmetic has room for 12 bits, and relies on bytes saturating at the largest sample.
 const VECTOR_PRECISIONS: std::ops::RangeInclusive<u8> = 8..=12;
 
+/// How many bytes ahead of their use pixels are fetched.
+const AHEAD: usize = 3072;
+
 /// What the components are, given that the pixels are RGB, or for `Ycck` and `Four` CMYK.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Components {
@@ -117,7 +120,12 @@ impl Conversion {
         let step = I::BYTES / size_of::<T>();
         let opaque = splat::<I, T>(isa, self.max());
         let mut last = [T::new(0); 4 * OVERHANG];
+        // What follows the row may be another thread's to write.
+        let far = size_of_val(pixels).saturating_sub(AHEAD) / (N * I::BYTES);
         for (index, pixels) in pixels.chunks_mut(N * step).enumerate() {
+            if index < far {
+                fetch_ahead::<I, T, N>(isa, pixels);
+            }
             let x = index * step;
             let mut colors = [isa.zero(); 3];
             unroll!(row in ..3 => colors[row] = isa.load(&rows[row][x..x + step]));
@@ -159,6 +167,7 @@ impl Conversion {
         let step = I::BYTES / size_of::<T>();
         let mut last = [T::new(0); 4 * OVERHANG];
         for (index, mut pixels) in pixels.chunks(N * step).enumerate() {
+            fetch_ahead::<I, T, N>(isa, pixels);
             if pixels.len() < N * step {
                 last[..pixels.len()].copy_from_slice(pixels);
                 pixels = &last;
@@ -192,6 +201,13 @@ impl Conversion {
             }
         }
     }
+}
+
+/// The pixels of a large picture come from main memory, and the CPU's own prefetching stops at each page.
+#[inline(always)]
+fn fetch_ahead<I: Isa, T: Sample, const N: usize>(isa: I, pixels: &[T]) {
+    let start = pixels.as_ptr().cast::<u8>().wrapping_add(AHEAD);
+    unroll!(line in ..(N * I::BYTES).div_ceil(64) => isa.prefetch(start.wrapping_add(line * 64)));
 }
 
 #[inline(always)]

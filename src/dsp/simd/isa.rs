@@ -60,6 +60,10 @@ macro_rules! operations {
                 }
             }
 
+            /// Hints that a cache line will soon be needed. The address need not be valid.
+            #[inline(always)]
+            fn prefetch(self, _address: *const u8) {}
+
             /// Spreads the low bits of `bits` over the ones of `mask`.
             #[inline(always)]
             fn deposit(self, bits: u64, mask: u64) -> u64 {

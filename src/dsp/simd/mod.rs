@@ -1,6 +1,8 @@
 //! The choice of instruction set, and the few vector operations that the kernels are written in.
 
 mod isa;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod weave;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
@@ -18,6 +20,8 @@ pub enum Level {
     Avx2(fearless_simd::Avx2),
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
 }
 
 impl Level {
@@ -34,6 +38,8 @@ impl Level {
                 .chain(cpu.as_avx2().map(Self::Avx2))
                 .chain(avx512)
         };
+        #[cfg(target_arch = "aarch64")]
+        let levels = levels.chain(fearless_simd::Level::new().as_neon().map(Self::Neon));
         levels
     }
 
@@ -47,6 +53,8 @@ impl Level {
             Self::Avx2(_) => "avx2",
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Self::Avx512(..) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
         }
     }
 }
@@ -87,6 +95,8 @@ macro_rules! dispatch {
             $crate::dsp::Level::Avx2(token) | $crate::dsp::Level::Avx512(token, _) => {
                 $crate::dsp::simd::dispatch!(@with token: Avx2, $isa => $body)
             }
+            #[cfg(target_arch = "aarch64")]
+            $crate::dsp::Level::Neon(token) => $crate::dsp::simd::dispatch!(@with token: Neon, $isa => $body),
         }
     };
     // A function of the caller's own, where `Simd::vectorize` has one for all, names the kernel in a
@@ -111,6 +121,35 @@ macro_rules! dispatch {
     }};
 }
 pub(crate) use dispatch;
+
+/// Hints that some bytes will soon be needed.
+pub fn prefetch(level: Level, bytes: &[u8]) {
+    dispatch!(level, isa => if let Some(isa) = isa {
+        for line in bytes.chunks(64) {
+            isa.prefetch(line.as_ptr());
+        }
+    });
+}
+
+/// Methods whose bodies may call the intrinsics that `token` proves.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! methods {
+    ($token:ident; $(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {$(
+        #[inline(always)]
+        fn $name(self, $($argument: $type),*) -> $result {
+            kernel!(
+                #[inline(always)]
+                fn enabled(token: $token $(, $argument: $type)*) -> $result {
+                    let _ = token;
+                    $body
+                }
+            );
+            enabled(self, $($argument),*)
+        }
+    )*};
+}
+#[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
+use methods;
 
 /// Runs a kernel's body, which as a closure can return early.
 #[inline(always)]

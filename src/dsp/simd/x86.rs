@@ -10,23 +10,16 @@ use std::arch::x86_64::*;
 use bytemuck::{cast, pod_read_unaligned};
 use fearless_simd::{Avx2, Avx512, Sse2, kernel};
 
-use super::Isa;
+use super::{Isa, methods};
 
-/// Methods whose bodies may call the intrinsics that `token` proves.
-macro_rules! methods {
-    ($token:ident; $(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {$(
-        #[inline(always)]
-        fn $name(self, $($argument: $type),*) -> $result {
-            kernel!(
-                #[inline(always)]
-                fn enabled(token: $token $(, $argument: $type)*) -> $result {
-                    let _ = token;
-                    $body
-                }
-            );
-            enabled(self, $($argument),*)
+/// It is the same in every set. Older compilers take it for unsafe, and do without.
+macro_rules! prefetch {
+    ($token:ident) => {
+        #[cfg(safe_prefetch)]
+        methods! { $token;
+            fn prefetch(address: *const u8) -> () { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
         }
-    )*};
+    };
 }
 
 /// Implements the trait for each set: first the operations that are one intrinsic in each, then the rest.
@@ -41,6 +34,8 @@ macro_rules! implement {
         impl Isa for Sse2 {
             type V = __m128i;
 
+            prefetch!(Sse2);
+
             methods! { Sse2;
                 $(fn $binary(a: __m128i, b: __m128i) -> __m128i { $binary128(a, b) })*
                 $(fn $shift(a: __m128i, bits: u32) -> __m128i { $shift128(a, _mm_cvtsi32_si128(bits as i32)) })*
@@ -52,6 +47,8 @@ macro_rules! implement {
             type V = __m256i;
 
             const SHUFFLES: bool = true;
+
+            prefetch!(Avx2);
 
             methods! { Avx2;
                 $(fn $binary(a: __m256i, b: __m256i) -> __m256i { $binary256(a, b) })*
@@ -70,6 +67,8 @@ macro_rules! implement {
             type V = __m512i;
 
             const SHUFFLES: bool = true;
+
+            prefetch!(Avx512);
 
             methods! { Avx512;
                 $(fn $binary(a: __m512i, b: __m512i) -> __m512i { $binary512(a, b) })*
