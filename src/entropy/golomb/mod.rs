@@ -4,7 +4,7 @@ mod reader;
 mod writer;
 
 pub use reader::GolombReader;
-pub use writer::{GolombCursor, GolombWriter};
+pub use writer::{Codes, GolombCursor, GolombWriter};
 
 /// What bounds the codes of a scan.
 ///

@@ -7,6 +7,9 @@ use crate::syntax::Output;
 /// Bytes that gather before they are stuffed.
 const BATCH: usize = 2048;
 
+/// The most bits that one store takes, after up to seven that wait.
+const WORD_BITS: u32 = 57;
+
 /// Spare bytes, so that a word can be stored or loaded at the last bit.
 const PADDING: usize = 16;
 
@@ -26,12 +29,17 @@ pub struct GolombWriter {
 #[derive(Debug)]
 pub struct GolombCursor<'a> {
     bytes: &'a mut [u8],
-    /// The first byte that is not full.
-    index: usize,
-    /// The low `count` bits come from there on. Those of a byte that is not full are stored again later.
+    position: usize,
+    /// The latest bits. Those of a byte that is not full are stored again with the next code.
     bits: u64,
-    count: u32,
     home: &'a mut usize,
+}
+
+/// Codes that are joined in a register, to be stored together.
+#[derive(Clone, Copy, Debug)]
+pub struct Codes {
+    bits: u64,
+    length: u32,
 }
 
 impl GolombWriter {
@@ -55,8 +63,7 @@ impl GolombWriter {
     #[inline(always)]
     pub fn cursor(&mut self) -> GolombCursor<'_> {
         let bits = u64::from(self.bytes[self.end / 8]) >> (8 - self.end % 8);
-        let (index, count) = (self.end / 8, self.end as u32 % 8);
-        GolombCursor { bytes: &mut self.bytes, index, bits, count, home: &mut self.end }
+        GolombCursor { bytes: &mut self.bytes, position: self.end, bits, home: &mut self.end }
     }
 
     /// Ends a segment, filling its last byte with zeros.
@@ -104,43 +111,54 @@ impl GolombWriter {
 }
 
 impl GolombCursor<'_> {
-    /// Appends 1 to 57 bits. It is fastest if a [drain](Self::drain) follows every few.
+    /// Appends 1 to 32 bits.
     #[inline(always)]
     pub fn put(&mut self, bits: u32, length: u32) {
-        if self.count + length > 64 {
-            rarely();
-            self.drain();
-        }
-        self.bits = self.bits.wrapping_shl(length) | u64::from(bits);
-        self.count += length;
+        self.store(Some(Codes { bits: bits.into(), length }));
     }
 
-    /// Stores the bits that have gathered.
+    /// Appends the codes that [`Self::join`] has left.
     #[inline(always)]
-    pub fn drain(&mut self) {
-        let aligned = self.bits.wrapping_shl(self.count.wrapping_neg());
-        self.bytes[self.index..self.index + 8].copy_from_slice(&aligned.to_be_bytes());
-        (self.index, self.count) = (self.index + self.count as usize / 8, self.count % 8);
+    pub fn store(&mut self, codes: Option<Codes>) {
+        let Some(Codes { bits, length }) = codes else { return };
+        let (index, waiting) = (self.position / 8, self.position as u32 % 8);
+        self.bits = self.bits.wrapping_shl(length) | bits;
+        self.position += length as usize;
+        let aligned = self.bits.wrapping_shl((waiting + length).wrapping_neg());
+        self.bytes[index..index + 8].copy_from_slice(&aligned.to_be_bytes());
     }
 
-    /// Appends a value whose low `order` bits are plain.
+    /// Adds to `codes` that of a value whose low `order` bits are plain. What would not fit is stored first.
     #[inline(always)]
-    pub fn write(&mut self, value: u32, order: u32, limit: CodeLimit) {
+    pub fn join(&mut self, codes: &mut Option<Codes>, value: u32, order: u32, limit: CodeLimit) {
         let zeros = value.wrapping_shr(order);
-        if zeros < limit.escape {
-            self.put(value ^ (zeros ^ 1).wrapping_shl(order), zeros + 1 + order);
-        } else {
+        if zeros >= limit.escape {
             rarely();
-            self.put(1, limit.escape + 1);
-            self.put(value - 1, limit.plain_bits);
+            self.store(*codes);
+            self.store(Some(Codes { bits: 1, length: limit.escape + 1 }));
+            *codes = Some(Codes { bits: (value - 1).into(), length: limit.plain_bits });
+            return;
         }
+        let mut own = Codes {
+            bits: (value ^ (zeros ^ 1).wrapping_shl(order)).into(),
+            length: zeros + 1 + order,
+        };
+        if let Some(before) = *codes {
+            if before.length + own.length > WORD_BITS {
+                rarely();
+                self.store(*codes);
+            } else {
+                own.bits |= before.bits.wrapping_shl(own.length);
+                own.length += before.length;
+            }
+        }
+        *codes = Some(own);
     }
 }
 
 impl Drop for GolombCursor<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.drain();
-        *self.home = self.index * 8 + self.count as usize;
+        *self.home = self.position;
     }
 }

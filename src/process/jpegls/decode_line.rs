@@ -78,6 +78,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
         let prediction = context.predict(neighbours, sign, scan);
         let error = context.unmap::<LOSSLESS>(self.reader.read(context.order(), scan.limit)?);
         context.record::<LOSSLESS>(error, scan);
+        context.prepare::<LOSSLESS>();
         Ok(scan.reconstruct(prediction + scan.scale::<LOSSLESS>(with_sign(error, sign))))
     }
 

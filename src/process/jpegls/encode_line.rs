@@ -5,7 +5,7 @@ use super::track::{Lines, Track, for_each_kind};
 use crate::dsp::Level;
 use crate::dsp::gradients::{self, KnownLine};
 use crate::dsp::simd::{dispatch, unroll};
-use crate::entropy::golomb::{GolombCursor, GolombWriter};
+use crate::entropy::golomb::{Codes, GolombCursor, GolombWriter};
 
 /// Encodes the track's line, and leaves in it what a decoder will reconstruct.
 pub fn encode_line(
@@ -65,13 +65,14 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 x = self.run(&mut lines, x);
                 continue;
             }
+            let mut codes = None;
             unroll!(c in ..N => {
                 let index = usize::from(contexts[x][c]);
                 let correction = self.model.contexts[index].correction();
                 let prediction = self.model.scan.clamp(i32::from(predictions[x][c]) + correction);
-                self.regular(index, i32::from(samples[x][c]) - prediction);
+                self.regular(&mut codes, index, i32::from(samples[x][c]) - prediction);
             });
-            self.cursor.drain();
+            self.cursor.store(codes);
             x += 1;
         }
     }
@@ -91,6 +92,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 left = lines.line[x - 1].map(i32::from);
                 continue;
             }
+            let mut codes = None;
             unroll!(c in ..N => {
                 let (index, sign) = (contexts[c].unsigned_abs() as usize, contexts[c] >> 31);
                 let neighbours = [left[c], lines.above[x][c].into(), corner[c].into()];
@@ -98,20 +100,20 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 let error = scan.quantize::<LOSSLESS>(i32::from(lines.line[x][c]) - prediction);
                 left[c] = scan.clamp(prediction + scan.scale::<LOSSLESS>(error));
                 lines.line[x][c] = left[c] as u16;
-                self.regular(index, with_sign(error, sign));
+                self.regular(&mut codes, index, with_sign(error, sign));
             });
-            self.cursor.drain();
+            self.cursor.store(codes);
             x += 1;
         }
     }
 
     #[inline(always)]
-    fn regular(&mut self, index: usize, error: i32) {
+    fn regular(&mut self, codes: &mut Option<Codes>, index: usize, error: i32) {
         let (scan, context) = (&self.model.scan, &mut self.model.contexts[index]);
         let error = scan.reduce(error);
-        let (value, order) = (context.map::<LOSSLESS>(error), context.order());
+        let (value, order) = context.map::<LOSSLESS>(error);
         context.record::<LOSSLESS>(error, scan);
-        self.cursor.write(value, order, scan.limit);
+        self.cursor.join(codes, value, order, scan.limit);
     }
 
     /// Encodes the run that starts at `start` and the pixel that interrupts it. Returns where they end.
@@ -134,7 +136,6 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         };
         self.cursor.put(left as u32, order.bits() + 1);
         self.interruption(next, pixel, lines.above[start + length], order);
-        self.cursor.drain();
         start + length + 1
     }
 
@@ -163,7 +164,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         order: &mut RunOrder,
     ) {
         let scan = &self.model.scan;
-        let limit = order.interrupt(scan.limit);
+        let (limit, mut codes) = (order.interrupt(scan.limit), None);
         for (c, sample) in pixel.iter_mut().enumerate() {
             let (kind, prediction, sign) =
                 interruption::<N>(left[c].into(), above[c].into(), scan.near);
@@ -174,8 +175,9 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
             let (error, context) =
                 (scan.reduce(with_sign(error, sign)), &mut self.model.interruptions[kind]);
             let value = context.map(error);
-            self.cursor.write(value, context.order(), limit);
+            self.cursor.join(&mut codes, value, context.order(), limit);
             context.record(error, value, scan);
         }
+        self.cursor.store(codes);
     }
 }

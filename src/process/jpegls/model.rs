@@ -120,7 +120,8 @@ fn golomb_order(magnitudes: u32, count: u32) -> u32 {
 
 /// What has been seen in one context of the regular mode.
 ///
-/// What the next sample needs is worked out as the last is recorded, while the decoder waits anyway.
+/// The decoder works out the next sample's coding as it records the last, while it waits anyway. The encoder
+/// never waits for it, and saves storing it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
     /// A.
@@ -132,11 +133,28 @@ pub struct Context {
     /// C.
     correction: i8,
     order: u8,
-    /// -1 if errors take the special mapping of A.5.2, and otherwise 0.
     inversion: i8,
 }
 
 impl Context {
+    /// k, and -1 if errors take the special mapping of A.5.2 or otherwise 0.
+    #[inline(always)]
+    fn coding<const LOSSLESS: bool>(&self) -> (u32, i32) {
+        let order = golomb_order(self.magnitudes, self.count as u32);
+        let inversion = ((2 * self.bias + self.count - 1) & (order as i32 - 1)) >> 31;
+        (order, if LOSSLESS { inversion } else { 0 })
+    }
+
+    /// Works out [`Self::order`] and [`Self::unmap`] for the next sample.
+    #[inline(always)]
+    pub fn prepare<const LOSSLESS: bool>(&mut self) {
+        let (order, inversion) = self.coding::<LOSSLESS>();
+        self.order = order as u8;
+        if LOSSLESS {
+            self.inversion = inversion as i8;
+        }
+    }
+
     #[inline(always)]
     pub fn order(&self) -> u32 {
         self.order.into()
@@ -153,20 +171,18 @@ impl Context {
         scan.clamp(predict(left, above, corner) + with_sign(self.correction(), sign))
     }
 
-    /// The value that codes an error (A.5.2).
+    /// The value that codes an error (A.5.2), and the order of its code.
     #[inline(always)]
-    pub fn map<const LOSSLESS: bool>(&self, error: i32) -> u32 {
-        ((error << 1) ^ (error >> 31) ^ (self.inversion::<LOSSLESS>() & 1)) as u32
+    pub fn map<const LOSSLESS: bool>(&self, error: i32) -> (u32, u32) {
+        let (order, inversion) = self.coding::<LOSSLESS>();
+        let error = error ^ inversion;
+        (((error << 1) ^ (error >> 31)) as u32, order)
     }
 
     #[inline(always)]
     pub fn unmap<const LOSSLESS: bool>(&self, value: u32) -> i32 {
-        (value >> 1) as i32 ^ self.inversion::<LOSSLESS>() ^ -(value as i32 & 1)
-    }
-
-    #[inline(always)]
-    fn inversion<const LOSSLESS: bool>(&self) -> i32 {
-        if LOSSLESS { self.inversion.into() } else { 0 }
+        let inversion = if LOSSLESS { self.inversion.into() } else { 0 };
+        (value >> 1) as i32 ^ inversion ^ -(value as i32 & 1)
     }
 
     /// Takes an error into account (A.6). No branch depends on its value.
@@ -188,12 +204,7 @@ impl Context {
         } else {
             rarely();
         }
-        let order = golomb_order(magnitudes, count as u32);
-        (self.magnitudes, self.bias, self.count, self.order) =
-            (magnitudes, bias, count, order as u8);
-        if LOSSLESS {
-            self.inversion = (((2 * bias + seen) & (order as i32 - 1)) >> 31) as i8;
-        }
+        (self.magnitudes, self.bias, self.count) = (magnitudes, bias, count);
     }
 }
 
