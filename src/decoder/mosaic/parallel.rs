@@ -1,7 +1,8 @@
 //! Pieces on several threads, straight into the caller's rows.
 //!
-//! A batch is the rows of pieces that a request touches. It delivers those above the first piece with any
-//! fault, and reports nothing: [`MosaicDecoder::step`] decodes that piece again.
+//! Even one thread gains from that, since it spares a copy. A batch is the rows of pieces that a request touches.
+//! It delivers those above the first piece with any fault, and reports nothing:
+//! [`MosaicDecoder::step`] decodes that piece again.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -12,17 +13,26 @@ use super::piece::{Job, PieceDecoder};
 use super::{MosaicDecoder, Pass};
 use crate::compose::{Assembly, Place};
 use crate::container::{Asking, File, settled};
+use crate::dsp::simd::prefetch;
 use crate::error::{Cause, Result};
 use crate::image::check_buffer;
 use crate::limits::{Budget, Limits, Work};
-use crate::threads::lock;
+use crate::threads::{grain, lock};
 
 /// The most pixels in a batch of several rows of pieces, which bounds the time between two reports of progress.
 const MOST_PIXELS: usize = 1 << 25;
 /// The most streams in a batch. Each is looked up among all those that have been fetched.
 const MOST_STREAMS: usize = 4096;
+/// For one thread: the pixels in a row of pieces that is worth a batch, and still short enough a wait for progress.
+const PIXELS_ALONE: Range<usize> = grain(1 << 17)..1 << 22;
 /// The most bytes that are decoded ahead of the request in a piece that one thread would stream.
 const MOST_AHEAD: u64 = 16 << 20;
+
+/// How much of a row is fetched while the one before is made.
+const PREFETCHED_BYTES: usize = 1024;
+
+/// The rows that one piece fills.
+type Rows<'a, 'b> = &'a mut dyn Iterator<Item = &'b mut [u8]>;
 
 /// Some rows of pieces that are to be decoded together.
 #[derive(Clone, Debug)]
@@ -39,14 +49,14 @@ pub struct Batch {
 }
 
 impl Batch {
-    fn places(&self) -> impl Iterator<Item = Place> + use<> {
+    fn places(&self) -> impl Iterator<Item = Place> + Clone + use<> {
         let columns = self.columns.clone();
         self.rows.clone().flat_map(move |row| columns.clone().map(move |column| [column, row]))
     }
 }
 
 impl MosaicDecoder {
-    /// Whether the decoder has threads, and stands between two rows of pieces in a pass for pixels.
+    /// Whether the decoder stands between two rows of pieces in a pass for pixels.
     #[must_use]
     pub fn can_share_rows(&self) -> bool {
         let is_between = |pass: &Pass| {
@@ -56,12 +66,10 @@ impl MosaicDecoder {
                     .contains(&pass.next_row)
                 && self.open.is_none_or(|([_, open], _)| open != row)
         };
-        self.threads.count() > 1
-            && self.piece.streams.warnings.is_empty()
-            && self.pass.as_ref().is_some_and(is_between)
+        self.piece.streams.warnings.is_empty() && self.pass.as_ref().is_some_and(is_between)
     }
 
-    /// The batch for some of the next `count` rows, if threads are worth it. No other will cover its rows.
+    /// The batch for some of the next `count` rows, if one is worth it. No other will cover its rows.
     pub fn plan_batch(&mut self, count: usize) -> Option<Batch> {
         let (pass, mosaic) = (self.pass.as_ref().filter(|_| self.can_share_rows())?, &self.mosaic);
         let (layout, grid) = (&pass.layout, pass.grid);
@@ -72,6 +80,15 @@ impl MosaicDecoder {
         let row_pixels = columns.len().saturating_mul(width).saturating_mul(height);
         let most = (MOST_STREAMS / (columns.len() * mosaic.layers()))
             .min((MOST_PIXELS / row_pixels).max(self.threads.count().div_ceil(columns.len())));
+
+        let is_alone = self.threads.count() == 1;
+        if is_alone
+            && !(PIXELS_ALONE.contains(&row_pixels)
+                && grid.overlap(1, touched.start, &left).end <= asked.end)
+        {
+            return None;
+        }
+        let most = if is_alone { most.min(1) } else { most };
 
         // What is fetched or held must not pass a limit that one thread would keep.
         let (room, mut coded) = (self.budget.left() / 16, 0_u64);
@@ -91,7 +108,7 @@ impl MosaicDecoder {
         let samples =
             row_pixels.saturating_mul(rows.len() * mosaic.picture.components.len().min(2));
         let threads = self.threads.for_samples(samples).min(columns.len() * rows.len());
-        if threads == 1 {
+        if threads == 1 && !is_alone {
             return None;
         }
         self.pass.as_mut()?.next_attempt = end;
@@ -130,30 +147,53 @@ impl MosaicDecoder {
         pass.make_room(mosaic, batch.held.len(), &mut self.assembly, &mut self.budget)?;
         check_buffer(pixels.len(), stride, self.assembly.row_bytes(), batch.wanted.len())?;
         let locator = Locator { mosaic, spans: &self.spans, limits: self.budget.limits };
-        let mut rows = Vec::new();
-        let budget = &mut self.budget.clone();
-        deal_rows(pass, batch, (pixels, stride), &mut self.assembly, &mut rows, budget)?;
-
-        let mut rest = &mut rows[..];
-        let tasks = batch.places().map(|place| {
-            let job = pass.job(mosaic, place, pass.next_row);
-            let own = rest.split_off_mut(..job.rows.len()).unwrap_or_default();
-            (job, own)
-        });
-        let faulty_row = AtomicUsize::new(usize::MAX);
+        let (budget, faulty_row) = (&mut self.budget.clone(), AtomicUsize::new(usize::MAX));
         let work = Mutex::new(self.piece.streams.core.work());
-        let is_done =
-            self.crew.for_each(batch.threads, budget, tasks, |piece, budget, (job, rows)| {
-                let left = budget.limits.work.saturating_sub(lock(&work).excess());
-                (piece.streams.core.level, piece.streams.coded.budget.limits) =
-                    (level, Limits { work: left, ..budget.limits });
-                decode_sound(piece, (file, locator), &job, rows).inspect_err(|_| {
-                    faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
-                })?;
-                let mut work = lock(&work);
-                *work = work.and(piece.streams.core.work());
-                Ok(())
+        let decode = |piece: &mut PieceDecoder, budget: &Budget, job: &Job, rows: Rows| {
+            let left = budget.limits.work.saturating_sub(lock(&work).excess());
+            (piece.streams.core.level, piece.streams.coded.budget.limits) =
+                (level, Limits { work: left, ..budget.limits });
+            decode_sound(piece, (file, locator), job, rows).inspect_err(|_| {
+                faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
+            })?;
+            let mut work = lock(&work);
+            *work = work.and(piece.streams.core.work());
+            Ok(())
+        };
+        let jobs = batch.places().map(|place| pass.job(mosaic, place, pass.next_row));
+        let is_done = if batch.threads == 1 {
+            let task = std::iter::once((jobs, pixels));
+            self.crew.for_each(1, budget, task, |piece, budget, (mut jobs, pixels)| {
+                jobs.try_for_each(|job| {
+                    let (share, rows) =
+                        (self.assembly.share(job.place[0]), pixels.chunks_mut(stride));
+                    decode(
+                        piece,
+                        budget,
+                        &job,
+                        &mut rows.take(job.rows.len()).map(|row| &mut row[share.clone()]),
+                    )
+                })
+            })
+        } else {
+            let mut rows = Vec::new();
+            deal_rows(pass, batch, (pixels, stride), &mut self.assembly, &mut rows, budget)?;
+            let mut rest = &mut rows[..];
+            // Threads that wrote neighbouring tiles at once would fight over cache lines.
+            let (pieces, mut jobs) = (batch.columns.len() * batch.rows.len(), jobs);
+            let length = (pieces / (4 * batch.threads)).clamp(1, batch.columns.len());
+            let tasks = (0..pieces.div_ceil(length)).map(|_| {
+                let run = jobs.clone().take(length);
+                let count = jobs.by_ref().take(length).map(|job| job.rows.len()).sum();
+                (run, rest.split_off_mut(..count).unwrap_or_default())
             });
+            self.crew.for_each(batch.threads, budget, tasks, |piece, budget, (mut run, rows)| {
+                let mut rows = rows.iter_mut().map(|row| &mut **row);
+                run.try_for_each(|job| {
+                    decode(piece, budget, &job, &mut rows.by_ref().take(job.rows.len()))
+                })
+            })
+        };
         self.piece.streams.core.set_limits(self.budget.limits);
         self.piece.streams.core.set_work(*lock(&work))?;
         let end = match faulty_row.into_inner() {
@@ -201,7 +241,7 @@ fn decode_sound(
     piece: &mut PieceDecoder,
     (file, locator): (&dyn File, Locator),
     job: &Job,
-    rows: &mut [&mut [u8]],
+    rows: Rows,
 ) -> Result<()> {
     piece.streams.clear();
     piece.streams.warnings.clear();
@@ -209,7 +249,14 @@ fn decode_sound(
     (0..job.mosaic.layers())
         .try_for_each(|_| settled(locator.load(file, job.place, &mut piece.streams)))?;
     piece.open(job)?;
-    piece.read(job.mosaic, job.rows.start, rows.iter_mut().map(|row| &mut **row))?;
+    // The rows of a tile lie too far apart for the CPU to guess the next.
+    let (level, mut next) = (piece.streams.core.level, rows.next());
+    let rows = std::iter::from_fn(|| {
+        let row = std::mem::replace(&mut next, rows.next());
+        next.as_deref().inspect(|next| prefetch(level, &next[..next.len().min(PREFETCHED_BYTES)]));
+        row
+    });
+    piece.read(job.mosaic, job.rows.start, rows)?;
     if piece.streams.warnings.is_empty() && piece.streams.damage.is_none() {
         Ok(())
     } else {
