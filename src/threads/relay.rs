@@ -1,15 +1,20 @@
 //! A value that passes through the pieces of a job in their order.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::lock;
 
+/// How often a thread yields before it sleeps. A turn mostly comes sooner than a sleeping core would wake.
+const YIELDS: usize = 1000;
+
 /// Lends a baton to pieces 0, 1, 2 and so on. A piece that drops its turn ends the relay.
 #[derive(Debug)]
 pub struct Relay<T> {
-    baton: Mutex<(usize, T)>,
+    baton: Mutex<T>,
+    /// It changes only under the baton's lock.
+    turn: AtomicUsize,
     passed: Condvar,
     has_ended: AtomicBool,
 }
@@ -26,14 +31,15 @@ pub struct Ticket<'a, T> {
 #[derive(Debug)]
 pub struct Leg<'a, T> {
     // The lock must be released before the ticket is dropped.
-    baton: MutexGuard<'a, (usize, T)>,
+    baton: MutexGuard<'a, T>,
     ticket: Ticket<'a, T>,
 }
 
 impl<T> Relay<T> {
     pub fn new(baton: T) -> Self {
         Self {
-            baton: Mutex::new((0, baton)),
+            baton: Mutex::new(baton),
+            turn: AtomicUsize::new(0),
             passed: Condvar::new(),
             has_ended: AtomicBool::new(false),
         }
@@ -50,8 +56,7 @@ impl<T> Relay<T> {
 
     /// The baton, and how many turns passed it on.
     pub fn into_baton(self) -> (T, usize) {
-        let (turns, baton) = self.baton.into_inner().unwrap_or_else(PoisonError::into_inner);
-        (baton, turns)
+        (self.baton.into_inner().unwrap_or_else(PoisonError::into_inner), self.turn.into_inner())
     }
 }
 
@@ -60,9 +65,9 @@ impl<'a, T> Ticket<'a, T> {
     #[must_use]
     pub fn wait(self) -> Option<Leg<'a, T>> {
         let relay = self.relay;
-        let baton = relay
-            .passed
-            .wait_while(lock(&relay.baton), |(turn, _)| *turn != self.turn && !relay.has_ended());
+        let must_wait = || relay.turn.load(Ordering::Relaxed) != self.turn && !relay.has_ended();
+        (0..YIELDS).take_while(|_| must_wait()).for_each(|_| std::thread::yield_now());
+        let baton = relay.passed.wait_while(lock(&relay.baton), |_| must_wait());
         let leg = Leg { baton: baton.unwrap_or_else(PoisonError::into_inner), ticket: self };
         (!relay.has_ended()).then_some(leg)
     }
@@ -81,7 +86,7 @@ impl<T> Drop for Ticket<'_, T> {
 impl<T> Leg<'_, T> {
     /// Passes the baton to the next piece.
     pub fn pass(mut self) {
-        self.baton.0 += 1;
+        self.ticket.relay.turn.fetch_add(1, Ordering::Relaxed);
         self.ticket.is_used = true;
     }
 }
@@ -90,12 +95,12 @@ impl<T> Deref for Leg<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.baton.1
+        &self.baton
     }
 }
 
 impl<T> DerefMut for Leg<'_, T> {
     fn deref_mut(&mut self) -> &mut T {
-        &mut self.baton.1
+        &mut self.baton
     }
 }

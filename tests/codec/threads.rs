@@ -3,8 +3,8 @@
 use std::io::BufReader;
 
 use panjpeg::{
-    DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, Region, Restart, Sampling,
-    ScanSpec, Source,
+    DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, Refinement, Region, Restart,
+    Sampling, ScanSpec, Source,
 };
 use testkit::{Picture, Random, assert_same};
 
@@ -169,6 +169,32 @@ fn decoding_gives_the_same_pixels_and_reports() {
                 assert_same(&actual.0, &expected.0, (seed, variant, &settings));
             }
         }
+    }
+}
+
+#[test]
+fn scales_and_refined_regions_give_the_same_bytes_and_pixels() {
+    let picture = Picture::generate(&mut Random(1), 803, 701, 3, 8);
+    let (region, whole) =
+        (Region { x: 99, y: 200, width: 300, height: 250 }, DecodeOptions::default());
+    let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
+    encoder.set_threads(2).unwrap();
+    decoder.set_threads(2).unwrap();
+    for (mode, refinement) in [
+        (Mode::Sequential, None),
+        (Mode::Progressive, None),
+        (Mode::Sequential, Some(Refinement::Component)),
+        (Mode::Progressive, Some(Refinement::Progressive)),
+    ] {
+        let coding = options(|own: &mut EncodeOptions| {
+            (own.mode, own.extensions.refinement) = (mode, refinement.map(|kind| (kind, region)));
+            own.extensions.region_of_interest = refinement.is_none().then_some(region);
+        });
+        let stream = encode(&picture, &coding);
+        assert_same(&encode_with(&mut encoder, &picture, &coding), &stream, (mode, refinement));
+        let [one, two] = [&mut Decoder::new(), &mut decoder]
+            .map(|own| observe(own, &mut &stream[..], &whole, usize::MAX));
+        assert!(one == two, "{mode:?} {refinement:?}");
     }
 }
 

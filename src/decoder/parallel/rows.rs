@@ -6,17 +6,18 @@ use crate::decoder::pixels::PixelWriter;
 use crate::decoder::{DecoderCore, Layout, State};
 use crate::dsp::Level;
 use crate::error::Result;
-use crate::image::{Block, Plane, check_buffer};
+use crate::image::{Plane, check_buffer};
 use crate::limits::Budget;
 use crate::process::dct::DctRenderer;
 use crate::process::dct::parallel::{Painter, SplitScan, StripBands};
 use crate::syntax::{Frame, Input};
+use crate::threads::grain;
 
 /// The most pixels in one call, which bounds the time between two reports of progress.
 const MOST_PIXELS: usize = 1 << 25;
 
 /// With less input at hand, a scan is not split.
-const LEAST_BYTES: usize = 16 << 10;
+const LEAST_BYTES: usize = grain(16 << 10);
 
 /// Bands that are decoded serially after threads have met a fault, or the end of the input at hand.
 const BANDS_AFTER_SETBACK: usize = 16;
@@ -67,18 +68,18 @@ impl Pass<'_> {
             .try_for_each(|(own, model)| own.reshape(model.shape(), budget))
     }
 
-    /// `blocks` gives a component's row of blocks.
-    fn paint<'b>(
+    /// `render` fills the planes with a band.
+    fn paint(
         &self,
         brush: &mut Brush,
-        blocks: impl Fn(usize, usize) -> &'b [Block],
+        mut render: impl FnMut(usize, &mut [Plane]),
         canvas: Canvas,
     ) {
         let (band_height, row_bytes) = (self.layout.band_height, self.layout.row_bytes(self.frame));
         let mut band = canvas.rows.start.saturating_sub(self.context) / band_height;
         for (y, row) in canvas.rows.zip(canvas.bytes.chunks_mut(self.stride)) {
             while band * band_height <= y + self.context && band < self.frame.bands() {
-                self.renderer.render_rows(self.level, self.frame, &blocks, band, &mut brush.planes);
+                render(band, &mut brush.planes);
                 band += 1;
             }
             brush.pixels.write_row(self.level, &brush.planes, y, &mut row[..row_bytes]);
@@ -98,8 +99,18 @@ impl<'a> Painter for Pass<'a> {
         canvas.split(end * self.layout.band_height - self.context, self.stride)
     }
 
-    fn paint(&self, brush: &mut Brush, bands: &StripBands, canvas: Canvas<'a>) {
-        self.paint(brush, |index, row| bands.row(index, row), canvas);
+    fn paint(&self, brush: &mut Brush, mut bands: StripBands, canvas: Canvas<'a>) {
+        let render = |band, planes: &mut [Plane]| {
+            bands.prepare(band);
+            self.renderer.render_rows(
+                self.level,
+                self.frame,
+                |index, row| bands.row(index, row),
+                band,
+                planes,
+            );
+        };
+        self.paint(brush, render, canvas);
     }
 }
 
@@ -113,8 +124,10 @@ impl DecoderCore {
 
     fn threads_for_rows(&self, count: usize) -> usize {
         let (Some(frame), Some(layout)) = (self.frame(), self.output_layout()) else { return 1 };
-        let is_plain =
-            frame.mode.is_dct() && self.stream.sequence.is_none() && !self.smooths_blocks();
+        let is_plain = frame.mode.is_dct()
+            && self.stream.sequence.is_none()
+            && !self.smooths_blocks()
+            && !self.processes.dct.is_extended();
         // Only the serial code knows which damaged bands must be rendered in scalar form.
         if !is_plain
             || (layout.rendering.wrap_overflow && self.stream.damage.is_some())
@@ -173,14 +186,16 @@ impl DecoderCore {
                 rows.len().div_ceil(4 * threads).next_multiple_of(layout.band_height),
             );
             let parts = rows.clone().step_by(height).map(|top| canvas.split(top + height, stride));
+            let render = |band, planes: &mut [Plane]| {
+                let blocks = |index: usize, row| coded[index].blocks.row(row);
+                pass.renderer.render_rows(pass.level, frame, blocks, band, planes);
+            };
             let is_done = self.helpers.painters.for_each(
                 threads,
                 &self.budget,
                 parts,
                 |brush, budget, canvas| {
-                    pass.prepare(brush, budget).map(|()| {
-                        pass.paint(brush, |index, row| coded[index].blocks.row(row), canvas);
-                    })
+                    pass.prepare(brush, budget).map(|()| pass.paint(brush, render, canvas))
                 },
             );
             if !is_done {

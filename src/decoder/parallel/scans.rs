@@ -105,6 +105,7 @@ fn list_scans<'a>(
     let is_jpeg_ls = frame.mode == Mode::JpegLs;
     let least_marker = if is_jpeg_ls { 0x80 } else { 1 };
     while (scans.len() as u64) < budget.limits.scans.min(MOST_SCANS) {
+        (scan.region.is_none() && tables.scale_table.is_none()).then_some(())?;
         let (data, mut search) = (input.bytes, MarkerSearch::default());
         let end = std::iter::from_fn(|| search.next(&mut input)).find(|(code, _)| {
             *code >= least_marker && !(marker::RST0..=marker::RST7).contains(code)

@@ -20,7 +20,7 @@ use crate::process::ScanReader;
 use crate::process::dct::huffman_decoder::State;
 use crate::process::dct::{CodedComponent, DctDecoder};
 use crate::syntax::{Frame, Input, Scan};
-use crate::threads::{Crew, Relay, lock};
+use crate::threads::{Crew, Relay, grain, lock};
 
 /// MCUs between two checkpoints.
 const CHECKPOINT_MCUS: usize = 16;
@@ -29,8 +29,9 @@ const CHECKPOINT_MCUS: usize = 16;
 const BRIDGE_MCUS: usize = 512;
 
 /// Bands in a piece. Each piece repeats about a band's work, and its blocks should stay in cache.
-const PIECE_BANDS: Range<usize> = 4..14;
-const LEAST_PIECE_BLOCKS: usize = 4096;
+const PIECE_BANDS: Range<usize> = 4..11;
+const LEAST_PIECE_BLOCKS: usize = grain(4096);
+const LEAST_PIECE_BYTES: usize = grain(1024);
 
 /// Turns the bands of the pieces into pixels.
 pub trait Painter: Sync {
@@ -44,7 +45,7 @@ pub trait Painter: Sync {
     /// Splits from the front of `canvas` what the bands before `end` make ready.
     fn split(&self, canvas: &mut Self::Canvas, end: usize) -> Self::Canvas;
 
-    fn paint(&self, state: &mut Self::State, bands: &StripBands, canvas: Self::Canvas);
+    fn paint(&self, state: &mut Self::State, bands: StripBands, canvas: Self::Canvas);
 }
 
 /// The threads that split scans.
@@ -185,7 +186,7 @@ impl<P: Painter> Job<'_, P> {
     }
 
     fn capacity(&self) -> usize {
-        self.guess_start() + 2 * self.piece_bands.end * self.band_mcus()
+        self.guess_start() + (3 * self.piece_bands.end / 2 + 2) * self.band_mcus()
     }
 
     /// The next piece's number and bytes. Pieces shrink toward the end, so the threads finish together.
@@ -193,8 +194,10 @@ impl<P: Painter> Job<'_, P> {
         let (mut cuts, data) = (lock(&self.cuts), self.coder.data);
         let bands = (self.end.saturating_sub(cuts.band) / (2 * self.threads))
             .clamp(self.piece_bands.start, self.piece_bands.end);
-        let (start, mut end) =
-            (cuts.offset, data.len().min(cuts.offset + (bands * cuts.band_bytes).max(1024)));
+        let (start, mut end) = (
+            cuts.offset,
+            data.len().min(cuts.offset + (bands * cuts.band_bytes).max(LEAST_PIECE_BYTES)),
+        );
         while data.get(end.wrapping_sub(1)) == Some(&0xFF) && end < data.len() {
             end += 1;
         }
@@ -237,7 +240,12 @@ impl<P: Painter> Job<'_, P> {
                     if let Some((bands, first, canvas)) = painting {
                         self.painter.paint(
                             state,
-                            &StripBands { strip: &splitter.strip, bands, first, grid: self.grid },
+                            StripBands {
+                                strip: &mut splitter.strip,
+                                bands,
+                                first,
+                                grid: self.grid,
+                            },
                             canvas,
                         );
                     }
@@ -313,6 +321,7 @@ impl<P: Painter> Job<'_, P> {
         budget: &mut Budget,
     ) -> Option<Range<usize>> {
         let mut bridge = self.band_mcus()..self.band_mcus();
+        splitter.strip.guessed = 0..0;
         let joint = loop {
             let found = splitter
                 .checkpoints
@@ -337,9 +346,9 @@ impl<P: Painter> Job<'_, P> {
         let offsets: [i16; 4] = std::array::from_fn(|slot| truth[slot].wrapping_sub(guessed[slot]));
         let slot_of =
             |index| self.scan.components.iter().position(|component| component.index == index);
-        splitter
-            .strip
-            .offset_dc(start..end, |index| slot_of(index).map_or(0, |slot| offsets[slot]));
+        splitter.strip.guessed = start..end;
+        splitter.strip.offsets =
+            std::array::from_fn(|index| slot_of(index).map_or(0, |slot| offsets[slot]));
         splitter.strip.shift(bridge.clone(), start - bridge.len());
         *cursor = splitter.checkpoints[last];
         cursor.state.predictions =
@@ -375,6 +384,8 @@ impl<P: Painter> Job<'_, P> {
             splitter.tape.locate(cursor.state.position)?,
             baton.bands..baton.bands + mcus.len() / band,
         );
+        // The baton needs only the last band. The others are corrected as they are painted.
+        splitter.strip.correct_from(mcus.end - band);
         splitter.strip.visit_band(mcus.start - band, self.grid, |index, y, blocks| {
             blocks.copy_from_slice(&baton.last_band[index].blocks.row(y)[..blocks.len()]);
         });

@@ -13,6 +13,9 @@ pub struct Strip {
     /// For each component of the frame, its blocks and their shape in an MCU.
     planes: [(BlockPlane, Option<Sampling>); 4],
     pub layout: McuLayout,
+    /// The MCUs whose DCs are still those of a guess, and what each component's lack.
+    pub guessed: Range<usize>,
+    pub offsets: [i16; 4],
 }
 
 impl Strip {
@@ -53,10 +56,24 @@ impl Strip {
         }
     }
 
-    /// Adds to the DC of each block the offset of its component.
-    pub fn offset_dc(&mut self, mcus: Range<usize>, offset: impl Fn(usize) -> i16) {
-        for (index, _, row, across) in self.block_rows().filter(|&(index, ..)| offset(index) != 0) {
-            let offset = offset(index);
+    /// Corrects the guessed DCs from this MCU on.
+    pub fn correct_from(&mut self, mcu: usize) {
+        let mcus = mcu.clamp(self.guessed.start, self.guessed.end)..self.guessed.end;
+        self.guessed.end = mcus.start;
+        self.correct(mcus);
+    }
+
+    fn correct_before(&mut self, mcu: usize) {
+        let mcus = self.guessed.start..mcu.clamp(self.guessed.start, self.guessed.end);
+        self.guessed.start = mcus.end;
+        self.correct(mcus);
+    }
+
+    fn correct(&mut self, mcus: Range<usize>) {
+        let offsets = self.offsets;
+        for (index, _, row, across) in self.block_rows().filter(|&(index, ..)| offsets[index] != 0)
+        {
+            let offset = offsets[index];
             for block in &mut row[mcus.start * across..mcus.end * across] {
                 block[0] = block[0].wrapping_add(offset);
             }
@@ -79,9 +96,9 @@ impl Strip {
 }
 
 /// Some whole bands that lie in a strip.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct StripBands<'a> {
-    pub(super) strip: &'a Strip,
+    pub(super) strip: &'a mut Strip,
     /// The bands that are new. The one before them is there too.
     pub bands: Range<usize>,
     /// Where that one starts.
@@ -91,7 +108,14 @@ pub struct StripBands<'a> {
 }
 
 impl StripBands<'_> {
-    /// A component's row of blocks, counted in the whole picture.
+    /// Makes a band's DCs true. Doing so just before it is rendered brings its blocks into the cache only once.
+    pub fn prepare(&mut self, band: usize) {
+        self.strip.correct_before(
+            self.first + (band + 2 - self.bands.start) * self.grid[0] * self.grid[1],
+        );
+    }
+
+    /// A component's row of blocks, counted in the whole picture. Its band must have been prepared.
     #[must_use]
     pub fn row(&self, index: usize, row: usize) -> &[Block] {
         let ((plane, shape), [columns, rows]) = (&self.strip.planes[index], self.grid);
