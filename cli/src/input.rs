@@ -32,6 +32,7 @@ pub struct Input {
     /// The same file and its length, if it is a regular one.
     regular: Option<(File, u64)>,
     consumed: u64,
+    is_wide: bool,
 }
 
 impl Input {
@@ -55,23 +56,27 @@ impl Input {
         bytes.by_ref().take(SIGNATURE).read_to_end(&mut signature)?;
         let reader = Cursor::new(signature.clone()).chain(BufReader::with_capacity(BUFFER, bytes));
         let reader = Box::new(reader);
-        Ok(Self { name, shows_progress: false, signature, reader, regular, consumed: 0 })
+        Ok(Self {
+            name,
+            shows_progress: false,
+            signature,
+            reader,
+            regular,
+            consumed: 0,
+            is_wide: false,
+        })
     }
 
-    /// Reads a regular file in pieces that are large enough for threads to share.
-    pub fn widen(&mut self) {
-        if let (Some((_, length)), false) = (&self.regular, self.is_tiff() || self.has_tile_index())
-        {
-            let length = *length;
-            let (narrow, capacity) = (
-                std::mem::replace(&mut self.reader, Box::new(io::empty())),
-                length.clamp(1, WIDE_BUFFER),
-            );
-            self.reader = Box::new(BufReader::with_capacity(
-                usize::try_from(capacity).unwrap_or(BUFFER),
-                narrow,
-            ));
+    /// Reads the rest of a regular file in pieces that are large enough for threads to share.
+    pub fn widen(&mut self) -> io::Result<()> {
+        if let (Some((file, length)), false) = (&self.regular, self.is_wide) {
+            let (mut file, capacity) = (file.try_clone()?, (*length).clamp(1, WIDE_BUFFER));
+            file.seek(io::SeekFrom::Start(self.consumed))?;
+            let reader =
+                BufReader::with_capacity(usize::try_from(capacity).unwrap_or(BUFFER), file);
+            (self.reader, self.is_wide) = (Box::new(reader), true);
         }
+        Ok(())
     }
 
     /// The first few bytes, which are still to be read.

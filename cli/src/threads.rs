@@ -21,13 +21,16 @@ pub fn count() -> u32 {
 }
 
 /// Has `fill` make each of so many batches and `take` use it, on a thread of its own if that is worth it.
+///
+/// Up to `depth` batches are then under way.
 pub fn pipeline(
-    batches: usize,
+    (batches, depth): (usize, usize),
     mut fill: impl FnMut(usize, &mut Vec<u8>) -> Result<()>,
     mut take: impl FnMut(&mut [u8]) -> Result<()> + Send,
 ) -> Result<()> {
     let overlapped = std::thread::scope(|scope| {
-        let ((filled, to_take), (emptied, to_fill)) = (sync_channel::<Vec<u8>>(1), sync_channel(2));
+        let ((filled, to_take), (emptied, to_fill)) =
+            (sync_channel::<Vec<u8>>(depth), sync_channel(depth));
         let take = &mut take;
         let work = move || {
             to_take.iter().try_for_each(|mut batch| {
@@ -37,8 +40,8 @@ pub fn pipeline(
         let thread = (count() > 1 && batches > 1)
             .then(|| std::thread::Builder::new().spawn_scoped(scope, work))?
             .ok()?;
-        // The two buffers stop coming back if `take` fails.
-        let buffers = [Vec::new(), Vec::new()].into_iter().chain(to_fill.iter());
+        // The buffers stop coming back if `take` fails.
+        let buffers = std::iter::repeat_n(Vec::new(), depth).chain(to_fill.iter());
         let filling = (0..batches).zip(buffers).try_for_each(|(number, mut batch)| {
             fill(number, &mut batch).map(|()| filled.send(batch).unwrap_or(()))
         });

@@ -52,9 +52,6 @@ impl ReadingFlags {
         let [width, height] = self.size.unwrap_or_default();
         decoder.set_size(width, height);
         decoder.set_threads(threads::count())?;
-        if threads::count() > 1 {
-            input.widen();
-        }
         if let Some(path) = &self.tables {
             let mut tables = Input::open(path)?;
             decoder.read_tables(&mut tables).about(&tables.name)?;
@@ -67,10 +64,16 @@ impl ReadingFlags {
         decoder.set_await_height(self.await_height || may_change == Some(true));
         let info = decoder.read_header(input).about(&input.name)?;
         input.shows_progress = info.several_scans && !is_in_pieces(&info);
+        // Scans that are in sight can be shared among threads, and too many are refused at once.
+        if info.several_scans && !is_in_pieces(&info) {
+            input.widen().about(&input.name)?;
+        }
         Ok((decoder, info))
     }
 
-    /// Whether a DNL segment can follow the file's first scan. After an only scan, it is at the end.
+    /// Whether a DNL segment may change the file's height. After an only scan, it is at the end.
+    ///
+    /// A decoder that waits for one cannot share the scans among threads, so another looks for it.
     fn may_change_height(&self, mut file: &File) -> io::Result<bool> {
         const TAIL: u64 = 512;
         let (length, mut tail) = (file.metadata()?.len(), Vec::new());
@@ -79,9 +82,15 @@ impl ReadingFlags {
         if tail.windows(3).any(|bytes| bytes == [0xFF, 0xDC, 0]) {
             return Ok(true);
         }
-        let mut decoder = Box::new(Decoder::new());
-        decoder.set_limits(self.limits());
-        file.rewind()?;
-        Ok(decoder.read_header(&mut BufReader::new(file)).is_ok_and(|info| info.several_scans))
+        let mut header = |awaits_height| {
+            let mut decoder = Box::new(Decoder::new());
+            decoder.set_limits(self.limits());
+            decoder.set_await_height(awaits_height);
+            file.rewind().map(|()| decoder.read_header(&mut BufReader::new(file)).ok())
+        };
+        let Some(stated) = header(false)?.filter(|info| info.several_scans) else {
+            return Ok(false);
+        };
+        Ok(header(true)?.is_none_or(|awaited| awaited.height != stated.height))
     }
 }

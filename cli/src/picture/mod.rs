@@ -25,13 +25,20 @@ const BATCH: usize = 256 << 10;
 /// The same for each of several threads, which share only what is large.
 const SHARED_BATCH: usize = 2 << 20;
 
-/// The size of a batch. A large one takes at most an eighth of what the limits and the system allow.
-fn batch_bytes(limits: Limits) -> usize {
+/// The size of a batch that so many threads share, and how many may be under way.
+///
+/// A large one takes at most an eighth of what the limits and the system allow.
+fn batching(threads: u32, limits: Limits) -> (usize, usize) {
     let allowed = usize::try_from(limits.memory).unwrap_or(usize::MAX);
-    let room = allowed.min(8 * SHARED_BATCH * threads::count() as usize);
+    let room = allowed.min(8 * SHARED_BATCH * threads as usize);
     // Memory that is never touched costs nothing to ask for.
     let is_there = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(room).is_ok();
-    if threads::count() > 1 && is_there() { BATCH.max(room / 8) } else { BATCH }
+    match threads {
+        2.. if is_there() => (BATCH.max(room / 8), 2),
+        // With a few more waiting, neither side has to sleep for each.
+        1 if allowed >= 16 * BATCH => (BATCH, 4),
+        _ => (BATCH, 2),
+    }
 }
 
 /// What a pixel's channels mean, apart from alpha.
@@ -126,6 +133,11 @@ trait Rows {
     /// Fills a whole number of rows.
     fn read(&mut self, rows: &mut [u8]) -> Result<()>;
 
+    /// Leaves one thread to the writer if that will be about as busy, and returns how many it keeps.
+    fn share_with_writer(&mut self) -> u32 {
+        threads::count()
+    }
+
     /// Reads what follows the last row, and reports any damage.
     fn finish(&mut self) -> Result<()> {
         Ok(())
@@ -152,7 +164,7 @@ impl Picture {
             [b'P', b'1'..=b'7', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
                 pnm::open(input, flags.limits())
             }
-            start if start.starts_with(&[0xff, 0xd8]) || input.is_tiff() => {
+            start if matches!(start, [0xff, 0xd8 | 0xd9, ..]) || input.is_tiff() => {
                 flags.open(&mut input).and_then(|(decoder, _)| {
                     Self::from_decoder(decoder, input, &DecodeOptions::default())
                 })
@@ -165,14 +177,23 @@ impl Picture {
 
     /// Hands over every row, a batch at a time. The batch may be changed.
     pub fn read_all(&mut self, take: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
+        self.read_batches(threads::count(), take)
+    }
+
+    fn read_batches(
+        &mut self,
+        threads: u32,
+        take: impl FnMut(&mut [u8]) -> Result<()> + Send,
+    ) -> Result<()> {
         let (row_bytes, height) = (self.layout.row_bytes(), self.layout.height as usize);
-        let rows = (batch_bytes(self.limits) / row_bytes).max(1);
+        let (bytes, depth) = batching(threads, self.limits);
+        let rows = (bytes / row_bytes).max(1);
         let fill = |number: usize, batch: &mut Vec<u8>| {
             resize(batch, row_bytes * rows.min(height - number * rows), self.limits)
                 .about(&self.name)?;
             self.rows.read(batch).about(&self.name)
         };
-        threads::pipeline(height.div_ceil(rows), fill, take)
+        threads::pipeline((height.div_ceil(rows), depth), fill, take)
     }
 
     /// Reads what follows the last row, and reports any damage.
@@ -183,7 +204,8 @@ impl Picture {
     /// Like [`read_all`](Self::read_all), showing progress.
     fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (mut done, total) = (0, self.layout.row_bytes() as u64 * u64::from(self.layout.height));
-        self.read_all(|rows| {
+        let threads = self.rows.share_with_writer();
+        self.read_batches(threads, |rows| {
             done += rows.len() as u64;
             crate::terminal::progress("decoding", done, total);
             write(rows)
