@@ -16,7 +16,7 @@ cmake -S . -B "$(1)" --log-level=WARNING -DCMAKE_INSTALL_LIBDIR=lib \
 cmake --build "$(1)" --parallel $(JOBS)
 endef
 
-.PHONY: all install package dist demo needs test test-c test-rust test-header lint header bench fuzz
+.PHONY: all install package dist demo needs test test-neon test-c test-rust test-header lint header bench fuzz
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
@@ -54,6 +54,10 @@ test-c:
 	$(call cmake_build,$(BUILD)/test,dev,-DPANJPEG_TESTS=ON)
 	ctest --test-dir "$(BUILD)/test" --parallel $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
 
+# Not a part of `test`: it unpacks a second compiler, and is slow.
+test-neon:
+	scripts/test-neon $(NEON_FLAGS)
+
 test-header:
 	PANJPEG_HEADER="$(CARGO_TARGET_DIR)/panjpeg.h" $(HEADER)
 	@diff -u include/panjpeg.h "$(CARGO_TARGET_DIR)/panjpeg.h" || { echo 'Run `make header`.'; exit 1; }
@@ -68,7 +72,9 @@ lint:
 
 bench: all
 	@scripts/install-peers
-	PANJPEG_DROPINS="$(abspath $(BUILD))/$(PROFILE)/lib/panjpeg" cargo bench --locked --bench speed
+	PANJPEG_DROPINS="$(abspath $(BUILD))/$(PROFILE)/lib/panjpeg" PANJPEG_BIN="$(CARGO_TARGET_DIR)/$(PROFILE)" \
+	    cargo bench --locked --bench speed -- $(BENCH_FLAGS)
+	cargo bench --locked --bench pyramid
 
 fuzz:
 	@scripts/install-peers

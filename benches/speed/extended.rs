@@ -1,21 +1,20 @@
 //! The rows for arithmetic coding, 12 bits and lossless JPEG.
 
 use panjpeg::Mode;
-use testkit::libjpeg::Libjpeg;
 use testkit::{Picture, corpus};
 
 use crate::harness::Bench;
-use crate::huffman::{Settings, TURBO, race_decode, race_encode, settings};
+use crate::huffman::{Libraries, Settings, race_decode, race_encode, settings};
 use crate::photos::Photos;
 
 /// The corpus's 16-bit files from medical scanners that use predictor 1.
 const SCANS: [&str; 3] =
     ["JPEG-LL.jpg", "JPEGLosslessP14SV1_1s_1f_u_16_16.jpg", "jpeg-decoder/1/lossless16bit.jpg"];
 
-pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
+pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
     let race = |name: &str, settings: Settings, convert: fn(&Picture) -> Picture| {
         let pictures = photos.0.iter().map(|photo| (&*photo.name, convert(photo.picture())));
-        race_both_ways(bench, turbo, name, &settings, pictures);
+        race_both_ways(bench, libraries, name, &settings, pictures);
     };
     race("Arithmetic 4:2:0, quality 85", arithmetic(false), Picture::clone);
     race("Arithmetic progressive, quality 85", arithmetic(true), Picture::clone);
@@ -27,29 +26,29 @@ pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
     let scans = SCANS.into_iter().map(|name| {
         let file = std::fs::read(folder.join(name)).expect("the file can be read");
         let decoding = testkit::libjpeg::Decoding::default();
-        (name, turbo.decode(&file, &decoding).expect("a valid file").0)
+        (name, libraries.turbo.decode(&file, &decoding).expect("a valid file").0)
     });
-    race_both_ways(bench, turbo, "Lossless 16-bit scans, predictor 1", &lossless(1), scans);
+    race_both_ways(bench, libraries, "Lossless 16-bit scans, predictor 1", &lossless(1), scans);
 }
 
 fn race_both_ways<'a>(
     bench: &Bench,
-    turbo: Libjpeg,
+    libraries: Libraries,
     name: &str,
     settings: &Settings,
     pictures: impl Iterator<Item = (&'a str, Picture)>,
 ) {
-    let mut rows = ["decode", "encode"].map(|way| bench.row(&format!("{name}, {way}"), &[TURBO]));
+    let mut rows = ["decode", "encode"].map(|way| libraries.row(bench, &format!("{name}, {way}")));
     if rows.iter().all(Option::is_none) {
         return;
     }
     for (name, picture) in pictures {
         if let Some(row) = &mut rows[0] {
-            let stream = turbo.encode(&picture, &settings.1).expect("valid settings");
-            race_decode(row, turbo, name, &[stream], 8, false);
+            let stream = libraries.turbo.encode(&picture, &settings.1).expect("valid settings");
+            race_decode(row, libraries, name, &[stream], 8);
         }
         if let Some(row) = &mut rows[1] {
-            race_encode(row, turbo, name, &[picture], settings);
+            race_encode(row, libraries, name, &[picture], settings);
         }
     }
 }

@@ -1,24 +1,33 @@
-//! Timing contenders side by side, and printing the ratios.
+//! Timing contenders side by side.
 
 use std::time::{Duration, Instant};
 
-/// Short jobs are repeated until a case has taken this long.
+use crate::memory;
+use crate::table::{Case, Table};
+
+/// A case has rounds until it has taken this long.
 const LEAST_TIME: Duration = Duration::from_millis(40);
+/// Up to `MORE_ROUNDS`, it has them until it has taken this long.
+const AMPLE_TIME: Duration = Duration::from_millis(600);
+const MORE_ROUNDS: u32 = 7;
 
 /// What the command line asks for.
 pub struct Bench {
     words: Vec<String>,
     pub files: Vec<String>,
     rounds: u32,
+    /// This process was started by another, to run with everything capped to SSE2.
+    pub is_sse2: bool,
 }
 
 impl Bench {
     pub fn from_arguments() -> Self {
-        let mut bench = Self { words: Vec::new(), files: Vec::new(), rounds: 5 };
+        let mut bench = Self { words: Vec::new(), files: Vec::new(), rounds: 3, is_sse2: false };
         let mut arguments = std::env::args().skip(1);
         while let Some(argument) = arguments.next() {
             match argument.as_str() {
                 "--bench" => {}
+                crate::sse2::FLAG => bench.is_sse2 = true,
                 "--files" => bench.files.push(arguments.next().expect("--files takes a word")),
                 "--rounds" => {
                     bench.rounds = arguments
@@ -32,44 +41,23 @@ impl Bench {
         bench
     }
 
-    pub fn print_heading() {
-        println!(
-            "Ratios are the peer's time over panjpeg's, at level {}.\n",
-            panjpeg::dsp::Level::default().name()
-        );
-        println!(
-            "| {:<46} | {:<18} | Ratio | Worst | {:<22} | MP/s |",
-            "Workload", "Peer", "Worst file"
-        );
-        println!("|{:-<48}|{:-<20}|------:|------:|{:-<24}|-----:|", "", "", "");
-    }
-
     /// A row of the table for each peer, if this workload is wanted. They are printed when it is dropped.
     pub fn row(&self, name: &str, peers: &[&'static str]) -> Option<Row> {
-        let wanted = self.words.is_empty()
-            || self.words.iter().any(|word| name.to_lowercase().contains(word));
-        wanted.then(|| Row {
-            name: name.into(),
-            peers: peers.into(),
+        let matches = |word: &String| match word.strip_prefix('^') {
+            Some(start) => name.to_lowercase().starts_with(start),
+            None => name.to_lowercase().contains(word),
+        };
+        (self.words.is_empty() || self.words.iter().any(matches)).then(|| Row {
+            table: Table { name: name.into(), peers: peers.into(), ..Table::default() },
             rounds: self.rounds,
-            cases: Vec::new(),
         })
     }
 }
 
 /// One workload.
 pub struct Row {
-    name: String,
-    peers: Vec<&'static str>,
+    table: Table,
     rounds: u32,
-    cases: Vec<Case>,
-}
-
-struct Case {
-    name: String,
-    pixels: f64,
-    /// panjpeg's, then each peer's.
-    seconds: Vec<f64>,
 }
 
 impl Row {
@@ -77,40 +65,71 @@ impl Row {
     ///
     /// The caller checks that their outputs agree.
     pub fn time(&mut self, name: &str, pixels: u32, jobs: &mut [&mut dyn FnMut()]) {
-        assert_eq!(jobs.len(), self.peers.len() + 1);
+        self.time_after(&|_| {}, name, pixels, jobs);
+    }
+
+    /// Like [`Self::time`], with `prepare` given each job's number before its clock starts.
+    pub fn time_after(
+        &mut self,
+        prepare: &dyn Fn(usize),
+        name: &str,
+        pixels: u32,
+        jobs: &mut [&mut dyn FnMut()],
+    ) {
+        assert_eq!(jobs.len(), self.table.peers.len() + 1);
         let (mut seconds, start, mut round) = (vec![f64::INFINITY; jobs.len()], Instant::now(), 0);
-        while round < self.rounds || start.elapsed() < LEAST_TIME {
-            for (job, best) in jobs.iter_mut().zip(&mut seconds) {
+        while round < self.rounds
+            || start.elapsed() < if round < MORE_ROUNDS { AMPLE_TIME } else { LEAST_TIME }
+        {
+            for (number, (job, best)) in jobs.iter_mut().zip(&mut seconds).enumerate() {
+                prepare(number);
                 let start = Instant::now();
                 job();
                 *best = best.min(start.elapsed().as_secs_f64());
             }
             round += 1;
         }
-        self.cases.push(Case { name: name.into(), pixels: pixels.into(), seconds });
+        if self.table.cases.iter().all(|case| case.pixels < pixels) {
+            self.table.peaks = jobs.iter_mut().map(memory::peak_during).collect();
+        }
+        self.table.cases.push(Case { name: name.into(), pixels, seconds });
     }
 
-    fn geometric_mean(&self, value: impl Fn(&Case) -> f64) -> f64 {
-        let (sum, count) = self
-            .cases
-            .iter()
-            .fold((0.0, 0.0), |(sum, count), case| (sum + value(case).ln(), count + 1.0));
-        (sum / count).exp()
+    /// Like [`Self::time`], for jobs that each fill a buffer and say how far. Those must end up equal.
+    pub fn race(&mut self, name: &str, pixels: u32, jobs: &[Job]) {
+        let mut outputs = vec![(Vec::new(), 0); jobs.len()];
+        let mut runs: Vec<_> = (jobs.iter().zip(&mut outputs))
+            .map(|(job, (buffer, len))| move || *len = job(buffer))
+            .collect();
+        self.time(name, pixels, &mut runs.iter_mut().map(|run| run as _).collect::<Vec<_>>());
+        self.compare(name, &outputs);
+    }
+
+    /// Checks each peer's buffer and length against panjpeg's.
+    pub fn compare(&self, name: &str, outputs: &[(Vec<u8>, usize)]) {
+        for ((buffer, len), peer) in outputs[1..].iter().zip(&self.table.peers) {
+            let (own, theirs) = (&outputs[0].0[..outputs[0].1], &buffer[..*len]);
+            if *peer == crate::huffman::ZUNE {
+                // Its rounding is its own, so it can only be held to a mean error.
+                let errors = own.iter().zip(theirs).map(|(a, b)| usize::from(a.abs_diff(*b)));
+                assert!(own.len() == *len && errors.sum::<usize>() < *len, "{name}");
+            } else if own != theirs {
+                testkit::assert_same(own, theirs, (&self.table.name, name, peer));
+            }
+        }
+    }
+
+    /// For jobs that run in processes of their own, whose memory cannot be seen.
+    pub fn forget_peaks(&mut self) {
+        self.table.peaks.clear();
     }
 }
 
+/// Fills the start of a buffer that is used again, and returns the length of that.
+pub type Job<'a> = Box<dyn Fn(&mut Vec<u8>) -> usize + 'a>;
+
 impl Drop for Row {
     fn drop(&mut self) {
-        let speed = self.geometric_mean(|case| case.pixels / case.seconds[0] / 1e6);
-        for (index, peer) in self.peers.iter().enumerate() {
-            let ratio = |case: &Case| case.seconds[index + 1] / case.seconds[0];
-            if let Some(worst) = self.cases.iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))) {
-                let (mean, least) = (self.geometric_mean(ratio), ratio(worst));
-                println!(
-                    "| {:<46} | {peer:<18} | {mean:>5.2} | {least:>5.2} | {:<22} | {speed:>4.0} |",
-                    self.name, worst.name
-                );
-            }
-        }
+        self.table.print();
     }
 }

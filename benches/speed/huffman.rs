@@ -1,16 +1,39 @@
 //! The rows for 8-bit Huffman JPEG, and the races against libjpeg-turbo that other rows share.
 
+use std::slice::from_ref;
+
 use panjpeg::{DecodeOptions, EncodeOptions, Mode, Sampling};
+use testkit::Picture;
 use testkit::libjpeg::{Decoding, Encoding, Libjpeg};
-use testkit::{Picture, assert_same};
 use zune_jpeg::zune_core::bytestream::ZCursor;
 
-use crate::harness::{Bench, Row};
+use crate::harness::{Bench, Job, Row};
 use crate::ours;
 use crate::photos::Photos;
+use crate::table::DROP_IN;
 
 pub const TURBO: &str = "libjpeg-turbo 3.2";
-const ZUNE: &str = "zune-jpeg";
+pub const ZUNE: &str = "zune-jpeg";
+
+/// Who races beside panjpeg's own API.
+#[derive(Clone, Copy)]
+pub struct Libraries {
+    pub turbo: Libjpeg,
+    pub drop_in: Option<Libjpeg>,
+    pub with_zune: bool,
+}
+
+impl Libraries {
+    /// Their row, if it is wanted.
+    pub fn row(self, bench: &Bench, name: &str) -> Option<Row> {
+        let names = [Some(TURBO), self.drop_in.and(Some(DROP_IN)), self.with_zune.then_some(ZUNE)];
+        bench.row(name, &names.into_iter().flatten().collect::<Vec<_>>())
+    }
+
+    fn of_libjpeg(self) -> impl Iterator<Item = Libjpeg> {
+        std::iter::once(self.turbo).chain(self.drop_in)
+    }
+}
 
 /// The same settings, for both encoders.
 pub type Settings = (EncodeOptions, Encoding);
@@ -34,65 +57,52 @@ pub fn settings(quality: u8, [h, v]: [u8; 2], optimize: bool, progressive: bool)
     )
 }
 
-pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
-    let usual = settings(85, [2, 2], false, false);
-    let workloads = [
-        ("Baseline 4:2:0, quality 85", &usual, true),
-        ("Baseline 4:4:4, quality 95", &settings(95, [1, 1], false, false), true),
-        ("Optimal tables 4:2:0, quality 85", &settings(85, [2, 2], true, false), false),
-        ("Progressive 4:2:0, quality 85", &settings(85, [2, 2], false, true), true),
-    ];
-    for (name, settings, decodes) in workloads {
-        if let Some(mut row) =
-            bench.row(&format!("{name}, decode"), &[TURBO, ZUNE]).filter(|_| decodes)
-        {
-            for photo in &photos.0 {
-                let stream = turbo.encode(photo.picture(), &settings.1).expect("valid settings");
-                race_decode(&mut row, turbo, &photo.name, &[stream], 8, true);
-            }
-        }
-        if let Some(mut row) = bench.row(&format!("{name}, encode"), &[TURBO]) {
-            for photo in &photos.0 {
-                race_encode(
-                    &mut row,
-                    turbo,
-                    &photo.name,
-                    std::slice::from_ref(photo.picture()),
-                    settings,
-                );
-            }
-        }
-    }
-    run_camera_files(bench, turbo, photos);
-    for (name, side) in [("256 x 256 tiles", 256), ("64 x 64 thumbnails", 64)] {
-        run_tiles(bench, turbo, photos, (name, side), &usual);
+pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
+    run_codings(bench, "", Libraries { with_zune: true, ..libraries }, photos);
+    run_camera_files(bench, libraries, photos);
+    for tiles in [("256 x 256 tiles", 256), ("64 x 64 thumbnails", 64)] {
+        run_tiles(bench, libraries, photos, tiles);
     }
 }
 
-fn run_camera_files(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
-    let files = || photos.0.iter().filter_map(|photo| Some((photo, photo.camera_file()?)));
-    if let Some(mut row) = bench.row("Camera files, decode", &[TURBO, ZUNE]) {
-        files()
-            .for_each(|(photo, file)| race_decode(&mut row, turbo, &photo.name, &[file], 8, true));
-    }
-    if let Some(mut row) = bench.row("Camera files, encode", &[TURBO]) {
-        for (photo, file) in files() {
-            race_encode(
-                &mut row,
-                turbo,
-                &photo.name,
-                std::slice::from_ref(photo.picture()),
-                &camera_settings(&file),
-            );
+pub fn run_codings(bench: &Bench, prefix: &str, decoders: Libraries, photos: &Photos) {
+    let workloads = [
+        ("Baseline 4:2:0, quality 85", settings(85, [2, 2], false, false), true),
+        ("Baseline 4:4:4, quality 95", settings(95, [1, 1], false, false), true),
+        ("Optimal tables 4:2:0, quality 85", settings(85, [2, 2], true, false), false),
+        ("Progressive 4:2:0, quality 85", settings(85, [2, 2], false, true), true),
+    ];
+    let encoders = Libraries { with_zune: false, ..decoders };
+    for (name, settings, decodes) in workloads {
+        if decodes && let Some(mut row) = decoders.row(bench, &format!("{prefix}{name}, decode")) {
+            for photo in &photos.0 {
+                let stream =
+                    decoders.turbo.encode(photo.picture(), &settings.1).expect("valid settings");
+                race_decode(&mut row, decoders, &photo.name, &[stream], 8);
+            }
+        }
+        if let Some(mut row) = encoders.row(bench, &format!("{prefix}{name}, encode")) {
+            for photo in &photos.0 {
+                race_encode(&mut row, encoders, &photo.name, from_ref(photo.picture()), &settings);
+            }
         }
     }
-    for (name, scale) in
-        [("Camera files at scale 1/2, decode", 4), ("Camera files at scale 1/8, decode", 1)]
-    {
-        if let Some(mut row) = bench.row(name, &[TURBO]) {
+}
+
+fn run_camera_files(bench: &Bench, libraries: Libraries, photos: &Photos) {
+    let files = || photos.0.iter().filter_map(|photo| Some((photo, photo.camera_file()?)));
+    for (name, scale) in [("", 8), (" at scale 1/2", 4), (" at scale 1/8", 1)] {
+        let decoders = Libraries { with_zune: scale == 8, ..libraries };
+        if let Some(mut row) = decoders.row(bench, &format!("Camera files{name}, decode")) {
             files().for_each(|(photo, file)| {
-                race_decode(&mut row, turbo, &photo.name, &[file], scale, false);
+                race_decode(&mut row, decoders, &photo.name, &[file], scale);
             });
+        }
+    }
+    if let Some(mut row) = libraries.row(bench, "Camera files, encode") {
+        for (photo, file) in files() {
+            let settings = camera_settings(&file);
+            race_encode(&mut row, libraries, &photo.name, from_ref(photo.picture()), &settings);
         }
     }
 }
@@ -112,13 +122,8 @@ fn camera_settings(mut file: &[u8]) -> Settings {
 }
 
 /// Sixteen tiles from the diagonal of each photograph, each a picture of its own.
-fn run_tiles(
-    bench: &Bench,
-    turbo: Libjpeg,
-    photos: &Photos,
-    (name, side): (&str, u32),
-    settings: &Settings,
-) {
+fn run_tiles(bench: &Bench, libraries: Libraries, photos: &Photos, (name, side): (&str, u32)) {
+    let settings = settings(85, [2, 2], false, false);
     let tiles = |picture: &Picture| -> Vec<Picture> {
         (0..16)
             .map(|i| {
@@ -131,95 +136,90 @@ fn run_tiles(
             })
             .collect()
     };
-    if let Some(mut row) = bench.row(&format!("{name}, decode"), &[TURBO]) {
+    if let Some(mut row) = libraries.row(bench, &format!("{name}, decode")) {
         for photo in &photos.0 {
-            let encode = |tile| turbo.encode(tile, &settings.1).expect("valid settings");
-            race_decode(
-                &mut row,
-                turbo,
-                &photo.name,
-                &tiles(photo.picture()).iter().map(encode).collect::<Vec<_>>(),
-                8,
-                false,
-            );
+            let encode = |tile| libraries.turbo.encode(tile, &settings.1).expect("valid settings");
+            let tiles = tiles(photo.picture());
+            let streams: Vec<_> = tiles.iter().map(encode).collect();
+            race_decode(&mut row, libraries, &photo.name, &streams, 8);
         }
     }
-    if let Some(mut row) = bench.row(&format!("{name}, encode"), &[TURBO]) {
+    if let Some(mut row) = libraries.row(bench, &format!("{name}, encode")) {
         for photo in &photos.0 {
-            race_encode(&mut row, turbo, &photo.name, &tiles(photo.picture()), settings);
+            race_encode(&mut row, libraries, &photo.name, &tiles(photo.picture()), &settings);
         }
     }
+}
+
+/// What one library does with one input. It returns the length of the output.
+type Contender<'a, T> = Box<dyn Fn(&T, &mut Vec<u8>) -> usize + 'a>;
+
+/// Times each contender on all `inputs`. The race compares the outputs of the last, so the others are compared first.
+fn race_all<T>(row: &mut Row, name: &str, pixels: u32, inputs: &[T], contenders: &[Contender<T>]) {
+    for input in &inputs[..inputs.len() - 1] {
+        let outputs = contenders.iter().map(|contender| {
+            let mut output = Vec::new();
+            let len = contender(input, &mut output);
+            (output, len)
+        });
+        row.compare(name, &outputs.collect::<Vec<_>>());
+    }
+    let jobs = contenders.iter().map(|contender| -> Job {
+        Box::new(move |output| inputs.iter().fold(0, |_, input| contender(input, output)))
+    });
+    row.race(name, pixels, &jobs.collect::<Vec<_>>());
 }
 
 /// Times the decoding of all `streams`, at a scale in eighths.
 pub fn race_decode(
     row: &mut Row,
-    turbo: Libjpeg,
+    libraries: Libraries,
     name: &str,
     streams: &[Vec<u8>],
     scale: u8,
-    with_zune: bool,
 ) {
     let (mut options, decoding) =
         (DecodeOptions::default(), Decoding { scale: scale.into(), ..Decoding::default() });
     options.scale = scale;
-    let (mut own, mut theirs, mut zunes, mut pixels) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    let zune = |stream: &[u8], buffer: &mut [u8]| {
-        zune_jpeg::JpegDecoder::new(ZCursor::new(stream))
-            .decode_into(buffer)
-            .expect("zune-jpeg decodes it");
-    };
-    for stream in streams {
-        ours::decode(stream, &options, &mut own);
-        let size = turbo.decode_into(stream, &decoding, &mut theirs).expect("the peer decodes it");
-        assert_same(&own, &theirs[..size], name);
-        if with_zune {
-            // Its rounding is its own, so it can only be held to a mean error.
-            zunes.resize(size, 0);
-            zune(stream, &mut zunes);
-            assert!(
-                own.iter().zip(&zunes).map(|(a, b)| usize::from(a.abs_diff(*b))).sum::<usize>()
-                    < size,
-                "{name}"
-            );
-        }
-        pixels += panjpeg::Decoder::new()
-            .read_header(&mut &stream[..])
-            .map_or(0, |info| info.width * info.height);
+    let mut contenders: Vec<Contender<Vec<u8>>> =
+        vec![Box::new(|stream, pixels| ours::decode(stream, &options, pixels))];
+    for library in libraries.of_libjpeg() {
+        contenders.push(Box::new(move |stream, pixels| {
+            library.decode_into(stream, &decoding, pixels).expect("a valid stream")
+        }));
     }
-    let jobs: &mut [&mut dyn FnMut()] = &mut [
-        &mut || streams.iter().for_each(|stream| ours::decode(stream, &options, &mut own)),
-        &mut || {
-            for stream in streams {
-                turbo.decode_into(stream, &decoding, &mut theirs).expect("it did before");
-            }
-        },
-        &mut || streams.iter().for_each(|stream| zune(stream, &mut zunes)),
-    ];
-    row.time(name, pixels, &mut jobs[..2 + usize::from(with_zune)]);
+    if libraries.with_zune {
+        contenders.push(Box::new(|stream, pixels| zune(stream, pixels)));
+    }
+    let info =
+        |stream: &Vec<u8>| panjpeg::Decoder::new().read_header(&mut &stream[..]).expect("a header");
+    let pixels = streams.iter().map(info).map(|info| info.width * info.height).sum();
+    race_all(row, name, pixels, streams, &contenders);
+}
+
+fn zune(stream: &[u8], pixels: &mut Vec<u8>) -> usize {
+    let mut decoder = zune_jpeg::JpegDecoder::new(ZCursor::new(stream));
+    decoder.decode_headers().expect("a header");
+    pixels.resize(decoder.output_buffer_size().expect("a size"), 0);
+    decoder.decode_into(pixels).expect("a valid stream");
+    pixels.len()
 }
 
 /// Times the encoding of all `pictures`.
 pub fn race_encode(
     row: &mut Row,
-    turbo: Libjpeg,
+    libraries: Libraries,
     name: &str,
     pictures: &[Picture],
     (options, encoding): &Settings,
 ) {
-    let (mut own, mut theirs) = (Vec::new(), Vec::new());
-    for picture in pictures {
-        ours::encode(picture, options, &mut own);
-        let size = turbo.encode_into(picture, encoding, &mut theirs).expect("the peer encodes it");
-        assert_same(&own, &theirs[..size], name);
+    let mut contenders: Vec<Contender<Picture>> =
+        vec![Box::new(|picture, stream| ours::encode(picture, options, stream))];
+    for library in libraries.of_libjpeg() {
+        contenders.push(Box::new(move |picture, stream| {
+            library.encode_into(picture, encoding, stream).expect("valid settings")
+        }));
     }
-    let jobs: &mut [&mut dyn FnMut()] = &mut [
-        &mut || pictures.iter().for_each(|picture| ours::encode(picture, options, &mut own)),
-        &mut || {
-            for picture in pictures {
-                turbo.encode_into(picture, encoding, &mut theirs).expect("it did before");
-            }
-        },
-    ];
-    row.time(name, pictures.iter().map(|picture| picture.width * picture.height).sum(), jobs);
+    let pixels = pictures.iter().map(|picture| picture.width * picture.height).sum();
+    race_all(row, name, pixels, pictures, &contenders);
 }

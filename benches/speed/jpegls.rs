@@ -2,11 +2,12 @@
 
 use panjpeg::{DecodeOptions, EncodeOptions, Interleave, Mode};
 use testkit::charls::{Charls, Encoding};
-use testkit::{Picture, Random, assert_same};
+use testkit::{Picture, Random};
 
-use crate::harness::{Bench, Row};
-use crate::ours;
+use crate::harness::{Bench, Job, Row};
 use crate::photos::Photos;
+use crate::table::DROP_IN;
+use crate::{built, ours};
 
 const CHARLS: &str = "CharLS 2.4.3";
 
@@ -15,6 +16,9 @@ const SIDE: u32 = 1536;
 
 pub fn run(bench: &Bench, photos: &Photos) {
     let Some(charls) = Charls::optimised() else { return };
+    let drop_in = built::drop_in("libcharls.so.2").map(|path| Charls::load(&path));
+    let libraries: Vec<_> = std::iter::once(charls).chain(drop_in).collect();
+    let peers = &[CHARLS, DROP_IN][..libraries.len()];
     let kinds = [
         ("8-bit grey", Some(8), Interleave::None),
         ("12-bit grey", Some(12), Interleave::None),
@@ -23,7 +27,7 @@ pub fn run(bench: &Bench, photos: &Photos) {
     ];
     for (loss, near) in [("lossless", 0), ("NEAR 2", 2)] {
         for (kind, grey_bits, interleave) in kinds {
-            let row = |job| bench.row(&format!("JPEG-LS {loss}, {kind}, {job}"), &[CHARLS]);
+            let row = |job| bench.row(&format!("JPEG-LS {loss}, {kind}, {job}"), peers);
             let (mut decoding, mut encoding) = (row("decode"), row("encode"));
             if decoding.is_none() && encoding.is_none() {
                 continue;
@@ -31,7 +35,13 @@ pub fn run(bench: &Bench, photos: &Photos) {
             for photo in &photos.0 {
                 let rgb = middle(photo.picture());
                 let picture = grey_bits.map(|bits| grey(&rgb, bits)).unwrap_or(rgb);
-                let race = Race { charls, name: &photo.name, picture: &picture, near, interleave };
+                let race = Race {
+                    libraries: &libraries,
+                    name: &photo.name,
+                    picture: &picture,
+                    near,
+                    interleave,
+                };
                 if let Some(row) = &mut decoding {
                     race.decode(row);
                 }
@@ -59,7 +69,8 @@ fn grey(rgb: &Picture, precision: u8) -> Picture {
 }
 
 struct Race<'a> {
-    charls: Charls,
+    /// The peer, and then the drop-in.
+    libraries: &'a [Charls],
     name: &'a str,
     picture: &'a Picture,
     near: u8,
@@ -72,31 +83,30 @@ impl Race<'_> {
     }
 
     fn decode(&self, row: &mut Row) {
-        let stream = self.charls.encode(self.picture, &self.encoding()).expect("valid settings");
-        let (mut own, mut theirs) = (Vec::new(), Vec::new());
-        row.time(
-            self.name,
-            self.picture.width * self.picture.height,
-            &mut [&mut || ours::decode(&stream, &DecodeOptions::default(), &mut own), &mut || {
-                self.charls.decode_into(&stream, &mut theirs).expect("a sound stream");
-            }],
-        );
-        assert_same(&own, &theirs, self.name);
+        let stream =
+            &self.libraries[0].encode(self.picture, &self.encoding()).expect("valid settings");
+        let mut jobs: Vec<Job> =
+            vec![Box::new(|pixels| ours::decode(stream, &DecodeOptions::default(), pixels))];
+        for library in self.libraries {
+            jobs.push(Box::new(|pixels| {
+                library.decode_into(stream, pixels).expect("a sound stream");
+                pixels.len()
+            }));
+        }
+        row.race(self.name, self.picture.width * self.picture.height, &jobs);
     }
 
     fn encode(&self, row: &mut Row) {
         let (mut options, encoding) = (EncodeOptions::default(), self.encoding());
         options.mode = Mode::JpegLs;
         (options.jpeg_ls.near, options.jpeg_ls.interleave) = (self.near, self.interleave);
-        let (mut own, mut theirs, mut len) = (Vec::new(), Vec::new(), 0);
-        row.time(
-            self.name,
-            self.picture.width * self.picture.height,
-            &mut [&mut || ours::encode(self.picture, &options, &mut own), &mut || {
-                let result = self.charls.encode_into(self.picture, &encoding, &mut theirs);
-                len = result.expect("valid settings");
-            }],
-        );
-        assert_same(&own, &theirs[..len], self.name);
+        let mut jobs: Vec<Job> =
+            vec![Box::new(|stream| ours::encode(self.picture, &options, stream))];
+        for library in self.libraries {
+            jobs.push(Box::new(|stream| {
+                library.encode_into(self.picture, &encoding, stream).expect("valid settings")
+            }));
+        }
+        row.race(self.name, self.picture.width * self.picture.height, &jobs);
     }
 }

@@ -1,104 +1,53 @@
-//! The rows for the libjpeg drop-in, beside the real library and beside panjpeg's own API.
+//! The rows for the other ways in which programs drive the libjpeg drop-in.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use panjpeg::DecodeOptions;
 use testkit::libjpeg::{Decoding, Encoding, Libjpeg};
-use testkit::{Picture, assert_same, peers, required};
+use testkit::{assert_same, peers};
 
-use crate::harness::{Bench, Row};
-use crate::huffman::{TURBO, settings};
-use crate::ours;
+use crate::harness::{Bench, Job, Row};
+use crate::huffman::{Libraries, TURBO, settings};
 use crate::photos::Photos;
+use crate::{built, ours};
 
-const PEERS: [&str; 2] = [TURBO, "panjpeg's own API"];
-
-/// The drop-in and the real library.
-type Libraries = [Libjpeg; 2];
-
-pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
-    let built = Path::new(env!("CARGO_MANIFEST_DIR")).join("build/release/lib/panjpeg");
-    let path = std::env::var_os("PANJPEG_DROPINS").map_or(built, Into::into).join("libjpeg.so.62");
-    let Some(path) =
-        required("libjpeg.so.62 in PANJPEG_DROPINS (run make)", path.exists().then_some(path))
-    else {
+pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
+    let Some(libraries) = libraries.drop_in.map(|drop_in| [drop_in, libraries.turbo]) else {
         return;
     };
-    let libraries = [Libjpeg::open(&path), turbo];
-    let decodings = [
-        ("whole", false, 0),
-        ("by rows, 4 KB source", false, 4096),
-        ("by rows, 1-byte source", false, 1),
-        ("progressive", true, 0),
-    ];
-    for (name, progressive, source_bytes) in decodings {
-        if let Some(mut row) = bench.row(&format!("libjpeg drop-in: decode {name}"), &PEERS) {
-            for photo in &photos.0 {
-                let (picture, mut stream) = (photo.picture(), Vec::new());
-                ours::encode(picture, &settings(85, [2, 2], false, progressive).0, &mut stream);
-                let decoding = Decoding { source_bytes, ..Decoding::default() };
-                race_decode(&mut row, libraries, &photo.name, (picture, &stream), &decoding);
-            }
+    let (options, encoding) = settings(85, [2, 2], false, false);
+    for (name, source_bytes) in [("4 KB", 4096), ("1-byte", 1)] {
+        let name = format!("libjpeg drop-in: decode by rows, {name} source");
+        let Some(mut row) = bench.row(&name, &[TURBO]) else { continue };
+        for photo in &photos.0 {
+            let mut stream = Vec::new();
+            ours::encode(photo.picture(), &options, &mut stream);
+            let (stream, decoding) = (&stream, Decoding { source_bytes, ..Decoding::default() });
+            let job = |library: Libjpeg| -> Job {
+                Box::new(move |pixels| {
+                    library.decode_into(stream, &decoding, pixels).expect("a valid stream")
+                })
+            };
+            row.race(&photo.name, photo.pixels(), &libraries.map(job));
         }
     }
-    for (name, row_by_row) in [("whole", false), ("by rows", true)] {
-        if let Some(mut row) = bench.row(&format!("libjpeg drop-in: encode {name}"), &PEERS) {
-            for photo in &photos.0 {
-                race_encode(&mut row, libraries, &photo.name, photo.picture(), row_by_row);
-            }
+    if let Some(mut row) = bench.row("libjpeg drop-in: encode by rows", &[TURBO]) {
+        let encoding = &Encoding { row_by_row: true, ..encoding };
+        for photo in &photos.0 {
+            let job = |library: Libjpeg| -> Job {
+                Box::new(move |stream| {
+                    library.encode_into(photo.picture(), encoding, stream).expect("valid settings")
+                })
+            };
+            row.race(&photo.name, photo.pixels(), &libraries.map(job));
         }
     }
     if let Some(mut row) = bench.row("libjpeg drop-in: Debian's djpeg, end to end", &[TURBO])
-        && let (Some(djpeg), Some(real)) = (peers::program("djpeg"), peers::libjpeg_62())
+        && let (Some(djpeg), Some(drop_in), Some(real)) =
+            (peers::program("djpeg"), built::drop_in("libjpeg.so.62"), peers::libjpeg_62())
     {
-        race_program(&mut row, &djpeg, [path, real], photos);
-    }
-}
-
-fn race_decode(
-    row: &mut Row,
-    [dropin, real]: Libraries,
-    name: &str,
-    (picture, stream): (&Picture, &[u8]),
-    decoding: &Decoding,
-) {
-    let [mut first, mut second, mut own] = [(); 3].map(|()| Vec::new());
-    row.time(
-        name,
-        picture.width * picture.height,
-        &mut [
-            &mut || _ = dropin.decode_into(stream, decoding, &mut first).expect("a valid stream"),
-            &mut || _ = real.decode_into(stream, decoding, &mut second).expect("a valid stream"),
-            &mut || ours::decode(stream, &DecodeOptions::default(), &mut own),
-        ],
-    );
-    for other in &[first, second] {
-        assert_same(other, &own, name);
-    }
-}
-
-fn race_encode(
-    row: &mut Row,
-    [dropin, real]: Libraries,
-    name: &str,
-    picture: &Picture,
-    row_by_row: bool,
-) {
-    let (options, encoding) = settings(85, [2, 2], false, false);
-    let encoding = Encoding { row_by_row, ..encoding };
-    let [mut first, mut second, mut own] = [(); 3].map(|()| Vec::new());
-    row.time(
-        name,
-        picture.width * picture.height,
-        &mut [
-            &mut || _ = dropin.encode_into(picture, &encoding, &mut first).expect("valid settings"),
-            &mut || _ = real.encode_into(picture, &encoding, &mut second).expect("valid settings"),
-            &mut || ours::encode(picture, &options, &mut own),
-        ],
-    );
-    for other in &[first, second] {
-        assert_same(&other[..own.len()], &own, name);
+        race_program(&mut row, &djpeg, [drop_in, real], photos);
+        row.forget_peaks();
     }
 }
 
@@ -125,10 +74,6 @@ fn race_program(row: &mut Row, program: &Path, libraries: [PathBuf; 2], photos: 
         assert_same(&own, &theirs, &photo.name);
         let [mut own, mut theirs] =
             folders.each_ref().map(|folder| move || drop(run(folder, Stdio::null)));
-        row.time(
-            &photo.name,
-            photo.picture().width * photo.picture().height,
-            &mut [&mut own, &mut theirs],
-        );
+        row.time(&photo.name, photo.pixels(), &mut [&mut own, &mut theirs]);
     }
 }

@@ -1,13 +1,20 @@
 //! panjpeg's side of a race. Like each peer it makes a new handle every time, and reuses only the output buffer.
+//!
+//! Each function returns the length of its output.
 
 use panjpeg::{DecodeOptions, Decoder, EncodeOptions, Encoder, PixelFormat, Shape};
 use testkit::Picture;
 
-pub fn decode(stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
-    decode_on(1, stream, options, pixels);
+pub fn decode(stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) -> usize {
+    decode_on(1, stream, options, pixels)
 }
 
-pub fn decode_on(threads: u32, mut stream: &[u8], options: &DecodeOptions, pixels: &mut Vec<u8>) {
+pub fn decode_on(
+    threads: u32,
+    mut stream: &[u8],
+    options: &DecodeOptions,
+    pixels: &mut Vec<u8>,
+) -> usize {
     let mut decoder = Decoder::new();
     decoder.set_threads(threads).expect("a valid count");
     decoder.read_header(&mut stream).expect("a header");
@@ -15,13 +22,19 @@ pub fn decode_on(threads: u32, mut stream: &[u8], options: &DecodeOptions, pixel
     pixels.resize(shape.row_bytes() * shape.height as usize, 0);
     decoder.read_rows(&mut stream, pixels, shape.row_bytes(), usize::MAX).expect("rows");
     decoder.finish(&mut stream).expect("a sound stream");
+    pixels.len()
 }
 
-pub fn encode(picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) {
-    encode_on(1, picture, options, stream);
+pub fn encode(picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) -> usize {
+    encode_on(1, picture, options, stream)
 }
 
-pub fn encode_on(threads: u32, picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) {
+pub fn encode_on(
+    threads: u32,
+    picture: &Picture,
+    options: &EncodeOptions,
+    stream: &mut Vec<u8>,
+) -> usize {
     let format = if picture.channels == 1 { PixelFormat::Gray } else { PixelFormat::Rgb };
     let shape = Shape::new(picture.width, picture.height, format).with_precision(picture.precision);
     let mut encoder = Encoder::new();
@@ -32,4 +45,5 @@ pub fn encode_on(threads: u32, picture: &Picture, options: &EncodeOptions, strea
         .write_rows(stream, &picture.bytes, picture.stride(), picture.height as usize)
         .expect("rows");
     encoder.finish(stream).expect("a whole picture");
+    stream.len()
 }

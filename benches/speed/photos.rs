@@ -13,7 +13,7 @@ pub struct Photos(pub Vec<Photo>);
 /// A lossless original, or a camera's JPEG file.
 pub struct Photo {
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     picture: OnceCell<Picture>,
 }
 
@@ -29,13 +29,25 @@ impl Photos {
             });
         Some(Self(photos.collect()))
     }
+
+    /// Those from cameras, which have 8 megapixels or more.
+    pub fn cameras(&self) -> impl Iterator<Item = &Photo> {
+        self.0.iter().filter(|photo| photo.is_camera())
+    }
 }
 
 impl Photo {
+    pub fn is_camera(&self) -> bool {
+        self.path.extension().is_some_and(|extension| extension == "jpg")
+    }
+
+    pub fn pixels(&self) -> u32 {
+        self.picture().width * self.picture().height
+    }
+
     /// The file, if it is a camera's.
     pub fn camera_file(&self) -> Option<Vec<u8>> {
-        (self.path.extension()? == "jpg")
-            .then(|| std::fs::read(&self.path).expect("the file can be read"))
+        self.is_camera().then(|| std::fs::read(&self.path).expect("the file can be read"))
     }
 
     /// Its RGB pixels.

@@ -1,44 +1,65 @@
 //! Two threads against one.
 
-use panjpeg::DecodeOptions;
+use std::path::Path;
+use std::process::Command;
+
+use panjpeg::{DecodeOptions, EncodeOptions, Interleave, Mode, Restart};
 use testkit::assert_same;
 
-use crate::harness::Bench;
+use crate::harness::{Bench, Job};
 use crate::huffman::settings;
-use crate::ours;
-use crate::photos::Photos;
+use crate::photos::{Photo, Photos};
+use crate::table::ONE_THREAD;
+use crate::{built, ours, tiff};
 
-pub const ONE_THREAD: &str = "panjpeg, 1 thread";
+/// Which pictures a row takes.
+#[derive(Clone, Copy)]
+enum Size {
+    /// The cameras' photographs.
+    Large,
+    /// The lossless originals.
+    Small,
+}
+
+fn baseline(restart: Restart) -> EncodeOptions {
+    let mut options = settings(85, [2, 2], false, false).0;
+    options.restart = restart;
+    options
+}
+
+fn jpeg_ls(interleave: Interleave, restart: Restart) -> EncodeOptions {
+    let mut options = EncodeOptions::default();
+    (options.mode, options.jpeg_ls.interleave, options.restart) =
+        (Mode::JpegLs, interleave, restart);
+    options
+}
 
 pub fn run(bench: &Bench, photos: &Photos) {
-    let mut restarting = settings(85, [2, 2], false, false).0;
-    restarting.restart = panjpeg::Restart::Rows(1);
     let workloads = [
-        ("camera files", None, true),
-        ("baseline", Some(settings(85, [2, 2], false, false).0), true),
-        ("restart markers", Some(restarting), true),
-        ("progressive", Some(settings(85, [2, 2], false, true).0), true),
-        ("small pictures", Some(settings(85, [2, 2], false, false).0), false),
+        ("camera files", None, Size::Large),
+        ("baseline", Some(baseline(Restart::None)), Size::Large),
+        ("restart markers", Some(baseline(Restart::Rows(1))), Size::Large),
+        ("progressive", Some(settings(85, [2, 2], false, true).0), Size::Large),
+        ("small pictures", Some(baseline(Restart::None)), Size::Small),
+        ("TIFF in strips", Some(tiff::coding(0)), Size::Large),
+        ("TIFF in tiles", Some(tiff::coding(256)), Size::Large),
+        ("JPEG-LS intervals", Some(jpeg_ls(Interleave::Line, Restart::Rows(32))), Size::Small),
+        ("JPEG-LS, three scans", Some(jpeg_ls(Interleave::None, Restart::None)), Size::Small),
     ];
-    for (name, options, is_large) in workloads {
-        let photos = || photos.0.iter().filter(|photo| photo.camera_file().is_some() == is_large);
-        let (mut two, mut one) = (Vec::new(), Vec::new());
+    for (name, options, size) in workloads {
+        let photos =
+            || photos.0.iter().filter(|photo| photo.is_camera() == matches!(size, Size::Large));
         if let Some(mut row) = bench.row(&format!("Two threads, {name}, decode"), &[ONE_THREAD]) {
             for photo in photos() {
-                let (picture, mut stream) =
-                    (photo.picture(), photo.camera_file().unwrap_or_default());
+                let mut stream = photo.camera_file().unwrap_or_default();
                 if let Some(options) = &options {
-                    ours::encode(picture, options, &mut stream);
+                    ours::encode(photo.picture(), options, &mut stream);
                 }
-                let decode = |threads, pixels: &mut _| {
-                    ours::decode_on(threads, &stream, &DecodeOptions::default(), pixels);
+                let (stream, whole) = (&stream, &DecodeOptions::default());
+                let job = |threads| -> Job {
+                    Box::new(move |pixels| ours::decode_on(threads, stream, whole, pixels))
                 };
-                row.time(
-                    &photo.name,
-                    picture.width * picture.height,
-                    &mut [&mut || decode(2, &mut two), &mut || decode(1, &mut one)],
-                );
-                assert_same(&two, &one, name);
+                row.race(&photo.name, photo.pixels(), &[2, 1].map(job));
             }
         }
         if let (Some(mut row), Some(options)) =
@@ -46,15 +67,68 @@ pub fn run(bench: &Bench, photos: &Photos) {
         {
             for photo in photos() {
                 let picture = photo.picture();
-                let encode =
-                    |threads, stream: &mut _| ours::encode_on(threads, picture, options, stream);
-                row.time(
-                    &photo.name,
-                    picture.width * picture.height,
-                    &mut [&mut || encode(2, &mut two), &mut || encode(1, &mut one)],
-                );
-                assert_same(&two, &one, name);
+                let job = |threads| -> Job {
+                    Box::new(move |stream| ours::encode_on(threads, picture, options, stream))
+                };
+                row.race(&photo.name, photo.pixels(), &[2, 1].map(job));
             }
         }
     }
+    run_apart(bench, photos);
+    run_commands(bench, photos);
+}
+
+/// What the machine itself allows: two decoders that share nothing, side by side and then one after the other.
+fn run_apart(bench: &Bench, photos: &Photos) {
+    let Some(mut row) = bench.row("Two threads, a picture each, decode", &[ONE_THREAD]) else {
+        return;
+    };
+    for photo in photos.cameras() {
+        let (mut stream, mut buffers) = (Vec::new(), [[vec![], vec![]], [vec![], vec![]]]);
+        ours::encode(photo.picture(), &baseline(Restart::None), &mut stream);
+        let decode =
+            |pixels: &mut Vec<u8>| _ = ours::decode(&stream, &DecodeOptions::default(), pixels);
+        let [[first, second], in_turn] = &mut buffers;
+        let mut together = || {
+            std::thread::scope(|scope| {
+                scope.spawn(|| decode(first));
+                decode(second);
+            });
+        };
+        row.time(
+            &photo.name,
+            2 * photo.pixels(),
+            &mut [&mut together, &mut || in_turn.iter_mut().for_each(decode)],
+        );
+        assert!(buffers[0] == buffers[1], "{}", photo.name);
+    }
+}
+
+fn run_commands(bench: &Bench, photos: &Photos) {
+    if let Some(mut row) = bench.row("Two threads, the decode command", &[ONE_THREAD])
+        && let Some(command) = built::command()
+    {
+        let outputs =
+            ["2.ppm", "1.ppm"].map(|name| Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
+        for photo in photos.cameras() {
+            let mut two = || run_command(&command, "2", photo, &outputs[0]);
+            let mut one = || run_command(&command, "1", photo, &outputs[1]);
+            // Replacing a file would time the file system, which first writes the new one to its disk.
+            let remove = |job: usize| _ = std::fs::remove_file(&outputs[job]);
+            row.time_after(&remove, &photo.name, photo.pixels(), &mut [&mut two, &mut one]);
+            let [two, one] =
+                outputs.each_ref().map(|path| std::fs::read(path).expect("it was written"));
+            assert_same(&two, &one, &photo.name);
+        }
+        row.forget_peaks();
+    }
+}
+
+/// The whole process, from a file to a new file.
+fn run_command(command: &Path, threads: &str, photo: &Photo, output: &Path) {
+    let status = Command::new(command)
+        .args(["decode", "--threads", threads])
+        .args([&photo.path, output])
+        .status();
+    assert!(status.is_ok_and(|status| status.success()), "{}", photo.name);
 }

@@ -1,18 +1,17 @@
 //! The rows for the `TurboJPEG` drop-in, beside the real library and beside panjpeg's own API.
 
-use std::path::Path;
-
 use panjpeg::{DecodeOptions, Turn};
 use testkit::turbojpeg::TurboJpeg;
-use testkit::{Picture, assert_same, required};
+use testkit::{Picture, assert_same};
 
 use crate::harness::{Bench, Row};
 use crate::huffman::settings;
-use crate::ours;
 use crate::photos::Photos;
+use crate::table::DROP_IN;
 use crate::transforms::{self, TURBOJPEG, assert_same_results};
+use crate::{built, ours};
 
-const PEERS: [&str; 2] = [TURBOJPEG, "panjpeg's own API"];
+const PEERS: [&str; 2] = [TURBOJPEG, DROP_IN];
 const QUALITY: u8 = 85;
 const SUBSAMPLING_420: i32 = 2;
 
@@ -21,16 +20,12 @@ type Libraries = [TurboJpeg; 2];
 type Race = fn(&mut Row, Libraries, &str, &Picture);
 
 pub fn run(bench: &Bench, photos: &Photos) {
-    let built = Path::new(env!("CARGO_MANIFEST_DIR")).join("build/release/lib/panjpeg");
-    let path =
-        std::env::var_os("PANJPEG_DROPINS").map_or(built, Into::into).join("libturbojpeg.so.0");
-    let found =
-        required("libturbojpeg.so.0 in PANJPEG_DROPINS (run make)", path.exists().then_some(path));
+    let found = built::drop_in("libturbojpeg.so.0");
     let Some((path, real)) = found.zip(TurboJpeg::real()) else { return };
     let races: [(&str, Race); 3] =
         [("compress", race_compress), ("decompress", race_decompress), ("rotate 90", race_rotate)];
     for (name, race) in races {
-        if let Some(mut row) = bench.row(&format!("TurboJPEG drop-in: {name}"), &PEERS) {
+        if let Some(mut row) = bench.row(&format!("TurboJPEG: {name}"), &PEERS) {
             for photo in &photos.0 {
                 race(&mut row, [TurboJpeg::open(&path), real], &photo.name, photo.picture());
             }
@@ -51,9 +46,9 @@ fn race_compress(row: &mut Row, [dropin, real]: Libraries, name: &str, picture: 
         name,
         picture.width * picture.height,
         &mut [
-            &mut || _ = dropin.compress(picture, QUALITY, SUBSAMPLING_420, &mut first),
+            &mut || _ = ours::encode(picture, &options, &mut own),
             &mut || _ = real.compress(picture, QUALITY, SUBSAMPLING_420, &mut second),
-            &mut || ours::encode(picture, &options, &mut own),
+            &mut || _ = dropin.compress(picture, QUALITY, SUBSAMPLING_420, &mut first),
         ],
     );
     for other in &[first, second] {
@@ -71,9 +66,9 @@ fn race_decompress(row: &mut Row, [dropin, real]: Libraries, name: &str, picture
         name,
         picture.width * picture.height,
         &mut [
-            &mut || decompress(dropin, &mut first),
+            &mut || _ = ours::decode(&stream, &DecodeOptions::default(), &mut own),
             &mut || decompress(real, &mut second),
-            &mut || ours::decode(&stream, &DecodeOptions::default(), &mut own),
+            &mut || decompress(dropin, &mut first),
         ],
     );
     for other in &[first, second] {
@@ -90,9 +85,9 @@ fn race_rotate(row: &mut Row, [dropin, real]: Libraries, name: &str, picture: &P
         name,
         picture.width * picture.height,
         &mut [
-            &mut || _ = dropin.transform(&stream, &transform, &mut first),
-            &mut || _ = real.transform(&stream, &transform, &mut second),
             &mut || transforms::ours(&stream, &options, &mut own),
+            &mut || _ = real.transform(&stream, &transform, &mut second),
+            &mut || _ = dropin.transform(&stream, &transform, &mut first),
         ],
     );
     for other in &[first, second] {
