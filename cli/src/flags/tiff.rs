@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result};
 #[command(next_help_heading = "Tiles and TIFF")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct TiffFlags {
-    /// Write tiles of this size, in multiples of 16, instead of strips; outside TIFF they are those of T.84, which no other decoder reads
+    /// Write tiles of this size, such as 256, instead of strips; outside TIFF they are those of T.84, which no other decoder reads
     #[arg(long, value_name = "W[xH]", value_parser = tile)]
     tile: Option<[u16; 2]>,
     /// Write the tiles of T.84 as a bare stream, which may pass 4 GB, instead of in SPIFF with an index
@@ -34,8 +34,8 @@ pub struct TiffFlags {
 }
 
 fn tile(text: &str) -> Result<[u16; 2], &'static str> {
-    let sides = values::density(text).ok().filter(|sides| sides.iter().all(|side| side % 16 == 0));
-    sides.ok_or("expected multiples of 16, such as 256 or 512x128")
+    let sides = values::density(text).ok().filter(|sides| sides.iter().all(|side| side % 8 == 0));
+    sides.ok_or("expected multiples of 16, such as 256 or 512x128; outside TIFF, of 8 times the largest sampling factor")
 }
 
 fn refuse_unless_tiff(is_used: bool, options: &EncodeOptions) -> Result<()> {

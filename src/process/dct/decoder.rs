@@ -15,7 +15,7 @@ use crate::image::{Block, BlockPlane, Plane};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
 use crate::syntax::extensions::ScaleTable;
-use crate::syntax::{Entropy, Frame, QuantTable, ScanGrid};
+use crate::syntax::{Entropy, Frame, QuantTable, Scan, ScanGrid};
 
 /// What has been decoded of one component.
 #[derive(Debug, Default)]
@@ -135,6 +135,10 @@ impl DctDecoder {
         let has_patch = scan.components.iter().any(|own| {
             self.patches(own.index).any(|patch| patch.extent == scan.extent(frame, own.index))
         });
+        if !has_patch && !self.kind.starts_blocks() && self.meets_patch(frame, scan) {
+            let what = "refining a part of a component's region whose edges cut through MCUs";
+            return Err(Cause::Unsupported(what).into());
+        }
         let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
         (self.rows_per_band, self.fills_patches) = (grid.rows_per_band, false);
         match patched {
@@ -165,6 +169,19 @@ impl DctDecoder {
             }
         }
         Ok(())
+    }
+
+    /// Whether a scan has any sample of a patch.
+    fn meets_patch(&self, frame: &Frame, scan: &Scan) -> bool {
+        scan.components.iter().any(|own| {
+            let [origin, size] = scan.extent(frame, own.index);
+            self.patches(own.index).any(|Quantized { extent: [start, len], .. }| {
+                (0..2).all(|axis| {
+                    origin[axis] < start[axis] + len[axis]
+                        && start[axis] < origin[axis] + size[axis]
+                })
+            })
+        })
     }
 
     /// The number of a component's patch in this place, which is made as for a frame of its own if there is none.

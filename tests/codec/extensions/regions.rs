@@ -255,6 +255,16 @@ fn progressive_component_may_have_regions_on_and_off_the_grid_of_mcus() {
 }
 
 #[test]
+fn refining_a_part_of_a_region_that_is_off_the_grid_is_unsupported() {
+    let frame = Frame::new(2, [64, 40], FACTORS[1]);
+    let blocks = Progression::new(frame.sized([40, 35]), 0, &mut Random(11)).blocks;
+    let mut stream = start(&frame, 0, capability::COMPONENT);
+    stream.sof(&frame).srs([0, 0], [40, 35]).blocks(&[0, 1, 2], [0; 4], &blocks);
+    stream.srs([16, 16], [16, 16]).blocks(&[0], [1, 63, 0, 0], &blocks);
+    assert_eq!(refusal(&stream.end()).kind(), ErrorKind::Unsupported);
+}
+
+#[test]
 fn progressive_refinement_must_start_at_an_mcu() {
     let mut own = Progression::new(Frame::new(2, [32, 32], FACTORS[1]), 8, &mut Random(7));
     own.scan(&[0, 1, 2], [0; 4], None);
