@@ -233,9 +233,9 @@ impl Encoder {
             let color_space = planning::color_space(shape, options);
             let fitted = wrapping::fit(metadata, &mut self.core.plan, (color_space, options))?;
             let (metadata, epilogue) = (fitted.as_ref().unwrap_or(metadata), &mut self.epilogue);
+            self.core.start(feed)?;
             let (process, extensions) = self.core.plan.capabilities();
             self.core.plan.version = Version::needed(process, extensions);
-            self.core.start(feed)?;
             metadata.write(
                 &self.core.plan.frame,
                 color_space,
