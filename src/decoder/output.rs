@@ -99,6 +99,7 @@ impl DecoderCore {
         }
         (pass.next_row, pass.available, pass.next_band) = (layout.rows.start, 0, 0);
         (pass.layout, pass.is_active) = (layout, true);
+        self.take_intervals_for_tiles();
         Ok(())
     }
 

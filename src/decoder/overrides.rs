@@ -2,6 +2,7 @@
 
 use super::DecoderCore;
 use crate::error::{Cause, Result};
+use crate::image::Sampling;
 use crate::limits::Work;
 use crate::process::Quirks;
 use crate::syntax::Frame;
@@ -33,6 +34,25 @@ impl DecoderCore {
     pub fn set_work(&mut self, work: Work) -> Result<()> {
         self.budget.work = Work::default();
         self.budget.spend(work)
+    }
+
+    /// In a region of a streamed picture whose size was given, as a slide's is, decodes only the restart
+    /// intervals that the pass needs. Faults in the others go unnoticed.
+    pub(super) fn take_intervals_for_tiles(&mut self) {
+        let (layout, scan) = (&self.output.layout, &self.stream.scan);
+        let is_slide = self.given_size != [0; 2] && !self.keeps_whole() && scan.region.is_none();
+        let frame = self
+            .frame()
+            .filter(|own| own.mode.is_dct() && is_slide && layout.rendering.region.is_some());
+        let window = frame.map(|frame| {
+            let mcu = if scan.components.len() == 1 { Sampling::ONE } else { frame.max_sampling() };
+            let context = self.output.pixels.context_rows();
+            let rows = layout.rows.start.saturating_sub(context)..layout.rows.end + context;
+            [(&layout.window, mcu.horizontal()), (&rows, mcu.vertical())].map(|(pixels, units)| {
+                pixels.start / (units * layout.unit)..pixels.end.div_ceil(units * layout.unit)
+            })
+        });
+        self.scan_reader.set_window(window);
     }
 
     /// Parses the frame header that has just been read, with the sides that the caller gives.

@@ -1,5 +1,7 @@
 //! The course of one scan: waiting for input, restart intervals, and recovery (T.81 E.2.3, E.2.4).
 
+use std::ops::Range;
+
 use super::{DecodeTarget, FrameDecoder, Meter};
 use crate::entropy::{Staging, Stuffing};
 use crate::error::{Cause, Fault, Result};
@@ -104,6 +106,9 @@ pub struct ScanReader {
     wanted: usize,
     /// Whether bytes have come since the last try.
     fresh: bool,
+    /// If restart intervals are tiles: the columns and rows of MCUs outside which they are passed over.
+    window: Option<[Range<usize>; 2]>,
+    is_passing: bool,
     audit: Audit,
 }
 
@@ -148,6 +153,8 @@ impl ScanReader {
             is_padding: false,
             wanted,
             fresh,
+            window: None,
+            is_passing: false,
             audit: Audit::default(),
         }
     }
@@ -162,6 +169,26 @@ impl ScanReader {
         self.staging.stuffing = process.stuffing();
         self.staging.open();
         process.restart();
+    }
+
+    /// Has only the restart intervals decoded that touch these columns and rows of MCUs, or with `None` all.
+    ///
+    /// That takes intervals which divide a row.
+    pub fn set_window(&mut self, window: Option<[Range<usize>; 2]>) {
+        self.window = window.filter(|_| self.grid.columns.is_multiple_of(self.interval));
+    }
+
+    #[must_use]
+    pub fn has_window(&self) -> bool {
+        self.window.is_some()
+    }
+
+    fn is_at_unwanted_interval(&self) -> bool {
+        self.window.as_ref().is_some_and(|[columns, rows]| {
+            let is_beside =
+                self.column >= columns.end || self.column + self.interval <= columns.start;
+            self.left_in_interval == self.interval && (is_beside || !rows.contains(&self.row))
+        })
     }
 
     /// Bands of this scan that have been reported.
@@ -312,7 +339,7 @@ impl ScanReader {
         }
         self.lost &= unread_marker.is_some() && self.padding != Padding::Interval;
         (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
-        self.next_restart = (self.next_restart + 1) % 8;
+        (self.next_restart, self.is_passing) = ((self.next_restart + 1) % 8, false);
         if !self.audit.has_mismatch {
             self.audit.sound_bands = self.bands;
         }
@@ -342,6 +369,11 @@ impl ScanReader {
                 State::Decoding if self.interval_counts_samples(process) => {
                     (self.interval, self.left_in_interval) = (self.row, 0);
                     Some(self.fault(Fault::Other("the restart interval counts samples, not lines")))
+                }
+                State::Decoding if self.is_at_unwanted_interval() => {
+                    self.is_passing = true;
+                    self.advance(self.interval);
+                    None
                 }
                 State::Decoding => self.decode(input, process, planes, budget)?,
                 State::Draining(stray) => self.drain(stray, input, budget)?,
@@ -437,7 +469,7 @@ impl ScanReader {
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
-        let count = if self.lost || self.staging.stuffing == Stuffing::None {
+        let count = if self.lost || self.is_passing || self.staging.stuffing == Stuffing::None {
             0
         } else {
             stray + self.staging.unread() as u64

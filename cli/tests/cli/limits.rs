@@ -88,7 +88,7 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
         ("pixels", costly::tiled(2, [u32::MAX; 2], 1, 1, &tile(1))),
         ("tiles", costly::tiled(0, [32768; 2], 1, 1, &tile(1))),
         ("memory", costly::jpeg_ls([32768; 2], 5, 1)),
-        ("scans", costly::refinements(4096, 1001, false)),
+        ("scans", costly::refinements(16384, 1001, false)),
         ("scans", costly::refinements(16384, 1001, true)),
         ("frames", costly::hierarchy(8, 1, 1001)),
         (

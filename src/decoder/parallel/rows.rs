@@ -130,6 +130,7 @@ impl DecoderCore {
             && !self.processes.dct.is_extended();
         // Only the serial code knows which damaged bands must be rendered in scalar form.
         if !is_plain
+            || self.scan_reader.has_window()
             || (layout.rendering.wrap_overflow && self.stream.damage.is_some())
             || layout.rendering.format.is_none()
             || self.decoded_bands() < self.helpers.next_attempt

@@ -74,6 +74,37 @@ fn slide_that_is_wider_than_its_frame_header_can_say_takes_its_size_from_the_cal
 }
 
 #[test]
+fn region_of_a_slide_decodes_only_the_restart_intervals_around_it() {
+    let Some(shell) = Shell::new() else { return };
+    shell.write("slide.ppm", picture(512, 96, 3, 8).to_pnm());
+    for flags in ["-sample 1x1", "", "-arithmetic", "-grayscale -sample 2x2"] {
+        let clean = shell.cjpeg(&format!("{flags} -restart 4B slide.ppm"));
+        let whole = shell.djpeg(&clean);
+        // The first tile is not decoded, so nothing shows that it is lost.
+        let file = clean.with(|stream| stream.first(SOS).data.clear()).bytes();
+        for [x, y, width, height] in
+            [[128, 0, 64, 96], [0, 18, 512, 78], [255, 31, 2, 2], [448, 48, 64, 16]]
+        {
+            let flags = format!("--size 512x96 --region {x},{y},{width},{height}");
+            shell.judge(&file, &flags, &whole.crop(x, y, width, height), Legal);
+        }
+        shell.write("clean.jpg", clean.bytes());
+        let scaled = "--scale 3/8 --region 70,13,40,9";
+        shell.same(
+            &format!("panjpeg decode file - --size 512x96 {scaled}"),
+            &format!("panjpeg decode clean.jpg - {scaled}"),
+        );
+        let cut = clean.bytes();
+        shell.judge(
+            &cut[..cut.len() / 4],
+            "--size 512x96 --region 0,80,9,9",
+            &whole.crop(0, 80, 9, 9),
+            Damage(0),
+        );
+    }
+}
+
+#[test]
 fn any_sampling_goes_with_any_scans_restarts_and_size() {
     let Some(shell) = Shell::new() else { return };
     shell.write("separate", "0; 1; 2;");
