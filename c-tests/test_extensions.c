@@ -3,8 +3,6 @@
 
 static panjpeg_extension_info extensions_of(panjpeg_decoder *decoder) {
     panjpeg_extension_info info = {.size = sizeof info};
-    EXPECT(WRONG_ORDER, panjpeg_decoder_get_extension_info(decoder, &info));
-    OK(panjpeg_decoder_read_header(decoder, NULL));
     OK(panjpeg_decoder_get_extension_info(decoder, &info));
     return info;
 }
@@ -58,7 +56,7 @@ static void target_size_finds_the_quality(sample plain) {
     write_picture(encoder, plain.pixels);
     bytes stream = finish_stream(encoder);
     OK(panjpeg_encoder_get_chosen_quality(encoder, &quality));
-    CHECK(quality == 75 && equal(plain.stream, stream.data, stream.length));
+    CHECK(quality == QUALITY && equal(plain.stream, stream.data, stream.length));
     panjpeg_encoder_free(encoder);
     free(stream.data);
 }
@@ -134,8 +132,16 @@ static void collage_has_each_tile_in_its_place(sample plain) {
     free(stream.data);
 }
 
+static void extensions_are_unknown_before_the_header(void) {
+    panjpeg_decoder *decoder = panjpeg_decoder_new();
+    panjpeg_extension_info info = {.size = sizeof info};
+    EXPECT(WRONG_ORDER, panjpeg_decoder_get_extension_info(decoder, &info));
+    panjpeg_decoder_free(decoder);
+}
+
 int main(void) {
     sample plain = make_sample(PANJPEG_MODE_SEQUENTIAL, 84);
+    extensions_are_unknown_before_the_header();
     scales_come_from_a_map_a_region_or_a_budget(plain);
     target_size_finds_the_quality(plain);
     each_refinement_is_declared(plain);
