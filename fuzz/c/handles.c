@@ -133,7 +133,9 @@ static void check(void) {
 static void call_once(void) {
     panjpeg_result result = {.size = sizeof result};
     size_t width = below(20), height = below(20), stride = width * 4, length = about(stride * height);
-    switch (below(3)) {
+    panjpeg_tile tiles[] = {{stream, stream_size, .x = number(9)}, {stream, about(stream_size), .scale_y = number(3)}};
+    switch (below(4)) {
+    case 2: ok(panjpeg_compose(tiles, about(2), number(99), 0, number(3), number(3), &result)); break;
     case 0: ok(panjpeg_encode(samples(length, 8), length, stride, width, height, number(10), number(101), &result)); break;
     case 1: ok(panjpeg_rewrap(stream, stream_size, number(2), &result)); break;
     default:

@@ -69,6 +69,7 @@ static void describe(void) {
     CALL(get_metadata_info, OUT(panjpeg_metadata_info));
     CALL(get_jpeg_ls_info, OUT(panjpeg_jpeg_ls_info));
     CALL(get_tiff_info, OUT(panjpeg_tiff_info));
+    CALL(get_extension_info, OUT(panjpeg_extension_info));
     CALL(get_spiff, OUT(panjpeg_spiff));
     CALL(get_nitf, OUT(panjpeg_nitf));
     CALL(get_license_plate, numbers, about(4));

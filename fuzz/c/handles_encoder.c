@@ -58,6 +58,20 @@ static void set_list(void) {
     }
 }
 
+static void set_extension(void) {
+    size_t count = below(7);
+    uint32_t x = number(8), y = number(8), width = number(12), height = number(12);
+    switch (below(6)) {
+    case 0: CALL(set_scale_map, (uint8_t *)samples(count + 1, 8) + 1, count, number(4)); break;
+    case 1: CALL(set_region_of_interest, x, y, width, height); break;
+    case 2: CALL(set_refinement, number(4), x, y, width, height); break;
+    case 3: CALL(set_option, one_in(2) ? PANJPEG_ENCODE_MAX_BYTES : PANJPEG_ENCODE_BYTE_BUDGET, 8 * below(256)); break;
+    default:
+        CALL(set_option, PANJPEG_ENCODE_TILE_WIDTH, PICK(16, 8, 32));
+        CALL(set_option, PANJPEG_ENCODE_TILE_HEIGHT, PICK(16, 8, 32));
+    }
+}
+
 static void add_metadata(void) {
     size_t length;
     const uint8_t *data = excerpt(&length);
@@ -108,6 +122,11 @@ static void write_some(enum feed feed, uint32_t rows) {
     feed == PLANES ? CALL(write_planes, planes, count, rows, NULL) : CALL(write_coefficients, blocks, count);
 }
 
+static int on_row(void *user, uint32_t y, uint8_t *pixels, size_t length) {
+    memset(pixels, y % 2, length);
+    return one_in(16) ? PANJPEG_WOULD_BLOCK : on_data(user, pixels, length) ? PANJPEG_IO : PANJPEG_OK;
+}
+
 static void take_output(void) {
     const uint8_t *data;
     size_t length;
@@ -115,7 +134,8 @@ static void take_output(void) {
 }
 
 void encoder_step(void) {
-    switch (below(16)) {
+    uint32_t quality;
+    switch (below(20)) {
     case 0: start(below(4)); break;
     case 1: write_some(below(3), below(12)); break;
     case 2: one_in(4) ? CALL(reset) : CALL(finish); break;
@@ -123,6 +143,8 @@ void encoder_step(void) {
     case 4: open_encoder(); break;
     case 5: case 6: set_list(); break;
     case 7: case 8: add_metadata(); break;
+    case 9: case 10: set_extension(); break;
+    case 11: CALL(write_from, OR_NULL(on_row), NULL), CALL(get_chosen_quality, &quality); break;
     default: set_option();
     }
 }
@@ -131,7 +153,8 @@ void encode_picture(void) {
     enum feed feed = PICK(PIXELS, PIXELS, PLANES, COEFFICIENTS);
     if (!start(feed)) return;
     if (one_in(4)) encoder_step();
-    write_some(feed, shape.height ? shape.height % 64 : 9);
+    if (feed == PIXELS && one_in(4)) CALL(write_from, on_row, NULL);
+    else write_some(feed, shape.height ? shape.height % 64 : 9);
     if (one_in(4)) encoder_step();
     if (CALL(finish)) take_output();
 }

@@ -59,6 +59,7 @@ const MODES: [Mode; 16] = {
     ]
 };
 
+#[derive(Clone)]
 pub struct Job {
     pub shape: Shape,
     pub options: EncodeOptions,
@@ -166,6 +167,7 @@ fn choose_coding(choices: &mut Choices, options: &mut EncodeOptions, shape: Shap
         return choose_jpeg_ls(choices, options, shape);
     }
     options.quality = choices.sometimes(2, |c| c.small(101)).unwrap_or(options.quality);
+    options.max_bytes = choices.sometimes(24, |c| 300 + 8 * u64::from(c.byte())).unwrap_or(0);
     options.predictor = choices.small(7).wrapping_add(1);
     [options.optimize, options.arithmetic, options.extended] = [2, 4, 8].map(|n| choices.one_in(n));
     if choices.one_in(8) {
@@ -241,6 +243,11 @@ fn choose_jpeg_ls(choices: &mut Choices, options: &mut EncodeOptions, shape: Sha
 /// Frames, pieces and the container.
 fn choose_structure(choices: &mut Choices, options: &mut EncodeOptions) {
     match choices.below(12) {
+        4 | 5 if options.mode != Mode::JpegLs || choices.one_in(16) => {
+            (options.tile, options.levels) = (tile(choices), choices.pick(&[1, 1, 2, 3]));
+            options.extensions.tile_index = choices.one_in(2);
+            options.lossless_stage = choices.one_in(16);
+        }
         6 => options.height_follows = true,
         7 => options.abbreviated = choices.one_in(2),
         8 => {
@@ -273,7 +280,8 @@ fn choose_tiff(choices: &mut Choices, options: &mut EncodeOptions) {
 }
 
 fn tile(choices: &mut Choices) -> [u32; 2] {
-    [(); 2].map(|()| choices.sometimes(16, |c| c.number(64)).unwrap_or(choices.pick(&[16, 32])))
+    [(); 2]
+        .map(|()| choices.sometimes(16, |c| c.number(64)).unwrap_or(choices.pick(&[16, 32, 16, 8])))
 }
 
 /// A region that nearly always lies within the picture.
@@ -309,6 +317,7 @@ fn choose_extensions(choices: &mut Choices, options: &mut EncodeOptions, shape: 
         2 => own.byte_budget = 250 + 8 * u64::from(choices.number(200)),
         _ => {}
     }
+    own.whole_scans = choices.sometimes(4, |c| c.number(8)).unwrap_or(0);
     own.refinement = choices.sometimes(2, |choices| {
         (choices.pick(&[usual, usual, usual, Refinement::Component]), region(choices, shape))
     });

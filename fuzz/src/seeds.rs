@@ -1,10 +1,12 @@
 //! The inputs that fuzzing starts from. Every stream in them is written by panjpeg's encoder.
 
+use panjpeg::EncodeOptions;
 use testkit::Random;
 
 use crate::choices::SEPARATOR;
 use crate::job::Job;
 use crate::pipes::Manner;
+use crate::transform::compose;
 use crate::{Choices, Target, encode};
 
 const SEEDS: usize = 300;
@@ -55,7 +57,15 @@ fn stream(random: &mut Random, format: Format) -> Vec<u8> {
     loop {
         let job = Job::choose(&mut Choices(&noise(random, 200)));
         let Ok(mut stream) = encode::encode(&job, Manner::plain(), true) else { continue };
-        if random.one_in(2) {
+        if random.one_in(10) {
+            let other = encode::encode(
+                &Job { options: EncodeOptions::default(), ..job.clone() },
+                Manner::plain(),
+                true,
+            );
+            let tiles = [&stream[..], other.as_deref().unwrap_or(&stream)];
+            stream = compose(&tiles, &mut Choices(&noise(random, 64))).unwrap_or(stream);
+        } else if random.one_in(2) {
             stream.splice(..0, encode::tables(&job).unwrap_or_default());
         }
         if stream.len() <= LONGEST_STREAM && Format::of(&stream) == format {

@@ -1,7 +1,7 @@
 //! Whatever a transform writes decodes, and holds what the source did if nothing was to change.
 
 use panjpeg::{
-    Edges, Encoder, ErrorKind, Metadata, Mode, Result, Shape, Thumbnail, Transform,
+    Collage, Edges, Encoder, ErrorKind, Metadata, Mode, Result, Shape, Thumbnail, Tile, Transform,
     TransformOptions, Turn,
 };
 
@@ -30,9 +30,27 @@ pub fn run(stream: &[u8], mut choices: Choices) {
     let outcome = match (choices.one_in(5), Format::of(stream)) {
         (false, _) => transform(stream, &mut choices),
         (true, Format::Tiff) => panjpeg::rewrite_tiff(stream, limits()).map(drop),
+        (true, _) if choices.one_in(2) => compose(&[stream], &mut choices).map(drop),
         (true, _) => rewrap(stream, choices.one_in(2)),
     };
     outcome.unwrap_or_else(|error| show(&error));
+}
+
+/// A collage of a few tiles, which take these streams in turn.
+pub fn compose(streams: &[&[u8]], choices: &mut Choices) -> Result<Vec<u8>> {
+    let mut collage = Collage::default();
+    collage.tile_index = choices.one_in(3);
+    collage.size = choices.sometimes(4, |c| [c.number(200), c.number(200)]).unwrap_or([0; 2]);
+    collage.scale = choices.sometimes(2, |c| [(); 2].map(|()| c.small(4).into())).unwrap_or([1; 2]);
+    let count = 2 + choices.below(2);
+    let place = |&stream| {
+        let mut tile = Tile::new(stream, choices.number(30), choices.number(30));
+        tile.scale = choices.sometimes(2, |c| [c.number(5), c.number(5)]).unwrap_or([1; 2]);
+        tile.cosited = choices.one_in(3);
+        tile
+    };
+    let tiles: Vec<_> = streams.iter().cycle().take(count.into()).map(place).collect();
+    panjpeg::compose(&tiles, &collage, &Metadata::default())
 }
 
 fn rewrap(stream: &[u8], leaves_spiff: bool) -> Result<()> {

@@ -20,10 +20,10 @@ use crate::process::dct::mcu::{band_bytes, padded_columns};
 use crate::process::dct::scan_writer::ScanWriter;
 use crate::process::{EncodeContext, Plan, ScanTables};
 use crate::syntax::{Entropy, Output};
-use crate::threads::{Crew, Relay, lock};
+use crate::threads::{Crew, Relay, grain, lock};
 
 /// The bytes of blocks in a piece. Small pieces keep the threads level, and each costs one turn.
-const PIECE_BYTES: u64 = 1 << 19;
+const PIECE_BYTES: u64 = grain(1 << 19) as u64;
 
 /// Makes the planes of any band.
 pub trait BandSource: Sync {
