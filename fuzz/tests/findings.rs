@@ -2,7 +2,7 @@
 
 use panjpeg::{
     ColorSpace, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata, PixelFormat,
-    Shape, SpiffItem, Transform, TransformOptions,
+    ScanSpec, Shape, SpiffItem, Transform, TransformOptions,
 };
 use testkit::{Picture, Random};
 
@@ -71,4 +71,11 @@ fn checker_sees_a_tiff_field_whose_value_lies_outside() {
     file[entry + 10] = 1;
     let violation = &panjpeg::check(&file).unwrap().violations[0];
     assert_eq!((violation.rule.id, violation.offset), ("tiff-structure", entry as u64));
+}
+
+#[test]
+fn script_that_names_a_missing_component_is_refused() {
+    let options = options(|o: &mut EncodeOptions| o.scans = vec![ScanSpec::new(&[0, 1, 3])]);
+    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
+    assert!(error.to_string().starts_with("a scan must name components of the frame"));
 }

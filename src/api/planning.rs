@@ -62,10 +62,10 @@ pub fn fill_plan(
             )
             .into());
         }
-        return budget.push(scans, scan(&ScanSpec::new(&[0]))?);
+        return budget.push(scans, scan(&ScanSpec::new(&[0]), frame)?);
     }
     if options.mode == Mode::JpegLs {
-        options.scans.iter().try_for_each(|spec| budget.push(scans, scan(spec)?))?;
+        options.scans.iter().try_for_each(|spec| budget.push(scans, scan(spec, frame)?))?;
         return super::jpegls::fill_plan(plan, options, budget);
     }
     let mut add = |mut scan: Scan| {
@@ -82,7 +82,7 @@ pub fn fill_plan(
     if options.scans.is_empty() {
         script::scans_within(frame, color_space == ColorSpace::YCbCr, most_units, &mut add)?;
     }
-    options.scans.iter().try_for_each(|spec| add(scan(spec)?))?;
+    options.scans.iter().try_for_each(|spec| add(scan(spec, frame)?))?;
     extensions::extend_plan(plan, (&options.extensions, color_space), budget)?;
     plan.frame.baseline = plan.is_baseline() && !options.extended;
     Ok(())
@@ -203,16 +203,17 @@ fn tables(options: &EncodeOptions) -> Result<Tables> {
     Ok(tables)
 }
 
-fn scan(spec: &ScanSpec) -> Result<Scan> {
+fn scan(spec: &ScanSpec, frame: &Frame) -> Result<Scan> {
     let count = in_range("the number of components in a scan", spec.count, 1, 4)?;
     let component = |&index: &u8| ScanComponent { index: index.into(), ..ScanComponent::default() };
     let ScanSpec { start, end, high_bit, low_bit, .. } = *spec;
-    Ok(Scan {
+    let scan = Scan {
         components: spec.components[..count.into()].iter().map(component).collect(),
         start,
         end,
         high_bit,
         low_bit,
         region: None,
-    })
+    };
+    scan.check_components(frame).map(|()| scan)
 }

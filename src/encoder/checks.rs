@@ -38,15 +38,7 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
         }
     }
     for scan in &plan.scans {
-        let in_order = scan.components.is_sorted_by(|a, b| a.index < b.index);
-        if !in_order
-            || scan.components.last().is_none_or(|last| last.index >= frame.components.len())
-        {
-            return Err(Cause::Argument(
-                "a scan must name components of the frame, in the frame's order",
-            )
-            .into());
-        }
+        scan.check_components(frame)?;
         if frame.mode != Mode::JpegLs {
             if scan.mcu_units(frame) > plan.max_mcu_units() {
                 return Err(Cause::Argument(

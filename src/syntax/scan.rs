@@ -74,6 +74,16 @@ impl Scan {
         Ok(scan)
     }
 
+    /// Checks that an encoder's scan can be written, or even measured, for this frame.
+    pub(crate) fn check_components(&self, frame: &Frame) -> Result<()> {
+        let exist = self.components.last().is_some_and(|last| last.index < frame.components.len());
+        if exist && self.components.is_sorted_by(|a, b| a.index < b.index) {
+            return Ok(());
+        }
+        Err(Cause::Argument("a scan must name components of the frame, in the frame's order")
+            .into())
+    }
+
     pub fn write(&self, frame: &Frame, output: &mut Output) -> Result<()> {
         self.region.map_or(Ok(()), |region| write_scan_region(region, output))?;
         let mut list = ArrayVec::<u8, 9>::new();
