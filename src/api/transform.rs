@@ -2,19 +2,16 @@
 
 use std::io::Cursor;
 
-use arrayvec::ArrayVec;
-
 use super::one_call::FallibleVec;
 use super::{
-    Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, PlaneMut, Seekable, Shape,
-    Sink, Source, TransformOptions,
+    Container, Decoder, Edges, EncodeOptions, Encoder, Seekable, Shape, Sink, Source,
+    TransformOptions,
 };
 use crate::compose::{Colors, invert};
 use crate::container::Metadata;
 use crate::dsp::Level;
 use crate::encoder::{EncoderCore, Feed, Intake};
 use crate::error::{Cause, Limit, Result};
-use crate::image::sample_bytes;
 use crate::limits::Budget;
 use crate::process::{Restart, Retention};
 use crate::syntax::{Component, Entropy, Frame, Mode};
@@ -111,7 +108,7 @@ impl Transform {
         if (0..).map_while(|index| decoder.component(index)).any(|own| own.mapping_table != 0) {
             return Err(Cause::Unsupported("transforming a picture with mapping tables").into());
         }
-        let planes = if info.mode.is_dct() { Vec::new() } else { read_planes(decoder, source)? };
+        let planes = if info.mode.is_dct() { Vec::new() } else { decoder.gather_planes(source)? };
 
         let frame = decoder.canvas().frame().ok_or(Cause::NoPicture)?;
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
@@ -327,25 +324,4 @@ fn follow_picture(metadata: &mut Metadata, source: &Frame, geometry: &Geometry) 
     if geometry.turn.transposes() {
         metadata.transpose_density();
     }
-}
-
-fn read_planes(decoder: &mut Decoder, source: &mut dyn Source) -> Result<Vec<(Vec<u8>, usize)>> {
-    let shape = decoder.start(&DecodeOptions { planes: true, ..DecodeOptions::default() })?;
-    let (mut budget, mut planes) = (Budget::new(decoder.limits()), Vec::new());
-    let sample_bytes = sample_bytes(shape.precision);
-    for (width, height) in (0..).map_while(|index| decoder.plane_size(index)) {
-        let mut samples = Vec::new();
-        budget.zeroed(
-            &mut samples,
-            (width as usize * sample_bytes).saturating_mul(height as usize),
-        )?;
-        budget.push(&mut planes, (samples, width as usize))?;
-    }
-    let mut targets: ArrayVec<_, 255> = planes
-        .iter_mut()
-        .map(|(bytes, width)| PlaneMut { bytes, stride: *width * sample_bytes })
-        .collect();
-    decoder.read_planes(source, &mut targets, usize::MAX)?;
-    drop(targets);
-    Ok(planes)
 }

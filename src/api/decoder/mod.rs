@@ -2,6 +2,7 @@
 
 mod container;
 mod directory;
+mod gathering;
 mod handlers;
 mod pump;
 mod reading;
@@ -60,6 +61,7 @@ struct Job {
     /// The caller is taking the scans one by one, so a pass shows those that have come.
     by_scans: bool,
     pass: Option<Pass>,
+    gathering: Option<gathering::Gathering>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -319,6 +321,7 @@ impl Decoder {
         if options.wide_samples && pass.shape.precision <= 8 {
             (pass.shape.precision, pass.widens) = (16, true);
         }
+        self.job.gathering = None;
         Ok(self.job.pass.insert(pass).shape)
     }
 
