@@ -46,6 +46,13 @@ pub fn fill_plan(
     plan.optimize |= options.is_hierarchical();
     (plan.restart, plan.allows_large_mcus) = (options.restart, options.extensions.large_mcus);
     extensions::check(options, &plan.frame)?;
+    let has_frames = options.lossless_stage || options.separate_frames;
+    if options.is_tiled() && (options.height_follows || options.abbreviated || has_frames) {
+        return Err(Cause::Argument(
+            "tiles are written without DNL segments and hierarchies, and keep their own tables",
+        )
+        .into());
+    }
     let most_units = plan.max_mcu_units();
 
     let (frame, scans) = (&plan.frame, &mut plan.scans);
@@ -107,16 +114,6 @@ pub fn tiles(
     options: &EncodeOptions,
     metadata: &Metadata,
 ) -> Result<(Tiles, Metadata)> {
-    if options.height_follows
-        || options.abbreviated
-        || options.lossless_stage
-        || options.separate_frames
-    {
-        return Err(Cause::Argument(
-            "tiles are written without DNL segments and hierarchies, and keep their own tables",
-        )
-        .into());
-    }
     if options.profile.is_some() || metadata.nitf().is_some() {
         return Err(Cause::Argument("no profile has tiles, and nor does NITF").into());
     }
