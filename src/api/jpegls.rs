@@ -100,6 +100,10 @@ pub(super) fn fill_plan(
     }
     jpeg_ls.presets.clear();
     for (number, scan) in scans.iter_mut().enumerate() {
+        // A lone component is coded alike in every mode, and only the first is allowed (T.87 C.2.3).
+        if scan.components.len() == 1 && Interleave::from_number(scan.end).is_some() {
+            scan.end = Interleave::None as u8;
+        }
         for component in &mut scan.components {
             component.set_mapping_table(*own.table_selectors.get(component.index).unwrap_or(&0));
         }
