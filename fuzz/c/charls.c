@@ -172,6 +172,7 @@ static void encode_in_one_call(char *message) {
 void call_charls(void) {
     char *message = OR_NULL(buffer(CHARLS_ERROR_MESSAGE_SIZE));
     frame = (charls_frame_info){0};
+    choose_threads();
     decoder = charls_jpegls_decoder_create(), encoder = charls_jpegls_encoder_create();
     switch (below(6)) {
     case 2: decode_in_one_call(message); break;

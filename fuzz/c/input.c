@@ -20,6 +20,8 @@ void start_input(const uint8_t *bytes, size_t size, const uint8_t *next, const u
     next_choice = next, end_of_choices = end - next > MOST_CHOICES ? next + MOST_CHOICES : end;
 }
 
+void choose_threads(void) { setenv("PANJPEG_THREADS", one_in(6) ? "3" : "1", true); }
+
 void end_input(void) {
     while (buffer_count > 0) free(buffers[--buffer_count]);
     free(buffers);

@@ -27,6 +27,9 @@ int number(unsigned usual);
 /* `usual`, or seldom a number near it or far from it. */
 int mostly(int usual);
 
+/* For the objects of a drop-in that are yet to be made. */
+void choose_threads(void);
+
 #define PICK(...) ((const int[]){__VA_ARGS__}[below(sizeof((const int[]){__VA_ARGS__}) / sizeof(int))])
 #define OR_NULL(pointer) (one_in(64) ? NULL : (pointer))
 #define REQUIRE(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))

@@ -38,7 +38,10 @@ static void show_progress(j_common_ptr object) {
 JSAMPARRAY make_rows(size_t samples_in_row, unsigned count, int precision) {
     size_t size = samples_in_row * (precision > 8 ? 2 : 1);
     JSAMPARRAY rows = buffer(count * sizeof *rows);
-    for (unsigned y = 0; y < count; y++) rows[y] = y < 2 ? samples(size, precision) : rows[y % 2];
+    /* Threads take only rows that follow each other. */
+    JSAMPLE *joined = size * count <= MOST_PIXELS && one_in(3) ? samples(size * count, precision) : NULL;
+    for (unsigned y = 0; y < count; y++)
+        rows[y] = joined ? joined + y * size : y < 2 ? samples(size, precision) : rows[y % 2];
     return rows;
 }
 
@@ -54,6 +57,7 @@ JSAMPIMAGE make_band(const jpeg_component_info *components, int count, int preci
 void call_libjpeg(void) {
     struct jpeg_error_mgr errors;
     struct jpeg_progress_mgr progress = {.progress_monitor = show_progress};
+    choose_threads();
     jpeg_std_error(&errors);
     errors.error_exit = leave, errors.output_message = show_message;
     errors.trace_level = one_in(8) ? below(5) : 0;

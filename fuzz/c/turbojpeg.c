@@ -265,6 +265,7 @@ void call_turbojpeg(void) {
         decompress, decompress, set_parameter, set_parameter, set_parameter, choose_view, choose_view,
         decompress_to_yuv, decompress_as_of_old, transform, transform, compress, compress, compress_as_of_old,
         use_yuv, use_profile, use_file};
+    choose_threads();
     handle = tj3InitVersion(one_in(8) ? number(TJ_NUMINIT) : TJINIT_TRANSFORM, PICK(3002000, 3001000));
     scale = TJUNSCALED, crop = TJUNCROPPED;
     tj3Set(handle, TJPARAM_MAXPIXELS, MOST_PIXELS);

@@ -1,8 +1,10 @@
 //! What fuzzing has found in the codec, one test for each. The drop-ins' findings are with their own tests.
 
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+
 use panjpeg::{
-    ColorSpace, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata, PixelFormat,
-    ScanSpec, Shape, SpiffItem, Transform, TransformOptions,
+    ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata,
+    Mode, PixelFormat, ScanSpec, Seekable, Shape, SpiffItem, Transform, TransformOptions,
 };
 use testkit::{Picture, Random};
 
@@ -28,6 +30,22 @@ fn encode(
 
 fn rgb(change: impl FnOnce(&mut EncodeOptions)) -> Vec<u8> {
     encode(PixelFormat::Rgb, &options(change), Metadata::default()).unwrap()
+}
+
+/// A file that blocks before each read.
+struct Halting<'a>(Cursor<&'a Vec<u8>>, bool);
+
+impl Read for Halting<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1 = !self.1;
+        if self.1 { Err(io::ErrorKind::WouldBlock.into()) } else { self.0.read(buffer) }
+    }
+}
+
+impl Seek for Halting<'_> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.0.seek(place)
+    }
 }
 
 #[test]
@@ -64,7 +82,7 @@ fn registration_of_one_component_too_many_is_refused() {
 
 #[test]
 fn checker_sees_a_tiff_field_whose_value_lies_outside() {
-    let mut file = rgb(|o| o.container = panjpeg::Container::Tiff);
+    let mut file = rgb(|o| o.container = Container::Tiff);
     assert!(panjpeg::check(&file).unwrap().is_compliant());
     // `ReferenceBlackWhite` has six fractions, and so an offset.
     let entry = memchr::memmem::rfind(&file, &[0x14, 2, 5, 0, 6, 0, 0, 0]).unwrap();
@@ -78,4 +96,34 @@ fn script_that_names_a_missing_component_is_refused() {
     let options = options(|o: &mut EncodeOptions| o.scans = vec![ScanSpec::new(&[0, 1, 3])]);
     let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
     assert!(error.to_string().starts_with("a scan must name components of the frame"));
+}
+
+#[test]
+fn lossless_stage_is_refused_even_with_one_tile() {
+    let options = options(|o: &mut EncodeOptions| (o.tile, o.lossless_stage) = ([48, 48], true));
+    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
+    assert!(error.to_string().starts_with("tiles are written without"));
+}
+
+#[test]
+fn transform_of_lossless_pieces_goes_on_after_its_source_blocks() {
+    let file = rgb(|o| {
+        (o.mode, o.container, o.tiff.strip_rows) = (Mode::Lossless, Container::Tiff, 8);
+    });
+    let source = &mut Seekable(BufReader::with_capacity(50, Halting(Cursor::new(&file), false)));
+    let (mut decoder, options, mut result) =
+        (Decoder::new(), TransformOptions::default(), Vec::new());
+    let mut attempts = (0..file.len()).map(|_| Transform::new(&mut decoder, source, &options));
+    let mut transform = attempts.find_map(Result::ok).expect("each attempt gets further");
+    transform.write(&mut decoder, source, &mut Encoder::new(), &mut result).unwrap();
+    assert_eq!(result, panjpeg::transform(&file, &options).unwrap());
+}
+
+#[test]
+fn jpeg_ls_script_never_interleaves_a_lone_component() {
+    let file = rgb(|o| {
+        o.mode = Mode::JpegLs;
+        o.scans = (0..3).map(|index| ScanSpec::new(&[index]).band(0, index)).collect();
+    });
+    assert_eq!(panjpeg::check(&file).unwrap().violations, []);
 }
