@@ -106,10 +106,17 @@ pub struct ScanReader {
     wanted: usize,
     /// Whether bytes have come since the last try.
     fresh: bool,
-    /// If restart intervals are tiles: the columns and rows of MCUs outside which they are passed over.
-    window: Option<[Range<usize>; 2]>,
-    is_passing: bool,
+    window: Window,
     audit: Audit,
+}
+
+/// Which restart intervals are passed over, where they serve as tiles.
+#[derive(Clone, Debug, Default)]
+struct Window {
+    /// The columns and rows of MCUs that are wanted, unless all are.
+    spans: Option<[Range<usize>; 2]>,
+    /// Whether the present interval is outside them.
+    is_passing: bool,
 }
 
 /// What is known about the soundness of a JPEG-LS scan.
@@ -153,8 +160,7 @@ impl ScanReader {
             is_padding: false,
             wanted,
             fresh,
-            window: None,
-            is_passing: false,
+            window: Window::default(),
             audit: Audit::default(),
         }
     }
@@ -175,16 +181,16 @@ impl ScanReader {
     ///
     /// That takes intervals which divide a row.
     pub fn set_window(&mut self, window: Option<[Range<usize>; 2]>) {
-        self.window = window.filter(|_| self.grid.columns.is_multiple_of(self.interval));
+        self.window.spans = window.filter(|_| self.grid.columns.is_multiple_of(self.interval));
     }
 
     #[must_use]
     pub fn has_window(&self) -> bool {
-        self.window.is_some()
+        self.window.spans.is_some()
     }
 
     fn is_at_unwanted_interval(&self) -> bool {
-        self.window.as_ref().is_some_and(|[columns, rows]| {
+        self.window.spans.as_ref().is_some_and(|[columns, rows]| {
             let is_beside =
                 self.column >= columns.end || self.column + self.interval <= columns.start;
             self.left_in_interval == self.interval && (is_beside || !rows.contains(&self.row))
@@ -339,7 +345,7 @@ impl ScanReader {
         }
         self.lost &= unread_marker.is_some() && self.padding != Padding::Interval;
         (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
-        (self.next_restart, self.is_passing) = ((self.next_restart + 1) % 8, false);
+        (self.next_restart, self.window.is_passing) = ((self.next_restart + 1) % 8, false);
         if !self.audit.has_mismatch {
             self.audit.sound_bands = self.bands;
         }
@@ -371,7 +377,7 @@ impl ScanReader {
                     Some(self.fault(Fault::Other("the restart interval counts samples, not lines")))
                 }
                 State::Decoding if self.is_at_unwanted_interval() => {
-                    self.is_passing = true;
+                    self.window.is_passing = true;
                     self.advance(self.interval);
                     None
                 }
@@ -469,11 +475,12 @@ impl ScanReader {
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
-        let count = if self.lost || self.is_passing || self.staging.stuffing == Stuffing::None {
-            0
-        } else {
-            stray + self.staging.unread() as u64
-        };
+        let count =
+            if self.lost || self.window.is_passing || self.staging.stuffing == Stuffing::None {
+                0
+            } else {
+                stray + self.staging.unread() as u64
+            };
         self.audit.has_leftovers |=
             self.staging.stuffing == Stuffing::Bit && !self.lost && !self.staging.rest_is_zero();
         self.staging.position += self.staging.unread() * 8;
