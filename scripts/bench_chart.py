@@ -37,16 +37,16 @@ def draw(workloads: Workloads) -> list[str]:
     most = math.ceil(max(mean for ways in workloads.values() for mean, _ in ways.values()))
     scale, bottom = WIDTH / most, TOP + ROW * len(workloads)
     width, height = LEFT + WIDTH + 50, bottom + 28
+    font = 'font-family="sans-serif" font-size="11"'
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
-        ' font-family="sans-serif" font-size="11">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" {font}>',
         rectangle(0, 0, width, height, "#fff"),
         text(10, 20, f"Times faster than {' or '.join(PEERS)}, on one core"),
         text(LEFT + 160, 42, "A white notch marks the worst file."),
     ]
     for place, (way, color) in enumerate(COLORS.items()):
-        x = LEFT + 80 * place
-        parts += [rectangle(x, 33, BAR, BAR, color), text(x + 15, 42, way)]
+        left = LEFT + 80 * place
+        parts += [rectangle(left, 33, BAR, BAR, color), text(left + 15, 42, way)]
     for ratio in range(most + 1):
         x = LEFT + ratio * scale
         parts.append(rectangle(x, TOP - 4, 1, bottom - TOP + 4, "#444" if ratio == 1 else "#ddd"))
