@@ -54,7 +54,7 @@ def draw(workloads: Workloads) -> list[str]:
     for row, (name, ways) in enumerate(workloads.items()):
         top = TOP + ROW * row + (2 - len(ways)) * BAR / 2
         parts.append(text(LEFT - 8, TOP + ROW * row + 15, name, "end"))
-        for place, (way, (mean, worst)) in enumerate(ways.items()):
+        for place, (way, (mean, worst)) in enumerate(sorted(ways.items())):
             y = top + place * (BAR + 1)
             parts.append(rectangle(LEFT, y, mean * scale, BAR, COLORS[way]))
             parts.append(rectangle(LEFT + worst * scale - 1, y + 2, 2, BAR - 4, "#fff"))
