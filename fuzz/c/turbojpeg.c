@@ -178,7 +178,7 @@ static void decompress(void) {
     struct pixels p;
     if (!make_pixels(&p, crop.w ? crop.w : scaled(TJPARAM_JPEGWIDTH), crop.h ? crop.h : scaled(TJPARAM_JPEGHEIGHT), bits))
         return;
-    if (get(TJPARAM_COLORSPACE) >= TJCS_CMYK && p.format >= TJPF_RGBA) p.format = TJPF_CMYK;
+    if (get(TJPARAM_COLORSPACE) >= TJCS_CMYK && p.format >= TJPF_RGBA && p.format < TJ_NUMPF) p.format = TJPF_CMYK;
     check(bits <= 8    ? tj3Decompress8(handle, stream, stream_size, p.data, p.pitch, p.format)
           : bits <= 12 ? tj3Decompress12(handle, stream, stream_size, p.data, p.pitch, p.format)
                        : tj3Decompress16(handle, stream, stream_size, p.data, p.pitch, p.format));
