@@ -134,8 +134,8 @@ pub fn files() -> Vec<(&'static str, Vec<u8>)> {
     broken[0].payload[8] = 3;
     let region = |x: u16| {
         [
-            Part::new(SRS, [0, x * 8 + 1, 8192, 256].map(u16::to_be_bytes).as_flattened()),
-            scan(1, [1, 63, 0], &[]),
+            Part::new(SRS, [0, x * 8 + 1, 8192, 128].map(u16::to_be_bytes).as_flattened()),
+            scan(1, [0; 3], &[]),
         ]
     };
     let regions = [frame(SOF10, 8, [16384; 2], 1)].into_iter().chain((0..1000).flat_map(region));
