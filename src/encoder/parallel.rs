@@ -95,7 +95,10 @@ impl EncoderCore {
         let bands = (count / frame.band_height())
             .min(most)
             .min(frame.bands().saturating_sub(self.bands + usize::from(is_dct)));
-        let threads = self.threads_for(bands * band_samples);
+        // With the DCT, colour is about twice the work of grey.
+        let components = frame.components.len();
+        let weight = if is_dct { components.min(2) } else { components };
+        let threads = self.threads_for(bands * band_samples / components * weight);
         if threads == 1 || self.plan.smoothing > 0 || self.rows != self.bands * frame.band_height()
         {
             return Ok(0);
