@@ -16,6 +16,11 @@ pub struct Region {
 }
 
 impl Region {
+    /// The region, unless it is four zeros, which in C stand for none.
+    pub(crate) fn unless_zeros(self) -> Option<Self> {
+        (self != Self::default()).then_some(self)
+    }
+
     pub(crate) fn corner(self) -> [u32; 2] {
         [self.x, self.y]
     }

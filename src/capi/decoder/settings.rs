@@ -190,8 +190,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_region(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            let region = Region { x, y, width, height };
-            this.settings.options.region = (region != Region::default()).then_some(region);
+            this.settings.options.region = Region { x, y, width, height }.unless_zeros();
             Ok(())
         })
     }

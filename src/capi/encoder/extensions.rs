@@ -87,8 +87,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_region_of_interest(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let region =
-                Some(Region { x, y, width, height }).filter(|&own| own != Region::default());
+            let region = Region { x, y, width, height }.unless_zeros();
             this.settings.options.extensions.region_of_interest = region;
             Ok(())
         })
