@@ -115,7 +115,7 @@ impl panjpeg_transform_options {
             upright: bool::from_number("the switch for turning upright", self.upright)?,
             turn: Turn::from_number("the turn", self.turn)?,
             edges: Edges::from_number("the choice for edges", self.edges)?,
-            crop: Some(Region { x, y, width, height }).filter(|&crop| crop != Region::default()),
+            crop: Region { x, y, width, height }.unless_zeros(),
             expand_crop: bool::from_number("the switch for expanding", self.expand_crop)?,
             gray: bool::from_number("the switch for grey", self.gray)?,
             strip: bool::from_number("the switch for stripping", self.strip)?,
