@@ -12,6 +12,11 @@ fn main() -> std::io::Result<()> {
         let path = entry?.path();
         build.files(path.extension().is_some_and(|own| own == "c").then_some(&path));
     }
+    if cfg!(feature = "abi8") {
+        build.define("JPEG_LIB_VERSION", "80");
+        build.define("DCT_scaled_size", "DCT_v_scaled_size");
+        build.define("min_DCT_scaled_size", "min_DCT_v_scaled_size");
+    }
     // Unoptimised, every local variable keeps its value across `longjmp`.
     build
         .opt_level(0)

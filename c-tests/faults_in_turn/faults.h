@@ -45,7 +45,6 @@ typedef struct {
     panjpeg_checker *checker;
     /* Of the pixels or bytes that came out, and of all else. */
     uint64_t digest, details;
-    int seek_has_failed;
 } run;
 
 typedef struct {

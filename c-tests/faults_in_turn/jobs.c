@@ -91,7 +91,7 @@ static int write_file(void *user, const uint8_t *data, size_t length, size_t *co
 
 static int seek_file(void *user, int64_t offset, int whence) {
     struct file *file = user;
-    if (strikes(&callbacks)) return file->run->seek_has_failed = 1, PANJPEG_IO;
+    if (strikes(&callbacks)) return PANJPEG_IO;
     size_t target = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->position : file->bytes.length);
     if (target > file->bytes.length) return PANJPEG_IO;
     file->position = target;

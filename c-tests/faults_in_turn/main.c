@@ -36,10 +36,7 @@ static long fail_in_turn(const job *job, run start, fault *fault) {
         panjpeg_status status = job->work(&own);
         fault->first = LONG_MAX;
         int is_same = status == usual && own.digest == sound.digest && own.details == sound.details;
-        /* One seek that fails cannot be told from one past the end of the file, whose part is then missing. */
-        int is_missing = own.seek_has_failed && number % 2 == 0 &&
-                         (status == PANJPEG_TRUNCATED || status == PANJPEG_DAMAGED || (!status && own.decoder && position_of(own.decoder).warnings));
-        require(status == due || is_same || is_missing, job, &own, turn, "the fault is not reported", status);
+        require(status == due || is_same, job, &own, turn, "the fault is not reported", status);
         ended += status == due;
         if (status == due && number % 2 == 0) {
             own.digest = own.details = 0;

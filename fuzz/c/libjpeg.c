@@ -1,4 +1,4 @@
-/* Calls on libjpeg.so.62: two objects, their errors, and the pictures that they take in turn. */
+/* Calls on libjpeg: two objects, their errors, and the pictures that they take in turn. */
 #include "libjpeg.h"
 
 #include <jerror.h>

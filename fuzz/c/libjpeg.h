@@ -1,4 +1,4 @@
-/* What the two halves of the program for libjpeg.so.62 share. */
+/* What the two halves of the program for libjpeg share. */
 #ifndef FUZZ_LIBJPEG_H
 #define FUZZ_LIBJPEG_H
 

@@ -139,6 +139,10 @@ void compress_picture(void) {
     c->data_precision = one_in(3) ? mostly(PICK(12, 12, 16, 5)) : 8;
     if (!c->comp_info || !one_in(4)) jpeg_set_defaults(c);
     for (int count = below(6); count > 0; count--) change_setting();
+#if JPEG_LIB_VERSION >= 80
+    if (one_in(4)) c->q_scale_factor[below(4)] = number(200), jpeg_default_qtables(c, one_in(2));
+    if (one_in(4)) jpeg_calc_jpeg_dimensions(c);
+#endif
     jpeg_start_compress(c, !one_in(4));
     stray();
     write_rows();

@@ -137,7 +137,12 @@ static void stray(void) {
     switch (below(16)) {
     case 0: jpeg_has_multiple_scans(d); break;
     case 1: jpeg_input_complete(d); break;
-    case 2: jpeg_calc_output_dimensions(d); break;
+    case 2:
+#if JPEG_LIB_VERSION >= 80
+        jpeg_core_output_dimensions(d);
+#endif
+        jpeg_calc_output_dimensions(d);
+        break;
     case 3: jpeg_start_decompress(d); break;
     case 4: jpeg_start_output(d, number(12)); break;
     case 5: jpeg_finish_output(d); break;

@@ -3,6 +3,9 @@
 use std::ops::Range;
 
 use panjpeg_charls as _;
+#[cfg(feature = "abi8")]
+use panjpeg_libjpeg8 as _;
+#[cfg(not(feature = "abi8"))]
 use panjpeg_libjpeg62 as _;
 use panjpeg_turbojpeg as _;
 

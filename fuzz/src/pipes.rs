@@ -24,6 +24,9 @@ pub struct Manner {
 }
 
 impl Manner {
+    /// Bytes from which [`Self::choose`] takes threads.
+    pub const ON_THREADS: [u8; 3] = [1, 5, 0];
+
     pub fn plain() -> Self {
         let level = Level::default();
         Self { piece: usize::MAX, blocks: false, rows: usize::MAX, level, threads: 1 }

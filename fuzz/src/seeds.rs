@@ -1,7 +1,7 @@
 //! The inputs that fuzzing starts from. Every stream in them is written by panjpeg's encoder.
 
-use panjpeg::EncodeOptions;
-use testkit::Random;
+use panjpeg::{EncodeOptions, PixelFormat, Restart, Shape};
+use testkit::{Picture, Random};
 
 use crate::choices::SEPARATOR;
 use crate::job::Job;
@@ -45,12 +45,29 @@ impl Target {
         let (random, mut seeds) = (&mut Random(1), Vec::new());
         while seeds.len() < SEEDS {
             let format = self.formats.get(seeds.len() % self.formats.len().max(1));
+            if format == Some(&Format::Jpeg) && random.one_in(5) {
+                seeds.push([&tall_stream(random), SEPARATOR, &Manner::ON_THREADS].concat());
+                continue;
+            }
             let stream = format.map_or(Vec::new(), |&format| stream(random, format));
             let count = if stream.is_empty() { 128 } else { random.pick(&[0, 16, 64, 128]) };
             seeds.push([&stream, SEPARATOR, &noise(random, count)].concat());
         }
         seeds
     }
+}
+
+/// One Huffman-coded scan with enough bands for threads to split it.
+fn tall_stream(random: &mut Random) -> Vec<u8> {
+    let mut job = Job::choose(&mut Choices(&[]));
+    let (width, height) = (random.pick(&[8, 17, 32]), random.pick(&[200, 330, 500]));
+    let format = random.pick(&[PixelFormat::Gray, PixelFormat::Rgb]);
+    job.shape = Shape::new(width, height, format);
+    job.picture = Picture::generate(random, width, height, job.shape.channels, 8);
+    job.options = EncodeOptions::default();
+    job.options.quality = random.pick(&[3, 10, 25]);
+    job.options.restart = random.pick(&[Restart::None, Restart::None, Restart::Rows(2)]);
+    encode::encode(&job, Manner::plain(), true).expect("the settings are valid")
 }
 
 fn stream(random: &mut Random, format: Format) -> Vec<u8> {

@@ -93,7 +93,9 @@ impl Fetcher {
         let next = self
             .excerpts
             .reach(if can_seek { span.offset } else { self.floor }, &mut self.budget)?;
-        if !self.cursor.move_to(next, |distance| source.seek(distance))? {
+        // A seek that fails once would otherwise pass for one beyond the end.
+        let seek = |distance| Ok(source.seek(distance)? || source.seek(distance)?);
+        if !self.cursor.move_to(next, seek)? {
             // A source that will not go there has no such place, unless it has been there or can seek no more.
             if next < self.cursor.position || !source.seek(0)? {
                 return Err(Cause::Io { kind: std::io::ErrorKind::NotSeekable, code: None }.into());

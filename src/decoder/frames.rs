@@ -68,6 +68,11 @@ impl DecoderCore {
         }
     }
 
+    /// Whether the stream is a hierarchy that is to be read to its end.
+    pub(super) fn wants_all_frames(&self) -> bool {
+        self.stream.sequence.as_ref().is_some_and(|sequence| sequence.level == 0)
+    }
+
     fn can_pause(&self) -> bool {
         self.stream.sequence.as_ref().is_some_and(|s| s.level > 0 && self.has_level(s.level))
     }
@@ -184,8 +189,7 @@ impl DecoderCore {
         self.budget.limits.check(Limit::Pixels, pixels.max(share))?;
         sequence.frames += 1;
         self.budget.limits.check(Limit::Frames, sequence.frames)?;
-        let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
-        let samples: u64 = sizes.map(|(width, height)| width as u64 * height as u64).sum();
+        let samples = frame.total_samples();
         // A reference takes two bytes for each, and the frame at least one.
         self.budget.limits.check(Limit::Memory, samples * 3)?;
         self.budget.spend(Work::unpaid(samples * Work::REFERENCE))?;

@@ -7,9 +7,7 @@ use super::{DecoderCore, Event, State};
 use crate::error::{Cause, ErrorKind, Fault, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::Lse;
-use crate::syntax::{
-    Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count, scans_ahead,
-};
+use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
 
 /// When the decoder looks for a DNL segment before it reports a frame's first scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +43,11 @@ impl Lookahead {
         self.replayed < self.held.len()
     }
 
+    /// The bytes that the decoder has not had yet.
+    pub fn unread(&self) -> &[u8] {
+        &self.held[self.replayed..]
+    }
+
     /// The next marker or segment that is no part of a scan's data.
     fn next(&mut self, input: &mut Input, budget: &mut Budget) -> Result<SegmentEvent> {
         loop {
@@ -75,13 +78,6 @@ impl DecoderCore {
     #[must_use]
     pub fn doubts_height(&self) -> bool {
         self.stream.doubts_height
-    }
-
-    /// How many scans the frame is known to have, if it stands at the data of one and `bytes` come next.
-    #[must_use]
-    pub fn foreseen_scans(&self, bytes: &[u8]) -> u64 {
-        let held = &self.lookahead.held[self.lookahead.replayed..];
-        u64::from(self.stream.scans - self.stream.earlier_scans) + scans_ahead(held, bytes)
     }
 
     /// Reports a frame's first scan, or first looks for the height.

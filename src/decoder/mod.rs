@@ -8,6 +8,7 @@ mod canvas;
 mod contents;
 mod damage;
 mod extensions;
+mod foresight;
 mod frames;
 mod headers;
 mod jpegls;
@@ -125,6 +126,7 @@ struct Stream {
     offset: u64,
     /// The fault that lies highest in the picture, and the rows above it.
     damage: Option<(Error, u32)>,
+    milestone: Option<foresight::Milestone>,
 }
 
 /// Decodes one stream after another.
@@ -468,6 +470,7 @@ impl DecoderCore {
                     Some(self.warn(fault, self.scan_reader.offset(input), band))
                 }
                 ScanEvent::Band => {
+                    self.foresee_bands()?;
                     Some(if self.scan_reader.is_complete() { Event::ScanDone } else { Event::Band })
                 }
                 ScanEvent::End(marker) => {

@@ -203,6 +203,16 @@ impl ScanReader {
         self.bands
     }
 
+    /// How many bands are left, if any are and the scan has no more data for them.
+    #[must_use]
+    pub fn bands_without_data(&self) -> Option<usize> {
+        let is_final = |code| !matches!(code, ..marker::SOF0 | marker::RST0..=marker::RST7);
+        let is_used_up = self.staging.terminator().is_some_and(is_final)
+            && (self.lost || self.staging.unread() == 0);
+        (is_used_up && !self.is_complete())
+            .then(|| (self.grid.rows - self.row) / self.grid.rows_per_band)
+    }
+
     /// About where in the stream decoding stands. Stuffed bytes that are staged make it a little late.
     #[must_use]
     pub fn offset(&self, input: &Input) -> u64 {

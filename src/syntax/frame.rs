@@ -244,6 +244,13 @@ impl Frame {
         )
     }
 
+    /// Samples in all components.
+    #[must_use]
+    pub(crate) fn total_samples(&self) -> u64 {
+        let sizes = (0..self.components.len()).map(|index| self.component_size(index));
+        sizes.map(|(width, height)| width as u64 * height as u64).sum()
+    }
+
     /// The width and height of a component, in the data units that hold real samples.
     #[must_use]
     pub fn component_units(&self, index: usize) -> (usize, usize) {

@@ -21,7 +21,7 @@ pub use fields::Fields;
 pub use frame::{Component, Entropy, Frame, Mode};
 pub use input::{Input, Supply};
 pub use output::Output;
-pub use preview::scans_ahead;
+pub use preview::{scans_ahead, segments_ahead};
 pub use scan::{MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Scan, ScanComponent, ScanGrid};
 pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
 pub use tables::{

@@ -160,6 +160,22 @@ fn region_of_a_vast_picture_counts_as_itself() {
 }
 
 #[test]
+fn work_that_can_be_foreseen_is_refused_long_before_it_is_spent() {
+    let Some(shell) = Shell::new() else { return };
+    let words = ["rithmetic", "1000 Huffman", "Hierarchy", "one pixel wide", "Uncompressed"];
+    let mut files = costly::files();
+    files.retain(|(name, _)| words.iter().any(|word| name.contains(word)));
+    assert_eq!(files.len(), 10);
+    for (name, file) in files {
+        shell.write(name, file);
+        shell.refuses(&format!("decode '{name}' - --format pam"), "--max-work");
+    }
+    // Only the rows down to the end of a region count.
+    let region = "--format pam --region 0,0,9,512";
+    shell.ok(&format!("panjpeg decode 'Lossless arithmetic CMYK without data' - {region}"));
+}
+
+#[test]
 fn no_format_gets_work_past_the_limit_for_a_few_bytes() {
     let Some(shell) = Shell::new() else { return };
     for (name, file) in costly::files() {

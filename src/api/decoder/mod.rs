@@ -60,6 +60,8 @@ struct Job {
     scans: u32,
     /// The caller is taking the scans one by one, so a pass shows those that have come.
     by_scans: bool,
+    /// The scans ahead have been looked at, because those so far took much work.
+    is_costly: bool,
     pass: Option<Pass>,
     gathering: Option<gathering::Gathering>,
 }

@@ -6,7 +6,7 @@ use super::Decoder;
 use crate::api::{Notice, Source};
 use crate::container::spiff::Trailer;
 use crate::decoder::{DecoderCore, Event};
-use crate::error::{Cause, ErrorKind, Fault, Limit, Result, Warning};
+use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
 use crate::syntax::{Input, Supply, marker};
 
 /// More scans than encoders write, unless they are told to.
@@ -170,18 +170,19 @@ impl Decoder {
         self.remember(rows)
     }
 
-    /// Refuses a frame at once if the bytes that the source holds have too many of its scans.
+    /// Refuses a stream at once if the bytes that the source holds have too many scans, or too costly ones.
     ///
-    /// It looks only where that costs little beside decoding them: in few bytes for the picture's size, or
-    /// after more scans than are usual.
+    /// It looks only where that costs little beside decoding them: in few bytes for the picture's size,
+    /// after more scans than are usual, or once after much work.
     fn preview_scans(&mut self, source: &mut dyn Source) -> Result<()> {
         let info = self.job.info.filter(|info| info.several_scans && info.tiff.is_none());
         let (Some(info), false) = (info, self.job.by_scans) else { return Ok(()) };
         let (core, pixels) = (&self.core, u64::from(info.width) * u64::from(info.height));
+        let turns_costly = core.is_costly() && !std::mem::replace(&mut self.job.is_costly, true);
         self.job.pump.lend(source, |input| {
             let is_few = (input.bytes.len() as u64) < pixels / SUSPECT_PIXELS;
-            if core.scans() == USUAL_SCANS || core.scans() == 1 && is_few {
-                core.limits().check(Limit::Scans, core.foreseen_scans(input.bytes))?;
+            if turns_costly || core.scans() == USUAL_SCANS || core.scans() == 1 && is_few {
+                core.foresee_scans(input.bytes)?;
             }
             Ok(())
         })
@@ -219,7 +220,7 @@ impl Decoder {
             Event::Segment(marker::SOI) => self.restore_default_tables(),
             Event::Marker(marker::DTT) => self.enter_tiles(),
             Event::Done if self.core.is_done() => self.read_trailer(source),
-            Event::ScanHeader if self.core.scans() == USUAL_SCANS => self.preview_scans(source),
+            Event::ScanHeader if self.core.scans() > 1 => self.preview_scans(source),
             Event::Warning(warning) => self.warn(warning, source),
             Event::Band | Event::ScanDone => {
                 self.job.scans += u32::from(event == Event::ScanDone);
