@@ -67,16 +67,20 @@ impl Input {
         })
     }
 
-    /// Reads the rest of a regular file in pieces that are large enough for threads to share.
-    pub fn widen(&mut self) -> io::Result<()> {
+    /// Reads the rest of a regular file in pieces that are large enough for threads to share, and says whether it is one.
+    pub fn widen(&mut self) -> io::Result<bool> {
         if let (Some((file, length)), false) = (&self.regular, self.is_wide) {
-            let (mut file, capacity) = (file.try_clone()?, (*length).clamp(1, WIDE_BUFFER));
-            file.seek(io::SeekFrom::Start(self.consumed))?;
-            let reader =
-                BufReader::with_capacity(usize::try_from(capacity).unwrap_or(BUFFER), file);
+            let piece = |offset: u64| {
+                usize::try_from(length.saturating_sub(offset).clamp(1, WIDE_BUFFER))
+                    .unwrap_or(BUFFER)
+            };
+            let first = crate::threads::read(file, self.consumed, piece(self.consumed));
+            let (mut file, offset) = (file.try_clone()?, self.consumed + first.len() as u64);
+            file.seek(io::SeekFrom::Start(offset))?;
+            let reader = Cursor::new(first).chain(BufReader::with_capacity(piece(offset), file));
             (self.reader, self.is_wide) = (Box::new(reader), true);
         }
-        Ok(())
+        Ok(self.is_wide)
     }
 
     /// The first few bytes, which are still to be read.

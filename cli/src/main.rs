@@ -9,6 +9,8 @@ mod flags;
 mod input;
 mod output;
 mod picture;
+#[cfg(target_os = "linux")]
+mod placement;
 mod terminal;
 mod threads;
 

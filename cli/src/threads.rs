@@ -1,5 +1,6 @@
 //! How many threads the process uses, and the overlap of making rows with using them.
 
+use std::fs::File;
 use std::sync::OnceLock;
 use std::sync::mpsc::sync_channel;
 
@@ -14,10 +15,34 @@ pub fn set(count: u32) {
             .map_or(1, |cores| u32::try_from(cores.get().min(256)).unwrap_or(1))
     };
     COUNT.get_or_init(|| if count == 0 { cores() } else { count });
+    #[cfg(target_os = "linux")]
+    panjpeg::threads::use_launcher(crate::placement::launch);
 }
 
 pub fn count() -> u32 {
     COUNT.get().copied().unwrap_or(1)
+}
+
+/// So many bytes of a file, or none if that is no job for threads or fails.
+///
+/// Most of the time goes to the first touch of their memory, which threads can share.
+#[cfg(unix)]
+pub fn read(file: &File, offset: u64, length: usize) -> Vec<u8> {
+    use std::os::unix::fs::FileExt;
+
+    const PART: usize = 256 << 10;
+    let threads = (count() as usize).min(length / (2 * PART));
+    let mut bytes = vec![0; if threads > 1 { length } else { 0 }];
+    let parts = bytes.chunks_mut(PART).zip((offset..).step_by(PART));
+    let (mut crew, budget) =
+        (panjpeg::threads::Crew::default(), panjpeg::limits::Budget::default());
+    let read = |(): &mut (), _: &mut _, (part, offset)| Ok(file.read_exact_at(part, offset)?);
+    if threads > 1 && crew.for_each(threads, &budget, parts, read) { bytes } else { Vec::new() }
+}
+
+#[cfg(not(unix))]
+pub fn read(_file: &File, _offset: u64, _length: usize) -> Vec<u8> {
+    Vec::new()
 }
 
 /// Has `fill` make each of so many batches and `take` use it, on a thread of its own if that is worth it.

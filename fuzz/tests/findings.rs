@@ -127,3 +127,22 @@ fn jpeg_ls_script_never_interleaves_a_lone_component() {
     });
     assert_eq!(panjpeg::check(&file).unwrap().violations, []);
 }
+
+#[test]
+fn tile_index_serves_a_source_that_cannot_seek_whatever_its_buffer() {
+    let mut file = rgb(|own| own.tile = [16; 2]);
+    let sound = panjpeg::decode(&file, &DecodeOptions::default()).unwrap();
+    let third_tile = memchr::memmem::find_iter(&file, b"\xFF\xF2\0\x12").nth(2).unwrap();
+    file[third_tile] = 0;
+    let [whole, piecemeal] = [file.len(), 100].map(|capacity| {
+        let (mut decoder, source) =
+            (Decoder::new(), &mut BufReader::with_capacity(capacity, &file[..]));
+        decoder.read_header(source).unwrap();
+        let mut pixels =
+            vec![0; decoder.start(&DecodeOptions::default()).unwrap().row_bytes() * 40];
+        decoder.read_rows(source, &mut pixels, 120, 40).unwrap();
+        pixels
+    });
+    assert_eq!(whole[16 * 120..], sound.pixels[16 * 120..]);
+    assert_eq!(piecemeal, whole);
+}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, in_range};
-use crate::image::{ColorSpace, PixelFormat, Region};
+use crate::image::{ColorSpace, PixelFormat, PlaneShape, Region};
 use crate::process::Quirks;
 use crate::process::dct::BlockView;
 use crate::syntax::Frame;
@@ -169,6 +169,18 @@ impl Layout {
             height: (self.height * down.0).div_ceil(down.1),
             across,
             down,
+        }
+    }
+
+    /// A plane that a component is rendered into. It holds two bands if so many rows wait for the next.
+    pub(super) fn plane_shape(&self, frame: &Frame, index: usize, context: usize) -> PlaneShape {
+        let ComponentLayout { blocks, width, height, down, .. } = self.component(frame, index);
+        PlaneShape {
+            width,
+            height,
+            padded_width: blocks.columns.len() * blocks.size,
+            held_rows: down.0 * (1 + context.min(1)),
+            sample_bytes: frame.sample_bytes(),
         }
     }
 

@@ -36,6 +36,7 @@ use lookahead::Lookahead;
 use mapper::Mapper;
 pub use mosaic::MosaicDecoder;
 use output::OutputPass;
+pub use parallel::RowTaker;
 pub use pixels::PixelWriter;
 pub use tiff::TiffDecoder;
 pub use tiles::TiledDecoder;

@@ -1,10 +1,12 @@
 //! The output side of the decoder: a pass over the picture, from top to bottom.
 
+use std::ops::Range;
+
 use super::pixels::PixelWriter;
 use super::{DecoderCore, Layout, Rendering, State, headers};
 use crate::dsp::Level;
 use crate::error::{Cause, Limit, Result};
-use crate::image::{Plane, PlaneShape, check_buffer};
+use crate::image::{Plane, check_buffer};
 use crate::process::Retention;
 use crate::process::dct::DctRenderer;
 use crate::syntax::Frame;
@@ -22,6 +24,8 @@ pub(super) struct OutputPass {
     pub pixels: PixelWriter,
     /// The frame that the pixels are made from, if its samples come from mapping tables.
     mapped: Option<Frame>,
+    /// If the first component is rendered a row of blocks at a time: the rows of pixels that its plane serves.
+    first_plane_rows: Option<Range<usize>>,
 }
 
 impl OutputPass {
@@ -65,6 +69,10 @@ impl DecoderCore {
             return Err(error);
         }
         self.stop_output();
+        let is_settled = self.is_done()
+            && self.keeps_whole()
+            && self.stream.damage.is_none()
+            && !self.processes.dct.is_extended();
         self.show_references(&layout)?;
         self.output.mapped = if rendering.apply_mapping { self.mapped_frame()? } else { None };
         let (pass, frame) = (&mut self.output, self.stream.picture().ok_or(Cause::NoPicture)?);
@@ -73,6 +81,7 @@ impl DecoderCore {
         if let Some(mapped) = &pass.mapped {
             self.mapper.start(mapped, &mut self.budget)?;
         }
+        pass.first_plane_rows = None;
         if frame.mode.is_dct() && !is_hierarchical {
             let view = |index| layout.component(frame, index).blocks;
             pass.renderer.start(
@@ -82,18 +91,19 @@ impl DecoderCore {
                 rendering.block_smoothing,
                 &mut self.budget,
             )?;
+            // While the others wait for the next band, one that needs no upsampling need not hold two.
+            let is_full_size = frame.components[0].sampling == frame.max_sampling();
+            if is_settled && is_full_size && !pass.is_direct() && !pass.renderer.smooths() {
+                pass.first_plane_rows = Some(0..0);
+            }
         }
         if frame.mode.is_dct() || is_hierarchical {
             self.budget.lengthen(&mut self.planes, frame.components.len())?;
             for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-                let component = layout.component(frame, index);
-                let shape = PlaneShape {
-                    width: component.width,
-                    height: component.height,
-                    padded_width: component.blocks.columns.len() * component.blocks.size,
-                    held_rows: component.down.0 * (1 + pass.pixels.context_rows().min(1)),
-                    sample_bytes: frame.sample_bytes(),
-                };
+                let mut shape = layout.plane_shape(frame, index, pass.pixels.context_rows());
+                if index == 0 && pass.first_plane_rows.is_some() {
+                    shape.held_rows = layout.unit;
+                }
                 plane.reshape(shape, &mut self.budget)?;
             }
         }
@@ -134,7 +144,7 @@ impl DecoderCore {
         self.frame().is_some_and(|frame| frame.mode.is_dct()) && self.output.renderer.smooths()
     }
 
-    /// The components' rows, which cover those that are ready.
+    /// The components' rows, which cover those that are ready if the pass is for planes or is direct.
     #[must_use]
     pub fn planes(&self) -> &[Plane] {
         let count = self
@@ -168,7 +178,7 @@ impl DecoderCore {
                     frame,
                     &self.processes.dct,
                     pass.next_band,
-                    &mut self.planes,
+                    (&mut self.planes, usize::from(pass.first_plane_rows.is_some())),
                 );
             }
             pass.next_band += 1;
@@ -179,12 +189,24 @@ impl DecoderCore {
 
     /// Delivers the next row of pixels, which must be ready.
     pub fn write_row(&mut self, row: &mut [u8]) -> Result<()> {
-        let (1.., Some(frame)) = (self.rows_ready(), self.stream.picture()) else {
+        let pass = &self.output;
+        let is_rendered =
+            pass.is_active && pass.next_row < pass.available.min(pass.layout.rows.end);
+        let (true, Some(frame)) = (is_rendered || self.rows_ready() > 0, self.stream.picture())
+        else {
             return Err(Cause::Order("no row is ready").into());
         };
         let pass = &mut self.output;
         let bytes = pass.layout.row_bytes(pass.mapped.as_ref().unwrap_or(frame));
         check_buffer(row.len(), bytes, bytes, 1)?;
+        if let Some(rows) = &mut pass.first_plane_rows
+            && !rows.contains(&pass.next_row)
+        {
+            let (row, unit) = (pass.next_row / pass.layout.unit, pass.layout.unit);
+            let blocks = self.processes.dct.components()[0].blocks.row(row);
+            pass.renderer.render_row(self.level, (0, row), blocks, &mut self.planes[0]);
+            *rows = row * unit..(row + 1) * unit;
+        }
         let planes = if pass.mapped.is_some() {
             self.mapper.map_row(frame, &self.planes, pass.next_row)
         } else {

@@ -176,34 +176,39 @@ impl PixelWriter {
         }
     }
 
-    fn write<T: Sample>(&mut self, level: Level, planes: &[Plane], y: usize, pixels: &mut [T]) {
-        self.upsample::<T>(level, planes, y);
-        let max = (1 << self.precision) - 1;
-        for (index, &minimum) in
-            self.minima.iter().enumerate().take(self.components.len()).filter(|own| *own.1 > 0)
-        {
-            let row = self.upsampled.row_mut::<T>(index);
-            for sample in row {
+    fn add_minima<T: Sample>(&mut self, max: i32) {
+        for (index, minimum) in self.minima.into_iter().enumerate().take(self.components.len()) {
+            for sample in self.upsampled.row_mut::<T>(index).iter_mut().filter(|_| minimum > 0) {
                 *sample = T::new(max.min(sample.get() + i32::from(minimum)));
             }
         }
-        let row = |index: usize| -> &[T] {
-            let (filter, component) = &self.components[index];
-            let whole = match filter {
-                Filter::Rows => planes[index].rows_from(component.row_at(y)),
-                _ => self.upsampled.rows_from(index),
-            };
-            &whole[self.columns.start..]
+    }
+
+    /// The delivered samples of a component in a row that has been upsampled.
+    #[inline(always)]
+    fn full_row<'a, T: Sample>(&'a self, planes: &'a [Plane], index: usize, y: usize) -> &'a [T] {
+        let whole = match &self.components[index] {
+            (Filter::Rows, component) => planes[index].rows_from(component.row_at(y)),
+            _ => self.upsampled.rows_from(index),
         };
+        &whole[self.columns.start..]
+    }
+
+    fn write<T: Sample>(&mut self, level: Level, planes: &[Plane], y: usize, pixels: &mut [T]) {
+        self.upsample::<T>(level, planes, y);
+        let max = (1 << self.precision) - 1;
+        if self.minima != [0; 4] {
+            self.add_minima::<T>(max);
+        }
+        let row = |index: usize| self.full_row::<T>(planes, index, y);
         let channels = self.channels;
         match self.route {
             Route::Convert(conversion, components) => {
-                let [a, b, c] = [row(components[0]), row(components[1]), row(components[2])];
-                conversion.to_pixels(
-                    level,
-                    [a, b, c, if components[3] == 0 { a } else { row(components[3]) }],
-                    pixels,
-                );
+                let mut rows = [self.full_row(planes, 0, y); 4];
+                for (row, index) in rows.iter_mut().zip(components).filter(|own| own.1 > 0) {
+                    *row = self.full_row(planes, index, y);
+                }
+                conversion.to_pixels(level, rows, pixels);
             }
             Route::Invert => {
                 pixels.iter_mut().zip(row(0)).for_each(|(to, from)| *to = T::new(max - from.get()));

@@ -18,20 +18,23 @@ pub fn widen_triangle<T: Sample>(
     width: usize,
     output: &mut [T],
 ) {
-    let biases = if far.is_some() { [8, 7] } else { [4, 8] };
-    let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
-    let mix = |x: usize, neighbour: usize, side: usize| {
-        T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4)
-    };
-    dispatch!(widest level, isa => match (isa, far) {
-        (None, _) => for x in 0..width {
-            output[2 * x] = mix(x, x.saturating_sub(1), 0);
-            output[2 * x + 1] = mix(x, (x + 1).min(width - 1), 1);
-        },
-        (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
-        (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
+    dispatch!(widest level, isa => {
+        let biases = if far.is_some() { [8, 7] } else { [4, 8] };
+        let rows = [near, far.unwrap_or(near)].map(|row| &row[1..=width]);
+        let mix = |x: usize, neighbour: usize, side: usize| {
+            let column = |x: usize| rows[0][x].get() * 3 + rows[1][x].get();
+            T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4)
+        };
+        match (isa, far) {
+            (None, _) => for x in 0..width {
+                output[2 * x] = mix(x, x.saturating_sub(1), 0);
+                output[2 * x + 1] = mix(x, (x + 1).min(width - 1), 1);
+            },
+            (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
+            (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
+        }
+        (output[0], output[2 * width - 1]) = (mix(0, 0, 0), mix(width - 1, width - 1, 1));
     });
-    (output[0], output[2 * width - 1]) = (mix(0, 0, 0), mix(width - 1, width - 1, 1));
 }
 
 /// Leaves the first and the last output wrong.
@@ -102,7 +105,7 @@ pub fn covered(
     index: usize,
     (from, to): (usize, usize),
 ) -> impl ExactSizeIterator<Item = usize> + Clone {
-    let (from, to) = if from.is_multiple_of(to) { (from / to, 1) } else { (from, to) };
+    let (from, to) = if to > 1 && from.is_multiple_of(to) { (from / to, 1) } else { (from, to) };
     (index * from..(index + 1) * from).map(move |part| if to == 1 { part } else { part / to })
 }
 

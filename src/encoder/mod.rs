@@ -68,6 +68,7 @@ pub struct EncoderCore {
     /// Rows of the picture that have been given, and bands that have been encoded.
     rows: usize,
     bands: usize,
+    band_height: usize,
     retention: Retention,
     planes: Vec<Plane>,
     pixels: PixelReader,
@@ -141,6 +142,7 @@ impl EncoderCore {
             None => self.output.marker(marker::SOI)?,
         }
         (self.state, self.rows, self.bands) = (State::Feeding(feed), 0, 0);
+        self.band_height = self.plan.frame.band_height();
         Ok(())
     }
 
@@ -197,17 +199,17 @@ impl EncoderCore {
 
     /// Takes the next row of pixels.
     pub fn write_row(&mut self, pixels: &[u8]) -> Result<()> {
-        let Feed::Pixels(format, _) = self.expect_rows()? else {
+        let feed @ Feed::Pixels(format, _) = self.expect_rows()? else {
             return Err(Cause::Order("the picture was not started for pixels").into());
         };
         let frame = &self.plan.frame;
         let bytes =
             frame.width as usize * format.channels(frame.components.len()) * frame.sample_bytes();
         check_buffer(pixels.len(), bytes, bytes, 1)?;
-        self.band_planes()?;
+        self.grow_planes()?;
         self.pixels.read_row(self.level, &pixels[..bytes], self.rows, &mut self.planes);
         if self.plan.smoothing == 0 {
-            return self.add_rows(1, true);
+            return self.count_rows(feed, 1, true);
         }
         let result = self.add_smoothed_row();
         self.remember(result)
@@ -215,7 +217,7 @@ impl EncoderCore {
 
     /// Smoothing looks one row down, so a band is complete only once the next has begun.
     fn add_smoothed_row(&mut self) -> Result<()> {
-        let (height, band_height) = (self.plan.frame.height, self.plan.frame.band_height());
+        let (height, band_height) = (self.plan.frame.height, self.band_height);
         if self.rows > 0 && self.rows.is_multiple_of(band_height) {
             self.encode_band(Feed::Planes, false)?;
         }
@@ -243,17 +245,22 @@ impl EncoderCore {
     /// The planes, in which the caller fills rows of the present band before [`Self::add_rows`].
     pub fn band_planes(&mut self) -> Result<&mut [Plane]> {
         self.expect_rows()?;
+        self.grow_planes().map(|()| &mut self.planes[..self.plan.frame.components.len()])
+    }
+
+    /// Makes room for the present band, in a picture of unknown height that is kept whole.
+    #[inline]
+    fn grow_planes(&mut self) -> Result<()> {
         let frame = &self.plan.frame;
-        let planes = &mut self.planes[..frame.components.len()];
         if self.retention == Retention::Whole && frame.height == 0 {
-            for (index, plane) in planes.iter_mut().enumerate() {
+            for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
                 plane.grow(
                     plane_shape(frame, index, self.bands + 1).held_rows,
                     &mut self.output.budget,
                 )?;
             }
         }
-        Ok(planes)
+        Ok(())
     }
 
     /// The planes, in which the caller fills the real blocks of the present band before [`Self::add_rows`].
@@ -268,9 +275,13 @@ impl EncoderCore {
     ///
     /// With `pad`, the last real samples are repeated to fill the MCUs; without, the caller has filled them.
     pub fn add_rows(&mut self, count: usize, pad: bool) -> Result<()> {
-        let feed = self.expect_rows()?;
+        self.count_rows(self.expect_rows()?, count, pad)
+    }
+
+    #[inline]
+    fn count_rows(&mut self, feed: Feed, count: usize, pad: bool) -> Result<()> {
         let (height, bottom) =
-            (self.plan.frame.height as usize, (self.bands + 1) * self.plan.frame.band_height());
+            (self.plan.frame.height as usize, (self.bands + 1) * self.band_height);
         self.rows = self.rows.saturating_add(count).min(if height == 0 {
             bottom
         } else {
@@ -284,6 +295,7 @@ impl EncoderCore {
         self.remember(result)
     }
 
+    #[inline]
     fn expect_rows(&self) -> Result<Feed> {
         let (feed, frame) = (self.feed()?, &self.plan.frame);
         let height = if frame.height == 0 { frame.max_side() } else { frame.height };

@@ -24,6 +24,8 @@ pub struct PixelReader {
     groups: Vec<Plane>,
     smoothing: u8,
     is_wide: bool,
+    /// Whether the rows end within an MCU.
+    is_padded: bool,
 }
 
 impl PixelReader {
@@ -59,6 +61,7 @@ impl PixelReader {
             held_rows: max.vertical() + if smoothing > 0 { 2 } else { 0 },
             sample_bytes: frame.sample_bytes(),
         };
+        self.is_padded = shape.width < shape.padded_width;
         let groups = self.groups.iter_mut().zip(&self.samplings);
         groups
             .filter(|&(_, &sampling)| sampling != max || smoothing > 0)
@@ -109,14 +112,18 @@ impl PixelReader {
 
     fn convert<T: Sample>(&mut self, level: Level, pixels: &[T], y: usize, planes: &mut [Plane]) {
         let count = self.samplings.len();
-        if let Some(conversion) = self.conversion {
-            let mut rows: ArrayVec<&mut [T], 4> =
-                self.full_size(planes).map(|plane| plane.rows_from_mut(y)).collect();
-            conversion.to_components(level, pixels, &mut rows);
-        } else if let (Some(route), precision) = (self.indirect, self.precision) {
-            let mut rows: ArrayVec<&mut [T], 4> =
-                self.full_size(planes).map(|plane| plane.rows_from_mut(y)).collect();
-            convert_indirectly(route, (1 << precision) - 1, pixels, &mut rows);
+        let (conversion, indirect, max) =
+            (self.conversion, self.indirect, (1 << self.precision) - 1);
+        if conversion.is_some() || indirect.is_some() {
+            let mut rows: [&mut [T]; 4] = Default::default();
+            for (row, plane) in rows.iter_mut().zip(self.full_size(planes)) {
+                *row = plane.rows_from_mut(y);
+            }
+            if let Some(conversion) = conversion {
+                conversion.to_components(level, pixels, &mut rows[..count]);
+            } else if let Some(route) = indirect {
+                convert_indirectly(route, max, pixels, &mut rows[..count]);
+            }
         } else {
             for (index, plane) in self.full_size(planes).enumerate() {
                 let row = plane.row_mut::<T>(y);
@@ -129,7 +136,9 @@ impl PixelReader {
                 }
             }
         }
-        self.full_size(planes).for_each(|plane| plane.pad_row::<T>(y));
+        if self.is_padded {
+            self.full_size(planes).for_each(|plane| plane.pad_row::<T>(y));
+        }
     }
 
     fn downsample(&self, level: Level, group: usize, planes: &mut [Plane]) {
@@ -179,7 +188,9 @@ fn shrink_group<T: Sample>(
     let is_square = |side: &usize| {
         [own.horizontal() * side, own.vertical() * side] == [max.horizontal(), max.vertical()]
     };
-    if let Some(side) = (1..=2).find(is_square).filter(|_| smoothing > 0) {
+    if smoothing > 0
+        && let Some(side) = (1..=2).find(is_square)
+    {
         for y in group * own.vertical()..(group + 1) * own.vertical() {
             let sources = (y * side..y * side + side + 2).map(|row| row.saturating_sub(1));
             let rows: ArrayVec<&[T], 4> = sources.map(|row| full.rows_from_before(row)).collect();
@@ -190,11 +201,13 @@ fn shrink_group<T: Sample>(
     }
     for y in 0..own.vertical() {
         let sources = resample::covered(y, (max.vertical(), own.vertical()));
-        let rows: ArrayVec<&[T], 4> =
-            sources.map(|row| full.rows_from(group * max.vertical() + row)).collect();
+        let (mut rows, count) = ([&[][..]; 4], sources.len());
+        for (row, source) in rows.iter_mut().zip(sources) {
+            *row = full.rows_from::<T>(group * max.vertical() + source);
+        }
         resample::shrink(
             level,
-            &rows,
+            &rows[..count],
             max.horizontal(),
             own.horizontal(),
             width,

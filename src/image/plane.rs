@@ -31,6 +31,8 @@ pub struct Plane {
     bytes: Buffer,
     shape: PlaneShape,
     stride: usize,
+    /// The bits of a row's number that give its place, if the ring is a power of two, and otherwise all.
+    mask: usize,
 }
 
 impl Plane {
@@ -41,14 +43,20 @@ impl Plane {
         self.bytes
             .scratch(stride.saturating_mul(shape.held_rows).saturating_add(MARGIN), budget)?;
         (self.shape, self.stride) = (shape, stride);
+        self.hold(shape.held_rows);
         Ok(())
     }
 
     /// Holds at least `rows` rows from now on. The ring must not have wrapped yet.
     pub fn grow(&mut self, rows: usize, budget: &mut Budget) -> Result<()> {
         self.bytes.grow(self.stride.saturating_mul(rows).saturating_add(MARGIN), budget)?;
-        self.shape.held_rows = self.shape.held_rows.max(rows);
+        self.hold(self.shape.held_rows.max(rows));
         Ok(())
+    }
+
+    fn hold(&mut self, rows: usize) {
+        self.shape.held_rows = rows;
+        self.mask = if rows.is_power_of_two() { rows - 1 } else { usize::MAX };
     }
 
     /// Records a height that was unknown when the plane was shaped.
@@ -70,15 +78,8 @@ impl Plane {
     #[inline]
     fn start_of(&self, y: usize) -> usize {
         // Most rings are a power of two or never wrap, and a division would show on narrow pictures.
-        let rows = self.shape.held_rows;
-        let place = if y < rows {
-            y
-        } else if rows.is_power_of_two() {
-            y & (rows - 1)
-        } else {
-            y % rows
-        };
-        MARGIN + place * self.stride
+        let (place, rows) = (y & self.mask, self.shape.held_rows);
+        MARGIN + if place < rows { place } else { place % rows } * self.stride
     }
 
     /// Row `y`, at its padded width.
@@ -98,20 +99,20 @@ impl Plane {
     #[must_use]
     #[inline]
     pub fn rows_from<T: Sample>(&self, y: usize) -> &[T] {
-        T::view(&self.bytes[self.start_of(y)..])
+        T::view(self.bytes.tail(self.start_of(y)))
     }
 
     #[inline]
     pub fn rows_from_mut<T: Sample>(&mut self, y: usize) -> &mut [T] {
         let start = self.start_of(y);
-        T::view_mut(&mut self.bytes[start..])
+        T::view_mut(self.bytes.tail_mut(start))
     }
 
     /// Like [`Self::rows_from`], but starting one meaningless sample earlier.
     #[must_use]
     #[inline]
     pub fn rows_from_before<T: Sample>(&self, y: usize) -> &[T] {
-        T::view(&self.bytes[self.start_of(y) - size_of::<T>()..])
+        T::view(self.bytes.tail(self.start_of(y) - size_of::<T>()))
     }
 
     /// Row `read` beside row `write`. The two must have different places in the ring.
@@ -142,6 +143,12 @@ impl Plane {
                 self.row_mut(y).fill(Wide::new(value.into()));
             }
         }
+    }
+
+    /// Copies row `y` of a plane that is as wide.
+    pub fn copy_row_from(&mut self, other: &Self, y: usize) {
+        let bytes = self.shape.padded_width * self.shape.sample_bytes;
+        self.rows_from_mut::<u8>(y)[..bytes].copy_from_slice(&other.rows_from(y)[..bytes]);
     }
 
     /// Copies row `from` over row `to`.

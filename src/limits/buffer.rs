@@ -44,6 +44,18 @@ impl Buffer {
         Ok(())
     }
 
+    /// The bytes from `offset` on and a few spare ones, which takes one bounds check where slicing takes three.
+    #[must_use]
+    #[inline]
+    pub fn tail(&self, offset: usize) -> &[u8] {
+        &self.memory[self.start + offset..]
+    }
+
+    #[inline]
+    pub fn tail_mut(&mut self, offset: usize) -> &mut [u8] {
+        &mut self.memory[self.start + offset..]
+    }
+
     fn aligned_start(&self) -> usize {
         self.memory.as_ptr().addr().wrapping_neg() % ALIGNMENT
     }

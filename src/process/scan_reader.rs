@@ -454,7 +454,7 @@ impl ScanReader {
             // What has come is decoded before the end of input is acted on, however it was cut up.
             if !input.bytes.is_empty() || (input.has_ended() && !self.fresh) {
                 self.fresh = true;
-                return self.stage(input, CHUNK.max(self.wanted), budget);
+                return self.stage(input, self.wanted, budget);
             }
             if input.supply == Supply::Flowing || !self.fresh {
                 return Ok(Some(ScanEvent::NeedInput));
@@ -508,16 +508,18 @@ impl ScanReader {
         if input.bytes.is_empty() && !input.has_ended() {
             return Ok(Some(ScanEvent::NeedInput));
         }
-        self.stage(input, CHUNK, budget)
+        self.stage(input, 1, budget)
     }
 
-    /// Stages more. The end of the input is a fault, unless the data has no other end.
+    /// Stages up to a chunk in all, or `least` more bytes. The end of the input is a fault, unless the data has no other end.
     fn stage(
         &mut self,
         input: &mut Input,
-        count: usize,
+        least: usize,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
+        let left = self.staging.len().saturating_sub(self.staging.position / 8);
+        let count = CHUNK.saturating_sub(left).max(least);
         let is_cut =
             self.staging.fill(input, count, budget)? && self.staging.stuffing != Stuffing::None;
         Ok(is_cut.then(|| self.fault(Fault::EndOfInput)))

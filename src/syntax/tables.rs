@@ -180,8 +180,10 @@ impl Tables {
             let (precision, slot) = fields.nibbles()?;
             fields.within("table destination", slot, 0..=3)?;
             let mut table = [0; 64];
-            for step in &mut table {
-                *step = if precision == 0 { fields.byte()?.into() } else { fields.word()? };
+            if precision == 0 {
+                table.iter_mut().zip(fields.bytes(64)?).for_each(|(to, &from)| *to = from.into());
+            } else {
+                table.iter_mut().try_for_each(|step| fields.word().map(|word| *step = word))?;
             }
             seen(slot, precision, &table);
             self.quant[usize::from(slot)] = Some(table);
@@ -192,11 +194,9 @@ impl Tables {
     /// Writes one table, with 16-bit steps only if it needs them.
     pub fn write_quant(table: &QuantTable, slot: u8, output: &mut Output) -> Result<()> {
         let wide = table.iter().any(|&step| step > 255);
-        let steps: ArrayVec<u8, 128> = table
-            .iter()
-            .flat_map(|step| step.to_be_bytes().into_iter().skip(usize::from(!wide)))
-            .collect();
-        output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], &steps])
+        let (words, bytes) = (table.map(u16::to_be_bytes), table.map(|step| step.to_le_bytes()[0]));
+        let steps = if wide { words.as_flattened() } else { &bytes };
+        output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], steps])
     }
 
     /// Installs the tables of a DHT segment, and shows each to `seen`.

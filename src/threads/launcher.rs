@@ -28,7 +28,8 @@ pub(super) fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
     }
 }
 
-fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
+/// The [`Launcher`] that the standard library gives.
+pub fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
     std::thread::scope(|scope| {
         let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
         let started: arrayvec::ArrayVec<_, { MAX_THREADS as usize }> =

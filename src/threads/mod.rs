@@ -10,7 +10,7 @@ mod relay;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use launcher::{Launcher, use_launcher};
+pub use launcher::{Launcher, launch_scoped, use_launcher};
 pub use relay::{Leg, Relay, Ticket};
 
 use crate::error::{Result, in_range};

@@ -61,13 +61,18 @@ impl<T> Relay<T> {
 }
 
 impl<'a, T> Ticket<'a, T> {
+    /// Whether [`Self::wait`] would not have to.
+    #[must_use]
+    pub fn is_due(&self) -> bool {
+        self.relay.turn.load(Ordering::Relaxed) == self.turn || self.relay.has_ended()
+    }
+
     /// Waits for the turn. Gives `None` if the relay has ended.
     #[must_use]
     pub fn wait(self) -> Option<Leg<'a, T>> {
         let relay = self.relay;
-        let must_wait = || relay.turn.load(Ordering::Relaxed) != self.turn && !relay.has_ended();
-        (0..YIELDS).take_while(|_| must_wait()).for_each(|_| std::thread::yield_now());
-        let baton = relay.passed.wait_while(lock(&relay.baton), |_| must_wait());
+        (0..YIELDS).take_while(|_| !self.is_due()).for_each(|_| std::thread::yield_now());
+        let baton = relay.passed.wait_while(lock(&relay.baton), |_| !self.is_due());
         let leg = Leg { baton: baton.unwrap_or_else(PoisonError::into_inner), ticket: self };
         (!relay.has_ended()).then_some(leg)
     }

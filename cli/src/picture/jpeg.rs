@@ -1,8 +1,8 @@
 //! A stream of the JPEG family as a picture.
 
-use panjpeg::{DecodeOptions, Decoder, Entropy};
+use panjpeg::{DecodeOptions, Decoder, Entropy, Info};
 
-use super::{Picture, Rows};
+use super::{Picture, Rows, Take, resize};
 use crate::failure::{About, Result};
 use crate::flags::is_in_pieces;
 use crate::input::Input;
@@ -20,6 +20,10 @@ struct DecodedRows {
     threads: u32,
 }
 
+fn is_huffman_dct(info: &Info) -> bool {
+    info.mode.is_dct() && info.entropy == Entropy::Huffman
+}
+
 impl Picture {
     /// The picture of a decoder that has read its header, or the scans that it is to show.
     pub fn from_decoder(
@@ -31,9 +35,7 @@ impl Picture {
         let (name, metadata, limits) =
             (input.name.clone(), decoder.metadata().clone(), decoder.limits());
         let is_partial = decoder.scans_read() > 0 || options.region.is_some();
-        let is_dct = decoder
-            .info()
-            .is_some_and(|info| info.mode.is_dct() && info.entropy == Entropy::Huffman);
+        let is_dct = decoder.info().as_ref().is_some_and(is_huffman_dct);
         let is_quick = is_dct && options.scale >= 8 && options.region.is_none();
         let rows = DecodedRows {
             decoder,
@@ -55,6 +57,29 @@ impl Rows for DecodedRows {
         let count = rows.len() / self.row_bytes;
         self.decoder.read_rows(&mut self.input, rows, self.row_bytes, count)?;
         Ok(self.decoder.set_threads(self.threads)?)
+    }
+
+    fn pour(&mut self, take: Take) -> Result<bool> {
+        let (Some(info), Some(shape)) = (self.decoder.info(), self.decoder.shape()) else {
+            return Ok(false);
+        };
+        let is_one_scan = !info.several_scans && !is_in_pieces(&info);
+        if !(is_huffman_dct(&info) && is_one_scan && self.threads > 1 && self.input.widen()?) {
+            return Ok(false);
+        }
+        let (mut row, mut taken) = (Vec::new(), Ok(()));
+        resize(&mut row, self.row_bytes, self.decoder.limits())?;
+        while taken.is_ok() && self.decoder.rows_read() < shape.height {
+            let taker = &mut |rows: &mut [u8]| {
+                taken = take(rows);
+                taken.is_ok()
+            };
+            if self.decoder.pour_rows(&mut self.input, taker)? == 0 {
+                self.read(&mut row)?;
+                taken = take(&mut row);
+            }
+        }
+        taken.map(|()| true)
     }
 
     fn share_with_writer(&mut self) -> u32 {

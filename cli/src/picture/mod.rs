@@ -128,6 +128,9 @@ pub fn resize(buffer: &mut Vec<u8>, bytes: usize, limits: Limits) -> Result<()> 
     Ok(())
 }
 
+/// Uses a batch of rows, which it may change.
+type Take<'a> = &'a mut (dyn FnMut(&mut [u8]) -> Result<()> + Send);
+
 /// A supply of rows, from the top.
 trait Rows {
     /// Fills a whole number of rows.
@@ -136,6 +139,11 @@ trait Rows {
     /// Leaves one thread to the writer if that will be about as busy, and returns how many it keeps.
     fn share_with_writer(&mut self) -> u32 {
         threads::count()
+    }
+
+    /// Hands over all rows from the threads that make them, if it can do that, and says whether it has.
+    fn pour(&mut self, _take: Take) -> Result<bool> {
+        Ok(false)
     }
 
     /// Reads what follows the last row, and reports any damage.
@@ -204,11 +212,15 @@ impl Picture {
     /// Like [`read_all`](Self::read_all), showing progress.
     fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (mut done, total) = (0, self.layout.row_bytes() as u64 * u64::from(self.layout.height));
-        let threads = self.rows.share_with_writer();
-        self.read_batches(threads, |rows| {
+        let mut take = |rows: &mut [u8]| {
             done += rows.len() as u64;
             crate::terminal::progress("decoding", done, total);
             write(rows)
-        })
+        };
+        if self.rows.pour(&mut take).about(&self.name)? {
+            return Ok(());
+        }
+        let threads = self.rows.share_with_writer();
+        self.read_batches(threads, take)
     }
 }

@@ -253,7 +253,12 @@ impl<P: Kind> Object<P> {
     }
 
     /// Clears the object and gives it an instance. `err` need not be set yet.
-    pub fn create(self, version: c_int, size: usize, codec: fn() -> Codec) -> Result {
+    pub fn create(
+        self,
+        version: c_int,
+        size: usize,
+        codec: impl FnOnce() -> Codec + Copy,
+    ) -> Result {
         let common = self.common().raw();
         // SAFETY: whatever its version, the object has the common fields.
         unsafe { (*common).mem = Ptr::NULL };
@@ -268,13 +273,12 @@ impl<P: Kind> Object<P> {
         // SAFETY: an instance is not empty.
         let instance: *mut Instance = unsafe { alloc(Layout::new::<Instance>()) }.cast();
         require(!instance.is_null(), JERR_OUT_OF_MEMORY.with([0]))?;
-        // SAFETY: the memory is new, and an instance begins with its memory manager.
+        // SAFETY: the memory is new, and an instance begins with its memory manager. Writing each
+        // field in place spares a copy of the whole.
         unsafe {
-            instance.write(Instance {
-                memory: Memory::new(),
-                messages: VecDeque::new(),
-                codec: codec(),
-            });
+            (&raw mut (*instance).memory).write(Memory::new());
+            (&raw mut (*instance).messages).write(VecDeque::new());
+            (&raw mut (*instance).codec).write(codec());
             (*common).mem = Ptr::new(instance.cast());
         }
         Ok(())

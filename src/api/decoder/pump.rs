@@ -5,7 +5,7 @@ mod departures;
 use super::Decoder;
 use crate::api::{Notice, Source};
 use crate::container::spiff::Trailer;
-use crate::decoder::{DecoderCore, Event};
+use crate::decoder::{DecoderCore, Event, RowTaker};
 use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
 use crate::syntax::{Input, Supply, marker};
 
@@ -167,6 +167,23 @@ impl Decoder {
             .job
             .pump
             .lend(source, |input| self.core.write_rows_in_parallel(input, pixels, stride, count));
+        self.remember(rows)
+    }
+
+    /// Has threads make the next rows and give them to `taker`, if they can, and returns how many.
+    ///
+    /// It is for the command line, whose writing then overlaps its decoding. Rows that the taker refuses are lost.
+    #[doc(hidden)]
+    pub fn pour_rows(&mut self, source: &mut dyn Source, taker: RowTaker) -> Result<usize> {
+        let is_plain = self.job.pass.is_some_and(|pass| pass.is_running && !pass.widens);
+        if !is_plain
+            || self.job.failure.is_some()
+            || self.contained().is_some()
+            || self.core.rows_ready() > 0
+        {
+            return Ok(0);
+        }
+        let rows = self.job.pump.lend(source, |input| self.core.pour_rows(input, taker));
         self.remember(rows)
     }
 

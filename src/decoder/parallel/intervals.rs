@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::rows::Canvas;
+use super::painting::Canvas;
 use crate::decoder::{DecoderCore, State};
 use crate::error::{Cause, Result};
 use crate::image::check_buffer;

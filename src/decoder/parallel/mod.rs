@@ -3,8 +3,11 @@
 //! These calls only get ahead. They report nothing, and whatever they leave, [`DecoderCore::step`] does.
 
 mod intervals;
+mod painting;
 mod rows;
 mod scans;
+
+pub use painting::RowTaker;
 
 use super::PixelWriter;
 use crate::process::dct::parallel::{ScanCrew, SplitCrew};
@@ -14,8 +17,8 @@ use crate::threads::Crew;
 /// The workers, and what they have done for the present stream.
 #[derive(Debug, Default)]
 pub(super) struct Helpers {
-    splitters: SplitCrew<rows::Brush>,
-    painters: Crew<rows::Brush>,
+    splitters: SplitCrew<painting::Brush>,
+    painters: Crew<painting::Brush>,
     scans: ScanCrew,
     /// For JPEG-LS.
     intervals: Crew<(RunDecoder, PixelWriter)>,

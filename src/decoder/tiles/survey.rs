@@ -25,6 +25,14 @@ impl TiledDecoder {
         file: &dyn File,
         metadata: &mut Metadata,
     ) -> Asking<State> {
+        // Without this, a source that cannot seek would have its index used only if one buffer showed it.
+        if let (State::Start | State::Trailer, Some(offset)) =
+            (self.state, metadata.trailer.wanted())
+        {
+            let bytes = file.part(Span { offset, len: 64 << 10 })?;
+            metadata.trailer.absorb(offset, bytes, self.mosaic.budget.limits);
+            return Ok(self.state);
+        }
         let (Finder { catalog, tables, .. }, MosaicDecoder { budget, legacies, .. }) =
             (&mut self.finder, &mut self.mosaic);
         Ok(match self.state {
@@ -45,17 +53,7 @@ impl TiledDecoder {
                 }
                 State::Trailer
             }
-            State::Trailer => {
-                let Some(offset) = metadata.trailer.wanted() else {
-                    return Ok(State::Surveying(0));
-                };
-                metadata.trailer.absorb(
-                    offset,
-                    file.part(Span { offset, len: 64 << 10 })?,
-                    budget.limits,
-                );
-                State::Trailer
-            }
+            State::Trailer => State::Surveying(0),
             State::Surveying(number) if number < catalog.count().max(1) => {
                 self.survey(file, number, metadata)?
             }

@@ -1,10 +1,11 @@
 //! Turning symbols into codes.
 
+use super::listing::Slot;
 use crate::entropy::BitCursor;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::extensions::ScaleTable;
-use crate::syntax::{HuffmanSpec, TableClass};
+use crate::syntax::{CodeWalk, HuffmanSpec, TableClass, typical};
 
 /// Where an encoder's symbols go: straight into bits, or into a log until their tables are known.
 pub trait SymbolSink {
@@ -55,13 +56,51 @@ pub(super) type Code = [u32; 2];
 
 const MISSING: Code = [0, BitCursor::POISON];
 
+/// The codes of one table, arranged for a [`CodeWriter`].
+#[derive(Debug)]
+struct SignedCodes {
+    /// By signed symbol. Adding a value's 16 bits gives the code and the bits that follow it.
+    codes: [Code; SIGNED_SYMBOLS],
+    class: TableClass,
+    spec: HuffmanSpec,
+}
+
+/// Listing these for each picture would take a twentieth of a thumbnail's time.
+static TYPICAL: [SignedCodes; 4] = [
+    SignedCodes::new(TableClass::Dc, &typical::DC[0]),
+    SignedCodes::new(TableClass::Dc, &typical::DC[1]),
+    SignedCodes::new(TableClass::Ac, &typical::AC[0]),
+    SignedCodes::new(TableClass::Ac, &typical::AC[1]),
+];
+
+impl Default for Slot<SignedCodes> {
+    fn default() -> Self {
+        Self::new(&TYPICAL[0])
+    }
+}
+
+impl SignedCodes {
+    const fn new(class: TableClass, spec: &HuffmanSpec) -> Self {
+        let (mut codes, mut walk) = ([MISSING; SIGNED_SYMBOLS], CodeWalk::new(spec));
+        while let Some((symbol, code, length)) = walk.up_to(16) {
+            if matches!(class, TableClass::Ac) || symbol < 16 || symbol == ScaleTable::CHANGE {
+                let size = symbol as u32 & 15;
+                // A negative value is coded as itself plus 2^size - 1 (F.1.2.1.1), and comes as itself plus 2^16.
+                let negative = (code << size).wrapping_add((1 << size) - 1).wrapping_sub(1 << 16);
+                codes[symbol as usize * 2] = [code << size, length + size];
+                codes[symbol as usize * 2 + 1] = [negative, length + size];
+            }
+        }
+        Self { codes, class, spec: *spec }
+    }
+}
+
 /// The codes of all eight tables.
 #[derive(Debug, Default)]
 pub struct Codes {
     /// By [`table_index`] and symbol.
     plain: Vec<Code>,
-    /// By table and signed symbol. Adding a value's 16 bits gives the code and the bits that follow it.
-    signed: [Vec<Code>; 8],
+    signed: [Slot<SignedCodes>; 8],
 }
 
 impl Codes {
@@ -84,20 +123,8 @@ impl Codes {
                 .for_each(|(symbol, code, length)| codes[usize::from(symbol)] = [code, length]);
             return Ok(());
         }
-        let codes = &mut self.signed[index / 256];
-        codes.clear();
-        budget.reserve(codes, SIGNED_SYMBOLS)?;
-        codes.resize(SIGNED_SYMBOLS, MISSING);
-        let is_usable =
-            |symbol| class == TableClass::Ac || symbol < 16 || symbol == ScaleTable::CHANGE;
-        for (symbol, code, length) in spec.codes().filter(|&(symbol, ..)| is_usable(symbol)) {
-            let size = u32::from(symbol & 15);
-            // A negative value is coded as itself plus 2^size - 1 (F.1.2.1.1), and comes as itself plus 2^16.
-            let negative = (code << size).wrapping_add((1 << size) - 1).wrapping_sub(1 << 16);
-            codes[usize::from(symbol) * 2..][..2]
-                .copy_from_slice(&[[code << size, length + size], [negative, length + size]]);
-        }
-        Ok(())
+        let suits = |own: &SignedCodes| (own.class, &own.spec) == (class, spec);
+        self.signed[index / 256].load(&TYPICAL, suits, || Ok(SignedCodes::new(class, spec)), budget)
     }
 
     pub(super) fn all(&self) -> &[Code; ALL_SYMBOLS] {
@@ -128,7 +155,7 @@ impl<'a> SymbolSink for CodeWriter<'a> {
 
     #[inline(always)]
     fn table(&self, index: usize) -> Self::Table {
-        self.codes.signed[index / 256 % 8].first_chunk().unwrap_or(&NONE.as_chunks().0[0])
+        &self.codes.signed[index / 256 % 8].get().codes
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! What the decoding tables are built from. It is all `const`, so the tables of T.81 K.3 cost no time.
+//! What the coding tables are built from. It is all `const`, so the tables of T.81 K.3 cost no time.
 
 use crate::error::Result;
 use crate::limits::Budget;
@@ -65,7 +65,7 @@ pub const fn fill<T: Copy, const N: usize>(
     }
 }
 
-/// Holds the decoding table of one slot: a constant one, or one that was built for the stream.
+/// Holds the table of one slot: a constant one, or one that was built for the stream.
 #[derive(Debug)]
 pub struct Slot<T: 'static> {
     typical: &'static T,

@@ -225,14 +225,12 @@ impl DctDecoder {
         &mut self.components[..self.count]
     }
 
-    /// The coder and the blocks of a sequential Huffman-coded scan.
-    pub(super) fn sequential_parts(
-        &mut self,
-    ) -> Option<(&mut HuffmanDecoder, &mut [CodedComponent])> {
+    /// The coder of a sequential Huffman-coded scan.
+    pub(super) fn sequential_coder(&mut self) -> Option<&mut HuffmanDecoder> {
         let suits = self.kind == ScanKind::Sequential
             && self.entropy == Entropy::Huffman
             && !self.is_extended();
-        suits.then(|| (&mut self.huffman, &mut self.components[..self.count]))
+        suits.then_some(&mut self.huffman)
     }
 
     /// Notes that others have decoded all of the present scan.

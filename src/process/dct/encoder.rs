@@ -134,6 +134,7 @@ impl FrameEncoder for DctEncoder {
         budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
         budget.lengthen(&mut self.blocks, frame.components.len())?;
         self.transforms.clear();
+        budget.reserve(&mut self.transforms, frame.components.len())?;
         for (index, (plane, component)) in self.blocks.iter_mut().zip(&frame.components).enumerate()
         {
             plane.reshape(
@@ -147,8 +148,12 @@ impl FrameEncoder for DctEncoder {
                 kind: TableKind::Quantization,
                 slot,
             })?;
-            let transform = ForwardDct::new(steps, sample_range(frame)).with_method(plan.method);
-            budget.push(&mut self.transforms, transform)?;
+            match frame.components[..index].iter().position(|own| own.quant_table == slot) {
+                Some(earlier) => self.transforms.extend_from_within(earlier..=earlier),
+                None => self
+                    .transforms
+                    .push(ForwardDct::new(steps, sample_range(frame)).with_method(plan.method)),
+            }
         }
         self.scaler.start(plan, &self.blocks, budget).map(|()| Retention::Bands)
     }

@@ -68,7 +68,14 @@ impl HuffmanDecoder {
                     budget.lengthen(&mut self.refinement, 1)?;
                     self.refinement[0].load(spec)?;
                 } else {
-                    self.ac[ac].bind(spec, kind == ScanKind::AcFirst, blocks, budget)?;
+                    // A progressive scan has one component, so one slot's memory serves them all.
+                    let is_progressive = kind == ScanKind::AcFirst;
+                    self.ac[if is_progressive { 0 } else { ac }].bind(
+                        spec,
+                        is_progressive,
+                        blocks,
+                        budget,
+                    )?;
                 }
             }
         }
@@ -131,7 +138,7 @@ impl HuffmanDecoder {
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
-                let table = self.ac[usize::from(units[0].ac_table)].get();
+                let table = self.ac[0].get();
                 dispatch!(level, _isa => self.ac_first(&mut run, table, &mut row[0][columns]));
             }
             ScanKind::AcRefinement => {

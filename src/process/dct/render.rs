@@ -87,16 +87,18 @@ impl DctRenderer {
         self.components.iter().any(|component| component.smoother.is_some())
     }
 
-    /// Fills one band of each plane.
+    /// Fills one band of each plane from number `first` on.
     pub fn render_band(
         &mut self,
         level: Level,
         frame: &Frame,
         decoder: &DctDecoder,
         band: usize,
-        planes: &mut [Plane],
+        (planes, first): (&mut [Plane], usize),
     ) {
-        for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
+        for (index, (component, plane)) in
+            self.components.iter().zip(planes).enumerate().skip(first)
+        {
             let (coded, Component { view, transform, smoother }) =
                 (decoder.quantized(frame, index), component);
             let rows = component.rows(frame, index, band, plane);
@@ -128,13 +130,21 @@ impl DctRenderer {
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
             for row in component.rows(frame, index, band, plane) {
-                let (blocks, y) = (
-                    &blocks(index, row)[component.view.columns.clone()],
-                    row * component.view.size,
-                );
-                run_inverse(level, &component.transform, blocks, plane, [0, y]);
+                self.render_row(level, (index, row), blocks(index, row), plane);
             }
         }
+    }
+
+    /// The same, for one row of one component.
+    pub fn render_row(
+        &self,
+        level: Level,
+        (index, row): (usize, usize),
+        blocks: &[Block],
+        plane: &mut Plane,
+    ) {
+        let Component { view, transform, .. } = &self.components[index];
+        run_inverse(level, transform, &blocks[view.columns.clone()], plane, [0, row * view.size]);
     }
 }
 

@@ -77,7 +77,9 @@ impl Compressor {
         self.create(version, size, || Codec::Compress(State::default()))?;
         self.with(|work| {
             (work.public.input_gamma, work.public.data_precision) = (1.0, 8);
+            work.public.common.global_state = START;
             work.state.core.threads = threads::from_environment();
+            work.state.core.output.budget.limits = Limits::NONE;
             #[cfg(abi8)]
             {
                 (work.public.q_scale_factor, work.public.block_size, work.public.lim_Se) =
@@ -85,8 +87,7 @@ impl Compressor {
                 work.public.natural_order = Ptr::to_constant(&crate::geometry::NATURAL_ORDER);
             }
             Ok(())
-        })?;
-        self.abort()
+        })
     }
 
     fn open_stream(self, writes_all_tables: bool) -> Result {

@@ -133,10 +133,11 @@ impl Decompressor {
         self.create(version, size, || Codec::Decompress(State::default()))?;
         self.with(|work| {
             work.state.core.await_height = AwaitHeight::Never;
+            work.state.core.set_limits(Limits::NONE);
             (work.public.common.is_decompressor, work.public.data_precision) = (true.into(), 8);
+            work.public.common.global_state = START;
             Ok(())
-        })?;
-        self.abort()
+        })
     }
 
     fn phase(self) -> c_int {

@@ -1,12 +1,12 @@
 //! One sequential scan on several threads, with or without restart markers.
 //!
-//! The data is cut into pieces at arbitrary bytes. A thread guesses that an MCU starts where its piece
-//! does, and decodes. Huffman codes fall into step with the true MCUs within some hundreds of bytes, so
-//! nearly all of that is right, but for its place in the picture and a constant in each DC.
+//! The data is cut into pieces at arbitrary bytes, and a baton brings each the true position from the
+//! piece before. A thread decodes its piece, passes the baton at the end of a band, and then renders.
 //!
-//! A baton brings the truth from the piece before. The thread decodes on from there until it lands
-//! exactly on one of its own checkpoints, which proves the rest. If it never does, it has decoded the
-//! piece again and lost only time. It passes the baton at the end of a band, and then renders.
+//! Until the baton comes, it guesses that an MCU starts where its piece does, and decodes. Huffman codes
+//! fall into step with the true MCUs within some hundreds of bytes, so nearly all of that is right, but
+//! for its place in the picture and a constant in each DC. It then decodes from the baton until it lands
+//! exactly on one of its own checkpoints, which proves the rest. If it never does, it has lost only time.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -17,20 +17,22 @@ use crate::entropy::Staging;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::process::ScanReader;
+use crate::process::dct::DctDecoder;
 use crate::process::dct::huffman_decoder::State;
-use crate::process::dct::{CodedComponent, DctDecoder};
 use crate::syntax::{Frame, Input, Scan};
-use crate::threads::{Crew, Relay, grain, lock};
+use crate::threads::{Crew, Relay, Ticket, grain, lock};
 
 /// MCUs between two checkpoints.
 const CHECKPOINT_MCUS: usize = 16;
 
-/// The most MCUs that are decoded in search of a checkpoint.
-const BRIDGE_MCUS: usize = 512;
+/// The most MCUs that are decoded in search of a checkpoint, without restart markers and with them.
+const BRIDGE_MCUS: [usize; 2] = [64, 512];
 
-/// Bands in a piece. Each piece repeats about a band's work, and its blocks should stay in cache.
-const PIECE_BANDS: Range<usize> = 4..11;
-const LEAST_PIECE_BLOCKS: usize = grain(4096);
+/// Bands in a piece, near the end of the job and elsewhere. Its blocks should stay in the cache, but about
+/// half a band of each guess turns out to be the piece before's.
+const PIECE_BANDS: [usize; 2] = [2, 5];
+/// The least that those may come to.
+const PIECE_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
 const LEAST_PIECE_BYTES: usize = grain(1024);
 
 /// Turns the bands of the pieces into pixels.
@@ -39,13 +41,26 @@ pub trait Painter: Sync {
     type State: Default + Send;
     /// What some bands are painted on.
     type Canvas: Send;
+    /// What each piece needs of the one before.
+    type Seam: Send;
 
-    fn prepare(&self, state: &mut Self::State, budget: &mut Budget) -> Option<()>;
+    /// Makes room to paint so many bands at once.
+    fn prepare(&self, state: &mut Self::State, bands: usize, budget: &mut Budget) -> Option<()>;
 
     /// Splits from the front of `canvas` what the bands before `end` make ready.
     fn split(&self, canvas: &mut Self::Canvas, end: usize) -> Self::Canvas;
 
-    fn paint(&self, state: &mut Self::State, bands: StripBands, canvas: Self::Canvas);
+    /// Paints all that needs no other piece.
+    fn paint(&self, state: &mut Self::State, bands: StripBands, canvas: &mut Self::Canvas);
+
+    /// Paints the rest. The pieces come here in their order, until one gives `None`.
+    fn finish(
+        &self,
+        state: &mut Self::State,
+        bands: Range<usize>,
+        canvas: Self::Canvas,
+        seam: &mut Self::Seam,
+    ) -> Option<()>;
 }
 
 /// The threads that split scans.
@@ -61,15 +76,24 @@ pub struct Splitter {
 }
 
 /// The truth at the end of a band.
-struct Baton<'a, Canvas> {
+struct Baton<Canvas> {
     /// Its position counts from the start of the next piece.
     cursor: Cursor,
     bands: usize,
     /// Where the serial decoder would go on: a byte of the data, and bits from there.
     resume: Option<(usize, usize)>,
-    /// The blocks of the last band, which the next one is upsampled with.
-    last_band: &'a mut [CodedComponent],
+    /// How many parts have been split from the canvas.
+    parts: usize,
     canvas: Canvas,
+}
+
+/// Some bands that are proved, and wait to be painted.
+struct Part<'a, P: Painter> {
+    bands: Range<usize>,
+    /// Where they start in the strip.
+    first: usize,
+    canvas: P::Canvas,
+    ticket: Ticket<'a, P::Seam>,
 }
 
 /// How the data is being cut.
@@ -101,28 +125,26 @@ struct Job<'a, P: Painter> {
     /// MCUs across the scan, and rows of them in a band.
     grid: [usize; 2],
     end: usize,
-    piece_bands: Range<usize>,
+    piece_bands: [usize; 2],
     threads: usize,
     cuts: Mutex<Cuts>,
-    relay: Relay<Baton<'a, P::Canvas>>,
+    relay: Relay<Baton<P::Canvas>>,
+    seams: Relay<P::Seam>,
     painter: &'a P,
 }
 
 impl SplitScan<'_> {
     /// Decodes and paints as many bands as it can, and leaves the decoder and `input` after them.
-    ///
-    /// The decoder must hold just the band that it has last reported.
     pub fn run<P: Painter>(
         self,
         input: &mut Input,
         painter: &P,
-        canvas: P::Canvas,
+        (canvas, seam): (P::Canvas, P::Seam),
         crew: &mut SplitCrew<P::State>,
         budget: &mut Budget,
     ) -> Result<()> {
         let Self { frame, scan, reader, decoder, end, threads } = self;
-        let (Some(place), Some((huffman, last_band))) =
-            (reader.between_bands(), decoder.sequential_parts())
+        let (Some(place), Some(huffman)) = (reader.between_bands(), decoder.sequential_coder())
         else {
             return Ok(());
         };
@@ -131,7 +153,7 @@ impl SplitScan<'_> {
         let left = if place.interval == usize::MAX { usize::MAX } else { place.left_in_interval };
         let cursor = Cursor { state, left, next_restart: place.next_restart };
 
-        let least = LEAST_PIECE_BLOCKS.div_ceil(grid[0] * grid[1] * scan.mcu_units(frame));
+        let band_blocks = grid[0] * grid[1] * scan.mcu_units(frame);
         let job = Job {
             frame,
             scan,
@@ -144,7 +166,7 @@ impl SplitScan<'_> {
             staged: place.staging,
             grid,
             end,
-            piece_bands: PIECE_BANDS.start.max(least)..PIECE_BANDS.end.max(2 * least),
+            piece_bands: [0, 1].map(|n| PIECE_BANDS[n].max(PIECE_BLOCKS[n].div_ceil(band_blocks))),
             threads,
             cuts: Mutex::new(Cuts {
                 pieces: 0,
@@ -152,7 +174,8 @@ impl SplitScan<'_> {
                 band: bands,
                 band_bytes: input.bytes.len() / (frame.bands() - bands),
             }),
-            relay: Relay::new(Baton { cursor, bands, resume: None, last_band, canvas }),
+            relay: Relay::new(Baton { cursor, bands, resume: None, parts: 0, canvas }),
+            seams: Relay::new(seam),
             painter,
         };
         crew.run(threads, budget, |(splitter, state), budget| {
@@ -180,20 +203,20 @@ impl<P: Painter> Job<'_, P> {
         self.grid[0] * self.grid[1]
     }
 
-    /// A strip holds the band before a piece, the MCUs that bridge to a checkpoint, and then the guess.
+    /// A strip holds the MCUs that bridge to a checkpoint, and then the guess.
     fn guess_start(&self) -> usize {
-        self.band_mcus() + BRIDGE_MCUS
+        BRIDGE_MCUS[usize::from(self.coder.interval != usize::MAX)]
     }
 
     fn capacity(&self) -> usize {
-        self.guess_start() + (3 * self.piece_bands.end / 2 + 2) * self.band_mcus()
+        self.guess_start() + (3 * self.piece_bands[1] / 2 + 2) * self.band_mcus()
     }
 
     /// The next piece's number and bytes. Pieces shrink toward the end, so the threads finish together.
     fn claim(&self) -> Option<(usize, Range<usize>)> {
         let (mut cuts, data) = (lock(&self.cuts), self.coder.data);
         let bands = (self.end.saturating_sub(cuts.band) / (2 * self.threads))
-            .clamp(self.piece_bands.start, self.piece_bands.end);
+            .clamp(self.piece_bands[0], self.piece_bands[1]);
         let (start, mut end) = (
             cuts.offset,
             data.len().min(cuts.offset + (bands * cuts.band_bytes).max(LEAST_PIECE_BYTES)),
@@ -211,7 +234,7 @@ impl<P: Painter> Job<'_, P> {
         state: &mut P::State,
         budget: &mut Budget,
     ) -> Option<()> {
-        self.painter.prepare(state, budget)?;
+        self.painter.prepare(state, self.capacity() / self.band_mcus(), budget)?;
         splitter.strip.reshape(self.frame, self.scan, self.capacity(), budget)?;
         splitter.checkpoints.clear();
         budget.reserve(&mut splitter.checkpoints, self.capacity() / CHECKPOINT_MCUS + 1).ok()?;
@@ -223,48 +246,33 @@ impl<P: Painter> Job<'_, P> {
             // Going past the piece, rather than just to its end, shows that no marker lies between two.
             let length = splitter.tape.open_length().unwrap_or(usize::MAX);
             splitter.checkpoints.clear();
-            if number > 0 {
-                self.guess(splitter, length, budget);
-            }
+            self.guess(splitter, length, &ticket, budget);
 
             let mut baton = ticket.wait()?;
-            let first_band = baton.bands;
-            loop {
-                let is_used_up = baton.cursor.state.position > length;
-                let painting = if is_used_up {
-                    None
-                } else {
-                    Some(self.prove(splitter, &mut baton, length, budget)?)
-                };
-                let paint = || {
-                    if let Some((bands, first, canvas)) = painting {
-                        self.painter.paint(
-                            state,
-                            StripBands {
-                                strip: &mut splitter.strip,
-                                bands,
-                                first,
-                                grid: self.grid,
-                            },
-                            canvas,
-                        );
-                    }
-                };
-                if baton.bands == self.end {
-                    drop(baton);
-                } else if baton.cursor.state.position > length {
-                    baton.cursor.state.position -= length;
-                    self.correct_cuts(&bytes, first_band..baton.bands);
-                    baton.pass();
-                } else {
-                    // The strip was too short for the piece.
-                    paint();
-                    continue;
-                }
-                paint();
-                break;
+            let (first_band, mut part) = (baton.bands, None);
+            // It takes several turns if the strip is too short for the piece.
+            while baton.cursor.state.position <= length && baton.bands < self.end {
+                part.map_or(Some(()), |part| self.paint(splitter, state, part))?;
+                part = Some(self.prove(splitter, &mut baton, length, budget)?);
             }
+            if baton.bands < self.end {
+                baton.cursor.state.position -= length;
+                self.correct_cuts(&bytes, first_band..baton.bands);
+                baton.pass();
+            } else {
+                drop(baton);
+            }
+            part.map_or(Some(()), |part| self.paint(splitter, state, part))?;
         }
+    }
+
+    fn paint(&self, splitter: &mut Splitter, state: &mut P::State, part: Part<P>) -> Option<()> {
+        let Part { bands, first, mut canvas, ticket } = part;
+        let strip =
+            StripBands { strip: &mut splitter.strip, bands: bands.clone(), first, grid: self.grid };
+        self.painter.paint(state, strip, &mut canvas);
+        let mut seam = ticket.wait()?;
+        self.painter.finish(state, bands, canvas, &mut seam).map(|()| seam.pass())
     }
 
     /// Learns from a piece how dense the data is.
@@ -291,14 +299,20 @@ impl<P: Painter> Job<'_, P> {
         )
     }
 
-    /// Decodes a piece of `length` bits from a guess. Only checkpoints after the last flaw are kept.
-    fn guess(&self, splitter: &mut Splitter, length: usize, budget: &mut Budget) {
+    /// Decodes a piece of `length` bits from a guess, until its turn comes. Only checkpoints after the last flaw are kept.
+    fn guess(
+        &self,
+        splitter: &mut Splitter,
+        length: usize,
+        ticket: &Ticket<Baton<P::Canvas>>,
+        budget: &mut Budget,
+    ) {
         let Some(mut cursor) = splitter.tape.first_guess(self.coder.interval) else { return };
-        loop {
+        while !ticket.is_due() {
             let next = self.guess_start() + splitter.checkpoints.len() * CHECKPOINT_MCUS;
             splitter.checkpoints.push(cursor);
             let is_full = next + CHECKPOINT_MCUS + self.band_mcus() > self.capacity();
-            if cursor.state.position > length || is_full || self.relay.has_ended() {
+            if cursor.state.position > length || is_full {
                 return;
             }
             match self.decode(splitter, &mut cursor, next..next + CHECKPOINT_MCUS, budget) {
@@ -320,7 +334,7 @@ impl<P: Painter> Job<'_, P> {
         wanted: usize,
         budget: &mut Budget,
     ) -> Option<Range<usize>> {
-        let mut bridge = self.band_mcus()..self.band_mcus();
+        let mut bridge = 0..0;
         splitter.strip.guessed = 0..0;
         let joint = loop {
             let found = splitter
@@ -332,7 +346,7 @@ impl<P: Painter> Job<'_, P> {
             match found {
                 Ok(index) if is_in_step(splitter.checkpoints[index]) => break index,
                 Err(index) if index == splitter.checkpoints.len() => return Some(bridge),
-                _ if bridge.len() == BRIDGE_MCUS.min(wanted) => return Some(bridge),
+                _ if bridge.len() == self.guess_start().min(wanted) => return Some(bridge),
                 _ => self.decode(splitter, cursor, bridge.end..bridge.end + 1, budget).ok()?,
             }
             bridge.end += 1;
@@ -357,14 +371,13 @@ impl<P: Painter> Job<'_, P> {
     }
 
     /// Brings the baton to the end of a band: past `length` bits, if the strip and the job allow.
-    /// Returns the new bands, where the one before them lies in the strip, and their canvas.
     fn prove(
         &self,
         splitter: &mut Splitter,
         baton: &mut Baton<P::Canvas>,
         length: usize,
         budget: &mut Budget,
-    ) -> Option<(Range<usize>, usize, P::Canvas)> {
+    ) -> Option<Part<'_, P>> {
         let (band, mut cursor) = (self.band_mcus(), baton.cursor);
         let wanted = (self.end - baton.bands) * band;
         let mut mcus = self.join(splitter, &mut cursor, wanted, budget)?;
@@ -384,16 +397,10 @@ impl<P: Painter> Job<'_, P> {
             splitter.tape.locate(cursor.state.position)?,
             baton.bands..baton.bands + mcus.len() / band,
         );
-        // The baton needs only the last band. The others are corrected as they are painted.
-        splitter.strip.correct_from(mcus.end - band);
-        splitter.strip.visit_band(mcus.start - band, self.grid, |index, y, blocks| {
-            blocks.copy_from_slice(&baton.last_band[index].blocks.row(y)[..blocks.len()]);
-        });
-        splitter.strip.visit_band(mcus.end - band, self.grid, |index, y, blocks| {
-            baton.last_band[index].blocks.row_mut(y)[..blocks.len()].copy_from_slice(blocks);
-        });
+        let ticket = self.seams.ticket(baton.parts);
         (baton.cursor, baton.bands, baton.resume) = (cursor, bands.end, Some(resume));
+        baton.parts += 1;
         let canvas = self.painter.split(&mut baton.canvas, bands.end);
-        Some((bands, mcus.start - band, canvas))
+        Some(Part { bands, first: mcus.start, canvas, ticket })
     }
 }

@@ -42,11 +42,11 @@ impl Strip {
     }
 
     /// Each component's index and one of its rows of blocks, with the blocks across an MCU.
-    fn block_rows(&mut self) -> impl Iterator<Item = (usize, usize, &mut [Block], usize)> {
+    fn block_rows(&mut self) -> impl Iterator<Item = (usize, &mut [Block], usize)> {
         self.planes.iter_mut().enumerate().flat_map(|(index, (plane, shape))| {
             let (columns, across) = (plane.columns().max(1), shape.map_or(0, Sampling::horizontal));
             let rows = if shape.is_some() { plane.rows_from_mut(0) } else { &mut [] };
-            rows.chunks_exact_mut(columns).enumerate().map(move |(y, row)| (index, y, row, across))
+            rows.chunks_exact_mut(columns).map(move |row| (index, row, across))
         })
     }
 
@@ -56,41 +56,16 @@ impl Strip {
         }
     }
 
-    /// Corrects the guessed DCs from this MCU on.
-    pub fn correct_from(&mut self, mcu: usize) {
-        let mcus = mcu.clamp(self.guessed.start, self.guessed.end)..self.guessed.end;
-        self.guessed.end = mcus.start;
-        self.correct(mcus);
-    }
-
+    /// Corrects the guessed DCs before this MCU.
     fn correct_before(&mut self, mcu: usize) {
         let mcus = self.guessed.start..mcu.clamp(self.guessed.start, self.guessed.end);
         self.guessed.start = mcus.end;
-        self.correct(mcus);
-    }
-
-    fn correct(&mut self, mcus: Range<usize>) {
         let offsets = self.offsets;
-        for (index, _, row, across) in self.block_rows().filter(|&(index, ..)| offsets[index] != 0)
-        {
+        for (index, row, across) in self.block_rows().filter(|&(index, ..)| offsets[index] != 0) {
             let offset = offsets[index];
             for block in &mut row[mcus.start * across..mcus.end * across] {
                 block[0] = block[0].wrapping_add(offset);
             }
-        }
-    }
-
-    /// Shows `visit` each row of blocks of the band that starts at MCU `first`: its component, its
-    /// row within the band, and the blocks. The scan has `columns` MCUs across.
-    pub fn visit_band(
-        &mut self,
-        first: usize,
-        [columns, rows]: [usize; 2],
-        mut visit: impl FnMut(usize, usize, &mut [Block]),
-    ) {
-        for (index, y, row, across) in self.block_rows() {
-            let parts = row[first * across..].chunks_exact_mut(columns * across).take(rows);
-            parts.enumerate().for_each(|(part, blocks)| visit(index, y + part, blocks));
         }
     }
 }
@@ -99,9 +74,8 @@ impl Strip {
 #[derive(Debug)]
 pub struct StripBands<'a> {
     pub(super) strip: &'a mut Strip,
-    /// The bands that are new. The one before them is there too.
     pub bands: Range<usize>,
-    /// Where that one starts.
+    /// Where the first starts.
     pub(super) first: usize,
     /// MCUs across the scan, and rows of them in a band.
     pub(super) grid: [usize; 2],
@@ -111,7 +85,7 @@ impl StripBands<'_> {
     /// Makes a band's DCs true. Doing so just before it is rendered brings its blocks into the cache only once.
     pub fn prepare(&mut self, band: usize) {
         self.strip.correct_before(
-            self.first + (band + 2 - self.bands.start) * self.grid[0] * self.grid[1],
+            self.first + (band + 1 - self.bands.start) * self.grid[0] * self.grid[1],
         );
     }
 
@@ -120,7 +94,7 @@ impl StripBands<'_> {
     pub fn row(&self, index: usize, row: usize) -> &[Block] {
         let ((plane, shape), [columns, rows]) = (&self.strip.planes[index], self.grid);
         let shape = shape.unwrap_or(Sampling::ONE);
-        let mcu = self.first + (row / shape.vertical() - (self.bands.start - 1) * rows) * columns;
+        let mcu = self.first + (row / shape.vertical() - self.bands.start * rows) * columns;
         &plane.row(row % shape.vertical())[mcu * shape.horizontal()..]
             [..columns * shape.horizontal()]
     }
