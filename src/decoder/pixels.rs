@@ -186,6 +186,7 @@ impl PixelWriter {
 
     /// The delivered samples of a component in a row that has been upsampled.
     #[inline(always)]
+    #[expect(clippy::inline_always, reason = "the calls would show on a thumbnail")]
     fn full_row<'a, T: Sample>(&'a self, planes: &'a [Plane], index: usize, y: usize) -> &'a [T] {
         let whole = match &self.components[index] {
             (Filter::Rows, component) => planes[index].rows_from(component.row_at(y)),

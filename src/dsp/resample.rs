@@ -11,6 +11,7 @@ use crate::image::Sample;
 ///
 /// With `far` it doubles the height in the same way. Both rows start one sample early, with a value
 /// that is not used. Samples have at most 12 bits.
+#[inline]
 pub fn widen_triangle<T: Sample>(
     level: Level,
     near: &[T],
@@ -18,26 +19,38 @@ pub fn widen_triangle<T: Sample>(
     width: usize,
     output: &mut [T],
 ) {
-    dispatch!(widest level, isa => {
-        let biases = if far.is_some() { [8, 7] } else { [4, 8] };
-        let rows = [near, far.unwrap_or(near)].map(|row| &row[1..=width]);
-        let mix = |x: usize, neighbour: usize, side: usize| {
-            let column = |x: usize| rows[0][x].get() * 3 + rows[1][x].get();
-            T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4)
-        };
-        match (isa, far) {
-            (None, _) => for x in 0..width {
-                output[2 * x] = mix(x, x.saturating_sub(1), 0);
-                output[2 * x + 1] = mix(x, (x + 1).min(width - 1), 1);
-            },
-            (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
-            (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
-        }
-        (output[0], output[2 * width - 1]) = (mix(0, 0, 0), mix(width - 1, width - 1, 1));
+    dispatch!(widest level, isa => match (isa, far) {
+        (None, _) => widen_triangle_scalar(near, far, width, output),
+        (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
+        (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
     });
 }
 
-/// Leaves the first and the last output wrong.
+#[inline(never)]
+fn widen_triangle_scalar<T: Sample>(near: &[T], far: Option<&[T]>, width: usize, output: &mut [T]) {
+    let biases = if far.is_some() { [8, 7] } else { [4, 8] };
+    let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
+    for x in 0..width {
+        for (side, neighbour) in
+            [x.saturating_sub(1), (x + 1).min(width - 1)].into_iter().enumerate()
+        {
+            output[2 * x + side] = T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4);
+        }
+    }
+}
+
+/// `vector`, with one of its 16-bit elements taken from `other`.
+#[inline(always)]
+fn replace16<I: Isa>(isa: I, vector: I::V, other: I::V, element: usize) -> I::V {
+    static MASKS: [i16; 64] = {
+        let mut masks = [0; 64];
+        masks[31] = -1;
+        masks
+    };
+    let mask = isa.load(&MASKS[31 - element % 32..]);
+    isa.xor(vector, isa.and(isa.xor(vector, other), mask))
+}
+
 #[inline(always)]
 fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
     isa: I,
@@ -60,6 +73,13 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
                 columns[x] = isa.add16(isa.mul16(columns[x], three), loaded);
             });
         });
+        // At each end a sample is its own neighbour. Mending those outputs afterwards would stall their next load.
+        if index == 0 {
+            columns[0] = replace16(isa, columns[0], columns[1], 0);
+        }
+        if (index + 1) * step >= width {
+            columns[2] = replace16(isa, columns[2], columns[1], (width - 1) % step);
+        }
         let own = isa.mul16(columns[1], three);
         let even = isa
             .shift_right_u16(isa.add16(isa.add16(own, columns[0]), isa.splat16(biases[0])), bits);

@@ -121,18 +121,20 @@ impl Scan {
         if units > MAX_MCU_UNITS {
             return Err(Cause::McuTooLarge { units, allowed: MAX_MCU_UNITS }.into());
         }
-        let part = self.region.map(|region| Self::part_of(frame, region)).transpose()?;
-        let frame = part.as_ref().unwrap_or(frame);
-        Ok(if let [only] = self.components[..] {
+        Ok(match self.region {
+            None => self.grid_over(frame),
+            Some(region) => self.grid_over(&Self::part_of(frame, region)?),
+        })
+    }
+
+    fn grid_over(&self, frame: &Frame) -> ScanGrid {
+        if let [only] = self.components[..] {
             let (columns, rows) = frame.component_units(only.index);
-            ScanGrid {
-                columns,
-                rows,
-                rows_per_band: frame.components[only.index].sampling.vertical(),
-            }
+            let rows_per_band = frame.components[only.index].sampling.vertical();
+            ScanGrid { columns, rows, rows_per_band }
         } else {
             ScanGrid { columns: frame.mcu_columns(), rows: frame.bands(), rows_per_band: 1 }
-        })
+        }
     }
 
     /// A frame with the size of a region, which may reach to the end of the MCUs at the frame's edges.

@@ -67,19 +67,22 @@ impl Rows for DecodedRows {
         if !(is_huffman_dct(&info) && is_one_scan && self.threads > 1 && self.input.widen()?) {
             return Ok(false);
         }
-        let (mut row, mut taken) = (Vec::new(), Ok(()));
+        let (mut row, mut left, mut result) = (Vec::new(), shape.height as usize, Ok(()));
         resize(&mut row, self.row_bytes, self.decoder.limits())?;
-        while taken.is_ok() && self.decoder.rows_read() < shape.height {
+        while result.is_ok() && left > 0 {
             let taker = &mut |rows: &mut [u8]| {
-                taken = take(rows);
-                taken.is_ok()
+                result = take(rows);
+                result.is_ok()
             };
-            if self.decoder.pour_rows(&mut self.input, taker)? == 0 {
+            let poured = self.decoder.pour_rows(&mut self.input, taker)?;
+            // The first and the last rows, and any around a fault, are this thread's alone.
+            if poured == 0 {
                 self.read(&mut row)?;
-                taken = take(&mut row);
+                result = take(&mut row);
             }
+            left -= poured.max(1);
         }
-        taken.map(|()| true)
+        result.map(|()| true)
     }
 
     fn share_with_writer(&mut self) -> u32 {

@@ -60,6 +60,7 @@ impl Conversion {
     }
 
     /// Fills `pixels`. Each row has [`OVERHANG`] samples to spare; the fourth is read only if it has a meaning.
+    #[inline]
     pub fn to_pixels<T: Sample>(self, level: Level, rows: [&[T]; 4], pixels: &mut [T]) {
         dispatch!(widest self.level(level), isa => match isa {
             None => self.to_pixels_scalar(rows, pixels),

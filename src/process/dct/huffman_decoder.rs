@@ -170,7 +170,8 @@ impl HuffmanDecoder {
                 self.ac[usize::from(unit.ac_table)].get(),
             )
         };
-        let bound: ArrayVec<_, MAX_MCU_UNITS> = units.iter().map(with_tables).collect();
+        let mut bound = ArrayVec::<_, MAX_MCU_UNITS>::new();
+        bound.extend(units.iter().map(with_tables));
         let mut reader = BitReader::at(run.staging, run.state.position);
         for column in columns {
             let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);

@@ -11,6 +11,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
+use super::Painter;
 use super::strip::{Strip, StripBands};
 use super::tape::{Coder, Cursor, Halt, Tape};
 use crate::entropy::Staging;
@@ -34,34 +35,6 @@ const PIECE_BANDS: [usize; 2] = [2, 5];
 /// The least that those may come to.
 const PIECE_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
 const LEAST_PIECE_BYTES: usize = grain(1024);
-
-/// Turns the bands of the pieces into pixels.
-pub trait Painter: Sync {
-    /// What one thread keeps.
-    type State: Default + Send;
-    /// What some bands are painted on.
-    type Canvas: Send;
-    /// What each piece needs of the one before.
-    type Seam: Send;
-
-    /// Makes room to paint so many bands at once.
-    fn prepare(&self, state: &mut Self::State, bands: usize, budget: &mut Budget) -> Option<()>;
-
-    /// Splits from the front of `canvas` what the bands before `end` make ready.
-    fn split(&self, canvas: &mut Self::Canvas, end: usize) -> Self::Canvas;
-
-    /// Paints all that needs no other piece.
-    fn paint(&self, state: &mut Self::State, bands: StripBands, canvas: &mut Self::Canvas);
-
-    /// Paints the rest. The pieces come here in their order, until one gives `None`.
-    fn finish(
-        &self,
-        state: &mut Self::State,
-        bands: Range<usize>,
-        canvas: Self::Canvas,
-        seam: &mut Self::Seam,
-    ) -> Option<()>;
-}
 
 /// The threads that split scans.
 pub type SplitCrew<Brush> = Crew<(Splitter, Brush)>;
@@ -217,6 +190,8 @@ impl<P: Painter> Job<'_, P> {
         let (mut cuts, data) = (lock(&self.cuts), self.coder.data);
         let bands = (self.end.saturating_sub(cuts.band) / (2 * self.threads))
             .clamp(self.piece_bands[0], self.piece_bands[1]);
+        // The first are short, so that the threads want the baton at different times and seldom have to guess.
+        let bands = (bands * (cuts.pieces + 1).min(self.threads)).div_ceil(self.threads);
         let (start, mut end) = (
             cuts.offset,
             data.len().min(cuts.offset + (bands * cuts.band_bytes).max(LEAST_PIECE_BYTES)),
@@ -308,7 +283,8 @@ impl<P: Painter> Job<'_, P> {
         budget: &mut Budget,
     ) {
         let Some(mut cursor) = splitter.tape.first_guess(self.coder.interval) else { return };
-        while !ticket.is_due() {
+        // What a fuzzer reaches should not depend on timing.
+        while cfg!(fuzzing) || !ticket.is_due() {
             let next = self.guess_start() + splitter.checkpoints.len() * CHECKPOINT_MCUS;
             splitter.checkpoints.push(cursor);
             let is_full = next + CHECKPOINT_MCUS + self.band_mcus() > self.capacity();
