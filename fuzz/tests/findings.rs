@@ -6,7 +6,9 @@ use panjpeg::{
     ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata,
     Mode, PixelFormat, ScanSpec, Seekable, Shape, SpiffItem, Transform, TransformOptions,
 };
-use testkit::{Picture, Random};
+use testkit::stream::Part;
+use testkit::stream::marker::{DHT, DRI, RST0, SOF0};
+use testkit::{Picture, Random, costly};
 
 fn options<T: Default>(change: impl FnOnce(&mut T)) -> T {
     let mut options = T::default();
@@ -145,4 +147,30 @@ fn tile_index_serves_a_source_that_cannot_seek_whatever_its_buffer() {
     });
     assert_eq!(whole[16 * 120..], sound.pixels[16 * 120..]);
     assert_eq!(piecemeal, whole);
+}
+
+#[test]
+fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_a_band() {
+    // Each block of this picture takes two bits, and each interval two bands of 128 bytes.
+    let interval = |number: usize| Part {
+        data: vec![0; if number == 100 { 128 } else { 256 }],
+        ..Part::new(RST0 + number.to_le_bytes()[0].wrapping_sub(1) % 8, &[])
+    };
+    let head = [
+        Part::new(DHT, &[&[0x10, 1][..], &[0; 16]].concat()),
+        Part::new(DRI, &1024_u16.to_be_bytes()),
+        costly::frame(SOF0, 8, [4096; 2], 1),
+        costly::scan(1, [0, 63, 0], &[0; 256]),
+    ];
+    let file = costly::stream(head.into_iter().chain((1..256).map(interval)));
+    for threads in [1, 2] {
+        let (mut decoder, source) = (Decoder::new(), &mut &file[..]);
+        decoder.set_threads(threads).unwrap();
+        decoder.read_header(source).unwrap();
+        decoder.start(&DecodeOptions::default()).unwrap();
+        decoder.read_rows(source, &mut vec![0; 4096 * 4096], 4096, 4096).unwrap();
+        let faults: Vec<_> = decoder.warnings().iter().map(ToString::to_string).collect();
+        assert_eq!(faults.len(), 1, "{threads}: {faults:?}");
+        assert_eq!(decoder.damage().and_then(|own| own.sound_rows()), Some(201 * 8), "{threads}");
+    }
 }

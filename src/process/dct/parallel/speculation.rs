@@ -370,7 +370,7 @@ impl<P: Painter> Job<'_, P> {
         }
 
         let (resume, bands) = (
-            splitter.tape.locate(cursor.state.position)?,
+            splitter.tape.locate(&cursor, self.coder.interval)?,
             baton.bands..baton.bands + mcus.len() / band,
         );
         let ticket = self.seams.ticket(baton.parts);

@@ -110,12 +110,16 @@ impl Tape {
         self.stage(data, before + MORE, budget).filter(|()| self.raw > before).ok_or(Halt::End)
     }
 
+    /// How many restart markers lie behind the cursor. It may stand at one that is not due yet.
+    fn passed(&self, cursor: &Cursor, interval: usize) -> usize {
+        self.restarts.partition_point(|anchor| {
+            anchor.staged * 8 < cursor.state.position || anchor.cursor(interval) == *cursor
+        })
+    }
+
     /// Where the restart interval that the cursor is in has its last bit, if a marker that ends it is staged.
     fn interval_end(&self, cursor: &Cursor, interval: usize) -> Option<usize> {
-        let position = cursor.state.position;
-        let is_passed =
-            |anchor: &Anchor| anchor.staged * 8 < position || anchor.cursor(interval) == *cursor;
-        self.restarts.get(self.restarts.partition_point(is_passed)).map(|anchor| anchor.staged * 8)
+        self.restarts.get(self.passed(cursor, interval)).map(|anchor| anchor.staged * 8)
     }
 
     /// Where decoding could start without knowing what came before: after the first restart marker
@@ -127,14 +131,10 @@ impl Tape {
         self.restarts.first().map(|anchor| anchor.cursor(interval))
     }
 
-    /// A byte of the stream at which staging can start anew, and the bits from there to a position.
-    pub fn locate(&self, position: usize) -> Option<(usize, usize)> {
-        let anchor = self
-            .restarts
-            .iter()
-            .rfind(|anchor| anchor.staged * 8 <= position)
-            .unwrap_or(&self.origin);
-        Some((anchor.raw, position.checked_sub(anchor.staged * 8)?))
+    /// A byte of the stream at which staging can start anew, and the bits from there to the cursor.
+    pub fn locate(&self, cursor: &Cursor, interval: usize) -> Option<(usize, usize)> {
+        let anchor = self.restarts[..self.passed(cursor, interval)].last().unwrap_or(&self.origin);
+        Some((anchor.raw, cursor.state.position.checked_sub(anchor.staged * 8)?))
     }
 
     /// Whether the scan's data ends at this position, with nothing left over.
