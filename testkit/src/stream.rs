@@ -109,6 +109,14 @@ impl Stream {
         self.0.splice(index..index, parts);
     }
 
+    /// Replaces the data of its only scan with three restart intervals of so many MCUs.
+    pub fn set_intervals(&mut self, mcus: u8, data: impl Fn(u8) -> Vec<u8>) {
+        self.insert(marker::SOS, [Part::new(marker::DRI, &[0, mcus])]);
+        self.first(marker::SOS).data = data(0);
+        let later = |own| Part { data: data(own + 1), ..Part::new(marker::RST0 + own, &[]) };
+        self.insert(marker::EOI, [0, 1].map(later));
+    }
+
     /// Takes out the parts with this marker.
     pub fn remove(&mut self, marker: u8) -> Vec<Part> {
         self.0.extract_if(.., |part| part.marker == marker).collect()

@@ -2,7 +2,7 @@
 
 use testkit::Picture;
 use testkit::charls::{Charls, Encoding};
-use testkit::stream::marker::{APP8, APP14, COM, DRI, EOI, LSE, RST0, SOS};
+use testkit::stream::marker::{APP8, APP14, COM, EOI, LSE, SOS};
 use testkit::stream::{Part, Stream};
 
 use super::Verdict::{Legal, Warning};
@@ -85,14 +85,7 @@ fn every_context_starts_anew_in_each_restart_interval() {
             .remove(0)
             .data
     };
-    let file = charls(&source, &Encoding::default()).with(|stream| {
-        stream.insert(SOS, [Part::new(DRI, &[0, 7])]);
-        stream.first(SOS).data = band(0);
-        stream.insert(
-            EOI,
-            [0, 1].map(|own| Part { data: band(own + 1), ..Part::new(RST0 + own, &[]) }),
-        );
-    });
+    let file = charls(&source, &Encoding::default()).with(|stream| stream.set_intervals(7, band));
     shell.judge(&file.bytes(), "", &source, Legal);
 }
 

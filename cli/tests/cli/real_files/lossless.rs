@@ -1,7 +1,7 @@
 //! Lossless streams of medical and raw files, spelled out here with the faults of their encoders.
 
 use testkit::Picture;
-use testkit::stream::marker::{DHT, DRI, EOI, RST0, SOF3, SOI, SOS};
+use testkit::stream::marker::{DHT, EOI, SOF3, SOI, SOS};
 use testkit::stream::{Part, Stream, scan_data};
 
 use super::Verdict::Legal;
@@ -107,14 +107,7 @@ fn prediction_starts_anew_in_each_restart_interval() {
     let band = |number: u8| {
         coded(&source.crop(0, 4 * u32::from(number), 30, 4), 6).first(SOS).data.clone()
     };
-    let file = coded(&source, 6).with(|stream| {
-        stream.insert(SOS, [Part::new(DRI, &[0, 120])]);
-        stream.first(SOS).data = band(0);
-        stream.insert(
-            EOI,
-            [0, 1].map(|own| Part { data: band(own + 1), ..Part::new(RST0 + own, &[]) }),
-        );
-    });
+    let file = coded(&source, 6).with(|stream| stream.set_intervals(120, band));
     shell.judge(&file.bytes(), "", &source, Legal);
 }
 
