@@ -65,15 +65,20 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 x = self.run(&mut lines, x);
                 continue;
             }
+            // Pixels of one sample go in pairs, which share a store.
             let mut codes = None;
-            unroll!(c in ..N => {
-                let index = usize::from(contexts[x][c]);
-                let correction = self.model.contexts[index].correction();
-                let prediction = self.model.scan.clamp(i32::from(predictions[x][c]) + correction);
-                self.regular(&mut codes, index, i32::from(samples[x][c]) - prediction);
+            unroll!(turn in ..if N == 1 { 2 } else { 1 } => {
+                if turn == 0 || x < width && contexts[x] != [0; N] {
+                    unroll!(c in ..N => {
+                        let index = usize::from(contexts[x][c]);
+                        let correction = self.model.contexts[index].correction();
+                        let prediction = self.model.scan.clamp(i32::from(predictions[x][c]) + correction);
+                        self.regular(&mut codes, index, i32::from(samples[x][c]) - prediction);
+                    });
+                    x += 1;
+                }
             });
             self.cursor.store(codes);
-            x += 1;
         }
     }
 
