@@ -52,7 +52,7 @@ static void choose_script(void) {
         int start = one_in(2) ? 1 + below(7) : 0;
         for (int i = 0; i < c->num_scans; i++) scans[i] = (jpeg_scan_info){1, {i}, start, start ? 0 : 63, 0, 0};
     }
-    while (one_in(3)) {
+    while (c->num_scans > 0 && one_in(3)) {
         jpeg_scan_info *scan = &scans[below(c->num_scans)];
         int *fields[] = {&scan->comps_in_scan, scan->component_index, &scan->Ss, &scan->Se, &scan->Ah, &scan->Al};
         *fields[below(6)] = number(PICK(5, 64));

@@ -52,7 +52,8 @@ pub fn run(mut choices: Choices) {
     };
     let info = decoder.info().expect("the header was read");
     let Picture { width, height, precision, .. } = job.picture;
-    assert_eq!((info.width, info.height, info.precision, damage), (width, height, precision, None));
+    let found = (info.width, info.height, info.precision, damage);
+    assert_eq!(found, (width, height, precision, None), "{case:?}");
 
     let is_whole = |index| decoder.component(index).is_some_and(|c| c.sampling == Sampling::ONE);
     if is_unconverted

@@ -4,7 +4,8 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use panjpeg::{
     ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata,
-    Mode, PixelFormat, ScanSpec, Seekable, Shape, SpiffItem, Transform, TransformOptions,
+    Mode, PixelFormat, Refinement, Region, ScanSpec, Seekable, Shape, SpiffItem, Transform,
+    TransformOptions,
 };
 use testkit::stream::Part;
 use testkit::stream::marker::{DHT, DRI, RST0, SOF0};
@@ -173,4 +174,18 @@ fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_a_band() 
         assert_eq!(faults.len(), 1, "{threads}: {faults:?}");
         assert_eq!(decoder.damage().and_then(|own| own.sound_rows()), Some(201 * 8), "{threads}");
     }
+}
+
+#[test]
+fn hierarchy_that_refines_a_region_keeps_a_late_height() {
+    let [stated, late] = [false, true].map(|height_follows| {
+        let region = Region { x: 0, y: 0, width: 8, height: 8 };
+        let file = rgb(|own| {
+            (own.levels, own.height_follows) = (3, height_follows);
+            own.extensions.refinement = Some((Refinement::Hierarchical, region));
+        });
+        panjpeg::decode(&file, &DecodeOptions::default()).unwrap()
+    });
+    assert_eq!((late.shape.width, late.shape.height), (40, 40));
+    assert_eq!(late.pixels, stated.pixels);
 }

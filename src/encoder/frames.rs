@@ -58,7 +58,9 @@ impl HierarchyEncoder {
         let (whole, mut picture) = (&*context.plan, context.plan.frame.clone());
         picture.components.iter_mut().for_each(|component| component.quant_table = 0);
         self.plan.write_version(context.output)?;
-        picture.write(marker::DHP, whole.height_follows, context.output)?;
+        // Where only a region has the full size, no frame tells the picture's height.
+        let height_follows = whole.height_follows && self.pyramid.region.is_none();
+        picture.write(marker::DHP, height_follows, context.output)?;
         (self.plan.tables, self.plan.sent) = (whole.tables.clone(), whole.sent);
 
         let (count, budget) = (picture.components.len(), &mut context.output.budget);
