@@ -189,3 +189,11 @@ fn hierarchy_that_refines_a_region_keeps_a_late_height() {
     assert_eq!((late.shape.width, late.shape.height), (40, 40));
     assert_eq!(late.pixels, stated.pixels);
 }
+
+#[test]
+fn target_size_is_refused_for_a_stream_without_its_tables() {
+    let options =
+        options(|own: &mut EncodeOptions| (own.max_bytes, own.abbreviated) = (2000, true));
+    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
+    assert!(error.to_string().contains("target size"), "{error}");
+}

@@ -68,6 +68,12 @@ impl Fitter {
         if shape.height == 0 || options.tiff.more_pages || options.extensions.byte_budget > 0 {
             return Err(Cause::Argument("a target size is for a file of one picture, with a height and without a byte budget").into());
         }
+        if options.abbreviated {
+            return Err(Cause::Argument(
+                "a target size chooses the tables, so the stream cannot leave them out",
+            )
+            .into());
+        }
         limits.check(Limit::Pixels, u64::from(shape.width) * u64::from(shape.height))?;
         self.best.clear();
         let budget = &mut self.best.budget;
