@@ -121,6 +121,7 @@ static void check(void) {
     const uint8_t *tables = excerpt(&size);
     ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_PIXELS, MOST_PIXELS));
     ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_MEMORY, 2 << 20));
+    ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_WORK, MOST_WORK));
     ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_FORMAT, number(5)));
     ok(panjpeg_checker_set_profile(checker, profile_name()));
     if (one_in(4)) ok(panjpeg_checker_set_tables(checker, tables, size));
@@ -153,6 +154,7 @@ void call_panjpeg(void) {
     decoder = panjpeg_decoder_new(), encoder = panjpeg_encoder_new();
     panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_PIXELS, MOST_PIXELS);
     panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_MEMORY, 2 << 20);
+    panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_WORK, MOST_WORK);
     panjpeg_decoder_set_progress_callback(decoder, on_progress, NULL);
     panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_MAX_PIXELS, MOST_PIXELS);
     panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_MAX_MEMORY, 2 << 20);

@@ -35,7 +35,10 @@ static void set_option(void) {
     int64_t value = number(PICK(2, 4, 17)), old = 0;
     CALL(get_option, option, OR_NULL(&old));
     if (option == PANJPEG_DECODE_MAX_MEMORY) value *= 4096;
-    if ((option == PANJPEG_DECODE_MAX_PIXELS || option == PANJPEG_DECODE_MAX_MEMORY) && value > old) return;
+    if (option == PANJPEG_DECODE_MAX_WORK) value *= 16384;
+    bool is_limit =
+        option == PANJPEG_DECODE_MAX_PIXELS || option == PANJPEG_DECODE_MAX_MEMORY || option == PANJPEG_DECODE_MAX_WORK;
+    if (is_limit && value > old) return;
     CALL(set_option, option, option == PANJPEG_DECODE_THREADS ? value % 4 : value);
 }
 

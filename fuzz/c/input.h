@@ -13,7 +13,7 @@
 #include <string.h>
 
 /* No program asks for a picture with more pixels. */
-enum { MOST_PIXELS = 1 << 14 };
+enum { MOST_PIXELS = 1 << 14, MOST_WORK = 1 << 22 };
 
 extern const uint8_t *stream;
 extern size_t stream_size;

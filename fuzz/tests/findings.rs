@@ -3,9 +3,9 @@
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use panjpeg::{
-    ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Metadata,
-    Mode, PixelFormat, Refinement, Region, ScanSpec, Seekable, Shape, SpiffItem, Transform,
-    TransformOptions,
+    ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits,
+    Metadata, Mode, PixelFormat, Refinement, Region, ScanSpec, Seekable, Shape, SpiffItem,
+    Transform, TransformOptions,
 };
 use testkit::stream::Part;
 use testkit::stream::marker::{DHT, DRI, RST0, SOF0};
@@ -196,4 +196,22 @@ fn target_size_is_refused_for_a_stream_without_its_tables() {
         options(|own: &mut EncodeOptions| (own.max_bytes, own.abbreviated) = (2000, true));
     let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
     assert!(error.to_string().contains("target size"), "{error}");
+}
+
+#[test]
+fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
+    const SOF11: u8 = 0xCB;
+    let file = costly::stream([
+        costly::frame(SOF11, 8, [64532, 1314], 1),
+        costly::scan(1, [1, 0, 0], &[]),
+    ]);
+    let (mut decoder, source) = (Decoder::new(), &mut &file[..]);
+    // This pays for some 200 rows.
+    decoder.set_limits(options(|limits: &mut Limits| limits.work = 1 << 26));
+    decoder.read_header(source).unwrap();
+    let region = Some(Region { x: 0, y: 0, width: 8, height: 8 });
+    decoder.start(&options(|own: &mut DecodeOptions| own.region = region)).unwrap();
+    assert_eq!(decoder.read_rows(source, &mut [0; 64], 8, 8), Ok(8));
+    assert_eq!(decoder.finish(source).unwrap_err().kind(), ErrorKind::Limit);
+    assert!(decoder.core_mut().decoded_bands() < 16);
 }

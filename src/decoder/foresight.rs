@@ -64,7 +64,9 @@ impl DecoderCore {
             return Ok(());
         }
         let streamed = self.output_layout().filter(|_| !self.keeps_whole());
-        let end = streamed.map_or(usize::MAX, |own| own.rows.end / own.band_height.max(1));
+        // Whoever reads on below a region is after the end of the stream.
+        let ends = streamed.map(|own| own.rows.end.div_ceil(own.band_height.max(1)));
+        let end = ends.filter(|end| band <= end + 1).unwrap_or(usize::MAX);
         let pace = steps / band.saturating_sub(first).max(1) as u64;
         let rest = pace.saturating_mul(left.min(end.saturating_sub(band)) as u64);
         limits.check(Limit::Work, spent.saturating_add(rest))

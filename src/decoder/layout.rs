@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::dsp::dct::Method;
 use crate::error::{Cause, Result, in_range};
-use crate::image::{ColorSpace, PixelFormat, PlaneShape, Region};
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Region};
+use crate::limits::Budget;
 use crate::process::Quirks;
 use crate::process::dct::BlockView;
 use crate::syntax::Frame;
@@ -172,16 +173,30 @@ impl Layout {
         }
     }
 
-    /// A plane that a component is rendered into. It holds two bands if so many rows wait for the next.
-    pub(super) fn plane_shape(&self, frame: &Frame, index: usize, context: usize) -> PlaneShape {
-        let ComponentLayout { blocks, width, height, down, .. } = self.component(frame, index);
-        PlaneShape {
-            width,
-            height,
-            padded_width: blocks.columns.len() * blocks.size,
-            held_rows: down.0 * (1 + context.min(1)),
-            sample_bytes: frame.sample_bytes(),
-        }
+    /// Makes a plane for each component to be rendered into.
+    ///
+    /// It usually holds one band, or two if `context` rows wait for the next. `held_rows` is given the
+    /// component and that number of rows, and has the last word.
+    pub(super) fn shape_planes(
+        &self,
+        frame: &Frame,
+        context: usize,
+        held_rows: impl Fn(usize, usize) -> usize,
+        planes: &mut Vec<Plane>,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        budget.lengthen(planes, frame.components.len())?;
+        planes[..frame.components.len()].iter_mut().enumerate().try_for_each(|(index, plane)| {
+            let ComponentLayout { blocks, width, height, down, .. } = self.component(frame, index);
+            let shape = PlaneShape {
+                width,
+                height,
+                padded_width: blocks.columns.len() * blocks.size,
+                held_rows: held_rows(index, down.0 * (1 + context.min(1))),
+                sample_bytes: frame.sample_bytes(),
+            };
+            plane.reshape(shape, budget)
+        })
     }
 
     /// Bytes in a delivered row of pixels.

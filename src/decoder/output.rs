@@ -98,14 +98,10 @@ impl DecoderCore {
             }
         }
         if frame.mode.is_dct() || is_hierarchical {
-            self.budget.lengthen(&mut self.planes, frame.components.len())?;
-            for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-                let mut shape = layout.plane_shape(frame, index, pass.pixels.context_rows());
-                if index == 0 && pass.first_plane_rows.is_some() {
-                    shape.held_rows = layout.unit;
-                }
-                plane.reshape(shape, &mut self.budget)?;
-            }
+            let is_by_rows = |index| index == 0 && pass.first_plane_rows.is_some();
+            let held = |index, usual| if is_by_rows(index) { layout.unit } else { usual };
+            let context = pass.pixels.context_rows();
+            layout.shape_planes(frame, context, held, &mut self.planes, &mut self.budget)?;
         }
         (pass.next_row, pass.available, pass.next_band) = (layout.rows.start, 0, 0);
         (pass.layout, pass.is_active) = (layout, true);

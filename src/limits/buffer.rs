@@ -44,7 +44,9 @@ impl Buffer {
         Ok(())
     }
 
-    /// The bytes from `offset` on and a few spare ones, which takes one bounds check where slicing takes three.
+    /// The bytes from `offset` to the end of the allocation, which takes one bounds check where slicing takes three.
+    ///
+    /// Those beyond the length have no particular value, and are many if the buffer was once longer.
     #[must_use]
     #[inline]
     pub fn tail(&self, offset: usize) -> &[u8] {

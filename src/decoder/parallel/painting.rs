@@ -6,7 +6,7 @@ use crate::decoder::Layout;
 use crate::decoder::pixels::PixelWriter;
 use crate::dsp::Level;
 use crate::error::Result;
-use crate::image::{Block, Plane, PlaneShape};
+use crate::image::{Block, Plane};
 use crate::limits::{Budget, Buffer};
 use crate::process::dct::DctRenderer;
 use crate::process::dct::parallel::{Painter, StripBands};
@@ -68,22 +68,8 @@ impl Canvas<'_> {
 impl Pass<'_> {
     pub fn prepare_brush(&self, brush: &mut Brush, budget: &mut Budget) -> Result<()> {
         brush.pixels.start(self.frame, self.layout, budget)?;
-        self.shape(&mut brush.planes, |_, shape| shape, budget)
-    }
-
-    /// Makes a plane for each component, with the usual shape as `change` leaves it.
-    fn shape(
-        &self,
-        planes: &mut Vec<Plane>,
-        change: impl Fn(usize, PlaneShape) -> PlaneShape,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        let count = self.frame.components.len();
-        budget.lengthen(planes, count)?;
-        planes[..count].iter_mut().enumerate().try_for_each(|(index, plane)| {
-            let usual = self.layout.plane_shape(self.frame, index, self.context);
-            plane.reshape(change(index, usual), budget)
-        })
+        let usual = |_, rows| rows;
+        self.layout.shape_planes(self.frame, self.context, usual, &mut brush.planes, budget)
     }
 
     /// Paints part of a frame that is kept whole. `blocks` gives a component's row of them.
@@ -93,12 +79,12 @@ impl Pass<'_> {
         blocks: impl Fn(usize, usize) -> &'b [Block],
         mut canvas: Canvas,
     ) {
-        let (height, bands) = (self.layout.band_height, self.frame.bands());
-        let mut band = canvas.rows.start.saturating_sub(self.context) / height;
+        let bands = self.frame.bands();
+        let mut band = canvas.rows.start.saturating_sub(self.context) / self.layout.band_height;
         while !canvas.rows.is_empty() {
             self.renderer.render_rows(self.level, self.frame, &blocks, band, &mut brush.planes);
             band += 1;
-            let end = if band == bands { usize::MAX } else { band * height - self.context };
+            let end = if band == bands { usize::MAX } else { self.seam_start(band) };
             self.write(&mut brush.pixels, &brush.planes, canvas.split(end, self.stride));
         }
     }
@@ -135,6 +121,11 @@ impl Pass<'_> {
         }
     }
 
+    /// The first row of pixels that needs this band.
+    pub fn seam_start(&self, band: usize) -> usize {
+        band * self.layout.band_height - self.context
+    }
+
     /// The end of the rows of pixels that need the band before this one.
     fn seam_end(&self, band: usize) -> usize {
         band * self.layout.band_height + self.context
@@ -148,14 +139,14 @@ impl<'a> Painter for Pass<'a> {
 
     fn prepare(&self, brush: &mut Brush, bands: usize, budget: &mut Budget) -> Option<()> {
         self.prepare_brush(brush, budget).ok()?;
-        let edge = |index, shape| PlaneShape { held_rows: self.edge(index).1, ..shape };
-        self.shape(&mut brush.edges, edge, budget).ok()?;
+        let edge = |index, _| self.edge(index).1;
+        self.layout.shape_planes(self.frame, self.context, edge, &mut brush.edges, budget).ok()?;
         let rows = if self.has_taker { bands * self.layout.band_height } else { 0 };
         brush.rows.scratch(rows.saturating_mul(self.stride), budget).ok()
     }
 
     fn split(&self, canvas: &mut Canvas<'a>, end: usize) -> Canvas<'a> {
-        canvas.split(end * self.layout.band_height - self.context, self.stride)
+        canvas.split(self.seam_start(end), self.stride)
     }
 
     fn paint(&self, brush: &mut Brush, mut strip: StripBands, canvas: &mut Canvas<'a>) {
@@ -168,8 +159,8 @@ impl<'a> Painter for Pass<'a> {
             if band == bands.start {
                 self.copy_edges(&brush.planes, &mut brush.edges, band, false);
             }
-            let end = (band + 1) * self.layout.band_height - self.context;
-            self.write(&mut brush.pixels, &brush.planes, canvas.split(end, self.stride));
+            let rows = canvas.split(self.seam_start(band + 1), self.stride);
+            self.write(&mut brush.pixels, &brush.planes, rows);
         }
     }
 

@@ -154,7 +154,7 @@ impl DecoderCore {
             if bands == before {
                 return Ok(0);
             }
-            (top.max(bands * layout.band_height - context), bands)
+            (top.max(pass.seam_start(bands)), bands)
         };
         (self.output.next_row, self.output.next_band, self.output.available) =
             (reached, next_band, 0);
