@@ -215,3 +215,15 @@ fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
     assert_eq!(decoder.finish(source).unwrap_err().kind(), ErrorKind::Limit);
     assert!(decoder.core_mut().decoded_bands() < 16);
 }
+
+#[test]
+fn byte_budget_does_not_bind_a_stream_of_tables() {
+    let [bound, free] = [300, 3000].map(|byte_budget| {
+        let options = options(|own: &mut EncodeOptions| own.extensions.byte_budget = byte_budget);
+        let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
+        encoder.start_tables(Shape::new(8, 8, PixelFormat::Rgb), &options).unwrap();
+        encoder.finish(&mut stream).map(|()| stream).unwrap()
+    });
+    assert!(bound.len() > 300);
+    assert_eq!(bound, free);
+}

@@ -56,6 +56,8 @@ impl Encoder {
             return Err(Cause::Argument("a container keeps its own tables").into());
         }
         self.plan(shape, options)?;
+        // That is for the picture's stream.
+        self.byte_budget = 0;
         self.core.write_tables()?;
         self.shape = Some(shape);
         Ok(())
