@@ -1,10 +1,12 @@
 //! The length-limited Golomb codes of JPEG-LS (T.87 A.5.3).
 
+mod order;
 mod reader;
 mod writer;
 
+pub use order::{golomb_order, golomb_order_in_vectors};
 pub use reader::GolombReader;
-pub use writer::{Codes, GolombCursor, GolombWriter};
+pub use writer::{Code, GolombWriter};
 
 /// What bounds the codes of a scan.
 ///

@@ -1,5 +1,7 @@
 //! Writing Golomb codes, and stuffing a zero bit after each FF (T.87 A.1).
 
+use std::hint::select_unpredictable as select;
+
 use super::{CodeLimit, rarely, window};
 use crate::error::Result;
 use crate::syntax::Output;
@@ -9,6 +11,9 @@ const BATCH: usize = 2048;
 
 /// The most bits that one store takes, after up to seven that wait.
 const WORD_BITS: u32 = 57;
+
+/// Codes that are joined in a register and stored together, if they fit.
+const GROUP: usize = 4;
 
 /// Spare bytes, so that a word can be stored or loaded at the last bit.
 const PADDING: usize = 16;
@@ -25,21 +30,37 @@ pub struct GolombWriter {
     after_ff: bool,
 }
 
-/// The end of a [`GolombWriter`], on loan to an inner loop that keeps it in registers.
-#[derive(Debug)]
-pub struct GolombCursor<'a> {
+/// The end of a [`GolombWriter`], as an inner loop keeps it in registers.
+struct Cursor<'a> {
     bytes: &'a mut [u8],
     position: usize,
     /// The latest bits. Those of a byte that is not full are stored again with the next code.
     bits: u64,
-    home: &'a mut usize,
 }
 
-/// Codes that are joined in a register, to be stored together.
+/// A code of 1 to 64 bits. Any beyond the last 32 are zeros.
 #[derive(Clone, Copy, Debug)]
-pub struct Codes {
-    bits: u64,
-    length: u32,
+pub struct Code {
+    pub bits: u32,
+    pub length: u32,
+}
+
+impl CodeLimit {
+    /// The code of a value whose low `order` bits are plain. It has no branch, and never overflows.
+    #[must_use]
+    #[inline(always)]
+    pub fn code(self, value: u32, order: u32) -> Code {
+        let zeros = value.wrapping_shr(order);
+        let (marked, fits) = (1_u32.wrapping_shl(self.plain_bits), zeros < self.escape);
+        Code {
+            bits: select(
+                fits,
+                value ^ (zeros ^ 1).wrapping_shl(order),
+                marked | value.wrapping_sub(1),
+            ),
+            length: 1 + select(fits, zeros.wrapping_add(order), self.escape + self.plain_bits),
+        }
+    }
 }
 
 impl GolombWriter {
@@ -59,11 +80,25 @@ impl GolombWriter {
         output.budget.lengthen(&mut self.bytes, bytes.saturating_add(BATCH + PADDING))
     }
 
-    /// Lends a cursor, for no more bytes than were reserved.
+    /// Appends [`Code`]s, given as two columns. They must take no more bytes than were reserved.
     #[inline(always)]
-    pub fn cursor(&mut self) -> GolombCursor<'_> {
+    pub fn put_all(&mut self, codes: &[u32], lengths: &[u32]) {
         let bits = u64::from(self.bytes[self.end / 8]) >> (8 - self.end % 8);
-        GolombCursor { bytes: &mut self.bytes, position: self.end, bits, home: &mut self.end }
+        let mut cursor = Cursor { bytes: &mut self.bytes, position: self.end, bits };
+        let ((groups, codes), (group_lengths, lengths)) =
+            (codes.as_chunks::<GROUP>(), lengths.as_chunks::<GROUP>());
+        for (codes, lengths) in groups.iter().zip(group_lengths) {
+            let length = lengths.iter().sum();
+            if length > WORD_BITS {
+                rarely();
+                cursor.put_each(codes, lengths);
+                continue;
+            }
+            let join = |bits: u64, n: usize| bits.wrapping_shl(lengths[n]) | u64::from(codes[n]);
+            cursor.store((0..GROUP).fold(0, join), length);
+        }
+        cursor.put_each(codes, lengths);
+        self.end = cursor.position;
     }
 
     /// Ends a segment, filling its last byte with zeros.
@@ -110,55 +145,25 @@ impl GolombWriter {
     }
 }
 
-impl GolombCursor<'_> {
-    /// Appends 1 to 32 bits.
+impl Cursor<'_> {
     #[inline(always)]
-    pub fn put(&mut self, bits: u32, length: u32) {
-        self.store(Some(Codes { bits: bits.into(), length }));
+    fn put_each(&mut self, codes: &[u32], lengths: &[u32]) {
+        for (&bits, &(mut length)) in codes.iter().zip(lengths) {
+            if length > WORD_BITS {
+                self.store(0, length - u32::BITS);
+                length = u32::BITS;
+            }
+            self.store(bits.into(), length);
+        }
     }
 
-    /// Appends the codes that [`Self::join`] has left.
+    /// Appends 1 to [`WORD_BITS`] bits.
     #[inline(always)]
-    pub fn store(&mut self, codes: Option<Codes>) {
-        let Some(Codes { bits, length }) = codes else { return };
+    fn store(&mut self, bits: u64, length: u32) {
         let (index, waiting) = (self.position / 8, self.position as u32 % 8);
         self.bits = self.bits.wrapping_shl(length) | bits;
         self.position += length as usize;
         let aligned = self.bits.wrapping_shl((waiting + length).wrapping_neg());
         self.bytes[index..index + 8].copy_from_slice(&aligned.to_be_bytes());
-    }
-
-    /// Adds to `codes` that of a value whose low `order` bits are plain. What would not fit is stored first.
-    #[inline(always)]
-    pub fn join(&mut self, codes: &mut Option<Codes>, value: u32, order: u32, limit: CodeLimit) {
-        let zeros = value.wrapping_shr(order);
-        if zeros >= limit.escape {
-            rarely();
-            self.store(*codes);
-            self.store(Some(Codes { bits: 1, length: limit.escape + 1 }));
-            *codes = Some(Codes { bits: (value - 1).into(), length: limit.plain_bits });
-            return;
-        }
-        let mut own = Codes {
-            bits: (value ^ (zeros ^ 1).wrapping_shl(order)).into(),
-            length: zeros + 1 + order,
-        };
-        if let Some(before) = *codes {
-            if before.length + own.length > WORD_BITS {
-                rarely();
-                self.store(*codes);
-            } else {
-                own.bits |= before.bits.wrapping_shl(own.length);
-                own.length += before.length;
-            }
-        }
-        *codes = Some(own);
-    }
-}
-
-impl Drop for GolombCursor<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {
-        *self.home = self.position;
     }
 }

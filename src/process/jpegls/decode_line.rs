@@ -77,7 +77,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
         let context = &mut self.model.contexts[context.unsigned_abs() as usize];
         let prediction = context.predict(neighbours, sign, scan);
         let error = context.unmap::<LOSSLESS>(self.reader.read(context.order(), scan.limit)?);
-        context.record::<LOSSLESS>(error, scan);
+        context.record::<LOSSLESS>(context.coding(), error, scan);
         context.prepare::<LOSSLESS>();
         Ok(scan.reconstruct(prediction + scan.scale::<LOSSLESS>(with_sign(error, sign))))
     }

@@ -1,11 +1,17 @@
 //! Encoding one line (T.87 A.8).
 
+use std::ops::Range;
+
+use super::backlog::{Backlog, Entries};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
 use super::track::{Lines, Track, for_each_kind};
 use crate::dsp::Level;
 use crate::dsp::gradients::{self, KnownLine};
 use crate::dsp::simd::{dispatch, unroll};
-use crate::entropy::golomb::{Codes, GolombCursor, GolombWriter};
+use crate::entropy::golomb::{Code, GolombWriter};
+
+/// The code for a whole stretch of a run, or for what is left of one at the end of a line (A.7.1.2).
+const STRETCH: Code = Code { bits: 1, length: 1 };
 
 /// Encodes the track's line, and leaves in it what a decoder will reconstruct.
 pub fn encode_line(
@@ -13,7 +19,7 @@ pub fn encode_line(
     model: &mut Model,
     track: &mut Track,
     scratch: &mut [Vec<u16>; 3],
-    writer: &mut GolombWriter,
+    (entries, writer): (&mut Entries, &mut GolombWriter),
 ) {
     let (scan, step, count) = (model.parameters, track.step(), track.samples());
     let (regions, max_value, above) = (scan.regions, scan.max_value as u16, track.above());
@@ -23,7 +29,8 @@ pub fn encode_line(
     } else {
         gradients::upper_contexts(level, regions, above, step, count, &mut scratch[0]);
     }
-    for_each_kind!(step, scan.near, encode(level, model, track, scratch, writer));
+    let backlog = Backlog::new(entries, level, &scan, writer);
+    for_each_kind!(step, scan.near, encode(level, model, track, scratch, backlog));
 }
 
 #[inline(never)]
@@ -32,24 +39,25 @@ fn encode<const N: usize, const LOSSLESS: bool>(
     model: &mut Model,
     track: &mut Track,
     scratch: &[Vec<u16>; 3],
-    writer: &mut GolombWriter,
+    backlog: Backlog,
 ) {
     let modelled = scratch.each_ref().map(|samples| samples.as_chunks().0);
     dispatch!(level, _isa => {
         let mut encoder =
-            LineEncoder::<N, LOSSLESS> { model: model.statistics(), cursor: writer.cursor() };
+            LineEncoder::<N, LOSSLESS> { model: model.statistics(), backlog };
         if LOSSLESS {
             encoder.known_line(track.lines(), modelled);
         } else {
             encoder.approximate_line(track.lines(), modelled[0]);
         }
+        encoder.backlog.flush();
     });
 }
 
 /// Encodes pixels of `N` samples.
 struct LineEncoder<'a, const N: usize, const LOSSLESS: bool> {
     model: Statistics<'a>,
-    cursor: GolombCursor<'a>,
+    backlog: Backlog<'a>,
 }
 
 impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
@@ -57,29 +65,35 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
     #[inline(always)]
     fn known_line(&mut self, mut lines: Lines<N>, modelled: [&[[u16; N]]; 3]) {
         let (width, mut x) = (lines.line.len(), 0);
-        let [contexts, predictions, samples] = modelled;
-        let (contexts, predictions, samples) =
-            (&contexts[..width], &predictions[..width], &samples[..width]);
         while x < width {
-            if contexts[x] == [0; N] {
+            if modelled[0][x] == [0; N] {
                 x = self.run(&mut lines, x);
                 continue;
             }
-            // Pixels of one sample go in pairs, which share a store.
-            let mut codes = None;
-            unroll!(turn in ..if N == 1 { 2 } else { 1 } => {
-                if turn == 0 || x < width && contexts[x] != [0; N] {
-                    unroll!(c in ..N => {
-                        let index = usize::from(contexts[x][c]);
-                        let correction = self.model.contexts[index].correction();
-                        let prediction = self.model.scan.clamp(i32::from(predictions[x][c]) + correction);
-                        self.regular(&mut codes, index, i32::from(samples[x][c]) - prediction);
-                    });
-                    x += 1;
-                }
-            });
-            self.cursor.store(codes);
+            let end = width.min(x + self.backlog.make_room::<N>());
+            x += self.known_stretch(&modelled, x..end);
         }
+    }
+
+    /// Encodes pixels until a run starts, and returns how many. Apart from the rest, it has enough registers.
+    #[inline(never)]
+    fn known_stretch(&mut self, modelled: &[&[[u16; N]]; 3], pixels: Range<usize>) -> usize {
+        let contexts = &modelled[0][pixels.clone()];
+        let (predictions, samples) = (&modelled[1][pixels.clone()], &modelled[2][pixels]);
+        let (scan, known) = (self.model.scan, &mut *self.model.contexts);
+        let (mut room, mut x) = (self.backlog.room::<N>(contexts.len()), 0);
+        while x < contexts.len() && contexts[x] != [0; N] {
+            unroll!(c in ..N => {
+                let context = &mut known[usize::from(contexts[x][c])];
+                let prediction = scan.clamp(i32::from(predictions[x][c]) + context.correction());
+                let (coding, error) = (context.coding(), scan.reduce(i32::from(samples[x][c]) - prediction));
+                room.set((x, c), coding, error);
+                context.record::<LOSSLESS>(coding, error, &scan);
+            });
+            x += 1;
+        }
+        self.backlog.keep(x * N);
+        x
     }
 
     /// With loss, each sample waits for the reconstruction of the one before.
@@ -97,28 +111,23 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 left = lines.line[x - 1].map(i32::from);
                 continue;
             }
-            let mut codes = None;
+            self.backlog.make_room::<N>();
+            let mut room = self.backlog.room::<N>(1);
             unroll!(c in ..N => {
                 let (index, sign) = (contexts[c].unsigned_abs() as usize, contexts[c] >> 31);
                 let neighbours = [left[c], lines.above[x][c].into(), corner[c].into()];
-                let prediction = self.model.contexts[index].predict(neighbours, sign, &scan);
+                let context = &mut self.model.contexts[index];
+                let prediction = context.predict(neighbours, sign, &scan);
                 let error = scan.quantize::<LOSSLESS>(i32::from(lines.line[x][c]) - prediction);
                 left[c] = scan.clamp(prediction + scan.scale::<LOSSLESS>(error));
                 lines.line[x][c] = left[c] as u16;
-                self.regular(&mut codes, index, with_sign(error, sign));
+                let (coding, error) = (context.coding(), scan.reduce(with_sign(error, sign)));
+                room.set((0, c), coding, error);
+                context.record::<LOSSLESS>(coding, error, &scan);
             });
-            self.cursor.store(codes);
+            self.backlog.keep(N);
             x += 1;
         }
-    }
-
-    #[inline(always)]
-    fn regular(&mut self, codes: &mut Option<Codes>, index: usize, error: i32) {
-        let (scan, context) = (&self.model.scan, &mut self.model.contexts[index]);
-        let error = scan.reduce(error);
-        let (value, order) = context.map::<LOSSLESS>(error);
-        context.record::<LOSSLESS>(error, scan);
-        self.cursor.join(codes, value, order, scan.limit);
     }
 
     /// Encodes the run that starts at `start` and the pixel that interrupts it. Returns where they end.
@@ -129,17 +138,17 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         let length = self.measure_run(pixel, rest);
         let mut left = length;
         while left >= order.stretch() {
-            self.cursor.put(1, 1);
+            self.backlog.push_code(STRETCH);
             left -= order.stretch();
             order.lengthen();
         }
         let Some(next) = rest.get_mut(length) else {
             if left > 0 {
-                self.cursor.put(1, 1);
+                self.backlog.push_code(STRETCH);
             }
             return start + length;
         };
-        self.cursor.put(left as u32, order.bits() + 1);
+        self.backlog.push_code(Code { bits: left as u32, length: order.bits() + 1 });
         self.interruption(next, pixel, lines.above[start + length], order);
         start + length + 1
     }
@@ -169,7 +178,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         order: &mut RunOrder,
     ) {
         let scan = &self.model.scan;
-        let (limit, mut codes) = (order.interrupt(scan.limit), None);
+        let limit = order.interrupt(scan.limit);
         for (c, sample) in pixel.iter_mut().enumerate() {
             let (kind, prediction, sign) =
                 interruption::<N>(left[c].into(), above[c].into(), scan.near);
@@ -180,9 +189,8 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
             let (error, context) =
                 (scan.reduce(with_sign(error, sign)), &mut self.model.interruptions[kind]);
             let value = context.map(error);
-            self.cursor.join(&mut codes, value, context.order(), limit);
+            self.backlog.push_code(limit.code(value, context.order()));
             context.record(error, value, scan);
         }
-        self.cursor.store(codes);
     }
 }

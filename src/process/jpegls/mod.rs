@@ -10,6 +10,7 @@
     reason = "samples are stored in 16 bits and worked on in 32, within the ranges of T.87 A.2.1"
 )]
 
+mod backlog;
 mod coder;
 mod decode_line;
 mod decoder;

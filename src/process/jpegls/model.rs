@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use crate::dsp::gradients::{Regions, predict};
-use crate::entropy::golomb::{CodeLimit, rarely};
+use crate::entropy::golomb::{CodeLimit, golomb_order, golomb_order_in_vectors, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::jpegls::Presets;
@@ -111,17 +111,10 @@ pub fn with_sign(value: i32, sign: i32) -> i32 {
     (value ^ sign) - sign
 }
 
-/// k: the least shift that brings `count` up to `magnitudes` (A.5.1).
-#[inline(always)]
-fn golomb_order(magnitudes: u32, count: u32) -> u32 {
-    let shift = count.leading_zeros() - (magnitudes | count).leading_zeros();
-    shift + u32::from(count.wrapping_shl(shift) < magnitudes)
-}
-
 /// What has been seen in one context of the regular mode.
 ///
 /// The decoder works out the next sample's coding as it records the last, while it waits anyway. The encoder
-/// never waits for it, and saves storing it.
+/// leaves that to its [backlog](super::backlog).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
     /// A.
@@ -136,22 +129,44 @@ pub struct Context {
     inversion: i8,
 }
 
-impl Context {
-    /// k, and -1 if errors take the special mapping of A.5.2 or otherwise 0.
+/// The part of a context that decides how an error is coded.
+#[derive(Clone, Copy, Debug)]
+pub struct Coding {
+    pub magnitudes: u32,
+    pub count: u32,
+    pub bias: i32,
+}
+
+impl Coding {
+    /// -1 if errors take the special mapping of A.5.2, and otherwise 0.
     #[inline(always)]
-    fn coding<const LOSSLESS: bool>(&self) -> (u32, i32) {
-        let order = golomb_order(self.magnitudes, self.count as u32);
-        let inversion = ((2 * self.bias + self.count - 1) & (order as i32 - 1)) >> 31;
-        (order, if LOSSLESS { inversion } else { 0 })
+    fn inversion(self, order: u32) -> i32 {
+        ((2 * self.bias + self.count as i32 - 1) & (order as i32 - 1)) >> 31
+    }
+
+    /// The value that codes an error (A.5.2), and the order of its code.
+    #[inline(always)]
+    pub fn map(self, error: i32, is_lossless: bool) -> (u32, u32) {
+        let order = golomb_order_in_vectors(self.magnitudes, self.count);
+        let inversion = self.inversion(order) & -i32::from(is_lossless);
+        let error = error ^ inversion;
+        (((error << 1) ^ (error >> 31)) as u32, order)
+    }
+}
+
+impl Context {
+    #[inline(always)]
+    pub fn coding(&self) -> Coding {
+        Coding { magnitudes: self.magnitudes, count: self.count as u32, bias: self.bias }
     }
 
     /// Works out [`Self::order`] and [`Self::unmap`] for the next sample.
     #[inline(always)]
     pub fn prepare<const LOSSLESS: bool>(&mut self) {
-        let (order, inversion) = self.coding::<LOSSLESS>();
+        let order = golomb_order(self.magnitudes, self.count as u32);
         self.order = order as u8;
         if LOSSLESS {
-            self.inversion = inversion as i8;
+            self.inversion = self.coding().inversion(order) as i8;
         }
     }
 
@@ -171,14 +186,6 @@ impl Context {
         scan.clamp(predict(left, above, corner) + with_sign(self.correction(), sign))
     }
 
-    /// The value that codes an error (A.5.2), and the order of its code.
-    #[inline(always)]
-    pub fn map<const LOSSLESS: bool>(&self, error: i32) -> (u32, u32) {
-        let (order, inversion) = self.coding::<LOSSLESS>();
-        let error = error ^ inversion;
-        (((error << 1) ^ (error >> 31)) as u32, order)
-    }
-
     #[inline(always)]
     pub fn unmap<const LOSSLESS: bool>(&self, value: u32) -> i32 {
         let inversion = if LOSSLESS { self.inversion.into() } else { 0 };
@@ -186,10 +193,13 @@ impl Context {
     }
 
     /// Takes an error into account (A.6). No branch depends on its value.
+    ///
+    /// The caller has the context's [coding](Self::coding) at hand, which saves loading it again.
     #[inline(always)]
-    pub fn record<const LOSSLESS: bool>(&mut self, error: i32, scan: &Parameters) {
-        let mut magnitudes = self.magnitudes + error.unsigned_abs();
-        let (mut bias, mut seen) = (self.bias + scan.scale::<LOSSLESS>(error), self.count);
+    pub fn record<const LOSSLESS: bool>(&mut self, before: Coding, error: i32, scan: &Parameters) {
+        let mut magnitudes = before.magnitudes + error.unsigned_abs();
+        let (mut bias, mut seen) =
+            (before.bias + scan.scale::<LOSSLESS>(error), before.count as i32);
         if seen == scan.reset {
             rarely();
             (magnitudes, bias, seen) = (magnitudes >> 1, bias >> 1, seen >> 1);
@@ -198,7 +208,8 @@ impl Context {
         let drift = i32::from(bias > 0) + ((bias + seen) >> 31);
         bias -= drift * count;
         bias &= bias >> 31;
-        bias = select(bias < -seen, -seen, bias);
+        // In the encoder's loop, the compiler would make a branch of `max`.
+        bias -= (bias + seen) & ((bias + seen) >> 31);
         if let Some(correction) = self.correction.checked_add(drift as i8) {
             self.correction = correction;
         } else {

@@ -2,6 +2,7 @@
 
 use arrayvec::ArrayVec;
 
+use super::backlog::Entries;
 use super::coder::Coder;
 use super::encode_line::encode_line;
 use crate::dsp::{Level, reversible};
@@ -49,6 +50,8 @@ pub struct ScanEncoder {
     /// The MCUs that are done. It may be moved to the start of any interval once the data is [flushed](Self::flush).
     pub mcus: usize,
     coder: Coder,
+    /// One, which is too large to be part of every encoder.
+    entries: Vec<Entries>,
     writer: GolombWriter,
     /// A row of each component, after the colour transform.
     transformed: [Plane; 3],
@@ -63,6 +66,7 @@ impl ScanEncoder {
             self.transformed.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
         }
         self.coder.start(frame, &setup.scan, setup.presets, 3, budget)?;
+        budget.lengthen(&mut self.entries, 1)?;
         self.coder.restart();
         self.writer.reset();
         (self.setup, self.mcus) = (setup, 0);
@@ -126,7 +130,7 @@ impl ScanEncoder {
                 track.advance();
                 let greatest = track.load(level, &rows, scan.low_bit);
                 in_range("a sample", greatest, 0, model.parameters.max_value.into())?;
-                encode_line(level, model, track, scratch, &mut self.writer);
+                encode_line(level, model, track, scratch, (&mut self.entries[0], &mut self.writer));
             }
         }
         Ok(())
