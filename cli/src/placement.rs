@@ -11,16 +11,38 @@ use rustix::thread::{sched_getaffinity, sched_getcpu, sched_setaffinity};
 /// How often the first thread makes way for those that may be queued behind it.
 const YIELDS: usize = 100;
 
+/// The core of a thread that is starting others, and how many of those have begun.
+pub struct Start {
+    home: usize,
+    begun: AtomicUsize,
+}
+
+impl Start {
+    pub fn here() -> Self {
+        Self { home: sched_getcpu(), begun: AtomicUsize::new(0) }
+    }
+
+    /// For the first thread, once it has started so many.
+    pub fn make_way(&self, threads: usize) {
+        let waits = (0..YIELDS).take_while(|_| self.begun.load(Ordering::Relaxed) < threads);
+        waits.for_each(|_| thread::yield_now());
+    }
+
+    /// For each new thread.
+    pub fn begin(&self) {
+        self.begun.fetch_add(1, Ordering::Relaxed);
+        leave(self.home).unwrap_or(());
+    }
+}
+
 /// A [`Launcher`](panjpeg::threads::Launcher).
 pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
-    let (first, home, started) = (thread::current().id(), sched_getcpu(), AtomicUsize::new(0));
+    let (first, start) = (thread::current().id(), Start::here());
     panjpeg::threads::launch_scoped(extra, &|| {
         if thread::current().id() == first {
-            let waits = (0..YIELDS).take_while(|_| started.load(Ordering::Relaxed) < extra);
-            waits.for_each(|_| thread::yield_now());
+            start.make_way(extra);
         } else {
-            started.fetch_add(1, Ordering::Relaxed);
-            leave(home).unwrap_or(());
+            start.begin();
         }
         work();
     });

@@ -53,11 +53,15 @@ pub fn pipeline(
     mut fill: impl FnMut(usize, &mut Vec<u8>) -> Result<()>,
     mut take: impl FnMut(&mut [u8]) -> Result<()> + Send,
 ) -> Result<()> {
+    #[cfg(target_os = "linux")]
+    let start = &crate::placement::Start::here();
     let overlapped = std::thread::scope(|scope| {
         let ((filled, to_take), (emptied, to_fill)) =
             (sync_channel::<Vec<u8>>(depth), sync_channel(depth));
         let take = &mut take;
         let work = move || {
+            #[cfg(target_os = "linux")]
+            start.begin();
             to_take.iter().try_for_each(|mut batch| {
                 take(&mut batch).map(|()| emptied.send(batch).unwrap_or(()))
             })
@@ -65,6 +69,8 @@ pub fn pipeline(
         let thread = (count() > 1 && batches > 1)
             .then(|| std::thread::Builder::new().spawn_scoped(scope, work))?
             .ok()?;
+        #[cfg(target_os = "linux")]
+        start.make_way(1);
         // The buffers stop coming back if `take` fails.
         let buffers = std::iter::repeat_n(Vec::new(), depth).chain(to_fill.iter());
         let filling = (0..batches).zip(buffers).try_for_each(|(number, mut batch)| {
