@@ -66,18 +66,10 @@ impl BitWriter {
     /// Puts all but the last `padding` bits of `bytes`.
     fn append(&mut self, bytes: &[u8], padding: u32, output: &mut Output) -> Result<()> {
         let Some((&last, bytes)) = bytes.split_last() else { return Ok(()) };
-        let (words, rest) = bytes.as_chunks::<4>();
-        for words in words.chunks(ROOM / 4) {
-            let mut cursor = self.cursor(output)?;
-            for &word in words {
-                cursor.put(u32::from_be_bytes(word), 32);
-                cursor.drain();
-            }
+        for bytes in bytes.chunks(ROOM) {
+            self.cursor(output)?.put_bytes(bytes);
         }
         let mut cursor = self.cursor(output)?;
-        for &byte in rest {
-            cursor.put(byte.into(), 8);
-        }
         cursor.put(u32::from(last) >> padding, 8 - padding);
         cursor.drain();
         Ok(())
@@ -142,6 +134,18 @@ impl BitCursor<'_> {
     pub fn put(&mut self, bits: u32, length: u32) {
         self.state.bits = self.state.bits << (length % 64) | u64::from(bits);
         self.state.count += u64::from(length);
+    }
+
+    /// Appends 1 to [`ROOM`] bytes to a cursor that is drained, and leaves it so.
+    fn put_bytes(&mut self, bytes: &[u8]) {
+        let State { len, bits, count } = self.state;
+        let join = |high: u8, low: u8| (u16::from_be_bytes([high, low]) >> (count % 8)) as u8;
+        let (first, rest) = self.bytes[len..][..bytes.len()].split_at_mut(1);
+        first[0] = join(bits as u8, bytes[0]);
+        for ((byte, &high), &low) in rest.iter_mut().zip(bytes).zip(&bytes[1..]) {
+            *byte = join(high, low);
+        }
+        self.state = State { len: len + bytes.len(), bits: bytes[bytes.len() - 1].into(), count };
     }
 
     /// Drains if `length` more bits would not fit. For a caller that drains often enough, but not always.

@@ -7,11 +7,13 @@
 mod launcher;
 mod ordered;
 mod relay;
+mod tray;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use launcher::{Launcher, launch_scoped, use_launcher};
 pub use relay::{Leg, Relay, Ticket};
+pub use tray::{SLOTS, Tray};
 
 use crate::error::{Result, in_range};
 use crate::limits::{Budget, Limits};

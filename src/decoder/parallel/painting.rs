@@ -145,6 +145,10 @@ impl<'a> Painter for Pass<'a> {
         brush.rows.scratch(rows.saturating_mul(self.stride), budget).ok()
     }
 
+    fn holds_pixels(&self) -> bool {
+        self.has_taker
+    }
+
     fn split(&self, canvas: &mut Canvas<'a>, end: usize) -> Canvas<'a> {
         canvas.split(self.seam_start(end), self.stride)
     }

@@ -3,6 +3,7 @@
 //! A thread turns some bands of pixels into blocks. If the frame has one scan it also codes them, as a
 //! fragment that starts at bit zero and leaves out the first MCU, whose DC differences depend on the
 //! piece before. In its turn it codes that MCU with the scan's own writer, and splices the fragment on.
+//! Until then it goes on with other pieces.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -20,7 +21,7 @@ use crate::process::dct::mcu::{band_bytes, padded_columns};
 use crate::process::dct::scan_writer::ScanWriter;
 use crate::process::{EncodeContext, Plan, ScanTables};
 use crate::syntax::{Entropy, Output};
-use crate::threads::{Crew, Relay, grain, lock};
+use crate::threads::{Crew, Relay, SLOTS, Tray, grain, lock};
 
 /// The bytes of blocks in a piece. Small pieces keep the threads level, and each costs one turn.
 const PIECE_BYTES: u64 = grain(1 << 19) as u64;
@@ -36,13 +37,20 @@ pub trait BandSource: Sync {
 }
 
 /// The threads that encode bands.
-pub type BandCrew<State> = Crew<(Fragment, State)>;
+pub type BandCrew<State> = Crew<(Workspace, State)>;
 
-/// What one thread codes a piece with.
+/// What one thread codes pieces with.
 #[derive(Debug, Default)]
-pub struct Fragment {
-    /// The piece's first band, which is needed again in its turn, and each later one.
-    bands: [Vec<BlockPlane>; 2],
+pub struct Workspace {
+    /// Any band but the first of a piece.
+    band: Vec<BlockPlane>,
+    fragments: [Fragment; SLOTS],
+}
+
+/// A piece, as it waits for its turn.
+#[derive(Debug, Default)]
+struct Fragment {
+    first_band: Vec<BlockPlane>,
     writer: ScanWriter,
     output: Output,
 }
@@ -97,8 +105,8 @@ impl DctEncoder {
             let relay =
                 Relay::new(Baton { writer: &mut self.writer, output, bands: 0, result: Ok(()) });
             let pieces = Mutex::new(pieces.enumerate());
-            crew.run(threads, &budget, |(fragment, state), budget| {
-                job.code_pieces(&pieces, &relay, fragment, state, budget);
+            crew.run(threads, &budget, |(workspace, state), budget| {
+                job.code_pieces(&pieces, &relay, workspace, state, budget);
             });
             let (baton, _) = relay.into_baton();
             return baton.result.map(|()| baton.bands);
@@ -212,66 +220,71 @@ impl<S: BandSource> Job<'_, S> {
         &self,
         pieces: &Mutex<impl Iterator<Item = (usize, Range<usize>)>>,
         relay: &Relay<Baton>,
-        fragment: &mut Fragment,
+        Workspace { band, fragments }: &mut Workspace,
         state: &mut S::State,
         budget: &mut Budget,
     ) -> Option<()> {
-        let frame = &self.plan.frame;
         self.source.prepare(state, budget).ok()?;
-        for planes in &mut fragment.bands {
-            budget.lengthen(planes, frame.components.len()).ok()?;
-            for (index, (plane, component)) in planes.iter_mut().zip(&frame.components).enumerate()
-            {
-                plane
-                    .reshape_unset(
-                        padded_columns(frame, index),
-                        component.sampling.vertical(),
-                        budget,
-                    )
-                    .ok()?;
-            }
-        }
+        self.shape_band(band, budget).ok()?;
+        let splice = |fragment: &mut Fragment, bands, baton: &mut Baton| {
+            baton.result = self.splice(fragment, bands, baton);
+            baton.result.ok()
+        };
+        let prepare =
+            |own: &mut Fragment, budget: &mut _| self.shape_band(&mut own.first_band, budget).ok();
+        let mut tray = Tray::new(fragments, |own| prepare(own, budget), &splice)?;
         loop {
-            let (number, bands) = lock(pieces).next()?;
+            let fragment = tray.slot(|own| prepare(own, budget))?;
+            let Some((number, bands)) = lock(pieces).next() else { break };
             let ticket = relay.ticket(number);
-            let Fragment { bands: stores, writer, output } = fragment;
-            output.consume(usize::MAX);
-            output
-                .borrowing(budget, |output| self.code(bands.clone(), state, stores, writer, output))
-                .ok()?;
-
-            let mut baton = ticket.wait()?;
-            let Baton { writer: whole, output: stream, .. } = &mut *baton;
-            let first = whole.encode_until(whole.mcus + 1, (&stores[0], &[]), self.level, stream);
-            let result = first
-                .and_then(|()| whole.huffman.splice(&writer.huffman, output.pending(), stream));
-            whole.mcus = writer.mcus;
-            (baton.result, baton.bands) = (result, baton.bands + bands.len());
-            result.ok().map(|()| baton.pass())?;
+            self.code(bands.clone(), state, (fragment, band), budget).ok()?;
+            tray.add(ticket, fragment, bands.len())?;
         }
+        tray.clear()
+    }
+
+    fn shape_band(&self, planes: &mut Vec<BlockPlane>, budget: &mut Budget) -> Result<()> {
+        let frame = &self.plan.frame;
+        budget.lengthen(planes, frame.components.len())?;
+        planes.iter_mut().zip(&frame.components).enumerate().try_for_each(
+            |(index, (plane, own))| {
+                plane.reshape_unset(padded_columns(frame, index), own.sampling.vertical(), budget)
+            },
+        )
     }
 
     fn code(
         &self,
         bands: Range<usize>,
         state: &mut S::State,
-        stores: &mut [Vec<BlockPlane>; 2],
-        writer: &mut ScanWriter,
-        output: &mut Output,
+        (fragment, later_band): (&mut Fragment, &mut [BlockPlane]),
+        budget: &mut Budget,
     ) -> Result<()> {
-        let grid = writer.start_apart(0, self.plan, output)?;
-        let band_mcus = grid.columns * grid.rows_per_band;
-        writer.mcus = bands.start * band_mcus;
-        for band in bands.clone() {
-            let planes =
-                &mut stores[usize::from(band > bands.start)][..self.plan.frame.components.len()];
-            self.transform(state, band, planes.iter_mut().map(|plane| plane.rows_from_mut(0)));
-            if band == bands.start {
-                writer.encode_until(writer.mcus + 1, (planes, &[]), self.level, output)?;
-                writer.huffman.start_fragment(output)?;
+        let Fragment { first_band, writer, output } = fragment;
+        output.consume(usize::MAX);
+        output.borrowing(budget, |output| {
+            let grid = writer.start_apart(0, self.plan, output)?;
+            let band_mcus = grid.columns * grid.rows_per_band;
+            writer.mcus = bands.start * band_mcus;
+            for band in bands.clone() {
+                let planes = if band == bands.start { &mut *first_band } else { &mut *later_band };
+                let planes = &mut planes[..self.plan.frame.components.len()];
+                self.transform(state, band, planes.iter_mut().map(|plane| plane.rows_from_mut(0)));
+                if band == bands.start {
+                    writer.encode_until(writer.mcus + 1, (planes, &[]), self.level, output)?;
+                    writer.huffman.start_fragment(output)?;
+                }
+                writer.encode_until((band + 1) * band_mcus, (planes, &[]), self.level, output)?;
             }
-            writer.encode_until((band + 1) * band_mcus, (planes, &[]), self.level, output)?;
-        }
-        writer.huffman.end_fragment(output)
+            writer.huffman.end_fragment(output)
+        })
+    }
+
+    fn splice(&self, fragment: &Fragment, count: usize, baton: &mut Baton) -> Result<()> {
+        let Baton { writer, output, bands, .. } = baton;
+        writer.encode_until(writer.mcus + 1, (&fragment.first_band, &[]), self.level, output)?;
+        writer.huffman.splice(&fragment.writer.huffman, fragment.output.pending(), output)?;
+        (writer.mcus, *bands) = (fragment.writer.mcus, *bands + count);
+        Ok(())
     }
 }

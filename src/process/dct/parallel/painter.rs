@@ -7,7 +7,7 @@ use crate::limits::Budget;
 
 /// Turns the bands of the pieces into pixels.
 pub trait Painter: Sync {
-    /// What one thread keeps.
+    /// What a piece is painted with, and keeps until it is finished.
     type State: Default + Send;
     /// What some bands are painted on.
     type Canvas: Send;
@@ -16,6 +16,9 @@ pub trait Painter: Sync {
 
     /// Makes room to paint so many bands at once.
     fn prepare(&self, state: &mut Self::State, bands: usize, budget: &mut Budget) -> Option<()>;
+
+    /// Whether a state holds its piece's pixels. Touching a second one would then take longer than most waits.
+    fn holds_pixels(&self) -> bool;
 
     /// Splits from the front of `canvas` what the bands before `end` make ready.
     fn split(&self, canvas: &mut Self::Canvas, end: usize) -> Self::Canvas;

@@ -21,7 +21,7 @@ use crate::process::ScanReader;
 use crate::process::dct::DctDecoder;
 use crate::process::dct::huffman_decoder::State;
 use crate::syntax::{Frame, Input, Scan};
-use crate::threads::{Crew, Relay, Ticket, grain, lock};
+use crate::threads::{Crew, Relay, SLOTS, Ticket, Tray, grain, lock};
 
 /// MCUs between two checkpoints.
 const CHECKPOINT_MCUS: usize = 16;
@@ -37,7 +37,7 @@ const PIECE_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
 const LEAST_PIECE_BYTES: usize = grain(1024);
 
 /// The threads that split scans.
-pub type SplitCrew<Brush> = Crew<(Splitter, Brush)>;
+pub type SplitCrew<Brush> = Crew<(Splitter, [Brush; SLOTS])>;
 
 /// What one thread decodes with.
 #[derive(Debug, Default)]
@@ -68,6 +68,10 @@ struct Part<'a, P: Painter> {
     canvas: P::Canvas,
     ticket: Ticket<'a, P::Seam>,
 }
+
+/// The parts that one thread has painted but for their seams.
+type Unfinished<'a, P> =
+    Tray<'a, <P as Painter>::State, (Range<usize>, <P as Painter>::Canvas), <P as Painter>::Seam>;
 
 /// How the data is being cut.
 struct Cuts {
@@ -151,8 +155,8 @@ impl SplitScan<'_> {
             seams: Relay::new(seam),
             painter,
         };
-        crew.run(threads, budget, |(splitter, state), budget| {
-            job.work(splitter, state, budget);
+        crew.run(threads, budget, |(splitter, states), budget| {
+            job.work(splitter, states, budget);
         });
 
         let (Baton { cursor, bands, resume, .. }, _) = job.relay.into_baton();
@@ -206,10 +210,28 @@ impl<P: Painter> Job<'_, P> {
     fn work(
         &self,
         splitter: &mut Splitter,
-        state: &mut P::State,
+        states: &mut [P::State; SLOTS],
         budget: &mut Budget,
     ) -> Option<()> {
-        self.painter.prepare(state, self.capacity() / self.band_mcus(), budget)?;
+        let finish = |state: &mut _, (bands, canvas), seam: &mut _| {
+            self.painter.finish(state, bands, canvas, seam)
+        };
+        let mut tray = Tray::new(states, |state| self.prepare(state, budget), &finish)?;
+        self.take_pieces(splitter, &mut tray, budget);
+        tray.clear()
+    }
+
+    fn prepare(&self, state: &mut P::State, budget: &mut Budget) -> Option<()> {
+        self.painter.prepare(state, self.capacity() / self.band_mcus(), budget)
+    }
+
+    /// Goes on until no piece is left, or one fails.
+    fn take_pieces<'a>(
+        &'a self,
+        splitter: &mut Splitter,
+        tray: &mut Unfinished<'a, P>,
+        budget: &mut Budget,
+    ) -> Option<()> {
         splitter.strip.reshape(self.frame, self.scan, self.capacity(), budget)?;
         splitter.checkpoints.clear();
         budget.reserve(&mut splitter.checkpoints, self.capacity() / CHECKPOINT_MCUS + 1).ok()?;
@@ -223,11 +245,14 @@ impl<P: Painter> Job<'_, P> {
             splitter.checkpoints.clear();
             self.guess(splitter, length, &ticket, budget);
 
+            if !ticket.is_due() {
+                tray.clear()?;
+            }
             let mut baton = ticket.wait()?;
             let (first_band, mut part) = (baton.bands, None);
             // It takes several turns if the strip is too short for the piece.
             while baton.cursor.state.position <= length && baton.bands < self.end {
-                part.map_or(Some(()), |part| self.paint(splitter, state, part))?;
+                part.map_or(Some(()), |part| self.paint(splitter, part, tray, budget))?;
                 part = Some(self.prove(splitter, &mut baton, length, budget)?);
             }
             if baton.bands < self.end {
@@ -237,17 +262,24 @@ impl<P: Painter> Job<'_, P> {
             } else {
                 drop(baton);
             }
-            part.map_or(Some(()), |part| self.paint(splitter, state, part))?;
+            part.map_or(Some(()), |part| self.paint(splitter, part, tray, budget))?;
         }
     }
 
-    fn paint(&self, splitter: &mut Splitter, state: &mut P::State, part: Part<P>) -> Option<()> {
+    fn paint<'a>(
+        &self,
+        splitter: &mut Splitter,
+        part: Part<'a, P>,
+        tray: &mut Unfinished<'a, P>,
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let is_cheap = !self.painter.holds_pixels();
+        let state = tray.slot(|state| is_cheap.then(|| self.prepare(state, budget))?)?;
         let Part { bands, first, mut canvas, ticket } = part;
         let strip =
             StripBands { strip: &mut splitter.strip, bands: bands.clone(), first, grid: self.grid };
         self.painter.paint(state, strip, &mut canvas);
-        let mut seam = ticket.wait()?;
-        self.painter.finish(state, bands, canvas, &mut seam).map(|()| seam.pass())
+        tray.add(ticket, state, (bands, canvas))
     }
 
     /// Learns from a piece how dense the data is.
