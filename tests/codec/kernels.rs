@@ -324,7 +324,7 @@ fn both_forms_of_the_golomb_order_are_the_least_shift_that_reaches_the_sum() {
     for count in 1..=u32::from(u16::MAX) {
         for edge in (0..=15).map(|shift| count << shift) {
             for sum in [0, edge - 1, edge, edge + 1, edge + 200] {
-                let least = (0..).find(|&shift| u64::from(count) << shift >= sum.into()).unwrap();
+                let least = (0..32).find(|&shift| u64::from(count) << shift >= sum.into()).unwrap();
                 let found = [golomb_order(sum, count), golomb_order_in_vectors(sum, count)];
                 assert_eq!(found, [least; 2], "{sum} over {count}");
             }
