@@ -31,7 +31,7 @@ const BRIDGE_MCUS: [usize; 2] = [64, 512];
 
 /// Bands in a piece, near the end of the job and elsewhere. Its blocks should stay in the cache, but about
 /// half a band of each guess turns out to be the piece before's.
-const PIECE_BANDS: [usize; 2] = [2, 5];
+const PIECE_BANDS: [usize; 2] = [2, 4];
 /// The least that those may come to.
 const PIECE_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
 const LEAST_PIECE_BYTES: usize = grain(1024);
