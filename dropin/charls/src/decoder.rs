@@ -67,6 +67,8 @@ pub struct Decoder<'a> {
     pub spiff: Option<SpiffHeader>,
     in_directory: bool,
     is_cut: bool,
+    /// Whether the first scan's header has passed its checks. The core counts a scan before it warns of it.
+    has_header: bool,
     /// Where the last segment of the header ends, and so a marker must start.
     segment_end: usize,
     /// Whether the first scan has one component, which decides how a buffer is arranged.
@@ -158,7 +160,7 @@ impl<'a> Decoder<'a> {
 
     fn try_advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
         loop {
-            let has_header = self.core.scans() > 0;
+            let has_header = self.has_header;
             match goal {
                 Goal::Spiff if has_header || self.spiff.is_some() => self.stage = Stage::PastSpiff,
                 Goal::Header if has_header => self.stage = Stage::HasHeader,
@@ -215,6 +217,7 @@ impl<'a> Decoder<'a> {
             }
             (Event::ScanHeader, Some(frame)) => {
                 header::check_scan(frame, self.core.scan())?;
+                self.has_header = true;
                 self.is_planar |= scans == 1 && self.core.scan().components.len() == 1;
             }
             (Event::Warning(warning), _) => match warning.fault {

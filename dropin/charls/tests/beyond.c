@@ -75,6 +75,14 @@ static void jump_from_a_handler(void) {
     D(destroy)(decoder);
 }
 
+/* It was once taken for the end of the header, although this one has no height and needs a mapping table. */
+static void warning_of_a_scan_does_not_skip_its_checks(void) {
+    static const char stream[] = FRAME("\x00") "\xFF\xF8\x00\x06\x02\x01\x01\x07"
+                                               "\xFF\xDA\x00\x08\x01\x01\x01\x00\x00\x00\xDB\x95\xF0" END;
+    JlsParameters parameters;
+    EXPECT(PARAMETER_VALUE_NOT_SUPPORTED, JpegLsReadHeader(stream, sizeof stream - 1, &parameters, NULL));
+}
+
 static void misuse(void) {
     static const char stream[] = FRAME("\x04") SCAN("\x00") END;
     const JlsRect outside[] = {{1, 0, 3, 4}, {0, 1, 3, 4}, {-1, 0, 2, 2}, {0, 0, 2, 0}, {INT32_MAX, 0, INT32_MAX, 1}};
@@ -107,6 +115,7 @@ int main(void) {
     round_trip(5, CHARLS_INTERLEAVE_MODE_LINE, 0);
     round_trip(6, CHARLS_INTERLEAVE_MODE_SAMPLE, 100);
     jump_from_a_handler();
+    warning_of_a_scan_does_not_skip_its_checks();
     misuse();
     return 0;
 }
