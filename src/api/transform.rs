@@ -167,7 +167,11 @@ impl Transform {
             (coding.container, coding.tiff.planar) = (Container::Tiff, own.planar);
             (coding.tiff.big, coding.tiff.big_endian) = (own.big, own.big_endian);
             if own.tiled {
-                coding.tile = own.piece.map(|side| side.min(65504).next_multiple_of(16));
+                let tile = own.piece.map(|side| side.min(65504).next_multiple_of(16));
+                // A tile is coded whole, so one far larger than its picture would be nearly all padding.
+                let area = |[across, down]: [u32; 2]| u64::from(across) * u64::from(down);
+                let most = area([info.width, info.height]).saturating_mul(4).max(1 << 24);
+                coding.tile = if area(tile) <= most { tile } else { [256; 2] };
             } else {
                 coding.tiff.strip_rows = own.piece[1];
             }
