@@ -3,12 +3,13 @@
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use panjpeg::{
-    ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits,
-    Metadata, Mode, PixelFormat, Refinement, Region, ScanSpec, Seekable, Shape, SpiffItem,
-    Transform, TransformOptions,
+    ColorSpace, Component, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind,
+    Limits, Metadata, Mode, PixelFormat, Refinement, Region, Sampling, ScanSpec, Seekable, Shape,
+    SpiffItem, Transform, TransformOptions,
 };
 use testkit::stream::Part;
 use testkit::stream::marker::{DHT, DRI, RST0, SOF0};
+use testkit::tiff::LONG;
 use testkit::{Picture, Random, costly};
 
 fn options<T: Default>(change: impl FnOnce(&mut T)) -> T {
@@ -226,4 +227,42 @@ fn byte_budget_does_not_bind_a_stream_of_tables() {
     });
     assert!(bound.len() > 300);
     assert_eq!(bound, free);
+}
+
+#[test]
+fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
+    let plain = rgb(|own| (own.container, own.tile) = (Container::Tiff, [48; 2]));
+    for (side, kept) in [(48, 48), (4096, 4096), (1 << 27, 256)] {
+        let directory = testkit::tiff::parse(&plain).remove(0);
+        let file = directory.with(322, LONG, &[side]).with(323, LONG, &[side]).to_file();
+        let (mut decoder, mut source) = (Decoder::new(), Seekable(Cursor::new(&file)));
+        decoder.read_header(&mut source).unwrap();
+        assert_eq!(Transform::coding_of(&decoder).tile, [kept; 2]);
+    }
+}
+
+#[test]
+fn scaled_edge_of_a_fractional_sampling_has_no_sample_from_beyond_the_blocks() {
+    for (side, is_wide) in (1..=40).flat_map(|side| [(side, false), (side, true)]) {
+        let factors = [2, 3, 1].map(|n| if is_wide { [n, 1] } else { [1, n] });
+        let components = factors.into_iter().zip(1..).map(|([across, down], id)| Component {
+            id,
+            sampling: Sampling::new(across, down).unwrap(),
+            quant_table: 0,
+        });
+        let coding = options(|own: &mut EncodeOptions| {
+            own.components.extend(components);
+            (own.quality, own.mode) = (100, Mode::Progressive);
+        });
+        let (shape, grey) = (Shape::new(side, side, PixelFormat::Rgb), [200; 40 * 40 * 3]);
+        let (mut encoder, mut file) = (Encoder::new(), Vec::new());
+        encoder.start(shape, &coding).unwrap();
+        encoder.write_rows(&mut file, &grey, shape.row_bytes(), side as usize).unwrap();
+        encoder.finish(&mut file).unwrap();
+        for scale in 1..=16 {
+            let scaled = options(|own: &mut DecodeOptions| own.scale = scale);
+            let pixels = panjpeg::decode(&file, &scaled).unwrap().pixels;
+            assert!(pixels.iter().all(|&sample| sample == 200), "{side}, {is_wide}, {scale}");
+        }
+    }
 }

@@ -93,6 +93,8 @@ pub struct ComponentLayout {
     /// So many samples stand for so many pixels.
     pub across: (usize, usize),
     pub down: (usize, usize),
+    /// The last row that blocks cover. Scaled by a ratio that is no whole number, the picture can end below it.
+    pub last_row: usize,
 }
 
 impl Layout {
@@ -154,9 +156,8 @@ impl Layout {
         let (across, down) =
             ((own.horizontal() * size, mcu_width), (own.vertical() * size, mcu_height));
         let first = self.window.start * own.horizontal() / mcu_width;
-        let last = (self.window.end * own.horizontal())
-            .div_ceil(mcu_width)
-            .min(frame.component_units(index).0);
+        let (columns, rows) = frame.component_units(index);
+        let last = (self.window.end * own.horizontal()).div_ceil(mcu_width).min(columns);
         let only_luma = self.rendering.format == Some(PixelFormat::Gray)
             && matches!(self.rendering.color_space, ColorSpace::YCbCr);
         ComponentLayout {
@@ -170,6 +171,7 @@ impl Layout {
             height: (self.height * down.0).div_ceil(down.1),
             across,
             down,
+            last_row: rows.saturating_mul(size).checked_sub(1).unwrap_or(usize::MAX),
         }
     }
 

@@ -143,12 +143,11 @@ impl PixelWriter {
             match filter {
                 Filter::Unused | Filter::Rows => {}
                 Filter::Nearest => {
-                    let (from, to) = component.across;
                     resample::widen_nearest(
                         level,
                         plane.rows_from(near),
-                        from,
-                        to,
+                        plane.shape().padded_width,
+                        component.across,
                         &mut output[..width],
                     );
                 }
@@ -296,7 +295,7 @@ impl ComponentLayout {
         match self.down {
             (from, to) if to == from => y,
             (from, to) if to == 2 * from => y / 2,
-            ratio => resample::nearest(y, ratio),
+            ratio => resample::nearest(y, ratio).min(self.last_row),
         }
     }
 }
