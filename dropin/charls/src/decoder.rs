@@ -67,12 +67,10 @@ pub struct Decoder<'a> {
     pub spiff: Option<SpiffHeader>,
     in_directory: bool,
     is_cut: bool,
-    /// Whether the first scan's header has passed its checks. The core counts a scan before it warns of it.
-    has_header: bool,
     /// Where the last segment of the header ends, and so a marker must start.
     segment_end: usize,
-    /// Whether the first scan has one component, which decides how a buffer is arranged.
-    is_planar: bool,
+    /// The components of the first scan, once it has passed its checks. The core counts it before it warns of it.
+    first_scan: Option<usize>,
     delivery: Option<Delivery>,
 }
 
@@ -104,6 +102,11 @@ impl<'a> Decoder<'a> {
         })
     }
 
+    /// Whether a buffer has a plane for each component.
+    fn is_planar(&self) -> bool {
+        self.first_scan == Some(1)
+    }
+
     pub fn near(&self) -> Result<i32> {
         self.frame_info().map(|_| self.core.scan().start.into())
     }
@@ -111,7 +114,7 @@ impl<'a> Decoder<'a> {
     /// The mode that says how a buffer is arranged, even where the scans differ.
     pub fn interleave(&self) -> Result<i32> {
         self.frame_info()
-            .map(|_| if self.is_planar { 0 } else { self.core.scan().end.max(1).into() })
+            .map(|_| if self.is_planar() { 0 } else { self.core.scan().end.max(1).into() })
     }
 
     pub fn settings(&self) -> Result<Settings> {
@@ -119,7 +122,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn arrangement(&self, stride: u32) -> Result<Arrangement> {
-        Arrangement::new(self.frame_info()?, self.is_planar, stride)
+        Arrangement::new(self.frame_info()?, self.is_planar(), stride)
     }
 
     /// Checks a request against the size of the destination, and starts the first scan.
@@ -137,7 +140,7 @@ impl<'a> Decoder<'a> {
             region = Region { x, y, width, height };
         }
         let part = FrameInfo { width: region.width, height: region.height, ..frame };
-        let arrangement = Arrangement::new(part, self.is_planar, request.stride)?;
+        let arrangement = Arrangement::new(part, self.is_planar(), request.stride)?;
         require(size >= arrangement.size(), Code::DestinationTooSmall)?;
         self.stage = Stage::Used;
         self.core.start_output(if arrangement.planes > 1 {
@@ -147,7 +150,7 @@ impl<'a> Decoder<'a> {
             Rendering { format, region: Some(region), ..Rendering::default() }
         })?;
         self.core.decode_scans_ahead(&self.source[self.position..])?;
-        let is_bgr = request.is_bgr && !self.is_planar && matches!(frame.components, 3 | 4);
+        let is_bgr = request.is_bgr && !self.is_planar() && matches!(frame.components, 3 | 4);
         self.delivery = Some(Delivery { arrangement, region, is_bgr });
         Ok(())
     }
@@ -160,7 +163,7 @@ impl<'a> Decoder<'a> {
 
     fn try_advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
         loop {
-            let has_header = self.has_header;
+            let has_header = self.first_scan.is_some();
             match goal {
                 Goal::Spiff if has_header || self.spiff.is_some() => self.stage = Stage::PastSpiff,
                 Goal::Header if has_header => self.stage = Stage::HasHeader,
@@ -217,8 +220,7 @@ impl<'a> Decoder<'a> {
             }
             (Event::ScanHeader, Some(frame)) => {
                 header::check_scan(frame, self.core.scan())?;
-                self.has_header = true;
-                self.is_planar |= scans == 1 && self.core.scan().components.len() == 1;
+                self.first_scan.get_or_insert(self.core.scan().components.len());
             }
             (Event::Warning(warning), _) => match warning.fault {
                 Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
