@@ -75,7 +75,7 @@ static void jump_from_a_handler(void) {
     D(destroy)(decoder);
 }
 
-/* It was once taken for the end of the header, although this one has no height and needs a mapping table. */
+/* The short mapping table earns a warning. The scan must still be refused, for that table and for want of a height. */
 static void warning_of_a_scan_does_not_skip_its_checks(void) {
     static const char stream[] = FRAME("\x00") "\xFF\xF8\x00\x06\x02\x01\x01\x07"
                                                "\xFF\xDA\x00\x08\x01\x01\x01\x00\x00\x00\xDB\x95\xF0" END;
