@@ -22,9 +22,6 @@ static bool check(int status) {
 
 static int get(int parameter) { return tj3Get(handle, parameter); }
 
-/* A call that a warning has stopped leaves the facts of an earlier image. */
-static bool has_header(int status) { return check(status) && (status == 0 || !get(TJPARAM_STOPONWARNING)); }
-
 static int flags(void) { return one_in(2) ? (below(256) << 8 | below(256)) & ~(TJ_YUV | TJFLAG_NOREALLOC) : 0; }
 
 static int side(void) { return mostly(1 + below(40)); }
@@ -154,7 +151,7 @@ static void use_yuv(void) {
 
 /* A program may well take any answer with a size for a header. */
 static bool read_header(void) {
-    return has_header(tj3DecompressHeader(handle, stream, stream_size)) && get(TJPARAM_JPEGWIDTH) > 0;
+    return check(tj3DecompressHeader(handle, stream, stream_size)) && get(TJPARAM_JPEGWIDTH) > 0;
 }
 
 static int scaled(int parameter) {
@@ -200,8 +197,8 @@ static void decompress_as_of_old(void) {
     int width = -1, height, subsampling, space;
     struct pixels p;
     struct yuv y;
-    int status = tjDecompressHeader3(handle, stream, stream_size, &width, &height, &subsampling, &space);
-    if (!has_header(status) || width < 1) return;
+    if (!check(tjDecompressHeader3(handle, stream, stream_size, &width, &height, &subsampling, &space)) || width < 1)
+        return;
     if (one_in(2)) width = 1 + below(60), height = 1 + below(60);
     if (one_in(2) && make_yuv(&y, width, height, subsampling))
         check(tjDecompressToYUV2(handle, stream, stream_size, y.unified, width, y.align, height, flags()));
