@@ -17,7 +17,7 @@ use crate::destination::duplicate;
 use crate::instance::{Instance, Role, call};
 use crate::parameters::Parameter;
 use crate::reader::stream;
-use crate::report::attempt;
+use crate::report::{attempt, is_warning};
 use crate::rows::{Pixels, Yuv};
 
 /// From 16 eighths down to one, in lowest terms.
@@ -79,7 +79,13 @@ impl Instance {
 
     pub fn read_header(&mut self, mut input: Input) -> Result<()> {
         self.expect(Role::Decompress)?;
-        if !self.reader.open(&mut input, &self.parameters, self.parameters.saves_profile())? {
+        let opened =
+            self.reader.open(&mut input, &self.parameters, self.parameters.saves_profile());
+        // Programs go on after a warning, and must not make this image's buffer in an earlier one's size.
+        if opened.as_ref().is_err_and(is_warning) {
+            self.parameters.forget_size();
+        }
+        if !opened? {
             return Ok(());
         }
         // Like the other facts, the profile is that of this header and never of an earlier one.

@@ -149,6 +149,10 @@ impl Parameters {
         }
     }
 
+    pub fn forget_size(&mut self) {
+        (self[Parameter::Width], self[Parameter::Height]) = (-1, -1);
+    }
+
     /// The precision that is set if it suits this depth, and otherwise the greatest that does.
     pub fn precision(&self, depth: Depth) -> u8 {
         let set = self.unsigned(Parameter::Precision);

@@ -27,8 +27,12 @@ thread_local! {
 #[derive(Clone, Copy)]
 pub struct Report {
     text: Text,
-    /// Whether the cause was a fault that decoding can pass over.
     is_warning: bool,
+}
+
+/// Whether the cause is a fault that decoding can pass over.
+pub fn is_warning(error: &Error) -> bool {
+    matches!(error.cause(), Cause::Fault(_))
 }
 
 impl Report {
@@ -44,7 +48,7 @@ impl Report {
         let mut text = [0; size_of::<Text>()];
         write!(&mut text[..size_of::<Text>() - 1], "{heading}: {error}").unwrap_or(());
         LATEST.set(text);
-        Self { text, is_warning: matches!(error.cause(), Cause::Fault(_)) }
+        Self { text, is_warning: is_warning(&error) }
     }
 }
 

@@ -159,6 +159,17 @@ class Own(unittest.TestCase):
                     )
                     self.assertEqual(TJ.tj3GetErrorCode(handle), 1)
 
+    def test_a_header_that_stops_at_a_warning_has_no_earlier_size(self) -> None:
+        gray, color = made(TJ.compress(8, 9, GRAY, subsamp=3)), made(TJ.compress(20, 21))
+        stray = color.replace(b"\xff\xdb", b"junk\xff\xdb", 1)
+        for stops, expected in ((1, [-1, -1]), (0, [20, 21])):
+            with TJ.instance(stoponwarning=stops) as handle:
+                self.assertEqual(TJ.tj3DecompressHeader(handle, gray, len(gray)), 0)
+                facts = [c_int() for _ in range(4)]
+                status = TJ.tjDecompressHeader3(handle, stray, len(stray), *map(byref, facts))
+                self.assertEqual((status, TJ.tj3GetErrorCode(handle)), (-1, 0))
+                self.assertEqual([fact.value for fact in facts[:2]], expected)
+
     def test_a_fixed_buffer_is_never_overrun_and_the_message_has_the_size(self) -> None:
         jpeg = made(TJ.compress(40, 40))
         for capacity in (len(jpeg) - 1, len(jpeg)):
