@@ -56,8 +56,6 @@ impl Encoder {
             return Err(Cause::Argument("a container keeps its own tables").into());
         }
         self.plan(shape, options)?;
-        // That is for the picture's stream.
-        self.byte_budget = 0;
         self.core.write_tables()?;
         self.shape = Some(shape);
         Ok(())
@@ -71,8 +69,7 @@ impl Encoder {
             self.carrier = Carrier::default();
         }
         self.tiled.iter_mut().for_each(TiledEncoder::reset);
-        (self.shape, self.failure, self.route) = (None, None, Route::Core);
-        self.byte_budget = options.extensions.byte_budget;
+        (self.shape, self.failure, self.route, self.byte_budget) = (None, None, Route::Core, 0);
         planning::fill_plan(&mut self.core.plan, shape, options, &mut self.core.output.budget)
     }
 
@@ -91,6 +88,7 @@ impl Encoder {
     ) -> Result<()> {
         self.plan(shape, options)?;
         adjust(&mut self.core.plan)?;
+        self.byte_budget = options.extensions.byte_budget;
         let metadata = metadata.unwrap_or(&self.metadata);
         // One tile is no tiling (T.84 B.5.2).
         let fits_one_tile = options.levels == 1
