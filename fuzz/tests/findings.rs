@@ -4,8 +4,8 @@ use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use panjpeg::{
     ColorSpace, Component, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind,
-    Limits, Metadata, Mode, PixelFormat, Refinement, Region, Sampling, ScanSpec, Seekable, Shape,
-    SpiffItem, Transform, TransformOptions,
+    Limits, Metadata, Mode, PixelFormat, PlaneMut, Refinement, Region, Sampling, ScanSpec,
+    Seekable, Shape, SpiffItem, Transform, TransformOptions,
 };
 use testkit::stream::Part;
 use testkit::stream::marker::{DHT, DRI, RST0, SOF0};
@@ -242,8 +242,39 @@ fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
 }
 
 #[test]
+fn padding_of_tiles_counts_against_the_limit_on_pixels() {
+    let start = |height, tile| {
+        let coding = options(|own: &mut EncodeOptions| {
+            (own.container, own.tile) = (Container::Tiff, tile);
+        });
+        let shape = Shape::new(16, height, PixelFormat::Gray);
+        Encoder::new().start(shape, &coding).map_err(|error| error.kind())
+    };
+    assert_eq!(start(1 << 20, [65504, 256]), Err(ErrorKind::Limit));
+    assert_eq!(start(1 << 20, [256, 256]), Ok(()));
+    assert_eq!(start(16, [65520, 65520]), Ok(()));
+}
+
+/// The samples of all planes, one after another.
+fn plane_samples(mut file: &[u8], scale: u8) -> Vec<u8> {
+    let mut decoder = Decoder::new();
+    decoder.read_header(&mut file).unwrap();
+    decoder
+        .start(&options(|own: &mut DecodeOptions| (own.planes, own.scale) = (true, scale)))
+        .unwrap();
+    let sizes = (0..).map_while(|index| decoder.plane_size(index));
+    let mut buffers: Vec<_> =
+        sizes.map(|(width, height)| (width as usize, vec![0; (width * height) as usize])).collect();
+    let mut planes: Vec<_> =
+        buffers.iter_mut().map(|(stride, bytes)| PlaneMut { stride: *stride, bytes }).collect();
+    decoder.read_planes(&mut file, &mut planes, usize::MAX).unwrap();
+    buffers.into_iter().flat_map(|(_, bytes)| bytes).collect()
+}
+
+#[test]
 fn scaled_edge_of_a_fractional_sampling_has_no_sample_from_beyond_the_blocks() {
-    for (side, is_wide) in (1..=40).flat_map(|side| [(side, false), (side, true)]) {
+    let cases = (1..=40).flat_map(|side| [(side, false), (side, true)]);
+    for ((side, is_wide), levels) in cases.flat_map(|case| [(case, 1), (case, 2)]) {
         let factors = [2, 3, 1].map(|n| if is_wide { [n, 1] } else { [1, n] });
         let components = factors.into_iter().zip(1..).map(|([across, down], id)| Component {
             id,
@@ -252,17 +283,21 @@ fn scaled_edge_of_a_fractional_sampling_has_no_sample_from_beyond_the_blocks() {
         });
         let coding = options(|own: &mut EncodeOptions| {
             own.components.extend(components);
-            (own.quality, own.mode) = (100, Mode::Progressive);
+            (own.quality, own.mode, own.levels) = (100, Mode::Progressive, levels);
+            own.color_space = Some(ColorSpace::Rgb);
         });
         let (shape, grey) = (Shape::new(side, side, PixelFormat::Rgb), [200; 40 * 40 * 3]);
         let (mut encoder, mut file) = (Encoder::new(), Vec::new());
         encoder.start(shape, &coding).unwrap();
         encoder.write_rows(&mut file, &grey, shape.row_bytes(), side as usize).unwrap();
         encoder.finish(&mut file).unwrap();
-        for scale in 1..=16 {
+        for scale in (1..=16_u8).filter(|scale| levels == 1 || scale.is_power_of_two()) {
             let scaled = options(|own: &mut DecodeOptions| own.scale = scale);
             let pixels = panjpeg::decode(&file, &scaled).unwrap().pixels;
-            assert!(pixels.iter().all(|&sample| sample == 200), "{side}, {is_wide}, {scale}");
+            for (kind, samples) in [("pixels", pixels), ("planes", plane_samples(&file, scale))] {
+                let case = (kind, side, is_wide, levels, scale);
+                assert!(samples.iter().all(|&sample| sample == 200), "{case:?}");
+            }
         }
     }
 }

@@ -93,8 +93,6 @@ pub struct ComponentLayout {
     /// So many samples stand for so many pixels.
     pub across: (usize, usize),
     pub down: (usize, usize),
-    /// The last row that blocks cover. Scaled by a ratio that is no whole number, the picture can end below it.
-    pub last_row: usize,
 }
 
 impl Layout {
@@ -166,12 +164,12 @@ impl Layout {
                 method: self.rendering.method,
                 wraps: self.rendering.wrap_overflow,
                 columns: if only_luma && index > 0 { 0..0 } else { first..last },
+                rows,
             },
             width: (self.window.len() * across.0).div_ceil(across.1),
             height: (self.height * down.0).div_ceil(down.1),
             across,
             down,
-            last_row: rows.saturating_mul(size).checked_sub(1).unwrap_or(usize::MAX),
         }
     }
 
@@ -190,10 +188,11 @@ impl Layout {
         budget.lengthen(planes, frame.components.len())?;
         planes[..frame.components.len()].iter_mut().enumerate().try_for_each(|(index, plane)| {
             let ComponentLayout { blocks, width, height, down, .. } = self.component(frame, index);
+            let covered = blocks.columns.len() * blocks.size;
             let shape = PlaneShape {
                 width,
                 height,
-                padded_width: blocks.columns.len() * blocks.size,
+                padded_width: if covered == 0 { 0 } else { covered.max(width) },
                 held_rows: held_rows(index, down.0 * (1 + context.min(1))),
                 sample_bytes: frame.sample_bytes(),
             };

@@ -143,11 +143,12 @@ impl PixelWriter {
             match filter {
                 Filter::Unused | Filter::Rows => {}
                 Filter::Nearest => {
+                    let (from, to) = component.across;
                     resample::widen_nearest(
                         level,
                         plane.rows_from(near),
-                        plane.shape().padded_width,
-                        component.across,
+                        from,
+                        to,
                         &mut output[..width],
                     );
                 }
@@ -295,7 +296,7 @@ impl ComponentLayout {
         match self.down {
             (from, to) if to == from => y,
             (from, to) if to == 2 * from => y / 2,
-            ratio => resample::nearest(y, ratio).min(self.last_row),
+            ratio => resample::nearest(y, ratio),
         }
     }
 }

@@ -129,14 +129,8 @@ pub fn covered(
     (index * from..(index + 1) * from).map(move |part| if to == 1 { part } else { part / to })
 }
 
-/// Stretches a row by `to / from`, by repeating samples. Only the first `len` are real.
-pub fn widen_nearest<T: Sample>(
-    level: Level,
-    row: &[T],
-    len: usize,
-    (from, to): (usize, usize),
-    output: &mut [T],
-) {
+/// Stretches a row by `to / from`, by repeating samples.
+pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize, output: &mut [T]) {
     if to == 2 * from {
         let (pairs, last) = output.as_chunks_mut::<2>();
         last.fill(row[pairs.len()]);
@@ -146,9 +140,7 @@ pub fn widen_nearest<T: Sample>(
     } else if to.is_multiple_of(from) {
         output.chunks_mut(to / from).zip(row).for_each(|(run, &sample)| run.fill(sample));
     } else {
-        // The last pixel of a scaled picture can have its middle beyond them.
-        let source = |x| nearest(x, (from, to)).min(len.saturating_sub(1));
-        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[source(x)]);
+        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[nearest(x, (from, to))]);
     }
 }
 

@@ -298,7 +298,7 @@ fn check_resampling<T: Sample>(precision: u8) {
             );
         });
         run(width, &|level, output| {
-            resample::widen_nearest(level, &upper, upper.len(), (1, 2), &mut output[..width]);
+            resample::widen_nearest(level, &upper, 1, 2, &mut output[..width]);
         });
         if precision <= 12 {
             run(2 * width, &|level, output| {

@@ -15,7 +15,7 @@ use recolor::Recolorer;
 use super::Feed;
 use super::pixels::PixelReader;
 use super::planes::plane_shape;
-use crate::compose::Mosaic;
+use crate::compose::{Grid, Mosaic};
 use crate::container::Span;
 use crate::dsp::Level;
 use crate::error::{Cause, Limit, Result};
@@ -39,6 +39,15 @@ pub struct Stage {
     is_idle: bool,
     /// Its samples come from pixels, and its last pieces end where it does, so they take its padding.
     is_padded: bool,
+}
+
+/// What a picture counts as against the limit: itself, unless its tiles are nearly all padding, which is coded too.
+fn counted_pixels(grid: Grid) -> u64 {
+    /// So many coded pixels are no burden, however small the picture.
+    const FREE: u64 = 1 << 24;
+    let area = |[across, down]: [usize; 2]| (across as u64).saturating_mul(down as u64);
+    let coded = if grid.padded { area(grid.counts()).saturating_mul(area(grid.piece)) } else { 0 };
+    area(grid.size).max(coded.saturating_sub(FREE) / 4)
 }
 
 /// Encodes one mosaic after another.
@@ -72,7 +81,7 @@ impl MosaicEncoder {
         (feed, levels, shares_tables): (Feed, usize, bool),
     ) -> Result<()> {
         let (picture, budget) = (&mosaic.picture, &mut self.budget);
-        budget.limits.check(Limit::Pixels, u64::from(picture.width) * u64::from(picture.height))?;
+        budget.limits.check(Limit::Pixels, counted_pixels(mosaic.grid))?;
         if levels > 1 && feed == Feed::Coefficients {
             return Err(Cause::Unsupported("making reduced levels from coefficients").into());
         }

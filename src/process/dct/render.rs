@@ -22,6 +22,8 @@ pub struct BlockView {
     pub wraps: bool,
     /// Empty for a component that is not needed.
     pub columns: Range<usize>,
+    /// The component's rows of blocks, without those that only fill an MCU.
+    pub rows: usize,
 }
 
 #[derive(Debug)]
@@ -101,7 +103,7 @@ impl DctRenderer {
         {
             let (coded, Component { view, transform, smoother }) =
                 (decoder.quantized(frame, index), component);
-            let rows = component.rows(frame, index, band, plane);
+            let rows = component.rows(frame, index, band);
             for row in rows.clone() {
                 let (columns, y) = (view.columns.clone(), row * view.size);
                 if let Some(smoother) = smoother {
@@ -116,6 +118,7 @@ impl DctRenderer {
             for patch in decoder.patches(index) {
                 component.render_patch(level, patch, rows.clone(), &mut self.strip, plane);
             }
+            component.reach_edges(rows, plane);
         }
     }
 
@@ -129,13 +132,15 @@ impl DctRenderer {
         planes: &mut [Plane],
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
-            for row in component.rows(frame, index, band, plane) {
+            let rows = component.rows(frame, index, band);
+            for row in rows.clone() {
                 self.render_row(level, (index, row), blocks(index, row), plane);
             }
+            component.reach_edges(rows, plane);
         }
     }
 
-    /// The same, for one row of one component.
+    /// Transforms one row of a component's blocks.
     pub fn render_row(
         &self,
         level: Level,
@@ -150,14 +155,30 @@ impl DctRenderer {
 
 impl Component {
     /// The rows of blocks in a band that are needed.
-    fn rows(&self, frame: &Frame, index: usize, band: usize, plane: &Plane) -> Range<usize> {
+    fn rows(&self, frame: &Frame, index: usize, band: usize) -> Range<usize> {
         let tall = frame.components[index].sampling.vertical();
-        let rows = if self.view.columns.is_empty() {
-            0
-        } else {
-            plane.shape().height.div_ceil(self.view.size)
-        };
+        let rows = if self.view.columns.is_empty() { 0 } else { self.view.rows };
         band * tall..((band + 1) * tall).min(rows)
+    }
+
+    /// Repeats the last samples of some rows of blocks, as far as the plane reaches.
+    ///
+    /// It can pass the blocks once scaled, if the component's sampling is a fraction such as 2 of 3.
+    fn reach_edges(&self, rows: Range<usize>, plane: &mut Plane) {
+        if rows.is_empty() {
+            return;
+        }
+        let PlaneShape { width, height, sample_bytes, .. } = plane.shape();
+        let [top, bottom] = [rows.start, rows.end].map(|row| row * self.view.size);
+        let covered = self.view.columns.len() * self.view.size;
+        for x in (covered..width).map(|column| column * sample_bytes) {
+            for y in top..bottom {
+                plane.rows_from_mut::<u8>(y).copy_within(x - sample_bytes..x, x);
+            }
+        }
+        if rows.end == self.view.rows {
+            (bottom..height).for_each(|y| plane.copy_row(bottom - 1, y));
+        }
     }
 
     /// Puts the samples of a patch over those that some rows of the component's own blocks have given.
