@@ -1,4 +1,4 @@
-//! Any input decodes or is refused, with the same result in any manner.
+//! Any input decodes or is refused, with the same result in any manner and from a used decoder.
 
 use panjpeg::{DecodeOptions, Decoder, Error, ErrorKind, PlaneMut, Region, Result, Source};
 
@@ -36,6 +36,21 @@ pub fn limited_decoder() -> Decoder {
     decoder
 }
 
+/// A decoder that was reset after another request, on a stream with a changed byte and perhaps an early end.
+fn used_decoder(stream: &[u8], manner: Manner, choices: &mut Choices) -> Decoder {
+    let (mut decoder, mut earlier) = (limited_decoder(), stream.to_vec());
+    if let Some(byte) = earlier.get_mut(usize::from(choices.word()) % stream.len().max(1)) {
+        *byte = choices.byte();
+    }
+    earlier.truncate(stream.len().saturating_sub(choices.number(4) as usize));
+    Request::choose(choices).decode(&mut decoder, &earlier, manner).map_or_else(|e| show(&e), drop);
+    decoder.reset();
+    // These outlive a stream on purpose.
+    let core = decoder.core_mut();
+    (core.tables, core.mapping_tables) = Default::default();
+    decoder
+}
+
 pub fn region(choices: &mut Choices) -> Region {
     let [x, y, width, height] = [(); 4].map(|()| choices.number(20));
     Region { x, y, width, height }
@@ -50,8 +65,10 @@ pub fn run(format: Format, stream: &[u8], mut choices: Choices) {
     let [strict, awaits_height] = [8, 4].map(|times| choices.one_in(times));
     let page = if format == Format::Tiff { choices.pick(&[0, 0, 0, 1, 2]) } else { 0 };
     let [width, height] = choices.sometimes(10, |c| [c.number(50), c.number(50)]).unwrap_or([0; 2]);
-    let [plain, other] = [Manner::plain(), manner].map(|manner| {
-        let mut decoder = limited_decoder();
+    let used = choices.sometimes(3, |choices| used_decoder(stream, manner, choices));
+    let runs = [(Manner::plain(), None), (manner, used)];
+    let [plain, other] = runs.map(|(manner, used)| {
+        let mut decoder = used.unwrap_or_else(limited_decoder);
         decoder.set_strict(strict);
         decoder.set_await_height(awaits_height);
         decoder.set_page(page);

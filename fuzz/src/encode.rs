@@ -1,4 +1,5 @@
-//! Whatever the encoder accepts gives a compliant file that decodes, and the same one in any manner.
+//! Whatever the encoder accepts gives a compliant file that decodes, and the same one in any manner and
+//! from a used encoder.
 
 use panjpeg::{
     Checker, Container, DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, PixelFormat,
@@ -19,7 +20,12 @@ pub fn run(mut choices: Choices) {
         Err(error) => return show(&error),
     };
     let case = (job.shape, &job.options);
-    match encode(&job, manner, can_seek) {
+    let mut used = encoder(manner, limits());
+    if let Some(earlier) = choices.sometimes(3, Job::choose) {
+        encode_with(&mut used, &earlier, manner, can_seek).map_or_else(|e| show(&e), drop);
+        used.reset();
+    }
+    match encode_with(&mut used, &job, manner, can_seek) {
         Err(error) if is_refusal(&error) => {}
         other => assert!(other.as_ref() == Ok(&file), "{manner:?} changes {case:?}: {other:?}"),
     }
@@ -98,7 +104,16 @@ fn encoder(manner: Manner, limits: Limits) -> Encoder {
 }
 
 pub fn encode(job: &Job, manner: Manner, can_seek: bool) -> Result<Vec<u8>> {
-    let (mut encoder, mut sink) = (encoder(manner, limits()), Pipe::new(vec![], manner, can_seek));
+    encode_with(&mut encoder(manner, limits()), job, manner, can_seek)
+}
+
+fn encode_with(
+    encoder: &mut Encoder,
+    job: &Job,
+    manner: Manner,
+    can_seek: bool,
+) -> Result<Vec<u8>> {
+    let mut sink = Pipe::new(vec![], manner, can_seek);
     let (mut options, picture) = (job.options.clone(), &job.picture);
     encoder.metadata_mut().clone_from(&job.metadata);
     for page in 1..=job.pages {

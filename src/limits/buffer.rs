@@ -1,5 +1,7 @@
 //! Bytes that start on a cache line.
 
+use std::sync::atomic::{AtomicU8, Ordering};
+
 use super::Budget;
 use crate::error::Result;
 
@@ -25,9 +27,14 @@ impl Buffer {
     /// Makes the buffer hold `len` bytes of no particular value.
     pub fn scratch(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
         if len.saturating_add(ALIGNMENT) > self.memory.len() {
-            return self.zeroed(len, budget);
+            self.zeroed(len, budget)?;
         }
         self.len = len;
+        // In use they may be an earlier picture's. A fuzzer gets new ones each time, and so notices their use.
+        if cfg!(fuzzing) {
+            static NOISE: AtomicU8 = AtomicU8::new(0);
+            self.fill(NOISE.fetch_add(157, Ordering::Relaxed));
+        }
         Ok(())
     }
 
