@@ -66,9 +66,7 @@ pub fn run(format: Format, stream: &[u8], mut choices: Choices) {
     let page = if format == Format::Tiff { choices.pick(&[0, 0, 0, 1, 2]) } else { 0 };
     let [width, height] = choices.sometimes(10, |c| [c.number(50), c.number(50)]).unwrap_or([0; 2]);
     let used = choices.sometimes(3, |choices| used_decoder(stream, manner, choices));
-    let runs = [(Manner::plain(), None), (manner, used)];
-    let [plain, other] = runs.map(|(manner, used)| {
-        let mut decoder = used.unwrap_or_else(limited_decoder);
+    let decode = |mut decoder: Decoder, manner| {
         decoder.set_strict(strict);
         decoder.set_await_height(awaits_height);
         decoder.set_page(page);
@@ -76,8 +74,9 @@ pub fn run(format: Format, stream: &[u8], mut choices: Choices) {
         let outcome = request.decode(&mut decoder, stream, manner);
         annotations::examine(decoder.metadata());
         outcome.inspect_err(|error| show(error))
-    });
-    match (plain, other) {
+    };
+    let plain = decode(limited_decoder(), Manner::plain());
+    match (plain, decode(used.unwrap_or_else(limited_decoder), manner)) {
         (Err(error), _) | (_, Err(error)) if is_refusal(&error) => {}
         (Err(_), Err(_)) => {}
         (Ok(plain), Ok(other)) => {
