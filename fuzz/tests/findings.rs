@@ -230,6 +230,25 @@ fn byte_budget_does_not_bind_a_stream_of_tables() {
 }
 
 #[test]
+fn callback_is_not_asked_for_pixels_that_cannot_be_taken() {
+    type Start = fn(&mut Encoder, Shape, &EncodeOptions) -> panjpeg::Result<()>;
+    let starts: [(Start, u32); 4] = [
+        (Encoder::start_tables, 0),
+        (Encoder::start_tables, u32::MAX),
+        (Encoder::start_planes, 8),
+        (Encoder::start_coefficients, 8),
+    ];
+    for ((start, width), threads) in starts.into_iter().flat_map(|own| [(own, 1), (own, 2)]) {
+        let mut encoder = Encoder::new();
+        encoder.set_threads(threads).unwrap();
+        start(&mut encoder, Shape::new(width, 8, PixelFormat::Rgb), &EncodeOptions::default())
+            .unwrap();
+        let result = encoder.write_from(&mut Vec::new(), &mut |y, _| panic!("row {y} is wanted"));
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::WrongOrder, "{width}, {threads}");
+    }
+}
+
+#[test]
 fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
     let plain = rgb(|own| (own.container, own.tile) = (Container::Tiff, [48; 2]));
     for (side, kept) in [(48, 48), (4096, 4096), (1 << 27, 256)] {

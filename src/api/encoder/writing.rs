@@ -175,10 +175,13 @@ impl Encoder {
         rows: &mut Vec<u8>,
     ) -> Result<()> {
         let bytes = shape.row_bytes();
-        let most = if self.core.threads.count() > 1 { GATHERED / bytes } else { 1 };
-        Budget::new(self.limits()).lengthen(rows, bytes * most.clamp(1, shape.height as usize))?;
         loop {
             while self.rows_written() < shape.height {
+                // This comes first, since a stream of tables has any shape, even one without pixels.
+                self.expect_rows(0, |feed| matches!(feed, Feed::Pixels(..)))?;
+                let most = if self.core.threads.count() > 1 { GATHERED / bytes } else { 1 };
+                Budget::new(self.limits())
+                    .lengthen(rows, bytes * most.clamp(1, shape.height as usize))?;
                 let (mut count, mut result) = (0, Ok(()));
                 for (y, buffer) in
                     (self.rows_written()..shape.height).zip(rows.chunks_exact_mut(bytes))
