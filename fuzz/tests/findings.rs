@@ -249,6 +249,37 @@ fn callback_is_not_asked_for_pixels_that_cannot_be_taken() {
 }
 
 #[test]
+fn transform_of_a_stream_refuses_a_decoder_that_has_gone_on_to_tiles() {
+    let plain = rgb(|_| {});
+    for container in [Container::None, Container::Tiff] {
+        let (mut decoder, as_it_is) = (Decoder::new(), TransformOptions::default());
+        let mut transform = Transform::new(&mut decoder, &mut &plain[..], &as_it_is).unwrap();
+        let tiled = rgb(|own| (own.container, own.tile) = (container, [16; 2]));
+        let mut source = Seekable(Cursor::new(&tiled));
+        decoder.reset();
+        decoder.read_header(&mut source).unwrap();
+        decoder.read_coefficients(&mut source).unwrap();
+        decoder.start(&DecodeOptions::default()).unwrap();
+        let result =
+            transform.write(&mut decoder, &mut source, &mut Encoder::new(), &mut Vec::new());
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::WrongOrder);
+    }
+}
+
+#[test]
+fn transform_of_tiles_refuses_a_decoder_that_has_dropped_their_blocks() {
+    let tiled = rgb(|own| (own.container, own.tile) = (Container::Tiff, [16; 2]));
+    let (mut decoder, mut source) = (Decoder::new(), Seekable(Cursor::new(&tiled)));
+    let mut transform =
+        Transform::new(&mut decoder, &mut source, &TransformOptions::default()).unwrap();
+    source = Seekable(Cursor::new(&tiled));
+    decoder.reset();
+    decoder.read_header(&mut source).unwrap();
+    let result = transform.write(&mut decoder, &mut source, &mut Encoder::new(), &mut Vec::new());
+    assert_eq!(result.unwrap_err().kind(), ErrorKind::WrongOrder);
+}
+
+#[test]
 fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
     let plain = rgb(|own| (own.container, own.tile) = (Container::Tiff, [48; 2]));
     for (side, kept) in [(48, 48), (4096, 4096), (1 << 27, 256)] {

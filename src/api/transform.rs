@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use super::one_call::FallibleVec;
 use super::{
-    Container, Decoder, Edges, EncodeOptions, Encoder, Seekable, Shape, Sink, Source,
+    Container, Decoder, Edges, EncodeOptions, Encoder, Info, Seekable, Shape, Sink, Source,
     TransformOptions,
 };
 use crate::compose::{Colors, invert};
@@ -93,10 +93,8 @@ impl Transform {
         };
         // Exif may yet follow the scan.
         let is_settled = !options.upright || orientation(decoder).is_some();
-        let is_bare = info.tiff.is_none()
-            && info.tiles.is_none()
-            && coding.container == Container::None
-            && coding.tile == [0, 0];
+        let is_bare =
+            is_one_stream(info) && coding.container == Container::None && coding.tile == [0, 0];
         let has_one_scan =
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
         let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
@@ -228,7 +226,13 @@ impl Transform {
         let (core, geometry, shape) = (decoder.canvas(), &self.geometry, self.shape());
         let streams = !core.keeps_whole();
         let is_at_start = self.is_suspended || decoder.core().decoded_bands() == 0;
-        if core.frame() != Some(&self.source) || streams && !(self.may_stream && is_at_start) {
+        // Another file can have the same frame, and yet no scan to read on in, or no blocks so far.
+        let has_data = if self.may_stream {
+            decoder.info().is_some_and(is_one_stream) && (!streams || is_at_start)
+        } else {
+            !(streams || self.source.mode.is_dct() && core.coefficients().is_empty())
+        };
+        if core.frame() != Some(&self.source) || !has_data {
             return Err(Cause::Order("the decoder no longer holds the transform's picture").into());
         }
         if !self.is_suspended {
@@ -301,6 +305,10 @@ impl Transform {
         }
         encoder.add_rows(usize::MAX)
     }
+}
+
+fn is_one_stream(info: Info) -> bool {
+    info.tiff.is_none() && info.tiles.is_none()
 }
 
 /// Replaces what the options say about the picture itself.
