@@ -47,6 +47,10 @@ if(PANJPEG_DROPINS)
     endforeach()
 endif()
 
+if(PANJPEG_TESTS AND PANJPEG_CLI AND PANJPEG_DROPINS)
+    add_subdirectory(tests/released)
+endif()
+
 panjpeg_add_cargo_target()
 
 if(PANJPEG_INSTALL)

@@ -2,6 +2,7 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::io;
+use std::mem::offset_of;
 use std::ptr::{NonNull, null_mut};
 
 use libc::FILE;
@@ -69,7 +70,7 @@ pub struct panjpeg_io {
 
 // SAFETY: it starts with its size, and its pointers may be null.
 unsafe impl Growable for panjpeg_io {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, seek) + size_of::<panjpeg_seek_fn>();
 }
 
 /// A stream of the application's, which it has promised to keep usable while a handle has it.

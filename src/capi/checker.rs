@@ -1,6 +1,7 @@
 //! The compliance checker's handle.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::mem::offset_of;
 
 use super::handle::{self, guard};
 use super::pointers::{self, Growable, Shared};
@@ -115,7 +116,7 @@ pub struct panjpeg_report {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_report {
-    const LEAST_SIZE: usize = std::mem::offset_of!(Self, extensions);
+    const LEAST_SIZE: usize = offset_of!(Self, extensions);
 }
 
 /// One place where a stream breaks a rule.
@@ -136,7 +137,8 @@ pub struct panjpeg_violation {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_violation {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize =
+        offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
 }
 
 /// Text as a field that ends with a zero.

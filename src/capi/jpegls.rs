@@ -1,6 +1,7 @@
 //! What only JPEG-LS and SPIFF have, for decoders and encoders alike.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::pointers::Growable;
 use super::settings::{Numbered, narrow};
@@ -108,7 +109,7 @@ pub struct panjpeg_spiff {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_spiff {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, vertical_resolution) + size_of::<u32>();
 }
 
 impl panjpeg_spiff {

@@ -1,6 +1,7 @@
 //! The segments of NITF, in both directions.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
@@ -58,7 +59,7 @@ pub struct panjpeg_nitf {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_nitf {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, block) + size_of::<[u32; 2]>();
 }
 
 impl Numbered for NitfForm {

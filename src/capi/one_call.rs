@@ -1,6 +1,7 @@
 //! A whole picture in memory, in one call.
 
 use std::ffi::{c_char, c_int, c_void};
+use std::mem::offset_of;
 use std::ptr::null_mut;
 
 use super::handle::catch;
@@ -41,7 +42,8 @@ pub struct panjpeg_result {
 
 // SAFETY: it starts with its size, and has only integers and a pointer that may be null.
 unsafe impl Growable for panjpeg_result {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize =
+        offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
 }
 
 /// Runs a job that gives a shape, bytes and perhaps damage, and hands its outcome to the caller.

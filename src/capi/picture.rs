@@ -1,6 +1,7 @@
 //! The types that describe a picture, in both directions.
 
 use std::ffi::{c_int, c_void};
+use std::mem::offset_of;
 
 use super::pointers::Growable;
 use super::settings::{Numbered, narrow};
@@ -230,7 +231,7 @@ pub struct panjpeg_shape {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_shape {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, precision) + size_of::<u32>();
 }
 
 impl panjpeg_shape {

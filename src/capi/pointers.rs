@@ -105,7 +105,8 @@ pub fn check_disjoint(
 /// # Safety
 /// It is `repr(C)`, its first field is a `usize`, and any field may be zero.
 pub unsafe trait Growable: Copy {
-    /// The least size that a caller may state. Once the struct is released, it stays as the struct grows.
+    /// The end of the last field that the struct had when it was first released. It never changes, so
+    /// programs built with that header keep working when fields are added.
     const LEAST_SIZE: usize;
 }
 

@@ -2,6 +2,7 @@
 
 use std::ffi::{c_int, c_void};
 use std::fmt::Write;
+use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
@@ -74,7 +75,7 @@ pub struct panjpeg_spiff_item {
 
 // SAFETY: it starts with its size, and has only integers and pointers that may be null.
 unsafe impl Growable for panjpeg_spiff_item {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, length) + size_of::<usize>();
 }
 
 /// What a decoder has last shown of an item or a directory.

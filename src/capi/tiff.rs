@@ -1,6 +1,7 @@
 //! What is particular to TIFF, beyond integer settings.
 
 use std::ffi::{c_int, c_void};
+use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
@@ -59,7 +60,7 @@ pub struct panjpeg_tiff_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_tiff_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
 }
 
 /// Describes how the page is stored. It fails before the header is read, or if the input is not TIFF.

@@ -1,6 +1,7 @@
 //! Turning, cropping and recoding a stream without loss.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
@@ -101,7 +102,7 @@ pub struct panjpeg_transform_options {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_transform_options {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
 }
 
 impl panjpeg_transform_options {

@@ -1,6 +1,7 @@
 //! What a stream uses of T.84.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
@@ -30,7 +31,7 @@ pub struct panjpeg_extension_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_extension_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
 }
 
 /// Describes the extensions, which are all zero for most streams. It fails before the header is read.

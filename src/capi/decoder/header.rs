@@ -1,6 +1,7 @@
 //! What a stream's header says.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::Container;
@@ -48,7 +49,7 @@ pub struct panjpeg_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, pages) + size_of::<u32>();
 }
 
 /// One component of the picture in a stream.
@@ -77,7 +78,7 @@ pub struct panjpeg_component_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_component_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, mapping_table) + size_of::<u32>();
 }
 
 impl panjpeg_decoder {

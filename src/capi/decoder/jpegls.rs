@@ -1,6 +1,7 @@
 //! Reading what only JPEG-LS and SPIFF have.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
@@ -30,7 +31,7 @@ pub struct panjpeg_jpeg_ls_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_jpeg_ls_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, presets) + size_of::<panjpeg_presets>();
 }
 
 /// Describes the coding of a JPEG-LS stream. It fails before the header is read, or for another mode.

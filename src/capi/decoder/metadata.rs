@@ -1,6 +1,7 @@
 //! Reading application segments and comments.
 
 use std::ffi::c_int;
+use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
@@ -35,7 +36,7 @@ pub struct panjpeg_metadata_info {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_metadata_info {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, adobe_transform) + size_of::<c_int>();
 }
 
 /// Sums up the metadata. It fails before the header is read.

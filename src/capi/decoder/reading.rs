@@ -1,6 +1,7 @@
 //! Taking the picture: as pixels, as planes or as coefficients.
 
 use std::ffi::{c_int, c_void};
+use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
@@ -29,7 +30,7 @@ pub struct panjpeg_position {
 
 // SAFETY: it starts with its size, and has only integers.
 unsafe impl Growable for panjpeg_position {
-    const LEAST_SIZE: usize = size_of::<Self>();
+    const LEAST_SIZE: usize = offset_of!(Self, rows) + size_of::<u32>();
 }
 
 /// Starts a pass of output with the present settings, and describes its pixels.
