@@ -69,6 +69,7 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	scripts/lint-python
+	python3 -B scripts/check_layout.py
 
 bench: all
 	@scripts/install-peers

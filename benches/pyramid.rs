@@ -77,8 +77,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     // It starts within a tile, so that it touches nine.
     let [x, y] = [width, height].map(|side| (side - REGION) / 4 * 3 / TILE * TILE + 80);
     let (mut decoder, mut view) = (Decoder::new(), DecodeOptions::default());
-    (view.region, view.smooth_upsampling) =
-        (Some(Region { x, y, width: REGION, height: REGION }), false);
+    view.region = Some(Region { x, y, width: REGION, height: REGION });
+    view.smooth_upsampling = false;
     let (start, mut source) = (Instant::now(), Seekable(BufReader::new(Counted(file, 0))));
     source.0.rewind()?;
     decoder.read_header(&mut source)?;

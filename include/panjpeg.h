@@ -271,7 +271,7 @@ typedef enum {
     PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
     // 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
     PANJPEG_ENCODE_ABBREVIATED = 114,
-    // Resolutions, from 1 to 17. More than the default of 1 makes the stream hierarchical, as do the
+    // Resolutions: 1 to 17, or to 32 in TIFF or with tiles. More than the default of 1 makes the stream hierarchical, as do the
     // next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
     PANJPEG_ENCODE_LEVELS = 115,
     // 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT

@@ -19,6 +19,7 @@
 
 #[forbid(unsafe_code)]
 mod api;
+#[cfg(feature = "capi")]
 #[doc(hidden)]
 #[expect(unsafe_code, reason = "this is the C boundary")]
 pub mod capi;
@@ -26,67 +27,92 @@ pub mod capi;
 mod check;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod compose;
+mod decoder;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod container;
+mod dsp;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod decoder;
+mod encoder;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod dsp;
+mod entropy;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod encoder;
+mod error;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod entropy;
+mod features;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod error;
+mod formats;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod image;
+mod hierarchy;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod limits;
+mod image;
+#[doc(hidden)]
+pub mod internal;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod process;
+mod io;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod syntax;
+mod limits;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod threads;
+mod metadata;
 #[doc(hidden)]
 #[forbid(unsafe_code)]
-pub mod transform;
+mod options;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod pixels;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod process;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod syntax;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod threads;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod tiling;
+#[doc(hidden)]
+#[forbid(unsafe_code)]
+mod transform;
 
-#[doc(hidden)]
-pub use api::fill_plan;
+pub use api::rewrite_tiff::rewrite_tiff;
 pub use api::{
-    Collage, ComponentInfo, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder,
-    ExtensionOptions, Handler, Info, JpegLsInfo, JpegLsOptions, Notice, Picture, PlaneMut,
-    PlaneRef, Refinement, ScanSpec, Seekable, Shape, Sink, Source, Subject, Tile, TileInfo,
-    Transform, TransformOptions, compose, decode, encode, rewrap, rewrite_tiff, transform,
+    Collage, Decoder, Encoder, Picture, Tile, Transform, compose, decode, encode, rewrap, transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
-pub use compose::ColorCoding;
-pub use container::tiff::TiffInfo;
-
-pub use container::{
-    Adobe, DensityUnit, IndexedScan, Jfif, LicensePlate, Metadata, Nitf, NitfDirectory, NitfForm,
-    NitfListing, NitfMinima, Offsets, Profile, Register, Registration, ScanIndex, Segment, Spiff,
-    SpiffEntry, SpiffItem, SpiffText, Thumbnail,
-};
-pub use encoder::TiffOptions;
 pub use error::{Error, ErrorKind, Result, Warning};
-pub use image::{ColorSpace, ColorTransform, PixelFormat, Region, Sampling};
+pub use formats::tiff::TiffInfo;
+pub use formats::{ComponentInfo, Info, JpegLsInfo, TileInfo};
+pub use image::{
+    ColorSpace, ColorTransform, PixelFormat, PlaneMut, PlaneRef, Region, Sampling, Shape, Turn,
+};
+pub use io::{Notice, Seekable, Sink, Source};
 pub use limits::Limits;
+pub use metadata::handlers::{Handler, Subject};
+pub use metadata::nitf::{Nitf, NitfDirectory, NitfForm, NitfListing, NitfMinima};
+pub use metadata::spiff::{
+    IndexedScan, ScanIndex, Spiff, SpiffEntry, SpiffItem, SpiffText, Thumbnail,
+};
+pub use metadata::{
+    Adobe, DensityUnit, Jfif, LicensePlate, Metadata, Offsets, Profile, Register, Registration,
+    Segment,
+};
+pub use options::{
+    Container, DecodeOptions, Edges, EncodeOptions, ExtensionOptions, JpegLsOptions, Refinement,
+    ScanSpec, TiffOptions, TransformOptions,
+};
+pub use pixels::ColorCoding;
 pub use process::Restart;
 pub use syntax::extensions::{Extensions, ScaleTable, Tiling};
 pub use syntax::jpegls::{Interleave, MappingTable, MappingTables, Presets};
 pub use syntax::{Component, Conditioning, Entropy, Mode};
-pub use transform::Turn;

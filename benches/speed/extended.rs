@@ -55,13 +55,15 @@ fn race_both_ways<'a>(
 
 fn arithmetic(progressive: bool) -> Settings {
     let (mut options, mut encoding) = settings(85, [2, 2], false, progressive);
-    (options.arithmetic, encoding.arithmetic) = (true, true);
+    options.arithmetic = true;
+    encoding.arithmetic = true;
     (options, encoding)
 }
 
 fn lossless(predictor: u8) -> Settings {
     let (mut options, mut encoding) = settings(75, [1, 1], false, false);
-    (options.mode, options.predictor) = (Mode::Lossless, predictor);
+    options.mode = Mode::Lossless;
+    options.predictor = predictor;
     encoding.predictor = predictor.into();
     (options, encoding)
 }

@@ -41,8 +41,9 @@ pub type Settings = (EncodeOptions, Encoding);
 /// `sampling` is that of luminance.
 pub fn settings(quality: u8, [h, v]: [u8; 2], optimize: bool, progressive: bool) -> Settings {
     let mut options = EncodeOptions::default();
-    (options.quality, options.sampling, options.optimize) =
-        (quality, Sampling::new(h, v).ok(), optimize);
+    options.quality = quality;
+    options.sampling = Sampling::new(h, v).ok();
+    options.optimize = optimize;
     options.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
     let sampling = [[h.into(), v.into()], [0; 2], [0; 2], [0; 2]];
     (

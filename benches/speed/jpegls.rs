@@ -99,7 +99,8 @@ impl Race<'_> {
     fn encode(&self, row: &mut Row) {
         let (mut options, encoding) = (EncodeOptions::default(), self.encoding());
         options.mode = Mode::JpegLs;
-        (options.jpeg_ls.near, options.jpeg_ls.interleave) = (self.near, self.interleave);
+        options.jpeg_ls.near = self.near;
+        options.jpeg_ls.interleave = self.interleave;
         let mut jobs: Vec<Job> =
             vec![Box::new(|stream| ours::encode(self.picture, &options, stream))];
         for library in self.libraries {

@@ -21,7 +21,7 @@ const COLUMNS: [(&str, isize); 11] = [
 ];
 
 pub fn print_heading() {
-    let level = panjpeg::dsp::Level::default().name();
+    let level = panjpeg::internal::SimdLevel::default().name();
     println!("Ratios are the peer's time over panjpeg's, at level {level}.\n");
     print_cells(&COLUMNS.map(|(title, _)| title.into()));
     print_cells(&COLUMNS.map(|(_, width)| {

@@ -29,8 +29,9 @@ fn baseline(restart: Restart) -> EncodeOptions {
 
 fn jpeg_ls(interleave: Interleave, restart: Restart) -> EncodeOptions {
     let mut options = EncodeOptions::default();
-    (options.mode, options.jpeg_ls.interleave, options.restart) =
-        (Mode::JpegLs, interleave, restart);
+    options.mode = Mode::JpegLs;
+    options.jpeg_ls.interleave = interleave;
+    options.restart = restart;
     options
 }
 

@@ -41,10 +41,14 @@ pub fn job(
     let crop =
         Region { x: width / 128 * 32, y: height / 128 * 32, width: width / 2, height: height / 2 };
     let (mut options, mut coding) = (TransformOptions::default(), EncodeOptions::default());
-    (coding.optimize, coding.arithmetic) = (bits & OPTIMIZE != 0, bits & ARITHMETIC != 0);
+    coding.optimize = bits & OPTIMIZE != 0;
+    coding.arithmetic = bits & ARITHMETIC != 0;
     coding.mode = if bits & PROGRESSIVE == 0 { Mode::Sequential } else { Mode::Progressive };
-    (options.turn, options.edges, options.strip) = (turn, Edges::Trim, true);
-    (options.crop, options.gray) = ((bits & CROP != 0).then_some(crop), bits & GRAY != 0);
+    options.turn = turn;
+    options.edges = Edges::Trim;
+    options.strip = true;
+    options.crop = (bits & CROP != 0).then_some(crop);
+    options.gray = bits & GRAY != 0;
     options.coding = Some(coding);
     let region = [crop.x, crop.y, crop.width, crop.height].map(u32::cast_signed);
     (

@@ -78,7 +78,8 @@ impl Input {
             let (mut file, offset) = (file.try_clone()?, self.consumed + first.len() as u64);
             file.seek(io::SeekFrom::Start(offset))?;
             let reader = Cursor::new(first).chain(BufReader::with_capacity(piece(offset), file));
-            (self.reader, self.is_wide) = (Box::new(reader), true);
+            self.reader = Box::new(reader);
+            self.is_wide = true;
         }
         Ok(self.is_wide)
     }

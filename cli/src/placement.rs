@@ -35,10 +35,10 @@ impl Start {
     }
 }
 
-/// A [`Launcher`](panjpeg::threads::Launcher).
+/// A [`Launcher`](panjpeg::internal::Launcher).
 pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
     let (first, start) = (thread::current().id(), Start::here());
-    panjpeg::threads::launch_scoped(extra, &|| {
+    panjpeg::internal::launch_scoped(extra, &|| {
         if thread::current().id() == first {
             start.make_way(extra);
         } else {

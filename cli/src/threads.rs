@@ -4,7 +4,13 @@ use std::fs::File;
 use std::sync::OnceLock;
 use std::sync::mpsc::sync_channel;
 
+use panjpeg::internal::Threads;
+#[cfg(not(target_os = "linux"))]
+use panjpeg::internal::launch_scoped as launch;
+
 use crate::failure::Result;
+#[cfg(target_os = "linux")]
+use crate::placement::launch;
 
 static COUNT: OnceLock<u32> = OnceLock::new();
 
@@ -15,8 +21,11 @@ pub fn set(count: u32) {
             .map_or(1, |cores| u32::try_from(cores.get().min(256)).unwrap_or(1))
     };
     COUNT.get_or_init(|| if count == 0 { cores() } else { count });
-    #[cfg(target_os = "linux")]
-    panjpeg::threads::use_launcher(crate::placement::launch);
+}
+
+/// `count` threads for the codec, each started on a core of its own.
+pub fn launched(count: u32) -> panjpeg::Result<Threads> {
+    Threads::new(count, launch)
 }
 
 pub fn count() -> u32 {
@@ -31,13 +40,14 @@ pub fn read(file: &File, offset: u64, length: usize) -> Vec<u8> {
     use std::os::unix::fs::FileExt;
 
     const PART: usize = 256 << 10;
-    let threads = (count() as usize).min(length / (2 * PART));
-    let mut bytes = vec![0; if threads > 1 { length } else { 0 }];
+    let useful = u32::try_from(length / (2 * PART)).unwrap_or(u32::MAX).min(count());
+    let Some(threads) = launched(useful).ok().filter(|_| useful > 1) else { return Vec::new() };
+    let mut bytes = vec![0; length];
     let parts = bytes.chunks_mut(PART).zip((offset..).step_by(PART));
-    let (mut crew, budget) =
-        (panjpeg::threads::Crew::default(), panjpeg::limits::Budget::default());
+    let (mut workers, budget) =
+        (panjpeg::internal::Workers::default(), panjpeg::internal::Budget::default());
     let read = |(): &mut (), _: &mut _, (part, offset)| Ok(file.read_exact_at(part, offset)?);
-    if threads > 1 && crew.for_each(threads, &budget, parts, read) { bytes } else { Vec::new() }
+    if workers.for_each(threads, &budget, parts, read) { bytes } else { Vec::new() }
 }
 
 #[cfg(not(unix))]

@@ -47,7 +47,7 @@ fn used_decoder(stream: &[u8], manner: Manner, choices: &mut Choices) -> Decoder
     decoder.reset();
     // These outlive a stream on purpose.
     let core = decoder.core_mut();
-    (core.tables, core.mapping_tables) = Default::default();
+    core.parser_mut().clear_tables();
     decoder
 }
 
@@ -120,7 +120,7 @@ impl Request {
 
     pub fn decode(&self, decoder: &mut Decoder, stream: &[u8], manner: Manner) -> Result<Output> {
         let (source, mut bytes) = (&mut Pipe::new(stream, manner, !self.cannot_seek), Vec::new());
-        decoder.core_mut().level = manner.level;
+        decoder.use_simd(manner.level);
         decoder.set_threads(manner.threads)?;
         let info = persist(|| decoder.read_header(source))?;
         std::hint::black_box((decoder.level_size(info.levels - 1), decoder.component(0)));

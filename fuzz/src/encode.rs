@@ -47,7 +47,8 @@ pub fn run(mut choices: Choices) {
     decoder.set_page(u32::from(job.pages) - 1);
     let mut options = DecodeOptions::default();
     let format = job.shape.format;
-    (options.format, options.apply_mapping) = (Some(PixelFormat::Components), false);
+    options.format = Some(PixelFormat::Components);
+    options.apply_mapping = false;
     let is_unconverted = job.options.color_space.is_none()
         && matches!(format, PixelFormat::Gray | PixelFormat::Rgb | PixelFormat::Components);
     let request = Request { options, ..Request::default() };
@@ -99,7 +100,7 @@ fn encoder(manner: Manner, limits: Limits) -> Encoder {
     let mut encoder = Encoder::new();
     encoder.set_limits(limits);
     encoder.set_threads(manner.threads).expect("the count is in range");
-    encoder.core_mut().level = manner.level;
+    encoder.use_simd(manner.level);
     encoder
 }
 

@@ -244,7 +244,8 @@ fn choose_jpeg_ls(choices: &mut Choices, options: &mut EncodeOptions, shape: Sha
 fn choose_structure(choices: &mut Choices, options: &mut EncodeOptions) {
     match choices.below(12) {
         4 | 5 if options.mode != Mode::JpegLs || choices.one_in(16) => {
-            (options.tile, options.levels) = (tile(choices), choices.pick(&[1, 1, 2, 3]));
+            options.tile = tile(choices);
+            options.levels = choices.pick(&[1, 1, 2, 3]);
             options.extensions.tile_index = choices.one_in(2);
             options.lossless_stage = choices.one_in(16);
         }

@@ -90,9 +90,12 @@ macro_rules! program {
 /// Limits that keep each input cheap, so that anything slow or large is a fault.
 fn limits() -> Limits {
     let mut limits = Limits::default();
-    (limits.pixels, limits.memory) = (1 << 14, 2 << 20);
-    (limits.scans, limits.metadata) = (80, 1 << 17);
-    (limits.tiles, limits.work) = (1 << 12, 1 << 22);
+    limits.pixels = 1 << 14;
+    limits.memory = 2 << 20;
+    limits.scans = 80;
+    limits.metadata = 1 << 17;
+    limits.tiles = 1 << 12;
+    limits.work = 1 << 22;
     limits
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use panjpeg::dsp::Level;
+use panjpeg::internal::SimdLevel;
 use panjpeg::{Notice, Result, Sink, Source};
 
 use crate::Choices;
@@ -19,7 +19,7 @@ pub struct Manner {
     blocks: bool,
     /// The most rows in one call.
     pub rows: usize,
-    pub level: Level,
+    pub level: SimdLevel,
     pub threads: u32,
 }
 
@@ -28,12 +28,12 @@ impl Manner {
     pub const ON_THREADS: [u8; 3] = [1, 5, 0];
 
     pub fn plain() -> Self {
-        let level = Level::default();
+        let level = SimdLevel::default();
         Self { piece: usize::MAX, blocks: false, rows: usize::MAX, level, threads: 1 }
     }
 
     pub fn choose(choices: &mut Choices) -> Self {
-        let level = choices.pick(&Level::available().collect::<Vec<_>>());
+        let level = choices.pick(&SimdLevel::available().collect::<Vec<_>>());
         if choices.one_in(6) {
             return Self { level, threads: choices.pick(&[2, 3]), ..Self::plain() };
         }

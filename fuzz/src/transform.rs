@@ -70,7 +70,8 @@ fn transform(stream: &[u8], choices: &mut Choices) -> Result<()> {
 
     let (manner, can_seek) = (Manner::choose(choices), !choices.one_in(3));
     let (mut decoder, mut encoder) = (limited_decoder(), Encoder::new());
-    (decoder.core_mut().level, encoder.core_mut().level) = (manner.level, manner.level);
+    decoder.use_simd(manner.level);
+    encoder.use_simd(manner.level);
     decoder.set_threads(manner.threads)?;
     encoder.set_threads(manner.threads)?;
     encoder.set_limits(limits());

@@ -112,7 +112,9 @@ fn lossless_stage_is_refused_even_with_one_tile() {
 #[test]
 fn transform_of_lossless_pieces_goes_on_after_its_source_blocks() {
     let file = rgb(|o| {
-        (o.mode, o.container, o.tiff.strip_rows) = (Mode::Lossless, Container::Tiff, 8);
+        o.mode = Mode::Lossless;
+        o.container = Container::Tiff;
+        o.tiff.strip_rows = 8;
     });
     let source = &mut Seekable(BufReader::with_capacity(50, Halting(Cursor::new(&file), false)));
     let (mut decoder, options, mut result) =
@@ -182,7 +184,8 @@ fn hierarchy_that_refines_a_region_keeps_a_late_height() {
     let [stated, late] = [false, true].map(|height_follows| {
         let region = Region { x: 0, y: 0, width: 8, height: 8 };
         let file = rgb(|own| {
-            (own.levels, own.height_follows) = (3, height_follows);
+            own.levels = 3;
+            own.height_follows = height_follows;
             own.extensions.refinement = Some((Refinement::Hierarchical, region));
         });
         panjpeg::decode(&file, &DecodeOptions::default()).unwrap()
@@ -214,7 +217,7 @@ fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
     decoder.start(&options(|own: &mut DecodeOptions| own.region = region)).unwrap();
     assert_eq!(decoder.read_rows(source, &mut [0; 64], 8, 8), Ok(8));
     assert_eq!(decoder.finish(source).unwrap_err().kind(), ErrorKind::Limit);
-    assert!(decoder.core_mut().decoded_bands() < 16);
+    assert!(decoder.core_mut().state().decoded_mcu_rows() < 16);
 }
 
 #[test]
@@ -295,7 +298,8 @@ fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
 fn padding_of_tiles_counts_against_the_limit_on_pixels() {
     let start = |height, tile| {
         let coding = options(|own: &mut EncodeOptions| {
-            (own.container, own.tile) = (Container::Tiff, tile);
+            own.container = Container::Tiff;
+            own.tile = tile;
         });
         let shape = Shape::new(16, height, PixelFormat::Gray);
         Encoder::new().start(shape, &coding).map_err(|error| error.kind())
@@ -333,7 +337,9 @@ fn scaled_edge_of_a_fractional_sampling_has_no_sample_from_beyond_the_blocks() {
         });
         let coding = options(|own: &mut EncodeOptions| {
             own.components.extend(components);
-            (own.quality, own.mode, own.levels) = (100, Mode::Progressive, levels);
+            own.quality = 100;
+            own.mode = Mode::Progressive;
+            own.levels = levels;
             own.color_space = Some(ColorSpace::Rgb);
         });
         let (shape, grey) = (Shape::new(side, side, PixelFormat::Rgb), [200; 40 * 40 * 3]);

@@ -1,8 +1,11 @@
 //! A whole picture in memory, in one call.
 
-use super::{DecodeOptions, Decoder, EncodeOptions, Encoder, Seekable, Shape, Sink};
+use super::{Decoder, Encoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
-use crate::limits::{Budget, Limits};
+use crate::image::Shape;
+use crate::io::{Output, Seekable};
+use crate::limits::Budget;
+use crate::options::{DecodeOptions, EncodeOptions};
 
 /// A decoded picture.
 #[derive(Clone, Debug)]
@@ -64,7 +67,7 @@ pub fn encode(
     shape: Shape,
     options: &EncodeOptions,
 ) -> Result<Vec<u8>> {
-    let (mut encoder, mut stream) = (Encoder::new(), FallibleVec::new());
+    let (mut encoder, mut stream) = (Encoder::new(), Output::unlimited());
     if options.tiff.more_pages {
         return Err(Cause::Argument(
             "a file of several pages is written by an encoder, not by one call",
@@ -74,20 +77,5 @@ pub fn encode(
     encoder.start(shape, options)?;
     encoder.write_rows(&mut stream, pixels, stride, shape.height as usize)?;
     encoder.finish(&mut stream)?;
-    Ok(stream.0)
-}
-
-/// A sink that gives an error where a plain vector would abort.
-pub(super) struct FallibleVec(pub Vec<u8>, Budget);
-
-impl FallibleVec {
-    pub fn new() -> Self {
-        Self(Vec::new(), Budget::new(Limits::NONE))
-    }
-}
-
-impl Sink for FallibleVec {
-    fn put(&mut self, bytes: &[u8]) -> Result<usize> {
-        self.1.extend(&mut self.0, bytes).map(|()| bytes.len())
-    }
+    Ok(stream.into_bytes())
 }

@@ -2,30 +2,32 @@
 
 use std::io::Cursor;
 
-use super::one_call::FallibleVec;
-use super::{
-    Container, Decoder, Edges, EncodeOptions, Encoder, Info, Seekable, Shape, Sink, Source,
-    TransformOptions,
-};
-use crate::compose::{Colors, invert};
-use crate::container::Metadata;
-use crate::dsp::Level;
-use crate::encoder::{EncoderCore, Feed, Intake};
+use super::decoder::Planes;
+use super::{Decoder, Encoder};
+use crate::dsp::simd::SimdLevel;
+use crate::encoder::{EncoderCore, InputKind};
 use crate::error::{Cause, Limit, Result};
+use crate::features::Feature;
+use crate::formats::{EncodeRequest, ImageEncoder, ImageView, Info};
+use crate::image::{Shape, Turn};
+use crate::io::{Output, Seekable, Sink, Source};
 use crate::limits::Budget;
+use crate::metadata::Metadata;
+use crate::options::{Container, Edges, EncodeOptions, TransformOptions};
+use crate::pixels::Colors;
 use crate::process::{Restart, Retention};
 use crate::syntax::{Component, Entropy, Frame, Mode};
-use crate::transform::{Geometry, Request, Turn, invert_block};
+use crate::transform::{Geometry, Request, invert_block};
 
 /// Transforms a whole stream in memory.
 ///
 /// # Errors
 /// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
 pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
-    let (mut decoder, mut result) = (Decoder::new(), FallibleVec::new());
+    let (mut decoder, mut result) = (Decoder::new(), Output::unlimited());
     let mut attempt = |decoder: &mut Decoder| {
         let mut source = Seekable(Cursor::new(stream));
-        result = FallibleVec::new();
+        result = Output::unlimited();
         let mut transform = Transform::new(decoder, &mut source, options)?;
         transform.write(decoder, &mut source, &mut Encoder::new(), &mut result)
     };
@@ -35,7 +37,7 @@ pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
         decoder.set_await_height(true);
         outcome = attempt(&mut decoder);
     }
-    outcome.map(|()| result.0)
+    outcome.map(|()| result.into_bytes())
 }
 
 /// A lossless transform from a decoder to an encoder.
@@ -52,7 +54,7 @@ pub struct Transform {
     /// The first of the decoder's segments that has yet to be copied.
     next_segment: usize,
     /// Without a DCT, each component's samples and its width. Blocks stay in the decoder.
-    planes: Vec<(Vec<u8>, usize)>,
+    planes: Planes,
     colors: Colors,
     /// How many components have black and white exchanged, since the result has the other polarity.
     inverted: usize,
@@ -73,6 +75,7 @@ impl Transform {
         source: &mut dyn Source,
         options: &TransformOptions,
     ) -> Result<Self> {
+        Feature::ENCODE.require()?;
         let info = decoder.read_header(source)?;
         let mut coding = options
             .coding
@@ -99,7 +102,7 @@ impl Transform {
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
         let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
         if may_stream {
-            decoder.core_mut().start_scan(Retention::Bands)?;
+            decoder.core_mut().start_scan(Retention::Streamed)?;
         } else {
             decoder.read_whole(source)?;
         }
@@ -108,7 +111,7 @@ impl Transform {
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { decoder.gather_planes(source)? };
 
-        let frame = decoder.canvas().frame().ok_or(Cause::NoPicture)?;
+        let ImageView { frame, colors: stored, .. } = decoder.image().ok_or(Cause::NoPicture)?;
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
         let request = Request { turn: turn(decoder), crop, gray, trim, extend: false };
         let geometry = Geometry::new(frame, info.color_space, request)?;
@@ -126,9 +129,8 @@ impl Transform {
             }
         }
         describe_frame(&mut coding, &geometry)?;
-        let own = decoder.canvas().colors();
-        let colors = geometry.colors(own, coding.container != Container::None)?;
-        let changes = colors.inverted != own.is_some_and(|own| own.inverted);
+        let colors = geometry.colors(stored, coding.container != Container::None)?;
+        let changes = colors.inverted != stored.is_some_and(|stored| stored.inverted);
         let inverted = if changes { colors.space.components().unwrap_or(0) } else { 0 };
         Ok(Self {
             source: frame.clone(),
@@ -153,17 +155,20 @@ impl Transform {
     pub fn coding_of(decoder: &Decoder) -> EncodeOptions {
         let mut coding = EncodeOptions { optimize: true, ..EncodeOptions::default() };
         let Some(info) = decoder.info() else { return coding };
-        (coding.mode, coding.arithmetic) = (info.mode, info.entropy == Entropy::Arithmetic);
+        coding.mode = info.mode;
+        coding.arithmetic = info.entropy == Entropy::Arithmetic;
         if info.mode == Mode::Lossless {
-            coding.predictor = decoder.core().scan().start.clamp(1, 7);
+            coding.predictor = decoder.core().state().scan().start.clamp(1, 7);
         }
         if let Some(own) = info.jpeg_ls {
-            (coding.jpeg_ls.interleave, coding.jpeg_ls.color_transform) =
-                (own.interleave, own.color_transform);
+            coding.jpeg_ls.interleave = own.interleave;
+            coding.jpeg_ls.color_transform = own.color_transform;
         }
         if let Some(own) = info.tiff {
-            (coding.container, coding.tiff.planar) = (Container::Tiff, own.planar);
-            (coding.tiff.big, coding.tiff.big_endian) = (own.big, own.big_endian);
+            coding.container = Container::Tiff;
+            coding.tiff.planar = own.planar;
+            coding.tiff.big = own.big;
+            coding.tiff.big_endian = own.big_endian;
             if own.tiled {
                 let tile = own.piece.map(|side| side.min(65504).next_multiple_of(16));
                 // A tile is coded whole, so one far larger than its picture would be nearly all padding.
@@ -210,7 +215,7 @@ impl Transform {
     ) -> Result<()> {
         let result = self.try_write(decoder, source, encoder, sink);
         self.is_suspended = result.is_err_and(|error| error.cause() == Cause::WouldBlock);
-        let damage = decoder.canvas().damage();
+        let damage = decoder.image().and_then(|image| image.damage);
         result.and(damage.map_or(Ok(()), |(error, rows)| {
             Err(error.damaging(self.geometry.rows_from_above(rows)))
         }))
@@ -223,48 +228,55 @@ impl Transform {
         encoder: &mut Encoder,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let (core, geometry, shape) = (decoder.canvas(), &self.geometry, self.shape());
-        let streams = !core.keeps_whole();
-        let is_at_start = self.is_suspended || decoder.core().decoded_bands() == 0;
+        let gone = Cause::Order("the decoder no longer holds the transform's picture");
+        let (image, geometry, shape) = (decoder.image().ok_or(gone)?, &self.geometry, self.shape());
+        let streams = !image.keeps_whole;
+        let is_at_start = self.is_suspended || decoder.core().state().decoded_mcu_rows() == 0;
         // Another file can have the same frame, and yet no scan to read on in, or no blocks so far.
         let has_data = if self.may_stream {
             decoder.info().is_some_and(is_one_stream) && (!streams || is_at_start)
         } else {
-            !(streams || self.source.mode.is_dct() && core.coefficients().is_empty())
+            !(streams || self.source.mode.is_dct() && image.coefficients.is_empty())
         };
-        if core.frame() != Some(&self.source) || !has_data {
-            return Err(Cause::Order("the decoder no longer holds the transform's picture").into());
+        if *image.frame != self.source || !has_data {
+            return Err(gone.into());
         }
         if !self.is_suspended {
             let is_dct = self.source.mode.is_dct();
-            let feed = if is_dct { Feed::Coefficients } else { Feed::Planes };
-            encoder.start_adjusted(
+            encoder.start_request(&EncodeRequest {
                 shape,
-                &self.coding,
-                feed,
-                (Some(&self.metadata), Some(self.colors)),
-                &|plan| {
-                    if is_dct { geometry.adopt_tables(core.coefficients(), plan) } else { Ok(()) }
+                options: &self.coding,
+                input: if is_dct { InputKind::Coefficients } else { InputKind::Planes },
+                metadata: &self.metadata,
+                context: &{ encoder.context },
+                colors: Some(self.colors),
+                adjust: &|plan| {
+                    if is_dct { geometry.adopt_tables(image.coefficients, plan) } else { Ok(()) }
                 },
-            )?;
+            })?;
         }
-        if !geometry.fits(&encoder.core_mut().plan.frame) {
+        if !encoder.current().is_some_and(|current| geometry.fits(&current.plan().frame)) {
             return Err(Cause::Order("the encoder has gone on to another picture").into());
         }
-        let rows = encoder.rows_written() as usize..shape.height as usize;
-        let level = encoder.core_mut().level;
-        let given = encoder.feed(sink, &rows, |target, _| {
+        let (rows, simd) =
+            (encoder.rows_written() as usize..shape.height as usize, encoder.context.simd);
+        let given = encoder.job(sink)?.write(rows.end, |target, _| {
             if streams {
-                decoder.read_bands(source, geometry.bands_needed(&self.source, target.band()))?;
+                decoder.read_mcu_rows(
+                    source,
+                    geometry.mcu_rows_needed(&self.source, target.mcu_row()),
+                )?;
             }
-            self.fill_band(level, decoder, target)
+            self.fill_mcu_row(simd, decoder, target)
         })?;
         if given < rows.len() {
             return Err(Cause::WouldBlock.into());
         }
         if self.may_stream {
-            decoder.read_bands(source, usize::MAX)?;
-            self.copy_late_segments(decoder.metadata(), encoder.core_mut())?;
+            decoder.read_mcu_rows(source, usize::MAX)?;
+            if let Some(jpeg) = encoder.formats.jpeg.get_mut() {
+                self.copy_late_segments(decoder.metadata(), &mut jpeg.core)?;
+            }
         }
         encoder.finish(sink)
     }
@@ -281,25 +293,36 @@ impl Transform {
         Ok(())
     }
 
-    fn fill_band(&self, level: Level, decoder: &Decoder, encoder: &mut dyn Intake) -> Result<()> {
-        let band = encoder.band();
+    fn fill_mcu_row(
+        &self,
+        simd: SimdLevel,
+        decoder: &Decoder,
+        encoder: &mut dyn ImageEncoder,
+    ) -> Result<()> {
+        let mcu_row = encoder.mcu_row();
         // Such components are never subsampled.
         let is_inverted = |index| index < self.inverted;
         if self.source.mode.is_dct() {
-            let pairs = encoder.band_blocks()?.iter_mut().zip(decoder.canvas().coefficients());
+            let pairs = encoder
+                .mcu_row_blocks()?
+                .iter_mut()
+                .zip(decoder.image().map_or(&[][..], |image| image.coefficients));
             for (index, (target, source)) in pairs.enumerate() {
-                self.geometry.fill_blocks(level, (index, band), &source.blocks, target);
+                self.geometry.fill_blocks(simd, (index, mcu_row), &source.blocks, target);
                 if is_inverted(index) {
-                    let dc_step = source.steps.map_or(1, |steps| steps[0]);
-                    target.row_mut(band).iter_mut().for_each(|block| invert_block(block, dc_step));
+                    let dc_step = source.quant_table.map_or(1, |quant_table| quant_table[0]);
+                    target
+                        .row_mut(mcu_row)
+                        .iter_mut()
+                        .for_each(|block| invert_block(block, dc_step));
                 }
             }
         } else {
-            let pairs = encoder.band_planes()?.iter_mut().zip(&self.planes);
+            let pairs = encoder.mcu_row_planes()?.iter_mut().zip(&self.planes);
             for (index, (target, (samples, width))) in pairs.enumerate() {
-                self.geometry.fill_samples((index, band), (samples, *width), target);
+                self.geometry.fill_samples((index, mcu_row), (samples, *width), target);
                 if is_inverted(index) {
-                    invert(target, band..band + 1, self.source.precision);
+                    target.invert(mcu_row..mcu_row + 1, self.source.precision);
                 }
             }
         }
@@ -313,9 +336,11 @@ fn is_one_stream(info: Info) -> bool {
 
 /// Replaces what the options say about the picture itself.
 fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) -> Result<()> {
-    (coding.color_space, coding.point_transform) = (Some(geometry.color_space), 0);
+    coding.color_space = Some(geometry.color_space);
+    coding.point_transform = 0;
     (coding.quality, coding.quant_tables) = (100, [None; 4]);
-    (coding.jpeg_ls.near, coding.max_bytes) = (0, 0);
+    coding.jpeg_ls.near = 0;
+    coding.max_bytes = 0;
     coding.components.clear();
     Budget::default().reserve(&mut coding.components, geometry.frame.components.len())?;
     for component in &geometry.frame.components {

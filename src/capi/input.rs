@@ -39,7 +39,9 @@ impl Input {
     pub fn open(&mut self, origin: Origin) {
         self.has_sought = false;
         self.buffer.clear();
-        (self.origin, self.consumed, self.ended) = (origin, 0, false);
+        self.origin = origin;
+        self.consumed = 0;
+        self.ended = false;
     }
 
     /// The input, if there is one. Asking first keeps its absence from being final for the decoder.

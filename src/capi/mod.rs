@@ -15,7 +15,8 @@ mod input;
 mod output;
 pub mod pointers;
 mod settings;
-pub mod threads;
+mod shown;
+pub mod sys;
 
 // The modules below are in the order of the header.
 

@@ -95,7 +95,8 @@ pub unsafe extern "C" fn panjpeg_decoder_get_nitf(
             let minima = metadata.nitf_minima().unwrap_or_default();
             found.block = minima.block;
             for (to, &from) in found.minima.iter_mut().zip(minima.values()) {
-                (*to, found.minima_count) = (from.into(), found.minima_count + 1);
+                *to = from.into();
+                found.minima_count += 1;
             }
             Shared::new("nitf", nitf)?.write(found);
             Ok(())

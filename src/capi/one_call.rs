@@ -7,9 +7,10 @@ use std::ptr::null_mut;
 use super::handle::catch;
 use super::picture::panjpeg_shape;
 use super::pointers::{self, Growable, Shared};
-use super::settings::{Numbered, narrow};
+use super::settings::{Numbered, within};
 use super::status::{Failure, PANJPEG_MESSAGE_SIZE, Text, panjpeg_status};
 use crate::error::{Error, Result};
+use crate::options::ranges;
 use crate::{DecodeOptions, EncodeOptions, Picture, Shape};
 
 /// What `panjpeg_decode` and `panjpeg_encode` give. Release it with `panjpeg_result_free`.
@@ -117,7 +118,7 @@ pub unsafe extern "C" fn panjpeg_encode(
     unsafe {
         deliver(result, || {
             let shape = panjpeg_shape { width, height, format, channels: 1, ..Default::default() };
-            let (shape, quality) = (shape.checked()?, narrow("the quality", quality, 1, 100)?);
+            let (shape, quality) = (shape.checked()?, within(ranges::QUALITY, quality)?);
             let options = EncodeOptions { quality, ..EncodeOptions::default() };
             let pixels = pointers::bytes("pixels", pixels, length)?;
             Ok((shape, crate::encode(pixels, stride, shape, &options)?, None))

@@ -35,7 +35,8 @@ impl Output {
 
     /// Drops what has not been taken.
     pub fn discard(&mut self) {
-        (self.filled, self.back) = (0, 0);
+        self.filled = 0;
+        self.back = 0;
     }
 
     /// Makes sure that all that was put has arrived.

@@ -10,7 +10,8 @@ use super::pointers;
 use super::settings::{Numbered, narrow};
 use super::status::panjpeg_status;
 use crate::error::{Cause, Result, in_range};
-use crate::{Handler, Profile, Register, Registration, Segment, Subject};
+use crate::metadata::{Register, Registration, Segment};
+use crate::{Handler, Profile, Subject};
 
 /// A list of registered things.
 #[repr(C)]

@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use crate::error::{Cause, Result, in_range};
+use crate::options::ranges::Bounds;
 
 /// A Rust type that C knows as an enumeration.
 pub trait Numbered: Copy + PartialEq + 'static {
@@ -34,6 +35,11 @@ pub fn narrow<T: TryFrom<i64>>(
 ) -> Result<T> {
     let value = in_range(name, value.into(), min, max)?;
     T::try_from(value).map_err(|_| Cause::ArgumentRange { name, value, min, max }.into())
+}
+
+/// The same, for the range of an option.
+pub fn within<T: TryFrom<i64>>(bounds: Bounds, value: impl Into<i64>) -> Result<T> {
+    narrow(bounds.name, value, bounds.min, bounds.max)
 }
 
 /// A field that an option can read and write.
@@ -71,8 +77,7 @@ unsigned_fields!(u8, u16, u32, u64, usize);
 /// One option of a handle whose settings are an `S`.
 pub struct Setting<S> {
     number: c_int,
-    name: &'static str,
-    range: (i64, i64),
+    bounds: Bounds,
     field: fn(&mut S) -> &mut dyn Field,
 }
 
@@ -83,11 +88,16 @@ impl<S> Setting<S> {
         name: &'static str,
         field: fn(&mut S) -> &mut dyn Field,
     ) -> Self {
-        Self { number, name, range: (i64::MIN, i64::MAX), field }
+        Self::bounded(number, Bounds { name, min: i64::MIN, max: i64::MAX }, field)
     }
 
-    pub const fn within(self, min: i64, max: i64) -> Self {
-        Self { range: (min, max), ..self }
+    /// An option that takes only some values of its field.
+    pub const fn bounded(
+        number: c_int,
+        bounds: Bounds,
+        field: fn(&mut S) -> &mut dyn Field,
+    ) -> Self {
+        Self { number, bounds, field }
     }
 
     pub fn find(table: &[Self], number: c_int) -> Result<&Self> {
@@ -100,7 +110,16 @@ impl<S> Setting<S> {
     }
 
     pub fn set(&self, settings: &mut S, value: i64) -> Result<()> {
-        let (min, max) = self.range;
-        (self.field)(settings).set(self.name, in_range(self.name, value, min, max)?)
+        (self.field)(settings).set(self.bounds.name, self.bounds.check(value)?)
+    }
+}
+
+/// A number of threads, which is one until the application says otherwise. Zero is one on each core.
+#[derive(Clone, Copy)]
+pub struct ThreadCount(pub u32);
+
+impl Default for ThreadCount {
+    fn default() -> Self {
+        Self(1)
     }
 }

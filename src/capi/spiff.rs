@@ -10,10 +10,11 @@ use super::handle::guard;
 use super::one_call::{deliver, panjpeg_result};
 use super::pointers::{self, Growable, Shared};
 use super::settings::{Numbered, narrow};
+use super::shown::Shown;
 use super::status::panjpeg_status;
-use crate::container::spiff::tag;
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
+use crate::metadata::spiff::tag;
 use crate::{Decoder, Metadata, ScanIndex, Shape, SpiffEntry, SpiffItem, SpiffText, Thumbnail};
 
 /// The tags that T.84 defines, each with the `numbers` and the `data` of its `panjpeg_spiff_item`.
@@ -78,21 +79,8 @@ unsafe impl Growable for panjpeg_spiff_item {
     const LEAST_SIZE: usize = offset_of!(Self, length) + size_of::<usize>();
 }
 
-/// What a decoder has last shown of an item or a directory.
-#[derive(Default)]
-pub(super) struct Shown {
-    pub numbers: Vec<u32>,
-    data: Vec<u8>,
-}
-
-impl Write for Shown {
-    fn write_str(&mut self, text: &str) -> std::fmt::Result {
-        self.add_data(text.as_bytes()).or(Err(std::fmt::Error))
-    }
-}
-
 impl Shown {
-    fn add_data(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn add_data(&mut self, bytes: &[u8]) -> Result<()> {
         Budget::new(Limits::NONE).extend(&mut self.data, bytes)
     }
 

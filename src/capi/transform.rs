@@ -10,7 +10,8 @@ use super::pointers::{Growable, Shared};
 use super::settings::Numbered;
 use super::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
-use crate::{Edges, Region, Transform, TransformOptions, Turn};
+use crate::image::Turn;
+use crate::{Edges, Region, Transform, TransformOptions};
 
 /// A rotation or a reflection. Rotations are clockwise.
 #[repr(C)]

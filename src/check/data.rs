@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::intervals::Segment;
-use super::report::{Detail, Report, value};
-use super::rules as rule;
-use crate::dsp::Level;
-use crate::entropy::Staging;
+use super::report::{Detail, value};
+use super::{Report, rules as rule};
+use crate::dsp::simd::SimdLevel;
+use crate::entropy::ScanBuffer;
 use crate::error::{ErrorKind, Fault, Limit, Result};
 use crate::image::{Block, Plane};
 use crate::limits::Budget;
@@ -17,10 +17,10 @@ use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tab
 /// Decodes segments one by one, and drops what they hold.
 #[derive(Debug, Default)]
 pub struct Walker {
-    level: Level,
+    simd: SimdLevel,
     processes: Decoders,
     planes: Vec<Plane>,
-    staging: Staging,
+    buffer: ScanBuffer,
     meter: Meter,
     /// Whether the processes are prepared for the present frame.
     has_frame: bool,
@@ -68,7 +68,8 @@ fn strict_tables(frame: &Frame, tables: &Tables) -> Tables {
 
 impl Walker {
     pub fn start_stream(&mut self) {
-        (self.has_frame, self.pixels) = (false, 0);
+        self.has_frame = false;
+        self.pixels = 0;
     }
 
     /// Expects another frame.
@@ -87,7 +88,7 @@ impl Walker {
         let Course { frame, scan, grid } = course;
         self.meter = Meter::start(frame, scan, grid, budget)?;
         let mut start = || {
-            let (process, count) = (self.processes.of(frame), frame.components.len());
+            let (process, count) = (self.processes.of(frame)?, frame.components.len());
             if !self.has_frame {
                 let pixels = u64::from(frame.width) * u64::from(frame.height);
                 self.pixels += pixels;
@@ -95,7 +96,7 @@ impl Walker {
                 let retention = if frame.mode == Mode::Progressive {
                     Retention::Whole
                 } else {
-                    Retention::Bands
+                    Retention::Streamed
                 };
                 budget.lengthen(&mut self.planes, count)?;
                 process.start_frame(frame, retention, &mut self.planes[..count], budget)?;
@@ -103,7 +104,7 @@ impl Walker {
             }
             let tables = &strict_tables(frame, tables);
             process.start_scan(
-                ScanStart { frame, scan, tables, number, level: self.level },
+                ScanStart { frame, scan, tables, number, simd: self.simd },
                 &mut |_| {},
                 budget,
             )
@@ -127,22 +128,22 @@ impl Walker {
     ) -> Result<bool> {
         let Course { frame, grid, .. } = course;
         let mut input = Input::whole(segment.bytes);
-        self.staging.stuffing = segment.stuffing;
-        self.staging.open();
-        while self.staging.terminator().is_none() {
-            self.staging.fill(&mut input, usize::MAX, budget)?;
+        self.buffer.stuffing = segment.stuffing;
+        self.buffer.open();
+        while self.buffer.terminator().is_none() {
+            self.buffer.fill(&mut input, usize::MAX, budget)?;
         }
-        self.processes.of(frame).restart();
+        self.processes.of(frame)?.restart();
         while !mcus.is_empty() {
             let (row, first, start) =
-                (mcus.start / grid.columns, mcus.start % grid.columns, self.staging.position);
+                (mcus.start / grid.columns, mcus.start % grid.columns, self.buffer.position);
             let (columns, planes) = (
                 first..grid.columns.min(first + mcus.len()),
                 &mut self.planes[..frame.components.len()],
             );
             let decoded = self.meter.decode(
-                self.processes.of(frame),
-                &mut self.staging,
+                self.processes.of(frame)?,
+                &mut self.buffer,
                 DecodeTarget { row, columns, planes },
                 budget,
             )?;
@@ -160,7 +161,7 @@ impl Walker {
                         Fault::RunTooLong => rule::DATA_RUN,
                         _ => rule::DATA_CODE,
                     };
-                    (rule, self.staging.position, value("the MCU", mcus.start.saturating_sub(1)))
+                    (rule, self.buffer.position, value("the MCU", mcus.start.saturating_sub(1)))
                 }
             };
             report.add(rule, segment.offset_of(position / 8), detail);
@@ -187,10 +188,9 @@ impl Walker {
 
     /// Checks what follows the last MCU.
     fn check_end(&self, entropy: Entropy, segment: &Segment, report: &mut Report) -> bool {
-        let (position, bytes) =
-            (self.staging.position, &self.staging.padded()[..self.staging.len()]);
+        let (position, bytes) = (self.buffer.position, &self.buffer.padded()[..self.buffer.len()]);
         let rest = bytes.get(position.div_ceil(8)..).unwrap_or_default();
-        let rest = &rest[..self.staging.unread()];
+        let rest = &rest[..self.buffer.unread()];
         // The arithmetic encoder need not discard its final zeros (T.81 D.1.8).
         if !rest.is_empty()
             && (entropy != Entropy::Arithmetic || rest.iter().any(|&byte| byte != 0))
@@ -202,7 +202,7 @@ impl Walker {
             );
             return false;
         }
-        if entropy == Entropy::Golomb && !self.staging.rest_is_zero() {
+        if entropy == Entropy::Golomb && !self.buffer.rest_is_zero() {
             report.add(rule::LS_PADDING, segment.offset_of(position / 8), Detail::None);
         }
         let padding = 0xFF >> (position % 8);

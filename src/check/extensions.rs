@@ -1,47 +1,17 @@
 //! The rules of the order of the markers of T.84 (Annex B).
 
-use arrayvec::ArrayVec;
-
+use super::extension_state::{ExtensionState, Pending};
 use super::report::{Detail, Place, value};
-use super::rules::{self as rule, Rule};
 use super::stream::Inspection;
 use super::tiles::{self, Layout, Tile};
-use super::version::{LOSSLESS, Versions};
+use super::version::LOSSLESS;
+use super::{Rule, rules as rule};
 use crate::error::{Limit, Result};
-use crate::image::Region;
 use crate::syntax::extensions::{
     ComponentOffset, Extensions, ScaleTable, TilePlace, TiledImage, Tiling, Version,
     read_frame_offset, read_scan_region,
 };
 use crate::syntax::{Frame, Scan, marker};
-
-/// A segment that waits for the header that it applies to.
-#[derive(Clone, Copy)]
-pub struct Pending<T> {
-    /// What it says, if it could be read.
-    pub content: Option<T>,
-    pub offset: u64,
-}
-
-/// What the markers of T.84 so far have set up.
-#[derive(Default)]
-pub struct ExtensionState {
-    pub versions: Versions,
-    pub frame_offset: Option<Pending<[u32; 2]>>,
-    pub region: Option<Pending<Region>>,
-    /// A DQS segment after a scan, which only a frame may follow.
-    pub late_scales: Option<u64>,
-    /// Whether there has been a DTI or a DTT segment.
-    pub is_tiled: bool,
-    /// Without one, tiles are checked only by themselves.
-    layout: Option<Layout>,
-    tiles: u64,
-    tile: Option<Pending<TilePlace>>,
-    /// Those of the present tile, with their offsets.
-    registrations: ArrayVec<(ComponentOffset, u64), 256>,
-    /// The first table or miscellaneous segment since DTI, DTT or a scan.
-    loose_table: Option<(u8, u64)>,
-}
 
 /// Reports a segment that is still waiting.
 fn refuse<T>(pending: &mut Option<Pending<T>>, rule: &'static Rule, place: &mut Place) {
@@ -80,7 +50,8 @@ impl Inspection<'_> {
                 }
             }
             _ if is_header => {
-                (own.loose_table, own.late_scales) = (None, None);
+                own.loose_table = None;
+                own.late_scales = None;
                 let continues = self.state.process.is_hierarchical && code != marker::DHP;
                 let is_another = self.state.has_frames && !continues && !is_differential;
                 if own.is_tiled && (own.tiles == 0 || is_another) {
@@ -147,8 +118,9 @@ impl Inspection<'_> {
             self.end_sequence(offset);
         }
         let own = &mut self.extensions;
-        (own.tiles, own.tile, own.late_scales) =
-            (own.tiles + 1, Some(Pending { content, offset }), None);
+        own.tiles += 1;
+        own.tile = Some(Pending { content, offset });
+        own.late_scales = None;
         self.tables.start_tile(own.tiles);
         self.budget.limits.check(Limit::Tiles, own.tiles)
     }
@@ -213,7 +185,9 @@ impl ExtensionState {
         }
         place.report().extensions.tiling = image.map(|own| own.tiling);
         self.versions.has_unknown_needs |= image.is_none();
-        (self.is_tiled, self.layout, self.loose_table) = (true, image.map(Layout::new), None);
+        self.is_tiled = true;
+        self.layout = image.map(Layout::new);
+        self.loose_table = None;
     }
 
     /// Takes a DCR segment.

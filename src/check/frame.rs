@@ -1,7 +1,7 @@
 //! The rules of a frame header (T.81 B.2.2).
 
-use super::report::{Place, Report, value};
-use super::rules as rule;
+use super::report::{Place, value};
+use super::{Report, rules as rule};
 use crate::syntax::{Frame, Mode};
 
 /// What the scans so far have done to a component of a progressive frame.

@@ -1,8 +1,8 @@
 //! The rules of a hierarchical sequence of frames (T.81 B.3, Annex J).
 
-use super::report::{Detail, Place, Report, value};
-use super::rules as rule;
-use crate::compose::expanded;
+use super::report::{Detail, Place, value};
+use super::{Report, rules as rule};
+use crate::hierarchy::expanded;
 use crate::syntax::{Entropy, Expansion, Frame};
 
 /// A component as the frames so far have left it.

@@ -1,7 +1,7 @@
 //! A scan's data as restart intervals, and the rules of the markers in it (T.81 B.2.1).
 
-use super::report::{Detail, Report};
-use super::rules as rule;
+use super::report::Detail;
+use super::{Report, rules as rule};
 use crate::entropy::Stuffing;
 use crate::error::Result;
 use crate::syntax::{Input, MarkerSearch, marker};
@@ -116,7 +116,8 @@ pub fn check(
             );
             let next = Segment::take(&mut Input { ..*input }, stuffing).restart();
             if next.is_none_or(|(next, _)| next != (due + 1) % 8) {
-                (skipped, due) = (if is_sound { 0 } else { number.wrapping_sub(due) % 8 }, number);
+                skipped = if is_sound { 0 } else { number.wrapping_sub(due) % 8 };
+                due = number;
             }
         }
         index = (index + 1 + usize::from(skipped)).min(count.map_or(usize::MAX, |count| count - 1));

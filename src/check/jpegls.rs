@@ -2,7 +2,7 @@
 
 use super::report::{Detail, Place, value};
 use super::rules as rule;
-use super::scan::{Demands, TableSupply};
+use super::supply::{Demands, TableSupply};
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::{Lse, MappingTable, Settings};

@@ -4,6 +4,7 @@
 //! refuse is one set of violations, and what they tolerate but the standard forbids is the other.
 
 mod data;
+mod extension_state;
 mod extensions;
 mod frame;
 mod hierarchy;
@@ -17,6 +18,7 @@ mod rules;
 mod scan;
 mod spiff;
 mod stream;
+mod supply;
 mod tables;
 mod tiff;
 mod tiles;
@@ -25,13 +27,14 @@ mod version;
 pub use report::{Report, StreamFormat, Violation};
 pub use rules::Rule;
 
-use crate::container::Profile;
-use crate::container::tiff::Dialect;
 use crate::error::{Cause, Result};
+use crate::features::Feature;
+use crate::formats::tiff::directory::Dialect;
 use crate::limits::{Budget, Limits, Work};
+use crate::metadata::Profile;
 use crate::syntax::{Input, SegmentReader};
-use scan::Demands;
 use stream::Inspection;
+use supply::Demands;
 use tables::TableState;
 
 /// Checks a stream in memory with the default settings of a [`Checker`].
@@ -103,6 +106,7 @@ impl Checker {
     /// # Errors
     /// The stream defines no table, or as for [`check`](Self::check).
     pub fn set_tables(&mut self, stream: Option<&[u8]>) -> Result<()> {
+        Feature::CHECK.require()?;
         self.budget.work = Work::default();
         let tables = stream
             .map(|stream| self.inspect(stream, None, Demands::Nothing, TableState::default()))
@@ -122,6 +126,7 @@ impl Checker {
     /// # Errors
     /// The stream passes a limit, or memory was refused.
     pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
+        Feature::CHECK.require()?;
         self.budget.work = Work::default();
         let demands = match (self.format, &self.tables) {
             (Some(StreamFormat::Interchange), _) => Demands::Own,

@@ -1,8 +1,8 @@
 //! The rules behind the refusals of the segment parser.
 
 use super::report::{Detail, Place};
-use super::rules as rule;
-use crate::error::{Cause, Result};
+use super::{Rule, rules as rule};
+use crate::error::{Cause, Parameter, Result};
 
 impl Place<'_> {
     /// Passes on what the parser made of a segment, or reports why it refused.
@@ -16,36 +16,45 @@ impl Place<'_> {
             Cause::HuffmanLengths => return self.add(rule::HUFFMAN_LENGTHS, Detail::None),
             // The parser has no other refusal of this kind.
             Cause::Malformed(_) => return self.add(rule::LS_INTERLEAVE, Detail::None),
-            Cause::Parameter { segment, name, .. } => match (segment, name) {
-                ("LSE", "parameter ID") => rule::LSE_ID,
-                ("LSE", "table ID" | "entry width") => rule::MAPPING_HEADER,
-                ("LSE", "size of a dimension" | "width") => rule::LSE_SIZE,
-                ("LSE", _) => rule::LS_PRESETS,
-                ("SOS", "NEAR") => rule::LS_NEAR,
-                ("SOS", "interleave mode") => rule::LS_INTERLEAVE,
-                ("SOS", "point transform") => rule::SCAN_POINT_TRANSFORM,
-                ("DNL", _) => rule::DNL_LINES,
-                ("DQT", _) => rule::QUANT_DESTINATION,
-                ("DHT", "table class") => rule::HUFFMAN_CLASS,
-                ("DHT", _) => rule::HUFFMAN_DESTINATION,
-                ("DAC", "table class") => rule::CONDITIONING_CLASS,
-                ("DAC", "table destination") => rule::CONDITIONING_DESTINATION,
-                ("DAC", _) => rule::CONDITIONING_VALUE,
-                ("DQS", _) => rule::DQS_SELECTOR,
-                ("SRS", _) => rule::SRS_BOUNDS,
-                ("DTI", _) => rule::DTI_PARAMETER,
-                ("DTT", _) => rule::DTT_SCALE,
-                ("DCR", _) => rule::DCR_OFFSET,
-                ("EXP", _) => rule::EXP_FACTOR,
-                ("SOS", "number of components") => rule::SCAN_COMPONENTS,
-                ("SOS", _) => rule::SCAN_SELECTOR,
-                (_, "sample precision") => rule::FRAME_PRECISION,
-                (_, "width") => rule::FRAME_WIDTH,
-                (_, "number of components") => rule::FRAME_COMPONENTS,
-                _ => rule::FRAME_SAMPLING,
-            },
+            Cause::Parameter { parameter, .. } => rule_of(parameter),
             _ => rule::SEGMENT_LENGTH,
         };
         self.add(rule, Detail::Cause(cause));
+    }
+}
+
+fn rule_of(parameter: Parameter) -> &'static Rule {
+    use Parameter as P;
+    match parameter {
+        P::SamplePrecision => rule::FRAME_PRECISION,
+        P::FrameWidth => rule::FRAME_WIDTH,
+        P::FrameComponents => rule::FRAME_COMPONENTS,
+        P::HorizontalSampling | P::VerticalSampling => rule::FRAME_SAMPLING,
+        P::ScanComponents => rule::SCAN_COMPONENTS,
+        P::ComponentSelector | P::Predictor | P::ConditioningSelector => rule::SCAN_SELECTOR,
+        P::PointTransform => rule::SCAN_POINT_TRANSFORM,
+        P::QuantDestination => rule::QUANT_DESTINATION,
+        P::HuffmanClass => rule::HUFFMAN_CLASS,
+        P::HuffmanDestination => rule::HUFFMAN_DESTINATION,
+        P::ConditioningClass => rule::CONDITIONING_CLASS,
+        P::ConditioningDestination => rule::CONDITIONING_DESTINATION,
+        P::ConditioningValue => rule::CONDITIONING_VALUE,
+        P::Lines => rule::DNL_LINES,
+        P::HorizontalExpansion | P::VerticalExpansion => rule::EXP_FACTOR,
+        P::ScaleTable => rule::DQS_SELECTOR,
+        P::RegionWidth | P::RegionHeight => rule::SRS_BOUNDS,
+        P::TilingType | P::ImageScale | P::ImageSize => rule::DTI_PARAMETER,
+        P::TileScale => rule::DTT_SCALE,
+        P::ComponentOffset => rule::DCR_OFFSET,
+        P::Near => rule::LS_NEAR,
+        P::InterleaveMode => rule::LS_INTERLEAVE,
+        P::LseId => rule::LSE_ID,
+        P::MaxValue | P::Threshold1 | P::Threshold2 | P::Threshold3 | P::Reset => rule::LS_PRESETS,
+        P::MappingId | P::MappingWidth => rule::MAPPING_HEADER,
+        P::DimensionBytes | P::OversizeWidth => rule::LSE_SIZE,
+        // The checker tests these itself, before any parser can refuse them.
+        P::LosslessRestartInterval | P::FrameHeight | P::SpiffVersion | P::SpiffFlip => {
+            rule::SEGMENT_LENGTH
+        }
     }
 }

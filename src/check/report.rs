@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::Rule;
-use crate::container::Spiff;
 use crate::entropy::Stuffing;
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
+use crate::metadata::spiff::Spiff;
 use crate::syntax::extensions::Extensions;
 
 /// The violations that a report lists. Any more are only counted.
@@ -64,8 +64,8 @@ impl fmt::Display for Violation {
             Detail::Value(name, value) => write!(f, "; here {name} is {value}"),
             Detail::Due(name, value, due) => write!(f, "; here {name} is {value}, not {due}"),
             Detail::Marker(code) => write!(f, "; here it is FF {code:02X}"),
-            Detail::Cause(Cause::Parameter { name, value, .. }) => {
-                write!(f, "; here the {name} is {value}")
+            Detail::Cause(Cause::Parameter { parameter, value, .. }) => {
+                write!(f, "; here the {} is {value}", parameter.name())
             }
             Detail::Cause(Cause::SegmentLength { segment, length, .. }) => {
                 write!(f, "; here {segment} has a length of {length}")

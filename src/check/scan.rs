@@ -4,18 +4,9 @@ use super::frame::FrameState;
 use super::regions::Coverage;
 use super::report::{Detail, Place, value};
 use super::rules as rule;
+use super::supply::{Demands, TableSupply};
 use super::tables::TableState;
 use crate::syntax::{Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Scan, TableClass};
-
-/// Where the tables of a scan come from, from the best case to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum TableSupply {
-    Own,
-    /// Some are another stream's, or are not needed to walk the data.
-    Abbreviated,
-    /// The data cannot be walked.
-    Lacking,
-}
 
 /// The rules that hold for every process.
 fn check_components(frame: &Frame, scan: &Scan, has_version: bool, place: &mut Place) {
@@ -209,21 +200,4 @@ pub fn check_tables(
         }
     }
     supply
-}
-
-/// What is demanded of the tables that a scan needs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Demands {
-    /// A stream that lacks some is an abbreviated one.
-    Nothing,
-    /// They are in the stream, or in the tables that came with it.
-    Installed,
-    Own,
-}
-
-impl Demands {
-    /// Whether a stream may use a table that it does not hold.
-    pub fn excuses(self, is_installed: bool) -> bool {
-        self == Self::Nothing || (self == Self::Installed && is_installed)
-    }
 }

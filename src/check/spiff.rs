@@ -1,20 +1,21 @@
 //! The rules of a SPIFF file (T.84 Annex F), of NITF's directories, and of profiles (T.86 4.1.4).
 
-use super::report::{Detail, Place, Report, value};
-use super::rules as rule;
-use crate::container::spiff::{LAST_ENTRY, MARKER, ScanIndex, scan_without_tables, tag};
-use crate::container::{
-    Breach, Metadata, NitfDirectory, NitfListing, Profile, Register, Registration, Spiff,
-    SpiffEntry, SpiffItem, Usage, marks, nitf, scan_spans,
-};
-use crate::dsp::Level;
-use crate::entropy::Staging;
+use super::report::{Detail, Place, value};
+use super::{Report, rules as rule};
+use crate::dsp::simd::SimdLevel;
+use crate::entropy::ScanBuffer;
 use crate::error::{Cause, ErrorKind, Result};
+use crate::formats::{Breach, Usage};
 use crate::limits::Budget;
-use crate::process::bare::BareDecoder;
+use crate::metadata::nitf::{self, NitfDirectory, NitfListing};
+use crate::metadata::spiff::{
+    LAST_ENTRY, MARKER, ScanIndex, Spiff, SpiffEntry, SpiffItem, scan_without_tables, tag,
+};
+use crate::metadata::{Metadata, Profile, Register, Registration};
+use crate::process::markerless::MarkerlessDecoder;
 use crate::process::{DecodeTarget, FrameDecoder, Meter, Retention, ScanStart};
 use crate::syntax::extensions::TiledImage;
-use crate::syntax::{Frame, Input, Scan, Tables, marker};
+use crate::syntax::{Frame, Input, Scan, Tables, marker, marks, scan_spans};
 
 /// A file, and what stands before its picture.
 pub struct Wrapper<'a> {
@@ -50,9 +51,9 @@ impl<'a> Wrapper<'a> {
             self.check_header(&header, report);
             self.check_entries(&header, report)?;
             if !self.has_markers() {
-                self.walk_bare_data(&header, report, &mut budget.clone())?;
+                self.walk_markerless_data(&header, report, &mut budget.clone())?;
             }
-            if !self.has_markers() || self.metadata.trailer.is_used() {
+            if !self.has_markers() || self.metadata.indirect.is_used() {
                 report.length = self.file.len() as u64;
             }
         }
@@ -132,7 +133,7 @@ impl<'a> Wrapper<'a> {
             place.require((2..1 << 24).contains(&entry.tag), rule::SPIFF_ENTRY_VALUE, named);
             let bit = if tag::is_single(entry.tag) { 1 << entry.tag } else { 0 };
             if !place.require(
-                seen & bit == 0 && tag::suits(entry.tag, header),
+                seen & bit == 0 && header.allows_entry(entry.tag),
                 rule::SPIFF_ENTRY_USE,
                 named,
             ) {
@@ -214,36 +215,37 @@ impl<'a> Wrapper<'a> {
     }
 
     /// Decodes every line with the decoder's own process.
-    fn walk_bare_data(
+    fn walk_markerless_data(
         &self,
         header: &Spiff,
         report: &mut Report,
         budget: &mut Budget,
     ) -> Result<()> {
-        (report.scans, report.unwalked_scans) = (1, 1);
-        let (Ok(Some(frame)), start @ 1..) = (header.bare_frame(), self.directory_end) else {
+        report.scans = 1;
+        report.unwalked_scans = 1;
+        let (Ok(Some(frame)), start @ 1..) = (header.markerless_frame(), self.directory_end) else {
             return Ok(());
         };
-        let (mut process, mut planes) = (BareDecoder::default(), Vec::new());
+        let (mut process, mut planes) = (MarkerlessDecoder::default(), Vec::new());
         budget.lengthen(&mut planes, frame.components.len())?;
-        process.start_frame(&frame, Retention::Bands, &mut planes, budget)?;
-        let (scan, tables, level) = (&Scan::default(), &Tables::default(), Level::default());
+        process.start_frame(&frame, Retention::Streamed, &mut planes, budget)?;
+        let (scan, tables, level) = (&Scan::default(), &Tables::default(), SimdLevel::default());
         let grid = process.start_scan(
-            ScanStart { frame: &frame, scan, tables, number: 1, level },
+            ScanStart { frame: &frame, scan, tables, number: 1, simd: level },
             &mut |_| {},
             budget,
         )?;
         let meter = Meter::start(&frame, scan, grid, budget)?;
-        let mut staging = Staging::default();
-        staging.stuffing = process.stuffing();
-        let mut input = Input::whole(self.metadata.bare_data(self.file, start));
-        while !staging.fill(&mut input, usize::MAX, budget)? {}
+        let mut buffer = ScanBuffer::default();
+        buffer.stuffing = process.stuffing();
+        let mut input = Input::whole(self.metadata.markerless_data(self.file, start));
+        while !buffer.fill(&mut input, usize::MAX, budget)? {}
         report.unwalked_scans = 0;
         for row in 0..frame.height as usize {
-            let offset = (start + staging.position / 8) as u64;
+            let offset = (start + buffer.position / 8) as u64;
             let decoded = meter.decode(
                 &mut process,
-                &mut staging,
+                &mut buffer,
                 DecodeTarget { row, columns: 0..1, planes: &mut planes },
                 budget,
             )?;

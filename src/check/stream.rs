@@ -1,22 +1,21 @@
 //! The course of a stream, and the rules of the order of its markers (T.83 5.1 to 5.3).
 
 use super::data::{Course, Walker};
-use super::extensions::{ExtensionState, Pending};
+use super::extension_state::{ExtensionState, Pending};
 use super::frame::{self, FrameState};
 use super::hierarchy::Hierarchy;
 use super::process::Process;
 use super::regions::Coverage;
-use super::report::{Detail, Report, StreamFormat, value};
-use super::scan::{self, Demands, TableSupply};
+use super::report::{Detail, value};
+use super::supply::{Demands, TableSupply};
 use super::tables::TableState;
-use super::{intervals, rules as rule};
-use crate::container::{Nitf, nitf};
+use super::{Report, StreamFormat, intervals, rules as rule, scan};
 use crate::error::{Cause, ErrorKind, Limit, Result};
 use crate::limits::Budget;
+use crate::metadata::nitf::{self, Nitf};
 use crate::syntax::jpegls::Lse;
 use crate::syntax::{
-    Expansion, Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, marker, read_count,
-    scans_ahead,
+    Expansion, Frame, Input, Mode, Scan, SegmentEvent, SegmentReader, marker, marks, read_count,
 };
 
 /// One check of one stream.
@@ -168,8 +167,8 @@ impl Inspection<'_> {
         let whole = place.parsed(Frame::read(marker::DHP, self.segments.payload()));
         whole.as_ref().inspect(|whole| frame::check_header(whole, place));
         if is_first {
-            (self.state.process.is_hierarchical, self.state.hierarchy) =
-                (true, whole.map(Hierarchy::new));
+            self.state.process.is_hierarchical = true;
+            self.state.hierarchy = whole.map(Hierarchy::new);
         }
     }
 
@@ -259,7 +258,9 @@ impl Inspection<'_> {
         }
         if state.scans == 1 {
             self.settle_height();
-            self.budget.limits.check(Limit::Scans, 1 + scans_ahead(&[], self.input.bytes))?;
+            self.budget
+                .limits
+                .check(Limit::Scans, 1 + marks(self.input.bytes).count_scans_in_frame())?;
         }
         self.report.scans += 1;
         self.budget.limits.check(Limit::Scans, self.state.scans.into())?;

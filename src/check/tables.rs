@@ -2,8 +2,8 @@
 
 use super::jpegls::MappingState;
 use super::process::Process;
-use super::report::{Detail, Place, Report, value};
-use super::rules::{self as rule, Rule};
+use super::report::{Detail, Place, value};
+use super::{Report, Rule, rules as rule};
 use crate::syntax::{HuffmanSpec, TableClass, Tables, marker, read_count};
 
 /// Something in a table that only some processes allow, which may precede the frame.
@@ -69,15 +69,16 @@ impl TableState {
 
     fn quant(&mut self, payload: &[u8], place: &mut Place) {
         let (before, doubts) = (self.tables.quant, &mut self.doubts[usize::from(self.tile > 0)]);
-        let result = self.tables.read_quant(payload, |slot, precision, steps| {
-            (self.own[0][usize::from(slot)], self.tiles[0][usize::from(slot)]) = (true, self.tile);
+        let result = self.tables.read_quant(payload, |slot, precision, quant_table| {
+            self.own[0][usize::from(slot)] = true;
+            self.tiles[0][usize::from(slot)] = self.tile;
             if place.require(precision <= 1, rule::QUANT_PRECISION, value("Pq", precision))
                 && precision == 1
             {
                 doubts[Doubt::WideQuant as usize].get_or_insert((place.offset, 1));
             }
             place.require(
-                !steps.contains(&0),
+                !quant_table.contains(&0),
                 rule::QUANT_ZERO,
                 value("the table with a zero", slot),
             );
@@ -92,7 +93,8 @@ impl TableState {
         let doubts = &mut self.doubts[usize::from(self.tile > 0)];
         let result = self.tables.read_huffman(payload, |class, slot, spec| {
             let (kind, index) = (1 + class as usize, usize::from(slot));
-            (self.own[kind][index], self.tiles[kind][index]) = (true, self.tile);
+            self.own[kind][index] = true;
+            self.tiles[kind][index] = self.tile;
             if slot > 1 {
                 doubts[Doubt::HighHuffman as usize].get_or_insert((place.offset, slot));
             }
@@ -135,7 +137,8 @@ impl TableState {
         let is_forbidden =
             [process.is_8_bit_dct(), process.is_baseline(), is_lossless, is_lossless];
         for index in (0..DOUBTS.len()).filter(|&index| !is_forbidden[index]) {
-            (shared[index], own[index]) = (None, None);
+            shared[index] = None;
+            own[index] = None;
         }
         report_doubts(std::mem::take(own), report);
     }

@@ -1,17 +1,18 @@
 //! The rules of TIFF Technical Note 2, for each directory of a file that has JPEG data.
 
-use super::report::{Detail, Place, Report, value};
-use super::scan::Demands;
+use super::report::{Detail, Place, value};
+use super::supply::Demands;
 use super::tables::TableState;
-use super::{Checker, StreamFormat, rules as rule};
-use crate::compose::Mosaic;
-use crate::container::tiff::tag::{self, compression, kind, photometric};
-use crate::container::tiff::{Catalog, Directory, Field, Index, allows_sampling, tagged_mosaic};
-use crate::container::{Asking, attempt, settled};
+use super::{Checker, Report, StreamFormat, rules as rule};
 use crate::error::{Cause, Error, Limit, Result};
+use crate::formats::tiff::directory::{Directory, Field};
+use crate::formats::tiff::tag::{self, compression, kind, photometric};
+use crate::formats::tiff::{Catalog, Index, allows_sampling, tagged_tile_set};
 use crate::image::ColorSpace;
+use crate::io::{Resumable, attempt, settled};
 use crate::limits::{Budget, Work};
 use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
+use crate::tiling::TileSet;
 
 /// What is found in a whole file, while the checker's own report is that of one stream.
 struct Findings {
@@ -23,7 +24,7 @@ struct Findings {
 /// What the streams of one directory are held against.
 struct Expected<'a> {
     /// As the fields have it, with the shared tables.
-    mosaic: &'a Mosaic,
+    tile_set: &'a TileSet,
     /// The frame marker of the first stream.
     process: Option<u8>,
     /// Each component's label in the first stream that had it.
@@ -68,17 +69,18 @@ impl Checker {
         if let (false, Some(cause)) = (has_jpeg, other) {
             return Err(cause.into());
         }
-        (all.report.format, all.report.length) = (StreamFormat::Tiff, file.len() as u64);
+        all.report.format = StreamFormat::Tiff;
+        all.report.length = file.len() as u64;
         self.report = all.report;
         Ok(())
     }
 
-    fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Asking<()> {
-        let mut mosaic = tagged_mosaic(directory)?;
-        let pixels = u64::from(mosaic.picture.width) * u64::from(mosaic.picture.height);
+    fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Resumable<()> {
+        let mut tile_set = tagged_tile_set(directory)?;
+        let pixels = u64::from(tile_set.picture.width) * u64::from(tile_set.picture.height);
         self.limits().check(Limit::Pixels, pixels)?;
-        self.limits().check(Limit::Tiles, mosaic.streams() as u64)?;
-        check_fields(directory, &mosaic, &mut all.report.at(directory.offset))?;
+        self.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
+        check_fields(directory, &tile_set, &mut all.report.at(directory.offset))?;
         let mut shared = TableState::default();
         if let Some(field) = directory.field(tag::JPEG_TABLES) {
             let place = &mut all.report.at(field.entry);
@@ -88,9 +90,9 @@ impl Checker {
                 value("the type", field.kind),
             );
             let stream = field.bytes(directory.file)?;
-            self.budget.spend(Work::of_piece(stream.len(), field.offset + stream.len() as u64))?;
+            self.budget.spend(Work::of_tile(stream.len(), field.offset + stream.len() as u64))?;
             shared = self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing, shared)?;
-            mosaic.tables.clone_from(&shared.tables);
+            tile_set.tables.clone_from(&shared.tables);
             all.absorb(&self.report, field.offset, stream);
         }
 
@@ -98,7 +100,7 @@ impl Checker {
         let Index::Listed { offsets, lengths: Some(lengths), .. } = index else {
             return Err(directory.fault(tag::STRIP_LENGTHS, None).into());
         };
-        let count = mosaic.streams() as u64;
+        let count = tile_set.streams() as u64;
         for field in [offsets, lengths].into_iter().filter(|field| field.count != count) {
             all.report.add(
                 rule::TIFF_SEGMENT_COUNT,
@@ -106,13 +108,13 @@ impl Checker {
                 Detail::Due("the count", field.count, count),
             );
         }
-        let mut expected = Expected { mosaic: &mosaic, process: None, labels: [None; 255] };
+        let mut expected = Expected { tile_set: &tile_set, process: None, labels: [None; 255] };
         for (number, entry) in (0..count.min(index.listed())).enumerate() {
             let span = index.entry(directory.file, entry)?;
             let stream = directory.file.part(span)?;
             let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
             self.budget
-                .spend(Work::of_piece(if is_there { stream.len() } else { 0 }, span.end()))?;
+                .spend(Work::of_tile(if is_there { stream.len() } else { 0 }, span.end()))?;
             if all.report.at(offsets.entry).require(
                 is_there,
                 rule::TIFF_SEGMENT_BOUNDS,
@@ -133,7 +135,7 @@ impl Checker {
             }
         }
         if expected.process.is_some_and(|code| code & 3 != 3) {
-            check_alignment(&mosaic, &mut all.report.at(directory.offset));
+            check_alignment(&tile_set, &mut all.report.at(directory.offset));
         }
         Ok(())
     }
@@ -157,7 +159,7 @@ impl Findings {
     }
 }
 
-fn check_fields(directory: &Directory, mosaic: &Mosaic, place: &mut Place) -> Asking<()> {
+fn check_fields(directory: &Directory, tile_set: &TileSet, place: &mut Place) -> Resumable<()> {
     let stated =
         directory.number(tag::PHOTOMETRIC)?.ok_or(directory.fault(tag::PHOTOMETRIC, None))?;
     let is_allowed = !matches!(stated, photometric::PALETTE | photometric::MASK);
@@ -170,11 +172,11 @@ fn check_fields(directory: &Directory, mosaic: &Mosaic, place: &mut Place) -> As
         );
         let factors = directory.scaled(tag::SUBSAMPLING, 1)?.unwrap_or([2, 2]);
         let is_valid = factors.iter().all(|factor| (1..=4).contains(factor))
-            && allows_sampling(&mosaic.picture, ColorSpace::YCbCr);
+            && allows_sampling(&tile_set.picture, ColorSpace::YCbCr);
         place.require(is_valid, rule::TIFF_SUBSAMPLING, Detail::None);
     }
     if let (true, Some(side)) =
-        (mosaic.grid.padded, mosaic.grid.piece.into_iter().find(|side| side % 16 != 0))
+        (tile_set.grid.padded, tile_set.grid.tile.into_iter().find(|side| side % 16 != 0))
     {
         place.add(rule::TIFF_TILE_SIZE, value("a side", side));
     }
@@ -182,12 +184,12 @@ fn check_fields(directory: &Directory, mosaic: &Mosaic, place: &mut Place) -> As
 }
 
 /// For a DCT process.
-fn check_alignment(mosaic: &Mosaic, place: &mut Place) {
-    let (max, grid) = (mosaic.picture.max_sampling(), mosaic.grid);
+fn check_alignment(tile_set: &TileSet, place: &mut Place) {
+    let (max, grid) = (tile_set.picture.max_sampling(), tile_set.grid);
     for (axis, factor) in [max.horizontal(), max.vertical()].into_iter().enumerate() {
         let is_whole =
-            grid.piece[axis] % (8 * factor) == 0 || !grid.padded && grid.counts()[axis] == 1;
-        place.require(is_whole, rule::TIFF_WHOLE_MCUS, value("a side", grid.piece[axis]));
+            grid.tile[axis] % (8 * factor) == 0 || !grid.padded && grid.counts()[axis] == 1;
+        place.require(is_whole, rule::TIFF_WHOLE_MCUS, value("a side", grid.tile[axis]));
     }
 }
 
@@ -195,7 +197,7 @@ impl Expected<'_> {
     /// Goes through a stream for what the note adds to T.81.
     fn check_markers(&mut self, number: usize, mut input: Input, all: &mut Findings) -> Result<()> {
         let (mut frame, mut conditioning, mut last_scanned) = (None::<Frame>, None, None);
-        let shared = &self.mosaic.tables;
+        let shared = &self.tile_set.tables;
         all.segments.reset();
         loop {
             let code = match all.segments.step(&mut input, &mut all.budget) {
@@ -253,8 +255,8 @@ impl Expected<'_> {
     }
 
     fn check_frame(&mut self, number: usize, frame: &Frame, place: &mut Place) {
-        let (code, (layer, piece)) = (frame.marker(), self.mosaic.locate(number));
-        let due = self.mosaic.frame_of(layer, self.mosaic.grid.coded(piece));
+        let (code, (layer, tile)) = (frame.marker(), self.tile_set.locate(number));
+        let due = self.tile_set.frame_of(layer, self.tile_set.grid.coded(tile));
         let is_allowed = matches!(code - marker::SOF0, 0 | 1 | 3 | 9 | 11);
         place.require(is_allowed, rule::TIFF_PROCESS, Detail::Marker(code));
         place.require(

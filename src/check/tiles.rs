@@ -1,7 +1,7 @@
 //! The rules by which tiles make a picture (T.84 4.1.3, A.1, Annex E).
 
-use super::report::{Detail, Place, Report, value};
-use super::rules as rule;
+use super::report::{Detail, Place, value};
+use super::{Report, rules as rule};
 use crate::syntax::Frame;
 use crate::syntax::extensions::{ComponentOffset, TilePlace, TiledImage, Tiling};
 

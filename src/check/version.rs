@@ -1,7 +1,7 @@
 //! The rules of the VER segment (T.84 B.3).
 
-use super::report::{Detail, Place, Report, value};
-use super::rules as rule;
+use super::report::{Detail, Place, value};
+use super::{Report, rules as rule};
 use crate::syntax::extensions::{Extensions, Version};
 use crate::syntax::marker;
 

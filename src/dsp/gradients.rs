@@ -2,8 +2,8 @@
 //!
 //! Lines hold `step` interleaved components, start one pixel early, and overhang by a vector.
 
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch};
+use super::simd::{Isa, SimdLevel};
+use crate::dsp::simd::dispatch;
 
 /// The greatest magnitude of a gradient in each of the regions 0 to 3: NEAR, and T1 to T3 less one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,7 +11,6 @@ pub struct Regions(pub [u16; 4]);
 
 impl Regions {
     /// The region of the gradient `to - from`, from -4 to 4 (T.87 A.3.3).
-    #[must_use]
     #[inline(always)]
     pub fn of(self, to: u16, from: u16) -> i16 {
         let region: i16 = self.0.iter().map(|&bound| i16::from(to.abs_diff(from) > bound)).sum();
@@ -45,7 +44,6 @@ impl Regions {
 }
 
 /// Predicts a sample from three neighbours, following an edge where there is one (T.87 A.4.1).
-#[must_use]
 #[inline(always)]
 pub fn predict(left: i32, above: i32, above_left: i32) -> i32 {
     (left + above - above_left).max(left.min(above)).min(left.max(above))
@@ -53,14 +51,14 @@ pub fn predict(left: i32, above: i32, above_left: i32) -> i32 {
 
 /// For `count` samples, the part of the context that depends only on the line above.
 pub fn upper_contexts(
-    level: Level,
+    simd: SimdLevel,
     regions: Regions,
     above: &[u16],
     step: usize,
     count: usize,
     contexts: &mut [u16],
 ) {
-    dispatch!(level, isa => if let Some(isa) = isa {
+    dispatch!(simd, isa => if let Some(isa) = isa {
         // A copy that no store can change stays in registers, and equal lengths share one bounds check.
         let (regions, len) = (regions, count.next_multiple_of(elements(isa)));
         let (corners, right) = (&above[..len], &above[2 * step..][..len]);
@@ -97,8 +95,8 @@ impl KnownLine<'_> {
     ///
     /// Where the context is negative (T.87 A.3.4) the last two are taken from `max_value`, which
     /// leaves no sign for the coder to deal with.
-    pub fn model(&self, level: Level, [contexts, predictions, samples]: [&mut [u16]; 3]) {
-        dispatch!(level, isa => if let Some(isa) = isa {
+    pub fn model(&self, simd: SimdLevel, [contexts, predictions, samples]: [&mut [u16]; 3]) {
+        dispatch!(simd, isa => if let Some(isa) = isa {
             self.model_vectors(isa, [contexts, predictions, samples]);
         } else {
             let Self { above, line, step, count, regions, max_value } = *self;
@@ -107,7 +105,8 @@ impl KnownLine<'_> {
                 let fold = |value| if context < 0 { max_value - value } else { value };
                 let prediction = predict(line[x].into(), above[x + step].into(), above[x].into());
                 contexts[x] = context.unsigned_abs();
-                (predictions[x], samples[x]) = (fold(prediction as u16), fold(line[x + step]));
+                predictions[x] = fold(prediction as u16);
+                samples[x] = fold(line[x + step]);
             }
         });
     }

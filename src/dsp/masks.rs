@@ -3,17 +3,16 @@
 //! The entropy coders step from one set bit to the next instead of testing each coefficient.
 //! These run inside their loops, so each takes the `isa` that `dispatch!` gave the loop.
 
-use crate::dsp::simd::{Isa, unroll};
+use super::simd::{Isa, deposit_by_steps, extract_by_steps};
+use crate::dsp::simd::unroll;
 use crate::image::Block;
 
 /// The positions from `first` to `last`.
-#[must_use]
 pub fn band(first: u8, last: u8) -> u64 {
     u64::MAX << first & u64::MAX >> (63 - last)
 }
 
 /// The positions before `position`, which is at most 63.
-#[must_use]
 #[inline(always)]
 pub fn below(position: u32) -> u64 {
     (1 << (position % 64)) - 1
@@ -118,24 +117,4 @@ pub fn extract<I: Isa>(isa: Option<I>, bits: u64, mask: u64) -> u64 {
         Some(isa) => isa.extract(bits, mask),
         None => extract_by_steps(bits, mask),
     }
-}
-
-#[inline(always)]
-pub(super) fn deposit_by_steps(mut bits: u64, mut mask: u64) -> u64 {
-    let mut spread = 0;
-    while bits != 0 {
-        spread |= mask & mask.wrapping_neg() & (bits & 1).wrapping_neg();
-        (bits, mask) = (bits >> 1, mask & mask.wrapping_sub(1));
-    }
-    spread
-}
-
-#[inline(always)]
-pub(super) fn extract_by_steps(bits: u64, mut mask: u64) -> u64 {
-    let (mut gathered, mut count) = (0, 0);
-    while mask != 0 {
-        gathered |= (bits >> mask.trailing_zeros() & 1) << count;
-        (mask, count) = (mask & (mask - 1), count + 1);
-    }
-    gathered
 }

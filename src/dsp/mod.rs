@@ -24,4 +24,4 @@ pub mod reversible;
 pub mod simd;
 pub mod smooth;
 
-pub use simd::Level;
+pub use simd::SimdLevel;

@@ -3,8 +3,8 @@
 //! Neighbouring outputs round with different biases, so that the picture's mean does not drift.
 //! Rows have [`OVERHANG`](crate::image::OVERHANG) samples to spare.
 
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch, unroll};
+use super::simd::{Isa, SimdLevel};
+use crate::dsp::simd::{dispatch, unroll};
 use crate::image::Sample;
 
 /// Doubles a row's width with a triangle filter: 3/4 of the nearer sample and 1/4 of the farther.
@@ -13,13 +13,13 @@ use crate::image::Sample;
 /// that is not used. Samples have at most 12 bits.
 #[inline]
 pub fn widen_triangle<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     near: &[T],
     far: Option<&[T]>,
     width: usize,
     output: &mut [T],
 ) {
-    dispatch!(widest level, isa => match (isa, far) {
+    dispatch!(widest simd, isa => match (isa, far) {
         (None, _) => widen_triangle_scalar(near, far, width, output),
         (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
         (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
@@ -97,21 +97,21 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
 
 /// Makes the upper or the lower of the two rows that stand for `near`, with a triangle filter.
 pub fn heighten_triangle<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     near: &[T],
     far: &[T],
     lower: bool,
     output: &mut [T],
 ) {
     let bias = 1 + i32::from(lower);
-    dispatch!(level, _isa => for ((output, near), far) in output.iter_mut().zip(near).zip(far) {
+    dispatch!(simd, _isa => for ((output, near), far) in output.iter_mut().zip(near).zip(far) {
         *output = T::new((near.get() * 3 + far.get() + bias) >> 2);
     });
 }
 
 /// The sample under the middle of pixel `index`, when `from` samples stand for `to` pixels.
-#[must_use]
 #[inline]
+#[must_use]
 pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
     (2 * index + 1) * from / (2 * to)
 }
@@ -130,11 +130,17 @@ pub fn covered(
 }
 
 /// Stretches a row by `to / from`, by repeating samples.
-pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize, output: &mut [T]) {
+pub fn widen_nearest<T: Sample>(
+    simd: SimdLevel,
+    row: &[T],
+    from: usize,
+    to: usize,
+    output: &mut [T],
+) {
     if to == 2 * from {
         let (pairs, last) = output.as_chunks_mut::<2>();
         last.fill(row[pairs.len()]);
-        dispatch!(level, _isa => for (pair, &sample) in pairs.iter_mut().zip(row) {
+        dispatch!(simd, _isa => for (pair, &sample) in pairs.iter_mut().zip(row) {
             *pair = [sample; 2];
         });
     } else if to.is_multiple_of(from) {
@@ -146,7 +152,7 @@ pub fn widen_nearest<T: Sample>(level: Level, row: &[T], from: usize, to: usize,
 
 /// Shrinks `rows` by `to / from` across and to one row down, by averaging, and fills `width` outputs.
 pub fn shrink<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     rows: &[&[T]],
     from: usize,
     to: usize,
@@ -154,7 +160,7 @@ pub fn shrink<T: Sample>(
     output: &mut [T],
 ) {
     let halves = from == 2 * to && rows.len() <= 2;
-    dispatch!(level, isa => match (isa, rows) {
+    dispatch!(simd, isa => match (isa, rows) {
         (Some(isa), &[only]) if halves => halve_vector(isa, [only], width, output),
         (Some(isa), &[upper, lower]) if halves => halve_vector(isa, [upper, lower], width, output),
         _ => shrink_scalar(rows, from, to, &mut output[..width]),

@@ -2,13 +2,13 @@
 //!
 //! They are sums and shifts of whole rows, which the compiler vectorises by itself.
 
-use crate::dsp::Level;
+use super::simd::SimdLevel;
 use crate::dsp::simd::dispatch;
 use crate::image::{ColorTransform, Sample};
 
 /// Replaces rows of red, green and blue with their transform.
 pub fn forward<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     transform: ColorTransform,
     precision: u8,
     rows: [&mut [T]; 3],
@@ -17,11 +17,11 @@ pub fn forward<T: Sample>(
     let less = move |a: u16, b: u16| a.wrapping_sub(b).wrapping_add(half) & mask;
     match transform {
         ColorTransform::None => {}
-        ColorTransform::Hp1 => map(level, rows, |[r, g, b]| [less(r, g), g, less(b, g)]),
+        ColorTransform::Hp1 => map(simd, rows, |[r, g, b]| [less(r, g), g, less(b, g)]),
         ColorTransform::Hp2 => {
-            map(level, rows, |[r, g, b]| [less(r, g), g, less(b, r.midpoint(g))]);
+            map(simd, rows, |[r, g, b]| [less(r, g), g, less(b, r.midpoint(g))]);
         }
-        ColorTransform::Hp3 => map(level, rows, |[r, g, b]| {
+        ColorTransform::Hp3 => map(simd, rows, |[r, g, b]| {
             let (blue, red) = (less(b, g), less(r, g));
             [g.wrapping_add(blue.midpoint(red) / 2).wrapping_sub(half / 2) & mask, blue, red]
         }),
@@ -30,7 +30,7 @@ pub fn forward<T: Sample>(
 
 /// Undoes [`forward`].
 pub fn inverse<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     transform: ColorTransform,
     precision: u8,
     rows: [&mut [T]; 3],
@@ -39,12 +39,12 @@ pub fn inverse<T: Sample>(
     let plus = move |a: u16, b: u16| a.wrapping_add(b).wrapping_add(half) & mask;
     match transform {
         ColorTransform::None => {}
-        ColorTransform::Hp1 => map(level, rows, |[red, g, blue]| [plus(red, g), g, plus(blue, g)]),
-        ColorTransform::Hp2 => map(level, rows, |[red, g, blue]| {
+        ColorTransform::Hp1 => map(simd, rows, |[red, g, blue]| [plus(red, g), g, plus(blue, g)]),
+        ColorTransform::Hp2 => map(simd, rows, |[red, g, blue]| {
             let r = plus(red, g);
             [r, g, plus(blue, r.midpoint(g))]
         }),
-        ColorTransform::Hp3 => map(level, rows, |[luma, blue, red]| {
+        ColorTransform::Hp3 => map(simd, rows, |[luma, blue, red]| {
             let g = luma.wrapping_sub(blue.midpoint(red) / 2).wrapping_add(half / 2) & mask;
             [plus(red, g), g, plus(blue, g)]
         }),
@@ -52,12 +52,14 @@ pub fn inverse<T: Sample>(
 }
 
 fn map<T: Sample>(
-    level: Level,
+    simd: SimdLevel,
     [first, second, third]: [&mut [T]; 3],
     change: impl Fn([u16; 3]) -> [u16; 3],
 ) {
-    dispatch!(level, _isa => for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
+    dispatch!(simd, _isa => for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
         let [x, y, z] = change([a.get() as u16, b.get() as u16, c.get() as u16]);
-        (*a, *b, *c) = (T::new(x.into()), T::new(y.into()), T::new(z.into()));
+        *a = T::new(x.into());
+        *b = T::new(y.into());
+        *c = T::new(z.into());
     });
 }

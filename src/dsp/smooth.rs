@@ -1,7 +1,7 @@
 //! Smoothing of the encoder's input, which takes the grain out of a dithered picture.
 
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch, unroll};
+use super::simd::{Isa, SimdLevel};
+use crate::dsp::simd::{dispatch, unroll};
 use crate::image::Sample;
 
 /// Turns each `SIDE` x `SIDE` samples into one, blended with the ring of samples around them.
@@ -9,7 +9,7 @@ use crate::image::Sample;
 /// `SIDE` is 1 or 2, and `strength` at most 100: each neighbour's share, in 1024ths. `rows` has one
 /// more above and below. Each starts one sample early, with a value that is not used.
 pub fn smooth<T: Sample, const SIDE: usize>(
-    level: Level,
+    simd: SimdLevel,
     rows: &[&[T]],
     strength: u8,
     width: usize,
@@ -33,11 +33,12 @@ pub fn smooth<T: Sample, const SIDE: usize>(
         let blend = sums[0] * i32::from(weights[0]) + sums[1] * i32::from(weights[1]);
         T::new((blend + (1 << (bits - 1))) >> bits)
     };
-    dispatch!(level, isa => match isa {
+    dispatch!(simd, isa => match isa {
         Some(isa) if !T::WIDE => smooth_vector::<_, T, SIDE>(isa, rows, weights, bits, width, output),
         _ => (0..width).for_each(|x| output[x] = sample(x)),
     });
-    (output[0], output[width - 1]) = (sample(0), sample(width - 1));
+    output[0] = sample(0);
+    output[width - 1] = sample(width - 1);
 }
 
 /// For 8-bit samples. Leaves the first and the last output wrong.
@@ -66,9 +67,11 @@ fn smooth_vector<I: Isa, T: Sample, const SIDE: usize>(
                 )
             };
             if (1..=SIDE).contains(&y) {
-                (inner, edges) = (isa.add16(inner, middle), isa.add16(edges, sides));
+                inner = isa.add16(inner, middle);
+                edges = isa.add16(edges, sides);
             } else {
-                (edges, corners) = (isa.add16(edges, middle), isa.add16(corners, sides));
+                edges = isa.add16(edges, middle);
+                corners = isa.add16(corners, sides);
             }
         });
         let ring = isa.add16(isa.shift_left16(edges, SIDE as u32 - 1), corners);

@@ -1,166 +1,163 @@
-//! What the encoder does on several threads, when its caller gives many rows at once.
+//! Encoding on several threads, for a caller that gives many rows at once.
 
-use super::pixels::PixelReader;
-use super::planes::plane_shape;
-use super::{EncoderCore, Feed};
-use crate::dsp::Level;
+use std::ops::Range;
+
+use super::plane_shape;
+use crate::dsp::simd::SimdLevel;
 use crate::error::Result;
+use crate::features::Feature;
 use crate::image::{ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
-use crate::process::EncodeContext;
-use crate::process::dct::parallel::{BandCrew, BandSource, ScanWriters};
+use crate::pixels::PixelReader;
+use crate::process::dct::parallel::{RowEncoders, RowSource, ScanWriters};
 use crate::process::jpegls::parallel::RunEncoders;
+use crate::process::{EncodeContext, Encoders, Plan};
 use crate::syntax::{Frame, Mode};
+use crate::threads::Threads;
 
-/// The most samples in one call, which bounds the output that waits and the time between two reports of progress.
+/// The most samples in one call. It bounds the pending output and the time between two reports of progress.
 const MOST_SAMPLES: u64 = 1 << 26;
 
-/// The workers.
+/// What one thread converts pixels with.
+type Conversion = (PixelReader, Vec<Plane>);
+
+/// The encoder's threads.
 #[derive(Debug, Default)]
-pub(super) struct Helpers {
-    bands: BandCrew<(PixelReader, Vec<Plane>)>,
+pub struct EncoderWorkers {
+    rows: RowEncoders<Conversion>,
     scans: ScanWriters,
-    runs: RunEncoders<(PixelReader, Vec<Plane>)>,
+    runs: RunEncoders<Conversion>,
 }
 
-/// The caller's rows, from the top of a band.
-struct Rows<'a> {
-    level: Level,
-    frame: Frame,
-    format: (PixelFormat, ColorSpace),
-    first_band: usize,
-    pixels: &'a [u8],
-    stride: usize,
-    row_bytes: usize,
+/// The caller's rows of pixels, from the top of an MCU row.
+pub struct PixelRows<'a> {
+    pub simd: SimdLevel,
+    pub frame: &'a Frame,
+    pub format: (PixelFormat, ColorSpace),
+    pub first_mcu_row: usize,
+    pub pixels: &'a [u8],
+    pub stride: usize,
 }
 
-impl BandSource for Rows<'_> {
-    type State = (PixelReader, Vec<Plane>);
+/// The threads that are worth starting for `samples` samples of a frame.
+fn useful_threads(frame: &Frame, threads: Threads, samples: usize) -> Threads {
+    let weight = if frame.mode == Mode::JpegLs { 4 } else { frame.mode.is_dct().into() };
+    threads.for_samples(samples.saturating_mul(weight))
+}
 
-    fn prepare(&self, (reader, planes): &mut Self::State, budget: &mut Budget) -> Result<()> {
-        reader.start(&self.frame, self.format, 0, budget)?;
-        budget.lengthen(planes, self.frame.components.len())?;
-        (0..self.frame.components.len())
-            .try_for_each(|index| planes[index].reshape(plane_shape(&self.frame, index, 1), budget))
+impl PixelRows<'_> {
+    fn row_bytes(&self) -> usize {
+        self.frame.width as usize
+            * self.format.0.channels(self.frame.components.len())
+            * self.frame.sample_bytes()
     }
 
-    fn planes<'a>(&self, (reader, planes): &'a mut Self::State, band: usize) -> &'a [Plane] {
+    /// The MCU rows within the next `count` rows that threads should take, and those threads.
+    pub fn share(
+        &self,
+        count: usize,
+        threads: Threads,
+        budget: &Budget,
+    ) -> Result<Option<(Range<usize>, Threads)>> {
+        let (frame, first) = (self.frame, self.first_mcu_row);
+        let (components, is_dct) = (frame.components.len(), frame.mode.is_dct());
+        let row_pixels = frame.mcu_height() * frame.width as usize;
+        // Their output stays in memory, and must not pass a limit that one thread would keep.
+        let most = usize::try_from(MOST_SAMPLES.min(budget.left() / 16)).unwrap_or(0)
+            / (row_pixels * components);
+        let left = frame.mcu_rows().saturating_sub(first + usize::from(is_dct));
+        let mcu_rows = (count / frame.mcu_height()).min(most).min(left);
+        // With the DCT, colour is about twice the work of grey.
+        let weight = if is_dct { components.min(2) } else { components };
+        let threads = useful_threads(frame, threads, mcu_rows * row_pixels * weight);
+        if threads.count() == 1 {
+            return Ok(None);
+        }
+        check_buffer(
+            self.pixels.len(),
+            self.stride,
+            self.row_bytes(),
+            mcu_rows * frame.mcu_height(),
+        )?;
+        Ok(Some((first..first + mcu_rows, threads)))
+    }
+}
+
+impl RowSource for PixelRows<'_> {
+    type State = Conversion;
+
+    fn prepare(&self, (reader, planes): &mut Conversion, budget: &mut Budget) -> Result<()> {
+        reader.start(self.frame, self.format, 0, budget)?;
+        budget.lengthen(planes, self.frame.components.len())?;
+        (0..self.frame.components.len())
+            .try_for_each(|index| planes[index].reshape(plane_shape(self.frame, index, 1), budget))
+    }
+
+    fn planes<'a>(&self, (reader, planes): &'a mut Conversion, mcu_row: usize) -> &'a [Plane] {
         let (height, planes) =
-            (self.frame.band_height(), &mut planes[..self.frame.components.len()]);
-        for y in band * height..(band + 1) * height {
-            let row =
-                &self.pixels[(y - self.first_band * height) * self.stride..][..self.row_bytes];
-            reader.read_row(self.level, row, y, planes);
+            (self.frame.mcu_height(), &mut planes[..self.frame.components.len()]);
+        for y in mcu_row * height..(mcu_row + 1) * height {
+            let row = &self.pixels[(y - self.first_mcu_row * height) * self.stride..];
+            reader.read_row(self.simd, &row[..self.row_bytes()], y, planes);
         }
         planes
     }
 }
 
-impl EncoderCore {
-    /// How many threads are worth starting for so many samples of the plan's frame.
-    fn threads_for(&self, samples: usize) -> usize {
-        let plan = &self.plan;
-        let is_plain = !self.processes.is_hierarchical()
-            && plan.minima == [0; 4]
-            && !plan.repeats_tables
-            && plan.tables.scale_table.is_none()
-            && plan.scans.iter().all(|scan| scan.region.is_none());
-        let weight = match plan.frame.mode {
-            _ if !is_plain => 0,
-            Mode::JpegLs => 4,
-            mode => usize::from(mode.is_dct()),
-        };
-        self.threads.for_samples(samples.saturating_mul(weight))
-    }
-
-    /// Takes some of the next `count` rows of pixels, `stride` bytes apart, and returns how many.
-    ///
-    /// That is none unless a band is about to start, and threads are worth it. [`Self::write_row`] takes the rest.
-    pub fn write_rows_in_parallel(
+impl EncoderWorkers {
+    /// Encodes a [share](PixelRows::share) of the rows, and returns how many MCU rows were completed.
+    pub fn encode_rows(
         &mut self,
-        pixels: &[u8],
-        stride: usize,
-        count: usize,
+        processes: &mut Encoders,
+        rows: &PixelRows,
+        share: (Range<usize>, Threads),
+        context: EncodeContext,
     ) -> Result<usize> {
-        let (frame, (Feed::Pixels(format, color_space), 2..)) =
-            (&self.plan.frame, (self.feed()?, self.threads.count()))
-        else {
-            return Ok(0);
-        };
-        let band_samples = frame.band_height() * frame.width as usize * frame.components.len();
-        // The stream of these rows waits in memory, and must not pass a limit that one thread would keep.
-        let most = usize::try_from(MOST_SAMPLES.min(self.output.budget.left() / 16)).unwrap_or(0)
-            / band_samples;
-        let is_dct = frame.mode.is_dct();
-        let bands = (count / frame.band_height())
-            .min(most)
-            .min(frame.bands().saturating_sub(self.bands + usize::from(is_dct)));
-        // With the DCT, colour is about twice the work of grey.
-        let components = frame.components.len();
-        let weight = if is_dct { components.min(2) } else { components };
-        let threads = self.threads_for(bands * band_samples / components * weight);
-        if threads == 1 || self.plan.smoothing > 0 || self.rows != self.bands * frame.band_height()
-        {
-            return Ok(0);
-        }
-        let row_bytes =
-            frame.width as usize * format.channels(frame.components.len()) * frame.sample_bytes();
-        check_buffer(pixels.len(), stride, row_bytes, bands * frame.band_height())?;
-        let (level, first_band) = (self.level, self.bands);
-        let rows = Rows {
-            level,
-            frame: frame.clone(),
-            format: (format, color_space),
-            first_band,
-            pixels,
-            stride,
-            row_bytes,
-        };
-        let context =
-            EncodeContext { plan: &mut self.plan, planes: &[], output: &mut self.output, level };
-        let (given, processes) = (first_band..first_band + bands, &mut self.processes.single);
-        let result = if is_dct {
-            let crew = (&mut self.helpers.bands, threads);
-            processes.dct.encode_bands_in_parallel(given, &rows, crew, context)
-        } else {
-            let crew = (&mut self.helpers.runs, threads);
-            let end = processes.jpeg_ls.encode_in_parallel((Some(&rows), given), crew, context);
-            end.map(|end| end.saturating_sub(first_band))
-        };
-        let bands = self.remember(result)?;
-        (self.bands, self.rows) =
-            (self.bands + bands, self.rows + bands * rows.frame.band_height());
-        Ok(bands * rows.frame.band_height())
-    }
-
-    /// Has threads write the scans that are left, if they are worth it. Returns whether none is left to ask for.
-    pub(super) fn finish_scans_in_parallel(&mut self) -> Result<bool> {
-        let frame = &self.plan.frame;
-        let samples =
-            (frame.width as usize * frame.height as usize).saturating_mul(frame.components.len());
-        let (threads, bands, is_dct) =
-            (self.threads_for(samples), frame.bands(), frame.mode.is_dct());
-        if threads == 1
-            || self.plan.scans.len() == 1
-            || self.output.budget.left() / 16 < samples as u64
-        {
-            return Ok(false);
-        }
-        let (threads, processes) = (
-            if is_dct { threads.min(self.plan.scans.len()) } else { threads },
-            &mut self.processes.single,
-        );
-        let (plan, planes, output) = (&mut self.plan, &self.planes[..], &mut self.output);
-        let context = EncodeContext { plan, planes, output, level: self.level };
-        if is_dct {
-            return processes.dct.write_scans_in_parallel(
-                &mut self.helpers.scans,
-                threads,
+        let (mcu_rows, threads) = share;
+        if Feature::DCT.is_built && rows.frame.mode.is_dct() {
+            return processes.dct.encode_rows_in_parallel(
+                mcu_rows,
+                rows,
+                (&mut self.rows, threads),
                 context,
             );
         }
-        let crew = (&mut self.helpers.runs, threads);
-        let end = processes.jpeg_ls.encode_in_parallel((None::<&Rows>, 0..bands), crew, context)?;
-        Ok(end == bands)
+        Feature::JPEG_LS.require()?;
+        let end = processes.jpeg_ls.encode_in_parallel(
+            (Some(rows), mcu_rows),
+            (&mut self.runs, threads),
+            context,
+        )?;
+        Ok(end.saturating_sub(rows.first_mcu_row))
+    }
+
+    /// Writes the remaining scans, if threads are worth it. Returns whether all are written.
+    pub fn finish_scans(
+        &mut self,
+        processes: &mut Encoders,
+        threads: Threads,
+        context: EncodeContext,
+    ) -> Result<bool> {
+        let Plan { frame, scans, .. } = context.plan;
+        let samples =
+            (frame.width as usize * frame.height as usize).saturating_mul(frame.components.len());
+        let threads = useful_threads(frame, threads, samples);
+        if threads.count() == 1
+            || scans.len() == 1
+            || context.output.budget.left() / 16 < samples as u64
+        {
+            return Ok(false);
+        }
+        if Feature::DCT.is_built && frame.mode.is_dct() {
+            return processes.dct.write_scans_in_parallel(
+                &mut self.scans,
+                threads.at_most(scans.len()),
+                context,
+            );
+        }
+        Feature::JPEG_LS.require()?;
+        let source = (None::<&PixelRows>, 0..frame.mcu_rows());
+        Ok(processes.jpeg_ls.encode_in_parallel(source, (&mut self.runs, threads), context)?
+            == frame.mcu_rows())
     }
 }

@@ -1,6 +1,6 @@
 //! Reading bits, most significant first, with no branch on how many are left.
 
-use super::Staging;
+use super::ScanBuffer;
 
 /// A cursor over staged bytes. Past their end it reads zeros, so a caller checks
 /// [`Self::position`] once after a whole MCU instead of before every symbol.
@@ -20,17 +20,15 @@ impl<'a> BitReader<'a> {
     pub const REFILLED: u32 = 56;
 
     /// Starts at the first bit that is not yet decoded.
-    #[must_use]
     #[inline(always)]
-    pub fn new(staging: &'a Staging) -> Self {
-        Self::at(staging, staging.position)
+    pub fn new(buffer: &'a ScanBuffer) -> Self {
+        Self::at(buffer, buffer.position)
     }
 
     /// Starts at any of the staged bits.
-    #[must_use]
     #[inline(always)]
-    pub fn at(staging: &'a Staging, position: usize) -> Self {
-        let bytes = if staging.padded().len() < 8 { &[0; 8] } else { staging.padded() };
+    pub fn at(buffer: &'a ScanBuffer, position: usize) -> Self {
+        let bytes = if buffer.padded().len() < 8 { &[0; 8] } else { buffer.padded() };
         let mut reader = Self { bytes, next: position / 8, window: 0, count: 0 };
         reader.refill();
         reader.skip(position as u32 % 8);
@@ -38,7 +36,6 @@ impl<'a> BitReader<'a> {
     }
 
     /// How many bits of the staged bytes lie behind the cursor.
-    #[must_use]
     #[inline(always)]
     pub fn position(&self) -> usize {
         self.next * 8 - self.count as usize
@@ -59,14 +56,12 @@ impl<'a> BitReader<'a> {
     }
 
     /// The unread bits, from the top down.
-    #[must_use]
     #[inline(always)]
     pub fn window(&self) -> u64 {
         self.window
     }
 
     /// The next 0 to 56 bits.
-    #[must_use]
     #[inline(always)]
     pub fn peek(&self, count: u32) -> u64 {
         self.window >> 1 >> ((count ^ 63) % 64)

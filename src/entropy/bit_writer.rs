@@ -1,7 +1,7 @@
 //! Writing bits, most significant first, with no branch on how many are waiting.
 
 use crate::error::Result;
-use crate::syntax::Output;
+use crate::io::Output;
 
 /// Bytes that gather before they are stuffed. A power of two, so a mask replaces the bounds check.
 const CAPACITY: usize = 1 << 14;
@@ -40,12 +40,14 @@ pub struct BitCursor<'a> {
 impl BitWriter {
     /// Drops whatever an unfinished segment left.
     pub fn reset(&mut self) {
-        (self.state, self.is_fragment) = (State::default(), false);
+        self.state = State::default();
+        self.is_fragment = false;
     }
 
     /// Like [`Self::reset`], for bits that will be [spliced](Self::splice) into another writer's.
     pub fn start_fragment(&mut self) {
-        (self.state, self.is_fragment) = (State::default(), true);
+        self.state = State::default();
+        self.is_fragment = true;
         self.ends.clear();
     }
 
@@ -89,7 +91,6 @@ impl BitWriter {
     }
 
     /// Whether any length that was put carried [`BitCursor::POISON`].
-    #[must_use]
     pub fn is_poisoned(&self) -> bool {
         self.state.count >= BitCursor::POISON.into()
     }
@@ -123,7 +124,6 @@ impl BitCursor<'_> {
     /// Added to a length, this leaves a mark that [`BitWriter::is_poisoned`] finds later.
     pub const POISON: u32 = 1 << 8;
 
-    #[must_use]
     #[inline(always)]
     pub fn has_room(&self) -> bool {
         self.state.len <= CAPACITY - ROOM

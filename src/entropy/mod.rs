@@ -16,11 +16,11 @@ mod bit_writer;
 pub mod golomb;
 pub mod huffman;
 pub mod qm;
-mod staging;
+mod scan_buffer;
 
 pub use bit_reader::BitReader;
 pub use bit_writer::{BitCursor, BitWriter};
-pub use staging::{Staging, Stuffing};
+pub use scan_buffer::{ScanBuffer, Stuffing};
 
 use crate::error::Fault;
 
@@ -35,7 +35,6 @@ pub enum Flaw {
 }
 
 impl Flaw {
-    #[must_use]
     #[inline(always)]
     pub fn fault(self) -> Option<Fault> {
         match self {
@@ -56,4 +55,4 @@ impl Flaw {
 /// Tells the compiler that a path is seldom taken.
 #[cold]
 #[inline(always)]
-fn rarely() {}
+pub fn rarely() {}

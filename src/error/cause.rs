@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{ErrorKind, Fault};
+use super::{ErrorKind, Fault, Parameter};
 
 /// One of the budgets in [`Limits`](crate::Limits).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,7 +77,7 @@ pub enum Cause {
     /// A field of a segment holds a value that its clause forbids.
     Parameter {
         segment: &'static str,
-        name: &'static str,
+        parameter: Parameter,
         value: u32,
         clause: &'static str,
     },
@@ -137,6 +137,11 @@ pub enum Cause {
         mcu: [u32; 2],
     },
     Unsupported(&'static str),
+    /// The library was built without this Cargo feature, which provides `what`.
+    Absent {
+        what: &'static str,
+        feature: &'static str,
+    },
     Limit {
         limit: Limit,
         needed: u64,
@@ -198,6 +203,7 @@ impl Cause {
             | Self::Malformed(_)
             | Self::Fault(_) => ErrorKind::Malformed,
             Self::Unsupported(_)
+            | Self::Absent { .. }
             | Self::Compression { .. }
             | Self::PartialEdge { .. }
             | Self::CropCorner { .. } => ErrorKind::Unsupported,
@@ -266,7 +272,8 @@ impl fmt::Display for Cause {
                     "the {segment} segment's length of {length} does not fit its content ({clause})"
                 )
             }
-            Self::Parameter { segment, name, value, clause } => {
+            Self::Parameter { segment, parameter, value, clause } => {
+                let name = parameter.name();
                 write!(
                     f,
                     "the {segment} segment gives {value} as its {name}, which {clause} forbids"
@@ -314,6 +321,12 @@ impl fmt::Display for Cause {
                 "a crop without loss must start at the corner of an MCU, and these have {width} x {height} pixels"
             ),
             Self::Unsupported(what) => write!(f, "{what} is not supported"),
+            Self::Absent { what, feature } => {
+                write!(
+                    f,
+                    "{what} is not supported: panjpeg was built without the feature `{feature}`"
+                )
+            }
             Self::Limit { limit, needed, allowed } => {
                 let [_, name, unit] = limit.words();
                 write!(f, "the job needs {needed} {unit}, and the {name} limit is {allowed}")

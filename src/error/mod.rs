@@ -1,47 +1,19 @@
 //! Typed errors and warnings. They carry facts and never allocate.
 
 mod cause;
+mod kind;
+mod parameter;
 mod warning;
 
 use std::fmt;
 
 pub use cause::{Cause, Limit, TableKind};
-pub use warning::{Fault, Warning};
+pub use kind::ErrorKind;
+pub use parameter::Parameter;
+pub use warning::{Fault, Warning, WarningQueue};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// The broad class of an [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ErrorKind {
-    /// An argument or setting is out of range, or contradicts another.
-    InvalidArgument,
-    /// The call is not allowed at this point.
-    WrongOrder,
-    /// A buffer is too short for what it must hold.
-    BufferTooSmall,
-    /// The input is in no format of the JPEG family.
-    UnknownFormat,
-    /// The input breaks its standard in a way that stops decoding.
-    Malformed,
-    /// The input ends before any of the picture.
-    Truncated,
-    /// The picture was delivered, but some of its pixels were lost.
-    Damaged,
-    /// The input or the request is valid, but is not something this library does.
-    Unsupported,
-    /// The job would pass one of the [`Limits`](crate::Limits).
-    Limit,
-    /// The system refused memory.
-    OutOfMemory,
-    /// The source or the destination failed.
-    Io,
-    /// The source or the destination is not ready. Repeat the call once it is.
-    WouldBlock,
-    /// The application asked to stop.
-    Cancelled,
-}
 
 /// Why a call failed. Its text names the cause and, for faults in a stream, the byte offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use arrayvec::ArrayVec;
+
 /// What was wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -30,7 +32,7 @@ pub enum Fault {
     /// A DNL segment gives another height than the frame header, which was believed.
     HeightRedefined { height: u32 },
     /// The frame of a strip or tile does not have the size that its container gives it.
-    PieceSize { coded: [u32; 2], due: [u32; 2] },
+    TileSize { coded: [u32; 2], due: [u32; 2] },
     /// A quantization table holds a zero.
     ZeroQuantizer,
     /// Any other fault that loses pixels.
@@ -93,7 +95,7 @@ impl fmt::Display for Fault {
             Self::HeightRedefined { height } => {
                 write!(f, "a DNL segment changes the height to {height} after decoding has begun")
             }
-            Self::PieceSize { coded: [width, height], due: [across, down] } => {
+            Self::TileSize { coded: [width, height], due: [across, down] } => {
                 write!(
                     f,
                     "a strip or tile is coded as {width} x {height}, where {across} x {down} is due"
@@ -125,5 +127,27 @@ impl Warning {
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} (byte {})", self.fault, self.offset)
+    }
+}
+
+/// Warnings that wait to be reported, oldest first. Any beyond its capacity are dropped.
+#[derive(Debug, Default)]
+pub struct WarningQueue(ArrayVec<Warning, 12>);
+
+impl WarningQueue {
+    pub fn push(&mut self, fault: Fault, offset: u64) {
+        self.0.try_push(Warning { fault, offset }).unwrap_or(());
+    }
+
+    pub fn pop(&mut self) -> Option<Warning> {
+        self.0.pop_at(0)
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 }

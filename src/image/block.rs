@@ -31,7 +31,6 @@ pub const ZIGZAG: [usize; 64] = {
 };
 
 /// Reorders from zigzag to row by row.
-#[must_use]
 pub fn to_natural<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
     let mut natural = *zigzag;
     for (&position, &value) in ZIGZAG.iter().zip(zigzag) {
@@ -41,7 +40,6 @@ pub fn to_natural<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
 }
 
 /// Reorders from row by row to zigzag.
-#[must_use]
 pub fn to_zigzag<T: Copy>(natural: &[T; 64]) -> [T; 64] {
     ZIGZAG.map(|position| natural[position])
 }
@@ -67,7 +65,8 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
     /// Makes the plane hold `held_rows` rows of `columns` blocks, all zero.
     pub fn reshape(&mut self, columns: usize, held_rows: usize, budget: &mut Budget) -> Result<()> {
         self.bytes.zeroed((columns * size_of::<T>()).saturating_mul(held_rows), budget)?;
-        (self.columns, self.held_rows) = (columns, held_rows);
+        self.columns = columns;
+        self.held_rows = held_rows;
         Ok(())
     }
 
@@ -79,7 +78,8 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
         budget: &mut Budget,
     ) -> Result<()> {
         self.bytes.scratch((columns * size_of::<T>()).saturating_mul(held_rows), budget)?;
-        (self.columns, self.held_rows) = (columns, held_rows);
+        self.columns = columns;
+        self.held_rows = held_rows;
         Ok(())
     }
 
@@ -102,8 +102,8 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
         self.columns
     }
 
-    #[must_use]
     #[inline]
+    #[must_use]
     pub fn row(&self, y: usize) -> &[T] {
         &self.rows_from(y)[..self.columns]
     }
@@ -115,8 +115,8 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
     }
 
     /// Every block from the start of row `y` on.
-    #[must_use]
     #[inline]
+    #[must_use]
     pub fn rows_from(&self, y: usize) -> &[T] {
         &bytemuck::cast_slice(&self.bytes)[y % self.held_rows * self.columns..]
     }

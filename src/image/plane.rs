@@ -1,5 +1,7 @@
 //! The samples of one component: all its rows, or the latest few.
 
+use std::ops::Range;
+
 use super::{Sample, Wide};
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
@@ -25,6 +27,14 @@ pub struct PlaneShape {
     pub sample_bytes: usize,
 }
 
+impl PlaneShape {
+    /// A plane without padding that holds `held_rows` of its rows.
+    #[must_use]
+    pub fn new(width: usize, height: usize, held_rows: usize, sample_bytes: usize) -> Self {
+        Self { width, height, padded_width: width, held_rows, sample_bytes }
+    }
+}
+
 /// The samples of one component, as a ring of rows.
 #[derive(Debug, Default)]
 pub struct Plane {
@@ -42,7 +52,8 @@ impl Plane {
         let stride = (((shape.padded_width + OVERHANG) * shape.sample_bytes).div_ceil(64) | 1) * 64;
         self.bytes
             .scratch(stride.saturating_mul(shape.held_rows).saturating_add(MARGIN), budget)?;
-        (self.shape, self.stride) = (shape, stride);
+        self.shape = shape;
+        self.stride = stride;
         self.hold(shape.held_rows);
         Ok(())
     }
@@ -83,8 +94,8 @@ impl Plane {
     }
 
     /// Row `y`, at its padded width.
-    #[must_use]
     #[inline]
+    #[must_use]
     pub fn row<T: Sample>(&self, y: usize) -> &[T] {
         &self.rows_from(y)[..self.shape.padded_width]
     }
@@ -96,8 +107,8 @@ impl Plane {
     }
 
     /// Everything from the start of row `y` on, for kernels that span rows or overhang one.
-    #[must_use]
     #[inline]
+    #[must_use]
     pub fn rows_from<T: Sample>(&self, y: usize) -> &[T] {
         T::view(self.bytes.tail(self.start_of(y)))
     }
@@ -109,8 +120,8 @@ impl Plane {
     }
 
     /// Like [`Self::rows_from`], but starting one meaningless sample earlier.
-    #[must_use]
     #[inline]
+    #[must_use]
     pub fn rows_from_before<T: Sample>(&self, y: usize) -> &[T] {
         T::view(self.bytes.tail(self.start_of(y) - size_of::<T>()))
     }
@@ -155,5 +166,21 @@ impl Plane {
     pub fn copy_row(&mut self, from: usize, to: usize) {
         let (from, to, stride) = (self.start_of(from), self.start_of(to), self.stride);
         self.bytes.copy_within(from..from + stride, to);
+    }
+
+    /// Exchanges black and white in some rows.
+    pub fn invert(&mut self, rows: Range<usize>, precision: u8) {
+        fn invert<T: Sample>(row: &mut [T], max: i32) {
+            for sample in row {
+                *sample = T::new(max - sample.get());
+            }
+        }
+        for y in rows {
+            if precision > 8 {
+                invert::<Wide>(self.row_mut(y), (1 << precision) - 1);
+            } else {
+                invert::<u8>(self.row_mut(y), (1 << precision) - 1);
+            }
+        }
     }
 }

@@ -13,8 +13,8 @@ pub trait Sample: bytemuck::Pod {
     fn new(value: i32) -> Self;
 
     /// Views bytes as samples, leaving out an odd last byte.
-    #[must_use]
     #[inline]
+    #[must_use]
     fn view(bytes: &[u8]) -> &[Self] {
         bytemuck::cast_slice(&bytes[..bytes.len() - bytes.len() % size_of::<Self>()])
     }

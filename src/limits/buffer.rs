@@ -18,9 +18,11 @@ pub struct Buffer {
 impl Buffer {
     /// Makes the buffer hold `len` zeros.
     pub fn zeroed(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
-        (self.start, self.len) = (0, 0);
+        self.start = 0;
+        self.len = 0;
         budget.zeroed(&mut self.memory, len.saturating_add(ALIGNMENT))?;
-        (self.start, self.len) = (self.aligned_start(), len);
+        self.start = self.aligned_start();
+        self.len = len;
         Ok(())
     }
 
@@ -46,7 +48,8 @@ impl Buffer {
             if start != self.start {
                 self.memory.copy_within(self.start..self.start + self.len, start);
             }
-            (self.start, self.len) = (start, len);
+            self.start = start;
+            self.len = len;
         }
         Ok(())
     }
@@ -54,7 +57,6 @@ impl Buffer {
     /// The bytes from `offset` to the end of the allocation, which takes one bounds check where slicing takes three.
     ///
     /// Those beyond the length have no particular value, and are many if the buffer was once longer.
-    #[must_use]
     #[inline]
     pub fn tail(&self, offset: usize) -> &[u8] {
         &self.memory[self.start + offset..]

@@ -2,10 +2,12 @@
 
 mod budget;
 mod buffer;
+mod try_box;
 mod work;
 
 pub use budget::Budget;
 pub use buffer::Buffer;
+pub use try_box::TryBox;
 pub use work::Work;
 
 use crate::error::{Cause, Limit, Result};

@@ -3,13 +3,13 @@
 //! Every format can code a vast flat picture in a few bytes, and most can code it again and again. So
 //! work is counted in steps of about a nanosecond, and the limit is on those that no coded data pays for.
 
-/// The account of one stream, or of one pass over the pieces of a picture.
+/// The account of one stream, or of one pass over the tiles of a picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Work {
     pub steps: u64,
     /// The entropy-coded data that has been decoded.
     pub bits: u64,
-    /// If that lies in pieces: the bytes that their file is known to have. Pieces may share their bytes,
+    /// If that lies in tiles: the bytes that their file is known to have. Tiles may share their bytes,
     /// and those pay only once.
     pub file_bytes: Option<u64>,
 }
@@ -23,33 +23,30 @@ impl Work {
     pub const DECISION: u64 = 4;
     /// For each block in each scan.
     pub const BLOCK: u64 = 16;
-    /// For each byte of a piece, which many pieces may share.
-    pub const PIECE_BYTE: u64 = 16;
+    /// For each byte of a tile, which many tiles may share.
+    pub const TILE_BYTE: u64 = 16;
     /// For each component in each row of MCUs.
     pub const ROW: u64 = 256;
     /// For each restart marker that is missing or out of turn.
     pub const RECOVERY: u64 = 1024;
-    /// For each scan and each piece, whose tables must be prepared.
+    /// For each scan and each tile, whose tables must be prepared.
     pub const START: u64 = 8192;
     /// What a bit of data pays for. A picture with any detail takes far fewer.
     const PER_BIT: u64 = 128;
 
     /// Steps that no data comes with.
-    #[must_use]
     pub fn unpaid(steps: u64) -> Self {
         Self { steps, ..Self::default() }
     }
 
-    #[must_use]
     pub fn paid(steps: u64, bits: u64) -> Self {
         Self { steps, bits, file_bytes: None }
     }
 
-    /// Reading a piece of so many bytes, which ends at this offset of its file.
-    #[must_use]
-    pub fn of_piece(bytes: usize, end: u64) -> Self {
+    /// Reading a tile of so many bytes, which ends at this offset of its file.
+    pub fn of_tile(bytes: usize, end: u64) -> Self {
         let file_bytes = Some(if bytes == 0 { 0 } else { end });
-        Self { steps: Self::START + bytes as u64 * Self::PIECE_BYTE, bits: 0, file_bytes }
+        Self { steps: Self::START + bytes as u64 * Self::TILE_BYTE, bits: 0, file_bytes }
     }
 
     #[must_use]
@@ -62,7 +59,6 @@ impl Work {
     }
 
     /// The steps beyond those that the data pays for.
-    #[must_use]
     pub fn excess(self) -> u64 {
         let bits =
             self.file_bytes.map_or(self.bits, |bytes| self.bits.min(bytes.saturating_mul(8)));

@@ -3,14 +3,15 @@
 use arrayvec::ArrayVec;
 
 use super::{EncodeContext, Plan};
-use crate::dsp::Level;
+use crate::dsp::simd::SimdLevel;
 use crate::entropy::BitWriter;
 use crate::entropy::huffman::{
     CodeWriter, Codes, TokenLog, TokenWriter, optimal_table, table_index,
 };
 use crate::error::{Cause, Result};
+use crate::io::Output;
 use crate::limits::Budget;
-use crate::syntax::{HuffmanSpec, Mode, Output, TableClass, marker};
+use crate::syntax::{HuffmanSpec, Mode, TableClass, marker};
 
 /// Tokens written in one step, which bounds the output that waits for the caller.
 const TOKENS_A_STEP: usize = 1 << 16;
@@ -28,21 +29,16 @@ pub struct HuffmanScan {
     bits: BitWriter,
     codes: Codes,
     scan: usize,
-    restart_interval: u32,
+
     direct: bool,
     header_written: bool,
 }
 
 impl HuffmanScan {
-    pub fn start(
-        &mut self,
-        scan: usize,
-        restart_interval: u32,
-        plan: &Plan,
-        budget: &mut Budget,
-    ) -> Result<()> {
+    pub fn start(&mut self, scan: usize, plan: &Plan, budget: &mut Budget) -> Result<()> {
         self.direct = !plan.optimize && plan.frame.mode == Mode::Sequential;
-        (self.scan, self.restart_interval, self.header_written) = (scan, restart_interval, false);
+        self.scan = scan;
+        self.header_written = false;
         self.bits.reset();
         if !self.direct {
             self.log.reset(budget)?;
@@ -55,13 +51,12 @@ impl HuffmanScan {
         Ok(())
     }
 
-    pub fn write_header(&mut self, plan: &mut Plan, output: &mut Output) -> Result<()> {
+    pub fn write_header(&mut self, context: &mut EncodeContext) -> Result<()> {
         self.header_written = true;
-        plan.write_scan_header(self.scan, self.restart_interval, output)
+        context.write_scan_header(self.scan)
     }
 
     /// Whether symbols go to [`Self::code_writer`] rather than [`Self::token_writer`].
-    #[must_use]
     pub fn is_direct(&self) -> bool {
         self.direct
     }
@@ -98,31 +93,34 @@ impl HuffmanScan {
 
     /// After the last symbol, writes a part of what is left. Returns whether that ended the scan.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
-        let EncodeContext { plan, output, level, .. } = context;
         if !self.header_written {
-            let tables = self.build_tables(plan, &mut output.budget)?;
-            plan.install(&tables);
-            self.write_header(plan, output)?;
+            for (class, slot, spec) in
+                &self.build_tables(context.plan, &mut context.output.budget)?
+            {
+                context.headers.install(*class, *slot, spec);
+            }
+            self.write_header(context)?;
         }
+        let EncodeContext { output, simd, .. } = context;
         if !self.direct
-            && !self.log.write(*level, &self.codes, TOKENS_A_STEP, &mut self.bits, output)?
+            && !self.log.write(*simd, &self.codes, TOKENS_A_STEP, &mut self.bits, output)?
         {
             return Ok(false);
         }
         self.check_codes()?;
         self.bits.finish(output)?;
-        plan.write_scan_trailer(self.scan, output).map(|()| true)
+        context.write_scan_trailer(self.scan).map(|()| true)
     }
 
     /// After the last symbol, builds tables and writes all the data, but no header.
     pub fn finish_apart(
         &mut self,
         plan: &Plan,
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<ScanTables> {
         let tables = self.build_tables(plan, &mut output.budget)?;
-        self.log.write(level, &self.codes, usize::MAX, &mut self.bits, output)?;
+        self.log.write(simd, &self.codes, usize::MAX, &mut self.bits, output)?;
         self.bits.finish(output).map(|()| tables)
     }
 
@@ -159,16 +157,6 @@ impl HuffmanScan {
             self.bits.splice(&fragment.bits, bytes, output)
         } else {
             self.log.append(&fragment.log, &mut output.budget)
-        }
-    }
-}
-
-impl Plan {
-    /// Takes on the tables that were built for a scan, to be written before it.
-    pub fn install(&mut self, tables: &ScanTables) {
-        for &(class, slot, spec) in tables {
-            self.tables.huffman[class as usize][usize::from(slot)] = Some(spec);
-            self.sent.huffman[class as usize][usize::from(slot)] = false;
         }
     }
 }

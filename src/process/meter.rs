@@ -1,7 +1,7 @@
 //! Counting the work of a scan against its limit.
 
 use super::{DecodeTarget, Decoded, FrameDecoder};
-use crate::entropy::Staging;
+use crate::entropy::ScanBuffer;
 use crate::error::Result;
 use crate::limits::{Budget, Work};
 use crate::syntax::{Frame, Mode, Scan, ScanGrid};
@@ -21,7 +21,6 @@ impl Meter {
     }
 
     /// A scan without components is bare data, which has them all.
-    #[must_use]
     pub fn new(frame: &Frame, scan: &Scan, grid: ScanGrid) -> Self {
         let unit_steps = match frame.mode {
             // A region may have blocks of its own, which are rendered besides those of the frame.
@@ -46,7 +45,6 @@ impl Meter {
     }
 
     /// The work of all the MCUs, if others decode them from so many bytes and make no decisions.
-    #[must_use]
     pub fn whole(&self, bytes: usize) -> Work {
         let steps = self.steps(0, self.grid.columns).saturating_mul(self.grid.rows as u64);
         Work::paid(steps, bytes as u64 * 8)
@@ -56,14 +54,14 @@ impl Meter {
     pub fn decode(
         &self,
         process: &mut dyn FrameDecoder,
-        staging: &mut Staging,
+        buffer: &mut ScanBuffer,
         target: DecodeTarget,
         budget: &mut Budget,
     ) -> Result<Decoded> {
-        let (column, start) = (target.columns.start, staging.position);
-        let decoded = process.decode(staging, target);
+        let (column, start) = (target.columns.start, buffer.position);
+        let decoded = process.decode(buffer, target);
         // The zeros that stand in for missing data pay nothing.
-        let bits = staging.position.min(staging.bits()).saturating_sub(start) as u64;
+        let bits = buffer.position.min(buffer.bits()).saturating_sub(start) as u64;
         let steps = self.steps(column, decoded.mcus) + decoded.decisions * Work::DECISION;
         budget.spend(Work::paid(steps, bits)).map(|()| decoded)
     }

@@ -9,19 +9,24 @@
 )]
 
 mod arithmetic;
-pub mod bare;
 pub mod dct;
 mod decoders;
+mod encoders;
+mod header_writer;
 mod huffman_scan;
 pub mod jpegls;
 pub mod lossless;
+pub mod markerless;
 mod meter;
 mod plan;
 mod quirks;
+mod scaling;
 mod scan_reader;
 mod traits;
 
 pub use decoders::Decoders;
+pub use encoders::Encoders;
+pub use header_writer::HeaderWriter;
 pub use huffman_scan::{HuffmanScan, ScanTables};
 pub use meter::Meter;
 pub use plan::{Plan, Restart, SentTables};

@@ -1,15 +1,16 @@
-//! Everything that an encoder is to write, spelled out, and the headers that say so.
+//! Everything that an encoder is to write, with every choice made. No process changes it.
 
 use arrayvec::ArrayVec;
 
-use super::dct::Scaling;
-use super::jpegls::JpegLsPlan;
+use super::scaling::Scaling;
 use crate::dsp::dct::Method;
-use crate::error::{Cause, Result, TableKind};
-use crate::syntax::extensions::{Extensions, TilePlace, Version, write_frame_offset};
+use crate::error::Result;
+use crate::image::ColorTransform;
+use crate::io::Output;
+use crate::syntax::extensions::{Extensions, TilePlace, Version};
+use crate::syntax::jpegls::{MappingTables, Presets};
 use crate::syntax::{
-    Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Output, Scan, TableClass, Tables,
-    marker, write_count,
+    Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Scan, TableClass, Tables,
 };
 
 /// How often restart markers are written.
@@ -25,12 +26,19 @@ pub enum Restart {
     Rows(u32),
 }
 
-/// The tables that the decoder already has, from this stream or an earlier one (T.81 B.4).
+/// Which tables the decoder has, from this stream or an earlier one (T.81 B.4).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SentTables {
     pub quant: [bool; 4],
     /// By [`TableClass`], then by slot.
     pub huffman: [[bool; 4]; 2],
+}
+
+impl SentTables {
+    /// Every table, or none.
+    pub fn all(is_sent: bool) -> Self {
+        Self { quant: [is_sent; 4], huffman: [[is_sent; 4]; 2] }
+    }
 }
 
 /// One frame, with no choice left to make.
@@ -39,9 +47,9 @@ pub struct SentTables {
 pub struct Plan {
     /// Its height is zero while that is unknown.
     pub frame: Frame,
-    /// Its restart interval is the last one written.
     pub tables: Tables,
-    pub sent: SentTables,
+    /// The tables that the decoder has from an earlier stream, and that are left out.
+    pub known_tables: SentTables,
     pub scans: Vec<Scan>,
     pub restart: Restart,
     /// Build each scan's Huffman tables from its own symbols.
@@ -55,22 +63,20 @@ pub struct Plan {
     pub repeats_tables: bool,
     /// What is taken from the samples of the first components, if they come as pixels (T.86 B.4.2).
     pub minima: [u16; 4],
-    pub frame_header_written: bool,
+
     pub jpeg_ls: JpegLsPlan,
     /// An MCU may have up to 20 data units (T.84 B.2.1).
     pub allows_large_mcus: bool,
     pub scaling: Scaling,
     /// Where a differential frame lies that refines only a region (T.84 D.1).
     pub offset: Option<[u32; 2]>,
-    /// The VER segment, until it has been written.
-    pub version: Option<Version>,
+
     /// The stream is a tile, so it starts with this in place of SOI, and has no EOI.
     pub tile: Option<TilePlace>,
 }
 
 impl Plan {
     /// The restart interval of a scan that has this many MCUs in a row.
-    #[must_use]
     pub fn restart_interval(&self, columns: usize) -> u32 {
         match self.restart {
             Restart::None => 0,
@@ -85,13 +91,12 @@ impl Plan {
     }
 
     /// Whether the frame can be marked as baseline (T.81 4.11).
-    #[must_use]
     pub fn is_baseline(&self) -> bool {
         let Frame { mode, entropy, precision, differential, .. } = self.frame;
-        let mut steps =
+        let mut quant_table =
             self.frame.components.iter().filter_map(|c| self.tables.quant(c.quant_table)).flatten();
         (mode, entropy, precision, differential) == (Mode::Sequential, Entropy::Huffman, 8, false)
-            && steps.all(|&step| step <= 255)
+            && quant_table.all(|&step| step <= 255)
             && self
                 .scans
                 .iter()
@@ -100,13 +105,11 @@ impl Plan {
     }
 
     /// The most data units that an MCU may have.
-    #[must_use]
     pub fn max_mcu_units(&self) -> usize {
         if self.allows_large_mcus { MAX_MCU_UNITS } else { MAX_T81_MCU_UNITS }
     }
 
     /// What a decoder of this frame must be capable of.
-    #[must_use]
     pub fn capabilities(&self) -> (u8, Extensions) {
         let mut extensions = Extensions {
             variable_quantization: self.tables.scale_table.is_some() && self.frame.mode.is_dct(),
@@ -122,13 +125,7 @@ impl Plan {
         (process, extensions)
     }
 
-    /// Writes the VER segment, if one is due.
-    pub fn write_version(&mut self, output: &mut Output) -> Result<()> {
-        self.version.take().map_or(Ok(()), |version| version.write(output))
-    }
-
     /// The entropy tables that a scan uses, each once.
-    #[must_use]
     pub fn entropy_tables(&self, scan: usize) -> ArrayVec<(TableClass, u8), 8> {
         let (scan, mut tables) = (&self.scans[scan], ArrayVec::new());
         let (dc, ac) = scan.uses_tables(self.frame.mode);
@@ -145,94 +142,36 @@ impl Plan {
         tables
     }
 
-    /// Writes the quantization tables and the frame header, unless that is done.
-    pub fn write_frame_header(&mut self, output: &mut Output) -> Result<()> {
-        if std::mem::replace(&mut self.frame_header_written, true) {
-            return Ok(());
-        }
-        self.write_version(output)?;
-        self.write_quant_tables(output)?;
-        let scales = self.tables.scale_table.filter(|_| self.frame.mode.is_dct());
-        scales.map_or(Ok(()), |table| table.write(output))?;
-        self.offset.map_or(Ok(()), |offset| write_frame_offset(offset, output))?;
-        self.frame.write(self.frame.marker(), self.height_follows, output)
+    /// Clears the choices that a caller need not make for each picture. Tables and memory are kept.
+    pub fn reset(&mut self) {
+        self.scans.clear();
+        self.scaling.map.clear();
+        self.scaling.byte_budget = 0;
+        self.tables.scale_table = None;
+        self.tile = None;
+        self.allows_large_mcus = false;
+        self.repeats_tables = false;
+        self.minima = [0; 4];
+    }
+}
+
+/// The part of a [`Plan`] that only JPEG-LS has.
+#[derive(Debug, Default)]
+pub struct JpegLsPlan {
+    /// For each scan, the presets as its LSE segment is to give them. The last stands for all later ones.
+    pub presets: Vec<Presets>,
+    pub color_transform: ColorTransform,
+    pub mapping_tables: MappingTables,
+    /// Leave the mapping tables out (T.87 C.3).
+    pub abbreviated: bool,
+}
+
+impl JpegLsPlan {
+    pub fn presets_of(&self, scan: usize) -> Presets {
+        self.presets.get(scan).or(self.presets.last()).copied().unwrap_or_default()
     }
 
-    /// Writes the quantization tables that the frame uses and that were not sent.
-    pub fn write_quant_tables(&mut self, output: &mut Output) -> Result<()> {
-        for index in 0..if self.frame.mode.is_dct() { self.frame.components.len() } else { 0 } {
-            self.write_quant_table(self.frame.components[index].quant_table, output)?;
-        }
-        Ok(())
-    }
-
-    /// Writes a scan's header, after whatever it needs that is not yet written.
-    pub fn write_scan_header(
-        &mut self,
-        scan: usize,
-        restart_interval: u32,
-        output: &mut Output,
-    ) -> Result<()> {
-        self.write_frame_header(output)?;
-        if self.repeats_tables && scan > 0 {
-            self.sent = SentTables::default();
-            self.write_quant_tables(output)?;
-            // Any interval that was set is written again.
-            self.tables.restart_interval =
-                if self.restart == Restart::None { 0 } else { !restart_interval };
-        }
-        if self.frame.entropy == Entropy::Huffman {
-            for (class, slot) in self.entropy_tables(scan) {
-                self.write_huffman_table(class, slot, output)?;
-            }
-        } else if self.frame.entropy == Entropy::Arithmetic {
-            self.tables.write_conditioning(&self.entropy_tables(scan), output)?;
-        }
-        if std::mem::replace(&mut self.tables.restart_interval, restart_interval)
-            != restart_interval
-        {
-            write_count(marker::DRI, restart_interval, output)?;
-        }
-        self.scans[scan].write(&self.frame, output)
-    }
-
-    /// Writes what follows a scan's data.
-    pub fn write_scan_trailer(&self, scan: usize, output: &mut Output) -> Result<()> {
-        if scan == 0 && self.height_follows {
-            write_count(marker::DNL, self.frame.height, output)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Writes a quantization table, unless it was sent.
-    pub fn write_quant_table(&mut self, slot: u8, output: &mut Output) -> Result<()> {
-        let table = self.tables.quant(slot).ok_or(Cause::MissingTable {
-            scan: 1,
-            kind: TableKind::Quantization,
-            slot,
-        })?;
-        if std::mem::replace(&mut self.sent.quant[usize::from(slot)], true) {
-            return Ok(());
-        }
-        Tables::write_quant(table, slot, output)
-    }
-
-    /// Writes a Huffman table, unless it was sent.
-    pub fn write_huffman_table(
-        &mut self,
-        class: TableClass,
-        slot: u8,
-        output: &mut Output,
-    ) -> Result<()> {
-        let spec = self.tables.huffman(class, slot).ok_or(Cause::MissingTable {
-            scan: 1,
-            kind: class.kind(),
-            slot,
-        })?;
-        if std::mem::replace(&mut self.sent.huffman[class as usize][usize::from(slot)], true) {
-            return Ok(());
-        }
-        spec.write(class, slot, output)
+    pub fn write_tables(&self, output: &mut Output) -> Result<()> {
+        self.mapping_tables.iter().try_for_each(|table| table.write(output))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{DecodeTarget, FrameDecoder, Meter};
-use crate::entropy::{Staging, Stuffing};
+use crate::entropy::{ScanBuffer, Stuffing};
 use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
 use crate::limits::{Budget, Work};
@@ -16,10 +16,10 @@ const CHUNK: usize = 16 << 10;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScanEvent {
     NeedInput,
-    /// A fault was passed over in this band.
+    /// A fault was passed over in this MCU row.
     Fault(Fault, usize),
-    /// One more band is decoded.
-    Band,
+    /// One more MCU row is decoded.
+    McuRow,
     /// The scan's data has ended with this marker.
     End(u8),
 }
@@ -75,7 +75,7 @@ enum State {
 /// Where a [`ScanReader`] stands, for others who decode in its stead.
 #[derive(Clone, Copy, Debug)]
 pub struct Place<'a> {
-    pub staging: &'a Staging,
+    pub buffer: &'a ScanBuffer,
     pub grid: ScanGrid,
     /// MCUs in a restart interval or `usize::MAX`, those that are left of this one, and the marker that ends it.
     pub interval: usize,
@@ -86,13 +86,13 @@ pub struct Place<'a> {
 /// Feeds one scan to a [`FrameDecoder`], from input that arrives in any pieces.
 #[derive(Debug)]
 pub struct ScanReader {
-    staging: Staging,
+    buffer: ScanBuffer,
     state: State,
     grid: ScanGrid,
     meter: Meter,
     row: usize,
     column: usize,
-    bands: usize,
+    mcu_rows: usize,
     interval: usize,
     left_in_interval: usize,
     next_restart: u8,
@@ -125,8 +125,8 @@ struct Window {
 /// an interval counts as sound only if it ends exactly at its marker, or is cut off by the end of input.
 #[derive(Clone, Copy, Debug, Default)]
 struct Audit {
-    /// The bands before the present interval, or before the first marker that was out of turn.
-    sound_bands: usize,
+    /// The MCU rows before the present interval, or before the first marker that was out of turn.
+    sound_mcu_rows: usize,
     has_mismatch: bool,
     is_cut: bool,
     /// Whether the interval's last MCU is followed by anything but zeros.
@@ -135,23 +135,23 @@ struct Audit {
 
 impl Default for ScanReader {
     fn default() -> Self {
-        Self::with(Staging::default(), Default::default(), 0)
+        Self::with(ScanBuffer::default(), Default::default(), 0)
     }
 }
 
 impl ScanReader {
-    fn with(staging: Staging, (grid, meter): (ScanGrid, Meter), interval: u32) -> Self {
+    fn with(buffer: ScanBuffer, (grid, meter): (ScanGrid, Meter), interval: u32) -> Self {
         let interval = if interval == 0 { usize::MAX } else { interval as usize };
-        let (row, column, bands, left_in_interval, next_restart) = (0, 0, 0, interval, 0);
+        let (row, column, mcu_rows, left_in_interval, next_restart) = (0, 0, 0, interval, 0);
         let (state, lost, wanted, fresh) = (State::Decoding, false, 1, false);
         Self {
-            staging,
+            buffer,
             state,
             grid,
             meter,
             row,
             column,
-            bands,
+            mcu_rows,
             interval,
             left_in_interval,
             next_restart,
@@ -171,9 +171,9 @@ impl ScanReader {
         restart_interval: u32,
         process: &mut dyn FrameDecoder,
     ) {
-        *self = Self::with(std::mem::take(&mut self.staging), mcus, restart_interval);
-        self.staging.stuffing = process.stuffing();
-        self.staging.open();
+        *self = Self::with(std::mem::take(&mut self.buffer), mcus, restart_interval);
+        self.buffer.stuffing = process.stuffing();
+        self.buffer.open();
         process.restart();
     }
 
@@ -184,7 +184,6 @@ impl ScanReader {
         self.window.spans = window.filter(|_| self.grid.columns.is_multiple_of(self.interval));
     }
 
-    #[must_use]
     pub fn has_window(&self) -> bool {
         self.window.spans.is_some()
     }
@@ -197,73 +196,70 @@ impl ScanReader {
         })
     }
 
-    /// Bands of this scan that have been reported.
-    #[must_use]
-    pub fn bands(&self) -> usize {
-        self.bands
+    /// MCU rows of this scan that have been reported.
+    pub fn mcu_rows(&self) -> usize {
+        self.mcu_rows
     }
 
-    /// How many bands are left, if any are and the scan has no more data for them.
-    #[must_use]
-    pub fn bands_without_data(&self) -> Option<usize> {
+    /// How many MCU rows are left, if any are and the scan has no more data for them.
+    pub fn mcu_rows_without_data(&self) -> Option<usize> {
         let is_final = |code| !matches!(code, ..marker::SOF0 | marker::RST0..=marker::RST7);
-        let is_used_up = self.staging.terminator().is_some_and(is_final)
-            && (self.lost || self.staging.unread() == 0);
+        let is_used_up = self.buffer.terminator().is_some_and(is_final)
+            && (self.lost || self.buffer.unread() == 0);
         (is_used_up && !self.is_complete())
-            .then(|| (self.grid.rows - self.row) / self.grid.rows_per_band)
+            .then(|| (self.grid.rows - self.row) / self.grid.rows_per_mcu_row)
     }
 
     /// About where in the stream decoding stands. Stuffed bytes that are staged make it a little late.
-    #[must_use]
     pub fn offset(&self, input: &Input) -> u64 {
-        let marker = if self.staging.terminator().is_some() && !input.has_ended() { 2 } else { 0 };
-        input.offset.saturating_sub(self.staging.unread() as u64 + marker)
+        let marker = if self.buffer.terminator().is_some() && !input.has_ended() { 2 } else { 0 };
+        input.offset.saturating_sub(self.buffer.unread() as u64 + marker)
     }
 
-    /// Where the scan stands, if that is in sound data, at the start of a band that follows a reported one.
-    #[must_use]
-    pub fn between_bands(&self) -> Option<Place<'_>> {
-        let Self { ref staging, grid, interval, left_in_interval, next_restart, .. } = *self;
-        let is_between = self.column == 0 && self.row == self.bands * grid.rows_per_band;
-        (is_between && matches!(self.state, State::Decoding) && !self.lost && !staging.is_cut())
-            .then_some(Place { staging, grid, interval, left_in_interval, next_restart })
+    /// Where the scan stands, if that is in sound data, at the start of an MCU row that follows a reported one.
+    pub fn between_mcu_rows(&self) -> Option<Place<'_>> {
+        let Self { ref buffer, grid, interval, left_in_interval, next_restart, .. } = *self;
+        let is_between = self.column == 0 && self.row == self.mcu_rows * grid.rows_per_mcu_row;
+        (is_between && matches!(self.state, State::Decoding) && !self.lost && !buffer.is_cut())
+            .then_some(Place { buffer, grid, interval, left_in_interval, next_restart })
     }
 
-    /// Goes on after bands that others have decoded, `bits` into the data that `input` starts with.
-    pub fn resume_at_band(
+    /// Goes on after MCU rows that others have decoded, `bits` into the data that `input` starts with.
+    pub fn resume_at_mcu_row(
         &mut self,
-        bands: usize,
+        mcu_rows: usize,
         (left_in_interval, next_restart): (usize, u8),
         bits: usize,
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<()> {
-        (self.bands, self.row) = (bands, bands * self.grid.rows_per_band);
-        (self.left_in_interval, self.next_restart, self.wanted, self.fresh) =
-            (left_in_interval, next_restart, 0, true);
-        self.staging.open();
-        self.staging.position = bits;
-        while self.staging.position > self.staging.len() * 8
-            && self.staging.terminator().is_none()
+        (self.mcu_rows, self.row) = (mcu_rows, mcu_rows * self.grid.rows_per_mcu_row);
+        self.left_in_interval = left_in_interval;
+        self.next_restart = next_restart;
+        self.wanted = 0;
+        self.fresh = true;
+        self.buffer.open();
+        self.buffer.position = bits;
+        while self.buffer.position > self.buffer.len() * 8
+            && self.buffer.terminator().is_none()
             && !input.bytes.is_empty()
         {
-            self.staging.fill(input, CHUNK, budget)?;
+            self.buffer.fill(input, CHUNK, budget)?;
         }
         Ok(())
     }
 
-    /// If the input stands at the data of a restart interval of JPEG-LS, each of whose MCUs is a band,
+    /// If the input stands at the data of a restart interval of JPEG-LS, each of whose MCUs is an MCU row,
     /// and all before is reported: the MCUs in an interval, and the number of the marker that ends this one.
-    #[must_use]
     pub fn between_intervals(&self) -> Option<(usize, u8)> {
         let ends_cleanly = || {
             matches!(self.state, State::Decoding)
-                && (self.left_in_interval, self.lost, self.row) == (0, false, self.bands)
-                && self.staging.terminator() == Some(marker::RST0 + self.next_restart)
-                && self.staging.unread() == 0
-                && self.staging.rest_is_zero()
+                && (self.left_in_interval, self.lost, self.row) == (0, false, self.mcu_rows)
+                && self.buffer.terminator() == Some(marker::RST0 + self.next_restart)
+                && self.buffer.unread() == 0
+                && self.buffer.rest_is_zero()
         };
-        if self.interval >= self.grid.rows - self.row || self.grid.rows_per_band > 1 {
+        if self.interval >= self.grid.rows - self.row || self.grid.rows_per_mcu_row > 1 {
             None
         } else if self.is_untouched() {
             Some((self.interval, 0))
@@ -274,43 +270,46 @@ impl ScanReader {
 
     /// Goes on after such intervals, which others have decoded up to this row. The input has passed their last marker.
     pub fn pass_intervals(&mut self, row: usize, marker: u8) {
-        (self.row, self.bands) = (row, row.min(self.grid.rows - 1));
-        (self.left_in_interval, self.next_restart) = (0, marker % 8);
-        self.staging.open_closed(marker, false);
+        self.row = row;
+        self.mcu_rows = row.min(self.grid.rows - 1);
+        self.left_in_interval = 0;
+        self.next_restart = marker % 8;
+        self.buffer.open_closed(marker, false);
     }
 
     /// Goes on after a scan that others have decoded, and whose data the input has passed.
     pub fn skip_to_end(&mut self) {
-        (self.row, self.bands) =
-            (self.grid.rows, self.grid.rows.div_ceil(self.grid.rows_per_band) - 1);
+        self.row = self.grid.rows;
+        self.mcu_rows = self.grid.rows.div_ceil(self.grid.rows_per_mcu_row) - 1;
     }
 
     /// Whether no byte of the scan's data has been taken.
-    #[must_use]
     pub fn is_untouched(&self) -> bool {
         self.row == 0
             && self.column == 0
-            && self.staging.padded().is_empty()
+            && self.buffer.padded().is_empty()
             && matches!(self.state, State::Decoding)
     }
 
-    /// The last restart marker, counted from 0, that starts a band no later than this one, if it is well ahead.
-    #[must_use]
-    pub fn marker_before(&self, band: usize) -> Option<usize> {
-        let per_band = self.grid.columns * self.grid.rows_per_band;
-        let (first, last) =
-            ((self.bands + 2) * per_band / self.interval + 1, band * per_band / self.interval);
+    /// The last restart marker, counted from 0, that starts an MCU row no later than this one, if it is well ahead.
+    pub fn marker_before(&self, mcu_row: usize) -> Option<usize> {
+        let per_mcu_row = self.grid.columns * self.grid.rows_per_mcu_row;
+        let (first, last) = (
+            (self.mcu_rows + 2) * per_mcu_row / self.interval + 1,
+            mcu_row * per_mcu_row / self.interval,
+        );
         (first..=last)
             .rev()
-            .find(|count| (count * self.interval).is_multiple_of(per_band))
+            .find(|count| (count * self.interval).is_multiple_of(per_mcu_row))
             .map(|count| count - 1)
     }
 
     /// Passes over all the data before such a marker.
-    pub fn leap_to_marker(&mut self, number: usize) {
-        (self.row, self.column) = ((number + 1) * self.interval / self.grid.columns, 0);
-        (self.bands, self.next_restart) =
-            (self.row / self.grid.rows_per_band, number.to_le_bytes()[0] % 8);
+    pub fn resume_at_marker(&mut self, number: usize) {
+        self.row = (number + 1) * self.interval / self.grid.columns;
+        self.column = 0;
+        self.mcu_rows = self.row / self.grid.rows_per_mcu_row;
+        self.next_restart = number.to_le_bytes()[0] % 8;
         self.state = State::Landing(MarkerSearch::default());
     }
 
@@ -329,18 +328,16 @@ impl ScanReader {
     }
 
     /// Whether every MCU is decoded.
-    #[must_use]
     pub fn is_complete(&self) -> bool {
         self.row == self.grid.rows
     }
 
     /// The marker that has been taken from the input and not yet dealt with.
-    #[must_use]
     pub fn unread_marker(&self) -> Option<u8> {
         match self.state {
             State::Marker(marker) | State::Mismatch(marker) => Some(marker),
             State::Searching(_) | State::Landing(_) => None,
-            _ => self.staging.terminator(),
+            _ => self.buffer.terminator(),
         }
     }
 
@@ -349,15 +346,18 @@ impl ScanReader {
     /// A caller that recovers from [`Fault::RestartMismatch`] in its own way calls this before the next step.
     pub fn resume(&mut self, unread_marker: Option<u8>, process: &mut dyn FrameDecoder) {
         if let Some(marker) = unread_marker {
-            self.staging.open_closed(marker, self.padding != Padding::Interval);
+            self.buffer.open_closed(marker, self.padding != Padding::Interval);
         } else {
-            self.staging.open();
+            self.buffer.open();
         }
         self.lost &= unread_marker.is_some() && self.padding != Padding::Interval;
-        (self.state, self.left_in_interval, self.wanted) = (State::Decoding, self.interval, 1);
-        (self.next_restart, self.window.is_passing) = ((self.next_restart + 1) % 8, false);
+        self.state = State::Decoding;
+        self.left_in_interval = self.interval;
+        self.wanted = 1;
+        self.next_restart = (self.next_restart + 1) % 8;
+        self.window.is_passing = false;
         if !self.audit.has_mismatch {
-            self.audit.sound_bands = self.bands;
+            self.audit.sound_mcu_rows = self.mcu_rows;
         }
         process.restart();
     }
@@ -370,12 +370,12 @@ impl ScanReader {
         budget: &mut Budget,
     ) -> Result<ScanEvent> {
         loop {
-            let rows_per_band = self.grid.rows_per_band;
-            if self.row >= ((self.bands + 1) * rows_per_band).min(self.grid.rows)
-                && self.bands * rows_per_band < self.row
+            let rows_per_mcu_row = self.grid.rows_per_mcu_row;
+            if self.row >= ((self.mcu_rows + 1) * rows_per_mcu_row).min(self.grid.rows)
+                && self.mcu_rows * rows_per_mcu_row < self.row
             {
-                self.bands += 1;
-                return Ok(ScanEvent::Band);
+                self.mcu_rows += 1;
+                return Ok(ScanEvent::McuRow);
             }
             let event = match self.state {
                 State::Decoding if self.is_complete() || self.left_in_interval == 0 => {
@@ -383,7 +383,8 @@ impl ScanReader {
                     None
                 }
                 State::Decoding if self.interval_counts_samples(process) => {
-                    (self.interval, self.left_in_interval) = (self.row, 0);
+                    self.interval = self.row;
+                    self.left_in_interval = 0;
                     Some(self.fault(Fault::Other("the restart interval counts samples, not lines")))
                 }
                 State::Decoding if self.is_at_unwanted_interval() => {
@@ -399,7 +400,8 @@ impl ScanReader {
                     None
                 }
                 State::Marker(found) => {
-                    (self.state, self.audit.has_mismatch) = (State::Mismatch(found), true);
+                    self.state = State::Mismatch(found);
+                    self.audit.has_mismatch = true;
                     Some(self.fault(Fault::RestartMismatch { found, expected: self.next_restart }))
                 }
                 State::Mismatch(marker) => {
@@ -420,19 +422,19 @@ impl ScanReader {
     ///
     /// Some encoders of JPEG-LS take it for that. No further line could be in the zeros that are left.
     fn interval_counts_samples(&self, process: &dyn FrameDecoder) -> bool {
-        self.staging.terminator() == Some(marker::RST0)
+        self.buffer.terminator() == Some(marker::RST0)
             && self.interval - self.left_in_interval == self.row
             && process
                 .line_width()
                 .is_some_and(|width| width > 1 && width * self.row == self.interval)
-            && self.staging.rest_is_zero()
+            && self.buffer.rest_is_zero()
     }
 
     fn fault(&mut self, fault: Fault) -> ScanEvent {
         self.audit.is_cut |= fault == Fault::EndOfInput;
-        let is_placed = self.staging.stuffing != Stuffing::Bit
+        let is_placed = self.buffer.stuffing != Stuffing::Bit
             || (self.audit.is_cut && !self.audit.has_mismatch && fault == Fault::DataEndsEarly);
-        ScanEvent::Fault(fault, if is_placed { self.bands } else { self.audit.sound_bands })
+        ScanEvent::Fault(fault, if is_placed { self.mcu_rows } else { self.audit.sound_mcu_rows })
     }
 
     fn decode(
@@ -450,7 +452,7 @@ impl ScanReader {
             self.advance(count);
             return Ok(None);
         }
-        if self.staging.terminator().is_none() && self.staging.unread() < self.wanted {
+        if self.buffer.terminator().is_none() && self.buffer.unread() < self.wanted {
             // What has come is decoded before the end of input is acted on, however it was cut up.
             if !input.bytes.is_empty() || (input.has_ended() && !self.fresh) {
                 self.fresh = true;
@@ -460,10 +462,10 @@ impl ScanReader {
                 return Ok(Some(ScanEvent::NeedInput));
             }
         }
-        let decoded = self.meter.decode(process, &mut self.staging, target, budget)?;
+        let decoded = self.meter.decode(process, &mut self.buffer, target, budget)?;
         let starved = decoded.mcus < count && decoded.fault.is_none();
-        (self.wanted, self.fresh) =
-            (if starved { 2 * self.staging.unread() + 32 } else { 0 }, false);
+        self.wanted = if starved { 2 * self.buffer.unread() + 32 } else { 0 };
+        self.fresh = false;
         self.advance(decoded.mcus);
         let is_padding = self.padding == Padding::Row && decoded.lost && self.column > 0;
         self.lost = decoded.lost && !is_padding;
@@ -475,7 +477,8 @@ impl ScanReader {
         self.left_in_interval -= mcus;
         self.column += mcus;
         if self.column == self.grid.columns {
-            (self.row, self.column) = (self.row + 1, 0);
+            self.row += 1;
+            self.column = 0;
         }
     }
 
@@ -485,16 +488,16 @@ impl ScanReader {
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
-        let count =
-            if self.lost || self.window.is_passing || self.staging.stuffing == Stuffing::None {
-                0
-            } else {
-                stray + self.staging.unread() as u64
-            };
+        let count = if self.lost || self.window.is_passing || self.buffer.stuffing == Stuffing::None
+        {
+            0
+        } else {
+            stray + self.buffer.unread() as u64
+        };
         self.audit.has_leftovers |=
-            self.staging.stuffing == Stuffing::Bit && !self.lost && !self.staging.rest_is_zero();
-        self.staging.position += self.staging.unread() * 8;
-        if let Some(marker) = self.staging.terminator() {
+            self.buffer.stuffing == Stuffing::Bit && !self.lost && !self.buffer.rest_is_zero();
+        self.buffer.position += self.buffer.unread() * 8;
+        if let Some(marker) = self.buffer.terminator() {
             self.state = State::Marker(marker);
             let fault = match (count, std::mem::take(&mut self.audit.has_leftovers)) {
                 (0, false) => return Ok(None),
@@ -518,10 +521,10 @@ impl ScanReader {
         least: usize,
         budget: &mut Budget,
     ) -> Result<Option<ScanEvent>> {
-        let left = self.staging.len().saturating_sub(self.staging.position / 8);
+        let left = self.buffer.len().saturating_sub(self.buffer.position / 8);
         let count = CHUNK.saturating_sub(left).max(least);
         let is_cut =
-            self.staging.fill(input, count, budget)? && self.staging.stuffing != Stuffing::None;
+            self.buffer.fill(input, count, budget)? && self.buffer.stuffing != Stuffing::None;
         Ok(is_cut.then(|| self.fault(Fault::EndOfInput)))
     }
 

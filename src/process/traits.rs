@@ -2,20 +2,23 @@
 
 use std::ops::Range;
 
-use super::Plan;
-use crate::dsp::Level;
-use crate::entropy::{Flaw, Staging, Stuffing};
+use super::{HeaderWriter, Plan};
+use crate::dsp::simd::SimdLevel;
+use crate::entropy::{Flaw, ScanBuffer, Stuffing};
 use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
+use crate::io::Output;
 use crate::limits::Budget;
-use crate::syntax::{Frame, HuffmanSpec, Output, Scan, ScanGrid, TableClass, Tables, typical};
+use crate::syntax::{
+    Frame, HuffmanSpec, Scan, ScanGrid, TableClass, Tables, annex_k, marker, write_count,
+};
 
 /// How much of a frame stays in memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Retention {
-    /// The latest bands only. The frame has one scan, and is used as it passes.
+    /// The latest MCU rows only. The frame has one scan, and is used as it passes.
     #[default]
-    Bands,
+    Streamed,
     /// All of it.
     Whole,
 }
@@ -28,13 +31,13 @@ pub struct ScanStart<'a> {
     pub tables: &'a Tables,
     /// Counted from 1.
     pub number: u32,
-    pub level: Level,
+    pub simd: SimdLevel,
 }
 
 impl<'a> ScanStart<'a> {
     /// A Huffman table of the scan. Motion JPEG leaves out those of Annex K, so they stand in.
     pub fn huffman(&self, class: TableClass, slot: u8) -> Result<&'a HuffmanSpec> {
-        let spec = self.tables.huffman(class, slot).or(typical::huffman(class, slot));
+        let spec = self.tables.huffman(class, slot).or(annex_k::huffman(class, slot));
         spec.ok_or(Cause::MissingTable { scan: self.number, kind: class.kind(), slot }.into())
     }
 }
@@ -63,7 +66,6 @@ pub struct Decoded {
 
 impl Decoded {
     /// One MCU, which is a line.
-    #[must_use]
     pub fn line(fault: Option<Fault>, lost: bool) -> Self {
         Self { mcus: 1, fault, lost, decisions: 0 }
     }
@@ -72,12 +74,13 @@ impl Decoded {
     ///
     /// Returns false if it ran past the staged bytes of an open segment, and so must be undone.
     #[inline(always)]
-    pub fn accept(&mut self, staging: &Staging, position: usize, flaw: Flaw) -> bool {
-        if position > staging.len() * 8 {
-            if staging.terminator().is_none() {
+    pub fn accept(&mut self, buffer: &ScanBuffer, position: usize, flaw: Flaw) -> bool {
+        if position > buffer.len() * 8 {
+            if buffer.terminator().is_none() {
                 return false;
             }
-            (self.fault, self.lost) = (Some(Fault::DataEndsEarly), true);
+            self.fault = Some(Fault::DataEndsEarly);
+            self.lost = true;
         } else if flaw != Flaw::None {
             self.fault = flaw.fault();
         }
@@ -89,7 +92,7 @@ impl Decoded {
 /// The decoding half of a coding process.
 pub trait FrameDecoder {
     /// Prepares for a frame. A process that makes samples as it decodes shapes `planes` here: to
-    /// hold every row, or at least one band. Nothing of a band is needed once the next is being decoded.
+    /// hold every row, or at least one MCU row. Nothing of an MCU row is needed once the next is being decoded.
     fn start_frame(
         &mut self,
         frame: &Frame,
@@ -119,12 +122,12 @@ pub trait FrameDecoder {
     /// Forgets all adaptive state, at the start of a scan and of each restart interval.
     fn restart(&mut self);
 
-    /// Decodes MCUs from `staging`, and moves its position past them.
+    /// Decodes MCUs from `buffer`, and moves its position past them.
     ///
     /// While the segment is open, an MCU that runs past the staged bytes must leave no trace: it is
     /// tried again when more have come. Once the segment is closed, zeros follow its last byte, and
     /// the call must complete at least one MCU. It stops after an MCU that has a fault.
-    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded;
+    fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded;
 
     /// Stands in for MCUs whose data is lost.
     fn conceal(&mut self, target: DecodeTarget);
@@ -136,12 +139,25 @@ pub trait FrameDecoder {
 /// What a process encodes from, and into.
 #[derive(Debug)]
 pub struct EncodeContext<'a> {
-    pub plan: &'a mut Plan,
+    pub plan: &'a Plan,
+    pub headers: &'a mut HeaderWriter,
     /// One for each component of the frame, padded to whole MCUs. Unless the mode is DCT they
-    /// hold the band before as well.
+    /// hold the MCU row before as well.
     pub planes: &'a [Plane],
     pub output: &'a mut Output,
-    pub level: Level,
+    pub simd: SimdLevel,
+}
+
+impl EncodeContext<'_> {
+    pub fn write_scan_header(&mut self, scan: usize) -> Result<()> {
+        self.headers.write_scan_header(self.plan, scan, self.output)
+    }
+
+    /// Writes the DNL segment that may follow a scan's data.
+    pub fn write_scan_trailer(&mut self, scan: usize) -> Result<()> {
+        let is_due = scan == 0 && self.plan.height_follows;
+        if is_due { write_count(marker::DNL, self.plan.frame.height, self.output) } else { Ok(()) }
+    }
 }
 
 /// The encoding half of a coding process. It writes everything from the tables to the last scan.
@@ -149,12 +165,12 @@ pub trait FrameEncoder {
     /// Checks a plan and prepares for it. Returns how much of the planes it needs kept.
     fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention>;
 
-    /// Takes a band that has just been filled, and writes what it can.
+    /// Takes an MCU row that has just been filled, and writes what it can.
     ///
-    /// If the height was unknown, the frame has it by the time of a last band that is not full.
-    fn encode_band(&mut self, band: usize, context: EncodeContext) -> Result<()>;
+    /// If the height was unknown, the frame has it by the time of a last MCU row that is not full.
+    fn encode_mcu_row(&mut self, mcu_row: usize, context: EncodeContext) -> Result<()>;
 
-    /// Writes a bounded part of what is left after the last band.
+    /// Writes a bounded part of what is left after the last MCU row.
     ///
     /// Returns how many of the plan's scans are then complete.
     fn finish_step(&mut self, context: EncodeContext) -> Result<usize>;

@@ -1,7 +1,8 @@
 //! The EXP segment (T.81 B.3.3).
 
-use super::{Fields, Output, marker};
-use crate::error::Result;
+use super::{Fields, marker};
+use crate::error::{Parameter, Result};
+use crate::io::Output;
 
 /// Whether the next frame's reference components are doubled in width, and whether in height.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,8 +16,8 @@ impl Expansion {
         let (across, down) = fields.nibbles()?;
         fields.finish()?;
         Ok(Self([
-            fields.within("horizontal expansion", across, 0..=1)? == 1,
-            fields.within("vertical expansion", down, 0..=1)? == 1,
+            fields.within(Parameter::HorizontalExpansion, across, 0..=1)? == 1,
+            fields.within(Parameter::VerticalExpansion, down, 0..=1)? == 1,
         ]))
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, Parameter, Result};
 
 /// A cursor over a segment's payload, whose errors name the segment and the clause that defines it.
 #[derive(Debug)]
@@ -14,7 +14,6 @@ pub struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    #[must_use]
     pub fn new(payload: &'a [u8], segment: &'static str, clause: &'static str) -> Self {
         Self { rest: payload, length: payload.len() + 2, segment, clause }
     }
@@ -26,7 +25,6 @@ impl<'a> Fields<'a> {
     }
 
     /// What has not been read.
-    #[must_use]
     pub fn rest(&self) -> &'a [u8] {
         self.rest
     }
@@ -56,11 +54,15 @@ impl<'a> Fields<'a> {
     /// Passes a value that lies in `range`.
     pub fn within<T: Copy + Into<u32>>(
         &self,
-        name: &'static str,
+        parameter: Parameter,
         value: T,
         range: RangeInclusive<u32>,
     ) -> Result<T> {
-        if range.contains(&value.into()) { Ok(value) } else { Err(self.forbidden(name, value)) }
+        if range.contains(&value.into()) {
+            Ok(value)
+        } else {
+            Err(self.forbidden(parameter, value))
+        }
     }
 
     /// Checks that nothing is left.
@@ -68,12 +70,11 @@ impl<'a> Fields<'a> {
         if self.rest.is_empty() { Ok(()) } else { Err(self.wrong_length()) }
     }
 
-    pub fn forbidden(&self, name: &'static str, value: impl Into<u32>) -> Error {
-        Cause::Parameter { segment: self.segment, name, value: value.into(), clause: self.clause }
-            .into()
+    pub fn forbidden(&self, parameter: Parameter, value: impl Into<u32>) -> Error {
+        let Self { segment, clause, .. } = *self;
+        Cause::Parameter { segment, parameter, value: value.into(), clause }.into()
     }
 
-    #[must_use]
     pub fn wrong_length(&self) -> Error {
         Cause::SegmentLength { segment: self.segment, length: self.length, clause: self.clause }
             .into()

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::jpegls::Lse;
-use super::{Fields, Output, marker};
-use crate::error::{Cause, Result};
+use super::{Fields, marker};
+use crate::error::{Cause, Parameter, Result};
+use crate::features::Feature;
 use crate::image::Sampling;
+use crate::io::Output;
 
 /// How a frame's samples are modelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -136,17 +137,21 @@ impl Frame {
             components: ArrayVec::new(),
         };
         if !frame.allows_precision() {
-            return Err(fields.forbidden("sample precision", frame.precision));
+            return Err(fields.forbidden(Parameter::SamplePrecision, frame.precision));
         }
         // JPEG-LS may give the width in a later segment (T.87 C.2.4.1.4).
-        fields.within("width", frame.width, u32::from(mode != Mode::JpegLs)..=u32::MAX)?;
+        fields.within(
+            Parameter::FrameWidth,
+            frame.width,
+            u32::from(mode != Mode::JpegLs)..=u32::MAX,
+        )?;
         let count = fields.byte()?;
-        for _ in 0..fields.within("number of components", count, 1..=255)? {
+        for _ in 0..fields.within(Parameter::FrameComponents, count, 1..=255)? {
             let (id, (horizontal, vertical), quant_table) =
                 (fields.byte()?, fields.nibbles()?, fields.byte()?);
             let sampling = Sampling::new(
-                fields.within("horizontal sampling factor", horizontal, 1..=4)?,
-                fields.within("vertical sampling factor", vertical, 1..=4)?,
+                fields.within(Parameter::HorizontalSampling, horizontal, 1..=4)?,
+                fields.within(Parameter::VerticalSampling, vertical, 1..=4)?,
             )?;
             frame.components.push(Component { id, sampling, quant_table });
         }
@@ -170,7 +175,8 @@ impl Frame {
             self.components.iter().flat_map(|c| [c.id, c.sampling.nibbles(), c.quant_table]),
         );
         output.segment(code, &[&[self.precision], &side(height)?, &side(width)?, &list])?;
-        if is_oversize { Lse::Size { width, height }.write(output) } else { Ok(()) }
+        let oversize: [&[u8]; 3] = [&[4, 4], &height.to_be_bytes(), &width.to_be_bytes()];
+        if is_oversize { output.segment(marker::LSE, &oversize) } else { Ok(()) }
     }
 
     /// The SOF marker that announces this frame.
@@ -245,7 +251,6 @@ impl Frame {
     }
 
     /// Samples in all components.
-    #[must_use]
     pub(crate) fn total_samples(&self) -> u64 {
         let sizes = (0..self.components.len()).map(|index| self.component_size(index));
         sizes.map(|(width, height)| width as u64 * height as u64).sum()
@@ -258,11 +263,11 @@ impl Frame {
         (width.div_ceil(self.unit_size()), height.div_ceil(self.unit_size()))
     }
 
-    /// The rows of a component's data units that lie in these bands and hold real samples.
+    /// The rows of a component's data units that lie in these MCU rows and hold real samples.
     #[must_use]
-    pub fn unit_rows(&self, index: usize, bands: Range<usize>) -> Range<usize> {
+    pub fn unit_rows(&self, index: usize, mcu_rows: Range<usize>) -> Range<usize> {
         let tall = self.components[index].sampling.vertical();
-        bands.start * tall..self.component_units(index).1.min(bands.end * tall)
+        mcu_rows.start * tall..self.component_units(index).1.min(mcu_rows.end * tall)
     }
 
     /// The same frame, with its width and its height halved so many times and rounded up.
@@ -278,15 +283,36 @@ impl Frame {
         (self.width as usize).div_ceil(self.max_sampling().horizontal() * self.unit_size())
     }
 
-    /// Rows of the picture in a band: what one row of interleaved MCUs covers.
+    /// Rows of the picture in an MCU row: what one row of interleaved MCUs covers.
     #[must_use]
-    pub fn band_height(&self) -> usize {
+    pub fn mcu_height(&self) -> usize {
         self.max_sampling().vertical() * self.unit_size()
     }
 
-    /// Bands down the picture.
+    /// MCU rows down the picture.
     #[must_use]
-    pub fn bands(&self) -> usize {
-        (self.height as usize).div_ceil(self.band_height())
+    pub fn mcu_rows(&self) -> usize {
+        (self.height as usize).div_ceil(self.mcu_height())
+    }
+
+    /// Fails if this build lacks the frame's coding process.
+    pub fn require_features(&self) -> Result<()> {
+        match self.mode {
+            Mode::Sequential | Mode::Progressive if self.precision > 8 => Feature::TWELVE_BIT,
+            Mode::Sequential | Mode::Progressive => Feature::DCT,
+            Mode::Lossless => Feature::LOSSLESS,
+            Mode::JpegLs => Feature::JPEG_LS,
+            _ => return Feature::SPIFF.require(),
+        }
+        .require()?;
+        if self.entropy == Entropy::Arithmetic { Feature::ARITHMETIC.require() } else { Ok(()) }
+    }
+
+    /// The rows of a component that belong to `rows` of the picture. One that spans two ranges belongs to the first.
+    #[must_use]
+    pub fn component_rows(&self, index: usize, rows: Range<usize>) -> Range<usize> {
+        let (factor, max) =
+            (self.components[index].sampling.vertical(), self.max_sampling().vertical());
+        (rows.start * factor).div_ceil(max)..(rows.end * factor).div_ceil(max)
     }
 }

@@ -12,7 +12,7 @@ pub enum Supply {
 }
 
 /// Unread bytes of a stream. A step takes from the front what it uses, and never needs it again.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Input<'a> {
     pub bytes: &'a [u8],
     pub supply: Supply,

@@ -1,5 +1,6 @@
 //! Markers and marker segments (T.81 Annex B, T.84 Annex B). Each segment's reader and writer stand side by side.
 
+pub mod annex_k;
 mod expansion;
 pub mod extensions;
 mod fields;
@@ -7,21 +8,18 @@ mod frame;
 mod input;
 pub mod jpegls;
 pub mod marker;
-mod mending;
-mod output;
-mod preview;
+mod markers;
 mod regions;
+mod repair;
 mod scan;
 mod segments;
 mod tables;
-pub mod typical;
 
 pub use expansion::Expansion;
 pub use fields::Fields;
 pub use frame::{Component, Entropy, Frame, Mode};
 pub use input::{Input, Supply};
-pub use output::Output;
-pub use preview::{scans_ahead, segments_ahead};
+pub use markers::{Mark, Markers, ScanSpan, Search, is_within_frame, marks, scan_spans};
 pub use scan::{MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Scan, ScanComponent, ScanGrid};
 pub use segments::{MarkerSearch, SegmentEvent, SegmentReader};
 pub use tables::{

@@ -3,9 +3,10 @@
 use arrayvec::ArrayVec;
 
 use super::extensions::write_scan_region;
-use super::{Fields, Frame, Mode, Output, marker};
-use crate::error::{Cause, Result};
+use super::{Fields, Frame, Mode, marker};
+use crate::error::{Cause, Parameter, Result};
 use crate::image::{Region, Sampling};
+use crate::io::Output;
 
 /// The most data units in an MCU of an interleaved scan (T.81 B.2.3).
 pub const MAX_T81_MCU_UNITS: usize = 10;
@@ -45,8 +46,8 @@ pub struct Scan {
 pub struct ScanGrid {
     pub columns: usize,
     pub rows: usize,
-    /// Rows of MCUs in one band of the frame: more than one if a tall component is alone in the scan.
-    pub rows_per_band: usize,
+    /// Rows of MCUs in one MCU row of the frame: more than one if a tall component is alone in the scan.
+    pub rows_per_mcu_row: usize,
 }
 
 impl Scan {
@@ -58,7 +59,7 @@ impl Scan {
         if fields.rest().len() != usize::from(count) * 2 + 3 {
             return Err(fields.wrong_length());
         }
-        for _ in 0..fields.within("number of components", count, 1..=4)? {
+        for _ in 0..fields.within(Parameter::ScanComponents, count, 1..=4)? {
             let (id, (dc_table, ac_table)) = (fields.byte()?, fields.nibbles()?);
             // Some files give two components one label, so each is matched once, in order.
             let index = (0..frame.components.len())
@@ -66,7 +67,7 @@ impl Scan {
                     frame.components[index].id == id
                         && scan.components.iter().all(|c| c.index != index)
                 })
-                .ok_or_else(|| fields.forbidden("component selector", id))?;
+                .ok_or_else(|| fields.forbidden(Parameter::ComponentSelector, id))?;
             scan.components.push(ScanComponent { index, dc_table, ac_table });
         }
         (scan.start, scan.end) = (fields.byte()?, fields.byte()?);
@@ -130,10 +131,10 @@ impl Scan {
     fn grid_over(&self, frame: &Frame) -> ScanGrid {
         if let [only] = self.components[..] {
             let (columns, rows) = frame.component_units(only.index);
-            let rows_per_band = frame.components[only.index].sampling.vertical();
-            ScanGrid { columns, rows, rows_per_band }
+            let rows_per_mcu_row = frame.components[only.index].sampling.vertical();
+            ScanGrid { columns, rows, rows_per_mcu_row }
         } else {
-            ScanGrid { columns: frame.mcu_columns(), rows: frame.bands(), rows_per_band: 1 }
+            ScanGrid { columns: frame.mcu_columns(), rows: frame.mcu_rows(), rows_per_mcu_row: 1 }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Cutting a stream into markers and segments, from input that arrives in any pieces.
 
-use super::mending::{Doubt, is_implausible, missing_table_bytes};
+use super::repair::{Doubt, is_implausible, missing_table_bytes};
 use super::{Input, marker};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
@@ -56,11 +56,11 @@ enum State {
 #[derive(Debug)]
 pub struct SegmentReader {
     /// The entry that ends a SPIFF directory stops two bytes short of its length (T.84 F.2.2.3).
-    pub ends_before_bare_data: bool,
+    pub ends_before_markerless_data: bool,
     /// Mend the framing where real files have it wrong, until the next stream.
-    pub mends: bool,
+    pub repairs: bool,
     /// What has been mended since this was last taken.
-    pub mended: Option<&'static str>,
+    pub repaired: Option<&'static str>,
     /// The last marker that was reported, and whether any was SOS.
     last_marker: u8,
     has_scan: bool,
@@ -77,9 +77,9 @@ impl Default for SegmentReader {
             state: State::Start(None),
             payload: Vec::new(),
             marker_offset: 0,
-            ends_before_bare_data: false,
-            mends: false,
-            mended: None,
+            ends_before_markerless_data: false,
+            repairs: false,
+            repaired: None,
             last_marker: 0,
             has_scan: false,
             stated_size: None,
@@ -104,13 +104,11 @@ impl SegmentReader {
     }
 
     /// The last segment, without its marker and length.
-    #[must_use]
     pub fn payload(&self) -> &[u8] {
         &self.payload
     }
 
     /// Where the FF of the last marker lies.
-    #[must_use]
     pub fn marker_offset(&self) -> u64 {
         self.marker_offset
     }
@@ -123,7 +121,7 @@ impl SegmentReader {
                     (_, None) => return Ok(SegmentEvent::NeedInput),
                     (None, byte) => State::Start(byte),
                     (Some(0xFF), Some(marker::SOI)) => State::Found(marker::SOI),
-                    (Some(0xFF), Some(marker::EOI)) if self.mends => {
+                    (Some(0xFF), Some(marker::EOI)) if self.repairs => {
                         State::Doubt(Doubt::Seam { is_first: true, matched: 0 })
                     }
                     (Some(first), Some(second)) => {
@@ -155,7 +153,7 @@ impl SegmentReader {
                     }
                 },
                 State::Payload(marker, 6)
-                    if self.ends_before_bare_data && self.payload.len() < 4 =>
+                    if self.ends_before_markerless_data && self.payload.len() < 4 =>
                 {
                     let bytes = input.take(4 - self.payload.len());
                     budget.extend(&mut self.payload, bytes)?;
@@ -172,7 +170,7 @@ impl SegmentReader {
                         return Ok(SegmentEvent::NeedInput);
                     }
                     let missing =
-                        if self.mends { missing_table_bytes(marker, &self.payload) } else { 0 };
+                        if self.repairs { missing_table_bytes(marker, &self.payload) } else { 0 };
                     match self.stated_size.take() {
                         stated if missing > 0 => {
                             self.stated_size = stated.or(Some(size));
@@ -188,7 +186,7 @@ impl SegmentReader {
 
     fn ended(&mut self, marker: u8) -> SegmentEvent {
         self.resume_search();
-        if self.mends && !self.has_scan {
+        if self.repairs && !self.has_scan {
             self.state = State::Doubt(Doubt::Boundary);
         }
         SegmentEvent::Segment(marker)
@@ -198,10 +196,10 @@ impl SegmentReader {
     fn suspect(&mut self, code: u8, stray: u64) -> Option<State> {
         let search = |stray| State::Search(MarkerSearch { after_ff: false, stray });
         match code {
-            _ if !self.mends || self.has_scan => None,
+            _ if !self.repairs || self.has_scan => None,
             marker::EOI => Some(State::Doubt(Doubt::Seam { is_first: false, matched: 0 })),
             marker::SOI if self.last_marker == code && stray == 0 => {
-                self.mended.get_or_insert("the stream starts with SOI twice");
+                self.repaired.get_or_insert("the stream starts with SOI twice");
                 Some(search(0))
             }
             _ => is_implausible(code, stray > 0).then(|| search(stray + 2)),
@@ -220,14 +218,14 @@ impl SegmentReader {
             (Doubt::Boundary, Some(_)) => State::Doubt(Doubt::Zero),
             (Doubt::Boundary | Doubt::Zero, None) => search(false, (doubt == Doubt::Zero).into()),
             (Doubt::Zero, Some(code)) => {
-                self.mended = Some("the marker of an application segment starts with 00, not FF");
+                self.repaired = Some("the marker of an application segment starts with 00, not FF");
                 State::Found(code)
             }
             (Doubt::Seam { is_first, matched: 0 }, Some(_)) => {
                 State::Doubt(Doubt::Seam { is_first, matched: 1 })
             }
             (Doubt::Seam { is_first, .. }, Some(_)) => {
-                self.mended = Some("EOI and SOI stand before the picture, as in Flash files");
+                self.repaired = Some("EOI and SOI stand before the picture, as in Flash files");
                 if is_first { State::Found(marker::SOI) } else { search(false, 0) }
             }
             (Doubt::Seam { is_first: true, .. }, None) => {
@@ -235,7 +233,7 @@ impl SegmentReader {
             }
             (Doubt::Seam { .. }, None) => State::Found(marker::EOI),
             (Doubt::Overrun { marker, .. }, Some(_)) => {
-                self.mended = Some("a table is longer than its segment's length says");
+                self.repaired = Some("a table is longer than its segment's length says");
                 self.state = search(true, 0);
                 return Ok(Some(SegmentEvent::Segment(marker)));
             }
@@ -248,7 +246,8 @@ impl SegmentReader {
     }
 
     fn found(&mut self, marker: u8, stray: u64, input: &Input) -> SegmentEvent {
-        (self.last_marker, self.has_scan) = (marker, self.has_scan || marker == marker::SOS);
+        self.last_marker = marker;
+        self.has_scan = self.has_scan || marker == marker::SOS;
         self.marker_offset = input.offset.saturating_sub(2);
         self.payload.clear();
         self.state = State::Length(marker, None);

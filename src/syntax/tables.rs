@@ -3,8 +3,9 @@
 use arrayvec::ArrayVec;
 
 use super::extensions::ScaleTable;
-use super::{Fields, Output, jpegls, marker};
-use crate::error::{Cause, Result, TableKind, in_range};
+use super::{Fields, jpegls, marker};
+use crate::error::{Cause, Parameter, Result, TableKind, in_range};
+use crate::io::Output;
 
 /// Quantization steps, in zigzag order.
 pub type QuantTable = [u16; 64];
@@ -86,7 +87,6 @@ pub struct CodeWalk<'a> {
 }
 
 impl<'a> CodeWalk<'a> {
-    #[must_use]
     pub const fn new(spec: &'a HuffmanSpec) -> Self {
         Self { spec, index: 0, length: 0, left: 0, code: 0 }
     }
@@ -100,10 +100,13 @@ impl<'a> CodeWalk<'a> {
             if self.length >= longest {
                 return None;
             }
-            (self.left, self.code) = (self.spec.counts[self.length as usize], self.code * 2);
+            self.left = self.spec.counts[self.length as usize];
+            self.code = self.code * 2;
             self.length += 1;
         }
-        (self.index, self.left, self.code) = (self.index + 1, self.left - 1, self.code + 1);
+        self.index = self.index + 1;
+        self.left = self.left - 1;
+        self.code = self.code + 1;
         Some((self.spec.symbols[self.index - 1], self.code - 1, self.length))
     }
 }
@@ -178,7 +181,7 @@ impl Tables {
         let mut fields = Fields::new(payload, "DQT", "T.81 B.2.4.1");
         while !fields.rest().is_empty() {
             let (precision, slot) = fields.nibbles()?;
-            fields.within("table destination", slot, 0..=3)?;
+            fields.within(Parameter::QuantDestination, slot, 0..=3)?;
             let mut table = [0; 64];
             if precision == 0 {
                 table.iter_mut().zip(fields.bytes(64)?).for_each(|(to, &from)| *to = from.into());
@@ -195,8 +198,8 @@ impl Tables {
     pub fn write_quant(table: &QuantTable, slot: u8, output: &mut Output) -> Result<()> {
         let wide = table.iter().any(|&step| step > 255);
         let (words, bytes) = (table.map(u16::to_be_bytes), table.map(|step| step.to_le_bytes()[0]));
-        let steps = if wide { words.as_flattened() } else { &bytes };
-        output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], steps])
+        let quant_table = if wide { words.as_flattened() } else { &bytes };
+        output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], quant_table])
     }
 
     /// Installs the tables of a DHT segment, and shows each to `seen`.
@@ -209,7 +212,8 @@ impl Tables {
     ) -> Result<()> {
         let mut fields = Fields::new(payload, "DHT", "T.81 B.2.4.2");
         while !fields.rest().is_empty() {
-            let (class, slot) = read_destination(&mut fields)?;
+            let names = [Parameter::HuffmanClass, Parameter::HuffmanDestination];
+            let (class, slot) = read_destination(&mut fields, names)?;
             let mut spec = HuffmanSpec::new([0; 16], &[]);
             spec.counts.copy_from_slice(fields.bytes(16)?);
             let symbols = spec.symbols.len().min(spec.symbol_count());
@@ -231,15 +235,17 @@ impl Tables {
     ) -> Result<()> {
         let mut fields = Fields::new(payload, "DAC", "T.81 B.2.4.3");
         while !fields.rest().is_empty() {
-            let ((class, slot), value) = (read_destination(&mut fields)?, fields.byte()?);
+            let names = [Parameter::ConditioningClass, Parameter::ConditioningDestination];
+            let ((class, slot), value) = (read_destination(&mut fields, names)?, fields.byte()?);
             let conditioning = &mut self.conditioning[usize::from(slot)];
             match class {
                 TableClass::Ac => conditioning.ac_split = value,
                 TableClass::Dc if value & 15 > value >> 4 => {
-                    return Err(fields.forbidden("conditioning value", value));
+                    return Err(fields.forbidden(Parameter::ConditioningValue, value));
                 }
                 TableClass::Dc => {
-                    (conditioning.dc_lower, conditioning.dc_upper) = (value & 15, value >> 4);
+                    conditioning.dc_lower = value & 15;
+                    conditioning.dc_upper = value >> 4;
                 }
             }
             seen(class, slot, value);
@@ -262,14 +268,10 @@ impl Tables {
     }
 }
 
-fn read_destination(fields: &mut Fields) -> Result<(TableClass, u8)> {
+fn read_destination(fields: &mut Fields, names: [Parameter; 2]) -> Result<(TableClass, u8)> {
     let (class, slot) = fields.nibbles()?;
-    let class = if fields.within("table class", class, 0..=1)? == 0 {
-        TableClass::Dc
-    } else {
-        TableClass::Ac
-    };
-    Ok((class, fields.within("table destination", slot, 0..=3)?))
+    let is_dc = fields.within(names[0], class, 0..=1)? == 0;
+    Ok((if is_dc { TableClass::Dc } else { TableClass::Ac }, fields.within(names[1], slot, 0..=3)?))
 }
 
 /// Parses the one number of a DRI or DNL segment. It has two bytes, or in JPEG-LS up to four.
@@ -279,7 +281,7 @@ pub fn read_count(code: u8, payload: &[u8], long_forms: bool) -> Result<u32> {
     let count = fields.number(payload.len().clamp(2, if long_forms { 4 } else { 2 }))?;
     fields.finish()?;
     if code == marker::DNL {
-        fields.within("number of lines", count, 1..=u32::MAX)
+        fields.within(Parameter::Lines, count, 1..=u32::MAX)
     } else {
         Ok(count)
     }

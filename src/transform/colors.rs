@@ -1,9 +1,9 @@
 //! Keeping the colours of a picture that moves into or out of a container.
 
 use super::Geometry;
-use crate::compose::{ColorCoding, Colors};
 use crate::error::{Cause, Result};
 use crate::image::{Block, ColorSpace};
+use crate::pixels::{ColorCoding, Colors};
 
 impl Geometry {
     /// What a container is to say of the result's components, given what one said of the source's.
@@ -35,8 +35,8 @@ impl Geometry {
 /// The middle of the samples' range lies half a level below zero, so the mean moves by one level, or 8
 /// in DC, as nearly as the step allows.
 pub fn invert_block(block: &mut Block, dc_step: u16) {
-    let level = i16::try_from((8 + dc_step / 2) / dc_step.max(1)).unwrap_or(0);
-    block[0] = block[0].wrapping_add(level);
+    let simd = i16::try_from((8 + dc_step / 2) / dc_step.max(1)).unwrap_or(0);
+    block[0] = block[0].wrapping_add(simd);
     for coefficient in block {
         *coefficient = coefficient.wrapping_neg();
     }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::Turn;
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, Region, Sampling};
+use crate::image::{ColorSpace, Region, Sampling, Turn};
 use crate::syntax::Frame;
 
 /// What is to become of a frame.
@@ -171,10 +170,10 @@ impl Geometry {
         rows.saturating_sub(down.skipped * down.mcu).min(down.length)
     }
 
-    /// The columns of a component's real data units, and their rows within a band.
-    pub(super) fn units(&self, index: usize, band: usize) -> (usize, Range<usize>) {
+    /// The columns of a component's real data units, and their rows within an MCU row.
+    pub(super) fn units(&self, index: usize, mcu_row: usize) -> (usize, Range<usize>) {
         let ((columns, rows), tall) =
             (self.frame.component_units(index), self.frame.components[index].sampling.vertical());
-        (columns, band * tall..rows.min((band + 1) * tall))
+        (columns, mcu_row * tall..rows.min((mcu_row + 1) * tall))
     }
 }

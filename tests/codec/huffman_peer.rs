@@ -49,18 +49,20 @@ impl Case {
             (EncodeOptions::default(), Encoding { input, stored, ..Encoding::default() });
         options.color_space = Some(color_space);
         options.quality = if random.one_in(4) { 100 } else { random.within(1..=100) };
-        (options.optimize, encoding.progressive) = (random.one_in(2), random.one_in(2));
+        options.optimize = random.one_in(2);
+        encoding.progressive = random.one_in(2);
         options.mode = if encoding.progressive { Mode::Progressive } else { Mode::Sequential };
-        (encoding.quality, encoding.optimize) = (options.quality.into(), options.optimize);
+        encoding.quality = options.quality.into();
+        encoding.optimize = options.optimize;
         let interval = random.within(1..=9_u8);
         match random.within(0..=3) {
             0 => {
-                (options.restart, encoding.restart_mcus) =
-                    (Restart::Mcus(interval.into()), interval.into());
+                options.restart = Restart::Mcus(interval.into());
+                encoding.restart_mcus = interval.into();
             }
             1 => {
-                (options.restart, encoding.restart_rows) =
-                    (Restart::Rows(interval.into()), interval.into());
+                options.restart = Restart::Rows(interval.into());
+                encoding.restart_rows = interval.into();
             }
             _ => {}
         }
@@ -208,9 +210,10 @@ fn decoding_gives_the_peers_pixels_in_every_format_and_scale() {
             _ => random.pick(&RGB_FORMATS),
         };
         let own = options(|o: &mut DecodeOptions| {
-            (o.format, o.scale) =
-                (Some(format), if random.one_in(2) { 8 } else { random.within(1..=16) });
-            (o.smooth_upsampling, o.block_smoothing) = (!random.one_in(5), !random.one_in(5));
+            o.format = Some(format);
+            o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) };
+            o.smooth_upsampling = !random.one_in(5);
+            o.block_smoothing = !random.one_in(5);
         });
         let (replicate, no_block_smoothing) = (!own.smooth_upsampling, !own.block_smoothing);
         let decoding = Decoding {

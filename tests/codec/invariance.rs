@@ -2,7 +2,7 @@
 
 use std::io;
 
-use panjpeg::dsp::Level;
+use panjpeg::internal::SimdLevel;
 use panjpeg::{DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, Restart};
 use testkit::{Picture, Random, assert_same};
 
@@ -62,7 +62,9 @@ fn input_cut_in_two_at_every_byte_gives_the_same_result() {
         let stream = encode(
             &picture,
             &options(|o: &mut EncodeOptions| {
-                (o.mode, o.arithmetic, o.restart) = (mode, arithmetic, restart);
+                o.mode = mode;
+                o.arithmetic = arithmetic;
+                o.restart = restart;
             }),
         );
         let whole = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());
@@ -81,9 +83,9 @@ fn every_level_decodes_alike_even_when_damaged() {
     for seed in 0..1000 {
         let (stream, scale) = (stream(seed), Random(seed).pick(&[8, 8, 8, 1, 2, 4, 5, 13]));
         let scale = if case(seed / 2).options.mode.is_dct() { scale } else { 8 };
-        let mut outcomes = Level::available().map(|level| {
+        let mut outcomes = SimdLevel::available().map(|level| {
             let mut decoder = modest_decoder();
-            decoder.core_mut().level = level;
+            decoder.use_simd(level);
             outcome(
                 &mut decoder,
                 &mut &stream[..],
@@ -115,9 +117,9 @@ impl io::Write for Trickle {
 
 #[test]
 fn every_level_encodes_alike_with_one_handle_padded_rows_and_a_sink_that_blocks() {
-    for level in Level::available() {
+    for level in SimdLevel::available() {
         let mut encoder = Encoder::new();
-        encoder.core_mut().level = level;
+        encoder.use_simd(level);
         for seed in 0..400 {
             let (case, mut sink) = (case(seed), Trickle(Vec::new(), Random(seed)));
             let stride = case.picture.stride() + 5;
@@ -155,7 +157,7 @@ fn a_reused_decoder_gives_what_a_new_one_gives() {
         let stream = stream(seed);
         reused.reset();
         // Tables outlive a stream on purpose, and a damaged stream may have lost its own.
-        reused.core_mut().tables = panjpeg::syntax::Tables::default();
+        reused.core_mut().parser_mut().clear_tables();
         let again = outcome(&mut reused, &mut &stream[..], &DecodeOptions::default());
         assert!(
             again == outcome(&mut modest_decoder(), &mut &stream[..], &DecodeOptions::default()),

@@ -9,20 +9,20 @@
 use std::f64::consts::PI;
 
 use panjpeg::PixelFormat;
-use panjpeg::dsp::color::{Components, Conversion};
-use panjpeg::dsp::dct::{ForwardDct, InverseDct, Method, SampleRange, order};
-use panjpeg::dsp::{Level, resample, smooth};
-use panjpeg::image::{Block, OVERHANG, Sample, Wide, ZIGZAG};
+use panjpeg::internal::{
+    Block, Components, Conversion, ForwardDct, InverseDct, Method, OVERHANG, Sample, SampleRange,
+    SimdLevel, Wide, ZIGZAG, order, resample, smooth,
+};
 use testkit::{Random, assert_same};
 
 /// Runs a kernel at every level, checks that all agree with the scalar one, and returns that.
 #[track_caller]
 fn agreed<T: PartialEq + std::fmt::Debug>(
     case: impl std::fmt::Debug,
-    kernel: impl Fn(Level) -> Vec<T>,
+    kernel: impl Fn(SimdLevel) -> Vec<T>,
 ) -> Vec<T> {
-    let scalar = kernel(Level::Scalar);
-    Level::available()
+    let scalar = kernel(SimdLevel::Scalar);
+    SimdLevel::available()
         .skip(1)
         .for_each(|level| assert_same(&kernel(level), &scalar, (level, &case)));
     scalar
@@ -57,7 +57,7 @@ fn basis(position: usize, x: usize, y: usize) -> f64 {
 #[test]
 fn this_cpu_has_a_vector_level_to_test() {
     assert!(
-        Level::available().count() > 1
+        SimdLevel::available().count() > 1
             || !cfg!(any(target_arch = "x86_64", target_arch = "aarch64"))
     );
 }
@@ -280,7 +280,7 @@ fn check_resampling<T: Sample>(precision: u8) {
         let (width, both) = (random.within(1..=100), random.one_in(2));
         let [upper, lower] =
             [(); 2].map(|()| samples::<T>(random, 2 * width + OVERHANG, precision));
-        let run = |count: usize, kernel: &dyn Fn(Level, &mut [T])| {
+        let run = |count: usize, kernel: &dyn Fn(SimdLevel, &mut [T])| {
             agreed(seed, |level| {
                 let mut output = vec![T::new(0); count + OVERHANG];
                 kernel(level, &mut output);
@@ -320,7 +320,7 @@ fn resampling_agrees() {
 
 #[test]
 fn both_forms_of_the_golomb_order_are_the_least_shift_that_reaches_the_sum() {
-    use panjpeg::entropy::golomb::{golomb_order, golomb_order_in_vectors};
+    use panjpeg::internal::{golomb_order, golomb_order_in_vectors};
     for count in 1..=u32::from(u16::MAX) {
         for edge in (0..=15).map(|shift| count << shift) {
             for sum in [0, edge - 1, edge, edge + 1, edge + 200] {

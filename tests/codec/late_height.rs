@@ -1,6 +1,6 @@
 //! Heights that a DNL segment gives or changes (T.81 B.2.5).
 
-use panjpeg::decoder::AwaitHeight;
+use panjpeg::internal::AwaitHeight;
 use panjpeg::{
     DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits, Mode, Restart, Sampling,
     ScanSpec,
@@ -139,10 +139,10 @@ fn drop_in_can_give_the_size_instead_of_looking_ahead() {
     let plain = encode(&picture(37), &EncodeOptions::default());
     let (stream, mut decoder) = (with_heights(&plain, 0, Some(99)), Decoder::new());
     let mut source = &stream[..];
-    decoder.core_mut().await_height = AwaitHeight::Never;
+    decoder.core_mut().parser_mut().options_mut().await_height = AwaitHeight::Never;
     assert_eq!(decoder.read_header(&mut source).unwrap().height, 0);
     assert_eq!(decoder.bytes_read(), header_segments(&stream).last().unwrap().1.end as u64);
-    decoder.core_mut().set_size(41, 37);
+    decoder.core_mut().state_mut().set_size(41, 37);
     let rendering = DecodeOptions::default();
     let expected = outcome(&mut Decoder::new(), &mut &plain[..], &rendering);
     assert!(outcome(&mut decoder, &mut source, &rendering) == expected);

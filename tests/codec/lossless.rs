@@ -1,8 +1,9 @@
 //! The lossless processes, against libjpeg-turbo 3.2 and the ISO reference software.
 
+use panjpeg::internal::{EncoderCore, InputKind, fill_plan};
 use panjpeg::{
-    Component, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Mode, PixelFormat,
-    PlaneMut, PlaneRef, Restart, Sampling, ScanSpec,
+    ColorSpace, Component, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Mode,
+    PixelFormat, PlaneMut, PlaneRef, Restart, Sampling, ScanSpec,
 };
 use testkit::libjpeg::{Decoding, Encoding, Libjpeg};
 use testkit::{Picture, Random, assert_same};
@@ -27,7 +28,8 @@ fn peer_case(seed: u64) -> Case {
     let picture = Picture::generate(random, width, height, channels, precision);
     let rows = random.pick(&[0, 0, 1, 2, 7_u8]);
     let mut options = lossless(|o| {
-        (o.predictor, o.restart) = (random.within(1..=7), Restart::Rows(rows.into()));
+        o.predictor = random.within(1..=7);
+        o.restart = Restart::Rows(rows.into());
         o.point_transform = if random.one_in(3) { random.within(0..=precision - 1) } else { 0 };
     });
     let mut encoding = Encoding {
@@ -233,16 +235,17 @@ fn with_tables_that_are_given_rows_leave_as_they_come_unless_a_code_is_missing()
     // The tables of T.81 K.3 have codes for differences of up to 11 bits.
     for (precision, fits) in [(8, true), (16, false)] {
         let picture = Picture::generate(&mut Random(1), 400, 300, 1, precision);
-        let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
-        encoder.start(shape_of(&picture), &lossless(|o| o.restart = Restart::Rows(100))).unwrap();
-        let core = encoder.core_mut();
-        core.output.consume(usize::MAX);
+        let (mut core, options) =
+            (EncoderCore::default(), lossless(|o| o.restart = Restart::Rows(100)));
+        fill_plan(&mut core.plan, shape_of(&picture), &options, &mut core.output.budget).unwrap();
         core.plan.optimize = false;
-        core.start(core.feed().unwrap()).unwrap();
-        let written = encoder.write_rows(&mut stream, &picture.bytes, picture.stride(), 300);
+        core.start(InputKind::Pixels(shape_of(&picture).format, ColorSpace::Gray)).unwrap();
+        let written =
+            picture.bytes.chunks(picture.stride()).try_for_each(|row| core.write_row(row));
         if fits {
-            assert!(written == Ok(300) && stream.len() > 30_000);
-            encoder.finish(&mut stream).unwrap();
+            assert!(written.is_ok() && core.output.pending().len() > 30_000);
+            while !core.finish_step().unwrap() {}
+            let stream = core.output.pending().to_vec();
             assert!(turbo.decode(&stream, &Decoding::default()).unwrap() == (picture, 0));
         } else {
             assert!(written.unwrap_err().to_string().contains("lacks a code"));

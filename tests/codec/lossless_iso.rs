@@ -15,7 +15,9 @@ fn picture(random: &mut Random) -> Picture {
 
 fn arithmetic(random: &mut Random) -> EncodeOptions {
     options(|o: &mut EncodeOptions| {
-        (o.mode, o.arithmetic, o.predictor) = (Mode::Lossless, true, random.within(1..=7));
+        o.mode = Mode::Lossless;
+        o.arithmetic = true;
+        o.predictor = random.within(1..=7);
         o.restart = Restart::Rows(random.within(0..=3));
         if random.one_in(2) {
             o.conditioning[0] = conditioning(random);

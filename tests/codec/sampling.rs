@@ -20,7 +20,8 @@ fn slope_keeps_its_place_in_the_planes_and_in_the_pixels() {
     let picture = Picture::from_fn(61, 53, 2, 12, slope);
     for factors in odd_factors() {
         let settings = options(|o: &mut EncodeOptions| {
-            (o.components, o.quality) = (components(&factors), 100);
+            o.components = components(&factors);
+            o.quality = 100;
         });
         let stream = encode(&picture, &settings);
         let most = [factors[0].0.max(factors[1].0), factors[0].1.max(factors[1].1)];
@@ -56,7 +57,8 @@ fn region_has_the_pixels_of_the_whole_at_every_scale() {
         let stream =
             encode(&picture, &options(|o: &mut EncodeOptions| o.components = components(&factors)));
         let mut rendering = options(|o: &mut DecodeOptions| {
-            (o.format, o.scale) = (Some(PixelFormat::Components), scale);
+            o.format = Some(PixelFormat::Components);
+            o.scale = scale;
         });
         let whole = decode(&stream, &rendering);
         let (x, y) = (random.within(0..=whole.width - 1), random.within(0..=whole.height - 1));

@@ -60,7 +60,7 @@ pub fn decode(stream: &[u8], options: &DecodeOptions) -> Picture {
 pub struct Outcome {
     pub pixels: Vec<u8>,
     pub error: Option<(ErrorKind, Option<u32>)>,
-    pub warnings: Vec<panjpeg::error::Fault>,
+    pub warnings: Vec<panjpeg::internal::Fault>,
 }
 
 /// Decodes a few rows at a time, repeating each call that would block.
@@ -120,7 +120,8 @@ impl Source for Pieces<'_> {
     }
 
     fn consume(&mut self, count: usize) {
-        (self.rest, self.piece) = (&self.rest[count..], self.piece - count);
+        self.rest = &self.rest[count..];
+        self.piece -= count;
     }
 }
 

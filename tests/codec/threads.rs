@@ -33,8 +33,9 @@ fn pictures() -> Vec<Picture> {
 fn random_options(random: &mut Random, channels: u8) -> EncodeOptions {
     options(|o: &mut EncodeOptions| {
         let [h, v] = random.pick(&[[1, 1], [2, 1], [2, 2], [2, 2], [1, 2], [4, 1]]);
-        (o.quality, o.sampling, o.optimize) =
-            (random.within(30..=95), Sampling::new(h, v).ok(), random.one_in(3));
+        o.quality = random.within(30..=95);
+        o.sampling = Sampling::new(h, v).ok();
+        o.optimize = random.one_in(3);
         o.restart = random.pick(&[
             Restart::None,
             Restart::None,
@@ -187,7 +188,8 @@ fn scales_and_refined_regions_give_the_same_bytes_and_pixels() {
         (Mode::Progressive, Some(Refinement::Progressive)),
     ] {
         let coding = options(|own: &mut EncodeOptions| {
-            (own.mode, own.extensions.refinement) = (mode, refinement.map(|kind| (kind, region)));
+            own.mode = mode;
+            own.extensions.refinement = refinement.map(|kind| (kind, region));
             own.extensions.region_of_interest = refinement.is_none().then_some(region);
         });
         let stream = encode(&picture, &coding);

@@ -101,8 +101,11 @@ fn turns_and_crops_give_jpegtrans_bytes_at_every_sampling_and_odd_size() {
                 let flags =
                     format!("{turn_flags} {flags} {}", if gray { "-grayscale" } else { "" });
                 let options = baseline(|all| {
-                    (all.turn, all.edges, all.crop, all.expand_crop, all.gray) =
-                        (turn, edges, crop, true, gray);
+                    all.turn = turn;
+                    all.edges = edges;
+                    all.crop = crop;
+                    all.expand_crop = true;
+                    all.gray = gray;
                 });
                 let case = (factors, size, &flags);
                 match (transform(&stream, &options), jpegtran(&program, &stream, &flags)) {
@@ -222,13 +225,15 @@ fn lossless_jpeg_and_jpeg_ls_convert_both_ways_and_keep_every_sample() {
             let (expected, crop) =
                 (turned(&picture, number), Region { x: 3, y: 5, width: 11, height: 7 });
             let there = options(|all: &mut TransformOptions| {
-                (all.turn, all.coding) = (turn, coded_as(Mode::JpegLs));
+                all.turn = turn;
+                all.coding = coded_as(Mode::JpegLs);
             });
             let jpeg_ls = transform(&lossless, &there).unwrap();
             assert_eq!(Decoder::new().read_header(&mut &jpeg_ls[..]).unwrap().mode, Mode::JpegLs);
             assert_eq!(decode(&jpeg_ls, &DecodeOptions::default()), expected);
             let back = options(|all: &mut TransformOptions| {
-                (all.crop, all.coding) = (Some(crop), coded_as(Mode::Lossless));
+                all.crop = Some(crop);
+                all.coding = coded_as(Mode::Lossless);
             });
             let (shown, _) =
                 turbo.decode(&transform(&jpeg_ls, &back).unwrap(), &Decoding::default()).unwrap();
@@ -392,12 +397,12 @@ fn results_do_not_depend_on_blocking_or_on_the_instruction_set() {
     let stream = encode(&picture, &coding);
     for ((turn, _), level) in TURNS
         .into_iter()
-        .flat_map(|turn| panjpeg::dsp::Level::available().map(move |level| (turn, level)))
+        .flat_map(|turn| panjpeg::internal::SimdLevel::available().map(move |level| (turn, level)))
     {
         let options = baseline(|all| (all.turn, all.edges) = (turn, Edges::Keep));
         let (mut encoder, mut sink) = (Encoder::new(), Hesitant(Vec::new(), Random(8)));
         let (mut decoder, mut source) = (Decoder::new(), Pieces::new(&stream, 500, 1));
-        encoder.core_mut().level = level;
+        encoder.use_simd(level);
         let mut job = persist(|| Transform::new(&mut decoder, &mut source, &options)).unwrap();
         persist(|| job.write(&mut decoder, &mut source, &mut encoder, &mut sink)).unwrap();
         assert_same(&sink.0, &transform(&stream, &options).unwrap(), (turn, level));

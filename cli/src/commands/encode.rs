@@ -263,7 +263,7 @@ impl Encode {
     }
 
     fn annotate(&self, encoder: &mut Encoder, mut metadata: Metadata, mode: Mode) -> Result<()> {
-        encoder.set_threads(threads::count())?;
+        encoder.use_threads(threads::launched(threads::count())?);
         self.metadata.apply(&mut metadata)?;
         let has_spiff_profile = self.coding.profile.map(|profile| profile.spiff_id.is_some());
         let is_spiff = self.spiff || has_spiff_profile.unwrap_or(self.format()? == Format::Spiff);

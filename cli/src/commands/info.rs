@@ -101,7 +101,7 @@ fn make_room(metadata: &Metadata, limits: panjpeg::Limits) -> Result<()> {
         3000 + if matches!(own.marker, COMMENT | 0xE8) { 24 * own.payload.len() } else { 0 }
     };
     let needed = metadata.segments().map(bytes).sum();
-    Ok(panjpeg::limits::Budget::new(limits)
+    Ok(panjpeg::internal::Budget::new(limits)
         .reserve(std::hint::black_box(&mut Vec::<u8>::new()), needed)?)
 }
 
@@ -110,7 +110,7 @@ fn read_pieces(decoder: &mut Decoder, input: &mut Input) -> panjpeg::Result<()> 
     let mut options = panjpeg::DecodeOptions::default();
     options.format = Some(panjpeg::PixelFormat::Components);
     let (shape, mut row) = (decoder.start(&options)?, Vec::new());
-    panjpeg::limits::Budget::new(decoder.limits()).zeroed(&mut row, shape.row_bytes())?;
+    panjpeg::internal::Budget::new(decoder.limits()).zeroed(&mut row, shape.row_bytes())?;
     (0..shape.height)
         .try_for_each(|_| decoder.read_rows(input, &mut row, shape.row_bytes(), 1).map(drop))
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panjpeg::error::Cause;
+use panjpeg::internal::Cause;
 use panjpeg::{Container, Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
 
 use crate::failure::{About, Failure, Result};
@@ -176,19 +176,22 @@ impl Transform {
         match (format, kept.container) {
             // In one strip, subsampled colours are interpolated exactly as they were.
             (Some(Format::Tiff), Container::None) => {
-                (kept.container, kept.tiff.strip_rows) = (Container::Tiff, u32::MAX);
+                kept.container = Container::Tiff;
+                kept.tiff.strip_rows = u32::MAX;
             }
             (Some(Format::Jpeg | Format::JpegLs), _) => {
-                (kept.container, kept.tile) = (Container::None, [0, 0]);
+                kept.container = Container::None;
+                kept.tile = [0, 0];
             }
             _ => {}
         }
         self.tiff.apply(&mut kept)?;
         if is_spiff {
-            (kept.container, kept.mode) =
-                (Container::None, self.directory.mode().unwrap_or(kept.mode));
+            kept.container = Container::None;
+            kept.mode = self.directory.mode().unwrap_or(kept.mode);
         } else if kept.mode.is_bare() {
-            (kept.mode, kept.arithmetic) = (Mode::Lossless, false);
+            kept.mode = Mode::Lossless;
+            kept.arithmetic = false;
         }
         let mode = kept.mode;
         options.coding = Some(self.coding.apply(kept).about(&name)?);
@@ -268,14 +271,17 @@ impl Transform {
             Flip::Vertical => Turn::FlipVertical,
         });
         let mut options = TransformOptions::default();
-        (options.upright, options.turn) = (self.orient, diagonal.then(rotation).then(flip));
+        options.upright = self.orient;
+        options.turn = diagonal.then(rotation).then(flip);
         options.edges = match self.edges {
             EdgeChoice::Refuse => Edges::Refuse,
             EdgeChoice::Trim => Edges::Trim,
             EdgeChoice::Keep => Edges::Keep,
         };
-        (options.crop, options.expand_crop) = (self.crop, self.expand_crop);
-        (options.gray, options.strip) = (self.gray, self.metadata.strip);
+        options.crop = self.crop;
+        options.expand_crop = self.expand_crop;
+        options.gray = self.gray;
+        options.strip = self.metadata.strip;
         options
     }
 

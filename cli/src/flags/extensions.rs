@@ -76,9 +76,10 @@ impl ExtensionFlags {
             _ => {}
         }
         let own = &mut options.extensions;
-        (own.refinement, own.whole_scans) =
-            (kind.zip(self.refine_region), self.whole_scans.unwrap_or(0));
-        (own.region_of_interest, own.large_mcus) = (self.roi, self.large_mcus);
+        own.refinement = kind.zip(self.refine_region);
+        own.whole_scans = self.whole_scans.unwrap_or(0);
+        own.region_of_interest = self.roi;
+        own.large_mcus = self.large_mcus;
         own.background_scale = self.background_scale.unwrap_or(own.background_scale);
         own.byte_budget = self.byte_budget.unwrap_or(0);
         if let Some(table) = self.scale_table {

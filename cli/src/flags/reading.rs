@@ -51,7 +51,7 @@ impl ReadingFlags {
         decoder.set_page(self.page.unwrap_or(0));
         let [width, height] = self.size.unwrap_or_default();
         decoder.set_size(width, height);
-        decoder.set_threads(threads::count())?;
+        decoder.use_threads(threads::launched(threads::count())?);
         if let Some(path) = &self.tables {
             let mut tables = Input::open(path)?;
             decoder.read_tables(&mut tables).about(&tables.name)?;

@@ -52,7 +52,8 @@ impl TiffFlags {
         refuse_unless_tiff(*self != tiles, options)?;
         options.extensions.tile_index = !self.no_tile_index;
         if let Some(rows) = self.strip_rows {
-            (options.tile, options.tiff.strip_rows) = ([0, 0], rows);
+            options.tile = [0, 0];
+            options.tiff.strip_rows = rows;
         }
         options.tile = self.tile.map_or(options.tile, |sides| sides.map(u32::from));
         options.tiff.planar |= self.planar;

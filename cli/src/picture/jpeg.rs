@@ -56,7 +56,8 @@ impl Rows for DecodedRows {
         }
         let count = rows.len() / self.row_bytes;
         self.decoder.read_rows(&mut self.input, rows, self.row_bytes, count)?;
-        Ok(self.decoder.set_threads(self.threads)?)
+        self.decoder.use_threads(threads::launched(self.threads)?);
+        Ok(())
     }
 
     fn pour(&mut self, take: Take) -> Result<bool> {
@@ -74,7 +75,7 @@ impl Rows for DecodedRows {
                 result = take(rows);
                 result.is_ok()
             };
-            let poured = self.decoder.pour_rows(&mut self.input, taker)?;
+            let poured = self.decoder.stream_rows(&mut self.input, taker)?;
             // The first and the last rows, and any around a fault, are this thread's alone.
             if poured == 0 {
                 self.read(&mut row)?;

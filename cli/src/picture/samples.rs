@@ -71,7 +71,8 @@ impl Picture {
     /// The same picture on a scale to `max_value`, with its alpha dealt with.
     pub fn converted(mut self, max_value: u16, alpha: Alpha, background: [u8; 3]) -> Self {
         if self.layout.has_alpha && alpha == Alpha::Keep {
-            (self.layout.has_alpha, self.layout.color) = (false, Color::Unknown);
+            self.layout.has_alpha = false;
+            self.layout.color = Color::Unknown;
         }
         let from = self.layout;
         let channels = from.channels - u8::from(from.has_alpha);

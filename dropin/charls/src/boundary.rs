@@ -6,7 +6,7 @@
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use panjpeg::capi::pointers;
+use panjpeg::internal::pointers;
 
 use crate::error::{Code, Result};
 

@@ -1,12 +1,9 @@
 //! The decoder's handle.
 
-use panjpeg::capi::threads;
-use panjpeg::container::spiff;
-use panjpeg::decoder::{DecoderCore, Event, Rendering};
-use panjpeg::error::{Cause, Fault};
-use panjpeg::process::Quirks;
-use panjpeg::syntax::jpegls::Settings;
-use panjpeg::syntax::{Input, marker};
+use panjpeg::internal::{
+    Cause, DecoderCore, Event, Fault, Input, OutputParams, Quirks, Settings, marker, spiff,
+    threads_from_environment,
+};
 use panjpeg::{Limits, PixelFormat, Region, Spiff, SpiffEntry};
 
 use crate::error::{Code, Result, judge, require};
@@ -79,9 +76,10 @@ impl<'a> Decoder<'a> {
         require(self.stage == Stage::New, Code::Operation)?;
         // The caller's buffer bounds the picture, and `CharLS` has no other limit.
         self.core.set_limits(Limits::NONE);
-        self.core.threads = threads::from_environment();
-        self.core.set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
-        (self.source, self.stage) = (source, Stage::HasSource);
+        self.core.set_threads(threads_from_environment());
+        self.core.state_mut().set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
+        self.source = source;
+        self.stage = Stage::HasSource;
         Ok(())
     }
 
@@ -92,7 +90,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn frame_info(&self) -> Result<FrameInfo> {
-        let frame = self.core.frame().filter(|_| self.stage >= Stage::HasHeader);
+        let frame = self.core.state().frame().filter(|_| self.stage >= Stage::HasHeader);
         let frame = frame.ok_or(Code::Operation)?;
         Ok(FrameInfo {
             width: frame.width,
@@ -108,17 +106,17 @@ impl<'a> Decoder<'a> {
     }
 
     pub fn near(&self) -> Result<i32> {
-        self.frame_info().map(|_| self.core.scan().start.into())
+        self.frame_info().map(|_| self.core.state().scan().start.into())
     }
 
     /// The mode that says how a buffer is arranged, even where the scans differ.
     pub fn interleave(&self) -> Result<i32> {
         self.frame_info()
-            .map(|_| if self.is_planar() { 0 } else { self.core.scan().end.max(1).into() })
+            .map(|_| if self.is_planar() { 0 } else { self.core.state().scan().end.max(1).into() })
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        self.frame_info().map(|_| self.core.tables.jpeg_ls)
+        self.frame_info().map(|_| self.core.parser().tables().jpeg_ls)
     }
 
     pub fn arrangement(&self, stride: u32) -> Result<Arrangement> {
@@ -144,10 +142,10 @@ impl<'a> Decoder<'a> {
         require(size >= arrangement.size(), Code::DestinationTooSmall)?;
         self.stage = Stage::Used;
         self.core.start_output(if arrangement.planes > 1 {
-            Rendering { format: None, ..Rendering::default() }
+            OutputParams { format: None, ..OutputParams::default() }
         } else {
             let format = Some(PixelFormat::Components);
-            Rendering { format, region: Some(region), ..Rendering::default() }
+            OutputParams { format, region: Some(region), ..OutputParams::default() }
         })?;
         self.core.decode_scans_ahead(&self.source[self.position..])?;
         let is_bgr = request.is_bgr && !self.is_planar() && matches!(frame.components, 3 | 4);
@@ -167,13 +165,13 @@ impl<'a> Decoder<'a> {
             match goal {
                 Goal::Spiff if has_header || self.spiff.is_some() => self.stage = Stage::PastSpiff,
                 Goal::Header if has_header => self.stage = Stage::HasHeader,
-                Goal::End if self.core.is_done() => {
+                Goal::End if self.core.state().is_done() => {
                     require(!self.is_cut, Code::SourceTooSmall)?;
                     self.deliver(destination)?;
                 }
                 Goal::End if self.deliver_in_parallel(destination)? => continue,
                 _ => match self.step()? {
-                    None if goal == Goal::End && !self.core.keeps_whole() => {
+                    None if goal == Goal::End && !self.core.state().keeps_whole() => {
                         self.deliver(destination)?;
                         continue;
                     }
@@ -197,7 +195,7 @@ impl<'a> Decoder<'a> {
         let mut input = self.input();
         let event = self.core.step(&mut input);
         self.position = self.source.len() - input.bytes.len();
-        let (frame, scans) = (self.core.frame(), self.core.scans());
+        let (frame, scans) = (self.core.state().frame(), self.core.state().scans());
         let event = event.map_err(|error| match (error.cause(), frame) {
             (Cause::Malformed(_) | Cause::EndsBeforeHeight, Some(frame)) if frame.height == 0 => {
                 Code::NotSupported
@@ -219,13 +217,14 @@ impl<'a> Decoder<'a> {
                 return self.note_segment(code);
             }
             (Event::ScanHeader, Some(frame)) => {
-                header::check_scan(frame, self.core.scan())?;
-                self.first_scan.get_or_insert(self.core.scan().components.len());
+                header::check_scan(frame, self.core.state().scan())?;
+                self.first_scan.get_or_insert(self.core.state().scan().components.len());
             }
             (Event::Warning(warning), _) => match warning.fault {
                 Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
                 Fault::DataLeftOver
-                    if frame.is_some_and(|f| self.core.decoded_bands() < f.bands()) =>
+                    if frame
+                        .is_some_and(|f| self.core.state().decoded_mcu_rows() < f.mcu_rows()) =>
                 {
                     return Err(Code::NoRestart);
                 }
@@ -239,22 +238,23 @@ impl<'a> Decoder<'a> {
 
     /// What follows the latest marker.
     fn after_marker(&self) -> &'a [u8] {
-        let start = usize::try_from(self.core.marker_offset() + 2).ok();
+        let start = usize::try_from(self.core.parser().marker_offset() + 2).ok();
         start.and_then(|start| self.source.get(start..)).unwrap_or_default()
     }
 
     fn note_segment(&mut self, marker: u8) -> Result<Option<Segment<'a>>> {
-        let payload = self.after_marker().get(2..2 + self.core.payload().len());
+        let payload = self.after_marker().get(2..2 + self.core.parser().payload().len());
         let payload = payload.ok_or(Code::SegmentSize)?;
         if self.in_directory {
             let entry = SpiffEntry::read(payload).ok_or(Code::SegmentSize)?;
             self.in_directory = entry.tag != SpiffEntry::END_TAG;
             return Ok(None);
         }
-        if marker == spiff::MARKER && self.spiff.is_none() && self.core.frame().is_none() {
+        if marker == spiff::MARKER && self.spiff.is_none() && self.core.state().frame().is_none() {
             let header =
                 Spiff::read(payload).filter(|spiff| spiff.version.0 <= SpiffHeader::VERSION);
-            (self.spiff, self.in_directory) = (header.map(Into::into), header.is_some());
+            self.spiff = header.map(Into::into);
+            self.in_directory = header.is_some();
         }
         Ok(Some(Segment { marker, payload }))
     }
@@ -264,10 +264,10 @@ impl<'a> Decoder<'a> {
         let Some(Delivery { arrangement, region, is_bgr: false }) = self.delivery else {
             return Ok(false);
         };
-        if !self.core.can_share_rows(usize::MAX) || self.core.rows_ready() > 0 {
+        if !self.core.can_share_rows(usize::MAX) || self.core.prepare_rows() > 0 {
             return Ok(false);
         }
-        let start = arrangement.row(0, self.core.output_row() - region.y as usize).start;
+        let start = arrangement.row(0, self.core.renderer().next_row() - region.y as usize).start;
         let (mut input, rest) = (self.input(), destination.get_mut(start..).unwrap_or_default());
         let rows =
             self.core.write_rows_in_parallel(&mut input, rest, arrangement.stride, usize::MAX)?;
@@ -280,8 +280,8 @@ impl<'a> Decoder<'a> {
         let Some(Delivery { arrangement, region, is_bgr }) = self.delivery else { return Ok(()) };
         let frame = self.frame_info()?;
         let size = frame.sample_bytes();
-        while self.core.rows_ready() > 0 {
-            let source_row = self.core.output_row();
+        while self.core.prepare_rows() > 0 {
+            let source_row = self.core.renderer().next_row();
             let y = source_row.wrapping_sub(region.y as usize);
             if arrangement.planes > 1 {
                 let planes = if y < arrangement.height { self.core.planes() } else { &[] };

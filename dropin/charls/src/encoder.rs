@@ -1,10 +1,8 @@
 //! The encoder's handle.
 
-use panjpeg::capi::threads;
-use panjpeg::container::spiff;
-use panjpeg::encoder::{EncoderCore, Feed};
-use panjpeg::limits::Budget;
-use panjpeg::syntax::{Frame, Output, Scan, marker};
+use panjpeg::internal::{
+    Budget, EncoderCore, Frame, InputKind, Output, Scan, marker, spiff, threads_from_environment,
+};
 use panjpeg::{
     ColorSpace, ColorTransform, Component, Entropy, Interleave, Limits, Mode, PixelFormat, Presets,
     Sampling, SpiffEntry,
@@ -98,12 +96,14 @@ impl<'a> Encoder<'a> {
     pub fn set_destination(&mut self, destination: &'a mut [u8]) -> Result {
         require(self.stage == Stage::New, Code::Operation)?;
         self.core.output.budget.limits = Limits::NONE;
-        (self.destination, self.stage) = (destination, Stage::HasDestination);
+        self.destination = destination;
+        self.stage = Stage::HasDestination;
         Ok(())
     }
 
     pub fn rewind(&mut self) {
-        (self.written, self.stage) = (0, self.stage.min(Stage::HasDestination));
+        self.written = 0;
+        self.stage = self.stage.min(Stage::HasDestination);
     }
 
     /// Moves what the core has written into the destination.
@@ -180,8 +180,8 @@ impl<'a> Encoder<'a> {
         self.start_segments()?;
         // Whatever happens now, the destination holds part of a stream.
         self.stage = Stage::Done;
-        let pixels = Feed::Pixels(PixelFormat::Components, ColorSpace::Unknown);
-        self.core.start(if is_planar { Feed::Planes } else { pixels })?;
+        let pixels = InputKind::Pixels(PixelFormat::Components, ColorSpace::Unknown);
+        self.core.start(if is_planar { InputKind::Planes } else { pixels })?;
         self.core.output.consume(size_of_val(&[0xFF, marker::SOI]));
         self.write_rows(source, arrangement, is_planar)?;
         while !self.core.finish_step()? {
@@ -200,7 +200,7 @@ impl<'a> Encoder<'a> {
         let has_transform = self.color_transform != ColorTransform::None;
         require(!has_transform || matches!(precision, 8 | 16), Code::TransformDepth)?;
         self.core.reset();
-        self.core.threads = threads::from_environment();
+        self.core.threads = threads_from_environment();
         let (plan, budget) = (&mut self.core.plan, &mut self.core.output.budget);
         let component = |id| Component { id, sampling: Sampling::ONE, quant_table: 0 };
         plan.frame = Frame {
@@ -242,7 +242,7 @@ impl<'a> Encoder<'a> {
         }
         for y in 0..arrangement.height {
             if is_planar {
-                for (index, plane) in self.core.band_planes()?.iter_mut().enumerate() {
+                for (index, plane) in self.core.mcu_row_planes()?.iter_mut().enumerate() {
                     copy_low_bits(
                         &source[arrangement.row(index, y)],
                         plane.rows_from_mut(y),

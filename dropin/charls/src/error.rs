@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use panjpeg::ErrorKind;
-use panjpeg::error::{Cause, Fault};
+use panjpeg::internal::{Cause, Fault, Parameter};
 
 pub type Result<T = ()> = std::result::Result<T, Code>;
 
@@ -88,14 +88,18 @@ impl From<panjpeg::Error> for Code {
             (Cause::NotJpeg { .. }, _) => Self::NoMarker,
             (Cause::SegmentLength { .. }, _) => Self::SegmentSize,
             (Cause::Misplaced { .. }, _) => Self::UnexpectedMarker,
-            (Cause::Parameter { name, .. }, _) => match name {
-                "sample precision" => Self::StreamBits,
-                "width" => Self::StreamWidth,
-                "number of components" => Self::StreamComponents,
-                "interleave mode" => Self::StreamInterleave,
-                "NEAR" => Self::StreamNear,
-                "MAXVAL" | "T1" | "T2" | "T3" | "RESET" => Self::StreamPresets,
-                "parameter ID" => Self::PresetType,
+            (Cause::Parameter { parameter, .. }, _) => match parameter {
+                Parameter::SamplePrecision => Self::StreamBits,
+                Parameter::FrameWidth | Parameter::OversizeWidth => Self::StreamWidth,
+                Parameter::FrameComponents | Parameter::ScanComponents => Self::StreamComponents,
+                Parameter::InterleaveMode => Self::StreamInterleave,
+                Parameter::Near => Self::StreamNear,
+                Parameter::MaxValue
+                | Parameter::Threshold1
+                | Parameter::Threshold2
+                | Parameter::Threshold3
+                | Parameter::Reset => Self::StreamPresets,
+                Parameter::LseId => Self::PresetType,
                 _ => Self::NotSupported,
             },
             (_, ErrorKind::OutOfMemory | ErrorKind::Limit) => Self::Memory,

@@ -1,8 +1,7 @@
 //! What `CharLS` refuses in a header, where panjpeg's core would go on or name it otherwise.
 
 use panjpeg::Sampling;
-use panjpeg::syntax::jpegls::{Lse, Settings};
-use panjpeg::syntax::{Frame, Scan, marker};
+use panjpeg::internal::{Frame, Lse, Scan, Settings, marker};
 
 use crate::error::{Code, Result, require};
 

@@ -78,10 +78,14 @@ impl SpiffHeader {
     /// The header as it is written. Like `CharLS` it keeps the low byte of each code, unchecked.
     pub fn stored(&self) -> Spiff {
         let (mut header, byte) = (Spiff::default(), |code: i32| code.to_le_bytes()[0]);
-        (header.version, header.profile) = ((Self::VERSION, 0), byte(self.profile));
-        (header.width, header.height) = (self.width, self.height);
-        (header.components, header.precision) = (byte(self.components), byte(self.bits));
-        (header.color_space, header.compression) = (byte(self.color_space), byte(self.compression));
+        header.version = (Self::VERSION, 0);
+        header.profile = byte(self.profile);
+        header.width = self.width;
+        header.height = self.height;
+        header.components = byte(self.components);
+        header.precision = byte(self.bits);
+        header.color_space = byte(self.color_space);
+        header.compression = byte(self.compression);
         header.resolution_unit = byte(self.resolution_unit);
         header.vertical_resolution = self.vertical_resolution;
         header.horizontal_resolution = self.horizontal_resolution;

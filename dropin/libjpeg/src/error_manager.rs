@@ -134,6 +134,7 @@ unsafe extern "C-unwind" fn format_message(object: Object<Common>, buffer: *mut 
 
 unsafe extern "C-unwind" fn reset_error_mgr(object: Object<Common>) {
     if let Some(manager) = object.fields().err.get_mut() {
-        (manager.num_warnings, manager.msg_code) = (0, 0);
+        manager.num_warnings = 0;
+        manager.msg_code = 0;
     }
 }

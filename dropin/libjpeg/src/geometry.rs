@@ -3,9 +3,8 @@
 use std::ffi::c_int;
 use std::ops::RangeInclusive;
 
-use panjpeg::image::{Block, ZIGZAG};
-use panjpeg::syntax::MAX_T81_MCU_UNITS;
-use panjpeg::syntax::{Frame, Mode, Scan};
+use panjpeg::Mode;
+use panjpeg::internal::{Block, Frame, MAX_T81_MCU_UNITS, Scan, ZIGZAG};
 
 use crate::abi::{Boolean, ComponentInfo, Compress, Decompress, MAX_COMPONENTS};
 use crate::message::{
@@ -45,7 +44,7 @@ macro_rules! describe_with {
                 let max = frame.max_sampling();
                 self.max_h_samp_factor = max.horizontal().int();
                 self.max_v_samp_factor = max.vertical().int();
-                self.total_iMCU_rows = frame.bands().dimension();
+                self.total_iMCU_rows = frame.mcu_rows().dimension();
                 describe_components(frame, self.components()?);
                 Ok(())
             }
@@ -66,7 +65,8 @@ macro_rules! describe_with {
             pub fn describe_mcus(&mut self, frame: &Frame, scan: &Scan) -> Result {
                 require(scan.mcu_units(frame) <= MAX_T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
                 let grid = scan.grid(frame)?;
-                (self.MCUs_per_row, self.MCU_rows_in_scan) = (grid.columns.dimension(), grid.rows.dimension());
+                self.MCUs_per_row = grid.columns.dimension();
+                self.MCU_rows_in_scan = grid.rows.dimension();
                 let mut units = 0;
                 for (place, component) in (0..).zip(&scan.components) {
                     let info = self.components()?.get_mut(component.index).ok_or(JERR_BAD_MCU_SIZE)?;
@@ -95,11 +95,13 @@ pub fn too_many_components(count: impl Number) -> crate::message::Message {
 fn describe_components(frame: &Frame, components: &mut [ComponentInfo]) {
     for (index, info) in components.iter_mut().take(frame.components.len()).enumerate() {
         let (units, samples) = (frame.component_units(index), frame.component_size(index));
-        (info.width_in_blocks, info.height_in_blocks) = (units.0.dimension(), units.1.dimension());
+        info.width_in_blocks = units.0.dimension();
+        info.height_in_blocks = units.1.dimension();
         info.downsampled_width = samples.0.dimension();
         info.downsampled_height = samples.1.dimension();
         info.DCT_scaled_size.fill(frame.unit_size().int());
-        (info.component_index, info.component_needed) = (index.int(), Boolean::TRUE);
+        info.component_index = index.int();
+        info.component_needed = Boolean::TRUE;
     }
 }
 
@@ -108,7 +110,8 @@ fn describe_mcu(frame: &Frame, scan: &Scan, index: usize, info: &mut ComponentIn
     let (shape, (columns, rows)) = (scan.mcu_shape(frame, index), frame.component_units(index));
     let (width, height) = (shape.horizontal(), shape.vertical());
     let in_last = |units: usize, each: usize| (units.saturating_sub(1) % each + 1).int();
-    (info.MCU_width, info.MCU_height) = (width.int(), height.int());
+    info.MCU_width = width.int();
+    info.MCU_height = height.int();
     info.MCU_blocks = (width * height).int();
     info.MCU_sample_width = info.DCT_scaled_size[0].saturating_mul(width.int());
     info.last_col_width = in_last(columns, width);
@@ -133,7 +136,7 @@ pub fn whole_frame_bytes(frame: &Frame) -> usize {
     let unit = if frame.mode.is_dct() { size_of::<Block>() } else { frame.sample_bytes() };
     let units = frame.components.iter().map(|c| c.sampling.horizontal() * c.sampling.vertical());
     let band = frame.mcu_columns() * units.sum::<usize>() * unit;
-    if frame.bands() > 1 { band.saturating_mul(frame.bands()) } else { 0 }
+    if frame.mcu_rows() > 1 { band.saturating_mul(frame.mcu_rows()) } else { 0 }
 }
 
 /// The C type of a call's samples.

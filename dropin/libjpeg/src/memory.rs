@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_long, c_void};
 
-use panjpeg::image::Block;
+use panjpeg::internal::Block;
 
 use crate::abi::{MemoryManager, Ptr, Rows, VirtualArray};
 use crate::memory_manager;

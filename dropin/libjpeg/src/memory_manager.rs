@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_long, c_uint};
 
-use panjpeg::image::{Block, sample_bytes};
+use panjpeg::internal::{Block, sample_bytes};
 
 use crate::abi::{
     Boolean, Common, Compress, Decompress, MemoryManager, Object, Ptr, Rows, VirtualArray,

@@ -2,7 +2,8 @@
 
 use std::ffi::c_int;
 
-use panjpeg::error::{Cause, Error, TableKind};
+use panjpeg::Error;
+use panjpeg::internal::{Cause, Parameter, TableKind};
 
 use crate::number::Number;
 
@@ -66,7 +67,16 @@ impl From<Error> for Message {
             Cause::NotJpeg { start } => JERR_NO_SOI.with(start),
             Cause::NoPicture => JERR_SOF_NO_SOS.into(),
             Cause::SegmentLength { .. } => JERR_BAD_LENGTH.into(),
-            Cause::Parameter { segment: "SOS", value, .. } => JERR_BAD_COMPONENT_ID.with([value]),
+            Cause::Parameter {
+                parameter:
+                    Parameter::ScanComponents
+                    | Parameter::ComponentSelector
+                    | Parameter::Predictor
+                    | Parameter::PointTransform
+                    | Parameter::ConditioningSelector,
+                value,
+                ..
+            } => JERR_BAD_COMPONENT_ID.with([value]),
             Cause::MissingTable { kind: TableKind::Quantization, slot, .. } => {
                 JERR_NO_QUANT_TABLE.with([slot])
             }

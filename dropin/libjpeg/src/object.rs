@@ -247,7 +247,8 @@ impl<P: Kind> Object<P> {
 
     pub fn report_progress(self, done: impl Number, total: impl Number) -> Result {
         self.set_progress(|shown| {
-            (shown.pass_counter, shown.pass_limit) = (done.long(), total.long());
+            shown.pass_counter = done.long();
+            shown.pass_limit = total.long();
         });
         self.show_progress()
     }
@@ -297,7 +298,8 @@ impl<P: Kind> Object<P> {
         if is_decompressor {
             // SAFETY: the instance has said what the object is.
             let public = unsafe { &mut *self.raw().cast::<Decompress>() };
-            (public.common.global_state, public.marker_list) = (decompress::START, Ptr::NULL);
+            public.common.global_state = decompress::START;
+            public.marker_list = Ptr::NULL;
         }
         Ok(())
     }

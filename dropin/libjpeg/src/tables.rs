@@ -2,9 +2,8 @@
 
 use std::ffi::c_int;
 
-use panjpeg::dsp::dct::Method;
-use panjpeg::image::to_zigzag;
-use panjpeg::syntax::{Conditioning, HuffmanSpec, TableClass, Tables, typical};
+use panjpeg::Conditioning;
+use panjpeg::internal::{HuffmanSpec, Method, TableClass, Tables, annex_k, to_zigzag};
 
 use crate::abi::{Boolean, HuffmanTable, Ptr, QuantTable};
 use crate::memory::{Memory, Pool};
@@ -84,7 +83,7 @@ impl PublicTables<'_> {
     pub fn set_typical_huffman(&mut self, replace: bool, memory: &mut Memory) -> Result {
         for (class, slot) in CLASSES.into_iter().flat_map(|class| [(class, 0), (class, 1)]) {
             if replace || self.huffman[class as usize][usize::from(slot)].is_null() {
-                let spec = typical::huffman(class, slot).ok_or(JERR_VIRTUAL_BUG)?;
+                let spec = annex_k::huffman(class, slot).ok_or(JERR_VIRTUAL_BUG)?;
                 self.set_huffman((class, slot), spec, memory)?;
             }
         }

@@ -2,8 +2,7 @@
 
 use std::ffi::{c_int, c_short, c_void};
 
-use panjpeg::error::{Cause, in_range};
-use panjpeg::syntax::Frame;
+use panjpeg::internal::{Cause, Frame, in_range};
 use panjpeg::{ColorSpace, Error, PixelFormat, Region, Result, Sampling};
 
 pub fn refusal(reason: &'static str) -> Error {
@@ -207,6 +206,6 @@ impl Depth {
     }
 
     pub fn sample_bytes(self) -> usize {
-        panjpeg::image::sample_bytes(self as u8)
+        panjpeg::internal::sample_bytes(self as u8)
     }
 }

@@ -2,11 +2,7 @@
 
 use std::ffi::{c_int, c_short, c_ushort};
 
-use panjpeg::capi::pointers;
-use panjpeg::container::icc_segments;
-use panjpeg::encoder::Feed;
-use panjpeg::limits::Budget;
-use panjpeg::syntax::{Output, marker};
+use panjpeg::internal::{Budget, InputKind, Output, icc_segments, marker, pointers};
 use panjpeg::{
     Adobe, ColorSpace, DensityUnit, EncodeOptions, Jfif, Limits, Mode, PixelFormat, Result,
     Sampling, Shape,
@@ -30,13 +26,15 @@ impl Parameters {
         }
         options.optimize = self.is_on(Parameter::Optimize);
         options.arithmetic = self.is_on(Parameter::Arithmetic);
-        (options.restart, options.sampling) = (self.restart(), Some(Sampling::ONE));
+        options.restart = self.restart();
+        options.sampling = Some(Sampling::ONE);
         options
     }
 
     fn lossless_coding(&self) -> EncodeOptions {
         let mut options = EncodeOptions::default();
-        (options.mode, options.restart) = (Mode::Lossless, self.restart());
+        options.mode = Mode::Lossless;
+        options.restart = self.restart();
         options.predictor = self.unsigned(Parameter::Predictor);
         options.point_transform = self.unsigned(Parameter::PointTransform);
         options
@@ -79,7 +77,7 @@ impl Instance {
         let encoder = &mut self.encoder;
         encoder.output.budget.limits = Limits::NONE;
         encoder.reset();
-        panjpeg::fill_plan(&mut encoder.plan, shape, options, &mut encoder.output.budget)
+        panjpeg::internal::fill_plan(&mut encoder.plan, shape, options, &mut encoder.output.budget)
     }
 
     fn plan_dct(&mut self, shape: Shape, color_space: ColorSpace) -> Result<()> {
@@ -98,11 +96,11 @@ impl Instance {
         Ok(())
     }
 
-    fn start_stream(&mut self, feed: Feed, color_space: ColorSpace) -> Result<()> {
+    fn start_stream(&mut self, input: InputKind, color_space: ColorSpace) -> Result<()> {
         if self.encoder.plan.optimize {
             self.parameters.check_memory(&self.encoder.plan.frame)?;
         }
-        self.encoder.start(feed)?;
+        self.encoder.start(input)?;
         declare(color_space, Some(self.parameters.jfif()), &mut self.encoder.output)?;
         self.write_profile()
     }
@@ -135,14 +133,14 @@ impl Instance {
             color_space = chosen.unwrap_or(parameters.usual_color_space(format)?);
             self.plan_dct(shape.with_precision(depth as u8), color_space)?;
         }
-        self.start_stream(Feed::Pixels(format, color_space), color_space)?;
+        self.start_stream(InputKind::Pixels(format, color_space), color_space)?;
         destination.write(&mut self.encoder, &self.parameters, &mut self.last_buffer, |encoder| {
             if let Some((rest, stride)) = rows.rows_from(encoder.rows())
                 && encoder.write_rows_in_parallel(rest, stride, rows.height - encoder.rows())? > 0
             {
                 return Ok(());
             }
-            let end = rows.height.min((encoder.band() + 1) * encoder.plan.frame.band_height());
+            let end = rows.height.min((encoder.mcu_row() + 1) * encoder.plan.frame.mcu_height());
             (encoder.rows()..end).try_for_each(|y| encoder.write_row(rows.row(y)))
         })
     }
@@ -157,15 +155,15 @@ impl Instance {
         let sources = unsafe { yuv.planes(size, self.parameters.subsampling()?)? };
         let color_space = self.parameters.usual_color_space(PixelFormat::Rgb)?;
         self.plan_dct(Shape::new(size[0], size[1], PixelFormat::Rgb), color_space)?;
-        self.start_stream(Feed::Planes, color_space)?;
+        self.start_stream(InputKind::Planes, color_space)?;
         destination.write(&mut self.encoder, &self.parameters, &mut self.last_buffer, |encoder| {
-            let (band, tall) = (encoder.band(), encoder.plan.frame.band_height());
+            let (mcu_row, tall) = (encoder.mcu_row(), encoder.plan.frame.mcu_height());
             for (index, (plane, source)) in
-                encoder.band_planes()?.iter_mut().zip(&sources).enumerate()
+                encoder.mcu_row_planes()?.iter_mut().zip(&sources).enumerate()
             {
                 let tall = if index == 0 { tall } else { 8 };
                 // The caller's padding is coded too, and the MCUs are filled from where it ends.
-                for y in band * tall..(band + 1) * tall {
+                for y in mcu_row * tall..(mcu_row + 1) * tall {
                     let given = source.row(y.min(source.height - 1));
                     let (real, padding) = plane.row_mut(y).split_at_mut(given.len());
                     real.copy_from_slice(given);

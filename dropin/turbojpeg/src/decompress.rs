@@ -3,12 +3,7 @@
 use std::ffi::{c_int, c_short, c_ushort};
 use std::ptr::null_mut;
 
-use panjpeg::capi::pointers;
-use panjpeg::decoder::Rendering;
-use panjpeg::error::{Cause, Fault};
-use panjpeg::image::{Sample, Wide};
-use panjpeg::process::Retention;
-use panjpeg::syntax::Input;
+use panjpeg::internal::{Cause, Fault, Input, OutputParams, Retention, Sample, Wide, pointers};
 use panjpeg::{ColorSpace, Entropy, Mode, PixelFormat, Result};
 
 use crate::abi::{COLOR_SPACES, Depth, int, refusal, tjregion, tjscalingfactor};
@@ -27,7 +22,8 @@ static SCALES: [tjscalingfactor; 16] = {
     while index < 16 {
         let twos = (eighths | 8).trailing_zeros();
         scales[index] = tjscalingfactor { num: eighths >> twos, denom: 8 >> twos };
-        (index, eighths) = (index + 1, eighths - 1);
+        index = index + 1;
+        eighths = eighths - 1;
     }
     scales
 };
@@ -51,7 +47,7 @@ fn saturate_alpha(row: &mut [u8], Pixels { format, depth, .. }: Pixels) {
 impl Instance {
     /// Makes the parameters describe the header that was just read.
     fn describe(&mut self) -> Result<()> {
-        let (frame, scan) = (self.reader.frame()?, self.reader.core.scan());
+        let (frame, scan) = (self.reader.frame()?, self.reader.core.state().scan());
         let (jfif, color_space) =
             (self.reader.metadata.jfif().unwrap_or_default(), self.reader.color_space()?);
         let color_space = COLOR_SPACES.iter().position(|&known| known == color_space);
@@ -106,8 +102,8 @@ impl Instance {
     }
 
     /// How to render the open image. One that has no DCT is not scaled.
-    fn rendering(&self, format: Option<PixelFormat>) -> Result<Rendering> {
-        Ok(Rendering {
+    fn params(&self, format: Option<PixelFormat>) -> Result<OutputParams> {
+        Ok(OutputParams {
             format,
             color_space: self.reader.color_space()?,
             scale: if self.reader.frame()?.mode.is_dct() { self.scale } else { 8 },
@@ -117,20 +113,20 @@ impl Instance {
             isolate_region: true,
             method: self.parameters.method(),
             wrap_overflow: true,
-            ..Rendering::default()
+            ..OutputParams::default()
         })
     }
 
-    fn start_output(&mut self, input: &mut Input, rendering: Rendering) -> Result<()> {
-        if self.reader.core.has_several_scans() {
+    fn start_output(&mut self, input: &mut Input, params: OutputParams) -> Result<()> {
+        if self.reader.core.state().has_several_scans() {
             self.parameters.check_memory(self.reader.frame()?)?;
             self.reader.start_scan(Retention::Whole)?;
             self.reader.finish(input)?;
         } else {
-            self.reader.core.layout(rendering)?;
-            self.reader.start_scan(Retention::Bands)?;
+            self.reader.core.layout(params)?;
+            self.reader.start_scan(Retention::Streamed)?;
         }
-        self.reader.core.start_output(rendering)
+        self.reader.core.start_output(params)
     }
 
     /// Refuses samples of another size than the image's, but lets 12 bits show an 8-bit DCT image.
@@ -149,18 +145,18 @@ impl Instance {
     /// Decompresses the open image.
     pub fn decompress(&mut self, mut input: Input, pixels: Pixels) -> Result<()> {
         self.match_depth(pixels.depth)?;
-        let rendering = self.rendering(Some(pixels.format))?;
-        let (stored, wanted) = (rendering.color_space, own_color_space(pixels.format));
+        let params = self.params(Some(pixels.format))?;
+        let (stored, wanted) = (params.color_space, own_color_space(pixels.format));
         if !self.reader.frame()?.mode.is_dct() && stored != wanted {
             return Err(Cause::Unsupported("converting the colours of a lossless image").into());
         }
         if matches!(stored, ColorSpace::Cmyk | ColorSpace::Ycck) != (wanted == ColorSpace::Cmyk) {
             return Err(Cause::Unsupported("converting between CMYK and other colours").into());
         }
-        let whole = scaled(self.parameters.size()?, rendering.scale);
+        let whole = scaled(self.parameters.size()?, params.scale);
         let size = self.crop.map_or(whole, |crop| [crop.width, crop.height]);
         let mut rows = pixels.rows(size, &self.parameters)?;
-        self.start_output(&mut input, rendering)?;
+        self.start_output(&mut input, params)?;
         let mut top = 0;
         while top < rows.height {
             let end = top + self.reader.read_rows(&mut input, &mut rows, top)?;
@@ -185,7 +181,7 @@ impl Instance {
         }
         let size = scaled(self.parameters.size()?, self.scale);
         let mut targets = unsafe { yuv.planes(size, subsampling)? };
-        self.start_output(&mut input, self.rendering(None)?)?;
+        self.start_output(&mut input, self.params(None)?)?;
         let (height, mut top) = (size[1] as usize, 0);
         while top < height {
             let ready = self.reader.await_rows(&mut input)?;

@@ -3,9 +3,7 @@
 use std::ptr::{NonNull, null_mut};
 
 use panjpeg::Result;
-use panjpeg::capi::pointers;
-use panjpeg::encoder::EncoderCore;
-use panjpeg::error::Cause;
+use panjpeg::internal::{Cause, EncoderCore, pointers};
 
 use crate::instance::tj3Alloc;
 use crate::parameters::{Parameter, Parameters};
@@ -42,7 +40,7 @@ impl Destination {
         Self { assumed: Some(capacity), ..self }
     }
 
-    /// Has `give` pass the next band to a started encoder until it has all, and writes the stream.
+    /// Has `give` pass the next MCU row to a started encoder until it has all, and writes the stream.
     ///
     /// `buffer` is the last that the instance wrote to.
     pub fn write(

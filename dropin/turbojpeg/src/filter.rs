@@ -2,10 +2,7 @@
 
 use std::ffi::{c_int, c_short};
 
-use panjpeg::dsp::dct::order::{blocks_to_natural, blocks_to_zigzag};
-use panjpeg::image::{Block, BlockPlane};
-use panjpeg::limits::Budget;
-use panjpeg::transform::Geometry;
+use panjpeg::internal::{Block, BlockPlane, Budget, Geometry, blocks_to_natural, blocks_to_zigzag};
 use panjpeg::{Limits, Result};
 
 use crate::abi::{int, refusal, tjregion, tjtransform};
@@ -39,11 +36,11 @@ impl Instance {
         sizes.clear();
         for (index, component) in frame.components.iter().enumerate() {
             let ((columns, rows), sampling) = (frame.component_units(index), component.sampling);
-            let (plane, padded_rows) = (&mut planes[index], frame.bands() * sampling.vertical());
+            let (plane, padded_rows) = (&mut planes[index], frame.mcu_rows() * sampling.vertical());
             plane.reshape(frame.mcu_columns() * sampling.horizontal(), padded_rows, budget)?;
-            let source = &self.reader.core.coefficients()[index].blocks;
-            for band in 0..frame.bands() {
-                geometry.fill_blocks(self.encoder.level, (index, band), source, plane);
+            let source = &self.reader.core.state().coefficients()[index].blocks;
+            for mcu_row in 0..frame.mcu_rows() {
+                geometry.fill_blocks(self.encoder.simd, (index, mcu_row), source, plane);
             }
             budget.push(sizes, [columns, rows, padded_rows])?;
         }
@@ -53,13 +50,13 @@ impl Instance {
     fn lend_row(&mut self, index: usize, row: usize) -> Result<*mut c_short> {
         let Filtered { planes, row: lent, budget, .. } = &mut self.filtered;
         budget.zeroed(lent, planes[index].columns())?;
-        blocks_to_natural(self.encoder.level, planes[index].row(row), lent);
+        blocks_to_natural(self.encoder.simd, planes[index].row(row), lent);
         Ok(lent.as_mut_ptr().cast())
     }
 
     fn take_row_back(&mut self, index: usize, row: usize) {
         let Filtered { planes, row: lent, .. } = &mut self.filtered;
-        blocks_to_zigzag(self.encoder.level, lent, planes[index].row_mut(row));
+        blocks_to_zigzag(self.encoder.simd, lent, planes[index].row_mut(row));
     }
 }
 

@@ -3,10 +3,7 @@
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
-use panjpeg::capi::pointers::try_box;
-use panjpeg::capi::threads;
-use panjpeg::encoder::EncoderCore;
-use panjpeg::error::{Cause, in_range};
+use panjpeg::internal::{Cause, EncoderCore, in_range, threads_from_environment, try_box};
 use panjpeg::{Region, Result};
 
 use crate::abi::{numbered, refusal};
@@ -67,7 +64,8 @@ impl Call {
     /// Forgets the last call's failure.
     pub unsafe fn begin(handle: *mut Instance, function: &'static str) -> Self {
         if let Some(this) = unsafe { handle.as_mut() } {
-            (this.report, this.reader.warning) = (None, None);
+            this.report = None;
+            this.reader.warning = None;
         }
         Self { handle, function }
     }
@@ -117,8 +115,8 @@ pub extern "C" fn tj3InitVersion(initType: c_int, apiVersion: c_int) -> *mut Ins
             last_buffer: Allocation::NONE,
             report: None,
         };
-        instance.encoder.threads = threads::from_environment();
-        instance.reader.core.threads = instance.encoder.threads;
+        instance.encoder.threads = threads_from_environment();
+        instance.reader.core.set_threads(instance.encoder.threads);
         Ok(try_box(instance).ok_or(Cause::OutOfMemory { bytes: size_of::<Instance>() })?)
     });
     made.map_or(null_mut(), Box::into_raw)

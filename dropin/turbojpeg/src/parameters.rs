@@ -3,9 +3,7 @@
 use std::ffi::c_int;
 use std::ops::{Index, IndexMut};
 
-use panjpeg::dsp::dct::Method;
-use panjpeg::error::{Cause, Limit, in_range};
-use panjpeg::syntax::Frame;
+use panjpeg::internal::{Cause, Frame, Limit, Method, in_range};
 use panjpeg::{Restart, Result};
 
 use crate::abi::{Depth, Subsampling, int, numbered, refusal};
@@ -150,7 +148,8 @@ impl Parameters {
     }
 
     pub fn forget_size(&mut self) {
-        (self[Parameter::Width], self[Parameter::Height]) = (-1, -1);
+        self[Parameter::Width] = -1;
+        self[Parameter::Height] = -1;
     }
 
     /// The precision that is set if it suits this depth, and otherwise the greatest that does.
@@ -181,7 +180,7 @@ impl Parameters {
         check(Limit::Pixels, pixels, self.unsigned(Parameter::MaxPixels))
     }
 
-    /// Checks that a whole frame may be kept. The memory limit does not count the buffers for a band.
+    /// Checks that a whole frame may be kept. The memory limit does not count the buffers for an MCU row.
     pub fn check_memory(&self, frame: &Frame) -> Result<()> {
         let unit_size = if frame.mode.is_dct() { 128 } else { frame.sample_bytes() as u64 };
         let units = (0..frame.components.len()).map(|index| frame.component_units(index));

@@ -1,11 +1,10 @@
 //! The loop between a stream in memory and the decoder.
 
-use panjpeg::capi::pointers;
-use panjpeg::decoder::{DecoderCore, Event};
-use panjpeg::error::{Cause, Fault};
-use panjpeg::process::Retention;
-use panjpeg::syntax::{Frame, Input, marker};
-use panjpeg::{Adobe, ColorSpace, Jfif, Limits, Metadata, Mode, Result, Warning, container};
+use panjpeg::internal::{
+    Cause, DecoderCore, Event, Fault, Frame, Input, Retention, implied_color_space, marker,
+    pointers,
+};
+use panjpeg::{Adobe, ColorSpace, Jfif, Limits, Metadata, Mode, Result, Warning};
 
 use crate::parameters::{Parameter, Parameters};
 use crate::rows::Rows;
@@ -43,7 +42,8 @@ impl Reader {
         self.core.reset();
         self.metadata.clear();
         self.stops_on_warning = parameters.is_on(Parameter::StopOnWarning);
-        (self.keeps_segments, self.is_widened) = (keeps_segments, false);
+        self.keeps_segments = keeps_segments;
+        self.is_widened = false;
         loop {
             match self.step(input)? {
                 Event::ScanHeader if self.frame()?.mode == Mode::JpegLs => {
@@ -57,22 +57,22 @@ impl Reader {
     }
 
     pub fn frame(&self) -> Result<&Frame> {
-        Ok(self.core.frame().ok_or(Cause::NoPicture)?)
+        Ok(self.core.state().frame().ok_or(Cause::NoPicture)?)
     }
 
     pub fn color_space(&self) -> Result<ColorSpace> {
         let transform = self.metadata.adobe().map(|adobe| adobe.transform);
-        Ok(container::color_space(self.frame()?, self.metadata.jfif().is_some(), transform))
+        Ok(implied_color_space(self.frame()?, self.metadata.jfif().is_some(), transform))
     }
 
     pub fn step(&mut self, input: &mut Input) -> Result<Event> {
         let event = self.core.step(input)?;
         match event {
             Event::Segment(code @ (Jfif::MARKER | Adobe::MARKER)) => {
-                self.metadata.add_segment(code, self.core.payload())?;
+                self.metadata.add_segment(code, self.core.parser().payload())?;
             }
             Event::Segment(code) if self.keeps_segments && marker::is_metadata(code) => {
-                self.metadata.add_segment(code, self.core.payload())?;
+                self.metadata.add_segment(code, self.core.parser().payload())?;
             }
             Event::Warning(warning) if is_reported(warning.fault) => {
                 self.warning.get_or_insert(warning);
@@ -86,7 +86,7 @@ impl Reader {
     }
 
     pub fn widen_samples(&mut self) {
-        self.core.widen_samples();
+        self.core.state_mut().widen_samples();
         self.is_widened = true;
     }
 
@@ -95,11 +95,11 @@ impl Reader {
             return self.core.start_scan(retention);
         }
         // The scan takes its own copy of the tables, so those that later streams may use stay as they are.
-        let tables = self.core.tables.quant;
-        let steps = self.core.tables.quant.iter_mut().flatten().flatten();
-        steps.for_each(|step| *step = step.saturating_mul(16));
+        let tables = self.core.parser().tables().quant;
+        let quant_table = self.core.parser_mut().tables_mut().quant.iter_mut().flatten().flatten();
+        quant_table.for_each(|step| *step = step.saturating_mul(16));
         let result = self.core.start_scan(retention);
-        self.core.tables.quant = tables;
+        self.core.parser_mut().tables_mut().quant = tables;
         result
     }
 
@@ -114,10 +114,10 @@ impl Reader {
         }
     }
 
-    /// Decodes until so many bands of a frame with one scan are there, or all.
-    pub fn await_bands(&mut self, input: &mut Input, bands: usize) -> Result<()> {
-        let bands = bands.min(self.frame()?.bands());
-        while self.core.decoded_bands() < bands && self.step(input)? != Event::Done {}
+    /// Decodes until so many MCU rows of a frame with one scan are there, or all.
+    pub fn await_mcu_rows(&mut self, input: &mut Input, mcu_rows: usize) -> Result<()> {
+        let mcu_rows = mcu_rows.min(self.frame()?.mcu_rows());
+        while self.core.state().decoded_mcu_rows() < mcu_rows && self.step(input)? != Event::Done {}
         Ok(())
     }
 
@@ -125,7 +125,7 @@ impl Reader {
     pub fn read_rows(&mut self, input: &mut Input, rows: &mut Rows, y: usize) -> Result<usize> {
         let (left, core) = (rows.height - y, &mut self.core);
         if core.can_share_rows(left)
-            && (core.keeps_whole() || core.rows_ready() == 0)
+            && (core.state().keeps_whole() || core.prepare_rows() == 0)
             && let Some((rest, stride)) = rows.rows_from_mut(y)
             && let count @ 1.. = core.write_rows_in_parallel(input, rest, stride, left)?
         {
@@ -138,7 +138,7 @@ impl Reader {
     /// Decodes until rows are ready, and returns how many.
     pub fn await_rows(&mut self, input: &mut Input) -> Result<usize> {
         loop {
-            match self.core.rows_ready() {
+            match self.core.prepare_rows() {
                 0 if self.step(input)? == Event::Done => return Err(Cause::NoPicture.into()),
                 0 => {}
                 rows => return Ok(rows),

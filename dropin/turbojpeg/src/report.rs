@@ -6,7 +6,7 @@ use std::fmt;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use panjpeg::error::{Cause, Fault};
+use panjpeg::internal::{Cause, Fault};
 use panjpeg::{Error, Result};
 
 use crate::instance::Instance;

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
 
 use arrayvec::ArrayVec;
-use panjpeg::capi::pointers;
+use panjpeg::internal::pointers;
 use panjpeg::{PixelFormat, Result};
 
 use crate::abi::{self, Depth, Subsampling, at_least, refusal};

@@ -2,12 +2,9 @@
 
 use std::ffi::c_int;
 
-use panjpeg::capi::pointers;
-use panjpeg::encoder::Feed;
-use panjpeg::error::{Cause, in_range};
-use panjpeg::process::Retention;
-use panjpeg::syntax::{Input, marker};
-use panjpeg::transform::{Geometry, Request};
+use panjpeg::internal::{
+    Cause, Geometry, Input, InputKind, Request, Retention, in_range, marker, pointers,
+};
 use panjpeg::{Adobe, Jfif, Metadata, Mode, Region, Result, Segment, Shape, Turn};
 
 use crate::abi::{Subsampling, at_least, int, numbered, refusal, tjtransform};
@@ -127,7 +124,7 @@ impl Instance {
     fn open_source(&mut self, input: &mut Input, transforms: &[tjtransform]) -> Result<()> {
         self.expect(Role::Transform)?;
         self.reader.open(input, &self.parameters, true)?;
-        if !self.reader.frame()?.mode.is_dct() || self.reader.core.levels().is_some() {
+        if !self.reader.frame()?.mode.is_dct() || self.reader.core.state().levels().is_some() {
             return Err(
                 Cause::Unsupported("transforming an image that is not one DCT frame").into()
             );
@@ -187,29 +184,29 @@ impl Instance {
         let channels = u8::try_from(frame.components.len()).unwrap_or(u8::MAX);
         let shape = Shape::of_components(frame.width, frame.height, channels);
         self.plan(shape.with_precision(frame.precision), &options)?;
-        geometry.adopt_tables(self.reader.core.coefficients(), &mut self.encoder.plan)?;
-        self.encoder.start(Feed::Coefficients)?;
+        geometry.adopt_tables(self.reader.core.state().coefficients(), &mut self.encoder.plan)?;
+        self.encoder.start(InputKind::Coefficients)?;
         self.write_segments(transform, &geometry)?;
 
         let Self { encoder, parameters, last_buffer, reader, filtered, .. } = self;
         let segments = reader.metadata.segments().len();
         destination.write(encoder, parameters, last_buffer, |encoder| {
-            let (level, band) = (encoder.level, encoder.band());
+            let (level, mcu_row) = (encoder.simd, encoder.mcu_row());
             if let Some(input) = &mut rest {
-                reader.await_bands(input, geometry.bands_needed(reader.frame()?, band))?;
+                reader.await_mcu_rows(input, geometry.mcu_rows_needed(reader.frame()?, mcu_row))?;
             }
-            for (index, target) in encoder.band_blocks()?.iter_mut().enumerate() {
+            for (index, target) in encoder.mcu_row_blocks()?.iter_mut().enumerate() {
                 if transform.customFilter.is_none() {
-                    let source = &reader.core.coefficients()[index].blocks;
-                    geometry.fill_blocks(level, (index, band), source, target);
+                    let source = &reader.core.state().coefficients()[index].blocks;
+                    geometry.fill_blocks(level, (index, mcu_row), source, target);
                     continue;
                 }
                 let tall = frame.components[index].sampling.vertical();
-                for row in band * tall..(band + 1) * tall {
+                for row in mcu_row * tall..(mcu_row + 1) * tall {
                     target.row_mut(row).copy_from_slice(filtered.planes[index].row(row));
                 }
             }
-            if let Some(input) = rest.as_mut().filter(|_| band + 1 == frame.bands()) {
+            if let Some(input) = rest.as_mut().filter(|_| mcu_row + 1 == frame.mcu_rows()) {
                 reader.finish(input)?;
             }
             if reader.metadata.segments().len() > segments {
@@ -251,9 +248,9 @@ impl Job {
         if let [only @ tjtransform { customFilter: None, .. }] = transforms
             && only.turn()?.keeps_rows()
             && !only.has(Switch::NoOutput)
-            && !this.reader.core.has_several_scans()
+            && !this.reader.core.state().has_several_scans()
         {
-            this.reader.start_scan(Retention::Bands)?;
+            this.reader.start_scan(Retention::Streamed)?;
             match unsafe { self.write(this, 0, only, Some(input)) } {
                 Err(error) if error.cause() == LATE_SEGMENTS => input = open(this)?,
                 result => return result.map(|()| 0),

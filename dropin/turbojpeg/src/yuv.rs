@@ -3,12 +3,9 @@
 use std::ffi::c_int;
 
 use arrayvec::ArrayVec;
-use panjpeg::decoder::{Layout, PixelWriter, Rendering};
-use panjpeg::encoder::PixelReader;
-use panjpeg::error::Cause;
-use panjpeg::image::{Plane, PlaneShape};
-use panjpeg::limits::Budget;
-use panjpeg::syntax::Frame;
+use panjpeg::internal::{
+    Budget, Cause, Frame, Layout, OutputParams, PixelReader, PixelWriter, Plane, PlaneShape,
+};
 use panjpeg::{ColorSpace, Component, Limits, PixelFormat, Result, Sampling};
 
 use crate::abi::{self, Depth};
@@ -68,7 +65,7 @@ impl Instance {
         for group in 0..pixels.height.div_ceil(tall) {
             for y in group * tall..(group + 1) * tall {
                 reader.read_row(
-                    self.encoder.level,
+                    self.encoder.simd,
                     pixels.row(y.min(pixels.height - 1)),
                     y,
                     &mut planes,
@@ -89,10 +86,10 @@ impl Instance {
         let Conversion { frame, color_space, mut pixels, yuv, mut planes, mut budget } =
             unsafe { Conversion::new(self, to, from, size)? };
         let format = Some(to.format);
-        let rendering =
-            Rendering { format, color_space, triangle_filter: false, ..Rendering::default() };
+        let params =
+            OutputParams { format, color_space, triangle_filter: false, ..OutputParams::default() };
         let (mut writer, tall) = (PixelWriter::default(), frame.max_sampling().vertical());
-        writer.start(&frame, &Layout::new(&frame, rendering)?, &mut budget)?;
+        writer.start(&frame, &Layout::new(&frame, params)?, &mut budget)?;
         for group in 0..pixels.height.div_ceil(tall) {
             for (plane, source) in planes.iter_mut().zip(&yuv) {
                 let held = plane.shape().held_rows;
@@ -101,7 +98,7 @@ impl Instance {
                 }
             }
             for y in group * tall..pixels.height.min((group + 1) * tall) {
-                writer.write_row(self.reader.core.level, &planes, y, pixels.row_mut(y));
+                writer.write_row(self.reader.core.context().simd, &planes, y, pixels.row_mut(y));
             }
         }
         Ok(())

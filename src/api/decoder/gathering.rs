@@ -1,28 +1,17 @@
-//! Taking all the samples of a picture that has no DCT, for a transform.
+//! Collects all the samples of a picture without a DCT, for a transform.
 
-use arrayvec::ArrayVec;
-
-use super::Decoder;
-use crate::api::{DecodeOptions, PlaneMut, Source};
-use crate::error::{ErrorKind, Result};
-use crate::image::sample_bytes;
-use crate::limits::Budget;
-
-/// Each component's samples, and its width.
-pub type Planes = Vec<(Vec<u8>, usize)>;
-
-/// The planes that the present pass is filling. A container reads as it goes, so its source may block.
-#[derive(Debug, Default)]
-pub struct Gathering {
-    planes: Planes,
-    rows: u32,
-}
+use super::{Decoder, Planes};
+use crate::error::{Cause, ErrorKind, Result};
+use crate::image::{PlaneMut, sample_bytes};
+use crate::io::Source;
+use crate::limits::{Budget, Limits};
+use crate::options::DecodeOptions;
 
 impl Decoder {
-    /// After [`WouldBlock`](ErrorKind::WouldBlock), the next call goes on from where this one stopped.
-    pub(in crate::api) fn gather_planes(&mut self, source: &mut dyn Source) -> Result<Planes> {
-        let Gathering { mut planes, .. } = match self.job.gathering.take() {
-            Some(own) if self.job.pass.is_some() && own.rows == self.rows_read() => own,
+    /// After [`WouldBlock`](ErrorKind::WouldBlock), the next call continues where this one stopped.
+    pub(crate) fn gather_planes(&mut self, source: &mut dyn Source) -> Result<Planes> {
+        let mut planes = match self.gathered.take() {
+            Some((planes, rows)) if self.pass.is_some() && rows == self.rows_read() => planes,
             _ => self.start_gathering()?,
         };
         loop {
@@ -30,15 +19,15 @@ impl Decoder {
                 Ok(0) => return Ok(planes),
                 Ok(_) => {}
                 Err(error) => {
-                    let own = Gathering { planes, rows: self.rows_read() };
-                    self.job.gathering = (error.kind() == ErrorKind::WouldBlock).then_some(own);
+                    self.gathered = (error.kind() == ErrorKind::WouldBlock)
+                        .then_some((planes, self.rows_read()));
                     return Err(error);
                 }
             }
         }
     }
 
-    fn start_gathering(&mut self) -> Result<Gathering> {
+    fn start_gathering(&mut self) -> Result<Planes> {
         let shape = self.start(&DecodeOptions { planes: true, ..DecodeOptions::default() })?;
         let (mut budget, mut planes) = (Budget::new(self.limits()), Vec::new());
         for (width, height) in (0..).map_while(|index| self.plane_size(index)) {
@@ -46,18 +35,17 @@ impl Decoder {
             budget.zeroed(&mut samples, row.saturating_mul(height as usize))?;
             budget.push(&mut planes, (samples, width as usize))?;
         }
-        Ok(Gathering { planes, rows: 0 })
+        Ok(planes)
     }
 
     fn gather_rows(&mut self, source: &mut dyn Source, planes: &mut Planes) -> Result<usize> {
-        let (Some(frame), done) = (self.canvas().frame(), self.rows_read() as usize) else {
-            return Ok(0);
-        };
-        let mut targets = ArrayVec::<_, 255>::new();
-        for ((samples, width), component) in planes.iter_mut().zip(&frame.components) {
-            let top =
-                (done * component.sampling.vertical()).div_ceil(frame.max_sampling().vertical());
+        let (frame, done) =
+            (self.image().ok_or(Cause::NoPicture)?.frame, self.rows_read() as usize);
+        let mut targets = Vec::new();
+        Budget::new(Limits::NONE).reserve(&mut targets, planes.len())?;
+        for (index, (samples, width)) in planes.iter_mut().enumerate() {
             let stride = *width * frame.sample_bytes();
+            let top = frame.component_rows(index, done..done).start;
             targets.push(PlaneMut { bytes: &mut samples[top * stride..], stride });
         }
         self.read_planes(source, &mut targets, usize::MAX)

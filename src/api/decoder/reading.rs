@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Decoder, Pass};
-use crate::api::buffers::component_rows;
-use crate::api::{Notice, PlaneMut, Source};
-use crate::decoder::Event;
+use super::Decoder;
+use crate::decoder::{Event, RowSink};
 use crate::error::{Cause, ErrorKind, Result};
-use crate::image::{check_buffer, sample_bytes, to_natural, widen};
+use crate::formats::{DecodeJob, ImageDecoder, ImageView};
+use crate::image::{PlaneMut, Shape, check_buffer, sample_bytes, to_natural, widen};
+use crate::io::Source;
+use crate::syntax::Frame;
 
 const NOT_PLAIN: &str =
     "taking the coefficients of blocks that have scales, or that lie between those of the frame";
@@ -16,8 +17,10 @@ impl Decoder {
     /// How many rows of the present pass have been delivered or skipped.
     #[must_use]
     pub fn rows_read(&self) -> u32 {
-        let top = self.canvas().output_layout().map(|layout| layout.rows.start);
-        top.and_then(|top| u32::try_from(self.canvas().output_row() - top).ok()).unwrap_or(0)
+        let cursor = self.formats.current().cursor();
+        cursor
+            .and_then(|cursor| u32::try_from(cursor.next_row - cursor.layout.rows.start).ok())
+            .unwrap_or(0)
     }
 
     /// Delivers the next `rows` rows of pixels, each `stride` bytes after the last, and returns how many.
@@ -34,21 +37,16 @@ impl Decoder {
         stride: usize,
         rows: usize,
     ) -> Result<usize> {
-        let (pass, wanted) = self.expect_rows(false, rows)?;
-        check_buffer(pixels.len(), stride, pass.shape.row_bytes(), wanted.len())?;
-        self.deliver(source, wanted.clone(), |this, source, rows| {
+        let (shape, wanted) = self.expect_rows(false, rows)?;
+        let (row_bytes, widens) = (shape.row_bytes(), self.widens);
+        check_buffer(pixels.len(), stride, row_bytes, wanted.len())?;
+        self.deliver(source, wanted.clone(), |format, source, job, rows| {
             let pixels = &mut pixels[(rows.start - wanted.start) * stride..];
-            let mut ready = this.read_rows_in_parallel(source, pixels, stride, rows.len())?;
-            if ready == 0 {
-                ready = this.canvas_mut().rows_ready().min(rows.len());
-                (0..ready)
-                    .try_for_each(|row| this.canvas_mut().write_row(&mut pixels[row * stride..]))?;
+            let count = format.write_rows(source, job, pixels, stride, rows.len())?;
+            if widens {
+                (0..count).for_each(|row| widen(&mut pixels[row * stride..][..row_bytes]));
             }
-            if pass.widens {
-                (0..ready)
-                    .for_each(|row| widen(&mut pixels[row * stride..][..pass.shape.row_bytes()]));
-            }
-            Ok(ready)
+            Ok(count)
         })
     }
 
@@ -57,26 +55,21 @@ impl Decoder {
     /// # Errors
     /// No pass is under way, or decoding failed.
     pub fn skip_rows(&mut self, source: &mut dyn Source, rows: usize) -> Result<usize> {
-        let (_, wanted) = self
-            .expect_rows(self.job.pass.is_some_and(|pass| pass.rendering.format.is_none()), rows)?;
-        self.run_pass(source)?;
-        self.canvas_mut().skip_rows(wanted.len());
+        let (_, wanted) =
+            self.expect_rows(self.pass.is_some_and(|pass| pass.params.format.is_none()), rows)?;
+        let format = self.formats.current_mut();
+        format.run_pass(source, &mut self.job)?;
+        format.skip_rows(wanted.len());
         Ok(wanted.len())
     }
 
     /// The width and height of a component in the present pass for planes.
     #[must_use]
     pub fn plane_size(&self, index: usize) -> Option<(u32, u32)> {
-        let (pass, frame) = (self.job.pass?, self.canvas().frame()?);
-        let (own, max) = (frame.components.get(index)?.sampling, frame.max_sampling());
-        let side = |pixels: u32, own: usize, max: usize| {
-            u32::try_from((pixels as usize * own).div_ceil(max)).ok()
-        };
-        side(pass.shape.width, own.horizontal(), max.horizontal()).zip(side(
-            pass.shape.height,
-            own.vertical(),
-            max.vertical(),
-        ))
+        let (shape, frame) = (self.shape()?, self.image()?.frame);
+        frame.components.get(index)?;
+        let (width, height) = plane_size(frame, shape, index);
+        u32::try_from(width).ok().zip(u32::try_from(height).ok())
     }
 
     /// Like [`read_rows`](Self::read_rows), into one buffer for each component.
@@ -92,53 +85,44 @@ impl Decoder {
         planes: &mut [PlaneMut],
         rows: usize,
     ) -> Result<usize> {
-        let (pass, wanted) = self.expect_rows(true, rows)?;
-        if planes.len() != usize::from(pass.shape.channels) {
+        let (shape, wanted) = self.expect_rows(true, rows)?;
+        let (frame, widens) = (self.image().ok_or(Cause::NoPicture)?.frame, self.widens);
+        if planes.len() != usize::from(shape.channels) {
             return Err(Cause::Argument("there must be one plane for each component").into());
         }
-        let geometry = |this: &Self, index: usize| {
-            let ratio = this.canvas().frame().map_or((1, 1), |f| {
-                (f.components[index].sampling.vertical(), f.max_sampling().vertical())
-            });
-            (
-                this.plane_size(index)
-                    .map_or(0, |(width, _)| width as usize * sample_bytes(pass.shape.precision)),
-                ratio,
-            )
+        let row_bytes = |frame: &Frame, index| {
+            plane_size(frame, shape, index).0 * sample_bytes(shape.precision)
         };
         for (index, plane) in planes.iter().enumerate() {
-            let (row_bytes, ratio) = geometry(self, index);
-            check_buffer(
-                plane.bytes.len(),
-                plane.stride,
-                row_bytes,
-                component_rows(&wanted, ratio).len(),
-            )?;
+            let rows = frame.component_rows(index, wanted.clone()).len();
+            check_buffer(plane.bytes.len(), plane.stride, row_bytes(frame, index), rows)?;
         }
-        self.deliver(source, wanted.clone(), |this, _, rows| {
-            let ready = rows.start..rows.end.min(rows.start + this.canvas_mut().rows_ready());
-            for (index, (to, from)) in planes.iter_mut().zip(this.canvas().planes()).enumerate() {
-                let (row_bytes, ratio) = geometry(this, index);
-                for y in component_rows(&ready, ratio) {
-                    let start = (y - component_rows(&wanted, ratio).start) * to.stride;
-                    let (row, own) =
-                        (&mut to.bytes[start..][..row_bytes], row_bytes >> u8::from(pass.widens));
-                    row[..own].copy_from_slice(&from.rows_from(y)[..own]);
-                    if pass.widens {
+        self.deliver(source, wanted.clone(), |format, _, _, rows| {
+            let ready = rows.start..rows.end.min(rows.start + format.prepare_rows());
+            let ImageView { frame, planes: rendered, .. } =
+                format.image().ok_or(Cause::NoPicture)?;
+            for (index, (to, from)) in planes.iter_mut().zip(rendered).enumerate() {
+                let (bytes, top) =
+                    (row_bytes(frame, index), frame.component_rows(index, wanted.clone()).start);
+                let stored = bytes >> u8::from(widens);
+                for y in frame.component_rows(index, ready.clone()) {
+                    let row = &mut to.bytes[(y - top) * to.stride..][..bytes];
+                    row[..stored].copy_from_slice(&from.rows_from(y)[..stored]);
+                    if widens {
                         widen(row);
                     }
                 }
             }
-            this.canvas_mut().skip_rows(ready.len());
+            format.skip_rows(ready.len());
             Ok(ready.len())
         })
     }
 
     /// The present pass, and the rows of it that a request for so many covers.
-    fn expect_rows(&self, planes: bool, rows: usize) -> Result<(Pass, Range<usize>)> {
+    fn expect_rows(&self, planes: bool, rows: usize) -> Result<(Shape, Range<usize>)> {
         self.expect_header()?;
-        let pass = self.job.pass.ok_or(Cause::Order("no pass of output has been started"))?;
-        if planes != pass.rendering.format.is_none() {
+        let pass = self.pass.ok_or(Cause::Order("no pass of output has been started"))?;
+        if planes != pass.params.format.is_none() {
             return Err(Cause::Order(if planes {
                 "the pass was started for pixels"
             } else {
@@ -147,46 +131,56 @@ impl Decoder {
             .into());
         }
         let start = self.rows_read() as usize;
-        Ok((pass, start..start.saturating_add(rows).min(pass.shape.height as usize)))
+        Ok((pass.shape, start..start.saturating_add(rows).min(pass.shape.height as usize)))
     }
 
-    /// Starts a pass that has been waiting for the last scan.
-    fn run_pass(&mut self, source: &mut dyn Source) -> Result<()> {
-        if let Some(pass @ Pass { is_running: false, .. }) = self.job.pass {
-            self.read_to_end(source)?;
-            self.core.start_output(pass.rendering)?;
-            self.job.pass = Some(Pass { is_running: true, ..pass });
-        }
-        Ok(())
-    }
-
-    /// Decodes until `take` has had all of `wanted`. It is shown the rest, and says how many it took.
+    /// Decodes until `take` has taken all of `wanted`. It is given the remaining rows, and returns how many it took.
     fn deliver(
         &mut self,
         source: &mut dyn Source,
         wanted: Range<usize>,
-        mut take: impl FnMut(&mut Self, &mut dyn Source, Range<usize>) -> Result<usize>,
+        mut take: impl FnMut(
+            &mut dyn ImageDecoder,
+            &mut dyn Source,
+            &mut DecodeJob,
+            Range<usize>,
+        ) -> Result<usize>,
     ) -> Result<usize> {
-        self.run_pass(source)?;
+        let height = self.shape().map_or(0, |shape| shape.height as usize);
+        let (format, job) = (self.formats.current_mut(), &mut self.job);
+        format.run_pass(source, job)?;
+        // A streamed frame reports its progress as it is decoded.
+        let reports = format.image().is_some_and(|image| image.keeps_whole);
         let mut next = wanted.start;
         while next < wanted.end {
-            if let taken @ 1.. = take(self, source, next..wanted.end)? {
+            if let taken @ 1.. = take(format, source, job, next..wanted.end)? {
                 next += taken;
-                if let (true, Some(shape)) = (self.canvas().keeps_whole(), self.shape()) {
-                    self.notify(
-                        Notice::Progress { done: next as u64, total: shape.height.into() },
-                        source,
-                    )?;
+                if reports {
+                    job.report_progress((next, height), source)?;
                 }
                 continue;
             }
-            match self.next_event(source) {
+            match format.next_event(source, job) {
                 Ok(Event::Done) => break,
                 Err(error) if error.kind() == ErrorKind::WouldBlock && next > wanted.start => break,
                 result => result?,
             };
         }
         Ok(next - wanted.start)
+    }
+
+    /// Has threads make the next rows and pass them to `sink`, if they can, and returns how many.
+    ///
+    /// The command line overlaps writing with decoding this way. Rows that the sink refuses are lost.
+    #[doc(hidden)]
+    pub fn stream_rows(&mut self, source: &mut dyn Source, sink: RowSink) -> Result<usize> {
+        let is_plain = self.pass.is_some() && !self.widens && self.job.failure.is_none();
+        let rows = self
+            .formats
+            .single_stream()
+            .filter(|_| is_plain)
+            .map_or(Ok(0), |jpeg| jpeg.stream_rows(source, sink));
+        self.job.remember(rows)
     }
 
     /// Decodes the rest of the stream, and keeps its coefficients for [`coefficients`](Self::coefficients).
@@ -207,37 +201,30 @@ impl Decoder {
         self.read_whole(source)
     }
 
-    /// Decodes until the scan has so many bands, or the stream ends.
-    pub(in crate::api) fn read_bands(
-        &mut self,
-        source: &mut dyn Source,
-        bands: usize,
-    ) -> Result<()> {
-        // Rows that nobody takes would hold the input back.
-        self.job.pass = None;
-        self.core.stop_output();
-        while self.core.decoded_bands() < bands && self.next_event(source)? != Event::Done {}
+    /// Decodes until the scan has so many MCU rows, or the stream ends.
+    pub(crate) fn read_mcu_rows(&mut self, source: &mut dyn Source, mcu_rows: usize) -> Result<()> {
+        // Rows that nobody takes would block the input.
+        self.pass = None;
+        let jpeg = &mut self.formats.jpeg;
+        jpeg.stop_output();
+        while jpeg.core.state().decoded_mcu_rows() < mcu_rows
+            && jpeg.next_event(source, &mut self.job)? != Event::Done
+        {}
         Ok(())
     }
 
     /// Decodes the rest of the stream, and keeps all of the frame.
-    pub(in crate::api) fn read_whole(&mut self, source: &mut dyn Source) -> Result<()> {
+    pub(crate) fn read_whole(&mut self, source: &mut dyn Source) -> Result<()> {
         let is_dct = self.expect_header()?.mode.is_dct();
-        self.configure_container();
-        match self.contained_mut() {
-            Some(contained) if is_dct => {
-                contained.parts().0.start_blocks()?;
-                self.job.pass = None;
-            }
-            // Its samples can be read at any time.
-            Some(_) => return Ok(()),
-            None => self.keep_whole()?,
+        let was_running = self.formats.current().cursor().is_some();
+        let result = self.formats.current_mut().read_whole(source, &mut self.job);
+        // Gathering the blocks of tiles ends their pass.
+        if was_running && self.formats.current().cursor().is_none() {
+            self.pass = None;
         }
-        self.read_to_end(source)?;
-        if is_dct && !self.core.has_plain_coefficients() {
-            return Err(Cause::Unsupported(NOT_PLAIN).into());
-        }
-        Ok(())
+        result?;
+        let is_plain = self.image().is_some_and(|image| image.has_plain_coefficients);
+        if is_dct && !is_plain { Err(Cause::Unsupported(NOT_PLAIN).into()) } else { Ok(()) }
     }
 
     /// Copies the quantized coefficients of a component that the scans so far have given.
@@ -253,12 +240,17 @@ impl Decoder {
         first_row: usize,
         blocks: &mut [[i16; 64]],
     ) -> Result<usize> {
-        let (Some(frame), coded @ [_, ..], true) =
-            (self.canvas().frame(), self.canvas().coefficients(), self.canvas().keeps_whole())
+        let Some(ImageView {
+            frame,
+            coefficients: coded @ [_, ..],
+            keeps_whole: true,
+            has_plain_coefficients,
+            ..
+        }) = self.image()
         else {
             return Err(Cause::Order("no coefficients have been read").into());
         };
-        if !self.core.has_plain_coefficients() {
+        if !has_plain_coefficients {
             return Err(Cause::Unsupported(NOT_PLAIN).into());
         }
         let plane = &coded
@@ -277,4 +269,14 @@ impl Decoder {
         }
         Ok(count)
     }
+}
+
+/// The width and height of a component in a pass of this shape.
+fn plane_size(frame: &Frame, shape: Shape, index: usize) -> (usize, usize) {
+    let (factor, max) =
+        (frame.components[index].sampling.horizontal(), frame.max_sampling().horizontal());
+    (
+        (shape.width as usize * factor).div_ceil(max),
+        frame.component_rows(index, 0..shape.height as usize).end,
+    )
 }

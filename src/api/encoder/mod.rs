@@ -2,25 +2,15 @@
 
 mod starting;
 mod writing;
-
-use super::Shape;
-use super::access::Carrier;
-use super::fitting::Fitter;
-use crate::container::{Epilogue, Metadata};
-use crate::encoder::{EncoderCore, Intake, TiffEncoder, TiledEncoder};
+use crate::dsp::simd::SimdLevel;
 use crate::error::{Error, Result};
-use crate::limits::Limits;
-use crate::threads::Threads;
-
-/// Which takes the picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Route {
-    #[default]
-    Core,
-    Tiff,
-    Tiles,
-    Fitter,
-}
+use crate::features::Feature;
+use crate::formats::{FormatEncoders, ImageEncoder, TargetSizeSearch};
+use crate::image::Shape;
+use crate::limits::{Limits, TryBox};
+use crate::metadata::Metadata;
+use crate::options::Context;
+use crate::threads::{Threads, launch_scoped};
 
 /// Encodes a stream of any format, whole or a few rows at a time.
 ///
@@ -32,19 +22,15 @@ enum Route {
 /// argument or the order of calls changes nothing. Any other is final until the next `start`.
 #[derive(Debug, Default)]
 pub struct Encoder {
-    /// With a container, it holds only the plan and the limits.
-    core: EncoderCore,
-    /// Each is made when it is first needed.
-    tiff: Vec<TiffEncoder>,
-    tiled: Vec<TiledEncoder>,
-    fitter: Vec<Fitter>,
-    route: Route,
+    pub(super) context: Context,
+    pub(super) formats: FormatEncoders,
+    search: TryBox<TargetSizeSearch>,
+    /// Whether the search takes the picture.
+    has_target_size: bool,
     /// Rows on their way from a callback.
     rows: Vec<u8>,
-    carrier: Carrier,
     metadata: Metadata,
-    epilogue: Epilogue,
-    byte_budget: u64,
+    /// `None` until a start has succeeded.
     shape: Option<Shape>,
     failure: Option<Error>,
 }
@@ -58,22 +44,21 @@ impl Encoder {
 
     /// Drops the present picture and the metadata. Limits and memory are kept.
     pub fn reset(&mut self) {
-        self.core.reset();
-        self.tiff.iter_mut().for_each(TiffEncoder::reset);
-        self.tiled.iter_mut().for_each(TiledEncoder::reset);
+        self.formats.close_file();
         self.metadata.clear();
-        (self.shape, self.failure) = (None, None);
+        self.shape = None;
+        self.failure = None;
     }
 
     /// The limits in force.
     #[must_use]
     pub fn limits(&self) -> Limits {
-        self.core.output.budget.limits
+        self.context.limits
     }
 
     /// Sets the limits.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.core.output.budget.limits = limits;
+        self.set_context(Context { limits, ..self.context });
     }
 
     /// Lets the encoder use up to so many threads, from 1 to 256, or for 0 one on each core. The default is 1.
@@ -84,15 +69,7 @@ impl Encoder {
     /// # Errors
     /// The count is out of range.
     pub fn set_threads(&mut self, count: u32) -> Result<()> {
-        self.core.threads = Threads::new(count)?;
-        self.tiff.iter_mut().for_each(|file| file.mosaic.threads = self.core.threads);
-        self.tiled.iter_mut().for_each(|file| file.mosaic.threads = self.core.threads);
-        Ok(())
-    }
-
-    #[doc(hidden)]
-    pub fn core_mut(&mut self) -> &mut EncoderCore {
-        &mut self.core
+        Threads::new(count, launch_scoped).map(|threads| self.use_threads(threads))
     }
 
     /// The segments that each picture from now on starts with.
@@ -105,42 +82,21 @@ impl Encoder {
         &mut self.metadata
     }
 
-    /// The input side of whichever encodes the picture.
-    fn intake(&self) -> &dyn Intake {
-        match self.route {
-            Route::Core => &self.core,
-            Route::Tiff => &self.tiff[0],
-            Route::Tiles => &self.tiled[0],
-            Route::Fitter => &self.fitter[0],
-        }
-    }
-
-    fn intake_mut(&mut self) -> &mut dyn Intake {
-        match self.route {
-            Route::Core => &mut self.core,
-            Route::Tiff => &mut self.tiff[0],
-            Route::Tiles => &mut self.tiled[0],
-            Route::Fitter => &mut self.fitter[0],
-        }
-    }
-
     /// Whether a TIFF file has been [left open](crate::TiffOptions::more_pages) for another page.
     pub(crate) fn awaits_page(&self) -> bool {
-        self.tiff.first().is_some_and(TiffEncoder::is_open)
+        self.formats.awaits_page()
     }
 
     /// Whether bytes that the sink has been given may yet be corrected.
     #[doc(hidden)]
-    #[must_use]
     pub fn may_correct(&self) -> bool {
-        self.tiff.first().is_some_and(TiffEncoder::may_correct)
-            || self.tiled.first().is_some_and(TiledEncoder::may_correct)
+        self.awaits_page() || self.current().is_some_and(ImageEncoder::may_correct)
     }
 
     /// The quality that a [target size](EncodeOptions::max_bytes) has led to, once the picture is finished.
     #[must_use]
     pub fn chosen_quality(&self) -> Option<u8> {
-        self.shape.and(self.fitter.first()).filter(|_| self.route == Route::Fitter)?.quality()
+        self.shape.filter(|_| self.has_target_size).and_then(|_| self.search.quality())
     }
 
     /// The shape of the present picture.
@@ -152,15 +108,46 @@ impl Encoder {
     /// How many rows of the present picture have been taken.
     #[must_use]
     pub fn rows_written(&self) -> u32 {
-        self.shape.and(u32::try_from(self.intake().rows()).ok()).unwrap_or(0)
+        self.current().and_then(|encoder| u32::try_from(encoder.rows()).ok()).unwrap_or(0)
     }
 
     /// The width and height of a component of the present picture, in samples.
     #[must_use]
     pub fn plane_size(&self, index: usize) -> Option<(u32, u32)> {
-        let frame = &self.core.plan.frame;
-        let (width, height) =
-            self.shape.and(frame.components.get(index)).map(|_| frame.component_size(index))?;
+        let frame = &self.current()?.plan().frame;
+        let (width, height) = frame.components.get(index).map(|_| frame.component_size(index))?;
         u32::try_from(width).ok().zip(u32::try_from(height).ok())
+    }
+
+    #[doc(hidden)]
+    pub fn use_threads(&mut self, threads: Threads) {
+        self.set_context(Context { threads, ..self.context });
+    }
+
+    #[doc(hidden)]
+    pub fn use_simd(&mut self, simd: SimdLevel) {
+        self.set_context(Context { simd, ..self.context });
+    }
+
+    fn set_context(&mut self, context: Context) {
+        self.context = context;
+        if let Some((encoder, _)) = self.current_mut() {
+            encoder.set_context(&context);
+        }
+    }
+
+    /// The encoder of the current picture.
+    pub(super) fn current(&self) -> Option<&dyn ImageEncoder> {
+        self.shape.filter(|_| Feature::ENCODE.is_built)?;
+        Some(if self.has_target_size { &*self.search } else { self.formats.current() })
+    }
+
+    /// The same, beside the place for a final failure.
+    fn current_mut(&mut self) -> Option<(&mut dyn ImageEncoder, &mut Option<Error>)> {
+        self.shape.filter(|_| Feature::ENCODE.is_built)?;
+        Some((
+            if self.has_target_size { &mut *self.search } else { self.formats.current_mut() },
+            &mut self.failure,
+        ))
     }
 }

@@ -16,8 +16,6 @@ mod reading;
 
 use std::ffi::{c_char, c_void};
 
-pub use {extensions::*, header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
-
 use super::callbacks::{panjpeg_progress_fn, panjpeg_warning_fn};
 use super::handle::{self, guard};
 use super::input::Input;
@@ -25,6 +23,8 @@ use super::pointers;
 use super::status::{Text, panjpeg_status};
 use crate::Decoder;
 use crate::error::Cause;
+
+pub use {extensions::*, header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
 
 /// Decodes a stream of any format, whole or a few rows at a time.
 ///
@@ -37,7 +37,7 @@ pub struct panjpeg_decoder {
     settings: Settings,
     /// The ICC profile, once it has been asked for.
     icc_profile: Vec<u8>,
-    pub(super) shown: super::spiff::Shown,
+    pub(super) shown: super::shown::Shown,
 }
 
 impl panjpeg_decoder {

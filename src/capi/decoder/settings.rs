@@ -5,9 +5,9 @@ use std::ffi::c_int;
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers;
-use crate::capi::settings::Setting;
+use crate::capi::settings::{Setting, ThreadCount};
 use crate::capi::status::panjpeg_status;
-use crate::capi::threads::ThreadCount;
+use crate::options::ranges;
 use crate::{DecodeOptions, Limits, Region};
 
 /// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
@@ -105,7 +105,7 @@ type Row = Setting<Settings>;
 const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_FORMAT as _, "the pixel format", |s| &mut s.options.format),
     Row::new(PANJPEG_DECODE_PLANES as _, "the switch for planes", |s| &mut s.options.planes),
-    Row::new(PANJPEG_DECODE_SCALE as _, "the scale", |s| &mut s.options.scale).within(1, 16),
+    Row::bounded(PANJPEG_DECODE_SCALE as _, ranges::SCALE, |s| &mut s.options.scale),
     Row::new(PANJPEG_DECODE_COLOR_SPACE as _, "the colour space", |s| &mut s.options.color_space),
     Row::new(PANJPEG_DECODE_SMOOTH_UPSAMPLING as _, "the switch for smooth upsampling", |s| &mut s.options.smooth_upsampling),
     Row::new(PANJPEG_DECODE_BLOCK_SMOOTHING as _, "the switch for block smoothing", |s| &mut s.options.block_smoothing),
@@ -114,12 +114,12 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
     Row::new(PANJPEG_DECODE_MAX_SCANS as _, "the scan limit", |s| &mut s.limits.scans),
     Row::new(PANJPEG_DECODE_MAX_METADATA as _, "the metadata limit", |s| &mut s.limits.metadata),
-    Row::new(PANJPEG_DECODE_LEVEL as _, "the level", |s| &mut s.options.level).within(0, 63),
+    Row::bounded(PANJPEG_DECODE_LEVEL as _, ranges::LEVEL, |s| &mut s.options.level),
     Row::new(PANJPEG_DECODE_AWAIT_HEIGHT as _, "the switch for awaiting the height", |s| &mut s.await_height),
     Row::new(PANJPEG_DECODE_APPLY_MAPPING as _, "the switch for mapping tables", |s| &mut s.options.apply_mapping),
     Row::new(PANJPEG_DECODE_LEGACY_THRESHOLDS as _, "the switch for legacy thresholds", |s| &mut s.options.legacy_thresholds),
     Row::new(PANJPEG_DECODE_IGNORE_MAX_VALUE as _, "the switch for ignoring MAXVAL", |s| &mut s.options.ignore_max_value),
-    Row::new(PANJPEG_DECODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
+    Row::bounded(PANJPEG_DECODE_THREADS as _, ranges::THREADS, |s| &mut s.threads.0),
     Row::new(PANJPEG_DECODE_PAGE as _, "the page", |s| &mut s.page),
     Row::new(PANJPEG_DECODE_MAX_FRAMES as _, "the frame limit", |s| &mut s.limits.frames),
     Row::new(PANJPEG_DECODE_MAX_TILES as _, "the tile limit", |s| &mut s.limits.tiles),
@@ -153,7 +153,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             }
             this.decoder.set_size(this.settings.size[0], this.settings.size[1]);
             this.decoder.set_strict(this.settings.strict);
-            this.decoder.set_threads(this.settings.threads.prepare())?;
+            this.decoder.use_threads(crate::capi::sys::threads(this.settings.threads.0)?);
             this.input.is_shared = this.settings.threads.0 != 1;
             this.decoder.set_await_height(this.settings.await_height);
             Ok(())

@@ -10,7 +10,8 @@ use crate::capi::pointers;
 use crate::capi::settings::{Numbered, narrow};
 use crate::capi::status::panjpeg_status;
 use crate::error::Cause;
-use crate::{Collage, Metadata, Refinement, Region, ScaleTable, Shape, Tile};
+use crate::options::Refinement;
+use crate::{Collage, Metadata, Region, ScaleTable, Shape, Tile};
 
 /// The 31 scales that variable quantization chooses from, in sixteenths (T.84 Table C.1).
 #[repr(C)]

@@ -5,11 +5,11 @@ use std::ffi::c_int;
 use super::panjpeg_encoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers;
-use crate::capi::settings::{Setting, narrow};
+use crate::capi::settings::{Setting, ThreadCount, narrow, within};
 use crate::capi::status::panjpeg_status;
-use crate::capi::threads::ThreadCount;
 use crate::error::{Cause, Result, in_range};
 use crate::limits::Budget;
+use crate::options::ranges;
 use crate::{Component, Conditioning, EncodeOptions, Limits, Restart, Sampling, ScanSpec};
 
 /// An encoder's integer settings. Like its other settings, they act when a picture is started.
@@ -45,7 +45,7 @@ pub enum panjpeg_encode_option {
     PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
     /// 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
     PANJPEG_ENCODE_ABBREVIATED = 114,
-    /// Resolutions, from 1 to 17. More than the default of 1 makes the stream hierarchical, as do the
+    /// Resolutions: 1 to 17, or to 32 in TIFF or with tiles. More than the default of 1 makes the stream hierarchical, as do the
     /// next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
     PANJPEG_ENCODE_LEVELS = 115,
     /// 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT
@@ -119,7 +119,8 @@ pub(in crate::capi) struct Settings {
 
 impl Settings {
     pub fn set_profile(&mut self, profile: Option<&'static crate::Profile>) {
-        (self.options.profile, self.options.restart) = (None, Restart::None);
+        self.options.profile = None;
+        self.options.restart = Restart::None;
         profile.inspect(|profile| self.options.set_profile(profile));
         if let Restart::Rows(rows) = self.options.restart {
             self.restart_rows = rows;
@@ -141,7 +142,7 @@ type Row = Setting<Settings>;
 #[rustfmt::skip]
 const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_MODE as _, "the mode", |s| &mut s.options.mode),
-    Row::new(PANJPEG_ENCODE_QUALITY as _, "the quality", |s| &mut s.options.quality).within(1, 100),
+    Row::bounded(PANJPEG_ENCODE_QUALITY as _, ranges::QUALITY, |s| &mut s.options.quality),
     Row::new(PANJPEG_ENCODE_COLOR_SPACE as _, "the colour space", |s| &mut s.options.color_space),
     Row::new(PANJPEG_ENCODE_OPTIMIZE as _, "the switch for optimal tables", |s| &mut s.options.optimize),
     Row::new(PANJPEG_ENCODE_RESTART_MCUS as _, "the restart interval", |s| &mut s.restart_mcus),
@@ -149,22 +150,22 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_MAX_PIXELS as _, "the pixel limit", |s| &mut s.limits.pixels),
     Row::new(PANJPEG_ENCODE_MAX_MEMORY as _, "the memory limit", |s| &mut s.limits.memory),
     Row::new(PANJPEG_ENCODE_ARITHMETIC as _, "the switch for arithmetic coding", |s| &mut s.options.arithmetic),
-    Row::new(PANJPEG_ENCODE_PREDICTOR as _, "the predictor", |s| &mut s.options.predictor).within(1, 7),
-    Row::new(PANJPEG_ENCODE_POINT_TRANSFORM as _, "the point transform", |s| &mut s.options.point_transform).within(0, 15),
+    Row::bounded(PANJPEG_ENCODE_PREDICTOR as _, ranges::PREDICTOR, |s| &mut s.options.predictor),
+    Row::bounded(PANJPEG_ENCODE_POINT_TRANSFORM as _, ranges::POINT_TRANSFORM, |s| &mut s.options.point_transform),
     Row::new(PANJPEG_ENCODE_EXTENDED as _, "the switch for an extended frame", |s| &mut s.options.extended),
     Row::new(PANJPEG_ENCODE_HEIGHT_FOLLOWS as _, "the switch for a DNL segment", |s| &mut s.options.height_follows),
     Row::new(PANJPEG_ENCODE_ABBREVIATED as _, "the switch for an abbreviated stream", |s| &mut s.options.abbreviated),
-    Row::new(PANJPEG_ENCODE_LEVELS as _, "the number of levels", |s| &mut s.options.levels).within(1, 17),
+    Row::bounded(PANJPEG_ENCODE_LEVELS as _, ranges::LEVELS, |s| &mut s.options.levels),
     Row::new(PANJPEG_ENCODE_LOSSLESS_STAGE as _, "the switch for a lossless stage", |s| &mut s.options.lossless_stage),
     Row::new(PANJPEG_ENCODE_SEPARATE_FRAMES as _, "the switch for separate frames", |s| &mut s.options.separate_frames),
     Row::new(PANJPEG_ENCODE_NEAR as _, "NEAR", |s| &mut s.options.jpeg_ls.near),
     Row::new(PANJPEG_ENCODE_INTERLEAVE as _, "the interleave mode", |s| &mut s.options.jpeg_ls.interleave),
     Row::new(PANJPEG_ENCODE_COLOR_TRANSFORM as _, "the colour transform", |s| &mut s.options.jpeg_ls.color_transform),
-    Row::new(PANJPEG_ENCODE_THREADS as _, "the number of threads", |s| &mut s.threads.0).within(0, 256),
+    Row::bounded(PANJPEG_ENCODE_THREADS as _, ranges::THREADS, |s| &mut s.threads.0),
     Row::new(PANJPEG_ENCODE_CONTAINER as _, "the container", |s| &mut s.options.container),
     Row::new(PANJPEG_ENCODE_TILE_WIDTH as _, "the width of a tile", |s| &mut s.options.tile[0]),
     Row::new(PANJPEG_ENCODE_TILE_HEIGHT as _, "the height of a tile", |s| &mut s.options.tile[1]),
-    Row::new(PANJPEG_ENCODE_TIFF_STRIP_ROWS as _, "the number of rows in a strip", |s| &mut s.options.tiff.strip_rows).within(1, 0xFFFF_FFFF),
+    Row::bounded(PANJPEG_ENCODE_TIFF_STRIP_ROWS as _, ranges::STRIP_ROWS, |s| &mut s.options.tiff.strip_rows),
     Row::new(PANJPEG_ENCODE_TIFF_PLANAR as _, "the switch for planes", |s| &mut s.options.tiff.planar),
     Row::new(PANJPEG_ENCODE_TIFF_SHARED_TABLES as _, "the switch for shared tables", |s| &mut s.options.tiff.shared_tables),
     Row::new(PANJPEG_ENCODE_TIFF_ALPHA as _, "the switch for alpha", |s| &mut s.options.tiff.alpha),
@@ -175,7 +176,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_LARGE_MCUS as _, "the switch for large MCUs", |s| &mut s.options.extensions.large_mcus),
     Row::new(PANJPEG_ENCODE_BYTE_BUDGET as _, "the byte budget", |s| &mut s.options.extensions.byte_budget),
     Row::new(PANJPEG_ENCODE_SCALE_TABLE as _, "the scale table", |s| &mut s.options.extensions.scale_table),
-    Row::new(PANJPEG_ENCODE_BACKGROUND_SCALE as _, "the scale of the background", |s| &mut s.options.extensions.background_scale).within(1, 255),
+    Row::bounded(PANJPEG_ENCODE_BACKGROUND_SCALE as _, ranges::BACKGROUND_SCALE, |s| &mut s.options.extensions.background_scale),
     Row::new(PANJPEG_ENCODE_WHOLE_SCANS as _, "the number of whole scans", |s| &mut s.options.extensions.whole_scans),
     Row::new(PANJPEG_ENCODE_TILE_INDEX as _, "the switch for a tile index", |s| &mut s.options.extensions.tile_index),
 ];
@@ -246,14 +247,14 @@ pub unsafe extern "C" fn panjpeg_encoder_set_quant_table(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let slot: usize = narrow("a quantization table's slot", slot, 0, 3)?;
+            let slot: usize = within(ranges::QUANT_SLOT, slot)?;
             let steps = pointers::slice("steps", steps, count)?;
             let table = <[u16; 64]>::try_from(steps).ok();
             if table.is_none() && count != 0 {
                 return Err(Cause::Argument("a quantization table has 64 steps").into());
             }
             for &step in steps {
-                in_range("a quantization step", step, 1, 32767)?;
+                ranges::QUANT_STEP.check(step)?;
             }
             this.settings.options.quant_tables[slot] = table;
             Ok(())

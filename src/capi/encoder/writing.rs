@@ -33,7 +33,7 @@ unsafe fn start(
             this.discard_output();
             this.transform = None;
             this.encoder.set_limits(this.settings.limits);
-            this.encoder.set_threads(this.settings.threads.prepare())?;
+            this.encoder.use_threads(crate::capi::sys::threads(this.settings.threads.0)?);
             call(&mut this.encoder, shape, this.settings.options())
         })
     }

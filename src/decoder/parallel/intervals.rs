@@ -2,62 +2,80 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::painting::Canvas;
-use crate::decoder::{DecoderCore, State};
+use super::rendering::OutputRows;
+use super::{RowTarget, Stages};
+use crate::decoder::frame_state::FrameState;
+use crate::decoder::renderer::Renderer;
+use crate::decoder::stream::Phase;
 use crate::error::{Cause, Result};
 use crate::image::check_buffer;
 use crate::limits::Work;
-use crate::process::jpegls::parallel::{Run, list_runs};
+use crate::pixels::PixelWriter;
+use crate::process::jpegls::parallel::{Run, RunDecoder, list_runs};
 use crate::process::{Meter, ScanStart};
 use crate::syntax::{Input, Mode};
+use crate::threads::{Threads, Workers};
 
 /// The most pixels in one call, unless the threads then lack intervals. It bounds the time between two reports of progress.
 const MOST_PIXELS: usize = 1 << 23;
 
-impl DecoderCore {
+/// The threads that decode runs of intervals.
+#[derive(Debug, Default)]
+pub struct IntervalWorkers {
+    workers: Workers<(RunDecoder, PixelWriter)>,
+    /// After an interval with a fault, no other attempt is made before this MCU row.
+    pub next_attempt: usize,
+}
+
+impl IntervalWorkers {
     /// How many threads are worth starting for the intervals that the next `count` rows complete.
-    pub(super) fn threads_for_intervals(&self, count: usize) -> usize {
-        let (Some(frame), Some(layout)) = (self.frame(), self.output_layout()) else { return 1 };
+    pub fn useful_threads(
+        &self,
+        state: &FrameState,
+        renderer: &Renderer,
+        threads: Threads,
+        count: usize,
+    ) -> Threads {
+        let (Some(frame), Some(layout)) = (state.frame(), renderer.layout()) else {
+            return threads.at_most(1);
+        };
         let is_ready = frame.mode == Mode::JpegLs
-            && self.stream.state == State::Scan
-            && !self.keeps_whole()
-            && !self.lookahead.holds_bytes()
-            && self.scan_reader.between_intervals().is_some()
-            && self.decoded_bands() >= self.helpers.next_attempt;
-        if !is_ready || layout.rendering.format.is_none() || !self.output.is_direct() {
-            return 1;
+            && state.stream.phase == Phase::Scan
+            && !state.keeps_whole()
+            && state.scan_reader.between_intervals().is_some()
+            && state.decoded_mcu_rows() >= self.next_attempt;
+        if !is_ready || layout.params.format.is_none() || !renderer.is_direct() {
+            return threads.at_most(1);
         }
-        let end = layout.rows.end.min(self.output.next_row.saturating_add(count));
-        let rows = end.saturating_sub(self.decoded_bands() * layout.band_height);
+        let end = layout.rows.end.min(renderer.next_row().saturating_add(count));
+        let rows = end.saturating_sub(state.decoded_mcu_rows() * layout.mcu_height);
         // A sample takes several times as long here as in a DCT process.
         let samples = (frame.width as usize).saturating_mul(4 * frame.components.len());
-        self.threads.for_samples(rows.saturating_mul(samples))
+        threads.for_samples(rows.saturating_mul(samples))
     }
 
-    /// Like [`Self::write_rows_in_parallel`], for a scan that stands between two intervals.
-    pub(super) fn write_intervals(
-        &mut self,
-        input: &mut Input,
-        (pixels, stride): (&mut [u8], usize),
-        (count, threads): (usize, usize),
-    ) -> Result<usize> {
+    /// Delivers some rows of a scan that stands between two intervals, and returns how many.
+    pub fn write(&mut self, stages: Stages, input: &mut Input, target: RowTarget) -> Result<usize> {
+        let Stages { tables, state, renderer, simd, threads, .. } = stages;
+        let RowTarget { pixels, stride, count, .. } = target;
         let (Some(frame), Some((interval, due))) =
-            (&self.stream.frame, self.scan_reader.between_intervals())
+            (&state.stream.frame, state.scan_reader.between_intervals())
         else {
             return Ok(0);
         };
         let (layout, scan, first) =
-            (&self.output.layout, &self.stream.scan, self.scan_reader.bands());
+            (&renderer.cursor.layout, &state.stream.scan, state.scan_reader.mcu_rows());
         let (start, tall, row_bytes) =
-            (self.output.next_row, layout.band_height, layout.row_bytes(frame));
-        let most = (MOST_PIXELS / layout.width).max(interval.saturating_mul(tall * threads));
+            (renderer.next_row(), layout.mcu_height, layout.row_bytes(frame));
+        let most =
+            (MOST_PIXELS / layout.width).max(interval.saturating_mul(tall * threads.count()));
         let rows = start..layout.rows.end.min(start + count.min(most));
         check_buffer(pixels.len(), stride, row_bytes, rows.len())?;
-        let end = if rows.end == layout.height { frame.bands() } else { rows.end / tall };
-        let (mut runs, mut budget, data) = (Vec::new(), self.budget.clone(), input.bytes);
+        let end = if rows.end == layout.height { frame.mcu_rows() } else { rows.end / tall };
+        let (mut runs, mut budget, data) = (Vec::new(), stages.budget.clone(), input.bytes);
         list_runs((frame, scan), (first..end, interval, due), (data, None), &mut runs, &mut budget);
         let steps =
-            Meter::new(frame, scan, scan.grid(frame)?).whole(0).steps / frame.bands() as u64;
+            Meter::new(frame, scan, scan.grid(frame)?).whole(0).steps / frame.mcu_rows() as u64;
         let work_through = |run: &Run| {
             budget
                 .work
@@ -70,22 +88,22 @@ impl DecoderCore {
             return Ok(0);
         }
 
-        let mut canvas = Canvas { rows: rows.clone(), bytes: pixels };
-        let tasks = runs.iter().map(|run| (run, canvas.split(run.mcus.end * tall, stride)));
-        let (level, quirks) = (self.level, self.processes.jpeg_ls.quirks);
-        let setup = (ScanStart { frame, scan, tables: &self.tables, number: 0, level }, quirks);
+        let mut output = OutputRows { rows: rows.clone(), bytes: pixels };
+        let tasks = runs.iter().map(|run| (run, output.split(run.mcus.end * tall, stride)));
+        let quirks = state.processes.quirks;
+        let setup = (ScanStart { frame, scan, tables, number: 0, simd }, quirks);
         let faulty = AtomicUsize::new(usize::MAX);
-        let is_done = self.helpers.intervals.for_each(
-            threads.min(runs.len()),
+        let is_done = self.workers.for_each(
+            threads.at_most(runs.len()),
             &budget,
             tasks,
-            |(decoder, writer), budget, (run, mut canvas)| {
+            |(decoder, writer), budget, (run, mut output)| {
                 let own = (run.mcus.clone(), interval, &data[run.bytes.clone()]);
                 let decoded = writer.start(frame, layout, budget).ok().and_then(|()| {
-                    decoder.decode(setup, own, budget, |band, planes| {
-                        let Canvas { rows, bytes } = canvas.split((band + 1) * tall, stride);
+                    decoder.decode(setup, own, budget, |mcu_row, planes| {
+                        let OutputRows { rows, bytes } = output.split((mcu_row + 1) * tall, stride);
                         for (y, row) in rows.zip(bytes.chunks_mut(stride)) {
-                            writer.write_row(level, planes, y, &mut row[..row_bytes]);
+                            writer.write_row(simd, planes, y, &mut row[..row_bytes]);
                         }
                     })
                 });
@@ -101,14 +119,13 @@ impl DecoderCore {
         } else {
             0
         };
-        self.helpers.next_attempt = runs.get(sound).map_or(0, |run| run.mcus.end);
+        self.next_attempt = runs.get(sound).map_or(0, |run| run.mcus.end);
         let Some(last) = runs[..sound].last() else { return Ok(0) };
-        self.budget.work = work_through(last);
+        stages.budget.work = work_through(last);
         input.take(last.bytes.end + 2);
-        self.scan_reader.pass_intervals(last.mcus.end, last.marker);
+        state.scan_reader.pass_intervals(last.mcus.end, last.marker);
         let reached = (last.mcus.end * tall).clamp(start, rows.end);
-        (self.output.next_row, self.output.next_band, self.output.available) =
-            (reached, last.mcus.end, 0);
+        renderer.resume_at(reached, last.mcus.end);
         Ok(reached - start)
     }
 }

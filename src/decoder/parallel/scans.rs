@@ -1,82 +1,92 @@
-//! Decoding the scans of a frame ahead of the decoder, which then passes over their data.
+//! Decodes the scans of a frame ahead of the serial decoder, which then skips their data.
 
-use crate::decoder::{DecoderCore, State};
-use crate::error::Result;
+use super::Stages;
+use crate::decoder::frame_state::FrameState;
+use crate::decoder::stream::Phase;
+use crate::features::Feature;
 use crate::limits::Budget;
-use crate::process::dct::parallel::LaterScan;
-use crate::process::{Meter, Retention};
+use crate::process::Meter;
+use crate::process::dct::parallel::{LaterScan, ScanDecoders};
+use crate::process::jpegls::parallel::RunDecoder;
 use crate::syntax::jpegls::{Lse, Settings};
 use crate::syntax::{
     Entropy, Frame, Input, MarkerSearch, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker,
     read_count,
 };
+use crate::threads::{Threads, Workers};
 
 /// The most that are decoded ahead, so that a frame with far too many is soon refused.
 const MOST_SCANS: u64 = 64;
 
-impl DecoderCore {
-    /// Whether the decoder stands before the first of several scans that threads could share.
-    #[must_use]
-    pub fn can_share_scans(&self) -> bool {
-        let is_untouched =
-            self.stream.state == State::ScanHeader || self.scan_reader.is_untouched();
-        let is_first = is_untouched
-            && self.stream.scans == 1
-            && self.has_several_scans()
-            && self.helpers.decoded_scans.is_empty();
-        is_first
-            && self.stream.sequence.is_none()
-            && !self.lookahead.holds_bytes()
-            && self.threads_for_scans() > 1
+/// The threads that decode whole scans.
+#[derive(Debug, Default)]
+pub struct ScanWorkers {
+    dct: ScanDecoders,
+    jpeg_ls: Workers<RunDecoder>,
+    /// For each scan that is decoded, the bytes that the serial decoder has yet to skip. The next is last.
+    decoded_scans: Vec<usize>,
+}
+
+fn useful_threads(frame: &Frame, threads: Threads) -> Threads {
+    let weight = match (frame.mode, frame.entropy) {
+        (Mode::JpegLs, _) => 4 * frame.components.len(),
+        (mode, Entropy::Huffman) if mode.is_dct() => 2,
+        _ => 0,
+    };
+    threads.for_samples((frame.width as usize * frame.height as usize).saturating_mul(weight))
+}
+
+impl ScanWorkers {
+    pub fn reset(&mut self) {
+        self.decoded_scans.clear();
     }
 
-    fn threads_for_scans(&self) -> usize {
-        let Some(frame) = self.frame() else { return 1 };
-        let weight = match (frame.mode, frame.entropy) {
-            (Mode::JpegLs, _) => 4 * frame.components.len(),
-            (mode, Entropy::Huffman) if mode.is_dct() => 2,
-            _ => 0,
-        };
-        self.threads
-            .for_samples((frame.width as usize * frame.height as usize).saturating_mul(weight))
+    pub fn can_share(&self, state: &FrameState, threads: Threads) -> bool {
+        (state.stream.phase == Phase::ScanHeader || state.scan_reader.is_untouched())
+            && state.scans() == 1
+            && state.has_several_scans()
+            && self.decoded_scans.is_empty()
+            && state.stream.sequence().is_none()
+            && state.frame().is_some_and(|frame| useful_threads(frame, threads).count() > 1)
     }
 
-    /// Starts the first scan, and decodes all the scans that lie wholly in `bytes`, the input that comes next.
-    ///
-    /// Until the decoder has passed them, the coefficients are ahead of what it reports.
-    pub fn decode_scans_ahead(&mut self, bytes: &[u8]) -> Result<()> {
-        if !self.can_share_scans() {
-            return Ok(());
+    /// Decodes the scans that lie wholly in `bytes`, or at any fault none of them.
+    pub fn decode(&mut self, stages: Stages, bytes: &[u8]) {
+        let Stages { tables, state, simd, threads, .. } = stages;
+        let Some(frame) = &state.stream.frame else { return };
+        let (mut scans, mut budget) = (Vec::new(), stages.budget.clone());
+        list_scans(frame, &state.stream.scan, tables, bytes, &mut scans, &mut budget);
+        if scans.len() < 2 || budget.reserve(&mut self.decoded_scans, scans.len()).is_err() {
+            return;
         }
-        self.start_scan(Retention::Whole)?;
-        let (Some(frame), threads) = (&self.stream.frame, self.threads_for_scans()) else {
-            return Ok(());
-        };
-        let (mut scans, mut budget) = (Vec::new(), self.budget.clone());
-        list_scans(frame, &self.stream.scan, &self.tables, bytes, &mut scans, &mut budget);
-        let lengths = &mut self.helpers.decoded_scans;
-        if scans.len() < 2 || budget.reserve(lengths, scans.len()).is_err() {
-            return Ok(());
-        }
-        let is_decoded = if frame.mode == Mode::JpegLs {
-            let planes = (self.level, &mut self.planes[..frame.components.len()]);
-            let crew = (&mut self.helpers.line_scans, threads);
-            self.processes.jpeg_ls.decode_scans((frame, &scans), planes, crew, &budget)
+        let threads = useful_threads(frame, threads);
+        let is_decoded = if Feature::JPEG_LS.is_built && frame.mode == Mode::JpegLs {
+            let planes = (simd, &mut state.planes[..frame.components.len()]);
+            state.processes.jpeg_ls.decode_scans(
+                (frame, &scans),
+                planes,
+                (&mut self.jpeg_ls, threads),
+                &budget,
+            )
         } else {
-            let decoder = &mut self.processes.dct;
-            self.helpers.scans.decode(frame, &scans, decoder, (self.level, threads), &budget)
+            Feature::DCT.is_built
+                && self.dct.decode(
+                    frame,
+                    &scans,
+                    &mut state.processes.dct,
+                    (simd, threads),
+                    &budget,
+                )
         };
         if is_decoded {
-            self.budget.work = budget.work;
-            lengths.extend(scans.iter().rev().map(|later| later.data.len()));
+            stages.budget.work = budget.work;
+            self.decoded_scans.extend(scans.iter().rev().map(|later| later.data.len()));
         }
-        Ok(())
     }
 
-    /// Passes over the data of the present scan, if it is decoded already. Returns false if that needs more input.
-    pub(in crate::decoder) fn pass_decoded_scan(&mut self, input: &mut Input) -> bool {
-        let (Some(left), false) =
-            (self.helpers.decoded_scans.last_mut(), self.scan_reader.is_complete())
+    /// Skips the data of the current scan if it is decoded already. Returns false if that needs more input.
+    pub fn skip_decoded_scan(&mut self, input: &mut Input, state: &mut FrameState) -> bool {
+        let (Some(left), false) = (self.decoded_scans.last_mut(), state.scan_reader.is_complete())
         else {
             return true;
         };
@@ -84,14 +94,15 @@ impl DecoderCore {
         if *left > 0 && !input.has_ended() {
             return false;
         }
-        self.helpers.decoded_scans.pop();
-        self.scan_reader.skip_to_end();
-        self.processes.dct.note_whole_scan();
+        self.decoded_scans.pop();
+        state.scan_reader.skip_to_end();
+        state.processes.dct.note_whole_scan();
         true
     }
 }
 
 /// Lists scans up to the first thing that is not plainly a table, metadata or a scan.
+#[inline(never)]
 fn list_scans<'a>(
     frame: &Frame,
     first: &Scan,

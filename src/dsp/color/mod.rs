@@ -3,10 +3,10 @@
 pub mod spaces;
 mod ycc;
 
-pub use ycc::to_rgb as ycc_to_rgb;
+pub use ycc::ycc_to_rgb;
 
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch, load_pixels, store_pixels, unroll};
+use super::simd::{Isa, SimdLevel, load_pixels, store_pixels};
+use crate::dsp::simd::{dispatch, unroll};
 use crate::image::{OVERHANG, RgbLayout, Sample};
 
 /// The vector arithmetic has room for 12 bits, and relies on bytes saturating at the largest sample.
@@ -49,20 +49,20 @@ impl Conversion {
         matches!(self.components, Components::Ycck | Components::Four)
     }
 
-    fn level(self, level: Level) -> Level {
+    fn simd(self, simd: SimdLevel) -> SimdLevel {
         if !VECTOR_PRECISIONS.contains(&self.precision)
             && !matches!(self.components, Components::Rgb | Components::Four)
         {
-            Level::Scalar
+            SimdLevel::Scalar
         } else {
-            level
+            simd
         }
     }
 
     /// Fills `pixels`. Each row has [`OVERHANG`] samples to spare; the fourth is read only if it has a meaning.
     #[inline]
-    pub fn to_pixels<T: Sample>(self, level: Level, rows: [&[T]; 4], pixels: &mut [T]) {
-        dispatch!(widest self.level(level), isa => match isa {
+    pub fn to_pixels<T: Sample>(self, simd: SimdLevel, rows: [&[T]; 4], pixels: &mut [T]) {
+        dispatch!(widest self.simd(simd), isa => match isa {
             None => self.to_pixels_scalar(rows, pixels),
             Some(isa) if self.layout.channels == 3 => self.to_pixels_vector::<_, T, 3>(isa, rows, pixels),
             Some(isa) => self.to_pixels_vector::<_, T, 4>(isa, rows, pixels),
@@ -70,8 +70,8 @@ impl Conversion {
     }
 
     /// Fills as many rows as there are components. Each has [`OVERHANG`] samples to spare.
-    pub fn to_components<T: Sample>(self, level: Level, pixels: &[T], rows: &mut [&mut [T]]) {
-        dispatch!(widest self.level(level), isa => match isa {
+    pub fn to_components<T: Sample>(self, simd: SimdLevel, pixels: &[T], rows: &mut [&mut [T]]) {
+        dispatch!(widest self.simd(simd), isa => match isa {
             None => self.to_components_scalar(pixels, rows),
             Some(isa) if self.layout.channels == 3 => self.to_components_vector::<_, T, 3>(isa, pixels, rows),
             Some(isa) => self.to_components_vector::<_, T, 4>(isa, pixels, rows),
@@ -82,10 +82,8 @@ impl Conversion {
         for (x, pixel) in pixels.chunks_exact_mut(self.layout.channels).enumerate() {
             let samples = [rows[0][x].get(), rows[1][x].get(), rows[2][x].get()];
             let colors = match self.components {
-                Components::YCbCr => ycc::to_rgb(samples, self.max()),
-                Components::Ycck => {
-                    ycc::to_rgb(samples, self.max()).map(|color| self.max() - color)
-                }
+                Components::YCbCr => ycc_to_rgb(samples, self.max()),
+                Components::Ycck => ycc_to_rgb(samples, self.max()).map(|color| self.max() - color),
                 _ => samples,
             };
             pixel.fill(if self.has_fourth() { rows[3][x] } else { T::new(self.max()) });
@@ -217,7 +215,6 @@ fn splat<I: Isa, T: Sample>(isa: I, sample: i32) -> I::V {
 }
 
 /// The luminance of a colour.
-#[must_use]
 pub fn luma(rgb: [i32; 3]) -> i32 {
     ycc::from_rgb(rgb, 0)[0]
 }

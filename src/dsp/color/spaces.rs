@@ -1,6 +1,6 @@
 //! The colour spaces that only SPIFF names (T.84 F.2.1.1), a pixel at a time.
 
-use super::ycc;
+use super::{ycc, ycc_to_rgb};
 use crate::image::ColorSpace;
 
 type Color = [f64; 3];
@@ -98,7 +98,6 @@ fn rounded(value: f64, max: i32) -> i32 {
 }
 
 /// The colour of a pixel's samples, in any space that has a meaning.
-#[must_use]
 pub fn to_rgb(space: ColorSpace, samples: [i32; 4], max: i32) -> [i32; 3] {
     let ([a, b, c, _], range) = (samples, f64::from(max));
     let values = [a, b, c].map(f64::from);
@@ -106,7 +105,7 @@ pub fn to_rgb(space: ColorSpace, samples: [i32; 4], max: i32) -> [i32; 3] {
         ColorSpace::Unknown | ColorSpace::Rgb => return [a, b, c],
         ColorSpace::Gray => return [a; 3],
         ColorSpace::InvertedGray => return [max - a; 3],
-        ColorSpace::YCbCr => return ycc::to_rgb([a, b, c], max),
+        ColorSpace::YCbCr => return ycc_to_rgb([a, b, c], max),
         ColorSpace::Cmy => return [a, b, c].map(|ink| max - ink),
         ColorSpace::Cmyk
         | ColorSpace::Ycck
@@ -124,16 +123,14 @@ pub fn to_rgb(space: ColorSpace, samples: [i32; 4], max: i32) -> [i32; 3] {
 }
 
 /// The inks of a pixel's samples, with 0 for full ink.
-#[must_use]
 pub fn to_cmyk(space: ColorSpace, [a, b, c, black]: [i32; 4], max: i32) -> [i32; 4] {
     let is_ycck = matches!(space, ColorSpace::Ycck | ColorSpace::PositiveYcck);
     let [a, b, c] =
-        if is_ycck { ycc::to_rgb([a, b, c], max).map(|own| max - own) } else { [a, b, c] };
+        if is_ycck { ycc_to_rgb([a, b, c], max).map(|own| max - own) } else { [a, b, c] };
     [a, b, c, black].map(|ink| if space.is_spiff_only() { max - ink } else { ink })
 }
 
 /// The samples for a pixel of red, green and blue, or for a space of four inks one of [`to_cmyk`]'s.
-#[must_use]
 pub fn from_pixel(space: ColorSpace, pixel: [i32; 4], max: i32) -> [i32; 4] {
     let ([first @ .., black], range) = (pixel, f64::from(max));
     let color = first.map(|own| f64::from(own) / range);

@@ -25,9 +25,9 @@ fn weigh(terms: [(i32, i32); 2], bias: i32) -> i32 {
 }
 
 /// One colour, clamped to `0..=max`.
-#[must_use]
 #[inline]
-pub fn to_rgb([y, cb, cr]: [i32; 3], max: i32) -> [i32; 3] {
+#[must_use]
+pub fn ycc_to_rgb([y, cb, cr]: [i32; 3], max: i32) -> [i32; 3] {
     let (cb, cr) = (cb - (max + 1) / 2, cr - (max + 1) / 2);
     [(0, RED_FROM_CR), (-GREEN_FROM_CB, -GREEN_FROM_CR), (BLUE_FROM_CB, 0)]
         .map(|(from_cb, from_cr)| (y + weigh([(cb, from_cb), (cr, from_cr)], HALF)).max(0).min(max))
@@ -43,7 +43,7 @@ pub fn from_rgb([red, green, blue]: [i32; 3], max: i32) -> [i32; 3] {
     ]
 }
 
-/// [`to_rgb`] on a vector of each component.
+/// [`ycc_to_rgb`] on a vector of each component.
 #[inline(always)]
 pub fn to_rgb_vector<I: Isa, T: Sample>(isa: I, ycc: [I::V; 3], max: i32) -> [I::V; 3] {
     let mut rgb = ycc;
@@ -74,7 +74,8 @@ pub fn from_rgb_vector<I: Isa, T: Sample>(isa: I, rgb: [I::V; 3], max: i32) -> [
 fn widen<I: Isa>(isa: I, bytes: [I::V; 3]) -> [[I::V; 3]; 2] {
     let mut halves = [bytes; 2];
     unroll!(index in ..3 => {
-        (halves[0][index], halves[1][index]) = (isa.zip_low8(bytes[index], isa.zero()), isa.zip_high8(bytes[index], isa.zero()));
+        halves[0][index] = isa.zip_low8(bytes[index], isa.zero());
+        halves[1][index] = isa.zip_high8(bytes[index], isa.zero());
     });
     halves
 }

@@ -3,8 +3,7 @@
 use super::factored::FactoredForward;
 use super::weights::{WEIGHT_BITS, descale, guard_bits, weights};
 use super::{Method, SampleRange, order};
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch, transpose16, unroll};
+use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, ZIGZAG, to_natural};
 
 const WEIGHTS: &[[i32; 8]] = weights(8);
@@ -16,7 +15,7 @@ const UNIT: u32 = 16;
 #[derive(Clone, Debug)]
 pub struct ForwardDct {
     /// Row by row, as are the rest.
-    steps: [u16; 64],
+    quant_table: [u16; 64],
     /// The steps as they are scaled, in sixteenths.
     divisors: [u32; 64],
     range: SampleRange,
@@ -30,18 +29,18 @@ pub struct ForwardDct {
 impl ForwardDct {
     /// Takes the quantization steps in zigzag order.
     #[must_use]
-    pub fn new(steps: &[u16; 64], range: SampleRange) -> Self {
-        Self::scaled(steps, 16, range)
+    pub fn new(quant_table: &[u16; 64], range: SampleRange) -> Self {
+        Self::scaled(quant_table, 16, range)
     }
 
     /// The same, with so many sixteenths of each AC step (T.84 A.2), but at least 1.
     #[must_use]
-    pub fn scaled(steps: &[u16; 64], scale: u8, range: SampleRange) -> Self {
-        let steps = to_natural(steps).map(|step| step.max(1));
-        let mut divisors = steps.map(|step| UNIT.max(u32::from(step) * u32::from(scale)));
-        divisors[0] = u32::from(steps[0]) * UNIT;
+    pub fn scaled(quant_table: &[u16; 64], scale: u8, range: SampleRange) -> Self {
+        let quant_table = to_natural(quant_table).map(|step| step.max(1));
+        let mut divisors = quant_table.map(|step| UNIT.max(u32::from(step) * u32::from(scale)));
+        divisors[0] = u32::from(quant_table[0]) * UNIT;
         let (narrow, wide) = ([[0; 64]; 3], [[0.0; 64]; 2]);
-        let mut dct = Self { steps, divisors, range, narrow, wide, factored: None };
+        let mut dct = Self { quant_table, divisors, range, narrow, wide, factored: None };
         for (index, divisor) in divisors.into_iter().enumerate() {
             if range.max > 255 {
                 // The extra fraction keeps every quotient clear of a whole number, whatever the rounding.
@@ -62,19 +61,25 @@ impl ForwardDct {
 
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
-        Self { factored: FactoredForward::new(method, &self.steps, self.range), ..self }
+        Self { factored: FactoredForward::new(method, &self.quant_table, self.range), ..self }
     }
 
     /// Turns eight rows of samples, `stride` samples apart, into a row of blocks.
     ///
     /// It may read the [`OVERHANG`](crate::image::OVERHANG) of each row.
-    pub fn run<T: Sample>(&self, level: Level, samples: &[T], stride: usize, blocks: &mut [Block]) {
+    pub fn run<T: Sample>(
+        &self,
+        simd: SimdLevel,
+        samples: &[T],
+        stride: usize,
+        blocks: &mut [Block],
+    ) {
         if let Some(factored) = &self.factored {
-            return factored.run(level, samples, stride, blocks);
+            return factored.run(simd, samples, stride, blocks);
         }
         // Differences need one bit more than the vector form has.
-        let level = if self.range == SampleRange::DIFFERENCES { Level::Scalar } else { level };
-        dispatch!(widest level, isa => match isa {
+        let simd = if self.range == SampleRange::DIFFERENCES { SimdLevel::Scalar } else { simd };
+        dispatch!(widest simd, isa => match isa {
             Some(isa) => self.run_vector(isa, samples, stride, blocks),
             None => self.run_scalar(samples, stride, blocks),
         });
@@ -160,7 +165,8 @@ impl ForwardDct {
         let bits = WEIGHT_BITS + guard_bits(true);
         let mut mirrored = [[isa.zero(); 4]; 2];
         unroll!(y in ..4 => {
-            (mirrored[0][y], mirrored[1][y]) = (isa.zip_low16(rows[y], rows[7 - y]), isa.zip_high16(rows[y], rows[7 - y]));
+            mirrored[0][y] = isa.zip_low16(rows[y], rows[7 - y]);
+            mirrored[1][y] = isa.zip_high16(rows[y], rows[7 - y]);
         });
         let mut quantized = rows;
         for (v, quantized) in quantized.iter_mut().enumerate() {

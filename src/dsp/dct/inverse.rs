@@ -3,17 +3,13 @@
 use super::factored::FactoredInverse;
 use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
 use super::{Method, SampleRange, inverse_vector, wrapping};
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, dispatch};
+use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::image::{Block, Sample, Wide, ZIGZAG};
 
 /// The inverse transform for one component.
 #[derive(Clone, Debug)]
 pub struct InverseDct {
-    pub(super) steps: [u16; 64],
-    pub(super) size: usize,
-    pub(super) range: SampleRange,
-    pub(super) bounds: inverse_vector::Bounds,
+    setup: inverse_vector::InverseSetup,
     factored: Option<FactoredInverse>,
     wraps: bool,
 }
@@ -21,12 +17,14 @@ pub struct InverseDct {
 impl InverseDct {
     /// Takes the quantization steps in zigzag order, and the side of a block's output.
     #[must_use]
-    pub fn new(steps: &[u16; 64], size: usize, range: SampleRange) -> Self {
+    pub fn new(quant_table: &[u16; 64], size: usize, range: SampleRange) -> Self {
         Self {
-            steps: *steps,
-            size,
-            range,
-            bounds: inverse_vector::Bounds::new(steps, size, range.max > 255),
+            setup: inverse_vector::InverseSetup {
+                quant_table: *quant_table,
+                size,
+                range,
+                bounds: inverse_vector::Bounds::new(quant_table, size, range.max > 255),
+            },
             factored: None,
             wraps: false,
         }
@@ -35,14 +33,17 @@ impl InverseDct {
     /// The side of a block's output.
     #[must_use]
     pub fn size(&self) -> usize {
-        self.size
+        self.setup.size
     }
 
     /// Only blocks of full size have a choice of method.
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
-        let method = if self.size == 8 { method } else { Method::Accurate };
-        Self { factored: FactoredInverse::new(method, &self.steps, self.range), ..self }
+        let method = if self.setup.size == 8 { method } else { Method::Accurate };
+        Self {
+            factored: FactoredInverse::new(method, &self.setup.quant_table, self.setup.range),
+            ..self
+        }
     }
 
     /// Lets blocks overflow as in libjpeg-turbo on x86, where they would be clamped.
@@ -56,47 +57,53 @@ impl InverseDct {
     /// Turns a row of blocks into rows of samples, `stride` samples apart.
     ///
     /// It may overwrite the [`OVERHANG`](crate::image::OVERHANG) of each row.
-    pub fn run<T: Sample>(&self, level: Level, blocks: &[Block], samples: &mut [T], stride: usize) {
-        if let Some(factored) = &self.factored {
-            return factored.run(level, blocks, samples, stride);
-        }
-        // Behind functions that are not generic, the kernels are compiled here once and not by each caller.
-        let run = if T::WIDE { Self::run_wide } else { Self::run_narrow };
-        run(self, level, blocks, bytemuck::cast_slice_mut(samples), stride);
-    }
-
-    #[inline(never)]
-    fn run_narrow(&self, level: Level, blocks: &[Block], bytes: &mut [u8], stride: usize) {
-        self.run_accurate(level, blocks, bytes, stride);
-    }
-
-    #[inline(never)]
-    fn run_wide(&self, level: Level, blocks: &[Block], bytes: &mut [u8], stride: usize) {
-        self.run_accurate(level, blocks, Wide::view_mut(bytes), stride);
-    }
-
-    fn run_accurate<T: Sample>(
+    pub fn run<T: Sample>(
         &self,
-        level: Level,
+        simd: SimdLevel,
         blocks: &[Block],
         samples: &mut [T],
         stride: usize,
     ) {
-        if self.size == 1 {
+        if let Some(factored) = &self.factored {
+            return factored.run(simd, blocks, samples, stride);
+        }
+        // Behind functions that are not generic, the kernels are compiled here once and not by each caller.
+        let run = if T::WIDE { Self::run_wide } else { Self::run_narrow };
+        run(self, simd, blocks, bytemuck::cast_slice_mut(samples), stride);
+    }
+
+    #[inline(never)]
+    fn run_narrow(&self, simd: SimdLevel, blocks: &[Block], bytes: &mut [u8], stride: usize) {
+        self.run_accurate(simd, blocks, bytes, stride);
+    }
+
+    #[inline(never)]
+    fn run_wide(&self, simd: SimdLevel, blocks: &[Block], bytes: &mut [u8], stride: usize) {
+        self.run_accurate(simd, blocks, Wide::view_mut(bytes), stride);
+    }
+
+    fn run_accurate<T: Sample>(
+        &self,
+        simd: SimdLevel,
+        blocks: &[Block],
+        samples: &mut [T],
+        stride: usize,
+    ) {
+        if self.setup.size == 1 {
             return self.run_dc(blocks, samples);
         }
         // The usual sizes get code of their own, with the weights as constants.
-        match self.size {
+        match self.setup.size {
             8 => {
-                dispatch!(widest level, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride));
+                dispatch!(widest simd, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride));
             }
             4 if const { !T::WIDE } => {
-                dispatch!(level, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride));
+                dispatch!(simd, isa => self.run_sized::<_, T, 4>(isa, blocks, samples, stride));
             }
             2 if const { !T::WIDE } => {
-                dispatch!(level, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride));
+                dispatch!(simd, isa => self.run_sized::<_, T, 2>(isa, blocks, samples, stride));
             }
-            _ => dispatch!(level, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),
+            _ => dispatch!(simd, isa => self.run_sized::<_, T, 0>(isa, blocks, samples, stride)),
         }
     }
 
@@ -109,7 +116,14 @@ impl InverseDct {
         stride: usize,
     ) {
         match isa {
-            Some(isa) => inverse_vector::run::<I, T, SIZE>(isa, self, blocks, samples, stride),
+            Some(isa) => inverse_vector::run::<I, T, SIZE>(
+                isa,
+                &self.setup,
+                blocks,
+                samples,
+                stride,
+                |blocks, samples| self.run_scalar(blocks, samples, stride),
+            ),
             None => self.run_scalar(blocks, samples, stride),
         }
     }
@@ -117,22 +131,30 @@ impl InverseDct {
     /// At one sample a block, both passes come down to a division by 8.
     fn run_dc<T: Sample>(&self, blocks: &[Block], samples: &mut [T]) {
         for (block, sample) in blocks.iter().zip(samples) {
-            *sample = self.sample(descale(i64::from(block[0]) * i64::from(self.steps[0]), 3));
+            *sample =
+                self.sample(descale(i64::from(block[0]) * i64::from(self.setup.quant_table[0]), 3));
         }
     }
 
     /// The definition. Nothing overflows, so even coefficients that no picture could give are clamped rightly.
     #[inline(never)]
     pub(super) fn run_scalar<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) {
-        let (size, guard) = (self.size, guard_bits(T::WIDE));
+        let (size, guard) = (self.setup.size, guard_bits(T::WIDE));
         let bits = WEIGHT_BITS + extra_bits(size);
         for (index, block) in blocks.iter().enumerate() {
             if self.wraps && size == 8 && !T::WIDE {
-                wrapping::transform(block, &self.steps, &mut samples[index * 8..], stride);
+                wrapping::transform(
+                    block,
+                    &self.setup.quant_table,
+                    &mut samples[index * 8..],
+                    stride,
+                );
                 continue;
             }
             let mut columns = [[0; 8]; 8];
-            for ((&position, &coefficient), &step) in ZIGZAG.iter().zip(block).zip(&self.steps) {
+            for ((&position, &coefficient), &step) in
+                ZIGZAG.iter().zip(block).zip(&self.setup.quant_table)
+            {
                 columns[position % 8][position / 8] = i64::from(coefficient) * i64::from(step);
             }
             let columns = columns.map(|column| pass(&column, size, bits - guard));
@@ -148,9 +170,9 @@ impl InverseDct {
     }
 
     fn sample<T: Sample>(&self, value: i64) -> T {
-        let SampleRange { center, min, max } = self.range;
-        let wraps = self.wraps && (T::WIDE || !matches!(self.size, 2 | 4));
-        let value = if wraps { wrapping::wrap_sample(value, self.range) } else { value };
+        let SampleRange { center, min, max } = self.setup.range;
+        let wraps = self.wraps && (T::WIDE || !matches!(self.setup.size, 2 | 4));
+        let value = if wraps { wrapping::wrap_sample(value, self.setup.range) } else { value };
         T::new((value + i64::from(center)).max(min.into()).min(max.into()) as i32)
     }
 }
@@ -164,8 +186,8 @@ fn pass(frequencies: &[i64; 8], size: usize, bits: u32) -> [i64; 16] {
                 (0..4).map(|u| frequencies[first + 2 * u] * i64::from(weights[first + 2 * u])).sum()
             };
             let (even, odd): (i64, i64) = (sum(0), sum(1));
-            (samples[size - 1 - x], samples[x]) =
-                (descale(even - odd, bits), descale(even + odd, bits));
+            samples[size - 1 - x] = descale(even - odd, bits);
+            samples[x] = descale(even + odd, bits);
         }
     }
     samples

@@ -2,7 +2,7 @@
 //!
 //! It works in 16 and 32 bits, and hands any block that could overflow them to the scalar form.
 
-use super::InverseDct;
+use super::SampleRange;
 use super::weights::{WEIGHT_BITS, extra_bits, guard_bits, weights};
 use crate::dsp::simd::{Isa, Permutation, transpose16, unroll};
 use crate::image::{Block, Sample, ZIGZAG};
@@ -43,6 +43,17 @@ macro_rules! repeat {
     };
 }
 
+/// What the scalar and the vector form share for one component.
+#[derive(Clone, Debug)]
+pub struct InverseSetup {
+    /// In zigzag order.
+    pub quant_table: [u16; 64],
+    /// The side of a block's output.
+    pub size: usize,
+    pub range: SampleRange,
+    pub bounds: Bounds,
+}
+
 /// How large values may be before the vector form could overflow.
 #[derive(Clone, Debug)]
 pub struct Bounds {
@@ -53,7 +64,7 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    pub fn new(steps: &[u16; 64], size: usize, wide: bool) -> Self {
+    pub fn new(quant_table: &[u16; 64], size: usize, wide: bool) -> Self {
         let gain = weights(size)
             .iter()
             .map(|row| row.iter().map(|&weight| i64::from(weight).abs()).sum())
@@ -69,8 +80,8 @@ impl Bounds {
         // Dividing floats takes a few vector instructions for the table, and is exact for numbers this small.
         let bound =
             |limit: i64, step: u16| (f32::from(limit as u16) / f32::from(step.max(1))) as u16;
-        let mut coefficients = steps.map(|step| bound(ac, step));
-        coefficients[0] = bound(dc, steps[0]);
+        let mut coefficients = quant_table.map(|step| bound(ac, step));
+        coefficients[0] = bound(dc, quant_table[0]);
         Self { coefficients, halfway: halfway as i16 }
     }
 }
@@ -79,16 +90,17 @@ impl Bounds {
 #[inline(always)]
 pub fn run<I: Isa, T: Sample, const SIZE: usize>(
     isa: I,
-    dct: &InverseDct,
+    dct: &InverseSetup,
     blocks: &[Block],
     samples: &mut [T],
     stride: usize,
+    run_scalar: impl Fn(&[Block], &mut [T]),
 ) {
     let mut kernel =
-        Kernel::<I, SIZE> { isa, dct, steps: [isa.zero(); 8], bounds: [isa.zero(); 8] };
+        Kernel::<I, SIZE> { isa, dct, quant_table: [isa.zero(); 8], bounds: [isa.zero(); 8] };
     let size = kernel.size();
     unroll!(index in ..8 => {
-        kernel.steps[index] = isa.splat_lane(&dct.steps[index * 8..]);
+        kernel.quant_table[index] = isa.splat_lane(&dct.quant_table[index * 8..]);
         kernel.bounds[index] = isa.splat_lane(&dct.bounds.coefficients[index * 8..]);
     });
     // A stride that is known to be small lets one bounds check serve all eight rows.
@@ -104,15 +116,15 @@ pub fn run<I: Isa, T: Sample, const SIZE: usize>(
             &last[..I::LANES]
         };
         if !kernel.transform(lanes, samples, stride) {
-            dct.run_scalar(group, samples, stride);
+            run_scalar(group, samples);
         }
     }
 }
 
 struct Kernel<'a, I: Isa, const SIZE: usize> {
     isa: I,
-    dct: &'a InverseDct,
-    steps: [I::V; 8],
+    dct: &'a InverseSetup,
+    quant_table: [I::V; 8],
     bounds: [I::V; 8],
 }
 
@@ -153,7 +165,7 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
         let (mut zigzag, mut excess) = ([isa.zero(); 8], isa.zero());
         unroll!(index in ..if HALVES == 1 { 2 } else { 8 } => {
             excess = isa.or(excess, isa.saturating_sub_u16(isa.abs16(quantized[index]), self.bounds[index]));
-            zigzag[index] = isa.mul16(quantized[index], self.steps[index]);
+            zigzag[index] = isa.mul16(quantized[index], self.quant_table[index]);
         });
 
         let last_bits = bits + guard + 3;
@@ -181,7 +193,8 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
             unroll!(half in ..HALVES => {
                 let rows = &rows[half][group * 4..];
                 let (upper, lower) = (isa.narrow32(rows[0], rows[1]), isa.narrow32(rows[2], rows[3]));
-                (pairs[half * 2], pairs[half * 2 + 1]) = (isa.even32(upper, lower), isa.odd32(upper, lower));
+                pairs[half * 2] = isa.even32(upper, lower);
+                pairs[half * 2 + 1] = isa.odd32(upper, lower);
                 if T::WIDE {
                     let bound = isa.splat16(self.dct.bounds.halfway);
                     excess = isa.or(excess, isa.saturating_sub_u16(isa.abs16(upper), bound));

@@ -1,11 +1,10 @@
 //! Between the zigzag order of the core and the row-by-row order that applications use.
 
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, Permutation, dispatch, unroll};
+use crate::dsp::simd::{Isa, Permutation, SimdLevel, dispatch, unroll};
 use crate::image::{Block, ZIGZAG, to_natural, to_zigzag};
 
 /// For each coefficient of a block, row by row, its position in the zigzag.
-pub(super) const POSITIONS: [usize; 64] = {
+pub const POSITIONS: [usize; 64] = {
     let (mut positions, mut position) = ([0; 64], 0);
     while position < 64 {
         positions[ZIGZAG[position]] = position;
@@ -15,13 +14,13 @@ pub(super) const POSITIONS: [usize; 64] = {
 };
 
 /// Copies blocks from zigzag order to row-by-row order.
-pub fn blocks_to_natural(level: Level, from: &[Block], to: &mut [Block]) {
-    dispatch!(level, isa => reorder::<_, false>(isa, from, to));
+pub fn blocks_to_natural(simd: SimdLevel, from: &[Block], to: &mut [Block]) {
+    dispatch!(simd, isa => reorder::<_, false>(isa, from, to));
 }
 
 /// Copies blocks from row-by-row order to zigzag order.
-pub fn blocks_to_zigzag(level: Level, from: &[Block], to: &mut [Block]) {
-    dispatch!(level, isa => reorder::<_, true>(isa, from, to));
+pub fn blocks_to_zigzag(simd: SimdLevel, from: &[Block], to: &mut [Block]) {
+    dispatch!(simd, isa => reorder::<_, true>(isa, from, to));
 }
 
 #[inline(always)]
@@ -48,7 +47,7 @@ pub(super) fn zigzag<I: Isa>(isa: I, rows: [I::V; 8]) -> [I::V; 8] {
 
 /// Puts a block in each lane. If there are too few, the first is in all.
 #[inline(always)]
-pub(super) fn load<I: Isa>(isa: I, blocks: &[Block]) -> [I::V; 8] {
+pub fn load<I: Isa>(isa: I, blocks: &[Block]) -> [I::V; 8] {
     let (bytes, mut parts) = (bytemuck::cast_slice(blocks), [isa.zero(); 8]);
     let stride = if blocks.len() == I::LANES { size_of::<Block>() } else { 0 };
     unroll!(part in ..8 => parts[part] = isa.load_lanes(&bytes[part * 16..], stride));
@@ -57,7 +56,7 @@ pub(super) fn load<I: Isa>(isa: I, blocks: &[Block]) -> [I::V; 8] {
 
 /// Stores the block in each lane, as far as there is room.
 #[inline(always)]
-pub(super) fn store<I: Isa>(_: I, parts: [I::V; 8], blocks: &mut [Block]) {
+pub fn store<I: Isa>(_: I, parts: [I::V; 8], blocks: &mut [Block]) {
     for (lane, block) in blocks.iter_mut().take(I::LANES).enumerate() {
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(block);
         unroll!(part in ..8 => bytes[part * 16..][..16].copy_from_slice(&bytemuck::bytes_of(&parts[part])[lane * 16..][..16]));

@@ -3,8 +3,7 @@
 //! A cosine of odd frequency changes its sign in a mirror, and one of even frequency does not (T.81 A.3.3).
 
 use super::order::{POSITIONS, load, store};
-use crate::dsp::Level;
-use crate::dsp::simd::{Isa, Permutation, dispatch, unroll};
+use crate::dsp::simd::{Isa, Permutation, SimdLevel, dispatch, unroll};
 use crate::image::{Block, ZIGZAG};
 
 /// For each position of the zigzag, the one with its row and column exchanged.
@@ -31,23 +30,22 @@ const SIGNS: [Block; 4] = {
 };
 
 /// Exchanges the rows and columns of a block or a quantization table.
-#[must_use]
 pub fn transposed<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
     TRANSPOSED.map(|position| zigzag[position])
 }
 
 /// Transposes each block if asked to, and then mirrors it across and down as asked.
 pub fn turn_blocks(
-    level: Level,
+    simd: SimdLevel,
     transposes: bool,
     [across, down]: [bool; 2],
     blocks: &mut [Block],
 ) {
     let signs = &SIGNS[usize::from(across) + 2 * usize::from(down)];
     if transposes {
-        dispatch!(level, isa => turn::<_, true>(isa, signs, blocks));
+        dispatch!(simd, isa => turn::<_, true>(isa, signs, blocks));
     } else if across || down {
-        dispatch!(level, isa => turn::<_, false>(isa, signs, blocks));
+        dispatch!(simd, isa => turn::<_, false>(isa, signs, blocks));
     }
 }
 

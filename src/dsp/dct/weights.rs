@@ -12,7 +12,6 @@ pub const WEIGHT_BITS: u32 = 13;
 ///
 /// libjpeg rounds its factors before it combines them, which moves some weights by up to 3 from the
 /// formula. These are its weights, measured from its output, so that the pixels are its pixels.
-#[must_use]
 #[rustfmt::skip]
 #[allow(clippy::too_many_lines, reason = "one table")]
 pub const fn weights(size: usize) -> &'static [[i32; 8]] {
@@ -125,7 +124,6 @@ pub const fn weights(size: usize) -> &'static [[i32; 8]] {
 }
 
 /// Bits by which the weights of a size are finer than [`WEIGHT_BITS`].
-#[must_use]
 pub const fn extra_bits(size: usize) -> u32 {
     match size {
         2 => 2,
@@ -135,13 +133,11 @@ pub const fn extra_bits(size: usize) -> u32 {
 }
 
 /// Bits after the binary point that are kept between the two passes.
-#[must_use]
 pub const fn guard_bits(wide: bool) -> u32 {
     if wide { 1 } else { 2 }
 }
 
 /// Divides by 2^`bits`, rounding halves up.
-#[must_use]
 pub fn descale(value: i64, bits: u32) -> i64 {
     (value + (1 << (bits - 1))) >> bits
 }

@@ -16,9 +16,14 @@ pub fn wrap_sample(value: i64, range: SampleRange) -> i64 {
 }
 
 /// Turns a block into 8 x 8 samples of 8 bits, in rows `stride` samples apart.
-pub fn transform<T: Sample>(block: &Block, steps: &[u16; 64], samples: &mut [T], stride: usize) {
+pub fn transform<T: Sample>(
+    block: &Block,
+    quant_table: &[u16; 64],
+    samples: &mut [T],
+    stride: usize,
+) {
     let guard = guard_bits(false);
-    let values = to_natural(&std::array::from_fn(|k| block[k].wrapping_mul(steps[k] as i16)));
+    let values = to_natural(&std::array::from_fn(|k| block[k].wrapping_mul(quant_table[k] as i16)));
     let is_one_row = to_natural(block)[8..] == [0; 56];
     let columns: [[i16; 8]; 8] = std::array::from_fn(|u| {
         if is_one_row {

@@ -67,13 +67,13 @@ macro_rules! operations {
             /// Spreads the low bits of `bits` over the ones of `mask`.
             #[inline(always)]
             fn deposit(self, bits: u64, mask: u64) -> u64 {
-                crate::dsp::masks::deposit_by_steps(bits, mask)
+                deposit_by_steps(bits, mask)
             }
 
             /// Gathers the bits that lie under the ones of `mask`.
             #[inline(always)]
             fn extract(self, bits: u64, mask: u64) -> u64 {
-                crate::dsp::masks::extract_by_steps(bits, mask)
+                extract_by_steps(bits, mask)
             }
         }
 
@@ -163,4 +163,26 @@ operations! {
     fn top_bits8(a: Self::V) -> u64;
     /// Across lanes: whether every bit is clear.
     fn is_zero(a: Self::V) -> bool;
+}
+
+#[inline(always)]
+pub fn deposit_by_steps(mut bits: u64, mut mask: u64) -> u64 {
+    let mut spread = 0;
+    while bits != 0 {
+        spread |= mask & mask.wrapping_neg() & (bits & 1).wrapping_neg();
+        bits >>= 1;
+        mask = mask & mask.wrapping_sub(1);
+    }
+    spread
+}
+
+#[inline(always)]
+pub fn extract_by_steps(bits: u64, mut mask: u64) -> u64 {
+    let (mut gathered, mut count) = (0, 0);
+    while mask != 0 {
+        gathered |= (bits >> mask.trailing_zeros() & 1) << count;
+        mask = mask & (mask - 1);
+        count += 1;
+    }
+    gathered
 }

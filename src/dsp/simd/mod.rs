@@ -7,12 +7,12 @@ mod weave;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod x86;
 
-pub use isa::{Isa, NoVectors};
+pub use isa::{Isa, NoVectors, deposit_by_steps, extract_by_steps};
 pub use weave::{Permutation, load_pixels, store_pixels, transpose16};
 
 /// An instruction set that this CPU is known to have.
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum SimdLevel {
     Scalar,
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     Sse2(fearless_simd::Sse2),
@@ -24,7 +24,7 @@ pub enum Level {
     Neon(fearless_simd::Neon),
 }
 
-impl Level {
+impl SimdLevel {
     /// Every level of this CPU, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let levels = std::iter::once(Self::Scalar);
@@ -59,44 +59,44 @@ impl Level {
     }
 }
 
-impl Default for Level {
+impl Default for SimdLevel {
     /// The level that `PANJPEG_SIMD` names, if this CPU has it, and otherwise the fastest.
     fn default() -> Self {
         let cap = std::env::var_os("PANJPEG_SIMD");
         let named =
-            Self::available().find(|level| cap.as_ref().is_some_and(|cap| cap == level.name()));
+            Self::available().find(|simd| cap.as_ref().is_some_and(|cap| cap == simd.name()));
         named.or_else(|| Self::available().last()).unwrap_or(Self::Scalar)
     }
 }
 
-/// Compiles `body` once for each level, with `isa` an `Option<impl Isa>`, and runs the one for `level`.
+/// Compiles `body` once for each level, with `isa` an `Option<impl Isa>`, and runs the one for `simd`.
 ///
 /// Only code that is inlined into `body` gets the level's instructions. So functions that take an
 /// `Isa` are `#[inline(always)]`, and they avoid closures.
 ///
 /// Vectors have at most two lanes, unless the level is marked `widest`: for the kernels that four make faster.
 macro_rules! dispatch {
-    (widest $level:expr, $isa:ident => $body:expr) => {
-        match $level {
+    (widest $simd:expr, $isa:ident => $body:expr) => {
+        match $simd {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token: Avx512, $isa => $body),
-            level => $crate::dsp::simd::dispatch!(level, $isa => $body),
+            $crate::dsp::SimdLevel::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token: Avx512, $isa => $body),
+            simd => $crate::dsp::simd::dispatch!(simd, $isa => $body),
         }
     };
-    ($level:expr, $isa:ident => $body:expr) => {
-        match $level {
-            $crate::dsp::Level::Scalar => {
+    ($simd:expr, $isa:ident => $body:expr) => {
+        match $simd {
+            $crate::dsp::SimdLevel::Scalar => {
                 let $isa = None::<$crate::dsp::simd::NoVectors>;
                 $body
             }
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Sse2(token) => $crate::dsp::simd::dispatch!(@with token: Sse2, $isa => $body),
+            $crate::dsp::SimdLevel::Sse2(token) => $crate::dsp::simd::dispatch!(@with token: Sse2, $isa => $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            $crate::dsp::Level::Avx2(token) | $crate::dsp::Level::Avx512(token, _) => {
+            $crate::dsp::SimdLevel::Avx2(token) | $crate::dsp::SimdLevel::Avx512(token, _) => {
                 $crate::dsp::simd::dispatch!(@with token: Avx2, $isa => $body)
             }
             #[cfg(target_arch = "aarch64")]
-            $crate::dsp::Level::Neon(token) => $crate::dsp::simd::dispatch!(@with token: Neon, $isa => $body),
+            $crate::dsp::SimdLevel::Neon(token) => $crate::dsp::simd::dispatch!(@with token: Neon, $isa => $body),
         }
     };
     // A function of the caller's own, where `Simd::vectorize` has one for all, names the kernel in a
@@ -123,8 +123,8 @@ macro_rules! dispatch {
 pub(crate) use dispatch;
 
 /// Hints that some bytes will soon be needed.
-pub fn prefetch(level: Level, bytes: &[u8]) {
-    dispatch!(level, isa => if let Some(isa) = isa {
+pub fn prefetch(simd: SimdLevel, bytes: &[u8]) {
+    dispatch!(simd, isa => if let Some(isa) = isa {
         for line in bytes.chunks(64) {
             isa.prefetch(line.as_ptr());
         }

@@ -15,7 +15,6 @@ pub struct Permutation<const N: usize> {
 
 impl<const N: usize> Permutation<N> {
     /// `sources` gives, for each element of the output, its place in the input.
-    #[must_use]
     pub const fn new(sources: &[usize], element_bytes: usize) -> Self {
         let mut permutation =
             Self { shuffles: [[[0x80; 16]; N]; N], needed: [[false; N]; N], sources: [[0; 16]; N] };

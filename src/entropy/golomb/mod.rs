@@ -29,7 +29,7 @@ pub fn rarely() {}
 
 /// At least 57 bits from `position` on, from the top down. There are none within 8 bytes of the end.
 #[inline(always)]
-fn window(bytes: &[u8], position: usize) -> u64 {
+pub fn window(bytes: &[u8], position: usize) -> u64 {
     if let Some(word) = bytes.get(position / 8..position / 8 + 8).and_then(<[u8]>::first_chunk) {
         u64::from_be_bytes(*word) << (position % 8)
     } else {

@@ -1,20 +1,20 @@
 //! The order of the code for a context, whose count is 1 to 65535 and whose sum is below 2^31.
 
 /// k: the least shift that brings `count` up to `magnitudes` (T.87 A.5.1).
-#[must_use]
 #[inline(always)]
+#[must_use]
 pub fn golomb_order(magnitudes: u32, count: u32) -> u32 {
     let shift = count.leading_zeros() - (magnitudes | count).leading_zeros();
     shift + u32::from(count.wrapping_shl(shift) < magnitudes)
 }
 
 /// The same in a form that vectors take, since few can count leading zeros: from the exponents of floats.
-#[must_use]
 #[inline(always)]
 #[allow(
     clippy::cast_precision_loss,
     reason = "the bits that a float would round are dropped first"
 )]
+#[must_use]
 pub fn golomb_order_in_vectors(magnitudes: u32, count: u32) -> u32 {
     const FRACTION: u32 = f32::MANTISSA_DIGITS - 1;
     // A shifted count has no more than 16 significant bits, so the lowest of a large sum decide nothing.

@@ -1,7 +1,7 @@
 //! Reading Golomb codes.
 
 use super::{CodeLimit, rarely, window};
-use crate::entropy::{Flaw, Staging};
+use crate::entropy::{Flaw, ScanBuffer};
 
 /// A cursor over staged bytes, which reads zeros past their end.
 ///
@@ -15,13 +15,11 @@ pub struct GolombReader<'a> {
 
 impl<'a> GolombReader<'a> {
     /// Starts at the first bit that is not yet decoded.
-    #[must_use]
-    pub fn new(staging: &'a Staging) -> Self {
-        Self { bytes: staging.padded(), position: staging.position }
+    pub fn new(buffer: &'a ScanBuffer) -> Self {
+        Self { bytes: buffer.padded(), position: buffer.position }
     }
 
     /// How many of the staged bits lie behind the cursor.
-    #[must_use]
     pub fn position(&self) -> usize {
         self.position
     }

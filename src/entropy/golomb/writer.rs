@@ -4,7 +4,7 @@ use std::hint::select_unpredictable as select;
 
 use super::{CodeLimit, rarely, window};
 use crate::error::Result;
-use crate::syntax::Output;
+use crate::io::Output;
 
 /// Bytes that gather before they are stuffed.
 const BATCH: usize = 2048;
@@ -47,7 +47,6 @@ pub struct Code {
 
 impl CodeLimit {
     /// The code of a value whose low `order` bits are plain. It has no branch, and never overflows.
-    #[must_use]
     #[inline(always)]
     pub fn code(self, value: u32, order: u32) -> Code {
         let zeros = value.wrapping_shr(order);
@@ -66,7 +65,9 @@ impl CodeLimit {
 impl GolombWriter {
     /// Drops whatever an unfinished segment left.
     pub fn reset(&mut self) {
-        (self.start, self.end, self.after_ff) = (0, 0, false);
+        self.start = 0;
+        self.end = 0;
+        self.after_ff = false;
     }
 
     /// Makes room for so many more bytes.
@@ -75,7 +76,8 @@ impl GolombWriter {
             self.stuff(false, output)?;
             let done = self.start / 8;
             self.bytes.copy_within(done..=self.end / 8, 0);
-            (self.start, self.end) = (self.start - done * 8, self.end - done * 8);
+            self.start -= done * 8;
+            self.end -= done * 8;
         }
         output.budget.lengthen(&mut self.bytes, bytes.saturating_add(BATCH + PADDING))
     }
@@ -133,14 +135,17 @@ impl GolombWriter {
             let skipped = std::mem::take(&mut stuffed);
             if ffs != 0 {
                 rarely();
-                (count, stuffed) = (ffs.leading_zeros() as usize / 8 + 1, 1);
+                count = ffs.leading_zeros() as usize / 8 + 1;
+                stuffed = 1;
             }
-            (position, len) = (position + count * 8 - skipped, len + count);
+            position = position + count * 8 - skipped;
+            len += count;
             if len > BATCH {
                 output.write(&batch[..std::mem::take(&mut len)])?;
             }
         }
-        (self.start, self.after_ff) = (position, stuffed == 1);
+        self.start = position;
+        self.after_ff = stuffed == 1;
         output.write(&batch[..len])
     }
 }

@@ -5,7 +5,7 @@ use crate::entropy::BitCursor;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::extensions::ScaleTable;
-use crate::syntax::{CodeWalk, HuffmanSpec, TableClass, typical};
+use crate::syntax::{CodeWalk, HuffmanSpec, TableClass, annex_k};
 
 /// Where an encoder's symbols go: straight into bits, or into a log until their tables are known.
 pub trait SymbolSink {
@@ -25,11 +25,11 @@ pub trait SymbolSink {
 }
 
 /// Twice the number of symbols in a table.
-pub(super) const SIGNED_SYMBOLS: usize = 512;
+pub const SIGNED_SYMBOLS: usize = 512;
 
 /// Twice the size of a value, plus one if it is negative. A table spares the inner loop five instructions.
 #[inline(always)]
-pub(super) fn size_and_sign(value: i16) -> usize {
+pub fn size_and_sign(value: i16) -> usize {
     static TABLE: [u8; 1 << 16] = {
         let (mut table, mut index) = ([0; 1 << 16], 0);
         while index < table.len() {
@@ -44,12 +44,11 @@ pub(super) fn size_and_sign(value: i16) -> usize {
 }
 
 /// The place of a table's first symbol among those of all eight tables.
-#[must_use]
 pub fn table_index(class: TableClass, slot: u8) -> usize {
     (class as usize * 4 + usize::from(slot % 4)) * 256
 }
 
-pub(super) const ALL_SYMBOLS: usize = 8 * 256;
+pub const ALL_SYMBOLS: usize = 8 * 256;
 
 /// A code and its length.
 pub(super) type Code = [u32; 2];
@@ -66,16 +65,16 @@ struct SignedCodes {
 }
 
 /// Listing these for each picture would take a twentieth of a thumbnail's time.
-static TYPICAL: [SignedCodes; 4] = [
-    SignedCodes::new(TableClass::Dc, &typical::DC[0]),
-    SignedCodes::new(TableClass::Dc, &typical::DC[1]),
-    SignedCodes::new(TableClass::Ac, &typical::AC[0]),
-    SignedCodes::new(TableClass::Ac, &typical::AC[1]),
+static ANNEX_K: [SignedCodes; 4] = [
+    SignedCodes::new(TableClass::Dc, &annex_k::DC[0]),
+    SignedCodes::new(TableClass::Dc, &annex_k::DC[1]),
+    SignedCodes::new(TableClass::Ac, &annex_k::AC[0]),
+    SignedCodes::new(TableClass::Ac, &annex_k::AC[1]),
 ];
 
 impl Default for Slot<SignedCodes> {
     fn default() -> Self {
-        Self::new(&TYPICAL[0])
+        Self::new(&ANNEX_K[0])
     }
 }
 
@@ -124,7 +123,7 @@ impl Codes {
             return Ok(());
         }
         let suits = |own: &SignedCodes| (own.class, &own.spec) == (class, spec);
-        self.signed[index / 256].load(&TYPICAL, suits, || Ok(SignedCodes::new(class, spec)), budget)
+        self.signed[index / 256].load(&ANNEX_K, suits, || Ok(SignedCodes::new(class, spec)), budget)
     }
 
     pub(super) fn all(&self) -> &[Code; ALL_SYMBOLS] {
@@ -143,7 +142,6 @@ pub struct CodeWriter<'a> {
 }
 
 impl<'a> CodeWriter<'a> {
-    #[must_use]
     #[inline(always)]
     pub fn new(cursor: BitCursor<'a>, codes: &'a Codes) -> Self {
         Self { cursor, codes }

@@ -6,9 +6,9 @@ use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
-use crate::syntax::{CodeWalk, HuffmanSpec, typical};
+use crate::syntax::{CodeWalk, HuffmanSpec, annex_k};
 
-/// Like the last symbol of a [`BandTable`](super::BandTable)'s entry. The length is zero for what is not listed.
+/// Like the last symbol of a [`AcTable`](super::AcTable)'s entry. The length is zero for what is not listed.
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(4))]
 struct Entry {
@@ -30,21 +30,21 @@ pub type DcTable = DifferenceTable<512, MAX_LISTED_BITS>;
 /// Two of its entries after a refill leave a whole index in the window.
 pub type LosslessTable = DifferenceTable<2048, 26>;
 
-static TYPICAL: [DcTable; 2] = [DcTable::new(&typical::DC[0]), DcTable::new(&typical::DC[1])];
+static ANNEX_K: [DcTable; 2] = [DcTable::new(&annex_k::DC[0]), DcTable::new(&annex_k::DC[1])];
 
 /// The DC table of one slot.
 pub type DcSlot = Slot<DcTable>;
 
 impl Default for DcSlot {
     fn default() -> Self {
-        Self::new(&TYPICAL[0])
+        Self::new(&ANNEX_K[0])
     }
 }
 
 impl DcSlot {
     pub fn bind(&mut self, spec: &HuffmanSpec, budget: &mut Budget) -> Result<()> {
         self.load(
-            &TYPICAL,
+            &ANNEX_K,
             |table| table.symbols.spec() == spec,
             || spec.check().map(|()| DcTable::new(spec)),
             budget,
@@ -56,7 +56,6 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
     const INDEX_BITS: u32 = ENTRIES.ilog2();
 
     /// The lengths of the codes must have been checked.
-    #[must_use]
     pub const fn new(spec: &HuffmanSpec) -> Self {
         let (mut entries, mut codes) =
             ([Entry { length: 0, drop: 0, base: 0 }; ENTRIES], CodeWalk::new(spec));
@@ -79,7 +78,7 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
         self
     }
 
-    /// Reads a difference, modulo 2^16, and leaves the reader as [`BandTable::read`](super::BandTable::read) needs it.
+    /// Reads a difference, modulo 2^16, and leaves the reader as [`AcTable::read`](super::AcTable::read) needs it.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
         self.read_one::<true>(reader, flaw)

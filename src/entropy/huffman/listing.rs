@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::limits::Budget;
 
-/// The most bits that one lookup in a [`BandTable`](super::BandTable) or a [`DcTable`](super::DcTable)
+/// The most bits that one lookup in a [`AcTable`](super::AcTable) or a [`DcTable`](super::DcTable)
 /// takes. Three of them after a refill leave a whole index in the window.
 pub const MAX_LISTED_BITS: u32 = 17;
 
@@ -60,7 +60,8 @@ pub const fn fill<T: Copy, const N: usize>(
         let mut entries =
             entries.split_at_mut((prefix as usize) << spare).1.split_at_mut(1 << spare).0;
         while let [first, rest @ ..] = entries {
-            (*first, entries) = (entry, rest);
+            *first = entry;
+            entries = rest;
         }
     }
 }
@@ -68,28 +69,28 @@ pub const fn fill<T: Copy, const N: usize>(
 /// Holds the table of one slot: a constant one, or one that was built for the stream.
 #[derive(Debug)]
 pub struct Slot<T: 'static> {
-    typical: &'static T,
+    annex_k: &'static T,
     /// Empty, or the table that was built last.
     built: Vec<T>,
     uses_built: bool,
 }
 
 impl<T> Slot<T> {
-    pub fn new(typical: &'static T) -> Self {
-        Self { typical, built: Vec::new(), uses_built: false }
+    pub fn new(annex_k: &'static T) -> Self {
+        Self { annex_k, built: Vec::new(), uses_built: false }
     }
 
     /// Takes on the first table at hand that `suits`, or else builds one.
     pub fn load(
         &mut self,
-        typical: &'static [T],
+        annex_k: &'static [T],
         suits: impl Fn(&T) -> bool,
         build: impl FnOnce() -> Result<T>,
         budget: &mut Budget,
     ) -> Result<()> {
         self.uses_built = false;
-        if let Some(typical) = typical.iter().find(|table| suits(table)) {
-            self.typical = typical;
+        if let Some(annex_k) = annex_k.iter().find(|table| suits(table)) {
+            self.annex_k = annex_k;
             return Ok(());
         }
         if !self.built.iter().any(suits) {
@@ -103,6 +104,6 @@ impl<T> Slot<T> {
 
     #[inline(always)]
     pub fn get(&self) -> &T {
-        self.built.first().filter(|_| self.uses_built).unwrap_or(self.typical)
+        self.built.first().filter(|_| self.uses_built).unwrap_or(self.annex_k)
     }
 }

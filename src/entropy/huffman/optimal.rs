@@ -10,7 +10,6 @@ use crate::syntax::HuffmanSpec;
 const RESERVED: usize = 256;
 
 /// The table that K.2 gives for these counts.
-#[must_use]
 pub fn optimal_table(counts: &[u64; 256]) -> HuffmanSpec {
     let used = || (0..256).filter(|&symbol| counts[symbol] > 0);
     let depths = depths(used().map(|symbol| (counts[symbol], symbol)).chain([(1, RESERVED)]));

@@ -4,7 +4,8 @@
 //! correction bit. With the zeros as a mask, finding the end of a run is one deposit, and the
 //! corrections are read in one piece and applied to the whole block at once.
 
-use super::{SymbolTable, ZRL};
+use super::SymbolTable;
+use super::symbols::ZRL;
 use crate::dsp::masks::{self, below};
 use crate::dsp::simd::Isa;
 use crate::entropy::{BitReader, Flaw};
@@ -12,7 +13,6 @@ use crate::image::Block;
 
 /// What is left to do to a block whose new coefficients are in place.
 #[derive(Clone, Copy, Debug)]
-#[must_use]
 pub struct Refinement {
     /// The coefficients of the band that were not zero before.
     known: u64,
@@ -60,8 +60,9 @@ pub fn read_refinement<I: Isa>(
             refinement.read_corrections(reader, passed);
             position = target.trailing_zeros();
             block[position as usize % 64] = value;
-            (zeros, uncorrected, position) =
-                (zeros & !(target | below(position)), uncorrected - passed, position + 1);
+            zeros &= !(target | below(position));
+            uncorrected -= passed;
+            position += 1;
         }
     }
     *eob_run = eob_run.saturating_sub(1);

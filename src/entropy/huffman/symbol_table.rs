@@ -1,7 +1,7 @@
 //! Decoding one symbol at a time.
 
-use super::extend;
 use super::listing::fill;
+use super::symbols::extend;
 use crate::entropy::{BitReader, Flaw};
 use crate::error::Result;
 use crate::syntax::{CodeWalk, HuffmanSpec};

@@ -3,14 +3,14 @@
 //! Finding the symbols is the costly part of encoding. With a log it is done once, and the second
 //! pass is a loop with nothing to decide.
 
-use super::SymbolSink;
-use super::codes::{ALL_SYMBOLS, Codes};
-use crate::dsp::Level;
-use crate::dsp::simd::dispatch;
+use super::codes::ALL_SYMBOLS;
+use super::{Codes, SymbolSink};
+use crate::dsp::simd::{SimdLevel, dispatch};
 use crate::entropy::BitWriter;
 use crate::error::Result;
+use crate::io::Output;
 use crate::limits::Budget;
-use crate::syntax::{Output, marker};
+use crate::syntax::marker;
 
 /// From the top: the symbol's place among all symbols in 11 bits, a count in 5, and that many bits in 16.
 type Token = u32;
@@ -47,7 +47,8 @@ pub struct TokenWriter<'a> {
 
 impl TokenLog {
     pub fn reset(&mut self, budget: &mut Budget) -> Result<()> {
-        (self.len, self.written) = (0, 0);
+        self.len = 0;
+        self.written = 0;
         budget.zeroed(&mut self.counts, ALL_SYMBOLS)
     }
 
@@ -72,7 +73,6 @@ impl TokenLog {
     }
 
     /// How often each symbol of the table with this index was put.
-    #[must_use]
     pub fn counts(&self, table: usize) -> [u64; 256] {
         std::array::from_fn(|symbol| self.counts.get(table + symbol).copied().unwrap_or(0))
     }
@@ -80,7 +80,7 @@ impl TokenLog {
     /// Writes up to `limit` tokens, and returns whether that emptied the log.
     pub fn write(
         &mut self,
-        level: Level,
+        simd: SimdLevel,
         codes: &Codes,
         limit: usize,
         bits: &mut BitWriter,
@@ -94,11 +94,12 @@ impl TokenLog {
                 self.written += 1;
             }
             let batch = &self.tokens[self.written..end.min(self.written + 1024)];
-            self.written += dispatch!(level, _isa => write_batch(batch, codes, bits, output))?;
+            self.written += dispatch!(simd, _isa => write_batch(batch, codes, bits, output))?;
         }
         let emptied = self.written == self.len;
         if emptied {
-            (self.len, self.written) = (0, 0);
+            self.len = 0;
+            self.written = 0;
         }
         Ok(emptied)
     }
@@ -219,7 +220,8 @@ impl EobRun {
         self.place = std::hint::select_unpredictable(starts, writer.len, self.place);
         writer.len += usize::from(starts);
         writer.put_raw(corrections, count);
-        (self.blocks, self.corrections) = (self.blocks + 1, self.corrections + count);
+        self.blocks += 1;
+        self.corrections += count;
         if self.blocks == Self::MAX_BLOCKS || self.corrections > Self::MAX_CORRECTIONS {
             self.end(writer, table);
         }
@@ -231,7 +233,8 @@ impl EobRun {
             let symbol = (table + count as usize * 16) % ALL_SYMBOLS;
             writer.counts[symbol] += 1;
             writer.tokens[self.place] = token(symbol, self.blocks - (1 << count), count);
-            (self.blocks, self.corrections) = (0, 0);
+            self.blocks = 0;
+            self.corrections = 0;
         }
     }
 }

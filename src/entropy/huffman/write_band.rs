@@ -1,7 +1,8 @@
 //! Finding the symbols of a block (T.81 F.1.2, G.1.2).
 
 use super::codes::{SIGNED_SYMBOLS, size_and_sign};
-use super::{EobRun, SymbolSink, TokenWriter, ZRL};
+use super::symbols::ZRL;
+use super::{EobRun, SymbolSink, TokenWriter};
 use crate::dsp::masks::{self, below};
 use crate::dsp::simd::{Isa, unroll};
 use crate::entropy::rarely;
@@ -43,7 +44,8 @@ fn write_coefficients<S: SymbolSink>(
                 signed_symbol -= SIGNED_SYMBOLS;
             }
             sink.put_value(table, signed_symbol, value);
-            (mask, last) = (mask & (mask - 1), position);
+            mask = mask & (mask - 1);
+            last = position;
         });
         sink.drain();
     }
@@ -125,7 +127,10 @@ pub fn write_refinement<I: Isa>(
             (run * 16 + 1, u32::from(block[position as usize] > 0), 1);
         if run > 15 {
             let sixteenth = masks::deposit(isa, 1 << 15, zeros);
-            (passed, symbol, bits, count) = (sixteenth | (sixteenth - 1), ZRL, 0, 0);
+            passed = sixteenth | (sixteenth - 1);
+            symbol = ZRL;
+            bits = 0;
+            count = 0;
         } else {
             born &= born - 1;
         }
@@ -141,7 +146,8 @@ pub fn write_refinement<I: Isa>(
             writer.put(table, symbol, bits, count);
             writer.put_raw(corrections.take(waiting), waiting);
         }
-        (zeros, known) = (zeros & !passed, known & !passed);
+        zeros &= !passed;
+        known &= !passed;
     }
     if ends_early {
         eob_run.extend(writer, table, corrections.take(known.count_ones()), known.count_ones());

@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::Estimate;
-use crate::entropy::Staging;
+use crate::entropy::ScanBuffer;
 
 /// What a decoder keeps between two pieces of work: A and Cx, or nothing at the start of a segment.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,46 +28,47 @@ pub struct QmDecoder<'a> {
 
 impl<'a> QmDecoder<'a> {
     /// Starts at the first bit that is not yet in the registers.
-    #[must_use]
     #[inline(always)]
-    pub fn new(staging: &'a Staging, registers: Registers) -> Self {
-        let limit = if staging.terminator().is_none() { staging.len() * 8 } else { usize::MAX };
-        let (bytes, next, used) = (staging.padded(), staging.position / 8, staging.position % 8);
+    #[must_use]
+    pub fn new(buffer: &'a ScanBuffer, registers: Registers) -> Self {
+        let limit = if buffer.terminator().is_none() { buffer.len() * 8 } else { usize::MAX };
+        let (bytes, next, used) = (buffer.padded(), buffer.position / 8, buffer.position % 8);
         let mut decoder =
             Self { bytes, next, interval: 0, code: 0, spare: 16, limit, decisions: 0 };
         let word = u64::from(decoder.word() << used);
         if let Some([interval, code]) = registers.0 {
             decoder.interval = u64::from(interval) << 48;
-            (decoder.code, decoder.spare) = (u64::from(code) << 48 | word << 16, 32 - used as u32);
+            decoder.code = u64::from(code) << 48 | word << 16;
+            decoder.spare = 32 - used as u32;
         } else {
             decoder.code = word << 32;
         }
         decoder
     }
 
-    #[must_use]
     #[inline(always)]
+    #[must_use]
     pub fn registers(&self) -> Registers {
         Registers(Some([(self.interval >> 48) as u16, (self.code >> 48) as u16]))
     }
 
     /// How many bits of the staged bytes have entered the registers.
-    #[must_use]
     #[inline(always)]
+    #[must_use]
     pub fn position(&self) -> usize {
         self.next * 8 - self.spare as usize
     }
 
     /// Whether it has run past the staged bytes of an open segment.
-    #[must_use]
     #[inline(always)]
+    #[must_use]
     pub fn is_starved(&self) -> bool {
         self.position() > self.limit
     }
 
     /// Whether the decisions so far would be the same whatever followed the first `len` bytes.
-    #[must_use]
     #[inline(always)]
+    #[must_use]
     pub fn is_certain(&self, len: usize) -> bool {
         let unknown = self.position().saturating_sub(len * 8);
         unknown < 16 && (self.code >> 48) + (1 << unknown) <= self.interval >> 48
@@ -96,7 +97,8 @@ impl<'a> QmDecoder<'a> {
         let interval = select_unpredictable(is_upper, upper, lower);
         let code = select_unpredictable(is_upper, self.code.wrapping_sub(lower), self.code);
         let shift = interval.leading_zeros() % 64;
-        (self.interval, self.code) = (interval << shift, code << shift);
+        self.interval = interval << shift;
+        self.code = code << shift;
         self.spare = self.spare.wrapping_sub(shift);
         let decision = estimate.likely() != is_unlikely;
         estimate.update(is_unlikely, shift != 0);

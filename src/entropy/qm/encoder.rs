@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::Estimate;
 use crate::error::{Error, Result};
-use crate::syntax::Output;
+use crate::io::Output;
 
 /// Encodes one entropy-coded segment after another.
 #[derive(Debug, Default)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Area, Binding, statistics};
 use crate::entropy::qm::{QmDecoder, Registers};
-use crate::entropy::{Flaw, Staging};
+use crate::entropy::{Flaw, ScanBuffer};
 use crate::error::{Fault, Result};
 use crate::limits::Budget;
 use crate::process::{Decoded, ScanStart};
@@ -45,7 +45,7 @@ impl ArithmeticReader {
     #[inline(always)]
     pub fn decode<S: Copy>(
         &mut self,
-        staging: &mut Staging,
+        buffer: &mut ScanBuffer,
         state: &mut S,
         columns: Range<usize>,
         mut mcu: impl FnMut(&mut QmDecoder, &mut [Area], &mut S, usize) -> Flaw,
@@ -54,11 +54,11 @@ impl ArithmeticReader {
         let mut decisions = 0;
         'batches: while first < end && fault.is_none() {
             let (mut column, mut last) = (first, end);
-            if staging.terminator().is_none() {
+            if buffer.terminator().is_none() {
                 self.saved.copy_from_slice(&self.areas);
-                last = end.min(first + 1 + staging.unread() / self.mcu_bytes);
+                last = end.min(first + 1 + buffer.unread() / self.mcu_bytes);
             }
-            let (mut coder, mut next) = (QmDecoder::new(staging, self.registers), *state);
+            let (mut coder, mut next) = (QmDecoder::new(buffer, self.registers), *state);
             while column < last && fault.is_none() {
                 let flaw = mcu(&mut coder, &mut self.areas, &mut next, column);
                 if coder.is_starved() {
@@ -67,7 +67,7 @@ impl ArithmeticReader {
                     continue 'batches;
                 }
                 // An encoder may drop final zeros (D.1.8), so only a segment without its marker can be short.
-                fault = if staging.is_cut() && !coder.is_certain(staging.len()) {
+                fault = if buffer.is_cut() && !coder.is_certain(buffer.len()) {
                     Some(Fault::DataEndsEarly)
                 } else {
                     flaw.fault()
@@ -75,8 +75,10 @@ impl ArithmeticReader {
                 column += 1;
             }
             decisions += coder.decisions;
-            (self.registers, staging.position) = (coder.registers(), coder.position());
-            (first, *state) = (column, next);
+            self.registers = coder.registers();
+            buffer.position = coder.position();
+            first = column;
+            *state = next;
         }
         // Unlike Huffman codes, an arithmetic decoder never falls back into step.
         Decoded { mcus: first - columns.start, fault, lost: fault.is_some(), decisions }

@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use arrayvec::ArrayVec;
 
 use crate::entropy::qm::Estimate;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Parameter, Result};
 use crate::limits::Budget;
 use crate::syntax::{Conditioning, Mode, Scan, TableClass, Tables};
 
@@ -56,7 +56,7 @@ pub(super) fn bind(
     let mut area = |class: TableClass, slot: u8| {
         let conditioning = *tables.conditioning.get(usize::from(slot)).ok_or(Cause::Parameter {
             segment: "SOS",
-            name: "conditioning table",
+            parameter: Parameter::ConditioningSelector,
             value: slot.into(),
             clause: "T.81 B.2.3",
         })?;
@@ -73,7 +73,8 @@ pub(super) fn bind(
         }
         if ac {
             let (place, conditioning) = area(TableClass::Ac, component.ac_table)?;
-            (binding.ac_area, binding.conditioning.ac_split) = (place, conditioning.ac_split);
+            binding.ac_area = place;
+            binding.conditioning.ac_split = conditioning.ac_split;
         }
     }
     areas.clear();

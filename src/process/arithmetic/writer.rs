@@ -3,8 +3,9 @@
 use super::{Area, Binding, statistics};
 use crate::entropy::qm::{QmCursor, QmEncoder};
 use crate::error::Result;
+use crate::io::Output;
 use crate::process::EncodeContext;
-use crate::syntax::{Output, marker};
+use crate::syntax::marker;
 
 /// Writes the header and the data of one arithmetic-coded scan.
 #[derive(Debug, Default)]
@@ -15,15 +16,11 @@ pub struct ArithmeticWriter {
 }
 
 impl ArithmeticWriter {
-    pub fn start(
-        &mut self,
-        scan: usize,
-        restart_interval: u32,
-        context: &mut EncodeContext,
-    ) -> Result<[Binding; 4]> {
+    pub fn start(&mut self, scan: usize, context: &mut EncodeContext) -> Result<[Binding; 4]> {
+        self.coder = QmEncoder::default();
+        self.scan = scan;
+        context.write_scan_header(scan)?;
         let EncodeContext { plan, output, .. } = context;
-        (self.coder, self.scan) = (QmEncoder::default(), scan);
-        plan.write_scan_header(scan, restart_interval, output)?;
         let scan = (plan.frame.mode, &plan.scans[scan]);
         statistics::bind(&mut self.areas, scan, &plan.tables, &mut output.budget)
     }
@@ -44,6 +41,6 @@ impl ArithmeticWriter {
     /// Ends the scan.
     pub fn finish(&mut self, context: &mut EncodeContext) -> Result<()> {
         self.coder.finish(context.output)?;
-        context.plan.write_scan_trailer(self.scan, context.output)
+        context.write_scan_trailer(self.scan)
     }
 }

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::mcu::{McuRow, Unit};
 use super::{ScanKind, arithmetic_bins as bins};
-use crate::dsp::simd::{Isa, dispatch};
-use crate::dsp::{Level, masks};
+use crate::dsp::masks;
+use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::qm::{Estimate, QmDecoder};
-use crate::entropy::{Flaw, Staging};
+use crate::entropy::{Flaw, ScanBuffer};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
@@ -24,7 +24,7 @@ type Predictions = [(i16, Class); 4];
 #[derive(Debug, Default)]
 pub struct ArithmeticDecoder {
     reader: ArithmeticReader,
-    level: Option<Level>,
+    simd: Option<SimdLevel>,
     model: Model,
     predictions: Predictions,
     /// Zero until it is changed.
@@ -52,7 +52,7 @@ impl ArithmeticDecoder {
         let bindings = self.reader.start(start, budget)?;
         let prediction_mask = -i16::from(!start.frame.differential);
         self.model = Model { kind, bindings, band, low_bit, prediction_mask };
-        self.level = Some(start.level);
+        self.simd = Some(start.simd);
         Ok(())
     }
 
@@ -63,15 +63,15 @@ impl ArithmeticDecoder {
 
     pub fn decode(
         &mut self,
-        staging: &mut Staging,
+        buffer: &mut ScanBuffer,
         units: &[Unit],
         (mut row, mut scales): (McuRow, Option<McuRow<ScaleCode>>),
         columns: Range<usize>,
     ) -> Decoded {
         let mut state = (self.predictions, self.scale);
-        let Self { reader, level, model, .. } = self;
-        let decoded = dispatch!(level.unwrap_or(Level::Scalar), isa => reader.decode(
-            staging,
+        let Self { reader, simd, model, .. } = self;
+        let decoded = dispatch!(simd.unwrap_or(SimdLevel::Scalar), isa => reader.decode(
+            buffer,
             &mut state,
             columns,
             #[inline(always)]
@@ -120,7 +120,8 @@ impl Model {
             if flaw != Flaw::None {
                 return flaw;
             }
-            (*dc, *class) = ((*dc & self.prediction_mask).wrapping_add(difference), next);
+            *dc = (*dc & self.prediction_mask).wrapping_add(difference);
+            *class = next;
             block[0] = *dc << self.low_bit;
         }
         match self.kind {

@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use super::mcu::{ScaledRow, Unit};
 use super::{ScanKind, arithmetic_bins as bins};
-use crate::dsp::Level;
 use crate::dsp::masks;
-use crate::dsp::simd::{Isa, dispatch};
+use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::qm::{Estimate, QmCursor};
 use crate::error::Result;
 use crate::image::Block;
+use crate::io::Output;
 use crate::process::EncodeContext;
 use crate::process::arithmetic::{
     Area, ArithmeticWriter, Binding, Class, write_difference, write_magnitude,
 };
-use crate::syntax::Output;
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 
 /// Encodes the MCUs of one scan.
@@ -41,13 +40,8 @@ struct Model {
 }
 
 impl ArithmeticEncoder {
-    pub fn start(
-        &mut self,
-        index: usize,
-        restart_interval: u32,
-        context: &mut EncodeContext,
-    ) -> Result<()> {
-        let bindings = self.writer.start(index, restart_interval, context)?;
+    pub fn start(&mut self, index: usize, context: &mut EncodeContext) -> Result<()> {
+        let bindings = self.writer.start(index, context)?;
         let (frame, scan) = (&context.plan.frame, &context.plan.scans[index]);
         self.model = Model {
             kind: ScanKind::of(frame.mode, scan),
@@ -66,10 +60,10 @@ impl ArithmeticEncoder {
         units: &[Unit],
         (row, scales): ScaledRow,
         columns: Range<usize>,
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
-        dispatch!(level, isa => {
+        dispatch!(simd, isa => {
             let (mut coder, areas) = self.writer.open(output);
             for column in columns {
                 for unit in units {
@@ -86,7 +80,8 @@ impl ArithmeticEncoder {
 
     /// Ends a restart interval with the marker that has this number.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
-        (self.model.predictions, self.model.scales[0]) = (Default::default(), self.model.scales[1]);
+        self.model.predictions = Default::default();
+        self.model.scales[0] = self.model.scales[1];
         self.writer.restart(number, output)
     }
 
@@ -176,7 +171,8 @@ impl Model {
                     write_magnitude(coder, area, bins::magnitude(position, split), magnitude);
                 }
             }
-            (left, next) = (left & (left - 1), position + 1);
+            left = left & (left - 1);
+            next = position + 1;
         }
         if next + (self.band.leading_zeros() as usize) < 64 {
             coder.encode(&mut area[bins::end_of_band(next)], true);

@@ -6,10 +6,10 @@ use arrayvec::ArrayVec;
 
 use super::arithmetic_decoder::ArithmeticDecoder;
 use super::huffman_decoder::HuffmanDecoder;
-use super::mcu::{McuLayout, McuRow, band_bytes, padded_columns};
+use super::mcu::{McuLayout, McuRow, mcu_row_bytes, padded_columns};
 use super::quantized::ScalePlane;
 use super::{Precisions, Quantized, ScanKind};
-use crate::entropy::Staging;
+use crate::entropy::ScanBuffer;
 use crate::error::{Cause, Fault, Limit, Result, TableKind};
 use crate::image::{Block, BlockPlane, Plane};
 use crate::limits::Budget;
@@ -22,7 +22,7 @@ use crate::syntax::{Entropy, Frame, QuantTable, Scan, ScanGrid};
 pub struct CodedComponent {
     pub blocks: BlockPlane,
     /// The table that was in force at its first scan.
-    pub steps: Option<QuantTable>,
+    pub quant_table: Option<QuantTable>,
     pub precisions: Precisions,
     /// The precisions before its latest scan, which hold where that scan has not reached.
     pub earlier_precisions: Precisions,
@@ -53,9 +53,9 @@ pub struct DctDecoder {
     has_regions: bool,
     kind: ScanKind,
     layout: McuLayout,
-    rows_per_band: usize,
-    /// The last band for which the latest scan had data.
-    reached_band: usize,
+    rows_per_mcu_row: usize,
+    /// The last MCU row for which the latest scan had data.
+    reached_mcu_row: usize,
     /// The scan codes a band a second time, so an MCU could not be undone by clearing it.
     repeats_band: bool,
     entropy: Entropy,
@@ -64,25 +64,21 @@ pub struct DctDecoder {
 }
 
 impl DctDecoder {
-    #[must_use]
     pub fn components(&self) -> &[CodedComponent] {
         &self.components[..self.count]
     }
 
     /// Whether the scans so far have had scales or regions.
-    #[must_use]
     pub fn is_extended(&self) -> bool {
         self.scale_table.is_some() || self.has_regions
     }
 
     /// Whether the components' blocks and steps say all that there is to say.
-    #[must_use]
     pub fn is_plain(&self) -> bool {
         self.scale_table.is_none() && self.patch_count == 0
     }
 
     /// The blocks of a component.
-    #[must_use]
     pub fn quantized(&self, frame: &Frame, index: usize) -> Quantized<'_> {
         let extent = [[0; 2], frame.component_size(index).into()];
         self.view((index, index), &self.components[index].blocks, extent)
@@ -101,9 +97,9 @@ impl DctDecoder {
         blocks: &'a BlockPlane,
         extent: [[usize; 2]; 2],
     ) -> Quantized<'a> {
-        let steps = self.components[component].steps.as_ref().unwrap_or(&[0; 64]);
+        let quant_table = self.components[component].quant_table.as_ref().unwrap_or(&[0; 64]);
         let scales = self.scale_table.map(|table| (table, &self.scales[scales]));
-        Quantized { blocks, steps, scales, extent }
+        Quantized { blocks, quant_table, scales, extent }
     }
 
     /// The blocks of some MCUs of the present scan, each with the column of its MCU.
@@ -123,7 +119,7 @@ impl DctDecoder {
     /// Finds the scan its place, and gives new blocks their scales.
     fn lay_out(&mut self, start: ScanStart, grid: ScanGrid, budget: &mut Budget) -> Result<()> {
         let ScanStart { frame, scan, tables, .. } = start;
-        if self.components().iter().all(|component| component.steps.is_none()) {
+        if self.components().iter().all(|component| component.quant_table.is_none()) {
             self.scale_table = tables.scale_table;
             for index in 0..self.count {
                 let blocks = &self.components[index].blocks;
@@ -140,7 +136,8 @@ impl DctDecoder {
             return Err(Cause::Unsupported(what).into());
         }
         let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
-        (self.rows_per_band, self.fills_patches) = (grid.rows_per_band, false);
+        self.rows_per_mcu_row = grid.rows_per_mcu_row;
+        self.fills_patches = false;
         match patched {
             Some(region) if !has_blocks || has_patch || self.kind.starts_blocks() => {
                 let part = Frame { width: region.width, height: region.height, ..frame.clone() };
@@ -194,7 +191,7 @@ impl DctDecoder {
     ) -> Result<usize> {
         let size = [
             padded_columns(part, component),
-            part.bands() * part.components[component].sampling.vertical(),
+            part.mcu_rows() * part.components[component].sampling.vertical(),
         ];
         let is_same = |own: &Patch| {
             (own.component, own.extent, [own.blocks.columns(), own.blocks.held_rows()])
@@ -207,7 +204,8 @@ impl DctDecoder {
         budget.lengthen(&mut self.patches, number + 1)?;
         self.add_scales(self.count + number, size, budget)?;
         let patch = &mut self.patches[number];
-        (patch.component, patch.extent) = (component, extent);
+        patch.component = component;
+        patch.extent = extent;
         patch.blocks.reshape(size[0], size[1], budget)?;
         self.patch_count += 1;
         Ok(number)
@@ -235,11 +233,11 @@ impl DctDecoder {
 
     /// Notes that others have decoded all of the present scan.
     pub fn note_whole_scan(&mut self) {
-        self.reached_band = usize::MAX;
+        self.reached_mcu_row = usize::MAX;
     }
 
-    pub(super) fn reached_band(&self) -> usize {
-        self.reached_band
+    pub(super) fn reached_mcu_row(&self) -> usize {
+        self.reached_mcu_row
     }
 
     /// Binds each component's quantization table, and records what the scan adds to it.
@@ -254,11 +252,15 @@ impl DctDecoder {
         }
         for index in scan.components.iter().map(|component| component.index) {
             let component = &mut self.components[index];
-            if component.steps.is_none() {
+            if component.quant_table.is_none() {
                 let slot = frame.components[index].quant_table;
                 let missing =
                     Cause::MissingTable { scan: start.number, kind: TableKind::Quantization, slot };
-                if component.steps.insert(*start.tables.quant(slot).ok_or(missing)?).contains(&0) {
+                if component
+                    .quant_table
+                    .insert(*start.tables.quant(slot).ok_or(missing)?)
+                    .contains(&0)
+                {
                     warn(Fault::ZeroQuantizer);
                 }
             }
@@ -291,9 +293,9 @@ impl FrameDecoder for DctDecoder {
         _: &mut [Plane],
         budget: &mut Budget,
     ) -> Result<()> {
-        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
         (self.count, self.patch_count, self.scale_table, self.has_regions) = Default::default();
-        budget.limits.check(Limit::Memory, band_bytes(frame, bands))?;
+        budget.limits.check(Limit::Memory, mcu_row_bytes(frame, mcu_rows))?;
         budget.lengthen(&mut self.components, frame.components.len())?;
         for (index, (component, header)) in
             self.components.iter_mut().zip(&frame.components).enumerate()
@@ -304,11 +306,12 @@ impl FrameDecoder for DctDecoder {
             };
             component.blocks.reshape(
                 padded_columns(frame, index),
-                bands * header.sampling.vertical(),
+                mcu_rows * header.sampling.vertical(),
                 budget,
             )?;
         }
-        (self.count, self.reached_band) = (frame.components.len(), 0);
+        self.count = frame.components.len();
+        self.reached_mcu_row = 0;
         Ok(())
     }
 
@@ -346,11 +349,11 @@ impl FrameDecoder for DctDecoder {
         }
     }
 
-    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
-        if self.repeats_band && staging.terminator().is_none() {
+    fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded {
+        if self.repeats_band && buffer.terminator().is_none() {
             return Decoded::default();
         }
-        self.reached_band = target.row / self.rows_per_band;
+        self.reached_mcu_row = target.row / self.rows_per_mcu_row;
         let Self { layout, components, patches, fills_patches, .. } = self;
         let row = blocks(layout, components, patches, *fills_patches, target.row);
         // Only the first scan of a component tells of its scales (T.84 C.4).
@@ -359,9 +362,9 @@ impl FrameDecoder for DctDecoder {
             layout.row(self.scales[first..].iter_mut(), target.row)
         });
         if self.entropy == Entropy::Arithmetic {
-            self.arithmetic.decode(staging, &layout.units, (row, scales), target.columns)
+            self.arithmetic.decode(buffer, &layout.units, (row, scales), target.columns)
         } else {
-            self.huffman.decode(staging, &layout.units, (row, scales), target.columns)
+            self.huffman.decode(buffer, &layout.units, (row, scales), target.columns)
         }
     }
 

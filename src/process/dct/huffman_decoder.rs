@@ -6,13 +6,13 @@ use arrayvec::ArrayVec;
 
 use super::ScanKind;
 use super::mcu::{McuRow, Unit};
-use crate::dsp::simd::{Isa, dispatch};
-use crate::dsp::{Level, masks};
-use crate::entropy::huffman::{BandSlot, BandTable, DcSlot, DcTable, SymbolTable, read_refinement};
-use crate::entropy::{BitReader, Flaw, Staging};
+use crate::dsp::masks;
+use crate::dsp::simd::{Isa, SimdLevel, dispatch};
+use crate::entropy::huffman::{AcSlot, AcTable, DcSlot, DcTable, SymbolTable, read_refinement};
+use crate::entropy::{BitReader, Flaw, ScanBuffer};
 use crate::error::Result;
 use crate::image::Block;
-use crate::limits::Budget;
+use crate::limits::{Budget, TryBox};
 use crate::process::{Decoded, ScanStart};
 use crate::syntax::extensions::ScaleCode;
 use crate::syntax::{MAX_MCU_UNITS, TableClass};
@@ -31,10 +31,9 @@ pub struct State {
 #[derive(Debug, Default)]
 pub struct HuffmanDecoder {
     dc: [DcSlot; 4],
-    ac: [BandSlot; 4],
-    /// One table, once a refinement scan has come.
-    refinement: Vec<SymbolTable>,
-    level: Option<Level>,
+    ac: [AcSlot; 4],
+    refinement: TryBox<SymbolTable>,
+    simd: Option<SimdLevel>,
     kind: ScanKind,
     band: [u8; 2],
     low_bit: u32,
@@ -53,9 +52,11 @@ impl HuffmanDecoder {
         budget: &mut Budget,
     ) -> Result<()> {
         let scan = start.scan;
-        (self.level, self.kind, self.band) = (Some(start.level), kind, [scan.start, scan.end]);
-        (self.low_bit, self.prediction_mask) =
-            (scan.low_bit.into(), -i16::from(!start.frame.differential));
+        self.simd = Some(start.simd);
+        self.kind = kind;
+        self.band = [scan.start, scan.end];
+        self.low_bit = scan.low_bit.into();
+        self.prediction_mask = -i16::from(!start.frame.differential);
         for component in &scan.components {
             let (dc, ac) = (usize::from(component.dc_table), usize::from(component.ac_table));
             if kind.starts_blocks() {
@@ -65,8 +66,7 @@ impl HuffmanDecoder {
             if !matches!(kind, ScanKind::DcFirst | ScanKind::DcRefinement) {
                 let spec = start.huffman(TableClass::Ac, component.ac_table)?;
                 if kind == ScanKind::AcRefinement {
-                    budget.lengthen(&mut self.refinement, 1)?;
-                    self.refinement[0].load(spec)?;
+                    self.refinement.get_or_default()?.load(spec)?;
                 } else {
                     // A progressive scan has one component, so one slot's memory serves them all.
                     let is_progressive = kind == ScanKind::AcFirst;
@@ -96,14 +96,14 @@ impl HuffmanDecoder {
 
     pub fn decode(
         &mut self,
-        staging: &mut Staging,
+        buffer: &mut ScanBuffer,
         units: &[Unit],
         (mut row, scales): (McuRow, Option<McuRow<ScaleCode>>),
         columns: Range<usize>,
     ) -> Decoded {
-        let mut state = State { position: staging.position, ..self.state };
+        let mut state = State { position: buffer.position, ..self.state };
         let decoded = if let Some(mut scales) = scales {
-            let mut run = Run { staging, state, decoded: Decoded::default() };
+            let mut run = Run { buffer, state, decoded: Decoded::default() };
             if self.kind == ScanKind::Sequential {
                 self.sequential(&mut run, units, (&mut row, Some(&mut scales)), columns);
             } else {
@@ -112,37 +112,38 @@ impl HuffmanDecoder {
             state = run.state;
             run.decoded
         } else {
-            self.decode_from(staging, &mut state, units, &mut row, columns)
+            self.decode_from(buffer, &mut state, units, &mut row, columns)
         };
-        (staging.position, self.state) = (state.position, state);
+        buffer.position = state.position;
+        self.state = state;
         decoded
     }
 
     /// Like [`Self::decode`], for a scan without scales, from a state that the caller keeps.
     pub fn decode_from(
         &self,
-        staging: &Staging,
+        buffer: &ScanBuffer,
         state: &mut State,
         units: &[Unit],
         row: &mut McuRow,
         columns: Range<usize>,
     ) -> Decoded {
-        let level = self.level.unwrap_or(Level::Scalar);
-        let mut run = Run { staging, state: *state, decoded: Decoded::default() };
+        let simd = self.simd.unwrap_or(SimdLevel::Scalar);
+        let mut run = Run { buffer, state: *state, decoded: Decoded::default() };
         match self.kind {
             ScanKind::Sequential => {
-                dispatch!(level, _isa => self.sequential(&mut run, units, (row, None), columns));
+                dispatch!(simd, _isa => self.sequential(&mut run, units, (row, None), columns));
             }
             ScanKind::DcFirst => {
-                dispatch!(level, _isa => self.dc_first(&mut run, units, (row, None), columns));
+                dispatch!(simd, _isa => self.dc_first(&mut run, units, (row, None), columns));
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
                 let table = self.ac[0].get();
-                dispatch!(level, _isa => self.ac_first(&mut run, table, &mut row[0][columns]));
+                dispatch!(simd, _isa => self.ac_first(&mut run, table, &mut row[0][columns]));
             }
             ScanKind::AcRefinement => {
-                dispatch!(level, isa => self.ac_refinement(isa, &mut run, &self.refinement[0], &mut row[0][columns]));
+                dispatch!(simd, isa => self.ac_refinement(isa, &mut run, &self.refinement, &mut row[0][columns]));
             }
         }
         *state = run.state;
@@ -172,7 +173,7 @@ impl HuffmanDecoder {
         };
         let mut bound = ArrayVec::<_, MAX_MCU_UNITS>::new();
         bound.extend(units.iter().map(with_tables));
-        let mut reader = BitReader::at(run.staging, run.state.position);
+        let mut reader = BitReader::at(run.buffer, run.state.position);
         for column in columns {
             let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for (unit, dc, ac) in &bound {
@@ -206,7 +207,7 @@ impl HuffmanDecoder {
         (row, mut scales): Rows,
         columns: Range<usize>,
     ) {
-        let mut reader = BitReader::at(run.staging, run.state.position);
+        let mut reader = BitReader::at(run.buffer, run.state.position);
         for column in columns {
             let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for unit in units {
@@ -237,7 +238,7 @@ impl HuffmanDecoder {
         row: &mut McuRow,
         columns: Range<usize>,
     ) {
-        let mut reader = BitReader::at(run.staging, run.state.position);
+        let mut reader = BitReader::at(run.buffer, run.state.position);
         for column in columns {
             reader.refill();
             for unit in units {
@@ -253,9 +254,9 @@ impl HuffmanDecoder {
     }
 
     #[inline(always)]
-    fn ac_first(&self, run: &mut Run, table: &BandTable, mut blocks: &mut [Block]) {
+    fn ac_first(&self, run: &mut Run, table: &AcTable, mut blocks: &mut [Block]) {
         let (mut reader, band) =
-            (BitReader::at(run.staging, run.state.position), self.band.map(usize::from));
+            (BitReader::at(run.buffer, run.state.position), self.band.map(usize::from));
         loop {
             let empty = blocks.len().min(run.state.eob_run as usize);
             run.state.eob_run -= u32::try_from(empty).unwrap_or(0);
@@ -280,7 +281,7 @@ impl HuffmanDecoder {
         table: &SymbolTable,
         blocks: &mut [Block],
     ) {
-        let mut reader = BitReader::at(run.staging, run.state.position);
+        let mut reader = BitReader::at(run.buffer, run.state.position);
         let (band, bit) = (masks::band(self.band[0], self.band[1]), 1 << self.low_bit);
         for block in blocks {
             let (mut eob_run, mut flaw) = (run.state.eob_run, Flaw::None);
@@ -326,7 +327,7 @@ fn read_dc(
 
 /// The MCUs that one call has completed.
 struct Run<'a> {
-    staging: &'a Staging,
+    buffer: &'a ScanBuffer,
     state: State,
     decoded: Decoded,
 }
@@ -342,8 +343,8 @@ impl Run<'_> {
     /// Keeps the state that an MCU has left, unless it ran past the staged bytes.
     #[inline(always)]
     fn settle(&mut self, state: State, flaw: Flaw) -> Next {
-        let is_sound = state.position <= self.staging.len() * 8 && flaw == Flaw::None;
-        if !self.decoded.accept(self.staging, state.position, flaw) {
+        let is_sound = state.position <= self.buffer.len() * 8 && flaw == Flaw::None;
+        if !self.decoded.accept(self.buffer, state.position, flaw) {
             return Next::Undo;
         }
         self.state = state;

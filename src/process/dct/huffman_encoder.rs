@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use super::ScanKind;
 use super::mcu::{BlockRow, ScaledRow, Unit};
-use crate::dsp::simd::{Isa, dispatch};
-use crate::dsp::{Level, masks};
+use crate::dsp::masks;
+use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::huffman::{self, EobRun, SymbolSink, TokenWriter, table_index};
 use crate::error::Result;
+use crate::io::Output;
 use crate::process::{EncodeContext, HuffmanScan, Plan, ScanTables};
+use crate::syntax::TableClass;
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
-use crate::syntax::{Output, TableClass};
 
 /// Encodes the MCUs of one scan.
 #[derive(Debug, Default)]
@@ -25,7 +26,7 @@ struct Model {
     kind: ScanKind,
     band: u64,
     low_bit: u32,
-    band_table: usize,
+    ac_table: usize,
     /// All ones, or zero in a differential frame, which codes each DC as it is (J.1.3.1).
     prediction_mask: i16,
     predictions: [i16; 4],
@@ -35,39 +36,24 @@ struct Model {
 }
 
 impl HuffmanEncoder {
-    pub fn start(
-        &mut self,
-        index: usize,
-        restart_interval: u32,
-        context: &mut EncodeContext,
-    ) -> Result<()> {
-        self.start_apart(index, restart_interval, context.plan, context.output)?;
-        if context.plan.optimize {
-            Ok(())
-        } else {
-            self.scan.write_header(context.plan, context.output)
-        }
+    pub fn start(&mut self, index: usize, context: &mut EncodeContext) -> Result<()> {
+        self.start_apart(index, context.plan, context.output)?;
+        if context.plan.optimize { Ok(()) } else { self.scan.write_header(context) }
     }
 
     /// Starts a scan without writing its header.
-    pub fn start_apart(
-        &mut self,
-        index: usize,
-        restart_interval: u32,
-        plan: &Plan,
-        output: &mut Output,
-    ) -> Result<()> {
+    pub fn start_apart(&mut self, index: usize, plan: &Plan, output: &mut Output) -> Result<()> {
         let (frame, scan) = (&plan.frame, &plan.scans[index]);
         self.model = Model {
             kind: ScanKind::of(frame.mode, scan),
             band: masks::band(scan.start, scan.end),
             low_bit: scan.low_bit.into(),
-            band_table: table_index(TableClass::Ac, scan.components[0].ac_table),
+            ac_table: table_index(TableClass::Ac, scan.components[0].ac_table),
             prediction_mask: -i16::from(!frame.differential),
             scales: [plan.tables.scale_table.map_or(0, ScaleTable::unit_code); 2],
             ..Model::default()
         };
-        self.scan.start(index, restart_interval, plan, &mut output.budget)
+        self.scan.start(index, plan, &mut output.budget)
     }
 
     pub fn encode(
@@ -75,7 +61,7 @@ impl HuffmanEncoder {
         units: &[Unit],
         both @ (row, scales): ScaledRow,
         mut columns: Range<usize>,
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
         let Self { scan, model } = self;
@@ -83,22 +69,22 @@ impl HuffmanEncoder {
             let rest = columns.clone();
             columns.start = match model.kind {
                 ScanKind::Sequential if scan.is_direct() && scales.is_none() => {
-                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
+                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
                 }
                 ScanKind::Sequential if scan.is_direct() => {
-                    dispatch!(level, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
+                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
                 }
                 ScanKind::Sequential => {
-                    dispatch!(level, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, both, rest)))
+                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::DcFirst | ScanKind::DcRefinement => {
-                    dispatch!(level, _isa => Ok(model.dc(scan.token_writer(output)?, units, both, rest)))
+                    dispatch!(simd, _isa => Ok(model.dc(scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::AcFirst => {
-                    dispatch!(level, isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
+                    dispatch!(simd, isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
                 }
                 ScanKind::AcRefinement => {
-                    dispatch!(level, isa => Result::<usize>::Ok(model.ac::<_, true>(isa, scan.token_writer(output)?, row, rest)))
+                    dispatch!(simd, isa => Result::<usize>::Ok(model.ac::<_, true>(isa, scan.token_writer(output)?, row, rest)))
                 }
             }?;
         }
@@ -126,11 +112,11 @@ impl HuffmanEncoder {
     pub fn finish_apart(
         &mut self,
         plan: &Plan,
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<ScanTables> {
         self.end_interval(output)?;
-        self.scan.finish_apart(plan, level, output)
+        self.scan.finish_apart(plan, simd, output)
     }
 
     /// Drops the symbols of a sequential scan so far, and keeps the next apart, for [`Self::splice`].
@@ -151,7 +137,7 @@ impl HuffmanEncoder {
     fn end_interval(&mut self, output: &mut Output) -> Result<()> {
         (self.model.predictions, self.model.scales[0]) = ([0; 4], self.model.scales[1]);
         if !self.scan.is_direct() {
-            self.model.eob_run.end(&mut self.scan.token_writer(output)?, self.model.band_table);
+            self.model.eob_run.end(&mut self.scan.token_writer(output)?, self.model.ac_table);
         }
         Ok(())
     }
@@ -222,7 +208,8 @@ impl Model {
                 if self.kind == ScanKind::DcFirst {
                     self.write_dc(&mut writer, unit, dc, unit.scale(scales, column));
                 } else {
-                    (bits, count) = (bits << 1 | u64::from(dc & 1 != 0), count + 1);
+                    bits = bits << 1 | u64::from(dc & 1 != 0);
+                    count += 1;
                 }
             }
             writer.put_raw(bits, count);
@@ -238,7 +225,7 @@ impl Model {
         row: &BlockRow,
         columns: Range<usize>,
     ) -> usize {
-        let Self { band, low_bit, band_table, mut eob_run, .. } = *self;
+        let Self { band, low_bit, ac_table, mut eob_run, .. } = *self;
         let mut column = columns.start;
         for block in &row[0][columns] {
             if !writer.has_room() {
@@ -248,7 +235,7 @@ impl Model {
                 huffman::write_refinement(
                     isa,
                     &mut writer,
-                    band_table,
+                    ac_table,
                     block,
                     (band, low_bit),
                     &mut eob_run,
@@ -257,7 +244,7 @@ impl Model {
                 huffman::write_first_band(
                     isa,
                     &mut writer,
-                    band_table,
+                    ac_table,
                     block,
                     (band, low_bit),
                     &mut eob_run,

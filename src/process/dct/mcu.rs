@@ -132,9 +132,9 @@ pub fn padded_columns(frame: &Frame, index: usize) -> usize {
     frame.mcu_columns() * frame.components[index].sampling.horizontal()
 }
 
-/// Bytes in the blocks of so many bands of all components.
-pub fn band_bytes(frame: &Frame, bands: usize) -> u64 {
+/// Bytes in the blocks of so many MCU rows of all components.
+pub fn mcu_row_bytes(frame: &Frame, mcu_rows: usize) -> u64 {
     let units: usize =
         frame.components.iter().map(|c| c.sampling.horizontal() * c.sampling.vertical()).sum();
-    (frame.mcu_columns() * units) as u64 * bands as u64 * size_of::<Block>() as u64
+    (frame.mcu_columns() * units) as u64 * mcu_rows as u64 * size_of::<Block>() as u64
 }

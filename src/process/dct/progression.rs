@@ -14,7 +14,6 @@ pub enum ScanKind {
 }
 
 impl ScanKind {
-    #[must_use]
     pub fn of(mode: Mode, scan: &Scan) -> Self {
         match (mode, scan.start, scan.high_bit) {
             (Mode::Progressive, 0, 0) => Self::DcFirst,
@@ -26,7 +25,6 @@ impl ScanKind {
     }
 
     /// Whether the scan is the first of its blocks, and so codes the differences of their DC values.
-    #[must_use]
     pub fn starts_blocks(self) -> bool {
         matches!(self, Self::Sequential | Self::DcFirst)
     }

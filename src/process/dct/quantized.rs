@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::sample_range;
-use crate::dsp::Level;
 use crate::dsp::dct::InverseDct;
+use crate::dsp::simd::SimdLevel;
 use crate::image::{Block, BlockPlane, Plane, Wide};
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{Frame, QuantTable};
@@ -19,7 +19,7 @@ const BATCH: usize = 32;
 #[derive(Clone, Copy, Debug)]
 pub struct Quantized<'a> {
     pub blocks: &'a BlockPlane,
-    pub steps: &'a QuantTable,
+    pub quant_table: &'a QuantTable,
     pub scales: Option<(ScaleTable, &'a ScalePlane)>,
     /// The sample of the component at which they start, and how many they give across and down.
     pub extent: [[usize; 2]; 2],
@@ -27,43 +27,42 @@ pub struct Quantized<'a> {
 
 impl Quantized<'_> {
     /// The transform that [`Self::render`] takes, for blocks of this side.
-    #[must_use]
     pub fn transform(&self, frame: &Frame, size: usize) -> InverseDct {
-        let mut steps = *self.steps;
+        let mut quant_table = *self.quant_table;
         if self.scales.is_some() {
-            steps[1..].fill(1);
+            quant_table[1..].fill(1);
         }
-        InverseDct::new(&steps, size, sample_range(frame))
+        InverseDct::new(&quant_table, size, sample_range(frame))
     }
 
     /// Transforms some columns of a row of blocks into the start of the rows of `plane` from `y` on.
     pub fn render(
         &self,
-        (level, transform): (Level, &InverseDct),
+        (simd, transform): (SimdLevel, &InverseDct),
         (row, columns): (usize, Range<usize>),
         plane: &mut Plane,
         y: usize,
     ) {
         let blocks = &self.blocks.row(row)[columns.clone()];
         let Some((table, scales)) = self.scales else {
-            return run_inverse(level, transform, blocks, plane, [0, y]);
+            return run_inverse(simd, transform, blocks, plane, [0, y]);
         };
         let mut batch = [[0; 64]; BATCH];
         let parts = blocks.chunks(BATCH).zip(scales.row(row)[columns].chunks(BATCH));
         for (number, (blocks, codes)) in parts.enumerate() {
             for ((to, from), &code) in batch.iter_mut().zip(blocks).zip(codes) {
                 let scale = if code == 0 { ScaleTable::UNIT } else { table.scale(code) };
-                *to = dequantize(from, self.steps, scale);
+                *to = dequantize(from, self.quant_table, scale);
             }
             let x = number * BATCH * transform.size();
-            run_inverse(level, transform, &batch[..blocks.len()], plane, [x, y]);
+            run_inverse(simd, transform, &batch[..blocks.len()], plane, [x, y]);
         }
     }
 }
 
 /// Transforms blocks into `plane`, from this column and row on.
 pub fn run_inverse(
-    level: Level,
+    simd: SimdLevel,
     transform: &InverseDct,
     blocks: &[Block],
     plane: &mut Plane,
@@ -71,17 +70,17 @@ pub fn run_inverse(
 ) {
     let stride = plane.stride();
     if plane.shape().sample_bytes == 1 {
-        transform.run::<u8>(level, blocks, &mut plane.rows_from_mut(y)[x..], stride);
+        transform.run::<u8>(simd, blocks, &mut plane.rows_from_mut(y)[x..], stride);
     } else {
-        transform.run::<Wide>(level, blocks, &mut plane.rows_from_mut(y)[x..], stride / 2);
+        transform.run::<Wide>(simd, blocks, &mut plane.rows_from_mut(y)[x..], stride / 2);
     }
 }
 
 /// Dequantizes all but the DC coefficient, rounding toward zero (T.84 A.2). No picture gives one that is clamped.
 #[expect(clippy::cast_possible_truncation, reason = "it is clamped first")]
-fn dequantize(block: &Block, steps: &QuantTable, scale: u8) -> Block {
+fn dequantize(block: &Block, quant_table: &QuantTable, scale: u8) -> Block {
     let mut result = [0; 64];
-    for ((to, &from), &step) in result.iter_mut().zip(block).zip(steps) {
+    for ((to, &from), &step) in result.iter_mut().zip(block).zip(quant_table) {
         let product = (i32::from(from) * i32::from(step)).clamp(-1 << 20, 1 << 20);
         *to = (product * i32::from(scale) / 16).clamp(i16::MIN.into(), i16::MAX.into()) as i16;
     }

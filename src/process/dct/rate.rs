@@ -1,6 +1,6 @@
 //! Meeting a budget of bytes in one pass over the picture (T.84 H.1.4).
 //!
-//! The bands to come are taken to be like those so far. Each band gets the least coarseness at which
+//! The MCU rows to come are taken to be like those so far. Each MCU row gets the least coarseness at which
 //! it and they would fit, so the choice settles as the picture is learned, and errors are made up later.
 
 #![allow(clippy::cast_precision_loss, reason = "counts of bits are estimates here")]
@@ -25,7 +25,7 @@ const RESTART_BITS: f64 = 80.0;
 /// The padding and the marker that end the stream, and what a coder holds back.
 const END_BITS: f64 = 128.0;
 
-/// How much of a band is given up.
+/// How much of an MCU row is given up.
 #[derive(Clone, Copy, Debug)]
 pub struct Coarseness {
     /// What multiplies each scale, in sixteenths.
@@ -83,7 +83,7 @@ impl SymbolSink for Counter<'_> {
     fn drain(&mut self) {}
 }
 
-/// Chooses the coarseness of one band after another.
+/// Chooses the coarseness of one MCU row after another.
 #[derive(Debug, Default)]
 pub struct RateControl {
     /// By table and symbol, the bits of a code and of what follows it.
@@ -91,12 +91,12 @@ pub struct RateControl {
     /// The choices, from the finest on, and the one that is being tried.
     ladder: Vec<Coarseness>,
     rung: usize,
-    /// Whether the band has had its first trial, after which it only gets coarser.
+    /// Whether the MCU row has had its first trial, after which it only gets coarser.
     is_tried: bool,
-    /// The bands so far: the sums of their costs at the least coarseness, and of what they were estimated to take.
+    /// The MCU rows so far: the sums of their costs at the least coarseness, and of what they were estimated to take.
     seen: Cost,
     estimated: f64,
-    /// The bits before the first band, and all those so far.
+    /// The bits before the first MCU row, and all those so far.
     header: Option<f64>,
     spent: f64,
     /// What waits for the end of the picture to be written.
@@ -135,7 +135,7 @@ impl RateControl {
     }
 
     /// The first coarseness to try, when the output has had so many bytes.
-    pub fn start_band(&mut self, bytes: u64, is_written: bool) -> Coarseness {
+    pub fn start_mcu_row(&mut self, bytes: u64, is_written: bool) -> Coarseness {
         let bits = bytes as f64 * 8.0;
         let header =
             *self.header.get_or_insert(if is_written { bits } else { bits + self.late_header });
@@ -144,27 +144,27 @@ impl RateControl {
         self.ladder[self.rung]
     }
 
-    /// Accepts a band as it has been quantized, or returns the next coarseness to try.
+    /// Accepts an MCU row as it has been quantized, or returns the next coarseness to try.
     pub fn judge(
         &mut self,
-        band: usize,
+        mcu_row: usize,
         context: &EncodeContext,
         planes: (&[BlockPlane], &[ScalePlane]),
     ) -> Option<Coarseness> {
-        let (plan, own) = (&*context.plan, self.ladder[self.rung]);
-        let cost = dispatch!(context.level, isa => self.cost(isa, plan, band, planes));
-        let (done, later) = (band as f64 + 1.0, (plan.frame.bands() - band - 1) as f64);
-        // Without its AC coefficients a band tells nothing of them, and counts as the others.
+        let (plan, own) = (context.plan, self.ladder[self.rung]);
+        let cost = dispatch!(context.simd, isa => self.cost(isa, plan, mcu_row, planes));
+        let (done, later) = (mcu_row as f64 + 1.0, (plan.frame.mcu_rows() - mcu_row - 1) as f64);
+        // Without its AC coefficients an MCU row tells nothing of them, and counts as the others.
         let variable =
             if own.kept > 1 { cost.variable / own.share } else { self.seen.variable / done };
         let seen =
             Cost { fixed: self.seen.fixed + cost.fixed, variable: self.seen.variable + variable };
-        // The next bands are most like this one, and the far ones like the mean.
+        // The next MCU rows are most like this one, and the far ones like the mean.
         let coming = (variable + 2.0 * seen.variable / done) / 3.0 * later;
 
         let left = plan.scaling.byte_budget as f64 * 8.0 - self.spent - END_BITS;
         let written = self.spent - self.header.unwrap_or(0.0);
-        let rate = if band == 0 { MARGIN } else { (written / self.estimated).clamp(0.5, 2.0) };
+        let rate = if mcu_row == 0 { MARGIN } else { (written / self.estimated).clamp(0.5, 2.0) };
         let fixed = cost.fixed + seen.fixed / done * later;
         let last = self.ladder.len() - 1;
         let fits = |own: &Coarseness| (fixed + (variable + coming) * own.share) * rate <= left;
@@ -178,17 +178,18 @@ impl RateControl {
         if std::mem::replace(&mut self.rung, rung) != rung {
             return Some(self.ladder[rung]);
         }
-        (self.seen, self.estimated) = (seen, self.estimated + cost.fixed + cost.variable);
+        self.seen = seen;
+        self.estimated = self.estimated + cost.fixed + cost.variable;
         None
     }
 
-    /// What a band takes in a sequential scan with the plan's Huffman tables.
+    /// What an MCU row takes in a sequential scan with the plan's Huffman tables.
     #[inline(always)]
     fn cost<I: Isa>(
         &self,
         isa: Option<I>,
         plan: &Plan,
-        band: usize,
+        mcu_row: usize,
         (blocks, codes): (&[BlockPlane], &[ScalePlane]),
     ) -> Cost {
         let (frame, lengths): (&Frame, _) = (&plan.frame, &self.lengths[..]);
@@ -205,7 +206,7 @@ impl RateControl {
             let [dc, ac] = [TableClass::Dc, TableClass::Ac].map(|class| table_index(class, slot));
             let (mut prediction, mut scale) = (0, 0);
             for first in (0..blocks[index].columns()).step_by(wide) {
-                for row in band * tall..(band + 1) * tall {
+                for row in mcu_row * tall..(mcu_row + 1) * tall {
                     let mcu = blocks[index].row(row)[first..][..wide]
                         .iter()
                         .zip(&codes[index].row(row)[first..]);
@@ -219,7 +220,8 @@ impl RateControl {
                             block[0].wrapping_sub(prediction),
                         );
                         huffman::write_block(isa, &mut all, ac, block);
-                        (prediction, ends) = (block[0], ends + u64::from(lengths[ac]));
+                        prediction = block[0];
+                        ends += u64::from(lengths[ac]);
                     }
                 }
             }

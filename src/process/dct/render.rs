@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::quantized::run_inverse;
 use super::smoothing::Smoother;
 use super::{DctDecoder, Quantized};
-use crate::dsp::Level;
 use crate::dsp::dct::{InverseDct, Method};
+use crate::dsp::simd::SimdLevel;
 use crate::error::Result;
 use crate::image::{Block, Plane, PlaneShape};
 use crate::limits::Budget;
@@ -33,7 +33,7 @@ struct Component {
     smoother: Option<Smoother>,
 }
 
-/// Runs the inverse transform over one band after another.
+/// Runs the inverse transform over one MCU row after another.
 #[derive(Debug, Default)]
 pub struct DctRenderer {
     components: Vec<Component>,
@@ -76,26 +76,24 @@ impl DctRenderer {
         if decoder.is_extended() {
             let (width, sample_bytes) =
                 (frame.width.div_ceil(8) as usize * 16 + 64, frame.sample_bytes());
-            let shape =
-                PlaneShape { width, height: 16, padded_width: width, held_rows: 16, sample_bytes };
+            let shape = PlaneShape::new(width, 16, 16, sample_bytes);
             self.strip.reshape(shape, budget)?;
         }
         Ok(())
     }
 
-    /// Whether this pass estimates coefficients, for which it reads two bands ahead.
-    #[must_use]
+    /// Whether this pass estimates coefficients, for which it reads two MCU rows ahead.
     pub fn smooths(&self) -> bool {
         self.components.iter().any(|component| component.smoother.is_some())
     }
 
-    /// Fills one band of each plane from number `first` on.
-    pub fn render_band(
+    /// Fills one MCU row of each plane from number `first` on.
+    pub fn render_mcu_row(
         &mut self,
-        level: Level,
+        simd: SimdLevel,
         frame: &Frame,
         decoder: &DctDecoder,
-        band: usize,
+        mcu_row: usize,
         (planes, first): (&mut [Plane], usize),
     ) {
         for (index, (component, plane)) in
@@ -103,38 +101,38 @@ impl DctRenderer {
         {
             let (coded, Component { view, transform, smoother }) =
                 (decoder.quantized(frame, index), component);
-            let rows = component.rows(frame, index, band);
+            let rows = component.rows(frame, index, mcu_row);
             for row in rows.clone() {
                 let (columns, y) = (view.columns.clone(), row * view.size);
                 if let Some(smoother) = smoother {
                     let smoothed = &mut self.smoothed[..columns.len()];
-                    let is_beyond = band > decoder.reached_band();
+                    let is_beyond = mcu_row > decoder.reached_mcu_row();
                     smoother.smooth_row(coded.blocks, row, columns, is_beyond, smoothed);
-                    run_inverse(level, transform, smoothed, plane, [0, y]);
+                    run_inverse(simd, transform, smoothed, plane, [0, y]);
                 } else {
-                    coded.render((level, transform), (row, columns), plane, y);
+                    coded.render((simd, transform), (row, columns), plane, y);
                 }
             }
             for patch in decoder.patches(index) {
-                component.render_patch(level, patch, rows.clone(), &mut self.strip, plane);
+                component.render_patch(simd, patch, rows.clone(), &mut self.strip, plane);
             }
             component.reach_edges(rows, plane);
         }
     }
 
-    /// Like [`Self::render_band`] without smoothing, from `blocks`, which gives a component's row of them.
+    /// Like [`Self::render_mcu_row`] without smoothing, from `blocks`, which gives a component's row of them.
     pub fn render_rows<'a>(
         &self,
-        level: Level,
+        simd: SimdLevel,
         frame: &Frame,
         blocks: impl Fn(usize, usize) -> &'a [Block],
-        band: usize,
+        mcu_row: usize,
         planes: &mut [Plane],
     ) {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
-            let rows = component.rows(frame, index, band);
+            let rows = component.rows(frame, index, mcu_row);
             for row in rows.clone() {
-                self.render_row(level, (index, row), blocks(index, row), plane);
+                self.render_row(simd, (index, row), blocks(index, row), plane);
             }
             component.reach_edges(rows, plane);
         }
@@ -143,22 +141,22 @@ impl DctRenderer {
     /// Transforms one row of a component's blocks.
     pub fn render_row(
         &self,
-        level: Level,
+        simd: SimdLevel,
         (index, row): (usize, usize),
         blocks: &[Block],
         plane: &mut Plane,
     ) {
         let Component { view, transform, .. } = &self.components[index];
-        run_inverse(level, transform, &blocks[view.columns.clone()], plane, [0, row * view.size]);
+        run_inverse(simd, transform, &blocks[view.columns.clone()], plane, [0, row * view.size]);
     }
 }
 
 impl Component {
-    /// The rows of blocks in a band that are needed.
-    fn rows(&self, frame: &Frame, index: usize, band: usize) -> Range<usize> {
+    /// The rows of blocks in an MCU row that are needed.
+    fn rows(&self, frame: &Frame, index: usize, mcu_row: usize) -> Range<usize> {
         let tall = frame.components[index].sampling.vertical();
         let rows = if self.view.columns.is_empty() { 0 } else { self.view.rows };
-        band * tall..((band + 1) * tall).min(rows)
+        mcu_row * tall..((mcu_row + 1) * tall).min(rows)
     }
 
     /// Repeats the last samples of some rows of blocks, as far as the plane reaches.
@@ -184,7 +182,7 @@ impl Component {
     /// Puts the samples of a patch over those that some rows of the component's own blocks have given.
     fn render_patch(
         &self,
-        level: Level,
+        simd: SimdLevel,
         patch: Quantized,
         rows: Range<usize>,
         strip: &mut Plane,
@@ -200,7 +198,7 @@ impl Component {
             let (row, line) = ((y - top) / size, (y - top) % size);
             if y == rows.start || line == 0 {
                 let blocks = (columns.start - left) / size..(columns.end - left).div_ceil(size);
-                patch.render((level, &self.transform), (row, blocks), strip, 0);
+                patch.render((simd, &self.transform), (row, blocks), strip, 0);
             }
             let from = &strip.rows_from::<u8>(line)[(columns.start - left) % size * bytes..];
             plane.rows_from_mut(y)[(columns.start - first) * bytes..(columns.end - first) * bytes]

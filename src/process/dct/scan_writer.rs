@@ -7,11 +7,12 @@ use super::arithmetic_encoder::ArithmeticEncoder;
 use super::huffman_encoder::HuffmanEncoder;
 use super::mcu::{McuLayout, ScaledRow};
 use super::quantized::ScalePlane;
-use crate::dsp::Level;
+use crate::dsp::simd::SimdLevel;
 use crate::error::Result;
 use crate::image::BlockPlane;
+use crate::io::Output;
 use crate::process::{EncodeContext, Plan};
-use crate::syntax::{Entropy, Output, ScanGrid};
+use crate::syntax::{Entropy, ScanGrid};
 
 /// Calls the method of that name which the scan's coder has.
 macro_rules! coder {
@@ -43,7 +44,7 @@ impl ScanWriter {
     /// Starts a scan, and writes its header unless that must wait for its symbols.
     pub fn start(&mut self, scan: usize, context: &mut EncodeContext) -> Result<()> {
         self.lay_out(scan, context.plan)?;
-        coder!(self, start(scan, self.interval, context))
+        coder!(self, start(scan, context))
     }
 
     /// Starts a Huffman-coded scan whose header is someone else's to write.
@@ -54,7 +55,7 @@ impl ScanWriter {
         output: &mut Output,
     ) -> Result<ScanGrid> {
         let grid = self.lay_out(scan, plan)?;
-        self.huffman.start_apart(scan, self.interval, plan, output).map(|()| grid)
+        self.huffman.start_apart(scan, plan, output).map(|()| grid)
     }
 
     fn lay_out(&mut self, scan: usize, plan: &Plan) -> Result<ScanGrid> {
@@ -63,8 +64,9 @@ impl ScanWriter {
         let kind = ScanKind::of(plan.frame.mode, &plan.scans[scan]);
         self.tells_scales = plan.tables.scale_table.is_some() && kind.starts_blocks();
         self.layout = McuLayout::new(&plan.frame, &plan.scans[scan]);
-        (self.columns, self.interval, self.mcus) =
-            (grid.columns, plan.restart_interval(grid.columns), 0);
+        self.columns = grid.columns;
+        self.interval = plan.restart_interval(grid.columns);
+        self.mcus = 0;
         Ok(grid)
     }
 
@@ -74,14 +76,14 @@ impl ScanWriter {
         &mut self,
         end: usize,
         (planes, scales): (&[BlockPlane], &[ScalePlane]),
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
         while self.mcus < end {
             let (row, column) = (self.mcus / self.columns, self.mcus % self.columns);
             let scales = self.tells_scales.then(|| self.layout.shared_row(scales, row));
             let row = (&self.layout.shared_row(planes, row), scales.as_ref());
-            self.encode(row, column..self.columns.min(column + end - self.mcus), level, output)?;
+            self.encode(row, column..self.columns.min(column + end - self.mcus), simd, output)?;
         }
         Ok(())
     }
@@ -90,7 +92,7 @@ impl ScanWriter {
         &mut self,
         row: ScaledRow,
         mut columns: Range<usize>,
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
         let interval = if self.interval == 0 { usize::MAX } else { self.interval as usize };
@@ -100,8 +102,9 @@ impl ScanWriter {
                 coder!(self, restart((intervals - 1).to_le_bytes()[0] % 8, output))?;
             }
             let run = columns.start..columns.start + columns.len().min(interval - within);
-            (columns.start, self.mcus) = (run.end, self.mcus + run.len());
-            coder!(self, encode(&self.layout.units, row, run, level, output))?;
+            columns.start = run.end;
+            self.mcus += run.len();
+            coder!(self, encode(&self.layout.units, row, run, simd, output))?;
         }
         Ok(())
     }

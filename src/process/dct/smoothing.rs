@@ -51,7 +51,7 @@ fn expand(set: &[((usize, usize), Quadrant)]) -> [Option<[i16; 25]>; ESTIMATED] 
 /// Smooths one component.
 #[derive(Debug)]
 pub struct Smoother {
-    steps: [u16; ESTIMATED],
+    quant_table: [u16; ESTIMATED],
     /// The lowest coded bit of each position: where the latest scan has reached, and beyond.
     low_bits: [[Option<u8>; ESTIMATED]; 2],
     columns: usize,
@@ -64,7 +64,7 @@ impl Smoother {
     pub fn would_help(components: &[CodedComponent]) -> bool {
         let possible = |c: &CodedComponent| {
             c.precisions.0[0].is_some()
-                && c.steps.is_some_and(|steps| !steps[..ESTIMATED].contains(&0))
+                && c.quant_table.is_some_and(|quant_table| !quant_table[..ESTIMATED].contains(&0))
         };
         components.iter().all(possible)
             && components.iter().any(|c| c.precisions.0[1..ESTIMATED] != [Some(0); 9])
@@ -73,7 +73,9 @@ impl Smoother {
     pub fn new(frame: &Frame, index: usize, coded: &CodedComponent) -> Self {
         let (columns, rows) = frame.component_units(index);
         Self {
-            steps: std::array::from_fn(|position| coded.steps.map_or(1, |steps| steps[position])),
+            quant_table: std::array::from_fn(|position| {
+                coded.quant_table.map_or(1, |quant_table| quant_table[position])
+            }),
             low_bits: [coded.precisions, coded.earlier_precisions]
                 .map(|bits| std::array::from_fn(|k| bits.0[k])),
             columns,
@@ -84,13 +86,13 @@ impl Smoother {
 
     /// The rows of blocks from two above `row` to two below.
     ///
-    /// Except in the last band they may include padding, and a short last band is counted as if
-    /// every band were as short.
+    /// Except in the last MCU row they may include padding, and a short last MCU row is counted as if
+    /// every MCU row were as short.
     fn neighbour_rows(&self, row: usize) -> [usize; 5] {
-        let (band, bands) = (row / self.tall, self.rows.div_ceil(self.tall));
-        let tall = self.tall.min(self.rows - band * self.tall);
-        let above = band * tall + row % self.tall;
-        let below = bands * tall - 1 - above;
+        let (mcu_row, mcu_rows) = (row / self.tall, self.rows.div_ceil(self.tall));
+        let tall = self.tall.min(self.rows - mcu_row * self.tall);
+        let above = mcu_row * tall + row % self.tall;
+        let below = mcu_rows * tall - 1 - above;
         [row - above.min(2), row - above.min(1), row, row + below.min(1), row + below.min(2)]
     }
 
@@ -134,8 +136,8 @@ impl Smoother {
     /// Quantizes a weighted sum, keeping it below what the bits so far would have shown.
     #[expect(clippy::cast_possible_truncation, reason = "coefficients are kept modulo 2^16")]
     fn estimate(&self, sum: i64, position: usize, low_bit: Option<u8>) -> i16 {
-        let divisor = i64::from(self.steps[position]) * 256;
-        let magnitude = (sum.abs() * i64::from(self.steps[0]) + divisor / 2) / divisor;
+        let divisor = i64::from(self.quant_table[position]) * 256;
+        let magnitude = (sum.abs() * i64::from(self.quant_table[0]) + divisor / 2) / divisor;
         (low_bit.map_or(magnitude, |bit| magnitude.min((1 << bit) - 1)) * sum.signum()) as i16
     }
 }

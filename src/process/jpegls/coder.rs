@@ -1,7 +1,7 @@
 //! What the decoder and the encoder both keep for a scan.
 
+use super::line_buffer::{LineBuffer, LineShape};
 use super::model::{Model, Parameters};
-use super::track::{Track, TrackShape};
 use crate::error::Result;
 use crate::image::OVERHANG;
 use crate::limits::Budget;
@@ -13,7 +13,7 @@ use crate::syntax::{Frame, Scan, ScanGrid};
 pub struct Coder {
     pub model: Model,
     /// The first `count` are in use.
-    pub tracks: [Track; 4],
+    pub line_buffers: [LineBuffer; 4],
     pub count: usize,
     /// For what the kernels find out about a line.
     pub scratch: [Vec<u16>; 3],
@@ -33,9 +33,9 @@ impl Coder {
         self.model.start(Parameters::new(presets, scan.start), budget)?;
         let step = if by_line { 1 } else { scan.components.len() };
         self.count = scan.components.len() / step;
-        for (slot, track) in self.tracks[..self.count].iter_mut().enumerate() {
+        for (slot, lines) in self.line_buffers[..self.count].iter_mut().enumerate() {
             let index = scan.components[slot].index;
-            let shape = TrackShape {
+            let shape = LineShape {
                 components: slot..slot + step,
                 width: frame.component_size(index).0,
                 lines_per_mcu: if by_line {
@@ -44,9 +44,9 @@ impl Coder {
                     1
                 },
             };
-            track.start(shape, budget)?;
+            lines.start(shape, budget)?;
             for line in &mut self.scratch[..scratch_lines] {
-                budget.lengthen(line, track.samples() + OVERHANG)?;
+                budget.lengthen(line, lines.samples() + OVERHANG)?;
             }
         }
         scan.grid(frame)
@@ -54,13 +54,14 @@ impl Coder {
 
     pub fn restart(&mut self) {
         self.model.restart();
-        self.tracks[..self.count].iter_mut().for_each(Track::restart);
+        self.line_buffers[..self.count].iter_mut().for_each(LineBuffer::restart);
     }
 
     /// The most bytes that an MCU can take, before stuffing.
     pub fn longest_mcu(&self) -> usize {
-        let tracks = self.tracks[..self.count].iter();
-        let samples: usize = tracks.map(|track| track.samples() * track.shape.lines_per_mcu).sum();
+        let line_buffers = self.line_buffers[..self.count].iter();
+        let samples: usize =
+            line_buffers.map(|lines| lines.samples() * lines.shape.lines_per_mcu).sum();
         samples.saturating_mul(self.model.parameters.longest_code().div_ceil(8))
     }
 }

@@ -1,37 +1,37 @@
 //! Decoding one line (T.87 F.1).
 
+use super::line_buffer::{LineBuffer, Lines, for_each_kind};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
-use super::track::{Lines, Track, for_each_kind};
-use crate::dsp::simd::{dispatch, unroll};
-use crate::dsp::{Level, gradients};
+use crate::dsp::gradients;
+use crate::dsp::simd::{SimdLevel, dispatch, unroll};
 use crate::entropy::Flaw;
 use crate::entropy::golomb::GolombReader;
 
 /// Decodes the track's next line. It stops at the first flaw.
 pub fn decode_line(
-    level: Level,
+    simd: SimdLevel,
     model: &mut Model,
-    track: &mut Track,
+    lines: &mut LineBuffer,
     scratch: &mut [u16],
     reader: &mut GolombReader,
 ) -> Result<(), Flaw> {
-    track.advance();
-    let (regions, step) = (model.parameters.regions, track.step());
-    gradients::upper_contexts(level, regions, track.above(), step, track.samples(), scratch);
-    for_each_kind!(step, model.parameters.near, decode(level, model, track, scratch, reader))
+    lines.advance();
+    let (regions, step) = (model.parameters.regions, lines.step());
+    gradients::upper_contexts(simd, regions, lines.above(), step, lines.samples(), scratch);
+    for_each_kind!(step, model.parameters.near, decode(simd, model, lines, scratch, reader))
 }
 
 #[inline(never)]
 fn decode<const N: usize, const LOSSLESS: bool>(
-    level: Level,
+    simd: SimdLevel,
     model: &mut Model,
-    track: &mut Track,
+    lines: &mut LineBuffer,
     upper: &[u16],
     reader: &mut GolombReader,
 ) -> Result<(), Flaw> {
-    dispatch!(level, _isa => {
+    dispatch!(simd, _isa => {
         let mut decoder = LineDecoder::<N, LOSSLESS> { model: model.statistics(), reader: *reader };
-        let result = decoder.line(track.lines(), upper.as_chunks().0);
+        let result = decoder.line(lines.lines(), upper.as_chunks().0);
         *reader = decoder.reader;
         result
     })

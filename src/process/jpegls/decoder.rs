@@ -2,9 +2,10 @@
 
 use super::coder::Coder;
 use super::decode_line::decode_line;
-use crate::dsp::{Level, reversible};
+use crate::dsp::reversible;
+use crate::dsp::simd::SimdLevel;
 use crate::entropy::golomb::GolombReader;
-use crate::entropy::{Flaw, Staging, Stuffing};
+use crate::entropy::{Flaw, ScanBuffer, Stuffing};
 use crate::error::{Fault, Limit, Result};
 use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide, sample_bytes};
 use crate::limits::Budget;
@@ -17,7 +18,7 @@ pub struct JpegLsDecoder {
     pub quirks: Quirks,
     coder: Coder,
     scan: Scan,
-    level: Option<Level>,
+    simd: Option<SimdLevel>,
     precision: u8,
     transform: ColorTransform,
     /// The components that no scan has had yet.
@@ -36,9 +37,9 @@ impl FrameDecoder for JpegLsDecoder {
         budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
         self.precision = frame.precision;
         self.unscanned.clear();
-        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
         let bytes = |index: usize| {
-            let rows = bands * frame.components[index].sampling.vertical();
+            let rows = mcu_rows * frame.components[index].sampling.vertical();
             (frame.component_size(index).0 as u64)
                 .saturating_mul((rows * frame.sample_bytes()) as u64)
         };
@@ -47,9 +48,9 @@ impl FrameDecoder for JpegLsDecoder {
             .check(Limit::Memory, (0..planes.len()).map(bytes).fold(0, u64::saturating_add))?;
         for (index, plane) in planes.iter_mut().enumerate() {
             let (width, height) = frame.component_size(index);
-            let held_rows = bands * frame.components[index].sampling.vertical();
+            let held_rows = mcu_rows * frame.components[index].sampling.vertical();
             let sample_bytes = frame.sample_bytes();
-            let shape = PlaneShape { width, height, padded_width: width, held_rows, sample_bytes };
+            let shape = PlaneShape::new(width, height, held_rows, sample_bytes);
             plane.reshape(shape, budget)?;
             if retention == Retention::Whole {
                 self.blank_all(plane);
@@ -65,7 +66,7 @@ impl FrameDecoder for JpegLsDecoder {
         warn: &mut dyn FnMut(Fault),
         budget: &mut Budget,
     ) -> Result<ScanGrid> {
-        let ScanStart { frame, scan, tables, level, .. } = start;
+        let ScanStart { frame, scan, tables, simd, .. } = start;
         let mut settings = tables.jpeg_ls;
         for (own, given) in settings.presets.thresholds.iter_mut().zip(self.quirks.thresholds) {
             *own = if *own == 0 { given } else { *own };
@@ -76,8 +77,9 @@ impl FrameDecoder for JpegLsDecoder {
             presets.max_value = u16::MAX >> (16 - frame.precision);
         }
         let grid = self.coder.start(frame, scan, presets, 1, budget)?;
-        (self.scan, self.level, self.transform) =
-            (scan.clone(), Some(level), settings.color_transform);
+        self.scan = scan.clone();
+        self.simd = Some(simd);
+        self.transform = settings.color_transform;
         if self.transform != ColorTransform::None && !scan.takes_color_transform(frame) {
             self.transform = ColorTransform::None;
             warn(Fault::Other(
@@ -97,27 +99,27 @@ impl FrameDecoder for JpegLsDecoder {
     }
 
     fn line_width(&self) -> Option<usize> {
-        Some(self.coder.tracks[0].shape.width)
+        Some(self.coder.line_buffers[0].shape.width)
     }
 
     fn restart(&mut self) {
         self.coder.restart();
     }
 
-    fn decode(&mut self, staging: &mut Staging, mut target: DecodeTarget) -> Decoded {
+    fn decode(&mut self, buffer: &mut ScanBuffer, mut target: DecodeTarget) -> Decoded {
         // Undoing a line would mean keeping a copy of the model, so none starts that could run out.
-        if staging.terminator().is_none() && staging.unread() <= self.coder.longest_mcu() {
+        if buffer.terminator().is_none() && buffer.unread() <= self.coder.longest_mcu() {
             return Decoded::default();
         }
-        let mut reader = GolombReader::new(staging);
+        let mut reader = GolombReader::new(buffer);
         let result = if sample_bytes(self.precision) == 1 {
             self.decode_mcu::<u8>(&mut reader, &mut target)
         } else {
             self.decode_mcu::<Wide>(&mut reader, &mut target)
         };
-        staging.position = reader.position();
+        buffer.position = reader.position();
         let fault = match result {
-            _ if staging.position > staging.bits() => Fault::DataEndsEarly,
+            _ if buffer.position > buffer.bits() => Fault::DataEndsEarly,
             Ok(()) => return Decoded::line(None, false),
             Err(Flaw::Run) => Fault::RunTooLong,
             Err(_) => Fault::BadCode,
@@ -127,10 +129,10 @@ impl FrameDecoder for JpegLsDecoder {
     }
 
     fn conceal(&mut self, target: DecodeTarget) {
-        for track in &self.coder.tracks[..self.coder.count] {
-            for component in &self.scan.components[track.shape.components.clone()] {
+        for lines in &self.coder.line_buffers[..self.coder.count] {
+            for component in &self.scan.components[lines.shape.components.clone()] {
                 let plane = &mut target.planes[component.index];
-                track.shape.rows(target.row).for_each(|y| self.blank(plane, y));
+                lines.shape.rows(target.row).for_each(|y| self.blank(plane, y));
             }
         }
     }
@@ -146,21 +148,22 @@ impl JpegLsDecoder {
         reader: &mut GolombReader,
         target: &mut DecodeTarget,
     ) -> Result<(), Flaw> {
-        let Coder { model, tracks, count, scratch: [scratch, ..] } = &mut self.coder;
-        let (level, max) = (self.level.unwrap_or(Level::Scalar), u16::MAX >> (16 - self.precision));
-        for track in &mut tracks[..*count] {
-            let components = &self.scan.components[track.shape.components.clone()];
-            for y in track.shape.rows(target.row) {
-                decode_line(level, model, track, scratch, reader)?;
+        let Coder { model, line_buffers, count, scratch: [scratch, ..] } = &mut self.coder;
+        let (simd, max) =
+            (self.simd.unwrap_or(SimdLevel::Scalar), u16::MAX >> (16 - self.precision));
+        for lines in &mut line_buffers[..*count] {
+            let components = &self.scan.components[lines.shape.components.clone()];
+            for y in lines.shape.rows(target.row) {
+                decode_line(simd, model, lines, scratch, reader)?;
                 for (c, component) in components.iter().enumerate() {
                     let row = target.planes[component.index].row_mut::<T>(y);
-                    track.store(level, c, self.scan.low_bit, max, row);
+                    lines.store(simd, c, self.scan.low_bit, max, row);
                 }
             }
         }
         if let [first, second, third, ..] = target.planes {
             let rows = [first, second, third].map(|plane| plane.row_mut::<T>(target.row));
-            reversible::inverse(level, self.transform, self.precision, rows);
+            reversible::inverse(simd, self.transform, self.precision, rows);
         }
         Ok(())
     }

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::backlog::{Backlog, Entries};
+use super::code_queue::{CodeQueue, Entries};
+use super::line_buffer::{LineBuffer, Lines, for_each_kind};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
-use super::track::{Lines, Track, for_each_kind};
-use crate::dsp::Level;
 use crate::dsp::gradients::{self, KnownLine};
-use crate::dsp::simd::{dispatch, unroll};
+use crate::dsp::simd::{SimdLevel, dispatch, unroll};
 use crate::entropy::golomb::{Code, GolombWriter};
 
 /// The code for a whole stretch of a run, or for what is left of one at the end of a line (A.7.1.2).
@@ -15,49 +14,49 @@ const STRETCH: Code = Code { bits: 1, length: 1 };
 
 /// Encodes the track's line, and leaves in it what a decoder will reconstruct.
 pub fn encode_line(
-    level: Level,
+    simd: SimdLevel,
     model: &mut Model,
-    track: &mut Track,
+    lines: &mut LineBuffer,
     scratch: &mut [Vec<u16>; 3],
     (entries, writer): (&mut Entries, &mut GolombWriter),
 ) {
-    let (scan, step, count) = (model.parameters, track.step(), track.samples());
-    let (regions, max_value, above) = (scan.regions, scan.max_value as u16, track.above());
+    let (scan, step, count) = (model.parameters, lines.step(), lines.samples());
+    let (regions, max_value, above) = (scan.regions, scan.max_value as u16, lines.above());
     if scan.near == 0 {
-        let known = KnownLine { above, line: track.line(), step, count, regions, max_value };
-        known.model(level, scratch.each_mut().map(Vec::as_mut_slice));
+        let known = KnownLine { above, line: lines.line(), step, count, regions, max_value };
+        known.model(simd, scratch.each_mut().map(Vec::as_mut_slice));
     } else {
-        gradients::upper_contexts(level, regions, above, step, count, &mut scratch[0]);
+        gradients::upper_contexts(simd, regions, above, step, count, &mut scratch[0]);
     }
-    let backlog = Backlog::new(entries, level, &scan, writer);
-    for_each_kind!(step, scan.near, encode(level, model, track, scratch, backlog));
+    let queue = CodeQueue::new(entries, simd, &scan, writer);
+    for_each_kind!(step, scan.near, encode(simd, model, lines, scratch, queue));
 }
 
 #[inline(never)]
 fn encode<const N: usize, const LOSSLESS: bool>(
-    level: Level,
+    simd: SimdLevel,
     model: &mut Model,
-    track: &mut Track,
+    lines: &mut LineBuffer,
     scratch: &[Vec<u16>; 3],
-    backlog: Backlog,
+    queue: CodeQueue,
 ) {
     let modelled = scratch.each_ref().map(|samples| samples.as_chunks().0);
-    dispatch!(level, _isa => {
+    dispatch!(simd, _isa => {
         let mut encoder =
-            LineEncoder::<N, LOSSLESS> { model: model.statistics(), backlog };
+            LineEncoder::<N, LOSSLESS> { model: model.statistics(), queue };
         if LOSSLESS {
-            encoder.known_line(track.lines(), modelled);
+            encoder.known_line(lines.lines(), modelled);
         } else {
-            encoder.approximate_line(track.lines(), modelled[0]);
+            encoder.approximate_line(lines.lines(), modelled[0]);
         }
-        encoder.backlog.flush();
+        encoder.queue.flush();
     });
 }
 
 /// Encodes pixels of `N` samples.
 struct LineEncoder<'a, const N: usize, const LOSSLESS: bool> {
     model: Statistics<'a>,
-    backlog: Backlog<'a>,
+    queue: CodeQueue<'a>,
 }
 
 impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
@@ -70,7 +69,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 x = self.run(&mut lines, x);
                 continue;
             }
-            let end = width.min(x + self.backlog.make_room::<N>());
+            let end = width.min(x + self.queue.make_room::<N>());
             x += self.known_stretch(&modelled, x..end);
         }
     }
@@ -81,7 +80,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         let contexts = &modelled[0][pixels.clone()];
         let (predictions, samples) = (&modelled[1][pixels.clone()], &modelled[2][pixels]);
         let (scan, known) = (self.model.scan, &mut *self.model.contexts);
-        let (mut room, mut x) = (self.backlog.room::<N>(contexts.len()), 0);
+        let (mut room, mut x) = (self.queue.room::<N>(contexts.len()), 0);
         while x < contexts.len() && contexts[x] != [0; N] {
             unroll!(c in ..N => {
                 let context = &mut known[usize::from(contexts[x][c])];
@@ -92,7 +91,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
             });
             x += 1;
         }
-        self.backlog.keep(x * N);
+        self.queue.keep(x * N);
         x
     }
 
@@ -111,8 +110,8 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 left = lines.line[x - 1].map(i32::from);
                 continue;
             }
-            self.backlog.make_room::<N>();
-            let mut room = self.backlog.room::<N>(1);
+            self.queue.make_room::<N>();
+            let mut room = self.queue.room::<N>(1);
             unroll!(c in ..N => {
                 let (index, sign) = (contexts[c].unsigned_abs() as usize, contexts[c] >> 31);
                 let neighbours = [left[c], lines.above[x][c].into(), corner[c].into()];
@@ -125,7 +124,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 room.set((0, c), coding, error);
                 context.record::<LOSSLESS>(coding, error, &scan);
             });
-            self.backlog.keep(N);
+            self.queue.keep(N);
             x += 1;
         }
     }
@@ -138,17 +137,17 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         let length = self.measure_run(pixel, rest);
         let mut left = length;
         while left >= order.stretch() {
-            self.backlog.push_code(STRETCH);
+            self.queue.push_code(STRETCH);
             left -= order.stretch();
             order.lengthen();
         }
         let Some(next) = rest.get_mut(length) else {
             if left > 0 {
-                self.backlog.push_code(STRETCH);
+                self.queue.push_code(STRETCH);
             }
             return start + length;
         };
-        self.backlog.push_code(Code { bits: left as u32, length: order.bits() + 1 });
+        self.queue.push_code(Code { bits: left as u32, length: order.bits() + 1 });
         self.interruption(next, pixel, lines.above[start + length], order);
         start + length + 1
     }
@@ -189,7 +188,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
             let (error, context) =
                 (scan.reduce(with_sign(error, sign)), &mut self.model.interruptions[kind]);
             let value = context.map(error);
-            self.backlog.push_code(limit.code(value, context.order()));
+            self.queue.push_code(limit.code(value, context.order()));
             context.record(error, value, scan);
         }
     }

@@ -5,37 +5,15 @@ use crate::error::{Cause, Error, Result, in_range};
 use crate::image::ColorTransform;
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
-use crate::syntax::Output;
-use crate::syntax::jpegls::{Lse, MappingTables, Presets, Settings};
+use crate::syntax::jpegls::Settings;
 
 /// The MCUs that one step encodes, when scans wait for the whole picture.
 const STEP_MCUS: usize = 16;
 
-/// The part of a [`Plan`] that only JPEG-LS has.
-#[derive(Debug, Default)]
-pub struct JpegLsPlan {
-    /// For each scan, the presets as its LSE segment is to give them. The last stands for all later ones.
-    pub presets: Vec<Presets>,
-    pub color_transform: ColorTransform,
-    pub mapping_tables: MappingTables,
-    /// Leave the mapping tables out (T.87 C.3).
-    pub abbreviated: bool,
-}
-
-impl JpegLsPlan {
-    pub(super) fn presets_of(&self, scan: usize) -> Presets {
-        self.presets.get(scan).or(self.presets.last()).copied().unwrap_or_default()
-    }
-
-    pub fn write_tables(&self, output: &mut Output) -> Result<()> {
-        self.mapping_tables.iter().try_for_each(|table| table.write(output))
-    }
-}
-
 /// The encoding half of JPEG-LS.
 #[derive(Debug, Default)]
 pub struct JpegLsEncoder {
-    /// The number of the scan under way, and what encodes it. Threads may have taken both ahead of the bands.
+    /// The number of the scan under way, and what encodes it. Threads may have taken both ahead of the MCU rows.
     pub(super) scan: usize,
     pub(super) encoder: ScanEncoder,
 }
@@ -43,17 +21,18 @@ pub struct JpegLsEncoder {
 impl FrameEncoder for JpegLsEncoder {
     fn start(&mut self, plan: &Plan, _: &mut Budget) -> Result<Retention> {
         check_scans(plan).map_err(as_argument)?;
-        (self.scan, self.encoder.mcus) = (0, 0);
-        Ok(if plan.scans.len() == 1 { Retention::Bands } else { Retention::Whole })
+        self.scan = 0;
+        self.encoder.mcus = 0;
+        Ok(if plan.scans.len() == 1 { Retention::Streamed } else { Retention::Whole })
     }
 
     /// The first scan is written as the picture comes.
-    fn encode_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
+    fn encode_mcu_row(&mut self, mcu_row: usize, mut context: EncodeContext) -> Result<()> {
         if self.scan > 0 {
             return Ok(());
         }
         self.start_scan(&mut context)?;
-        self.encode_up_to((band + 1) * self.encoder.setup.grid.rows_per_band, &mut context)
+        self.encode_up_to((mcu_row + 1) * self.encoder.setup.grid.rows_per_mcu_row, &mut context)
     }
 
     fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
@@ -88,14 +67,14 @@ impl JpegLsEncoder {
 
     /// Writes the headers of the present scan, unless it is under way.
     fn start_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
-        let (EncodeContext { plan, output, .. }, 0) = (context, self.encoder.mcus) else {
+        let (EncodeContext { plan, headers, output, .. }, 0) = (context, self.encoder.mcus) else {
             return Ok(());
         };
         if self.scan == 0 {
             if plan.jpeg_ls.color_transform != ColorTransform::None {
                 Settings::write_transform(plan.jpeg_ls.color_transform, output)?;
             }
-            plan.write_frame_header(output)?;
+            headers.write_frame_header(plan, output)?;
             if !plan.jpeg_ls.abbreviated {
                 plan.jpeg_ls.write_tables(output)?;
             }
@@ -103,24 +82,25 @@ impl JpegLsEncoder {
         let presets = plan.jpeg_ls.presets_of(self.scan);
         let in_force = self.scan.checked_sub(1).map(|scan| plan.jpeg_ls.presets_of(scan));
         if presets != in_force.unwrap_or_default() {
-            Lse::Presets(presets).write(output)?;
+            presets.write(output)?;
         }
-        plan.write_scan_header(self.scan, plan.restart_interval(1), output)?;
+        headers.write_scan_header(plan, self.scan, output)?;
         self.encoder.start(&plan.frame, ScanSetup::new(plan, self.scan)?, &mut output.budget)
     }
 
     fn encode_up_to(&mut self, end: usize, context: &mut EncodeContext) -> Result<()> {
         let (end, picture) =
             (end.min(self.mcus_in_scan(context.plan)?), (&context.plan.frame, context.planes));
-        self.encoder.encode_up_to(end, picture, context.level, context.output)
+        self.encoder.encode_up_to(end, picture, context.simd, context.output)
     }
 
     /// Moves on to the next scan, if the present one has all its MCUs.
     fn end_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
         if self.encoder.mcus == self.mcus_in_scan(context.plan)? {
             self.encoder.flush(context.output)?;
-            context.plan.write_scan_trailer(self.scan, context.output)?;
-            (self.scan, self.encoder.mcus) = (self.scan + 1, 0);
+            context.write_scan_trailer(self.scan)?;
+            self.scan += 1;
+            self.encoder.mcus = 0;
         }
         Ok(())
     }
@@ -167,8 +147,8 @@ fn check_scans(plan: &Plan) -> Result<()> {
 fn as_argument(error: Error) -> Error {
     match error.cause() {
         Cause::Malformed(text) => Cause::Argument(text).into(),
-        Cause::Parameter { name, value, clause, .. } => {
-            Cause::Setting { name, value, clause }.into()
+        Cause::Parameter { parameter, value, clause, .. } => {
+            Cause::Setting { name: parameter.name(), value, clause }.into()
         }
         _ => error,
     }

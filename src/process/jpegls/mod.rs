@@ -10,16 +10,16 @@
     reason = "samples are stored in 16 bits and worked on in 32, within the ranges of T.87 A.2.1"
 )]
 
-mod backlog;
+mod code_queue;
 mod coder;
 mod decode_line;
 mod decoder;
 mod encode_line;
 mod encoder;
+mod line_buffer;
 mod model;
 pub mod parallel;
 mod scan_encoder;
-mod track;
 
 pub use decoder::JpegLsDecoder;
-pub use encoder::{JpegLsEncoder, JpegLsPlan};
+pub use encoder::JpegLsEncoder;

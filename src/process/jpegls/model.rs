@@ -114,7 +114,7 @@ pub fn with_sign(value: i32, sign: i32) -> i32 {
 /// What has been seen in one context of the regular mode.
 ///
 /// The decoder works out the next sample's coding as it records the last, while it waits anyway. The encoder
-/// leaves that to its [backlog](super::backlog).
+/// leaves that to its [backlog](super::queue).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
     /// A.
@@ -202,7 +202,9 @@ impl Context {
             (before.bias + scan.scale::<LOSSLESS>(error), before.count as i32);
         if seen == scan.reset {
             rarely();
-            (magnitudes, bias, seen) = (magnitudes >> 1, bias >> 1, seen >> 1);
+            magnitudes >>= 1;
+            bias >>= 1;
+            seen >>= 1;
         }
         let count = seen + 1;
         let drift = i32::from(bias > 0) + ((bias + seen) >> 31);
@@ -215,7 +217,9 @@ impl Context {
         } else {
             rarely();
         }
-        (self.magnitudes, self.bias, self.count) = (magnitudes, bias, count);
+        self.magnitudes = magnitudes;
+        self.bias = bias;
+        self.count = count;
     }
 }
 

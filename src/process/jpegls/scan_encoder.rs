@@ -2,17 +2,19 @@
 
 use arrayvec::ArrayVec;
 
-use super::backlog::Entries;
+use super::code_queue::Entries;
 use super::coder::Coder;
 use super::encode_line::encode_line;
-use crate::dsp::{Level, reversible};
+use crate::dsp::reversible;
+use crate::dsp::simd::SimdLevel;
 use crate::entropy::golomb::GolombWriter;
 use crate::error::{Result, in_range};
 use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide};
-use crate::limits::Budget;
+use crate::io::Output;
+use crate::limits::{Budget, TryBox};
 use crate::process::Plan;
 use crate::syntax::jpegls::Presets;
-use crate::syntax::{Frame, Output, Scan, ScanGrid, marker};
+use crate::syntax::{Frame, Scan, ScanGrid, marker};
 
 /// What a plan says of one scan.
 #[derive(Clone, Debug, Default)]
@@ -50,8 +52,7 @@ pub struct ScanEncoder {
     /// The MCUs that are done. It may be moved to the start of any interval once the data is [flushed](Self::flush).
     pub mcus: usize,
     coder: Coder,
-    /// One, which is too large to be part of every encoder.
-    entries: Vec<Entries>,
+    entries: TryBox<Entries>,
     writer: GolombWriter,
     /// A row of each component, after the colour transform.
     transformed: [Plane; 3],
@@ -61,15 +62,15 @@ impl ScanEncoder {
     pub fn start(&mut self, frame: &Frame, setup: ScanSetup, budget: &mut Budget) -> Result<()> {
         if setup.transform != ColorTransform::None {
             let (width, sample_bytes) = (frame.width as usize, frame.sample_bytes());
-            let shape =
-                PlaneShape { width, height: 1, padded_width: width, held_rows: 1, sample_bytes };
+            let shape = PlaneShape::new(width, 1, 1, sample_bytes);
             self.transformed.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
         }
         self.coder.start(frame, &setup.scan, setup.presets, 3, budget)?;
-        budget.lengthen(&mut self.entries, 1)?;
+        self.entries.get_or_default()?;
         self.coder.restart();
         self.writer.reset();
-        (self.setup, self.mcus) = (setup, 0);
+        self.setup = setup;
+        self.mcus = 0;
         Ok(())
     }
 
@@ -78,7 +79,7 @@ impl ScanEncoder {
         &mut self,
         end: usize,
         (frame, planes): (&Frame, &[Plane]),
-        level: Level,
+        simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
         let interval = self.setup.interval;
@@ -90,9 +91,9 @@ impl ScanEncoder {
             }
             self.writer.reserve(self.coder.longest_mcu(), output)?;
             if frame.sample_bytes() == 1 {
-                self.encode_mcu::<u8>(level, frame.precision, planes)?;
+                self.encode_mcu::<u8>(simd, frame.precision, planes)?;
             } else {
-                self.encode_mcu::<Wide>(level, frame.precision, planes)?;
+                self.encode_mcu::<Wide>(simd, frame.precision, planes)?;
             }
             self.mcus += 1;
         }
@@ -106,7 +107,7 @@ impl ScanEncoder {
 
     fn encode_mcu<T: Sample>(
         &mut self,
-        level: Level,
+        simd: SimdLevel,
         precision: u8,
         planes: &[Plane],
     ) -> Result<()> {
@@ -117,20 +118,20 @@ impl ScanEncoder {
             for (row, plane) in rows.iter_mut().zip(planes) {
                 row.copy_from_slice(plane.row(self.mcus));
             }
-            reversible::forward(level, *transform, precision, rows);
+            reversible::forward(simd, *transform, precision, rows);
             transformed = &self.transformed;
         }
         let plane = |index: usize| transformed.get(index).unwrap_or(&planes[index]);
-        let Coder { model, tracks, count, scratch } = &mut self.coder;
-        for track in &mut tracks[..*count] {
-            let components = &scan.components[track.shape.components.clone()];
-            for y in track.shape.rows(self.mcus) {
+        let Coder { model, line_buffers, count, scratch } = &mut self.coder;
+        for lines in &mut line_buffers[..*count] {
+            let components = &scan.components[lines.shape.components.clone()];
+            for y in lines.shape.rows(self.mcus) {
                 let rows: ArrayVec<&[T], 4> =
                     components.iter().map(|component| plane(component.index).row(y)).collect();
-                track.advance();
-                let greatest = track.load(level, &rows, scan.low_bit);
+                lines.advance();
+                let greatest = lines.load(simd, &rows, scan.low_bit);
                 in_range("a sample", greatest, 0, model.parameters.max_value.into())?;
-                encode_line(level, model, track, scratch, (&mut self.entries[0], &mut self.writer));
+                encode_line(simd, model, lines, scratch, (&mut self.entries, &mut self.writer));
             }
         }
         Ok(())

@@ -5,15 +5,16 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::mcu::McuLayout;
-use crate::entropy::{Flaw, Staging};
+use crate::entropy::{Flaw, ScanBuffer};
 use crate::error::Result;
+use crate::io::Output;
 use crate::limits::Budget;
 use crate::process::Decoded;
 use crate::process::arithmetic::{
     ArithmeticReader, ArithmeticWriter, Binding, Class, DifferenceBins, read_difference,
     write_difference,
 };
-use crate::syntax::{MAX_MCU_UNITS, Output};
+use crate::syntax::MAX_MCU_UNITS;
 
 /// One sample of every MCU.
 #[derive(Clone, Copy, Debug)]
@@ -67,13 +68,13 @@ impl ArithmeticModel {
     pub fn decode(
         &mut self,
         reader: &mut ArithmeticReader,
-        staging: &mut Staging,
+        buffer: &mut ScanBuffer,
         columns: Range<usize>,
         row: &mut [u16],
     ) -> Decoded {
         let (units, classes, present) = (&self.units[..], &mut self.classes[..], self.present);
         reader.decode(
-            staging,
+            buffer,
             &mut (),
             columns,
             #[inline(always)]
@@ -84,7 +85,8 @@ impl ArithmeticModel {
                     let (area, bins) = (&mut areas[dc_area], unit.bins(classes, present + index));
                     let (difference, class) =
                         read_difference(coder, area, bins, conditioning, &mut flaw);
-                    (row[index], classes[present + index]) = (difference.cast_unsigned(), class);
+                    row[index] = difference.cast_unsigned();
+                    classes[present + index] = class;
                 }
                 flaw
             },

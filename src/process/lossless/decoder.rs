@@ -3,10 +3,9 @@
 use super::arithmetic::ArithmeticModel;
 use super::huffman_decoder::HuffmanDecoder;
 use super::rows::{Rows, neutral};
-use crate::dsp::Level;
-use crate::dsp::simd::dispatch;
-use crate::entropy::Staging;
-use crate::error::{Cause, Fault, Limit, Result};
+use crate::dsp::simd::{SimdLevel, dispatch};
+use crate::entropy::ScanBuffer;
+use crate::error::{Cause, Fault, Limit, Parameter, Result};
 use crate::image::{Plane, PlaneShape};
 use crate::limits::Budget;
 use crate::process::arithmetic::ArithmeticReader;
@@ -17,7 +16,7 @@ use crate::syntax::{Entropy, Frame, ScanGrid};
 #[derive(Debug, Default)]
 pub struct LosslessDecoder {
     pub quirks: Quirks,
-    level: Option<Level>,
+    simd: Option<SimdLevel>,
     entropy: Entropy,
     rows: Rows,
     huffman: HuffmanDecoder,
@@ -27,7 +26,7 @@ pub struct LosslessDecoder {
 
 impl LosslessDecoder {
     fn end_row(&mut self, planes: &mut [Plane], row: usize, known: usize) {
-        dispatch!(self.level.unwrap_or(Level::Scalar), _isa => self.rows.add(planes, row, known));
+        dispatch!(self.simd.unwrap_or(SimdLevel::Scalar), _isa => self.rows.add(planes, row, known));
         if self.entropy == Entropy::Arithmetic {
             self.model.end_row();
         }
@@ -42,7 +41,7 @@ impl FrameDecoder for LosslessDecoder {
         planes: &mut [Plane],
         budget: &mut Budget,
     ) -> Result<()> {
-        let bands = if retention == Retention::Whole { frame.bands() } else { 1 };
+        let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
         let shape = |index: usize| {
             let ((width, height), sampling) =
                 (frame.component_size(index), frame.components[index].sampling);
@@ -50,7 +49,7 @@ impl FrameDecoder for LosslessDecoder {
                 width,
                 height,
                 padded_width: frame.mcu_columns() * sampling.horizontal(),
-                held_rows: bands * sampling.vertical(),
+                held_rows: mcu_rows * sampling.vertical(),
                 sample_bytes: frame.sample_bytes(),
             }
         };
@@ -70,10 +69,11 @@ impl FrameDecoder for LosslessDecoder {
         warn: &mut dyn FnMut(Fault),
         budget: &mut Budget,
     ) -> Result<ScanGrid> {
-        let ScanStart { frame, scan, level, .. } = start;
+        let ScanStart { frame, scan, simd, .. } = start;
         let grid = scan.grid(frame)?;
         check_scan(start, grid, warn)?;
-        (self.level, self.entropy) = (Some(level), frame.entropy);
+        self.simd = Some(simd);
+        self.entropy = frame.entropy;
         self.rows.start(frame, scan, grid.columns, budget)?;
         self.rows.share(self.quirks);
         if frame.entropy == Entropy::Arithmetic {
@@ -93,13 +93,13 @@ impl FrameDecoder for LosslessDecoder {
         }
     }
 
-    fn decode(&mut self, staging: &mut Staging, target: DecodeTarget) -> Decoded {
-        let (level, columns) = (self.level.unwrap_or(Level::Scalar), target.columns.clone());
+    fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded {
+        let (simd, columns) = (self.simd.unwrap_or(SimdLevel::Scalar), target.columns.clone());
         let row = &mut self.rows.coded;
         let decoded = if self.entropy == Entropy::Arithmetic {
-            dispatch!(level, _isa => self.model.decode(&mut self.reader, staging, columns, row))
+            dispatch!(simd, _isa => self.model.decode(&mut self.reader, buffer, columns, row))
         } else {
-            dispatch!(level, _isa => self.huffman.decode(staging, columns, row))
+            dispatch!(simd, _isa => self.huffman.decode(buffer, columns, row))
         };
         if target.columns.start + decoded.mcus == self.rows.layout.columns {
             self.end_row(target.planes, target.row, self.rows.layout.columns);
@@ -119,21 +119,21 @@ impl FrameDecoder for LosslessDecoder {
 
 fn check_scan(start: ScanStart, grid: ScanGrid, warn: &mut dyn FnMut(Fault)) -> Result<()> {
     let ScanStart { frame, scan, tables, .. } = start;
-    let forbidden = |segment, name, value, clause| {
-        Err(Cause::Parameter { segment, name, value, clause }.into())
+    let forbidden = |segment, parameter, value, clause| {
+        Err(Cause::Parameter { segment, parameter, value, clause }.into())
     };
     if scan.start > 7 {
-        return forbidden("SOS", "predictor", scan.start.into(), "T.81 H.1.2.1");
+        return forbidden("SOS", Parameter::Predictor, scan.start.into(), "T.81 H.1.2.1");
     }
     if scan.low_bit >= frame.precision && !frame.differential {
-        return forbidden("SOS", "point transform", scan.low_bit.into(), "T.81 H.1.2.1");
+        return forbidden("SOS", Parameter::PointTransform, scan.low_bit.into(), "T.81 H.1.2.1");
     }
     // An interval that outlasts the scan does no harm.
     let interval = tables.restart_interval as usize;
     if !interval.is_multiple_of(grid.columns) && interval / grid.columns < grid.rows {
         return forbidden(
             "DRI",
-            "lossless restart interval",
+            Parameter::LosslessRestartInterval,
             tables.restart_interval,
             "T.81 H.1.1",
         );

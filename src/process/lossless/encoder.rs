@@ -21,7 +21,7 @@ enum Pass {
     Arithmetic,
 }
 
-/// Encodes lossless scans. The first pass over the first scan is made as the bands come.
+/// Encodes lossless scans. The first pass over the first scan is made as the MCU rows come.
 #[derive(Debug, Default)]
 pub struct LosslessEncoder {
     scan: usize,
@@ -38,12 +38,13 @@ pub struct LosslessEncoder {
 
 impl LosslessEncoder {
     fn start_scan(&mut self, grid: ScanGrid, context: &mut EncodeContext) -> Result<Pass> {
-        let Plan { frame, scans, optimize, .. } = &*context.plan;
+        let Plan { frame, scans, optimize, .. } = context.plan;
         let interval = context.plan.restart_interval(grid.columns);
-        (self.row, self.interval) = (0, interval as usize / grid.columns);
+        self.row = 0;
+        self.interval = interval as usize / grid.columns;
         self.rows.start(frame, &scans[self.scan], grid.columns, &mut context.output.budget)?;
         if frame.entropy == Entropy::Arithmetic {
-            let bindings = self.writer.start(self.scan, interval, context)?;
+            let bindings = self.writer.start(self.scan, context)?;
             self.model.start(&self.rows.layout, bindings, &mut context.output.budget)?;
             return Ok(Pass::Arithmetic);
         }
@@ -51,7 +52,7 @@ impl LosslessEncoder {
         if *optimize {
             return Ok(Pass::Count);
         }
-        self.huffman.write_header(self.scan, interval, context).map(|()| Pass::Huffman)
+        self.huffman.write_header(self.scan, context).map(|()| Pass::Huffman)
     }
 
     /// Takes the present pass up to row `end` of the scan's MCUs.
@@ -63,7 +64,7 @@ impl LosslessEncoder {
     ) -> Result<()> {
         let pass = if let Some(pass) = self.pass { pass } else { self.start_scan(grid, context)? };
         self.pass = Some(pass);
-        let (level, output) = (context.level, &mut *context.output);
+        let (simd, output) = (context.simd, &mut *context.output);
         while self.row < end {
             if self.row > 0 && self.row.is_multiple_of(self.interval) {
                 let number = (self.row / self.interval - 1).to_le_bytes()[0];
@@ -77,13 +78,13 @@ impl LosslessEncoder {
                     }
                 }
             }
-            dispatch!(level, _isa => self.rows.subtract(context.planes, self.row));
+            dispatch!(simd, _isa => self.rows.subtract(context.planes, self.row));
             let row = &self.rows.coded;
             match pass {
-                Pass::Count => dispatch!(level, _isa => self.huffman.count(row)),
-                Pass::Huffman => dispatch!(level, _isa => self.huffman.write(row, output))?,
+                Pass::Count => dispatch!(simd, _isa => self.huffman.count(row)),
+                Pass::Huffman => dispatch!(simd, _isa => self.huffman.write(row, output))?,
                 Pass::Arithmetic => {
-                    dispatch!(level, _isa => self.model.encode(&mut self.writer, row, output))?;
+                    dispatch!(simd, _isa => self.model.encode(&mut self.writer, row, output))?;
                     self.model.end_row();
                 }
             }
@@ -96,22 +97,24 @@ impl LosslessEncoder {
 impl FrameEncoder for LosslessEncoder {
     fn start(&mut self, plan: &Plan, _: &mut Budget) -> Result<Retention> {
         check_script(plan)?;
-        (self.scan, self.pass, self.row) = (0, None, 0);
+        self.scan = 0;
+        self.pass = None;
+        self.row = 0;
         let counts = plan.optimize && plan.frame.entropy == Entropy::Huffman;
         Ok(if counts || plan.scans.len() > 1 || plan.scans[0].region.is_some() {
             Retention::Whole
         } else {
-            Retention::Bands
+            Retention::Streamed
         })
     }
 
-    fn encode_band(&mut self, band: usize, mut context: EncodeContext) -> Result<()> {
+    fn encode_mcu_row(&mut self, mcu_row: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
         if context.plan.scans[0].region.is_some() {
             return Ok(());
         }
         let grid = context.plan.scans[0].grid(frame)?;
-        let end = (band + 1) * grid.rows_per_band;
+        let end = (mcu_row + 1) * grid.rows_per_mcu_row;
         let end = if frame.height == 0 { end } else { end.min(grid.rows) };
         self.encode_rows(grid, end, &mut context)
     }
@@ -122,18 +125,20 @@ impl FrameEncoder for LosslessEncoder {
             let end = grid.rows.min(self.row + SAMPLES_A_STEP.div_ceil(grid.columns));
             self.encode_rows(grid, end, &mut context)?;
         } else if self.pass == Some(Pass::Count) {
-            let interval = context.plan.restart_interval(grid.columns);
-            self.huffman.build_tables(self.scan, context.plan);
-            self.huffman.write_header(self.scan, interval, &mut context)?;
+            self.huffman.build_tables(self.scan, &mut context);
+            self.huffman.write_header(self.scan, &mut context)?;
             self.rows.restart();
-            (self.pass, self.row) = (Some(Pass::Huffman), 0);
+            self.pass = Some(Pass::Huffman);
+            self.row = 0;
         } else {
             if self.pass == Some(Pass::Arithmetic) {
                 self.writer.finish(&mut context)?;
             } else {
                 self.huffman.finish(self.scan, &mut context)?;
             }
-            (self.scan, self.pass, self.row) = (self.scan + 1, None, 0);
+            self.scan += 1;
+            self.pass = None;
+            self.row = 0;
         }
         Ok(self.scan)
     }

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::mcu::McuLayout;
 use crate::entropy::huffman::LosslessTable;
-use crate::entropy::{BitReader, Flaw, Staging};
+use crate::entropy::{BitReader, Flaw, ScanBuffer};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::process::{Decoded, Quirks, ScanStart};
@@ -58,23 +58,29 @@ impl HuffmanDecoder {
 
     /// Decodes MCUs in batches that cannot run past the staged bytes, and singly where they might.
     #[inline(always)]
-    pub fn decode(&self, staging: &mut Staging, columns: Range<usize>, row: &mut [u16]) -> Decoded {
+    pub fn decode(
+        &self,
+        buffer: &mut ScanBuffer,
+        columns: Range<usize>,
+        row: &mut [u16],
+    ) -> Decoded {
         let (mut decoded, mut batch) = (Decoded::default(), BATCH / self.units);
         while decoded.mcus < columns.len() && decoded.fault.is_none() {
-            let safe = staging.unread() * 8 / (MAX_BITS * self.units);
+            let safe = buffer.unread() * 8 / (MAX_BITS * self.units);
             let count = safe.clamp(1, batch).min(columns.len() - decoded.mcus);
             let first = (columns.start + decoded.mcus) * self.units;
             let range = first..first + count * self.units;
             let (places, differences) = (&self.places[range.clone()], &mut row[range]);
             let (position, flaw) = if let [table] = &self.tables[..] {
-                read(staging, places, differences, |_| table)
+                read(buffer, places, differences, |_| table)
             } else {
-                read(staging, places, differences, |place| &self.tables[usize::from(place)])
+                read(buffer, places, differences, |place| &self.tables[usize::from(place)])
             };
             if flaw != Flaw::None && count > 1 {
                 batch = 1;
-            } else if decoded.accept(staging, position, flaw) {
-                (decoded.mcus, staging.position) = (decoded.mcus + count - 1, position);
+            } else if decoded.accept(buffer, position, flaw) {
+                decoded.mcus = decoded.mcus + count - 1;
+                buffer.position = position;
             } else {
                 break;
             }
@@ -86,12 +92,12 @@ impl HuffmanDecoder {
 /// Fills `differences`, and returns the position after them.
 #[inline(always)]
 fn read<'a>(
-    staging: &Staging,
+    buffer: &ScanBuffer,
     places: &[u8],
     differences: &mut [u16],
     table: impl Fn(u8) -> &'a LosslessTable,
 ) -> (usize, Flaw) {
-    let (mut reader, mut flaw) = (BitReader::new(staging), Flaw::None);
+    let (mut reader, mut flaw) = (BitReader::new(buffer), Flaw::None);
     let ((pairs, last), (place_pairs, last_place)) =
         (differences.as_chunks_mut(), places.as_chunks());
     for ([first, second], &[first_place, second_place]) in pairs.iter_mut().zip(place_pairs) {

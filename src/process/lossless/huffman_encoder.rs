@@ -7,8 +7,9 @@ use super::mcu::McuLayout;
 use crate::entropy::huffman::optimal_table;
 use crate::entropy::{BitCursor, BitWriter};
 use crate::error::{Cause, Result};
-use crate::process::{EncodeContext, Plan};
-use crate::syntax::{Output, TableClass, marker};
+use crate::io::Output;
+use crate::process::EncodeContext;
+use crate::syntax::{TableClass, marker};
 
 /// Differences taken at a time: their codes fit the room that a [`BitCursor`] has.
 const BATCH: usize = 1024;
@@ -58,27 +59,23 @@ impl HuffmanEncoder {
         }
     }
 
-    /// Puts the best tables for what was counted into the plan.
-    pub fn build_tables(&self, scan: usize, plan: &mut Plan) {
-        for (class, slot) in plan.entropy_tables(scan) {
+    /// Installs the optimal tables for what was counted.
+    pub fn build_tables(&self, scan: usize, context: &mut EncodeContext) {
+        for (class, slot) in context.plan.entropy_tables(scan) {
             let sizes = &self.counts[usize::from(slot) * SIZES..][..SIZES];
             let counts = std::array::from_fn(|size| sizes.get(size).map_or(0, |c| c.iter().sum()));
-            plan.tables.huffman[class as usize][usize::from(slot)] = Some(optimal_table(&counts));
-            plan.sent.huffman[class as usize][usize::from(slot)] = false;
+            context.headers.install(class, slot, &optimal_table(&counts));
         }
     }
 
     /// Writes the scan's header, and takes on its tables.
-    pub fn write_header(
-        &mut self,
-        scan: usize,
-        restart_interval: u32,
-        context: &mut EncodeContext,
-    ) -> Result<()> {
-        context.plan.write_scan_header(scan, restart_interval, context.output)?;
+    pub fn write_header(&mut self, scan: usize, context: &mut EncodeContext) -> Result<()> {
+        context.write_scan_header(scan)?;
         self.codes.fill([0, BitCursor::POISON]);
         for (_, slot) in context.plan.entropy_tables(scan) {
-            let Some(spec) = context.plan.tables.huffman(TableClass::Dc, slot) else { continue };
+            let Some(spec) = context.headers.huffman(context.plan, TableClass::Dc, slot) else {
+                continue;
+            };
             spec.check()?;
             for (size, code, length) in spec.codes().filter(|&(size, ..)| size <= 16) {
                 self.codes[usize::from(slot) * SIZES + usize::from(size)] =
@@ -130,7 +127,7 @@ impl HuffmanEncoder {
     /// Ends the scan.
     pub fn finish(&mut self, scan: usize, context: &mut EncodeContext) -> Result<()> {
         self.bits.finish(context.output)?;
-        context.plan.write_scan_trailer(scan, context.output)
+        context.write_scan_trailer(scan)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The SRF and SRS segments (T.84 B.4). Each gives its vertical values first.
 
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Parameter, Result};
 use crate::image::Region;
-use crate::syntax::{Fields, Output, marker};
+use crate::io::Output;
+use crate::syntax::{Fields, marker};
 
 /// Parses an SRF segment: the column and the row at which the next frame lies.
 pub fn read_frame_offset(payload: &[u8]) -> Result<[u32; 2]> {
@@ -21,8 +22,8 @@ pub fn read_scan_region(payload: &[u8]) -> Result<Region> {
     let (y, x) = (fields.number(2)?, fields.number(2)?);
     let (height, width) = (fields.number(2)?, fields.number(2)?);
     fields.finish()?;
-    fields.within("height", height, 1..=65535)?;
-    fields.within("width", width, 1..=65535)?;
+    fields.within(Parameter::RegionHeight, height, 1..=65535)?;
+    fields.within(Parameter::RegionWidth, width, 1..=65535)?;
     Ok(Region { x, y, width, height })
 }
 

@@ -1,7 +1,8 @@
 //! The DQS segment (T.84 B.7), and the scales that it selects (Table C.1).
 
-use crate::error::Result;
-use crate::syntax::{Fields, Output, marker};
+use crate::error::{Parameter, Result};
+use crate::io::Output;
+use crate::syntax::{Fields, marker};
 
 /// The 31 scales that variable quantization chooses from, in sixteenths (T.84 Table C.1).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,7 +48,7 @@ impl ScaleTable {
         let selector = fields.byte()?;
         fields.finish()?;
         Ok([Self::Linear, Self::NonLinear]
-            [usize::from(fields.within("scale table", selector, 0..=1)?)])
+            [usize::from(fields.within(Parameter::ScaleTable, selector, 0..=1)?)])
     }
 
     pub(crate) fn write(self, output: &mut Output) -> Result<()> {

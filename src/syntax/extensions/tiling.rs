@@ -2,8 +2,9 @@
 //!
 //! Each gives its vertical values first. Every pair here has the horizontal one first.
 
-use crate::error::Result;
-use crate::syntax::{Fields, Output, marker};
+use crate::error::{Parameter, Result};
+use crate::io::Output;
+use crate::syntax::{Fields, marker};
 
 /// How tiles make a picture (T.84 Annex E).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,10 +52,10 @@ pub struct ComponentOffset {
     pub offset: [u8; 2],
 }
 
-/// Two numbers of so many bytes, of which neither is less than `least`.
-fn pair(fields: &mut Fields, bytes: usize, name: &'static str, least: u32) -> Result<[u32; 2]> {
+/// Reads a vertical and a horizontal number, neither of which may be zero, and returns them as `[x, y]`.
+fn pair(fields: &mut Fields, bytes: usize, parameter: Parameter) -> Result<[u32; 2]> {
     let (down, across) = (fields.number(bytes)?, fields.number(bytes)?);
-    fields.within(name, down.min(across), least..=u32::MAX).map(|_| [across, down])
+    fields.within(parameter, down.min(across), 1..=u32::MAX).map(|_| [across, down])
 }
 
 impl TiledImage {
@@ -64,9 +65,11 @@ impl TiledImage {
             return Err(fields.wrong_length());
         }
         let code = fields.byte()?;
-        let tiling = Tiling::from_code(code).ok_or(fields.forbidden("tiling type", code))?;
-        let scale = pair(&mut fields, 2, "scale", 1)?.map(|own| own.try_into().unwrap_or(1));
-        Ok(Self { tiling, scale, size: pair(&mut fields, 4, "size", 1)? })
+        let tiling =
+            Tiling::from_code(code).ok_or(fields.forbidden(Parameter::TilingType, code))?;
+        let scale =
+            pair(&mut fields, 2, Parameter::ImageScale)?.map(|own| own.try_into().unwrap_or(1));
+        Ok(Self { tiling, scale, size: pair(&mut fields, 4, Parameter::ImageSize)? })
     }
 
     pub fn write(self, output: &mut Output) -> Result<()> {
@@ -76,7 +79,6 @@ impl TiledImage {
     }
 
     /// The width and height of the picture.
-    #[must_use]
     pub fn picture_size(self) -> [u32; 2] {
         let scale = if self.tiling == Tiling::Composite { self.scale } else { [1, 1] };
         [0, 1].map(|axis| self.size[axis].div_ceil(scale[axis].into()))
@@ -87,7 +89,6 @@ impl TilePlace {
     /// Whether this is the tile of a grid that is `due`.
     ///
     /// T.84 Table E.4 has a pyramid's offsets count at the full size, against B.5.3. Both are taken.
-    #[must_use]
     pub fn means(self, due: Self) -> bool {
         let at_full_size = [0, 1].map(|axis| due.offset[axis].saturating_mul(due.scale[axis]));
         self.scale == due.scale && [due.offset, at_full_size].contains(&self.offset)
@@ -95,8 +96,9 @@ impl TilePlace {
 
     pub fn read(payload: &[u8]) -> Result<Self> {
         let mut fields = Fields::new(payload, "DTT", "T.84 B.5.3");
-        let (scale, offset) =
-            (pair(&mut fields, 4, "scale", 1)?, pair(&mut fields, 4, "offset", 0)?);
+        let scale = pair(&mut fields, 4, Parameter::TileScale)?;
+        let (y, x) = (fields.number(4)?, fields.number(4)?);
+        let offset = [x, y];
         fields.finish().map(|()| Self { scale, offset })
     }
 
@@ -111,7 +113,7 @@ impl ComponentOffset {
         let mut fields = Fields::new(payload, "DCR", "T.84 B.6");
         let (id, (down, across)) = (fields.byte()?, fields.nibbles()?);
         fields.finish()?;
-        fields.within("offset", down.max(across), 0..=8)?;
+        fields.within(Parameter::ComponentOffset, down.max(across), 0..=8)?;
         Ok(Self { id, offset: [across, down] })
     }
 

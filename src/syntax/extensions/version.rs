@@ -2,7 +2,8 @@
 
 use super::Tiling;
 use crate::error::Result;
-use crate::syntax::{Entropy, Fields, Frame, MAX_T81_MCU_UNITS, Mode, Output, Scan, marker};
+use crate::io::Output;
+use crate::syntax::{Entropy, Fields, Frame, MAX_T81_MCU_UNITS, Mode, Scan, marker};
 
 /// The extensions of T.84 that a stream uses. Other decoders read none of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -86,20 +87,17 @@ impl Version {
     pub const HIERARCHICAL: u8 = 1 << 6;
 
     /// Version 1.0.
-    #[must_use]
     pub fn new(process: u8, extensions: Extensions) -> Self {
         Self { major: 1, minor: 0, process, capabilities: extensions.bits() }
     }
 
     /// The same, unless T.81 alone will do.
-    #[must_use]
     pub fn needed(process: u8, extensions: Extensions) -> Option<Self> {
         (extensions != Extensions::default()).then(|| Self::new(process, extensions))
     }
 
     /// The capability byte for a scan of a frame. That of a stream has the bits of all its scans,
     /// but for those of the lossless frames that end a DCT hierarchy.
-    #[must_use]
     pub fn process_of(frame: &Frame, scan: &Scan) -> u8 {
         let is_progressive = frame.mode == Mode::Progressive;
         u8::from(!frame.baseline)
@@ -110,7 +108,6 @@ impl Version {
             | u8::from(frame.mode == Mode::Lossless) << 5
     }
 
-    #[must_use]
     pub fn extensions(self) -> Extensions {
         Extensions::from_bits(self.capabilities)
     }

@@ -1,9 +1,9 @@
 //! Mapping tables (T.87 C.2.4.1.2, C.2.4.1.3).
 
-use super::Lse;
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Parameter, Result};
+use crate::io::Output;
 use crate::limits::{Budget, Limits};
-use crate::syntax::{Fields, Output};
+use crate::syntax::{Fields, marker};
 
 /// The most bytes of entries in one segment.
 const SEGMENT_BYTES: usize = 65530;
@@ -28,8 +28,8 @@ impl<'a> MappingTable<'a> {
 
     pub(super) fn read(fields: &mut Fields<'a>) -> Result<Self> {
         let (id, entry_bytes) = (fields.byte()?, fields.byte()?);
-        fields.within("table ID", id, 1..=255)?;
-        let width = usize::from(fields.within("entry width", entry_bytes, 1..=255)?);
+        fields.within(Parameter::MappingId, id, 1..=255)?;
+        let width = usize::from(fields.within(Parameter::MappingWidth, entry_bytes, 1..=255)?);
         Ok(Self { id, entry_bytes, entries: fields.bytes(fields.rest().len() / width * width)? })
     }
 
@@ -43,7 +43,8 @@ impl<'a> MappingTable<'a> {
         let part_bytes = SEGMENT_BYTES - SEGMENT_BYTES % usize::from(self.entry_bytes);
         self.entries.chunks(part_bytes).enumerate().try_for_each(|(index, entries)| {
             let part = Self { entries, ..*self };
-            if index == 0 { Lse::Table(part) } else { Lse::Continuation(part) }.write(output)
+            let head = [if index == 0 { 2 } else { 3 }, part.id, part.entry_bytes];
+            output.segment(marker::LSE, &[&head, part.entries])
         })
     }
 }

@@ -6,9 +6,10 @@ mod presets;
 pub use mapping::{MappingTable, MappingTables};
 pub use presets::Presets;
 
-use super::{Fields, Frame, Output, Scan, ScanComponent, ScanGrid, marker};
-use crate::error::{Cause, Result};
+use super::{Fields, Frame, Scan, ScanComponent, ScanGrid, marker};
+use crate::error::{Cause, Parameter, Result};
 use crate::image::{ColorTransform, Sampling};
+use crate::io::Output;
 
 /// What an LSE segment holds (C.2.4.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,31 +39,17 @@ impl<'a> Lse<'a> {
             3 => Self::Continuation(MappingTable::read(&mut fields)?),
             4 => {
                 let bytes = fields.byte()?;
-                let bytes = fields.within("size of a dimension", bytes, 2..=4)?.into();
+                let bytes = fields.within(Parameter::DimensionBytes, bytes, 2..=4)?.into();
                 let (height, width) = (fields.number(bytes)?, fields.number(bytes)?);
-                Self::Size { width: fields.within("width", width, 1..=u32::MAX)?, height }
+                Self::Size {
+                    width: fields.within(Parameter::OversizeWidth, width, 1..=u32::MAX)?,
+                    height,
+                }
             }
             5..=13 => return Err(Cause::Unsupported("the extended JPEG-LS of T.870").into()),
-            kind => return Err(fields.forbidden("parameter ID", kind)),
+            kind => return Err(fields.forbidden(Parameter::LseId, kind)),
         };
         fields.finish().map(|()| segment)
-    }
-
-    pub fn write(&self, output: &mut Output) -> Result<()> {
-        let mut table = |kind, MappingTable { id, entry_bytes, entries }| {
-            output.segment(marker::LSE, &[&[kind, id, entry_bytes], entries])
-        };
-        match *self {
-            Self::Presets(Presets { max_value, thresholds: [t1, t2, t3], reset }) => {
-                let words = [max_value, t1, t2, t3, reset].map(u16::to_be_bytes);
-                output.segment(marker::LSE, &[&[1], words.as_flattened()])
-            }
-            Self::Table(part) => table(2, part),
-            Self::Continuation(part) => table(3, part),
-            Self::Size { width, height } => {
-                output.segment(marker::LSE, &[&[4, 4], &height.to_be_bytes(), &width.to_be_bytes()])
-            }
-        }
     }
 }
 
@@ -142,12 +129,12 @@ impl Scan {
     /// The MCUs of a JPEG-LS scan: a line of each component, or in line interleave a band (B.4).
     pub(super) fn grid_of_lines(&self, frame: &Frame) -> Result<ScanGrid> {
         let first = self.components[0].index;
-        let (rows, rows_per_band) = if self.check_jpeg_ls(frame)? == Interleave::Line {
-            (frame.bands(), 1)
+        let (rows, rows_per_mcu_row) = if self.check_jpeg_ls(frame)? == Interleave::Line {
+            (frame.mcu_rows(), 1)
         } else {
             (frame.component_size(first).1, frame.components[first].sampling.vertical())
         };
-        Ok(ScanGrid { columns: 1, rows, rows_per_band })
+        Ok(ScanGrid { columns: 1, rows, rows_per_mcu_row })
     }
 
     /// Whether a colour transform applies: the scan has the whole frame, which is RGB with or without
@@ -163,7 +150,11 @@ impl Scan {
     /// Real files give a single component any of the three modes, which all code it alike.
     pub fn check_jpeg_ls(&self, frame: &Frame) -> Result<Interleave> {
         let fields = Fields::new(&[], "SOS", "T.87 C.2.3");
-        fields.within("point transform", self.low_bit, 0..=u32::from(frame.precision) - 1)?;
+        fields.within(
+            Parameter::PointTransform,
+            self.low_bit,
+            0..=u32::from(frame.precision) - 1,
+        )?;
         let size = |component: &ScanComponent| frame.component_size(component.index);
         let is_even = self.components.windows(2).all(|pair| size(&pair[0]) == size(&pair[1]));
         match (Interleave::from_number(self.end), self.components.len()) {
@@ -173,7 +164,7 @@ impl Scan {
             )
             .into()),
             (None | Some(Interleave::None), _) => {
-                Err(fields.forbidden("interleave mode", self.end))
+                Err(fields.forbidden(Parameter::InterleaveMode, self.end))
             }
             (Some(interleave), _) => Ok(interleave),
         }
@@ -188,6 +179,7 @@ impl ScanComponent {
     }
 
     pub fn set_mapping_table(&mut self, id: u8) {
-        (self.dc_table, self.ac_table) = (id >> 4, id & 15);
+        self.dc_table = id >> 4;
+        self.ac_table = id & 15;
     }
 }

@@ -1,7 +1,8 @@
 //! The preset coding parameters and their defaults (T.87 C.2.4.1.1).
 
-use crate::error::Result;
-use crate::syntax::Fields;
+use crate::error::{Parameter, Result};
+use crate::io::Output;
+use crate::syntax::{Fields, marker};
 
 /// The coding parameters that a JPEG-LS stream can preset. Zero stands for the default of each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,11 +25,17 @@ impl Presets {
         let fields = Fields::new(&[], "LSE", "T.87 C.2.4.1.1");
         let or = |given: u16, default: u16| if given == 0 { default } else { given };
         let max_value = or(self.max_value, u16::MAX >> (16 - precision));
-        let max = u32::from(fields.within("MAXVAL", max_value, 1..=(1 << precision) - 1)?);
-        let near = Fields::new(&[], "SOS", "T.87 C.2.3").within("NEAR", near, 0..=max / 2)?;
+        let max =
+            u32::from(fields.within(Parameter::MaxValue, max_value, 1..=(1 << precision) - 1)?);
+        let near =
+            Fields::new(&[], "SOS", "T.87 C.2.3").within(Parameter::Near, near, 0..=max / 2)?;
 
         let (mut thresholds, mut least) = (self.thresholds, u16::from(near) + 1);
-        let basics = [("T1", 3, 2, 3), ("T2", 7, 3, 5), ("T3", 21, 4, 7)];
+        let basics = [
+            (Parameter::Threshold1, 3, 2, 3),
+            (Parameter::Threshold2, 7, 3, 5),
+            (Parameter::Threshold3, 21, 4, 7),
+        ];
         for (threshold, (name, basic, floor, slope)) in thresholds.iter_mut().zip(basics) {
             let scaled = |max: u32| (max + 128) / 256 * (basic - floor) + floor;
             let margin = slope * u32::from(near);
@@ -45,7 +52,14 @@ impl Presets {
             )?;
             *threshold = least;
         }
-        let reset = fields.within("RESET", or(self.reset, 64), 3..=max.max(255))?;
+        let reset = fields.within(Parameter::Reset, or(self.reset, 64), 3..=max.max(255))?;
         Ok(Self { max_value, thresholds, reset })
+    }
+
+    /// Writes the LSE segment that states them (T.87 C.2.4.1.1).
+    pub(crate) fn write(self, output: &mut Output) -> Result<()> {
+        let Self { max_value, thresholds: [t1, t2, t3], reset } = self;
+        let words = [max_value, t1, t2, t3, reset].map(u16::to_be_bytes);
+        output.segment(marker::LSE, &[&[1], words.as_flattened()])
     }
 }

@@ -177,7 +177,8 @@ fn frame_past_a_limit_is_refused() {
     let mut checker = Checker::new();
     assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
     checker.set_limits(options(|limits: &mut Limits| {
-        (limits.pixels, limits.memory) = (u64::MAX, 1 << 20);
+        limits.pixels = u64::MAX;
+        limits.memory = 1 << 20;
     }));
     assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
 }
@@ -189,8 +190,10 @@ fn mutated_stream_that_passes_decodes_without_a_warning() {
     let modes = [Mode::Sequential, Mode::Progressive, Mode::Lossless].into_iter();
     for (mode, arithmetic) in modes.flat_map(|mode| [(mode, false), (mode, true)]) {
         let options = options(|o: &mut EncodeOptions| {
-            (o.mode, o.arithmetic, o.optimize, o.restart) =
-                (mode, arithmetic, true, Restart::Rows(1));
+            o.mode = mode;
+            o.arithmetic = arithmetic;
+            o.optimize = true;
+            o.restart = Restart::Rows(1);
         });
         seeds.push(encode(&picture, &options));
     }

@@ -1,7 +1,7 @@
 //! Each of the 29 processes of T.81, written from the source data of T.83.
 
-use panjpeg::Entropy::{Arithmetic, Huffman};
-use panjpeg::{Decoder, Entropy, Mode, Restart, ScanSpec};
+use panjpeg::Entropy::{self, Arithmetic, Huffman};
+use panjpeg::{Decoder, Mode, Restart, ScanSpec};
 
 use self::Coding::{Baseline, Extended, FullProgression, Lossless, SpectralSelection};
 use super::t83_data::Data;
@@ -60,13 +60,15 @@ fn every_process_is_written_named_by_the_checker_and_decoded_within_the_rule() {
     let Some(data) = Data::find() else { return };
     for (number, coding, entropy, precision, levels) in PROCESSES {
         let (sources, mut options) = (data.sources(precision), data.options(precision));
-        (options.arithmetic, options.levels, options.restart) =
-            (entropy == Arithmetic, levels, Restart::Rows(2));
+        options.arithmetic = entropy == Arithmetic;
+        options.levels = levels;
+        options.restart = Restart::Rows(2);
         match coding {
             Baseline => {}
             Extended => options.extended = true,
             SpectralSelection => {
-                (options.mode, options.scans) = (Mode::Progressive, spectral_scans());
+                options.mode = Mode::Progressive;
+                options.scans = spectral_scans();
             }
             FullProgression => options.mode = Mode::Progressive,
             Lossless => options.mode = Mode::Lossless,

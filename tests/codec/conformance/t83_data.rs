@@ -53,7 +53,8 @@ impl Data {
     pub fn options(&self, precision: u8) -> EncodeOptions {
         let tables = self.steps(precision).map(Some);
         options(|o: &mut EncodeOptions| {
-            (o.components, o.quant_tables) = (components(&FACTORS), tables);
+            o.components = components(&FACTORS);
+            o.quant_tables = tables;
         })
     }
 

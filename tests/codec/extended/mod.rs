@@ -16,7 +16,8 @@ pub fn case(seed: u64) -> Case {
     let Picture { width, height, channels, .. } = case.picture;
     case.picture = Picture::generate(random, width, height, channels, precision);
     case.shape = case.shape.with_precision(precision);
-    (case.options.arithmetic, case.encoding.arithmetic) = (arithmetic, arithmetic);
+    case.options.arithmetic = arithmetic;
+    case.encoding.arithmetic = arithmetic;
     case.encoding.optimize &= !arithmetic;
     if precision == 12 && random.one_in(4) {
         let largest = random.pick(&[300, 4000, 32767]);
@@ -63,7 +64,8 @@ fn decoding_gives_the_peers_pixels_at_every_scale_and_conditioning() {
             ]),
         };
         let own = options(|o: &mut DecodeOptions| {
-            (o.format, o.smooth_upsampling) = (Some(format), !random.one_in(5));
+            o.format = Some(format);
+            o.smooth_upsampling = !random.one_in(5);
             o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) };
         });
         let (stream, scale, replicate) = (case.encode(), own.scale.into(), !own.smooth_upsampling);

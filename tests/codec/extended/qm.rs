@@ -1,9 +1,8 @@
 //! The QM coder, against the test sequence of T.81 K.4.
 
-use panjpeg::entropy::Staging;
-use panjpeg::entropy::qm::{Estimate, QmDecoder, QmEncoder, Registers};
-use panjpeg::limits::Budget;
-use panjpeg::syntax::{Input, Output};
+use panjpeg::internal::{
+    Budget, Estimate, Input, Output, QmDecoder, QmEncoder, Registers, ScanBuffer,
+};
 
 /// The test sequence of T.81 K.4.1, and its code.
 const DECISIONS: [u128; 2] =
@@ -15,8 +14,8 @@ fn decisions() -> impl Iterator<Item = bool> {
     (0..256).map(|index| DECISIONS[index / 128] << (index % 128) >> 127 == 1)
 }
 
-fn staged(bytes: &[u8]) -> Staging {
-    let mut staging = Staging::default();
+fn staged(bytes: &[u8]) -> ScanBuffer {
+    let mut staging = ScanBuffer::default();
     staging.fill(&mut Input::whole(bytes), bytes.len(), &mut Budget::default()).unwrap();
     staging
 }
@@ -38,7 +37,8 @@ fn decoder_gives_the_decisions_of_k4_though_it_is_put_down_after_each() {
     for decision in decisions() {
         let mut decoder = QmDecoder::new(&staging, registers);
         assert_eq!(decoder.decode(&mut estimate), decision);
-        (registers, staging.position) = (decoder.registers(), decoder.position());
+        registers = decoder.registers();
+        staging.position = decoder.position();
     }
 }
 

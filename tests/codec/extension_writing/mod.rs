@@ -74,7 +74,8 @@ fn mcu_of_18_blocks_is_interleaved_and_declared() {
     let picture = picture(77, 50);
     for (arithmetic, process) in [(false, 0b0000_0000), (true, 0b0000_0011)] {
         let mut own = options(|own: &mut EncodeOptions| {
-            (own.sampling, own.arithmetic) = (Sampling::new(4, 4).ok(), arithmetic);
+            own.sampling = Sampling::new(4, 4).ok();
+            own.arithmetic = arithmetic;
         });
         let apart = encode(&picture, &own);
         own.extensions.large_mcus = true;

@@ -42,8 +42,9 @@ fn progressive_region_is_complete_and_the_rest_has_the_early_scans() {
     };
     for (whole_scans, scans, arithmetic) in [(0, 4_i32, false), (6, 6, true)] {
         let coding = refined(Refinement::Progressive, |own| {
-            (own.mode, own.arithmetic, own.restart) =
-                (Mode::Progressive, arithmetic, Restart::Mcus(5));
+            own.mode = Mode::Progressive;
+            own.arithmetic = arithmetic;
+            own.restart = Restart::Mcus(5);
             own.extensions.whole_scans = whole_scans;
         });
         let stream = encode_checked(&picture, &coding);
@@ -76,8 +77,8 @@ fn component_region_is_in_colour_and_the_rest_is_grey() {
     let expected = inlaid(&through(turbo, &picture, &peer_full()), &grey, BLOCKS);
     for case in 0..4 {
         let coding = refined(Refinement::Component, |own| {
-            (own.mode, own.arithmetic) =
-                ([Mode::Sequential, Mode::Progressive][case / 2], case % 2 == 1);
+            own.mode = [Mode::Sequential, Mode::Progressive][case / 2];
+            own.arithmetic = case % 2 == 1;
         });
         let stream = encode_checked(&picture, &coding);
         assert_eq!(segment(&stream, 0xF0).unwrap()[3], 0b1_0000);
@@ -104,8 +105,11 @@ fn lossless_components_are_exact_in_their_region_and_mid_range_elsewhere() {
     for (precision, arithmetic) in [(8, false), (13, true)] {
         let picture = Picture::generate(&mut Random(3), 93, 70, 3, precision);
         let coding = refined(Refinement::Component, |own| {
-            (own.mode, own.arithmetic, own.predictor) = (Mode::Lossless, arithmetic, 6);
-            (own.color_space, own.restart) = (Some(ColorSpace::Unknown), Restart::Rows(4));
+            own.mode = Mode::Lossless;
+            own.arithmetic = arithmetic;
+            own.predictor = 6;
+            own.color_space = Some(ColorSpace::Unknown);
+            own.restart = Restart::Rows(4);
         });
         let shape = panjpeg::Shape::of_components(93, 70, 3).with_precision(precision);
         let stream = panjpeg::encode(&picture.bytes, picture.stride(), shape, &coding).unwrap();
@@ -128,8 +132,10 @@ fn hierarchical_region_is_that_of_the_whole_hierarchy_and_costs_less() {
         (Mode::Lossless, false, false),
     ] {
         let mut coding = refined(Refinement::Hierarchical, |own| {
-            (own.mode, own.arithmetic, own.separate_frames, own.levels) =
-                (mode, arithmetic, separate_frames, 2);
+            own.mode = mode;
+            own.arithmetic = arithmetic;
+            own.separate_frames = separate_frames;
+            own.levels = 2;
         });
         let stream = encode_checked(&picture, &coding);
         assert!(extensions_of(&stream).hierarchical_refinement);
@@ -155,7 +161,8 @@ fn lossless_stage_makes_just_the_region_exact() {
     let picture = picture(93, 70);
     for levels in [1, 4] {
         let coding = refined(Refinement::Hierarchical, |own| {
-            (own.levels, own.lossless_stage) = (levels, true);
+            own.levels = levels;
+            own.lossless_stage = true;
         });
         let decoded = decode(&encode_checked(&picture, &coding), &options(|_| {}));
         assert!(crop(&decoded, ASKED) == crop(&picture, ASKED) && decoded != picture);
@@ -182,10 +189,12 @@ fn any_region_of_any_sampling_comes_back_without_a_fault() {
         let coding = options(|own: &mut EncodeOptions| {
             own.mode = random.pick(&[Mode::Sequential, Mode::Progressive, Mode::Lossless]);
             own.mode = if kind == Refinement::Progressive { Mode::Progressive } else { own.mode };
-            (own.color_space, own.quality) = (Some(ColorSpace::YCbCr), 100);
+            own.color_space = Some(ColorSpace::YCbCr);
+            own.quality = 100;
             own.sampling = Sampling::new(random.within(1..=4), random.within(1..=4)).ok();
             own.levels = if kind == Refinement::Hierarchical { random.within(2..=4) } else { 1 };
-            (own.arithmetic, own.extensions.large_mcus) = (random.one_in(2), random.one_in(2));
+            own.arithmetic = random.one_in(2);
+            own.extensions.large_mcus = random.one_in(2);
             own.extensions.refinement = Some((kind, region));
         });
         let grey = Picture::generate(random, width, height, 1, 8);

@@ -1,8 +1,6 @@
 //! Variable quantization, and the two ways of meeting a size.
 
-use panjpeg::dsp::Level;
-use panjpeg::dsp::dct::{ForwardDct, SampleRange};
-use panjpeg::image::{OVERHANG, Sample, Wide};
+use panjpeg::internal::{ForwardDct, OVERHANG, Sample, SampleRange, SimdLevel, Wide};
 use panjpeg::{EncodeOptions, ErrorKind, Mode, Region, Restart, ScaleTable};
 use testkit::libjpeg::{Encoding, Libjpeg};
 use testkit::{Picture, Random, corpus};
@@ -28,7 +26,8 @@ fn codings() -> impl Iterator<Item = EncodeOptions> {
         full(|own| {
             own.quant_tables = [Some(steps(16)); 4];
             own.mode = if case / 2 % 3 == 2 { Mode::Progressive } else { Mode::Sequential };
-            (own.arithmetic, own.optimize) = (case % 2 == 1, case / 2 % 3 == 1);
+            own.arithmetic = case % 2 == 1;
+            own.optimize = case / 2 % 3 == 1;
             own.restart = if case < 6 { Restart::None } else { Restart::Mcus(3) };
         })
     })
@@ -53,7 +52,9 @@ fn each_block_has_the_pixels_of_a_plain_picture_with_its_scaled_table() {
         });
         for mut coding in codings() {
             let own = &mut coding.extensions;
-            (own.scale_table, own.scale_map, own.scale_map_columns) = (table, scales.to_vec(), 8);
+            own.scale_table = table;
+            own.scale_map = scales.to_vec();
+            own.scale_map_columns = 8;
             let stream = encode_checked(&picture, &coding);
             assert_eq!(segment(&stream, 0xF6), Some(&[selector][..]));
             assert_eq!(segment(&stream, 0xF0).unwrap()[3], 0b10);
@@ -95,7 +96,8 @@ fn one_scale_for_all_is_a_scaled_table_at_12_bits_and_in_a_hierarchy_too() {
             })
         };
         let mut scaled = coding(16);
-        (scaled.extensions.scale_map, scaled.extensions.scale_map_columns) = (vec![40], 1);
+        scaled.extensions.scale_map = vec![40];
+        scaled.extensions.scale_map_columns = 1;
         let [ours, plain] = [encode_checked(&picture, &scaled), encode(&picture, &coding(40))];
         assert!(decode(&ours, &options(|_| {})) == decode(&plain, &options(|_| {})), "{scaled:?}");
     }
@@ -114,9 +116,9 @@ fn quantize_at_every_level<T: Sample>(random: &mut Random, precision: u8) {
     let range = SampleRange::unsigned(precision);
     let (scaled, exact) =
         (ForwardDct::scaled(&steps, scale, range), ForwardDct::new(&[1; 64], range));
-    let blocks = run(&scaled, Level::Scalar);
-    assert!(Level::available().all(|level| run(&scaled, level) == blocks));
-    for (block, exact) in blocks.iter().zip(run(&exact, Level::Scalar)) {
+    let blocks = run(&scaled, SimdLevel::Scalar);
+    assert!(SimdLevel::available().all(|level| run(&scaled, level) == blocks));
+    for (block, exact) in blocks.iter().zip(run(&exact, SimdLevel::Scalar)) {
         for position in 1..64 {
             let step = (f64::from(steps[position]) * f64::from(scale) / 16.0).max(1.0);
             let error = f64::from(block[position]) * step - f64::from(exact[position]);
@@ -147,7 +149,9 @@ fn byte_budget_is_met_in_one_pass_and_mostly_used() {
     for picture in photographs() {
         for (case, percent) in [(0, 80), (0, 55), (0, 22), (1, 60), (2, 60), (3, 60), (4, 60)] {
             let mut coding = options(|own: &mut EncodeOptions| {
-                (own.quality, own.arithmetic, own.optimize) = (90, case == 1, case == 2);
+                own.quality = 90;
+                own.arithmetic = case == 1;
+                own.optimize = case == 2;
                 own.mode = if case == 3 { Mode::Progressive } else { Mode::Sequential };
                 own.restart = if case == 4 { Restart::Mcus(5) } else { Restart::None };
             });

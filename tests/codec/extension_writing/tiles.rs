@@ -58,8 +58,9 @@ fn each_tile_has_the_pixels_that_libjpeg_turbo_gives_for_it_as_a_plain_picture()
     for case in 0..8 {
         let (progressive, arithmetic, index) = (case & 1 != 0, case & 2 != 0, case & 4 != 0);
         let coding = tiled(0, 1, |own| {
-            (own.tile, own.arithmetic, own.restart) =
-                ([64, 32], arithmetic, Restart::Mcus(case % 3));
+            own.tile = [64, 32];
+            own.arithmetic = arithmetic;
+            own.restart = Restart::Mcus(case % 3);
             own.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
             own.extensions.tile_index = index;
         });
@@ -233,7 +234,8 @@ fn tiles_take_scales_and_large_mcus_and_are_joined_or_cut_without_loss() {
         own.extensions.region_of_interest = Some(Region { x: 30, y: 20, width: 70, height: 30 });
     });
     let large = tiled(32, 1, |own| {
-        (own.sampling, own.extensions.large_mcus) = (Sampling::new(4, 4).ok(), true);
+        own.sampling = Sampling::new(4, 4).ok();
+        own.extensions.large_mcus = true;
     });
     for coding in [scaled, large] {
         assert!(

@@ -45,7 +45,7 @@ fn sound_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
             let whole = outcome(&mut fresh, &mut &stream[..], &rendering);
             assert!(round % 4 > 0 || (whole.error.is_none() && whole.warnings.is_empty()));
             reused.reset();
-            reused.core_mut().tables = panjpeg::syntax::Tables::default();
+            reused.core_mut().parser_mut().clear_tables();
             let mut pieces = Pieces::new(&stream, random.pick(&[1, 3, 40]), random.bits());
             let cut = outcome(&mut reused, &mut pieces, &rendering);
             assert!(

@@ -24,7 +24,8 @@ fn picture(random: &mut Random, precision: u8) -> Picture {
 
 /// The same request to both encoders, and the two streams.
 fn streams(iso: &Iso, picture: &Picture, own: &mut EncodeOptions, flags: &str) -> [Vec<u8>; 2] {
-    (own.quality, own.color_space) = (90, (picture.channels == 3).then_some(ColorSpace::Rgb));
+    own.quality = 90;
+    own.color_space = (picture.channels == 3).then_some(ColorSpace::Rgb);
     let mode = match own.mode {
         Mode::Lossless => "-p",
         Mode::Progressive => "-q 90 -v",
@@ -54,8 +55,8 @@ fn dct_pyramids_decode_alike_but_for_rounding() {
             [(8, 2, false), (8, 4, false), (12, 3, false), (8, 2, true)]
         {
             let picture = picture(random, precision);
-            (own.levels, own.height_follows) =
-                (levels, height_follows && own.mode == Mode::Sequential);
+            own.levels = levels;
+            own.height_follows = height_follows && own.mode == Mode::Sequential;
             own.restart = Restart::Mcus(if levels == 4 { 3 } else { 0 });
             let flags = format!("-y {levels} -z {}", if levels == 4 { 3 } else { 0 });
             for stream in streams(&iso, &picture, &mut own, &flags) {
@@ -73,7 +74,8 @@ fn lossless_stage_after_a_dct_leaves_only_the_difference_of_the_transforms() {
     for mut own in each_coder(&[Mode::Sequential, Mode::Progressive]) {
         for (levels, flags) in [(1, "-y 0"), (2, "-y 1")] {
             let picture = picture(random, 8);
-            (own.levels, own.lossless_stage) = (levels, true);
+            own.levels = levels;
+            own.lossless_stage = true;
             let [theirs, mut stream] = streams(&iso, &picture, &mut own, flags);
             assert!(distance(&ours(&theirs), &picture) <= 2, "{own:?}");
             // It would apply the last EXP segment again, unless another says not to.

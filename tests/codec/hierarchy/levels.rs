@@ -59,7 +59,10 @@ fn point_transform_bounds_the_error() {
     ] {
         let picture = Picture::generate(&mut Random(2), 90, 70, 3, precision);
         let settings = options(|o: &mut EncodeOptions| {
-            (o.mode, o.levels, o.lossless_stage, o.point_transform) = (mode, 3, lossless_stage, 2);
+            o.mode = mode;
+            o.levels = 3;
+            o.lossless_stage = lossless_stage;
+            o.point_transform = 2;
         });
         assert_eq!(distance(&decode(&encode(&picture, &settings), &at_level(0)), &picture), bound);
     }
@@ -72,7 +75,8 @@ fn each_level_is_the_picture_through_the_filter_of_annex_k() {
         let precision = random.pick(&[8, 12]);
         let mut expected = Picture::generate(&mut random, 75, 44, 3, precision);
         let mut settings = random_options(&mut random, precision);
-        (settings.quality, settings.color_space) = (100, Some(ColorSpace::Rgb));
+        settings.quality = 100;
+        settings.color_space = Some(ColorSpace::Rgb);
         let stream = encode(&expected, &settings);
         let info = Decoder::new().read_header(&mut &stream[..]).unwrap();
         assert_eq!((info.width, info.height, info.mode), (75, 44, settings.mode));

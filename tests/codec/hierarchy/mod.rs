@@ -16,7 +16,8 @@ fn random_options(random: &mut Random, precision: u8) -> EncodeOptions {
     options(|o: &mut EncodeOptions| {
         o.mode = random.pick(if matches!(precision, 8 | 12) { &modes } else { &modes[..1] });
         o.arithmetic = random.one_in(2);
-        (o.levels, o.quality) = (random.within(2..=4), random.pick(&[5, 75, 100]));
+        o.levels = random.within(2..=4);
+        o.quality = random.pick(&[5, 75, 100]);
         o.restart = random.pick(&[Restart::None, Restart::Rows(1)]);
         [o.lossless_stage, o.separate_frames, o.height_follows] = [0; 3].map(|_| random.one_in(3));
     })

@@ -87,11 +87,13 @@ impl Coder {
             let mut count = 0;
             while x <= width && line.iter().all(|line| (line[x] - line[x - 1]).abs() <= near) {
                 all.clone().for_each(|c| line[c][x] = line[c][x - 1]);
-                (x, count) = (x + 1, count + 1);
+                x += 1;
+                count += 1;
             }
             while count >= 1 << J[*run_index] {
                 self.append(1, 1);
-                (count, *run_index) = (count - (1 << J[*run_index]), (*run_index + 1).min(31));
+                count -= 1 << J[*run_index];
+                *run_index = (*run_index + 1).min(31);
             }
             if x > width {
                 return self.append(1, count.min(1));
@@ -102,7 +104,8 @@ impl Coder {
                 let kind = all.len() == 1 && (ra - rb).abs() <= near;
                 line[c][x] = self.interruption(kind, [ra, rb, line[c][x]], J[*run_index]);
             }
-            (x, *run_index) = (x + 1, run_index.saturating_sub(1));
+            x += 1;
+            *run_index = run_index.saturating_sub(1);
         }
     }
 
@@ -128,15 +131,20 @@ impl Coder {
             (false, false) => -2 * error - 1,
         };
         self.golomb(mapped, k, self.limit);
-        (a, b) = (a + error.abs(), b + error * (2 * self.near + 1));
+        a += error.abs();
+        b += error * (2 * self.near + 1);
         if n == self.reset {
-            (a, b, n) = (a >> 1, if b >= 0 { b >> 1 } else { -((1 - b) >> 1) }, n >> 1);
+            a >>= 1;
+            b = if b >= 0 { b >> 1 } else { -((1 - b) >> 1) };
+            n >>= 1;
         }
         n += 1;
         if b <= -n {
-            (b, c) = ((b + n).max(1 - n), (c - 1).max(-128));
+            b = (b + n).max(1 - n);
+            c = (c - 1).max(-128);
         } else if b > 0 {
-            (b, c) = ((b - n).min(0), (c + 1).min(127));
+            b = (b - n).min(0);
+            c = (c + 1).min(127);
         }
         self.contexts[q] = [a, b, c, n];
         rx
@@ -151,9 +159,12 @@ impl Coder {
         let map = (k == 0 && error > 0 && 2 * nn < n) || (error < 0 && (2 * nn >= n || k != 0));
         let mapped = 2 * error.abs() - kind - i64::from(map);
         self.golomb(mapped, k, self.limit - j - 1);
-        (a, nn) = (a + ((mapped + 1 - kind) >> 1), nn + i64::from(error < 0));
+        a += (mapped + 1 - kind) >> 1;
+        nn += i64::from(error < 0);
         if n == self.reset {
-            (a, n, nn) = (a >> 1, n >> 1, nn >> 1);
+            a >>= 1;
+            n >>= 1;
+            nn >>= 1;
         }
         self.contexts[q] = [a, nn, 0, n + 1];
         rx

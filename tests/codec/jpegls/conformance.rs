@@ -64,7 +64,8 @@ fn subsampled(near: u8, interleave: Interleave) -> EncodeOptions {
         |(id, h, v)| Component { id, sampling: Sampling::new(h, v).unwrap(), quant_table: 0 };
     jpeg_ls(|options| {
         options.components = [(1, 2, 4), (2, 2, 1), (3, 1, 2)].map(component).into();
-        (options.jpeg_ls.near, options.jpeg_ls.interleave) = (near, interleave);
+        options.jpeg_ls.near = near;
+        options.jpeg_ls.interleave = interleave;
     })
 }
 

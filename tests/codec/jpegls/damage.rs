@@ -1,6 +1,6 @@
 //! Streams that are cut, changed or sloppy.
 
-use panjpeg::error::Fault;
+use panjpeg::internal::Fault;
 use panjpeg::{Checker, Decoder, ErrorKind, Interleave, Limits, Restart, StreamFormat};
 use testkit::{Picture, Random};
 
@@ -133,8 +133,8 @@ fn mangled_streams_end_the_same_way_however_they_arrive() {
         let mut stream = encode(
             &source,
             &jpeg_ls(|options| {
-                (options.jpeg_ls.near, options.restart) =
-                    (random.within(0..=1), Restart::Rows(random.within(0..=4)));
+                options.jpeg_ls.near = random.within(0..=1);
+                options.restart = Restart::Rows(random.within(0..=4));
                 options.jpeg_ls.interleave = Interleave::from_number(random.within(0..=2)).unwrap();
                 options.jpeg_ls.presets.reset = 31;
             }),

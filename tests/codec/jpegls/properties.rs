@@ -1,6 +1,6 @@
 //! Seeded pictures and settings.
 
-use panjpeg::dsp::Level;
+use panjpeg::internal::SimdLevel;
 use panjpeg::{
     ColorTransform, Decoder, EncodeOptions, Encoder, Interleave, Presets, Restart, ScanSpec,
 };
@@ -48,8 +48,8 @@ fn options(encoding: &Encoding) -> EncodeOptions {
     let [max_value, t1, t2, t3, reset] = encoding.presets;
     jpeg_ls(|options| {
         let own = &mut options.jpeg_ls;
-        (own.near, own.presets) =
-            (encoding.near, Presets { max_value, thresholds: [t1, t2, t3], reset });
+        own.near = encoding.near;
+        own.presets = Presets { max_value, thresholds: [t1, t2, t3], reset };
         own.interleave = Interleave::from_number(encoding.interleave).unwrap();
         own.color_transform = ColorTransform::from_number(encoding.color_transform).unwrap();
     })
@@ -235,13 +235,14 @@ fn results_depend_on_neither_the_cpu_nor_the_pieces_nor_the_last_picture() {
             encoding.color_transform = random.within(0..=3);
         }
         let mut options = options(&encoding);
-        (options.restart, options.height_follows) =
-            (Restart::Rows(random.within(0..=5)), random.one_in(3));
+        options.restart = Restart::Rows(random.within(0..=5));
+        options.height_follows = random.one_in(3);
         let stream = crate::support::encode(&source, &options);
         let expected = outcome(&mut Decoder::new(), &mut &stream[..], &as_stored());
         assert_within(&Picture { bytes: expected.pixels.clone(), ..source }, &source, near, seed);
-        for level in Level::available() {
-            (encoder.core_mut().level, decoder.core_mut().level) = (level, level);
+        for level in SimdLevel::available() {
+            encoder.use_simd(level);
+            decoder.use_simd(level);
             assert_same(&encode_with(&mut encoder, &source, &options), &stream, (seed, level));
             decoder.reset();
             let pieces = &mut Pieces::new(&stream, random.pick(&[1, 7, 300]), seed);

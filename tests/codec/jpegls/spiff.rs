@@ -10,7 +10,8 @@ use crate::support::{encode_with, options, outcome};
 fn at_dots_an_inch(horizontal: u32, vertical: u32) -> Encoder {
     let mut encoder = Encoder::new();
     let header = options(|header: &mut Spiff| {
-        (header.horizontal_resolution, header.vertical_resolution) = (horizontal, vertical);
+        header.horizontal_resolution = horizontal;
+        header.vertical_resolution = vertical;
         header.resolution_unit = 1;
     });
     encoder.metadata_mut().set_spiff(header).unwrap();

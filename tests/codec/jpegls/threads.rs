@@ -14,7 +14,8 @@ use crate::threads::{Counting, Reports, damage, observe};
 
 fn coding(interleave: Interleave, interval: u32, near: u8) -> EncodeOptions {
     jpeg_ls(|own| {
-        (own.jpeg_ls.interleave, own.jpeg_ls.near) = (interleave, near);
+        own.jpeg_ls.interleave = interleave;
+        own.jpeg_ls.near = near;
         own.restart = if interval == 0 { Restart::None } else { Restart::Rows(interval) };
     })
 }
@@ -28,7 +29,8 @@ fn cases() -> Vec<(Picture, EncodeOptions)> {
     transformed.jpeg_ls.color_transform = ColorTransform::Hp2;
     let mut subsampled = [coding(Interleave::Line, 9, 1), coding(Interleave::None, 7, 0)];
     for own in &mut subsampled {
-        (own.color_space, own.sampling) = (Some(ColorSpace::YCbCr), Sampling::new(2, 2).ok());
+        own.color_space = Some(ColorSpace::YCbCr);
+        own.sampling = Sampling::new(2, 2).ok();
     }
     let mut own_presets = coding(Interleave::None, 0, 0);
     own_presets.jpeg_ls.scan_presets =

@@ -12,7 +12,9 @@ fn rgb() -> DecodeOptions {
 
 fn storing(mode: Mode, space: ColorSpace) -> EncodeOptions {
     options(|own: &mut EncodeOptions| {
-        (own.mode, own.color_space, own.quality) = (mode, Some(space), 100);
+        own.mode = mode;
+        own.color_space = Some(space);
+        own.quality = 100;
     })
 }
 

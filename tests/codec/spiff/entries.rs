@@ -3,7 +3,7 @@
 use std::io::{BufReader, Cursor};
 use std::sync::{Arc, Mutex};
 
-use panjpeg::container::spiff::Appendix;
+use panjpeg::internal::IndirectWriter;
 use panjpeg::{
     DecodeOptions, Decoder, DensityUnit, EncodeOptions, ErrorKind, Jfif, Limits, Metadata, Mode,
     Seekable, SpiffEntry, SpiffItem, SpiffText, Subject, Thumbnail,
@@ -220,17 +220,18 @@ fn offsets_that_lead_nowhere_get_a_clear_error_and_leave_the_picture() {
 
 #[test]
 fn a_writer_refuses_offsets_past_4_gb_and_a_reader_data_past_its_limit() {
-    let (mut appendix, mut output) = (Appendix::default(), panjpeg::syntax::Output::default());
-    appendix.start();
-    appendix.write_index(14, &mut output).unwrap();
-    appendix.add_tile_index([100, 200].into_iter(), &mut output.budget).unwrap();
+    let (mut writer, mut output) =
+        (IndirectWriter::default(), panjpeg::internal::Output::default());
+    writer.start();
+    writer.write_index(14, &mut output).unwrap();
+    writer.add_tile_index([100, 200].into_iter(), &mut output.budget).unwrap();
     assert_eq!(
-        appendix.corrections(301).unwrap().collect::<Vec<_>>(),
+        writer.corrections(301).unwrap().collect::<Vec<_>>(),
         [(44, [0, 0, 1, 48]), (48, [0, 0, 0, 2])]
     );
-    assert_eq!(appendix.tail(301).concat(), [0, 0, 0, 0, 0, 0, 100, 0, 0, 0, 200]);
-    assert!(appendix.corrections(u32::MAX.into()).err().unwrap().to_string().contains("past 4 GB"));
-    assert!(appendix.add_tile_index([1 << 32].into_iter(), &mut output.budget).is_err());
+    assert_eq!(writer.tail(301).concat(), [0, 0, 0, 0, 0, 0, 100, 0, 0, 0, 200]);
+    assert!(writer.corrections(u32::MAX.into()).err().unwrap().to_string().contains("past 4 GB"));
+    assert!(writer.add_tile_index([1 << 32].into_iter(), &mut output.budget).is_err());
 
     let (mut decoder, mut limits) = (Decoder::new(), Limits::default());
     limits.metadata = 2000;

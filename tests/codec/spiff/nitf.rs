@@ -109,8 +109,8 @@ fn with_directories(picture: &Picture, coding: &EncodeOptions) -> Vec<u8> {
 #[test]
 fn directories_have_the_bytes_of_table_b17() {
     let mut coding = in_mode(Mode::Lossless);
-    (coding.restart, coding.scans) =
-        (Restart::Rows(12), (0..3).map(|index| ScanSpec::new(&[index])).collect());
+    coding.restart = Restart::Rows(12);
+    coding.scans = (0..3).map(|index| ScanSpec::new(&[index])).collect();
     let stream = with_directories(&sample(3), &coding);
     let places = |pair: [u8; 2]| {
         (0_u32..)

@@ -58,7 +58,8 @@ fn coefficients_and_reference_range_follow_sections_20_and_21() {
 fn written_coding_is_stated_and_undone() {
     let source = picture(60, 40, 3, 8);
     let coding = tiff(|own| {
-        (own.mode, own.color_space) = (Mode::Lossless, Some(ColorSpace::YCbCr));
+        own.mode = Mode::Lossless;
+        own.color_space = Some(ColorSpace::YCbCr);
         own.tiff.color_coding.luma = [2125, 7154, 721];
         own.tiff.color_coding.reference = Some([[16, 235], [128, 240], [128, 240]]);
     });
@@ -79,8 +80,9 @@ fn cosited_chrominance_stays_in_place() {
     };
     let source = Picture::from_fn(16, 16, 3, 8, slope);
     let coding = tiff(|own| {
-        (own.mode, own.color_space, own.sampling) =
-            (Mode::Lossless, Some(ColorSpace::YCbCr), Sampling::new(2, 2).ok());
+        own.mode = Mode::Lossless;
+        own.color_space = Some(ColorSpace::YCbCr);
+        own.sampling = Sampling::new(2, 2).ok();
         own.tiff.color_coding.cosited = true;
     });
     let image = parse(&support::encode(&source, &coding)).remove(0);
@@ -159,7 +161,8 @@ fn alpha_and_extra_samples_are_written() {
 fn container_knows_of_rgb_that_the_stream_does_not() {
     let source = picture(32, 32, 3, 8);
     let coding = options::<EncodeOptions>(|own| {
-        (own.color_space, own.quality) = (Some(ColorSpace::Unknown), 100);
+        own.color_space = Some(ColorSpace::Unknown);
+        own.quality = 100;
     });
     let stream =
         panjpeg::encode(&source.bytes, 96, Shape::of_components(32, 32, 3), &coding).unwrap();
@@ -187,7 +190,9 @@ fn subsampled_stream_that_is_labelled_rgb_is_ycbcr() {
 fn libtiff_reads_planar_ycbcr_as_we_do() {
     let folder = readers::scratch("planar");
     let coding = tiff(|own| {
-        (own.sampling, own.tiff.planar, own.tiff.strip_rows) = (Some(Sampling::ONE), true, 16);
+        own.sampling = Some(Sampling::ONE);
+        own.tiff.planar = true;
+        own.tiff.strip_rows = 16;
     });
     let file = support::encode(&picture(50, 40, 3, 8), &coding);
     std::fs::write(folder.join("planar.tif"), &file).unwrap();

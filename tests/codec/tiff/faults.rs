@@ -45,7 +45,9 @@ fn tables_may_be_shared_or_in_every_tile_or_in_the_first_alone() {
 fn stream_wins_over_the_subsampling_field() {
     for planar in [false, true] {
         let coding = tiff(|own| {
-            (own.sampling, own.tile, own.tiff.planar) = (Some(Sampling::ONE), [32, 32], planar);
+            own.sampling = Some(Sampling::ONE);
+            own.tile = [32, 32];
+            own.tiff.planar = planar;
         });
         let file = encode(&picture(64, 48, 3, 8), &coding);
         let wrong = parse(&file).remove(0).without(530).to_file();
@@ -98,7 +100,8 @@ fn small_level_of_a_slide_has_the_size_of_its_stream() {
 /// A slide that is wider than a frame header can say, and the picture of which it has eight copies in a row.
 fn slide(lists_intervals: bool) -> (Vec<u8>, Picture) {
     let coding = options::<EncodeOptions>(|own| {
-        (own.sampling, own.restart) = (Some(Sampling::ONE), Restart::Mcus(128));
+        own.sampling = Some(Sampling::ONE);
+        own.restart = Restart::Mcus(128);
     });
     let stream = encode(&picture(9216, 16, 3, 8), &coding);
     let segments = header_segments(&stream);
@@ -273,8 +276,9 @@ fn no_change_to_a_file_causes_a_panic() {
     let codings = [
         tiff(|own| (own.tile, own.levels, own.tiff.big) = ([16, 32], 2, true)),
         tiff(|own| {
-            (own.tiff.planar, own.tiff.strip_rows, own.tiff.color_coding.cosited) =
-                (true, 16, true);
+            own.tiff.planar = true;
+            own.tiff.strip_rows = 16;
+            own.tiff.color_coding.cosited = true;
         }),
         tiff(|own| (own.mode, own.tile) = (panjpeg::Mode::Lossless, [32, 16])),
     ];

@@ -108,9 +108,11 @@ fn lossless_files_give_back_their_samples_at_every_depth() {
     for precision in 2..=16 {
         let source = picture(41, 37, [1, 3][usize::from(precision % 2)], precision);
         let coding = tiff(|own| {
-            (own.mode, own.predictor, own.arithmetic) =
-                (Mode::Lossless, 1 + precision % 7, precision % 5 == 0);
-            (own.tiff.planar, own.tiff.strip_rows) = (precision % 3 == 0, 7);
+            own.mode = Mode::Lossless;
+            own.predictor = 1 + precision % 7;
+            own.arithmetic = precision % 5 == 0;
+            own.tiff.planar = precision % 3 == 0;
+            own.tiff.strip_rows = 7;
             own.tile = [u32::from(precision / 2 % 2) * 16; 2];
         });
         let file = encode(&source, &coding);
@@ -129,7 +131,9 @@ fn planar_files_have_the_pixels_of_interleaved_ones_at_every_subsampling() {
             let [together, apart] = [false, true].map(|planar| {
                 let coding = tiff(|own| {
                     sampled(own, across, down);
-                    (own.tile, own.tiff.planar, own.tiff.strip_rows) = (tile, planar, 32);
+                    own.tile = tile;
+                    own.tiff.planar = planar;
+                    own.tiff.strip_rows = 32;
                 });
                 encode(&picture(75, 91, 3, 8), &coding)
             });
@@ -144,7 +148,10 @@ fn planar_files_have_the_pixels_of_interleaved_ones_at_every_subsampling() {
 fn each_level_is_the_mean_of_the_one_above() {
     for (tile, precision) in [([0, 0], 8), ([16, 16], 16)] {
         let coding = tiff(|own| {
-            (own.mode, own.levels, own.tile, own.tiff.strip_rows) = (Mode::Lossless, 8, tile, 5);
+            own.mode = Mode::Lossless;
+            own.levels = 8;
+            own.tile = tile;
+            own.tiff.strip_rows = 5;
         });
         let levels = all_images(&encode(&picture(83, 69, 3, precision), &coding)).remove(0);
         assert_eq!((levels.len(), levels[7].width), (8, 1));
@@ -180,7 +187,9 @@ fn pages_keep_their_own_pictures_and_levels() {
     let (mut encoder, mut file) = (Encoder::new(), Vec::new());
     for (index, source) in (0..).zip(&sources) {
         let coding = tiff(|own| {
-            (own.mode, own.levels, own.tiff.more_pages) = (Mode::Lossless, 3 - index, index < 2);
+            own.mode = Mode::Lossless;
+            own.levels = 3 - index;
+            own.tiff.more_pages = index < 2;
         });
         file.extend(encode_with(&mut encoder, source, &coding));
     }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_void;
 
-use panjpeg::syntax::marker;
+use panjpeg::internal::marker;
 
 use crate::boundary::{Handle, bytes, bytes_mut, number, read};
 use crate::encoder::Encoder;

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 
-use panjpeg::capi::pointers::try_box;
+use panjpeg::internal::try_box;
 
 use crate::boundary::{bytes, bytes_mut, guard, number, read, write};
 use crate::decoder::{Decoder, Goal, Request};

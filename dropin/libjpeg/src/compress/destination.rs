@@ -96,8 +96,10 @@ impl Encoding<'_> {
         standard.destination.init_destination = Some(open_memory);
         standard.destination.empty_output_buffer = Some(grow_memory);
         standard.destination.term_destination = Some(close_memory);
-        (standard.result, standard.is_own) = ((start, len), false);
-        (standard.start, standard.size) = (given, if given.is_null() { 0 } else { size.size() });
+        standard.result = (start, len);
+        standard.is_own = false;
+        standard.start = given;
+        standard.size = if given.is_null() { 0 } else { size.size() };
         standard.destination.offer(given, 0, standard.size);
         if standard.size == 0 { standard.grow() } else { Ok(()) }
     }
@@ -146,7 +148,9 @@ impl Standard {
             // SAFETY: the program's buffer is full, and the new one is larger.
             unsafe { start.copy_from_nonoverlapping(self.start, used) };
         }
-        (self.start, self.size, self.is_own) = (start, size, true);
+        self.start = start;
+        self.size = size;
+        self.is_own = true;
         self.destination.offer(start, used, size);
         self.publish(size)
     }

@@ -9,10 +9,7 @@ mod settings;
 use std::ffi::{c_int, c_uint};
 
 use panjpeg::Limits;
-use panjpeg::capi::threads;
-use panjpeg::container::icc_segments;
-use panjpeg::encoder::EncoderCore;
-use panjpeg::syntax::{Output, marker};
+use panjpeg::internal::{EncoderCore, Output, icc_segments, marker, threads_from_environment};
 
 pub use settings::quality_scaling;
 
@@ -51,7 +48,7 @@ pub struct State {
 struct Picture {
     /// Whether application segments are over, and the tables' `sent_table` has been read.
     has_rows: bool,
-    /// The core has the next row or band already, but the destination suspended before it took the bytes.
+    /// The core has the next row or MCU row already, but the destination suspended before it took the bytes.
     is_ahead: bool,
     /// Whether the frame would be baseline but for its quantization steps, and that has yet to be said.
     notes_coarse_steps: bool,
@@ -76,9 +73,10 @@ impl Compressor {
     pub fn create_compressor(self, version: c_int, size: usize) -> Result {
         self.create(version, size, || Codec::Compress(State::default()))?;
         self.with(|work| {
-            (work.public.input_gamma, work.public.data_precision) = (1.0, 8);
+            work.public.input_gamma = 1.0;
+            work.public.data_precision = 8;
             work.public.common.global_state = START;
-            work.state.core.threads = threads::from_environment();
+            work.state.core.threads = threads_from_environment();
             work.state.core.output.budget.limits = Limits::NONE;
             #[cfg(abi8)]
             {
@@ -118,7 +116,8 @@ impl Compressor {
         require(!self.with(|work| Ok(work.state.is_lossless))?, JERR_NOTIMPL)?;
         self.open_stream(true)?;
         let phase = self.with(|work| {
-            (work.state.picture.arrays, work.public.input_components) = (arrays, 1);
+            work.state.picture.arrays = arrays;
+            work.public.input_components = 1;
             work.start_picture(true)
         })?;
         self.enter(phase)
@@ -128,7 +127,8 @@ impl Compressor {
     fn enter(self, phase: c_int) -> Result {
         self.flush_all()?;
         self.with(|work| {
-            (work.public.common.global_state, work.public.next_scanline) = (phase, 0);
+            work.public.common.global_state = phase;
+            work.public.next_scanline = 0;
             Ok(())
         })
     }
@@ -158,9 +158,9 @@ impl Compressor {
             require(has_all, JERR_TOO_LITTLE_DATA)?;
             work.start_rows()
         })?;
-        let bands = self.with(|work| Ok(work.state.core.plan.frame.bands()))?;
-        for band in 0..if self.fields().global_state == COEFFICIENTS { bands } else { 0 } {
-            self.report_progress(band, bands)?;
+        let mcu_rows = self.with(|work| Ok(work.state.core.plan.frame.mcu_rows()))?;
+        for mcu_row in 0..if self.fields().global_state == COEFFICIENTS { mcu_rows } else { 0 } {
+            self.report_progress(mcu_row, mcu_rows)?;
             self.with(|work| work.take_blocks())?;
             self.flush_all()?;
         }
@@ -168,9 +168,10 @@ impl Compressor {
             let (pass, passes) = self.with(|work| Ok(work.passes()))?;
             if (1..passes).contains(&pass) {
                 self.set_progress(|progress| {
-                    (progress.completed_passes, progress.total_passes) = (pass, passes);
+                    progress.completed_passes = pass;
+                    progress.total_passes = passes;
                 });
-                self.report_progress(0, bands)?;
+                self.report_progress(0, mcu_rows)?;
             }
             if self.with(|work| work.finish_step())? {
                 break;
@@ -189,7 +190,7 @@ impl Encoding<'_> {
 
     /// Copies each `sent_table` to the core, or back.
     fn exchange_sent_flags(&mut self, to_core: bool) {
-        let sent = &mut self.state.core.plan.sent;
+        let sent = &mut self.state.core.headers.sent;
         let own = sent.quant.iter_mut().chain(sent.huffman.as_flattened_mut());
         for (own, public) in own.zip(public_tables!(self.public).sent_flags()) {
             match public {
@@ -203,16 +204,16 @@ impl Encoding<'_> {
     fn write_tables(&mut self) -> Result {
         public_tables!(self.public).load_into(&mut self.state.core.plan.tables);
         self.exchange_sent_flags(true);
-        let EncoderCore { plan, output, .. } = &mut self.state.core;
+        let EncoderCore { plan, output, headers, .. } = &mut self.state.core;
         output.marker(marker::SOI)?;
         for slot in 0..4 {
             if plan.tables.quant(slot).is_some() {
-                plan.write_quant_table(slot, output)?;
+                headers.write_quant_table(plan, slot, output)?;
             }
         }
         for (slot, class) in (0..4).flat_map(|slot| CLASSES.map(|class| (slot, class))) {
             if !self.public.arith_code.get() && plan.tables.huffman(class, slot).is_some() {
-                plan.write_huffman_table(class, slot, output)?;
+                headers.write_huffman_table(plan, class, slot, output)?;
             }
         }
         output.marker(marker::EOI)?;
@@ -232,7 +233,7 @@ impl Encoding<'_> {
 
     fn publish_headers(&mut self) {
         self.exchange_sent_flags(false);
-        if self.state.core.plan.frame_header_written
+        if self.state.core.headers.has_frame_header()
             && std::mem::take(&mut self.state.picture.notes_coarse_steps)
         {
             self.trace(0, JTRC_16BIT_TABLES);

@@ -2,10 +2,10 @@
 
 use std::ffi::c_int;
 
-use panjpeg::encoder::script::clear_unused_tables;
-use panjpeg::encoder::{EncoderCore, Feed};
-use panjpeg::syntax::{Component, Entropy, Frame, MAX_T81_MCU_UNITS, Mode, Tables, typical};
-use panjpeg::{Adobe, ColorSpace, Jfif, PixelFormat, Restart, Sampling};
+use panjpeg::internal::{
+    EncoderCore, Frame, InputKind, MAX_T81_MCU_UNITS, Tables, annex_k, clear_unused_tables,
+};
+use panjpeg::{Adobe, ColorSpace, Component, Entropy, Jfif, Mode, PixelFormat, Restart, Sampling};
 
 use super::script::scan;
 use super::{COEFFICIENTS, Encoding, RAW_DATA, SCANLINES};
@@ -29,13 +29,13 @@ impl Encoding<'_> {
         let mode = self.choose_mode()?;
         self.plan_frame(mode, takes_coefficients)?;
         self.state.core.plan.smoothing = 0;
-        let (feed, phase) = match (takes_coefficients, self.public.raw_data_in.get()) {
-            (true, _) => (Feed::Coefficients, COEFFICIENTS),
-            (_, true) => (Feed::Planes, RAW_DATA),
+        let (input, phase) = match (takes_coefficients, self.public.raw_data_in.get()) {
+            (true, _) => (InputKind::Coefficients, COEFFICIENTS),
+            (_, true) => (InputKind::Planes, RAW_DATA),
             _ => {
-                let feed = self.choose_conversion()?;
+                let input = self.choose_conversion()?;
                 self.plan_downsampling()?;
-                (feed, SCANLINES)
+                (input, SCANLINES)
             }
         };
         require(mode.is_dct() || !self.public.arith_code.get(), NO_ARITHMETIC)?;
@@ -52,10 +52,11 @@ impl Encoding<'_> {
         if !takes_coefficients {
             self.describe_scan(0)?;
         }
-        self.state.core.start(feed)?;
+        self.state.core.start(input)?;
         let (_, passes) = self.passes();
         if let Some(progress) = self.public.common.progress.get_mut() {
-            (progress.completed_passes, progress.total_passes) = (0, passes);
+            progress.completed_passes = 0;
+            progress.total_passes = passes;
         }
         self.write_color_segments().map(|()| phase)
     }
@@ -71,7 +72,8 @@ impl Encoding<'_> {
         self.public.progressive_mode = (mode == Mode::Progressive).into();
         self.state.is_lossless = mode == Mode::Lossless;
         if self.state.is_lossless {
-            (self.public.raw_data_in, self.public.smoothing_factor) = (Boolean::FALSE, 0);
+            self.public.raw_data_in = Boolean::FALSE;
+            self.public.smoothing_factor = 0;
             self.default_color_space()?;
             self.public
                 .components()?
@@ -83,8 +85,8 @@ impl Encoding<'_> {
 
     #[cfg(abi8)]
     pub fn calculate_size(&mut self) {
-        (self.public.jpeg_width, self.public.jpeg_height) =
-            (self.public.image_width, self.public.image_height);
+        self.public.jpeg_width = self.public.image_width;
+        self.public.jpeg_height = self.public.image_height;
         self.public.min_DCT_scaled_size.fill(if self.state.is_lossless { 1 } else { 8 });
     }
 
@@ -130,7 +132,7 @@ impl Encoding<'_> {
         public.describe_frame(frame)
     }
 
-    fn choose_conversion(&mut self) -> Result<Feed> {
+    fn choose_conversion(&mut self) -> Result<InputKind> {
         let (public, frame) = (&*self.public, &self.state.core.plan.frame);
         let (given, stored) = (public.in_color_space, public.jpeg_color_space);
         let (channels, count) = (public.input_components.size(), frame.components.len());
@@ -147,11 +149,11 @@ impl Encoding<'_> {
                 PixelFormat::Gray
             }
             _ if given == stored && channels == count => {
-                return Ok(Feed::Pixels(PixelFormat::Components, ColorSpace::Unknown));
+                return Ok(InputKind::Pixels(PixelFormat::Components, ColorSpace::Unknown));
             }
             _ => return Err(JERR_CONVERSION_NOTIMPL.into()),
         };
-        Ok(Feed::Pixels(format, color::stored(stored)))
+        Ok(InputKind::Pixels(format, color::stored(stored)))
     }
 
     fn plan_downsampling(&mut self) -> Result {
@@ -175,9 +177,9 @@ impl Encoding<'_> {
     fn plan_tables(&mut self) {
         let (public, plan) = (&mut *self.public, &mut self.state.core.plan);
         public_tables!(public).load_into(&mut plan.tables);
-        let typical =
-            CLASSES.map(|class| [0, 1, 2, 3].map(|slot| typical::huffman(class, slot).copied()));
-        let lacks_own = [typical, Tables::default().huffman].contains(&plan.tables.huffman);
+        let annex_k =
+            CLASSES.map(|class| [0, 1, 2, 3].map(|slot| annex_k::huffman(class, slot).copied()));
+        let lacks_own = [annex_k, Tables::default().huffman].contains(&plan.tables.huffman);
         let needs_optimal =
             plan.frame.mode != Mode::Sequential || (plan.frame.precision == 12 && lacks_own);
         plan.optimize = !public.arith_code.get() && (public.optimize_coding.get() || needs_optimal);
@@ -222,8 +224,8 @@ impl Encoding<'_> {
         for index in 0..plan.scans.len() {
             for component in &mut plan.scans[index].components {
                 let info = infos.get(component.index).ok_or(JERR_BAD_J_COLORSPACE)?;
-                (component.dc_table, component.ac_table) =
-                    (info.dc_tbl_no.byte(), info.ac_tbl_no.byte());
+                component.dc_table = info.dc_tbl_no.byte();
+                component.ac_table = info.ac_tbl_no.byte();
             }
             clear_unused_tables(mode, &mut plan.scans[index]);
             for (class, slot) in plan.entropy_tables(index) {
@@ -239,9 +241,9 @@ impl Encoding<'_> {
             }
         }
         // Without its steps, the plan shows whether they are all that keeps it from being baseline.
-        let steps = std::mem::take(&mut plan.tables.quant);
+        let quant_table = std::mem::take(&mut plan.tables.quant);
         let is_otherwise_baseline = plan.is_baseline();
-        plan.tables.quant = steps;
+        plan.tables.quant = quant_table;
         plan.frame.baseline = plan.is_baseline();
         self.state.picture.notes_coarse_steps = is_otherwise_baseline && !plan.frame.baseline;
 

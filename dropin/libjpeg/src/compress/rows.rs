@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_uint};
 
-use panjpeg::dsp::dct::order::blocks_to_zigzag;
+use panjpeg::internal::blocks_to_zigzag;
 
 use super::{Compressor, Encoding, RAW_DATA, SCANLINES};
 use crate::abi::{Ptr, Rows};
@@ -83,7 +83,7 @@ impl Compressor {
     }
 
     /// # Safety
-    /// `planes` has one band of whole blocks for each component.
+    /// `planes` has one MCU row of whole blocks for each component.
     pub unsafe fn write_raw_data(
         self,
         samples: SampleType,
@@ -93,10 +93,14 @@ impl Compressor {
         if self.begin_rows(samples, RAW_DATA)? == 0 {
             return Ok(0);
         }
-        let height = self.with(|work| Ok(work.state.core.plan.frame.band_height().dimension()))?;
+        let height = self.with(|work| Ok(work.state.core.plan.frame.mcu_height().dimension()))?;
         require(count >= height, JERR_BUFFER_SIZE)?;
         // SAFETY: the caller's promise.
-        Ok(if self.pass_on(height, |work| unsafe { work.take_band(planes) })? { height } else { 0 })
+        Ok(if self.pass_on(height, |work| unsafe { work.take_mcu_row(planes) })? {
+            height
+        } else {
+            0
+        })
     }
 }
 
@@ -159,23 +163,23 @@ impl Encoding<'_> {
         Ok(core.write_row(if luminance.is_empty() { row } else { luminance })?)
     }
 
-    /// For each component, its rows of blocks in the present band that hold real samples, and their width.
+    /// For each component, its rows of blocks in the present MCU row that hold real samples, and their width.
     fn real_blocks(&self, index: usize) -> (std::ops::Range<usize>, usize) {
-        let (frame, band) = (&self.state.core.plan.frame, self.state.core.band());
+        let (frame, mcu_row) = (&self.state.core.plan.frame, self.state.core.mcu_row());
         let ((columns, rows), tall) =
             (frame.component_units(index), frame.components[index].sampling.vertical());
-        (band * tall..rows.min((band + 1) * tall), columns)
+        (mcu_row * tall..rows.min((mcu_row + 1) * tall), columns)
     }
 
     /// # Safety
     /// As for [`Compressor::write_raw_data`].
-    unsafe fn take_band(&mut self, planes: Ptr<Rows>) -> Result {
+    unsafe fn take_mcu_row(&mut self, planes: Ptr<Rows>) -> Result {
         let frame = &self.state.core.plan.frame;
         let (count, sample, height) =
-            (frame.components.len(), frame.sample_bytes(), frame.band_height());
+            (frame.components.len(), frame.sample_bytes(), frame.mcu_height());
         for index in 0..count {
             let (rows, columns) = self.real_blocks(index);
-            let plane = &mut self.state.core.band_planes()?[index];
+            let plane = &mut self.state.core.mcu_row_planes()?[index];
             for (offset, y) in (rows.start * 8..rows.end * 8).enumerate() {
                 // SAFETY: the caller's promise.
                 let row = unsafe { planes.at(index).at(offset).items(columns * 8 * sample) }
@@ -186,16 +190,16 @@ impl Encoding<'_> {
         Ok(self.state.core.add_rows(height, false)?)
     }
 
-    /// Gives the core the next band of the arrays that `jpeg_write_coefficients` was given.
+    /// Gives the core the next MCU row of the arrays that `jpeg_write_coefficients` was given.
     pub(super) fn take_blocks(&mut self) -> Result {
-        let (frame, level) = (&self.state.core.plan.frame, self.state.core.level);
-        let (count, height) = (frame.components.len(), frame.band_height());
+        let (frame, level) = (&self.state.core.plan.frame, self.state.core.simd);
+        let (count, height) = (frame.components.len(), frame.mcu_height());
         for index in 0..count {
             // SAFETY: the program vouches for an array for each component.
             let mut array = unsafe { self.state.picture.arrays.at(index) };
             let (array, (rows, columns)) =
                 (array.get_mut().ok_or(JERR_BAD_VIRTUAL_ACCESS)?, self.real_blocks(index));
-            let plane = &mut self.state.core.band_blocks()?[index];
+            let plane = &mut self.state.core.mcu_row_blocks()?[index];
             for y in rows {
                 blocks_to_zigzag(
                     level,

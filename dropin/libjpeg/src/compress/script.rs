@@ -1,10 +1,8 @@
 //! Scripts of scans: the program's, and the one that `jpeg_simple_progression` makes.
 
 use arrayvec::ArrayVec;
-use panjpeg::Sampling;
-use panjpeg::encoder::script::default_scans;
-use panjpeg::process::dct::Precisions;
-use panjpeg::syntax::{Component, Frame, Mode, Scan, ScanComponent};
+use panjpeg::internal::{Frame, Precisions, Scan, ScanComponent, default_scans};
+use panjpeg::{Component, Mode, Sampling};
 
 use super::{Encoding, START};
 use crate::abi::{MAX_COMPONENTS, ScanInfo};
@@ -51,7 +49,8 @@ impl Encoding<'_> {
         unsafe {
             public.script_space.raw().copy_from_nonoverlapping(script.as_ptr(), script.len());
         };
-        (public.scan_info, public.num_scans) = (public.script_space, script.len().int());
+        public.scan_info = public.script_space;
+        public.num_scans = script.len().int();
         Ok(())
     }
 

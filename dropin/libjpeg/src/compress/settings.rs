@@ -2,10 +2,8 @@
 
 use std::ffi::{c_int, c_uint};
 
-use panjpeg::Sampling;
-use panjpeg::encoder::script::default_component;
-use panjpeg::image::to_natural;
-use panjpeg::syntax::{Mode, typical};
+use panjpeg::internal::{annex_k, default_component, to_natural};
+use panjpeg::{Mode, Sampling};
 
 use super::script::scan;
 use super::{Encoding, START};
@@ -21,46 +19,54 @@ use crate::number::Number;
 use crate::tables::public_tables;
 
 pub fn quality_scaling(quality: c_int) -> c_int {
-    typical::quality_percent(quality.clamp(1, 100).byte()).int()
+    annex_k::quality_percent(quality.clamp(1, 100).byte()).int()
 }
 
 impl Encoding<'_> {
     pub fn set_defaults(&mut self) -> Result {
-        self.set_typical_steps([quality_scaling(75); 2], true)?;
+        self.set_annex_k_quant([quality_scaling(75); 2], true)?;
         let public = &mut *self.public;
         if public.comp_info.is_null() {
             public.comp_info = self.memory.allocate(Pool::Permanent, MAX_COMPONENTS)?;
         }
         public_tables!(public).set_typical_huffman(true, self.memory)?;
         public_tables!(public).reset_conditioning();
-        (public.scan_info, public.num_scans, self.state.is_lossless) = (Ptr::NULL, 0, false);
+        public.scan_info = Ptr::NULL;
+        public.num_scans = 0;
+        self.state.is_lossless = false;
         [public.raw_data_in, public.arith_code, public.CCIR601_sampling] = [Boolean::FALSE; 3];
         public.optimize_coding = (public.data_precision == 12).into();
-        (public.smoothing_factor, public.dct_method) = (0, 0);
-        (public.restart_interval, public.restart_in_rows) = (0, 0);
-        (public.JFIF_major_version, public.JFIF_minor_version) = (1, 1);
-        (public.density_unit, public.X_density, public.Y_density) = (0, 1, 1);
+        public.smoothing_factor = 0;
+        public.dct_method = 0;
+        public.restart_interval = 0;
+        public.restart_in_rows = 0;
+        public.JFIF_major_version = 1;
+        public.JFIF_minor_version = 1;
+        public.density_unit = 0;
+        public.X_density = 1;
+        public.Y_density = 1;
         #[cfg(abi8)]
         {
-            (public.scale_num, public.scale_denom, public.do_fancy_downsampling) =
-                (1, 1, Boolean::TRUE);
+            public.scale_num = 1;
+            public.scale_denom = 1;
+            public.do_fancy_downsampling = Boolean::TRUE;
         }
         self.default_color_space()
     }
 
     /// Installs the tables of T.81 Annex K for luminance and chrominance, each scaled by its percentage.
-    pub fn set_typical_steps(&mut self, percents: [c_int; 2], is_baseline: bool) -> Result {
+    pub fn set_annex_k_quant(&mut self, percents: [c_int; 2], is_baseline: bool) -> Result {
         (0..).zip(percents).try_for_each(|(slot, percent)| {
-            self.set_steps(
+            self.set_quant_table(
                 slot,
-                &to_natural(&typical::quant(slot == 1)).map(Into::into),
+                &to_natural(&annex_k::quant(slot == 1)).map(Into::into),
                 percent,
                 is_baseline,
             )
         })
     }
 
-    pub fn set_steps(
+    pub fn set_quant_table(
         &mut self,
         slot: c_int,
         basis: &[c_uint; 64],
@@ -70,12 +76,12 @@ impl Encoding<'_> {
         self.public.common.expect(&[START])?;
         require((0..4).contains(&slot), JERR_DQT_INDEX.with([slot]))?;
         let basis = basis.map(|step| step.clamped(0, u16::MAX));
-        let steps = typical::scale_quant(
+        let quant_table = annex_k::scale_quant(
             &basis,
             percent.dimension(),
             if is_baseline { 255 } else { 32767 },
         );
-        public_tables!(self.public).set_quant(slot.size(), steps, self.memory)
+        public_tables!(self.public).set_quant(slot.size(), quant_table, self.memory)
     }
 
     pub fn default_color_space(&mut self) -> Result {
@@ -99,8 +105,8 @@ impl Encoding<'_> {
         for (index, info) in (0..).zip(public.components()?) {
             let component = default_component(color::stored(space), index, Sampling::new(2, 2)?);
             info.component_id = component.id.into();
-            (info.h_samp_factor, info.v_samp_factor) =
-                (component.sampling.horizontal().int(), component.sampling.vertical().int());
+            info.h_samp_factor = component.sampling.horizontal().int();
+            info.v_samp_factor = component.sampling.vertical().int();
             [info.quant_tbl_no, info.dc_tbl_no, info.ac_tbl_no] = [component.quant_table.into(); 3];
         }
         Ok(())
@@ -123,20 +129,22 @@ impl Encoding<'_> {
         require(!is_lossless, JERR_NOTIMPL)?;
         let public = &mut *self.public;
         public.common.expect(&[START])?;
-        (public.image_width, public.image_height) = (source.image_width, source.image_height);
-        (public.input_components, public.in_color_space) =
-            (source.num_components, source.jpeg_color_space);
+        public.image_width = source.image_width;
+        public.image_height = source.image_height;
+        public.input_components = source.num_components;
+        public.in_color_space = source.jpeg_color_space;
         #[cfg(abi8)]
         {
-            (public.jpeg_width, public.jpeg_height) = (source.output_width, source.output_height);
+            public.jpeg_width = source.output_width;
+            public.jpeg_height = source.output_height;
             public.min_DCT_scaled_size = source.min_DCT_scaled_size;
         }
         self.set_defaults()?;
         self.set_color_space(source.jpeg_color_space)?;
 
         let (public, tables) = (&mut *self.public, source.quant_tbl_ptrs);
-        (public.data_precision, public.CCIR601_sampling) =
-            (source.data_precision, source.CCIR601_sampling);
+        public.data_precision = source.data_precision;
+        public.CCIR601_sampling = source.CCIR601_sampling;
         for (slot, table) in
             tables.iter().enumerate().filter_map(|(slot, table)| Some((slot, *table.get()?)))
         {
@@ -145,8 +153,10 @@ impl Encoding<'_> {
         public.num_components = source.num_components;
         for (to, from) in public.components()?.iter_mut().zip(source.components()?) {
             let slot = from.quant_tbl_no;
-            (to.component_id, to.quant_tbl_no) = (from.component_id, slot);
-            (to.h_samp_factor, to.v_samp_factor) = (from.h_samp_factor, from.v_samp_factor);
+            to.component_id = from.component_id;
+            to.quant_tbl_no = slot;
+            to.h_samp_factor = from.h_samp_factor;
+            to.v_samp_factor = from.v_samp_factor;
             let last = tables
                 .get(usize::from(slot.byte()))
                 .and_then(Ptr::get)
@@ -158,8 +168,9 @@ impl Encoding<'_> {
             if source.JFIF_major_version == 1 {
                 public.JFIF_minor_version = source.JFIF_minor_version;
             }
-            (public.density_unit, public.X_density, public.Y_density) =
-                (source.density_unit, source.X_density, source.Y_density);
+            public.density_unit = source.density_unit;
+            public.X_density = source.X_density;
+            public.Y_density = source.Y_density;
         }
         Ok(())
     }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use panjpeg::dsp::dct::order::blocks_to_natural;
-use panjpeg::process::Retention;
-use panjpeg::syntax::Mode;
+use panjpeg::Mode;
+use panjpeg::internal::{Retention, blocks_to_natural};
 
 use super::{BETWEEN_PASSES, COEFFICIENTS, Decoding, Decompressor, FINISHING, READY};
 use crate::abi::{Boolean, MAX_COMPONENTS, Progress, Ptr, VirtualArray};
@@ -14,10 +13,10 @@ use crate::number::Number;
 
 impl Progress {
     /// Counts a step of loading. The limit is a guess, and grows by a scan whenever it is reached.
-    pub(super) fn count(&mut self, counts: bool, bands: u32) {
+    pub(super) fn count(&mut self, counts: bool, mcu_rows: u32) {
         self.pass_counter = self.pass_counter.saturating_add(counts.into());
         if counts && self.pass_counter >= self.pass_limit {
-            self.pass_limit = self.pass_limit.saturating_add(bands.long());
+            self.pass_limit = self.pass_limit.saturating_add(mcu_rows.long());
         }
     }
 }
@@ -30,10 +29,10 @@ impl Decompressor {
             self.with(|work| work.start_coefficients())?;
         }
         if self.phase() == COEFFICIENTS {
-            if !self.load(|work| work.copy_streamed_band())? {
+            if !self.load(|work| work.copy_streamed_mcu_row())? {
                 return Ok(Ptr::NULL);
             }
-            self.with(|work| work.copy_kept_bands())?;
+            self.with(|work| work.copy_kept_mcu_rows())?;
             self.enter(FINISHING)?;
         }
         self.with(|work| {
@@ -43,7 +42,7 @@ impl Decompressor {
                 || work.state.picture.arrays.is_null()
             {
                 work.make_arrays()?;
-                work.copy_kept_bands()?;
+                work.copy_kept_mcu_rows()?;
             }
             Ok(work.state.picture.arrays)
         })
@@ -53,7 +52,7 @@ impl Decompressor {
 impl Decoding<'_> {
     /// Tells the progress monitor of the pass that loads a frame of several scans.
     pub(super) fn plan_loading(&mut self) -> Result {
-        if self.state.core.has_several_scans() {
+        if self.state.core.state().has_several_scans() {
             self.estimate_loading(2 + i32::from(self.public.enable_2pass_quant.get()))?;
             self.state.picture.passes += i32::from(!self.public.common.progress.is_null());
         }
@@ -64,12 +63,14 @@ impl Decoding<'_> {
         let frame = self.state.frame()?;
         let scans = match frame.mode {
             Mode::Progressive => 2 + 3 * frame.components.len(),
-            _ if self.state.core.has_several_scans() => frame.components.len(),
+            _ if self.state.core.state().has_several_scans() => frame.components.len(),
             _ => 1,
         };
         if let Some(progress) = self.public.common.progress.get_mut() {
-            (progress.pass_counter, progress.pass_limit) = (0, (frame.bands() * scans).long());
-            (progress.completed_passes, progress.total_passes) = (0, total_passes);
+            progress.pass_counter = 0;
+            progress.pass_limit = (frame.mcu_rows() * scans).long();
+            progress.completed_passes = 0;
+            progress.total_passes = total_passes;
         }
         Ok(())
     }
@@ -81,7 +82,7 @@ impl Decoding<'_> {
             self.scale_picture()?;
         }
         self.make_arrays()?;
-        self.start_frame(Retention::Bands)?;
+        self.start_frame(Retention::Streamed)?;
         self.public.common.global_state = COEFFICIENTS;
         self.estimate_loading(1)
     }
@@ -92,14 +93,14 @@ impl Decoding<'_> {
         }
         let (frame, mut arrays) = (self.state.frame()?, [Ptr::NULL; MAX_COMPONENTS]);
         for (array, component) in arrays.iter_mut().zip(&frame.components) {
-            let (tall, bands) = (component.sampling.vertical(), frame.bands());
+            let (tall, mcu_rows) = (component.sampling.vertical(), frame.mcu_rows());
             *array = self.memory.request_array(VirtualArray {
                 holds_blocks: true,
                 is_zeroed: true,
                 width: frame.mcu_columns() * component.sampling.horizontal(),
-                height: bands * tall,
+                height: mcu_rows * tall,
                 rows_at_once: tall * if frame.mode == Mode::Progressive { 5 } else { 1 },
-                written_rows: bands * tall,
+                written_rows: mcu_rows * tall,
                 ..VirtualArray::default()
             })?;
         }
@@ -108,20 +109,24 @@ impl Decoding<'_> {
         Ok(())
     }
 
-    /// A frame with one scan goes straight to the arrays, a band at a time.
-    fn copy_streamed_band(&mut self) -> Result {
-        let bands = self.state.core.decoded_bands();
-        if self.state.core.keeps_whole() { Ok(()) } else { self.copy_bands(bands - 1..bands) }
+    /// A frame with one scan goes straight to the arrays, an MCU row at a time.
+    fn copy_streamed_mcu_row(&mut self) -> Result {
+        let mcu_rows = self.state.core.state().decoded_mcu_rows();
+        if self.state.core.state().keeps_whole() {
+            Ok(())
+        } else {
+            self.copy_mcu_rows(mcu_rows - 1..mcu_rows)
+        }
     }
 
-    fn copy_kept_bands(&mut self) -> Result {
-        let bands = self.state.frame()?.bands();
-        if self.state.core.keeps_whole() { self.copy_bands(0..bands) } else { Ok(()) }
+    fn copy_kept_mcu_rows(&mut self) -> Result {
+        let mcu_rows = self.state.frame()?.mcu_rows();
+        if self.state.core.state().keeps_whole() { self.copy_mcu_rows(0..mcu_rows) } else { Ok(()) }
     }
 
-    fn copy_bands(&mut self, bands: Range<usize>) -> Result {
+    fn copy_mcu_rows(&mut self, mcu_rows: Range<usize>) -> Result {
         let (core, frame) = (&self.state.core, self.state.frame()?);
-        for (index, coded) in core.coefficients().iter().enumerate() {
+        for (index, coded) in core.state().coefficients().iter().enumerate() {
             // SAFETY: there is an array for each component.
             let mut array = unsafe { self.state.picture.arrays.at(index) };
             let array = array.get_mut().ok_or(JERR_VIRTUAL_BUG)?;
@@ -129,9 +134,9 @@ impl Decoding<'_> {
             // A component that is alone has no blocks that only fill an MCU.
             let coded_rows =
                 if frame.components.len() == 1 { frame.component_units(0).1 } else { usize::MAX };
-            for y in bands.start * tall..coded_rows.min(bands.end * tall) {
+            for y in mcu_rows.start * tall..coded_rows.min(mcu_rows.end * tall) {
                 let blocks = coded.blocks.row(y);
-                blocks_to_natural(core.level, blocks, array.blocks(y, blocks.len())?);
+                blocks_to_natural(core.context().simd, blocks, array.blocks(y, blocks.len())?);
             }
         }
         Ok(())

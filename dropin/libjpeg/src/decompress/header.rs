@@ -2,9 +2,10 @@
 
 use std::ffi::c_int;
 
-use panjpeg::container;
-use panjpeg::image::to_natural;
-use panjpeg::syntax::{Entropy, Input, Mode, Supply, Tables, marker, read_count};
+use panjpeg::internal::{
+    Input, Supply, Tables, implied_color_space, marker, read_count, to_natural,
+};
+use panjpeg::{Entropy, Mode};
 
 use super::input::{Next, Reached, Waiting};
 use super::screening::screen;
@@ -45,15 +46,18 @@ impl Decoding<'_> {
         self.state.forget(Pool::Image);
         self.state.is_complete = false;
         let public = &mut *self.public;
-        (public.comp_info, public.coef_bits) = (Ptr::NULL, Ptr::NULL);
-        (public.input_scan_number, public.unread_marker) = (0, 0);
+        public.comp_info = Ptr::NULL;
+        public.coef_bits = Ptr::NULL;
+        public.input_scan_number = 0;
+        public.unread_marker = 0;
         Ok(())
     }
 
     pub(super) fn meet_marker(&mut self, code: u8) -> Result {
         let refusal = self.state.picture.refusal;
-        let has_frame = self.state.core.frame().is_some() || refusal.is_some();
-        (self.state.picture.is_in_scan, self.public.unread_marker) = (false, 0);
+        let has_frame = self.state.core.state().frame().is_some() || refusal.is_some();
+        self.state.picture.is_in_scan = false;
+        self.public.unread_marker = 0;
         match code {
             marker::SOI => return self.meet_start(),
             marker::EOI if refusal.is_some() => return Err(JERR_SOF_NO_SOS.into()),
@@ -88,11 +92,15 @@ impl Decoding<'_> {
         require(!std::mem::replace(&mut self.state.picture.has_started, true), JERR_SOI_DUPLICATE)?;
         let public = &mut *self.public;
         public_tables!(public).reset_conditioning();
-        (public.restart_interval, public.jpeg_color_space) = (0, color::UNKNOWN);
+        public.restart_interval = 0;
+        public.jpeg_color_space = color::UNKNOWN;
         [public.saw_JFIF_marker, public.saw_Adobe_marker, public.CCIR601_sampling] =
             [Boolean::FALSE; 3];
-        (public.JFIF_major_version, public.JFIF_minor_version) = (1, 1);
-        (public.density_unit, public.X_density, public.Y_density) = (0, 1, 1);
+        public.JFIF_major_version = 1;
+        public.JFIF_minor_version = 1;
+        public.density_unit = 0;
+        public.X_density = 1;
+        public.Y_density = 1;
         public.Adobe_transform = 0;
         Ok(())
     }
@@ -121,12 +129,13 @@ impl Decoding<'_> {
         let is_whole = fill_to(segment, 2 + stated.size().min(wanted))?;
         if !is_optional {
             require(stated >= 0, JERR_BAD_LENGTH)?;
-            screen(code, stated.size(), &segment[2..], self.state.core.frame())?;
+            screen(code, stated.size(), &segment[2..], self.state.core.state().frame())?;
         }
         if !is_whole {
             return Ok(Next::Fill);
         }
-        (self.state.picture.waiting, self.public.unread_marker) = (Waiting::Nothing, 0);
+        self.state.picture.waiting = Waiting::Nothing;
+        self.public.unread_marker = 0;
         if code == marker::SOS {
             self.take_selectors(&mut segment[2..]);
         }
@@ -135,8 +144,8 @@ impl Decoding<'_> {
         match code {
             _ if is_optional => return self.read_metadata(code, payload, stated),
             marker::SOS => {
-                let is_expected =
-                    self.state.core.scans() == 0 || self.state.core.has_several_scans();
+                let is_expected = self.state.core.state().scans() == 0
+                    || self.state.core.state().has_several_scans();
                 require(is_expected, JERR_EOI_EXPECTED)?;
                 return self.step_core(&mut whole);
             }
@@ -162,18 +171,21 @@ impl Decoding<'_> {
 
     fn read_quant_tables(&mut self, payload: &[u8]) -> Result {
         let mut result = Ok(());
-        Tables::default().read_quant(payload, |slot, precision, steps| {
-            let steps = to_natural(steps);
+        Tables::default().read_quant(payload, |slot, precision, quant_table| {
+            let quant_table = to_natural(quant_table);
             self.trace(1, JTRC_DQT.with([slot, precision]));
             if self.public.common.trace_level() >= 2 {
-                steps
+                quant_table
                     .as_chunks::<8>()
                     .0
                     .iter()
                     .for_each(|&row| self.trace(2, JTRC_QUANTVALS.with(row)));
             }
-            result =
-                result.and(public_tables!(self.public).set_quant(slot.into(), steps, self.memory));
+            result = result.and(public_tables!(self.public).set_quant(
+                slot.into(),
+                quant_table,
+                self.memory,
+            ));
         })?;
         result
     }
@@ -202,7 +214,8 @@ impl Decoding<'_> {
             self.trace(1, JTRC_DAC.with([destination, value]));
             let (public, slot) = (&mut *self.public, usize::from(destination & 15));
             if destination < 16 {
-                (public.arith_dc_L[slot], public.arith_dc_U[slot]) = (value & 15, value >> 4);
+                public.arith_dc_L[slot] = value & 15;
+                public.arith_dc_U[slot] = value >> 4;
             } else {
                 public.arith_ac_K[slot] = value;
             }
@@ -231,8 +244,10 @@ impl Decoding<'_> {
         let (&[precision, y0, y1, x0, x1, count], list) =
             payload.split_first_chunk().ok_or(JERR_BAD_LENGTH)?;
         let [height, width] = [[y0, y1], [x0, x1]].map(|side| u32::from(u16::from_be_bytes(side)));
-        (self.public.image_width, self.public.image_height) = (width, height);
-        (self.public.data_precision, self.public.num_components) = (precision.into(), count.into());
+        self.public.image_width = width;
+        self.public.image_height = height;
+        self.public.data_precision = precision.into();
+        self.public.num_components = count.into();
         self.trace(1, JTRC_SOF.with([code.into(), width, height, count.into()]));
         let list =
             list.as_chunks().0.iter().map(|&[id, both, slot]| [id, both >> 4, both & 15, slot]);
@@ -271,7 +286,8 @@ impl Decoding<'_> {
         }
         #[cfg(abi8)]
         {
-            (public.block_size, public.lim_Se) = (frame.unit_size().int(), 63);
+            public.block_size = frame.unit_size().int();
+            public.lim_Se = 63;
             public.natural_order = Ptr::to_constant(&crate::geometry::NATURAL_ORDER);
             public.is_baseline = frame.baseline.into();
         }
@@ -279,7 +295,7 @@ impl Decoding<'_> {
     }
 
     pub(super) fn meet_scan(&mut self) -> Result<Next> {
-        let scan = self.state.core.scan().clone();
+        let scan = self.state.core.state().scan().clone();
         self.public.cur_comp_info = [Ptr::NULL; 4];
         self.public.name_scan(&scan);
         self.trace(1, JTRC_SOS.with([scan.components.len()]));
@@ -291,11 +307,11 @@ impl Decoding<'_> {
             self.trace(1, message);
         }
         self.trace(1, JTRC_SOS_PARAMS.with([scan.start, scan.end, scan.high_bit, scan.low_bit]));
-        self.public.input_scan_number = self.state.core.scans().int();
-        if self.state.core.scans() == 1 {
+        self.public.input_scan_number = self.state.core.state().scans().int();
+        if self.state.core.state().scans() == 1 {
             return Ok(Next::FirstScan);
         }
-        self.start_scan(panjpeg::process::Retention::Whole)
+        self.start_scan(panjpeg::internal::Retention::Whole)
             .map(|()| Next::Return(Reached::ScanHeader))
     }
 
@@ -303,7 +319,7 @@ impl Decoding<'_> {
     pub(super) fn adopt_size(&mut self) -> Result {
         let (width, height) = (self.public.image_width, self.public.image_height);
         require(width.max(height) <= MAX_DIMENSION, JERR_IMAGE_TOO_BIG.with([MAX_DIMENSION]))?;
-        self.state.core.set_size(width, height);
+        self.state.core.state_mut().set_size(width, height);
         self.public.min_DCT_scaled_size.fill(self.state.frame()?.unit_size().int());
         self.public.describe_frame(self.state.frame()?)
     }
@@ -312,15 +328,19 @@ impl Decoding<'_> {
         let (public, frame) = (&mut *self.public, self.state.frame()?);
         let has_jfif = public.saw_JFIF_marker.get();
         let transform = public.saw_Adobe_marker.get().then_some(public.Adobe_transform);
-        public.jpeg_color_space = color::number(container::color_space(frame, has_jfif, transform));
+        public.jpeg_color_space = color::number(implied_color_space(frame, has_jfif, transform));
         public.out_color_space = match public.jpeg_color_space {
             color::YCBCR => color::RGB,
             color::YCCK => color::CMYK,
             same => same,
         };
-        (public.scale_num, public.scale_denom, public.output_gamma) = (1, 1, 1.0);
-        (public.dct_method, public.dither_mode) = (0, DITHER_BY_DIFFUSION);
-        (public.desired_number_of_colors, public.colormap) = (256, Ptr::NULL);
+        public.scale_num = 1;
+        public.scale_denom = 1;
+        public.output_gamma = 1.0;
+        public.dct_method = 0;
+        public.dither_mode = DITHER_BY_DIFFUSION;
+        public.desired_number_of_colors = 256;
+        public.colormap = Ptr::NULL;
         [public.do_fancy_upsampling, public.do_block_smoothing, public.two_pass_quantize] =
             [Boolean::TRUE; 3];
         [public.buffered_image, public.raw_data_out, public.quantize_colors] = [Boolean::FALSE; 3];

@@ -2,10 +2,8 @@
 
 use std::ffi::{c_int, c_long};
 
-use panjpeg::decoder::Event;
-use panjpeg::error::Fault;
-use panjpeg::process::Recovery;
-use panjpeg::syntax::{Entropy, Input, Supply, marker};
+use panjpeg::Entropy;
+use panjpeg::internal::{Event, Fault, Input, Recovery, Supply, marker};
 
 use super::{Decoding, Decompressor};
 use crate::abi::{MarkerProcessor, Ptr, Source};
@@ -30,7 +28,7 @@ pub enum Reached {
     Suspension = 0,
     ScanHeader = 1,
     End = 2,
-    Band = 3,
+    McuRow = 3,
     ScanEnd = 4,
 }
 
@@ -145,7 +143,8 @@ impl Decompressor {
         while let Some(byte) =
             self.with_source(|source| source.lend(supply, |input| input.take_byte()))?
         {
-            (bytes[len], len) = (byte, len + 1);
+            bytes[len] = byte;
+            len += 1;
             if len == TRICKLE || (is_after_ff && !matches!(byte, 0 | 0xFF)) {
                 break;
             }
@@ -207,8 +206,8 @@ impl Decoding<'_> {
                 self.report(warning.fault);
                 Next::Step
             }
-            Event::Band => self.count_band(Reached::Band),
-            Event::ScanDone => self.count_band(Reached::ScanEnd),
+            Event::McuRow => self.count_mcu_row(Reached::McuRow),
+            Event::ScanDone => self.count_mcu_row(Reached::ScanEnd),
             Event::Rows => Next::Return(Reached::Suspension),
             Event::Done => {
                 self.state.is_complete = true;
@@ -219,24 +218,27 @@ impl Decoding<'_> {
         })
     }
 
-    fn count_band(&mut self, reached: Reached) -> Next {
-        let bands = self.state.core.decoded_bands();
-        self.public.input_iMCU_row = bands.dimension();
-        self.public.unread_marker = self.state.core.unread_marker().unwrap_or(0).into();
+    fn count_mcu_row(&mut self, reached: Reached) -> Next {
+        let mcu_rows = self.state.core.state().decoded_mcu_rows();
+        self.public.input_iMCU_row = mcu_rows.dimension();
+        self.public.unread_marker = self.state.core.state().unread_marker().unwrap_or(0).into();
         if self.public.common.trace_level() >= 3 {
-            self.trace_restarts(bands);
+            self.trace_restarts(mcu_rows);
         }
         Next::Return(reached)
     }
 
     /// The core passes restart markers in silence, so they are counted from the MCUs.
-    fn trace_restarts(&mut self, bands: usize) {
+    fn trace_restarts(&mut self, mcu_rows: usize) {
         let core = &self.state.core;
-        let Some(grid) = core.frame().and_then(|frame| core.scan().grid(frame).ok()) else {
+        let Some(grid) =
+            core.state().frame().and_then(|frame| core.state().scan().grid(frame).ok())
+        else {
             return;
         };
-        let mcus = grid.columns * grid.rows.min(bands * grid.rows_per_band);
-        let restarts = mcus.saturating_sub(1).checked_div(core.tables.restart_interval.size());
+        let mcus = grid.columns * grid.rows.min(mcu_rows * grid.rows_per_mcu_row);
+        let restarts =
+            mcus.saturating_sub(1).checked_div(core.parser().tables().restart_interval.size());
         for number in self.state.picture.traced_restarts..restarts.unwrap_or(0) {
             self.state.picture.traced_restarts += 1;
             self.trace(3, JTRC_RST.with([number % 8]));
@@ -246,7 +248,7 @@ impl Decoding<'_> {
     /// Warns of the faults that libjpeg warns of, since programs count the warnings.
     fn report(&mut self, fault: Fault) {
         let is_huffman =
-            self.state.core.frame().is_none_or(|frame| frame.entropy == Entropy::Huffman);
+            self.state.core.state().frame().is_none_or(|frame| frame.entropy == Entropy::Huffman);
         match fault {
             Fault::StrayBytes {
                 count: ..=UNNOTICED_BYTES,
@@ -276,7 +278,7 @@ impl Decoding<'_> {
             Waiting::Processor(_) => self.public.unread_marker = 0,
             Waiting::Recovery(_) => {
                 let unread = self.public.unread_marker.byte();
-                self.state.core.resume_after_restart((unread != 0).then_some(unread));
+                self.state.core.state_mut().resume_after_restart((unread != 0).then_some(unread));
             }
             _ => return Err(JERR_VIRTUAL_BUG.into()),
         }
@@ -299,7 +301,8 @@ impl Decoding<'_> {
         let found =
             source.ok_or(JERR_INPUT_EMPTY)?.lend(Supply::Flowing, |input| search.next(input));
         if let Some((code, stray)) = found {
-            (self.public.unread_marker, self.state.picture.is_after_ff) = (code.into(), false);
+            self.public.unread_marker = code.into();
+            self.state.picture.is_after_ff = false;
             if stray > 0 {
                 self.warn(JWRN_EXTRANEOUS_DATA.with([stray, code.into()]));
             }

@@ -3,8 +3,7 @@
 use std::ffi::{c_int, c_uint};
 
 use panjpeg::Adobe;
-use panjpeg::container::icc_chunks;
-use panjpeg::syntax::marker;
+use panjpeg::internal::{icc_chunks, marker};
 
 use super::input::Next;
 use super::{Decoding, READY};
@@ -101,8 +100,11 @@ impl Decoding<'_> {
         match start.split_at_checked(5) {
             Some((b"JFIF\0", &[major, minor, unit, x0, x1, y0, y1, width, height, ..])) => {
                 let [x, y] = [[x0, x1], [y0, y1]].map(u16::from_be_bytes);
-                (public.JFIF_major_version, public.JFIF_minor_version) = (major, minor);
-                (public.density_unit, public.X_density, public.Y_density) = (unit, x, y);
+                public.JFIF_major_version = major;
+                public.JFIF_minor_version = minor;
+                public.density_unit = unit;
+                public.X_density = x;
+                public.Y_density = y;
                 public.saw_JFIF_marker = Boolean::TRUE;
                 if major != 1 {
                     self.warn(JWRN_JFIF_MAJOR.with([major, minor]));
@@ -133,7 +135,8 @@ impl Decoding<'_> {
         let Some(Adobe { version, flags: [first, second], transform }) = Adobe::read(start) else {
             return self.trace(1, JTRC_APP14.with([stated]));
         };
-        (self.public.saw_Adobe_marker, self.public.Adobe_transform) = (Boolean::TRUE, transform);
+        self.public.saw_Adobe_marker = Boolean::TRUE;
+        self.public.Adobe_transform = transform;
         self.trace(1, JTRC_ADOBE.with([version, first, second, transform.into()]));
     }
 

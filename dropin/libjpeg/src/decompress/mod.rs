@@ -16,9 +16,7 @@ pub mod source;
 use std::ffi::c_int;
 
 use panjpeg::Limits;
-use panjpeg::decoder::{AwaitHeight, DecoderCore, Rendering};
-use panjpeg::process::Retention;
-use panjpeg::syntax::{Frame, MarkerSearch};
+use panjpeg::internal::{AwaitHeight, DecoderCore, Frame, MarkerSearch, OutputParams, Retention};
 
 pub use input::Reached;
 use input::Waiting;
@@ -93,7 +91,7 @@ struct Picture {
     last_saved: Ptr<SavedMarker>,
     /// Whether 8-bit data is rendered as 12-bit samples.
     is_widened: bool,
-    rendering: Rendering,
+    params: OutputParams,
     /// Passes that are complete, as the progress monitor counts them.
     passes: c_int,
     run: Run,
@@ -117,7 +115,7 @@ impl State {
     }
 
     fn frame(&self) -> Result<&Frame> {
-        self.core.frame().ok_or(JERR_VIRTUAL_BUG.into())
+        self.core.state().frame().ok_or(JERR_VIRTUAL_BUG.into())
     }
 }
 
@@ -132,9 +130,10 @@ impl Decompressor {
     pub fn create_decompressor(self, version: c_int, size: usize) -> Result {
         self.create(version, size, || Codec::Decompress(State::default()))?;
         self.with(|work| {
-            work.state.core.await_height = AwaitHeight::Never;
+            work.state.core.parser_mut().options_mut().await_height = AwaitHeight::Never;
             work.state.core.set_limits(Limits::NONE);
-            (work.public.common.is_decompressor, work.public.data_precision) = (true.into(), 8);
+            work.public.common.is_decompressor = true.into();
+            work.public.data_precision = 8;
             work.public.common.global_state = START;
             Ok(())
         })
@@ -170,8 +169,9 @@ impl Decompressor {
     fn advance_alone(self) -> Result<Reached> {
         let must_wait = self.with(|work| {
             let State { core, picture, is_complete, .. } = &work.state;
-            let has_more = core.decoded_bands() < core.frame().map_or(0, Frame::bands);
-            Ok(picture.is_in_scan && has_more && !core.keeps_whole() && !is_complete)
+            let has_more =
+                core.state().decoded_mcu_rows() < core.state().frame().map_or(0, Frame::mcu_rows);
+            Ok(picture.is_in_scan && has_more && !core.state().keeps_whole() && !is_complete)
         })?;
         if must_wait { Ok(Reached::Suspension) } else { self.advance() }
     }
@@ -193,7 +193,7 @@ impl Decompressor {
             let is_buffered = self.with(|work| Ok(work.public.buffered_image.get()))?;
             self.with(|work| work.prepare_output())?;
             self.with(|work| {
-                work.start_frame(if is_buffered { Retention::Whole } else { Retention::Bands })
+                work.start_frame(if is_buffered { Retention::Whole } else { Retention::Streamed })
             })?;
             self.enter(if is_buffered { BETWEEN_PASSES } else { LOADING })?;
             if is_buffered {
@@ -203,7 +203,9 @@ impl Decompressor {
         }
         self.fields().expect(&[LOADING, SURVEYING])?;
         if self.phase() == LOADING {
-            if self.with(|work| Ok(work.state.core.keeps_whole()))? && !self.load(|_| Ok(()))? {
+            if self.with(|work| Ok(work.state.core.state().keeps_whole()))?
+                && !self.load(|_| Ok(()))?
+            {
                 return Ok(false);
             }
             self.with(|work| {
@@ -214,18 +216,18 @@ impl Decompressor {
         self.start_pass()
     }
 
-    /// Reads to the end of the stream, with `on_band` after each band, and shows the progress.
-    fn load(self, on_band: fn(&mut Decoding) -> Result) -> Result<bool> {
+    /// Reads to the end of the stream, with `on_mcu_row` after each MCU row, and shows the progress.
+    fn load(self, on_mcu_row: fn(&mut Decoding) -> Result) -> Result<bool> {
         loop {
             self.show_progress()?;
             let reached = self.advance()?;
             match reached {
                 Reached::Suspension | Reached::End => return Ok(reached == Reached::End),
-                Reached::Band | Reached::ScanEnd => self.with(on_band)?,
+                Reached::McuRow | Reached::ScanEnd => self.with(on_mcu_row)?,
                 Reached::ScanHeader => {}
             }
-            let bands = self.with(|work| Ok(work.public.total_iMCU_rows))?;
-            self.set_progress(|progress| progress.count(reached != Reached::ScanEnd, bands));
+            let mcu_rows = self.with(|work| Ok(work.public.total_iMCU_rows))?;
+            self.set_progress(|progress| progress.count(reached != Reached::ScanEnd, mcu_rows));
         }
     }
 
@@ -293,6 +295,6 @@ impl Decoding<'_> {
     }
 
     pub fn has_several_scans(&mut self) -> Result<bool> {
-        self.public.expect_from(READY).map(|()| self.state.core.has_several_scans())
+        self.public.expect_from(READY).map(|()| self.state.core.state().has_several_scans())
     }
 }

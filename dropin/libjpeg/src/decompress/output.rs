@@ -9,7 +9,7 @@ use crate::message::{JERR_VIRTUAL_BUG, Result};
 use crate::number::Number;
 use crate::tables::dct_method;
 
-/// Block smoothing of a DC scan looks this many bands down.
+/// Block smoothing of a DC scan looks this many MCU rows down.
 const SMOOTHING_REACH: usize = 2;
 
 impl Decompressor {
@@ -33,19 +33,19 @@ impl Decompressor {
                 Ok(())
             })?;
         }
-        let is_raw = self.with(|work| Ok(work.state.picture.rendering.format.is_none()))?;
+        let is_raw = self.with(|work| Ok(work.state.picture.params.format.is_none()))?;
         self.enter(if is_raw { RAW_DATA } else { SCANLINES }).map(|()| true)
     }
 
     /// Reads on until the next row can be rendered. Returns false if the source suspends.
     #[inline]
     pub(super) fn await_rows(self) -> Result<bool> {
-        self.await_bands(|work| work.state.core.bands_needed())
+        self.await_mcu_rows(|work| work.state.core.mcu_rows_needed())
     }
 
     #[inline]
-    pub(super) fn await_bands(self, needed: impl Fn(&Decoding) -> usize + Copy) -> Result<bool> {
-        while !self.with(|work| Ok(work.claim_bands(needed(work))))? {
+    pub(super) fn await_mcu_rows(self, needed: impl Fn(&Decoding) -> usize + Copy) -> Result<bool> {
+        while !self.with(|work| Ok(work.claim_mcu_rows(needed(work))))? {
             if self.advance()? == Reached::Suspension {
                 return Ok(false);
             }
@@ -57,12 +57,12 @@ impl Decompressor {
 impl Decoding<'_> {
     fn open_pass(&mut self) -> Result {
         self.choose_palette()?;
-        let rendering = &mut self.state.picture.rendering;
+        let params = &mut self.state.picture.params;
         let has_choice = self.public.components()?.iter().any(|info| info.DCT_scaled_size[0] == 8);
         if has_choice {
-            rendering.method = dct_method(self.public.dct_method)?;
+            params.method = dct_method(self.public.dct_method)?;
         }
-        rendering.block_smoothing = self.public.do_block_smoothing.get();
+        params.block_smoothing = self.public.do_block_smoothing.get();
         self.render_from_top()?;
         self.public.common.global_state = SURVEYING;
         self.rewind();
@@ -70,8 +70,8 @@ impl Decoding<'_> {
     }
 
     fn render_from_top(&mut self) -> Result {
-        self.state.core.start_output(self.state.picture.rendering)?;
-        let layout = self.state.core.output_layout().ok_or(JERR_VIRTUAL_BUG)?;
+        self.state.core.start_output(self.state.picture.params)?;
+        let layout = self.state.core.renderer().layout().ok_or(JERR_VIRTUAL_BUG)?;
         let (row_bytes, width, height) =
             (layout.row_bytes(self.state.frame()?), layout.columns.len(), layout.height);
         if self.public.out_color_space == RGB565 || self.state.picture.palettes.is_in_use() {
@@ -84,7 +84,7 @@ impl Decoding<'_> {
     /// Applies a crop to a pass that has given no row yet.
     pub(super) fn narrow_pass(&mut self) -> Result {
         self.state.picture.run = Run::default();
-        match self.state.picture.rendering.region {
+        match self.state.picture.params.region {
             Some(region) if self.state.picture.palettes.is_replaying() => {
                 self.state.picture.palettes.narrow(region.x.size(), region.width.size())
             }
@@ -95,7 +95,8 @@ impl Decoding<'_> {
     /// Goes back to the first row, and tells the progress monitor how many passes there may be.
     fn rewind(&mut self) {
         let (public, picture) = (&mut *self.public, &mut self.state.picture);
-        (public.output_scanline, picture.run) = (0, Run::default());
+        public.output_scanline = 0;
+        picture.run = Run::default();
         let may_repeat = public.buffered_image.get() && !self.state.is_complete;
         let later = i32::from(may_repeat) * (1 + i32::from(public.enable_2pass_quant.get()));
         if let Some(progress) = public.common.progress.get_mut() {
@@ -111,16 +112,24 @@ impl Decoding<'_> {
         (row < height).then_some((row, height))
     }
 
-    /// Counts so many bands as rendered, if the input has come far enough for that.
+    /// Counts so many MCU rows as rendered, if the input has come far enough for that.
     #[inline]
-    fn claim_bands(&mut self, needed: usize) -> bool {
+    fn claim_mcu_rows(&mut self, needed: usize) -> bool {
         let (public, core) = (&mut *self.public, &self.state.core);
         if needed <= public.output_iMCU_row.size() {
             return true;
         }
-        let reach = if core.smooths_blocks() && public.Ss == 0 { SMOOTHING_REACH } else { 0 };
-        let scan = if core.keeps_whole() { public.output_scan_number } else { 1 };
-        let is_ahead = (core.scans().int(), core.decoded_bands()) >= (scan, needed + reach);
+        let reach =
+            if core.state().frame().is_some_and(|frame| core.renderer().smooths_blocks(frame))
+                && public.Ss == 0
+            {
+                SMOOTHING_REACH
+            } else {
+                0
+            };
+        let scan = if core.state().keeps_whole() { public.output_scan_number } else { 1 };
+        let is_ahead =
+            (core.state().scans().int(), core.state().decoded_mcu_rows()) >= (scan, needed + reach);
         if is_ahead || self.state.is_complete {
             public.output_iMCU_row = needed.dimension();
         }

@@ -1,10 +1,9 @@
-//! From the settings in the public fields to a [`Rendering`], and back to the size of the output.
+//! From the settings in the public fields to a [`OutputParams`], and back to the size of the output.
 
 use std::ffi::c_uint;
 
-use panjpeg::decoder::{Layout, Rendering};
-use panjpeg::syntax::Entropy;
-use panjpeg::{PixelFormat, Region};
+use panjpeg::internal::{Layout, OutputParams};
+use panjpeg::{Entropy, PixelFormat, Region};
 
 use super::{BETWEEN_PASSES, Decoding, READY, SCANLINES};
 use crate::abi::{Boolean, Ptr};
@@ -61,7 +60,8 @@ impl Decoding<'_> {
         self.adopt_size()?;
         self.scale_picture()?;
         let frame = self.state.frame()?;
-        let layout = Layout::new(frame, Rendering { scale: self.scale(), ..Rendering::default() })?;
+        let layout =
+            Layout::new(frame, OutputParams { scale: self.scale(), ..OutputParams::default() })?;
         let (public, max) = (&mut *self.public, frame.max_sampling());
         for (index, info) in
             public.components()?.iter_mut().take(frame.components.len()).enumerate()
@@ -106,12 +106,13 @@ impl Decoding<'_> {
             (self.state.is_lossless, frame.entropy == Entropy::Arithmetic);
         if precision != frame.precision.into() {
             require(precision == 12 && !is_lossless, JERR_BAD_PRECISION.with([precision]))?;
-            self.state.core.widen_samples();
+            self.state.core.state_mut().widen_samples();
             self.state.picture.is_widened = true;
         }
         if is_lossless {
-            (self.public.raw_data_out, self.public.scale_num, self.public.scale_denom) =
-                (Boolean::FALSE, 1, 1);
+            self.public.raw_data_out = Boolean::FALSE;
+            self.public.scale_num = 1;
+            self.public.scale_denom = 1;
         }
         self.calculate_output()?;
         self.public.sample_range_limit =
@@ -120,14 +121,14 @@ impl Decoding<'_> {
         let format =
             if self.public.raw_data_out.get() { None } else { Some(self.choose_format()?) };
         let stored = color::stored(self.public.jpeg_color_space);
-        self.state.picture.rendering = Rendering {
+        self.state.picture.params = OutputParams {
             format,
             color_space: if format.is_some() { stored } else { panjpeg::ColorSpace::Unknown },
             scale: self.scale(),
             triangle_filter: self.public.do_fancy_upsampling.get(),
             isolate_region: true,
             wrap_overflow: true,
-            ..Rendering::default()
+            ..OutputParams::default()
         };
         if format.is_some() {
             self.check_upsampling()?;
@@ -165,7 +166,7 @@ impl Decoding<'_> {
     fn check_upsampling(&mut self) -> Result {
         require(!self.public.CCIR601_sampling.get(), JERR_CCIR601_NOTIMPL)?;
         let frame = self.state.frame()?;
-        let layout = Layout::new(frame, self.state.picture.rendering)?;
+        let layout = Layout::new(frame, self.state.picture.params)?;
         for (index, info) in
             self.public.components()?.iter_mut().take(frame.components.len()).enumerate()
         {
@@ -194,25 +195,25 @@ impl Decoding<'_> {
             return Ok([left, width]);
         }
 
-        let (frame, mut rendering) = (self.state.frame()?, self.state.picture.rendering);
+        let (frame, mut params) = (self.state.frame()?, self.state.picture.params);
         let region = Region { x: left, y: 0, width, height: public.output_height };
-        let left = Layout::new(frame, Rendering { region: Some(region), ..rendering })?
+        let left = Layout::new(frame, OutputParams { region: Some(region), ..params })?
             .window
             .start
             .dimension();
-        rendering.region = Some(Region { x: left, width: right - left, ..region });
+        params.region = Some(Region { x: left, width: right - left, ..region });
         public.output_width = right - left;
-        let layout = Layout::new(frame, rendering)?;
+        let layout = Layout::new(frame, params)?;
         for (index, info) in
             public.components()?.iter_mut().take(frame.components.len()).enumerate()
         {
             let component = layout.component(frame, index);
             // One sample across leaves nothing to interpolate between.
-            rendering.triangle_filter &=
+            params.triangle_filter &=
                 component.width > 1 || component.across.0 * 2 != component.across.1;
             info.downsampled_width = component.width.dimension();
         }
-        self.state.picture.rendering = rendering;
+        self.state.picture.params = params;
         if public.common.global_state == SCANLINES {
             self.narrow_pass()?;
         }

@@ -1,7 +1,7 @@
 //! Pixels of 16 bits, in native byte order.
 
 use panjpeg::ColorSpace;
-use panjpeg::dsp::color::ycc_to_rgb;
+use panjpeg::internal::ycc_to_rgb;
 
 use crate::number::Number;
 

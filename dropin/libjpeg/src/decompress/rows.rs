@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_uint};
 
 use panjpeg::PixelFormat;
-use panjpeg::image::{Sample, Wide};
+use panjpeg::internal::{Sample, Wide};
 
 use super::{Decoding, Decompressor, RAW_DATA, SCANLINES, State, rgb565};
 use crate::abi::{Ptr, Rows};
@@ -21,7 +21,7 @@ pub struct Run {
     /// A group has as many rows as the largest vertical sampling factor.
     group: usize,
     left_in_group: usize,
-    /// Whether the present group has waited for the band below it.
+    /// Whether the present group has waited for the MCU row below it.
     has_waited: bool,
     row_bytes: usize,
     /// Whether the rows are the core's as they come.
@@ -38,7 +38,8 @@ impl Run {
         for _ in 0..count {
             self.left_in_group -= 1;
             if self.left_in_group == 0 {
-                (self.left_in_group, self.has_waited) = (self.group, false);
+                self.left_in_group = self.group;
+                self.has_waited = false;
             }
         }
         self.rows -= count;
@@ -98,7 +99,7 @@ impl Decompressor {
     }
 
     /// # Safety
-    /// `planes` has one band of whole blocks for each component.
+    /// `planes` has one MCU row of whole blocks for each component.
     pub unsafe fn read_raw_data(
         self,
         samples: SampleType,
@@ -108,42 +109,45 @@ impl Decompressor {
         if !self.begin_rows(samples, RAW_DATA)? {
             return Ok(0);
         }
-        let height = self.with(|work| work.band_height())?;
+        let height = self.with(|work| work.mcu_height())?;
         require(room.size() >= height, JERR_BUFFER_SIZE)?;
         if !self.await_rows()? {
             return Ok(0);
         }
         // SAFETY: the caller's promise.
-        self.with(|work| unsafe { work.deliver_band(planes, height) })
+        self.with(|work| unsafe { work.deliver_mcu_row(planes, height) })
     }
 
     pub fn skip_scanlines(self, samples: SampleType, count: c_uint) -> Result<c_uint> {
         let (count, height) =
-            self.with(|work| Ok((work.skip(samples, count)?, work.band_height()?)))?;
-        // The bands that were passed are decoded now, or if the source suspends, by the next call.
+            self.with(|work| Ok((work.skip(samples, count)?, work.mcu_height()?)))?;
+        // The MCU rows that were passed are decoded now, or if the source suspends, by the next call.
         if self.with(|work| Ok(count > 0 && work.next_row().is_some()))? {
-            self.await_bands(move |work| work.state.core.output_row().div_ceil(height))?;
+            self.await_mcu_rows(move |work| {
+                work.state.core.renderer().next_row().div_ceil(height)
+            })?;
         }
         Ok(count)
     }
 }
 
 impl Decoding<'_> {
-    fn band_height(&self) -> Result<usize> {
-        Ok(self.state.core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?.band_height)
+    fn mcu_height(&self) -> Result<usize> {
+        Ok(self.state.core.renderer().layout().ok_or(JERR_BAD_BUFFER_MODE)?.mcu_height)
     }
 
-    /// Renders the next band if it is due, and describes the rows that can then be had.
+    /// Renders the next MCU row if it is due, and describes the rows that can then be had.
     pub(super) fn start_run(&mut self) -> Result {
-        let (group, band) = (self.public.max_v_samp_factor.size().max(1), self.band_height()?);
+        let (group, mcu_row) = (self.public.max_v_samp_factor.size().max(1), self.mcu_height()?);
         let State { core, picture, is_lossless, .. } = &mut *self.state;
         let rows = match picture.palettes.rows_to_replay() {
             Some(rows) => rows,
-            None => core.output_row()..core.output_row() + core.rows_ready(),
+            None => core.renderer().next_row()..core.renderer().next_row() + core.prepare_rows(),
         };
         let is_direct = !picture.palettes.is_surveying() && !picture.palettes.is_replaying();
-        let has_waited = is_direct && core.bands_needed() > rows.start / band + 1;
-        let (frame, layout) = core.frame().zip(core.output_layout()).ok_or(JERR_BAD_BUFFER_MODE)?;
+        let has_waited = is_direct && core.mcu_rows_needed() > rows.start / mcu_row + 1;
+        let (frame, layout) =
+            core.state().frame().zip(core.renderer().layout()).ok_or(JERR_BAD_BUFFER_MODE)?;
         let converted_bytes = match picture.palettes.width() {
             Some(width) => Some(width * frame.sample_bytes()),
             None => (self.public.out_color_space == RGB565).then_some(layout.columns.len() * 2),
@@ -163,7 +167,7 @@ impl Decoding<'_> {
     fn convert_row(&mut self, row: &mut [u8], first: c_uint, index: usize) -> Result {
         let (public, core, picture) =
             (&*self.public, &mut self.state.core, &mut self.state.picture);
-        if let (true, Some(format)) = (self.state.is_lossless, picture.rendering.format) {
+        if let (true, Some(format)) = (self.state.is_lossless, picture.params.format) {
             core.write_row(row)?;
             fill_alpha(row, format, public.data_precision);
             return Ok(());
@@ -175,7 +179,7 @@ impl Decoding<'_> {
         core.write_row(&mut picture.scratch)?;
         if picture.palettes.is_in_use() {
             picture.palettes.map_row(&picture.scratch, row);
-        } else if picture.rendering.format == Some(PixelFormat::Rgb) {
+        } else if picture.params.format == Some(PixelFormat::Rgb) {
             rgb565::pack(&picture.scratch, row);
         } else {
             // Unless it pairs rows, libjpeg runs one line of the pattern through all a call's rows of a group.
@@ -193,19 +197,21 @@ impl Decoding<'_> {
     ///
     /// # Safety
     /// As for [`Decompressor::read_raw_data`].
-    unsafe fn deliver_band(&mut self, planes: Ptr<Rows>, height: usize) -> Result<c_uint> {
-        if self.state.core.rows_ready() == 0 {
+    unsafe fn deliver_mcu_row(&mut self, planes: Ptr<Rows>, height: usize) -> Result<c_uint> {
+        if self.state.core.prepare_rows() == 0 {
             return Ok(0);
         }
         let (core, frame) = (&self.state.core, self.state.frame()?);
-        let (layout, band) =
-            (core.output_layout().ok_or(JERR_BAD_BUFFER_MODE)?, core.output_row() / height);
+        let (layout, mcu_row) = (
+            core.renderer().layout().ok_or(JERR_BAD_BUFFER_MODE)?,
+            core.renderer().next_row() / height,
+        );
         for (index, (plane, info)) in
             core.planes().iter().zip(self.public.components()?).enumerate()
         {
             let (component, (columns, rows)) =
                 (layout.component(frame, index), frame.component_units(index));
-            let (top, size) = (band * component.down.0, component.blocks.size);
+            let (top, size) = (mcu_row * component.down.0, component.blocks.size);
             let bottom = if info.component_needed.get() {
                 (top + component.down.0).min(rows * size)
             } else {

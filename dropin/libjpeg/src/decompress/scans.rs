@@ -1,8 +1,7 @@
 //! The start of each scan, with the tables that the public fields then hold.
 
-use panjpeg::image::sample_bytes;
-use panjpeg::process::{Padding, Retention};
-use panjpeg::syntax::{Entropy, Input, Mode, Scan, Supply, TableClass};
+use panjpeg::internal::{Input, Padding, Retention, Scan, Supply, TableClass, sample_bytes};
+use panjpeg::{Entropy, Mode};
 
 use super::Decoding;
 use super::input::Next;
@@ -20,7 +19,7 @@ impl Decoding<'_> {
     /// Starts the first scan, and with it whatever holds the frame.
     pub(super) fn start_frame(&mut self, retention: Retention) -> Result {
         let frame = self.state.frame()?;
-        if retention == Retention::Whole || self.state.core.has_several_scans() {
+        if retention == Retention::Whole || self.state.core.state().has_several_scans() {
             self.memory.admit(whole_frame_bytes(frame))?;
         }
         self.memory.realize_arrays(sample_bytes(self.public.data_precision.byte()))?;
@@ -37,7 +36,7 @@ impl Decoding<'_> {
     }
 
     /// Keeps, for each component that is new in this scan, the quantization table that is in force.
-    fn latch_steps(&mut self, scan: &Scan) -> Result {
+    fn latch_quant_tables(&mut self, scan: &Scan) -> Result {
         let tables = self.public.quant_tbl_ptrs;
         for component in &scan.components {
             let info = &mut self.public.components()?[component.index];
@@ -63,7 +62,7 @@ impl Decoding<'_> {
         for component in scan.components.iter().filter(|_| is_huffman) {
             let dc = (uses.0, TableClass::Dc, component.dc_table);
             for (is_used, class, slot) in [dc, (uses.1, TableClass::Ac, component.ac_table)] {
-                let is_there = self.state.core.tables.huffman(class, slot).is_some();
+                let is_there = self.state.core.parser().tables().huffman(class, slot).is_some();
                 require(is_there || !is_used, JERR_NO_HUFF_TABLE.with([slot]))?;
             }
         }
@@ -73,26 +72,28 @@ impl Decoding<'_> {
 
     /// Starts the scan whose header was just read, with the tables in the public fields.
     pub(super) fn start_scan(&mut self, retention: Retention) -> Result {
-        let (frame, scan) = (self.state.frame()?, self.state.core.scan().clone());
+        let (frame, scan) = (self.state.frame()?, self.state.core.state().scan().clone());
         let (mode, is_huffman) = (frame.mode, frame.entropy == Entropy::Huffman);
         self.public.describe_mcus(frame, &scan)?;
         if mode.is_dct() {
-            self.latch_steps(&scan)?;
+            self.latch_quant_tables(&scan)?;
         }
-        public_tables!(self.public).load_into(&mut self.state.core.tables);
+        public_tables!(self.public).load_into(self.state.core.parser_mut().tables_mut());
         self.check_scan(&scan, mode, is_huffman)?;
 
         let (public, core) = (&mut *self.public, &mut self.state.core);
-        core.tables.restart_interval = public.restart_interval;
+        core.parser_mut().tables_mut().restart_interval = public.restart_interval;
         for (own, selectors) in
-            core.tables.conditioning.iter_mut().zip(self.state.picture.selectors)
+            core.parser_mut().tables_mut().conditioning.iter_mut().zip(self.state.picture.selectors)
         {
             let [dc, ac] = selectors.map(usize::from);
-            (own.dc_lower, own.dc_upper) = (public.arith_dc_L[dc], public.arith_dc_U[dc]);
+            own.dc_lower = public.arith_dc_L[dc];
+            own.dc_upper = public.arith_dc_U[dc];
             own.ac_split = public.arith_ac_K[ac];
         }
         for step in core
-            .tables
+            .parser_mut()
+            .tables_mut()
             .quant
             .iter_mut()
             .flatten()
@@ -102,19 +103,21 @@ impl Decoding<'_> {
             *step = step.saturating_mul(16);
         }
         core.start_scan(retention)?;
-        core.set_padding(match (mode, is_huffman) {
+        core.state_mut().set_padding(match (mode, is_huffman) {
             (_, false) => Padding::Interval,
             (Mode::Lossless, _) => Padding::Row,
             _ => Padding::Mcu,
         });
         // SAFETY: if it is there, it has a row for each component.
-        let bits = unsafe { public.coef_bits.items_mut(core.coefficients().len()) };
-        for (bits, coded) in bits.into_iter().flatten().zip(core.coefficients()) {
+        let bits = unsafe { public.coef_bits.items_mut(core.state().coefficients().len()) };
+        for (bits, coded) in bits.into_iter().flatten().zip(core.state().coefficients()) {
             *bits = coded.precisions.0.map(|bit| bit.map_or(-1, Into::into));
         }
         public.input_iMCU_row = 0;
         let picture = &mut self.state.picture;
-        (picture.is_in_scan, picture.is_after_ff, picture.traced_restarts) = (true, false, 0);
+        picture.is_in_scan = true;
+        picture.is_after_ff = false;
+        picture.traced_restarts = 0;
 
         // The warnings about the header belong to this call.
         let mut nothing = Input { bytes: &[], supply: Supply::Flowing, offset: 0 };

@@ -3,7 +3,7 @@
 //! libjpeg fails at the first bad field, before it asks its source for the rest. So these checks take
 //! as much of a payload as has come, and pass whatever they cannot see yet.
 
-use panjpeg::syntax::{Frame, marker};
+use panjpeg::internal::{Frame, marker};
 
 use crate::message::{
     JERR_BAD_COMPONENT_ID, JERR_BAD_HUFF_TABLE, JERR_BAD_LENGTH, JERR_DAC_INDEX, JERR_DAC_VALUE,

@@ -53,7 +53,8 @@ impl Decompressor {
     pub(super) fn supply_end(self) -> Result {
         self.warn(JWRN_JPEG_EOF)?;
         self.with_source(|source| {
-            (source.next_input_byte, source.bytes_in_buffer) = (Ptr::to_constant(&END), END.len());
+            source.next_input_byte = Ptr::to_constant(&END);
+            source.bytes_in_buffer = END.len();
         })
     }
 

@@ -50,11 +50,11 @@ export! {
 
     fn jpeg_set_quality(object: Compressor, quality: c_int, is_baseline: Boolean) {
         let percents = [quality_scaling(quality); 2];
-        object.export_work(|work| work.set_typical_steps(percents, is_baseline.get()));
+        object.export_work(|work| work.set_annex_k_quant(percents, is_baseline.get()));
     }
 
     fn jpeg_set_linear_quality(object: Compressor, percent: c_int, is_baseline: Boolean) {
-        object.export_work(|work| work.set_typical_steps([percent; 2], is_baseline.get()));
+        object.export_work(|work| work.set_annex_k_quant([percent; 2], is_baseline.get()));
     }
 
     fn jpeg_add_quant_table(
@@ -65,7 +65,7 @@ export! {
         is_baseline: Boolean,
     ) {
         object.export_work(|work| {
-            work.set_steps(slot, basis.get().ok_or(JERR_BUFFER_SIZE)?, percent, is_baseline.get())
+            work.set_quant_table(slot, basis.get().ok_or(JERR_BUFFER_SIZE)?, percent, is_baseline.get())
         });
     }
 
@@ -73,7 +73,7 @@ export! {
     fn jpeg_default_qtables(object: Compressor, is_baseline: Boolean) {
         object.export_work(|work| {
             let [luminance, chrominance, ..] = work.public.q_scale_factor;
-            work.set_typical_steps([luminance, chrominance], is_baseline.get())
+            work.set_annex_k_quant([luminance, chrominance], is_baseline.get())
         });
     }
 

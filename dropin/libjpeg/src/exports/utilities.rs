@@ -2,8 +2,7 @@
 
 use std::ffi::{c_int, c_long, c_uint};
 
-use panjpeg::entropy::qm::STATES;
-use panjpeg::image::Block;
+use panjpeg::internal::{Block, STATES};
 
 use super::export;
 use crate::abi::Rows;

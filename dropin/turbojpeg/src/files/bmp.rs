@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use panjpeg::Result;
-use panjpeg::error::Cause;
+use panjpeg::internal::Cause;
 
 use super::raster::{Raster, Source, zeros};
 use crate::abi::format;

@@ -13,8 +13,7 @@ use std::path::Path;
 use std::ptr::null_mut;
 
 use panjpeg::Result;
-use panjpeg::capi::pointers;
-use panjpeg::error::Cause;
+use panjpeg::internal::{Cause, pointers};
 use raster::{Raster, Source};
 
 use crate::abi::{self, Depth, format, int, refusal};
@@ -109,7 +108,9 @@ unsafe fn load(
     let pixels =
         duplicate(&raster.to_pixels(abi::pixel_format(number)?, precision, align, bottom_up)?)?;
     unsafe {
-        (*width, *height, *pixel_format) = (int(raster.size[0]), int(raster.size[1]), number);
+        *width = int(raster.size[0]);
+        *height = int(raster.size[1]);
+        *pixel_format = number;
     }
     Ok(pixels)
 }

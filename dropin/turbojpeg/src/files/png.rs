@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use panjpeg::error::Cause;
+use panjpeg::internal::Cause;
 use panjpeg::{Error, Result};
 use png::{BitDepth, ColorType, Decoder, Encoder, EncodingError, Info, Transformations};
 

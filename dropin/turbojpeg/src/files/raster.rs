@@ -2,9 +2,7 @@
 
 use std::ffi::c_int;
 
-use panjpeg::error::Cause;
-use panjpeg::image::{Sample, Wide, sample_bytes};
-use panjpeg::limits::Budget;
+use panjpeg::internal::{Budget, Cause, Sample, Wide, sample_bytes};
 use panjpeg::{Limits, PixelFormat, Result};
 
 use crate::abi::format;
@@ -100,7 +98,7 @@ fn arrange(color: [u16; 3], alpha: u16, format: PixelFormat, max: u16) -> [u16; 
     if format == PixelFormat::Cmyk {
         return to_inks(color, max);
     }
-    let positions = format.rgb_layout().map_or([0; 3], panjpeg::image::RgbLayout::positions);
+    let positions = format.rgb_layout().map_or([0; 3], panjpeg::internal::RgbLayout::positions);
     positions.into_iter().zip(color).for_each(|(position, sample)| pixel[position] = sample);
     pixel
 }

@@ -3,8 +3,7 @@
 use std::ffi::{c_int, c_ulong};
 
 use panjpeg::Result;
-use panjpeg::capi::pointers;
-use panjpeg::error::in_range;
+use panjpeg::internal::{in_range, pointers};
 
 use super::utilities::tjBufSizeYUV;
 use super::{ACCURATE_DCT, ALIGN, NO_REALLOC, YUV, format_of};

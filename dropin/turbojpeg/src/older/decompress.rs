@@ -3,9 +3,7 @@
 use std::ffi::{c_int, c_ulong};
 
 use panjpeg::Result;
-use panjpeg::capi::pointers;
-use panjpeg::error::Cause;
-use panjpeg::syntax::Input;
+use panjpeg::internal::{Cause, Input, pointers};
 
 use super::{ALIGN, YUV, format_of, length};
 use crate::abi::{self, Depth, at_least, refusal};
@@ -36,7 +34,8 @@ impl Instance {
         if !self.reader.frame()?.mode.is_dct() && scaled(own, scale) != own {
             return Err(Cause::Unsupported("scaling a lossless image").into());
         }
-        (self.scale, self.crop) = (scale, None);
+        self.scale = scale;
+        self.crop = None;
         Ok(input)
     }
 }

@@ -6,9 +6,8 @@ use super::{
     Graph, Number, round, scale_floats, scaled_step, scaled_step_fixed, to_floats, to_shorts,
     transpose32, widen,
 };
-use crate::dsp::Level;
 use crate::dsp::dct::{Method, SampleRange, order};
-use crate::dsp::simd::{Isa, dispatch, transpose16, unroll};
+use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, to_zigzag};
 
 /// The fast or the floating-point forward transform for one component.
@@ -26,13 +25,13 @@ pub struct FactoredForward {
 impl FactoredForward {
     /// Takes the quantization steps row by row. The accurate method is not factored.
     #[expect(clippy::cast_precision_loss, reason = "divisors have at most 20 bits")]
-    pub fn new(method: Method, steps: &[u16; 64], range: SampleRange) -> Option<Self> {
+    pub fn new(method: Method, quant_table: &[u16; 64], range: SampleRange) -> Option<Self> {
         (method != Method::Accurate).then(|| {
             let is_float = method == Method::Float;
             let divisors: [u32; 64] =
-                std::array::from_fn(|index| scaled_step_fixed(steps[index], index, 3) as u32);
+                std::array::from_fn(|index| scaled_step_fixed(quant_table[index], index, 3) as u32);
             let reciprocals = std::array::from_fn(|index| {
-                let exact = scaled_step(steps[index], index) * 8.0;
+                let exact = scaled_step(quant_table[index], index) * 8.0;
                 (1.0 / if is_float { exact } else { divisors[index].into() }) as f32
             });
             let biases = divisors.map(|divisor| (divisor / 2) as f32 + 0.5);
@@ -40,8 +39,14 @@ impl FactoredForward {
         })
     }
 
-    pub fn run<T: Sample>(&self, level: Level, samples: &[T], stride: usize, blocks: &mut [Block]) {
-        dispatch!(level, isa => match isa {
+    pub fn run<T: Sample>(
+        &self,
+        simd: SimdLevel,
+        samples: &[T],
+        stride: usize,
+        blocks: &mut [Block],
+    ) {
+        dispatch!(simd, isa => match isa {
             Some(isa) if self.is_float || !T::WIDE => self.run_vector(isa, samples, stride, blocks),
             _ => self.run_scalar(samples, stride, blocks),
         });

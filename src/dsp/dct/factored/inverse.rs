@@ -6,15 +6,14 @@ use super::{
     Graph, Number, round, scale_floats, scaled_step, scaled_step_fixed, to_floats, to_shorts,
     transpose32,
 };
-use crate::dsp::Level;
 use crate::dsp::dct::{Method, SampleRange, order, wrapping};
-use crate::dsp::simd::{Isa, dispatch, transpose16, unroll};
+use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, to_natural};
 
 /// The fast or the floating-point inverse transform for one component.
 #[derive(Clone, Debug)]
 pub struct FactoredInverse {
-    steps: Steps,
+    quant_table: Steps,
     range: SampleRange,
 }
 
@@ -30,31 +29,37 @@ enum Steps {
 
 impl FactoredInverse {
     /// Takes the quantization steps in zigzag order. The accurate method is not factored.
-    pub fn new(method: Method, steps: &[u16; 64], range: SampleRange) -> Option<Self> {
+    pub fn new(method: Method, quant_table: &[u16; 64], range: SampleRange) -> Option<Self> {
         use std::array::from_fn;
-        let steps = to_natural(steps);
-        let fixed = |index: usize, bits| scaled_step_fixed(steps[index], index, bits);
-        let steps = match method {
+        let quant_table = to_natural(quant_table);
+        let fixed = |index: usize, bits| scaled_step_fixed(quant_table[index], index, bits);
+        let quant_table = match method {
             Method::Accurate => return None,
             Method::Fast if range.max > 255 => Steps::FastWide(from_fn(|k| fixed(k, 13) as i32)),
             Method::Fast => Steps::Fast(from_fn(|k| fixed(k, 2) as i16)),
-            Method::Float => Steps::Float(from_fn(|k| scaled_step(steps[k], k) as f32 / 8.0)),
+            Method::Float => Steps::Float(from_fn(|k| scaled_step(quant_table[k], k) as f32 / 8.0)),
         };
-        Some(Self { steps, range })
+        Some(Self { quant_table, range })
     }
 
-    pub fn run<T: Sample>(&self, level: Level, blocks: &[Block], samples: &mut [T], stride: usize) {
-        dispatch!(level, isa => match (isa, &self.steps) {
-            (Some(isa), Steps::Fast(steps)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
+    pub fn run<T: Sample>(
+        &self,
+        simd: SimdLevel,
+        blocks: &[Block],
+        samples: &mut [T],
+        stride: usize,
+    ) {
+        dispatch!(simd, isa => match (isa, &self.quant_table) {
+            (Some(isa), Steps::Fast(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
                 let mut rows = order::natural(isa, order::load(isa, group));
-                unroll!(y in ..8 => rows[y] = isa.mul16(rows[y], isa.splat_lane(&steps[y * 8..])));
+                unroll!(y in ..8 => rows[y] = isa.mul16(rows[y], isa.splat_lane(&quant_table[y * 8..])));
                 unroll!(_pass in ..2 => rows = transpose16(isa, Self::down_shorts(isa, rows)));
                 unroll!(y in ..8 => rows[y] = isa.shift_right16(rows[y], 5));
                 self.store(isa, rows, &mut samples[index * lanes(isa) * 8..], stride);
             },
-            (Some(isa), Steps::Float(steps)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
+            (Some(isa), Steps::Float(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
                 let values = to_floats(isa, order::natural(isa, order::load(isa, group)));
-                let down = Self::down_floats(isa, scale_floats(isa, values, steps));
+                let down = Self::down_floats(isa, scale_floats(isa, values, quant_table));
                 let columns = to_shorts(isa, Self::down_floats(isa, transpose32(isa, down)));
                 self.store(isa, transpose16(isa, columns), &mut samples[index * lanes(isa) * 8..], stride);
             },
@@ -72,17 +77,16 @@ impl FactoredInverse {
         }
         let SampleRange { center, min, max } = self.range;
         for (column, block) in blocks.iter().map(to_natural).enumerate() {
-            let values =
-                match &self.steps {
-                    Steps::Fast(steps) => transform(|k| block[k].wrapping_mul(steps[k]))
-                        .map(|value| (value >> 5).into()),
-                    Steps::FastWide(steps) => {
-                        transform(|k| (i64::from(block[k]) * i64::from(steps[k])) >> 12)
-                            .map(|value| wrapping::wrap_sample(value >> 4, self.range))
-                    }
-                    Steps::Float(steps) => transform(|k| f32::from(block[k]) * steps[k])
-                        .map(|value| round(value).into()),
-                };
+            let values = match &self.quant_table {
+                Steps::Fast(quant_table) => transform(|k| block[k].wrapping_mul(quant_table[k]))
+                    .map(|value| (value >> 5).into()),
+                Steps::FastWide(quant_table) => {
+                    transform(|k| (i64::from(block[k]) * i64::from(quant_table[k])) >> 12)
+                        .map(|value| wrapping::wrap_sample(value >> 4, self.range))
+                }
+                Steps::Float(quant_table) => transform(|k| f32::from(block[k]) * quant_table[k])
+                    .map(|value| round(value).into()),
+            };
             for (index, value) in values.into_iter().enumerate() {
                 let sample = (value + i64::from(center)).clamp(min.into(), max.into());
                 samples[index % 8 * stride + column * 8 + index / 8] = T::new(sample as i32);

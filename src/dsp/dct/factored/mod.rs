@@ -18,12 +18,12 @@ const SCALES: [f64; 8] = {
 };
 
 /// A step, with the scale of its place in the block.
-fn scaled_step(step: u16, index: usize) -> f64 {
+pub fn scaled_step(step: u16, index: usize) -> f64 {
     f64::from(step) * SCALES[index / 8] * SCALES[index % 8]
 }
 
 /// The same in fixed point, with `bits` after the point.
-fn scaled_step_fixed(step: u16, index: usize, bits: u32) -> i64 {
+pub fn scaled_step_fixed(step: u16, index: usize, bits: u32) -> i64 {
     let scale = (scaled_step(1 << 14, index) + 0.5) as i64;
     super::weights::descale(i64::from(step) * scale, 14 - bits)
 }
@@ -35,7 +35,7 @@ fn fixed(factor: f32) -> i16 {
 }
 
 /// What flows through the graph.
-trait Number: Copy {
+pub trait Number: Copy {
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     fn times(self, factor: f32) -> Self;
@@ -137,7 +137,7 @@ impl<I: Isa> Number for Floats<I> {
 }
 
 /// One direction of the transform, in one dimension.
-trait Graph {
+pub trait Graph {
     fn pass<N: Number>(inputs: [N; 8]) -> [N; 8];
 
     /// Transforms each row of a block, and transposes it.
@@ -170,33 +170,37 @@ trait Graph {
 }
 
 /// The nearest integer, as [`Isa::round_f32`] gives it.
-fn round(value: f32) -> i16 {
+pub fn round(value: f32) -> i16 {
     value.round_ties_even() as i16
 }
 
 /// A row of 16-bit elements as two vectors of 32-bit ones.
 #[inline(always)]
-fn widen<I: Isa>(isa: I, row: I::V) -> [I::V; 2] {
+pub fn widen<I: Isa>(isa: I, row: I::V) -> [I::V; 2] {
     let (low, high) = (isa.zip_low16(row, row), isa.zip_high16(row, row));
     [isa.shift_right32(low, 16), isa.shift_right32(high, 16)]
 }
 
 #[inline(always)]
-fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> [[I::V; 2]; 8] {
+pub fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> [[I::V; 2]; 8] {
     let mut floats = [[isa.zero(); 2]; 8];
     unroll!(y in ..8 => unroll!(half in ..2 => floats[y][half] = isa.to_f32(widen(isa, rows[y])[half])));
     floats
 }
 
 #[inline(always)]
-fn to_shorts<I: Isa>(isa: I, floats: [[I::V; 2]; 8]) -> [I::V; 8] {
+pub fn to_shorts<I: Isa>(isa: I, floats: [[I::V; 2]; 8]) -> [I::V; 8] {
     let mut rows = [isa.zero(); 8];
     unroll!(y in ..8 => rows[y] = isa.narrow32(isa.round_f32(floats[y][0]), isa.round_f32(floats[y][1])));
     rows
 }
 
 #[inline(always)]
-fn scale_floats<I: Isa>(isa: I, mut rows: [[I::V; 2]; 8], scales: &[f32; 64]) -> [[I::V; 2]; 8] {
+pub fn scale_floats<I: Isa>(
+    isa: I,
+    mut rows: [[I::V; 2]; 8],
+    scales: &[f32; 64],
+) -> [[I::V; 2]; 8] {
     unroll!(y in ..8 => unroll!(half in ..2 => {
         rows[y][half] = isa.mul_f32(rows[y][half], isa.splat_lane(&scales[y * 8 + half * 4..]));
     }));
@@ -205,7 +209,7 @@ fn scale_floats<I: Isa>(isa: I, mut rows: [[I::V; 2]; 8], scales: &[f32; 64]) ->
 
 /// Transposes 8 x 8 elements of 32 bits, a quarter at a time.
 #[inline(always)]
-fn transpose32<I: Isa>(isa: I, rows: [[I::V; 2]; 8]) -> [[I::V; 2]; 8] {
+pub fn transpose32<I: Isa>(isa: I, rows: [[I::V; 2]; 8]) -> [[I::V; 2]; 8] {
     let mut columns = rows;
     unroll!(lower in ..2 => unroll!(right in ..2 => {
         let mut quarter = [isa.zero(); 4];

@@ -2,15 +2,16 @@
 //!
 //! Everything here takes only data without a fault. At the first one it stops, and the serial code goes on.
 
-mod bands;
-mod painter;
+mod blocks;
+mod chunk;
+mod consumer;
+mod encoding;
 mod scans;
 mod speculation;
-mod strip;
-mod tape;
 
-pub use bands::{BandCrew, BandSource, ScanWriters};
-pub use painter::Painter;
-pub use scans::{LaterScan, ScanCrew};
-pub use speculation::{SplitCrew, SplitScan};
-pub use strip::StripBands;
+pub use blocks::VerifiedRows;
+pub use chunk::Cursor;
+pub use consumer::BlockConsumer;
+pub use encoding::{RowEncoders, RowSource, ScanWriters};
+pub use scans::{LaterScan, ScanDecoders};
+pub use speculation::{SplitScan, SplitWorkers};

@@ -1,15 +1,16 @@
 //! The scans of one frame on several threads.
 //!
 //! Each thread takes the next scan. Scans of different components do not meet at all, nor do a DC scan
-//! and an AC scan. One that refines another follows it down the picture, a few bands behind.
+//! and an AC scan. One that refines another follows it down the picture, a few MCU rows behind.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 
 use arrayvec::ArrayVec;
 
-use super::tape::{Coder, Cursor, Tape};
-use crate::dsp::Level;
+use super::Cursor;
+use super::chunk::{Coder, UnstuffedChunk};
+use crate::dsp::simd::SimdLevel;
 use crate::image::Block;
 use crate::limits::{Budget, Limits};
 use crate::process::ScanStart;
@@ -17,7 +18,7 @@ use crate::process::dct::huffman_decoder::HuffmanDecoder;
 use crate::process::dct::mcu::{McuLayout, McuRow, padded_columns};
 use crate::process::dct::{DctDecoder, ScanKind};
 use crate::syntax::{Frame, Scan, Tables};
-use crate::threads::{Crew, lock};
+use crate::threads::{Threads, Workers, lock};
 
 /// The parts into which each component is cut, from top to bottom.
 const PARTS: usize = 32;
@@ -33,7 +34,7 @@ pub struct LaterScan<'a> {
 
 /// The threads that decode whole scans.
 #[derive(Debug, Default)]
-pub struct ScanCrew(Crew<(Tape, HuffmanDecoder)>);
+pub struct ScanDecoders(Workers<(UnstuffedChunk, HuffmanDecoder)>);
 
 /// One part of one component.
 struct Part<'a> {
@@ -45,29 +46,29 @@ struct Part<'a> {
 struct Job<'a> {
     frame: &'a Frame,
     scans: &'a [LaterScan<'a>],
-    level: Level,
+    simd: SimdLevel,
     /// By component, then from the top.
     parts: Vec<Part<'a>>,
-    part_bands: usize,
+    part_mcu_rows: usize,
     has_failed: AtomicBool,
 }
 
-impl ScanCrew {
+impl ScanDecoders {
     /// Decodes scans into a frame that is kept whole and has none yet. If that fails, it has none again.
     pub fn decode(
         &mut self,
         frame: &Frame,
         scans: &[LaterScan],
         decoder: &mut DctDecoder,
-        (level, threads): (Level, usize),
+        (simd, threads): (SimdLevel, Threads),
         budget: &Budget,
     ) -> bool {
-        let (part_bands, mut parts) = (frame.bands().div_ceil(PARTS), Vec::new());
+        let (part_mcu_rows, mut parts) = (frame.mcu_rows().div_ceil(PARTS), Vec::new());
         if Budget::new(Limits::NONE).reserve(&mut parts, PARTS * frame.components.len()).is_err() {
             return false;
         }
         for (index, coded) in decoder.components_mut().iter_mut().enumerate() {
-            let blocks = part_bands
+            let blocks = part_mcu_rows
                 * frame.components[index].sampling.vertical()
                 * padded_columns(frame, index);
             let own = coded.blocks.rows_from_mut(0).chunks_mut(blocks);
@@ -77,14 +78,14 @@ impl ScanCrew {
             }));
         }
         let job =
-            Job { frame, scans, level, parts, part_bands, has_failed: AtomicBool::new(false) };
+            Job { frame, scans, simd, parts, part_mcu_rows, has_failed: AtomicBool::new(false) };
         let all_ran = self.0.for_each(
-            threads.min(scans.len()),
+            threads.at_most(scans.len()),
             budget,
             0..scans.len(),
-            |(tape, huffman), budget, number| {
+            |(unstuffed, huffman), budget, number| {
                 let mut outcome = Outcome { job: &job, succeeded: false };
-                outcome.succeeded = job.decode(number, tape, huffman, budget).is_some();
+                outcome.succeeded = job.decode(number, unstuffed, huffman, budget).is_some();
                 Ok(())
             },
         );
@@ -117,7 +118,7 @@ impl Job<'_> {
     fn decode(
         &self,
         number: usize,
-        tape: &mut Tape,
+        unstuffed: &mut UnstuffedChunk,
         huffman: &mut HuffmanDecoder,
         budget: &mut Budget,
     ) -> Option<()> {
@@ -133,10 +134,10 @@ impl Job<'_> {
         }
         let (layout, start) = (
             McuLayout::new(frame, scan),
-            ScanStart { frame, scan, tables, number: 0, level: self.level },
+            ScanStart { frame, scan, tables, number: 0, simd: self.simd },
         );
         huffman.start(start, kind, grid.columns * grid.rows, budget).ok()?;
-        tape.open(None, 0, budget)?;
+        unstuffed.open(None, 0, budget)?;
         let interval = if tables.restart_interval == 0 {
             usize::MAX
         } else {
@@ -166,8 +167,8 @@ impl Job<'_> {
             .map(|component| (component.index, turn(component.index)))
             .collect();
         let (per_component, part_rows) =
-            (self.parts.len() / frame.components.len(), self.part_bands * grid.rows_per_band);
-        tape.stage(data, data.len(), budget)?;
+            (self.parts.len() / frame.components.len(), self.part_mcu_rows * grid.rows_per_mcu_row);
+        unstuffed.stage(data, data.len(), budget)?;
         for part in 0..per_component {
             let parts = turns
                 .iter()
@@ -184,19 +185,20 @@ impl Job<'_> {
                         * padded_columns(frame, index);
                     *blocks = &mut held.0[above..];
                 }
-                tape.decode(
-                    coder,
-                    &mut cursor,
-                    &mut blocks,
-                    (0..grid.columns, row + 1 == grid.rows),
-                    budget,
-                )
-                .ok()?;
+                unstuffed
+                    .decode(
+                        coder,
+                        &mut cursor,
+                        &mut blocks,
+                        (0..grid.columns, row + 1 == grid.rows),
+                        budget,
+                    )
+                    .ok()?;
             }
             held.into_iter().for_each(|mut held| held.1[class(scan)] += 1);
             parts.for_each(|(part, _)| part.advanced.notify_all());
         }
-        tape.ends_at(cursor.state.position).then_some(())
+        unstuffed.ends_at(cursor.state.position).then_some(())
     }
 
     fn wait(&self, part: &Part, class: usize, turn: usize) -> Option<()> {

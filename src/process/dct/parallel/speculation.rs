@@ -1,9 +1,9 @@
 //! One sequential scan on several threads, with or without restart markers.
 //!
-//! The data is cut into pieces at arbitrary bytes, and a baton brings each the true position from the
-//! piece before. A thread decodes its piece, passes the baton at the end of a band, and then renders.
+//! The data is cut into chunks at arbitrary bytes, and a baton brings each the true position from the
+//! chunk before. A thread decodes its chunk, passes the baton at the end of an MCU row, and then renders.
 //!
-//! Until the baton comes, it guesses that an MCU starts where its piece does, and decodes. Huffman codes
+//! Until the baton comes, it guesses that an MCU starts where its chunk does, and decodes. Huffman codes
 //! fall into step with the true MCUs within some hundreds of bytes, so nearly all of that is right, but
 //! for its place in the picture and a constant in each DC. It then decodes from the baton until it lands
 //! exactly on one of its own checkpoints, which proves the rest. If it never does, it has lost only time.
@@ -11,17 +11,17 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::Painter;
-use super::strip::{Strip, StripBands};
-use super::tape::{Coder, Cursor, Halt, Tape};
-use crate::entropy::Staging;
+use super::blocks::SpeculativeBlocks;
+use super::chunk::{Coder, Cursor, Halt, UnstuffedChunk};
+use super::{BlockConsumer, VerifiedRows};
+use crate::entropy::ScanBuffer;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::process::ScanReader;
 use crate::process::dct::DctDecoder;
 use crate::process::dct::huffman_decoder::State;
 use crate::syntax::{Frame, Input, Scan};
-use crate::threads::{Crew, Relay, SLOTS, Ticket, Tray, grain, lock};
+use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Ticket, Workers, grain, lock};
 
 /// MCUs between two checkpoints.
 const CHECKPOINT_MCUS: usize = 16;
@@ -29,108 +29,113 @@ const CHECKPOINT_MCUS: usize = 16;
 /// The most MCUs that are decoded in search of a checkpoint, without restart markers and with them.
 const BRIDGE_MCUS: [usize; 2] = [64, 512];
 
-/// Bands in a piece, near the end of the job and elsewhere. Its blocks should stay in the cache, but about
-/// half a band of each guess turns out to be the piece before's.
-const PIECE_BANDS: [usize; 2] = [2, 4];
+/// MCU rows in a chunk, near the end of the job and elsewhere. Its blocks should stay in the cache, but about
+/// half an MCU row of each guess turns out to be the chunk before's.
+const CHUNK_ROWS: [usize; 2] = [2, 4];
 /// The least that those may come to.
-const PIECE_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
-const LEAST_PIECE_BYTES: usize = grain(1024);
+const CHUNK_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
+const MIN_CHUNK_BYTES: usize = grain(1024);
 
 /// The threads that split scans.
-pub type SplitCrew<Brush> = Crew<(Splitter, [Brush; SLOTS])>;
+pub type SplitWorkers<RenderState> = Workers<(Splitter, [RenderState; SLOTS])>;
 
 /// What one thread decodes with.
 #[derive(Debug, Default)]
 pub struct Splitter {
-    tape: Tape,
-    strip: Strip,
+    unstuffed: UnstuffedChunk,
+    speculative: SpeculativeBlocks,
     /// Checkpoint `n` is `n * CHECKPOINT_MCUS` MCUs after the first.
     checkpoints: Vec<Cursor>,
 }
 
-/// The truth at the end of a band.
-struct Baton<Canvas> {
-    /// Its position counts from the start of the next piece.
+/// The truth at the end of an MCU row.
+struct Handoff<OutputRows> {
+    /// Its position counts from the start of the next chunk.
     cursor: Cursor,
-    bands: usize,
+    mcu_rows: usize,
     /// Where the serial decoder would go on: a byte of the data, and bits from there.
     resume: Option<(usize, usize)>,
     /// How many parts have been split from the canvas.
     parts: usize,
-    canvas: Canvas,
+    output: OutputRows,
 }
 
-/// Some bands that are proved, and wait to be painted.
-struct Part<'a, P: Painter> {
-    bands: Range<usize>,
+/// Some MCU rows that are proved, and wait to be painted.
+struct Part<'a, P: BlockConsumer> {
+    mcu_rows: Range<usize>,
     /// Where they start in the strip.
     first: usize,
-    canvas: P::Canvas,
-    ticket: Ticket<'a, P::Seam>,
+    output: P::OutputRows,
+    ticket: Ticket<'a, P::OverlapRows>,
 }
 
 /// The parts that one thread has painted but for their seams.
-type Unfinished<'a, P> =
-    Tray<'a, <P as Painter>::State, (Range<usize>, <P as Painter>::Canvas), <P as Painter>::Seam>;
+type Unfinished<'a, P> = PendingQueue<
+    'a,
+    <P as BlockConsumer>::State,
+    (Range<usize>, <P as BlockConsumer>::OutputRows),
+    <P as BlockConsumer>::OverlapRows,
+>;
 
 /// How the data is being cut.
-struct Cuts {
-    pieces: usize,
+struct Chunking {
+    chunks: usize,
     offset: usize,
-    /// Estimates of the band at `offset`, and of the bytes in a band there.
-    band: usize,
-    band_bytes: usize,
+    /// Estimates of the MCU row at `offset`, and of the bytes in an MCU row there.
+    mcu_row: usize,
+    mcu_row_bytes: usize,
 }
 
-/// A request to decode a scan's next bands on several threads.
+/// A request to decode a scan's next MCU rows on several threads.
 pub struct SplitScan<'a> {
     pub frame: &'a Frame,
     pub scan: &'a Scan,
     pub reader: &'a mut ScanReader,
     pub decoder: &'a mut DctDecoder,
-    /// The band before which to stop. It is not the scan's last, which is left to the serial code.
+    /// The MCU row before which to stop. It is not the scan's last, which is left to the serial code.
     pub end: usize,
-    pub threads: usize,
+    pub threads: Threads,
 }
 
 /// What all threads share.
-struct Job<'a, P: Painter> {
+struct Job<'a, P: BlockConsumer> {
     frame: &'a Frame,
     scan: &'a Scan,
     coder: Coder<'a>,
-    staged: &'a Staging,
-    /// MCUs across the scan, and rows of them in a band.
+    staged: &'a ScanBuffer,
+    /// MCUs across the scan, and rows of them in an MCU row.
     grid: [usize; 2],
     end: usize,
-    piece_bands: [usize; 2],
+    chunk_rows: [usize; 2],
     threads: usize,
-    cuts: Mutex<Cuts>,
-    relay: Relay<Baton<P::Canvas>>,
-    seams: Relay<P::Seam>,
-    painter: &'a P,
+    chunking: Mutex<Chunking>,
+    sequencer: Sequencer<Handoff<P::OutputRows>>,
+    overlaps: Sequencer<P::OverlapRows>,
+    consumer: &'a P,
 }
 
 impl SplitScan<'_> {
-    /// Decodes and paints as many bands as it can, and leaves the decoder and `input` after them.
-    pub fn run<P: Painter>(
+    /// Decodes and paints as many MCU rows as it can, and leaves the decoder and `input` after them.
+    pub fn run<P: BlockConsumer>(
         self,
         input: &mut Input,
-        painter: &P,
-        (canvas, seam): (P::Canvas, P::Seam),
-        crew: &mut SplitCrew<P::State>,
+        consumer: &P,
+        (output, overlap): (P::OutputRows, P::OverlapRows),
+        workers: &mut SplitWorkers<P::State>,
         budget: &mut Budget,
     ) -> Result<()> {
         let Self { frame, scan, reader, decoder, end, threads } = self;
-        let (Some(place), Some(huffman)) = (reader.between_bands(), decoder.sequential_coder())
+        let (Some(place), Some(huffman)) = (reader.between_mcu_rows(), decoder.sequential_coder())
         else {
             return Ok(());
         };
-        let (bands, grid) = (reader.bands(), [place.grid.columns, place.grid.rows_per_band]);
-        let state = State { position: place.staging.position, ..huffman.state() };
+        let (mcu_rows, grid) =
+            (reader.mcu_rows(), [place.grid.columns, place.grid.rows_per_mcu_row]);
+        let state = State { position: place.buffer.position, ..huffman.state() };
         let left = if place.interval == usize::MAX { usize::MAX } else { place.left_in_interval };
         let cursor = Cursor { state, left, next_restart: place.next_restart };
 
-        let band_blocks = grid[0] * grid[1] * scan.mcu_units(frame);
+        let mcu_row_blocks = grid[0] * grid[1] * scan.mcu_units(frame);
         let job = Job {
             frame,
             scan,
@@ -140,30 +145,30 @@ impl SplitScan<'_> {
                 interval: place.interval,
                 data: input.bytes,
             },
-            staged: place.staging,
+            staged: place.buffer,
             grid,
             end,
-            piece_bands: [0, 1].map(|n| PIECE_BANDS[n].max(PIECE_BLOCKS[n].div_ceil(band_blocks))),
-            threads,
-            cuts: Mutex::new(Cuts {
-                pieces: 0,
+            chunk_rows: [0, 1].map(|n| CHUNK_ROWS[n].max(CHUNK_BLOCKS[n].div_ceil(mcu_row_blocks))),
+            threads: threads.count(),
+            chunking: Mutex::new(Chunking {
+                chunks: 0,
                 offset: 0,
-                band: bands,
-                band_bytes: input.bytes.len() / (frame.bands() - bands),
+                mcu_row: mcu_rows,
+                mcu_row_bytes: input.bytes.len() / (frame.mcu_rows() - mcu_rows),
             }),
-            relay: Relay::new(Baton { cursor, bands, resume: None, parts: 0, canvas }),
-            seams: Relay::new(seam),
-            painter,
+            sequencer: Sequencer::new(Handoff { cursor, mcu_rows, resume: None, parts: 0, output }),
+            overlaps: Sequencer::new(overlap),
+            consumer,
         };
-        crew.run(threads, budget, |(splitter, states), budget| {
+        workers.run(threads, budget, |(splitter, states), budget| {
             job.work(splitter, states, budget);
         });
 
-        let (Baton { cursor, bands, resume, .. }, _) = job.relay.into_baton();
+        let (Handoff { cursor, mcu_rows, resume, .. }, _) = job.sequencer.into_handoff();
         if let Some((byte, bits)) = resume {
             input.take(byte);
-            reader.resume_at_band(
-                bands,
+            reader.resume_at_mcu_row(
+                mcu_rows,
                 (cursor.left, cursor.next_restart),
                 bits,
                 input,
@@ -175,8 +180,8 @@ impl SplitScan<'_> {
     }
 }
 
-impl<P: Painter> Job<'_, P> {
-    fn band_mcus(&self) -> usize {
+impl<P: BlockConsumer> Job<'_, P> {
+    fn row_mcus(&self) -> usize {
         self.grid[0] * self.grid[1]
     }
 
@@ -186,25 +191,28 @@ impl<P: Painter> Job<'_, P> {
     }
 
     fn capacity(&self) -> usize {
-        self.guess_start() + (3 * self.piece_bands[1] / 2 + 2) * self.band_mcus()
+        self.guess_start() + (3 * self.chunk_rows[1] / 2 + 2) * self.row_mcus()
     }
 
-    /// The next piece's number and bytes. Pieces shrink toward the end, so the threads finish together.
+    /// The next chunk's number and bytes. Chunks shrink toward the end, so the threads finish together.
     fn claim(&self) -> Option<(usize, Range<usize>)> {
-        let (mut cuts, data) = (lock(&self.cuts), self.coder.data);
-        let bands = (self.end.saturating_sub(cuts.band) / (2 * self.threads))
-            .clamp(self.piece_bands[0], self.piece_bands[1]);
+        let (mut chunking, data) = (lock(&self.chunking), self.coder.data);
+        let mcu_rows = (self.end.saturating_sub(chunking.mcu_row) / (2 * self.threads))
+            .clamp(self.chunk_rows[0], self.chunk_rows[1]);
         // The first are short, so that the threads want the baton at different times and seldom have to guess.
-        let bands = (bands * (cuts.pieces + 1).min(self.threads)).div_ceil(self.threads);
+        let mcu_rows = (mcu_rows * (chunking.chunks + 1).min(self.threads)).div_ceil(self.threads);
         let (start, mut end) = (
-            cuts.offset,
-            data.len().min(cuts.offset + (bands * cuts.band_bytes).max(LEAST_PIECE_BYTES)),
+            chunking.offset,
+            data.len()
+                .min(chunking.offset + (mcu_rows * chunking.mcu_row_bytes).max(MIN_CHUNK_BYTES)),
         );
         while data.get(end.wrapping_sub(1)) == Some(&0xFF) && end < data.len() {
             end += 1;
         }
-        (cuts.pieces, cuts.offset, cuts.band) = (cuts.pieces + 1, end, cuts.band + bands);
-        (start < end && !self.relay.has_ended()).then_some((cuts.pieces - 1, start..end))
+        chunking.chunks += 1;
+        chunking.offset = end;
+        chunking.mcu_row += mcu_rows;
+        (start < end && !self.sequencer.has_ended()).then_some((chunking.chunks - 1, start..end))
     }
 
     fn work(
@@ -213,80 +221,84 @@ impl<P: Painter> Job<'_, P> {
         states: &mut [P::State; SLOTS],
         budget: &mut Budget,
     ) -> Option<()> {
-        let finish = |state: &mut _, (bands, canvas), seam: &mut _| {
-            self.painter.finish(state, bands, canvas, seam)
+        let finish = |state: &mut _, (mcu_rows, output), overlap: &mut _| {
+            self.consumer.finish(state, mcu_rows, output, overlap)
         };
-        let mut tray = Tray::new(states, |state| self.prepare(state, budget), &finish)?;
-        self.take_pieces(splitter, &mut tray, budget);
-        tray.clear()
+        let mut pending = PendingQueue::new(states, |state| self.prepare(state, budget), &finish)?;
+        self.take_chunks(splitter, &mut pending, budget);
+        pending.clear()
     }
 
     fn prepare(&self, state: &mut P::State, budget: &mut Budget) -> Option<()> {
-        self.painter.prepare(state, self.capacity() / self.band_mcus(), budget)
+        self.consumer.prepare(state, self.capacity() / self.row_mcus(), budget)
     }
 
-    /// Goes on until no piece is left, or one fails.
-    fn take_pieces<'a>(
+    /// Goes on until no chunk is left, or one fails.
+    fn take_chunks<'a>(
         &'a self,
         splitter: &mut Splitter,
-        tray: &mut Unfinished<'a, P>,
+        pending: &mut Unfinished<'a, P>,
         budget: &mut Budget,
     ) -> Option<()> {
-        splitter.strip.reshape(self.frame, self.scan, self.capacity(), budget)?;
+        splitter.speculative.reshape(self.frame, self.scan, self.capacity(), budget)?;
         splitter.checkpoints.clear();
         budget.reserve(&mut splitter.checkpoints, self.capacity() / CHECKPOINT_MCUS + 1).ok()?;
         loop {
             let (number, bytes) = self.claim()?;
-            let ticket = self.relay.ticket(number);
-            splitter.tape.open((number == 0).then_some(self.staged), bytes.start, budget)?;
-            splitter.tape.stage(self.coder.data, bytes.end, budget)?;
-            // Going past the piece, rather than just to its end, shows that no marker lies between two.
-            let length = splitter.tape.open_length().unwrap_or(usize::MAX);
+            let ticket = self.sequencer.ticket(number);
+            splitter.unstuffed.open((number == 0).then_some(self.staged), bytes.start, budget)?;
+            splitter.unstuffed.stage(self.coder.data, bytes.end, budget)?;
+            // Going past the chunk, rather than just to its end, shows that no marker lies between two.
+            let length = splitter.unstuffed.open_length().unwrap_or(usize::MAX);
             splitter.checkpoints.clear();
             self.guess(splitter, length, &ticket, budget);
 
             if !ticket.is_due() {
-                tray.clear()?;
+                pending.clear()?;
             }
-            let mut baton = ticket.wait()?;
-            let (first_band, mut part) = (baton.bands, None);
-            // It takes several turns if the strip is too short for the piece.
-            while baton.cursor.state.position <= length && baton.bands < self.end {
-                part.map_or(Some(()), |part| self.paint(splitter, part, tray, budget))?;
-                part = Some(self.prove(splitter, &mut baton, length, budget)?);
+            let mut handoff = ticket.wait()?;
+            let (first_mcu_row, mut part) = (handoff.mcu_rows, None);
+            // It takes several turns if the strip is too short for the chunk.
+            while handoff.cursor.state.position <= length && handoff.mcu_rows < self.end {
+                part.map_or(Some(()), |part| self.render(splitter, part, pending, budget))?;
+                part = Some(self.prove(splitter, &mut handoff, length, budget)?);
             }
-            if baton.bands < self.end {
-                baton.cursor.state.position -= length;
-                self.correct_cuts(&bytes, first_band..baton.bands);
-                baton.pass();
+            if handoff.mcu_rows < self.end {
+                handoff.cursor.state.position -= length;
+                self.update_density(&bytes, first_mcu_row..handoff.mcu_rows);
+                handoff.pass();
             } else {
-                drop(baton);
+                drop(handoff);
             }
-            part.map_or(Some(()), |part| self.paint(splitter, part, tray, budget))?;
+            part.map_or(Some(()), |part| self.render(splitter, part, pending, budget))?;
         }
     }
 
-    fn paint<'a>(
+    fn render<'a>(
         &self,
         splitter: &mut Splitter,
         part: Part<'a, P>,
-        tray: &mut Unfinished<'a, P>,
+        pending: &mut Unfinished<'a, P>,
         budget: &mut Budget,
     ) -> Option<()> {
-        let is_cheap = !self.painter.holds_pixels();
-        let state = tray.slot(|state| is_cheap.then(|| self.prepare(state, budget))?)?;
-        let Part { bands, first, mut canvas, ticket } = part;
-        let strip =
-            StripBands { strip: &mut splitter.strip, bands: bands.clone(), first, grid: self.grid };
-        self.painter.paint(state, strip, &mut canvas);
-        tray.add(ticket, state, (bands, canvas))
+        let is_cheap = !self.consumer.holds_pixels();
+        let state = pending.slot(|state| is_cheap.then(|| self.prepare(state, budget))?)?;
+        let Part { mcu_rows, first, mut output, ticket } = part;
+        let speculative = VerifiedRows {
+            speculative: &mut splitter.speculative,
+            mcu_rows: mcu_rows.clone(),
+            first,
+            grid: self.grid,
+        };
+        self.consumer.render(state, speculative, &mut output);
+        pending.add(ticket, state, (mcu_rows, output))
     }
 
-    /// Learns from a piece how dense the data is.
-    fn correct_cuts(&self, bytes: &Range<usize>, bands: Range<usize>) {
-        let mut cuts = lock(&self.cuts);
-        cuts.band_bytes = (bytes.len() / bands.len().max(1)).max(1);
-        cuts.band = bands.end + (cuts.offset - bytes.end) / cuts.band_bytes;
+    /// Learns from a chunk how dense the data is.
+    fn update_density(&self, bytes: &Range<usize>, mcu_rows: Range<usize>) {
+        let mut chunking = lock(&self.chunking);
+        chunking.mcu_row_bytes = (bytes.len() / mcu_rows.len().max(1)).max(1);
+        chunking.mcu_row = mcu_rows.end + (chunking.offset - bytes.end) / chunking.mcu_row_bytes;
     }
 
     fn decode(
@@ -296,8 +308,8 @@ impl<P: Painter> Job<'_, P> {
         mcus: Range<usize>,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
-        let (layout, mut row) = splitter.strip.row();
-        splitter.tape.decode(
+        let (layout, mut row) = splitter.speculative.row();
+        splitter.unstuffed.decode(
             Coder { units: &layout.units, ..self.coder },
             cursor,
             &mut row,
@@ -306,20 +318,20 @@ impl<P: Painter> Job<'_, P> {
         )
     }
 
-    /// Decodes a piece of `length` bits from a guess, until its turn comes. Only checkpoints after the last flaw are kept.
+    /// Decodes a chunk of `length` bits from a guess, until its turn comes. Only checkpoints after the last flaw are kept.
     fn guess(
         &self,
         splitter: &mut Splitter,
         length: usize,
-        ticket: &Ticket<Baton<P::Canvas>>,
+        ticket: &Ticket<Handoff<P::OutputRows>>,
         budget: &mut Budget,
     ) {
-        let Some(mut cursor) = splitter.tape.first_guess(self.coder.interval) else { return };
+        let Some(mut cursor) = splitter.unstuffed.first_guess(self.coder.interval) else { return };
         // What a fuzzer reaches should not depend on timing.
         while cfg!(fuzzing) || !ticket.is_due() {
             let next = self.guess_start() + splitter.checkpoints.len() * CHECKPOINT_MCUS;
             splitter.checkpoints.push(cursor);
-            let is_full = next + CHECKPOINT_MCUS + self.band_mcus() > self.capacity();
+            let is_full = next + CHECKPOINT_MCUS + self.row_mcus() > self.capacity();
             if cursor.state.position > length || is_full {
                 return;
             }
@@ -343,7 +355,7 @@ impl<P: Painter> Job<'_, P> {
         budget: &mut Budget,
     ) -> Option<Range<usize>> {
         let mut bridge = 0..0;
-        splitter.strip.guessed = 0..0;
+        splitter.speculative.guessed = 0..0;
         let joint = loop {
             let found = splitter
                 .checkpoints
@@ -368,47 +380,49 @@ impl<P: Painter> Job<'_, P> {
         let offsets: [i16; 4] = std::array::from_fn(|slot| truth[slot].wrapping_sub(guessed[slot]));
         let slot_of =
             |index| self.scan.components.iter().position(|component| component.index == index);
-        splitter.strip.guessed = start..end;
-        splitter.strip.offsets =
+        splitter.speculative.guessed = start..end;
+        splitter.speculative.offsets =
             std::array::from_fn(|index| slot_of(index).map_or(0, |slot| offsets[slot]));
-        splitter.strip.shift(bridge.clone(), start - bridge.len());
+        splitter.speculative.shift(bridge.clone(), start - bridge.len());
         *cursor = splitter.checkpoints[last];
         cursor.state.predictions =
             std::array::from_fn(|slot| cursor.state.predictions[slot].wrapping_add(offsets[slot]));
         Some(start - bridge.len()..end)
     }
 
-    /// Brings the baton to the end of a band: past `length` bits, if the strip and the job allow.
+    /// Brings the baton to the end of an MCU row: past `length` bits, if the strip and the job allow.
     fn prove(
         &self,
         splitter: &mut Splitter,
-        baton: &mut Baton<P::Canvas>,
+        handoff: &mut Handoff<P::OutputRows>,
         length: usize,
         budget: &mut Budget,
     ) -> Option<Part<'_, P>> {
-        let (band, mut cursor) = (self.band_mcus(), baton.cursor);
-        let wanted = (self.end - baton.bands) * band;
+        let (mcu_row, mut cursor) = (self.row_mcus(), handoff.cursor);
+        let wanted = (self.end - handoff.mcu_rows) * mcu_row;
         let mut mcus = self.join(splitter, &mut cursor, wanted, budget)?;
         splitter.checkpoints.clear();
         loop {
-            let next = mcus.start + (mcus.len() / band + 1) * band;
+            let next = mcus.start + (mcus.len() / mcu_row + 1) * mcu_row;
             let is_enough =
                 cursor.state.position > length || mcus.len() == wanted || next > self.capacity();
-            if is_enough && !mcus.is_empty() && mcus.len().is_multiple_of(band) {
+            if is_enough && !mcus.is_empty() && mcus.len().is_multiple_of(mcu_row) {
                 break;
             }
             self.decode(splitter, &mut cursor, mcus.end..next, budget).ok()?;
             mcus.end = next;
         }
 
-        let (resume, bands) = (
-            splitter.tape.locate(&cursor, self.coder.interval)?,
-            baton.bands..baton.bands + mcus.len() / band,
+        let (resume, mcu_rows) = (
+            splitter.unstuffed.locate(&cursor, self.coder.interval)?,
+            handoff.mcu_rows..handoff.mcu_rows + mcus.len() / mcu_row,
         );
-        let ticket = self.seams.ticket(baton.parts);
-        (baton.cursor, baton.bands, baton.resume) = (cursor, bands.end, Some(resume));
-        baton.parts += 1;
-        let canvas = self.painter.split(&mut baton.canvas, bands.end);
-        Some(Part { bands, first: mcus.start, canvas, ticket })
+        let ticket = self.overlaps.ticket(handoff.parts);
+        handoff.cursor = cursor;
+        handoff.mcu_rows = mcu_rows.end;
+        handoff.resume = Some(resume);
+        handoff.parts += 1;
+        let output = self.consumer.split(&mut handoff.output, mcu_rows.end);
+        Some(Part { mcu_rows, first: mcus.start, output, ticket })
     }
 }

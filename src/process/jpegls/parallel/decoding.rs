@@ -5,8 +5,8 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::{lines_per_mcu, run_length};
-use crate::dsp::Level;
-use crate::entropy::{Staging, Stuffing};
+use crate::dsp::simd::SimdLevel;
+use crate::entropy::{ScanBuffer, Stuffing};
 use crate::error::Cause;
 use crate::image::Plane;
 use crate::limits::Budget;
@@ -14,7 +14,7 @@ use crate::process::dct::parallel::LaterScan;
 use crate::process::jpegls::JpegLsDecoder;
 use crate::process::{DecodeTarget, FrameDecoder, Quirks, Retention, ScanStart};
 use crate::syntax::{Frame, Input, MarkerSearch, Scan, marker};
-use crate::threads::Crew;
+use crate::threads::{Threads, Workers};
 
 /// Bytes staged at a time.
 const CHUNK: usize = 16 << 10;
@@ -55,7 +55,9 @@ pub fn list_runs(
             Some(last) => (last.mcus.end, last.bytes.end, last.marker) = (end, stop, marker),
             None => budget.push(runs, Run { mcus: row..end, bytes: offset..stop, marker }).ok()?,
         }
-        (row, offset, due) = (end, bytes.len().min(stop + 2), (due + 1) % 8);
+        row = end;
+        offset = bytes.len().min(stop + 2);
+        due = (due + 1) % 8;
     }
     Some(())
 }
@@ -64,7 +66,7 @@ pub fn list_runs(
 #[derive(Debug, Default)]
 pub struct RunDecoder {
     process: JpegLsDecoder,
-    staging: Staging,
+    buffer: ScanBuffer,
     planes: Vec<Plane>,
 }
 
@@ -77,34 +79,35 @@ impl RunDecoder {
         budget: &mut Budget,
         mut take: impl FnMut(usize, &[Plane]),
     ) -> Option<()> {
-        let Self { process, staging, planes } = self;
+        let Self { process, buffer, planes } = self;
         budget.lengthen(planes, start.frame.components.len()).ok()?;
         let (planes, mut input) = (&mut planes[..start.frame.components.len()], Input::whole(data));
-        (process.quirks, staging.stuffing) = (quirks, Stuffing::Bit);
-        process.start_frame(start.frame, Retention::Bands, planes, budget).ok()?;
+        process.quirks = quirks;
+        buffer.stuffing = Stuffing::Bit;
+        process.start_frame(start.frame, Retention::Streamed, planes, budget).ok()?;
         process.start_scan(start, &mut |_| {}, budget).ok()?;
         let length = if interval == 0 { mcus.len() } else { interval };
         for first in mcus.clone().step_by(length) {
-            staging.open();
+            buffer.open();
             process.restart();
             for row in first..mcus.end.min(first.saturating_add(length)) {
                 loop {
                     let decoded =
-                        process.decode(staging, DecodeTarget { row, columns: 0..1, planes });
+                        process.decode(buffer, DecodeTarget { row, columns: 0..1, planes });
                     match (decoded.fault, decoded.mcus) {
                         (Some(_), _) => return None,
                         (None, 0) => {
-                            staging.fill(&mut input, CHUNK.max(staging.unread()), budget).ok()?
+                            buffer.fill(&mut input, CHUNK.max(buffer.unread()), budget).ok()?
                         }
                         (None, _) => break,
                     };
                 }
                 take(row, planes);
             }
-            while staging.terminator().is_none() && staging.unread() == 0 {
-                staging.fill(&mut input, CHUNK, budget).ok()?;
+            while buffer.terminator().is_none() && buffer.unread() == 0 {
+                buffer.fill(&mut input, CHUNK, budget).ok()?;
             }
-            (staging.unread() == 0 && staging.rest_is_zero()).then_some(())?;
+            (buffer.unread() == 0 && buffer.rest_is_zero()).then_some(())?;
         }
         Some(())
     }
@@ -129,11 +132,11 @@ impl JpegLsDecoder {
     pub fn decode_scans(
         &self,
         scans: (&Frame, &[LaterScan]),
-        (level, planes): (Level, &mut [Plane]),
-        crew: (&mut Crew<RunDecoder>, usize),
+        (simd, planes): (SimdLevel, &mut [Plane]),
+        workers: (&mut Workers<RunDecoder>, Threads),
         budget: &Budget,
     ) -> bool {
-        let result = share_scans(scans, (level, self.quirks), planes, crew, &mut budget.clone());
+        let result = share_scans(scans, (simd, self.quirks), planes, workers, &mut budget.clone());
         if result.is_none() {
             for plane in planes {
                 self.blank_all(plane);
@@ -146,9 +149,9 @@ impl JpegLsDecoder {
 /// It fails if two scans have the same component.
 fn share_scans(
     (frame, scans): (&Frame, &[LaterScan]),
-    (level, quirks): (Level, Quirks),
+    (simd, quirks): (SimdLevel, Quirks),
     planes: &mut [Plane],
-    (crew, threads): (&mut Crew<RunDecoder>, usize),
+    (workers, threads): (&mut Workers<RunDecoder>, Threads),
     budget: &mut Budget,
 ) -> Option<()> {
     let (mut unclaimed, mut runs, mut tasks) = (Vec::new(), Vec::new(), Vec::new());
@@ -172,10 +175,10 @@ fn share_scans(
             budget.push(&mut tasks, Task { later, rows: rows.collect(), run }).ok()?;
         }
     }
-    let threads = threads.min(tasks.len());
-    let is_done = crew.for_each(threads, budget, tasks.into_iter(), |decoder, budget, task| {
+    let threads = threads.at_most(tasks.len());
+    let is_done = workers.for_each(threads, budget, tasks.into_iter(), |decoder, budget, task| {
         let Task { later: LaterScan { scan, tables, data }, run, mut rows } = task;
-        let start = ScanStart { frame, scan, tables, number: 0, level };
+        let start = ScanStart { frame, scan, tables, number: 0, simd };
         let own = (run.mcus, tables.restart_interval as usize, &data[run.bytes]);
         let decoded = decoder.decode((start, quirks), own, budget, |mcu, planes| {
             for Rows { index, bytes, stride, per_mcu } in &mut rows {

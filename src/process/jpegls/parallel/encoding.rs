@@ -4,51 +4,53 @@ use std::ops::Range;
 
 use super::run_length;
 use crate::error::Result;
+use crate::io::Output;
 use crate::limits::Budget;
-use crate::process::dct::parallel::BandSource;
+use crate::process::dct::parallel::RowSource;
 use crate::process::jpegls::JpegLsEncoder;
 use crate::process::jpegls::scan_encoder::{ScanEncoder, ScanSetup};
 use crate::process::{EncodeContext, Plan};
-use crate::syntax::Output;
-use crate::threads::Crew;
+use crate::threads::{Threads, Workers};
 
 /// The threads that encode runs.
 #[derive(Debug, Default)]
-pub struct RunEncoders<State>(Crew<(ScanEncoder, Output, State)>);
+pub struct RunEncoders<State>(Workers<(ScanEncoder, Output, State)>);
 
 impl JpegLsEncoder {
-    /// Gets as far ahead as `bands` allow, if it stands between two intervals or scans.
+    /// Gets as far ahead as `mcu_rows` allow, if it stands between two intervals or scans.
     ///
-    /// Without a source they are in the context's planes. Returns the first band that a scan still needs.
-    pub fn encode_in_parallel<S: BandSource>(
+    /// Without a source they are in the context's planes. Returns the first MCU row that a scan still needs.
+    pub fn encode_in_parallel<S: RowSource>(
         &mut self,
-        (source, bands): (Option<&S>, Range<usize>),
-        (RunEncoders(crew), threads): (&mut RunEncoders<S::State>, usize),
+        (source, mcu_rows): (Option<&S>, Range<usize>),
+        (RunEncoders(workers), threads): (&mut RunEncoders<S::State>, Threads),
         mut context: EncodeContext,
     ) -> Result<usize> {
-        let (frame, level, whole) = (context.plan.frame.clone(), context.level, context.planes);
+        let (frame, simd, whole) = (&context.plan.frame, context.simd, context.planes);
         let (mut runs, mut budget) = (Vec::new(), context.output.budget.clone());
-        if self.list_runs(context.plan, &bands, &mut runs, &mut budget).is_err() || runs.len() < 2 {
+        if self.list_runs(context.plan, &mcu_rows, &mut runs, &mut budget).is_err()
+            || runs.len() < 2
+        {
             return Ok(0);
         }
-        crew.in_order(
-            threads.min(runs.len()),
+        workers.in_order(
+            threads.at_most(runs.len()),
             &budget,
             runs.len(),
             |(encoder, output, state), budget, task| {
                 let (setup, mcus) = &runs[task];
                 source.map_or(Ok(()), |source| source.prepare(state, budget))?;
-                encoder.start(&frame, setup.clone(), budget)?;
+                encoder.start(frame, setup.clone(), budget)?;
                 encoder.mcus = mcus.start;
                 output.consume(usize::MAX);
                 output.borrowing(budget, |output| {
-                    let tall = setup.grid.rows_per_band;
-                    for band in mcus.start / tall..mcus.end.div_ceil(tall) {
+                    let tall = setup.grid.rows_per_mcu_row;
+                    for mcu_row in mcus.start / tall..mcus.end.div_ceil(tall) {
                         let (end, planes) = (
-                            mcus.end.min((band + 1) * tall),
-                            source.map_or(whole, |source| source.planes(state, band)),
+                            mcus.end.min((mcu_row + 1) * tall),
+                            source.map_or(whole, |source| source.planes(state, mcu_row)),
                         );
-                        encoder.encode_up_to(end, (&frame, planes), level, output)?;
+                        encoder.encode_up_to(end, (frame, planes), simd, output)?;
                     }
                     encoder.flush(output)
                 })
@@ -56,8 +58,8 @@ impl JpegLsEncoder {
             |(_, output, _), task| self.append(output.pending(), runs[task].1.end, &mut context),
         )?;
         Ok(match context.plan.scans.len() - self.scan {
-            0 => bands.end,
-            1 if self.scan == 0 => self.encoder.mcus / runs[0].0.grid.rows_per_band,
+            0 => mcu_rows.end,
+            1 if self.scan == 0 => self.encoder.mcus / runs[0].0.grid.rows_per_mcu_row,
             _ => 0,
         })
     }
@@ -65,7 +67,7 @@ impl JpegLsEncoder {
     fn list_runs(
         &self,
         plan: &Plan,
-        bands: &Range<usize>,
+        mcu_rows: &Range<usize>,
         runs: &mut Vec<(ScanSetup, Range<usize>)>,
         budget: &mut Budget,
     ) -> Result<()> {
@@ -75,14 +77,14 @@ impl JpegLsEncoder {
             let ScanSetup { grid, interval, .. } = setup;
             let (length, given) = (
                 run_length(&plan.frame, &setup.scan, grid, interval),
-                bands.end * grid.rows_per_band,
+                mcu_rows.end * grid.rows_per_mcu_row,
             );
             let end = if given >= grid.rows {
                 grid.rows
             } else {
                 given - given.checked_rem(interval).unwrap_or(given)
             };
-            if !start.is_multiple_of(interval) || start < bands.start * grid.rows_per_band {
+            if !start.is_multiple_of(interval) || start < mcu_rows.start * grid.rows_per_mcu_row {
                 break;
             }
             for first in (start..end).step_by(length) {

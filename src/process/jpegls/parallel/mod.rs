@@ -15,7 +15,7 @@ use crate::threads::grain;
 const RUN_SAMPLES: usize = grain(1 << 16);
 
 /// The MCUs in a run of whole intervals. An interval of zero is the whole scan.
-fn run_length(frame: &Frame, scan: &Scan, grid: ScanGrid, interval: usize) -> usize {
+pub fn run_length(frame: &Frame, scan: &Scan, grid: ScanGrid, interval: usize) -> usize {
     let samples = |index: usize| {
         frame.component_size(index).0.saturating_mul(lines_per_mcu(frame, index, grid))
     };
@@ -26,6 +26,6 @@ fn run_length(frame: &Frame, scan: &Scan, grid: ScanGrid, interval: usize) -> us
 }
 
 /// The rows that a component of a scan has in each MCU.
-fn lines_per_mcu(frame: &Frame, index: usize, grid: ScanGrid) -> usize {
-    (frame.components[index].sampling.vertical() / grid.rows_per_band).max(1)
+pub fn lines_per_mcu(frame: &Frame, index: usize, grid: ScanGrid) -> usize {
+    (frame.components[index].sampling.vertical() / grid.rows_per_mcu_row).max(1)
 }

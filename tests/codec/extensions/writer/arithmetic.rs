@@ -1,7 +1,6 @@
 //! The models of arithmetic coding (T.81 F.1.4, G.1.3, H.1.2.3), with SQ and SC (T.84 C.6).
 
-use panjpeg::entropy::qm::{Estimate, QmEncoder};
-use panjpeg::syntax::Output;
+use panjpeg::internal::{Estimate, Output, QmEncoder};
 
 use super::{Coder, Unit};
 

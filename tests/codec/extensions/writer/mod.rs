@@ -163,7 +163,8 @@ impl Stream {
 
     /// Figure B.8: `TFvs`, `TFhs`, `TFvo`, `TFho`. It resets what B.5.3 says.
     pub fn dtt(&mut self, scale: Pair, offset: Pair) -> &mut Self {
-        (self.interval, self.scale_table) = (None, None);
+        self.interval = None;
+        self.scale_table = None;
         self.conditioning = [DEFAULT_CONDITIONING; 4];
         self.segment(0xF2, &[fields(scale, 4), fields(offset, 4)].concat())
     }

@@ -1,6 +1,6 @@
 //! From rows of pixels to rows of indices, with or without dithering.
 
-use panjpeg::image::{Sample, Wide};
+use panjpeg::internal::{Sample, Wide};
 
 use super::Color;
 use super::fitted::Search;
@@ -139,7 +139,8 @@ impl Mapper {
             });
             self.errors[x + 1] =
                 std::array::from_fn(|channel| 5 * error[channel] + previous[channel]);
-            (indices[x], previous) = (T::new(index), error);
+            indices[x] = T::new(index);
+            previous = error;
         }
     }
 }

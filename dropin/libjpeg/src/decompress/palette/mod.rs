@@ -7,7 +7,7 @@ mod uniform;
 use std::ops::Range;
 
 use panjpeg::PixelFormat;
-use panjpeg::image::{Sample, Wide};
+use panjpeg::internal::{Sample, Wide};
 
 use fitted::{Cube, Histogram, Search};
 use mapping::{Dither, Mapper, Palette, PixelShape, color};
@@ -174,8 +174,8 @@ impl Decoding<'_> {
         }
         if public.enable_2pass_quant.get() || public.enable_external_quant.get() {
             let blue_first = rgb_format(public.out_color_space) == Some(PixelFormat::Bgr);
-            (palettes.cube, palettes.is_uniform) =
-                (Some(Cube::new(precision.dimension(), blue_first)), false);
+            palettes.cube = Some(Cube::new(precision.dimension(), blue_first));
+            palettes.is_uniform = false;
             public.dither_mode = if public.dither_mode == 0 { 0 } else { DITHER_BY_DIFFUSION };
         }
         Ok(())
@@ -199,14 +199,16 @@ impl Decoding<'_> {
         // SAFETY: it was just made for them.
         unsafe { write_colormap(colormap, shape, &uniform.colors()) }?;
         let palettes = &mut self.state.picture.palettes;
-        (palettes.uniform, palettes.is_uniform) = (Some((uniform, colormap)), true);
+        palettes.uniform = Some((uniform, colormap));
+        palettes.is_uniform = true;
         Ok(())
     }
 
     /// Chooses the palette for a pass. Without a `colormap` the library makes one.
     pub(super) fn choose_palette(&mut self) -> Result {
         let (public, palettes) = (&mut *self.public, &mut self.state.picture.palettes);
-        (palettes.dither, palettes.histogram) = (None, None);
+        palettes.dither = None;
+        palettes.histogram = None;
         if !public.quantize_colors.get() {
             return Ok(());
         }
@@ -218,8 +220,8 @@ impl Decoding<'_> {
         }
         if palettes.is_uniform {
             let (uniform, colormap) = palettes.uniform.as_ref().ok_or(JERR_MODE_CHANGE)?;
-            (public.colormap, public.actual_number_of_colors) =
-                (*colormap, uniform.colors().len().int());
+            public.colormap = *colormap;
+            public.actual_number_of_colors = uniform.colors().len().int();
             let dither = [Dither::None, Dither::Ordered, Dither::Diffusion]
                 .get(usize::from(public.dither_mode.byte()));
             palettes.dither = Some(*dither.ok_or(JERR_NOT_COMPILED)?);
@@ -273,7 +275,9 @@ impl Decoding<'_> {
         else {
             return Err(JERR_BAD_BUFFER_MODE.into());
         };
-        for row in replay.pixels.chunks_mut(replay.row_bytes).skip(core.output_row()).take(count) {
+        for row in
+            replay.pixels.chunks_mut(replay.row_bytes).skip(core.renderer().next_row()).take(count)
+        {
             core.write_row(row)?;
             match palettes.shape.max {
                 max @ 255 => {
@@ -284,7 +288,7 @@ impl Decoding<'_> {
                     .for_each(|pixel| histogram.count(color(pixel, max))),
             }
         }
-        self.public.output_scanline = core.output_row().dimension();
+        self.public.output_scanline = core.renderer().next_row().dimension();
         Ok(())
     }
 
@@ -298,8 +302,8 @@ impl Decoding<'_> {
         let colors = histogram.fit(limit)?;
         // SAFETY: it was made for as many as the limit.
         unsafe { write_colormap(colormap, palettes.shape, &colors.iter().copied()) }?;
-        (self.public.colormap, self.public.actual_number_of_colors) =
-            (colormap, colors.len().int());
+        self.public.colormap = colormap;
+        self.public.actual_number_of_colors = colors.len().int();
         palettes.search = Some(Search::new(cube, colors)?);
         self.trace(1, JTRC_QUANT_SELECTED.with([self.public.actual_number_of_colors]));
         Ok(())

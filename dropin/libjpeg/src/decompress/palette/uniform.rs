@@ -70,7 +70,8 @@ impl Uniform {
         let mut index = 0;
         for (value, channel) in color.iter_mut().zip(&self.channels[..N]) {
             let (part, level) = channel.nearest[(*value).clamp(0, self.max).size()];
-            (index, *value) = (index + part, level);
+            index += part;
+            *value = level;
         }
         (index, color)
     }

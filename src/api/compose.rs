@@ -1,0 +1,181 @@
+//! Making a composite picture (T.84 E.4) of streams that are coded already.
+
+use super::Decoder;
+use crate::error::{Cause, Fault, Result, in_range};
+use crate::features::Feature;
+use crate::formats::tiled::Needs;
+use crate::formats::{Finalizer, write_metadata};
+use crate::image::ColorSpace;
+use crate::io::Output;
+use crate::metadata::Metadata;
+use crate::metadata::spiff::Spiff;
+use crate::syntax::extensions::{
+    ComponentOffset, Extensions, TilePlace, TiledImage, Tiling, Version,
+};
+use crate::syntax::{Frame, Mode, Tables, marker, marks};
+
+/// One picture of a collage. Each pair has the horizontal value first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tile<'a> {
+    /// A JPEG stream of any process of T.81, with all its tables and without tiles. Its metadata is left out.
+    pub stream: &'a [u8],
+    /// Where it starts on the reference grid.
+    pub offset: [u32; 2],
+    /// Elements of that grid along each side of its pixels. By default 1.
+    pub scale: [u32; 2],
+    /// The first sample of a subsampled component lies on the first pixel, rather than amid those that it covers.
+    pub cosited: bool,
+}
+
+impl<'a> Tile<'a> {
+    /// A stream at this place.
+    #[must_use]
+    pub fn new(stream: &'a [u8], x: u32, y: u32) -> Self {
+        Self { stream, offset: [x, y], scale: [1; 2], cosited: false }
+    }
+}
+
+/// What the tiles of a composite picture lie on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Collage {
+    /// The width and height of the reference grid. Zero, the default, makes a side just hold the tiles.
+    pub size: [u32; 2],
+    /// Elements of that grid along each side of a pixel of the picture. By default 1.
+    pub scale: [u16; 2],
+    /// As [`ExtensionOptions::tile_index`](crate::ExtensionOptions::tile_index).
+    pub tile_index: bool,
+}
+
+impl Default for Collage {
+    fn default() -> Self {
+        Self { size: [0; 2], scale: [1; 2], tile_index: true }
+    }
+}
+
+/// Joins two or more streams into a composite picture, without touching their coded data. Later tiles cover
+/// earlier ones. No other decoder reads the result.
+///
+/// ```
+/// use panjpeg::{Collage, Metadata, PixelFormat, Shape, Tile};
+///
+/// let tile = panjpeg::encode(&[90; 64], 8, Shape::new(8, 8, PixelFormat::Gray), &Default::default())?;
+/// let tiles = [Tile::new(&tile, 0, 0), Tile::new(&tile, 20, 4)];
+/// let file = panjpeg::compose(&tiles, &Collage::default(), &Metadata::default())?;
+/// assert_eq!(panjpeg::decode(&file, &Default::default())?.shape, Shape::new(28, 12, PixelFormat::Gray));
+/// # Ok::<(), panjpeg::Error>(())
+/// ```
+///
+/// # Errors
+/// A stream is not valid or is cut short, the tiles differ in their colour space or the labels of their
+/// components, or one reaches outside the grid.
+pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result<Vec<u8>> {
+    Feature::ENCODE.require().and(Feature::T84.require())?;
+    in_range("the number of tiles", tiles.len(), 2, u32::MAX.into())?;
+    in_range(
+        "the scale of the picture",
+        collage.scale[0].min(collage.scale[1]),
+        1,
+        u16::MAX.into(),
+    )?;
+    let mut decoder = Decoder::new();
+    let (mut picture, color_space) = frame_of(&mut decoder, &tiles[0])?;
+    let mut image =
+        TiledImage { tiling: Tiling::Composite, scale: collage.scale, size: collage.size };
+    for tile in tiles {
+        let (frame, own_space) = frame_of(&mut decoder, tile)?;
+        let labels = |frame: &Frame| {
+            frame.components.iter().map(|own| own.id).collect::<arrayvec::ArrayVec<_, 255>>()
+        };
+        if own_space != color_space || labels(&frame) != labels(&picture) {
+            return Err(Cause::Argument("all tiles must have the same colour space, and the same labels for their components").into());
+        }
+        picture.precision = picture.precision.max(frame.precision);
+        for (axis, side) in [frame.width, frame.height].into_iter().enumerate() {
+            let scale = in_range("the scale of a tile", tile.scale[axis], 1, u32::MAX.into())?;
+            let end = side.checked_mul(scale).and_then(|len| len.checked_add(tile.offset[axis]));
+            let end = end.filter(|&end| collage.size[axis] == 0 || end <= collage.size[axis]);
+            image.size[axis] = image.size[axis]
+                .max(end.ok_or(Cause::Argument("a tile reaches outside the reference grid"))?);
+        }
+    }
+    [picture.width, picture.height] = image.picture_size();
+
+    let (mut output, mut finalizer, mut metadata) =
+        (Output::unlimited(), Finalizer::default(), metadata.try_copy()?);
+    finalizer.indirect.has_tiles = collage.tile_index && Spiff::has_precision(picture.precision);
+    finalizer.indirect.omits_scan_index = true;
+    if finalizer.indirect.has_tiles {
+        metadata.make_spiff()?;
+    }
+    output.marker(marker::SOI)?;
+    write_metadata(&metadata, &picture, color_space, &mut output, &mut finalizer.indirect)?;
+    let mut declared = version_of(&tiles[0])?;
+    declared.write(&mut output)?;
+    image.write(&mut output)?;
+    for tile in tiles {
+        TilePlace { scale: tile.scale, offset: tile.offset }.write(&mut output)?;
+        let version = version_of(tile)?;
+        if std::mem::replace(&mut declared, version) != version {
+            version.write(&mut output)?;
+        }
+        write_tile(tile, &frame_of(&mut decoder, tile)?.0, &mut output)?;
+    }
+    output.marker(marker::EOI)?;
+    finalizer.start(&metadata, None)?;
+    finalizer.run(&mut output)?;
+    Ok(output.into_bytes())
+}
+
+fn frame_of(decoder: &mut Decoder, tile: &Tile) -> Result<(Frame, ColorSpace)> {
+    decoder.reset();
+    let info = decoder.read_header(&mut { tile.stream })?;
+    let is_plain = info.tiff.is_none() && decoder.metadata().nitf().is_none();
+    let frame = decoder
+        .core()
+        .state()
+        .frame()
+        .filter(|own| is_plain && (own.mode.is_dct() || own.mode == Mode::Lossless));
+    let refusal = Cause::Argument(
+        "a tile must be a JPEG stream with a process of T.81, and without tiles or NITF's segments",
+    );
+    Ok((frame.ok_or(refusal)?.clone(), info.color_space))
+}
+
+fn version_of(tile: &Tile) -> Result<Version> {
+    let (mut needs, mut tables) = (Needs::default(), Tables::default());
+    marks(tile.stream).try_for_each(|mark| needs.add(mark.code, mark.payload, &mut tables))?;
+    if needs.borrowed != 0 {
+        return Err(Cause::Argument("a tile must have all its tables").into());
+    }
+    Ok(Version::new(
+        needs.process,
+        Extensions { tiling: Some(Tiling::Composite), ..needs.extensions },
+    ))
+}
+
+/// Writes where each component lies, and then all that lies between SOI and EOI but for metadata and versions.
+fn write_tile(tile: &Tile, frame: &Frame, output: &mut Output) -> Result<()> {
+    let max = frame.max_sampling();
+    for own in &frame.components {
+        let ratios = [
+            max.horizontal() / own.sampling.horizontal(),
+            max.vertical() / own.sampling.vertical(),
+        ];
+        let offset = ratios.map(|ratio| if tile.cosited { 0 } else { ratio.to_le_bytes()[0] - 1 });
+        ComponentOffset { id: own.id, offset }.write(output)?;
+    }
+    let mut copied = 0;
+    for mark in marks(tile.stream) {
+        if marker::is_metadata(mark.code)
+            || matches!(mark.code, marker::SOI | marker::EOI | marker::VER)
+        {
+            output.write(&tile.stream[std::mem::replace(&mut copied, mark.end)..mark.offset])?;
+        }
+        if mark.code == marker::EOI {
+            return Ok(());
+        }
+    }
+    Err(Cause::Fault(Fault::EndOfInput).into())
+}

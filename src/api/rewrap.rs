@@ -1,0 +1,117 @@
+//! Fitting the metadata and the plan of a new stream to each other, and wrapping a stream anew.
+
+use super::Decoder;
+use crate::error::{Cause, Fault, Result, in_range};
+use crate::formats::{Finalizer, write_metadata};
+use crate::io::Output;
+use crate::limits::Limits;
+use crate::metadata::spiff::{MARKER, Spiff, SpiffItem, Thumbnail};
+use crate::metadata::{Metadata, Segment};
+use crate::syntax::jpegls::Settings;
+use crate::syntax::{marker, marks};
+
+/// Gives a stream other metadata, and leaves its tables and its coded data as they are (T.84 H.4.1).
+///
+/// ```
+/// # let shape = panjpeg::Shape::new(8, 8, panjpeg::PixelFormat::Gray);
+/// # let jfif = panjpeg::encode(&[9; 64], 8, shape, &Default::default())?;
+/// let mut metadata = panjpeg::Metadata::read(&jfif)?;
+/// metadata.make_spiff()?;
+/// let spiff = panjpeg::rewrap(&jfif, &metadata)?;
+/// metadata.remove_spiff()?;
+/// assert_eq!(panjpeg::rewrap(&spiff, &metadata)?, jfif);
+/// # Ok::<(), panjpeg::Error>(())
+/// ```
+///
+/// # Errors
+/// The stream's header is not valid, it is cut short, or only SPIFF can say what it holds.
+pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
+    let mut decoder = Decoder::new();
+    let info = decoder.read_header(&mut { stream })?;
+    let frame = decoder.core().state().frame().filter(|_| stream.starts_with(&[0xFF]));
+    let frame = frame.ok_or(Cause::Unsupported("wrapping this kind of file anew"))?;
+    if metadata.spiff().is_none() && (info.mode.is_bare() || info.color_space.is_spiff_only()) {
+        return Err(Cause::Unsupported(
+            "leaving SPIFF with a coding or colours that only it can name",
+        )
+        .into());
+    }
+    let (mut output, mut finalizer) = (Output::unlimited(), Finalizer::default());
+    output.marker(marker::SOI)?;
+    finalizer.indirect.has_tiles =
+        !info.mode.is_bare() && marks(stream).any(|mark| mark.code == marker::DTT);
+    // The coded data may rest on the tables and the minima of NITF.
+    let mut kept = metadata.try_copy()?;
+    kept.adopt_coding(decoder.metadata())?;
+    write_metadata(&kept, frame, info.color_space, &mut output, &mut finalizer.indirect)?;
+    finalizer.start(&kept, None)?;
+    if info.mode.is_bare() {
+        output.write(markerless_data(stream)?)?;
+    } else {
+        copy_coded(stream, &mut output)?;
+    }
+    finalizer.run(&mut output)?;
+    Ok(output.into_bytes())
+}
+
+/// What lies between the directory of a file and its indirect data.
+fn markerless_data(file: &[u8]) -> Result<&[u8]> {
+    let mut metadata = Metadata::default();
+    let start = metadata.read_within(file, Limits::NONE)?;
+    Ok(metadata.markerless_data(file, start))
+}
+
+/// Copies all after SOI up to EOI, but for NITF's directories and the metadata before the first scan.
+fn copy_coded(stream: &[u8], output: &mut Output) -> Result<()> {
+    let (mut copied, mut has_scans) = (2, false);
+    for mark in marks(stream) {
+        let segment = Segment { marker: mark.code, payload: mark.payload };
+        has_scans |= mark.code == marker::SOS;
+        let names_transform =
+            Settings::read_transform(mark.payload).is_some() && mark.code == MARKER;
+        if marker::is_metadata(mark.code) && !has_scans && !names_transform
+            || segment.is_nitf_directory()
+        {
+            output.write(&stream[copied..mark.offset])?;
+            copied = mark.end;
+        } else if mark.code == marker::EOI {
+            return output.write(&stream[copied..mark.end]);
+        }
+    }
+    Err(Cause::Fault(Fault::EndOfInput).into())
+}
+
+impl<'a> Thumbnail<'a> {
+    /// The picture of a SPIFF file, a JPEG stream or a JPEG-LS stream, as a thumbnail.
+    ///
+    /// # Errors
+    /// Its header is not valid, or it has more than 65535 pixels a side.
+    pub fn of_file(file: &'a [u8]) -> Result<Self> {
+        let mut decoder = Decoder::new();
+        let info = decoder.read_header(&mut { file })?;
+        let frame = decoder.core().state().frame().filter(|_| file.starts_with(&[0xFF]));
+        let frame = frame.ok_or(Cause::Unsupported("a thumbnail of this kind of file"))?;
+        let header =
+            decoder.metadata().spiff().unwrap_or_default().describing(frame, info.color_space);
+        let side = |pixels| {
+            in_range("a thumbnail's side", pixels, 1, 65535)
+                .map(|own: u32| u16::try_from(own).unwrap_or(0))
+        };
+        let data = if info.mode.is_bare() {
+            markerless_data(file)?
+        } else {
+            let start = Metadata::default().read_within(file, Limits::NONE)?;
+            file.get(start..marks(file).last().map_or(0, |mark| mark.end)).unwrap_or_default()
+        };
+        let Spiff { color_space, precision, compression, .. } = header;
+        let own = Self {
+            width: side(info.width)?,
+            height: side(info.height)?,
+            color_space,
+            precision,
+            compression,
+            data,
+        };
+        SpiffItem::Thumbnail(own).check().map(|()| own)
+    }
+}

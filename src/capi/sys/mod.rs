@@ -1,0 +1,35 @@
+//! All that depends on the operating system: threads, and the count of cores.
+
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(unix)]
+mod posix;
+
+use std::ffi::CStr;
+
+#[cfg(unix)]
+use posix::launch;
+
+use crate::error::Result;
+use crate::threads::Threads;
+#[cfg(not(unix))]
+use crate::threads::launch_scoped as launch;
+
+/// `count` threads, or for zero one on each core, that take nothing from Rust's allocator.
+pub fn threads(count: u32) -> Result<Threads> {
+    #[cfg(target_os = "linux")]
+    let count = if count == 0 && cfg!(feature = "threads") { linux::cores() } else { count };
+    Threads::new(count, launch)
+}
+
+/// For the drop-ins: as many as `PANJPEG_THREADS` says, or one if it is unset or not a valid count.
+#[must_use]
+pub fn threads_from_environment() -> Threads {
+    // SAFETY: the name is a C string, and so is any value. C's rules forbid changing it meanwhile.
+    let value = unsafe {
+        let start = libc::getenv(c"PANJPEG_THREADS".as_ptr());
+        (!start.is_null()).then(|| CStr::from_ptr(start))
+    };
+    let count = value.and_then(|text| text.to_str().ok()?.parse().ok());
+    count.and_then(|count| threads(count).ok()).unwrap_or_default()
+}

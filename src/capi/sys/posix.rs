@@ -1,0 +1,69 @@
+//! Threads that take nothing from Rust's allocator, and leave nothing on the thread that starts them.
+
+use std::any::Any;
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::ptr::null_mut;
+use std::sync::Mutex;
+
+use crate::threads::{MAX_THREADS, lock};
+
+/// As in Rust's own threads. The system's default is 8 MB with one C library and 128 KB with another.
+const STACK_BYTES: usize = 2 << 20;
+
+struct Shared<'a> {
+    work: &'a (dyn Fn() + Sync),
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+impl Shared<'_> {
+    fn run(&self) {
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(self.work)) {
+            lock(&self.panic).get_or_insert(panic);
+        }
+    }
+}
+
+extern "C" fn enter(shared: *mut c_void) -> *mut c_void {
+    // SAFETY: `launch` passes a `Shared`, which is `Sync`, and keeps it until it has joined this thread.
+    unsafe { &*shared.cast::<Shared>() }.run();
+    null_mut()
+}
+
+/// A [`Launcher`](crate::threads::Launcher).
+pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
+    let shared = Shared { work, panic: Mutex::new(None) };
+    let started: arrayvec::ArrayVec<_, { MAX_THREADS as usize }> =
+        // SAFETY: nothing between here and the joins can unwind.
+        (0..extra.min(MAX_THREADS as usize)).map_while(|_| unsafe { start(&shared) }).collect();
+    shared.run();
+    for thread in started {
+        // SAFETY: the thread is joinable, and is joined once.
+        unsafe { libc::pthread_join(thread, null_mut()) };
+    }
+    if let Some(panic) = lock(&shared.panic).take() {
+        resume_unwind(panic);
+    }
+}
+
+/// The thread must be joined while `shared` lives.
+unsafe fn start(shared: &Shared) -> Option<libc::pthread_t> {
+    let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    let (attributes, argument) = (attributes.as_mut_ptr(), std::ptr::from_ref(shared));
+    // SAFETY: each value is used only after the call that fills it has succeeded.
+    unsafe {
+        if libc::pthread_attr_init(attributes) != 0 {
+            return None;
+        }
+        libc::pthread_attr_setstacksize(attributes, STACK_BYTES);
+        let status = libc::pthread_create(
+            thread.as_mut_ptr(),
+            attributes,
+            enter,
+            argument.cast_mut().cast(),
+        );
+        libc::pthread_attr_destroy(attributes);
+        (status == 0).then(|| thread.assume_init())
+    }
+}

@@ -1,0 +1,159 @@
+//! Finds a height that follows the first scan (T.81 B.2.5).
+//!
+//! The scan's bytes are buffered until its DNL segment is found, and are then replayed. So no coding
+//! process ever sees a frame of unknown size.
+
+use crate::error::{Cause, ErrorKind, Result};
+use crate::limits::Budget;
+use crate::syntax::jpegls::Lse;
+use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
+
+/// When the decoder looks for a DNL segment before it reports a frame's first scan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AwaitHeight {
+    /// Never, and DNL segments have no effect.
+    Never,
+    /// If the frame header gives no height.
+    #[default]
+    IfMissing,
+    /// Always, since the segment may also replace a height that was given.
+    Always,
+}
+
+/// Bytes that were taken from the input and wait to be decoded.
+#[derive(Debug, Default)]
+pub struct DnlBuffer {
+    held: Vec<u8>,
+    /// How many of them the decoder has consumed, and how many the search has passed.
+    replayed: usize,
+    searched: usize,
+    segments: SegmentReader,
+    /// In a search through a hierarchy: the height of the latest frame, and the greatest before it.
+    latest_height: u32,
+    tallest: u32,
+}
+
+impl DnlBuffer {
+    pub fn reset(&mut self) {
+        self.held.clear();
+        self.replayed = 0;
+        self.searched = 0;
+    }
+
+    /// The buffered bytes that the decoder has not consumed.
+    pub fn unread(&self) -> &[u8] {
+        &self.held[self.replayed..]
+    }
+
+    /// Starts a search at the decoder's position.
+    pub fn start_search(&mut self) {
+        self.searched = self.replayed;
+        self.latest_height = 0;
+        self.tallest = 0;
+        self.segments.resume_search();
+    }
+
+    /// Lends the buffer to a step, with the number of bytes that are already consumed.
+    pub fn lend(&mut self) -> (Vec<u8>, usize) {
+        (std::mem::take(&mut self.held), self.replayed)
+    }
+
+    /// Takes the buffer back, with `unread` bytes left. A search that the step began starts at those.
+    pub fn restore(&mut self, held: Vec<u8>, unread: usize) {
+        self.replayed = held.len() - unread;
+        self.searched = self.replayed;
+        self.held = held;
+        if unread == 0 {
+            self.reset();
+        }
+    }
+
+    /// The next marker or segment that is no part of a scan's data.
+    fn next(&mut self, input: &mut Input, budget: &mut Budget) -> Result<SegmentEvent> {
+        loop {
+            let is_held = self.searched < self.held.len();
+            let bytes = if is_held { &self.held[self.searched..] } else { input.bytes };
+            let mut view = Input { bytes, supply: Supply::Flowing, offset: 0 };
+            let event = self.segments.step(&mut view, budget);
+            let used = bytes.len() - view.bytes.len();
+            if !is_held {
+                budget.extend(&mut self.held, input.take(used))?;
+            }
+            self.searched += used;
+            match event {
+                // In JPEG-LS a low code is data, and in any other process it can only be damage.
+                Ok(SegmentEvent::Marker {
+                    marker: ..marker::SOF0 | marker::RST0..=marker::RST7,
+                    ..
+                }) => self.segments.resume_search(),
+                Ok(SegmentEvent::NeedInput) if is_held => {}
+                event => return event,
+            }
+        }
+    }
+
+    /// Searches to the end of the first scan, and gives `frame` its height. Returns false to ask for input.
+    pub fn find_height(
+        &mut self,
+        frame: &mut Frame,
+        input: &mut Input,
+        budget: &mut Budget,
+    ) -> Result<bool> {
+        let is_jpeg_ls = frame.mode == Mode::JpegLs;
+        let height = loop {
+            break match self.next(input, budget)? {
+                SegmentEvent::NeedInput if !input.has_ended() => return Ok(false),
+                SegmentEvent::Marker { marker: marker::DNL, .. } => continue,
+                // JPEG-LS may give the height in an LSE segment instead (T.87 C.2.2).
+                SegmentEvent::Marker { marker: marker::LSE, .. } if is_jpeg_ls => continue,
+                SegmentEvent::Segment(marker::LSE) => match Lse::read(self.segments.payload()) {
+                    Ok(Lse::Size { height: height @ 1.., .. }) if frame.height == 0 => Ok(height),
+                    _ => continue,
+                },
+                SegmentEvent::Segment(code) => {
+                    read_count(code, self.segments.payload(), is_jpeg_ls)
+                }
+                SegmentEvent::NeedInput => Err(Cause::EndsBeforeHeight.into()),
+                SegmentEvent::Marker { .. } => {
+                    let text = "the frame header gives no height, and no DNL segment follows the first scan";
+                    Err(Cause::Malformed(text).into())
+                }
+            };
+        };
+        if frame.height == 0 || height.is_ok() {
+            frame.height = height?;
+        }
+        Ok(true)
+    }
+
+    /// Buffers every frame of a hierarchy whose DHP segment gives no height (B.3.1), and returns the
+    /// greatest height. `None` asks for input.
+    pub fn find_tallest_frame(
+        &mut self,
+        input: &mut Input,
+        budget: &mut Budget,
+    ) -> Result<Option<u32>> {
+        loop {
+            match self.next(input, budget) {
+                Ok(SegmentEvent::NeedInput) if !input.has_ended() => return Ok(None),
+                Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
+                Ok(
+                    SegmentEvent::NeedInput
+                    | SegmentEvent::Segment(marker::EOI)
+                    | SegmentEvent::Marker { marker: marker::DTT, .. },
+                )
+                | Err(_) => return Ok(Some(self.tallest.max(self.latest_height))),
+                Ok(SegmentEvent::Segment(marker::DNL)) => {
+                    let height = read_count(marker::DNL, self.segments.payload(), false);
+                    self.latest_height = height.unwrap_or(self.latest_height);
+                }
+                Ok(SegmentEvent::Segment(code)) if marker::is_frame(code) => {
+                    self.tallest = self.tallest.max(self.latest_height);
+                    let frame = Frame::read(code, self.segments.payload());
+                    self.latest_height = frame.map_or(0, |frame| frame.height);
+                }
+                Ok(_) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What the decoder knows of the current stream: its position, its headers and its damage.
+
+use arrayvec::ArrayVec;
+
+use super::Event;
+use super::hierarchy::Sequence;
+use crate::error::{Cause, Error, Fault, Result, Warning};
+use crate::features::Feature;
+use crate::process::Retention;
+use crate::syntax::{Frame, Scan};
+
+/// What the next step does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Phase {
+    #[default]
+    Segments,
+    /// Buffers a scan until its DNL segment gives the height.
+    AwaitingHeight,
+    /// Reports the scan of a SPIFF file whose data has no markers.
+    MarkerlessHeader,
+    /// Starts the scan whose header has been read.
+    ScanHeader,
+    Scan,
+    /// Nothing: the wanted level of a hierarchy is complete.
+    Paused,
+    Done,
+    Failed(Error),
+}
+
+/// The facts that a reset clears.
+#[derive(Debug, Default)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
+pub struct Stream {
+    pub phase: Phase,
+    /// The input's offset after the last step.
+    pub offset: u64,
+    pub sequence: Option<Sequence>,
+    /// The latest frame header, and whether the frame has been tested for missing scans.
+    pub frame: Option<Frame>,
+    pub frame_has_ended: bool,
+    pub scan: Scan,
+    /// Scan headers read, scans started, and scans of the frames before the latest.
+    pub scans: u32,
+    pub started_scans: u32,
+    pub earlier_scans: u32,
+    pub retention: Retention,
+    /// One bit for each component that a scan of the frame has coded.
+    pub scanned: [u64; 4],
+    /// Whether the decoder searched for a DNL segment before the scan, and if not, whether it met one later.
+    pub height_is_final: bool,
+    pub doubts_height: bool,
+    pub input_ended: bool,
+    /// Warnings that have not been reported. The next is last.
+    pub warnings: ArrayVec<Warning, 72>,
+    /// The topmost fault that lost pixels, and the number of rows above it.
+    pub damage: Option<(Error, u32)>,
+}
+
+impl Stream {
+    /// Constant `None` in a build without hierarchies.
+    #[inline]
+    pub fn sequence(&self) -> Option<&Sequence> {
+        self.sequence.as_ref().filter(|_| Feature::HIERARCHICAL.is_built)
+    }
+
+    #[inline]
+    pub fn sequence_mut(&mut self) -> Option<&mut Sequence> {
+        self.sequence.as_mut().filter(|_| Feature::HIERARCHICAL.is_built)
+    }
+
+    /// What is rendered: the only frame, or the picture that the frames of a hierarchy build.
+    pub fn picture(&self) -> Option<&Frame> {
+        self.sequence().map(|sequence| &sequence.picture).or(self.frame.as_ref())
+    }
+
+    /// The picture, if it can be decoded.
+    pub fn checked_picture(&self) -> Result<&Frame> {
+        let frame = self.picture().ok_or(Cause::NoPicture)?;
+        if frame.differential {
+            return Err(Cause::Malformed("a differential frame has no frame before it").into());
+        }
+        if frame.width == 0 || frame.height == 0 {
+            return Err(Cause::Malformed("the frame's size is zero").into());
+        }
+        Ok(frame)
+    }
+
+    /// Scan headers that have been read of the latest frame.
+    pub fn frame_scans(&self) -> u32 {
+        self.scans - self.earlier_scans
+    }
+
+    /// Not inlined, or the compiler tests the number before the `Option`, and valgrind objects.
+    #[inline(never)]
+    pub fn sound_rows(&self) -> usize {
+        self.damage.map_or(usize::MAX, |(_, rows)| rows as usize)
+    }
+
+    /// Records what a fault in `mcu_row` does to the picture, and returns its event.
+    pub fn warn(&mut self, warning: Warning, mcu_row: usize) -> Event {
+        let fault = warning.fault;
+        self.input_ended |= fault == Fault::EndOfInput;
+        if let Fault::HeightRedefined { height } = fault {
+            // This replaces any fault at the end of the scan, which it explains.
+            let sound = self.damage.map_or(height, |(_, rows)| rows.min(height));
+            let given = self.picture().map_or(0, |frame| frame.height);
+            self.damage = Some((warning.into(), sound.min(given)));
+        } else if fault.loses_pixels() {
+            let is_cut = self.input_ended && fault == Fault::DataEndsEarly;
+            self.record_damage(if is_cut { self.truncation() } else { warning.into() }, mcu_row);
+        }
+        Event::Warning(warning)
+    }
+
+    /// Has the next step report a warning.
+    pub fn queue(&mut self, warning: Warning) {
+        self.warnings.try_push(warning).unwrap_or(());
+    }
+
+    pub fn truncation(&self) -> Error {
+        Warning { fault: Fault::EndOfInput, offset: self.offset }.into()
+    }
+
+    pub fn record_damage(&mut self, error: Error, mcu_row: usize) {
+        // Each frame of a hierarchy can change every row.
+        let frame = self.frame.as_ref().filter(|_| self.sequence().is_none());
+        let rows = frame
+            .map_or(0, |frame| u32::try_from(mcu_row * frame.mcu_height()).unwrap_or(frame.height));
+        if self.damage.is_none_or(|(_, sound)| rows < sound) {
+            self.damage = Some((error, rows));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Choosing the decoder for a file, by its content.
+
+use super::jpeg::JpegDecoder;
+use super::tiff::TiffDecoder;
+use super::tiled::{CompositeDecoder, TiledDecoder};
+use super::{DecodeJob, ImageDecoder, Info};
+use crate::error::{Cause, Result, in_range};
+use crate::features::Feature;
+use crate::io::Source;
+use crate::limits::TryBox;
+use crate::syntax::extensions::Tiling;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Format {
+    #[default]
+    Unknown,
+    Jpeg,
+    Tiff,
+    Tiled,
+    Composite,
+}
+
+/// One decoder for each format. All but plain JPEG's are allocated on first use, and are then reused.
+#[derive(Debug, Default)]
+pub struct FormatDecoders {
+    format: Format,
+    page: u32,
+    /// It also holds the tables and parser options that outlive a file.
+    pub jpeg: JpegDecoder,
+    tiff: TryBox<TiffDecoder>,
+    tiled: TryBox<TiledDecoder>,
+    composite: TryBox<CompositeDecoder>,
+}
+
+impl FormatDecoders {
+    pub fn reset(&mut self) {
+        self.format = Format::Unknown;
+        self.jpeg.reset();
+    }
+
+    pub fn current(&self) -> &dyn ImageDecoder {
+        match self.format {
+            Format::Tiff if Feature::TIFF.is_built => &*self.tiff,
+            Format::Tiled if Feature::T84.is_built => &*self.tiled,
+            Format::Composite if Feature::T84.is_built => &*self.composite,
+            _ => &self.jpeg,
+        }
+    }
+
+    pub fn current_mut(&mut self) -> &mut dyn ImageDecoder {
+        match self.format {
+            Format::Tiff if Feature::TIFF.is_built => &mut *self.tiff,
+            Format::Tiled if Feature::T84.is_built => &mut *self.tiled,
+            Format::Composite if Feature::T84.is_built => &mut *self.composite,
+            _ => &mut self.jpeg,
+        }
+    }
+
+    /// The decoder of a file that is one stream, for what only such a file has: scans and streamed rows.
+    pub fn single_stream(&mut self) -> Option<&mut JpegDecoder> {
+        matches!(self.format, Format::Unknown | Format::Jpeg).then_some(&mut self.jpeg)
+    }
+
+    /// Chooses a page. Returns whether a TIFF file has dropped its header for that.
+    pub fn set_page(&mut self, page: u32) -> bool {
+        let is_turned =
+            std::mem::replace(&mut self.page, page) != page && self.format == Format::Tiff;
+        if is_turned {
+            self.tiff.set_page(page);
+        }
+        is_turned
+    }
+
+    /// Finds the format, and reads its header.
+    pub fn read_header(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Info> {
+        if self.format == Format::Unknown {
+            job.check()?;
+            let format = self.recognize(source);
+            self.format = job.remember(format)?;
+        }
+        loop {
+            if self.format == Format::Jpeg {
+                in_range("the page", self.page, 0, 0)?;
+            } else if self.jpeg.core.parser_mut().options_mut().given_size != [0; 2] {
+                return Err(
+                    Cause::Argument("a TIFF file or a tiled stream gives its own size").into()
+                );
+            }
+            if let Some(info) = self.current_mut().read_header(source, job)? {
+                return Ok(info);
+            }
+            let format = self.enter_tiles();
+            self.format = job.remember(format)?;
+        }
+    }
+
+    /// Looks at the first byte, which is all that a source is sure to show without being consumed.
+    fn recognize(&mut self, source: &mut dyn Source) -> Result<Format> {
+        if !matches!(self.jpeg.peek(source)?, Some(b'I' | b'M')) {
+            return Ok(Format::Jpeg);
+        }
+        Feature::TIFF.require()?;
+        self.tiff.free_if(TiffDecoder::is_crowded);
+        self.tiff.get_or_default()?.start(self.page);
+        Ok(Format::Tiff)
+    }
+
+    /// Hands a stream over at its first DTT marker. The rest is read by random access.
+    fn enter_tiles(&mut self) -> Result<Format> {
+        Feature::T84.require()?;
+        let parser = self.jpeg.core.parser();
+        if parser.headers().extensions.tiling == Some(Tiling::Composite) {
+            self.composite.free_if(|composite| composite.stream.is_crowded());
+            self.composite.get_or_default()?.start(parser).map(|()| Format::Composite)
+        } else {
+            self.tiled.free_if(TiledDecoder::is_crowded);
+            self.tiled.get_or_default()?.start(parser).map(|()| Format::Tiled)
+        }
+    }
+}

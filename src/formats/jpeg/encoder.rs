@@ -1,0 +1,168 @@
+//! Encodes one stream, with its metadata.
+
+use super::write_metadata;
+use crate::encoder::{EncoderCore, InputKind, hierarchy_plan};
+use crate::error::{Cause, Error, Result};
+use crate::formats::{EncodeRequest, Finalizer, ImageEncoder};
+use crate::image::{BlockPlane, ColorSpace, Plane};
+use crate::io::{Sink, drain};
+use crate::metadata::Metadata;
+use crate::metadata::nitf::{Nitf, NitfForm};
+use crate::metadata::spiff::tag;
+use crate::options::{Context, EncodeOptions};
+use crate::process::Plan;
+use crate::syntax::TableClass;
+
+/// Encodes JPEG and JPEG-LS, with or without a SPIFF header.
+#[derive(Debug, Default)]
+pub struct JpegEncoder {
+    pub core: EncoderCore,
+    finalizer: Finalizer,
+    byte_budget: u64,
+    /// Why the complete stream was refused.
+    failure: Option<Error>,
+}
+
+impl JpegEncoder {
+    /// Starts a stream that has only the tables of the request's plan (T.81 B.5).
+    pub fn start_tables(&mut self, request: &EncodeRequest) -> Result<()> {
+        self.fill_plan(request)?;
+        self.core.write_tables()
+    }
+
+    fn fill_plan(&mut self, request: &EncodeRequest) -> Result<()> {
+        self.finalizer.clear();
+        self.byte_budget = 0;
+        self.failure = None;
+        self.core.set_context(request.context);
+        self.core.reset();
+        request.fill_plan(&mut self.core.plan, &mut self.core.output.budget)
+    }
+
+    fn finalize(&mut self) -> Result<()> {
+        self.finalizer.run(&mut self.core.output)?;
+        let refusal = "the picture does not fit the byte budget even at the coarsest scale; lower the quality";
+        let is_over = self.byte_budget > 0 && self.core.output.written() > self.byte_budget;
+        if is_over { Err(Cause::Argument(refusal).into()) } else { Ok(()) }
+    }
+}
+
+/// The metadata to write in place of this, if the plan or the profile calls for another.
+fn fit_metadata(
+    metadata: &Metadata,
+    plan: &mut Plan,
+    color_space: ColorSpace,
+    options: &EncodeOptions,
+) -> Result<Option<Metadata>> {
+    plan.repeats_tables = metadata.spiff_entries().any(|entry| entry.tag == tag::SCAN_INDEX);
+    plan.minima = metadata.minima();
+    let is_nitfs = options.profile.is_some_and(|profile| profile.spiff_id.is_none());
+    let needs_spiff = plan.frame.mode.is_bare()
+        || color_space.is_spiff_only()
+        || options.profile.is_some() && !is_nitfs;
+    let nitf = metadata.nitf().or(is_nitfs.then(Nitf::default));
+    if nitf.is_none() && (!needs_spiff || metadata.spiff().is_some()) {
+        return Ok(None);
+    }
+    let mut fitted = metadata.try_copy()?;
+    if needs_spiff {
+        fitted.make_spiff()?;
+    }
+    let nitf = nitf.and_then(|own| own.describing(&plan.frame, color_space, plan.scans.len()));
+    let nitf = nitf.filter(|_| !options.is_hierarchical());
+    let predicts_widely = plan.scans.iter().any(|scan| matches!(scan.start, 4..=6));
+    let table = Nitf::default_table(plan.frame.precision.min(16), predicts_widely);
+    if nitf.is_some_and(|own| own.form == NitfForm::Tables) {
+        plan.optimize = false;
+        plan.tables.huffman[TableClass::Dc as usize][0] = Some(table);
+        plan.known_tables.huffman[TableClass::Dc as usize][0] = true;
+    }
+    fitted.replace_nitf(nitf, &table).map(|()| Some(fitted))
+}
+
+impl ImageEncoder for JpegEncoder {
+    fn start(&mut self, request: &EncodeRequest) -> Result<()> {
+        self.fill_plan(request)?;
+        let (core, finalizer) = (&mut self.core, &mut self.finalizer);
+        let (options, color_space) = (request.options, request.color_space());
+        core.set_hierarchy(hierarchy_plan(&core.plan.frame, options));
+        let fitted = fit_metadata(request.metadata, &mut core.plan, color_space, options)?;
+        let metadata = fitted.as_ref().unwrap_or(request.metadata);
+        core.start(request.input)?;
+        write_metadata(
+            metadata,
+            &core.plan.frame,
+            color_space,
+            &mut core.output,
+            &mut finalizer.indirect,
+        )?;
+        finalizer.start(metadata, options.profile)?;
+        self.byte_budget = options.extensions.byte_budget;
+        if self.byte_budget > 0 {
+            core.plan.scaling.byte_budget =
+                self.byte_budget.saturating_sub(finalizer.indirect.size()).max(1);
+        }
+        Ok(())
+    }
+
+    fn set_context(&mut self, context: &Context) {
+        self.core.set_context(context);
+    }
+
+    fn plan(&self) -> &Plan {
+        &self.core.plan
+    }
+
+    fn input_kind(&self) -> Result<InputKind> {
+        self.failure.map_or_else(|| self.core.input_kind(), Err)
+    }
+
+    fn rows(&self) -> usize {
+        self.core.rows()
+    }
+
+    fn mcu_row(&self) -> usize {
+        self.core.mcu_row()
+    }
+
+    fn write_row(&mut self, pixels: &[u8]) -> Result<()> {
+        self.core.write_row(pixels)
+    }
+
+    fn write_rows_in_parallel(
+        &mut self,
+        pixels: &[u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize> {
+        self.core.write_rows_in_parallel(pixels, stride, count)
+    }
+
+    fn mcu_row_planes(&mut self) -> Result<&mut [Plane]> {
+        self.core.mcu_row_planes()
+    }
+
+    fn mcu_row_blocks(&mut self) -> Result<&mut [BlockPlane]> {
+        self.core.mcu_row_blocks()
+    }
+
+    fn add_rows(&mut self, count: usize) -> Result<()> {
+        self.core.add_rows(count, true)
+    }
+
+    fn finish_step(&mut self) -> Result<bool> {
+        self.failure.map_or(Ok(()), Err)?;
+        if !self.core.finish_step()? {
+            return Ok(false);
+        }
+        self.finalize().inspect_err(|&error| self.failure = Some(error)).map(|()| true)
+    }
+
+    fn finished_scans(&self) -> usize {
+        self.core.finished_scans()
+    }
+
+    fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()> {
+        if self.finalizer.is_due() { Ok(()) } else { drain(&mut self.core.output, sink, min_bytes) }
+    }
+}

@@ -1,0 +1,9 @@
+//! One stream of T.81 or T.87 in a file of its own, with any SPIFF header.
+mod decoder;
+pub mod departures;
+mod encoder;
+mod segments;
+
+pub use decoder::JpegDecoder;
+pub use encoder::JpegEncoder;
+pub use segments::write_metadata;

@@ -1,0 +1,138 @@
+//! Reads the directories of a TIFF file, and the levels of one page.
+
+use super::annotations::read_annotations;
+use super::directory::Directory;
+use super::{Catalog, Image, Writer, read_image};
+use crate::error::{Cause, Error, Fault, Result, Warning, WarningQueue, in_range};
+use crate::formats::Info;
+use crate::formats::container_decoder::{ContainerDecoder, ContainerReader};
+use crate::io::{ByteRanges, Resumable, Span, attempt};
+use crate::limits::Budget;
+use crate::metadata::Metadata;
+use crate::syntax::{Mode, Tables};
+use crate::tiling::{TileSet, TileSetDecoder};
+
+/// More levels than halving any picture gives.
+const MOST_LEVELS: usize = 64;
+
+pub type TiffDecoder = ContainerDecoder<TiffReader>;
+
+impl TiffDecoder {
+    /// Expects a new file.
+    pub fn start(&mut self, page: u32) {
+        self.ranges.reset();
+        self.reader.catalog.clear();
+        self.set_page(page);
+    }
+
+    /// Has the next steps read the header of another page.
+    pub fn set_page(&mut self, page: u32) {
+        self.restart();
+        self.reader.levels.clear();
+        self.reader.page = page;
+    }
+}
+
+/// The directories of one file.
+#[derive(Debug, Default)]
+pub struct TiffReader {
+    catalog: Catalog,
+    page: u32,
+    /// The page's levels so far. A reduced one that is invalid is an error only for a pass over it.
+    levels: Vec<Result<Image>>,
+    exif: Writer,
+}
+
+impl TiffReader {
+    fn image(&self, level: u8) -> Result<&Image> {
+        in_range("the level", level, 0, i64::from(self.level_count()) - 1)?;
+        self.levels[usize::from(level)].as_ref().map_err(|&error| error)
+    }
+
+    fn level_count(&self) -> u8 {
+        u8::try_from(self.levels.len()).unwrap_or(u8::MAX)
+    }
+}
+
+impl ContainerReader for TiffReader {
+    /// Lists one more directory, or reads one more level, or after the last the metadata.
+    fn step_header(
+        &mut self,
+        file: &dyn ByteRanges,
+        metadata: &mut Metadata,
+        tiles: &mut TileSetDecoder,
+        warnings: &mut WarningQueue,
+    ) -> Resumable<bool> {
+        let (catalog, budget) = (&mut self.catalog, &mut tiles.budget);
+        if !catalog.is_complete() {
+            return catalog.step(file, budget).map(|()| false);
+        }
+        in_range("the page", self.page, 0, i64::from(catalog.pages()) - 1)
+            .map_err(|error| catalog.fault.unwrap_or(error))?;
+        let entry = |level| catalog.levels(self.page).take(MOST_LEVELS).nth(level);
+        let first = entry(0).ok_or(Cause::Malformed("the TIFF file has only masks"))?.offset;
+        if let Some(entry) = entry(self.levels.len()) {
+            let directory = Directory::read(file, catalog.dialect, entry.offset)?;
+            let image = attempt(read_image(&directory))?;
+            if let (Err(error), []) = (&image, &self.levels[..]) {
+                return Err((*error).into());
+            }
+            budget.push(&mut self.levels, image)?;
+            return Ok(false);
+        }
+        let (directory, limits) = (Directory::read(file, catalog.dialect, first)?, budget.spare());
+        self.exif.output.budget.limits = limits;
+        if !read_annotations(&directory, limits, &mut self.exif, metadata)? {
+            warnings.push(
+                Fault::Other("some metadata is unreadable, or too long for a marker segment"),
+                first,
+            );
+        }
+        if let Some(error) = catalog.fault {
+            let text = "a TIFF directory is missing or in a loop, so pages or levels may be lost";
+            warnings.push(Fault::Other(text), error.offset().unwrap_or(0));
+        }
+        Ok(true)
+    }
+
+    fn info(&self) -> Result<Info> {
+        let Image {
+            tile_set: TileSet { picture, colors, tables, .. }, several_scans, info, ..
+        } = self.image(0)?;
+        Ok(Info {
+            several_scans: *several_scans || picture.mode == Mode::Progressive,
+            restart_interval: tables.restart_interval,
+            levels: self.level_count(),
+            pages: self.catalog.pages(),
+            tiff: Some(*info),
+            ..Info::of(picture, colors.space).ok_or(Cause::NoPicture)?
+        })
+    }
+
+    fn level(&self, level: u8) -> Result<&TileSet> {
+        self.image(level).map(|image| &image.tile_set)
+    }
+
+    fn level_warnings(&self, level: u8) -> &[Warning] {
+        self.image(level).map_or(&[], |image| &image.warnings)
+    }
+
+    fn tables(&self) -> Option<&Tables> {
+        self.level(0).ok().map(|tile_set| &tile_set.tables)
+    }
+
+    fn locate(
+        &self,
+        file: &dyn ByteRanges,
+        level: u8,
+        spans: &mut Vec<Span>,
+        budget: &mut Budget,
+    ) -> Resumable<bool> {
+        let image = self.image(level)?;
+        image.index.step(file, &image.tile_set, spans, budget)
+    }
+
+    fn lost_pages(&self) -> Option<Error> {
+        self.catalog.fault
+    }
+}

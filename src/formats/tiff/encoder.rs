@@ -1,0 +1,170 @@
+//! Writing a TIFF file: the tiles of a page first, and then its directories.
+
+use super::directory::Dialect;
+use super::tag::{self, kind};
+use super::{Writer, allows_sampling};
+use crate::error::{Cause, Result, in_range};
+use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter};
+use crate::formats::{EncodeRequest, State};
+use crate::image::{ColorSpace, Sampling};
+use crate::io::{PatchableOutput, Span};
+use crate::metadata::Metadata;
+use crate::options::{EncodeOptions, ranges};
+use crate::pixels::{Alpha, ColorCoding, Colors};
+use crate::process::Plan;
+use crate::syntax::Mode;
+use crate::tiling::{Grid, TileSet, TileSetEncoder};
+
+/// Other readers take no wider strip, so a wider picture has tiles of this size.
+const WIDEST_STRIP: u32 = 65500;
+const TILE: u32 = 256;
+
+/// Divides the picture by the rules of Technical Note 2.
+fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
+    let (options, space) = (request.options, request.color_space());
+    let has_alpha = options.tiff.alpha && options.extra_samples(request.shape) > 0;
+    let colors = request.colors.unwrap_or(Colors {
+        space,
+        inverted: space == ColorSpace::Cmyk,
+        alpha: if has_alpha { Alpha::Straight } else { Alpha::None },
+        coding: options.tiff.color_coding,
+    });
+    let mut picture = plan.frame.clone();
+    if let [only] = &mut picture.components[..] {
+        only.sampling = Sampling::ONE;
+    }
+    let refuse = |text| Err(Cause::Argument(text).into());
+    if options.profile.is_some() || options.mode.is_bare() || space.is_spiff_only() {
+        return refuse(
+            "a TIFF file has no profile, and none of the codings and colours that are SPIFF's own",
+        );
+    }
+    if options.height_follows
+        || options.abbreviated
+        || options.lossless_stage
+        || options.separate_frames
+    {
+        return refuse("TIFF holds no DNL segments and no hierarchies, and keeps its own tables");
+    }
+    if !matches!(picture.mode, Mode::Sequential | Mode::Lossless) {
+        return refuse("TIFF holds only the sequential and the lossless processes");
+    }
+    if colors.space == ColorSpace::Ycck {
+        return refuse("TIFF has no way to say that the components are YCCK");
+    }
+    if !allows_sampling(&picture, colors.space) {
+        return refuse(
+            "TIFF subsamples only the chrominance of YCbCr, by 2 or 4 across and no more down",
+        );
+    }
+    let is_usual = colors.coding == ColorCoding::default();
+    let of_rgb = ColorCoding { reference: colors.coding.reference, ..ColorCoding::default() };
+    let fits = colors.space == ColorSpace::YCbCr
+        || colors.space == ColorSpace::Rgb && colors.coding == of_rgb;
+    if !(is_usual || fits && colors.coding.is_valid()) {
+        return refuse("the colour coding is not valid, or not one for this colour space");
+    }
+    ranges::LEVELS.check(options.levels)?;
+    let size = [
+        in_range("the width", picture.width, 1, u32::MAX.into())? as usize,
+        in_range("the height", picture.height, 1, u32::MAX.into())? as usize,
+    ];
+    // Halving takes pairs of rows, which blocks have anyway.
+    let pairs = if options.levels > 1 && !picture.mode.is_dct() { 2 } else { 1 };
+    let mcu =
+        [picture.max_sampling().horizontal() * picture.unit_size(), picture.mcu_height() * pairs];
+    let tile = if options.tile == [0, 0] && picture.width > WIDEST_STRIP {
+        [TILE; 2]
+    } else {
+        options.tile
+    };
+    let grid = if tile == [0, 0] {
+        let rows = ranges::STRIP_ROWS.check(options.tiff.strip_rows)?;
+        let rows =
+            (rows as usize).min(size[1]).next_multiple_of(mcu[1]).min(65535 / mcu[1] * mcu[1]);
+        Grid { size, tile: [size[0], rows], padded: false }
+    } else {
+        for (side, mcu) in tile.into_iter().zip(mcu) {
+            if !(in_range("the side of a tile", side, 16, 65520)? as usize)
+                .is_multiple_of(mcu.max(16))
+            {
+                return refuse("the sides of a TIFF tile must be multiples of 16, and whole MCUs");
+            }
+        }
+        Grid { size, tile: tile.map(|side| side as usize), padded: true }
+    };
+    let separate = options.tiff.planar && picture.components.len() > 1;
+    Ok(TileSet { picture, grid, separate, colors, ..TileSet::default() })
+}
+
+/// Puts the tiles of a page in a file, and then its directories.
+#[derive(Debug, Default)]
+pub struct TiffWriter {
+    writer: Writer,
+    more_pages: bool,
+    metadata: Metadata,
+    tables: Vec<u8>,
+}
+
+pub type TiffEncoder = ContainerEncoder<TiffWriter>;
+
+impl ContainerWriter for TiffWriter {
+    fn start(
+        &mut self,
+        request: &EncodeRequest,
+        tiles: &mut TileSetEncoder,
+        is_next_page: bool,
+    ) -> Result<()> {
+        let EncodeOptions { levels, tiff, .. } = *request.options;
+        tiles.start(
+            &tile_set(request, &tiles.plan)?,
+            request.input,
+            levels.into(),
+            tiff.shared_tables,
+        )?;
+        tiles.tables(&mut self.tables)?;
+        self.metadata.clear();
+        request
+            .metadata
+            .segments()
+            .try_for_each(|segment| self.metadata.add_segment(segment.marker, segment.payload))?;
+        self.writer.output.budget.limits = tiles.budget.spare();
+        self.more_pages = tiff.more_pages;
+        if is_next_page {
+            Ok(())
+        } else {
+            self.writer.start(Dialect { big_endian: tiff.big_endian, big: tiff.big }, true)
+        }
+    }
+
+    fn store(&mut self, stream: &[u8]) -> Result<Span> {
+        self.writer.write(stream)
+    }
+
+    /// Each reduced level follows its page in the chain, which is where GDAL looks for it.
+    fn finish_step(&mut self, tile_set: &mut TileSetEncoder) -> Result<State> {
+        for (level, stage) in tile_set.stages().iter().enumerate() {
+            self.writer.start_directory();
+            self.writer.add_image(&stage.tile_set, &stage.spans, &self.tables)?;
+            self.writer.add_density(&self.metadata, level)?;
+            if level == 0 {
+                self.writer.add_annotations(&self.metadata)?;
+            } else {
+                self.writer.add(tag::SUBFILE_FLAGS, kind::LONG, [1])?;
+            }
+            self.writer.end_directory()?;
+        }
+        if !self.more_pages {
+            self.writer.end_file();
+        }
+        Ok(State::Done(self.more_pages))
+    }
+
+    fn output(&self) -> &PatchableOutput {
+        &self.writer.output
+    }
+
+    fn output_mut(&mut self) -> &mut PatchableOutput {
+        &mut self.writer.output
+    }
+}

@@ -1,0 +1,285 @@
+//! From a directory to the picture that it describes. Where a field and a stream disagree, the stream wins.
+
+use arrayvec::ArrayVec;
+
+use super::Index;
+use super::directory::Directory;
+use super::tag::{self, photometric};
+use crate::error::{Cause, Error, Fault, Warning};
+use crate::image::Sampling;
+use crate::io::{ByteRanges, Resumable, Span, attempt};
+use crate::syntax::{Component, Frame, Mode, marker};
+use crate::tiling::{Grid, Headers, TileSet};
+
+/// The most bytes that are searched for the headers of a stream.
+const LONGEST_HEADERS: u64 = 32 << 20;
+/// The most strips or tiles that are looked at for one that is there.
+const SPARSE_SEARCH: u64 = 1 << 16;
+
+/// How a picture is stored in a TIFF file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent facts")]
+pub struct TiffInfo {
+    /// Whether the file is `BigTIFF`.
+    pub big: bool,
+    /// Whether its numbers have their most significant byte first.
+    pub big_endian: bool,
+    /// Whether it has the old Compression 6, rather than 7.
+    pub old_style: bool,
+    /// Whether each component has strips or tiles of its own.
+    pub planar: bool,
+    /// Whether it has tiles, rather than strips.
+    pub tiled: bool,
+    /// The width and height of a tile or strip. A region reads those that it touches.
+    pub piece: [u32; 2],
+    /// How many components follow those of the colour space.
+    pub extra_samples: u8,
+    /// Whether the first of those is opacity.
+    pub alpha: bool,
+}
+
+/// One directory with JPEG data.
+#[derive(Clone, Debug)]
+pub struct Image {
+    pub tile_set: TileSet,
+    pub index: Index,
+    pub info: TiffInfo,
+    /// Whether a stream has more than one scan.
+    pub several_scans: bool,
+    pub warnings: ArrayVec<Warning, 4>,
+}
+
+/// The tiles that the fields describe.
+fn tagged_grid(directory: &Directory) -> Resumable<Grid> {
+    let length = |tag| directory.size_of(tag, u32::MAX);
+    let size = [length(tag::WIDTH)?, length(tag::HEIGHT)?];
+    if directory.field(tag::TILE_WIDTH).is_some() {
+        return Ok(Grid {
+            size,
+            tile: [length(tag::TILE_WIDTH)?, length(tag::TILE_HEIGHT)?],
+            padded: true,
+        });
+    }
+    let rows = directory.number(tag::ROWS_PER_STRIP)?.and_then(|rows| usize::try_from(rows).ok());
+    let rows = rows.filter(|rows| (1..size[1]).contains(rows)).unwrap_or(size[1]);
+    Ok(Grid { size, tile: [size[0], rows], padded: false })
+}
+
+/// The sampling factors that the fields give to so many components.
+fn tagged_sampling(
+    directory: &Directory,
+    count: usize,
+) -> Resumable<impl Iterator<Item = Sampling> + use<>> {
+    let mut luma = Sampling::ONE;
+    if count >= 3 && directory.number(tag::PHOTOMETRIC)? == Some(photometric::YCBCR) {
+        let factors = directory.scaled(tag::SUBSAMPLING, 1)?.unwrap_or([2, 2]);
+        let [across, down] = factors.map(|factor| u8::try_from(factor).unwrap_or(0));
+        luma = Sampling::new(across, down).or(Sampling::new(2, 2))?;
+    }
+    Ok((0..count).map(move |index| if matches!(index, 1 | 2) { Sampling::ONE } else { luma }))
+}
+
+/// The picture as the fields have it.
+pub fn tagged_tile_set(directory: &Directory) -> Resumable<TileSet> {
+    let grid = tagged_grid(directory)?;
+    let bits = directory.field(tag::BITS);
+    let count = match directory.field(tag::SAMPLES) {
+        Some(_) => directory.size_of(tag::SAMPLES, 255)?,
+        None => bits.map_or(1, |bits| usize::try_from(bits.count).unwrap_or(1).min(255)),
+    };
+    let mut precision = 8;
+    if let Some(bits) = bits {
+        let mut depths = bits.slice(0, count as u64).numbers(directory.file)?;
+        let first = depths.next().unwrap_or(0);
+        if depths.any(|depth| depth != first) {
+            return Err(Cause::Unsupported("a TIFF image whose components differ in depth").into());
+        }
+        let valid = u8::try_from(first).ok().filter(|depth| (2..=16).contains(depth));
+        precision = valid.ok_or(directory.fault(tag::BITS, Some(first)))?;
+    }
+    let component = |(sampling, id)| Component { id, sampling, quant_table: 0 };
+    let components = tagged_sampling(directory, count)?.zip(1..=u8::MAX).map(component).collect();
+    let mode = if matches!(precision, 8 | 12) { Mode::Sequential } else { Mode::Lossless };
+    let mut tile_set = TileSet {
+        picture: Frame { mode, precision, components, ..Frame::default() },
+        grid,
+        separate: count > 1 && directory.number(tag::PLANAR)? == Some(2),
+        ..TileSet::default()
+    };
+    tile_set.picture = tile_set.resized(grid.size);
+    Ok(tile_set)
+}
+
+/// Adds the segments at the start of `span` to `headers`, and returns where they end, unless one is invalid.
+pub fn read_headers(
+    file: &dyn ByteRanges,
+    span: Span,
+    headers: &mut Headers,
+) -> Resumable<Option<u64>> {
+    let mut len = 1024;
+    loop {
+        let (bytes, mut more) =
+            (file.part(Span { len: span.len.min(len), ..span })?, headers.clone());
+        more.scan = None;
+        let Ok(used) = more.read(bytes) else { return Ok(None) };
+        let is_cut = bytes.len() as u64 == len && bytes.get(used).is_none_or(|&next| next == 0xFF);
+        if more.scan.is_some() || !is_cut || len >= LONGEST_HEADERS {
+            *headers = Headers { scan: more.scan.or(headers.scan.take()), ..more };
+            return Ok(Some(span.offset + used as u64));
+        }
+        len *= 8;
+    }
+}
+
+impl Image {
+    pub(crate) fn warn(&mut self, directory: &Directory, text: &'static str) {
+        let warning = Warning { fault: Fault::Other(text), offset: directory.offset };
+        self.warnings.try_push(warning).unwrap_or(());
+    }
+
+    /// Reads the headers of the first stream. If they are lost, the fields must do.
+    pub(super) fn probe(&mut self, directory: &Directory) -> Resumable<()> {
+        let (file, mut headers) = (directory.file, Headers::default());
+        let (number, first) = self.first_stream(file)?;
+        let data = read_headers(file, first, &mut headers)?;
+        let restart_interval = headers.tables.restart_interval;
+        if let Some(field) = directory.field(tag::JPEG_TABLES) {
+            // They go on top. The first stream's tables stay for writers who give the others none.
+            let mut shared = Headers { tables: headers.tables.clone(), ..Headers::default() };
+            shared.read(field.bytes(file)?).map_err(|error| error.at(field.offset))?;
+            headers.tables = shared.tables;
+        }
+        headers.tables.restart_interval = restart_interval;
+        self.tile_set.tables = headers.tables.clone();
+        let (Some(frame), Some(scan), Some(data)) = (&headers.frame, &headers.scan, data) else {
+            return Ok(());
+        };
+        self.several_scans =
+            frame.mode == Mode::Progressive || scan.components.len() < frame.components.len();
+        let (layer, place) = self.tile_set.locate(usize::try_from(number).unwrap_or(0));
+        let due = self.tile_set.frame_of(layer, self.tile_set.grid.coded(place));
+        if frame.is_reshaping_of(&Frame { mode: Mode::Lossless, ..due.clone() }) {
+            if directory.field(tag::SONY_RAW).is_some() {
+                return Err(Cause::Unsupported("unpacking the tiles of Sony's raw files").into());
+            }
+            return self.adopt(directory, &Frame { components: due.components, ..frame.clone() });
+        }
+        if frame.components.len() * self.tile_set.layers() != self.tile_set.picture.components.len()
+        {
+            let cause = Cause::Malformed(
+                "the stream does not have the components that the TIFF fields give",
+            );
+            return Err(Error::from(cause).at(first.offset).into());
+        }
+        self.adopt(directory, frame)?;
+        if self.tile_set.separate {
+            self.probe_layers(directory, number)?;
+        } else if self.tile_set.streams() == 1 && !self.tile_set.grid.padded {
+            let data = Span { offset: data, len: first.end().saturating_sub(data) };
+            self.read_slide(directory, &headers, (first.offset, data));
+        }
+        Ok(())
+    }
+
+    /// The first stream that the file does not leave out, with its number.
+    fn first_stream(&self, file: &dyn ByteRanges) -> Resumable<(u64, Span)> {
+        let first = self.index.entry(file, 0)?;
+        if let (0, Index::Listed { offsets, .. }) = (first.offset, self.index) {
+            let count = (self.tile_set.streams() / self.tile_set.layers()) as u64;
+            let offsets = offsets.slice(0, count.min(SPARSE_SEARCH)).numbers(file)?;
+            let found = (0..).zip(offsets).find(|&(_, offset)| offset != 0);
+            return found.map_or(Ok((0, Span::default())), |(number, _)| {
+                Ok((number, self.index.entry(file, number)?))
+            });
+        }
+        Ok((0, first))
+    }
+
+    /// Takes the process from a frame, and the components too if it has all.
+    pub(crate) fn adopt(&mut self, directory: &Directory, frame: &Frame) -> Resumable<()> {
+        if frame.differential || frame.marker() == marker::SOF55 {
+            return Err(Cause::Unsupported("hierarchical or JPEG-LS data in a TIFF file").into());
+        }
+        let tagged = self.tile_set.picture.clone();
+        let mut picture = Frame { width: tagged.width, height: tagged.height, ..frame.clone() };
+        if self.tile_set.separate {
+            picture.components.clone_from(&tagged.components);
+        } else if let [only] = &mut picture.components[..] {
+            only.sampling = Sampling::ONE;
+        }
+        if picture.precision != tagged.precision {
+            self.warn(directory, "the stream's precision is used, which is not BitsPerSample");
+        }
+        let samplings =
+            |frame: &Frame| frame.components.clone().into_iter().map(|own| own.sampling);
+        let is_stated = directory.number(tag::PHOTOMETRIC)? == Some(photometric::YCBCR)
+            && (!self.info.old_style || directory.field(tag::SUBSAMPLING).is_some());
+        if is_stated && !samplings(&picture).eq(samplings(&tagged)) {
+            self.warn(directory, "the stream's sampling is used, which is not YCbCrSubSampling");
+        }
+        self.tile_set.picture = picture;
+        Ok(())
+    }
+
+    /// Takes each layer's label and table, and from the size of the chrominance its subsampling.
+    fn probe_layers(&mut self, directory: &Directory, number: u64) -> Resumable<()> {
+        let count = self.tile_set.streams() / self.tile_set.layers();
+        let size =
+            self.tile_set.grid.coded(self.tile_set.locate(usize::try_from(number).unwrap_or(0)).1);
+        for layer in 0..self.tile_set.layers().min(4) {
+            let mut headers = Headers::default();
+            let span = attempt(self.index.entry(directory.file, number + (layer * count) as u64))?;
+            read_headers(directory.file, span.unwrap_or_default(), &mut headers)?;
+            let Some(frame) = headers.frame else { continue };
+            let own = &mut self.tile_set.picture.components[layer];
+            *own = Component { sampling: own.sampling, ..frame.components[0] };
+            let due = self.tile_set.frame_of(layer, size);
+            if layer == 1 && frame.width as usize == size[0] && frame.width != due.width {
+                self.tile_set
+                    .picture
+                    .components
+                    .iter_mut()
+                    .for_each(|own| own.sampling = Sampling::ONE);
+                self.warn(
+                    directory,
+                    "the stream's sampling is used, which is not YCbCrSubSampling",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Deals with a picture in one strip, which in a Hamamatsu slide can be too large for its frame header.
+    fn read_slide(
+        &mut self,
+        directory: &Directory,
+        headers: &Headers,
+        (origin, data): (u64, Span),
+    ) {
+        let Some(frame) = &headers.frame else { return };
+        let (coded, tile_set) =
+            ([frame.width, frame.height].map(|side| side as usize), &mut self.tile_set);
+        let is_beyond = |axis: usize| {
+            let tagged = tile_set.grid.size[axis];
+            coded[axis] == 0 || tagged > 65500 && coded[axis] != tagged
+        };
+        let is_beyond = is_beyond(0) || is_beyond(1);
+        if !is_beyond && directory.field(tag::NDPI).is_some() {
+            tile_set.grid = Grid::single(coded);
+            tile_set.picture = tile_set.resized(coded);
+        }
+        let starts = directory.field(tag::NDPI_INTERVALS);
+        if self.several_scans || !is_beyond && starts.is_none() {
+            return;
+        }
+        let (picture, interval) = (&tile_set.picture, tile_set.tables.restart_interval as usize);
+        if interval > 0 && picture.mcu_columns().is_multiple_of(interval) {
+            let mcu_width = picture.max_sampling().horizontal() * picture.unit_size();
+            tile_set.grid.tile = [interval * mcu_width, picture.mcu_height()];
+            let starts = starts.filter(|starts| starts.count >= tile_set.streams() as u64);
+            self.index = Index::Intervals { data, starts: starts.map(|starts| (starts, origin)) };
+        }
+        tile_set.implied_scan.clone_from(&headers.scan);
+    }
+}

@@ -1,0 +1,26 @@
+//! JPEG in TIFF: Compression 7 by TIFF Technical Note 2, and Compression 6 as it is really found.
+//!
+//! A directory is read into a [`TileSet`](crate::compose::TileSet) and written from one. Nothing here
+//! decodes or encodes a tile.
+
+mod annotations;
+mod catalog;
+mod decoder;
+pub mod directory;
+mod encoder;
+mod image;
+mod index;
+mod old_style;
+mod photometry;
+mod reading;
+pub mod tag;
+mod writer;
+
+pub use catalog::Catalog;
+pub use decoder::TiffDecoder;
+pub use encoder::TiffEncoder;
+pub use image::{Image, TiffInfo, tagged_tile_set};
+pub use index::Index;
+pub use photometry::allows_sampling;
+pub use reading::read_image;
+pub use writer::Writer;

@@ -1,0 +1,210 @@
+//! Compression 6 (TIFF 6.0 section 22), whose writers each read the text in their own way.
+//!
+//! The headers may stand where `JPEGInterchangeFormat` points, at the start of the first strip, in
+//! fields, or partly in each. They are gathered in that order. No length is believed.
+
+use super::directory::Directory;
+use super::image::read_headers;
+use super::tag::{self, Tag};
+use super::{Image, Index};
+use crate::error::Cause;
+use crate::io::{Resumable, Span};
+use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, ScanComponent, TableClass, marker};
+use crate::tiling::{Grid, Headers};
+
+/// The value of `JPEGProc` for the lossless process.
+const LOSSLESS: u64 = 14;
+
+/// Headers that were found at one place.
+#[derive(Clone, Copy)]
+struct Found {
+    offset: u64,
+    end: u64,
+    /// They start with SOI and end with a scan header.
+    are_whole: bool,
+}
+
+fn gather(directory: &Directory, offset: u64, headers: &mut Headers) -> Resumable<Option<Found>> {
+    if offset == 0 {
+        return Ok(None);
+    }
+    let mut own = Headers { scan: None, ..headers.clone() };
+    let end = read_headers(directory.file, Span { offset, len: u64::MAX }, &mut own)?;
+    let Some(end) = end.filter(|&end| end > offset) else { return Ok(None) };
+    let starts = directory.file.part(Span { offset, len: 2 })? == [0xFF, marker::SOI];
+    let found = Found { offset, end, are_whole: starts && own.scan.is_some() };
+    *headers = Headers { scan: own.scan.or(headers.scan.take()), ..own };
+    Ok(Some(found))
+}
+
+/// Completes an image that has what the ordinary fields say.
+pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
+    let (file, mut headers) = (directory.file, Headers::default());
+    let interval = directory.number(tag::OLD_RESTART_INTERVAL)?.unwrap_or(0);
+    headers.tables.restart_interval = u16::try_from(interval).unwrap_or(0).into();
+    let pointed = gather(directory, directory.number(tag::OLD_STREAM)?.unwrap_or(0), &mut headers)?;
+    let first = image.index.entry(file, 0)?.offset;
+    let has_first = first != 0 && !file.part(Span { offset: first, len: 1 })?.is_empty();
+    // A strip that points into the headers stands for what follows them.
+    let within = pointed.filter(|own| (own.offset..own.end).contains(&first));
+    let start = within.map_or(first, |own| own.end);
+    let in_strip = match within {
+        Some(own) if own.are_whole => None,
+        _ => gather(directory, start, &mut headers)?,
+    };
+
+    if let Some(frame) = &headers.frame {
+        image.tile_set.separate &= frame.components.len() == 1
+            || headers.scan.as_ref().is_none_or(|scan| scan.components.len() == 1);
+        image.adopt(directory, frame)?;
+        if frame.components.len() == image.tile_set.picture.components.len()
+            && image.tile_set.separate
+        {
+            image.tile_set.picture.components = frame.components.clone();
+        }
+    } else {
+        describe_frame(&mut image.tile_set.picture, directory, &headers)?;
+    }
+    let picture = &image.tile_set.picture;
+    let is_full_size =
+        |frame: &Frame| frame.width >= picture.width && frame.height >= picture.height;
+    let is_full_size = headers.frame.as_ref().is_some_and(is_full_size);
+    let stream = in_strip.filter(|own| own.are_whole).or(pointed.filter(|own| own.are_whole));
+    let is_one_stream =
+        stream.map_or(Ok(false), |own| runs_on(image, directory, own, has_first))?;
+    if let Some(own) = stream.filter(|_| is_one_stream && is_full_size) {
+        let several = |scan: &Scan| scan.components.len() < picture.components.len();
+        image.several_scans =
+            picture.mode == Mode::Progressive || headers.scan.as_ref().is_some_and(several);
+        image.tile_set.grid = Grid::single(image.tile_set.grid.size);
+        image.tile_set.separate = false;
+        // One scan of the right size is read as bare data, so that what follows it does not matter.
+        let is_exact =
+            |frame: &Frame| (frame.width, frame.height) == (picture.width, picture.height);
+        let is_plain = !image.several_scans && headers.frame.as_ref().is_some_and(is_exact);
+        image.tile_set.implied_scan = headers.scan.clone().filter(|_| is_plain);
+        image.index = Index::At(if is_plain { own.end } else { own.offset });
+    } else if has_first || is_one_stream {
+        if image.index.listed() == 1 && !image.tile_set.grid.padded || !has_first {
+            image.tile_set.grid = Grid::single(image.tile_set.grid.size);
+        }
+        if image.tile_set.streams() == 1 {
+            image.index = Index::At(stream.filter(|_| !has_first).map_or(start, |own| own.end));
+        }
+        image.tile_set.implied_scan = Some(describe_scan(picture, directory, &headers)?);
+    } else {
+        return Err(Cause::Outside("the old-style JPEG data of the TIFF image").into());
+    }
+    let scan =
+        image.tile_set.implied_scan.as_ref().or(headers.scan.as_ref()).cloned().unwrap_or_default();
+    add_tables(directory, &image.tile_set.picture, &scan, &mut headers)?;
+    image.tile_set.tables = headers.tables;
+    Ok(())
+}
+
+/// Whether the whole picture follows these headers as one stream, whatever the strips say.
+fn runs_on(
+    image: &Image,
+    directory: &Directory,
+    headers: Found,
+    has_first: bool,
+) -> Resumable<bool> {
+    let (tile_set, index) = (&image.tile_set, &image.index);
+    if !has_first {
+        return Ok(true);
+    }
+    let (first, last) =
+        (index.entry(directory.file, 0)?, index.entry(directory.file, index.listed() - 1)?);
+    let length = directory.number(tag::OLD_STREAM_LENGTH)?.unwrap_or(0);
+    let is_within =
+        |strip: Span| strip.offset >= headers.offset && strip.offset - headers.offset < length;
+    let is_aligned = tile_set.grid.is_aligned([1, tile_set.picture.mcu_height()]);
+    Ok((headers.offset..=headers.end).contains(&first.offset)
+        && (index.listed() == 1 || !is_aligned || is_within(last)))
+}
+
+/// The value of a field for one component. Some writers give one for all.
+fn value_for(directory: &Directory, tag: Tag, index: usize) -> Resumable<Option<u64>> {
+    let Some(field) = directory.field(tag) else { return Ok(None) };
+    field.number(directory.file, (field.count - 1).min(index as u64))
+}
+
+/// The slot of a component's table: its own if fields hold the tables, and otherwise the usual one.
+fn slot(index: usize, in_stream: &[Option<impl Sized>; 4]) -> u8 {
+    let last = in_stream.iter().rposition(Option::is_some).unwrap_or(3);
+    u8::try_from(index.min(last)).unwrap_or(0)
+}
+
+fn describe_frame(picture: &mut Frame, directory: &Directory, headers: &Headers) -> Resumable<()> {
+    if directory.number(tag::OLD_PROCESS)? == Some(LOSSLESS) {
+        picture.mode = Mode::Lossless;
+    } else if picture.mode.is_dct() {
+        let components = picture.components.iter_mut().enumerate();
+        components.for_each(|(index, own)| own.quant_table = slot(index, &headers.tables.quant));
+    }
+    Ok(())
+}
+
+fn describe_scan(picture: &Frame, directory: &Directory, headers: &Headers) -> Resumable<Scan> {
+    let count = picture.components.len();
+    if let Some(scan) = headers.scan.as_ref().filter(|scan| scan.components.len() == count) {
+        return Ok(scan.clone());
+    }
+    if count > 4 {
+        return Err(Cause::Unsupported("old-style JPEG with more than four components").into());
+    }
+    let ([dc, ac], is_dct) = (&headers.tables.huffman, picture.mode.is_dct());
+    let component = |index| ScanComponent {
+        index,
+        dc_table: slot(index, dc),
+        ac_table: slot(index, ac) * u8::from(is_dct),
+    };
+    let mut scan =
+        Scan { components: (0..count).map(component).collect(), end: 63, ..Scan::default() };
+    if !is_dct {
+        let small = |value: Option<u64>| {
+            value.and_then(|value| u8::try_from(value).ok()).filter(|&own| own < 16)
+        };
+        scan.start = small(directory.number(tag::OLD_PREDICTORS)?).unwrap_or(1);
+        (scan.end, scan.low_bit) =
+            (0, small(directory.number(tag::OLD_POINT_TRANSFORMS)?).unwrap_or(0));
+    }
+    Ok(scan)
+}
+
+/// Takes from the fields each table that the picture uses and the headers lack.
+fn add_tables(
+    directory: &Directory,
+    picture: &Frame,
+    scan: &Scan,
+    headers: &mut Headers,
+) -> Resumable<()> {
+    let table = |tag, index, len| -> Resumable<&[u8]> {
+        let offset = value_for(directory, tag, index)?.filter(|&offset| offset != 0);
+        offset.map_or(Ok(&[]), |offset| directory.file.part(Span { offset, len }))
+    };
+    for own in &scan.components {
+        let slot = picture.components.get(own.index).map_or(0, |component| component.quant_table);
+        if let Some(place @ None) = headers.tables.quant.get_mut(usize::from(slot)) {
+            *place = table(tag::OLD_QUANT_TABLES, own.index, 64)?
+                .first_chunk()
+                .map(|steps| steps.map(u16::from));
+        }
+        for (class, slot, tag) in [
+            (TableClass::Dc, own.dc_table, tag::OLD_DC_TABLES),
+            (TableClass::Ac, own.ac_table, tag::OLD_AC_TABLES),
+        ] {
+            if let Some(place @ None) =
+                headers.tables.huffman[class as usize].get_mut(usize::from(slot))
+            {
+                *place = table(tag, own.index, 16 + 256)?.split_first_chunk().map(
+                    |(&counts, symbols)| {
+                        let count = HuffmanSpec::new(counts, &[]).symbol_count();
+                        HuffmanSpec::new(counts, &symbols[..count.min(symbols.len())])
+                    },
+                );
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,359 @@
+//! A composite picture: each tile that the pass shows is decoded in turn, and painted over those before it.
+
+use super::TiledDecoder;
+use super::placement::{Axis, Placement, Siting};
+use super::reader::TiledReader;
+use super::tile_header::TileHeader;
+use crate::decoder::{Event, Parser};
+use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
+use crate::formats::container_decoder::ContainerReader;
+use crate::formats::{ComponentInfo, DecodeJob, ImageDecoder, ImageView, Info, OutputPass};
+use crate::image::{Plane, PlaneShape, Shape};
+use crate::io::{Source, attempt};
+use crate::limits::{Budget, Work};
+use crate::options::DecodeOptions;
+use crate::pixels::{Layout, OutputParams, PixelWriter, RowCursor};
+use crate::syntax::Frame;
+use crate::syntax::extensions::{TilePlace, TiledImage};
+use crate::tiling::{Grid, TileSet, TileSetDecoder};
+
+/// The steps of work in resampling one sample.
+const RESAMPLING: u64 = 8;
+
+#[derive(Debug)]
+struct Pass {
+    image: TiledImage,
+    cursor: RowCursor,
+    /// The tile that is next, and its head while it is being decoded.
+    tile: usize,
+    open: Option<TileHeader>,
+    work: Work,
+}
+
+impl Pass {
+    /// Lengths count in elements of the reference grid times the scale in eighths.
+    fn axes(&self, place: TilePlace, size: [u32; 2]) -> [Axis; 2] {
+        let scale = u64::from(self.cursor.layout.params.scale);
+        [0, 1].map(|axis| Axis {
+            pixel: u64::from(self.image.scale[axis]) * 8,
+            grid: u64::from(self.image.size[axis]) * scale,
+            start: u64::from(place.offset[axis]) * scale,
+            step: u64::from(place.scale[axis]) * scale,
+            count: size[axis].into(),
+        })
+    }
+
+    /// How many of its columns and rows a tile covers.
+    fn covered(&self, place: TilePlace, size: [u32; 2]) -> [u64; 2] {
+        let [across, down] = self.axes(place, size);
+        [across.covered(&self.cursor.layout.columns), down.covered(&self.cursor.layout.rows)]
+            .map(|own| own.len() as u64)
+    }
+
+    /// Counts work, and refuses to go on once too much of it is unpaid.
+    fn spend(&mut self, work: Work, budget: &Budget) -> Result<()> {
+        self.work = self.work.and(work);
+        budget.limits.check(Limit::Work, self.work.excess())
+    }
+
+    /// Starts `tiles` on the planes of the next tile.
+    #[inline(never)]
+    fn open(
+        &mut self,
+        header: TileHeader,
+        reader: &TiledReader,
+        tiles: &mut TileSetDecoder,
+    ) -> Result<()> {
+        let picture = &reader.level(0)?.picture;
+        let (frame, span) = (&header.frame, reader.catalog.span(self.tile));
+        let has = |label: u8| frame.components.iter().any(|own| own.id == label);
+        if frame.components.len() != picture.components.len()
+            || frame.precision > picture.precision
+            || !picture.components.iter().all(|own| has(own.id))
+        {
+            let text = "a tile does not have the components of the first";
+            return Err(Error::from(Cause::Malformed(text)).at(span.offset));
+        }
+        let pixels = u64::from(frame.width) * u64::from(frame.height);
+        let [columns, rows] = self.covered(header.place, [frame.width, frame.height]);
+        let painted = pixels * RESAMPLING + rows * (columns * Work::SAMPLE + Work::ROW);
+        self.work =
+            self.work.and(Work::unpaid(painted.saturating_mul(frame.components.len() as u64)));
+        let grid = Grid::single([frame.width, frame.height].map(|side| side as usize));
+        let (picture, tables) = (frame.clone(), reader.tables.clone());
+        let tile = TileSet {
+            picture,
+            grid,
+            tables,
+            tile_scale: Some(header.place.scale),
+            ..TileSet::default()
+        };
+        let geometry = tiles.layout(
+            &tile,
+            OutputParams {
+                format: None,
+                enlarge_chroma: false,
+                quirks: self.cursor.layout.params.quirks,
+                ..OutputParams::default()
+            },
+        )?;
+        tiles.select(&tile)?;
+        tiles.budget.push(&mut tiles.spans, span)?;
+        self.open = Some(header);
+        tiles.start_output(geometry)
+    }
+
+    /// Draws the decoded tile over `planes`.
+    fn draw(
+        &mut self,
+        picture: &Frame,
+        tiles: &TileSetDecoder,
+        planes: &mut [Plane],
+    ) -> Result<()> {
+        self.spend(tiles.work(), &tiles.budget)?;
+        let Some(TileHeader { place, frame, registration, .. }) = &self.open else { return Ok(()) };
+        let (axes, max) = (self.axes(*place, [frame.width, frame.height]), frame.max_sampling());
+        for (index, (target, wanted)) in planes.iter_mut().zip(&picture.components).enumerate() {
+            // Where labels repeat, the components are matched in their order.
+            let own = std::iter::once(index)
+                .chain(0..frame.components.len())
+                .find(|&own| frame.components[own].id == wanted.id)
+                .unwrap_or(index);
+            let (sampling, offset) = (
+                frame.components[own].sampling,
+                registration
+                    .iter()
+                    .find(|given| given.id == wanted.id)
+                    .map_or([0; 2], |given| given.offset),
+            );
+            let ratios =
+                [(sampling.horizontal(), max.horizontal()), (sampling.vertical(), max.vertical())];
+            // The middle of a chrominance must stay the middle.
+            let less = u64::from(!self.cursor.layout.params.color_space.is_chrominance(index));
+            let placement = Placement {
+                samples: &tiles.planes()[own],
+                axes,
+                sitings: [0, 1].map(|axis| Siting { ratio: ratios[axis], offset: offset[axis] }),
+                region: [self.cursor.layout.columns.clone(), self.cursor.layout.rows.clone()],
+                gain: ((1 << picture.precision) - less, (1 << frame.precision) - less),
+            };
+            placement.draw(target);
+        }
+        Ok(())
+    }
+}
+
+/// Decodes one composite picture after another.
+#[derive(Debug, Default)]
+pub struct CompositeDecoder {
+    /// It reads the header, and its tile decoder decodes each tile as a grid of one.
+    pub stream: TiledDecoder,
+    pass: Option<Pass>,
+    /// The components of the pass's region, each at full size.
+    planes: Vec<Plane>,
+    pixels: PixelWriter,
+    damage: Option<(Error, u32)>,
+}
+
+impl CompositeDecoder {
+    /// Takes over from the parser of a stream, which has just read the first DTT marker.
+    pub fn start(&mut self, parser: &Parser) -> Result<()> {
+        self.pass = None;
+        self.damage = None;
+        self.stream.start(parser)
+    }
+
+    /// Does a bounded part of the pass.
+    fn step_pass(&mut self, source: &mut dyn Source) -> Result<Option<Event>> {
+        let Some(pass) = self.pass.as_mut().filter(|pass| !pass.cursor.remaining().is_empty())
+        else {
+            return Ok(Some(Event::Done));
+        };
+        let TiledDecoder { reader, ranges, tiles, .. } = &mut self.stream;
+        let Some(&(place, size)) = reader.places.get(pass.tile) else {
+            return Ok(Some(Event::Rows));
+        };
+        let outcome = match &pass.open {
+            None if pass.covered(place, size).contains(&0) => {
+                pass.tile += 1;
+                return Ok(None);
+            }
+            None => {
+                let header = ranges
+                    .run(source, |file| reader.tile_header(file, pass.tile, &tiles.budget))?;
+                match header.and_then(|header| pass.open(header, reader, tiles)) {
+                    Err(error) if error.is_refusal() => return Err(error),
+                    result => result.map(|()| None),
+                }
+            }
+            Some(_) => ranges.run(source, |file| attempt(tiles.step(file)))?,
+        };
+        let (rows, event) = match outcome {
+            Ok(Some(Event::Rows | Event::Done)) => (
+                pass.draw(&reader.level(0)?.picture, tiles, &mut self.planes)
+                    .map(|()| tiles.damage())?,
+                Event::McuRow,
+            ),
+            Ok(event) => return Ok(event),
+            Err(error) if tiles.context.strict => return Err(error),
+            Err(error) => {
+                if pass.open.is_some() {
+                    pass.spend(tiles.work(), &tiles.budget)?;
+                }
+                let fault = Fault::Other("a tile cannot be decoded, and is left out");
+                (
+                    Some((error, 0)),
+                    Event::Warning(Warning { fault, offset: error.offset().unwrap_or(0) }),
+                )
+            }
+        };
+        pass.tile += 1;
+        pass.open = None;
+        if let Some((error, rows)) = rows {
+            let top = u64::from(place.offset[1]) + u64::from(rows) * u64::from(place.scale[1]);
+            let sound = u32::try_from(top / u64::from(pass.image.scale[1])).unwrap_or(u32::MAX);
+            self.damage = self.damage.filter(|own| own.1 <= sound).or(Some((error, sound)));
+        }
+        Ok(Some(event))
+    }
+}
+
+impl ImageDecoder for CompositeDecoder {
+    fn step(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Event> {
+        self.stream.configure(&job.context)?;
+        loop {
+            let Some(event) = self.step_pass(source)? else { continue };
+            let done = self.pass.as_ref().map_or(0, |pass| pass.tile);
+            return job.report(event, (done, self.stream.reader.places.len()), source);
+        }
+    }
+
+    fn read_header(
+        &mut self,
+        source: &mut dyn Source,
+        job: &mut DecodeJob,
+    ) -> Result<Option<Info>> {
+        self.stream.read_header(source, job)
+    }
+
+    fn component(&self, index: usize) -> Option<ComponentInfo> {
+        self.stream.component(index)
+    }
+
+    fn level_size(&self, level: u8) -> Option<(u32, u32)> {
+        self.stream.level_size(level)
+    }
+
+    fn bytes_read(&self) -> u64 {
+        self.stream.bytes_read()
+    }
+
+    fn image(&self) -> Option<ImageView<'_>> {
+        let frame = &self.stream.reader.level(0).ok()?.picture;
+        Some(ImageView {
+            frame,
+            colors: None,
+            coefficients: &[],
+            planes: &self.planes,
+            damage: self.damage,
+            ..self.stream.image()?
+        })
+    }
+
+    fn start_output(
+        &mut self,
+        options: &DecodeOptions,
+        _: &Info,
+        job: &DecodeJob,
+    ) -> Result<OutputPass> {
+        self.stream.configure(&job.context)?;
+        let params = self.stream.output_params(options)?;
+        let (picture, budget) =
+            (&self.stream.reader.level(0)?.picture, &mut self.stream.tiles.budget);
+        let layout = Layout::new(picture, params)?;
+        PixelWriter::check(picture, params)?;
+        let pass = OutputPass::new(&layout, picture);
+        let Shape { width, height, .. } = pass.shape;
+        let (pixels, count) = (u64::from(width) * u64::from(height), picture.components.len());
+        budget.limits.check(Limit::Pixels, pixels)?;
+        budget
+            .limits
+            .check(Limit::Memory, pixels.saturating_mul((count * picture.sample_bytes()) as u64))?;
+        self.pass = None;
+        self.damage = None;
+        let region = Frame { width, height, ..picture.clone() };
+        self.pixels.start(
+            &region,
+            &Layout::new(&region, OutputParams { scale: 8, region: None, ..params })?,
+            budget,
+        )?;
+        budget.lengthen(&mut self.planes, count)?;
+        let shape = PlaneShape::new(
+            width as usize,
+            height as usize,
+            height as usize,
+            picture.sample_bytes(),
+        );
+        for (index, plane) in self.planes[..count].iter_mut().enumerate() {
+            plane.reshape(shape, budget)?;
+            plane.fill(
+                u16::from(params.color_space.is_chrominance(index)) << (picture.precision - 1),
+            );
+        }
+        let (image, cursor) = (self.stream.reader.image, RowCursor::new(layout));
+        self.pass = Some(Pass { image, cursor, tile: 0, open: None, work: Work::default() });
+        Ok(pass)
+    }
+
+    fn cursor(&self) -> Option<&RowCursor> {
+        self.pass.as_ref().map(|pass| &pass.cursor)
+    }
+
+    fn prepare_rows(&mut self) -> usize {
+        let pass = self.pass.as_ref().filter(|pass| pass.tile == self.stream.reader.places.len());
+        pass.map_or(0, |pass| pass.cursor.remaining().len())
+    }
+
+    fn write_rows(
+        &mut self,
+        _: &mut dyn Source,
+        job: &mut DecodeJob,
+        pixels: &mut [u8],
+        stride: usize,
+        count: usize,
+    ) -> Result<usize> {
+        let (count, Some(Pass { cursor, .. })) = (self.prepare_rows().min(count), &mut self.pass)
+        else {
+            return Ok(0);
+        };
+        let (bytes, first) = (
+            cursor.layout.row_bytes(&self.stream.reader.level(0)?.picture),
+            cursor.next_row - cursor.layout.rows.start,
+        );
+        for row in 0..count {
+            self.pixels.write_row(
+                job.context.simd,
+                &self.planes,
+                first + row,
+                &mut pixels[row * stride..][..bytes],
+            );
+        }
+        cursor.next_row += count;
+        Ok(count)
+    }
+
+    fn skip_rows(&mut self, count: usize) {
+        if let Some(pass) = &mut self.pass {
+            pass.cursor.skip(count);
+        }
+    }
+
+    fn read_whole(&mut self, _: &mut dyn Source, _: &mut DecodeJob) -> Result<()> {
+        let refusal = Cause::Unsupported("joining the coefficients of a composite picture");
+        if self.stream.reader.level(0)?.picture.mode.is_dct() {
+            Err(refusal.into())
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The bytes that an encoder has written and its caller has yet to take.
+
+use super::Sink;
+use crate::error::{Cause, Result};
+use crate::limits::{Budget, Limits};
+
+/// A queue of coded bytes, with the budget of the encoder that fills it.
+#[derive(Debug, Default)]
+pub struct Output {
+    bytes: Vec<u8>,
+    taken: usize,
+    /// The bytes of the stream that came before `bytes`.
+    earlier: u64,
+    pub budget: Budget,
+}
+
+impl Output {
+    /// The most that a segment can hold after its length field.
+    pub const MAX_PAYLOAD: usize = 65533;
+
+    /// An output that no memory limit applies to.
+    #[must_use]
+    pub fn unlimited() -> Self {
+        Self { budget: Budget::new(Limits::NONE), ..Self::default() }
+    }
+
+    /// What the caller has yet to take.
+    #[must_use]
+    pub fn pending(&self) -> &[u8] {
+        &self.bytes[self.taken..]
+    }
+
+    /// The pending bytes for a container to correct, and the budget.
+    pub fn held(&mut self) -> (&mut [u8], &mut Budget) {
+        (&mut self.bytes[self.taken..], &mut self.budget)
+    }
+
+    /// The pending bytes.
+    #[must_use]
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.bytes.drain(..self.taken);
+        self.bytes
+    }
+
+    /// Drops the first `count` pending bytes.
+    pub fn consume(&mut self, count: usize) {
+        self.taken = self.taken.saturating_add(count);
+        if self.taken >= self.bytes.len() {
+            self.earlier = self.written();
+            self.taken = 0;
+            self.bytes.clear();
+        }
+    }
+
+    /// Drops all, for another stream.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.earlier = 0;
+        self.taken = 0;
+    }
+
+    /// How many bytes have been written since then.
+    #[must_use]
+    pub fn written(&self) -> u64 {
+        self.earlier.wrapping_add(self.bytes.len() as u64)
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.budget.extend(&mut self.bytes, bytes)
+    }
+
+    /// Has `write` fill this output at the cost of another budget.
+    pub fn borrowing<T>(&mut self, budget: &mut Budget, write: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(&mut self.budget, budget);
+        let result = write(self);
+        std::mem::swap(&mut self.budget, budget);
+        result
+    }
+
+    /// Writes a marker that stands alone.
+    pub fn marker(&mut self, marker: u8) -> Result<()> {
+        self.write(&[0xFF, marker])
+    }
+
+    /// Writes a segment whose payload is `parts`, one after another.
+    pub fn segment(&mut self, marker: u8, parts: &[&[u8]]) -> Result<()> {
+        let length = u16::try_from(parts.iter().map(|part| part.len()).sum::<usize>() + 2)
+            .map_err(|_| Cause::Argument("a marker segment holds at most 65533 bytes"))?;
+        self.budget.reserve(&mut self.bytes, usize::from(length) + 2)?;
+        self.marker(marker)?;
+        self.write(&length.to_be_bytes())?;
+        parts.iter().try_for_each(|part| self.write(part))
+    }
+}
+
+/// Collects a stream in memory, and fails where a `Vec` would abort.
+impl Sink for Output {
+    fn put(&mut self, bytes: &[u8]) -> Result<usize> {
+        self.write(bytes).map(|()| bytes.len())
+    }
+}

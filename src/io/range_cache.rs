@@ -1,0 +1,140 @@
+//! Random access without I/O: a container asks for a range of bytes, and its step is tried again.
+
+use std::ops::Range;
+
+use crate::error::{Cause, Error, Result};
+use crate::limits::Budget;
+
+/// A range of a file's bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub offset: u64,
+    pub len: u64,
+}
+
+impl Span {
+    pub fn end(self) -> u64 {
+        self.offset.saturating_add(self.len)
+    }
+}
+
+/// Why a step did not end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// It needs these bytes as well as those that it had. It has changed nothing that a repeat would trip over.
+    Need(Span),
+    Failed(Error),
+}
+
+/// The result of a step that reads from a [`ByteRanges`].
+pub type Resumable<T> = Result<T, Halt>;
+
+impl<E: Into<Error>> From<E> for Halt {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// Sets apart the failure of a step that its caller can do without.
+pub fn attempt<T>(step: Resumable<T>) -> Resumable<Result<T>> {
+    match step {
+        Err(Halt::Failed(error)) if !error.is_refusal() => Ok(Err(error)),
+        step => step.map(Ok),
+    }
+}
+
+/// The result of a step on a file that is wholly in memory, which never needs more.
+pub fn settled<T>(step: Resumable<T>) -> Result<T> {
+    step.map_err(|halt| match halt {
+        Halt::Need(span) => Error::from(Cause::Outside("a part of the container")).at(span.offset),
+        Halt::Failed(error) => error,
+    })
+}
+
+/// As much of a file as is at hand.
+pub trait ByteRanges: Sync {
+    /// The bytes of `span`, which are fewer only if the file ends first.
+    fn part(&self, span: Span) -> Resumable<&[u8]>;
+
+    /// The bytes of `span`, which an error calls `what` if the file lacks any.
+    fn exact(&self, span: Span, what: &'static str) -> Resumable<&[u8]> {
+        let bytes = Some(self.part(span)?).filter(|bytes| bytes.len() as u64 == span.len);
+        bytes.ok_or(Error::from(Cause::Outside(what)).at(span.offset).into())
+    }
+}
+
+impl ByteRanges for &[u8] {
+    fn part(&self, span: Span) -> Resumable<&[u8]> {
+        Ok(clip(self, span))
+    }
+}
+
+fn clip(bytes: &[u8], span: Span) -> &[u8] {
+    let index = |offset| usize::try_from(offset).unwrap_or(usize::MAX).min(bytes.len());
+    &bytes[index(span.offset)..index(span.end())]
+}
+
+/// The ranges that have been fetched for one step. Only the last can grow.
+#[derive(Debug, Default)]
+pub struct RangeCache {
+    bytes: Vec<u8>,
+    held: Vec<CachedRange>,
+}
+
+#[derive(Debug)]
+struct CachedRange {
+    offset: u64,
+    bytes: Range<usize>,
+    /// The file has nothing after it.
+    is_last: bool,
+}
+
+impl CachedRange {
+    fn end(&self) -> u64 {
+        self.offset.saturating_add(self.bytes.len() as u64)
+    }
+}
+
+impl RangeCache {
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.held.clear();
+    }
+
+    /// Makes the last excerpt one that can grow to hold `offset`, and returns where it ends.
+    pub fn reach(&mut self, offset: u64, budget: &mut Budget) -> Result<u64> {
+        if let Some(last) =
+            self.held.last().filter(|last| (last.offset..=last.end()).contains(&offset))
+        {
+            return Ok(last.end());
+        }
+        let bytes = self.bytes.len()..self.bytes.len();
+        budget.push(&mut self.held, CachedRange { offset, bytes, is_last: false }).map(|()| offset)
+    }
+
+    /// Adds to the last excerpt. No bytes at all mean that the file has ended.
+    pub fn extend(&mut self, bytes: &[u8], budget: &mut Budget) -> Result<()> {
+        if let Some(last) = self.held.last_mut() {
+            budget.extend(&mut self.bytes, bytes)?;
+            last.bytes.end = self.bytes.len();
+            last.is_last = bytes.is_empty();
+        }
+        Ok(())
+    }
+}
+
+impl ByteRanges for RangeCache {
+    fn part(&self, span: Span) -> Resumable<&[u8]> {
+        let covers = |own: &&CachedRange| {
+            own.offset <= span.offset && (own.is_last || span.end() <= own.end())
+        };
+        match self.held.iter().find(covers) {
+            Some(own) => Ok(clip(
+                &self.bytes[own.bytes.clone()],
+                Span { offset: span.offset - own.offset, ..span },
+            )),
+            None if span.offset == span.end() => Ok(&[]),
+            None => Err(Halt::Need(span)),
+        }
+    }
+}

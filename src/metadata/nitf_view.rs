@@ -1,0 +1,96 @@
+//! The view of NITF's segments among a stream's.
+
+use super::nitf::{
+    DIRECTORY_MARKER, DIRECTORY_SIGNATURE, MARKER, MINIMA_SIGNATURE, Nitf, NitfDirectory,
+    NitfListing, NitfMinima, SIGNATURE,
+};
+use super::{Metadata, Segment};
+use crate::error::Result;
+use crate::syntax::HuffmanSpec;
+
+impl Segment<'_> {
+    pub(crate) fn is_nitf(self) -> bool {
+        self.marker == MARKER && self.payload.starts_with(SIGNATURE)
+    }
+
+    pub(crate) fn is_nitf_directory(self) -> bool {
+        self.marker == DIRECTORY_MARKER && self.payload.starts_with(DIRECTORY_SIGNATURE)
+    }
+}
+
+impl Metadata {
+    /// The NITF segment.
+    pub fn nitf(&self) -> Option<Nitf> {
+        self.payloads(MARKER).find_map(Nitf::read)
+    }
+
+    /// Sets the NITF segment, which an encoder writes if it can describe the stream: grey or colour, with
+    /// Huffman coding, as baseline, 12-bit sequential or lossless. It also fails for a field out of range.
+    pub fn set_nitf(&mut self, header: Nitf) -> Result<()> {
+        header.check()?;
+        self.replace_nitf(Some(header), &Nitf::default_table(16, false))
+    }
+
+    pub(crate) fn replace_nitf(&mut self, header: Option<Nitf>, table: &HuffmanSpec) -> Result<()> {
+        self.replace(MARKER, SIGNATURE, |this| {
+            header.map_or(Ok(()), |header| this.add_parts(MARKER, &[], &header.payload(table)))
+        })
+    }
+
+    /// Takes from `source` the segments on which its coded data rests, in place of any of their kinds.
+    pub(crate) fn adopt_coding(&mut self, source: &Self) -> Result<()> {
+        [SIGNATURE, MINIMA_SIGNATURE].into_iter().try_for_each(|signature| {
+            let found = source.payloads(MARKER).find(|payload| payload.starts_with(signature));
+            self.replace(MARKER, signature, |this| {
+                found.map_or(Ok(()), |own| this.add_parts(MARKER, &[], own))
+            })
+        })
+    }
+
+    /// The minima of NITF's re-mapping.
+    pub fn nitf_minima(&self) -> Option<NitfMinima> {
+        self.payloads(MARKER).find_map(NitfMinima::read)
+    }
+
+    /// Sets the minima of NITF's re-mapping.
+    pub fn set_nitf_minima(&mut self, minima: &NitfMinima) -> Result<()> {
+        self.replace(MARKER, MINIMA_SIGNATURE, |this| {
+            this.add_parts(MARKER, MINIMA_SIGNATURE, &minima.fields())
+        })
+    }
+
+    /// The minimum that was taken from each of the first four components.
+    pub(crate) fn minima(&self) -> [u16; 4] {
+        self.nitf_minima().map_or([0; 4], |minima| minima.of_components())
+    }
+
+    /// The NITF directory segments.
+    pub fn nitf_directories(&self) -> impl Iterator<Item = NitfDirectory<'_>> {
+        self.payloads(DIRECTORY_MARKER).filter_map(NitfDirectory::read)
+    }
+
+    /// Asks an encoder for NITF directories, whose offsets count from the stream's own SOI.
+    ///
+    /// It makes anew each kind that the metadata has, and so holds the stream in memory until it is finished.
+    pub fn add_nitf_directory(&mut self, listing: NitfListing) -> Result<()> {
+        self.add_parts(DIRECTORY_MARKER, DIRECTORY_SIGNATURE, &[listing as u8, 0, 0])
+    }
+
+    /// Whether there are directories of intervals, and of scans.
+    pub(crate) fn nitf_listings(&self) -> [bool; 2] {
+        [NitfListing::Intervals, NitfListing::Scans]
+            .map(|listing| self.nitf_directories().any(|own| own.listing == listing))
+    }
+
+    /// Where an interval of the first scan begins. Only in an image's first block do the offsets start at SOI.
+    pub(crate) fn nitf_interval(&self, mut number: usize) -> Option<u32> {
+        self.nitf()?;
+        self.nitf_directories().filter(|own| own.listing == NitfListing::Intervals).find_map(
+            |own| {
+                let found = own.offsets.get(number);
+                number = number.saturating_sub(own.offsets.values().len());
+                found
+            },
+        )
+    }
+}

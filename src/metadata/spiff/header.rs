@@ -1,0 +1,267 @@
+//! The SPIFF file header (T.84 F.2.1).
+
+use super::tag;
+use crate::error::{Cause, Parameter, Result};
+use crate::image::{ColorSpace, Sampling};
+use crate::metadata::{DensityUnit, Register, Registration};
+use crate::syntax::{Component, Fields, Frame, Mode};
+
+/// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
+///
+/// An encoder takes the resolution from here, the profile if the file meets it, and the colour space
+/// if that of the picture is [unknown](ColorSpace::Unknown). It fills in the rest itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spiff {
+    /// The major and minor version: 1.0, or 2.0 with JPEG-LS.
+    pub version: (u8, u8),
+    /// The profile that a reader must support, or 0 for none.
+    pub profile: u8,
+    /// The number of components.
+    pub components: u8,
+    /// Rows.
+    pub height: u32,
+    /// Pixels in a row.
+    pub width: u32,
+    /// Among others 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB and 12 for CMYK.
+    pub color_space: u8,
+    /// Bits in a sample.
+    pub precision: u8,
+    /// 0 for none, 1 to 3 for MH, MR and MMR, 4 for JBIG, 5 for JPEG and 6 for JPEG-LS.
+    pub compression: u8,
+    /// 0 if the resolutions are only an aspect ratio, 1 for dots an inch and 2 for dots a centimetre.
+    pub resolution_unit: u8,
+    /// As stored: see [`Self::resolution`].
+    pub vertical_resolution: u32,
+    /// As stored: see [`Self::resolution`].
+    pub horizontal_resolution: u32,
+}
+
+impl Default for Spiff {
+    fn default() -> Self {
+        Self {
+            version: (1, 0),
+            profile: 0,
+            components: 0,
+            height: 0,
+            width: 0,
+            color_space: NO_COLOR_SPACE,
+            precision: 0,
+            compression: 0,
+            resolution_unit: 0,
+            vertical_resolution: 1,
+            horizontal_resolution: 1,
+        }
+    }
+}
+
+const NO_COLOR_SPACE: u8 = 2;
+
+const GRAY: u8 = 8;
+const ONE_BIT_GRAY: u8 = 15;
+
+/// The colour spaces of F.2.1.1, by their codes.
+const COLOR_SPACES: [(u8, ColorSpace); 12] = [
+    (0, ColorSpace::InvertedGray),
+    (1, ColorSpace::YCbCr709),
+    (3, ColorSpace::YCbCr),
+    (4, ColorSpace::YCbCr601),
+    (GRAY, ColorSpace::Gray),
+    (9, ColorSpace::PhotoYcc),
+    (10, ColorSpace::Rgb),
+    (11, ColorSpace::Cmy),
+    (12, ColorSpace::PositiveCmyk),
+    (13, ColorSpace::PositiveYcck),
+    (14, ColorSpace::Lab),
+    (ONE_BIT_GRAY, ColorSpace::Gray),
+];
+
+/// The modes of the compression types from 0 on that have no frame header.
+const MARKERLESS_MODES: [Mode; 5] = [Mode::Uncompressed, Mode::Mh, Mode::Mr, Mode::Mmr, Mode::Jbig];
+
+impl Spiff {
+    #[doc(hidden)]
+    pub const SIGNATURE: &[u8] = b"SPIFF\0";
+
+    /// The horizontal and the vertical resolution.
+    ///
+    /// With a real unit they are stored with 16 bits of fraction. Files that follow T.87 H.5 store
+    /// plain integers, so a value below 65536 is read as one.
+    #[must_use]
+    pub fn resolution(&self) -> (f64, f64) {
+        let read = |stored: u32| {
+            let is_fixed_point = self.resolution_unit != 0 && stored >= 1 << 16;
+            f64::from(stored) / if is_fixed_point { 65536.0 } else { 1.0 }
+        };
+        (read(self.horizontal_resolution), read(self.vertical_resolution))
+    }
+
+    /// How many components a colour space has, if its code is defined and says.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn components_of(color_space: u8) -> Option<u8> {
+        u8::try_from(Self::named_color_space(color_space)?.components()?).ok()
+    }
+
+    pub(crate) fn named_color_space(code: u8) -> Option<ColorSpace> {
+        COLOR_SPACES.iter().find(|(own, _)| *own == code).map(|&(_, space)| space)
+    }
+
+    /// The resolution as JFIF has it, rounded or scaled to fit.
+    #[doc(hidden)]
+    pub fn density(&self) -> (DensityUnit, [u16; 2]) {
+        let units = [DensityUnit::None, DensityUnit::Inch, DensityUnit::Centimeter];
+        let unit = units.get(usize::from(self.resolution_unit)).copied().unwrap_or_default();
+        let stored = [self.horizontal_resolution, self.vertical_resolution].map(u64::from);
+        let density = stored.map(|own| match unit {
+            DensityUnit::None => own / stored[0].max(stored[1]).div_ceil(65535).max(1),
+            _ if own < 1 << 16 => own,
+            _ => (own + (1 << 15)) >> 16,
+        });
+        (unit, density.map(|own| u16::try_from(own.max(1)).unwrap_or(u16::MAX)))
+    }
+
+    pub(crate) fn markerless_mode(&self) -> Option<Mode> {
+        MARKERLESS_MODES.get(usize::from(self.compression)).copied()
+    }
+
+    /// The frame for which the header stands, if the data has none of its own.
+    pub(crate) fn markerless_frame(&self) -> Result<Option<Frame>> {
+        let Some(mode) = self.markerless_mode() else { return Ok(None) };
+        let fields = Fields::new(&[], "SPIFF", "T.84 F.2.1");
+        fields.within(Parameter::SpiffVersion, self.version.0, 1..=2)?;
+        let (most_bits, most_components) = if mode.is_bi_level() { (1, 1) } else { (16, 255) };
+        let count =
+            fields.within(Parameter::FrameComponents, self.components, 1..=most_components)?;
+        Ok(Some(Frame {
+            mode,
+            entropy: mode.own_entropy().unwrap_or_default(),
+            precision: fields.within(Parameter::SamplePrecision, self.precision, 1..=most_bits)?,
+            width: fields.within(Parameter::FrameWidth, self.width, 1..=u32::MAX)?,
+            height: fields.within(Parameter::FrameHeight, self.height, 1..=u32::MAX)?,
+            components: (1..=count)
+                .map(|id| Component { id, sampling: Sampling::ONE, quant_table: 0 })
+                .collect(),
+            ..Frame::default()
+        }))
+    }
+
+    /// Whether Table F.1 lists this number of bits in a sample.
+    pub(crate) fn has_precision(precision: u8) -> bool {
+        matches!(precision, 1 | 2 | 4 | 8 | 12 | 16)
+    }
+
+    /// Checks three codes of a header or a thumbnail against each other (Table F.1, T.87 H.5).
+    pub(crate) fn check_coding(color_space: u8, precision: u8, compression: u8) -> Result<()> {
+        let is_registered =
+            |register, code: u8| Registration::find(register, code.into()).is_some();
+        let is_listed = Self::has_precision(precision);
+        let text = match (compression, precision) {
+            _ if !is_registered(Register::ColorSpace, color_space) => {
+                "the SPIFF colour space is not registered"
+            }
+            _ if !is_registered(Register::Compression, compression) => {
+                "the SPIFF compression type is not registered"
+            }
+            (_, 2..) if matches!(color_space, 0 | ONE_BIT_GRAY) => {
+                "a bi-level picture has 1 bit in a sample"
+            }
+            (1..=4, 1) | (6, 2..=16) => return Ok(()),
+            (1..=4, _) | (5 | 6, 1) => {
+                "MH, MR, MMR and JBIG are for samples of 1 bit, and JPEG and JPEG-LS for more"
+            }
+            _ if is_listed => return Ok(()),
+            _ => "a sample in SPIFF has 1, 2, 4, 8, 12 or 16 bits, unless it is JPEG-LS",
+        };
+        Err(Cause::Argument(text).into())
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn read(payload: &[u8]) -> Option<Self> {
+        let mut fields = Fields::new(payload.strip_prefix(Self::SIGNATURE)?, "SPIFF", "T.84 F.2.1");
+        let mut read = || -> Result<Self> {
+            Ok(Self {
+                version: (fields.byte()?, fields.byte()?),
+                profile: fields.byte()?,
+                components: fields.byte()?,
+                height: fields.number(4)?,
+                width: fields.number(4)?,
+                color_space: fields.byte()?,
+                precision: fields.byte()?,
+                compression: fields.byte()?,
+                resolution_unit: fields.byte()?,
+                vertical_resolution: fields.number(4)?,
+                horizontal_resolution: fields.number(4)?,
+            })
+        };
+        read().ok()
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn payload(&self) -> [u8; 30] {
+        let parts: [&[u8]; 7] = [
+            Self::SIGNATURE,
+            &[self.version.0, self.version.1, self.profile, self.components],
+            &self.height.to_be_bytes(),
+            &self.width.to_be_bytes(),
+            &[self.color_space, self.precision, self.compression, self.resolution_unit],
+            &self.vertical_resolution.to_be_bytes(),
+            &self.horizontal_resolution.to_be_bytes(),
+        ];
+        let mut bytes = parts.into_iter().flatten();
+        std::array::from_fn(|_| bytes.next().copied().unwrap_or(0))
+    }
+
+    /// What the header says that a frame's components mean, if it says anything that fits them.
+    pub(crate) fn meaning(&self, frame: &Frame) -> Option<ColorSpace> {
+        let named = Self::named_color_space(self.color_space);
+        let fitting = named.filter(|space| space.components() == Some(frame.components.len()));
+        // Without a meaning, JPEG is shown as any other decoder would show it.
+        fitting
+            .or((frame.mode.is_bare() && frame.components.len() > 1).then_some(ColorSpace::Unknown))
+    }
+
+    /// This header, made to agree with a frame whose components have this meaning.
+    pub(crate) fn describing(self, frame: &Frame, color_space: ColorSpace) -> Self {
+        let is_jpeg_ls = frame.mode == Mode::JpegLs;
+        let bare = (0..).zip(MARKERLESS_MODES).find(|(_, mode)| *mode == frame.mode);
+        let fits = Self::components_of(self.color_space)
+            .is_none_or(|count| usize::from(count) == frame.components.len());
+        let named = COLOR_SPACES.iter().find(|(_, space)| *space == color_space);
+        Self {
+            version: (if is_jpeg_ls { 2 } else { 1 }, 0),
+            components: u8::try_from(frame.components.len()).unwrap_or(u8::MAX),
+            height: frame.height,
+            width: frame.width,
+            color_space: match named {
+                Some((GRAY, _)) if frame.precision == 1 => ONE_BIT_GRAY,
+                Some(&(code, _)) => code,
+                None if color_space == ColorSpace::Unknown && fits => self.color_space,
+                None => NO_COLOR_SPACE,
+            },
+            precision: frame.precision,
+            compression: bare.map_or(5 + u8::from(is_jpeg_ls), |(code, _)| code),
+            ..self
+        }
+    }
+
+    /// Whether the header gives the size, depth and coding that the frame has.
+    pub(crate) fn agrees_with(&self, frame: &Frame) -> bool {
+        let facts = |header: &Self| {
+            (header.components, header.height, header.width, header.precision, header.compression)
+        };
+        facts(self) == facts(&self.describing(frame, ColorSpace::Unknown))
+            && Self::components_of(self.color_space).is_none_or(|count| count == self.components)
+    }
+
+    /// Whether a file with this header may have an entry with this tag.
+    pub(crate) fn allows_entry(&self, tag: u32) -> bool {
+        match tag {
+            tag::TRANSFER | tag::TILE_INDEX | tag::SCAN_INDEX => self.compression == 5,
+            tag::REGISTRATION => self.components > 1,
+            _ => true,
+        }
+    }
+}

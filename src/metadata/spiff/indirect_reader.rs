@@ -1,0 +1,150 @@
+//! The indirect data of a SPIFF file as it is read (T.84 F.1.1.3).
+
+use crate::error::{Cause, Error, Limit, Result};
+use crate::limits::{Budget, Limits};
+use crate::metadata::offset_field;
+
+const BACKWARD: &str = "a SPIFF entry points into the directory or the picture, not behind them";
+const OUTSIDE: &str = "a SPIFF entry points at data that is outside the file";
+const PAST_4_GB: &str = "a SPIFF entry points at data that ends past 4 GB";
+const CROWDED: &str = "a SPIFF entry points at data that too many other entries claim";
+const UNREAD: &str = "the indirect data of a SPIFF entry has not been read: finish decoding first";
+
+/// The most entries that may share their data, which bounds the work of reading them all.
+const SHARERS: usize = 16;
+
+/// The end of a file, from the first indirect data on.
+#[derive(Clone, Debug, Default)]
+pub struct IndirectReader {
+    /// Where the entries point, in rising order. An item ends no later than the next begins.
+    targets: Vec<u32>,
+    /// No indirect data may lie before this.
+    floor: u64,
+    start: u64,
+    bytes: Vec<u8>,
+    /// The file has more bytes that belong here.
+    is_open: bool,
+    refusal: Option<Error>,
+}
+
+impl IndirectReader {
+    pub fn clear(&mut self) {
+        self.targets.clear();
+        self.restart(0);
+        self.is_open = false;
+    }
+
+    pub fn try_copy(&self, budget: &mut Budget) -> Result<Self> {
+        let mut copy = Self { targets: Vec::new(), bytes: Vec::new(), ..*self };
+        budget.extend(&mut copy.targets, &self.targets)?;
+        budget.extend(&mut copy.bytes, &self.bytes).map(|()| copy)
+    }
+
+    /// Waits for the data at `targets`, in a file whose directory ends at `floor`.
+    pub fn expect(
+        &mut self,
+        mut targets: impl Iterator<Item = u32>,
+        floor: u64,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.clear();
+        targets.try_for_each(|target| budget.push(&mut self.targets, target))?;
+        self.targets.sort_unstable();
+        self.restart(floor);
+        let mut targets = self.targets.iter().map(|&target| u64::from(target));
+        self.start = targets.find(|&target| target >= floor).unwrap_or(u32::MAX.into());
+        Ok(())
+    }
+
+    /// Drops what it holds, and waits for all that follows a picture that ends at `floor`.
+    pub fn restart(&mut self, floor: u64) {
+        self.bytes.clear();
+        self.floor = floor;
+        self.start = floor;
+        self.refusal = None;
+        self.is_open = self.is_used();
+    }
+
+    /// Whether any entry has indirect data.
+    #[must_use]
+    pub fn is_used(&self) -> bool {
+        !self.targets.is_empty()
+    }
+
+    /// The offset of the first byte that it waits for.
+    #[inline]
+    #[must_use]
+    pub fn wanted(&self) -> Option<u64> {
+        self.is_open.then(|| self.start + self.bytes.len() as u64)
+    }
+
+    /// Takes what it waits for of the bytes at `offset`. No bytes at all mean that the file has ended.
+    ///
+    /// A refusal is kept for whoever asks for the data, since a wrong offset is no reason to lose the picture.
+    pub fn absorb(&mut self, offset: u64, bytes: &[u8], limits: Limits) {
+        let Some(wanted) = self.wanted() else { return };
+        let known = wanted.checked_sub(offset).and_then(|known| usize::try_from(known).ok());
+        let fresh = known.and_then(|known| bytes.get(known..)).unwrap_or_default();
+        let kept = limits
+            .check(Limit::Metadata, (self.bytes.len() + fresh.len()) as u64)
+            .and_then(|()| Budget::new(Limits::NONE).extend(&mut self.bytes, fresh));
+        self.is_open = kept.is_ok() && !bytes.is_empty();
+        self.refusal = kept.err();
+    }
+
+    /// Adds an item that no file has yet, and returns the offset by which an entry finds it.
+    pub fn append(&mut self, parts: [&[u8]; 2], budget: &mut Budget) -> Result<[u8; 4]> {
+        if self.is_open {
+            return Err(Cause::Order(UNREAD).into());
+        }
+        self.start = self.start.max(1);
+        let field = offset_field(self.start + self.bytes.len() as u64)?;
+        parts.iter().try_for_each(|part| budget.extend(&mut self.bytes, part))?;
+        budget.push(&mut self.targets, u32::from_be_bytes(field))?;
+        self.targets.sort_unstable();
+        Ok(field)
+    }
+
+    /// The bytes at hand, and the offset of the first.
+    pub(crate) fn held(&self) -> (u64, &[u8]) {
+        (self.start, &self.bytes)
+    }
+
+    fn lack(&self, offset: u32) -> Error {
+        let cause = if self.is_open { Cause::Order(UNREAD) } else { Cause::Malformed(OUTSIDE) };
+        self.refusal.unwrap_or(Error::from(cause).at(offset.into()))
+    }
+
+    /// The `len` bytes at `offset`.
+    pub(crate) fn exact(&self, offset: u32, len: u64) -> Result<&[u8]> {
+        let fault = |text| Err(Error::from(Cause::Malformed(text)).at(offset.into()));
+        if u64::from(offset) < self.floor {
+            return fault(BACKWARD);
+        }
+        if u64::from(offset) + len > 1 << 32 {
+            return fault(PAST_4_GB);
+        }
+        let index = |from: u64| usize::try_from(from.checked_sub(self.start)?).ok();
+        let range = index(offset.into()).zip(index(u64::from(offset) + len));
+        range.and_then(|(start, end)| self.bytes.get(start..end)).ok_or(self.lack(offset))
+    }
+
+    /// The part of the item at `offset` that `trim` finds. It is given the bytes up to the next item,
+    /// and is told whether those are all.
+    pub(crate) fn item<'a>(
+        &'a self,
+        offset: u32,
+        trim: impl FnOnce(&'a [u8], bool) -> Option<&'a [u8]>,
+    ) -> Result<&'a [u8]> {
+        self.exact(offset, 1)?;
+        let next = self.targets.partition_point(|&target| target <= offset);
+        if next.checked_sub(SHARERS + 1).is_some_and(|index| self.targets[index] == offset) {
+            return Err(Error::from(Cause::Malformed(CROWDED)).at(offset.into()));
+        }
+        let held = self.start + self.bytes.len() as u64;
+        let end = self.targets.get(next).map(|&end| u64::from(end)).filter(|&end| end <= held);
+        let bytes = self.exact(offset, end.unwrap_or(held).min(1 << 32) - u64::from(offset))?;
+        let is_whole = end.is_some() || !self.is_open && self.refusal.is_none();
+        trim(bytes, is_whole).ok_or(self.lack(offset))
+    }
+}

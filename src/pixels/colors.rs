@@ -1,0 +1,115 @@
+//! What a container can say about colours that a stream cannot (TIFF 6.0 sections 18, 20 and 21).
+
+use crate::image::ColorSpace;
+
+/// How the numbers in YCbCr or RGB components stand for colours. The default is that of JFIF.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColorCoding {
+    /// The shares of red, green and blue in luminance, in ten-thousandths.
+    pub luma: [u16; 3],
+    /// For each component, the codes of reference black and white, if it does not use its full range.
+    ///
+    /// Video has `[[16, 235], [128, 240], [128, 240]]`.
+    pub reference: Option<[[u16; 2]; 3]>,
+    /// A subsampled chrominance sample lies on the first pixel that it covers, not in their middle.
+    pub cosited: bool,
+}
+
+impl Default for ColorCoding {
+    fn default() -> Self {
+        Self { luma: [2990, 5870, 1140], reference: None, cosited: false }
+    }
+}
+
+#[doc(hidden)]
+impl ColorCoding {
+    /// The reference black and white of components that use their full range.
+    #[must_use]
+    pub fn full_range(space: ColorSpace, precision: u8) -> [[u16; 2]; 3] {
+        let max = u16::MAX >> (16 - precision);
+        let other = [if space == ColorSpace::YCbCr { max / 2 + 1 } else { 0 }, max];
+        [[0, max], other, other]
+    }
+
+    /// Whether it can be undone.
+    #[must_use]
+    pub fn is_valid(&self) -> bool {
+        self.luma.iter().all(|share| (1..10000).contains(share))
+            && self.reference.iter().flatten().all(|[black, white]| black != white)
+    }
+}
+
+/// What the first component after the colours is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Alpha {
+    /// There is none, or it is not opacity.
+    #[default]
+    None,
+    /// Opacity, by which the colours have been multiplied.
+    Premultiplied,
+    Straight,
+}
+
+/// What the components of a picture mean. Any beyond those of the space are extra samples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Colors {
+    pub space: ColorSpace,
+    /// Zero is white, which is the opposite of what grey and CMYK streams have by themselves.
+    pub inverted: bool,
+    pub alpha: Alpha,
+    pub coding: ColorCoding,
+}
+
+/// Converts between codes and full-range RGB, for a coding that the kernels do not have.
+#[derive(Clone, Copy, Debug)]
+pub struct Converter {
+    max: f64,
+    black: [f64; 3],
+    /// Full-range steps in one step of a code.
+    gain: [f64; 3],
+    /// `None` if the components are RGB.
+    luma: Option<[f64; 3]>,
+}
+
+impl Converter {
+    pub fn new(colors: Colors, precision: u8) -> Self {
+        let full = ColorCoding::full_range(colors.space, precision);
+        let own = colors.coding.reference.unwrap_or(full);
+        let range = |[black, white]: [u16; 2]| f64::from(white) - f64::from(black);
+        let luma = colors.coding.luma.map(|share| f64::from(share) / 10000.0);
+        Self {
+            max: full[0][1].into(),
+            black: own.map(|[black, _]| black.into()),
+            gain: [0, 1, 2].map(|index| range(full[index]) / range(own[index])),
+            luma: (colors.space == ColorSpace::YCbCr).then_some(luma),
+        }
+    }
+
+    #[expect(clippy::cast_possible_truncation, reason = "the value has been clamped")]
+    fn sample(&self, value: f64) -> i32 {
+        (value.clamp(0.0, self.max) + 0.5) as i32
+    }
+
+    /// The codes need not be whole, since they may have been interpolated.
+    #[inline]
+    pub fn rgb_of(&self, codes: [f64; 3]) -> [i32; 3] {
+        let values = [0, 1, 2].map(|index| (codes[index] - self.black[index]) * self.gain[index]);
+        let rgb = self.luma.map_or(values, |[red, green, blue]| {
+            let [y, cb, cr] = values;
+            let (r, b) = (y + cr * (2.0 - 2.0 * red), y + cb * (2.0 - 2.0 * blue));
+            [r, (y - blue * b - red * r) / green, b]
+        });
+        rgb.map(|value| self.sample(value))
+    }
+
+    #[inline]
+    pub fn codes_of(&self, rgb: [i32; 3]) -> [i32; 3] {
+        let [r, g, b] = rgb.map(f64::from);
+        let values = self.luma.map_or([r, g, b], |[red, green, blue]| {
+            let y = red * r + green * g + blue * b;
+            [y, (b - y) / (2.0 - 2.0 * blue), (r - y) / (2.0 - 2.0 * red)]
+        });
+        [0, 1, 2].map(|index| self.sample(values[index] / self.gain[index] + self.black[index]))
+    }
+}

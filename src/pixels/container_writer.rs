@@ -1,0 +1,216 @@
+//! From the planes of a tile to its pixels, where the container has a say in the colours.
+
+use std::ops::Range;
+
+use super::colors::Converter;
+use super::{Alpha, ColorCoding, Colors, ComponentLayout, Layout, OutputParams, PixelWriter};
+use crate::dsp::simd::SimdLevel;
+use crate::error::{Cause, Result};
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, Wide};
+use crate::limits::Budget;
+use crate::syntax::Frame;
+
+/// What a rendering takes the components for. The container's details go with its own colour space only.
+fn colors(stored: Colors, params: OutputParams) -> Colors {
+    match params.color_space {
+        _ if params.format.is_none_or(|format| format == PixelFormat::Components) => {
+            Colors::default()
+        }
+        space if space == stored.space => stored,
+        space if space.components() == stored.space.components() => {
+            Colors { space, alpha: stored.alpha, ..Colors::default() }
+        }
+        space => Colors { space, ..Colors::default() },
+    }
+}
+
+/// The frame without its extra samples.
+fn without_extras(frame: &Frame, space: ColorSpace) -> Frame {
+    let mut frame = frame.clone();
+    frame.components.truncate(space.components().unwrap_or(usize::MAX));
+    frame
+}
+
+/// Checks that a picture can give what a rendering asks for.
+pub fn check_container_output(picture: &Frame, stored: Colors, params: OutputParams) -> Result<()> {
+    let color_space = colors(stored, params).space;
+    let frame = without_extras(picture, color_space);
+    if frame.max_sampling() != picture.max_sampling() {
+        return Err(Cause::Unsupported("an extra sample that is finer than the colours").into());
+    }
+    PixelWriter::check(&frame, OutputParams { color_space, ..params })
+}
+
+/// The rendering with which a core gives the pixels by itself, if there is one.
+pub fn direct_params(
+    picture: &Frame,
+    stored: Colors,
+    params: OutputParams,
+) -> Option<OutputParams> {
+    let Colors { space, inverted, alpha, coding } = colors(stored, params);
+    let count = picture.components.len();
+    let format = params.format.filter(|_| !inverted && coding == ColorCoding::default())?;
+    let (format, color_space) = match (format, space, alpha, count) {
+        (PixelFormat::Rgba, ColorSpace::Rgb, Alpha::Straight, 4) => {
+            (PixelFormat::Components, ColorSpace::Unknown)
+        }
+        _ if space.components().is_some_and(|colors| colors != count) => return None,
+        _ => (format, space),
+    };
+    Some(OutputParams { format: Some(format), color_space, level: 0, ..params })
+}
+
+/// The rendering with which a core gives its whole planes at the same scale.
+pub fn plane_params(params: OutputParams) -> OutputParams {
+    let color_space = ColorSpace::Unknown;
+    OutputParams {
+        format: None,
+        color_space,
+        level: 0,
+        region: None,
+        enlarge_chroma: false,
+        ..params
+    }
+}
+
+/// Makes rows of pixels.
+#[derive(Debug, Default)]
+pub struct ContainerPixelWriter {
+    pixels: PixelWriter,
+    columns: Range<usize>,
+    components: Vec<ComponentLayout>,
+    colors: Colors,
+    precision: u8,
+    interpolates: bool,
+    /// For a coding that no kernel has, with a row each of red, green and blue for it to fill.
+    converter: Option<Converter>,
+    converted: [Plane; 3],
+    /// The component that is opacity, if the pixels have a place for it.
+    alpha: Option<(usize, RgbLayout)>,
+}
+
+impl ContainerPixelWriter {
+    pub fn start(
+        &mut self,
+        stored: Colors,
+        params: OutputParams,
+        columns: Range<usize>,
+        frame: &Frame,
+        planes: &mut [Plane],
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let colors = colors(stored, params);
+        let whole = Layout::new(frame, plane_params(params))?;
+        self.components.clear();
+        (0..frame.components.len()).try_for_each(|index| {
+            budget.push(&mut self.components, whole.component(frame, index))
+        })?;
+        self.colors = colors;
+        self.precision = frame.precision;
+        self.columns = columns.clone();
+        self.interpolates = params.triangle_filter;
+
+        let (mut frame, mut color_space) = (without_extras(frame, colors.space), colors.space);
+        let layout = params.format.and_then(PixelFormat::rgb_layout);
+        let layout = layout.filter(|layout| layout.channels == 4 && colors.alpha != Alpha::None);
+        self.alpha = layout.map(|layout| (frame.components.len(), layout));
+        if colors.inverted {
+            planes[..frame.components.len()]
+                .iter_mut()
+                .for_each(|plane| plane.invert(0..plane.shape().height, frame.precision));
+        }
+        self.converter = (colors.coding != ColorCoding::default())
+            .then(|| Converter::new(colors, frame.precision));
+        if self.converter.is_some() {
+            let (width, height, sample_bytes) = (whole.width, whole.height, frame.sample_bytes());
+            let shape = PlaneShape::new(width, height, 1, sample_bytes);
+            self.converted.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
+            frame.components.iter_mut().for_each(|component| component.sampling = Sampling::ONE);
+            color_space = ColorSpace::Rgb;
+        }
+        let params = OutputParams { format: params.format, color_space, ..whole.params };
+        let layout = Layout { columns: columns.clone(), ..Layout::new(&frame, params)? };
+        self.pixels.start(&frame, &layout, budget)
+    }
+
+    fn max(&self) -> i32 {
+        (1 << self.precision) - 1
+    }
+
+    pub fn write_row(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {
+        if self.precision > 8 {
+            self.write::<Wide>(simd, planes, y, row);
+        } else {
+            self.write::<u8>(simd, planes, y, row);
+        }
+    }
+
+    fn write<T: Sample>(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {
+        if let Some(converter) = self.converter {
+            let siting = self.interpolates.then_some(self.colors.coding.cosited);
+            let readers = [0, 1, 2]
+                .map(|index| reader::<T>(&planes[index], &self.components[index], siting, y));
+            let mut rows = self.converted.each_mut().map(|plane| plane.row_mut::<T>(y));
+            for x in self.columns.clone() {
+                let rgb = converter.rgb_of(readers.each_ref().map(|read| read(x)));
+                rows.iter_mut().zip(rgb).for_each(|(row, color)| row[x] = T::new(color));
+            }
+        }
+        self.pixels.write_row(
+            simd,
+            if self.converter.is_some() { &self.converted } else { planes },
+            y,
+            row,
+        );
+        let Some((index, layout)) = self.alpha else { return };
+        let (ComponentLayout { across, down, .. }, max) = (&self.components[index], self.max());
+        let opacities = planes[index].row::<T>(y * down.0 / down.1);
+        for (x, pixel) in self.columns.clone().zip(T::view_mut(row).chunks_exact_mut(4)) {
+            let alpha = opacities[if across.0 == across.1 { x } else { x * across.0 / across.1 }];
+            pixel[if layout.alpha_first { 0 } else { 3 }] = alpha;
+            if let (Alpha::Premultiplied, alpha @ 1..) = (self.colors.alpha, i64::from(alpha.get()))
+            {
+                for color in &mut pixel[usize::from(layout.alpha_first)..][..3] {
+                    let straight = (i64::from(color.get()) * i64::from(max) + alpha / 2) / alpha;
+                    *color = T::new(i32::try_from(straight).map_or(max, |own| own.min(max)));
+                }
+            }
+        }
+    }
+}
+
+/// The two samples that a pixel lies between, and the weight of the second.
+///
+/// `siting` tells whether samples are cosited. Without it, the one that covers the pixel is taken.
+fn neighbours(
+    pixel: usize,
+    (own, max): (usize, usize),
+    siting: Option<bool>,
+    count: usize,
+) -> ([usize; 2], f64) {
+    let position = match siting {
+        _ if own == max => return ([pixel; 2], 0.0),
+        None => return ([pixel * own / max; 2], 0.0),
+        Some(true) => 2 * pixel * own,
+        Some(false) => ((2 * pixel + 1) * own).saturating_sub(max),
+    };
+    let small = |number: usize| f64::from(u16::try_from(number).unwrap_or(u16::MAX));
+    let first = position / (2 * max);
+    ([first, (first + 1).min(count - 1)], small(position % (2 * max)) / small(2 * max))
+}
+
+/// A component's value at each pixel of row `y`.
+fn reader<'a, T: Sample>(
+    plane: &'a Plane,
+    layout: &'a ComponentLayout,
+    siting: Option<bool>,
+    y: usize,
+) -> impl Fn(usize) -> f64 + 'a {
+    let mix = |[first, second]: [f64; 2], weight: f64| first + (second - first) * weight;
+    let (rows, down) = neighbours(y, layout.down, siting, layout.height);
+    let rows = rows.map(|y| plane.row::<T>(y));
+    move |x| {
+        let (columns, across) = neighbours(x, layout.across, siting, layout.width);
+        mix(rows.map(|row| mix(columns.map(|x| row[x].get().into()), across)), down)
+    }
+}

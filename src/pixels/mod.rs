@@ -1,0 +1,13 @@
+//! Between rows of components and rows of pixels: resampling and colour conversion.
+mod colors;
+mod container_reader;
+pub mod container_writer;
+mod layout;
+mod reader;
+mod writer;
+
+pub use colors::{Alpha, ColorCoding, Colors};
+pub use container_reader::ContainerPixelReader;
+pub use layout::{ComponentLayout, Layout, OutputParams, RowCursor};
+pub use reader::PixelReader;
+pub use writer::PixelWriter;

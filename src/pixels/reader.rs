@@ -1,0 +1,248 @@
+//! From a row of pixels to the rows of components: colour conversion, then downsampling.
+
+use arrayvec::ArrayVec;
+
+use crate::dsp::color::{Components, Conversion, spaces};
+use crate::dsp::resample;
+use crate::dsp::simd::SimdLevel;
+use crate::dsp::smooth::smooth;
+use crate::error::{Cause, Result, in_range};
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, Wide};
+use crate::limits::Budget;
+use crate::syntax::Frame;
+
+/// Takes rows of pixels. They are downsampled in groups, as many as the largest vertical factor.
+#[derive(Debug, Default)]
+pub struct PixelReader {
+    /// `None` if the pixels' channels are the components as they stand.
+    conversion: Option<Conversion>,
+    /// The pixels' format and the components' space, if colours are worked out a pixel at a time.
+    indirect: Option<(PixelFormat, ColorSpace)>,
+    precision: u8,
+    samplings: ArrayVec<Sampling, 255>,
+    max: Option<Sampling>,
+    /// For each component that is subsampled or smoothed, a group of its rows at full size.
+    groups: Vec<Plane>,
+    smoothing: u8,
+    is_wide: bool,
+    /// Whether the rows end within an MCU.
+    is_padded: bool,
+}
+
+impl PixelReader {
+    pub fn start(
+        &mut self,
+        frame: &Frame,
+        (format, color_space): (PixelFormat, ColorSpace),
+        smoothing: u8,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        if color_space.components().is_some_and(|count| count != frame.components.len()) {
+            return Err(Cause::Argument(
+                "the colour space does not have as many components as the frame",
+            )
+            .into());
+        }
+        let max = frame.max_sampling();
+        self.smoothing =
+            in_range("the smoothing", smoothing, 0, if frame.height > 0 { 100 } else { 0 })?;
+        let suits = (format == PixelFormat::Cmyk) == (color_space.components() == Some(4));
+        let is_indirect = color_space.is_spiff_only() && format != PixelFormat::Components && suits;
+        self.indirect = is_indirect.then_some((format, color_space));
+        self.precision = frame.precision;
+        self.conversion = if is_indirect { None } else { conversion(frame, format, color_space)? };
+        self.max = Some(max);
+        self.samplings = frame.components.iter().map(|component| component.sampling).collect();
+        self.is_wide = frame.sample_bytes() == 2;
+        budget.lengthen(&mut self.groups, frame.components.len())?;
+        let shape = PlaneShape {
+            width: frame.width as usize,
+            height: usize::MAX,
+            padded_width: frame.mcu_columns() * max.horizontal() * frame.unit_size(),
+            held_rows: max.vertical() + if smoothing > 0 { 2 } else { 0 },
+            sample_bytes: frame.sample_bytes(),
+        };
+        self.is_padded = shape.width < shape.padded_width;
+        let groups = self.groups.iter_mut().zip(&self.samplings);
+        groups
+            .filter(|&(_, &sampling)| sampling != max || smoothing > 0)
+            .try_for_each(|(group, _)| group.reshape(shape, budget))
+    }
+
+    fn group_height(&self) -> usize {
+        self.max.map_or(1, Sampling::vertical)
+    }
+
+    /// For each component, the plane that takes its rows at full size.
+    fn full_size<'a>(&'a mut self, planes: &'a mut [Plane]) -> impl Iterator<Item = &'a mut Plane> {
+        let max = self.max.filter(|_| self.smoothing == 0);
+        let pairs = self.samplings.iter().zip(planes.iter_mut().zip(&mut self.groups));
+        pairs.map(
+            move |(&sampling, (plane, group))| if Some(sampling) == max { plane } else { group },
+        )
+    }
+
+    pub fn read_row(&mut self, simd: SimdLevel, pixels: &[u8], y: usize, planes: &mut [Plane]) {
+        if self.is_wide {
+            self.convert::<Wide>(simd, Wide::view(pixels), y, planes);
+        } else {
+            self.convert::<u8>(simd, pixels, y, planes);
+        }
+        self.end_row(simd, y, planes);
+    }
+
+    /// Makes row `y` a copy of the one above.
+    pub fn repeat_row(&mut self, simd: SimdLevel, y: usize, planes: &mut [Plane]) {
+        self.full_size(planes).for_each(|plane| plane.copy_row(y - 1, y));
+        self.end_row(simd, y, planes);
+    }
+
+    /// Downsamples the group that row `y` completes. A smoothed group needs the row below it too.
+    fn end_row(&self, simd: SimdLevel, y: usize, planes: &mut [Plane]) {
+        let complete = y + usize::from(self.smoothing == 0);
+        if complete > 0 && complete.is_multiple_of(self.group_height()) {
+            self.downsample(simd, complete / self.group_height() - 1, planes);
+        }
+    }
+
+    /// Completes a last group that is short, by repeating its last row.
+    pub fn end_mcu_row(&mut self, simd: SimdLevel, rows: usize, planes: &mut [Plane]) {
+        let end = rows.next_multiple_of(self.group_height());
+        (rows..end).for_each(|y| self.repeat_row(simd, y, planes));
+    }
+
+    fn convert<T: Sample>(
+        &mut self,
+        simd: SimdLevel,
+        pixels: &[T],
+        y: usize,
+        planes: &mut [Plane],
+    ) {
+        let count = self.samplings.len();
+        let (conversion, indirect, max) =
+            (self.conversion, self.indirect, (1 << self.precision) - 1);
+        if conversion.is_some() || indirect.is_some() {
+            let mut rows: [&mut [T]; 4] = Default::default();
+            for (row, plane) in rows.iter_mut().zip(self.full_size(planes)) {
+                *row = plane.rows_from_mut(y);
+            }
+            if let Some(conversion) = conversion {
+                conversion.to_components(simd, pixels, &mut rows[..count]);
+            } else if let Some(route) = indirect {
+                convert_indirectly(route, max, pixels, &mut rows[..count]);
+            }
+        } else {
+            for (index, plane) in self.full_size(planes).enumerate() {
+                let row = plane.row_mut::<T>(y);
+                if count == 1 {
+                    row[..pixels.len()].copy_from_slice(pixels);
+                } else {
+                    row.iter_mut()
+                        .zip(pixels[index..].iter().step_by(count))
+                        .for_each(|(to, from)| *to = *from);
+                }
+            }
+        }
+        if self.is_padded {
+            self.full_size(planes).for_each(|plane| plane.pad_row::<T>(y));
+        }
+    }
+
+    fn downsample(&self, simd: SimdLevel, group: usize, planes: &mut [Plane]) {
+        let Some(max) = self.max else { return };
+        for ((&own, full), plane) in self.samplings.iter().zip(&self.groups).zip(planes) {
+            if own == max && self.smoothing == 0 {
+            } else if self.is_wide {
+                shrink_group::<Wide>(simd, full, ([own, max], self.smoothing), group, plane);
+            } else {
+                shrink_group::<u8>(simd, full, ([own, max], self.smoothing), group, plane);
+            }
+        }
+    }
+}
+
+fn convert_indirectly<T: Sample>(
+    (format, space): (PixelFormat, ColorSpace),
+    max: i32,
+    pixels: &[T],
+    rows: &mut [&mut [T]],
+) {
+    if (format, space) == (PixelFormat::Gray, ColorSpace::InvertedGray) {
+        return rows[0]
+            .iter_mut()
+            .zip(pixels)
+            .for_each(|(to, from)| *to = T::new(max - from.get()));
+    }
+    let channels = format.channels(0);
+    let in_order = [0, 1, 2].map(|position| position % channels);
+    let [a, b, c] = format.rgb_layout().map_or(in_order, RgbLayout::positions);
+    for (x, pixel) in pixels.chunks_exact(channels).enumerate() {
+        let samples =
+            spaces::from_pixel(space, [a, b, c, channels - 1].map(|own| pixel[own].get()), max);
+        rows.iter_mut().zip(samples).for_each(|(row, sample)| row[x] = T::new(sample));
+    }
+}
+
+/// Only a component at full size, or at half in both directions, is smoothed.
+fn shrink_group<T: Sample>(
+    simd: SimdLevel,
+    full: &Plane,
+    ([own, max], smoothing): ([Sampling; 2], u8),
+    group: usize,
+    plane: &mut Plane,
+) {
+    let width = plane.shape().padded_width;
+    let is_square = |side: &usize| {
+        [own.horizontal() * side, own.vertical() * side] == [max.horizontal(), max.vertical()]
+    };
+    if smoothing > 0
+        && let Some(side) = (1..=2).find(is_square)
+    {
+        for y in group * own.vertical()..(group + 1) * own.vertical() {
+            let sources = (y * side..y * side + side + 2).map(|row| row.saturating_sub(1));
+            let rows: ArrayVec<&[T], 4> = sources.map(|row| full.rows_from_before(row)).collect();
+            let kernel = if side == 1 { smooth::<T, 1> } else { smooth::<T, 2> };
+            kernel(simd, &rows, smoothing, width, plane.rows_from_mut(y));
+        }
+        return;
+    }
+    for y in 0..own.vertical() {
+        let sources = resample::covered(y, (max.vertical(), own.vertical()));
+        let (mut rows, count) = ([&[][..]; 4], sources.len());
+        for (row, source) in rows.iter_mut().zip(sources) {
+            *row = full.rows_from::<T>(group * max.vertical() + source);
+        }
+        resample::shrink(
+            simd,
+            &rows[..count],
+            max.horizontal(),
+            own.horizontal(),
+            width,
+            plane.rows_from_mut(group * own.vertical() + y),
+        );
+    }
+}
+
+fn conversion(
+    frame: &Frame,
+    format: PixelFormat,
+    color_space: ColorSpace,
+) -> Result<Option<Conversion>> {
+    let convert = |components, layout| {
+        Ok(Some(Conversion { components, layout, precision: frame.precision }))
+    };
+    match (format, format.rgb_layout(), color_space, frame.components.len()) {
+        (PixelFormat::Components, .., 3) => convert(Components::Rgb, Conversion::THREE),
+        (PixelFormat::Components, .., 4) | (PixelFormat::Cmyk, _, ColorSpace::Cmyk, _) => {
+            convert(Components::Four, Conversion::FOUR)
+        }
+        (PixelFormat::Components, ..) | (PixelFormat::Gray, _, ColorSpace::Gray, _) => Ok(None),
+        (PixelFormat::Cmyk, _, ColorSpace::Ycck, _) => convert(Components::Ycck, Conversion::FOUR),
+        (_, Some(layout), ColorSpace::Gray, _) => convert(Components::Luma, layout),
+        (_, Some(layout), ColorSpace::YCbCr, _) => convert(Components::YCbCr, layout),
+        (_, Some(layout), ColorSpace::Rgb, _) => convert(Components::Rgb, layout),
+        _ => {
+            Err(Cause::Argument("the pixel format cannot be converted to the colour space").into())
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! The streams of one tile, and the core that decodes them.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use crate::decoder::{DecoderCore, Event, Extended};
+use crate::dsp::simd::SimdLevel;
+use crate::error::{Cause, Error, ErrorKind, Fault, Result, Warning};
+use crate::io::{Output, Span};
+use crate::limits::{Limits, TryBox, Work};
+use crate::options::Context;
+use crate::pixels::OutputParams;
+use crate::process::Retention;
+use crate::syntax::{Frame, Input, Mode, Supply, Tables};
+use crate::tiling::TileSet;
+use crate::tiling::grid::Place;
+
+#[derive(Debug)]
+struct Stream {
+    /// Its place in `Streams::coded`, or why there is none. It is empty if the file leaves the stream out.
+    bytes: Result<Range<usize>>,
+    offset: u64,
+}
+
+/// A copy of a tile's bytes and a core, so that decoding it needs nothing that another tile does.
+#[derive(Debug, Default)]
+pub struct Streams {
+    pub core: DecoderCore,
+    /// Its budget is that of the tile.
+    pub coded: Output,
+    /// A stream that cannot be decoded is damage, rather than an error.
+    pub is_tolerant: bool,
+    pub warnings: ArrayVec<Warning, 8>,
+    /// The fault that lies highest in the tile, and the rows above it.
+    pub damage: Option<(Error, u32)>,
+    /// The tables at the start of the tile, if they are not the tile set's.
+    inherited: TryBox<Tables>,
+    has_inherited: bool,
+    layers: Vec<Stream>,
+    unread: Range<usize>,
+    offset: u64,
+    /// The frame that was due, if the open stream has its samples in another shape.
+    pub reshaped: Option<Frame>,
+}
+
+impl Streams {
+    /// Adds to the work of the pass, whose account the core keeps from tile to tile.
+    pub fn spend(&mut self, work: Work) -> Result<()> {
+        self.core.set_limits(Limits { pixels: u64::MAX, ..self.coded.budget.spare() });
+        self.core.set_work(self.core.work().and(work))
+    }
+
+    pub fn configure(&mut self, simd: SimdLevel, limits: Limits) {
+        self.core.set_context(&Context { simd, ..self.core.context() });
+        self.coded.budget.limits = limits;
+    }
+
+    /// Sets the tables that earlier tiles have left in force.
+    pub fn inherit(&mut self, tables: Option<&Tables>) -> Result<()> {
+        self.has_inherited = tables.is_some();
+        tables.map_or(Ok(()), |tables| {
+            self.inherited.get_or_default().map(|copy| copy.clone_from(tables))
+        })
+    }
+
+    /// Drops the tile.
+    pub fn clear(&mut self) {
+        self.coded.consume(usize::MAX);
+        self.layers.clear();
+        self.damage = None;
+    }
+
+    /// How many layers have been loaded.
+    pub fn loaded(&self) -> usize {
+        self.layers.len()
+    }
+
+    /// Takes the next layer's bytes: those that the file has of `span`.
+    pub fn load(
+        &mut self,
+        tile_set: &TileSet,
+        place: Place,
+        span: Span,
+        bytes: &[u8],
+    ) -> Result<()> {
+        self.spend(Work::of_tile(bytes.len(), span.offset.saturating_add(bytes.len() as u64)))?;
+        let start = self.coded.pending().len();
+        let written = match (span.len, bytes) {
+            (0, _) => Ok(()),
+            (_, []) => Err(Error::from(Cause::Outside("a strip or tile")).at(span.offset)),
+            _ => tile_set.write_stream((self.loaded(), place), bytes, &mut self.coded),
+        };
+        let bytes = written.map(|()| start..self.coded.pending().len());
+        self.coded.budget.push(&mut self.layers, Stream { bytes, offset: span.offset })
+    }
+
+    /// Reads a layer up to its first scan, and returns its frame unless the file leaves it out.
+    pub fn open(
+        &mut self,
+        tile_set: &TileSet,
+        (layer, place): (usize, Place),
+    ) -> Result<Option<Frame>> {
+        self.reshaped = None;
+        if self.layers[layer].bytes.clone()?.is_empty() {
+            return Ok(None);
+        }
+        let (start, due) =
+            (self.layers[layer].offset, tile_set.frame_of(layer, tile_set.grid.coded(place)));
+        let frame =
+            self.read_headers(tile_set, layer, tile_set.implied_scan.as_ref().and(Some(&due)))?;
+        if let (Some(own), Some(due)) =
+            (self.core.parser().headers().tile_place, tile_set.tile_place(place))
+            && tile_set.streams() > 1
+            && !own.means(due)
+        {
+            return Err(Error::from(Cause::Malformed(
+                "a tile is not the one that is due in its place",
+            ))
+            .at(start));
+        }
+        if frame.is_reshaping_of(&due)
+            && tile_set.tile_scale.is_none()
+            && frame.precision == due.precision
+            && self.core.state().levels().is_none()
+        {
+            self.reshaped = Some(due.clone());
+            return Ok(Some(due));
+        }
+        let facts = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
+        if facts(&frame) != facts(&due)
+            || frame.mode == Mode::JpegLs
+            || self.core.state().levels().is_some() && tile_set.tile_scale.is_none()
+        {
+            let text = "a strip or tile differs from the picture in its components or its process";
+            return Err(Error::from(Cause::Malformed(text)).at(start));
+        }
+        let size = |frame: &Frame| [frame.width, frame.height];
+        if size(&frame) != size(&due) {
+            let fault = Fault::TileSize { coded: size(&frame), due: size(&due) };
+            let warning = Warning { fault, offset: start };
+            let [visible, full] = [tile_set.grid.visible(place), tile_set.grid.tile]
+                .map(|own| size(&tile_set.frame_of(layer, own)));
+            // A frame far larger than its tile would cost work that no limit on the picture counts.
+            if (0..2)
+                .any(|axis| size(&frame)[axis] > full[axis].saturating_mul(2).saturating_add(32))
+            {
+                return Err(warning.into());
+            }
+            self.warn(warning);
+            if frame.width < visible[0] || frame.height < visible[1] {
+                self.note(warning.into(), if frame.width < visible[0] { 0 } else { frame.height });
+            }
+        }
+        Ok(Some(frame))
+    }
+
+    /// Reads a layer's headers, and returns its frame, whose size may be taken from another.
+    fn read_headers(
+        &mut self,
+        tile_set: &TileSet,
+        layer: usize,
+        size: Option<&Frame>,
+    ) -> Result<Frame> {
+        let Stream { bytes, offset } = &self.layers[layer];
+        let start = *offset;
+        self.unread = bytes.clone()?;
+        self.offset = start;
+        let work = self.core.work();
+        self.core.parser_mut().options_mut().extended =
+            if tile_set.tile_scale.is_some() { Extended::Tile } else { Extended::No };
+        self.core.reset();
+        self.spend(work)?;
+        self.core.parser_mut().tables_mut().clone_from(if self.has_inherited {
+            &self.inherited
+        } else {
+            &tile_set.tables
+        });
+        while self.step_on().map_err(|error| error.at(start))? != Event::ScanHeader {}
+        size.inspect(|size| self.core.state_mut().set_size(size.width, size.height));
+        self.core.state().frame().cloned().ok_or(Cause::NoPicture.into())
+    }
+
+    fn step(&mut self) -> Result<Event> {
+        let bytes = &self.coded.pending()[self.unread.clone()];
+        let mut input = Input { bytes, supply: Supply::Ended, offset: self.offset };
+        let mut event = self.core.step(&mut input);
+        if event.is_err_and(|error| error.kind() == ErrorKind::Malformed)
+            && self.core.state_mut().salvage()
+        {
+            event = self.core.step(&mut input);
+        }
+        self.unread.start = self.unread.end - input.bytes.len();
+        self.offset = input.offset;
+        if let Ok(Event::Warning(warning)) = event {
+            self.warn(warning);
+        }
+        if let Some((error, mut rows)) = self.core.state().damage() {
+            if let (Some(due), Some(frame)) = (&self.reshaped, self.core.state().frame()) {
+                let share = u64::from(rows) * u64::from(due.height) / u64::from(frame.height);
+                rows = share.try_into().unwrap_or(u32::MAX);
+            }
+            self.note(error, rows);
+        }
+        event
+    }
+
+    /// A step in a stream that must have more.
+    fn step_on(&mut self) -> Result<Event> {
+        Some(self.step()?).filter(|&event| event != Event::Done).ok_or(Cause::NoPicture.into())
+    }
+
+    /// Decodes all the scans of the open stream, and keeps its frame.
+    pub fn read_whole(&mut self, tile_set: &TileSet) -> Result<()> {
+        self.core.start_scan(Retention::Whole)?;
+        // What follows bare data is unknown, and no fault.
+        let last = if tile_set.implied_scan.is_some() { Event::ScanDone } else { Event::Done };
+        while ![last, Event::Done].contains(&self.step()?) {}
+        Ok(())
+    }
+
+    /// Starts a pass over the open stream.
+    pub fn start_output(&mut self, tile_set: &TileSet, params: OutputParams) -> Result<()> {
+        self.core.state_mut().set_quirks(params.quirks);
+        if self.core.state().has_several_scans() {
+            self.read_whole(tile_set)?;
+        }
+        self.core.start_output(params)
+    }
+
+    /// Decodes until the core has rows ready, and returns how many.
+    pub fn await_rows(&mut self) -> Result<usize> {
+        loop {
+            match self.core.prepare_rows() {
+                0 => self.step_on()?,
+                rows => return Ok(rows),
+            };
+        }
+    }
+
+    /// Reads what follows the last row of a stream, for the faults that it may have.
+    pub fn close(&mut self, tile_set: &TileSet) -> Result<()> {
+        let is_over = self
+            .core
+            .renderer()
+            .layout()
+            .is_some_and(|own| self.core.renderer().next_row() == own.height);
+        while is_over && tile_set.implied_scan.is_none() && self.step()? != Event::Done {}
+        Ok(())
+    }
+
+    /// Turns the failure of a stream into damage, if that is allowed.
+    pub fn absorb<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Err(error) if self.is_tolerant && !error.is_refusal() => {
+                let fault = Fault::Other("a strip or tile cannot be decoded, and is left blank");
+                self.warn(Warning { fault, offset: error.offset().unwrap_or(self.offset) });
+                self.note(error, 0);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    fn warn(&mut self, warning: Warning) {
+        self.warnings.try_insert(0, warning).unwrap_or(());
+    }
+
+    pub fn note(&mut self, error: Error, rows: u32) {
+        if self.damage.is_none_or(|(_, sound)| rows < sound) {
+            self.damage = Some((error, rows));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! One tile as a job by itself: its bytes go in, and its pixels or planes come out.
+
+use std::ops::Range;
+
+use super::dng_reshape::reshape_into;
+use super::streams::Streams;
+use crate::error::{Cause, Result};
+use crate::image::{ColorSpace, Plane, PlaneShape, Region};
+use crate::limits::Work;
+use crate::pixels::container_writer::{ContainerPixelWriter, direct_params, plane_params};
+use crate::pixels::{Layout, OutputParams};
+use crate::syntax::Frame;
+use crate::tiling::TileSet;
+use crate::tiling::grid::Place;
+
+/// What is wanted of a tile.
+#[derive(Clone, Debug)]
+pub struct Job<'a> {
+    pub tile_set: &'a TileSet,
+    pub place: Place,
+    /// That of the whole picture.
+    pub params: OutputParams,
+    /// Counted in the scaled tile.
+    pub columns: Range<usize>,
+    pub rows: Range<usize>,
+}
+
+/// Where the pixels come from.
+#[derive(Clone, Copy, Debug, Default)]
+enum Route {
+    #[default]
+    Blank,
+    /// Straight from the core, as it decodes.
+    Core,
+    /// From planes that hold the whole tile.
+    Planes,
+}
+
+#[derive(Debug, Default)]
+pub struct TileDecoder {
+    pub streams: Streams,
+    /// The components, for a pass of planes.
+    pub planes: Vec<Plane>,
+    route: Route,
+    container_writer: ContainerPixelWriter,
+    /// One row of a frame that has another shape than its tile.
+    row: Vec<u8>,
+}
+
+impl TileDecoder {
+    /// Starts on a tile whose layers have all been loaded.
+    pub fn open(&mut self, job: &Job) -> Result<()> {
+        self.route = Route::Blank;
+        let direct = direct_params(&job.tile_set.picture, job.tile_set.colors, job.params)
+            .filter(|_| !job.tile_set.separate)
+            .map(|own| self.open_core(job, own));
+        match self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))? {
+            Some(Route::Planes) => {
+                let frame = self.read_planes(job)?;
+                if job.params.format.is_some() {
+                    let (planes, budget) = (&mut self.planes, &mut self.streams.coded.budget);
+                    self.container_writer.start(
+                        job.tile_set.colors,
+                        job.params,
+                        job.columns.clone(),
+                        &frame,
+                        planes,
+                        budget,
+                    )?;
+                }
+                self.route = Route::Planes;
+            }
+            route => self.route = route.unwrap_or_default(),
+        }
+        Ok(())
+    }
+
+    fn open_core(&mut self, job: &Job, params: OutputParams) -> Result<Route> {
+        let Some(frame) = self.streams.open(job.tile_set, (0, job.place))? else {
+            return Ok(Route::Blank);
+        };
+        let [width, height] = job.tile_set.grid.visible(job.place);
+        if (frame.width as usize) < width
+            || (frame.height as usize) < height
+            || self.streams.reshaped.is_some()
+        {
+            self.streams.warnings.clear();
+            return Ok(Route::Planes);
+        }
+        let [x, y, width, height] =
+            [job.columns.start, job.rows.start, job.columns.len(), job.rows.len()]
+                .map(|pixels| u32::try_from(pixels).unwrap_or(u32::MAX));
+        let region = Some(Region { x, y, width, height });
+        self.streams
+            .start_output(job.tile_set, OutputParams { region, ..params })
+            .map(|()| Route::Core)
+    }
+
+    /// Fills rows of pixels, from row `first` of the scaled tile on. No call goes back up.
+    pub fn read<'a>(
+        &mut self,
+        tile_set: &TileSet,
+        first: usize,
+        rows: impl Iterator<Item = &'a mut [u8]>,
+    ) -> Result<()> {
+        for (y, row) in (first..).zip(rows) {
+            if let Route::Core = self.route {
+                let result = self.read_core(tile_set, y, row);
+                self.route = self.streams.absorb(result)?.map_or(Route::Blank, |()| Route::Core);
+            }
+            match self.route {
+                Route::Blank => {
+                    self.streams
+                        .spend(Work::unpaid(Work::ROW + row.len() as u64 * Work::SAMPLE))?;
+                    row.fill(0);
+                }
+                Route::Core => {}
+                Route::Planes => {
+                    self.container_writer.write_row(
+                        self.streams.core.context().simd,
+                        &self.planes,
+                        y,
+                        row,
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read_core(&mut self, tile_set: &TileSet, y: usize, row: &mut [u8]) -> Result<()> {
+        self.streams.core.skip_rows(y - self.streams.core.renderer().next_row());
+        self.streams.await_rows()?;
+        self.streams.core.write_row(row)?;
+        self.streams.close(tile_set)
+    }
+
+    /// Decodes each layer into the planes, and returns the frame that they make.
+    fn read_planes(&mut self, job: &Job) -> Result<Frame> {
+        let Job { tile_set, place, .. } = *job;
+        let params = plane_params(job.params);
+        let mut whole = tile_set.resized(tile_set.grid.visible(place));
+        for layer in 0..tile_set.layers() {
+            let opened = self.streams.open(tile_set, (layer, place));
+            let opened =
+                opened.and_then(|own| own.map(|own| fit(job, own, layer, &mut whole)).transpose());
+            let frame = self.streams.absorb(opened)?.flatten();
+            if layer == 0 {
+                self.blank_planes(&whole, params, tile_set.colors.space)?;
+            }
+            if let Some(frame) = frame {
+                let result = self.copy_layer(tile_set, &frame, layer, params);
+                self.streams.absorb(result)?;
+            }
+        }
+        Ok(whole)
+    }
+
+    fn blank_planes(
+        &mut self,
+        frame: &Frame,
+        params: OutputParams,
+        space: ColorSpace,
+    ) -> Result<()> {
+        let layout = Layout::new(frame, params)?;
+        self.streams.coded.budget.lengthen(&mut self.planes, frame.components.len())?;
+        for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
+            let (own, sample_bytes) = (layout.component(frame, index), frame.sample_bytes());
+            let (width, height) = (own.width, own.height);
+            plane.reshape(
+                PlaneShape::new(width, height, height, sample_bytes),
+                &mut self.streams.coded.budget,
+            )?;
+            self.streams
+                .spend(Work::unpaid(height as u64 * (Work::ROW + width as u64 * Work::SAMPLE)))?;
+            plane.fill(u16::from(space.is_chrominance(index)) << (frame.precision - 1));
+        }
+        Ok(())
+    }
+
+    fn copy_layer(
+        &mut self,
+        tile_set: &TileSet,
+        frame: &Frame,
+        layer: usize,
+        params: OutputParams,
+    ) -> Result<()> {
+        if self.streams.reshaped.is_some() {
+            let planes = &mut self.planes[layer..];
+            return reshape_into(
+                &mut self.streams,
+                (tile_set, params),
+                frame,
+                planes,
+                &mut self.row,
+            );
+        }
+        self.streams.start_output(tile_set, params)?;
+        let height = self.streams.core.renderer().layout().map_or(0, |layout| layout.height);
+        while self.streams.core.renderer().next_row() < height {
+            let (count, core) = (self.streams.await_rows()?, &mut self.streams.core);
+            let (top, max) = (core.renderer().next_row(), frame.max_sampling().vertical());
+            for ((from, to), own) in
+                core.planes().iter().zip(&mut self.planes[layer..]).zip(&frame.components)
+            {
+                let [start, end] =
+                    [top, top + count].map(|y| (y * own.sampling.vertical()).div_ceil(max));
+                let bytes = from.shape().width.min(to.shape().width) * frame.sample_bytes();
+                for y in start..end.min(to.shape().height) {
+                    to.rows_from_mut::<u8>(y)[..bytes].copy_from_slice(&from.rows_from(y)[..bytes]);
+                }
+            }
+            core.skip_rows(count);
+        }
+        self.streams.close(tile_set)
+    }
+}
+
+/// Checks a layer's frame against the tile's, which the first layer gives the size that upsampling sees.
+fn fit(job: &Job, frame: Frame, layer: usize, whole: &mut Frame) -> Result<Frame> {
+    if !job.tile_set.separate && !frame.is_sampled_like(whole) {
+        return Err(
+            Cause::Malformed("a strip or tile differs from the picture in its sampling").into()
+        );
+    }
+    if layer == 0 {
+        whole.width = whole.width.max(frame.width);
+        whole.height = whole.height.max(frame.height);
+    }
+    Ok(frame)
+}

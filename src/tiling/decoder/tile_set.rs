@@ -1,0 +1,338 @@
+//! The serial course through a grid: one row of tiles after another.
+
+use std::ops::Range;
+
+use super::Job;
+use super::locator::Locator;
+use super::tile::TileDecoder;
+use crate::decoder::Event;
+use crate::error::{Cause, Error, Fault, Limit, Result};
+use crate::image::{Plane, PlaneShape};
+use crate::io::{ByteRanges, Resumable, Span};
+use crate::limits::{Budget, TryBox, Work};
+use crate::options::Context;
+use crate::pixels::container_writer::check_container_output;
+use crate::pixels::{Layout, OutputParams, RowCursor};
+use crate::process::dct::CodedComponent;
+use crate::syntax::Tables;
+use crate::threads::Workers;
+use crate::tiling::assembly::Assembly;
+use crate::tiling::copy::paste;
+use crate::tiling::grid::Place;
+use crate::tiling::{Grid, TileSet};
+
+/// The rows that are held of a region that lies in one column of tiles, whose height then does not matter.
+const STREAMED_ROWS: usize = 16;
+/// How many times the pixel limit the rows of a region may have across all the tiles that they touch.
+const WORK_FACTOR: u64 = 16;
+
+#[derive(Debug)]
+pub struct Pass {
+    pub(super) cursor: RowCursor,
+    /// Scaled, like all the rows and columns here.
+    pub(super) grid: Grid,
+
+    /// The rows that are being put together, and the columns of tiles that they still lack.
+    pub(super) rows: Range<usize>,
+    pub(super) lacking: Range<usize>,
+    /// The row above which threads have had their try.
+    pub(super) next_attempt: usize,
+}
+
+impl Pass {
+    /// What is wanted of a tile, from this row of the picture on.
+    pub(super) fn job<'a>(&self, tile_set: &'a TileSet, place: Place, top: usize) -> Job<'a> {
+        let within = |axis: usize, pixels: &Range<usize>| {
+            let (shown, origin) =
+                (self.grid.overlap(axis, place[axis], pixels), self.grid.origin(place)[axis]);
+            shown.start - origin..shown.end - origin
+        };
+        let (columns, rows) = (
+            within(0, &self.cursor.layout.columns),
+            within(1, &(top..self.cursor.layout.rows.end)),
+        );
+        Job { tile_set, place, params: self.cursor.layout.params, columns, rows }
+    }
+
+    /// Has the assembly hold so many rows of pixels.
+    pub(super) fn make_room(
+        &self,
+        tile_set: &TileSet,
+        rows: usize,
+        assembly: &mut Assembly,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let pixel_bytes =
+            self.cursor.layout.row_bytes(&tile_set.picture) / self.cursor.layout.columns.len();
+        assembly.reshape((self.grid, self.cursor.layout.columns.clone()), pixel_bytes, rows, budget)
+    }
+}
+
+/// Decodes one tile set after another.
+#[derive(Debug, Default)]
+pub struct TileSetDecoder {
+    /// In strict mode a tile that cannot be decoded is an error, not damage. The limits are in `budget`.
+    pub context: Context,
+    pub budget: Budget,
+    /// Where each stream lies. The container fills it in before the first step.
+    pub spans: Vec<Span>,
+    /// Tables inherited from earlier tiles, by file offset. Only serial decoding supports them.
+    pub inherited_tables: Vec<(u64, Tables)>,
+    pub(super) tile_set: TileSet,
+    pub(super) pass: Option<Pass>,
+    pub(super) tile: TryBox<TileDecoder>,
+    pub(super) workers: Workers<TileDecoder>,
+    /// The tile that is being loaded or read, and whether it has been started.
+    pub(super) open: Option<(Place, bool)>,
+    pub(super) assembly: Assembly,
+    pub(super) planes: Vec<Plane>,
+    pub(super) coded: Vec<CodedComponent>,
+    /// How many tiles have given their coefficients, if those are wanted.
+    pub(super) gathered: Option<usize>,
+    pub(super) damage: Option<(Error, u32)>,
+    /// Tiles tend to share a fault, and one warning will do for a run of them.
+    pub(super) last_fault: Option<Fault>,
+}
+
+impl TileSetDecoder {
+    /// Turns to another picture.
+    pub fn select(&mut self, tile_set: &TileSet) -> Result<()> {
+        self.tile.get_or_default()?;
+        self.tile_set.clone_from(tile_set);
+        self.spans.clear();
+        self.tile.streams.warnings.clear();
+        (self.pass, self.open, self.gathered, self.damage, self.last_fault) = Default::default();
+        Ok(())
+    }
+
+    /// What the present pass has cost.
+    pub fn work(&self) -> Work {
+        self.tile.streams.core.work()
+    }
+
+    /// Whether what earlier pictures left allocated could crowd out the next one.
+    pub fn is_crowded(&self) -> bool {
+        self.budget.is_crowded()
+            || self.tile.get().is_some_and(|tile| tile.streams.coded.budget.is_crowded())
+    }
+
+    /// Checks a rendering against a picture and the limits, and works out its geometry.
+    pub fn layout(&self, tile_set: &TileSet, params: OutputParams) -> Result<(Layout, Grid)> {
+        let layout = Layout::new(&tile_set.picture, params)?;
+        check_container_output(&tile_set.picture, tile_set.colors, params)?;
+        self.budget.limits.check(Limit::Tiles, tile_set.streams() as u64)?;
+        let max = tile_set.picture.max_sampling();
+        let unit =
+            if params.format.is_some() { [1, 1] } else { [max.horizontal(), max.vertical()] };
+        let grid = tile_set.grid.scaled(params.scale.into()).filter(|grid| grid.is_aligned(unit));
+        let grid = grid
+            .ok_or(Cause::Unsupported("a scale, or planes, in which pieces end within a sample"))?;
+        let coded =
+            (grid.touched(0, &layout.columns).len() as u64).saturating_mul(grid.tile[0] as u64);
+        let width = (layout.columns.len() as u64).max(coded / WORK_FACTOR);
+        self.budget.limits.check(Limit::Pixels, width.saturating_mul(layout.rows.len() as u64))?;
+        Ok((layout, grid))
+    }
+
+    /// Starts a pass with what [`Self::layout`] gave for the selected picture.
+    pub fn start_output(&mut self, (layout, grid): (Layout, Grid)) -> Result<()> {
+        self.pass = None;
+        self.open = None;
+        self.tile.streams.core.set_work(Work::default())?;
+        self.gathered = self.gathered.filter(|&count| count == self.tile_count());
+        self.damage = self.damage.filter(|_| self.gathered.is_some());
+        let picture = &self.tile_set.picture;
+        if layout.params.format.is_none() {
+            self.budget.lengthen(&mut self.planes, picture.components.len())?;
+            for (index, plane) in self.planes[..picture.components.len()].iter_mut().enumerate() {
+                let own = layout.component(picture, index);
+                let (width, height, sample_bytes) = (own.width, own.height, picture.sample_bytes());
+                let held_rows =
+                    height.min(grid.tile[1].saturating_mul(own.down.0).div_ceil(own.down.1));
+                plane.reshape(
+                    PlaneShape::new(width, height, held_rows, sample_bytes),
+                    &mut self.budget,
+                )?;
+            }
+        }
+        self.pass = Some(Pass {
+            cursor: RowCursor::new(layout),
+            grid,
+            rows: 0..0,
+            lacking: 0..0,
+            next_attempt: 0,
+        });
+        Ok(())
+    }
+
+    /// Does a bounded piece of work.
+    pub fn step(&mut self, file: &dyn ByteRanges) -> Resumable<Option<Event>> {
+        if let Some(warning) = self.tile.streams.warnings.pop() {
+            let is_new = self.last_fault.replace(warning.fault) != Some(warning.fault);
+            return Ok(is_new.then_some(Event::Warning(warning)));
+        }
+        if self.ready_rows() > 0 {
+            return Ok(Some(Event::Rows));
+        }
+        let Some(place) = self.next_place()? else { return Ok(Some(Event::Done)) };
+        if !self.load(file, place)? {
+            return Ok(None);
+        }
+        let result = if self.pass.is_some() { self.render(place) } else { self.gather(place) };
+        if let Some((error, rows)) = self.tile.streams.damage {
+            let top = u32::try_from(self.tile_set.grid.origin(place)[1]).unwrap_or(u32::MAX);
+            let [_, height] = self.tile_set.grid.visible(place);
+            if (rows as usize) < height && self.damage.is_none_or(|(_, sound)| top + rows < sound) {
+                self.damage = Some((error, top + rows));
+            }
+        }
+        result?;
+        if let (None, Some(count)) = (&self.pass, &mut self.gathered) {
+            *count += 1;
+            return Ok(Some(Event::McuRow));
+        }
+        Ok(None)
+    }
+
+    /// The tile that is due, if any is. Rows that have been skipped are given up.
+    fn next_place(&mut self) -> Result<Option<Place>> {
+        let Some(pass) = &mut self.pass else {
+            let number = self.gathered.filter(|&count| count < self.tile_count());
+            return Ok(number.map(|number| self.tile_set.locate(number).1));
+        };
+        let (layout, grid) = (&pass.cursor.layout, pass.grid);
+        if pass.cursor.next_row == layout.rows.end {
+            return Ok(None);
+        }
+        if pass.cursor.next_row >= pass.rows.end {
+            pass.rows = grid.overlap(
+                1,
+                pass.cursor.next_row / grid.tile[1],
+                &(pass.cursor.next_row..layout.rows.end),
+            );
+            pass.lacking = grid.touched(0, &layout.columns);
+            if layout.params.format.is_some() {
+                if pass.lacking.len() == 1 {
+                    pass.rows.end = pass.rows.end.min(pass.rows.start + STREAMED_ROWS);
+                }
+                pass.make_room(
+                    &self.tile_set,
+                    pass.rows.len(),
+                    &mut self.assembly,
+                    &mut self.budget,
+                )?;
+            }
+        }
+        Ok(Some([pass.lacking.start, pass.rows.start / grid.tile[1]]))
+    }
+
+    pub(super) fn locator(&self) -> Locator<'_> {
+        Locator { tile_set: &self.tile_set, spans: &self.spans, limits: self.budget.limits }
+    }
+
+    /// Hands one more layer of a tile to its job, or returns true if that has all.
+    fn load(&mut self, file: &dyn ByteRanges, place: Place) -> Resumable<bool> {
+        let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
+        if self.open.is_none_or(|(open, _)| open != place) {
+            streams.clear();
+            streams.configure(self.context.simd, self.budget.spare());
+            streams.is_tolerant = !self.context.strict && tile_set.streams() > 1;
+            self.open = Some((place, false));
+        }
+        if streams.loaded() == tile_set.layers() {
+            return Ok(true);
+        }
+        let locator = Locator { tile_set, spans: &self.spans, limits: self.budget.limits };
+        let offset = locator.extent_of(0, place).map_or(0, |own| own.0.offset);
+        let earlier =
+            &self.inherited_tables[..self.inherited_tables.partition_point(|own| own.0 <= offset)];
+        streams.inherit(earlier.last().map(|(_, tables)| tables))?;
+        locator.load(file, place, streams).map(|()| false)
+    }
+
+    /// Has the tile that is loaded give its share of the rows.
+    fn render(&mut self, place: Place) -> Result<()> {
+        let (Some(pass), tile_set) = (&mut self.pass, &self.tile_set) else { return Ok(()) };
+        if self.open.replace((place, true)) != Some((place, true)) {
+            self.tile.open(&pass.job(tile_set, place, pass.rows.start))?;
+        }
+        let Pass { cursor: RowCursor { layout, .. }, grid, rows, lacking, .. } = pass;
+        let origin = grid.origin(place);
+        lacking.start += 1;
+        if layout.params.format.is_some() {
+            return self.tile.read(
+                tile_set,
+                rows.start - origin[1],
+                self.assembly.rows_of(place[0]),
+            );
+        }
+        let [origin, size] = [origin, grid.visible(place)].map(|pixels| tile_set.resized(pixels));
+        for index in 0..tile_set.picture.components.len() {
+            let [origin, size] = [&origin, &size].map(|own| own.component_size(index).into());
+            paste(&self.tile.planes[index], size, origin, &mut self.planes[index]);
+        }
+        Ok(())
+    }
+
+    /// Whether a step would need a stream.
+    pub fn has_work(&self) -> bool {
+        match &self.pass {
+            Some(pass) => !pass.cursor.remaining().is_empty(),
+            None => self.gathered.is_some_and(|count| count < self.tile_count()),
+        }
+    }
+
+    pub fn tile_set(&self) -> &TileSet {
+        &self.tile_set
+    }
+
+    /// How many tiles have given their coefficients, and how many there are.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.gathered.unwrap_or(0), self.tile_count())
+    }
+
+    pub fn coefficients(&self) -> &[CodedComponent] {
+        &self.coded[..self.gathered.map_or(0, |_| self.tile_set.picture.components.len())]
+    }
+
+    /// Why pixels were lost, and how many rows are sound.
+    pub fn damage(&self) -> Option<(Error, u32)> {
+        self.damage
+    }
+
+    pub fn cursor(&self) -> Option<&RowCursor> {
+        self.pass.as_ref().map(|pass| &pass.cursor)
+    }
+
+    pub fn planes(&self) -> &[Plane] {
+        &self.planes
+    }
+
+    /// How many rows can be delivered. None can until every warning about them has been reported.
+    pub fn ready_rows(&self) -> usize {
+        let pass = self
+            .pass
+            .as_ref()
+            .filter(|pass| self.tile.streams.warnings.is_empty() && pass.lacking.is_empty());
+        pass.map_or(0, |pass| pass.rows.end.saturating_sub(pass.cursor.next_row))
+    }
+
+    /// Delivers up to `count` of those rows, `stride` bytes apart, and returns how many.
+    pub fn write_rows(&mut self, pixels: &mut [u8], stride: usize, count: usize) -> usize {
+        let (count, Some(pass)) = (self.ready_rows().min(count), &mut self.pass) else { return 0 };
+        for row in 0..count {
+            self.assembly.copy_row(
+                pass.cursor.next_row + row - pass.rows.start,
+                &mut pixels[row * stride..],
+            );
+        }
+        pass.cursor.next_row += count;
+        count
+    }
+
+    pub fn skip_rows(&mut self, count: usize) {
+        if let Some(pass) = &mut self.pass {
+            pass.cursor.skip(count);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Rows of tiles on their way into the container, in the order that one thread gives them.
+
+use std::ops::Range;
+
+use super::tile::{Rows, TileEncoder};
+use crate::dsp::simd::SimdLevel;
+use crate::error::Result;
+use crate::image::{BlockPlane, Plane};
+use crate::io::Span;
+use crate::limits::{Budget, Limits};
+use crate::pixels::{ContainerPixelReader, PixelReader};
+use crate::process::Plan;
+use crate::threads::{Threads, Workers};
+use crate::tiling::TileSet;
+use crate::tiling::copy::halve;
+use crate::tiling::grid::Place;
+
+/// What every tile of a picture is coded with.
+#[derive(Clone, Copy, Debug)]
+pub struct TileSettings<'a> {
+    pub simd: SimdLevel,
+    pub plan: &'a Plan,
+}
+
+/// The samples in a row of tiles, before any subsampling.
+pub fn row_samples(TileSet { grid, picture, .. }: &TileSet) -> usize {
+    grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(picture.components.len())
+}
+
+/// Each layer of each of some tiles in a row.
+fn streams(
+    tile_set: &TileSet,
+    columns: Range<usize>,
+    row: usize,
+) -> impl Iterator<Item = (usize, Place)> {
+    columns.flat_map(move |column| (0..tile_set.layers()).map(move |layer| (layer, [column, row])))
+}
+
+/// Neighbouring tiles that a thread has encoded, and that wait for their turn to be stored.
+#[derive(Debug, Default)]
+pub struct Run {
+    tile: TileEncoder,
+    bytes: Vec<u8>,
+    /// The number and the bytes of each stream.
+    streams: Vec<(usize, Range<usize>)>,
+}
+
+impl Run {
+    pub fn encode(
+        &mut self,
+        TileSettings { simd, plan }: TileSettings,
+        (tile_set, source): (&TileSet, Rows),
+        (columns, row): (Range<usize>, usize),
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.bytes.clear();
+        self.streams.clear();
+        for (layer, place) in streams(tile_set, columns, row) {
+            let core = &mut self.tile.core;
+            core.simd = simd;
+            core.output.budget.limits = Limits { pixels: u64::MAX, ..budget.spare() };
+            let start = self.bytes.len();
+            budget.extend(
+                &mut self.bytes,
+                self.tile.encode(plan, tile_set, (layer, place), source)?,
+            )?;
+            budget.push(
+                &mut self.streams,
+                (tile_set.number(layer, place), start..self.bytes.len()),
+            )?;
+        }
+        Ok(())
+    }
+
+    pub fn store(&self, spans: &mut [Span], store: Store) -> Result<()> {
+        self.streams.iter().try_for_each(|(number, bytes)| {
+            store(&self.bytes[bytes.clone()]).map(|span| spans[*number] = span)
+        })
+    }
+}
+
+/// Encodes the rows of tiles that are complete, at every level.
+pub struct TileRowEncoder<'a> {
+    pub settings: TileSettings<'a>,
+    /// The row of tiles, if it is given as coefficients.
+    pub blocks: Option<&'a [BlockPlane]>,
+    pub tile: &'a mut TileEncoder,
+    pub workers: (&'a mut Workers<Run>, Threads, &'a Budget),
+    pub store: Store<'a>,
+}
+
+impl TileRowEncoder<'_> {
+    /// Encodes a row of tiles of the first stage, and passes its samples on to the next.
+    pub fn encode_row(&mut self, stages: &mut [Stage], row: usize) -> Result<()> {
+        let Some((Stage { tile_set, spans, planes, is_idle, is_padded }, smaller)) =
+            stages.split_first_mut()
+        else {
+            return Ok(());
+        };
+        let source = self.blocks.map_or(Rows::Samples(planes, *is_padded), Rows::Blocks);
+        let done =
+            if *is_idle { usize::MAX } else { self.share_row((tile_set, source), row, spans)? };
+        for (layer, place) in streams(tile_set, done..tile_set.grid.counts()[0], row) {
+            let stream = self.tile.encode(self.settings.plan, tile_set, (layer, place), source)?;
+            spans[tile_set.number(layer, place)] = (self.store)(stream)?;
+        }
+        self.reduce((tile_set, planes), row, smaller)
+    }
+
+    /// Has threads encode the first tiles of a row, if they are worth it, and returns how many.
+    fn share_row(
+        &mut self,
+        (tile_set, source): (&TileSet, Rows),
+        row: usize,
+        spans: &mut [Span],
+    ) -> Result<usize> {
+        let ((workers, threads, budget), columns) = (&mut self.workers, tile_set.grid.counts()[0]);
+        let threads = threads.for_samples(row_samples(tile_set)).at_most(columns);
+        if threads.count() == 1 {
+            return Ok(0);
+        }
+        let (settings, length) = (self.settings, columns.div_ceil(threads.count()));
+        let runs = workers.in_order(
+            threads,
+            budget,
+            columns.div_ceil(length),
+            |run, budget, task| {
+                let own = task * length..columns.min((task + 1) * length);
+                run.encode(settings, (tile_set, source), (own, row), budget)
+            },
+            |run, _| run.store(spans, self.store),
+        )?;
+        Ok(columns.min(runs * length))
+    }
+
+    /// Halves a row of tiles into the first of the `smaller` stages, and encodes what that completes.
+    pub fn reduce(
+        &mut self,
+        (tile_set, planes): (&TileSet, &mut [Plane]),
+        row: usize,
+        smaller: &mut [Stage],
+    ) -> Result<()> {
+        let Some(next) = smaller.first_mut() else { return Ok(()) };
+        let extent = tile_set.grid.extent(1, row);
+        let [above, through] =
+            [extent.start, extent.end].map(|height| tile_set.resized([0, height]));
+        for (index, plane) in planes[..tile_set.picture.components.len()].iter_mut().enumerate() {
+            let rows = above.component_size(index).1..through.component_size(index).1;
+            halve(self.settings.simd, plane, rows, &mut next.planes[index]);
+        }
+        if row % 2 == 1 || row + 1 == tile_set.grid.counts()[1] {
+            self.encode_row(smaller, row / 2)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Puts a stream into the container, and says where.
+pub type Store<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<Span> + Send);
+
+/// One resolution.
+#[derive(Debug, Default)]
+pub struct Stage {
+    pub tile_set: TileSet,
+    /// Where each stream lies, once it has been written.
+    pub spans: Vec<Span>,
+    /// The present row of tiles.
+    pub(super) planes: Vec<Plane>,
+    /// In this pass it only passes its samples on.
+    pub(super) is_idle: bool,
+    /// Its samples come from pixels, and its last tiles end where it does, so they take its padding.
+    pub(super) is_padded: bool,
+}
+
+/// What one thread takes a row of tiles from pixels to streams with.
+#[derive(Debug, Default)]
+pub struct RowWorker {
+    pub(super) container_reader: ContainerPixelReader,
+    pub(super) pixels: PixelReader,
+    pub(super) planes: Vec<Plane>,
+    pub(super) run: Run,
+}

@@ -1,0 +1,127 @@
+//! The headers of a tile: reading those that it has, and supplying those that it lacks.
+
+use super::TileSet;
+use super::grid::Place;
+use crate::error::Result;
+use crate::io::Output;
+use crate::syntax::{
+    Entropy, Frame, Mark, Markers, Scan, ScanComponent, Search, TableClass, Tables, marker,
+    read_count, write_count,
+};
+
+/// What the segments before a scan say.
+#[derive(Clone, Debug, Default)]
+pub struct Headers {
+    pub tables: Tables,
+    /// Either side may be zero.
+    pub frame: Option<Frame>,
+    pub scan: Option<Scan>,
+}
+
+impl Headers {
+    /// Takes in segments up to a scan header or EOI, and returns how many bytes they have.
+    pub fn read(&mut self, bytes: &[u8]) -> Result<usize> {
+        let mut segments = Markers::new(bytes, Search::Stop);
+        for Mark { code, payload, .. } in segments.by_ref() {
+            match code {
+                marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
+                marker::DHT => self.tables.read_huffman(payload, |_, _, _| {})?,
+                marker::DAC => self.tables.read_conditioning(payload, |_, _, _| {})?,
+                marker::DRI => self.tables.restart_interval = read_count(code, payload, false)?,
+                marker::SOS => {
+                    let scan = self.frame.as_ref().map(|frame| Scan::read(payload, frame));
+                    self.scan = scan.transpose()?;
+                    break;
+                }
+                marker::EOI => break,
+                _ if marker::is_frame(code) => self.frame = Some(read_frame(code, payload)?),
+                _ => {}
+            }
+        }
+        Ok(bytes.len() - segments.rest().len())
+    }
+}
+
+/// Parses a frame header whose width may have been left to the container.
+fn read_frame(code: u8, payload: &[u8]) -> Result<Frame> {
+    let is_left = payload.get(3..5) == Some(&[0, 0]);
+    let frame = Frame::read_sized(code, payload, [is_left.into(), 0])?;
+    Ok(Frame { width: if is_left { 0 } else { frame.width }, ..frame })
+}
+
+impl TileSet {
+    /// Writes the bytes that a container holds for one stream as a whole, perhaps abbreviated, stream.
+    ///
+    /// The frame header of a bare tile says 65535 for any longer side.
+    pub fn write_stream(
+        &self,
+        (layer, place): (usize, Place),
+        bytes: &[u8],
+        output: &mut Output,
+    ) -> Result<()> {
+        let Some(scan) = &self.implied_scan else { return output.write(bytes) };
+        let mut frame = self.frame_of(layer, self.grid.coded(place));
+        frame.width = frame.width.min(65535);
+        frame.height = frame.height.min(65535);
+        output.marker(marker::SOI)?;
+        frame.write(frame.marker(), false, output)?;
+
+        // A tile may start with any part of the headers. Only its tables and selectors count.
+        let (mut scan, mut segments) =
+            (self.scan_of(layer, scan), Markers::new(bytes, Search::Stop));
+        for Mark { code, payload, .. } in segments.by_ref() {
+            match code {
+                marker::DQT | marker::DHT | marker::DAC => output.segment(code, &[payload])?,
+                marker::SOS => {
+                    scan = Scan::read(payload, &frame).unwrap_or(scan);
+                    break;
+                }
+                _ => {}
+            }
+        }
+        let intervals = intervals(segments.rest());
+        if intervals.clone().nth(1).is_some_and(|second| !second.is_empty()) {
+            write_count(marker::DRI, self.tables.restart_interval, output)?;
+        }
+        if frame.entropy == Entropy::Arithmetic {
+            let slots = [TableClass::Dc, TableClass::Ac]
+                .map(|class| [0, 1, 2, 3].map(|slot| (class, slot)));
+            self.tables.write_conditioning(slots.as_flattened(), output)?;
+        }
+        scan.write(&frame, output)?;
+        for (index, interval) in intervals.filter(|interval| !interval.is_empty()).enumerate() {
+            if let Some(before) = index.checked_sub(1) {
+                output.marker(marker::RST0 + before.to_le_bytes()[0] % 8)?;
+            }
+            output.write(interval)?;
+        }
+        output.marker(marker::EOI)
+    }
+
+    /// The part of a scan of the picture that one layer has.
+    pub fn scan_of(&self, layer: usize, scan: &Scan) -> Scan {
+        let own = scan.components.iter().find(|component| component.index == layer);
+        match own.or(scan.components.last()).filter(|_| self.separate) {
+            Some(&own) => {
+                let components = std::iter::once(ScanComponent { index: 0, ..own }).collect();
+                Scan { components, ..*scan }
+            }
+            None => scan.clone(),
+        }
+    }
+}
+
+/// The stretches of entropy-coded data between restart markers, up to any other marker.
+fn intervals(data: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest = Some(data);
+    std::iter::from_fn(move || {
+        let data = rest.take()?;
+        let is_marker = |&at: &usize| data.get(at + 1).is_none_or(|&next| next != 0);
+        let end = memchr::memchr_iter(0xFF, data).find(is_marker).unwrap_or(data.len());
+        let mut after = Markers::new(&data[end..], Search::Stop);
+        if let Some(Mark { code: marker::RST0..=marker::RST7, .. }) = after.next() {
+            rest = Some(after.rest());
+        }
+        Some(&data[..end])
+    })
+}
