@@ -203,6 +203,7 @@ impl Encoding<'_> {
 
     fn write_tables(&mut self) -> Result {
         public_tables!(self.public).load_into(&mut self.state.core.plan.tables);
+        self.state.core.headers.start_stream(&self.state.core.plan, None);
         self.exchange_sent_flags(true);
         let EncoderCore { plan, output, headers, .. } = &mut self.state.core;
         output.marker(marker::SOI)?;
@@ -252,10 +253,10 @@ impl Encoding<'_> {
     /// Returns whether the stream is complete. The public fields then show its last scan and tables.
     fn finish_step(&mut self) -> Result<bool> {
         let is_done = self.state.core.finish_step()?;
-        let plan = &self.state.core.plan;
+        let EncoderCore { plan, headers, .. } = &self.state.core;
         if is_done && plan.optimize {
             for table in (0..plan.scans.len()).flat_map(|scan| plan.entropy_tables(scan)) {
-                if let Some(spec) = plan.tables.huffman(table.0, table.1) {
+                if let Some(spec) = headers.huffman(plan, table.0, table.1) {
                     public_tables!(self.public).set_huffman(table, spec, self.memory)?;
                 }
             }
