@@ -2,8 +2,8 @@
  * The TurboJPEG API, version 3.2, as panjpeg provides it.
  * SPDX-License-Identifier: MIT OR Apache-2.0
  *
- * Failure. A function that returns a status gives 0 or -1. After -1, tj3GetErrorStr() has the reason, and
- * tj3GetErrorCode() says whether the work was done all the same.
+ * Failure. A function that returns a status returns 0 or -1. After -1, tj3GetErrorStr() has the reason, and
+ * tj3GetErrorCode() says whether it was only a warning.
  *
  * Threads. One thread at a time may use an instance. Separate instances share nothing.
  *
@@ -12,12 +12,12 @@
  * YUV images. There is one plane for TJSAMP_GRAY, and otherwise there are three. tj3YUVPlaneWidth() and
  * tj3YUVPlaneHeight() give their sizes. In one buffer they follow each other, with each row padded to a
  * multiple of `align` bytes, a power of two. As separate planes each has its own stride in bytes, which may
- * be negative; a stride of 0, or null for all, means rows without padding.
+ * be negative; a stride of 0, or null `strides`, means rows without padding.
  *
  * Buffers for streams. `*jpegBuf` is null, or has `*jpegSize` bytes. Unless TJPARAM_NOREALLOC is set it must
- * come from tj3Alloc(), and is replaced if it is too small; the buffer that the instance last wrote to is
- * known at its full size. Afterwards `*jpegSize` is the stream's length. The caller frees the buffer, after
- * a failure too.
+ * come from tj3Alloc(), and is replaced if it is too small; the instance remembers the capacity of the last
+ * buffer that it wrote to. Afterwards `*jpegSize` is the stream's length. The caller frees the buffer, even
+ * after a failure.
  */
 
 #ifndef __TURBOJPEG_H__
@@ -68,7 +68,7 @@ enum TJPF {
     TJPF_CMYK
 };
 
-/* For each format: where a channel lies in a pixel, or -1, and how many samples a pixel has. */
+/* For each format: each channel's offset in a pixel, or -1, and the samples per pixel. */
 static const int tjRedOffset[TJ_NUMPF] = {0, 2, 0, 2, 3, 1, -1, 0, 2, 3, 1, -1};
 static const int tjGreenOffset[TJ_NUMPF] = {1, 1, 1, 1, 2, 2, -1, 1, 1, 2, 2, -1};
 static const int tjBlueOffset[TJ_NUMPF] = {2, 0, 2, 0, 1, 3, -1, 2, 0, 1, 3, -1};
@@ -80,11 +80,11 @@ static const int tjPixelSize[TJ_NUMPF] = {3, 3, 4, 4, 4, 4, 1, 4, 4, 4, 4, 4};
 enum TJCS { TJCS_DEFAULT = -1, TJCS_RGB, TJCS_YCbCr, TJCS_GRAY, TJCS_CMYK, TJCS_YCCK };
 
 /*
- * The parameters of tj3Set() and tj3Get(). C marks those that only an instance that compresses can set, D
- * those that only one that decompresses can, and H those that reading a header sets.
+ * The parameters of tj3Set() and tj3Get(). C: only a compressor or transformer can set it. D: only a
+ * decompressor or transformer can set it. H: reading a header sets it.
  */
 enum TJPARAM {
-    TJPARAM_STOPONWARNING, /*     1 to give up at the first warning */
+    TJPARAM_STOPONWARNING, /*     1 to stop at the first warning */
     TJPARAM_BOTTOMUP,      /*     1 if packed pixels start with the bottom row */
     TJPARAM_NOREALLOC,     /* C   1 to fail instead of replacing a buffer that is too small */
     TJPARAM_QUALITY,       /* C   1 to 100; lossy compression needs it */
@@ -97,27 +97,27 @@ enum TJPARAM {
     TJPARAM_FASTDCT,       /*     1 for the less accurate DCT, which in panjpeg is no faster */
     TJPARAM_OPTIMIZE,      /* C   1 to build Huffman tables for the image */
     TJPARAM_PROGRESSIVE,   /* C H 1 for a progressive stream */
-    TJPARAM_SCANLIMIT,     /* D   the most scans to accept, or 0 */
+    TJPARAM_SCANLIMIT,     /* D   maximum number of scans, or 0 for no limit */
     TJPARAM_ARITHMETIC,    /* C H 1 for arithmetic coding */
     TJPARAM_LOSSLESS,      /* C H 1 for a lossless stream, which is neither converted nor subsampled */
     TJPARAM_LOSSLESSPSV,   /* C H its predictor, 1 to 7 */
     TJPARAM_LOSSLESSPT,    /* C H its point transform: how many low bits are dropped */
-    TJPARAM_RESTARTBLOCKS, /* C   MCUs between restart markers, or 0; it cancels the next */
-    TJPARAM_RESTARTROWS,   /* C   rows of MCUs between restart markers, or 0; it cancels the last */
-    TJPARAM_XDENSITY,      /* C H pixels across a unit, 1 to 65535 */
-    TJPARAM_YDENSITY,      /* C H pixels down a unit, 1 to 65535 */
+    TJPARAM_RESTARTBLOCKS, /* C   MCUs between restart markers, or 0; clears RESTARTROWS */
+    TJPARAM_RESTARTROWS,   /* C   MCU rows between restart markers, or 0; clears RESTARTBLOCKS */
+    TJPARAM_XDENSITY,      /* C H horizontal pixels per unit, 1 to 65535 */
+    TJPARAM_YDENSITY,      /* C H vertical pixels per unit, 1 to 65535 */
     TJPARAM_DENSITYUNITS,  /* C H 0 for no unit, 1 for inches, 2 for centimetres */
-    TJPARAM_MAXMEMORY,     /*     the most mebibytes for keeping a whole image in the codec, or 0 */
-    TJPARAM_MAXPIXELS,     /*     the most pixels to accept from a stream or a file, or 0 */
-    TJPARAM_SAVEMARKERS    /*     what to take from the source: 0 nothing, 1 comments, 2 all metadata
-                                  (the default), 3 all but the ICC profile, 4 only that */
+    TJPARAM_MAXMEMORY,     /*     maximum MiB for buffering a whole image, or 0 for no limit */
+    TJPARAM_MAXPIXELS,     /*     maximum pixels in a stream or a file, or 0 for no limit */
+    TJPARAM_SAVEMARKERS    /*     metadata to copy: 0 none, 1 comments, 2 all (the default),
+                                  3 all but the ICC profile, 4 only the ICC profile */
 };
 
-/* After a warning the output is complete, if perhaps wrong, unless TJPARAM_STOPONWARNING is set. */
+/* After a warning the output is complete but may be damaged, unless TJPARAM_STOPONWARNING is set. */
 #define TJ_NUMERR 2
 enum TJERR { TJERR_WARNING, TJERR_FATAL };
 
-/* How a transform turns the image. Rotations are clockwise. */
+/* The operation of a transform. Rotations are clockwise. */
 #define TJ_NUMXOP 8
 enum TJXOP {
     TJXOP_NONE,
@@ -130,7 +130,7 @@ enum TJXOP {
     TJXOP_ROT270
 };
 
-/* Partial MCUs at the right or the bottom cannot be moved. By default they stay there, out of place. */
+/* Partial MCUs at the right or bottom edge cannot be moved. By default they stay at that edge. */
 #define TJXOPT_PERFECT (1 << 0)     /* fail if there are such MCUs */
 #define TJXOPT_TRIM (1 << 1)        /* drop them */
 #define TJXOPT_CROP (1 << 2)        /* keep only the transform's region */
@@ -151,7 +151,7 @@ static const tjscalingfactor TJUNSCALED = {1, 1};
 /* A width or a height after scaling. */
 #define TJSCALED(side, factor) (((side) * (factor).num + (factor).denom - 1) / (factor).denom)
 
-/* A rectangle. When cropping, a width or a height of 0 reaches to the image's edge. */
+/* A rectangle. When cropping, a width or a height of 0 extends to the image's edge. */
 typedef struct {
     int x;
     int y;
@@ -163,8 +163,8 @@ static const tjregion TJUNCROPPED = {0, 0, 0, 0};
 
 typedef struct tjtransform {
     /*
-     * For TJXOPT_CROP: part of the turned image, whose corner is that of an MCU. With TJXOP_NONE a side may be
-     * longer than the image, whose whole MCUs then lie `x` or `y` pixels into a grey field.
+     * For TJXOPT_CROP: a region of the transformed image, starting on an MCU boundary. With TJXOP_NONE a side may
+     * exceed the image's; the image's whole MCUs are then placed at offset `x` or `y` on a grey background.
      */
     tjregion r;
     int op;      /* a TJXOP */
@@ -172,7 +172,7 @@ typedef struct tjtransform {
     void *data;  /* for the filter's own use */
     /*
      * Null, or a function that may change the result's quantized coefficients. It gets each row of blocks of
-     * each component in turn, 64 coefficients to a block, row by row. `arrayRegion` places them within
+     * each component in turn, 64 coefficients per block in natural order. `arrayRegion` locates them in
      * `planeRegion`, the whole component. Returning -1 makes the transform fail.
      */
     int (*customFilter)(short *coeffs, tjregion arrayRegion, tjregion planeRegion, int componentID,
@@ -185,17 +185,17 @@ typedef void *tjhandle;
 extern "C" {
 #endif
 
-/* Makes an instance for a TJINIT, or gives null. It reports only subsamplings that `apiVersion` knows. */
+/* Creates an instance for a TJINIT, or returns null. It reports only subsamplings that `apiVersion` defines. */
 tjhandle tj3InitVersion(int initType, int apiVersion);
 #define tj3Init(initType) tj3InitVersion(initType, TURBOJPEG_VERSION_NUMBER)
 
 /* Frees an instance, which may be null. */
 void tj3Destroy(tjhandle handle);
 
-/* Why the instance's last call failed or, for null, why this thread's last failure came. */
+/* Returns the message of the instance's last call if that failed, or else of this thread's last failure. */
 char *tj3GetErrorStr(tjhandle handle);
 
-/* The TJERR of the instance's last call. */
+/* Returns the TJERR of the instance's last call. */
 int tj3GetErrorCode(tjhandle handle);
 
 /* Sets a TJPARAM. */
@@ -204,20 +204,20 @@ int tj3Set(tjhandle handle, int param, int value);
 /* Gets a TJPARAM, or -1 if it is unknown or not set. */
 int tj3Get(tjhandle handle, int param);
 
-/* Memory that the library may replace, and the way to free that or any that it returns. */
+/* Allocates a buffer that the library may reallocate. Frees such a buffer, or any that the library returns. */
 void *tj3Alloc(size_t bytes);
 void tj3Free(void *buffer);
 
-/* Room for the stream of an image, without its ICC profile. Each of these sizes is 0 for a bad argument. */
+/* Returns a stream's worst-case size, without its ICC profile. Every size function returns 0 on failure. */
 size_t tj3JPEGBufSize(int width, int height, int jpegSubsamp);
 
-/* The bytes of a YUV image in one buffer; the bytes, the width and the height of its plane 0, 1 or 2. */
+/* Return the bytes of a YUV image in one buffer, and the bytes, width and height of plane 0, 1 or 2. */
 size_t tj3YUVBufSize(int width, int align, int height, int subsamp);
 size_t tj3YUVPlaneSize(int componentID, int width, int stride, int height, int subsamp);
 int tj3YUVPlaneWidth(int componentID, int width, int subsamp);
 int tj3YUVPlaneHeight(int componentID, int height, int subsamp);
 
-/* Copies the profile for later streams to hold, or with null removes it. A transform that copies the
+/* Copies an ICC profile to embed in later streams. Null removes it. A transform that copies the
  * source's profile does not use it. */
 int tj3SetICCProfile(tjhandle handle, unsigned char *iccBuf, size_t iccSize);
 
@@ -241,21 +241,21 @@ int tj3EncodeYUVPlanes8(tjhandle handle, const unsigned char *srcBuf, int width,
 int tj3EncodeYUV8(tjhandle handle, const unsigned char *srcBuf, int width, int pitch, int height,
                   int pixelFormat, unsigned char *dstBuf, int align);
 
-/* Sets the parameters from a stream's header. From a stream of tables alone, it keeps them for later ones. */
+/* Sets the parameters from a stream's header. A tables-only stream sets the tables for later streams. */
 int tj3DecompressHeader(tjhandle handle, const unsigned char *jpegBuf, size_t jpegSize);
 
-/* Gives the size of the profile in that header, and unless `iccBuf` is null a copy for tj3Free(). Having
- * none is a warning. An instance that only compresses gives the profile that it will write. */
+/* Gets the size of the last header's ICC profile and, unless `iccBuf` is null, a copy to free with tj3Free().
+ * A missing profile is a warning. A TJINIT_COMPRESS instance returns the profile that it will write. */
 int tj3GetICCProfile(tjhandle handle, unsigned char **iccBuf, size_t *iccSize);
 
-/* The scales that there are, from the greatest down. The list is static. */
+/* Returns the supported scaling factors, largest first. The list is static. */
 tjscalingfactor *tj3GetScalingFactors(int *numScalingFactors);
 
-/* Chooses one of them for decompression. Lossless images are never scaled. */
+/* Sets one of these factors for decompression. Lossless images are never scaled. */
 int tj3SetScalingFactor(tjhandle handle, tjscalingfactor scalingFactor);
 
-/* After the header and the scale: chooses the part of a lossy image that is decompressed to pixels. Its
- * left edge must be a multiple of the scaled MCU width. TJUNCROPPED chooses all. */
+/* Sets the region of a lossy image to decompress to pixels, after the header is read and the scale is set.
+ * Its left edge must be a multiple of the scaled MCU width. TJUNCROPPED selects the whole image. */
 int tj3SetCroppingRegion(tjhandle handle, tjregion croppingRegion);
 
 /* Decompresses to packed pixels, at the scaled and cropped size. Each takes the precisions that its
@@ -279,18 +279,18 @@ int tj3DecodeYUVPlanes8(tjhandle handle, const unsigned char *const *srcPlanes, 
 int tj3DecodeYUV8(tjhandle handle, const unsigned char *srcBuf, int align, unsigned char *dstBuf, int width,
                   int pitch, int height, int pixelFormat);
 
-/* Room for a transform of the image whose header was read, with its ICC profile but no other metadata. */
+/* Returns the worst-case size of a transform of the last header's image, with no metadata but the ICC profile. */
 size_t tj3TransformBufSize(tjhandle handle, const tjtransform *transform);
 
-/* Reads a lossy stream once, and makes `n` streams of it without further loss, each in its own buffer. */
+/* Reads a lossy stream once, and writes `n` losslessly transformed streams, each to its own buffer. */
 int tj3Transform(tjhandle handle, const unsigned char *jpegBuf, size_t jpegSize, int n,
                  unsigned char **dstBufs, size_t *dstSizes, const tjtransform *transforms);
 
 /*
- * Loads a PNG, PPM, PGM or (with 8 bits) BMP file into memory for tj3Free(), or gives null. Samples are
+ * Loads a PNG, PPM, PGM or (with 8 bits) BMP file into a buffer to tj3Free(), or returns null. Samples are
  * rescaled to TJPARAM_PRECISION if that suits the function, and rows are padded to a multiple of `align`
  * samples. `*pixelFormat` is the format wanted; TJPF_UNKNOWN is replaced by the nearest to the file's.
- * CMYK is worked out without a profile. A BMP file sets the density, and a PNG file the profile to write.
+ * CMYK is computed without a profile. A BMP file sets the density, and a PNG file the profile to write.
  */
 unsigned char *tj3LoadImage8(tjhandle handle, const char *filename, int *width, int align, int *height,
                              int *pixelFormat);
@@ -309,12 +309,12 @@ int tj3SaveImage16(tjhandle handle, const char *filename, const unsigned short *
                    int height, int pixelFormat);
 
 /*
- * The API from before version 3. Its functions do what those with like names above do, for 8 bits, but:
+ * The API from before version 3. Its functions match the 8-bit functions of similar name above, except:
  *
  * - The subsampling, the quality and the flags are arguments.
- * - A size that cannot be worked out is -1.
- * - With TJFLAG_NOREALLOC a buffer is taken to be as large as tjBufSize() says.
- * - Decompression takes the greatest scale that fits `width` and `height`, where 0 is the image's own.
+ * - The size functions return -1 on failure.
+ * - With TJFLAG_NOREALLOC a buffer is assumed to have the size that tjBufSize() returns.
+ * - Decompression uses the largest scale that fits `width` and `height`, where 0 is the image's full size.
  * - A function without `align` pads the rows of YUV images to 4 bytes.
  * - A function with `pixelSize` takes 1, 3 or 4 there, and the order of the samples from its flags.
  */
@@ -326,7 +326,7 @@ int tj3SaveImage16(tjhandle handle, const char *filename, const unsigned short *
 #define TJFLAG_ACCURATEDCT 4096 /* for compression, where the fast DCT is the default below quality 96 */
 #define TJFLAG_STOPONWARNING 8192
 #define TJFLAG_PROGRESSIVE 16384
-#define TJFLAG_LIMITSCANS 32768 /* accept at most 500 */
+#define TJFLAG_LIMITSCANS 32768 /* accept at most 500 scans */
 
 /* These have no effect. */
 #define TJFLAG_FORCEMMX 8

@@ -1,24 +1,25 @@
-//! From pixels or YUV planes to a stream.
+//! Compression of pixels or YUV planes.
 
-use std::ffi::{c_int, c_short, c_ushort};
+use std::ffi::c_int;
 
-use panjpeg::internal::{Budget, InputKind, Output, icc_segments, marker, pointers};
+use panjpeg::internal::{Budget, InputKind, Output, icc_segments, marker};
 use panjpeg::{
     Adobe, ColorSpace, DensityUnit, EncodeOptions, Jfif, Limits, Mode, PixelFormat, Result,
     Sampling, Shape,
 };
 
-use crate::abi::{self, COLOR_SPACES, Depth, numbered, refusal};
+use crate::abi::{self, COLOR_SPACES, Depth, Role, invalid, numbered};
 use crate::destination::Destination;
-use crate::instance::{Instance, Role, call};
+use crate::instance::{Handle, Instance, call};
 use crate::parameters::{Parameter, Parameters};
+use crate::pointer::{In, Length, Out, READ};
 use crate::rows::{Pixels, Yuv};
 
 /// The marker of the segments that hold an ICC profile.
 pub const ICC_MARKER: u8 = marker::APP0 + 2;
 
 impl Parameters {
-    /// How a DCT stream is coded, apart from what the picture decides.
+    /// Returns the options for a DCT stream that do not depend on the image.
     pub fn coding(&self) -> EncodeOptions {
         let mut options = EncodeOptions::default();
         if self.is_on(Parameter::Progressive) {
@@ -40,8 +41,8 @@ impl Parameters {
         options
     }
 
-    /// The colour space that the subsampling suggests for a DCT stream.
-    fn usual_color_space(&self, format: PixelFormat) -> Result<ColorSpace> {
+    /// Chooses the colour space of a DCT stream from the subsampling and the pixel format.
+    fn default_color_space(&self, format: PixelFormat) -> Result<ColorSpace> {
         Ok(match (self.subsampling()?.is_gray, format) {
             (true, _) => ColorSpace::Gray,
             (_, PixelFormat::Cmyk) => ColorSpace::Ycck,
@@ -52,14 +53,13 @@ impl Parameters {
     fn jfif(&self) -> Jfif {
         let units = [DensityUnit::None, DensityUnit::Inch, DensityUnit::Centimeter];
         let unit = numbered("the unit", &units, self[Parameter::DensityUnit]).unwrap_or_default();
-        let density =
-            [Parameter::DensityAcross, Parameter::DensityDown].map(|own| self.unsigned(own));
+        let density = [Parameter::XDensity, Parameter::YDensity].map(|axis| self.unsigned(axis));
         Jfif { unit, density, ..Jfif::default() }
     }
 }
 
-/// Writes the segment that says what the components mean, and returns its marker.
-pub fn declare(
+/// Writes the JFIF or Adobe segment that identifies the colour space, and returns its marker.
+pub fn write_color_segment(
     color_space: ColorSpace,
     jfif: Option<Jfif>,
     output: &mut Output,
@@ -83,7 +83,7 @@ impl Instance {
     fn plan_dct(&mut self, shape: Shape, color_space: ColorSpace) -> Result<()> {
         let (parameters, mut options) = (self.parameters, self.parameters.coding());
         if parameters[Parameter::Quality] < 0 {
-            return Err(refusal("TJPARAM_QUALITY is not set"));
+            return Err(invalid("TJPARAM_QUALITY is not set"));
         }
         options.quality = parameters.unsigned::<u8>(Parameter::Quality).max(1);
         options.color_space = Some(color_space);
@@ -101,7 +101,7 @@ impl Instance {
             self.parameters.check_memory(&self.encoder.plan.frame)?;
         }
         self.encoder.start(input)?;
-        declare(color_space, Some(self.parameters.jfif()), &mut self.encoder.output)?;
+        write_color_segment(color_space, Some(self.parameters.jfif()), &mut self.encoder.output)?;
         self.write_profile()
     }
 
@@ -113,70 +113,68 @@ impl Instance {
 
     pub fn compress(
         &mut self,
-        pixels: Pixels,
+        pixels: Pixels<READ>,
         size: [u32; 2],
         destination: Destination,
     ) -> Result<()> {
         self.expect(Role::Compress)?;
-        let (parameters, Pixels { format, depth, .. }) = (self.parameters, pixels);
+        let (parameters, format, depth) = (self.parameters, pixels.format, pixels.depth);
         let (rows, shape) = (pixels.rows(size, &parameters)?, Shape::new(size[0], size[1], format));
         let color_space;
         if parameters.is_on(Parameter::Lossless) {
-            color_space = own_color_space(format);
-            self.plan(
-                shape.with_precision(parameters.precision(depth)),
-                &parameters.lossless_coding(),
-            )?;
+            color_space = native_color_space(format);
+            let shape = shape.with_precision(parameters.precision(depth));
+            self.plan(shape, &parameters.lossless_coding())?;
         } else {
             let chosen =
                 numbered("the colour space", &COLOR_SPACES, parameters[Parameter::ColorSpace]);
-            color_space = chosen.unwrap_or(parameters.usual_color_space(format)?);
+            color_space = chosen.unwrap_or(parameters.default_color_space(format)?);
             self.plan_dct(shape.with_precision(depth as u8), color_space)?;
         }
         self.start_stream(InputKind::Pixels(format, color_space), color_space)?;
         destination.write(&mut self.encoder, &self.parameters, &mut self.last_buffer, |encoder| {
             if let Some((rest, stride)) = rows.rows_from(encoder.rows())
-                && encoder.write_rows_in_parallel(rest, stride, rows.height - encoder.rows())? > 0
+                && encoder.write_rows_in_parallel(rest, stride, rows.height() - encoder.rows())? > 0
             {
                 return Ok(());
             }
-            let end = rows.height.min((encoder.mcu_row() + 1) * encoder.plan.frame.mcu_height());
+            let end = rows.height().min((encoder.mcu_row() + 1) * encoder.plan.frame.mcu_height());
             (encoder.rows()..end).try_for_each(|y| encoder.write_row(rows.row(y)))
         })
     }
 
-    pub unsafe fn compress_yuv(
+    pub fn compress_yuv(
         &mut self,
-        yuv: Yuv,
+        yuv: Yuv<READ>,
         size: [u32; 2],
         destination: Destination,
     ) -> Result<()> {
         self.expect(Role::Compress)?;
-        let sources = unsafe { yuv.planes(size, self.parameters.subsampling()?)? };
-        let color_space = self.parameters.usual_color_space(PixelFormat::Rgb)?;
+        let sources = yuv.planes(size, self.parameters.subsampling()?)?;
+        let color_space = self.parameters.default_color_space(PixelFormat::Rgb)?;
         self.plan_dct(Shape::new(size[0], size[1], PixelFormat::Rgb), color_space)?;
         self.start_stream(InputKind::Planes, color_space)?;
         destination.write(&mut self.encoder, &self.parameters, &mut self.last_buffer, |encoder| {
-            let (mcu_row, tall) = (encoder.mcu_row(), encoder.plan.frame.mcu_height());
+            let (mcu_row, mcu_height) = (encoder.mcu_row(), encoder.plan.frame.mcu_height());
             for (index, (plane, source)) in
                 encoder.mcu_row_planes()?.iter_mut().zip(&sources).enumerate()
             {
-                let tall = if index == 0 { tall } else { 8 };
-                // The caller's padding is coded too, and the MCUs are filled from where it ends.
-                for y in mcu_row * tall..(mcu_row + 1) * tall {
-                    let given = source.row(y.min(source.height - 1));
+                let height = if index == 0 { mcu_height } else { 8 };
+                // The caller's padding is coded too. Its last sample and row are repeated to fill the MCUs.
+                for y in mcu_row * height..(mcu_row + 1) * height {
+                    let given = source.row(y.min(source.height() - 1));
                     let (real, padding) = plane.row_mut(y).split_at_mut(given.len());
                     real.copy_from_slice(given);
                     padding.fill(given[given.len() - 1]);
                 }
             }
-            encoder.add_rows(tall, false)
+            encoder.add_rows(mcu_height, false)
         })
     }
 }
 
-/// The colour space that holds pixels unconverted.
-pub fn own_color_space(format: PixelFormat) -> ColorSpace {
+/// Returns the colour space that stores this pixel format without conversion.
+pub fn native_color_space(format: PixelFormat) -> ColorSpace {
     match format {
         PixelFormat::Gray => ColorSpace::Gray,
         PixelFormat::Cmyk => ColorSpace::Cmyk,
@@ -184,91 +182,74 @@ pub fn own_color_space(format: PixelFormat) -> ColorSpace {
     }
 }
 
-/// Replaces a profile, or leaves it alone if memory is refused.
-pub fn set_profile<'a>(
-    profile: &mut Vec<u8>,
-    mut parts: impl Iterator<Item = &'a [u8]>,
-) -> Result<()> {
-    let (mut copy, mut budget) = (Vec::new(), Budget::new(Limits::NONE));
-    parts.try_for_each(|part| budget.extend(&mut copy, part)).map(|()| *profile = copy)
-}
-
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3SetICCProfile(
-    handle: *mut Instance,
-    iccBuf: *mut u8,
-    iccSize: usize,
-) -> c_int {
-    unsafe {
-        call(handle, "tj3SetICCProfile", |this| {
-            this.expect(Role::Compress)?;
-            let given = (!iccBuf.is_null()).then(|| pointers::slice("iccBuf", iccBuf, iccSize));
-            set_profile(&mut this.profile, given.transpose()?.into_iter())
-        })
-    }
+pub extern "C" fn tj3SetICCProfile(handle: Handle, icc: In<u8>, icc_size: Length) -> c_int {
+    call(handle, "tj3SetICCProfile", |this| {
+        this.expect(Role::Compress)?;
+        let mut profile = Vec::new();
+        if !icc.raw().is_null() {
+            Budget::new(Limits::NONE).extend(&mut profile, icc.bytes("iccBuf", icc_size)?)?;
+        }
+        this.profile = profile;
+        Ok(())
+    })
 }
 
 macro_rules! compressors {
-    ($($name:ident: $sample:ty, $depth:expr;)*) => {$(
+    ($($name:ident: $depth:expr;)*) => {$(
         #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $name(
-            handle: *mut Instance,
-            srcBuf: *const $sample,
+        pub extern "C" fn $name(
+            handle: Handle,
+            source: In<u8>,
             width: c_int,
             pitch: c_int,
             height: c_int,
-            pixelFormat: c_int,
-            jpegBuf: *mut *mut u8,
-            jpegSize: *mut usize,
+            format: c_int,
+            jpeg: Out<*mut u8>,
+            jpeg_size: Out<usize>,
         ) -> c_int {
-            unsafe {
-                call(handle, stringify!($name), |this| {
-                    let pixels = Pixels::new(srcBuf, pitch, pixelFormat, $depth)?;
-                    this.compress(pixels, abi::size(width, height)?, Destination::new(jpegBuf, jpegSize)?)
-                })
-            }
+            call(handle, stringify!($name), |this| {
+                let pixels = Pixels::new(source, pitch, format, $depth)?;
+                this.compress(pixels, abi::size(width, height)?, Destination::new(jpeg, jpeg_size)?)
+            })
         }
     )*};
 }
 
 compressors! {
-    tj3Compress8: u8, Depth::Eight;
-    tj3Compress12: c_short, Depth::Twelve;
-    tj3Compress16: c_ushort, Depth::Sixteen;
+    tj3Compress8: Depth::Eight;
+    tj3Compress12: Depth::Twelve;
+    tj3Compress16: Depth::Sixteen;
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3CompressFromYUVPlanes8(
-    handle: *mut Instance,
-    srcPlanes: *const *const u8,
+pub extern "C" fn tj3CompressFromYUVPlanes8(
+    handle: Handle,
+    planes: In<In<u8>>,
     width: c_int,
-    strides: *const c_int,
+    strides: In<c_int>,
     height: c_int,
-    jpegBuf: *mut *mut u8,
-    jpegSize: *mut usize,
+    jpeg: Out<*mut u8>,
+    jpeg_size: Out<usize>,
 ) -> c_int {
-    let yuv = Yuv::Separate { planes: srcPlanes, strides };
-    unsafe {
-        call(handle, "tj3CompressFromYUVPlanes8", |this| {
-            this.compress_yuv(yuv, abi::size(width, height)?, Destination::new(jpegBuf, jpegSize)?)
-        })
-    }
+    let yuv = Yuv::Separate { planes, strides };
+    call(handle, "tj3CompressFromYUVPlanes8", |this| {
+        this.compress_yuv(yuv, abi::size(width, height)?, Destination::new(jpeg, jpeg_size)?)
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3CompressFromYUV8(
-    handle: *mut Instance,
-    srcBuf: *const u8,
+pub extern "C" fn tj3CompressFromYUV8(
+    handle: Handle,
+    source: In<u8>,
     width: c_int,
     align: c_int,
     height: c_int,
-    jpegBuf: *mut *mut u8,
-    jpegSize: *mut usize,
+    jpeg: Out<*mut u8>,
+    jpeg_size: Out<usize>,
 ) -> c_int {
-    let yuv = Yuv::Unified { start: srcBuf, align };
-    unsafe {
-        call(handle, "tj3CompressFromYUV8", |this| {
-            this.compress_yuv(yuv, abi::size(width, height)?, Destination::new(jpegBuf, jpegSize)?)
-        })
-    }
+    let yuv = Yuv::Unified { start: source, align };
+    call(handle, "tj3CompressFromYUV8", |this| {
+        this.compress_yuv(yuv, abi::size(width, height)?, Destination::new(jpeg, jpeg_size)?)
+    })
 }

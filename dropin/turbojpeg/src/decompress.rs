@@ -1,29 +1,29 @@
-//! From a stream to its header's facts, to pixels or to YUV planes.
+//! Header reading, and decompression to pixels or YUV planes.
 
-use std::ffi::{c_int, c_short, c_ushort};
+use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use panjpeg::internal::{Cause, Fault, Input, OutputParams, Retention, Sample, Wide, pointers};
+use panjpeg::internal::{Cause, Fault, Input, OutputParams, Retention, Sample, Wide};
 use panjpeg::{ColorSpace, Entropy, Mode, PixelFormat, Result};
 
-use crate::abi::{COLOR_SPACES, Depth, int, refusal, tjregion, tjscalingfactor};
-use crate::compress::{own_color_space, set_profile};
+use crate::abi::{COLOR_SPACES, Depth, Rectangle, Role, ScalingFactor, int, invalid};
+use crate::compress::native_color_space;
 use crate::destination::duplicate;
-use crate::instance::{Instance, Role, call};
+use crate::instance::{Handle, Instance, call};
 use crate::parameters::Parameter;
-use crate::reader::stream;
+use crate::pointer::{In, Length, Out, WRITE};
 use crate::report::{attempt, is_warning};
 use crate::rows::{Pixels, Yuv};
 
-/// From 16 eighths down to one, in lowest terms.
-static SCALES: [tjscalingfactor; 16] = {
-    let (mut scales, mut index) = ([tjscalingfactor { num: 16, denom: 8 }; 16], 0);
+/// The factors from 16/8 down to 1/8, in lowest terms.
+static SCALES: [ScalingFactor; 16] = {
+    let (mut scales, mut index) = ([ScalingFactor { num: 16, denom: 8 }; 16], 0);
     let mut eighths: c_int = 16;
     while index < 16 {
         let twos = (eighths | 8).trailing_zeros();
-        scales[index] = tjscalingfactor { num: eighths >> twos, denom: 8 >> twos };
-        index = index + 1;
-        eighths = eighths - 1;
+        scales[index] = ScalingFactor { num: eighths >> twos, denom: 8 >> twos };
+        index += 1;
+        eighths -= 1;
     }
     scales
 };
@@ -32,8 +32,8 @@ pub fn scaled(size: [u32; 2], eighths: u8) -> [u32; 2] {
     size.map(|side| (side * u32::from(eighths)).div_ceil(8))
 }
 
-/// In this API opaque is the most that the function's samples hold, whatever the precision.
-fn saturate_alpha(row: &mut [u8], Pixels { format, depth, .. }: Pixels) {
+/// Sets alpha to the maximum of `depth`, which this API treats as opaque at any precision.
+fn saturate_alpha(row: &mut [u8], format: PixelFormat, depth: Depth) {
     let Some(layout) = format.rgb_layout().filter(|layout| layout.channels == 4) else { return };
     let first = if layout.alpha_first { 0 } else { 3 };
     if depth == Depth::Eight {
@@ -45,8 +45,8 @@ fn saturate_alpha(row: &mut [u8], Pixels { format, depth, .. }: Pixels) {
 }
 
 impl Instance {
-    /// Makes the parameters describe the header that was just read.
-    fn describe(&mut self) -> Result<()> {
+    /// Sets the parameters from the header that was just read.
+    fn store_header(&mut self) -> Result<()> {
         let (frame, scan) = (self.reader.frame()?, self.reader.core.state().scan());
         let (jfif, color_space) =
             (self.reader.metadata.jfif().unwrap_or_default(), self.reader.color_space()?);
@@ -62,46 +62,42 @@ impl Instance {
             (Parameter::Lossless, (frame.mode == Mode::Lossless).into()),
             (Parameter::Predictor, scan.start.into()),
             (Parameter::PointTransform, scan.low_bit.into()),
-            (Parameter::DensityAcross, jfif.density[0].into()),
-            (Parameter::DensityDown, jfif.density[1].into()),
+            (Parameter::XDensity, jfif.density[0].into()),
+            (Parameter::YDensity, jfif.density[1].into()),
             (Parameter::DensityUnit, jfif.unit as c_int),
         ] {
             self.parameters[parameter] = value;
         }
-        color_space
-            .map(drop)
-            .ok_or(Cause::Unsupported("an image that has no known colour space").into())
+        color_space.ok_or(Cause::Unsupported("an image that has no known colour space"))?;
+        Ok(())
     }
 
     pub fn read_header(&mut self, mut input: Input) -> Result<()> {
         self.expect(Role::Decompress)?;
         let opened =
             self.reader.open(&mut input, &self.parameters, self.parameters.saves_profile());
-        // Programs go on after a warning, and must not make this image's buffer in an earlier one's size.
+        // Programs continue after a warning, and must not size their buffer by an earlier image.
         if opened.as_ref().is_err_and(is_warning) {
             self.parameters.forget_size();
         }
         if !opened? {
             return Ok(());
         }
-        // Like the other facts, the profile is that of this header and never of an earlier one.
-        set_profile(
-            &mut self.found_profile,
-            self.reader.metadata.icc_chunks().into_iter().flatten(),
-        )?;
-        self.describe()
+        // Like the parameters, the profile always comes from the latest header.
+        self.source_profile = self.reader.metadata.icc_profile()?.unwrap_or_default();
+        self.store_header()
     }
 
     /// Reads the header of an image that is to be decompressed, and returns its size.
     pub fn open_image(&mut self, input: &mut Input) -> Result<[u32; 2]> {
         self.expect(Role::Decompress)?;
         self.reader.open(input, &self.parameters, false)?;
-        self.describe()?;
+        self.store_header()?;
         let size = self.parameters.size()?;
         self.parameters.check_pixels(size).map(|()| size)
     }
 
-    /// How to render the open image. One that has no DCT is not scaled.
+    /// Returns the output parameters for the open image. Lossless images are not scaled.
     fn params(&self, format: Option<PixelFormat>) -> Result<OutputParams> {
         Ok(OutputParams {
             format,
@@ -129,24 +125,25 @@ impl Instance {
         self.reader.core.start_output(params)
     }
 
-    /// Refuses samples of another size than the image's, but lets 12 bits show an 8-bit DCT image.
+    /// Checks that the image's precision belongs to `depth`. An 8-bit DCT image may also be decoded to 12 bits.
     fn match_depth(&mut self, depth: Depth) -> Result<()> {
         let frame = self.reader.frame()?;
         match (Depth::of(frame.precision), depth) {
             (Depth::Eight, Depth::Twelve) if frame.mode.is_dct() => self.reader.widen_samples(),
-            (own, _) if own == depth => {}
+            (stored, _) if stored == depth => {}
             _ => {
-                return Err(refusal("Unsupported JPEG data precision for this function's samples"));
+                return Err(invalid("Unsupported JPEG data precision for this function's samples"));
             }
         }
         Ok(())
     }
 
     /// Decompresses the open image.
-    pub fn decompress(&mut self, mut input: Input, pixels: Pixels) -> Result<()> {
-        self.match_depth(pixels.depth)?;
-        let params = self.params(Some(pixels.format))?;
-        let (stored, wanted) = (params.color_space, own_color_space(pixels.format));
+    pub fn decompress(&mut self, mut input: Input, pixels: Pixels<WRITE>) -> Result<()> {
+        let Pixels { format, depth, .. } = pixels;
+        self.match_depth(depth)?;
+        let params = self.params(Some(format))?;
+        let (stored, wanted) = (params.color_space, native_color_space(format));
         if !self.reader.frame()?.mode.is_dct() && stored != wanted {
             return Err(Cause::Unsupported("converting the colours of a lossless image").into());
         }
@@ -158,44 +155,42 @@ impl Instance {
         let mut rows = pixels.rows(size, &self.parameters)?;
         self.start_output(&mut input, params)?;
         let mut top = 0;
-        while top < rows.height {
+        while top < rows.height() {
             let end = top + self.reader.read_rows(&mut input, &mut rows, top)?;
-            if self.reader.frame()?.precision != pixels.depth as u8 {
-                (top..end).for_each(|y| saturate_alpha(rows.row_mut(y), pixels));
+            if self.reader.frame()?.precision != depth as u8 {
+                (top..end).for_each(|y| saturate_alpha(rows.row_mut(y), format, depth));
             }
             top = end;
         }
-        // What lies below a region cannot change it.
-        let is_cut_short = self.crop.is_some_and(|crop| crop.y + crop.height < whole[1]);
-        if is_cut_short { Ok(()) } else { self.reader.finish(&mut input) }
+        // Rows below the cropping region cannot affect it, so they are not decoded.
+        let ends_early = self.crop.is_some_and(|crop| crop.y + crop.height < whole[1]);
+        if ends_early { Ok(()) } else { self.reader.finish(&mut input) }
     }
 
     /// Decompresses the open image without converting or upsampling it.
-    pub unsafe fn decompress_yuv(&mut self, mut input: Input, yuv: Yuv) -> Result<()> {
+    pub fn decompress_yuv(&mut self, mut input: Input, yuv: Yuv<WRITE>) -> Result<()> {
         let (frame, subsampling) = (self.reader.frame()?, self.parameters.subsampling()?);
         if frame.components.len() > 3 || frame.precision != 8 || !frame.mode.is_dct() {
-            return Err(Cause::Unsupported(
-                "making YUV planes of a CMYK, 12-bit or lossless image",
-            )
-            .into());
+            let what = "making YUV planes of a CMYK, 12-bit or lossless image";
+            return Err(Cause::Unsupported(what).into());
         }
         let size = scaled(self.parameters.size()?, self.scale);
-        let mut targets = unsafe { yuv.planes(size, subsampling)? };
+        let mut targets = yuv.planes(size, subsampling)?;
         self.start_output(&mut input, self.params(None)?)?;
         let (height, mut top) = (size[1] as usize, 0);
         while top < height {
-            let ready = self.reader.await_rows(&mut input)?;
+            let ready = self.reader.decode_rows(&mut input)?;
             let [first, end] = [top, top + ready].map(|y| u32::try_from(y).unwrap_or(u32::MAX));
             for (index, (target, plane)) in
                 targets.iter_mut().zip(self.reader.core.planes()).enumerate()
             {
                 let bound = |y| subsampling.plane_size(index, [1, y])[1];
-                let own = if index == 0 { top..top + ready } else { bound(first)..bound(end) };
-                let end = if top + ready == height { target.height } else { own.end };
-                // The padding is what the blocks hold beyond the image, as far as they reach.
+                let rows = if index == 0 { top..top + ready } else { bound(first)..bound(end) };
+                let end = if top + ready == height { target.height() } else { rows.end };
+                // Padding comes from the coded blocks, and beyond them repeats the last row and column.
                 let coded_rows =
                     self.reader.frame()?.component_units(index).1 * usize::from(self.scale);
-                for y in own.start..end {
+                for y in rows.start..end {
                     let (from, to) = (plane.row::<u8>(y.min(coded_rows - 1)), target.row_mut(y));
                     let (real, padding) = to.split_at_mut(from.len().min(to.len()));
                     real.copy_from_slice(&from[..real.len()]);
@@ -210,153 +205,126 @@ impl Instance {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3DecompressHeader(
-    handle: *mut Instance,
-    jpegBuf: *const u8,
-    jpegSize: usize,
-) -> c_int {
-    unsafe {
-        call(handle, "tj3DecompressHeader", |this| this.read_header(stream(jpegBuf, jpegSize)?))
-    }
+pub extern "C" fn tj3DecompressHeader(handle: Handle, jpeg: In<u8>, jpeg_size: Length) -> c_int {
+    call(handle, "tj3DecompressHeader", |this| this.read_header(jpeg.stream(jpeg_size)?))
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3GetICCProfile(
-    handle: *mut Instance,
-    iccBuf: *mut *mut u8,
-    iccSize: *mut usize,
+pub extern "C" fn tj3GetICCProfile(
+    handle: Handle,
+    icc: Out<*mut u8>,
+    icc_size: Out<usize>,
 ) -> c_int {
-    unsafe {
-        call(handle, "tj3GetICCProfile", |this| {
-            let reads = this.can(Role::Decompress);
-            let profile = if reads { &this.found_profile } else { &this.profile };
-            pointers::out("iccSize", iccSize)?.write(profile.len());
-            if !iccBuf.is_null() {
-                iccBuf.write(duplicate(profile)?);
-            }
-            if reads && profile.is_empty() {
-                return Err(
-                    Cause::Fault(Fault::Other("the last header gave no ICC profile")).into()
-                );
-            }
-            Ok(())
-        })
-    }
+    call(handle, "tj3GetICCProfile", |this| {
+        let reads = this.can(Role::Decompress);
+        let profile = if reads { &this.source_profile } else { &this.profile };
+        icc_size.check("iccSize", 1)?.set(profile.len());
+        if !icc.raw().is_null() {
+            icc.set(duplicate(profile)?);
+        }
+        if reads && profile.is_empty() {
+            let fault = Fault::Other("the last header gave no ICC profile");
+            return Err(Cause::Fault(fault).into());
+        }
+        Ok(())
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3GetScalingFactors(
-    numScalingFactors: *mut c_int,
-) -> *mut tjscalingfactor {
+pub extern "C" fn tj3GetScalingFactors(count: Out<c_int>) -> *mut ScalingFactor {
     let scales = attempt("tj3GetScalingFactors", || {
-        unsafe { pointers::out("numScalingFactors", numScalingFactors)? }.write(int(SCALES.len()));
+        count.check("numScalingFactors", 1)?.set(int(SCALES.len()));
         Ok(SCALES.as_ptr().cast_mut())
     });
     scales.unwrap_or(null_mut())
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3SetScalingFactor(
-    handle: *mut Instance,
-    scalingFactor: tjscalingfactor,
-) -> c_int {
-    unsafe {
-        call(handle, "tj3SetScalingFactor", |this| {
-            this.expect(Role::Decompress)?;
-            let found = (1..=16).rev().zip(SCALES).find(|&(_, scale)| scale == scalingFactor);
-            (this.scale, _) =
-                found.ok_or(refusal("the factor is none that tj3GetScalingFactors() lists"))?;
-            Ok(())
-        })
-    }
+pub extern "C" fn tj3SetScalingFactor(handle: Handle, factor: ScalingFactor) -> c_int {
+    call(handle, "tj3SetScalingFactor", |this| {
+        this.expect(Role::Decompress)?;
+        let found = (1..=16).rev().zip(SCALES).find(|&(_, scale)| scale == factor);
+        this.scale =
+            found.ok_or(invalid("the factor is none that tj3GetScalingFactors() lists"))?.0;
+        Ok(())
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3SetCroppingRegion(
-    handle: *mut Instance,
-    croppingRegion: tjregion,
-) -> c_int {
-    unsafe {
-        call(handle, "tj3SetCroppingRegion", |this| {
-            this.expect(Role::Decompress)?;
-            if croppingRegion == tjregion::default() {
-                this.crop = None;
-                return Ok(());
-            }
-            let region =
-                croppingRegion.within(scaled(this.parameters.size()?, this.scale), false)?;
-            if this.parameters.is_on(Parameter::Lossless) {
-                return Err(Cause::Unsupported("cropping a lossless image").into());
-            }
-            let [mcu_width, _] = scaled(this.parameters.subsampling()?.mcu(), this.scale);
-            if !region.x.is_multiple_of(mcu_width) {
-                return Err(refusal(
-                    "the region's left edge is not a multiple of the scaled MCU width",
-                ));
-            }
-            this.crop = Some(region);
-            Ok(())
-        })
-    }
+pub extern "C" fn tj3SetCroppingRegion(handle: Handle, region: Rectangle) -> c_int {
+    call(handle, "tj3SetCroppingRegion", |this| {
+        this.expect(Role::Decompress)?;
+        if region == Rectangle::default() {
+            this.crop = None;
+            return Ok(());
+        }
+        let region = region.within(scaled(this.parameters.size()?, this.scale), false)?;
+        if this.parameters.is_on(Parameter::Lossless) {
+            return Err(Cause::Unsupported("cropping a lossless image").into());
+        }
+        let [mcu_width, _] = scaled(this.parameters.subsampling()?.mcu(), this.scale);
+        if !region.x.is_multiple_of(mcu_width) {
+            return Err(invalid(
+                "the region's left edge is not a multiple of the scaled MCU width",
+            ));
+        }
+        this.crop = Some(region);
+        Ok(())
+    })
 }
 
 macro_rules! decompressors {
-    ($($name:ident: $sample:ty, $depth:expr;)*) => {$(
+    ($($name:ident: $depth:expr;)*) => {$(
         #[unsafe(no_mangle)]
-        pub unsafe extern "C" fn $name(
-            handle: *mut Instance,
-            jpegBuf: *const u8,
-            jpegSize: usize,
-            dstBuf: *mut $sample,
+        pub extern "C" fn $name(
+            handle: Handle,
+            jpeg: In<u8>,
+            jpeg_size: Length,
+            target: Out<u8>,
             pitch: c_int,
-            pixelFormat: c_int,
+            format: c_int,
         ) -> c_int {
-            unsafe {
-                call(handle, stringify!($name), |this| {
-                    let pixels = Pixels::new(dstBuf, pitch, pixelFormat, $depth)?;
-                    let mut input = stream(jpegBuf, jpegSize)?;
-                    this.open_image(&mut input)?;
-                    this.decompress(input, pixels)
-                })
-            }
+            call(handle, stringify!($name), |this| {
+                let pixels = Pixels::new(target, pitch, format, $depth)?;
+                let mut input = jpeg.stream(jpeg_size)?;
+                this.open_image(&mut input)?;
+                this.decompress(input, pixels)
+            })
         }
     )*};
 }
 
 decompressors! {
-    tj3Decompress8: u8, Depth::Eight;
-    tj3Decompress12: c_short, Depth::Twelve;
-    tj3Decompress16: c_ushort, Depth::Sixteen;
+    tj3Decompress8: Depth::Eight;
+    tj3Decompress12: Depth::Twelve;
+    tj3Decompress16: Depth::Sixteen;
 }
 
-unsafe fn to_yuv(this: &mut Instance, start: *const u8, size: usize, yuv: Yuv) -> Result<()> {
-    let mut input = unsafe { stream(start, size)? };
+fn to_yuv(this: &mut Instance, mut input: Input, yuv: Yuv<WRITE>) -> Result<()> {
     this.open_image(&mut input)?;
-    unsafe { this.decompress_yuv(input, yuv) }
+    this.decompress_yuv(input, yuv)
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3DecompressToYUVPlanes8(
-    handle: *mut Instance,
-    jpegBuf: *const u8,
-    jpegSize: usize,
-    dstPlanes: *mut *mut u8,
-    strides: *mut c_int,
+pub extern "C" fn tj3DecompressToYUVPlanes8(
+    handle: Handle,
+    jpeg: In<u8>,
+    jpeg_size: Length,
+    planes: In<Out<u8>>,
+    strides: In<c_int>,
 ) -> c_int {
-    let yuv = Yuv::Separate { planes: dstPlanes.cast(), strides };
-    unsafe {
-        call(handle, "tj3DecompressToYUVPlanes8", |this| to_yuv(this, jpegBuf, jpegSize, yuv))
-    }
+    let yuv = Yuv::Separate { planes, strides };
+    call(handle, "tj3DecompressToYUVPlanes8", |this| to_yuv(this, jpeg.stream(jpeg_size)?, yuv))
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3DecompressToYUV8(
-    handle: *mut Instance,
-    jpegBuf: *const u8,
-    jpegSize: usize,
-    dstBuf: *mut u8,
+pub extern "C" fn tj3DecompressToYUV8(
+    handle: Handle,
+    jpeg: In<u8>,
+    jpeg_size: Length,
+    target: Out<u8>,
     align: c_int,
 ) -> c_int {
-    let yuv = Yuv::Unified { start: dstBuf, align };
-    unsafe { call(handle, "tj3DecompressToYUV8", |this| to_yuv(this, jpegBuf, jpegSize, yuv)) }
+    let yuv = Yuv::Unified { start: target, align };
+    call(handle, "tj3DecompressToYUV8", |this| to_yuv(this, jpeg.stream(jpeg_size)?, yuv))
 }

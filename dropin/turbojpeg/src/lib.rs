@@ -1,11 +1,7 @@
 //! The `TurboJPEG` API over panjpeg's cores. `include/turbojpeg.h` describes each export.
 //!
-//! Every export trusts what that header asks of its caller: a handle is null or live and is not in use by
-//! another thread, and any other pointer is null or valid for the size that the arguments imply.
-
-#![allow(non_snake_case, non_camel_case_types, reason = "exports have the names that C knows")]
-#![allow(clippy::too_many_arguments, reason = "exports have the signatures that C knows")]
-#![allow(clippy::undocumented_unsafe_blocks, reason = "most blocks only pass that contract on")]
+//! Exports take pointers as [`pointer::Pointer`] and [`instance::Handle`]. These types have the ABI of a C
+//! pointer, and each states what the header requires of the caller, so the exports themselves are safe code.
 
 mod abi;
 mod compress;
@@ -14,8 +10,9 @@ mod destination;
 mod files;
 mod filter;
 mod instance;
-mod older;
+mod legacy;
 mod parameters;
+mod pointer;
 mod reader;
 mod report;
 mod rows;

@@ -6,27 +6,32 @@ use std::ops::{Index, IndexMut};
 use panjpeg::internal::{Cause, Frame, Limit, Method, in_range};
 use panjpeg::{Restart, Result};
 
-use crate::abi::{Depth, Subsampling, int, numbered, refusal};
-use crate::instance::{Instance, Role, call};
+use crate::abi::{Depth, Role, Subsampling, int, invalid, numbered};
 
-/// Who may set a parameter.
+/// Which instances may set a parameter.
 #[derive(Clone, Copy)]
-enum Setter {
+pub enum Setter {
     Any,
     Only(Role),
     Nobody,
 }
 
 #[derive(Clone, Copy)]
-struct Rule {
-    parameter: Parameter,
+pub struct Rule {
+    pub parameter: Parameter,
     name: &'static str,
-    setter: Setter,
+    pub setter: Setter,
     initial: c_int,
     range: (c_int, c_int),
 }
 
-/// Declares the parameters in the order of `TJPARAM`: each one's setter, first value and range.
+impl Rule {
+    pub fn of(number: c_int) -> Result<Self> {
+        numbered("the parameter", RULES, number)
+    }
+}
+
+/// Declares the parameters in `TJPARAM` order, each with its setter, initial value and range.
 macro_rules! parameters {
     ($($parameter:ident $name:literal $setter:expr, $initial:expr, $range:expr;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,32 +49,32 @@ macro_rules! parameters {
 
 const COMPRESSOR: Setter = Setter::Only(Role::Compress);
 const DECOMPRESSOR: Setter = Setter::Only(Role::Decompress);
-const SWITCH: (c_int, c_int) = (0, 1);
+const BOOLEAN: (c_int, c_int) = (0, 1);
 const COUNT: (c_int, c_int) = (0, c_int::MAX);
 
 parameters! {
-    StopOnWarning "STOPONWARNING" Setter::Any, 0, SWITCH;
-    BottomUp "BOTTOMUP" Setter::Any, 0, SWITCH;
-    NoRealloc "NOREALLOC" COMPRESSOR, 0, SWITCH;
+    StopOnWarning "STOPONWARNING" Setter::Any, 0, BOOLEAN;
+    BottomUp "BOTTOMUP" Setter::Any, 0, BOOLEAN;
+    NoRealloc "NOREALLOC" COMPRESSOR, 0, BOOLEAN;
     Quality "QUALITY" COMPRESSOR, -1, (1, 100);
     Subsampling "SUBSAMP" Setter::Any, -1, (0, 8);
     Width "JPEGWIDTH" Setter::Nobody, -1, COUNT;
     Height "JPEGHEIGHT" Setter::Nobody, -1, COUNT;
     Precision "PRECISION" Setter::Any, 8, (2, 16);
     ColorSpace "COLORSPACE" COMPRESSOR, -1, (-1, 4);
-    FastUpsample "FASTUPSAMPLE" DECOMPRESSOR, 0, SWITCH;
-    FastDct "FASTDCT" Setter::Any, 0, SWITCH;
-    Optimize "OPTIMIZE" COMPRESSOR, 0, SWITCH;
-    Progressive "PROGRESSIVE" COMPRESSOR, 0, SWITCH;
+    FastUpsample "FASTUPSAMPLE" DECOMPRESSOR, 0, BOOLEAN;
+    FastDct "FASTDCT" Setter::Any, 0, BOOLEAN;
+    Optimize "OPTIMIZE" COMPRESSOR, 0, BOOLEAN;
+    Progressive "PROGRESSIVE" COMPRESSOR, 0, BOOLEAN;
     ScanLimit "SCANLIMIT" DECOMPRESSOR, 0, COUNT;
-    Arithmetic "ARITHMETIC" COMPRESSOR, 0, SWITCH;
-    Lossless "LOSSLESS" COMPRESSOR, 0, SWITCH;
+    Arithmetic "ARITHMETIC" COMPRESSOR, 0, BOOLEAN;
+    Lossless "LOSSLESS" COMPRESSOR, 0, BOOLEAN;
     Predictor "LOSSLESSPSV" COMPRESSOR, 1, (1, 7);
     PointTransform "LOSSLESSPT" COMPRESSOR, 0, (0, 15);
     RestartMcus "RESTARTBLOCKS" COMPRESSOR, 0, (0, 65535);
     RestartRows "RESTARTROWS" COMPRESSOR, 0, (0, 65535);
-    DensityAcross "XDENSITY" COMPRESSOR, 1, (1, 65535);
-    DensityDown "YDENSITY" COMPRESSOR, 1, (1, 65535);
+    XDensity "XDENSITY" COMPRESSOR, 1, (1, 65535);
+    YDensity "YDENSITY" COMPRESSOR, 1, (1, 65535);
     DensityUnit "DENSITYUNITS" COMPRESSOR, 0, (0, 2);
     MaxMemory "MAXMEMORY" Setter::Any, 0, COUNT;
     MaxPixels "MAXPIXELS" Setter::Any, 0, COUNT;
@@ -79,7 +84,7 @@ parameters! {
 #[derive(Clone, Copy)]
 pub struct Parameters {
     values: [c_int; RULES.len()],
-    /// The subsamplings that the program's header has in its tables.
+    /// The subsamplings that the caller's version of `turbojpeg.h` defines.
     known: &'static [Subsampling],
 }
 
@@ -107,7 +112,7 @@ impl Parameters {
         self[parameter] != 0
     }
 
-    /// A parameter as an unsigned type. It is zero if it is not set.
+    /// Returns a parameter as an unsigned type, or zero if it is not set.
     pub fn unsigned<T: TryFrom<c_int> + Default>(&self, parameter: Parameter) -> T {
         T::try_from(self[parameter]).unwrap_or_default()
     }
@@ -126,18 +131,18 @@ impl Parameters {
         Ok(())
     }
 
-    /// The `TJSAMP` of a frame.
+    /// Returns the `TJSAMP` of a frame.
     pub fn subsampling_of(&self, frame: &Frame) -> c_int {
-        let own = Subsampling::of(frame);
-        self.known.iter().position(|&known| Some(known) == own).map_or(-1, int)
+        let subsampling = Subsampling::of(frame);
+        self.known.iter().position(|&known| Some(known) == subsampling).map_or(-1, int)
     }
 
     pub fn subsampling(&self) -> Result<Subsampling> {
-        let unknown = refusal("TJPARAM_SUBSAMP is not set, or the image has no such subsampling");
+        let unknown = invalid("TJPARAM_SUBSAMP is not set, or the image has no such subsampling");
         Subsampling::new(self[Parameter::Subsampling]).or(Err(unknown))
     }
 
-    /// The size of the last image whose header was read.
+    /// Returns the image size from the last header that was read.
     pub fn size(&self) -> Result<[u32; 2]> {
         let size = [Parameter::Width, Parameter::Height].map(|side| self.unsigned(side));
         if size.contains(&0) {
@@ -152,7 +157,7 @@ impl Parameters {
         self[Parameter::Height] = -1;
     }
 
-    /// The precision that is set if it suits this depth, and otherwise the greatest that does.
+    /// Returns `TJPARAM_PRECISION` if it belongs to `depth`, or else the highest precision that does.
     pub fn precision(&self, depth: Depth) -> u8 {
         let set = self.unsigned(Parameter::Precision);
         if Depth::of(set) == depth { set } else { depth as u8 }
@@ -180,7 +185,7 @@ impl Parameters {
         check(Limit::Pixels, pixels, self.unsigned(Parameter::MaxPixels))
     }
 
-    /// Checks that a whole frame may be kept. The memory limit does not count the buffers for an MCU row.
+    /// Checks the memory limit for buffering a whole frame. MCU row buffers are not counted.
     pub fn check_memory(&self, frame: &Frame) -> Result<()> {
         let unit_size = if frame.mode.is_dct() { 128 } else { frame.sample_bytes() as u64 };
         let units = (0..frame.components.len()).map(|index| frame.component_units(index));
@@ -189,31 +194,10 @@ impl Parameters {
     }
 }
 
-/// A limit of zero is none.
+/// Checks a limit, where zero means unlimited.
 fn check(limit: Limit, needed: u64, allowed: u64) -> Result<()> {
     if allowed > 0 && needed > allowed {
         return Err(Cause::Limit { limit, needed, allowed }.into());
     }
     Ok(())
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3Set(handle: *mut Instance, param: c_int, value: c_int) -> c_int {
-    unsafe {
-        call(handle, "tj3Set", |this| {
-            let Rule { setter, parameter, .. } = numbered("the parameter", RULES, param)?;
-            match setter {
-                Setter::Any => {}
-                Setter::Only(role) => this.expect(role)?,
-                Setter::Nobody => return Err(refusal("only a header sets that parameter")),
-            }
-            this.parameters.set(parameter, value)
-        })
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3Get(handle: *mut Instance, param: c_int) -> c_int {
-    let rule = numbered("the parameter", RULES, param).ok();
-    unsafe { handle.as_ref() }.zip(rule).map_or(-1, |(this, rule)| this.parameters[rule.parameter])
 }

@@ -1,33 +1,39 @@
-//! The loop between a stream in memory and the decoder.
+//! The loops that drive the decoder over a stream in memory.
 
 use panjpeg::internal::{
     Cause, DecoderCore, Event, Fault, Frame, Input, Retention, implied_color_space, marker,
-    pointers,
 };
 use panjpeg::{Adobe, ColorSpace, Jfif, Limits, Metadata, Mode, Result, Warning};
 
 use crate::parameters::{Parameter, Parameters};
+use crate::pointer::WRITE;
 use crate::rows::Rows;
 
-#[derive(Default)]
 pub struct Reader {
-    pub core: DecoderCore,
+    pub core: Box<DecoderCore>,
     pub metadata: Metadata,
-    /// The first of the present call.
+    /// The first warning of the current call.
     pub warning: Option<Warning>,
     stops_on_warning: bool,
-    /// Without this, only the segments that describe the colours are kept.
+    /// Whether all application and comment segments are kept, and not only JFIF and Adobe.
     keeps_segments: bool,
-    /// An 8-bit image is being shown with 12 bits.
+    /// Whether an 8-bit image is being decoded to 12-bit samples.
     is_widened: bool,
 }
 
-pub unsafe fn stream<'a>(start: *const u8, size: usize) -> Result<Input<'a>> {
-    unsafe { pointers::slice("jpegBuf", start, size) }.map(Input::whole)
-}
-
 impl Reader {
-    /// Reads up to the first scan. It gives false for a stream of tables alone, which later streams can use.
+    pub fn new(core: Box<DecoderCore>) -> Self {
+        Self {
+            core,
+            metadata: Metadata::default(),
+            warning: None,
+            stops_on_warning: false,
+            keeps_segments: false,
+            is_widened: false,
+        }
+    }
+
+    /// Reads up to the first scan. Returns false for a tables-only stream, whose tables later streams can use.
     pub fn open(
         &mut self,
         input: &mut Input,
@@ -94,10 +100,10 @@ impl Reader {
         if !self.is_widened {
             return self.core.start_scan(retention);
         }
-        // The scan takes its own copy of the tables, so those that later streams may use stay as they are.
+        // The scan copies the scaled tables, so the originals can be restored for later streams.
         let tables = self.core.parser().tables().quant;
-        let quant_table = self.core.parser_mut().tables_mut().quant.iter_mut().flatten().flatten();
-        quant_table.for_each(|step| *step = step.saturating_mul(16));
+        let entries = self.core.parser_mut().tables_mut().quant.iter_mut().flatten().flatten();
+        entries.for_each(|entry| *entry = entry.saturating_mul(16));
         let result = self.core.start_scan(retention);
         self.core.parser_mut().tables_mut().quant = tables;
         result
@@ -114,16 +120,21 @@ impl Reader {
         }
     }
 
-    /// Decodes until so many MCU rows of a frame with one scan are there, or all.
-    pub fn await_mcu_rows(&mut self, input: &mut Input, mcu_rows: usize) -> Result<()> {
+    /// Decodes a single-scan frame until `mcu_rows` MCU rows, or all of them, are decoded.
+    pub fn decode_mcu_rows(&mut self, input: &mut Input, mcu_rows: usize) -> Result<()> {
         let mcu_rows = mcu_rows.min(self.frame()?.mcu_rows());
         while self.core.state().decoded_mcu_rows() < mcu_rows && self.step(input)? != Event::Done {}
         Ok(())
     }
 
     /// Fills at least one row from row `y` on, and returns how many.
-    pub fn read_rows(&mut self, input: &mut Input, rows: &mut Rows, y: usize) -> Result<usize> {
-        let (left, core) = (rows.height - y, &mut self.core);
+    pub fn read_rows(
+        &mut self,
+        input: &mut Input,
+        rows: &mut Rows<WRITE>,
+        y: usize,
+    ) -> Result<usize> {
+        let (left, core) = (rows.height() - y, &mut self.core);
         if core.can_share_rows(left)
             && (core.state().keeps_whole() || core.prepare_rows() == 0)
             && let Some((rest, stride)) = rows.rows_from_mut(y)
@@ -131,12 +142,12 @@ impl Reader {
         {
             return Ok(count);
         }
-        let count = self.await_rows(input)?.min(left);
+        let count = self.decode_rows(input)?.min(left);
         (y..y + count).try_for_each(|y| self.core.write_row(rows.row_mut(y))).map(|()| count)
     }
 
     /// Decodes until rows are ready, and returns how many.
-    pub fn await_rows(&mut self, input: &mut Input) -> Result<usize> {
+    pub fn decode_rows(&mut self, input: &mut Input) -> Result<usize> {
         loop {
             match self.core.prepare_rows() {
                 0 if self.step(input)? == Event::Done => return Err(Cause::NoPicture.into()),
@@ -147,7 +158,7 @@ impl Reader {
     }
 }
 
-/// Whether libjpeg warns of a fault too. Programs treat a warning as a failure, so there must be no more.
+/// Whether libjpeg also warns of this fault. Programs treat a warning as a failure, so others stay silent.
 fn is_reported(fault: Fault) -> bool {
     matches!(
         fault,

@@ -1,146 +1,160 @@
-//! The caller's pixels and planes, a row at a time.
+//! Row access to the caller's pixels and YUV planes.
+//!
+//! The API passes no length with these buffers: the caller guarantees that they hold the image that the
+//! call describes. [`Pixels::rows`] and [`Yuv::planes`] rely on being given that image's size.
 
-use std::ffi::{c_int, c_void};
-use std::ptr::NonNull;
+use std::ffi::c_int;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::ptr::slice_from_raw_parts_mut;
 
 use arrayvec::ArrayVec;
 use panjpeg::internal::pointers;
 use panjpeg::{PixelFormat, Result};
 
-use crate::abi::{self, Depth, Subsampling, at_least, refusal};
+use crate::abi::{self, Depth, Subsampling, at_least, invalid};
 use crate::parameters::{Parameter, Parameters};
+use crate::pointer::{In, Pointer, WRITE};
 
-/// Rows in the caller's memory. Making one promises that they are there for as long as it is used.
-#[derive(Clone, Copy)]
-pub struct Rows {
-    top: NonNull<u8>,
-    /// Bytes from a row to the one below it.
+/// Rows in the caller's memory. They are borrowed only while in use, so a source and a target may overlap.
+pub struct Rows<'a, const ACCESS: bool> {
+    top: *mut u8,
+    /// Bytes from one row to the next row down.
     stride: isize,
-    pub row_bytes: usize,
-    pub height: usize,
+    row_bytes: usize,
+    height: usize,
+    buffer: PhantomData<&'a [u8]>,
 }
 
-impl Rows {
-    /// A stride of zero means no padding.
-    unsafe fn new(
-        start: *const u8,
-        stride: isize,
-        [row_bytes, height]: [usize; 2],
-    ) -> Result<Self> {
+// SAFETY: a shared `Rows` only reads the caller's buffer, as a shared slice would.
+unsafe impl<const ACCESS: bool> Sync for Rows<'_, ACCESS> {}
+
+impl<const ACCESS: bool> Rows<'_, ACCESS> {
+    /// Checks the stride and the address. A stride of zero means no padding.
+    fn new(top: *mut u8, stride: isize, [row_bytes, height]: [usize; 2]) -> Result<Self> {
         let stride = if stride == 0 { row_bytes.cast_signed() } else { stride };
         if stride.unsigned_abs() < row_bytes {
-            return Err(refusal("the pitch or stride is shorter than a row"));
+            return Err(invalid("the pitch or stride is shorter than a row"));
         }
-        let top = pointers::check("buffer", start, stride.unsigned_abs().saturating_mul(height))?;
-        Ok(Self { top, stride, row_bytes, height })
+        pointers::check("buffer", top, stride.unsigned_abs().saturating_mul(height))?;
+        Ok(Self { top, stride, row_bytes, height, buffer: PhantomData })
     }
 
-    fn upside_down(self) -> Self {
-        Self { top: self.start_of(self.height - 1), stride: -self.stride, ..self }
+    pub fn height(&self) -> usize {
+        self.height
     }
 
-    fn start_of(&self, y: usize) -> NonNull<u8> {
-        assert!(y < self.height);
-        // SAFETY: the row is one of those that were promised.
-        unsafe { self.top.offset(y.cast_signed() * self.stride) }
+    /// Locates the bytes of `rows`, with the padding between them. Several rows need a positive stride.
+    fn span(&self, rows: Range<usize>) -> *mut [u8] {
+        assert!(
+            !rows.is_empty() && rows.end <= self.height && (rows.len() == 1 || self.stride > 0)
+        );
+        let start = self.top.wrapping_offset(rows.start.cast_signed() * self.stride);
+        slice_from_raw_parts_mut(
+            start,
+            (rows.len() - 1) * self.stride.unsigned_abs() + self.row_bytes,
+        )
     }
 
     pub fn row(&self, y: usize) -> &[u8] {
-        // SAFETY: the promise.
-        unsafe { NonNull::slice_from_raw_parts(self.start_of(y), self.row_bytes).as_ref() }
+        // SAFETY: `span` stays within the caller's buffer.
+        unsafe { &*self.span(y..y + 1) }
     }
 
-    /// The memory from row `y` to the end of the last, and the stride, unless the rows run upward.
-    fn extent(&self, y: usize) -> Option<(NonNull<[u8]>, usize)> {
-        let (start, stride) = (self.start_of(y), usize::try_from(self.stride).ok()?);
-        let len = (self.height - 1 - y) * stride + self.row_bytes;
-        Some((NonNull::slice_from_raw_parts(start, len), stride))
-    }
-
+    /// Returns all rows from `y` on and their stride, unless the stride is negative.
     pub fn rows_from(&self, y: usize) -> Option<(&[u8], usize)> {
-        // SAFETY: the rows that were promised lie in one buffer.
-        self.extent(y).map(|(bytes, stride)| (unsafe { bytes.as_ref() }, stride))
-    }
-
-    /// Only for rows that the caller gave to be filled.
-    pub fn rows_from_mut(&mut self, y: usize) -> Option<(&mut [u8], usize)> {
-        // SAFETY: as for `rows_from`, and `self` is borrowed for as long as the rows are.
-        self.extent(y).map(|(mut bytes, stride)| (unsafe { bytes.as_mut() }, stride))
-    }
-
-    /// Only for rows that the caller gave to be filled.
-    pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
-        // SAFETY: the promise, and `self` is borrowed for as long as the row is.
-        unsafe { NonNull::slice_from_raw_parts(self.start_of(y), self.row_bytes).as_mut() }
+        let stride = usize::try_from(self.stride).ok()?;
+        // SAFETY: `span` stays within the caller's buffer.
+        Some((unsafe { &*self.span(y..self.height) }, stride))
     }
 }
 
-/// The arguments that describe packed pixels. Making one promises what [`Rows`] needs.
-#[derive(Clone, Copy)]
-pub struct Pixels {
-    start: *const c_void,
-    /// In samples.
+impl Rows<'_, WRITE> {
+    pub fn row_mut(&mut self, y: usize) -> &mut [u8] {
+        // SAFETY: `span` stays within the caller's writable buffer, and `self` is borrowed exclusively.
+        unsafe { &mut *self.span(y..y + 1) }
+    }
+
+    pub fn rows_from_mut(&mut self, y: usize) -> Option<(&mut [u8], usize)> {
+        let stride = usize::try_from(self.stride).ok()?;
+        // SAFETY: `span` stays within the caller's writable buffer, and `self` is borrowed exclusively.
+        Some((unsafe { &mut *self.span(y..self.height) }, stride))
+    }
+}
+
+/// The arguments that describe packed pixels. 16-bit samples are addressed as bytes, and may be misaligned.
+pub struct Pixels<'a, const ACCESS: bool> {
+    start: Pointer<'a, u8, ACCESS>,
+    /// Samples from one row to the next.
     pitch: isize,
     pub format: PixelFormat,
     pub depth: Depth,
 }
 
-impl Pixels {
-    pub unsafe fn new<T>(
-        start: *const T,
+impl<'a, const ACCESS: bool> Pixels<'a, ACCESS> {
+    pub fn new(
+        start: Pointer<'a, u8, ACCESS>,
         pitch: c_int,
         format: c_int,
         depth: Depth,
     ) -> Result<Self> {
-        let start = pointers::check("buffer", start.cast::<u8>(), 1)?.as_ptr().cast();
+        let start = start.check("buffer", 1)?;
         let (pitch, format) = (at_least(0, "the pitch", pitch)?, abi::pixel_format(format)?);
         Ok(Self { start, pitch, format, depth })
     }
 
-    /// The rows of an image of this size, from its top.
-    pub fn rows(self, [width, height]: [u32; 2], parameters: &Parameters) -> Result<Rows> {
+    /// Returns the rows of an image of this size, top row first.
+    pub fn rows(
+        self,
+        [width, height]: [u32; 2],
+        parameters: &Parameters,
+    ) -> Result<Rows<'a, ACCESS>> {
         let bytes = self.depth.sample_bytes();
-        let size =
-            [(width as usize).saturating_mul(self.format.channels(0) * bytes), height as usize];
+        let row_bytes = (width as usize).saturating_mul(self.format.channels(0) * bytes);
         let stride = self.pitch.saturating_mul(bytes.cast_signed());
-        // SAFETY: the promise of `new`.
-        let rows = unsafe { Rows::new(self.start.cast(), stride, size)? };
-        Ok(if parameters.is_on(Parameter::BottomUp) { rows.upside_down() } else { rows })
+        let mut rows = Rows::new(self.start.raw(), stride, [row_bytes, height as usize])?;
+        if parameters.is_on(Parameter::BottomUp) {
+            rows.top = rows.span(rows.height - 1..rows.height).cast();
+            rows.stride = -rows.stride;
+        }
+        Ok(rows)
     }
 }
 
 /// The arguments that describe a YUV image.
-#[derive(Clone, Copy)]
-pub enum Yuv {
+pub enum Yuv<'a, const ACCESS: bool> {
     /// The planes follow each other, and each row is padded to a multiple of `align`.
-    Unified { start: *const u8, align: c_int },
+    Unified { start: Pointer<'a, u8, ACCESS>, align: c_int },
     /// `strides` may be null.
-    Separate { planes: *const *const u8, strides: *const c_int },
+    Separate { planes: In<'a, Pointer<'a, u8, ACCESS>>, strides: In<'a, c_int> },
 }
 
-impl Yuv {
-    pub unsafe fn planes(
+impl<'a, const ACCESS: bool> Yuv<'a, ACCESS> {
+    pub fn planes(
         self,
         size: [u32; 2],
         subsampling: Subsampling,
-    ) -> Result<ArrayVec<Rows, 3>> {
-        let (count, mut offset) = (subsampling.planes(), 0_usize);
+    ) -> Result<ArrayVec<Rows<'a, ACCESS>, 3>> {
+        let (count, mut end) = (subsampling.planes(), 0_usize);
         let plane = |index| {
             let size @ [width, height] = subsampling.plane_size(index, size);
-            let (start, stride) = match self {
+            match self {
                 Self::Unified { start, align } => {
                     let stride = width.next_multiple_of(abi::alignment(align)?);
-                    let before = offset;
-                    offset = offset.saturating_add(stride.saturating_mul(height));
-                    pointers::check("buffer", start, offset)?;
-                    (start.wrapping_add(before), stride.cast_signed())
+                    let top = start.raw().wrapping_add(end);
+                    end = end.saturating_add(stride.saturating_mul(height));
+                    start.check("buffer", end)?;
+                    Rows::new(top, stride.cast_signed(), size)
                 }
+                // SAFETY: an array that is not null has an item for each of the `count` planes.
                 Self::Separate { planes, strides } => unsafe {
-                    let stride = if strides.is_null() { 0 } else { *strides.add(index) };
-                    (pointers::slice("planes", planes, count)?[index], stride as isize)
+                    let (top, strides) =
+                        (planes.check("planes", count)?.raw().add(index).read(), strides.raw());
+                    let stride =
+                        if strides.is_null() { 0 } else { strides.add(index).read_unaligned() };
+                    Rows::new(top.raw(), stride as isize, size)
                 },
-            };
-            unsafe { Rows::new(start, stride, size) }
+            }
         };
         (0..count).map(plane).collect()
     }

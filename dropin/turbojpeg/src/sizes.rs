@@ -4,35 +4,35 @@ use std::ffi::c_int;
 
 use panjpeg::Result;
 
-use crate::abi::{self, Subsampling, numbered, refusal};
+use crate::abi::{self, Subsampling, invalid, numbered};
 use crate::report::attempt;
 
-/// The room that is promised to hold a stream: two bytes for each sample, and some for the headers.
+/// Returns the worst-case size of a stream: two bytes for each sample, and 2048 for the headers.
 pub fn stream_bound(size: [u32; 2], subsampling: Subsampling) -> Result<usize> {
     let [width, height] =
         [0, 1].map(|axis| u128::from(size[axis].next_multiple_of(subsampling.mcu()[axis])));
     let ratio = u128::from(subsampling.ratio[0] * subsampling.ratio[1]);
     let chroma_bytes = if subsampling.is_gray { 0 } else { 4 / ratio };
-    fitting(width * height * (2 + chroma_bytes) + 2048)
+    narrow(width * height * (2 + chroma_bytes) + 2048)
 }
 
-fn fitting<T: TryFrom<u128>>(number: u128) -> Result<T> {
-    T::try_from(number).map_err(|_| refusal("the image is too large"))
+fn narrow<T: TryFrom<u128>>(number: u128) -> Result<T> {
+    T::try_from(number).map_err(|_| invalid("the image is too large"))
 }
 
-/// A plane's width and height, which must each fit an `int`.
+/// Returns a plane's width and height, which must each fit an `int`.
 fn plane_size(component: c_int, width: c_int, height: c_int, subsamp: c_int) -> Result<[u128; 2]> {
     let subsampling = Subsampling::new(subsamp)?;
     let index = numbered("the component", &[0, 1, 2][..subsampling.planes()], component)?;
     let size = subsampling.plane_size(index, abi::size(width, height)?).map(|side| side as u128);
-    fitting::<c_int>(size[0].max(size[1])).map(|_| size)
+    narrow::<c_int>(size[0].max(size[1])).map(|_| size)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn tj3JPEGBufSize(width: c_int, height: c_int, jpegSubsamp: c_int) -> usize {
+pub extern "C" fn tj3JPEGBufSize(width: c_int, height: c_int, subsamp: c_int) -> usize {
     let bound = attempt("tj3JPEGBufSize", || {
         let subsampling =
-            if jpegSubsamp == -1 { Subsampling::NONE } else { Subsampling::new(jpegSubsamp)? };
+            if subsamp == -1 { Subsampling::NONE } else { Subsampling::new(subsamp)? };
         stream_bound(abi::size(width, height)?, subsampling)
     });
     bound.unwrap_or(0)
@@ -51,35 +51,35 @@ pub extern "C" fn tj3YUVBufSize(
             (0..).take(planes).map(|component| plane_size(component, width, height, subsamp));
         let bytes =
             sizes.map(|size| size.map(|[width, height]| width.next_multiple_of(align) * height));
-        fitting(bytes.sum::<Result<_>>()?)
+        narrow(bytes.sum::<Result<_>>()?)
     });
     total.unwrap_or(0)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn tj3YUVPlaneSize(
-    componentID: c_int,
+    component: c_int,
     width: c_int,
     stride: c_int,
     height: c_int,
     subsamp: c_int,
 ) -> usize {
     let bytes = attempt("tj3YUVPlaneSize", || {
-        let [width, height] = plane_size(componentID, width, height, subsamp)?;
+        let [width, height] = plane_size(component, width, height, subsamp)?;
         let stride = if stride == 0 { width } else { stride.unsigned_abs().into() };
-        fitting(stride * (height - 1) + width)
+        narrow(stride * (height - 1) + width)
     });
     bytes.unwrap_or(0)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn tj3YUVPlaneWidth(componentID: c_int, width: c_int, subsamp: c_int) -> c_int {
-    attempt("tj3YUVPlaneWidth", || fitting(plane_size(componentID, width, 1, subsamp)?[0]))
+pub extern "C" fn tj3YUVPlaneWidth(component: c_int, width: c_int, subsamp: c_int) -> c_int {
+    attempt("tj3YUVPlaneWidth", || narrow(plane_size(component, width, 1, subsamp)?[0]))
         .unwrap_or(0)
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn tj3YUVPlaneHeight(componentID: c_int, height: c_int, subsamp: c_int) -> c_int {
-    attempt("tj3YUVPlaneHeight", || fitting(plane_size(componentID, 1, height, subsamp)?[1]))
+pub extern "C" fn tj3YUVPlaneHeight(component: c_int, height: c_int, subsamp: c_int) -> c_int {
+    attempt("tj3YUVPlaneHeight", || narrow(plane_size(component, 1, height, subsamp)?[1]))
         .unwrap_or(0)
 }

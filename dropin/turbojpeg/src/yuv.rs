@@ -1,4 +1,4 @@
-//! Between pixels and YUV planes, by the cores' colour conversion and resampling alone.
+//! Conversion between pixels and YUV planes: colour conversion and resampling, without the DCT.
 
 use std::ffi::c_int;
 
@@ -8,23 +8,23 @@ use panjpeg::internal::{
 };
 use panjpeg::{ColorSpace, Component, Limits, PixelFormat, Result, Sampling};
 
-use crate::abi::{self, Depth};
-use crate::instance::{Instance, Role, call};
-use crate::rows::{Pixels, Rows, Yuv};
+use crate::abi::{self, Depth, Role};
+use crate::instance::{Handle, Instance, call};
+use crate::pointer::{In, Out, READ, WRITE};
+use crate::rows::{Pixels, Yuv};
 
-/// Both ends of a conversion, and planes that hold one row of chrominance with its luminance.
+/// The frame of a conversion, and planes for one row group: a chrominance row and its luminance rows.
 struct Conversion {
     frame: Frame,
     color_space: ColorSpace,
-    pixels: Rows,
-    yuv: ArrayVec<Rows, 3>,
+
     planes: ArrayVec<Plane, 3>,
     budget: Budget,
 }
 
 impl Conversion {
-    unsafe fn new(this: &Instance, pixels: Pixels, yuv: Yuv, size: [u32; 2]) -> Result<Self> {
-        if pixels.format == PixelFormat::Cmyk {
+    fn new(this: &Instance, format: PixelFormat, size: [u32; 2]) -> Result<Self> {
+        if format == PixelFormat::Cmyk {
             return Err(Cause::Unsupported("converting between CMYK and YUV").into());
         }
         let subsampling = this.parameters.subsampling()?;
@@ -38,67 +38,62 @@ impl Conversion {
             let (mut plane, (width, height)) = (Plane::default(), frame.component_size(index));
             let padded_width = frame.mcu_columns() * sampling.horizontal() * frame.unit_size();
             let held_rows = sampling.vertical();
-            plane.reshape(
-                PlaneShape { width, height, padded_width, held_rows, sample_bytes: 1 },
-                &mut budget,
-            )?;
+            let shape = PlaneShape { width, height, padded_width, held_rows, sample_bytes: 1 };
+            plane.reshape(shape, &mut budget)?;
             planes.push(plane);
         }
-        Ok(Self {
-            frame,
-            color_space: if subsampling.is_gray { ColorSpace::Gray } else { ColorSpace::YCbCr },
-            pixels: pixels.rows(size, &this.parameters)?,
-            yuv: unsafe { yuv.planes(size, subsampling)? },
-            planes,
-            budget,
-        })
+        let color_space = if subsampling.is_gray { ColorSpace::Gray } else { ColorSpace::YCbCr };
+        Ok(Self { frame, color_space, planes, budget })
     }
 }
 
 impl Instance {
-    pub unsafe fn encode_yuv(&self, from: Pixels, to: Yuv, size: [u32; 2]) -> Result<()> {
+    pub fn encode_yuv(&self, from: Pixels<READ>, to: Yuv<WRITE>, size: [u32; 2]) -> Result<()> {
         self.expect(Role::Compress)?;
-        let Conversion { frame, color_space, pixels, mut yuv, mut planes, mut budget } =
-            unsafe { Conversion::new(self, from, to, size)? };
-        let (mut reader, tall) = (PixelReader::default(), frame.max_sampling().vertical());
-        reader.start(&frame, (from.format, color_space), 0, &mut budget)?;
-        for group in 0..pixels.height.div_ceil(tall) {
-            for y in group * tall..(group + 1) * tall {
-                reader.read_row(
-                    self.encoder.simd,
-                    pixels.row(y.min(pixels.height - 1)),
-                    y,
-                    &mut planes,
-                );
+        let format = from.format;
+        let Conversion { frame, color_space, planes, budget } =
+            &mut Conversion::new(self, format, size)?;
+        let pixels = from.rows(size, &self.parameters)?;
+        let mut yuv = to.planes(size, self.parameters.subsampling()?)?;
+        let (mut reader, group_rows) = (PixelReader::default(), frame.max_sampling().vertical());
+        reader.start(frame, (format, *color_space), 0, budget)?;
+        for group in 0..pixels.height().div_ceil(group_rows) {
+            for y in group * group_rows..(group + 1) * group_rows {
+                let row = pixels.row(y.min(pixels.height() - 1));
+                reader.read_row(self.encoder.simd, row, y, planes);
             }
             for (plane, target) in planes.iter().zip(&mut yuv) {
-                let (held, width) = (plane.shape().held_rows, target.row_bytes);
+                let held = plane.shape().held_rows;
                 for y in group * held..(group + 1) * held {
-                    target.row_mut(y).copy_from_slice(&plane.row(y)[..width]);
+                    let row = target.row_mut(y);
+                    row.copy_from_slice(&plane.row(y)[..row.len()]);
                 }
             }
         }
         Ok(())
     }
 
-    pub unsafe fn decode_yuv(&self, from: Yuv, to: Pixels, size: [u32; 2]) -> Result<()> {
+    pub fn decode_yuv(&self, from: Yuv<READ>, to: Pixels<WRITE>, size: [u32; 2]) -> Result<()> {
         self.expect(Role::Decompress)?;
-        let Conversion { frame, color_space, mut pixels, yuv, mut planes, mut budget } =
-            unsafe { Conversion::new(self, to, from, size)? };
-        let format = Some(to.format);
+        let Conversion { frame, color_space, planes, budget } =
+            &mut Conversion::new(self, to.format, size)?;
+        let (format, color_space) = (Some(to.format), *color_space);
+        let mut pixels = to.rows(size, &self.parameters)?;
+        let yuv = from.planes(size, self.parameters.subsampling()?)?;
         let params =
             OutputParams { format, color_space, triangle_filter: false, ..OutputParams::default() };
-        let (mut writer, tall) = (PixelWriter::default(), frame.max_sampling().vertical());
-        writer.start(&frame, &Layout::new(&frame, params)?, &mut budget)?;
-        for group in 0..pixels.height.div_ceil(tall) {
+        let (mut writer, group_rows) = (PixelWriter::default(), frame.max_sampling().vertical());
+        writer.start(frame, &Layout::new(frame, params)?, budget)?;
+        for group in 0..pixels.height().div_ceil(group_rows) {
             for (plane, source) in planes.iter_mut().zip(&yuv) {
                 let held = plane.shape().held_rows;
                 for y in group * held..(group + 1) * held {
-                    plane.row_mut(y)[..source.row_bytes].copy_from_slice(source.row(y));
+                    let row = source.row(y);
+                    plane.row_mut(y)[..row.len()].copy_from_slice(row);
                 }
             }
-            for y in group * tall..pixels.height.min((group + 1) * tall) {
-                writer.write_row(self.reader.core.context().simd, &planes, y, pixels.row_mut(y));
+            for y in group * group_rows..pixels.height().min((group + 1) * group_rows) {
+                writer.write_row(self.reader.core.context().simd, planes, y, pixels.row_mut(y));
             }
         }
         Ok(())
@@ -106,90 +101,73 @@ impl Instance {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3EncodeYUVPlanes8(
-    handle: *mut Instance,
-    srcBuf: *const u8,
+pub extern "C" fn tj3EncodeYUVPlanes8(
+    handle: Handle,
+    source: In<u8>,
     width: c_int,
     pitch: c_int,
     height: c_int,
-    pixelFormat: c_int,
-    dstPlanes: *mut *mut u8,
-    strides: *mut c_int,
+    format: c_int,
+    planes: In<Out<u8>>,
+    strides: In<c_int>,
 ) -> c_int {
-    let yuv = Yuv::Separate { planes: dstPlanes.cast(), strides };
-    unsafe {
-        call(handle, "tj3EncodeYUVPlanes8", |this| {
-            let pixels = Pixels::new(srcBuf, pitch, pixelFormat, Depth::Eight)?;
-            this.encode_yuv(pixels, yuv, abi::size(width, height)?)
-        })
-    }
+    let yuv = Yuv::Separate { planes, strides };
+    call(handle, "tj3EncodeYUVPlanes8", |this| {
+        let pixels = Pixels::new(source, pitch, format, Depth::Eight)?;
+        this.encode_yuv(pixels, yuv, abi::size(width, height)?)
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3EncodeYUV8(
-    handle: *mut Instance,
-    srcBuf: *const u8,
+pub extern "C" fn tj3EncodeYUV8(
+    handle: Handle,
+    source: In<u8>,
     width: c_int,
     pitch: c_int,
     height: c_int,
-    pixelFormat: c_int,
-    dstBuf: *mut u8,
+    format: c_int,
+    target: Out<u8>,
     align: c_int,
 ) -> c_int {
-    unsafe {
-        call(handle, "tj3EncodeYUV8", |this| {
-            let pixels = Pixels::new(srcBuf, pitch, pixelFormat, Depth::Eight)?;
-            this.encode_yuv(
-                pixels,
-                Yuv::Unified { start: dstBuf, align },
-                abi::size(width, height)?,
-            )
-        })
-    }
+    call(handle, "tj3EncodeYUV8", |this| {
+        let pixels = Pixels::new(source, pitch, format, Depth::Eight)?;
+        let yuv = Yuv::Unified { start: target, align };
+        this.encode_yuv(pixels, yuv, abi::size(width, height)?)
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3DecodeYUVPlanes8(
-    handle: *mut Instance,
-    srcPlanes: *const *const u8,
-    strides: *const c_int,
-    dstBuf: *mut u8,
+pub extern "C" fn tj3DecodeYUVPlanes8(
+    handle: Handle,
+    planes: In<In<u8>>,
+    strides: In<c_int>,
+    target: Out<u8>,
     width: c_int,
     pitch: c_int,
     height: c_int,
-    pixelFormat: c_int,
+    format: c_int,
 ) -> c_int {
-    unsafe {
-        call(handle, "tj3DecodeYUVPlanes8", |this| {
-            let pixels = Pixels::new(dstBuf, pitch, pixelFormat, Depth::Eight)?;
-            this.decode_yuv(
-                Yuv::Separate { planes: srcPlanes, strides },
-                pixels,
-                abi::size(width, height)?,
-            )
-        })
-    }
+    call(handle, "tj3DecodeYUVPlanes8", |this| {
+        let pixels = Pixels::new(target, pitch, format, Depth::Eight)?;
+        let yuv = Yuv::Separate { planes, strides };
+        this.decode_yuv(yuv, pixels, abi::size(width, height)?)
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tj3DecodeYUV8(
-    handle: *mut Instance,
-    srcBuf: *const u8,
+pub extern "C" fn tj3DecodeYUV8(
+    handle: Handle,
+    source: In<u8>,
     align: c_int,
-    dstBuf: *mut u8,
+    target: Out<u8>,
     width: c_int,
     pitch: c_int,
     height: c_int,
-    pixelFormat: c_int,
+    format: c_int,
 ) -> c_int {
-    unsafe {
-        call(handle, "tj3DecodeYUV8", |this| {
-            let pixels = Pixels::new(dstBuf, pitch, pixelFormat, Depth::Eight)?;
-            this.decode_yuv(
-                Yuv::Unified { start: srcBuf, align },
-                pixels,
-                abi::size(width, height)?,
-            )
-        })
-    }
+    call(handle, "tj3DecodeYUV8", |this| {
+        let pixels = Pixels::new(target, pitch, format, Depth::Eight)?;
+        let yuv = Yuv::Unified { start: source, align };
+        this.decode_yuv(yuv, pixels, abi::size(width, height)?)
+    })
 }

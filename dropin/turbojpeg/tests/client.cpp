@@ -1,5 +1,5 @@
-// A program built with the drop-in's header, which runs under valgrind. Its filter leaves a transform
-// in each way that one can, and the instance must then still work and leak nothing.
+// A program built with the drop-in's header, which runs under valgrind. Its custom filter exits by
+// returning, failing, longjmp and throwing. The instance must then still work and leak nothing.
 
 #include <turbojpeg.h>
 
@@ -62,28 +62,28 @@ int main() {
     for (size_t index = 0; index < pixels.size(); index++) pixels[index] = index * index / 97;
 
     tjhandle handle = tj3Init(TJINIT_TRANSFORM);
-    Stream original = {}, turned = {}, back = {};
+    Stream original = {}, transposed = {}, back = {};
     CHECK(!tj3Set(handle, TJPARAM_QUALITY, 95) && !tj3Set(handle, TJPARAM_SUBSAMP, TJSAMP_410));
     CHECK(!tj3Compress8(handle, pixels.data(), width, 0, height, TJPF_BGR, &original.data, &original.size));
 
-    CHECK(transpose(handle, original, &turned, FAIL) == -1 && tj3GetErrorCode(handle) == TJERR_FATAL);
-    CHECK(jumps(handle, original, &turned) && throws(handle, original, &turned));
-    CHECK(!transpose(handle, original, &turned, RETURN) && !transpose(handle, turned, &back, RETURN));
+    CHECK(transpose(handle, original, &transposed, FAIL) == -1 && tj3GetErrorCode(handle) == TJERR_FATAL);
+    CHECK(jumps(handle, original, &transposed) && throws(handle, original, &transposed));
+    CHECK(!transpose(handle, original, &transposed, RETURN) && !transpose(handle, transposed, &back, RETURN));
     CHECK(back.size == original.size && !std::memcmp(back.data, original.data, back.size));
 
-    // Each buffer has just the size that the library asks for.
+    // Each buffer has exactly the size that the library asks for.
     int count = 0;
     for (const tjscalingfactor *scales = tj3GetScalingFactors(&count); count--;) {
-        const int across = TJSCALED(width, scales[count]), down = TJSCALED(height, scales[count]);
-        std::vector<unsigned char> yuv(tj3YUVBufSize(across, 1, down, TJSAMP_410)), rgb(across * down * 3);
+        const int w = TJSCALED(width, scales[count]), h = TJSCALED(height, scales[count]);
+        std::vector<unsigned char> yuv(tj3YUVBufSize(w, 1, h, TJSAMP_410)), rgb(w * h * 3);
         CHECK(!tj3SetScalingFactor(handle, scales[count]));
         CHECK(!tj3Decompress8(handle, back.data, back.size, rgb.data(), 0, TJPF_RGB));
         CHECK(!tj3DecompressToYUV8(handle, back.data, back.size, yuv.data(), 1));
-        CHECK(!tj3DecodeYUV8(handle, yuv.data(), 1, rgb.data(), across, 0, down, TJPF_RGB));
-        CHECK(!tj3EncodeYUV8(handle, rgb.data(), across, 0, down, TJPF_RGB, yuv.data(), 1));
-        CHECK(!tj3CompressFromYUV8(handle, yuv.data(), across, 1, down, &turned.data, &turned.size));
+        CHECK(!tj3DecodeYUV8(handle, yuv.data(), 1, rgb.data(), w, 0, h, TJPF_RGB));
+        CHECK(!tj3EncodeYUV8(handle, rgb.data(), w, 0, h, TJPF_RGB, yuv.data(), 1));
+        CHECK(!tj3CompressFromYUV8(handle, yuv.data(), w, 1, h, &transposed.data, &transposed.size));
     }
 
-    for (const Stream &stream : {original, turned, back}) tj3Free(stream.data);
+    for (const Stream &stream : {original, transposed, back}) tj3Free(stream.data);
     tj3Destroy(handle);
 }

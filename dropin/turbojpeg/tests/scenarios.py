@@ -54,7 +54,7 @@ def parameters(tj: Library, _: Path) -> Iterator[Any]:
         name = api.PARAMETERS[number] if number in range(26) else ""
         with tj.instance(role) as handle:
             yield tj.tj3Get(handle, number)
-            # Version 3.2 lets any instance choose its markers, and lets the colour space be reset.
+            # Version 3.2 lets any instance set TJPARAM_SAVEMARKERS, and lets the colour space be reset.
             for value in (-2, *range(9), 15, 16, 17, 100, 101, 65535, 65536) * (
                 (role, name) != (0, "savemarkers")
             ):
@@ -68,7 +68,7 @@ def parameters(tj: Library, _: Path) -> Iterator[Any]:
 
 
 def sizes(tj: Library, _: Path) -> Iterator[Any]:
-    yield [(own.num, own.denom) for own in factors(tj)], tj.tj3GetScalingFactors(None)
+    yield [(scale.num, scale.denom) for scale in factors(tj)], tj.tj3GetScalingFactors(None)
     for side, subsamp in product((-1, 0, 1, 17, 35, 64, 65535), (-2, -1, *SUBSAMPLINGS, 9)):
         yield (
             side,
@@ -445,9 +445,15 @@ def files(tj: Library, folder: Path) -> Iterator[Any]:
                 handle, bytes(path), source, 7, 31, 5, pixel_format
             )
         yield name, precision, pixel_format, status or path.read_bytes()
-        for wanted, own in product((-1, *formats), (precision, 7, 14)):
+        for wanted, bits in product((-1, *formats), (precision, 7, 14)):
             if status == 0:
-                yield name, precision, wanted, own, load(tj, path, wanted, own, bottomup=wanted % 2)
+                yield (
+                    name,
+                    precision,
+                    wanted,
+                    bits,
+                    load(tj, path, wanted, bits, bottomup=wanted % 2),
+                )
     palette = (
         struct.pack("<IIIIHHHH", 0, 0, 26 + 768, 12, 2, 1, 1, 8) + pixels(768, 1) + b"\x07\xf0\0\0"
     )

@@ -5,7 +5,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from older_scenarios import OLDER
+from legacy_scenarios import LEGACY
 from scenarios import SCENARIOS
 from turbojpeg_api import DROPIN, PROTOTYPES, Library, real_library
 
@@ -13,7 +13,7 @@ from turbojpeg_api import DROPIN, PROTOTYPES, Library, real_library
 class Differential(unittest.TestCase):
     def test_every_function_gives_what_the_real_one_gives(self) -> None:
         ours, real = Library(DROPIN), Library(real_library())
-        for scenario in SCENARIOS + OLDER:
+        for scenario in SCENARIOS + LEGACY:
             with self.subTest(scenario.__name__), tempfile.TemporaryDirectory() as folder:
                 results, expected = (list(scenario(tj, Path(folder))) for tj in (ours, real))
                 wrong = [
@@ -22,7 +22,7 @@ class Differential(unittest.TestCase):
                     if result != wanted
                 ]
                 self.assertFalse(len(wrong), "\n".join([f"of {len(results)}", *wrong[:8]]))
-        # Version 3.1 lacks this one, so test_own.py has it.
+        # Version 3.1 lacks tj3InitVersion, so test_own.py covers it.
         self.assertEqual({name for _, name, _ in PROTOTYPES} - ours.used, {"tj3InitVersion"})
 
 

@@ -1,4 +1,4 @@
-"""What libjpeg-turbo 3.1 cannot show: the exports, the additions of version 3.2, and misuse."""
+"""Tests with no libjpeg-turbo 3.1 reference: the exports, the additions of 3.2, and misuse."""
 
 import ctypes
 import struct
@@ -14,8 +14,11 @@ from turbojpeg_api import (
     DROPIN,
     GRAY,
     HERE,
+    OPTIMIZE,
+    PARAMETERS,
     PROTOTYPES,
     RGB,
+    Filter,
     Library,
     Transform,
     buffer,
@@ -29,7 +32,7 @@ SAMP_410, SAMP_24 = 7, 8
 
 
 def png(width: int, depth: int, color: int, row: bytes, *chunks: bytes) -> bytes:
-    """A file of one row. Each chunk starts with its type."""
+    """Builds a PNG file of one row. Each chunk starts with its type."""
     header = b"IHDR" + struct.pack(">IIBBBBB", width, 1, depth, color, 0, 0, 0)
     return b"\x89PNG\r\n\x1a\n" + b"".join(
         struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
@@ -54,7 +57,7 @@ class Own(unittest.TestCase):
 
     def test_new_subsamplings_are_only_for_programs_that_know_them(self) -> None:
         self.assertIsNone(TJ.tj3InitVersion(0, 3))
-        for subsamp, option, turned in ((SAMP_410, "4x2", SAMP_24), (SAMP_24, "2x4", SAMP_410)):
+        for subsamp, option, transposed in ((SAMP_410, "4x2", SAMP_24), (SAMP_24, "2x4", SAMP_410)):
             source = pixels(45 * 3, 37)
             command = ["cjpeg", "-quality", "80", "-sample", option]
             expected = subprocess.check_output(command, input=b"P6 45 37 255\n" + source)
@@ -64,7 +67,7 @@ class Own(unittest.TestCase):
                 )
                 [jpeg] = TJ.transform(handle, expected, Transform(op=3)) or []
                 TJ.tj3DecompressHeader(handle, jpeg, len(jpeg))
-                self.assertEqual(TJ.parameters(handle)["subsamp"], turned)
+                self.assertEqual(TJ.parameters(handle)["subsamp"], transposed)
             with TJ.instance() as handle:
                 TJ.tj3DecompressHeader(handle, jpeg, len(jpeg))
                 self.assertEqual(TJ.parameters(handle)["subsamp"], -1)
@@ -106,6 +109,13 @@ class Own(unittest.TestCase):
                 TJ.tj3DecodeYUVPlanes8(handle, last_row, (c_int * 1)(-2), out, 2, 0, 3, GRAY), 0
             )
         self.assertEqual(out.raw, b"efcdab")
+
+    def test_a_filter_may_call_the_api_on_its_own_instance(self) -> None:
+        jpeg = made(TJ.compress(16, 16))
+        with TJ.instance() as handle:
+            expected = TJ.transform(handle, jpeg, Transform(options=OPTIMIZE))
+            optimize = Filter(lambda *_: TJ.tj3Set(handle, PARAMETERS.index("optimize"), 1))
+            self.assertEqual(TJ.transform(handle, jpeg, Transform(filter=optimize)), expected)
 
     def test_png_files_are_loaded_by_their_kind(self) -> None:
         cases = [
@@ -165,10 +175,10 @@ class Own(unittest.TestCase):
         for stops, expected in ((1, [-1, -1]), (0, [20, 21])):
             with TJ.instance(stoponwarning=stops) as handle:
                 self.assertEqual(TJ.tj3DecompressHeader(handle, gray, len(gray)), 0)
-                facts = [c_int() for _ in range(4)]
-                status = TJ.tjDecompressHeader3(handle, stray, len(stray), *map(byref, facts))
+                results = [c_int() for _ in range(4)]
+                status = TJ.tjDecompressHeader3(handle, stray, len(stray), *map(byref, results))
                 self.assertEqual((status, TJ.tj3GetErrorCode(handle)), (-1, 0))
-                self.assertEqual([fact.value for fact in facts[:2]], expected)
+                self.assertEqual([result.value for result in results[:2]], expected)
 
     def test_a_fixed_buffer_is_never_overrun_and_the_message_has_the_size(self) -> None:
         jpeg = made(TJ.compress(40, 40))

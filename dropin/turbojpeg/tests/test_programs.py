@@ -32,7 +32,7 @@ DECOMPRESSING = [
 
 
 def tjbench(name: str, content: bytes, arguments: str, library_path: str) -> dict[str, bytes]:
-    """Every file that a run leaves."""
+    """Runs tjbench, and returns every file in its folder afterwards."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, name).write_bytes(content)
         command = [TJBENCH, name, *arguments.split(), "-benchtime", "0.000001", "-warmup", "0"]
@@ -47,38 +47,38 @@ def use_pyturbojpeg(library: Path) -> dict[str, Any]:
     import numpy
     import turbojpeg
 
-    def picture(precision: int) -> Any:
+    def image(precision: int) -> Any:
         samples = numpy.frombuffer(
             pixels(WIDTH * 3, HEIGHT, precision), "u1" if precision == 8 else "u2"
         )
         return samples.reshape(HEIGHT, WIDTH, 3)
 
     codec = turbojpeg.TurboJPEG(str(library))
-    jpeg = codec.encode(picture(8), icc_profile=b"profile" * 30)
-    deep, lossless = codec.encode_12bit(picture(12)), codec.encode_16bit(picture(16))
+    jpeg = codec.encode(image(8), icc_profile=b"profile" * 30)
+    deep, lossless = codec.encode_12bit(image(12)), codec.encode_16bit(image(16))
     yuv, plane_sizes = codec.decode_to_yuv(jpeg)
     return {
-        "streams": (jpeg, deep, lossless, codec.encode(picture(8), lossless=True)),
-        "progressive": codec.encode(picture(8), 50, flags=turbojpeg.TJFLAG_PROGRESSIVE),
+        "streams": (jpeg, deep, lossless, codec.encode(image(8), lossless=True)),
+        "progressive": codec.encode(image(8), 50, flags=turbojpeg.TJFLAG_PROGRESSIVE),
         "header": (
             codec.decode_header(jpeg),
             codec.get_icc_profile(jpeg),
-            codec.buffer_size(picture(8)),
+            codec.buffer_size(image(8)),
         ),
         "scales": [
-            codec.decode(jpeg, scaling_factor=own).tobytes()
-            for own in sorted(codec.scaling_factors)
+            codec.decode(jpeg, scaling_factor=scale).tobytes()
+            for scale in sorted(codec.scaling_factors)
         ],
         "deep": (codec.decode_12bit(deep).tobytes(), codec.decode_16bit(lossless).tobytes()),
         "yuv": (
             yuv.tobytes(),
             plane_sizes,
-            [own.tobytes() for own in codec.decode_to_yuv_planes(jpeg)],
+            [plane.tobytes() for plane in codec.decode_to_yuv_planes(jpeg)],
         ),
         "from yuv": codec.encode_from_yuv(yuv, HEIGHT, WIDTH, jpeg_subsample=turbojpeg.TJSAMP_422),
         "smaller": (codec.scale_with_quality(jpeg, (1, 2), 40), codec.optimize(jpeg)),
         "crops": codec.crop(jpeg, 16, 8, 30, 30, gray=True),
-        "fields": codec.crop_multiple(
+        "extended crops": codec.crop_multiple(
             codec.crop(jpeg, 0, 0, 64, 48), [(16, 8, 9, 9), (0, 0, 128, 96)]
         ),
     }
@@ -103,7 +103,7 @@ class Programs(unittest.TestCase):
                 )
                 self.assertGreater(len(real), 1)
                 self.assertEqual(
-                    [own for own in {*ours, *real} if ours.get(own) != real.get(own)], []
+                    [file for file in {*ours, *real} if ours.get(file) != real.get(file)], []
                 )
 
     def test_pyturbojpeg_gives_the_same_results(self) -> None:

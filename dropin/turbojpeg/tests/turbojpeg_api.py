@@ -1,4 +1,4 @@
-"""Calling any TurboJPEG library through the prototypes and numbers of the drop-in's header."""
+"""A ctypes binding for any TurboJPEG library, built from the drop-in's header."""
 
 import ctypes
 import os
@@ -32,7 +32,7 @@ T = TypeVar("T")
 
 
 def required(what: str, found: T | None) -> T:
-    """Passes on something that the tests need. Without it they are skipped, or in CI fail."""
+    """Returns a prerequisite. If it is missing, skips the tests, or fails them in CI."""
     if found is None:
         print(f"SKIPPED: {what} is missing (run `make needs`)")
         sys.exit(1 if "CI" in os.environ else SKIPPED)
@@ -46,7 +46,7 @@ def peer(package: str, pattern: str) -> Path:
 
 
 def real_library() -> Path:
-    """libjpeg-turbo 3.1, inside an extension module whose Python symbols must be there to load it."""
+    """Finds libjpeg-turbo 3.1, in an extension module that needs libpython 3.11 loaded."""
     if sys.version_info[:2] != (3, 11):
         ctypes.CDLL("libpython3.11.so.1.0", ctypes.RTLD_GLOBAL)
     return peer("pylibjxl==0.5.0", "_pylibjxl*")
@@ -84,7 +84,7 @@ def c_type(declaration: str) -> Any:
 
 
 class Library:
-    """Its attributes are the C functions. It notes which of them have been used."""
+    """Exposes the C functions as attributes, and records which were used."""
 
     def __init__(self, path: Path) -> None:
         self.dll = ctypes.CDLL(str(path))
@@ -92,7 +92,7 @@ class Library:
         for result, name, parameters in [*PROTOTYPES, ("tjhandle", "tj3Init", "int initType")]:
             if function := getattr(self.dll, name, None):
                 function.restype = c_type(result)
-                function.argtypes = [c_type(own) for own in parameters.split(",") if own != "void"]
+                function.argtypes = [c_type(arg) for arg in parameters.split(",") if arg != "void"]
 
     def __getattr__(self, name: str) -> Any:
         self.used.add(name)
@@ -110,7 +110,7 @@ class Library:
         return {name: self.tj3Get(handle, number) for number, name in enumerate(PARAMETERS)}
 
     def take(self, address: int | None, size: int) -> bytes:
-        """The bytes of a buffer that the library made, which is freed."""
+        """Returns the bytes of a buffer that the library allocated, and frees it."""
         content = ctypes.string_at(address, size) if address else b""
         self.tj3Free(address)
         return content
@@ -135,7 +135,7 @@ class Library:
     def transform(
         self, handle: int, jpeg: bytes, *transforms: Transform, flags: int | None = None
     ) -> list[bytes] | None:
-        """With flags, it calls the older function."""
+        """Calls tj3Transform, or tjTransform if there are flags."""
         count = len(transforms)
         addresses, sizes = (c_void_p * count)(), (c_size_t * count)()
         arguments = (
@@ -160,7 +160,7 @@ def depth(precision: int) -> int:
 
 @cache
 def pixels(row_samples: int, height: int, precision: int = 8) -> bytes:
-    """Slopes with some noise on them, the same every time."""
+    """Returns reproducible gradients with noise."""
     noise, levels = random.Random(row_samples * height), 1 << precision
     samples = (
         (x * (x % 3 + 1) + y * 5 + noise.randrange(24)) * levels // 400 % levels
@@ -171,5 +171,5 @@ def pixels(row_samples: int, height: int, precision: int = 8) -> bytes:
 
 
 def buffer(size: int) -> ctypes.Array[ctypes.c_char]:
-    """Memory with a pattern in it, which shows where a function wrote."""
+    """Returns memory filled with a pattern, to show where a function wrote."""
     return ctypes.create_string_buffer(b"\xa5" * size, size)

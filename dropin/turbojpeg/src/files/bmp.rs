@@ -1,4 +1,4 @@
-//! Uncompressed Windows and OS/2 bitmaps, of 8, 24 or 32 bits in a pixel.
+//! Uncompressed Windows and OS/2 bitmaps, with 8, 24 or 32 bits per pixel.
 
 use std::io::Write;
 
@@ -10,19 +10,19 @@ use crate::abi::format;
 use crate::parameters::Parameters;
 
 const FILE_HEADER: u32 = 14;
-/// The lengths of the first header for OS/2, and of the one for Windows, which later ones extend.
+/// The lengths of the OS/2 1.x header and of the Windows header, which later versions extend.
 const CORE_HEADER: u32 = 12;
 const INFO_HEADER: u32 = 40;
 
 const MALFORMED: Cause = Cause::Malformed("the BMP file is corrupt or cut short");
 
-/// A little-endian number of `len` bytes.
+/// Reads a little-endian number of `len` bytes.
 fn field(file: &[u8], offset: usize, len: usize) -> Result<u32> {
     let bytes = file.get(offset..offset + len).ok_or(MALFORMED)?;
     Ok(bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte)))
 }
 
-/// Returns the pixels in a centimetre too, or zeros.
+/// Reads the image and its density in pixels per centimetre, which is zero if unknown.
 pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, [u16; 2])> {
     let (data_start, header) = (field(file, 10, 4)? as usize, field(file, 14, 4)?);
     let (side_bytes, entry_bytes) = if header == CORE_HEADER { (2, 3) } else { (4, 4) };
@@ -33,9 +33,8 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, [u16; 2])> 
     let is_known =
         file.starts_with(b"BM") && (header == CORE_HEADER || (INFO_HEADER..=124).contains(&header));
     if !is_known || extension(30)? != 0 || !matches!(bits, 8 | 24 | 32) {
-        return Err(
-            Cause::Unsupported("a BMP file that is compressed or lacks 8, 24 or 32 bits").into()
-        );
+        let what = "a BMP file that is compressed or lacks 8, 24 or 32 bits";
+        return Err(Cause::Unsupported(what).into());
     }
 
     let entries = match (bits, extension(46)?) {
@@ -74,7 +73,7 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, [u16; 2])> 
     Ok((raster, density))
 }
 
-/// `density` counts pixels in a centimetre.
+/// Writes an 8-bit grey or 24-bit colour file. `density` is in pixels per centimetre.
 pub fn write(source: &Source, density: [u32; 2], file: &mut impl Write) -> Result<()> {
     let ([width, height], channels) = (source.size, source.channels());
     let (entries, bits) = if source.is_gray { (256, 8) } else { (0, 24) };
@@ -82,25 +81,14 @@ pub fn write(source: &Source, density: [u32; 2], file: &mut impl Write) -> Resul
         (FILE_HEADER + INFO_HEADER + 4 * entries, (width as usize * channels).next_multiple_of(4));
     let length = u32::try_from(stride as u64 * u64::from(height) + u64::from(data_start));
     let length = length.or(Err(Cause::Unsupported("a BMP file of 4 GiB")))?;
-    let [across, down] = density.map(|per_centimetre| per_centimetre * 100);
+    let [x_density, y_density] = density.map(|per_centimetre| per_centimetre * 100);
     let planes_and_bits = 1 | bits << 16;
-    let header = [
-        length,
-        0,
-        data_start,
-        INFO_HEADER,
-        width,
-        height,
-        planes_and_bits,
-        0,
-        0,
-        across,
-        down,
-        entries,
-        0,
-    ];
+    let file_header = [length, 0, data_start];
+    let info_header =
+        [INFO_HEADER, width, height, planes_and_bits, 0, 0, x_density, y_density, entries, 0];
+    let palette = (0..entries).map(|gray| gray * 0x01_01_01);
     file.write_all(b"BM")?;
-    for word in header.into_iter().chain((0..entries).map(|gray| gray * 0x01_01_01)) {
+    for word in file_header.into_iter().chain(info_header).chain(palette) {
         file.write_all(&word.to_le_bytes())?;
     }
     let mut row = zeros::<u8>(stride)?;

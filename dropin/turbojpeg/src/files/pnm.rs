@@ -12,7 +12,7 @@ use crate::parameters::Parameters;
 const MALFORMED: Cause =
     Cause::Malformed("the PNM file is cut short, or has a number that is out of range");
 
-/// Takes a decimal number, the space and comments before it, and the one byte after it.
+/// Consumes a decimal number, the whitespace and comments before it, and one byte after it.
 fn number<T: std::str::FromStr>(text: &mut &[u8]) -> Option<T> {
     *text = text.trim_ascii_start();
     while text.starts_with(b"#") {

@@ -1,4 +1,4 @@
-//! Between the samples of a file, which are grey or RGB, and the caller's pixels.
+//! Conversion between a file's grey or RGB samples and the caller's pixels.
 
 use std::ffi::c_int;
 
@@ -7,14 +7,15 @@ use panjpeg::{Limits, PixelFormat, Result};
 
 use crate::abi::format;
 use crate::parameters::Parameters;
-use crate::rows::Rows;
+use crate::pointer::READ;
+use crate::rows::{Pixels, Rows};
 
 pub fn zeros<T: bytemuck::Zeroable + Copy>(len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     Budget::new(Limits::NONE).zeroed(&mut items, len).map(|()| items)
 }
 
-/// The nearest sample on another scale.
+/// Rescales a sample from the maximum `from` to the maximum `to`, rounding to nearest.
 pub fn rescale(sample: u16, from: u16, to: u16) -> u16 {
     if from == to {
         return sample;
@@ -23,22 +24,21 @@ pub fn rescale(sample: u16, from: u16, to: u16) -> u16 {
     u16::try_from(scaled).unwrap_or(to)
 }
 
-/// The image in a file.
+/// An image read from a file.
 pub struct Raster {
     pub size: [u32; 2],
-    /// The `TJPF` that is nearest to the file's own. It says how many samples a pixel has here.
+    /// The `TJPF` closest to the file's format. It determines the number of channels in `samples`.
     pub format: c_int,
     pub max: u16,
-    /// From the top: grey, RGB, or RGB and alpha.
+    /// Grey, RGB or RGBA samples, top row first.
     pub samples: Vec<u16>,
 }
 
 impl Raster {
     pub fn new(size: [u32; 2], format: c_int, max: u16, parameters: &Parameters) -> Result<Self> {
         if size.iter().any(|&side| side == 0 || c_int::try_from(side).is_err()) || max == 0 {
-            return Err(
-                Cause::Malformed("the file's header gives an impossible size or range").into()
-            );
+            let what = "the file's header gives an impossible size or range";
+            return Err(Cause::Malformed(what).into());
         }
         parameters.check_pixels(size)?;
         let raster = Self { size, format, max, samples: Vec::new() };
@@ -57,7 +57,7 @@ impl Raster {
         (self.size[0] as usize).saturating_mul(self.channels())
     }
 
-    /// `align` counts samples.
+    /// Converts to packed pixels, with rows padded to a multiple of `align` samples.
     pub fn to_pixels(
         &self,
         format: PixelFormat,
@@ -92,59 +92,56 @@ impl Raster {
     }
 }
 
-/// A colour's samples in the order of a format.
+/// Converts an RGB colour to a pixel of `format`.
 fn arrange(color: [u16; 3], alpha: u16, format: PixelFormat, max: u16) -> [u16; 4] {
     let mut pixel = [alpha; 4];
     if format == PixelFormat::Cmyk {
-        return to_inks(color, max);
+        return to_cmyk(color, max);
     }
     let positions = format.rgb_layout().map_or([0; 3], panjpeg::internal::RgbLayout::positions);
     positions.into_iter().zip(color).for_each(|(position, sample)| pixel[position] = sample);
     pixel
 }
 
-/// Inverted CMYK, in which black takes all the darkness that the three colours share.
+/// Converts RGB to inverted CMYK, with as much black as possible.
 ///
-/// Exact halves round either way, as floating point has them fall in libjpeg-turbo.
-#[expect(
-    clippy::cast_possible_truncation,
-    clippy::cast_sign_loss,
-    reason = "it is from 0 to `max`"
-)]
-fn to_inks(color: [u16; 3], max: u16) -> [u16; 4] {
+/// Floating point makes exact halves round as they do in libjpeg-turbo.
+#[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "0 to `max`")]
+fn to_cmyk(color: [u16; 3], max: u16) -> [u16; 4] {
     let max = f64::from(max);
     let darkness = color.map(|sample| 1.0 - f64::from(sample) / max);
     let black = darkness.into_iter().fold(1.0, f64::min);
     let [cyan, magenta, yellow] =
-        darkness.map(|own| if black < 1.0 { (own - black) / (1.0 - black) } else { 0.0 });
+        darkness.map(|ink| if black < 1.0 { (ink - black) / (1.0 - black) } else { 0.0 });
     [cyan, magenta, yellow, black].map(|ink| (max - ink * max + 0.5) as u16)
 }
 
-/// The caller's pixels, as a file holds them.
-pub struct Source {
-    rows: Rows,
+/// The caller's pixels, read as grey or RGB for saving.
+pub struct Source<'a> {
+    rows: Rows<'a, READ>,
     format: PixelFormat,
     pub size: [u32; 2],
     pub max: u16,
     pub is_gray: bool,
 }
 
-impl Source {
-    pub fn new(rows: Rows, size: [u32; 2], format: PixelFormat, precision: u8) -> Self {
-        Self {
-            rows,
-            format,
-            size,
-            max: u16::MAX >> (16 - precision),
-            is_gray: format == PixelFormat::Gray,
-        }
+impl<'a> Source<'a> {
+    pub fn new(
+        pixels: Pixels<'a, READ>,
+        size: [u32; 2],
+        precision: u8,
+        parameters: &Parameters,
+    ) -> Result<Self> {
+        let (format, max) = (pixels.format, u16::MAX >> (16 - precision));
+        let rows = pixels.rows(size, parameters)?;
+        Ok(Self { rows, format, size, max, is_gray: format == PixelFormat::Gray })
     }
 
     pub fn channels(&self) -> usize {
         if self.is_gray { 1 } else { 3 }
     }
 
-    /// The red, green and blue of each pixel in a row.
+    /// Returns the red, green and blue of each pixel in row `y`.
     pub fn colors(&self, y: usize) -> impl Iterator<Item = [u16; 3]> {
         let bytes = if self.max > 255 { 2 } else { 1 };
         self.rows.row(y).chunks_exact(self.format.channels(0) * bytes).map(move |pixel| {
@@ -163,15 +160,14 @@ impl Source {
         })
     }
 
-    /// Writes all samples from the top, on a scale up to `max`, and big-endian if they take two bytes.
+    /// Writes all samples, top row first, rescaled to `max`. Two-byte samples are big-endian.
     pub fn write_samples(&self, max: u16, file: &mut impl std::io::Write) -> Result<()> {
         let mut row = zeros::<u8>(self.size[0] as usize * self.channels() * 2)?;
-        for y in 0..self.rows.height {
+        for y in 0..self.rows.height() {
             row.clear();
             for sample in self.colors(y).flat_map(|color| color.into_iter().take(self.channels())) {
-                row.extend(
-                    &rescale(sample, self.max, max).to_be_bytes()[usize::from(max <= 255)..],
-                );
+                let bytes = rescale(sample, self.max, max).to_be_bytes();
+                row.extend(&bytes[usize::from(max <= 255)..]);
             }
             file.write_all(&row)?;
         }

@@ -14,7 +14,7 @@ BOTTOM_UP, FAST_UPSAMPLE, YUV, NO_REALLOC, FAST_DCT, ACCURATE_DCT = 2, 256, 512,
 PROGRESSIVE = 16384
 
 
-def older_utilities(tj: Library, folder: Path) -> Iterator[Any]:
+def legacy_utilities(tj: Library, folder: Path) -> Iterator[Any]:
     for side, subsamp in product((-1, 1, 35), range(-1, 7)):
         yield tj.TJBUFSIZE(side, 19), tj.tjBufSize(side, 19, subsamp)
         yield tj.TJBUFSIZEYUV(side, 19, subsamp), tj.tjBufSizeYUV(side, 19, subsamp)
@@ -33,7 +33,7 @@ def older_utilities(tj: Library, folder: Path) -> Iterator[Any]:
         yield tj.take(loaded, 3 * width.value * height.value)
 
 
-def older_pixels(tj: Library, _: Path) -> Iterator[Any]:
+def legacy_pixels(tj: Library, _: Path) -> Iterator[Any]:
     compressor, decompressor = tj.tjInitCompress(), tj.tjInitDecompress()
     source = pixels(WIDTH * 4, HEIGHT)
     for subsamp, (quality, flags) in product(
@@ -43,11 +43,11 @@ def older_pixels(tj: Library, _: Path) -> Iterator[Any]:
         jpeg = tj.stream("tjCompress2", *arguments, after=(subsamp, quality, flags))
         yield jpeg
         assert jpeg
-        facts = [c_int() for _ in range(4)]
+        results = [c_int() for _ in range(4)]
         for count, suffix in ((2, ""), (3, "2"), (4, "3")):
             read = getattr(tj, f"tjDecompressHeader{suffix}")
-            yield read(decompressor, jpeg, len(jpeg), *map(byref, facts[:count]))
-            yield [fact.value for fact in facts]
+            yield read(decompressor, jpeg, len(jpeg), *map(byref, results[:count]))
+            yield [result.value for result in results]
         for width, height, flags in (
             (0, 0, FAST_DCT),
             (30, 0, FAST_UPSAMPLE),
@@ -76,7 +76,7 @@ def older_pixels(tj: Library, _: Path) -> Iterator[Any]:
     yield tj.tjDestroy(compressor), tj.tjDestroy(decompressor)
 
 
-def older_planes(tj: Library, _: Path) -> Iterator[Any]:
+def legacy_planes(tj: Library, _: Path) -> Iterator[Any]:
     handle, source = tj.tjInitTransform(), pixels(WIDTH * 3, HEIGHT)
     for subsamp in range(7):
         yuv, out = buffer(9000), buffer(9000)
@@ -98,7 +98,7 @@ def older_planes(tj: Library, _: Path) -> Iterator[Any]:
         yield tj.tjDecompressToYUV2(*stream, yuv, 20, 8, 20, 0), yuv.raw
         yield tj.tjDecompressToYUVPlanes(*stream, planes, 0, None, 0, FAST_DCT), yuv.raw
         yield tj.transform(handle, jpeg, Transform(op=5, options=TRIM), flags=PROGRESSIVE)
-        # The size is not looked at.
+        # TJFLAG_NOREALLOC ignores the initial size.
         address, length = c_void_p(ctypes.addressof(out)), c_size_t(0)
         yield tj.tjTransform(
             *stream, 1, byref(address), byref(length), byref(Transform(op=1)), NO_REALLOC
@@ -107,4 +107,4 @@ def older_planes(tj: Library, _: Path) -> Iterator[Any]:
     tj.tjDestroy(handle)
 
 
-OLDER = [older_utilities, older_pixels, older_planes]
+LEGACY = [legacy_utilities, legacy_pixels, legacy_planes]

@@ -1,4 +1,4 @@
-//! The functions from before `TurboJPEG` 3. Each turns its arguments into parameters, and does what a newer one does.
+//! The API from before `TurboJPEG` 3. Each function sets parameters from its arguments, then runs the version 3 code.
 
 mod compress;
 mod decompress;
@@ -8,12 +8,13 @@ use std::ffi::{c_int, c_ulong};
 
 use panjpeg::Result;
 
-use crate::abi::{format, tjtransform};
-use crate::instance::{Call, Instance};
+use crate::abi::{Transform, format};
+use crate::instance::{Call, Handle, Instance};
 use crate::parameters::Parameter;
-use crate::transform::Job;
+use crate::pointer::{In, Length, Out};
+use crate::transform::Batch;
 
-// Sizes are passed on in place.
+// The header's `unsigned long` sizes are declared as `usize` here.
 const _: () = assert!(size_of::<c_ulong>() == size_of::<usize>());
 
 const BGR: c_int = 1;
@@ -54,7 +55,7 @@ impl Instance {
     }
 }
 
-/// The `TJPF` that a pixel's size and the first version's flags stand for.
+/// Returns the `TJPF` for a pixel size in bytes and the version 1.0 flags.
 fn format_of(pixel_size: c_int, flags: c_int) -> c_int {
     match (pixel_size, flags & BGR != 0, flags & ALPHA_FIRST != 0) {
         (1, ..) => format::GRAY,
@@ -69,24 +70,19 @@ fn format_of(pixel_size: c_int, flags: c_int) -> c_int {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C-unwind" fn tjTransform(
-    handle: *mut Instance,
-    jpegBuf: *const u8,
-    jpegSize: c_ulong,
-    n: c_int,
-    dstBufs: *mut *mut u8,
-    dstSizes: *mut c_ulong,
-    transforms: *mut tjtransform,
+pub extern "C-unwind" fn tjTransform(
+    mut handle: Handle,
+    jpeg: In<u8>,
+    jpeg_size: Length,
+    count: Length<c_int>,
+    buffers: Out<*mut u8>,
+    sizes: Out<usize>,
+    transforms: In<Transform>,
     flags: c_int,
 ) -> c_int {
-    if let Some(this) = unsafe { handle.as_mut() } {
+    if let Some(this) = handle.get() {
         this.set_flags(flags);
     }
-    let (stream, sizes) = ((jpegBuf, length(jpegSize)), dstSizes.cast());
-    let job = Job { stream, count: n, buffers: dstBufs, sizes, transforms, assumes_room: true };
-    unsafe { job.run(Call::begin(handle, "tjTransform")) }
-}
-
-fn length(size: c_ulong) -> usize {
-    usize::try_from(size).unwrap_or(usize::MAX)
+    let batch = Batch { jpeg, jpeg_size, count, buffers, sizes, transforms, is_legacy: true };
+    batch.run(Call::begin(handle, "tjTransform"))
 }
