@@ -1,4 +1,4 @@
-//! Why a command did not simply succeed: a message and an exit status.
+//! The error of a command: a message and an exit status.
 
 use std::fmt::Display;
 use std::io;
@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use panjpeg::ErrorKind;
 
-use crate::terminal;
+use crate::terminal::Terminal;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -20,51 +20,50 @@ enum Status {
 #[derive(Clone, Debug)]
 pub struct Failure {
     status: Status,
-    /// The file that it is about.
+    /// The file or flag that the message is about.
     subject: Option<String>,
     message: Option<String>,
 }
 
 impl Failure {
-    /// The job cannot be done.
     pub fn new(message: impl Display) -> Self {
         Self { status: Status::Failed, subject: None, message: Some(message.to_string()) }
     }
 
-    /// The command asks for something impossible.
+    /// Creates a usage error, with exit status 2.
     pub fn usage(message: impl Display) -> Self {
         Self { status: Status::Usage, ..Self::new(message) }
     }
 
-    /// The job passes the limit with this name.
+    /// Creates the error for exceeding `--max-NAME`.
     pub fn limit(message: impl Display, name: &str) -> Self {
         Self::new(format!("{message}; raise it with --max-{name}"))
     }
 
-    /// A failure of which the user needs no telling.
+    /// Creates a failure that prints no message.
     pub fn silent() -> Self {
         Self { status: Status::Failed, subject: None, message: None }
     }
 
-    /// Names the file that it is about, unless one is named.
+    /// Sets the subject, unless it is already set.
     pub fn about(self, name: &str) -> Self {
         Self { subject: self.subject.or_else(|| Some(name.into())), ..self }
     }
 
-    /// The same, for a cause that lies in the input after all.
+    /// Changes the status to 1, for an invalid argument that came from the input and not from a flag.
     pub fn not_usage(self) -> Self {
         Self { status: Status::Failed, ..self }
     }
 
-    /// Whether the output is worth keeping all the same.
+    /// Whether the input was only damaged, so that the output is kept.
     pub fn is_damage(&self) -> bool {
         self.status == Status::Damaged
     }
 
-    pub fn report(&self) -> ExitCode {
+    pub fn report(&self, terminal: &Terminal) -> ExitCode {
         match (&self.subject, &self.message) {
-            (Some(subject), Some(message)) => terminal::say(&format!("{subject}: {message}")),
-            (None, Some(message)) => terminal::say(message),
+            (Some(subject), Some(message)) => terminal.print(&format!("{subject}: {message}")),
+            (None, Some(message)) => terminal.print(message),
             (_, None) => {}
         }
         ExitCode::from(self.status as u8)
@@ -85,7 +84,7 @@ impl From<panjpeg::Error> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
-            // The reader has had enough, as `head` does.
+            // The reader closed the pipe, as `head` does.
             io::ErrorKind::BrokenPipe => Self::silent(),
             io::ErrorKind::UnexpectedEof => Self::new("the file is truncated"),
             _ => Self::new(error),
@@ -102,4 +101,13 @@ impl<T, E: Into<Failure>> About<T> for Result<T, E> {
     fn about(self, name: &str) -> Result<T> {
         self.map_err(|error| error.into().about(name))
     }
+}
+
+/// Enforces `--max-NAME` for work that is done outside the library.
+pub fn within_limit(name: &str, needed: u64, allowed: u64) -> Result<()> {
+    if needed <= allowed {
+        return Ok(());
+    }
+    let unit = if name == "pixels" { name } else { "bytes" };
+    Err(Failure::limit(format!("the job needs {needed} {unit}, and the limit is {allowed}"), name))
 }

@@ -3,18 +3,19 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, IsTerminal, Read, Seek};
 use std::path::Path;
+use std::sync::Arc;
 
 use panjpeg::{Notice, Source};
 
-use crate::failure::{About, Failure, Result};
-use crate::terminal;
+use crate::failure::{About, Failure, Result, within_limit};
+use crate::terminal::{self, Subject, Terminal};
 
 const BUFFER: usize = 64 << 10;
-const WIDE_BUFFER: u64 = 64 << 20;
-/// Enough bytes to tell the formats apart.
+const LARGE_BUFFER: u64 = 64 << 20;
+/// The number of bytes needed to detect the format.
 const SIGNATURE: u64 = 12;
 
-/// How messages name a file, where `-` is the standard stream with this name.
+/// Returns a file's name for messages, or `standard` if the path is `-`.
 pub fn name_of(path: &Path, standard: &str) -> String {
     if path == Path::new("-") {
         standard.into()
@@ -23,68 +24,95 @@ pub fn name_of(path: &Path, standard: &str) -> String {
     }
 }
 
+/// What every command is given besides its flags.
+#[derive(Clone)]
+pub struct Context {
+    /// The most threads to use, at least 1.
+    pub threads: u32,
+    pub terminal: Arc<Terminal>,
+}
+
+/// A regular file and its length in bytes.
+type RegularFile = (File, u64);
+
+fn open_reader(path: &Path) -> Result<(Box<dyn Read>, Option<RegularFile>)> {
+    if path != Path::new("-") {
+        let file = File::open(path)?;
+        let stat = file.metadata()?;
+        Ok((Box::new(file.try_clone()?), stat.is_file().then_some((file, stat.len()))))
+    } else if io::stdin().is_terminal() {
+        Err(Failure::usage("it is a terminal; name a file, or pipe one in"))
+    } else {
+        Ok((Box::new(io::stdin().lock()), None))
+    }
+}
+
+/// Reads to the end. Fails if there are more than `limit` bytes.
+pub fn read_at_most(reader: impl Read, limit: u64) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if reader.take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64 > limit {
+        let message = format!("it is too long for its flag, which takes at most {limit} bytes");
+        return Err(Failure::new(message));
+    }
+    Ok(bytes)
+}
+
+/// Reads the file that a flag names, of at most `limit` bytes, and passes it to `parse`. Errors name the file.
+pub fn with_file<T>(path: &Path, limit: u64, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let bytes = open_reader(path).and_then(|(reader, _)| read_at_most(reader, limit));
+    bytes.and_then(|bytes| parse(&bytes)).about(&name_of(path, "standard input"))
+}
+
 pub struct Input {
-    pub name: String,
-    /// Whether reading is the long part of the job for now.
+    pub subject: Subject,
+    pub context: Context,
+    /// Whether reading drives the progress bar.
     pub shows_progress: bool,
     signature: Vec<u8>,
     reader: Box<dyn BufRead>,
-    /// The same file and its length, if it is a regular one.
-    regular: Option<(File, u64)>,
+    /// A second handle to the input, if it is a regular file.
+    regular: Option<RegularFile>,
     consumed: u64,
-    is_wide: bool,
+    has_large_buffer: bool,
 }
 
 impl Input {
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, context: &Context) -> Result<Self> {
         let name = name_of(path, "standard input");
-        Self::open_named(path, name.clone()).about(&name)
-    }
-
-    fn open_named(path: &Path, name: String) -> Result<Self> {
-        let (mut bytes, regular): (Box<dyn Read>, _) = if path == Path::new("-") {
-            if io::stdin().is_terminal() {
-                return Err(Failure::usage("it is a terminal; name a file, or pipe one in"));
-            }
-            (Box::new(io::stdin().lock()), None)
-        } else {
-            let file = File::open(path)?;
-            let facts = file.metadata()?;
-            (Box::new(file.try_clone()?), facts.is_file().then_some((file, facts.len())))
-        };
+        let (mut bytes, regular) = open_reader(path).about(&name)?;
         let mut signature = Vec::new();
-        bytes.by_ref().take(SIGNATURE).read_to_end(&mut signature)?;
+        bytes.by_ref().take(SIGNATURE).read_to_end(&mut signature).about(&name)?;
         let reader = Cursor::new(signature.clone()).chain(BufReader::with_capacity(BUFFER, bytes));
-        let reader = Box::new(reader);
         Ok(Self {
-            name,
+            subject: Subject { name, terminal: context.terminal.clone() },
+            context: context.clone(),
             shows_progress: false,
             signature,
-            reader,
+            reader: Box::new(reader),
             regular,
             consumed: 0,
-            is_wide: false,
+            has_large_buffer: false,
         })
     }
 
-    /// Reads the rest of a regular file in pieces that are large enough for threads to share, and says whether it is one.
-    pub fn widen(&mut self) -> io::Result<bool> {
-        if let (Some((file, length)), false) = (&self.regular, self.is_wide) {
-            let piece = |offset: u64| {
-                usize::try_from(length.saturating_sub(offset).clamp(1, WIDE_BUFFER))
-                    .unwrap_or(BUFFER)
-            };
-            let first = crate::threads::read(file, self.consumed, piece(self.consumed));
-            let (mut file, offset) = (file.try_clone()?, self.consumed + first.len() as u64);
+    /// Switches to a buffer that is large enough for parallel decoding. Returns false unless the input is a regular
+    /// file.
+    pub fn use_large_buffer(&mut self) -> io::Result<bool> {
+        if let (Some((file, length)), false) = (&self.regular, self.has_large_buffer) {
+            let size = |offset: u64| length.saturating_sub(offset).clamp(1, LARGE_BUFFER);
+            let size = |offset| usize::try_from(size(offset)).unwrap_or(BUFFER);
+            let (start, threads) = (self.consumed, self.context.threads);
+            let first = crate::threads::read(file, start, size(start), threads);
+            let (mut file, offset) = (file.try_clone()?, start + first.len() as u64);
             file.seek(io::SeekFrom::Start(offset))?;
-            let reader = Cursor::new(first).chain(BufReader::with_capacity(piece(offset), file));
+            let reader = Cursor::new(first).chain(BufReader::with_capacity(size(offset), file));
             self.reader = Box::new(reader);
-            self.is_wide = true;
+            self.has_large_buffer = true;
         }
-        Ok(self.is_wide)
+        Ok(self.has_large_buffer)
     }
 
-    /// The first few bytes, which are still to be read.
+    /// Returns the first bytes, without consuming them.
     pub fn signature(&self) -> &[u8] {
         &self.signature
     }
@@ -93,14 +121,14 @@ impl Input {
         matches!(self.signature[..], [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
     }
 
-    /// Whether it is a SPIFF file whose directory, unless that is long, has the entry of a tile index.
+    /// Whether the input is a SPIFF file with a tile index entry in its first 4096 bytes.
     pub fn has_tile_index(&self) -> bool {
         const ENTRY: &[u8] = b"\xFF\xE8\0\x0E\0\0\0\x0E";
         let look = |mut file: &File| {
             let mut start = Vec::new();
             file.rewind()?;
             file.take(4096).read_to_end(&mut start)?;
-            Ok(start.windows(ENTRY.len()).any(|own| own == ENTRY))
+            Ok(start.windows(ENTRY.len()).any(|bytes| bytes == ENTRY))
         };
         self.is_spiff() && self.peek(look).is_ok_and(|found| found == Some(true))
     }
@@ -109,7 +137,7 @@ impl Input {
         self.signature.get(6..) == Some(b"SPIFF\0")
     }
 
-    /// Lets `look` read anywhere in the input, if it is a regular file, and then goes on as before.
+    /// Calls `look` with the file, then restores the read position. Returns `None` unless the input is a regular file.
     pub fn peek<T>(&self, look: impl FnOnce(&File) -> io::Result<T>) -> io::Result<Option<T>> {
         let Some(mut file) = self.regular.as_ref().map(|(file, _)| file) else { return Ok(None) };
         let (position, found) = (file.stream_position()?, look(file)?);
@@ -120,7 +148,7 @@ impl Input {
         self.reader
     }
 
-    /// The whole input as a file that can seek. A pipe is copied to a temporary one.
+    /// Returns the input as a seekable file. A pipe is copied to a temporary file.
     pub fn into_file(mut self) -> Result<File> {
         let mut file = if let Some((file, _)) = self.regular {
             file
@@ -133,20 +161,14 @@ impl Input {
         Ok(file)
     }
 
-    /// All of a file that is read for a flag, which is refused if it has more than `limit` bytes.
-    pub fn read_whole(path: &Path, limit: u64) -> Result<Vec<u8>> {
-        Self::open(path)?.into_bytes(limit)
-    }
-
-    /// The same, of an input that is open.
-    pub fn into_bytes(self, limit: u64) -> Result<Vec<u8>> {
+    /// Reads the whole input, within the memory limit.
+    pub fn into_bytes(self, limits: panjpeg::Limits) -> Result<(Subject, Vec<u8>)> {
+        let Self { subject, reader, regular, .. } = self;
+        let check = |length| within_limit("memory", length, limits.memory).about(&subject);
+        check(regular.map_or(0, |(_, length)| length))?;
         let mut bytes = Vec::new();
-        self.reader.take(limit.saturating_add(1)).read_to_end(&mut bytes).about(&self.name)?;
-        if bytes.len() as u64 > limit {
-            let message = format!("it is too long for its flag, which takes at most {limit} bytes");
-            return Err(Failure::new(message).about(&self.name));
-        }
-        Ok(bytes)
+        reader.take(limits.memory.saturating_add(1)).read_to_end(&mut bytes).about(&subject)?;
+        check(bytes.len() as u64).map(|()| (subject, bytes))
     }
 }
 
@@ -159,7 +181,7 @@ impl Source for Input {
         BufRead::consume(&mut self.reader, count);
         self.consumed += count as u64;
         if let (true, 1.., Some((_, length))) = (self.shows_progress, count, &self.regular) {
-            terminal::progress("reading", self.consumed, *length);
+            self.subject.terminal.progress("reading", self.consumed, *length);
         }
     }
 
@@ -172,7 +194,7 @@ impl Source for Input {
         if target > *length {
             return Ok(false);
         }
-        // The next strip or tile is mostly a few bytes on.
+        // The next strip or tile is usually a few bytes ahead, so the buffer is kept.
         if let Ok(near @ ..4096) = u64::try_from(distance) {
             io::copy(&mut self.reader.by_ref().take(near), &mut io::sink())?;
         } else {
@@ -186,7 +208,7 @@ impl Source for Input {
 
     fn notify(&mut self, notice: Notice) -> bool {
         if let Notice::Warning(warning) = notice {
-            terminal::warn(&self.name, warning);
+            self.subject.warn(warning);
         }
         true
     }

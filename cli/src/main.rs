@@ -2,21 +2,27 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(target_os = "linux")]
+mod affinity;
 mod commands;
-mod draft;
 mod failure;
 mod flags;
+mod image;
 mod input;
 mod output;
-mod picture;
-#[cfg(target_os = "linux")]
-mod placement;
+mod pending_file;
 mod terminal;
 mod threads;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use clap::{Parser, Subcommand, value_parser};
+use clap::{Parser, Subcommand};
+use panjpeg::internal::ranges;
+
+use crate::flags::ArgExt;
+use crate::input::Context;
+use crate::terminal::Terminal;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -27,44 +33,45 @@ Examples:
   panjpeg check photo.jpg
 
 Exit status:
-  0  done; any warnings are on standard error
-  1  failed, or check found a violation
-  2  wrong usage
-  3  the input is damaged, and what could be recovered was written";
+  0  success; any warnings are on standard error
+  1  failure, or check found a violation
+  2  usage error
+  3  damaged input; the recoverable part was written";
 
 /// A memory-safe codec for the JPEG family.
 #[derive(Parser)]
-#[command(name = "panjpeg", version, after_help = AFTER_HELP, max_term_width = 100)]
+#[command(name = "panjpeg", version, after_long_help = AFTER_HELP, max_term_width = 80)]
+#[command(after_help = "Use --help for examples, and COMMAND --help for every flag.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
-    /// The most threads to use, or 0 for one on each core; the output is the same with any number
-    #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = value_parser!(u32).range(..=256))]
+    /// Threads, {range}; 0 uses all cores
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, u32_in = ranges::THREADS, display_order = 900)]
     threads: u32,
 }
 
 #[derive(Subcommand)]
 enum Command {
-    Decode(commands::Decode),
-    Encode(Box<commands::Encode>),
-    Transform(Box<commands::Transform>),
-    Compose(Box<commands::Compose>),
-    Info(commands::Info),
-    Check(commands::Check),
+    Decode(commands::decode::Decode),
+    Encode(Box<commands::encode::Encode>),
+    Transform(Box<commands::transform::Transform>),
+    Compose(Box<commands::compose::Compose>),
+    Info(commands::info::Info),
+    Check(commands::check::Check),
 }
 
 fn main() -> ExitCode {
-    terminal::start();
     let cli = Cli::parse();
-    threads::set(cli.threads);
+    let terminal = Arc::new(Terminal::new());
+    let context = &Context { threads: threads::resolve(cli.threads), terminal };
     let result = match cli.command {
-        Command::Decode(command) => command.run(),
-        Command::Encode(command) => command.run(),
-        Command::Transform(command) => command.run(),
-        Command::Compose(command) => command.run(),
-        Command::Info(command) => command.run(),
-        Command::Check(command) => command.run(),
+        Command::Decode(command) => command.run(context),
+        Command::Encode(command) => command.run(context),
+        Command::Transform(command) => command.run(context),
+        Command::Compose(command) => command.run(context),
+        Command::Info(command) => command.run(context),
+        Command::Check(command) => command.run(context),
     };
-    terminal::finish();
-    result.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    context.terminal.finish();
+    result.map_or_else(|failure| failure.report(&context.terminal), |()| ExitCode::SUCCESS)
 }

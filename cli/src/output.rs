@@ -4,19 +4,19 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::path::Path;
 
-use crate::draft::Draft;
 use crate::failure::{About, Failure, Result};
 use crate::input::name_of;
-use crate::terminal;
+use crate::pending_file::PendingFile;
+use crate::terminal::Terminal;
 
 const BUFFER: usize = 64 << 10;
 
-/// A file appears only on [`commit`](Self::commit). Pipes and devices get their bytes as they come.
+/// A file appears only on [`commit`](Self::commit). Pipes and devices are written immediately.
 pub struct Output {
     pub name: String,
     writer: BufWriter<File>,
-    draft: Option<Draft>,
-    /// The first failure to write, which a format's library may have reworded or dropped.
+    pending: Option<PendingFile>,
+    /// The first write error, which the PNG encoder or the codec may have reworded or dropped.
     failure: Option<Failure>,
 }
 
@@ -24,10 +24,10 @@ pub struct Output {
 fn is_stream(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/stderr"].iter().any(|name| path == Path::new(name))
         || path.starts_with("/dev/fd")
-        || fs::metadata(path).is_ok_and(|facts| !facts.is_file() && !facts.is_dir())
+        || fs::metadata(path).is_ok_and(|stat| !stat.is_file() && !stat.is_dir())
 }
 
-/// Standard output without its line buffer.
+/// Opens standard output without its line buffer.
 fn standard_output() -> io::Result<File> {
     #[cfg(not(windows))]
     let handle = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned();
@@ -37,7 +37,7 @@ fn standard_output() -> io::Result<File> {
 }
 
 impl Output {
-    /// Opens the destination of binary data.
+    /// Opens an output for binary data, which may not be a terminal.
     pub fn create(path: &Path) -> Result<Self> {
         let output = Self::open(path)?;
         if output.writer.get_ref().is_terminal() {
@@ -47,31 +47,34 @@ impl Output {
         Ok(output)
     }
 
-    /// Opens standard output for text.
-    pub fn for_text() -> Result<Self> {
-        Self::open(Path::new("-"))
+    /// Writes a whole binary file.
+    pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+        let mut output = Self::create(path)?;
+        let result = output.write_all(bytes);
+        output.commit(result.map_err(Into::into))
     }
 
-    fn open(path: &Path) -> Result<Self> {
+    /// Opens an output for text.
+    pub fn open(path: &Path) -> Result<Self> {
         let name = name_of(path, "standard output");
-        let (file, draft) = if path == Path::new("-") {
+        let (file, pending) = if path == Path::new("-") {
             (standard_output().about(&name)?, None)
         } else if is_stream(path) {
             (OpenOptions::new().append(true).open(path).about(&name)?, None)
         } else {
-            Draft::create(path).map(|(file, draft)| (file, Some(draft))).about(&name)?
+            PendingFile::create(path).map(|(file, pending)| (file, Some(pending))).about(&name)?
         };
-        Ok(Self { name, writer: BufWriter::with_capacity(BUFFER, file), draft, failure: None })
+        Ok(Self { name, writer: BufWriter::with_capacity(BUFFER, file), pending, failure: None })
     }
 
-    /// Ends a job that had this result, and keeps the output if that is success or mere damage.
+    /// Returns `result` or an earlier write error. Keeps the output on success, or if the input was only damaged.
     pub fn commit(mut self, result: Result<()>) -> Result<()> {
         if let Some(failure) = self.failure {
             return Err(failure.about(&self.name));
         }
         if result.as_ref().err().is_none_or(Failure::is_damage) {
             self.writer.flush().about(&self.name)?;
-            let published = self.draft.map(|draft| draft.publish(self.writer.get_ref()));
+            let published = self.pending.map(|pending| pending.publish(self.writer.get_ref()));
             published.transpose().about(&self.name)?;
         }
         result
@@ -99,7 +102,7 @@ impl Write for Output {
 }
 
 /// An output that shows an encoder's progress.
-pub struct EncoderSink<'a>(pub &'a mut Output);
+pub struct EncoderSink<'a>(pub &'a mut Output, pub &'a Terminal);
 
 impl panjpeg::Sink for EncoderSink<'_> {
     fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
@@ -107,7 +110,7 @@ impl panjpeg::Sink for EncoderSink<'_> {
     }
 
     fn seek(&mut self, distance: i64) -> panjpeg::Result<bool> {
-        if self.0.draft.is_none() {
+        if self.0.pending.is_none() {
             return Ok(false);
         }
         let result = self.0.writer.seek_relative(distance);
@@ -116,27 +119,28 @@ impl panjpeg::Sink for EncoderSink<'_> {
 
     fn notify(&mut self, notice: panjpeg::Notice) -> bool {
         if let panjpeg::Notice::Progress { done, total } = notice {
-            terminal::progress("encoding", done, total);
+            self.1.progress("encoding", done, total);
         }
         true
     }
 }
 
-/// The format that the path's extension names in any letter case, or the first for a stream without one.
+/// Looks up the path's extension in any letter case. A pipe or device without a known one gets the first format.
 pub fn format_by_extension<F: Copy>(path: &Path, formats: &[(&str, F)]) -> Result<F> {
     let extension = path.extension().unwrap_or_default();
     let found = formats.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-    found.or(formats.first().filter(|_| is_stream(path))).map(|&(_, format)| format).ok_or_else(|| {
-        let names: Vec<_> = formats.iter().map(|(name, _)| format!(".{name}")).collect();
-        let message = format!(
-            "its extension names no format that this command writes; use one of {}, or give --format",
-            names.join(" ")
-        );
-        Failure::usage(message).about(&name_of(path, "standard output"))
-    })
+    found.or(formats.first().filter(|_| is_stream(path))).map(|&(_, format)| format).ok_or_else(
+        || {
+            let names: Vec<_> = formats.iter().map(|(name, _)| format!(".{name}")).collect();
+            let advice = format!("use one of {}, or give --format", names.join(" "));
+            let message =
+                format!("its extension names no format that this command writes; {advice}");
+            Failure::usage(message).about(&name_of(path, "standard output"))
+        },
+    )
 }
 
-/// Refuses to replace the original of a conversion, which may hold more than its result.
+/// Fails if the output is the input, since a conversion may lose data.
 pub fn refuse_overwriting(input: &Path, output: &Path) -> Result<()> {
     let real = |path: &Path| fs::canonicalize(path).ok().filter(|_| !is_stream(path));
     if real(input).is_some_and(|input| Some(input) == real(output)) {

@@ -2,33 +2,29 @@
 
 use std::fmt::{Display, Write as _};
 use std::io::{self, IsTerminal, Write};
-use std::sync::OnceLock;
+use std::ops::Deref;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// A damaged file can earn a warning for every few bytes.
+/// A damaged file can cause a warning for every few bytes.
 const SHOWN_WARNINGS: u64 = 20;
 /// Work that ends sooner shows no progress.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
-static WARNINGS: AtomicU64 = AtomicU64::new(0);
-/// When the command started, if standard error is a terminal.
-static START: OnceLock<Instant> = OnceLock::new();
-static BAR: OnceLock<ProgressBar> = OnceLock::new();
-
-/// Whether a terminal would obey the character instead of showing it, or let it reorder the line.
-pub fn is_command(character: char) -> bool {
+/// Whether the character is a control character, a line separator or a bidirectional override.
+pub fn is_unsafe_to_print(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Bytes from anywhere as one line that is safe to show.
+/// Converts untrusted bytes to one line that is safe to print.
 pub fn escape(bytes: &[u8]) -> String {
     let mut text = String::new();
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
-            if is_command(character) {
+            if is_unsafe_to_print(character) {
                 text.extend(character.escape_default());
             } else {
                 text.push(character);
@@ -41,48 +37,74 @@ pub fn escape(bytes: &[u8]) -> String {
     text
 }
 
-/// Writes one line. If nobody listens, the job goes on.
-pub fn say(message: &str) {
-    let line = format!("panjpeg: {}\n", escape(message.as_bytes()));
-    let write = || io::stderr().write_all(line.as_bytes()).unwrap_or(());
-    BAR.get().map_or_else(write, |bar| bar.suspend(write));
+/// Standard error, shared by the threads of one run.
+pub struct Terminal {
+    warnings: AtomicU64,
+    /// When the run started, or `None` if standard error is not a terminal.
+    start: Option<Instant>,
+    bar: OnceLock<ProgressBar>,
 }
 
-pub fn warn(subject: &str, message: impl Display) {
-    if WARNINGS.fetch_add(1, Ordering::Relaxed) < SHOWN_WARNINGS {
-        say(&format!("{subject}: warning: {message}"));
+impl Terminal {
+    pub fn new() -> Self {
+        let start = io::stderr().is_terminal().then(Instant::now);
+        Self { warnings: AtomicU64::new(0), start, bar: OnceLock::new() }
+    }
+
+    /// Prints one line. A write error is ignored, so that it does not stop the command.
+    pub fn print(&self, message: &str) {
+        let line = format!("panjpeg: {}\n", escape(message.as_bytes()));
+        let write = || io::stderr().write_all(line.as_bytes()).unwrap_or(());
+        self.bar.get().map_or_else(write, |bar| bar.suspend(write));
+    }
+
+    /// Shows a progress bar, only on a terminal and after `PROGRESS_DELAY`.
+    pub fn progress(&self, stage: &'static str, done: u64, total: u64) {
+        if self.start.is_some_and(|start| start.elapsed() > PROGRESS_DELAY) && total > 0 {
+            let bar = self.bar.get_or_init(|| {
+                let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%");
+                ProgressBar::no_length().with_style(style.unwrap_or(ProgressStyle::default_bar()))
+            });
+            bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            });
+            bar.set_message(stage);
+        }
+    }
+
+    pub fn clear_progress(&self) {
+        self.bar.get().inspect(|bar| bar.finish_and_clear());
+    }
+
+    /// Clears the progress bar, and prints how many warnings were not shown.
+    pub fn finish(&self) {
+        self.clear_progress();
+        if let hidden @ 1.. = self.warnings.load(Ordering::Relaxed).saturating_sub(SHOWN_WARNINGS) {
+            self.print(&format!("{hidden} more warnings were not shown"));
+        }
     }
 }
 
-pub fn start() {
-    if io::stderr().is_terminal() {
-        START.get_or_init(Instant::now);
+/// The input file that messages are about. It dereferences to the file's name.
+#[derive(Clone)]
+pub struct Subject {
+    pub name: String,
+    pub terminal: Arc<Terminal>,
+}
+
+impl Subject {
+    pub fn warn(&self, message: impl Display) {
+        if self.terminal.warnings.fetch_add(1, Ordering::Relaxed) < SHOWN_WARNINGS {
+            self.terminal.print(&format!("{}: warning: {message}", self.name));
+        }
     }
 }
 
-/// Shows how far a stage has come, once the work has proved long, on a terminal only.
-pub fn progress(stage: &'static str, done: u64, total: u64) {
-    if START.get().is_some_and(|start| start.elapsed() > PATIENCE) && total > 0 {
-        let bar = BAR.get_or_init(|| {
-            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%");
-            ProgressBar::no_length().with_style(style.unwrap_or(ProgressStyle::default_bar()))
-        });
-        bar.update(|state| {
-            state.set_len(total);
-            state.set_pos(done);
-        });
-        bar.set_message(stage);
-    }
-}
+impl Deref for Subject {
+    type Target = str;
 
-pub fn clear_progress() {
-    BAR.get().inspect(|bar| bar.finish_and_clear());
-}
-
-/// Clears the progress bar, and counts the warnings that were not shown.
-pub fn finish() {
-    clear_progress();
-    if let hidden @ 1.. = WARNINGS.load(Ordering::Relaxed).saturating_sub(SHOWN_WARNINGS) {
-        say(&format!("{hidden} more warnings were not shown"));
+    fn deref(&self) -> &str {
+        &self.name
     }
 }

@@ -1,87 +1,79 @@
-//! How many threads the process uses, and the overlap of making rows with using them.
+//! Thread counts, parallel file reads, and a two-thread pipeline for batches of rows.
 
 use std::fs::File;
-use std::sync::OnceLock;
 use std::sync::mpsc::sync_channel;
 
 use panjpeg::internal::Threads;
 #[cfg(not(target_os = "linux"))]
 use panjpeg::internal::launch_scoped as launch;
 
-use crate::failure::Result;
 #[cfg(target_os = "linux")]
-use crate::placement::launch;
+use crate::affinity::launch;
+use crate::failure::Result;
 
-static COUNT: OnceLock<u32> = OnceLock::new();
-
-/// Sets the count, before anything asks for it. Zero stands for one on each core.
-pub fn set(count: u32) {
-    let cores = || {
-        std::thread::available_parallelism()
-            .map_or(1, |cores| u32::try_from(cores.get().min(256)).unwrap_or(1))
-    };
-    COUNT.get_or_init(|| if count == 0 { cores() } else { count });
+/// Returns the value of `--threads`, or for 0 the number of cores.
+pub fn resolve(count: u32) -> u32 {
+    launched(count).map_or(1, |threads| u32::try_from(threads.count()).unwrap_or(1))
 }
 
-/// `count` threads for the codec, each started on a core of its own.
+/// Returns `count` threads for the codec, which start on other cores than their parent's.
 pub fn launched(count: u32) -> panjpeg::Result<Threads> {
     Threads::new(count, launch)
 }
 
-pub fn count() -> u32 {
-    COUNT.get().copied().unwrap_or(1)
-}
-
-/// So many bytes of a file, or none if that is no job for threads or fails.
+/// Reads `length` bytes on up to `count` threads. Returns no bytes if one thread would do, or on an error.
 ///
-/// Most of the time goes to the first touch of their memory, which threads can share.
+/// Most of the time goes to page faults in the new buffer, which threads take in parallel.
 #[cfg(unix)]
-pub fn read(file: &File, offset: u64, length: usize) -> Vec<u8> {
+pub fn read(file: &File, offset: u64, length: usize, count: u32) -> Vec<u8> {
     use std::os::unix::fs::FileExt;
 
-    const PART: usize = 256 << 10;
-    let useful = u32::try_from(length / (2 * PART)).unwrap_or(u32::MAX).min(count());
+    use panjpeg::internal::{Budget, Workers};
+
+    const CHUNK: usize = 256 << 10;
+    let useful = u32::try_from(length / (2 * CHUNK)).unwrap_or(u32::MAX).min(count);
     let Some(threads) = launched(useful).ok().filter(|_| useful > 1) else { return Vec::new() };
     let mut bytes = vec![0; length];
-    let parts = bytes.chunks_mut(PART).zip((offset..).step_by(PART));
-    let (mut workers, budget) =
-        (panjpeg::internal::Workers::default(), panjpeg::internal::Budget::default());
-    let read = |(): &mut (), _: &mut _, (part, offset)| Ok(file.read_exact_at(part, offset)?);
-    if workers.for_each(threads, &budget, parts, read) { bytes } else { Vec::new() }
+    let chunks = bytes.chunks_mut(CHUNK).zip((offset..).step_by(CHUNK));
+    let read = |(): &mut (), _: &mut _, (chunk, offset)| Ok(file.read_exact_at(chunk, offset)?);
+    let is_read = Workers::default().for_each(threads, &Budget::default(), chunks, read);
+    if is_read { bytes } else { Vec::new() }
 }
 
 #[cfg(not(unix))]
-pub fn read(_file: &File, _offset: u64, _length: usize) -> Vec<u8> {
+pub fn read(_file: &File, _offset: u64, _length: usize, _count: u32) -> Vec<u8> {
     Vec::new()
 }
 
-/// Has `fill` make each of so many batches and `take` use it, on a thread of its own if that is worth it.
+/// Calls `fill` and then `consume` for each batch. With several threads and batches, `consume` runs on a second thread.
 ///
-/// Up to `depth` batches are then under way.
+/// Up to `depth` batches are then in flight.
 pub fn pipeline(
-    (batches, depth): (usize, usize),
+    threads: u32,
+    batches: usize,
+    depth: usize,
     mut fill: impl FnMut(usize, &mut Vec<u8>) -> Result<()>,
-    mut take: impl FnMut(&mut [u8]) -> Result<()> + Send,
+    mut consume: impl FnMut(&mut [u8]) -> Result<()> + Send,
 ) -> Result<()> {
     #[cfg(target_os = "linux")]
-    let start = &crate::placement::Start::here();
+    let start = &crate::affinity::Start::here();
     let overlapped = std::thread::scope(|scope| {
-        let ((filled, to_take), (emptied, to_fill)) =
+        let ((filled, to_consume), (emptied, to_fill)) =
             (sync_channel::<Vec<u8>>(depth), sync_channel(depth));
-        let take = &mut take;
+        let consume = &mut consume;
         let work = move || {
             #[cfg(target_os = "linux")]
-            start.begin();
-            to_take.iter().try_for_each(|mut batch| {
-                take(&mut batch).map(|()| emptied.send(batch).unwrap_or(()))
+            start.worker_started();
+            to_consume.iter().try_for_each(|mut batch| {
+                consume(&mut batch).map(|()| emptied.send(batch).unwrap_or(()))
             })
         };
-        let thread = (count() > 1 && batches > 1)
+        let thread = (threads > 1 && batches > 1)
             .then(|| std::thread::Builder::new().spawn_scoped(scope, work))?
             .ok()?;
         #[cfg(target_os = "linux")]
-        start.make_way(1);
-        // The buffers stop coming back if `take` fails.
+        start.yield_to_workers(1);
+        // The buffers stop coming back if `consume` fails.
         let buffers = std::iter::repeat_n(Vec::new(), depth).chain(to_fill.iter());
         let filling = (0..batches).zip(buffers).try_for_each(|(number, mut batch)| {
             fill(number, &mut batch).map(|()| filled.send(batch).unwrap_or(()))
@@ -91,6 +83,7 @@ pub fn pipeline(
     });
     overlapped.unwrap_or_else(|| {
         let mut batch = Vec::new();
-        (0..batches).try_for_each(|number| fill(number, &mut batch).and_then(|()| take(&mut batch)))
+        (0..batches)
+            .try_for_each(|number| fill(number, &mut batch).and_then(|()| consume(&mut batch)))
     })
 }

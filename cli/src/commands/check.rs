@@ -1,45 +1,49 @@
 //! `panjpeg check`.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
-use panjpeg::{Checker, Limits, Register, Registration, Report, Rule, StreamFormat, Violation};
+use clap::Args;
+use panjpeg::{Checker, Register, Registration, Report, Rule, StreamFormat, Violation};
 use serde_json::{Value, json};
 
 use super::report;
 use crate::failure::{About, Failure, Result};
-use crate::flags::{LimitFlags, within_limit};
-use crate::input::Input;
+use crate::flags::values::{self, Choices, one_of};
+use crate::flags::{CommandExt, LimitFlags};
+use crate::input::{Context, Input};
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Format {
-    Interchange,
-    Abbreviated,
-    Tables,
-    Tiff,
-}
+const FORMATS: Choices<StreamFormat> = &[
+    ("interchange", StreamFormat::Interchange),
+    ("abbreviated", StreamFormat::Abbreviated),
+    ("tables", StreamFormat::Tables),
+    ("tiff", StreamFormat::Tiff),
+];
 
-/// Check that a stream complies with its standard, and name its coding process
+/// Check a file against its standard, and name its coding process
 #[derive(Args)]
-#[command(after_help = "The exit status is 0 if the stream complies, and otherwise 1.")]
+#[command(everyday_flags = "json profile list-rules")]
+#[command(after_long_help = "The exit status is 0 if the file complies, and otherwise 1.
+
+Examples:
+  panjpeg check photo.jpg
+  panjpeg check fax.spf --profile bilevel-fax --json")]
 pub struct Check {
-    /// The stream, or - for standard input
+    /// File to check, or - for standard input
     #[arg(value_name = "IN", required_unless_present = "list_rules")]
     input: Option<PathBuf>,
-    /// Write JSON
+    /// Print the report as JSON
     #[arg(long)]
     json: bool,
-    /// Demand this format; for interchange, a missing table is a violation [default: any]
-    #[arg(long, ignore_case = true)]
-    format: Option<Format>,
-    /// The tables of an abbreviated stream, so that its data can be checked too
+    /// Require this format; with interchange, a missing table is a violation [default: any]
+    #[arg(long, ignore_case = true, value_parser = one_of(FORMATS))]
+    format: Option<StreamFormat>,
+    /// Read the tables of an abbreviated stream from FILE, so that its coded data is checked too
     #[arg(long, value_name = "FILE")]
     tables: Option<PathBuf>,
-    /// Demand this profile; one that a SPIFF header claims is always tested
-    #[arg(long, value_name = "NAME", value_parser = crate::flags::profile())]
+    /// Require this profile; one that a SPIFF header claims is always checked
+    #[arg(long, value_name = "NAME", value_parser = values::profile())]
     profile: Option<&'static panjpeg::Profile>,
-    /// List the rules instead of checking a stream
+    /// List the rules instead of checking a file
     #[arg(long, conflicts_with = "input")]
     list_rules: bool,
     #[command(flatten)]
@@ -47,28 +51,24 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, context: &Context) -> Result<()> {
         let Some(path) = &self.input else { return self.list_rules() };
         let (mut checker, limits) = (Box::new(Checker::new()), self.limits.limits());
         checker.set_limits(limits);
         checker.set_profile(self.profile);
-        checker.set_format(self.format.map(|format| match format {
-            Format::Interchange => StreamFormat::Interchange,
-            Format::Abbreviated => StreamFormat::Abbreviated,
-            Format::Tables => StreamFormat::Tables,
-            Format::Tiff => StreamFormat::Tiff,
-        }));
+        checker.set_format(self.format);
+        let read = |path| Input::open(path, context)?.into_bytes(limits);
         if let Some(path) = &self.tables {
-            let (name, tables) = read(Input::open(path)?, path, limits)?;
-            checker.set_tables(Some(&tables)).about(&name)?;
+            let (subject, tables) = read(path)?;
+            checker.set_tables(Some(&tables)).about(&subject)?;
         }
-        let (name, stream) = read(Input::open(path)?, path, limits)?;
-        let found = checker.check(&stream).about(&name)?;
+        let (subject, stream) = read(path)?;
+        let found = checker.check(&stream).about(&subject)?;
         let trailing = stream.len() as u64 - found.length;
         if self.json {
             report::print_json(&json(found, trailing))?;
         } else {
-            report::print_lines(lines(&name, found, trailing))?;
+            report::print_lines(lines(&subject, found, trailing))?;
         }
         if found.is_compliant() { Ok(()) } else { Err(Failure::silent()) }
     }
@@ -78,29 +78,14 @@ impl Check {
             let describe = |rule: &Rule| json!({ "rule": rule.id, "clause": rule.clause, "requirement": rule.requirement });
             report::print_json(&Rule::all().map(describe).collect())
         } else {
-            report::print_lines(
-                Rule::all()
-                    .map(|rule| format!("{:<26}{:<16}{}", rule.id, rule.clause, rule.requirement)),
-            )
+            let line =
+                |rule: &Rule| format!("{:<26}{:<16}{}", rule.id, rule.clause, rule.requirement);
+            report::print_lines(Rule::all().map(line))
         }
     }
 }
 
-/// The name of an input and all its bytes, within the memory limit.
-pub fn read(input: Input, path: &Path, limits: Limits) -> Result<(String, Vec<u8>)> {
-    let (name, mut bytes) = (input.name.clone(), Vec::new());
-    let known = path.metadata().map_or(0, |facts| facts.len());
-    within_limit("memory", known, limits.memory).about(&name)?;
-    input
-        .into_reader()
-        .take(limits.memory.saturating_add(1))
-        .read_to_end(&mut bytes)
-        .about(&name)?;
-    within_limit("memory", bytes.len() as u64, limits.memory).about(&name)?;
-    Ok((name, bytes))
-}
-
-/// The format's name in JSON, and in words.
+/// Returns the format's names for JSON and for text.
 fn format_names(format: StreamFormat) -> (&'static str, &'static str) {
     match format {
         StreamFormat::Abbreviated => {
@@ -135,10 +120,9 @@ fn json(report: &Report, trailing: u64) -> Value {
 fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
     let mut lines = Vec::new();
     let format = format_names(report.format).1;
-    let compression = report
-        .spiff
-        .and_then(|own| Registration::find(Register::Compression, own.compression.into()));
-    lines.extend(compression.map(|own| format!("a SPIFF file of {} data", own.name())));
+    let compression = report.spiff.map(|header| header.compression.into());
+    let compression = compression.and_then(|code| Registration::find(Register::Compression, code));
+    lines.extend(compression.map(|entry| format!("a SPIFF file of {} data", entry.name())));
     match (report.process, report.process_name()) {
         (Some(number), Some(words)) => lines.push(format!("process {number} ({words}), {format}")),
         (None, Some(words)) => lines.push(format!("{words}, {format}")),
@@ -151,31 +135,22 @@ fn lines(name: &str, report: &Report, trailing: u64) -> Vec<String> {
     for violation @ Violation { rule, offset, .. } in &report.violations {
         lines.push(format!("byte {offset}: {violation} [{}, {}]", rule.id, rule.clause));
     }
-    if report.unwalked_scans > 0 {
-        let advice = if report.format == StreamFormat::Abbreviated {
-            "; give its tables with --tables"
-        } else {
-            ""
-        };
-        lines.push(format!(
-            "the data of {} of {} scans was not checked{advice}",
-            report.unwalked_scans, report.scans
-        ));
+    let Report { unwalked_scans, scans, length, .. } = *report;
+    if unwalked_scans > 0 {
+        let is_abbreviated = report.format == StreamFormat::Abbreviated;
+        let advice = if is_abbreviated { "; give its tables with --tables" } else { "" };
+        lines
+            .push(format!("the data of {unwalked_scans} of {scans} scans was not checked{advice}"));
     }
-    if trailing > 0 && report.length > 0 {
-        lines.push(format!(
-            "the stream ends at byte {}, and what follows was not checked",
-            report.length
-        ));
+    if trailing > 0 && length > 0 {
+        lines.push(format!("the stream ends at byte {length}, and what follows was not checked"));
     }
+    let listed = report.violations.len() as u64;
     lines.push(match report.violation_count {
         0 => "compliant".into(),
         1 => "not compliant: 1 violation".into(),
-        count if count > report.violations.len() as u64 => {
-            format!(
-                "not compliant: {count} violations, of which {} are listed",
-                report.violations.len()
-            )
+        count if count > listed => {
+            format!("not compliant: {count} violations, of which {listed} are listed")
         }
         count => format!("not compliant: {count} violations"),
     });

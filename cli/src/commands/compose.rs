@@ -1,62 +1,61 @@
 //! `panjpeg compose`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, value_parser};
-use panjpeg::{Collage, Encoder, Metadata, Tile};
+use panjpeg::{Collage, Metadata, Tile};
 
-use super::encode::storable;
 use crate::failure::{About, Result};
-use crate::flags::{CodingFlags, MetadataFlags, ReadingFlags, values};
-use crate::input::Input;
+use crate::flags::{CodingFlags, CommandExt, MetadataFlags, ReadingFlags, values};
+use crate::image::{Alpha, Color, Layout};
+use crate::input::{Context, Input, read_at_most};
 use crate::output::{self, Output};
-use crate::picture::{Alpha, Color, Layout, Picture};
 
-/// A file, and where it lies.
+/// An input file, its position on the grid, and the size of its pixels in grid units.
 #[derive(Clone)]
-struct Placed {
+struct TileArg {
     path: PathBuf,
-    numbers: [u32; 3],
+    x: u32,
+    y: u32,
+    scale: u32,
 }
 
-fn placed(text: &str) -> Result<Placed, &'static str> {
+fn tile_arg(text: &str) -> Result<TileArg, &'static str> {
     let numbers = |text| {
         values::numbers(text, &[',']).or(values::numbers(text, &[',']).map(|[x, y]| [x, y, 1]))
     };
     let parts = text.rsplit_once('@').and_then(|(path, place)| Some((path, numbers(place)?)));
     match parts.unwrap_or((text, [0, 0, 1])) {
         (_, [.., 0]) => Err("the scale must be at least 1"),
-        (path, numbers) => Ok(Placed { path: path.into(), numbers }),
+        (path, [x, y, scale]) => Ok(TileArg { path: path.into(), x, y, scale }),
     }
 }
 
-/// Lay pictures out as the tiles of one composite picture of T.84, which no other decoder reads
+/// Combine images as T.84 tiles, which no other decoder reads
+///
+/// JPEG inputs are copied losslessly, unless --recode is given. Others are encoded with the coding flags.
 #[derive(Args)]
-#[command(
-    after_help = "A JPEG file is copied without loss, unless --recode is given. Any other is encoded by the flags.
-
-Examples:
+#[command(everyday_flags = "grid recode quality")]
+#[command(after_long_help = "Examples:
   panjpeg compose left.jpg right.jpg@640,0 pair.spf
-  panjpeg compose overview.png@0,0,4 detail.png@800,600 map.spf --quality 90"
-)]
+  panjpeg compose overview.png@0,0,4 detail.png@800,600 map.spf -q 90")]
 pub struct Compose {
-    /// The pictures, each with its place on the grid and the size of its pixels there; later ones cover earlier ones
-    #[arg(value_name = "IN[@X,Y[,SCALE]]", value_parser = placed, num_args = 2.., required = true)]
-    tiles: Vec<Placed>,
-    /// The file, or - for standard output
+    /// Input images, each with its position and pixel size on the grid [default: 0,0,1]; later ones cover earlier ones
+    #[arg(value_name = "IN[@X,Y[,SCALE]]", value_parser = tile_arg, num_args = 2.., required = true)]
+    tiles: Vec<TileArg>,
+    /// Output file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// The size of the grid [default: it just holds the pictures]
+    /// Size of the grid [default: just holds the inputs]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
     grid: Option<[u32; 2]>,
-    /// The size of the result's pixels on the grid
+    /// Size of an output pixel on the grid, 1 to 65535
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u16).range(1..))]
     pixel_size: u16,
-    /// Decode and encode JPEG files too, as when their colour spaces differ
+    /// Re-encode JPEG inputs, as when colour spaces differ
     #[arg(long)]
     recode: bool,
-    /// Write a bare stream, instead of SPIFF with an index
+    /// Write a plain stream instead of SPIFF with a tile index
     #[arg(long)]
     no_tile_index: bool,
     #[command(flatten)]
@@ -68,72 +67,59 @@ pub struct Compose {
 }
 
 impl Compose {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, context: &Context) -> Result<()> {
         self.tiles
             .iter()
-            .try_for_each(|tile| output::refuse_overwriting(&tile.path, &self.output))?;
-        let streams =
-            self.tiles.iter().map(|tile| self.stream(tile)).collect::<Result<Vec<_>>>()?;
-        let tiles = self.tiles.iter().zip(&streams).map(
-            |(&Placed { numbers: [x, y, scale], .. }, stream)| {
-                let mut tile = Tile::new(stream, x, y);
-                tile.scale = [scale; 2];
-                tile
-            },
-        );
+            .try_for_each(|arg| output::refuse_overwriting(&arg.path, &self.output))?;
+        let streams = self.tiles.iter().map(|arg| self.stream(Input::open(&arg.path, context)?));
+        let streams = streams.collect::<Result<Vec<_>>>()?;
+        let tiles = self.tiles.iter().zip(&streams).map(|(arg, stream)| {
+            let mut tile = Tile::new(stream, arg.x, arg.y);
+            tile.scale = [arg.scale; 2];
+            tile
+        });
         let (mut collage, mut metadata) = (Collage::default(), Metadata::default());
-        (collage.size, collage.scale) = (self.grid.unwrap_or_default(), [self.pixel_size; 2]);
+        collage.size = self.grid.unwrap_or_default();
+        collage.scale = [self.pixel_size; 2];
         collage.tile_index = !self.no_tile_index;
         self.metadata.apply(&mut metadata)?;
         let file = panjpeg::compose(&tiles.collect::<Vec<_>>(), &collage, &metadata)?;
-        let mut output = Output::create(&self.output)?;
-        let result = output.write_all(&file);
-        output.commit(result.map_err(Into::into))
+        Output::save(&self.output, &file)
     }
 
-    fn stream(&self, tile: &Placed) -> Result<Vec<u8>> {
-        let input = Input::open(&tile.path)?;
+    /// Returns a tile's JPEG stream: the input itself, or the input encoded as the flags say.
+    fn stream(&self, input: Input) -> Result<Vec<u8>> {
         if input.signature().starts_with(&[0xFF, 0xD8]) && !self.recode {
-            let name = input.name.clone();
-            let stream = input.into_bytes(self.reading.limits().memory)?;
-            panjpeg::Decoder::new().read_header(&mut &stream[..]).about(&name)?;
+            let subject = input.subject.clone();
+            let stream =
+                read_at_most(input.into_reader(), self.reading.limits().memory).about(&subject)?;
+            panjpeg::Decoder::new().read_header(&mut &stream[..]).about(&subject)?;
             return Ok(stream);
         }
         let mut options = self.coding.options(false, None)?;
-        let picture = Picture::open(input, &self.reading)?;
-        let mut picture =
-            storable(picture, &self.coding, options.mode, (Alpha::default(), [255; 3]));
-        let is_tripled = picture.layout.color == Color::Gray
-            && options.color_space.is_some_and(|own| own.components() == Some(3));
+        let image = self.reading.open_image(input)?;
+        let mut image = self.coding.storable(image, options.mode, Alpha::Blend, [255; 3]);
+        let is_tripled = image.layout.color == Color::Gray
+            && options.color_space.is_some_and(|space| space.components() == Some(3));
         let layout = if is_tripled {
-            Layout { color: Color::Rgb, channels: 3, ..picture.layout }
+            Layout { color: Color::Rgb, channels: 3, ..image.layout }
         } else {
-            picture.layout
+            image.layout
         };
-        let (shape, mut encoder, mut stream) =
-            (layout.shape(), Box::new(Encoder::new()), Vec::new());
+        let (shape, mut encoder, mut stream) = (layout.shape(), self.reading.encoder(), Vec::new());
         self.coding.describe_components(&mut options, shape, None)?;
-        encoder.set_limits(self.reading.limits());
-        encoder.start(shape, &options).about(&picture.name)?;
-        let bytes = 1 + usize::from(picture.layout.is_wide());
-        picture.read_all(|rows| {
-            let tripled: Vec<u8>;
-            let rows = if is_tripled {
-                tripled =
-                    rows.chunks(bytes).flat_map(|sample| [sample; 3]).flatten().copied().collect();
-                &tripled[..]
-            } else {
-                rows
-            };
-            encoder.write_rows(
-                &mut stream,
-                rows,
-                shape.row_bytes(),
-                rows.len() / shape.row_bytes(),
-            )?;
+        encoder.start(shape, &options).about(&image.subject)?;
+        let (sample_bytes, row_bytes) = (1 + usize::from(layout.is_wide()), shape.row_bytes());
+        image.read_all(|rows| {
+            let tripled =
+                is_tripled.then(|| rows.chunks(sample_bytes).flat_map(|sample| [sample; 3]));
+            let tripled: Option<Vec<u8>> =
+                tripled.map(|samples| samples.flatten().copied().collect());
+            let rows = tripled.as_deref().unwrap_or(rows);
+            encoder.write_rows(&mut stream, rows, row_bytes, rows.len() / row_bytes)?;
             Ok(())
         })?;
-        picture.finish()?;
-        encoder.finish(&mut stream).about(&picture.name).map(|()| stream)
+        image.finish()?;
+        encoder.finish(&mut stream).about(&image.subject).map(|()| stream)
     }
 }

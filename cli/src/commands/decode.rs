@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
+use panjpeg::internal::ranges;
 use panjpeg::{ColorSpace, DecodeOptions, PixelFormat, Region};
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::ReadingFlags;
-use crate::flags::values::{self, ColorSpaceName};
-use crate::input::Input;
+use crate::flags::values::{self, COLOR_SPACES, Choices, one_of};
+use crate::flags::{ArgExt, CommandExt, ReadingFlags};
+use crate::image::{Color, Image, planes, png, pnm};
+use crate::input::{Context, Input};
 use crate::output::{self, Output};
-use crate::picture::{Picture, planes, png, pnm};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -21,7 +22,7 @@ enum Format {
     Pam,
 }
 
-/// The first is for pipes.
+/// The first entry is the default for pipes.
 const EXTENSIONS: &[(&str, Format)] = &[
     ("pnm", Format::Pnm),
     ("png", Format::Png),
@@ -29,175 +30,167 @@ const EXTENSIONS: &[(&str, Format)] = &[
     ("ppm", Format::Ppm),
     ("pam", Format::Pam),
 ];
+const PIXEL_FORMATS: Choices<PixelFormat> = &[
+    ("gray|grey", PixelFormat::Gray),
+    ("rgb", PixelFormat::Rgb),
+    ("cmyk", PixelFormat::Cmyk),
+    ("components", PixelFormat::Components),
+];
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Pixels {
-    #[value(alias = "grey")]
-    Gray,
-    Rgb,
-    Cmyk,
-    Components,
-}
+const OVERRIDES: &str = "Overrides, for files with missing or wrong parameters";
 
-/// Decode a stream of the JPEG family to PNG or PNM
+/// Decode JPEG, JPEG-LS, SPIFF or TIFF to PNG, PNM or PAM
 #[derive(Args)]
-#[command(after_help = "Examples:
+#[command(everyday_flags = "scale region orient pixels strip")]
+#[command(after_long_help = "Examples:
   panjpeg decode photo.jpg photo.png --orient
   panjpeg decode photo.jpg thumbnail.ppm --scale 1/8
   panjpeg decode - - < photo.jpg | pamfile")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct Decode {
-    /// The stream, or - for standard input
+    /// Input file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .png, .pgm, .ppm, .pnm or .pam file, or - for PNM on standard output
+    /// A .png, .pgm, .ppm, .pnm or .pam file; - for PNM on standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// The output's format, whatever its extension
+    /// Output format [default: from the extension of OUT]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
-    /// What a pixel holds; components are not converted [default: as the stream and the format suggest]
-    #[arg(long, ignore_case = true)]
-    pixels: Option<Pixels>,
-    /// Write each component unconverted and at its own size, as OUT.0.pgm, OUT.1.pgm, ...
+    /// Output channels; components skips colour conversion [default: the closest that OUT holds]
+    #[arg(long, ignore_case = true, value_parser = one_of(PIXEL_FORMATS))]
+    pixels: Option<PixelFormat>,
+    /// Write each component without conversion or upsampling, to OUT.0.pgm, OUT.1.pgm, ...
     #[arg(long, conflicts_with_all = ["format", "pixels", "region", "orient"])]
     planes: bool,
-    /// The resolution of a hierarchical stream: 0 is the full one, and each next is half the last
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    /// Resolution level of a hierarchical stream or a pyramid, {range}; 0 is full size, and each next is half
+    #[arg(long, value_name = "N", default_value_t = 0, u8_in = ranges::LEVEL)]
     level: u8,
-    /// Scale by 1/8 to 16/8, rounding sizes up
-    #[arg(long, value_name = "N/8", value_parser = values::scale)]
+    /// Scale by N/8, with N from {range} [default: 8/8]
+    #[arg(long, value_name = "N/8", value_parser = values::scale, show_range = ranges::SCALE)]
     scale: Option<u8>,
-    /// Write only this part of the scaled picture, as it is stored
+    /// Decode only this region, measured after --scale and before --orient
     #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
     region: Option<Region>,
-    /// Turn the picture upright by its Exif orientation
+    /// Rotate upright by the Exif orientation
     #[arg(long)]
     orient: bool,
-    /// Decode the first thumbnail of a SPIFF file instead of its picture
+    /// Decode the first thumbnail of a SPIFF file instead of the image
     #[arg(long)]
     thumbnail: bool,
-    /// Leave the metadata out of a PNG file
+    /// Write no metadata to a PNG file
     #[arg(long)]
     strip: bool,
-    /// Show the picture as it is after so many scans
+    /// Decode only the first N scans, at least 1 [default: all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     stop_after_scan: Option<u32>,
-    /// What the stream's components mean, if it does not say or says wrongly
-    #[arg(long, value_name = "SPACE", ignore_case = true, alias = "colour-space")]
-    color_space: Option<ColorSpaceName>,
-    /// Repeat the samples of subsampled components instead of interpolating
+    /// Override the stream's colour space
+    #[arg(long, value_name = "SPACE", ignore_case = true, alias = "colour-space", value_parser = one_of(COLOR_SPACES), help_heading = OVERRIDES)]
+    color_space: Option<ColorSpace>,
+    /// Upsample by repeating samples instead of interpolating
     #[arg(long)]
     no_smooth_upsampling: bool,
-    /// Do not estimate what an unfinished progressive stream lacks
+    /// Do not estimate the missing coefficients of an incomplete progressive stream
     #[arg(long)]
     no_block_smoothing: bool,
-    /// Write the indices of a JPEG-LS stream, not what its mapping tables give for them
+    /// Write JPEG-LS indices instead of their mapping table entries
     #[arg(long)]
     no_mapping: bool,
-    /// Take the wrong default thresholds of JPEG-LS from Java's JAI, or from a codec before 2019
-    #[arg(long)]
+    /// Use the wrong default JPEG-LS thresholds of Java's JAI, and of codecs before 2019
+    #[arg(long, help_heading = OVERRIDES)]
     legacy_thresholds: bool,
-    /// Take JPEG-LS to be coded for the full range of its precision, whatever MAXVAL it states
-    #[arg(long)]
+    /// Ignore MAXVAL in JPEG-LS, and assume the full range of the precision
+    #[arg(long, help_heading = OVERRIDES)]
     ignore_max_value: bool,
-    /// The thresholds of a JPEG-LS stream that gives none, with 0 for a default
-    #[arg(long, value_name = "T1,T2,T3", value_parser = values::thresholds)]
+    /// JPEG-LS thresholds for a stream that has none; 0 selects the standard's default [default: 0,0,0]
+    #[arg(long, value_name = "T1,T2,T3", value_parser = values::thresholds, help_heading = OVERRIDES)]
     thresholds: Option<[u16; 3]>,
-    /// Expect 16 more bits after a lossless difference of size 16, as in DNG before version 1.1
-    #[arg(long)]
+    /// Expect 16 extra bits after a lossless difference of category 16, as in DNG before 1.1
+    #[arg(long, help_heading = OVERRIDES)]
     legacy_dng: bool,
-    /// Have the lossless predictors read their neighbours as signed, as some writers of DICOM did
-    #[arg(long)]
+    /// Treat samples as signed in lossless prediction, as some DICOM writers did
+    #[arg(long, help_heading = OVERRIDES)]
     signed_prediction: bool,
-    /// Predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do
-    #[arg(long)]
+    /// Predict the first sample of each lossless MCU row as Sony's subsampled raw files do
+    #[arg(long, help_heading = OVERRIDES)]
     sony_prediction: bool,
-    /// Write samples of up to 8 bits as 16-bit ones of the same values
-    #[arg(long)]
+    /// Write samples of up to 8 bits as 16-bit samples with the same values
+    #[arg(long, help_heading = OVERRIDES)]
     wide_samples: bool,
     #[command(flatten)]
     reading: ReadingFlags,
 }
 
 impl Decode {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, context: &Context) -> Result<()> {
         let format = self.output_format()?;
         output::refuse_overwriting(&self.input, &self.output)?;
-        let mut input = Input::open(&self.input)?;
-        let name = input.name.clone();
+        let mut input = Input::open(&self.input, context)?;
+        let subject = input.subject.clone();
         if self.thumbnail {
-            input = self.open_thumbnail(input).about(&name)?;
+            input = self.open_thumbnail(input, context).about(&subject)?;
         }
         let (mut decoder, info) = self.reading.open(&mut input)?;
         while self.stop_after_scan.is_some_and(|last| decoder.scans_read() < last)
-            && decoder.read_scan(&mut input).about(&name)?
+            && decoder.read_scan(&mut input).about(&subject)?
         {}
 
         let mut options = self.options();
         let Some(format) = format else {
-            return planes::write(&mut decoder, &mut input, &options, &self.output).about(&name);
+            return planes::write(&mut decoder, &mut input, &options, &self.output).about(&subject);
         };
-        let mapped = info.jpeg_ls.filter(|_| options.apply_mapping).map(|own| own.mapped_channels);
+        let mapped = info.jpeg_ls.filter(|_| options.apply_mapping).map(|ls| ls.mapped_channels);
         let (stored, channels) = match (info.components, mapped) {
             (1, Some(3)) => (ColorSpace::Rgb, 3),
             (1, Some(channels @ 2..)) => (ColorSpace::Unknown, channels),
             _ => (info.color_space, info.components),
         };
         let color_space = options.color_space.unwrap_or(stored);
-        let mut pixels = self.pixel_format(format, color_space, channels).about(&name)?;
+        let mut pixels = self.pixel_format(format, color_space, channels).about(&subject)?;
         if self.pixels.is_none() && info.tiff.is_some_and(|tiff| tiff.alpha) {
-            if matches!(
-                (format, pixels),
-                (Format::Png | Format::Pam, PixelFormat::Gray | PixelFormat::Rgb)
-            ) {
+            let holds_alpha = matches!(format, Format::Png | Format::Pam);
+            if holds_alpha && matches!(pixels, PixelFormat::Gray | PixelFormat::Rgb) {
                 pixels = PixelFormat::Rgba;
             } else {
-                crate::terminal::warn(
-                    &name,
-                    "its alpha was left out; a .png or .pam file holds that of grey and RGB",
-                );
+                subject
+                    .warn("its alpha was left out; a .png or .pam file holds that of grey and RGB");
             }
         }
         options.format = Some(pixels);
-        let mut picture = Picture::from_decoder(decoder, input, &options)?;
+        let mut image = Image::from_decoder(decoder, input, &options)?;
         if self.orient {
-            picture = picture.upright();
-        }
-        // PNG takes its density and orientation from JFIF and Exif.
-        if format == Format::Png && !self.strip {
-            picture
-                .metadata
-                .remove_spiff()
-                .unwrap_or_else(|error| crate::terminal::warn(&name, error));
+            image = image.upright();
         }
         if self.strip {
-            picture.metadata.clear();
+            image.metadata.clear();
+        } else if format == Format::Png {
+            // PNG takes its density and orientation from JFIF and Exif.
+            image.metadata.remove_spiff().unwrap_or_else(|error| subject.warn(error));
         }
-        if picture.layout.channels == 3 && format != Format::Pam {
-            picture.layout.color = crate::picture::Color::Rgb;
+        if image.layout.channels == 3 && format != Format::Pam {
+            image.layout.color = Color::Rgb;
         }
 
         let mut output = Output::create(&self.output)?;
         let result = match format {
-            Format::Png => png::write(picture, &mut output),
-            _ => pnm::write(picture, format == Format::Pam, &mut output),
+            Format::Png => png::write(image, &mut output),
+            _ => pnm::write(image, format == Format::Pam, &mut output),
         };
         output.commit(result)
     }
 
-    /// The first thumbnail of a file, as an input of its own.
-    fn open_thumbnail(&self, input: Input) -> Result<Input> {
-        let (name, file) = super::check::read(input, &self.input, self.reading.limits())?;
+    /// Opens the first thumbnail of a SPIFF file as an input.
+    fn open_thumbnail(&self, input: Input, context: &Context) -> Result<Input> {
+        let (subject, file) = input.into_bytes(self.reading.limits())?;
         let copy = tempfile::NamedTempFile::new()?;
         let thumbnail = super::info::thumbnail(&panjpeg::Metadata::read(&file)?)?;
         std::fs::write(&copy, thumbnail.ok_or(Failure::new("it has no thumbnail"))?)?;
-        let mut input = Input::open(copy.path())?;
-        input.name = name;
+        let mut input = Input::open(copy.path(), context)?;
+        input.subject = subject;
         Ok(input)
     }
 
-    /// `None` for planes.
+    /// Returns `None` with --planes.
     fn output_format(&self) -> Result<Option<Format>> {
         match (self.planes, self.format) {
             (true, _) if self.output == Path::new("-") => {
@@ -214,7 +207,7 @@ impl Decode {
         options.level = self.level;
         options.scale = self.scale.unwrap_or(options.scale);
         options.region = self.region;
-        options.color_space = self.color_space.map(ColorSpace::from);
+        options.color_space = self.color_space;
         options.smooth_upsampling = !self.no_smooth_upsampling;
         options.block_smoothing = !self.no_block_smoothing;
         options.apply_mapping = !self.no_mapping;
@@ -228,32 +221,22 @@ impl Decode {
         options
     }
 
-    /// The pixels that the flags ask for, or else the most faithful ones that the format holds.
+    /// Returns the format of --pixels, or else the closest to the stream's that the output can hold.
     fn pixel_format(
         &self,
         format: Format,
         stored: ColorSpace,
         components: u8,
     ) -> Result<PixelFormat> {
-        let pixels = match (self.pixels, format, stored) {
-            (Some(Pixels::Components), ..) | (None, _, ColorSpace::Unknown) => {
-                PixelFormat::Components
+        let pixels = self.pixels.unwrap_or(match (format, stored) {
+            (_, ColorSpace::Unknown) => PixelFormat::Components,
+            (Format::Ppm, _) => PixelFormat::Rgb,
+            (Format::Pgm, _) | (_, ColorSpace::Gray | ColorSpace::InvertedGray) => {
+                PixelFormat::Gray
             }
-            (Some(Pixels::Rgb), ..) | (None, Format::Ppm, _) => PixelFormat::Rgb,
-            (Some(Pixels::Gray), ..)
-            | (None, Format::Pgm, _)
-            | (None, _, ColorSpace::Gray | ColorSpace::InvertedGray) => PixelFormat::Gray,
-            (Some(Pixels::Cmyk), ..)
-            | (
-                None,
-                Format::Pam,
-                ColorSpace::Cmyk
-                | ColorSpace::Ycck
-                | ColorSpace::PositiveCmyk
-                | ColorSpace::PositiveYcck,
-            ) => PixelFormat::Cmyk,
-            (None, ..) => PixelFormat::Rgb,
-        };
+            (Format::Pam, _) if stored.components() == Some(4) => PixelFormat::Cmyk,
+            _ => PixelFormat::Rgb,
+        });
         match (format, pixels.channels(components.into())) {
             (Format::Png | Format::Pgm, 1)
             | (Format::Png | Format::Ppm, 3)

@@ -3,22 +3,23 @@
 mod jpegls;
 mod spiff;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use panjpeg::internal::Budget;
 use panjpeg::{
-    ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Metadata, Mode,
+    ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Jfif, Metadata, Mode,
     Registration, Segment, SpiffItem, TiffInfo,
 };
 use serde_json::{Value, json};
 
 use super::report;
 use crate::failure::{About, Failure, Result};
-use crate::flags::{ReadingFlags, is_in_pieces};
-use crate::input::Input;
+use crate::flags::{CommandExt, ReadingFlags};
+use crate::image::jpeg::has_strips_or_tiles;
+use crate::image::utf8_or_latin1;
+use crate::input::{Context, Input};
 use crate::output::Output;
-use crate::picture::text_of;
 use crate::terminal;
 
 const COMMENT: u8 = 0xfe;
@@ -32,16 +33,20 @@ enum Part {
     Thumbnail,
 }
 
-/// Describe a stream: its size, coding and metadata
+/// Show a file's size, coding and metadata
 #[derive(Args)]
+#[command(everyday_flags = "json extract header-only page")]
+#[command(after_long_help = "Examples:
+  panjpeg info photo.jpg --json
+  panjpeg info photo.jpg --extract icc > photo.icc")]
 pub struct Info {
-    /// The stream, or - for standard input
+    /// Input file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// Write JSON
+    /// Print JSON instead of text
     #[arg(long)]
     json: bool,
-    /// Write the bytes of this piece of metadata instead
+    /// Write this metadata to standard output instead
     #[arg(long, value_name = "PART", ignore_case = true, conflicts_with = "json")]
     extract: Option<Part>,
     /// Stop at the first scan, without looking for damage or later metadata
@@ -51,8 +56,7 @@ pub struct Info {
     reading: ReadingFlags,
 }
 
-/// What is known of a stream.
-struct Facts<'a> {
+struct Description<'a> {
     decoder: &'a Decoder,
     info: panjpeg::Info,
     /// `None` unless the stream was read to its end.
@@ -60,71 +64,71 @@ struct Facts<'a> {
 }
 
 impl Info {
-    pub fn run(&self) -> Result<()> {
-        let mut input = Input::open(&self.input)?;
+    pub fn run(&self, context: &Context) -> Result<()> {
+        let mut input = Input::open(&self.input, context)?;
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = !is_in_pieces(&info);
+        let is_tiled = has_strips_or_tiles(&info);
+        input.shows_progress = !is_tiled;
         let pixels = u64::from(info.width) * u64::from(info.height);
         let end = if self.header_only {
             None
         } else if pixels > decoder.limits().pixels {
             let message =
                 "only the header was read, for the pixel limit; raise it with --max-pixels";
-            terminal::warn(&input.name, message);
+            input.subject.warn(message);
             None
         } else {
-            let read =
-                if is_in_pieces(&info) { read_pieces(&mut decoder, &mut input) } else { Ok(()) };
+            let read = if is_tiled { read_tiles(&mut decoder, &mut input) } else { Ok(()) };
             Some(read.and_then(|()| decoder.finish(&mut input)))
         };
         let has_ended =
             end.is_some_and(|end| end.err().is_none_or(|e| e.kind() == ErrorKind::Damaged));
-        let scans = (has_ended && !is_in_pieces(&info)).then(|| decoder.scans_read());
-        let facts = Facts { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
-        terminal::clear_progress();
+        let scans = (has_ended && !is_tiled).then(|| decoder.scans_read());
+        let description =
+            Description { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
+        context.terminal.clear_progress();
         if self.extract.is_none() {
-            make_room(decoder.metadata(), decoder.limits()).about(&input.name)?;
+            check_report_memory(decoder.metadata(), decoder.limits()).about(&input.subject)?;
         }
         match self.extract {
-            Some(part) => extract(decoder.metadata(), part).about(&input.name),
-            None if self.json => report::print_json(&facts.json()),
-            None => report::print_lines(facts.lines()),
+            Some(part) => extract(decoder.metadata(), part).about(&input.subject),
+            None if self.json => report::print_json(&description.json()),
+            None => report::print_lines(description.lines()),
         }?;
-        end.unwrap_or(Ok(())).about(&input.name)
+        end.unwrap_or(Ok(())).about(&input.subject)
     }
 }
 
-/// Refuses a report that memory cannot hold, since building it cannot fail gently.
-fn make_room(metadata: &Metadata, limits: panjpeg::Limits) -> Result<()> {
-    // An item of JSON takes several blocks. A byte of text may become six, which are copied as they grow.
-    let bytes = |own: Segment| {
-        3000 + if matches!(own.marker, COMMENT | 0xE8) { 24 * own.payload.len() } else { 0 }
+/// Fails if the report would not fit in memory, since building it aborts when an allocation fails.
+fn check_report_memory(metadata: &Metadata, limits: panjpeg::Limits) -> Result<()> {
+    // A JSON item takes several allocations. Escaping turns a byte into up to six, and growing strings are copied.
+    let bytes = |segment: Segment| {
+        3000 + if matches!(segment.marker, COMMENT | 0xE8) { 24 * segment.payload.len() } else { 0 }
     };
     let needed = metadata.segments().map(bytes).sum();
-    Ok(panjpeg::internal::Budget::new(limits)
-        .reserve(std::hint::black_box(&mut Vec::<u8>::new()), needed)?)
+    Ok(Budget::new(limits).reserve(std::hint::black_box(&mut Vec::<u8>::new()), needed)?)
 }
 
-/// Decodes each strip or tile of a page, which finishing alone does not, for the damage that it may have.
-fn read_pieces(decoder: &mut Decoder, input: &mut Input) -> panjpeg::Result<()> {
+/// Decodes every strip or tile of a page to find damage, which `Decoder::finish` alone does not.
+fn read_tiles(decoder: &mut Decoder, input: &mut Input) -> panjpeg::Result<()> {
     let mut options = panjpeg::DecodeOptions::default();
     options.format = Some(panjpeg::PixelFormat::Components);
     let (shape, mut row) = (decoder.start(&options)?, Vec::new());
-    panjpeg::internal::Budget::new(decoder.limits()).zeroed(&mut row, shape.row_bytes())?;
+    Budget::new(decoder.limits()).zeroed(&mut row, shape.row_bytes())?;
     (0..shape.height)
         .try_for_each(|_| decoder.read_rows(input, &mut row, shape.row_bytes(), 1).map(drop))
 }
 
 fn tiff_json(tiff: TiffInfo) -> Value {
     json!({
-                "compression": if tiff.old_style { 6 } else { 7 },
-                "big": tiff.big,
-                "big_endian": tiff.big_endian,
-                "tiled": tiff.tiled,
-                "piece": tiff.piece,
-                "planar": tiff.planar,
-                "extra_samples": tiff.extra_samples,
-                "alpha": tiff.alpha,
+        "compression": if tiff.old_style { 6 } else { 7 },
+        "big": tiff.big,
+        "big_endian": tiff.big_endian,
+        "tiled": tiff.tiled,
+        "piece": tiff.piece,
+        "planar": tiff.planar,
+        "extra_samples": tiff.extra_samples,
+        "alpha": tiff.alpha,
     })
 }
 
@@ -135,17 +139,17 @@ fn tiff_line(tiff: TiffInfo) -> String {
     } else {
         format!("strips of {height} rows")
     });
-    let facts = [
+    let traits = [
         (tiff.planar, "planar"),
         (tiff.alpha, "alpha"),
         (tiff.old_style, "old-style JPEG"),
         (tiff.big, "BigTIFF"),
     ];
-    words.extend(facts.into_iter().filter(|(holds, _)| *holds).map(|(_, word)| word.into()));
+    words.extend(traits.into_iter().filter(|(holds, _)| *holds).map(|(_, word)| word.into()));
     words.join(", ")
 }
 
-/// The first thumbnail of a SPIFF file, as a file of its own.
+/// Returns the first thumbnail of a SPIFF file as a complete file.
 pub fn thumbnail(metadata: &Metadata) -> Result<Option<Vec<u8>>> {
     match metadata.spiff_entries().zip(metadata.spiff_items()).find(|(entry, _)| entry.tag == 5) {
         Some((_, Ok(SpiffItem::Thumbnail(thumbnail)))) => Ok(Some(thumbnail.to_file()?)),
@@ -163,12 +167,10 @@ fn extract(metadata: &Metadata, part: Part) -> Result<()> {
         Part::Comment => ("comment", metadata.comments().next().map(Vec::from)),
     };
     let bytes = bytes.ok_or_else(|| Failure::new(format!("it has no {what}")))?;
-    let mut output = Output::create(Path::new("-"))?;
-    let result = output.write_all(&bytes);
-    output.commit(result.map_err(Into::into))
+    Output::save(Path::new("-"), &bytes)
 }
 
-impl Facts<'_> {
+impl Description<'_> {
     fn components(&self) -> impl Iterator<Item = ComponentInfo> {
         (0..).map_while(|index| self.decoder.component(index))
     }
@@ -186,7 +188,7 @@ impl Facts<'_> {
                 "quant_steps": component.quant_steps.map(Vec::from),
             })
         };
-        let segment = |segment: Segment| json!({ "marker": marker_name(segment), "label": label(segment), "name": Registration::of_segment(segment).map(|own| own.name()), "bytes": segment.payload.len() });
+        let segment = |segment: Segment| json!({ "marker": marker_name(segment), "label": label(segment), "name": Registration::of_segment(segment).map(|entry| entry.name()), "bytes": segment.payload.len() });
         let jfif = metadata.jfif().map(|jfif| {
             json!({ "version": jfif.version, "unit": unit_name(jfif.unit), "density": jfif.density })
         });
@@ -209,7 +211,7 @@ impl Facts<'_> {
             "pages": info.pages,
             "tiff": info.tiff.map(tiff_json),
             "extensions": report::extension_names(info.extensions),
-            "tiles": info.tiles.map(|own| json!({ "count": own.count, "size": own.size, "indexed": own.indexed })),
+            "tiles": info.tiles.map(|tiles| json!({ "count": tiles.count, "size": tiles.size, "indexed": tiles.indexed })),
             "restart_interval": info.restart_interval,
             "scans": self.scans,
             "components": self.components().map(component).collect::<Value>(),
@@ -222,7 +224,7 @@ impl Facts<'_> {
             "icc_bytes": icc_bytes(metadata),
             "exif_bytes": metadata.exif().map(<[u8]>::len),
             "xmp_bytes": metadata.xmp().map(<[u8]>::len),
-            "comments": metadata.comments().map(text_of).collect::<Value>(),
+            "comments": metadata.comments().map(utf8_or_latin1).collect::<Value>(),
             "segments": metadata.segments().map(segment).collect::<Value>(),
             "warnings": self.decoder.warnings().iter().map(warning).collect::<Value>(),
             "damage": damage,
@@ -238,23 +240,18 @@ impl Facts<'_> {
         let mode = if info.baseline { "baseline" } else { mode_name(info.mode) };
         add("Size", Some(format!("{} x {}", info.width, info.height)));
         add("Coding", Some(format!("{mode}, {}", entropy_name(info.entropy))));
-        add(
-            "Hierarchy",
-            (info.hierarchical && info.tiles.is_none())
-                .then(|| format!("levels 0 to {}", info.levels - 1)),
-        );
+        let is_hierarchy = info.hierarchical && info.tiles.is_none();
+        add("Hierarchy", is_hierarchy.then(|| format!("levels 0 to {}", info.levels - 1)));
         let extensions = report::extension_names(info.extensions);
         add("Extensions", (!extensions.is_empty()).then(|| extensions.join(", ")));
-        add(
-            "Tiles",
-            info.tiles.map(|own| {
-                let index = if own.indexed { "with an index" } else { "without an index" };
-                format!("{}, the first of {} x {}, {index}", own.count, own.size[0], own.size[1])
-            }),
-        );
+        if let Some(tiles) = info.tiles {
+            let (count, [width, height]) = (tiles.count, tiles.size);
+            let index = if tiles.indexed { "with an index" } else { "without an index" };
+            add("Tiles", Some(format!("{count}, the first of {width} x {height}, {index}")));
+        }
         add("TIFF", info.tiff.map(tiff_line));
         add("Pages", info.tiff.map(|_| info.pages.to_string()));
-        for level in (1..info.levels).filter(|_| is_in_pieces(&info)) {
+        for level in (1..info.levels).filter(|_| has_strips_or_tiles(&info)) {
             let size =
                 self.decoder.level_size(level).map(|(width, height)| format!("{width} x {height}"));
             add(&format!("Level {level}"), size.or(Some("unreadable".into())));
@@ -265,51 +262,41 @@ impl Facts<'_> {
             let (across, down) = (sampling.horizontal(), sampling.vertical());
             let table =
                 if info.mode.is_dct() { format!(", table {quant_table}") } else { String::new() };
-            add(
-                "Component",
-                Some(format!("{id}: {width} x {height}, sampled {across}x{down}{table}")),
-            );
+            let text = format!("{id}: {width} x {height}, sampled {across}x{down}{table}");
+            add("Component", Some(text));
         }
         jpegls::describe(self.decoder, &mut add);
         spiff::describe(metadata, &mut add);
         add("Scans", self.scans.map(|scans| scans.to_string()));
-        add(
-            "Restarts",
-            (info.restart_interval > 0).then(|| format!("every {} MCUs", info.restart_interval)),
-        );
-        let jfif = metadata.jfif().filter(|jfif| jfif.unit != DensityUnit::None);
-        add(
-            "Density",
-            jfif.map(|j| format!("{} x {} per {}", j.density[0], j.density[1], unit_name(j.unit))),
-        );
-        add(
-            "Orientation",
-            metadata.orientation().map(|n| format!("{n}: {}", ORIENTATIONS[usize::from(n - 1)])),
-        );
+        let interval = info.restart_interval;
+        add("Restarts", (interval > 0).then(|| format!("every {interval} MCUs")));
+        let density =
+            |Jfif { density: [x, y], unit, .. }| format!("{x} x {y} per {}", unit_name(unit));
+        add("Density", metadata.jfif().filter(|jfif| jfif.unit != DensityUnit::None).map(density));
+        let orientation = |n: u8| format!("{n}: {}", ORIENTATIONS[usize::from(n - 1)]);
+        add("Orientation", metadata.orientation().map(orientation));
         add("ICC profile", icc_bytes(metadata).map(|bytes| format!("{bytes} bytes")));
-        // The directory has had its lines.
-        let is_listed = |own: &Segment| {
-            own.marker != 0xe8
+        // The SPIFF directory is already listed above.
+        let is_listed = |segment: &Segment| {
+            segment.marker != 0xe8
                 || metadata.spiff().is_none()
-                || label(*own).is_some_and(|label| label != "SPIFF")
+                || label(*segment).is_some_and(|label| label != "SPIFF")
         };
         for segment in metadata.segments().filter(is_listed) {
             let name = Registration::of_segment(segment)
-                .map_or(String::new(), |own| format!(" ({})", own.name()));
+                .map_or(String::new(), |entry| format!(" ({})", entry.name()));
             let length = segment.payload.len();
-            match (segment.marker, label(segment)) {
-                (COMMENT, _) => add("Comment", Some(terminal::escape(segment.payload))),
-                (_, Some(label)) => {
-                    add(&marker_name(segment), Some(format!("{label}, {length} bytes{name}")));
-                }
-                (_, None) => add(&marker_name(segment), Some(format!("{length} bytes{name}"))),
+            let label = label(segment).map_or(String::new(), |label| format!("{label}, "));
+            match segment.marker {
+                COMMENT => add("Comment", Some(terminal::escape(segment.payload))),
+                _ => add(&marker_name(segment), Some(format!("{label}{length} bytes{name}"))),
             }
         }
         lines
     }
 }
 
-/// What shows the picture upright, for each Exif orientation.
+/// The operation that makes the image upright, for each Exif orientation.
 const ORIENTATIONS: [&str; 8] = [
     "upright",
     "mirror left to right",
@@ -329,7 +316,7 @@ fn marker_name(segment: Segment) -> String {
     if segment.marker == COMMENT { "COM".into() } else { format!("APP{}", segment.marker & 15) }
 }
 
-/// The text that an application segment starts with, which by custom names its format.
+/// Returns the text at the start of an application segment, which by convention identifies its format.
 fn label(segment: Segment<'_>) -> Option<&str> {
     let is_text = |byte: &&u8| byte.is_ascii_graphic() || **byte == b' ';
     let length = segment.payload.iter().take(64).take_while(is_text).count();

@@ -9,30 +9,29 @@ use crate::failure::Result;
 use crate::output::Output;
 use crate::terminal;
 
-/// Writes lines of text, escaping whatever a terminal would obey.
+/// Prints lines of text, with control characters escaped.
 pub fn print_lines(lines: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<()> {
-    let mut output = Output::for_text()?;
+    let mut output = Output::open("-".as_ref())?;
     let mut print = |line: &[u8]| writeln!(output, "{}", terminal::escape(line));
     let result = lines.into_iter().try_for_each(|line| print(line.as_ref()));
     output.commit(result.map_err(Into::into))
 }
 
-/// Writes JSON that is also safe on a terminal.
+/// Prints JSON, with control characters escaped.
 pub fn print_json(value: &Value) -> Result<()> {
-    // Apart from the ends of lines, such characters can only stand in strings.
+    // Apart from line ends, such characters occur only in strings, where `\u` escapes are valid.
     let escape = |character| {
-        if terminal::is_command(character) {
+        if terminal::is_unsafe_to_print(character) {
             format!("\\u{:04x}", u32::from(character))
         } else {
             character.into()
         }
     };
-    print_lines(
-        format!("{value:#}").lines().map(|line| line.chars().map(escape).collect::<String>()),
-    )
+    let text = format!("{value:#}");
+    print_lines(text.lines().map(|line| line.chars().map(escape).collect::<String>()))
 }
 
-/// The names of the extensions of T.84 that a stream uses.
+/// Returns the names of the T.84 extensions that a stream uses.
 pub fn extension_names(used: Extensions) -> Vec<&'static str> {
     let names = [
         (used.large_mcus, "large-mcus"),

@@ -1,116 +1,74 @@
 //! `panjpeg transform`.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use panjpeg::internal::Cause;
-use panjpeg::{Container, Edges, Encoder, Mode, Region, Source, TransformOptions, Turn};
+use panjpeg::{Container, Edges, Mode, Region, Source, TransformOptions, Turn};
 
+use super::encode::{EXTENSIONS, Format};
 use crate::failure::{About, Failure, Result};
+use crate::flags::values::{self, Choices, one_of};
 use crate::flags::{
-    MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags, is_in_pieces,
-    values,
+    CommandExt, MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags,
 };
-use crate::input::Input;
+use crate::image::jpeg::has_strips_or_tiles;
+use crate::image::{self, Color};
+use crate::input::{Context, Input};
 use crate::output::{self, EncoderSink, Output};
-use crate::picture::{self, Color};
-use crate::terminal;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    #[value(alias = "jpg")]
-    Jpeg,
-    #[value(alias = "jls")]
-    JpegLs,
-    #[value(alias = "spf")]
-    Spiff,
-    #[value(alias = "tif")]
-    Tiff,
-}
+const ROTATIONS: Choices<Turn> =
+    &[("90", Turn::Rotate90), ("180", Turn::Rotate180), ("270", Turn::Rotate270)];
+const FLIPS: Choices<Turn> =
+    &[("horizontal", Turn::FlipHorizontal), ("vertical", Turn::FlipVertical)];
+const EDGES: Choices<Edges> =
+    &[("refuse", Edges::Refuse), ("trim", Edges::Trim), ("keep", Edges::Keep)];
 
-const EXTENSIONS: &[(&str, Format)] = &[
-    ("jpg", Format::Jpeg),
-    ("jpeg", Format::Jpeg),
-    ("jpe", Format::Jpeg),
-    ("jfif", Format::Jpeg),
-    ("jls", Format::JpegLs),
-    ("spf", Format::Spiff),
-    ("tif", Format::Tiff),
-    ("tiff", Format::Tiff),
-];
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Rotation {
-    #[value(name = "90")]
-    Quarter,
-    #[value(name = "180")]
-    Half,
-    #[value(name = "270")]
-    ThreeQuarters,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Flip {
-    Horizontal,
-    Vertical,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum EdgeChoice {
-    /// Fail, and say which edge is in the way
-    #[default]
-    Refuse,
-    /// Drop it, which loses less than one MCU
-    Trim,
-    /// Leave it at the right or the bottom, where it shows as a strip that is out of place
-    Keep,
-}
-
-/// Turn, crop or recode a stream of the JPEG family without loss
+/// Rotate, crop or recode a file without loss
 ///
-/// The steps are taken in this order: --orient, --transpose or --transverse, --rotate, --flip, --crop.
+/// The order is: --orient, --transpose or --transverse, --rotate, --flip, --crop.
 #[derive(Args)]
-#[command(after_help = "Examples:
+#[command(everyday_flags = "orient rotate flip crop edges progressive strip")]
+#[command(after_long_help = "Examples:
   panjpeg transform photo.jpg upright.jpg --orient --edges trim
   panjpeg transform photo.jpg detail.jpg --crop 1024,512,800,600
   panjpeg transform photo.jpg web.jpg --progressive --strip")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct Transform {
-    /// The stream, or - for standard input
+    /// Input file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg, .jls, .spf or .tif file, or - for standard output in the input's format
+    /// A .jpg, .jls, .spf or .tif file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// The output's format, whatever its extension
+    /// Output format [default: from the extension of OUT, or the input's if OUT is -]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
-    /// Turn the picture upright by its Exif orientation, and reset that
+    /// Rotate upright by the Exif orientation, and reset it
     #[arg(long)]
     orient: bool,
-    /// Reflect in the diagonal from the top left corner
+    /// Mirror across the diagonal from the top left corner
     #[arg(long)]
     transpose: bool,
-    /// Reflect in the diagonal from the top right corner
+    /// Mirror across the diagonal from the top right corner
     #[arg(long, conflicts_with = "transpose")]
     transverse: bool,
     /// Rotate clockwise
-    #[arg(long, value_name = "DEGREES")]
-    rotate: Option<Rotation>,
-    /// Exchange left and right, or top and bottom
-    #[arg(long, value_name = "DIRECTION", ignore_case = true)]
-    flip: Option<Flip>,
-    /// What becomes of an edge that would move, if it ends within an MCU
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    edges: EdgeChoice,
-    /// Keep this part of the turned picture, whose corner must be that of an MCU
+    #[arg(long, value_name = "DEGREES", value_parser = one_of(ROTATIONS))]
+    rotate: Option<Turn>,
+    /// Mirror
+    #[arg(long, value_name = "WAY", ignore_case = true, value_parser = one_of(FLIPS))]
+    flip: Option<Turn>,
+    /// If partial MCUs at an edge would move: fail, drop them, or leave them in place
+    #[arg(long, value_name = "HOW", default_value = "refuse", ignore_case = true, value_parser = one_of(EDGES))]
+    edges: Edges,
+    /// Keep this region; X,Y must be an MCU's corner
     #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
     crop: Option<Region>,
-    /// Move the crop's corner left and up to that of an MCU
+    /// Move the corner of --crop left and up to an MCU boundary
     #[arg(long, requires = "crop")]
     expand_crop: bool,
-    /// Keep the luminance alone
+    /// Keep only the luminance component
     #[arg(long, aliases = ["grey", "grayscale"])]
     gray: bool,
     #[command(flatten)]
@@ -128,7 +86,7 @@ pub struct Transform {
 }
 
 impl Transform {
-    pub fn run(&self) -> Result<()> {
+    pub fn run(&self, context: &Context) -> Result<()> {
         let format = match self.format {
             None if self.output != Path::new("-") => {
                 Some(output::format_by_extension(&self.output, EXTENSIONS)?)
@@ -136,19 +94,22 @@ impl Transform {
             format => format,
         };
         output::refuse_overwriting(&self.input, &self.output)?;
-        let mut input = Input::open(&self.input)?;
-        if input.is_tiff() && format.is_none_or(|own| own == Format::Tiff) && self.changes_nothing()
-        {
-            return self.rewrite(input);
+        let mut input = Input::open(&self.input, context)?;
+        let is_copy = self.options() == TransformOptions::default()
+            && self.coding == RecodingFlags::default()
+            && self.tiff == TiffFlags::default();
+        let is_whole = self.metadata == MetadataFlags::default() && self.reading.page.is_none();
+        if is_copy && is_whole && input.is_tiff() && matches!(format, None | Some(Format::Tiff)) {
+            // Copy the whole file, with Compression 7 in place of 6.
+            let (subject, old) = input.into_bytes(self.reading.limits())?;
+            let new = panjpeg::rewrite_tiff(&old, self.reading.limits()).about(&subject)?;
+            return Output::save(&self.output, &new);
         }
         let was_spiff = input.is_spiff();
         let is_spiff =
-            format.map_or(was_spiff, |own| own == Format::Spiff) || self.directory.is_used();
-        let keeps_coding = self.options() == TransformOptions::default()
-            && self.coding == RecodingFlags::default()
-            && self.tiff == TiffFlags::default()
-            && self.directory.mode().is_none();
-        if keeps_coding
+            format.map_or(was_spiff, |format| format == Format::Spiff) || self.directory.is_used();
+        if is_copy
+            && self.directory.compression.is_none()
             && (is_spiff || was_spiff)
             && !input.is_tiff()
             && format != Some(Format::Tiff)
@@ -157,102 +118,81 @@ impl Transform {
         {
             return self.rewrap(input, format, is_spiff);
         }
-        let name = input.name.clone();
+        let subject = input.subject.clone();
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        input.shows_progress = !is_in_pieces(&info);
-        if is_in_pieces(&info) && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none())
-        {
-            terminal::warn(&name, "its other pages and reduced levels were left out");
+        let is_one_stream = !has_strips_or_tiles(&info);
+        input.shows_progress = is_one_stream;
+        if !is_one_stream && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none()) {
+            subject.warn("its other pages and reduced levels were left out");
         }
 
         let mut options = self.options();
-        let mut kept = panjpeg::Transform::coding_of(&decoder);
-        match (format, kept.mode) {
-            (Some(Format::JpegLs), _) => (kept.mode, kept.arithmetic) = (Mode::JpegLs, false),
-            (Some(Format::Jpeg | Format::Tiff), Mode::JpegLs) => kept.mode = Mode::Lossless,
-            (Some(Format::Tiff), Mode::Progressive) => kept.mode = Mode::Sequential,
+        let mut coding = panjpeg::Transform::coding_of(&decoder);
+        match (format, coding.mode) {
+            (Some(Format::JpegLs), _) => {
+                coding.mode = Mode::JpegLs;
+                coding.arithmetic = false;
+            }
+            (Some(Format::Jpeg | Format::Tiff), Mode::JpegLs) => coding.mode = Mode::Lossless,
+            (Some(Format::Tiff), Mode::Progressive) => coding.mode = Mode::Sequential,
             _ => {}
         }
-        match (format, kept.container) {
-            // In one strip, subsampled colours are interpolated exactly as they were.
+        match (format, coding.container) {
+            // With a single strip, chroma upsampling gives the same pixels as before.
             (Some(Format::Tiff), Container::None) => {
-                kept.container = Container::Tiff;
-                kept.tiff.strip_rows = u32::MAX;
+                coding.container = Container::Tiff;
+                coding.tiff.strip_rows = u32::MAX;
             }
             (Some(Format::Jpeg | Format::JpegLs), _) => {
-                kept.container = Container::None;
-                kept.tile = [0, 0];
+                coding.container = Container::None;
+                coding.tile = [0, 0];
             }
             _ => {}
         }
-        self.tiff.apply(&mut kept)?;
+        self.tiff.apply(&mut coding)?;
         if is_spiff {
-            kept.container = Container::None;
-            kept.mode = self.directory.mode().unwrap_or(kept.mode);
-        } else if kept.mode.is_bare() {
-            kept.mode = Mode::Lossless;
-            kept.arithmetic = false;
+            coding.container = Container::None;
+            coding.mode = self.directory.compression.unwrap_or(coding.mode);
+        } else if coding.mode.is_bare() {
+            coding.mode = Mode::Lossless;
+            coding.arithmetic = false;
         }
-        let mode = kept.mode;
-        options.coding = Some(self.coding.apply(kept).about(&name)?);
+        let mode = coding.mode;
+        options.coding = Some(self.coding.apply(coding).about(&subject)?);
         let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
-        let mut transform = transform.map_err(|error| self.advise(error)).about(&name)?;
+        let mut transform = transform.map_err(|error| self.advise(error)).about(&subject)?;
         if self.gray {
-            picture::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &name)?;
+            image::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &subject)?;
         }
         self.metadata.apply(transform.metadata_mut())?;
-        self.directory.apply(transform.metadata_mut(), mode, is_spiff, &name)?;
+        self.directory.apply(transform.metadata_mut(), mode, is_spiff, &subject)?;
         self.nitf.apply(transform.metadata_mut())?;
 
-        let (mut encoder, mut output) = (Box::new(Encoder::new()), Output::create(&self.output)?);
-        encoder.set_limits(self.reading.limits());
-        let result =
-            transform.write(&mut decoder, &mut input, &mut encoder, &mut EncoderSink(&mut output));
-        if result.is_ok()
-            && !is_in_pieces(&info)
-            && input.fill().is_ok_and(|rest| rest.iter().any(|&byte| byte != 0))
-        {
-            terminal::warn(&name, "data follows the picture, such as previews, and was left out");
+        let (mut encoder, mut output) = (self.reading.encoder(), Output::create(&self.output)?);
+        let sink = &mut EncoderSink(&mut output, &context.terminal);
+        let result = transform.write(&mut decoder, &mut input, &mut encoder, sink);
+        let has_data = |rest: &[u8]| rest.iter().any(|&byte| byte != 0);
+        if result.is_ok() && is_one_stream && input.fill().is_ok_and(has_data) {
+            subject.warn("data follows the picture, such as previews, and was left out");
         }
-        output.commit(result.about(&name))
-    }
-
-    fn changes_nothing(&self) -> bool {
-        self.options() == TransformOptions::default()
-            && self.coding == RecodingFlags::default()
-            && self.tiff == TiffFlags::default()
-            && self.metadata == MetadataFlags::default()
-            && self.reading.page.is_none()
-    }
-
-    /// Copies a whole TIFF file, with Compression 7 in place of 6.
-    fn rewrite(&self, input: Input) -> Result<()> {
-        let (name, old) = super::check::read(input, &self.input, self.reading.limits())?;
-        let new = panjpeg::rewrite_tiff(&old, self.reading.limits()).about(&name)?;
-        let mut output = Output::create(&self.output)?;
-        let result = output.write_all(&new);
-        output.commit(result.map_err(Into::into))
+        output.commit(result.about(&subject))
     }
 
     /// Copies the coded data into a SPIFF file, or out of one.
     fn rewrap(&self, input: Input, format: Option<Format>, is_spiff: bool) -> Result<()> {
-        let (name, old) = super::check::read(input, &self.input, self.reading.limits())?;
-        let mode = panjpeg::Decoder::new().read_header(&mut &old[..]).about(&name)?.mode;
-        if !is_spiff
-            && !mode.is_bare()
-            && (mode == Mode::JpegLs) != (format == Some(Format::JpegLs))
-        {
+        let (subject, old) = input.into_bytes(self.reading.limits())?;
+        let mode = panjpeg::Decoder::new().read_header(&mut &old[..]).about(&subject)?.mode;
+        let changes_process = (mode == Mode::JpegLs) != (format == Some(Format::JpegLs));
+        if !is_spiff && !mode.is_bare() && changes_process {
             return Err(Failure::usage(
                 "the data is copied as it is, so JPEG needs a .jpg file and JPEG-LS a .jls file",
             ));
         }
-        let mut metadata = panjpeg::Metadata::read(&old).about(&name)?;
+        let mut metadata = panjpeg::Metadata::read(&old).about(&subject)?;
         self.metadata.apply(&mut metadata)?;
-        self.directory.apply(&mut metadata, mode, is_spiff, &name)?;
-        let new = panjpeg::rewrap(&old, &metadata).about(&name)?;
-        let mut output = Output::create(&self.output)?;
-        let result = output.write_all(&new);
-        output.commit(result.map_err(Into::into))
+        self.directory.apply(&mut metadata, mode, is_spiff, &subject)?;
+        let new = panjpeg::rewrap(&old, &metadata).about(&subject)?;
+        Output::save(&self.output, &new)
     }
 
     fn options(&self) -> TransformOptions {
@@ -261,23 +201,10 @@ impl Transform {
             (_, true) => Turn::Transverse,
             _ => Turn::None,
         };
-        let rotation = self.rotate.map_or(Turn::None, |rotation| match rotation {
-            Rotation::Quarter => Turn::Rotate90,
-            Rotation::Half => Turn::Rotate180,
-            Rotation::ThreeQuarters => Turn::Rotate270,
-        });
-        let flip = self.flip.map_or(Turn::None, |flip| match flip {
-            Flip::Horizontal => Turn::FlipHorizontal,
-            Flip::Vertical => Turn::FlipVertical,
-        });
         let mut options = TransformOptions::default();
         options.upright = self.orient;
-        options.turn = diagonal.then(rotation).then(flip);
-        options.edges = match self.edges {
-            EdgeChoice::Refuse => Edges::Refuse,
-            EdgeChoice::Trim => Edges::Trim,
-            EdgeChoice::Keep => Edges::Keep,
-        };
+        options.turn = [self.rotate, self.flip].into_iter().flatten().fold(diagonal, Turn::then);
+        options.edges = self.edges;
         options.crop = self.crop;
         options.expand_crop = self.expand_crop;
         options.gray = self.gray;
@@ -285,10 +212,10 @@ impl Transform {
         options
     }
 
-    /// Names the flags that get past a refusal.
+    /// Adds to an error the flags that would avoid it.
     fn advise(&self, error: panjpeg::Error) -> Failure {
         let advice = match (error.cause(), self.edges) {
-            (Cause::PartialEdge { .. }, EdgeChoice::Trim) => {
+            (Cause::PartialEdge { .. }, Edges::Trim) => {
                 "trimming would leave nothing, but --edges keep leaves it in place"
             }
             (Cause::PartialEdge { .. }, _) => {

@@ -4,34 +4,33 @@ use clap::Args;
 use panjpeg::Limits;
 
 use super::values::amount;
-use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits (a number, with K, M, G or T for powers of 1024, or none)")]
 #[expect(clippy::struct_field_names, reason = "they are the flags' names")]
 pub struct LimitFlags {
-    /// Pixels in one picture [default: 1G]
+    /// Maximum pixels in an image [default: 1G]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_pixels: Option<u64>,
-    /// Bytes of working memory [default: 4G]
+    /// Maximum working memory [default: 4G]
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     max_memory: Option<u64>,
-    /// Scans in one frame [default: 1000]
+    /// Maximum scans in a frame [default: 1000]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_scans: Option<u64>,
-    /// Bytes of metadata [default: 64M]
+    /// Maximum size of the metadata [default: 64M]
     #[arg(long, value_name = "BYTES", value_parser = amount)]
     max_metadata: Option<u64>,
-    /// Frames in a hierarchy [default: 1000]
+    /// Maximum frames in a hierarchical stream [default: 1000]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_frames: Option<u64>,
-    /// Tiles or strips in one picture [default: 16M]
+    /// Maximum tiles or strips in an image [default: 16M]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_tiles: Option<u64>,
-    /// Pages in a TIFF file, with their levels [default: 100000]
+    /// Maximum pages in a TIFF file, counting reduced levels [default: 100000]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_pages: Option<u64>,
-    /// Steps of about a nanosecond, beyond 1024 for each byte of coded data [default: 8G]
+    /// Maximum work in units of about 1 ns, on top of 1024 per byte of coded data [default: 8G]
     #[arg(long, value_name = "N", value_parser = amount)]
     max_work: Option<u64>,
 }
@@ -49,13 +48,4 @@ impl LimitFlags {
         limits.work = self.max_work.unwrap_or(limits.work);
         limits
     }
-}
-
-/// Refuses a job that needs more than `--max-NAME` allows, where the library is not the one to know.
-pub fn within_limit(name: &str, needed: u64, allowed: u64) -> Result<()> {
-    if needed <= allowed {
-        return Ok(());
-    }
-    let unit = if name == "pixels" { name } else { "bytes" };
-    Err(Failure::limit(format!("the job needs {needed} {unit}, and the limit is {allowed}"), name))
 }

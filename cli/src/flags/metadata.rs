@@ -1,30 +1,30 @@
 //! The flags that choose the metadata of a new stream.
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use panjpeg::{DensityUnit, Jfif, Metadata};
 
 use super::values;
 use crate::failure::{About, Failure, Result};
-use crate::input::{Input, name_of};
-use crate::picture::profile_space;
+use crate::image::profile_space;
+use crate::input::with_file;
 
-/// 255 segments of an ICC profile. Other metadata must fit one.
-const LONGEST: u64 = 255 * 65519;
+/// The largest ICC profile, which takes 255 segments. Other metadata must fit one segment.
+const MAX_FILE_BYTES: u64 = 255 * 65519;
 const APP0: u8 = 0xe0;
 
 #[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Metadata (the input's is kept, unless a flag replaces it)")]
+#[command(next_help_heading = "Metadata (default: the input's is kept)")]
 pub struct MetadataFlags {
-    /// Drop the input's metadata
+    /// Remove the input's metadata
     #[arg(long)]
     pub strip: bool,
     /// Embed an ICC profile
     #[arg(long, value_name = "FILE")]
     icc: Option<PathBuf>,
-    /// Embed Exif data, which starts with its TIFF header
+    /// Embed Exif data; FILE must start with the TIFF header
     #[arg(long, value_name = "FILE")]
     exif: Option<PathBuf>,
     /// Embed an XMP packet
@@ -33,13 +33,13 @@ pub struct MetadataFlags {
     /// Add a comment; may be repeated
     #[arg(long, value_name = "TEXT")]
     comment: Vec<OsString>,
-    /// Add a file's bytes as an application segment, from 0 to 15; may be repeated
+    /// Add FILE as application segment N, 0 to 15; may be repeated
     #[arg(long, value_name = "N:FILE", value_parser = application_segment)]
     app: Vec<(u8, PathBuf)>,
-    /// Set the Exif orientation, from 1 to 8, without turning the pixels
+    /// Set the Exif orientation, 1 to 8, without rotating the pixels
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=8))]
     orientation: Option<u8>,
-    /// Set the pixels in an inch
+    /// Set the JFIF density in pixels per inch, 1 to 65535
     #[arg(long, value_name = "X[xY]", value_parser = values::density)]
     dpi: Option<[u16; 2]>,
 }
@@ -51,32 +51,28 @@ fn application_segment(text: &str) -> Result<(u8, PathBuf), &'static str> {
     }
 }
 
-fn embed(path: &Path, set: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
-    set(&Input::read_whole(path, LONGEST)?).about(&name_of(path, "standard input"))
-}
-
 impl MetadataFlags {
     pub fn apply(&self, metadata: &mut Metadata) -> Result<()> {
         if let Some(path) = &self.icc {
-            embed(path, |profile| {
+            with_file(path, MAX_FILE_BYTES, |profile| {
                 profile_space(profile).ok_or(Failure::new("it is not an ICC profile"))?;
                 Ok(metadata.set_icc_profile(profile)?)
             })?;
         }
         if let Some(path) = &self.exif {
-            embed(path, |exif| match exif.first_chunk() {
+            with_file(path, MAX_FILE_BYTES, |exif| match exif.first_chunk() {
                 Some(b"II*\0" | b"MM\0*" | b"Exif") => Ok(metadata.set_exif(exif)?),
                 _ => Err(Failure::new("it is not Exif data, which starts with a TIFF header")),
             })?;
         }
         if let Some(path) = &self.xmp {
-            embed(path, |packet| Ok(metadata.set_xmp(packet)?))?;
+            with_file(path, MAX_FILE_BYTES, |packet| Ok(metadata.set_xmp(packet)?))?;
         }
         for comment in &self.comment {
             metadata.add_comment(comment.as_encoded_bytes()).about("--comment")?;
         }
         for (marker, path) in &self.app {
-            embed(path, |payload| Ok(metadata.add_segment(*marker, payload)?))?;
+            with_file(path, MAX_FILE_BYTES, |payload| Ok(metadata.add_segment(*marker, payload)?))?;
         }
         if let Some(orientation) = self.orientation {
             metadata.set_orientation(orientation).about("--orientation")?;

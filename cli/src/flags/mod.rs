@@ -2,6 +2,7 @@
 
 mod coding;
 mod extensions;
+mod help;
 mod limits;
 mod metadata;
 mod reading;
@@ -13,9 +14,10 @@ pub mod values;
 
 pub use coding::{CodingFlags, stored_color_space};
 pub use extensions::ExtensionFlags;
-pub use limits::{LimitFlags, within_limit};
+pub use help::{ArgExt, CommandExt};
+pub use limits::LimitFlags;
 pub use metadata::MetadataFlags;
-pub use reading::{ReadingFlags, is_in_pieces};
+pub use reading::ReadingFlags;
 pub use recoding::RecodingFlags;
-pub use spiff::{NitfFlags, SpiffFlags, profile};
+pub use spiff::{NitfFlags, SpiffFlags};
 pub use tiff::{ColorCodingFlags, TiffFlags};

@@ -1,41 +1,39 @@
-//! The flags of every command that has a decoder.
+//! The flags that control how input is read.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use clap::Args;
-use panjpeg::{Decoder, Limits};
+use panjpeg::{DecodeOptions, Decoder, Encoder, Limits};
 
 use super::{LimitFlags, values};
-use crate::failure::{About, Result};
+use crate::failure::{About, Failure, Result};
+use crate::image::jpeg::has_strips_or_tiles;
+use crate::image::{Image, png, pnm};
 use crate::input::Input;
 use crate::threads;
 
 #[derive(Args)]
+#[command(next_help_heading = "Input")]
 pub struct ReadingFlags {
-    /// Refuse a JPEG stream that would earn a warning
-    #[arg(long, help_heading = "Reading")]
+    /// Treat every warning about a JPEG stream as an error
+    #[arg(long)]
     strict: bool,
-    /// The page of a TIFF file, counted from 0
-    #[arg(long, value_name = "N", help_heading = "Reading")]
+    /// Page of a TIFF file, from 0 [default: 0]
+    #[arg(long, value_name = "N")]
     pub page: Option<u32>,
-    /// A stream with the tables that an abbreviated input leaves out
-    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    /// Read the tables of an abbreviated stream from FILE
+    #[arg(long, value_name = "FILE")]
     tables: Option<PathBuf>,
-    /// Let a DNL segment change the height of a piped stream, for which its first scan is held in memory
-    #[arg(long, help_heading = "Reading")]
+    /// Let a DNL segment change the height of piped input; buffers its first scan
+    #[arg(long)]
     await_height: bool,
-    /// The size of a stream that does not say or says wrongly; 0 leaves a side to it
-    #[arg(long, value_name = "WxH", value_parser = values::size, help_heading = "Reading")]
+    /// Override a missing or wrong image size; 0 keeps the stream's width or height
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
     size: Option<[u32; 2]>,
     #[command(flatten)]
     limits: LimitFlags,
-}
-
-/// Whether a picture is in strips or tiles, which are read in any order and only when their rows are.
-pub fn is_in_pieces(info: &panjpeg::Info) -> bool {
-    info.tiff.is_some() || info.tiles.is_some()
 }
 
 impl ReadingFlags {
@@ -43,7 +41,14 @@ impl ReadingFlags {
         self.limits.limits()
     }
 
-    /// A decoder that has read the input's header, and what that says.
+    /// Creates an encoder with the same limits.
+    pub fn encoder(&self) -> Box<Encoder> {
+        let mut encoder = Box::new(Encoder::new());
+        encoder.set_limits(self.limits());
+        encoder
+    }
+
+    /// Creates a decoder and reads the input's header.
     pub fn open(&self, input: &mut Input) -> Result<(Box<Decoder>, panjpeg::Info)> {
         let mut decoder = Box::new(Decoder::new());
         decoder.set_limits(self.limits());
@@ -51,29 +56,49 @@ impl ReadingFlags {
         decoder.set_page(self.page.unwrap_or(0));
         let [width, height] = self.size.unwrap_or_default();
         decoder.set_size(width, height);
-        decoder.use_threads(threads::launched(threads::count())?);
+        decoder.use_threads(threads::launched(input.context.threads)?);
         if let Some(path) = &self.tables {
-            let mut tables = Input::open(path)?;
-            decoder.read_tables(&mut tables).about(&tables.name)?;
+            let mut tables = Input::open(path, &input.context)?;
+            decoder.read_tables(&mut tables).about(&tables.subject)?;
         }
         let may_change = if input.is_tiff() {
             None
         } else {
-            input.peek(|file| self.may_change_height(file)).about(&input.name)?
+            input.peek(|file| self.may_change_height(file)).about(&input.subject)?
         };
         decoder.set_await_height(self.await_height || may_change == Some(true));
-        let info = decoder.read_header(input).about(&input.name)?;
-        input.shows_progress = info.several_scans && !is_in_pieces(&info);
-        // Scans that are in sight can be shared among threads, and too many are refused at once.
-        if info.several_scans && !is_in_pieces(&info) {
-            input.widen().about(&input.name)?;
+        let info = decoder.read_header(input).about(&input.subject)?;
+        input.shows_progress = info.several_scans && !has_strips_or_tiles(&info);
+        // With the scans in memory, threads can decode them together, and the scan limit applies at once.
+        if input.shows_progress {
+            input.use_large_buffer().about(&input.subject)?;
         }
         Ok((decoder, info))
     }
 
-    /// Whether a DNL segment may change the file's height. After an only scan, it is at the end.
+    /// Opens an image in any input format, which is detected from its first bytes.
+    pub fn open_image(&self, mut input: Input) -> Result<Image> {
+        let subject = input.subject.clone();
+        let image = match input.signature() {
+            [0x89, b'P', b'N', b'G', ..] => png::open(input, self.limits()),
+            // An editor may have put a byte-order mark before a file of plain text.
+            [b'P', b'1'..=b'7', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
+                pnm::open(input, self.limits())
+            }
+            start if matches!(start, [0xff, 0xd8 | 0xd9, ..]) || input.is_tiff() => {
+                self.open(&mut input).and_then(|(decoder, _)| {
+                    Image::from_decoder(decoder, input, &DecodeOptions::default())
+                })
+            }
+            [] => Err(Failure::new("the input is empty")),
+            _ => Err(Failure::new("it is not a PNG, PNM, PAM, JPEG or TIFF file")),
+        };
+        image.about(&subject)
+    }
+
+    /// Whether a DNL segment may change the file's height. With a single scan, it is at the end of the file.
     ///
-    /// A decoder that waits for one cannot share the scans among threads, so another looks for it.
+    /// A decoder that waits for DNL cannot decode scans in parallel, so a separate decoder looks for it.
     fn may_change_height(&self, mut file: &File) -> io::Result<bool> {
         const TAIL: u64 = 512;
         let (length, mut tail) = (file.metadata()?.len(), Vec::new());

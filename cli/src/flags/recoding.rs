@@ -1,45 +1,46 @@
-//! The flags that change the process of a stream, and nothing that it shows.
+//! The flags that change the coding process of a stream without changing its pixels.
 
 use std::path::PathBuf;
 
-use clap::{Args, value_parser};
+use clap::Args;
+use panjpeg::internal::ranges;
 use panjpeg::{EncodeOptions, Mode, Restart};
 
-use super::{scripts, values};
+use super::{ArgExt, scripts, values};
 use crate::failure::{Failure, Result};
 
 #[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Coding (the input's is kept, with optimal Huffman tables)")]
+#[command(next_help_heading = "Coding (default: the input's process, with optimal Huffman tables)")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct RecodingFlags {
-    /// Write one scan with the standard Huffman tables, or with --optimize optimal ones
+    /// Write one scan with the standard Huffman tables, or optimal ones with --optimize
     #[arg(long, conflicts_with_all = ["sequential", "progressive", "arithmetic", "scans"])]
     baseline: bool,
-    /// Code each component in one scan
+    /// Write sequential JPEG
     #[arg(long, conflicts_with = "progressive")]
     sequential: bool,
-    /// Refine the picture over several scans, which is usually smaller
+    /// Write progressive JPEG, usually smaller
     #[arg(long)]
     progressive: bool,
-    /// Use Huffman coding, with tables that are built for this picture
+    /// Use Huffman coding with optimal tables
     #[arg(long, alias = "optimise", conflicts_with = "arithmetic")]
     optimize: bool,
-    /// Use arithmetic coding, which is smaller but which many decoders refuse
+    /// Use arithmetic coding: smaller, but many decoders reject it
     #[arg(long)]
     arithmetic: bool,
-    /// The predictor of lossless JPEG, from 1 to 7
-    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=7))]
+    /// Predictor of lossless JPEG, {range} [default: the input's]
+    #[arg(long, value_name = "N", u8_in = ranges::PREDICTOR)]
     predictor: Option<u8>,
-    /// Write a restart marker every N rows of MCUs, or with the suffix B every N MCUs; 0 for none
+    /// Restart interval in MCU rows, or in MCUs with the suffix B; 0 to 65535, with 0 for none [default: the input's]
     #[arg(long, value_name = "N[B]", value_parser = values::restart)]
     restart: Option<Restart>,
-    /// A scan script in cjpeg's format
+    /// Read a scan script in cjpeg's format
     #[arg(long, value_name = "FILE")]
     scans: Option<PathBuf>,
 }
 
 impl RecodingFlags {
-    /// Changes the input's coding as the flags say.
+    /// Returns the input's coding options, as changed by the flags.
     pub fn apply(&self, mut options: EncodeOptions) -> Result<EncodeOptions> {
         let asks_for_dct = self.baseline || self.sequential || self.progressive;
         let is_t81_only = self.optimize || self.arithmetic || self.scans.is_some();
@@ -53,8 +54,8 @@ impl RecodingFlags {
             options.scans = scripts::read_scans(path)?;
         }
         let has_dct_script = self.scans.is_some() && options.mode.is_dct();
-        let has_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
-        if self.progressive || has_dct_script && has_bands {
+        let has_spectral_bands = options.scans.iter().any(|scan| (scan.start, scan.end) != (0, 63));
+        if self.progressive || has_dct_script && has_spectral_bands {
             options.mode = Mode::Progressive;
         } else if self.baseline || self.sequential || has_dct_script {
             options.mode = Mode::Sequential;

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use panjpeg::ScanSpec;
+use panjpeg::internal::ranges::{Bounds, QUANT_STEP};
 
-use crate::failure::{About, Failure, Result};
-use crate::input::{Input, name_of};
+use crate::failure::{Failure, Result};
+use crate::input::with_file;
 
-const LONGEST: u64 = 1 << 20;
+const MAX_FILE_BYTES: u64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Token {
@@ -17,13 +18,13 @@ enum Token {
 }
 
 /// A token and the number of its line.
-type Placed = (Token, usize);
+type Located = (Token, usize);
 
 fn at_line(line: usize, message: &str) -> Failure {
     Failure::new(format!("line {line}: {message}"))
 }
 
-/// Text in any encoding that an editor saves. Only comments can hold more than ASCII.
+/// Decodes UTF-8, UTF-16 or a one-byte code page. Only comments can hold more than ASCII.
 fn decode_text(bytes: &[u8]) -> String {
     let wide = |word: fn([u8; 2]) -> u16| {
         let words: Vec<u16> = bytes.as_chunks().0.iter().copied().map(word).collect();
@@ -32,7 +33,7 @@ fn decode_text(bytes: &[u8]) -> String {
     match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => wide(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => wide(u16::from_be_bytes),
-        _ => crate::picture::text_of(bytes),
+        _ => crate::image::utf8_or_latin1(bytes),
     }
 }
 
@@ -41,8 +42,8 @@ fn whole_number(word: &str) -> Option<u16> {
     word.parse::<f64>().ok()?.to_string().parse().ok()
 }
 
-/// Numbers are set apart by white space or any of `separators`, and `#` starts a comment.
-fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
+/// Splits text at white space and at `separators`. `#` starts a comment.
+fn tokens(text: &str, separators: &[char]) -> Result<Vec<Located>> {
     // The byte-order mark, the end-of-file mark of DOS, and the quotes of a spreadsheet.
     let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{1a}' | '"');
     let mut tokens = Vec::new();
@@ -56,10 +57,8 @@ fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
                 (_, Some(number)) => Token::Number(number),
                 (_, None) => {
                     let word: String = word.chars().take(20).collect();
-                    return Err(at_line(
-                        line,
-                        &format!("\"{word}\" is not a whole number from 0 to 65535"),
-                    ));
+                    let message = format!("\"{word}\" is not a whole number from 0 to 65535");
+                    return Err(at_line(line, &message));
                 }
             };
             tokens.push((token, line));
@@ -69,19 +68,17 @@ fn tokens(text: &str, separators: &[char]) -> Result<Vec<Placed>> {
     has_numbers.then_some(tokens).ok_or(Failure::new("the file holds no numbers"))
 }
 
-fn read<T>(path: &Path, separators: &[char], parse: fn(&[Placed]) -> Result<T>) -> Result<T> {
-    let text = decode_text(&Input::read_whole(path, LONGEST)?);
-    tokens(&text, separators)
-        .and_then(|tokens| parse(&tokens))
-        .about(&name_of(path, "standard input"))
+fn read<T>(path: &Path, separators: &[char], parse: impl Fn(&[Located]) -> Result<T>) -> Result<T> {
+    with_file(path, MAX_FILE_BYTES, |bytes| parse(&tokens(&decode_text(bytes), separators)?))
 }
 
-/// One to four tables of 64 steps, row by row.
+/// Reads one to four quantization tables of 64 values, in row order.
 pub fn read_quant_tables(path: &Path) -> Result<Vec<[u16; 64]>> {
+    let Bounds { name, min, max } = QUANT_STEP;
     read(path, &[',', ';'], |tokens| {
-        let step = |&(token, line): &Placed| match token {
-            Token::Number(step @ 1..=32767) => Ok(step),
-            _ => Err(at_line(line, "a quantization step must be a number from 1 to 32767")),
+        let step = |&(token, line): &Located| match token {
+            Token::Number(step) if QUANT_STEP.check(step).is_ok() => Ok(step),
+            _ => Err(at_line(line, &format!("{name} must be a number from {min} to {max}"))),
         };
         match tokens.iter().map(step).collect::<Result<Vec<_>>>()?.as_chunks() {
             (tables, []) if tables.len() <= 4 => Ok(tables.to_vec()),
@@ -93,7 +90,7 @@ pub fn read_quant_tables(path: &Path) -> Result<Vec<[u16; 64]>> {
     })
 }
 
-/// Scans such as `0,1,2: 0-0, 0, 1;`, which lists components, then Ss, Se, Ah and Al if they are wanted.
+/// Reads scans such as `0,1,2: 0-0, 0, 1;`: the components, then optionally Ss, Se, Ah and Al.
 pub fn read_scans(path: &Path) -> Result<Vec<ScanSpec>> {
     read(path, &[',', '-'], |tokens| {
         let entries = tokens.split(|(token, _)| *token == Token::Semicolon);
@@ -101,8 +98,8 @@ pub fn read_scans(path: &Path) -> Result<Vec<ScanSpec>> {
     })
 }
 
-fn scan(entry: &[Placed]) -> Result<ScanSpec> {
-    let byte = |(token, _): &Placed| match *token {
+fn scan(entry: &[Located]) -> Result<ScanSpec> {
+    let byte = |(token, _): &Located| match *token {
         Token::Number(number) => u8::try_from(number).ok(),
         _ => None,
     };

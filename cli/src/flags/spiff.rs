@@ -2,48 +2,35 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 use panjpeg::{
-    DensityUnit, LicensePlate, Metadata, Mode, NitfForm, NitfListing, NitfMinima, Profile,
-    ScanIndex, SpiffEntry, SpiffItem, Thumbnail,
+    DensityUnit, LicensePlate, Metadata, Mode, NitfForm, NitfListing, NitfMinima, ScanIndex,
+    Segment, SpiffEntry, SpiffItem, Thumbnail,
 };
 
-use super::values;
-use crate::failure::{About, Result};
-use crate::input::{Input, name_of};
-use crate::terminal;
+use super::values::{self, Choices, one_of};
+use crate::failure::Result;
+use crate::input::with_file;
+use crate::terminal::Subject;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Compression {
-    #[value(alias = "none")]
-    Uncompressed,
-    Mh,
-    Mr,
-    Mmr,
-    Jbig,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Form {
-    Plain,
-    /// With default Huffman tables
-    Tables,
-    Padded,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Listing {
-    Scans,
-    Intervals,
-}
+const COMPRESSIONS: Choices<Mode> = &[
+    ("uncompressed|none", Mode::Uncompressed),
+    ("mh", Mode::Mh),
+    ("mr", Mode::Mr),
+    ("mmr", Mode::Mmr),
+    ("jbig", Mode::Jbig),
+];
+const NITF_FORMS: Choices<NitfForm> =
+    &[("plain", NitfForm::Plain), ("tables", NitfForm::Tables), ("padded", NitfForm::Padded)];
+const NITF_LISTINGS: Choices<NitfListing> =
+    &[("scans", NitfListing::Scans), ("intervals", NitfListing::Intervals)];
 
 #[derive(Args, Default, PartialEq, Eq)]
-#[command(next_help_heading = "SPIFF (each of these makes the output a SPIFF file)")]
+#[command(next_help_heading = "SPIFF (any of these makes the output a SPIFF file)")]
 pub struct SpiffFlags {
-    /// Store the samples as they are, or code a black and white picture as a fax or as JBIG
-    #[arg(long, value_name = "TYPE", ignore_case = true)]
-    compression: Option<Compression>,
+    /// Store the samples uncompressed, or code a bi-level image as fax (mh, mr, mmr) or JBIG
+    #[arg(long, value_name = "TYPE", ignore_case = true, value_parser = one_of(COMPRESSIONS))]
+    pub compression: Option<Mode>,
     /// Set the title
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
@@ -59,59 +46,54 @@ pub struct SpiffFlags {
     /// Set the copyright notice
     #[arg(long, value_name = "TEXT")]
     copyright: Option<String>,
-    /// Set whom to ask about using the picture
+    /// Set the contact for permission to use the image
     #[arg(long, value_name = "TEXT")]
     contact: Option<String>,
-    /// Set the numbers of a registered picture
+    /// Set the license plate, which identifies a registered image
     #[arg(long, value_name = "TYPE-COUNTRY-AUTHORITY-ID", alias = "licence-plate", value_parser = license_plate)]
     license_plate: Option<LicensePlate>,
-    /// Mark the picture as protected: 0 unknown, 1 a master, 2 part of one, 3 changed from one
+    /// Mark the image as protected: 0 status unknown, 1 master, 2 unmodified part of a master, 3 modified
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(..=3))]
     authenticity: Option<u8>,
-    /// Set the time of the last change, as 1996-07-03T12:30:00.000Z
+    /// Set the time of the last change, such as 1996-07-03T12:30:00.000Z
     #[arg(long, value_name = "TIME")]
     time_stamp: Option<String>,
     /// Set the transfer characteristics: 1 BT.709, 2 unknown, 4 gamma 2.2, 5 gamma 2.8, 6 and 7 SMPTE, 8 linear
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=8))]
     transfer: Option<u8>,
-    /// State where each component's samples lie, in half pixels right and down
+    /// Set each component's sample offset, in half pixels right and down, 0 to 15
     #[arg(long, value_name = "XxY,...", value_delimiter = ',', value_parser = registration)]
     registration: Vec<u8>,
-    /// Set the three numbers that relate the files of a set
+    /// Set the three numbers that identify the file within a set
     #[arg(long, value_name = "A,B,C", value_parser = set_reference)]
     set_reference: Option<[u32; 3]>,
     /// Embed a .jpg, .jls or .spf file as a thumbnail; may be repeated
     #[arg(long, value_name = "FILE")]
     thumbnail: Vec<PathBuf>,
-    /// Add a file's bytes as an entry, with a tag in hexadecimal; may be repeated
+    /// Add FILE as a directory entry, with a hexadecimal tag from 11 to FFFFFF; may be repeated
     #[arg(long, value_name = "TAG:FILE", value_parser = entry)]
     entry: Vec<(u32, PathBuf)>,
-    /// Write an index of the scans and restart markers, with which a region is read faster
+    /// Write an index of scans and restart markers, which speeds up decoding a region
     #[arg(long)]
     scan_index: bool,
 }
 
 #[derive(Args, Default, PartialEq, Eq)]
-#[command(next_help_heading = "NITF (each of these adds the NITF segment)")]
+#[command(next_help_heading = "NITF (any of these adds a NITF segment)")]
 pub struct NitfFlags {
-    /// The form of the segment in a lossless stream [default: plain]
-    #[arg(long, value_name = "FORM", ignore_case = true)]
-    nitf: Option<Form>,
-    /// The blocks of the image whose first block this is [default: 1x1]
+    /// Form of the NITF segment in a lossless stream; tables adds default Huffman tables, and padded has the length of the
+    /// DCT form [default: plain]
+    #[arg(long, value_name = "FORM", ignore_case = true, value_parser = one_of(NITF_FORMS))]
+    nitf: Option<NitfForm>,
+    /// Blocks across and down in the NITF image that this stream starts, 1 to 65535 [default: 1x1]
     #[arg(long, value_name = "X[xY]", value_parser = values::density)]
     nitf_blocks: Option<[u16; 2]>,
-    /// Take so much from the samples of each scan, which a decoder adds again
+    /// Subtract one value per scan from the samples, 0 to 65535; decoders add it back
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     nitf_minima: Vec<u16>,
-    /// Write directories of these
-    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true)]
-    nitf_directory: Vec<Listing>,
-}
-
-/// Reads the name of a profile.
-pub fn profile() -> impl TypedValueParser<Value = &'static Profile> {
-    PossibleValuesParser::new(Profile::all().map(|own| PossibleValue::new(own.id).help(own.name())))
-        .try_map(|id| Profile::named(&id).ok_or("there is no such profile"))
+    /// Write directories of the offsets of scans or restart intervals
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(NITF_LISTINGS))]
+    nitf_directory: Vec<NitfListing>,
 }
 
 fn license_plate(text: &str) -> Result<LicensePlate, &'static str> {
@@ -147,40 +129,27 @@ impl SpiffFlags {
         *self != Self::default()
     }
 
-    pub fn mode(&self) -> Option<Mode> {
-        self.compression.map(|compression| match compression {
-            Compression::Uncompressed => Mode::Uncompressed,
-            Compression::Mh => Mode::Mh,
-            Compression::Mr => Mode::Mr,
-            Compression::Mmr => Mode::Mmr,
-            Compression::Jbig => Mode::Jbig,
-        })
-    }
-
-    /// Makes the metadata that of a SPIFF file in this mode, or else that of a plain stream.
+    /// Converts the metadata to that of a SPIFF file in this mode, or of a plain stream if SPIFF is not requested.
     pub fn apply(
         &self,
         metadata: &mut Metadata,
         mode: Mode,
         is_spiff: bool,
-        name: &str,
+        subject: &Subject,
     ) -> Result<()> {
         if !is_spiff && !self.is_used() {
             let is_lost = |entry: SpiffEntry| !matches!(entry.tag, 4 | 14 | 15);
             if metadata.spiff_entries().any(is_lost) {
-                terminal::warn(
-                    name,
-                    "its SPIFF entries have no place in a plain stream, and were left out",
-                );
+                let message =
+                    "its SPIFF entries have no place in a plain stream, and were left out";
+                subject.warn(message);
             }
             return Ok(metadata.remove_spiff()?);
         }
         set_header(metadata, mode)?;
-        if mode.is_bare()
-            && metadata.segments().any(|own| !matches!(own.marker, 0xe0 | 0xe8 | 0xee))
-        {
-            terminal::warn(
-                name,
+        let is_lost = |segment: Segment| !matches!(segment.marker, 0xe0 | 0xe8 | 0xee);
+        if mode.is_bare() && metadata.segments().any(is_lost) {
+            subject.warn(
                 "only JPEG and JPEG-LS hold segments, so its comments, Exif and ICC data were left out",
             );
         }
@@ -189,17 +158,17 @@ impl SpiffFlags {
             metadata.add_spiff_item(item)?;
         }
         for (index, path) in self.thumbnail.iter().enumerate() {
-            let (file, name) =
-                (Input::read_whole(path, u32::MAX.into())?, name_of(path, "standard input"));
-            let item = SpiffItem::Thumbnail(Thumbnail::of_file(&file).about(&name)?);
-            if index == 0 {
-                metadata.remove_spiff_entries(item.tag());
-            }
-            metadata.add_spiff_item(item)?;
+            with_file(path, u32::MAX.into(), |file| {
+                let item = SpiffItem::Thumbnail(Thumbnail::of_file(file)?);
+                if index == 0 {
+                    metadata.remove_spiff_entries(item.tag());
+                }
+                Ok(metadata.add_spiff_item(item)?)
+            })?;
         }
-        self.entry.iter().try_for_each(|(tag, path)| {
-            let data = &Input::read_whole(path, SpiffEntry::MAX_DATA as u64)?;
-            Ok(metadata.add_spiff_entry(SpiffEntry { tag: *tag, data })?)
+        self.entry.iter().try_for_each(|&(tag, ref path)| {
+            let add = |data: &[u8]| Ok(metadata.add_spiff_entry(SpiffEntry { tag, data })?);
+            with_file(path, SpiffEntry::MAX_DATA as u64, add)
         })
     }
 
@@ -230,7 +199,7 @@ impl SpiffFlags {
     }
 }
 
-/// Keeps the input's header or makes one, with the density that JFIF has unless it only rounds the header's.
+/// Keeps or creates the SPIFF header. Copies in the JFIF density, unless that was rounded from the header.
 fn set_header(metadata: &mut Metadata, mode: Mode) -> Result<()> {
     let old = metadata.spiff().map(|header| header.density());
     metadata.make_spiff()?;
@@ -241,8 +210,8 @@ fn set_header(metadata: &mut Metadata, mode: Mode) -> Result<()> {
         header.resolution_unit = if jfif.unit == DensityUnit::Inch { 1 } else { 2 };
         // Readers of JPEG-LS expect the plain integers of T.87 H.5.
         let fraction_bits = if mode == Mode::JpegLs { 0 } else { 16 };
-        [header.horizontal_resolution, header.vertical_resolution] =
-            jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
+        header.horizontal_resolution = u32::from(jfif.density[0].max(1)) << fraction_bits;
+        header.vertical_resolution = u32::from(jfif.density[1].max(1)) << fraction_bits;
         metadata.set_spiff(header)?;
     }
     Ok(())
@@ -255,22 +224,11 @@ impl NitfFlags {
         }
         let mut header = metadata.nitf().unwrap_or_default();
         header.blocks = self.nitf_blocks.unwrap_or(header.blocks);
-        header.form = self.nitf.map_or(header.form, |form| match form {
-            Form::Plain => NitfForm::Plain,
-            Form::Tables => NitfForm::Tables,
-            Form::Padded => NitfForm::Padded,
-        });
+        header.form = self.nitf.unwrap_or(header.form);
         metadata.set_nitf(header)?;
         if !self.nitf_minima.is_empty() {
             metadata.set_nitf_minima(&NitfMinima::new([1, 1], &self.nitf_minima)?)?;
         }
-        self.nitf_directory.iter().try_for_each(|listing| {
-            let listing = if *listing == Listing::Scans {
-                NitfListing::Scans
-            } else {
-                NitfListing::Intervals
-            };
-            Ok(metadata.add_nitf_directory(listing)?)
-        })
+        Ok(self.nitf_directory.iter().try_for_each(|&kind| metadata.add_nitf_directory(kind))?)
     }
 }

@@ -1,34 +1,35 @@
-//! The flags that choose tiles, how a TIFF file is laid out, and how it codes colours.
+//! The flags for tiles, and for the layout and colour coding of TIFF files.
 
-use clap::{Args, value_parser};
+use clap::Args;
+use panjpeg::internal::ranges;
 use panjpeg::{ColorCoding, Container, EncodeOptions};
 
-use super::values;
+use super::{ArgExt, values};
 use crate::failure::{Failure, Result};
 
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Tiles and TIFF")]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent flags")]
 pub struct TiffFlags {
-    /// Write tiles of this size, such as 256, instead of strips; outside TIFF they are those of T.84, which no other decoder reads
+    /// Write tiles of this size, such as 256; outside TIFF they are T.84 tiles, which no other decoder reads
     #[arg(long, value_name = "W[xH]", value_parser = tile)]
     tile: Option<[u16; 2]>,
-    /// Write the tiles of T.84 as a bare stream, which may pass 4 GB, instead of in SPIFF with an index
+    /// Write T.84 tiles as a plain stream, which may exceed 4 GB, instead of SPIFF with a tile index
     #[arg(long, requires = "tile")]
     no_tile_index: bool,
-    /// Write strips of so many rows, rounded up to whole MCUs
-    #[arg(long, value_name = "N", conflicts_with = "tile", value_parser = value_parser!(u32).range(1..))]
+    /// Rows per TIFF strip, {range}, rounded up to whole MCU rows
+    #[arg(long, value_name = "N", conflicts_with = "tile", u32_in = ranges::STRIP_ROWS)]
     strip_rows: Option<u32>,
-    /// Give each component strips or tiles of its own
+    /// Store each component in separate strips or tiles
     #[arg(long)]
     planar: bool,
-    /// Write the tables in each strip or tile, instead of once
+    /// Repeat the JPEG tables in every strip or tile
     #[arg(long)]
     no_shared_tables: bool,
-    /// Write 64-bit offsets, which a first page of 4 GB gets anyway
+    /// Use 64-bit offsets, which is automatic if the first page reaches 4 GB
     #[arg(long)]
     bigtiff: bool,
-    /// Write the most significant byte of each number first
+    /// Write a big-endian TIFF file
     #[arg(long)]
     big_endian: bool,
 }
@@ -46,7 +47,6 @@ fn refuse_unless_tiff(is_used: bool, options: &EncodeOptions) -> Result<()> {
 }
 
 impl TiffFlags {
-    /// Changes the options as the flags say.
     pub fn apply(&self, options: &mut EncodeOptions) -> Result<()> {
         let tiles = Self { tile: self.tile, no_tile_index: self.no_tile_index, ..Self::default() };
         refuse_unless_tiff(*self != tiles, options)?;
@@ -67,27 +67,22 @@ impl TiffFlags {
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "TIFF colours (most other readers assume the defaults)")]
 pub struct ColorCodingFlags {
-    /// The shares of red, green and blue in luminance, in ten-thousandths [default: 2990,5870,1140]
+    /// Weights of red, green and blue in luminance, in ten-thousandths [default: 2990,5870,1140]
     #[arg(long, value_name = "R,G,B", value_parser = list::<3>)]
     luma: Option<[u16; 3]>,
-    /// The codes of black and white for each component, such as 16,235,128,240,128,240 [default: the full range]
+    /// Reference black and white of each component, such as 16,235,128,240,128,240 [default: the full range]
     #[arg(long, value_name = "CODES", value_parser = list::<6>)]
     reference: Option<[u16; 6]>,
-    /// Put each chrominance sample on the first pixel that it covers
+    /// Place each chrominance sample on the first pixel that it covers, instead of at the centre
     #[arg(long)]
     cosited: bool,
 }
 
 fn list<const N: usize>(text: &str) -> Result<[u16; N], String> {
-    let numbers: Option<Vec<_>> =
-        text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or(format!("expected {N} whole numbers, with commas between"))
+    values::numbers(text, &[',']).ok_or(format!("expected {N} whole numbers, with commas between"))
 }
 
 impl ColorCodingFlags {
-    /// Changes the options as the flags say.
     pub fn apply(&self, options: &mut EncodeOptions) -> Result<()> {
         refuse_unless_tiff(*self != Self::default(), options)?;
         let coding = &mut options.tiff.color_coding;

@@ -1,19 +1,20 @@
-//! The syntax of flags' values. Each parser's error says what is expected.
+//! Parsers for the values of flags. Each error says what was expected.
 
 use std::str::FromStr;
 
-use clap::ValueEnum;
-use panjpeg::{ColorSpace, Conditioning, Region, Restart, Sampling};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use panjpeg::internal::ranges::SCALE;
+use panjpeg::{ColorSpace, Conditioning, Profile, Region, Restart, Sampling};
 
 type Parsed<T> = Result<T, &'static str>;
 
-/// Exactly `N` numbers with any of `separators` between them.
+/// Parses exactly `N` numbers, separated by any of `separators`.
 pub fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> Option<[T; N]> {
     let parts = text.split(separators).map(|part| part.trim().parse().ok());
     parts.collect::<Option<Vec<T>>>()?.try_into().ok()
 }
 
-/// `1000`, `64M`, `4GiB` or `none`.
+/// Parses `1000`, `64M`, `4GiB` or `none`.
 pub fn amount(text: &str) -> Parsed<u64> {
     const EXPECTED: &str = "expected a number such as 500000, 64M or 8G, or none";
     let text = text.to_ascii_lowercase();
@@ -31,7 +32,7 @@ pub fn amount(text: &str) -> Parsed<u64> {
     digits.parse::<u64>().map(|count| count.saturating_mul(1 << shift)).or(Err(EXPECTED))
 }
 
-/// The same, of a size that a file can have.
+/// Parses a nonzero file size, in the syntax of [`amount`].
 pub fn bytes(text: &str) -> Parsed<u64> {
     amount(text)
         .ok()
@@ -39,14 +40,17 @@ pub fn bytes(text: &str) -> Parsed<u64> {
         .ok_or("expected a number of bytes, such as 50000 or 200K")
 }
 
-/// A fraction that is a whole number of eighths, as that number.
-pub fn scale(text: &str) -> Parsed<u8> {
+/// Parses a fraction, and returns it as a whole number of eighths.
+pub fn scale(text: &str) -> Result<u8, String> {
     let eighths = numbers::<u16, 2>(text, &['/']).and_then(|fraction| {
-        let [above, below] = fraction.map(u32::from);
-        (above * 8).checked_div(below).filter(|eighths| eighths * below == above * 8)
+        let [numerator, denominator] = fraction.map(u32::from);
+        (numerator * 8)
+            .checked_div(denominator)
+            .filter(|eighths| eighths * denominator == numerator * 8)
     });
     let eighths = eighths.and_then(|eighths| u8::try_from(eighths).ok());
-    eighths.filter(|n| (1..=16).contains(n)).ok_or("expected N/8 with N from 1 to 16, such as 1/2")
+    let expected = format!("expected N/8 with N from {} to {}, such as 1/2", SCALE.min, SCALE.max);
+    eighths.and_then(|eighths| SCALE.check(eighths).ok()).ok_or(expected)
 }
 
 pub fn region(text: &str) -> Parsed<Region> {
@@ -58,7 +62,7 @@ pub fn region(text: &str) -> Parsed<Region> {
     }
 }
 
-/// A width and a height, of which one may be zero.
+/// Parses a width and a height, of which one may be zero.
 pub fn size(text: &str) -> Parsed<[u32; 2]> {
     let sides = numbers(text, &['x', 'X', ',']).filter(|sides| *sides != [0; 2]);
     sides.ok_or("expected a width and a height such as 640x480, or 0x480 for the height alone")
@@ -68,7 +72,7 @@ pub fn thresholds(text: &str) -> Parsed<[u16; 3]> {
     numbers(text, &[',']).ok_or("expected three numbers, such as 3,7,21")
 }
 
-/// A name in J:a:b notation, or one component's factors as `HxV`.
+/// Parses a name in J:a:b notation, or one component's factors as `HxV`.
 pub fn sampling(text: &str) -> Parsed<Sampling> {
     let factors = match text.replace(':', "").as_str() {
         "444" => Some([1, 1]),
@@ -85,7 +89,7 @@ pub fn sampling(text: &str) -> Parsed<Sampling> {
         .ok_or("expected 444, 422, 420, 440, 411, 441, 410, or factors from 1x1 to 4x4")
 }
 
-/// Rows of MCUs, or with the suffix `B` single MCUs, as cjpeg has it.
+/// Parses a count of MCU rows, or of MCUs with the suffix `B`, as cjpeg does.
 pub fn restart(text: &str) -> Parsed<Restart> {
     let mcus = text.strip_suffix(['b', 'B']);
     match mcus.unwrap_or(text).parse() {
@@ -96,7 +100,7 @@ pub fn restart(text: &str) -> Parsed<Restart> {
     }
 }
 
-/// The bounds L and U and the split Kx of a DAC segment.
+/// Parses the DC bounds L and U and the AC split Kx of a DAC segment.
 pub fn conditioning(text: &str) -> Parsed<Conditioning> {
     match numbers(text, &[',']) {
         Some([dc_lower, dc_upper @ ..=15, ac_split @ 1..=63]) if dc_lower <= dc_upper => {
@@ -106,7 +110,7 @@ pub fn conditioning(text: &str) -> Parsed<Conditioning> {
     }
 }
 
-/// `white`, `black` or six hexadecimal digits.
+/// Parses `white`, `black` or six hexadecimal digits.
 pub fn color(text: &str) -> Parsed<[u8; 3]> {
     let digits = match text.to_ascii_lowercase().as_str() {
         "white" => "ffffff",
@@ -119,48 +123,47 @@ pub fn color(text: &str) -> Parsed<[u8; 3]> {
     }
 }
 
-/// One density for both directions, or `XxY`.
+/// Parses `XxY`, or one number for both directions.
 pub fn density(text: &str) -> Parsed<[u16; 2]> {
     let pair = text.parse().ok().map(|both| [both; 2]).or(numbers(text, &['x', 'X']));
     pair.filter(|pair| !pair.contains(&0)).ok_or("expected 1 to 65535, such as 300 or 204x196")
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ColorSpaceName {
-    #[value(alias = "grey")]
-    Gray,
-    Ycbcr,
-    Rgb,
-    Cmyk,
-    Ycck,
-    InvertedGray,
-    Ycbcr709,
-    Ycbcr601,
-    PhotoYcc,
-    Cmy,
-    PositiveCmyk,
-    PositiveYcck,
-    Lab,
-    Unknown,
+pub fn profile() -> impl TypedValueParser<Value = &'static Profile> {
+    let names = Profile::all().map(|profile| PossibleValue::new(profile.id).help(profile.name()));
+    PossibleValuesParser::new(names)
+        .try_map(|id| Profile::named(&id).ok_or("there is no such profile"))
 }
 
-impl From<ColorSpaceName> for ColorSpace {
-    fn from(name: ColorSpaceName) -> Self {
-        match name {
-            ColorSpaceName::Gray => Self::Gray,
-            ColorSpaceName::Ycbcr => Self::YCbCr,
-            ColorSpaceName::Rgb => Self::Rgb,
-            ColorSpaceName::Cmyk => Self::Cmyk,
-            ColorSpaceName::Ycck => Self::Ycck,
-            ColorSpaceName::InvertedGray => Self::InvertedGray,
-            ColorSpaceName::Ycbcr709 => Self::YCbCr709,
-            ColorSpaceName::Ycbcr601 => Self::YCbCr601,
-            ColorSpaceName::PhotoYcc => Self::PhotoYcc,
-            ColorSpaceName::Cmy => Self::Cmy,
-            ColorSpaceName::PositiveCmyk => Self::PositiveCmyk,
-            ColorSpaceName::PositiveYcck => Self::PositiveYcck,
-            ColorSpaceName::Lab => Self::Lab,
-            ColorSpaceName::Unknown => Self::Unknown,
-        }
-    }
+/// Names for the values of a flag. A name may be followed by aliases, as in `gray|grey`.
+pub type Choices<T> = &'static [(&'static str, T)];
+
+/// Parses one of the names in `choices`.
+pub fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    let possible = |names: &'static str| {
+        let mut names = names.split('|');
+        PossibleValue::new(names.next().unwrap_or_default()).aliases(names)
+    };
+    let parser = PossibleValuesParser::new(choices.iter().map(|choice| possible(choice.0)));
+    parser.try_map(move |text| {
+        let found = choices.iter().find(|choice| possible(choice.0).matches(&text, true));
+        found.map(|choice| choice.1).ok_or("there is no such value")
+    })
 }
+
+pub const COLOR_SPACES: Choices<ColorSpace> = &[
+    ("gray|grey", ColorSpace::Gray),
+    ("ycbcr", ColorSpace::YCbCr),
+    ("rgb", ColorSpace::Rgb),
+    ("cmyk", ColorSpace::Cmyk),
+    ("ycck", ColorSpace::Ycck),
+    ("inverted-gray", ColorSpace::InvertedGray),
+    ("ycbcr709", ColorSpace::YCbCr709),
+    ("ycbcr601", ColorSpace::YCbCr601),
+    ("photo-ycc", ColorSpace::PhotoYcc),
+    ("cmy", ColorSpace::Cmy),
+    ("positive-cmyk", ColorSpace::PositiveCmyk),
+    ("positive-ycck", ColorSpace::PositiveYcck),
+    ("lab", ColorSpace::Lab),
+    ("unknown", ColorSpace::Unknown),
+];

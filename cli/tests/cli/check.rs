@@ -30,7 +30,7 @@ fn streams_of_cjpeg_comply_with_their_processes() {
 #[test]
 fn violation_has_status_1_an_offset_and_a_clause() {
     let Some(shell) = Shell::new() else { return };
-    // cjpeg writes steps of 16 bits for a low quality, right after SOI and JFIF.
+    // cjpeg writes a 16-bit quantization table for a low quality, right after SOI and JFIF.
     shell.ok("cjpeg -quality 5 gray.pgm > a.jpg");
     let report: Value =
         serde_json::from_slice(&shell.says("panjpeg check a.jpg --json", 1, "")).unwrap();

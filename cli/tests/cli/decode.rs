@@ -1,4 +1,4 @@
-//! `panjpeg decode`, beside djpeg and netpbm.
+//! `panjpeg decode`, compared with djpeg and netpbm.
 
 use crate::shell::Shell;
 
@@ -6,7 +6,7 @@ use crate::shell::Shell;
 fn flags_give_the_pixels_of_djpeg() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("cjpeg -progressive -sample 2x1 rgb.ppm > progressive.jpg");
-    for (own, peer) in [
+    for (flags, peer) in [
         ("", ""),
         ("--scale 3/8", "-scale 3/8"),
         ("--scale 1/2", "-scale 1/2"),
@@ -17,7 +17,8 @@ fn flags_give_the_pixels_of_djpeg() {
         ("--no-smooth-upsampling", "-nosmooth"),
     ] {
         for file in ["rgb.jpg", "gray.jpg", "progressive.jpg"] {
-            shell.same(&format!("panjpeg decode {file} - {own}"), &format!("djpeg {peer} {file}"));
+            shell
+                .same(&format!("panjpeg decode {file} - {flags}"), &format!("djpeg {peer} {file}"));
         }
     }
 }
@@ -36,7 +37,7 @@ fn each_format_holds_the_same_pixels() {
 }
 
 #[test]
-fn region_is_a_cut_of_the_scaled_picture() {
+fn region_is_a_cut_of_the_scaled_image() {
     let Some(shell) = Shell::new() else { return };
     shell.same(
         "panjpeg decode rgb.jpg - --scale 6/8 --region 17,9,40,30",

@@ -4,13 +4,13 @@ use testkit::Picture;
 
 use crate::shell::Shell;
 
-/// Asserts that a file is read as the picture that netpbm makes of it.
+/// Asserts that a file is read as the image that netpbm makes of it.
 #[track_caller]
 fn reads_as(shell: &Shell, file: &str, reference: &str) {
-    let own =
+    let script =
         format!("({file}) | panjpeg encode - - --strip --quality 100 --sampling 444 2> /dev/null");
     shell.same(
-        &own,
+        &script,
         &format!("({reference}) | pamdepth 255 | pamtopnm | cjpeg -quality 100 -sample 1x1"),
     );
 }
@@ -113,7 +113,7 @@ fn pam_holds_any_number_of_components() {
 }
 
 #[test]
-fn cmyk_in_pam_counts_ink_where_jpeg_counts_paper() {
+fn cmyk_in_pam_is_the_inverse_of_jpeg() {
     let Some(shell) = Shell::new() else { return };
     shell.write(
         "cyan.pam",
@@ -157,7 +157,7 @@ fn lossless_coding_keeps_the_samples_of_every_depth() {
 }
 
 #[test]
-fn broken_picture_is_refused_with_its_cause() {
+fn broken_image_is_refused_with_its_cause() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("pnmtopng rgb.ppm > a.png");
     for (source, words) in [

@@ -1,4 +1,4 @@
-//! Limits, and files that ask for far more than they give.
+//! Limits, and small files that would cost much memory or time.
 
 use testkit::costly::{self, frame, scan, stream};
 use testkit::stream::Part;
@@ -7,7 +7,7 @@ use testkit::tiff::{LONG, build};
 
 use crate::shell::Shell;
 
-/// A gigabyte of address space, and far more time than a refusal takes, though far less than the job would.
+/// A gigabyte of address space, and CPU time that is ample for a refusal but far too little for the decode.
 const CONFINED: &str = "ulimit -v 1000000 -t 3;";
 
 impl Shell {
@@ -42,7 +42,7 @@ fn frames_tiles_pages_and_work_are_limited_to_the_number_given() {
             shell.ok(&format!("panjpeg {command} {flag} {needed}"));
         }
     }
-    // Each frame has its own count of scans, and a picture with any detail pays for all its work but its start.
+    // The scan limit is per frame. For a detailed image, the allowance per coded byte covers all work but the setup.
     shell.ok("panjpeg decode levels.jpg - --max-scans 1; panjpeg check levels.jpg --max-scans 1");
     for coding in [
         "",
@@ -108,7 +108,7 @@ fn size_past_a_default_limit_is_refused_before_its_memory_or_its_work() {
                 &format!("--max-{limit}"),
             );
         }
-        // The checker holds less, and walks only the tiles that are there.
+        // The checker needs less memory, and visits only the tiles that are present.
         if limit != "memory" && limit != "metadata" && !is_tiled {
             shell.refuses(&format!("check {number}"), &format!("--max-{limit}"));
         }
@@ -149,7 +149,7 @@ fn report_that_memory_cannot_hold_is_refused() {
 }
 
 #[test]
-fn region_of_a_vast_picture_counts_as_itself() {
+fn region_of_a_vast_image_counts_as_itself() {
     let Some(shell) = Shell::new() else { return };
     shell.write("file", stream([frame(0xC9, 8, [65535; 2], 1), scan(1, [0, 63, 0], &[])]));
     shell.refuses("decode file -", "--max-pixels");
@@ -186,7 +186,7 @@ fn no_format_gets_work_past_the_limit_for_a_few_bytes() {
                 "--max-work",
             );
         }
-        // The checker gives up on data at its first fault, and so may need no limit.
+        // The checker stops at the first error in the coded data, and so may stay within the limit.
         let outcome = shell.run(&format!("{CONFINED} panjpeg check '{name}' --max-work 32M"));
         assert!(matches!(outcome.status, Some(0 | 1)), "{name}: {}", outcome.stderr);
     }

@@ -1,4 +1,4 @@
-//! Tests of the built command, beside cjpeg, djpeg and netpbm. They are one binary, so that they link once.
+//! Tests of the built command against cjpeg, djpeg and netpbm. They are one binary, so that they link once.
 
 #![cfg(unix)]
 
@@ -10,12 +10,14 @@ mod encode;
 mod extensions;
 mod formats;
 mod frames;
+mod help;
 mod jpegls;
 mod limits;
-mod manners;
+
 mod metadata;
 mod real_files;
 mod spiff;
 mod threads;
 mod tiff;
 mod transform;
+mod usage;

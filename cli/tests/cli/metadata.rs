@@ -8,10 +8,10 @@ use crate::shell::Shell;
 
 const XMP: &str =
     "<x:xmpmeta><rdf:Description tiff:Orientation=\"6\" dc:title=\"größe\"/></x:xmpmeta>";
-/// One directory, with an orientation of 6.
+/// Exif data with one IFD and an orientation of 6.
 const EXIF: &[u8] = b"II*\0\x08\0\0\0\x01\0\x12\x01\x03\0\x01\0\0\0\x06\0\0\0\0\0\0\0";
 
-/// A profile for RGB that takes two segments.
+/// Returns an RGB ICC profile that takes two segments.
 fn profile() -> Vec<u8> {
     let mut profile: Vec<u8> = (0..=250).cycle().take(70_000).collect();
     profile[16..20].copy_from_slice(b"RGB ");
@@ -59,7 +59,7 @@ fn metadata_crosses_to_png_and_back() {
         (info.icc_profile.as_deref(), info.exif_metadata.as_deref()),
         (Some(&profile()[..]), Some(EXIF))
     );
-    assert_eq!(info.pixel_dims.map(|own| (own.xppu, own.yppu)), Some((11811, 5906)));
+    assert_eq!(info.pixel_dims.map(|dims| (dims.xppu, dims.yppu)), Some((11811, 5906)));
     assert_eq!(info.utf8_text[0].get_text().unwrap(), XMP);
 
     let back = shell.json("panjpeg encode a.png b.jpg; panjpeg info b.jpg --json");
@@ -75,7 +75,7 @@ fn metadata_crosses_to_png_and_back() {
 }
 
 #[test]
-fn turned_picture_says_that_it_is_upright() {
+fn turned_image_says_that_it_is_upright() {
     let Some(shell) = annotated() else { return };
     let info = shell.json("panjpeg decode a.jpg a.png --orient; panjpeg encode a.png b.jpg; panjpeg info b.jpg --json");
     assert_eq!(
@@ -95,7 +95,7 @@ fn profile_of_another_colour_space_is_left_out() {
 }
 
 #[test]
-fn index_of_further_pictures_is_left_out_with_them() {
+fn index_of_further_images_is_left_out_with_them() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("printf 'MPF\\0II*' > index; panjpeg encode rgb.ppm a.jpg --app 2:index");
     assert!(
@@ -158,7 +158,7 @@ fn info_describes_what_cjpeg_was_asked_for() {
 }
 
 #[test]
-fn comment_cannot_command_a_terminal() {
+fn comment_has_its_control_characters_escaped() {
     let Some(shell) = Shell::new() else { return };
     shell.write("escapes", "\x1b[2J\x07\n\x7f\u{9b}1m\u{202e}é");
     shell.write("latin", b"caf\xe9 \x9b\xff");

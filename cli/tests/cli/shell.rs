@@ -1,4 +1,4 @@
-//! A shell in a folder of its own, with the command on its path.
+//! A shell in a temporary folder, with the command on its path.
 
 use std::fs;
 use std::path::Path;
@@ -10,7 +10,6 @@ use testkit::{Picture, Random, peers};
 
 pub struct Shell(TempDir);
 
-/// What a script did.
 pub struct Outcome {
     pub status: Option<i32>,
     pub stdout: Vec<u8>,
@@ -18,7 +17,8 @@ pub struct Outcome {
 }
 
 impl Shell {
-    /// A folder with `rgb.ppm`, `gray.pgm`, and cjpeg's `rgb.jpg` and `gray.jpg`, unless a peer is missing.
+    /// Creates a folder with `rgb.ppm`, `gray.pgm`, and cjpeg's `rgb.jpg` and `gray.jpg`. Returns `None` if a peer is
+    /// missing.
     pub fn new() -> Option<Self> {
         peers::program("cjpeg").and(peers::program("pamdepth"))?;
         let shell = Self(tempfile::tempdir().unwrap());
@@ -28,7 +28,7 @@ impl Shell {
         Some(shell)
     }
 
-    /// Writes a picture of 101 x 67 pixels as PNM.
+    /// Writes an image of 101 x 67 pixels as PNM.
     pub fn picture(&self, name: &str, channels: u8, precision: u8) {
         let random = &mut Random(u64::from(channels + precision));
         self.write(name, Picture::generate(random, 101, 67, channels, precision).to_pnm());
@@ -56,7 +56,7 @@ impl Shell {
         Outcome { status: output.status.code(), stdout: output.stdout, stderr }
     }
 
-    /// The output of a script that must succeed without a word from panjpeg.
+    /// Returns the output of a script, which must succeed with no message from panjpeg.
     #[track_caller]
     pub fn ok(&self, script: &str) -> Vec<u8> {
         let Outcome { status, stdout, stderr } = self.run(script);
@@ -82,7 +82,7 @@ impl Shell {
         testkit::assert_same(&self.ok(script), &expected, script);
     }
 
-    /// Asserts that a script ends with this status, and says these words on standard error.
+    /// Asserts that a script exits with this status, and that its standard error contains `words`.
     #[track_caller]
     pub fn says(&self, script: &str, expected: i32, words: &str) -> Vec<u8> {
         let Outcome { status, stdout, stderr } = self.run(script);

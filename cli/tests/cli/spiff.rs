@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::shell::Shell;
 
 #[test]
-fn each_compression_gives_the_picture_back() {
+fn each_compression_gives_the_image_back() {
     let Some(shell) = Shell::new() else { return };
     shell.picture("deep.ppm", 3, 12);
     shell.ok("pgmtopbm gray.pgm > page.pbm; pamdepth -quiet 1 page.pbm > page.pgm");
@@ -49,7 +49,7 @@ fn flags_make_entries_and_info_names_them() {
         .as_array()
         .unwrap()
         .iter()
-        .map(|own| own["tag"].as_u64().unwrap())
+        .map(|entry| entry["tag"].as_u64().unwrap())
         .collect();
     tags.sort_unstable();
     assert_eq!(tags, [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 16, 0xE0_0000]);

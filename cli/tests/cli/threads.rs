@@ -1,4 +1,4 @@
-//! Pictures that are large enough for threads, and for more than one batch of rows.
+//! Images that are large enough for threads, and for more than one batch of rows.
 
 use crate::shell::Shell;
 
@@ -6,11 +6,11 @@ use crate::shell::Shell;
 fn any_number_of_threads_gives_the_bytes_of_cjpeg_and_djpeg() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("pnmtile 2100 1900 rgb.ppm > large.ppm");
-    for (own, peer) in [("", ""), ("--progressive", "-progressive")] {
+    for (flags, peer) in [("", ""), ("--progressive", "-progressive")] {
         shell.ok(&format!("cjpeg {peer} large.ppm > large.jpg && djpeg large.jpg > decoded.ppm"));
         for threads in [1, 2, 5] {
             shell.ok(&format!(
-                "panjpeg encode large.ppm - {own} --threads {threads} | cmp - large.jpg"
+                "panjpeg encode large.ppm - {flags} --threads {threads} | cmp - large.jpg"
             ));
             shell
                 .ok(&format!("panjpeg decode large.jpg - --threads {threads} | cmp - decoded.ppm"));
@@ -30,11 +30,11 @@ fn threads_that_write_their_own_rows_keep_regions_damage_and_failures_as_they_ar
         ("cut.jpg", 3),
     ] {
         let outcomes = [1, 2, 5].map(|threads| {
-            let own = shell.run(&format!("panjpeg decode {arguments} - --threads {threads}"));
-            (own.status, own.stderr, own.stdout)
+            let outcome = shell.run(&format!("panjpeg decode {arguments} - --threads {threads}"));
+            (outcome.status, outcome.stderr, outcome.stdout)
         });
         assert_eq!(outcomes[0].0, Some(status), "{arguments}");
-        assert!(outcomes.iter().all(|own| *own == outcomes[0]), "{arguments}");
+        assert!(outcomes.iter().all(|other| *other == outcomes[0]), "{arguments}");
     }
     let confined = "trap '' XFSZ; ulimit -f 4000; panjpeg decode large.jpg out.ppm --threads 3";
     shell.says(confined, 1, "out.ppm: ");

@@ -1,4 +1,4 @@
-//! TIFF files in each command, beside libtiff as netpbm uses it.
+//! TIFF files in each command, compared with libtiff as netpbm uses it.
 
 use serde_json::json;
 
@@ -46,6 +46,17 @@ fn pages_levels_and_regions_are_chosen_by_flags() {
 }
 
 #[test]
+fn pyramid_may_have_32_levels_and_hierarchy_17() {
+    let Some(shell) = Shell::new() else { return };
+    for output in ["out.tif", "out.spf --tile 32"] {
+        shell.ok(&format!("panjpeg encode rgb.ppm {output} --levels 32"));
+        shell.says(&format!("panjpeg encode rgb.ppm {output} --levels 33"), 2, "1..=32");
+    }
+    shell.ok("panjpeg check out.tif; panjpeg check out.spf");
+    shell.says("panjpeg encode rgb.ppm out.jpg --levels 18", 2, "from 1 to 17");
+}
+
+#[test]
 fn alpha_and_the_colour_coding_are_kept() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("pamstack -tupletype RGB_ALPHA rgb.ppm gray.pgm > in.pam; panjpeg encode in.pam out.tif --lossless --alpha keep");
@@ -57,7 +68,7 @@ fn alpha_and_the_colour_coding_are_kept() {
     assert!(
         ["<0.2125 0.7154 0.0721>", "<16 235 128 240 128 240>", "(531) SHORT (3) 1<2>"]
             .iter()
-            .all(|own| fields.contains(own))
+            .all(|field| fields.contains(field))
     );
 }
 

@@ -59,7 +59,7 @@ fn the_extension_converts_between_lossless_jpeg_and_jpeg_ls() {
 }
 
 #[test]
-fn refusals_name_the_way_out_and_write_nothing() {
+fn refusals_name_a_remedy_and_write_nothing() {
     let Some(shell) = Shell::new() else { return };
     for (arguments, status, words) in [
         ("out.jpg --flip horizontal", 1, "5 pixels at the right edge"),
@@ -77,7 +77,7 @@ fn refusals_name_the_way_out_and_write_nothing() {
 }
 
 #[test]
-fn what_cannot_be_carried_over_is_told() {
+fn what_cannot_be_carried_over_is_reported() {
     let Some(shell) = Shell::new() else { return };
     shell.says("cat rgb.jpg gray.jpg | panjpeg transform - out.jpg", 0, "data follows the picture");
     shell.says("head -c 1500 rgb.jpg | panjpeg transform - mended.jpg", 3, "damaged");

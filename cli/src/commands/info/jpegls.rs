@@ -1,4 +1,4 @@
-//! What `panjpeg info` says of JPEG-LS.
+//! The JPEG-LS part of `panjpeg info`.
 
 use panjpeg::{Decoder, Interleave, JpegLsInfo, MappingTable};
 use serde_json::{Value, json};
@@ -32,7 +32,7 @@ pub fn jpeg_ls_json(decoder: &Decoder) -> Option<Value> {
     }))
 }
 
-/// Has `add` take each line that applies, by its heading.
+/// Calls `add` with the heading and the text of each line.
 pub fn describe(decoder: &Decoder, mut add: impl FnMut(&str, Option<String>)) {
     if let Some(info) = decoder.info().and_then(|info| info.jpeg_ls) {
         let (presets, bits) = (info.presets, info.point_transform);

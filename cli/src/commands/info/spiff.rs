@@ -1,4 +1,4 @@
-//! What `panjpeg info` says of SPIFF and NITF.
+//! The SPIFF and NITF parts of `panjpeg info`.
 
 use panjpeg::{
     Metadata, NitfDirectory, NitfForm, NitfListing, Register, Registration, SpiffEntry, SpiffItem,
@@ -6,7 +6,7 @@ use panjpeg::{
 use serde_json::{Value, json};
 
 fn name(register: Register, number: impl Into<u32>) -> &'static str {
-    Registration::find(register, number.into()).map_or("not registered", |own| own.name())
+    Registration::find(register, number.into()).map_or("not registered", |entry| entry.name())
 }
 
 fn unit_name(unit: u8) -> &'static str {
@@ -17,17 +17,17 @@ fn item_json(item: SpiffItem) -> Value {
     let mut fields = match item {
         SpiffItem::Transfer(code) => json!({ "transfer": code }),
         SpiffItem::Registration(offsets) => {
-            json!({ "offsets": offsets.iter().map(|own| [own & 15, own >> 4]).collect::<Value>() })
+            json!({ "offsets": offsets.iter().map(|byte| [byte & 15, byte >> 4]).collect::<Value>() })
         }
         SpiffItem::Orientation { quarter_turns, flip } => {
             json!({ "quarter_turns": quarter_turns, "flip": flip })
         }
-        SpiffItem::Thumbnail(own) => json!({
-            "width": own.width,
-            "height": own.height,
-            "precision": own.precision,
-            "color_space": name(Register::ColorSpace, own.color_space),
-            "compression": name(Register::Compression, own.compression),
+        SpiffItem::Thumbnail(thumbnail) => json!({
+            "width": thumbnail.width,
+            "height": thumbnail.height,
+            "precision": thumbnail.precision,
+            "color_space": name(Register::ColorSpace, thumbnail.color_space),
+            "compression": name(Register::Compression, thumbnail.compression),
         }),
         SpiffItem::TimeStamp { date, time } => json!({ "text": format!("{date}T{time}") }),
         SpiffItem::Protection { authenticity, copyright_id } => {
@@ -50,7 +50,7 @@ fn item_json(item: SpiffItem) -> Value {
     fields
 }
 
-/// Each entry, with what it holds or what is wrong with it.
+/// Returns each directory entry with its parsed content or its error.
 fn entries(metadata: &Metadata) -> impl Iterator<Item = (SpiffEntry<'_>, Value)> {
     let contents = metadata
         .spiff_items()
@@ -78,9 +78,9 @@ pub fn spiff_json(metadata: &Metadata) -> Option<Value> {
 
 pub fn nitf_json(metadata: &Metadata) -> Option<Value> {
     let header = metadata.nitf()?;
-    let directory = |own: NitfDirectory| {
-        let listing = if own.listing == NitfListing::Scans { "scans" } else { "intervals" };
-        json!({ "listing": listing, "offsets": own.offsets.values().collect::<Value>() })
+    let directory = |directory: NitfDirectory| {
+        let listing = if directory.listing == NitfListing::Scans { "scans" } else { "intervals" };
+        json!({ "listing": listing, "offsets": directory.offsets.values().collect::<Value>() })
     };
     Some(json!({
         "version": header.version,
@@ -92,25 +92,21 @@ pub fn nitf_json(metadata: &Metadata) -> Option<Value> {
         "process": header.process,
         "quality": header.quality,
         "default_tables": header.form == NitfForm::Tables,
-        "minima": metadata.nitf_minima().map(|own| own.values().to_vec()),
+        "minima": metadata.nitf_minima().map(|minima| minima.values().to_vec()),
         "directories": metadata.nitf_directories().map(directory).collect::<Value>(),
     }))
 }
 
-/// Has `add` take each line that applies, by its heading.
+/// Calls `add` with the heading and the text of each line.
 pub fn describe(metadata: &Metadata, mut add: impl FnMut(&str, Option<String>)) {
     if let Some(header) = metadata.spiff() {
         let ((major, minor), space) = (header.version, header.color_space);
         let (colors, coding) =
             (name(Register::ColorSpace, space), name(Register::Compression, header.compression));
-        add(
-            "SPIFF",
-            Some(format!("version {major}.{minor}, colour space {space} ({colors}), {coding}")),
-        );
-        add(
-            "Profile",
-            (header.profile > 0).then(|| name(Register::Profile, header.profile).into()),
-        );
+        let text = format!("version {major}.{minor}, colour space {space} ({colors}), {coding}");
+        add("SPIFF", Some(text));
+        let profile = name(Register::Profile, header.profile);
+        add("Profile", (header.profile > 0).then(|| profile.into()));
         let ((x, y), unit) = (header.resolution(), header.resolution_unit);
         add("Resolution", (unit > 0).then(|| format!("{x} x {y} per {}", unit_name(unit))));
         add("Licence plate", metadata.license_plate().map(|plate| plate.to_string()));
@@ -128,13 +124,12 @@ pub fn describe(metadata: &Metadata, mut add: impl FnMut(&str, Option<String>)) 
         };
         add("Entry", Some(format!("{}: {content}", name(Register::Tag, tag))));
     }
-    add(
-        "NITF",
-        metadata.nitf().map(|own| {
-            let ([across, down], mode) = (own.blocks, char::from(own.mode));
-            let tables = if own.form == NitfForm::Tables { ", default tables" } else { "" };
-            format!("IMODE {mode}, {across} x {down} blocks, process {}{tables}", own.process)
-        }),
-    );
-    add("Minima", metadata.nitf_minima().map(|own| format!("{:?}", own.values())));
+    if let Some(header) = metadata.nitf() {
+        let ([across, down], mode, process) =
+            (header.blocks, char::from(header.mode), header.process);
+        let tables = if header.form == NitfForm::Tables { ", default tables" } else { "" };
+        let text = format!("IMODE {mode}, {across} x {down} blocks, process {process}{tables}");
+        add("NITF", Some(text));
+    }
+    add("Minima", metadata.nitf_minima().map(|minima| format!("{:?}", minima.values())));
 }

@@ -2,50 +2,44 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, value_parser};
 use panjpeg::{ColorTransform, Interleave, JpegLsOptions, MappingTable};
 
 use crate::failure::{About, Failure, Result};
-use crate::flags::values;
+use crate::flags::values::{self, Choices, one_of};
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum InterleaveName {
-    None,
-    Line,
-    Sample,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum TransformName {
-    None,
-    Hp1,
-    Hp2,
-    Hp3,
-}
+const INTERLEAVES: Choices<Interleave> =
+    &[("none", Interleave::None), ("line", Interleave::Line), ("sample", Interleave::Sample)];
+const COLOR_TRANSFORMS: Choices<ColorTransform> = &[
+    ("none", ColorTransform::None),
+    ("hp1", ColorTransform::Hp1),
+    ("hp2", ColorTransform::Hp2),
+    ("hp3", ColorTransform::Hp3),
+];
 
 #[derive(Args, Default, PartialEq, Eq)]
 #[command(next_help_heading = "JPEG-LS")]
 pub struct JpegLsFlags {
-    /// The most by which a decoded sample may differ [default: 0, which loses nothing]
+    /// Maximum error of a decoded sample (NEAR), 0 to 255 [default: 0, lossless]
     #[arg(long, value_name = "N", conflicts_with = "lossless")]
     near: Option<u8>,
-    /// How the components take turns [default: line]
-    #[arg(long, value_name = "MODE", ignore_case = true)]
-    interleave: Option<InterleaveName>,
-    /// A reversible transform of RGB, which is smaller, and which only CharLS and a few others undo
-    #[arg(long, value_name = "NAME", ignore_case = true, alias = "colour-transform")]
+    /// Interleave mode of the components [default: line]
+    #[arg(long, value_name = "MODE", ignore_case = true, value_parser = one_of(INTERLEAVES))]
+    interleave: Option<Interleave>,
+    /// Reversible RGB transform: smaller, but only CharLS and a few others decode it [default: none]
+    #[arg(long, value_name = "NAME", ignore_case = true, alias = "colour-transform", value_parser = one_of(COLOR_TRANSFORMS))]
     #[expect(clippy::doc_markdown, reason = "this is help text")]
-    color_transform: Option<TransformName>,
-    /// MAXVAL: the greatest value that a sample has [default: the greatest of the precision]
+    color_transform: Option<ColorTransform>,
+    /// Largest sample value (MAXVAL), 1 to 65535 [default: the largest that the precision allows]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     max_value: Option<u16>,
-    /// The thresholds of the gradients, with 0 for a default
+    /// Gradient thresholds; 0 selects the standard's default [default: 0,0,0]
     #[arg(long, value_name = "T1,T2,T3", value_parser = values::thresholds)]
     thresholds: Option<[u16; 3]>,
-    /// The count at which a context's statistics are halved [default: 64]
+    /// Count at which context statistics are halved (RESET), 3 to 65535 [default: 64]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(3..))]
     reset: Option<u16>,
-    /// Store the samples as indices into FILE, whose entries have so many bytes; give it again for the next component
+    /// Treat the samples as indices into FILE, whose entries have 1 to 255 BYTES; repeat it for each component
     #[arg(long, value_name = "BYTES:FILE", value_parser = table_file)]
     mapping_table: Vec<(u8, PathBuf)>,
 }
@@ -65,17 +59,8 @@ impl JpegLsFlags {
     pub fn options(&self) -> Result<JpegLsOptions> {
         let mut options = JpegLsOptions::default();
         options.near = self.near.unwrap_or(0);
-        options.interleave = match self.interleave {
-            Some(InterleaveName::None) => Interleave::None,
-            Some(InterleaveName::Line) | None => Interleave::Line,
-            Some(InterleaveName::Sample) => Interleave::Sample,
-        };
-        options.color_transform = match self.color_transform {
-            Some(TransformName::None) | None => ColorTransform::None,
-            Some(TransformName::Hp1) => ColorTransform::Hp1,
-            Some(TransformName::Hp2) => ColorTransform::Hp2,
-            Some(TransformName::Hp3) => ColorTransform::Hp3,
-        };
+        options.interleave = self.interleave.unwrap_or(Interleave::Line);
+        options.color_transform = self.color_transform.unwrap_or(ColorTransform::None);
         options.presets.max_value = self.max_value.unwrap_or(0);
         options.presets.thresholds = self.thresholds.unwrap_or_default();
         options.presets.reset = self.reset.unwrap_or(0);

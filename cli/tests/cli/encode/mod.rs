@@ -1,4 +1,4 @@
-//! `panjpeg encode`, beside cjpeg.
+//! `panjpeg encode`, compared with cjpeg.
 
 mod processes;
 
@@ -19,7 +19,7 @@ fn flags_give_the_bytes_of_cjpeg() {
     shell.write("sequential.txt", "0; 1 2;");
     shell.write("tables.txt", tables());
     shell.same("panjpeg encode gray.pgm -", "cjpeg gray.pgm");
-    for (own, peer) in [
+    for (flags, peer) in [
         ("", ""),
         ("--quality 93", "-quality 93"),
         ("-q 5", "-quality 5 -baseline"),
@@ -44,7 +44,7 @@ fn flags_give_the_bytes_of_cjpeg() {
         ("--scans progressive.txt", "-scans progressive.txt"),
         ("--scans sequential.txt", "-scans sequential.txt"),
     ] {
-        shell.same(&format!("panjpeg encode rgb.ppm - {own}"), &format!("cjpeg {peer} rgb.ppm"));
+        shell.same(&format!("panjpeg encode rgb.ppm - {flags}"), &format!("cjpeg {peer} rgb.ppm"));
     }
     shell.says("panjpeg encode rgb.ppm - --color-space rgb --sampling 420", 0, "no chrominance");
     shell.same("panjpeg encode rgb.jpg - -q 50", "djpeg rgb.jpg | cjpeg -quality 50");

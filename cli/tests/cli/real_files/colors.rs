@@ -1,4 +1,4 @@
-//! What the components mean, where a stream says too little or too much.
+//! Colour space detection, where a stream's hints are missing or conflict.
 
 use testkit::Picture;
 use testkit::stream::marker::{APP0, APP14, DQT, SOF3};
@@ -14,15 +14,15 @@ fn adobe(version: u16, transform: u8) -> Part {
 }
 
 #[test]
-fn labels_alone_can_say_rgb() {
+fn component_ids_alone_can_say_rgb() {
     let Some(shell) = Shell::new() else { return };
-    shell.judge_change(&shell.cjpeg("-rgb rgb.ppm"), Legal, |own| {
-        assert_eq!(own.remove(APP14).len(), 1);
+    shell.judge_change(&shell.cjpeg("-rgb rgb.ppm"), Legal, |stream| {
+        assert_eq!(stream.remove(APP14).len(), 1);
     });
 }
 
 #[test]
-fn jfif_outranks_adobe_and_that_outranks_the_labels() {
+fn jfif_outranks_adobe_and_that_outranks_the_component_ids() {
     let Some(shell) = Shell::new() else { return };
     let (ycc, rgb) = (shell.cjpeg("rgb.ppm"), shell.cjpeg("-rgb rgb.ppm"));
     shell.judge_change(&rgb, Legal, |stream| relabel(stream, &[1, 2, 3]));
@@ -58,7 +58,7 @@ fn four_components_are_cmyk_unless_adobe_says_ycck_in_any_version() {
             assert_eq!(stream.remove(APP14).len(), 1);
             stream.insert(DQT, marker);
         });
-        // The library leaves the polarity to its caller, and a PAM file counts ink.
+        // The library leaves the polarity to its caller, and PAM has 0 for no ink.
         let raw = panjpeg::decode(&file.bytes(), &panjpeg::DecodeOptions::default()).unwrap();
         testkit::assert_same(&raw.pixels, &stored.bytes, space);
         shell.write("file", file.bytes());
@@ -78,7 +78,7 @@ fn lossless_stream_is_rgb_unless_jfif_says_otherwise() {
     shell.judge(&bare.bytes(), "", &source, Legal);
     let jfif = shell.cjpeg("rgb.ppm").remove(APP0);
     shell.judge_override(
-        &bare.with(|own| own.insert(SOF3, jfif)).bytes(),
+        &bare.with(|stream| stream.insert(SOF3, jfif)).bytes(),
         "--color-space rgb",
         &source,
     );

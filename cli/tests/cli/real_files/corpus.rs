@@ -1,4 +1,4 @@
-//! Every public test file either decodes or is told its true fault.
+//! Every public test file either decodes or fails with the right error.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use testkit::corpus;
 
 use crate::shell::Shell;
 
-/// The files of the JPEG family that do not simply decode, with their status and words of their message.
+/// The JPEG-family files that do not decode cleanly, with their exit status and part of their message.
 const FAULTY: &[(&str, i32, &str)] = &[
     ("t83/B1.JPG", 1, "without a picture"),
     ("t83/B2.JPG", 1, "load its tables first"),
@@ -18,9 +18,10 @@ const FAULTY: &[(&str, i32, &str)] = &[
 fn expectation(path: &Path) -> (i32, &'static str) {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     match extension.to_str().unwrap() {
-        "jpg" | "jpeg" | "jls" | "ljp" | "mpo" | "tif" | "tiff" => {
-            FAULTY.iter().find(|own| path.ends_with(own.0)).map_or((0, ""), |own| (own.1, own.2))
-        }
+        "jpg" | "jpeg" | "jls" | "ljp" | "mpo" | "tif" | "tiff" => FAULTY
+            .iter()
+            .find(|fault| path.ends_with(fault.0))
+            .map_or((0, ""), |fault| (fault.1, fault.2)),
         "ntf" | "nsf" => (1, "looks like NITF"),
         "png" => (1, "looks like PNG"),
         "pgm" | "ppm" => (1, "looks like PNM"),
@@ -29,7 +30,7 @@ fn expectation(path: &Path) -> (i32, &'static str) {
 }
 
 #[test]
-fn every_file_decodes_or_is_told_its_fault() {
+fn every_file_decodes_or_reports_its_fault() {
     let Some((shell, root)) = Shell::new().zip(corpus::folder("")) else { return };
     let list = shell.text(&format!("find '{}' -type f", root.canonicalize().unwrap().display()));
     let mut decoded = 0;
@@ -39,7 +40,7 @@ fn every_file_decodes_or_is_told_its_fault() {
         decoded += usize::from(status == 0);
     }
     assert!(decoded > 600, "{decoded}");
-    // The fault of each is that of its bytes: libjpeg meets it too, or the two parts make a whole.
+    // These files really are faulty: libjpeg rejects them too, or they decode once their two parts are combined.
     let path = |name: &str| format!("'{}'", root.join(name).display());
     shell.ok(&format!("panjpeg decode {} - --tables {}", path(FAULTY[1].0), path(FAULTY[0].0)));
     shell.says(&format!("djpeg {} > /dev/null", path(FAULTY[3].0)), 2, "Premature end");

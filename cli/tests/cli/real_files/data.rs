@@ -103,7 +103,9 @@ fn junk_after_the_last_mcu_loses_no_pixels() {
     for flags in ["", "-progressive"] {
         let clean = shell.cjpeg(&format!("{flags} rgb.ppm"));
         for junk in [vec![0; 40], vec![0x7F], b"drone\xFF\0".repeat(9000)] {
-            shell.judge_change(&clean, Warning("stray"), |own| own.before(EOI).data.extend(junk));
+            shell.judge_change(&clean, Warning("stray"), |stream| {
+                stream.before(EOI).data.extend(junk);
+            });
         }
     }
 }
@@ -113,7 +115,9 @@ fn last_interval_may_be_short_or_end_with_its_scan() {
     let Some(shell) = Shell::new() else { return };
     // It has 12 MCUs, 48 blocks of luminance and 12 of each chrominance.
     shell.write("even.ppm", picture(64, 48, 3, 8).to_pnm());
-    for (flags, interval) in CODINGS.iter().flat_map(|own| [4, 5, 12, 48].map(|mcus| (own, mcus))) {
+    for (flags, interval) in
+        CODINGS.iter().flat_map(|flags| [4, 5, 12, 48].map(|mcus| (flags, mcus)))
+    {
         shell.judge_change(
             &shell.cjpeg(&format!("{flags} -restart {interval}B even.ppm")),
             Legal,

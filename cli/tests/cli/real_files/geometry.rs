@@ -1,4 +1,4 @@
-//! Sizes, sampling factors, labels and scans.
+//! Sizes, sampling factors, component identifiers and scans.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
@@ -10,7 +10,7 @@ use super::Verdict::{Damage, Legal, Warning};
 use super::picture;
 use crate::shell::Shell;
 
-/// Gives the components other labels, in the frame and in a scan that has them all.
+/// Changes the component identifiers, in the frame header and in an interleaved scan.
 pub fn relabel(stream: &mut Stream, labels: &[u8]) {
     for (index, &label) in labels.iter().enumerate() {
         stream.frame()[6 + 3 * index] = label;
@@ -34,7 +34,8 @@ fn placeholder_height_is_damage_unless_the_true_one_is_given() {
     let Some(shell) = Shell::new() else { return };
     shell.write("even.pgm", picture(40, 64, 1, 8).to_pnm());
     let clean = shell.cjpeg("even.pgm");
-    let (file, expected) = (clean.with(|own| own.resize(40, 65535)).bytes(), shell.djpeg(&clean));
+    let (file, expected) =
+        (clean.with(|stream| stream.resize(40, 65535)).bytes(), shell.djpeg(&clean));
     let tall = Picture { height: 65535, ..expected.clone() };
     shell.judge(&file, "", &tall, Damage(64));
     shell.judge_override(&file, "--size 0x64", &expected);
@@ -125,7 +126,7 @@ fn any_sampling_goes_with_any_scans_restarts_and_size() {
 }
 
 #[test]
-fn grey_picture_that_is_declared_2x2_has_mcus_of_one_block() {
+fn grey_image_that_is_declared_2x2_has_mcus_of_one_block() {
     let Some(shell) = Shell::new() else { return };
     let clean = shell.cjpeg("-restart 3B gray.pgm");
     let file = clean.with(|stream| stream.frame()[7] = 0x22).bytes();
@@ -138,7 +139,7 @@ fn grey_picture_that_is_declared_2x2_has_mcus_of_one_block() {
 }
 
 #[test]
-fn labels_may_be_any_and_are_matched_in_order_if_they_repeat() {
+fn component_ids_may_be_any_and_are_matched_in_order_if_they_repeat() {
     let Some(shell) = Shell::new() else { return };
     for (labels, verdict) in [
         ([4, 2, 3], Legal),
@@ -169,7 +170,7 @@ fn incomplete_progression_shows_what_it_has() {
         partial.remove(EOI);
         assert_eq!(shell.judge(&partial.bytes(), "", &expected, Damage(0)), expected);
     }
-    // Without the first pass over a band, its refinement is still in step if that pass found nothing.
+    // Without the first scan of a spectral band, its refinement still decodes if that scan had only zeros.
     shell.write("script", "0: 0-0,0,0; 0: 1-63,0,10; 0: 1-63,10,9;");
     shell.write(
         "faint.pgm",
@@ -206,7 +207,10 @@ fn coefficients_that_overflow_16_bit_lanes_are_clamped_alike_on_every_cpu() {
             &shell.ok(&format!("PANJPEG_SIMD={level} panjpeg decode file - --strict")),
         );
         assert!(
-            found.samples().zip(expected.samples()).all(|(own, due)| own.abs_diff(due) <= 1),
+            found
+                .samples()
+                .zip(expected.samples())
+                .all(|(actual, wanted)| actual.abs_diff(wanted) <= 1),
             "{level}: {:?}",
             found.bytes
         );

@@ -24,7 +24,7 @@ fn byte_or_bits_may_be_left_after_the_last_sample() {
     let source = picture(41, 30, 1, 12);
     let clean = charls(&source, &Encoding::default());
     shell.judge(
-        &clean.with(|own| own.first(SOS).data.push(0)).bytes(),
+        &clean.with(|stream| stream.first(SOS).data.push(0)).bytes(),
         "",
         &source,
         Warning("stray"),
@@ -53,8 +53,8 @@ fn wrong_default_thresholds_are_taken_on_request() {
         shell.says("panjpeg decode file -", 3, "sound rows");
     }
     // What is written above 12 bits states its thresholds, so that JAI can read it.
-    let mut own = Stream::parse(&shell.encoded(&picture(9, 9, 1, 16), "--format jpeg-ls"));
-    assert_eq!(own.first(LSE).payload, [1, 255, 255, 0, 18, 0, 67, 1, 20, 0, 64]);
+    let mut written = Stream::parse(&shell.encoded(&picture(9, 9, 1, 16), "--format jpeg-ls"));
+    assert_eq!(written.first(LSE).payload, [1, 255, 255, 0, 18, 0, 67, 1, 20, 0, 64]);
 }
 
 #[test]
@@ -79,13 +79,14 @@ fn presets_between_scans_apply_to_the_next() {
 fn every_context_starts_anew_in_each_restart_interval() {
     let Some((shell, charls)) = tools() else { return };
     let source = picture(30, 21, 1, 8);
-    let band = |number: u8| {
+    let interval = |number: u8| {
         charls(&source.crop(0, 7 * u32::from(number), 30, 7), &Encoding::default())
             .remove(SOS)
             .remove(0)
             .data
     };
-    let file = charls(&source, &Encoding::default()).with(|stream| stream.set_intervals(7, band));
+    let file =
+        charls(&source, &Encoding::default()).with(|stream| stream.set_intervals(7, interval));
     shell.judge(&file.bytes(), "", &source, Legal);
 }
 
@@ -94,7 +95,7 @@ fn frame_is_trusted_over_what_other_segments_say_of_its_colours() {
     let Some((shell, charls)) = tools() else { return };
     let source = picture(30, 20, 3, 8);
     let (separate, led_by) = (charls(&source, &Encoding::default()), |stream: &Stream, part| {
-        stream.with(|own| own.insert(SOF55, [part])).bytes()
+        stream.with(|stream| stream.insert(SOF55, [part])).bytes()
     });
     shell.judge(&led_by(&separate, Part::new(APP8, b"mrfx\x01")), "", &source, Warning("ignored"));
     shell.judge(&led_by(&separate, Part::new(APP14, b"Adobe\0\x64\0\0\0\0\0")), "", &source, Legal);

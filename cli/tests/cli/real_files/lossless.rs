@@ -1,4 +1,4 @@
-//! Lossless streams of medical and raw files, spelled out here with the faults of their encoders.
+//! Lossless streams of medical and raw files, built bit by bit with their encoders' bugs.
 
 use testkit::Picture;
 use testkit::stream::marker::{DHT, EOI, SOF3, SOI, SOS};
@@ -8,7 +8,7 @@ use super::Verdict::Legal;
 use super::picture;
 use crate::shell::Shell;
 
-/// The code of a difference, in a table where each size is its own code of five bits (T.81 H.1.2.2).
+/// Codes a difference with a table whose five-bit code for each category is the category itself (T.81 H.1.2.2).
 fn code(difference: i32, bits_after_16: bool) -> String {
     let difference = (difference + 32767).rem_euclid(65536) - 32767;
     let size = (32 - difference.unsigned_abs().leading_zeros()) as usize;
@@ -16,10 +16,10 @@ fn code(difference: i32, bits_after_16: bool) -> String {
     format!("{size:05b}{}", if size == 16 && !bits_after_16 { "" } else { &bits[32 - size..] })
 }
 
-/// A stream with the size of a picture, whose components have these sampling factors.
-fn spelled(like: &Picture, factors: &[u8], predictor: u8, bits: &str) -> Stream {
+/// Builds a stream with the size of `like`, these sampling factors and these coded bits.
+fn stream_of_bits(like: &Picture, factors: &[u8], predictor: u8, bits: &str) -> Stream {
     let count = u8::try_from(factors.len()).unwrap();
-    let list = (1..).zip(factors).flat_map(|(label, &own)| [label, own, 0]);
+    let list = (1..).zip(factors).flat_map(|(label, &factor)| [label, factor, 0]);
     let frame: Vec<u8> = [like.precision, 0, 0, 0, 0, count].into_iter().chain(list).collect();
     let table: Vec<u8> = [0, 0, 0, 0, 0, 17].into_iter().chain([0; 11]).chain(0..=16).collect();
     let selectors = (1..=count).flat_map(|label| [label, 0]);
@@ -31,7 +31,7 @@ fn spelled(like: &Picture, factors: &[u8], predictor: u8, bits: &str) -> Stream 
     stream
 }
 
-/// Each sample less its prediction by Table H.1, with every sample taken as `read` gives it.
+/// Returns each sample minus its prediction by Table H.1, after passing the samples through `read`.
 fn differences(source: &Picture, predictor: u8, read: fn(u16) -> i32) -> Vec<i32> {
     let difference = |x: u32, y: u32, channel| {
         let at = |x, y| read(source.sample(x, y, channel));
@@ -45,10 +45,12 @@ fn differences(source: &Picture, predictor: u8, read: fn(u16) -> i32) -> Vec<i32
             }
     };
     let places = (0..source.height).flat_map(|y| (0..source.width).map(move |x| (x, y)));
-    places.flat_map(|(x, y)| (0..source.channels).map(move |own| difference(x, y, own))).collect()
+    places
+        .flat_map(|(x, y)| (0..source.channels).map(move |channel| difference(x, y, channel)))
+        .collect()
 }
 
-/// A picture coded by predictor 1, 6 or 7.
+/// An image coded by predictor 1, 6 or 7.
 pub fn coded(source: &Picture, predictor: u8) -> Stream {
     coded_with(source, predictor, i32::from, false)
 }
@@ -59,12 +61,18 @@ pub fn coded_with(
     read: fn(u16) -> i32,
     bits_after_16: bool,
 ) -> Stream {
-    let codes =
-        differences(source, predictor, read).into_iter().map(|own| code(own, bits_after_16));
-    spelled(source, &vec![0x11; source.channels.into()], predictor, &codes.collect::<String>())
+    let codes = differences(source, predictor, read)
+        .into_iter()
+        .map(|difference| code(difference, bits_after_16));
+    stream_of_bits(
+        source,
+        &vec![0x11; source.channels.into()],
+        predictor,
+        &codes.collect::<String>(),
+    )
 }
 
-/// A picture with many differences of 32768.
+/// An image with many differences of 32768.
 pub fn halves(width: u32, height: u32) -> Picture {
     Picture::from_fn(width, height, 1, 16, |x, y, _| {
         u16::try_from((x / 2 + y) % 2 * 32768 + x / 5).unwrap()
@@ -104,10 +112,10 @@ fn point_transform_shifts_the_first_prediction_and_the_output() {
 fn prediction_starts_anew_in_each_restart_interval() {
     let Some(shell) = Shell::new() else { return };
     let source = picture(30, 12, 1, 12);
-    let band = |number: u8| {
+    let interval = |number: u8| {
         coded(&source.crop(0, 4 * u32::from(number), 30, 4), 6).first(SOS).data.clone()
     };
-    let file = coded(&source, 6).with(|stream| stream.set_intervals(120, band));
+    let file = coded(&source, 6).with(|stream| stream.set_intervals(120, interval));
     shell.judge(&file.bytes(), "", &source, Legal);
 }
 
@@ -142,11 +150,11 @@ fn sony_predicts_the_first_sample_of_a_row_of_mcus_from_two_rows_up() {
             .into_iter()
             .chain([0, 1].map(|at| chromas[2 * number + at]))
     };
-    let bits: String = (0..60).flat_map(mcu).map(|own| code(own, false)).collect();
+    let bits: String = (0..60).flat_map(mcu).map(|difference| code(difference, false)).collect();
     let expected = Picture::from_fn(24, 10, 3, 15, |x, y, channel| match channel {
         0 => luma.sample(x, y, 0),
         _ => chroma.sample(x / 2, y / 2, channel - 1),
     });
-    let file = spelled(&luma, &[0x22, 0x11, 0x11], 1, &bits).bytes();
+    let file = stream_of_bits(&luma, &[0x22, 0x11, 0x11], 1, &bits).bytes();
     shell.judge_override(&file, "--sony-prediction", &expected);
 }

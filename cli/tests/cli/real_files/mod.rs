@@ -17,14 +17,14 @@ use testkit::{Picture, Random, assert_same};
 
 use crate::shell::Shell;
 
-/// What a file is to get.
+/// The expected result of decoding a file.
 #[derive(Clone, Copy, Debug)]
 enum Verdict {
-    /// Status 0 and no word, even in strict mode.
+    /// Status 0 and no message, even in strict mode.
     Legal,
     /// Status 0, every pixel, and a warning with these words.
     Warning(&'static str),
-    /// Status 3, and so many sound rows.
+    /// Status 3, with this number of undamaged rows.
     Damage(u32),
 }
 
@@ -33,12 +33,12 @@ fn picture(width: u32, height: u32, channels: u8, precision: u8) -> Picture {
 }
 
 impl Shell {
-    /// What cjpeg makes of a picture. These end with the name of its file.
+    /// Runs cjpeg. The arguments end with the input file's name.
     fn cjpeg(&self, arguments: &str) -> Stream {
         Stream::parse(&self.ok(&format!("cjpeg {arguments}")))
     }
 
-    /// What `panjpeg encode` makes of a picture, where cjpeg has no such flags.
+    /// Runs `panjpeg encode`, for codings that cjpeg lacks.
     fn encoded(&self, picture: &Picture, flags: &str) -> Vec<u8> {
         self.write("source.pnm", picture.to_pnm());
         self.ok(&format!("panjpeg encode source.pnm - {flags}"))
@@ -49,7 +49,7 @@ impl Shell {
         Picture::parse_pnm(&self.ok("djpeg clean.jpg"))
     }
 
-    /// Asserts what decoding says of a file and that its sound rows are those expected, and returns all rows.
+    /// Asserts the result of decoding a file and the content of its undamaged rows. Returns all rows.
     #[track_caller]
     fn judge(&self, file: &[u8], flags: &str, expected: &Picture, verdict: Verdict) -> Picture {
         self.write("file", file);
@@ -75,7 +75,7 @@ impl Shell {
         found
     }
 
-    /// Asserts that a change to a clean stream leaves the pixels that djpeg gives for that.
+    /// Asserts that a modified stream decodes to djpeg's pixels for the clean stream.
     #[track_caller]
     fn judge_change(&self, clean: &Stream, verdict: Verdict, change: impl FnOnce(&mut Stream)) {
         self.judge(&clean.with(change).bytes(), "", &self.djpeg(clean), verdict);
@@ -92,7 +92,7 @@ impl Shell {
     }
 }
 
-/// The pixels, whether they are sound, and how many warnings came with them.
+/// Decodes with the library. Returns the pixels, the undamaged row count on an error, and the number of warnings.
 fn library_outcome(source: &mut dyn Source) -> (Vec<u8>, Result<(), Option<u32>>, usize) {
     let (mut decoder, mut pixels) = (Box::new(Decoder::new()), Vec::new());
     let mut run = || {

@@ -7,7 +7,7 @@ use super::Verdict::{Legal, Warning};
 use super::picture;
 use crate::shell::Shell;
 
-/// An Exif segment that turns the picture, and ends with some other bytes.
+/// Builds an Exif segment that rotates the image and ends with `tail`.
 fn exif(tail: &[u8]) -> Part {
     let directory = b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
     Part::new(APP1, &[directory, tail].concat())
@@ -73,7 +73,7 @@ fn tables_may_come_just_before_the_scan_that_uses_them() {
 }
 
 #[test]
-fn steps_of_16_bits_are_used_in_full_with_samples_of_8() {
+fn quant_values_of_16_bits_are_used_in_full_with_samples_of_8() {
     let Some(shell) = Shell::new() else { return };
     let mut coarse = shell.cjpeg("-quality 8 rgb.ppm");
     assert_eq!(coarse.first(DQT).payload.len(), 129);
@@ -82,7 +82,7 @@ fn steps_of_16_bits_are_used_in_full_with_samples_of_8() {
 }
 
 #[test]
-fn step_of_zero_is_used_as_it_stands() {
+fn quant_value_of_zero_is_used_as_it_stands() {
     let Some(shell) = Shell::new() else { return };
     let stream = shell.cjpeg("rgb.ppm").with(|stream| stream.first(DQT).payload[2] = 0);
     shell.judge_change(&stream, Warning("holds a zero"), |_| {});
@@ -99,7 +99,7 @@ fn sequential_scan_is_whole_whatever_band_its_header_gives() {
 }
 
 #[test]
-fn comment_that_outlasts_its_length_is_passed_over() {
+fn comment_longer_than_its_length_is_passed_over() {
     let Some(shell) = Shell::new() else { return };
     for rest in [&b"the rest"[..], b"\0", b"\0\0\xFF\0", b"\xFF\x12 \xFF\xFB\x07"] {
         shell.judge_change(&shell.cjpeg("rgb.ppm"), Warning("stray bytes"), |stream| {
@@ -109,7 +109,7 @@ fn comment_that_outlasts_its_length_is_passed_over() {
 }
 
 #[test]
-fn table_that_outlasts_its_length_is_read_to_its_end() {
+fn table_longer_than_its_length_is_read_to_its_end() {
     let Some(shell) = Shell::new() else { return };
     for flags in ["-optimize", "-progressive"] {
         let clean = shell.cjpeg(&format!("{flags} rgb.ppm"));
@@ -120,8 +120,11 @@ fn table_that_outlasts_its_length_is_read_to_its_end() {
             });
         }
     }
-    // A count that is wrong is another matter, and no marker follows where its table would end.
-    shell.write("a.jpg", shell.cjpeg("rgb.ppm").with(|own| own.first(DHT).payload[16] = 3).bytes());
+    // A wrong code count is an error, since no marker follows where its table would end.
+    shell.write(
+        "a.jpg",
+        shell.cjpeg("rgb.ppm").with(|stream| stream.first(DHT).payload[16] = 3).bytes(),
+    );
     shell.says("panjpeg decode a.jpg -", 1, "the DHT segment's length of 31 does not fit");
 }
 
@@ -148,7 +151,7 @@ fn exif_after_the_scan_is_found_and_its_thumbnail_is_not_taken_for_markers() {
 fn flash_may_end_and_start_a_stream_among_its_headers() {
     let Some(shell) = Shell::new() else { return };
     let (clean, seam) =
-        (shell.cjpeg("-restart 1 rgb.ppm"), [EOI, SOI].map(|own| Part::new(own, &[])));
+        (shell.cjpeg("-restart 1 rgb.ppm"), [EOI, SOI].map(|marker| Part::new(marker, &[])));
     for before in [SOI, APP0, SOF0, DHT, SOS] {
         shell.judge_change(&clean, Warning("Flash"), |stream| stream.insert(before, seam.clone()));
     }
@@ -166,8 +169,8 @@ fn broken_profile_is_dropped() {
     });
     shell.says("panjpeg decode file a.png; ! grep -q iCCP a.png", 0, "ICC");
     for rest in [&b""[..], b"\x01\x01"] {
-        shell.judge_change(&shell.cjpeg("rgb.ppm"), Warning("ICC"), |own| {
-            own.insert(DQT, [chunk(rest)]);
+        shell.judge_change(&shell.cjpeg("rgb.ppm"), Warning("ICC"), |stream| {
+            stream.insert(DQT, [chunk(rest)]);
         });
         shell.says("panjpeg decode file a.png; ! grep -q iCCP a.png", 0, "ICC");
     }

@@ -1,4 +1,4 @@
-//! TIFF files whose fields and streams say different things.
+//! TIFF files whose fields and JPEG streams disagree.
 
 use testkit::Picture;
 use testkit::stream::marker::{APP0, APP14, DHT, DQT, EOI, SOI, SOS};
@@ -15,7 +15,7 @@ const UNDEFINED: u16 = 7;
 const RGB: u64 = 2;
 const YCBCR: u64 = 6;
 
-/// The fields of a picture like `rgb.ppm` in one strip.
+/// The fields of an image like `rgb.ppm` in one strip.
 fn strip(photometric: u64, stream: &Stream) -> Directory {
     Directory::new([101, 67], 3, photometric, 7).holding([stream.bytes()])
 }
@@ -53,7 +53,7 @@ fn colours_come_from_the_fields_the_sampling_or_the_caller() {
         &shell.djpeg(&subsampled),
         Warning("is YCbCr"),
     );
-    let file = strip(RGB, &full.with(|own| drop(own.remove(APP0)))).to_file();
+    let file = strip(RGB, &full.with(|stream| drop(stream.remove(APP0)))).to_file();
     shell.judge_override(&file, "--color-space ycbcr", &shell.djpeg(&full));
 }
 

@@ -1,4 +1,4 @@
-//! A file that takes its name only once it is whole.
+//! Atomic creation of output files.
 
 use std::fs::{self, File, OpenOptions};
 use std::io;
@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, TempPath};
 
-/// Where a file is to go. Dropping it leaves nothing behind.
-pub struct Draft {
+/// A file that appears at `target` only when published. Dropping it deletes the file.
+pub struct PendingFile {
     target: PathBuf,
-    /// `None` while the file has no name, so that not even a signal leaves it behind.
+    /// `None` for an unnamed file, which the system deletes even if a signal kills the process.
     temporary: Option<TempPath>,
 }
 
@@ -17,14 +17,17 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Calls `make` with an unused name beside `target`.
-fn beside<T>(target: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, TempPath)> {
+/// Calls `make` with an unused name in the folder of `target`.
+fn with_temporary_name<T>(
+    target: &Path,
+    make: impl Fn(&Path) -> io::Result<T>,
+) -> io::Result<(T, TempPath)> {
     let file = Builder::new().prefix(".panjpeg-").make_in(folder_of(target), make);
     file.map(tempfile::NamedTempFile::into_parts)
 }
 
-impl Draft {
-    /// Makes the file. One that it replaces must be writable, and passes on its permissions.
+impl PendingFile {
+    /// Creates the file. An existing file at `path` must be writable, and its permissions are copied.
     pub fn create(path: &Path) -> io::Result<(File, Self)> {
         let target = follow_links(path);
         let permissions = match OpenOptions::new().write(true).open(&target) {
@@ -35,7 +38,7 @@ impl Draft {
         let (file, temporary) = if let Some(file) = unnamed::create(folder_of(&target)) {
             (file, None)
         } else {
-            let (file, temporary) = beside(&target, |path| File::create_new(path))?;
+            let (file, temporary) = with_temporary_name(&target, |path| File::create_new(path))?;
             (file, Some(temporary))
         };
         // Some file systems have no permissions to set.
@@ -43,17 +46,17 @@ impl Draft {
         Ok((file, Self { target, temporary }))
     }
 
-    /// Gives the file its name, in one step.
+    /// Renames the file to its target, atomically.
     pub fn publish(self, file: &File) -> io::Result<()> {
         let temporary = match self.temporary {
             Some(temporary) => temporary,
-            None => beside(&self.target, |path| unnamed::link(file, path))?.1,
+            None => with_temporary_name(&self.target, |path| unnamed::link(file, path))?.1,
         };
         temporary.persist(&self.target).map_err(|failure| failure.error)
     }
 }
 
-/// The file that a symbolic link leads to, whether or not it exists.
+/// Resolves symbolic links, whether or not the final target exists.
 fn follow_links(path: &Path) -> PathBuf {
     let step = |path: &PathBuf| fs::read_link(path).ok().map(|link| folder_of(path).join(link));
     // Opening the result reports a loop.
@@ -77,8 +80,8 @@ mod unnamed {
     }
 
     pub fn link(file: &File, path: &Path) -> io::Result<()> {
-        let own = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
-        Ok(rustix::fs::linkat(CWD, own, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+        let descriptor = format!("{DESCRIPTORS}/{}", file.as_raw_fd());
+        Ok(rustix::fs::linkat(CWD, descriptor, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
     }
 }
 

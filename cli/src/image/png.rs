@@ -6,11 +6,10 @@ use std::io::{BufReader, Seek, Write};
 use panjpeg::Limits;
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
-use super::{Alpha, Color, Layout, Picture, Rows, max_value, png_annotations, resize, samples};
+use super::{Alpha, Color, Image, Layout, Rows, max_value, png_metadata, resize, samples};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::Output;
-use crate::terminal;
 
 type Reader = png::Reader<BufReader<File>>;
 
@@ -35,7 +34,7 @@ impl From<EncodingError> for Failure {
 struct PngRows {
     reader: Reader,
     layout: Layout,
-    /// The file's samples: their size, and how many of their low bits are only padding.
+    /// Whether the file's samples take two bytes, and how many of their low bits are padding.
     is_wide: bool,
     padding: u8,
     /// The next row as the file has it, or all the rows of an interlaced file.
@@ -55,20 +54,20 @@ fn start(file: &File, limits: Limits) -> Result<Reader> {
     Ok(decoder.read_info()?)
 }
 
-pub fn open(input: Input, limits: Limits) -> Result<Picture> {
-    let name = input.name.clone();
+pub fn open(input: Input, limits: Limits) -> Result<Image> {
+    let (subject, threads) = (input.subject.clone(), input.context.threads);
     let file = input.into_file()?;
     // Metadata may follow the pixels, and JPEG needs it first. This pass inflates no pixels, and
-    // leaves any fault in them for the next to report.
-    let mut survey = start(&file, limits)?;
-    survey.finish().unwrap_or(());
-    let metadata = png_annotations::read(survey.info(), &name, limits)?;
-    drop(survey);
+    // leaves errors in the pixel data for the second pass to report.
+    let mut first_pass = start(&file, limits)?;
+    first_pass.finish().unwrap_or(());
+    let metadata = png_metadata::read(first_pass.info(), &subject, limits)?;
+    drop(first_pass);
 
     let reader = start(&file, limits)?;
     let (info, (color_type, depth)) = (reader.info(), reader.output_color_type());
     if info.is_animated() {
-        terminal::warn(&name, "it is animated, and only its still picture is used");
+        subject.warn("it is animated, and only its still picture is used");
     }
     let (color, channels, has_alpha) = match color_type {
         ColorType::Grayscale => (Color::Gray, 1, false),
@@ -79,7 +78,9 @@ pub fn open(input: Input, limits: Limits) -> Result<Picture> {
     let stored_bits = if info.color_type == ColorType::Indexed { 8 } else { info.bit_depth as u8 };
     // Alpha from a tRNS chunk has all its bits, whatever sBIT says of the colours.
     let bits = match info.sbit.as_deref() {
-        Some(all @ [bits, ..]) if all.iter().all(|own| own == bits) && info.trns.is_none() => *bits,
+        Some(all @ [bits, ..]) if all.iter().all(|other| other == bits) && info.trns.is_none() => {
+            *bits
+        }
         _ => stored_bits,
     };
     let (width, height) = info.size();
@@ -87,7 +88,7 @@ pub fn open(input: Input, limits: Limits) -> Result<Picture> {
     let (is_wide, padding) = (depth == BitDepth::Sixteen, depth as u8 - bits);
     let rows =
         PngRows { reader, layout, is_wide, padding, stored: Vec::new(), next_row: 0, limits };
-    Ok(Picture { name, layout, metadata, limits, rows: Box::new(rows) })
+    Ok(Image { subject, layout, metadata, limits, threads, rows: Box::new(rows) })
 }
 
 impl Rows for PngRows {
@@ -131,8 +132,8 @@ impl Rows for PngRows {
 }
 
 /// Writes grey or RGB. Other precisions than 8 and 16 are scaled up, and recorded in an sBIT chunk.
-pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
-    let (layout, precision) = (picture.layout, picture.layout.precision());
+pub fn write(mut image: Image, output: &mut Output) -> Result<()> {
+    let (layout, precision) = (image.layout, image.layout.precision());
     let mut info = png::Info::with_size(layout.width, layout.height);
     info.color_type = match layout.channels {
         1 => ColorType::Grayscale,
@@ -140,8 +141,8 @@ pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
         _ => ColorType::Rgb,
     };
     info.bit_depth = if layout.is_wide() { BitDepth::Sixteen } else { BitDepth::Eight };
-    super::drop_unsuitable_profile(&mut picture.metadata, layout.color, &picture.name)?;
-    png_annotations::write(&picture.metadata, &mut info)?;
+    super::drop_unsuitable_profile(&mut image.metadata, layout.color, &image.subject)?;
+    png_metadata::write(&image.metadata, &mut info)?;
 
     let depth = info.bit_depth as u8;
     let mut encoder = png::Encoder::with_info(output, info)?;
@@ -151,12 +152,12 @@ pub fn write(mut picture: Picture, output: &mut Output) -> Result<()> {
         writer.write_chunk(png::chunk::sBIT, &vec![precision; layout.channels.into()])?;
     }
     let mut stream = writer.stream_writer_with_size(64 << 10)?;
-    let mut picture = picture.converted(max_value(depth), Alpha::Keep, [0; 3]);
-    picture.write_all(|rows| {
+    let mut image = image.converted(max_value(depth), Alpha::Keep, [0; 3]);
+    image.write_all(|rows| {
         samples::swap_order(rows, layout.is_wide());
         Ok(stream.write_all(rows)?)
     })?;
     stream.finish()?;
     writer.finish()?;
-    picture.finish()
+    image.finish()
 }

@@ -5,26 +5,26 @@ use std::io::{self, Read, Write};
 use panjpeg::{Limits, Metadata};
 
 use super::pnm_header::{self, Raster, Text};
-use super::{Color, Layout, Picture, Rows, samples};
+use super::{Color, Image, Layout, Rows, samples};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::Output;
-use crate::terminal;
+use crate::terminal::Subject;
 
 struct PnmRows {
-    name: String,
+    subject: Subject,
     text: Text,
     layout: Layout,
     raster: Raster,
 }
 
-pub fn open(input: Input, limits: Limits) -> Result<Picture> {
-    let name = input.name.clone();
+pub fn open(input: Input, limits: Limits) -> Result<Image> {
+    let (subject, threads) = (input.subject.clone(), input.context.threads);
     let mut text = Text(input.into_reader());
     let (layout, raster) = text.header()?;
     super::check_size(layout.width, layout.height, limits)?;
-    let rows = Box::new(PnmRows { name: name.clone(), text, layout, raster });
-    Ok(Picture { name, layout, metadata: Metadata::default(), limits, rows })
+    let rows = Box::new(PnmRows { subject: subject.clone(), text, layout, raster });
+    Ok(Image { subject, layout, metadata: Metadata::default(), limits, threads, rows })
 }
 
 /// PAM has 0 for no ink, and JPEG for full ink.
@@ -52,7 +52,7 @@ impl PnmRows {
     }
 
     fn read_digit(&mut self) -> Result<u8> {
-        match self.text.visible()? {
+        match self.text.next_non_blank()? {
             Some(b'0') => Ok(1),
             Some(b'1') => Ok(0),
             Some(_) => Err(Failure::new("a pixel of the PBM file is neither 0 nor 1")),
@@ -95,28 +95,26 @@ impl Rows for PnmRows {
     }
 
     fn finish(&mut self) -> Result<()> {
-        match self.text.visible()? {
+        match self.text.next_non_blank()? {
             None => {}
-            Some(b'P') => {
-                terminal::warn(&self.name, "it has several pictures, and only the first is used");
-            }
-            Some(_) => terminal::warn(&self.name, "it has more data than its header accounts for"),
+            Some(b'P') => self.subject.warn("it has several pictures, and only the first is used"),
+            Some(_) => self.subject.warn("it has more data than its header accounts for"),
         }
         Ok(())
     }
 }
 
-/// Writes rows after their header, changing them to the file's form.
+/// Converts rows in place to the file's byte order and ink polarity, and writes them.
 pub fn write_rows(rows: &mut [u8], layout: Layout, output: &mut Output) -> Result<()> {
     invert_inks(rows, layout);
     samples::swap_order(rows, layout.is_wide());
     Ok(output.write_all(rows)?)
 }
 
-/// Writes PGM or PPM, or PAM if that is asked for or nothing else can hold the picture.
-pub fn write(mut picture: Picture, as_pam: bool, output: &mut Output) -> Result<()> {
-    let layout = picture.layout;
+/// Writes PGM or PPM, or PAM if that is asked for or nothing else can hold the image.
+pub fn write(mut image: Image, as_pam: bool, output: &mut Output) -> Result<()> {
+    let layout = image.layout;
     pnm_header::write(layout, as_pam, output)?;
-    picture.write_all(|rows| write_rows(rows, layout, output))?;
-    picture.finish()
+    image.write_all(|rows| write_rows(rows, layout, output))?;
+    image.finish()
 }

@@ -1,10 +1,10 @@
-//! A stream of the JPEG family as a picture.
+//! Reading an image from the library's decoder.
 
 use panjpeg::{DecodeOptions, Decoder, Entropy, Info};
 
-use super::{Picture, Rows, Take, resize};
+use super::{Image, RowConsumer, Rows, resize};
 use crate::failure::{About, Result};
-use crate::flags::is_in_pieces;
+
 use crate::input::Input;
 use crate::threads;
 
@@ -16,43 +16,42 @@ struct DecodedRows {
     is_partial: bool,
     /// A row takes about as long to decode as to write.
     is_quick: bool,
-    /// Those for the rows. The scans that come before the first row have all.
+    /// Threads for decoding rows. Scans that precede the first row use all threads.
     threads: u32,
+}
+
+/// Whether the image is stored in strips or tiles, which are read in any order and only when their rows are requested.
+pub fn has_strips_or_tiles(info: &Info) -> bool {
+    info.tiff.is_some() || info.tiles.is_some()
 }
 
 fn is_huffman_dct(info: &Info) -> bool {
     info.mode.is_dct() && info.entropy == Entropy::Huffman
 }
 
-impl Picture {
-    /// The picture of a decoder that has read its header, or the scans that it is to show.
+impl Image {
+    /// Starts a decoder that has read its header, and with --stop-after-scan the requested scans.
     pub fn from_decoder(
         mut decoder: Box<Decoder>,
         input: Input,
         options: &DecodeOptions,
     ) -> Result<Self> {
-        let shape = decoder.start(options).about(&input.name)?;
-        let (name, metadata, limits) =
-            (input.name.clone(), decoder.metadata().clone(), decoder.limits());
+        let shape = decoder.start(options).about(&input.subject)?;
+        let (subject, threads) = (input.subject.clone(), input.context.threads);
+        let (metadata, limits) = (decoder.metadata().clone(), decoder.limits());
         let is_partial = decoder.scans_read() > 0 || options.region.is_some();
         let is_dct = decoder.info().as_ref().is_some_and(is_huffman_dct);
         let is_quick = is_dct && options.scale >= 8 && options.region.is_none();
-        let rows = DecodedRows {
-            decoder,
-            input,
-            row_bytes: shape.row_bytes(),
-            is_partial,
-            is_quick,
-            threads: threads::count(),
-        };
-        Ok(Self { name, layout: shape.into(), metadata, limits, rows: Box::new(rows) })
+        let row_bytes = shape.row_bytes();
+        let rows = DecodedRows { decoder, input, row_bytes, is_partial, is_quick, threads };
+        Ok(Self { subject, layout: shape.into(), metadata, limits, threads, rows: Box::new(rows) })
     }
 }
 
 impl Rows for DecodedRows {
     fn read(&mut self, rows: &mut [u8]) -> Result<()> {
-        if self.threads > 1 && !self.decoder.info().as_ref().is_some_and(is_in_pieces) {
-            self.input.widen()?;
+        if self.threads > 1 && !self.decoder.info().as_ref().is_some_and(has_strips_or_tiles) {
+            self.input.use_large_buffer()?;
         }
         let count = rows.len() / self.row_bytes;
         self.decoder.read_rows(&mut self.input, rows, self.row_bytes, count)?;
@@ -60,34 +59,38 @@ impl Rows for DecodedRows {
         Ok(())
     }
 
-    fn pour(&mut self, take: Take) -> Result<bool> {
+    fn stream(&mut self, consume: RowConsumer) -> Result<bool> {
         let (Some(info), Some(shape)) = (self.decoder.info(), self.decoder.shape()) else {
             return Ok(false);
         };
-        let is_one_scan = !info.several_scans && !is_in_pieces(&info);
-        if !(is_huffman_dct(&info) && is_one_scan && self.threads > 1 && self.input.widen()?) {
+        let is_one_scan = !info.several_scans && !has_strips_or_tiles(&info);
+        if !(is_huffman_dct(&info)
+            && is_one_scan
+            && self.threads > 1
+            && self.input.use_large_buffer()?)
+        {
             return Ok(false);
         }
         let (mut row, mut left, mut result) = (Vec::new(), shape.height as usize, Ok(()));
         resize(&mut row, self.row_bytes, self.decoder.limits())?;
         while result.is_ok() && left > 0 {
-            let taker = &mut |rows: &mut [u8]| {
-                result = take(rows);
+            let sink = &mut |rows: &mut [u8]| {
+                result = consume(rows);
                 result.is_ok()
             };
-            let poured = self.decoder.stream_rows(&mut self.input, taker)?;
-            // The first and the last rows, and any around a fault, are this thread's alone.
-            if poured == 0 {
+            let streamed = self.decoder.stream_rows(&mut self.input, sink)?;
+            // The first and last rows, and rows near damaged data, are decoded serially.
+            if streamed == 0 {
                 self.read(&mut row)?;
-                result = take(&mut row);
+                result = consume(&mut row);
             }
-            left -= poured.max(1);
+            left -= streamed.max(1);
         }
         result.map(|()| true)
     }
 
-    fn share_with_writer(&mut self) -> u32 {
-        self.threads = (threads::count() - u32::from(self.is_quick)).max(1);
+    fn share_with_writer(&mut self, threads: u32) -> u32 {
+        self.threads = (threads - u32::from(self.is_quick)).max(1);
         self.threads
     }
 

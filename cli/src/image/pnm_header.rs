@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Write};
 use super::{Color, Layout};
 use crate::failure::{Failure, Result};
 
-/// How the samples follow the header.
+/// The encoding of the samples.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Raster {
     /// P1: a digit for each pixel, with 1 for black.
@@ -38,8 +38,8 @@ impl Text {
         Ok(byte)
     }
 
-    /// The next character that is not white space, if the file has one.
-    pub fn visible(&mut self) -> io::Result<Option<u8>> {
+    /// Returns the next character that is not white space, or `None` at the end of the file.
+    pub fn next_non_blank(&mut self) -> io::Result<Option<u8>> {
         loop {
             match self.character()? {
                 Some(byte) if is_blank(byte) => {}
@@ -48,16 +48,16 @@ impl Text {
         }
     }
 
-    /// The next number, and the one character of white space after it.
+    /// Reads a number, and the one white space character after it.
     fn number_and_end(&mut self, what: &str) -> Result<(u32, Option<u8>)> {
-        let mut next = Some(self.visible()?.ok_or(io::Error::from(io::ErrorKind::UnexpectedEof))?);
+        let mut next =
+            Some(self.next_non_blank()?.ok_or(io::Error::from(io::ErrorKind::UnexpectedEof))?);
         let mut number = 0u32;
         while let Some(byte) = next.filter(|&byte| !is_blank(byte)) {
             let Some(digit) = char::from(byte).to_digit(10) else {
                 let found = byte.escape_ascii();
-                return Err(Failure::new(format!(
-                    "{what} is not a whole number: it has \"{found}\""
-                )));
+                let message = format!("{what} is not a whole number: it has \"{found}\"");
+                return Err(Failure::new(message));
             };
             number = number.saturating_mul(10).saturating_add(digit);
             next = self.character()?;
@@ -72,12 +72,11 @@ impl Text {
     fn plain_header(&mut self, kind: u8) -> Result<Fields> {
         let has_dos_lines = self.0.fill_buf()?.starts_with(b"\r\n");
         let width = self.number("the width")?;
-        let (height, mut end) = self.number_and_end("the height")?;
-        let mut max_value = 1;
-        if !matches!(kind, b'1' | b'4') {
-            (max_value, end) = self.number_and_end("the maxval")?;
-        }
-        // One character ends the header, but a program that ends each line with two does so here too.
+        let (height, end) = self.number_and_end("the height")?;
+        let is_bitmap = matches!(kind, b'1' | b'4');
+        let (max_value, end) =
+            if is_bitmap { (1, end) } else { self.number_and_end("the maxval")? };
+        // One character ends the header, except that a file with CRLF line ends has both here too.
         if has_dos_lines && end == Some(b'\r') && self.0.fill_buf()?.starts_with(b"\n") {
             self.0.consume(1);
         }
@@ -107,9 +106,8 @@ impl Text {
                 "ENDHDR" => return Ok(fields),
                 "" => continue,
                 _ => {
-                    return Err(Failure::new(format!(
-                        "the PAM header has the unknown field {key:.20}"
-                    )));
+                    let message = format!("the PAM header has the unknown field {key:.20}");
+                    return Err(Failure::new(message));
                 }
             };
             let not_number =

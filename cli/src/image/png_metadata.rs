@@ -1,30 +1,26 @@
-//! Metadata between the chunks of PNG and the segments of JPEG.
+//! Conversion of metadata between PNG chunks and JPEG segments.
 
 use panjpeg::{DensityUnit, Jfif, Limits, Metadata};
 use png::text_metadata::{ITXtChunk, TEXtChunk};
 use png::{Info, PixelDimensions, Unit};
 
-use super::text_of;
-use crate::failure::Result;
-use crate::flags::within_limit;
-use crate::terminal;
+use super::utf8_or_latin1;
+use crate::failure::{Result, within_limit};
+use crate::terminal::Subject;
 
 const XMP: &str = "XML:com.adobe.xmp";
 const COMMENT: &str = "Comment";
-/// How `ImageMagick` and GIMP name a text chunk that holds binary data in hexadecimal.
+/// The keyword prefix with which `ImageMagick` and GIMP mark binary data in hexadecimal.
 const RAW_PROFILE: &str = "raw profile type ";
 /// No text that fits in a segment is longer, even in hexadecimal.
-const LONGEST_TEXT: usize = 256 << 10;
+const MAX_TEXT_BYTES: usize = 256 << 10;
 
-/// The metadata of a PNG file. What a JPEG stream cannot hold is left out with a warning.
-pub fn read(info: &Info, name: &str, limits: Limits) -> Result<Metadata> {
+/// Reads a PNG file's metadata. Items that JPEG cannot hold are dropped with a warning.
+pub fn read(info: &Info, subject: &Subject, limits: Limits) -> Result<Metadata> {
     let mut metadata = Metadata::default();
     let report = |what: &str, result: Option<panjpeg::Result<()>>| {
         if !matches!(result, Some(Ok(()))) {
-            terminal::warn(
-                name,
-                format!("its {what} is too long for JPEG or corrupt, and was left out"),
-            );
+            subject.warn(format!("its {what} is too long for JPEG or corrupt, and was left out"));
         }
     };
     if let Some(jfif) = info.pixel_dims.and_then(density) {
@@ -34,7 +30,7 @@ pub fn read(info: &Info, name: &str, limits: Limits) -> Result<Metadata> {
     let mut bytes: usize = binary.map(|chunk| chunk.len()).sum();
     within_limit("metadata", bytes as u64, limits.metadata)?;
     for (keyword, text) in texts(info) {
-        bytes += text.as_ref().map_or(LONGEST_TEXT, String::len);
+        bytes += text.as_ref().map_or(MAX_TEXT_BYTES, String::len);
         within_limit("metadata", bytes as u64, limits.metadata)?;
         let lower = keyword.to_ascii_lowercase();
         let raw = || text.as_deref().and_then(raw_profile);
@@ -61,29 +57,31 @@ pub fn read(info: &Info, name: &str, limits: Limits) -> Result<Metadata> {
     Ok(metadata)
 }
 
-/// Each text chunk's keyword and, if it can be had, its text.
+/// Returns each text chunk's keyword, and its text unless that is corrupt or too long.
 fn texts<'a>(info: &'a Info) -> impl Iterator<Item = (&'a str, Option<String>)> {
-    let plain =
-        info.uncompressed_latin1_text.iter().map(|c| (&*c.keyword, Some(latin1_or_utf8(&c.text))));
+    let plain = info
+        .uncompressed_latin1_text
+        .iter()
+        .map(|c| (&*c.keyword, Some(reinterpret_as_utf8(&c.text))));
     let compressed = info.compressed_latin1_text.iter().map(|chunk| {
         let mut copy = chunk.clone();
-        let text = copy.decompress_text_with_limit(LONGEST_TEXT).and_then(|()| copy.get_text());
-        (&*chunk.keyword, text.ok().as_deref().map(latin1_or_utf8))
+        let text = copy.decompress_text_with_limit(MAX_TEXT_BYTES).and_then(|()| copy.get_text());
+        (&*chunk.keyword, text.ok().as_deref().map(reinterpret_as_utf8))
     });
     let international = info.utf8_text.iter().map(|chunk| {
         let mut copy = chunk.clone();
-        let text = copy.decompress_text_with_limit(LONGEST_TEXT).and_then(|()| copy.get_text());
+        let text = copy.decompress_text_with_limit(MAX_TEXT_BYTES).and_then(|()| copy.get_text());
         (&*chunk.keyword, text.ok())
     });
     plain.chain(compressed).chain(international)
 }
 
 /// Many programs put UTF-8 where PNG asks for Latin-1.
-fn latin1_or_utf8(latin1: &str) -> String {
-    text_of(&latin1.chars().filter_map(|c| u8::try_from(c).ok()).collect::<Vec<_>>())
+fn reinterpret_as_utf8(latin1: &str) -> String {
+    utf8_or_latin1(&latin1.chars().filter_map(|c| u8::try_from(c).ok()).collect::<Vec<_>>())
 }
 
-/// The bytes of a text that gives a name, a length and then lines of hexadecimal digits.
+/// Decodes a raw profile: a name, a length and then lines of hexadecimal digits.
 fn raw_profile(text: &str) -> Option<Vec<u8>> {
     let digits: String = text.split_whitespace().skip(2).collect();
     let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
@@ -101,15 +99,15 @@ fn density(PixelDimensions { xppu, yppu, unit }: PixelDimensions) -> Option<Jfif
     Some(Jfif { unit, density: [convert(xppu)?, convert(yppu)?], ..Jfif::default() })
 }
 
-/// Puts into a PNG header what it can hold of the metadata.
+/// Copies the metadata that PNG can hold into `info`.
 pub fn write(metadata: &Metadata, info: &mut Info) -> Result<()> {
     info.icc_profile = metadata.icc_profile()?.map(Into::into);
     info.exif_metadata = metadata.exif().map(|exif| exif.to_vec().into());
     info.pixel_dims = metadata.jfif().and_then(pixel_dimensions);
-    info.utf8_text.extend(metadata.xmp().map(|packet| ITXtChunk::new(XMP, text_of(packet))));
+    info.utf8_text.extend(metadata.xmp().map(|packet| ITXtChunk::new(XMP, utf8_or_latin1(packet))));
     for comment in metadata.comments() {
-        // PNG text has no zeros, and many comments end with one.
-        let text = text_of(comment).replace('\0', "");
+        // PNG text may not contain NUL, and many comments end with one.
+        let text = utf8_or_latin1(comment).replace('\0', "");
         if text.is_ascii() {
             info.uncompressed_latin1_text.push(TEXtChunk::new(COMMENT, text));
         } else {

@@ -1,33 +1,32 @@
-//! Pictures as streams of rows: the files that they come from and go to, and the changes on the way.
+//! Images as streams of rows: file formats, and conversions between reading and writing.
 
-mod annotations;
-mod jpeg;
+pub mod jpeg;
+mod metadata;
 mod orient;
 pub mod planes;
 pub mod png;
-mod png_annotations;
+mod png_metadata;
 pub mod pnm;
 mod pnm_header;
 mod samples;
 
-use panjpeg::{DecodeOptions, Limits, Metadata, PixelFormat, Shape};
+use panjpeg::{Limits, Metadata, PixelFormat, Shape};
 
-pub use annotations::{drop_picture_index, drop_unsuitable_profile, profile_space, text_of};
+pub use metadata::{drop_mpf_index, drop_unsuitable_profile, profile_space, utf8_or_latin1};
 pub use samples::Alpha;
 
-use crate::failure::{About, Failure, Result};
-use crate::flags::{ReadingFlags, within_limit};
-use crate::input::Input;
+use crate::failure::{About, Failure, Result, within_limit};
+use crate::terminal::Subject;
 use crate::threads;
 
 /// Rows move in batches of about this many bytes, which stay in the cache.
 const BATCH: usize = 256 << 10;
-/// The same for each of several threads, which share only what is large.
+/// The batch size per thread with several threads, which need large batches to work in parallel.
 const SHARED_BATCH: usize = 2 << 20;
 
-/// The size of a batch that so many threads share, and how many may be under way.
+/// Returns the batch size in bytes for `threads` threads, and how many batches may be in flight.
 ///
-/// A large one takes at most an eighth of what the limits and the system allow.
+/// A large batch takes at most an eighth of the memory that the limits and the system allow.
 fn batching(threads: u32, limits: Limits) -> (usize, usize) {
     let allowed = usize::try_from(limits.memory).unwrap_or(usize::MAX);
     let room = allowed.min(8 * SHARED_BATCH * threads as usize);
@@ -35,23 +34,23 @@ fn batching(threads: u32, limits: Limits) -> (usize, usize) {
     let is_there = || std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(room).is_ok();
     match threads {
         2.. if is_there() => (BATCH.max(room / 8), 2),
-        // With a few more waiting, neither side has to sleep for each.
+        // A deeper queue saves both sides from sleeping after each batch.
         1 if allowed >= 16 * BATCH => (BATCH, 4),
         _ => (BATCH, 2),
     }
 }
 
-/// What a pixel's channels mean, apart from alpha.
+/// The meaning of a pixel's channels, apart from alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Color {
     Gray,
     Rgb,
-    /// As JPEG files have it: 0 is full ink.
+    /// Inverted, as in JPEG files: 0 is full ink.
     Cmyk,
     Unknown,
 }
 
-/// How a picture lies in memory. A sample above 255 takes two bytes, in native order.
+/// The memory layout of an image. If `max_value` exceeds 255, a sample takes two bytes in native order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub width: u32,
@@ -65,13 +64,13 @@ pub struct Layout {
     pub max_value: u16,
 }
 
-/// The largest sample with so many bits.
+/// Returns the largest sample of `precision` bits.
 pub fn max_value(precision: u8) -> u16 {
     u16::MAX >> (16 - precision)
 }
 
 impl Layout {
-    /// The bits that hold every sample.
+    /// Returns the number of bits needed for `max_value`.
     pub fn precision(&self) -> u8 {
         (1..16).find(|&bits| max_value(bits) >= self.max_value).unwrap_or(16)
     }
@@ -88,7 +87,7 @@ impl Layout {
         (self.width as usize).saturating_mul(self.pixel_bytes())
     }
 
-    /// The same in the library's terms, once there is no alpha.
+    /// Converts a layout without alpha to the library's `Shape`.
     pub fn shape(&self) -> Shape {
         let Self { width, height, .. } = *self;
         let shape = match self.color {
@@ -119,7 +118,7 @@ fn check_size(width: u32, height: u32, limits: Limits) -> Result<()> {
     within_limit("pixels", u64::from(width) * u64::from(height), limits.pixels)
 }
 
-/// Makes a buffer this long, within the limit.
+/// Resizes a buffer, within the memory limit.
 pub fn resize(buffer: &mut Vec<u8>, bytes: usize, limits: Limits) -> Result<()> {
     within_limit("memory", bytes as u64, limits.memory)?;
     let reserved = buffer.try_reserve_exact(bytes.saturating_sub(buffer.len()));
@@ -128,21 +127,21 @@ pub fn resize(buffer: &mut Vec<u8>, bytes: usize, limits: Limits) -> Result<()> 
     Ok(())
 }
 
-/// Uses a batch of rows, which it may change.
-type Take<'a> = &'a mut (dyn FnMut(&mut [u8]) -> Result<()> + Send);
+/// Receives a batch of rows, and may modify it.
+type RowConsumer<'a> = &'a mut (dyn FnMut(&mut [u8]) -> Result<()> + Send);
 
-/// A supply of rows, from the top.
+/// A source of rows, from the top down.
 trait Rows {
     /// Fills a whole number of rows.
     fn read(&mut self, rows: &mut [u8]) -> Result<()>;
 
-    /// Leaves one thread to the writer if that will be about as busy, and returns how many it keeps.
-    fn share_with_writer(&mut self) -> u32 {
-        threads::count()
+    /// Returns how many of `threads` produce rows. One is left to the writer if writing is about as slow.
+    fn share_with_writer(&mut self, threads: u32) -> u32 {
+        threads
     }
 
-    /// Hands over all rows from the threads that make them, if it can do that, and says whether it has.
-    fn pour(&mut self, _take: Take) -> Result<bool> {
+    /// Passes all rows to `consume` from the threads that produce them. Returns false if that is not supported.
+    fn stream(&mut self, _consume: RowConsumer) -> Result<bool> {
         Ok(false)
     }
 
@@ -152,75 +151,63 @@ trait Rows {
     }
 }
 
-/// A picture whose rows are still to be read.
-pub struct Picture {
-    /// How messages name its file.
-    pub name: String,
+/// An image whose rows are still to be read.
+pub struct Image {
+    pub subject: Subject,
     pub layout: Layout,
     pub metadata: Metadata,
     limits: Limits,
+    threads: u32,
     rows: Box<dyn Rows>,
 }
 
-impl Picture {
-    /// Opens a file of any format, which is known by its content.
-    pub fn open(mut input: Input, flags: &ReadingFlags) -> Result<Self> {
-        let name = input.name.clone();
-        let picture = match input.signature() {
-            [0x89, b'P', b'N', b'G', ..] => png::open(input, flags.limits()),
-            // An editor may have put a byte-order mark before a file of plain text.
-            [b'P', b'1'..=b'7', ..] | [0xef, 0xbb, 0xbf, b'P', b'1'..=b'3', ..] => {
-                pnm::open(input, flags.limits())
-            }
-            start if matches!(start, [0xff, 0xd8 | 0xd9, ..]) || input.is_tiff() => {
-                flags.open(&mut input).and_then(|(decoder, _)| {
-                    Self::from_decoder(decoder, input, &DecodeOptions::default())
-                })
-            }
-            [] => Err(Failure::new("the input is empty")),
-            _ => Err(Failure::new("it is not a PNG, PNM, PAM, JPEG or TIFF file")),
-        };
-        picture.about(&name)
+impl Image {
+    /// Returns an image of this layout, whose rows `adapt` computes from `self`. The metadata moves to it.
+    fn wrap<R: Rows + 'static>(mut self, layout: Layout, adapt: impl FnOnce(Self) -> R) -> Self {
+        let (subject, metadata) = (self.subject.clone(), std::mem::take(&mut self.metadata));
+        let Self { limits, threads, .. } = self;
+        Self { subject, layout, metadata, limits, threads, rows: Box::new(adapt(self)) }
     }
 
-    /// Hands over every row, a batch at a time. The batch may be changed.
-    pub fn read_all(&mut self, take: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
-        self.read_batches(threads::count(), take)
+    /// Passes all rows to `consume`, a batch at a time. It may modify the batch.
+    pub fn read_all(&mut self, consume: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
+        self.read_batches(self.threads, consume)
     }
 
     fn read_batches(
         &mut self,
         threads: u32,
-        take: impl FnMut(&mut [u8]) -> Result<()> + Send,
+        consume: impl FnMut(&mut [u8]) -> Result<()> + Send,
     ) -> Result<()> {
         let (row_bytes, height) = (self.layout.row_bytes(), self.layout.height as usize);
         let (bytes, depth) = batching(threads, self.limits);
         let rows = (bytes / row_bytes).max(1);
         let fill = |number: usize, batch: &mut Vec<u8>| {
             resize(batch, row_bytes * rows.min(height - number * rows), self.limits)
-                .about(&self.name)?;
-            self.rows.read(batch).about(&self.name)
+                .about(&self.subject)?;
+            self.rows.read(batch).about(&self.subject)
         };
-        threads::pipeline((height.div_ceil(rows), depth), fill, take)
+        threads::pipeline(self.threads, height.div_ceil(rows), depth, fill, consume)
     }
 
     /// Reads what follows the last row, and reports any damage.
     pub fn finish(&mut self) -> Result<()> {
-        self.rows.finish().about(&self.name)
+        self.rows.finish().about(&self.subject)
     }
 
     /// Like [`read_all`](Self::read_all), showing progress.
     fn write_all(&mut self, mut write: impl FnMut(&mut [u8]) -> Result<()> + Send) -> Result<()> {
         let (mut done, total) = (0, self.layout.row_bytes() as u64 * u64::from(self.layout.height));
-        let mut take = |rows: &mut [u8]| {
+        let terminal = self.subject.terminal.clone();
+        let mut consume = |rows: &mut [u8]| {
             done += rows.len() as u64;
-            crate::terminal::progress("decoding", done, total);
+            terminal.progress("decoding", done, total);
             write(rows)
         };
-        if self.rows.pour(&mut take).about(&self.name)? {
+        if self.rows.stream(&mut consume).about(&self.subject)? {
             return Ok(());
         }
-        let threads = self.rows.share_with_writer();
-        self.read_batches(threads, take)
+        let threads = self.rows.share_with_writer(self.threads);
+        self.read_batches(threads, consume)
     }
 }

@@ -1,47 +1,44 @@
-//! Turning a picture upright by its Exif orientation.
+//! Applying the Exif orientation.
 
-use super::{Layout, Picture, Rows, resize};
+use super::{Image, Layout, Rows, resize};
 use crate::failure::Result;
 
-/// The rows of the upright picture, which are taken from the whole stored one.
-struct Turned {
-    source: Picture,
+/// Rows of the upright image, computed from a buffer of the whole stored image.
+struct Oriented {
+    source: Image,
     stored: Vec<u8>,
     layout: Layout,
-    /// Whether the stored picture is read by columns, from its right, and from its bottom.
+    /// Whether the stored image is read by columns, from its right, and from its bottom.
     transposes: bool,
     from_right: bool,
     from_bottom: bool,
     next_row: usize,
 }
 
-impl Picture {
-    /// The picture as it is meant to be seen, with metadata that says so.
+impl Image {
+    /// Returns the upright image, with its metadata updated to match.
     pub fn upright(mut self) -> Self {
         let Some(orientation @ 2..) = self.metadata.orientation() else { return self };
         let (transposes, mut layout) = (orientation >= 5, self.layout);
-        let mut metadata = std::mem::take(&mut self.metadata);
-        metadata.mark_upright();
+        self.metadata.mark_upright();
         if transposes {
-            (layout.width, layout.height) = (layout.height, layout.width);
-            metadata.transpose_density();
-            metadata.set_exif_size([layout.width, layout.height]);
+            std::mem::swap(&mut layout.width, &mut layout.height);
+            self.metadata.transpose_density();
+            self.metadata.set_exif_size([layout.width, layout.height]);
         }
-        let (name, limits) = (self.name.clone(), self.limits);
-        let rows = Turned {
-            source: self,
+        self.wrap(layout, |source| Oriented {
+            source,
             stored: Vec::new(),
             layout,
             transposes,
             from_right: matches!(orientation, 2 | 3 | 7 | 8),
             from_bottom: matches!(orientation, 3 | 4 | 6 | 7),
             next_row: 0,
-        };
-        Self { name, layout, metadata, limits, rows: Box::new(rows) }
+        })
     }
 }
 
-impl Rows for Turned {
+impl Rows for Oriented {
     fn read(&mut self, rows: &mut [u8]) -> Result<()> {
         let from = self.source.layout;
         let (width, height, size) = (from.width as usize, from.height as usize, from.pixel_bytes());

@@ -1,4 +1,4 @@
-//! Names, pipes, failures and limits, as a new user meets them.
+//! File names, pipes, exit statuses and limits.
 
 use crate::shell::Shell;
 
@@ -66,7 +66,7 @@ fn pipes_and_devices_are_written_in_place() {
 }
 
 #[test]
-fn closed_pipe_ends_the_command_without_a_word() {
+fn closed_pipe_ends_the_command_silently() {
     let Some(shell) = Shell::new() else { return };
     shell.ok("pamenlarge 12 rgb.ppm > big.ppm; cjpeg -quality 100 big.ppm > big.jpg; mkfifo fifo");
     for command in [
@@ -116,7 +116,7 @@ fn full_disk_is_named() {
 #[test]
 fn killed_command_leaves_no_file() {
     let Some(shell) = Shell::new() else { return };
-    // The rows outgrow the pipe, so the command has started its output by the time they are taken.
+    // The rows exceed the pipe's buffer, so the command has opened its output once they are written.
     let rows = "exec 3> fifo; printf 'P5 1000 9000 255 ' >&3; head -c 2000000 /dev/zero >&3";
     let script =
         format!("mkdir out; mkfifo fifo; panjpeg encode fifo out/a.jpg & {rows}; kill -9 $!");
@@ -165,9 +165,9 @@ fn refusal_for_size_names_the_flag_that_lifts_it() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn tall_picture_streams_through_little_memory() {
+fn tall_image_streams_through_little_memory() {
     let Some(shell) = Shell::new() else { return };
-    // The picture has 48 MB, and each process may have 16.
+    // The image has 48 MB, and each process may have 16.
     let source = "(printf 'P6 1000 16000 255 '; head -c 48000000 /dev/zero)";
     let chain = "panjpeg encode - - | panjpeg decode - - --format png | panjpeg encode - - | panjpeg decode - -";
     assert_eq!(

@@ -1,11 +1,9 @@
-//! Changes to samples: byte order, range and transparency.
+//! Sample conversions: byte order, range and alpha.
 
 use clap::ValueEnum;
-use panjpeg::Limits;
 
-use super::{Color, Layout, Picture, Rows, resize};
+use super::{Color, Image, Layout, Rows, resize};
 use crate::failure::Result;
-use crate::terminal;
 
 /// Replaces each sample by a function of it.
 pub fn map(rows: &mut [u8], is_wide: bool, change: impl Fn(u16) -> u16) {
@@ -39,36 +37,34 @@ pub fn set(row: &mut [u8], is_wide: bool, index: usize, sample: u16) {
     }
 }
 
-/// The nearest sample on a scale to `to`, for one on a scale to `from`.
+/// Rescales a sample from `0..=from` to `0..=to`, rounding to nearest.
 fn rescale(sample: u16, from: u16, to: u16) -> u16 {
     let [sample, from, wide] = [sample, from, to].map(u32::from);
     u16::try_from((sample * wide + from / 2) / from).unwrap_or(to)
 }
 
-/// What becomes of an alpha channel.
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+/// How an alpha channel is handled.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Alpha {
-    #[default]
     Blend,
     Drop,
     Keep,
 }
 
-/// Rows that are made from others, a sample at a time.
+/// Rows with rescaled samples and no alpha.
 struct Converted {
-    source: Picture,
+    source: Image,
     layout: Layout,
-    /// For each sample of the source, the one that it becomes.
+    /// The output value for each source value.
     table: Vec<u16>,
-    /// The colour under the picture on the source's scale, if it is to be blended.
+    /// The background colour in the source's range, if alpha is blended.
     background: Option<[u16; 3]>,
     row: Vec<u8>,
-    limits: Limits,
     has_blended: bool,
 }
 
-impl Picture {
-    /// The same picture on a scale to `max_value`, with its alpha dealt with.
+impl Image {
+    /// Rescales the samples to `0..=max_value`, and blends, drops or keeps alpha.
     pub fn converted(mut self, max_value: u16, alpha: Alpha, background: [u8; 3]) -> Self {
         if self.layout.has_alpha && alpha == Alpha::Keep {
             self.layout.has_alpha = false;
@@ -83,19 +79,15 @@ impl Picture {
         let [red, green, blue] = background.map(u32::from);
         let gray = u8::try_from((299 * red + 587 * green + 114 * blue + 500) / 1000).unwrap_or(255);
         let background = if from.color == Color::Gray { [gray; 3] } else { background };
-        let (name, metadata, limits) =
-            (self.name.clone(), std::mem::take(&mut self.metadata), self.limits);
-        let rows = Converted {
-            source: self,
+        self.wrap(layout, |source| Converted {
+            source,
             layout,
             table: (0..=from.max_value).map(|s| rescale(s, from.max_value, max_value)).collect(),
             background: (from.has_alpha && alpha == Alpha::Blend)
                 .then(|| background.map(|sample| rescale(sample.into(), 255, from.max_value))),
             row: Vec::new(),
-            limits,
             has_blended: false,
-        };
-        Self { name, layout, metadata, limits, rows: Box::new(rows) }
+        })
     }
 }
 
@@ -123,7 +115,7 @@ impl Converted {
 
 impl Rows for Converted {
     fn read(&mut self, rows: &mut [u8]) -> Result<()> {
-        resize(&mut self.row, self.source.layout.row_bytes(), self.limits)?;
+        resize(&mut self.row, self.source.layout.row_bytes(), self.source.limits)?;
         for row in rows.chunks_exact_mut(self.layout.row_bytes()) {
             self.source.rows.read(&mut self.row)?;
             match (self.source.layout.is_wide(), self.layout.is_wide()) {
@@ -140,7 +132,7 @@ impl Rows for Converted {
         if self.has_blended {
             let message =
                 "transparent pixels were laid over the background; see --alpha and --background";
-            terminal::warn(&self.source.name, message);
+            self.source.subject.warn(message);
         }
         self.source.finish()
     }
