@@ -1,4 +1,4 @@
-/* PANJPEG_THREADS has the whole-picture calls start threads, and changes none of their results. */
+/* Checks that PANJPEG_THREADS makes whole-image calls start threads, and changes none of their results. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <pthread.h>
@@ -19,7 +19,7 @@ static unsigned char pixels[ROOM], stream[ROOM], result[ROOM], expected[ROOM];
 static size_t stream_size;
 static int threads_started;
 
-/* The libraries find this one before the system's. */
+/* Interposes on the system's function of this name. */
 int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument) {
     int (*create)(pthread_t *, const pthread_attr_t *, void *(*)(void *), void *);
     void *address = dlsym(RTLD_NEXT, "pthread_create");
@@ -28,7 +28,7 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
     return create(thread, attributes, run, argument);
 }
 
-/* Each job fills `result`, and returns how much of it counts. */
+/* Each job fills `result`, and returns the number of bytes to compare. */
 
 static size_t turbojpeg_compress(int progressive) {
     tjhandle handle = tj3Init(TJINIT_COMPRESS);

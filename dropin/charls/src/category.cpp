@@ -1,4 +1,4 @@
-// The one export that only C++ can give: the category of CharLS's std::error_code.
+// The only export that must be written in C++: the category of CharLS's std::error_code.
 
 #include <string>
 #include <system_error>

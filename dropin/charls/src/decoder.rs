@@ -6,23 +6,22 @@ use panjpeg::internal::{
 };
 use panjpeg::{Limits, PixelFormat, Region, Spiff, SpiffEntry};
 
-use crate::error::{Code, Result, judge, require};
+use crate::error::{Code, Result, boxed, check_fault, require};
 use crate::header;
-use crate::types::{Arrangement, FrameInfo, Rect, SpiffHeader};
+use crate::types::{BufferLayout, FrameInfo, Rect, SpiffHeader};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
-    #[default]
     New,
     HasSource,
-    /// A SPIFF header has been looked for.
+    /// The search for a SPIFF header is over.
     PastSpiff,
     HasHeader,
-    /// The picture has been asked for.
+    /// Decoding of the image has started.
     Used,
 }
 
-/// How far a call is to read.
+/// Where a call stops reading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
     /// To the SPIFF header, or else to the first scan.
@@ -31,14 +30,14 @@ pub enum Goal {
     End,
 }
 
-/// An application segment or a comment, which the caller is to be shown.
+/// An application or comment segment, to be passed to the caller's handler.
 #[derive(Clone, Copy, Debug)]
 pub struct Segment<'a> {
     pub marker: u8,
     pub payload: &'a [u8],
 }
 
-/// How the picture is to be delivered.
+/// The caller's output options.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Request {
     pub stride: u32,
@@ -47,34 +46,49 @@ pub struct Request {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Delivery {
-    arrangement: Arrangement,
+struct OutputPlan {
+    layout: BufferLayout,
     region: Region,
     is_bgr: bool,
 }
 
 /// Decodes one stream.
-#[derive(Debug, Default)]
 pub struct Decoder<'a> {
-    core: DecoderCore,
+    core: Box<DecoderCore>,
     source: &'a [u8],
     position: usize,
     stage: Stage,
     failure: Option<Code>,
     pub spiff: Option<SpiffHeader>,
     in_directory: bool,
-    is_cut: bool,
-    /// Where the last segment of the header ends, and so a marker must start.
+    is_truncated: bool,
+    /// The offset after the latest header segment, where a marker must start.
     segment_end: usize,
-    /// The components of the first scan, once it has passed its checks. The core counts it before it warns of it.
+    /// The first scan's component count, set once it passes its checks. The core counts a scan before warning of it.
     first_scan: Option<usize>,
-    delivery: Option<Delivery>,
+    output: Option<OutputPlan>,
 }
 
 impl<'a> Decoder<'a> {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            core: boxed()?,
+            source: &[],
+            position: 0,
+            stage: Stage::New,
+            failure: None,
+            spiff: None,
+            in_directory: false,
+            is_truncated: false,
+            segment_end: 0,
+            first_scan: None,
+            output: None,
+        })
+    }
+
     pub fn set_source(&mut self, source: &'a [u8]) -> Result {
         require(self.stage == Stage::New, Code::Operation)?;
-        // The caller's buffer bounds the picture, and `CharLS` has no other limit.
+        // The caller's buffer bounds the image, and `CharLS` has no other limit.
         self.core.set_limits(Limits::NONE);
         self.core.set_threads(threads_from_environment());
         self.core.state_mut().set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
@@ -100,7 +114,7 @@ impl<'a> Decoder<'a> {
         })
     }
 
-    /// Whether a buffer has a plane for each component.
+    /// Returns whether the destination has a plane for each component.
     fn is_planar(&self) -> bool {
         self.first_scan == Some(1)
     }
@@ -109,7 +123,7 @@ impl<'a> Decoder<'a> {
         self.frame_info().map(|_| self.core.state().scan().start.into())
     }
 
-    /// The mode that says how a buffer is arranged, even where the scans differ.
+    /// Returns the interleave mode that describes the destination's layout, even if the scans' modes differ.
     pub fn interleave(&self) -> Result<i32> {
         self.frame_info()
             .map(|_| if self.is_planar() { 0 } else { self.core.state().scan().end.max(1).into() })
@@ -119,12 +133,12 @@ impl<'a> Decoder<'a> {
         self.frame_info().map(|_| self.core.parser().tables().jpeg_ls)
     }
 
-    pub fn arrangement(&self, stride: u32) -> Result<Arrangement> {
-        Arrangement::new(self.frame_info()?, self.is_planar(), stride)
+    pub fn layout(&self, stride: u32) -> Result<BufferLayout> {
+        BufferLayout::new(self.frame_info()?, self.is_planar(), stride)
     }
 
     /// Checks a request against the size of the destination, and starts the first scan.
-    pub fn start_picture(&mut self, request: Request, size: usize) -> Result {
+    pub fn start_image(&mut self, request: Request, size: usize) -> Result {
         require(self.stage == Stage::HasHeader, Code::Operation)?;
         let frame = self.frame_info()?;
         let mut region = Region { x: 0, y: 0, width: frame.width, height: frame.height };
@@ -138,10 +152,10 @@ impl<'a> Decoder<'a> {
             region = Region { x, y, width, height };
         }
         let part = FrameInfo { width: region.width, height: region.height, ..frame };
-        let arrangement = Arrangement::new(part, self.is_planar(), request.stride)?;
-        require(size >= arrangement.size(), Code::DestinationTooSmall)?;
+        let layout = BufferLayout::new(part, self.is_planar(), request.stride)?;
+        require(size >= layout.size(), Code::DestinationTooSmall)?;
         self.stage = Stage::Used;
-        self.core.start_output(if arrangement.planes > 1 {
+        self.core.start_output(if layout.planes > 1 {
             OutputParams { format: None, ..OutputParams::default() }
         } else {
             let format = Some(PixelFormat::Components);
@@ -149,11 +163,11 @@ impl<'a> Decoder<'a> {
         })?;
         self.core.decode_scans_ahead(&self.source[self.position..])?;
         let is_bgr = request.is_bgr && !self.is_planar() && matches!(frame.components, 3 | 4);
-        self.delivery = Some(Delivery { arrangement, region, is_bgr });
+        self.output = Some(OutputPlan { layout, region, is_bgr });
         Ok(())
     }
 
-    /// Reads on until the goal is reached, or a segment is to be shown. A failure is final.
+    /// Reads until `goal` is reached, or returns an application or comment segment on the way. Errors are sticky.
     pub fn advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
         self.failure.map_or(Ok(()), Err)?;
         self.try_advance(goal, destination).inspect_err(|&code| self.failure = Some(code))
@@ -166,18 +180,19 @@ impl<'a> Decoder<'a> {
                 Goal::Spiff if has_header || self.spiff.is_some() => self.stage = Stage::PastSpiff,
                 Goal::Header if has_header => self.stage = Stage::HasHeader,
                 Goal::End if self.core.state().is_done() => {
-                    require(!self.is_cut, Code::SourceTooSmall)?;
-                    self.deliver(destination)?;
+                    require(!self.is_truncated, Code::SourceTooSmall)?;
+                    self.write_rows(destination)?;
                 }
-                Goal::End if self.deliver_in_parallel(destination)? => continue,
-                _ => match self.step()? {
-                    None if goal == Goal::End && !self.core.state().keeps_whole() => {
-                        self.deliver(destination)?;
-                        continue;
+                Goal::End if self.write_rows_in_parallel(destination)? => continue,
+                _ => {
+                    if let Some(segment) = self.step()? {
+                        return Ok(Some(segment));
                     }
-                    None => continue,
-                    segment => return Ok(segment),
-                },
+                    if goal == Goal::End && !self.core.state().keeps_whole() {
+                        self.write_rows(destination)?;
+                    }
+                    continue;
+                }
             }
             return Ok(None);
         }
@@ -214,7 +229,7 @@ impl<'a> Decoder<'a> {
             }
             (Event::Segment(marker::SOF55), Some(frame)) => header::check_frame(frame)?,
             (Event::Segment(code), _) if marker::is_metadata(code) => {
-                return self.note_segment(code);
+                return self.read_metadata(code);
             }
             (Event::ScanHeader, Some(frame)) => {
                 header::check_scan(frame, self.core.state().scan())?;
@@ -222,27 +237,27 @@ impl<'a> Decoder<'a> {
             }
             (Event::Warning(warning), _) => match warning.fault {
                 Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
-                Fault::DataLeftOver
-                    if frame
-                        .is_some_and(|f| self.core.state().decoded_mcu_rows() < f.mcu_rows()) =>
-                {
-                    return Err(Code::NoRestart);
-                }
-                Fault::EndOfInput => self.is_cut = true,
-                fault => judge(fault)?,
+                Fault::DataLeftOver if self.has_rows_left() => return Err(Code::NoRestart),
+                Fault::EndOfInput => self.is_truncated = true,
+                fault => check_fault(fault)?,
             },
             _ => {}
         }
         Ok(None)
     }
 
-    /// What follows the latest marker.
+    fn has_rows_left(&self) -> bool {
+        let state = self.core.state();
+        state.frame().is_some_and(|frame| state.decoded_mcu_rows() < frame.mcu_rows())
+    }
+
+    /// Returns the input after the latest marker.
     fn after_marker(&self) -> &'a [u8] {
         let start = usize::try_from(self.core.parser().marker_offset() + 2).ok();
         start.and_then(|start| self.source.get(start..)).unwrap_or_default()
     }
 
-    fn note_segment(&mut self, marker: u8) -> Result<Option<Segment<'a>>> {
+    fn read_metadata(&mut self, marker: u8) -> Result<Option<Segment<'a>>> {
         let payload = self.after_marker().get(2..2 + self.core.parser().payload().len());
         let payload = payload.ok_or(Code::SegmentSize)?;
         if self.in_directory {
@@ -259,41 +274,39 @@ impl<'a> Decoder<'a> {
         Ok(Some(Segment { marker, payload }))
     }
 
-    /// Has threads decode the next restart intervals, and returns whether they delivered any rows.
-    fn deliver_in_parallel(&mut self, destination: &mut [u8]) -> Result<bool> {
-        let Some(Delivery { arrangement, region, is_bgr: false }) = self.delivery else {
+    /// Decodes the next restart intervals on threads. Returns whether any rows were written.
+    fn write_rows_in_parallel(&mut self, destination: &mut [u8]) -> Result<bool> {
+        let Some(OutputPlan { layout, region, is_bgr: false }) = self.output else {
             return Ok(false);
         };
         if !self.core.can_share_rows(usize::MAX) || self.core.prepare_rows() > 0 {
             return Ok(false);
         }
-        let start = arrangement.row(0, self.core.renderer().next_row() - region.y as usize).start;
+        let start = layout.row(0, self.core.renderer().next_row() - region.y as usize).start;
         let (mut input, rest) = (self.input(), destination.get_mut(start..).unwrap_or_default());
-        let rows =
-            self.core.write_rows_in_parallel(&mut input, rest, arrangement.stride, usize::MAX)?;
+        let rows = self.core.write_rows_in_parallel(&mut input, rest, layout.stride, usize::MAX)?;
         self.position = self.source.len() - input.bytes.len();
         Ok(rows > 0)
     }
 
     /// Copies out the rows that are ready.
-    fn deliver(&mut self, destination: &mut [u8]) -> Result {
-        let Some(Delivery { arrangement, region, is_bgr }) = self.delivery else { return Ok(()) };
+    fn write_rows(&mut self, destination: &mut [u8]) -> Result {
+        let Some(OutputPlan { layout, region, is_bgr }) = self.output else { return Ok(()) };
         let frame = self.frame_info()?;
         let size = frame.sample_bytes();
         while self.core.prepare_rows() > 0 {
             let source_row = self.core.renderer().next_row();
             let y = source_row.wrapping_sub(region.y as usize);
-            if arrangement.planes > 1 {
-                let planes = if y < arrangement.height { self.core.planes() } else { &[] };
+            if layout.planes > 1 {
+                let planes = if y < layout.height { self.core.planes() } else { &[] };
                 for (index, plane) in planes.iter().enumerate() {
                     let row = &plane.rows_from::<u8>(source_row)[region.x as usize * size..];
-                    destination[arrangement.row(index, y)]
-                        .copy_from_slice(&row[..arrangement.row_bytes]);
+                    destination[layout.row(index, y)].copy_from_slice(&row[..layout.row_bytes]);
                 }
                 self.core.skip_rows(1);
                 continue;
             }
-            let row = &mut destination[arrangement.row(0, y)];
+            let row = &mut destination[layout.row(0, y)];
             self.core.write_row(row)?;
             if is_bgr {
                 for pixel in row.chunks_exact_mut(frame.components.unsigned_abs() as usize * size) {

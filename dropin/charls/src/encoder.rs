@@ -8,8 +8,8 @@ use panjpeg::{
     Sampling, SpiffEntry,
 };
 
-use crate::error::{Code, Result, require};
-use crate::types::{Arrangement, CodingParameters, FrameInfo, SpiffHeader, VERSION};
+use crate::error::{Code, Result, boxed, require};
+use crate::types::{BufferLayout, CodingParameters, FrameInfo, SpiffHeader, VERSION};
 
 /// The flags of `charls_encoding_options`.
 const EVEN_SIZE: u32 = 1;
@@ -19,9 +19,8 @@ const PRESETS_FOR_JAI: u32 = 4;
 /// What `CharLS` adds to the size of the samples, for headers and for SPIFF.
 const ESTIMATED_OVERHEAD: usize = 1024 + 34;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
-    #[default]
     New,
     HasDestination,
     InDirectory,
@@ -31,23 +30,38 @@ enum Stage {
 }
 
 /// Encodes into one buffer.
-#[derive(Debug, Default)]
 pub struct Encoder<'a> {
-    core: EncoderCore,
+    core: Box<EncoderCore>,
     destination: &'a mut [u8],
     pub written: usize,
     stage: Stage,
     frame: Option<FrameInfo>,
     near: u8,
-    interleave: Option<Interleave>,
+    interleave: Interleave,
     color_transform: ColorTransform,
     pub presets: CodingParameters,
-    options: Option<u32>,
-    /// A row without the bits above the depth.
+    options: u32,
+    /// One input row, with the bits above the precision cleared.
     masked: Vec<u8>,
 }
 
 impl<'a> Encoder<'a> {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            core: boxed()?,
+            destination: &mut [],
+            written: 0,
+            stage: Stage::New,
+            frame: None,
+            near: 0,
+            interleave: Interleave::None,
+            color_transform: ColorTransform::None,
+            presets: CodingParameters::default(),
+            options: PRESETS_FOR_JAI,
+            masked: Vec::new(),
+        })
+    }
+
     pub fn set_frame(&mut self, frame: FrameInfo) -> Result {
         require(frame.width > 0, Code::ArgumentWidth)?;
         require(frame.height > 0, Code::ArgumentHeight)?;
@@ -68,7 +82,7 @@ impl<'a> Encoder<'a> {
 
     pub fn set_interleave(&mut self, number: i32) -> Result {
         let interleave = number.try_into().ok().and_then(Interleave::from_number);
-        self.interleave = Some(interleave.ok_or(Code::ArgumentInterleave)?);
+        self.interleave = interleave.ok_or(Code::ArgumentInterleave)?;
         Ok(())
     }
 
@@ -80,16 +94,12 @@ impl<'a> Encoder<'a> {
 
     pub fn set_options(&mut self, options: u32) -> Result {
         require(options <= EVEN_SIZE | VERSION_COMMENT | PRESETS_FOR_JAI, Code::ArgumentOptions)?;
-        self.options = Some(options);
+        self.options = options;
         Ok(())
     }
 
-    fn has_option(&self, flag: u32) -> bool {
-        self.options.unwrap_or(PRESETS_FOR_JAI) & flag != 0
-    }
-
     pub fn estimated_size(&self) -> Result<usize> {
-        let size = Arrangement::new(self.frame()?, true, 0)?.size();
+        let size = BufferLayout::new(self.frame()?, true, 0)?.size();
         size.checked_add(ESTIMATED_OVERHEAD).ok_or(Code::NotSupported)
     }
 
@@ -110,11 +120,10 @@ impl<'a> Encoder<'a> {
     fn drain(&mut self) -> Result {
         let pending = self.core.output.pending();
         let place = self.destination[self.written..].get_mut(..pending.len());
-        let result =
-            place.map(|place| place.copy_from_slice(pending)).ok_or(Code::DestinationTooSmall);
-        self.written += result.map_or(0, |()| pending.len());
+        let fits = place.map(|place| place.copy_from_slice(pending)).is_some();
+        self.written += if fits { pending.len() } else { 0 };
         self.core.output.consume(usize::MAX);
-        result
+        require(fits, Code::DestinationTooSmall)
     }
 
     fn write_segment(&mut self, marker: u8, parts: &[&[u8]]) -> Result {
@@ -144,7 +153,7 @@ impl<'a> Encoder<'a> {
         self.start_segments()
     }
 
-    /// Writes what must come before the first ordinary segment, unless that is done.
+    /// Writes SOI or the end of the SPIFF directory, and any version comment, on the first call only.
     fn start_segments(&mut self) -> Result {
         match self.stage {
             Stage::New | Stage::Done => return Err(Code::Operation),
@@ -154,7 +163,7 @@ impl<'a> Encoder<'a> {
                 self.core.output.segment(spiff::MARKER, &[&spiff::END_OF_DIRECTORY])?;
             }
         }
-        if self.has_option(VERSION_COMMENT) {
+        if self.options & VERSION_COMMENT != 0 {
             let text = [b"charls ", VERSION.to_bytes_with_nul()];
             self.core.output.segment(marker::COM, &text)?;
         }
@@ -170,33 +179,33 @@ impl<'a> Encoder<'a> {
     pub fn encode(&mut self, source: &[u8], stride: u32) -> Result {
         let frame = self.frame()?;
         require(!matches!(self.stage, Stage::New | Stage::Done), Code::Operation)?;
-        let interleave = self.interleave.unwrap_or(Interleave::None);
-        let is_planar = interleave == Interleave::None;
+        let is_planar = self.interleave == Interleave::None;
         require(is_planar || frame.components > 1, Code::ArgumentInterleave)?;
-        let arrangement = Arrangement::new(frame, is_planar, stride)?;
+        let layout = BufferLayout::new(frame, is_planar, stride)?;
         let shortage = if stride == 0 { Code::ArgumentSize } else { Code::ArgumentStride };
-        require(source.len() >= arrangement.size(), shortage)?;
-        self.fill_plan(frame, interleave)?;
+        require(source.len() >= layout.size(), shortage)?;
+        self.fill_plan(frame)?;
         self.start_segments()?;
-        // Whatever happens now, the destination holds part of a stream.
+        // From here on, even a failure leaves part of a stream in the destination.
         self.stage = Stage::Done;
         let pixels = InputKind::Pixels(PixelFormat::Components, ColorSpace::Unknown);
         self.core.start(if is_planar { InputKind::Planes } else { pixels })?;
         self.core.output.consume(size_of_val(&[0xFF, marker::SOI]));
-        self.write_rows(source, arrangement, is_planar)?;
+        self.write_rows(source, layout, is_planar)?;
         while !self.core.finish_step()? {
             self.drain()?;
         }
-        if self.has_option(EVEN_SIZE) && self.written % 2 == 1 {
+        if self.options & EVEN_SIZE != 0 && self.written % 2 == 1 {
             self.core.output.consume(usize::MAX);
             self.core.output.write(&[0xFF, 0xFF, marker::EOI])?;
         }
         self.drain()
     }
 
-    fn fill_plan(&mut self, frame: FrameInfo, interleave: Interleave) -> Result {
+    #[inline(never)] // Keeps the `Frame` out of the stack frame of `encode`.
+    fn fill_plan(&mut self, frame: FrameInfo) -> Result {
         let (precision, count) = (frame.bits.to_le_bytes()[0], frame.components.to_le_bytes()[0]);
-        let presets = self.stated_presets(precision)?;
+        let presets = self.presets_to_write(precision)?;
         let has_transform = self.color_transform != ColorTransform::None;
         require(!has_transform || matches!(precision, 8 | 16), Code::TransformDepth)?;
         self.core.reset();
@@ -212,46 +221,43 @@ impl<'a> Encoder<'a> {
             components: (1..=count).map(component).collect(),
             ..Frame::default()
         };
-        for scan in Scan::jpeg_ls(count.into(), self.near, interleave) {
+        for scan in Scan::jpeg_ls(count.into(), self.near, self.interleave) {
             budget.push(&mut plan.scans, scan)?;
         }
-        // `CharLS` names a transform even for a picture that it cannot be applied to.
+        // `CharLS` signals a colour transform even for an image that it does not apply to.
         plan.jpeg_ls.color_transform = self.color_transform;
         plan.jpeg_ls.presets.clear();
         Ok(budget.push(&mut plan.jpeg_ls.presets, presets)?)
     }
 
-    /// The presets that the stream states: all of them, or none.
-    fn stated_presets(&self, precision: u8) -> Result<Presets> {
+    /// Returns the preset parameters for the LSE segment: all of them, or none.
+    fn presets_to_write(&self, precision: u8) -> Result<Presets> {
         let resolve = |presets: Presets| presets.resolve(precision, self.near, false);
         let defaults = resolve(Presets::default()).map_err(|_| Code::ArgumentNear)?;
         let given = self.presets.presets().ok_or(Code::ArgumentPresets)?;
         let complete = resolve(given).map_err(|_| Code::ArgumentPresets)?;
-        // `CharLS` codes for the full range whatever it states. Stating that range makes the stream valid.
+        // `CharLS` codes for the full sample range whatever MAXVAL is. Writing that range keeps the stream valid.
         let complete = Presets { max_value: defaults.max_value, ..complete };
         let is_default = given == Presets::default() || given == defaults;
-        let is_for_jai = self.has_option(PRESETS_FOR_JAI) && precision > 12;
+        let is_for_jai = self.options & PRESETS_FOR_JAI != 0 && precision > 12;
         Ok(if is_default && !is_for_jai { Presets::default() } else { complete })
     }
 
-    /// Callers such as GDCM leave the sign in the bits above the depth, so those are cleared.
-    fn write_rows(&mut self, source: &[u8], arrangement: Arrangement, is_planar: bool) -> Result {
+    /// Encodes the rows. Clears the bits above the precision, where callers such as GDCM leave the sign.
+    fn write_rows(&mut self, source: &[u8], layout: BufferLayout, is_planar: bool) -> Result {
         let precision = self.core.plan.frame.precision;
         if !is_planar {
-            Budget::new(Limits::NONE).zeroed(&mut self.masked, arrangement.row_bytes)?;
+            Budget::new(Limits::NONE).zeroed(&mut self.masked, layout.row_bytes)?;
         }
-        for y in 0..arrangement.height {
+        for y in 0..layout.height {
             if is_planar {
                 for (index, plane) in self.core.mcu_row_planes()?.iter_mut().enumerate() {
-                    copy_low_bits(
-                        &source[arrangement.row(index, y)],
-                        plane.rows_from_mut(y),
-                        precision,
-                    );
+                    let row = &source[layout.row(index, y)];
+                    copy_low_bits(row, plane.rows_from_mut(y), precision);
                 }
                 self.core.add_rows(1, false)?;
             } else {
-                copy_low_bits(&source[arrangement.row(0, y)], &mut self.masked, precision);
+                copy_low_bits(&source[layout.row(0, y)], &mut self.masked, precision);
                 self.core.write_row(&self.masked)?;
             }
             self.drain()?;

@@ -3,7 +3,7 @@
 use std::ffi::CStr;
 
 use panjpeg::ErrorKind;
-use panjpeg::internal::{Cause, Fault, Parameter};
+use panjpeg::internal::{Cause, Fault, Parameter, try_box};
 
 pub type Result<T = ()> = std::result::Result<T, Code>;
 
@@ -75,7 +75,7 @@ codes! {
     StreamPresets = 206, c"The stream's preset coding parameters break T.87 Table C.1";
 }
 
-/// Passes if `condition` holds.
+/// Fails with `otherwise` unless `condition` holds.
 pub fn require(condition: bool, otherwise: Code) -> Result {
     if condition { Ok(()) } else { Err(otherwise) }
 }
@@ -110,12 +110,18 @@ impl From<panjpeg::Error> for Code {
     }
 }
 
-/// Refuses a fault in or after a scan, unless the picture is whole.
-pub fn judge(fault: Fault) -> Result {
+/// Turns a warning of the core into an error, unless `CharLS` tolerates the fault and no pixels are lost.
+pub fn check_fault(fault: Fault) -> Result {
     match fault {
         Fault::DataLeftOver => Err(Code::TooMuchData),
         Fault::RestartMismatch { .. } => Err(Code::NoRestart),
         Fault::MissingComponent { .. } => Err(Code::EarlyEndOfImage),
         _ => require(!fault.loses_pixels(), Code::InvalidData),
     }
+}
+
+/// Allocates a default `T`. Never inlined, so that a large `T` takes no room in the caller's stack frame.
+#[inline(never)]
+pub fn boxed<T: Default>() -> Result<Box<T>> {
+    try_box(T::default()).ok_or(Code::Memory)
 }

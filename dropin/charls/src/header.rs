@@ -1,4 +1,4 @@
-//! What `CharLS` refuses in a header, where panjpeg's core would go on or name it otherwise.
+//! Header checks for streams that `CharLS` rejects, and that the core accepts or gives another error for.
 
 use panjpeg::Sampling;
 use panjpeg::internal::{Frame, Lse, Scan, Settings, marker};

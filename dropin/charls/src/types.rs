@@ -1,4 +1,4 @@
-//! The structs of the C header, and the layout of a picture in a caller's buffer.
+//! The structs of the C header, and the layout of an image in a caller's buffer.
 
 use std::ffi::{CStr, c_char, c_void};
 
@@ -18,6 +18,12 @@ pub struct FrameInfo {
     pub height: u32,
     pub bits: i32,
     pub components: i32,
+}
+
+impl FrameInfo {
+    pub fn sample_bytes(&self) -> usize {
+        if self.bits > 8 { 2 } else { 1 }
+    }
 }
 
 /// `charls_jpegls_pc_parameters` and `JpegLSPresetCodingParameters`: MAXVAL, T1 to T3, and RESET.
@@ -75,7 +81,7 @@ impl SpiffHeader {
     pub const JPEG_LS: i32 = 6;
     pub const VERSION: u8 = 2;
 
-    /// The header as it is written. Like `CharLS` it keeps the low byte of each code, unchecked.
+    /// Converts the header for writing. Like `CharLS`, keeps the low byte of each code, unchecked.
     pub fn stored(&self) -> Spiff {
         let (mut header, byte) = (Spiff::default(), |code: i32| code.to_le_bytes()[0]);
         header.version = (Self::VERSION, 0);
@@ -109,7 +115,7 @@ impl SpiffHeader {
     }
 }
 
-/// `JlsRect`. Without a width it stands for the whole picture.
+/// `JlsRect`. A width below 1 selects the whole image.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Rect {
@@ -136,7 +142,7 @@ pub struct Parameters {
     pub jfif: Jfif,
 }
 
-/// `JfifParameters`, of which nothing is used any more.
+/// `JfifParameters`. Only `version` is read, and it must be zero.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Jfif {
@@ -145,18 +151,18 @@ pub struct Jfif {
     thumbnail: *mut c_void,
 }
 
-/// Where the rows of a picture lie in a caller's buffer.
+/// Where the rows of an image lie in a caller's buffer.
 #[derive(Clone, Copy, Debug)]
-pub struct Arrangement {
-    /// One for each component, or one for pixels.
+pub struct BufferLayout {
+    /// One for each component, or 1 for interleaved pixels.
     pub planes: usize,
     pub height: usize,
     pub row_bytes: usize,
     pub stride: usize,
 }
 
-impl Arrangement {
-    /// Takes a frame that is valid.
+impl BufferLayout {
+    /// Computes the layout for a valid frame. A `stride` of zero means rows without padding.
     pub fn new(frame: FrameInfo, is_planar: bool, stride: u32) -> Result<Self> {
         let components = frame.components.unsigned_abs() as usize;
         let (planes, channels) = if is_planar { (components, 1) } else { (1, components) };
@@ -166,7 +172,7 @@ impl Arrangement {
         Ok(Self { planes, height: frame.height as usize, row_bytes, stride })
     }
 
-    /// Bytes up to the end of the last row, or more than any buffer has.
+    /// Returns the bytes up to the end of the last row, or `usize::MAX` on overflow.
     pub fn size(&self) -> usize {
         let gaps = self.planes.saturating_mul(self.height) - 1;
         gaps.saturating_mul(self.stride).saturating_add(self.row_bytes)
@@ -175,11 +181,5 @@ impl Arrangement {
     pub fn row(&self, plane: usize, y: usize) -> std::ops::Range<usize> {
         let start = (plane * self.height + y) * self.stride;
         start..start + self.row_bytes
-    }
-}
-
-impl FrameInfo {
-    pub fn sample_bytes(&self) -> usize {
-        if self.bits > 8 { 2 } else { 1 }
     }
 }

@@ -17,7 +17,7 @@ static void check(int holds, const char *what, int line) {
     exit(1);
 }
 
-/* The picture of T.87 H.4.5. */
+/* The image of T.87 H.4.5. */
 #define FRAME(height) "\xFF\xD8\xFF\xF7\x00\x0B\x02\x00" height "\x00\x03\x01\x01\x11\x00"
 #define SCAN(interleave) "\xFF\xDA\x00\x08\x01\x01\x00\x00" interleave "\x00\xDB\x95\xF0"
 #define END "\xFF\xD9"
@@ -75,7 +75,7 @@ static void jump_from_a_handler(void) {
     D(destroy)(decoder);
 }
 
-/* The short mapping table earns a warning. The scan must still be refused, for that table and for want of a height. */
+/* The short mapping table causes a warning. The scan must still be refused, for that table and for its missing height. */
 static void warning_of_a_scan_does_not_skip_its_checks(void) {
     static const char stream[] = FRAME("\x00") "\xFF\xF8\x00\x06\x02\x01\x01\x07"
                                                "\xFF\xDA\x00\x08\x01\x01\x01\x00\x00\x00\xDB\x95\xF0" END;

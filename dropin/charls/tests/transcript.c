@@ -84,7 +84,7 @@ static charls_jpegls_encoder *start(int bits, int components, size_t room) {
     return encoder;
 }
 
-/* Encodes the noise, which has bits above any depth, and ends the encoder. Returns the size, or zero. */
+/* Encodes noise that has bits above any precision, and destroys the encoder. Returns the size, or zero. */
 static size_t finish(charls_jpegls_encoder *encoder, uint32_t stride) {
     const int code = E(encode_from_buffer)(encoder, noise, sizeof noise, stride);
     const size_t size = code ? 0 : show_written(encoder);

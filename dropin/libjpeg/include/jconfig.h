@@ -1,4 +1,4 @@
-/* What this build of panjpeg's libjpeg offers. */
+/* The configuration of panjpeg's libjpeg. */
 
 /* The ABI: 62 for libjpeg.so.62. To build for libjpeg.so.8, define it as 80. */
 #ifndef JPEG_LIB_VERSION

@@ -175,7 +175,7 @@ JMSG_LASTMSGCODE
 #ifndef JERROR_H
 #define JERROR_H
 
-/* The parts of the macros below. */
+/* Helpers for the macros below. */
 #define JMSG_SET_(cinfo, index, value) (cinfo)->err->msg_parm.i[index] = (value)
 #define JMSG_SET2_(cinfo, from, a, b) JMSG_SET_(cinfo, from, a), JMSG_SET_(cinfo, (from) + 1, b)
 #define JMSG_SET4_(cinfo, from, a, b, c, d) JMSG_SET2_(cinfo, from, a, b), JMSG_SET2_(cinfo, (from) + 2, c, d)
@@ -184,7 +184,7 @@ JMSG_LASTMSGCODE
   (cinfo)->err->msg_parm.s[JMSG_STR_PARM_MAX - 1] = 0
 #define MAKESTMT(statements) do { statements } while (0)
 
-/* Errors. The digit counts the numbers that the format takes; with S it takes a string. */
+/* Errors. The digit is the number of integer parameters; the S form takes a string. */
 #define ERREXIT(cinfo, code) \
   ((cinfo)->err->msg_code = (code), (cinfo)->err->error_exit((j_common_ptr)(cinfo)))
 #define ERREXIT1(cinfo, code, a) (JMSG_SET_(cinfo, 0, a), ERREXIT(cinfo, code))

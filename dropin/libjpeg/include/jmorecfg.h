@@ -27,7 +27,7 @@ typedef unsigned int JDIMENSION; /* a count of rows, columns or blocks */
 typedef unsigned char UINT8;
 typedef unsigned short UINT16;
 
-/* X11, Windows and Qt have types of these names, so they give way. */
+/* X11, Windows and Qt define types of these names, and take precedence. */
 #ifndef XMD_H
 typedef short INT16;
 #if !defined(_BASETSD_H_) && !defined(_BASETSD_H) && !defined(QGLOBAL_H)
@@ -46,7 +46,7 @@ typedef int boolean;
 #define TRUE 1
 #endif
 
-/* Spellings that programs use to declare their callbacks. */
+/* Macros that programs use to declare their callbacks. */
 #define EXTERN(type) extern type
 #define GLOBAL(type) type
 #define LOCAL(type) static type

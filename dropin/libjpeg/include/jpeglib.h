@@ -18,7 +18,7 @@
 extern "C" {
 #endif
 
-/* ---- Bounds and marker codes ---- */
+/* ---- Limits and marker codes ---- */
 
 #define DCTSIZE 8
 #define DCTSIZE2 64
@@ -57,7 +57,7 @@ typedef JBLOCKROW *JBLOCKARRAY;
 typedef JBLOCKARRAY *JBLOCKIMAGE;
 typedef JCOEF *JCOEFPTR;
 
-/* ---- Choices ---- */
+/* ---- Enumerations ---- */
 
 #define JCS_EXTENSIONS 1
 #define JCS_ALPHA_EXTENSIONS 1
@@ -81,7 +81,7 @@ typedef enum { JDCT_ISLOW, JDCT_IFAST, JDCT_FLOAT } J_DCT_METHOD;
 
 typedef enum { JDITHER_NONE, JDITHER_ORDERED, JDITHER_FS } J_DITHER_MODE;
 
-/* ---- The parts of a stream ---- */
+/* ---- Tables, components, scans and markers ---- */
 
 /* A compressor writes a table only while its sent_table is false, and then sets it. */
 typedef struct {
@@ -90,13 +90,13 @@ typedef struct {
 } JQUANT_TBL;
 
 typedef struct {
-  UINT8 bits[17];     /* how many codes have each length; bits[0] means nothing */
+  UINT8 bits[17];     /* the number of codes of each length; bits[0] is unused */
   UINT8 huffval[256]; /* the symbols, shortest code first */
   boolean sent_table;
 } JHUFF_TBL;
 
 typedef struct {
-  /* As the frame and scan headers have them. */
+  /* From the frame and scan headers. */
   int component_id;
   int component_index;
   int h_samp_factor;
@@ -105,7 +105,7 @@ typedef struct {
   int dc_tbl_no;
   int ac_tbl_no;
 
-  /* Worked out by the library. The counts of blocks leave out those that only fill an MCU. */
+  /* Computed by the library. The block counts exclude the blocks that pad an MCU. */
   JDIMENSION width_in_blocks;
   JDIMENSION height_in_blocks;
 #if JPEG_LIB_VERSION >= 70
@@ -118,7 +118,7 @@ typedef struct {
   JDIMENSION downsampled_height;
   boolean component_needed;
 
-  /* Its part of an MCU in the present scan. */
+  /* The component's share of an MCU in the current scan. */
   int MCU_width;
   int MCU_height;
   int MCU_blocks;
@@ -138,7 +138,7 @@ typedef struct {
   int Ah, Al;
 } jpeg_scan_info;
 
-/* A segment that jpeg_save_markers asked for. Its lengths leave out the length field. */
+/* A segment saved by jpeg_save_markers. The lengths exclude the length field. */
 typedef struct jpeg_marker_struct *jpeg_saved_marker_ptr;
 struct jpeg_marker_struct {
   jpeg_saved_marker_ptr next;
@@ -158,7 +158,7 @@ struct jpeg_marker_struct {
   boolean is_decompressor; \
   int global_state
 
-/* How both kinds of object begin. */
+/* The first fields of both compressors and decompressors. */
 struct jpeg_common_struct {
   jpeg_common_fields;
 };
@@ -171,7 +171,7 @@ struct jpeg_compress_struct {
   jpeg_common_fields;
   struct jpeg_destination_mgr *dest;
 
-  /* The picture. Set these before jpeg_set_defaults. */
+  /* The image. Set these before jpeg_set_defaults. */
   JDIMENSION image_width;
   JDIMENSION image_height;
   int input_components;
@@ -198,7 +198,7 @@ struct jpeg_compress_struct {
   UINT8 arith_dc_U[NUM_ARITH_TBLS];
   UINT8 arith_ac_K[NUM_ARITH_TBLS];
   int num_scans;
-  const jpeg_scan_info *scan_info; /* null for one scan of everything */
+  const jpeg_scan_info *scan_info; /* null for a single scan of all components */
   boolean raw_data_in;
   boolean arith_code;
   boolean optimize_coding;
@@ -209,7 +209,7 @@ struct jpeg_compress_struct {
   int smoothing_factor; /* 0 to 100 */
   J_DCT_METHOD dct_method;
   unsigned int restart_interval; /* in MCUs */
-  int restart_in_rows;           /* in rows of MCUs; if positive, it wins */
+  int restart_in_rows;           /* in MCU rows; if positive, overrides restart_interval */
   boolean write_JFIF_header;
   UINT8 JFIF_major_version;
   UINT8 JFIF_minor_version;
@@ -218,7 +218,7 @@ struct jpeg_compress_struct {
   UINT16 Y_density;
   boolean write_Adobe_marker;
 
-  /* Reports: the rows that were taken, the frame, and the present scan. */
+  /* Set by the library: the rows written so far, the frame, and the current scan. */
   JDIMENSION next_scanline;
   boolean progressive_mode;
   int max_h_samp_factor;
@@ -241,7 +241,7 @@ struct jpeg_compress_struct {
   int lim_Se;
 #endif
 
-  /* These only keep their places, and are always null. */
+  /* Placeholders that preserve the layout. Always null. */
   struct jpeg_comp_master *master;
   struct jpeg_c_main_controller *main;
   struct jpeg_c_prep_controller *prep;
@@ -261,7 +261,7 @@ struct jpeg_decompress_struct {
   jpeg_common_fields;
   struct jpeg_source_mgr *src;
 
-  /* The picture, as jpeg_read_header found it. */
+  /* The image, as jpeg_read_header found it. */
   JDIMENSION image_width;
   JDIMENSION image_height;
   int num_components;
@@ -293,7 +293,7 @@ struct jpeg_decompress_struct {
   int actual_number_of_colors;
   JSAMPARRAY colormap; /* one row for each colour component */
 
-  /* How far the two sides have come. An iMCU row is max_v_samp_factor blocks tall. */
+  /* Input and output positions. An iMCU row is max_v_samp_factor blocks tall. */
   JDIMENSION output_scanline;
   int input_scan_number;
   JDIMENSION input_iMCU_row;
@@ -306,8 +306,8 @@ struct jpeg_decompress_struct {
   JHUFF_TBL *dc_huff_tbl_ptrs[NUM_HUFF_TBLS];
   JHUFF_TBL *ac_huff_tbl_ptrs[NUM_HUFF_TBLS];
 
-  /* What the segments said. */
-  int data_precision; /* set it to 12 to have an 8-bit DCT stream as 12-bit samples */
+  /* Values from the marker segments. */
+  int data_precision; /* set it to 12 to decode an 8-bit DCT stream to 12-bit samples */
   jpeg_component_info *comp_info;
 #if JPEG_LIB_VERSION >= 80
   boolean is_baseline;
@@ -327,9 +327,9 @@ struct jpeg_decompress_struct {
   boolean saw_Adobe_marker;
   UINT8 Adobe_transform;
   boolean CCIR601_sampling;
-  jpeg_saved_marker_ptr marker_list; /* valid until the picture is finished or aborted */
+  jpeg_saved_marker_ptr marker_list; /* valid until the image is finished or aborted */
 
-  /* The frame and the present scan. */
+  /* The frame and the current scan. */
   int max_h_samp_factor;
   int max_v_samp_factor;
 #if JPEG_LIB_VERSION >= 70
@@ -354,7 +354,7 @@ struct jpeg_decompress_struct {
 #endif
   int unread_marker; /* the marker that a marker processor or resync_to_restart is called for */
 
-  /* These only keep their places, and are always null. */
+  /* Placeholders that preserve the layout. Always null. */
   struct jpeg_decomp_master *master;
   struct jpeg_d_main_controller *main;
   struct jpeg_d_coef_controller *coef;
@@ -428,7 +428,7 @@ struct jpeg_source_mgr {
   void (*term_source)(j_decompress_ptr cinfo);
 };
 
-/* The file stays the caller's to close. */
+/* The caller must close the file. */
 extern void jpeg_stdio_dest(j_compress_ptr cinfo, FILE *outfile);
 extern void jpeg_stdio_src(j_decompress_ptr cinfo, FILE *infile);
 
@@ -436,13 +436,13 @@ extern void jpeg_stdio_src(j_decompress_ptr cinfo, FILE *infile);
 extern void jpeg_mem_dest(j_compress_ptr cinfo, unsigned char **outbuffer, unsigned long *outsize);
 extern void jpeg_mem_src(j_decompress_ptr cinfo, const unsigned char *inbuffer, unsigned long insize);
 
-/* The usual resync_to_restart. */
+/* The default resync_to_restart. */
 extern boolean jpeg_resync_to_restart(j_decompress_ptr cinfo, int desired);
 
 /* ---- Memory ---- */
 
 #define JPOOL_PERMANENT 0 /* freed with the object */
-#define JPOOL_IMAGE 1     /* freed when the picture is finished or aborted */
+#define JPOOL_IMAGE 1     /* freed when the image is finished or aborted */
 #define JPOOL_NUMPOOLS 2
 
 typedef struct jvirt_sarray_control *jvirt_sarray_ptr;
@@ -469,14 +469,14 @@ struct jpeg_memory_mgr {
   void (*free_pool)(j_common_ptr cinfo, int pool_id);
   void (*self_destruct)(j_common_ptr cinfo);
 
-  long max_memory_to_use; /* bounds what is held of a whole picture; 0 for no bound */
+  long max_memory_to_use; /* limits whole-image buffers, in bytes; 0 for no limit */
   long max_alloc_chunk;
 };
 
 extern JQUANT_TBL *jpeg_alloc_quant_table(j_common_ptr cinfo);
 extern JHUFF_TBL *jpeg_alloc_huff_table(j_common_ptr cinfo);
 
-/* ---- The life of an object ---- */
+/* ---- Creating and destroying objects ---- */
 
 /* Creating an object clears all of it but err and client_data. */
 #define jpeg_create_compress(cinfo) \
@@ -486,7 +486,7 @@ extern JHUFF_TBL *jpeg_alloc_huff_table(j_common_ptr cinfo);
 extern void jpeg_CreateCompress(j_compress_ptr cinfo, int version, size_t structsize);
 extern void jpeg_CreateDecompress(j_decompress_ptr cinfo, int version, size_t structsize);
 
-/* Drops the present picture, and keeps tables and settings. */
+/* Drops the current image, and keeps tables and settings. */
 extern void jpeg_abort(j_common_ptr cinfo);
 extern void jpeg_abort_compress(j_compress_ptr cinfo);
 extern void jpeg_abort_decompress(j_decompress_ptr cinfo);
@@ -504,7 +504,7 @@ extern void jpeg_simple_progression(j_compress_ptr cinfo);
 extern void jpeg_enable_lossless(j_compress_ptr cinfo, int predictor_selection_value,
                                  int point_transform);
 
-/* A quality is from 1 to 100, and a scale factor is a percentage. force_baseline caps steps at 255. */
+/* Quality is 1 to 100, and a scale factor is a percentage. force_baseline caps table entries at 255. */
 extern int jpeg_quality_scaling(int quality);
 extern void jpeg_set_quality(j_compress_ptr cinfo, int quality, boolean force_baseline);
 extern void jpeg_set_linear_quality(j_compress_ptr cinfo, int scale_factor, boolean force_baseline);
@@ -520,11 +520,11 @@ extern void jpeg_calc_jpeg_dimensions(j_compress_ptr cinfo);
 extern void jpeg_suppress_tables(j_compress_ptr cinfo, boolean suppress);
 extern void jpeg_write_tables(j_compress_ptr cinfo);
 
-/* ---- Compressing: a picture ---- */
+/* ---- Compressing: an image ---- */
 
 extern void jpeg_start_compress(j_compress_ptr cinfo, boolean write_all_tables);
 
-/* Segments go between the start and the first row. They cannot be suspended. */
+/* Write segments after jpeg_start_compress and before the first row. These calls cannot suspend. */
 extern void jpeg_write_marker(j_compress_ptr cinfo, int marker, const JOCTET *dataptr,
                               unsigned int datalen);
 extern void jpeg_write_m_header(j_compress_ptr cinfo, int marker, unsigned int datalen);
@@ -532,7 +532,7 @@ extern void jpeg_write_m_byte(j_compress_ptr cinfo, int val);
 extern void jpeg_write_icc_profile(j_compress_ptr cinfo, const JOCTET *icc_data_ptr,
                                    unsigned int icc_data_len);
 
-/* Each returns how many rows it took. Raw data comes one iMCU row at a time. */
+/* Each returns the number of rows consumed. Raw data is passed one iMCU row at a time. */
 extern JDIMENSION jpeg_write_scanlines(j_compress_ptr cinfo, JSAMPARRAY scanlines, JDIMENSION num_lines);
 extern JDIMENSION jpeg12_write_scanlines(j_compress_ptr cinfo, J12SAMPARRAY scanlines, JDIMENSION num_lines);
 extern JDIMENSION jpeg16_write_scanlines(j_compress_ptr cinfo, J16SAMPARRAY scanlines, JDIMENSION num_lines);
@@ -548,7 +548,7 @@ extern void jpeg_finish_compress(j_compress_ptr cinfo);
 #define JPEG_HEADER_TABLES_ONLY 2
 extern int jpeg_read_header(j_decompress_ptr cinfo, boolean require_image);
 
-/* What is done with COM and APPn segments. A processor reads its segment from src, length first. */
+/* Choose how COM and APPn segments are handled. A processor reads its segment from src, length first. */
 typedef boolean (*jpeg_marker_parser_method)(j_decompress_ptr cinfo);
 extern void jpeg_save_markers(j_decompress_ptr cinfo, int marker_code, unsigned int length_limit);
 extern void jpeg_set_marker_processor(j_decompress_ptr cinfo, int marker_code,
@@ -564,15 +564,15 @@ extern void jpeg_calc_output_dimensions(j_decompress_ptr cinfo);
 extern void jpeg_core_output_dimensions(j_decompress_ptr cinfo);
 #endif
 
-/* ---- Decompressing: a picture ---- */
+/* ---- Decompressing: an image ---- */
 
 extern boolean jpeg_start_decompress(j_decompress_ptr cinfo);
 
-/* Before the first row: narrows the rows. The left edge moves left to an MCU's, and is reported. */
+/* Crops horizontally; call before the first row. *xoffset moves left to an MCU boundary, and *width grows. */
 extern void jpeg_crop_scanline(j_decompress_ptr cinfo, JDIMENSION *xoffset, JDIMENSION *width);
 extern void jpeg12_crop_scanline(j_decompress_ptr cinfo, JDIMENSION *xoffset, JDIMENSION *width);
 
-/* Each returns how many rows it gave or passed, which may be fewer than were asked for. */
+/* Each returns the number of rows read or skipped, which may be fewer than requested. */
 extern JDIMENSION jpeg_read_scanlines(j_decompress_ptr cinfo, JSAMPARRAY scanlines, JDIMENSION max_lines);
 extern JDIMENSION jpeg12_read_scanlines(j_decompress_ptr cinfo, J12SAMPARRAY scanlines, JDIMENSION max_lines);
 extern JDIMENSION jpeg16_read_scanlines(j_decompress_ptr cinfo, J16SAMPARRAY scanlines, JDIMENSION max_lines);
@@ -601,10 +601,10 @@ extern void jpeg_new_colormap(j_decompress_ptr cinfo);
 extern jvirt_barray_ptr *jpeg_read_coefficients(j_decompress_ptr cinfo);
 extern void jpeg_copy_critical_parameters(j_decompress_ptr srcinfo, j_compress_ptr dstinfo);
 
-/* Stands in for jpeg_start_compress. The arrays are read by jpeg_finish_compress. */
+/* Replaces jpeg_start_compress. The arrays are read by jpeg_finish_compress. */
 extern void jpeg_write_coefficients(j_compress_ptr cinfo, jvirt_barray_ptr *coef_arrays);
 
-/* ---- Leftovers that programs use ---- */
+/* ---- Other definitions that programs use ---- */
 
 #define JPP(parameters) parameters
 

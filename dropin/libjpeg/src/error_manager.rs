@@ -3,9 +3,8 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::io::Write;
 
-use crate::abi::{Common, ErrorManager, Object, Ptr};
-use crate::message::FORMATS;
-use crate::number::Number;
+use crate::abi::{Common, ErrorManager, Number, Object, Ptr};
+use crate::message::prelude::*;
 
 /// `JMSG_LENGTH_MAX`.
 const MESSAGE_BYTES: usize = 200;
@@ -57,7 +56,7 @@ impl Object<Common> {
 
     fn output_message(self) {
         if let Some(output) = self.error_manager().output_message {
-            // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
+            // SAFETY: the program's callbacks are valid, and nothing is borrowed.
             unsafe { output(self) };
         }
     }
@@ -87,7 +86,7 @@ unsafe extern "C-unwind" fn emit_message(object: Object<Common>, level: c_int) {
 unsafe extern "C-unwind" fn output_message(object: Object<Common>) {
     let mut line = [0_u8; MESSAGE_BYTES + 1];
     if let Some(format) = object.error_manager().format_message {
-        // SAFETY: the program vouches for its callbacks, and the buffer is as long as they expect.
+        // SAFETY: the program's callbacks are valid, and the buffer is as long as they expect.
         unsafe { format(object, line.as_mut_ptr().cast()) };
     }
     let len = line.iter().position(|&byte| byte == 0).unwrap_or(MESSAGE_BYTES);
@@ -96,7 +95,7 @@ unsafe extern "C-unwind" fn output_message(object: Object<Common>) {
     let _ = std::io::stderr().write_all(&line[..=len]);
 }
 
-/// The format of the manager's present message, if any of its tables has one.
+/// Looks up the format of `msg_code` in the library's table and in the program's.
 fn find_format(manager: &ErrorManager) -> Option<*const c_char> {
     let code = manager.msg_code;
     let (table, index) = if (1..=manager.last_jpeg_message).contains(&code) {
@@ -106,7 +105,7 @@ fn find_format(manager: &ErrorManager) -> Option<*const c_char> {
     } else {
         return None;
     };
-    // SAFETY: the manager says that the table reaches so far.
+    // SAFETY: the code is within the table's declared range.
     let format = unsafe { table.at(index.size()) };
     (!format.is_null()).then(|| format.raw().cast_const())
 }
@@ -117,7 +116,7 @@ unsafe extern "C-unwind" fn format_message(object: Object<Common>, buffer: *mut 
         manager.msg_parm[0] = manager.msg_code;
         FORMATS[0].as_ptr()
     });
-    // The string form of the parameters may fill them without ending.
+    // A string parameter may fill `msg_parm` without a terminator, so one is added.
     let mut parameters = [0; 21];
     parameters[..20].copy_from_slice(&manager.msg_parm);
     let [p0, p1, p2, p3, p4, p5, p6, p7, ..] = parameters;

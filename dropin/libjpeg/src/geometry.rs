@@ -1,18 +1,15 @@
-//! The frame and the present scan, as the public fields of either kind of object describe them.
+//! The frame and the current scan, as the public fields of either kind of object describe them.
 
 use std::ffi::c_int;
-use std::ops::RangeInclusive;
 
 use panjpeg::Mode;
 use panjpeg::internal::{Block, Frame, MAX_T81_MCU_UNITS, Scan, ZIGZAG};
 
-use crate::abi::{Boolean, ComponentInfo, Compress, Decompress, MAX_COMPONENTS};
-use crate::message::{
-    JERR_BAD_MCU_SIZE, JERR_BAD_PRECISION, JERR_BAD_RESTART, JERR_COMPONENT_COUNT, Result, require,
-};
-use crate::number::Number;
+use crate::abi::{Boolean, ComponentInfo, Compress, Decompress, MAX_COMPONENTS, Number};
+use crate::message::prelude::*;
+use crate::tables::PublicTables;
 
-/// The zigzag, with sixteen more places for a run that is too long.
+/// The zigzag order, with sixteen extra entries for runs that overshoot the block.
 #[unsafe(export_name = "jpeg_natural_order")]
 #[expect(
     clippy::cast_possible_truncation,
@@ -28,18 +25,34 @@ pub static NATURAL_ORDER: [c_int; 80] = {
     order
 };
 
-/// Both structs have these fields, but in different places.
-macro_rules! describe_with {
+/// Implements methods on the fields that both public structs have, at different offsets.
+macro_rules! impl_shared_fields {
     ($($public:ty),*) => {$(
         impl $public {
             pub fn components(&mut self) -> Result<&mut [ComponentInfo]> {
                 let count = self.num_components;
                 require(count.size() <= MAX_COMPONENTS, too_many_components(count))?;
-                // SAFETY: the object says how many it has.
+                // SAFETY: `comp_info` has `num_components` entries.
                 unsafe { self.comp_info.items_mut(count.size()) }.ok_or(self.common.wrong_state())
             }
 
-            /// Fills in what follows from the frame header, at full scale.
+            pub fn tables(&mut self) -> PublicTables<'_> {
+                PublicTables {
+                    quant: &mut self.quant_tbl_ptrs,
+                    huffman: [&mut self.dc_huff_tbl_ptrs, &mut self.ac_huff_tbl_ptrs],
+                    conditioning: [&mut self.arith_dc_L, &mut self.arith_dc_U, &mut self.arith_ac_K],
+                }
+            }
+
+            pub fn reset_jfif(&mut self) {
+                self.JFIF_major_version = 1;
+                self.JFIF_minor_version = 1;
+                self.density_unit = 0;
+                self.X_density = 1;
+                self.Y_density = 1;
+            }
+
+            /// Sets the fields that derive from the frame header, at full scale.
             pub fn describe_frame(&mut self, frame: &Frame) -> Result {
                 let max = frame.max_sampling();
                 self.max_h_samp_factor = max.horizontal().int();
@@ -49,19 +62,21 @@ macro_rules! describe_with {
                 Ok(())
             }
 
-            /// Fills in what a scan's header says.
-            pub fn name_scan(&mut self, scan: &Scan) {
+            /// Sets the fields of a scan header.
+            pub fn publish_scan(&mut self, scan: &Scan) {
                 self.comps_in_scan = scan.components.len().int();
                 for (place, component) in self.cur_comp_info.iter_mut().zip(&scan.components) {
                     let pointer = self.comp_info.raw().wrapping_add(component.index);
                     // SAFETY: a scan names components of the frame.
                     *place = unsafe { crate::abi::Ptr::new(pointer) };
                 }
-                [self.Ss, self.Se, self.Ah, self.Al] =
-                    [scan.start, scan.end, scan.high_bit, scan.low_bit].map(c_int::from);
+                self.Ss = scan.start.into();
+                self.Se = scan.end.into();
+                self.Ah = scan.high_bit.into();
+                self.Al = scan.low_bit.into();
             }
 
-            /// Fills in the shape of a scan's MCUs.
+            /// Sets the fields that describe a scan's MCUs.
             pub fn describe_mcus(&mut self, frame: &Frame, scan: &Scan) -> Result {
                 require(scan.mcu_units(frame) <= MAX_T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
                 let grid = scan.grid(frame)?;
@@ -86,9 +101,9 @@ macro_rules! describe_with {
         }
     )*};
 }
-describe_with!(Compress, Decompress);
+impl_shared_fields!(Compress, Decompress);
 
-pub fn too_many_components(count: impl Number) -> crate::message::Message {
+pub fn too_many_components(count: impl Number) -> Message {
     JERR_COMPONENT_COUNT.with([count.int(), MAX_COMPONENTS.int()])
 }
 
@@ -105,7 +120,7 @@ fn describe_components(frame: &Frame, components: &mut [ComponentInfo]) {
     }
 }
 
-/// Returns how many data units the component has in an MCU.
+/// Sets a component's MCU fields, and returns its data units per MCU.
 fn describe_mcu(frame: &Frame, scan: &Scan, index: usize, info: &mut ComponentInfo) -> usize {
     let (shape, (columns, rows)) = (scan.mcu_shape(frame, index), frame.component_units(index));
     let (width, height) = (shape.horizontal(), shape.vertical());
@@ -119,8 +134,8 @@ fn describe_mcu(frame: &Frame, scan: &Scan, index: usize, info: &mut ComponentIn
     width * height
 }
 
-/// Whether the mode allows a scan's Ss, Se, Ah and Al.
-pub fn is_possible(scan: &Scan, mode: Mode, precision: c_int) -> bool {
+/// Returns whether the mode allows a scan's Ss, Se, Ah and Al.
+pub fn is_valid_scan(scan: &Scan, mode: Mode, precision: c_int) -> bool {
     let Scan { start, end, high_bit, low_bit, .. } = *scan;
     match mode {
         Mode::Progressive => scan.check_progressive().is_ok(),
@@ -131,12 +146,12 @@ pub fn is_possible(scan: &Scan, mode: Mode, precision: c_int) -> bool {
     }
 }
 
-/// What libjpeg takes to hold a whole frame, and counts against `max_memory_to_use`.
+/// Returns the bytes that libjpeg counts against `max_memory_to_use` to buffer a whole frame.
 pub fn whole_frame_bytes(frame: &Frame) -> usize {
     let unit = if frame.mode.is_dct() { size_of::<Block>() } else { frame.sample_bytes() };
     let units = frame.components.iter().map(|c| c.sampling.horizontal() * c.sampling.vertical());
-    let band = frame.mcu_columns() * units.sum::<usize>() * unit;
-    if frame.mcu_rows() > 1 { band.saturating_mul(frame.mcu_rows()) } else { 0 }
+    let row_bytes = frame.mcu_columns() * units.sum::<usize>() * unit;
+    if frame.mcu_rows() > 1 { row_bytes.saturating_mul(frame.mcu_rows()) } else { 0 }
 }
 
 /// The C type of a call's samples.
@@ -150,7 +165,7 @@ pub enum SampleType {
 impl SampleType {
     /// Checks that this is the type for the object's precision.
     pub fn check(self, precision: c_int, is_lossless: bool) -> Result {
-        let range: RangeInclusive<c_int> = match self {
+        let range = match self {
             Self::Eight => 2..=8,
             Self::Twelve => 9..=12,
             Self::Sixteen => 13..=16,

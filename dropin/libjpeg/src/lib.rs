@@ -21,6 +21,5 @@ mod geometry;
 mod memory;
 mod memory_manager;
 mod message;
-mod number;
 mod object;
 mod tables;

@@ -1,19 +1,18 @@
-//! Memory that the program can see: two pools, and the arrays in them.
+//! The two memory pools that the program can allocate from, and virtual arrays.
 
-use std::ffi::{c_int, c_long, c_void};
+use std::ffi::{c_int, c_void};
 
-use panjpeg::internal::Block;
+use panjpeg::internal::{Block, try_box};
 
 use crate::abi::{MemoryManager, Ptr, Rows, VirtualArray};
-use crate::memory_manager;
-use crate::message::{
-    JERR_BAD_POOL_ID, JERR_BAD_VIRTUAL_ACCESS, JERR_NO_BACKING_STORE, JERR_OUT_OF_MEMORY,
-    JERR_WIDTH_OVERFLOW, Result, require,
-};
-use crate::number::Number;
 
-/// The most that one object or one row may take.
+use crate::message::prelude::*;
+
+/// The size limit of one allocation or one row, in bytes.
 pub const MAX_CHUNK: usize = 1_000_000_000;
+
+/// Memory limit while a core is reset, in bytes. The core keeps up to a quarter of it for the next image.
+pub const SPARE_MEMORY: u64 = 64 << 20;
 
 /// Objects and rows start on, and are padded to, a multiple of this. Programs' vector code relies on it.
 const ALIGNMENT: usize = 64;
@@ -43,7 +42,7 @@ impl Drop for Allocation {
     }
 }
 
-/// The memory manager with what it manages.
+/// The public memory manager, followed by its pools.
 #[repr(C)]
 pub struct Memory {
     manager: MemoryManager,
@@ -53,9 +52,7 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new() -> Self {
-        let limit = std::env::var("JPEGMEM").ok().and_then(|text| parse_limit(&text));
-        let manager = memory_manager::new(limit.unwrap_or(0));
+    pub fn new(manager: MemoryManager) -> Self {
         Self { manager, pools: Default::default(), requested: Vec::new() }
     }
 
@@ -66,7 +63,7 @@ impl Memory {
         }
     }
 
-    /// Allocates so many items, all zero.
+    /// Allocates `count` zeroed items.
     ///
     /// Zeros must be a valid `T`, as they are for every type of the interface.
     pub fn allocate<T>(&mut self, pool: Pool, count: usize) -> Result<Ptr<T>> {
@@ -80,25 +77,25 @@ impl Memory {
         require(!start.is_null(), refused)?;
         pool.push(Allocation { start, bytes });
         let aligned = start.map_addr(|address| address.next_multiple_of(ALIGNMENT));
-        // SAFETY: the spare bytes cover the alignment, and whoever frees the pool forgets its pointers.
+        // SAFETY: the spare bytes cover the alignment, and freeing a pool clears the pointers into it.
         Ok(unsafe { Ptr::new(aligned.cast()) })
     }
 
     pub fn store<T: Copy>(&mut self, pool: Pool, items: &[T]) -> Result<Ptr<T>> {
         let start = self.allocate::<T>(pool, items.len())?;
-        // SAFETY: the memory is new, and holds as many.
+        // SAFETY: the memory is new, and has room for `items`.
         unsafe { start.raw().copy_from_nonoverlapping(items.as_ptr(), items.len()) };
         Ok(start)
     }
 
     pub fn place<T>(&mut self, pool: Pool, value: T) -> Result<Ptr<T>> {
         let place = self.allocate::<T>(pool, 1)?;
-        // SAFETY: the memory is new, and holds one.
+        // SAFETY: the memory is new, and has room for one `T`.
         unsafe { place.raw().write(value) };
         Ok(place)
     }
 
-    /// Allocates rows of so many bytes, and the array that points to them.
+    /// Allocates `height` rows of `row_bytes` each, and the array that points to them.
     pub fn allocate_rows(&mut self, pool: Pool, row_bytes: usize, height: usize) -> Result<Rows> {
         require(row_bytes <= MAX_CHUNK, JERR_WIDTH_OVERFLOW)?;
         require(height <= MAX_CHUNK / size_of::<usize>(), JERR_OUT_OF_MEMORY.with([7]))?;
@@ -106,14 +103,14 @@ impl Memory {
         let bytes = self.allocate::<u8>(pool, stride.saturating_mul(height))?;
         let rows: Rows = self.allocate(pool, height)?;
         for y in 0..height {
-            // SAFETY: both were just allocated for so many rows.
+            // SAFETY: both were just allocated for `height` rows.
             unsafe { rows.raw().add(y).write(Ptr::new(bytes.raw().add(y * stride))) };
         }
         Ok(rows)
     }
 
-    /// Checks that `max_memory_to_use` leaves room to hold so much of a picture.
-    pub fn admit(&self, bytes: usize) -> Result {
+    /// Checks that `max_memory_to_use` leaves room for `bytes` more.
+    pub fn check_limit(&self, bytes: usize) -> Result {
         let Ok(limit @ 1..) = usize::try_from(self.manager.max_memory_to_use) else {
             return Ok(());
         };
@@ -128,7 +125,7 @@ impl Memory {
         Ok(array)
     }
 
-    /// Gives the requested arrays their rows. There is no backing store, so they must fit whole.
+    /// Allocates the rows of the requested arrays. There is no backing store, so they must fit in memory.
     pub fn realize_arrays(&mut self, sample_bytes: usize) -> Result {
         let row_bytes = |array: &VirtualArray| {
             let item = if array.holds_blocks { size_of::<Block>() } else { sample_bytes };
@@ -137,7 +134,7 @@ impl Memory {
         let arrays = self.requested.iter().filter_map(Ptr::get);
         if arrays.clone().any(|array| array.height > array.rows_at_once) {
             let sizes = arrays.map(|array| row_bytes(array).saturating_mul(array.height));
-            self.admit(sizes.fold(0, usize::saturating_add))?;
+            self.check_limit(sizes.fold(0, usize::saturating_add))?;
         }
         while let Some(array) = self.requested.pop().as_mut().and_then(Ptr::get_mut) {
             array.rows = self.allocate_rows(Pool::Image, row_bytes(array), array.height)?;
@@ -147,7 +144,7 @@ impl Memory {
 }
 
 impl VirtualArray {
-    /// Lends some rows. They are written from the top without gaps, and read only once they mean something.
+    /// Returns `count` rows from `start`. Rows must be written in order, and be written or zeroed before a read.
     pub fn access(&mut self, start: usize, count: usize, writes: bool) -> Result<Rows> {
         let end = start.saturating_add(count);
         let is_within = !self.rows.is_null() && end <= self.height && count <= self.rows_at_once;
@@ -160,34 +157,30 @@ impl VirtualArray {
         if writes {
             self.written_rows = self.written_rows.max(end);
         }
-        // SAFETY: the array has that many rows.
+        // SAFETY: `start` is at most the array's height.
         Ok(unsafe { Ptr::new(self.rows.raw().add(start)) })
     }
 
-    /// The first so many blocks of a row.
+    /// Returns the first `count` blocks of row `y`.
     pub fn blocks(&mut self, y: usize, count: usize) -> Result<&mut [Block]> {
-        require(
-            self.holds_blocks && y < self.height && count <= self.width,
-            JERR_BAD_VIRTUAL_ACCESS,
-        )?;
-        // SAFETY: the row exists, is aligned, and holds as many.
+        let is_within = self.holds_blocks && y < self.height && count <= self.width;
+        require(is_within, JERR_BAD_VIRTUAL_ACCESS)?;
+        // SAFETY: the row exists, is aligned, and has at least `count` blocks.
         let blocks = unsafe { Ptr::new(self.rows.at(y).raw().cast()).items_mut(count) };
         blocks.ok_or(JERR_BAD_VIRTUAL_ACCESS.into())
     }
 }
 
-/// Reads thousands of bytes, or with an M millions.
-fn parse_limit(text: &str) -> Option<c_long> {
-    let text = text.trim_start();
-    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    let factor = if unit.starts_with(['m', 'M']) { 1_000_000 } else { 1000 };
-    Some(digits.parse::<u64>().ok()?.saturating_mul(factor).long())
-}
-
-/// So many default items, unless the system refuses the memory.
+/// Allocates a vector of `len` default items.
 pub fn filled<T: Clone + Default>(len: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(len)?;
     items.resize(len, T::default());
     Ok(items)
+}
+
+/// Allocates a default `T`. Never inlined, so that a large `T` takes no room in the caller's stack frame.
+#[inline(never)]
+pub fn boxed<T: Default>() -> Result<Box<T>> {
+    try_box(T::default()).ok_or(JERR_OUT_OF_MEMORY.with([0]))
 }

@@ -5,15 +5,13 @@ use std::ffi::{c_int, c_long, c_uint};
 use panjpeg::internal::{Block, sample_bytes};
 
 use crate::abi::{
-    Boolean, Common, Compress, Decompress, MemoryManager, Object, Ptr, Rows, VirtualArray,
+    Boolean, Common, Compress, Decompress, MemoryManager, Number, Object, Ptr, Rows, VirtualArray,
 };
 use crate::memory::{MAX_CHUNK, Pool};
-use crate::message::{
-    JERR_BAD_POOL_ID, JERR_BAD_VIRTUAL_ACCESS, JERR_OUT_OF_MEMORY, Result, require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
 
-pub fn new(max_memory_to_use: c_long) -> MemoryManager {
+pub fn new() -> MemoryManager {
+    let limit = std::env::var("JPEGMEM").ok().and_then(|text| parse_limit(&text));
     MemoryManager {
         alloc_small: allocate::<7>,
         alloc_large: allocate::<8>,
@@ -26,26 +24,26 @@ pub fn new(max_memory_to_use: c_long) -> MemoryManager {
         access_virt_barray: access,
         free_pool,
         self_destruct,
-        max_memory_to_use,
+        max_memory_to_use: limit.unwrap_or(0),
         max_alloc_chunk: MAX_CHUNK.long(),
     }
 }
 
 impl Object<Common> {
-    /// Arrays of samples are as wide as `data_precision` needs.
+    /// Returns the bytes per sample for the object's `data_precision`.
     fn sample_bytes(self) -> Result<usize> {
         let precision = if self.fields().is_decompressor.get() {
-            // SAFETY: the object says what it is.
-            unsafe { self.cast::<Decompress>() }.with(|work| Ok(work.public.data_precision))
+            // SAFETY: `is_decompressor` gives the object's type.
+            unsafe { self.cast::<Decompress>() }.apply(|work| work.public.data_precision)
         } else {
             // SAFETY: likewise.
-            unsafe { self.cast::<Compress>() }.with(|work| Ok(work.public.data_precision))
+            unsafe { self.cast::<Compress>() }.apply(|work| work.public.data_precision)
         };
         Ok(sample_bytes(precision?.byte()))
     }
 }
 
-/// `CASE` is the number by which the message tells the two methods apart.
+/// Implements `alloc_small` and `alloc_large`. `CASE` identifies the method in the error message.
 unsafe extern "C-unwind" fn allocate<const CASE: c_int>(
     object: Object<Common>,
     pool: c_int,
@@ -107,11 +105,9 @@ unsafe extern "C-unwind" fn access(
     writes: Boolean,
 ) -> Rows {
     object.export(|_| {
-        { array }.get_mut().ok_or(JERR_BAD_VIRTUAL_ACCESS)?.access(
-            start.size(),
-            count.size(),
-            writes.get(),
-        )
+        let mut array = array;
+        let array = array.get_mut().ok_or(JERR_BAD_VIRTUAL_ACCESS)?;
+        array.access(start.size(), count.size(), writes.get())
     })
 }
 
@@ -121,4 +117,12 @@ unsafe extern "C-unwind" fn free_pool(object: Object<Common>, pool: c_int) {
 
 unsafe extern "C-unwind" fn self_destruct(object: Object<Common>) {
     object.destroy();
+}
+
+/// Parses `JPEGMEM`: thousands of bytes, or millions with the suffix M.
+fn parse_limit(text: &str) -> Option<c_long> {
+    let text = text.trim_start();
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let factor = if unit.starts_with(['m', 'M']) { 1_000_000 } else { 1000 };
+    Some(digits.parse::<u64>().ok()?.saturating_mul(factor).long())
 }

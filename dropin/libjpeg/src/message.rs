@@ -1,18 +1,26 @@
-//! libjpeg's numbered messages, and which of them stands for an error of the core.
+//! libjpeg's numbered messages, and the message for each error of the core.
 
 use std::ffi::c_int;
 
 use panjpeg::Error;
 use panjpeg::internal::{Cause, Parameter, TableKind};
 
-use crate::number::Number;
+use crate::abi::Number;
 
+/// The `JERR_`, `JWRN_` and `JTRC_` codes of `jerror.h`, and the items that report them.
 #[allow(dead_code, reason = "the numbering includes messages that only programs raise")]
-mod codes {
+pub mod prelude {
     use super::Code;
+    pub use super::{Message, Result, require};
     include!(concat!(env!("OUT_DIR"), "/codes.rs"));
+
+    /// The error for lossless arithmetic coding. ABI 8 has no specific message for it.
+    #[cfg(not(abi8))]
+    pub const NO_ARITHMETIC: Code = JERR_ARITH_NOTIMPL;
+    #[cfg(abi8)]
+    pub const NO_ARITHMETIC: Code = JERR_NOT_COMPILED;
 }
-pub use codes::*;
+use prelude::*;
 
 pub type Result<T = (), E = Message> = std::result::Result<T, E>;
 
@@ -29,7 +37,7 @@ pub struct Message {
 }
 
 impl Code {
-    /// The message with the numbers that its format takes.
+    /// Builds the message with the parameters that its format takes.
     pub fn with<const N: usize>(self, values: [impl Number; N]) -> Message {
         let mut message = Message { count: N, ..self.into() };
         message.values[..N].copy_from_slice(&values.map(Number::int));
@@ -60,7 +68,7 @@ impl From<std::collections::TryReserveError> for Message {
     }
 }
 
-/// Most of what the core could refuse has been refused before, in libjpeg's order and terms.
+/// A fallback: most invalid input is rejected earlier, in libjpeg's order and with its codes.
 impl From<Error> for Message {
     fn from(error: Error) -> Self {
         match error.cause() {
@@ -94,9 +102,3 @@ impl From<Error> for Message {
         }
     }
 }
-
-/// For lossless arithmetic coding. ABI 8 has no message of its own for it.
-#[cfg(not(abi8))]
-pub const NO_ARITHMETIC: Code = JERR_ARITH_NOTIMPL;
-#[cfg(abi8)]
-pub const NO_ARITHMETIC: Code = JERR_NOT_COMPILED;

@@ -1,30 +1,32 @@
-//! The life of an object, and the one door between the code that calls back and the code that borrows.
+//! Creates and destroys objects, and separates code that calls back from code that borrows.
 
-use std::alloc::{Layout, alloc};
 use std::collections::VecDeque;
 use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::abi::{self, Common, Compress, Decompress, ErrorManager, Object, Ptr};
-use crate::memory::{Memory, Pool};
-use crate::message::{
-    JERR_BAD_LIB_VERSION, JERR_BAD_STATE, JERR_BAD_STRUCT_SIZE, JERR_OUT_OF_MEMORY,
-    JERR_VIRTUAL_BUG, Message, Result, require,
+use panjpeg::internal::try_box;
+
+use crate::abi::{
+    self, Common, Compress, Decompress, ErrorManager, MemoryManager, Number, Object, Ptr,
 };
-use crate::number::Number;
-use crate::{compress, decompress};
+use crate::compress::state as compress;
+use crate::decompress::state as decompress;
+use crate::memory::{Memory, Pool};
+use crate::message::prelude::*;
 
 /// The level of a warning. Traces have levels from 0 up.
 const WARNING: c_int = -1;
 
-/// A core keeps its memory for the next picture, unless that is more than a quarter of this.
-pub const SPARE_MEMORY: u64 = 64 << 20;
+pub type Compressor = Object<Compress>;
+pub type Decompressor = Object<Decompress>;
+pub type Encoding<'a> = Work<'a, Compress>;
+pub type Decoding<'a> = Work<'a, Decompress>;
 
-/// All that an object owns. Its `mem` points here.
+/// Everything that an object owns. Its `mem` field points here.
 #[repr(C)]
 struct Instance {
     memory: Memory,
-    /// Warnings and traces that wait until nothing is borrowed.
+    /// Warnings and traces with their levels, queued until nothing is borrowed.
     messages: VecDeque<(c_int, Message)>,
     codec: Codec,
 }
@@ -67,7 +69,7 @@ impl Kind for Decompress {
     }
 }
 
-/// An object, borrowed for a piece of work that makes no callback.
+/// An object that is borrowed for an operation that makes no callback.
 pub struct Work<'a, P: Kind> {
     pub public: &'a mut P,
     pub state: &'a mut P::State,
@@ -76,7 +78,7 @@ pub struct Work<'a, P: Kind> {
 }
 
 impl<P: Kind> Work<'_, P> {
-    /// Queues a trace, unless there is no memory even for that.
+    /// Queues a trace message. Drops it if memory runs out.
     pub fn trace(&mut self, level: c_int, message: impl Into<Message>) {
         if self.messages.try_reserve(1).is_ok() {
             self.messages.push_back((level, message.into()));
@@ -89,7 +91,7 @@ impl<P: Kind> Work<'_, P> {
 }
 
 impl Common {
-    /// Fails unless `global_state` is one of these.
+    /// Fails unless `global_state` is in `states`.
     pub fn expect(&self, states: &[c_int]) -> Result {
         if states.contains(&self.global_state) { Ok(()) } else { Err(self.wrong_state()) }
     }
@@ -104,13 +106,13 @@ impl Common {
 }
 
 impl Work<'_, Common> {
-    /// Frees a pool, and forgets whatever led into it.
+    /// Frees a pool, and clears the private pointers into it.
     pub fn free_pool(&mut self, pool: Pool) {
         self.memory.free(pool);
         self.messages.clear();
         match self.state {
-            Codec::Compress(state) => state.forget(pool),
-            Codec::Decompress(state) => state.forget(pool),
+            Codec::Compress(state) => state.reset(pool),
+            Codec::Decompress(state) => state.reset(pool),
         }
     }
 }
@@ -121,9 +123,9 @@ impl<P: Kind> Object<P> {
         unsafe { self.cast() }
     }
 
-    /// The common fields as they are now.
+    /// Returns a copy of the common fields.
     pub fn fields(self) -> Common {
-        // SAFETY: the program vouches for the object.
+        // SAFETY: the program passes a valid object.
         unsafe { self.common().raw().read() }
     }
 
@@ -138,7 +140,7 @@ impl<P: Kind> Object<P> {
         })
     }
 
-    /// The same, for a function that is one piece of work.
+    /// Like [`Self::export`], for a function that makes no callback.
     pub fn export_work<T: Copy + Default>(
         self,
         work: impl FnOnce(&mut Work<P>) -> Result<T> + Copy,
@@ -157,6 +159,20 @@ impl<P: Kind> Object<P> {
             self.emit(level, message)?;
         }
         result
+    }
+
+    /// Like [`Self::with`], for a closure that cannot fail.
+    #[inline]
+    pub fn apply<T: Copy>(self, work: impl FnOnce(&mut Work<P>) -> T) -> Result<T> {
+        self.with(|borrowed| Ok(work(borrowed)))
+    }
+
+    pub fn phase(self) -> c_int {
+        self.fields().global_state
+    }
+
+    pub fn enter(self, phase: c_int) -> Result {
+        self.common().apply(|work| work.public.global_state = phase)
     }
 
     fn instance(self) -> *mut Instance {
@@ -183,22 +199,22 @@ impl<P: Kind> Object<P> {
         callback: Option<F>,
         call: impl FnOnce(F) -> T + Copy,
     ) -> Result<T> {
-        let before = self.fields().global_state;
+        let before = self.phase();
         let answer = call(callback.ok_or_else(|| self.fields().wrong_state())?);
         self.fields().expect(&[before]).map(|()| answer)
     }
 
-    /// The same, for a callback that takes only the object.
+    /// Like [`Self::call_back`], for a callback that takes only the object.
     #[inline]
     pub fn call<T: Copy>(
         self,
         callback: Option<unsafe extern "C-unwind" fn(Self) -> T>,
     ) -> Result<T> {
-        // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
+        // SAFETY: the program's callbacks are valid, and nothing is borrowed.
         self.call_back(callback, |callback| unsafe { callback(self) })
     }
 
-    /// Puts a message in the error manager, and returns a copy of that.
+    /// Stores a message in the error manager, and returns a copy of the manager.
     fn post(self, message: Message) -> Option<ErrorManager> {
         let mut manager = self.fields().err;
         let manager = manager.get_mut()?;
@@ -211,16 +227,15 @@ impl<P: Kind> Object<P> {
     #[cold]
     pub fn raise(self, error: Message) {
         if let Some(exit) = self.post(error).and_then(|manager| manager.error_exit) {
-            // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
+            // SAFETY: the program's callbacks are valid, and nothing is borrowed.
             unsafe { exit(self.common()) };
         }
     }
 
     fn emit(self, level: c_int, message: Message) -> Result {
-        let Some(emit) = self.post(message).and_then(|manager| manager.emit_message) else {
-            return Ok(());
-        };
-        // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
+        let emit = self.post(message).and_then(|manager| manager.emit_message);
+        let Some(emit) = emit else { return Ok(()) };
+        // SAFETY: the program's callbacks are valid, and nothing is borrowed.
         self.call_back(Some(emit), |emit| unsafe { emit(self.common(), level) })
     }
 
@@ -234,12 +249,12 @@ impl<P: Kind> Object<P> {
         if reset.is_some() { self.common().call(reset) } else { Ok(()) }
     }
 
-    /// Changes the progress monitor's figures, if there is a monitor.
+    /// Updates the progress monitor's counters, if there is a monitor.
     pub fn set_progress(self, change: impl FnOnce(&mut abi::Progress)) {
         self.fields().progress.get_mut().map(change);
     }
 
-    /// Shows the progress monitor its figures as they are.
+    /// Calls the progress monitor, if there is one.
     pub fn show_progress(self) -> Result {
         let monitor = self.fields().progress.get().and_then(|progress| progress.progress_monitor);
         if monitor.is_some() { self.common().call(monitor) } else { Ok(()) }
@@ -253,12 +268,13 @@ impl<P: Kind> Object<P> {
         self.show_progress()
     }
 
-    /// Clears the object and gives it an instance. `err` need not be set yet.
+    /// Zeroes the object and allocates its instance. `err` need not be set yet.
     pub fn create(
         self,
         version: c_int,
         size: usize,
-        codec: impl FnOnce() -> Codec + Copy,
+        manager: MemoryManager,
+        codec: fn() -> Result<Codec>,
     ) -> Result {
         let common = self.common().raw();
         // SAFETY: whatever its version, the object has the common fields.
@@ -267,25 +283,21 @@ impl<P: Kind> Object<P> {
         require(size == size_of::<P>(), JERR_BAD_STRUCT_SIZE.with([size_of::<P>(), size]))?;
         // SAFETY: the object has the size of a `P`, for which zeros are valid. The two fields are only copied.
         unsafe {
-            let (err, client_data) = ((*common).err, (*common).client_data);
+            let err = (*common).err;
+            let client_data = (*common).client_data;
             self.raw().write_bytes(0, 1);
-            ((*common).err, (*common).client_data) = (err, client_data);
+            (*common).err = err;
+            (*common).client_data = client_data;
         }
-        // SAFETY: an instance is not empty.
-        let instance: *mut Instance = unsafe { alloc(Layout::new::<Instance>()) }.cast();
-        require(!instance.is_null(), JERR_OUT_OF_MEMORY.with([0]))?;
-        // SAFETY: the memory is new, and an instance begins with its memory manager. Writing each
-        // field in place spares a copy of the whole.
-        unsafe {
-            (&raw mut (*instance).memory).write(Memory::new());
-            (&raw mut (*instance).messages).write(VecDeque::new());
-            (&raw mut (*instance).codec).write(codec());
-            (*common).mem = Ptr::new(instance.cast());
-        }
+        let memory = Memory::new(manager);
+        let instance = Instance { memory, messages: VecDeque::new(), codec: codec()? };
+        let instance = try_box(instance).ok_or(JERR_OUT_OF_MEMORY.with([0]))?;
+        // SAFETY: an instance begins with its memory manager, and lives until `destroy`.
+        unsafe { (*common).mem = Ptr::new(Box::into_raw(instance).cast()) };
         Ok(())
     }
 
-    /// Drops the picture, and leaves the object ready for another.
+    /// Discards the current image, and leaves the object ready for another.
     pub fn abort(self) -> Result {
         if self.instance().is_null() {
             return Ok(());
@@ -296,7 +308,7 @@ impl<P: Kind> Object<P> {
             Ok(matches!(work.state, Codec::Decompress(_)))
         })?;
         if is_decompressor {
-            // SAFETY: the instance has said what the object is.
+            // SAFETY: the instance's codec shows that the object is a decompressor.
             let public = unsafe { &mut *self.raw().cast::<Decompress>() };
             public.common.global_state = decompress::START;
             public.marker_list = Ptr::NULL;
@@ -309,9 +321,10 @@ impl<P: Kind> Object<P> {
             return;
         }
         let (instance, common) = (self.instance(), self.common().raw());
-        // SAFETY: `create` allocated the instance as a box would, and nothing leads to it any more.
+        // SAFETY: `create` boxed the instance, and `mem` was the only pointer to it.
         unsafe {
-            ((*common).mem, (*common).global_state) = (Ptr::NULL, 0);
+            (*common).mem = Ptr::NULL;
+            (*common).global_state = 0;
             if !instance.is_null() {
                 drop(Box::from_raw(instance));
             }

@@ -1,4 +1,4 @@
-//! Between the tables that an object points to and those of the core.
+//! Converts between an object's public tables and the core's.
 
 use std::ffi::c_int;
 
@@ -7,7 +7,7 @@ use panjpeg::internal::{HuffmanSpec, Method, TableClass, Tables, annex_k, to_zig
 
 use crate::abi::{Boolean, HuffmanTable, Ptr, QuantTable};
 use crate::memory::{Memory, Pool};
-use crate::message::{JERR_NOT_COMPILED, JERR_VIRTUAL_BUG, Result};
+use crate::message::prelude::*;
 
 pub const CLASSES: [TableClass; 2] = [TableClass::Dc, TableClass::Ac];
 
@@ -20,24 +20,8 @@ pub struct PublicTables<'a> {
     pub conditioning: [&'a mut [u8; 16]; 3],
 }
 
-/// Borrows the [`PublicTables`] of an object.
-macro_rules! public_tables {
-    ($public:expr) => {
-        $crate::tables::PublicTables {
-            quant: &mut $public.quant_tbl_ptrs,
-            huffman: [&mut $public.dc_huff_tbl_ptrs, &mut $public.ac_huff_tbl_ptrs],
-            conditioning: [
-                &mut $public.arith_dc_L,
-                &mut $public.arith_dc_U,
-                &mut $public.arith_ac_K,
-            ],
-        }
-    };
-}
-pub(crate) use public_tables;
-
 impl HuffmanTable {
-    /// Whatever follows the last symbol may never have been written, and is left out.
+    /// Converts the table. Entries after the last symbol may be uninitialized, and are not read.
     fn spec(&self) -> HuffmanSpec {
         let [_, counts @ ..] = self.bits;
         let count: usize = counts.iter().map(|&count| usize::from(count)).sum();
@@ -46,7 +30,7 @@ impl HuffmanTable {
 }
 
 impl PublicTables<'_> {
-    /// Gives the core the tables as they are now, since the program may change them at any time.
+    /// Copies the tables to the core. The program may have changed them since the last call.
     pub fn load_into(&self, tables: &mut Tables) {
         let [lower, upper, split] = &self.conditioning;
         for slot in 0..4 {
@@ -54,22 +38,20 @@ impl PublicTables<'_> {
             for (class, public) in tables.huffman.iter_mut().zip(&self.huffman) {
                 class[slot] = public[slot].get().map(HuffmanTable::spec);
             }
-            tables.conditioning[slot] = Conditioning {
-                dc_lower: lower[slot],
-                dc_upper: upper[slot],
-                ac_split: split[slot],
-            };
+            let (dc_lower, dc_upper, ac_split) = (lower[slot], upper[slot], split[slot]);
+            tables.conditioning[slot] = Conditioning { dc_lower, dc_upper, ac_split };
         }
     }
 
-    /// Takes the steps row by row.
+    /// Installs a quantization table, given in natural order.
     pub fn set_quant(&mut self, slot: usize, quantval: [u16; 64], memory: &mut Memory) -> Result {
         set(&mut self.quant[slot], QuantTable { quantval, sent_table: Boolean::FALSE }, memory)
     }
 
     pub fn set_huffman(
         &mut self,
-        (class, slot): (TableClass, u8),
+        class: TableClass,
+        slot: u8,
         spec: &HuffmanSpec,
         memory: &mut Memory,
     ) -> Result {
@@ -79,12 +61,12 @@ impl PublicTables<'_> {
         set(&mut self.huffman[class as usize][usize::from(slot)], table, memory)
     }
 
-    /// Installs the Huffman tables of T.81 Annex K in the first two slots, or in those of them that are empty.
+    /// Installs the Huffman tables of T.81 Annex K in slots 0 and 1. Without `replace`, fills only empty slots.
     pub fn set_typical_huffman(&mut self, replace: bool, memory: &mut Memory) -> Result {
         for (class, slot) in CLASSES.into_iter().flat_map(|class| [(class, 0), (class, 1)]) {
             if replace || self.huffman[class as usize][usize::from(slot)].is_null() {
                 let spec = annex_k::huffman(class, slot).ok_or(JERR_VIRTUAL_BUG)?;
-                self.set_huffman((class, slot), spec, memory)?;
+                self.set_huffman(class, slot, spec, memory)?;
             }
         }
         Ok(())
@@ -97,7 +79,7 @@ impl PublicTables<'_> {
         }
     }
 
-    /// The `sent_table` of each slot that has a table: quantization, then DC, then AC.
+    /// Yields each slot's `sent_table`, or `None` for an empty slot: quantization, then DC, then AC.
     pub fn sent_flags(&mut self) -> impl Iterator<Item = Option<&mut Boolean>> {
         let quant = self.quant.iter_mut().map(|table| Some(&mut table.get_mut()?.sent_table));
         let huffman = self.huffman.iter_mut().flat_map(|class| class.iter_mut());
@@ -105,7 +87,7 @@ impl PublicTables<'_> {
     }
 }
 
-/// A table that is there is overwritten in place, since the program may hold a pointer to it.
+/// Stores a table. An existing one is overwritten in place, since the program may hold a pointer to it.
 fn set<T>(place: &mut Ptr<T>, table: T, memory: &mut Memory) -> Result {
     match place.get_mut() {
         Some(old) => *old = table,
@@ -114,7 +96,7 @@ fn set<T>(place: &mut Ptr<T>, table: T, memory: &mut Memory) -> Result {
     Ok(())
 }
 
-/// The meaning of a `J_DCT_METHOD`.
+/// Converts a `J_DCT_METHOD`.
 pub fn dct_method(number: c_int) -> Result<Method> {
     match number {
         0 => Ok(Method::Accurate),

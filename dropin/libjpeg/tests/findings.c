@@ -1,4 +1,4 @@
-/* What fuzzing has found in the drop-in, one function for each. Any error or warning fails. */
+/* Regression tests for bugs that fuzzing found, one function each. Any error or warning fails. */
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@
 
 enum { SIDE = 24 };
 
-typedef JSAMPLE Picture[SIDE][3 * SIDE];
+typedef JSAMPLE Image[SIDE][3 * SIDE];
 
 static struct jpeg_error_mgr errors;
 static unsigned char *stream;
@@ -36,7 +36,7 @@ static void write_stream(void (*configure)(j_compress_ptr)) {
   jpeg_destroy_compress(&c);
 }
 
-static void read_stream(Picture picture) {
+static void read_stream(Image picture) {
   struct jpeg_decompress_struct d = {.err = jpeg_std_error(&errors)};
   jpeg_create_decompress(&d);
   jpeg_mem_src(&d, stream, size);
@@ -61,7 +61,7 @@ static void condition_unusually(j_compress_ptr c) {
 }
 
 static void arithmetic_conditioning_has_sixteen_slots(void) {
-  Picture expected, found;
+  Image expected, found;
   write_stream(condition_unusually);
   read_stream(expected);
   /* Slots 0 and 1 become 14 and 15. */

@@ -25,7 +25,7 @@ struct Left {};
 
 constexpr int SIDE = 24;
 
-// The call that is left, and how.
+// The callback invocation to leave, and whether by longjmp or by an exception.
 struct {
   int callback = -1, turn = 0;
   Way way = JUMP;
@@ -81,7 +81,7 @@ void open_source(j_decompress_ptr d) { visit(d, INIT_SOURCE), position = d->src-
 void close_source(j_decompress_ptr d) { visit(d, TERM_SOURCE); }
 boolean resync(j_decompress_ptr d, int due) { return visit(d, RESYNC), jpeg_resync_to_restart(d, due); }
 
-// Gives single bytes for a while, and then larger pieces.
+// Supplies single bytes at first, and then larger chunks.
 boolean fill(j_decompress_ptr d) {
   visit(d, FILL);
   check(position < stream.size(), "the library read past the stream");
@@ -176,7 +176,7 @@ void run(void (*job)()) {
   }
 }
 
-// Leaves a middle and the last call of each callback that the job makes, and marks those.
+// Leaves a middle and the last invocation of each callback that the job makes, and records the callbacks covered.
 void leave_everywhere(void (*job)(), bool *was_left) {
   plan.callback = -1;
   j_common_ptr object = create(job);

@@ -22,7 +22,7 @@ class Case(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def required(self, what: str, found: Path | None) -> Path:
-        """Passes on something that the test needs. Without it the test is skipped, or in CI fails."""
+        """Returns a prerequisite. If it is missing, skips the test, or in CI fails it."""
         if found is None or not found.exists():
             if "CI" in os.environ:
                 self.fail(f"{what} is missing, and CI may not skip a test")

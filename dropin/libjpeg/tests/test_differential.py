@@ -32,10 +32,10 @@ class Abi62(Case):
         self.assertNotIn("panicked", ours.stderr)
         self.assertEqual(ours.stdout.count("\ndigest "), count)
         case = ""
-        for own, other in zip(ours.stdout.splitlines(), theirs.stdout.splitlines(), strict=True):
-            case = own if own.startswith("case ") else case
-            if own != other and not agree(own, other):
-                self.fail(f"{case}\ndrop-in: {own[:500]}\npeer:    {other[:500]}")
+        for line, other in zip(ours.stdout.splitlines(), theirs.stdout.splitlines(), strict=True):
+            case = line if line.startswith("case ") else case
+            if line != other and not agree(line, other):
+                self.fail(f"{case}\ndrop-in: {line[:500]}\npeer:    {other[:500]}")
         return ours.stdout
 
     def streams(self, folder: str) -> list[Path]:

@@ -79,9 +79,9 @@ class Abi62(Case):
                 last = fields.index("entropy" if ours == "Compress" else "cquantize")
                 del fields[fields.index("master") + 1 : last + 1]
             for field in (field for field in fields if "_v_scaled_size" not in field):
-                own = field.replace("_h_scaled_size", "_scaled_size")
-                own = f"common.{own}" if field in common and ours.endswith("ompress") else own
-                checks.append(f"offset_of!(c::{theirs}, {field}) == offset_of!(abi::{ours}, {own})")
+                path = field.replace("_h_scaled_size", "_scaled_size")
+                path = f"common.{path}" if field in common and ours.endswith("ompress") else path
+                checks.append(f"offset_of!(c::{theirs}, {field}) == offset_of!(abi::{ours}, {path})")
         self.assertGreater(len(checks), 230)
         (self.folder / "layout.rs").write_text(
             f'use std::mem::offset_of;\n#[path = "{CRATE}/src/abi/mod.rs"]\nmod abi;\n'

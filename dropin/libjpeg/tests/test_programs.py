@@ -41,7 +41,7 @@ def picture() -> bytes:
 
 
 def pdf(jpeg: bytes) -> bytes:
-    """A page that shows the picture."""
+    """A page that shows the image."""
     size = (WIDTH, HEIGHT)
     content = b"%d 0 0 %d 0 0 cm /P Do" % size
     image = b"/Subtype/Image/Width %d/Height %d/ColorSpace/DeviceRGB/BitsPerComponent 8" % size
@@ -61,7 +61,7 @@ def pdf(jpeg: bytes) -> bytes:
 
 
 def old_tiff(jpeg: bytes) -> bytes:
-    """A grey picture with compression 6, whose one strip is the stream."""
+    """A grey image with compression 6, whose one strip is the stream."""
     start = 8 + 2 + 11 * 12 + 4
     tags = {256: WIDTH, 257: HEIGHT, 258: 8, 259: 6, 262: 1, 273: start, 277: 1, 278: HEIGHT}
     tags |= {279: len(jpeg), 513: start, 514: len(jpeg)}
@@ -80,7 +80,7 @@ class Programs(Case):
         plain = (self.folder / "plain.jpg").read_bytes()
         (self.folder / "cut.jpg").write_bytes(plain[: len(plain) * 2 // 3])
         (self.folder / "two.jpg").write_bytes(plain + plain)
-        # poppler mends a height that is too large, from its handler for errors.
+        # poppler corrects a height that is too large, from its handler for errors.
         height = plain.index(b"\xff\xc0") + 5
         streams = {"plain": plain, "tall": plain[:height] + b"\xff\xff" + plain[height + 2 :]}
         streams["progressive"] = (self.folder / "progressive.jpg").read_bytes()

@@ -24,10 +24,10 @@ extern "C" {
 #define CHARLS_VERSION_MINOR 4
 #define CHARLS_VERSION_PATCH 3
 
-/* The bytes that the older calls may write to `error_message`. */
+/* The size of the legacy calls' `error_message` buffer, in bytes. */
 #define CHARLS_ERROR_MESSAGE_SIZE 256
 
-/* What a call returns. From 100 an argument is at fault, and from 200 a field of the stream. */
+/* Result codes. Those from 100 report a bad argument, and those from 200 a bad field in the stream. */
 typedef enum charls_jpegls_errc {
     CHARLS_JPEGLS_ERRC_SUCCESS = 0,
     CHARLS_JPEGLS_ERRC_INVALID_ARGUMENT = 1,
@@ -79,14 +79,14 @@ typedef enum charls_jpegls_errc {
     CHARLS_JPEGLS_ERRC_INVALID_PARAMETER_JPEGLS_PRESET_PARAMETERS = 206
 } charls_jpegls_errc;
 
-/* ILV. */
+/* The interleave mode (ILV in T.87). */
 typedef enum charls_interleave_mode {
     CHARLS_INTERLEAVE_MODE_NONE = 0,
     CHARLS_INTERLEAVE_MODE_LINE = 1,
     CHARLS_INTERLEAVE_MODE_SAMPLE = 2
 } charls_interleave_mode;
 
-/* Flags. A new encoder has the last, which states the coding parameters above 12 bits. */
+/* Flags. Only the last is set by default: it writes the coding parameters for precisions above 12 bits. */
 typedef enum charls_encoding_options {
     CHARLS_ENCODING_OPTIONS_NONE = 0,
     CHARLS_ENCODING_OPTIONS_EVEN_DESTINATION_SIZE = 1,
@@ -203,7 +203,7 @@ const char *charls_get_version_string(void);
 void charls_get_version_number(int32_t *major, int32_t *minor, int32_t *patch);
 /* The text lasts as long as the library is loaded. */
 const char *charls_get_error_message(charls_jpegls_errc error_value);
-/* Whether a SPIFF header describes this frame, coded as JPEG-LS. */
+/* Checks that a SPIFF header describes this frame, coded as JPEG-LS. */
 charls_jpegls_errc charls_validate_spiff_header(const charls_spiff_header *spiff_header,
                                                 const charls_frame_info *frame_info);
 
@@ -211,17 +211,17 @@ charls_jpegls_errc charls_validate_spiff_header(const charls_spiff_header *spiff
 
 typedef struct charls_jpegls_decoder charls_jpegls_decoder;
 
-/* These are shown the payload of a segment, and return zero to go on. */
+/* Handlers receive the payload of a segment. Return nonzero to fail the call. */
 typedef int32_t (*charls_at_comment_handler)(const void *data, size_t size, void *user_context);
 typedef int32_t (*charls_at_application_data_handler)(int32_t application_data_id, const void *data,
                                                       size_t size, void *user_context);
 
-/* Returns null if memory is refused. */
+/* Returns null if memory runs out. */
 charls_jpegls_decoder *charls_jpegls_decoder_create(void);
 /* Null is allowed. */
 void charls_jpegls_decoder_destroy(const charls_jpegls_decoder *decoder);
 
-/* A null handler removes the one before. */
+/* A null handler removes the current one. */
 charls_jpegls_errc charls_jpegls_decoder_at_comment(charls_jpegls_decoder *decoder,
                                                     charls_at_comment_handler handler, void *user_context);
 charls_jpegls_errc charls_jpegls_decoder_at_application_data(charls_jpegls_decoder *decoder,
@@ -236,7 +236,7 @@ charls_jpegls_errc charls_jpegls_decoder_read_spiff_header(charls_jpegls_decoder
                                                            int32_t *header_found);
 charls_jpegls_errc charls_jpegls_decoder_read_header(charls_jpegls_decoder *decoder);
 
-/* These need the header. They describe the latest scan, whatever `component` and `reserved` are. */
+/* Call these after reading the header. They describe the latest scan, and ignore `component` and `reserved`. */
 charls_jpegls_errc charls_jpegls_decoder_get_frame_info(const charls_jpegls_decoder *decoder,
                                                         charls_frame_info *frame_info);
 charls_jpegls_errc charls_jpegls_decoder_get_near_lossless(const charls_jpegls_decoder *decoder,
@@ -257,7 +257,7 @@ charls_jpegls_errc charls_jpegls_decoder_decode_to_buffer(charls_jpegls_decoder 
 
 typedef struct charls_jpegls_encoder charls_jpegls_encoder;
 
-/* Returns null if memory is refused. */
+/* Returns null if memory runs out. */
 charls_jpegls_encoder *charls_jpegls_encoder_create(void);
 /* Null is allowed. */
 void charls_jpegls_encoder_destroy(const charls_jpegls_encoder *encoder);
@@ -274,14 +274,14 @@ charls_jpegls_errc charls_jpegls_encoder_set_preset_coding_parameters(
 charls_jpegls_errc charls_jpegls_encoder_set_color_transformation(charls_jpegls_encoder *encoder,
                                                                   charls_color_transformation color_transformation);
 
-/* Enough for most pictures, once the frame is set. Noise can need more. */
+/* Estimates the destination size, once the frame is set. Noisy images can need more. */
 charls_jpegls_errc charls_jpegls_encoder_get_estimated_destination_size(const charls_jpegls_encoder *encoder,
                                                                         size_t *size_in_bytes);
 charls_jpegls_errc charls_jpegls_encoder_set_destination_buffer(charls_jpegls_encoder *encoder,
                                                                 void *destination_buffer,
                                                                 size_t destination_size_bytes);
 
-/* Takes the size and the depth from the frame. */
+/* Takes the dimensions and the precision from the frame. */
 charls_jpegls_errc charls_jpegls_encoder_write_standard_spiff_header(charls_jpegls_encoder *encoder,
                                                                      charls_spiff_color_space color_space,
                                                                      charls_spiff_resolution_units resolution_units,
@@ -302,7 +302,7 @@ charls_jpegls_errc charls_jpegls_encoder_write_application_data(charls_jpegls_en
                                                                 const void *application_data,
                                                                 size_t application_data_size_bytes);
 
-/* Bits above the depth of the frame are ignored. */
+/* Bits above the frame's precision are ignored. */
 charls_jpegls_errc charls_jpegls_encoder_encode_from_buffer(charls_jpegls_encoder *encoder, const void *source_buffer,
                                                             size_t source_size_bytes, uint32_t stride);
 charls_jpegls_errc charls_jpegls_encoder_get_bytes_written(const charls_jpegls_encoder *encoder,
@@ -310,7 +310,7 @@ charls_jpegls_errc charls_jpegls_encoder_get_bytes_written(const charls_jpegls_e
 /* Starts again at the beginning of the destination, with the same settings. */
 charls_jpegls_errc charls_jpegls_encoder_rewind(charls_jpegls_encoder *encoder);
 
-/* The older calls. Each does a whole job, and `error_message` may be null. */
+/* The legacy API: one call decodes or encodes a whole image. `error_message` may be null. */
 
 typedef charls_jpegls_errc CharlsApiResultType;
 typedef charls_interleave_mode CharlsInterleaveModeType;
@@ -331,7 +331,7 @@ typedef struct JlsRect {
     int32_t Height;
 } JlsRect;
 
-/* No longer used: `version` must be zero. */
+/* Unused: `version` must be zero. */
 typedef struct JfifParameters {
     int32_t version;
     int32_t units;
@@ -358,7 +358,7 @@ typedef struct JlsParameters {
 
 CharlsApiResultType JpegLsReadHeader(const void *source, size_t source_length, JlsParameters *params,
                                      char *error_message);
-/* `params` may be null. Only its `stride` and `outputBgr` count. */
+/* `params` may be null. Only its `stride` and `outputBgr` are read. */
 CharlsApiResultType JpegLsDecode(void *destination, size_t destination_length, const void *source,
                                  size_t source_length, const JlsParameters *params, char *error_message);
 CharlsApiResultType JpegLsDecodeRect(void *destination, size_t destination_length, const void *source,

@@ -4,7 +4,7 @@ use std::ffi::c_void;
 
 use panjpeg::internal::marker;
 
-use crate::boundary::{Handle, bytes, bytes_mut, number, write};
+use crate::boundary::{Handle, bytes, bytes_mut, errc, export_getters, export_methods, write};
 use crate::decoder::{Decoder, Goal, Request, Segment};
 use crate::error::{Code, Result, require};
 use crate::types::{CodingParameters, FrameInfo, SpiffHeader};
@@ -19,7 +19,6 @@ struct Handlers {
     data: (Option<DataHandler>, *mut c_void),
 }
 
-#[derive(Default)]
 pub struct State {
     decoder: Decoder<'static>,
     handlers: Handlers,
@@ -27,9 +26,9 @@ pub struct State {
 
 type This = Handle<State>;
 
-/// Reads to a goal, and shows the handlers the segments on the way.
+/// Reads up to `goal`, and passes application and comment segments to the handlers.
 ///
-/// They run outside the panic guard, while nothing is borrowed, so they may jump or throw.
+/// Handlers run outside the panic guard, while nothing is borrowed, so they may `longjmp` or throw.
 unsafe fn run(this: *mut This, goal: Goal, destination: *mut c_void, len: usize) -> Result {
     loop {
         let (segment, handlers) = unsafe {
@@ -38,16 +37,16 @@ unsafe fn run(this: *mut This, goal: Goal, destination: *mut c_void, len: usize)
             })
         }?;
         let Some(Segment { marker, payload }) = segment else { return Ok(()) };
-        let (size, data) =
-            (payload.len(), payload.first().map_or(std::ptr::null(), |_| payload.as_ptr().cast()));
-        let verdict = match (marker, handlers.comment, handlers.data) {
+        let size = payload.len();
+        let data = if size == 0 { std::ptr::null() } else { payload.as_ptr().cast() };
+        let status = match (marker, handlers.comment, handlers.data) {
             (marker::COM, (Some(handler), context), _) => unsafe { handler(data, size, context) },
             (marker::APP0..=marker::APP15, _, (Some(handler), context)) => unsafe {
                 handler((marker - marker::APP0).into(), data, size, context)
             },
             _ => 0,
         };
-        require(verdict == 0, Code::Callback)?;
+        require(status == 0, Code::Callback)?;
     }
 }
 
@@ -60,49 +59,12 @@ unsafe fn read_up_to(this: *mut This, goal: Goal) -> Result {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn charls_jpegls_decoder_create() -> *mut This {
-    This::create()
+    This::create(|| Ok(State { decoder: Decoder::new()?, handlers: Handlers::default() }))
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn charls_jpegls_decoder_destroy(this: *const This) {
     unsafe { This::destroy(this) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_at_comment(
-    this: *mut This,
-    handler: Option<CommentHandler>,
-    context: *mut c_void,
-) -> i32 {
-    number(unsafe {
-        This::change(this, |this| {
-            this.handlers.comment = (handler, context);
-            Ok(())
-        })
-    })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_at_application_data(
-    this: *mut This,
-    handler: Option<DataHandler>,
-    context: *mut c_void,
-) -> i32 {
-    number(unsafe {
-        This::change(this, |this| {
-            this.handlers.data = (handler, context);
-            Ok(())
-        })
-    })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_set_source_buffer(
-    this: *mut This,
-    source: *const c_void,
-    len: usize,
-) -> i32 {
-    number(unsafe { This::change(this, |this| this.decoder.set_source(bytes(source, len)?)) })
 }
 
 #[unsafe(no_mangle)]
@@ -117,68 +79,12 @@ pub unsafe extern "C-unwind" fn charls_jpegls_decoder_read_spiff_header(
         write(found, spiff.is_some().into())?;
         spiff.map_or(Ok(()), |spiff| write(header, spiff))
     };
-    number(read())
+    errc(read())
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C-unwind" fn charls_jpegls_decoder_read_header(this: *mut This) -> i32 {
-    number(unsafe { read_up_to(this, Goal::Header) })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_frame_info(
-    this: *const This,
-    place: *mut FrameInfo,
-) -> i32 {
-    unsafe { This::get(this, place, |this| this.decoder.frame_info()) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_near_lossless(
-    this: *const This,
-    _component: i32,
-    place: *mut i32,
-) -> i32 {
-    unsafe { This::get(this, place, |this| this.decoder.near()) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_interleave_mode(
-    this: *const This,
-    place: *mut i32,
-) -> i32 {
-    unsafe { This::get(this, place, |this| this.decoder.interleave()) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_preset_coding_parameters(
-    this: *const This,
-    _reserved: i32,
-    place: *mut CodingParameters,
-) -> i32 {
-    unsafe { This::get(this, place, |this| Ok(this.decoder.settings()?.presets.into())) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_color_transformation(
-    this: *const This,
-    place: *mut i32,
-) -> i32 {
-    unsafe { This::get(this, place, |this| Ok(this.decoder.settings()?.color_transform as i32)) }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn charls_jpegls_decoder_get_destination_size(
-    this: *const This,
-    stride: u32,
-    place: *mut usize,
-) -> i32 {
-    unsafe {
-        This::get(this, place, |this| {
-            let size = this.decoder.arrangement(stride)?.size();
-            require(size < usize::MAX, Code::NotSupported).map(|()| size)
-        })
-    }
+    errc(unsafe { read_up_to(this, Goal::Header) })
 }
 
 #[unsafe(no_mangle)]
@@ -189,10 +95,53 @@ pub unsafe extern "C-unwind" fn charls_jpegls_decoder_decode_to_buffer(
     stride: u32,
 ) -> i32 {
     let request = Request { stride, ..Request::default() };
-    number(unsafe {
+    errc(unsafe {
         This::change(this, |this| {
-            this.decoder.start_picture(request, bytes_mut(destination, len)?.len())
+            this.decoder.start_image(request, bytes_mut(destination, len)?.len())
         })
         .and_then(|()| run(this, Goal::End, destination, len))
     })
+}
+
+export_methods! {
+    fn charls_jpegls_decoder_at_comment(this, handler: Option<CommentHandler>, context: *mut c_void) {
+        this.handlers.comment = (handler, context);
+        Ok(())
+    }
+
+    fn charls_jpegls_decoder_at_application_data(this, handler: Option<DataHandler>, context: *mut c_void) {
+        this.handlers.data = (handler, context);
+        Ok(())
+    }
+
+    fn charls_jpegls_decoder_set_source_buffer(this, source: *const c_void, len: usize) {
+        this.decoder.set_source(bytes(source, len)?)
+    }
+}
+
+export_getters! {
+    fn charls_jpegls_decoder_get_frame_info(this) -> FrameInfo {
+        this.decoder.frame_info()
+    }
+
+    fn charls_jpegls_decoder_get_near_lossless(this, _component: i32) -> i32 {
+        this.decoder.near()
+    }
+
+    fn charls_jpegls_decoder_get_interleave_mode(this) -> i32 {
+        this.decoder.interleave()
+    }
+
+    fn charls_jpegls_decoder_get_preset_coding_parameters(this, _reserved: i32) -> CodingParameters {
+        Ok(this.decoder.settings()?.presets.into())
+    }
+
+    fn charls_jpegls_decoder_get_color_transformation(this) -> i32 {
+        Ok(this.decoder.settings()?.color_transform as i32)
+    }
+
+    fn charls_jpegls_decoder_get_destination_size(this, stride: u32) -> usize {
+        let size = this.decoder.layout(stride)?.size();
+        require(size < usize::MAX, Code::NotSupported).map(|()| size)
+    }
 }

@@ -1,12 +1,12 @@
-//! The exports, in the order of the C header.
+//! The exported functions.
 
 mod decoding;
 mod encoding;
-mod older;
+mod legacy;
 
 use std::ffi::c_char;
 
-use crate::boundary::{number, read, write};
+use crate::boundary::{errc, read, write};
 use crate::error;
 use crate::types::{FrameInfo, SpiffHeader, VERSION, VERSION_NUMBERS};
 
@@ -36,5 +36,5 @@ pub unsafe extern "C" fn charls_validate_spiff_header(
     header: *const SpiffHeader,
     frame: *const FrameInfo,
 ) -> i32 {
-    number(unsafe { read(header).and_then(|header| header.validate(&read(frame)?)) })
+    errc(unsafe { read(header).and_then(|header| header.validate(&read(frame)?)) })
 }

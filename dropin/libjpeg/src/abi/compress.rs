@@ -1,8 +1,9 @@
-//! `jpeg_compress_struct`.
+//! `jpeg_compress_struct` and its destination manager.
 
 use std::ffi::{c_int, c_uint};
 
-use super::{Boolean, Common, ComponentInfo, Destination, HuffmanTable, Ptr, QuantTable, ScanInfo};
+use super::managers::{BoolCallback, Callback};
+use super::{Boolean, Common, ComponentInfo, HuffmanTable, Ptr, QuantTable, ScanInfo};
 
 #[repr(C)]
 pub struct Compress {
@@ -57,7 +58,7 @@ pub struct Compress {
     pub max_h_samp_factor: c_int,
     pub max_v_samp_factor: c_int,
     #[cfg(abi8)]
-    /// ABI 8 has it twice, across and down.
+    /// Horizontal and vertical.
     pub min_DCT_scaled_size: [c_int; 2],
     pub total_iMCU_rows: c_uint,
     pub comps_in_scan: c_int,
@@ -76,8 +77,19 @@ pub struct Compress {
     pub natural_order: Ptr<c_int>,
     #[cfg(abi8)]
     pub lim_Se: c_int,
-    /// This and the other pointers to libjpeg's own modules, which stay null.
+    /// The pointers to libjpeg's internal modules, from `master` on. They stay null.
     pub master: [Ptr<u8>; 9],
     pub script_space: Ptr<ScanInfo>,
     pub script_space_size: c_int,
+}
+
+/// `jpeg_destination_mgr`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Destination {
+    pub next_output_byte: Ptr<u8>,
+    pub free_in_buffer: usize,
+    pub init_destination: Callback<Compress>,
+    pub empty_output_buffer: BoolCallback<Compress>,
+    pub term_destination: Callback<Compress>,
 }

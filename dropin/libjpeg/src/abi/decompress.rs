@@ -1,9 +1,10 @@
-//! `jpeg_decompress_struct`.
+//! `jpeg_decompress_struct` and its source manager.
 
-use std::ffi::{c_int, c_uint};
+use std::ffi::{c_int, c_long, c_uint};
 
+use super::managers::{BoolCallback, Callback};
 use super::{
-    Boolean, Common, ComponentInfo, HuffmanTable, Ptr, QuantTable, Rows, SavedMarker, Source,
+    Boolean, Common, ComponentInfo, HuffmanTable, Object, Ptr, QuantTable, Rows, SavedMarker,
 };
 
 #[repr(C)]
@@ -68,7 +69,7 @@ pub struct Decompress {
     pub marker_list: Ptr<SavedMarker>,
     pub max_h_samp_factor: c_int,
     pub max_v_samp_factor: c_int,
-    /// ABI 8 has it twice, across and down.
+    /// ABI 8 has a horizontal and a vertical size.
     pub min_DCT_scaled_size: [c_int; 1 + cfg!(abi8) as usize],
     pub total_iMCU_rows: c_uint,
     pub sample_range_limit: Ptr<u8>,
@@ -89,6 +90,23 @@ pub struct Decompress {
     #[cfg(abi8)]
     pub lim_Se: c_int,
     pub unread_marker: c_int,
-    /// This and the other pointers to libjpeg's own modules, which stay null.
+    /// The pointers to libjpeg's internal modules, from `master` on. They stay null.
     pub master: [Ptr<u8>; 11],
 }
+
+/// `jpeg_source_mgr`.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Source {
+    pub next_input_byte: Ptr<u8>,
+    pub bytes_in_buffer: usize,
+    pub init_source: Callback<Decompress>,
+    pub fill_input_buffer: BoolCallback<Decompress>,
+    pub skip_input_data: Option<unsafe extern "C-unwind" fn(Object<Decompress>, c_long)>,
+    pub resync_to_restart:
+        Option<unsafe extern "C-unwind" fn(Object<Decompress>, c_int) -> Boolean>,
+    pub term_source: Callback<Decompress>,
+}
+
+/// `jpeg_marker_parser_method`.
+pub type MarkerProcessor = BoolCallback<Decompress>;

@@ -1,8 +1,8 @@
-//! What both kinds of object begin with, and the tables of callbacks.
+//! The fields and managers that compressors and decompressors share.
 
 use std::ffi::{c_char, c_int, c_long, c_uint, c_void};
 
-use super::{Boolean, Compress, Decompress, Object, Ptr, Rows, VirtualArray};
+use super::{Boolean, Object, Ptr, Rows, VirtualArray};
 
 /// `jpeg_common_struct`.
 #[derive(Clone, Copy)]
@@ -16,21 +16,18 @@ pub struct Common {
     pub global_state: c_int,
 }
 
-type Action<P> = Option<unsafe extern "C-unwind" fn(Object<P>)>;
-type Question<P> = Option<unsafe extern "C-unwind" fn(Object<P>) -> Boolean>;
-
-/// `jpeg_marker_parser_method`.
-pub type MarkerProcessor = Question<Decompress>;
+pub type Callback<P> = Option<unsafe extern "C-unwind" fn(Object<P>)>;
+pub type BoolCallback<P> = Option<unsafe extern "C-unwind" fn(Object<P>) -> Boolean>;
 
 /// `jpeg_error_mgr`.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ErrorManager {
-    pub error_exit: Action<Common>,
+    pub error_exit: Callback<Common>,
     pub emit_message: Option<unsafe extern "C-unwind" fn(Object<Common>, c_int)>,
-    pub output_message: Action<Common>,
+    pub output_message: Callback<Common>,
     pub format_message: Option<unsafe extern "C-unwind" fn(Object<Common>, *mut c_char)>,
-    pub reset_error_mgr: Action<Common>,
+    pub reset_error_mgr: Callback<Common>,
     pub msg_code: c_int,
     /// Eight numbers, or a string of 80 bytes.
     pub msg_parm: [c_int; 20],
@@ -46,36 +43,11 @@ pub struct ErrorManager {
 /// `jpeg_progress_mgr`.
 #[repr(C)]
 pub struct Progress {
-    pub progress_monitor: Action<Common>,
+    pub progress_monitor: Callback<Common>,
     pub pass_counter: c_long,
     pub pass_limit: c_long,
     pub completed_passes: c_int,
     pub total_passes: c_int,
-}
-
-/// `jpeg_destination_mgr`.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Destination {
-    pub next_output_byte: Ptr<u8>,
-    pub free_in_buffer: usize,
-    pub init_destination: Action<Compress>,
-    pub empty_output_buffer: Question<Compress>,
-    pub term_destination: Action<Compress>,
-}
-
-/// `jpeg_source_mgr`.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Source {
-    pub next_input_byte: Ptr<u8>,
-    pub bytes_in_buffer: usize,
-    pub init_source: Action<Decompress>,
-    pub fill_input_buffer: Question<Decompress>,
-    pub skip_input_data: Option<unsafe extern "C-unwind" fn(Object<Decompress>, c_long)>,
-    pub resync_to_restart:
-        Option<unsafe extern "C-unwind" fn(Object<Decompress>, c_int) -> Boolean>,
-    pub term_source: Action<Decompress>,
 }
 
 type Array = Ptr<VirtualArray>;
@@ -86,6 +58,7 @@ type Request =
 type Access = unsafe extern "C-unwind" fn(Object<Common>, Array, c_uint, c_uint, Boolean) -> Rows;
 
 /// `jpeg_memory_mgr`.
+#[derive(Clone, Copy)]
 #[repr(C)]
 pub struct MemoryManager {
     pub alloc_small: Allocate,

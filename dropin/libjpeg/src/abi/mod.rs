@@ -8,13 +8,11 @@ mod managers;
 mod parts;
 mod values;
 
-pub use compress::Compress;
-pub use decompress::Decompress;
-pub use managers::{
-    Common, Destination, ErrorManager, MarkerProcessor, MemoryManager, Progress, Source,
-};
+pub use compress::{Compress, Destination};
+pub use decompress::{Decompress, MarkerProcessor, Source};
+pub use managers::{Common, ErrorManager, MemoryManager, Progress};
 pub use parts::{ComponentInfo, HuffmanTable, QuantTable, SavedMarker, ScanInfo, VirtualArray};
-pub use values::{Boolean, Object, Ptr, Rows};
+pub use values::{Boolean, Number, Object, Ptr, Rows};
 
 /// `JPEG_LIB_VERSION`.
 pub const VERSION: std::ffi::c_int = if cfg!(abi8) { 80 } else { 62 };

@@ -33,7 +33,7 @@ pub struct ComponentInfo {
     pub ac_tbl_no: c_int,
     pub width_in_blocks: c_uint,
     pub height_in_blocks: c_uint,
-    /// ABI 8 has it twice, across and down.
+    /// ABI 8 has a horizontal and a vertical size.
     pub DCT_scaled_size: [c_int; 1 + cfg!(abi8) as usize],
     pub downsampled_width: c_uint,
     pub downsampled_height: c_uint,

@@ -1,6 +1,6 @@
-//! Truth values and pointers, as they cross the interface.
+//! The boolean, pointer and integer types of the C interface.
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_long, c_uint};
 
 /// `boolean`.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +22,7 @@ impl From<bool> for Boolean {
     }
 }
 
-/// The `cinfo` of one call. Only the program makes one, and thereby vouches for it.
+/// The `cinfo` argument of one call. Only the program creates one, and guarantees that it is valid.
 ///
 /// It is never stored, since the struct may move between calls.
 #[repr(transparent)]
@@ -48,13 +48,13 @@ impl<P> Object<P> {
     }
 }
 
-/// A pointer that is null or valid: the program vouches for it, or it leads into a pool.
+/// A pointer that is null or valid: the program supplied it, or it points into a pool.
 ///
 /// References that come from it must be gone before a callback runs.
 #[repr(transparent)]
 pub struct Ptr<T>(*mut T);
 
-/// `JSAMPARRAY` and its wider kin, as bytes.
+/// `JSAMPARRAY`, `J12SAMPARRAY`, `J16SAMPARRAY` or `JBLOCKARRAY`, as rows of bytes.
 pub type Rows = Ptr<Ptr<u8>>;
 
 impl<T> Clone for Ptr<T> {
@@ -80,7 +80,7 @@ impl<T> Ptr<T> {
         Self(pointer)
     }
 
-    /// For a C field that is not `const`, but that nobody writes through.
+    /// Points to a constant, for a C field that is not `const` but is never written through.
     pub fn to_constant(value: &'static [T]) -> Self {
         Self(value.as_ptr().cast_mut())
     }
@@ -94,7 +94,7 @@ impl<T> Ptr<T> {
     }
 
     pub fn get(&self) -> Option<&T> {
-        // SAFETY: that is what the type stands for.
+        // SAFETY: a `Ptr` is null or valid.
         unsafe { self.0.as_ref() }
     }
 
@@ -103,19 +103,19 @@ impl<T> Ptr<T> {
         unsafe { self.0.as_mut() }
     }
 
-    /// The array that starts here, or `None` if there should be one and is not.
+    /// Returns the array that starts here, or `None` if the pointer is null and `len` is not zero.
     ///
     /// # Safety
     /// It has `len` items, which nothing writes during `'a`.
     pub unsafe fn items<'a>(self, len: usize) -> Option<&'a [T]> {
-        // SAFETY: the caller's promise.
+        // SAFETY: guaranteed by the caller.
         unsafe { self.start(len).map(|start| std::slice::from_raw_parts(start, len)) }
     }
 
     /// # Safety
     /// It has `len` items, which nothing else uses during `'a`.
     pub unsafe fn items_mut<'a>(self, len: usize) -> Option<&'a mut [T]> {
-        // SAFETY: the caller's promise.
+        // SAFETY: guaranteed by the caller.
         unsafe { self.start(len).map(|start| std::slice::from_raw_parts_mut(start, len)) }
     }
 
@@ -125,12 +125,44 @@ impl<T> Ptr<T> {
 }
 
 impl<T> Ptr<Ptr<T>> {
-    /// One pointer of an array of them. It is null if the array is.
+    /// Returns element `index` of an array of pointers, or null if the array is null.
     ///
     /// # Safety
-    /// The array reaches that far.
+    /// The array has more than `index` elements.
     pub unsafe fn at(self, index: usize) -> Ptr<T> {
-        // SAFETY: the caller's promise.
+        // SAFETY: guaranteed by the caller.
         if self.is_null() { Ptr::NULL } else { unsafe { self.0.add(index).read() } }
     }
 }
+
+/// Saturating conversions between C's integer types and the core's.
+pub trait Number: Copy + TryInto<i64> {
+    fn clamped<T: TryFrom<i64>>(self, min: T, max: T) -> T {
+        let wide = self.try_into().unwrap_or(i64::MAX);
+        T::try_from(wide).unwrap_or(if wide < 0 { min } else { max })
+    }
+
+    fn int(self) -> c_int {
+        self.clamped(c_int::MIN, c_int::MAX)
+    }
+
+    fn long(self) -> c_long {
+        self.clamped(c_long::MIN, c_long::MAX)
+    }
+
+    /// Converts to a `JDIMENSION`.
+    fn dimension(self) -> c_uint {
+        self.clamped(0, c_uint::MAX)
+    }
+
+    fn size(self) -> usize {
+        self.clamped(0, usize::MAX)
+    }
+
+    /// Converts a small parameter. Negative and oversized values both become 255, so range checks reject them.
+    fn byte(self) -> u8 {
+        self.clamped(u8::MAX, u8::MAX)
+    }
+}
+
+impl<T: Copy + TryInto<i64>> Number for T {}

@@ -1,16 +1,13 @@
-//! Passing bytes to the program's destination, and the two that `jpeg_stdio_dest` and `jpeg_mem_dest` install.
+//! Passes bytes to the program's destination, and implements `jpeg_stdio_dest` and `jpeg_mem_dest`.
 
 use std::ffi::c_ulong;
 
-use super::{Compressor, Encoding};
-use crate::abi::{Boolean, Destination, Ptr};
+use crate::abi::{Boolean, Destination, Number, Ptr};
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BUFFER_SIZE, JERR_CANT_SUSPEND, JERR_FILE_WRITE, JERR_OUT_OF_MEMORY, Result, require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
+use crate::object::{Compressor, Encoding};
 
-/// The size of a file's buffer, and of the first one in memory.
+/// The size of the stdio buffer, and the initial size of a memory buffer.
 const BUFFER_BYTES: usize = 4096;
 
 impl Compressor {
@@ -18,7 +15,7 @@ impl Compressor {
         self.with(|work| work.public.dest.get().copied().ok_or(JERR_BUFFER_SIZE.into()))
     }
 
-    /// Passes on what the core has written. Returns false if the destination suspends.
+    /// Moves the core's pending output to the destination. Returns false if the destination suspends.
     pub(super) fn flush(self) -> Result<bool> {
         while self.with(|work| work.fill_buffer())? {
             if !self.call(self.destination()?.empty_output_buffer)?.get() {
@@ -29,11 +26,11 @@ impl Compressor {
         Ok(true)
     }
 
-    /// The same, where a call cannot be repeated.
+    /// Like [`Self::flush`], for calls that cannot be repeated after a suspension.
     pub(super) fn flush_all(self) -> Result {
-        let is_out =
-            self.flush()? || self.with(|work| Ok(work.state.core.output.pending().is_empty()))?;
-        require(is_out, JERR_CANT_SUSPEND)
+        let is_flushed =
+            self.flush()? || self.apply(|work| work.state.core.output.pending().is_empty())?;
+        require(is_flushed, JERR_CANT_SUSPEND)
     }
 
     /// Runs `work` on the standard destination, for one of its callbacks.
@@ -47,7 +44,7 @@ impl Compressor {
 }
 
 impl Encoding<'_> {
-    /// Returns whether the buffer must be emptied.
+    /// Copies pending output into the destination's buffer. Returns whether the buffer must be emptied.
     fn fill_buffer(&mut self) -> Result<bool> {
         let (pending, destination) = (self.state.core.output.pending(), self.public.dest.get_mut());
         if pending.is_empty() {
@@ -55,28 +52,30 @@ impl Encoding<'_> {
         }
         let destination = destination.ok_or(JERR_BUFFER_SIZE)?;
         let count = pending.len().min(destination.free_in_buffer);
-        // SAFETY: the destination says how much room it has.
+        // SAFETY: the buffer has `free_in_buffer` bytes left.
         let room = unsafe { destination.next_output_byte.items_mut(count) };
         room.ok_or(JERR_BUFFER_SIZE)?.copy_from_slice(&pending[..count]);
-        destination.offer(destination.next_output_byte.raw(), count, destination.free_in_buffer);
+        destination.set_buffer(
+            destination.next_output_byte.raw(),
+            count,
+            destination.free_in_buffer,
+        );
         self.state.core.output.consume(count);
         Ok(destination.free_in_buffer == 0)
     }
 
     fn standard(&mut self) -> Result<&mut Standard> {
-        let own = &mut self.state.destination;
-        require(
-            self.public.dest.is_null() || self.public.dest.raw() == own.raw(),
-            JERR_BUFFER_SIZE,
-        )?;
+        let installed = &mut self.state.destination;
+        let is_standard = self.public.dest.is_null() || self.public.dest.raw() == installed.raw();
+        require(is_standard, JERR_BUFFER_SIZE)?;
         if self.public.dest.is_null() {
             let standard = self.memory.allocate::<Standard>(Pool::Permanent, 1)?;
             // SAFETY: it begins with a destination.
-            *own = unsafe { Ptr::new(standard.raw().cast()) };
+            *installed = unsafe { Ptr::new(standard.raw().cast()) };
         }
-        self.public.dest = *own;
+        self.public.dest = *installed;
         // SAFETY: it was allocated as one.
-        Ok(unsafe { &mut *own.raw().cast() })
+        Ok(unsafe { &mut *installed.raw().cast() })
     }
 
     pub fn install_file(&mut self, file: *mut libc::FILE) -> Result {
@@ -96,18 +95,19 @@ impl Encoding<'_> {
         standard.destination.init_destination = Some(open_memory);
         standard.destination.empty_output_buffer = Some(grow_memory);
         standard.destination.term_destination = Some(close_memory);
-        standard.result = (start, len);
-        standard.is_own = false;
+        standard.out_buffer = start;
+        standard.out_size = len;
+        standard.owns_buffer = false;
         standard.start = given;
         standard.size = if given.is_null() { 0 } else { size.size() };
-        standard.destination.offer(given, 0, standard.size);
+        standard.destination.set_buffer(given, 0, standard.size);
         if standard.size == 0 { standard.grow() } else { Ok(()) }
     }
 }
 
 impl Destination {
-    /// Offers a buffer of `size` bytes, of which so many are used.
-    fn offer(&mut self, start: *mut u8, used: usize, size: usize) {
+    /// Points to a buffer of `size` bytes whose first `used` bytes are filled.
+    fn set_buffer(&mut self, start: *mut u8, used: usize, size: usize) {
         // SAFETY: the pointer is used only while there is room.
         self.next_output_byte = unsafe { Ptr::new(start.wrapping_add(used)) };
         self.free_in_buffer = size - used;
@@ -119,52 +119,53 @@ impl Destination {
 struct Standard {
     destination: Destination,
     file: *mut libc::FILE,
-    /// Where the program is told of the memory and its length.
-    result: (Ptr<*mut u8>, Ptr<c_ulong>),
+    /// The program's variables that receive the buffer and its length.
+    out_buffer: Ptr<*mut u8>,
+    out_size: Ptr<c_ulong>,
     start: *mut u8,
     size: usize,
-    /// Whether the memory came from here, and may be reallocated.
-    is_own: bool,
+    /// Whether the library allocated the buffer, and so may reallocate it.
+    owns_buffer: bool,
     buffer: [u8; BUFFER_BYTES],
 }
 
 impl Standard {
     fn write(&mut self, count: usize) -> Result {
-        // SAFETY: the program vouches for the file, and the buffer holds that many.
+        // SAFETY: the program passes a valid file, and the buffer has `count` bytes.
         let written =
             unsafe { libc::fwrite(self.buffer[..count].as_ptr().cast(), 1, count, self.file) };
-        self.destination.offer(self.buffer.as_mut_ptr(), 0, BUFFER_BYTES);
+        self.destination.set_buffer(self.buffer.as_mut_ptr(), 0, BUFFER_BYTES);
         require(written == count, JERR_FILE_WRITE)
     }
 
-    /// The program learns of new memory at once, so that it can free it even after an error.
+    /// Doubles the buffer and publishes it at once, so that the program can free it even after an error.
     fn grow(&mut self) -> Result {
         let (used, size) = (self.size, self.size.saturating_mul(2).max(BUFFER_BYTES));
-        let old = if self.is_own { self.start } else { std::ptr::null_mut() };
+        let old = if self.owns_buffer { self.start } else { std::ptr::null_mut() };
         // SAFETY: `old` is null or came from `realloc`.
         let start = unsafe { libc::realloc(old.cast(), size) }.cast::<u8>();
         require(!start.is_null(), JERR_OUT_OF_MEMORY.with([10]))?;
-        if !self.is_own && used > 0 {
+        if !self.owns_buffer && used > 0 {
             // SAFETY: the program's buffer is full, and the new one is larger.
             unsafe { start.copy_from_nonoverlapping(self.start, used) };
         }
         self.start = start;
         self.size = size;
-        self.is_own = true;
-        self.destination.offer(start, used, size);
+        self.owns_buffer = true;
+        self.destination.set_buffer(start, used, size);
         self.publish(size)
     }
 
     fn publish(&mut self, len: usize) -> Result {
-        *self.result.0.get_mut().ok_or(JERR_BUFFER_SIZE)? = self.start;
-        *self.result.1.get_mut().ok_or(JERR_BUFFER_SIZE)? = len.clamped(0, c_ulong::MAX);
+        *self.out_buffer.get_mut().ok_or(JERR_BUFFER_SIZE)? = self.start;
+        *self.out_size.get_mut().ok_or(JERR_BUFFER_SIZE)? = len.clamped(0, c_ulong::MAX);
         Ok(())
     }
 }
 
 unsafe extern "C-unwind" fn open_file(object: Compressor) {
     object.with_standard(|standard| {
-        standard.destination.offer(standard.buffer.as_mut_ptr(), 0, BUFFER_BYTES);
+        standard.destination.set_buffer(standard.buffer.as_mut_ptr(), 0, BUFFER_BYTES);
         Ok(())
     });
 }
@@ -176,7 +177,7 @@ unsafe extern "C-unwind" fn write_file(object: Compressor) -> Boolean {
 unsafe extern "C-unwind" fn close_file(object: Compressor) {
     object.with_standard(|standard| {
         standard.write(BUFFER_BYTES.saturating_sub(standard.destination.free_in_buffer))?;
-        // SAFETY: the program vouches for the file.
+        // SAFETY: the program passes a valid file.
         let failures = unsafe { [libc::fflush(standard.file), libc::ferror(standard.file)] };
         require(failures == [0; 2], JERR_FILE_WRITE)
     });

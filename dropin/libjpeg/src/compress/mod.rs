@@ -1,97 +1,47 @@
-//! The compressor: its state, and the start and the end of a stream.
+//! The compressor's calls that start and end a stream.
 
-pub mod destination;
+mod destination;
 mod planning;
 mod rows;
 mod script;
 mod settings;
+pub mod state;
 
 use std::ffi::{c_int, c_uint};
 
-use panjpeg::Limits;
-use panjpeg::internal::{EncoderCore, Output, icc_segments, marker, threads_from_environment};
+use panjpeg::internal::{EncoderCore, Output, icc_segments, marker};
 
 pub use settings::quality_scaling;
+use state::{COEFFICIENTS, RAW_DATA, SCANLINES, START, State};
 
-use crate::abi::{Compress, Destination, Object, Ptr, VirtualArray};
+use crate::abi::{Number, Ptr, VirtualArray};
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BAD_LENGTH, JERR_BUFFER_SIZE, JERR_NOTIMPL, JERR_TOO_LITTLE_DATA, JTRC_16BIT_TABLES,
-    Result, require,
-};
-use crate::number::Number;
-use crate::object::{Codec, SPARE_MEMORY, Work};
-use crate::tables::{CLASSES, public_tables};
-
-/// The values of `global_state`, which messages show and a few programs read.
-pub const START: c_int = 100;
-const SCANLINES: c_int = 101;
-const RAW_DATA: c_int = 102;
-const COEFFICIENTS: c_int = 103;
-
-type Compressor = Object<Compress>;
-type Encoding<'a> = Work<'a, Compress>;
-
-/// What a compressor keeps to itself.
-#[derive(Default)]
-pub struct State {
-    core: EncoderCore,
-    /// The one setting that has no public field.
-    is_lossless: bool,
-    /// The standard destination, in the permanent pool.
-    destination: Ptr<Destination>,
-    picture: Picture,
-}
-
-/// What goes with the image pool.
-#[derive(Default)]
-struct Picture {
-    /// Whether application segments are over, and the tables' `sent_table` has been read.
-    has_rows: bool,
-    /// The core has the next row or MCU row already, but the destination suspended before it took the bytes.
-    is_ahead: bool,
-    /// Whether the frame would be baseline but for its quantization steps, and that has yet to be said.
-    notes_coarse_steps: bool,
-    /// A row of luminance, picked from pixels of YCbCr.
-    luminance: Vec<u8>,
-    arrays: Ptr<Ptr<VirtualArray>>,
-}
-
-impl State {
-    pub fn forget(&mut self, pool: Pool) {
-        if pool == Pool::Permanent {
-            self.destination = Ptr::NULL;
-        }
-        self.core.output.budget.limits.memory = SPARE_MEMORY;
-        self.core.reset();
-        self.core.output.budget.limits = Limits::NONE;
-        self.picture = Picture::default();
-    }
-}
+use crate::memory_manager;
+use crate::message::prelude::*;
+use crate::object::{Codec, Compressor, Encoding};
+use crate::tables::CLASSES;
 
 impl Compressor {
     pub fn create_compressor(self, version: c_int, size: usize) -> Result {
-        self.create(version, size, || Codec::Compress(State::default()))?;
-        self.with(|work| {
+        self.create(version, size, memory_manager::new(), || State::new().map(Codec::Compress))?;
+        self.apply(|work| {
             work.public.input_gamma = 1.0;
             work.public.data_precision = 8;
             work.public.common.global_state = START;
-            work.state.core.threads = threads_from_environment();
-            work.state.core.output.budget.limits = Limits::NONE;
             #[cfg(abi8)]
             {
-                (work.public.q_scale_factor, work.public.block_size, work.public.lim_Se) =
-                    ([100; 4], 8, 63);
+                work.public.q_scale_factor = [100; 4];
+                work.public.block_size = 8;
+                work.public.lim_Se = 63;
                 work.public.natural_order = Ptr::to_constant(&crate::geometry::NATURAL_ORDER);
             }
-            Ok(())
         })
     }
 
     fn open_stream(self, writes_all_tables: bool) -> Result {
         self.with(|work| {
             work.public.common.expect(&[START])?;
-            work.state.forget(Pool::Image);
+            work.state.reset(Pool::Image);
             if writes_all_tables {
                 work.suppress_tables(false);
             }
@@ -108,29 +58,26 @@ impl Compressor {
 
     pub fn start_compress(self, writes_all_tables: bool) -> Result {
         self.open_stream(writes_all_tables)?;
-        let phase = self.with(|work| work.start_picture(false))?;
-        self.enter(phase)
+        let phase = self.with(|work| work.start_image(false))?;
+        self.begin_phase(phase)
     }
 
     pub fn write_coefficients(self, arrays: Ptr<Ptr<VirtualArray>>) -> Result {
-        require(!self.with(|work| Ok(work.state.is_lossless))?, JERR_NOTIMPL)?;
+        require(!self.apply(|work| work.state.is_lossless)?, JERR_NOTIMPL)?;
         self.open_stream(true)?;
         let phase = self.with(|work| {
-            work.state.picture.arrays = arrays;
+            work.state.image.arrays = arrays;
             work.public.input_components = 1;
-            work.start_picture(true)
+            work.start_image(true)
         })?;
-        self.enter(phase)
+        self.begin_phase(phase)
     }
 
-    /// What has been written must be in the destination's buffer, since a program may add to it there.
-    fn enter(self, phase: c_int) -> Result {
+    /// Flushes the headers, since a program may append to the destination's buffer directly, and enters `phase`.
+    fn begin_phase(self, phase: c_int) -> Result {
         self.flush_all()?;
-        self.with(|work| {
-            work.public.common.global_state = phase;
-            work.public.next_scanline = 0;
-            Ok(())
-        })
+        self.enter(phase)?;
+        self.apply(|work| work.public.next_scanline = 0)
     }
 
     pub fn write_tables(self) -> Result {
@@ -140,7 +87,7 @@ impl Compressor {
     }
 
     /// Writes an application segment, or a part of one.
-    pub fn write_early(self, write: impl FnOnce(&mut Output) -> Result + Copy) -> Result {
+    pub fn write_metadata(self, write: impl FnOnce(&mut Output) -> Result + Copy) -> Result {
         self.with(|work| {
             work.public.common.expect(&[SCANLINES, RAW_DATA, COEFFICIENTS])?;
             require(work.public.next_scanline == 0, work.public.common.wrong_state())?;
@@ -158,14 +105,14 @@ impl Compressor {
             require(has_all, JERR_TOO_LITTLE_DATA)?;
             work.start_rows()
         })?;
-        let mcu_rows = self.with(|work| Ok(work.state.core.plan.frame.mcu_rows()))?;
-        for mcu_row in 0..if self.fields().global_state == COEFFICIENTS { mcu_rows } else { 0 } {
+        let mcu_rows = self.apply(|work| work.state.core.plan.frame.mcu_rows())?;
+        for mcu_row in 0..if self.phase() == COEFFICIENTS { mcu_rows } else { 0 } {
             self.report_progress(mcu_row, mcu_rows)?;
             self.with(|work| work.take_blocks())?;
             self.flush_all()?;
         }
         loop {
-            let (pass, passes) = self.with(|work| Ok(work.passes()))?;
+            let (pass, passes) = self.apply(|work| work.passes())?;
             if (1..passes).contains(&pass) {
                 self.set_progress(|progress| {
                     progress.completed_passes = pass;
@@ -185,27 +132,27 @@ impl Compressor {
 
 impl Encoding<'_> {
     pub fn suppress_tables(&mut self, is_sent: bool) {
-        public_tables!(self.public).sent_flags().flatten().for_each(|flag| *flag = is_sent.into());
+        self.public.tables().sent_flags().flatten().for_each(|flag| *flag = is_sent.into());
     }
 
     /// Copies each `sent_table` to the core, or back.
     fn exchange_sent_flags(&mut self, to_core: bool) {
         let sent = &mut self.state.core.headers.sent;
-        let own = sent.quant.iter_mut().chain(sent.huffman.as_flattened_mut());
-        for (own, public) in own.zip(public_tables!(self.public).sent_flags()) {
+        let flags = sent.quant.iter_mut().chain(sent.huffman.as_flattened_mut());
+        for (is_sent, public) in flags.zip(self.public.tables().sent_flags()) {
             match public {
-                _ if to_core => *own = public.is_some_and(|flag| flag.get()),
-                Some(flag) => *flag = (*own).into(),
+                _ if to_core => *is_sent = public.is_some_and(|flag| flag.get()),
+                Some(flag) => *flag = (*is_sent).into(),
                 None => {}
             }
         }
     }
 
     fn write_tables(&mut self) -> Result {
-        public_tables!(self.public).load_into(&mut self.state.core.plan.tables);
+        self.public.tables().load_into(&mut self.state.core.plan.tables);
         self.state.core.headers.start_stream(&self.state.core.plan, None);
         self.exchange_sent_flags(true);
-        let EncoderCore { plan, output, headers, .. } = &mut self.state.core;
+        let EncoderCore { plan, output, headers, .. } = &mut *self.state.core;
         output.marker(marker::SOI)?;
         for slot in 0..4 {
             if plan.tables.quant(slot).is_some() {
@@ -222,9 +169,9 @@ impl Encoding<'_> {
         Ok(())
     }
 
-    /// Ends the application segments, and writes the headers that need not wait for the picture.
+    /// Writes the headers that do not depend on the image data, on the first call only.
     fn start_rows(&mut self) -> Result {
-        if !std::mem::replace(&mut self.state.picture.has_rows, true) {
+        if !std::mem::replace(&mut self.state.image.has_rows, true) {
             self.exchange_sent_flags(true);
             self.state.core.write_headers()?;
             self.publish_headers();
@@ -234,30 +181,27 @@ impl Encoding<'_> {
 
     fn publish_headers(&mut self) {
         self.exchange_sent_flags(false);
-        if self.state.core.headers.has_frame_header()
-            && std::mem::take(&mut self.state.picture.notes_coarse_steps)
-        {
+        let has_frame_header = self.state.core.headers.has_frame_header();
+        if has_frame_header && std::mem::take(&mut self.state.image.must_trace_16bit_tables) {
             self.trace(0, JTRC_16BIT_TABLES);
         }
     }
 
-    /// The present pass and their number, as libjpeg counts them: with optimal tables, two for each scan.
+    /// Returns the current pass and the total, as libjpeg counts them: two per scan with optimal tables.
     fn passes(&self) -> (c_int, c_int) {
-        let (core, optimizes) = (&self.state.core, c_int::from(self.state.core.plan.optimize));
-        (
-            core.finished_scans().int() * (1 + optimizes) + optimizes,
-            core.plan.scans.len().int() * (1 + optimizes),
-        )
+        let core = &self.state.core;
+        let per_scan = 1 + c_int::from(core.plan.optimize);
+        ((core.finished_scans().int() + 1) * per_scan - 1, core.plan.scans.len().int() * per_scan)
     }
 
-    /// Returns whether the stream is complete. The public fields then show its last scan and tables.
+    /// Writes more of the stream, and returns whether it is complete. The public fields then show its last scan.
     fn finish_step(&mut self) -> Result<bool> {
         let is_done = self.state.core.finish_step()?;
-        let EncoderCore { plan, headers, .. } = &self.state.core;
+        let EncoderCore { plan, headers, .. } = &*self.state.core;
         if is_done && plan.optimize {
-            for table in (0..plan.scans.len()).flat_map(|scan| plan.entropy_tables(scan)) {
-                if let Some(spec) = headers.huffman(plan, table.0, table.1) {
-                    public_tables!(self.public).set_huffman(table, spec, self.memory)?;
+            for (class, slot) in (0..plan.scans.len()).flat_map(|scan| plan.entropy_tables(scan)) {
+                if let Some(spec) = headers.huffman(plan, class, slot) {
+                    self.public.tables().set_huffman(class, slot, spec, self.memory)?;
                 }
             }
         }

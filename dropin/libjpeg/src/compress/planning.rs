@@ -1,33 +1,29 @@
-//! From the settings in the public fields to a plan for the core.
+//! Builds the core's plan from the settings in the public fields.
 
 use std::ffi::c_int;
 
-use panjpeg::internal::{
-    EncoderCore, Frame, InputKind, MAX_T81_MCU_UNITS, Tables, annex_k, clear_unused_tables,
-};
+use panjpeg::internal::{Frame, InputKind, MAX_T81_MCU_UNITS, annex_k, clear_unused_tables};
 use panjpeg::{Adobe, ColorSpace, Component, Entropy, Jfif, Mode, PixelFormat, Restart, Sampling};
 
 use super::script::scan;
-use super::{COEFFICIENTS, Encoding, RAW_DATA, SCANLINES};
-use crate::abi::{Boolean, MAX_DIMENSION};
+use super::state::{COEFFICIENTS, RAW_DATA, SCANLINES};
+use crate::abi::{Boolean, MAX_DIMENSION, Number};
 use crate::color::{self, CMYK, GRAY, RGB, YCBCR, YCCK};
-use crate::geometry::{is_possible, whole_frame_bytes};
+use crate::geometry::{is_valid_scan, whole_frame_bytes};
 use crate::memory::filled;
-use crate::message::{
-    JERR_BAD_IN_COLORSPACE, JERR_BAD_J_COLORSPACE, JERR_BAD_MCU_SIZE, JERR_BAD_PRECISION,
-    JERR_BAD_PROGRESSION, JERR_BAD_SAMPLING, JERR_CCIR601_NOTIMPL, JERR_COMPONENT_COUNT,
-    JERR_CONVERSION_NOTIMPL, JERR_EMPTY_IMAGE, JERR_FRACT_SAMPLE_NOTIMPL, JERR_IMAGE_TOO_BIG,
-    JERR_NO_ARITH_TABLE, JERR_NO_HUFF_TABLE, JERR_NO_QUANT_TABLE, JTRC_SMOOTH_NOTIMPL,
-    NO_ARITHMETIC, Result, require,
-};
-use crate::number::Number;
-use crate::tables::{CLASSES, dct_method, public_tables};
+use crate::message::prelude::*;
+use crate::object::Encoding;
+use crate::tables::{CLASSES, dct_method};
 
 impl Encoding<'_> {
-    /// Starts the core, and writes what precedes the program's own segments. Returns the phase that follows.
-    pub(super) fn start_picture(&mut self, takes_coefficients: bool) -> Result<c_int> {
+    /// Starts the core, and writes SOI and the JFIF and Adobe segments. Returns the next `global_state`.
+    pub(super) fn start_image(&mut self, takes_coefficients: bool) -> Result<c_int> {
         let mode = self.choose_mode()?;
-        self.plan_frame(mode, takes_coefficients)?;
+        #[cfg(abi8)]
+        if !takes_coefficients {
+            self.calculate_size();
+        }
+        self.plan_frame(mode)?;
         self.state.core.plan.smoothing = 0;
         let (input, phase) = match (takes_coefficients, self.public.raw_data_in.get()) {
             (true, _) => (InputKind::Coefficients, COEFFICIENTS),
@@ -42,7 +38,7 @@ impl Encoding<'_> {
         self.plan_tables();
         let plan = &mut self.state.core.plan;
         if !takes_coefficients && (plan.optimize || plan.scans.len() > 1) {
-            self.memory.admit(whole_frame_bytes(&plan.frame))?;
+            self.memory.check_limit(whole_frame_bytes(&plan.frame))?;
         }
         self.memory.realize_arrays(plan.frame.sample_bytes())?;
         if mode.is_dct() && !takes_coefficients {
@@ -61,7 +57,7 @@ impl Encoding<'_> {
         self.write_color_segments().map(|()| phase)
     }
 
-    /// A script decides the mode. Lossless coding then overrides whatever would lose something.
+    /// Chooses the mode, from the scan script if there is one. Lossless mode overrides every lossy setting.
     fn choose_mode(&mut self) -> Result<Mode> {
         let mode = match (self.public.scan_info.is_null(), self.state.is_lossless) {
             (false, _) => self.read_script()?,
@@ -75,10 +71,10 @@ impl Encoding<'_> {
             self.public.raw_data_in = Boolean::FALSE;
             self.public.smoothing_factor = 0;
             self.default_color_space()?;
-            self.public
-                .components()?
-                .iter_mut()
-                .for_each(|info| (info.h_samp_factor, info.v_samp_factor) = (1, 1));
+            for info in self.public.components()? {
+                info.h_samp_factor = 1;
+                info.v_samp_factor = 1;
+            }
         }
         Ok(mode)
     }
@@ -90,36 +86,19 @@ impl Encoding<'_> {
         self.public.min_DCT_scaled_size.fill(if self.state.is_lossless { 1 } else { 8 });
     }
 
-    #[cfg(abi8)]
-    fn coded_size(&mut self, takes_coefficients: bool) -> (u32, u32) {
-        if !takes_coefficients {
-            self.calculate_size();
-        }
-        (self.public.jpeg_width, self.public.jpeg_height)
-    }
-
-    #[cfg(not(abi8))]
-    fn coded_size(&self, _: bool) -> (u32, u32) {
-        (self.public.image_width, self.public.image_height)
-    }
-
-    fn plan_frame(&mut self, mode: Mode, takes_coefficients: bool) -> Result {
-        let (width, height) = self.coded_size(takes_coefficients);
+    #[inline(never)] // Keeps the `Frame` out of the stack frame of `start_image`.
+    fn plan_frame(&mut self, mode: Mode) -> Result {
+        #[cfg(abi8)]
+        let (width, height) = (self.public.jpeg_width, self.public.jpeg_height);
+        #[cfg(not(abi8))]
+        let (width, height) = (self.public.image_width, self.public.image_height);
         let (public, frame) = (&mut *self.public, &mut self.state.core.plan.frame);
-        require(
-            width.min(height) > 0 && public.num_components.min(public.input_components) > 0,
-            JERR_EMPTY_IMAGE,
-        )?;
+        let has_components = public.num_components.min(public.input_components) > 0;
+        require(width.min(height) > 0 && has_components, JERR_EMPTY_IMAGE)?;
         require(width.max(height) <= MAX_DIMENSION, JERR_IMAGE_TOO_BIG.with([MAX_DIMENSION]))?;
         let entropy = if public.arith_code.get() { Entropy::Arithmetic } else { Entropy::Huffman };
-        *frame = Frame {
-            mode,
-            entropy,
-            precision: public.data_precision.byte(),
-            width,
-            height,
-            ..Frame::default()
-        };
+        let precision = public.data_precision.byte();
+        *frame = Frame { mode, entropy, precision, width, height, ..Frame::default() };
         require(frame.allows_precision(), JERR_BAD_PRECISION.with([public.data_precision]))?;
         for info in public.components()? {
             let sampling = Sampling::new(info.h_samp_factor.byte(), info.v_samp_factor.byte());
@@ -136,16 +115,13 @@ impl Encoding<'_> {
         let (public, frame) = (&*self.public, &self.state.core.plan.frame);
         let (given, stored) = (public.in_color_space, public.jpeg_color_space);
         let (channels, count) = (public.input_components.size(), frame.components.len());
-        require(color::channels(given).is_none_or(|own| own == channels), JERR_BAD_IN_COLORSPACE)?;
-        require(
-            color::stored(stored).components().is_none_or(|own| own == count),
-            JERR_BAD_J_COLORSPACE,
-        )?;
+        require(color::channels(given).is_none_or(|n| n == channels), JERR_BAD_IN_COLORSPACE)?;
+        require(color::allows_components(stored, count), JERR_BAD_J_COLORSPACE)?;
         let format = match (given, color::rgb_format(given), stored) {
             (_, Some(format), GRAY | RGB | YCBCR) => format,
             (CMYK, _, YCCK) => PixelFormat::Cmyk,
             (YCBCR, _, GRAY) => {
-                self.state.picture.luminance = filled(frame.width.size() * frame.sample_bytes())?;
+                self.state.image.luminance = filled(frame.width.size() * frame.sample_bytes())?;
                 PixelFormat::Gray
             }
             _ if given == stored && channels == count => {
@@ -160,10 +136,12 @@ impl Encoding<'_> {
         require(!self.public.CCIR601_sampling.get(), JERR_CCIR601_NOTIMPL)?;
         let plan = &mut self.state.core.plan;
         let (max, mut smoothed) = (plan.frame.max_sampling(), 0);
-        for own in plan.frame.components.iter().map(|component| component.sampling) {
-            let sides = [(max.horizontal(), own.horizontal()), (max.vertical(), own.vertical())];
-            require(sides.iter().all(|(max, own)| max % own == 0), JERR_FRACT_SAMPLE_NOTIMPL)?;
-            smoothed += usize::from(matches!(sides.map(|(max, own)| max / own), [1, 1] | [2, 2]));
+        for component in &plan.frame.components {
+            let (across, down) = (component.sampling.horizontal(), component.sampling.vertical());
+            let divides = max.horizontal() % across == 0 && max.vertical() % down == 0;
+            require(divides, JERR_FRACT_SAMPLE_NOTIMPL)?;
+            let ratios = [max.horizontal() / across, max.vertical() / down];
+            smoothed += usize::from(matches!(ratios, [1, 1] | [2, 2]));
         }
         let smoothing = self.public.smoothing_factor.clamp(0, 100).byte();
         plan.smoothing = if smoothed > 0 { smoothing } else { 0 };
@@ -173,15 +151,17 @@ impl Encoding<'_> {
         Ok(())
     }
 
-    /// The typical Huffman tables serve only 8-bit sequential scans, so all others get optimal ones.
+    /// Loads the tables. The Annex K Huffman tables suit only 8-bit sequential scans, so others get optimal ones.
     fn plan_tables(&mut self) {
         let (public, plan) = (&mut *self.public, &mut self.state.core.plan);
-        public_tables!(public).load_into(&mut plan.tables);
-        let annex_k =
-            CLASSES.map(|class| [0, 1, 2, 3].map(|slot| annex_k::huffman(class, slot).copied()));
-        let lacks_own = [annex_k, Tables::default().huffman].contains(&plan.tables.huffman);
+        public.tables().load_into(&mut plan.tables);
+        let slots = CLASSES.into_iter().flat_map(|class| (0..4).map(move |slot| (class, slot)));
+        let mut tables = slots
+            .map(|(class, slot)| (plan.tables.huffman(class, slot), annex_k::huffman(class, slot)));
+        let is_typical = tables.clone().all(|(table, typical)| table == typical);
+        let lacks_custom = is_typical || tables.all(|(table, _)| table.is_none());
         let needs_optimal =
-            plan.frame.mode != Mode::Sequential || (plan.frame.precision == 12 && lacks_own);
+            plan.frame.mode != Mode::Sequential || (plan.frame.precision == 12 && lacks_custom);
         plan.optimize = !public.arith_code.get() && (public.optimize_coding.get() || needs_optimal);
         public.optimize_coding = plan.optimize.into();
         plan.restart = match public.restart_in_rows {
@@ -190,24 +170,17 @@ impl Encoding<'_> {
         };
     }
 
-    /// Gives each scan its tables, and checks that they are there.
+    /// Assigns each scan its tables, and checks that they are defined.
     fn plan_scans(&mut self, mode: Mode) -> Result {
         let (public, plan) = (&mut *self.public, &mut self.state.core.plan);
         if plan.scans.is_empty() {
-            require(
-                public.num_components <= 4,
-                JERR_COMPONENT_COUNT.with([public.num_components, 4]),
-            )?;
-            let parameters = if mode.is_dct() {
-                [0, 63, 0, 0]
-            } else {
-                [public.Ss, public.Se, public.Ah, public.Al]
-            };
+            let count = public.num_components;
+            require(count <= 4, JERR_COMPONENT_COUNT.with([count, 4]))?;
+            let given = [public.Ss, public.Se, public.Ah, public.Al];
+            let parameters = if mode.is_dct() { [0, 63, 0, 0] } else { given };
             let only = scan(0..plan.frame.components.len(), parameters);
-            require(
-                is_possible(&only, mode, public.data_precision),
-                JERR_BAD_PROGRESSION.with(parameters),
-            )?;
+            let is_valid = is_valid_scan(&only, mode, public.data_precision);
+            require(is_valid, JERR_BAD_PROGRESSION.with(parameters))?;
             plan.scans.try_reserve(1)?;
             plan.scans.push(only);
         }
@@ -215,12 +188,11 @@ impl Encoding<'_> {
             require(scan.mcu_units(&plan.frame) <= MAX_T81_MCU_UNITS, JERR_BAD_MCU_SIZE)?;
         }
         let (is_arithmetic, infos) = (public.arith_code.get(), public.components()?);
-        for info in infos.iter().filter(|_| mode.is_dct()) {
-            require(
-                plan.tables.quant(info.quant_tbl_no.byte()).is_some(),
-                JERR_NO_QUANT_TABLE.with([info.quant_tbl_no]),
-            )?;
+        for slot in infos.iter().filter(|_| mode.is_dct()).map(|info| info.quant_tbl_no) {
+            require(plan.tables.quant(slot.byte()).is_some(), JERR_NO_QUANT_TABLE.with([slot]))?;
         }
+        let missing = if is_arithmetic { JERR_NO_ARITH_TABLE } else { JERR_NO_HUFF_TABLE };
+        let needs_no_table = is_arithmetic || plan.optimize;
         for index in 0..plan.scans.len() {
             for component in &mut plan.scans[index].components {
                 let info = infos.get(component.index).ok_or(JERR_BAD_J_COLORSPACE)?;
@@ -229,51 +201,41 @@ impl Encoding<'_> {
             }
             clear_unused_tables(mode, &mut plan.scans[index]);
             for (class, slot) in plan.entropy_tables(index) {
-                let is_there = slot < 4
-                    && (is_arithmetic
-                        || plan.optimize
-                        || plan.tables.huffman(class, slot).is_some());
-                require(
-                    is_there,
-                    if is_arithmetic { JERR_NO_ARITH_TABLE } else { JERR_NO_HUFF_TABLE }
-                        .with([slot]),
-                )?;
+                let is_usable =
+                    slot < 4 && (needs_no_table || plan.tables.huffman(class, slot).is_some());
+                require(is_usable, missing.with([slot]))?;
             }
         }
-        // Without its steps, the plan shows whether they are all that keeps it from being baseline.
+        // Test without the quantization tables, to see whether they alone keep the frame from being baseline.
         let quant_table = std::mem::take(&mut plan.tables.quant);
         let is_otherwise_baseline = plan.is_baseline();
         plan.tables.quant = quant_table;
         plan.frame.baseline = plan.is_baseline();
-        self.state.picture.notes_coarse_steps = is_otherwise_baseline && !plan.frame.baseline;
-
+        self.state.image.must_trace_16bit_tables = is_otherwise_baseline && !plan.frame.baseline;
         Ok(())
     }
 
     pub(super) fn describe_scan(&mut self, index: usize) -> Result {
         let (public, plan) = (&mut *self.public, &self.state.core.plan);
-        public.name_scan(&plan.scans[index]);
+        public.publish_scan(&plan.scans[index]);
         public.describe_mcus(&plan.frame, &plan.scans[index])?;
         public.restart_interval = plan.restart_interval(public.MCUs_per_row.size());
         public.check_restart_interval(plan.frame.mode)
     }
 
     fn write_color_segments(&mut self) -> Result {
-        let (public, EncoderCore { output, .. }) = (&*self.public, &mut self.state.core);
+        let (public, output) = (&*self.public, &mut self.state.core.output);
         if public.write_JFIF_header.get() {
             let version = [public.JFIF_major_version, public.JFIF_minor_version];
-            let mut payload =
-                Jfif { version, density: [public.X_density, public.Y_density], ..Jfif::default() }
-                    .payload();
+            let density = [public.X_density, public.Y_density];
+            let mut payload = Jfif { version, density, ..Jfif::default() }.payload();
             // The public field takes any unit, even one that JFIF does not define.
             payload[7] = public.density_unit;
             output.segment(Jfif::MARKER, &[&payload])?;
         }
         if public.write_Adobe_marker.get() {
-            output.segment(
-                Adobe::MARKER,
-                &[&Adobe::describing(color::stored(public.jpeg_color_space)).payload()],
-            )?;
+            let adobe = Adobe::describing(color::stored(public.jpeg_color_space));
+            output.segment(Adobe::MARKER, &[&adobe.payload()])?;
         }
         Ok(())
     }

@@ -1,26 +1,24 @@
-//! Taking the picture from the program: pixels, raw samples or coefficients.
+//! Takes image data from the program: pixels, raw samples or coefficients.
 
 use std::ffi::{c_int, c_uint};
 
 use panjpeg::internal::blocks_to_zigzag;
 
-use super::{Compressor, Encoding, RAW_DATA, SCANLINES};
-use crate::abi::{Ptr, Rows};
+use super::state::{RAW_DATA, SCANLINES};
+use crate::abi::{Number, Ptr, Rows};
 use crate::geometry::SampleType;
-use crate::message::{
-    JERR_BAD_VIRTUAL_ACCESS, JERR_BUFFER_SIZE, JERR_NOTIMPL, JWRN_TOO_MUCH_DATA, Result, require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
+use crate::object::{Compressor, Encoding};
 
 impl Compressor {
-    /// What every call with rows begins with. Returns how many the picture still lacks, or 0 to suspend.
+    /// Checks the state and reports progress. Returns the number of rows left, or 0 to suspend.
     fn begin_rows(self, samples: SampleType, phase: c_int) -> Result<c_uint> {
         let (row, height, has_rows) = self.with(|work| {
             let (public, is_lossless) = (&*work.public, work.state.is_lossless);
             samples.check(public.data_precision, is_lossless && phase == SCANLINES)?;
             require(!is_lossless || phase == SCANLINES, JERR_NOTIMPL)?;
             public.common.expect(&[phase])?;
-            Ok((public.next_scanline, public.image_height, work.state.picture.has_rows))
+            Ok((public.next_scanline, public.image_height, work.state.image.has_rows))
         })?;
         if row >= height {
             return self.warn(JWRN_TOO_MUCH_DATA).map(|()| 0);
@@ -35,17 +33,17 @@ impl Compressor {
         Ok(height - row)
     }
 
-    /// Has `take` give so many rows to the core, and counts them once their bytes are with the destination.
+    /// Runs `take` to pass `rows` rows to the core, and advances `next_scanline` once the output is flushed.
     ///
-    /// If that suspends, the program offers the same rows again, and then only the bytes are left to do.
+    /// Returns false on suspension. The program then passes the same rows again, and only the flush is repeated.
     #[inline]
-    fn pass_on(
+    fn submit_rows(
         self,
         rows: c_uint,
         take: impl FnOnce(&mut Encoding) -> Result + Copy,
     ) -> Result<bool> {
         let has_bytes = self.with(|work| {
-            if !std::mem::replace(&mut work.state.picture.is_ahead, true) {
+            if !std::mem::replace(&mut work.state.image.is_resubmitted, true) {
                 take(work)?;
                 work.end_streamed_scan()?;
             }
@@ -54,15 +52,15 @@ impl Compressor {
         if has_bytes && !self.flush()? {
             return Ok(false);
         }
-        self.with(|work| {
-            work.state.picture.is_ahead = false;
+        self.apply(|work| {
+            work.state.image.is_resubmitted = false;
             work.public.next_scanline = work.public.next_scanline.saturating_add(rows);
-            Ok(true)
+            true
         })
     }
 
     /// # Safety
-    /// `rows` has `count` rows of the picture's width.
+    /// `rows` has `count` rows of the image's width.
     pub unsafe fn write_scanlines(
         self,
         samples: SampleType,
@@ -70,12 +68,13 @@ impl Compressor {
         count: c_uint,
     ) -> Result<c_uint> {
         let count = count.min(self.begin_rows(samples, SCANLINES)?);
-        // SAFETY: the caller's promise.
-        let joined = self.with(|work| Ok(unsafe { work.count_joined_rows(rows, count.size()) }))?;
+        // SAFETY: guaranteed by the caller.
+        let contiguous =
+            self.apply(|work| unsafe { work.count_contiguous_rows(rows, count.size()) })?;
         for index in 0..count {
-            let run = joined.saturating_sub(index.size());
-            // SAFETY: the caller's promise.
-            if !self.pass_on(1, |work| unsafe { work.take_rows(rows.at(index.size()), run) })? {
+            let run = contiguous.saturating_sub(index.size());
+            // SAFETY: guaranteed by the caller.
+            if !self.submit_rows(1, |work| unsafe { work.take_rows(rows.at(index.size()), run) })? {
                 return Ok(index);
             }
         }
@@ -93,25 +92,20 @@ impl Compressor {
         if self.begin_rows(samples, RAW_DATA)? == 0 {
             return Ok(0);
         }
-        let height = self.with(|work| Ok(work.state.core.plan.frame.mcu_height().dimension()))?;
+        let height = self.apply(|work| work.state.core.plan.frame.mcu_height().dimension())?;
         require(count >= height, JERR_BUFFER_SIZE)?;
-        // SAFETY: the caller's promise.
-        Ok(if self.pass_on(height, |work| unsafe { work.take_mcu_row(planes) })? {
-            height
-        } else {
-            0
-        })
+        // SAFETY: guaranteed by the caller.
+        let is_written = self.submit_rows(height, |work| unsafe { work.take_mcu_row(planes) })?;
+        Ok(if is_written { height } else { 0 })
     }
 }
 
 impl Encoding<'_> {
-    /// `jpeg_finish_compress` cannot suspend, so a scan that is streamed ends with its last row.
+    /// Ends a streamed scan at its last row, because `jpeg_finish_compress` cannot suspend.
     fn end_streamed_scan(&mut self) -> Result {
         let core = &mut self.state.core;
-        if core.rows() == core.plan.frame.height.size()
-            && core.plan.scans.len() == 1
-            && !core.plan.optimize
-        {
+        let is_streamed = core.plan.scans.len() == 1 && !core.plan.optimize;
+        if is_streamed && core.rows() == core.plan.frame.height.size() {
             while core.finished_scans() == 0 {
                 core.finish_step()?;
             }
@@ -124,31 +118,31 @@ impl Encoding<'_> {
         frame.width.size() * frame.sample_bytes() * self.public.input_components.size()
     }
 
-    /// How many of the first rows follow each other without a gap, if threads could take them as they are.
+    /// Counts the leading rows that are contiguous in memory. Returns 0 if threads cannot read them directly.
     ///
     /// # Safety
-    /// There are `count` of them.
+    /// `rows` has `count` rows.
     #[inline]
-    unsafe fn count_joined_rows(&self, rows: Rows, count: usize) -> usize {
-        if self.state.core.threads.count() == 1 || !self.state.picture.luminance.is_empty() {
+    unsafe fn count_contiguous_rows(&self, rows: Rows, count: usize) -> usize {
+        if self.state.core.threads.count() == 1 || !self.state.image.luminance.is_empty() {
             return 0;
         }
-        // SAFETY: the caller's promise.
+        // SAFETY: guaranteed by the caller.
         let address = |index: usize| unsafe { rows.at(index) }.raw().addr();
         let follows =
             |&index: &usize| address(index).wrapping_sub(address(0)) == index * self.row_bytes();
         (0..count).take_while(follows).count()
     }
 
-    /// Takes the next scanline, unless threads have. They may get ahead by the rest of its `run`.
+    /// Encodes the next scanline, unless threads already have. They may encode up to `run` rows at once.
     ///
     /// # Safety
-    /// `row` has the picture's width, and is the first of `run` rows without a gap.
+    /// `row` has the image's width, and is the first of `run` rows without a gap.
     #[inline]
     unsafe fn take_rows(&mut self, row: Ptr<u8>, run: usize) -> Result {
         let bytes = self.row_bytes();
-        let (core, luminance) = (&mut self.state.core, &mut self.state.picture.luminance);
-        // SAFETY: the caller's promise.
+        let (core, luminance) = (&mut self.state.core, &mut self.state.image.luminance);
+        // SAFETY: guaranteed by the caller.
         let rows = unsafe { row.items(bytes * run.max(1)) }.ok_or(JERR_BUFFER_SIZE)?;
         if core.threads.count() > 1
             && (core.rows() > self.public.next_scanline.size()
@@ -163,25 +157,25 @@ impl Encoding<'_> {
         Ok(core.write_row(if luminance.is_empty() { row } else { luminance })?)
     }
 
-    /// For each component, its rows of blocks in the present MCU row that hold real samples, and their width.
-    fn real_blocks(&self, index: usize) -> (std::ops::Range<usize>, usize) {
+    /// Returns the block rows of a component in the current MCU row, and its width in blocks, without padding.
+    fn unpadded_blocks(&self, index: usize) -> (std::ops::Range<usize>, usize) {
         let (frame, mcu_row) = (&self.state.core.plan.frame, self.state.core.mcu_row());
-        let ((columns, rows), tall) =
-            (frame.component_units(index), frame.components[index].sampling.vertical());
-        (mcu_row * tall..rows.min((mcu_row + 1) * tall), columns)
+        let (columns, rows) = frame.component_units(index);
+        let v_factor = frame.components[index].sampling.vertical();
+        (mcu_row * v_factor..rows.min((mcu_row + 1) * v_factor), columns)
     }
 
     /// # Safety
     /// As for [`Compressor::write_raw_data`].
     unsafe fn take_mcu_row(&mut self, planes: Ptr<Rows>) -> Result {
         let frame = &self.state.core.plan.frame;
-        let (count, sample, height) =
-            (frame.components.len(), frame.sample_bytes(), frame.mcu_height());
+        let (count, height) = (frame.components.len(), frame.mcu_height());
+        let sample = frame.sample_bytes();
         for index in 0..count {
-            let (rows, columns) = self.real_blocks(index);
+            let (rows, columns) = self.unpadded_blocks(index);
             let plane = &mut self.state.core.mcu_row_planes()?[index];
             for (offset, y) in (rows.start * 8..rows.end * 8).enumerate() {
-                // SAFETY: the caller's promise.
+                // SAFETY: guaranteed by the caller.
                 let row = unsafe { planes.at(index).at(offset).items(columns * 8 * sample) }
                     .ok_or(JERR_BUFFER_SIZE)?;
                 plane.rows_from_mut(y)[..row.len()].copy_from_slice(row);
@@ -192,20 +186,16 @@ impl Encoding<'_> {
 
     /// Gives the core the next MCU row of the arrays that `jpeg_write_coefficients` was given.
     pub(super) fn take_blocks(&mut self) -> Result {
-        let (frame, level) = (&self.state.core.plan.frame, self.state.core.simd);
+        let (frame, simd) = (&self.state.core.plan.frame, self.state.core.simd);
         let (count, height) = (frame.components.len(), frame.mcu_height());
         for index in 0..count {
-            // SAFETY: the program vouches for an array for each component.
-            let mut array = unsafe { self.state.picture.arrays.at(index) };
-            let (array, (rows, columns)) =
-                (array.get_mut().ok_or(JERR_BAD_VIRTUAL_ACCESS)?, self.real_blocks(index));
+            // SAFETY: the program passes an array for each component.
+            let mut array = unsafe { self.state.image.arrays.at(index) };
+            let array = array.get_mut().ok_or(JERR_BAD_VIRTUAL_ACCESS)?;
+            let (rows, columns) = self.unpadded_blocks(index);
             let plane = &mut self.state.core.mcu_row_blocks()?[index];
             for y in rows {
-                blocks_to_zigzag(
-                    level,
-                    array.blocks(y, columns)?,
-                    &mut plane.row_mut(y)[..columns],
-                );
+                blocks_to_zigzag(simd, array.blocks(y, columns)?, &mut plane.row_mut(y)[..columns]);
             }
         }
         Ok(self.state.core.add_rows(height, false)?)

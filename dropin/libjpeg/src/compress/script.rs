@@ -1,22 +1,19 @@
-//! Scripts of scans: the program's, and the one that `jpeg_simple_progression` makes.
+//! Reads the program's scan script, and builds that of `jpeg_simple_progression`.
 
 use arrayvec::ArrayVec;
 use panjpeg::internal::{Frame, Precisions, Scan, ScanComponent, default_scans};
 use panjpeg::{Component, Mode, Sampling};
 
-use super::{Encoding, START};
-use crate::abi::{MAX_COMPONENTS, ScanInfo};
+use super::state::START;
+use crate::abi::{MAX_COMPONENTS, Number, ScanInfo};
 use crate::color::YCBCR;
-use crate::geometry::is_possible;
+use crate::geometry::is_valid_scan;
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BAD_PROG_SCRIPT, JERR_BAD_SCAN_SCRIPT, JERR_COMPONENT_COUNT, JERR_MISSING_DATA, Result,
-    require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
+use crate::object::Encoding;
 
 /// The most scans that a default script has.
-const LONGEST: usize = 6 * MAX_COMPONENTS;
+const MAX_SCANS: usize = 6 * MAX_COMPONENTS;
 
 impl Encoding<'_> {
     pub fn simple_progression(&mut self) -> Result {
@@ -28,36 +25,40 @@ impl Encoding<'_> {
         let component = Component { id: 0, sampling: Sampling::ONE, quant_table: 0 };
         let components = public.components()?.iter().map(|_| component).collect();
         let frame = Frame { mode: Mode::Progressive, components, ..Frame::default() };
-        let mut script = ArrayVec::<ScanInfo, LONGEST>::new();
+        let mut script = ArrayVec::<ScanInfo, MAX_SCANS>::new();
         default_scans(&frame, public.jpeg_color_space == YCBCR, &mut |scan| {
-            let mut info =
-                ScanInfo { comps_in_scan: scan.components.len().int(), ..ScanInfo::default() };
+            let mut info = ScanInfo {
+                comps_in_scan: scan.components.len().int(),
+                component_index: [0; 4],
+                Ss: scan.start.into(),
+                Se: scan.end.into(),
+                Ah: scan.high_bit.into(),
+                Al: scan.low_bit.into(),
+            };
             for (place, component) in info.component_index.iter_mut().zip(&scan.components) {
                 *place = component.index.int();
             }
-            [info.Ss, info.Se, info.Ah, info.Al] =
-                [scan.start, scan.end, scan.high_bit, scan.low_bit].map(Into::into);
+
             script.push(info);
             Ok(())
         })?;
-        // The space is used again, since the permanent pool would otherwise grow with every picture.
+        // Reuse the space, or the permanent pool would grow with every image.
         if public.script_space.is_null() || public.script_space_size.size() < script.len() {
-            public.script_space = self.memory.allocate(Pool::Permanent, LONGEST)?;
-            public.script_space_size = LONGEST.int();
+            public.script_space = self.memory.allocate(Pool::Permanent, MAX_SCANS)?;
+            public.script_space_size = MAX_SCANS.int();
         }
-        // SAFETY: the object says how large the space is.
-        unsafe {
-            public.script_space.raw().copy_from_nonoverlapping(script.as_ptr(), script.len());
-        };
+        // SAFETY: `script_space` has `script_space_size` entries.
+        unsafe { public.script_space.raw().copy_from(script.as_ptr(), script.len()) };
         public.scan_info = public.script_space;
         public.num_scans = script.len().int();
         Ok(())
     }
 
     /// Puts the program's script in the plan, and returns the mode that its first scan implies.
+    #[inline(never)] // Keeps `coded` out of the stack frame of `start_image`.
     pub(super) fn read_script(&mut self) -> Result<Mode> {
         let (public, scans) = (&*self.public, &mut self.state.core.plan.scans);
-        // SAFETY: the object says how many scans it has.
+        // SAFETY: `scan_info` has `num_scans` entries.
         let script = unsafe { public.scan_info.items(public.num_scans.size()) }.unwrap_or(&[]);
         let mode = match script.first().map(|first| (first.Ss, first.Se)) {
             None => return Err(JERR_BAD_SCAN_SCRIPT.with([0])),
@@ -68,38 +69,30 @@ impl Encoding<'_> {
         let mut coded = [Precisions::default(); MAX_COMPONENTS];
         let coded = &mut coded[..public.num_components.size().min(MAX_COMPONENTS)];
         for (number, info) in (1..).zip(script) {
-            let (wrong_components, wrong_band) =
-                (JERR_BAD_SCAN_SCRIPT.with([number]), JERR_BAD_PROG_SCRIPT.with([number]));
-            require(
-                (1..=4).contains(&info.comps_in_scan),
-                JERR_COMPONENT_COUNT.with([info.comps_in_scan, 4]),
-            )?;
-            let indices = &info.component_index[..info.comps_in_scan.size()];
+            let bad_components = JERR_BAD_SCAN_SCRIPT.with([number]);
+            let bad_progression = JERR_BAD_PROG_SCRIPT.with([number]);
+            let count = info.comps_in_scan;
+            require((1..=4).contains(&count), JERR_COMPONENT_COUNT.with([count, 4]))?;
+            let indices = &info.component_index[..count.size()];
             let exist = indices.iter().all(|index| (0..coded.len().int()).contains(index));
-            require(exist && indices.is_sorted_by(|a, b| a < b), wrong_components)?;
-            let scan = scan(
-                indices.iter().map(|index| index.size()),
-                [info.Ss, info.Se, info.Ah, info.Al],
-            );
+            require(exist && indices.is_sorted_by(|a, b| a < b), bad_components)?;
+            let parameters = [info.Ss, info.Se, info.Ah, info.Al];
+            let scan = scan(indices.iter().map(|index| index.size()), parameters);
             let has_bits = mode != Mode::Progressive
                 || public.data_precision == 12
                 || scan.high_bit.max(scan.low_bit) <= 10;
-            require(
-                has_bits && scan.high_bit <= 13 && is_possible(&scan, mode, public.data_precision),
-                wrong_band,
-            )?;
+            let is_valid = is_valid_scan(&scan, mode, public.data_precision);
+            require(has_bits && scan.high_bit <= 13 && is_valid, bad_progression)?;
             for component in &scan.components {
                 let coded = &mut coded[component.index];
                 if mode == Mode::Progressive {
                     let mut is_in_order =
                         !coded.0[scan.start.into()..=scan.end.into()].contains(&Some(0));
                     coded.record(&scan, |_| is_in_order = false);
-                    require(is_in_order, wrong_band)?;
+                    require(is_in_order, bad_progression)?;
                 } else {
-                    require(
-                        std::mem::replace(coded, Precisions::COMPLETE).0[0].is_none(),
-                        wrong_components,
-                    )?;
+                    require(coded.0[0].is_none(), bad_components)?;
+                    *coded = Precisions::COMPLETE;
                 }
             }
             scans.try_reserve(1)?;
@@ -110,7 +103,7 @@ impl Encoding<'_> {
     }
 }
 
-/// A scan of at most four components, with its Ss, Se, Ah and Al.
+/// Builds a scan of at most four components. `parameters` are Ss, Se, Ah and Al.
 pub fn scan(indices: impl Iterator<Item = usize>, parameters: [i32; 4]) -> Scan {
     let [start, end, high_bit, low_bit] = parameters.map(Number::byte);
     let components =

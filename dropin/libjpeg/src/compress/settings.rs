@@ -6,17 +6,13 @@ use panjpeg::internal::{annex_k, default_component, to_natural};
 use panjpeg::{Mode, Sampling};
 
 use super::script::scan;
-use super::{Encoding, START};
-use crate::abi::{Boolean, Decompress, MAX_COMPONENTS, Ptr};
+use super::state::START;
+use crate::abi::{Boolean, Decompress, MAX_COMPONENTS, Number, Ptr};
 use crate::color::{self, CMYK, GRAY, RGB, UNKNOWN, YCBCR, YCCK};
-use crate::geometry::{is_possible, too_many_components};
+use crate::geometry::{is_valid_scan, too_many_components};
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BAD_IN_COLORSPACE, JERR_BAD_J_COLORSPACE, JERR_BAD_PROGRESSION, JERR_DQT_INDEX,
-    JERR_MISMATCHED_QUANT_TABLE, JERR_NO_QUANT_TABLE, JERR_NOTIMPL, Result, require,
-};
-use crate::number::Number;
-use crate::tables::public_tables;
+use crate::message::prelude::*;
+use crate::object::Encoding;
 
 pub fn quality_scaling(quality: c_int) -> c_int {
     annex_k::quality_percent(quality.clamp(1, 100).byte()).int()
@@ -29,22 +25,20 @@ impl Encoding<'_> {
         if public.comp_info.is_null() {
             public.comp_info = self.memory.allocate(Pool::Permanent, MAX_COMPONENTS)?;
         }
-        public_tables!(public).set_typical_huffman(true, self.memory)?;
-        public_tables!(public).reset_conditioning();
+        public.tables().set_typical_huffman(true, self.memory)?;
+        public.tables().reset_conditioning();
         public.scan_info = Ptr::NULL;
         public.num_scans = 0;
         self.state.is_lossless = false;
-        [public.raw_data_in, public.arith_code, public.CCIR601_sampling] = [Boolean::FALSE; 3];
+        public.raw_data_in = Boolean::FALSE;
+        public.arith_code = Boolean::FALSE;
+        public.CCIR601_sampling = Boolean::FALSE;
         public.optimize_coding = (public.data_precision == 12).into();
         public.smoothing_factor = 0;
         public.dct_method = 0;
         public.restart_interval = 0;
         public.restart_in_rows = 0;
-        public.JFIF_major_version = 1;
-        public.JFIF_minor_version = 1;
-        public.density_unit = 0;
-        public.X_density = 1;
-        public.Y_density = 1;
+        public.reset_jfif();
         #[cfg(abi8)]
         {
             public.scale_num = 1;
@@ -57,12 +51,8 @@ impl Encoding<'_> {
     /// Installs the tables of T.81 Annex K for luminance and chrominance, each scaled by its percentage.
     pub fn set_annex_k_quant(&mut self, percents: [c_int; 2], is_baseline: bool) -> Result {
         (0..).zip(percents).try_for_each(|(slot, percent)| {
-            self.set_quant_table(
-                slot,
-                &to_natural(&annex_k::quant(slot == 1)).map(Into::into),
-                percent,
-                is_baseline,
-            )
+            let basis = to_natural(&annex_k::quant(slot == 1)).map(Into::into);
+            self.set_quant_table(slot, &basis, percent, is_baseline)
         })
     }
 
@@ -75,13 +65,10 @@ impl Encoding<'_> {
     ) -> Result {
         self.public.common.expect(&[START])?;
         require((0..4).contains(&slot), JERR_DQT_INDEX.with([slot]))?;
-        let basis = basis.map(|step| step.clamped(0, u16::MAX));
-        let quant_table = annex_k::scale_quant(
-            &basis,
-            percent.dimension(),
-            if is_baseline { 255 } else { 32767 },
-        );
-        public_tables!(self.public).set_quant(slot.size(), quant_table, self.memory)
+        let basis = basis.map(|value| value.clamped(0, u16::MAX));
+        let max = if is_baseline { 255 } else { 32767 };
+        let quant_table = annex_k::scale_quant(&basis, percent.dimension(), max);
+        self.public.tables().set_quant(slot.size(), quant_table, self.memory)
     }
 
     pub fn default_color_space(&mut self) -> Result {
@@ -107,7 +94,9 @@ impl Encoding<'_> {
             info.component_id = component.id.into();
             info.h_samp_factor = component.sampling.horizontal().int();
             info.v_samp_factor = component.sampling.vertical().int();
-            [info.quant_tbl_no, info.dc_tbl_no, info.ac_tbl_no] = [component.quant_table.into(); 3];
+            info.quant_tbl_no = component.quant_table.into();
+            info.dc_tbl_no = info.quant_tbl_no;
+            info.ac_tbl_no = info.quant_tbl_no;
         }
         Ok(())
     }
@@ -115,12 +104,17 @@ impl Encoding<'_> {
     pub fn enable_lossless(&mut self, predictor: c_int, point_transform: c_int) -> Result {
         let (public, parameters) = (&mut *self.public, [predictor, 0, 0, point_transform]);
         public.common.expect(&[START])?;
-        ([public.Ss, public.Se, public.Ah, public.Al], self.state.is_lossless) = (parameters, true);
-        let is_valid = is_possible(&scan(0..1, parameters), Mode::Lossless, public.data_precision);
+        public.Ss = predictor;
+        public.Se = 0;
+        public.Ah = 0;
+        public.Al = point_transform;
+        self.state.is_lossless = true;
+        let is_valid =
+            is_valid_scan(&scan(0..1, parameters), Mode::Lossless, public.data_precision);
         require(is_valid, JERR_BAD_PROGRESSION.with(parameters))
     }
 
-    /// Takes over what coefficients need to keep their meaning. All else gets its default.
+    /// Copies the settings that transcoding must preserve, and resets the others to their defaults.
     pub fn copy_critical_parameters(
         &mut self,
         source: &mut Decompress,
@@ -145,10 +139,9 @@ impl Encoding<'_> {
         let (public, tables) = (&mut *self.public, source.quant_tbl_ptrs);
         public.data_precision = source.data_precision;
         public.CCIR601_sampling = source.CCIR601_sampling;
-        for (slot, table) in
-            tables.iter().enumerate().filter_map(|(slot, table)| Some((slot, *table.get()?)))
-        {
-            public_tables!(public).set_quant(slot, table.quantval, self.memory)?;
+        for (slot, table) in tables.iter().enumerate() {
+            let Some(table) = table.get().copied() else { continue };
+            public.tables().set_quant(slot, table.quantval, self.memory)?;
         }
         public.num_components = source.num_components;
         for (to, from) in public.components()?.iter_mut().zip(source.components()?) {
@@ -157,10 +150,8 @@ impl Encoding<'_> {
             to.quant_tbl_no = slot;
             to.h_samp_factor = from.h_samp_factor;
             to.v_samp_factor = from.v_samp_factor;
-            let last = tables
-                .get(usize::from(slot.byte()))
-                .and_then(Ptr::get)
-                .ok_or(JERR_NO_QUANT_TABLE.with([slot]))?;
+            let last = tables.get(usize::from(slot.byte())).and_then(Ptr::get);
+            let last = last.ok_or(JERR_NO_QUANT_TABLE.with([slot]))?;
             let is_same = from.quant_table.get().is_none_or(|used| used.quantval == last.quantval);
             require(is_same, JERR_MISMATCHED_QUANT_TABLE.with([slot]))?;
         }

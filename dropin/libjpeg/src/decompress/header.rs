@@ -1,34 +1,22 @@
-//! What each marker and segment does to the public fields.
-
-use std::ffi::c_int;
+//! Applies markers and segments to the public fields.
 
 use panjpeg::internal::{
-    Input, Supply, Tables, implied_color_space, marker, read_count, to_natural,
+    Input, Retention, Supply, Tables, implied_color_space, marker, read_count, to_natural,
 };
 use panjpeg::{Entropy, Mode};
 
-use super::input::{Next, Reached, Waiting};
-use super::screening::screen;
-use super::{Decoding, Decompressor, IN_HEADER, READY};
-use crate::abi::{Boolean, ComponentInfo, MAX_COMPONENTS, MAX_DIMENSION, Ptr};
+use super::input::{Next, Reached};
+use super::state::{DITHER_BY_DIFFUSION, IN_HEADER, Pending, READY, START};
+use super::validation::check_segment;
+use crate::abi::{Boolean, ComponentInfo, MAX_COMPONENTS, MAX_DIMENSION, Number, Ptr};
 use crate::color;
 use crate::geometry::too_many_components;
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BAD_LENGTH, JERR_BAD_PRECISION, JERR_BAD_SAMPLING, JERR_EOI_EXPECTED, JERR_IMAGE_TOO_BIG,
-    JERR_SOF_DUPLICATE, JERR_SOF_NO_SOS, JERR_SOF_UNSUPPORTED, JERR_SOI_DUPLICATE, JERR_SOS_NO_SOF,
-    JERR_UNKNOWN_MARKER, JTRC_DAC, JTRC_DHT, JTRC_DQT, JTRC_DRI, JTRC_EOI, JTRC_HUFFBITS,
-    JTRC_PARMLESS_MARKER, JTRC_QUANTVALS, JTRC_SOF, JTRC_SOF_COMPONENT, JTRC_SOI, JTRC_SOS,
-    JTRC_SOS_COMPONENT, JTRC_SOS_PARAMS, JTRC_UNKNOWN_IDS, JWRN_ADOBE_XFORM, Result, require,
-};
-use crate::number::Number;
-use crate::tables::public_tables;
-
-/// `JDITHER_FS`.
-pub const DITHER_BY_DIFFUSION: c_int = 2;
+use crate::message::prelude::*;
+use crate::object::{Decoding, Decompressor};
 
 impl Decompressor {
-    /// After the first scan's header. A program's `error_exit` may mend a size that is too large, and return.
+    /// Finishes `jpeg_read_header`. A program's `error_exit` may correct an oversized dimension and return.
     pub(super) fn end_header(self) -> Result {
         if let Err(error) = self.with(|work| work.adopt_size()) {
             self.raise(error);
@@ -42,8 +30,8 @@ impl Decompressor {
 
 impl Decoding<'_> {
     pub(super) fn expect_stream(&mut self) -> Result {
-        self.public.common.expect(&[super::START])?;
-        self.state.forget(Pool::Image);
+        self.public.common.expect(&[START])?;
+        self.state.reset(Pool::Image);
         self.state.is_complete = false;
         let public = &mut *self.public;
         public.comp_info = Ptr::NULL;
@@ -53,17 +41,17 @@ impl Decoding<'_> {
         Ok(())
     }
 
-    pub(super) fn meet_marker(&mut self, code: u8) -> Result {
-        let refusal = self.state.picture.refusal;
-        let has_frame = self.state.core.state().frame().is_some() || refusal.is_some();
-        self.state.picture.is_in_scan = false;
+    pub(super) fn handle_marker(&mut self, code: u8) -> Result {
+        let frame_error = self.state.image.frame_error;
+        let has_frame = self.state.core.state().frame().is_some() || frame_error.is_some();
+        self.state.image.is_in_scan = false;
         self.public.unread_marker = 0;
         match code {
-            marker::SOI => return self.meet_start(),
-            marker::EOI if refusal.is_some() => return Err(JERR_SOF_NO_SOS.into()),
+            marker::SOI => return self.handle_soi(),
+            marker::EOI if frame_error.is_some() => return Err(JERR_SOF_NO_SOS.into()),
             marker::EOI => self.trace(1, JTRC_EOI),
             _ if marker::stands_alone(code) => self.trace(1, JTRC_PARMLESS_MARKER.with([code])),
-            marker::SOS => refusal.map_or(require(has_frame, JERR_SOS_NO_SOF), Err)?,
+            marker::SOS => frame_error.map_or(require(has_frame, JERR_SOS_NO_SOF), Err)?,
             marker::DQT | marker::DHT | marker::DAC | marker::DRI | marker::DNL => {
                 self.state.core.leave_segment();
             }
@@ -75,37 +63,31 @@ impl Decoding<'_> {
             _ => return Err(JERR_UNKNOWN_MARKER.with([code])),
         }
         if !marker::stands_alone(code) {
-            let processor = self.state.handlers.processor(code);
+            let processor = self.state.handlers.get(code).processor;
             self.public.unread_marker = code.into();
             self.state.segment.clear();
-            self.state.picture.waiting = if processor.is_some() {
-                Waiting::Processor(processor)
-            } else {
-                Waiting::Segment(code)
-            };
+            self.state.image.pending =
+                processor.map_or(Pending::Segment(code), |_| Pending::Processor(processor));
         }
         Ok(())
     }
 
-    fn meet_start(&mut self) -> Result {
+    fn handle_soi(&mut self) -> Result {
         self.trace(1, JTRC_SOI);
-        require(!std::mem::replace(&mut self.state.picture.has_started, true), JERR_SOI_DUPLICATE)?;
+        require(!std::mem::replace(&mut self.state.image.has_started, true), JERR_SOI_DUPLICATE)?;
         let public = &mut *self.public;
-        public_tables!(public).reset_conditioning();
+        public.tables().reset_conditioning();
         public.restart_interval = 0;
         public.jpeg_color_space = color::UNKNOWN;
-        [public.saw_JFIF_marker, public.saw_Adobe_marker, public.CCIR601_sampling] =
-            [Boolean::FALSE; 3];
-        public.JFIF_major_version = 1;
-        public.JFIF_minor_version = 1;
-        public.density_unit = 0;
-        public.X_density = 1;
-        public.Y_density = 1;
+        public.saw_JFIF_marker = Boolean::FALSE;
+        public.saw_Adobe_marker = Boolean::FALSE;
+        public.CCIR601_sampling = Boolean::FALSE;
+        public.reset_jfif();
         public.Adobe_transform = 0;
         Ok(())
     }
 
-    /// Gathers as much of a segment as is of use, and then applies it.
+    /// Buffers the needed part of a segment, and then applies it.
     pub(super) fn gather_segment(&mut self, code: u8, input: &mut Input) -> Result<Next> {
         let mut segment = std::mem::take(&mut self.state.segment);
         let next = self.gather_into(&mut segment, code, input);
@@ -123,18 +105,18 @@ impl Decoding<'_> {
         if !fill_to(segment, 2)? {
             return Ok(Next::Fill);
         }
-        let stated = i32::from(u16::from_be_bytes([segment[0], segment[1]])) - 2;
+        let declared = i32::from(u16::from_be_bytes([segment[0], segment[1]])) - 2;
         let is_optional = marker::is_metadata(code) || code == marker::DNL;
         let wanted = if is_optional { self.state.handlers.wanted(code) } else { usize::MAX };
-        let is_whole = fill_to(segment, 2 + stated.size().min(wanted))?;
+        let is_whole = fill_to(segment, 2 + declared.size().min(wanted))?;
         if !is_optional {
-            require(stated >= 0, JERR_BAD_LENGTH)?;
-            screen(code, stated.size(), &segment[2..], self.state.core.state().frame())?;
+            require(declared >= 0, JERR_BAD_LENGTH)?;
+            check_segment(code, declared.size(), &segment[2..], self.state.core.state().frame())?;
         }
         if !is_whole {
             return Ok(Next::Fill);
         }
-        self.state.picture.waiting = Waiting::Nothing;
+        self.state.image.pending = Pending::Nothing;
         self.public.unread_marker = 0;
         if code == marker::SOS {
             self.take_selectors(&mut segment[2..]);
@@ -142,11 +124,10 @@ impl Decoding<'_> {
         let payload = &segment[2..];
         let mut whole = Input { bytes: segment, supply: Supply::Flowing, offset: 0 };
         match code {
-            _ if is_optional => return self.read_metadata(code, payload, stated),
+            _ if is_optional => return self.read_metadata(code, payload, declared),
             marker::SOS => {
-                let is_expected = self.state.core.state().scans() == 0
-                    || self.state.core.state().has_several_scans();
-                require(is_expected, JERR_EOI_EXPECTED)?;
+                let state = self.state.core.state();
+                require(state.scans() == 0 || state.has_several_scans(), JERR_EOI_EXPECTED)?;
                 return self.step_core(&mut whole);
             }
             marker::DQT => self.read_quant_tables(payload)?,
@@ -157,8 +138,8 @@ impl Decoding<'_> {
                 self.trace(1, JTRC_DRI.with([self.public.restart_interval]));
             }
             _ => {
-                if let Err(refusal) = self.announce_frame(code, payload) {
-                    self.state.picture.refusal = Some(refusal);
+                if let Err(frame_error) = self.read_frame_fields(code, payload) {
+                    self.state.image.frame_error = Some(frame_error);
                     self.state.core.leave_segment();
                 } else {
                     self.step_core(&mut whole)?;
@@ -169,46 +150,36 @@ impl Decoding<'_> {
         Ok(Next::Step)
     }
 
+    #[inline(never)] // Keeps the `Tables` out of the stack frames that decode scans.
     fn read_quant_tables(&mut self, payload: &[u8]) -> Result {
         let mut result = Ok(());
-        Tables::default().read_quant(payload, |slot, precision, quant_table| {
-            let quant_table = to_natural(quant_table);
+        Tables::default().read_quant(payload, |slot, precision, table| {
+            let table = to_natural(table);
             self.trace(1, JTRC_DQT.with([slot, precision]));
             if self.public.common.trace_level() >= 2 {
-                quant_table
-                    .as_chunks::<8>()
-                    .0
-                    .iter()
-                    .for_each(|&row| self.trace(2, JTRC_QUANTVALS.with(row)));
+                for &row in table.as_chunks::<8>().0 {
+                    self.trace(2, JTRC_QUANTVALS.with(row));
+                }
             }
-            result = result.and(public_tables!(self.public).set_quant(
-                slot.into(),
-                quant_table,
-                self.memory,
-            ));
+            result = result.and(self.public.tables().set_quant(slot.into(), table, self.memory));
         })?;
         result
     }
 
+    #[inline(never)] // As for `read_quant_tables`.
     fn read_huffman_tables(&mut self, payload: &[u8]) -> Result {
         let mut result = Ok(());
         Tables::default().read_huffman(payload, |class, slot, spec| {
             self.trace(1, JTRC_DHT.with([(class as u8) << 4 | slot]));
-            spec.counts
-                .as_chunks::<8>()
-                .0
-                .iter()
-                .for_each(|&half| self.trace(2, JTRC_HUFFBITS.with(half)));
-            result = result.and(public_tables!(self.public).set_huffman(
-                (class, slot),
-                spec,
-                self.memory,
-            ));
+            for &half in spec.counts.as_chunks::<8>().0 {
+                self.trace(2, JTRC_HUFFBITS.with(half));
+            }
+            result = result.and(self.public.tables().set_huffman(class, slot, spec, self.memory));
         })?;
         result
     }
 
-    /// Takes a payload that has been screened. libjpeg has 16 slots, where T.81 and the core have 4.
+    /// Applies a validated DAC payload. libjpeg has 16 slots, where T.81 and the core have 4.
     fn read_conditioning(&mut self, payload: &[u8]) {
         for &[destination, value] in payload.as_chunks().0 {
             self.trace(1, JTRC_DAC.with([destination, value]));
@@ -222,16 +193,16 @@ impl Decoding<'_> {
         }
     }
 
-    /// Notes the tables that a scan header selects. Arithmetic ones are renumbered to fit the core's slots:
-    /// each gets the place of the first component that selects it.
+    /// Records a scan header's table selectors. Renumbers arithmetic ones to fit the core's four slots:
+    /// each becomes the position in the scan of the first component that uses it.
     fn take_selectors(&mut self, payload: &mut [u8]) {
-        let is_arithmetic = self.state.frame().is_ok_and(|own| own.entropy == Entropy::Arithmetic);
-        let selectors = &mut self.state.picture.selectors;
+        let is_arithmetic = self.state.is_arithmetic();
+        let selectors = &mut self.state.image.selectors;
         let end = payload.len() - 3;
         for (place, [_, both]) in payload[1..end].as_chunks_mut().0.iter_mut().enumerate() {
             selectors[place] = [*both >> 4, *both & 15];
             let [dc, ac] = [0, 1].map(|class| {
-                selectors.iter().take_while(|own| own[class] != selectors[place][class]).count()
+                selectors.iter().take_while(|pair| pair[class] != selectors[place][class]).count()
             });
             if is_arithmetic {
                 *both = (dc << 4 | ac).byte();
@@ -239,8 +210,8 @@ impl Decoding<'_> {
         }
     }
 
-    /// Publishes a frame header's own fields, which a program may look at even if it is then refused.
-    fn announce_frame(&mut self, code: u8, payload: &[u8]) -> Result {
+    /// Publishes a frame header's fields and then checks them. A program may read them even after an error.
+    fn read_frame_fields(&mut self, code: u8, payload: &[u8]) -> Result {
         let (&[precision, y0, y1, x0, x1, count], list) =
             payload.split_first_chunk().ok_or(JERR_BAD_LENGTH)?;
         let [height, width] = [[y0, y1], [x0, x1]].map(|side| u32::from(u16::from_be_bytes(side)));
@@ -266,12 +237,11 @@ impl Decoding<'_> {
     }
 
     fn publish_frame(&mut self) -> Result {
-        if self.state.permanent.components.is_null() {
-            self.state.permanent.components =
-                self.memory.allocate(Pool::Permanent, MAX_COMPONENTS)?;
+        if self.state.components.is_null() {
+            self.state.components = self.memory.allocate(Pool::Permanent, MAX_COMPONENTS)?;
         }
         let (public, frame) = (&mut *self.public, self.state.frame()?);
-        public.comp_info = self.state.permanent.components;
+        public.comp_info = self.state.components;
         public.progressive_mode = (frame.mode == Mode::Progressive).into();
         public.arith_code = (frame.entropy == Entropy::Arithmetic).into();
         for ((index, info), component) in (0..).zip(public.components()?).zip(&frame.components) {
@@ -294,14 +264,15 @@ impl Decoding<'_> {
         Ok(())
     }
 
-    pub(super) fn meet_scan(&mut self) -> Result<Next> {
+    pub(super) fn handle_scan_header(&mut self) -> Result<Next> {
         let scan = self.state.core.state().scan().clone();
         self.public.cur_comp_info = [Ptr::NULL; 4];
-        self.public.name_scan(&scan);
+        self.public.publish_scan(&scan);
         self.trace(1, JTRC_SOS.with([scan.components.len()]));
-        for (component, selectors) in scan.components.iter().zip(self.state.picture.selectors) {
+        for (component, selectors) in scan.components.iter().zip(self.state.image.selectors) {
             let info = &mut self.public.components()?[component.index];
-            [info.dc_tbl_no, info.ac_tbl_no] = selectors.map(Into::into);
+            info.dc_tbl_no = selectors[0].into();
+            info.ac_tbl_no = selectors[1].into();
             let message =
                 JTRC_SOS_COMPONENT.with([info.component_id, info.dc_tbl_no, info.ac_tbl_no]);
             self.trace(1, message);
@@ -311,8 +282,7 @@ impl Decoding<'_> {
         if self.state.core.state().scans() == 1 {
             return Ok(Next::FirstScan);
         }
-        self.start_scan(panjpeg::internal::Retention::Whole)
-            .map(|()| Next::Return(Reached::ScanHeader))
+        self.start_scan(Retention::Whole).map(|()| Next::Return(Reached::ScanHeader))
     }
 
     /// Gives the core the size in the public fields, which a program may have changed.
@@ -341,11 +311,15 @@ impl Decoding<'_> {
         public.dither_mode = DITHER_BY_DIFFUSION;
         public.desired_number_of_colors = 256;
         public.colormap = Ptr::NULL;
-        [public.do_fancy_upsampling, public.do_block_smoothing, public.two_pass_quantize] =
-            [Boolean::TRUE; 3];
-        [public.buffered_image, public.raw_data_out, public.quantize_colors] = [Boolean::FALSE; 3];
-        [public.enable_1pass_quant, public.enable_external_quant, public.enable_2pass_quant] =
-            [Boolean::FALSE; 3];
+        public.do_fancy_upsampling = Boolean::TRUE;
+        public.do_block_smoothing = Boolean::TRUE;
+        public.two_pass_quantize = Boolean::TRUE;
+        public.buffered_image = Boolean::FALSE;
+        public.raw_data_out = Boolean::FALSE;
+        public.quantize_colors = Boolean::FALSE;
+        public.enable_1pass_quant = Boolean::FALSE;
+        public.enable_external_quant = Boolean::FALSE;
+        public.enable_2pass_quant = Boolean::FALSE;
 
         match (&frame.components[..], has_jfif, transform) {
             ([_, _, _], false, Some(odd @ 2..)) | ([_, _, _, _], _, Some(odd @ (1 | 3..))) => {

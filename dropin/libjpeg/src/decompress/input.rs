@@ -1,23 +1,18 @@
-//! The loop between the program's source and the core.
+//! Feeds the core from the program's source manager.
 
 use std::ffi::{c_int, c_long};
 
-use panjpeg::Entropy;
 use panjpeg::internal::{Event, Fault, Input, Recovery, Supply, marker};
 
-use super::{Decoding, Decompressor};
-use crate::abi::{MarkerProcessor, Ptr, Source};
-use crate::message::{
-    JERR_INPUT_EMPTY, JERR_VIRTUAL_BUG, JTRC_RECOVERY_ACTION, JTRC_RST, JWRN_ARITH_BAD_CODE,
-    JWRN_BOGUS_PROGRESSION, JWRN_EXTRANEOUS_DATA, JWRN_HIT_MARKER, JWRN_HUFF_BAD_CODE,
-    JWRN_MUST_RESYNC, Result,
-};
-use crate::number::Number;
+use super::state::Pending;
+use crate::abi::{MarkerProcessor, Number, Ptr, Source};
+use crate::message::prelude::*;
+use crate::object::{Decoding, Decompressor};
 
-/// How much is gathered from a source that gives one byte at a time, before the core sees it.
-const TRICKLE: usize = 512;
+/// Bytes to collect from a source that supplies one at a time, before the core runs.
+const GATHERED_BYTES: usize = 512;
 
-/// libjpeg reads up to this far past a scan's last MCU, and says nothing of stray bytes that it has read.
+/// libjpeg reads up to this many bytes past a scan's last MCU, and does not warn of stray bytes among them.
 const UNNOTICED_BYTES: u64 = 7;
 
 /// What `jpeg_consume_input` returns.
@@ -32,19 +27,7 @@ pub enum Reached {
     ScanEnd = 4,
 }
 
-/// What must be done before the core goes on. It outlasts a suspension.
-#[derive(Clone, Copy, Default)]
-pub enum Waiting {
-    #[default]
-    Nothing,
-    /// This marker's segment is to be gathered.
-    Segment(u8),
-    Processor(MarkerProcessor),
-    /// The source is to recover from a missing restart marker with this number.
-    Recovery(u8),
-}
-
-/// What a step has come to.
+/// What the input loop does after a step.
 #[derive(Clone, Copy)]
 pub enum Next {
     Step,
@@ -57,9 +40,9 @@ pub enum Next {
 }
 
 impl Source {
-    /// Lends the unread bytes to `read`, and counts what it takes.
-    pub fn lend<T>(&mut self, supply: Supply, read: impl FnOnce(&mut Input) -> T) -> T {
-        // SAFETY: the source says how many bytes it has.
+    /// Passes the unread bytes to `read`, and consumes those that it takes.
+    pub fn with_input<T>(&mut self, supply: Supply, read: impl FnOnce(&mut Input) -> T) -> T {
+        // SAFETY: the buffer has `bytes_in_buffer` bytes left.
         let bytes = unsafe { self.next_input_byte.items(self.bytes_in_buffer) }.unwrap_or(&[]);
         let mut input = Input { bytes, supply, offset: 0 };
         let result = read(&mut input);
@@ -67,10 +50,10 @@ impl Source {
         result
     }
 
-    /// Passes over up to `count` bytes, and returns how many that was.
+    /// Skips up to `count` buffered bytes, and returns the number skipped.
     pub fn consume(&mut self, count: usize) -> usize {
         let count = count.min(self.bytes_in_buffer);
-        // SAFETY: the buffer reaches so far, and the pointer is not read once it is used up.
+        // SAFETY: the pointer stays within the buffer, and is not read once that is empty.
         self.next_input_byte = unsafe { Ptr::new(self.next_input_byte.raw().wrapping_add(count)) };
         self.bytes_in_buffer -= count;
         count
@@ -78,10 +61,10 @@ impl Source {
 }
 
 impl Decompressor {
-    /// Runs `work`, which makes no callback, on the source as it is now.
+    /// Runs `work`, which must make no callback, on the current source manager.
     #[inline]
     pub fn with_source<T>(self, work: impl FnOnce(&mut Source) -> T) -> Result<T> {
-        // SAFETY: the program vouches for the object.
+        // SAFETY: the program passes a valid object.
         let mut source = unsafe { (*self.raw()).src };
         source.get_mut().map(work).ok_or_else(|| JERR_INPUT_EMPTY.into())
     }
@@ -90,7 +73,7 @@ impl Decompressor {
         self.with_source(|source| *source)
     }
 
-    /// Asks the source for more. Returns false if it suspends.
+    /// Refills the source's buffer. Returns false if the source suspends.
     #[inline]
     pub fn fill(self) -> Result<bool> {
         let has_filled = self.call(self.with_source(|source| source.fill_input_buffer)?)?.get();
@@ -100,29 +83,27 @@ impl Decompressor {
         Ok(has_filled)
     }
 
-    /// Reads on until there is something to report.
+    /// Reads until the next event that `jpeg_consume_input` reports.
     pub(super) fn advance(self) -> Result<Reached> {
         let mut supply = Supply::Flowing;
         let mut next = Next::Step;
+        let resume = |work: &mut Decoding| work.resume();
         loop {
             match next {
                 Next::Fill if supply == Supply::Stalled => return Ok(Reached::Suspension),
                 Next::Fill if !self.fill()? => supply = Supply::Stalled,
                 Next::Fill if self.source()?.bytes_in_buffer == 1 => {
-                    (next, supply) = self.trickle()?;
+                    next = self.gather_single_bytes(&mut supply)?;
                     continue;
                 }
                 Next::Fill | Next::Step => {}
                 Next::Skip(count) => {
-                    // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
-                    self.call_back(self.source()?.skip_input_data, |skip| unsafe {
-                        skip(self, count);
-                    })?;
+                    let skip = self.source()?.skip_input_data;
+                    // SAFETY: the program's callbacks are valid, and nothing is borrowed.
+                    self.call_back(skip, |skip| unsafe { skip(self, count) })?;
                 }
-                Next::Process(processor) if self.call(processor)?.get() => {
-                    self.with(|work| work.resume())?;
-                }
-                Next::Recover(due) if self.ask_recovery(due)? => self.with(|work| work.resume())?,
+                Next::Process(processor) if self.call(processor)?.get() => self.with(resume)?,
+                Next::Recover(expected) if self.call_resync(expected)? => self.with(resume)?,
                 Next::Process(_) | Next::Recover(_) => return Ok(Reached::Suspension),
                 Next::FirstScan => return self.end_header().map(|()| Reached::ScanHeader),
                 Next::Return(reached) => return Ok(reached),
@@ -131,43 +112,42 @@ impl Decompressor {
         }
     }
 
-    /// Gives the core many one-byte refills of a scan's data at once. It never reads past a marker.
-    fn trickle(self) -> Result<(Next, Supply)> {
-        let picture = |work: &mut Decoding| {
-            Ok((work.state.picture.is_in_scan, work.state.picture.is_after_ff))
-        };
-        let (true, mut is_after_ff) = self.with(picture)? else {
-            return Ok((Next::Step, Supply::Flowing));
-        };
-        let (mut bytes, mut len, mut supply) = ([0; TRICKLE], 0, Supply::Flowing);
-        while let Some(byte) =
-            self.with_source(|source| source.lend(supply, |input| input.take_byte()))?
-        {
+    /// Collects one-byte refills of scan data, and passes them to the core together. Never reads past a marker.
+    #[inline(never)] // Keeps the buffer out of the stack frame of `advance`.
+    fn gather_single_bytes(self, supply: &mut Supply) -> Result<Next> {
+        if !self.apply(|work| work.state.image.is_in_scan)? {
+            return Ok(Next::Step);
+        }
+        let mut is_after_ff = self.apply(|work| work.state.image.is_after_ff)?;
+        let (mut bytes, mut len) = ([0; GATHERED_BYTES], 0);
+        let take = |source: &mut Source| source.with_input(Supply::Flowing, |i| i.take_byte());
+        while let Some(byte) = self.with_source(take)? {
             bytes[len] = byte;
             len += 1;
-            if len == TRICKLE || (is_after_ff && !matches!(byte, 0 | 0xFF)) {
+            if len == GATHERED_BYTES || (is_after_ff && !matches!(byte, 0 | 0xFF)) {
                 break;
             }
             is_after_ff = byte == 0xFF;
             if self.with_source(|source| source.bytes_in_buffer == 0)? && !self.fill()? {
-                supply = Supply::Stalled;
+                *supply = Supply::Stalled;
                 break;
             }
         }
-        let mut input = Input { bytes: &bytes[..len], supply, offset: 0 };
-        Ok((self.with(|work| work.step_core(&mut input))?, supply))
+        let mut input = Input { bytes: &bytes[..len], supply: *supply, offset: 0 };
+        self.with(|work| work.step_core(&mut input))
     }
 
-    fn ask_recovery(self, due: u8) -> Result<bool> {
+    fn call_resync(self, expected: u8) -> Result<bool> {
         let resync = self.source()?.resync_to_restart;
-        // SAFETY: the program vouches for its callbacks, and nothing is borrowed.
-        self.call_back(resync, |resync| unsafe { resync(self, due.into()) }.get())
+        // SAFETY: the program's callbacks are valid, and nothing is borrowed.
+        self.call_back(resync, |resync| unsafe { resync(self, expected.into()) }.get())
     }
 
-    /// Recovers as the core would, but through the public fields, since a source may do part of it.
-    pub fn resync_to_restart(self, due: c_int) -> Result<bool> {
-        self.warn(JWRN_MUST_RESYNC.with([self.with(|work| Ok(work.public.unread_marker))?, due]))?;
-        while self.with(|work| Ok(work.choose_recovery(due.byte())))? == Recovery::Search {
+    /// Applies the core's recovery policy through the public fields, since a custom source may do part of it.
+    pub fn resync_to_restart(self, expected: c_int) -> Result<bool> {
+        let found = self.apply(|work| work.public.unread_marker)?;
+        self.warn(JWRN_MUST_RESYNC.with([found, expected]))?;
+        while self.apply(|work| work.choose_recovery(expected.byte()))? == Recovery::Search {
             while !self.with(|work| work.search())? {
                 if !self.fill()? {
                     return Ok(false);
@@ -182,12 +162,14 @@ impl Decoding<'_> {
     fn step(&mut self, supply: Supply) -> Result<Next> {
         let mut source = self.public.src;
         let source = source.get_mut().ok_or(JERR_INPUT_EMPTY)?;
-        match self.state.picture.waiting {
+        match self.state.image.pending {
             _ if self.state.is_complete => Ok(Next::Return(Reached::End)),
-            Waiting::Nothing => source.lend(supply, |input| self.step_core(input)),
-            Waiting::Segment(code) => source.lend(supply, |input| self.gather_segment(code, input)),
-            Waiting::Processor(processor) => Ok(Next::Process(processor)),
-            Waiting::Recovery(due) => Ok(Next::Recover(due)),
+            Pending::Nothing => source.with_input(supply, |input| self.step_core(input)),
+            Pending::Segment(code) => {
+                source.with_input(supply, |input| self.gather_segment(code, input))
+            }
+            Pending::Processor(processor) => Ok(Next::Process(processor)),
+            Pending::Recovery(expected) => Ok(Next::Recover(expected)),
         }
     }
 
@@ -195,13 +177,13 @@ impl Decoding<'_> {
         let offered = input.bytes;
         let event = self.state.core.step(input);
         if let Some(&last) = offered[..offered.len() - input.bytes.len()].last() {
-            self.state.picture.is_after_ff = last == 0xFF;
+            self.state.image.is_after_ff = last == 0xFF;
         }
         Ok(match event? {
             Event::NeedInput => Next::Fill,
-            Event::Marker(code) => self.meet_marker(code).map(|()| Next::Step)?,
+            Event::Marker(code) => self.handle_marker(code).map(|()| Next::Step)?,
             Event::Segment(_) => Next::Step,
-            Event::ScanHeader => self.meet_scan()?,
+            Event::ScanHeader => self.handle_scan_header()?,
             Event::Warning(warning) => {
                 self.report(warning.fault);
                 Next::Step
@@ -228,32 +210,27 @@ impl Decoding<'_> {
         Next::Return(reached)
     }
 
-    /// The core passes restart markers in silence, so they are counted from the MCUs.
+    /// Traces restart markers. The core does not report them, so their number is derived from the MCU count.
     fn trace_restarts(&mut self, mcu_rows: usize) {
-        let core = &self.state.core;
-        let Some(grid) =
-            core.state().frame().and_then(|frame| core.state().scan().grid(frame).ok())
-        else {
-            return;
-        };
+        let (core, state) = (&self.state.core, self.state.core.state());
+        let Some(Ok(grid)) = state.frame().map(|frame| state.scan().grid(frame)) else { return };
         let mcus = grid.columns * grid.rows.min(mcu_rows * grid.rows_per_mcu_row);
         let restarts =
             mcus.saturating_sub(1).checked_div(core.parser().tables().restart_interval.size());
-        for number in self.state.picture.traced_restarts..restarts.unwrap_or(0) {
-            self.state.picture.traced_restarts += 1;
+        for number in self.state.image.traced_restarts..restarts.unwrap_or(0) {
+            self.state.image.traced_restarts += 1;
             self.trace(3, JTRC_RST.with([number % 8]));
         }
     }
 
     /// Warns of the faults that libjpeg warns of, since programs count the warnings.
     fn report(&mut self, fault: Fault) {
-        let is_huffman =
-            self.state.core.state().frame().is_none_or(|frame| frame.entropy == Entropy::Huffman);
+        let is_huffman = !self.state.is_arithmetic();
         match fault {
             Fault::StrayBytes {
                 count: ..=UNNOTICED_BYTES,
                 marker: ..marker::RST0 | marker::SOI..,
-            } if self.state.picture.is_in_scan && is_huffman => {}
+            } if self.state.image.is_in_scan && is_huffman => {}
             Fault::StrayBytes { count, marker } => {
                 self.warn(JWRN_EXTRANEOUS_DATA.with([count, marker.into()]));
             }
@@ -265,18 +242,18 @@ impl Decoding<'_> {
             }
             Fault::RestartMismatch { found, expected } => {
                 self.public.unread_marker = found.into();
-                self.state.picture.waiting = Waiting::Recovery(expected);
-                self.state.picture.traced_restarts += 1;
+                self.state.image.pending = Pending::Recovery(expected);
+                self.state.image.traced_restarts += 1;
             }
             _ => {}
         }
     }
 
-    /// Goes on after the program has read a segment or found its place again.
+    /// Continues after a marker processor or `resync_to_restart` has succeeded.
     fn resume(&mut self) -> Result {
-        match std::mem::take(&mut self.state.picture.waiting) {
-            Waiting::Processor(_) => self.public.unread_marker = 0,
-            Waiting::Recovery(_) => {
+        match std::mem::take(&mut self.state.image.pending) {
+            Pending::Processor(_) => self.public.unread_marker = 0,
+            Pending::Recovery(_) => {
                 let unread = self.public.unread_marker.byte();
                 self.state.core.state_mut().resume_after_restart((unread != 0).then_some(unread));
             }
@@ -285,9 +262,9 @@ impl Decoding<'_> {
         Ok(())
     }
 
-    fn choose_recovery(&mut self, due: u8) -> Recovery {
+    fn choose_recovery(&mut self, expected: u8) -> Recovery {
         let found = self.public.unread_marker;
-        let recovery = Recovery::choose(found.byte(), due % 8);
+        let recovery = Recovery::choose(found.byte(), expected % 8);
         self.trace(4, JTRC_RECOVERY_ACTION.with([found, recovery as c_int + 1]));
         if recovery == Recovery::Accept {
             self.public.unread_marker = 0;
@@ -295,14 +272,13 @@ impl Decoding<'_> {
         recovery
     }
 
-    /// Looks for the next marker in what the source holds.
+    /// Searches the source's buffer for the next marker. Returns whether it found one.
     fn search(&mut self) -> Result<bool> {
-        let (source, search) = (self.public.src.get_mut(), &mut self.state.picture.search);
-        let found =
-            source.ok_or(JERR_INPUT_EMPTY)?.lend(Supply::Flowing, |input| search.next(input));
+        let source = self.public.src.get_mut().ok_or(JERR_INPUT_EMPTY)?;
+        let found = source.with_input(Supply::Flowing, |input| self.state.image.search.next(input));
         if let Some((code, stray)) = found {
             self.public.unread_marker = code.into();
-            self.state.picture.is_after_ff = false;
+            self.state.image.is_after_ff = false;
             if stray > 0 {
                 self.warn(JWRN_EXTRANEOUS_DATA.with([stray, code.into()]));
             }
@@ -310,6 +286,3 @@ impl Decoding<'_> {
         Ok(found.is_some())
     }
 }
-
-/// What stands in for the rest of a stream that ends too soon.
-pub static END: [u8; 2] = [0xFF, marker::EOI];

@@ -1,4 +1,4 @@
-//! Application segments and comments: saved, examined, skipped, or left to the program.
+//! Saves, parses or skips application and comment segments.
 
 use std::ffi::{c_int, c_uint};
 
@@ -6,59 +6,11 @@ use panjpeg::Adobe;
 use panjpeg::internal::{icc_chunks, marker};
 
 use super::input::Next;
-use super::{Decoding, READY};
-use crate::abi::{Boolean, MarkerProcessor, Ptr, SavedMarker};
+use super::state::{Handler, JFIF_BYTES, READY};
+use crate::abi::{Boolean, MarkerProcessor, Number, Ptr, SavedMarker};
 use crate::memory::Pool;
-use crate::message::{
-    JERR_OUT_OF_MEMORY, JERR_UNKNOWN_MARKER, JTRC_ADOBE, JTRC_APP0, JTRC_APP14, JTRC_JFIF,
-    JTRC_JFIF_BADTHUMBNAILSIZE, JTRC_JFIF_EXTENSION, JTRC_JFIF_THUMBNAIL, JTRC_MISC_MARKER,
-    JTRC_THUMB_JPEG, JTRC_THUMB_PALETTE, JTRC_THUMB_RGB, JWRN_BOGUS_ICC, JWRN_JFIF_MAJOR, Result,
-    require,
-};
-use crate::number::Number;
-
-/// The bytes of a JFIF segment before its thumbnail, and all of Adobe's.
-const JFIF_BYTES: usize = 14;
-const ADOBE_BYTES: usize = 12;
-
-/// What is done with one kind of segment.
-#[derive(Clone, Copy, Default)]
-struct Handler {
-    processor: MarkerProcessor,
-    saved_bytes: usize,
-}
-
-/// For APP0 to APP15, and COM.
-#[derive(Default)]
-pub struct Handlers([Handler; 17]);
-
-impl Handlers {
-    fn index(code: u8) -> Option<usize> {
-        marker::is_metadata(code).then(|| usize::from(code - marker::APP0).min(16))
-    }
-
-    fn get(&self, code: u8) -> Handler {
-        Self::index(code).map(|index| self.0[index]).unwrap_or_default()
-    }
-
-    fn set(&mut self, code: c_int, handler: Handler) -> Result {
-        self.0[Self::index(code.byte()).ok_or(JERR_UNKNOWN_MARKER.with([code]))?] = handler;
-        Ok(())
-    }
-
-    pub fn processor(&self, code: u8) -> MarkerProcessor {
-        self.get(code).processor
-    }
-
-    /// How much of a payload is read: what is saved, and at least what is examined.
-    pub fn wanted(&self, code: u8) -> usize {
-        match (code, self.get(code).saved_bytes) {
-            (marker::APP0, saved) | (Adobe::MARKER, saved @ 0) => saved.max(JFIF_BYTES),
-            (Adobe::MARKER, saved) => saved.max(ADOBE_BYTES),
-            (_, saved) => saved,
-        }
-    }
-}
+use crate::message::prelude::*;
+use crate::object::Decoding;
 
 impl Decoding<'_> {
     pub fn save_markers(&mut self, code: c_int, limit: c_uint) -> Result {
@@ -69,33 +21,38 @@ impl Decoding<'_> {
         self.state.handlers.set(code, Handler { processor, saved_bytes: 0 })
     }
 
-    /// Takes the start of a payload that has `stated` bytes, which in a malformed one is negative.
-    pub(super) fn read_metadata(&mut self, code: u8, start: &[u8], stated: c_int) -> Result<Next> {
-        if self.state.handlers.get(code).saved_bytes > 0 && stated >= 0 {
+    /// Handles the first bytes of a payload of `declared` bytes. A malformed length makes that negative.
+    pub(super) fn read_metadata(
+        &mut self,
+        code: u8,
+        start: &[u8],
+        declared: c_int,
+    ) -> Result<Next> {
+        if self.state.handlers.get(code).saved_bytes > 0 && declared >= 0 {
             let saved = SavedMarker {
                 next: Ptr::NULL,
                 marker: code,
-                original_length: stated.dimension(),
+                original_length: declared.dimension(),
                 data_length: start.len().dimension(),
                 data: self.memory.store(Pool::Image, start)?,
             };
             let saved = self.memory.place(Pool::Image, saved)?;
-            match std::mem::replace(&mut self.state.picture.last_saved, saved).get_mut() {
+            match std::mem::replace(&mut self.state.image.last_saved, saved).get_mut() {
                 Some(last) if !self.public.marker_list.is_null() => last.next = saved,
                 _ => self.public.marker_list = saved,
             }
         }
         match code {
-            marker::APP0 => self.examine_jfif(start, stated),
-            Adobe::MARKER => self.examine_adobe(start, stated),
-            _ => self.trace(1, JTRC_MISC_MARKER.with([code.into(), stated])),
+            marker::APP0 => self.examine_jfif(start, declared),
+            Adobe::MARKER => self.examine_adobe(start, declared),
+            _ => self.trace(1, JTRC_MISC_MARKER.with([code.into(), declared])),
         }
-        let rest = stated.size() - start.len();
+        let rest = declared.size() - start.len();
         Ok(if rest > 0 { Next::Skip(rest.long()) } else { Next::Step })
     }
 
-    /// The public fields take any unit, so they are filled from the bytes.
-    fn examine_jfif(&mut self, start: &[u8], stated: c_int) {
+    /// Parses APP0 directly, since the public fields accept density units that JFIF does not define.
+    fn examine_jfif(&mut self, start: &[u8], declared: c_int) {
         let public = &mut *self.public;
         match start.split_at_checked(5) {
             Some((b"JFIF\0", &[major, minor, unit, x0, x1, y0, y1, width, height, ..])) => {
@@ -113,43 +70,43 @@ impl Decoding<'_> {
                 if [width, height] != [0; 2] {
                     self.trace(1, JTRC_JFIF_THUMBNAIL.with([width, height]));
                 }
-                let thumbnail = stated - JFIF_BYTES.int();
+                let thumbnail = declared - JFIF_BYTES.int();
                 if thumbnail != 3 * width.int() * height.int() {
                     self.trace(1, JTRC_JFIF_BADTHUMBNAILSIZE.with([thumbnail]));
                 }
             }
             Some((b"JFXX\0", &[kind, ..])) => {
                 let message = match kind {
-                    0x10 => JTRC_THUMB_JPEG.with([stated]),
-                    0x11 => JTRC_THUMB_PALETTE.with([stated]),
-                    0x13 => JTRC_THUMB_RGB.with([stated]),
-                    _ => JTRC_JFIF_EXTENSION.with([kind.into(), stated]),
+                    0x10 => JTRC_THUMB_JPEG.with([declared]),
+                    0x11 => JTRC_THUMB_PALETTE.with([declared]),
+                    0x13 => JTRC_THUMB_RGB.with([declared]),
+                    _ => JTRC_JFIF_EXTENSION.with([kind.into(), declared]),
                 };
                 self.trace(1, message);
             }
-            _ => self.trace(1, JTRC_APP0.with([stated])),
+            _ => self.trace(1, JTRC_APP0.with([declared])),
         }
     }
 
-    fn examine_adobe(&mut self, start: &[u8], stated: c_int) {
+    fn examine_adobe(&mut self, start: &[u8], declared: c_int) {
         let Some(Adobe { version, flags: [first, second], transform }) = Adobe::read(start) else {
-            return self.trace(1, JTRC_APP14.with([stated]));
+            return self.trace(1, JTRC_APP14.with([declared]));
         };
         self.public.saw_Adobe_marker = Boolean::TRUE;
         self.public.Adobe_transform = transform;
         self.trace(1, JTRC_ADOBE.with([version, first, second, transform.into()]));
     }
 
-    /// Joins the saved pieces of a profile, in memory from `malloc`.
+    /// Joins the saved chunks of an ICC profile, in memory from `malloc`.
     pub fn join_icc_profile(&mut self) -> Result<Option<(Ptr<u8>, usize)>> {
         self.public.expect_from(READY)?;
         let first = self.public.marker_list;
         let payloads =
             std::iter::successors(first.get(), |saved| saved.next.get()).filter_map(|saved| {
-                // SAFETY: a saved marker says how long its data is.
+                // SAFETY: `data` has `data_length` bytes.
                 let payload = unsafe { saved.data.items(saved.data_length.size()) }?;
-                let is_piece = payload.len() >= 14 && payload.starts_with(b"ICC_PROFILE\0");
-                (saved.marker == marker::APP0 + 2 && is_piece).then_some(payload)
+                let is_chunk = payload.len() >= 14 && payload.starts_with(b"ICC_PROFILE\0");
+                (saved.marker == marker::APP0 + 2 && is_chunk).then_some(payload)
             });
         let Some(chunks) = icc_chunks(payloads.clone()) else {
             if payloads.count() > 0 {

@@ -1,22 +1,18 @@
-//! From the settings in the public fields to a [`OutputParams`], and back to the size of the output.
+//! Derives the [`OutputParams`] and the output dimensions from the public fields.
 
 use std::ffi::c_uint;
 
 use panjpeg::internal::{Layout, OutputParams};
-use panjpeg::{Entropy, PixelFormat, Region};
+use panjpeg::{PixelFormat, Region};
 
-use super::{BETWEEN_PASSES, Decoding, READY, SCANLINES};
-use crate::abi::{Boolean, Ptr};
+use super::state::{BETWEEN_PASSES, READY, SCANLINES};
+use crate::abi::{Boolean, Number, Ptr};
 use crate::color::{self, CMYK, GRAY, RGB, RGB565, YCBCR, YCCK};
 use crate::geometry::SampleType;
-use crate::message::{
-    JERR_BAD_CROP_SPEC, JERR_BAD_J_COLORSPACE, JERR_BAD_PRECISION, JERR_CCIR601_NOTIMPL,
-    JERR_CONVERSION_NOTIMPL, JERR_EMPTY_IMAGE, JERR_FRACT_SAMPLE_NOTIMPL, JERR_NOTIMPL,
-    JERR_WIDTH_OVERFLOW, NO_ARITHMETIC, Result, require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
+use crate::object::Decoding;
 
-/// `sample_range_limit` points 256 bytes in.
+/// The clamping table. `sample_range_limit` points to its entry 256.
 #[expect(clippy::cast_possible_truncation, reason = "it keeps a sample")]
 static RANGE_LIMIT: [u8; 1408] = {
     let (mut table, mut index) = ([0; 1408], 256);
@@ -32,25 +28,25 @@ static RANGE_LIMIT: [u8; 1408] = {
 };
 
 impl Decoding<'_> {
-    /// The scale in eighths, rounded up.
+    /// Returns the scale in eighths, rounded up.
     fn scale(&self) -> u8 {
         let [above, below] = [self.public.scale_num, self.public.scale_denom].map(u64::from);
         let fits = |eighths: &u8| above * 8 <= below * u64::from(*eighths);
         if self.state.is_lossless { 8 } else { (1..16).find(fits).unwrap_or(16) }
     }
 
-    /// Publishes the size of the output, with every component at the picture's scale.
-    pub fn scale_picture(&mut self) -> Result {
+    /// Publishes the size of the output, with every component at the image's scale.
+    pub fn scale_image(&mut self) -> Result {
         let (scale, is_lossless) = (self.scale(), self.state.is_lossless);
         let public = &mut *self.public;
-        [public.output_width, public.output_height] = [public.image_width, public.image_height]
-            .map(|side| (u64::from(side) * u64::from(scale)).div_ceil(8).dimension());
+        let scaled = |side: u32| (u64::from(side) * u64::from(scale)).div_ceil(8).dimension();
+        public.output_width = scaled(public.image_width);
+        public.output_height = scaled(public.image_height);
         if !is_lossless {
             public.min_DCT_scaled_size.fill(scale.into());
-            public
-                .components()?
-                .iter_mut()
-                .for_each(|info| info.DCT_scaled_size.fill(scale.into()));
+            for info in public.components()? {
+                info.DCT_scaled_size.fill(scale.into());
+            }
         }
         Ok(())
     }
@@ -58,14 +54,12 @@ impl Decoding<'_> {
     pub fn calculate_output(&mut self) -> Result {
         self.public.common.expect(&[READY])?;
         self.adopt_size()?;
-        self.scale_picture()?;
+        self.scale_image()?;
         let frame = self.state.frame()?;
         let layout =
             Layout::new(frame, OutputParams { scale: self.scale(), ..OutputParams::default() })?;
         let (public, max) = (&mut *self.public, frame.max_sampling());
-        for (index, info) in
-            public.components()?.iter_mut().take(frame.components.len()).enumerate()
-        {
+        for (index, info) in (0..frame.components.len()).zip(public.components()?) {
             let component = layout.component(frame, index);
             let scaled = |side: u32, samples: usize, factor: usize| {
                 (side.size() * samples).div_ceil(factor * frame.unit_size()).dimension()
@@ -80,12 +74,13 @@ impl Decoding<'_> {
         };
         public.output_components =
             if public.quantize_colors.get() { 1 } else { public.out_color_components };
-        self.public.rec_outbuf_height = if self.pairs_rows()? { max.vertical().int() } else { 1 };
+        self.public.rec_outbuf_height =
+            if self.merges_upsampling()? { max.vertical().int() } else { 1 };
         Ok(())
     }
 
-    /// Whether libjpeg would upsample and convert in one step, and so prefer to give whole groups of rows.
-    fn pairs_rows(&mut self) -> Result<bool> {
+    /// Returns whether libjpeg would use merged upsampling, and so recommend reading whole row groups.
+    fn merges_upsampling(&mut self) -> Result<bool> {
         let public = &mut *self.public;
         let (size, out) = (public.min_DCT_scaled_size[0], public.out_color_space);
         let is_plain = !public.do_fancy_upsampling.get() && !public.CCIR601_sampling.get();
@@ -98,16 +93,16 @@ impl Decoding<'_> {
         Ok(is_plain && converts && is_halved && !self.state.is_lossless)
     }
 
-    /// Settles all that stays the same from pass to pass.
+    /// Chooses the output parameters that all passes share.
     pub(super) fn prepare_output(&mut self) -> Result {
         let (frame, precision) = (self.state.frame()?, self.public.data_precision);
         require(self.public.image_width > 0 && self.public.image_height > 0, JERR_EMPTY_IMAGE)?;
-        let (is_lossless, is_arithmetic) =
-            (self.state.is_lossless, frame.entropy == Entropy::Arithmetic);
+        let is_lossless = self.state.is_lossless;
+
         if precision != frame.precision.into() {
             require(precision == 12 && !is_lossless, JERR_BAD_PRECISION.with([precision]))?;
             self.state.core.state_mut().widen_samples();
-            self.state.picture.is_widened = true;
+            self.state.image.is_widened = true;
         }
         if is_lossless {
             self.public.raw_data_out = Boolean::FALSE;
@@ -121,7 +116,7 @@ impl Decoding<'_> {
         let format =
             if self.public.raw_data_out.get() { None } else { Some(self.choose_format()?) };
         let stored = color::stored(self.public.jpeg_color_space);
-        self.state.picture.params = OutputParams {
+        self.state.image.params = OutputParams {
             format,
             color_space: if format.is_some() { stored } else { panjpeg::ColorSpace::Unknown },
             scale: self.scale(),
@@ -133,17 +128,14 @@ impl Decoding<'_> {
         if format.is_some() {
             self.check_upsampling()?;
         }
-        require(!(is_lossless && is_arithmetic), NO_ARITHMETIC)
+        require(!(is_lossless && self.state.is_arithmetic()), NO_ARITHMETIC)
     }
 
-    /// What the core is to give: the output itself, or what RGB565 is made from.
+    /// Chooses the core's pixel format: that of the output, or the input to RGB565 packing.
     fn choose_format(&mut self) -> Result<PixelFormat> {
         let (stored, out) = (self.public.jpeg_color_space, self.public.out_color_space);
         let count = self.state.frame()?.components.len();
-        require(
-            color::stored(stored).components().is_none_or(|own| own == count),
-            JERR_BAD_J_COLORSPACE,
-        )?;
+        require(color::allows_components(stored, count), JERR_BAD_J_COLORSPACE)?;
         let converts = !self.state.is_lossless;
         Ok(match (out, color::rgb_format(out), stored) {
             (GRAY, _, GRAY) => PixelFormat::Gray,
@@ -151,11 +143,8 @@ impl Decoding<'_> {
             (_, Some(format), RGB) => format,
             (_, Some(format), GRAY | YCBCR) if converts => format,
             (RGB565, _, GRAY | YCBCR | RGB) if converts && self.public.data_precision == 8 => {
-                if self.public.dither_mode == 0 {
-                    PixelFormat::Rgb
-                } else {
-                    PixelFormat::Components
-                }
+                let dithers = self.public.dither_mode != 0;
+                if dithers { PixelFormat::Components } else { PixelFormat::Rgb }
             }
             (CMYK, _, YCCK) if converts => PixelFormat::Cmyk,
             (_, None, _) if out == stored && out != RGB565 => PixelFormat::Components,
@@ -166,10 +155,8 @@ impl Decoding<'_> {
     fn check_upsampling(&mut self) -> Result {
         require(!self.public.CCIR601_sampling.get(), JERR_CCIR601_NOTIMPL)?;
         let frame = self.state.frame()?;
-        let layout = Layout::new(frame, self.state.picture.params)?;
-        for (index, info) in
-            self.public.components()?.iter_mut().take(frame.components.len()).enumerate()
-        {
+        let layout = Layout::new(frame, self.state.image.params)?;
+        for (index, info) in (0..frame.components.len()).zip(self.public.components()?) {
             let component = layout.component(frame, index);
             let is_unused = component.blocks.columns.is_empty();
             let is_whole =
@@ -180,7 +167,7 @@ impl Decoding<'_> {
         Ok(())
     }
 
-    /// Narrows the rows. Takes and gives the left edge and the width.
+    /// Crops the output horizontally. Takes and returns the left edge and the width, in pixels.
     pub fn crop(&mut self, samples: SampleType, span: Option<[c_uint; 2]>) -> Result<[c_uint; 2]> {
         let public = &mut *self.public;
         samples.check(public.data_precision, false)?;
@@ -195,25 +182,21 @@ impl Decoding<'_> {
             return Ok([left, width]);
         }
 
-        let (frame, mut params) = (self.state.frame()?, self.state.picture.params);
+        let (frame, mut params) = (self.state.frame()?, self.state.image.params);
         let region = Region { x: left, y: 0, width, height: public.output_height };
-        let left = Layout::new(frame, OutputParams { region: Some(region), ..params })?
-            .window
-            .start
-            .dimension();
+        params.region = Some(region);
+        let left = Layout::new(frame, params)?.window.start.dimension();
         params.region = Some(Region { x: left, width: right - left, ..region });
         public.output_width = right - left;
         let layout = Layout::new(frame, params)?;
-        for (index, info) in
-            public.components()?.iter_mut().take(frame.components.len()).enumerate()
-        {
+        for (index, info) in (0..frame.components.len()).zip(public.components()?) {
             let component = layout.component(frame, index);
             // One sample across leaves nothing to interpolate between.
             params.triangle_filter &=
                 component.width > 1 || component.across.0 * 2 != component.across.1;
             info.downsampled_width = component.width.dimension();
         }
-        self.state.picture.params = params;
+        self.state.image.params = params;
         if public.common.global_state == SCANLINES {
             self.narrow_pass()?;
         }

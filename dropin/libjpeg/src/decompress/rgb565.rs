@@ -1,9 +1,9 @@
-//! Pixels of 16 bits, in native byte order.
+//! Packs pixels as RGB565, in native byte order.
 
 use panjpeg::ColorSpace;
 use panjpeg::internal::ycc_to_rgb;
 
-use crate::number::Number;
+use crate::abi::Number;
 
 /// What is added to a sample, by row and column, before its low bits are dropped.
 const DITHER: [[u8; 4]; 4] = [[10, 2, 8, 0], [6, 14, 4, 12], [9, 1, 11, 3], [5, 13, 7, 15]];
@@ -20,9 +20,9 @@ pub fn pack(pixels: &[u8], row: &mut [u8]) {
     }
 }
 
-/// Dithers and packs a row of a stream's own components. Green has one bit more, and so gets half as much.
+/// Dithers and packs a row of unconverted components. Green keeps one more bit, so it gets half the noise.
 ///
-/// The row starts at this line and column of the pattern.
+/// `line` and `column` give the row's starting position in the dither matrix.
 pub fn dither(components: &[u8], space: ColorSpace, [line, column]: [usize; 2], row: &mut [u8]) {
     let places =
         row.as_chunks_mut().0.iter_mut().zip(DITHER[line % 4].into_iter().cycle().skip(column % 4));

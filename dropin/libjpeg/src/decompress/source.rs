@@ -2,16 +2,15 @@
 
 use std::ffi::c_long;
 
-use super::input::END;
-use super::{Decoding, Decompressor};
-use crate::abi::{Boolean, Ptr, Source};
+use crate::abi::{Boolean, Number, Ptr, Source};
 use crate::memory::Pool;
-use crate::message::{
-    JERR_BUFFER_SIZE, JERR_CANT_SUSPEND, JERR_INPUT_EMPTY, JWRN_JPEG_EOF, Result, require,
-};
-use crate::number::Number;
+use crate::message::prelude::*;
+use crate::object::{Decoding, Decompressor};
 
-/// A source for a file, or without one for memory.
+/// An EOI marker, supplied when a stream ends early.
+static END: [u8; 2] = [0xFF, panjpeg::internal::marker::EOI];
+
+/// A source for a file, or for memory if `file` is null.
 #[repr(C)]
 struct Standard {
     source: Source,
@@ -21,24 +20,25 @@ struct Standard {
 }
 
 impl Decoding<'_> {
-    /// Installs a source that starts with these bytes, and then reads the file if there is one.
+    /// Installs a source that reads `len` bytes of memory, or `file` if `len` is zero.
     pub fn install_source(&mut self, bytes: Ptr<u8>, len: usize, file: *mut libc::FILE) -> Result {
-        let own = &mut self.state.permanent.source;
-        require(self.public.src.is_null() || self.public.src.raw() == own.raw(), JERR_BUFFER_SIZE)?;
+        let installed = &mut self.state.source;
+        let is_standard = self.public.src.is_null() || self.public.src.raw() == installed.raw();
+        require(is_standard, JERR_BUFFER_SIZE)?;
         if self.public.src.is_null() {
             let standard = self.memory.allocate::<Standard>(Pool::Permanent, 1)?;
             // SAFETY: it begins with a source.
-            *own = unsafe { Ptr::new(standard.raw().cast()) };
+            *installed = unsafe { Ptr::new(standard.raw().cast()) };
         }
-        self.public.src = *own;
+        self.public.src = *installed;
         // SAFETY: it was allocated as one.
-        let standard = unsafe { &mut *own.raw().cast::<Standard>() };
+        let standard = unsafe { &mut *installed.raw().cast::<Standard>() };
         standard.file = file;
         standard.source = Source {
             next_input_byte: bytes,
             bytes_in_buffer: len,
             init_source: Some(if len == 0 { expect_file } else { do_nothing }),
-            fill_input_buffer: Some(if len == 0 { read_file } else { run_out }),
+            fill_input_buffer: Some(if len == 0 { read_file } else { supply_eoi }),
             skip_input_data: Some(skip),
             resync_to_restart: Some(crate::exports::jpeg_resync_to_restart),
             term_source: Some(do_nothing),
@@ -48,7 +48,7 @@ impl Decoding<'_> {
 }
 
 impl Decompressor {
-    /// Warns that the input has ended, and puts an EOI marker in its place.
+    /// Warns that the input has ended, and supplies an EOI marker.
     #[cold]
     pub(super) fn supply_end(self) -> Result {
         self.warn(JWRN_JPEG_EOF)?;
@@ -58,25 +58,24 @@ impl Decompressor {
         })
     }
 
-    /// Only for the callbacks of a file's source.
+    /// Returns the source as a [`Standard`]. Valid only in the callbacks of a stdio source.
     fn standard(self) -> Result<*mut Standard> {
-        self.with(|work| Ok(work.public.src.raw().cast()))
+        self.apply(|work| work.public.src.raw().cast())
     }
 }
 
 unsafe extern "C-unwind" fn do_nothing(_: Decompressor) {}
 
-/// What is left in the buffer stays, so that one file can hold many streams.
+/// Starts a stream. Keeps the buffered bytes, so that one file can hold several streams.
 unsafe extern "C-unwind" fn expect_file(object: Decompressor) {
     // SAFETY: this is a callback of a file's source.
-    object
-        .export(|object| object.standard().map(|standard| unsafe { (*standard).has_read = false }));
+    object.export(|_| object.standard().map(|standard| unsafe { (*standard).has_read = false }));
 }
 
 unsafe extern "C-unwind" fn read_file(object: Decompressor) -> Boolean {
     object.export(|object| {
         let standard = object.standard()?;
-        // SAFETY: this is a callback of a file's source, and the program vouches for the file.
+        // SAFETY: this is a callback of a file's source, and the program passes a valid file.
         let (len, has_read) = unsafe {
             let buffer = &raw mut (*standard).buffer;
             let len = libc::fread(buffer.cast(), 1, size_of_val(&*buffer), (*standard).file);
@@ -92,7 +91,7 @@ unsafe extern "C-unwind" fn read_file(object: Decompressor) -> Boolean {
     })
 }
 
-unsafe extern "C-unwind" fn run_out(object: Decompressor) -> Boolean {
+unsafe extern "C-unwind" fn supply_eoi(object: Decompressor) -> Boolean {
     object.export(|object| object.supply_end().map(|()| Boolean::TRUE))
 }
 

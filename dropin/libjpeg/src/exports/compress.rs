@@ -3,13 +3,11 @@
 use std::ffi::{c_int, c_uint, c_ulong};
 
 use super::export;
-use crate::abi::{Boolean, Compress, Decompress, Object, Ptr, Rows, VirtualArray};
+use crate::abi::{Boolean, Number, Ptr, Rows, VirtualArray};
 use crate::compress::{quality_scaling, write_icc_profile, write_segment_header};
 use crate::geometry::SampleType;
-use crate::message::{JERR_BUFFER_SIZE, require};
-use crate::number::Number;
-
-type Compressor = Object<Compress>;
+use crate::message::prelude::*;
+use crate::object::{Compressor, Decompressor};
 
 export! {
     fn jpeg_CreateCompress(object: Compressor, version: c_int, size: usize) {
@@ -79,24 +77,18 @@ export! {
 
     #[cfg(abi8)]
     fn jpeg_calc_jpeg_dimensions(object: Compressor) {
-        object.export_work(|work| {
-            work.calculate_size();
-            Ok(())
-        });
+        object.export(|object| object.apply(|work| work.calculate_size()));
     }
 
     fn jpeg_suppress_tables(object: Compressor, is_sent: Boolean) {
-        object.export_work(|work| {
-            work.suppress_tables(is_sent.get());
-            Ok(())
-        });
+        object.export(|object| object.apply(|work| work.suppress_tables(is_sent.get())));
     }
 
-    fn jpeg_copy_critical_parameters(source: Object<Decompress>, object: Compressor) {
+    fn jpeg_copy_critical_parameters(source: Decompressor, object: Compressor) {
         object.export(|object| {
             require(!source.raw().is_null(), JERR_BUFFER_SIZE)?;
-            let is_lossless = source.with(|work| Ok(work.state.is_lossless))?;
-            // SAFETY: the program vouches for the source, which is another object.
+            let is_lossless = source.apply(|work| work.state.is_lossless)?;
+            // SAFETY: the program passes a valid source, which is a different object.
             let source = unsafe { Ptr::new(source.raw()) };
             object.with(|work| {
                 work.copy_critical_parameters({ source }.get_mut().ok_or(JERR_BUFFER_SIZE)?, is_lossless)
@@ -118,8 +110,8 @@ export! {
 
     fn jpeg_write_marker(object: Compressor, code: c_int, payload: Ptr<u8>, len: c_uint) {
         object.export(|object| {
-            object.write_early(|output| {
-                // SAFETY: the program vouches for the length.
+            object.write_metadata(|output| {
+                // SAFETY: the program passes the length of its buffer.
                 let payload = unsafe { payload.items(len.size()) }.ok_or(JERR_BUFFER_SIZE)?;
                 write_segment_header(output, code, len)?;
                 Ok(output.write(payload)?)
@@ -128,46 +120,46 @@ export! {
     }
 
     fn jpeg_write_m_header(object: Compressor, code: c_int, len: c_uint) {
-        object.export(|object| object.write_early(|output| write_segment_header(output, code, len)));
+        object.export(|object| object.write_metadata(|output| write_segment_header(output, code, len)));
     }
 
     fn jpeg_write_m_byte(object: Compressor, value: c_int) {
         let [byte, ..] = value.to_le_bytes();
-        object.export(|object| object.write_early(|output| Ok(output.write(&[byte])?)));
+        object.export(|object| object.write_metadata(|output| Ok(output.write(&[byte])?)));
     }
 
     fn jpeg_write_icc_profile(object: Compressor, profile: Ptr<u8>, len: c_uint) {
         object.export(|object| {
             require(len > 0 && !profile.is_null(), JERR_BUFFER_SIZE)?;
-            object.write_early(|output| {
-                // SAFETY: the program vouches for the length.
+            object.write_metadata(|output| {
+                // SAFETY: the program passes the length of its buffer.
                 write_icc_profile(output, unsafe { profile.items(len.size()) }.unwrap_or(&[]))
             })
         });
     }
 
     fn jpeg_write_scanlines(object: Compressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.write_scanlines(SampleType::Eight, rows, count) })
     }
 
     fn jpeg12_write_scanlines(object: Compressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.write_scanlines(SampleType::Twelve, rows, count) })
     }
 
     fn jpeg16_write_scanlines(object: Compressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.write_scanlines(SampleType::Sixteen, rows, count) })
     }
 
     fn jpeg_write_raw_data(object: Compressor, planes: Ptr<Rows>, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the planes.
+        // SAFETY: the program passes valid planes.
         object.export(|object| unsafe { object.write_raw_data(SampleType::Eight, planes, count) })
     }
 
     fn jpeg12_write_raw_data(object: Compressor, planes: Ptr<Rows>, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the planes.
+        // SAFETY: the program passes valid planes.
         object.export(|object| unsafe { object.write_raw_data(SampleType::Twelve, planes, count) })
     }
 

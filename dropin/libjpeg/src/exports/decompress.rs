@@ -3,13 +3,11 @@
 use std::ffi::{c_int, c_uint, c_ulong};
 
 use super::export;
-use crate::abi::{Boolean, Decompress, MarkerProcessor, Object, Ptr, Rows, VirtualArray};
+use crate::abi::{Boolean, MarkerProcessor, Number, Ptr, Rows, VirtualArray};
 use crate::decompress::Reached;
 use crate::geometry::SampleType;
-use crate::message::{JERR_BUFFER_SIZE, JERR_INPUT_EMPTY, require};
-use crate::number::Number;
-
-type Decompressor = Object<Decompress>;
+use crate::message::prelude::*;
+use crate::object::Decompressor;
 
 fn crop(object: Decompressor, samples: SampleType, left: Ptr<c_uint>, width: Ptr<c_uint>) {
     object.export_work(|work| {
@@ -38,8 +36,8 @@ export! {
         });
     }
 
-    fn jpeg_resync_to_restart(object: Decompressor, due: c_int) -> Boolean {
-        object.export(|object| object.resync_to_restart(due)).into()
+    fn jpeg_resync_to_restart(object: Decompressor, expected: c_int) -> Boolean {
+        object.export(|object| object.resync_to_restart(expected)).into()
     }
 
     fn jpeg_save_markers(object: Decompressor, code: c_int, limit: c_uint) {
@@ -50,16 +48,18 @@ export! {
         object.export_work(|work| work.set_marker_processor(code, processor));
     }
 
-    fn jpeg_read_header(object: Decompressor, requires_picture: Boolean) -> Reached {
-        object.export(|object| object.read_header(requires_picture.get()))
+    fn jpeg_read_header(object: Decompressor, requires_image: Boolean) -> Reached {
+        object.export(|object| object.read_header(requires_image.get()))
     }
 
     fn jpeg_read_icc_profile(object: Decompressor, start: *mut Ptr<u8>, len: *mut c_uint) -> Boolean {
         object.export_work(|work| {
             require(!start.is_null() && !len.is_null(), JERR_BUFFER_SIZE)?;
             let (profile, bytes) = work.join_icc_profile()?.unwrap_or_default();
-            // SAFETY: the program vouches for the room, which need hold nothing yet.
-            unsafe { (*start, *len) = (profile, bytes.dimension()) };
+            // SAFETY: the program passes writable memory, which may be uninitialized.
+            unsafe { start.write(profile) };
+            // SAFETY: likewise.
+            unsafe { len.write(bytes.dimension()) };
             Ok((bytes > 0).into())
         })
     }
@@ -74,7 +74,7 @@ export! {
 
     #[cfg(abi8)]
     fn jpeg_core_output_dimensions(object: Decompressor) {
-        object.export_work(|work| work.scale_picture());
+        object.export_work(|work| work.scale_image());
     }
 
     fn jpeg_start_decompress(object: Decompressor) -> Boolean {
@@ -90,17 +90,17 @@ export! {
     }
 
     fn jpeg_read_scanlines(object: Decompressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.read_scanlines(SampleType::Eight, rows, count) })
     }
 
     fn jpeg12_read_scanlines(object: Decompressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.read_scanlines(SampleType::Twelve, rows, count) })
     }
 
     fn jpeg16_read_scanlines(object: Decompressor, rows: Rows, count: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the rows.
+        // SAFETY: the program passes valid rows.
         object.export(|object| unsafe { object.read_scanlines(SampleType::Sixteen, rows, count) })
     }
 
@@ -113,12 +113,12 @@ export! {
     }
 
     fn jpeg_read_raw_data(object: Decompressor, planes: Ptr<Rows>, room: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the planes.
+        // SAFETY: the program passes valid planes.
         object.export(|object| unsafe { object.read_raw_data(SampleType::Eight, planes, room) })
     }
 
     fn jpeg12_read_raw_data(object: Decompressor, planes: Ptr<Rows>, room: c_uint) -> c_uint {
-        // SAFETY: the program vouches for the planes.
+        // SAFETY: the program passes valid planes.
         object.export(|object| unsafe { object.read_raw_data(SampleType::Twelve, planes, room) })
     }
 

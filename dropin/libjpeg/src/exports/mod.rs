@@ -10,7 +10,7 @@ use crate::abi::{Common, ErrorManager, HuffmanTable, Object, Ptr, QuantTable};
 use crate::error_manager;
 use crate::memory::Pool;
 
-/// Exports functions under their own names. Their callers' side of the contract is in the header.
+/// Defines unmangled C functions that may unwind. The header states what their callers must guarantee.
 macro_rules! export {
     ($($(#[$attribute:meta])* fn $name:ident($($argument:ident: $type:ty),* $(,)?) $(-> $result:ty)? $body:block)*) => {$(
         $(#[$attribute])*
@@ -23,7 +23,7 @@ use export;
 export! {
     fn jpeg_std_error(manager: *mut ErrorManager) -> *mut ErrorManager {
         if !manager.is_null() {
-            // SAFETY: the program vouches for the room, which need hold nothing yet.
+            // SAFETY: the program passes writable memory, which may be uninitialized.
             unsafe { manager.write(error_manager::new()) };
         }
         manager

@@ -1,14 +1,13 @@
-//! Helpers that libjpeg keeps to itself, and that programs import all the same.
+//! Internal helpers of libjpeg that some programs import.
 
 use std::ffi::{c_int, c_long, c_uint};
 
 use panjpeg::internal::{Block, STATES};
 
 use super::export;
-use crate::abi::Rows;
-use crate::number::Number;
+use crate::abi::{Number, Rows};
 
-/// T.81 Table D.3 and one state that never adapts, each packed in a number.
+/// T.81 Table D.3 plus one non-adapting state, each packed into a `long`.
 #[unsafe(export_name = "jpeg_aritab")]
 static ARITHMETIC_STATES: [c_long; 114] = {
     let (mut table, mut index) = ([0x5A1D << 16 | 0x71 << 8 | 0x71; 114], 0);
@@ -38,7 +37,7 @@ export! {
 
     fn jcopy_sample_rows(from: Rows, first: c_int, to: Rows, place: c_int, count: c_int, width: c_uint) {
         for y in 0..count as isize {
-            // SAFETY: the program vouches for the rows. Their numbers may be negative.
+            // SAFETY: the program passes valid rows. Their numbers may be negative.
             unsafe {
                 let (from, to) = (from.raw().offset(first as isize + y), to.raw().offset(place as isize + y));
                 (*to).raw().copy_from((*from).raw(), width.size());
@@ -47,12 +46,12 @@ export! {
     }
 
     fn jcopy_block_row(from: *const Block, to: *mut Block, count: c_uint) {
-        // SAFETY: the program vouches for the blocks.
+        // SAFETY: the program passes valid blocks.
         unsafe { to.copy_from(from, count.size()) };
     }
 
     fn jzero_far(bytes: *mut u8, count: usize) {
-        // SAFETY: the program vouches for the bytes.
+        // SAFETY: the program passes valid bytes.
         unsafe { bytes.write_bytes(0, count) };
     }
 }

@@ -1,4 +1,4 @@
-/* Compressing a random picture with random settings. */
+/* Compressing a random image with random settings. */
 
 #include "transcript.h"
 
@@ -26,7 +26,7 @@ static JSAMPARRAY paint(j_compress_ptr c, int width, int channels, int height) {
   return rows;
 }
 
-/* Each component alone, or a progression of few and odd scans; and sometimes a mistake. */
+/* Builds a script of one scan per component, or a short unusual progression. Some are invalid on purpose. */
 static void choose_script(j_compress_ptr c, int is_plain) {
   static jpeg_scan_info script[40];
   int count = 0, is_progressive = one_in(2), split = within(1, 62), bit = within(0, 2);
@@ -84,7 +84,7 @@ static void choose_settings(j_compress_ptr c, int is_plain, int is_lossless, J_D
   if (is_lossless) {
     AFTER(jpeg_enable_lossless(c, within(is_plain, 7), one_in(3) ? within(0, c->data_precision - is_plain) : 0));
     if (one_in(4)) c->restart_in_rows = within(1, 3);
-    /* For wider samples libjpeg raises the error for this under another number. */
+    /* For wider samples libjpeg reports this error with another code. */
     if (!is_plain && one_in(10) && c->data_precision <= 8) c->restart_interval = within(1, 9);
   } else {
     choose_entropy_coding(c);
@@ -111,19 +111,19 @@ static void write_segments(j_compress_ptr c) {
 }
 
 static JDIMENSION write_some(j_compress_ptr c, JSAMPARRAY rows, JSAMPARRAY *planes, JDIMENSION count) {
-  JSAMPARRAY band[4];
+  JSAMPARRAY mcu_row[4];
   if (!c->raw_data_in) {
     void *next = rows + c->next_scanline;
     if (c->data_precision <= 8) return jpeg_write_scanlines(c, next, count);
     return c->data_precision <= 12 ? jpeg12_write_scanlines(c, next, count) : jpeg16_write_scanlines(c, next, count);
   }
   for (int index = 0; index < c->num_components; index++)
-    band[index] = planes[index] + c->next_scanline / c->max_v_samp_factor * c->comp_info[index].v_samp_factor;
+    mcu_row[index] = planes[index] + c->next_scanline / c->max_v_samp_factor * c->comp_info[index].v_samp_factor;
   count = c->max_v_samp_factor * DCTSIZE;
-  return c->data_precision == 8 ? jpeg_write_raw_data(c, band, count) : jpeg12_write_raw_data(c, (void *)band, count);
+  return c->data_precision == 8 ? jpeg_write_raw_data(c, mcu_row, count) : jpeg12_write_raw_data(c, (void *)mcu_row, count);
 }
 
-static void write_picture(j_compress_ptr c, int writes_tables) {
+static void write_image(j_compress_ptr c, int writes_tables) {
   JSAMPARRAY rows = paint(c, c->image_width, c->input_components, c->image_height), planes[4];
   JDIMENSION count = PICK(1, 1, 7, 1000);
   AFTER(jpeg_start_compress(c, writes_tables));
@@ -140,7 +140,7 @@ static void write_picture(j_compress_ptr c, int writes_tables) {
     if (!taken) drain(c);
   }
   drain(c);
-  c->progress = NULL; /* how often the later passes report is each library's own affair */
+  c->progress = NULL; /* the libraries may differ in how often later passes report */
   jpeg_finish_compress(c);
   detail = usual;
   after_compress("jpeg_finish_compress", 0, c);
@@ -177,8 +177,8 @@ Bytes compress_at_random(int is_plain, J_DCT_METHOD method) {
     int is_abbreviated = !is_plain && one_in(6);
     if (is_abbreviated) AFTER(jpeg_write_tables(c));
     if (is_abbreviated && one_in(2)) AFTER(jpeg_suppress_tables(c, one_in(2)));
-    write_picture(c, !is_abbreviated);
-    if (!is_plain && output < 3 && one_in(4)) write_picture(c, one_in(2));
+    write_image(c, !is_abbreviated);
+    if (!is_plain && output < 3 && one_in(4)) write_image(c, one_in(2));
     if (method != JDCT_FLOAT) record(stream.data, stream.size);
   } else {
     stream = (Bytes){NULL, 0}; /* libjpeg may have freed it */

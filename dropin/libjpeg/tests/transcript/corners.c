@@ -1,4 +1,4 @@
-/* Calls out of order, fields that programs change behind the library's back, and the memory manager. */
+/* Calls out of order, fields that programs change between calls, and the memory manager. */
 
 #include "transcript.h"
 
@@ -116,7 +116,7 @@ void edit_live_fields(Bytes stream) {
   true_height = stream.data[frame + 5] << 8 | stream.data[frame + 6];
   /* The peer for ABI 8 was built to take any height. */
   if (one_in(3) && JPEG_LIB_VERSION < 80) stream.data[frame + 5] = stream.data[frame + 6] = 0xFF;
-  /* As in OpenSlide, the header may be that of a wider picture, from which this one is a tile. */
+  /* As in OpenSlide, the header may be that of a wider image, from which this one is a tile. */
   true_width = stream.data[frame + 7] << 8 | stream.data[frame + 8];
   if (one_in(3) && stream.data[frame + 1] == 0xC0 && stream.data[frame + 9] == 3) stream.data[frame + 7] += 3;
   if (!setjmp(failure)) {
@@ -195,7 +195,7 @@ void use_memory(Bytes stream) {
     detail = OUTCOME;
     jpeg_mem_src(d, stream.data, stream.size);
     jpeg_read_header(d, TRUE);
-    /* libjpeg holds up to five bands of a progressive frame whatever the limit. */
+    /* libjpeg holds up to five MCU rows of a progressive frame whatever the limit. */
     if (d->total_iMCU_rows > 5) printf("started: %d\n", jpeg_start_decompress(d));
   }
   jpeg_destroy(o);

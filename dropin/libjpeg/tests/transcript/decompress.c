@@ -12,11 +12,11 @@
     after_decompress(#call, result, d); \
   } while (0)
 
-static int is_sound;
+static int is_intact;
 
 static int sample_bytes(j_decompress_ptr d) { return d->data_precision > 8 ? 2 : 1; }
 
-/* Reads its segment from the source itself, and gives up the whole of it if it must suspend. */
+/* A marker processor that reads from the source, and consumes nothing if it must suspend. */
 static boolean read_segment(j_decompress_ptr d) {
   static JOCTET segment[65535];
   const JOCTET *next = d->src->next_input_byte;
@@ -44,7 +44,7 @@ static void read_header(j_decompress_ptr d) {
   UNTIL_DONE(jpeg_read_header(d, TRUE));
   if (d->image_width * d->image_height > 1000000) longjmp(failure, 1); /* it would only take time */
   if (d->arith_code && stray_bytes == UNCOUNTED) longjmp(failure, 1); /* it would take them for data */
-  if (d->arith_code && d->data_precision > 8 && !is_sound) longjmp(failure, 1); /* as for scales, below */
+  if (d->arith_code && d->data_precision > 8 && !is_intact) longjmp(failure, 1); /* as for scales, below */
   if (d->arith_code) stop_suspending(); /* libjpeg's arithmetic decoder cannot */
   for (jpeg_saved_marker_ptr saved = d->marker_list; saved; saved = saved->next) {
     printf("saved %02X, %u of %u\n", saved->marker, saved->data_length, saved->original_length);
@@ -73,8 +73,8 @@ static void choose_settings(j_decompress_ptr d) {
   if (one_in(5)) d->do_block_smoothing = FALSE;
   if (one_in(4)) d->dct_method = JDCT_IFAST;
   /* Nothing shows where arithmetic data was cut, so at other scales the drop-in clamps what libjpeg wraps. */
-  if (one_in(3) && (is_sound || !d->arith_code)) d->scale_num = within(1, 17), d->scale_denom = PICK(8, 8, 8, 5, 16);
-  if (one_in(30) && is_sound && d->data_precision == 8 && JPEG_LIB_VERSION < 80 && !d->dct_method) d->data_precision = 12;
+  if (one_in(3) && (is_intact || !d->arith_code)) d->scale_num = within(1, 17), d->scale_denom = PICK(8, 8, 8, 5, 16);
+  if (one_in(30) && is_intact && d->data_precision == 8 && JPEG_LIB_VERSION < 80 && !d->dct_method) d->data_precision = 12;
   d->dither_mode = (J_DITHER_MODE)within(0, 2);
   /* libjpeg cannot show a lossless frame before all its components have come. */
   d->buffered_image = one_in(4) && (d->Se || d->progressive_mode || !jpeg_has_multiple_scans(d));
@@ -82,7 +82,7 @@ static void choose_settings(j_decompress_ptr d) {
     d->raw_data_out = TRUE;
   } else if (one_in(10) && d->data_precision == 8) {
     d->out_color_space = JCS_RGB565;
-  } else if (one_in(25) && is_sound && d->image_width * d->image_height < 5000) {
+  } else if (one_in(25) && is_intact && d->image_width * d->image_height < 5000) {
     d->dct_method = JDCT_FLOAT;
   } else if (one_in(5)) {
     d->quantize_colors = TRUE;
@@ -142,7 +142,7 @@ static void read_rows(j_decompress_ptr d, int may_skip) {
     if (d->output_scanline >= skip_at && !is_faulty) {
       JDIMENSION wanted = within(0, 40);
       skip_at = -1;
-      detail = OUTCOME; /* which bands a skip has rendered is each library's own affair */
+      detail = OUTCOME; /* the libraries may differ in which MCU rows a skip renders */
       d->progress = NULL;
       printf("skipped %u\n", sample_bytes(d) == 1 ? jpeg_skip_scanlines(d, wanted) : jpeg12_skip_scanlines(d, wanted));
       reads_ahead = 0;
@@ -151,7 +151,7 @@ static void read_rows(j_decompress_ptr d, int may_skip) {
     if (reads_ahead) after_decompress("jpeg_consume_input", jpeg_consume_input(d), d);
     UNTIL_DONE(taken = read_some(d, rows, count));
     for (JDIMENSION y = 0; y < taken; y++) {
-      if (!is_sound) drop_excess_bits(d, rows[y], samples);
+      if (!is_intact) drop_excess_bits(d, rows[y], samples);
       record_samples(rows[y], samples, sample_bytes(d), d->dct_method == JDCT_FLOAT);
     }
   }
@@ -160,7 +160,7 @@ static void read_rows(j_decompress_ptr d, int may_skip) {
 static void crop(j_decompress_ptr d) {
   JDIMENSION left = within(0, d->output_width - 1), width = within(1, d->output_width - left + one_in(20));
   AFTER((sample_bytes(d) == 1 ? jpeg_crop_scanline : jpeg12_crop_scanline)(d, &left, &width));
-  if (width <= 2) detail = OUTCOME; /* so narrow a picture needs no context, and waits for none */
+  if (width <= 2) detail = OUTCOME; /* so narrow an image needs no context, and waits for none */
   printf("cropped to %u from %u\n", width, left);
 }
 
@@ -185,12 +185,12 @@ static void read_passes(j_decompress_ptr d, int may_skip) {
 void decompress_at_random(Bytes stream, int is_undamaged) {
   static struct jpeg_decompress_struct object;
   j_decompress_ptr d = &object;
-  is_sound = is_undamaged;
+  is_intact = is_undamaged;
   d->err = recording_errors();
   jpeg_create_decompress(d);
   if (!setjmp(failure)) {
-    Supply supply = (Supply)within(FROM_MEMORY, is_sound ? SUSPENDING : BYTE_BY_BYTE);
-    detail = is_sound && supply != SUSPENDING ? EVERYTHING : OUTCOME;
+    Supply supply = (Supply)within(FROM_MEMORY, is_intact ? SUSPENDING : BYTE_BY_BYTE);
+    detail = is_intact && supply != SUSPENDING ? EVERYTHING : OUTCOME;
     if (one_in(3)) d->progress = recording_progress();
     attach_source(d, stream, supply);
     read_header(d);
@@ -200,7 +200,7 @@ void decompress_at_random(Bytes stream, int is_undamaged) {
            d->max_v_samp_factor, d->progressive_mode, d->arith_code, d->out_color_space, d->scale_num, d->scale_denom,
            d->dct_method, d->buffered_image, d->quantize_colors, d->do_fancy_upsampling);
     UNTIL_DONE(jpeg_start_decompress(d));
-    /* libjpeg's crop ignores its left edge after a survey of colours, and refuses raw data only since 3.2. */
+    /* libjpeg's crop ignores its left edge after a colour prescan, and refuses raw data only since 3.2. */
     int is_faulty = (d->quantize_colors && d->two_pass_quantize) || (d->raw_data_out && JPEG_LIB_VERSION >= 80);
     if (one_in(5) && !is_faulty) crop(d);
     if (d->buffered_image)
@@ -208,10 +208,10 @@ void decompress_at_random(Bytes stream, int is_undamaged) {
     else if (d->raw_data_out)
       read_planes(d);
     else
-      read_rows(d, supply != SUSPENDING && is_sound);
+      read_rows(d, supply != SUSPENDING && is_intact);
     int was_complete = jpeg_input_complete(d);
     UNTIL_DONE(jpeg_finish_decompress(d));
-    if (is_sound && !was_complete) printf("%zu bytes are left\n", unread_bytes(d));
+    if (is_intact && !was_complete) printf("%zu bytes are left\n", unread_bytes(d));
   }
   jpeg_destroy_decompress(d);
 }

@@ -32,7 +32,7 @@ static void damage(Bytes stream, int in_header) {
   }
 }
 
-/* Only the header is read, since what wrong tables make of a scan's data is nobody's promise. */
+/* Reads only the header, since decoding with wrong tables gives unspecified output. */
 static void read_header_only(Bytes stream) {
   static struct jpeg_decompress_struct d;
   d.err = recording_errors();

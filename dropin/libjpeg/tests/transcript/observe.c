@@ -134,7 +134,7 @@ static void component(const jpeg_component_info *o, int is_measured, int is_in_s
   FIELD(MCU_sample_width), FIELD(last_col_width), FIELD(last_row_height);
 }
 
-/* What both structs have. libjpeg leaves a component's fields unset until they mean something. */
+/* Prints the fields that both structs have. libjpeg leaves a component's fields unset until it needs them. */
 #define SHARED_FIELDS(has_components, is_measured, has_scan) \
   printf("%s -> %ld:", call, result); \
   field_count = 0; \

@@ -6,14 +6,14 @@ static struct {
   struct jpeg_source_mgr manager;
   Bytes stream;
   Supply supply;
-  size_t given, to_skip; /* bytes shown so far, and still to be passed over */
-  unsigned turn;         /* its own count, so that refills do not use up the case's random numbers */
+  size_t given, to_skip; /* bytes supplied so far, and still to be skipped */
+  unsigned turn;         /* a separate counter, so that refills do not use up the case's random numbers */
   FILE *file;
 } source;
 
 static void leave_source(j_decompress_ptr d) { (void)d; }
 
-/* Shows more bytes after those that are still unread. At the end it gives an EOI, as the usual sources do. */
+/* Appends bytes to the unread ones. At the end it supplies an EOI, as the standard sources do. */
 static void show(j_decompress_ptr d, size_t count) {
   static const JOCTET end[] = {0xFF, JPEG_EOI};
   static JOCTET tail[1 << 17];
@@ -55,7 +55,7 @@ void feed(j_decompress_ptr d) {
 }
 
 void stop_suspending(void) {
-  if (source.supply == SUSPENDING) source.supply = IN_PIECES;
+  if (source.supply == SUSPENDING) source.supply = IN_CHUNKS;
 }
 
 void attach_source(j_decompress_ptr d, Bytes stream, Supply supply) {

@@ -32,7 +32,7 @@ typedef enum {
 } Detail;
 extern Detail detail;
 
-/* So does how many stray bytes it sees after a scan's data, and whether it sees a few at all. */
+/* The number of stray bytes reported after a scan's data also depends on read-ahead. */
 typedef enum { COUNTED, UNCOUNTED, IGNORED } StrayBytes;
 extern StrayBytes stray_bytes;
 
@@ -51,14 +51,14 @@ void after_decompress(const char *call, long result, j_decompress_ptr d);
 
 /* ---- streams.c ---- */
 
-typedef enum { FROM_MEMORY, FROM_FILE, IN_PIECES, BYTE_BY_BYTE, SUSPENDING } Supply;
+typedef enum { FROM_MEMORY, FROM_FILE, IN_CHUNKS, BYTE_BY_BYTE, SUSPENDING } Supply;
 void attach_source(j_decompress_ptr d, Bytes stream, Supply supply);
 /* After a suspension, lets the source give more. */
 void feed(j_decompress_ptr d);
 void stop_suspending(void);
 size_t unread_bytes(j_decompress_ptr d);
 
-/* One that collects into `stream`, through a small buffer, and perhaps suspends. */
+/* A destination that collects into `stream` through a small buffer, and may suspend. */
 void attach_destination(j_compress_ptr c, Bytes *stream, int suspends);
 void drain(j_compress_ptr c);
 
@@ -67,7 +67,7 @@ void drain(j_compress_ptr c);
 /* With `is_plain`, settings are valid, and the stream stands alone. The caller frees it. */
 Bytes compress_at_random(int is_plain, J_DCT_METHOD method);
 void choose_entropy_coding(j_compress_ptr c);
-void decompress_at_random(Bytes stream, int is_sound);
+void decompress_at_random(Bytes stream, int is_intact);
 void transcode_at_random(Bytes stream, int is_inexact);
 void misuse(Bytes stream);
 void edit_live_fields(Bytes stream);

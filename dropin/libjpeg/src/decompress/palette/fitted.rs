@@ -1,17 +1,17 @@
-//! A palette that is fitted to a picture by Heckbert's cutting of boxes, and the search in any palette.
+//! Fits a palette to an image by Heckbert's box splitting, and finds the nearest colour in any palette.
 
-use super::Color;
+use crate::abi::Number;
+use crate::color::Color;
 use crate::memory::filled;
 use crate::message::Result;
-use crate::number::Number;
 
-/// The bits of each channel that tell one cell of the colour cube from another.
+/// The high bits of each channel that select a cell of the colour cube.
 const CELL_BITS: [u32; 3] = [5, 6, 5];
 const CELLS: usize = 1 << 16;
 
 type Cell = [i32; 3];
 
-/// The colour cube, cut into cells, with distances weighted as the eye sees them.
+/// The colour cube, divided into cells, with perceptual weights for distances.
 #[derive(Clone, Copy)]
 pub struct Cube {
     shifts: [u32; 3],
@@ -38,7 +38,7 @@ impl Cube {
 }
 
 #[inline]
-fn place([a, b, c]: Cell) -> usize {
+fn cell_index([a, b, c]: Cell) -> usize {
     (a << 11 | b << 5 | c).size() % CELLS
 }
 
@@ -48,8 +48,8 @@ pub struct Histogram {
     counts: Vec<u16>,
 }
 
-/// Some occupied cells, with the sides of the box around them.
-struct Group {
+/// A set of occupied cells, with its bounding box.
+struct ColorBox {
     cells: std::ops::Range<usize>,
     low: Cell,
     high: Cell,
@@ -63,45 +63,48 @@ impl Histogram {
 
     #[inline]
     pub fn count(&mut self, color: Color) {
-        let count = &mut self.counts[place(self.cube.cell(color))];
+        let count = &mut self.counts[cell_index(self.cube.cell(color))];
         *count = count.saturating_add(1);
     }
 
-    /// Up to `limit` colours. The first half of the cuts go where most cells are, the rest where they lie farthest apart.
+    /// Returns up to `limit` colours. The first half of the cuts split the fullest box, the rest the largest.
     pub fn fit(&self, limit: usize) -> Result<Vec<Color>> {
-        let (mut cells, mut groups, mut colors) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut cells, mut boxes, mut colors) = (Vec::new(), Vec::new(), Vec::new());
         cells.try_reserve(CELLS)?;
-        groups.try_reserve(limit)?;
+        boxes.try_reserve(limit)?;
         colors.try_reserve(limit)?;
         let occupied = (0..).zip(&self.counts).filter(|&(_, &count)| count > 0);
-        cells.extend(
-            occupied.map(|(place, _): (i32, _)| [place >> 11, place >> 5 & 63, place & 31]),
-        );
-        groups.push(self.group(&cells, 0..cells.len()));
-        while groups.len() < limit {
-            let by_count = 2 * groups.len() <= limit;
-            let merit = |group: &Group| match group.sides.iter().map(|side| side * side).sum() {
-                1.. if by_count => group.cells.len().clamped(0, i64::MAX),
+        cells.extend(occupied.map(|(at, _): (i32, _)| [at >> 11, at >> 5 & 63, at & 31]));
+        boxes.push(self.enclose(&cells, 0..cells.len()));
+        while boxes.len() < limit {
+            let by_count = 2 * boxes.len() <= limit;
+            let priority = |bounds: &ColorBox| match bounds.sides.iter().map(|s| s * s).sum() {
+                1.. if by_count => bounds.cells.len().clamped(0, i64::MAX),
                 spread => spread,
             };
-            // Of equals, the first is taken.
-            let best = groups.iter_mut().rev().max_by_key(|group| -> i64 { merit(group) });
-            let Some(group) = best.filter(|group| merit(group) > 0) else { break };
-            let axis =
-                self.cube.axes.into_iter().rev().max_by_key(|&axis| group.sides[axis]).unwrap_or(1);
-            let (range, middle) =
-                (group.cells.clone(), i32::midpoint(group.low[axis], group.high[axis]));
+            // Reversed, so that the first box wins a tie.
+            let best = boxes.iter_mut().rev().max_by_key(|bounds| -> i64 { priority(bounds) });
+            let Some(bounds) = best.filter(|bounds| priority(bounds) > 0) else { break };
+            let axis = self
+                .cube
+                .axes
+                .into_iter()
+                .rev()
+                .max_by_key(|&axis| bounds.sides[axis])
+                .unwrap_or(1);
+            let range = bounds.cells.clone();
+            let middle = i32::midpoint(bounds.low[axis], bounds.high[axis]);
             cells[range.clone()].sort_unstable_by_key(|cell| cell[axis] > middle);
             let cut =
                 range.start + cells[range.clone()].partition_point(|cell| cell[axis] <= middle);
-            *group = self.group(&cells, range.start..cut);
-            groups.push(self.group(&cells, cut..range.end));
+            *bounds = self.enclose(&cells, range.start..cut);
+            boxes.push(self.enclose(&cells, cut..range.end));
         }
-        colors.extend(groups.iter().map(|group| self.mean(&cells[group.cells.clone()])));
+        colors.extend(boxes.iter().map(|bounds| self.mean(&cells[bounds.cells.clone()])));
         Ok(colors)
     }
 
-    fn group(&self, cells: &[Cell], range: std::ops::Range<usize>) -> Group {
+    fn enclose(&self, cells: &[Cell], range: std::ops::Range<usize>) -> ColorBox {
         let along = |axis: usize| cells[range.clone()].iter().map(move |cell| cell[axis]);
         let low: Cell = std::array::from_fn(|axis| along(axis).min().unwrap_or(0));
         let high: Cell = std::array::from_fn(|axis| along(axis).max().unwrap_or(0));
@@ -109,17 +112,15 @@ impl Histogram {
         let sides = std::array::from_fn(|axis| {
             (((high[axis] - low[axis]) << shifts[axis]) * weights[axis]).into()
         });
-        Group { cells: range, low, high, sides }
+        ColorBox { cells: range, low, high, sides }
     }
 
     fn mean(&self, cells: &[Cell]) -> Color {
-        let count = |&cell: &Cell| i64::from(self.counts[place(cell)]);
+        let count = |&cell: &Cell| i64::from(self.counts[cell_index(cell)]);
         let total = cells.iter().map(count).sum::<i64>().max(1);
         let [a, b, c] = [0, 1, 2].map(|axis| {
-            let sum: i64 = cells
-                .iter()
-                .map(|cell| count(cell) * i64::from(self.cube.center(*cell)[axis]))
-                .sum();
+            let weighted = |cell: &Cell| count(cell) * i64::from(self.cube.center(*cell)[axis]);
+            let sum: i64 = cells.iter().map(weighted).sum();
             ((sum + total / 2) / total).int()
         });
         [a, b, c, 0]
@@ -130,7 +131,7 @@ impl Histogram {
 pub struct Search {
     cube: Cube,
     colors: Vec<Color>,
-    /// For each cell, one more than the index, or zero until that is needed.
+    /// For each cell, the palette index plus one, or zero if not yet computed.
     found: Vec<u16>,
 }
 
@@ -143,10 +144,10 @@ impl Search {
     #[inline]
     pub fn nearest(&mut self, color: Color) -> (i32, Color) {
         let cell = self.cube.cell(color);
-        if self.found[place(cell)] == 0 {
-            self.found[place(cell)] = self.find(cell) + 1;
+        if self.found[cell_index(cell)] == 0 {
+            self.found[cell_index(cell)] = self.find(cell) + 1;
         }
-        let index = self.found[place(cell)] - 1;
+        let index = self.found[cell_index(cell)] - 1;
         (index.into(), self.colors[usize::from(index)])
     }
 
@@ -156,9 +157,7 @@ impl Search {
         let distance = |color: &Color| -> i64 {
             (0..3).map(|axis| i64::from((color[axis] - center[axis]) * weights[axis]).pow(2)).sum()
         };
-        (0..)
-            .zip(&self.colors)
-            .min_by_key(|(_, color)| distance(color))
-            .map_or(0, |(index, _)| index)
+        let nearest = (0..).zip(&self.colors).min_by_key(|(_, color)| distance(color));
+        nearest.map_or(0, |(index, _)| index)
     }
 }

@@ -1,10 +1,10 @@
-//! From rows of pixels to rows of indices, with or without dithering.
+//! Maps rows of pixels to palette indices, with or without dithering.
 
 use panjpeg::internal::{Sample, Wide};
 
-use super::Color;
 use super::fitted::Search;
 use super::uniform::Uniform;
+use crate::color::Color;
 use crate::memory::filled;
 use crate::message::Result;
 
@@ -40,7 +40,7 @@ pub struct Mapper {
     shape: PixelShape,
     dither: Dither,
     row: usize,
-    /// What the last row has left for each pixel of this one, in sixteenths, with a spare at each end.
+    /// The error diffused from the previous row to each pixel, in sixteenths, with a spare entry at each end.
     errors: Vec<Color>,
 }
 
@@ -75,7 +75,7 @@ impl Mapper {
             (Palette::Uniform(uniform), 3) => self.map_uniform::<T, 3>(uniform, pixels, indices),
             (Palette::Uniform(uniform), _) => self.map_uniform::<T, 4>(uniform, pixels, indices),
             (Palette::Any(search), _) => {
-                // Such a palette can be far from a colour, and passing all of that on would smear.
+                // Limit large errors: this palette can be far from a colour, and diffusing the whole error would smear.
                 let small = (self.shape.max + 1) / 16;
                 let damp = |error: i32| {
                     error.signum()
@@ -93,21 +93,14 @@ impl Mapper {
         indices: &mut [T],
     ) {
         let (is_ordered, y) = (self.dither == Dither::Ordered, self.row);
-        self.map::<T, N>(
-            pixels,
-            indices,
-            |error| error,
-            |color, x| {
-                uniform.nearest::<N>(if is_ordered {
-                    uniform.dithered::<N>(color, x, y)
-                } else {
-                    color
-                })
-            },
-        );
+        let nearest = |color, x| {
+            let color = if is_ordered { uniform.dithered::<N>(color, x, y) } else { color };
+            uniform.nearest::<N>(color)
+        };
+        self.map::<T, N>(pixels, indices, |error| error, nearest);
     }
 
-    /// With diffusion, spreads each error as Floyd and Steinberg do, and turns round after each row.
+    /// Maps one row. Floyd-Steinberg diffusion reverses its direction after each row.
     fn map<T: Sample, const N: usize>(
         &mut self,
         pixels: &[T],

@@ -1,23 +1,23 @@
-//! A palette that is known beforehand: evenly spaced levels of each channel, in every combination.
+//! A fixed palette: evenly spaced levels of each channel, in every combination.
 
 use arrayvec::ArrayVec;
 
-use super::Color;
+use crate::abi::Number;
+use crate::color::Color;
 use crate::memory::filled;
-use crate::message::{JERR_QUANT_FEW_COLORS, Result, require};
-use crate::number::Number;
+use crate::message::prelude::*;
 
 /// The side of the matrix for ordered dithering.
 const SIDE: usize = 16;
 
 pub struct Uniform {
-    channels: ArrayVec<Channel, 4>,
+    channels: Vec<Channel>,
     max: i32,
 }
 
 struct Channel {
     levels: i32,
-    /// From one of its levels to the next, in the palette.
+    /// The difference in palette index between adjacent levels.
     stride: i32,
     /// For each sample, the nearest level's part of an index, and its value.
     nearest: Vec<(i32, i32)>,
@@ -26,7 +26,7 @@ struct Channel {
 }
 
 impl Uniform {
-    /// As many colours as fit in `limit`. Spare levels go to the channels in the order of `favoured`.
+    /// Builds the largest palette within `limit` colours. Spare levels go to channels in the order of `favoured`.
     pub fn new(favoured: &[usize], limit: i32, max: i32) -> Result<Self> {
         let count = favoured.len();
         let fits =
@@ -41,7 +41,8 @@ impl Uniform {
             has_room
         };
         while favoured.iter().take_while(&mut grow).count() > 0 {}
-        let mut channels = ArrayVec::new();
+        let mut channels = Vec::new();
+        channels.try_reserve_exact(count)?;
         for index in 0..count {
             channels.push(Channel::new(levels[index], levels[index + 1..].iter().product(), max)?);
         }
@@ -52,7 +53,7 @@ impl Uniform {
         self.channels.iter().map(|channel| channel.levels)
     }
 
-    /// The palette, in which the last channel changes fastest.
+    /// Yields the palette. The last channel changes fastest.
     pub fn colors(&self) -> impl ExactSizeIterator<Item = Color> + Clone {
         (0..self.levels().product()).map(|index: i32| {
             let mut color = Color::default();
@@ -64,7 +65,7 @@ impl Uniform {
         })
     }
 
-    /// The index and the colour that are nearest.
+    /// Returns the index and the value of the nearest colour.
     #[inline]
     pub fn nearest<const N: usize>(&self, mut color: Color) -> (i32, Color) {
         let mut index = 0;
@@ -103,7 +104,7 @@ fn level_value(level: i32, levels: i32, max: i32) -> i32 {
     (level * max + (levels - 1) / 2) / (levels - 1)
 }
 
-/// Bayer's matrix: the lowest bits of the place are the highest of the rank.
+/// Returns an entry of Bayer's matrix. The lowest bits of `x` and `y` give the highest bits of the rank.
 fn bayer(x: usize, y: usize) -> i32 {
     (0..4).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | x >> bit & 1).int()
 }

@@ -1,18 +1,16 @@
-//! The older calls, each of which does a whole job.
+//! The legacy API, in which one call decodes or encodes a whole image.
 
 use std::ffi::{c_char, c_void};
 
-use panjpeg::internal::try_box;
-
-use crate::boundary::{bytes, bytes_mut, guard, number, read, write};
+use crate::boundary::{bytes, bytes_mut, errc, guard, read, write};
 use crate::decoder::{Decoder, Goal, Request};
 use crate::encoder::Encoder;
 use crate::error::{self, Code, Result, require};
 use crate::types::{FrameInfo, Jfif, Parameters, Rect};
 
-/// Runs a job, and leaves its message, which is empty on success. Every message fits the 256 bytes.
+/// Runs `job`, and writes its error text, or an empty string, to `message`. Every text fits the 256 bytes.
 unsafe fn report(message: *mut c_char, job: impl FnOnce() -> Result) -> i32 {
-    let code = number(guard(job));
+    let code = errc(guard(job));
     let text = if code == 0 { c"" } else { error::message(code) };
     if !message.is_null() {
         unsafe { message.copy_from(text.as_ptr(), text.count_bytes() + 1) };
@@ -20,8 +18,8 @@ unsafe fn report(message: *mut c_char, job: impl FnOnce() -> Result) -> i32 {
     code
 }
 
-fn open(source: &[u8]) -> Result<Box<Decoder<'_>>> {
-    let mut decoder = try_box(Decoder::default()).ok_or(Code::Memory)?;
+fn open(source: &[u8]) -> Result<Decoder<'_>> {
+    let mut decoder = Decoder::new()?;
     decoder.set_source(source)?;
     while decoder.advance(Goal::Header, &mut [])?.is_some() {}
     Ok(decoder)
@@ -41,7 +39,7 @@ pub unsafe extern "C" fn JpegLsReadHeader(
             width: frame.width.try_into().map_err(|_| Code::NotSupported)?,
             height: frame.height.try_into().map_err(|_| Code::NotSupported)?,
             bits: frame.bits,
-            stride: decoder.arrangement(0)?.stride.try_into().map_err(|_| Code::NotSupported)?,
+            stride: decoder.layout(0)?.stride.try_into().map_err(|_| Code::NotSupported)?,
             components: frame.components,
             near: decoder.near()?,
             interleave: decoder.interleave()?,
@@ -90,7 +88,7 @@ pub unsafe extern "C" fn JpegLsDecodeRect(
             request.stride = stride.try_into().map_err(|_| Code::ArgumentStride)?;
             request.is_bgr = bgr != 0;
         }
-        decoder.start_picture(request, destination.len())?;
+        decoder.start_image(request, destination.len())?;
         while decoder.advance(Goal::End, destination)?.is_some() {}
         Ok(())
     };
@@ -110,15 +108,11 @@ pub unsafe extern "C" fn JpegLsEncode(
     let job = || {
         let given = unsafe { read(parameters) }?;
         require(given.jfif.version == 0 && !written.is_null(), Code::Argument)?;
-        let mut encoder = try_box(Encoder::default()).ok_or(Code::Memory)?;
+        let mut encoder = Encoder::new()?;
         encoder.set_destination(unsafe { bytes_mut(destination, destination_len) }?)?;
         let [width, height] = [given.width, given.height].map(|side| side.try_into().unwrap_or(0));
-        encoder.set_frame(FrameInfo {
-            width,
-            height,
-            bits: given.bits,
-            components: given.components,
-        })?;
+        let Parameters { bits, components, .. } = given;
+        encoder.set_frame(FrameInfo { width, height, bits, components })?;
         encoder.set_near(given.near)?;
         encoder.set_interleave(given.interleave)?;
         encoder.set_color_transform(given.color_transform)?;
