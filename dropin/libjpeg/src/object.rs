@@ -152,7 +152,7 @@ impl<P: Kind> Object<P> {
     #[inline]
     pub fn with<T: Copy>(self, work: impl FnOnce(&mut Work<P>) -> Result<T>) -> Result<T> {
         let result = self.borrow(work);
-        // SAFETY: `mem` is null or leads to the instance, of which nothing else is borrowed now.
+        // SAFETY: `mem` is null or points to the instance, of which nothing else is borrowed now.
         while let Some(instance) = unsafe { self.instance().as_mut() }
             && let Some((level, message)) = instance.messages.pop_front()
         {
@@ -182,7 +182,7 @@ impl<P: Kind> Object<P> {
     #[inline]
     fn borrow<T>(self, work: impl FnOnce(&mut Work<P>) -> Result<T>) -> Result<T> {
         let wrong_state = || self.fields().wrong_state();
-        // SAFETY: `mem` is null or leads to the instance, and no other borrow outlives a callback.
+        // SAFETY: `mem` is null or points to the instance, and no other borrow outlives a callback.
         let instance = unsafe { self.instance().as_mut() }.ok_or_else(wrong_state)?;
         let Instance { memory, messages, codec } = instance;
         let state = P::state(codec).ok_or_else(wrong_state)?;

@@ -184,7 +184,7 @@ impl Encoding<'_> {
         Ok(self.state.core.add_rows(height, false)?)
     }
 
-    /// Gives the core the next MCU row of the arrays that `jpeg_write_coefficients` was given.
+    /// Passes the next MCU row of `jpeg_write_coefficients`' arrays to the core.
     pub(super) fn take_blocks(&mut self) -> Result {
         let (frame, simd) = (&self.state.core.plan.frame, self.state.core.simd);
         let (count, height) = (frame.components.len(), frame.mcu_height());

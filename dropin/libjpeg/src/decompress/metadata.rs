@@ -97,7 +97,7 @@ impl Decoding<'_> {
         self.trace(1, JTRC_ADOBE.with([version, first, second, transform.into()]));
     }
 
-    /// Joins the saved chunks of an ICC profile, in memory from `malloc`.
+    /// Joins the saved chunks of an ICC profile, in memory that the program must `free`.
     pub fn join_icc_profile(&mut self) -> Result<Option<(Ptr<u8>, usize)>> {
         self.public.expect_from(READY)?;
         let first = self.public.marker_list;
@@ -108,21 +108,21 @@ impl Decoding<'_> {
                 let is_chunk = payload.len() >= 14 && payload.starts_with(b"ICC_PROFILE\0");
                 (saved.marker == marker::APP0 + 2 && is_chunk).then_some(payload)
             });
-        let Some(chunks) = icc_chunks(payloads.clone()) else {
+        // The iterator over the chunks is large, so it is borrowed and never cloned.
+        let Some(chunks) = &mut icc_chunks(payloads.clone()) else {
             if payloads.count() > 0 {
                 self.warn(JWRN_BOGUS_ICC);
             }
             return Ok(None);
         };
-        let len = chunks.clone().map(<[u8]>::len).sum();
+        let len = payloads.map(|payload| payload.len() - 14).sum();
         // SAFETY: any size may be asked for, and the result is null or has that size.
-        let profile = unsafe { Ptr::new(libc::malloc(len).cast::<u8>()) };
-        require(!profile.is_null(), JERR_OUT_OF_MEMORY.with([11]))?;
-        chunks.fold(0, |at, chunk| {
-            // SAFETY: the chunks add up to the size of the new memory.
-            unsafe { profile.raw().add(at).copy_from_nonoverlapping(chunk.as_ptr(), chunk.len()) };
-            at + chunk.len()
-        });
+        let profile = unsafe { Ptr::new(libc::calloc(len, 1).cast::<u8>()) };
+        // SAFETY: the memory is new, and has `len` bytes.
+        let mut room = unsafe { profile.items_mut(len) }.ok_or(JERR_OUT_OF_MEMORY.with([11]))?;
+        for chunk in chunks {
+            room.split_off_mut(..chunk.len()).ok_or(JERR_VIRTUAL_BUG)?.copy_from_slice(chunk);
+        }
         Ok(Some((profile, len)))
     }
 }

@@ -24,7 +24,7 @@ impl Decoding<'_> {
             self.public.coef_bits = self.memory.store(Pool::Image, unknown)?;
         }
         if (frame.mode, frame.entropy) == (Mode::Sequential, Entropy::Huffman) {
-            // Motion JPEG leaves these out.
+            // Motion JPEG omits the Huffman tables.
             self.public.tables().set_typical_huffman(false, self.memory)?;
         }
         self.start_scan(retention)

@@ -42,7 +42,7 @@ pub struct Palettes {
 pub struct Replay {
     pub pixels: Vec<u8>,
     pub row_bytes: usize,
-    /// Bytes before the first column that is wanted.
+    /// The byte offset of the first output column.
     left: usize,
     rows: Range<usize>,
 }
