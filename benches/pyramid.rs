@@ -4,46 +4,31 @@
 //! cargo bench --bench pyramid -- [WIDTH HEIGHT]
 //! ```
 //!
-//! The picture repeats a photograph, and is by default 100,000 x 70,000. The file is a temporary one.
+//! The image repeats a photograph, and is by default 100,000 x 70,000. The file is a temporary one.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{BufReader, BufWriter, Seek, Write};
 use std::time::Instant;
 
 use panjpeg::{
     DecodeOptions, Decoder, EncodeOptions, Encoder, PixelFormat, Region, Seekable, Shape,
 };
-use testkit::{Picture, corpus};
+use testkit::{Counted, Picture, corpus};
 
 const TILE: u32 = 256;
 const REGION: u32 = 512;
 
-/// A file that counts the bytes that are read of it.
-struct Counted(File, u64);
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1 += count as u64)
-    }
-}
-
-impl Seek for Counted {
-    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
-    }
-}
-
-/// The most memory that the process has had, as Linux reports it.
+/// Returns the peak resident memory of the process, as Linux reports it.
 fn peak_memory() -> String {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     status
         .lines()
         .find_map(|line| line.strip_prefix("VmHWM:"))
-        .map_or("unknown".into(), |own| own.trim().into())
+        .map_or("unknown".into(), |size| size.trim().into())
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let sides: Vec<u32> = std::env::args().filter_map(|own| own.parse().ok()).collect();
+    let sides: Vec<u32> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
     let [width, height] = sides.try_into().unwrap_or([100_000, 70_000]);
     let photo =
         Picture::read_png(&corpus::folder("photos").ok_or("no photographs")?.join("kodim03.png"));
@@ -53,7 +38,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let (mut encoder, mut options, mut passes) = (Encoder::new(), EncodeOptions::default(), 0);
     let mut limits = encoder.limits();
-    (limits.pixels, options.tile) = (u64::MAX, [TILE; 2]);
+    limits.pixels = u64::MAX;
+    options.tile = [TILE; 2];
     options.levels =
         (width.max(height).div_ceil(TILE).next_power_of_two().ilog2() + 1).try_into()?;
     encoder.set_limits(limits);
@@ -61,8 +47,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     encoder.start(Shape::new(width, height, PixelFormat::Rgb), &options)?;
     encoder.write_from(&mut sink, &mut |y, row| {
         passes += u32::from(y == 0);
-        let own = &photo.bytes[(y % photo.height) as usize * photo.stride()..][..photo.stride()];
-        row.chunks_mut(own.len()).for_each(|part| part.copy_from_slice(&own[..part.len()]));
+        let source = &photo.bytes[(y % photo.height) as usize * photo.stride()..][..photo.stride()];
+        row.chunks_mut(source.len()).for_each(|part| part.copy_from_slice(&source[..part.len()]));
         Ok(())
     })?;
     sink.0.flush()?;
@@ -85,7 +71,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let stride = decoder.start(&view)?.row_bytes();
     let mut pixels = vec![0; stride * REGION as usize];
     decoder.read_rows(&mut source, &mut pixels, stride, REGION as usize)?;
-    let (time, read) = (start.elapsed(), source.0.get_ref().1);
+    let (time, read) = (start.elapsed(), source.0.get_ref().1 as u64);
     let percent = f64::from(u32::try_from(read * 1_000_000 / bytes)?) / 10_000.0;
     println!(
         "Read {REGION} x {REGION} at {x}, {y}: {read} bytes, which are {percent:.3}% of the file, {time:.1?}"

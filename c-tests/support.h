@@ -1,4 +1,4 @@
-/* What the C tests share: checks that end the program, and one small picture with its stream. */
+/* What the C tests share: checks that end the program, and one small image with its stream. */
 #ifndef SUPPORT_H
 #define SUPPORT_H
 
@@ -24,7 +24,7 @@ static inline void expect(panjpeg_status wanted, panjpeg_status found, const cha
     check(found == wanted, file, line, call, panjpeg_status_string(found));
 }
 
-/* Noisy enough for its stream to be longer than an encoder gathers before it writes. */
+/* Large enough that the stream overflows the encoder's output buffer. */
 enum { WIDTH = 131, HEIGHT = 203, STRIDE = WIDTH * 3, PICTURE_BYTES = STRIDE * HEIGHT, QUALITY = 98 };
 
 static const panjpeg_shape SHAPE = {
@@ -35,7 +35,7 @@ typedef struct {
     size_t length;
 } bytes;
 
-/* Exactly as long as asked for, so that valgrind sees any access beyond it. */
+/* Allocates exactly `length` bytes, so that valgrind sees any access beyond them. */
 static inline bytes allocate(size_t length) {
     bytes result = {malloc(length ? length : 1), length};
     CHECK(result.data);
@@ -57,7 +57,7 @@ static inline uint32_t next_random(uint32_t *state) {
     return *state >> 16;
 }
 
-/* Slopes with grain. */
+/* Generates noisy gradients. */
 static inline bytes make_pixels(uint32_t seed) {
     bytes pixels = allocate(PICTURE_BYTES);
     for (size_t i = 0; i < pixels.length; i++)
@@ -72,7 +72,7 @@ static inline panjpeg_encoder *make_encoder(int mode) {
     return encoder;
 }
 
-/* Finishes a picture whose output goes to memory, and copies the stream. */
+/* Finishes an image whose output goes to memory, and copies the stream. */
 static inline bytes finish_stream(panjpeg_encoder *encoder) {
     const uint8_t *data;
     size_t length;
@@ -86,7 +86,7 @@ static inline void write_picture(panjpeg_encoder *encoder, bytes pixels) {
     OK(panjpeg_encoder_write_rows(encoder, pixels.data, pixels.length, STRIDE, HEIGHT, NULL));
 }
 
-/* A picture, its stream, and what one call decodes that to. */
+/* An image, its stream, and what one call decodes that to. */
 typedef struct {
     bytes pixels, stream, decoded;
 } sample;
@@ -110,7 +110,7 @@ static inline void free_sample(sample made) {
     free(made.decoded.data);
 }
 
-/* A decoder that has read the header of a stream. */
+/* Returns a decoder that has read the header of a stream. */
 static inline panjpeg_decoder *open_stream(bytes stream) {
     panjpeg_decoder *decoder = panjpeg_decoder_new();
     OK(panjpeg_decoder_set_memory(decoder, stream.data, stream.length));
@@ -124,8 +124,8 @@ static inline panjpeg_shape start_pass(panjpeg_decoder *decoder) {
     return shape;
 }
 
-/* Makes a whole pass with the decoder's settings. */
-static inline bytes read_picture(panjpeg_decoder *decoder) {
+/* Decodes all rows with the decoder's current settings. */
+static inline bytes read_image(panjpeg_decoder *decoder) {
     panjpeg_shape shape = start_pass(decoder);
     bytes pixels = allocate(shape.row_bytes * shape.height);
     OK(panjpeg_decoder_read_rows(decoder, pixels.data, pixels.length, shape.row_bytes, shape.height, NULL));
@@ -135,7 +135,7 @@ static inline bytes read_picture(panjpeg_decoder *decoder) {
 /* Checks that the decoder's next stream is whole and has these pixels. */
 static inline void check_decodes_to(panjpeg_decoder *decoder, bytes expected) {
     OK(panjpeg_decoder_read_header(decoder, NULL));
-    bytes pixels = read_picture(decoder);
+    bytes pixels = read_image(decoder);
     OK(panjpeg_decoder_finish(decoder));
     CHECK(equal(expected, pixels.data, pixels.length));
     free(pixels.data);

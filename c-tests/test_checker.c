@@ -1,7 +1,7 @@
 /* The compliance checker. */
 #include "support.h"
 
-/* Where the first marker with this code lies. */
+/* Finds the first marker with this code. */
 static size_t find(bytes stream, uint8_t code) {
     size_t at = 0;
     while (stream.data[at] != 0xFF || stream.data[at + 1] != code) CHECK(++at + 1 < stream.length);
@@ -74,7 +74,7 @@ static void takes_the_tables_of_an_abbreviated_stream(panjpeg_checker *checker, 
     free(abbreviated.data);
 }
 
-static void refuses_wrong_arguments_and_large_pictures(panjpeg_checker *checker, bytes stream) {
+static void refuses_wrong_arguments_and_large_images(panjpeg_checker *checker, bytes stream) {
     panjpeg_report report = {.size = sizeof report}, unsized = {0};
     panjpeg_violation violation = {.size = sizeof violation};
     int64_t value;
@@ -109,7 +109,7 @@ int main(void) {
     names_the_process(checker, progressive.stream, 10, "full progression");
     lists_violations_in_order(checker, baseline.stream);
     takes_the_tables_of_an_abbreviated_stream(checker, baseline.stream);
-    refuses_wrong_arguments_and_large_pictures(checker, baseline.stream);
+    refuses_wrong_arguments_and_large_images(checker, baseline.stream);
     panjpeg_checker_free(checker);
     panjpeg_checker_free(NULL);
     free_sample(baseline);

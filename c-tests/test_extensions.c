@@ -14,7 +14,7 @@ static bytes encode_with(panjpeg_encoder *encoder, bytes pixels, uint32_t extens
     panjpeg_encoder_free(encoder);
     panjpeg_decoder *decoder = open_stream(stream);
     CHECK(extensions_of(decoder).extensions == extensions);
-    free(read_picture(decoder).data);
+    free(read_image(decoder).data);
     panjpeg_decoder_free(decoder);
     return stream;
 }
@@ -78,11 +78,11 @@ typedef struct {
 } rows;
 
 static int give_row(void *user, uint32_t y, uint8_t *row, size_t length) {
-    rows *own = user;
-    int status = y == HEIGHT / 2 ? own->next_status : PANJPEG_OK;
-    if (y == HEIGHT / 2) own->next_status = PANJPEG_OK;
+    rows *source = user;
+    int status = y == HEIGHT / 2 ? source->next_status : PANJPEG_OK;
+    if (y == HEIGHT / 2) source->next_status = PANJPEG_OK;
     CHECK(length == STRIDE);
-    memcpy(row, own->pixels.data + y * length, length);
+    memcpy(row, source->pixels.data + y * length, length);
     return status;
 }
 
@@ -118,16 +118,16 @@ static void collage_has_each_tile_in_its_place(sample plain) {
     panjpeg_tile tiles[2] = {{.stream = stream.data, .length = stream.length}};
     tiles[1] = tiles[0];
     tiles[1].y = HEIGHT;
-    panjpeg_result file = {.size = sizeof file}, picture = {.size = sizeof picture};
+    panjpeg_result file = {.size = sizeof file}, image = {.size = sizeof image};
     EXPECT(INVALID_ARGUMENT, panjpeg_compose(tiles, 1, 0, 0, 0, 0, &file));
     EXPECT(INVALID_ARGUMENT, panjpeg_compose(tiles, 2, WIDTH, HEIGHT, 0, 0, &file));
     SAYS(file.message, "outside the reference grid");
     OK(panjpeg_compose(tiles, 2, 0, 0, 0, 0, &file));
-    OK(panjpeg_decode(file.data, file.length, PANJPEG_FORMAT_RGB, &picture));
-    CHECK(picture.width == WIDTH && picture.height == 2 * HEIGHT);
-    CHECK(equal(plain.pixels, picture.data, picture.length / 2));
-    CHECK(equal(plain.pixels, picture.data + picture.length / 2, picture.length / 2));
-    panjpeg_result_free(&picture);
+    OK(panjpeg_decode(file.data, file.length, PANJPEG_FORMAT_RGB, &image));
+    CHECK(image.width == WIDTH && image.height == 2 * HEIGHT);
+    CHECK(equal(plain.pixels, image.data, image.length / 2));
+    CHECK(equal(plain.pixels, image.data + image.length / 2, image.length / 2));
+    panjpeg_result_free(&image);
     panjpeg_result_free(&file);
     free(stream.data);
 }

@@ -61,7 +61,7 @@ static void check_damage(bytes stream, const char *words) {
     panjpeg_decoder *decoder = open_stream(stream);
     OK(panjpeg_decoder_get_damage(decoder, &sound_rows));
     CHECK(sound_rows == HEIGHT);
-    bytes pixels = read_picture(decoder);
+    bytes pixels = read_image(decoder);
     EXPECT(DAMAGED, panjpeg_decoder_get_damage(decoder, &sound_rows));
     EXPECT(DAMAGED, panjpeg_decoder_finish(decoder));
     CHECK(sound_rows == result.sound_rows && equal(pixels, result.data, result.length));

@@ -58,7 +58,7 @@ static void a_region_with_skipped_rows_has_the_pixels_of_the_whole(sample made) 
     free(pixels.data);
 }
 
-/* Steps of 1 leave only the rounding of the two transforms. */
+/* A quantization table of ones leaves only the rounding of the two transforms. */
 static void planes_come_back_within_rounding(void) {
     panjpeg_encoder *encoder = panjpeg_encoder_new();
     panjpeg_const_plane given[3];
@@ -116,7 +116,7 @@ static void progressive_coefficients_make_the_baseline_stream(void) {
     free(stream.data);
 }
 
-static void each_scan_comes_closer_to_the_picture(void) {
+static void each_scan_comes_closer_to_the_image(void) {
     panjpeg_decoder *decoder = open_stream(progressive.stream);
     long last_error = 255L * PICTURE_BYTES;
     int found;
@@ -124,7 +124,7 @@ static void each_scan_comes_closer_to_the_picture(void) {
         OK(panjpeg_decoder_read_scan(decoder, &found));
         CHECK(found && position_of(decoder).scans == scan);
         if (scan % 3 != 1) continue;
-        bytes pixels = read_picture(decoder);
+        bytes pixels = read_image(decoder);
         long error = 0;
         for (size_t i = 0; i < pixels.length; i++) error += abs(pixels.data[i] - baseline.decoded.data[i]);
         CHECK(error < last_error);
@@ -196,7 +196,7 @@ int main(void) {
     a_region_with_skipped_rows_has_the_pixels_of_the_whole(progressive);
     planes_come_back_within_rounding();
     progressive_coefficients_make_the_baseline_stream();
-    each_scan_comes_closer_to_the_picture();
+    each_scan_comes_closer_to_the_image();
     metadata_is_written_until_a_reset();
     free_sample(baseline);
     free_sample(progressive);

@@ -1,7 +1,7 @@
 /* Hierarchies, heights that come late, and abbreviated streams. */
 #include "support.h"
 
-/* Where the first segment with this marker starts, or null. Entropy-coded data holds no such pair. */
+/* Finds the first segment with this marker, or returns null. Entropy-coded data cannot contain a marker. */
 static uint8_t *find_marker(bytes stream, uint8_t marker) {
     for (size_t i = 0; i + 1 < stream.length; i++)
         if (stream.data[i] == 0xFF && stream.data[i + 1] == marker) return stream.data + i;
@@ -26,7 +26,7 @@ static void hierarchy_gives_each_level_and_at_last_the_source(sample plain) {
     EXPECT(INVALID_ARGUMENT, panjpeg_decoder_start(decoder, NULL));
 
     OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_LEVEL, 2));
-    bytes small = read_picture(decoder);
+    bytes small = read_image(decoder);
     CHECK(small.length == (WIDTH + 3) / 4 * ((HEIGHT + 3) / 4) * 3);
     free(small.data);
     OK(panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_LEVEL, 0));
@@ -65,7 +65,7 @@ static void height_may_be_unknown_or_wrong_at_the_start(sample plain) {
     free(stream.data);
 }
 
-static void tables_travel_apart_from_the_picture(sample plain) {
+static void tables_travel_apart_from_the_image(sample plain) {
     panjpeg_encoder *encoder = make_encoder(PANJPEG_MODE_SEQUENTIAL);
     OK(panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_ABBREVIATED, 1));
     OK(panjpeg_encoder_start_tables(encoder, &SHAPE));
@@ -91,7 +91,7 @@ int main(void) {
     sample plain = make_sample(PANJPEG_MODE_SEQUENTIAL, 1);
     hierarchy_gives_each_level_and_at_last_the_source(plain);
     height_may_be_unknown_or_wrong_at_the_start(plain);
-    tables_travel_apart_from_the_picture(plain);
+    tables_travel_apart_from_the_image(plain);
     free_sample(plain);
     return 0;
 }

@@ -12,20 +12,20 @@ typedef struct {
 } job;
 
 static void *work(void *argument) {
-    job *own = argument;
-    while (own->rounds--) {
-        write_picture(own->encoder, own->expected.pixels);
-        bytes stream = finish_stream(own->encoder);
-        CHECK(equal(own->expected.stream, stream.data, stream.length));
-        OK(panjpeg_decoder_set_memory(own->decoder, stream.data, stream.length));
-        check_decodes_to(own->decoder, own->expected.decoded);
+    job *task = argument;
+    while (task->rounds--) {
+        write_picture(task->encoder, task->expected.pixels);
+        bytes stream = finish_stream(task->encoder);
+        CHECK(equal(task->expected.stream, stream.data, stream.length));
+        OK(panjpeg_decoder_set_memory(task->decoder, stream.data, stream.length));
+        check_decodes_to(task->decoder, task->expected.decoded);
         free(stream.data);
     }
-    panjpeg_decoder_free(own->decoder);
+    panjpeg_decoder_free(task->decoder);
     return NULL;
 }
 
-/* The argument, if any, is the number of pictures for each thread. */
+/* The argument, if any, is the number of images for each thread. */
 int main(int argc, char **argv) {
     job jobs[16];
     for (size_t i = 0; i < COUNT(jobs); i++) {

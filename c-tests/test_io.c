@@ -1,4 +1,4 @@
-/* Every kind of input and output, with callbacks that block, fail, lie and cancel. */
+/* Every kind of input and output, with callbacks that block, fail, miscount and cancel. */
 #define _POSIX_C_SOURCE 200809L
 #include <fcntl.h>
 #include <unistd.h>
@@ -7,91 +7,91 @@
 
 static uint8_t room[PICTURE_BYTES];
 
-/* Memory behind callbacks, which move at most `piece` bytes a call. */
+/* Memory behind callbacks, which move at most `chunk` bytes per call. */
 typedef struct {
     bytes memory;
-    size_t piece, position, fail_at;
+    size_t chunk, position, fail_at;
     int blocks, overcounts, calls;
 } channel;
 
-static int move(channel *own, size_t length, size_t *count) {
-    size_t left = own->memory.length - own->position;
-    if (own->calls++ % 2 == 0 && own->blocks) return PANJPEG_WOULD_BLOCK;
-    if (own->fail_at && own->position >= own->fail_at) return -1;
-    *count = length < own->piece ? length : own->piece;
+static int move(channel *port, size_t length, size_t *count) {
+    size_t left = port->memory.length - port->position;
+    if (port->calls++ % 2 == 0 && port->blocks) return PANJPEG_WOULD_BLOCK;
+    if (port->fail_at && port->position >= port->fail_at) return -1;
+    *count = length < port->chunk ? length : port->chunk;
     *count = *count < left ? *count : left;
-    own->position += *count;
+    port->position += *count;
     return PANJPEG_OK;
 }
 
-static int read_piece(void *user, uint8_t *buffer, size_t length, size_t *count) {
-    channel *own = user;
-    int status = move(own, length, count);
-    if (!status) memcpy(buffer, own->memory.data + own->position - *count, *count);
-    if (own->overcounts) *count = length + 1;
+static int read_chunk(void *user, uint8_t *buffer, size_t length, size_t *count) {
+    channel *port = user;
+    int status = move(port, length, count);
+    if (!status) memcpy(buffer, port->memory.data + port->position - *count, *count);
+    if (port->overcounts) *count = length + 1;
     return status;
 }
 
-static int write_piece(void *user, const uint8_t *data, size_t length, size_t *count) {
-    channel *own = user;
-    int status = move(own, length, count);
-    if (!status) memcpy(own->memory.data + own->position - *count, data, *count);
-    if (own->overcounts) *count = length + 1;
+static int write_chunk(void *user, const uint8_t *data, size_t length, size_t *count) {
+    channel *port = user;
+    int status = move(port, length, count);
+    if (!status) memcpy(port->memory.data + port->position - *count, data, *count);
+    if (port->overcounts) *count = length + 1;
     return status;
 }
 
 static int seek(void *user, int64_t offset, int whence) {
-    channel *own = user;
-    own->position = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? own->position : own->memory.length);
+    channel *port = user;
+    port->position = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? port->position : port->memory.length);
     return PANJPEG_OK;
 }
 
-static panjpeg_io io_of(channel *own) {
-    return (panjpeg_io){.size = sizeof(panjpeg_io), .user = own, .read = read_piece, .write = write_piece};
+static panjpeg_io io_of(channel *port) {
+    return (panjpeg_io){.size = sizeof(panjpeg_io), .user = port, .read = read_chunk, .write = write_chunk};
 }
 
 /* Decodes into `room`, calling `supply` whenever the input would block, and returns how often that was. */
-static int decode_patiently(panjpeg_decoder *decoder, void (*supply)(panjpeg_decoder *, channel *), channel *own) {
+static int decode_with_retries(panjpeg_decoder *decoder, void (*supply)(panjpeg_decoder *, channel *), channel *port) {
     panjpeg_status status;
     uint32_t row = 0, count;
     int waits = 0;
     memset(room, 0, sizeof room);
-    while ((status = panjpeg_decoder_read_header(decoder, NULL)) == PANJPEG_WOULD_BLOCK) supply(decoder, own), waits++;
+    while ((status = panjpeg_decoder_read_header(decoder, NULL)) == PANJPEG_WOULD_BLOCK) supply(decoder, port), waits++;
     OK(status);
     start_pass(decoder);
     while ((status = panjpeg_decoder_read_rows(decoder, room + row * STRIDE, (HEIGHT - row) * STRIDE, STRIDE,
                                                HEIGHT - row, &count)) == PANJPEG_WOULD_BLOCK)
-        row += count, supply(decoder, own), waits++;
+        row += count, supply(decoder, port), waits++;
     OK(status);
     CHECK(row + count == HEIGHT);
-    while ((status = panjpeg_decoder_finish(decoder)) == PANJPEG_WOULD_BLOCK) supply(decoder, own), waits++;
+    while ((status = panjpeg_decoder_finish(decoder)) == PANJPEG_WOULD_BLOCK) supply(decoder, port), waits++;
     OK(status);
     return waits;
 }
 
-static void wait_a_moment(panjpeg_decoder *decoder, channel *own) {
-    (void)decoder, (void)own;
+static void wait_a_moment(panjpeg_decoder *decoder, channel *port) {
+    (void)decoder, (void)port;
 }
 
-static void push_piece(panjpeg_decoder *decoder, channel *own) {
+static void push_chunk(panjpeg_decoder *decoder, channel *port) {
     size_t count;
-    bytes piece = allocate(own->piece);
-    CHECK(!read_piece(own, piece.data, piece.length, &count));
-    OK(panjpeg_decoder_push(decoder, piece.data, count, own->position == own->memory.length));
-    free(piece.data);
+    bytes chunk = allocate(port->chunk);
+    CHECK(!read_chunk(port, chunk.data, chunk.length, &count));
+    OK(panjpeg_decoder_push(decoder, chunk.data, count, port->position == port->memory.length));
+    free(chunk.data);
 }
 
-static void input_that_blocks_gives_the_same_pixels(sample made, size_t piece) {
+static void input_that_blocks_gives_the_same_pixels(sample made, size_t chunk) {
     panjpeg_decoder *decoder = panjpeg_decoder_new();
-    channel pulled = {.memory = made.stream, .piece = piece, .blocks = 1};
-    channel pushed = {.memory = made.stream, .piece = piece};
+    channel pulled = {.memory = made.stream, .chunk = chunk, .blocks = 1};
+    channel pushed = {.memory = made.stream, .chunk = chunk};
     panjpeg_io io = io_of(&pulled);
     OK(panjpeg_decoder_set_io(decoder, &io));
-    CHECK(decode_patiently(decoder, wait_a_moment, NULL) > 1);
+    CHECK(decode_with_retries(decoder, wait_a_moment, NULL) > 1);
     CHECK(equal(made.decoded, room, sizeof room));
 
     OK(panjpeg_decoder_set_push(decoder));
-    CHECK(decode_patiently(decoder, push_piece, &pushed) > 1);
+    CHECK(decode_with_retries(decoder, push_chunk, &pushed) > 1);
     CHECK(equal(made.decoded, room, sizeof room));
     EXPECT(WRONG_ORDER, panjpeg_decoder_push(decoder, "x", 1, 0));
     panjpeg_decoder_free(decoder);
@@ -99,8 +99,8 @@ static void input_that_blocks_gives_the_same_pixels(sample made, size_t piece) {
 
 static void output_that_blocks_gives_the_same_bytes(sample made, int mode) {
     panjpeg_encoder *encoder = make_encoder(mode);
-    channel own = {.memory = {room, sizeof room}, .piece = 777, .blocks = 1};
-    panjpeg_io io = io_of(&own);
+    channel port = {.memory = {room, sizeof room}, .chunk = 777, .blocks = 1};
+    panjpeg_io io = io_of(&port);
     panjpeg_status status;
     uint32_t row = 0, count;
     int waits = 0;
@@ -113,37 +113,37 @@ static void output_that_blocks_gives_the_same_bytes(sample made, int mode) {
     CHECK(row > 0 || mode == PANJPEG_MODE_PROGRESSIVE);
     while ((status = panjpeg_encoder_finish(encoder)) == PANJPEG_WOULD_BLOCK) waits++;
     OK(status);
-    CHECK(waits && equal(made.stream, room, own.position));
+    CHECK(waits && equal(made.stream, room, port.position));
     panjpeg_encoder_free(encoder);
 }
 
-static void a_failing_read_is_final_until_a_new_input(sample made, channel own, const char *words) {
+static void a_failing_read_is_final_until_a_new_input(sample made, channel port, const char *words) {
     panjpeg_decoder *decoder = panjpeg_decoder_new();
-    panjpeg_io io = io_of(&own);
+    panjpeg_io io = io_of(&port);
     OK(panjpeg_decoder_set_io(decoder, &io));
     panjpeg_status status = panjpeg_decoder_read_header(decoder, NULL);
     EXPECT(IO, status ? status : panjpeg_decoder_finish(decoder));
     SAYS(panjpeg_decoder_message(decoder), words);
-    CHECK(panjpeg_decoder_message_offset(decoder) == (int64_t)own.fail_at);
-    int calls = own.calls;
+    CHECK(panjpeg_decoder_message_offset(decoder) == (int64_t)port.fail_at);
+    int calls = port.calls;
     EXPECT(IO, panjpeg_decoder_finish(decoder));
-    CHECK(own.calls == calls);
+    CHECK(port.calls == calls);
     OK(panjpeg_decoder_set_memory(decoder, made.stream.data, made.stream.length));
     check_decodes_to(decoder, made.decoded);
     panjpeg_decoder_free(decoder);
 }
 
-static void a_failing_write_is_final_until_a_new_picture(sample made, channel own) {
+static void a_failing_write_is_final_until_a_new_image(sample made, channel port) {
     panjpeg_encoder *encoder = make_encoder(PANJPEG_MODE_SEQUENTIAL);
-    panjpeg_io io = io_of(&own);
+    panjpeg_io io = io_of(&port);
     OK(panjpeg_encoder_set_io(encoder, &io));
     OK(panjpeg_encoder_start(encoder, &SHAPE));
     EXPECT(IO, panjpeg_encoder_write_rows(encoder, made.pixels.data, PICTURE_BYTES, STRIDE, HEIGHT, NULL));
-    own = (channel){.memory = {room, sizeof room}, .piece = SIZE_MAX};
+    port = (channel){.memory = {room, sizeof room}, .chunk = SIZE_MAX};
     EXPECT(IO, panjpeg_encoder_finish(encoder));
     write_picture(encoder, made.pixels);
     OK(panjpeg_encoder_finish(encoder));
-    CHECK(equal(made.stream, room, own.position));
+    CHECK(equal(made.stream, room, port.position));
     panjpeg_encoder_free(encoder);
 }
 
@@ -169,7 +169,7 @@ static void a_short_buffer_is_told_its_needed_length(sample made) {
     free(too_short.data);
 }
 
-static void output_can_be_taken_in_pieces(sample made) {
+static void output_can_be_taken_in_chunks(sample made) {
     panjpeg_encoder *encoder = make_encoder(PANJPEG_MODE_SEQUENTIAL);
     const uint8_t *data;
     size_t total = 0, length;
@@ -230,18 +230,18 @@ static void a_file_that_is_not_ready_would_block(sample made) {
 static void what_was_read_ahead_is_given_back_or_kept(sample made, panjpeg_seek_fn seek_or_null) {
     panjpeg_decoder *decoder = panjpeg_decoder_new();
     size_t length = made.stream.length;
-    channel own = {.memory = allocate(2 * length), .piece = SIZE_MAX};
-    panjpeg_io io = io_of(&own);
+    channel port = {.memory = allocate(2 * length), .chunk = SIZE_MAX};
+    panjpeg_io io = io_of(&port);
     io.seek = seek_or_null;
-    memcpy(own.memory.data, made.stream.data, length);
-    memcpy(own.memory.data + length, made.stream.data, length);
+    memcpy(port.memory.data, made.stream.data, length);
+    memcpy(port.memory.data + length, made.stream.data, length);
     OK(panjpeg_decoder_set_io(decoder, &io));
     check_decodes_to(decoder, made.decoded);
-    CHECK(seek_or_null ? own.position == length : own.position > length);
+    CHECK(seek_or_null ? port.position == length : port.position > length);
     OK(panjpeg_decoder_reset(decoder));
     check_decodes_to(decoder, made.decoded);
     panjpeg_decoder_free(decoder);
-    free(own.memory.data);
+    free(port.memory.data);
 }
 
 static int cancel_half_way(void *user, uint64_t done, uint64_t total) {
@@ -287,11 +287,11 @@ int main(void) {
         free_sample(made);
     }
     sample made = make_sample(PANJPEG_MODE_SEQUENTIAL, 3);
-    a_failing_write_is_final_until_a_new_picture(made, (channel){{room, sizeof room}, 100, .fail_at = 300});
-    a_failing_write_is_final_until_a_new_picture(made, (channel){{room, sizeof room}, 100, .overcounts = 1});
-    a_failing_write_is_final_until_a_new_picture(made, (channel){{room, sizeof room}, .piece = 0});
+    a_failing_write_is_final_until_a_new_image(made, (channel){{room, sizeof room}, 100, .fail_at = 300});
+    a_failing_write_is_final_until_a_new_image(made, (channel){{room, sizeof room}, 100, .overcounts = 1});
+    a_failing_write_is_final_until_a_new_image(made, (channel){{room, sizeof room}, .chunk = 0});
     a_short_buffer_is_told_its_needed_length(made);
-    output_can_be_taken_in_pieces(made);
+    output_can_be_taken_in_chunks(made);
     streams_can_follow_each_other_in_a_file(made);
     a_file_that_is_not_ready_would_block(made);
     free_sample(made);

@@ -23,7 +23,7 @@ static void settings_reach_the_stream_and_come_back(void) {
     OK(panjpeg_decoder_get_jpeg_ls_info(decoder, &info));
     CHECK(info.near_lossless == 3 && info.interleave == PANJPEG_INTERLEAVE_SAMPLE);
     CHECK(info.presets.max_value == 255 && info.presets.thresholds[2] == 11 && info.presets.reset == 31);
-    bytes decoded = read_picture(decoder);
+    bytes decoded = read_image(decoder);
     CHECK(!equal(pixels, decoded.data, decoded.length));
     for (size_t i = 0; i < pixels.length; i++) CHECK(abs(pixels.data[i] - decoded.data[i]) <= 3);
     panjpeg_decoder_free(decoder);
@@ -65,7 +65,7 @@ static void a_palette_is_written_applied_and_handed_over(void) {
     CHECK(equal(stream, PALETTED, sizeof PALETTED - 1));
 
     panjpeg_decoder *decoder = open_stream(stream);
-    bytes colors = read_picture(decoder);
+    bytes colors = read_image(decoder);
     CHECK(colors.length == 3 * sizeof INDICES);
     for (size_t i = 0; i < sizeof INDICES; i++) CHECK(!memcmp(colors.data + 3 * i, PALETTE + 3 * INDICES[i], 3));
     panjpeg_decoder_free(decoder);

@@ -80,7 +80,7 @@ static int free_encoder(void *encoder, uint64_t done, uint64_t total) {
     return 1;
 }
 
-/* Valgrind sees it if the handle goes too early or never. */
+/* Valgrind reports it if the handle is freed too early or never. */
 static void a_handle_that_a_callback_frees_lasts_until_the_call_ends(void) {
     panjpeg_encoder *encoder = make_encoder(PANJPEG_MODE_SEQUENTIAL);
     OK(panjpeg_encoder_set_progress_callback(encoder, free_encoder, encoder));
@@ -94,7 +94,7 @@ static panjpeg_status any_decoder_call(panjpeg_decoder *decoder, uint32_t *seed,
     panjpeg_plane planes[3] = {{room, 20000, 300}, {room + 20000, 20000, 300}, {room + 40000, 20000, 300}};
     static int16_t blocks[40 * 64];
     panjpeg_shape shape = SHAPE;
-    size_t piece = a % 9000 < unpushed->length ? a % 9000 : unpushed->length;
+    size_t chunk = a % 9000 < unpushed->length ? a % 9000 : unpushed->length;
     int found;
     switch (call) {
     case 0: return a % 4 ? panjpeg_decoder_set_memory(decoder, stream.data, b % 2 ? stream.length : b % 9000)
@@ -102,8 +102,8 @@ static panjpeg_status any_decoder_call(panjpeg_decoder *decoder, uint32_t *seed,
     case 1: return *unpushed = stream, b % 2 ? panjpeg_decoder_set_push(decoder) : panjpeg_decoder_finish(decoder);
     case 2:
     case 3:
-        unpushed->data += piece, unpushed->length -= piece;
-        return panjpeg_decoder_push(decoder, unpushed->data - piece, piece, !unpushed->length);
+        unpushed->data += chunk, unpushed->length -= chunk;
+        return panjpeg_decoder_push(decoder, unpushed->data - chunk, chunk, !unpushed->length);
     case 4: return panjpeg_decoder_set_option(decoder, 1 + a % PANJPEG_DECODE_STRICT, b % 2 ? b / 2 % 17 : 0);
     case 5: return a % 2 ? panjpeg_decoder_set_region(decoder, a % 40, b % 40, a / 40 % 60, b / 40 % 60)
                          : panjpeg_decoder_set_region(decoder, 0, 0, 0, 0);

@@ -7,7 +7,7 @@ static int holds(bytes stream, const uint8_t *part, size_t length) {
     return 0;
 }
 
-static void arithmetic_coding_gives_the_same_picture_in_fewer_bytes(int mode) {
+static void arithmetic_coding_gives_the_same_image_in_fewer_bytes(int mode) {
     const uint8_t chrominance_dc[] = {0x01, 0x42};
     sample huffman = make_sample(mode, 5);
     panjpeg_encoder *encoder = make_encoder(mode);
@@ -69,8 +69,8 @@ static void settings_out_of_range_are_refused(void) {
 }
 
 int main(void) {
-    arithmetic_coding_gives_the_same_picture_in_fewer_bytes(PANJPEG_MODE_SEQUENTIAL);
-    arithmetic_coding_gives_the_same_picture_in_fewer_bytes(PANJPEG_MODE_PROGRESSIVE);
+    arithmetic_coding_gives_the_same_image_in_fewer_bytes(PANJPEG_MODE_SEQUENTIAL);
+    arithmetic_coding_gives_the_same_image_in_fewer_bytes(PANJPEG_MODE_PROGRESSIVE);
     lossless_coding_keeps_all_but_the_bits_that_it_is_told_to_drop(0);
     lossless_coding_keeps_all_but_the_bits_that_it_is_told_to_drop(1);
     settings_out_of_range_are_refused();

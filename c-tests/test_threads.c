@@ -1,4 +1,4 @@
-/* One picture on several threads is the picture on one, and no thread is left when a call returns. */
+/* One image on several threads is the image on one, and no thread is left when a call returns. */
 #include <sys/wait.h>
 #include <unistd.h>
 

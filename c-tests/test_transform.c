@@ -34,7 +34,7 @@ static void transposing_twice_by_way_of_progressive_gives_the_same_stream(bytes 
     free(back.data);
 }
 
-static void a_refusal_leaves_the_picture_for_another_try(bytes stream) {
+static void a_refusal_leaves_the_image_for_another_try(bytes stream) {
     panjpeg_decoder *decoder = open_stream(stream);
     panjpeg_encoder *encoder = panjpeg_encoder_new();
     panjpeg_transform_options options = {.size = sizeof options, .turn = PANJPEG_TURN_ROTATE_90};
@@ -101,7 +101,7 @@ static void blocked_output_goes_on_where_it_stopped(bytes stream) {
 int main(void) {
     sample made = make_sample(PANJPEG_MODE_SEQUENTIAL, 1);
     transposing_twice_by_way_of_progressive_gives_the_same_stream(made.stream);
-    a_refusal_leaves_the_picture_for_another_try(made.stream);
+    a_refusal_leaves_the_image_for_another_try(made.stream);
     blocked_output_goes_on_where_it_stopped(made.stream);
     free_sample(made);
 }

@@ -1,4 +1,4 @@
-/* Decodes a file in one call, and prints its size and mean colour.
+/* Decodes a file with a single call, and prints the image's size and mean colour.
  *
  *     decode IN.jpg
  */
@@ -8,27 +8,28 @@
 int main(int argc, char **argv) {
     FILE *file = argc == 2 ? fopen(argv[1], "rb") : NULL;
     long length = file && !fseek(file, 0, SEEK_END) ? ftell(file) : -1;
-    void *stream = length > 0 ? malloc(length) : NULL;
-    if (!stream || fseek(file, 0, SEEK_SET) || !fread(stream, length, 1, file)) {
+    void *jpeg = length > 0 ? malloc(length) : NULL;
+    if (!jpeg || fseek(file, 0, SEEK_SET) || !fread(jpeg, length, 1, file)) {
         fprintf(stderr, "usage: decode IN.jpg, with a file that can be read\n");
         return 2;
     }
     fclose(file);
 
-    panjpeg_result picture = {.size = sizeof picture};
-    panjpeg_status status = panjpeg_decode(stream, length, PANJPEG_FORMAT_RGB, &picture);
-    free(stream);
-    if (status != PANJPEG_OK) fprintf(stderr, "%s: %s\n", argv[1], picture.message);
+    /* Set `size` in every struct that you pass, so that later versions of the library can add fields. */
+    panjpeg_result image = {.size = sizeof image};
+    panjpeg_status status = panjpeg_decode(jpeg, length, PANJPEG_FORMAT_RGB, &image);
+    free(jpeg);
+    if (status != PANJPEG_OK) fprintf(stderr, "%s: %s\n", argv[1], image.message);
 
-    /* A damaged picture has pixels too. */
-    if (picture.data) {
-        const uint16_t *wide = (const uint16_t *)picture.data;
-        size_t pixels = (size_t)picture.width * picture.height;
+    /* A damaged file returns an error status, but still yields pixels. Samples above 8 bits are uint16_t. */
+    if (image.data) {
+        const uint16_t *samples16 = (const uint16_t *)image.data;
+        size_t pixels = (size_t)image.width * image.height;
         double sum[3] = {0};
-        for (size_t i = 0; i < pixels * 3; i++) sum[i % 3] += picture.precision > 8 ? wide[i] : picture.data[i];
-        printf("%u x %u, mean colour %.0f %.0f %.0f\n", (unsigned)picture.width, (unsigned)picture.height,
+        for (size_t i = 0; i < pixels * 3; i++) sum[i % 3] += image.precision > 8 ? samples16[i] : image.data[i];
+        printf("%u x %u, mean colour %.0f %.0f %.0f\n", (unsigned)image.width, (unsigned)image.height,
                sum[0] / pixels, sum[1] / pixels, sum[2] / pixels);
     }
-    panjpeg_result_free(&picture);
+    panjpeg_result_free(&image);
     return status != PANJPEG_OK;
 }

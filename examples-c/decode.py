@@ -13,7 +13,7 @@ PANJPEG_FORMAT_RGB = 2
 
 
 class Result(ctypes.Structure):
-    """The header's panjpeg_result."""
+    """Mirrors panjpeg_result in panjpeg.h."""
 
     _fields_ = (
         ("size", c_size_t),
@@ -30,18 +30,18 @@ class Result(ctypes.Structure):
     )
 
 
-def main(library_path: str, picture_path: str) -> None:
-    """Prints one line, or exits with the library's message."""
+def main(library_path: str, image_path: str) -> None:
+    """Prints the size and mean colour, or exits with the library's error message."""
     library = ctypes.CDLL(library_path)
     library.panjpeg_decode.argtypes = (c_char_p, c_size_t, c_int, POINTER(Result))
     library.panjpeg_result_free.argtypes = (POINTER(Result),)
     library.panjpeg_result_free.restype = None
 
-    stream = Path(picture_path).read_bytes()
+    jpeg = Path(image_path).read_bytes()
     result = Result(size=ctypes.sizeof(Result))
     try:
-        if library.panjpeg_decode(stream, len(stream), PANJPEG_FORMAT_RGB, result):
-            sys.exit(f"{picture_path}: {result.message.decode()}")
+        if library.panjpeg_decode(jpeg, len(jpeg), PANJPEG_FORMAT_RGB, result):
+            sys.exit(f"{image_path}: {result.message.decode()}")
         pixels = memoryview(ctypes.string_at(result.data, result.length))
     finally:
         library.panjpeg_result_free(result)

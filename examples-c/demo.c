@@ -1,8 +1,8 @@
-/* What `make demo` runs: a picture goes through the decoder and the encoder, one call each.
+/* What `make demo` runs: decodes a JPEG file and encodes it again, with one call each.
  *
  *     demo OUT.ppm OUT.jpg [IN.jpg]
  *
- * Without an input, it draws a picture and encodes that first.
+ * Without IN.jpg, it starts from a generated test image.
  */
 #include <panjpeg.h>
 #include <stdlib.h>
@@ -36,20 +36,20 @@ static void save(const char *path, const char *header, const panjpeg_result *res
     printf("Wrote %s\n", path);
 }
 
-/* Rings over a gradient, as a JPEG stream. */
-static void draw(panjpeg_result *stream) {
+/* Draws rings over a gradient and encodes them as JPEG. */
+static void generate_jpeg(panjpeg_result *jpeg) {
     enum { WIDTH = 640, HEIGHT = 480 };
     static unsigned char pixels[HEIGHT][WIDTH][3];
     for (int y = 0; y < HEIGHT; y++) {
         for (int x = 0; x < WIDTH; x++) {
-            int across = x - WIDTH / 2, down = y - HEIGHT / 2;
+            int dx = x - WIDTH / 2, dy = y - HEIGHT / 2;
             pixels[y][x][0] = x * 255 / WIDTH;
-            pixels[y][x][1] = abs((across * across + down * down) / 48 % 510 - 255);
+            pixels[y][x][1] = abs((dx * dx + dy * dy) / 48 % 510 - 255);
             pixels[y][x][2] = y * 255 / HEIGHT;
         }
     }
-    if (panjpeg_encode(pixels, sizeof pixels, sizeof pixels[0], WIDTH, HEIGHT, PANJPEG_FORMAT_RGB, 95, stream))
-        fail("encoding", stream->message);
+    if (panjpeg_encode(pixels, sizeof pixels, sizeof pixels[0], WIDTH, HEIGHT, PANJPEG_FORMAT_RGB, 95, jpeg))
+        fail("encoding", jpeg->message);
 }
 
 static double milliseconds_since(clock_t start) {
@@ -57,8 +57,8 @@ static double milliseconds_since(clock_t start) {
 }
 
 int main(int argc, char **argv) {
-    panjpeg_result drawn = {.size = sizeof drawn}, picture = drawn, stream = drawn;
-    const char *name = argc > 3 ? argv[3] : "a generated picture";
+    panjpeg_result generated = {.size = sizeof generated}, image = generated, jpeg = generated;
+    const char *name = argc > 3 ? argv[3] : "a generated image";
     unsigned char *loaded = NULL;
     size_t length = 0;
     char header[64];
@@ -68,40 +68,40 @@ int main(int argc, char **argv) {
     if (argc > 3) {
         loaded = load(name, &length);
     } else {
-        draw(&drawn);
-        length = drawn.length;
+        generate_jpeg(&generated);
+        length = generated.length;
     }
 
     clock_t start = clock();
-    if (panjpeg_decode(loaded ? loaded : drawn.data, length, PANJPEG_FORMAT_RGB, &picture)) {
-        if (!picture.data) fail(name, picture.message);
-        fprintf(stderr, "%s: %s\n", name, picture.message);
+    if (panjpeg_decode(loaded ? loaded : generated.data, length, PANJPEG_FORMAT_RGB, &image)) {
+        if (!image.data) fail(name, image.message);
+        fprintf(stderr, "%s: %s\n", name, image.message);
     }
-    printf("Decoded %s, %zu bytes, to %u x %u pixels in %.1f ms\n", name, length, (unsigned)picture.width,
-           (unsigned)picture.height, milliseconds_since(start));
+    printf("Decoded %s, %zu bytes, to %u x %u pixels in %.1f ms\n", name, length, (unsigned)image.width,
+           (unsigned)image.height, milliseconds_since(start));
 
-    /* The outputs have 8 bits a sample. */
-    if (picture.precision != 8) {
-        const uint16_t *wide = (const uint16_t *)picture.data;
-        picture.length = (size_t)picture.width * picture.height * 3;
-        for (size_t i = 0; i < picture.length; i++)
-            picture.data[i] = (picture.precision > 8 ? wide[i] : picture.data[i]) * 255u /
-                              ((1u << picture.precision) - 1);
+    /* Rescale the samples in place to 8 bits, which both output files use. */
+    if (image.precision != 8) {
+        const uint16_t *samples16 = (const uint16_t *)image.data;
+        image.length = (size_t)image.width * image.height * 3;
+        for (size_t i = 0; i < image.length; i++)
+            image.data[i] = (image.precision > 8 ? samples16[i] : image.data[i]) * 255u /
+                            ((1u << image.precision) - 1);
     }
 
     start = clock();
-    if (panjpeg_encode(picture.data, picture.length, (size_t)picture.width * 3, picture.width, picture.height,
-                       PANJPEG_FORMAT_RGB, 75, &stream))
-        fail("encoding", stream.message);
-    printf("Encoded it at quality 75 to %zu bytes in %.1f ms\n", stream.length, milliseconds_since(start));
+    if (panjpeg_encode(image.data, image.length, (size_t)image.width * 3, image.width, image.height,
+                       PANJPEG_FORMAT_RGB, 75, &jpeg))
+        fail("encoding", jpeg.message);
+    printf("Encoded it at quality 75 to %zu bytes in %.1f ms\n", jpeg.length, milliseconds_since(start));
 
-    snprintf(header, sizeof header, "P6\n%u %u\n255\n", (unsigned)picture.width, (unsigned)picture.height);
-    save(argv[1], header, &picture);
-    save(argv[2], "", &stream);
+    snprintf(header, sizeof header, "P6\n%u %u\n255\n", (unsigned)image.width, (unsigned)image.height);
+    save(argv[1], header, &image);
+    save(argv[2], "", &jpeg);
 
     free(loaded);
-    panjpeg_result_free(&drawn);
-    panjpeg_result_free(&picture);
-    panjpeg_result_free(&stream);
+    panjpeg_result_free(&generated);
+    panjpeg_result_free(&image);
+    panjpeg_result_free(&jpeg);
     return 0;
 }

@@ -1,4 +1,5 @@
-// Pushes a file to a decoder until its header has come, and describes it. The handle is in a unique_ptr.
+// Pushes a file to the decoder in chunks until the header is complete, then prints what the header says.
+// It also shows how to own a handle with std::unique_ptr.
 //
 //     describe IN.jpg
 #include <panjpeg.h>
@@ -22,9 +23,9 @@ public:
         check(panjpeg_decoder_set_push(handle_.get()));
         panjpeg_status status;
         while ((status = panjpeg_decoder_read_header(handle_.get(), &info)) == PANJPEG_WOULD_BLOCK) {
-            char piece[100];
-            input.read(piece, sizeof piece);
-            check(panjpeg_decoder_push(handle_.get(), piece, input.gcount(), !input));
+            char chunk[100];
+            input.read(chunk, sizeof chunk);
+            check(panjpeg_decoder_push(handle_.get(), chunk, input.gcount(), !input));
         }
         check(status);
         return info;
@@ -40,7 +41,7 @@ public:
             const uint8_t *data;
             size_t length;
             check(panjpeg_decoder_get_segment(handle_.get(), index, &marker, &data, &length));
-            if (marker == 0xFE) found.emplace_back(data, data + length);
+            if (marker == 0xFE) found.emplace_back(data, data + length);  // COM marker
         }
         return found;
     }

@@ -1,4 +1,4 @@
-/* Encodes a gradient a row at a time, as a progressive file with a comment.
+/* Encodes a gradient one row at a time, as a progressive 4:4:4 JPEG file with a comment.
  *
  *     encode OUT.jpg
  */
@@ -35,7 +35,7 @@ int main(int argc, char **argv) {
         fprintf(stderr, "usage: encode OUT.jpg, with a file that can be written\n");
         return 2;
     }
-    /* If this gives null, the first call on it fails with a message like any other. */
+    /* No null check is needed: a call on a null handle returns an error status, and has a message. */
     panjpeg_encoder *encoder = panjpeg_encoder_new();
     panjpeg_status status = encode(encoder, file);
     if (status) fprintf(stderr, "%s: %s\n", argv[1], panjpeg_encoder_message(encoder));

@@ -1,4 +1,4 @@
-/* Halves a picture from standard input to standard output, through callbacks, a row at a time.
+/* Scales a JPEG image to half size, one row at a time, from standard input to standard output through I/O callbacks.
  *
  *     stream < IN.jpg > OUT.jpg
  */
@@ -8,15 +8,15 @@
 #include <unistd.h>
 
 static int read_some(void *descriptor, uint8_t *buffer, size_t length, size_t *count) {
-    ssize_t done = read(*(int *)descriptor, buffer, length);
-    *count = done < 0 ? 0 : done;
-    return done < 0 ? PANJPEG_IO : PANJPEG_OK;
+    ssize_t result = read(*(int *)descriptor, buffer, length);
+    *count = result < 0 ? 0 : result;
+    return result < 0 ? PANJPEG_IO : PANJPEG_OK;
 }
 
 static int write_some(void *descriptor, const uint8_t *data, size_t length, size_t *count) {
-    ssize_t done = write(*(int *)descriptor, data, length);
-    *count = done < 0 ? 0 : done;
-    return done < 0 ? PANJPEG_IO : PANJPEG_OK;
+    ssize_t result = write(*(int *)descriptor, data, length);
+    *count = result < 0 ? 0 : result;
+    return result < 0 ? PANJPEG_IO : PANJPEG_OK;
 }
 
 static void warn(void *user, const char *text, uint64_t offset) {
@@ -35,7 +35,7 @@ int main(void) {
 
     int failed = panjpeg_decoder_set_io(decoder, &input) ||
                  panjpeg_decoder_set_warning_callback(decoder, warn, NULL) ||
-                 panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_SCALE, 4) ||
+                 panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_SCALE, 4) || /* in eighths */
                  panjpeg_decoder_read_header(decoder, NULL) ||
                  panjpeg_decoder_start(decoder, &shape) ||
                  panjpeg_encoder_set_io(encoder, &output) ||
@@ -47,7 +47,7 @@ int main(void) {
     }
     failed = failed || panjpeg_encoder_finish(encoder) || panjpeg_decoder_finish(decoder);
 
-    /* A message is empty until its handle fails. */
+    /* A handle's message is empty unless that handle failed. */
     if (failed) fprintf(stderr, "failed: %s%s\n", panjpeg_decoder_message(decoder), panjpeg_encoder_message(encoder));
     free(row);
     panjpeg_encoder_free(encoder);

@@ -10,7 +10,7 @@ fn main() -> std::io::Result<()> {
     }
     for entry in std::fs::read_dir("c")? {
         let path = entry?.path();
-        build.files(path.extension().is_some_and(|own| own == "c").then_some(&path));
+        build.files(path.extension().is_some_and(|extension| extension == "c").then_some(&path));
     }
     if cfg!(feature = "abi8") {
         build.define("JPEG_LIB_VERSION", "80");

@@ -13,8 +13,8 @@ const SCANS: [&str; 3] =
 
 pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
     let race = |name: &str, settings: Settings, convert: fn(&Picture) -> Picture| {
-        let pictures = photos.0.iter().map(|photo| (&*photo.name, convert(photo.picture())));
-        race_both_ways(bench, libraries, name, &settings, pictures);
+        let images = photos.0.iter().map(|photo| (&*photo.name, convert(photo.image())));
+        race_both_ways(bench, libraries, name, &settings, images);
     };
     race("Arithmetic 4:2:0, quality 85", arithmetic(false), Picture::clone);
     race("Arithmetic progressive, quality 85", arithmetic(true), Picture::clone);
@@ -36,19 +36,19 @@ fn race_both_ways<'a>(
     libraries: Libraries,
     name: &str,
     settings: &Settings,
-    pictures: impl Iterator<Item = (&'a str, Picture)>,
+    images: impl Iterator<Item = (&'a str, Picture)>,
 ) {
     let mut rows = ["decode", "encode"].map(|way| libraries.row(bench, &format!("{name}, {way}")));
     if rows.iter().all(Option::is_none) {
         return;
     }
-    for (name, picture) in pictures {
+    for (name, image) in images {
         if let Some(row) = &mut rows[0] {
-            let stream = libraries.turbo.encode(&picture, &settings.1).expect("valid settings");
+            let stream = libraries.turbo.encode(&image, &settings.1).expect("valid settings");
             race_decode(row, libraries, name, &[stream], 8);
         }
         if let Some(row) = &mut rows[1] {
-            race_encode(row, libraries, name, &[picture], settings);
+            race_encode(row, libraries, name, &[image], settings);
         }
     }
 }
@@ -68,16 +68,16 @@ fn lossless(predictor: u8) -> Settings {
     (options, encoding)
 }
 
-/// An 8-bit picture, stretched to the range of 12 bits.
-fn twelve_bits(picture: &Picture) -> Picture {
-    let bytes = picture.samples().flat_map(|sample| (sample << 4 | sample >> 4).to_ne_bytes());
-    Picture { precision: 12, bytes: bytes.collect(), ..*picture }
+/// Stretches an 8-bit image to the 12-bit range.
+fn twelve_bits(image: &Picture) -> Picture {
+    let bytes = image.samples().flat_map(|sample| (sample << 4 | sample >> 4).to_ne_bytes());
+    Picture { precision: 12, bytes: bytes.collect(), ..*image }
 }
 
-/// The luminance of 8-bit RGB with its fraction kept, so that the low bits are as noisy as a sensor's.
-fn luminance(picture: &Picture) -> Picture {
+/// Converts 8-bit RGB to 16-bit luminance, whose low bits are as noisy as a sensor's.
+fn luminance(image: &Picture) -> Picture {
     let weigh = |[red, green, blue]: [u16; 3]| 77 * red + 150 * green + 29 * blue;
-    let pixels = picture.bytes.as_chunks().0.iter();
+    let pixels = image.bytes.as_chunks().0.iter();
     let bytes = pixels.flat_map(|pixel| weigh(pixel.map(u16::from)).to_ne_bytes());
-    Picture { channels: 1, precision: 16, bytes: bytes.collect(), ..*picture }
+    Picture { channels: 1, precision: 16, bytes: bytes.collect(), ..*image }
 }

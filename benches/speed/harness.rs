@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use crate::memory;
 use crate::table::{Case, Table};
 
-/// A case has rounds until it has taken this long.
-const LEAST_TIME: Duration = Duration::from_millis(40);
-/// Up to `MORE_ROUNDS`, it has them until it has taken this long.
+/// Every case runs for at least this long.
+const MIN_TIME: Duration = Duration::from_millis(40);
+/// A case with fewer than `MORE_ROUNDS` rounds continues until it has taken this long.
 const AMPLE_TIME: Duration = Duration::from_millis(600);
 const MORE_ROUNDS: u32 = 7;
 
@@ -16,7 +16,7 @@ pub struct Bench {
     words: Vec<String>,
     pub files: Vec<String>,
     rounds: u32,
-    /// This process was started by another, to run with everything capped to SSE2.
+    /// True in the child process that runs with all SIMD capped to SSE2.
     pub is_sse2: bool,
 }
 
@@ -41,7 +41,7 @@ impl Bench {
         bench
     }
 
-    /// A row of the table for each peer, if this workload is wanted. They are printed when it is dropped.
+    /// Starts a workload, if it is selected. Dropping the result prints one table row per peer.
     pub fn row(&self, name: &str, peers: &[&'static str]) -> Option<Row> {
         let matches = |word: &String| match word.strip_prefix('^') {
             Some(start) => name.to_lowercase().starts_with(start),
@@ -79,7 +79,7 @@ impl Row {
         assert_eq!(jobs.len(), self.table.peers.len() + 1);
         let (mut seconds, start, mut round) = (vec![f64::INFINITY; jobs.len()], Instant::now(), 0);
         while round < self.rounds
-            || start.elapsed() < if round < MORE_ROUNDS { AMPLE_TIME } else { LEAST_TIME }
+            || start.elapsed() < if round < MORE_ROUNDS { AMPLE_TIME } else { MIN_TIME }
         {
             for (number, (job, best)) in jobs.iter_mut().zip(&mut seconds).enumerate() {
                 prepare(number);
@@ -95,7 +95,7 @@ impl Row {
         self.table.cases.push(Case { name: name.into(), pixels, seconds });
     }
 
-    /// Like [`Self::time`], for jobs that each fill a buffer and say how far. Those must end up equal.
+    /// Like [`Self::time`], for jobs that fill a buffer and return a length. Asserts that their outputs agree.
     pub fn race(&mut self, name: &str, pixels: u32, jobs: &[Job]) {
         let mut outputs = vec![(Vec::new(), 0); jobs.len()];
         let mut runs: Vec<_> = (jobs.iter().zip(&mut outputs))
@@ -108,24 +108,24 @@ impl Row {
     /// Checks each peer's buffer and length against panjpeg's.
     pub fn compare(&self, name: &str, outputs: &[(Vec<u8>, usize)]) {
         for ((buffer, len), peer) in outputs[1..].iter().zip(&self.table.peers) {
-            let (own, theirs) = (&outputs[0].0[..outputs[0].1], &buffer[..*len]);
+            let (ours, theirs) = (&outputs[0].0[..outputs[0].1], &buffer[..*len]);
             if *peer == crate::huffman::ZUNE {
-                // Its rounding is its own, so it can only be held to a mean error.
-                let errors = own.iter().zip(theirs).map(|(a, b)| usize::from(a.abs_diff(*b)));
-                assert!(own.len() == *len && errors.sum::<usize>() < *len, "{name}");
-            } else if own != theirs {
-                testkit::assert_same(own, theirs, (&self.table.name, name, peer));
+                // zune-jpeg rounds differently, so only its mean error is checked.
+                let errors = ours.iter().zip(theirs).map(|(a, b)| usize::from(a.abs_diff(*b)));
+                assert!(ours.len() == *len && errors.sum::<usize>() < *len, "{name}");
+            } else if ours != theirs {
+                testkit::assert_same(ours, theirs, (&self.table.name, name, peer));
             }
         }
     }
 
-    /// For jobs that run in processes of their own, whose memory cannot be seen.
+    /// Drops the memory peaks, for jobs that run in child processes and cannot be measured.
     pub fn forget_peaks(&mut self) {
         self.table.peaks.clear();
     }
 }
 
-/// Fills the start of a buffer that is used again, and returns the length of that.
+/// Writes to a reusable buffer, and returns the number of bytes written.
 pub type Job<'a> = Box<dyn Fn(&mut Vec<u8>) -> usize + 'a>;
 
 impl Drop for Row {

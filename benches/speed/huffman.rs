@@ -15,7 +15,7 @@ use crate::table::DROP_IN;
 pub const TURBO: &str = "libjpeg-turbo 3.2";
 pub const ZUNE: &str = "zune-jpeg";
 
-/// Who races beside panjpeg's own API.
+/// The libraries that are timed beside panjpeg's own API.
 #[derive(Clone, Copy)]
 pub struct Libraries {
     pub turbo: Libjpeg,
@@ -24,7 +24,7 @@ pub struct Libraries {
 }
 
 impl Libraries {
-    /// Their row, if it is wanted.
+    /// Starts a workload for these libraries, if it is selected.
     pub fn row(self, bench: &Bench, name: &str) -> Option<Row> {
         let names = [Some(TURBO), self.drop_in.and(Some(DROP_IN)), self.with_zune.then_some(ZUNE)];
         bench.row(name, &names.into_iter().flatten().collect::<Vec<_>>())
@@ -38,7 +38,7 @@ impl Libraries {
 /// The same settings, for both encoders.
 pub type Settings = (EncodeOptions, Encoding);
 
-/// `sampling` is that of luminance.
+/// Builds the settings for both encoders. `[h, v]` are the luminance sampling factors.
 pub fn settings(quality: u8, [h, v]: [u8; 2], optimize: bool, progressive: bool) -> Settings {
     let mut options = EncodeOptions::default();
     options.quality = quality;
@@ -46,23 +46,14 @@ pub fn settings(quality: u8, [h, v]: [u8; 2], optimize: bool, progressive: bool)
     options.optimize = optimize;
     options.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
     let sampling = [[h.into(), v.into()], [0; 2], [0; 2], [0; 2]];
-    (
-        options,
-        Encoding {
-            quality: quality.into(),
-            sampling,
-            optimize,
-            progressive,
-            ..Encoding::default()
-        },
-    )
+    (options, Encoding { sampling, optimize, progressive, ..Encoding::at_quality(quality.into()) })
 }
 
 pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
     run_codings(bench, "", Libraries { with_zune: true, ..libraries }, photos);
     run_camera_files(bench, libraries, photos);
-    for tiles in [("256 x 256 tiles", 256), ("64 x 64 thumbnails", 64)] {
-        run_tiles(bench, libraries, photos, tiles);
+    for (name, side) in [("256 x 256 tiles", 256), ("64 x 64 thumbnails", 64)] {
+        run_tiles(bench, libraries, photos, name, side);
     }
 }
 
@@ -78,13 +69,13 @@ pub fn run_codings(bench: &Bench, prefix: &str, decoders: Libraries, photos: &Ph
         if decodes && let Some(mut row) = decoders.row(bench, &format!("{prefix}{name}, decode")) {
             for photo in &photos.0 {
                 let stream =
-                    decoders.turbo.encode(photo.picture(), &settings.1).expect("valid settings");
+                    decoders.turbo.encode(photo.image(), &settings.1).expect("valid settings");
                 race_decode(&mut row, decoders, &photo.name, &[stream], 8);
             }
         }
         if let Some(mut row) = encoders.row(bench, &format!("{prefix}{name}, encode")) {
             for photo in &photos.0 {
-                race_encode(&mut row, encoders, &photo.name, from_ref(photo.picture()), &settings);
+                race_encode(&mut row, encoders, &photo.name, from_ref(photo.image()), &settings);
             }
         }
     }
@@ -103,12 +94,12 @@ fn run_camera_files(bench: &Bench, libraries: Libraries, photos: &Photos) {
     if let Some(mut row) = libraries.row(bench, "Camera files, encode") {
         for (photo, file) in files() {
             let settings = camera_settings(&file);
-            race_encode(&mut row, libraries, &photo.name, from_ref(photo.picture()), &settings);
+            race_encode(&mut row, libraries, &photo.name, from_ref(photo.image()), &settings);
         }
     }
 }
 
-/// The sampling and the quantization tables that a camera used.
+/// Reads the sampling factors and quantization tables that a camera used.
 fn camera_settings(mut file: &[u8]) -> Settings {
     let mut decoder = panjpeg::Decoder::new();
     decoder.read_header(&mut file).expect("a header");
@@ -122,40 +113,34 @@ fn camera_settings(mut file: &[u8]) -> Settings {
     (options, encoding)
 }
 
-/// Sixteen tiles from the diagonal of each photograph, each a picture of its own.
-fn run_tiles(bench: &Bench, libraries: Libraries, photos: &Photos, (name, side): (&str, u32)) {
+/// Times sixteen tiles from the diagonal of each photograph, each coded as a separate image.
+fn run_tiles(bench: &Bench, libraries: Libraries, photos: &Photos, name: &str, side: u32) {
     let settings = settings(85, [2, 2], false, false);
-    let tiles = |picture: &Picture| -> Vec<Picture> {
+    let tiles = |image: &Picture| -> Vec<Picture> {
+        let start = |length: u32, step: u32| (length - side) * step / 15;
         (0..16)
-            .map(|i| {
-                picture.crop(
-                    (picture.width - side) * i / 15,
-                    (picture.height - side) * i / 15,
-                    side,
-                    side,
-                )
-            })
+            .map(|i| image.crop(start(image.width, i), start(image.height, i), side, side))
             .collect()
     };
     if let Some(mut row) = libraries.row(bench, &format!("{name}, decode")) {
         for photo in &photos.0 {
             let encode = |tile| libraries.turbo.encode(tile, &settings.1).expect("valid settings");
-            let tiles = tiles(photo.picture());
+            let tiles = tiles(photo.image());
             let streams: Vec<_> = tiles.iter().map(encode).collect();
             race_decode(&mut row, libraries, &photo.name, &streams, 8);
         }
     }
     if let Some(mut row) = libraries.row(bench, &format!("{name}, encode")) {
         for photo in &photos.0 {
-            race_encode(&mut row, libraries, &photo.name, &tiles(photo.picture()), &settings);
+            race_encode(&mut row, libraries, &photo.name, &tiles(photo.image()), &settings);
         }
     }
 }
 
-/// What one library does with one input. It returns the length of the output.
+/// Runs one library on one input, and returns the length of the output.
 type Contender<'a, T> = Box<dyn Fn(&T, &mut Vec<u8>) -> usize + 'a>;
 
-/// Times each contender on all `inputs`. The race compares the outputs of the last, so the others are compared first.
+/// Times each contender on all `inputs`. `Row::race` compares only the last outputs, so the others are compared first.
 fn race_all<T>(row: &mut Row, name: &str, pixels: u32, inputs: &[T], contenders: &[Contender<T>]) {
     for input in &inputs[..inputs.len() - 1] {
         let outputs = contenders.iter().map(|contender| {
@@ -206,21 +191,21 @@ fn zune(stream: &[u8], pixels: &mut Vec<u8>) -> usize {
     pixels.len()
 }
 
-/// Times the encoding of all `pictures`.
+/// Times the encoding of all `images`.
 pub fn race_encode(
     row: &mut Row,
     libraries: Libraries,
     name: &str,
-    pictures: &[Picture],
+    images: &[Picture],
     (options, encoding): &Settings,
 ) {
     let mut contenders: Vec<Contender<Picture>> =
-        vec![Box::new(|picture, stream| ours::encode(picture, options, stream))];
+        vec![Box::new(|image, stream| ours::encode(image, options, stream))];
     for library in libraries.of_libjpeg() {
-        contenders.push(Box::new(move |picture, stream| {
-            library.encode_into(picture, encoding, stream).expect("valid settings")
+        contenders.push(Box::new(move |image, stream| {
+            library.encode_into(image, encoding, stream).expect("valid settings")
         }));
     }
-    let pixels = pictures.iter().map(|picture| picture.width * picture.height).sum();
-    race_all(row, name, pixels, pictures, &contenders);
+    let pixels = images.iter().map(|image| image.width * image.height).sum();
+    race_all(row, name, pixels, images, &contenders);
 }

@@ -33,32 +33,27 @@ pub fn run(bench: &Bench, photos: &Photos) {
                 continue;
             }
             for photo in &photos.0 {
-                let rgb = middle(photo.picture());
-                let picture = grey_bits.map(|bits| grey(&rgb, bits)).unwrap_or(rgb);
-                let race = Race {
-                    libraries: &libraries,
-                    name: &photo.name,
-                    picture: &picture,
-                    near,
-                    interleave,
-                };
+                let rgb = middle(photo.image());
+                let image = grey_bits.map(|bits| grey(&rgb, bits)).unwrap_or(rgb);
+                let settings =
+                    Encoding { near, interleave: interleave as u8, ..Encoding::default() };
                 if let Some(row) = &mut decoding {
-                    race.decode(row);
+                    race_decode(row, &libraries, &photo.name, &image, &settings);
                 }
                 if let Some(row) = &mut encoding {
-                    race.encode(row);
+                    race_encode(row, &libraries, &photo.name, &image, &settings);
                 }
             }
         }
     }
 }
 
-fn middle(picture: &Picture) -> Picture {
-    let (width, height) = (picture.width.min(SIDE), picture.height.min(SIDE * 2 / 3));
-    picture.crop((picture.width - width) / 2, (picture.height - height) / 2, width, height)
+fn middle(image: &Picture) -> Picture {
+    let (width, height) = (image.width.min(SIDE), image.height.min(SIDE * 2 / 3));
+    image.crop((image.width - width) / 2, (image.height - height) / 2, width, height)
 }
 
-/// The luminance. Below its eight bits it has the noise that a deeper sensor would record.
+/// Converts to luminance, with sensor-like noise in any bits below the top eight.
 fn grey(rgb: &Picture, precision: u8) -> Picture {
     let (mut random, extra) = (Random(1), precision - 8);
     Picture::from_fn(rgb.width, rgb.height, 1, precision, |x, y, _| {
@@ -68,46 +63,43 @@ fn grey(rgb: &Picture, precision: u8) -> Picture {
     })
 }
 
-struct Race<'a> {
-    /// The peer, and then the drop-in.
-    libraries: &'a [Charls],
-    name: &'a str,
-    picture: &'a Picture,
-    near: u8,
-    interleave: Interleave,
+/// Times decoding. `libraries` are the peer and then the drop-in.
+fn race_decode(
+    row: &mut Row,
+    libraries: &[Charls],
+    name: &str,
+    image: &Picture,
+    encoding: &Encoding,
+) {
+    let stream = &libraries[0].encode(image, encoding).expect("valid settings");
+    let mut jobs: Vec<Job> =
+        vec![Box::new(|pixels| ours::decode(stream, &DecodeOptions::default(), pixels))];
+    for library in libraries {
+        jobs.push(Box::new(|pixels| {
+            library.decode_into(stream, pixels).expect("a valid stream");
+            pixels.len()
+        }));
+    }
+    row.race(name, image.width * image.height, &jobs);
 }
 
-impl Race<'_> {
-    fn encoding(&self) -> Encoding {
-        Encoding { near: self.near, interleave: self.interleave as u8, ..Encoding::default() }
+fn race_encode(
+    row: &mut Row,
+    libraries: &[Charls],
+    name: &str,
+    image: &Picture,
+    encoding: &Encoding,
+) {
+    let mut options = EncodeOptions::default();
+    options.mode = Mode::JpegLs;
+    options.jpeg_ls.near = encoding.near;
+    options.jpeg_ls.interleave =
+        Interleave::from_number(encoding.interleave).expect("a valid mode");
+    let mut jobs: Vec<Job> = vec![Box::new(|stream| ours::encode(image, &options, stream))];
+    for library in libraries {
+        jobs.push(Box::new(|stream| {
+            library.encode_into(image, encoding, stream).expect("valid settings")
+        }));
     }
-
-    fn decode(&self, row: &mut Row) {
-        let stream =
-            &self.libraries[0].encode(self.picture, &self.encoding()).expect("valid settings");
-        let mut jobs: Vec<Job> =
-            vec![Box::new(|pixels| ours::decode(stream, &DecodeOptions::default(), pixels))];
-        for library in self.libraries {
-            jobs.push(Box::new(|pixels| {
-                library.decode_into(stream, pixels).expect("a sound stream");
-                pixels.len()
-            }));
-        }
-        row.race(self.name, self.picture.width * self.picture.height, &jobs);
-    }
-
-    fn encode(&self, row: &mut Row) {
-        let (mut options, encoding) = (EncodeOptions::default(), self.encoding());
-        options.mode = Mode::JpegLs;
-        options.jpeg_ls.near = self.near;
-        options.jpeg_ls.interleave = self.interleave;
-        let mut jobs: Vec<Job> =
-            vec![Box::new(|stream| ours::encode(self.picture, &options, stream))];
-        for library in self.libraries {
-            jobs.push(Box::new(|stream| {
-                library.encode_into(self.picture, &encoding, stream).expect("valid settings")
-            }));
-        }
-        row.race(self.name, self.picture.width * self.picture.height, &jobs);
-    }
+    row.race(name, image.width * image.height, &jobs);
 }

@@ -21,7 +21,7 @@ pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
         let Some(mut row) = bench.row(&name, &[TURBO]) else { continue };
         for photo in &photos.0 {
             let mut stream = Vec::new();
-            ours::encode(photo.picture(), &options, &mut stream);
+            ours::encode(photo.image(), &options, &mut stream);
             let (stream, decoding) = (&stream, Decoding { source_bytes, ..Decoding::default() });
             let job = |library: Libjpeg| -> Job {
                 Box::new(move |pixels| {
@@ -36,7 +36,7 @@ pub fn run(bench: &Bench, libraries: Libraries, photos: &Photos) {
         for photo in &photos.0 {
             let job = |library: Libjpeg| -> Job {
                 Box::new(move |stream| {
-                    library.encode_into(photo.picture(), encoding, stream).expect("valid settings")
+                    library.encode_into(photo.image(), encoding, stream).expect("valid settings")
                 })
             };
             row.race(&photo.name, photo.pixels(), &libraries.map(job));
@@ -70,10 +70,10 @@ fn race_program(row: &mut Row, program: &Path, libraries: [PathBuf; 2], photos: 
     };
     for (photo, file) in photos.0.iter().filter_map(|photo| Some((photo, photo.camera_file()?))) {
         std::fs::write(&input, file).expect("the file can be written");
-        let [own, theirs] = folders.each_ref().map(|folder| run(folder, Stdio::piped));
-        assert_same(&own, &theirs, &photo.name);
-        let [mut own, mut theirs] =
+        let [ours, theirs] = folders.each_ref().map(|folder| run(folder, Stdio::piped));
+        assert_same(&ours, &theirs, &photo.name);
+        let [mut ours, mut theirs] =
             folders.each_ref().map(|folder| move || drop(run(folder, Stdio::null)));
-        row.time(&photo.name, photo.pixels(), &mut [&mut own, &mut theirs]);
+        row.time(&photo.name, photo.pixels(), &mut [&mut ours, &mut theirs]);
     }
 }

@@ -1,10 +1,10 @@
 //! Peak memory as the kernel counts it, which is the same measure for Rust and for C.
 
-/// By how many megabytes the resident memory of the process rises while `job` runs, if the system says.
+/// Returns the rise in resident memory while `job` runs, in megabytes, if the system reports it.
 ///
 /// The job's buffers for input and output must be resident already, so that they do not count.
 pub fn peak_during(job: impl FnOnce()) -> Option<f64> {
-    // What earlier jobs have freed would otherwise be used again unseen.
+    // Without this, the job would reuse memory that earlier jobs freed, and it would not be counted.
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it takes no pointer, and may be called at any time.
     unsafe {

@@ -25,25 +25,23 @@ pub fn decode_on(
     pixels.len()
 }
 
-pub fn encode(picture: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) -> usize {
-    encode_on(1, picture, options, stream)
+pub fn encode(image: &Picture, options: &EncodeOptions, stream: &mut Vec<u8>) -> usize {
+    encode_on(1, image, options, stream)
 }
 
 pub fn encode_on(
     threads: u32,
-    picture: &Picture,
+    image: &Picture,
     options: &EncodeOptions,
     stream: &mut Vec<u8>,
 ) -> usize {
-    let format = if picture.channels == 1 { PixelFormat::Gray } else { PixelFormat::Rgb };
-    let shape = Shape::new(picture.width, picture.height, format).with_precision(picture.precision);
+    let format = if image.channels == 1 { PixelFormat::Gray } else { PixelFormat::Rgb };
+    let shape = Shape::new(image.width, image.height, format).with_precision(image.precision);
     let mut encoder = Encoder::new();
     encoder.set_threads(threads).expect("a valid count");
     stream.clear();
     encoder.start(shape, options).expect("valid options");
-    encoder
-        .write_rows(stream, &picture.bytes, picture.stride(), picture.height as usize)
-        .expect("rows");
+    encoder.write_rows(stream, &image.bytes, image.stride(), image.height as usize).expect("rows");
     encoder.finish(stream).expect("a whole picture");
     stream.len()
 }

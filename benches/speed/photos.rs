@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 
-use testkit::libjpeg::{Decoding, Libjpeg};
+use testkit::libjpeg::Libjpeg;
 use testkit::{Picture, corpus};
 
 use crate::Bench;
@@ -14,7 +14,7 @@ pub struct Photos(pub Vec<Photo>);
 pub struct Photo {
     pub name: String,
     pub path: PathBuf,
-    picture: OnceCell<Picture>,
+    image: OnceCell<Picture>,
 }
 
 impl Photos {
@@ -25,12 +25,12 @@ impl Photos {
                 let name = path.file_stem()?.to_string_lossy().into_owned();
                 let wanted =
                     bench.files.is_empty() || bench.files.iter().any(|word| name.contains(word));
-                wanted.then(|| Photo { name, path, picture: OnceCell::new() })
+                wanted.then(|| Photo { name, path, image: OnceCell::new() })
             });
         Some(Self(photos.collect()))
     }
 
-    /// Those from cameras, which have 8 megapixels or more.
+    /// Iterates over the camera files, which have 8 megapixels or more.
     pub fn cameras(&self) -> impl Iterator<Item = &Photo> {
         self.0.iter().filter(|photo| photo.is_camera())
     }
@@ -42,24 +42,18 @@ impl Photo {
     }
 
     pub fn pixels(&self) -> u32 {
-        self.picture().width * self.picture().height
+        self.image().width * self.image().height
     }
 
-    /// The file, if it is a camera's.
+    /// Reads the JPEG file, if this is a camera's photograph.
     pub fn camera_file(&self) -> Option<Vec<u8>> {
         self.is_camera().then(|| std::fs::read(&self.path).expect("the file can be read"))
     }
 
-    /// Its RGB pixels.
-    pub fn picture(&self) -> &Picture {
-        self.picture.get_or_init(|| match self.camera_file() {
-            Some(file) => {
-                Libjpeg::turbo()
-                    .expect("the peer")
-                    .decode(&file, &Decoding::default())
-                    .expect("a valid file")
-                    .0
-            }
+    /// Returns the RGB pixels, decoding them on first use.
+    pub fn image(&self) -> &Picture {
+        self.image.get_or_init(|| match self.camera_file() {
+            Some(file) => Libjpeg::turbo().expect("the peer").pixels(&file),
             None => Picture::read_png(&self.path),
         })
     }

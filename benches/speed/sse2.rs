@@ -10,7 +10,7 @@ pub const FLAG: &str = "--capped-to-sse2";
 
 /// Runs the benchmark again, for these rows alone.
 pub fn spawn() {
-    if !panjpeg::internal::SimdLevel::available().any(|level| level.name() == "sse2") {
+    if !panjpeg::internal::SimdLevel::available().any(|simd| simd.name() == "sse2") {
         return;
     }
     let mut command = Command::new(std::env::current_exe().expect("this program has a path"));

@@ -5,7 +5,7 @@ pub const DROP_IN: &str = "drop-in";
 /// The peer of the rows for two threads.
 pub const ONE_THREAD: &str = "panjpeg, 1 thread";
 
-/// Each has its width, which is negative if it is aligned to the left.
+/// Each column's title and width. A negative width means left-aligned.
 const COLUMNS: [(&str, isize); 11] = [
     ("Workload", -46),
     ("Peer", -18),
@@ -21,8 +21,8 @@ const COLUMNS: [(&str, isize); 11] = [
 ];
 
 pub fn print_heading() {
-    let level = panjpeg::internal::SimdLevel::default().name();
-    println!("Ratios are the peer's time over panjpeg's, at level {level}.\n");
+    let simd = panjpeg::internal::SimdLevel::default().name();
+    println!("Ratios are the peer's time over panjpeg's, at level {simd}.\n");
     print_cells(&COLUMNS.map(|(title, _)| title.into()));
     print_cells(&COLUMNS.map(|(_, width)| {
         "-".repeat(width.unsigned_abs() - 1) + if width < 0 { "-" } else { ":" }
@@ -58,12 +58,12 @@ pub struct Table {
 }
 
 impl Table {
-    /// The geometric mean of a value, its least, and the case that has that.
+    /// Returns the geometric mean of `value`, its minimum, and the case with that minimum.
     fn summary(&self, value: impl Fn(&Case) -> f64) -> Option<(f64, f64, &str)> {
         let worst = self.cases.iter().min_by(|a, b| value(a).total_cmp(&value(b)))?;
         let logarithms = self.cases.iter().map(|case| value(case).ln());
         let (sum, count) =
-            logarithms.fold((0.0, 0.0), |(sum, count), own| (sum + own, count + 1.0));
+            logarithms.fold((0.0, 0.0), |(sum, count), logarithm| (sum + logarithm, count + 1.0));
         Some(((sum / count).exp(), value(worst), &worst.name))
     }
 
@@ -74,7 +74,8 @@ impl Table {
         let speed = self.summary(|case| f64::from(case.pixels) / case.seconds[0] / 1e6);
         let drop_in = self.peers.iter().position(|&peer| peer == DROP_IN).map(|index| index + 1);
         for (job, &peer) in (1..).zip(&self.peers).filter(|(_, peer)| **peer != DROP_IN) {
-            let against = |own: usize| self.summary(|case| case.seconds[job] / case.seconds[own]);
+            let against =
+                |contender: usize| self.summary(|case| case.seconds[job] / case.seconds[contender]);
             let (Some((mean, least, worst)), through) = (against(0), drop_in.and_then(against))
             else {
                 return;
@@ -88,9 +89,9 @@ impl Table {
                 number(Some(mean), 2),
                 number(Some(least), 2),
                 worst.into(),
-                number(through.map(|own| own.0), 2),
-                number(through.map(|own| own.1), 2),
-                number(speed.map(|own| own.0), 0),
+                number(through.map(|summary| summary.0), 2),
+                number(through.map(|summary| summary.1), 2),
+                number(speed.map(|summary| summary.0), 0),
                 peak(0),
                 peak(job),
                 serial.map(|share| format!("{share:.0}%")).unwrap_or_default(),

@@ -12,7 +12,7 @@ use crate::photos::{Photo, Photos};
 use crate::table::ONE_THREAD;
 use crate::{built, ours, tiff};
 
-/// Which pictures a row takes.
+/// Which images a row takes.
 #[derive(Clone, Copy)]
 enum Size {
     /// The cameras' photographs.
@@ -54,7 +54,7 @@ pub fn run(bench: &Bench, photos: &Photos) {
             for photo in photos() {
                 let mut stream = photo.camera_file().unwrap_or_default();
                 if let Some(options) = &options {
-                    ours::encode(photo.picture(), options, &mut stream);
+                    ours::encode(photo.image(), options, &mut stream);
                 }
                 let (stream, whole) = (&stream, &DecodeOptions::default());
                 let job = |threads| -> Job {
@@ -67,9 +67,9 @@ pub fn run(bench: &Bench, photos: &Photos) {
             (bench.row(&format!("Two threads, {name}, encode"), &[ONE_THREAD]), &options)
         {
             for photo in photos() {
-                let picture = photo.picture();
+                let image = photo.image();
                 let job = |threads| -> Job {
-                    Box::new(move |stream| ours::encode_on(threads, picture, options, stream))
+                    Box::new(move |stream| ours::encode_on(threads, image, options, stream))
                 };
                 row.race(&photo.name, photo.pixels(), &[2, 1].map(job));
             }
@@ -79,14 +79,14 @@ pub fn run(bench: &Bench, photos: &Photos) {
     run_commands(bench, photos);
 }
 
-/// What the machine itself allows: two decoders that share nothing, side by side and then one after the other.
+/// Measures the machine's own limit: two independent decoders, in parallel and then in sequence.
 fn run_apart(bench: &Bench, photos: &Photos) {
     let Some(mut row) = bench.row("Two threads, a picture each, decode", &[ONE_THREAD]) else {
         return;
     };
     for photo in photos.cameras() {
         let (mut stream, mut buffers) = (Vec::new(), [[vec![], vec![]], [vec![], vec![]]]);
-        ours::encode(photo.picture(), &baseline(Restart::None), &mut stream);
+        ours::encode(photo.image(), &baseline(Restart::None), &mut stream);
         let decode =
             |pixels: &mut Vec<u8>| _ = ours::decode(&stream, &DecodeOptions::default(), pixels);
         let [[first, second], in_turn] = &mut buffers;
@@ -125,7 +125,7 @@ fn run_commands(bench: &Bench, photos: &Photos) {
     }
 }
 
-/// The whole process, from a file to a new file.
+/// Runs the command from a file to a new file.
 fn run_command(command: &Path, threads: &str, photo: &Photo, output: &Path) {
     let status = Command::new(command)
         .args(["decode", "--threads", threads])

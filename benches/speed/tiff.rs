@@ -1,4 +1,4 @@
-//! The rows for JPEG in TIFF. The peer is panjpeg itself, on the same picture as one plain stream.
+//! The rows for JPEG in TIFF. The peer is panjpeg itself, on the same image as one plain stream.
 
 use panjpeg::{Container, DecodeOptions, EncodeOptions};
 use testkit::assert_same;
@@ -10,10 +10,11 @@ use crate::photos::Photos;
 
 const PLAIN: &str = "panjpeg, no TIFF";
 
-/// Baseline 4:2:0 at quality 85, in tiles with this side or for zero in strips.
+/// Builds options for baseline 4:2:0 at quality 85, in square tiles of this size, or in strips for zero.
 pub fn coding(tile: u32) -> EncodeOptions {
     let mut options = settings(85, [2, 2], false, false).0;
-    (options.container, options.tile) = (Container::Tiff, [tile; 2]);
+    options.container = Container::Tiff;
+    options.tile = [tile; 2];
     options
 }
 
@@ -29,14 +30,14 @@ pub fn run(bench: &Bench, photos: &Photos) {
         let mut unsmoothed = DecodeOptions::default();
         unsmoothed.smooth_upsampling = false;
         for photo in photos.cameras() {
-            let (picture, mut files, mut pixels) =
-                (photo.picture(), [vec![], vec![]], [vec![], vec![]]);
+            let (image, mut files, mut pixels) =
+                (photo.image(), [vec![], vec![]], [vec![], vec![]]);
             for ((coding, file), pixels) in codings.iter().zip(&mut files).zip(&mut pixels) {
-                ours::encode(picture, coding, file);
+                ours::encode(image, coding, file);
                 ours::decode(file, &unsmoothed, pixels);
             }
             assert_same(&pixels[0], &pixels[1], &photo.name);
-            let ([own, plain], [first, second]) = (&mut files, &mut pixels);
+            let ([tiff, plain], [first, second]) = (&mut files, &mut pixels);
             if let Some(row) = &mut decoding {
                 let decode = |file, pixels: &mut _| {
                     _ = ours::decode(file, &DecodeOptions::default(), pixels);
@@ -44,16 +45,16 @@ pub fn run(bench: &Bench, photos: &Photos) {
                 row.time(
                     &photo.name,
                     photo.pixels(),
-                    &mut [&mut || decode(own, first), &mut || decode(plain, second)],
+                    &mut [&mut || decode(tiff, first), &mut || decode(plain, second)],
                 );
             }
             if let Some(row) = &mut encoding {
                 let encode =
-                    |index: usize, file: &mut _| _ = ours::encode(picture, &codings[index], file);
+                    |index: usize, file: &mut _| _ = ours::encode(image, &codings[index], file);
                 row.time(
                     &photo.name,
                     photo.pixels(),
-                    &mut [&mut || encode(0, own), &mut || encode(1, plain)],
+                    &mut [&mut || encode(0, tiff), &mut || encode(1, plain)],
                 );
             }
         }

@@ -33,9 +33,11 @@ const WORKLOADS: [(&str, Turn, i32, i32); 8] = [
     ("to arithmetic", Turn::None, 0, ARITHMETIC),
 ];
 
-/// The same job, for both contenders.
+/// Builds the same transform for both contenders.
 pub fn job(
-    (turn, operation, bits): (Turn, i32, i32),
+    turn: Turn,
+    operation: i32,
+    bits: i32,
     [width, height]: [u32; 2],
 ) -> (TransformOptions, turbojpeg::Transform) {
     let crop =
@@ -51,15 +53,8 @@ pub fn job(
     options.gray = bits & GRAY != 0;
     options.coding = Some(coding);
     let region = [crop.x, crop.y, crop.width, crop.height].map(u32::cast_signed);
-    (
-        options,
-        turbojpeg::Transform {
-            region,
-            operation,
-            options: bits | TRIM | COPY_NONE,
-            filter: [0; 2],
-        },
-    )
+    let bits = bits | TRIM | COPY_NONE;
+    (options, turbojpeg::Transform { region, operation, options: bits, filter: [0; 2] })
 }
 
 pub fn ours(mut stream: &[u8], options: &TransformOptions, result: &mut Vec<u8>) {
@@ -83,7 +78,7 @@ pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
             let usual = settings(85, [2, 2], false, false).1;
             photo
                 .camera_file()
-                .unwrap_or_else(|| turbo.encode(photo.picture(), &usual).expect("valid settings"))
+                .unwrap_or_else(|| turbo.encode(photo.image(), &usual).expect("valid settings"))
         };
         photos.0.iter().map(source).collect::<Vec<_>>()
     });
@@ -93,15 +88,11 @@ pub fn run(bench: &Bench, turbo: Libjpeg, photos: &Photos) {
         };
         for (photo, stream) in photos.0.iter().zip(&*sources) {
             let info = Decoder::new().read_header(&mut &stream[..]).expect("a header");
-            let (options, transform) = job((turn, operation, bits), [info.width, info.height]);
+            let (options, transform) = job(turn, operation, bits, [info.width, info.height]);
             let (mut result, mut buffer, mut length) = (Vec::new(), vec![0; 2 * stream.len()], 0);
-            row.time(
-                &photo.name,
-                info.width * info.height,
-                &mut [&mut || ours(stream, &options, &mut result), &mut || {
-                    length = peer.transform(stream, &transform, &mut buffer);
-                }],
-            );
+            let mut native = || ours(stream, &options, &mut result);
+            let mut theirs = || length = peer.transform(stream, &transform, &mut buffer);
+            row.time(&photo.name, info.width * info.height, &mut [&mut native, &mut theirs]);
             assert_same_results(&result, &buffer[..length], &photo.name);
         }
     }

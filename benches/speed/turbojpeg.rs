@@ -27,70 +27,54 @@ pub fn run(bench: &Bench, photos: &Photos) {
     for (name, race) in races {
         if let Some(mut row) = bench.row(&format!("TurboJPEG: {name}"), &PEERS) {
             for photo in &photos.0 {
-                race(&mut row, [TurboJpeg::open(&path), real], &photo.name, photo.picture());
+                race(&mut row, [TurboJpeg::open(&path), real], &photo.name, photo.image());
             }
         }
     }
 }
 
-fn stream_of(picture: &Picture) -> Vec<u8> {
+fn stream_of(image: &Picture) -> Vec<u8> {
     let mut stream = Vec::new();
-    ours::encode(picture, &settings(QUALITY, [2, 2], false, false).0, &mut stream);
+    ours::encode(image, &settings(QUALITY, [2, 2], false, false).0, &mut stream);
     stream
 }
 
-fn race_compress(row: &mut Row, [dropin, real]: Libraries, name: &str, picture: &Picture) {
-    let (options, mut own) = (settings(QUALITY, [2, 2], false, false).0, stream_of(picture));
-    let [mut first, mut second] = [0; 2].map(|zero| vec![zero; own.len() + 1000]);
-    row.time(
-        name,
-        picture.width * picture.height,
-        &mut [
-            &mut || _ = ours::encode(picture, &options, &mut own),
-            &mut || _ = real.compress(picture, QUALITY, SUBSAMPLING_420, &mut second),
-            &mut || _ = dropin.compress(picture, QUALITY, SUBSAMPLING_420, &mut first),
-        ],
-    );
+fn race_compress(row: &mut Row, [dropin, real]: Libraries, name: &str, image: &Picture) {
+    let (options, mut native) = (settings(QUALITY, [2, 2], false, false).0, stream_of(image));
+    let [mut first, mut second] = [0; 2].map(|zero| vec![zero; native.len() + 1000]);
+    let mut ours = || _ = ours::encode(image, &options, &mut native);
+    let mut theirs = || _ = real.compress(image, QUALITY, SUBSAMPLING_420, &mut second);
+    let mut replacement = || _ = dropin.compress(image, QUALITY, SUBSAMPLING_420, &mut first);
+    row.time(name, image.width * image.height, &mut [&mut ours, &mut theirs, &mut replacement]);
     for other in &[first, second] {
-        assert_same(&other[..own.len()], &own, name);
+        assert_same(&other[..native.len()], &native, name);
     }
 }
 
-fn race_decompress(row: &mut Row, [dropin, real]: Libraries, name: &str, picture: &Picture) {
-    let stream = stream_of(picture);
-    let [mut first, mut second, mut own] = [0; 3].map(|zero| vec![zero; picture.bytes.len()]);
-    // SAFETY: each buffer is as large as the picture that the stream was made of.
+fn race_decompress(row: &mut Row, [dropin, real]: Libraries, name: &str, image: &Picture) {
+    let stream = stream_of(image);
+    let [mut first, mut second, mut native] = [0; 3].map(|zero| vec![zero; image.bytes.len()]);
+    // SAFETY: each buffer is as large as the image that the stream was made of.
     let decompress =
         |library: TurboJpeg, pixels: &mut [u8]| unsafe { library.decompress(&stream, pixels) };
-    row.time(
-        name,
-        picture.width * picture.height,
-        &mut [
-            &mut || _ = ours::decode(&stream, &DecodeOptions::default(), &mut own),
-            &mut || decompress(real, &mut second),
-            &mut || decompress(dropin, &mut first),
-        ],
-    );
+    let mut ours = || _ = ours::decode(&stream, &DecodeOptions::default(), &mut native);
+    let mut theirs = || decompress(real, &mut second);
+    let mut replacement = || decompress(dropin, &mut first);
+    row.time(name, image.width * image.height, &mut [&mut ours, &mut theirs, &mut replacement]);
     for other in &[first, second] {
-        assert_same(other, &own, name);
+        assert_same(other, &native, name);
     }
 }
 
-fn race_rotate(row: &mut Row, [dropin, real]: Libraries, name: &str, picture: &Picture) {
-    let (stream, mut own) = (stream_of(picture), Vec::new());
-    let (options, transform) =
-        transforms::job((Turn::Rotate90, 5, 0), [picture.width, picture.height]);
+fn race_rotate(row: &mut Row, [dropin, real]: Libraries, name: &str, image: &Picture) {
+    let (stream, mut native) = (stream_of(image), Vec::new());
+    let (options, transform) = transforms::job(Turn::Rotate90, 5, 0, [image.width, image.height]);
     let [mut first, mut second] = [0; 2].map(|zero| vec![zero; 2 * stream.len()]);
-    row.time(
-        name,
-        picture.width * picture.height,
-        &mut [
-            &mut || transforms::ours(&stream, &options, &mut own),
-            &mut || _ = real.transform(&stream, &transform, &mut second),
-            &mut || _ = dropin.transform(&stream, &transform, &mut first),
-        ],
-    );
+    let mut ours = || transforms::ours(&stream, &options, &mut native);
+    let mut theirs = || _ = real.transform(&stream, &transform, &mut second);
+    let mut replacement = || _ = dropin.transform(&stream, &transform, &mut first);
+    row.time(name, image.width * image.height, &mut [&mut ours, &mut theirs, &mut replacement]);
     for other in &[first, second] {
-        assert_same_results(&own, &other[..own.len()], name);
+        assert_same_results(&native, &other[..native.len()], name);
     }
 }

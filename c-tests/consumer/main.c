@@ -3,11 +3,11 @@
 
 int main(void) {
     const unsigned char pixel = 200;
-    panjpeg_result stream = {.size = sizeof stream}, picture = stream;
+    panjpeg_result stream = {.size = sizeof stream}, image = stream;
     if (panjpeg_encode(&pixel, 1, 1, 1, 1, PANJPEG_FORMAT_GRAY, 100, &stream)) return 1;
-    if (panjpeg_decode(stream.data, stream.length, PANJPEG_FORMAT_GRAY, &picture)) return 1;
-    if (picture.data[0] != pixel) return 1;
+    if (panjpeg_decode(stream.data, stream.length, PANJPEG_FORMAT_GRAY, &image)) return 1;
+    if (image.data[0] != pixel) return 1;
     panjpeg_result_free(&stream);
-    panjpeg_result_free(&picture);
+    panjpeg_result_free(&image);
     return puts(panjpeg_version_string()) < 0;
 }

@@ -1,4 +1,4 @@
-/* Jobs of every kind on every format, and the faults that they are made to meet. */
+/* Jobs of every kind on every format, and the failures that are injected into them. */
 #ifndef FAULTS_H
 #define FAULTS_H
 
@@ -15,9 +15,9 @@ extern fault allocations, callbacks;
 /* The blocks that have been allocated and not freed. */
 extern long live_blocks;
 
-static inline int strikes(fault *own) {
-    long number = __atomic_fetch_add(&own->count, 1, __ATOMIC_RELAXED);
-    return number >= own->first && number <= own->last;
+static inline int should_fail(fault *plan) {
+    long number = __atomic_fetch_add(&plan->count, 1, __ATOMIC_RELAXED);
+    return number >= plan->first && number <= plan->last;
 }
 
 enum extra { PLAIN, METADATA, SPIFF, PALETTE, NITF, CUT, SCALES, REFINED, FROM_CALLBACK, COLLAGE };
@@ -33,17 +33,17 @@ typedef struct {
 extern const format FORMATS[];
 extern const size_t FORMAT_COUNT;
 
-/* One run of a job. It makes the handles that it lacks, and its caller frees them. */
+/* One run of a job. The job creates any missing handles, and the caller frees them. */
 typedef struct {
     const format *format;
     uint32_t side;
     int threads, can_seek;
-    /* What encoding gave, for the jobs that read. */
+    /* The encoded stream, for the jobs that read one. */
     bytes stream;
     panjpeg_decoder *decoder;
     panjpeg_encoder *encoder;
     panjpeg_checker *checker;
-    /* Of the pixels or bytes that came out, and of all else. */
+    /* Digests of the output pixels or bytes, and of everything else. */
     uint64_t digest, details;
 } run;
 

@@ -19,20 +19,20 @@ static void *counted(void *block) {
 }
 
 void *malloc(size_t size) {
-    return counted(strikes(&allocations) ? NULL : __libc_malloc(size));
+    return counted(should_fail(&allocations) ? NULL : __libc_malloc(size));
 }
 
 void *calloc(size_t count, size_t size) {
-    return counted(strikes(&allocations) ? NULL : __libc_calloc(count, size));
+    return counted(should_fail(&allocations) ? NULL : __libc_calloc(count, size));
 }
 
 void *realloc(void *block, size_t size) {
     if (!block) return malloc(size);
-    return strikes(&allocations) ? counted(NULL) : __libc_realloc(block, size);
+    return should_fail(&allocations) ? counted(NULL) : __libc_realloc(block, size);
 }
 
 int posix_memalign(void **block, size_t alignment, size_t size) {
-    *block = counted(strikes(&allocations) ? NULL : __libc_memalign(alignment, size));
+    *block = counted(should_fail(&allocations) ? NULL : __libc_memalign(alignment, size));
     return *block ? 0 : ENOMEM;
 }
 

@@ -64,16 +64,16 @@ static struct file {
     size_t position;
 } source, sink;
 
-/* Small pictures come in small pieces, so that there are many calls. Threads need much at once. */
-static size_t piece(const struct file *file, size_t wanted, size_t left) {
+/* Small images use small chunks, to cause many calls. Threads need large chunks. */
+static size_t chunk(const struct file *file, size_t wanted, size_t left) {
     size_t most = file->run->threads > 1 || left < 700 ? left : 700;
     return wanted < most ? wanted : most;
 }
 
 static int read_file(void *user, uint8_t *buffer, size_t length, size_t *count) {
     struct file *file = user;
-    if (strikes(&callbacks)) return PANJPEG_IO;
-    *count = piece(file, length, file->bytes.length - file->position);
+    if (should_fail(&callbacks)) return PANJPEG_IO;
+    *count = chunk(file, length, file->bytes.length - file->position);
     memcpy(buffer, file->bytes.data + file->position, *count);
     file->position += *count;
     return PANJPEG_OK;
@@ -81,8 +81,8 @@ static int read_file(void *user, uint8_t *buffer, size_t length, size_t *count) 
 
 static int write_file(void *user, const uint8_t *data, size_t length, size_t *count) {
     struct file *file = user;
-    if (strikes(&callbacks)) return PANJPEG_IO;
-    *count = piece(file, length, ROOM - file->position);
+    if (should_fail(&callbacks)) return PANJPEG_IO;
+    *count = chunk(file, length, ROOM - file->position);
     memcpy(file->bytes.data + file->position, data, *count);
     file->position += *count;
     if (file->position > file->bytes.length) file->bytes.length = file->position;
@@ -91,7 +91,7 @@ static int write_file(void *user, const uint8_t *data, size_t length, size_t *co
 
 static int seek_file(void *user, int64_t offset, int whence) {
     struct file *file = user;
-    if (strikes(&callbacks)) return PANJPEG_IO;
+    if (should_fail(&callbacks)) return PANJPEG_IO;
     size_t target = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->position : file->bytes.length);
     if (target > file->bytes.length) return PANJPEG_IO;
     file->position = target;
@@ -99,7 +99,7 @@ static int seek_file(void *user, int64_t offset, int whence) {
 }
 
 static int give_row(void *user, uint32_t y, uint8_t *row, size_t length) {
-    if (strikes(&callbacks)) return PANJPEG_IO;
+    if (should_fail(&callbacks)) return PANJPEG_IO;
     memcpy(row, (uint8_t *)user + y * length, length);
     return PANJPEG_OK;
 }
@@ -108,21 +108,21 @@ static void digest(uint64_t *sum, const void *data, size_t length) {
     for (size_t i = 0; i < length; i++) *sum = *sum * 33 + ((const uint8_t *)data)[i];
 }
 
-static panjpeg_status open_decoder(run *own) {
-    panjpeg_io io = {sizeof io, &source, read_file, NULL, own->can_seek ? seek_file : NULL};
-    source = (struct file){own, own->stream, 0};
-    if (!own->decoder && !(own->decoder = panjpeg_decoder_new())) return PANJPEG_OUT_OF_MEMORY;
-    TRY(panjpeg_decoder_set_option(own->decoder, PANJPEG_DECODE_THREADS, own->threads));
-    return panjpeg_decoder_set_io(own->decoder, &io);
+static panjpeg_status open_decoder(run *trial) {
+    panjpeg_io io = {sizeof io, &source, read_file, NULL, trial->can_seek ? seek_file : NULL};
+    source = (struct file){trial, trial->stream, 0};
+    if (!trial->decoder && !(trial->decoder = panjpeg_decoder_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_decoder_set_option(trial->decoder, PANJPEG_DECODE_THREADS, trial->threads));
+    return panjpeg_decoder_set_io(trial->decoder, &io);
 }
 
-static panjpeg_status open_encoder(run *own) {
-    panjpeg_io io = {sizeof io, &sink, NULL, write_file, own->can_seek ? seek_file : NULL};
-    sink = (struct file){own, {output, 0}, 0};
-    if (!own->encoder && !(own->encoder = panjpeg_encoder_new())) return PANJPEG_OUT_OF_MEMORY;
-    TRY(panjpeg_encoder_reset(own->encoder));
-    TRY(panjpeg_encoder_set_option(own->encoder, PANJPEG_ENCODE_THREADS, own->threads));
-    return panjpeg_encoder_set_io(own->encoder, &io);
+static panjpeg_status open_encoder(run *trial) {
+    panjpeg_io io = {sizeof io, &sink, NULL, write_file, trial->can_seek ? seek_file : NULL};
+    sink = (struct file){trial, {output, 0}, 0};
+    if (!trial->encoder && !(trial->encoder = panjpeg_encoder_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_encoder_reset(trial->encoder));
+    TRY(panjpeg_encoder_set_option(trial->encoder, PANJPEG_ENCODE_THREADS, trial->threads));
+    return panjpeg_encoder_set_io(trial->encoder, &io);
 }
 
 static panjpeg_status choose_format(panjpeg_encoder *encoder, const format *format) {
@@ -157,23 +157,23 @@ static panjpeg_status choose_format(panjpeg_encoder *encoder, const format *form
     }
 }
 
-static panjpeg_status encode(run *own) {
-    const format *format = own->format;
+static panjpeg_status encode(run *trial) {
+    const format *format = trial->format;
     const int names[] = {0, PANJPEG_FORMAT_GRAY, 0, PANJPEG_FORMAT_RGB, PANJPEG_FORMAT_CMYK};
-    panjpeg_shape shape = {sizeof shape, 0, own->side, own->side, names[format->channels], 0, format->precision};
-    size_t size = format->precision > 8 ? 2 : 1, stride = own->side * format->channels * size;
-    for (uint32_t i = 0, seed = 1; i < stride * own->side / size; i++) {
+    panjpeg_shape shape = {sizeof shape, 0, trial->side, trial->side, names[format->channels], 0, format->precision};
+    size_t size = format->precision > 8 ? 2 : 1, stride = trial->side * format->channels * size;
+    for (uint32_t i = 0, seed = 1; i < stride * trial->side / size; i++) {
         uint16_t sample = (uint16_t)(i % stride * 300 + next_random(&seed) % 2000) >> (16 - format->precision);
         if (size == 1) pixels[i] = (uint8_t)sample;
         else memcpy(pixels + 2 * i, &sample, 2);
     }
-    TRY(open_encoder(own));
-    TRY(choose_format(own->encoder, format));
-    TRY(panjpeg_encoder_start(own->encoder, &shape));
-    if (format->extra == FROM_CALLBACK) TRY(panjpeg_encoder_write_from(own->encoder, give_row, pixels));
-    else TRY(panjpeg_encoder_write_rows(own->encoder, pixels, ROOM, stride, own->side, NULL));
-    TRY(panjpeg_encoder_finish(own->encoder));
-    digest(&own->digest, output, sink.bytes.length);
+    TRY(open_encoder(trial));
+    TRY(choose_format(trial->encoder, format));
+    TRY(panjpeg_encoder_start(trial->encoder, &shape));
+    if (format->extra == FROM_CALLBACK) TRY(panjpeg_encoder_write_from(trial->encoder, give_row, pixels));
+    else TRY(panjpeg_encoder_write_rows(trial->encoder, pixels, ROOM, stride, trial->side, NULL));
+    TRY(panjpeg_encoder_finish(trial->encoder));
+    digest(&trial->digest, output, sink.bytes.length);
     return PANJPEG_OK;
 }
 
@@ -194,93 +194,93 @@ bytes make_stream(run start) {
     return collage;
 }
 
-static panjpeg_status read_rows(run *own) {
+static panjpeg_status read_rows(run *trial) {
     panjpeg_shape shape = {.size = sizeof shape};
-    TRY(panjpeg_decoder_read_header(own->decoder, NULL));
-    TRY(panjpeg_decoder_start(own->decoder, &shape));
-    TRY(panjpeg_decoder_read_rows(own->decoder, pixels, ROOM, shape.row_bytes, shape.height, NULL));
-    digest(&own->digest, pixels, shape.row_bytes * shape.height);
-    return panjpeg_decoder_get_damage(own->decoder, &shape.height);
+    TRY(panjpeg_decoder_read_header(trial->decoder, NULL));
+    TRY(panjpeg_decoder_start(trial->decoder, &shape));
+    TRY(panjpeg_decoder_read_rows(trial->decoder, pixels, ROOM, shape.row_bytes, shape.height, NULL));
+    digest(&trial->digest, pixels, shape.row_bytes * shape.height);
+    return panjpeg_decoder_get_damage(trial->decoder, &shape.height);
 }
 
-static panjpeg_status decode(run *own) {
+static panjpeg_status decode(run *trial) {
     panjpeg_spiff spiff = {.size = sizeof spiff};
     panjpeg_spiff_item item = {.size = sizeof item};
-    TRY(open_decoder(own));
-    TRY(read_rows(own));
-    TRY(panjpeg_decoder_finish(own->decoder));
+    TRY(open_decoder(trial));
+    TRY(read_rows(trial));
+    TRY(panjpeg_decoder_finish(trial->decoder));
     for (int kind = PANJPEG_METADATA_EXIF; kind <= PANJPEG_METADATA_ICC; kind++) {
-        TRY(panjpeg_decoder_get_metadata(own->decoder, kind, &item.data, &item.length));
-        digest(&own->details, item.data, item.length);
+        TRY(panjpeg_decoder_get_metadata(trial->decoder, kind, &item.data, &item.length));
+        digest(&trial->details, item.data, item.length);
     }
-    TRY(panjpeg_decoder_get_spiff(own->decoder, &spiff));
+    TRY(panjpeg_decoder_get_spiff(trial->decoder, &spiff));
     for (size_t index = 0; index < spiff.entries; index++) {
-        TRY(panjpeg_decoder_get_spiff_item(own->decoder, index, &item));
-        digest(&own->details, item.numbers, item.count * sizeof *item.numbers);
+        TRY(panjpeg_decoder_get_spiff_item(trial->decoder, index, &item));
+        digest(&trial->details, item.numbers, item.count * sizeof *item.numbers);
     }
-    own->details += position_of(own->decoder).warnings;
+    trial->details += position_of(trial->decoder).warnings;
     return PANJPEG_OK;
 }
 
-static panjpeg_status decode_region(run *own) {
-    TRY(open_decoder(own));
-    TRY(panjpeg_decoder_set_region(own->decoder, 40, 50, 20, 20));
-    return read_rows(own);
+static panjpeg_status decode_region(run *trial) {
+    TRY(open_decoder(trial));
+    TRY(panjpeg_decoder_set_region(trial->decoder, 40, 50, 20, 20));
+    return read_rows(trial);
 }
 
-static panjpeg_status decode_pushed(run *own) {
-    TRY(open_decoder(own));
-    TRY(panjpeg_decoder_set_push(own->decoder));
-    TRY(panjpeg_decoder_set_option(own->decoder, PANJPEG_DECODE_SCALE, 4));
-    TRY(panjpeg_decoder_push(own->decoder, own->stream.data, 40, 0));
-    TRY(panjpeg_decoder_push(own->decoder, own->stream.data + 40, own->stream.length - 40, 1));
-    return read_rows(own);
+static panjpeg_status decode_pushed(run *trial) {
+    TRY(open_decoder(trial));
+    TRY(panjpeg_decoder_set_push(trial->decoder));
+    TRY(panjpeg_decoder_set_option(trial->decoder, PANJPEG_DECODE_SCALE, 4));
+    TRY(panjpeg_decoder_push(trial->decoder, trial->stream.data, 40, 0));
+    TRY(panjpeg_decoder_push(trial->decoder, trial->stream.data + 40, trial->stream.length - 40, 1));
+    return read_rows(trial);
 }
 
-static panjpeg_status transform(run *own) {
+static panjpeg_status transform(run *trial) {
     panjpeg_transform_options options = {.size = sizeof options, .turn = PANJPEG_TURN_ROTATE_90, .edges = PANJPEG_EDGES_TRIM};
-    TRY(open_decoder(own));
-    TRY(open_encoder(own));
-    TRY(panjpeg_transform(own->decoder, own->encoder, &options));
-    digest(&own->digest, output, sink.bytes.length);
+    TRY(open_decoder(trial));
+    TRY(open_encoder(trial));
+    TRY(panjpeg_transform(trial->decoder, trial->encoder, &options));
+    digest(&trial->digest, output, sink.bytes.length);
     return PANJPEG_OK;
 }
 
-static panjpeg_status recode(run *own) {
+static panjpeg_status recode(run *trial) {
     panjpeg_transform_options options = {.size = sizeof options, .recode = 1};
-    TRY(open_decoder(own));
-    TRY(open_encoder(own));
-    if (own->format->extra == PLAIN || own->format->extra == PALETTE || own->format->extra == SCALES)
-        TRY(choose_format(own->encoder, own->format));
-    TRY(panjpeg_encoder_set_option(own->encoder, PANJPEG_ENCODE_BYTE_BUDGET, 0));
-    TRY(panjpeg_transform(own->decoder, own->encoder, &options));
-    digest(&own->digest, output, sink.bytes.length);
+    TRY(open_decoder(trial));
+    TRY(open_encoder(trial));
+    if (trial->format->extra == PLAIN || trial->format->extra == PALETTE || trial->format->extra == SCALES)
+        TRY(choose_format(trial->encoder, trial->format));
+    TRY(panjpeg_encoder_set_option(trial->encoder, PANJPEG_ENCODE_BYTE_BUDGET, 0));
+    TRY(panjpeg_transform(trial->decoder, trial->encoder, &options));
+    digest(&trial->digest, output, sink.bytes.length);
     return PANJPEG_OK;
 }
 
-static panjpeg_status check_stream(run *own) {
+static panjpeg_status check_stream(run *trial) {
     panjpeg_report report = {.size = sizeof report};
-    if (!own->checker && !(own->checker = panjpeg_checker_new())) return PANJPEG_OUT_OF_MEMORY;
-    TRY(panjpeg_checker_check(own->checker, own->stream.data, own->stream.length, &report));
-    own->digest = report.violations + 1000 * report.scans + 1000000 * report.unwalked_scans;
+    if (!trial->checker && !(trial->checker = panjpeg_checker_new())) return PANJPEG_OUT_OF_MEMORY;
+    TRY(panjpeg_checker_check(trial->checker, trial->stream.data, trial->stream.length, &report));
+    trial->digest = report.violations + 1000 * report.scans + 1000000 * report.unwalked_scans;
     return PANJPEG_OK;
 }
 
-static panjpeg_status take(run *own, panjpeg_status status, panjpeg_result *result) {
-    digest(&own->digest, result->data, result->length);
+static panjpeg_status take(run *trial, panjpeg_status status, panjpeg_result *result) {
+    digest(&trial->digest, result->data, result->length);
     panjpeg_result_free(result);
     return status;
 }
 
-static panjpeg_status one_call(run *own) {
+static panjpeg_status one_call(run *trial) {
     panjpeg_result result = {.size = sizeof result};
-    bytes stream = own->stream;
-    TRY(take(own, panjpeg_encode(stream.data, stream.length, 5, 5, 5, PANJPEG_FORMAT_GRAY, 80, &result), &result));
-    TRY(take(own, panjpeg_decode(stream.data, stream.length, PANJPEG_FORMAT_DEFAULT, &result), &result));
-    if (stream.data[0] != 0xFF) return take(own, panjpeg_rewrite_tiff(stream.data, stream.length, &result), &result);
-    if (own->format->extra == REFINED || own->format->extra == SCALES) TRY(take(own, compose(stream, &result), &result));
-    if (own->format->precision < 8 || own->format->extra == NITF) return PANJPEG_OK;
-    return take(own, panjpeg_rewrap(stream.data, stream.length, 1, &result), &result);
+    bytes stream = trial->stream;
+    TRY(take(trial, panjpeg_encode(stream.data, stream.length, 5, 5, 5, PANJPEG_FORMAT_GRAY, 80, &result), &result));
+    TRY(take(trial, panjpeg_decode(stream.data, stream.length, PANJPEG_FORMAT_DEFAULT, &result), &result));
+    if (stream.data[0] != 0xFF) return take(trial, panjpeg_rewrite_tiff(stream.data, stream.length, &result), &result);
+    if (trial->format->extra == REFINED || trial->format->extra == SCALES) TRY(take(trial, compose(stream, &result), &result));
+    if (trial->format->precision < 8 || trial->format->extra == NITF) return PANJPEG_OK;
+    return take(trial, panjpeg_rewrap(stream.data, stream.length, 1, &result), &result);
 }
 
 const job JOBS[] = {

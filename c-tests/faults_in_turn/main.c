@@ -4,47 +4,47 @@
  * must then do the job right, and once they are freed no block may be left. */
 #include "faults.h"
 
-static void free_handles(run *own) {
-    panjpeg_decoder_free(own->decoder);
-    panjpeg_encoder_free(own->encoder);
-    panjpeg_checker_free(own->checker);
+static void free_handles(run *trial) {
+    panjpeg_decoder_free(trial->decoder);
+    panjpeg_encoder_free(trial->encoder);
+    panjpeg_checker_free(trial->checker);
 }
 
-static void require(int holds, const job *job, const run *own, long turn, const char *what, panjpeg_status status) {
+static void require(int holds, const job *job, const run *trial, long turn, const char *what, panjpeg_status status) {
     if (holds) return;
-    fprintf(stderr, "%s %s%s, turn %ld: %s (%s)\n%s\n%s\n", job->name, own->format->name, own->can_seek ? "" : " without seek",
-            turn, what, panjpeg_status_string(status), panjpeg_decoder_message(own->decoder), panjpeg_encoder_message(own->encoder));
+    fprintf(stderr, "%s %s%s, turn %ld: %s (%s)\n%s\n%s\n", job->name, trial->format->name, trial->can_seek ? "" : " without seek",
+            turn, what, panjpeg_status_string(status), panjpeg_decoder_message(trial->decoder), panjpeg_encoder_message(trial->encoder));
     exit(1);
 }
 
-/* Returns how many runs the fault ended. */
+/* Injects the failure at each request in turn. Returns the number of runs that it ended. */
 static long fail_in_turn(const job *job, run start, fault *fault) {
-    const panjpeg_status due = fault == &allocations ? PANJPEG_OUT_OF_MEMORY : PANJPEG_IO;
-    run sound = start;
+    const panjpeg_status expected = fault == &allocations ? PANJPEG_OUT_OF_MEMORY : PANJPEG_IO;
+    run reference = start;
     fault->count = 0;
-    panjpeg_status usual = job->work(&sound);
+    panjpeg_status usual = job->work(&reference);
     long turns = fault->count, ended = 0;
     /* Not every format can be transformed, or has planes or a scale. */
-    require(usual == PANJPEG_OK || usual == PANJPEG_UNSUPPORTED || start.format->extra == CUT, job, &sound, -1,
+    require(usual == PANJPEG_OK || usual == PANJPEG_UNSUPPORTED || start.format->extra == CUT, job, &reference, -1,
             "it fails without a fault", usual);
-    free_handles(&sound);
+    free_handles(&reference);
 
     for (long number = 0; number < 2 * turns; number++) {
         long turn = number / 2, blocks = live_blocks;
-        run own = start;
+        run trial = start;
         fault->count = 0, fault->first = turn, fault->last = number % 2 ? LONG_MAX : turn;
-        panjpeg_status status = job->work(&own);
+        panjpeg_status status = job->work(&trial);
         fault->first = LONG_MAX;
-        int is_same = status == usual && own.digest == sound.digest && own.details == sound.details;
-        require(status == due || is_same, job, &own, turn, "the fault is not reported", status);
-        ended += status == due;
-        if (status == due && number % 2 == 0) {
-            own.digest = own.details = 0;
-            status = job->work(&own);
-            is_same = status == usual && own.digest == sound.digest && own.details == sound.details;
-            require(is_same, job, &own, turn, "the handles are spoiled", status);
+        int is_same = status == usual && trial.digest == reference.digest && trial.details == reference.details;
+        require(status == expected || is_same, job, &trial, turn, "the fault is not reported", status);
+        ended += status == expected;
+        if (status == expected && number % 2 == 0) {
+            trial.digest = trial.details = 0;
+            status = job->work(&trial);
+            is_same = status == usual && trial.digest == reference.digest && trial.details == reference.details;
+            require(is_same, job, &trial, turn, "the handles are spoiled", status);
         }
-        free_handles(&own);
+        free_handles(&trial);
         require(live_blocks == blocks, job, &start, turn, "a block is left", status);
     }
     return ended;

@@ -15,10 +15,10 @@ static bool check(charls_jpegls_errc code) {
     return code == CHARLS_JPEGLS_ERRC_SUCCESS;
 }
 
-/* A size that is right, or a little wrong. The caller's buffer is this API's only limit on a picture. */
+/* Returns a size that is right or slightly wrong. The caller's buffer is this API's only limit on an image. */
 static size_t about(size_t size) {
     size += one_in(8) ? (size_t)below(5) - 2 : 0;
-    return size > 4 * MOST_PIXELS ? 64 : size;
+    return size > 4 * MAX_PIXELS ? 64 : size;
 }
 
 static void describe(void) {
@@ -79,9 +79,9 @@ static charls_jpegls_pc_parameters choose_presets(void) {
     return (charls_jpegls_pc_parameters){one_in(2) ? number(256) : 0, number(6), number(12), number(40), number(80)};
 }
 
-static size_t picture_size(charls_frame_info own, uint32_t stride) {
-    size_t row = (size_t)own.width * (own.bits_per_sample > 8 ? 2 : 1);
-    return about((row > stride ? row : stride) * own.height * (size_t)own.component_count);
+static size_t image_size(charls_frame_info info, uint32_t stride) {
+    size_t row = (size_t)info.width * (info.bits_per_sample > 8 ? 2 : 1);
+    return about((row > stride ? row : stride) * info.height * (size_t)info.component_count);
 }
 
 static void encoder_step(unsigned step) {
@@ -123,7 +123,7 @@ static void encoder_step(unsigned step) {
     case 8: CALL(encoder_write_application_data(encoder, number(16), data, size)); break;
     case 9:
         if (one_in(4)) stride = number(256);
-        size = picture_size(frame, stride);
+        size = image_size(frame, stride);
         CALL(encoder_encode_from_buffer(encoder, samples(size, frame.bits_per_sample), size, stride));
         break;
     default:
@@ -132,7 +132,7 @@ static void encoder_step(unsigned step) {
     }
 }
 
-/* Takes the steps in their usual order, with some left out and some out of turn. */
+/* Runs the steps in their usual order, with some omitted and some out of order. */
 static void walk(void (*take)(unsigned), unsigned steps) {
     for (unsigned step = 0; step < steps; step++) {
         if (one_in(10)) take(below(steps));
@@ -144,10 +144,10 @@ static void decode_in_one_call(char *message) {
     JlsParameters parameters = {0};
     check(JpegLsReadHeader(stream, stream_size, OR_NULL(&parameters), message));
     frame = (charls_frame_info){parameters.width, parameters.height, parameters.bitsPerSample, parameters.components};
-    size_t size = picture_size(frame, 0);
+    size_t size = image_size(frame, 0);
     parameters.stride = mostly(parameters.stride), parameters.outputBgr = one_in(2);
-    /* A rectangle asks for all of the picture to be decoded, however small the buffer is. */
-    if (one_in(2) && (uint64_t)frame.width * frame.height <= MOST_PIXELS) {
+    /* A rectangle asks for all of the image to be decoded, however small the buffer is. */
+    if (one_in(2) && (uint64_t)frame.width * frame.height <= MAX_PIXELS) {
         JlsRect rect = {number(9), number(9), number(9), number(9)};
         check(JpegLsDecodeRect(buffer(size), size, stream, stream_size, rect, OR_NULL(&parameters), message));
     } else {
@@ -163,7 +163,7 @@ static void encode_in_one_call(char *message) {
                                 .allowedLossyError = number(3), .interleaveMode = number(3),
                                 .colorTransformation = mostly(0)};
     memcpy(&parameters.custom, &presets, sizeof presets);
-    size_t size = picture_size(frame, 0), room = one_in(4) ? below(256) : size + 999, written = 0;
+    size_t size = image_size(frame, 0), room = one_in(4) ? below(256) : size + 999, written = 0;
     void *source = samples(size, frame.bits_per_sample);
     check(JpegLsEncode(buffer(room), room, OR_NULL(&written), source, size, &parameters, message));
     REQUIRE(written <= room);

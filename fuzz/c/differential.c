@@ -24,15 +24,15 @@ struct reading {
 static struct reading reading;
 static jmp_buf escape;
 
-const struct library *own_library(void) {
+const struct library *drop_in_library(void) {
 #define LINK(name) name,
-    static const struct library own = {FUNCTIONS(LINK)};
-    return &own;
+    static const struct library linked = {FUNCTIONS(LINK)};
+    return &linked;
 }
 
 const struct library *open_peer(const char *path) {
     static struct library peer;
-    /* Were the drop-in's functions visible, the peer would call them in place of its own. */
+    /* If the drop-in's symbols were visible, the peer would call them instead of its own. */
     REQUIRE(!dlsym(dlopen(NULL, RTLD_NOW), "jpeg_abort"));
     void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     REQUIRE(handle);
@@ -91,7 +91,7 @@ struct reading read_with(const struct library *library, const uint8_t *data, siz
         library->jpeg_read_header(&d, TRUE);
         memcpy(reading.size, (unsigned[]){d.image_width, d.image_height, d.num_components, d.out_color_space},
                sizeof reading.size);
-        reading.is_too_large = (uint64_t)d.image_width * d.image_height > MOST_PIXELS;
+        reading.is_too_large = (uint64_t)d.image_width * d.image_height > MAX_PIXELS;
         if (!reading.is_too_large) {
             if (as_stored && d.min_DCT_scaled_size == DCTSIZE) read_blocks(library, &d);
             else read_rows(library, &d, as_stored);

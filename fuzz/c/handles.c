@@ -8,7 +8,7 @@ panjpeg_encoder *encoder;
 
 static FILE *files[16];
 static size_t file_count;
-static int patience;
+static int calls_left;
 
 bool ok(panjpeg_status status) {
     REQUIRE(status != PANJPEG_INTERNAL);
@@ -27,7 +27,7 @@ const char *profile_name(void) {
 }
 
 /* A callback may use or even free any handle, its own included. */
-static int meddle(void) {
+static int misuse_handles(void) {
     switch (one_in(32) ? below(5) : 9) {
     case 0: ok(panjpeg_decoder_reset(decoder)); break;
     case 1: ok(panjpeg_encoder_reset(encoder)); break;
@@ -35,65 +35,65 @@ static int meddle(void) {
     case 3: panjpeg_encoder_free(encoder), encoder = NULL; break;
     case 4: return 1;
     }
-    return --patience < 0;
+    return --calls_left < 0;
 }
 
 int on_progress(void *user, uint64_t done, uint64_t total) {
     (void)user;
     REQUIRE(total == 0 || done <= total);
-    return meddle();
+    return misuse_handles();
 }
 
 int on_data(void *user, const uint8_t *data, size_t length) {
     (void)user;
     touch(data, length);
-    return meddle();
+    return misuse_handles();
 }
 
 struct pipe {
     uint8_t *bytes;
-    size_t length, position, piece;
-    bool is_moody;
+    size_t length, position, chunk;
+    bool is_unreliable;
 };
 
-/* Decides how many bytes move. */
-static int admit(struct pipe *own, size_t length, size_t *count) {
-    size_t left = own->length - own->position;
+/* Sets the number of bytes to transfer, and returns the callback's status. */
+static int limit_transfer(struct pipe *channel, size_t length, size_t *count) {
+    size_t left = channel->length - channel->position;
     *count = length < left ? length : left;
-    if (*count > own->piece) *count = own->piece;
-    return !own->is_moody ? PANJPEG_OK : one_in(4) ? PANJPEG_WOULD_BLOCK : meddle() ? PANJPEG_IO : PANJPEG_OK;
+    if (*count > channel->chunk) *count = channel->chunk;
+    return !channel->is_unreliable ? PANJPEG_OK : one_in(4) ? PANJPEG_WOULD_BLOCK : misuse_handles() ? PANJPEG_IO : PANJPEG_OK;
 }
 
 static int on_read(void *user, uint8_t *data, size_t length, size_t *count) {
-    struct pipe *own = user;
-    int status = admit(own, length, count);
+    struct pipe *channel = user;
+    int status = limit_transfer(channel, length, count);
     if (status != PANJPEG_OK) return status;
-    memcpy(data, own->bytes + own->position, *count);
-    own->position += *count;
-    if (own->is_moody && one_in(64)) *count = length + 1;
+    memcpy(data, channel->bytes + channel->position, *count);
+    channel->position += *count;
+    if (channel->is_unreliable && one_in(64)) *count = length + 1;
     return status;
 }
 
 static int on_write(void *user, const uint8_t *data, size_t length, size_t *count) {
-    struct pipe *own = user;
-    int status = admit(own, length, count);
-    if (status == PANJPEG_OK) memcpy(own->bytes + own->position, data, *count), own->position += *count;
+    struct pipe *channel = user;
+    int status = limit_transfer(channel, length, count);
+    if (status == PANJPEG_OK) memcpy(channel->bytes + channel->position, data, *count), channel->position += *count;
     return status;
 }
 
 static int on_seek(void *user, int64_t offset, int whence) {
-    struct pipe *own = user;
-    uint64_t place = (whence == SEEK_CUR ? own->position : whence == SEEK_END ? own->length : 0) + (uint64_t)offset;
-    if (place > own->length || (own->is_moody && one_in(16))) return PANJPEG_IO;
-    own->position = place;
+    struct pipe *channel = user;
+    uint64_t place = (whence == SEEK_CUR ? channel->position : whence == SEEK_END ? channel->length : 0) + (uint64_t)offset;
+    if (place > channel->length || (channel->is_unreliable && one_in(16))) return PANJPEG_IO;
+    channel->position = place;
     return PANJPEG_OK;
 }
 
 const panjpeg_io *make_io(void *bytes, size_t length) {
-    struct pipe *own = buffer(sizeof *own);
+    struct pipe *channel = buffer(sizeof *channel);
     panjpeg_io *io = buffer(sizeof *io);
-    *own = (struct pipe){bytes, length, 0, PICK(100, 1, 7, 65536), one_in(2)};
-    *io = (panjpeg_io){sizeof *io, own, OR_NULL(on_read), OR_NULL(on_write), one_in(2) ? NULL : on_seek};
+    *channel = (struct pipe){bytes, length, 0, PICK(100, 1, 7, 65536), one_in(2)};
+    *io = (panjpeg_io){sizeof *io, channel, OR_NULL(on_read), OR_NULL(on_write), one_in(2) ? NULL : on_seek};
     return io;
 }
 
@@ -119,9 +119,9 @@ static void check(void) {
     panjpeg_report report = {.size = sizeof report};
     size_t size;
     const uint8_t *tables = excerpt(&size);
-    ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_PIXELS, MOST_PIXELS));
+    ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_PIXELS, MAX_PIXELS));
     ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_MEMORY, 2 << 20));
-    ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_WORK, MOST_WORK));
+    ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_MAX_WORK, MAX_WORK));
     ok(panjpeg_checker_set_option(checker, PANJPEG_CHECK_FORMAT, number(5)));
     ok(panjpeg_checker_set_profile(checker, profile_name()));
     if (one_in(4)) ok(panjpeg_checker_set_tables(checker, tables, size));
@@ -149,20 +149,20 @@ static void call_once(void) {
 void call_panjpeg(void) {
     static void (*const steps[])(void) = {decoder_step, decoder_step, decoder_step, decoder_step, decoder_step,
                                           decoder_step, decoder_step, encoder_step, encoder_step, encoder_step,
-                                          encoder_step, encoder_step, decode_picture, encode_picture, transform};
-    patience = 1500;
+                                          encoder_step, encoder_step, decode_image, encode_image, transform};
+    calls_left = 1500;
     decoder = panjpeg_decoder_new(), encoder = panjpeg_encoder_new();
-    panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_PIXELS, MOST_PIXELS);
+    panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_PIXELS, MAX_PIXELS);
     panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_MEMORY, 2 << 20);
-    panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_WORK, MOST_WORK);
+    panjpeg_decoder_set_option(decoder, PANJPEG_DECODE_MAX_WORK, MAX_WORK);
     panjpeg_decoder_set_progress_callback(decoder, on_progress, NULL);
-    panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_MAX_PIXELS, MOST_PIXELS);
+    panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_MAX_PIXELS, MAX_PIXELS);
     panjpeg_encoder_set_option(encoder, PANJPEG_ENCODE_MAX_MEMORY, 2 << 20);
     panjpeg_encoder_set_progress_callback(encoder, on_progress, NULL);
     open_decoder();
     if (one_in(8)) (one_in(2) ? check : call_once)();
     while (has_choices()) steps[below(sizeof steps / sizeof *steps)]();
-    decode_picture();
+    decode_image();
     panjpeg_decoder_free(decoder);
     panjpeg_encoder_free(encoder);
     while (file_count > 0) fclose(files[--file_count]);

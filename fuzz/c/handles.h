@@ -6,30 +6,30 @@
 
 #include "input.h"
 
-/* A struct for the library to fill, whose size is seldom wrong. */
+/* An output struct, whose size field is occasionally wrong. */
 #define OUT(type) (&(type){.size = one_in(64) ? sizeof(type) - 1 : sizeof(type)})
 
 extern panjpeg_decoder *decoder;
 extern panjpeg_encoder *encoder;
 
-/* Tells whether a call succeeded. */
+/* Returns true if a call succeeded. */
 bool ok(panjpeg_status status);
-/* A length that is right, or seldom a little short. */
+/* Returns `length`, or occasionally one less. */
 size_t about(size_t length);
 const char *profile_name(void);
 
-/* These may call on either handle, and seldom cancel. */
+/* These callbacks may use either handle, and occasionally cancel. */
 int on_progress(void *user, uint64_t done, uint64_t total);
 int on_data(void *user, const uint8_t *data, size_t length);
-/* Callbacks over a position in bytes, which may block, fail or lie. */
+/* Makes I/O callbacks over a buffer, which may block, fail or report a wrong count. */
 const panjpeg_io *make_io(void *bytes, size_t length);
-/* A file over such bytes, which is closed when the input ends. */
+/* Opens a FILE over a buffer. It is closed when the fuzz input ends. */
 FILE *make_file(void *bytes, size_t length, const char *mode);
 
 void open_decoder(void);
 void decoder_step(void);
-void decode_picture(void);
+void decode_image(void);
 void encoder_step(void);
-void encode_picture(void);
+void encode_image(void);
 
 #endif

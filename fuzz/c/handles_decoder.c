@@ -29,7 +29,7 @@ void open_decoder(void) {
     }
 }
 
-/* Limits only fall, and threads stay few. */
+/* Sets a random option, but never raises a limit or uses many threads. */
 static void set_option(void) {
     int option = number(OPTIONS);
     int64_t value = number(PICK(2, 4, 17)), old = 0;
@@ -127,7 +127,7 @@ void decoder_step(void) {
     }
 }
 
-void decode_picture(void) {
+void decode_image(void) {
     int64_t as_planes = 0;
     push(stream_size);
     CALL(get_option, PANJPEG_DECODE_PLANES, &as_planes);

@@ -20,7 +20,7 @@ static void open_encoder(void) {
     }
 }
 
-/* Limits only fall, and threads stay few. */
+/* Sets a random option, but never raises a limit or uses many threads. */
 static void set_option(void) {
     int option = one_in(4) ? PANJPEG_ENCODE_MODE : (int)(PANJPEG_ENCODE_MODE + (unsigned)number(OPTIONS));
     int64_t value = number(PICK(2, 2, 9, 33)), old = 0;
@@ -149,7 +149,7 @@ void encoder_step(void) {
     }
 }
 
-void encode_picture(void) {
+void encode_image(void) {
     enum feed feed = PICK(PIXELS, PIXELS, PLANES, COEFFICIENTS);
     if (!start(feed)) return;
     if (one_in(4)) encoder_step();

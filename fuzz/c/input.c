@@ -10,14 +10,14 @@ static const uint8_t *next_choice, *end_of_choices;
 static void **buffers;
 static size_t buffer_count;
 
-/* Unlike the time of day, it stands still while other processes have the CPU. */
+/* Returns CPU time, which unlike wall time excludes other processes. */
 double processor_seconds(void) { return (double)clock() / CLOCKS_PER_SEC; }
 
 void start_input(const uint8_t *bytes, size_t size, const uint8_t *next, const uint8_t *end) {
-    /* A library can take so many calls that they are slow for good reason. */
-    enum { MOST_CHOICES = 400 };
+    /* Caps the number of calls, since a long enough sequence is legitimately slow. */
+    enum { MAX_CHOICES = 400 };
     stream = bytes, stream_size = size;
-    next_choice = next, end_of_choices = end - next > MOST_CHOICES ? next + MOST_CHOICES : end;
+    next_choice = next, end_of_choices = end - next > MAX_CHOICES ? next + MAX_CHOICES : end;
 }
 
 void choose_threads(void) { setenv("PANJPEG_THREADS", one_in(6) ? "3" : "1", true); }

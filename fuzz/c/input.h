@@ -12,22 +12,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* No program asks for a picture with more pixels. */
-enum { MOST_PIXELS = 1 << 14, MOST_WORK = 1 << 22 };
+/* No program asks for an image with more pixels. */
+enum { MAX_PIXELS = 1 << 14, MAX_WORK = 1 << 22 };
 
 extern const uint8_t *stream;
 extern size_t stream_size;
 
-/* Choices. Once they run out they are zeros, which choose the usual. */
+/* Choices read from the fuzz input. Once it runs out they are zeros, which select the common case. */
 bool has_choices(void);
 unsigned below(unsigned end);
 bool one_in(unsigned times);
-/* A number below `usual`, or seldom one at the edge of some range. */
+/* Returns a number below `usual`, or occasionally a boundary value. */
 int number(unsigned usual);
-/* `usual`, or seldom a number near it or far from it. */
+/* Returns `usual`, or occasionally a number near it or far from it. */
 int mostly(int usual);
 
-/* For the objects of a drop-in that are yet to be made. */
+/* Sets the thread count for drop-in objects created afterwards. */
 void choose_threads(void);
 
 #define PICK(...) ((const int[]){__VA_ARGS__}[below(sizeof((const int[]){__VA_ARGS__}) / sizeof(int))])
@@ -36,13 +36,13 @@ void choose_threads(void);
 
 _Noreturn void fail(const char *file, int line, const char *condition);
 
-/* These last until the input ends. Samples take two bytes above 8 bits, and seldom have more bits than asked. */
+/* Allocate until the fuzz input ends. Samples above 8 bits take two bytes, and occasionally exceed `bits`. */
 void *buffer(size_t size);
 void *samples(size_t size, int bits);
-/* Some bytes of the stream. */
+/* Returns a copy of part of the stream. */
 const uint8_t *excerpt(size_t *size);
 
-/* Reads all that a library has shown. */
+/* Read every byte that a library returned, so that the sanitizer checks it. */
 void touch(const void *data, size_t size);
 void touch_text(const char *text);
 

@@ -1,4 +1,4 @@
-/* Calls on libjpeg: two objects, their errors, and the pictures that they take in turn. */
+/* Calls on libjpeg: two objects, their errors, and the images that they take in turn. */
 #include "libjpeg.h"
 
 #include <jerror.h>
@@ -8,12 +8,12 @@ struct jpeg_decompress_struct decompressor;
 struct jpeg_compress_struct compressor;
 
 static jmp_buf escape;
-static int patience;
+static int calls_left;
 
-void give_up(void) { longjmp(escape, 1); }
+void abandon_image(void) { longjmp(escape, 1); }
 
 void tick(void) {
-    if (--patience < 0) give_up();
+    if (--calls_left < 0) abandon_image();
 }
 
 static void show_message(j_common_ptr object) {
@@ -23,11 +23,11 @@ static void show_message(j_common_ptr object) {
 }
 
 static void leave(j_common_ptr object) {
-    /* This one stands for a bug of the library's own. */
+    /* The drop-in reports an internal bug with this code. */
     REQUIRE(object->err->msg_code != JERR_VIRTUAL_BUG);
     show_message(object);
     if (one_in(8)) jpeg_abort(object);
-    give_up();
+    abandon_image();
 }
 
 static void show_progress(j_common_ptr object) {
@@ -38,20 +38,20 @@ static void show_progress(j_common_ptr object) {
 JSAMPARRAY make_rows(size_t samples_in_row, unsigned count, int precision) {
     size_t size = samples_in_row * (precision > 8 ? 2 : 1);
     JSAMPARRAY rows = buffer(count * sizeof *rows);
-    /* Threads take only rows that follow each other. */
-    JSAMPLE *joined = size * count <= MOST_PIXELS && one_in(3) ? samples(size * count, precision) : NULL;
+    /* Threads are used only for contiguous rows. */
+    JSAMPLE *joined = size * count <= MAX_PIXELS && one_in(3) ? samples(size * count, precision) : NULL;
     for (unsigned y = 0; y < count; y++)
         rows[y] = joined ? joined + y * size : y < 2 ? samples(size, precision) : rows[y % 2];
     return rows;
 }
 
-JSAMPIMAGE make_band(const jpeg_component_info *components, int count, int precision) {
-    JSAMPIMAGE band = buffer(count * sizeof *band);
+JSAMPIMAGE make_imcu_row(const jpeg_component_info *components, int count, int precision) {
+    JSAMPIMAGE imcu_row = buffer(count * sizeof *imcu_row);
     for (int c = 0; c < count; c++) {
         int size = components[c].DCT_scaled_size;
-        band[c] = make_rows(components[c].width_in_blocks * size, components[c].v_samp_factor * size, precision);
+        imcu_row[c] = make_rows(components[c].width_in_blocks * size, components[c].v_samp_factor * size, precision);
     }
-    return band;
+    return imcu_row;
 }
 
 void call_libjpeg(void) {
@@ -67,16 +67,16 @@ void call_libjpeg(void) {
     decompressor.progress = compressor.progress = one_in(4) ? NULL : &progress;
     if (one_in(16)) decompressor.mem->max_memory_to_use = compressor.mem->max_memory_to_use = 100 * below(256);
 
-    int pictures = 0;
+    int images = 0;
     do {
-        patience = one_in(6) ? below(64) : 20000;
+        calls_left = one_in(6) ? below(64) : 20000;
         if (setjmp(escape) == 0) {
-            (one_in(3) ? compress_picture : decompress_picture)();
+            (one_in(3) ? compress_image : decompress_image)();
         } else {
             jpeg_abort_compress(&compressor);
             jpeg_abort_decompress(&decompressor);
         }
-    } while (++pictures < 3 && has_choices());
+    } while (++images < 3 && has_choices());
     jpeg_destroy_compress(&compressor);
     jpeg_destroy_decompress(&decompressor);
 }

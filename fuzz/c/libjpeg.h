@@ -9,17 +9,17 @@
 extern struct jpeg_decompress_struct decompressor;
 extern struct jpeg_compress_struct compressor;
 
-/* Leaves the present picture by longjmp, as a program's error_exit does. */
-_Noreturn void give_up(void);
-/* Counts a callback or a call that suspended, and gives up after very many, or when the choices say so. */
+/* Leaves the current image by longjmp, as a program's error_exit does. */
+_Noreturn void abandon_image(void);
+/* Counts a callback or a suspended call, and abandons the image when the allowance is used up. */
 void tick(void);
 
 JSAMPARRAY make_rows(size_t samples_in_row, unsigned count, int precision);
-/* One iMCU row of each component, with no room for the blocks that only fill an MCU. */
-JSAMPIMAGE make_band(const jpeg_component_info *components, int count, int precision);
+/* Allocates one iMCU row of each component, with no room for MCU padding blocks. */
+JSAMPIMAGE make_imcu_row(const jpeg_component_info *components, int count, int precision);
 
-void decompress_picture(void);
-void compress_picture(void);
+void decompress_image(void);
+void compress_image(void);
 void compress_coefficients(jvirt_barray_ptr *arrays);
 
 #endif

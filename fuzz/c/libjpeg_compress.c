@@ -1,4 +1,4 @@
-/* One picture through the compressor of libjpeg.so.62, with some calls out of turn. */
+/* One image through the compressor of libjpeg.so.62, with some calls out of order. */
 #include "libjpeg.h"
 
 static const j_compress_ptr c = &compressor;
@@ -11,7 +11,7 @@ static struct {
     bool suspends;
 } destination;
 
-/* What jpeg_mem_dest has allocated. It is freed when the next picture chooses, or with the process. */
+/* What jpeg_mem_dest has allocated. It is freed when the next image chooses, or with the process. */
 static unsigned char *memory;
 static unsigned long memory_size;
 
@@ -98,8 +98,8 @@ static void change_setting(void) {
     }
 }
 
-/* Seldom makes a call that may not be due. */
-static void stray(void) {
+/* Occasionally makes a call that may be out of order. */
+static void call_out_of_order(void) {
     if (!one_in(6)) return;
     size_t size;
     const uint8_t *data = excerpt(&size);
@@ -117,20 +117,20 @@ static void stray(void) {
 static void write_rows(void) {
     int precision = c->data_precision;
     JDIMENSION count = c->raw_data_in ? mostly(c->max_v_samp_factor * DCTSIZE) : PICK(1, 2, 5, 32);
-    JSAMPIMAGE band = c->raw_data_in ? make_band(c->comp_info, c->num_components, precision) : NULL;
-    JSAMPARRAY rows = band ? NULL : make_rows(c->image_width * c->input_components, count, precision);
-    for (bool strays = one_in(8); c->next_scanline < c->image_height;) {
-        JDIMENSION taken = band && precision == 8 ? jpeg_write_raw_data(c, band, count)
-                           : band                 ? jpeg12_write_raw_data(c, (J12SAMPIMAGE)band, count)
+    JSAMPIMAGE imcu_row = c->raw_data_in ? make_imcu_row(c->comp_info, c->num_components, precision) : NULL;
+    JSAMPARRAY rows = imcu_row ? NULL : make_rows(c->image_width * c->input_components, count, precision);
+    for (bool misorders = one_in(8); c->next_scanline < c->image_height;) {
+        JDIMENSION taken = imcu_row && precision == 8 ? jpeg_write_raw_data(c, imcu_row, count)
+                           : imcu_row                 ? jpeg12_write_raw_data(c, (J12SAMPIMAGE)imcu_row, count)
                            : precision <= 8       ? jpeg_write_scanlines(c, rows, count)
                            : precision <= 12      ? jpeg12_write_scanlines(c, (J12SAMPARRAY)rows, count)
                                                   : jpeg16_write_scanlines(c, (J16SAMPARRAY)rows, count);
         if (taken == 0) resume();
-        if (strays) stray();
+        if (misorders) call_out_of_order();
     }
 }
 
-void compress_picture(void) {
+void compress_image(void) {
     static const int channels[] = {2, 1, 3, 3, 4, 4, 3, 4, 3, 4, 4, 4, 4, 4, 4, 4, 3};
     choose_destination();
     c->image_width = below(41), c->image_height = below(41);
@@ -144,9 +144,9 @@ void compress_picture(void) {
     if (one_in(4)) jpeg_calc_jpeg_dimensions(c);
 #endif
     jpeg_start_compress(c, !one_in(4));
-    stray();
+    call_out_of_order();
     write_rows();
-    stray();
+    call_out_of_order();
     jpeg_finish_compress(c);
 }
 
@@ -155,8 +155,8 @@ void compress_coefficients(jvirt_barray_ptr *arrays) {
     jpeg_copy_critical_parameters(&decompressor, c);
     for (int count = below(4); count > 0; count--) change_setting();
     /* There is an array for each component of the source, and no more. */
-    if (c->num_components > decompressor.num_components) give_up();
+    if (c->num_components > decompressor.num_components) abandon_image();
     jpeg_write_coefficients(c, arrays);
-    stray();
+    call_out_of_order();
     jpeg_finish_compress(c);
 }

@@ -1,20 +1,20 @@
-/* One picture through the decompressor of libjpeg.so.62, with some calls out of turn. */
+/* One image through the decompressor of libjpeg.so.62, with some calls out of order. */
 #include "libjpeg.h"
 
 static const j_decompress_ptr d = &decompressor;
 
-/* A source that gives copies of pieces of the stream, or that suspends and then has more of it in place. */
+/* A source that gives copies of chunks of the stream, or that suspends and then has more of it in place. */
 static struct {
     struct jpeg_source_mgr public;
-    size_t offset, piece;
+    size_t offset, chunk;
     bool suspends;
     uint8_t *copy;
 } source;
 
 static void do_nothing(j_decompress_ptr object) { (void)object; }
 
-static size_t next_piece(void) {
-    size_t left = stream_size - source.offset, count = left < source.piece ? left : source.piece;
+static size_t next_chunk(void) {
+    size_t left = stream_size - source.offset, count = left < source.chunk ? left : source.chunk;
     source.offset += count;
     return count;
 }
@@ -23,9 +23,9 @@ static boolean fill(j_decompress_ptr object) {
     static const JOCTET end[] = {0xFF, JPEG_EOI};
     tick();
     if (source.suspends && source.offset < stream_size) return FALSE;
-    size_t count = next_piece();
+    size_t count = next_chunk();
     object->src->next_input_byte =
-        count ? memcpy(source.copy + source.piece - count, stream + source.offset - count, count) : end;
+        count ? memcpy(source.copy + source.chunk - count, stream + source.offset - count, count) : end;
     object->src->bytes_in_buffer = count ? count : sizeof end;
     return TRUE;
 }
@@ -41,38 +41,38 @@ static void skip(j_decompress_ptr object, long count) {
     }
 }
 
-/* After a call that did not get on. */
+/* Supplies more input after a call suspended. */
 static void resume(void) {
     tick();
-    if (d->src == &source.public && source.suspends) source.public.bytes_in_buffer += next_piece();
+    if (d->src == &source.public && source.suspends) source.public.bytes_in_buffer += next_chunk();
 }
 
 static void choose_source(void) {
-    /* The library's own source is lost to it once another has been put in its place. */
+    /* The library cannot reuse its own source manager once another has replaced it. */
     if (d->src == &source.public) d->src = NULL;
     if (!one_in(2)) {
         jpeg_mem_src(d, stream, stream_size);
         return;
     }
     source.public = (struct jpeg_source_mgr){stream, 0, do_nothing, fill, skip, jpeg_resync_to_restart, do_nothing};
-    source.offset = 0, source.piece = PICK(100, 1, 2, 7, 33, 600), source.suspends = one_in(2);
-    source.copy = buffer(source.piece);
+    source.offset = 0, source.chunk = PICK(100, 1, 2, 7, 33, 600), source.suspends = one_in(2);
+    source.copy = buffer(source.chunk);
     d->src = &source.public;
 }
 
-/* Takes a segment only once its length is at hand. */
+/* Skips a segment, once its length field is available. */
 static boolean pass_segment(j_decompress_ptr object) {
-    struct jpeg_source_mgr *own = object->src;
+    struct jpeg_source_mgr *manager = object->src;
     tick();
-    if (own->bytes_in_buffer < 2) return own == &source.public && source.suspends ? FALSE : TRUE;
-    long length = own->next_input_byte[0] << 8 | own->next_input_byte[1];
-    own->skip_input_data(object, length < 2 ? 2 : length);
+    if (manager->bytes_in_buffer < 2) return manager == &source.public && source.suspends ? FALSE : TRUE;
+    long length = manager->next_input_byte[0] << 8 | manager->next_input_byte[1];
+    manager->skip_input_data(object, length < 2 ? 2 : length);
     return TRUE;
 }
 
-/* A program must refuse a large picture itself. It is left with its header, however that was reached. */
+/* Abandons an oversized image, as a program must, whichever call read its header. */
 static void check_size(void) {
-    if ((uint64_t)d->image_width * d->image_height * d->num_components > 2 * MOST_PIXELS) give_up();
+    if ((uint64_t)d->image_width * d->image_height * d->num_components > 2 * MAX_PIXELS) abandon_image();
 }
 
 static void set_colormap(void) {
@@ -80,7 +80,7 @@ static void set_colormap(void) {
     d->colormap = make_rows(d->actual_number_of_colors, 4, d->data_precision);
 }
 
-/* What may change from one buffered pass to the next. */
+/* Chooses the settings that may change between buffered passes. */
 static void choose_pass(void) {
     if (one_in(4)) d->dct_method = number(3);
     if (one_in(4)) d->do_block_smoothing = one_in(2);
@@ -131,8 +131,8 @@ static void read_profile(void) {
     free(profile);
 }
 
-/* Seldom makes a call that may not be due. */
-static void stray(void) {
+/* Occasionally makes a call that may be out of order. */
+static void call_out_of_order(void) {
     if (!one_in(10)) return;
     switch (below(16)) {
     case 0: jpeg_has_multiple_scans(d); break;
@@ -160,17 +160,17 @@ static void read_pass(void) {
     if (one_in(5)) crop();
     if (d->colormap && d->quantize_colors) touch(d->colormap[0], d->actual_number_of_colors);
     JDIMENSION count = d->raw_data_out ? mostly(d->max_v_samp_factor * d->min_DCT_scaled_size) : PICK(1, 2, 5, 32);
-    JSAMPIMAGE band = d->raw_data_out ? make_band(d->comp_info, d->num_components, d->data_precision) : NULL;
-    JSAMPARRAY rows = band ? NULL : make_scanlines(count);
-    bool skips = one_in(4), strays = one_in(4);
+    JSAMPIMAGE imcu_row = d->raw_data_out ? make_imcu_row(d->comp_info, d->num_components, d->data_precision) : NULL;
+    JSAMPARRAY rows = imcu_row ? NULL : make_scanlines(count);
+    bool skips = one_in(4), misorders = one_in(4);
     while (d->output_scanline < d->output_height) {
         JDIMENSION taken = skips && one_in(3)       ? skip_rows()
-                           : !band                  ? read_scanlines(rows, count)
-                           : d->data_precision == 8 ? jpeg_read_raw_data(d, band, count)
-                                                    : jpeg12_read_raw_data(d, (J12SAMPIMAGE)band, count);
+                           : !imcu_row                  ? read_scanlines(rows, count)
+                           : d->data_precision == 8 ? jpeg_read_raw_data(d, imcu_row, count)
+                                                    : jpeg12_read_raw_data(d, (J12SAMPIMAGE)imcu_row, count);
         if (taken == 0) resume();
         JDIMENSION width = d->output_width;
-        if (strays) stray();
+        if (misorders) call_out_of_order();
         if (d->output_width != width) return;
     }
 }
@@ -181,7 +181,7 @@ static void read_buffered_passes(void) {
             if (jpeg_consume_input(d) == JPEG_SUSPENDED) resume();
         choose_pass();
         if (d->colormap && d->enable_external_quant && one_in(2)) jpeg_new_colormap(d);
-        stray();
+        call_out_of_order();
         int scan = one_in(2) ? number(12) : d->input_scan_number;
         while (!jpeg_start_output(d, scan)) resume();
         if (!one_in(8)) read_pass();
@@ -201,7 +201,7 @@ static void read_coefficients(void) {
     if (!one_in(3)) compress_coefficients(arrays);
 }
 
-void decompress_picture(void) {
+void decompress_image(void) {
     choose_source();
     for (int count = below(3); count > 0; count--) {
         int marker = mostly(JPEG_APP0 + PICK(2, 0, 1, 8, 14, 30));
@@ -217,12 +217,12 @@ void decompress_picture(void) {
         read_coefficients();
     } else {
         choose_settings();
-        stray();
+        call_out_of_order();
         while (!jpeg_start_decompress(d)) resume();
-        stray();
+        call_out_of_order();
         (d->buffered_image ? read_buffered_passes : read_pass)();
     }
-    stray();
+    call_out_of_order();
     while (!jpeg_finish_decompress(d)) resume();
     jpeg_abort_decompress(d);
 }

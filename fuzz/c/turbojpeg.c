@@ -4,13 +4,13 @@
 
 #include "input.h"
 
-/* A buffer that would be larger is not made, and so neither is its call. */
-enum { MOST_BYTES = 32 * MOST_PIXELS, RESULTS = 2 };
+/* A call that would need a larger buffer is skipped. */
+enum { MAX_BYTES = 32 * MAX_PIXELS, RESULTS = 2 };
 
 static tjhandle handle;
 static tjscalingfactor scale;
 static tjregion crop;
-/* The buffers for streams, which go from call to call. */
+/* The JPEG buffers, which are reused between calls. */
 static unsigned char *results[RESULTS];
 static size_t sizes[RESULTS];
 
@@ -31,15 +31,15 @@ struct pixels {
     int width, pitch, height, format;
 };
 
-/* Arguments that make no sense get no memory. Returns false if they ask for too much. */
-static bool make_pixels(struct pixels *own, int width, int height, int bits) {
+/* Allocates pixels; invalid arguments get an empty buffer. Returns false if the size is too large. */
+static bool make_pixels(struct pixels *out, int width, int height, int bits) {
     int format = one_in(2) ? number(TJ_NUMPF) : get(TJPARAM_SUBSAMP) == TJSAMP_GRAY ? TJPF_GRAY : TJPF_RGB;
     int64_t row = format >= 0 && format < TJ_NUMPF ? (int64_t)width * tjPixelSize[format] : 0;
-    if (row > MOST_BYTES || height > MOST_BYTES) return false;
+    if (row > MAX_BYTES || height > MAX_BYTES) return false;
     int pitch = one_in(3) && row > 0 ? row + below(9) - 1 : 0;
     int64_t count = row > 0 && height > 0 ? (pitch ? pitch : row) * (height - 1) + row : 0;
-    if (count > MOST_BYTES) return false;
-    *own = (struct pixels){OR_NULL(samples(count * (bits > 8 ? 2 : 1), bits)), width, pitch, height, format};
+    if (count > MAX_BYTES) return false;
+    *out = (struct pixels){OR_NULL(samples(count * (bits > 8 ? 2 : 1), bits)), width, pitch, height, format};
     return true;
 }
 
@@ -48,22 +48,22 @@ struct yuv {
     int align, strides[3];
 };
 
-static bool make_yuv(struct yuv *own, int width, int height, int subsampling) {
-    *own = (struct yuv){.align = PICK(1, 4, 2, 32, 3)};
-    size_t size = tj3YUVBufSize(width, own->align, height, subsampling);
-    if (size > MOST_BYTES || width > MOST_BYTES || height > MOST_BYTES || (int64_t)width * height > MOST_BYTES)
+static bool make_yuv(struct yuv *out, int width, int height, int subsampling) {
+    *out = (struct yuv){.align = PICK(1, 4, 2, 32, 3)};
+    size_t size = tj3YUVBufSize(width, out->align, height, subsampling);
+    if (size > MAX_BYTES || width > MAX_BYTES || height > MAX_BYTES || (int64_t)width * height > MAX_BYTES)
         return false;
-    own->unified = samples(size, 8);
+    out->unified = samples(size, 8);
     for (int i = 0; i < 3; i++) {
         int row = tj3YUVPlaneWidth(i, width, subsampling), stride = PICK(0, row, row + 3, -row);
         size = tj3YUVPlaneSize(i, width, stride, height, subsampling);
-        own->planes[i] = (unsigned char *)samples(size, 8) + (stride < 0 && size ? size - row : 0);
-        own->strides[i] = stride;
+        out->planes[i] = (unsigned char *)samples(size, 8) + (stride < 0 && size ? size - row : 0);
+        out->strides[i] = stride;
     }
     return true;
 }
 
-/* After a call that may replace a buffer, its size says nothing of its room, unless the instance knows it. */
+/* After a call that may reallocate a buffer, its size is not its capacity, which only the instance knows. */
 static void prepare_results(int count) {
     for (int i = 0; i < count; i++) {
         if (count == 1 && results[0] && one_in(2)) continue;
@@ -101,13 +101,13 @@ static void compress(void) {
     if (fixed) prepare_results(RESULTS);
 }
 
-static void compress_as_of_old(void) {
+static void compress_legacy(void) {
     struct pixels p;
     if (!make_pixels(&p, side(), side(), 8)) return;
     int subsampling = number(TJ_NUMSAMP), quality = number(101);
     unsigned long size = tjBufSize(p.width, p.height, subsampling);
     prepare_results(RESULTS);
-    if (one_in(2) && size < MOST_BYTES && p.format >= 0 && p.format < TJ_NUMPF) {
+    if (one_in(2) && size < MAX_BYTES && p.format >= 0 && p.format < TJ_NUMPF) {
         check(tjCompress(handle, p.data, p.width, p.pitch, p.height, tjPixelSize[p.format], buffer(size), &size,
                          subsampling, quality, flags()));
         tj3Set(handle, TJPARAM_NOREALLOC, 0);
@@ -149,7 +149,7 @@ static void use_yuv(void) {
     }
 }
 
-/* A program may well take any answer with a size for a header. */
+/* Like many programs, treats any result with a positive width as a header. */
 static bool read_header(void) {
     return check(tj3DecompressHeader(handle, stream, stream_size)) && get(TJPARAM_JPEGWIDTH) > 0;
 }
@@ -193,7 +193,7 @@ static void decompress_to_yuv(void) {
 }
 
 /* The buffer has the size that is asked for, and the result is no larger. */
-static void decompress_as_of_old(void) {
+static void decompress_legacy(void) {
     int width = -1, height, subsampling, space;
     struct pixels p;
     struct yuv y;
@@ -208,9 +208,9 @@ static void decompress_as_of_old(void) {
     tj3SetCroppingRegion(handle, crop = TJUNCROPPED);
 }
 
-static int filter(short *coefficients, tjregion array, tjregion plane, int component, int index, tjtransform *own) {
+static int filter(short *coefficients, tjregion array, tjregion plane, int component, int index, tjtransform *request) {
     (void)component;
-    REQUIRE(array.w <= plane.w && index < RESULTS && own->customFilter == filter);
+    REQUIRE(array.w <= plane.w && index < RESULTS && request->customFilter == filter);
     touch(coefficients, sizeof(short) * array.w * array.h);
     if (one_in(4)) coefficients[below(64)] = number(256);
     return one_in(64) ? -1 : 0;
@@ -240,7 +240,7 @@ static void use_profile(void) {
     check(tj3SetICCProfile(handle, OR_NULL((unsigned char *)given), size));
 }
 
-/* Saves a picture, changes some bytes of the file, and loads it. */
+/* Saves an image, changes some bytes of the file, and loads it. */
 static void use_file(void) {
     struct pixels p;
     int bits = PICK(8, 8, 16), format = (int)below(TJ_NUMPF + 1) - 1, align = PICK(1, 4, 3);
@@ -263,12 +263,12 @@ static void use_file(void) {
 void call_turbojpeg(void) {
     static void (*const steps[])(void) = {
         decompress, decompress, set_parameter, set_parameter, set_parameter, choose_view, choose_view,
-        decompress_to_yuv, decompress_as_of_old, transform, transform, compress, compress, compress_as_of_old,
+        decompress_to_yuv, decompress_legacy, transform, transform, compress, compress, compress_legacy,
         use_yuv, use_profile, use_file};
     choose_threads();
     handle = tj3InitVersion(one_in(8) ? number(TJ_NUMINIT) : TJINIT_TRANSFORM, PICK(3002000, 3001000));
     scale = TJUNSCALED, crop = TJUNCROPPED;
-    tj3Set(handle, TJPARAM_MAXPIXELS, MOST_PIXELS);
+    tj3Set(handle, TJPARAM_MAXPIXELS, MAX_PIXELS);
     tj3Set(handle, TJPARAM_SCANLIMIT, 80);
     tj3Set(handle, TJPARAM_QUALITY, 80);
     tj3Set(handle, TJPARAM_SUBSAMP, below(TJ_NUMSAMP));

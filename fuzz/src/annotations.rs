@@ -1,4 +1,4 @@
-//! Metadata to write, and a look at all that was read.
+//! Chooses metadata to write, and exercises every accessor on metadata that was read.
 
 use panjpeg::{
     Metadata, Nitf, NitfForm, NitfListing, NitfMinima, PixelFormat, Result, ScanIndex, Shape,
@@ -62,18 +62,18 @@ fn item<'a>(choices: &mut Choices<'a>) -> SpiffItem<'a> {
     }
 }
 
-/// Takes every view of the metadata.
+/// Calls every accessor of the metadata.
 pub fn examine(metadata: &Metadata) {
     use std::hint::black_box;
     black_box((metadata.jfif(), metadata.adobe(), metadata.orientation(), metadata.xmp()));
     black_box((metadata.icc_profile().ok(), metadata.license_plate()));
     black_box((metadata.nitf(), metadata.nitf_minima()));
-    black_box(metadata.nitf_directories().flat_map(|own| own.offsets.values()).last());
+    black_box(metadata.nitf_directories().flat_map(|directory| directory.offsets.values()).last());
     for item in metadata.spiff_items() {
         match item {
-            Ok(SpiffItem::Thumbnail(own)) => drop(black_box(own.to_file())),
-            Ok(SpiffItem::ScanIndex(own)) => {
-                black_box(own.scans().map(|scan| scan.restarts.values().last()).last());
+            Ok(SpiffItem::Thumbnail(thumbnail)) => drop(black_box(thumbnail.to_file())),
+            Ok(SpiffItem::ScanIndex(index)) => {
+                black_box(index.scans().map(|scan| scan.restarts.values().last()).last());
             }
             Ok(item) => drop(black_box(item.text().map(|text| text.to_string()))),
             Err(error) => show(&error),

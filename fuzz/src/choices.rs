@@ -3,12 +3,12 @@
 /// Ends the stream. An input without it is all stream, so any file can be replayed.
 pub const SEPARATOR: &[u8] = b"@@@@";
 
-/// Bytes that are read as decisions. Once they run out they are zeros, which choose the usual.
+/// Bytes that are read as decisions. Once they run out they are zeros, which select the common case.
 #[derive(Clone, Copy, Debug)]
 pub struct Choices<'a>(pub &'a [u8]);
 
 impl<'a> Choices<'a> {
-    /// Parts an input.
+    /// Splits an input into its stream and its choices.
     pub fn split(input: &'a [u8]) -> (&'a [u8], Self) {
         match memchr::memmem::find(input, SEPARATOR) {
             Some(end) => (&input[..end], Self(&input[end + SEPARATOR.len()..])),
@@ -32,7 +32,7 @@ impl<'a> Choices<'a> {
         self.below(times) == times - 1
     }
 
-    /// What `make` gives, once in so many times.
+    /// Calls `make` with probability 1 / `times`.
     pub fn sometimes<T>(&mut self, times: u8, make: impl FnOnce(&mut Self) -> T) -> Option<T> {
         self.one_in(times).then(|| make(self))
     }
@@ -41,7 +41,7 @@ impl<'a> Choices<'a> {
         items[usize::from(self.byte()) % items.len()]
     }
 
-    /// A number below `usual`, or seldom one at the edge of some range.
+    /// Returns a number below `usual`, or occasionally a boundary value.
     pub fn number(&mut self, usual: u8) -> u32 {
         match self.byte() {
             ..248 => self.below(usual).into(),
@@ -50,18 +50,18 @@ impl<'a> Choices<'a> {
         }
     }
 
-    /// The same, for a field of one byte.
+    /// Like [`Self::number`], for a one-byte field.
     pub fn small(&mut self, usual: u8) -> u8 {
         self.number(usual).to_le_bytes()[0]
     }
 
-    /// Fewer than `end` bytes, as they stand.
+    /// Takes fewer than `end` raw bytes.
     pub fn bytes(&mut self, end: u8) -> &'a [u8] {
         let count = usize::from(self.below(end)).min(self.0.len());
         self.0.split_off(..count).unwrap_or_default()
     }
 
-    /// Fewer than `end` items.
+    /// Makes a list of fewer than `end` items.
     pub fn list<T>(&mut self, end: u8, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
         (0..self.below(end)).map(|_| make(self)).collect()
     }

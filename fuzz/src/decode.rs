@@ -1,9 +1,9 @@
-//! Any input decodes or is refused, with the same result in any manner and from a used decoder.
+//! Any input decodes or is refused, with the same result for any `Manner` and from a reused decoder.
 
 use panjpeg::{DecodeOptions, Decoder, Error, ErrorKind, PlaneMut, Region, Result, Source};
 
 use crate::job::{COLOR_SPACES, FORMATS};
-use crate::pipes::{Manner, Pipe, persist};
+use crate::pipes::{Manner, Pipe, retry};
 use crate::seeds::Format;
 use crate::{Choices, annotations, limits, show};
 
@@ -12,9 +12,9 @@ use crate::{Choices, annotations, limits, show};
 pub struct Request {
     pub options: DecodeOptions,
     pub cannot_seek: bool,
-    /// How many scans are each shown before the whole.
+    /// The number of scans to output one by one before the final image.
     pub previews: u8,
-    /// Rows at the top that are passed over.
+    /// Rows to skip at the top.
     pub skipped: u8,
     pub coefficients: bool,
 }
@@ -25,7 +25,7 @@ pub struct Output {
     pub damage: Option<Error>,
 }
 
-/// Whether a job was given up, which says nothing of its stream.
+/// Returns true for a limit or cancellation, which says nothing about the stream's validity.
 pub fn is_refusal(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::Limit | ErrorKind::Cancelled)
 }
@@ -36,7 +36,7 @@ pub fn limited_decoder() -> Decoder {
     decoder
 }
 
-/// A decoder that was reset after another request, on a stream with a changed byte and perhaps an early end.
+/// Returns a decoder that was reset after decoding a corrupted and perhaps truncated copy of `stream`.
 fn used_decoder(stream: &[u8], manner: Manner, choices: &mut Choices) -> Decoder {
     let (mut decoder, mut earlier) = (limited_decoder(), stream.to_vec());
     if let Some(byte) = earlier.get_mut(usize::from(choices.word()) % stream.len().max(1)) {
@@ -45,7 +45,7 @@ fn used_decoder(stream: &[u8], manner: Manner, choices: &mut Choices) -> Decoder
     earlier.truncate(stream.len().saturating_sub(choices.number(4) as usize));
     Request::choose(choices).decode(&mut decoder, &earlier, manner).map_or_else(|e| show(&e), drop);
     decoder.reset();
-    // These outlive a stream on purpose.
+    // Tables outlive a stream on purpose, so clear them.
     let core = decoder.core_mut();
     core.parser_mut().clear_tables();
     decoder
@@ -57,7 +57,7 @@ pub fn region(choices: &mut Choices) -> Region {
 }
 
 pub fn run(format: Format, stream: &[u8], mut choices: Choices) {
-    // Each format has a fuzzer of its own, whose time is not to go to the others.
+    // Each format has its own fuzzer, which must not spend time on the others.
     if Format::of(stream) != format {
         return;
     }
@@ -81,11 +81,8 @@ pub fn run(format: Format, stream: &[u8], mut choices: Choices) {
         (Err(_), Err(_)) => {}
         (Ok(plain), Ok(other)) => {
             let case = (manner, request, plain.damage, other.damage);
-            assert_eq!(
-                plain.damage.map(|e| e.sound_rows()),
-                other.damage.map(|e| e.sound_rows()),
-                "{case:?}"
-            );
+            let actual = plain.damage.map(|e| e.sound_rows());
+            assert_eq!(actual, other.damage.map(|e| e.sound_rows()), "{case:?}");
             testkit::assert_same(&other.bytes, &plain.bytes, case);
         }
         (plain, other) => panic!("{manner:?} gives {:?}, not {:?}", other.err(), plain.err()),
@@ -101,14 +98,17 @@ impl Request {
         options.level = choices.sometimes(8, |c| c.small(4)).unwrap_or(0);
         if choices.one_in(8) {
             options.thresholds = [(); 3].map(|()| choices.word() >> choices.below(16));
-            [options.legacy_dng, options.signed_prediction, options.sony_prediction] =
-                [2, 2, 2].map(|times| choices.one_in(times));
+            options.legacy_dng = choices.one_in(2);
+            options.signed_prediction = choices.one_in(2);
+            options.sony_prediction = choices.one_in(2);
         }
         options.region = choices.sometimes(5, region);
-        [options.planes, options.legacy_thresholds, options.ignore_max_value] =
-            [6, 8, 8].map(|times| choices.one_in(times));
-        [options.smooth_upsampling, options.block_smoothing, options.apply_mapping] =
-            [4, 4, 4].map(|times| !choices.one_in(times));
+        options.planes = choices.one_in(6);
+        options.legacy_thresholds = choices.one_in(8);
+        options.ignore_max_value = choices.one_in(8);
+        options.smooth_upsampling = !choices.one_in(4);
+        options.block_smoothing = !choices.one_in(4);
+        options.apply_mapping = !choices.one_in(4);
         Self {
             options,
             cannot_seek: choices.one_in(3),
@@ -120,22 +120,22 @@ impl Request {
 
     pub fn decode(&self, decoder: &mut Decoder, stream: &[u8], manner: Manner) -> Result<Output> {
         let (source, mut bytes) = (&mut Pipe::new(stream, manner, !self.cannot_seek), Vec::new());
-        decoder.use_simd(manner.level);
+        decoder.use_simd(manner.simd);
         decoder.set_threads(manner.threads)?;
-        let info = persist(|| decoder.read_header(source))?;
+        let info = retry(|| decoder.read_header(source))?;
         std::hint::black_box((decoder.level_size(info.levels - 1), decoder.component(0)));
         if self.coefficients {
-            persist(|| decoder.read_coefficients(source))?;
+            retry(|| decoder.read_coefficients(source))?;
             copy_coefficients(decoder, &mut bytes)?;
         } else {
             for _ in 0..self.previews {
-                persist(|| decoder.read_scan(source))?;
+                retry(|| decoder.read_scan(source))?;
                 self.pass(decoder, source, manner, &mut bytes)?;
             }
-            while self.previews > 0 && persist(|| decoder.read_scan(source))? {}
+            while self.previews > 0 && retry(|| decoder.read_scan(source))? {}
             self.pass(decoder, source, manner, &mut bytes)?;
         }
-        match persist(|| decoder.finish(source)) {
+        match retry(|| decoder.finish(source)) {
             Err(error) if error.kind() != ErrorKind::Damaged => Err(error),
             result => Ok(Output { bytes, damage: result.err().inspect(|error| show(error)) }),
         }
@@ -154,13 +154,13 @@ impl Request {
             return read_planes(decoder, source, shape.precision.div_ceil(8).into(), bytes);
         }
         if self.skipped > 0 {
-            persist(|| decoder.skip_rows(source, self.skipped.into()))?;
+            retry(|| decoder.skip_rows(source, self.skipped.into()))?;
         }
         let (mut filled, stride) = (bytes.len(), shape.row_bytes());
         bytes.resize(filled + stride * (shape.height - decoder.rows_read()) as usize, 0);
         while filled < bytes.len() {
             let rows =
-                persist(|| decoder.read_rows(source, &mut bytes[filled..], stride, manner.rows))?;
+                retry(|| decoder.read_rows(source, &mut bytes[filled..], stride, manner.rows))?;
             assert!(rows > 0, "the rows end early");
             filled += rows * stride;
         }
@@ -168,7 +168,7 @@ impl Request {
     }
 }
 
-/// Takes the rows one by one, each into buffers that are just large enough.
+/// Reads planes one row at a time, into buffers of exactly the needed size.
 fn read_planes(
     decoder: &mut Decoder,
     source: &mut dyn Source,
@@ -180,7 +180,7 @@ fn read_planes(
     loop {
         let mut planes: Vec<_> =
             rows.iter_mut().map(|bytes| PlaneMut { stride: bytes.len(), bytes }).collect();
-        if persist(|| decoder.read_planes(source, &mut planes, 1))? == 0 {
+        if retry(|| decoder.read_planes(source, &mut planes, 1))? == 0 {
             return Ok(());
         }
         for row in &rows {
@@ -190,9 +190,12 @@ fn read_planes(
 }
 
 fn copy_coefficients(decoder: &Decoder, bytes: &mut Vec<u8>) -> Result<()> {
-    for (index, own) in (0..).map_while(|index| decoder.component(index)).enumerate() {
-        let mut blocks =
-            vec![[0; 64]; own.width.div_ceil(8) as usize * own.height.div_ceil(8) as usize];
+    for (index, component) in (0..).map_while(|index| decoder.component(index)).enumerate() {
+        let mut blocks = vec![
+            [0; 64];
+            component.width.div_ceil(8) as usize
+                * component.height.div_ceil(8) as usize
+        ];
         decoder.coefficients(index, 0, &mut blocks)?;
         bytes.extend_from_slice(bytemuck::cast_slice(&blocks));
     }

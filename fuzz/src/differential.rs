@@ -20,7 +20,7 @@ struct Reading {
     /// Message codes, or zero.
     error: c_uint,
     warning: c_uint,
-    /// The picture is, or a lossless sample is for its precision, where the drop-in makes it fit.
+    /// The image is too large, or a lossless sample exceeds its precision, which the drop-in masks.
     is_too_large: bool,
 }
 
@@ -35,7 +35,7 @@ unsafe impl Send for Library {}
 unsafe impl Sync for Library {}
 
 unsafe extern "C" {
-    safe fn own_library() -> Library;
+    safe fn drop_in_library() -> Library;
     fn open_peer(path: *const c_char) -> Library;
     fn read_with(library: Library, stream: *const u8, size: usize, as_stored: bool) -> Reading;
 }
@@ -56,15 +56,16 @@ pub fn run(stream: &[u8], _: Choices) {
     if (theirs.error, theirs.warning, theirs.is_too_large) != (0, 0, false) {
         return;
     }
-    let ours = read(own_library(), false);
+    let ours = read(drop_in_library(), false);
     assert_eq!((ours.error, ours.size), (0, theirs.size), "{ours:?}");
 
     let mut checker = Checker::new();
     checker.set_limits(limits());
-    if checker.check(stream).is_ok_and(|own| own.is_compliant() && own.unwalked_scans == 0) {
+    if checker.check(stream).is_ok_and(|report| report.is_compliant() && report.unwalked_scans == 0)
+    {
         let theirs = read(peer, true);
         if !theirs.is_too_large {
-            assert_eq!(read(own_library(), true), theirs, "the stream complies");
+            assert_eq!(read(drop_in_library(), true), theirs, "the stream complies");
         }
     }
 }

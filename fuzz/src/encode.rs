@@ -1,4 +1,4 @@
-//! Whatever the encoder accepts gives a compliant file that decodes, and the same one in any manner and
+//! Whatever the encoder accepts gives a compliant file that decodes, and the same one for any `Manner` and
 //! from a used encoder.
 
 use panjpeg::{
@@ -9,7 +9,7 @@ use testkit::Picture;
 
 use crate::decode::{Output, Request, is_refusal};
 use crate::job::Job;
-use crate::pipes::{Manner, Pipe, persist};
+use crate::pipes::{Manner, Pipe, retry};
 use crate::{Choices, limits, show};
 
 pub fn run(mut choices: Choices) {
@@ -37,10 +37,12 @@ pub fn run(mut choices: Choices) {
         checker.set_tables(Some(&tables)).expect("there are tables");
     }
     let report = checker.check(&file).expect("the file is small");
-    // Like libjpeg's, the encoder takes steps above 255 at 8 bits if it is given them.
+    // Like libjpeg, the encoder accepts quantization values above 255 at 8 bits.
     let is_coarse = job.options.quant_tables.iter().flatten().flatten().any(|&step| step > 255);
     let mut violations = report.violations.iter();
-    if let Some(violation) = violations.find(|own| !is_coarse || own.rule.id != "quant-precision") {
+    if let Some(violation) =
+        violations.find(|violation| !is_coarse || violation.rule.id != "quant-precision")
+    {
         panic!("{violation}: {case:?}");
     }
 
@@ -58,7 +60,7 @@ pub fn run(mut choices: Choices) {
         outcome => outcome.unwrap_or_else(|error| panic!("{error}: {case:?}")),
     };
     let info = decoder.info().expect("the header was read");
-    let Picture { width, height, precision, .. } = job.picture;
+    let Picture { width, height, precision, .. } = job.image;
     let found = (info.width, info.height, info.precision, damage);
     assert_eq!(found, (width, height, precision, None), "{case:?}");
 
@@ -67,19 +69,19 @@ pub fn run(mut choices: Choices) {
         && (0..info.components.into()).all(is_whole)
         && let Some(bound) = error_bound(&job)
     {
-        let result = Picture { bytes, ..job.picture };
-        assert_eq!(result.bytes.len(), job.picture.bytes.len());
-        let errors = result.samples().zip(job.picture.samples()).map(|(a, b)| a.abs_diff(b));
+        let result = Picture { bytes, ..job.image };
+        assert_eq!(result.bytes.len(), job.image.bytes.len());
+        let errors = result.samples().zip(job.image.samples()).map(|(a, b)| a.abs_diff(b));
         let worst = u32::from(errors.max().unwrap_or(0));
         assert!(worst <= bound, "a sample is off by {worst}: {case:?}");
     }
 }
 
-/// The most by which the settings let a sample differ, if they promise that.
+/// Returns the largest sample error that the settings allow, if they bound it.
 fn error_bound(Job { options, metadata, shape, .. }: &Job) -> Option<u32> {
     let EncodeOptions { mode, jpeg_ls, scans, tiff, .. } = options;
     let mut all_presets = jpeg_ls.scan_presets.iter().chain([&jpeg_ls.presets]);
-    let clamps = all_presets.any(|own| own.max_value != 0)
+    let clamps = all_presets.any(|presets| presets.max_value != 0)
         || metadata.nitf_minima().is_some()
         || options.extensions.refinement.is_some();
     let is_recoded = tiff.color_coding.reference.is_some() || mode.is_bi_level();
@@ -100,7 +102,7 @@ fn encoder(manner: Manner, limits: Limits) -> Encoder {
     let mut encoder = Encoder::new();
     encoder.set_limits(limits);
     encoder.set_threads(manner.threads).expect("the count is in range");
-    encoder.use_simd(manner.level);
+    encoder.use_simd(manner.simd);
     encoder
 }
 
@@ -115,22 +117,22 @@ fn encode_with(
     can_seek: bool,
 ) -> Result<Vec<u8>> {
     let mut sink = Pipe::new(vec![], manner, can_seek);
-    let (mut options, picture) = (job.options.clone(), &job.picture);
+    let (mut options, image) = (job.options.clone(), &job.image);
     encoder.metadata_mut().clone_from(&job.metadata);
     for page in 1..=job.pages {
         options.tiff.more_pages = page < job.pages;
         encoder.start(job.shape, &options)?;
-        let (mut row, stride) = (0, picture.stride());
-        while let count @ 1.. = manner.rows.min(picture.height as usize - row) {
-            let pixels = &picture.bytes[row * stride..];
-            row += persist(|| encoder.write_rows(&mut sink, pixels, stride, count))?;
+        let (mut row, stride) = (0, image.stride());
+        while let count @ 1.. = manner.rows.min(image.height as usize - row) {
+            let pixels = &image.bytes[row * stride..];
+            row += retry(|| encoder.write_rows(&mut sink, pixels, stride, count))?;
         }
-        persist(|| encoder.finish(&mut sink))?;
+        retry(|| encoder.finish(&mut sink))?;
     }
     Ok(sink.bytes)
 }
 
-/// The stream of the tables that the job's own leaves out.
+/// Returns the tables-only stream for an abbreviated job.
 pub fn tables(job: &Job) -> Option<Vec<u8>> {
     (job.options.abbreviated && job.options.container == Container::None).then(|| {
         let (mut encoder, mut stream) = (Encoder::new(), Vec::new());

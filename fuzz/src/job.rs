@@ -1,4 +1,4 @@
-//! A picture and the settings to encode it with. Most choices are valid, and some are not.
+//! An image and the settings to encode it with. Most choices are valid, and some are not.
 
 use panjpeg::{
     ColorSpace, ColorTransform, Component, Conditioning, Container, EncodeOptions, Interleave,
@@ -64,7 +64,7 @@ pub struct Job {
     pub shape: Shape,
     pub options: EncodeOptions,
     pub metadata: Metadata,
-    pub picture: Picture,
+    pub image: Picture,
     /// More than one only in TIFF.
     pub pages: u8,
 }
@@ -78,21 +78,21 @@ impl Job {
         let metadata = annotations::choose(choices);
         let Shape { width, height, channels, precision, .. } = shape;
         let random = &mut Random(choices.word().into());
-        let picture = Picture::generate(random, width, height, channels, precision);
+        let image = Picture::generate(random, width, height, channels, precision);
         if options.height_follows && choices.one_in(2) {
             shape.height = 0;
         }
-        Self { shape, options, metadata, picture, pages }
+        Self { shape, options, metadata, image, pages }
     }
 }
 
 fn shape(choices: &mut Choices, mode: Mode) -> Shape {
-    let [mut width, mut height] = [(); 2].map(|()| 1 + u32::from(choices.below(40)));
-    match choices.below(16) {
-        14 => (width, height) = (width * 60, height % 3 + 1),
-        15 => (width, height) = (width % 9 + 1, height * 6),
-        _ => {}
-    }
+    let [width, height] = [(); 2].map(|()| 1 + u32::from(choices.below(40)));
+    let (width, height) = match choices.below(16) {
+        14 => (width * 60, height % 3 + 1),
+        15 => (width % 9 + 1, height * 6),
+        _ => (width, height),
+    };
     let (format, precision) = match mode {
         _ if choices.one_in(32) => (choices.pick(&FORMATS), 1 + choices.below(16)),
         _ if mode.is_bi_level() => (PixelFormat::Gray, 1),
@@ -121,7 +121,7 @@ pub fn profile(choices: &mut Choices) -> &'static Profile {
     choices.pick(&Profile::all().collect::<Vec<_>>())
 }
 
-/// Options for a picture of this shape. A transform takes some too.
+/// Chooses encode options for an image of this shape. The transform target uses them too.
 pub fn options(choices: &mut Choices, mode: Mode, shape: Shape) -> EncodeOptions {
     let mut options = EncodeOptions::default();
     options.mode = mode;
@@ -169,7 +169,9 @@ fn choose_coding(choices: &mut Choices, options: &mut EncodeOptions, shape: Shap
     options.quality = choices.sometimes(2, |c| c.small(101)).unwrap_or(options.quality);
     options.max_bytes = choices.sometimes(24, |c| 300 + 8 * u64::from(c.byte())).unwrap_or(0);
     options.predictor = choices.small(7).wrapping_add(1);
-    [options.optimize, options.arithmetic, options.extended] = [2, 4, 8].map(|n| choices.one_in(n));
+    options.optimize = choices.one_in(2);
+    options.arithmetic = choices.one_in(4);
+    options.extended = choices.one_in(8);
     if choices.one_in(8) {
         let (base, slope) = (choices.pick(&[1, 2, 250, 4000, 32700]), u16::from(choices.below(3)));
         let mut steps = (0..).map(|position| base + position * slope);
@@ -183,7 +185,7 @@ fn choose_coding(choices: &mut Choices, options: &mut EncodeOptions, shape: Shap
     }
 }
 
-/// A script that is valid, until perhaps one field is changed.
+/// Chooses a valid scan script, and then perhaps corrupts one field.
 fn script(choices: &mut Choices, mode: Mode, components: u8) -> Vec<ScanSpec> {
     let all: Vec<u8> = (0..components).collect();
     let mut scans: Vec<_> = all.chunks(choices.pick(&[1, 2, 3, 4])).map(ScanSpec::new).collect();
@@ -224,23 +226,25 @@ fn presets(choices: &mut Choices) -> Presets {
 
 fn choose_jpeg_ls(choices: &mut Choices, options: &mut EncodeOptions, shape: Shape) {
     use ColorTransform::{Hp1, Hp2, Hp3};
-    let own = &mut options.jpeg_ls;
-    own.near = choices.sometimes(3, |c| c.small(8)).unwrap_or(0);
-    own.interleave = interleave(choices);
-    own.presets = choices.sometimes(4, presets).unwrap_or_default();
-    own.scan_presets = choices.sometimes(8, |c| c.list(4, presets)).unwrap_or_default();
-    own.color_transform = choices.sometimes(5, |c| c.pick(&[Hp1, Hp2, Hp3])).unwrap_or_default();
+    let jpeg_ls = &mut options.jpeg_ls;
+    jpeg_ls.near = choices.sometimes(3, |c| c.small(8)).unwrap_or(0);
+    jpeg_ls.interleave = interleave(choices);
+    jpeg_ls.presets = choices.sometimes(4, presets).unwrap_or_default();
+    jpeg_ls.scan_presets = choices.sometimes(8, |c| c.list(4, presets)).unwrap_or_default();
+    jpeg_ls.color_transform =
+        choices.sometimes(5, |c| c.pick(&[Hp1, Hp2, Hp3])).unwrap_or_default();
     if shape.precision <= 8 && choices.one_in(4) {
         let (id, entry_bytes) = (1 + choices.below(2), 1 + choices.below(4));
         let count = usize::from(entry_bytes) << shape.precision;
         let entries: Vec<_> = (0..=u8::MAX).rev().cycle().take(count).collect();
         let table = MappingTable { id, entry_bytes, entries: &entries };
-        own.mapping_tables.insert(table).expect("the table is valid");
-        own.table_selectors = (0..shape.channels).map(|_| choices.pick(&[id, id, id, 0])).collect();
+        jpeg_ls.mapping_tables.insert(table).expect("the table is valid");
+        jpeg_ls.table_selectors =
+            (0..shape.channels).map(|_| choices.pick(&[id, id, id, 0])).collect();
     }
 }
 
-/// Frames, pieces and the container.
+/// Chooses the hierarchy, tiling and container.
 fn choose_structure(choices: &mut Choices, options: &mut EncodeOptions) {
     match choices.below(12) {
         4 | 5 if options.mode != Mode::JpegLs || choices.one_in(16) => {
@@ -253,8 +257,10 @@ fn choose_structure(choices: &mut Choices, options: &mut EncodeOptions) {
         7 => options.abbreviated = choices.one_in(2),
         8 => {
             options.levels = choices.small(4).wrapping_add(1);
-            [options.lossless_stage, options.separate_frames] = [3, 3].map(|n| choices.one_in(n));
-            [options.height_follows, options.abbreviated] = [16, 16].map(|n| choices.one_in(n));
+            options.lossless_stage = choices.one_in(3);
+            options.separate_frames = choices.one_in(3);
+            options.height_follows = choices.one_in(16);
+            options.abbreviated = choices.one_in(16);
         }
         9.. => choose_tiff(choices, options),
         _ => {}
@@ -265,12 +271,15 @@ fn choose_tiff(choices: &mut Choices, options: &mut EncodeOptions) {
     options.container = Container::Tiff;
     options.levels = choices.pick(&[1, 1, 1, 2, 3]);
     options.tile = choices.sometimes(2, tile).unwrap_or_default();
-    let own = &mut options.tiff;
-    own.strip_rows = choices.number(30).wrapping_add(1);
-    [own.planar, own.alpha, own.big_endian, own.big] = [4, 3, 3, 4].map(|n| choices.one_in(n));
-    own.shared_tables = !choices.one_in(3);
+    let tiff = &mut options.tiff;
+    tiff.strip_rows = choices.number(30).wrapping_add(1);
+    tiff.planar = choices.one_in(4);
+    tiff.alpha = choices.one_in(3);
+    tiff.big_endian = choices.one_in(3);
+    tiff.big = choices.one_in(4);
+    tiff.shared_tables = !choices.one_in(3);
     if choices.one_in(5) {
-        let coding = &mut own.color_coding;
+        let coding = &mut tiff.color_coding;
         coding.cosited = choices.one_in(2);
         coding.luma = choices.sometimes(4, |c| [(); 3].map(|()| c.word())).unwrap_or(coding.luma);
         coding.reference = choices.sometimes(2, |c| {
@@ -285,7 +294,7 @@ fn tile(choices: &mut Choices) -> [u32; 2] {
         .map(|()| choices.sometimes(16, |c| c.number(64)).unwrap_or(choices.pick(&[16, 32, 16, 8])))
 }
 
-/// A region that nearly always lies within the picture.
+/// Chooses a region that nearly always lies within the image.
 fn region(choices: &mut Choices, shape: Shape) -> Region {
     let [(x, width), (y, height)] = [shape.width, shape.height].map(|side| {
         let start = u32::from(choices.byte()) % side;
@@ -294,32 +303,32 @@ fn region(choices: &mut Choices, shape: Shape) -> Region {
     choices.sometimes(32, crate::decode::region).unwrap_or(Region { x, y, width, height })
 }
 
-/// Those of T.84.
+/// Chooses the extensions of T.84.
 fn choose_extensions(choices: &mut Choices, options: &mut EncodeOptions, shape: Shape) {
     let usual = match options.mode {
         _ if options.levels > 1 || options.lossless_stage => Refinement::Hierarchical,
         Mode::Progressive => Refinement::Progressive,
         _ => Refinement::Component,
     };
-    let own = &mut options.extensions;
-    own.large_mcus = choices.one_in(3);
-    own.scale_table = choices.pick(&[ScaleTable::NonLinear, ScaleTable::Linear]);
+    let extensions = &mut options.extensions;
+    extensions.large_mcus = choices.one_in(3);
+    extensions.scale_table = choices.pick(&[ScaleTable::NonLinear, ScaleTable::Linear]);
     match choices.below(5) {
         0 => {
             let (columns, rows) = (1 + choices.below(4), 1 + choices.below(3));
-            own.scale_map = (0..columns * rows).map(|_| choices.byte().max(1)).collect();
-            own.scale_map_columns =
+            extensions.scale_map = (0..columns * rows).map(|_| choices.byte().max(1)).collect();
+            extensions.scale_map_columns =
                 choices.sometimes(32, |c| c.number(4)).unwrap_or(columns.into());
         }
         1 => {
-            own.region_of_interest = Some(region(choices, shape));
-            own.background_scale = choices.byte();
+            extensions.region_of_interest = Some(region(choices, shape));
+            extensions.background_scale = choices.byte();
         }
-        2 => own.byte_budget = 250 + 8 * u64::from(choices.number(200)),
+        2 => extensions.byte_budget = 250 + 8 * u64::from(choices.number(200)),
         _ => {}
     }
-    own.whole_scans = choices.sometimes(4, |c| c.number(8)).unwrap_or(0);
-    own.refinement = choices.sometimes(2, |choices| {
+    extensions.whole_scans = choices.sometimes(4, |c| c.number(8)).unwrap_or(0);
+    extensions.refinement = choices.sometimes(2, |choices| {
         (choices.pick(&[usual, usual, usual, Refinement::Component]), region(choices, shape))
     });
 }

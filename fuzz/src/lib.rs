@@ -26,8 +26,8 @@ use seeds::Format;
 #[global_allocator]
 static ALLOCATOR: heap::Watched = heap::Watched;
 
-/// Room for a few handles at their [`limits`], and for the pictures that they give.
-const MOST_MEMORY: isize = 16 << 20;
+/// Room for a few handles at their [`limits`], and for the images that they give.
+const MAX_MEMORY: isize = 16 << 20;
 
 /// One way of using the library.
 pub struct Target {
@@ -42,7 +42,7 @@ impl Target {
         let (stream, choices) = Choices::split(input);
         let start = calls::processor_seconds();
         let ((), usage) = heap::watch(usize::MAX, || (self.body)(stream, choices));
-        assert!(usage.peak < MOST_MEMORY, "the input takes {} bytes", usage.peak);
+        assert!(usage.peak < MAX_MEMORY, "the input takes {} bytes", usage.peak);
         assert!(!cfg!(fuzzing) || calls::processor_seconds() - start < 5.0, "the input is slow");
     }
 }
@@ -87,7 +87,7 @@ macro_rules! program {
     };
 }
 
-/// Limits that keep each input cheap, so that anything slow or large is a fault.
+/// Returns limits that keep each input cheap, so that anything slow or large is a finding.
 fn limits() -> Limits {
     let mut limits = Limits::default();
     limits.pixels = 1 << 14;

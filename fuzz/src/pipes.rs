@@ -7,48 +7,48 @@ use panjpeg::{Notice, Result, Sink, Source};
 
 use crate::Choices;
 
-/// A region is allowed in a picture of any size. So, like a user, the source gives up on a long job.
-const PATIENCE: usize = 600;
+/// A region is allowed in an image of any size, so the source cancels a job after this many notices.
+const MAX_NOTICES: usize = 600;
 
-/// All that may not change a result.
+/// Chunking, blocking, SIMD level and threads: everything that must not change a result.
 #[derive(Clone, Copy, Debug)]
 pub struct Manner {
     /// The most bytes in one read or write.
-    piece: usize,
-    /// Whether each piece is refused once.
+    chunk: usize,
+    /// Whether each chunk blocks once first.
     blocks: bool,
     /// The most rows in one call.
     pub rows: usize,
-    pub level: SimdLevel,
+    pub simd: SimdLevel,
     pub threads: u32,
 }
 
 impl Manner {
-    /// Bytes from which [`Self::choose`] takes threads.
+    /// The choices that make [`Self::choose`] use threads.
     pub const ON_THREADS: [u8; 3] = [1, 5, 0];
 
     pub fn plain() -> Self {
-        let level = SimdLevel::default();
-        Self { piece: usize::MAX, blocks: false, rows: usize::MAX, level, threads: 1 }
+        let simd = SimdLevel::default();
+        Self { chunk: usize::MAX, blocks: false, rows: usize::MAX, simd, threads: 1 }
     }
 
     pub fn choose(choices: &mut Choices) -> Self {
-        let level = choices.pick(&SimdLevel::available().collect::<Vec<_>>());
+        let simd = choices.pick(&SimdLevel::available().collect::<Vec<_>>());
         if choices.one_in(6) {
-            return Self { level, threads: choices.pick(&[2, 3]), ..Self::plain() };
+            return Self { simd, threads: choices.pick(&[2, 3]), ..Self::plain() };
         }
         Self {
-            piece: choices.pick(&[100, 1, 2, 7, 33, 500, usize::MAX]),
+            chunk: choices.pick(&[100, 1, 2, 7, 33, 500, usize::MAX]),
             blocks: choices.one_in(2),
             rows: choices.pick(&[1, 3, 8, 17, usize::MAX]),
-            level,
+            simd,
             threads: 1,
         }
     }
 }
 
-/// Repeats a call for as long as it would block.
-pub fn persist<T>(mut call: impl FnMut() -> Result<T>) -> Result<T> {
+/// Retries a call while it would block.
+pub fn retry<T>(mut call: impl FnMut() -> Result<T>) -> Result<T> {
     loop {
         match call() {
             Err(error) if error.kind() == panjpeg::ErrorKind::WouldBlock => {}
@@ -57,13 +57,13 @@ pub fn persist<T>(mut call: impl FnMut() -> Result<T>) -> Result<T> {
     }
 }
 
-/// A position in bytes, for reading or for writing.
+/// An in-memory source or sink.
 pub struct Pipe<T> {
     pub bytes: T,
     manner: Manner,
     can_seek: bool,
     position: usize,
-    /// Where the piece that is being read ends.
+    /// The end of the current chunk.
     shown: usize,
     has_blocked: bool,
     notices: usize,
@@ -83,7 +83,12 @@ impl<T: AsRef<[u8]>> Pipe<T> {
         let place =
             isize::try_from(distance).ok().and_then(|d| self.position.checked_add_signed(d));
         let place = place.filter(|&place| self.can_seek && place <= self.bytes.as_ref().len());
-        place.map(|place| (self.position, self.shown) = (place, place)).is_some()
+        place
+            .map(|place| {
+                self.position = place;
+                self.shown = place;
+            })
+            .is_some()
     }
 }
 
@@ -91,7 +96,7 @@ impl Source for Pipe<&[u8]> {
     fn fill(&mut self) -> Result<&[u8]> {
         if self.position == self.shown && self.shown < self.bytes.len() {
             self.wait()?;
-            self.shown = self.position.saturating_add(self.manner.piece).min(self.bytes.len());
+            self.shown = self.position.saturating_add(self.manner.chunk).min(self.bytes.len());
         }
         Ok(&self.bytes[self.position..self.shown])
     }
@@ -110,14 +115,14 @@ impl Source for Pipe<&[u8]> {
             crate::show(&warning);
         }
         self.notices += 1;
-        self.notices < PATIENCE
+        self.notices < MAX_NOTICES
     }
 }
 
 impl Sink for Pipe<Vec<u8>> {
     fn put(&mut self, bytes: &[u8]) -> Result<usize> {
         self.wait()?;
-        let bytes = &bytes[..bytes.len().min(self.manner.piece)];
+        let bytes = &bytes[..bytes.len().min(self.manner.chunk)];
         let end = self.position + bytes.len();
         self.bytes.resize(end.max(self.bytes.len()), 0);
         self.bytes[self.position..end].copy_from_slice(bytes);

@@ -70,8 +70,8 @@ fn mutate(random: &mut Random, seed: &[u8], seeds: &[Vec<u8>]) -> Vec<u8> {
             6 => drop(input.drain(at..=last.min(at + random.within(0..=40)))),
             _ => {
                 let other = &seeds[random.within(0..=seeds.len() - 1)];
-                let piece = other.iter().skip(random.within(0..=other.len()));
-                input.splice(at..at, piece.take(random.within(1..=60)).copied());
+                let chunk = other.iter().skip(random.within(0..=other.len()));
+                input.splice(at..at, chunk.take(random.within(1..=60)).copied());
             }
         }
     }

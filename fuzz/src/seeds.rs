@@ -22,7 +22,7 @@ pub enum Format {
 }
 
 impl Format {
-    /// What a stream looks like.
+    /// Guesses the format of a stream.
     pub fn of(stream: &[u8]) -> Self {
         let is_frame = |code: &u8| matches!(code, 0xC0..=0xC3 | 0xC9..=0xCB | 0xDE | 0xF7);
         let mut markers = memchr::memchr_iter(0xFF, stream).filter_map(|at| stream.get(at + 1));
@@ -40,7 +40,7 @@ fn noise(random: &mut Random, count: usize) -> Vec<u8> {
 }
 
 impl Target {
-    /// The same inputs every time.
+    /// Generates the seeds, deterministically.
     pub(crate) fn seeds(&self) -> Vec<Vec<u8>> {
         let (random, mut seeds) = (&mut Random(1), Vec::new());
         while seeds.len() < SEEDS {
@@ -57,13 +57,13 @@ impl Target {
     }
 }
 
-/// One Huffman-coded scan with enough bands for threads to split it.
+/// Encodes one Huffman-coded scan with enough MCU rows for threads to split it.
 fn tall_stream(random: &mut Random) -> Vec<u8> {
     let mut job = Job::choose(&mut Choices(&[]));
     let (width, height) = (random.pick(&[8, 17, 32]), random.pick(&[200, 330, 500]));
     let format = random.pick(&[PixelFormat::Gray, PixelFormat::Rgb]);
     job.shape = Shape::new(width, height, format);
-    job.picture = Picture::generate(random, width, height, job.shape.channels, 8);
+    job.image = Picture::generate(random, width, height, job.shape.channels, 8);
     job.options = EncodeOptions::default();
     job.options.quality = random.pick(&[3, 10, 25]);
     job.options.restart = random.pick(&[Restart::None, Restart::None, Restart::Rows(2)]);
@@ -75,11 +75,8 @@ fn stream(random: &mut Random, format: Format) -> Vec<u8> {
         let job = Job::choose(&mut Choices(&noise(random, 200)));
         let Ok(mut stream) = encode::encode(&job, Manner::plain(), true) else { continue };
         if random.one_in(10) {
-            let other = encode::encode(
-                &Job { options: EncodeOptions::default(), ..job.clone() },
-                Manner::plain(),
-                true,
-            );
+            let plain = Job { options: EncodeOptions::default(), ..job.clone() };
+            let other = encode::encode(&plain, Manner::plain(), true);
             let tiles = [&stream[..], other.as_deref().unwrap_or(&stream)];
             stream = compose(&tiles, &mut Choices(&noise(random, 64))).unwrap_or(stream);
         } else if random.one_in(2) {

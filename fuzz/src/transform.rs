@@ -1,30 +1,28 @@
 //! Whatever a transform writes decodes, and holds what the source did if nothing was to change.
 
+use panjpeg::Turn::{
+    FlipHorizontal, FlipVertical, Rotate90, Rotate180, Rotate270, Transpose, Transverse,
+};
 use panjpeg::{
     Collage, Edges, Encoder, ErrorKind, Metadata, Mode, Result, Shape, Thumbnail, Tile, Transform,
     TransformOptions, Turn,
 };
 
 use crate::decode::{Request, is_refusal, limited_decoder, region};
-use crate::pipes::{Manner, Pipe, persist};
+use crate::pipes::{Manner, Pipe, retry};
 use crate::seeds::Format;
 use crate::{Choices, job, limits, show};
 
-const TURNS: [Turn; 8] = {
-    use Turn::{
-        FlipHorizontal, FlipVertical, Rotate90, Rotate180, Rotate270, Transpose, Transverse,
-    };
-    [
-        Turn::None,
-        FlipHorizontal,
-        FlipVertical,
-        Transpose,
-        Transverse,
-        Rotate90,
-        Rotate180,
-        Rotate270,
-    ]
-};
+const TURNS: [Turn; 8] = [
+    Turn::None,
+    FlipHorizontal,
+    FlipVertical,
+    Transpose,
+    Transverse,
+    Rotate90,
+    Rotate180,
+    Rotate270,
+];
 
 pub fn run(stream: &[u8], mut choices: Choices) {
     let outcome = match (choices.one_in(5), Format::of(stream)) {
@@ -36,7 +34,7 @@ pub fn run(stream: &[u8], mut choices: Choices) {
     outcome.unwrap_or_else(|error| show(&error));
 }
 
-/// A collage of a few tiles, which take these streams in turn.
+/// Composes a composite image of a few tiles, which use `streams` in rotation.
 pub fn compose(streams: &[&[u8]], choices: &mut Choices) -> Result<Vec<u8>> {
     let mut collage = Collage::default();
     collage.tile_index = choices.one_in(3);
@@ -54,7 +52,9 @@ pub fn compose(streams: &[&[u8]], choices: &mut Choices) -> Result<Vec<u8>> {
 }
 
 fn rewrap(stream: &[u8], leaves_spiff: bool) -> Result<()> {
-    Thumbnail::of_file(stream).and_then(|own| own.to_file()).map_or_else(|e| show(&e), drop);
+    Thumbnail::of_file(stream)
+        .and_then(|thumbnail| thumbnail.to_file())
+        .map_or_else(|e| show(&e), drop);
     let mut metadata = Metadata::read(stream)?;
     if leaves_spiff { metadata.remove_spiff() } else { metadata.make_spiff() }?;
     panjpeg::rewrap(stream, &metadata).map(drop)
@@ -66,18 +66,20 @@ fn transform(stream: &[u8], choices: &mut Choices) -> Result<()> {
     options.edges = choices.pick(&[Edges::Keep, Edges::Trim, Edges::Trim, Edges::Refuse]);
     options.crop = choices.sometimes(3, region);
     options.expand_crop = !choices.one_in(4);
-    [options.upright, options.gray, options.strip] = [3, 6, 4].map(|times| choices.one_in(times));
+    options.upright = choices.one_in(3);
+    options.gray = choices.one_in(6);
+    options.strip = choices.one_in(4);
 
     let (manner, can_seek) = (Manner::choose(choices), !choices.one_in(3));
     let (mut decoder, mut encoder) = (limited_decoder(), Encoder::new());
-    decoder.use_simd(manner.level);
-    encoder.use_simd(manner.level);
+    decoder.use_simd(manner.simd);
+    encoder.use_simd(manner.simd);
     decoder.set_threads(manner.threads)?;
     encoder.set_threads(manner.threads)?;
     encoder.set_limits(limits());
     let source = &mut Pipe::new(stream, manner, can_seek);
     let mut sink = Pipe::new(Vec::new(), manner, can_seek);
-    let info = persist(|| decoder.read_header(source))?;
+    let info = retry(|| decoder.read_header(source))?;
     options.coding = choices.sometimes(3, |choices| {
         let others = if info.mode.is_dct() {
             [Mode::Sequential, Mode::Progressive]
@@ -89,8 +91,8 @@ fn transform(stream: &[u8], choices: &mut Choices) -> Result<()> {
         job::options(choices, mode, shape.with_precision(info.precision))
     });
 
-    let mut transform = persist(|| Transform::new(&mut decoder, source, &options))?;
-    match persist(|| transform.write(&mut decoder, source, &mut encoder, &mut sink)) {
+    let mut transform = retry(|| Transform::new(&mut decoder, source, &options))?;
+    match retry(|| transform.write(&mut decoder, source, &mut encoder, &mut sink)) {
         Err(error) if error.kind() == ErrorKind::Damaged => return Err(error),
         result => result?,
     }
@@ -105,7 +107,7 @@ fn transform(stream: &[u8], choices: &mut Choices) -> Result<()> {
         Err(error) if is_refusal(&error) => return Ok(()),
         result => result.unwrap_or_else(|error| panic!("{error}: {options:?}")),
     };
-    let (shape, size) = (transform.shape(), reader.info().map(|own| (own.width, own.height)));
+    let (shape, size) = (transform.shape(), reader.info().map(|info| (info.width, info.height)));
     assert_eq!((size, result.damage), (Some((shape.width, shape.height)), None), "{options:?}");
 
     // Another coding may mean another container, and so another polarity.

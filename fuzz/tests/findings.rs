@@ -25,11 +25,23 @@ fn encode(
     metadata: Metadata,
 ) -> panjpeg::Result<Vec<u8>> {
     let (shape, mut encoder, mut file) = (Shape::new(40, 40, format), Encoder::new(), Vec::new());
-    let picture = Picture::generate(&mut Random(1), 40, 40, shape.channels, 8);
+    let image = Picture::generate(&mut Random(1), 40, 40, shape.channels, 8);
     *encoder.metadata_mut() = metadata;
     encoder.start(shape, options)?;
-    encoder.write_rows(&mut file, &picture.bytes, picture.stride(), 40)?;
+    encoder.write_rows(&mut file, &image.bytes, image.stride(), 40)?;
     encoder.finish(&mut file).map(|()| file)
+}
+
+/// Returns the message with which the encoder refuses these options.
+fn refusal(format: PixelFormat, change: impl FnOnce(&mut EncodeOptions)) -> String {
+    encode(format, &options(change), Metadata::default()).unwrap_err().to_string()
+}
+
+fn tiled_rgb(container: Container, side: u32) -> Vec<u8> {
+    rgb(|o| {
+        o.container = container;
+        o.tile = [side; 2];
+    })
 }
 
 fn rgb(change: impl FnOnce(&mut EncodeOptions)) -> Vec<u8> {
@@ -37,16 +49,16 @@ fn rgb(change: impl FnOnce(&mut EncodeOptions)) -> Vec<u8> {
 }
 
 /// A file that blocks before each read.
-struct Halting<'a>(Cursor<&'a Vec<u8>>, bool);
+struct BlockingFile<'a>(Cursor<&'a Vec<u8>>, bool);
 
-impl Read for Halting<'_> {
+impl Read for BlockingFile<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.1 = !self.1;
         if self.1 { Err(io::ErrorKind::WouldBlock.into()) } else { self.0.read(buffer) }
     }
 }
 
-impl Seek for Halting<'_> {
+impl Seek for BlockingFile<'_> {
     fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
         self.0.seek(place)
     }
@@ -65,9 +77,8 @@ fn transform_ends_a_pass_that_has_given_no_rows() {
 
 #[test]
 fn bi_level_colour_space_is_refused_for_deeper_samples() {
-    let options = options(|o: &mut EncodeOptions| o.color_space = Some(ColorSpace::InvertedGray));
-    let error = encode(PixelFormat::Gray, &options, Metadata::default()).unwrap_err();
-    assert_eq!(error.to_string(), "a bi-level picture has 1 bit in a sample");
+    let error = refusal(PixelFormat::Gray, |o| o.color_space = Some(ColorSpace::InvertedGray));
+    assert_eq!(error, "a bi-level picture has 1 bit in a sample");
 }
 
 #[test]
@@ -97,26 +108,28 @@ fn checker_sees_a_tiff_field_whose_value_lies_outside() {
 
 #[test]
 fn script_that_names_a_missing_component_is_refused() {
-    let options = options(|o: &mut EncodeOptions| o.scans = vec![ScanSpec::new(&[0, 1, 3])]);
-    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
-    assert!(error.to_string().starts_with("a scan must name components of the frame"));
+    let error = refusal(PixelFormat::Rgb, |o| o.scans = vec![ScanSpec::new(&[0, 1, 3])]);
+    assert!(error.starts_with("a scan must name components of the frame"));
 }
 
 #[test]
 fn lossless_stage_is_refused_even_with_one_tile() {
-    let options = options(|o: &mut EncodeOptions| (o.tile, o.lossless_stage) = ([48, 48], true));
-    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
-    assert!(error.to_string().starts_with("tiles are written without"));
+    let error = refusal(PixelFormat::Rgb, |o| {
+        o.tile = [48, 48];
+        o.lossless_stage = true;
+    });
+    assert!(error.starts_with("tiles are written without"));
 }
 
 #[test]
-fn transform_of_lossless_pieces_goes_on_after_its_source_blocks() {
+fn transform_of_lossless_strips_goes_on_after_its_source_blocks() {
     let file = rgb(|o| {
         o.mode = Mode::Lossless;
         o.container = Container::Tiff;
         o.tiff.strip_rows = 8;
     });
-    let source = &mut Seekable(BufReader::with_capacity(50, Halting(Cursor::new(&file), false)));
+    let source =
+        &mut Seekable(BufReader::with_capacity(50, BlockingFile(Cursor::new(&file), false)));
     let (mut decoder, options, mut result) =
         (Decoder::new(), TransformOptions::default(), Vec::new());
     let mut attempts = (0..file.len()).map(|_| Transform::new(&mut decoder, source, &options));
@@ -136,11 +149,11 @@ fn jpeg_ls_script_never_interleaves_a_lone_component() {
 
 #[test]
 fn tile_index_serves_a_source_that_cannot_seek_whatever_its_buffer() {
-    let mut file = rgb(|own| own.tile = [16; 2]);
-    let sound = panjpeg::decode(&file, &DecodeOptions::default()).unwrap();
+    let mut file = rgb(|o| o.tile = [16; 2]);
+    let valid = panjpeg::decode(&file, &DecodeOptions::default()).unwrap();
     let third_tile = memchr::memmem::find_iter(&file, b"\xFF\xF2\0\x12").nth(2).unwrap();
     file[third_tile] = 0;
-    let [whole, piecemeal] = [file.len(), 100].map(|capacity| {
+    let [whole, chunked] = [file.len(), 100].map(|capacity| {
         let (mut decoder, source) =
             (Decoder::new(), &mut BufReader::with_capacity(capacity, &file[..]));
         decoder.read_header(source).unwrap();
@@ -149,13 +162,13 @@ fn tile_index_serves_a_source_that_cannot_seek_whatever_its_buffer() {
         decoder.read_rows(source, &mut pixels, 120, 40).unwrap();
         pixels
     });
-    assert_eq!(whole[16 * 120..], sound.pixels[16 * 120..]);
-    assert_eq!(piecemeal, whole);
+    assert_eq!(whole[16 * 120..], valid.pixels[16 * 120..]);
+    assert_eq!(chunked, whole);
 }
 
 #[test]
-fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_a_band() {
-    // Each block of this picture takes two bits, and each interval two bands of 128 bytes.
+fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_an_mcu_row() {
+    // Each block of this image takes two bits, and each interval two MCU rows of 128 bytes.
     let interval = |number: usize| Part {
         data: vec![0; if number == 100 { 128 } else { 256 }],
         ..Part::new(RST0 + number.to_le_bytes()[0].wrapping_sub(1) % 8, &[])
@@ -175,7 +188,8 @@ fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_a_band() 
         decoder.read_rows(source, &mut vec![0; 4096 * 4096], 4096, 4096).unwrap();
         let faults: Vec<_> = decoder.warnings().iter().map(ToString::to_string).collect();
         assert_eq!(faults.len(), 1, "{threads}: {faults:?}");
-        assert_eq!(decoder.damage().and_then(|own| own.sound_rows()), Some(201 * 8), "{threads}");
+        let actual = decoder.damage().and_then(|damage| damage.sound_rows());
+        assert_eq!(actual, Some(201 * 8), "{threads}");
     }
 }
 
@@ -183,10 +197,10 @@ fn threads_stop_before_a_restart_marker_that_comes_early_at_the_end_of_a_band() 
 fn hierarchy_that_refines_a_region_keeps_a_late_height() {
     let [stated, late] = [false, true].map(|height_follows| {
         let region = Region { x: 0, y: 0, width: 8, height: 8 };
-        let file = rgb(|own| {
-            own.levels = 3;
-            own.height_follows = height_follows;
-            own.extensions.refinement = Some((Refinement::Hierarchical, region));
+        let file = rgb(|o| {
+            o.levels = 3;
+            o.height_follows = height_follows;
+            o.extensions.refinement = Some((Refinement::Hierarchical, region));
         });
         panjpeg::decode(&file, &DecodeOptions::default()).unwrap()
     });
@@ -196,25 +210,24 @@ fn hierarchy_that_refines_a_region_keeps_a_late_height() {
 
 #[test]
 fn target_size_is_refused_for_a_stream_without_its_tables() {
-    let options =
-        options(|own: &mut EncodeOptions| (own.max_bytes, own.abbreviated) = (2000, true));
-    let error = encode(PixelFormat::Rgb, &options, Metadata::default()).unwrap_err();
-    assert!(error.to_string().contains("target size"), "{error}");
+    let error = refusal(PixelFormat::Rgb, |o| {
+        o.max_bytes = 2000;
+        o.abbreviated = true;
+    });
+    assert!(error.contains("target size"), "{error}");
 }
 
 #[test]
 fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
     const SOF11: u8 = 0xCB;
-    let file = costly::stream([
-        costly::frame(SOF11, 8, [64532, 1314], 1),
-        costly::scan(1, [1, 0, 0], &[]),
-    ]);
+    let frame = costly::frame(SOF11, 8, [64532, 1314], 1);
+    let file = costly::stream([frame, costly::scan(1, [1, 0, 0], &[])]);
     let (mut decoder, source) = (Decoder::new(), &mut &file[..]);
-    // This pays for some 200 rows.
+    // This work limit allows about 200 rows.
     decoder.set_limits(options(|limits: &mut Limits| limits.work = 1 << 26));
     decoder.read_header(source).unwrap();
     let region = Some(Region { x: 0, y: 0, width: 8, height: 8 });
-    decoder.start(&options(|own: &mut DecodeOptions| own.region = region)).unwrap();
+    decoder.start(&options(|o: &mut DecodeOptions| o.region = region)).unwrap();
     assert_eq!(decoder.read_rows(source, &mut [0; 64], 8, 8), Ok(8));
     assert_eq!(decoder.finish(source).unwrap_err().kind(), ErrorKind::Limit);
     assert!(decoder.core_mut().state().decoded_mcu_rows() < 16);
@@ -223,7 +236,7 @@ fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
 #[test]
 fn byte_budget_does_not_bind_a_stream_of_tables() {
     let [bound, free] = [300, 3000].map(|byte_budget| {
-        let options = options(|own: &mut EncodeOptions| own.extensions.byte_budget = byte_budget);
+        let options = options(|o: &mut EncodeOptions| o.extensions.byte_budget = byte_budget);
         let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
         encoder.start_tables(Shape::new(8, 8, PixelFormat::Rgb), &options).unwrap();
         encoder.finish(&mut stream).map(|()| stream).unwrap()
@@ -241,7 +254,7 @@ fn callback_is_not_asked_for_pixels_that_cannot_be_taken() {
         (Encoder::start_planes, 8),
         (Encoder::start_coefficients, 8),
     ];
-    for ((start, width), threads) in starts.into_iter().flat_map(|own| [(own, 1), (own, 2)]) {
+    for ((start, width), threads) in starts.into_iter().flat_map(|start| [(start, 1), (start, 2)]) {
         let mut encoder = Encoder::new();
         encoder.set_threads(threads).unwrap();
         start(&mut encoder, Shape::new(width, 8, PixelFormat::Rgb), &EncodeOptions::default())
@@ -257,7 +270,7 @@ fn transform_of_a_stream_refuses_a_decoder_that_has_gone_on_to_tiles() {
     for container in [Container::None, Container::Tiff] {
         let (mut decoder, as_it_is) = (Decoder::new(), TransformOptions::default());
         let mut transform = Transform::new(&mut decoder, &mut &plain[..], &as_it_is).unwrap();
-        let tiled = rgb(|own| (own.container, own.tile) = (container, [16; 2]));
+        let tiled = tiled_rgb(container, 16);
         let mut source = Seekable(Cursor::new(&tiled));
         decoder.reset();
         decoder.read_header(&mut source).unwrap();
@@ -271,7 +284,7 @@ fn transform_of_a_stream_refuses_a_decoder_that_has_gone_on_to_tiles() {
 
 #[test]
 fn transform_of_tiles_refuses_a_decoder_that_has_dropped_their_blocks() {
-    let tiled = rgb(|own| (own.container, own.tile) = (Container::Tiff, [16; 2]));
+    let tiled = tiled_rgb(Container::Tiff, 16);
     let (mut decoder, mut source) = (Decoder::new(), Seekable(Cursor::new(&tiled)));
     let mut transform =
         Transform::new(&mut decoder, &mut source, &TransformOptions::default()).unwrap();
@@ -283,8 +296,8 @@ fn transform_of_tiles_refuses_a_decoder_that_has_dropped_their_blocks() {
 }
 
 #[test]
-fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
-    let plain = rgb(|own| (own.container, own.tile) = (Container::Tiff, [48; 2]));
+fn transform_does_not_keep_a_tile_that_is_far_larger_than_its_image() {
+    let plain = tiled_rgb(Container::Tiff, 48);
     for (side, kept) in [(48, 48), (4096, 4096), (1 << 27, 256)] {
         let directory = testkit::tiff::parse(&plain).remove(0);
         let file = directory.with(322, LONG, &[side]).with(323, LONG, &[side]).to_file();
@@ -297,9 +310,9 @@ fn transform_does_not_keep_a_tile_that_dwarfs_its_picture() {
 #[test]
 fn padding_of_tiles_counts_against_the_limit_on_pixels() {
     let start = |height, tile| {
-        let coding = options(|own: &mut EncodeOptions| {
-            own.container = Container::Tiff;
-            own.tile = tile;
+        let coding = options(|o: &mut EncodeOptions| {
+            o.container = Container::Tiff;
+            o.tile = tile;
         });
         let shape = Shape::new(16, height, PixelFormat::Gray);
         Encoder::new().start(shape, &coding).map_err(|error| error.kind())
@@ -309,13 +322,13 @@ fn padding_of_tiles_counts_against_the_limit_on_pixels() {
     assert_eq!(start(16, [65520, 65520]), Ok(()));
 }
 
-/// The samples of all planes, one after another.
+/// Decodes all planes, and concatenates their samples.
 fn plane_samples(mut file: &[u8], scale: u8) -> Vec<u8> {
     let mut decoder = Decoder::new();
     decoder.read_header(&mut file).unwrap();
-    decoder
-        .start(&options(|own: &mut DecodeOptions| (own.planes, own.scale) = (true, scale)))
-        .unwrap();
+    let mut as_planes = options(|o: &mut DecodeOptions| o.planes = true);
+    as_planes.scale = scale;
+    decoder.start(&as_planes).unwrap();
     let sizes = (0..).map_while(|index| decoder.plane_size(index));
     let mut buffers: Vec<_> =
         sizes.map(|(width, height)| (width as usize, vec![0; (width * height) as usize])).collect();
@@ -335,20 +348,17 @@ fn scaled_edge_of_a_fractional_sampling_has_no_sample_from_beyond_the_blocks() {
             sampling: Sampling::new(across, down).unwrap(),
             quant_table: 0,
         });
-        let coding = options(|own: &mut EncodeOptions| {
-            own.components.extend(components);
-            own.quality = 100;
-            own.mode = Mode::Progressive;
-            own.levels = levels;
-            own.color_space = Some(ColorSpace::Rgb);
+        let coding = options(|o: &mut EncodeOptions| {
+            o.components.extend(components);
+            o.quality = 100;
+            o.mode = Mode::Progressive;
+            o.levels = levels;
+            o.color_space = Some(ColorSpace::Rgb);
         });
         let (shape, grey) = (Shape::new(side, side, PixelFormat::Rgb), [200; 40 * 40 * 3]);
-        let (mut encoder, mut file) = (Encoder::new(), Vec::new());
-        encoder.start(shape, &coding).unwrap();
-        encoder.write_rows(&mut file, &grey, shape.row_bytes(), side as usize).unwrap();
-        encoder.finish(&mut file).unwrap();
+        let file = panjpeg::encode(&grey, shape.row_bytes(), shape, &coding).unwrap();
         for scale in (1..=16_u8).filter(|scale| levels == 1 || scale.is_power_of_two()) {
-            let scaled = options(|own: &mut DecodeOptions| own.scale = scale);
+            let scaled = options(|o: &mut DecodeOptions| o.scale = scale);
             let pixels = panjpeg::decode(&file, &scaled).unwrap().pixels;
             for (kind, samples) in [("pixels", pixels), ("planes", plane_samples(&file, scale))] {
                 let case = (kind, side, is_wide, levels, scale);

@@ -1,34 +1,12 @@
 //! A `CharLS` library that is loaded by path.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::c_void;
 use std::path::Path;
 
+use crate::dynamic::{Library, RTLD_NOW, call};
 use crate::{Picture, peers};
 
-unsafe extern "C" {
-    fn dlopen(path: *const c_char, flags: c_int) -> *mut c_void;
-    fn dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
-}
-
-/// Calls a function of the library that takes these arguments, and by default returns an error code.
-macro_rules! call {
-    ($library:expr, $name:literal($($argument:expr => $type:ty),*) -> $result:ty) => {{
-        let address = $library.symbol($name);
-        // SAFETY: each use gives the signature in CharLS's header, and pointers that outlive their use.
-        unsafe {
-            std::mem::transmute::<*mut c_void, unsafe extern "C" fn($($type),*) -> $result>(address)($($argument),*)
-        }
-    }};
-    ($library:expr, $name:literal($handle:expr $(, $argument:expr => $type:ty)*)) => {
-        match call!($library, $name($handle => *mut c_void $(, $argument => $type)*) -> i32) {
-            0 => Ok(()),
-            code => Err(code),
-        }
-    };
-}
-
-/// How `CharLS` is to encode. The numbers are those of its C API.
+/// Encoder settings, with the values of the `CharLS` C API.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Encoding {
     /// NEAR.
@@ -39,49 +17,37 @@ pub struct Encoding {
     pub presets: [u16; 5],
     /// The number of HP's colour transform, or zero.
     pub color_transform: u8,
-    /// Write a SPIFF header with this colour space, at 300 by 150 dots an inch.
+    /// Write a SPIFF header with this colour space, at 300 by 150 dpi.
     pub spiff_color_space: Option<u8>,
 }
 
-/// One library. It is never unloaded. Its errors are `CharLS`'s codes.
+/// A loaded library. Errors are `CharLS` error codes.
 ///
-/// Without interleave it takes and gives one component after another: see [`planar`].
+/// Without interleave, its samples are ordered component by component: see [`planar`].
 #[derive(Clone, Copy, Debug)]
-pub struct Charls(*mut c_void);
+pub struct Charls(Library);
 
 impl Charls {
-    /// The optimised `CharLS` 2.4.3, as [`required`](crate::required) gives it.
+    /// Loads the optimised `CharLS` 2.4.3, or skips the test (see [`required`](crate::required)).
     #[must_use]
     pub fn optimised() -> Option<Self> {
         peers::charls().map(|path| Self::load(&path))
     }
 
-    /// Any library with `CharLS`'s C API.
+    /// Loads any library with the `CharLS` C API.
     #[must_use]
     pub fn load(path: &Path) -> Self {
-        const RTLD_NOW: c_int = 2;
-        let name = CString::new(path.as_os_str().as_bytes()).expect("a path without a zero");
-        // SAFETY: the name is a C string.
-        let library = unsafe { dlopen(name.as_ptr(), RTLD_NOW) };
-        assert!(!library.is_null(), "{} cannot be loaded", path.display());
-        Self(library)
+        Self(Library::open(path, RTLD_NOW))
     }
 
-    fn symbol(self, name: &CStr) -> *mut c_void {
-        // SAFETY: the library is loaded, and the name is a C string.
-        let address = unsafe { dlsym(self.0, name.as_ptr()) };
-        assert!(!address.is_null(), "the library lacks {name:?}");
-        address
-    }
-
-    /// Encodes into the start of `stream`, which it lengthens to what may be needed. Returns the length.
+    /// Encodes into the start of `stream`, which grows to the worst-case size. Returns the encoded length.
     pub fn encode_into(
         self,
-        picture: &Picture,
+        image: &Picture,
         encoding: &Encoding,
         stream: &mut Vec<u8>,
     ) -> Result<usize, i32> {
-        let Picture { width, height, channels, precision, ref bytes } = *picture;
+        let Picture { width, height, channels, precision, ref bytes } = *image;
         let (frame, presets) =
             ([width, height, precision.into(), channels.into()], encoding.presets.map(u32::from));
         stream.resize(stream.len().max(bytes.len() * 4 + 1024), 0);
@@ -106,9 +72,9 @@ impl Charls {
         result
     }
 
-    /// Encodes a picture whose components are side by side, whatever the interleave mode.
-    pub fn encode(self, picture: &Picture, encoding: &Encoding) -> Result<Vec<u8>, i32> {
-        let arranged = if encoding.interleave == 0 { &planar(picture) } else { picture };
+    /// Encodes an image of interleaved pixels in any interleave mode.
+    pub fn encode(self, image: &Picture, encoding: &Encoding) -> Result<Vec<u8>, i32> {
+        let arranged = if encoding.interleave == 0 { &planar(image) } else { image };
         let mut stream = Vec::new();
         let len = self.encode_into(arranged, encoding, &mut stream)?;
         stream.truncate(len);
@@ -138,22 +104,22 @@ impl Charls {
         result
     }
 
-    /// Asserts that the library decodes a stream to this picture.
+    /// Asserts that the library decodes a stream to this image.
     #[track_caller]
-    pub fn assert_decodes(self, stream: &[u8], picture: &Picture, case: impl std::fmt::Debug) {
+    pub fn assert_decodes(self, stream: &[u8], image: &Picture, case: impl std::fmt::Debug) {
         let mut samples = Vec::new();
         let result = self.decode_into(stream, &mut samples);
         let (interleave, _) =
             result.unwrap_or_else(|code| panic!("{case:?}: CharLS's error {code}"));
-        let arranged = if interleave == 0 { &planar(picture) } else { picture };
+        let arranged = if interleave == 0 { &planar(image) } else { image };
         crate::assert_same(&arranged.bytes, &samples, case);
     }
 }
 
-/// The picture with its bytes ordered one component after another.
+/// Reorders the samples of an image component by component.
 #[must_use]
-pub fn planar(picture: &Picture) -> Picture {
-    let (size, channels) = (if picture.precision > 8 { 2 } else { 1 }, picture.channels.into());
-    let plane = |channel| picture.bytes.chunks(size).skip(channel).step_by(channels).flatten();
-    Picture { bytes: (0..channels).flat_map(plane).copied().collect(), ..*picture }
+pub fn planar(image: &Picture) -> Picture {
+    let (size, channels) = (if image.precision > 8 { 2 } else { 1 }, image.channels.into());
+    let plane = |channel| image.bytes.chunks(size).skip(channel).step_by(channels).flatten();
+    Picture { bytes: (0..channels).flat_map(plane).copied().collect(), ..*image }
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-/// One folder of the corpus, as [`required`](crate::required) gives it.
+/// Returns a folder of the corpus, or skips the test (see [`required`](crate::required)).
 #[must_use]
 pub fn folder(name: &str) -> Option<PathBuf> {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/corpus");
@@ -10,7 +10,7 @@ pub fn folder(name: &str) -> Option<PathBuf> {
     crate::required(&format!("the folder {name} of PANJPEG_CORPUS"), path.is_dir().then_some(path))
 }
 
-/// The files below a folder that have one of these extensions, sorted.
+/// Lists the files below `folder` that have one of `extensions`, sorted.
 #[must_use]
 pub fn files(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
     let mut found = Vec::new();
@@ -18,10 +18,9 @@ pub fn files(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
         let path = entry.expect("the folder can be listed").path();
         if path.is_dir() {
             found.extend(files(&path, extensions));
-        } else if path
-            .extension()
-            .is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)))
-        {
+        } else if path.extension().is_some_and(|extension| {
+            extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted))
+        }) {
             found.push(path);
         }
     }

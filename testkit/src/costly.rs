@@ -1,4 +1,4 @@
-//! Small files that keep to the default limits on size, and ask for as much work as their format allows.
+//! Small files within the default size limits that cause as much decoding work as their format allows.
 
 use crate::stream::marker::{DHT, DQT, DRI, EOI, LSE, SOF0, SOF2, SOF3, SOI, SOS};
 use crate::stream::{Part, Stream, scan_data};
@@ -14,24 +14,22 @@ const DTT: u8 = 0xF2;
 const SRS: u8 = 0xF4;
 const SOF55: u8 = 0xF7;
 
-/// A frame header with one table and no subsampling.
+/// Builds a frame header with one quantization table and no subsampling.
 #[must_use]
 pub fn frame(marker: u8, precision: u8, [width, height]: [u16; 2], count: u8) -> Part {
     let list: Vec<u8> = (1..=count).flat_map(|label| [label, 0x11, 0]).collect();
-    Part::new(
-        marker,
-        &[&[precision][..], &height.to_be_bytes(), &width.to_be_bytes(), &[count], &list].concat(),
-    )
+    let size = [height, width].map(u16::to_be_bytes).concat();
+    Part::new(marker, &[&[precision], &size[..], &[count], &list].concat())
 }
 
-/// A scan of the first so many components, with its last three fields.
+/// Builds a scan of the first `count` components. `fields` are Ss, Se, and Ah with Al.
 #[must_use]
 pub fn scan(count: u8, fields: [u8; 3], data: &[u8]) -> Part {
     let list: Vec<u8> = (1..=count).flat_map(|label| [label, 0]).collect();
     Part { data: data.to_vec(), ..Part::new(SOS, &[&[count][..], &list, &fields].concat()) }
 }
 
-/// A stream of these parts. The one DC code is 0 for no difference, and the one AC code 0 for a long run of blocks.
+/// Builds a stream of `parts`. Its only DC code means a zero difference, and its only AC code a long EOB run.
 pub fn stream(parts: impl IntoIterator<Item = Part>) -> Vec<u8> {
     let table = |class, symbol| Part::new(DHT, &[&[class, 1][..], &[0; 15], &[symbol]].concat());
     let tables = [
@@ -43,7 +41,7 @@ pub fn stream(parts: impl IntoIterator<Item = Part>) -> Vec<u8> {
     Stream(tables.into_iter().chain(parts).chain([Part::new(EOI, &[])]).collect()).bytes()
 }
 
-/// A grey progression whose scans after the first all refine the same bit, and find nothing.
+/// Builds a grey progressive stream whose later scans all refine the same bit and change nothing.
 #[must_use]
 pub fn refinements(side: u16, scans: usize, is_arithmetic: bool) -> Vec<u8> {
     let runs = usize::from(side / 8).pow(2).div_ceil(32767);
@@ -53,7 +51,7 @@ pub fn refinements(side: u16, scans: usize, is_arithmetic: bool) -> Vec<u8> {
     stream(first.into_iter().chain(vec![scan(1, [1, 63, 0x10], &data); scans - 1]))
 }
 
-/// A lossless hierarchy of frames without data.
+/// Builds a lossless hierarchy of frames without entropy-coded data.
 #[must_use]
 pub fn hierarchy(side: u16, components: u8, frames: usize) -> Vec<u8> {
     let header = |marker| frame(marker, 8, [side; 2], components);
@@ -61,7 +59,7 @@ pub fn hierarchy(side: u16, components: u8, frames: usize) -> Vec<u8> {
     stream([header(DHP), header(SOF3), scan(1, [1, 0, 0], &[])].into_iter().chain(later))
 }
 
-/// JPEG-LS without data.
+/// Builds a JPEG-LS stream without entropy-coded data.
 #[must_use]
 pub fn jpeg_ls([width, height]: [u32; 2], components: u8, scans: usize) -> Vec<u8> {
     let size = Part::new(LSE, &[&[4, 4][..], &height.to_be_bytes(), &width.to_be_bytes()].concat());
@@ -70,27 +68,17 @@ pub fn jpeg_ls([width, height]: [u32; 2], components: u8, scans: usize) -> Vec<u
     Stream(parts.into_iter().chain(scans).chain([Part::new(EOI, &[])]).collect()).bytes()
 }
 
-/// A SPIFF file whose data has no markers.
+/// Builds a SPIFF file of uncompressed, fax or JBIG data.
 #[must_use]
 pub fn bare([width, height]: [u32; 2], components: u8, compression: u8, data: &[u8]) -> Vec<u8> {
     let coding = if compression == 0 { [2, 8, 0, 0] } else { [0, 1, compression, 0] };
     let (start, one) = (b"\xFF\xD8\xFF\xE8\0\x20SPIFF\0\x01\0\0", 1_u32.to_be_bytes());
     let end = b"\xFF\xE8\0\x08\0\0\0\x01";
-    [
-        &start[..],
-        &[components],
-        &height.to_be_bytes(),
-        &width.to_be_bytes(),
-        &coding,
-        &one,
-        &one,
-        end,
-        data,
-    ]
-    .concat()
+    let size = [height, width].map(u32::to_be_bytes).concat();
+    [&start[..], &[components], &size, &coding, &one, &one, end, data].concat()
 }
 
-/// A TIFF image whose square tiles all have the same bytes, or none.
+/// Builds a TIFF directory whose square tiles all point to `stream`, which may be empty.
 #[must_use]
 pub fn shared_tiles(side: u64, tile: u64, samples: u64, stream: Vec<u8>) -> Directory {
     let (count, length) = (crate::tiff::size((side / tile).pow(2)), stream.len() as u64);
@@ -102,7 +90,7 @@ pub fn shared_tiles(side: u64, tile: u64, samples: u64, stream: Vec<u8>) -> Dire
         .holding([stream])
 }
 
-/// A tiled stream of this type and size, each of whose tiles has this scale and these parts and lies at the top left.
+/// Builds a T.84 tiled stream of `count` identical tiles, each made of `parts` and placed at the top left.
 #[must_use]
 pub fn tiled(
     kind: u8,
@@ -111,15 +99,13 @@ pub fn tiled(
     scale: u32,
     parts: &[Part],
 ) -> Vec<u8> {
-    let image = Part::new(
-        DTI,
-        &[&[kind, 0, 1, 0, 1][..], &height.to_be_bytes(), &width.to_be_bytes()].concat(),
-    );
+    let size = [height, width].map(u32::to_be_bytes).concat();
+    let image = Part::new(DTI, &[&[kind, 0, 1, 0, 1], &size[..]].concat());
     let place = Part::new(DTT, [scale, scale, 0, 0].map(u32::to_be_bytes).as_flattened());
     stream([image].into_iter().chain(vec![[&[place], parts].concat(); count].concat()))
 }
 
-/// Each file with what it is. None passes any default limit but that on work.
+/// Returns each file with its description. The work limit is the only default limit that any exceeds.
 #[must_use]
 pub fn files() -> Vec<(&'static str, Vec<u8>)> {
     let square = |marker, precision, count, fields, data: &[u8]| {

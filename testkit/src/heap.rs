@@ -1,16 +1,16 @@
-//! An allocator that counts, and can refuse, what the present thread asks for.
+//! An allocator that counts the current thread's requests, and can fail them.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-/// What a piece of work took from the heap.
+/// The heap usage of one call to [`watch`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Usage {
-    /// Blocks that it was granted.
+    /// Successful allocations.
     pub requests: usize,
-    /// Bytes that it has not given back.
+    /// Bytes allocated and not freed.
     pub held: isize,
-    /// The most bytes that it held.
+    /// The maximum of `held`.
     pub peak: isize,
     /// Requests beyond this many are refused.
     allowed: usize,
@@ -18,16 +18,16 @@ pub struct Usage {
 
 thread_local!(static WATCH: Cell<Option<Usage>> = const { Cell::new(None) });
 
-/// Runs `work`, and grants it only so many requests.
+/// Runs `work`, and fails every allocation after the first `allowed`.
 pub fn watch<T>(allowed: usize, work: impl FnOnce() -> T) -> (T, Usage) {
     WATCH.set(Some(Usage { allowed, ..Usage::default() }));
     (work(), WATCH.take().unwrap())
 }
 
-/// What a program that uses [`watch`] makes its `#[global_allocator]`.
+/// The `#[global_allocator]` that [`watch`] needs.
 pub struct Watched;
 
-// Growing a block is left to allocating, copying and freeing, so the peak counts both blocks.
+// The default `realloc` allocates, copies and frees, so the peak counts both blocks.
 // SAFETY: each request is refused, or passed on as it is.
 unsafe impl GlobalAlloc for Watched {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {

@@ -15,7 +15,7 @@ pub struct Iso {
 }
 
 impl Iso {
-    /// The program, as [`required`](crate::required) gives it.
+    /// Finds the program, or skips the test (see [`required`](crate::required)).
     #[must_use]
     pub fn find() -> Option<Self> {
         static COUNT: AtomicU32 = AtomicU32::new(0);
@@ -26,10 +26,10 @@ impl Iso {
         Some(Self { program, folder })
     }
 
-    /// Encodes with these flags, which are set apart by spaces.
+    /// Encodes with these space-separated flags.
     #[must_use]
-    pub fn encode(&self, picture: &Picture, flags: &str) -> Vec<u8> {
-        self.run(&picture.to_pnm(), flags)
+    pub fn encode(&self, image: &Picture, flags: &str) -> Vec<u8> {
+        self.run(&image.to_pnm(), flags)
     }
 
     /// Decodes a stream of one or three components.
@@ -45,18 +45,18 @@ impl Iso {
         names.lines().map(|name| take(&self.folder.join(name)).expect("a plane")).collect()
     }
 
-    /// Its exit status is zero whatever happens, so failure shows as a missing output.
+    /// Runs the program. Its exit status is always zero, so a missing output file signals failure.
     fn run(&self, input: &[u8], flags: &str) -> Vec<u8> {
         fs::write(self.folder.join("input"), input).expect("the folder can be written");
         let mut command = Command::new(&self.program);
         command.current_dir(&self.folder).arg("-c").args(flags.split_whitespace());
-        let said = command.args(["input", "output"]).output().expect("the program runs");
+        let result = command.args(["input", "output"]).output().expect("the program runs");
         take(&self.folder.join("output"))
-            .unwrap_or_else(|| panic!("jpeg {flags}: {}", String::from_utf8_lossy(&said.stderr)))
+            .unwrap_or_else(|| panic!("jpeg {flags}: {}", String::from_utf8_lossy(&result.stderr)))
     }
 }
 
-/// Reads a file and removes it, so that it cannot pass for a later result.
+/// Reads a file and removes it, so that it cannot be mistaken for a later result.
 fn take(path: &Path) -> Option<Vec<u8>> {
     fs::read(path).ok().filter(|_| fs::remove_file(path).is_ok())
 }

@@ -1,4 +1,4 @@
-//! Pictures, public files and peers for panjpeg's tests and benchmarks.
+//! Test images, public files and peer codecs for panjpeg's tests and benchmarks.
 //!
 //! Nothing here depends on panjpeg, so it can give expected values. Its functions panic on anything unexpected.
 
@@ -8,23 +8,26 @@
     reason = "test support panics by design"
 )]
 
+use std::io::{self, Read, Seek, Write};
+
 pub mod charls;
 pub mod corpus;
 pub mod costly;
+mod dynamic;
 pub mod heap;
+mod image;
 pub mod iso;
 pub mod libjpeg;
 pub mod peers;
-mod picture;
 mod random;
 pub mod stream;
 pub mod tiff;
 pub mod turbojpeg;
 
-pub use picture::Picture;
+pub use image::Picture;
 pub use random::Random;
 
-/// Passes on something that a test needs. Without it the test says that it was skipped, or in CI fails.
+/// Returns `found`. If it is `None`, prints that the test is skipped, or panics in CI.
 pub fn required<T>(what: &str, found: Option<T>) -> Option<T> {
     if found.is_none() {
         assert!(std::env::var_os("CI").is_none(), "{what} is missing, and CI may not skip a test");
@@ -33,8 +36,7 @@ pub fn required<T>(what: &str, found: Option<T>) -> Option<T> {
             "SKIPPED {}: {what} is missing\n",
             std::thread::current().name().unwrap_or("a test")
         );
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes())
-            .expect("standard error is open");
+        io::stderr().write_all(note.as_bytes()).expect("standard error is open");
     }
     found
 }
@@ -52,4 +54,20 @@ pub fn assert_same<T: PartialEq + std::fmt::Debug>(
         panic!("{case:?}: item {index} is {:?}, not {:?}", actual[index], expected[index]);
     }
     assert_eq!(actual.len(), expected.len(), "{case:?}: the lengths differ");
+}
+
+/// A file that counts the bytes read from it.
+#[derive(Debug)]
+pub struct Counted<F>(pub F, pub usize);
+
+impl<F: Read> Read for Counted<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|count| self.1 += count)
+    }
+}
+
+impl<F: Seek> Seek for Counted<F> {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
+    }
 }

@@ -40,27 +40,27 @@ struct encoding {
     bool optimize, progressive, arithmetic, row_by_row;
 };
 
+/* Grows the caller's buffer to at least `size` bytes, keeping its content, and returns its start. */
+typedef uint8_t *grow_fn(void *buffer, size_t size);
+
 struct outcome {
+    grow_fn *grow;
+    void *buffer;
     uint32_t width, height, channels, precision, warnings;
     size_t size;
     char message[JMSG_LENGTH_MAX];
 };
-
-/* Makes a buffer of the caller's at least so long, keeping its content, and returns its start. */
-typedef uint8_t *grow_fn(void *buffer, size_t size);
 
 struct session {
     struct jpeg_error_mgr errors;
     struct jpeg_destination_mgr destination;
     jmp_buf escape;
     struct outcome *outcome;
-    grow_fn *grow;
-    void *buffer;
     unsigned batch; /* rows a call */
-    /* For a source that copies: what it has yet to give, and where it puts so much at a time. */
+    /* For a copying source: the remaining input, and the buffer that receives one chunk at a time. */
     const uint8_t *next, *end;
-    size_t piece_bytes;
-    uint8_t piece[4096];
+    size_t chunk_bytes;
+    uint8_t chunk[4096];
 };
 
 struct library *driver_open(const char *path) {
@@ -101,8 +101,9 @@ static struct jpeg_error_mgr *errors(const struct library *library, struct sessi
 static int width_index(unsigned precision) { return precision <= 8 ? 0 : precision <= 12 ? 1 : 2; }
 
 static uint8_t *append(struct session *session, size_t size) {
-    session->outcome->size += size;
-    return session->grow(session->buffer, session->outcome->size) + session->outcome->size - size;
+    struct outcome *outcome = session->outcome;
+    outcome->size += size;
+    return outcome->grow(outcome->buffer, outcome->size) + outcome->size - size;
 }
 
 enum { BATCH = 32 };
@@ -120,15 +121,15 @@ static void read_pixels(const struct library *library, j_decompress_ptr info, st
 }
 
 static void read_planes(const struct library *library, j_decompress_ptr info, struct session *session) {
-    JSAMPARRAY planes[MAX_COMPONENTS], band[MAX_COMPONENTS];
+    JSAMPARRAY planes[MAX_COMPONENTS], imcu_row[MAX_COMPONENTS];
     for (int c = 0; c < info->num_components; c++) {
         jpeg_component_info *component = &info->comp_info[c];
         planes[c] = info->mem->alloc_sarray((j_common_ptr)info, JPOOL_IMAGE, component->width_in_blocks * 8,
                                             info->total_iMCU_rows * component->v_samp_factor * 8);
     }
     for (JDIMENSION row = 0; row < info->total_iMCU_rows; row++) {
-        for (int c = 0; c < info->num_components; c++) band[c] = planes[c] + row * info->comp_info[c].v_samp_factor * 8;
-        library->read_raw_data(info, band, info->max_v_samp_factor * 8);
+        for (int c = 0; c < info->num_components; c++) imcu_row[c] = planes[c] + row * info->comp_info[c].v_samp_factor * 8;
+        library->read_raw_data(info, imcu_row, info->max_v_samp_factor * 8);
     }
     for (int c = 0; c < info->num_components; c++)
         for (JDIMENSION y = 0, width = info->comp_info[c].downsampled_width; y < info->comp_info[c].downsampled_height; y++)
@@ -172,27 +173,27 @@ static void decode(const struct library *library, j_decompress_ptr info, const s
     library->finish_decompress(info);
 }
 
-static boolean copy_piece(j_decompress_ptr info) {
+static boolean copy_chunk(j_decompress_ptr info) {
     struct session *session = (struct session *)info->err;
-    size_t left = session->end - session->next, count = left < session->piece_bytes ? left : session->piece_bytes;
-    info->src->next_input_byte = memcpy(session->piece, session->next, count);
+    size_t left = session->end - session->next, count = left < session->chunk_bytes ? left : session->chunk_bytes;
+    info->src->next_input_byte = memcpy(session->chunk, session->next, count);
     info->src->bytes_in_buffer = count;
     session->next += count;
     return count > 0;
 }
 
 bool driver_decode(const struct library *library, const uint8_t *stream, size_t size, const struct decoding *settings,
-                   grow_fn *grow, void *buffer, struct outcome *outcome) {
-    struct session session = {.outcome = outcome, .grow = grow, .buffer = buffer};
+                   struct outcome *outcome) {
+    struct session session = {.outcome = outcome};
     struct jpeg_decompress_struct info = {.err = errors(library, &session)};
     if (!setjmp(session.escape)) {
         library->CreateDecompress(&info, 62, sizeof info);
         library->mem_src(&info, stream, size);
         session.batch = settings->source_bytes ? 1 : BATCH;
         if (settings->source_bytes) {
-            session.next = stream, session.end = stream + size, session.piece_bytes = settings->source_bytes;
+            session.next = stream, session.end = stream + size, session.chunk_bytes = settings->source_bytes;
             info.src->bytes_in_buffer = 0;
-            info.src->fill_input_buffer = copy_piece;
+            info.src->fill_input_buffer = copy_chunk;
         }
         decode(library, &info, settings, &session);
     }
@@ -229,11 +230,10 @@ static void configure(const struct library *library, j_compress_ptr info, const 
     if (settings->predictor) library->enable_lossless(info, settings->predictor, settings->point_transform);
 }
 
-/* The outcome gives the picture's size. `tables` is null or two tables. */
+/* On entry, `outcome` holds the image's size. `tables` is null or two quantization tables. */
 bool driver_encode(const struct library *library, const uint8_t *pixels, const struct encoding *settings,
-                   const unsigned *tables, const jpeg_scan_info *scans, int scan_count, grow_fn *grow, void *buffer,
-                   struct outcome *outcome) {
-    struct session session = {.outcome = outcome, .grow = grow, .buffer = buffer};
+                   const unsigned *tables, const jpeg_scan_info *scans, int scan_count, struct outcome *outcome) {
+    struct session session = {.outcome = outcome};
     struct jpeg_compress_struct info = {.err = errors(library, &session)};
     if (!setjmp(session.escape)) {
         library->CreateCompress(&info, 62, sizeof info);

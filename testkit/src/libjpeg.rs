@@ -35,17 +35,17 @@ pub struct Decoding {
     pub space: Space,
     /// In eighths.
     pub scale: i32,
-    /// If not zero, show only so many scans.
+    /// If not zero, output only this number of scans.
     pub scans: i32,
-    /// If not zero, copy the stream through a buffer of so many bytes, at most 4096, and read one row a call.
+    /// If not zero, copy the stream through a buffer of this size (at most 4096), and read one row per call.
     pub source_bytes: i32,
     /// Upsample by repeating samples.
     pub replicate: bool,
     /// Do not estimate missing coefficients.
     pub no_block_smoothing: bool,
-    /// Give each component's real 8-bit samples, one component after another.
+    /// Output each component's 8-bit samples without padding, component by component.
     pub planes: bool,
-    /// Give each component's real blocks, one component after another.
+    /// Output each component's blocks without MCU padding, component by component.
     pub coefficients: bool,
 }
 
@@ -90,40 +90,46 @@ pub struct Encoding {
     pub progressive: bool,
     /// Use arithmetic coding.
     pub arithmetic: bool,
-    /// Write one row a call.
+    /// Write one row per call.
     pub row_by_row: bool,
-    /// The steps for slots 0 and 1, row by row.
+    /// The quantization tables for slots 0 and 1, in natural order.
     pub tables: Option<[[c_uint; 64]; 2]>,
     /// Each scan's count of components, four indices, Ss, Se, Ah and Al.
     pub scans: Vec<[c_int; 9]>,
 }
 
+impl Encoding {
+    /// Returns the default settings at this quality.
+    #[must_use]
+    pub fn at_quality(quality: i32) -> Self {
+        Self { quality, ..Self::default() }
+    }
+}
+
 #[repr(C)]
-struct Outcome {
+struct Outcome<'a> {
+    grow: extern "C" fn(&mut Vec<u8>, usize) -> *mut u8,
+    buffer: &'a mut Vec<u8>,
     shape: [u32; 4],
     warnings: u32,
     size: usize,
     message: [u8; 200],
 }
 
-impl Outcome {
-    fn new(shape: [u32; 4]) -> Self {
-        Self { shape, warnings: 0, size: 0, message: [0; 200] }
+impl<'a> Outcome<'a> {
+    fn new(shape: [u32; 4], buffer: &'a mut Vec<u8>) -> Self {
+        Self { grow, buffer, shape, warnings: 0, size: 0, message: [0; 200] }
     }
 
     fn check(self, succeeded: bool) -> Result<Self, String> {
         if succeeded {
             Ok(self)
         } else {
-            Err(CStr::from_bytes_until_nul(&self.message)
-                .expect("a C string")
-                .to_string_lossy()
-                .into())
+            let message = CStr::from_bytes_until_nul(&self.message).expect("a C string");
+            Err(message.to_string_lossy().into())
         }
     }
 }
-
-type Grow = extern "C" fn(&mut Vec<u8>, usize) -> *mut u8;
 
 #[expect(
     improper_ctypes,
@@ -136,8 +142,7 @@ unsafe extern "C" {
         stream: *const u8,
         size: usize,
         settings: &Decoding,
-        grow: Grow,
-        buffer: &mut Vec<u8>,
+
         outcome: &mut Outcome,
     ) -> bool;
     fn driver_encode(
@@ -147,8 +152,7 @@ unsafe extern "C" {
         tables: *const c_uint,
         scans: *const [c_int; 9],
         scan_count: c_int,
-        grow: Grow,
-        buffer: &mut Vec<u8>,
+
         outcome: &mut Outcome,
     ) -> bool;
 }
@@ -163,13 +167,13 @@ extern "C" fn grow(buffer: &mut Vec<u8>, size: usize) -> *mut u8 {
 pub struct Libjpeg(*const c_void);
 
 impl Libjpeg {
-    /// libjpeg-turbo 3.2, as [`required`](crate::required) gives it.
+    /// Loads libjpeg-turbo 3.2, or skips the test (see [`required`](crate::required)).
     #[must_use]
     pub fn turbo() -> Option<Self> {
         crate::peers::libjpeg_62().map(|path| Self::open(&path))
     }
 
-    /// Any library with ABI 62.
+    /// Loads any library with ABI 62.
     #[must_use]
     pub fn open(path: &Path) -> Self {
         let name = CString::new(path.as_os_str().as_encoded_bytes()).expect("a path has no zero");
@@ -179,7 +183,7 @@ impl Libjpeg {
         Self(library)
     }
 
-    /// Gives the picture and the number of warnings, or libjpeg's message.
+    /// Decodes a stream. Returns the image and the number of warnings, or libjpeg's error message.
     pub fn decode(self, stream: &[u8], settings: &Decoding) -> Result<(Picture, u32), String> {
         let mut bytes = Vec::new();
         let Outcome { shape: [width, height, channels, precision], warnings, .. } =
@@ -189,7 +193,13 @@ impl Libjpeg {
         Ok((Picture { width, height, channels, precision, bytes }, warnings))
     }
 
-    /// Decodes into a buffer that can be used again, and returns how much of it was filled.
+    /// Decodes a stream with the default settings. Panics if libjpeg refuses it.
+    #[must_use]
+    pub fn pixels(self, stream: &[u8]) -> Picture {
+        self.decode(stream, &Decoding::default()).expect("a valid stream").0
+    }
+
+    /// Decodes into a reusable buffer, and returns the number of bytes written.
     pub fn decode_into(
         self,
         stream: &[u8],
@@ -199,45 +209,36 @@ impl Libjpeg {
         self.run_decode(stream, settings, buffer).map(|outcome| outcome.size)
     }
 
-    fn run_decode(
+    fn run_decode<'a>(
         self,
         stream: &[u8],
         settings: &Decoding,
-        buffer: &mut Vec<u8>,
-    ) -> Result<Outcome, String> {
-        let mut outcome = Outcome::new([0; 4]);
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<Outcome<'a>, String> {
+        let mut outcome = Outcome::new([0; 4], buffer);
         // SAFETY: the library is loaded, the stream has its length, and the driver grows the buffer before it writes.
-        let succeeded = unsafe {
-            driver_decode(
-                self.0,
-                stream.as_ptr(),
-                stream.len(),
-                settings,
-                grow,
-                buffer,
-                &mut outcome,
-            )
-        };
+        let succeeded =
+            unsafe { driver_decode(self.0, stream.as_ptr(), stream.len(), settings, &mut outcome) };
         outcome.check(succeeded)
     }
 
-    /// Gives the stream, or libjpeg's message.
-    pub fn encode(self, picture: &Picture, settings: &Encoding) -> Result<Vec<u8>, String> {
+    /// Encodes an image. Returns the stream, or libjpeg's error message.
+    pub fn encode(self, image: &Picture, settings: &Encoding) -> Result<Vec<u8>, String> {
         let mut stream = Vec::new();
-        let size = self.encode_into(picture, settings, &mut stream)?;
+        let size = self.encode_into(image, settings, &mut stream)?;
         stream.truncate(size);
         Ok(stream)
     }
 
-    /// Encodes into a buffer that can be used again, and returns how much of it was filled.
+    /// Encodes into a reusable buffer, and returns the number of bytes written.
     pub fn encode_into(
         self,
-        picture: &Picture,
+        image: &Picture,
         settings: &Encoding,
         buffer: &mut Vec<u8>,
     ) -> Result<usize, String> {
-        assert_eq!(picture.bytes.len(), picture.stride() * picture.height as usize);
-        let input = match (settings.input, picture.channels) {
+        assert_eq!(image.bytes.len(), image.stride() * image.height as usize);
+        let input = match (settings.input, image.channels) {
             (Space::Default, 1) => Space::Gray,
             (Space::Default, 3) => Space::Rgb,
             (Space::Default, 4) => Space::Cmyk,
@@ -245,31 +246,15 @@ impl Libjpeg {
             (given, _) => given,
         };
         let settings = Encoding { input, ..settings.clone() };
-        let mut outcome = Outcome::new([
-            picture.width,
-            picture.height,
-            picture.channels.into(),
-            picture.precision.into(),
-        ]);
+        let shape = [image.width, image.height, image.channels.into(), image.precision.into()];
+        let mut outcome = Outcome::new(shape, buffer);
+        let pixels = image.bytes.as_ptr();
         let tables = settings.tables.as_ref().map_or(null(), |tables| tables.as_ptr().cast());
-        let (scans, count) = (
-            settings.scans.as_ptr(),
-            c_int::try_from(settings.scans.len()).expect("a short script"),
-        );
+        let scans = settings.scans.as_ptr();
+        let count = c_int::try_from(settings.scans.len()).expect("a short script");
         // SAFETY: as in `run_decode`; the pixels have the size that the outcome states.
-        let succeeded = unsafe {
-            driver_encode(
-                self.0,
-                picture.bytes.as_ptr(),
-                &settings,
-                tables,
-                scans,
-                count,
-                grow,
-                buffer,
-                &mut outcome,
-            )
-        };
+        let succeeded =
+            unsafe { driver_encode(self.0, pixels, &settings, tables, scans, count, &mut outcome) };
         outcome.check(succeeded).map(|outcome| outcome.size)
     }
 }

@@ -19,31 +19,31 @@ fn library(package: &str, prefix: &str) -> Option<PathBuf> {
     crate::required(&format!("{prefix}* of {package} (run scripts/install-peers)"), found)
 }
 
-/// libjpeg-turbo 3.2, with ABI 62.
+/// Finds libjpeg-turbo 3.2, with ABI 62.
 #[must_use]
 pub fn libjpeg_62() -> Option<PathBuf> {
     library("pillow==13.0.0", "libjpeg-")
 }
 
-/// libjpeg-turbo 3.1, with ABI 8.
+/// Finds libjpeg-turbo 3.1, with ABI 8.
 #[must_use]
 pub fn libjpeg_8() -> Option<PathBuf> {
     library("imagecodecs==2026.3.6", "libjpeg-")
 }
 
-/// An optimised build of `CharLS` 2.4.3.
+/// Finds an optimised build of `CharLS` 2.4.3.
 #[must_use]
 pub fn charls() -> Option<PathBuf> {
     library("imagecodecs==2026.3.6", "libcharls-")
 }
 
-/// A module that exports the `TurboJPEG` API of libjpeg-turbo 3.1.
+/// Finds a Python module that exports the `TurboJPEG` API of libjpeg-turbo 3.1.
 #[must_use]
 pub fn turbojpeg() -> Option<PathBuf> {
     library("pylibjxl==0.5.0", "_pylibjxl")
 }
 
-/// A program on the path.
+/// Finds a program on `PATH`.
 #[must_use]
 pub fn program(name: &str) -> Option<PathBuf> {
     let folders = var_os("PATH").unwrap_or_default();

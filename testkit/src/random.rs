@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 pub struct Random(pub u64);
 
 impl Random {
-    /// 64 random bits.
+    /// Returns 64 random bits.
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
@@ -15,7 +15,7 @@ impl Random {
         mixed ^ mixed >> 31
     }
 
-    /// A number in a range.
+    /// Returns a number in `range`.
     pub fn within<T: Copy + TryInto<i128> + TryFrom<i128>>(
         &mut self,
         range: RangeInclusive<T>,
@@ -27,12 +27,12 @@ impl Random {
             .expect("it lies in the range")
     }
 
-    /// True once in so many times.
+    /// Returns true with probability 1 / `times`.
     pub fn one_in(&mut self, times: u64) -> bool {
         self.bits().is_multiple_of(times)
     }
 
-    /// One of these.
+    /// Returns one of `choices`.
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.within(0..=choices.len() - 1)]
     }

@@ -1,4 +1,4 @@
-//! Streams taken apart into their segments, to be put together with faults.
+//! Splits streams into segments, so that tests can edit and reassemble them.
 
 /// Marker codes.
 #[allow(missing_docs, reason = "the names are those of the standards")]
@@ -23,7 +23,7 @@ pub mod marker {
     pub const COM: u8 = 0xFE;
 }
 
-/// A marker with what belongs to it.
+/// A marker with its segment and any entropy-coded data after it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Part {
     /// The byte after FF.
@@ -35,7 +35,7 @@ pub struct Part {
 }
 
 impl Part {
-    /// One that no data follows.
+    /// Builds a part without entropy-coded data.
     #[must_use]
     pub fn new(marker: u8, payload: &[u8]) -> Self {
         Self { marker, payload: payload.to_vec(), data: Vec::new() }
@@ -51,7 +51,7 @@ fn stands_alone(marker: u8) -> bool {
 pub struct Stream(pub Vec<Part>);
 
 impl Stream {
-    /// Takes a sound stream apart.
+    /// Splits a valid stream into parts.
     #[must_use]
     pub fn parse(mut bytes: &[u8]) -> Self {
         let mut parts = Vec::new();
@@ -60,39 +60,36 @@ impl Stream {
                 if stands_alone(marker) { 0 } else { u16::from_be_bytes([rest[0], rest[1]]) };
             let (segment, rest) = rest.split_at(length.into());
             let end = rest.windows(2).position(|pair| pair[0] == 0xFF && pair[1] >= 0x80);
-            let data;
-            (data, bytes) = rest.split_at(end.unwrap_or(rest.len()));
-            parts.push(Part {
-                data: data.to_vec(),
-                ..Part::new(marker, segment.get(2..).unwrap_or(&[]))
-            });
+            let data = rest[..end.unwrap_or(rest.len())].to_vec();
+            bytes = &rest[data.len()..];
+            parts.push(Part { data, ..Part::new(marker, segment.get(2..).unwrap_or(&[])) });
         }
         Self(parts)
     }
 
-    /// Where the first part with this marker is.
+    /// Returns the index of the first part with this marker.
     #[must_use]
     pub fn position(&self, marker: u8) -> usize {
         self.0.iter().position(|part| part.marker == marker).expect("the stream has the marker")
     }
 
-    /// The parts with this marker.
+    /// Iterates over the parts with this marker.
     pub fn all(&mut self, marker: u8) -> impl Iterator<Item = &mut Part> {
         self.0.iter_mut().filter(move |part| part.marker == marker)
     }
 
-    /// The first of them.
+    /// Returns the first part with this marker.
     pub fn first(&mut self, marker: u8) -> &mut Part {
         self.all(marker).next().expect("the stream has the marker")
     }
 
-    /// The part before the first with this marker.
+    /// Returns the part before the first one with this marker.
     pub fn before(&mut self, marker: u8) -> &mut Part {
         let index = self.position(marker) - 1;
         &mut self.0[index]
     }
 
-    /// The payload of the first frame header.
+    /// Returns the payload of the first frame header.
     pub fn frame(&mut self) -> &mut Vec<u8> {
         let is_frame = |part: &&mut Part| matches!(part.marker, 0xC0..=0xC3 | 0xC9..=0xCB | 0xF7);
         &mut self.0.iter_mut().find(is_frame).expect("the stream has a frame").payload
@@ -103,26 +100,27 @@ impl Stream {
         self.frame()[1..5].copy_from_slice([height, width].map(u16::to_be_bytes).as_flattened());
     }
 
-    /// Puts parts before the first with this marker.
+    /// Inserts `parts` before the first part with the marker `before`.
     pub fn insert(&mut self, before: u8, parts: impl IntoIterator<Item = Part>) {
         let index = self.position(before);
         self.0.splice(index..index, parts);
     }
 
-    /// Replaces the data of its only scan with three restart intervals of so many MCUs.
+    /// Replaces the data of the only scan with three restart intervals of `mcus` MCUs each.
     pub fn set_intervals(&mut self, mcus: u8, data: impl Fn(u8) -> Vec<u8>) {
         self.insert(marker::SOS, [Part::new(marker::DRI, &[0, mcus])]);
         self.first(marker::SOS).data = data(0);
-        let later = |own| Part { data: data(own + 1), ..Part::new(marker::RST0 + own, &[]) };
+        let later =
+            |number| Part { data: data(number + 1), ..Part::new(marker::RST0 + number, &[]) };
         self.insert(marker::EOI, [0, 1].map(later));
     }
 
-    /// Takes out the parts with this marker.
+    /// Removes and returns the parts with this marker.
     pub fn remove(&mut self, marker: u8) -> Vec<Part> {
         self.0.extract_if(.., |part| part.marker == marker).collect()
     }
 
-    /// A copy with a change.
+    /// Returns a copy with `change` applied.
     #[must_use]
     pub fn with(&self, change: impl FnOnce(&mut Self)) -> Self {
         let mut copy = self.clone();
@@ -130,7 +128,7 @@ impl Stream {
         copy
     }
 
-    /// The stream put together.
+    /// Serializes the stream.
     #[must_use]
     pub fn bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
@@ -145,7 +143,7 @@ impl Stream {
     }
 }
 
-/// Bits as the data of a Huffman-coded scan: padded with ones, and with a zero after each FF.
+/// Packs a string of 0s and 1s as Huffman-coded scan data: padded with 1-bits, and with each FF stuffed.
 #[must_use]
 pub fn scan_data(bits: &str) -> Vec<u8> {
     let byte =

@@ -1,4 +1,4 @@
-//! TIFF files taken apart and put together from the specification, without the library.
+//! A TIFF parser and writer that follow the specification and share no code with the library.
 
 #![allow(
     missing_docs,
@@ -21,7 +21,7 @@ pub struct Directory {
 }
 
 impl Directory {
-    /// The fields that every image has, for one strip.
+    /// Builds the fields that every single-strip image has.
     pub fn new(
         [width, height]: [u64; 2],
         samples: u64,
@@ -63,7 +63,7 @@ impl Directory {
         self.numbers(tag).iter().map(|number| number.to_le_bytes()[0]).collect()
     }
 
-    /// A stream with the shared tables put into it.
+    /// Returns a strip or tile as an interchange stream, with `JPEGTables` inserted.
     pub fn interchange(&self, index: usize) -> Vec<u8> {
         match &self.bytes(347)[..] {
             [tables @ .., _, _] => [tables, &self.streams[index][2..]].concat(),
@@ -80,7 +80,7 @@ pub fn size(number: u64) -> usize {
     number.try_into().unwrap()
 }
 
-/// The bytes in a number of this type, and the numbers in a value.
+/// Returns the bytes per number and the numbers per value of a field type.
 fn shape(kind: u16) -> (usize, usize) {
     match kind {
         3 | 8 => (2, 1),
@@ -99,7 +99,7 @@ fn number(file: &[u8], at: usize, len: usize) -> u64 {
     bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
-/// The directory at an offset, and the offset of the next.
+/// Parses the directory at `offset`, and returns it with the offset of the next one.
 pub fn parse_at(file: &[u8], offset: usize) -> (Directory, usize) {
     let (head, word) = if number(file, 2, 2) == 43 { (8, 8) } else { (2, 4) };
     let (mut directory, mut at) = (Directory::default(), offset + head);
@@ -123,21 +123,21 @@ pub fn parse_at(file: &[u8], offset: usize) -> (Directory, usize) {
     (directory, size(number(file, at, word)))
 }
 
-/// The chain of directories.
+/// Parses the chain of directories.
 pub fn parse(file: &[u8]) -> Vec<Directory> {
     let word = if number(file, 2, 2) == 43 { 8 } else { 4 };
     let mut next = size(number(file, word, word));
     let step = || {
-        let directory;
-        (directory, next) = parse_at(file, Some(next).filter(|&next| next != 0)?);
+        let (directory, link) = parse_at(file, Some(next).filter(|&next| next != 0)?);
+        next = link;
         Some(directory)
     };
     std::iter::from_fn(step).collect()
 }
 
-/// A classic little-endian file. The first stream lies at byte 8, and the last link ends the file.
+/// Builds a classic little-endian file. The first stream is at byte 8, and the last IFD link ends the file.
 ///
-/// Fields that list the streams are added unless they are there.
+/// Adds the offset and byte count fields unless a directory already has them.
 pub fn build(directories: &[Directory]) -> Vec<u8> {
     let (mut file, mut link) = (b"II*\0\0\0\0\0".to_vec(), 4);
     let long = |number: usize| u32::try_from(number).unwrap().to_le_bytes();
@@ -157,17 +157,17 @@ pub fn build(directories: &[Directory]) -> Vec<u8> {
         let mut table = u16::try_from(fields.len()).unwrap().to_le_bytes().to_vec();
         for (tag, (kind, numbers)) in fields {
             let (len, parts) = shape(kind);
-            let mut value: Vec<u8> =
-                numbers.iter().flat_map(|own| own.to_le_bytes().into_iter().take(len)).collect();
+            let mut value: Vec<u8> = numbers
+                .iter()
+                .flat_map(|number| number.to_le_bytes().into_iter().take(len))
+                .collect();
             if value.len() > 4 {
                 let offset = long(file.len()).to_vec();
                 file.extend(std::mem::replace(&mut value, offset));
             }
             value.resize(4, 0);
-            table.extend(
-                [&tag.to_le_bytes()[..], &kind.to_le_bytes(), &long(numbers.len() / parts), &value]
-                    .concat(),
-            );
+            table.extend([tag, kind].map(u16::to_le_bytes).concat());
+            table.extend([&long(numbers.len() / parts)[..], &value].concat());
         }
         let offset = long(file.len());
         file[link..link + 4].copy_from_slice(&offset);

@@ -1,16 +1,11 @@
 //! A few calls of the `TurboJPEG` 3 API, on any library that has it.
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::Path;
 
 use crate::Picture;
+use crate::dynamic::{Library, RTLD_LAZY, call, dlopen};
 
-unsafe extern "C" {
-    fn dlopen(path: *const c_char, flags: c_int) -> *mut c_void;
-    fn dlsym(library: *mut c_void, name: *const c_char) -> *mut c_void;
-}
-
-const RTLD_LAZY: c_int = 1;
 const RTLD_GLOBAL: c_int = 0x100;
 
 const NO_REALLOC: c_int = 2;
@@ -36,22 +31,10 @@ pub struct Transform {
 
 /// A loaded library. Each job makes a new instance, and writes to a buffer that must be large enough.
 #[derive(Clone, Copy, Debug)]
-pub struct TurboJpeg(*mut c_void);
-
-/// Calls a function of the library, whose parameters have the types of these arguments.
-macro_rules! call {
-    ($library:expr, $name:literal($($argument:expr => $type:ty),*) -> $result:ty) => {
-        // SAFETY: this is the function's prototype, and each pointer is to as much as the API asks for.
-        unsafe {
-            let function: Option<unsafe extern "C" fn($($type),*) -> $result> =
-                std::mem::transmute(dlsym($library.0, $name.as_ptr()));
-            function.expect("the library has the function")($($argument),*)
-        }
-    };
-}
+pub struct TurboJpeg(Library);
 
 impl TurboJpeg {
-    /// libjpeg-turbo 3.1. It lies in an extension module, which needs Python's library to load.
+    /// Loads libjpeg-turbo 3.1. It is inside a Python extension module, which needs libpython.
     #[must_use]
     pub fn real() -> Option<Self> {
         let path = crate::peers::turbojpeg()?;
@@ -60,23 +43,18 @@ impl TurboJpeg {
         crate::required("libpython3.11", (!python.is_null()).then(|| Self::open(&path)))
     }
 
-    /// Any such library.
+    /// Loads any library with the `TurboJPEG` 3 API.
     #[must_use]
     pub fn open(path: &Path) -> Self {
-        let name = CString::new(path.as_os_str().as_encoded_bytes()).expect("a path has no zero");
-        // SAFETY: the name is a C string.
-        let library = unsafe { dlopen(name.as_ptr(), RTLD_LAZY) };
-        assert!(!library.is_null(), "{} does not load", path.display());
-        Self(library)
+        Self(Library::open(path, RTLD_LAZY))
     }
 
     fn run(self, parameters: &[(c_int, c_int)], job: impl FnOnce(Handle) -> c_int) {
         let handle = call!(self, c"tj3Init"(2 => c_int) -> Handle);
         for &(number, value) in [(NO_REALLOC, 1)].iter().chain(parameters) {
-            assert_eq!(
-                call!(self, c"tj3Set"(handle => Handle, number => c_int, value => c_int) -> c_int),
-                0
-            );
+            let actual =
+                call!(self, c"tj3Set"(handle => Handle, number => c_int, value => c_int) -> c_int);
+            assert_eq!(actual, 0);
         }
         if job(handle) != 0 {
             let message = call!(self, c"tj3GetErrorStr"(handle => Handle) -> *const c_char);
@@ -89,17 +67,17 @@ impl TurboJpeg {
     /// Compresses 8-bit RGB with a `TJSAMP`, and returns the stream's length.
     pub fn compress(
         self,
-        picture: &Picture,
+        image: &Picture,
         quality: u8,
         subsampling: c_int,
         buffer: &mut [u8],
     ) -> usize {
-        assert_eq!(picture.bytes.len(), picture.width as usize * picture.height as usize * 3);
-        let [width, height] = [picture.width, picture.height].map(u32::cast_signed);
+        assert_eq!(image.bytes.len(), image.width as usize * image.height as usize * 3);
+        let [width, height] = [image.width, image.height].map(u32::cast_signed);
         let (mut start, mut size) = (buffer.as_mut_ptr(), buffer.len());
         self.run(&[(QUALITY, quality.into()), (SUBSAMPLING, subsampling)], |handle| {
             call!(self, c"tj3Compress8"(
-                handle => Handle, picture.bytes.as_ptr() => *const u8, width => c_int, 0 => c_int, height => c_int,
+                handle => Handle, image.bytes.as_ptr() => *const u8, width => c_int, 0 => c_int, height => c_int,
                 RGB => c_int, &mut start => &mut *mut u8, &mut size => &mut usize
             ) -> c_int)
         });
@@ -109,7 +87,7 @@ impl TurboJpeg {
     /// Decompresses to RGB.
     ///
     /// # Safety
-    /// `pixels` has room for the picture.
+    /// `pixels` has room for the image.
     pub unsafe fn decompress(self, stream: &[u8], pixels: &mut [u8]) {
         self.run(&[], |handle| {
             call!(self, c"tj3Decompress8"(

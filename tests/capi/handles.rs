@@ -1,9 +1,10 @@
-//! Owned handles, with the calls that several tests make.
+//! Owned handles, with the calls that several tests make, and the test of their panic guard.
 
 use std::ffi::{CStr, c_int};
 use std::ptr::{null, null_mut};
 
 use panjpeg::capi::panjpeg_format::{PANJPEG_FORMAT_CMYK, PANJPEG_FORMAT_GRAY, PANJPEG_FORMAT_RGB};
+use panjpeg::capi::panjpeg_status::PANJPEG_INTERNAL;
 use panjpeg::capi::{self, panjpeg_decode_option, panjpeg_encode_option, panjpeg_shape};
 use testkit::Picture;
 
@@ -89,7 +90,7 @@ impl Encoder {
         outcome(unsafe { capi::panjpeg_encoder_start(self.0, &raw const shape) })
     }
 
-    /// Gives all the rows in `pixels`.
+    /// Writes all the rows in `pixels`.
     pub fn write(&self, pixels: &[u8], stride: usize) -> Outcome {
         let (start, length) = (pixels.as_ptr().cast(), pixels.len());
         let rows = u32::try_from(length / stride).unwrap();
@@ -102,9 +103,9 @@ impl Encoder {
         outcome(unsafe { capi::panjpeg_encoder_finish(self.0) })
     }
 
-    pub fn encode(&mut self, picture: &Picture) -> Outcome<&[u8]> {
-        self.start(shape(picture.width, picture.height, picture.channels))?;
-        self.write(&picture.bytes, picture.stride())?;
+    pub fn encode(&mut self, image: &Picture) -> Outcome<&[u8]> {
+        self.start(shape(image.width, image.height, image.channels))?;
+        self.write(&image.bytes, image.stride())?;
         self.finish()?;
         let (mut data, mut length) = (null(), 0);
         outcome(unsafe {
@@ -118,4 +119,12 @@ impl Drop for Encoder {
     fn drop(&mut self) {
         unsafe { capi::panjpeg_encoder_free(self.0) };
     }
+}
+
+#[test]
+fn a_panic_is_a_status_and_disables_the_handle() {
+    let decoder = Decoder::new();
+    assert_eq!(unsafe { capi::guard(decoder.0, |_| panic!("a bug")) }, PANJPEG_INTERNAL);
+    assert_eq!(unsafe { capi::panjpeg_decoder_reset(decoder.0) }, PANJPEG_INTERNAL);
+    assert!(decoder.message().contains("bug"));
 }

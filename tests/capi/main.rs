@@ -9,7 +9,6 @@
 
 mod handles;
 
-mod guard;
 mod memory;
 mod peer;
 

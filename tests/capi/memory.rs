@@ -22,7 +22,7 @@ fn streaming_100_megapixels_takes_under_8_mb_each_way() {
         (0..strips).try_for_each(|_| encoder.write(&strip.bytes, stride))?;
         encoder.finish()
     });
-    // Keeping the stream would pass the bound too.
+    // The stream alone exceeds the bound, so neither handle can be buffering it.
     assert!(unsafe { libc::ftell(file) } > 8_000_000);
     unsafe { libc::rewind(file) };
     let (decoded, decoding) = watch(usize::MAX, || {
@@ -56,10 +56,10 @@ fn handles((mode, optimize): (i64, i64)) -> Outcome<(Encoder, Decoder)> {
 
 #[test]
 fn handles_that_are_used_again_allocate_nothing() {
-    let (picture, mut pixels) = (Picture::generate(&mut Random(2), 150, 90, 3, 8), Vec::new());
+    let (image, mut pixels) = (Picture::generate(&mut Random(2), 150, 90, 3, 8), Vec::new());
     for coding in CODINGS {
         let (mut encoder, decoder) = handles(coding).unwrap();
-        let mut round_trip = || decoder.decode(encoder.encode(&picture)?, &mut pixels).map(drop);
+        let mut round_trip = || decoder.decode(encoder.encode(&image)?, &mut pixels).map(drop);
         round_trip().unwrap();
         let (outcome, usage) = watch(usize::MAX, round_trip);
         assert_eq!((outcome, usage.requests), (Ok(()), 0), "{coding:?}");
@@ -68,12 +68,12 @@ fn handles_that_are_used_again_allocate_nothing() {
 
 #[test]
 fn memory_refused_at_any_request_is_a_status_and_no_leak() {
-    let picture = Picture::generate(&mut Random(3), 150, 90, 3, 8);
-    let mut pixels = picture.bytes.clone();
+    let image = Picture::generate(&mut Random(3), 150, 90, 3, 8);
+    let mut pixels = image.bytes.clone();
     for coding in CODINGS {
         let mut round_trip = || {
             let (mut encoder, decoder) = handles(coding)?;
-            decoder.decode(encoder.encode(&picture)?, &mut pixels).map(drop)
+            decoder.decode(encoder.encode(&image)?, &mut pixels).map(drop)
         };
         round_trip().unwrap();
         let (_, needed) = watch(usize::MAX, &mut round_trip);

@@ -24,19 +24,19 @@ fn assert_decodes_to(
     assert_same(&pixels, &expected.bytes, case);
 }
 
-/// Gives each 8-bit file that the peer reads without a warning, with its pixels, and counts them.
-fn each_sound_file(
+/// Calls `check` on each 8-bit file that the peer decodes without a warning. Returns their number.
+fn each_valid_file(
     peer: Libjpeg,
     folder: &Path,
     mut check: impl FnMut(&Path, &[u8], &Picture),
 ) -> usize {
     let files = corpus::files(folder, &["jpg", "jpeg", "mpo", "ljp"]);
-    let sound = files.iter().filter_map(|path| {
+    let valid = files.iter().filter_map(|path| {
         let stream = std::fs::read(path).unwrap();
-        let (picture, warnings) = peer.decode(&stream, &Decoding::default()).ok()?;
-        (warnings == 0 && picture.precision == 8).then(|| check(path, &stream, &picture))
+        let (image, warnings) = peer.decode(&stream, &Decoding::default()).ok()?;
+        (warnings == 0 && image.precision == 8).then(|| check(path, &stream, &image))
     });
-    sound.count()
+    valid.count()
 }
 
 fn encoder_like(settings: &Encoding) -> Encoder {
@@ -57,45 +57,42 @@ fn encoder_like(settings: &Encoding) -> Encoder {
     outcome(unsafe { capi::panjpeg_encoder_set_sampling(encoder.0, horizontal, vertical) })
         .unwrap();
     for (slot, table) in (0..).zip(settings.tables.iter().flatten()) {
-        let steps = table.map(|step| u16::try_from(step).unwrap());
+        let quant_table = table.map(|step| u16::try_from(step).unwrap());
         outcome(unsafe {
-            capi::panjpeg_encoder_set_quant_table(encoder.0, slot, steps.as_ptr(), 64)
+            capi::panjpeg_encoder_set_quant_table(encoder.0, slot, quant_table.as_ptr(), 64)
         })
         .unwrap();
     }
-    let scans: Vec<_> = settings
-        .scans
-        .iter()
-        .map(|scan| {
-            let [count, components @ .., start, end, high_bit, low_bit] =
-                scan.map(|field| u8::try_from(field).unwrap());
-            capi::panjpeg_scan { count, components, start, end, high_bit, low_bit }
-        })
-        .collect();
+    let to_scan = |fields: &[i32; 9]| {
+        let [count, components @ .., start, end, high_bit, low_bit] =
+            fields.map(|field| u8::try_from(field).unwrap());
+        capi::panjpeg_scan { count, components, start, end, high_bit, low_bit }
+    };
+    let scans: Vec<_> = settings.scans.iter().map(to_scan).collect();
     outcome(unsafe { capi::panjpeg_encoder_set_scans(encoder.0, scans.as_ptr(), scans.len()) })
         .unwrap();
     encoder
 }
 
-/// Returns the stream that both gave.
+/// Asserts that both encoders give the same stream, and returns it.
 fn assert_encodes_alike(
     peer: Libjpeg,
-    picture: &Picture,
+    image: &Picture,
     settings: &Encoding,
     name: &Path,
 ) -> Vec<u8> {
-    let expected = peer.encode(picture, settings).unwrap();
-    assert_same(encoder_like(settings).encode(picture).unwrap(), &expected, (name, settings));
+    let expected = peer.encode(image, settings).unwrap();
+    assert_same(encoder_like(settings).encode(image).unwrap(), &expected, (name, settings));
     expected
 }
 
 fn usual_settings() -> [Encoding; 4] {
     let sampled = |luminance| [luminance, [1, 1], [1, 1], [1, 1]];
     [
-        Encoding { quality: 75, ..Encoding::default() },
-        Encoding { quality: 95, sampling: sampled([1, 1]), optimize: true, ..Encoding::default() },
-        Encoding { quality: 85, progressive: true, ..Encoding::default() },
-        Encoding { quality: 30, sampling: sampled([2, 1]), restart_rows: 2, ..Encoding::default() },
+        Encoding::at_quality(75),
+        Encoding { sampling: sampled([1, 1]), optimize: true, ..Encoding::at_quality(95) },
+        Encoding { progressive: true, ..Encoding::at_quality(85) },
+        Encoding { sampling: sampled([2, 1]), restart_rows: 2, ..Encoding::at_quality(30) },
     ]
 }
 
@@ -103,9 +100,9 @@ fn usual_settings() -> [Encoding; 4] {
 fn camera_files_decode_and_encode_alike() {
     let (Some(peer), Some(folder)) = (Libjpeg::turbo(), corpus::folder("photos")) else { return };
     let (decoder, mut settings) = (Decoder::new(), usual_settings().into_iter().cycle());
-    let count = each_sound_file(peer, &folder, |path, stream, picture| {
-        assert_decodes_to(&decoder, stream, picture, &path);
-        assert_encodes_alike(peer, picture, &settings.next().unwrap(), path);
+    let count = each_valid_file(peer, &folder, |path, stream, image| {
+        assert_decodes_to(&decoder, stream, image, &path);
+        assert_encodes_alike(peer, image, &settings.next().unwrap(), path);
     });
     assert!(count >= 6 && count == corpus::files(&folder, &["jpg"]).len());
 }
@@ -116,10 +113,10 @@ fn lossless_originals_encode_and_decode_alike() {
     let (decoder, files) = (Decoder::new(), corpus::files(&folder, &["png"]));
     assert!(files.len() >= 9);
     for path in &files {
-        let picture = Picture::read_png(path);
+        let image = Picture::read_png(path);
         for settings in usual_settings() {
-            let stream = assert_encodes_alike(peer, &picture, &settings, path);
-            let (expected, _) = peer.decode(&stream, &Decoding::default()).unwrap();
+            let stream = assert_encodes_alike(peer, &image, &settings, path);
+            let expected = peer.pixels(&stream);
             assert_decodes_to(&decoder, &stream, &expected, &(path, settings));
         }
     }
@@ -130,11 +127,11 @@ fn odd_files_decode_and_encode_alike() {
     for (name, least) in [("wild", 106), ("jpegsuite", 226)] {
         let (Some(peer), Some(folder)) = (Libjpeg::turbo(), corpus::folder(name)) else { return };
         let [plain, _, progressive, _] = usual_settings();
-        let count = each_sound_file(peer, &folder, |path, stream, picture| {
-            assert_decodes_to(&Decoder::new(), stream, picture, &path);
-            if matches!(picture.channels, 1 | 3 | 4) {
-                assert_encodes_alike(peer, picture, &plain, path);
-                assert_encodes_alike(peer, picture, &progressive, path);
+        let count = each_valid_file(peer, &folder, |path, stream, image| {
+            assert_decodes_to(&Decoder::new(), stream, image, &path);
+            if matches!(image.channels, 1 | 3 | 4) {
+                assert_encodes_alike(peer, image, &plain, path);
+                assert_encodes_alike(peer, image, &progressive, path);
             }
         });
         println!("{count} files of {name}");
@@ -145,7 +142,7 @@ fn odd_files_decode_and_encode_alike() {
 #[test]
 fn each_encoding_setting_means_what_it_does_to_the_peer() {
     let Some(peer) = Libjpeg::turbo() else { return };
-    let base = || Encoding { quality: 60, ..Encoding::default() };
+    let base = || Encoding::at_quality(60);
     let tables =
         [3, 5].map(|rise| std::array::from_fn(|at| 1 + rise * u32::try_from(at).unwrap() % 200));
     let scans = vec![
@@ -164,19 +161,19 @@ fn each_encoding_setting_means_what_it_does_to_the_peer() {
         (3, Encoding { tables: Some(tables), ..base() }),
         (3, Encoding { progressive: true, scans, ..base() }),
     ] {
-        let picture = Picture::generate(&mut Random(4), 75, 52, channels, 8);
-        assert_encodes_alike(peer, &picture, &settings, Path::new("generated"));
+        let image = Picture::generate(&mut Random(4), 75, 52, channels, 8);
+        assert_encodes_alike(peer, &image, &settings, Path::new("generated"));
     }
 }
 
 #[test]
 fn each_decoding_setting_means_what_it_does_to_the_peer() {
     let Some(peer) = Libjpeg::turbo() else { return };
-    let picture = Picture::generate(&mut Random(5), 75, 52, 3, 8);
+    let image = Picture::generate(&mut Random(5), 75, 52, 3, 8);
     // Without its AC scans, a stream shows whether blocks are smoothed.
     let [whole, coarse] = [vec![], vec![[3, 0, 1, 2, 0, 0, 0, 0, 0]]].map(|scans| {
-        let settings = Encoding { quality: 60, progressive: true, scans, ..Encoding::default() };
-        peer.encode(&picture, &settings).unwrap()
+        let settings = Encoding { progressive: true, scans, ..Encoding::at_quality(60) };
+        peer.encode(&image, &settings).unwrap()
     });
     let check = |stream: &[u8], option: Decode, value: i64, settings: Decoding| {
         let (decoder, (expected, _)) = (Decoder::new(), peer.decode(stream, &settings).unwrap());
@@ -185,17 +182,13 @@ fn each_decoding_setting_means_what_it_does_to_the_peer() {
     };
     let base = Decoding::default();
     check(&whole, Decode::PANJPEG_DECODE_SCALE, 3, Decoding { scale: 3, ..base });
-    check(
-        &whole,
-        Decode::PANJPEG_DECODE_SMOOTH_UPSAMPLING,
-        0,
-        Decoding { replicate: true, ..base },
-    );
+    let replicated = Decoding { replicate: true, ..base };
+    check(&whole, Decode::PANJPEG_DECODE_SMOOTH_UPSAMPLING, 0, replicated);
     for smooth in [false, true] {
         let settings = Decoding { no_block_smoothing: !smooth, ..base };
         check(&coarse, Decode::PANJPEG_DECODE_BLOCK_SMOOTHING, smooth.into(), settings);
     }
-    // Taken for RGB, the components come unconverted.
+    // Overriding the colour space to RGB returns the components unconverted.
     let unconverted = Decoding { space: Space::YCbCr, ..base };
     check(&whole, Decode::PANJPEG_DECODE_COLOR_SPACE, Color::PANJPEG_COLOR_RGB as i64, unconverted);
     for (format, space) in [

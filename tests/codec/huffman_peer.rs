@@ -2,12 +2,15 @@
 
 use panjpeg::{
     ColorSpace, Component, DecodeOptions, Decoder, EncodeOptions, Encoder, Mode, PixelFormat,
-    PlaneMut, PlaneRef, Region, Restart, Sampling, ScanSpec, Shape,
+    PlaneMut, PlaneRef, Restart, Sampling, ScanSpec, Shape,
 };
 use testkit::libjpeg::{Decoding, Encoding, Libjpeg, Space};
 use testkit::{Picture, Random, assert_same};
 
-use crate::support::{decode, options, shape_of};
+use crate::support::{
+    assert_region_matches, decode, decode_default, decode_options, encode, encode_default,
+    encode_options, random_region, seeded_image, shape_of,
+};
 
 const RGB_FORMATS: [(PixelFormat, Space); 6] = [
     (PixelFormat::Rgb, Space::Rgb),
@@ -18,10 +21,10 @@ const RGB_FORMATS: [(PixelFormat, Space); 6] = [
     (PixelFormat::Abgr, Space::Abgr),
 ];
 
-/// A random picture, and the same random settings for both encoders.
+/// A random image, and the same random settings for both encoders.
 #[derive(Debug)]
 pub struct Case {
-    pub picture: Picture,
+    pub image: Picture,
     pub shape: Shape,
     pub options: EncodeOptions,
     pub encoding: Encoding,
@@ -43,7 +46,7 @@ impl Case {
         };
         let longest = random.pick(&[6, 40, 150]);
         let shape = Shape::new(random.within(1..=longest), random.within(1..=longest), format);
-        let picture = Picture::generate(random, shape.width, shape.height, shape.channels, 8);
+        let image = Picture::generate(random, shape.width, shape.height, shape.channels, 8);
 
         let (mut options, mut encoding) =
             (EncodeOptions::default(), Encoding { input, stored, ..Encoding::default() });
@@ -76,11 +79,8 @@ impl Case {
         for (index, (&id, [h, v])) in labels.iter().zip(samplings(random, labels.len())).enumerate()
         {
             let quant_table = u8::from(id == 2 || id == 3);
-            options.components.push(Component {
-                id,
-                sampling: Sampling::new(h, v).unwrap(),
-                quant_table,
-            });
+            let sampling = Sampling::new(h, v).unwrap();
+            options.components.push(Component { id, sampling, quant_table });
             encoding.sampling[index] = [h.into(), v.into()];
         }
         if random.one_in(3) {
@@ -92,16 +92,15 @@ impl Case {
             };
             encoding.scans = options.scans.iter().map(fields).collect();
         }
-        Self { picture, shape, options, encoding }
+        Self { image, shape, options, encoding }
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        panjpeg::encode(&self.picture.bytes, self.picture.stride(), self.shape, &self.options)
-            .unwrap()
+        panjpeg::encode(&self.image.bytes, self.image.stride(), self.shape, &self.options).unwrap()
     }
 }
 
-/// Factors that libjpeg takes: whole ratios, and at most ten blocks together.
+/// Picks sampling factors that libjpeg accepts: integer ratios, and at most ten blocks per MCU.
 fn samplings(random: &mut Random, count: usize) -> Vec<[u8; 2]> {
     loop {
         let mut factors: Vec<_> =
@@ -119,7 +118,7 @@ fn samplings(random: &mut Random, count: usize) -> Vec<[u8; 2]> {
     }
 }
 
-/// Components in random groups; for a progression, random bands and bits, of which the last may be left out.
+/// Picks a scan script: random component groups, and if progressive, random bands and bits, perhaps incomplete.
 fn script(random: &mut Random, count: u8, progressive: bool) -> Vec<ScanSpec> {
     let all: Vec<u8> = (0..count).collect();
     let groups = all.chunks(random.within(1..=3)).map(ScanSpec::new);
@@ -150,11 +149,8 @@ fn encoding_gives_the_peers_bytes() {
     let Some(turbo) = Libjpeg::turbo() else { return };
     for seed in 0..1500 {
         let case = Case::new(seed);
-        assert_same(
-            &case.encode(),
-            &turbo.encode(&case.picture, &case.encoding).unwrap(),
-            (seed, &case),
-        );
+        let expected = turbo.encode(&case.image, &case.encoding).unwrap();
+        assert_same(&case.encode(), &expected, (seed, &case));
     }
 }
 
@@ -164,37 +160,29 @@ fn default_options_give_the_peers_default_bytes() {
     for (channels, progressive) in
         (1..=4).flat_map(|channels| [(channels, false), (channels, true)])
     {
-        let picture = Picture::generate(&mut Random(1), 70, 50, channels, 8);
-        let own = options(|o: &mut EncodeOptions| {
+        let image = seeded_image(1, 70, 50, channels, 8);
+        let coding = encode_options(|o| {
             o.mode = if progressive { Mode::Progressive } else { Mode::Sequential }
         });
-        let theirs = turbo
-            .encode(&picture, &Encoding { quality: 75, progressive, ..Encoding::default() })
-            .unwrap();
-        assert_same(&crate::support::encode(&picture, &own), &theirs, (channels, progressive));
+        let theirs =
+            turbo.encode(&image, &Encoding { progressive, ..Encoding::at_quality(75) }).unwrap();
+        assert_same(&encode(&image, &coding), &theirs, (channels, progressive));
     }
 }
 
 #[test]
 fn long_end_of_band_runs_end_where_the_peer_ends_them() {
     let Some(turbo) = Libjpeg::turbo() else { return };
-    // The flat picture passes 32767 blocks; the stripes gather correction bits without new coefficients.
+    // The flat image exceeds 32767 blocks; the stripes accumulate correction bits without new coefficients.
     for (side, contrast) in [(1500, 0), (400, 200)] {
-        let picture =
+        let image =
             Picture::from_fn(side, side, 1, 8, |x, _, _| 20 + contrast * u16::from(x % 8 < 3));
-        let own = crate::support::encode(
-            &picture,
-            &options(|o: &mut EncodeOptions| o.mode = Mode::Progressive),
-        );
+        let ours = encode(&image, &encode_options(|o| o.mode = Mode::Progressive));
         let theirs = turbo
-            .encode(&picture, &Encoding { quality: 75, progressive: true, ..Encoding::default() })
+            .encode(&image, &Encoding { progressive: true, ..Encoding::at_quality(75) })
             .unwrap();
-        assert_same(&own, &theirs, side);
-        assert_same(
-            &decode(&own, &DecodeOptions::default()).bytes,
-            &turbo.decode(&own, &Decoding::default()).unwrap().0.bytes,
-            side,
-        );
+        assert_same(&ours, &theirs, side);
+        assert_same(&decode_default(&ours).bytes, &turbo.pixels(&ours).bytes, side);
     }
 }
 
@@ -203,30 +191,27 @@ fn decoding_gives_the_peers_pixels_in_every_format_and_scale() {
     let Some(turbo) = Libjpeg::turbo() else { return };
     for seed in 0..2500 {
         let (case, random) = (Case::new(seed), &mut Random(!seed));
-        let stream = turbo.encode(&case.picture, &case.encoding).unwrap();
+        let stream = turbo.encode(&case.image, &case.encoding).unwrap();
         let (format, space) = match case.shape.format {
             PixelFormat::Cmyk => (PixelFormat::Cmyk, Space::Cmyk),
             _ if random.one_in(5) => (PixelFormat::Gray, Space::Gray),
             _ => random.pick(&RGB_FORMATS),
         };
-        let own = options(|o: &mut DecodeOptions| {
+        let settings = decode_options(|o| {
             o.format = Some(format);
             o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) };
             o.smooth_upsampling = !random.one_in(5);
             o.block_smoothing = !random.one_in(5);
         });
-        let (replicate, no_block_smoothing) = (!own.smooth_upsampling, !own.block_smoothing);
-        let decoding = Decoding {
-            space,
-            scale: own.scale.into(),
-            replicate,
-            no_block_smoothing,
-            ..Decoding::default()
-        };
+        let (replicate, no_block_smoothing) =
+            (!settings.smooth_upsampling, !settings.block_smoothing);
+        let scale = settings.scale.into();
+        let decoding =
+            Decoding { space, scale, replicate, no_block_smoothing, ..Decoding::default() };
         let (expected, warnings) = turbo.decode(&stream, &decoding).unwrap();
-        let picture = decode(&stream, &own);
-        assert_eq!((picture.width, picture.height, warnings), (expected.width, expected.height, 0));
-        assert_same(&picture.bytes, &expected.bytes, (seed, own, &case));
+        let image = decode(&stream, &settings);
+        assert_eq!((image.width, image.height, warnings), (expected.width, expected.height, 0));
+        assert_same(&image.bytes, &expected.bytes, (seed, settings, &case));
     }
 }
 
@@ -234,19 +219,11 @@ fn decoding_gives_the_peers_pixels_in_every_format_and_scale() {
 fn a_region_has_the_pixels_that_the_whole_has_there() {
     for seed in 0..800 {
         let (stream, random) = (Case::new(seed).encode(), &mut Random(!seed));
-        let mut own = options(|o: &mut DecodeOptions| {
-            o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) }
-        });
-        let whole = decode(&stream, &own);
-        let (x, y) = (random.within(0..=whole.width - 1), random.within(0..=whole.height - 1));
-        let (width, height) =
-            (random.within(1..=whole.width - x), random.within(1..=whole.height - y));
-        own.region = Some(Region { x, y, width, height });
-        assert_same(
-            &decode(&stream, &own).bytes,
-            &whole.crop(x, y, width, height).bytes,
-            (seed, own),
-        );
+        let settings =
+            decode_options(|o| o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) });
+        let whole = decode(&stream, &settings);
+        let region = random_region(random, whole.width, whole.height);
+        assert_region_matches(&stream, &settings, &whole, region);
     }
 }
 
@@ -270,7 +247,7 @@ fn each_scan_renders_as_in_the_peers_buffered_mode() {
     }
 }
 
-/// Each component's blocks.
+/// Reads the blocks of each component.
 fn read_coefficients(mut stream: &[u8]) -> Vec<Vec<[i16; 64]>> {
     let mut decoder = Decoder::new();
     let info = decoder.read_header(&mut stream).unwrap();
@@ -279,10 +256,8 @@ fn read_coefficients(mut stream: &[u8]) -> Vec<Vec<[i16; 64]>> {
         let component = decoder.component(index).unwrap();
         let mut blocks =
             vec![[0; 64]; (component.width.div_ceil(8) * component.height.div_ceil(8)) as usize];
-        assert_eq!(
-            decoder.coefficients(index, 0, &mut blocks),
-            Ok(component.height.div_ceil(8) as usize)
-        );
+        let actual = decoder.coefficients(index, 0, &mut blocks);
+        assert_eq!(actual, Ok(component.height.div_ceil(8) as usize));
         blocks
     };
     (0..info.components.into()).map(read).collect()
@@ -293,7 +268,7 @@ fn coefficients_are_the_peers_and_encode_to_the_same_stream() {
     let Some(turbo) = Libjpeg::turbo() else { return };
     for seed in 0..300 {
         let case = Case::new(seed);
-        let stream = turbo.encode(&case.picture, &case.encoding).unwrap();
+        let stream = turbo.encode(&case.image, &case.encoding).unwrap();
         let components = read_coefficients(&stream);
         let (expected, _) =
             turbo.decode(&stream, &Decoding { coefficients: true, ..Decoding::default() }).unwrap();
@@ -303,12 +278,8 @@ fn coefficients_are_the_peers_and_encode_to_the_same_stream() {
 
         let (mut encoder, mut again) = (Encoder::new(), Vec::new());
         encoder.start_coefficients(case.shape, &case.options).unwrap();
-        encoder
-            .write_coefficients(
-                &mut again,
-                &components.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-            )
-            .unwrap();
+        let blocks: Vec<_> = components.iter().map(Vec::as_slice).collect();
+        encoder.write_coefficients(&mut again, &blocks).unwrap();
         encoder.finish(&mut again).unwrap();
         assert_same(&again, &stream, seed);
     }
@@ -321,8 +292,7 @@ fn planes_read_a_few_rows_at_a_time_are_the_peers() {
         let (stream, random) = (Case::new(seed).encode(), &mut Random(seed));
         let (mut decoder, mut source) = (Decoder::new(), &stream[..]);
         let count = usize::from(decoder.read_header(&mut source).unwrap().components);
-        let height =
-            decoder.start(&options(|o: &mut DecodeOptions| o.planes = true)).unwrap().height;
+        let height = decoder.start(&decode_options(|o| o.planes = true)).unwrap().height;
         let sizes: Vec<_> = (0..count).map(|index| decoder.plane_size(index).unwrap()).collect();
         let factors: Vec<_> =
             (0..count).map(|index| decoder.component(index).unwrap().sampling.vertical()).collect();
@@ -360,18 +330,13 @@ fn planes_encode_as_the_peer_encodes_pixels_that_repeat_them() {
             _ => planes[usize::from(channel)].sample(x / h, y / v, 0),
         });
         let sampling = [[h.cast_signed(), v.cast_signed()], [0; 2], [0; 2], [0; 2]];
-        let expected = turbo.encode(
-            &repeated,
-            &Encoding { input: Space::YCbCr, quality: 75, sampling, ..Encoding::default() },
-        );
+        let encoding = Encoding { input: Space::YCbCr, sampling, ..Encoding::at_quality(75) };
+        let expected = turbo.encode(&repeated, &encoding);
 
         let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
         let sampling = Sampling::new(h.try_into().unwrap(), v.try_into().unwrap()).ok();
         encoder
-            .start_planes(
-                shape_of(&repeated),
-                &options(|o: &mut EncodeOptions| o.sampling = sampling),
-            )
+            .start_planes(shape_of(&repeated), &encode_options(|o| o.sampling = sampling))
             .unwrap();
         while encoder.rows_written() < height {
             let done = encoder.rows_written();
@@ -393,22 +358,13 @@ fn planes_encode_as_the_peer_encodes_pixels_that_repeat_them() {
 #[test]
 fn each_of_255_components_is_coded_as_the_peer_codes_it_alone() {
     let Some(turbo) = Libjpeg::turbo() else { return };
-    let picture = Picture::generate(&mut Random(5), 19, 11, 255, 8);
-    let decoded = decode(
-        &crate::support::encode(&picture, &EncodeOptions::default()),
-        &DecodeOptions::default(),
-    );
-    let channel = |picture: &Picture, channel| {
-        Picture::from_fn(19, 11, 1, 8, |x, y, _| picture.sample(x, y, channel))
+    let image = seeded_image(5, 19, 11, 255, 8);
+    let decoded = decode_default(&encode_default(&image));
+    let channel = |image: &Picture, channel| {
+        Picture::from_fn(19, 11, 1, 8, |x, y, _| image.sample(x, y, channel))
     };
     for index in 0..255 {
-        let alone = turbo
-            .encode(&channel(&picture, index), &Encoding { quality: 75, ..Encoding::default() })
-            .unwrap();
-        assert_same(
-            &channel(&decoded, index).bytes,
-            &turbo.decode(&alone, &Decoding::default()).unwrap().0.bytes,
-            index,
-        );
+        let alone = turbo.encode(&channel(&image, index), &Encoding::at_quality(75)).unwrap();
+        assert_same(&channel(&decoded, index).bytes, &turbo.pixels(&alone).bytes, index);
     }
 }

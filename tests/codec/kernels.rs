@@ -8,27 +8,26 @@
 
 use std::f64::consts::PI;
 
-use panjpeg::PixelFormat;
 use panjpeg::internal::{
     Block, Components, Conversion, ForwardDct, InverseDct, Method, OVERHANG, Sample, SampleRange,
     SimdLevel, Wide, ZIGZAG, order, resample, smooth,
 };
 use testkit::{Random, assert_same};
 
-/// Runs a kernel at every level, checks that all agree with the scalar one, and returns that.
+/// Runs a kernel at every SIMD level, asserts that all match the scalar result, and returns that.
 #[track_caller]
-fn agreed<T: PartialEq + std::fmt::Debug>(
+fn on_every_simd<T: PartialEq + std::fmt::Debug>(
     case: impl std::fmt::Debug,
     kernel: impl Fn(SimdLevel) -> Vec<T>,
 ) -> Vec<T> {
     let scalar = kernel(SimdLevel::Scalar);
     SimdLevel::available()
         .skip(1)
-        .for_each(|level| assert_same(&kernel(level), &scalar, (level, &case)));
+        .for_each(|simd| assert_same(&kernel(simd), &scalar, (simd, &case)));
     scalar
 }
 
-/// Random samples, often only the two extremes, which is where sums overflow.
+/// Generates random samples, often only the two extremes, which make sums overflow.
 fn samples<T: Sample>(random: &mut Random, count: usize, precision: u8) -> Vec<T> {
     let (max, extremes, period) =
         ((1 << precision) - 1, random.one_in(2), random.pick(&[1, 1, 4, 999]));
@@ -46,7 +45,7 @@ fn values<T: Sample>(samples: &[T]) -> Vec<i32> {
     samples.iter().map(|sample| sample.get()).collect()
 }
 
-/// The weight of one coefficient in one sample (T.81 A.3.3).
+/// Returns the weight of one coefficient in one sample (T.81 A.3.3).
 fn basis(position: usize, x: usize, y: usize) -> f64 {
     let axis = |u: usize, x: usize| {
         if u == 0 { 0.5_f64.sqrt() } else { ((2 * x + 1) as f64 * u as f64 * PI / 16.0).cos() }
@@ -55,7 +54,7 @@ fn basis(position: usize, x: usize, y: usize) -> f64 {
 }
 
 #[test]
-fn this_cpu_has_a_vector_level_to_test() {
+fn this_cpu_has_a_simd_level_to_test() {
     assert!(
         SimdLevel::available().count() > 1
             || !cfg!(any(target_arch = "x86_64", target_arch = "aarch64"))
@@ -67,30 +66,26 @@ fn check_transforms<T: Sample>(precision: u8) {
     for seed in 0..1500 {
         let random = &mut Random(seed);
         let (count, largest) = (random.within(1..=5), random.pick(&[1, 1, 20, 255, 65535]));
-        let steps: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
+        let quant_table: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
         let input = samples::<T>(random, 8 * stride, precision);
-        let mut blocks: Vec<Block> = agreed(seed, |level| {
+        let mut blocks: Vec<Block> = on_every_simd(seed, |simd| {
             let mut blocks = vec![[0; 64]; count];
-            ForwardDct::new(&steps, range).run(level, &input, stride, &mut blocks);
+            ForwardDct::new(&quant_table, range).run(simd, &input, stride, &mut blocks);
             blocks
         });
-        for (position, &step) in steps.iter().enumerate() {
+        for (position, &step) in quant_table.iter().enumerate() {
             let term = |i: usize| {
                 f64::from(input[i / 8 * stride + i % 8].get() - i32::from(range.center))
                     * basis(position, i % 8, i / 8)
             };
             let exact = (0..64).map(term).sum::<f64>() / f64::from(step);
-            assert!(
-                (f64::from(blocks[0][position]) - exact).abs() <= if T::WIDE { 2.0 } else { 1.0 },
-                "{seed} {position}"
-            );
+            let error = (f64::from(blocks[0][position]) - exact).abs();
+            assert!(error <= if T::WIDE { 2.0 } else { 1.0 }, "{seed} {position}");
         }
 
-        // Some blocks are made sparse, and some get coefficients that no picture could give.
-        let (kept, wild) = (
-            random.pick(&[1, 10, 15, 64, 64]),
-            random.pick(&[0, 0, 1 << (precision + 2), i16::MAX]),
-        );
+        // Some blocks are made sparse, and some get coefficients that no image could give.
+        let kept = random.pick(&[1, 10, 15, 64, 64]);
+        let wild = random.pick(&[0, 0, 1 << (precision + 2), i16::MAX]);
         for block in &mut blocks {
             block[kept..].fill(0);
             for _ in 0..if wild > 0 { random.pick(&[1, 64]) } else { 0 } {
@@ -99,26 +94,23 @@ fn check_transforms<T: Sample>(precision: u8) {
             }
         }
         for size in [8, random.within(1..=16)] {
-            let output = agreed((seed, size), |level| {
+            let output = on_every_simd((seed, size), |simd| {
                 let mut output = vec![T::new(0); 16 * stride];
-                InverseDct::new(&steps, size, range).run(level, &blocks, &mut output, stride);
+                InverseDct::new(&quant_table, size, range).run(simd, &blocks, &mut output, stride);
                 output
                     .chunks(stride)
                     .take(size)
                     .flat_map(|row| values(&row[..count * size]))
                     .collect()
             });
-            let dequantized = |k: usize| f64::from(blocks[0][k]) * f64::from(steps[k]);
+            let dequantized = |k: usize| f64::from(blocks[0][k]) * f64::from(quant_table[k]);
             let tolerance = 1.0 + (0..64).map(|k| dequantized(k).abs()).sum::<f64>() / 16384.0;
             for (x, y) in (0..if size == 8 { 64 } else { 0 }).map(|i| (i % 8, i / 8)) {
                 let exact = (0..64).map(|k| dequantized(k) * basis(k, x, y)).sum::<f64>()
                     + f64::from(range.center);
-                assert!(
-                    (f64::from(output[y * count * 8 + x]) - exact.clamp(0.0, range.max.into()))
-                        .abs()
-                        <= tolerance,
-                    "{seed}"
-                );
+                let error =
+                    f64::from(output[y * count * 8 + x]) - exact.clamp(0.0, range.max.into());
+                assert!(error.abs() <= tolerance, "{seed}");
             }
         }
     }
@@ -135,13 +127,13 @@ fn check_factored_transforms<T: Sample>(precision: u8) {
     for seed in 0..400 {
         let random = &mut Random(seed);
         let (count, largest) = (random.within(1..=5), random.pick(&[1, 20, 255, 65535]));
-        let steps: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
+        let quant_table: [u16; 64] = std::array::from_fn(|_| random.within(1..=largest));
         let input = samples::<T>(random, 8 * stride, precision);
         let [accurate, _, float] = [Method::Accurate, Method::Fast, Method::Float].map(|method| {
-            agreed((seed, method), |level| {
+            on_every_simd((seed, method), |simd| {
                 let mut blocks = vec![[0; 64]; count];
-                let transform = ForwardDct::new(&steps, range).with_method(method);
-                transform.run(level, &input, stride, &mut blocks);
+                let transform = ForwardDct::new(&quant_table, range).with_method(method);
+                transform.run(simd, &input, stride, &mut blocks);
                 blocks
             })
         });
@@ -151,10 +143,10 @@ fn check_factored_transforms<T: Sample>(precision: u8) {
         let wild: Vec<Block> =
             (0..count).map(|_| [0; 64].map(|_| random.within(i16::MIN..=i16::MAX))).collect();
         let render = |blocks: &[Block], method, wraps| {
-            agreed((seed, method), |level| {
+            on_every_simd((seed, method), |simd| {
                 let mut output = vec![T::new(0); 8 * stride];
-                let transform = InverseDct::new(&steps, 8, range).with_method(method);
-                transform.wrapping(wraps).run(level, blocks, &mut output, stride);
+                let transform = InverseDct::new(&quant_table, 8, range).with_method(method);
+                transform.wrapping(wraps).run(simd, blocks, &mut output, stride);
                 output.chunks(stride).flat_map(|row| values(&row[..count * 8])).collect()
             })
         };
@@ -165,10 +157,10 @@ fn check_factored_transforms<T: Sample>(precision: u8) {
         let [exact, float] = [Method::Accurate, Method::Float].map(|m| render(&accurate, m, false));
         assert!(exact.iter().zip(float).all(|(a, b)| a.abs_diff(b) <= 2), "{seed}");
 
-        let natural = agreed(seed, |level| {
+        let natural = on_every_simd(seed, |simd| {
             let (mut natural, mut back) = (vec![[0; 64]; count], vec![[0; 64]; count]);
-            order::blocks_to_natural(level, &wild, &mut natural);
-            order::blocks_to_zigzag(level, &natural, &mut back);
+            order::blocks_to_natural(simd, &wild, &mut natural);
+            order::blocks_to_zigzag(simd, &natural, &mut back);
             assert_eq!(back, wild);
             natural
         });
@@ -183,55 +175,47 @@ fn factored_transforms_agree_with_each_other_and_with_the_accurate_one() {
 }
 
 #[test]
-fn input_smoothing_agrees_at_every_level() {
+fn input_smoothing_agrees_at_every_simd_level() {
     for seed in 0..300 {
         let random = &mut Random(seed);
         let (width, strength) = (random.within(1..=70), random.within(0..=100));
         let rows: [Vec<u8>; 4] = [(); 4].map(|()| samples(random, 2 * width + OVERHANG, 8));
         let rows = rows.each_ref().map(Vec::as_slice);
-        agreed(seed, |level| {
+        on_every_simd(seed, |simd| {
             let [mut same, mut half] = [(); 2].map(|()| vec![0; width + OVERHANG]);
-            smooth::smooth::<u8, 1>(level, &rows[..3], strength, width, &mut same);
-            smooth::smooth::<u8, 2>(level, &rows, strength, width, &mut half);
+            smooth::smooth::<u8, 1>(simd, &rows[..3], strength, width, &mut same);
+            smooth::smooth::<u8, 2>(simd, &rows, strength, width, &mut half);
             [&same[..width], &half[..width]].concat()
         });
     }
 }
 
 fn check_colors<T: Sample>(precision: u8) {
-    use PixelFormat::{Abgr, Argb, Bgr, Bgra, Rgb, Rgba};
+    use Components::{Four, Luma, YCbCr, Ycck};
+    use panjpeg::PixelFormat::{Abgr, Argb, Bgr, Bgra, Rgb, Rgba};
     for seed in 0..600 {
         let random = &mut Random(seed);
-        let components = random.pick(&[
-            Components::Rgb,
-            Components::Luma,
-            Components::YCbCr,
-            Components::Ycck,
-            Components::Four,
-        ]);
+        let components = random.pick(&[Components::Rgb, Luma, YCbCr, Ycck, Four]);
         let (layout, count) = match components {
-            Components::Ycck | Components::Four => (Conversion::FOUR, 4),
+            Ycck | Four => (Conversion::FOUR, 4),
             _ => (
                 random.pick(&[Rgb, Bgr, Rgba, Bgra, Argb, Abgr]).rgb_layout().unwrap(),
-                if components == Components::Luma { 1 } else { 3 },
+                if components == Luma { 1 } else { 3 },
             ),
         };
         let (conversion, width) =
             (Conversion { components, layout, precision }, random.within(1..=200));
         let pixels = samples::<T>(random, width * layout.channels, precision);
-        agreed((seed, conversion), |level| {
+        on_every_simd((seed, conversion), |simd| {
             let mut rows = vec![vec![T::new(0); width + OVERHANG]; count];
-            conversion.to_components(
-                level,
-                &pixels,
-                &mut rows.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-            );
+            let mut targets: Vec<_> = rows.iter_mut().map(Vec::as_mut_slice).collect();
+            conversion.to_components(simd, &pixels, &mut targets);
             rows.iter().flat_map(|row| values(&row[..width])).collect()
         });
         let rows = [(); 4].map(|()| samples::<T>(random, width + OVERHANG, precision));
-        agreed((seed, conversion), |level| {
+        on_every_simd((seed, conversion), |simd| {
             let mut pixels = vec![T::new(0); width * layout.channels];
-            conversion.to_pixels(level, rows.each_ref().map(Vec::as_slice), &mut pixels);
+            conversion.to_pixels(simd, rows.each_ref().map(Vec::as_slice), &mut pixels);
             values(&pixels)
         });
     }
@@ -252,25 +236,19 @@ fn every_pair_of_colour_differences_converts_as_t871_says() {
     let rows = [2, 1, 0].map(|byte| {
         (0..65536 + 64_u32).map(|index| (index | 0x80_0000).to_le_bytes()[byte]).collect::<Vec<_>>()
     });
-    let pixels = agreed("all", |level| {
+    let pixels = on_every_simd("all", |simd| {
         let mut pixels = vec![0; 3 * 65536];
-        conversion.to_pixels(level, [&rows[0], &rows[1], &rows[2], &rows[0]], &mut pixels);
+        conversion.to_pixels(simd, [&rows[0], &rows[1], &rows[2], &rows[0]], &mut pixels);
         pixels
     });
     for (index, pixel) in pixels.chunks(3).enumerate() {
-        let [y, cb, cr] = [
-            f64::from(rows[0][index]),
-            f64::from(rows[1][index]) - 128.0,
-            f64::from(rows[2][index]) - 128.0,
-        ];
+        let [y, cb, cr] = rows.each_ref().map(|row| f64::from(row[index]));
+        let (cb, cr) = (cb - 128.0, cr - 128.0);
         let exact =
             [y + 1.402 * cr, y - (0.114 * 1.772 * cb + 0.299 * 1.402 * cr) / 0.587, y + 1.772 * cb];
-        assert!(
-            pixel
-                .iter()
-                .zip(exact)
-                .all(|(&own, exact)| (f64::from(own) - exact.clamp(0.0, 255.0)).abs() < 0.51)
-        );
+        for (&sample, exact) in pixel.iter().zip(exact) {
+            assert!((f64::from(sample) - exact.clamp(0.0, 255.0)).abs() < 0.51);
+        }
     }
 }
 
@@ -281,31 +259,25 @@ fn check_resampling<T: Sample>(precision: u8) {
         let [upper, lower] =
             [(); 2].map(|()| samples::<T>(random, 2 * width + OVERHANG, precision));
         let run = |count: usize, kernel: &dyn Fn(SimdLevel, &mut [T])| {
-            agreed(seed, |level| {
+            on_every_simd(seed, |simd| {
                 let mut output = vec![T::new(0); count + OVERHANG];
-                kernel(level, &mut output);
+                kernel(simd, &mut output);
                 values(&output[..count])
             })
         };
-        run(width, &|level, output| {
-            resample::shrink(
-                level,
-                &[&upper[..], &lower][..=usize::from(both)],
-                2,
-                1,
-                width,
-                output,
-            );
+        run(width, &|simd, output| {
+            let rows = &[&upper[..], &lower][..=usize::from(both)];
+            resample::shrink(simd, rows, 2, 1, width, output);
         });
-        run(width, &|level, output| {
-            resample::widen_nearest(level, &upper, 1, 2, &mut output[..width]);
+        run(width, &|simd, output| {
+            resample::widen_nearest(simd, &upper, 1, 2, &mut output[..width]);
         });
         if precision <= 12 {
-            run(2 * width, &|level, output| {
-                resample::widen_triangle(level, &upper, both.then_some(&lower), width, output);
+            run(2 * width, &|simd, output| {
+                resample::widen_triangle(simd, &upper, both.then_some(&lower), width, output);
             });
-            run(width, &|level, output| {
-                resample::heighten_triangle(level, &upper, &lower, both, &mut output[..width]);
+            run(width, &|simd, output| {
+                resample::heighten_triangle(simd, &upper, &lower, both, &mut output[..width]);
             });
         }
     }

@@ -1,30 +1,19 @@
 //! Application segments and comments, read and written.
 
-use panjpeg::{ColorSpace, Decoder, DensityUnit, EncodeOptions, Encoder, Jfif, Metadata};
-use testkit::{Picture, Random, corpus};
+use panjpeg::{ColorSpace, DensityUnit, Encoder, Jfif, Metadata};
+use testkit::corpus;
 
-use crate::support::{encode_with, header_segments, options};
+use crate::support::{encode_options, encode_with, finished, header_segments, seeded_image};
 
 fn written(color_space: ColorSpace, fill: impl FnOnce(&mut Metadata)) -> Vec<u8> {
     let mut encoder = Encoder::new();
     fill(encoder.metadata_mut());
-    let picture = Picture::generate(&mut Random(1), 8, 8, 3, 8);
-    encode_with(
-        &mut encoder,
-        &picture,
-        &options(|o: &mut EncodeOptions| o.color_space = Some(color_space)),
-    )
-}
-
-fn read(mut stream: &[u8]) -> Decoder {
-    let mut decoder = Decoder::new();
-    decoder.read_header(&mut stream).unwrap();
-    decoder.finish(&mut stream).unwrap();
-    decoder
+    let image = seeded_image(1, 8, 8, 3, 8);
+    encode_with(&mut encoder, &image, &encode_options(|o| o.color_space = Some(color_space)))
 }
 
 #[test]
-fn segments_are_written_as_their_standards_spell_them_and_read_back() {
+fn segments_are_written_as_their_standards_define_them_and_read_back() {
     let profile: Vec<u8> = (0..70_000_u32).map(|index| index.to_le_bytes()[0]).collect();
     let jfif = Jfif { version: [1, 2], unit: DensityUnit::Inch, density: [300, 72] };
     let stream = written(ColorSpace::YCbCr, |metadata| {
@@ -49,12 +38,11 @@ fn segments_are_written_as_their_standards_spell_them_and_read_back() {
         testkit::assert_same(&stream[range.clone()], &parts.concat(), range);
     }
 
-    let decoder = read(&stream);
+    let decoder = finished(&stream);
     let metadata = decoder.metadata();
-    assert_eq!(
-        (metadata.jfif(), metadata.orientation(), metadata.xmp()),
-        (Some(jfif), Some(6), Some(&b"<x/>"[..]))
-    );
+    assert_eq!(metadata.jfif(), Some(jfif));
+    assert_eq!(metadata.orientation(), Some(6));
+    assert_eq!(metadata.xmp(), Some(&b"<x/>"[..]));
     assert_eq!(metadata.icc_profile(), Ok(Some(profile)));
     assert_eq!(metadata.comments().collect::<Vec<_>>(), [b"a comment"]);
     assert_eq!(metadata.segments().len(), 7);
@@ -62,14 +50,14 @@ fn segments_are_written_as_their_standards_spell_them_and_read_back() {
 
 #[test]
 fn copied_metadata_never_contradicts_the_new_colour_space() {
-    let rgb = read(&written(ColorSpace::Rgb, |_| {}));
+    let rgb = finished(&written(ColorSpace::Rgb, |_| {}));
     assert_eq!((rgb.metadata().adobe().unwrap().transform, rgb.metadata().jfif()), (0, None));
-    let ycbcr = read(&written(ColorSpace::YCbCr, |metadata| metadata.clone_from(rgb.metadata())));
-    assert_eq!(
-        (ycbcr.metadata().adobe(), ycbcr.info().unwrap().color_space),
-        (None, ColorSpace::YCbCr)
-    );
-    let again = read(&written(ColorSpace::Rgb, |metadata| metadata.clone_from(ycbcr.metadata())));
+    let ycbcr =
+        finished(&written(ColorSpace::YCbCr, |metadata| metadata.clone_from(rgb.metadata())));
+    assert_eq!(ycbcr.metadata().adobe(), None);
+    assert_eq!(ycbcr.info().unwrap().color_space, ColorSpace::YCbCr);
+    let again =
+        finished(&written(ColorSpace::Rgb, |metadata| metadata.clone_from(ycbcr.metadata())));
     assert_eq!(again.info().unwrap().color_space, ColorSpace::Rgb);
 }
 
@@ -84,28 +72,22 @@ fn a_segment_that_is_too_long_is_refused_and_changes_nothing() {
 #[test]
 fn real_files_give_their_orientation_and_profile() {
     let Some(wild) = corpus::folder("wild") else { return };
-    let open = |name: &str| read(&std::fs::read(wild.join(name)).unwrap());
+    let open = |name: &str| finished(&std::fs::read(wild.join(name)).unwrap());
     for orientation in 1..=8 {
-        assert_eq!(
-            open(&format!("orientation/Landscape_{orientation}.jpg")).metadata().orientation(),
-            Some(orientation)
-        );
+        let actual =
+            open(&format!("orientation/Landscape_{orientation}.jpg")).metadata().orientation();
+        assert_eq!(actual, Some(orientation));
     }
     for name in ["pillow/icc_profile_big.jpg", "jpeg-decoder/ycck.jpg"] {
         // A profile starts with its own length, and has a signature at byte 36.
         let profile = open(name).metadata().icc_profile().unwrap().unwrap();
         assert!(profile.len() > 65519);
-        assert_eq!(
-            (u32::from_be_bytes(*profile.first_chunk().unwrap()) as usize, &profile[36..40]),
-            (profile.len(), &b"acsp"[..])
-        );
+        assert_eq!(u32::from_be_bytes(*profile.first_chunk().unwrap()) as usize, profile.len());
+        assert_eq!(&profile[36..40], &b"acsp"[..]);
     }
     for name in ["chunk_count_mismatch", "chunk_double_seq_no", "chunk_seq_no_0", "missing_chunk"] {
         let decoder = open(&format!("jpeg-decoder/icc/icc_{name}.jpeg"));
-        assert_eq!(
-            (decoder.metadata().icc_profile(), decoder.warnings().len()),
-            (Ok(None), 1),
-            "{name}"
-        );
+        assert_eq!(decoder.metadata().icc_profile(), Ok(None), "{name}");
+        assert_eq!(decoder.warnings().len(), 1, "{name}");
     }
 }

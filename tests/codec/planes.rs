@@ -1,13 +1,11 @@
-//! Pictures as planes, each a grey picture of its own, and the components that describe them.
+//! Helpers for planar input and output, with each plane as a grey image.
 
-use panjpeg::{
-    Component, DecodeOptions, Decoder, EncodeOptions, Encoder, PlaneMut, PlaneRef, Sampling, Shape,
-};
+use panjpeg::{Component, Decoder, EncodeOptions, Encoder, PlaneMut, PlaneRef, Sampling, Shape};
 use testkit::Picture;
 
-use crate::support::options;
+use crate::support::decode_options;
 
-/// Components with these sampling factors, labelled from 1 and taking the tables in turn.
+/// Builds components with these sampling factors, labelled from 1 and using the table slots in rotation.
 pub fn components(factors: &[(u8, u8)]) -> Vec<Component> {
     let component = |(index, &(across, down)): (u8, &(u8, u8))| Component {
         id: index + 1,
@@ -17,12 +15,19 @@ pub fn components(factors: &[(u8, u8)]) -> Vec<Component> {
     (0..).zip(factors).map(component).collect()
 }
 
-/// Decodes a level of a stream that must earn no warning.
-pub fn decode_planes(decoder: &mut Decoder, mut stream: &[u8], level: u8) -> Vec<Picture> {
+/// Decodes one level of a stream, in strict mode.
+pub fn decode_planes(stream: &[u8], level: u8) -> Vec<Picture> {
+    decode_planes_with(&mut Decoder::new(), stream, level)
+}
+
+pub fn decode_planes_with(decoder: &mut Decoder, mut stream: &[u8], level: u8) -> Vec<Picture> {
     decoder.set_strict(true);
     decoder.read_header(&mut stream).unwrap();
-    let rendering = options(|o: &mut DecodeOptions| (o.planes, o.level) = (true, level));
-    let precision = decoder.start(&rendering).unwrap().precision;
+    let decoding = decode_options(|o| {
+        o.planes = true;
+        o.level = level;
+    });
+    let precision = decoder.start(&decoding).unwrap().precision;
     let mut planes: Vec<_> = (0..)
         .map_while(|index| decoder.plane_size(index))
         .map(|(width, height)| Picture::from_fn(width, height, 1, precision, |_, _, _| 0))
@@ -36,24 +41,26 @@ pub fn decode_planes(decoder: &mut Decoder, mut stream: &[u8], level: u8) -> Vec
     planes
 }
 
-/// Encodes planes, the widest and the tallest of which give the picture's size.
+/// Encodes planes, the widest and the tallest of which give the image's size.
 pub fn encode_planes(planes: &[Picture], options: &EncodeOptions) -> Vec<u8> {
     let width = planes.iter().map(|plane| plane.width).max().unwrap();
     let height = planes.iter().map(|plane| plane.height).max().unwrap();
     let shape = Shape::of_components(width, height, planes.len().try_into().unwrap());
-    let buffers: Vec<_> = planes
-        .iter()
-        .map(|plane| PlaneRef { bytes: &plane.bytes, stride: plane.stride() })
-        .collect();
+
     let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
     encoder.start_planes(shape.with_precision(planes[0].precision), options).unwrap();
-    encoder.write_planes(&mut stream, &buffers, height as usize).unwrap();
+    encoder.write_planes(&mut stream, &plane_refs(planes), height as usize).unwrap();
     encoder.finish(&mut stream).unwrap();
     stream
 }
 
-/// The greatest difference between the samples of two pictures of one size.
+/// Returns the largest sample difference between two images of the same size.
 pub fn distance(a: &Picture, b: &Picture) -> u16 {
     assert_eq!((a.width, a.height, a.channels), (b.width, b.height, b.channels));
+    assert_eq!(a.bytes.len(), b.bytes.len());
     a.samples().zip(b.samples()).map(|(a, b)| a.abs_diff(b)).max().unwrap()
+}
+
+pub fn plane_refs(planes: &[Picture]) -> Vec<PlaneRef<'_>> {
+    planes.iter().map(|plane| PlaneRef { bytes: &plane.bytes, stride: plane.stride() }).collect()
 }

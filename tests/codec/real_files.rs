@@ -7,7 +7,7 @@ use panjpeg::{ColorSpace, DecodeOptions, Decoder, Entropy, Info, Mode, PixelForm
 use testkit::libjpeg::{Decoding, Libjpeg, Space};
 use testkit::{assert_same, corpus};
 
-use crate::support::{decode, options, outcome};
+use crate::support::{decode_default, decode_options, outcome_of};
 
 /// It has predictor 0 outside a hierarchy, which the peer refuses.
 const NO_PREDICTOR: &str = "imagecodecs/dng0.ljp";
@@ -29,14 +29,10 @@ fn assert_decodes_as_in_peer(turbo: Libjpeg, path: &PathBuf, stream: &[u8], info
     };
     let (expected, warnings) =
         turbo.decode(stream, &Decoding { space, ..Decoding::default() }).unwrap();
-    let own = options(|o: &mut DecodeOptions| o.format = format);
-    let found = outcome(&mut Decoder::new(), &mut &stream[..], &own);
-    assert_eq!(
-        (found.error, found.warnings.is_empty()),
-        (None, warnings == 0),
-        "{}",
-        path.display()
-    );
+    let decoding = decode_options(|o| o.format = format);
+    let found = outcome_of(stream, &decoding);
+    assert_eq!(found.error, None, "{}", path.display());
+    assert_eq!(found.warnings.is_empty(), warnings == 0, "{}", path.display());
     assert_same(&found.pixels, &expected.bytes, path);
 }
 
@@ -66,11 +62,11 @@ fn raw_tiles_and_files_with_12_bits_or_arithmetic_coding_decode_as_in_the_peer()
 }
 
 #[test]
-fn a_raw_tile_without_a_predictor_gives_a_warning_and_the_picture_of_its_twin() {
+fn a_raw_tile_without_a_predictor_gives_a_warning_and_the_image_of_its_twin() {
     let Some(folder) = corpus::folder("wild") else { return };
     let [stream, twin] =
         [NO_PREDICTOR, "imagecodecs/dng1.ljp"].map(|name| fs::read(folder.join(name)).unwrap());
-    let found = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());
+    let found = outcome_of(&stream, &DecodeOptions::default());
     assert_eq!((found.error, found.warnings.len()), (None, 1));
-    assert_same(&found.pixels, &decode(&twin, &DecodeOptions::default()).bytes, NO_PREDICTOR);
+    assert_same(&found.pixels, &decode_default(&twin).bytes, NO_PREDICTOR);
 }

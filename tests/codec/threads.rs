@@ -1,17 +1,21 @@
-//! Any number of threads gives what one gives, on sound streams and on damaged ones.
+//! Any number of threads gives what one gives, on valid streams and on damaged ones.
 
 use std::io::BufReader;
 
+use panjpeg::Restart::{Mcus, Rows};
 use panjpeg::{
     DecodeOptions, Decoder, EncodeOptions, Encoder, Limits, Mode, Refinement, Region, Restart,
     Sampling, ScanSpec, Source,
 };
 use testkit::{Picture, Random, assert_same};
 
-use crate::support::{encode, encode_with, options, shape_of};
+use crate::support::{
+    Outcome, encode, encode_options, encode_with, mode_options, options, outcome_by_rows,
+    seeded_image, shape_of,
+};
 
-/// Pictures that are large enough to share: mixed, nearly flat, and flat above with noise below.
-fn pictures() -> Vec<Picture> {
+/// Generates images large enough for threads: mixed, nearly flat, and flat above with noise below.
+fn images() -> Vec<Picture> {
     let random = &mut Random(1);
     vec![
         Picture::generate(random, 1003, 1101, 3, 8),
@@ -25,31 +29,23 @@ fn pictures() -> Vec<Picture> {
             1600,
             3,
             8,
-            |_, y, _| if y % 800 < 500 { 99 } else { random.within(0..=255) },
+            |_, y, _| {
+                if y % 800 < 500 { 99 } else { random.within(0..=255) }
+            },
         ),
     ]
 }
 
 fn random_options(random: &mut Random, channels: u8) -> EncodeOptions {
-    options(|o: &mut EncodeOptions| {
+    encode_options(|o| {
         let [h, v] = random.pick(&[[1, 1], [2, 1], [2, 2], [2, 2], [1, 2], [4, 1]]);
         o.quality = random.within(30..=95);
         o.sampling = Sampling::new(h, v).ok();
         o.optimize = random.one_in(3);
-        o.restart = random.pick(&[
-            Restart::None,
-            Restart::None,
-            Restart::Mcus(1),
-            Restart::Mcus(37),
-            Restart::Rows(1),
-            Restart::Rows(30),
-        ]);
+        o.restart =
+            random.pick(&[Restart::None, Restart::None, Mcus(1), Mcus(37), Rows(1), Rows(30)]);
         if channels == 1 {
-            o.components = vec![panjpeg::Component {
-                id: 1,
-                sampling: Sampling::new(h, v).unwrap(),
-                quant_table: 0,
-            }];
+            o.components = crate::planes::components(&[(h, v)]);
         }
         match random.within(0..=5) {
             0 | 1 => o.mode = Mode::Progressive,
@@ -62,29 +58,19 @@ fn random_options(random: &mut Random, channels: u8) -> EncodeOptions {
 #[test]
 fn encoding_gives_the_same_bytes() {
     let mut encoder = Encoder::new();
-    for (number, picture) in (0..).zip(pictures()) {
+    for (number, image) in (0..).zip(images()) {
         for seed in number * 100..number * 100 + 8 {
             let random = &mut Random(seed);
-            let options = random_options(random, picture.channels);
+            let options = random_options(random, image.channels);
             encoder.set_threads(random.within(2..=16)).unwrap();
-            let expected = encode(&picture, &options);
-            assert_same(
-                &encode_with(&mut encoder, &picture, &options),
-                &expected,
-                (seed, &options),
-            );
+            let expected = encode(&image, &options);
+            assert_same(&encode_with(&mut encoder, &image, &options), &expected, (seed, &options));
 
             let (mut stream, first) = (Vec::new(), random.within(1..=300));
-            encoder.start(shape_of(&picture), &options).unwrap();
-            for (top, rows) in [(0, first), (first, picture.height as usize - first)] {
-                encoder
-                    .write_rows(
-                        &mut stream,
-                        &picture.bytes[top * picture.stride()..],
-                        picture.stride(),
-                        rows,
-                    )
-                    .unwrap();
+            encoder.start(shape_of(&image), &options).unwrap();
+            for (top, rows) in [(0, first), (first, image.height as usize - first)] {
+                let pixels = &image.bytes[top * image.stride()..];
+                encoder.write_rows(&mut stream, pixels, image.stride(), rows).unwrap();
             }
             encoder.finish(&mut stream).unwrap();
             assert_same(&stream, &expected, (seed, first));
@@ -92,28 +78,16 @@ fn encoding_gives_the_same_bytes() {
     }
 }
 
-/// The pixels, then all else that can be seen.
+/// Decodes a stream. Returns the pixels, and a summary of the error, warnings, scans and bytes read.
 pub fn observe(
     decoder: &mut Decoder,
     source: &mut dyn Source,
     options: &DecodeOptions,
     rows: usize,
 ) -> (Vec<u8>, String) {
-    let mut pixels = Vec::new();
     decoder.reset();
-    let mut run = || {
-        decoder.read_header(source)?;
-        let shape = decoder.start(options)?;
-        pixels.resize(shape.row_bytes() * shape.height as usize, 0);
-        while decoder.rows_read() < shape.height {
-            let rest = &mut pixels[decoder.rows_read() as usize * shape.row_bytes()..];
-            decoder.read_rows(source, rest, shape.row_bytes(), rows)?;
-        }
-        decoder.finish(source)
-    };
-    let error = run().err().map(|error| (error.kind(), error.sound_rows()));
-    let faults: Vec<_> = decoder.warnings().iter().map(|warning| warning.fault).collect();
-    (pixels, format!("{error:?} {faults:?} {} {}", decoder.scans_read(), decoder.bytes_read()))
+    let Outcome { pixels, error, warnings } = outcome_by_rows(decoder, source, options, rows);
+    (pixels, format!("{error:?} {warnings:?} {} {}", decoder.scans_read(), decoder.bytes_read()))
 }
 
 pub fn damage(stream: &mut Vec<u8>, random: &mut Random) {
@@ -132,40 +106,29 @@ pub fn damage(stream: &mut Vec<u8>, random: &mut Random) {
 #[test]
 fn decoding_gives_the_same_pixels_and_reports() {
     let (mut serial, mut parallel) = (Decoder::new(), Decoder::new());
-    for (number, picture) in (0..).zip(pictures()) {
+    for (number, image) in (0..).zip(images()) {
         for seed in number * 100..number * 100 + 10 {
             let random = &mut Random(seed);
-            let settings = random_options(random, picture.channels);
-            let clean = encode(&picture, &settings);
+            let settings = random_options(random, image.channels);
+            let clean = encode(&image, &settings);
             for variant in 0..4 {
-                let (mut stream, mut own) = (clean.clone(), DecodeOptions::default());
+                let (mut stream, mut decoding) = (clean.clone(), DecodeOptions::default());
                 if variant == 1 {
-                    own.scale = random.pick(&[8, 8, 4, 1, 3]);
-                    let (width, height) = (
-                        picture.width * u32::from(own.scale) / 8,
-                        picture.height * u32::from(own.scale) / 8,
-                    );
-                    own.region = Some(Region {
-                        x: width / 9,
-                        y: height / random.within(5..=50),
-                        width: width / 2,
-                        height: height * 3 / 4,
-                    });
+                    decoding.scale = random.pick(&[8, 8, 4, 1, 3]);
+                    let [width, height] = [image.width, image.height]
+                        .map(|side| side * u32::from(decoding.scale) / 8);
+                    let (x, y) = (width / 9, height / random.within(5..=50));
+                    decoding.region =
+                        Some(Region { x, y, width: width / 2, height: height * 3 / 4 });
                 } else if variant > 1 {
                     damage(&mut stream, random);
                 }
-                let expected = observe(&mut serial, &mut &stream[..], &own, usize::MAX);
+                let expected = observe(&mut serial, &mut &stream[..], &decoding, usize::MAX);
                 parallel.set_threads(random.within(2..=16)).unwrap();
-                let (capacity, rows) = (
-                    random.pick(&[1 << 24, 1 << 24, 100_000]),
-                    random.pick(&[usize::MAX, usize::MAX, 901]),
-                );
-                let actual = observe(
-                    &mut parallel,
-                    &mut BufReader::with_capacity(capacity, &stream[..]),
-                    &own,
-                    rows,
-                );
+                let capacity = random.pick(&[1 << 24, 1 << 24, 100_000]);
+                let rows = random.pick(&[usize::MAX, usize::MAX, 901]);
+                let source = &mut BufReader::with_capacity(capacity, &stream[..]);
+                let actual = observe(&mut parallel, source, &decoding, rows);
                 assert_eq!(actual.1, expected.1, "{seed} {variant}");
                 assert_same(&actual.0, &expected.0, (seed, variant, &settings));
             }
@@ -175,7 +138,7 @@ fn decoding_gives_the_same_pixels_and_reports() {
 
 #[test]
 fn scales_and_refined_regions_give_the_same_bytes_and_pixels() {
-    let picture = Picture::generate(&mut Random(1), 803, 701, 3, 8);
+    let image = seeded_image(1, 803, 701, 3, 8);
     let (region, whole) =
         (Region { x: 99, y: 200, width: 300, height: 250 }, DecodeOptions::default());
     let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
@@ -187,23 +150,22 @@ fn scales_and_refined_regions_give_the_same_bytes_and_pixels() {
         (Mode::Sequential, Some(Refinement::Component)),
         (Mode::Progressive, Some(Refinement::Progressive)),
     ] {
-        let coding = options(|own: &mut EncodeOptions| {
-            own.mode = mode;
-            own.extensions.refinement = refinement.map(|kind| (kind, region));
-            own.extensions.region_of_interest = refinement.is_none().then_some(region);
+        let coding = mode_options(mode, |o| {
+            o.extensions.refinement = refinement.map(|kind| (kind, region));
+            o.extensions.region_of_interest = refinement.is_none().then_some(region);
         });
-        let stream = encode(&picture, &coding);
-        assert_same(&encode_with(&mut encoder, &picture, &coding), &stream, (mode, refinement));
+        let stream = encode(&image, &coding);
+        assert_same(&encode_with(&mut encoder, &image, &coding), &stream, (mode, refinement));
         let [one, two] = [&mut Decoder::new(), &mut decoder]
-            .map(|own| observe(own, &mut &stream[..], &whole, usize::MAX));
+            .map(|decoder| observe(decoder, &mut &stream[..], &whole, usize::MAX));
         assert!(one == two, "{mode:?} {refinement:?}");
     }
 }
 
-/// Counts the reports of progress. Rows that threads deliver together have none of their own.
-pub struct Counting<'a>(pub &'a [u8], pub u32);
+/// A source that counts progress notices. Rows that threads deliver together share one notice.
+pub struct CountingSource<'a>(pub &'a [u8], pub u32);
 
-impl Source for Counting<'_> {
+impl Source for CountingSource<'_> {
     fn fill(&mut self) -> panjpeg::Result<&[u8]> {
         Ok(self.0)
     }
@@ -218,10 +180,10 @@ impl Source for Counting<'_> {
     }
 }
 
-/// Counts the reports of progress, and drops the bytes.
-pub struct Reports(pub u32);
+/// A sink that counts progress notices, and discards the bytes.
+pub struct CountingSink(pub u32);
 
-impl panjpeg::Sink for Reports {
+impl panjpeg::Sink for CountingSink {
     fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
         Ok(bytes.len())
     }
@@ -233,30 +195,43 @@ impl panjpeg::Sink for Reports {
 }
 
 #[test]
-fn threads_take_nearly_all_bands_of_a_sound_stream_unless_memory_is_short() {
-    let picture = &pictures()[0];
+fn threads_take_nearly_all_mcu_rows_of_a_valid_stream_unless_memory_is_short() {
+    let image = &images()[0];
     for (mode, restart) in [
         (Mode::Sequential, Restart::None),
         (Mode::Sequential, Restart::Mcus(11)),
         (Mode::Progressive, Restart::Mcus(11)),
     ] {
-        let stream = encode(
-            picture,
-            &options(|o: &mut EncodeOptions| (o.mode, o.restart) = (mode, restart)),
-        );
+        let stream = encode(image, &mode_options(mode, |o| o.restart = restart));
         let run = |threads, memory| {
-            let (mut decoder, mut source) = (Decoder::new(), Counting(&stream, 0));
+            let (mut decoder, mut source) = (Decoder::new(), CountingSource(&stream, 0));
             decoder.set_threads(threads).unwrap();
             decoder.set_limits(options(|limits: &mut Limits| limits.memory = memory));
             (observe(&mut decoder, &mut source, &DecodeOptions::default(), usize::MAX), source.1)
         };
         let (serial, shared) = (run(1, u64::MAX), run(3, u64::MAX));
-        assert!(
-            shared.0 == serial.0 && shared.1 * 20 < serial.1,
-            "{mode:?} {restart:?}: {} of {}",
-            shared.1,
-            serial.1
-        );
+        assert!(shared.0 == serial.0, "{mode:?} {restart:?}");
+        assert!(shared.1 * 20 < serial.1, "{mode:?} {restart:?}: {} of {}", shared.1, serial.1);
         assert!(run(16, if mode == Mode::Sequential { 300_000 } else { 3_700_000 }).0 == serial.0);
+    }
+}
+
+/// Asserts that each pair of a thread count and rows per call gives the bytes of serial encoding.
+pub fn assert_encodes_as_serial(
+    encoder: &mut Encoder,
+    image: &Picture,
+    options: &EncodeOptions,
+    runs: [(u32, usize); 4],
+) {
+    let (expected, stride) = (encode(image, options), image.stride());
+    for (threads, rows) in runs {
+        let mut stream = Vec::new();
+        encoder.set_threads(threads).unwrap();
+        encoder.start(shape_of(image), options).unwrap();
+        for part in image.bytes.chunks(rows * stride) {
+            encoder.write_rows(&mut stream, part, stride, part.len() / stride).unwrap();
+        }
+        encoder.finish(&mut stream).unwrap();
+        assert_same(&stream, &expected, (threads, rows, options));
     }
 }

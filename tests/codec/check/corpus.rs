@@ -1,4 +1,4 @@
-//! Streams from elsewhere, whose processes are known from their makers.
+//! Third-party streams whose coding processes are documented.
 
 use std::fs;
 use std::path::Path;
@@ -28,16 +28,17 @@ fn official_streams_comply_with_their_processes() {
     assert_eq!(found, (Some(1), StreamFormat::Abbreviated, 255, 0, vec![]));
 }
 
-/// The process of a jpegsuite stream, from its folder and its name.
+/// Derives the process number of a jpegsuite stream from its folder and name.
 fn suite_process(path: &Path) -> u8 {
-    let says = |word| path.iter().rev().take(2).any(|part| part.to_string_lossy().contains(word));
+    let has_word =
+        |word| path.iter().rev().take(2).any(|part| part.to_string_lossy().contains(word));
     let huffman = match () {
-        () if says("baseline") => 1,
-        () if says("lossless") => 14,
-        () if says("extended") => 2 + 2 * u8::from(says("x12_")),
-        () => 6 + 2 * u8::from(says("x12_")) + 4 * u8::from(says("successive")),
+        () if has_word("baseline") => 1,
+        () if has_word("lossless") => 14,
+        () if has_word("extended") => 2 + 2 * u8::from(has_word("x12_")),
+        () => 6 + 2 * u8::from(has_word("x12_")) + 4 * u8::from(has_word("successive")),
     };
-    huffman + u8::from(says("arithmetic"))
+    huffman + u8::from(has_word("arithmetic"))
 }
 
 #[test]
@@ -49,12 +50,8 @@ fn all_320_streams_of_jpegsuite_comply_with_their_processes() {
     for path in paths {
         let report = panjpeg::check(&fs::read(&path).unwrap()).unwrap();
         let found = (report.process, report.format, report.unwalked_scans, ids(&report));
-        assert_eq!(
-            found,
-            (Some(suite_process(&path)), StreamFormat::Interchange, 0, vec![]),
-            "{}",
-            path.display()
-        );
+        let expected = (Some(suite_process(&path)), StreamFormat::Interchange, 0, vec![]);
+        assert_eq!(found, expected, "{}", path.display());
     }
 }
 

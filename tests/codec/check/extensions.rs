@@ -7,14 +7,14 @@ use super::streams::{
     zeros,
 };
 use super::{ids, mutations_that_pass};
-use crate::support::options;
+use crate::support::{assert_kind, options};
 
 fn stream(process: u8, capabilities: u8, parts: &[Vec<u8>]) -> Vec<u8> {
     let tables = [dqt(0), dc(0), if process & 0x20 == 0 { ac(0) } else { vec![] }].concat();
     [SOI.into(), ver(process, capabilities), tables, parts.concat(), EOI.into()].concat()
 }
 
-/// One for each extension, with its CAP1.
+/// Builds one stream per extension, with its CAP1 value.
 #[rustfmt::skip]
 fn samples() -> Vec<(u8, Vec<u8>)> {
     let (gray, all) = ([[1, 0x11, 0]], [0, 63, 0]);
@@ -24,7 +24,7 @@ fn samples() -> Vec<(u8, Vec<u8>)> {
     [
         (0, 1, vec![sof(0, 8, [8, 8], &[[1, 0x44, 0], [2, 0x22, 0]]), scan(&[[1, 0], [2, 0]], all), zeros(80)]),
         (0, 2, vec![segment(0xF6, &[1]), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &gray), scan(&[[1, 0]], all), vec![0x42, 0x1F]]),
-        // A lossless stage of two regions leaves the process that of the DCT.
+        // With a final lossless stage of two regions, the process is still the DCT one.
         (0x41, 4, vec![dhp(8, 8), frame(0, 8, 4, 0), exp(0x11), srf(0), frame(7, 8, 3, 0), srf(4), frame(7, 8, 4, 0)]),
         (0x11, 8, vec![sof(2, 8, [20, 8], &gray), coded([0; 3], 6), srs([8, 0], [16, 8]), coded([1, 63, 0], 4)]),
         (0x21, 16, vec![sof(3, 8, [4, 3], &gray), srs([1, 1], [3, 2]), coded([1, 0, 0], 12)]),
@@ -53,7 +53,8 @@ fn report_has_the_extensions_that_are_used_with_or_without_ver() {
 
 #[test]
 fn mutated_stream_with_extensions_that_passes_decodes_without_a_warning() {
-    let passed = mutations_that_pass(&samples().into_iter().map(|own| own.1).collect::<Vec<_>>());
+    let passed =
+        mutations_that_pass(&samples().into_iter().map(|sample| sample.1).collect::<Vec<_>>());
     assert!((500..6000).contains(&passed), "{passed} passed");
 }
 
@@ -80,7 +81,7 @@ fn hundred_thousand_tiles_pass_the_default_limits() {
     let report = checker.check(&stream).unwrap();
     assert_eq!((ids(report), report.scans, report.unwalked_scans), (vec![], 100_000, 0));
     checker.set_limits(options(|limits: &mut Limits| limits.tiles = 999));
-    assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
+    assert_kind(checker.check(&stream), ErrorKind::Limit);
 }
 
 #[test]

@@ -5,11 +5,11 @@ mod extensions;
 mod rules;
 mod streams;
 
-use panjpeg::{Checker, EncodeOptions, ErrorKind, Limits, Mode, Restart, StreamFormat};
+use panjpeg::{Checker, ErrorKind, Limits, Mode, Restart, StreamFormat};
 use streams::{EOI, SOI, ac, dc, dhp, dqt, exp, frame, scan, sof, tables, ver};
-use testkit::{Picture, Random};
+use testkit::Random;
 
-use crate::support::{encode, options};
+use crate::support::{assert_kind, encode, encode_options, mode_options, options, seeded_image};
 
 fn ids(report: &panjpeg::Report) -> Vec<&'static str> {
     report.violations.iter().map(|violation| violation.rule.id).collect()
@@ -17,34 +17,20 @@ fn ids(report: &panjpeg::Report) -> Vec<&'static str> {
 
 #[test]
 fn each_of_the_29_processes_is_named_as_t83_clause_3_defines_it() {
-    // The SOF number, the precision, and Al, in the order of clauses 3.1.1 to 3.1.15.
-    let processes = [
-        (0, 8, 0),
-        (1, 8, 0),
-        (9, 8, 0),
-        (1, 12, 0),
-        (9, 12, 0),
-        (2, 8, 0),
-        (10, 8, 0),
-        (2, 12, 0),
-        (10, 12, 0),
-        (2, 8, 1),
-        (10, 8, 1),
-        (2, 12, 1),
-        (10, 12, 1),
-        (3, 2, 0),
-        (11, 16, 0),
-    ];
+    // The SOF number, the precision and Al of each process, in the order of clauses 3.1.1 to 3.1.15.
+    let kinds: [u8; 15] = [0, 1, 9, 1, 9, 2, 10, 2, 10, 2, 10, 2, 10, 3, 11];
+    let precisions = [8, 8, 8, 12, 12, 8, 8, 12, 12, 8, 8, 12, 12, 2, 16];
+    let low_bits = [0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0, 0];
+    let processes = (0..15).map(|index| (kinds[index], precisions[index], low_bits[index]));
     let capabilities = [0, 1, 3, 5, 7, 0x11, 0x13, 0x15, 0x17, 0x19, 0x1B, 0x1D, 0x1F, 0x21, 0x23];
     for (number, (kind, precision, low_bit)) in (1..).zip(processes) {
         let start =
             [SOI.to_vec(), dqt(0), dc(0), if kind & 3 == 3 { Vec::new() } else { ac(0) }].concat();
         let first = frame(kind, precision, 1, low_bit);
         let report = panjpeg::check(&[&start[..], &first, &EOI].concat()).unwrap();
-        assert_eq!(
-            (report.process, ids(&report), report.unwalked_scans),
-            (Some(number), vec![], 0)
-        );
+        assert_eq!(report.process, Some(number));
+        assert_eq!(ids(&report), [""; 0]);
+        assert_eq!(report.unwalked_scans, 0);
 
         // The same under VER, with the value of T.84 Table B.4.
         let declared = |process, frames: &[&[u8]]| {
@@ -61,10 +47,9 @@ fn each_of_the_29_processes_is_named_as_t83_clause_3_defines_it() {
         assert_eq!(declared(process | 0x41, &[&dhp(precision, 1), &first, &second]), [""; 0]);
         let stream = [start, dhp(precision, 1), first, second, EOI.into()].concat();
         let report = panjpeg::check(&stream).unwrap();
-        assert_eq!(
-            (report.process, ids(&report), report.unwalked_scans),
-            (Some(number.max(2) + 14), vec![], 0)
-        );
+        assert_eq!(report.process, Some(number.max(2) + 14));
+        assert_eq!(ids(&report), [""; 0]);
+        assert_eq!(report.unwalked_scans, 0);
     }
 }
 
@@ -81,10 +66,8 @@ fn hierarchy_has_the_highest_process_of_its_dct_frames() {
         let report =
             panjpeg::check(&[tables(), dhp(8, 1), frames.concat(), EOI.into()].concat()).unwrap();
         assert_eq!((report.process, ids(&report)), (Some(number), vec![]));
-        assert_eq!(
-            report.process_name().unwrap().to_string(),
-            format!("hierarchical {name} coding, 8 bits")
-        );
+        let expected = format!("hierarchical {name} coding, 8 bits");
+        assert_eq!(report.process_name().unwrap().to_string(), expected);
     }
     let doubling =
         [tables(), dhp(8, 7), frame(1, 8, 4, 0), exp(0x11), frame(5, 8, 7, 0), EOI.into()];
@@ -97,31 +80,23 @@ fn stream_without_its_tables_is_abbreviated_and_is_walked_once_they_are_given() 
     let report = panjpeg::check(&tables).unwrap();
     assert_eq!((report.format, report.process, ids(&report)), (StreamFormat::Tables, None, vec![]));
 
-    let badly_padded = [
-        SOI.into(),
-        sof(0, 8, [8, 8], &[[1, 0x11, 0]]),
-        scan(&[[1, 0]], [0, 63, 0]),
-        vec![0],
-        EOI.into(),
-    ]
-    .concat();
+    let frame_header = sof(0, 8, [8, 8], &[[1, 0x11, 0]]);
+    let badly_padded = [&SOI, &frame_header[..], &scan(&[[1, 0]], [0, 63, 0]), &[0], &EOI].concat();
     let mut checker = Checker::new();
     let report = checker.check(&badly_padded).unwrap();
-    assert_eq!(
-        (report.format, report.unwalked_scans, ids(report)),
-        (StreamFormat::Abbreviated, 1, vec![])
-    );
+    assert_eq!(report.format, StreamFormat::Abbreviated);
+    assert_eq!(report.unwalked_scans, 1);
+    assert_eq!(ids(report), [""; 0]);
 
     checker.set_tables(Some(&tables)).unwrap();
     let report = checker.check(&badly_padded).unwrap();
-    assert_eq!(
-        (report.format, report.unwalked_scans, ids(report)),
-        (StreamFormat::Abbreviated, 0, vec!["data-padding"])
-    );
+    assert_eq!(report.format, StreamFormat::Abbreviated);
+    assert_eq!(report.unwalked_scans, 0);
+    assert_eq!(ids(report), vec!["data-padding"]);
 
     checker.set_tables(Some(&[SOI.into(), dqt(0), dc(0), EOI.into()].concat())).unwrap();
     assert_eq!(ids(checker.check(&badly_padded).unwrap()), ["huffman-missing"]);
-    assert_eq!(checker.set_tables(Some(b"no tables")).unwrap_err().kind(), ErrorKind::Malformed);
+    assert_kind(checker.set_tables(Some(b"no tables")), ErrorKind::Malformed);
 }
 
 #[test]
@@ -137,9 +112,8 @@ fn restarts(stream: &[u8]) -> Vec<usize> {
 
 #[test]
 fn check_goes_on_after_a_violation_without_inventing_more() {
-    let picture = Picture::generate(&mut Random(1), 64, 160, 3, 8);
-    let mut stream =
-        encode(&picture, &options(|o: &mut EncodeOptions| o.restart = Restart::Rows(1)));
+    let image = seeded_image(1, 64, 160, 3, 8);
+    let mut stream = encode(&image, &encode_options(|o| o.restart = Restart::Rows(1)));
     let markers = restarts(&stream);
     // From the end: a lost EOI, a lost marker, surplus data and a wrong number.
     stream.truncate(stream.len() - 2);
@@ -157,10 +131,9 @@ fn check_goes_on_after_a_violation_without_inventing_more() {
         ("eoi-missing", stream.len()),
     ];
     assert_eq!(found, expected);
-    assert_eq!(
-        report.violations[0].to_string(),
-        "a scan's restart markers must count from 0, modulo 8; here the number is 5, not 1"
-    );
+    let expected =
+        "a scan's restart markers must count from 0, modulo 8; here the number is 5, not 1";
+    assert_eq!(report.violations[0].to_string(), expected);
 }
 
 #[test]
@@ -175,45 +148,34 @@ fn frame_past_a_limit_is_refused() {
     let header = sof(2, 8, [65535, 65535], &[[1, 0x11, 0]]);
     let stream = [tables(), header, scan(&[[1, 0]], [0, 0, 0]), EOI.into()].concat();
     let mut checker = Checker::new();
-    assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
+    assert_kind(checker.check(&stream), ErrorKind::Limit);
     checker.set_limits(options(|limits: &mut Limits| {
         limits.pixels = u64::MAX;
         limits.memory = 1 << 20;
     }));
-    assert_eq!(checker.check(&stream).unwrap_err().kind(), ErrorKind::Limit);
+    assert_kind(checker.check(&stream), ErrorKind::Limit);
 }
 
 #[test]
 fn mutated_stream_that_passes_decodes_without_a_warning() {
-    let picture = Picture::generate(&mut Random(2), 24, 20, 3, 8);
+    let image = seeded_image(2, 24, 20, 3, 8);
     let mut seeds = Vec::new();
     let modes = [Mode::Sequential, Mode::Progressive, Mode::Lossless].into_iter();
     for (mode, arithmetic) in modes.flat_map(|mode| [(mode, false), (mode, true)]) {
-        let options = options(|o: &mut EncodeOptions| {
-            o.mode = mode;
+        let options = mode_options(mode, |o| {
             o.arithmetic = arithmetic;
             o.optimize = true;
             o.restart = Restart::Rows(1);
         });
-        seeds.push(encode(&picture, &options));
+        seeds.push(encode(&image, &options));
     }
-    seeds.push(
-        [
-            tables(),
-            dhp(8, 7),
-            frame(2, 8, 4, 1),
-            exp(0x11),
-            frame(5, 8, 7, 0),
-            frame(7, 8, 7, 0),
-            EOI.into(),
-        ]
-        .concat(),
-    );
+    let frames = [frame(2, 8, 4, 1), exp(0x11), frame(5, 8, 7, 0), frame(7, 8, 7, 0)];
+    seeds.push([tables(), dhp(8, 7), frames.concat(), EOI.into()].concat());
     let passed = mutations_that_pass(&seeds);
     assert!((500..6000).contains(&passed), "{passed} passed");
 }
 
-/// Checks 12,000 mutations of some streams. Those that pass must decode without a warning.
+/// Checks 12,000 mutations of `seeds`, and returns how many comply. Each compliant one must decode without a warning.
 fn mutations_that_pass(seeds: &[Vec<u8>]) -> u32 {
     let (mut checker, mut random, mut passed) = (Checker::new(), Random(83), 0);
     checker.set_format(Some(StreamFormat::Interchange));
@@ -226,12 +188,7 @@ fn mutations_that_pass(seeds: &[Vec<u8>]) -> u32 {
                 0 => drop(stream.remove(at)),
                 1 => stream[at] ^= 1 << random.within(0..=7),
                 2 => stream[at] = [0, 1, 2, 0x11, 0xFF][random.within(0..=4)],
-                _ => {
-                    drop(stream.splice(
-                        at..at,
-                        [0xFF, 0xC0 + u8::try_from(random.within(0..=31)).unwrap()],
-                    ));
-                }
+                _ => drop(stream.splice(at..at, [0xFF, random.within(0xC0..=0xDF)])),
             }
         }
         if checker.check(&stream).is_ok_and(panjpeg::Report::is_compliant) {

@@ -20,7 +20,7 @@ macro_rules! case {
     }};
 }
 
-// It comes after the macro, which it uses.
+// Declared after the macro, which the module uses.
 mod extensions;
 
 const GRAY: [[u8; 3]; 1] = [[1, 0x11, 0]];
@@ -30,12 +30,12 @@ const BLOCK: [u8; 1] = [0x0F];
 /// Two 0-bits: a DC difference of zero, or the end of a band.
 const NOTHING: [u8; 1] = [0x3F];
 
-/// Tables, and the header of `SOFn` for one block.
+/// Builds the tables and the `SOFn` header for one block.
 fn start(n: u8) -> Vec<u8> {
     [tables(), sof(n, 8, [8, 8], &GRAY)].concat()
 }
 
-/// A table, and the header of a lossless frame of two samples.
+/// Builds a Huffman table and the header of a lossless frame of two samples.
 fn lossless() -> Vec<u8> {
     [SOI.into(), dc(0), sof(3, 8, [2, 1], &GRAY)].concat()
 }
@@ -136,15 +136,15 @@ fn scans() -> Vec<Case> {
 
 #[rustfmt::skip]
 fn table_segments() -> Vec<Case> {
-    let (dac, steps) = (|pair: [u8; 2]| segment(0xCC, &pair), |step| segment(0xDB, &[[0].as_slice(), &[step; 64]].concat()));
+    let (dac, quant_table) = (|pair: [u8; 2]| segment(0xCC, &pair), |step| segment(0xDB, &[[0].as_slice(), &[step; 64]].concat()));
     vec![
         case!("table-empty": tables() => segment(0xC4, &[]), whole(), EOI),
         case!("quant-precision": tables() => dqt(0x10), frame(1, 8, 8, 0), EOI),
         case!("quant-precision": tables() => dqt(0x20), frame(1, 12, 8, 0), EOI),
         case!("quant-destination": tables() => dqt(4), whole(), EOI),
-        case!("quant-zero": tables() => steps(0), whole(), EOI),
+        case!("quant-zero": tables() => quant_table(0), whole(), EOI),
         case!("quant-missing": SOI, dc(0), ac(0), sof(0, 8, [8, 8], &GRAY) => gray(ALL), BLOCK, EOI),
-        case!("quant-altered": tables(), frame(2, 8, 8, 0), steps(2) => gray([1, 63, 0]), NOTHING, EOI),
+        case!("quant-altered": tables(), frame(2, 8, 8, 0), quant_table(2) => gray([1, 63, 0]), NOTHING, EOI),
         case!("huffman-class": tables() => dc(0x20), whole(), EOI),
         case!("huffman-class": SOI, dc(0) => ac(0), frame(3, 8, 1, 0), EOI),
         case!("huffman-destination": tables() => dc(4), frame(1, 8, 8, 0), EOI),
@@ -249,29 +249,15 @@ fn jpeg_ls() -> Vec<Case> {
 }
 
 fn cases() -> impl Iterator<Item = Case> {
-    [
-        markers,
-        frames,
-        scans,
-        table_segments,
-        data,
-        hierarchy,
-        jpeg_ls,
-        extensions::versions,
-        extensions::refinement,
-        extensions::tiles,
-    ]
-    .into_iter()
-    .flat_map(|cases| cases())
-    .chain(
-        crate::spiff::rules::cases()
-            .into_iter()
-            .map(|(rule, file, offset)| Case(rule, file, offset)),
-    )
+    let t81 = [markers, frames, scans, table_segments, data, hierarchy];
+    let others = [jpeg_ls, extensions::versions, extensions::refinement, extensions::tiles];
+    let spiff = crate::spiff::rules::cases().into_iter();
+    let spiff = spiff.map(|(rule, file, offset)| Case(rule, file, offset));
+    t81.into_iter().chain(others).flat_map(|cases| cases()).chain(spiff)
 }
 
 #[test]
-fn stream_that_breaks_one_rule_earns_that_violation_at_its_offset() {
+fn stream_that_breaks_one_rule_gets_that_violation_at_its_offset() {
     let (mut checker, mut wrong) = (Checker::new(), Vec::new());
     for Case(rule, stream, offset) in cases() {
         let format =
@@ -279,7 +265,8 @@ fn stream_that_breaks_one_rule_earns_that_violation_at_its_offset() {
         checker.set_format(Some(format));
         checker.set_profile(panjpeg::Profile::named("base").filter(|_| rule == "profile-required"));
         let violations = &checker.check(&stream).unwrap().violations;
-        let found: Vec<_> = violations.iter().map(|own| (own.rule.id, own.offset)).collect();
+        let found: Vec<_> =
+            violations.iter().map(|violation| (violation.rule.id, violation.offset)).collect();
         if found != [(rule, offset as u64)] {
             wrong.push(format!("{rule} at {offset} gave {found:?}"));
         }

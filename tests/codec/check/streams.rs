@@ -1,4 +1,4 @@
-//! Tiny streams, put together by hand from T.81 Annex B.
+//! Builders for tiny streams, written from T.81 Annex B.
 
 pub const SOI: [u8; 2] = [0xFF, 0xD8];
 pub const EOI: [u8; 2] = [0xFF, 0xD9];
@@ -8,7 +8,7 @@ pub fn segment(marker: u8, payload: &[u8]) -> Vec<u8> {
     [&[0xFF, marker], &length, payload].concat()
 }
 
-/// Steps of 1, under this Pq and Tq.
+/// Builds a DQT segment of all ones. `kind` holds Pq and Tq.
 pub fn dqt(kind: u8) -> Vec<u8> {
     segment(0xDB, &[vec![kind], vec![1; if kind < 16 { 64 } else { 128 }]].concat())
 }
@@ -17,35 +17,29 @@ pub fn dht(kind: u8, counts: &[u8], symbols: &[u8]) -> Vec<u8> {
     segment(0xC4, &[&[kind], counts, &vec![0; 16 - counts.len()], symbols].concat())
 }
 
-/// 00 is a difference of zero, and 01 one of 12 bits.
+/// Builds a DC table: code 00 is a zero difference, and 01 a difference of 12 bits.
 pub fn dc(slot: u8) -> Vec<u8> {
     dht(slot, &[0, 2], &[0, 12])
 }
 
-/// 00 ends a block, 01 is 15 zeros and a coefficient, 100 one of 11 bits, and 101 a run of two bands.
+/// Builds an AC table: 00 is EOB, 01 is 15 zeros and a coefficient, 100 an 11-bit coefficient, and 101 EOB1.
 pub fn ac(slot: u8) -> Vec<u8> {
     dht(16 + slot, &[0, 2, 2], &[0, 0xF1, 0x0B, 0x10])
 }
 
-/// SOI, and a table of each kind.
+/// Builds SOI and one table of each kind.
 pub fn tables() -> Vec<u8> {
     [SOI.into(), dqt(0), dc(0), ac(0)].concat()
 }
 
-/// The header of `SOFn`, with a label, sampling factors and a table for each component.
+/// Builds a `SOFn` header, with a label, sampling factors and a table selector per component.
 pub fn sof(n: u8, precision: u8, [width, height]: [u16; 2], components: &[[u8; 3]]) -> Vec<u8> {
     let count = u8::try_from(components.len()).unwrap();
-    let fields = [
-        &[precision][..],
-        &height.to_be_bytes(),
-        &width.to_be_bytes(),
-        &[count],
-        components.as_flattened(),
-    ];
-    segment(0xC0 + n, &fields.concat())
+    let size = [height, width].map(u16::to_be_bytes).concat();
+    segment(0xC0 + n, &[&[precision], &size[..], &[count], components.as_flattened()].concat())
 }
 
-/// A square of one component.
+/// Builds the DHP segment for a square image of one component.
 pub fn dhp(precision: u8, side: u16) -> Vec<u8> {
     sof(30, precision, [side; 2], &[[1, 0x11, 0]])
 }
@@ -54,20 +48,20 @@ pub fn exp(factors: u8) -> Vec<u8> {
     segment(0xDF, &[factors])
 }
 
-/// A scan header, with a label and tables for each component, and Ss, Se and the bit positions.
+/// Builds a scan header. Each component has a label and table selectors; `parameters` are Ss, Se, and Ah with Al.
 pub fn scan(components: &[[u8; 2]], parameters: [u8; 3]) -> Vec<u8> {
     let count = u8::try_from(components.len()).unwrap();
     segment(0xDA, &[&[count], components.as_flattened(), &parameters].concat())
 }
 
-/// So many 0-bits, padded with 1-bits.
+/// Returns `bits` 0-bits, padded to a byte with 1-bits.
 pub fn zeros(bits: usize) -> Vec<u8> {
     let mut bytes = vec![0; bits / 8];
     bytes.extend((!bits.is_multiple_of(8)).then_some(0xFF >> (bits % 8)));
     bytes
 }
 
-/// A whole `SOFn` frame: a flat square of one component, at most a block, in one scan.
+/// Builds a complete `SOFn` frame: a flat square of one component, at most one block, in one scan.
 ///
 /// An arithmetic-coded one has no data, since final zeros may be discarded.
 pub fn frame(n: u8, precision: u8, side: u16, low_bit: u8) -> Vec<u8> {
@@ -80,7 +74,7 @@ pub fn frame(n: u8, precision: u8, side: u16, low_bit: u8) -> Vec<u8> {
     [sof(n, precision, [side; 2], &[[1, 0x11, 0]]), scan(&[[1, 0]], parameters), data].concat()
 }
 
-/// Version 1.0 (T.84 B.3). Each segment of T.84 has its vertical fields first, and each pair here its horizontal one.
+/// Builds VER 1.0 (T.84 B.3). T.84 segments put vertical fields first; the pairs in this file are horizontal first.
 pub fn ver(process: u8, capabilities: u8) -> Vec<u8> {
     segment(0xF0, &[1, 0, process, capabilities])
 }

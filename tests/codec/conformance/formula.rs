@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 use std::sync::LazyLock;
 
-/// The positions of a block along its diagonals (T.81 Figure A.6).
+/// The zigzag order, derived from the diagonals of a block (T.81 Figure A.6).
 pub static ZIGZAG: LazyLock<[usize; 64]> = LazyLock::new(|| {
     let mut order = from_fn(|position| position);
     order.sort_by_key(|&position| {
@@ -14,7 +14,7 @@ pub static ZIGZAG: LazyLock<[usize; 64]> = LazyLock::new(|| {
     order
 });
 
-/// By frequency, then by place.
+/// The DCT basis, indexed by frequency and then by sample position.
 static BASIS: LazyLock<[[f64; 8]; 8]> = LazyLock::new(|| {
     let cosine = |u: u8, x: u8| (f64::from((2 * x + 1) * u) * PI / 16.0).cos();
     let indexes = [0, 1, 2, 3, 4, 5, 6, 7];

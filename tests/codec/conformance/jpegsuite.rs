@@ -5,14 +5,14 @@ use std::path::Path;
 use panjpeg::Decoder;
 use testkit::{Picture, corpus};
 
-use crate::planes::decode_planes;
+use crate::planes::decode_planes_with;
 
-/// The components of one pixel, as the name of a stream describes them.
+/// Computes the expected components of one pixel from the stream's file name.
 fn source_pixel(name: &str, source: &Picture, max: f64, x: u32, y: u32) -> Vec<f64> {
     let has = |word| name.contains(word);
     let scaled = |channel| {
-        let own_max = f64::from((1 << source.precision) - 1);
-        (f64::from(source.sample(x, y, channel)) * max / own_max).round_ties_even()
+        let source_max = f64::from((1 << source.precision) - 1);
+        (f64::from(source.sample(x, y, channel)) * max / source_max).round_ties_even()
     };
     let center = (max / 2.0).ceil();
     let values = match (0..source.channels).map(scaled).collect::<Vec<_>>()[..] {
@@ -38,7 +38,7 @@ fn source_pixel(name: &str, source: &Picture, max: f64, x: u32, y: u32) -> Vec<f
 
 fn assert_matches_source(path: &Path, sources: &Path) {
     let (name, mut decoder) = (path.file_name().unwrap().to_str().unwrap(), Decoder::new());
-    let planes = decode_planes(&mut decoder, &std::fs::read(path).unwrap(), 0);
+    let planes = decode_planes_with(&mut decoder, &std::fs::read(path).unwrap(), 0);
     let info = decoder.info().unwrap();
     assert!(name.starts_with(&format!("{}x{}x{}_", info.width, info.height, info.precision)));
     let source = match (info.width, info.components) {
@@ -50,9 +50,9 @@ fn assert_matches_source(path: &Path, sources: &Path) {
     let max = f64::from((1 << info.precision) - 1);
 
     for (index, plane) in planes.iter().enumerate() {
-        // The transform keeps lengths, so a block's error is at most half the steps', and that of rounding.
-        let allowed = decoder.component(index).unwrap().quant_steps.map_or(0.0, |steps| {
-            steps.iter().map(|&step| f64::from(step).powi(2)).sum::<f64>().sqrt() / 2.0 + 4.0
+        // The DCT is orthonormal, so a block's error norm is at most half that of the table, plus rounding.
+        let allowed = decoder.component(index).unwrap().quant_steps.map_or(0.0, |quant_table| {
+            quant_table.iter().map(|&step| f64::from(step).powi(2)).sum::<f64>().sqrt() / 2.0 + 4.0
         });
         let mut errors = [[0.0; 4]; 4];
         for (x, y) in (0..plane.height).flat_map(|y| (0..plane.width).map(move |x| (x, y))) {

@@ -1,7 +1,7 @@
 //! Each of the 29 processes of T.81, written from the source data of T.83.
 
 use panjpeg::Entropy::{self, Arithmetic, Huffman};
-use panjpeg::{Decoder, Mode, Restart, ScanSpec};
+use panjpeg::{Mode, Restart, ScanSpec};
 
 use self::Coding::{Baseline, Extended, FullProgression, Lossless, SpectralSelection};
 use super::t83_data::Data;
@@ -79,7 +79,7 @@ fn every_process_is_written_named_by_the_checker_and_decoded_within_the_rule() {
         assert!(report.violations.is_empty(), "{case}: {:?}", report.violations);
         assert_eq!((report.process, report.unwalked_scans), (Some(number), 0));
 
-        let planes = decode_planes(&mut Decoder::new(), &stream, 0);
+        let planes = decode_planes(&stream, 0);
         if coding == Lossless {
             assert_eq!(planes, sources, "{case}");
         } else {

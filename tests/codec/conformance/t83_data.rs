@@ -3,12 +3,12 @@
 use std::array::from_fn;
 use std::path::PathBuf;
 
-use panjpeg::{Decoder, EncodeOptions};
+use panjpeg::EncodeOptions;
 use testkit::Picture;
 
 use super::formula::{ZIGZAG, forward};
 use crate::planes::components;
-use crate::support::options;
+use crate::support::{after_header, encode_options};
 
 const NAMES: [char; 4] = ['A', 'B', 'C', 'D'];
 const SIZES: [(u32, u32); 4] = [(85, 65), (85, 129), (255, 65), (85, 257)];
@@ -26,7 +26,7 @@ impl Data {
         std::fs::read(self.0.join(format!("{name}.JPG"))).unwrap()
     }
 
-    /// The source components. At 12 bits they are the 8-bit samples times 16.
+    /// Reads the source components. At 12 bits they are the 8-bit samples times 16.
     pub fn sources(&self, precision: u8) -> Vec<Picture> {
         let source = |(name, (width, height)): (char, (u32, u32))| {
             let bits = if precision == 16 { 16 } else { 8 };
@@ -40,19 +40,16 @@ impl Data {
         NAMES.into_iter().zip(SIZES).map(source).collect()
     }
 
-    /// The quantization tables of Annex B, row by row, as the official streams carry them.
-    pub fn steps(&self, precision: u8) -> [[u16; 64]; 4] {
-        let mut decoder = Decoder::new();
-        decoder
-            .read_header(&mut &self.stream(if precision == 8 { "A1" } else { "E1" })[..])
-            .unwrap();
+    /// Reads the quantization tables of Annex B from the official streams, in natural order.
+    pub fn quant_tables(&self, precision: u8) -> [[u16; 64]; 4] {
+        let decoder = after_header(&self.stream(if precision == 8 { "A1" } else { "E1" }));
         from_fn(|index| decoder.component(index).unwrap().quant_steps.unwrap())
     }
 
-    /// The options that describe the source picture.
+    /// Builds the encode options for the source image.
     pub fn options(&self, precision: u8) -> EncodeOptions {
-        let tables = self.steps(precision).map(Some);
-        options(|o: &mut EncodeOptions| {
+        let tables = self.quant_tables(precision).map(Some);
+        encode_options(|o| {
             o.components = components(&FACTORS);
             o.quant_tables = tables;
         })
@@ -61,7 +58,9 @@ impl Data {
     /// Asserts that no coefficient is more than 1 from `EREF` or `DREF`, in the blocks that need no padding.
     pub fn assert_coefficients(
         &self,
-        (kind, precision, index): (&str, u8, usize),
+        kind: &str,
+        precision: u8,
+        index: usize,
         block: impl Fn(u32, u32) -> [f64; 64],
         case: &str,
     ) {
@@ -80,15 +79,15 @@ impl Data {
         }
     }
 
-    /// The decoder's rule: its output, transformed and quantized again, is within 1 of `DREF`, or of `EREF`.
+    /// Asserts the decoder's rule: its output, transformed and quantized again, is within 1 of `DREF` or `EREF`.
     pub fn assert_decoded(&self, kind: &str, plane: &Picture, index: usize, case: &str) {
         assert_eq!((plane.width, plane.height), SIZES[index], "{case}");
-        let steps = self.steps(plane.precision)[index];
+        let quant_tables = self.quant_tables(plane.precision)[index];
         let block = |column, row| {
             let coefficients = transform(plane, column * 8, row * 8);
-            from_fn(|position| (coefficients[position] / f64::from(steps[position])).round())
+            from_fn(|position| (coefficients[position] / f64::from(quant_tables[position])).round())
         };
-        self.assert_coefficients((kind, plane.precision, index), block, case);
+        self.assert_coefficients(kind, plane.precision, index, block, case);
     }
 }
 

@@ -2,19 +2,22 @@
 
 mod qm;
 
-use panjpeg::{Conditioning, DecodeOptions, Decoder, EncodeOptions, ErrorKind, Mode, PixelFormat};
+use panjpeg::{Conditioning, DecodeOptions, Decoder, ErrorKind, Mode, PixelFormat};
 use testkit::libjpeg::{Decoding, Libjpeg, Space};
 use testkit::{Picture, Random, assert_same};
 
 use crate::huffman_peer::Case;
-use crate::support::{Pieces, decode, encode, options, outcome, shape_of};
+use crate::support::{
+    ChunkedSource, assert_kind, decode, decode_default, decode_options, default_outcome, encode,
+    encode_options, mode_options, scan_data_start, seeded_image, try_encode,
+};
 
-/// A [`Case`] with 12 bits, arithmetic coding, or both.
+/// Generates a [`Case`] with 12 bits, arithmetic coding, or both.
 pub fn case(seed: u64) -> Case {
     let (mut case, random) = (Case::new(seed), &mut Random(seed ^ 0xC));
     let (precision, arithmetic) = random.pick(&[(8, true), (12, true), (12, false)]);
-    let Picture { width, height, channels, .. } = case.picture;
-    case.picture = Picture::generate(random, width, height, channels, precision);
+    let Picture { width, height, channels, .. } = case.image;
+    case.image = Picture::generate(random, width, height, channels, precision);
     case.shape = case.shape.with_precision(precision);
     case.options.arithmetic = arithmetic;
     case.encoding.arithmetic = arithmetic;
@@ -28,7 +31,7 @@ pub fn case(seed: u64) -> Case {
     case
 }
 
-/// Any valid conditioning.
+/// Picks random valid conditioning parameters.
 pub fn conditioning(random: &mut Random) -> Conditioning {
     let dc_upper = random.within(0..=15);
     Conditioning {
@@ -42,7 +45,7 @@ pub fn conditioning(random: &mut Random) -> Conditioning {
 fn encoding_gives_the_peers_bytes() {
     let Some(turbo) = Libjpeg::turbo() else { return };
     for (seed, case) in (0..900).map(|seed| (seed, case(seed))) {
-        let expected = turbo.encode(&case.picture, &case.encoding).unwrap();
+        let expected = turbo.encode(&case.image, &case.encoding).unwrap();
         assert_same(&case.encode(), &expected, (seed, &case));
     }
 }
@@ -63,51 +66,46 @@ fn decoding_gives_the_peers_pixels_at_every_scale_and_conditioning() {
                 (PixelFormat::Gray, Space::Gray),
             ]),
         };
-        let own = options(|o: &mut DecodeOptions| {
+        let settings = decode_options(|o| {
             o.format = Some(format);
             o.smooth_upsampling = !random.one_in(5);
             o.scale = if random.one_in(2) { 8 } else { random.within(1..=16) };
         });
-        let (stream, scale, replicate) = (case.encode(), own.scale.into(), !own.smooth_upsampling);
+        let (stream, scale, replicate) =
+            (case.encode(), settings.scale.into(), !settings.smooth_upsampling);
         let decoding = Decoding { space, scale, replicate, ..Decoding::default() };
         let (expected, warnings) = turbo.decode(&stream, &decoding).unwrap();
         assert_eq!(warnings, 0, "{seed}");
-        assert_same(&decode(&stream, &own).bytes, &expected.bytes, (seed, own, &case));
+        assert_same(&decode(&stream, &settings).bytes, &expected.bytes, (seed, settings, &case));
     }
 }
 
 #[test]
-fn conditioning_changes_the_code_and_not_the_picture() {
-    let picture = Picture::generate(&mut Random(5), 60, 40, 3, 8);
-    let mut own = options(|o: &mut EncodeOptions| o.arithmetic = true);
-    let usual = encode(&picture, &own);
-    own.conditioning[1] = Conditioning { dc_lower: 2, dc_upper: 6, ac_split: 20 };
-    let stream = encode(&picture, &own);
+fn conditioning_changes_the_code_and_not_the_image() {
+    let image = seeded_image(5, 60, 40, 3, 8);
+    let mut coding = encode_options(|o| o.arithmetic = true);
+    let usual = encode(&image, &coding);
+    coding.conditioning[1] = Conditioning { dc_lower: 2, dc_upper: 6, ac_split: 20 };
+    let stream = encode(&image, &coding);
     let dac = b"\xFF\xCC\x00\x0A\x00\x10\x10\x05\x01\x62\x11\x14";
     assert!(stream.windows(dac.len()).any(|window| window == dac));
     assert_ne!(stream[stream.len() - 100..], usual[usual.len() - 100..]);
-    assert!(
-        decode(&stream, &DecodeOptions::default()) == decode(&usual, &DecodeOptions::default())
-    );
+    assert!(decode_default(&stream) == decode_default(&usual));
 
     for (dc_lower, dc_upper, ac_split) in [(2, 1, 5), (0, 16, 5), (0, 1, 0), (0, 1, 64)] {
-        own.conditioning[0] = Conditioning { dc_lower, dc_upper, ac_split };
-        let refusal = panjpeg::encode(&picture.bytes, picture.stride(), shape_of(&picture), &own);
-        assert_eq!(refusal.unwrap_err().kind(), ErrorKind::InvalidArgument);
+        coding.conditioning[0] = Conditioning { dc_lower, dc_upper, ac_split };
+        let refusal = try_encode(&image, &coding);
+        assert_kind(refusal, ErrorKind::InvalidArgument);
     }
 }
 
 #[test]
 fn an_arithmetic_stream_cut_at_any_byte_is_damaged_below_rows_that_are_right() {
-    let (picture, defaults) =
-        (Picture::generate(&mut Random(8), 24, 40, 1, 8), DecodeOptions::default());
+    let (image, defaults) = (seeded_image(8, 24, 40, 1, 8), DecodeOptions::default());
     for mode in [Mode::Sequential, Mode::Progressive, Mode::Lossless] {
-        let stream = encode(
-            &picture,
-            &options(|o: &mut EncodeOptions| (o.mode, o.arithmetic) = (mode, true)),
-        );
+        let stream = encode(&image, &mode_options(mode, |o| o.arithmetic = true));
         let (whole, mut most) = (decode(&stream, &defaults), 0);
-        let data = crate::support::header_segments(&stream).pop().unwrap().1.end;
+        let data = scan_data_start(&stream);
         for length in data..stream.len() {
             let cut = panjpeg::decode(&stream[..length], &defaults).unwrap();
             assert!(cut.damage.is_some() || length + 4 >= stream.len(), "{mode:?} {length}");
@@ -120,20 +118,20 @@ fn an_arithmetic_stream_cut_at_any_byte_is_damaged_below_rows_that_are_right() {
 }
 
 #[test]
-fn a_long_arithmetic_scan_is_resumed_wherever_its_pieces_end() {
-    // Flat above and noisy below, so that batches run over after many MCUs as well as after one.
+fn a_long_arithmetic_scan_is_resumed_wherever_its_chunks_end() {
+    // Flat and noisy areas alternate, so that input runs out after many MCUs as well as after one.
     let mut random = Random(2);
-    let picture = Picture::from_fn(600, 200, 3, 12, |x, y, _| {
+    let image = Picture::from_fn(600, 200, 3, 12, |x, y, _| {
         if (x / 100 + y / 50) % 2 == 0 { 900 } else { random.within(0..=4095) }
     });
     for mode in [Mode::Sequential, Mode::Progressive, Mode::Lossless] {
-        let mut own = options(|o: &mut EncodeOptions| (o.mode, o.quality) = (mode, 100));
-        let expected = decode(&encode(&picture, &own), &DecodeOptions::default());
-        own.arithmetic = true;
-        let stream = encode(&picture, &own);
+        let mut coding = mode_options(mode, |o| o.quality = 100);
+        let expected = decode_default(&encode(&image, &coding));
+        coding.arithmetic = true;
+        let stream = encode(&image, &coding);
         for longest in [50, 5000, 100_000] {
-            let mut source = Pieces::new(&stream, longest, 1);
-            let found = outcome(&mut Decoder::new(), &mut source, &DecodeOptions::default());
+            let mut source = ChunkedSource::new(&stream, longest, 1);
+            let found = default_outcome(&mut Decoder::new(), &mut source);
             assert_eq!((found.error, found.warnings), (None, vec![]));
             assert_same(&found.pixels, &expected.bytes, (mode, longest));
         }

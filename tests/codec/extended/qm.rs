@@ -31,7 +31,7 @@ fn encoder_gives_the_code_of_k4() {
 }
 
 #[test]
-fn decoder_gives_the_decisions_of_k4_though_it_is_put_down_after_each() {
+fn decoder_gives_the_decisions_of_k4_when_suspended_after_each() {
     let mut staging = staged(&[CODE, b"\xFF\xD9"].concat());
     let (mut registers, mut estimate) = (Registers::default(), Estimate::INITIAL);
     for decision in decisions() {

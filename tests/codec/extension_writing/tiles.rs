@@ -1,88 +1,74 @@
 //! Simple and pyramidal tiling.
 
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor};
 
 use panjpeg::{
     DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits, Mode, PixelFormat, Region,
     Restart, Sampling, Seekable, Shape, SpiffItem, Tiling,
 };
 use testkit::libjpeg::{Encoding, Libjpeg};
-use testkit::{Picture, Random};
+use testkit::{Counted, Picture, Random};
 
-use super::{crop, encode_checked, full, picture, segment, through};
-use crate::support::{Pieces, decode, encode, encode_with, options, outcome, shape_of};
+use super::{encode_checked, full, segment, test_image, through};
+use crate::support::{
+    assert_kind, assert_mentions, chunked_outcome, crop, decode, decode_options, encode,
+    encode_options, encode_with, options, outcome, retry, seeded_image, shape_of,
+};
 
 fn tiled(side: u32, levels: u8, change: impl FnOnce(&mut EncodeOptions)) -> EncodeOptions {
-    options(|own: &mut EncodeOptions| {
-        (own.tile, own.levels) = ([side; 2], levels);
-        change(own);
+    encode_options(|o| {
+        o.tile = [side; 2];
+        o.levels = levels;
+        change(o);
     })
 }
 
 fn view(level: u8, region: Option<Region>) -> DecodeOptions {
-    options(|own: &mut DecodeOptions| (own.level, own.region) = (level, region))
+    decode_options(|o| {
+        o.level = level;
+        o.region = region;
+    })
 }
 
-/// Where each DTT marker lies.
+/// Returns the offset of each DTT marker.
 fn tile_offsets(file: &[u8]) -> Vec<usize> {
     (0..file.len()).filter(|&at| file[at..].starts_with(&[0xFF, 0xF2, 0, 18])).collect()
 }
 
-/// The mean of each 2 x 2 pixels, which is exact where they are equal.
-fn halved(picture: &Picture) -> Picture {
-    let Picture { width, height, channels, precision, .. } = *picture;
+/// Halves an image whose 2 x 2 groups of pixels are uniform, so that one pixel is their exact mean.
+fn halved(image: &Picture) -> Picture {
+    let Picture { width, height, channels, precision, .. } = *image;
     Picture::from_fn(width.div_ceil(2), height.div_ceil(2), channels, precision, |x, y, channel| {
-        picture.sample(2 * x, 2 * y, channel)
+        image.sample(2 * x, 2 * y, channel)
     })
 }
 
-/// A file that counts the bytes that are read of it.
-struct Counted<'a>(Cursor<&'a [u8]>, usize);
-
-impl Read for Counted<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|count| self.1 += count)
-    }
-}
-
-impl Seek for Counted<'_> {
-    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
-        self.0.seek(to)
-    }
-}
-
 #[test]
-fn each_tile_has_the_pixels_that_libjpeg_turbo_gives_for_it_as_a_plain_picture() {
+fn each_tile_has_the_pixels_that_libjpeg_turbo_gives_for_it_as_a_plain_image() {
     let Some(turbo) = Libjpeg::turbo() else { return };
-    let picture = picture(150, 75);
+    let image = test_image(150, 75);
     for case in 0..8 {
         let (progressive, arithmetic, index) = (case & 1 != 0, case & 2 != 0, case & 4 != 0);
-        let coding = tiled(0, 1, |own| {
-            own.tile = [64, 32];
-            own.arithmetic = arithmetic;
-            own.restart = Restart::Mcus(case % 3);
-            own.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
-            own.extensions.tile_index = index;
+        let coding = tiled(0, 1, |o| {
+            o.tile = [64, 32];
+            o.arithmetic = arithmetic;
+            o.restart = Restart::Mcus(case % 3);
+            o.mode = if progressive { Mode::Progressive } else { Mode::Sequential };
+            o.extensions.tile_index = index;
         });
-        let file = encode_checked(&picture, &coding);
+        let file = encode_checked(&image, &coding);
         let info = Decoder::new().read_header(&mut Seekable(Cursor::new(&file))).unwrap();
         let tiles = info.tiles.unwrap();
-        assert_eq!(
-            (info.extensions.tiling, tiles.count, tiles.size, tiles.indexed),
-            (Some(Tiling::Simple), 9, [64, 32], index)
-        );
+        let actual = (info.extensions.tiling, tiles.count, tiles.size, tiles.indexed);
+        assert_eq!(actual, (Some(Tiling::Simple), 9, [64, 32], index));
         let decoded = decode(&file, &view(0, None));
         for (x, y) in (0..9).map(|number| (number % 3 * 64, number / 3 * 32)) {
             let region = Region { x, y, width: 64.min(150 - x), height: 32.min(75 - y) };
-            let expected = through(
-                turbo,
-                &crop(&picture, region),
-                &Encoding { quality: 75, ..Encoding::default() },
-            );
+            let expected = through(turbo, &crop(&image, region), &Encoding::at_quality(75));
             assert!(crop(&decoded, region) == expected, "{case} {region:?}");
         }
         // A source that cannot seek, and gives a few bytes at a time.
-        let slow = outcome(&mut Decoder::new(), &mut Pieces::new(&file, 9, 1), &view(0, None));
+        let slow = chunked_outcome(&file, 9, 1, &view(0, None));
         assert!(
             (slow.pixels, slow.error, slow.warnings) == (decoded.bytes, None, vec![]),
             "{case}"
@@ -92,26 +78,19 @@ fn each_tile_has_the_pixels_that_libjpeg_turbo_gives_for_it_as_a_plain_picture()
 
 #[test]
 fn segments_of_a_pyramid_are_those_of_annex_b() {
-    let picture = Picture::generate(&mut Random(1), 300, 20, 1, 8);
-    let file = encode_checked(
-        &picture,
-        &tiled(0, 2, |own| (own.tile, own.extensions.tile_index) = ([256, 16], false)),
-    );
+    let image = seeded_image(1, 300, 20, 1, 8);
+    let coding = tiled(0, 2, |o| {
+        o.tile = [256, 16];
+        o.extensions.tile_index = false;
+    });
+    let file = encode_checked(&image, &coding);
     assert_eq!(segment(&file, 0xF0), Some(&[1, 0, 0, 0b0100_0000][..]));
     assert_eq!(segment(&file, 0xF1), Some(&[1, 0, 1, 0, 1, 0, 0, 0, 20, 0, 0, 1, 44][..]));
-    let numbers = |at: usize| {
-        file[at + 4..][..16]
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&own| u32::from_be_bytes(own))
-            .collect::<Vec<_>>()
-    };
+    let number = |at: usize| u32::from_be_bytes(*file[at..].first_chunk().unwrap());
+    let numbers = |at: usize| [4, 8, 12, 16].map(|field| number(at + field));
     let places: Vec<_> = tile_offsets(&file).into_iter().map(numbers).collect();
-    assert_eq!(
-        places,
-        [[2, 2, 0, 0], [1, 1, 0, 0], [1, 1, 0, 256], [1, 1, 16, 0], [1, 1, 16, 256]]
-    );
+    let expected = [[2, 2, 0, 0], [1, 1, 0, 0], [1, 1, 0, 256], [1, 1, 16, 0], [1, 1, 16, 256]];
+    assert_eq!(places, expected);
 }
 
 #[test]
@@ -122,45 +101,42 @@ fn lossless_pyramid_has_each_level_exactly_and_any_region_of_it() {
         let mut level = Picture::from_fn(107, 49, 3, precision, |x, y, channel| {
             small.sample(x / 4, y / 4, channel)
         });
-        let coding = tiled(24, 3, |own| (own.mode, own.arithmetic) = (Mode::Lossless, arithmetic));
+        let coding = tiled(24, 3, |o| {
+            o.mode = Mode::Lossless;
+            o.arithmetic = arithmetic;
+        });
         let file = encode_checked(&level, &coding);
         // SPIFF has no precision of 10.
         assert_eq!(file[6..].starts_with(b"SPIFF"), precision != 10);
         for number in 0..3 {
             assert!(decode(&file, &view(number, None)) == level);
             let (x, y) = (random.within(0..=level.width - 1), random.within(0..=level.height - 1));
-            let region = Region {
-                x,
-                y,
-                width: random.within(1..=level.width - x),
-                height: level.height - y,
-            };
+            let (width, height) = (random.within(1..=level.width - x), level.height - y);
+            let region = Region { x, y, width, height };
             assert!(decode(&file, &view(number, Some(region))) == crop(&level, region));
             level = halved(&level);
         }
-        assert_eq!(
-            panjpeg::decode(&file, &view(3, None)).unwrap_err().kind(),
-            ErrorKind::InvalidArgument
-        );
+        assert_kind(panjpeg::decode(&file, &view(3, None)), ErrorKind::InvalidArgument);
     }
 }
 
 #[test]
 fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from_little_of_it() {
     let (width, height) = (70_000, 384);
-    let pattern = Picture::generate(&mut Random(3), 1001, 97, 1, 8);
+    let pattern = seeded_image(3, 1001, 97, 1, 8);
     let paint = |y: u32, row: &mut [u8]| {
-        let own = &pattern.bytes[y as usize % 97 * 1001..][..1001];
-        row.chunks_mut(1001).for_each(|part| part.copy_from_slice(&own[..part.len()]));
+        let source = &pattern.bytes[y as usize % 97 * 1001..][..1001];
+        row.chunks_mut(1001).for_each(|part| part.copy_from_slice(&source[..part.len()]));
     };
-    let (shape, coding) = (
-        Shape::new(width, height, PixelFormat::Gray),
-        tiled(32, 4, |own| (own.tile, own.quality) = ([512, 32], 95)),
-    );
+    let shape = Shape::new(width, height, PixelFormat::Gray);
+    let coding = tiled(32, 4, |o| {
+        o.tile = [512, 32];
+        o.quality = 95;
+    });
     let (mut encoder, mut file, mut passes) =
         (Encoder::new(), Seekable(Cursor::new(Vec::new())), 0);
     let memory = 8 << 20;
-    encoder.set_limits(options(|own: &mut Limits| own.memory = memory));
+    encoder.set_limits(options(|limits: &mut Limits| limits.memory = memory));
     encoder.start(shape, &coding).unwrap();
     encoder
         .write_from(&mut file, &mut |y, row| {
@@ -172,7 +148,7 @@ fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from
     let file = file.0.into_inner();
     assert!(passes > 1 && file.len() as u64 > memory, "{passes} passes for {} bytes", file.len());
 
-    // One pass gives the same file, by holding it.
+    // A single pass gives the same file, but buffers it.
     let mut pixels = vec![0; (width * height) as usize];
     (0..).zip(pixels.chunks_mut(width as usize)).for_each(|(y, row)| paint(y, row));
     assert!(panjpeg::encode(&pixels, width as usize, shape, &coding).unwrap() == file);
@@ -184,91 +160,88 @@ fn pyramid_beyond_65535_comes_from_a_callback_in_little_memory_and_a_region_from
     assert!(source.0.get_ref().1 < file.len() / 100, "{} of {}", source.0.get_ref().1, file.len());
     let around = Picture { width, height, channels: 1, precision: 8, bytes: pixels }
         .crop(66_000, 96, 512, 136);
-    let plain = decode(
-        &encode(&around, &options(|own: &mut EncodeOptions| own.quality = 95)),
-        &view(0, None),
-    );
+    let plain = decode(&encode(&around, &encode_options(|o| o.quality = 95)), &view(0, None));
     assert!(read.pixels == plain.crop(0, 4, 512, 128).bytes);
 }
 
 #[test]
 fn threads_and_a_callback_that_blocks_give_the_same_file() {
-    let (picture, coding) = (picture(1100, 700), tiled(128, 3, |_| {}));
+    let (image, coding) = (test_image(1100, 700), tiled(128, 3, |_| {}));
     let (file, mut encoder, mut stream, mut calls) =
-        (encode(&picture, &coding), Encoder::new(), Vec::new(), 0);
+        (encode(&image, &coding), Encoder::new(), Vec::new(), 0);
     encoder.set_threads(3).unwrap();
-    assert!(encode_with(&mut encoder, &picture, &coding) == file);
-    encoder.start(shape_of(&picture), &coding).unwrap();
-    crate::support::persist(|| {
+    assert!(encode_with(&mut encoder, &image, &coding) == file);
+    encoder.start(shape_of(&image), &coding).unwrap();
+    retry(|| {
         encoder.write_from(&mut stream, &mut |y, row| {
             calls += 1;
             if calls % 300 == 0 {
                 return Err(io::Error::from(io::ErrorKind::WouldBlock).into());
             }
-            row.copy_from_slice(&picture.bytes[y as usize * row.len()..][..row.len()]);
+            row.copy_from_slice(&image.bytes[y as usize * row.len()..][..row.len()]);
             Ok(())
         })
     })
     .unwrap();
     assert!(stream == file);
     let (mut decoder, mut pixels, source) =
-        (Decoder::new(), vec![0; picture.bytes.len()], &mut Seekable(Cursor::new(&file)));
+        (Decoder::new(), vec![0; image.bytes.len()], &mut Seekable(Cursor::new(&file)));
     decoder.set_threads(3).unwrap();
     decoder.read_header(source).unwrap();
     decoder.start(&view(0, None)).unwrap();
-    decoder.read_rows(source, &mut pixels, picture.stride(), 700).unwrap();
+    decoder.read_rows(source, &mut pixels, image.stride(), 700).unwrap();
     assert!(pixels == decode(&file, &view(0, None)).bytes);
 }
 
 #[test]
 fn tiles_take_scales_and_large_mcus_and_are_joined_or_cut_without_loss() {
-    let picture = picture(150, 75);
+    let image = test_image(150, 75);
     let plain = |coding: &EncodeOptions| {
-        let mut own = coding.clone();
-        own.tile = [0, 0];
-        encode(&picture, &own)
+        let mut copy = coding.clone();
+        copy.tile = [0, 0];
+        encode(&image, &copy)
     };
-    let sharp = options(|own: &mut DecodeOptions| own.smooth_upsampling = false);
-    let scaled = full(|own| {
-        own.tile = [40, 24];
-        own.extensions.region_of_interest = Some(Region { x: 30, y: 20, width: 70, height: 30 });
+    let sharp = decode_options(|o| o.smooth_upsampling = false);
+    let scaled = full(|o| {
+        o.tile = [40, 24];
+        o.extensions.region_of_interest = Some(Region { x: 30, y: 20, width: 70, height: 30 });
     });
-    let large = tiled(32, 1, |own| {
-        own.sampling = Sampling::new(4, 4).ok();
-        own.extensions.large_mcus = true;
+    let large = tiled(32, 1, |o| {
+        o.sampling = Sampling::new(4, 4).ok();
+        o.extensions.large_mcus = true;
     });
     for coding in [scaled, large] {
         assert!(
-            decode(&encode_checked(&picture, &coding), &sharp) == decode(&plain(&coding), &sharp)
+            decode(&encode_checked(&image, &coding), &sharp) == decode(&plain(&coding), &sharp)
         );
     }
-    let coding = tiled(32, 1, |own| own.extensions.tile_index = false);
+    let coding = tiled(32, 1, |o| o.extensions.tile_index = false);
     let recoded = |file: &[u8], tile| {
-        let mut own = coding.clone();
-        own.tile = tile;
+        let mut copy = coding.clone();
+        copy.tile = tile;
         panjpeg::transform(
             file,
-            &options(|all: &mut panjpeg::TransformOptions| all.coding = Some(own)),
+            &options(|all: &mut panjpeg::TransformOptions| all.coding = Some(copy)),
         )
         .unwrap()
     };
-    assert!(recoded(&encode(&picture, &coding), [0, 0]) == plain(&coding));
-    assert!(recoded(&plain(&coding), [32, 32]) == encode(&picture, &coding));
-    // One tile is no tiling.
-    assert!(encode(&picture, &tiled(160, 1, |_| {})) == plain(&coding));
+    assert!(recoded(&encode(&image, &coding), [0, 0]) == plain(&coding));
+    assert!(recoded(&plain(&coding), [32, 32]) == encode(&image, &coding));
+    // An image that fits in one tile is written untiled.
+    assert!(encode(&image, &tiled(160, 1, |_| {})) == plain(&coding));
 }
 
 #[test]
-fn index_that_points_astray_is_named_and_costs_no_pixel() {
-    let file = encode(&picture(100, 60), &tiled(32, 2, |_| {}));
+fn index_that_has_a_wrong_offset_is_named_and_costs_no_pixel() {
+    let file = encode(&test_image(100, 60), &tiled(32, 2, |_| {}));
     let whole = decode(&file, &view(0, None)).bytes;
     let metadata = panjpeg::Metadata::read(&file).unwrap();
     let Some(Ok(SpiffItem::TileIndex(index))) = metadata.spiff_items().last() else {
         panic!("no index")
     };
-    assert!(index.values().map(|own| own as usize).eq(tile_offsets(&file)));
+    assert!(index.values().map(|offset| offset as usize).eq(tile_offsets(&file)));
     let (entries, count) = (file.len() - 4 * index.values().len(), index.values().len());
-    let field = file.windows(8).position(|own| own == b"\xFF\xE8\0\x0E\0\0\0\x0E").unwrap() + 8;
+    let field = file.windows(8).position(|bytes| bytes == b"\xFF\xE8\0\x0E\0\0\0\x0E").unwrap() + 8;
     let last_entry = entries + 4 * (count - 1);
     for (at, value, reason) in [
         (field, file.len() + 100, "outside the file"),
@@ -284,34 +257,31 @@ fn index_that_points_astray_is_named_and_costs_no_pixel() {
         broken[at..at + 4].copy_from_slice(&u32::try_from(value).unwrap().to_be_bytes());
         let mut decoder = Decoder::new();
         let read = outcome(&mut decoder, &mut Seekable(Cursor::new(&broken)), &view(0, None));
-        assert!(
-            decoder.warnings().iter().any(|own| own.to_string().contains(reason)),
-            "{reason}: {:?}",
-            decoder.warnings()
-        );
+        let warnings: Vec<_> = decoder.warnings().iter().map(ToString::to_string).collect();
+        assert_mentions(warnings.join("; "), reason);
         assert!((read.error, &read.pixels) == (None, &whole), "{reason}: {:?}", read.error);
         decoder.reset();
         decoder.set_strict(true);
         let error = decoder.read_header(&mut Seekable(Cursor::new(&broken))).unwrap_err();
-        assert!(error.to_string().contains(reason), "{error}");
+        assert_mentions(error, reason);
     }
-    // An entry in the middle is found out only when its tile is wanted.
+    // A wrong entry in the middle is detected only when its tile is read.
     let mut broken = file.clone();
     broken[last_entry - 1] += 1;
     let damage = panjpeg::decode(&broken, &view(0, None)).unwrap().damage.unwrap();
-    assert!(
-        damage.to_string().contains("points at no DTT marker") && damage.sound_rows() == Some(31),
-        "{damage}"
-    );
+    assert_eq!(damage.sound_rows(), Some(31), "{damage}");
+    assert_mentions(damage, "points at no DTT marker");
 }
 
 #[test]
 fn tile_that_is_lost_spares_the_others_and_a_cut_pyramid_keeps_its_small_levels() {
-    let picture = picture(96, 96);
-    let file = encode(
-        &picture,
-        &full(|own| (own.tile, own.levels, own.extensions.tile_index) = ([32; 2], 2, false)),
-    );
+    let image = test_image(96, 96);
+    let coding = full(|o| {
+        o.tile = [32; 2];
+        o.levels = 2;
+        o.extensions.tile_index = false;
+    });
+    let file = encode(&image, &coding);
     let (offsets, whole) = (tile_offsets(&file), decode(&file, &view(0, None)));
     let gapped = [&file[..offsets[8]], &file[offsets[9]..]].concat();
     let read = panjpeg::decode(&gapped, &view(0, None)).unwrap();

@@ -13,7 +13,7 @@ pub struct Grid<T> {
 
 pub type Plane = Grid<i32>;
 
-/// The places of a rectangle of this size, in raster order.
+/// Iterates over the positions in a rectangle of this size, in raster order.
 pub fn places([width, height]: Pair) -> impl Iterator<Item = Pair> {
     (0..height).flat_map(move |y| (0..width).map(move |x| [x, y]))
 }
@@ -28,7 +28,7 @@ impl<T: Copy> Grid<T> {
         Self { size, cells: places(size).map(cell).collect() }
     }
 
-    /// A cell. Past the edges, those repeat.
+    /// Returns a cell. Positions past an edge repeat the edge.
     pub fn at(&self, [x, y]: Pair) -> T {
         self.cells[y.min(self.size[1] - 1) * self.size[0] + x.min(self.size[0] - 1)]
     }
@@ -41,7 +41,7 @@ impl<T: Copy> Grid<T> {
         Self::from_fn(size, |place| self.at(each(start, place, |a, b| a + b)))
     }
 
-    /// Combines the cells from `start` on with those of a part, as far as that lies within.
+    /// Combines the cells from `start` on with `part`, clipped to this grid.
     pub fn merge(&mut self, start: Pair, part: &Self, combine: impl Fn(T, T) -> T) {
         for place in places(part.size) {
             let [x, y] = each(start, place, |a, b| a + b);
@@ -55,13 +55,13 @@ impl<T: Copy> Grid<T> {
         self.merge(start, part, |_, new| new);
     }
 
-    /// One of so many cells across and down.
-    pub fn thinned(&self, factors: Pair) -> Self {
+    /// Keeps every nth cell, with `factors` giving n across and down.
+    pub fn subsampled(&self, factors: Pair) -> Self {
         let size = each(self.size, factors, usize::div_ceil);
         Self::from_fn(size, |place| self.at(each(place, factors, |a, b| a * b)))
     }
 
-    /// Each cell so many times across and down.
+    /// Repeats each cell `factors` times across and down.
     pub fn repeated(&self, factors: Pair) -> Self {
         let size = each(self.size, factors, |a, b| a * b);
         Self::from_fn(size, |place| self.at(each(place, factors, |a, b| a / b)))
@@ -69,18 +69,26 @@ impl<T: Copy> Grid<T> {
 }
 
 impl Plane {
-    pub fn of(picture: &Picture) -> Self {
-        let size = [picture.width as usize, picture.height as usize];
-        Self { size, cells: picture.samples().map(i32::from).collect() }
+    pub fn of(image: &Picture) -> Self {
+        let size = [image.width as usize, image.height as usize];
+        Self { size, cells: image.samples().map(i32::from).collect() }
     }
 
     pub fn rows<const WIDTH: usize>(rows: &[[i32; WIDTH]]) -> Self {
         Self { size: [WIDTH, rows.len()], cells: rows.as_flattened().into() }
     }
 
-    /// The greatest difference from a plane of the same size.
+    /// Returns the largest sample difference from a plane of the same size.
     pub fn distance(&self, other: &Self) -> u32 {
         assert_eq!(self.size, other.size);
         self.cells.iter().zip(&other.cells).map(|(a, b)| a.abs_diff(*b)).max().unwrap()
     }
+}
+
+/// Iterates over the offset and size of each tile of a grid.
+pub fn tiles(size: Pair, tile: Pair) -> impl Iterator<Item = (Pair, Pair)> {
+    places(each(size, tile, usize::div_ceil)).map(move |place| {
+        let offset = each(place, tile, |a, b| a * b);
+        (offset, each(each(size, offset, |a, b| a - b), tile, usize::min))
+    })
 }

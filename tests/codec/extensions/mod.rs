@@ -12,40 +12,36 @@ mod tile_segments;
 mod version;
 pub mod writer;
 
-use panjpeg::{DecodeOptions, Decoder, Error, Info};
+use panjpeg::Error;
 
 use self::grid::Plane;
 use crate::planes::decode_planes;
-use crate::support::{Pieces, options, outcome};
+use crate::support::{assert_fails, chunked_outcome, decode_options, outcome_of, try_decode};
 
-/// The planes of a level of a sound stream, which must give the same pixels a byte at a time.
+/// Decodes one level of a valid stream to planes, and asserts that bytewise input gives the same pixels.
 fn decoded(stream: &[u8], level: u8) -> Vec<Plane> {
-    let planes = decode_planes(&mut Decoder::new(), stream, level);
-    let options = options(|o: &mut DecodeOptions| o.level = level);
-    let whole = outcome(&mut Decoder::new(), &mut &stream[..], &options);
+    let planes = decode_planes(stream, level);
+    let options = decode_options(|o| o.level = level);
+    let whole = outcome_of(stream, &options);
     assert_eq!(whole.error, None);
-    let piecewise = outcome(&mut Decoder::new(), &mut Pieces::new(stream, 1, 84), &options);
-    assert!(piecewise == whole, "a byte at a time: {:?}", piecewise.error);
+    let bytewise = chunked_outcome(stream, 1, 84, &options);
+    assert!(bytewise == whole, "a byte at a time: {:?}", bytewise.error);
     planes.iter().map(Plane::of).collect()
 }
 
-fn info(mut stream: &[u8]) -> Info {
-    Decoder::new().read_header(&mut stream).unwrap()
-}
-
-/// Why a stream cannot be decoded, or has lost pixels.
+/// Returns the error that refuses a stream, or that reports its lost pixels.
 fn refusal(stream: &[u8]) -> Error {
-    match panjpeg::decode(stream, &DecodeOptions::default()) {
-        Ok(picture) => picture.damage.expect("the stream is not sound"),
+    match try_decode(stream) {
+        Ok(image) => image.damage.expect("the stream is not sound"),
         Err(error) => error,
     }
 }
 
-/// The identifiers of the rules that a stream breaks, once each. All its data must have been walked.
+/// Returns the distinct rules that a stream breaks, and asserts that the checker walked every scan.
 fn broken_rules(stream: &[u8]) -> Vec<&'static str> {
     let report = panjpeg::check(stream).unwrap();
     assert_eq!(report.unwalked_scans, 0);
-    let mut rules: Vec<_> = report.violations.iter().map(|own| own.rule.id).collect();
+    let mut rules: Vec<_> = report.violations.iter().map(|violation| violation.rule.id).collect();
     rules.sort_unstable();
     rules.dedup();
     rules
@@ -53,4 +49,9 @@ fn broken_rules(stream: &[u8]) -> Vec<&'static str> {
 
 fn assert_compliant(stream: &[u8]) {
     assert_eq!(broken_rules(stream), [""; 0]);
+}
+
+#[track_caller]
+fn assert_refused(stream: &[u8], kind: panjpeg::ErrorKind, words: &str) {
+    assert_fails::<()>(Err(refusal(stream)), kind, words);
 }

@@ -6,7 +6,7 @@ use super::grid::{Grid, Pair, Plane, each};
 use crate::conformance::formula::{ZIGZAG, forward, inverse};
 
 /// A quantization table, in zigzag order.
-pub type Steps = [i32; 64];
+pub type QuantTable = [i32; 64];
 
 /// Quantized coefficients in zigzag order, and their `Q_SCALE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,10 +18,10 @@ pub struct Block {
 pub type Blocks = Grid<Block>;
 
 impl Block {
-    /// The dequantized coefficients, as a block for steps of 1. The division truncates toward zero.
-    pub fn dequantized(self, steps: &Steps) -> Self {
+    /// Dequantizes the block, for use with a table of ones. The division truncates toward zero.
+    pub fn dequantized(self, quant_table: &QuantTable) -> Self {
         let scale = |k| if k == 0 { 16 } else { self.scale };
-        Self { values: from_fn(|k| self.values[k] * steps[k] * scale(k) / 16), scale: 16 }
+        Self { values: from_fn(|k| self.values[k] * quant_table[k] * scale(k) / 16), scale: 16 }
     }
 }
 
@@ -30,27 +30,27 @@ fn round(value: f64) -> i32 {
     value.round() as i32
 }
 
-/// Transforms samples less `center`, and quantizes each block with its own scale.
+/// Subtracts `center`, transforms, and quantizes each block with its own scale.
 pub fn quantize(
     plane: &Plane,
     center: i32,
-    steps: &Steps,
+    quant_table: &QuantTable,
     mut scale: impl FnMut(Pair) -> i32,
 ) -> Blocks {
     Grid::from_fn(plane.size.map(|side| side.div_ceil(8)), |[column, row]| {
         let sample = |at| plane.at([column * 8 + at % 8, row * 8 + at / 8]) - center;
         let (coefficients, scale) =
             (forward(&from_fn(|at| sample(at).into())), scale([column, row]));
-        let step = |k: usize| f64::from(steps[k] * if k == 0 { 16 } else { scale });
+        let step = |k: usize| f64::from(quant_table[k] * if k == 0 { 16 } else { scale });
         Block { values: from_fn(|k| round(coefficients[ZIGZAG[k]] * 16.0 / step(k))), scale }
     })
 }
 
-/// The samples of blocks. They are clipped, unless `center` is zero as it is for differences.
-pub fn reconstruct(blocks: &Blocks, center: i32, steps: &Steps, size: Pair) -> Plane {
+/// Reconstructs samples from blocks. Clips them, except for differential frames, where `center` is zero.
+pub fn reconstruct(blocks: &Blocks, center: i32, quant_table: &QuantTable, size: Pair) -> Plane {
     let samples = blocks.map(|block| {
         let mut coefficients = [0.0; 64];
-        for (position, value) in ZIGZAG.iter().zip(block.dequantized(steps).values) {
+        for (position, value) in ZIGZAG.iter().zip(block.dequantized(quant_table).values) {
             coefficients[*position] = value.into();
         }
         inverse(&coefficients).map(|sample| round(sample + f64::from(center)))

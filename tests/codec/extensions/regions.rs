@@ -2,26 +2,28 @@
 
 use std::array::from_fn;
 
-use panjpeg::{DecodeOptions, ErrorKind, Region};
+use panjpeg::{DecodeOptions, ErrorKind};
 use testkit::Random;
 
 use super::grid::{Grid, Pair, Plane, each, places};
 use super::reference::{Block, Blocks, expanded};
 use super::writer::{Band, Frame, Stream, WHOLE_BLOCK, capability};
-use super::{assert_compliant, decoded, info, refusal};
-use crate::support::{decode, options};
+use super::{assert_compliant, assert_refused, decoded, refusal};
+use crate::support::{
+    assert_mentions, assert_region_matches, decode_default, header_info, random_region,
+};
 
 const FACTORS: [&[u8]; 4] =
     [&[0x11, 0x11, 0x11], &[0x22, 0x11, 0x11], &[0x21, 0x12, 0x11], &[0x11, 0x31, 0x14]];
 
-/// SOI, VER and the tables of a frame.
+/// Writes SOI, VER and the tables of a frame.
 fn start(frame: &Frame, process: u8, capabilities: u8) -> Stream {
     let mut stream = Stream::versioned(frame.process() | process, capabilities);
     stream.dqt(&[[2; 64], [3; 64], [5; 64]]).entropy_tables(frame, 3).clone()
 }
 
-/// SOF3 for 5 x 4 samples, these segments, and a scan of 3 x 2.
-fn spelled_scan(segments: &[u8]) -> Vec<u8> {
+/// Builds SOF3 for 5 x 4 samples, then `segments`, then a scan of 3 x 2 samples.
+fn literal_scan(segments: &[u8]) -> Vec<u8> {
     let frame = Frame::new(3, [5, 4], &[0x11]);
     let mut stream = start(&frame, 0, capability::COMPONENT);
     stream.sof(&frame).raw(segments).assume(&frame.sized([3, 2]));
@@ -31,15 +33,15 @@ fn spelled_scan(segments: &[u8]) -> Vec<u8> {
 
 #[test]
 fn srs_gives_the_row_the_column_the_height_and_the_width() {
-    let stream = spelled_scan(b"\xFF\xF4\x00\x0A\x00\x01\x00\x02\x00\x02\x00\x03");
+    let stream = literal_scan(b"\xFF\xF4\x00\x0A\x00\x01\x00\x02\x00\x02\x00\x03");
     let expected = [[128; 5], [128, 128, 1, 2, 3], [128, 128, 4, 5, 6], [128; 5]];
     assert_eq!(decoded(&stream, 0), [Plane::rows(&expected)]);
-    assert!(info(&stream).extensions.component_refinement);
+    assert!(header_info(&stream).extensions.component_refinement);
     assert_compliant(&stream);
 }
 
 #[test]
-fn faulty_srs_is_refused_by_name() {
+fn faulty_srs_is_refused_with_the_reason() {
     for segment in [
         &b"\xFF\xF4\x00\x0A\x00\x03\x00\x02\x00\x02\x00\x03"[..],
         b"\xFF\xF4\x00\x0A\x00\x01\x00\x03\x00\x02\x00\x03",
@@ -47,31 +49,26 @@ fn faulty_srs_is_refused_by_name() {
         b"\xFF\xF4\x00\x0A\x00\x01\x00\x02\x00\x00\x00\x03",
         b"\xFF\xF4\x00\x08\x00\x01\x00\x02\x00\x02",
     ] {
-        let error = refusal(&spelled_scan(segment));
-        assert_eq!(error.kind(), ErrorKind::Malformed, "{error}");
-        assert!(error.to_string().contains("SRS"), "{error}");
+        assert_refused(&literal_scan(segment), ErrorKind::Malformed, "SRS");
     }
 }
 
-/// A rectangle within a size.
-fn random_region(random: &mut Random, size: Pair) -> (Pair, Pair) {
+/// Picks the offset and size of a rectangle within `size`.
+fn random_rectangle(random: &mut Random, size: Pair) -> (Pair, Pair) {
     let offset = size.map(|side| random.within(0..=side - 1));
     (offset, from_fn(|axis| random.within(1..=size[axis] - offset[axis])))
 }
 
-/// Part of a picture must have the pixels that the whole has there.
+/// Asserts that a random region decodes to the same pixels as a crop of the whole image.
 fn assert_crops(stream: &[u8], random: &mut Random) {
-    let whole = decode(stream, &DecodeOptions::default());
-    let (offset, size) = random_region(random, [whole.width as usize, whole.height as usize]);
-    let ([x, y], [width, height]) =
-        [offset, size].map(|own| own.map(|n| n.try_into().unwrap())).into();
-    let options = options(|o: &mut DecodeOptions| o.region = Some(Region { x, y, width, height }));
-    assert_eq!(decode(stream, &options), whole.crop(x, y, width, height));
+    let whole = decode_default(stream);
+    let region = random_region(random, whole.width, whole.height);
+    assert_region_matches(stream, &DecodeOptions::default(), &whole, region);
 }
 
 #[test]
-fn component_regions_anywhere_have_the_samples_of_plain_pictures_of_their_size() {
-    /// The picture has 2 x 2 cells, with a region in each. Rounding up may add a sample, so there is a gap.
+fn component_regions_anywhere_have_the_samples_of_plain_images_of_their_size() {
+    /// The image has 2 x 2 cells, with a region in each. Rounding up may add a sample, so there is a gap.
     const CELL: Pair = [36, 28];
     let mut random = Random(3);
     for round in 0..64 {
@@ -82,7 +79,7 @@ fn component_regions_anywhere_have_the_samples_of_plain_pictures_of_their_size()
         stream.dri(if frame.is_dct() { random.within(0..=3) } else { 0 }).sof(&frame);
         let mut expected = frame.planes(|| frame.center());
         for cell in places([2, 2]) {
-            let (offset, size) = random_region(&mut random, [33, 24]);
+            let (offset, size) = random_rectangle(&mut random, [33, 24]);
             let (offset, part) =
                 (each(each(cell, CELL, |a, b| a * b), offset, |a, b| a + b), frame.sized(size));
             let (planes, mut plain) = (part.noise(&mut random), start(&frame, 0, 0));
@@ -100,7 +97,7 @@ fn component_regions_anywhere_have_the_samples_of_plain_pictures_of_their_size()
     }
 }
 
-/// A progressive frame under way, and what a decoder knows of its blocks.
+/// A progressive frame being written, with the coefficients that its scans have coded so far.
 struct Progression {
     frame: Frame,
     stream: Stream,
@@ -117,7 +114,7 @@ impl Progression {
             scale: 16,
         };
         let blocks: Vec<_> = sizes.map(|size| Grid::from_fn(size, &mut block)).collect();
-        let known = blocks.iter().map(|own| own.map(|_| Block { values: [0; 64], scale: 16 }));
+        let known = blocks.iter().map(|grid| grid.map(|_| Block { values: [0; 64], scale: 16 }));
         let mut stream = start(&frame, 0b1000, capabilities);
         stream.dri(random.within(0..=4)).sof(&frame);
         Self { known: known.collect(), frame, stream, blocks }
@@ -131,15 +128,13 @@ impl Progression {
             let mut parts = Vec::new();
             for &index in indexes {
                 let in_blocks = |mcus| each(mcus, frame.factors(index), |a, b| a * b);
-                let (first, count) = mcus.map_or(([0, 0], blocks[index].size), |own| {
-                    (in_blocks(own.0), in_blocks(own.1))
+                let (first, count) = mcus.map_or(([0, 0], blocks[index].size), |area| {
+                    (in_blocks(area.0), in_blocks(area.1))
                 });
                 // A scan of one whole component leaves out the blocks that only pad an MCU, so they are empty.
                 let mut part = Grid::from_fn(count, |_| Block { values: [0; 64], scale: 16 });
-                part.paste(
-                    [0, 0],
-                    &blocks[index].crop(first, each(blocks[index].size, first, |a, b| a - b)),
-                );
+                let rest = each(blocks[index].size, first, |a, b| a - b);
+                part.paste([0, 0], &blocks[index].crop(first, rest));
                 parts.push(part);
                 known[index].merge(first, parts.last().unwrap(), |mut old, new| {
                     for (k, value) in new.values.into_iter().enumerate().take(end + 1).skip(start) {
@@ -157,7 +152,7 @@ impl Progression {
         }
     }
 
-    /// The stream must decode as a sequential one of what is known, without block smoothing.
+    /// Asserts that the stream decodes like a sequential one of the coefficients so far, without block smoothing.
     fn assert_decodes(&self, random: &mut Random) {
         let (stream, frame) = (self.stream.end(), Frame { kind: 1, ..self.frame.clone() });
         let plain =
@@ -168,7 +163,7 @@ impl Progression {
     }
 }
 
-/// Frames of 4 x 3 MCUs, of which the last are not whole.
+/// Generates frames of 4 x 3 MCUs, whose last row and column are partial.
 fn progressive_frames() -> impl Iterator<Item = Frame> {
     let frames = FACTORS
         .into_iter()
@@ -181,8 +176,8 @@ fn progressive_regions_add_coefficients_and_bits_side_by_side_and_nested() {
     let (mut random, all) = (Random(4), [0, 1, 2]);
     let [left, right, inner] = [([0, 0], [1, 3]), ([1, 1], [3, 2]), ([2, 2], [2, 1])].map(Some);
     for frame in progressive_frames() {
-        let mut own = Progression::new(frame, capability::PROGRESSIVE, &mut random);
-        own.scan(&all, [0, 0, 0, 2], None);
+        let mut progression = Progression::new(frame, capability::PROGRESSIVE, &mut random);
+        progression.scan(&all, [0, 0, 0, 2], None);
         for (band, region) in [
             ([0, 0, 2, 1], right),
             ([1, 5, 0, 2], None),
@@ -193,10 +188,10 @@ fn progressive_regions_add_coefficients_and_bits_side_by_side_and_nested() {
             ([0, 0, 1, 0], inner),
             ([6, 20, 0, 0], left),
         ] {
-            own.scan(&all, band, region);
-            own.assert_decodes(&mut random);
+            progression.scan(&all, band, region);
+            progression.assert_decodes(&mut random);
         }
-        assert!(info(&own.stream.end()).extensions.progressive_refinement);
+        assert!(header_info(&progression.stream.end()).extensions.progressive_refinement);
     }
 }
 
@@ -204,13 +199,13 @@ fn progressive_regions_add_coefficients_and_bits_side_by_side_and_nested() {
 fn regions_that_cover_a_frame_may_be_refined_together() {
     let (mut random, all) = (Random(5), [0, 1, 2]);
     for frame in progressive_frames() {
-        let mut own = Progression::new(frame, capability::PROGRESSIVE, &mut random);
-        own.scan(&all, [0, 0, 0, 0], None);
-        own.scan(&all, [1, 63, 0, 1], Some(([0, 0], [4, 1])));
-        own.scan(&all, [1, 63, 0, 1], Some(([0, 1], [4, 2])));
-        own.scan(&all, [1, 63, 1, 0], None);
-        assert_eq!(own.known, own.blocks);
-        own.assert_decodes(&mut random);
+        let mut progression = Progression::new(frame, capability::PROGRESSIVE, &mut random);
+        progression.scan(&all, [0, 0, 0, 0], None);
+        progression.scan(&all, [1, 63, 0, 1], Some(([0, 0], [4, 1])));
+        progression.scan(&all, [1, 63, 0, 1], Some(([0, 1], [4, 2])));
+        progression.scan(&all, [1, 63, 1, 0], None);
+        assert_eq!(progression.known, progression.blocks);
+        progression.assert_decodes(&mut random);
     }
 }
 
@@ -218,12 +213,12 @@ fn regions_that_cover_a_frame_may_be_refined_together() {
 fn progressive_frame_may_have_components_in_a_region_only() {
     let (mut random, region) = (Random(6), Some(([1, 1], [2, 1])));
     for frame in progressive_frames() {
-        let mut own = Progression::new(frame, capability::COMPONENT, &mut random);
+        let mut progression = Progression::new(frame, capability::COMPONENT, &mut random);
         for band in [[0, 0, 0, 1], [1, 63, 0, 0], [0, 0, 1, 0]] {
-            own.scan(&[0], band, None);
-            own.scan(&[1, 2], band, region);
+            progression.scan(&[0], band, None);
+            progression.scan(&[1, 2], band, region);
         }
-        own.assert_decodes(&mut random);
+        progression.assert_decodes(&mut random);
     }
 }
 
@@ -266,15 +261,14 @@ fn refining_a_part_of_a_region_that_is_off_the_grid_is_unsupported() {
 
 #[test]
 fn progressive_refinement_must_start_at_an_mcu() {
-    let mut own = Progression::new(Frame::new(2, [32, 32], FACTORS[1]), 8, &mut Random(7));
-    own.scan(&[0, 1, 2], [0; 4], None);
-    let error =
-        refusal(&own.stream.srs([8, 0], [16, 16]).blocks(&[0], [1, 63, 0, 0], &own.blocks).end());
-    assert!(error.to_string().contains("MCU"), "{error}");
+    let mut progression = Progression::new(Frame::new(2, [32, 32], FACTORS[1]), 8, &mut Random(7));
+    progression.scan(&[0, 1, 2], [0; 4], None);
+    progression.stream.srs([8, 0], [16, 16]).blocks(&[0], [1, 63, 0, 0], &progression.blocks);
+    assert_mentions(refusal(&progression.stream.end()), "MCU");
 }
 
-/// A hierarchy of 6 x 4 flat samples, these segments, and a differential frame of 3 x 2.
-fn spelled_frame(segments: &[u8]) -> Vec<u8> {
+/// Builds a flat hierarchy of 6 x 4 samples, then `segments`, then a differential frame of 3 x 2.
+fn literal_frame(segments: &[u8]) -> Vec<u8> {
     let whole = Frame::new(3, [6, 4], &[0x11]);
     let mut stream = start(&whole, 0x40, capability::HIERARCHICAL);
     stream.dhp(&whole).sof(&whole.sized([3, 2])).code_all(&[Plane::rows(&[[50; 3]; 2])]);
@@ -287,25 +281,25 @@ fn spelled_frame(segments: &[u8]) -> Vec<u8> {
 fn srf_gives_the_row_and_then_the_column_before_or_after_exp() {
     let (exp, srf) = (&b"\xFF\xDF\x00\x03\x11"[..], &b"\xFF\xF3\x00\x06\x00\x01\x00\x02"[..]);
     let expected = [[50; 6], [50, 50, 51, 52, 53, 50], [50, 50, 46, 45, 44, 50], [50; 6]];
-    for stream in [[exp, srf], [srf, exp]].map(|own| spelled_frame(&own.concat())) {
+    for stream in [[exp, srf], [srf, exp]].map(|segments| literal_frame(&segments.concat())) {
         assert_eq!(decoded(&stream, 0), [Plane::rows(&expected)]);
         assert_eq!(decoded(&stream, 1), [Plane::rows(&[[50; 3]; 2])]);
-        assert!(info(&stream).extensions.hierarchical_refinement);
+        assert!(header_info(&stream).extensions.hierarchical_refinement);
         assert_compliant(&stream);
     }
 }
 
 #[test]
-fn faulty_srf_is_refused_by_name() {
+fn faulty_srf_is_refused_with_the_reason() {
     for segment in [
         &b"\xFF\xF3\x00\x06\x00\x04\x00\x02"[..],
         b"\xFF\xF3\x00\x06\x00\x01\x00\x05",
         b"\xFF\xF3\x00\x06\xFF\xFF\xFF\xFF",
         b"\xFF\xF3\x00\x04\x00\x01",
     ] {
-        let error = refusal(&spelled_frame(&[b"\xFF\xDF\x00\x03\x11", segment].concat()));
+        let error = refusal(&literal_frame(&[b"\xFF\xDF\x00\x03\x11", segment].concat()));
         assert!(
-            ["SRF", "refined frame"].iter().any(|own| error.to_string().contains(own)),
+            ["SRF", "refined frame"].iter().any(|word| error.to_string().contains(word)),
             "{error}"
         );
     }
@@ -326,19 +320,19 @@ fn differential_regions_of_each_level_lie_at_offsets_scaled_by_the_factors_of_dh
             stream.exp();
             for number in 0..random.within(1..=3) {
                 // The margin is for the rounding up of both the offset and the size.
-                let (offset, size) = random_region(&mut random, level.size.map(|side| side - 4));
+                let (offset, size) = random_rectangle(&mut random, level.size.map(|side| side - 4));
                 let mut frame = whole.differential(size);
                 let mut indexes: Vec<_> = whole.indexes().collect();
                 if number > 0 && random.one_in(2) {
-                    // A frame of one component has that one's own size.
+                    // A frame of one component has that component's size.
                     indexes = vec![random.within(0..=2)];
                     frame.components = vec![whole.components[indexes[0]]];
                     frame.size = whole.samples(indexes[0], size);
                 }
                 let differences = frame.planes(|| random.within(-9..=9));
                 stream.srf(offset).sof(&frame).code_all(&differences);
-                for (index, own) in indexes.into_iter().zip(&differences) {
-                    planes[index].merge(whole.samples(index, offset), own, |a, b| a + b);
+                for (index, difference) in indexes.into_iter().zip(&differences) {
+                    planes[index].merge(whole.samples(index, offset), difference, |a, b| a + b);
                 }
             }
             levels.insert(0, planes);

@@ -4,28 +4,28 @@
 
 use std::array::from_fn;
 
-use panjpeg::{DecodeOptions, ErrorKind, Region};
+use panjpeg::{ErrorKind, Region};
 use testkit::Random;
 
 use super::grid::{Grid, Plane};
-use super::reference::{Block, Blocks, Steps};
+use super::reference::{Block, Blocks, QuantTable};
 use super::writer::capability::VARIABLE_QUANTIZATION;
 use super::writer::{Band, Frame, SCALES, Stream, WHOLE_BLOCK, bits};
-use super::{assert_compliant, decoded, info, refusal};
-use crate::support::{decode, options};
+use super::{assert_compliant, assert_refused, decoded, refusal};
+use crate::support::{decode, decode_options, header_info};
 
-/// A sequential stream with steps of 1.
+/// Builds a sequential stream whose quantization tables are all ones.
 fn plain(frame: &Frame, blocks: &[Blocks]) -> Vec<u8> {
     let (mut stream, frame) = (Stream::new(), Frame { kind: 1, ..frame.clone() });
     stream.dqt(&[[1; 64]; 4]).entropy_tables(&frame, 1).sof(&frame);
     stream.blocks(&frame.indexes().collect::<Vec<_>>(), WHOLE_BLOCK, blocks).end()
 }
 
-/// A row of grey blocks with steps of 7, between these segments and this data.
+/// Builds a row of grey blocks with quantization values of 7, from literal `segments` and scan `data`.
 ///
 /// The DC codes are 00 for no difference, 01 for one of 3 bits, and 10 for `QS_CHANGE`. The AC codes
 /// are 00 for the end, and 01 for a coefficient of 4 bits.
-fn spelled(segments: &[u8], blocks: usize, data: &[u8]) -> Vec<u8> {
+fn literal(segments: &[u8], blocks: usize, data: &[u8]) -> Vec<u8> {
     let mut stream = Stream::new();
     stream.raw(b"\xFF\xF0\x00\x06\x01\x00\x00\x02").dqt(&[[7; 64]]).raw(segments);
     stream.segment(0xC4, &[&[0x00, 0, 3][..], &[0; 14], &[0x00, 0x03, 0x15]].concat());
@@ -34,7 +34,7 @@ fn spelled(segments: &[u8], blocks: usize, data: &[u8]) -> Vec<u8> {
     stream.segment(0xDA, &[1, 1, 0x00, 0, 63, 0]).raw(data).end()
 }
 
-/// The plane of a row of blocks, from their first two dequantized coefficients.
+/// Decodes a row of blocks, each given by its first two dequantized coefficients.
 fn row_of(pairs: &[[i32; 2]]) -> Vec<Plane> {
     let block = |[x, _]: [usize; 2]| Block {
         values: from_fn(|k| pairs[x].get(k).copied().unwrap_or(0)),
@@ -60,9 +60,9 @@ fn change_comes_before_the_dc_code_scales_only_ac_and_lasts() {
     let linear = [[35, 77], [35, 240], [35, -240], [0, -28], [0, 28]];
     let non_linear = [[35, 77], [35, 308], [35, -308], [0, -14], [0, 14]];
     for (segment, expected) in [(LINEAR, linear), (NON_LINEAR, non_linear)] {
-        let stream = spelled(segment, 5, &data);
+        let stream = literal(segment, 5, &data);
         assert_eq!(decoded(&stream, 0), row_of(&expected));
-        assert!(info(&stream).extensions.variable_quantization);
+        assert!(header_info(&stream).extensions.variable_quantization);
         assert_compliant(&stream);
     }
 }
@@ -70,30 +70,28 @@ fn change_comes_before_the_dc_code_scales_only_ac_and_lasts() {
 #[test]
 fn restart_sets_the_scale_to_16() {
     let data = [bits("10 11111, 00, 01 1000, 00"), vec![0xFF, 0xD0], bits("00, 01 1000, 00")];
-    let stream = spelled(&[NON_LINEAR, b"\xFF\xDD\x00\x04\x00\x01"].concat(), 2, &data.concat());
+    let stream = literal(&[NON_LINEAR, b"\xFF\xDD\x00\x04\x00\x01"].concat(), 2, &data.concat());
     assert_eq!(decoded(&stream, 0), row_of(&[[0, 392], [0, 56]]));
 }
 
 #[test]
-fn faulty_selection_or_change_is_no_sound_picture() {
+fn faulty_selection_or_change_is_no_valid_image() {
     for segment in [&b"\xFF\xF6\x00\x03\x02"[..], b"\xFF\xF6\x00\x04\x00\x00"] {
-        let error = refusal(&spelled(segment, 1, &bits("00, 00")));
-        assert_eq!(error.kind(), ErrorKind::Malformed);
-        assert!(error.to_string().contains("DQS"), "{error}");
+        assert_refused(&literal(segment, 1, &bits("00, 00")), ErrorKind::Malformed, "DQS");
     }
     // Code 0, and a change without DQS.
     for (segment, data) in [(LINEAR, "10 00000, 00, 00"), (&[], "10 00001, 00, 00")] {
-        let kind = refusal(&spelled(segment, 1, &bits(data))).kind();
+        let kind = refusal(&literal(segment, 1, &bits(data))).kind();
         assert!(matches!(kind, ErrorKind::Damaged | ErrorKind::Malformed), "{data}: {kind:?}");
     }
 }
 
-/// Odd steps, so that most products have a fraction to lose.
-fn steps() -> [Steps; 4] {
+/// Builds tables of odd values, so that most scaled products are truncated.
+fn quant_tables() -> [QuantTable; 4] {
     from_fn(|slot| from_fn(|k| [1, 3, 5, 7][(k + slot) % 4]))
 }
 
-/// Blocks in which every scale of a table stands, and often the one before or 16.
+/// Generates blocks that use every scale of a table, and often repeat the previous scale or 16.
 fn random_blocks(random: &mut Random, frame: &Frame, table: u8) -> Vec<Blocks> {
     let (mut scales, mut scale) = (SCALES[usize::from(table)].into_iter().cycle(), 16);
     let mut block = |_| {
@@ -107,7 +105,8 @@ fn random_blocks(random: &mut Random, frame: &Frame, table: u8) -> Vec<Blocks> {
     };
     let sizes = frame.indexes().map(|i| frame.samples(i, frame.size).map(|side| side.div_ceil(8)));
     let blocks: Vec<_> = sizes.map(|size| Grid::from_fn(size, &mut block)).collect();
-    let has = |scale| blocks.iter().flat_map(|own| &own.cells).any(|own| own.scale == scale);
+    let has =
+        |scale| blocks.iter().flat_map(|block| &block.cells).any(|block| block.scale == scale);
     assert!(SCALES[usize::from(table)].into_iter().all(has));
     blocks
 }
@@ -115,8 +114,8 @@ fn random_blocks(random: &mut Random, frame: &Frame, table: u8) -> Vec<Blocks> {
 fn dequantized(blocks: &[Blocks]) -> Vec<Blocks> {
     blocks
         .iter()
-        .zip(steps())
-        .map(|(own, steps)| own.map(|block| block.dequantized(&steps)))
+        .zip(quant_tables())
+        .map(|(grid, quant_tables)| grid.map(|block| block.dequantized(&quant_tables)))
         .collect()
 }
 
@@ -136,7 +135,7 @@ fn write_scans(stream: &mut Stream, frame: &Frame, blocks: &[Blocks], is_interle
     }
 }
 
-/// CAP0 for those scans.
+/// Returns CAP0 for the scans of `write_scans`.
 fn process(frame: &Frame) -> u8 {
     frame.process() | if frame.kind % 4 == 2 { 0b1000 } else { 0 }
 }
@@ -155,20 +154,18 @@ fn every_scale_of_both_tables_applies_in_every_dct_process() {
             let frame = Frame { precision, ..Frame::new(kind, [85, 50], &[0x22, 0x11, 0x21]) };
             let blocks = random_blocks(&mut random, &frame, table);
             let mut stream = Stream::versioned(process(&frame), VARIABLE_QUANTIZATION);
-            write_scans(
-                stream.dqt(&steps()).dqs(table).dri(interval),
-                &frame,
-                &blocks,
-                is_interleaved,
-            );
+            stream.dqt(&quant_tables()).dqs(table).dri(interval);
+            write_scans(&mut stream, &frame, &blocks, is_interleaved);
             let (stream, plain) = (stream.end(), plain(&frame, &dequantized(&blocks)));
             let case = (kind, precision, table, interval, is_interleaved);
             assert!(decoded(&stream, 0) == decoded(&plain, 0), "{case:?}");
             assert_compliant(&stream);
             let region = Region { x: 9, y: 5, width: 20, height: 17 };
             for (scale, region) in [(1, None), (4, Some(region)), (8, Some(region)), (11, None)] {
-                let options =
-                    options(|o: &mut DecodeOptions| (o.scale, o.region) = (scale, region));
+                let options = decode_options(|o| {
+                    o.scale = scale;
+                    o.region = region;
+                });
                 assert_eq!(decode(&stream, &options), decode(&plain, &options), "{case:?} {scale}");
             }
         }
@@ -199,7 +196,7 @@ fn differential_frames_have_scales_and_may_select_another_table() {
         let first = Frame::new(kind, [85, 50], &[0x22, 0x11, 0x21]);
         let mut stream = Stream::versioned(0x40 | process(&first), VARIABLE_QUANTIZATION);
         let mut plain = Stream::new();
-        stream.dqt(&steps()).dhp(&first);
+        stream.dqt(&quant_tables()).dhp(&first);
         plain.dqt(&[[1; 64]; 4]).dhp(&first);
         for (table, frame) in [(1, first.clone()), (0, first.differential(first.size))] {
             let blocks = random_blocks(&mut random, &frame, table);

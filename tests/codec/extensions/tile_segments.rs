@@ -1,25 +1,25 @@
-//! Tiled pictures (T.84 B.5, B.6, Annex E), from their DTI, DTT and DCR segments.
+//! Tiled images (T.84 B.5, B.6, Annex E), from their DTI, DTT and DCR segments.
 
-use panjpeg::{DecodeOptions, Decoder, ErrorKind, Region, Tiling};
+use panjpeg::{DecodeOptions, ErrorKind, Region, Tiling};
 use testkit::Random;
 
-use super::grid::{Grid, Pair, Plane, each, places};
+use super::grid::{Grid, Pair, Plane, tiles};
 use super::reference::{Block, expanded};
 use super::writer::capability::{self, TILING};
 use super::writer::{Frame, Stream, WHOLE_BLOCK};
-use super::{assert_compliant, broken_rules, decoded, info, refusal};
-use crate::support::{decode, options, outcome};
+use super::{assert_compliant, broken_rules, decoded, refusal};
+use crate::support::{decode, decode_default, decode_options, header_info, outcome_of};
 
 fn gray(size: Pair) -> Frame {
     Frame::new(3, size, &[0x11])
 }
 
-/// SOI, VER, and a table for lossless tiles.
+/// Writes SOI, VER and a Huffman table for lossless tiles.
 fn start(tiling: usize) -> Stream {
     Stream::versioned(0x21, TILING[tiling]).entropy_tables(&gray([1, 1]), 1).clone()
 }
 
-/// A lossless frame of one plane.
+/// Writes a lossless frame of one plane.
 fn add<'a>(stream: &'a mut Stream, plane: &Plane) -> &'a mut Stream {
     stream.sof(&gray(plane.size)).code_all(std::slice::from_ref(plane));
     stream
@@ -27,14 +27,6 @@ fn add<'a>(stream: &'a mut Stream, plane: &Plane) -> &'a mut Stream {
 
 fn noise(size: Pair) -> Plane {
     gray(size).noise(&mut Random((size[0] * 100 + size[1]) as u64)).remove(0)
-}
-
-/// The offset and the size of each tile of a grid.
-fn tiles(size: Pair, tile: Pair) -> impl Iterator<Item = (Pair, Pair)> {
-    places(each(size, tile, usize::div_ceil)).map(move |place| {
-        let offset = each(place, tile, |a, b| a * b);
-        (offset, each(each(size, offset, |a, b| a - b), tile, usize::min))
-    })
 }
 
 fn add_level(stream: &mut Stream, plane: &Plane, scale: Pair, tile: Pair) {
@@ -45,7 +37,7 @@ fn add_level(stream: &mut Stream, plane: &Plane, scale: Pair, tile: Pair) {
 
 #[test]
 fn dti_and_dtt_give_their_vertical_fields_first() {
-    let (mut stream, picture) = (start(0), noise([19, 11]));
+    let (mut stream, image) = (start(0), noise([19, 11]));
     stream.raw(b"\xFF\xF1\x00\x0F\x00\x00\x01\x00\x01\x00\x00\x00\x0B\x00\x00\x00\x13");
     for (offsets, offset, size) in [
         (b"\x00\x00\x00\x00\x00\x00\x00\x00", [0, 0], [16, 8]),
@@ -54,19 +46,19 @@ fn dti_and_dtt_give_their_vertical_fields_first() {
         (b"\x00\x00\x00\x08\x00\x00\x00\x10", [16, 8], [3, 3]),
     ] {
         stream.raw(b"\xFF\xF2\x00\x12\x00\x00\x00\x01\x00\x00\x00\x01").raw(offsets);
-        add(&mut stream, &picture.crop(offset, size));
+        add(&mut stream, &image.crop(offset, size));
     }
-    assert_eq!(decoded(&stream.end(), 0), [picture]);
-    assert_eq!(info(&stream.end()).extensions.tiling, Some(Tiling::Simple));
+    assert_eq!(decoded(&stream.end(), 0), [image]);
+    assert_eq!(header_info(&stream.end()).extensions.tiling, Some(Tiling::Simple));
     assert_compliant(&stream.end());
 }
 
 #[test]
 fn side_may_be_longer_than_65535() {
     for (size, tile) in [([70_001, 2], [32_768, 8]), ([2, 70_001], [8, 32_768])] {
-        let (mut stream, picture) = (start(0), noise(size));
-        add_level(stream.dti(0, [1, 1], size), &picture, [1, 1], tile);
-        assert!(Plane::of(&decode(&stream.end(), &DecodeOptions::default())) == picture);
+        let (mut stream, image) = (start(0), noise(size));
+        add_level(stream.dti(0, [1, 1], size), &image, [1, 1], tile);
+        assert!(Plane::of(&decode_default(&stream.end())) == image);
         assert_compliant(&stream.end());
     }
 }
@@ -81,16 +73,17 @@ fn levels_of_a_pyramid_have_their_own_scales_tiles_and_offsets() {
         add_level(&mut stream, &noise(size), scale, tile);
     }
     let stream = stream.end();
-    assert_eq!(
-        (info(&stream).levels, info(&stream).extensions.tiling),
-        (3, Some(Tiling::Pyramidal))
-    );
+    assert_eq!(header_info(&stream).levels, 3);
+    assert_eq!(header_info(&stream).extensions.tiling, Some(Tiling::Pyramidal));
     for (level, (_, size, _)) in (0..).zip(levels.into_iter().rev()) {
         assert_eq!(decoded(&stream, level), [noise(size)]);
         let region = Some(Region { x: 7, y: 3, width: 10, height: 6 });
         let part = decode(
             &stream,
-            &options(|o: &mut DecodeOptions| (o.level, o.region) = (level, region)),
+            &decode_options(|o| {
+                o.level = level;
+                o.region = region;
+            }),
         );
         assert_eq!(Plane::of(&part), noise(size).crop([7, 3], [10, 6]));
     }
@@ -106,11 +99,8 @@ fn tiles_may_be_hierarchical_sequences_with_refined_regions() {
         let (first, frame) = (gray(size.map(|side| side / 2)), gray(size).differential([5, 3]));
         let mut tile = first.planes(|| random.within(50..=200)).remove(0);
         add(stream.dtt([1, 1], offset).dhp(&gray(size)), &tile);
-        let differences = stream
-            .exp()
-            .srf([4, 1])
-            .sof(&frame)
-            .code_all(&frame.planes(|| random.within(-40..=40)));
+        stream.exp().srf([4, 1]).sof(&frame);
+        let differences = stream.code_all(&frame.planes(|| random.within(-40..=40)));
         tile = expanded(&tile);
         tile.merge([4, 1], &differences[0], |a, b| a + b);
         expected.paste(offset, &tile);
@@ -140,9 +130,8 @@ fn tile_without_tables_has_the_latest_even_if_it_is_read_alone() {
     let (stream, whole) = (stream.end(), decoded(&stream.end(), 0).remove(0));
     assert!(whole.distance(&expected) <= 1);
     for (offset, size) in tiles(expected.size, frame.size) {
-        let [x, y] = offset.map(|own| own.try_into().unwrap());
-        let options =
-            options(|o: &mut DecodeOptions| o.region = Some(Region { x, y, width: 8, height: 8 }));
+        let [x, y] = offset.map(|pixels| pixels.try_into().unwrap());
+        let options = decode_options(|o| o.region = Some(Region { x, y, width: 8, height: 8 }));
         assert_eq!(Plane::of(&decode(&stream, &options)), whole.crop(offset, size));
     }
     assert_eq!(broken_rules(&stream), ["tile-tables"]);
@@ -157,7 +146,7 @@ fn dtt_resets_the_restart_interval_the_conditioning_and_the_scale_selection() {
     set_up(stream.dqt(&[[2; 64]]));
     stream.dti(0, [1, 1], [24, 24]);
     let mut expected = noise([24, 24]);
-    // Only the second tile has them.
+    // Only the second tile sets all three.
     for (offset, _) in tiles(expected.size, frame.size) {
         let mut plain = Stream::new();
         stream.dtt([1, 1], offset);
@@ -169,11 +158,8 @@ fn dtt_resets_the_restart_interval_the_conditioning_and_the_scale_selection() {
             values: [0; 64].map(|_| random.within(-9..=9)),
             scale,
         });
-        plain.dqt(&[[1; 64]]).sof(&frame).blocks(
-            &[0],
-            WHOLE_BLOCK,
-            &[blocks.map(|own| own.dequantized(&[2; 64]))],
-        );
+        let dequantized = blocks.map(|block| block.dequantized(&[2; 64]));
+        plain.dqt(&[[1; 64]]).sof(&frame).blocks(&[0], WHOLE_BLOCK, &[dequantized]);
         stream.sof(&frame).blocks(&[0], WHOLE_BLOCK, &[blocks]);
         expected.paste(offset, &decoded(&plain.end(), 0)[0]);
     }
@@ -194,7 +180,7 @@ fn composite_tiles_are_scaled_up_placed_in_order_and_scaled_down() {
     add(&mut stream, &Plane::rows(&[[30, 50, 60, 80], [100, 120, 7, 9]]));
     let expected = [[0, 0, 0, 0, 40, 70], [0, 10, 10, 20, 110, 8], [0, 10, 10, 20, 20, 0]];
     assert_eq!(decoded(&stream.end(), 0), [Plane::rows(&expected)]);
-    assert_eq!(info(&stream.end()).extensions.tiling, Some(Tiling::Composite));
+    assert_eq!(header_info(&stream.end()).extensions.tiling, Some(Tiling::Composite));
     assert_compliant(&stream.end());
 }
 
@@ -232,7 +218,7 @@ fn dcr_moves_one_component_of_one_tile_by_half_pixels_down_and_then_across() {
     assert_compliant(&stream.end());
 }
 
-/// Tiles of a picture of 16 x 8, each with its scale, its offset and its frame.
+/// Builds a tiled image of 16 x 8 from each tile's scale, offset and frame.
 fn tiled(tiling: u8, tiles: &[(Pair, Pair, Frame)]) -> Vec<u8> {
     let mut stream = start(tiling.into());
     stream.dti(tiling, [1, 1], [16, 8]);
@@ -243,7 +229,7 @@ fn tiled(tiling: u8, tiles: &[(Pair, Pair, Frame)]) -> Vec<u8> {
 }
 
 #[test]
-fn tiles_that_make_no_picture_get_an_error_that_says_so() {
+fn tiles_that_make_no_image_get_an_error_that_says_so() {
     let second = |tiling, scale, offset, frame| {
         tiled(tiling, &[([1, 1], [0, 0], gray([8, 8])), (scale, offset, frame)])
     };
@@ -285,7 +271,7 @@ fn composite_tile_outside_the_grid_is_cut_off_with_a_warning() {
     for (scale, left, covered) in [(1, 13, 3), (MOST, 9, 7), (MOST, MOST, 0)] {
         let tiles = [([1, 1], [0, 0], gray([8, 8])), ([scale, 1], [left, 0], gray([8, 8]))];
         let stream = tiled(2, &tiles);
-        let found = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());
+        let found = outcome_of(&stream, &DecodeOptions::default());
         assert_eq!((found.error, found.warnings.len()), (None, 1));
         let row = [vec![9; 8], vec![0; 8 - covered], vec![9; covered]].concat();
         assert_eq!(found.pixels, row.repeat(8));

@@ -5,9 +5,10 @@ use testkit::Random;
 
 use super::grid::Plane;
 use super::writer::{Frame, Stream, capability};
-use super::{assert_compliant, decoded, info, refusal};
+use super::{assert_compliant, assert_refused, decoded, refusal};
+use crate::support::{assert_mentions, header_info};
 
-/// A lossless picture of two samples, with these bytes after SOI and before its scan.
+/// Builds a lossless image of two samples, with `first` after SOI and `later` before the scan.
 fn stream(first: &[u8], later: &[u8]) -> Vec<u8> {
     let (mut stream, frame) = (Stream::new(), Frame::new(3, [2, 1], &[0x11]));
     stream.raw(first).entropy_tables(&frame, 1).sof(&frame).raw(later);
@@ -23,7 +24,7 @@ fn version_1_is_decoded_whatever_its_revision_and_may_be_followed_by_version_0()
         (b"\xFF\xF0\x00\x06\x01\x00\x21\x00", b"\xFF\xF0\x00\x05\x00\x00\x21"),
     ] {
         assert_eq!(decoded(&stream(first, later), 0), [Plane::rows(&[[7, 200]])]);
-        assert_eq!(info(&stream(first, later)).extensions, Extensions::default());
+        assert_eq!(header_info(&stream(first, later)).extensions, Extensions::default());
     }
 }
 
@@ -32,16 +33,14 @@ fn later_major_version_is_not_attempted() {
     let (one, two) = (b"\xFF\xF0\x00\x06\x01\x00\x21\x00", b"\xFF\xF0\x00\x07\x02\x00\x21\x00\x00");
     for error in [refusal(&stream(two, b"")), refusal(&stream(one, two))] {
         assert_eq!(error.kind(), ErrorKind::Unsupported);
-        assert!(error.to_string().contains("version"), "{error}");
+        assert_mentions(error, "version");
     }
 }
 
 #[test]
 fn length_must_suit_the_version() {
     for segment in [&b"\xFF\xF0\x00\x05\x01\x00\x21"[..], b"\xFF\xF0\x00\x07\x01\x00\x21\x00\x00"] {
-        let error = refusal(&stream(segment, b""));
-        assert_eq!(error.kind(), ErrorKind::Malformed);
-        assert!(error.to_string().contains("VER"), "{error}");
+        assert_refused(&stream(segment, b""), ErrorKind::Malformed, "VER");
     }
 }
 
@@ -59,9 +58,8 @@ fn mcu_may_have_20_data_units_and_no_more() {
         for (plane, expected) in decoded(&stream, 0).iter().zip(&expected) {
             assert!(plane.distance(expected) <= u32::from(kind % 4 == 1));
         }
-        assert!(info(&stream).extensions.large_mcus);
+        assert!(header_info(&stream).extensions.large_mcus);
         assert_compliant(&stream);
-        let error = refusal(&write(kind, &[0x44, 0x21, 0x12, 0x11]).0);
-        assert!(error.to_string().contains("21"), "{error}");
+        assert_mentions(refusal(&write(kind, &[0x44, 0x21, 0x12, 0x11]).0), "21");
     }
 }

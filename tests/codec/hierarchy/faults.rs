@@ -1,31 +1,37 @@
-//! Hierarchies that are cut, malformed or out to waste time.
+//! Hierarchies that are truncated, malformed or made to waste time.
 
-use panjpeg::{DecodeOptions, Decoder, EncodeOptions, ErrorKind, Limits, Region};
+use panjpeg::{Decoder, ErrorKind, Limits, Region};
 use testkit::{Picture, Random};
 
-use super::spelled::{DHP, EXP, SOF3, SOF7, Stream};
+use super::literal::{DHP, EXP, SOF3, SOF7, Stream};
 use super::{markers, random_options};
-use crate::support::{Pieces, encode, options, outcome};
+use crate::support::{
+    ChunkedSource, assert_fails, assert_mentions, decode_options, decoder_with_limits, encode,
+    encode_options, options, outcome, try_decode,
+};
 
 const ONE: &[[u8; 2]] = &[[1, 0x11]];
 
 fn random_stream(random: &mut Random) -> Vec<u8> {
     let (channels, precision) = (random.pick(&[1, 3]), random.pick(&[8, 8, 12, 16]));
     let [width, height] = [0; 2].map(|_| random.within(9..=24));
-    let picture = Picture::generate(random, width, height, channels, precision);
-    encode(&picture, &random_options(random, precision))
+    let image = Picture::generate(random, width, height, channels, precision);
+    encode(&image, &random_options(random, precision))
 }
 
 #[test]
-fn sound_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
+fn valid_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
     let (mut random, mut reused) = (Random(1), Decoder::new());
-    let limits = options(|l: &mut Limits| (l.pixels, l.memory) = (1 << 16, 1 << 24));
+    let limits = options(|l: &mut Limits| {
+        l.pixels = 1 << 16;
+        l.memory = 1 << 24;
+    });
     reused.set_limits(limits);
     for _ in 0..100 {
-        let sound = random_stream(&mut random);
-        let segments = markers(&sound);
+        let valid = random_stream(&mut random);
+        let segments = markers(&valid);
         for round in 0..30 {
-            let mut stream = sound.clone();
+            let mut stream = valid.clone();
             for _ in 0..round % 4 {
                 let (start, other) = (random.pick(&segments).1, random.pick(&segments).1);
                 let (at, end) = ((start + random.within(1..=14)) % stream.len(), stream.len() - 1);
@@ -35,19 +41,18 @@ fn sound_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
                     }
                     1 | 2 => stream[at] ^= 1 << random.within(0..=7),
                     3 => stream[random.within(0..=end)] = random.within(0..=255),
-                    4 => stream = [&sound[..start], &sound[other..]].concat(),
+                    4 => stream = [&valid[..start], &valid[other..]].concat(),
                     _ => stream.truncate(random.within(3..=end.max(3))),
                 }
             }
-            let rendering = options(|o: &mut DecodeOptions| o.level = random.within(0..=1));
-            let mut fresh = Decoder::new();
-            fresh.set_limits(limits);
-            let whole = outcome(&mut fresh, &mut &stream[..], &rendering);
+            let decoding = decode_options(|o| o.level = random.within(0..=1));
+            let mut fresh = decoder_with_limits(|fresh| *fresh = limits);
+            let whole = outcome(&mut fresh, &mut &stream[..], &decoding);
             assert!(round % 4 > 0 || (whole.error.is_none() && whole.warnings.is_empty()));
             reused.reset();
             reused.core_mut().parser_mut().clear_tables();
-            let mut pieces = Pieces::new(&stream, random.pick(&[1, 3, 40]), random.bits());
-            let cut = outcome(&mut reused, &mut pieces, &rendering);
+            let mut chunks = ChunkedSource::new(&stream, random.pick(&[1, 3, 40]), random.bits());
+            let cut = outcome(&mut reused, &mut chunks, &decoding);
             assert!(
                 cut == whole,
                 "{:?} for {:?} of {stream:02x?}",
@@ -59,19 +64,17 @@ fn sound_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
 }
 
 #[test]
-fn stream_that_ends_at_any_byte_after_its_first_scan_gives_a_damaged_picture() {
-    let picture = Picture::from_fn(20, 20, 3, 8, |_, _, channel| 60 * u16::from(channel + 1));
-    let stream = encode(&picture, &options(|o: &mut EncodeOptions| o.levels = 3));
+fn stream_that_ends_at_any_byte_after_its_first_scan_gives_a_damaged_image() {
+    let image = Picture::from_fn(20, 20, 3, 8, |_, _, channel| 60 * u16::from(channel + 1));
+    let stream = encode(&image, &encode_options(|o| o.levels = 3));
     let first_end = markers(&stream).into_iter().find(|found| found.0 == EXP).unwrap().1;
     for end in first_end..stream.len() - 2 {
-        let cut = panjpeg::decode(&stream[..end], &DecodeOptions::default()).unwrap();
+        let cut = try_decode(&stream[..end]).unwrap();
         let damage = cut.damage.unwrap();
-        assert!(
-            damage.sound_rows() == Some(0) && damage.to_string().contains("truncated"),
-            "{damage}"
-        );
+        assert_eq!(damage.sound_rows(), Some(0), "{damage}");
+        assert_mentions(damage, "truncated");
         // The smaller levels are expanded to stand in.
-        assert!(cut.pixels.iter().zip(&picture.bytes).all(|(a, b)| a.abs_diff(*b) <= 4), "{end}");
+        assert!(cut.pixels.iter().zip(&image.bytes).all(|(a, b)| a.abs_diff(*b) <= 4), "{end}");
     }
 }
 
@@ -110,27 +113,23 @@ fn each_breach_of_the_hierarchical_syntax_is_named() {
         let (mut decoder, stream) = (Decoder::new(), stream.end());
         let mut source = &stream[..];
         decoder.set_strict(true);
-        let error =
-            decoder.read_header(&mut source).and_then(|_| decoder.finish(&mut source)).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::Malformed && error.to_string().contains(cause),
-            "{error}"
-        );
+        let result = decoder.read_header(&mut source).and_then(|_| decoder.finish(&mut source));
+        assert_fails(result, ErrorKind::Malformed, cause);
     }
 }
 
 #[test]
-fn region_of_a_huge_picture_with_one_small_frame_meets_the_pixel_limit() {
+fn region_of_a_huge_image_with_one_small_frame_meets_the_pixel_limit() {
     let stream = Stream::new().header(DHP, 8, [40_000; 2], ONE).header(SOF3, 8, [1, 1], ONE);
     let region = Some(Region { x: 0, y: 0, width: 1, height: 1 });
-    let rendering = options(|o: &mut DecodeOptions| o.region = region);
-    let error = panjpeg::decode(&stream.scan(1, 1, &[0]).end(), &rendering).unwrap_err();
-    assert!(error.to_string().contains("pixel limit"), "{error}");
+    let decoding = decode_options(|o| o.region = region);
+    let error = panjpeg::decode(&stream.scan(1, 1, &[0]).end(), &decoding).unwrap_err();
+    assert_mentions(error, "pixel limit");
 }
 
 #[test]
-fn empty_frames_cannot_buy_more_work_than_the_limits_allow() {
-    // The large picture meets the pixel limit in its fifth frame, and the small one the frame limit.
+fn empty_frames_cannot_cause_more_work_than_the_limits_allow() {
+    // The large image meets the pixel limit in its fifth frame, and the small one the frame limit.
     for (side, limit, scans) in [(512, "pixel limit", 4), (2, "frame limit", 1000)] {
         let mut stream = Stream::new().header(DHP, 8, [side; 2], ONE);
         stream = stream.header(SOF3, 8, [side; 2], ONE).scan(1, 1, &[]);
@@ -141,8 +140,7 @@ fn empty_frames_cannot_buy_more_work_than_the_limits_allow() {
         let mut source = &stream[..];
         decoder.set_limits(options(|limits: &mut Limits| limits.pixels = 512 * 512));
         decoder.read_header(&mut source).unwrap();
-        let error = decoder.finish(&mut source).unwrap_err();
-        assert!(error.to_string().contains(limit), "{error}");
+        assert_mentions(decoder.finish(&mut source).unwrap_err(), limit);
         assert_eq!(decoder.scans_read(), scans);
     }
 }

@@ -1,6 +1,6 @@
 //! The encoder of T.87 Annexes A and B, a step at a time and with the standard's symbols.
 //!
-//! It gives the expected bytes for what `CharLS` lacks. Its own are checked against `CharLS`'s.
+//! It gives the expected bytes for features that `CharLS` lacks, and is itself checked against `CharLS`.
 
 #![allow(clippy::many_single_char_names, reason = "they are the standard's symbols")]
 
@@ -28,13 +28,8 @@ fn log2_up(value: i64) -> i64 {
     (0..32).find(|bits| 1 << bits >= value).unwrap()
 }
 
-/// The coded data of one scan of all the components, and the picture that it stands for.
-pub fn encode(
-    picture: &Picture,
-    presets: [u16; 5],
-    near: u8,
-    by_sample: bool,
-) -> (Vec<u8>, Picture) {
+/// Encodes all components in one scan. Returns the coded data and the reconstructed image.
+pub fn encode(image: &Picture, presets: [u16; 5], near: u8, by_sample: bool) -> (Vec<u8>, Picture) {
     let ([max, t1, t2, t3, reset], near) = (presets.map(i64::from), i64::from(near));
     let (range, bpp) = ((max + 2 * near) / (2 * near + 1) + 1, log2_up(max + 1).max(2));
     let mut coder = Coder {
@@ -49,15 +44,16 @@ pub fn encode(
         bits: Vec::new(),
     };
     // Each line of each component, with a sample on either side. The line above the first is zeros.
-    let (width, channels) = (picture.width as usize, usize::from(picture.channels));
+    let (width, channels) = (image.width as usize, usize::from(image.channels));
     let mut lines = vec![vec![vec![0; width + 2]; channels]];
     let (mut run_indices, group) = (vec![0; channels], if by_sample { channels } else { 1 });
-    for y in 0..picture.height {
+    for y in 0..image.height {
         let above = lines.last_mut().unwrap();
         let mut line = above.clone();
         for (c, (above, line)) in (0..).zip(above.iter_mut().zip(&mut line)) {
-            (above[width + 1], line[0]) = (above[width], above[1]);
-            (0..picture.width).for_each(|x| line[x as usize + 1] = picture.sample(x, y, c).into());
+            above[width + 1] = above[width];
+            line[0] = above[1];
+            (0..image.width).for_each(|x| line[x as usize + 1] = image.sample(x, y, c).into());
         }
         let groups = above.chunks(group).zip(line.chunks_mut(group));
         for ((above, line), run_index) in groups.zip(&mut run_indices) {
@@ -65,7 +61,7 @@ pub fn encode(
         }
         lines.push(line);
     }
-    let Picture { width, height, channels, precision, .. } = *picture;
+    let Picture { width, height, channels, precision, .. } = *image;
     let decoded = Picture::from_fn(width, height, channels, precision, |x, y, c| {
         lines[y as usize + 1][usize::from(c)][x as usize + 1].try_into().unwrap()
     });
@@ -170,7 +166,7 @@ impl Coder {
         rx
     }
 
-    /// The reduced error, and the reconstructed sample.
+    /// Returns the reduced prediction error and the reconstructed sample.
     fn error(&self, ix: i64, px: i64, sign: i64) -> (i64, i64) {
         let (step, error) = (2 * self.near + 1, sign * (ix - px));
         let error = error.signum() * ((error.abs() + self.near) / step);

@@ -2,21 +2,19 @@
 
 use std::path::Path;
 
-use panjpeg::{
-    ColorTransform, Component, DecodeOptions, Decoder, EncodeOptions, Encoder, Interleave,
-    PlaneMut, PlaneRef, Restart, Sampling, Shape,
-};
+use panjpeg::{ColorTransform, EncodeOptions, Interleave, Restart};
 use testkit::charls::Charls;
 use testkit::{Picture, assert_same, corpus};
 
-use super::{as_stored, assert_within, decode, encode, find, hex, jpeg_ls};
-use crate::support::{header_segments, options, outcome};
+use super::{assert_within, coding, decode, encode, hex, jpeg_ls};
+use crate::planes::{components, decode_planes, encode_planes};
+use crate::support::{as_stored, find, outcome_of, segment_range};
 
 fn read(folder: &Path, name: &str) -> Vec<u8> {
     std::fs::read(folder.join(name)).unwrap()
 }
 
-fn picture(folder: &Path, name: &str) -> Picture {
+fn read_pnm(folder: &Path, name: &str) -> Picture {
     Picture::parse_pnm(&read(folder, name))
 }
 
@@ -46,57 +44,31 @@ fn ten_whole_conformance_streams_are_decoded_and_reproduced() {
         tests.into_iter().flat_map(|test| [(test, 0), (test, 3)])
     {
         let name = format!("{stem}e{near}.jls");
-        let (stream, source) = (read(&folder, &name), picture(&folder, source));
-        let mut options = jpeg_ls(|o| (o.jpeg_ls.near, o.jpeg_ls.interleave) = (near, interleave));
+        let (stream, source) = (read(&folder, &name), read_pnm(&folder, source));
+        let mut options = coding(interleave, 0, near);
         if stem == "t8nd" {
-            (options.jpeg_ls.presets.thresholds, options.jpeg_ls.presets.reset) = ([9; 3], 31);
+            options.jpeg_ls.presets.thresholds = [9; 3];
+            options.jpeg_ls.presets.reset = 31;
         }
         assert_same(&encode(&source, &options), &stream, &name);
         assert_within(&decode(&stream), &source, near, &name);
         charls.assert_decodes(&stream, &decode(&stream), &name);
     }
-    assert_eq!(decode(&read(&folder, "t16e3.jls")), picture(&folder, "t16e3.pgm"));
+    assert_eq!(decode(&read(&folder, "t16e3.jls")), read_pnm(&folder, "t16e3.pgm"));
 }
 
-/// The options of tests 7 and 8.
+/// Builds the options of conformance tests 7 and 8.
 fn subsampled(near: u8, interleave: Interleave) -> EncodeOptions {
-    let component =
-        |(id, h, v)| Component { id, sampling: Sampling::new(h, v).unwrap(), quant_table: 0 };
     jpeg_ls(|options| {
-        options.components = [(1, 2, 4), (2, 2, 1), (3, 1, 2)].map(component).into();
+        options.components = components(&[(2, 4), (2, 1), (1, 2)]);
+        options.components.iter_mut().for_each(|component| component.quant_table = 0);
         options.jpeg_ls.near = near;
         options.jpeg_ls.interleave = interleave;
     })
 }
 
-fn encode_planes(planes: &[Picture], options: &EncodeOptions) -> Vec<u8> {
-    let (mut encoder, mut stream) = (Encoder::new(), Vec::new());
-    let Picture { width, height, .. } = planes[0];
-    encoder.start_planes(Shape::of_components(width, height, 3), options).unwrap();
-    let planes: Vec<_> =
-        planes.iter().map(|p| PlaneRef { bytes: &p.bytes, stride: p.stride() }).collect();
-    encoder.write_planes(&mut stream, &planes, height as usize).unwrap();
-    encoder.finish(&mut stream).unwrap();
-    stream
-}
-
-fn decode_planes(mut stream: &[u8]) -> Vec<Picture> {
-    let mut decoder = Decoder::new();
-    decoder.set_strict(true);
-    decoder.read_header(&mut stream).unwrap();
-    decoder.start(&options(|options: &mut DecodeOptions| options.planes = true)).unwrap();
-    let sizes = (0..3).map(|index| decoder.plane_size(index).unwrap());
-    let mut pictures: Vec<_> =
-        sizes.map(|(w, h)| Picture::from_fn(w, h, 1, 8, |_, _, _| 0)).collect();
-    let mut planes: Vec<_> =
-        pictures.iter_mut().map(|p| PlaneMut { stride: p.stride(), bytes: &mut p.bytes }).collect();
-    decoder.read_planes(&mut stream, &mut planes, usize::MAX).unwrap();
-    decoder.finish(&mut stream).unwrap();
-    pictures
-}
-
 fn subsampled_sources(folder: &Path) -> [Picture; 3] {
-    ["test8r.pgm", "test8gr4.pgm", "test8bs2.pgm"].map(|name| picture(folder, name))
+    ["test8r.pgm", "test8gr4.pgm", "test8bs2.pgm"].map(|name| read_pnm(folder, name))
 }
 
 #[test]
@@ -106,11 +78,10 @@ fn two_subsampled_conformance_streams_are_decoded_and_reproduced() {
     for near in [0, 3] {
         let stream = read(&folder, &format!("t8sse{near}.jls"));
         assert_same(&encode_planes(&sources, &subsampled(near, Interleave::Line)), &stream, near);
-        let planes = decode_planes(&stream);
-        planes
-            .iter()
-            .zip(&sources)
-            .for_each(|(own, source)| assert_within(own, source, near, near));
+        let planes = decode_planes(&stream, 0);
+        for (plane, source) in planes.iter().zip(&sources) {
+            assert_within(plane, source, near, near);
+        }
         let repeated = Picture::from_fn(256, 256, 3, 8, |x, y, c| {
             let plane = &planes[usize::from(c)];
             plane.sample(x * plane.width / 256, y * plane.height / 256, 0)
@@ -137,7 +108,7 @@ fn separate_scans_have_the_lengths_and_ends_of_h4_3() {
 }
 
 #[test]
-fn subsampled_pictures_of_any_size_survive_restarts() {
+fn subsampled_images_of_any_size_survive_restarts() {
     let mut random = testkit::Random(87);
     for _ in 0..60 {
         let (width, height): (u32, u32) = (random.within(1..=21), random.within(1..=21));
@@ -147,7 +118,8 @@ fn subsampled_pictures_of_any_size_survive_restarts() {
         let mut options = subsampled(0, random.pick(&[Interleave::None, Interleave::Line]));
         options.restart = Restart::Mcus(random.within(0..=3));
         options.height_follows = random.one_in(2);
-        assert_eq!(decode_planes(&encode_planes(&sources, &options)), sources);
+        let stream = encode_planes(&sources, &options);
+        assert_eq!(decode_planes(&stream, 0), sources);
     }
 }
 
@@ -164,12 +136,12 @@ fn jpegsuite_streams_equal_their_twins() {
             [size, kind @ ("grayscale" | "rgb" | "ycbcr"), ..] => format!("ls/{size}_{kind}.jpg"),
             _ => "ls/32x32x8_grayscale.jpg".into(),
         };
-        let decoded = outcome(&mut Decoder::new(), &mut &stream[..], &as_stored());
+        let decoded = outcome_of(&stream, &as_stored());
         // These three give their restart interval in samples.
         assert_eq!(decoded.warnings.len(), usize::from(name.contains("restarts")), "{name}");
         charls.assert_decodes(&read(&folder, &twin), &decode(&stream), name);
         if folder.join(format!("source/{name}.pgm")).exists() {
-            assert_eq!(decode(&stream), picture(&folder, &format!("source/{name}.pgm")), "{name}");
+            assert_eq!(decode(&stream), read_pnm(&folder, &format!("source/{name}.pgm")), "{name}");
         }
     }
 }
@@ -197,28 +169,28 @@ fn real_files_with_restarts_and_colour_transforms_are_reproduced() {
     let (Some(extra), Some(t87)) = (corpus::folder("jls-extra"), corpus::folder("t87")) else {
         return;
     };
-    let coded = |stream: &[u8]| stream[header_segments(stream).last().unwrap().1.start..].to_vec();
+    let coded = |stream: &[u8]| stream[segment_range(stream, 0xDA).start..].to_vec();
     for (name, source, interleave, rows) in [
         ("test16_rm_5", "test16.pgm", Interleave::None, 5),
         ("test8_ilv_line_rm_7", "test8.ppm", Interleave::Line, 7),
         ("test8_ilv_sample_rm_7", "test8.ppm", Interleave::Sample, 7),
     ] {
-        let (theirs, source) = (read(&extra, &format!("charls/{name}.jls")), picture(&t87, source));
-        let options =
-            jpeg_ls(|o| (o.jpeg_ls.interleave, o.restart) = (interleave, Restart::Rows(rows)));
+        let (theirs, source) =
+            (read(&extra, &format!("charls/{name}.jls")), read_pnm(&t87, source));
+        let options = coding(interleave, rows, 0);
         let data =
             |stream: &[u8]| coded(stream)[4 + usize::from(source.channels) * 2 + 4..].to_vec();
         assert_eq!(decode(&theirs), source);
         assert_same(&data(&encode(&source, &options)), &data(&theirs), name);
     }
-    let banny = picture(&extra, "charls/banny.ppm");
+    let banny = read_pnm(&extra, "charls/banny.ppm");
     for number in 1..=3 {
         let theirs = read(&extra, &format!("charls/banny-hp{number}.jls"));
         let transform = ColorTransform::from_number(number).unwrap();
-        let own = encode(&banny, &jpeg_ls(|options| options.jpeg_ls.color_transform = transform));
+        let ours = encode(&banny, &jpeg_ls(|options| options.jpeg_ls.color_transform = transform));
         assert_eq!(decode(&theirs), banny);
-        assert_eq!(own[find(&own, b"mrfx") + 4], number);
-        assert_same(&coded(&own), &coded(&theirs), number);
+        assert_eq!(ours[find(&ours, b"mrfx") + 4], number);
+        assert_same(&coded(&ours), &coded(&theirs), number);
     }
 }
 

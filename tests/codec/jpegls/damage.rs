@@ -1,38 +1,35 @@
-//! Streams that are cut, changed or sloppy.
+//! Streams that are truncated, corrupt or slightly noncompliant.
 
 use panjpeg::internal::Fault;
-use panjpeg::{Checker, Decoder, ErrorKind, Interleave, Limits, Restart, StreamFormat};
+use panjpeg::{Checker, ErrorKind, Interleave, Restart, StreamFormat};
 use testkit::{Picture, Random};
 
-use super::{as_stored, encode, find, hex, jpeg_ls};
-use crate::support::{Outcome, Pieces, header_segments, outcome};
+use super::{encode, hex, jpeg_ls};
+use crate::support::{
+    Outcome, as_stored, chunked_outcome, decoder_with_limits, find, outcome, scan_data_start,
+    seeded_image,
+};
 
 fn run(stream: &[u8]) -> Outcome {
-    let mut decoder = Decoder::new();
-    let mut limits = Limits::default();
-    limits.pixels = 1 << 18;
-    decoder.set_limits(limits);
+    let mut decoder = decoder_with_limits(|limits| limits.pixels = 1 << 18);
     outcome(&mut decoder, &mut &stream[..], &as_stored())
 }
 
-/// Asserts that the stream is called damaged and that its sound rows are. Returns how many those are.
+/// Asserts that the stream is reported as damaged and that its `sound_rows` are intact. Returns their number.
 #[track_caller]
 fn sound_rows(outcome: &Outcome, source: &Picture) -> u32 {
     let Some((ErrorKind::Damaged, Some(rows))) = outcome.error else {
         panic!("{:?}", outcome.error)
     };
-    let sound = ..rows as usize * source.stride();
-    assert!(outcome.pixels[sound] == source.bytes[sound], "not all of {rows} rows are sound");
+    let intact = ..rows as usize * source.stride();
+    assert!(outcome.pixels[intact] == source.bytes[intact], "not all of {rows} rows are sound");
     rows
 }
 
 fn sample(restart: u32, interleave: Interleave) -> (Picture, Vec<u8>, usize) {
-    let source = Picture::generate(&mut Random(9), 40, 48, 3, 8);
-    let stream = encode(
-        &source,
-        &jpeg_ls(|o| (o.restart, o.jpeg_ls.interleave) = (Restart::Rows(restart), interleave)),
-    );
-    let start = header_segments(&stream).last().unwrap().1.end;
+    let source = seeded_image(9, 40, 48, 3, 8);
+    let stream = encode(&source, &super::coding(interleave, restart, 0));
+    let start = scan_data_start(&stream);
     (source, stream, start)
 }
 
@@ -49,7 +46,7 @@ fn a_cut_stream_keeps_every_row_that_arrived() {
 }
 
 #[test]
-fn a_changed_bit_is_noticed_and_no_wrong_row_is_called_sound() {
+fn a_changed_bit_is_noticed_and_no_wrong_row_is_reported_intact() {
     let (mut noticed, mut tried) = (0, 0);
     for (restart, interleave) in
         [(0, Interleave::Sample), (8, Interleave::Line), (8, Interleave::None)]
@@ -130,15 +127,13 @@ fn mangled_streams_end_the_same_way_however_they_arrive() {
         let random = &mut Random(seed);
         let (channels, precision) = (random.within(1..=4), random.within(2..=16));
         let source = Picture::generate(random, 17, 12, channels, precision);
-        let mut stream = encode(
-            &source,
-            &jpeg_ls(|options| {
-                options.jpeg_ls.near = random.within(0..=1);
-                options.restart = Restart::Rows(random.within(0..=4));
-                options.jpeg_ls.interleave = Interleave::from_number(random.within(0..=2)).unwrap();
-                options.jpeg_ls.presets.reset = 31;
-            }),
-        );
+        let coding = jpeg_ls(|options| {
+            options.jpeg_ls.near = random.within(0..=1);
+            options.restart = Restart::Rows(random.within(0..=4));
+            options.jpeg_ls.interleave = Interleave::from_number(random.within(0..=2)).unwrap();
+            options.jpeg_ls.presets.reset = 31;
+        });
+        let mut stream = encode(&source, &coding);
         for _ in 0..random.within(1..=4) {
             let end = random.pick(&[50, stream.len()]).min(stream.len());
             let any = random.within(0..=255);
@@ -152,9 +147,8 @@ fn mangled_streams_end_the_same_way_however_they_arrive() {
             assert!(!checker.check(&stream).unwrap().is_compliant(), "{seed}");
         }
         if whole.error.is_none_or(|(kind, _)| kind != ErrorKind::Limit) {
-            let pieces =
-                outcome(&mut Decoder::new(), &mut Pieces::new(&stream, 9, seed), &as_stored());
-            assert!((pieces.error, &pieces.pixels) == (whole.error, &whole.pixels), "{seed}");
+            let chunks = chunked_outcome(&stream, 9, seed, &as_stored());
+            assert!((chunks.error, &chunks.pixels) == (whole.error, &whole.pixels), "{seed}");
         }
     }
 }

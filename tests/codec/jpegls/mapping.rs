@@ -4,10 +4,13 @@ use panjpeg::{
     Checker, DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Interleave, MappingTable,
     PixelFormat, StreamFormat,
 };
-use testkit::{Picture, Random};
+use testkit::Picture;
 
-use super::{decode, encode, find, hex, jpeg_ls, try_encode};
-use crate::support::{self, header_segments, options, outcome, shape_of};
+use super::{decode, encode, hex, jpeg_ls, try_encode};
+use crate::support::{
+    self, assert_kind, assert_mentions, decode_default, decode_options, default_outcome, find,
+    header_segments, outcome, outcome_of, seeded_image, shape_of, try_decode,
+};
 
 const PALETTE: [u8; 12] = [255, 255, 255, 255, 0, 0, 0, 255, 0, 0, 0, 255];
 const H4_5: &str =
@@ -37,14 +40,14 @@ fn palette() -> MappingTable<'static> {
 }
 
 fn unmapped() -> DecodeOptions {
-    options(|options: &mut DecodeOptions| options.apply_mapping = false)
+    decode_options(|options| options.apply_mapping = false)
 }
 
 #[test]
 fn palette_of_h4_5_is_written_and_applied() {
     assert_eq!(encode(&indices(), &with_tables(&[palette()], &[5])), hex(H4_5));
-    assert_eq!(support::decode(&hex(H4_5), &DecodeOptions::default()), colors());
-    let bgra = options(|options: &mut DecodeOptions| options.format = Some(PixelFormat::Bgra));
+    assert_eq!(decode_default(&hex(H4_5)), colors());
+    let bgra = decode_options(|options| options.format = Some(PixelFormat::Bgra));
     assert_eq!(support::decode(&hex(H4_5), &bgra).bytes[8..12], [0, 0, 255, 255]);
 }
 
@@ -58,7 +61,7 @@ fn palette_of_h4_5_is_handed_over() {
 
 #[test]
 fn a_long_table_goes_on_in_continuation_segments() {
-    let source = Picture::generate(&mut Random(1), 30, 20, 1, 16);
+    let source = seeded_image(1, 30, 20, 1, 16);
     let value = |index: u16, channel: u8| index.wrapping_mul(7 + 2 * u16::from(channel));
     let entries: Vec<u8> =
         (0..=u16::MAX).flat_map(|i| (0..3).flat_map(move |c| value(i, c).to_be_bytes())).collect();
@@ -72,15 +75,13 @@ fn a_long_table_goes_on_in_continuation_segments() {
     // Figures C.7 and C.8: each full segment has 65530 / 6 entries.
     let full = 10921 * 6;
     assert_eq!(heads, [(full, 2), (full, 3), (full, 3), (full, 3), (full, 3), (full, 3), (60, 3)]);
-    assert_eq!(
-        decode(&stream),
-        Picture::from_fn(30, 20, 3, 16, |x, y, c| value(source.sample(x, y, 0), c))
-    );
+    let expected = Picture::from_fn(30, 20, 3, 16, |x, y, c| value(source.sample(x, y, 0), c));
+    assert_eq!(decode(&stream), expected);
 }
 
 #[test]
 fn each_component_takes_the_table_in_force_at_its_scan() {
-    let source = Picture::generate(&mut Random(2), 20, 10, 3, 2);
+    let source = seeded_image(2, 20, 10, 3, 2);
     let table = |id, entries| MappingTable { id, entry_bytes: 1, entries };
     let mut options = with_tables(&[table(1, &[9, 8, 7, 6])], &[1, 0, 1]);
     options.jpeg_ls.interleave = Interleave::None;
@@ -95,10 +96,10 @@ fn each_component_takes_the_table_in_force_at_its_scan() {
 }
 
 #[test]
-fn tables_that_fit_no_picture_can_still_be_handed_over() {
-    let source = Picture::generate(&mut Random(2), 20, 10, 3, 2);
+fn tables_that_fit_no_image_can_still_be_handed_over() {
+    let source = seeded_image(2, 20, 10, 3, 2);
     let stream = encode(&source, &with_tables(&[palette()], &[5, 5, 5]));
-    let refusal = panjpeg::decode(&stream, &DecodeOptions::default()).unwrap_err();
+    let refusal = try_decode(&stream).unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Unsupported);
     assert_eq!(support::decode(&stream, &unmapped()), source);
 }
@@ -114,8 +115,8 @@ fn an_abbreviated_stream_takes_its_palette_from_a_stream_of_tables() {
     assert_eq!(tables, [&whole[..2], &whole[15..34], &[0xFF, 0xD9]].concat());
     assert_eq!(short, [&whole[..15], &whole[34..]].concat());
 
-    let refusal = panjpeg::decode(&short, &DecodeOptions::default()).unwrap_err();
-    assert!(refusal.to_string().contains("mapping table 5"), "{refusal}");
+    let refusal = try_decode(&short).unwrap_err();
+    assert_mentions(refusal, "mapping table 5");
     assert_eq!(support::decode(&short, &unmapped()), indices());
     let mut checker = Checker::new();
     assert_eq!(checker.check(&tables).unwrap().format, StreamFormat::Tables);
@@ -124,10 +125,7 @@ fn an_abbreviated_stream_takes_its_palette_from_a_stream_of_tables() {
     assert_eq!((report.format, report.violation_count), (StreamFormat::Abbreviated, 0));
     let mut decoder = Decoder::new();
     decoder.read_tables(&mut &tables[..]).unwrap();
-    assert_eq!(
-        outcome(&mut decoder, &mut &short[..], &DecodeOptions::default()).pixels,
-        colors().bytes
-    );
+    assert_eq!(default_outcome(&mut decoder, &mut &short[..]).pixels, colors().bytes);
 }
 
 #[test]
@@ -135,7 +133,7 @@ fn a_short_table_is_a_warning_and_gives_zeros() {
     let mut stream = hex(H4_5);
     stream[18] -= 3;
     stream.drain(31..34);
-    let outcome = outcome(&mut Decoder::new(), &mut &stream[..], &DecodeOptions::default());
+    let outcome = outcome_of(&stream, &DecodeOptions::default());
     assert_eq!((outcome.warnings.len(), outcome.error), (1, None));
     assert_eq!(outcome.pixels, [&colors().bytes[..24], &[0; 12]].concat());
 }
@@ -148,10 +146,7 @@ fn tables_that_would_make_an_invalid_stream_are_refused() {
     for options in
         [shifted, with_tables(&[short], &[5]), with_tables(&[], &[5]), with_tables(&[], &[0, 0])]
     {
-        assert_eq!(
-            try_encode(&indices(), &options).unwrap_err().kind(),
-            ErrorKind::InvalidArgument
-        );
+        assert_kind(try_encode(&indices(), &options), ErrorKind::InvalidArgument);
     }
     for table in [
         MappingTable { id: 0, ..palette() },

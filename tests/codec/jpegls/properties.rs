@@ -1,4 +1,4 @@
-//! Seeded pictures and settings.
+//! Seeded images and settings.
 
 use panjpeg::internal::SimdLevel;
 use panjpeg::{
@@ -7,18 +7,20 @@ use panjpeg::{
 use testkit::charls::{Charls, Encoding};
 use testkit::{Picture, Random, assert_same};
 
-use super::{annex_a, as_stored, assert_within, decode, encode, jpeg_ls};
-use crate::support::{Pieces, encode_with, header_segments, outcome};
+use super::{annex_a, assert_within, decode, encode, jpeg_ls};
+use crate::support::{
+    ChunkedSource, as_stored, encode_with, find, outcome, outcome_of, scan_data_start, seeded_image,
+};
 
-/// A picture whose samples go up to `max`.
-fn picture(random: &mut Random, channels: u8, precision: u8, max: u16) -> Picture {
+/// Generates an image whose samples are at most `max`.
+fn test_image(random: &mut Random, channels: u8, precision: u8, max: u16) -> Picture {
     let (width, height) = match random.within(0..=9) {
         0 => (random.within(1..=3), random.within(1..=40)),
         1 => (random.within(200..=700), random.within(1..=4)),
         _ => (random.within(1..=70), random.within(1..=50)),
     };
     let full = Picture::generate(random, width, height, channels, 16);
-    // Faint pictures have the small errors that reach the special mapping, and long runs.
+    // Low-contrast images have long runs, and the small errors that use the special error mapping.
     let span = if random.one_in(3) { max.min(random.within(1..=6)) } else { max };
     let base = random.pick(&[0, max - span, (max - span) / 2]);
     Picture::from_fn(width, height, channels, precision, |x, y, c| {
@@ -32,7 +34,7 @@ fn near(random: &mut Random, max: u16) -> u8 {
     random.within(0..=limit.min(max / 2)).try_into().unwrap()
 }
 
-/// Valid presets, none of which is left to its default.
+/// Picks valid presets, with none left at its default.
 fn presets(random: &mut Random, max: u16, near: u8) -> [u16; 5] {
     let mut least = u16::from(near) + 1;
     let [t1, t2, t3] = [(); 3].map(|()| {
@@ -47,16 +49,16 @@ fn presets(random: &mut Random, max: u16, near: u8) -> [u16; 5] {
 fn options(encoding: &Encoding) -> EncodeOptions {
     let [max_value, t1, t2, t3, reset] = encoding.presets;
     jpeg_ls(|options| {
-        let own = &mut options.jpeg_ls;
-        own.near = encoding.near;
-        own.presets = Presets { max_value, thresholds: [t1, t2, t3], reset };
-        own.interleave = Interleave::from_number(encoding.interleave).unwrap();
-        own.color_transform = ColorTransform::from_number(encoding.color_transform).unwrap();
+        let settings = &mut options.jpeg_ls;
+        settings.near = encoding.near;
+        settings.presets = Presets { max_value, thresholds: [t1, t2, t3], reset };
+        settings.interleave = Interleave::from_number(encoding.interleave).unwrap();
+        settings.color_transform = ColorTransform::from_number(encoding.color_transform).unwrap();
     })
 }
 
 fn coded_data(stream: &[u8]) -> &[u8] {
-    &stream[header_segments(stream).last().unwrap().1.end..stream.len() - 2]
+    &stream[scan_data_start(stream)..stream.len() - 2]
 }
 
 #[test]
@@ -67,7 +69,7 @@ fn bytes_and_samples_equal_those_of_charls() {
         let precision =
             if random.one_in(3) { random.pick(&[8, 16]) } else { random.within(2..=16) };
         let (channels, max) = (random.pick(&[1, 1, 2, 3, 3, 4, 7]), u16::MAX >> (16 - precision));
-        let source = picture(random, channels, precision, max);
+        let source = test_image(random, channels, precision, max);
         let mut encoding = Encoding { near: near(random, max), ..Encoding::default() };
         if matches!(channels, 3 | 4) {
             encoding.interleave = random.within(0..=2);
@@ -82,23 +84,23 @@ fn bytes_and_samples_equal_those_of_charls() {
             encoding.color_transform = random.within(0..=3);
         }
         let case = (seed, &source, encoding);
-        let (own, theirs) =
+        let (ours, theirs) =
             (encode(&source, &options(&encoding)), charls.encode(&source, &encoding).unwrap());
         if (channels, precision, encoding.interleave, encoding.near) == (4, 8, 2, 0)
             && decode(&theirs) != source
         {
             // Here CharLS lets a run go on where only the fourth component changes.
-            charls.assert_decodes(&own, &source, case);
+            charls.assert_decodes(&ours, &source, case);
             continue;
         }
         if encoding.presets == [0; 5] {
-            assert_same(&own, &theirs, case);
+            assert_same(&ours, &theirs, case);
         } else {
-            assert_same(coded_data(&own), coded_data(&theirs), case);
+            assert_same(coded_data(&ours), coded_data(&theirs), case);
         }
         let decoded = decode(&theirs);
         assert_within(&decoded, &source, encoding.near, case);
-        charls.assert_decodes(&own, &decoded, case);
+        charls.assert_decodes(&ours, &decoded, case);
     }
 }
 
@@ -107,7 +109,7 @@ fn annex_a_as_written_here_agrees_with_charls() {
     let Some(charls) = Charls::optimised() else { return };
     for seed in 0..30 {
         let random = &mut Random(seed);
-        let (source, near) = (picture(random, 3, 8, 255), near(random, 255));
+        let (source, near) = (test_image(random, 3, 8, 255), near(random, 255));
         let mut presets = presets(random, 255, near);
         presets[4] = 64;
         let encoding =
@@ -125,7 +127,7 @@ fn any_maxval_and_presets_give_the_bytes_and_samples_of_annex_a() {
         let full = u16::MAX >> (16 - precision);
         let any = random.within(1..=full);
         let max = random.pick(&[full, any, any, (any >> (precision / 2)).max(1)]);
-        let (source, near) = (picture(random, channels, precision, max), near(random, max));
+        let (source, near) = (test_image(random, channels, precision, max), near(random, max));
         let (presets, interleave) = (presets(random, max, near), random.within(1..=2));
         let encoding = Encoding { near, interleave, presets, ..Encoding::default() };
         let (bytes, samples) = annex_a::encode(&source, presets, near, interleave == 2);
@@ -153,7 +155,7 @@ fn charls_reads_our_restart_intervals() {
     let Some(charls) = Charls::optimised() else { return };
     for seed in 0..100 {
         let random = &mut Random(seed);
-        let (source, near) = (picture(random, 3, 12, 4095), near(random, 4095));
+        let (source, near) = (test_image(random, 3, 12, 4095), near(random, 4095));
         let mut options =
             options(&Encoding { near, interleave: random.within(0..=2), ..Encoding::default() });
         options.restart = Restart::Rows(random.within(1..=9));
@@ -167,23 +169,20 @@ fn charls_reads_our_restart_intervals() {
 fn each_scan_of_a_mixed_frame_is_coded_as_if_it_stood_alone() {
     use Interleave::{Line, None, Sample};
     let random = &mut Random(3);
-    let source = picture(random, 8, 10, 1000);
+    let source = test_image(random, 8, 10, 1000);
     let scans: [(&[u8], _, _); 4] =
         [(&[0, 2], 0, Sample), (&[1], 4, None), (&[3, 4, 7], 1, Line), (&[5, 6], 0, Line)];
     let presets = scans.map(|(_, near, _)| presets(random, 1000, near));
-    let stream = encode(
-        &source,
-        &jpeg_ls(|options| {
-            options.scans =
-                scans.map(|(of, near, mode)| ScanSpec::new(of).jpeg_ls(near, mode)).into();
-            let named = |[max_value, t1, t2, t3, reset]: [u16; 5]| Presets {
-                max_value,
-                thresholds: [t1, t2, t3],
-                reset,
-            };
-            options.jpeg_ls.scan_presets = presets.map(named).into();
-        }),
-    );
+    let coding = jpeg_ls(|options| {
+        options.scans = scans.map(|(of, near, mode)| ScanSpec::new(of).jpeg_ls(near, mode)).into();
+        let named = |[max_value, t1, t2, t3, reset]: [u16; 5]| Presets {
+            max_value,
+            thresholds: [t1, t2, t3],
+            reset,
+        };
+        options.jpeg_ls.scan_presets = presets.map(named).into();
+    });
+    let stream = encode(&source, &coding);
     let decoded = decode(&stream);
     for ((components, near, mode), presets) in scans.into_iter().zip(presets) {
         let part = |all: &Picture| {
@@ -193,14 +192,14 @@ fn each_scan_of_a_mixed_frame_is_coded_as_if_it_stood_alone() {
             })
         };
         let (bytes, samples) = annex_a::encode(&part(&source), presets, near, mode == Sample);
-        assert_eq!(stream[super::find(&stream, &bytes) + bytes.len()], 0xFF);
+        assert_eq!(stream[find(&stream, &bytes) + bytes.len()], 0xFF);
         assert_eq!(part(&decoded), samples);
     }
 }
 
 #[test]
 fn frames_hold_255_components_in_each_mode() {
-    let source = Picture::generate(&mut Random(1), 9, 7, 255, 11);
+    let source = seeded_image(1, 9, 7, 255, 11);
     for interleave in 0..=2 {
         let encoding = Encoding { interleave, ..Encoding::default() };
         assert_eq!(decode(&encode(&source, &options(&encoding))), source);
@@ -209,26 +208,24 @@ fn frames_hold_255_components_in_each_mode() {
 
 #[test]
 fn point_transform_codes_the_shifted_samples() {
-    let source = Picture::generate(&mut Random(2), 50, 30, 3, 12);
+    let source = seeded_image(2, 50, 30, 3, 12);
     let changed = |change: fn(u16) -> u16| {
         Picture::from_fn(50, 30, 3, 12, |x, y, c| change(source.sample(x, y, c)))
     };
     let stream = encode(&source, &jpeg_ls(|options| options.point_transform = 3));
     assert_eq!(decode(&stream), changed(|sample| sample & !7));
-    assert_eq!(
-        coded_data(&stream),
-        coded_data(&encode(&changed(|sample| sample >> 3), &jpeg_ls(|_| {})))
-    );
+    let shifted = encode(&changed(|sample| sample >> 3), &jpeg_ls(|_| {}));
+    assert_eq!(coded_data(&stream), coded_data(&shifted));
 }
 
 #[test]
-fn results_depend_on_neither_the_cpu_nor_the_pieces_nor_the_last_picture() {
+fn results_depend_on_neither_the_cpu_nor_the_chunks_nor_the_last_image() {
     let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
     for seed in 0..120 {
         let random = &mut Random(seed);
         let (channels, precision): (u8, u8) = (random.within(1..=5), random.within(2..=16));
         let max = u16::MAX >> (16 - precision);
-        let (source, near) = (picture(random, channels, precision, max), near(random, max));
+        let (source, near) = (test_image(random, channels, precision, max), near(random, max));
         let mut encoding =
             Encoding { near, interleave: random.within(0..=2), ..Encoding::default() };
         if let (3, 1.., 0) = (channels, encoding.interleave, near) {
@@ -238,15 +235,15 @@ fn results_depend_on_neither_the_cpu_nor_the_pieces_nor_the_last_picture() {
         options.restart = Restart::Rows(random.within(0..=5));
         options.height_follows = random.one_in(3);
         let stream = crate::support::encode(&source, &options);
-        let expected = outcome(&mut Decoder::new(), &mut &stream[..], &as_stored());
+        let expected = outcome_of(&stream, &as_stored());
         assert_within(&Picture { bytes: expected.pixels.clone(), ..source }, &source, near, seed);
-        for level in SimdLevel::available() {
-            encoder.use_simd(level);
-            decoder.use_simd(level);
-            assert_same(&encode_with(&mut encoder, &source, &options), &stream, (seed, level));
+        for simd in SimdLevel::available() {
+            encoder.use_simd(simd);
+            decoder.use_simd(simd);
+            assert_same(&encode_with(&mut encoder, &source, &options), &stream, (seed, simd));
             decoder.reset();
-            let pieces = &mut Pieces::new(&stream, random.pick(&[1, 7, 300]), seed);
-            assert_eq!(outcome(&mut decoder, pieces, &as_stored()), expected, "{seed} {level:?}");
+            let chunks = &mut ChunkedSource::new(&stream, random.pick(&[1, 7, 300]), seed);
+            assert_eq!(outcome(&mut decoder, chunks, &as_stored()), expected, "{seed} {simd:?}");
         }
     }
 }

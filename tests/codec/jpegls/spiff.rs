@@ -1,13 +1,13 @@
 //! The SPIFF header and directory around a stream.
 
 use panjpeg::{ColorSpace, Decoder, Encoder, Spiff, SpiffEntry};
+use testkit::Picture;
 use testkit::charls::{Charls, Encoding};
-use testkit::{Picture, Random};
 
-use super::{as_stored, decode, hex, jpeg_ls};
-use crate::support::{encode_with, options, outcome};
+use super::{decode, hex, jpeg_ls};
+use crate::support::{after_header, as_stored, encode_with, options, outcome, seeded_image};
 
-fn at_dots_an_inch(horizontal: u32, vertical: u32) -> Encoder {
+fn encoder_at_dpi(horizontal: u32, vertical: u32) -> Encoder {
     let mut encoder = Encoder::new();
     let header = options(|header: &mut Spiff| {
         header.horizontal_resolution = horizontal;
@@ -18,31 +18,20 @@ fn at_dots_an_inch(horizontal: u32, vertical: u32) -> Encoder {
     encoder
 }
 
-fn read(stream: &[u8]) -> Decoder {
-    let mut decoder = Decoder::new();
-    decoder.read_header(&mut &stream[..]).unwrap();
-    decoder
-}
-
 fn sample() -> Picture {
-    Picture::generate(&mut Random(1), 12, 9, 3, 8)
+    seeded_image(1, 12, 9, 3, 8)
 }
 
 #[test]
 fn the_header_is_that_of_table_h1() {
-    let source = Picture {
-        width: 3072,
-        height: 2048,
-        channels: 3,
-        precision: 8,
-        bytes: vec![0; 3072 * 2048 * 3],
-    };
-    let stream = encode_with(&mut at_dots_an_inch(300, 300), &source, &jpeg_ls(|_| {}));
+    let bytes = vec![0; 3072 * 2048 * 3];
+    let source = Picture { width: 3072, height: 2048, channels: 3, precision: 8, bytes };
+    let stream = encode_with(&mut encoder_at_dpi(300, 300), &source, &jpeg_ls(|_| {}));
     let table =
         hex("FF D8 FF E8 00 20 53 50 49 46 46 00 02 00 00 03 00 00 08 00 00 00 0C 00 0A 08 06 01
         00 00 01 2C 00 00 01 2C FF E8 00 08 00 00 00 01 FF D8 FF F7");
     assert_eq!(stream[..table.len()], table);
-    let decoder = read(&stream);
+    let decoder = after_header(&stream);
     assert_eq!(decoder.warnings(), []);
     assert_eq!(decoder.metadata().spiff().unwrap().resolution(), (300.0, 300.0));
 }
@@ -50,7 +39,7 @@ fn the_header_is_that_of_table_h1() {
 #[test]
 fn charls_writes_the_same_file_and_reads_ours() {
     let Some(charls) = Charls::optimised() else { return };
-    let mut encoder = at_dots_an_inch(300, 150);
+    let mut encoder = encoder_at_dpi(300, 150);
     let encoding = Encoding { interleave: 1, spiff_color_space: Some(10), ..Encoding::default() };
     let theirs = charls.encode(&sample(), &encoding).unwrap();
     assert_eq!(encode_with(&mut encoder, &sample(), &jpeg_ls(|_| {})), theirs);
@@ -71,7 +60,7 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
     metadata.add_spiff_entry(SpiffEntry { tag: 4, data: &[2, 0] }).unwrap();
     metadata.add_spiff_entry(SpiffEntry { tag: 0xE0_0001, data: b"" }).unwrap();
     metadata
-        .set_spiff(at_dots_an_inch(72 << 16, 0x48_8000).metadata_mut().spiff().unwrap())
+        .set_spiff(encoder_at_dpi(72 << 16, 0x48_8000).metadata_mut().spiff().unwrap())
         .unwrap();
     for tag in [0, 1, 1 << 24] {
         assert!(metadata.add_spiff_entry(SpiffEntry { tag, data: b"" }).is_err());
@@ -82,7 +71,7 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
     );
     assert_eq!(stream[36..][..directory.len()], directory);
 
-    let metadata = read(&stream).metadata().clone();
+    let metadata = after_header(&stream).metadata().clone();
     assert_eq!(metadata.spiff().unwrap().resolution(), (72.0, 72.5));
     assert_eq!(metadata.spiff_entries().map(|entry| entry.tag).collect::<Vec<_>>(), [4, 0xE0_0001]);
     assert_eq!((metadata.orientation(), metadata.comments().count()), (Some(3), 1));
@@ -92,16 +81,16 @@ fn entries_are_padded_kept_in_order_and_survive_a_new_header() {
 
 #[test]
 fn the_header_names_the_colour_space() {
-    let mut stream = encode_with(&mut at_dots_an_inch(1, 1), &sample(), &jpeg_ls(|_| {}));
+    let mut stream = encode_with(&mut encoder_at_dpi(1, 1), &sample(), &jpeg_ls(|_| {}));
     for (code, space) in [(2, ColorSpace::Rgb), (3, ColorSpace::YCbCr), (14, ColorSpace::Lab)] {
         stream[24] = code;
-        assert_eq!(read(&stream).info().unwrap().color_space, space);
+        assert_eq!(after_header(&stream).info().unwrap().color_space, space);
     }
 }
 
 #[test]
 fn a_header_that_is_wrong_is_reported_and_the_frame_trusted() {
-    let stream = encode_with(&mut at_dots_an_inch(1, 1), &sample(), &jpeg_ls(|_| {}));
+    let stream = encode_with(&mut encoder_at_dpi(1, 1), &sample(), &jpeg_ls(|_| {}));
     let changed = |index: usize, byte| [&stream[..index], &[byte], &stream[index + 1..]].concat();
     for (stream, words) in [
         (changed(23, 13), "disagrees"),

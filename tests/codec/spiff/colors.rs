@@ -3,25 +3,29 @@
 use panjpeg::{ColorSpace, DecodeOptions, EncodeOptions, Mode, PixelFormat};
 use testkit::Picture;
 
-use super::{as_stored, assert_complies, file, finished, sample};
-use crate::support::{decode, encode, options};
+use super::{assert_complies, file, sample};
+use crate::support::{
+    as_stored, decode, decode_default, decode_options, encode, finished, mode_options,
+};
 
 fn rgb() -> DecodeOptions {
-    options(|own: &mut DecodeOptions| own.format = Some(PixelFormat::Rgb))
+    decode_options(|o| o.format = Some(PixelFormat::Rgb))
 }
 
 fn storing(mode: Mode, space: ColorSpace) -> EncodeOptions {
-    options(|own: &mut EncodeOptions| {
-        own.mode = mode;
-        own.color_space = Some(space);
-        own.quality = 100;
+    mode_options(mode, |o| {
+        o.color_space = Some(space);
+        o.quality = 100;
     })
 }
 
 #[track_caller]
 fn assert_near(actual: &Picture, expected: impl IntoIterator<Item = u16>, tolerance: u16) {
-    for (index, (own, due)) in actual.samples().zip(expected).enumerate() {
-        assert!(own.abs_diff(due) <= tolerance, "sample {index} is {own}, not {due}");
+    for (index, (sample, expected)) in actual.samples().zip(expected).enumerate() {
+        assert!(
+            sample.abs_diff(expected) <= tolerance,
+            "sample {index} is {sample}, not {expected}"
+        );
     }
 }
 
@@ -36,31 +40,26 @@ fn each_space_has_its_published_samples_for_white_black_red_and_blue() {
         (10, ColorSpace::Rgb, COLORS),
         (11, ColorSpace::Cmy, [0, 0, 0, 255, 255, 255, 0, 255, 255, 255, 255, 0]),
     ];
-    let picture = Picture { width: 4, height: 1, channels: 3, precision: 8, bytes: COLORS.into() };
+    let image = Picture { width: 4, height: 1, channels: 3, precision: 8, bytes: COLORS.into() };
     for (code, space, samples) in cases {
         let expected = file([4, 1], [3, code, 8, 0], &samples);
-        assert_eq!(encode(&picture, &storing(Mode::Uncompressed, space)), expected, "{space:?}");
+        assert_eq!(encode(&image, &storing(Mode::Uncompressed, space)), expected, "{space:?}");
         assert_eq!(finished(&expected).info().unwrap().color_space, space);
-        assert_near(&decode(&expected, &DecodeOptions::default()), picture.samples(), 1);
+        assert_near(&decode_default(&expected), image.samples(), 1);
     }
 }
 
 #[test]
 fn lab_has_the_gamut_of_t42_under_d50() {
     // White, black, the grey of L* = 50, and red at L* = 54.29, a* = 80.81, b* = 69.89.
-    let picture = Picture {
-        width: 4,
-        height: 1,
-        channels: 3,
-        precision: 8,
-        bytes: vec![255, 255, 255, 0, 0, 0, 119, 119, 119, 255, 0, 0],
-    };
+    let bytes = vec![255, 255, 255, 0, 0, 0, 119, 119, 119, 255, 0, 0];
+    let image = Picture { width: 4, height: 1, channels: 3, precision: 8, bytes };
     let expected =
         file([4, 1], [3, 14, 8, 0], &[255, 128, 96, 0, 128, 96, 128, 128, 96, 138, 249, 185]);
-    assert_eq!(encode(&picture, &storing(Mode::Uncompressed, ColorSpace::Lab)), expected);
-    assert_near(&decode(&expected, &DecodeOptions::default()), picture.samples(), 2);
+    assert_eq!(encode(&image, &storing(Mode::Uncompressed, ColorSpace::Lab)), expected);
+    assert_near(&decode_default(&expected), image.samples(), 2);
     let deep_white = file([1, 1], [3, 14, 12, 0], &[0xFF, 0xF8, 0x00, 0x60, 0x00]);
-    assert_near(&decode(&deep_white, &DecodeOptions::default()), [4095; 3], 0);
+    assert_near(&decode_default(&deep_white), [4095; 3], 0);
 }
 
 #[test]
@@ -70,10 +69,10 @@ fn inks_are_positive_and_bi_level_has_both_polarities() {
     let ycck = file([3, 1], [4, 13, 8, 0], &[255, 128, 128, 0, 179, 171, 0, 0, 255, 128, 128, 128]);
     for (file, space) in [(cmyk, ColorSpace::PositiveCmyk), (ycck, ColorSpace::PositiveYcck)] {
         assert_near(&decode(&file, &rgb()), [255, 255, 255, 0, 255, 255, 127, 127, 127], 1);
-        let inks = decode(&file, &DecodeOptions::default());
+        let inks = decode_default(&file);
         assert_near(&inks, [255, 255, 255, 255, 0, 255, 255, 255, 255, 255, 255, 127], 1);
         let again = encode(&inks, &storing(Mode::Uncompressed, space));
-        assert_near(&decode(&again, &as_stored()), file[44..].iter().map(|&own| own.into()), 1);
+        assert_near(&decode(&again, &as_stored()), file[44..].iter().map(|&byte| byte.into()), 1);
     }
     assert_eq!(decode(&file([2, 1], [1, 0, 1, 0], &[0x80]), &rgb()).bytes, [0, 0, 0, 1, 1, 1]);
     assert_eq!(decode(&file([2, 1], [1, 15, 1, 0], &[0x80]), &rgb()).bytes, [1, 1, 1, 0, 0, 0]);
@@ -81,8 +80,8 @@ fn inks_are_positive_and_bi_level_has_both_polarities() {
 
 #[test]
 fn jpeg_and_jpeg_ls_carry_every_space() {
-    let picture =
-        Picture { bytes: sample(3).bytes.iter().map(|own| 96 + own / 4).collect(), ..sample(3) };
+    let bytes = sample(3).bytes.iter().map(|sample| 96 + sample / 4).collect();
+    let image = Picture { bytes, ..sample(3) };
     for space in [
         ColorSpace::YCbCr709,
         ColorSpace::YCbCr601,
@@ -93,10 +92,10 @@ fn jpeg_and_jpeg_ls_carry_every_space() {
         for mode in [Mode::Sequential, Mode::Lossless, Mode::JpegLs] {
             let mut options = storing(mode, space);
             options.sampling = Some(panjpeg::Sampling::ONE);
-            let file = encode(&picture, &options);
+            let file = encode(&image, &options);
             assert_complies(&file);
             assert_eq!(finished(&file).info().unwrap().color_space, space);
-            assert_near(&decode(&file, &DecodeOptions::default()), picture.samples(), 6);
+            assert_near(&decode_default(&file), image.samples(), 6);
         }
     }
 }

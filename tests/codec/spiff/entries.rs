@@ -5,36 +5,28 @@ use std::sync::{Arc, Mutex};
 
 use panjpeg::internal::IndirectWriter;
 use panjpeg::{
-    DecodeOptions, Decoder, DensityUnit, EncodeOptions, ErrorKind, Jfif, Limits, Metadata, Mode,
-    Seekable, SpiffEntry, SpiffItem, SpiffText, Subject, Thumbnail,
+    Decoder, DensityUnit, EncodeOptions, ErrorKind, Jfif, Metadata, Mode, Seekable, SpiffEntry,
+    SpiffItem, SpiffText, Subject, Thumbnail,
 };
 use testkit::{Picture, Random};
 
-use super::{
-    END, assert_complies, encode_annotated, entry, filter, finished, header, in_mode, sample,
+use super::{END, assert_complies, encode_annotated, entry, filter, header, in_mode, sample};
+use crate::support::{
+    ChunkedSource, assert_kind, assert_mentions, decode_default, decoder_with_limits,
+    default_outcome, encode, encode_default, finished, retry, seeded_image,
 };
-use crate::support::{Pieces, decode, encode, outcome};
 
 fn latin(bytes: &[u8]) -> SpiffText<'_> {
     SpiffText { charset: 1, bytes }
 }
 
 /// Tables F.6 to F.17 and F.20, and an application's entry.
-fn spelled_out() -> Vec<(u32, &'static [u8], SpiffItem<'static>)> {
-    let thumbnail = Thumbnail {
-        width: 3,
-        height: 1,
-        color_space: 8,
-        precision: 4,
-        compression: 0,
-        data: &[0x0F, 0x80],
-    };
-    let contact = SpiffItem::Contact {
-        country: 250,
-        authority: 1017,
-        id: 0x0102_0304,
-        text: latin(b"Paris"),
-    };
+fn literal_entries() -> Vec<(u32, &'static [u8], SpiffItem<'static>)> {
+    let data = &[0x0F, 0x80];
+    let thumbnail =
+        Thumbnail { width: 3, height: 1, color_space: 8, precision: 4, compression: 0, data };
+    let text = latin(b"Paris");
+    let contact = SpiffItem::Contact { country: 250, authority: 1017, id: 0x0102_0304, text };
     vec![
         (2, b"\x04\0\0\0", SpiffItem::Transfer(4)),
         (3, b"\x00\x11\x12\0", SpiffItem::Registration(&[0, 0x11, 0x12])),
@@ -57,42 +49,34 @@ fn spelled_out() -> Vec<(u32, &'static [u8], SpiffItem<'static>)> {
     ]
 }
 
-/// A file of the colour sample, with these entries and these bytes after its picture.
+/// Builds a SPIFF file of the colour sample, with `entries` in its directory and `indirect` after the image.
 fn wrapped(entries: &[u8], indirect: &[u8]) -> Vec<u8> {
-    [
-        &header([40, 24], [3, 3, 8, 5])[..],
-        entries,
-        &END,
-        &encode(&sample(3), &EncodeOptions::default()),
-        indirect,
-    ]
-    .concat()
+    [&header([40, 24], [3, 3, 8, 5])[..], entries, &END, &encode_default(&sample(3)), indirect]
+        .concat()
 }
 
 fn all_entries() -> Vec<u8> {
     wrapped(
-        &spelled_out().iter().flat_map(|(tag, data, _)| entry(*tag, data)).collect::<Vec<_>>(),
+        &literal_entries().iter().flat_map(|(tag, data, _)| entry(*tag, data)).collect::<Vec<_>>(),
         &[],
     )
 }
 
 #[test]
 fn each_entry_has_the_bytes_of_its_table() {
-    let (expected, items) = (all_entries(), spelled_out().into_iter().map(|(.., item)| item));
+    let (expected, items) = (all_entries(), literal_entries().into_iter().map(|(.., item)| item));
     let ours = encode_annotated(&sample(3), &EncodeOptions::default(), |metadata| {
         items.clone().for_each(|item| metadata.add_spiff_item(item).unwrap());
     });
     assert_eq!(ours, expected);
     assert_complies(&expected);
     let decoder = finished(&expected);
-    assert_eq!(
-        decoder.metadata().spiff_items().collect::<Vec<_>>(),
-        items.map(Ok).collect::<Vec<_>>()
-    );
+    let actual = decoder.metadata().spiff_items().collect::<Vec<_>>();
+    assert_eq!(actual, items.map(Ok).collect::<Vec<_>>());
     assert_eq!(decoder.metadata().license_plate().unwrap().to_string(), "9-250-1017-16909060");
     assert_eq!((decoder.metadata().orientation(), decoder.warnings()), (Some(7), &[][..]));
-    let again = encode_annotated(&sample(3), &EncodeOptions::default(), |own| {
-        *own = decoder.metadata().clone();
+    let again = encode_annotated(&sample(3), &EncodeOptions::default(), |metadata| {
+        *metadata = decoder.metadata().clone();
     });
     assert_eq!(again, expected);
 }
@@ -100,12 +84,12 @@ fn each_entry_has_the_bytes_of_its_table() {
 #[test]
 fn djpeg_reads_our_baseline_files() {
     let long = "x".repeat(70000);
-    let with_indirect = encode_annotated(&sample(3), &EncodeOptions::default(), |own| {
-        own.add_spiff_item(SpiffItem::Title(long.as_str().into())).unwrap();
+    let with_indirect = encode_annotated(&sample(3), &EncodeOptions::default(), |metadata| {
+        metadata.add_spiff_item(SpiffItem::Title(long.as_str().into())).unwrap();
     });
     for file in [all_entries(), with_indirect] {
         let Some(pnm) = filter(&["djpeg"], "djpeg in", &file) else { return };
-        assert_eq!(Picture::parse_pnm(&pnm), decode(&file, &DecodeOptions::default()));
+        assert_eq!(Picture::parse_pnm(&pnm), decode_default(&file));
     }
 }
 
@@ -117,10 +101,10 @@ fn every_character_set_gives_what_iconv_does() {
     for charset in (1..=11).chain(13..=16).chain([254]) {
         let is_t51 = charset == 254;
         let texts =
-            singles.iter().filter(|own| !is_t51 || !(0xC1..=0xCF).contains(&own[0])).cloned();
+            singles.iter().filter(|text| !is_t51 || !(0xC1..=0xCF).contains(&text[0])).cloned();
         let texts = texts.chain(accented.clone().filter(|_| is_t51));
         let ours = texts.map(|bytes| (SpiffText { charset, bytes: &bytes }.to_string(), bytes));
-        // T.51 reads two old places of signs, and an accent on any letter.
+        // T.51 also decodes two legacy code positions, and an accent on any letter.
         let is_plain = |(text, bytes): &(String, Vec<u8>)| {
             text.chars().count() == 1
                 && text != "\u{FFFD}"
@@ -137,13 +121,11 @@ fn every_character_set_gives_what_iconv_does() {
         assert!(bytes.len() > if is_t51 { 320 } else { 145 }, "{name}");
     }
     let text = |charset, bytes| SpiffText { charset, bytes }.to_string();
-    assert_eq!(
-        [text(254, b"\xC2x\xC2"), text(255, b"a\xFF\xC3\xA9"), text(99, b"\xE9")],
-        ["x\u{301}\u{FFFD}", "a\u{FFFD}é", "é"]
-    );
+    let actual = [text(254, b"\xC2x\xC2"), text(255, b"a\xFF\xC3\xA9"), text(99, b"\xE9")];
+    assert_eq!(actual, ["x\u{301}\u{FFFD}", "a\u{FFFD}é", "é"]);
 }
 
-/// A file whose title and contact are indirect. `title` gives the offset of the first, from the right one.
+/// Builds a file whose title and contact are indirect. `title` maps the correct title offset to the one written.
 fn indirect(title: impl FnOnce(u32) -> u32) -> Vec<u8> {
     let end = u32::try_from(wrapped(&[0; 40], &[]).len()).unwrap();
     let title = entry(6, &[&title(end).to_be_bytes()[..], &[1, 0, 0, 0]].concat());
@@ -166,17 +148,17 @@ fn indirect_data_comes_with_the_header_if_the_source_can_seek_and_otherwise_at_t
         (Decoder::new(), &mut Seekable(BufReader::with_capacity(16, Cursor::new(&file))));
     decoder.read_header(source).unwrap();
     assert_eq!(texts(decoder.metadata()), expected);
-    let sought = outcome(&mut decoder, source, &DecodeOptions::default());
+    let sought = default_outcome(&mut decoder, source);
     assert_eq!((&sought.error, &sought.warnings[..]), (&None, &[][..]));
 
-    let (mut decoder, source) = (Decoder::new(), &mut Pieces::new(&file, 9, 1));
-    crate::support::persist(|| decoder.read_header(source)).unwrap();
+    let (mut decoder, source) = (Decoder::new(), &mut ChunkedSource::new(&file, 9, 1));
+    retry(|| decoder.read_header(source)).unwrap();
     assert_eq!(texts(decoder.metadata()), [Err(ErrorKind::WrongOrder), Err(ErrorKind::WrongOrder)]);
-    assert_eq!(outcome(&mut decoder, source, &DecodeOptions::default()), sought);
+    assert_eq!(default_outcome(&mut decoder, source), sought);
     assert_eq!(texts(decoder.metadata()), expected);
 
-    let moved = encode_annotated(&sample(1), &in_mode(Mode::Progressive), |own| {
-        *own = decoder.metadata().clone();
+    let moved = encode_annotated(&sample(1), &in_mode(Mode::Progressive), |metadata| {
+        *metadata = decoder.metadata().clone();
     });
     assert_complies(&moved);
     assert!(moved.ends_with(b"one\0two\0"));
@@ -184,7 +166,7 @@ fn indirect_data_comes_with_the_header_if_the_source_can_seek_and_otherwise_at_t
 }
 
 #[test]
-fn offsets_that_lead_nowhere_get_a_clear_error_and_leave_the_picture() {
+fn offsets_that_lead_nowhere_get_a_clear_error_and_leave_the_image() {
     let list = |offset: u32, count: u32| {
         wrapped(&entry(14, [offset, count].map(u32::to_be_bytes).as_flattened()), &[0; 8])
     };
@@ -200,21 +182,16 @@ fn offsets_that_lead_nowhere_get_a_clear_error_and_leave_the_picture() {
         (list(u32::MAX - 3, 2), "past 4 GB"),
     ] {
         let mut decoder = Decoder::new();
-        let found =
-            outcome(&mut decoder, &mut Seekable(Cursor::new(&file)), &DecodeOptions::default());
-        assert_eq!(found.pixels, decode(&wrapped(&[], &[]), &DecodeOptions::default()).bytes);
+        let found = default_outcome(&mut decoder, &mut Seekable(Cursor::new(&file)));
+        assert_eq!(found.pixels, decode_default(&wrapped(&[], &[])).bytes);
         let error = decoder.metadata().spiff_items().next().unwrap().unwrap_err();
-        assert!(
-            error.to_string().contains(words) && decoder.warnings()[0].to_string().contains(words),
-            "{error}"
-        );
+        assert_mentions(error, words);
+        assert_mentions(decoder.warnings()[0], words);
         assert_eq!(panjpeg::check(&file).unwrap().violations[0].rule.id, "spiff-offset");
         decoder.reset();
         decoder.set_strict(true);
-        assert_eq!(
-            outcome(&mut decoder, &mut &file[..], &DecodeOptions::default()).error,
-            Some((ErrorKind::Malformed, None))
-        );
+        let actual = default_outcome(&mut decoder, &mut &file[..]).error;
+        assert_eq!(actual, Some((ErrorKind::Malformed, None)));
     }
 }
 
@@ -225,32 +202,21 @@ fn a_writer_refuses_offsets_past_4_gb_and_a_reader_data_past_its_limit() {
     writer.start();
     writer.write_index(14, &mut output).unwrap();
     writer.add_tile_index([100, 200].into_iter(), &mut output.budget).unwrap();
-    assert_eq!(
-        writer.corrections(301).unwrap().collect::<Vec<_>>(),
-        [(44, [0, 0, 1, 48]), (48, [0, 0, 0, 2])]
-    );
+    let actual = writer.corrections(301).unwrap().collect::<Vec<_>>();
+    assert_eq!(actual, [(44, [0, 0, 1, 48]), (48, [0, 0, 0, 2])]);
     assert_eq!(writer.tail(301).concat(), [0, 0, 0, 0, 0, 0, 100, 0, 0, 0, 200]);
     assert!(writer.corrections(u32::MAX.into()).err().unwrap().to_string().contains("past 4 GB"));
     assert!(writer.add_tile_index([1 << 32].into_iter(), &mut output.budget).is_err());
 
-    let (mut decoder, mut limits) = (Decoder::new(), Limits::default());
-    limits.metadata = 2000;
-    decoder.set_limits(limits);
+    let mut decoder = decoder_with_limits(|limits| limits.metadata = 2000);
     let file = [indirect(|end| end), vec![0; 4000]].concat();
-    assert_eq!(
-        outcome(&mut decoder, &mut &file[..], &DecodeOptions::default()).error,
-        Some((ErrorKind::Limit, None))
-    );
+    assert_eq!(default_outcome(&mut decoder, &mut &file[..]).error, Some((ErrorKind::Limit, None)));
 }
 
 #[test]
 fn thumbnails_of_every_coding_come_back_as_they_went_in() {
-    let bi_level = Picture {
-        precision: 1,
-        bytes: sample(1).bytes.iter().map(|own| own >> 7).collect(),
-        ..sample(1)
-    };
-    let large = Picture::generate(&mut Random(2), 200, 120, 3, 8);
+    let bi_level = super::bi_level_sample();
+    let large = seeded_image(2, 200, 120, 3, 8);
     let files = [
         encode(&sample(3), &in_mode(Mode::Sequential)),
         encode(&large, &in_mode(Mode::Uncompressed)),
@@ -271,10 +237,7 @@ fn thumbnails_of_every_coding_come_back_as_they_went_in() {
     assert_eq!(decoder.metadata().spiff_items().count(), files.len());
     for (item, source) in decoder.metadata().spiff_items().zip(&files) {
         let Ok(SpiffItem::Thumbnail(thumbnail)) = item else { panic!("{item:?}") };
-        assert_eq!(
-            decode(&thumbnail.to_file().unwrap(), &DecodeOptions::default()),
-            decode(source, &DecodeOptions::default())
-        );
+        assert_eq!(decode_default(&thumbnail.to_file().unwrap()), decode_default(source));
     }
 }
 
@@ -299,21 +262,13 @@ fn jfif_becomes_spiff_and_jfif_again_with_the_same_coded_data() {
     assert_eq!(panjpeg::rewrap(&spiff, &metadata).unwrap(), jfif);
 
     // A file that has these facts only in its header and directory.
-    let bare = [
-        &head[..],
-        &entry(4, &[1, 0, 0, 0]),
-        &END,
-        &encode(&sample(3), &in_mode(Mode::Progressive)),
-    ]
-    .concat();
+    let plain = encode(&sample(3), &in_mode(Mode::Progressive));
+    let bare = [&head[..], &entry(4, &[1, 0, 0, 0]), &END, &plain].concat();
     let mut metadata = Metadata::read(&bare).unwrap();
     metadata.remove_spiff().unwrap();
     metadata.add_comment(b"kept").unwrap();
     assert_eq!(panjpeg::rewrap(&bare, &metadata).unwrap(), jfif);
-    assert_eq!(
-        panjpeg::rewrap(&jfif[..jfif.len() - 9], &metadata).unwrap_err().kind(),
-        ErrorKind::Truncated
-    );
+    assert_kind(panjpeg::rewrap(&jfif[..jfif.len() - 9], &metadata), ErrorKind::Truncated);
 }
 
 #[test]
@@ -343,7 +298,7 @@ fn handlers_get_their_own_segments_and_tags_and_can_cancel() {
     assert_eq!(*seen.lock().unwrap(), b"tag!one");
     decoder.reset();
     decoder.set_handler(Subject::Tag(0xE0_0000), Some(Box::new(|_| false))).unwrap();
-    assert_eq!(decoder.read_header(&mut &file[..]).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_kind(decoder.read_header(&mut &file[..]), ErrorKind::Cancelled);
 }
 
 #[test]
@@ -363,11 +318,10 @@ fn no_change_to_a_directory_causes_a_panic() {
             };
             file[place] = random.pick(&[0, 1, 5, 14, 15, 255, any]);
             let mut decoder = Decoder::new();
-            let found =
-                outcome(&mut decoder, &mut Seekable(Cursor::new(&file)), &DecodeOptions::default());
-            let is_sound = found.error.is_none() && found.warnings.is_empty();
+            let found = default_outcome(&mut decoder, &mut Seekable(Cursor::new(&file)));
+            let is_valid = found.error.is_none() && found.warnings.is_empty();
             assert!(
-                !is_sound
+                !is_valid
                     || decoder.metadata().spiff_items().all(|item| item.is_ok())
                     || decoder.metadata().spiff().is_none()
             );

@@ -1,9 +1,9 @@
 //! SPIFF files, and what T.86 registers.
 
-mod bare;
 mod colors;
 mod entries;
 mod indexes;
+mod markerless;
 mod nitf;
 mod profiles;
 pub mod rules;
@@ -11,15 +11,15 @@ pub mod rules;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use panjpeg::{DecodeOptions, Decoder, EncodeOptions, Encoder, Metadata, Mode, PixelFormat};
-use testkit::{Picture, Random, peers};
+use panjpeg::{EncodeOptions, Encoder, Metadata, Mode};
+use testkit::{Picture, peers};
 
-use crate::support::{encode_with, options};
+use crate::support::{encode_options, encode_with, seeded_image};
 
 /// The entry that ends a directory (Table F.3).
 const END: [u8; 8] = [0xFF, 0xE8, 0, 8, 0, 0, 0, 1];
 
-/// A header (Table F.1) without a profile or a resolution, with NC, S, BPS and C as `codes`.
+/// Builds a header (Table F.1) without a profile or resolution. The second array is NC, S, BPS and C.
 fn header([width, height]: [u32; 2], [components, space, bits, compression]: [u8; 4]) -> Vec<u8> {
     let parts: [&[u8]; 5] = [
         b"\xFF\xD8\xFF\xE8\x00\x20SPIFF\0\x01\x00\x00",
@@ -31,7 +31,7 @@ fn header([width, height]: [u32; 2], [components, space, bits, compression]: [u8
     parts.concat()
 }
 
-/// An entry (Table F.2).
+/// Builds a directory entry (Table F.2).
 fn entry(tag: u32, data: &[u8]) -> Vec<u8> {
     let length = u16::try_from(data.len() + 6).unwrap().to_be_bytes();
     [&[0xFF, 0xE8], &length[..], &tag.to_be_bytes(), data].concat()
@@ -42,43 +42,30 @@ fn file(size: [u32; 2], codes: [u8; 4], data: &[u8]) -> Vec<u8> {
 }
 
 fn sample(channels: u8) -> Picture {
-    Picture::generate(&mut Random(6), 40, 24, channels, 8)
+    seeded_image(6, 40, 24, channels, 8)
 }
 
 fn in_mode(mode: Mode) -> EncodeOptions {
-    options(|own: &mut EncodeOptions| own.mode = mode)
-}
-
-fn as_stored() -> DecodeOptions {
-    options(|own: &mut DecodeOptions| own.format = Some(PixelFormat::Components))
+    encode_options(|o| o.mode = mode)
 }
 
 fn encode_annotated(
-    picture: &Picture,
+    image: &Picture,
     options: &EncodeOptions,
     annotate: impl FnOnce(&mut Metadata),
 ) -> Vec<u8> {
     let mut encoder = Encoder::new();
     annotate(encoder.metadata_mut());
-    encode_with(&mut encoder, picture, options)
-}
-
-/// A decoder that has read all of a file.
-fn finished(mut file: &[u8]) -> Decoder {
-    let mut decoder = Decoder::new();
-    decoder.read_header(&mut file).unwrap();
-    decoder.finish(&mut file).unwrap();
-    decoder
+    encode_with(&mut encoder, image, options)
 }
 
 #[track_caller]
 fn assert_complies(file: &[u8]) {
     let report = panjpeg::check(file).unwrap();
-    let found: Vec<_> = report.violations.iter().map(|own| (own.offset, own.to_string())).collect();
-    assert_eq!((found, report.unwalked_scans), (vec![], 0));
+    assert_eq!((report.violations, report.unwalked_scans), (vec![], 0));
 }
 
-/// What a script writes for this input, which it finds as the file `in`, unless a program is missing.
+/// Runs a shell script with `input` as the file `in`, and returns its output, or `None` if a program is missing.
 #[track_caller]
 fn filter(programs: &[&str], script: &str, input: &[u8]) -> Option<Vec<u8>> {
     programs.iter().try_for_each(|name| peers::program(name).map(drop))?;
@@ -94,4 +81,9 @@ fn filter(programs: &[&str], script: &str, input: &[u8]) -> Option<Vec<u8>> {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success(), "{script}");
     Some(output.stdout)
+}
+
+fn bi_level_sample() -> Picture {
+    let bytes = sample(1).bytes.iter().map(|sample| sample >> 7).collect();
+    Picture { precision: 1, bytes, ..sample(1) }
 }

@@ -7,25 +7,20 @@ use panjpeg::{
 use testkit::Picture;
 
 use super::{encode_annotated, in_mode, sample};
-use crate::support::{encode, options, shape_of};
+use crate::support::{encode, encode_options, options, shape_of};
 
 fn meeting(id: &str) -> EncodeOptions {
-    options(|own: &mut EncodeOptions| own.set_profile(Profile::named(id).unwrap()))
+    encode_options(|o| o.set_profile(Profile::named(id).unwrap()))
 }
 
-fn picture_for(id: &str) -> Picture {
-    let bi_level = Picture {
-        precision: 1,
-        bytes: sample(1).bytes.iter().map(|own| own >> 7).collect(),
-        ..sample(1)
-    };
-    if id == "bilevel-fax" { bi_level } else { sample(3) }
+fn image_for(id: &str) -> Picture {
+    if id == "bilevel-fax" { super::bi_level_sample() } else { sample(3) }
 }
 
 fn broken_rules(file: &[u8], id: &str) -> Vec<&'static str> {
     let mut checker = Checker::new();
     checker.set_profile(Profile::named(id));
-    checker.check(file).unwrap().violations.iter().map(|own| own.rule.id).collect()
+    checker.check(file).unwrap().violations.iter().map(|violation| violation.rule.id).collect()
 }
 
 #[test]
@@ -33,20 +28,15 @@ fn a_file_for_one_profile_meets_that_and_only_those_that_contain_it() {
     // P, S, BPS and C, as F.1.2 gives them.
     let headers = [[1, 3, 8, 5], [2, 3, 8, 5], [3, 0, 1, 3], [4, 14, 8, 5]];
     for (index, written) in Profile::all().enumerate() {
-        let file = encode(&picture_for(written.id), &meeting(written.id));
+        let file = encode(&image_for(written.id), &meeting(written.id));
         match headers.get(index) {
             Some(expected) => assert_eq!([14, 24, 25, 26].map(|at| file[at]), *expected),
             None => assert!(file.starts_with(b"\xFF\xD8\xFF\xE6\x00\x14NITF\0")),
         }
         for demanded in Profile::all() {
             let meets = demanded == written || (written.id, demanded.id) == ("base", "progressive");
-            assert_eq!(
-                broken_rules(&file, demanded.id).is_empty(),
-                meets,
-                "{} as {}",
-                written.id,
-                demanded.id
-            );
+            let actual = broken_rules(&file, demanded.id).is_empty();
+            assert_eq!(actual, meets, "{} as {}", written.id, demanded.id);
         }
     }
 }
@@ -55,34 +45,34 @@ fn a_file_for_one_profile_meets_that_and_only_those_that_contain_it() {
 fn the_encoder_refuses_and_the_checker_reports_each_step_outside_a_profile() {
     type Change = fn(&mut EncodeOptions);
     let cases: [(&str, Change, &str); 9] = [
-        ("base", |own| own.mode = Mode::Progressive, "profile-excluded"),
+        ("base", |o| o.mode = Mode::Progressive, "profile-excluded"),
         (
             "base",
-            |own| own.scans = (0..3).map(|index| ScanSpec::new(&[index])).collect(),
+            |o| o.scans = (0..3).map(|index| ScanSpec::new(&[index])).collect(),
             "profile-parameter",
         ),
-        ("base", |own| own.color_space = Some(panjpeg::ColorSpace::Rgb), "profile-parameter"),
-        ("progressive", |own| own.arithmetic = true, "profile-excluded"),
-        ("bilevel-fax", |own| own.mode = Mode::Uncompressed, "profile-parameter"),
-        ("color-fax", |own| own.color_space = None, "profile-parameter"),
-        ("nitfs-lossless", |own| own.restart = Restart::Rows(9), "profile-parameter"),
-        ("nitfs-lossless", |own| own.restart = Restart::None, "profile-required"),
-        ("nitfs-lossless", |own| own.height_follows = true, "profile-excluded"),
+        ("base", |o| o.color_space = Some(panjpeg::ColorSpace::Rgb), "profile-parameter"),
+        ("progressive", |o| o.arithmetic = true, "profile-excluded"),
+        ("bilevel-fax", |o| o.mode = Mode::Uncompressed, "profile-parameter"),
+        ("color-fax", |o| o.color_space = None, "profile-parameter"),
+        ("nitfs-lossless", |o| o.restart = Restart::Rows(9), "profile-parameter"),
+        ("nitfs-lossless", |o| o.restart = Restart::None, "profile-required"),
+        ("nitfs-lossless", |o| o.height_follows = true, "profile-excluded"),
     ];
     for (id, change, rule) in cases {
-        let (picture, mut coding) = (picture_for(id), meeting(id));
+        let (image, mut coding) = (image_for(id), meeting(id));
         change(&mut coding);
         let (mut encoder, mut file) = (Encoder::new(), Vec::new());
-        encoder.start(shape_of(&picture), &coding).unwrap();
-        encoder.write_rows(&mut file, &picture.bytes, picture.stride(), 24).unwrap();
+        encoder.start(shape_of(&image), &coding).unwrap();
+        encoder.write_rows(&mut file, &image.bytes, image.stride(), 24).unwrap();
         assert!(encoder.finish(&mut file).is_err() && file.is_empty(), "{id}: {rule}");
 
         coding.profile = None;
-        let file = encode_annotated(&picture, &coding, |own| {
+        let file = encode_annotated(&image, &coding, |metadata| {
             if id == "nitfs-lossless" {
-                own.set_nitf(panjpeg::Nitf::default())
+                metadata.set_nitf(panjpeg::Nitf::default())
             } else {
-                own.make_spiff()
+                metadata.make_spiff()
             }
             .unwrap();
         });
@@ -95,10 +85,9 @@ fn a_header_keeps_its_profile_only_while_the_file_meets_it() {
     for (mode, orientation, expected) in
         [(Mode::Sequential, 1, 1), (Mode::Progressive, 1, 0), (Mode::Sequential, 6, 0)]
     {
-        let file = encode_annotated(&sample(3), &in_mode(mode), |own| {
-            own.set_spiff(options(|header: &mut Spiff| header.profile = 1))
-                .and(own.set_orientation(orientation))
-                .unwrap();
+        let file = encode_annotated(&sample(3), &in_mode(mode), |metadata| {
+            metadata.set_spiff(options(|header: &mut Spiff| header.profile = 1)).unwrap();
+            metadata.set_orientation(orientation).unwrap();
         });
         assert_eq!(file[14], expected);
     }
@@ -107,9 +96,9 @@ fn a_header_keeps_its_profile_only_while_the_file_meets_it() {
 #[test]
 fn the_registry_has_each_number_once_with_the_provisional_ones() {
     let all: Vec<_> =
-        Registration::all().map(|own| (own.register, own.number, own.identifier)).collect();
-    assert!(all.iter().enumerate().all(|(index, own)| !all[..index].contains(own)));
-    let name = |register, number| Registration::find(register, number).map(|own| own.name());
+        Registration::all().map(|entry| (entry.register, entry.number, entry.identifier)).collect();
+    assert!(all.iter().enumerate().all(|(index, entry)| !all[..index].contains(entry)));
+    let name = |register, number| Registration::find(register, number).map(|entry| entry.name());
     for (register, number) in [
         (Register::Profile, 254),
         (Register::ColorSpace, 254),
@@ -121,10 +110,8 @@ fn the_registry_has_each_number_once_with_the_provisional_ones() {
     assert_eq!([name(Register::ColorSpace, 5), name(Register::Tag, 1 << 24)], [None; 2]);
     assert_eq!(name(Register::Tag, 0xA0_0001), Some("of an ITU-T Recommendation"));
     let segment = |marker, payload| {
-        Registration::of_segment(Segment { marker, payload }).map(|own| own.name())
+        Registration::of_segment(Segment { marker, payload }).map(|entry| entry.name())
     };
-    assert_eq!(
-        [segment(0xE7, b"NITF0003.A\0S"), segment(0xE6, b"NITF0003.A\0S")],
-        [Some("NITF directory"), None]
-    );
+    let actual = [segment(0xE7, b"NITF0003.A\0S"), segment(0xE6, b"NITF0003.A\0S")];
+    assert_eq!(actual, [Some("NITF directory"), None]);
 }

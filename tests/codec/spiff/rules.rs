@@ -1,14 +1,13 @@
 //! For each rule of SPIFF and T.86, files that break it and no other.
 
-use panjpeg::{EncodeOptions, Mode};
+use panjpeg::Mode;
 
 use super::{END, encode_annotated, entry, file, header, in_mode, indexes, sample};
-use crate::support::encode;
+use crate::support::{encode, encode_default, find};
 
 /// A rule, a file, and where in it the violation lies.
 pub fn cases() -> Vec<(&'static str, Vec<u8>, usize)> {
-    let (head, stream) =
-        (header([40, 24], [1, 8, 8, 5]), encode(&sample(1), &EncodeOptions::default()));
+    let (head, stream) = (header([40, 24], [1, 8, 8, 5]), encode_default(&sample(1)));
     let with = |entries: &[Vec<u8>]| [&head[..], &entries.concat(), &END, &stream].concat();
     let changed = |mut file: Vec<u8>, index: usize, byte: u8| {
         file[index] = byte;
@@ -17,14 +16,13 @@ pub fn cases() -> Vec<(&'static str, Vec<u8>, usize)> {
     let indexed = indexes::indexed(&sample(1), Mode::Sequential, 5);
     let mut sharing = indexes::indexed(&sample(1), Mode::Progressive, 0);
     let second_tables =
-        sharing.windows(2).enumerate().filter(|own| own.1 == [0xFF, 0xDB]).nth(1).unwrap().0;
+        sharing.windows(2).enumerate().filter(|found| found.1 == [0xFF, 0xDB]).nth(1).unwrap().0;
     sharing[second_tables + 1] = 0xFE;
-    let mut directory = encode_annotated(&sample(1), &in_mode(Mode::Lossless), |own| {
-        own.set_nitf(panjpeg::Nitf::default())
-            .and(own.add_nitf_directory(panjpeg::NitfListing::Scans))
-            .unwrap();
+    let mut directory = encode_annotated(&sample(1), &in_mode(Mode::Lossless), |metadata| {
+        metadata.set_nitf(panjpeg::Nitf::default()).unwrap();
+        metadata.add_nitf_directory(panjpeg::NitfListing::Scans).unwrap();
     });
-    let listing = directory.windows(2).position(|pair| pair == [0xFF, 0xE7]).unwrap();
+    let listing = find(&directory, &[0xFF, 0xE7]);
     directory[listing + 21] ^= 1;
     let frame = with(&[]).windows(2).position(|pair| pair == [0xFF, 0xC0]).unwrap();
     let lossless =
@@ -55,7 +53,7 @@ pub fn cases() -> Vec<(&'static str, Vec<u8>, usize)> {
         ("profile-excluded", progressive, frame),
         ("profile-excluded", changed(with(&[entry(4, &[1, 0, 0, 0])]), 14, 1), 36),
         ("profile-parameter", lossless, 2),
-        ("profile-required", encode(&sample(1), &EncodeOptions::default()), 2),
+        ("profile-required", encode_default(&sample(1)), 2),
         ("nitf-directory", directory, listing),
     ]
 }

@@ -2,23 +2,27 @@
 
 use std::io::{self, Cursor};
 
+use crate::planes::{decode_planes, plane_refs};
 use panjpeg::{
-    DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits, PlaneMut, PlaneRef, Region,
-    Seekable, Sink, Source,
+    DecodeOptions, Decoder, EncodeOptions, Encoder, ErrorKind, Limits, Region, Seekable, Sink,
+    Source,
 };
 use testkit::Random;
 use testkit::libjpeg::Libjpeg;
 
 use super::file::{Directory, LONG, SHORT, parse};
-use super::{decode, outcome, picture, readers, tiff};
-use crate::support::{self, Pieces, encode, options, persist, shape_of};
+use super::{readers, seekable_outcome, test_image, tiff, tiled_tiff};
+use crate::support::{
+    assert_region_matches, chunked_outcome, decode, decode_default, decode_options,
+    default_outcome, encode, encode_default, options, outcome, random_region, retry, shape_of,
+};
 
 fn layouts() -> [EncodeOptions; 4] {
     [
-        tiff(|own| own.tile = [32, 48]),
-        tiff(|own| own.tiff.strip_rows = 48),
-        tiff(|own| (own.tile, own.tiff.planar) = ([48, 16], true)),
-        tiff(|own| (own.tile, own.tiff.color_coding.cosited) = ([64, 64], true)),
+        tiff(|o| o.tile = [32, 48]),
+        tiff(|o| o.tiff.strip_rows = 48),
+        tiled_tiff([48, 16], |o| o.tiff.planar = true),
+        tiled_tiff([64, 64], |o| o.tiff.color_coding.cosited = true),
     ]
 }
 
@@ -26,21 +30,14 @@ fn layouts() -> [EncodeOptions; 4] {
 fn region_has_the_pixels_of_the_whole_at_every_scale() {
     let mut random = Random(7);
     for (coding, scale) in
-        layouts().iter().flat_map(|own| [1, 3, 8, 8, 13].map(|scale| (own, scale)))
+        layouts().iter().flat_map(|coding| [1, 3, 8, 8, 13].map(|scale| (coding, scale)))
     {
-        let file = encode(&picture(150, 131, 3, 8), coding);
-        let mut choices = options::<DecodeOptions>(|own| own.scale = scale);
-        let whole = support::decode(&file, &choices);
+        let file = encode(&test_image(150, 131, 3, 8), coding);
+        let choices = decode_options(|o| o.scale = scale);
+        let whole = decode(&file, &choices);
         for _ in 0..6 {
-            let (x, y) = (random.within(0..=whole.width - 1), random.within(0..=whole.height - 1));
-            let (width, height) =
-                (random.within(1..=whole.width - x), random.within(1..=whole.height - y));
-            choices.region = Some(Region { x, y, width, height });
-            assert_eq!(
-                support::decode(&file, &choices),
-                whole.crop(x, y, width, height),
-                "{choices:?}"
-            );
+            let region = random_region(&mut random, whole.width, whole.height);
+            assert_region_matches(&file, &choices, &whole, region);
         }
     }
 }
@@ -48,41 +45,36 @@ fn region_has_the_pixels_of_the_whole_at_every_scale() {
 #[test]
 fn scaled_tiles_are_those_of_libjpeg_turbo() {
     let Some(turbo) = Libjpeg::turbo() else { return };
-    let file = encode(&picture(150, 131, 3, 8), &layouts()[0]);
+    let file = encode(&test_image(150, 131, 3, 8), &layouts()[0]);
     for scale in 1..=16 {
-        let ours = support::decode(&file, &options::<DecodeOptions>(|own| own.scale = scale));
-        assert_eq!(ours, readers::by_pieces(turbo, &parse(&file)[0], scale), "{scale}");
+        let ours = decode(&file, &decode_options(|o| o.scale = scale));
+        assert_eq!(ours, readers::by_tiles(turbo, &parse(&file)[0], scale), "{scale}");
     }
 }
 
 #[test]
 fn region_reads_only_the_tiles_that_it_touches() {
-    let file = encode(&picture(640, 640, 3, 8), &tiff(|own| own.tile = [64, 64]));
-    let (tiles, whole) = (parse(&file).remove(0).streams, decode(&file));
+    let file = encode(&test_image(640, 640, 3, 8), &tiff(|o| o.tile = [64, 64]));
+    let (tiles, whole) = (parse(&file).remove(0).streams, decode_default(&file));
     let (mut decoder, source) = (Decoder::new(), &mut Seekable(Cursor::new(&file)));
     let mut read = |x, y, width, height| {
         let before = decoder.bytes_read();
-        let choices =
-            options::<DecodeOptions>(|own| own.region = Some(Region { x, y, width, height }));
-        assert_eq!(
-            support::outcome(&mut decoder, source, &choices).pixels,
-            whole.crop(x, y, width, height).bytes
-        );
+        let choices = decode_options(|o| o.region = Some(Region { x, y, width, height }));
+        let actual = outcome(&mut decoder, source, &choices).pixels;
+        assert_eq!(actual, whole.crop(x, y, width, height).bytes);
         usize::try_from(decoder.bytes_read() - before).unwrap()
     };
     // The directory, its lists, and the headers of the first tile.
     assert!(read(600, 600, 1, 1) < tiles[99].len() + 4000);
-    assert_eq!(
-        read(120, 190, 20, 10),
-        [21, 22, 31, 32].iter().map(|&index| tiles[index].len()).sum()
-    );
+    let expected = [21, 22, 31, 32].iter().map(|&index| tiles[index].len()).sum();
+    assert_eq!(read(120, 190, 20, 10), expected);
 }
 
 #[test]
-fn rows_can_be_skipped_within_and_across_pieces() {
+fn rows_can_be_skipped_within_and_across_tiles() {
     for coding in layouts() {
-        let file = encode(&picture(90, 200, 3, 8), &coding);
-        let (whole, mut decoder, source) = (decode(&file), Decoder::new(), &mut &file[..]);
+        let file = encode(&test_image(90, 200, 3, 8), &coding);
+        let (whole, mut decoder, source) = (decode_default(&file), Decoder::new(), &mut &file[..]);
         decoder.read_header(source).unwrap();
         decoder.start(&DecodeOptions::default()).unwrap();
         for skipped in [0, 3, 20, 1, 100, 17, 40] {
@@ -95,31 +87,16 @@ fn rows_can_be_skipped_within_and_across_pieces() {
     }
 }
 
-fn planes(file: &[u8]) -> Vec<(Vec<u8>, usize)> {
-    let (mut decoder, source) = (Decoder::new(), &mut { file });
-    decoder.read_header(source).unwrap();
-    decoder.start(&options::<DecodeOptions>(|own| own.planes = true)).unwrap();
-    let sizes = (0..).map_while(|index| decoder.plane_size(index));
-    let mut planes: Vec<_> =
-        sizes.map(|(width, height)| (vec![0; (width * height) as usize], width as usize)).collect();
-    let mut targets: Vec<_> =
-        planes.iter_mut().map(|(bytes, stride)| PlaneMut { bytes, stride: *stride }).collect();
-    decoder.read_planes(source, &mut targets, usize::MAX).unwrap();
-    planes
-}
-
 #[test]
 fn planes_are_those_of_the_plain_stream_in_both_directions() {
-    let source = picture(101, 77, 3, 8);
-    let given = planes(&encode(&source, &EncodeOptions::default()));
-    let given: Vec<_> =
-        given.iter().map(|(bytes, stride)| PlaneRef { bytes, stride: *stride }).collect();
+    let source = test_image(101, 77, 3, 8);
+    let given = decode_planes(&encode_default(&source), 0);
     let through = |coding: &EncodeOptions| {
         let (mut encoder, mut file) = (Encoder::new(), Vec::new());
         encoder.start_planes(shape_of(&source), coding).unwrap();
-        encoder.write_planes(&mut file, &given, 77).unwrap();
+        encoder.write_planes(&mut file, &plane_refs(&given), 77).unwrap();
         encoder.finish(&mut file).unwrap();
-        planes(&file)
+        decode_planes(&file, 0)
     };
     for coding in layouts() {
         assert_eq!(through(&coding), through(&EncodeOptions::default()));
@@ -127,9 +104,9 @@ fn planes_are_those_of_the_plain_stream_in_both_directions() {
 }
 
 /// A file that moves a few bytes at a time, and would block at every other call.
-struct Reluctant(Seekable<Cursor<Vec<u8>>>, Random);
+struct BlockingFile(Seekable<Cursor<Vec<u8>>>, Random);
 
-impl Reluctant {
+impl BlockingFile {
     fn amount(&mut self) -> panjpeg::Result<usize> {
         if self.1.one_in(2) {
             Err(io::Error::from(io::ErrorKind::WouldBlock).into())
@@ -139,7 +116,7 @@ impl Reluctant {
     }
 }
 
-impl Source for Reluctant {
+impl Source for BlockingFile {
     fn fill(&mut self) -> panjpeg::Result<&[u8]> {
         let most = self.amount()? * 20;
         self.0.fill().map(|bytes| &bytes[..most.min(bytes.len())])
@@ -154,7 +131,7 @@ impl Source for Reluctant {
     }
 }
 
-impl Sink for Reluctant {
+impl Sink for BlockingFile {
     fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
         self.amount().and_then(|most| self.0.put(&bytes[..most.min(bytes.len())]))
     }
@@ -164,58 +141,54 @@ impl Sink for Reluctant {
     }
 }
 
-/// Standing after three bytes that are no part of the TIFF file.
-fn reluctant(file: &[u8]) -> Reluctant {
+/// Opens a blocking file at an offset of three bytes, which are not part of the TIFF data.
+fn blocking_file(file: &[u8]) -> BlockingFile {
     let mut cursor = Cursor::new([b"abc", file].concat());
     cursor.set_position(3);
-    Reluctant(Seekable(cursor), Random(1))
+    BlockingFile(Seekable(cursor), Random(1))
 }
 
 #[test]
 fn result_does_not_depend_on_the_source() {
     for coding in layouts() {
-        let (file, choices) = (encode(&picture(100, 100, 3, 8), &coding), DecodeOptions::default());
-        assert_eq!(
-            support::outcome(&mut Decoder::new(), &mut Pieces::new(&file, 50, 3), &choices),
-            outcome(&file)
-        );
-        assert_eq!(
-            support::outcome(&mut Decoder::new(), &mut reluctant(&file), &choices),
-            outcome(&file)
-        );
+        let (file, choices) =
+            (encode(&test_image(100, 100, 3, 8), &coding), DecodeOptions::default());
+        assert_eq!(chunked_outcome(&file, 50, 3, &choices), seekable_outcome(&file));
+        let actual = outcome(&mut Decoder::new(), &mut blocking_file(&file), &choices);
+        assert_eq!(actual, seekable_outcome(&file));
     }
 }
 
 #[test]
 fn bytes_do_not_depend_on_the_sink() {
-    let source = picture(300, 300, 3, 8);
+    let source = test_image(300, 300, 3, 8);
     let write = |sink: &mut dyn Sink| {
         let mut encoder = Encoder::new();
         for more_pages in [true, false] {
-            let coding =
-                tiff(|own| (own.tile, own.levels, own.tiff.more_pages) = ([64, 64], 2, more_pages));
+            let coding = tiled_tiff([64, 64], |o| {
+                o.levels = 2;
+                o.tiff.more_pages = more_pages;
+            });
             encoder.start(shape_of(&source), &coding).unwrap();
             while let done @ ..300 = encoder.rows_written() as usize {
-                persist(|| encoder.write_rows(sink, &source.bytes[done * 900..], 900, 300 - done))
+                retry(|| encoder.write_rows(sink, &source.bytes[done * 900..], 900, 300 - done))
                     .unwrap();
             }
-            persist(|| encoder.finish(sink)).unwrap();
+            retry(|| encoder.finish(sink)).unwrap();
         }
     };
-    let (mut plain, mut seeking) = (Vec::new(), reluctant(&[]));
+    let (mut plain, mut seeking) = (Vec::new(), blocking_file(&[]));
     write(&mut plain);
     write(&mut seeking);
-    assert_eq!(
-        (&seeking.0.0.get_ref()[3..], seeking.0.0.position()),
-        (&plain[..], plain.len() as u64 + 3)
-    );
+    assert_eq!(&seeking.0.0.get_ref()[3..], &plain[..]);
+    assert_eq!(seeking.0.0.position(), plain.len() as u64 + 3);
 }
 
 #[test]
-fn memory_is_a_row_of_pieces_if_the_file_can_seek_and_is_limited_if_not() {
+fn memory_is_a_row_of_tiles_if_the_file_can_seek_and_is_limited_if_not() {
     let (source, coding) =
-        (picture(128, 20_000, 1, 8), tiff(|own| (own.tile, own.quality) = ([64, 64], 100)));
-    let limits = options::<Limits>(|own| own.memory = 400_000);
+        (test_image(128, 20_000, 1, 8), tiled_tiff([64, 64], |o| o.quality = 100));
+    let limits = options::<Limits>(|o| o.memory = 400_000);
     let write = |sink: &mut dyn Sink| {
         let mut encoder = Encoder::new();
         encoder.set_limits(limits);
@@ -223,25 +196,21 @@ fn memory_is_a_row_of_pieces_if_the_file_can_seek_and_is_limited_if_not() {
         encoder.write_rows(sink, &source.bytes, 128, 20_000).and_then(|_| encoder.finish(sink))
     };
     let mut file = Seekable(Cursor::new(Vec::new()));
-    assert_eq!(
-        (write(&mut file), write(&mut Vec::new()).map_err(|own| own.kind())),
-        (Ok(()), Err(ErrorKind::Limit))
-    );
+    assert_eq!(write(&mut file), Ok(()));
+    assert_eq!(write(&mut Vec::new()).map_err(|error| error.kind()), Err(ErrorKind::Limit));
     let read = |source: &mut dyn Source| {
         let mut decoder = Decoder::new();
         decoder.set_limits(limits);
-        support::outcome(&mut decoder, source, &DecodeOptions::default()).error
+        default_outcome(&mut decoder, source).error
     };
     let file = file.0.into_inner();
-    assert_eq!(
-        [read(&mut Seekable(Cursor::new(&file))), read(&mut &file[..])],
-        [None, Some((ErrorKind::Limit, None))]
-    );
+    let actual = [read(&mut Seekable(Cursor::new(&file))), read(&mut &file[..])];
+    assert_eq!(actual, [None, Some((ErrorKind::Limit, None))]);
 }
 
 #[test]
 fn levels_may_be_subdirectories_and_masks_are_passed_over() {
-    let image = |side: u32| parse(&encode(&picture(side, side, 1, 8), &tiff(|_| {}))).remove(0);
+    let image = |side: u32| parse(&encode(&test_image(side, side, 1, 8), &tiff(|_| {}))).remove(0);
     let mask = Directory::new([64, 64], 1, 4, 1).with(254, LONG, &[4]).holding([vec![0; 512]]);
     let reduced = |side| image(side).with(254, LONG, &[1]);
     let chain = |children: &[u64]| {
@@ -253,7 +222,7 @@ fn levels_may_be_subdirectories_and_masks_are_passed_over() {
             image(20).with(255, SHORT, &[3]),
         ])
     };
-    // The two reduced images are taken out of the chain, and hung below the third.
+    // Unlink the two reduced images from the chain, and make them SubIFDs of the third.
     let mut file = chain(&[0, 0]);
     let first = u32::from_le_bytes(file[4..8].try_into().unwrap()) as usize;
     let second = super::file::parse_at(&file, first).1;
@@ -266,8 +235,6 @@ fn levels_may_be_subdirectories_and_masks_are_passed_over() {
     }
     let widths =
         |page: &Vec<testkit::Picture>| page.iter().map(|level| level.width).collect::<Vec<_>>();
-    assert_eq!(
-        super::all_images(&file).iter().map(widths).collect::<Vec<_>>(),
-        [&[64, 32, 16][..], &[20]]
-    );
+    let actual = super::all_images(&file).iter().map(widths).collect::<Vec<_>>();
+    assert_eq!(actual, [&[64, 32, 16][..], &[20]]);
 }

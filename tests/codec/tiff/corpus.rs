@@ -1,16 +1,16 @@
-//! Other people's files, against other people's readers.
+//! Third-party TIFF files, against third-party readers.
 
 use std::fs;
 use std::path::PathBuf;
 
-use panjpeg::DecodeOptions;
+use crate::planes::distance;
 use testkit::libjpeg::Libjpeg;
 
 use super::file::parse;
-use super::{all_images, greatest_difference, readers, samples_of, warnings};
-use crate::support::{self, options};
+use super::{all_images, readers, samples_of, warnings};
+use crate::support::{decode, decode_options};
 
-/// The whole files of one style, each with its name.
+/// Lists the complete files of one style (Compression 6 or 7), each with its name.
 pub fn files(old_style: bool) -> Option<Vec<(PathBuf, String)>> {
     let paths = testkit::corpus::files(&testkit::corpus::folder("tiff")?, &["tif", "tiff"]);
     let named = paths
@@ -37,7 +37,8 @@ fn oversized_and_truncated_tile_gives_what_it_has() {
         return;
     };
     let file = fs::read(folder.join("gdal").join(TRUNCATED)).unwrap();
-    let (found, theirs) = (super::outcome(&file), readers::by_pieces(turbo, &parse(&file)[0], 8));
+    let (found, theirs) =
+        (super::seekable_outcome(&file), readers::by_tiles(turbo, &parse(&file)[0], 8));
     assert_eq!(found.error, Some((panjpeg::ErrorKind::Damaged, Some(128))));
     testkit::assert_same(&found.pixels[..512 * 128], &theirs.bytes[..512 * 128], TRUNCATED);
 }
@@ -59,18 +60,18 @@ fn new_style_files_give_exactly_the_pixels_of_gdal() {
 }
 
 #[test]
-fn files_beyond_libtiff_give_what_libjpeg_turbo_makes_of_their_pieces() {
+fn files_beyond_libtiff_give_what_libjpeg_turbo_makes_of_their_tiles() {
     let (Some(files), Some(turbo)) = (files(false), Libjpeg::turbo()) else { return };
     for (path, name) in files.iter().filter(|(_, name)| BEYOND_LIBTIFF.contains(&&**name)) {
         let file = fs::read(path).unwrap();
         let theirs: Vec<_> =
-            parse(&file).iter().map(|image| readers::by_pieces(turbo, image, 8)).collect();
+            parse(&file).iter().map(|image| readers::by_tiles(turbo, image, 8)).collect();
         testkit::assert_same(&samples_of(&all_images(&file).concat()), &samples_of(&theirs), name);
     }
 }
 
 #[test]
-fn only_the_faulty_files_earn_a_warning() {
+fn only_the_faulty_files_get_a_warning() {
     let Some(files) = files(false) else { return };
     for (path, name) in files {
         let found = warnings(&fs::read(path).unwrap());
@@ -86,10 +87,11 @@ fn old_style_files_are_within_rounding_of_libtiff() {
     let (Some(files), folder) = (files(true), readers::scratch("old")) else { return };
     for (path, name) in files {
         let Some(reading) = readers::libtiff("tiff2rgba", &path, &folder) else { return };
-        let options = options::<DecodeOptions>(|own| own.smooth_upsampling = false);
-        let ours = support::decode(&fs::read(path).unwrap(), &options);
+        let options = decode_options(|o| o.smooth_upsampling = false);
+        let ours = decode(&fs::read(path).unwrap(), &options);
         let tolerance = if name.contains("single_strip") { 3 } else { 1 };
-        let difference = greatest_difference(&ours.bytes, &reading.samples.unwrap());
+        let difference =
+            distance(&ours, &testkit::Picture { bytes: reading.samples.unwrap(), ..ours });
         assert!(difference <= tolerance, "{name}: {difference}");
     }
 }

@@ -13,16 +13,16 @@ mod writing;
 
 use std::io::Cursor;
 
-use panjpeg::{
-    ColorSpace, Container, DecodeOptions, Decoder, EncodeOptions, PixelFormat, Seekable,
+use panjpeg::{ColorSpace, Container, Decoder, EncodeOptions, PixelFormat, Seekable};
+use testkit::{Picture, tiff as file};
+
+use crate::support::{
+    Outcome, decode_options, default_outcome, encode_options, outcome, seeded_image,
 };
-use testkit::{Picture, Random, tiff as file};
 
-use crate::support::{self, Outcome, options};
-
-fn picture(width: u32, height: u32, channels: u8, precision: u8) -> Picture {
-    Picture::generate(
-        &mut Random(u64::from(width * height) + u64::from(channels)),
+fn test_image(width: u32, height: u32, channels: u8, precision: u8) -> Picture {
+    seeded_image(
+        u64::from(width * height) + u64::from(channels),
         width,
         height,
         channels,
@@ -30,33 +30,25 @@ fn picture(width: u32, height: u32, channels: u8, precision: u8) -> Picture {
     )
 }
 
-/// The options for a TIFF file, with some changed.
+/// Builds the options for a TIFF file with `change` applied.
 fn tiff(change: impl FnOnce(&mut EncodeOptions)) -> EncodeOptions {
-    let mut coding = options::<EncodeOptions>(|own| own.container = Container::Tiff);
+    let mut coding = encode_options(|o| o.container = Container::Tiff);
     change(&mut coding);
     coding
 }
 
-fn decode(file: &[u8]) -> Picture {
-    support::decode(file, &DecodeOptions::default())
+fn seekable_outcome(file: &[u8]) -> Outcome {
+    default_outcome(&mut Decoder::new(), &mut Seekable(Cursor::new(file)))
 }
 
-fn outcome(file: &[u8]) -> Outcome {
-    support::outcome(
-        &mut Decoder::new(),
-        &mut Seekable(Cursor::new(file)),
-        &DecodeOptions::default(),
-    )
-}
-
-/// The text of each warning that decoding a sound file earns.
+/// Decodes an undamaged file, and returns the text of each warning.
 fn warnings(file: &[u8]) -> Vec<String> {
-    let outcome = outcome(file);
+    let outcome = seekable_outcome(file);
     assert_eq!(outcome.error, None);
     outcome.warnings.iter().map(ToString::to_string).collect()
 }
 
-/// Each level of each page, as other readers give them: YCbCr as RGB, and anything else as it is stored.
+/// Decodes each level of each page as other readers do: YCbCr to RGB, and anything else unconverted.
 fn all_images(file: &[u8]) -> Vec<Vec<Picture>> {
     let (mut decoder, source) = (Decoder::new(), &mut Seekable(Cursor::new(file)));
     let pages = decoder.read_header(source).unwrap().pages;
@@ -69,10 +61,11 @@ fn all_images(file: &[u8]) -> Vec<Vec<Picture>> {
             PixelFormat::Components
         };
         let level = |level| {
-            let options =
-                options::<DecodeOptions>(|own| (own.level, own.format) = (level, Some(format)));
-            let Outcome { pixels: bytes, error, .. } =
-                support::outcome(&mut decoder, source, &options);
+            let options = decode_options(|o| {
+                o.level = level;
+                o.format = Some(format);
+            });
+            let Outcome { pixels: bytes, error, .. } = outcome(&mut decoder, source, &options);
             let panjpeg::Shape { width, height, channels, precision, .. } =
                 decoder.shape().unwrap();
             assert_eq!(error, None);
@@ -87,7 +80,10 @@ fn samples_of<'a>(images: impl IntoIterator<Item = &'a Picture>) -> Vec<u8> {
     images.into_iter().flat_map(|image| image.bytes.clone()).collect()
 }
 
-fn greatest_difference(one: &[u8], other: &[u8]) -> u8 {
-    assert_eq!(one.len(), other.len());
-    one.iter().zip(other).map(|(one, other)| one.abs_diff(*other)).max().unwrap()
+/// Builds the options for a TIFF file with this tile size, with `change` applied.
+fn tiled_tiff(tile: [u32; 2], change: impl FnOnce(&mut EncodeOptions)) -> EncodeOptions {
+    tiff(|o| {
+        o.tile = tile;
+        change(o);
+    })
 }

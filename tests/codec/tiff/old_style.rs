@@ -3,8 +3,8 @@
 use panjpeg::{EncodeOptions, Mode, Restart, Sampling};
 
 use super::file::{Directory, LONG, SHORT};
-use super::{decode, picture, warnings};
-use crate::support::{encode, header_segments, options};
+use super::{test_image, warnings};
+use crate::support::{decode_default, encode, encode_options, header_segments};
 
 /// A stream, cut into its headers before the scan, its scan header, and its restart intervals.
 struct Parts {
@@ -15,17 +15,17 @@ struct Parts {
 }
 
 fn parts(channels: u8, change: impl FnOnce(&mut EncodeOptions)) -> Parts {
-    let mut coding = options::<EncodeOptions>(|own| own.sampling = Sampling::new(2, 1).ok());
+    let mut coding = encode_options(|o| o.sampling = Sampling::new(2, 1).ok());
     change(&mut coding);
-    let stream = encode(&picture(48, 40, channels, 8), &coding);
+    let stream = encode(&test_image(48, 40, channels, 8), &coding);
     let mut segments = header_segments(&stream);
     let (scan, mut intervals) = (segments.pop().unwrap().1, Vec::new());
     let mut start = scan.end;
     for at in (scan.end..stream.len() - 1).filter(|&at| stream[at] == 0xFF && stream[at + 1] != 0) {
         intervals.push(stream[std::mem::replace(&mut start, at + 2)..at].to_vec());
     }
-    let kept =
-        segments.into_iter().filter(|own| own.0 != 0xDD).flat_map(|own| stream[own.1].to_vec());
+    segments.retain(|(marker, _)| *marker != 0xDD);
+    let kept = segments.into_iter().flat_map(|(_, range)| stream[range].to_vec());
     Parts {
         head: [0xFF, 0xD8].into_iter().chain(kept).collect(),
         scan: stream[scan].to_vec(),
@@ -35,16 +35,16 @@ fn parts(channels: u8, change: impl FnOnce(&mut EncodeOptions)) -> Parts {
 }
 
 impl Parts {
-    /// Where in a file that starts with the headers the values of each table of a kind lie.
+    /// Returns the file offset of the values of each matching table, for a file that starts with the headers.
     fn tables(&self, marker: u8, class: u8) -> Vec<u64> {
         let segments =
             header_segments(&self.stream).into_iter().map(|(marker, range)| (marker, range.start));
         let found =
-            segments.filter(|&(own, at)| own == marker && self.stream[at + 4] >> 4 == class);
+            segments.filter(|&(code, at)| code == marker && self.stream[at + 4] >> 4 == class);
         found.map(|(_, at)| 8 + at as u64 + 5).collect()
     }
 
-    /// A file that starts with `lead`, which is no strip, and goes on with the strips.
+    /// Builds a file whose data is `lead`, which belongs to no strip, followed by the strips.
     fn file(image: Directory, lead: &[u8], strips: &[Vec<u8>]) -> Vec<u8> {
         let lengths: Vec<u64> = strips.iter().map(|strip| strip.len() as u64).collect();
         let offset = |index| 8 + lead.len() as u64 + lengths[..index].iter().sum::<u64>();
@@ -56,33 +56,27 @@ impl Parts {
     }
 }
 
-/// The same picture in each form.
+/// Builds the same image in each form, with a description.
 pub fn forms() -> impl Iterator<Item = (&'static str, Vec<u8>)> {
-    let (whole, cut) = (parts(3, |_| {}), parts(3, |own| own.restart = Restart::Rows(2)));
-    let short = parts(3, |own| own.restart = Restart::Mcus(2));
+    let (whole, cut) = (parts(3, |_| {}), parts(3, |o| o.restart = Restart::Rows(2)));
+    let short = parts(3, |o| o.restart = Restart::Mcus(2));
     let plain = || Directory::new([48, 40], 3, 6, 6).with(530, SHORT, &[2, 1]);
     let (pointing, strips) =
         (|| plain().with(513, LONG, &[8]), |image: Directory| image.with(278, LONG, &[16]));
     let in_fields = |image: Directory| {
         let [quant, dc, ac] =
             [(0xDB, 0), (0xC4, 0), (0xC4, 1)].map(|(marker, class)| whole.tables(marker, class));
-        let each = |own: Vec<u64>| [own[0], own[1], own[1]];
-        image.with(512, SHORT, &[1]).with(519, LONG, &each(quant)).with(520, LONG, &each(dc)).with(
-            521,
-            LONG,
-            &each(ac),
-        )
+        let each = |offsets: Vec<u64>| [offsets[0], offsets[1], offsets[1]];
+        let image = image.with(512, SHORT, &[1]).with(519, LONG, &each(quant));
+        image.with(520, LONG, &each(dc)).with(521, LONG, &each(ac))
     };
     let headers = [&whole.head[..], &whole.scan].concat();
     let led = |lead: &[u8]| {
         [vec![[lead, &cut.intervals[0]].concat()], cut.intervals[1..].to_vec()].concat()
     };
     let marked = |intervals: &[Vec<u8>]| -> Vec<Vec<u8>> {
-        intervals
-            .iter()
-            .zip((0xD0..=0xD7).cycle())
-            .map(|(own, number)| [own, &[0xFF, number][..]].concat())
-            .collect()
+        let numbered = intervals.iter().zip((0xD0..=0xD7).cycle());
+        numbered.map(|(interval, number)| [interval, &[0xFF, number][..]].concat()).collect()
     };
     let numbered: Vec<_> = marked(&short.intervals).chunks(3).map(<[Vec<u8>]>::concat).collect();
     let arbitrary: Vec<_> =
@@ -136,28 +130,27 @@ pub fn forms() -> impl Iterator<Item = (&'static str, Vec<u8>)> {
 
 #[test]
 fn every_form_gives_the_pixels_of_the_stream_that_it_was_made_from() {
-    let expected = decode(&parts(3, |_| {}).stream);
+    let expected = decode_default(&parts(3, |_| {}).stream);
     for (name, file) in forms() {
-        let found = super::outcome(&file);
-        assert!(
-            found.error.is_none() && found.warnings.is_empty() && found.pixels == expected.bytes,
-            "{name}: {:?} {:?}",
-            found.error,
-            found.warnings
-        );
+        let found = super::seekable_outcome(&file);
+        assert_eq!((found.error, found.warnings), (None, vec![]), "{name}");
+        assert!(found.pixels == expected.bytes, "{name}");
     }
 }
 
 #[test]
 fn lossless_process_and_planes_are_described_by_fields() {
-    let own = parts(1, |own| (own.mode, own.predictor) = (Mode::Lossless, 6));
+    let plane = parts(1, |o| {
+        o.mode = Mode::Lossless;
+        o.predictor = 6;
+    });
     let image = Directory::new([48, 40], 3, 2, 6)
         .with(512, SHORT, &[14])
         .with(517, SHORT, &[6; 3])
         .with(284, SHORT, &[2]);
-    let strips = [&own.intervals[..]; 3].concat();
-    let file = Parts::file(image.with(520, LONG, &own.tables(0xC4, 0)), &own.head, &strips);
+    let strips = [&plane.intervals[..]; 3].concat();
+    let file = Parts::file(image.with(520, LONG, &plane.tables(0xC4, 0)), &plane.head, &strips);
     let expected: Vec<u8> =
-        picture(48, 40, 1, 8).bytes.iter().flat_map(|&sample| [sample; 3]).collect();
-    assert_eq!((decode(&file).bytes, warnings(&file).len()), (expected, 0));
+        test_image(48, 40, 1, 8).bytes.iter().flat_map(|&sample| [sample; 3]).collect();
+    assert_eq!((decode_default(&file).bytes, warnings(&file).len()), (expected, 0));
 }

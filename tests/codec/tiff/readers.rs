@@ -1,4 +1,4 @@
-//! Other people's readers: libtiff, GDAL, Pillow, and libjpeg-turbo on one strip or tile at a time.
+//! Third-party readers: libtiff, GDAL, Pillow, and libjpeg-turbo on one strip or tile at a time.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,14 +9,14 @@ use testkit::libjpeg::{Decoding, Libjpeg, Space};
 
 use super::file::{Directory, parse};
 
-/// What a reader made of a file.
+/// A reader's output for one file.
 pub struct Reading {
     /// The samples of each image that it shows, one after another.
     pub samples: Option<Vec<u8>>,
     pub complaints: String,
 }
 
-/// An empty folder for one test.
+/// Creates an empty folder for one test.
 pub fn scratch(name: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("tiff").join(name);
     fs::remove_dir_all(&folder).unwrap_or(());
@@ -24,7 +24,7 @@ pub fn scratch(name: &str) -> PathBuf {
     folder
 }
 
-/// Has one of libtiff's tools, `tiffcp` or `tiff2rgba`, write a file's images without compression.
+/// Decompresses a file's images with one of libtiff's tools, `tiffcp` or `tiff2rgba`.
 pub fn libtiff(tool: &str, path: &Path, folder: &Path) -> Option<Reading> {
     let plain = folder.join("plain.tif");
     let flags: &[&str] = if tool == "tiffcp" { &["-p", "contig"] } else { &["-n"] };
@@ -41,7 +41,7 @@ pub fn libtiff(tool: &str, path: &Path, folder: &Path) -> Option<Reading> {
     Some(Reading { samples: output.status.success().then(samples), complaints })
 }
 
-/// Has `gdal` or `pillow` read the files. Debian's packages are for its own interpreter.
+/// Reads the files with `gdal` or `pillow`. Debian's packages need its own Python interpreter.
 pub fn python(reader: &str, paths: &[PathBuf], folder: &Path) -> Option<Vec<Reading>> {
     let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/codec/tiff/peers.py");
     let status = Command::new("/usr/bin/python3")
@@ -61,31 +61,26 @@ pub fn python(reader: &str, paths: &[PathBuf], folder: &Path) -> Option<Vec<Read
     Some(paths.iter().map(reading).collect())
 }
 
-/// An image whose components are not subsampled in planes of their own, at so many eighths.
-pub fn by_pieces(turbo: Libjpeg, image: &Directory, scale: u8) -> Picture {
+/// Decodes each strip or tile with libjpeg-turbo, at `scale` eighths. Planar images must not be subsampled.
+pub fn by_tiles(turbo: Libjpeg, image: &Directory, scale: u8) -> Picture {
     let [width, height, samples] = [256, 257, 277].map(|tag| image.number(tag).unwrap());
-    let piece = [
+    let tile_size = [
         image.number(322).unwrap_or(width),
         image.number(323).or(image.number(278)).unwrap_or(height),
     ];
-    let (columns, rows) = (width.div_ceil(piece[0]), height.div_ceil(piece[1]));
+    let (columns, rows) = (width.div_ceil(tile_size[0]), height.div_ceil(tile_size[1]));
     let layers = if image.number(284) == Some(2) { samples } else { 1 };
     let space =
         if image.number(262) == Some(6) && layers == 1 { Space::Rgb } else { Space::Default };
     let settings = Decoding { space, scale: scale.into(), ..Decoding::default() };
     let decode = |index| turbo.decode(&image.interchange(index), &settings).unwrap().0;
-    let pieces: Vec<_> = (0..image.streams.len()).map(decode).collect();
+    let tiles: Vec<_> = (0..image.streams.len()).map(decode).collect();
     let scaled = |side: usize| u32::try_from((side * usize::from(scale)).div_ceil(8)).unwrap();
-    let ([across, down], channels) = (piece.map(scaled), samples.try_into().unwrap());
-    Picture::from_fn(
-        scaled(width),
-        scaled(height),
-        channels,
-        pieces[0].precision,
-        |x, y, channel| {
-            let (layer, channel) = if layers > 1 { (channel.into(), 0) } else { (0, channel) };
-            let index = (layer * rows + (y / down) as usize) * columns + (x / across) as usize;
-            pieces[index].sample(x % across, y % down, channel)
-        },
-    )
+    let ([across, down], channels) = (tile_size.map(scaled), samples.try_into().unwrap());
+    let precision = tiles[0].precision;
+    Picture::from_fn(scaled(width), scaled(height), channels, precision, |x, y, channel| {
+        let (layer, channel) = if layers > 1 { (channel.into(), 0) } else { (0, channel) };
+        let index = (layer * rows + (y / down) as usize) * columns + (x / across) as usize;
+        tiles[index].sample(x % across, y % down, channel)
+    })
 }

@@ -1,4 +1,4 @@
-//! What we write, in other people's readers.
+//! TIFF files that panjpeg writes, against third-party readers.
 
 use std::fs;
 
@@ -10,8 +10,8 @@ use testkit::Picture;
 use testkit::libjpeg::{Encoding, Libjpeg};
 
 use super::file::{self, Directory, LONG, SHORT, parse};
-use super::{all_images, decode, picture, readers, samples_of, tiff};
-use crate::support::{encode, encode_with, shape_of};
+use super::{all_images, readers, samples_of, test_image, tiff, tiled_tiff};
+use crate::support::{assert_fails, decode_default, encode, encode_with, segment_range, shape_of};
 
 type Change = fn(&mut EncodeOptions);
 
@@ -19,34 +19,39 @@ fn sampled(coding: &mut EncodeOptions, across: u8, down: u8) {
     coding.sampling = Sampling::new(across, down).ok();
 }
 
-/// A name, the channels, and the options.
-const CASES: &[(&str, u8, Change)] = &[
-    ("strips", 3, |own| own.tiff.strip_rows = 32),
-    ("one-strip", 3, |_| {}),
-    ("tiles", 3, |own| own.tile = [48, 32]),
-    ("grey", 1, |own| own.tiff.strip_rows = 20),
-    ("422", 3, |own| sampled(own, 2, 1)),
-    ("444-restarts", 3, |own| {
-        (own.sampling, own.restart, own.tile) = (Some(Sampling::ONE), Restart::Mcus(3), [32, 32]);
+/// A name, the channels, the tile size or zeros for strips, and other options.
+const CASES: &[(&str, u8, [u32; 2], Change)] = &[
+    ("strips", 3, [0, 0], |o| o.tiff.strip_rows = 32),
+    ("one-strip", 3, [0, 0], |_| {}),
+    ("tiles", 3, [48, 32], |_| {}),
+    ("grey", 1, [0, 0], |o| o.tiff.strip_rows = 20),
+    ("422", 3, [0, 0], |o| sampled(o, 2, 1)),
+    ("444-restarts", 3, [32, 32], |o| {
+        o.sampling = Some(Sampling::ONE);
+        o.restart = Restart::Mcus(3);
     }),
-    ("411", 3, |own| sampled(own, 4, 1)),
-    ("rgb", 3, |own| own.color_space = Some(ColorSpace::Rgb)),
-    ("rgb-planar", 3, |own| {
-        (own.color_space, own.tiff.planar, own.tile) = (Some(ColorSpace::Rgb), true, [64, 16]);
+    ("411", 3, [0, 0], |o| sampled(o, 4, 1)),
+    ("rgb", 3, [0, 0], |o| o.color_space = Some(ColorSpace::Rgb)),
+    ("rgb-planar", 3, [64, 16], |o| {
+        o.color_space = Some(ColorSpace::Rgb);
+        o.tiff.planar = true;
     }),
-    ("cmyk", 4, |own| own.tiff.strip_rows = 24),
-    ("alpha", 4, |own| own.tiff.alpha = true),
-    ("own-tables", 3, |own| (own.tiff.shared_tables, own.tile) = (false, [32, 32])),
-    ("optimized", 3, |own| (own.optimize, own.tile) = (true, [32, 32])),
-    ("arithmetic", 3, |own| (own.arithmetic, own.tile) = (true, [32, 32])),
-    ("big-endian", 3, |own| (own.tiff.big_endian, own.tile) = (true, [32, 32])),
-    ("big", 3, |own| (own.tiff.big, own.tile) = (true, [32, 32])),
-    ("tiled-levels", 3, |own| (own.levels, own.tile) = (3, [16, 16])),
-    ("strip-levels", 1, |own| (own.levels, own.tiff.strip_rows) = (4, 8)),
+    ("cmyk", 4, [0, 0], |o| o.tiff.strip_rows = 24),
+    ("alpha", 4, [0, 0], |o| o.tiff.alpha = true),
+    ("own-tables", 3, [32, 32], |o| o.tiff.shared_tables = false),
+    ("optimized", 3, [32, 32], |o| o.optimize = true),
+    ("arithmetic", 3, [32, 32], |o| o.arithmetic = true),
+    ("big-endian", 3, [32, 32], |o| o.tiff.big_endian = true),
+    ("big", 3, [32, 32], |o| o.tiff.big = true),
+    ("tiled-levels", 3, [16, 16], |o| o.levels = 3),
+    ("strip-levels", 1, [0, 0], |o| {
+        o.levels = 4;
+        o.tiff.strip_rows = 8;
+    }),
 ];
 
-fn write(channels: u8, change: Change) -> Vec<u8> {
-    let (source, coding) = (picture(101, 75, channels, 8), tiff(change));
+fn write(channels: u8, tile: [u32; 2], change: Change) -> Vec<u8> {
+    let (source, coding) = (test_image(101, 75, channels, 8), tiled_tiff(tile, change));
     let shape =
         if coding.tiff.alpha { Shape::new(101, 75, PixelFormat::Rgba) } else { shape_of(&source) };
     panjpeg::encode(&source.bytes, source.stride(), shape, &coding).unwrap()
@@ -57,8 +62,8 @@ fn libtiff_gdal_and_pillow_read_the_same_pixels_without_a_warning() {
     let folder = readers::scratch("written");
     let paths: Vec<_> = CASES.iter().map(|(name, ..)| folder.join(format!("{name}.tif"))).collect();
     let mut expected = Vec::new();
-    for (path, &(name, channels, change)) in paths.iter().zip(CASES) {
-        let file = write(channels, change);
+    for (path, &(name, channels, tile, change)) in paths.iter().zip(CASES) {
+        let file = write(channels, tile, change);
         assert_eq!(panjpeg::check(&file).unwrap().violations, [], "{name}");
         expected.push(samples_of(&all_images(&file)[0]));
         fs::write(path, file).unwrap();
@@ -78,27 +83,25 @@ fn libtiff_gdal_and_pillow_read_the_same_pixels_without_a_warning() {
 #[test]
 fn each_tile_has_the_scan_that_libjpeg_turbo_gives_its_pixels() {
     let Some(turbo) = Libjpeg::turbo() else { return };
-    let source = picture(96, 64, 3, 8);
-    let [image] = &parse(&encode(&source, &tiff(|own| own.tile = [48, 32])))[..] else {
+    let source = test_image(96, 64, 3, 8);
+    let [image] = &parse(&encode(&source, &tiff(|o| o.tile = [48, 32])))[..] else {
         panic!("one image")
     };
     for (index, ours) in (0..).zip(&image.streams) {
         let tile = source.crop(index % 2 * 48, index / 2 * 32, 48, 32);
-        let theirs = turbo.encode(&tile, &Encoding { quality: 75, ..Encoding::default() }).unwrap();
-        let scan = |stream: &[u8]| {
-            stream[crate::support::header_segments(stream).pop().unwrap().1.start..].to_vec()
-        };
+        let theirs = turbo.encode(&tile, &Encoding::at_quality(75)).unwrap();
+        let scan = |stream: &[u8]| stream[segment_range(stream, 0xDA).start..].to_vec();
         assert_eq!(scan(ours), scan(&theirs));
     }
 }
 
 #[test]
-fn twelve_bits_give_what_libjpeg_turbo_makes_of_the_pieces() {
+fn twelve_bits_give_what_libjpeg_turbo_makes_of_the_tiles() {
     let Some(turbo) = Libjpeg::turbo() else { return };
     for (channels, tile) in [(1, [0, 0]), (3, [32, 48])] {
-        let file = encode(&picture(77, 150, channels, 12), &tiff(|own| own.tile = tile));
+        let file = encode(&test_image(77, 150, channels, 12), &tiff(|o| o.tile = tile));
         assert_eq!(panjpeg::check(&file).unwrap().violations, []);
-        assert_eq!(decode(&file), readers::by_pieces(turbo, &parse(&file)[0], 8));
+        assert_eq!(decode_default(&file), readers::by_tiles(turbo, &parse(&file)[0], 8));
     }
 }
 
@@ -106,20 +109,20 @@ fn twelve_bits_give_what_libjpeg_turbo_makes_of_the_pieces() {
 fn lossless_files_give_back_their_samples_at_every_depth() {
     let turbo = Libjpeg::turbo();
     for precision in 2..=16 {
-        let source = picture(41, 37, [1, 3][usize::from(precision % 2)], precision);
-        let coding = tiff(|own| {
-            own.mode = Mode::Lossless;
-            own.predictor = 1 + precision % 7;
-            own.arithmetic = precision % 5 == 0;
-            own.tiff.planar = precision % 3 == 0;
-            own.tiff.strip_rows = 7;
-            own.tile = [u32::from(precision / 2 % 2) * 16; 2];
+        let source = test_image(41, 37, [1, 3][usize::from(precision % 2)], precision);
+        let coding = tiff(|o| {
+            o.mode = Mode::Lossless;
+            o.predictor = 1 + precision % 7;
+            o.arithmetic = precision % 5 == 0;
+            o.tiff.planar = precision % 3 == 0;
+            o.tiff.strip_rows = 7;
+            o.tile = [u32::from(precision / 2 % 2) * 16; 2];
         });
         let file = encode(&source, &coding);
         assert_eq!(panjpeg::check(&file).unwrap().violations, []);
-        assert_eq!(decode(&file), source);
+        assert_eq!(decode_default(&file), source);
         if let Some(turbo) = turbo.filter(|_| !coding.arithmetic) {
-            assert_eq!(readers::by_pieces(turbo, &parse(&file)[0], 8), source);
+            assert_eq!(readers::by_tiles(turbo, &parse(&file)[0], 8), source);
         }
     }
 }
@@ -129,17 +132,21 @@ fn planar_files_have_the_pixels_of_interleaved_ones_at_every_subsampling() {
     for (across, down) in [(1, 1), (2, 1), (2, 2), (4, 1), (4, 2), (4, 4)] {
         for tile in [[0, 0], [32, 64]] {
             let [together, apart] = [false, true].map(|planar| {
-                let coding = tiff(|own| {
-                    sampled(own, across, down);
-                    own.tile = tile;
-                    own.tiff.planar = planar;
-                    own.tiff.strip_rows = 32;
+                let coding = tiff(|o| {
+                    sampled(o, across, down);
+                    o.tile = tile;
+                    o.tiff.planar = planar;
+                    o.tiff.strip_rows = 32;
                 });
-                encode(&picture(75, 91, 3, 8), &coding)
+                encode(&test_image(75, 91, 3, 8), &coding)
             });
             assert_eq!(panjpeg::check(&apart).unwrap().violations, []);
             assert_eq!(parse(&apart)[0].streams.len(), 3 * parse(&together)[0].streams.len());
-            assert_eq!(decode(&apart), decode(&together), "{across} x {down}, {tile:?}");
+            assert_eq!(
+                decode_default(&apart),
+                decode_default(&together),
+                "{across} x {down}, {tile:?}"
+            );
         }
     }
 }
@@ -147,49 +154,38 @@ fn planar_files_have_the_pixels_of_interleaved_ones_at_every_subsampling() {
 #[test]
 fn each_level_is_the_mean_of_the_one_above() {
     for (tile, precision) in [([0, 0], 8), ([16, 16], 16)] {
-        let coding = tiff(|own| {
-            own.mode = Mode::Lossless;
-            own.levels = 8;
-            own.tile = tile;
-            own.tiff.strip_rows = 5;
+        let coding = tiff(|o| {
+            o.mode = Mode::Lossless;
+            o.levels = 8;
+            o.tile = tile;
+            o.tiff.strip_rows = 5;
         });
-        let levels = all_images(&encode(&picture(83, 69, 3, precision), &coding)).remove(0);
+        let levels = all_images(&encode(&test_image(83, 69, 3, precision), &coding)).remove(0);
         assert_eq!((levels.len(), levels[7].width), (8, 1));
         for [full, half] in levels.windows(2).map(|pair| [&pair[0], &pair[1]]) {
-            let mean = Picture::from_fn(
-                full.width.div_ceil(2),
-                full.height.div_ceil(2),
-                3,
-                precision,
-                |x, y, channel| {
-                    let sample = |n: u32| {
-                        full.sample(
-                            (2 * x + n % 2).min(full.width - 1),
-                            (2 * y + n / 2).min(full.height - 1),
-                            channel,
-                        )
-                    };
-                    // Halves round down and up in turn, as in subsampling.
-                    u16::try_from(
-                        ((0..4).map(|n| u32::from(sample(n))).sum::<u32>() + 1 + x % 2) / 4,
-                    )
-                    .unwrap()
-                },
-            );
+            let (width, height) = (full.width.div_ceil(2), full.height.div_ceil(2));
+            let mean = Picture::from_fn(width, height, 3, precision, |x, y, channel| {
+                let at = |x: u32, y: u32| {
+                    full.sample(x.min(full.width - 1), y.min(full.height - 1), channel)
+                };
+                let sum: u32 = (0..4).map(|n| u32::from(at(2 * x + n % 2, 2 * y + n / 2))).sum();
+                // Halves round down and up in turn, as in subsampling.
+                u16::try_from((sum + 1 + x % 2) / 4).unwrap()
+            });
             assert_eq!(*half, mean);
         }
     }
 }
 
 #[test]
-fn pages_keep_their_own_pictures_and_levels() {
-    let sources = [picture(40, 30, 3, 8), picture(17, 50, 1, 12), picture(33, 33, 4, 8)];
+fn pages_keep_their_own_images_and_levels() {
+    let sources = [test_image(40, 30, 3, 8), test_image(17, 50, 1, 12), test_image(33, 33, 4, 8)];
     let (mut encoder, mut file) = (Encoder::new(), Vec::new());
     for (index, source) in (0..).zip(&sources) {
-        let coding = tiff(|own| {
-            own.mode = Mode::Lossless;
-            own.levels = 3 - index;
-            own.tiff.more_pages = index < 2;
+        let coding = tiff(|o| {
+            o.mode = Mode::Lossless;
+            o.levels = 3 - index;
+            o.tiff.more_pages = index < 2;
         });
         file.extend(encode_with(&mut encoder, source, &coding));
     }
@@ -205,11 +201,11 @@ fn pages_keep_their_own_pictures_and_levels() {
 }
 
 #[test]
-fn picture_wider_than_a_frame_can_be_gets_tiles() {
+fn image_wider_than_a_frame_can_be_gets_tiles() {
     let source =
         Picture::from_fn(70_000, 3, 1, 8, |x, y, _| u16::try_from((x / 9 + y) % 256).unwrap());
-    let file = encode(&source, &tiff(|own| own.mode = Mode::Lossless));
-    assert_eq!((parse(&file)[0].number(322), decode(&file)), (Some(256), source));
+    let file = encode(&source, &tiff(|o| o.mode = Mode::Lossless));
+    assert_eq!((parse(&file)[0].number(322), decode_default(&file)), (Some(256), source));
 }
 
 #[test]
@@ -232,15 +228,13 @@ fn metadata_goes_into_fields_and_comes_back() {
     let jfif = Jfif { unit: DensityUnit::Centimeter, density: [118, 59], ..Jfif::default() };
     metadata.set_jfif(jfif).unwrap();
     let file =
-        encode_with(&mut encoder, &picture(16, 16, 3, 8), &tiff(|own| own.tiff.big_endian = true));
+        encode_with(&mut encoder, &test_image(16, 16, 3, 8), &tiff(|o| o.tiff.big_endian = true));
 
     let image = &parse(&file)[0];
     let bytes = [34675, 700, 270, 271, 34377].map(|tag| image.bytes(tag));
     assert_eq!(bytes, [&profile[..], b"<x:xmpmeta/>", b"first\nsecond\0", b"Acme\0", b"8BIM"]);
-    assert_eq!(
-        [274, 282, 283, 296].map(|tag| image.numbers(tag)),
-        [&[6][..], &[118, 1], &[59, 1], &[3]]
-    );
+    let actual = [274, 282, 283, 296].map(|tag| image.numbers(tag));
+    assert_eq!(actual, [&[6][..], &[118, 1], &[59, 1], &[3]]);
     assert_eq!(file::parse_at(&file, image.number(34665).unwrap()).0.numbers(34855), [400]);
 
     let mut decoder = panjpeg::Decoder::new();
@@ -249,28 +243,24 @@ fn metadata_goes_into_fields_and_comes_back() {
     assert_eq!((metadata.icc_profile().unwrap(), metadata.jfif()), (Some(profile), Some(jfif)));
     assert_eq!((metadata.orientation(), metadata.xmp()), (Some(6), Some(&b"<x:xmpmeta/>"[..])));
     assert_eq!(metadata.comments().collect::<Vec<_>>(), [b"first\nsecond"]);
-    assert!(metadata.segments().any(|own| own.payload == b"Photoshop 3.0\08BIM"));
+    assert!(metadata.segments().any(|segment| segment.payload == b"Photoshop 3.0\08BIM"));
     assert_eq!(file::parse_at(exif, parse(exif)[0].number(34665).unwrap()).0.numbers(34855), [400]);
 }
 
 #[test]
 fn what_the_note_forbids_is_refused_at_the_start() {
     let cases: [(Change, &str); 8] = [
-        (|own| own.mode = Mode::Progressive, "sequential and the lossless"),
-        (|own| own.height_follows = true, "DNL"),
-        (|own| own.lossless_stage = true, "hierarch"),
-        (|own| sampled(own, 1, 2), "subsamples only"),
-        (|own| sampled(own, 3, 1), "subsamples only"),
-        (|own| own.tile = [24, 16], "multiples of 16"),
-        (|own| own.tile = [16, 0], "side of a tile"),
-        (|own| own.tiff.color_coding.luma = [5000, 0, 5000], "colour coding"),
+        (|o| o.mode = Mode::Progressive, "sequential and the lossless"),
+        (|o| o.height_follows = true, "DNL"),
+        (|o| o.lossless_stage = true, "hierarch"),
+        (|o| sampled(o, 1, 2), "subsamples only"),
+        (|o| sampled(o, 3, 1), "subsamples only"),
+        (|o| o.tile = [24, 16], "multiples of 16"),
+        (|o| o.tile = [16, 0], "side of a tile"),
+        (|o| o.tiff.color_coding.luma = [5000, 0, 5000], "colour coding"),
     ];
     for (change, text) in cases {
-        let error =
-            Encoder::new().start(Shape::new(64, 64, PixelFormat::Rgb), &tiff(change)).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::InvalidArgument && error.to_string().contains(text),
-            "{error}"
-        );
+        let result = Encoder::new().start(Shape::new(64, 64, PixelFormat::Rgb), &tiff(change));
+        assert_fails(result, ErrorKind::InvalidArgument, text);
     }
 }

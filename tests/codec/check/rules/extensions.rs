@@ -6,12 +6,12 @@ use crate::check::streams::{
     zeros,
 };
 
-/// SOI, VER and a table of each kind.
+/// Builds SOI, VER and one table of each kind.
 fn start(process: u8, capabilities: u8) -> Vec<u8> {
     [&SOI, &ver(process, capabilities)[..], &tables()[2..]].concat()
 }
 
-/// A sequential frame of one flat component.
+/// Builds a sequential frame of one flat component.
 fn flat(n: u8, size: [u16; 2], component: [u8; 3]) -> Vec<u8> {
     let blocks = usize::from(size[0].div_ceil(8) * size[1].div_ceil(8));
     [sof(n, 8, size, &[component]), scan(&[[component[0], 0]], ALL), zeros(4 * blocks)].concat()
@@ -97,54 +97,54 @@ pub fn refinement() -> Vec<Case> {
 #[rustfmt::skip]
 pub fn tiles() -> Vec<Case> {
     let (head, at) = (|tiling: u8| start(0, (tiling + 1) << 5), |x| dtt([1, 1], [x, 0]));
-    let picture = |tiling| [head(tiling), dti(tiling, [1, 1], [16, 8])].concat();
+    let tiled = |tiling| [head(tiling), dti(tiling, [1, 1], [16, 8])].concat();
     let (one, two) = ([at(0), whole()].concat(), [at(8), whole()].concat());
     let level = |scale: [u32; 2], size| [dtt(scale, [0, 0]), flat(0, size, GRAY[0])].concat();
     let (dcr, other) = (|label, offsets| segment(0xF5, &[label, offsets]), flat(0, [8, 8], [2, 0x11, 0]));
     let mixed = [start(0, 0x60), dti(2, [1, 1], [16, 8]), one.clone(), at(8), ver(0x21, 0x60)].concat();
     vec![
         case!("dti-missing": head(0) => one, two, EOI),
-        case!("dti-misplaced": picture(0) => dti(0, [1, 1], [16, 8]), one, two, EOI),
+        case!("dti-misplaced": tiled(0) => dti(0, [1, 1], [16, 8]), one, two, EOI),
         case!("dti-misplaced": start(0, 0), whole() => dti(0, [1, 1], [8, 8]), EOI),
         case!("dti-parameter": head(0) => dti(3, [1, 1], [16, 8]), one, two, EOI),
         case!("dti-parameter": head(0) => dti(0, [1, 2], [16, 8]), one, two, EOI),
         case!("dti-parameter": head(2) => dti(2, [1, 1], [0, 8]), one, two, EOI),
-        case!("dti-tables": picture(0) => dqt(0), one, two, EOI),
-        case!("dtt-missing": picture(0) => whole(), two, EOI),
-        case!("dtt-missing": picture(0), one => whole(), EOI),
-        case!("dtt-misplaced": picture(0), one, dqt(1) => two, EOI),
-        case!("dtt-misplaced": picture(0), one, segment(0xFE, b"") => two, EOI),
-        case!("dtt-scale": picture(0), one => dtt([2, 1], [8, 0]), whole(), EOI),
-        case!("dtt-scale": picture(2), one => dtt([1, 0], [8, 0]), whole(), EOI),
-        case!("frame-missing": picture(2), one, at(0) => two, EOI),
-        case!("frame-missing": picture(0) => EOI),
-        case!("tile-tables": picture(0), at(0), ac(0), whole(), at(8), sof(0, 8, [8, 8], &GRAY) => gray(ALL), BLOCK, EOI),
-        case!("tile-count": picture(0), level([1, 1], [16, 8]) => EOI),
-        case!("tile-position": picture(0) => two, one, EOI),
-        case!("tile-position": picture(0), one, two => dtt([1, 1], [0, 8]), whole(), EOI),
-        case!("tile-size": picture(0), one => at(8), flat(0, [8, 7], GRAY[0]), EOI),
+        case!("dti-tables": tiled(0) => dqt(0), one, two, EOI),
+        case!("dtt-missing": tiled(0) => whole(), two, EOI),
+        case!("dtt-missing": tiled(0), one => whole(), EOI),
+        case!("dtt-misplaced": tiled(0), one, dqt(1) => two, EOI),
+        case!("dtt-misplaced": tiled(0), one, segment(0xFE, b"") => two, EOI),
+        case!("dtt-scale": tiled(0), one => dtt([2, 1], [8, 0]), whole(), EOI),
+        case!("dtt-scale": tiled(2), one => dtt([1, 0], [8, 0]), whole(), EOI),
+        case!("frame-missing": tiled(2), one, at(0) => two, EOI),
+        case!("frame-missing": tiled(0) => EOI),
+        case!("tile-tables": tiled(0), at(0), ac(0), whole(), at(8), sof(0, 8, [8, 8], &GRAY) => gray(ALL), BLOCK, EOI),
+        case!("tile-count": tiled(0), level([1, 1], [16, 8]) => EOI),
+        case!("tile-position": tiled(0) => two, one, EOI),
+        case!("tile-position": tiled(0), one, two => dtt([1, 1], [0, 8]), whole(), EOI),
+        case!("tile-size": tiled(0), one => at(8), flat(0, [8, 7], GRAY[0]), EOI),
         case!("tile-size": head(0), dti(0, [1, 1], [15, 8]), one => two, EOI),
-        case!("tile-whole-mcus": picture(0) => level([1, 1], [9, 8]), at(9), flat(0, [7, 8], GRAY[0]), EOI),
+        case!("tile-whole-mcus": tiled(0) => level([1, 1], [9, 8]), at(9), flat(0, [7, 8], GRAY[0]), EOI),
         case!("tile-missing": head(0), dti(0, [1, 1], [16, 9]), one, two => EOI),
-        case!("tile-missing": picture(1), level([2, 1], [8, 8]), one => EOI),
-        case!("tile-missing": picture(1), level([1, 2], [8, 4]) => one, two, EOI),
-        case!("tile-components": picture(0), one => at(8), other, EOI),
-        case!("tile-components": picture(0), one => at(8), flat(0, [8, 8], [1, 0x12, 0]), EOI),
+        case!("tile-missing": tiled(1), level([2, 1], [8, 8]), one => EOI),
+        case!("tile-missing": tiled(1), level([1, 2], [8, 4]) => one, two, EOI),
+        case!("tile-components": tiled(0), one => at(8), other, EOI),
+        case!("tile-components": tiled(0), one => at(8), flat(0, [8, 8], [1, 0x12, 0]), EOI),
         case!("tile-process": start(1, 0x20), dti(0, [1, 1], [16, 8]), one => at(8), frame(1, 8, 8, 0), EOI),
-        case!("pyramid-order": picture(1), level([2, 2], [8, 4]) => level([4, 1], [4, 8]), one, two, EOI),
-        case!("pyramid-base": picture(1), level([4, 4], [4, 2]), level([2, 2], [8, 4]) => EOI),
-        case!("composite-bounds": picture(2), one => at(9), whole(), EOI),
-        case!("composite-bounds": picture(2), one => dtt([1, u32::MAX], [0, u32::MAX]), whole(), EOI),
-        case!("composite-labels": picture(2), one => at(8), other, EOI),
-        case!("dcr-misplaced": picture(0), one, at(8) => dcr(1, 0), whole(), EOI),
-        case!("dcr-misplaced": picture(2) => dcr(1, 0), one, two, EOI),
-        case!("dcr-misplaced": picture(2), one, at(8), sof(0, 8, [8, 8], &GRAY) => dcr(1, 0), gray(ALL), BLOCK, EOI),
-        case!("dcr-component": picture(2), one, at(8) => dcr(2, 0), whole(), EOI),
-        case!("dcr-component": picture(2), one, at(8), dcr(1, 0) => dcr(1, 0), whole(), EOI),
-        case!("dcr-offset": picture(2), one, at(8) => dcr(1, 0x90), whole(), EOI),
-        case!("dcr-offset": picture(2), one, at(8) => dcr(1, 0x23), whole(), EOI),
-        // Each tile is a picture by the rules of T.81, with the tables of its own process.
-        case!("data-padding": picture(0), one, at(8), sof(0, 8, [8, 8], &GRAY), gray(ALL) => [0x0E], EOI),
+        case!("pyramid-order": tiled(1), level([2, 2], [8, 4]) => level([4, 1], [4, 8]), one, two, EOI),
+        case!("pyramid-base": tiled(1), level([4, 4], [4, 2]), level([2, 2], [8, 4]) => EOI),
+        case!("composite-bounds": tiled(2), one => at(9), whole(), EOI),
+        case!("composite-bounds": tiled(2), one => dtt([1, u32::MAX], [0, u32::MAX]), whole(), EOI),
+        case!("composite-labels": tiled(2), one => at(8), other, EOI),
+        case!("dcr-misplaced": tiled(0), one, at(8) => dcr(1, 0), whole(), EOI),
+        case!("dcr-misplaced": tiled(2) => dcr(1, 0), one, two, EOI),
+        case!("dcr-misplaced": tiled(2), one, at(8), sof(0, 8, [8, 8], &GRAY) => dcr(1, 0), gray(ALL), BLOCK, EOI),
+        case!("dcr-component": tiled(2), one, at(8) => dcr(2, 0), whole(), EOI),
+        case!("dcr-component": tiled(2), one, at(8), dcr(1, 0) => dcr(1, 0), whole(), EOI),
+        case!("dcr-offset": tiled(2), one, at(8) => dcr(1, 0x90), whole(), EOI),
+        case!("dcr-offset": tiled(2), one, at(8) => dcr(1, 0x23), whole(), EOI),
+        // Each tile is an image by the rules of T.81, with the tables of its own process.
+        case!("data-padding": tiled(0), one, at(8), sof(0, 8, [8, 8], &GRAY), gray(ALL) => [0x0E], EOI),
         case!("hierarchy-incomplete": start(0x41, 0x20), dti(0, [1, 1], [16, 8]), at(0), dhp(8, 8), frame(1, 8, 4, 0) => at(8), dhp(8, 8), whole(), EOI),
         case!("huffman-class": mixed => ac(1), frame(3, 8, 1, 0), EOI),
         case!("huffman-destination": head(0) => dc(2), dti(0, [1, 1], [16, 8]), one, two, EOI),

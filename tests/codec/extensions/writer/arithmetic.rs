@@ -38,7 +38,7 @@ impl Arithmetic {
         self.code(Some([area, bin]), decision);
     }
 
-    /// Figures F.8 and F.9.
+    /// Codes the magnitude category and bits (Figures F.8 and F.9).
     fn magnitude(&mut self, area: usize, [first, x1, x2]: [usize; 3], value: i32) {
         let sz = value.unsigned_abs() - 1;
         let category = 32 - sz.leading_zeros() as usize;
@@ -49,7 +49,7 @@ impl Arithmetic {
         }
     }
 
-    /// Figure F.4.
+    /// Codes a DC or lossless difference (Figure F.4).
     fn difference(&mut self, unit: Unit, s0: usize, x1: usize, value: i32) {
         self.decide(unit.slot, s0, value != 0);
         if value != 0 {
@@ -58,7 +58,7 @@ impl Arithmetic {
         }
     }
 
-    /// Zero, small of either sign, or large of either sign (F.1.4.4.1.2).
+    /// Classifies a difference as zero, small or large, with its sign (F.1.4.4.1.2).
     fn class(&self, unit: Unit, difference: i32) -> usize {
         let [lower, upper, _] = self.conditioning[unit.slot];
         match difference.abs() {
@@ -68,7 +68,7 @@ impl Arithmetic {
         }
     }
 
-    /// Figures F.5 and G.10. In a refinement, `known` coefficients have a bit from an earlier scan.
+    /// Codes a spectral band (Figures F.5 and G.10). `known` coefficients are nonzero from an earlier scan.
     fn band(&mut self, unit: Unit, start: usize, values: &[i32], is_refinement: bool) {
         let (area, split) = (AC + unit.slot, self.conditioning[unit.slot][2].into());
         let is_known = |value: &i32| is_refinement && value.abs() > 1;
@@ -76,7 +76,7 @@ impl Arithmetic {
             let (k, rest) = (start + index, &values[index..]);
             let se = 3 * (k - 1);
             if (index == 0 || values[index - 1] != 0) && !rest.iter().any(is_known) {
-                let is_end = rest.iter().all(|&own| own == 0);
+                let is_end = rest.iter().all(|&value| value == 0);
                 self.decide(area, se, is_end);
                 if is_end {
                     return;
@@ -122,7 +122,7 @@ impl Coder for Arithmetic {
     }
 
     fn sample(&mut self, unit: Unit, difference: i32, neighbours: [i32; 2]) {
-        let [left, above] = neighbours.map(|own| self.class(unit, own));
+        let [left, above] = neighbours.map(|difference| self.class(unit, difference));
         self.difference(unit, 20 * left + 4 * above, if above < 3 { 100 } else { 129 }, difference);
     }
 

@@ -16,10 +16,11 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// A frame of 8 bits, whose components are labelled from 1 and have a table each.
+    /// Builds an 8-bit frame whose components are labelled from 1 and have one quantization table each.
     pub fn new(kind: u8, size: Pair, factors: &[u8]) -> Self {
         let table = |index| if kind % 4 == 3 { 0 } else { index };
-        let components = (0..).zip(factors).map(|(index, &own)| [index + 1, own, table(index)]);
+        let components =
+            (0..).zip(factors).map(|(index, &sampling)| [index + 1, sampling, table(index)]);
         Self { kind, precision: 8, size, components: components.collect() }
     }
 
@@ -27,7 +28,7 @@ impl Frame {
         Self { size, ..self.clone() }
     }
 
-    /// The differential frame of the same process.
+    /// Returns the differential frame of the same process.
     pub fn differential(&self, size: Pair) -> Self {
         Self { kind: self.kind.max(1) + 4, ..self.sized(size) }
     }
@@ -45,12 +46,12 @@ impl Frame {
         self.kind & 4 != 0
     }
 
-    /// The level shift, or the first prediction.
+    /// Returns the level shift, or the first prediction of a lossless frame.
     pub fn center(&self) -> i32 {
         if self.is_differential() { 0 } else { 1 << (self.precision - 1) }
     }
 
-    /// CAP0 by Table B.4, for spectral selection if the frame is progressive.
+    /// Returns CAP0 (Table B.4), assuming spectral selection if the frame is progressive.
     pub fn process(&self) -> u8 {
         let huffman = [0b0000_0000, 0b0000_0001, 0b0001_0001, 0b0010_0001];
         let twelve_bits = if self.is_dct() && self.precision == 12 { 0b100 } else { 0 };
@@ -69,13 +70,13 @@ impl Frame {
         0..self.components.len()
     }
 
-    /// A size or an offset in pixels, in the samples of a component (T.84 D.2.1).
+    /// Converts a size or offset from pixels to the samples of a component (T.84 D.2.1).
     pub fn samples(&self, index: usize, pixels: Pair) -> Pair {
-        let (own, max) = (self.factors(index), self.max_factors());
-        [0, 1].map(|axis| (pixels[axis] * own[axis]).div_ceil(max[axis]))
+        let (factors, max) = (self.factors(index), self.max_factors());
+        [0, 1].map(|axis| (pixels[axis] * factors[axis]).div_ceil(max[axis]))
     }
 
-    /// A plane for each component.
+    /// Builds one plane per component.
     pub fn planes(&self, mut sample: impl FnMut() -> i32) -> Vec<Plane> {
         let sizes = self.indexes().map(|index| self.samples(index, self.size));
         sizes.map(|size| Plane::from_fn(size, |_| sample())).collect()
@@ -85,7 +86,7 @@ impl Frame {
         self.planes(|| random.within(0..=(1 << self.precision) - 1))
     }
 
-    /// What a rectangle of pixels has of each plane.
+    /// Crops each plane to a rectangle given in pixels.
     pub fn crop(&self, planes: &[Plane], start: Pair, size: Pair) -> Vec<Plane> {
         let part = |index: usize| {
             planes[index].crop(self.samples(index, start), self.samples(index, size))
@@ -93,7 +94,7 @@ impl Frame {
         self.indexes().map(part).collect()
     }
 
-    /// Puts a part of each plane at a pixel.
+    /// Pastes `parts` into `planes` at the pixel `start`.
     pub fn paste(&self, planes: &mut [Plane], start: Pair, parts: &[Plane]) {
         self.indexes()
             .for_each(|index| planes[index].paste(self.samples(index, start), &parts[index]));

@@ -1,13 +1,15 @@
 //! Huffman coding (T.81 F.1.2, G.1.2, H.1.2.2), with `QS_CHANGE` (T.84 C.3).
 
+use testkit::stream::scan_data;
+
 use super::{Coder, Unit};
 
 /// A pair of tables whose codes have one length each: 5 bits for DC, and 8 for AC.
 ///
-/// The symbols are rotated by `turn`, so that data means something else under any other pair.
+/// The symbols are rotated by `rotation`, so that decoding with the wrong pair gives wrong values.
 #[derive(Clone, Copy, Default)]
 pub struct Codes {
-    pub turn: usize,
+    pub rotation: usize,
     pub has_change: bool,
 }
 
@@ -17,11 +19,11 @@ impl Codes {
             0 => (0..16).chain([if self.has_change { 0x15 } else { 16 }]).collect(),
             _ => (0..=255).filter(|symbol| symbol % 16 < 15).collect(),
         };
-        symbols.rotate_left(self.turn % 17);
+        symbols.rotate_left(self.rotation % 17);
         symbols
     }
 
-    /// One table of a DHT segment.
+    /// Builds one table of a DHT segment.
     pub fn table(self, class: u8, slot: u8) -> Vec<u8> {
         let (mut counts, symbols) = (vec![0; 16], self.symbols(class.into()));
         counts[if class == 0 { 4 } else { 7 }] = symbols.len().try_into().unwrap();
@@ -29,16 +31,9 @@ impl Codes {
     }
 }
 
-/// Bytes of entropy-coded data, from bits that are spelled as 0 and 1. Anything else is for the reader.
+/// Packs the 0s and 1s in `text` as entropy-coded data. Other characters are comments.
 pub fn bits(text: &str) -> Vec<u8> {
-    stuffed(text.chars().filter(|c| matches!(c, '0' | '1')).map(|c| c == '1').collect())
-}
-
-fn stuffed(mut bits: Vec<bool>) -> Vec<u8> {
-    bits.resize(bits.len().next_multiple_of(8), true);
-    let bytes =
-        bits.chunks(8).map(|own| own.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit)));
-    bytes.flat_map(|byte| [byte, 0].into_iter().take(1 + usize::from(byte == 0xFF))).collect()
+    scan_data(&text.replace(|c| !matches!(c, '0' | '1'), ""))
 }
 
 pub struct Huffman {
@@ -49,7 +44,7 @@ pub struct Huffman {
 
 impl Huffman {
     pub fn new(codes: [Codes; 4]) -> Self {
-        Self { symbols: codes.map(|own| [own.symbols(0), own.symbols(1)]), bits: Vec::new() }
+        Self { symbols: codes.map(|pair| [pair.symbols(0), pair.symbols(1)]), bits: Vec::new() }
     }
 
     fn put(&mut self, value: i32, count: u32) {
@@ -57,7 +52,8 @@ impl Huffman {
     }
 
     fn symbol(&mut self, unit: Unit, class: usize, symbol: u32) {
-        let code = (0..).zip(&self.symbols[unit.slot][class]).find(|own| symbol == (*own.1).into());
+        let code =
+            (0..).zip(&self.symbols[unit.slot][class]).find(|entry| symbol == (*entry.1).into());
         self.put(code.unwrap().0, [5, 8][class]);
     }
 
@@ -102,7 +98,7 @@ impl Coder for Huffman {
     fn ac_bits(&mut self, unit: Unit, _: usize, values: &[i32]) {
         let (mut run, mut corrections) = (0, Vec::new());
         for (index, &value) in values.iter().enumerate() {
-            let has_new = values[index..].iter().any(|own| own.abs() == 1);
+            let has_new = values[index..].iter().any(|value| value.abs() == 1);
             while value != 0 && has_new && run > 15 {
                 self.symbol(unit, 1, 0xF0);
                 self.bits.append(&mut corrections);
@@ -128,6 +124,6 @@ impl Coder for Huffman {
     }
 
     fn finish(&mut self) -> Vec<u8> {
-        stuffed(std::mem::take(&mut self.bits))
+        scan_data(&self.bits.drain(..).map(|bit| if bit { '1' } else { '0' }).collect::<String>())
     }
 }

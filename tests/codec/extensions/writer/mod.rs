@@ -12,7 +12,7 @@ pub use scans::{Band, SCALES, WHOLE_BLOCK};
 use self::arithmetic::{Conditioning, DEFAULT_CONDITIONING};
 use self::huffman::Codes;
 use super::grid::Pair;
-use super::reference::Steps;
+use super::reference::QuantTable;
 
 /// The bits of CAP1 (Table B.5).
 pub mod capability {
@@ -25,7 +25,7 @@ pub mod capability {
     pub const TILING: [u8; 3] = [0b0010_0000, 0b0100_0000, 0b0110_0000];
 }
 
-/// What a data unit is coded with: its component's place in the scan, and the slot of its tables.
+/// The coding context of a data unit: its component's index in the scan, and its table slot.
 #[derive(Clone, Copy)]
 struct Unit {
     component: usize,
@@ -49,8 +49,8 @@ trait Coder {
 pub struct Stream {
     bytes: Vec<u8>,
     frame: Frame,
-    steps: Vec<Steps>,
-    /// The components take so many slots of entropy tables in turn.
+    quant_tables: Vec<QuantTable>,
+    /// The number of entropy table slots, which components use in rotation.
     slots: usize,
     codes: [Codes; 4],
     conditioning: [Conditioning; 4],
@@ -60,21 +60,21 @@ pub struct Stream {
     region: Option<Pair>,
 }
 
-/// A pair as two fields of so many bytes, of which the vertical one is first.
+/// Serializes a pair as two fields of `bytes` bytes each, vertical first.
 fn fields([across, down]: Pair, bytes: usize) -> Vec<u8> {
     [down, across]
         .iter()
-        .flat_map(|own| (*own as u64).to_be_bytes()[8 - bytes..].to_vec())
+        .flat_map(|field| (*field as u64).to_be_bytes()[8 - bytes..].to_vec())
         .collect()
 }
 
 impl Stream {
-    /// SOI.
+    /// Starts a stream with SOI.
     pub fn new() -> Self {
         Self {
             bytes: vec![0xFF, 0xD8],
             frame: Frame::default(),
-            steps: Vec::new(),
+            quant_tables: Vec::new(),
             slots: 2,
             codes: Default::default(),
             conditioning: [DEFAULT_CONDITIONING; 4],
@@ -84,7 +84,7 @@ impl Stream {
         }
     }
 
-    /// SOI, and VER 1.0.
+    /// Starts a stream with SOI and VER 1.0.
     pub fn versioned(process: u8, capabilities: u8) -> Self {
         Self::new().segment(0xF0, &[1, 0, process, capabilities]).clone()
     }
@@ -99,25 +99,28 @@ impl Stream {
         self.raw(&[0xFF, marker]).raw(&length.to_be_bytes()).raw(payload)
     }
 
-    /// The stream so far, and EOI.
+    /// Returns the stream so far, followed by EOI.
     pub fn end(&self) -> Vec<u8> {
         [&self.bytes[..], &[0xFF, 0xD9]].concat()
     }
 
-    /// Tables of 8 bits, from slot 0.
-    pub fn dqt(&mut self, steps: &[Steps]) -> &mut Self {
-        self.steps = steps.into();
-        let tables = (0..).zip(steps).flat_map(|(slot, steps)| [&[slot][..], steps].concat());
-        self.segment(0xDB, &tables.map(|own| own.try_into().unwrap()).collect::<Vec<_>>())
+    /// Writes 8-bit quantization tables, from slot 0.
+    pub fn dqt(&mut self, quant_tables: &[QuantTable]) -> &mut Self {
+        self.quant_tables = quant_tables.into();
+        let tables = (0..)
+            .zip(quant_tables)
+            .flat_map(|(slot, quant_tables)| [&[slot][..], quant_tables].concat());
+        self.segment(0xDB, &tables.map(|byte| byte.try_into().unwrap()).collect::<Vec<_>>())
     }
 
-    /// DHT or DAC, as a frame needs, for so many slots. No two in a row are the same, and none is the default.
+    /// Writes DHT or DAC for `slots` slots. The tables differ from the previous ones and from the defaults.
     pub fn entropy_tables(&mut self, frame: &Frame, slots: u8) -> &mut Self {
-        let (mut payload, turn) = (Vec::new(), self.codes[0].turn + 1);
+        let (mut payload, rotation) = (Vec::new(), self.codes[0].rotation + 1);
         self.slots = slots.into();
         for (index, slot) in (0..slots).enumerate() {
-            let codes = Codes { turn: turn + 3 * index, has_change: self.scale_table.is_some() };
-            let odd = u8::from(turn % 2 == 1);
+            let codes =
+                Codes { rotation: rotation + 3 * index, has_change: self.scale_table.is_some() };
+            let odd = u8::from(rotation % 2 == 1);
             let [lower, upper, split] = [slot % 2 + odd, 3 + slot, 2 + 9 * slot + odd];
             self.codes[index] = codes;
             let tables = if frame.kind < 8 {
@@ -147,21 +150,22 @@ impl Stream {
     }
 
     pub fn dhp(&mut self, frame: &Frame) -> &mut Self {
-        let components = frame.components.iter().map(|own| [own[0], own[1], 0]).collect();
+        let components =
+            frame.components.iter().map(|component| [component[0], component[1], 0]).collect();
         self.segment(0xDE, &Frame { components, ..*frame }.header())
     }
 
-    /// Both ways.
+    /// Writes EXP for both directions.
     pub fn exp(&mut self) -> &mut Self {
         self.segment(0xDF, &[0x11])
     }
 
-    /// Figure B.7: TT, `TIvs`, `TIhs`, `RGvs`, `RGhs`.
+    /// Writes the fields of Figure B.7: TT, `TIvs`, `TIhs`, `RGvs`, `RGhs`.
     pub fn dti(&mut self, tiling: u8, scale: Pair, size: Pair) -> &mut Self {
         self.segment(0xF1, &[vec![tiling], fields(scale, 2), fields(size, 4)].concat())
     }
 
-    /// Figure B.8: `TFvs`, `TFhs`, `TFvo`, `TFho`. It resets what B.5.3 says.
+    /// Writes the fields of Figure B.8: `TFvs`, `TFhs`, `TFvo`, `TFho`. It resets what B.5.3 says.
     pub fn dtt(&mut self, scale: Pair, offset: Pair) -> &mut Self {
         self.interval = None;
         self.scale_table = None;
@@ -169,23 +173,23 @@ impl Stream {
         self.segment(0xF2, &[fields(scale, 4), fields(offset, 4)].concat())
     }
 
-    /// Figure B.4: Ovf, Ohf.
+    /// Writes the fields of Figure B.4: Ovf, Ohf.
     pub fn srf(&mut self, offset: Pair) -> &mut Self {
         self.segment(0xF3, &fields(offset, 2))
     }
 
-    /// Figure B.5: Ovs, Ohs, Svs, Shs.
+    /// Writes the fields of Figure B.5: Ovs, Ohs, Svs, Shs.
     pub fn srs(&mut self, offset: Pair, size: Pair) -> &mut Self {
         self.region = Some(size);
         self.segment(0xF4, &[fields(offset, 2), fields(size, 2)].concat())
     }
 
-    /// Figure B.9: Ci, `CRvo`, `CRho`.
+    /// Writes the fields of Figure B.9: Ci, `CRvo`, `CRho`.
     pub fn dcr(&mut self, label: u8, [across, down]: [u8; 2]) -> &mut Self {
         self.segment(0xF5, &[label, down << 4 | across])
     }
 
-    /// Figure B.10: Tc. Huffman tables have `QS_CHANGE` if they follow it.
+    /// Writes the fields of Figure B.10: Tc. Huffman tables have `QS_CHANGE` if they follow it.
     pub fn dqs(&mut self, table: u8) -> &mut Self {
         self.scale_table = Some(table.into());
         self.segment(0xF6, &[table])

@@ -23,7 +23,7 @@ pub type Band = [u8; 4];
 
 pub const WHOLE_BLOCK: Band = [0, 63, 0, 0];
 
-/// What starts afresh in each restart interval.
+/// The state that each restart interval resets.
 struct Interval {
     coder: Box<dyn Coder>,
     scale: i32,
@@ -45,10 +45,8 @@ impl Stream {
             [frame.components[index][0], slot << 4 | if frame.is_dct() { slot } else { 0 }]
         });
         let count = u8::try_from(indexes.len()).unwrap();
-        self.segment(
-            0xDA,
-            &[vec![count], selectors.collect(), vec![start, end, high << 4 | low]].concat(),
-        );
+        let header = [vec![count], selectors.collect(), vec![start, end, high << 4 | low]];
+        self.segment(0xDA, &header.concat());
 
         let pixels = self.region.take().unwrap_or(frame.size);
         let side = if frame.is_dct() { 8 } else { 1 };
@@ -80,7 +78,7 @@ impl Stream {
         self
     }
 
-    /// A DCT scan of these components of the frame, with the blocks that it covers of each.
+    /// Writes a DCT scan of the components `indexes`, given the blocks that it covers of each.
     pub fn blocks(&mut self, indexes: &[usize], band: Band, blocks: &[Blocks]) -> &mut Self {
         let (table, is_differential) = (self.scale_table, self.frame.is_differential());
         let [start, end, high, low] = band.map(usize::from);
@@ -89,11 +87,10 @@ impl Stream {
             let dc = block.values[0] >> low;
             if (start, high) == (0, 0) {
                 if let Some(table) = table {
-                    let code = (1..).zip(SCALES[table]).find(|own| own.1 == block.scale).unwrap().0;
-                    coder.scale(
-                        unit,
-                        (std::mem::replace(scale, block.scale) != block.scale).then_some(code),
-                    );
+                    let code =
+                        (1..).zip(SCALES[table]).find(|entry| entry.1 == block.scale).unwrap().0;
+                    let is_change = std::mem::replace(scale, block.scale) != block.scale;
+                    coder.scale(unit, is_change.then_some(code));
                 }
                 let [before, last_difference] = last[unit.component];
                 let difference = if is_differential { dc } else { dc - before };
@@ -111,7 +108,7 @@ impl Stream {
         })
     }
 
-    /// A lossless scan without restarts: with predictor 1, or in a differential frame none.
+    /// Writes a lossless scan without restarts, with predictor 1, or none in a differential frame.
     fn samples(&mut self, indexes: &[usize], planes: &[Plane]) {
         let (center, is_differential) = (self.frame.center(), self.frame.is_differential());
         let difference = |plane: &Plane, place: Pair| {
@@ -131,7 +128,7 @@ impl Stream {
         });
     }
 
-    /// Codes planes in one sequential or lossless scan. Returns what the reference decoder makes of it.
+    /// Codes planes in one sequential or lossless scan. Returns the reference decoder's output.
     pub fn code(&mut self, indexes: &[usize], planes: &[Plane]) -> Vec<Plane> {
         if !self.frame.is_dct() {
             self.samples(indexes, planes);
@@ -139,16 +136,16 @@ impl Stream {
         }
         let (center, mut blocks, mut decoded) = (self.frame.center(), Vec::new(), Vec::new());
         for (&index, plane) in indexes.iter().zip(planes) {
-            let steps = &self.steps[usize::from(self.frame.components[index][2])];
-            let own = quantize(plane, center, steps, |_| 16);
-            decoded.push(reconstruct(&own, center, steps, plane.size));
-            blocks.push(own);
+            let quant_table = &self.quant_tables[usize::from(self.frame.components[index][2])];
+            let quantized = quantize(plane, center, quant_table, |_| 16);
+            decoded.push(reconstruct(&quantized, center, quant_table, plane.size));
+            blocks.push(quantized);
         }
         self.blocks(indexes, WHOLE_BLOCK, &blocks);
         decoded
     }
 
-    /// The same, for all components of the frame.
+    /// Like [`Self::code`], for all components of the frame.
     pub fn code_all(&mut self, planes: &[Plane]) -> Vec<Plane> {
         self.code(&(0..planes.len()).collect::<Vec<_>>(), planes)
     }

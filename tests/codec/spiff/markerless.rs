@@ -1,16 +1,18 @@
 //! Uncompressed, fax and JBIG data.
 
-use panjpeg::{DecodeOptions, Decoder, ErrorKind, Mode, Region, SpiffItem};
+use panjpeg::{Decoder, ErrorKind, Mode, Region, SpiffItem};
+use testkit::tiff::{Directory, LONG, SHORT, parse};
 use testkit::{Picture, Random, assert_same};
 
-use super::{
-    as_stored, assert_complies, encode_annotated, file, filter, finished, header, in_mode,
+use super::{assert_complies, encode_annotated, file, filter, header, in_mode};
+use crate::support::{
+    ChunkedSource, as_stored, chunked_outcome, decode, decode_default, decode_options,
+    default_outcome, encode, finished, outcome_of, seeded_image, try_decode, try_encode,
 };
-use crate::support::{Pieces, decode, encode, options, outcome, shape_of};
 
-const BARE: [Mode; 5] = [Mode::Uncompressed, Mode::Mh, Mode::Mr, Mode::Mmr, Mode::Jbig];
+const MARKERLESS: [Mode; 5] = [Mode::Uncompressed, Mode::Mh, Mode::Mr, Mode::Mmr, Mode::Jbig];
 
-/// Blank and black lines, noise, slanted stripes, and a screen whose period JBIG's adaptive pixel follows.
+/// Generates blank and black lines, noise, slanted stripes, and a halftone that moves JBIG's adaptive pixel.
 fn page(width: u32, height: u32) -> Picture {
     let mut random = Random(width.into());
     let bytes =
@@ -33,51 +35,24 @@ fn pages() -> impl Iterator<Item = Picture> {
         .map(|(width, height)| page(width, height))
 }
 
-/// The rows of a PBM file, where 1 is black.
+/// Packs a page as the rows of a PBM file, where 1 is black.
 fn packed(page: &Picture) -> Vec<u8> {
     let byte = |pixels: &[u8]| (0..).zip(pixels).map(|(bit, white)| (1 - white) << (7 - bit)).sum();
     page.bytes.chunks(page.width as usize).flat_map(|row| row.chunks(8).map(byte)).collect()
 }
 
-/// A TIFF file with one strip of a bi-level picture.
-fn tiff(page: &Picture, compression: u32, t4_options: u32, strip: &[u8]) -> Vec<u8> {
-    let length = u32::try_from(strip.len()).unwrap();
-    let mut fields = vec![
-        (256_u16, page.width),
-        (257, page.height),
-        (259, compression),
-        (262, 0),
-        (273, 200),
-        (278, page.height),
-        (279, length),
-    ];
-    fields.extend((compression == 3).then_some((292, t4_options)));
-    let mut file = [b"II*\0\x08\0\0\0", &[u8::try_from(fields.len()).unwrap(), 0][..]].concat();
-    for (tag, value) in fields {
-        file.extend([&tag.to_le_bytes()[..], &[4, 0, 1, 0, 0, 0], &value.to_le_bytes()].concat());
-    }
-    file.resize(200, 0);
-    [&file, strip].concat()
-}
-
-/// The only strip of a little-endian TIFF file.
-fn strip(file: &[u8]) -> &[u8] {
-    let long = |at: usize| u32::from_le_bytes(*file[at..].first_chunk().unwrap()) as usize;
-    let field = |tag: u16| {
-        long(
-            (long(4) + 2..)
-                .step_by(12)
-                .find(|&at| file[at..].starts_with(&tag.to_le_bytes()))
-                .unwrap()
-                + 8,
-        )
-    };
-    &file[field(273)..][..field(279)]
+/// Builds a TIFF file with one strip of a bi-level image.
+fn tiff(page: &Picture, compression: u64, t4_options: u64, strip: &[u8]) -> Vec<u8> {
+    let directory = Directory::new([page.width, page.height].map(u64::from), 1, 0, compression)
+        .with(258, SHORT, &[1])
+        .with(278, LONG, &[page.height.into()])
+        .holding([strip.to_vec()]);
+    if compression == 3 { directory.with(292, LONG, &[t4_options]) } else { directory }.to_file()
 }
 
 fn tiffcp(scheme: &str, file: &[u8]) -> Option<Vec<u8>> {
     filter(&["tiffcp"], &format!("tiffcp -L -r 9999 -c {scheme} in out; cat out"), file)
-        .map(|out| strip(&out).to_vec())
+        .map(|out| parse(&out).remove(0).streams.remove(0))
 }
 
 #[test]
@@ -98,17 +73,16 @@ fn samples_are_packed_as_f21_says_at_each_depth() {
     ];
     for (precision, space, samples, data) in cases {
         let (width, channels) = if space == 10 { (1, 3) } else { (3, 1) };
-        let bytes = samples.iter().flat_map(|own| {
-            if precision > 8 { own.to_ne_bytes().to_vec() } else { vec![own.to_le_bytes()[0]] }
-        });
-        let picture = Picture { width, height: 2, channels, precision, bytes: bytes.collect() };
+        let mut samples = samples.iter();
+        let image =
+            Picture::from_fn(width, 2, channels, precision, |_, _, _| *samples.next().unwrap());
         let expected = file([width, 2], [channels, space, precision, 0], data);
-        assert_eq!(encode(&picture, &in_mode(Mode::Uncompressed)), expected);
-        assert_eq!(decode(&expected, &DecodeOptions::default()), picture);
+        assert_eq!(encode(&image, &in_mode(Mode::Uncompressed)), expected);
+        assert_eq!(decode_default(&expected), image);
         assert_complies(&expected);
     }
     let one_byte = file([1, 1], [1, 0, 1, 0], &[0x80]);
-    assert_eq!(decode(&one_byte, &DecodeOptions::default()).bytes, [0]);
+    assert_eq!(decode_default(&one_byte).bytes, [0]);
     assert_complies(&one_byte);
 }
 
@@ -117,7 +91,7 @@ fn fax_codes_agree_with_libtiff_both_ways() {
     let schemes =
         [(Mode::Mh, 1, "g3:1d", 3, 0), (Mode::Mr, 2, "g3:2d", 3, 1), (Mode::Mmr, 3, "g4", 4, 0)];
     for (page, (mode, code, scheme, compression, t4_options)) in
-        pages().flat_map(|page| schemes.map(|own| (page.clone(), own)))
+        pages().flat_map(|page| schemes.map(|scheme| (page.clone(), scheme)))
     {
         let (case, size) = ((mode, page.width), [page.width, page.height]);
         let (ours, plain) = (encode(&page, &in_mode(mode)), tiff(&page, 1, 0, &packed(&page)));
@@ -133,7 +107,7 @@ fn fax_codes_agree_with_libtiff_both_ways() {
         let filled = (compression == 3).then(|| tiffcp(&format!("{scheme}:fill"), &plain).unwrap());
         for data in [theirs].into_iter().chain(filled) {
             assert_same(
-                &decode(&file(size, [1, 0, 1, code], &data), &DecodeOptions::default()).bytes,
+                &decode_default(&file(size, [1, 0, 1, code], &data)).bytes,
                 &page.bytes,
                 case,
             );
@@ -174,61 +148,52 @@ fn jbig_agrees_with_jbigkit_both_ways() {
         ] {
             let theirs = filter(&[], &format!("{command} in out; cat out"), &pbm).unwrap();
             has_moved |= theirs[20..].windows(2).any(|pair| pair == [0xFF, 6]);
-            let picture =
-                decode(&file([width, height], [1, 0, 1, 4], &theirs), &DecodeOptions::default());
-            assert_same(&picture.bytes, &page.bytes, (width, command));
+            let image = decode_default(&file([width, height], [1, 0, 1, 4], &theirs));
+            assert_same(&image.bytes, &page.bytes, (width, command));
         }
     }
     assert!(has_moved, "no case moved the adaptive pixel");
 }
 
 #[test]
-fn pieces_regions_and_indirect_data_work_with_every_coding() {
+fn chunks_regions_and_indirect_data_work_with_every_coding() {
     let (page, title) = (page(131, 200), "long ".repeat(14000));
-    for mode in BARE {
+    for mode in MARKERLESS {
         let item = SpiffItem::Title(title.as_str().into());
-        let file = encode_annotated(&page, &in_mode(mode), |own| own.add_spiff_item(item).unwrap());
+        let file = encode_annotated(&page, &in_mode(mode), |metadata| {
+            metadata.add_spiff_item(item).unwrap();
+        });
         assert_complies(&file);
         for longest in [1, 500] {
             let mut decoder = Decoder::new();
-            let found = outcome(
-                &mut decoder,
-                &mut Pieces::new(&file, longest, 3),
-                &DecodeOptions::default(),
-            );
+            let found = default_outcome(&mut decoder, &mut ChunkedSource::new(&file, longest, 3));
             assert_eq!((found.error, found.warnings), (None, vec![]));
             assert_same(&found.pixels, &page.bytes, mode);
             assert!(decoder.metadata().spiff_items().eq([Ok(item)]));
         }
         let region = Some(Region { x: 9, y: 140, width: 70, height: 31 });
-        assert_eq!(
-            decode(&file, &options(|own: &mut DecodeOptions| own.region = region)),
-            page.crop(9, 140, 70, 31)
-        );
+        let actual = decode(&file, &decode_options(|o| o.region = region));
+        assert_eq!(actual, page.crop(9, 140, 70, 31));
         assert_eq!(finished(&file).info().unwrap().mode, mode);
     }
 }
 
 #[test]
-fn damage_is_reported_with_rows_that_are_sound() {
+fn damage_is_reported_with_the_rows_that_are_intact() {
     let (page, mut random) = (page(90, 140), Random(2));
-    for mode in BARE {
+    for mode in MARKERLESS {
         let file = encode(&page, &in_mode(mode));
         for length in (44..file.len() - 16).step_by(13) {
-            let picture = panjpeg::decode(&file[..length], &DecodeOptions::default()).unwrap();
-            let sound = picture.damage.unwrap().sound_rows().unwrap() as usize * 90;
-            assert_same(&picture.pixels[..sound], &page.bytes[..sound], (mode, length));
+            let image = try_decode(&file[..length]).unwrap();
+            let intact = image.damage.unwrap().sound_rows().unwrap() as usize * 90;
+            assert_same(&image.pixels[..intact], &page.bytes[..intact], (mode, length));
         }
         for seed in 0..150 {
             let mut file = file.clone();
             let end = if seed % 3 == 0 { 70 } else { file.len() - 1 };
             file[random.within(24..=end)] = random.within(0..=255);
-            let whole = outcome(&mut Decoder::new(), &mut &file[..], &as_stored());
-            assert_eq!(
-                outcome(&mut Decoder::new(), &mut Pieces::new(&file, 40, seed), &as_stored()),
-                whole,
-                "{mode:?} {seed}"
-            );
+            let whole = outcome_of(&file, &as_stored());
+            assert_eq!(chunked_outcome(&file, 40, seed, &as_stored()), whole, "{mode:?} {seed}");
             panjpeg::check(&file).unwrap();
         }
     }
@@ -239,22 +204,18 @@ fn mh_goes_on_after_a_bad_line() {
     let page = page(90, 140);
     let mut file = encode(&page, &in_mode(Mode::Mh));
     file[120..122].copy_from_slice(&[0xFF, 0xFF]);
-    let picture = panjpeg::decode(&file, &DecodeOptions::default()).unwrap();
-    assert!(picture.damage.is_some());
-    assert_same(&picture.pixels[30 * 90..], &page.bytes[30 * 90..], "the rows below");
+    let image = try_decode(&file).unwrap();
+    assert!(image.damage.is_some());
+    assert_same(&image.pixels[30 * 90..], &page.bytes[30 * 90..], "the rows below");
 }
 
 #[test]
 fn what_a_coding_cannot_hold_is_refused() {
-    let refusal = |picture: &Picture, mode| {
-        panjpeg::encode(&picture.bytes, picture.stride(), shape_of(picture), &in_mode(mode))
-            .unwrap_err()
-            .to_string()
-    };
+    let refusal =
+        |image: &Picture, mode| try_encode(image, &in_mode(mode)).unwrap_err().to_string();
     assert!(refusal(&super::sample(1), Mode::Mmr).contains("1 for a bi-level"));
     assert!(
-        refusal(&Picture::generate(&mut Random(1), 4, 4, 1, 10), Mode::Uncompressed)
-            .contains("1, 2, 4, 8, 12 or 16")
+        refusal(&seeded_image(1, 4, 4, 1, 10), Mode::Uncompressed).contains("1, 2, 4, 8, 12 or 16")
     );
     let kind = |size, codes| {
         panjpeg::decode(&file(size, codes, &[0; 30]), &as_stored()).unwrap_err().kind()

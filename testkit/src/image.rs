@@ -1,4 +1,4 @@
-//! Pictures to encode.
+//! Uncompressed test images.
 
 use std::path::Path;
 
@@ -26,7 +26,7 @@ impl std::fmt::Debug for Picture {
 }
 
 impl Picture {
-    /// A picture whose samples are a function of the column, the row and the channel.
+    /// Builds an image from a function of the column, the row and the channel.
     pub fn from_fn(
         width: u32,
         height: u32,
@@ -47,7 +47,7 @@ impl Picture {
         Self { width, height, channels, precision, bytes }
     }
 
-    /// A patchwork of what tries a codec: flat areas, slopes, grain, noise, and edges between the extremes.
+    /// Generates patches that stress a codec: flat areas, gradients, grain, noise and full-range edges.
     pub fn generate(
         random: &mut Random,
         width: u32,
@@ -111,7 +111,7 @@ impl Picture {
         )
     }
 
-    /// The picture as a binary PGM or PPM file.
+    /// Returns the image as a binary PGM or PPM file.
     #[must_use]
     pub fn to_pnm(&self) -> Vec<u8> {
         let (kind, max) = (if self.channels == 3 { 6 } else { 5 }, (1 << self.precision) - 1);
@@ -129,11 +129,9 @@ impl Picture {
         mut bytes: Vec<u8>,
     ) -> Self {
         if precision > 8 {
-            bytes
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .for_each(|pair| *pair = u16::from_be_bytes(*pair).to_ne_bytes());
+            for pair in bytes.as_chunks_mut().0 {
+                *pair = u16::from_be_bytes(*pair).to_ne_bytes();
+            }
         }
         Self { width, height, channels, precision, bytes }
     }
@@ -142,18 +140,18 @@ impl Picture {
         self.precision.div_ceil(8).into()
     }
 
-    /// Bytes in a row.
+    /// Returns the bytes per row.
     #[must_use]
     pub fn stride(&self) -> usize {
         self.width as usize * usize::from(self.channels) * self.sample_bytes()
     }
 
-    /// Every sample, in order.
+    /// Iterates over all samples in memory order.
     pub fn samples(&self) -> impl Iterator<Item = u16> {
         self.bytes.chunks_exact(self.sample_bytes()).map(sample_from)
     }
 
-    /// One sample.
+    /// Returns one sample.
     #[must_use]
     pub fn sample(&self, x: u32, y: u32, channel: u8) -> u16 {
         let index = x as usize * usize::from(self.channels) + usize::from(channel);
@@ -163,7 +161,7 @@ impl Picture {
         )
     }
 
-    /// A rectangle of the picture.
+    /// Copies a rectangle of the image.
     #[must_use]
     pub fn crop(&self, left: u32, top: u32, width: u32, height: u32) -> Self {
         Self::from_fn(width, height, self.channels, self.precision, |x, y, channel| {

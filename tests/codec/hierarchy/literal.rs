@@ -1,10 +1,9 @@
 //! Lossless hierarchies that are written here byte by byte, and worked out by the text of Annex J.
 
-use panjpeg::{DecodeOptions, Decoder};
 use testkit::{Picture, Random};
 
 use crate::planes::decode_planes;
-use crate::support::decode;
+use crate::support::decode_default;
 
 pub const SOF3: u8 = 0xC3;
 pub const SOF7: u8 = 0xC7;
@@ -27,7 +26,7 @@ impl Stream {
         self
     }
 
-    /// A frame header or DHP segment, of components that have these labels and factors.
+    /// Appends a frame header or DHP segment. Each component is a label and its sampling factors.
     pub fn header(self, marker: u8, precision: u8, size: [u32; 2], components: &[[u8; 2]]) -> Self {
         let [width, height] = size.map(|side| u16::try_from(side).unwrap().to_be_bytes());
         let mut payload = [&[precision][..], &height, &width].concat();
@@ -36,28 +35,24 @@ impl Stream {
         self.segment(marker, &payload)
     }
 
-    /// A scan of one component, from the differences that it codes (H.1.2.2).
+    /// Appends a scan of one component that codes these differences (H.1.2.2).
     pub fn scan(self, id: u8, predictor: u8, differences: &[i16]) -> Self {
-        let mut bits = Vec::new();
-        let mut put =
-            |value: u32, count: u32| bits.extend((0..count).rev().map(|bit| value >> bit & 1 == 1));
+        let mut bits = String::new();
+        let mut put = |value: u32, count: u32| {
+            bits.extend((0..count).rev().map(|bit| if value >> bit & 1 == 1 { '1' } else { '0' }));
+        };
         for &difference in differences {
             let size = 16 - difference.unsigned_abs().leading_zeros();
             put(size, 5);
             put((i32::from(difference) - i32::from(difference < 0)).cast_unsigned(), size % 16);
         }
-        put(0x7F, 7);
+
         let mut this = self.segment(0xDA, &[1, id, 0, predictor, 0, 0]);
-        for byte in bits
-            .chunks_exact(8)
-            .map(|bits| bits.iter().fold(0, |byte, &bit| byte << 1 | u8::from(bit)))
-        {
-            this.0.extend(if byte == 0xFF { &[0xFF, 0][..] } else { std::slice::from_ref(&byte) });
-        }
+        this.0.extend(testkit::stream::scan_data(&bits));
         this
     }
 
-    /// A frame of one component: the first, or the difference from `reference`.
+    /// Appends a frame of one component, which is differential if there is a `reference`.
     fn frame(self, id: u8, plane: &Picture, reference: Option<&Picture>) -> Self {
         let difference = |(x, y)| {
             let predicted = match (reference, x, y) {
@@ -82,7 +77,7 @@ impl Stream {
     }
 }
 
-/// J.1.1.2, along one side.
+/// Upsamples a plane along one axis (J.1.1.2).
 fn doubled(plane: &Picture, [across, down]: [u32; 2]) -> Picture {
     let (width, height) = (plane.width << across, plane.height << down);
     Picture::from_fn(width, height, 1, plane.precision, |x, y, _| {
@@ -103,7 +98,7 @@ fn expansion_goes_across_then_down_truncating_and_repeating_the_edge() {
         .header(SOF7, 8, [4, 4], &[[1, 0x11]])
         .scan(1, 0, &[0; 16]);
     let expected = [10, 15, 21, 21, 11, 18, 26, 26, 13, 22, 32, 32, 13, 22, 32, 32];
-    assert_eq!(decode(&stream.end(), &DecodeOptions::default()).bytes, expected);
+    assert_eq!(decode_default(&stream.end()).bytes, expected);
 }
 
 #[test]
@@ -137,7 +132,7 @@ fn components_grow_in_frames_of_their_own_by_any_sequence_of_expansions() {
             expected.push(plane);
         }
         expected.rotate_left(1);
-        assert_eq!(decode_planes(&mut Decoder::new(), &stream.end(), 0), expected);
+        assert_eq!(decode_planes(&stream.end(), 0), expected);
     }
 }
 
@@ -147,6 +142,6 @@ fn references_are_clamped_only_for_output() {
     stream = stream.header(SOF3, 8, [2, 1], &[[1, 0x11]]).scan(1, 1, &[0, 0]);
     for (differences, expected) in [([200, -200], [255, 0]), ([-100, 100], [228, 28])] {
         stream = stream.header(SOF7, 8, [2, 1], &[[1, 0x11]]).scan(1, 0, &differences);
-        assert_eq!(decode(&stream.clone().end(), &DecodeOptions::default()).bytes, expected);
+        assert_eq!(decode_default(&stream.clone().end()).bytes, expected);
     }
 }
