@@ -6,6 +6,7 @@ BUILD ?= build
 CARGO_TARGET_DIR ?= $(CURDIR)/target
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
+CTEST = ctest --parallel $(JOBS) --output-on-failure --no-tests=error --test-dir
 HEADER = cargo check --quiet --locked --package panjpeg --features header
 
 # $(call cmake_build,FOLDER,PROFILE,OPTIONS)
@@ -16,7 +17,7 @@ cmake -S . -B "$(1)" --log-level=WARNING -DCMAKE_INSTALL_LIBDIR=lib \
 cmake --build "$(1)" --parallel $(JOBS)
 endef
 
-.PHONY: all install package dist demo needs test test-neon test-c test-rust test-header lint header bench fuzz
+.PHONY: all install package dist demo needs test test-neon test-c test-release test-rust test-header lint header bench fuzz
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
@@ -44,15 +45,23 @@ needs:
 	@scripts/install-packages
 	@scripts/install-peers
 
-# All of these use the dev profile, and so share one compilation of the codec.
-test: needs test-header test-rust test-c
+# All but test-release use the dev profile, and so share one compilation of the codec.
+test: needs test-header test-rust test-c test-release
 
 test-rust:
 	cargo test --locked --workspace
 
 test-c:
 	$(call cmake_build,$(BUILD)/test,dev,-DPANJPEG_TESTS=ON)
-	ctest --test-dir "$(BUILD)/test" --parallel $(JOBS) --output-on-failure --no-tests=error $(CTEST_FLAGS)
+	$(CTEST) "$(BUILD)/test" $(CTEST_FLAGS)
+
+# What only a release build shows: stack use, sizes, each drop-in with its own features, and the smallest library.
+test-release:
+	$(call cmake_build,$(BUILD)/test-release,release,-DPANJPEG_TESTS=ON -DPANJPEG_CLI=OFF)
+	$(CTEST) "$(BUILD)/test-release" -R 'footprint|differential|charls|dropin|turbojpeg_own'
+	$(call cmake_build,$(BUILD)/test-smallest,release,-DPANJPEG_TESTS=ON -DPANJPEG_CLI=OFF -DPANJPEG_DROPINS=OFF \
+	    -DPANJPEG_ALL_FEATURES=OFF)
+	$(CTEST) "$(BUILD)/test-smallest" -R footprint
 
 # Not a part of `test`: it unpacks a second compiler, and is slow.
 test-neon:

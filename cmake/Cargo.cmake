@@ -1,8 +1,22 @@
-# Has cargo build all the packages that are asked for in one run, so that the codec is compiled once.
+# Runs cargo for the packages that are asked for, and turns the feature options into Cargo features.
 
 find_program(PANJPEG_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED)
 set(PANJPEG_CARGO_PROFILE release CACHE STRING "The cargo profile, whatever the CMake build type")
 set(PANJPEG_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+
+# PANJPEG_ENCODE, PANJPEG_TWELVE_BIT and so on apply to libpanjpeg. docs/building.md describes them.
+option(PANJPEG_ALL_FEATURES "The default of each feature's option" ON)
+set(PANJPEG_FEATURE_FLAGS --no-default-features)
+foreach(feature encode threads twelve-bit arithmetic lossless jpegls hierarchical t84 tiff spiff check)
+    string(MAKE_C_IDENTIFIER "PANJPEG_${feature}" name)
+    string(TOUPPER ${name} name)
+    option(${name} "Build libpanjpeg with the feature ${feature}" ${PANJPEG_ALL_FEATURES})
+    if(${name})
+        list(APPEND PANJPEG_FEATURE_FLAGS --features=panjpeg/${feature})
+    else()
+        set(PANJPEG_LACKS_FEATURES ON)
+    endif()
+endforeach()
 
 # Adds a package to the target panjpeg_cargo, and sets `path` to the file of that name which it makes.
 function(panjpeg_cargo_package package name path)
@@ -24,10 +38,27 @@ endfunction()
 function(panjpeg_add_cargo_target)
     get_property(packages GLOBAL PROPERTY PANJPEG_CARGO_PACKAGES)
     get_property(files GLOBAL PROPERTY PANJPEG_CARGO_FILES)
-    add_custom_target(panjpeg_cargo ALL
-        COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
-            "${PANJPEG_CARGO}" build --locked --profile ${PANJPEG_CARGO_PROFILE}
-            --target-dir "${PANJPEG_CARGO_TARGET_DIR}" ${packages}
+    set(build COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
+        "${PANJPEG_CARGO}" build --locked --profile ${PANJPEG_CARGO_PROFILE}
+        --target-dir "${PANJPEG_CARGO_TARGET_DIR}")
+    # Within one run, cargo gives every package the features that any of them has. The dev profile accepts
+    # that, to compile the codec once. Otherwise only packages with the same features share a run.
+    if(PANJPEG_CARGO_PROFILE STREQUAL dev AND NOT PANJPEG_LACKS_FEATURES)
+        set(commands ${build} ${packages})
+    else()
+        foreach(group "static|cli" "libjpeg.*" turbojpeg charls)
+            set(members ${packages})
+            list(FILTER members INCLUDE REGEX "=panjpeg-(${group})$")
+            if(PANJPEG_LACKS_FEATURES AND "--package=panjpeg-static" IN_LIST members)
+                list(APPEND commands ${build} --package=panjpeg-static ${PANJPEG_FEATURE_FLAGS})
+                list(REMOVE_ITEM members --package=panjpeg-static)
+            endif()
+            if(members)
+                list(APPEND commands ${build} ${members})
+            endif()
+        endforeach()
+    endif()
+    add_custom_target(panjpeg_cargo ALL ${commands}
         BYPRODUCTS ${files}
         WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
         USES_TERMINAL VERBATIM)

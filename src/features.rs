@@ -33,6 +33,7 @@ impl Feature {
         TIFF "tiff" "TIFF",
         SPIFF "spiff" "SPIFF",
         CHECK "check" "checking compliance",
+        DCT_METHODS "dct-methods" "the fast or floating-point DCT",
     }
 
     /// Only the `CharLS` drop-in does without the DCT, and only if nothing built with it needs the DCT.
@@ -41,6 +42,15 @@ impl Feature {
         name: "dct",
         what: "DCT coding",
     };
+
+    /// Resampling, colour spaces and mapping tables, which the API of `CharLS` cannot express either.
+    pub const HAS_PIXEL_STAGES: bool = Self::DCT.is_built;
+
+    /// Whether any process in this build has samples of more than 8 bits.
+    pub const HAS_WIDE_SAMPLES: bool = Self::TWELVE_BIT.is_built
+        || Self::LOSSLESS.is_built
+        || Self::JPEG_LS.is_built
+        || Self::SPIFF.is_built;
 
     /// Fails with `Unsupported` if the feature is not built.
     #[inline(always)]

@@ -33,7 +33,7 @@ pub use crate::syntax::{
     Frame, HuffmanSpec, Input, MAX_T81_MCU_UNITS, MarkerSearch, Scan, ScanComponent, Supply,
     TableClass, Tables, annex_k, marker, read_count,
 };
-pub use crate::threads::{Launcher, Threads, Workers, launch_scoped};
+pub use crate::threads::{Launcher, Threads, Workers, available_cores, launch_scoped};
 pub use crate::transform::{Geometry, Request};
 
 pub use crate::entropy::golomb::{golomb_order, golomb_order_in_vectors};

@@ -18,7 +18,7 @@ pub fn resolve(count: u32) -> u32 {
 
 /// Returns `count` threads for the codec, which start on other cores than their parent's.
 pub fn launched(count: u32) -> panjpeg::Result<Threads> {
-    Threads::new(count, launch)
+    Threads::new(count, panjpeg::internal::available_cores, launch)
 }
 
 /// Reads `length` bytes on up to `count` threads. Returns no bytes if one thread would do, or on an error.

@@ -7,6 +7,7 @@ use crate::formats::tiled::Needs;
 use crate::formats::{Finalizer, write_metadata};
 use crate::image::ColorSpace;
 use crate::io::Output;
+use crate::limits::TryBox;
 use crate::metadata::Metadata;
 use crate::metadata::spiff::Spiff;
 use crate::syntax::extensions::{
@@ -79,7 +80,7 @@ pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result
         1,
         u16::MAX.into(),
     )?;
-    let mut decoder = Decoder::new();
+    let mut decoder = TryBox::<Decoder>::allocated()?;
     let (mut picture, color_space) = frame_of(&mut decoder, &tiles[0])?;
     let mut image =
         TiledImage { tiling: Tiling::Composite, scale: collage.scale, size: collage.size };

@@ -4,7 +4,7 @@ use super::{Decoder, Encoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::Shape;
 use crate::io::{Output, Seekable};
-use crate::limits::Budget;
+use crate::limits::{Budget, TryBox};
 use crate::options::{DecodeOptions, EncodeOptions};
 
 /// A decoded picture.
@@ -27,7 +27,7 @@ pub fn decode(stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
     if options.planes {
         return Err(Cause::Argument("planes are delivered by a decoder, not by one call").into());
     }
-    let mut decoder = Decoder::new();
+    let mut decoder = TryBox::<Decoder>::allocated()?;
     let picture = decode_with(&mut decoder, stream, options);
     if !decoder.doubts_height() {
         return picture;
@@ -67,7 +67,7 @@ pub fn encode(
     shape: Shape,
     options: &EncodeOptions,
 ) -> Result<Vec<u8>> {
-    let (mut encoder, mut stream) = (Encoder::new(), Output::unlimited());
+    let (mut encoder, mut stream) = (TryBox::<Encoder>::allocated()?, Output::unlimited());
     if options.tiff.more_pages {
         return Err(Cause::Argument(
             "a file of several pages is written by an encoder, not by one call",

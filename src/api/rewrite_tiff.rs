@@ -109,7 +109,9 @@ impl Rewriter {
     }
 
     fn recode(&mut self, directory: &Directory) -> Resumable<()> {
-        let Image { tile_set, index, .. } = &read_image(directory)?;
+        let mut image = TryBox::allocated()?;
+        read_image(directory, &mut image)?;
+        let Image { tile_set, index, .. } = &*image;
         let pixels = u64::from(tile_set.picture.width) * u64::from(tile_set.picture.height);
         self.decoder.limits().check(Limit::Pixels, pixels)?;
         self.decoder.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
@@ -131,6 +133,7 @@ impl Rewriter {
     }
 
     /// Coding the data again is what finds its end, which the file does not tell.
+    #[inline(never)]
     fn recode_stream(&mut self, tile_set: &TileSet, number: usize, bytes: &[u8]) -> Result<Span> {
         let (layer, place) = tile_set.locate(number);
         let frame = tile_set.frame_of(layer, tile_set.grid.coded(place));

@@ -11,7 +11,7 @@ use crate::features::Feature;
 use crate::formats::{EncodeRequest, ImageEncoder, ImageView, Info};
 use crate::image::{Shape, Turn};
 use crate::io::{Output, Seekable, Sink, Source};
-use crate::limits::Budget;
+use crate::limits::{Budget, TryBox};
 use crate::metadata::Metadata;
 use crate::options::{Container, Edges, EncodeOptions, TransformOptions};
 use crate::pixels::Colors;
@@ -24,7 +24,7 @@ use crate::transform::{Geometry, Request, invert_block};
 /// # Errors
 /// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
 pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
-    let (mut decoder, mut result) = (Decoder::new(), Output::unlimited());
+    let (mut decoder, mut result) = (TryBox::<Decoder>::allocated()?, Output::unlimited());
     let mut attempt = |decoder: &mut Decoder| {
         let mut source = Seekable(Cursor::new(stream));
         result = Output::unlimited();

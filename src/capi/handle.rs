@@ -11,11 +11,12 @@ use std::ptr::null_mut;
 use super::pointers;
 use super::status::{Failure, Text, panjpeg_status};
 use crate::error::{Cause, Result};
+use crate::limits::TryBox;
 
 #[derive(Default)]
 struct Handle<T> {
     /// Borrowed for the length of a call, which is how a callback's call on the same handle is noticed.
-    state: RefCell<T>,
+    state: RefCell<TryBox<T>>,
     message: Cell<Text>,
     offset: Cell<Option<u64>>,
     panicked: Cell<bool>,
@@ -41,7 +42,10 @@ pub fn catch<R>(work: impl FnOnce() -> Result<R>) -> Result<R, Failure> {
 
 /// A new handle, or null if memory is refused.
 pub fn new<T: Default>() -> *mut T {
-    let handle = catch(|| Ok(pointers::try_box(Handle::<T>::default()))).ok().flatten();
+    let handle = catch(|| {
+        Ok(Handle::<T> { state: RefCell::new(TryBox::allocated()?), ..Handle::default() })
+    });
+    let handle = handle.ok().and_then(pointers::try_box);
     handle.map_or(null_mut(), |handle| Box::into_raw(handle).cast())
 }
 

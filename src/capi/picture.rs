@@ -6,6 +6,7 @@ use std::mem::offset_of;
 use super::pointers::Growable;
 use super::settings::{Numbered, narrow};
 use crate::error::Result;
+use crate::limits::Budget;
 use crate::{ColorSpace, DensityUnit, Entropy, Mode, PixelFormat, Shape};
 
 /// The order of a pixel's samples in memory.
@@ -288,13 +289,18 @@ pub struct panjpeg_const_plane {
     pub stride: usize,
 }
 
-/// One item for each component, kept on the stack.
+/// Converts an item for each component.
 pub(super) fn per_component<T, U>(
     items: impl ExactSizeIterator<Item = T>,
-    convert: impl FnMut(T) -> Result<U>,
-) -> Result<arrayvec::ArrayVec<U, 255>> {
+    mut convert: impl FnMut(T) -> Result<U>,
+) -> Result<Vec<U>> {
     crate::error::in_range("the number of components", items.len(), 0, 255)?;
-    items.map(convert).collect()
+    let mut converted = Vec::new();
+    Budget::default().reserve(&mut converted, items.len())?;
+    for item in items {
+        converted.push(convert(item)?);
+    }
+    Ok(converted)
 }
 
 /// The extensions of T.84 that a stream uses, as the bits of its Table B.5. Other decoders read none of them.

@@ -47,7 +47,7 @@ fn ac_bits(frame: &Frame) -> u8 {
 fn strict_tables(frame: &Frame, tables: &Tables) -> Tables {
     /// As a size, no process has it. As a run and a size, it is a coefficient that is out of range.
     const POISON: u8 = 0xFF;
-    let mut tables = tables.clone();
+    let mut tables = *tables;
     // No step matters to the entropy coding.
     tables.quant = [Some([1; 64]); 4];
     for spec in tables.huffman[TableClass::Dc as usize].iter_mut().flatten() {

@@ -117,7 +117,7 @@ impl Inspection<'_> {
         {
             self.end_sequence(offset);
         }
-        let own = &mut self.extensions;
+        let own = &mut *self.extensions;
         own.tiles += 1;
         own.tile = Some(Pending { content, offset });
         own.late_scales = None;
@@ -127,7 +127,7 @@ impl Inspection<'_> {
 
     /// Checks a tile whose frames have ended, with the header of all of them if it could be read.
     pub fn end_tile(&mut self, frame: Option<Frame>) {
-        let own = &mut self.extensions;
+        let own = &mut *self.extensions;
         let Some(Pending { content, offset }) = own.tile.take() else { return };
         for (registration, offset) in own.registrations.take() {
             frame.as_ref().inspect(|frame| {
@@ -166,7 +166,7 @@ impl Inspection<'_> {
 
     /// Checks a stream whose last sequence has ended at this offset.
     pub fn finish_extensions(&mut self, offset: u64) {
-        let own = &mut self.extensions;
+        let own = &mut *self.extensions;
         if own.is_tiled && own.tiles == 1 {
             self.report.add(rule::TILE_COUNT, offset, Detail::None);
         }

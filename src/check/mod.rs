@@ -30,10 +30,11 @@ pub use rules::Rule;
 use crate::error::{Cause, Result};
 use crate::features::Feature;
 use crate::formats::tiff::directory::Dialect;
-use crate::limits::{Budget, Limits, Work};
+use crate::limits::{Budget, Limits, TryBox, Work};
 use crate::metadata::Profile;
 use crate::syntax::{Input, SegmentReader};
-use stream::Inspection;
+use extension_state::ExtensionState;
+use stream::{Inspection, State};
 use supply::Demands;
 use tables::TableState;
 
@@ -59,7 +60,12 @@ pub fn check(stream: &[u8]) -> Result<Report> {
 #[derive(Debug, Default)]
 pub struct Checker {
     format: Option<StreamFormat>,
-    tables: Option<TableState>,
+    /// Those of [`Self::set_tables`].
+    installed: TryBox<TableState>,
+    /// These three are too large for the stack. `tables` are those of the stream that is being checked.
+    tables: TryBox<TableState>,
+    state: TryBox<State>,
+    extensions: TryBox<ExtensionState>,
     profile: Option<&'static Profile>,
     budget: Budget,
     segments: SegmentReader,
@@ -108,16 +114,19 @@ impl Checker {
     pub fn set_tables(&mut self, stream: Option<&[u8]>) -> Result<()> {
         Feature::CHECK.require()?;
         self.budget.work = Work::default();
-        let tables = stream
-            .map(|stream| self.inspect(stream, None, Demands::Nothing, TableState::default()))
-            .transpose()?;
-        if tables.as_ref().is_some_and(TableState::is_empty) {
+        let Some(stream) = stream else {
+            self.installed = TryBox::default();
+            return Ok(());
+        };
+        self.tables.get_or_default()?.inherit(None);
+        self.inspect(stream, None, Demands::Nothing)?;
+        if self.tables.is_empty() {
             return Err(Cause::Malformed(
                 "the stream defines no quantization, Huffman or mapping table",
             )
             .into());
         }
-        self.tables = tables;
+        std::mem::swap(&mut self.installed, &mut self.tables);
         Ok(())
     }
 
@@ -128,12 +137,12 @@ impl Checker {
     pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
         Feature::CHECK.require()?;
         self.budget.work = Work::default();
-        let demands = match (self.format, &self.tables) {
+        let demands = match (self.format, self.installed.get()) {
             (Some(StreamFormat::Interchange), _) => Demands::Own,
             (_, Some(_)) => Demands::Installed,
             (_, None) => Demands::Nothing,
         };
-        let tables = self.tables.as_ref().map(TableState::inherited).unwrap_or_default();
+
         if self.format.map_or(Dialect::of(stream).is_some(), |format| format == StreamFormat::Tiff)
         {
             self.has_report = false;
@@ -142,7 +151,8 @@ impl Checker {
             self.has_report = false;
             let wrapper = spiff::Wrapper::new(stream, &self.budget)?;
             if wrapper.as_ref().is_none_or(spiff::Wrapper::has_markers) {
-                self.inspect(stream, self.format, demands, tables)?;
+                self.tables.get_or_default()?.inherit(self.installed.get());
+                self.inspect(stream, self.format, demands)?;
             } else {
                 self.report.start(&mut self.budget)?;
             }
@@ -159,26 +169,27 @@ impl Checker {
         self.has_report.then_some(&self.report)
     }
 
-    /// Fills the report, and returns the tables that are in force at the end.
+    /// Fills the report. `self.tables` has the tables at the start of the stream, and afterwards those at its end.
+    #[inline(never)]
     fn inspect(
         &mut self,
         stream: &[u8],
         format: Option<StreamFormat>,
         demands: Demands,
-        tables: TableState,
-    ) -> Result<TableState> {
+    ) -> Result<()> {
         self.has_report = false;
         if self.budget.is_crowded() {
-            let (format, tables, mut budget) =
-                (self.format, self.tables.take(), Budget::new(self.limits()));
-            budget.work = self.budget.work;
-            *self = Self { format, tables, budget, profile: self.profile, ..Self::default() };
+            self.free_memory();
         }
-        let Self { budget, segments, walker, coverage, report, .. } = self;
+        self.state = TryBox::allocated()?;
+        self.extensions = TryBox::allocated()?;
+        let Self { budget, segments, walker, coverage, report, tables, state, extensions, .. } =
+            self;
+
         report.start(budget)?;
         report.jpeg_ls = jpegls::is_jpeg_ls(Input::whole(stream), segments, budget)?;
-        let (input, (state, extensions)) = (Input::whole(stream), Default::default());
-        let mut inspection = Inspection {
+        let input = Input::whole(stream);
+        Inspection {
             input,
             format,
             demands,
@@ -190,8 +201,21 @@ impl Checker {
             budget,
             state,
             extensions,
+        }
+        .run()
+    }
+
+    #[cold]
+    fn free_memory(&mut self) {
+        let Self { format, installed, tables, profile, budget, .. } = std::mem::take(self);
+        *self = Self {
+            format,
+            installed,
+            tables,
+            profile,
+            budget: Budget::new(budget.limits),
+            ..Self::default()
         };
-        inspection.run()?;
-        Ok(inspection.tables)
+        self.budget.work = budget.work;
     }
 }

@@ -23,14 +23,14 @@ pub struct Inspection<'a> {
     pub input: Input<'a>,
     pub format: Option<StreamFormat>,
     pub demands: Demands,
-    pub tables: TableState,
+    pub tables: &'a mut TableState,
     pub segments: &'a mut SegmentReader,
     pub walker: &'a mut Walker,
     pub coverage: &'a mut Coverage,
     pub report: &'a mut Report,
     pub budget: &'a mut Budget,
-    pub state: State,
-    pub extensions: ExtensionState,
+    pub state: &'a mut State,
+    pub extensions: &'a mut ExtensionState,
 }
 
 /// What the markers so far have set up, in the stream or in the present tile.
@@ -51,6 +51,13 @@ pub struct State {
     /// Scan headers since the last frame header, and whether the data of the first has just ended.
     pub scans: u32,
     allows_height: bool,
+}
+
+impl State {
+    #[inline(never)]
+    fn start_sequence(&mut self) {
+        *self = Self { has_started: true, ..Self::default() };
+    }
 }
 
 impl Inspection<'_> {
@@ -123,7 +130,7 @@ impl Inspection<'_> {
                 );
             }
             marker::LSE if is_jpeg_ls => {
-                let TableState { tables, mapping, .. } = &mut self.tables;
+                let TableState { tables, mapping, .. } = &mut *self.tables;
                 let frame = state.frame.as_mut().map(|own| &mut own.frame);
                 mapping.segment(payload, &mut tables.jpeg_ls, frame, place);
             }
@@ -159,6 +166,7 @@ impl Inspection<'_> {
         Ok(())
     }
 
+    #[inline(never)]
     fn hierarchy_header(&mut self) {
         self.refuse_expansion();
         let place = &mut self.report.at(self.segments.marker_offset());
@@ -186,6 +194,7 @@ impl Inspection<'_> {
         }
     }
 
+    #[inline(never)]
     fn frame_header(&mut self, code: u8) {
         let is_differential = code & 4 != 0 && code != marker::SOF55;
         let offset = self.segments.marker_offset();
@@ -222,6 +231,7 @@ impl Inspection<'_> {
         }
     }
 
+    #[inline(never)]
     fn end_frame(&mut self, offset: u64) {
         self.walker.end_frame();
         self.coverage.clear();
@@ -239,6 +249,7 @@ impl Inspection<'_> {
         }
     }
 
+    #[inline(never)]
     fn scan(&mut self) -> Result<()> {
         self.refuse_expansion();
         let (state, place) = (&mut self.state, &mut self.report.at(self.segments.marker_offset()));
@@ -314,7 +325,7 @@ impl Inspection<'_> {
         let offset = self.segments.marker_offset();
         let place = &mut self.report.at(region_offset.unwrap_or(offset));
         own.has_unknown_scan |= !self.coverage.add_scan(&own.frame, scan, place, self.budget)?;
-        let given = (&self.tables, self.extensions.versions.has_any);
+        let given = (&*self.tables, self.extensions.versions.has_any);
         own.add_scan(scan, given, self.coverage, &mut self.report.at(offset));
         self.state.process.add_scan(&own.frame, scan);
         Ok(())
@@ -324,7 +335,7 @@ impl Inspection<'_> {
     fn scan_data(&mut self, scan: &Scan) -> Result<Option<u8>> {
         let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
         let place = &mut self.report.at(self.segments.marker_offset());
-        let supply = scan::check_tables(&own.frame, scan, &mut self.tables, self.demands, place);
+        let supply = scan::check_tables(&own.frame, scan, self.tables, self.demands, place);
         if supply > TableSupply::Own {
             self.report.format = StreamFormat::Abbreviated;
         }
@@ -392,7 +403,7 @@ impl Inspection<'_> {
         } else {
             last
         });
-        self.state = State { has_started: true, ..State::default() };
+        self.state.start_sequence();
         self.walker.start_stream();
     }
 

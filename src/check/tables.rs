@@ -40,11 +40,15 @@ pub struct TableState {
 }
 
 impl TableState {
-    /// The same tables, as those of an earlier stream.
-    pub fn inherited(&self) -> Self {
-        let mut tables = self.tables.clone();
-        tables.start_stream();
-        Self { tables, mapping: self.mapping.inherited(), ..Self::default() }
+    /// Starts a stream with the tables of an earlier one, or with none.
+    #[inline(never)]
+    pub fn inherit(&mut self, earlier: Option<&Self>) {
+        *self = Self::default();
+        if let Some(earlier) = earlier {
+            self.tables = earlier.tables;
+            self.tables.start_stream();
+            self.mapping = earlier.mapping.inherited();
+        }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,15 +2,14 @@
 
 use super::report::{Detail, Place, value};
 use super::supply::Demands;
-use super::tables::TableState;
 use super::{Checker, Report, StreamFormat, rules as rule};
 use crate::error::{Cause, Error, Limit, Result};
 use crate::formats::tiff::directory::{Directory, Field};
 use crate::formats::tiff::tag::{self, compression, kind, photometric};
-use crate::formats::tiff::{Catalog, Index, allows_sampling, tagged_tile_set};
+use crate::formats::tiff::{Catalog, Index, allows_sampling, read_tagged_tile_set};
 use crate::image::ColorSpace;
 use crate::io::{Resumable, attempt, settled};
-use crate::limits::{Budget, Work};
+use crate::limits::{Budget, TryBox, Work};
 use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::tiling::TileSet;
 
@@ -32,6 +31,7 @@ struct Expected<'a> {
 }
 
 impl Checker {
+    #[inline(never)]
     pub(super) fn check_tiff(&mut self, file: &[u8]) -> Result<()> {
         let (report, budget) = (Report::default(), Budget::new(self.limits()));
         let mut all = Findings { report, budget, segments: SegmentReader::default() };
@@ -76,12 +76,13 @@ impl Checker {
     }
 
     fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Resumable<()> {
-        let mut tile_set = tagged_tile_set(directory)?;
+        let mut tile_set = TryBox::<TileSet>::allocated()?;
+        read_tagged_tile_set(directory, &mut tile_set)?;
         let pixels = u64::from(tile_set.picture.width) * u64::from(tile_set.picture.height);
         self.limits().check(Limit::Pixels, pixels)?;
         self.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
         check_fields(directory, &tile_set, &mut all.report.at(directory.offset))?;
-        let mut shared = TableState::default();
+        let mut shared = TryBox::default();
         if let Some(field) = directory.field(tag::JPEG_TABLES) {
             let place = &mut all.report.at(field.entry);
             place.require(
@@ -91,8 +92,10 @@ impl Checker {
             );
             let stream = field.bytes(directory.file)?;
             self.budget.spend(Work::of_tile(stream.len(), field.offset + stream.len() as u64))?;
-            shared = self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing, shared)?;
-            tile_set.tables.clone_from(&shared.tables);
+            self.tables.get_or_default()?.inherit(None);
+            self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing)?;
+            tile_set.tables = self.tables.tables;
+            shared = std::mem::take(&mut self.tables);
             all.absorb(&self.report, field.offset, stream);
         }
 
@@ -120,12 +123,8 @@ impl Checker {
                 rule::TIFF_SEGMENT_BOUNDS,
                 value("the segment", entry),
             ) {
-                self.inspect(
-                    stream,
-                    Some(StreamFormat::Abbreviated),
-                    Demands::Installed,
-                    shared.inherited(),
-                )?;
+                self.tables.get_or_default()?.inherit(shared.get());
+                self.inspect(stream, Some(StreamFormat::Abbreviated), Demands::Installed)?;
                 expected.check_markers(
                     number,
                     Input { offset: span.offset, ..Input::whole(stream) },
@@ -195,6 +194,7 @@ fn check_alignment(tile_set: &TileSet, place: &mut Place) {
 
 impl Expected<'_> {
     /// Goes through a stream for what the note adds to T.81.
+    #[inline(never)]
     fn check_markers(&mut self, number: usize, mut input: Input, all: &mut Findings) -> Result<()> {
         let (mut frame, mut conditioning, mut last_scanned) = (None::<Frame>, None, None);
         let shared = &self.tile_set.tables;

@@ -33,6 +33,7 @@ pub struct DecoderCore {
 
 impl DecoderCore {
     /// Expects a new stream. Settings, tables and memory are kept.
+    #[inline(never)]
     pub fn reset(&mut self) {
         if self.budget.is_crowded() {
             self.free_memory();

@@ -40,7 +40,7 @@ impl FrameState {
 
     /// The frame after its JPEG-LS mapping tables, if the scans so far select any.
     pub fn mapped_frame(&self) -> Result<Option<Frame>> {
-        let frame = self.frame().filter(|_| Feature::JPEG_LS.is_built);
+        let frame = self.frame().filter(|_| Feature::JPEG_LS.is_built && Feature::HAS_PIXEL_STAGES);
         frame.map_or(Ok(None), |frame| self.mapping.mapped_frame(frame))
     }
 

@@ -200,7 +200,8 @@ impl Renderer {
             self.dct.render_row(simd, (0, block_row), blocks, &mut self.planes[0]);
             *rows = block_row * layout.unit..(block_row + 1) * layout.unit;
         }
-        let is_mapped = Feature::JPEG_LS.is_built && self.mapped.is_some();
+        let is_mapped =
+            Feature::JPEG_LS.is_built && Feature::HAS_PIXEL_STAGES && self.mapped.is_some();
         if is_mapped {
             state.mapping.map_row(frame, &state.planes, y, &mut self.planes);
         }

@@ -104,7 +104,7 @@ pub fn heighten_triangle<T: Sample>(
     output: &mut [T],
 ) {
     let bias = 1 + i32::from(lower);
-    dispatch!(simd, _isa => for ((output, near), far) in output.iter_mut().zip(near).zip(far) {
+    dispatch!(simd, _ => for ((output, near), far) in output.iter_mut().zip(near).zip(far) {
         *output = T::new((near.get() * 3 + far.get() + bias) >> 2);
     });
 }
@@ -140,7 +140,7 @@ pub fn widen_nearest<T: Sample>(
     if to == 2 * from {
         let (pairs, last) = output.as_chunks_mut::<2>();
         last.fill(row[pairs.len()]);
-        dispatch!(simd, _isa => for (pair, &sample) in pairs.iter_mut().zip(row) {
+        dispatch!(simd, _ => for (pair, &sample) in pairs.iter_mut().zip(row) {
             *pair = [sample; 2];
         });
     } else if to.is_multiple_of(from) {

@@ -56,7 +56,7 @@ fn map<T: Sample>(
     [first, second, third]: [&mut [T]; 3],
     change: impl Fn([u16; 3]) -> [u16; 3],
 ) {
-    dispatch!(simd, _isa => for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
+    dispatch!(simd, _ => for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
         let [x, y, z] = change([a.get() as u16, b.get() as u16, c.get() as u16]);
         *a = T::new(x.into());
         *b = T::new(y.into());

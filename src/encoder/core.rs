@@ -67,7 +67,7 @@ impl EncoderCore {
         let limits = self.output.budget.limits;
         self.output = Output::default();
         self.output.budget.limits = limits;
-        self.plan = Plan { tables: self.plan.tables.clone(), ..Plan::default() };
+        self.plan = Plan { tables: self.plan.tables, ..Plan::default() };
         self.planes = Vec::new();
         self.pixels = PixelReader::default();
         self.processes = AnyEncoder::default();

@@ -6,7 +6,7 @@ use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
 use crate::features::Feature;
 use crate::hierarchy::{Filter, Hierarchy, Raster};
-use crate::image::{Plane, Wide};
+use crate::image::{Plane, with_sample};
 use crate::limits::{Budget, TryBox};
 use crate::process::{EncodeContext, Encoders, FrameEncoder, Plan, Retention};
 use crate::syntax::extensions::{Extensions, Version};
@@ -85,11 +85,9 @@ impl HierarchyEncoder {
             let (source, reference) = (&mut self.sources[index], self.hierarchy.reference(index));
             source.reshape(picture.component_size(index).into(), budget)?;
             for y in 0..source.size()[1] {
-                if picture.sample_bytes() == 1 {
-                    reference.import_row::<u8>(plane.row(y), source.row_mut(y));
-                } else {
-                    reference.import_row::<Wide>(plane.row(y), source.row_mut(y));
-                }
+                with_sample!(picture.sample_bytes(), T => {
+                    reference.import_row::<T>(plane.row(y), source.row_mut(y));
+                });
             }
             for level in 1..self.frame_plan.levels {
                 let (larger, rest) = self.sources.split_at_mut(usize::from(level) * count + index);
@@ -135,11 +133,9 @@ impl HierarchyEncoder {
                 (self.hierarchy.reference(member), adjustment(&self.plan, index));
             let rows = frame.unit_rows(index, mcu_row..mcu_row + 1);
             for y in rows.start * unit..frame.component_size(index).1.min(rows.end * unit) {
-                if frame.sample_bytes() == 1 {
-                    reference.subtract_row::<u8>(y, source, plane.row_mut(y), adjust);
-                } else {
-                    reference.subtract_row::<Wide>(y, source, plane.row_mut(y), adjust);
-                }
+                with_sample!(frame.sample_bytes(), T => {
+                    reference.subtract_row::<T>(y, source, plane.row_mut(y), adjust);
+                });
             }
         }
         let rows = (frame.height as usize).min((mcu_row + 1) * frame.mcu_height());

@@ -1,7 +1,7 @@
 //! The planes that a process encodes from: their shapes, and their padding to whole MCUs.
 
 use crate::error::{Cause, Result};
-use crate::image::{Plane, PlaneShape, Sample, Wide};
+use crate::image::{Plane, PlaneShape, Sample, with_sample};
 use crate::process::Plan;
 use crate::syntax::Frame;
 
@@ -29,11 +29,7 @@ pub fn pad_mcu_row(frame: &Frame, mcu_row: usize, rows: usize, across: bool, pla
             (mcu_row * own * frame.unit_size(), (mcu_row + 1) * own * frame.unit_size());
         let filled = if across { (rows * own).div_ceil(max) } else { rows.div_ceil(max) * own };
         for y in top..if across { filled } else { top } {
-            if frame.sample_bytes() == 1 {
-                plane.pad_row::<u8>(y);
-            } else {
-                plane.pad_row::<Wide>(y);
-            }
+            with_sample!(frame.sample_bytes(), T => plane.pad_row::<T>(y));
         }
         (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
     }
@@ -59,11 +55,9 @@ pub fn subtract_minima(
         let tall = component.sampling.vertical();
         let end = rows.div_ceil(frame.max_sampling().vertical()) * tall;
         for y in (mcu_row * tall * frame.unit_size()..end).take_while(|_| minimum > 0) {
-            let fits = if frame.sample_bytes() == 1 {
-                subtract::<u8>(plane.row_mut(y), minimum.into())
-            } else {
-                subtract::<Wide>(plane.row_mut(y), minimum.into())
-            };
+            let fits = with_sample!(frame.sample_bytes(), T => {
+                subtract::<T>(plane.row_mut(y), minimum.into())
+            });
             if !fits && !frame.mode.is_dct() {
                 return Err(Cause::Argument(
                     "a sample is less than its NITF minimum, and would be lost",

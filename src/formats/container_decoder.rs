@@ -98,6 +98,7 @@ impl<R: ContainerReader> ContainerDecoder<R> {
         Ok(params)
     }
 
+    #[inline(never)]
     fn select(&mut self, level: u8) -> Result<()> {
         if self.level != Some(level) {
             self.tiles.select(self.reader.level(level)?)?;

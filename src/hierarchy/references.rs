@@ -9,7 +9,7 @@ use super::raster::Size;
 use super::reference::Reference;
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Limit, Result};
-use crate::image::{Plane, PlaneShape, Wide};
+use crate::image::{Plane, PlaneShape, with_sample};
 use crate::limits::{Budget, Work};
 use crate::process::dct::Quantized;
 use crate::syntax::{Expansion, Frame, Mode};
@@ -161,11 +161,9 @@ impl Hierarchy {
     /// Fills rows of `plane` with a component of the picture, from column `x` on.
     pub fn export(&self, index: usize, x: usize, rows: Range<usize>, plane: &mut Plane) {
         for y in rows {
-            if plane.shape().sample_bytes == 1 {
-                self.references[index].export_row::<u8>(x, y, plane.row_mut(y));
-            } else {
-                self.references[index].export_row::<Wide>(x, y, plane.row_mut(y));
-            }
+            with_sample!(plane.shape().sample_bytes, T => {
+                self.references[index].export_row::<T>(x, y, plane.row_mut(y));
+            });
         }
     }
 }
@@ -173,11 +171,9 @@ impl Hierarchy {
 /// Adds up to `width` samples of a plane's row.
 fn add_row(reference: &mut Reference, start: Size, plane: &Plane, row: usize, width: usize) {
     let width = width.min(plane.shape().width);
-    if plane.shape().sample_bytes == 1 {
-        reference.add_row::<u8>(start, &plane.row(row)[..width]);
-    } else {
-        reference.add_row::<Wide>(start, &plane.row(row)[..width]);
-    }
+    with_sample!(plane.shape().sample_bytes, T => {
+        reference.add_row::<T>(start, &plane.row(row)[..width]);
+    });
 }
 
 /// The size of a reference after an expansion that no frame gives a size to.

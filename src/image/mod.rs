@@ -17,3 +17,5 @@ pub use geometry::{Region, Sampling, check_buffer};
 pub use plane::{OVERHANG, Plane, PlaneShape};
 pub use sample::{Sample, Wide, sample_bytes, widen};
 pub use turn::Turn;
+
+pub(crate) use sample::with_sample;

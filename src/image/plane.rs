@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Sample, Wide};
+use super::{Sample, sample_bytes, with_sample};
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
 
@@ -148,11 +148,9 @@ impl Plane {
     /// Gives every sample that it holds one value.
     pub fn fill(&mut self, value: u16) {
         for y in 0..self.shape.held_rows {
-            if self.shape.sample_bytes == 1 {
-                self.row_mut(y).fill(u8::new(value.into()));
-            } else {
-                self.row_mut(y).fill(Wide::new(value.into()));
-            }
+            with_sample!(self.shape.sample_bytes, T => {
+                self.row_mut(y).fill(T::new(value.into()));
+            });
         }
     }
 
@@ -176,11 +174,9 @@ impl Plane {
             }
         }
         for y in rows {
-            if precision > 8 {
-                invert::<Wide>(self.row_mut(y), (1 << precision) - 1);
-            } else {
-                invert::<u8>(self.row_mut(y), (1 << precision) - 1);
-            }
+            with_sample!(sample_bytes(precision), T => {
+                invert::<T>(self.row_mut(y), (1 << precision) - 1);
+            });
         }
     }
 }

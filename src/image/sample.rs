@@ -68,3 +68,19 @@ pub fn widen(row: &mut [u8]) {
         row[2 * index..][..2].copy_from_slice(&sample);
     }
 }
+
+/// Evaluates `body` with `T` as the [`Sample`] type that takes `bytes` bytes.
+///
+/// A build without wide samples compiles only the `u8` form.
+macro_rules! with_sample {
+    ($bytes:expr, $T:ident => $body:expr) => {
+        if $crate::features::Feature::HAS_WIDE_SAMPLES && $bytes == 2 {
+            type $T = $crate::image::Wide;
+            $body
+        } else {
+            type $T = u8;
+            $body
+        }
+    };
+}
+pub(crate) use with_sample;

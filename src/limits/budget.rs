@@ -1,5 +1,6 @@
 //! The one door through which the codec allocates.
 
+use super::try_box::default_in_place;
 use super::{Limits, Work};
 use crate::error::{Cause, Limit, Result};
 
@@ -92,10 +93,16 @@ impl Budget {
     /// Lengthens `vec` with default items until it has at least `len`. It is never shortened, so
     /// items that own memory keep it.
     pub fn lengthen<T: Default>(&mut self, vec: &mut Vec<T>, len: usize) -> Result<()> {
-        if len > vec.len() {
-            self.reserve(vec, len - vec.len())?;
-            vec.resize_with(len, T::default);
-        }
+        if len > vec.len() { self.add_defaults(vec, len) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn add_defaults<T: Default>(&mut self, vec: &mut Vec<T>, len: usize) -> Result<()> {
+        self.reserve(vec, len - vec.len())?;
+        vec.resize_with(
+            len,
+            || if size_of::<T>() > 256 { default_in_place() } else { T::default() },
+        );
         Ok(())
     }
 

@@ -5,8 +5,13 @@ use crate::error::{Cause, Result};
 /// Holds state that is too large for the stack or is seldom needed. It is empty until [`Self::get_or_default`].
 ///
 /// Dereferencing an empty box is a bug, and panics.
-#[derive(Debug)]
 pub struct TryBox<T>(Option<Box<[T; 1]>>);
+
+impl<T> std::fmt::Debug for TryBox<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("TryBox").finish_non_exhaustive()
+    }
+}
 
 impl<T> Default for TryBox<T> {
     fn default() -> Self {
@@ -28,7 +33,7 @@ impl<T: Default> TryBox<T> {
     fn allocate(&mut self) -> Result<()> {
         let mut one = Vec::new();
         one.try_reserve_exact(1).map_err(|_| Cause::OutOfMemory { bytes: size_of::<T>() })?;
-        one.resize_with(1, T::default);
+        one.push(default_in_place());
         self.0 = one.try_into().ok();
         Ok(())
     }
@@ -41,6 +46,15 @@ impl<T> TryBox<T> {
 
     pub fn get_mut(&mut self) -> Option<&mut T> {
         self.0.as_deref_mut().map(|[value]| value)
+    }
+
+    /// A box with the default value.
+    pub fn allocated() -> Result<Self>
+    where
+        T: Default,
+    {
+        let mut boxed = Self::default();
+        boxed.allocate().map(|()| boxed)
     }
 
     /// Frees the value if there is one and `condition` holds for it.
@@ -61,4 +75,10 @@ impl<T> std::ops::DerefMut for TryBox<T> {
     fn deref_mut(&mut self) -> &mut T {
         self.get_mut().expect("the box has been allocated")
     }
+}
+
+/// Not inlined, so that the compiler builds the fields in the one result and does not copy each.
+#[inline(never)]
+pub fn default_in_place<T: Default>() -> T {
+    T::default()
 }

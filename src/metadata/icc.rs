@@ -1,38 +1,57 @@
 //! An ICC profile, cut into numbered segments (T.872 6.5.2).
 
+use arrayvec::ArrayVec;
+
 use crate::error::{Cause, Result};
 use crate::io::Output;
 use crate::syntax::marker;
 
 pub const MARKER: u8 = marker::APP0 + 2;
 pub const SIGNATURE: &[u8; 12] = b"ICC_PROFILE\0";
+/// The signature, the sequence number and the count.
+pub const HEADER_BYTES: usize = 14;
 
-/// The pieces of the profile among these APP2 payloads, in order.
+/// The positions of a profile's chunks among these APP2 payloads, in the order of their sequence numbers.
 ///
-/// Gives `None` if there are none, or if their numbers are not exactly 1 to the count that each states.
-pub fn icc_chunks<'a>(
-    payloads: impl Iterator<Item = &'a [u8]>,
-) -> Option<impl Iterator<Item = &'a [u8]> + Clone> {
-    let (mut chunks, mut total) = ([None; 255], None);
-    for payload in payloads.filter_map(|payload| payload.strip_prefix(SIGNATURE)) {
+/// Returns `None` if there are none, or if their numbers are not exactly 1 to the count that each states.
+pub fn chunk_order<'a>(payloads: impl Iterator<Item = &'a [u8]>) -> Option<ArrayVec<u32, 255>> {
+    const ABSENT: u32 = u32::MAX;
+    let (mut order, mut has_data) = (ArrayVec::new(), false);
+    for (position, payload) in (0..ABSENT).zip(payloads) {
+        let Some(payload) = payload.strip_prefix(SIGNATURE) else { continue };
         let (&[number, count], chunk) = payload.split_first_chunk()?;
-        let place = chunks[..usize::from(count)].get_mut(usize::from(number).checked_sub(1)?)?;
-        if *total.get_or_insert(count) != count || place.replace(chunk).is_some() {
+        if order.is_empty() {
+            order.extend(std::iter::repeat_n(ABSENT, count.into()));
+        }
+        let earlier =
+            std::mem::replace(order.get_mut(usize::from(number).checked_sub(1)?)?, position);
+        if order.len() != usize::from(count) || earlier != ABSENT {
             return None;
         }
+        has_data |= !chunk.is_empty();
     }
-    let chunks = chunks.into_iter().flatten();
-    (chunks.clone().count() == usize::from(total?) && chunks.clone().any(|chunk| !chunk.is_empty()))
-        .then_some(chunks)
+    (has_data && !order.contains(&ABSENT)).then_some(order)
+}
+
+/// The chunks of the profile among these APP2 payloads, if [`chunk_order`] finds all.
+pub fn icc_chunks<'a>(
+    payloads: impl Iterator<Item = &'a [u8]> + Clone,
+) -> Option<impl Iterator<Item = &'a [u8]> + Clone> {
+    let order = chunk_order(payloads.clone())?.into_iter();
+    Some(
+        order.filter_map(move |position| {
+            payloads.clone().nth(position as usize)?.get(HEADER_BYTES..)
+        }),
+    )
 }
 
 /// The payloads that carry a profile, each as a header and a piece.
-pub fn icc_segments(profile: &[u8]) -> Result<impl Iterator<Item = ([u8; 14], &[u8])>> {
-    let chunks = profile.chunks(Output::MAX_PAYLOAD - 14);
+pub fn icc_segments(profile: &[u8]) -> Result<impl Iterator<Item = ([u8; HEADER_BYTES], &[u8])>> {
+    let chunks = profile.chunks(Output::MAX_PAYLOAD - HEADER_BYTES);
     let count = u8::try_from(chunks.len())
         .map_err(|_| Cause::Argument("an ICC profile holds at most 16707345 bytes"))?;
     Ok((1..=count).zip(chunks).map(move |(number, chunk)| {
-        let mut header = [count; 14];
+        let mut header = [count; HEADER_BYTES];
         header[..12].copy_from_slice(SIGNATURE);
         header[12] = number;
         (header, chunk)

@@ -132,8 +132,17 @@ impl Metadata {
 
     /// The pieces of the ICC profile in order, if all are there.
     #[must_use]
+    #[inline(never)]
     pub fn icc_chunks(&self) -> Option<impl Iterator<Item = &[u8]> + Clone> {
-        icc::icc_chunks(self.payloads(icc::MARKER))
+        let payload = |(marker, range): &(u8, Range<usize>)| {
+            if *marker == icc::MARKER { &self.bytes[range.clone()] } else { &[] }
+        };
+        let order = icc::chunk_order(self.segments.iter().map(payload))?.into_iter();
+        Some(
+            order.map(move |position| {
+                &payload(&self.segments[position as usize])[icc::HEADER_BYTES..]
+            }),
+        )
     }
 
     /// The ICC profile, put together from its segments, if all are there.

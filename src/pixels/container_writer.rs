@@ -6,7 +6,10 @@ use super::colors::Converter;
 use super::{Alpha, ColorCoding, Colors, ComponentLayout, Layout, OutputParams, PixelWriter};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, Wide};
+use crate::image::{
+    ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, sample_bytes,
+    with_sample,
+};
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
@@ -138,11 +141,9 @@ impl ContainerPixelWriter {
     }
 
     pub fn write_row(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {
-        if self.precision > 8 {
-            self.write::<Wide>(simd, planes, y, row);
-        } else {
-            self.write::<u8>(simd, planes, y, row);
-        }
+        with_sample!(sample_bytes(self.precision), T => {
+            self.write::<T>(simd, planes, y, row);
+        });
     }
 
     fn write<T: Sample>(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {

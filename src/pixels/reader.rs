@@ -7,7 +7,10 @@ use crate::dsp::resample;
 use crate::dsp::simd::SimdLevel;
 use crate::dsp::smooth::smooth;
 use crate::error::{Cause, Result, in_range};
-use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, Wide};
+use crate::features::Feature;
+use crate::image::{
+    ColorSpace, PixelFormat, Plane, PlaneShape, RgbLayout, Sample, Sampling, with_sample,
+};
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
@@ -24,7 +27,7 @@ pub struct PixelReader {
     /// For each component that is subsampled or smoothed, a group of its rows at full size.
     groups: Vec<Plane>,
     smoothing: u8,
-    is_wide: bool,
+    sample_bytes: usize,
     /// Whether the rows end within an MCU.
     is_padded: bool,
 }
@@ -48,12 +51,15 @@ impl PixelReader {
             in_range("the smoothing", smoothing, 0, if frame.height > 0 { 100 } else { 0 })?;
         let suits = (format == PixelFormat::Cmyk) == (color_space.components() == Some(4));
         let is_indirect = color_space.is_spiff_only() && format != PixelFormat::Components && suits;
+        if is_indirect {
+            Feature::SPIFF.require()?;
+        }
         self.indirect = is_indirect.then_some((format, color_space));
         self.precision = frame.precision;
         self.conversion = if is_indirect { None } else { conversion(frame, format, color_space)? };
         self.max = Some(max);
         self.samplings = frame.components.iter().map(|component| component.sampling).collect();
-        self.is_wide = frame.sample_bytes() == 2;
+        self.sample_bytes = frame.sample_bytes();
         budget.lengthen(&mut self.groups, frame.components.len())?;
         let shape = PlaneShape {
             width: frame.width as usize,
@@ -83,11 +89,9 @@ impl PixelReader {
     }
 
     pub fn read_row(&mut self, simd: SimdLevel, pixels: &[u8], y: usize, planes: &mut [Plane]) {
-        if self.is_wide {
-            self.convert::<Wide>(simd, Wide::view(pixels), y, planes);
-        } else {
-            self.convert::<u8>(simd, pixels, y, planes);
-        }
+        with_sample!(self.sample_bytes, T => {
+            self.convert::<T>(simd, T::view(pixels), y, planes);
+        });
         self.end_row(simd, y, planes);
     }
 
@@ -119,8 +123,11 @@ impl PixelReader {
         planes: &mut [Plane],
     ) {
         let count = self.samplings.len();
-        let (conversion, indirect, max) =
-            (self.conversion, self.indirect, (1 << self.precision) - 1);
+        let (conversion, indirect, max) = (
+            self.conversion,
+            self.indirect.filter(|_| Feature::SPIFF.is_built),
+            (1 << self.precision) - 1,
+        );
         if conversion.is_some() || indirect.is_some() {
             let mut rows: [&mut [T]; 4] = Default::default();
             for (row, plane) in rows.iter_mut().zip(self.full_size(planes)) {
@@ -151,11 +158,10 @@ impl PixelReader {
     fn downsample(&self, simd: SimdLevel, group: usize, planes: &mut [Plane]) {
         let Some(max) = self.max else { return };
         for ((&own, full), plane) in self.samplings.iter().zip(&self.groups).zip(planes) {
-            if own == max && self.smoothing == 0 {
-            } else if self.is_wide {
-                shrink_group::<Wide>(simd, full, ([own, max], self.smoothing), group, plane);
-            } else {
-                shrink_group::<u8>(simd, full, ([own, max], self.smoothing), group, plane);
+            if Feature::HAS_PIXEL_STAGES && (own != max || self.smoothing > 0) {
+                with_sample!(self.sample_bytes, T => {
+                    shrink_group::<T>(simd, full, ([own, max], self.smoothing), group, plane);
+                });
             }
         }
     }

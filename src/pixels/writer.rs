@@ -7,7 +7,8 @@ use crate::dsp::color::{self, Components, Conversion, spaces};
 use crate::dsp::resample;
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Sample, Wide};
+use crate::features::Feature;
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Sample, with_sample};
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
@@ -112,12 +113,9 @@ impl PixelWriter {
     }
 
     pub fn write_row(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, pixels: &mut [u8]) {
-        if self.components.is_empty() {
-            // A pass over raw planes has no pixels.
-        } else if self.upsampled.shape().sample_bytes == 1 {
-            self.write::<u8>(simd, planes, y, pixels);
-        } else {
-            self.write::<Wide>(simd, planes, y, Wide::view_mut(pixels));
+        // A pass over raw planes has no components here, and no pixels.
+        if !self.components.is_empty() {
+            with_sample!(self.upsampled.shape().sample_bytes, T => self.write(simd, planes, y, T::view_mut(pixels)));
         }
     }
 
@@ -191,9 +189,11 @@ impl PixelWriter {
     }
 
     fn write<T: Sample>(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, pixels: &mut [T]) {
-        self.upsample::<T>(simd, planes, y);
+        if Feature::HAS_PIXEL_STAGES {
+            self.upsample::<T>(simd, planes, y);
+        }
         let max = (1 << self.precision) - 1;
-        if self.minima != [0; 4] {
+        if Feature::HAS_PIXEL_STAGES && self.minima != [0; 4] {
             self.add_minima::<T>(max);
         }
         let row = |index: usize| self.full_row::<T>(planes, index, y);
@@ -219,6 +219,7 @@ impl PixelWriter {
                         .for_each(|(to, from)| *to = *from);
                 }
             }
+            Route::Indirect(_) if !Feature::HAS_PIXEL_STAGES => {}
             Route::Indirect(format) => {
                 let rows = [0, 1, 2, 3].map(|index| row(index.min(self.components.len() - 1)));
                 for (x, pixel) in pixels.chunks_exact_mut(channels).enumerate() {

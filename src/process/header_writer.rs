@@ -100,7 +100,7 @@ impl HeaderWriter {
             for (class, slot) in plan.entropy_tables(scan) {
                 self.write_huffman_table(plan, class, slot, output)?;
             }
-        } else if plan.frame.entropy == Entropy::Arithmetic {
+        } else if plan.frame.entropy.is_arithmetic() {
             plan.tables.write_conditioning(&plan.entropy_tables(scan), output)?;
         }
         let interval = plan.restart_interval(plan.scans[scan].grid(&plan.frame)?.columns);

@@ -42,6 +42,7 @@ impl HuffmanScan {
         self.bits.reset();
         if !self.direct {
             self.log.reset(budget)?;
+            self.codes.allocate(budget)?;
         }
         for (class, slot) in plan.entropy_tables(scan).into_iter().filter(|_| !plan.optimize) {
             if let Some(spec) = plan.tables.huffman(class, slot) {
@@ -94,11 +95,10 @@ impl HuffmanScan {
     /// After the last symbol, writes a part of what is left. Returns whether that ended the scan.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         if !self.header_written {
-            for (class, slot, spec) in
-                &self.build_tables(context.plan, &mut context.output.budget)?
-            {
-                context.headers.install(*class, *slot, spec);
-            }
+            let EncodeContext { plan, headers, output, .. } = context;
+            self.build_tables(plan, &mut output.budget, |class, slot, spec| {
+                headers.install(class, slot, spec);
+            })?;
             self.write_header(context)?;
         }
         let EncodeContext { output, simd, .. } = context;
@@ -119,15 +119,23 @@ impl HuffmanScan {
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<ScanTables> {
-        let tables = self.build_tables(plan, &mut output.budget)?;
+        let mut tables = ScanTables::new();
+        self.build_tables(plan, &mut output.budget, |class, slot, spec| {
+            tables.push((class, slot, *spec));
+        })?;
         self.log.write(simd, &self.codes, usize::MAX, &mut self.bits, output)?;
         self.bits.finish(output).map(|()| tables)
     }
 
-    fn build_tables(&mut self, plan: &Plan, budget: &mut Budget) -> Result<ScanTables> {
+    #[inline(never)]
+    fn build_tables(
+        &mut self,
+        plan: &Plan,
+        budget: &mut Budget,
+        mut install: impl FnMut(TableClass, u8, &HuffmanSpec),
+    ) -> Result<()> {
         // Tables F.1 and F.6, with one size more for differences (J.1.4).
         let sizes = usize::from(plan.frame.precision) + 4 + usize::from(plan.frame.differential);
-        let mut tables = ScanTables::new();
         for (class, slot) in plan.entropy_tables(self.scan) {
             let counts = self.log.counts(table_index(class, slot));
             if class == TableClass::Dc && counts[sizes..=16].iter().any(|&count| count > 0) {
@@ -135,9 +143,9 @@ impl HuffmanScan {
             }
             let spec = optimal_table(&counts);
             self.codes.load(class, slot, &spec, false, budget)?;
-            tables.push((class, slot, spec));
+            install(class, slot, &spec);
         }
-        Ok(tables)
+        Ok(())
     }
 
     /// Drops the symbols so far, and keeps the next apart, for [`Self::splice`].

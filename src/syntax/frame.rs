@@ -79,6 +79,14 @@ pub enum Entropy {
     None,
 }
 
+impl Entropy {
+    /// Constant false in a build without arithmetic coding, which refuses such frames at their header.
+    #[inline]
+    pub(crate) fn is_arithmetic(self) -> bool {
+        Feature::ARITHMETIC.is_built && self == Self::Arithmetic
+    }
+}
+
 /// One component of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Component {

@@ -142,7 +142,7 @@ impl Default for Conditioning {
 }
 
 /// The tables that are in force at some point of a stream.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tables {
     pub quant: [Option<QuantTable>; 4],
     /// By [`TableClass`], then by slot.

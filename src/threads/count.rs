@@ -27,15 +27,13 @@ pub struct Threads {
 }
 
 impl Threads {
-    /// `count` threads, or for zero one on each core.
+    /// `count` threads, or for zero as many as `cores` returns.
     ///
     /// [`launch_scoped`] aborts if an allocation is refused, and leaves a destructor on the calling thread.
     /// A C program can accept neither, so the C boundary passes its own launcher.
-    pub fn new(count: u32, launcher: Launcher) -> Result<Self> {
+    pub fn new(count: u32, cores: fn() -> u32, launcher: Launcher) -> Result<Self> {
         let count = match in_range("the number of threads", count, 0, MAX_THREADS.into())? {
-            0 if Feature::THREADS.is_built => std::thread::available_parallelism()
-                .map_or(1, usize::from)
-                .min(MAX_THREADS as usize),
+            0 if Feature::THREADS.is_built => cores().clamp(1, MAX_THREADS) as usize,
             0 | 1 => 1,
             count => Feature::THREADS.require().map(|()| count as usize)?,
         };
@@ -80,4 +78,11 @@ pub fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
     });
+}
+
+/// The number of cores, as the standard library counts them.
+#[must_use]
+pub fn available_cores() -> u32 {
+    std::thread::available_parallelism()
+        .map_or(1, |cores| cores.get().try_into().unwrap_or(MAX_THREADS))
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::dsp::resample;
 use crate::dsp::simd::SimdLevel;
-use crate::image::{BlockPlane, Plane, Sample, Wide};
+use crate::image::{BlockPlane, Plane, Sample, with_sample};
 
 /// Copies as much of a tile's plane as the picture's has room for, up to `size`.
 pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: [usize; 2], picture: &mut Plane) {
@@ -49,11 +49,9 @@ pub fn cut(
         [shape, tile.shape()].map(|own| if padding { own.padded_width } else { own.width });
     for y in rows {
         let (source, columns) = ((top + y).min(shape.height - 1), left..end);
-        if shape.sample_bytes == 1 {
-            row::<u8>(&picture.row(source)[columns], &mut tile.row_mut(y)[..width]);
-        } else {
-            row::<Wide>(&picture.row(source)[columns], &mut tile.row_mut(y)[..width]);
-        }
+        with_sample!(shape.sample_bytes, T => {
+            row::<T>(&picture.row(source)[columns], &mut tile.row_mut(y)[..width]);
+        });
     }
 }
 
@@ -90,9 +88,5 @@ pub fn halve(simd: SimdLevel, full: &mut Plane, rows: Range<usize>, half: &mut P
             resample::shrink(simd, &pair, 2, 1, half_width, half.rows_from_mut(y / 2));
         }
     }
-    if full.shape().sample_bytes == 1 {
-        run::<u8>(simd, full, rows, half);
-    } else {
-        run::<Wide>(simd, full, rows, half);
-    }
+    with_sample!(full.shape().sample_bytes, T => run::<T>(simd, full, rows, half));
 }

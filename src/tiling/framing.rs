@@ -34,25 +34,29 @@ impl Headers {
                     break;
                 }
                 marker::EOI => break,
-                _ if marker::is_frame(code) => self.frame = Some(read_frame(code, payload)?),
+                _ if marker::is_frame(code) => self.read_frame(code, payload)?,
                 _ => {}
             }
         }
         Ok(bytes.len() - segments.rest().len())
     }
-}
 
-/// Parses a frame header whose width may have been left to the container.
-fn read_frame(code: u8, payload: &[u8]) -> Result<Frame> {
-    let is_left = payload.get(3..5) == Some(&[0, 0]);
-    let frame = Frame::read_sized(code, payload, [is_left.into(), 0])?;
-    Ok(Frame { width: if is_left { 0 } else { frame.width }, ..frame })
+    /// Parses a frame header whose width may have been left to the container.
+    fn read_frame(&mut self, code: u8, payload: &[u8]) -> Result<()> {
+        let is_left = payload.get(3..5) == Some(&[0, 0]);
+        let frame = self.frame.insert(Frame::read_sized(code, payload, [is_left.into(), 0])?);
+        if is_left {
+            frame.width = 0;
+        }
+        Ok(())
+    }
 }
 
 impl TileSet {
     /// Writes the bytes that a container holds for one stream as a whole, perhaps abbreviated, stream.
     ///
     /// The frame header of a bare tile says 65535 for any longer side.
+    #[inline(never)]
     pub fn write_stream(
         &self,
         (layer, place): (usize, Place),

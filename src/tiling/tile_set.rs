@@ -80,13 +80,14 @@ impl TileSet {
 
     /// The frame of one stream of a tile that has this size.
     pub fn frame_of(&self, layer: usize, size: [usize; 2]) -> Frame {
-        let whole = self.resized(size);
-        if !self.separate {
-            return whole;
+        let mut frame = self.resized(size);
+        if self.separate {
+            let size = <[usize; 2]>::from(frame.component_size(layer));
+            [frame.width, frame.height] = size.map(|side| u32::try_from(side).unwrap_or(u32::MAX));
+            frame.components[0] = Component { sampling: Sampling::ONE, ..frame.components[layer] };
+            frame.components.truncate(1);
         }
-        let alone = Component { sampling: Sampling::ONE, ..whole.components[layer] };
-        let components = std::iter::once(alone).collect();
-        Frame { components, ..self.resized(whole.component_size(layer).into()) }
+        frame
     }
 
     /// The bytes that the samples of one stream take before they are coded.

@@ -4,7 +4,7 @@ use super::Geometry;
 use crate::dsp::dct::turn::{transposed, turn_blocks};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
-use crate::image::{BlockPlane, Plane, Sample, Wide};
+use crate::image::{BlockPlane, Plane, Sample, with_sample};
 use crate::process::Plan;
 use crate::process::dct::CodedComponent;
 use crate::syntax::Frame;
@@ -85,11 +85,9 @@ impl Geometry {
         (source, width): (&[u8], usize),
         target: &mut Plane,
     ) {
-        if self.frame.sample_bytes() == 1 {
-            self.move_samples::<u8>(place, source, width, target);
-        } else {
-            self.move_samples(place, Wide::view(source), width, target);
-        }
+        with_sample!(self.frame.sample_bytes(), T => {
+            self.move_samples(place, T::view(source), width, target);
+        });
     }
 
     fn move_samples<T: Sample>(

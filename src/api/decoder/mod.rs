@@ -15,7 +15,7 @@ use crate::metadata::Metadata;
 use crate::metadata::handlers::{Handler, Subject};
 use crate::options::{Context, DecodeOptions, ranges};
 use crate::syntax::jpegls::MappingTables;
-use crate::threads::{Threads, launch_scoped};
+use crate::threads::{Threads, available_cores, launch_scoped};
 
 /// Decodes a stream of any format, whole or a few rows at a time.
 ///
@@ -104,7 +104,7 @@ impl Decoder {
     /// # Errors
     /// The count is out of range.
     pub fn set_threads(&mut self, count: u32) -> Result<()> {
-        Threads::new(count, launch_scoped).map(|threads| self.use_threads(threads))
+        Threads::new(count, available_cores, launch_scoped).map(|threads| self.use_threads(threads))
     }
 
     /// Reads a stream for its quantization, Huffman and mapping tables (T.81 B.5), and [resets](Self::reset).

@@ -10,7 +10,7 @@ use crate::image::Shape;
 use crate::limits::{Limits, TryBox};
 use crate::metadata::Metadata;
 use crate::options::Context;
-use crate::threads::{Threads, launch_scoped};
+use crate::threads::{Threads, available_cores, launch_scoped};
 
 /// Encodes a stream of any format, whole or a few rows at a time.
 ///
@@ -69,7 +69,7 @@ impl Encoder {
     /// # Errors
     /// The count is out of range.
     pub fn set_threads(&mut self, count: u32) -> Result<()> {
-        Threads::new(count, launch_scoped).map(|threads| self.use_threads(threads))
+        Threads::new(count, available_cores, launch_scoped).map(|threads| self.use_threads(threads))
     }
 
     /// The segments that each picture from now on starts with.

@@ -13,10 +13,7 @@ pub fn cores() -> u32 {
             libc::sysconf(libc::_SC_NPROCESSORS_ONLN)
         }
     };
-    u32::try_from(allowed)
-        .unwrap_or(1)
-        .min(quota().unwrap_or(u32::MAX))
-        .clamp(1, crate::threads::MAX_THREADS)
+    u32::try_from(allowed).unwrap_or(1).min(quota().unwrap_or(u32::MAX))
 }
 
 fn quota() -> Option<u32> {

@@ -7,19 +7,21 @@ mod posix;
 
 use std::ffi::CStr;
 
+#[cfg(target_os = "linux")]
+use linux::cores;
 #[cfg(unix)]
 use posix::launch;
 
 use crate::error::Result;
 use crate::threads::Threads;
+#[cfg(not(target_os = "linux"))]
+use crate::threads::available_cores as cores;
 #[cfg(not(unix))]
 use crate::threads::launch_scoped as launch;
 
 /// `count` threads, or for zero one on each core, that take nothing from Rust's allocator.
 pub fn threads(count: u32) -> Result<Threads> {
-    #[cfg(target_os = "linux")]
-    let count = if count == 0 && cfg!(feature = "threads") { linux::cores() } else { count };
-    Threads::new(count, launch)
+    Threads::new(count, cores, launch)
 }
 
 /// For the drop-ins: as many as `PANJPEG_THREADS` says, or one if it is unset or not a valid count.

@@ -34,11 +34,11 @@ extern "C" fn enter(shared: *mut c_void) -> *mut c_void {
 /// A [`Launcher`](crate::threads::Launcher).
 pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
     let shared = Shared { work, panic: Mutex::new(None) };
-    let started: arrayvec::ArrayVec<_, { MAX_THREADS as usize }> =
-        // SAFETY: nothing between here and the joins can unwind.
-        (0..extra.min(MAX_THREADS as usize)).map_while(|_| unsafe { start(&shared) }).collect();
+    let mut started = arrayvec::ArrayVec::<_, { MAX_THREADS as usize }>::new();
+    // SAFETY: nothing between here and the joins can unwind.
+    started.extend((0..extra.min(started.capacity())).map_while(|_| unsafe { start(&shared) }));
     shared.run();
-    for thread in started {
+    for &thread in &started {
         // SAFETY: the thread is joinable, and is joined once.
         unsafe { libc::pthread_join(thread, null_mut()) };
     }

@@ -112,7 +112,7 @@ fn list_scans<'a>(
     budget: &mut Budget,
 ) -> Option<()> {
     let (mut input, mut segments) = (Input::whole(bytes), SegmentReader::default());
-    let (mut scan, mut tables) = (first.clone(), tables.clone());
+    let (mut scan, mut tables) = (first.clone(), *tables);
     let is_jpeg_ls = frame.mode == Mode::JpegLs;
     let least_marker = if is_jpeg_ls { 0x80 } else { 1 };
     while (scans.len() as u64) < budget.limits.scans.min(MOST_SCANS) {
@@ -125,7 +125,7 @@ fn list_scans<'a>(
         let work =
             budget.work.and(Meter::new(frame, &scan, scan.grid(frame).ok()?).whole(data.len()));
         (work.excess() <= budget.limits.work).then(|| budget.work = work)?;
-        budget.push(scans, LaterScan { scan, tables: tables.clone(), data }).ok()?;
+        budget.push(scans, LaterScan { scan, tables, data }).ok()?;
         segments.resume_at(end.0);
         scan = loop {
             let SegmentEvent::Segment(code) = (match segments.step(&mut input, budget).ok()? {

@@ -4,6 +4,7 @@ use super::factored::FactoredForward;
 use super::weights::{WEIGHT_BITS, descale, guard_bits, weights};
 use super::{Method, SampleRange, order};
 use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
+use crate::features::Feature;
 use crate::image::{Block, Sample, ZIGZAG, to_natural};
 
 const WEIGHTS: &[[i32; 8]] = weights(8);
@@ -74,7 +75,7 @@ impl ForwardDct {
         stride: usize,
         blocks: &mut [Block],
     ) {
-        if let Some(factored) = &self.factored {
+        if let (Some(factored), true) = (&self.factored, Feature::DCT_METHODS.is_built) {
             return factored.run(simd, samples, stride, blocks);
         }
         // Differences need one bit more than the vector form has.

@@ -4,6 +4,7 @@ use super::factored::FactoredInverse;
 use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
 use super::{Method, SampleRange, inverse_vector, wrapping};
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
+use crate::features::Feature;
 use crate::image::{Block, Sample, Wide, ZIGZAG};
 
 /// The inverse transform for one component.
@@ -64,7 +65,7 @@ impl InverseDct {
         samples: &mut [T],
         stride: usize,
     ) {
-        if let Some(factored) = &self.factored {
+        if let (Some(factored), true) = (&self.factored, Feature::DCT_METHODS.is_built) {
             return factored.run(simd, blocks, samples, stride);
         }
         // Behind functions that are not generic, the kernels are compiled here once and not by each caller.

@@ -43,6 +43,23 @@ impl SimdLevel {
         levels
     }
 
+    /// The level for an entropy coder's loop. Without the feature `scalar`, its scalar form is never chosen where
+    /// every CPU has vectors, and so is not linked.
+    #[inline(always)]
+    pub(crate) fn for_entropy_coding(self) -> Self {
+        let baseline = fearless_simd::Level::baseline();
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let least = baseline.as_sse2().map(Self::Sse2);
+        #[cfg(target_arch = "aarch64")]
+        let least = baseline.as_neon().map(Self::Neon);
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+        let least = Some(baseline).and(None);
+        match (self, least) {
+            (Self::Scalar, Some(least)) if !cfg!(feature = "scalar") => least,
+            _ => self,
+        }
+    }
+
     #[must_use]
     pub fn name(self) -> &'static str {
         match self {
@@ -75,7 +92,25 @@ impl Default for SimdLevel {
 /// `Isa` are `#[inline(always)]`, and they avoid closures.
 ///
 /// Vectors have at most two lanes, unless the level is marked `widest`: for the kernels that four make faster.
+///
+/// With `_` for `isa`, the body is plain Rust that the compiler vectorizes. Scalar, SSE2 and NEON then share one copy.
 macro_rules! dispatch {
+    (widest $simd:expr, _ => $body:expr) => {
+        match $simd {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::SimdLevel::Avx512(_, token) => $crate::dsp::simd::dispatch!(@with token: Avx512, _isa => $body),
+            simd => $crate::dsp::simd::dispatch!(simd, _ => $body),
+        }
+    };
+    ($simd:expr, _ => $body:expr) => {
+        match $simd {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            $crate::dsp::SimdLevel::Avx2(token) | $crate::dsp::SimdLevel::Avx512(token, _) => {
+                $crate::dsp::simd::dispatch!(@with token: Avx2, _isa => $body)
+            }
+            _ => $crate::dsp::simd::call(#[inline(always)] || $body),
+        }
+    };
     (widest $simd:expr, $isa:ident => $body:expr) => {
         match $simd {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -5,7 +5,7 @@
 //! which only the code and the sign need to.
 
 use super::SymbolTable;
-use super::listing::{Listing, Slot, fill};
+use super::listing::{Listing, Precomputed, Slot, fill};
 use super::symbols::{ZRL, extend};
 use crate::dsp::simd::unroll;
 use crate::entropy::{BitReader, Flaw};
@@ -47,7 +47,7 @@ const UNLISTED: Entry = Entry {
 };
 
 /// An AC table, arranged for decoding.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct AcTable {
     entries: [Entry; 1 << INDEX_BITS],
     symbols: SymbolTable,
@@ -55,15 +55,14 @@ pub struct AcTable {
     has_pairs: bool,
 }
 
-static ANNEX_K: [AcTable; 2] =
-    [AcTable::new(&annex_k::AC[0], false, true), AcTable::new(&annex_k::AC[1], false, true)];
+static ANNEX_K: [AcTable; 2] = [AcTable::new(&annex_k::AC[0]), AcTable::new(&annex_k::AC[1])];
 
 /// The AC table of one slot.
 pub type AcSlot = Slot<AcTable>;
 
-impl Default for AcSlot {
-    fn default() -> Self {
-        Self::new(&ANNEX_K[0])
+impl Precomputed for AcTable {
+    fn annex_k() -> &'static [Self] {
+        &ANNEX_K
     }
 }
 
@@ -84,23 +83,28 @@ impl AcSlot {
                 && table.symbols.spec() == spec
         };
         self.load(
-            &ANNEX_K,
             suits,
-            || spec.check().map(|()| AcTable::new(spec, progressive, pairs)),
+            |table| spec.check().map(|()| table.rebuild(spec, progressive, pairs)),
             budget,
         )
     }
 }
 
 impl AcTable {
-    const fn new(spec: &HuffmanSpec, progressive: bool, has_pairs: bool) -> Self {
-        let mut table = Self {
-            entries: [UNLISTED; 1 << INDEX_BITS],
-            symbols: SymbolTable::new(spec),
-            progressive,
-            has_pairs,
-        };
-        table.list_last(spec, 0, UNLISTED, 0);
+    /// For a sequential scan. Only for use at compile time.
+    const fn new(spec: &HuffmanSpec) -> Self {
+        let (entries, symbols) = ([UNLISTED; 1 << INDEX_BITS], SymbolTable::new(spec));
+        let mut table = Self { entries, symbols, progressive: false, has_pairs: true };
+        table.rebuild(spec, false, true);
+        table
+    }
+
+    const fn rebuild(&mut self, spec: &HuffmanSpec, progressive: bool, has_pairs: bool) {
+        fill(&mut self.entries, 0, 0, UNLISTED);
+        self.symbols = SymbolTable::new(spec);
+        self.progressive = progressive;
+        self.has_pairs = has_pairs;
+        self.list_last(spec, 0, UNLISTED, 0);
         let mut codes = CodeWalk::new(spec);
         while let Some((symbol, code, length)) = codes.up_to(if has_pairs { INDEX_BITS } else { 0 })
         {
@@ -119,11 +123,10 @@ impl AcTable {
                     first_value,
                     ..UNLISTED
                 };
-                table.list_last(spec, code << size | bits, first, first_advance);
+                self.list_last(spec, code << size | bits, first, first_advance);
                 bits += 1;
             }
         }
-        table
     }
 
     /// Lists each symbol that can follow `first`, whose bits are `prefix` and which covers `covered` positions.

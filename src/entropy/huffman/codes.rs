@@ -1,8 +1,8 @@
 //! Turning symbols into codes.
 
-use super::listing::Slot;
+use super::listing::{Precomputed, Slot};
 use crate::entropy::BitCursor;
-use crate::error::Result;
+use crate::error::{Cause, Result};
 use crate::limits::Budget;
 use crate::syntax::extensions::ScaleTable;
 use crate::syntax::{CodeWalk, HuffmanSpec, TableClass, annex_k};
@@ -56,7 +56,7 @@ pub(super) type Code = [u32; 2];
 const MISSING: Code = [0, BitCursor::POISON];
 
 /// The codes of one table, arranged for a [`CodeWriter`].
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct SignedCodes {
     /// By signed symbol. Adding a value's 16 bits gives the code and the bits that follow it.
     codes: [Code; SIGNED_SYMBOLS],
@@ -72,15 +72,24 @@ static ANNEX_K: [SignedCodes; 4] = [
     SignedCodes::new(TableClass::Ac, &annex_k::AC[1]),
 ];
 
-impl Default for Slot<SignedCodes> {
-    fn default() -> Self {
-        Self::new(&ANNEX_K[0])
+impl Precomputed for SignedCodes {
+    fn annex_k() -> &'static [Self] {
+        &ANNEX_K
     }
 }
 
 impl SignedCodes {
     const fn new(class: TableClass, spec: &HuffmanSpec) -> Self {
-        let (mut codes, mut walk) = ([MISSING; SIGNED_SYMBOLS], CodeWalk::new(spec));
+        let mut table = Self { codes: [MISSING; SIGNED_SYMBOLS], class, spec: *spec };
+        table.rebuild(class, spec);
+        table
+    }
+
+    const fn rebuild(&mut self, class: TableClass, spec: &HuffmanSpec) {
+        self.codes = [MISSING; SIGNED_SYMBOLS];
+        self.class = class;
+        self.spec = *spec;
+        let (codes, mut walk) = (&mut self.codes, CodeWalk::new(spec));
         while let Some((symbol, code, length)) = walk.up_to(16) {
             if matches!(class, TableClass::Ac) || symbol < 16 || symbol == ScaleTable::CHANGE {
                 let size = symbol as u32 & 15;
@@ -90,7 +99,6 @@ impl SignedCodes {
                 codes[symbol as usize * 2 + 1] = [negative, length + size];
             }
         }
-        Self { codes, class, spec: *spec }
     }
 }
 
@@ -115,7 +123,7 @@ impl Codes {
         spec.check()?;
         let index = table_index(class, slot);
         if !direct {
-            budget.lengthen(&mut self.plain, ALL_SYMBOLS)?;
+            self.allocate(budget)?;
             let codes = &mut self.plain[index..][..256];
             codes.fill(MISSING);
             spec.codes()
@@ -123,16 +131,22 @@ impl Codes {
             return Ok(());
         }
         let suits = |own: &SignedCodes| (own.class, &own.spec) == (class, spec);
-        self.signed[index / 256].load(&ANNEX_K, suits, || Ok(SignedCodes::new(class, spec)), budget)
+        let build = |table: &mut SignedCodes| {
+            table.rebuild(class, spec);
+            Ok(())
+        };
+        self.signed[index / 256].load(suits, build, budget)
     }
 
-    pub(super) fn all(&self) -> &[Code; ALL_SYMBOLS] {
-        self.plain.first_chunk().unwrap_or(&NONE)
+    /// Allocates the codes for a log. A scan that refines DC coefficients loads no table, yet is logged.
+    pub fn allocate(&mut self, budget: &mut Budget) -> Result<()> {
+        budget.lengthen(&mut self.plain, ALL_SYMBOLS)
+    }
+
+    pub(super) fn all(&self) -> Result<&[Code; ALL_SYMBOLS]> {
+        Ok(self.plain.first_chunk().ok_or(Cause::MissingCode)?)
     }
 }
-
-/// Stands in for tables that were never loaded.
-static NONE: [Code; ALL_SYMBOLS] = [MISSING; ALL_SYMBOLS];
 
 /// Writes the symbols of a sequential scan whose tables are known.
 #[derive(Debug)]

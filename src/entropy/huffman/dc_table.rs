@@ -1,7 +1,7 @@
 //! Decoding a DC or lossless difference with one lookup.
 
 use super::SymbolTable;
-use super::listing::{Listing, MAX_LISTED_BITS, Slot, fill};
+use super::listing::{Listing, MAX_LISTED_BITS, Precomputed, Slot, fill};
 use crate::entropy::{BitReader, Flaw, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -18,7 +18,7 @@ struct Entry {
 }
 
 /// A table of differences, arranged for decoding. No entry takes more than `LONGEST` bits.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct DifferenceTable<const ENTRIES: usize, const LONGEST: u32> {
     entries: [Entry; ENTRIES],
     symbols: SymbolTable,
@@ -35,18 +35,23 @@ static ANNEX_K: [DcTable; 2] = [DcTable::new(&annex_k::DC[0]), DcTable::new(&ann
 /// The DC table of one slot.
 pub type DcSlot = Slot<DcTable>;
 
-impl Default for DcSlot {
+impl Precomputed for DcTable {
+    fn annex_k() -> &'static [Self] {
+        &ANNEX_K
+    }
+}
+
+impl Default for LosslessTable {
     fn default() -> Self {
-        Self::new(&ANNEX_K[0])
+        Self { entries: [Self::UNLISTED; _], symbols: SymbolTable::default() }
     }
 }
 
 impl DcSlot {
     pub fn bind(&mut self, spec: &HuffmanSpec, budget: &mut Budget) -> Result<()> {
         self.load(
-            &ANNEX_K,
             |table| table.symbols.spec() == spec,
-            || spec.check().map(|()| DcTable::new(spec)),
+            |table| spec.check().map(|()| table.rebuild(spec)),
             budget,
         )
     }
@@ -55,27 +60,34 @@ impl DcSlot {
 impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST> {
     const INDEX_BITS: u32 = ENTRIES.ilog2();
 
-    /// The lengths of the codes must have been checked.
-    pub const fn new(spec: &HuffmanSpec) -> Self {
-        let (mut entries, mut codes) =
-            ([Entry { length: 0, drop: 0, base: 0 }; ENTRIES], CodeWalk::new(spec));
+    const UNLISTED: Entry = Entry { length: 0, drop: 0, base: 0 };
+
+    const fn new(spec: &HuffmanSpec) -> Self {
+        let mut table =
+            Self { entries: [Self::UNLISTED; ENTRIES], symbols: SymbolTable::new(spec) };
+        table.rebuild(spec);
+        table
+    }
+
+    /// Overwrites the table. `spec` must have passed [`HuffmanSpec::check`].
+    pub const fn rebuild(&mut self, spec: &HuffmanSpec) {
+        fill(&mut self.entries, 0, 0, Self::UNLISTED);
+        self.symbols = SymbolTable::new(spec);
+        let mut codes = CodeWalk::new(spec);
         while let Some((size, code, length)) = codes.up_to(Self::INDEX_BITS) {
             let (size, mut sign) = (size as u32, 0);
             while sign <= size && sign < 2 && size < 16 && length + size <= LONGEST {
                 let Listing { prefix, known, length, drop, base } =
                     Listing::new(code, length, size, if size > 0 { Some(sign) } else { None });
-                fill(&mut entries, prefix, known, Entry { length, drop, base });
+                fill(&mut self.entries, prefix, known, Entry { length, drop, base });
                 sign += 1;
             }
         }
-        Self { entries, symbols: SymbolTable::new(spec) }
     }
 
     /// Has bits follow the code of size 16, as they do that of any other, and as T.81 H.1.2.2 says they do not.
-    #[must_use]
-    pub fn with_bits_after_16(mut self, follow: bool) -> Self {
+    pub fn set_bits_after_16(&mut self, follow: bool) {
         self.symbols.bare_size = 16 + u8::from(follow);
-        self
     }
 
     /// Reads a difference, modulo 2^16, and leaves the reader as [`AcTable::read`](super::AcTable::read) needs it.

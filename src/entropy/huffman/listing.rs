@@ -69,34 +69,44 @@ pub const fn fill<T: Copy, const N: usize>(
 /// Holds the table of one slot: a constant one, or one that was built for the stream.
 #[derive(Debug)]
 pub struct Slot<T: 'static> {
-    annex_k: &'static T,
+    annex_k: Option<&'static T>,
     /// Empty, or the table that was built last.
     built: Vec<T>,
     uses_built: bool,
 }
 
-impl<T> Slot<T> {
-    pub fn new(annex_k: &'static T) -> Self {
-        Self { annex_k, built: Vec::new(), uses_built: false }
-    }
+/// A table that is precomputed for the typical tables of T.81 Annex K.
+pub trait Precomputed: Copy + 'static {
+    fn annex_k() -> &'static [Self];
+}
 
-    /// Takes on the first table at hand that `suits`, or else builds one.
+/// It refers to no precomputed table, so that a library that never uses one does not link them.
+impl<T> Default for Slot<T> {
+    fn default() -> Self {
+        Self { annex_k: None, built: Vec::new(), uses_built: false }
+    }
+}
+
+impl<T: Precomputed> Slot<T> {
+    /// Selects the first existing table that `suits`, or else has `build` overwrite one.
+    ///
+    /// Tables are built in place, because they are too large for the stack.
     pub fn load(
         &mut self,
-        annex_k: &'static [T],
         suits: impl Fn(&T) -> bool,
-        build: impl FnOnce() -> Result<T>,
+        build: impl FnOnce(&mut T) -> Result<()>,
         budget: &mut Budget,
     ) -> Result<()> {
         self.uses_built = false;
-        if let Some(annex_k) = annex_k.iter().find(|table| suits(table)) {
-            self.annex_k = annex_k;
+        if let Some(annex_k) = T::annex_k().iter().find(|table| suits(table)) {
+            self.annex_k = Some(annex_k);
             return Ok(());
         }
         if !self.built.iter().any(suits) {
-            self.built.clear();
-            budget.reserve(&mut self.built, 1)?;
-            self.built.push(build()?);
+            if self.built.is_empty() {
+                budget.extend(&mut self.built, &T::annex_k()[..1])?;
+            }
+            build(&mut self.built[0])?;
         }
         self.uses_built = true;
         Ok(())
@@ -104,6 +114,6 @@ impl<T> Slot<T> {
 
     #[inline(always)]
     pub fn get(&self) -> &T {
-        self.built.first().filter(|_| self.uses_built).unwrap_or(self.annex_k)
+        self.built.first().filter(|_| self.uses_built).or(self.annex_k).unwrap_or(&T::annex_k()[0])
     }
 }

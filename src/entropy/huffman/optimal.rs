@@ -38,19 +38,21 @@ pub fn optimal_table(counts: &[u64; 256]) -> HuffmanSpec {
 
 /// Each symbol's depth in the tree of Figure K.1, where a tie goes to the larger symbol.
 fn depths(leaves: impl Iterator<Item = (u64, usize)>) -> [u16; 257] {
-    // A branch is its weight and the symbol that names it, which is that of its lighter half.
-    let order = |&(weight, symbol): &(u64, usize)| (Reverse(weight), symbol);
-    let mut branches: ArrayVec<(u64, usize), 257> = leaves.collect();
-    branches.sort_unstable_by_key(order);
-    let mut joins = ArrayVec::<(usize, usize), 256>::new();
+    // A branch is its weight above nine bits that hold the complement of the symbol that names it, which is
+    // that of its lighter half. So the lightest branch, or of equal ones the larger symbol, sorts last.
+    let symbol_of = |branch: u64| !branch as u16 & 511;
+    let mut branches = ArrayVec::<u64, 257>::new();
+    branches.extend(leaves.map(|(weight, symbol)| weight << 9 | !symbol as u64 & 511));
+    branches.sort_unstable_by_key(|&branch| Reverse(branch));
+    let mut joins = ArrayVec::<[u16; 2], 256>::new();
     while let [.., second, first] = branches[..] {
         branches.truncate(branches.len() - 2);
-        let joined = (first.0 + second.0, first.1);
-        branches.insert(branches.partition_point(|branch| order(branch) < order(&joined)), joined);
-        joins.push((first.1, second.1));
+        let joined = first + (second & !511);
+        branches.insert(branches.partition_point(|&branch| branch > joined), joined);
+        joins.push([first, second].map(symbol_of));
     }
     let mut depths = [0; 257];
-    for &(first, second) in joins.iter().rev() {
+    for [first, second] in joins.iter().rev().map(|join| join.map(usize::from)) {
         depths[first] += 1;
         depths[second] = depths[first];
     }

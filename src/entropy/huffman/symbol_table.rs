@@ -20,7 +20,7 @@ struct Code {
 }
 
 /// A Huffman table, arranged for decoding.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct SymbolTable {
     spec: HuffmanSpec,
     short: [Code; 1 << SHORT_BITS],

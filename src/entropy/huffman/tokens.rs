@@ -94,7 +94,7 @@ impl TokenLog {
                 self.written += 1;
             }
             let batch = &self.tokens[self.written..end.min(self.written + 1024)];
-            self.written += dispatch!(simd, _isa => write_batch(batch, codes, bits, output))?;
+            self.written += dispatch!(simd, _ => write_batch(batch, codes, bits, output))?;
         }
         let emptied = self.written == self.len;
         if emptied {
@@ -113,7 +113,7 @@ fn write_batch(
     bits: &mut BitWriter,
     output: &mut Output,
 ) -> Result<usize> {
-    let (mut cursor, codes) = (bits.cursor(output)?, codes.all());
+    let (mut cursor, codes) = (bits.cursor(output)?, codes.all()?);
     for (index, &token) in batch.iter().enumerate() {
         let (symbol, count) = (token >> 21, token >> 16 & 31);
         if symbol == RESTART {

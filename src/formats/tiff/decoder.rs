@@ -7,7 +7,7 @@ use crate::error::{Cause, Error, Fault, Result, Warning, WarningQueue, in_range}
 use crate::formats::Info;
 use crate::formats::container_decoder::{ContainerDecoder, ContainerReader};
 use crate::io::{ByteRanges, Resumable, Span, attempt};
-use crate::limits::Budget;
+use crate::limits::{Budget, TryBox};
 use crate::metadata::Metadata;
 use crate::syntax::{Mode, Tables};
 use crate::tiling::{TileSet, TileSetDecoder};
@@ -39,14 +39,14 @@ pub struct TiffReader {
     catalog: Catalog,
     page: u32,
     /// The page's levels so far. A reduced one that is invalid is an error only for a pass over it.
-    levels: Vec<Result<Image>>,
+    levels: Vec<Result<TryBox<Image>>>,
     exif: Writer,
 }
 
 impl TiffReader {
     fn image(&self, level: u8) -> Result<&Image> {
         in_range("the level", level, 0, i64::from(self.level_count()) - 1)?;
-        self.levels[usize::from(level)].as_ref().map_err(|&error| error)
+        self.levels[usize::from(level)].as_deref().map_err(|&error| error)
     }
 
     fn level_count(&self) -> u8 {
@@ -56,6 +56,7 @@ impl TiffReader {
 
 impl ContainerReader for TiffReader {
     /// Lists one more directory, or reads one more level, or after the last the metadata.
+    #[inline(never)]
     fn step_header(
         &mut self,
         file: &dyn ByteRanges,
@@ -73,7 +74,8 @@ impl ContainerReader for TiffReader {
         let first = entry(0).ok_or(Cause::Malformed("the TIFF file has only masks"))?.offset;
         if let Some(entry) = entry(self.levels.len()) {
             let directory = Directory::read(file, catalog.dialect, entry.offset)?;
-            let image = attempt(read_image(&directory))?;
+            let mut image = TryBox::allocated()?;
+            let image = attempt(read_image(&directory, &mut image))?.map(|()| image);
             if let (Err(error), []) = (&image, &self.levels[..]) {
                 return Err((*error).into());
             }

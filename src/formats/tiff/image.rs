@@ -8,6 +8,7 @@ use super::tag::{self, photometric};
 use crate::error::{Cause, Error, Fault, Warning};
 use crate::image::Sampling;
 use crate::io::{ByteRanges, Resumable, Span, attempt};
+use crate::limits::TryBox;
 use crate::syntax::{Component, Frame, Mode, marker};
 use crate::tiling::{Grid, Headers, TileSet};
 
@@ -40,7 +41,7 @@ pub struct TiffInfo {
 }
 
 /// One directory with JPEG data.
-#[derive(Clone, Debug)]
+#[derive(Debug, Default)]
 pub struct Image {
     pub tile_set: TileSet,
     pub index: Index,
@@ -80,8 +81,9 @@ fn tagged_sampling(
     Ok((0..count).map(move |index| if matches!(index, 1 | 2) { Sampling::ONE } else { luma }))
 }
 
-/// The picture as the fields have it.
-pub fn tagged_tile_set(directory: &Directory) -> Resumable<TileSet> {
+/// Overwrites `tile_set` with the image that the fields describe.
+#[inline(never)]
+pub fn read_tagged_tile_set(directory: &Directory, tile_set: &mut TileSet) -> Resumable<()> {
     let grid = tagged_grid(directory)?;
     let bits = directory.field(tag::BITS);
     let count = match directory.field(tag::SAMPLES) {
@@ -101,17 +103,18 @@ pub fn tagged_tile_set(directory: &Directory) -> Resumable<TileSet> {
     let component = |(sampling, id)| Component { id, sampling, quant_table: 0 };
     let components = tagged_sampling(directory, count)?.zip(1..=u8::MAX).map(component).collect();
     let mode = if matches!(precision, 8 | 12) { Mode::Sequential } else { Mode::Lossless };
-    let mut tile_set = TileSet {
+    *tile_set = TileSet {
         picture: Frame { mode, precision, components, ..Frame::default() },
         grid,
         separate: count > 1 && directory.number(tag::PLANAR)? == Some(2),
         ..TileSet::default()
     };
     tile_set.picture = tile_set.resized(grid.size);
-    Ok(tile_set)
+    Ok(())
 }
 
 /// Adds the segments at the start of `span` to `headers`, and returns where they end, unless one is invalid.
+#[inline(never)]
 pub fn read_headers(
     file: &dyn ByteRanges,
     span: Span,
@@ -119,13 +122,13 @@ pub fn read_headers(
 ) -> Resumable<Option<u64>> {
     let mut len = 1024;
     loop {
-        let (bytes, mut more) =
-            (file.part(Span { len: span.len.min(len), ..span })?, headers.clone());
-        more.scan = None;
+        let bytes = file.part(Span { len: span.len.min(len), ..span })?;
+        let mut more = Headers { scan: None, ..headers.clone() };
         let Ok(used) = more.read(bytes) else { return Ok(None) };
         let is_cut = bytes.len() as u64 == len && bytes.get(used).is_none_or(|&next| next == 0xFF);
         if more.scan.is_some() || !is_cut || len >= LONGEST_HEADERS {
-            *headers = Headers { scan: more.scan.or(headers.scan.take()), ..more };
+            more.scan = more.scan.take().or(headers.scan.take());
+            std::mem::swap(headers, &mut more);
             return Ok(Some(span.offset + used as u64));
         }
         len *= 8;
@@ -139,19 +142,21 @@ impl Image {
     }
 
     /// Reads the headers of the first stream. If they are lost, the fields must do.
+    #[inline(never)]
     pub(super) fn probe(&mut self, directory: &Directory) -> Resumable<()> {
-        let (file, mut headers) = (directory.file, Headers::default());
+        let (file, mut headers) = (directory.file, TryBox::<Headers>::allocated()?);
         let (number, first) = self.first_stream(file)?;
         let data = read_headers(file, first, &mut headers)?;
         let restart_interval = headers.tables.restart_interval;
         if let Some(field) = directory.field(tag::JPEG_TABLES) {
             // They go on top. The first stream's tables stay for writers who give the others none.
-            let mut shared = Headers { tables: headers.tables.clone(), ..Headers::default() };
+            let mut shared = TryBox::<Headers>::allocated()?;
+            shared.tables = headers.tables;
             shared.read(field.bytes(file)?).map_err(|error| error.at(field.offset))?;
             headers.tables = shared.tables;
         }
         headers.tables.restart_interval = restart_interval;
-        self.tile_set.tables = headers.tables.clone();
+        self.tile_set.tables = headers.tables;
         let (Some(frame), Some(scan), Some(data)) = (&headers.frame, &headers.scan, data) else {
             return Ok(());
         };
@@ -197,6 +202,7 @@ impl Image {
     }
 
     /// Takes the process from a frame, and the components too if it has all.
+    #[inline(never)]
     pub(crate) fn adopt(&mut self, directory: &Directory, frame: &Frame) -> Resumable<()> {
         if frame.differential || frame.marker() == marker::SOF55 {
             return Err(Cause::Unsupported("hierarchical or JPEG-LS data in a TIFF file").into());
@@ -223,15 +229,16 @@ impl Image {
     }
 
     /// Takes each layer's label and table, and from the size of the chrominance its subsampling.
+    #[inline(never)]
     fn probe_layers(&mut self, directory: &Directory, number: u64) -> Resumable<()> {
         let count = self.tile_set.streams() / self.tile_set.layers();
         let size =
             self.tile_set.grid.coded(self.tile_set.locate(usize::try_from(number).unwrap_or(0)).1);
         for layer in 0..self.tile_set.layers().min(4) {
-            let mut headers = Headers::default();
+            let mut headers = TryBox::<Headers>::allocated()?;
             let span = attempt(self.index.entry(directory.file, number + (layer * count) as u64))?;
             read_headers(directory.file, span.unwrap_or_default(), &mut headers)?;
-            let Some(frame) = headers.frame else { continue };
+            let Some(frame) = &headers.frame else { continue };
             let own = &mut self.tile_set.picture.components[layer];
             *own = Component { sampling: own.sampling, ..frame.components[0] };
             let due = self.tile_set.frame_of(layer, size);

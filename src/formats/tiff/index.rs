@@ -21,6 +21,12 @@ pub enum Index {
     Intervals { data: Span, starts: Option<(Field, u64)> },
 }
 
+impl Default for Index {
+    fn default() -> Self {
+        Self::At(0)
+    }
+}
+
 impl Index {
     /// The strips or tiles that a directory lists. Some writers list tiles as strips.
     pub fn of(directory: &Directory, trusted: bool) -> Option<Self> {

@@ -19,7 +19,7 @@ mod writer;
 pub use catalog::Catalog;
 pub use decoder::TiffDecoder;
 pub use encoder::TiffEncoder;
-pub use image::{Image, TiffInfo, tagged_tile_set};
+pub use image::{Image, TiffInfo, read_tagged_tile_set};
 pub use index::Index;
 pub use photometry::allows_sampling;
 pub use reading::read_image;

@@ -9,6 +9,7 @@ use super::tag::{self, Tag};
 use super::{Image, Index};
 use crate::error::Cause;
 use crate::io::{Resumable, Span};
+use crate::limits::TryBox;
 use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, ScanComponent, TableClass, marker};
 use crate::tiling::{Grid, Headers};
 
@@ -28,18 +29,19 @@ fn gather(directory: &Directory, offset: u64, headers: &mut Headers) -> Resumabl
     if offset == 0 {
         return Ok(None);
     }
-    let mut own = Headers { scan: None, ..headers.clone() };
-    let end = read_headers(directory.file, Span { offset, len: u64::MAX }, &mut own)?;
+    let earlier_scan = headers.scan.take();
+    let end = read_headers(directory.file, Span { offset, len: u64::MAX }, headers)?;
+    let has_scan = headers.scan.is_some();
+    headers.scan = headers.scan.take().or(earlier_scan);
     let Some(end) = end.filter(|&end| end > offset) else { return Ok(None) };
     let starts = directory.file.part(Span { offset, len: 2 })? == [0xFF, marker::SOI];
-    let found = Found { offset, end, are_whole: starts && own.scan.is_some() };
-    *headers = Headers { scan: own.scan.or(headers.scan.take()), ..own };
-    Ok(Some(found))
+    Ok(Some(Found { offset, end, are_whole: starts && has_scan }))
 }
 
 /// Completes an image that has what the ordinary fields say.
+#[inline(never)]
 pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
-    let (file, mut headers) = (directory.file, Headers::default());
+    let (file, mut headers) = (directory.file, TryBox::<Headers>::allocated()?);
     let interval = directory.number(tag::OLD_RESTART_INTERVAL)?.unwrap_or(0);
     headers.tables.restart_interval = u16::try_from(interval).unwrap_or(0).into();
     let pointed = gather(directory, directory.number(tag::OLD_STREAM)?.unwrap_or(0), &mut headers)?;
@@ -60,7 +62,7 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
         if frame.components.len() == image.tile_set.picture.components.len()
             && image.tile_set.separate
         {
-            image.tile_set.picture.components = frame.components.clone();
+            image.tile_set.picture.components.clone_from(&frame.components);
         }
     } else {
         describe_frame(&mut image.tile_set.picture, directory, &headers)?;

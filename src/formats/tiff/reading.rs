@@ -1,31 +1,29 @@
 //! From a directory with either compression to the image that it describes.
 
-use arrayvec::ArrayVec;
-
 use super::directory::Directory;
 use super::tag::{self, compression};
-use super::{Image, Index, TiffInfo, old_style, photometry, tagged_tile_set};
+use super::{Image, Index, TiffInfo, old_style, photometry, read_tagged_tile_set};
 use crate::error::{Cause, Error};
 use crate::io::Resumable;
 use crate::pixels::Alpha;
 
-pub fn read_image(directory: &Directory) -> Resumable<Image> {
+/// Overwrites `image`, which is too large to return on the stack.
+#[inline(never)]
+pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
     let code = directory.number(tag::COMPRESSION)?.unwrap_or(compression::NONE);
     if !matches!(code, compression::JPEG | compression::OLD_JPEG) {
         return Err(Cause::Compression { code, name: compression::name(code) }.into());
     }
-    let (old_style, tile_set) = (code == compression::OLD_JPEG, tagged_tile_set(directory)?);
+    let old_style = code == compression::OLD_JPEG;
+    read_tagged_tile_set(directory, &mut image.tile_set)?;
     let index = Index::of(directory, !old_style).or(old_style.then_some(Index::At(0)));
-    let lacking = if tile_set.grid.padded { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS };
-    let mut image = Image {
-        tile_set,
-        index: index.ok_or(directory.fault(lacking, None))?,
-        info: TiffInfo { old_style, ..TiffInfo::default() },
-        several_scans: false,
-        warnings: ArrayVec::new(),
-    };
+    let lacking = if image.tile_set.grid.padded { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS };
+    image.index = index.ok_or(directory.fault(lacking, None))?;
+    image.info = TiffInfo { old_style, ..TiffInfo::default() };
+    image.several_scans = false;
+    image.warnings.clear();
     if old_style {
-        old_style::read(&mut image, directory)?;
+        old_style::read(image, directory)?;
     }
     if image.index.listed() < image.tile_set.streams() as u64 {
         let cause =
@@ -52,5 +50,5 @@ pub fn read_image(directory: &Directory) -> Resumable<Image> {
         extra_samples: u8::try_from(tile_set.extra_samples()).unwrap_or(u8::MAX),
         alpha: tile_set.colors.alpha != Alpha::None,
     };
-    Ok(image)
+    Ok(())
 }

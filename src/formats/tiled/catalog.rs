@@ -171,7 +171,7 @@ impl Walk {
     ) -> Result<()> {
         let tile = std::mem::take(&mut self.tile);
         if let Some(offset) = offset.filter(|_| tile.borrowed & self.changed != 0) {
-            budget.push(inherited_tables, (offset, self.earlier.clone()))?;
+            budget.push(inherited_tables, (offset, self.earlier))?;
             self.changed = 0;
         }
         if tile.defined != 0 {

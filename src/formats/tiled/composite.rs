@@ -9,7 +9,7 @@ use crate::error::{Cause, Error, Fault, Limit, Result, Warning};
 use crate::formats::container_decoder::ContainerReader;
 use crate::formats::{ComponentInfo, DecodeJob, ImageDecoder, ImageView, Info, OutputPass};
 use crate::image::{Plane, PlaneShape, Shape};
-use crate::io::{Source, attempt};
+use crate::io::{RangeReader, Source, attempt};
 use crate::limits::{Budget, Work};
 use crate::options::DecodeOptions;
 use crate::pixels::{Layout, OutputParams, PixelWriter, RowCursor};
@@ -56,11 +56,32 @@ impl Pass {
         budget.limits.check(Limit::Work, self.work.excess())
     }
 
+    /// Reads the header of the next tile, and opens it. The inner error is a fault of that tile alone.
+    #[inline(never)]
+    fn open_next(
+        &mut self,
+        source: &mut dyn Source,
+        ranges: &mut RangeReader,
+        reader: &mut TiledReader,
+        tiles: &mut TileSetDecoder,
+    ) -> Result<Result<()>> {
+        let header =
+            ranges.run(source, |file| reader.tile_header(file, self.tile, &tiles.budget))?;
+        match header
+            .as_ref()
+            .map_err(|&error| error)
+            .and_then(|header| self.open(header, reader, tiles))
+        {
+            Err(error) if error.is_refusal() => Err(error),
+            result => Ok(result),
+        }
+    }
+
     /// Starts `tiles` on the planes of the next tile.
     #[inline(never)]
     fn open(
         &mut self,
-        header: TileHeader,
+        header: &TileHeader,
         reader: &TiledReader,
         tiles: &mut TileSetDecoder,
     ) -> Result<()> {
@@ -80,7 +101,7 @@ impl Pass {
         self.work =
             self.work.and(Work::unpaid(painted.saturating_mul(frame.components.len() as u64)));
         let grid = Grid::single([frame.width, frame.height].map(|side| side as usize));
-        let (picture, tables) = (frame.clone(), reader.tables.clone());
+        let (picture, tables) = (frame.clone(), reader.tables);
         let tile = TileSet {
             picture,
             grid,
@@ -99,11 +120,12 @@ impl Pass {
         )?;
         tiles.select(&tile)?;
         tiles.budget.push(&mut tiles.spans, span)?;
-        self.open = Some(header);
+        self.open = Some(header.clone());
         tiles.start_output(geometry)
     }
 
     /// Draws the decoded tile over `planes`.
+    #[inline(never)]
     fn draw(
         &mut self,
         picture: &Frame,
@@ -178,14 +200,7 @@ impl CompositeDecoder {
                 pass.tile += 1;
                 return Ok(None);
             }
-            None => {
-                let header = ranges
-                    .run(source, |file| reader.tile_header(file, pass.tile, &tiles.budget))?;
-                match header.and_then(|header| pass.open(header, reader, tiles)) {
-                    Err(error) if error.is_refusal() => return Err(error),
-                    result => result.map(|()| None),
-                }
-            }
+            None => pass.open_next(source, ranges, reader, tiles)?.map(|()| None),
             Some(_) => ranges.run(source, |file| attempt(tiles.step(file)))?,
         };
         let (rows, event) = match outcome {

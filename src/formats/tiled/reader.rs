@@ -91,6 +91,7 @@ impl TiledReader {
     }
 
     /// Reads a tile's header. The inner error is a fault of that tile alone.
+    #[inline(never)]
     pub fn tile_header(
         &mut self,
         file: &dyn ByteRanges,
@@ -158,6 +159,7 @@ impl TiledReader {
     }
 
     /// Adds the tiles of a level, or one tile of a composite picture.
+    #[inline(never)]
     fn add_tiles(&mut self, tiles: Range<usize>, step: &mut Step) -> Resumable<State> {
         let header = self.tile_header(step.file, tiles.start, &step.tiles.budget)?;
         match &header {
@@ -231,7 +233,7 @@ impl TiledReader {
             picture,
             grid,
             colors,
-            tables: self.tables.clone(),
+            tables: self.tables,
             tile_scale,
             separate: false,
             implied_scan: None,
@@ -258,6 +260,7 @@ impl TiledReader {
 }
 
 impl ContainerReader for TiledReader {
+    #[inline(never)]
     fn step_header(
         &mut self,
         file: &dyn ByteRanges,

@@ -70,7 +70,7 @@ impl ArithmeticDecoder {
     ) -> Decoded {
         let mut state = (self.predictions, self.scale);
         let Self { reader, simd, model, .. } = self;
-        let decoded = dispatch!(simd.unwrap_or(SimdLevel::Scalar), isa => reader.decode(
+        let decoded = dispatch!(simd.unwrap_or(SimdLevel::Scalar).for_entropy_coding(), isa => reader.decode(
             buffer,
             &mut state,
             columns,

@@ -63,7 +63,7 @@ impl ArithmeticEncoder {
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
-        dispatch!(simd, isa => {
+        dispatch!(simd.for_entropy_coding(), isa => {
             let (mut coder, areas) = self.writer.open(output);
             for column in columns {
                 for unit in units {

@@ -11,6 +11,7 @@ use super::quantized::ScalePlane;
 use super::{Precisions, Quantized, ScanKind};
 use crate::entropy::ScanBuffer;
 use crate::error::{Cause, Fault, Limit, Result, TableKind};
+use crate::features::Feature;
 use crate::image::{Block, BlockPlane, Plane};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Retention, ScanStart};
@@ -70,7 +71,7 @@ impl DctDecoder {
 
     /// Whether the scans so far have had scales or regions.
     pub fn is_extended(&self) -> bool {
-        self.scale_table.is_some() || self.has_regions
+        Feature::T84.is_built && (self.scale_table.is_some() || self.has_regions)
     }
 
     /// Whether the components' blocks and steps say all that there is to say.
@@ -86,7 +87,8 @@ impl DctDecoder {
 
     /// Those that lie over them.
     pub fn patches(&self, index: usize) -> impl Iterator<Item = Quantized<'_>> {
-        let patches = (self.count..).zip(&self.patches[..self.patch_count]);
+        let count = if Feature::T84.is_built { self.patch_count } else { 0 };
+        let patches = (self.count..).zip(&self.patches[..count]);
         let own = patches.filter(move |(_, patch)| patch.component == index);
         own.map(move |(scales, patch)| self.view((index, scales), &patch.blocks, patch.extent))
     }
@@ -98,7 +100,10 @@ impl DctDecoder {
         extent: [[usize; 2]; 2],
     ) -> Quantized<'a> {
         let quant_table = self.components[component].quant_table.as_ref().unwrap_or(&[0; 64]);
-        let scales = self.scale_table.map(|table| (table, &self.scales[scales]));
+        let scales = self
+            .scale_table
+            .filter(|_| Feature::T84.is_built)
+            .map(|table| (table, &self.scales[scales]));
         Quantized { blocks, quant_table, scales, extent }
     }
 
@@ -119,6 +124,11 @@ impl DctDecoder {
     /// Finds the scan its place, and gives new blocks their scales.
     fn lay_out(&mut self, start: ScanStart, grid: ScanGrid, budget: &mut Budget) -> Result<()> {
         let ScanStart { frame, scan, tables, .. } = start;
+        self.rows_per_mcu_row = grid.rows_per_mcu_row;
+        if !Feature::T84.is_built {
+            self.layout = McuLayout::new(frame, scan);
+            return Ok(());
+        }
         if self.components().iter().all(|component| component.quant_table.is_none()) {
             self.scale_table = tables.scale_table;
             for index in 0..self.count {
@@ -136,7 +146,6 @@ impl DctDecoder {
             return Err(Cause::Unsupported(what).into());
         }
         let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
-        self.rows_per_mcu_row = grid.rows_per_mcu_row;
         self.fills_patches = false;
         match patched {
             Some(region) if !has_blocks || has_patch || self.kind.starts_blocks() => {
@@ -332,7 +341,7 @@ impl FrameDecoder for DctDecoder {
         self.lay_out(start, grid, budget)?;
         self.record_scan(start, warn)?;
         self.entropy = frame.entropy;
-        if self.entropy == Entropy::Arithmetic {
+        if self.entropy.is_arithmetic() {
             self.arithmetic.start(start, self.kind, budget)?;
         } else {
             let blocks = grid.columns * grid.rows * self.layout.units.len();
@@ -342,7 +351,7 @@ impl FrameDecoder for DctDecoder {
     }
 
     fn restart(&mut self) {
-        if self.entropy == Entropy::Arithmetic {
+        if self.entropy.is_arithmetic() {
             self.arithmetic.restart();
         } else {
             self.huffman.restart();
@@ -357,11 +366,13 @@ impl FrameDecoder for DctDecoder {
         let Self { layout, components, patches, fills_patches, .. } = self;
         let row = blocks(layout, components, patches, *fills_patches, target.row);
         // Only the first scan of a component tells of its scales (T.84 C.4).
-        let scales = (self.scale_table.is_some() && self.kind.starts_blocks()).then(|| {
-            let first = if *fills_patches { self.count } else { 0 };
-            layout.row(self.scales[first..].iter_mut(), target.row)
-        });
-        if self.entropy == Entropy::Arithmetic {
+        let scales =
+            (Feature::T84.is_built && self.scale_table.is_some() && self.kind.starts_blocks())
+                .then(|| {
+                    let first = if *fills_patches { self.count } else { 0 };
+                    layout.row(self.scales[first..].iter_mut(), target.row)
+                });
+        if self.entropy.is_arithmetic() {
             self.arithmetic.decode(buffer, &layout.units, (row, scales), target.columns)
         } else {
             self.huffman.decode(buffer, &layout.units, (row, scales), target.columns)

@@ -7,10 +7,11 @@ use super::variable_quantizer::VariableQuantizer;
 use super::{Precisions, Quantized, sample_range};
 use crate::dsp::dct::ForwardDct;
 use crate::error::{Cause, Limit, Result, TableKind};
+use crate::features::Feature;
 use crate::image::BlockPlane;
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
-use crate::syntax::{Entropy, Frame, Mode};
+use crate::syntax::{Frame, Mode};
 
 /// MCUs coded in one step of finishing, which bounds the time between two reports of progress.
 const MCUS_A_STEP: usize = 1 << 13;
@@ -93,8 +94,7 @@ impl DctEncoder {
     /// Fills the blocks of an MCU row that has scales.
     fn scale_mcu_row(&mut self, mcu_row: usize, context: &mut EncodeContext) -> Result<()> {
         let plan = &context.plan;
-        let writes_at_once =
-            self.streams && (plan.frame.entropy == Entropy::Arithmetic || !plan.optimize);
+        let writes_at_once = self.streams && (plan.frame.entropy.is_arithmetic() || !plan.optimize);
         if writes_at_once {
             self.start_scan(context)?;
             self.writer.huffman.flush(context.output)?;
@@ -155,13 +155,16 @@ impl FrameEncoder for DctEncoder {
                 ),
             }
         }
-        self.quantizer.start(plan, &self.blocks, budget).map(|()| Retention::Streamed)
+        if Feature::T84.is_built {
+            self.quantizer.start(plan, &self.blocks, budget)?;
+        }
+        Ok(Retention::Streamed)
     }
 
     fn encode_mcu_row(&mut self, mcu_row: usize, mut context: EncodeContext) -> Result<()> {
         let frame = &context.plan.frame;
         self.blocks_mut(frame, mcu_row, &mut context.output.budget)?;
-        if context.plan.tables.scale_table.is_some() {
+        if Feature::T84.is_built && context.plan.tables.scale_table.is_some() {
             self.scale_mcu_row(mcu_row, &mut context)?;
             return self.finish_mcu_row(mcu_row, context);
         }

@@ -2,7 +2,7 @@
 
 use crate::dsp::dct::ForwardDct;
 use crate::dsp::simd::SimdLevel;
-use crate::image::{Block, BlockPlane, Plane, Wide};
+use crate::image::{Block, BlockPlane, Plane, with_sample};
 use crate::syntax::Frame;
 
 /// Fills one row of a component's blocks, with its padding, from its samples.
@@ -28,11 +28,9 @@ pub fn run_forward(
     blocks: &mut [Block],
 ) {
     let (x, y, stride) = (column * 8, row * 8, plane.stride());
-    if plane.shape().sample_bytes == 1 {
-        transform.run::<u8>(simd, &plane.rows_from(y)[x..], stride, blocks);
-    } else {
-        transform.run::<Wide>(simd, &plane.rows_from(y)[x..], stride / 2, blocks);
-    }
+    with_sample!(plane.shape().sample_bytes, T => {
+        transform.run::<T>(simd, &plane.rows_from(y)[x..], stride / size_of::<T>(), blocks);
+    });
 }
 
 fn flat_block(dc: i16) -> Block {

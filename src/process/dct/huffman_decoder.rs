@@ -11,6 +11,7 @@ use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::huffman::{AcSlot, AcTable, DcSlot, DcTable, SymbolTable, read_refinement};
 use crate::entropy::{BitReader, Flaw, ScanBuffer};
 use crate::error::Result;
+use crate::features::Feature;
 use crate::image::Block;
 use crate::limits::{Budget, TryBox};
 use crate::process::{Decoded, ScanStart};
@@ -102,7 +103,7 @@ impl HuffmanDecoder {
         columns: Range<usize>,
     ) -> Decoded {
         let mut state = State { position: buffer.position, ..self.state };
-        let decoded = if let Some(mut scales) = scales {
+        let decoded = if let Some(mut scales) = scales.filter(|_| Feature::T84.is_built) {
             let mut run = Run { buffer, state, decoded: Decoded::default() };
             if self.kind == ScanKind::Sequential {
                 self.sequential(&mut run, units, (&mut row, Some(&mut scales)), columns);
@@ -132,18 +133,18 @@ impl HuffmanDecoder {
         let mut run = Run { buffer, state: *state, decoded: Decoded::default() };
         match self.kind {
             ScanKind::Sequential => {
-                dispatch!(simd, _isa => self.sequential(&mut run, units, (row, None), columns));
+                dispatch!(simd, _ => self.sequential(&mut run, units, (row, None), columns));
             }
             ScanKind::DcFirst => {
-                dispatch!(simd, _isa => self.dc_first(&mut run, units, (row, None), columns));
+                dispatch!(simd, _ => self.dc_first(&mut run, units, (row, None), columns));
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
                 let table = self.ac[0].get();
-                dispatch!(simd, _isa => self.ac_first(&mut run, table, &mut row[0][columns]));
+                dispatch!(simd, _ => self.ac_first(&mut run, table, &mut row[0][columns]));
             }
             ScanKind::AcRefinement => {
-                dispatch!(simd, isa => self.ac_refinement(isa, &mut run, &self.refinement, &mut row[0][columns]));
+                dispatch!(simd.for_entropy_coding(), isa => self.ac_refinement(isa, &mut run, &self.refinement, &mut row[0][columns]));
             }
         }
         *state = run.state;

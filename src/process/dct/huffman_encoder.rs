@@ -8,6 +8,7 @@ use crate::dsp::masks;
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::huffman::{self, EobRun, SymbolSink, TokenWriter, table_index};
 use crate::error::Result;
+use crate::features::Feature;
 use crate::io::Output;
 use crate::process::{EncodeContext, HuffmanScan, Plan, ScanTables};
 use crate::syntax::TableClass;
@@ -68,23 +69,25 @@ impl HuffmanEncoder {
         while !columns.is_empty() {
             let rest = columns.clone();
             columns.start = match model.kind {
-                ScanKind::Sequential if scan.is_direct() && scales.is_none() => {
-                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
+                ScanKind::Sequential
+                    if scan.is_direct() && (scales.is_none() || !Feature::T84.is_built) =>
+                {
+                    dispatch!(simd.for_entropy_coding(), isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
                 }
                 ScanKind::Sequential if scan.is_direct() => {
-                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
+                    dispatch!(simd.for_entropy_coding(), isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
                 }
                 ScanKind::Sequential => {
-                    dispatch!(simd, isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, both, rest)))
+                    dispatch!(simd.for_entropy_coding(), isa => Ok(model.sequential(isa, scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::DcFirst | ScanKind::DcRefinement => {
-                    dispatch!(simd, _isa => Ok(model.dc(scan.token_writer(output)?, units, both, rest)))
+                    dispatch!(simd, _ => Ok(model.dc(scan.token_writer(output)?, units, both, rest)))
                 }
                 ScanKind::AcFirst => {
-                    dispatch!(simd, isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
+                    dispatch!(simd.for_entropy_coding(), isa => Ok(model.ac::<_, false>(isa, scan.token_writer(output)?, row, rest)))
                 }
                 ScanKind::AcRefinement => {
-                    dispatch!(simd, isa => Result::<usize>::Ok(model.ac::<_, true>(isa, scan.token_writer(output)?, row, rest)))
+                    dispatch!(simd.for_entropy_coding(), isa => Result::<usize>::Ok(model.ac::<_, true>(isa, scan.token_writer(output)?, row, rest)))
                 }
             }?;
         }

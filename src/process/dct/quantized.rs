@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::sample_range;
 use crate::dsp::dct::InverseDct;
 use crate::dsp::simd::SimdLevel;
-use crate::image::{Block, BlockPlane, Plane, Wide};
+use crate::features::Feature;
+use crate::image::{Block, BlockPlane, Plane, with_sample};
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{Frame, QuantTable};
 
@@ -13,7 +14,7 @@ use crate::syntax::{Frame, QuantTable};
 pub type ScalePlane = BlockPlane<ScaleCode>;
 
 /// Blocks that are dequantized at a time, if they have scales.
-const BATCH: usize = 32;
+const BATCH: usize = 8;
 
 /// Some blocks of a component.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +45,7 @@ impl Quantized<'_> {
         y: usize,
     ) {
         let blocks = &self.blocks.row(row)[columns.clone()];
-        let Some((table, scales)) = self.scales else {
+        let Some((table, scales)) = self.scales.filter(|_| Feature::T84.is_built) else {
             return run_inverse(simd, transform, blocks, plane, [0, y]);
         };
         let mut batch = [[0; 64]; BATCH];
@@ -69,11 +70,9 @@ pub fn run_inverse(
     [x, y]: [usize; 2],
 ) {
     let stride = plane.stride();
-    if plane.shape().sample_bytes == 1 {
-        transform.run::<u8>(simd, blocks, &mut plane.rows_from_mut(y)[x..], stride);
-    } else {
-        transform.run::<Wide>(simd, blocks, &mut plane.rows_from_mut(y)[x..], stride / 2);
-    }
+    with_sample!(plane.shape().sample_bytes, T => {
+        transform.run::<T>(simd, blocks, &mut plane.rows_from_mut(y)[x..], stride / size_of::<T>());
+    });
 }
 
 /// Dequantizes all but the DC coefficient, rounding toward zero (T.84 A.2). No picture gives one that is clamped.

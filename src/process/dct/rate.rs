@@ -152,7 +152,7 @@ impl RateControl {
         planes: (&[BlockPlane], &[ScalePlane]),
     ) -> Option<Coarseness> {
         let (plan, own) = (context.plan, self.ladder[self.rung]);
-        let cost = dispatch!(context.simd, isa => self.cost(isa, plan, mcu_row, planes));
+        let cost = dispatch!(context.simd.for_entropy_coding(), isa => self.cost(isa, plan, mcu_row, planes));
         let (done, later) = (mcu_row as f64 + 1.0, (plan.frame.mcu_rows() - mcu_row - 1) as f64);
         // Without its AC coefficients an MCU row tells nothing of them, and counts as the others.
         let variable =

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::image::BlockPlane;
 use crate::io::Output;
 use crate::process::{EncodeContext, Plan};
-use crate::syntax::{Entropy, ScanGrid};
+use crate::syntax::ScanGrid;
 
 /// Calls the method of that name which the scan's coder has.
 macro_rules! coder {
@@ -60,7 +60,7 @@ impl ScanWriter {
 
     fn lay_out(&mut self, scan: usize, plan: &Plan) -> Result<ScanGrid> {
         let grid = plan.scans[scan].grid(&plan.frame)?;
-        self.is_arithmetic = plan.frame.entropy == Entropy::Arithmetic;
+        self.is_arithmetic = plan.frame.entropy.is_arithmetic();
         let kind = ScanKind::of(plan.frame.mode, &plan.scans[scan]);
         self.tells_scales = plan.tables.scale_table.is_some() && kind.starts_blocks();
         self.layout = McuLayout::new(&plan.frame, &plan.scans[scan]);

@@ -118,7 +118,7 @@ impl<'a> CodeQueue<'a> {
 impl Entries {
     #[inline(never)]
     fn write(&mut self, len: usize, simd: SimdLevel, scan: &Parameters, writer: &mut GolombWriter) {
-        dispatch!(widest simd, _isa => {
+        dispatch!(widest simd, _ => {
             self.make_codes(len, scan.limit, scan.near == 0);
             writer.put_all(&self.errors[..len], &self.magnitudes[..len]);
         });

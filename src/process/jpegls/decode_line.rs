@@ -29,7 +29,7 @@ fn decode<const N: usize, const LOSSLESS: bool>(
     upper: &[u16],
     reader: &mut GolombReader,
 ) -> Result<(), Flaw> {
-    dispatch!(simd, _isa => {
+    dispatch!(simd, _ => {
         let mut decoder = LineDecoder::<N, LOSSLESS> { model: model.statistics(), reader: *reader };
         let result = decoder.line(lines.lines(), upper.as_chunks().0);
         *reader = decoder.reader;

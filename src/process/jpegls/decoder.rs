@@ -7,7 +7,7 @@ use crate::dsp::simd::SimdLevel;
 use crate::entropy::golomb::GolombReader;
 use crate::entropy::{Flaw, ScanBuffer, Stuffing};
 use crate::error::{Fault, Limit, Result};
-use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide, sample_bytes};
+use crate::image::{ColorTransform, Plane, PlaneShape, Sample, sample_bytes, with_sample};
 use crate::limits::Budget;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Quirks, Retention, ScanStart};
 use crate::syntax::{Frame, Scan, ScanGrid};
@@ -112,11 +112,9 @@ impl FrameDecoder for JpegLsDecoder {
             return Decoded::default();
         }
         let mut reader = GolombReader::new(buffer);
-        let result = if sample_bytes(self.precision) == 1 {
-            self.decode_mcu::<u8>(&mut reader, &mut target)
-        } else {
-            self.decode_mcu::<Wide>(&mut reader, &mut target)
-        };
+        let result = with_sample!(sample_bytes(self.precision), T => {
+            self.decode_mcu::<T>(&mut reader, &mut target)
+        });
         buffer.position = reader.position();
         let fault = match result {
             _ if buffer.position > buffer.bits() => Fault::DataEndsEarly,
@@ -175,10 +173,8 @@ impl JpegLsDecoder {
     /// Makes a row mid-grey.
     fn blank(&self, plane: &mut Plane, y: usize) {
         let middle = 1 << (self.precision - 1);
-        if sample_bytes(self.precision) == 1 {
-            plane.row_mut(y).fill(u8::new(middle));
-        } else {
-            plane.row_mut(y).fill(Wide::new(middle));
-        }
+        with_sample!(sample_bytes(self.precision), T => {
+            plane.row_mut(y).fill(T::new(middle));
+        });
     }
 }

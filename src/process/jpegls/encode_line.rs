@@ -41,7 +41,7 @@ fn encode<const N: usize, const LOSSLESS: bool>(
     queue: CodeQueue,
 ) {
     let modelled = scratch.each_ref().map(|samples| samples.as_chunks().0);
-    dispatch!(simd, _isa => {
+    dispatch!(simd, _ => {
         let mut encoder =
             LineEncoder::<N, LOSSLESS> { model: model.statistics(), queue };
         if LOSSLESS {

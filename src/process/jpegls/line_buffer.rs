@@ -135,7 +135,7 @@ impl LineBuffer {
         rows: &[&[T]],
         shift: u8,
     ) -> u16 {
-        dispatch!(simd, _isa => {
+        dispatch!(simd, _ => {
             let (line, mut greatest) = (self.lines::<N>().line, 0);
             let rows: [&[T]; N] = std::array::from_fn(|c| &rows[c][..line.len()]);
             for (x, pixel) in line.iter_mut().enumerate() {
@@ -175,7 +175,7 @@ fn pick<T: Sample, const N: usize>(
     max: u16,
     row: &mut [T],
 ) {
-    dispatch!(simd, _isa => {
+    dispatch!(simd, _ => {
         let (shift, max) = (shift % 16, max >> (shift % 16));
         for (sample, pixel) in row.iter_mut().zip(line.as_chunks::<N>().0) {
             *sample = T::new((pixel[0].min(max) << shift).into());

@@ -9,7 +9,7 @@ use crate::dsp::reversible;
 use crate::dsp::simd::SimdLevel;
 use crate::entropy::golomb::GolombWriter;
 use crate::error::{Result, in_range};
-use crate::image::{ColorTransform, Plane, PlaneShape, Sample, Wide};
+use crate::image::{ColorTransform, Plane, PlaneShape, Sample, with_sample};
 use crate::io::Output;
 use crate::limits::{Budget, TryBox};
 use crate::process::Plan;
@@ -90,11 +90,9 @@ impl ScanEncoder {
                 self.coder.restart();
             }
             self.writer.reserve(self.coder.longest_mcu(), output)?;
-            if frame.sample_bytes() == 1 {
-                self.encode_mcu::<u8>(simd, frame.precision, planes)?;
-            } else {
-                self.encode_mcu::<Wide>(simd, frame.precision, planes)?;
-            }
+            with_sample!(frame.sample_bytes(), T => {
+                self.encode_mcu::<T>(simd, frame.precision, planes)?;
+            });
             self.mcus += 1;
         }
         Ok(())

@@ -26,8 +26,8 @@ pub struct LosslessDecoder {
 
 impl LosslessDecoder {
     fn end_row(&mut self, planes: &mut [Plane], row: usize, known: usize) {
-        dispatch!(self.simd.unwrap_or(SimdLevel::Scalar), _isa => self.rows.add(planes, row, known));
-        if self.entropy == Entropy::Arithmetic {
+        dispatch!(self.simd.unwrap_or(SimdLevel::Scalar), _ => self.rows.add(planes, row, known));
+        if self.entropy.is_arithmetic() {
             self.model.end_row();
         }
     }
@@ -76,7 +76,7 @@ impl FrameDecoder for LosslessDecoder {
         self.entropy = frame.entropy;
         self.rows.start(frame, scan, grid.columns, budget)?;
         self.rows.share(self.quirks);
-        if frame.entropy == Entropy::Arithmetic {
+        if frame.entropy.is_arithmetic() {
             let bindings = self.reader.start(start, budget)?;
             self.model.start(&self.rows.layout, bindings, budget)?;
         } else {
@@ -87,7 +87,7 @@ impl FrameDecoder for LosslessDecoder {
 
     fn restart(&mut self) {
         self.rows.restart();
-        if self.entropy == Entropy::Arithmetic {
+        if self.entropy.is_arithmetic() {
             self.reader.restart();
             self.model.restart();
         }
@@ -96,10 +96,10 @@ impl FrameDecoder for LosslessDecoder {
     fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded {
         let (simd, columns) = (self.simd.unwrap_or(SimdLevel::Scalar), target.columns.clone());
         let row = &mut self.rows.coded;
-        let decoded = if self.entropy == Entropy::Arithmetic {
-            dispatch!(simd, _isa => self.model.decode(&mut self.reader, buffer, columns, row))
+        let decoded = if self.entropy.is_arithmetic() {
+            dispatch!(simd, _ => self.model.decode(&mut self.reader, buffer, columns, row))
         } else {
-            dispatch!(simd, _isa => self.huffman.decode(buffer, columns, row))
+            dispatch!(simd, _ => self.huffman.decode(buffer, columns, row))
         };
         if target.columns.start + decoded.mcus == self.rows.layout.columns {
             self.end_row(target.planes, target.row, self.rows.layout.columns);

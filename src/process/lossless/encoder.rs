@@ -43,7 +43,7 @@ impl LosslessEncoder {
         self.row = 0;
         self.interval = interval as usize / grid.columns;
         self.rows.start(frame, &scans[self.scan], grid.columns, &mut context.output.budget)?;
-        if frame.entropy == Entropy::Arithmetic {
+        if frame.entropy.is_arithmetic() {
             let bindings = self.writer.start(self.scan, context)?;
             self.model.start(&self.rows.layout, bindings, &mut context.output.budget)?;
             return Ok(Pass::Arithmetic);
@@ -78,13 +78,13 @@ impl LosslessEncoder {
                     }
                 }
             }
-            dispatch!(simd, _isa => self.rows.subtract(context.planes, self.row));
+            dispatch!(simd, _ => self.rows.subtract(context.planes, self.row));
             let row = &self.rows.coded;
             match pass {
-                Pass::Count => dispatch!(simd, _isa => self.huffman.count(row)),
-                Pass::Huffman => dispatch!(simd, _isa => self.huffman.write(row, output))?,
+                Pass::Count => dispatch!(simd, _ => self.huffman.count(row)),
+                Pass::Huffman => dispatch!(simd, _ => self.huffman.write(row, output))?,
                 Pass::Arithmetic => {
-                    dispatch!(simd, _isa => self.model.encode(&mut self.writer, row, output))?;
+                    dispatch!(simd, _ => self.model.encode(&mut self.writer, row, output))?;
                     self.model.end_row();
                 }
             }

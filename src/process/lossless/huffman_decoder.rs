@@ -37,18 +37,18 @@ impl HuffmanDecoder {
         budget: &mut Budget,
     ) -> Result<()> {
         let (mut places, mut slots) = ([0; 4], ArrayVec::<u8, 4>::new());
-        self.tables.clear();
+
         for part in &layout.parts {
             if !slots.contains(&part.table) {
                 let spec = start.huffman(TableClass::Dc, part.table)?;
                 spec.check()?;
-                budget.push(
-                    &mut self.tables,
-                    LosslessTable::new(spec).with_bits_after_16(quirks.legacy_dng),
-                )?;
+                budget.lengthen(&mut self.tables, slots.len() + 1)?;
+                self.tables[slots.len()].rebuild(spec);
+                self.tables[slots.len()].set_bits_after_16(quirks.legacy_dng);
                 slots.push(part.table);
             }
         }
+        self.tables.truncate(slots.len());
         for (place, slot) in (0..).zip(slots) {
             places[usize::from(slot)] = place;
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::mcu::McuLayout;
 use crate::dsp::predict::{self, Neighbors};
 use crate::error::Result;
-use crate::image::{Plane, Sample, Wide};
+use crate::image::{Plane, Sample, with_sample};
 use crate::limits::Budget;
 use crate::process::Quirks;
 use crate::syntax::{Frame, Scan};
@@ -17,11 +17,9 @@ pub fn neutral(frame: &Frame) -> u16 {
 
 /// Sets the samples of row `y` in these columns.
 fn fill_row(plane: &mut Plane, y: usize, columns: Range<usize>, value: u16) {
-    if plane.shape().sample_bytes == 1 {
-        plane.row_mut(y)[columns].fill(u8::new(value.into()));
-    } else {
-        plane.row_mut(y)[columns].fill(Wide::new(value.into()));
-    }
+    with_sample!(plane.shape().sample_bytes, T => {
+        plane.row_mut(y)[columns].fill(T::new(value.into()));
+    });
 }
 
 /// Predicts one row of MCUs after another, in either direction.
@@ -100,10 +98,9 @@ impl Rows {
                 let (plane, y) = (&planes[part.index], row * part.height + line);
                 match part.place(y, plane.shape()) {
                     None => samples.copy_from_slice(above),
-                    Some((y, columns)) if plane.shape().sample_bytes == 1 => {
-                        model.load::<u8>(&plane.row(y)[columns], samples);
-                    }
-                    Some((y, columns)) => model.load::<Wide>(&plane.row(y)[columns], samples),
+                    Some((y, columns)) => with_sample!(plane.shape().sample_bytes, T => {
+                        model.load::<T>(&plane.row(y)[columns], samples);
+                    }),
                 }
                 let neighbors = model.neighbors(is_first && line == 0, above);
                 let differences =
@@ -142,11 +139,9 @@ impl Rows {
                     *corner = samples[0];
                 }
                 if let Some((y, columns)) = part.place(y, plane.shape()) {
-                    if plane.shape().sample_bytes == 1 {
-                        model.store::<u8>(samples, &mut plane.row_mut(y)[columns.clone()]);
-                    } else {
-                        model.store::<Wide>(samples, &mut plane.row_mut(y)[columns.clone()]);
-                    }
+                    with_sample!(plane.shape().sample_bytes, T => {
+                        model.store::<T>(samples, &mut plane.row_mut(y)[columns.clone()]);
+                    });
                     if known < layout.columns {
                         let start = columns.end.min(columns.start + known * part.width);
                         fill_row(plane, y, start..columns.end, model.neutral);

@@ -46,15 +46,18 @@ impl TileSetDecoder {
     }
 
     /// Adds the blocks of the tile that is loaded.
+    #[inline(never)]
     pub(crate) fn gather(&mut self, place: Place) -> Result<()> {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
         let (picture, origin) = (&tile_set.picture, tile_set.resized(tile_set.grid.origin(place)));
         for layer in 0..tile_set.layers() {
-            let result = streams.open(tile_set, (layer, place));
-            let result = result.and_then(|frame| {
-                frame.map(|own| streams.read_whole(tile_set).map(|()| own)).transpose()
+            let result = streams.open(tile_set, layer, place).and_then(|is_present| {
+                if is_present { streams.read_whole(tile_set).map(|()| true) } else { Ok(false) }
             });
-            let Some(frame) = streams.absorb(result)?.flatten() else { continue };
+            if streams.absorb(result)? != Some(true) {
+                continue;
+            }
+            let frame = streams.frame()?;
             if !tile_set.separate && !frame.is_sampled_like(picture) {
                 return Err(Cause::Unsupported(
                     "joining coefficients of pieces that differ in sampling",

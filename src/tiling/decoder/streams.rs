@@ -57,6 +57,7 @@ impl Streams {
     }
 
     /// Sets the tables that earlier tiles have left in force.
+    #[inline(never)]
     pub fn inherit(&mut self, tables: Option<&Tables>) -> Result<()> {
         self.has_inherited = tables.is_some();
         tables.map_or(Ok(()), |tables| {
@@ -95,20 +96,30 @@ impl Streams {
         self.coded.budget.push(&mut self.layers, Stream { bytes, offset: span.offset })
     }
 
-    /// Reads a layer up to its first scan, and returns its frame unless the file leaves it out.
-    pub fn open(
-        &mut self,
-        tile_set: &TileSet,
-        (layer, place): (usize, Place),
-    ) -> Result<Option<Frame>> {
+    /// The frame of the open stream, or the one that was due if it is `reshaped`.
+    pub fn frame(&self) -> Result<&Frame> {
+        Ok(self.reshaped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?)
+    }
+
+    /// Reads a layer up to its first scan. Returns false if the file leaves it out.
+    pub fn open(&mut self, tile_set: &TileSet, layer: usize, place: Place) -> Result<bool> {
         self.reshaped = None;
         if self.layers[layer].bytes.clone()?.is_empty() {
-            return Ok(None);
+            return Ok(false);
         }
+        self.read_headers(tile_set, layer)?;
+        self.check_frame(tile_set, layer, place).map(|()| true)
+    }
+
+    /// Compares the frame of the open stream with the one that its place calls for.
+    #[inline(never)]
+    fn check_frame(&mut self, tile_set: &TileSet, layer: usize, place: Place) -> Result<()> {
         let (start, due) =
             (self.layers[layer].offset, tile_set.frame_of(layer, tile_set.grid.coded(place)));
-        let frame =
-            self.read_headers(tile_set, layer, tile_set.implied_scan.as_ref().and(Some(&due)))?;
+        if tile_set.implied_scan.is_some() {
+            self.core.state_mut().set_size(due.width, due.height);
+        }
+        let frame = self.frame()?.clone();
         if let (Some(own), Some(due)) =
             (self.core.parser().headers().tile_place, tile_set.tile_place(place))
             && tile_set.streams() > 1
@@ -124,8 +135,8 @@ impl Streams {
             && frame.precision == due.precision
             && self.core.state().levels().is_none()
         {
-            self.reshaped = Some(due.clone());
-            return Ok(Some(due));
+            self.reshaped = Some(due);
+            return Ok(());
         }
         let facts = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
         if facts(&frame) != facts(&due)
@@ -152,16 +163,11 @@ impl Streams {
                 self.note(warning.into(), if frame.width < visible[0] { 0 } else { frame.height });
             }
         }
-        Ok(Some(frame))
+        Ok(())
     }
 
-    /// Reads a layer's headers, and returns its frame, whose size may be taken from another.
-    fn read_headers(
-        &mut self,
-        tile_set: &TileSet,
-        layer: usize,
-        size: Option<&Frame>,
-    ) -> Result<Frame> {
+    #[inline(never)]
+    fn read_headers(&mut self, tile_set: &TileSet, layer: usize) -> Result<()> {
         let Stream { bytes, offset } = &self.layers[layer];
         let start = *offset;
         self.unread = bytes.clone()?;
@@ -177,8 +183,7 @@ impl Streams {
             &tile_set.tables
         });
         while self.step_on().map_err(|error| error.at(start))? != Event::ScanHeader {}
-        size.inspect(|size| self.core.state_mut().set_size(size.width, size.height));
-        self.core.state().frame().cloned().ok_or(Cause::NoPicture.into())
+        Ok(())
     }
 
     fn step(&mut self) -> Result<Event> {

@@ -56,18 +56,7 @@ impl TileDecoder {
             .map(|own| self.open_core(job, own));
         match self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))? {
             Some(Route::Planes) => {
-                let frame = self.read_planes(job)?;
-                if job.params.format.is_some() {
-                    let (planes, budget) = (&mut self.planes, &mut self.streams.coded.budget);
-                    self.container_writer.start(
-                        job.tile_set.colors,
-                        job.params,
-                        job.columns.clone(),
-                        &frame,
-                        planes,
-                        budget,
-                    )?;
-                }
+                self.read_planes(job)?;
                 self.route = Route::Planes;
             }
             route => self.route = route.unwrap_or_default(),
@@ -76,9 +65,10 @@ impl TileDecoder {
     }
 
     fn open_core(&mut self, job: &Job, params: OutputParams) -> Result<Route> {
-        let Some(frame) = self.streams.open(job.tile_set, (0, job.place))? else {
+        if !self.streams.open(job.tile_set, 0, job.place)? {
             return Ok(Route::Blank);
-        };
+        }
+        let frame = self.streams.frame()?;
         let [width, height] = job.tile_set.grid.visible(job.place);
         if (frame.width as usize) < width
             || (frame.height as usize) < height
@@ -135,25 +125,40 @@ impl TileDecoder {
         self.streams.close(tile_set)
     }
 
-    /// Decodes each layer into the planes, and returns the frame that they make.
-    fn read_planes(&mut self, job: &Job) -> Result<Frame> {
+    /// Decodes each layer into the planes.
+    #[inline(never)]
+    fn read_planes(&mut self, job: &Job) -> Result<()> {
         let Job { tile_set, place, .. } = *job;
         let params = plane_params(job.params);
         let mut whole = tile_set.resized(tile_set.grid.visible(place));
         for layer in 0..tile_set.layers() {
-            let opened = self.streams.open(tile_set, (layer, place));
-            let opened =
-                opened.and_then(|own| own.map(|own| fit(job, own, layer, &mut whole)).transpose());
-            let frame = self.streams.absorb(opened)?.flatten();
+            let opened = self.streams.open(tile_set, layer, place).and_then(|is_present| {
+                if is_present {
+                    fit(job, self.streams.frame()?, layer, &mut whole)?;
+                }
+                Ok(is_present)
+            });
+            let is_open = self.streams.absorb(opened)? == Some(true);
             if layer == 0 {
                 self.blank_planes(&whole, params, tile_set.colors.space)?;
             }
-            if let Some(frame) = frame {
-                let result = self.copy_layer(tile_set, &frame, layer, params);
+            if is_open {
+                let result = self.copy_layer(tile_set, layer, params);
                 self.streams.absorb(result)?;
             }
         }
-        Ok(whole)
+        if job.params.format.is_none() {
+            return Ok(());
+        }
+        let (planes, budget) = (&mut self.planes, &mut self.streams.coded.budget);
+        self.container_writer.start(
+            tile_set.colors,
+            job.params,
+            job.columns.clone(),
+            &whole,
+            planes,
+            budget,
+        )
     }
 
     fn blank_planes(
@@ -178,13 +183,8 @@ impl TileDecoder {
         Ok(())
     }
 
-    fn copy_layer(
-        &mut self,
-        tile_set: &TileSet,
-        frame: &Frame,
-        layer: usize,
-        params: OutputParams,
-    ) -> Result<()> {
+    fn copy_layer(&mut self, tile_set: &TileSet, layer: usize, params: OutputParams) -> Result<()> {
+        let frame = &self.streams.frame()?.clone();
         if self.streams.reshaped.is_some() {
             let planes = &mut self.planes[layer..];
             return reshape_into(
@@ -217,7 +217,7 @@ impl TileDecoder {
 }
 
 /// Checks a layer's frame against the tile's, which the first layer gives the size that upsampling sees.
-fn fit(job: &Job, frame: Frame, layer: usize, whole: &mut Frame) -> Result<Frame> {
+fn fit(job: &Job, frame: &Frame, layer: usize, whole: &mut Frame) -> Result<()> {
     if !job.tile_set.separate && !frame.is_sampled_like(whole) {
         return Err(
             Cause::Malformed("a strip or tile differs from the picture in its sampling").into()
@@ -227,5 +227,5 @@ fn fit(job: &Job, frame: Frame, layer: usize, whole: &mut Frame) -> Result<Frame
         whole.width = whole.width.max(frame.width);
         whole.height = whole.height.max(frame.height);
     }
-    Ok(frame)
+    Ok(())
 }

@@ -96,6 +96,7 @@ pub struct TileSetDecoder {
 
 impl TileSetDecoder {
     /// Turns to another picture.
+    #[inline(never)]
     pub fn select(&mut self, tile_set: &TileSet) -> Result<()> {
         self.tile.get_or_default()?;
         self.tile_set.clone_from(tile_set);
@@ -231,6 +232,7 @@ impl TileSetDecoder {
     }
 
     /// Hands one more layer of a tile to its job, or returns true if that has all.
+    #[inline(never)]
     fn load(&mut self, file: &dyn ByteRanges, place: Place) -> Resumable<bool> {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
         if self.open.is_none_or(|(open, _)| open != place) {
