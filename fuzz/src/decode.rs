@@ -46,7 +46,7 @@ fn used_decoder(stream: &[u8], manner: Manner, choices: &mut Choices) -> Decoder
     Request::choose(choices).decode(&mut decoder, &earlier, manner).map_or_else(|e| show(&e), drop);
     decoder.reset();
     // Tables outlive a stream on purpose, so clear them.
-    let core = decoder.core_mut();
+    let core = decoder.core_mut().unwrap();
     core.parser_mut().clear_tables();
     decoder
 }

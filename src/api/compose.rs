@@ -7,7 +7,6 @@ use crate::formats::tiled::Needs;
 use crate::formats::{Finalizer, write_metadata};
 use crate::image::ColorSpace;
 use crate::io::Output;
-use crate::limits::TryBox;
 use crate::metadata::Metadata;
 use crate::metadata::spiff::Spiff;
 use crate::syntax::extensions::{
@@ -80,7 +79,7 @@ pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result
         1,
         u16::MAX.into(),
     )?;
-    let mut decoder = TryBox::<Decoder>::allocated()?;
+    let mut decoder = Decoder::new();
     let (mut picture, color_space) = frame_of(&mut decoder, &tiles[0])?;
     let mut image =
         TiledImage { tiling: Tiling::Composite, scale: collage.scale, size: collage.size };
@@ -135,8 +134,7 @@ fn frame_of(decoder: &mut Decoder, tile: &Tile) -> Result<(Frame, ColorSpace)> {
     let is_plain = info.tiff.is_none() && decoder.metadata().nitf().is_none();
     let frame = decoder
         .core()
-        .state()
-        .frame()
+        .and_then(|core| core.state().frame())
         .filter(|own| is_plain && (own.mode.is_dct() || own.mode == Mode::Lossless));
     let refusal = Cause::Argument(
         "a tile must be a JPEG stream with a process of T.81, and without tiles or NITF's segments",

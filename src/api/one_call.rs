@@ -27,7 +27,7 @@ pub fn decode(stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
     if options.planes {
         return Err(Cause::Argument("planes are delivered by a decoder, not by one call").into());
     }
-    let mut decoder = TryBox::<Decoder>::allocated()?;
+    let mut decoder = Decoder::new();
     let picture = decode_with(&mut decoder, stream, options);
     if !decoder.doubts_height() {
         return picture;

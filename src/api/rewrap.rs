@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::error::{Cause, Fault, Result, in_range};
 use crate::formats::{Finalizer, write_metadata};
 use crate::io::Output;
-use crate::limits::{Limits, TryBox};
+use crate::limits::Limits;
 use crate::metadata::spiff::{MARKER, Spiff, SpiffItem, Thumbnail};
 use crate::metadata::{Metadata, Segment};
 use crate::syntax::jpegls::Settings;
@@ -26,9 +26,12 @@ use crate::syntax::{marker, marks};
 /// # Errors
 /// The stream's header is not valid, it is cut short, or only SPIFF can say what it holds.
 pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
-    let mut decoder = TryBox::<Decoder>::allocated()?;
+    let mut decoder = Decoder::new();
     let info = decoder.read_header(&mut { stream })?;
-    let frame = decoder.core().state().frame().filter(|_| stream.starts_with(&[0xFF]));
+    let frame = decoder
+        .core()
+        .and_then(|core| core.state().frame())
+        .filter(|_| stream.starts_with(&[0xFF]));
     let frame = frame.ok_or(Cause::Unsupported("wrapping this kind of file anew"))?;
     if metadata.spiff().is_none() && (info.mode.is_bare() || info.color_space.is_spiff_only()) {
         return Err(Cause::Unsupported(
@@ -87,9 +90,12 @@ impl<'a> Thumbnail<'a> {
     /// # Errors
     /// Its header is not valid, or it has more than 65535 pixels a side.
     pub fn of_file(file: &'a [u8]) -> Result<Self> {
-        let mut decoder = TryBox::<Decoder>::allocated()?;
+        let mut decoder = Decoder::new();
         let info = decoder.read_header(&mut { file })?;
-        let frame = decoder.core().state().frame().filter(|_| file.starts_with(&[0xFF]));
+        let frame = decoder
+            .core()
+            .and_then(|core| core.state().frame())
+            .filter(|_| file.starts_with(&[0xFF]));
         let frame = frame.ok_or(Cause::Unsupported("a thumbnail of this kind of file"))?;
         let header =
             decoder.metadata().spiff().unwrap_or_default().describing(frame, info.color_space);

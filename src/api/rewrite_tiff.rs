@@ -123,7 +123,7 @@ impl Rewriter {
                 let written = self.recode_stream(tile_set, number, bytes);
                 let work =
                     Work::of_tile(bytes.len(), span.offset.saturating_add(bytes.len() as u64));
-                self.stream.budget.spend(work.and(self.decoder.core().work()))?;
+                self.stream.budget.spend(work.and(self.decoder.core_mut()?.work()))?;
                 self.spans[number] =
                     written.map_err(|error| Error::from(error.cause()).at(span.offset))?;
             }
@@ -145,7 +145,7 @@ impl Rewriter {
         self.stream.consume(usize::MAX);
         tile_set.write_stream((layer, place), bytes, &mut self.stream)?;
         self.decoder.reset();
-        self.decoder.core_mut().parser_mut().tables_mut().clone_from(&tile_set.tables);
+        self.decoder.core_mut()?.parser_mut().tables_mut().clone_from(&tile_set.tables);
         let source = &mut self.stream.pending();
         self.decoder.read_header(source)?;
         let mode = if frame.mode.is_dct() { Mode::Sequential } else { Mode::Lossless };

@@ -11,7 +11,7 @@ use crate::features::Feature;
 use crate::formats::{EncodeRequest, ImageEncoder, ImageView, Info};
 use crate::image::{Shape, Turn};
 use crate::io::{Output, Seekable, Sink, Source};
-use crate::limits::{Budget, TryBox};
+use crate::limits::Budget;
 use crate::metadata::Metadata;
 use crate::options::{Container, Edges, EncodeOptions, TransformOptions};
 use crate::pixels::Colors;
@@ -24,7 +24,7 @@ use crate::transform::{Geometry, Request, invert_block};
 /// # Errors
 /// As for [`Transform::new`], or the stream is [damaged](crate::ErrorKind::Damaged).
 pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
-    let (mut decoder, mut result) = (TryBox::<Decoder>::allocated()?, Output::unlimited());
+    let (mut decoder, mut result) = (Decoder::new(), Output::unlimited());
     let mut attempt = |decoder: &mut Decoder| {
         let mut source = Seekable(Cursor::new(stream));
         result = Output::unlimited();
@@ -102,7 +102,7 @@ impl Transform {
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
         let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
         if may_stream {
-            decoder.core_mut().start_scan(Retention::Streamed)?;
+            decoder.core_mut()?.start_scan(Retention::Streamed)?;
         } else {
             decoder.read_whole(source)?;
         }
@@ -158,7 +158,8 @@ impl Transform {
         coding.mode = info.mode;
         coding.arithmetic = info.entropy == Entropy::Arithmetic;
         if info.mode == Mode::Lossless {
-            coding.predictor = decoder.core().state().scan().start.clamp(1, 7);
+            coding.predictor =
+                decoder.core().map_or(1, |core| core.state().scan().start.clamp(1, 7));
         }
         if let Some(own) = info.jpeg_ls {
             coding.jpeg_ls.interleave = own.interleave;
@@ -231,7 +232,8 @@ impl Transform {
         let gone = Cause::Order("the decoder no longer holds the transform's picture");
         let (image, geometry, shape) = (decoder.image().ok_or(gone)?, &self.geometry, self.shape());
         let streams = !image.keeps_whole;
-        let is_at_start = self.is_suspended || decoder.core().state().decoded_mcu_rows() == 0;
+        let is_at_start = self.is_suspended
+            || decoder.core().is_none_or(|core| core.state().decoded_mcu_rows() == 0);
         // Another file can have the same frame, and yet no scan to read on in, or no blocks so far.
         let has_data = if self.may_stream {
             decoder.info().is_some_and(is_one_stream) && (!streams || is_at_start)

@@ -126,28 +126,38 @@ impl panjpeg_transform_options {
     }
 }
 
+/// Not inlined, so that the transform is on the stack only while it is made.
+#[inline(never)]
+fn start(
+    from: &mut panjpeg_decoder,
+    to: &mut panjpeg_encoder,
+    options: &panjpeg_transform_options,
+) -> Result<()> {
+    let options = options.checked(to)?;
+    to.discard_output();
+    to.encoder.set_limits(to.settings.limits);
+    to.transform = Some(Transform::new(&mut from.decoder, from.input.source()?, &options)?);
+    Ok(())
+}
+
 fn run(
     from: &mut panjpeg_decoder,
     to: &mut panjpeg_encoder,
     options: &panjpeg_transform_options,
 ) -> Result<()> {
-    let mut transform = if let Some(suspended) = to.transform.take() {
-        suspended
-    } else {
-        let options = options.checked(to)?;
-        to.discard_output();
-        to.encoder.set_limits(to.settings.limits);
-        Transform::new(&mut from.decoder, from.input.source()?, &options)?
-    };
-    let result =
-        transform.write(&mut from.decoder, &mut from.input, &mut to.encoder, &mut to.output);
-    match result.map_err(|error| error.kind()) {
-        Ok(()) | Err(ErrorKind::Damaged) => {
-            from.input.give_back();
-            to.output.flush()?;
-        }
-        Err(ErrorKind::WouldBlock) => to.transform = Some(transform),
-        Err(_) => {}
+    if to.transform.is_none() {
+        start(from, to, options)?;
+    }
+    let result = to.transform.as_mut().map_or(Ok(()), |transform| {
+        transform.write(&mut from.decoder, &mut from.input, &mut to.encoder, &mut to.output)
+    });
+    let failure = result.err().map(|error| error.kind());
+    if failure != Some(ErrorKind::WouldBlock) {
+        to.transform = None;
+    }
+    if matches!(failure, None | Some(ErrorKind::Damaged)) {
+        from.input.give_back();
+        to.output.flush()?;
     }
     result
 }

@@ -40,6 +40,7 @@ impl<'a> Wrapper<'a> {
         self.metadata.leading_spiff().is_none_or(|header| matches!(header.compression, 5 | 6))
     }
 
+    #[inline(never)]
     pub fn check(
         &self,
         profile: Option<&Profile>,

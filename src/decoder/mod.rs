@@ -22,4 +22,4 @@ pub use core::DecoderCore;
 pub use dnl::AwaitHeight;
 pub use event::Event;
 pub use parallel::RowSink;
-pub use parser::{Extended, Parser};
+pub use parser::{Extended, Parser, ParserOptions};

@@ -75,7 +75,8 @@ impl FormatDecoders {
     pub fn read_header(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Info> {
         if self.format == Format::Unknown {
             job.check()?;
-            let format = self.recognize(source);
+            let format =
+                self.jpeg.open(&job.context).map(drop).and_then(|()| self.recognize(source));
             self.format = job.remember(format)?;
         }
         loop {

@@ -123,7 +123,7 @@ fn a_reused_decoder_gives_what_a_new_one_gives() {
         let stream = stream(seed);
         reused.reset();
         // Tables outlive a stream on purpose, and a damaged stream may have lost its own.
-        reused.core_mut().parser_mut().clear_tables();
+        reused.core_mut().unwrap().parser_mut().clear_tables();
         let again = default_outcome(&mut reused, &mut &stream[..]);
         assert!(again == default_outcome(&mut limited_decoder(), &mut &stream[..]), "{seed}");
     }

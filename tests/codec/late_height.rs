@@ -143,10 +143,10 @@ fn drop_in_can_give_the_size_instead_of_looking_ahead() {
     let plain = encode_default(&test_image(37));
     let (stream, mut decoder) = (with_heights(&plain, 0, Some(99)), Decoder::new());
     let mut source = &stream[..];
-    decoder.core_mut().parser_mut().options_mut().await_height = AwaitHeight::Never;
+    decoder.core_mut().unwrap().parser_mut().options_mut().await_height = AwaitHeight::Never;
     assert_eq!(decoder.read_header(&mut source).unwrap().height, 0);
     assert_eq!(decoder.bytes_read(), scan_data_start(&stream) as u64);
-    decoder.core_mut().state_mut().set_size(41, 37);
+    decoder.core_mut().unwrap().state_mut().set_size(41, 37);
     let decoding = DecodeOptions::default();
     let expected = outcome_of(&plain, &decoding);
     assert!(outcome(&mut decoder, &mut source, &decoding) == expected);

@@ -78,7 +78,7 @@ impl Decoder {
     /// Without this, a segment that changes the height comes too late: see [`doubts_height`](Self::doubts_height).
     pub fn set_await_height(&mut self, always: bool) {
         let wait = if always { AwaitHeight::Always } else { AwaitHeight::IfMissing };
-        self.core_mut().parser_mut().options_mut().await_height = wait;
+        self.formats.jpeg.options_mut().await_height = wait;
     }
 
     /// Gives the size of the streams whose headers are yet to be read, as their container knows it.
@@ -86,14 +86,14 @@ impl Decoder {
     /// It stands in for that of the frame header and of any DNL segment, and may pass 65535. Zero leaves a
     /// side to the stream. A TIFF file, tiles, a hierarchy and SPIFF's data without markers take no size.
     pub fn set_size(&mut self, width: u32, height: u32) {
-        self.core_mut().parser_mut().options_mut().given_size = [width, height];
+        self.formats.jpeg.options_mut().given_size = [width, height];
     }
 
     /// Whether the stream seems damaged because a DNL segment changes its height. If it can be read
     /// again, do so after [`set_await_height`](Self::set_await_height).
     #[must_use]
     pub fn doubts_height(&self) -> bool {
-        self.core().state().doubts_height()
+        self.core().is_some_and(|core| core.state().doubts_height())
     }
 
     /// Lets the decoder use up to so many threads, from 1 to 256, or for 0 one on each core. The default is 1.
@@ -164,7 +164,7 @@ impl Decoder {
     /// The mapping tables of JPEG-LS that this stream and those before it have defined so far.
     #[must_use]
     pub fn mapping_tables(&self) -> &MappingTables {
-        self.core().parser().mapping_tables()
+        self.formats.jpeg.mapping_tables()
     }
 
     /// The first sixteen warnings. The source is [told](Source::notify) of all.
@@ -310,16 +310,18 @@ impl Decoder {
 
     fn set_context(&mut self, context: Context) {
         self.job.context = context;
-        self.core_mut().set_context(&context);
+        if let Some(core) = self.formats.jpeg.core.get_mut() {
+            core.set_context(&context);
+        }
     }
 
-    pub(super) fn core(&self) -> &DecoderCore {
-        &self.formats.jpeg.core
+    pub(super) fn core(&self) -> Option<&DecoderCore> {
+        self.formats.jpeg.core.get()
     }
 
     #[doc(hidden)]
-    pub fn core_mut(&mut self) -> &mut DecoderCore {
-        &mut self.formats.jpeg.core
+    pub fn core_mut(&mut self) -> Result<&mut DecoderCore> {
+        self.formats.jpeg.open(&self.job.context)
     }
 
     pub(super) fn image(&self) -> Option<ImageView<'_>> {

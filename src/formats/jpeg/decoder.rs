@@ -1,7 +1,7 @@
 //! Decodes one stream from a [`Source`].
 
 use super::departures::departure;
-use crate::decoder::{DecoderCore, Event, Extended, RowSink};
+use crate::decoder::{DecoderCore, Event, Extended, ParserOptions, RowSink};
 use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
 use crate::features::Feature;
 use crate::formats::source_reader::SourceReader;
@@ -11,12 +11,13 @@ use crate::formats::{
 };
 use crate::image::{ColorSpace, Region};
 use crate::io::Source;
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, TryBox};
 use crate::metadata::nitf::{self, Nitf};
 use crate::metadata::{Metadata, Segment};
-use crate::options::DecodeOptions;
+use crate::options::{Context, DecodeOptions};
 use crate::pixels::{OutputParams, RowCursor};
 use crate::process::Retention;
+use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Mode, marker};
 
 /// More scans than encoders write by default.
@@ -27,7 +28,11 @@ const SUSPECT_PIXELS: u64 = 64;
 /// Decodes JPEG and JPEG-LS, with or without a SPIFF header.
 #[derive(Debug, Default)]
 pub struct JpegDecoder {
-    pub core: DecoderCore,
+    /// Allocated by [`Self::open`], which comes before any input is read.
+    pub core: TryBox<DecoderCore>,
+    /// These two stand in for the parser's until then.
+    options: ParserOptions,
+    no_mapping_tables: MappingTables,
     /// The NITF segment with an image's default tables, and how many blocks of that image are to come.
     nitf_segment: Vec<u8>,
     nitf_blocks: u32,
@@ -53,8 +58,27 @@ struct FileState {
 }
 
 impl JpegDecoder {
+    /// Returns the core, which is allocated by the first call.
+    pub fn open(&mut self, context: &Context) -> Result<&mut DecoderCore> {
+        if self.core.get().is_none() {
+            self.core.get_or_default()?.set_context(context);
+            *self.core.parser_mut().options_mut() = self.options;
+        }
+        Ok(&mut self.core)
+    }
+
+    pub fn options_mut(&mut self) -> &mut ParserOptions {
+        self.core.get_mut().map_or(&mut self.options, |core| core.parser_mut().options_mut())
+    }
+
+    pub fn mapping_tables(&self) -> &MappingTables {
+        self.core.get().map_or(&self.no_mapping_tables, |core| core.parser().mapping_tables())
+    }
+
     pub fn reset(&mut self) {
-        self.core.reset();
+        if let Some(core) = self.core.get_mut() {
+            core.reset();
+        }
         self.file = FileState::default();
     }
 
@@ -66,6 +90,7 @@ impl JpegDecoder {
 
     /// Reads the segments before the first scan, for their tables.
     pub fn read_tables(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
+        self.open(&job.context)?;
         self.nitf_blocks = 0;
         loop {
             let event = self.next_event(source, job)?;
@@ -110,7 +135,7 @@ impl JpegDecoder {
 
     /// Has threads make the next rows and pass them to `sink`, if they can, and returns how many.
     pub fn stream_rows(&mut self, source: &mut dyn Source, sink: RowSink) -> Result<usize> {
-        if self.core.renderer().layout().is_none() || self.core.prepare_rows() > 0 {
+        if self.cursor().is_none() || self.core.prepare_rows() > 0 {
             return Ok(0);
         }
         self.file.reader.lend(source, |input| self.core.stream_rows(input, sink))
@@ -319,7 +344,7 @@ impl ImageDecoder for JpegDecoder {
     }
 
     fn image(&self) -> Option<ImageView<'_>> {
-        let state = self.core.state();
+        let state = self.core.get()?.state();
         Some(ImageView {
             frame: state.frame()?,
             colors: None,
@@ -373,7 +398,7 @@ impl ImageDecoder for JpegDecoder {
     }
 
     fn cursor(&self) -> Option<&RowCursor> {
-        self.core.renderer().cursor()
+        self.core.get()?.renderer().cursor()
     }
 
     fn prepare_rows(&mut self) -> usize {

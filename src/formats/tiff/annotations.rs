@@ -119,6 +119,7 @@ impl Writer {
     }
 
     /// Adds the fields for those segments that TIFF has a place for.
+    #[inline(never)]
     pub fn add_annotations(&mut self, metadata: &Metadata) -> Result<()> {
         self.add_bytes(
             tag::ICC_PROFILE,

@@ -156,10 +156,12 @@ impl TileSetDecoder {
         let work = Mutex::new(self.tile.streams.core.work());
         let decode = |tile: &mut TileDecoder, budget: &Budget, job: &Job, rows: Rows| {
             let left = budget.limits.work.saturating_sub(lock(&work).excess());
-            tile.streams.configure(simd, Limits { work: left, ..budget.limits });
-            decode_sound(tile, (file, locator), job, rows).inspect_err(|_| {
-                faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
-            })?;
+            let configured = tile.streams.configure(simd, Limits { work: left, ..budget.limits });
+            configured.and_then(|()| decode_sound(tile, (file, locator), job, rows)).inspect_err(
+                |_| {
+                    faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
+                },
+            )?;
             let mut work = lock(&work);
             *work = work.and(tile.streams.core.work());
             Ok(())

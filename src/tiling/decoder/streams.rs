@@ -26,7 +26,8 @@ struct Stream {
 /// A copy of a tile's bytes and a core, so that decoding it needs nothing that another tile does.
 #[derive(Debug, Default)]
 pub struct Streams {
-    pub core: DecoderCore,
+    /// Allocated by [`Self::configure`].
+    pub core: TryBox<DecoderCore>,
     /// Its budget is that of the tile.
     pub coded: Output,
     /// A stream that cannot be decoded is damage, rather than an error.
@@ -48,12 +49,15 @@ impl Streams {
     /// Adds to the work of the pass, whose account the core keeps from tile to tile.
     pub fn spend(&mut self, work: Work) -> Result<()> {
         self.core.set_limits(Limits { pixels: u64::MAX, ..self.coded.budget.spare() });
-        self.core.set_work(self.core.work().and(work))
+        let total = self.core.work().and(work);
+        self.core.set_work(total)
     }
 
-    pub fn configure(&mut self, simd: SimdLevel, limits: Limits) {
-        self.core.set_context(&Context { simd, ..self.core.context() });
+    pub fn configure(&mut self, simd: SimdLevel, limits: Limits) -> Result<()> {
+        let core = self.core.get_or_default()?;
+        core.set_context(&Context { simd, ..core.context() });
         self.coded.budget.limits = limits;
+        Ok(())
     }
 
     /// Sets the tables that earlier tiles have left in force.

@@ -64,6 +64,7 @@ impl TileDecoder {
         Ok(())
     }
 
+    #[inline(never)]
     fn open_core(&mut self, job: &Job, params: OutputParams) -> Result<Route> {
         if !self.streams.open(job.tile_set, 0, job.place)? {
             return Ok(Route::Blank);
@@ -119,7 +120,8 @@ impl TileDecoder {
     }
 
     fn read_core(&mut self, tile_set: &TileSet, y: usize, row: &mut [u8]) -> Result<()> {
-        self.streams.core.skip_rows(y - self.streams.core.renderer().next_row());
+        let skipped = y - self.streams.core.renderer().next_row();
+        self.streams.core.skip_rows(skipped);
         self.streams.await_rows()?;
         self.streams.core.write_row(row)?;
         self.streams.close(tile_set)

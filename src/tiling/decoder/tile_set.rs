@@ -98,7 +98,7 @@ impl TileSetDecoder {
     /// Turns to another picture.
     #[inline(never)]
     pub fn select(&mut self, tile_set: &TileSet) -> Result<()> {
-        self.tile.get_or_default()?;
+        self.tile.get_or_default()?.streams.core.get_or_default()?;
         self.tile_set.clone_from(tile_set);
         self.spans.clear();
         self.tile.streams.warnings.clear();
@@ -237,7 +237,7 @@ impl TileSetDecoder {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
         if self.open.is_none_or(|(open, _)| open != place) {
             streams.clear();
-            streams.configure(self.context.simd, self.budget.spare());
+            streams.configure(self.context.simd, self.budget.spare())?;
             streams.is_tolerant = !self.context.strict && tile_set.streams() > 1;
             self.open = Some((place, false));
         }
@@ -253,6 +253,7 @@ impl TileSetDecoder {
     }
 
     /// Has the tile that is loaded give its share of the rows.
+    #[inline(never)]
     fn render(&mut self, place: Place) -> Result<()> {
         let (Some(pass), tile_set) = (&mut self.pass, &self.tile_set) else { return Ok(()) };
         if self.open.replace((place, true)) != Some((place, true)) {

@@ -50,7 +50,7 @@ fn valid_or_mutated_stream_gives_the_same_result_however_it_is_cut() {
             let whole = outcome(&mut fresh, &mut &stream[..], &decoding);
             assert!(round % 4 > 0 || (whole.error.is_none() && whole.warnings.is_empty()));
             reused.reset();
-            reused.core_mut().parser_mut().clear_tables();
+            reused.core_mut().unwrap().parser_mut().clear_tables();
             let mut chunks = ChunkedSource::new(&stream, random.pick(&[1, 3, 40]), random.bits());
             let cut = outcome(&mut reused, &mut chunks, &decoding);
             assert!(
