@@ -1,22 +1,22 @@
-//! Writing bits, most significant first, with no branch on how many are waiting.
+//! Writing bits, most significant first, with no branch on how many are pending.
 
 use crate::error::Result;
 use crate::io::Output;
 
-/// Bytes that gather before they are stuffed. A power of two, so a mask replaces the bounds check.
+/// Bytes buffered before stuffing. A power of two, so a mask replaces the bounds check.
 const CAPACITY: usize = 1 << 14;
 
 /// The most bytes that may be written after [`BitCursor::has_room`]: more than any MCU takes.
 const ROOM: usize = 5376;
 
-/// Gathers the bits of an entropy-coded segment, and stuffs them on their way to the output.
+/// Buffers the bits of an entropy-coded segment, and stuffs them on output.
 #[derive(Debug, Default)]
 pub struct BitWriter {
     bytes: Vec<u8>,
     state: State,
-    /// A fragment is not stuffed.
+    /// A fragment is one thread's part of a scan. Its bit alignment is unknown, so it is not stuffed.
     is_fragment: bool,
-    /// For each segment of a fragment, where it ends and how many bits fill its last byte.
+    /// For each segment of a fragment: its end offset, and the padding bits in its last byte.
     ends: Vec<(usize, u32)>,
 }
 
@@ -25,20 +25,20 @@ struct State {
     len: usize,
     /// The low `count` bits have not made a whole byte yet.
     bits: u64,
-    /// Below 64, but for the marks of [`BitCursor::POISON`].
+    /// At most 64, plus any multiple of [`BitCursor::POISON`].
     count: u64,
 }
 
-/// The state of a [`BitWriter`], on loan to an inner loop that keeps it in registers.
+/// A copy of a [`BitWriter`]'s state that an inner loop keeps in registers. Dropping it writes it back.
 #[derive(Debug)]
 pub struct BitCursor<'a> {
     bytes: &'a mut [u8; CAPACITY + 8],
     state: State,
-    home: &'a mut State,
+    origin: &'a mut State,
 }
 
 impl BitWriter {
-    /// Drops whatever an unfinished segment left.
+    /// Discards any unfinished segment.
     pub fn reset(&mut self) {
         self.state = State::default();
         self.is_fragment = false;
@@ -51,7 +51,7 @@ impl BitWriter {
         self.ends.clear();
     }
 
-    /// Goes on with the segments of a finished fragment, whose output is `bytes`. A marker stands between each two.
+    /// Appends a finished fragment, whose output is `bytes`. A marker separates consecutive segments.
     pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
         let mut start = 0;
         for &(end, padding) in &fragment.ends {
@@ -65,7 +65,7 @@ impl BitWriter {
         Ok(())
     }
 
-    /// Puts all but the last `padding` bits of `bytes`.
+    /// Appends all but the last `padding` bits of `bytes`.
     fn append(&mut self, bytes: &[u8], padding: u32, output: &mut Output) -> Result<()> {
         let Some((&last, bytes)) = bytes.split_last() else { return Ok(()) };
         for bytes in bytes.chunks(ROOM) {
@@ -77,7 +77,7 @@ impl BitWriter {
         Ok(())
     }
 
-    /// Lends a cursor that has room.
+    /// Returns a cursor with space for [`ROOM`] bytes.
     #[inline(always)]
     pub fn cursor(&mut self, output: &mut Output) -> Result<BitCursor<'_>> {
         if self.state.len > CAPACITY - ROOM {
@@ -87,15 +87,15 @@ impl BitWriter {
             output.budget.zeroed(&mut self.bytes, CAPACITY + 8)?;
         }
         let bytes = bytemuck::from_bytes_mut(&mut self.bytes);
-        Ok(BitCursor { bytes, state: self.state, home: &mut self.state })
+        Ok(BitCursor { bytes, state: self.state, origin: &mut self.state })
     }
 
-    /// Whether any length that was put carried [`BitCursor::POISON`].
+    /// Whether a symbol without a code was written: see [`BitCursor::POISON`].
     pub fn is_poisoned(&self) -> bool {
         self.state.count >= BitCursor::POISON.into()
     }
 
-    /// Passes on the whole bytes, with a zero after each FF (T.81 F.1.2.3).
+    /// Outputs the whole bytes, with a zero after each FF (T.81 F.1.2.3).
     pub fn flush(&mut self, output: &mut Output) -> Result<()> {
         let bytes = &self.bytes[..std::mem::take(&mut self.state.len)];
         let mut start = 0;
@@ -121,7 +121,7 @@ impl BitWriter {
 }
 
 impl BitCursor<'_> {
-    /// Added to a length, this leaves a mark that [`BitWriter::is_poisoned`] finds later.
+    /// The length of a missing code. It sticks in the bit count, so one check after the loop finds it.
     pub const POISON: u32 = 1 << 8;
 
     #[inline(always)]
@@ -148,7 +148,7 @@ impl BitCursor<'_> {
         self.state = State { len: len + bytes.len(), bits: bytes[bytes.len() - 1].into(), count };
     }
 
-    /// Drains if `length` more bits would not fit. For a caller that drains often enough, but not always.
+    /// Drains if `length` more bits would not fit. Callers drain often enough that this is rare.
     #[inline(always)]
     pub fn make_room(&mut self, length: u32) {
         if self.state.count + u64::from(length) > 63 {
@@ -157,10 +157,13 @@ impl BitCursor<'_> {
         }
     }
 
-    /// Stores the whole bytes.
+    /// Stores the whole bytes, leaving at most 7 bits pending.
+    ///
+    /// It always writes eight bytes, and the next drain overwrites those that were not complete.
     #[inline(always)]
     pub fn drain(&mut self) {
         let State { len, bits, count } = self.state;
+        debug_assert!(len <= CAPACITY && count as u8 <= 64);
         let aligned = bits << (count.wrapping_neg() % 64);
         self.bytes[len % CAPACITY..][..8].copy_from_slice(&aligned.to_be_bytes());
         self.state = State { len: len + usize::from(count as u8 / 8), bits, count: count & !0xF8 };
@@ -170,6 +173,6 @@ impl BitCursor<'_> {
 impl Drop for BitCursor<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.home = self.state;
+        *self.origin = self.state;
     }
 }

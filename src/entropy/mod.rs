@@ -24,11 +24,11 @@ pub use scan_buffer::{ScanBuffer, Stuffing};
 
 use crate::error::Fault;
 
-/// What a coder has found wrong with the bits of an MCU. It decodes on, so its loop needs no exit for errors.
+/// A decoding error, kept as a flag. The coder carries on, so its loop needs no error exit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flaw {
     None,
-    /// Bits that are no code, or a symbol that means nothing.
+    /// An invalid code or symbol.
     Code,
     /// A run that leads past the end of its block or line.
     Run,
@@ -52,7 +52,7 @@ impl Flaw {
     }
 }
 
-/// Tells the compiler that a path is seldom taken.
+/// Marks the calling branch as unlikely.
 #[cold]
 #[inline(always)]
 pub fn rarely() {}

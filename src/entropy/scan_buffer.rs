@@ -1,4 +1,4 @@
-//! One entropy-coded segment, with its stuffing removed, on its way from the input to a coder.
+//! The buffer between the input and an entropy decoder. Its *staged* bytes have their stuffing removed.
 
 use crate::error::Result;
 use crate::limits::Budget;
@@ -7,7 +7,7 @@ use crate::syntax::{Input, marker};
 /// Zeros after the staged bytes, so that a word can be loaded at any of them.
 const PADDING: usize = 8;
 
-/// What keeps an FF in the data from being taken for a marker.
+/// How an FF in the data is distinguished from a marker.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Stuffing {
     /// A zero byte follows it (T.81 B.1.1.5).
@@ -21,8 +21,7 @@ pub enum Stuffing {
 
 /// The part of an entropy-coded segment that has arrived and is not yet decoded.
 ///
-/// With the stuffed zeros gone a coder needs no test for FF, and with the bytes kept
-/// here the caller never has to offer any twice.
+/// With the stuffing removed a decoder needs no test for FF, and the caller never supplies a byte twice.
 #[derive(Debug, Default)]
 pub struct ScanBuffer {
     pub stuffing: Stuffing,
@@ -48,14 +47,13 @@ impl ScanBuffer {
         self.is_cut = false;
     }
 
-    /// Starts a segment that is empty, because this marker stands in its place.
+    /// Starts an empty segment that the marker `terminator` has already ended.
     pub fn open_closed(&mut self, terminator: u8, is_cut: bool) {
         self.open();
         self.terminator = Some(terminator);
         self.is_cut = is_cut;
     }
 
-    /// Becomes a copy of another.
     pub fn copy_from(&mut self, other: &Self, budget: &mut Budget) -> Result<()> {
         let mut bytes = std::mem::take(&mut self.bytes);
         bytes.clear();
@@ -64,13 +62,13 @@ impl ScanBuffer {
         copied
     }
 
-    /// Whether the last byte that was taken is an FF, whose meaning the next decides.
+    /// Whether the last input byte was an FF, which may be data or the start of a marker.
     #[must_use]
     pub fn is_after_ff(&self) -> bool {
         self.after_ff
     }
 
-    /// Opens the segment again, so that the next one is staged straight after it.
+    /// Reopens the segment, so that the next one is staged straight after it.
     pub fn pass_terminator(&mut self) {
         self.terminator = None;
     }
@@ -82,7 +80,7 @@ impl ScanBuffer {
         self.terminator
     }
 
-    /// Whether the segment is closed though no marker of its own was found, so that bytes may be missing.
+    /// Whether the segment ended without its expected marker, so that bytes may be missing.
     #[inline]
     #[must_use]
     pub fn is_cut(&self) -> bool {
@@ -114,7 +112,7 @@ impl ScanBuffer {
         self.len() * 8 - self.spare as usize
     }
 
-    /// How many whole bytes the staged bits that are not decoded would make.
+    /// Returns the number of undecoded bits, divided by 8.
     #[must_use]
     pub fn unread(&self) -> usize {
         self.bits().saturating_sub(self.position) / 8
@@ -131,14 +129,14 @@ impl ScanBuffer {
         }
     }
 
-    /// Makes room for so many staged bytes.
+    /// Makes room for `count` staged bytes.
     pub fn reserve(&mut self, count: usize, budget: &mut Budget) -> Result<()> {
         budget.reserve(&mut self.bytes, count.saturating_add(2 + PADDING))
     }
 
     /// Drops what is decoded, and stages up to `count` more bytes. Returns true if the input had ended.
     ///
-    /// If memory is refused nothing is lost, and it can be called again.
+    /// If allocation fails nothing is lost, and the call can be repeated.
     pub fn fill(&mut self, input: &mut Input, count: usize, budget: &mut Budget) -> Result<bool> {
         let decoded = (self.position / 8).min(self.len());
         self.bytes.drain(..decoded);
@@ -172,6 +170,7 @@ impl ScanBuffer {
                 match (rest[0], self.stuffing) {
                     (0, Stuffing::Byte) => self.bytes.push(0xFF),
                     (bits @ ..0x80, Stuffing::Bit) => {
+                        // The byte after FF holds 7 bits. Every eighth one leaves a whole spare byte.
                         self.append(&[0xFF, bits << 1]);
                         self.spare = (self.spare + 1) % 8;
                         self.bytes.truncate(self.bytes.len() - usize::from(self.spare == 0));
@@ -193,6 +192,7 @@ impl ScanBuffer {
 
     /// Stages bytes straight after the last staged bit.
     fn append(&mut self, bytes: &[u8]) {
+        debug_assert!(self.spare < 8);
         let spare = self.spare % 8;
         let (1.., Some(staged), [first, rest @ ..]) = (spare, self.bytes.last_mut(), bytes) else {
             return self.bytes.extend_from_slice(bytes);

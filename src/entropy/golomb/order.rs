@@ -1,19 +1,18 @@
-//! The order of the code for a context, whose count is 1 to 65535 and whose sum is below 2^31.
+//! The Golomb order of a context, for a count N of 1 to 65535 and a magnitude sum A below 2^31.
 
-/// k: the least shift that brings `count` up to `magnitudes` (T.87 A.5.1).
+/// Returns k, the least shift with `count << k >= magnitudes` (T.87 A.5.1).
 #[inline(always)]
 #[must_use]
 pub fn golomb_order(magnitudes: u32, count: u32) -> u32 {
+    debug_assert!(count > 0);
+    // Aligning the top bits gives k or k - 1.
     let shift = count.leading_zeros() - (magnitudes | count).leading_zeros();
     shift + u32::from(count.wrapping_shl(shift) < magnitudes)
 }
 
-/// The same in a form that vectors take, since few can count leading zeros: from the exponents of floats.
+/// Computes [`golomb_order`] from float exponents, since few vector units can count leading zeros.
 #[inline(always)]
-#[allow(
-    clippy::cast_precision_loss,
-    reason = "the bits that a float would round are dropped first"
-)]
+#[allow(clippy::cast_precision_loss, reason = "bits that would round are dropped first")]
 #[must_use]
 pub fn golomb_order_in_vectors(magnitudes: u32, count: u32) -> u32 {
     const FRACTION: u32 = f32::MANTISSA_DIGITS - 1;

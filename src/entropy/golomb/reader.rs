@@ -3,10 +3,10 @@
 use super::{CodeLimit, rarely, window};
 use crate::entropy::{Flaw, ScanBuffer};
 
-/// A cursor over staged bytes, which reads zeros past their end.
+/// A cursor over a [`ScanBuffer`], which reads zeros past the end.
 ///
-/// Unlike [`BitReader`](crate::entropy::BitReader) it loads afresh for each code. The wait is hidden
-/// behind the wait for the sample's context, and it leaves the loop two more registers.
+/// Unlike [`BitReader`](crate::entropy::BitReader) it reloads for each code. The load overlaps with the
+/// computation of the sample's context, and the loop gains two registers.
 #[derive(Clone, Copy, Debug)]
 pub struct GolombReader<'a> {
     bytes: &'a [u8],
@@ -19,7 +19,7 @@ impl<'a> GolombReader<'a> {
         Self { bytes: buffer.padded(), position: buffer.position }
     }
 
-    /// How many of the staged bits lie behind the cursor.
+    /// Returns the bit position in the buffer.
     pub fn position(&self) -> usize {
         self.position
     }
@@ -27,19 +27,20 @@ impl<'a> GolombReader<'a> {
     /// Reads 0 to 32 bits.
     #[inline(always)]
     pub fn take(&mut self, count: u32) -> u32 {
+        debug_assert!(count <= 32);
         let bits = (window(self.bytes, self.position) >> 32) << count >> 32;
         self.position += count as usize;
         bits as u32
     }
 
-    /// Reads a value whose low `order` bits are plain.
+    /// Reads a code. Fails if its prefix is longer than an escape's, or its value exceeds the limit.
     #[inline(always)]
     pub fn read(&mut self, order: u32, limit: CodeLimit) -> Result<u32, Flaw> {
         let window = window(self.bytes, self.position);
         let zeros = window.leading_zeros();
         let value = if zeros < limit.escape {
             self.position += (zeros + 1 + order) as usize;
-            // The one that ends the prefix is read with the plain bits, and stands in for a zero.
+            // `tail` includes the one that ends the prefix, worth `1 << order`: hence `zeros - 1`.
             let tail = window.wrapping_shl(zeros).wrapping_shr(!order) as u32;
             tail.wrapping_add(zeros.wrapping_sub(1).wrapping_shl(order))
         } else {

@@ -6,10 +6,10 @@ use super::{CodeLimit, rarely, window};
 use crate::error::Result;
 use crate::io::Output;
 
-/// Bytes that gather before they are stuffed.
+/// Bytes buffered before stuffing.
 const BATCH: usize = 2048;
 
-/// The most bits that one store takes, after up to seven that wait.
+/// The most bits in one store: 64, less up to 7 that are pending.
 const WORD_BITS: u32 = 57;
 
 /// Codes that are joined in a register and stored together, if they fit.
@@ -18,19 +18,19 @@ const GROUP: usize = 4;
 /// Spare bytes, so that a word can be stored or loaded at the last bit.
 const PADDING: usize = 16;
 
-/// Gathers the bits of a coded segment, and stuffs them on their way to the output.
+/// Buffers the bits of a coded segment, and stuffs them on output.
 ///
 /// Stuffing moves all later bits, so it is a pass of its own, which keeps it out of the coder's loop.
 #[derive(Debug, Default)]
 pub struct GolombWriter {
     bytes: Vec<u8>,
-    /// The bits from `start` to `end` wait to be stuffed.
+    /// The bits from `start` to `end` are not stuffed yet.
     start: usize,
     end: usize,
     after_ff: bool,
 }
 
-/// The end of a [`GolombWriter`], as an inner loop keeps it in registers.
+/// The write position of a [`GolombWriter`], kept in registers by the inner loop.
 struct Cursor<'a> {
     bytes: &'a mut [u8],
     position: usize,
@@ -46,31 +46,28 @@ pub struct Code {
 }
 
 impl CodeLimit {
-    /// The code of a value whose low `order` bits are plain. It has no branch, and never overflows.
+    /// Returns the code of `value`, without branching or overflowing.
     #[inline(always)]
     pub fn code(self, value: u32, order: u32) -> Code {
         let zeros = value.wrapping_shr(order);
-        let (marked, fits) = (1_u32.wrapping_shl(self.plain_bits), zeros < self.escape);
-        Code {
-            bits: select(
-                fits,
-                value ^ (zeros ^ 1).wrapping_shl(order),
-                marked | value.wrapping_sub(1),
-            ),
-            length: 1 + select(fits, zeros.wrapping_add(order), self.escape + self.plain_bits),
-        }
+        let fits = zeros < self.escape;
+        // The XOR replaces the high part of the value with the one that ends the prefix.
+        let regular = value ^ (zeros ^ 1).wrapping_shl(order);
+        let escaped = 1_u32.wrapping_shl(self.plain_bits) | value.wrapping_sub(1);
+        let length = 1 + select(fits, zeros.wrapping_add(order), self.escape + self.plain_bits);
+        Code { bits: select(fits, regular, escaped), length }
     }
 }
 
 impl GolombWriter {
-    /// Drops whatever an unfinished segment left.
+    /// Discards any unfinished segment.
     pub fn reset(&mut self) {
         self.start = 0;
         self.end = 0;
         self.after_ff = false;
     }
 
-    /// Makes room for so many more bytes.
+    /// Makes room for `bytes` more bytes.
     pub fn reserve(&mut self, bytes: usize, output: &mut Output) -> Result<()> {
         if self.end / 8 >= BATCH {
             self.stuff(false, output)?;
@@ -82,7 +79,7 @@ impl GolombWriter {
         output.budget.lengthen(&mut self.bytes, bytes.saturating_add(BATCH + PADDING))
     }
 
-    /// Appends [`Code`]s, given as two columns. They must take no more bytes than were reserved.
+    /// Appends [`Code`]s, given as parallel slices. They must fit in the reserved bytes.
     #[inline(always)]
     pub fn put_all(&mut self, codes: &[u32], lengths: &[u32]) {
         let bits = u64::from(self.bytes[self.end / 8]) >> (8 - self.end % 8);
@@ -114,7 +111,7 @@ impl GolombWriter {
         Ok(())
     }
 
-    /// Passes on `all` the bits, or all but the last few, up to seven bytes a step.
+    /// Stuffs and outputs `all` the bits, or all but the last few, up to seven bytes an iteration.
     fn stuff(&mut self, all: bool, output: &mut Output) -> Result<()> {
         const ONES: u64 = u64::from_ne_bytes([1; 8]);
         let (mut position, mut stuffed) = (self.start, usize::from(self.after_ff));
@@ -130,6 +127,8 @@ impl GolombWriter {
                 }
             }
             let word = window(&self.bytes, position) >> stuffed;
+            // The top bit of each FF among the first seven bytes. Output stops after the first FF, and the next
+            // word is shifted right to insert the zero bit.
             let ffs = ((word & (0x7F * ONES)) + ONES) & word & (0x80 * ONES) << 8;
             batch[len..][..8].copy_from_slice(&word.to_be_bytes());
             let skipped = std::mem::take(&mut stuffed);
@@ -165,10 +164,11 @@ impl Cursor<'_> {
     /// Appends 1 to [`WORD_BITS`] bits.
     #[inline(always)]
     fn store(&mut self, bits: u64, length: u32) {
-        let (index, waiting) = (self.position / 8, self.position as u32 % 8);
+        debug_assert!(length <= WORD_BITS);
+        let (index, pending) = (self.position / 8, self.position as u32 % 8);
         self.bits = self.bits.wrapping_shl(length) | bits;
         self.position += length as usize;
-        let aligned = self.bits.wrapping_shl((waiting + length).wrapping_neg());
+        let aligned = self.bits.wrapping_shl((pending + length).wrapping_neg());
         self.bytes[index..index + 8].copy_from_slice(&aligned.to_be_bytes());
     }
 }

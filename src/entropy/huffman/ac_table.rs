@@ -1,11 +1,14 @@
 //! Decoding the AC coefficients of a block, up to two with each lookup.
 //!
-//! Each lookup must wait for the one before it, and that wait is most of a decoder's time. So an
-//! entry covers a small coefficient whose bits all lie in the index, and then a second symbol of
-//! which only the code and the sign need to.
+//! Each lookup depends on the previous one, and that latency is most of a decoder's time. So an entry covers a
+//! small coefficient whose bits all lie in the index, and a second symbol of which only the code and the sign
+//! must. See [`Listing`] for how the second value is computed.
+//!
+//! With Table K.5, the bits `00 1 01 10` are 1 and then 2, with no zeros between. Their entries have
+//! `first_length` 3, `first_advance` 1, `first_value` 1, `length` 7, `advance` 2, and `base` 2 - 0b0010110.
 
 use super::SymbolTable;
-use super::listing::{Listing, Precomputed, Slot, fill};
+use super::listing::{Listing, MAX_LISTED_BITS, Precomputed, Slot, fill};
 use super::symbols::{ZRL, extend};
 use crate::dsp::simd::unroll;
 use crate::entropy::{BitReader, Flaw};
@@ -23,22 +26,22 @@ const TOO_LONG: u8 = 255;
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(8))]
 struct Entry {
-    /// All the bits that the entry takes, and 64 less that.
+    /// The bits consumed, and 64 - `length`.
     length: u8,
-    drop: u8,
-    /// How far the last coefficient lies past the last one read.
+    shift: u8,
+    /// The zigzag distance from the previous coefficient to the entry's last one.
     advance: u8,
-    /// The first of two coefficients. With one alone it is a zero at the next position, which does no harm.
+    /// The first of two coefficients. A single entry stores a harmless zero at the next position.
     first_length: u8,
     first_advance: u8,
     first_value: i8,
-    /// Added to all the entry's bits, this gives the last value, or the length of an end-of-band run.
+    /// Added to the consumed bits, this gives the last value, or the length of an end-of-band run.
     base: i16,
 }
 
 const UNLISTED: Entry = Entry {
     length: 0,
-    drop: 0,
+    shift: 0,
     advance: TOO_LONG,
     first_length: 0,
     first_advance: 1,
@@ -67,7 +70,7 @@ impl Precomputed for AcTable {
 }
 
 impl AcSlot {
-    /// Takes on a table for a scan of so many blocks.
+    /// Loads a table for a scan of `blocks` blocks.
     pub fn bind(
         &mut self,
         spec: &HuffmanSpec,
@@ -75,23 +78,21 @@ impl AcSlot {
         blocks: usize,
         budget: &mut Budget,
     ) -> Result<()> {
-        // Listing the pairs takes as long as they save in some hundreds of blocks.
+        // Building the pair entries pays off only after some hundreds of blocks.
         let pairs = blocks >= 512;
         let suits = |table: &AcTable| {
             table.progressive == progressive
                 && (table.has_pairs || !pairs)
                 && table.symbols.spec() == spec
         };
-        self.load(
-            suits,
-            |table| spec.check().map(|()| table.rebuild(spec, progressive, pairs)),
-            budget,
-        )
+        let build =
+            |table: &mut AcTable| spec.check().map(|()| table.rebuild(spec, progressive, pairs));
+        self.load(suits, build, budget)
     }
 }
 
 impl AcTable {
-    /// For a sequential scan. Only for use at compile time.
+    /// Builds a table for sequential scans. Only for use at compile time, since it is large.
     const fn new(spec: &HuffmanSpec) -> Self {
         let (entries, symbols) = ([UNLISTED; 1 << INDEX_BITS], SymbolTable::new(spec));
         let mut table = Self { entries, symbols, progressive: false, has_pairs: true };
@@ -112,24 +113,18 @@ impl AcTable {
             let can_lead =
                 length + size < INDEX_BITS && size < 8 && (size > 0 || symbol as u32 == ZRL);
             while can_lead && bits < 1 << size {
-                let first_value = if bits * 2 >= 1 << size {
-                    bits as i8
-                } else {
-                    (bits as i32 + 1 - (1 << size)) as i8
-                };
-                let first = Entry {
-                    first_length: (length + size) as u8,
-                    first_advance,
-                    first_value,
-                    ..UNLISTED
-                };
+                let bias = if bits * 2 >= 1 << size { 0 } else { 1 - (1 << size) };
+                let first_value = (bits as i32 + bias) as i8;
+                let first_length = (length + size) as u8;
+                let first = Entry { first_length, first_advance, first_value, ..UNLISTED };
                 self.list_last(spec, code << size | bits, first, first_advance);
                 bits += 1;
             }
         }
     }
 
-    /// Lists each symbol that can follow `first`, whose bits are `prefix` and which covers `covered` positions.
+    /// Fills the entries of each symbol that can follow `first`, which has the bits `prefix` and advances by
+    /// `covered` positions.
     const fn list_last(&mut self, spec: &HuffmanSpec, prefix: u32, first: Entry, covered: u8) {
         let (used, mut codes) = (first.first_length as u32, CodeWalk::new(spec));
         while let Some((symbol, code, length)) = codes.up_to(INDEX_BITS - used) {
@@ -139,17 +134,14 @@ impl AcTable {
             // The bits of an end-of-band run are its length less a power of two (Table G.1).
             let (advance, least) =
                 if ends_band { (END_OF_BAND, 1 << extra) } else { (covered + run + 1, 0) };
-            let (listings, mut sign) =
-                (Listing::all(prefix << length | code, used + length, extra as u32, size > 0), 0);
-            while sign < 2 {
-                if let Some(Listing { prefix, known, length, drop, base }) = listings[sign] {
-                    fill(
-                        &mut self.entries,
-                        prefix,
-                        known,
-                        Entry { length, drop, advance, base: base.wrapping_add(least), ..first },
-                    );
-                }
+            let (code, length, extra) = (prefix << length | code, used + length, extra as u32);
+            let (signs, mut sign) = (if size > 0 { 2 } else { 1 }, 0);
+            while sign < signs && length + extra <= MAX_LISTED_BITS {
+                let Listing { prefix, known, length, shift, base } =
+                    Listing::new(code, length, extra, if size > 0 { Some(sign) } else { None });
+                let entry =
+                    Entry { length, shift, advance, base: base.wrapping_add(least), ..first };
+                fill(&mut self.entries, prefix, known, entry);
                 sign += 1;
             }
         }
@@ -162,8 +154,8 @@ impl AcTable {
 
     /// Reads positions `first` to `last` of a block in which they are zero (F.2.2.2, G.2).
     ///
-    /// Returns the length of the end-of-band run that starts here, or 1 if the band is coded to its
-    /// end. A run of zeros that leads out of the band puts its coefficient last.
+    /// Returns the length of the end-of-band run that starts here, or 1 if the band is coded to its end. If a run
+    /// of zeros overshoots the band, its coefficient is stored at `last`.
     ///
     /// At most one lookup's bits may have been taken since the last refill.
     #[inline(always)]
@@ -175,10 +167,12 @@ impl AcTable {
         low_bit: u32,
         flaw: &mut Flaw,
     ) -> u32 {
+        debug_assert!(first > 0 && last < 64);
         // The last position that has been read.
         let mut position = first - 1;
         loop {
             let mut entry = self.entry(reader);
+            // The fast path: entries that end before `last`, with one refill for every three.
             'listed: loop {
                 unroll!(step in ..3 => {
                     let target = position + usize::from(entry.advance);
@@ -196,6 +190,7 @@ impl AcTable {
                 });
             }
 
+            // The slow path: an end of band, a code too long for the index, or an entry that reaches `last`.
             let first_target = position + usize::from(entry.first_advance);
             let value;
             if entry.advance == END_OF_BAND && first_target < last {
@@ -240,11 +235,8 @@ impl AcTable {
 
 impl Entry {
     #[inline(always)]
-    #[expect(
-        clippy::trivially_copy_pass_by_ref,
-        reason = "loading each field is cheaper than shifting it out of a copy"
-    )]
+    #[expect(clippy::trivially_copy_pass_by_ref, reason = "field loads beat shifts of a copy")]
     fn last_value(&self, reader: &BitReader) -> i16 {
-        ((reader.window() >> (self.drop % 64)) as i16).wrapping_add(self.base)
+        ((reader.window() >> (self.shift % 64)) as i16).wrapping_add(self.base)
     }
 }

@@ -11,23 +11,23 @@ use crate::syntax::{CodeWalk, HuffmanSpec, TableClass, annex_k};
 pub trait SymbolSink {
     type Table: Copy;
 
-    /// The table with this [`table_index`].
+    /// Returns the table with this [`table_index`].
     fn table(&self, index: usize) -> Self::Table;
 
     /// Whether another MCU fits.
     fn has_room(&self) -> bool;
 
-    /// Takes a value and its symbol, as twice the symbol plus one for a negative value. See [`size_and_sign`].
+    /// Writes a value. `signed_symbol` is twice its symbol, plus one if it is negative: see [`size_and_sign`].
     fn put_value(&mut self, table: Self::Table, signed_symbol: usize, value: i16);
 
-    /// Should follow every few values, for speed.
+    /// Stores pending bits. Call it every few values, for speed.
     fn drain(&mut self);
 }
 
 /// Twice the number of symbols in a table.
 pub const SIGNED_SYMBOLS: usize = 512;
 
-/// Twice the size of a value, plus one if it is negative. A table spares the inner loop five instructions.
+/// Returns twice the size of a value, plus one if it is negative. A table saves five instructions.
 #[inline(always)]
 pub fn size_and_sign(value: i16) -> usize {
     static TABLE: [u8; 1 << 16] = {
@@ -43,7 +43,7 @@ pub fn size_and_sign(value: i16) -> usize {
     TABLE[usize::from(value as u16)].into()
 }
 
-/// The place of a table's first symbol among those of all eight tables.
+/// Returns the index of a table's first symbol among the symbols of all eight tables.
 pub fn table_index(class: TableClass, slot: u8) -> usize {
     (class as usize * 4 + usize::from(slot % 4)) * 256
 }
@@ -64,7 +64,7 @@ struct SignedCodes {
     spec: HuffmanSpec,
 }
 
-/// Listing these for each picture would take a twentieth of a thumbnail's time.
+/// Building these for each image would take a twentieth of a thumbnail's time.
 static ANNEX_K: [SignedCodes; 4] = [
     SignedCodes::new(TableClass::Dc, &annex_k::DC[0]),
     SignedCodes::new(TableClass::Dc, &annex_k::DC[1]),
@@ -111,7 +111,7 @@ pub struct Codes {
 }
 
 impl Codes {
-    /// Takes on one table: with `direct` for a [`CodeWriter`], and otherwise for a log.
+    /// Loads one table: with `direct` for a [`CodeWriter`], and otherwise for a token log.
     pub fn load(
         &mut self,
         class: TableClass,
@@ -130,7 +130,7 @@ impl Codes {
                 .for_each(|(symbol, code, length)| codes[usize::from(symbol)] = [code, length]);
             return Ok(());
         }
-        let suits = |own: &SignedCodes| (own.class, &own.spec) == (class, spec);
+        let suits = |table: &SignedCodes| (table.class, &table.spec) == (class, spec);
         let build = |table: &mut SignedCodes| {
             table.rebuild(class, spec);
             Ok(())

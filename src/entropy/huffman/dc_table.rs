@@ -8,12 +8,12 @@ use crate::limits::Budget;
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{CodeWalk, HuffmanSpec, annex_k};
 
-/// Like the last symbol of a [`AcTable`](super::AcTable)'s entry. The length is zero for what is not listed.
+/// See [`Listing`]. A `length` of zero sends the decoder to the [`SymbolTable`].
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(4))]
 struct Entry {
     length: u8,
-    drop: u8,
+    shift: u8,
     base: i16,
 }
 
@@ -27,7 +27,7 @@ pub struct DifferenceTable<const ENTRIES: usize, const LONGEST: u32> {
 /// Small, and short enough for AC coefficients to follow without a refill.
 pub type DcTable = DifferenceTable<512, MAX_LISTED_BITS>;
 
-/// Two of its entries after a refill leave a whole index in the window.
+/// Two lookups after a refill leave a whole index in the window: 64 - 2 * 26 >= 11.
 pub type LosslessTable = DifferenceTable<2048, 26>;
 
 static ANNEX_K: [DcTable; 2] = [DcTable::new(&annex_k::DC[0]), DcTable::new(&annex_k::DC[1])];
@@ -49,18 +49,15 @@ impl Default for LosslessTable {
 
 impl DcSlot {
     pub fn bind(&mut self, spec: &HuffmanSpec, budget: &mut Budget) -> Result<()> {
-        self.load(
-            |table| table.symbols.spec() == spec,
-            |table| spec.check().map(|()| table.rebuild(spec)),
-            budget,
-        )
+        let build = |table: &mut DcTable| spec.check().map(|()| table.rebuild(spec));
+        self.load(|table| table.symbols.spec() == spec, build, budget)
     }
 }
 
 impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST> {
     const INDEX_BITS: u32 = ENTRIES.ilog2();
 
-    const UNLISTED: Entry = Entry { length: 0, drop: 0, base: 0 };
+    const UNLISTED: Entry = Entry { length: 0, shift: 0, base: 0 };
 
     const fn new(spec: &HuffmanSpec) -> Self {
         let mut table =
@@ -77,20 +74,20 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
         while let Some((size, code, length)) = codes.up_to(Self::INDEX_BITS) {
             let (size, mut sign) = (size as u32, 0);
             while sign <= size && sign < 2 && size < 16 && length + size <= LONGEST {
-                let Listing { prefix, known, length, drop, base } =
+                let Listing { prefix, known, length, shift, base } =
                     Listing::new(code, length, size, if size > 0 { Some(sign) } else { None });
-                fill(&mut self.entries, prefix, known, Entry { length, drop, base });
+                fill(&mut self.entries, prefix, known, Entry { length, shift, base });
                 sign += 1;
             }
         }
     }
 
-    /// Has bits follow the code of size 16, as they do that of any other, and as T.81 H.1.2.2 says they do not.
+    /// Sets whether magnitude bits follow the code of size 16, contrary to T.81 H.1.2.2.
     pub fn set_bits_after_16(&mut self, follow: bool) {
-        self.symbols.bare_size = 16 + u8::from(follow);
+        self.symbols.size_without_bits = 16 + u8::from(follow);
     }
 
-    /// Reads a difference, modulo 2^16, and leaves the reader as [`AcTable::read`](super::AcTable::read) needs it.
+    /// Reads a difference, modulo 2^16. [`AcTable::read`](super::AcTable::read) can follow without a refill.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
         self.read_one::<true>(reader, flaw)
@@ -126,7 +123,7 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
             reader.refill();
             return difference as i16;
         }
-        let difference = ((reader.window() >> (entry.drop % 64)) as i16).wrapping_add(entry.base);
+        let difference = ((reader.window() >> (entry.shift % 64)) as i16).wrapping_add(entry.base);
         reader.skip(entry.length.into());
         difference
     }

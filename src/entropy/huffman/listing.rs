@@ -1,22 +1,26 @@
-//! What the coding tables are built from. It is all `const`, so the tables of T.81 K.3 cost no time.
+//! Building blocks of the lookup tables. They are `const`, so the T.81 K.3 tables are built at compile time.
 
 use crate::error::Result;
 use crate::limits::Budget;
 
-/// The most bits that one lookup in a [`AcTable`](super::AcTable) or a [`DcTable`](super::DcTable)
-/// takes. Three of them after a refill leave a whole index in the window.
+/// The most bits that one lookup in an [`AcTable`](super::AcTable) or a [`DcTable`](super::DcTable) consumes.
+/// Three lookups after a refill leave a whole index in the window.
 pub const MAX_LISTED_BITS: u32 = 17;
 
-/// A code and the bits that follow it, for one sign of the value that they give.
+/// The lookup entry for a code and its magnitude bits, for one sign of the value.
+///
+/// With the sign known, the value is linear in the bits, so it takes one shift and one addition. For the code 100
+/// of size 3, `100 1xx` is 36 to 39 and means 4 to 7: `prefix` is 1001, `length` is 6 and `base` is -32. `100
+/// 0xx` is 32 to 35 and means -7 to -4: `prefix` is 1000 and `base` is -39.
 #[derive(Clone, Copy)]
 pub struct Listing {
-    /// The bits of an index that are known, and how many they are.
+    /// The leading bits of the entry's indices, and their number.
     pub prefix: u32,
     pub known: u32,
-    /// All the bits, and 64 less that.
+    /// The bits consumed, and the right shift that extracts them from the window: 64 - `length`.
     pub length: u8,
-    pub drop: u8,
-    /// Added to all the bits, this gives the value.
+    pub shift: u8,
+    /// Added to the consumed bits, this gives the value.
     pub base: i16,
 }
 
@@ -27,25 +31,8 @@ impl Listing {
             if let Some(sign) = sign { (code * 2 + sign, length + 1) } else { (code, length) };
         let least = if matches!(sign, Some(0)) { 1 - (1 << extra) } else { 0 };
         let base = (least - (code << extra) as i32) as i16;
-        Self {
-            prefix,
-            known,
-            length: (length + extra) as u8,
-            drop: (64 - length - extra) as u8,
-            base,
-        }
-    }
-
-    /// The one listing of bits that are not `signed`, or both of those that are.
-    pub const fn all(code: u32, length: u32, extra: u32, signed: bool) -> [Option<Self>; 2] {
-        match (length + extra <= MAX_LISTED_BITS, signed) {
-            (false, _) => [None, None],
-            (true, false) => [Some(Self::new(code, length, extra, None)), None],
-            (true, true) => [
-                Some(Self::new(code, length, extra, Some(0))),
-                Some(Self::new(code, length, extra, Some(1))),
-            ],
-        }
+        let length = (length + extra) as u8;
+        Self { prefix, known, length, shift: 64 - length, base }
     }
 }
 
@@ -57,8 +44,8 @@ pub const fn fill<T: Copy, const N: usize>(
     entry: T,
 ) {
     if let Some(spare) = N.ilog2().checked_sub(known) {
-        let mut entries =
-            entries.split_at_mut((prefix as usize) << spare).1.split_at_mut(1 << spare).0;
+        let (_, from_prefix) = entries.split_at_mut((prefix as usize) << spare);
+        let (mut entries, _) = from_prefix.split_at_mut(1 << spare);
         while let [first, rest @ ..] = entries {
             *first = entry;
             entries = rest;
@@ -80,7 +67,7 @@ pub trait Precomputed: Copy + 'static {
     fn annex_k() -> &'static [Self];
 }
 
-/// It refers to no precomputed table, so that a library that never uses one does not link them.
+/// Refers to no precomputed table, so that a library that never uses one does not link them.
 impl<T> Default for Slot<T> {
     fn default() -> Self {
         Self { annex_k: None, built: Vec::new(), uses_built: false }
@@ -88,7 +75,7 @@ impl<T> Default for Slot<T> {
 }
 
 impl<T: Precomputed> Slot<T> {
-    /// Selects the first existing table that `suits`, or else has `build` overwrite one.
+    /// Selects the first existing table that `suits`, or else overwrites the built one with `build`.
     ///
     /// Tables are built in place, because they are too large for the stack.
     pub fn load(

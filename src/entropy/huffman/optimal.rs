@@ -9,7 +9,7 @@ use crate::syntax::HuffmanSpec;
 /// A symbol that occurs once and gets the longest code, so that no real code is all ones.
 const RESERVED: usize = 256;
 
-/// The table that K.2 gives for these counts.
+/// Builds the table that K.2 gives for these counts.
 pub fn optimal_table(counts: &[u64; 256]) -> HuffmanSpec {
     let used = || (0..256).filter(|&symbol| counts[symbol] > 0);
     let depths = depths(used().map(|symbol| (counts[symbol], symbol)).chain([(1, RESERVED)]));
@@ -36,19 +36,19 @@ pub fn optimal_table(counts: &[u64; 256]) -> HuffmanSpec {
     HuffmanSpec::new(std::array::from_fn(|index| per_length[index + 1] as u8), &symbols)
 }
 
-/// Each symbol's depth in the tree of Figure K.1, where a tie goes to the larger symbol.
+/// Returns each symbol's depth in the tree of Figure K.1, where a tie goes to the larger symbol.
 fn depths(leaves: impl Iterator<Item = (u64, usize)>) -> [u16; 257] {
-    // A branch is its weight above nine bits that hold the complement of the symbol that names it, which is
-    // that of its lighter half. So the lightest branch, or of equal ones the larger symbol, sorts last.
-    let symbol_of = |branch: u64| !branch as u16 & 511;
-    let mut branches = ArrayVec::<u64, 257>::new();
-    branches.extend(leaves.map(|(weight, symbol)| weight << 9 | !symbol as u64 & 511));
-    branches.sort_unstable_by_key(|&branch| Reverse(branch));
+    // A subtree is `weight << 9 | !symbol`, with the symbol of its lighter half. So the lightest subtree sorts
+    // last, and among equal weights the one with the larger symbol.
+    let symbol_of = |subtree: u64| !subtree as u16 & 511;
+    let mut subtrees = ArrayVec::<u64, 257>::new();
+    subtrees.extend(leaves.map(|(weight, symbol)| weight << 9 | !symbol as u64 & 511));
+    subtrees.sort_unstable_by_key(|&subtree| Reverse(subtree));
     let mut joins = ArrayVec::<[u16; 2], 256>::new();
-    while let [.., second, first] = branches[..] {
-        branches.truncate(branches.len() - 2);
+    while let [.., second, first] = subtrees[..] {
+        subtrees.truncate(subtrees.len() - 2);
         let joined = first + (second & !511);
-        branches.insert(branches.partition_point(|&branch| branch > joined), joined);
+        subtrees.insert(subtrees.partition_point(|&subtree| subtree > joined), joined);
         joins.push([first, second].map(symbol_of));
     }
     let mut depths = [0; 257];

@@ -1,8 +1,8 @@
 //! Decoding one more bit of the AC coefficients of a block (T.81 G.1.2.3).
 //!
-//! A run counts only the coefficients that are still zero, and each one that is not has a
-//! correction bit. With the zeros as a mask, finding the end of a run is one deposit, and the
-//! corrections are read in one piece and applied to the whole block at once.
+//! A run counts only the coefficients that are still zero, and each nonzero one has a correction bit. With the
+//! zeros as a mask, one bit deposit finds the end of a run. The correction bits are collected in a word and
+//! applied to the whole block at once.
 
 use super::SymbolTable;
 use super::symbols::ZRL;
@@ -11,14 +11,14 @@ use crate::dsp::simd::Isa;
 use crate::entropy::{BitReader, Flaw};
 use crate::image::Block;
 
-/// What is left to do to a block whose new coefficients are in place.
+/// The changes still to apply to a block whose newly nonzero coefficients are stored.
 #[derive(Clone, Copy, Debug)]
 pub struct Refinement {
     /// The coefficients of the band that were not zero before.
     known: u64,
-    /// A bit for each of them, the last one lowest.
+    /// One correction bit for each `known` coefficient, the last one lowest.
     corrections: u64,
-    /// A coefficient that a run has led out of the band, and where libjpeg puts it.
+    /// A coefficient whose run overshot the band, and the position where libjpeg stores it.
     stray: (i16, u8),
 }
 
@@ -51,12 +51,13 @@ pub fn read_refinement<I: Isa>(
             }
             let target = masks::deposit(isa, 1 << run, zeros);
             if target == 0 {
-                // The run leads out of the band, which only sixteen zeros may do harmlessly.
+                // The run overshoots the band, which is harmless only for ZRL.
                 flaw.note(Flaw::Run, size != 0);
                 refinement.stray = (value, end.min(63) as u8);
                 break;
             }
             let passed = target.trailing_zeros() - (position + run);
+            debug_assert!(passed <= uncorrected);
             refinement.read_corrections(reader, passed);
             position = target.trailing_zeros();
             block[position as usize % 64] = value;
@@ -93,13 +94,12 @@ impl Refinement {
         }
     }
 
-    /// Takes the new coefficients out again.
+    /// Clears the newly nonzero coefficients, so that the block can be decoded again.
     pub fn undo(self, block: &mut Block, band: u64) {
-        let born = band & !self.known;
-        block
-            .iter_mut()
-            .enumerate()
-            .filter(|(position, _)| born >> position & 1 != 0)
-            .for_each(|(_, value)| *value = 0);
+        for (position, value) in block.iter_mut().enumerate() {
+            if (band & !self.known) >> position & 1 != 0 {
+                *value = 0;
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::syntax::{CodeWalk, HuffmanSpec};
 /// Codes up to this long take one lookup.
 const SHORT_BITS: u32 = 9;
 
-/// What is skipped where no code matches. It is what libjpeg skips, so damaged files look the same.
+/// Bits skipped where no code matches. libjpeg skips as many, so damaged files look the same.
 const BAD_CODE_BITS: u32 = 17;
 
 #[derive(Clone, Copy, Debug)]
@@ -24,12 +24,12 @@ struct Code {
 pub struct SymbolTable {
     spec: HuffmanSpec,
     short: [Code; 1 << SHORT_BITS],
-    /// For each length less one, the first 16 bits that lie past its codes.
+    /// By length - 1: the first 16-bit window that is greater than every code of that length.
     ends: [u32; 16],
-    /// For each length less one, what turns a code into its place among the symbols (Figure F.15).
+    /// By length - 1: the offset from a code to the index of its symbol (Figure F.15).
     offsets: [u32; 16],
-    /// The least size of a difference that no bits follow.
-    pub(super) bare_size: u8,
+    /// The least size of a difference that has no magnitude bits.
+    pub(super) size_without_bits: u8,
 }
 
 impl Default for SymbolTable {
@@ -42,10 +42,9 @@ impl SymbolTable {
     /// The table must have passed [`HuffmanSpec::check`].
     pub(super) const fn new(spec: &HuffmanSpec) -> Self {
         let short = [Code { symbol: 0, length: 0 }; 1 << SHORT_BITS];
-        let (mut table, mut codes) = (
-            Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16], bare_size: 16 },
-            CodeWalk::new(spec),
-        );
+        let mut table =
+            Self { spec: *spec, short, ends: [0; 16], offsets: [0; 16], size_without_bits: 16 };
+        let mut codes = CodeWalk::new(spec);
         while let Some((symbol, code, length)) = codes.up_to(SHORT_BITS) {
             fill(&mut table.short, code, length, Code { symbol, length: length as u8 });
         }
@@ -60,7 +59,7 @@ impl SymbolTable {
         table
     }
 
-    /// Takes on a table, and returns whether it differs from the one before.
+    /// Loads a table, and returns whether it differs from the previous one.
     pub fn load(&mut self, spec: &HuffmanSpec) -> Result<bool> {
         let differs = self.spec != *spec;
         if differs {
@@ -74,10 +73,10 @@ impl SymbolTable {
         &self.spec
     }
 
-    /// Reads a symbol, and leaves at least 39 bits to take. A bad code is noted and reads as zero.
+    /// Reads a symbol, and leaves at least 39 bits to take. A bad code sets `flaw` and reads as zero.
     ///
-    /// The lookup comes before the refill, so that it need not wait for it. So no more than 53 bits
-    /// may have been taken since the last refill.
+    /// The lookup precedes the refill, so that the two overlap. It needs valid bits in the window: at most 53 may
+    /// have been taken since the last refill.
     #[inline(always)]
     pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> u32 {
         let mut code = self.short[(reader.window() >> (64 - SHORT_BITS)) as usize];
@@ -86,6 +85,7 @@ impl SymbolTable {
             code = self.long_code(reader.peek(16) as u32);
             flaw.note(Flaw::Code, u32::from(code.length) == BAD_CODE_BITS);
         }
+        debug_assert!((1..=BAD_CODE_BITS).contains(&code.length.into()));
         reader.skip(code.length.into());
         code.symbol.into()
     }
@@ -107,7 +107,7 @@ impl SymbolTable {
     #[inline(always)]
     pub fn read_difference(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i32 {
         let size = self.read(reader, flaw);
-        if size >= self.bare_size.into() {
+        if size >= self.size_without_bits.into() {
             flaw.note(Flaw::Code, size > 16);
             return 32768;
         }

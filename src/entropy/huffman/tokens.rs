@@ -12,10 +12,10 @@ use crate::io::Output;
 use crate::limits::Budget;
 use crate::syntax::marker;
 
-/// From the top: the symbol's place among all symbols in 11 bits, a count in 5, and that many bits in 16.
+/// From the top: the symbol's index among all tables in 11 bits, a bit count in 5, and the bits in 16.
 type Token = u32;
 
-/// Symbols of a DC table that no difference has: bits without a code, and a restart marker.
+/// Pseudo-symbols, unused by any DC table: bits without a code, and a restart marker.
 const RAW: u32 = 255;
 const RESTART: u32 = 254;
 
@@ -23,6 +23,7 @@ const RESTART: u32 = 254;
 const ROOM: usize = 2048;
 
 fn token(symbol: usize, bits: u32, count: u32) -> Token {
+    debug_assert!(symbol < ALL_SYMBOLS && count <= 16 && bits <= 0xFFFF);
     (symbol as u32) << 21 | count << 16 | bits
 }
 
@@ -36,12 +37,12 @@ pub struct TokenLog {
     counts: Vec<u64>,
 }
 
-/// A [`TokenLog`], on loan to an inner loop.
+/// Appends to a [`TokenLog`] from an inner loop. Dropping it writes the length back.
 #[derive(Debug)]
 pub struct TokenWriter<'a> {
     tokens: &'a mut [Token],
     len: usize,
-    home: &'a mut usize,
+    log_len: &'a mut usize,
     counts: &'a mut [u64; ALL_SYMBOLS],
 }
 
@@ -52,7 +53,7 @@ impl TokenLog {
         budget.zeroed(&mut self.counts, ALL_SYMBOLS)
     }
 
-    /// Lends a writer that has room.
+    /// Returns a writer with space for [`ROOM`] tokens.
     #[inline(always)]
     pub fn writer(&mut self, budget: &mut Budget) -> Result<TokenWriter<'_>> {
         if self.tokens.len() < self.len + ROOM {
@@ -60,7 +61,7 @@ impl TokenLog {
         }
         budget.lengthen(&mut self.counts, ALL_SYMBOLS)?;
         let counts = bytemuck::from_bytes_mut(bytemuck::cast_slice_mut(&mut self.counts));
-        Ok(TokenWriter { tokens: &mut self.tokens, len: self.len, home: &mut self.len, counts })
+        Ok(TokenWriter { tokens: &mut self.tokens, len: self.len, log_len: &mut self.len, counts })
     }
 
     /// Adds the symbols of another log.
@@ -72,7 +73,7 @@ impl TokenLog {
         Ok(())
     }
 
-    /// How often each symbol of the table with this index was put.
+    /// Returns the frequency of each symbol of the table with this index.
     pub fn counts(&self, table: usize) -> [u64; 256] {
         std::array::from_fn(|symbol| self.counts.get(table + symbol).copied().unwrap_or(0))
     }
@@ -134,7 +135,7 @@ impl TokenWriter<'_> {
         self.len += 1;
     }
 
-    /// Takes a symbol of the table with this index, and the `count` bits that follow its code.
+    /// Appends a symbol of the table with this index, and the `count` bits that follow its code.
     #[inline(always)]
     pub(super) fn put(&mut self, table: usize, symbol: u32, bits: u32, count: u32) {
         let symbol = (table + symbol as usize) % ALL_SYMBOLS;
@@ -142,7 +143,7 @@ impl TokenWriter<'_> {
         self.push(token(symbol, bits, count));
     }
 
-    /// Takes the low `count` bits of `bits`, up to 63, without a code.
+    /// Appends the low `count` bits of `bits`, up to 63, without a code.
     #[inline(always)]
     pub fn put_raw(&mut self, bits: u64, mut count: u32) {
         while count > 16 {
@@ -187,24 +188,24 @@ impl SymbolSink for TokenWriter<'_> {
 impl Drop for TokenWriter<'_> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.home = self.len;
+        *self.log_len = self.len;
     }
 }
 
 /// A run of blocks that end their band early (T.81 G.1.2.2).
 ///
-/// Its symbol comes before its blocks' correction bits, so a place is kept for it in the log.
+/// Its symbol precedes its blocks' correction bits, so a token is reserved for it in the log.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct EobRun {
     blocks: u32,
     corrections: u32,
-    place: usize,
+    token_index: usize,
 }
 
 impl EobRun {
     /// The most blocks that a symbol can count.
     const MAX_BLOCKS: u32 = 0x7FFF;
-    /// libjpeg ends a run that has gathered more correction bits than this, so the same bytes need the same rule.
+    /// libjpeg ends a run that has more correction bits than this. Identical output needs the same limit.
     const MAX_CORRECTIONS: u32 = 937;
 
     /// Adds a block, and the `count` correction bits that follow its last new coefficient.
@@ -217,7 +218,7 @@ impl EobRun {
         count: u32,
     ) {
         let starts = self.blocks == 0;
-        self.place = std::hint::select_unpredictable(starts, writer.len, self.place);
+        self.token_index = std::hint::select_unpredictable(starts, writer.len, self.token_index);
         writer.len += usize::from(starts);
         writer.put_raw(corrections, count);
         self.blocks += 1;
@@ -232,7 +233,7 @@ impl EobRun {
         if let Some(count) = self.blocks.checked_ilog2() {
             let symbol = (table + count as usize * 16) % ALL_SYMBOLS;
             writer.counts[symbol] += 1;
-            writer.tokens[self.place] = token(symbol, self.blocks - (1 << count), count);
+            writer.tokens[self.token_index] = token(symbol, self.blocks - (1 << count), count);
             self.blocks = 0;
             self.corrections = 0;
         }

@@ -15,7 +15,7 @@ pub fn write_difference(sink: &mut impl SymbolSink, table: usize, difference: i1
     sink.put_value(sink.table(table), size_and_sign(difference), difference);
 }
 
-/// Writes a change of scale (T.84 C.3), whose symbol reads like that of a value of five bits.
+/// Writes a change of scale (T.84 C.3), whose symbol has the form of a value of size 5.
 #[inline(always)]
 pub fn write_scale_change(sink: &mut impl SymbolSink, table: usize, code: ScaleCode) {
     sink.put_value(sink.table(table), usize::from(ScaleTable::CHANGE) * 2, code.into());
@@ -30,13 +30,15 @@ fn write_coefficients<S: SymbolSink>(
     mut mask: u64,
     mut last: usize,
 ) -> usize {
+    debug_assert!(mask.trailing_zeros() as usize > last);
     loop {
-        unroll!(_turn in ..4 => {
+        unroll!(_iteration in ..4 => {
             if mask == 0 {
                 return last;
             }
             let position = mask.trailing_zeros() as usize;
             let value = block[position];
+            // Twice `run << 4 | size`, plus the sign. It exceeds the table if the run is over 15.
             let mut signed_symbol = (position - last - 1) * 32 + size_and_sign(value);
             while signed_symbol >= SIGNED_SYMBOLS {
                 rarely();
@@ -87,7 +89,7 @@ pub fn write_first_band<I: Isa>(
     }
 }
 
-/// Correction bits that wait for a symbol to follow, from the top down.
+/// Pending correction bits, left-aligned. Each follows the next symbol (G.1.2.3).
 struct Corrections(u64);
 
 impl Corrections {
@@ -110,17 +112,17 @@ pub fn write_refinement<I: Isa>(
     eob_run: &mut EobRun,
 ) {
     let magnitudes = masks::magnitudes(isa, block, low_bit);
-    let (mut zeros, mut born) =
-        (masks::equal(isa, &magnitudes, 0) & band, masks::equal(isa, &magnitudes, 1) & band);
-    let mut known = band & !(zeros | born);
+    let mut zeros = masks::equal(isa, &magnitudes, 0) & band;
+    let mut newly_nonzero = masks::equal(isa, &magnitudes, 1) & band;
+    let mut known = band & !(zeros | newly_nonzero);
     let mut corrections =
         Corrections(masks::extract(isa, masks::odd(isa, &magnitudes), known).reverse_bits());
-    let ends_early = born.leading_zeros() > band.leading_zeros();
-    if born != 0 {
+    let ends_early = newly_nonzero.leading_zeros() > band.leading_zeros();
+    if newly_nonzero != 0 {
         eob_run.end(writer, table);
     }
-    while born != 0 {
-        let position = born.trailing_zeros();
+    while newly_nonzero != 0 {
+        let position = newly_nonzero.trailing_zeros();
         let mut passed = below(position);
         let run = (zeros & passed).count_ones();
         let (mut symbol, mut bits, mut count) =
@@ -132,19 +134,15 @@ pub fn write_refinement<I: Isa>(
             bits = 0;
             count = 0;
         } else {
-            born &= born - 1;
+            newly_nonzero &= newly_nonzero - 1;
         }
-        let waiting = (known & passed).count_ones();
-        if waiting < 16 {
-            writer.put(
-                table,
-                symbol,
-                bits << waiting | corrections.take(waiting) as u32,
-                count + waiting,
-            );
+        let pending = (known & passed).count_ones();
+        if pending < 16 {
+            let bits = bits << pending | corrections.take(pending) as u32;
+            writer.put(table, symbol, bits, count + pending);
         } else {
             writer.put(table, symbol, bits, count);
-            writer.put_raw(corrections.take(waiting), waiting);
+            writer.put_raw(corrections.take(pending), pending);
         }
         zeros &= !passed;
         known &= !passed;

@@ -5,11 +5,11 @@ use std::hint::select_unpredictable;
 use super::Estimate;
 use crate::entropy::ScanBuffer;
 
-/// What a decoder keeps between two pieces of work: A and Cx, or nothing at the start of a segment.
+/// The registers A and Cx, saved between calls. `None` at the start of a segment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Registers(Option<[u16; 2]>);
 
-/// A cursor over staged bytes. Past their end it reads zeros, as D.2.6 asks after a marker.
+/// A decoder over a [`ScanBuffer`]. Past the end it reads zeros, as D.2.6 requires after a marker.
 #[derive(Debug)]
 pub struct QmDecoder<'a> {
     bytes: &'a [u8],
@@ -20,9 +20,9 @@ pub struct QmDecoder<'a> {
     /// Cx in the top 16 bits, and then `spare` more bits of the segment.
     code: u64,
     spare: u32,
-    /// The position past which bits are yet to come.
+    /// The bit position at which an open segment runs out of data.
     limit: usize,
-    /// How many it has made.
+    /// The number of decisions decoded.
     pub decisions: u64,
 }
 
@@ -81,7 +81,7 @@ impl<'a> QmDecoder<'a> {
         word.map_or(0, |&word| u32::from_be_bytes(word))
     }
 
-    /// Decodes one decision, and lets its context learn from it.
+    /// Decodes one decision, and updates its context's estimate.
     #[inline(always)]
     pub fn decode(&mut self, estimate: &mut Estimate) -> bool {
         if self.spare < 16 {
@@ -89,7 +89,7 @@ impl<'a> QmDecoder<'a> {
             self.spare += 32;
         }
         self.decisions = self.decisions.wrapping_add(1);
-        let upper = u64::from(estimate.share()) << 32;
+        let upper = u64::from(estimate.qe()) << 32;
         let lower = self.interval.wrapping_sub(upper);
         let is_upper = self.code >= lower;
         // The more probable symbol has the lower part, unless that has become the smaller one.
@@ -97,6 +97,7 @@ impl<'a> QmDecoder<'a> {
         let interval = select_unpredictable(is_upper, upper, lower);
         let code = select_unpredictable(is_upper, self.code.wrapping_sub(lower), self.code);
         let shift = interval.leading_zeros() % 64;
+        debug_assert!(shift < 16 && shift <= self.spare);
         self.interval = interval << shift;
         self.code = code << shift;
         self.spare = self.spare.wrapping_sub(shift);

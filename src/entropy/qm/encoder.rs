@@ -6,7 +6,7 @@ use super::Estimate;
 use crate::error::{Error, Result};
 use crate::io::Output;
 
-/// Encodes one entropy-coded segment after another.
+/// The arithmetic encoder, reusable across entropy-coded segments.
 #[derive(Debug, Default)]
 pub struct QmEncoder {
     registers: Registers,
@@ -17,35 +17,35 @@ pub struct QmEncoder {
 struct Registers {
     /// A, in the high half. Its first value of 2^16 wraps to zero.
     interval: u32,
-    /// C: a carry, `count` bits that wait to leave, and 16 that line up with A.
+    /// C, from the top: a carry, `count` pending output bits, and 16 bits aligned with A.
     code: u64,
     count: u32,
 }
 
-/// Bytes that have left the registers and are not yet sure to be written, in their order.
+/// Output bytes that are held back, in stream order: `zeros`, `last`, `ones`.
 #[derive(Debug, Default)]
 struct Tail {
-    /// They are dropped if nothing else follows.
+    /// Zero bytes, which are dropped if they end the segment (D.1.8).
     zeros: usize,
-    /// The byte that a carry would stop at, and the bytes of all ones that it would pass.
+    /// The byte that would absorb a carry, and the number of FF bytes that it would ripple through.
     last: Option<u8>,
     ones: usize,
     failure: Option<Error>,
 }
 
-/// A [`QmEncoder`], on loan to an inner loop that keeps it in registers.
+/// A copy of a [`QmEncoder`]'s registers for an inner loop.
 #[derive(Debug)]
 pub struct QmCursor<'a> {
     registers: Registers,
-    home: &'a mut QmEncoder,
+    encoder: &'a mut QmEncoder,
     output: &'a mut Output,
 }
 
 impl QmEncoder {
-    /// Lends a cursor, which must be [closed](QmCursor::close).
+    /// Returns a cursor, which must be [closed](QmCursor::close).
     #[inline(always)]
     pub fn cursor<'a>(&'a mut self, output: &'a mut Output) -> QmCursor<'a> {
-        QmCursor { registers: self.registers, home: self, output }
+        QmCursor { registers: self.registers, encoder: self, output }
     }
 
     /// Ends the segment with as few bytes as stay in the interval (D.1.8), and starts another.
@@ -61,11 +61,11 @@ impl QmEncoder {
 }
 
 impl QmCursor<'_> {
-    /// Encodes one decision, and lets its context learn from it.
+    /// Encodes one decision, and updates its context's estimate.
     #[inline(always)]
     pub fn encode(&mut self, estimate: &mut Estimate, decision: bool) {
         let Registers { interval, code, count } = self.registers;
-        let (upper, is_unlikely) = (estimate.share(), decision != estimate.likely());
+        let (upper, is_unlikely) = (estimate.qe(), decision != estimate.likely());
         let lower = interval.wrapping_sub(upper);
         // The more probable symbol has the lower part, unless that has become the smaller one.
         let is_upper = is_unlikely != (lower < upper);
@@ -74,25 +74,27 @@ impl QmCursor<'_> {
         let shift = interval.leading_zeros() % 32;
         estimate.update(is_unlikely, shift != 0);
 
+        // C has at most 1 + 31 + 16 bits, so the shift cannot overflow 64.
+        debug_assert!(count < 32 && shift < 16);
         let (mut code, mut count) = (code << shift, count.wrapping_add(shift));
         if count >= 32 {
             count -= 32;
-            self.home.tail.push(code >> (count + 16), self.output);
+            self.encoder.tail.push(code >> (count + 16), self.output);
             code &= (1 << (count + 16)) - 1;
         }
         self.registers = Registers { interval: interval << shift, code, count };
     }
 
-    /// Ends the loan, and tells whether the output took all that it was given.
+    /// Writes the registers back, and returns any output error.
     #[inline(always)]
     pub fn close(self) -> Result<()> {
-        self.home.registers = self.registers;
-        self.home.tail.failure.map_or(Ok(()), Err)
+        self.encoder.registers = self.registers;
+        self.encoder.tail.failure.map_or(Ok(()), Err)
     }
 }
 
 impl Tail {
-    /// Takes a carry and four bytes.
+    /// Appends four bytes, after adding the carry in bit 32 to the bytes held back.
     #[cold]
     #[inline(never)]
     fn push(&mut self, bits: u64, output: &mut Output) {
@@ -120,13 +122,13 @@ impl Tail {
         }
     }
 
-    /// Passes on the bytes that waited for a carry.
+    /// Outputs the bytes that were held back for a carry.
     fn release(&mut self, output: &mut Output) {
         let ones = std::iter::repeat_n(0xFF, std::mem::take(&mut self.ones));
         self.last.take().into_iter().chain(ones).for_each(|byte| self.settle(byte, output));
     }
 
-    /// Passes on a byte that can no longer change, with a zero after FF.
+    /// Outputs a byte that can no longer change, with a zero after FF.
     fn settle(&mut self, byte: u8, output: &mut Output) {
         if byte == 0 {
             self.zeros += 1;

@@ -1,7 +1,7 @@
 //! The estimation of probabilities (T.81 D.1.5).
 
-/// Table D.3: Qe, the next state after the less and after the more probable symbol, and whether
-/// the less probable one makes the two change places.
+/// Table D.3: Qe, the next state after the less and after the more probable symbol, and whether the less probable
+/// symbol swaps the two (`Switch_MPS`).
 #[rustfmt::skip]
 pub const STATES: [(u16, u8, u8, u8); 113] = [
     (0x5A1D,   1,   1, 1), (0x2586,  14,   2, 0), (0x1114,  16,   3, 0), (0x080B,  18,   4, 0),
@@ -35,7 +35,7 @@ pub const STATES: [(u16, u8, u8, u8); 113] = [
     (0x59EB, 112, 111, 1),
 ];
 
-/// For each estimate's low byte, what follows it after the more and after the less probable symbol.
+/// The next estimate after the more and after the less probable symbol, by the low byte of an estimate.
 static SUCCESSORS: [[Estimate; 2]; 256] = {
     let mut successors = [[Estimate::INITIAL; 2]; 256];
     let mut index = 0;
@@ -48,10 +48,9 @@ static SUCCESSORS: [[Estimate; 2]; 256] = {
     successors
 };
 
-/// What is known of one context's decisions: a statistics bin.
+/// The probability estimate of one context: a statistics bin.
 ///
-/// Qe lies in the high half, so that a decision need not wait for a table. The low byte holds the
-/// state, and then the more probable symbol.
+/// Qe is cached in the high half, to save a table lookup. The low byte is `state << 1 | MPS`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Estimate(u32);
 
@@ -71,7 +70,7 @@ impl Estimate {
 
     /// Qe, in the high half.
     #[inline(always)]
-    pub(super) fn share(self) -> u32 {
+    pub(super) fn qe(self) -> u32 {
         self.0 & 0xFFFF_0000
     }
 
@@ -81,7 +80,7 @@ impl Estimate {
         self.0 & 1 != 0
     }
 
-    /// Learns from a decision, if it led to a renormalization.
+    /// Moves to the next state, if the decision caused a renormalization.
     #[inline(always)]
     pub(super) fn update(&mut self, was_unlikely: bool, renormalized: bool) {
         let successor = SUCCESSORS[usize::from(self.0 as u8)][usize::from(was_unlikely)];

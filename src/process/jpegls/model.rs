@@ -3,7 +3,8 @@
 use std::hint::select_unpredictable as select;
 
 use crate::dsp::gradients::{Regions, predict};
-use crate::entropy::golomb::{CodeLimit, golomb_order, golomb_order_in_vectors, rarely};
+use crate::entropy::golomb::{CodeLimit, golomb_order, golomb_order_in_vectors};
+use crate::entropy::rarely;
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::jpegls::Presets;
