@@ -3,22 +3,21 @@
 //! The entropy coders step from one set bit to the next instead of testing each coefficient.
 //! These run inside their loops, so each takes the `isa` that `dispatch!` gave the loop.
 
-use super::simd::{Isa, deposit_by_steps, extract_by_steps};
-use crate::dsp::simd::unroll;
+use super::simd::{Isa, deposit_by_steps, extract_by_steps, unroll};
 use crate::image::Block;
 
-/// The positions from `first` to `last`.
+/// Returns the mask of the spectral band `first..=last`.
 pub fn band(first: u8, last: u8) -> u64 {
     u64::MAX << first & u64::MAX >> (63 - last)
 }
 
-/// The positions before `position`, which is at most 63.
+/// Returns the mask of the positions before `position`, which is at most 63.
 #[inline(always)]
 pub fn below(position: u32) -> u64 {
     (1 << (position % 64)) - 1
 }
 
-/// The negative elements.
+/// Returns the mask of the negative elements.
 #[inline(always)]
 pub fn negative<I: Isa>(isa: Option<I>, block: &Block) -> u64 {
     let Some(isa) = isa else {
@@ -48,7 +47,7 @@ macro_rules! map_block {
     }};
 }
 
-/// The elements that equal `wanted`.
+/// Returns the mask of the elements that equal `wanted`.
 #[inline(always)]
 pub fn equal<I: Isa>(isa: Option<I>, block: &Block, wanted: i16) -> u64 {
     negative(
@@ -57,19 +56,19 @@ pub fn equal<I: Isa>(isa: Option<I>, block: &Block, wanted: i16) -> u64 {
     )
 }
 
-/// The odd elements.
+/// Returns the mask of the odd elements.
 #[inline(always)]
 pub fn odd<I: Isa>(isa: Option<I>, block: &Block) -> u64 {
     negative(isa, &map_block!(isa, block, value => value << 15, isa.shift_left16(value, 15)))
 }
 
-/// The magnitudes after a point transform (T.81 A.4), to be read as unsigned.
+/// Returns the magnitudes after a point transform (T.81 A.4), to be read as unsigned.
 #[inline(always)]
 pub fn magnitudes<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> Block {
     map_block!(isa, block, value => (value.unsigned_abs() >> low_bit) as i16, isa.shift_right_u16(isa.abs16(value), low_bit))
 }
 
-/// [`magnitudes`] with their signs.
+/// Returns [`magnitudes`] with their signs restored.
 #[inline(always)]
 pub fn point_transform<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> Block {
     map_block!(isa, block, value =>
@@ -78,11 +77,10 @@ pub fn point_transform<I: Isa>(isa: Option<I>, block: &Block, low_bit: u32) -> B
     )
 }
 
-/// Moves the coefficients in `chosen` away from zero by `bit`, unless they have that bit already.
-/// None of them is zero.
+/// Moves the nonzero coefficients in `chosen` away from zero by `bit`, unless they have that bit already.
 #[inline(always)]
 pub fn refine<I: Isa>(isa: Option<I>, block: &mut Block, chosen: u64, bit: i16) {
-    const OWN_BITS: [u16; 16] =
+    const ELEMENT_BITS: [u16; 16] =
         [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
     let Some(isa) = isa else {
         for (position, value) in block.iter_mut().enumerate() {
@@ -92,16 +90,16 @@ pub fn refine<I: Isa>(isa: Option<I>, block: &mut Block, chosen: u64, bit: i16) 
         }
         return;
     };
-    let (step, own, bit) = (I::BYTES / 2, isa.load(&OWN_BITS), isa.splat16(bit));
+    let (step, bits, bit) = (I::BYTES / 2, isa.load(&ELEMENT_BITS), isa.splat16(bit));
     unroll!(part in ..128 / I::BYTES => {
         let values = isa.load(&block[part * step..]);
-        let picked = isa.equal16(isa.and(isa.splat16((chosen >> (part * step)) as i16), own), own);
+        let picked = isa.equal16(isa.and(isa.splat16((chosen >> (part * step)) as i16), bits), bits);
         let change = isa.and(picked, isa.xor(isa.and(values, bit), bit));
         isa.store(isa.add16(values, isa.with_sign16(change, values)), &mut block[part * step..]);
     });
 }
 
-/// Spreads the low bits of `bits` over the ones of `mask`.
+/// Scatters the low bits of `bits` to the set bits of `mask`, like x86 `pdep`.
 #[inline(always)]
 pub fn deposit<I: Isa>(isa: Option<I>, bits: u64, mask: u64) -> u64 {
     match isa {
@@ -110,7 +108,7 @@ pub fn deposit<I: Isa>(isa: Option<I>, bits: u64, mask: u64) -> u64 {
     }
 }
 
-/// Gathers the bits that lie under the ones of `mask`.
+/// Packs the bits of `bits` at the set bits of `mask`, like x86 `pext`.
 #[inline(always)]
 pub fn extract<I: Isa>(isa: Option<I>, bits: u64, mask: u64) -> u64 {
     match isa {

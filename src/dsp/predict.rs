@@ -1,6 +1,6 @@
 //! The predictors of lossless coding, over whole rows and modulo 2^16 (T.81 H.1.2.1).
 //!
-//! These are plain loops. The compiler vectorises those that can be, at the level of their caller.
+//! These are plain loops, which the compiler vectorises where it can for the caller's instruction set.
 
 /// What a row is predicted from.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +45,7 @@ macro_rules! with_selection {
     };
 }
 
-/// Gives each sample of a row, which is not empty, less its prediction.
+/// Subtracts each sample's prediction. The row must not be empty.
 #[inline(always)]
 pub fn subtract(neighbors: Neighbors, row: &[u16], differences: &mut [u16]) {
     match neighbors {
@@ -60,10 +60,9 @@ pub fn subtract(neighbors: Neighbors, row: &[u16], differences: &mut [u16]) {
 #[inline(always)]
 fn subtract_with(selection: u8, first: u16, above: &[u16], row: &[u16], differences: &mut [u16]) {
     differences[0] = row[0].wrapping_sub(first);
-    let (own, above) = (row.iter().zip(&row[1..]), above.iter().zip(&above[1..]));
-    for ((difference, (&left, &sample)), (&corner, &above)) in
-        differences[1..].iter_mut().zip(own).zip(above)
-    {
+    let pairs = differences[1..].iter_mut().zip(row.iter().zip(&row[1..]));
+    let above = above.iter().zip(&above[1..]);
+    for ((difference, (&left, &sample)), (&corner, &above)) in pairs.zip(above) {
         *difference = sample.wrapping_sub(predict(selection, left, above, corner));
     }
 }
@@ -84,9 +83,8 @@ pub fn add(neighbors: Neighbors, differences: &[u16], row: &mut [u16]) {
 fn add_with(selection: u8, first: u16, above: &[u16], differences: &[u16], row: &mut [u16]) {
     let mut left = differences[0].wrapping_add(first);
     row[0] = left;
-    for ((sample, &difference), (&corner, &above)) in
-        row[1..].iter_mut().zip(&differences[1..]).zip(above.iter().zip(&above[1..]))
-    {
+    let pairs = row[1..].iter_mut().zip(&differences[1..]);
+    for ((sample, &difference), (&corner, &above)) in pairs.zip(above.iter().zip(&above[1..])) {
         left = difference.wrapping_add(predict(selection, left, above, corner));
         *sample = left;
     }

@@ -1,16 +1,15 @@
-//! Between a subsampled component and the full size.
+//! Upsampling and downsampling of components.
 //!
-//! Neighbouring outputs round with different biases, so that the picture's mean does not drift.
-//! Rows have [`OVERHANG`](crate::image::OVERHANG) samples to spare.
+//! Neighbouring outputs round with different biases, so that the image's mean does not drift. Rows have
+//! [`OVERHANG`](crate::image::OVERHANG) samples to spare.
 
-use super::simd::{Isa, SimdLevel};
-use crate::dsp::simd::{dispatch, unroll};
+use super::simd::{Isa, SimdLevel, dispatch, unroll};
 use crate::image::Sample;
 
 /// Doubles a row's width with a triangle filter: 3/4 of the nearer sample and 1/4 of the farther.
 ///
-/// With `far` it doubles the height in the same way. Both rows start one sample early, with a value
-/// that is not used. Samples have at most 12 bits.
+/// With `far` it doubles the height in the same way. Both rows start one sample early, with a value that is not
+/// used. Samples have at most 12 bits, so a sum with a total weight of 16 fits 16 bits.
 #[inline]
 pub fn widen_triangle<T: Sample>(
     simd: SimdLevel,
@@ -31,15 +30,14 @@ fn widen_triangle_scalar<T: Sample>(near: &[T], far: Option<&[T]>, width: usize,
     let biases = if far.is_some() { [8, 7] } else { [4, 8] };
     let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
     for x in 0..width {
-        for (side, neighbour) in
-            [x.saturating_sub(1), (x + 1).min(width - 1)].into_iter().enumerate()
-        {
+        let neighbours = [x.saturating_sub(1), (x + 1).min(width - 1)];
+        for (side, neighbour) in neighbours.into_iter().enumerate() {
             output[2 * x + side] = T::new((column(x) * 3 + column(neighbour) + biases[side]) >> 4);
         }
     }
 }
 
-/// `vector`, with one of its 16-bit elements taken from `other`.
+/// Returns `vector` with one 16-bit element taken from `other`.
 #[inline(always)]
 fn replace16<I: Isa>(isa: I, vector: I::V, other: I::V, element: usize) -> I::V {
     static MASKS: [i16; 64] = {
@@ -61,9 +59,9 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
     let step = I::BYTES / 2;
     let (biases, bits) = if ROWS == 2 { ([8, 7], 4) } else { ([1, 2], 2) };
     let three = isa.splat16(3);
-    for (index, output) in
-        output[..2 * width.next_multiple_of(step)].chunks_exact_mut(2 * step).enumerate()
-    {
+    let output = &mut output[..2 * width.next_multiple_of(step)];
+    for (index, output) in output.chunks_exact_mut(2 * step).enumerate() {
+        // The left neighbours, the samples and the right neighbours, each filtered vertically.
         let mut columns = [isa.zero(); 3];
         unroll!(row in ..ROWS => {
             let samples = &rows[row][index * step..index * step + step + 2];
@@ -73,18 +71,17 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
                 columns[x] = isa.add16(isa.mul16(columns[x], three), loaded);
             });
         });
-        // At each end a sample is its own neighbour. Mending those outputs afterwards would stall their next load.
+        // Edge samples are their own neighbours. Patching the outputs afterwards would stall their next load.
         if index == 0 {
             columns[0] = replace16(isa, columns[0], columns[1], 0);
         }
         if (index + 1) * step >= width {
             columns[2] = replace16(isa, columns[2], columns[1], (width - 1) % step);
         }
-        let own = isa.mul16(columns[1], three);
-        let even = isa
-            .shift_right_u16(isa.add16(isa.add16(own, columns[0]), isa.splat16(biases[0])), bits);
-        let odd = isa
-            .shift_right_u16(isa.add16(isa.add16(own, columns[2]), isa.splat16(biases[1])), bits);
+        let center = isa.mul16(columns[1], three);
+        let even = isa.add16(isa.add16(center, columns[0]), isa.splat16(biases[0]));
+        let odd = isa.add16(isa.add16(center, columns[2]), isa.splat16(biases[1]));
+        let (even, odd) = (isa.shift_right_u16(even, bits), isa.shift_right_u16(odd, bits));
         if T::WIDE {
             let bytes = bytemuck::cast_slice_mut(output);
             isa.store_lanes(isa.zip_low16(even, odd), bytes, 32);
@@ -95,7 +92,7 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
     }
 }
 
-/// Makes the upper or the lower of the two rows that stand for `near`, with a triangle filter.
+/// Computes the upper or the lower of the two output rows for `near`, with a triangle filter.
 pub fn heighten_triangle<T: Sample>(
     simd: SimdLevel,
     near: &[T],
@@ -109,16 +106,16 @@ pub fn heighten_triangle<T: Sample>(
     });
 }
 
-/// The sample under the middle of pixel `index`, when `from` samples stand for `to` pixels.
+/// Returns the sample under the middle of pixel `index`, when `from` samples are stretched to `to` pixels.
 #[inline]
 #[must_use]
 pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
     (2 * index + 1) * from / (2 * to)
 }
 
-/// The pixels under sample `index`, when `from` pixels become `to` samples.
+/// Lists the pixels under sample `index`, when `from` pixels shrink to `to` samples.
 ///
-/// Where the ratio is not a whole number, each comes as often as its share of the sample asks.
+/// For a fractional ratio each pixel repeats in proportion to its overlap: 3 to 2 gives 0, 0, 1 and 1, 2, 2.
 #[inline]
 #[must_use]
 pub fn covered(
@@ -194,8 +191,8 @@ fn halve_vector<I: Isa, T: Sample, const ROWS: usize>(
     } else {
         isa.splat_pair(low, high)
     };
-    for (index, output) in output[..width.next_multiple_of(step)].chunks_exact_mut(step).enumerate()
-    {
+    let output = &mut output[..width.next_multiple_of(step)];
+    for (index, output) in output.chunks_exact_mut(step).enumerate() {
         let mut sums = [bias; 2];
         unroll!(row in ..ROWS => {
             let samples = &rows[row][2 * index * step..2 * index * step + 2 * step];
@@ -209,15 +206,11 @@ fn halve_vector<I: Isa, T: Sample, const ROWS: usize>(
             });
         });
         let means = if T::WIDE {
-            isa.xor(
-                isa.narrow32(isa.shift_right32(sums[0], shift), isa.shift_right32(sums[1], shift)),
-                flip,
-            )
+            let low = isa.shift_right32(sums[0], shift);
+            isa.xor(isa.narrow32(low, isa.shift_right32(sums[1], shift)), flip)
         } else {
-            isa.narrow16_to_u8(
-                isa.shift_right_u16(sums[0], shift),
-                isa.shift_right_u16(sums[1], shift),
-            )
+            let low = isa.shift_right_u16(sums[0], shift);
+            isa.narrow16_to_u8(low, isa.shift_right_u16(sums[1], shift))
         };
         isa.store(isa.gather_halves(means), output);
     }

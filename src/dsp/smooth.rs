@@ -1,13 +1,12 @@
-//! Smoothing of the encoder's input, which takes the grain out of a dithered picture.
+//! Smoothing of the encoder's input, which removes the noise of a dithered image.
 
-use super::simd::{Isa, SimdLevel};
-use crate::dsp::simd::{dispatch, unroll};
+use super::simd::{Isa, SimdLevel, dispatch, unroll};
 use crate::image::Sample;
 
-/// Turns each `SIDE` x `SIDE` samples into one, blended with the ring of samples around them.
+/// Reduces each `SIDE` x `SIDE` square to one sample, blended with the ring of samples around it.
 ///
-/// `SIDE` is 1 or 2, and `strength` at most 100: each neighbour's share, in 1024ths. `rows` has one
-/// more above and below. Each starts one sample early, with a value that is not used.
+/// `SIDE` is 1 or 2. `strength`, at most 100, is each neighbour's weight in 1024ths. `rows` includes one extra
+/// row above and below. Each row starts one sample early, with a value that is not used.
 pub fn smooth<T: Sample, const SIDE: usize>(
     simd: SimdLevel,
     rows: &[&[T]],
@@ -41,7 +40,7 @@ pub fn smooth<T: Sample, const SIDE: usize>(
     output[width - 1] = sample(width - 1);
 }
 
-/// For 8-bit samples. Leaves the first and the last output wrong.
+/// Smooths 8-bit samples. The caller must recompute the first and the last output.
 #[inline(always)]
 fn smooth_vector<I: Isa, T: Sample, const SIDE: usize>(
     isa: I,

@@ -1,19 +1,18 @@
-//! Between rows of components and rows of pixels, with the colour conversion of T.871 and T.872.
+//! Conversion between component rows and pixel rows, with the colour transforms of T.871 and T.872.
 
 pub mod spaces;
 mod ycc;
 
 pub use ycc::ycc_to_rgb;
 
-use super::simd::{Isa, SimdLevel, load_pixels, store_pixels};
-use crate::dsp::simd::{dispatch, unroll};
+use super::simd::{Isa, SimdLevel, dispatch, load_pixels, store_pixels, unroll};
 use crate::image::{OVERHANG, RgbLayout, Sample};
 
 /// The vector arithmetic has room for 12 bits, and relies on bytes saturating at the largest sample.
 const VECTOR_PRECISIONS: std::ops::RangeInclusive<u8> = 8..=12;
 
-/// How many bytes ahead of their use pixels are fetched.
-const AHEAD: usize = 3072;
+/// The prefetch distance, in bytes.
+const PREFETCH_BYTES: usize = 3072;
 
 /// What the components are, given that the pixels are RGB, or for `Ycck` and `Four` CMYK.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,16 +49,15 @@ impl Conversion {
     }
 
     fn simd(self, simd: SimdLevel) -> SimdLevel {
-        if !VECTOR_PRECISIONS.contains(&self.precision)
-            && !matches!(self.components, Components::Rgb | Components::Four)
-        {
-            SimdLevel::Scalar
-        } else {
+        let only_copies = matches!(self.components, Components::Rgb | Components::Four);
+        if only_copies || VECTOR_PRECISIONS.contains(&self.precision) {
             simd
+        } else {
+            SimdLevel::Scalar
         }
     }
 
-    /// Fills `pixels`. Each row has [`OVERHANG`] samples to spare; the fourth is read only if it has a meaning.
+    /// Fills `pixels`. Each row has [`OVERHANG`] samples to spare; the fourth is read only for CMYK.
     #[inline]
     pub fn to_pixels<T: Sample>(self, simd: SimdLevel, rows: [&[T]; 4], pixels: &mut [T]) {
         dispatch!(widest self.simd(simd), isa => match isa {
@@ -98,9 +96,7 @@ impl Conversion {
             let colors = self.layout.positions().map(|position| pixel[position].get());
             let samples = match self.components {
                 Components::Luma | Components::YCbCr => ycc::from_rgb(colors, self.max()),
-                Components::Ycck => {
-                    ycc::from_rgb(colors.map(|color| self.max() - color), self.max())
-                }
+                Components::Ycck => ycc::from_rgb(colors.map(|ink| self.max() - ink), self.max()),
                 _ => colors,
             };
             for (index, row) in rows.iter_mut().enumerate() {
@@ -119,11 +115,11 @@ impl Conversion {
         let step = I::BYTES / size_of::<T>();
         let opaque = splat::<I, T>(isa, self.max());
         let mut last = [T::new(0); 4 * OVERHANG];
-        // What follows the row may be another thread's to write.
-        let far = size_of_val(pixels).saturating_sub(AHEAD) / (N * I::BYTES);
+        // Prefetching stops short of the end of the row, since another thread may be writing what follows.
+        let far = size_of_val(pixels).saturating_sub(PREFETCH_BYTES) / (N * I::BYTES);
         for (index, pixels) in pixels.chunks_mut(N * step).enumerate() {
             if index < far {
-                fetch_ahead::<I, T, N>(isa, pixels);
+                prefetch::<I, T, N>(isa, pixels);
             }
             let x = index * step;
             let mut colors = [isa.zero(); 3];
@@ -140,11 +136,8 @@ impl Conversion {
             let fourth =
                 if N == 4 && self.has_fourth() { isa.load(&rows[3][x..x + step]) } else { opaque };
             let [a, b, c] = colors;
-            let ordered = if N == 4 && self.layout.alpha_first {
-                [fourth, a, b, c]
-            } else {
-                [a, b, c, fourth]
-            };
+            let alpha_first = N == 4 && self.layout.alpha_first;
+            let ordered = if alpha_first { [fourth, a, b, c] } else { [a, b, c, fourth] };
             let mut channels = [fourth; N];
             unroll!(channel in ..N => channels[channel] = ordered[channel]);
             if pixels.len() == N * step {
@@ -166,7 +159,7 @@ impl Conversion {
         let step = I::BYTES / size_of::<T>();
         let mut last = [T::new(0); 4 * OVERHANG];
         for (index, mut pixels) in pixels.chunks(N * step).enumerate() {
-            fetch_ahead::<I, T, N>(isa, pixels);
+            prefetch::<I, T, N>(isa, pixels);
             if pixels.len() < N * step {
                 last[..pixels.len()].copy_from_slice(pixels);
                 pixels = &last;
@@ -185,10 +178,8 @@ impl Conversion {
             }
             let x = index * step;
             if self.components == Components::Luma {
-                isa.store(
-                    ycc::from_rgb_vector::<I, T>(isa, colors, self.max())[0],
-                    &mut rows[0][x..x + step],
-                );
+                let luma = ycc::from_rgb_vector::<I, T>(isa, colors, self.max())[0];
+                isa.store(luma, &mut rows[0][x..x + step]);
                 continue;
             }
             if matches!(self.components, Components::YCbCr | Components::Ycck) {
@@ -202,10 +193,10 @@ impl Conversion {
     }
 }
 
-/// The pixels of a large picture come from main memory, and the CPU's own prefetching stops at each page.
+/// The pixels of a large image come from main memory, and the CPU's own prefetching stops at each page.
 #[inline(always)]
-fn fetch_ahead<I: Isa, T: Sample, const N: usize>(isa: I, pixels: &[T]) {
-    let start = pixels.as_ptr().cast::<u8>().wrapping_add(AHEAD);
+fn prefetch<I: Isa, T: Sample, const N: usize>(isa: I, pixels: &[T]) {
+    let start = pixels.as_ptr().cast::<u8>().wrapping_add(PREFETCH_BYTES);
     unroll!(line in ..(N * I::BYTES).div_ceil(64) => isa.prefetch(start.wrapping_add(line * 64)));
 }
 

@@ -7,9 +7,9 @@ type Color = [f64; 3];
 
 /// Luminance and two colour differences.
 struct Differences {
-    /// The shares of red and of blue in luminance.
+    /// The weights of red and of blue in luminance.
     weights: [f64; 2],
-    /// The samples for no light, and how far they move for 1 of Y, B - Y and R - Y. Both are for 8 bits.
+    /// The 8-bit samples of black, and their change per unit of Y, B - Y and R - Y.
     zero: Color,
     gain: Color,
 }
@@ -28,10 +28,10 @@ const PHOTO_CD: Differences = Differences {
 };
 
 impl Differences {
-    /// More bits add to the fraction of a sample.
+    /// Converts samples to RGB in 0 to 1. Precision beyond 8 bits counts as fractional bits.
     fn decode(&self, samples: Color, max: f64) -> Color {
-        let [luma, blue, red] = [0, 1, 2]
-            .map(|own| (samples[own] * 256.0 / (max + 1.0) - self.zero[own]) / self.gain[own]);
+        let [luma, blue, red] =
+            [0, 1, 2].map(|c| (samples[c] * 256.0 / (max + 1.0) - self.zero[c]) / self.gain[c]);
         let [of_red, of_blue] = self.weights;
         [luma + red, luma - (of_red * red + of_blue * blue) / (1.0 - of_red - of_blue), luma + blue]
     }
@@ -40,11 +40,11 @@ impl Differences {
         let [of_red, of_blue] = self.weights;
         let luma = of_red * red + (1.0 - of_red - of_blue) * green + of_blue * blue;
         let values = [luma, blue - luma, red - luma];
-        [0, 1, 2].map(|own| (values[own] * self.gain[own] + self.zero[own]) * (max + 1.0) / 256.0)
+        [0, 1, 2].map(|c| (values[c] * self.gain[c] + self.zero[c]) * (max + 1.0) / 256.0)
     }
 }
 
-/// The white of illuminant D50, and linear sRGB that is adapted to it, to and from XYZ.
+/// The D50 white point, and the matrices between D50-adapted linear sRGB and XYZ.
 const D50: Color = [0.964_22, 1.0, 0.825_21];
 const TO_XYZ: [Color; 3] = [
     [0.436_074_7, 0.385_064_9, 0.143_080_4],
@@ -56,48 +56,43 @@ const FROM_XYZ: [Color; 3] = [
     [-0.978_768_4, 1.916_141_5, 0.033_454_0],
     [0.071_945_3, -0.228_991_4, 1.405_242_7],
 ];
-/// The default gamut of T.42: the span of L*, a* and b*, and where in the range of samples their zero is.
+/// The default gamut of T.42: the spans of L*, a* and b*, and their zeros as fractions of the sample range.
 const LAB_SPAN: Color = [100.0, 170.0, 200.0];
 const LAB_ZERO: Color = [0.0, 0.5, 0.375];
 /// Below this, the cube root of CIE 1976 is a straight line.
 const KNEE: f64 = 6.0 / 29.0;
 
-fn times(matrix: [Color; 3], [a, b, c]: Color) -> Color {
+fn multiply(matrix: [Color; 3], [a, b, c]: Color) -> Color {
     matrix.map(|row| row[0] * a + row[1] * b + row[2] * c)
 }
 
 fn decode_lab(samples: Color, max: f64) -> Color {
-    let [l, a, b] =
-        [0, 1, 2].map(|own| (samples[own] - LAB_ZERO[own] * (max + 1.0)) * LAB_SPAN[own] / max);
+    let [l, a, b] = [0, 1, 2].map(|c| (samples[c] - LAB_ZERO[c] * (max + 1.0)) * LAB_SPAN[c] / max);
     let middle = (l + 16.0) / 116.0;
     let cubed = [middle + a / 500.0, middle, middle - b / 200.0].map(|root| {
         if root > KNEE { root * root * root } else { 3.0 * KNEE * KNEE * (root - 4.0 / 29.0) }
     });
-    times(FROM_XYZ, [0, 1, 2].map(|own| cubed[own] * D50[own])).map(|light| {
+    multiply(FROM_XYZ, [0, 1, 2].map(|c| cubed[c] * D50[c])).map(|light| {
         if light > 0.003_130_8 { 1.055 * light.powf(1.0 / 2.4) - 0.055 } else { 12.92 * light }
     })
 }
 
 fn encode_lab(rgb: Color, max: f64) -> Color {
-    let linear =
-        rgb.map(|own| if own > 0.04045 { ((own + 0.055) / 1.055).powf(2.4) } else { own / 12.92 });
-    let xyz = times(TO_XYZ, linear);
-    let [x, y, z] = [0, 1, 2].map(|own| xyz[own] / D50[own]).map(|share| {
-        if share > KNEE * KNEE * KNEE {
-            share.cbrt()
-        } else {
-            share / (3.0 * KNEE * KNEE) + 4.0 / 29.0
-        }
+    let linear = rgb.map(|v| if v > 0.04045 { ((v + 0.055) / 1.055).powf(2.4) } else { v / 12.92 });
+    let xyz = multiply(TO_XYZ, linear);
+    let [x, y, z] = [0, 1, 2].map(|c| xyz[c] / D50[c]).map(|ratio| {
+        let line = ratio / (3.0 * KNEE * KNEE) + 4.0 / 29.0;
+        if ratio > KNEE * KNEE * KNEE { ratio.cbrt() } else { line }
     });
     let lab = [116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z)];
-    [0, 1, 2].map(|own| lab[own] * max / LAB_SPAN[own] + LAB_ZERO[own] * (max + 1.0))
+    [0, 1, 2].map(|c| lab[c] * max / LAB_SPAN[c] + LAB_ZERO[c] * (max + 1.0))
 }
 
 fn rounded(value: f64, max: i32) -> i32 {
     ((value + 0.5) as i32).clamp(0, max)
 }
 
-/// The colour of a pixel's samples, in any space that has a meaning.
+/// Converts a pixel's samples to RGB. An unknown colour space passes through.
 pub fn to_rgb(space: ColorSpace, samples: [i32; 4], max: i32) -> [i32; 3] {
     let ([a, b, c, _], range) = (samples, f64::from(max));
     let values = [a, b, c].map(f64::from);
@@ -119,22 +114,21 @@ pub fn to_rgb(space: ColorSpace, samples: [i32; 4], max: i32) -> [i32; 3] {
         ColorSpace::PhotoYcc => PHOTO_CD.decode(values, range),
         ColorSpace::Lab => decode_lab(values, range),
     };
-    color.map(|own| rounded(own * range, max))
+    color.map(|value| rounded(value * range, max))
 }
 
-/// The inks of a pixel's samples, with 0 for full ink.
+/// Converts a pixel's samples to CMYK, with 0 for full ink.
 pub fn to_cmyk(space: ColorSpace, [a, b, c, black]: [i32; 4], max: i32) -> [i32; 4] {
     let is_ycck = matches!(space, ColorSpace::Ycck | ColorSpace::PositiveYcck);
-    let [a, b, c] =
-        if is_ycck { ycc_to_rgb([a, b, c], max).map(|own| max - own) } else { [a, b, c] };
+    let [a, b, c] = if is_ycck { ycc_to_rgb([a, b, c], max).map(|v| max - v) } else { [a, b, c] };
     [a, b, c, black].map(|ink| if space.is_spiff_only() { max - ink } else { ink })
 }
 
-/// The samples for a pixel of red, green and blue, or for a space of four inks one of [`to_cmyk`]'s.
+/// Converts an RGB pixel to samples. For a four-ink space the pixel is CMYK, as from [`to_cmyk`].
 pub fn from_pixel(space: ColorSpace, pixel: [i32; 4], max: i32) -> [i32; 4] {
     let ([first @ .., black], range) = (pixel, f64::from(max));
-    let color = first.map(|own| f64::from(own) / range);
-    let exact = |values: Color| values.map(|own| rounded(own, max));
+    let color = first.map(|value| f64::from(value) / range);
+    let exact = |values: Color| values.map(|value| rounded(value, max));
     let [a, b, c] = match space {
         ColorSpace::InvertedGray => [max - super::luma(first); 3],
         ColorSpace::YCbCr709 => exact(BT_709.encode(color, range)),
@@ -142,7 +136,7 @@ pub fn from_pixel(space: ColorSpace, pixel: [i32; 4], max: i32) -> [i32; 4] {
         ColorSpace::PhotoYcc => exact(PHOTO_CD.encode(color, range)),
         ColorSpace::Lab => exact(encode_lab(color, range)),
         ColorSpace::PositiveYcck => ycc::from_rgb(first, max),
-        _ => first.map(|own| max - own),
+        _ => first.map(|value| max - value),
     };
     [a, b, c, max - black]
 }

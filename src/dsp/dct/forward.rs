@@ -9,15 +9,15 @@ use crate::image::{Block, Sample, ZIGZAG, to_natural};
 
 const WEIGHTS: &[[i32; 8]] = weights(8);
 
-/// A step of 1 among the divisors. The transform leaves its results half as many times too large.
+/// The divisor for a quantization value of 1. The transform's outputs are `UNIT / 2` times too large.
 const UNIT: u32 = 16;
 
 /// The forward transform for one component.
 #[derive(Clone, Debug)]
 pub struct ForwardDct {
-    /// Row by row, as are the rest.
+    /// In row-by-row order, like the other tables.
     quant_table: [u16; 64],
-    /// The steps as they are scaled, in sixteenths.
+    /// The scaled quantization values, in sixteenths.
     divisors: [u32; 64],
     range: SampleRange,
     /// Division of 15-bit numbers as two multiplications: half the divisor, a reciprocal and a scale.
@@ -28,13 +28,13 @@ pub struct ForwardDct {
 }
 
 impl ForwardDct {
-    /// Takes the quantization steps in zigzag order.
+    /// Takes the quantization table in zigzag order.
     #[must_use]
     pub fn new(quant_table: &[u16; 64], range: SampleRange) -> Self {
         Self::scaled(quant_table, 16, range)
     }
 
-    /// The same, with so many sixteenths of each AC step (T.84 A.2), but at least 1.
+    /// Like [`Self::new`], with each AC value scaled by `scale / 16` (T.84 A.2) to no less than 1.
     #[must_use]
     pub fn scaled(quant_table: &[u16; 64], scale: u8, range: SampleRange) -> Self {
         let quant_table = to_natural(quant_table).map(|step| step.max(1));
@@ -49,7 +49,7 @@ impl ForwardDct {
                 dct.wide[0][index] = f64::from(divisor / 4) as f32 + fraction;
                 dct.wide[1][index] = 2.0 / f64::from(divisor) as f32;
             } else {
-                // From a step of 2049 on, every 8-bit coefficient becomes zero.
+                // From a quantization value of 2049 on, every 8-bit coefficient becomes zero.
                 let divisor = divisor.min(4095 * UNIT);
                 let bits = divisor.next_power_of_two().ilog2() - 1;
                 dct.narrow[0][index] = (divisor / 4) as u16;
@@ -86,7 +86,7 @@ impl ForwardDct {
         });
     }
 
-    /// The definition.
+    /// The reference that the vector form must equal.
     fn run_scalar<T: Sample>(&self, samples: &[T], stride: usize, blocks: &mut [Block]) {
         let guard = guard_bits(T::WIDE);
         for (index, block) in blocks.iter_mut().enumerate() {
@@ -99,14 +99,15 @@ impl ForwardDct {
             let columns: [[i64; 8]; 8] =
                 std::array::from_fn(|u| pass(&rows.map(|row| row[u]), WEIGHT_BITS + guard));
             *block = ZIGZAG.map(|position| {
-                let (value, divisor) =
-                    (columns[position % 8][position / 8], self.divisors[position]);
-                (i64::from((value.unsigned_abs() as u32 + divisor / 4) * 2 / divisor)
-                    * value.signum()) as i16
+                let value = columns[position % 8][position / 8];
+                let divisor = self.divisors[position];
+                let quotient = (value.unsigned_abs() as u32 + divisor / 4) * 2 / divisor;
+                (i64::from(quotient) * value.signum()) as i16
             });
         }
     }
 
+    /// Transforms one block in each 128-bit lane: vector `y` holds row `y` of every block.
     #[inline(always)]
     fn run_vector<I: Isa, T: Sample>(
         &self,
@@ -119,18 +120,17 @@ impl ForwardDct {
         // A stride that is known to be small lets one bounds check serve all eight rows.
         let (stride, span) = (stride as u32 as usize, I::LANES * 8);
         for (index, group) in blocks.chunks_mut(I::LANES).enumerate() {
-            let (samples, mut rows) =
-                (&samples[index * span..][..7 * stride + span], [isa.zero(); 8]);
+            let samples = &samples[index * span..][..7 * stride + span];
+            let mut rows = [isa.zero(); 8];
             unroll!(y in ..8 => {
                 let row = &samples[y * stride..y * stride + span];
                 rows[y] = if T::WIDE { isa.load(row) } else { isa.load_widened(bytemuck::cast_slice(row)) };
             });
             let guard = guard_bits(T::WIDE);
             let mut across = vector_pass(isa, transpose16(isa, rows), WEIGHT_BITS - guard);
-            across[0] = isa.sub16(
-                across[0],
-                isa.splat16((i32::from(self.range.center) << (3 + guard)) as i16),
-            );
+            // A level shift changes only frequency 0, so it is subtracted there instead of from each sample.
+            let level_shift = (i32::from(self.range.center) << (3 + guard)) as i16;
+            across[0] = isa.sub16(across[0], isa.splat16(level_shift));
             let rows = transpose16(isa, across);
             let natural =
                 if T::WIDE { self.finish_wide(isa, rows) } else { self.finish_narrow(isa, rows) };
@@ -146,7 +146,7 @@ impl ForwardDct {
         }
     }
 
-    /// The second pass and quantization, for 8-bit samples.
+    /// Runs the second pass and quantizes, for 8-bit samples.
     #[inline(always)]
     fn finish_narrow<I: Isa>(&self, isa: I, rows: [I::V; 8]) -> [I::V; 8] {
         let mut rows = vector_pass(isa, rows, WEIGHT_BITS + guard_bits(false));
@@ -160,7 +160,7 @@ impl ForwardDct {
         rows
     }
 
-    /// The same for 12-bit samples, where no sum of two rows fits 16 bits.
+    /// Like [`Self::finish_narrow`] for 12-bit samples, where a sum of two rows does not fit 16 bits.
     #[inline(always)]
     fn finish_wide<I: Isa>(&self, isa: I, rows: [I::V; 8]) -> [I::V; 8] {
         let bits = WEIGHT_BITS + guard_bits(true);
@@ -201,7 +201,10 @@ fn pass(samples: &[i64; 8], bits: u32) -> [i64; 8] {
 #[inline(always)]
 fn vector_pass<I: Isa>(isa: I, samples: [I::V; 8], bits: u32) -> [I::V; 8] {
     let (mut sums, mut odd) = ([isa.zero(); 4], [isa.zero(); 4]);
-    unroll!(x in ..4 => (sums[x], odd[x]) = (isa.add16(samples[x], samples[7 - x]), isa.sub16(samples[x], samples[7 - x])));
+    unroll!(x in ..4 => {
+        sums[x] = isa.add16(samples[x], samples[7 - x]);
+        odd[x] = isa.sub16(samples[x], samples[7 - x]);
+    });
     let (outer, inner) = (isa.add16(sums[0], sums[3]), isa.add16(sums[1], sums[2]));
     let even = [isa.sub16(sums[0], sums[3]), isa.sub16(sums[1], sums[2])];
 
@@ -211,10 +214,8 @@ fn vector_pass<I: Isa>(isa: I, samples: [I::V; 8], bits: u32) -> [I::V; 8] {
         frequencies[u] = if bits < WEIGHT_BITS {
             isa.shift_left16(value, WEIGHT_BITS - bits)
         } else {
-            isa.shift_right16(
-                isa.add16(value, isa.splat16(1 << (bits - WEIGHT_BITS - 1))),
-                bits - WEIGHT_BITS,
-            )
+            let half = isa.splat16(1 << (bits - WEIGHT_BITS - 1));
+            isa.shift_right16(isa.add16(value, half), bits - WEIGHT_BITS)
         };
     }
     unroll!(u in ..8 => if !u.is_multiple_of(4) {

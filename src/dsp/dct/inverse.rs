@@ -1,8 +1,9 @@
 //! Dequantization and the inverse transform, to any size from 1 x 1 to 16 x 16.
 
 use super::factored::FactoredInverse;
+use super::inverse_vector::{self, Bounds, InverseSetup};
 use super::weights::{WEIGHT_BITS, descale, extra_bits, guard_bits, weights};
-use super::{Method, SampleRange, inverse_vector, wrapping};
+use super::{Method, SampleRange, wrapping};
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::features::Feature;
 use crate::image::{Block, Sample, Wide, ZIGZAG};
@@ -10,25 +11,18 @@ use crate::image::{Block, Sample, Wide, ZIGZAG};
 /// The inverse transform for one component.
 #[derive(Clone, Debug)]
 pub struct InverseDct {
-    setup: inverse_vector::InverseSetup,
+    setup: InverseSetup,
     factored: Option<FactoredInverse>,
     wraps: bool,
 }
 
 impl InverseDct {
-    /// Takes the quantization steps in zigzag order, and the side of a block's output.
+    /// Takes the quantization table in zigzag order, and the side of a block's output in samples.
     #[must_use]
     pub fn new(quant_table: &[u16; 64], size: usize, range: SampleRange) -> Self {
-        Self {
-            setup: inverse_vector::InverseSetup {
-                quant_table: *quant_table,
-                size,
-                range,
-                bounds: inverse_vector::Bounds::new(quant_table, size, range.max > 255),
-            },
-            factored: None,
-            wraps: false,
-        }
+        let bounds = Bounds::new(quant_table, size, range.max > 255);
+        let setup = InverseSetup { quant_table: *quant_table, size, range, bounds };
+        Self { setup, factored: None, wraps: false }
     }
 
     /// The side of a block's output.
@@ -37,19 +31,17 @@ impl InverseDct {
         self.setup.size
     }
 
-    /// Only blocks of full size have a choice of method.
+    /// Selects the method. Scaled output always uses the accurate one.
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
         let method = if self.setup.size == 8 { method } else { Method::Accurate };
-        Self {
-            factored: FactoredInverse::new(method, &self.setup.quant_table, self.setup.range),
-            ..self
-        }
+        let InverseSetup { quant_table, range, .. } = &self.setup;
+        Self { factored: FactoredInverse::new(method, quant_table, *range), ..self }
     }
 
-    /// Lets blocks overflow as in libjpeg-turbo on x86, where they would be clamped.
+    /// Makes out-of-range blocks wrap as in libjpeg-turbo on x86, instead of being clamped.
     ///
-    /// The vector form notices that only for 8-bit samples at full size.
+    /// The vector form detects such blocks only for 8-bit samples at full size.
     #[must_use]
     pub fn wrapping(self, wraps: bool) -> Self {
         Self { wraps, ..self }
@@ -90,11 +82,9 @@ impl InverseDct {
         samples: &mut [T],
         stride: usize,
     ) {
-        if self.setup.size == 1 {
-            return self.run_dc(blocks, samples);
-        }
         // The usual sizes get code of their own, with the weights as constants.
         match self.setup.size {
+            1 => self.run_dc(blocks, samples),
             8 => {
                 dispatch!(widest simd, isa => self.run_sized::<_, T, 8>(isa, blocks, samples, stride));
             }
@@ -116,54 +106,38 @@ impl InverseDct {
         samples: &mut [T],
         stride: usize,
     ) {
-        match isa {
-            Some(isa) => inverse_vector::run::<I, T, SIZE>(
-                isa,
-                &self.setup,
-                blocks,
-                samples,
-                stride,
-                |blocks, samples| self.run_scalar(blocks, samples, stride),
-            ),
-            None => self.run_scalar(blocks, samples, stride),
-        }
+        let Some(isa) = isa else { return self.run_scalar(blocks, samples, stride) };
+        let scalar = |blocks: &[Block], samples: &mut [T]| self.run_scalar(blocks, samples, stride);
+        inverse_vector::run::<I, T, SIZE>(isa, &self.setup, blocks, samples, stride, scalar);
     }
 
     /// At one sample a block, both passes come down to a division by 8.
     fn run_dc<T: Sample>(&self, blocks: &[Block], samples: &mut [T]) {
         for (block, sample) in blocks.iter().zip(samples) {
-            *sample =
-                self.sample(descale(i64::from(block[0]) * i64::from(self.setup.quant_table[0]), 3));
+            let dc = i64::from(block[0]) * i64::from(self.setup.quant_table[0]);
+            *sample = self.sample(descale(dc, 3));
         }
     }
 
-    /// The definition. Nothing overflows, so even coefficients that no picture could give are clamped rightly.
+    /// The reference that the vector form must equal. It works in 64 bits, so no coefficient can overflow it.
     #[inline(never)]
     pub(super) fn run_scalar<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) {
         let (size, guard) = (self.setup.size, guard_bits(T::WIDE));
-        let bits = WEIGHT_BITS + extra_bits(size);
+        let (bits, quant_table) = (WEIGHT_BITS + extra_bits(size), &self.setup.quant_table);
         for (index, block) in blocks.iter().enumerate() {
             if self.wraps && size == 8 && !T::WIDE {
-                wrapping::transform(
-                    block,
-                    &self.setup.quant_table,
-                    &mut samples[index * 8..],
-                    stride,
-                );
+                wrapping::transform(block, quant_table, &mut samples[index * 8..], stride);
                 continue;
             }
             let mut columns = [[0; 8]; 8];
-            for ((&position, &coefficient), &step) in
-                ZIGZAG.iter().zip(block).zip(&self.setup.quant_table)
-            {
+            for ((&position, &coefficient), &step) in ZIGZAG.iter().zip(block).zip(quant_table) {
                 columns[position % 8][position / 8] = i64::from(coefficient) * i64::from(step);
             }
             let columns = columns.map(|column| pass(&column, size, bits - guard));
             for y in 0..size {
                 let row = pass(&columns.each_ref().map(|column| column[y]), size, bits + guard + 3);
-                for (sample, value) in
-                    samples[y * stride + index * size..][..size].iter_mut().zip(row)
-                {
+                let output = &mut samples[y * stride + index * size..][..size];
+                for (sample, value) in output.iter_mut().zip(row) {
                     *sample = self.sample(value);
                 }
             }

@@ -1,11 +1,13 @@
 //! The inverse transform on vectors, one block in each lane.
 //!
-//! It works in 16 and 32 bits, and hands any block that could overflow them to the scalar form.
+//! It works in 16 and 32 bits, and hands any block that could overflow them to the scalar form. Coefficients are
+//! interleaved in [`PAIRS`], so that one `dot16` applies two weights to four rows or columns.
 
 use super::SampleRange;
+use super::order::POSITIONS;
 use super::weights::{WEIGHT_BITS, extra_bits, guard_bits, weights};
 use crate::dsp::simd::{Isa, Permutation, transpose16, unroll};
-use crate::image::{Block, Sample, ZIGZAG};
+use crate::image::{Block, Sample};
 
 /// The frequencies that share a dot product: two even pairs and two odd ones, the low ones first.
 const PAIRS: [[usize; 2]; 4] = [[0, 2], [1, 3], [4, 6], [5, 7]];
@@ -13,24 +15,17 @@ const PAIRS: [[usize; 2]; 4] = [[0, 2], [1, 3], [4, 6], [5, 7]];
 /// For each element that the first pass reads, its place in the zigzag. A vector holds one pair of
 /// rows for four columns, and the columns are in the order that pairs them for the second pass.
 const SOURCES: [usize; 64] = {
-    let mut places = [0; 64];
-    let mut index = 0;
-    while index < 64 {
-        places[ZIGZAG[index]] = index;
-        index += 1;
-    }
-    let mut sources = [0; 64];
-    index = 0;
+    let (mut sources, mut index) = ([0; 64], 0);
     while index < 64 {
         let row = PAIRS[index / 8 % 4][index % 2];
         let column = PAIRS[index / 32 * 2 + index / 4 % 2][index / 2 % 2];
-        sources[index] = places[row * 8 + column];
+        sources[index] = POSITIONS[row * 8 + column];
         index += 1;
     }
     sources
 };
 
-/// A loop that is unrolled, with its second count, if `SIZE` is known.
+/// Loops `count` times if `SIZE` is 0, and otherwise unrolls `known` iterations.
 macro_rules! repeat {
     ($index:ident in ..$count:expr, $known:expr => $body:expr) => {
         if const { SIZE == 0 } {
@@ -60,29 +55,27 @@ pub struct Bounds {
     /// For each quantized coefficient.
     coefficients: [u16; 64],
     /// For the results of the first pass. With 8-bit samples the bound on coefficients implies it.
-    halfway: i16,
+    midway: i16,
 }
 
 impl Bounds {
     pub fn new(quant_table: &[u16; 64], size: usize, wide: bool) -> Self {
-        let gain = weights(size)
-            .iter()
-            .map(|row| row.iter().map(|&weight| i64::from(weight).abs()).sum())
-            .max();
-        let (gain, bits) = (gain.unwrap_or(1), WEIGHT_BITS + extra_bits(size));
+        // The most that one pass can amplify its inputs.
+        let row_gain = |row: &[i32; 8]| row.iter().map(|&weight| i64::from(weight).abs()).sum();
+        let gain: i64 = weights(size).iter().map(row_gain).max().unwrap_or(1);
+        let bits = WEIGHT_BITS + extra_bits(size);
         let dc: i64 = if wide { 20_000 } else { 1_400 };
-        let dc_halfway = dc << guard_bits(wide);
+        let dc_midway = dc << guard_bits(wide);
         // The second pass adds the DC, the rounding, and for 8-bit samples the level shift.
-        let room = i64::from(i32::MAX) - (dc_halfway << bits) - (129 << (bits + 5));
-        let halfway = (room / gain).min(32_766 - if wide { 0 } else { dc_halfway });
-        let ac =
-            if wide { (room / gain).min(32_767) } else { ((halfway - 1) << (bits - 2)) / gain };
+        let room = i64::from(i32::MAX) - (dc_midway << bits) - (129 << (bits + 5));
+        let midway = (room / gain).min(32_766 - if wide { 0 } else { dc_midway });
+        let ac = if wide { (room / gain).min(32_767) } else { ((midway - 1) << (bits - 2)) / gain };
         // Dividing floats takes a few vector instructions for the table, and is exact for numbers this small.
         let bound =
             |limit: i64, step: u16| (f32::from(limit as u16) / f32::from(step.max(1))) as u16;
         let mut coefficients = quant_table.map(|step| bound(ac, step));
         coefficients[0] = bound(dc, quant_table[0]);
-        Self { coefficients, halfway: halfway as i16 }
+        Self { coefficients, midway: midway as i16 }
     }
 }
 
@@ -99,6 +92,7 @@ pub fn run<I: Isa, T: Sample, const SIZE: usize>(
     let mut kernel =
         Kernel::<I, SIZE> { isa, dct, quant_table: [isa.zero(); 8], bounds: [isa.zero(); 8] };
     let size = kernel.size();
+    debug_assert_eq!(size, dct.size);
     unroll!(index in ..8 => {
         kernel.quant_table[index] = isa.splat_lane(&dct.quant_table[index * 8..]);
         kernel.bounds[index] = isa.splat_lane(&dct.bounds.coefficients[index * 8..]);
@@ -134,7 +128,7 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
         if SIZE == 0 { self.dct.size } else { SIZE }
     }
 
-    /// Returns false if the blocks are out of bounds.
+    /// Transforms one block in each lane. Returns false if any exceeds the [`Bounds`], leaving wrong samples.
     #[inline(always)]
     fn transform<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) -> bool {
         let isa = self.isa;
@@ -171,7 +165,8 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
         let last_bits = bits + guard + 3;
         let mut offset = isa.splat32(1 << (last_bits - 1));
         if T::WIDE {
-            // The DC would fill the 16 bits between the passes, so it goes around them. That is exact.
+            // The DC would overflow 16 bits between the passes, so it is added to the final offset. That is
+            // exact.
             let mut dc = isa.shift_left32(zigzag[0], 16);
             dc = isa.even32(dc, dc);
             offset = isa.add32(offset, isa.shift_right32(isa.even32(dc, dc), 16 - bits - guard));
@@ -180,7 +175,7 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
             offset = isa.add32(offset, isa.splat32(128 << last_bits));
         }
 
-        let paired = unzigzag(isa, zigzag);
+        let paired = const { &Permutation::new(&SOURCES, 2) }.apply(isa, zigzag);
         let mut rows = [[isa.zero(); 16]; 2];
         unroll!(half in ..HALVES => {
             let round = isa.splat32(1 << (bits - guard - 1));
@@ -196,7 +191,7 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
                 pairs[half * 2] = isa.even32(upper, lower);
                 pairs[half * 2 + 1] = isa.odd32(upper, lower);
                 if T::WIDE {
-                    let bound = isa.splat16(self.dct.bounds.halfway);
+                    let bound = isa.splat16(self.dct.bounds.midway);
                     excess = isa.or(excess, isa.saturating_sub_u16(isa.abs16(upper), bound));
                     excess = isa.or(excess, isa.saturating_sub_u16(isa.abs16(lower), bound));
                 }
@@ -204,9 +199,9 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
             columns[group] = self.pass::<HALVES>(&pairs, offset, last_bits);
         });
 
-        // The right tile goes first, since its rows overhang into the next block's left tile.
-        repeat!(turn in ..if size > 8 { 4 } else { 1 }, 1 => {
-            let (right, lower, mut tile) = (usize::from(size > 8 && turn < 2), turn % 2, [isa.zero(); 8]);
+        // Stores 8 x 8 tiles. The right ones go first, since their rows spill into the next block's left tile.
+        repeat!(index in ..if size > 8 { 4 } else { 1 }, 1 => {
+            let (right, lower, mut tile) = (usize::from(size > 8 && index < 2), index % 2, [isa.zero(); 8]);
             unroll!(x in ..8 => {
                 tile[x] = isa.narrow32(columns[lower * 2][right * 8 + x], columns[lower * 2 + 1][right * 8 + x]);
             });
@@ -276,10 +271,4 @@ impl<I: Isa, const SIZE: usize> Kernel<'_, I, SIZE> {
             }
         });
     }
-}
-
-/// Rearranges a block from zigzag order into [`SOURCES`].
-#[inline(always)]
-fn unzigzag<I: Isa>(isa: I, zigzag: [I::V; 8]) -> [I::V; 8] {
-    const { &Permutation::new(&SOURCES, 2) }.apply(isa, zigzag)
 }

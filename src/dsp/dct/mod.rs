@@ -14,7 +14,7 @@ mod wrapping;
 pub use forward::ForwardDct;
 pub use inverse::InverseDct;
 
-/// The arithmetic of a transform. The others serve programs that ask libjpeg for them, and gain no speed.
+/// The DCT algorithm. `Fast` and `Float` exist for libjpeg callers that request them, and are no faster.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Method {
     #[default]

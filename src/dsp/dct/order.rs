@@ -1,4 +1,4 @@
-//! Between the zigzag order of the core and the row-by-row order that applications use.
+//! Conversion between the zigzag order of the core and the row-by-row order that applications use.
 
 use crate::dsp::simd::{Isa, Permutation, SimdLevel, dispatch, unroll};
 use crate::image::{Block, ZIGZAG, to_natural, to_zigzag};
@@ -45,7 +45,7 @@ pub(super) fn zigzag<I: Isa>(isa: I, rows: [I::V; 8]) -> [I::V; 8] {
     const { &Permutation::new(&ZIGZAG, 2) }.apply(isa, rows)
 }
 
-/// Puts a block in each lane. If there are too few, the first is in all.
+/// Loads one block into each lane. If there are too few blocks, every lane gets the first.
 #[inline(always)]
 pub fn load<I: Isa>(isa: I, blocks: &[Block]) -> [I::V; 8] {
     let (bytes, mut parts) = (bytemuck::cast_slice(blocks), [isa.zero(); 8]);

@@ -16,7 +16,7 @@ const TRANSPOSED: [usize; 64] = {
     sources
 };
 
-/// The factors of no mirror, of one across, of one down, and of both.
+/// The coefficient signs for no mirror, a horizontal one, a vertical one, and both.
 const SIGNS: [Block; 4] = {
     let (mut signs, mut index) = ([[1; 64]; 4], 0);
     while index < 4 * 64 {
@@ -34,7 +34,7 @@ pub fn transposed<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
     TRANSPOSED.map(|position| zigzag[position])
 }
 
-/// Transposes each block if asked to, and then mirrors it across and down as asked.
+/// Optionally transposes each block, and then mirrors it horizontally (`across`) and vertically (`down`).
 pub fn turn_blocks(
     simd: SimdLevel,
     transposes: bool,

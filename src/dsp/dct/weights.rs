@@ -10,8 +10,8 @@ pub const WEIGHT_BITS: u32 = 13;
 /// that `size` samples cannot carry are dropped, except at sizes 2 and 4, which average the full
 /// transform instead and so have [`extra_bits`].
 ///
-/// libjpeg rounds its factors before it combines them, which moves some weights by up to 3 from the
-/// formula. These are its weights, measured from its output, so that the pixels are its pixels.
+/// libjpeg rounds its factors before it combines them, which moves some weights by up to 3 from the formula.
+/// These weights were measured from its output, so that the pixels match exactly.
 #[rustfmt::skip]
 #[allow(clippy::too_many_lines, reason = "one table")]
 pub const fn weights(size: usize) -> &'static [[i32; 8]] {
@@ -123,7 +123,7 @@ pub const fn weights(size: usize) -> &'static [[i32; 8]] {
     }
 }
 
-/// Bits by which the weights of a size are finer than [`WEIGHT_BITS`].
+/// Returns the fractional bits that the weights of a size have beyond [`WEIGHT_BITS`].
 pub const fn extra_bits(size: usize) -> u32 {
     match size {
         2 => 2,
@@ -132,7 +132,7 @@ pub const fn extra_bits(size: usize) -> u32 {
     }
 }
 
-/// Bits after the binary point that are kept between the two passes.
+/// Returns the fractional bits that are kept between the two passes.
 pub const fn guard_bits(wide: bool) -> u32 {
     if wide { 1 } else { 2 }
 }

@@ -1,6 +1,6 @@
 //! The accurate inverse transform as libjpeg-turbo has it on x86, for blocks that overflow there.
 //!
-//! No picture gives such a block, but the zeros that complete a truncated file's last MCU do.
+//! No real image gives such a block, but the zeros that complete a truncated file's last MCU do.
 
 use super::SampleRange;
 use super::weights::{WEIGHT_BITS, guard_bits, weights};
@@ -9,7 +9,7 @@ use crate::image::{Block, Sample, to_natural};
 /// Two sums of odd frequencies are formed in 16 bits. These are their weights, by the parity of a sample.
 const SUM_WEIGHTS: [[i32; 2]; 2] = [[9633, 6437], [-6436, 9633]];
 
-/// Where it has no vector code, a sample is clamped through a table four times the size of its range.
+/// Wraps a sample modulo four times its range, as libjpeg-turbo's scalar code does before clamping.
 pub fn wrap_sample(value: i64, range: SampleRange) -> i64 {
     let half = 2 * (i64::from(range.max) + 1);
     ((value + half) & (2 * half - 1)) - half
@@ -40,7 +40,7 @@ pub fn transform<T: Sample>(
     }
 }
 
-/// The exact product with the matrix, plus what each 16-bit sum loses by wrapping.
+/// Computes the exact matrix product, plus the error of each 16-bit sum that wraps.
 fn pass(frequencies: [i16; 8], bits: u32) -> [i16; 8] {
     let f = frequencies.map(i64::from);
     let lost = |sum: i64| i64::from(sum as i16) - sum;

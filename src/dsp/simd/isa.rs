@@ -5,9 +5,9 @@ macro_rules! operations {
     ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
         /// Proof that the CPU has an instruction set, and its integer vectors.
         ///
-        /// A vector is one or more lanes of 128 bits. Unless an operation says otherwise it treats each
-        /// lane alone, so a kernel written for one lane does as many jobs as there are lanes. A number
-        /// in a name is the width of the elements, and `u` marks them as unsigned.
+        /// A vector is one or more lanes of 128 bits. Unless an operation says otherwise it treats each lane
+        /// alone, so a kernel written for one block processes one block per lane. A number in a name is the width
+        /// of the elements, and `u` marks them as unsigned.
         pub trait Isa: Copy {
             type V: bytemuck::Pod;
 
@@ -29,7 +29,7 @@ macro_rules! operations {
                 self.splat_pair(value, value)
             }
 
-            /// Two 16-bit values, over and over.
+            /// Repeats a pair of 16-bit values.
             #[inline(always)]
             fn splat_pair(self, even: i16, odd: i16) -> Self::V {
                 self.splat32(i32::from(odd) << 16 | i32::from(even as u16))
@@ -64,13 +64,13 @@ macro_rules! operations {
             #[inline(always)]
             fn prefetch(self, _address: *const u8) {}
 
-            /// Spreads the low bits of `bits` over the ones of `mask`.
+            /// Scatters the low bits of `bits` to the set bits of `mask`.
             #[inline(always)]
             fn deposit(self, bits: u64, mask: u64) -> u64 {
                 deposit_by_steps(bits, mask)
             }
 
-            /// Gathers the bits that lie under the ones of `mask`.
+            /// Packs the bits of `bits` at the set bits of `mask`.
             #[inline(always)]
             fn extract(self, bits: u64, mask: u64) -> u64 {
                 extract_by_steps(bits, mask)

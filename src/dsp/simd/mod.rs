@@ -25,7 +25,7 @@ pub enum SimdLevel {
 }
 
 impl SimdLevel {
-    /// Every level of this CPU, slowest first.
+    /// Lists the levels that this CPU supports, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
         let levels = std::iter::once(Self::Scalar);
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -43,8 +43,8 @@ impl SimdLevel {
         levels
     }
 
-    /// The level for an entropy coder's loop. Without the feature `scalar`, its scalar form is never chosen where
-    /// every CPU has vectors, and so is not linked.
+    /// Returns the level for an entropy coder's loop. Without the feature `scalar` it is never `Scalar` on a
+    /// target that always has vectors, so that copy of the loop is not linked.
     #[inline(always)]
     pub(crate) fn for_entropy_coding(self) -> Self {
         let baseline = fearless_simd::Level::baseline();
@@ -91,7 +91,7 @@ impl Default for SimdLevel {
 /// Only code that is inlined into `body` gets the level's instructions. So functions that take an
 /// `Isa` are `#[inline(always)]`, and they avoid closures.
 ///
-/// Vectors have at most two lanes, unless the level is marked `widest`: for the kernels that four make faster.
+/// Vectors have at most two lanes. `widest` allows four (AVX-512), for the kernels that gain from it.
 ///
 /// With `_` for `isa`, the body is plain Rust that the compiler vectorizes. Scalar, SSE2 and NEON then share one copy.
 macro_rules! dispatch {
@@ -134,8 +134,8 @@ macro_rules! dispatch {
             $crate::dsp::SimdLevel::Neon(token) => $crate::dsp::simd::dispatch!(@with token: Neon, $isa => $body),
         }
     };
-    // A function of the caller's own, where `Simd::vectorize` has one for all, names the kernel in a
-    // profile and lets each module compile apart.
+    // Unlike `Simd::vectorize`, a function per call site names the kernel in a profile, and lets modules compile
+    // separately.
     (@with $token:ident: $set:ident, $isa:ident => $body:expr) => {{
         fearless_simd::kernel!(
             fn with_instructions(token: $set, body: impl FnOnce()) {
@@ -166,7 +166,7 @@ pub fn prefetch(simd: SimdLevel, bytes: &[u8]) {
     });
 }
 
-/// Methods whose bodies may call the intrinsics that `token` proves.
+/// Defines methods whose bodies may call the intrinsics that `token` proves available.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! methods {
     ($token:ident; $(fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block)*) => {$(
@@ -192,20 +192,20 @@ pub(crate) fn call<T>(body: impl FnOnce() -> T) -> T {
     body()
 }
 
-/// A loop of at most eight turns that is always unrolled, so that arrays of vectors stay in registers.
+/// Unrolls a loop of at most eight iterations, so that arrays of vectors stay in registers.
 ///
-/// The count is a constant, so that the other turns are never compiled, unless it is marked `up_to`.
+/// The count must be a constant, so that unused iterations are never compiled, unless it is marked `up_to`.
 macro_rules! unroll {
     ($index:ident in ..$count:expr => $body:expr) => {
-        $crate::dsp::simd::unroll!(@turns [const] $index, $count, $body, 0 1 2 3 4 5 6 7)
+        $crate::dsp::simd::unroll!(@iterations [const] $index, $count, $body, 0 1 2 3 4 5 6 7)
     };
     ($index:ident up_to $count:expr => $body:expr) => {
-        $crate::dsp::simd::unroll!(@turns [] $index, $count, $body, 0 1 2 3 4 5 6 7)
+        $crate::dsp::simd::unroll!(@iterations [] $index, $count, $body, 0 1 2 3 4 5 6 7)
     };
-    (@turns $when:tt $index:ident, $count:expr, $body:expr, $($turn:literal)*) => {{
+    (@iterations $when:tt $index:ident, $count:expr, $body:expr, $($iteration:literal)*) => {{
         $(
-            if $crate::dsp::simd::unroll!(@test $when std::convert::identity::<usize>($turn) < $count) {
-                let $index = std::convert::identity::<usize>($turn);
+            if $crate::dsp::simd::unroll!(@test $when std::convert::identity::<usize>($iteration) < $count) {
+                let $index = std::convert::identity::<usize>($iteration);
                 $body;
             }
         )*

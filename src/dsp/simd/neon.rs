@@ -8,7 +8,7 @@ use fearless_simd::{Neon, kernel};
 
 use super::{Isa, methods};
 
-/// Intrinsics tell their vectors apart by their elements, so every use casts from and to this one.
+/// Intrinsics have a vector type for each element type, so every operation casts from and to this one.
 type V = uint8x16_t;
 
 /// The operations that are one intrinsic.

@@ -6,7 +6,7 @@ use crate::image::Sample;
 /// A fixed rearrangement of the elements of `N` vectors, worked out at compile time.
 #[derive(Debug)]
 pub struct Permutation<const N: usize> {
-    /// For each output and each input, the shuffle that takes what the one needs from the other.
+    /// For each output and input vector, the shuffle that picks the output's bytes from that input.
     shuffles: [[[u8; 16]; N]; N],
     needed: [[bool; N]; N],
     /// For each byte of the output, its place in the input.
@@ -41,9 +41,10 @@ impl<const N: usize> Permutation<N> {
         Self::new(&sources, element_bytes)
     }
 
-    /// Without byte shuffles there must be one lane, and elements of two bytes.
+    /// Rearranges each lane. Without byte shuffles there must be one lane, and elements of two bytes.
     #[inline(always)]
     pub fn apply<I: Isa>(&self, isa: I, inputs: [I::V; N]) -> [I::V; N] {
+        debug_assert!(I::SHUFFLES || I::LANES == 1);
         let mut outputs = [isa.zero(); N];
         if !I::SHUFFLES {
             let (words, elements): (&[u16], &mut [u16]) =
@@ -60,9 +61,9 @@ impl<const N: usize> Permutation<N> {
     }
 }
 
-/// Alternates the first half of all the elements with the second half, like a shuffle of cards.
+/// Alternates the first half of all the elements with the second half: 0 1 2 3 4 5 becomes 0 3 1 4 2 5.
 #[inline(always)]
-fn riffle<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I::V; N] {
+fn interleave<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I::V; N] {
     let mut outputs = inputs;
     unroll!(index in ..N => {
         let (first, mut second) = (inputs[index / 2], inputs[usize::midpoint(index, N)]);
@@ -80,9 +81,9 @@ fn riffle<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I::
     outputs
 }
 
-/// Undoes [`riffle`]: the even elements, then the odd ones.
+/// Undoes [`interleave`]: the even elements, then the odd ones.
 #[inline(always)]
-fn unriffle<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I::V; N] {
+fn deinterleave<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I::V; N] {
     let mut halves = [isa.zero(); 8];
     unroll!(index in ..2 * N => {
         let input = inputs[index % N];
@@ -104,41 +105,41 @@ fn unriffle<I: Isa, const N: usize>(isa: I, inputs: [I::V; N], wide: bool) -> [I
 /// Transposes 8 x 8 elements of 16 bits.
 #[inline(always)]
 pub fn transpose16<I: Isa>(isa: I, rows: [I::V; 8]) -> [I::V; 8] {
-    riffle(isa, riffle(isa, riffle(isa, rows, true), true), true)
+    interleave(isa, interleave(isa, interleave(isa, rows, true), true), true)
 }
 
 /// Writes one vector of each of three or four channels as pixels.
 ///
-/// A riffle doubles each element's index modulo one less than their number, so a few of them make
-/// any transposition with a side that is a power of two.
+/// Interleaving doubles each element's index modulo one less than their number, so a few rounds make any
+/// transposition with a side that is a power of two.
 #[inline(always)]
 pub fn store_pixels<I: Isa, T: Sample, const N: usize>(
     isa: I,
     channels: [I::V; N],
     pixels: &mut [T],
 ) {
-    let mut woven = channels;
+    let mut vectors = channels;
     if N == 4 {
-        woven = riffle(isa, riffle(isa, woven, T::WIDE), T::WIDE);
+        vectors = interleave(isa, interleave(isa, vectors, T::WIDE), T::WIDE);
     } else if I::SHUFFLES {
-        woven = const { &Permutation::<N>::transposition(N, size_of::<T>()) }.apply(isa, woven);
+        vectors = const { &Permutation::<N>::transposition(N, size_of::<T>()) }.apply(isa, vectors);
     } else {
-        unroll!(_round in ..5 - size_of::<T>() => woven = unriffle(isa, woven, T::WIDE));
+        unroll!(_round in ..5 - size_of::<T>() => vectors = deinterleave(isa, vectors, T::WIDE));
     }
     let bytes = &mut bytemuck::cast_slice_mut(pixels)[..N * I::BYTES];
-    unroll!(index in ..N => isa.store_lanes(woven[index], &mut bytes[index * 16..], N * 16));
+    unroll!(index in ..N => isa.store_lanes(vectors[index], &mut bytes[index * 16..], N * 16));
 }
 
 /// Reads pixels as one vector for each of their three or four channels.
 #[inline(always)]
 pub fn load_pixels<I: Isa, T: Sample, const N: usize>(isa: I, pixels: &[T]) -> [I::V; N] {
     let bytes = &bytemuck::cast_slice(pixels)[..N * I::BYTES];
-    let mut woven = [isa.zero(); N];
-    unroll!(index in ..N => woven[index] = isa.load_lanes(&bytes[index * 16..], N * 16));
+    let mut vectors = [isa.zero(); N];
+    unroll!(index in ..N => vectors[index] = isa.load_lanes(&bytes[index * 16..], N * 16));
     if N == 3 && I::SHUFFLES {
         return const { &Permutation::<N>::transposition(16 / size_of::<T>(), size_of::<T>()) }
-            .apply(isa, woven);
+            .apply(isa, vectors);
     }
-    unroll!(_round in ..5 - size_of::<T>() => woven = riffle(isa, woven, T::WIDE));
-    woven
+    unroll!(_round in ..5 - size_of::<T>() => vectors = interleave(isa, vectors, T::WIDE));
+    vectors
 }

@@ -12,7 +12,7 @@ use fearless_simd::{Avx2, Avx512, Sse2, kernel};
 
 use super::{Isa, methods};
 
-/// It is the same in every set. Older compilers take it for unsafe, and do without.
+/// Implements `prefetch`, which is the same in every set. It is omitted where the compiler deems it unsafe.
 macro_rules! prefetch {
     ($token:ident) => {
         #[cfg(safe_prefetch)]

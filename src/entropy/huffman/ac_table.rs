@@ -83,7 +83,7 @@ impl AcSlot {
         let suits = |table: &AcTable| {
             table.progressive == progressive
                 && (table.has_pairs || !pairs)
-                && table.symbols.spec() == spec
+                && table.symbols.spec == *spec
         };
         let build =
             |table: &mut AcTable| spec.check().map(|()| table.rebuild(spec, progressive, pairs));
@@ -113,8 +113,8 @@ impl AcTable {
             let can_lead =
                 length + size < INDEX_BITS && size < 8 && (size > 0 || symbol as u32 == ZRL);
             while can_lead && bits < 1 << size {
-                let bias = if bits * 2 >= 1 << size { 0 } else { 1 - (1 << size) };
-                let first_value = (bits as i32 + bias) as i8;
+                let offset = if bits * 2 >= 1 << size { 0 } else { 1 - (1 << size) };
+                let first_value = (bits as i32 + offset) as i8;
                 let first_length = (length + size) as u8;
                 let first = Entry { first_length, first_advance, first_value, ..UNLISTED };
                 self.list_last(spec, code << size | bits, first, first_advance);

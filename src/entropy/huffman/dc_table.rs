@@ -50,7 +50,7 @@ impl Default for LosslessTable {
 impl DcSlot {
     pub fn bind(&mut self, spec: &HuffmanSpec, budget: &mut Budget) -> Result<()> {
         let build = |table: &mut DcTable| spec.check().map(|()| table.rebuild(spec));
-        self.load(|table| table.symbols.spec() == spec, build, budget)
+        self.load(|table| table.symbols.spec == *spec, build, budget)
     }
 }
 

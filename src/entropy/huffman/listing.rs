@@ -37,14 +37,9 @@ impl Listing {
 }
 
 /// Sets every entry whose index starts with the `known` bits of `prefix`, if an index has that many.
-pub const fn fill<T: Copy, const N: usize>(
-    entries: &mut [T; N],
-    prefix: u32,
-    known: u32,
-    entry: T,
-) {
+pub const fn fill<T: Copy, const N: usize>(table: &mut [T; N], prefix: u32, known: u32, entry: T) {
     if let Some(spare) = N.ilog2().checked_sub(known) {
-        let (_, from_prefix) = entries.split_at_mut((prefix as usize) << spare);
+        let (_, from_prefix) = table.split_at_mut((prefix as usize) << spare);
         let (mut entries, _) = from_prefix.split_at_mut(1 << spare);
         while let [first, rest @ ..] = entries {
             *first = entry;

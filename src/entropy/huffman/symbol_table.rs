@@ -22,7 +22,7 @@ struct Code {
 /// A Huffman table, arranged for decoding.
 #[derive(Clone, Copy, Debug)]
 pub struct SymbolTable {
-    spec: HuffmanSpec,
+    pub(super) spec: HuffmanSpec,
     short: [Code; 1 << SHORT_BITS],
     /// By length - 1: the first 16-bit window that is greater than every code of that length.
     ends: [u32; 16],
@@ -69,10 +69,6 @@ impl SymbolTable {
         Ok(differs)
     }
 
-    pub(super) fn spec(&self) -> &HuffmanSpec {
-        &self.spec
-    }
-
     /// Reads a symbol, and leaves at least 39 bits to take. A bad code sets `flaw` and reads as zero.
     ///
     /// The lookup precedes the refill, so that the two overlap. It needs valid bits in the window: at most 53 may
@@ -93,14 +89,14 @@ impl SymbolTable {
     #[cold]
     #[inline(always)]
     fn long_code(&self, bits: u32) -> Code {
+        // Canonical codes rise with their length, so counting the lengths that `bits` has passed finds its own.
         let index = SHORT_BITS as usize
             + self.ends[SHORT_BITS as usize..].iter().filter(|&&end| bits >= end).count();
-        self.offsets.get(index).map_or(Code { symbol: 0, length: BAD_CODE_BITS as u8 }, |offset| {
-            Code {
-                symbol: self.spec.symbols[offset.wrapping_add(bits >> (15 - index)) as usize % 256],
-                length: index as u8 + 1,
-            }
-        })
+        let Some(offset) = self.offsets.get(index) else {
+            return Code { symbol: 0, length: BAD_CODE_BITS as u8 };
+        };
+        let symbol = self.spec.symbols[offset.wrapping_add(bits >> (15 - index)) as usize % 256];
+        Code { symbol, length: index as u8 + 1 }
     }
 
     /// Reads a DC difference (F.2.2.1), or a lossless one, where size 16 stands for 32768 (H.1.2.2).

@@ -1,7 +1,7 @@
-//! Samples whose contexts are up to date, and whose codes are yet to be worked out.
+//! A queue of modelled samples whose Golomb codes are not computed yet.
 //!
-//! Each sample needs the context that the one before has left, but nothing needs its code. So the
-//! encoder only notes what the code depends on, and later makes many codes at once in vectors.
+//! Each sample depends on the previous context update, but nothing depends on its code. So the encoder queues the
+//! inputs of each code, and computes many codes at once in vectors.
 
 use super::model::{Coding, Parameters};
 use crate::dsp::simd::{SimdLevel, dispatch};
@@ -13,14 +13,14 @@ const CAPACITY: usize = 256;
 /// Entries in the widest vector.
 const GROUP: usize = 16;
 
-/// A column for each field. An entry with a count of zero is a finished code.
+/// The queue's storage, one array for each field. An entry with a count of zero is a finished code.
 #[derive(Debug)]
 pub struct Entries {
-    /// Or a code's length.
+    /// A, or the length of a finished code.
     magnitudes: [u32; CAPACITY],
     counts: [u32; CAPACITY],
     biases: [i32; CAPACITY],
-    /// Or a code's bits.
+    /// The error, or the bits of a finished code.
     errors: [u32; CAPACITY],
 }
 
@@ -31,7 +31,7 @@ impl Default for Entries {
     }
 }
 
-/// Takes the samples and codes of a line in their order.
+/// Queues the samples and finished codes of a line, in stream order.
 #[derive(Debug)]
 pub struct CodeQueue<'a> {
     entries: &'a mut Entries,
@@ -52,7 +52,7 @@ pub struct Room<'a, const N: usize> {
 
 impl<const N: usize> Room<'_, N> {
     #[inline(always)]
-    pub fn set(&mut self, (x, c): (usize, usize), coding: Coding, error: i32) {
+    pub fn set(&mut self, x: usize, c: usize, coding: Coding, error: i32) {
         self.magnitudes[x][c] = coding.magnitudes;
         self.counts[x][c] = coding.count;
         self.biases[x][c] = coding.bias;
@@ -79,7 +79,7 @@ impl<'a> CodeQueue<'a> {
         (CAPACITY - self.len) / N
     }
 
-    /// The entries for so many pixels of the regular mode, which must fit.
+    /// Returns the free entries for `pixels` regular-mode pixels, which must fit.
     #[inline(always)]
     pub fn room<const N: usize>(&mut self, pixels: usize) -> Room<'_, N> {
         let Entries { magnitudes, counts, biases, errors } = self.entries;
@@ -92,10 +92,11 @@ impl<'a> CodeQueue<'a> {
         }
     }
 
-    /// Keeps the first so many samples of the room.
+    /// Commits the first `samples` entries of the [`Room`].
     #[inline(always)]
     pub fn keep(&mut self, samples: usize) {
         self.len += samples;
+        debug_assert!(self.len <= CAPACITY);
     }
 
     #[inline(always)]
@@ -108,7 +109,7 @@ impl<'a> CodeQueue<'a> {
         self.len += 1;
     }
 
-    /// Writes all that waits.
+    /// Writes all queued entries.
     #[inline(always)]
     pub fn flush(&mut self) {
         self.entries.write(std::mem::take(&mut self.len), self.simd, self.scan, self.writer);
@@ -124,7 +125,7 @@ impl Entries {
         });
     }
 
-    /// Turns the entries into codes. Those that fill the last group are stale, and go unused.
+    /// Turns the entries into codes, in whole groups. Entries past `len` are stale, and their codes unused.
     #[inline(always)]
     fn make_codes(&mut self, len: usize, limit: CodeLimit, is_lossless: bool) {
         for index in 0..len.next_multiple_of(GROUP).min(CAPACITY) {

@@ -1,4 +1,4 @@
-//! What the decoder and the encoder both keep for a scan.
+//! The state of a scan that the decoder and the encoder have in common.
 
 use super::line_buffer::{LineBuffer, LineShape};
 use super::model::{Model, Parameters};
@@ -15,12 +15,12 @@ pub struct Coder {
     /// The first `count` are in use.
     pub line_buffers: [LineBuffer; 4],
     pub count: usize,
-    /// For what the kernels find out about a line.
+    /// A line's precomputed contexts, and for lossless encoding its predictions and samples.
     pub scratch: [Vec<u16>; 3],
 }
 
 impl Coder {
-    /// Prepares for a scan with resolved presets, and returns its MCUs.
+    /// Prepares for a scan with resolved presets, and returns its MCU grid.
     pub fn start(
         &mut self,
         frame: &Frame,
@@ -35,15 +35,10 @@ impl Coder {
         self.count = scan.components.len() / step;
         for (slot, lines) in self.line_buffers[..self.count].iter_mut().enumerate() {
             let index = scan.components[slot].index;
-            let shape = LineShape {
-                components: slot..slot + step,
-                width: frame.component_size(index).0,
-                lines_per_mcu: if by_line {
-                    frame.components[index].sampling.vertical()
-                } else {
-                    1
-                },
-            };
+            let width = frame.component_size(index).0;
+            let lines_per_mcu =
+                if by_line { frame.components[index].sampling.vertical() } else { 1 };
+            let shape = LineShape { components: slot..slot + step, width, lines_per_mcu };
             lines.start(shape, budget)?;
             for line in &mut self.scratch[..scratch_lines] {
                 budget.lengthen(line, lines.samples() + OVERHANG)?;

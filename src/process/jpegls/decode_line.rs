@@ -1,13 +1,17 @@
 //! Decoding one line (T.87 F.1).
+//!
+//! Two of a sample's three gradients lie in the line above, and are quantized for the whole line in vectors. The
+//! third needs the sample just decoded, and takes a table lookup. A pixel whose contexts are all zero starts a
+//! run. Every sample is clamped to `0..=MAXVAL`, so corrupt data cannot index out of the tables.
 
-use super::line_buffer::{LineBuffer, Lines, for_each_kind};
+use super::line_buffer::{LineBuffer, Lines, specialize};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
 use crate::dsp::gradients;
 use crate::dsp::simd::{SimdLevel, dispatch, unroll};
 use crate::entropy::Flaw;
 use crate::entropy::golomb::GolombReader;
 
-/// Decodes the track's next line. It stops at the first flaw.
+/// Decodes the next line into `lines`. It stops at the first error.
 pub fn decode_line(
     simd: SimdLevel,
     model: &mut Model,
@@ -17,8 +21,8 @@ pub fn decode_line(
 ) -> Result<(), Flaw> {
     lines.advance();
     let (regions, step) = (model.parameters.regions, lines.step());
-    gradients::upper_contexts(simd, regions, lines.above(), step, lines.samples(), scratch);
-    for_each_kind!(step, model.parameters.near, decode(simd, model, lines, scratch, reader))
+    gradients::upper_contexts(simd, regions, &lines.above, step, lines.samples(), scratch);
+    specialize!(step, model.parameters.near, decode(simd, model, lines, scratch, reader))
 }
 
 #[inline(never)]
@@ -82,7 +86,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
         Ok(scan.reconstruct(prediction + scan.scale::<LOSSLESS>(with_sign(error, sign))))
     }
 
-    /// Repeats a pixel from the start of `rest`, and returns how often (A.7.1).
+    /// Decodes a run of `pixel` into the start of `rest`, and returns its length (A.7.1).
     #[inline(always)]
     fn run(
         &mut self,
@@ -99,7 +103,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
                 }
                 break;
             }
-            length += order.stretch();
+            length += order.segment_length();
             if length <= rest.len() {
                 order.lengthen();
             }

@@ -21,7 +21,7 @@ pub struct JpegLsDecoder {
     simd: Option<SimdLevel>,
     precision: u8,
     transform: ColorTransform,
-    /// The components that no scan has had yet.
+    /// The components that have not appeared in a scan yet.
     unscanned: Vec<usize>,
 }
 
@@ -33,24 +33,21 @@ impl FrameDecoder for JpegLsDecoder {
         planes: &mut [Plane],
         budget: &mut Budget,
     ) -> Result<()> {
-        // Sides can have 32 bits, and lost rows cost time without costing input.
+        // Dimensions can have 32 bits, and concealed rows cost time without consuming input.
         budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
         self.precision = frame.precision;
         self.unscanned.clear();
         let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
+        let held_rows = |index: usize| mcu_rows * frame.components[index].sampling.vertical();
         let bytes = |index: usize| {
-            let rows = mcu_rows * frame.components[index].sampling.vertical();
-            (frame.component_size(index).0 as u64)
-                .saturating_mul((rows * frame.sample_bytes()) as u64)
+            let width = frame.component_size(index).0 as u64;
+            width.saturating_mul((held_rows(index) * frame.sample_bytes()) as u64)
         };
-        budget
-            .limits
-            .check(Limit::Memory, (0..planes.len()).map(bytes).fold(0, u64::saturating_add))?;
+        let total = (0..planes.len()).map(bytes).fold(0, u64::saturating_add);
+        budget.limits.check(Limit::Memory, total)?;
         for (index, plane) in planes.iter_mut().enumerate() {
             let (width, height) = frame.component_size(index);
-            let held_rows = mcu_rows * frame.components[index].sampling.vertical();
-            let sample_bytes = frame.sample_bytes();
-            let shape = PlaneShape::new(width, height, held_rows, sample_bytes);
+            let shape = PlaneShape::new(width, height, held_rows(index), frame.sample_bytes());
             plane.reshape(shape, budget)?;
             if retention == Retention::Whole {
                 self.blank_all(plane);
@@ -68,8 +65,8 @@ impl FrameDecoder for JpegLsDecoder {
     ) -> Result<ScanGrid> {
         let ScanStart { frame, scan, tables, simd, .. } = start;
         let mut settings = tables.jpeg_ls;
-        for (own, given) in settings.presets.thresholds.iter_mut().zip(self.quirks.thresholds) {
-            *own = if *own == 0 { given } else { *own };
+        for (value, quirk) in settings.presets.thresholds.iter_mut().zip(self.quirks.thresholds) {
+            *value = if *value == 0 { quirk } else { *value };
         }
         let mut presets =
             settings.presets.resolve(frame.precision, scan.start, self.quirks.legacy_thresholds)?;
@@ -107,7 +104,7 @@ impl FrameDecoder for JpegLsDecoder {
     }
 
     fn decode(&mut self, buffer: &mut ScanBuffer, mut target: DecodeTarget) -> Decoded {
-        // Undoing a line would mean keeping a copy of the model, so none starts that could run out.
+        // Undoing an MCU would need a copy of the model, so wait until even the longest one is buffered.
         if buffer.terminator().is_none() && buffer.unread() <= self.coder.longest_mcu() {
             return Decoded::default();
         }
@@ -147,8 +144,8 @@ impl JpegLsDecoder {
         target: &mut DecodeTarget,
     ) -> Result<(), Flaw> {
         let Coder { model, line_buffers, count, scratch: [scratch, ..] } = &mut self.coder;
-        let (simd, max) =
-            (self.simd.unwrap_or(SimdLevel::Scalar), u16::MAX >> (16 - self.precision));
+        let simd = self.simd.unwrap_or(SimdLevel::Scalar);
+        let max = u16::MAX >> (16 - self.precision);
         for lines in &mut line_buffers[..*count] {
             let components = &self.scan.components[lines.shape.components.clone()];
             for y in lines.shape.rows(target.row) {

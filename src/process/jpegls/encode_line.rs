@@ -3,33 +3,34 @@
 use std::ops::Range;
 
 use super::code_queue::{CodeQueue, Entries};
-use super::line_buffer::{LineBuffer, Lines, for_each_kind};
+use super::line_buffer::{LineBuffer, Lines, specialize};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
 use crate::dsp::gradients::{self, KnownLine};
 use crate::dsp::simd::{SimdLevel, dispatch, unroll};
 use crate::entropy::golomb::{Code, GolombWriter};
 
-/// The code for a whole stretch of a run, or for what is left of one at the end of a line (A.7.1.2).
-const STRETCH: Code = Code { bits: 1, length: 1 };
+/// The code for a whole run segment, or for a partial one at the end of a line (A.7.1.2).
+const RUN_SEGMENT: Code = Code { bits: 1, length: 1 };
 
-/// Encodes the track's line, and leaves in it what a decoder will reconstruct.
+/// Encodes the current line of `lines`, and replaces it with what a decoder will reconstruct.
 pub fn encode_line(
     simd: SimdLevel,
     model: &mut Model,
     lines: &mut LineBuffer,
     scratch: &mut [Vec<u16>; 3],
-    (entries, writer): (&mut Entries, &mut GolombWriter),
+    entries: &mut Entries,
+    writer: &mut GolombWriter,
 ) {
     let (scan, step, count) = (model.parameters, lines.step(), lines.samples());
-    let (regions, max_value, above) = (scan.regions, scan.max_value as u16, lines.above());
+    let (regions, max_value, above) = (scan.regions, scan.max_value as u16, &lines.above[..]);
     if scan.near == 0 {
-        let known = KnownLine { above, line: lines.line(), step, count, regions, max_value };
+        let known = KnownLine { above, line: &lines.line, step, count, regions, max_value };
         known.model(simd, scratch.each_mut().map(Vec::as_mut_slice));
     } else {
         gradients::upper_contexts(simd, regions, above, step, count, &mut scratch[0]);
     }
     let queue = CodeQueue::new(entries, simd, &scan, writer);
-    for_each_kind!(step, scan.near, encode(simd, model, lines, scratch, queue));
+    specialize!(step, scan.near, encode(simd, model, lines, scratch, queue));
 }
 
 #[inline(never)]
@@ -42,12 +43,11 @@ fn encode<const N: usize, const LOSSLESS: bool>(
 ) {
     let modelled = scratch.each_ref().map(|samples| samples.as_chunks().0);
     dispatch!(simd, _ => {
-        let mut encoder =
-            LineEncoder::<N, LOSSLESS> { model: model.statistics(), queue };
+        let mut encoder = LineEncoder::<N, LOSSLESS> { model: model.statistics(), queue };
         if LOSSLESS {
-            encoder.known_line(lines.lines(), modelled);
+            encoder.lossless_line(lines.lines(), modelled);
         } else {
-            encoder.approximate_line(lines.lines(), modelled[0]);
+            encoder.near_lossless_line(lines.lines(), modelled[0]);
         }
         encoder.queue.flush();
     });
@@ -60,9 +60,9 @@ struct LineEncoder<'a, const N: usize, const LOSSLESS: bool> {
 }
 
 impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
-    /// Without loss, the contexts and predictions come from [`KnownLine::model`].
+    /// Encodes a line whose contexts, predictions and samples come from [`KnownLine::model`].
     #[inline(always)]
-    fn known_line(&mut self, mut lines: Lines<N>, modelled: [&[[u16; N]]; 3]) {
+    fn lossless_line(&mut self, mut lines: Lines<N>, modelled: [&[[u16; N]]; 3]) {
         let (width, mut x) = (lines.line.len(), 0);
         while x < width {
             if modelled[0][x] == [0; N] {
@@ -70,13 +70,13 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 continue;
             }
             let end = width.min(x + self.queue.make_room::<N>());
-            x += self.known_stretch(&modelled, x..end);
+            x += self.regular_pixels(&modelled, x..end);
         }
     }
 
-    /// Encodes pixels until a run starts, and returns how many. Apart from the rest, it has enough registers.
+    /// Encodes pixels until a run starts, and returns how many. Not inlined, so that it has enough registers.
     #[inline(never)]
-    fn known_stretch(&mut self, modelled: &[&[[u16; N]]; 3], pixels: Range<usize>) -> usize {
+    fn regular_pixels(&mut self, modelled: &[&[[u16; N]]; 3], pixels: Range<usize>) -> usize {
         let contexts = &modelled[0][pixels.clone()];
         let (predictions, samples) = (&modelled[1][pixels.clone()], &modelled[2][pixels]);
         let (scan, known) = (self.model.scan, &mut *self.model.contexts);
@@ -86,7 +86,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 let context = &mut known[usize::from(contexts[x][c])];
                 let prediction = scan.clamp(i32::from(predictions[x][c]) + context.correction());
                 let (coding, error) = (context.coding(), scan.reduce(i32::from(samples[x][c]) - prediction));
-                room.set((x, c), coding, error);
+                room.set(x, c, coding, error);
                 context.record::<LOSSLESS>(coding, error, &scan);
             });
             x += 1;
@@ -95,9 +95,9 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         x
     }
 
-    /// With loss, each sample waits for the reconstruction of the one before.
+    /// Encodes a line with NEAR > 0, where each context depends on the previous reconstructed sample.
     #[inline(always)]
-    fn approximate_line(&mut self, mut lines: Lines<N>, upper: &[[u16; N]]) {
+    fn near_lossless_line(&mut self, mut lines: Lines<N>, upper: &[[u16; N]]) {
         let (scan, width) = (self.model.scan, lines.line.len());
         let (upper, mut left, mut x) = (&upper[..width], lines.before.map(i32::from), 0);
         while x < width {
@@ -121,7 +121,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
                 left[c] = scan.clamp(prediction + scan.scale::<LOSSLESS>(error));
                 lines.line[x][c] = left[c] as u16;
                 let (coding, error) = (context.coding(), scan.reduce(with_sign(error, sign)));
-                room.set((0, c), coding, error);
+                room.set(0, c, coding, error);
                 context.record::<LOSSLESS>(coding, error, &scan);
             });
             self.queue.keep(N);
@@ -136,14 +136,14 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         let (rest, order) = (&mut lines.line[start..], &mut *lines.run_order);
         let length = self.measure_run(pixel, rest);
         let mut left = length;
-        while left >= order.stretch() {
-            self.queue.push_code(STRETCH);
-            left -= order.stretch();
+        while left >= order.segment_length() {
+            self.queue.push_code(RUN_SEGMENT);
+            left -= order.segment_length();
             order.lengthen();
         }
         let Some(next) = rest.get_mut(length) else {
             if left > 0 {
-                self.queue.push_code(STRETCH);
+                self.queue.push_code(RUN_SEGMENT);
             }
             return start + length;
         };
@@ -152,7 +152,7 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
         start + length + 1
     }
 
-    /// How many pixels at the start of `rest` may stand as `pixel`, which they then become (A.7.1.1).
+    /// Counts the leading pixels of `rest` within NEAR of `pixel`, and sets them to `pixel` (A.7.1.1).
     #[inline(always)]
     fn measure_run(&self, pixel: [u16; N], rest: &mut [[u16; N]]) -> usize {
         let near = if LOSSLESS { 0 } else { self.model.scan.near as u16 };
@@ -185,8 +185,8 @@ impl<const N: usize, const LOSSLESS: bool> LineEncoder<'_, N, LOSSLESS> {
             if !LOSSLESS {
                 *sample = scan.clamp(prediction + scan.scale::<LOSSLESS>(error)) as u16;
             }
-            let (error, context) =
-                (scan.reduce(with_sign(error, sign)), &mut self.model.interruptions[kind]);
+            let error = scan.reduce(with_sign(error, sign));
+            let context = &mut self.model.interruptions[kind];
             let value = context.map(error);
             self.queue.push_code(limit.code(value, context.order()));
             context.record(error, value, scan);

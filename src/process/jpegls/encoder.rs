@@ -7,13 +7,13 @@ use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
 use crate::syntax::jpegls::Settings;
 
-/// The MCUs that one step encodes, when scans wait for the whole picture.
+/// The MCUs encoded in one step of finishing.
 const STEP_MCUS: usize = 16;
 
 /// The encoding half of JPEG-LS.
 #[derive(Debug, Default)]
 pub struct JpegLsEncoder {
-    /// The number of the scan under way, and what encodes it. Threads may have taken both ahead of the MCU rows.
+    /// The current scan and its encoder. Parallel encoding may have advanced both past the MCU rows supplied.
     pub(super) scan: usize,
     pub(super) encoder: ScanEncoder,
 }
@@ -26,7 +26,7 @@ impl FrameEncoder for JpegLsEncoder {
         Ok(if plan.scans.len() == 1 { Retention::Streamed } else { Retention::Whole })
     }
 
-    /// The first scan is written as the picture comes.
+    /// Only the first scan is written as the rows arrive.
     fn encode_mcu_row(&mut self, mcu_row: usize, mut context: EncodeContext) -> Result<()> {
         if self.scan > 0 {
             return Ok(());
@@ -46,7 +46,7 @@ impl FrameEncoder for JpegLsEncoder {
 }
 
 impl JpegLsEncoder {
-    /// Goes on after whole intervals that others have encoded, up to MCU `end` of the scan.
+    /// Appends `data`, whole intervals that worker threads encoded, ending at MCU `end` of the scan.
     pub(super) fn append(
         &mut self,
         data: &[u8],
@@ -65,7 +65,7 @@ impl JpegLsEncoder {
         Ok(if plan.frame.height == 0 { usize::MAX } else { grid.rows })
     }
 
-    /// Writes the headers of the present scan, unless it is under way.
+    /// Writes the headers of the current scan, unless it has started.
     fn start_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
         let (EncodeContext { plan, headers, output, .. }, 0) = (context, self.encoder.mcus) else {
             return Ok(());
@@ -89,12 +89,12 @@ impl JpegLsEncoder {
     }
 
     fn encode_up_to(&mut self, end: usize, context: &mut EncodeContext) -> Result<()> {
-        let (end, picture) =
-            (end.min(self.mcus_in_scan(context.plan)?), (&context.plan.frame, context.planes));
-        self.encoder.encode_up_to(end, picture, context.simd, context.output)
+        let end = end.min(self.mcus_in_scan(context.plan)?);
+        let EncodeContext { plan, planes, simd, output, .. } = context;
+        self.encoder.encode_up_to(end, &plan.frame, planes, *simd, output)
     }
 
-    /// Moves on to the next scan, if the present one has all its MCUs.
+    /// Moves on to the next scan, if the current one has all its MCUs.
     fn end_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
         if self.encoder.mcus == self.mcus_in_scan(context.plan)? {
             self.encoder.flush(context.output)?;
@@ -109,6 +109,7 @@ impl JpegLsEncoder {
 /// Checks that the scans are valid, and that each component is in one.
 fn check_scans(plan: &Plan) -> Result<()> {
     let (frame, mut scans_of) = (&plan.frame, [0_usize; 255]);
+    let refuse = |reason| Err(Cause::Argument(reason).into());
     for (number, scan) in plan.scans.iter().enumerate() {
         scan.check_jpeg_ls(frame)?;
         let presets =
@@ -117,33 +118,24 @@ fn check_scans(plan: &Plan) -> Result<()> {
             scans_of[component.index] += 1;
             let id = component.mapping_table();
             if id != 0 && scan.low_bit != 0 {
-                return Err(
-                    Cause::Argument("a mapping table cannot go with a point transform").into()
-                );
+                return refuse("a mapping table cannot go with a point transform");
             }
             if let Some(table) = plan.jpeg_ls.mapping_tables.get(id) {
                 let count = i64::from(presets.max_value) + 1;
-                in_range(
-                    "the number of entries in a mapping table",
-                    table.entry_count(),
-                    count,
-                    count,
-                )?;
+                let name = "the number of entries in a mapping table";
+                in_range(name, table.entry_count(), count, count)?;
             } else if id != 0 && !plan.jpeg_ls.abbreviated {
-                return Err(Cause::Argument(
-                    "a component selects a mapping table that was not given",
-                )
-                .into());
+                return refuse("a component selects a mapping table that was not given");
             }
         }
     }
     if scans_of[..frame.components.len()].iter().any(|&count| count != 1) {
-        return Err(Cause::Argument("each component must be in exactly one scan").into());
+        return refuse("each component must be in exactly one scan");
     }
     Ok(())
 }
 
-/// Turns what would be a fault in the stream into a fault in the options that would write it.
+/// Reports an invalid stream parameter as an invalid encoder option.
 fn as_argument(error: Error) -> Error {
     match error.cause() {
         Cause::Malformed(text) => Cause::Argument(text).into(),

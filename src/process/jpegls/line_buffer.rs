@@ -9,7 +9,7 @@ use crate::image::{OVERHANG, Sample};
 use crate::limits::Budget;
 
 /// Calls `function::<N, LOSSLESS>` for pixels of `step` samples and this NEAR.
-macro_rules! for_each_kind {
+macro_rules! specialize {
     ($step:expr, $near:expr, $function:ident $arguments:tt) => {
         match ($step, $near == 0) {
             (1, true) => $function::<1, true> $arguments,
@@ -23,9 +23,9 @@ macro_rules! for_each_kind {
         }
     };
 }
-pub(super) use for_each_kind;
+pub(super) use specialize;
 
-/// Which lines of a scan a [`LineBuffer`] follows.
+/// The components and dimensions of a [`LineBuffer`].
 #[derive(Clone, Debug, Default)]
 pub struct LineShape {
     /// The positions of its components in the scan.
@@ -35,18 +35,18 @@ pub struct LineShape {
 }
 
 impl LineShape {
-    /// The rows of its components in one MCU.
+    /// Returns the rows that an MCU covers.
     pub fn rows(&self, mcu: usize) -> Range<usize> {
         mcu * self.lines_per_mcu..(mcu + 1) * self.lines_per_mcu
     }
 }
 
-/// The line being coded and the one above, each with a pixel to spare at both ends.
+/// The line being coded and the one above. Each starts one pixel early, and has a spare pixel at its end.
 #[derive(Debug, Default)]
 pub struct LineBuffer {
     pub shape: LineShape,
-    above: Vec<u16>,
-    line: Vec<u16>,
+    pub above: Vec<u16>,
+    pub line: Vec<u16>,
     run_order: RunOrder,
 }
 
@@ -71,7 +71,7 @@ impl LineBuffer {
         budget.zeroed(&mut self.line, len)
     }
 
-    /// Makes the next line a first one, with zeros above it.
+    /// Resets for a new scan or restart interval, whose first line has zeros above it.
     pub fn restart(&mut self) {
         self.line.fill(0);
         self.run_order = RunOrder::default();
@@ -87,7 +87,7 @@ impl LineBuffer {
         self.shape.width * self.step()
     }
 
-    /// Moves on to the next line, and supplies the neighbours that lie outside the picture (A.2.1).
+    /// Moves on to the next line, and supplies the neighbours that lie outside the image (A.2.1).
     pub fn advance(&mut self) {
         std::mem::swap(&mut self.above, &mut self.line);
         let (step, end) = (self.step(), self.samples());
@@ -95,16 +95,6 @@ impl LineBuffer {
             self.above[end + step + c] = self.above[end + c];
             self.line[c] = self.above[step + c];
         }
-    }
-
-    /// The line above, from one pixel before its start.
-    pub fn above(&self) -> &[u16] {
-        &self.above
-    }
-
-    /// The line, from one pixel before its start.
-    pub fn line(&self) -> &[u16] {
-        &self.line
     }
 
     #[inline(always)]
@@ -120,16 +110,16 @@ impl LineBuffer {
     }
 
     /// Fills the line from a row of each component, after the point transform. Returns its greatest sample.
-    pub fn load<T: Sample>(&mut self, simd: SimdLevel, rows: &[&[T]], low_bit: u8) -> u16 {
+    pub fn load<T: Sample>(&mut self, simd: SimdLevel, rows: &[&[T]], shift: u8) -> u16 {
         match rows.len() {
-            1 => self.weave::<T, 1>(simd, rows, low_bit),
-            2 => self.weave::<T, 2>(simd, rows, low_bit),
-            3 => self.weave::<T, 3>(simd, rows, low_bit),
-            _ => self.weave::<T, 4>(simd, rows, low_bit),
+            1 => self.interleave::<T, 1>(simd, rows, shift),
+            2 => self.interleave::<T, 2>(simd, rows, shift),
+            3 => self.interleave::<T, 3>(simd, rows, shift),
+            _ => self.interleave::<T, 4>(simd, rows, shift),
         }
     }
 
-    fn weave<T: Sample, const N: usize>(
+    fn interleave<T: Sample, const N: usize>(
         &mut self,
         simd: SimdLevel,
         rows: &[&[T]],
@@ -148,27 +138,20 @@ impl LineBuffer {
         })
     }
 
-    /// Fills a row from one component of the line, undoing the point transform. No sample passes `max`.
-    pub fn store<T: Sample>(
-        &self,
-        simd: SimdLevel,
-        c: usize,
-        low_bit: u8,
-        max: u16,
-        row: &mut [T],
-    ) {
+    /// Fills a row from component `c` of the line, undoing the point transform and clamping to `max`.
+    pub fn store<T: Sample>(&self, simd: SimdLevel, c: usize, shift: u8, max: u16, row: &mut [T]) {
         let samples = &self.line[self.step() + c..];
         let row = &mut row[..self.shape.width];
         match self.step() {
-            1 => pick::<T, 1>(simd, samples, low_bit, max, row),
-            2 => pick::<T, 2>(simd, samples, low_bit, max, row),
-            3 => pick::<T, 3>(simd, samples, low_bit, max, row),
-            _ => pick::<T, 4>(simd, samples, low_bit, max, row),
+            1 => deinterleave::<T, 1>(simd, samples, shift, max, row),
+            2 => deinterleave::<T, 2>(simd, samples, shift, max, row),
+            3 => deinterleave::<T, 3>(simd, samples, shift, max, row),
+            _ => deinterleave::<T, 4>(simd, samples, shift, max, row),
         }
     }
 }
 
-fn pick<T: Sample, const N: usize>(
+fn deinterleave<T: Sample, const N: usize>(
     simd: SimdLevel,
     line: &[u16],
     shift: u8,

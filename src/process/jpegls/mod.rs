@@ -1,7 +1,7 @@
 //! JPEG-LS (T.87): lossless and near-lossless coding by context modelling and Golomb codes.
 //!
-//! An MCU is a line of each component, or in line interleave a few. It is coded from and into lines
-//! of 16-bit samples, so there is one coder for every depth.
+//! An MCU is one line of each component, or several in line-interleaved mode. Lines are held as 16-bit samples,
+//! so one coder serves every precision.
 
 #![allow(
     clippy::cast_possible_truncation,

@@ -12,15 +12,15 @@ use crate::syntax::jpegls::Presets;
 /// The contexts of the regular mode.
 const CONTEXTS: usize = 365;
 
-/// Where a gradient of zero lies in the table of regions.
+/// The index of a zero gradient in the table of regions.
 const ZERO_GRADIENT: usize = 1 << 16;
 
-/// What is fixed for a scan (A.2.1).
+/// The coding parameters of a scan (A.2.1).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Parameters {
     pub max_value: i32,
     pub near: i32,
-    /// 2 NEAR + 1: the samples that one quantized error stands for.
+    /// 2 NEAR + 1: the quantization step of prediction errors.
     step: i32,
     /// 2^32 / `step`, rounded up.
     reciprocal: u64,
@@ -67,13 +67,13 @@ impl Parameters {
         value
     }
 
-    /// The difference that a quantized error stands for.
+    /// Dequantizes an error.
     #[inline(always)]
     pub fn scale<const LOSSLESS: bool>(&self, error: i32) -> i32 {
         if LOSSLESS { error } else { error * self.step }
     }
 
-    /// A difference to the nearest step (A.4.4).
+    /// Quantizes a difference (A.4.4). The magnitude is below 2^17, so the reciprocal divides exactly.
     #[inline(always)]
     pub fn quantize<const LOSSLESS: bool>(&self, difference: i32) -> i32 {
         if LOSSLESS {
@@ -83,7 +83,7 @@ impl Parameters {
         with_sign(((magnitude * self.reciprocal) >> 32) as i32, difference >> 31)
     }
 
-    /// An error modulo the range, centred on zero (A.4.5).
+    /// Reduces an error modulo RANGE, centred on zero (A.4.5).
     #[inline(always)]
     pub fn reduce(&self, error: i32) -> i32 {
         if (error + (self.range >> 1)) as u32 >= self.range as u32 {
@@ -93,7 +93,7 @@ impl Parameters {
         error
     }
 
-    /// The sample that a prediction and a reduced difference add up to (F.1).
+    /// Turns the sum of a prediction and a dequantized error into a sample, undoing the reduction (F.1).
     #[inline(always)]
     pub fn reconstruct(&self, sum: i32) -> i32 {
         if sum as u32 <= self.max_value as u32 {
@@ -106,25 +106,25 @@ impl Parameters {
     }
 }
 
-/// `value`, negated if `sign` is -1 and not if it is 0.
+/// Negates `value` if `sign` is -1, and keeps it if `sign` is 0.
 #[inline(always)]
 pub fn with_sign(value: i32, sign: i32) -> i32 {
     (value ^ sign) - sign
 }
 
-/// What has been seen in one context of the regular mode.
+/// The statistics of one regular-mode context.
 ///
-/// The decoder works out the next sample's coding as it records the last, while it waits anyway. The encoder
-/// leaves that to its [backlog](super::queue).
+/// The decoder caches `order` and `inversion` at each update, off the critical path. The encoder leaves them to
+/// its [queue](super::code_queue).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
-    /// A.
+    /// A: the sum of error magnitudes.
     magnitudes: u32,
-    /// B.
+    /// B: the sum of errors, kept in `-N < B <= 0`.
     bias: i32,
-    /// N.
+    /// N: the number of errors, from 1 to RESET.
     count: i32,
-    /// C.
+    /// C: the correction added to predictions.
     correction: i8,
     order: u8,
     inversion: i8,
@@ -139,13 +139,13 @@ pub struct Coding {
 }
 
 impl Coding {
-    /// -1 if errors take the special mapping of A.5.2, and otherwise 0.
+    /// Returns -1 if errors take the special mapping of A.5.2 (k = 0 and 2B <= -N), and otherwise 0.
     #[inline(always)]
     fn inversion(self, order: u32) -> i32 {
         ((2 * self.bias + self.count as i32 - 1) & (order as i32 - 1)) >> 31
     }
 
-    /// The value that codes an error (A.5.2), and the order of its code.
+    /// Maps the errors 0, -1, 1, -2 ... to 0, 1, 2, 3 ... (A.5.2). Returns that value and its Golomb order.
     #[inline(always)]
     pub fn map(self, error: i32, is_lossless: bool) -> (u32, u32) {
         let order = golomb_order_in_vectors(self.magnitudes, self.count);
@@ -161,7 +161,7 @@ impl Context {
         Coding { magnitudes: self.magnitudes, count: self.count as u32, bias: self.bias }
     }
 
-    /// Works out [`Self::order`] and [`Self::unmap`] for the next sample.
+    /// Updates the cached values behind [`Self::order`] and [`Self::unmap`].
     #[inline(always)]
     pub fn prepare<const LOSSLESS: bool>(&mut self) {
         let order = golomb_order(self.magnitudes, self.count as u32);
@@ -181,7 +181,7 @@ impl Context {
         self.correction.into()
     }
 
-    /// The corrected prediction of a sample whose context has this sign (A.4.2).
+    /// Returns the corrected prediction of a sample whose context has this sign (A.4.2).
     #[inline(always)]
     pub fn predict(&self, [left, above, corner]: [i32; 3], sign: i32, scan: &Parameters) -> i32 {
         scan.clamp(predict(left, above, corner) + with_sign(self.correction(), sign))
@@ -193,14 +193,14 @@ impl Context {
         (value >> 1) as i32 ^ inversion ^ -(value as i32 & 1)
     }
 
-    /// Takes an error into account (A.6). No branch depends on its value.
+    /// Updates the statistics with an error (A.6). No common branch depends on its value.
     ///
-    /// The caller has the context's [coding](Self::coding) at hand, which saves loading it again.
+    /// `before` is the context's [coding](Self::coding), which the caller has already loaded.
     #[inline(always)]
     pub fn record<const LOSSLESS: bool>(&mut self, before: Coding, error: i32, scan: &Parameters) {
         let mut magnitudes = before.magnitudes + error.unsigned_abs();
-        let (mut bias, mut seen) =
-            (before.bias + scan.scale::<LOSSLESS>(error), before.count as i32);
+        let mut bias = before.bias + scan.scale::<LOSSLESS>(error);
+        let mut seen = before.count as i32;
         if seen == scan.reset {
             rarely();
             magnitudes >>= 1;
@@ -208,6 +208,7 @@ impl Context {
             seen >>= 1;
         }
         let count = seen + 1;
+        // C moves by 1 if B > 0 and by -1 if B <= -N. B moves back by N, and is clamped (A.6.2).
         let drift = i32::from(bias > 0) + ((bias + seen) >> 31);
         bias -= drift * count;
         bias &= bias >> 31;
@@ -218,20 +219,21 @@ impl Context {
         } else {
             rarely();
         }
+        debug_assert!(-count < bias && bias <= 0);
         self.magnitudes = magnitudes;
         self.bias = bias;
         self.count = count;
     }
 }
 
-/// What has been seen in one of the two contexts of the samples that interrupt runs (A.7.2).
+/// The statistics of one of the two run-interruption contexts (A.7.2).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interruptions {
     /// `RItype`: 1 where the sample above continues the run, so that the error cannot be zero.
     kind: u32,
     magnitudes: u32,
     count: u32,
-    /// Nn.
+    /// Nn: the number of negative errors.
     negatives: u32,
 }
 
@@ -241,7 +243,7 @@ impl Interruptions {
         golomb_order(self.magnitudes + self.kind * (self.count >> 1), self.count)
     }
 
-    /// Whether a negative error has a smaller value than its opposite.
+    /// Whether a negative error maps to a smaller value than the positive one of equal magnitude.
     #[inline(always)]
     fn favours_negatives(&self) -> bool {
         2 * self.negatives >= self.count || self.order() != 0
@@ -271,19 +273,19 @@ impl Interruptions {
     }
 }
 
-/// The context, prediction and sign of a sample that interrupts a run of pixels of `N` samples.
+/// Returns the context, prediction and sign of a sample that interrupts a run of `N`-sample pixels.
 #[inline(always)]
 pub fn interruption<const N: usize>(left: i32, above: i32, near: i32) -> (usize, i32, i32) {
     let continues = N == 1 && (left - above).abs() <= near;
     (continues.into(), select(continues, left, above), -i32::from(!continues && left > above))
 }
 
-/// `RUNindex`: how long a stretch of a run one bit stands for (A.7.1.2).
+/// `RUNindex`, which selects the length of the run segment that a one bit stands for (A.7.1.2).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct RunOrder(u8);
 
 impl RunOrder {
-    /// J.
+    /// Returns J, the base-2 logarithm of the segment length.
     #[inline(always)]
     pub fn bits(self) -> u32 {
         const BITS: [u8; 32] = [
@@ -294,7 +296,7 @@ impl RunOrder {
     }
 
     #[inline(always)]
-    pub fn stretch(self) -> usize {
+    pub fn segment_length(self) -> usize {
         1 << self.bits()
     }
 
@@ -303,7 +305,7 @@ impl RunOrder {
         self.0 = (self.0 + 1).min(31);
     }
 
-    /// Notes an interruption, and returns the limit on the codes of its samples.
+    /// Shortens the segment after an interruption, and returns the limit on the interrupting codes.
     #[inline(always)]
     pub fn interrupt(&mut self, limit: CodeLimit) -> CodeLimit {
         let escape = limit.escape - self.bits() - 1;
@@ -317,7 +319,7 @@ impl RunOrder {
 pub struct RegionTable<'a>(&'a [i8; 2 * ZERO_GRADIENT]);
 
 impl RegionTable<'_> {
-    /// A sample's context from -364 to 364, given the part that the line above decides.
+    /// Returns a sample's context from -364 to 364, given `upper`, the part from the line above.
     #[inline(always)]
     pub fn context(self, upper: u16, corner: u16, left: i32) -> i32 {
         let index = u32::from(corner) + ZERO_GRADIENT as u32 - left as u32;
@@ -334,7 +336,7 @@ pub struct Model {
     regions: Vec<i8>,
 }
 
-/// A [`Model`] on loan to an inner loop, with sizes that the compiler knows.
+/// A [`Model`] borrowed by an inner loop, with array sizes that the compiler knows.
 #[derive(Debug)]
 pub struct Statistics<'a> {
     pub scan: Parameters,
@@ -350,7 +352,7 @@ impl Model {
         if self.regions.is_empty() {
             budget.zeroed(&mut self.regions, 2 * ZERO_GRADIENT)?;
         }
-        // Each region is laid over the next wider one. Gradients that cannot occur are left alone.
+        // Fills the widest region first. Gradients that cannot occur keep stale entries.
         let [zero, one, two, three] = parameters.regions.0.map(usize::from);
         let bounds = [zero, one, two, three, parameters.max_value as usize];
         for (region, bound) in (0..5_i8).zip(bounds).rev() {
@@ -360,7 +362,7 @@ impl Model {
         Ok(())
     }
 
-    /// Forgets all that was seen (A.2.1).
+    /// Resets the statistics (A.2.1).
     pub fn restart(&mut self) {
         let magnitudes = (self.parameters.range as u32 + 32).max(128) / 64;
         let order = golomb_order(magnitudes, 1) as u8;

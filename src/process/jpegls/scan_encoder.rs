@@ -16,11 +16,11 @@ use crate::process::Plan;
 use crate::syntax::jpegls::Presets;
 use crate::syntax::{Frame, Scan, ScanGrid, marker};
 
-/// What a plan says of one scan.
+/// The settings of one scan, taken from a plan.
 #[derive(Clone, Debug, Default)]
 pub struct ScanSetup {
     pub scan: Scan,
-    /// Resolved.
+    /// With defaults filled in.
     presets: Presets,
     transform: ColorTransform,
     pub grid: ScanGrid,
@@ -31,14 +31,10 @@ pub struct ScanSetup {
 impl ScanSetup {
     pub fn new(plan: &Plan, number: usize) -> Result<Self> {
         let (frame, scan) = (&plan.frame, plan.scans[number].clone());
-        let takes_transform = scan.takes_color_transform(frame);
+        let transform = scan.takes_color_transform(frame).then_some(plan.jpeg_ls.color_transform);
         Ok(Self {
             presets: plan.jpeg_ls.presets_of(number).resolve(frame.precision, scan.start, false)?,
-            transform: if takes_transform {
-                plan.jpeg_ls.color_transform
-            } else {
-                ColorTransform::None
-            },
+            transform: transform.unwrap_or(ColorTransform::None),
             grid: scan.grid(frame)?,
             interval: plan.restart_interval(1) as usize,
             scan,
@@ -49,7 +45,7 @@ impl ScanSetup {
 #[derive(Debug, Default)]
 pub struct ScanEncoder {
     pub setup: ScanSetup,
-    /// The MCUs that are done. It may be moved to the start of any interval once the data is [flushed](Self::flush).
+    /// The number of MCUs encoded. After [`Self::flush`] it may be set to the start of any interval.
     pub mcus: usize,
     coder: Coder,
     entries: TryBox<Entries>,
@@ -74,11 +70,12 @@ impl ScanEncoder {
         Ok(())
     }
 
-    /// Encodes the MCUs before `end`, each interval but the first after its marker.
+    /// Encodes the MCUs before `end`, with restart markers between intervals.
     pub fn encode_up_to(
         &mut self,
         end: usize,
-        (frame, planes): (&Frame, &[Plane]),
+        frame: &Frame,
+        planes: &[Plane],
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
@@ -129,7 +126,7 @@ impl ScanEncoder {
                 lines.advance();
                 let greatest = lines.load(simd, &rows, scan.low_bit);
                 in_range("a sample", greatest, 0, model.parameters.max_value.into())?;
-                encode_line(simd, model, lines, scratch, (&mut self.entries, &mut self.writer));
+                encode_line(simd, model, lines, scratch, &mut self.entries, &mut self.writer);
             }
         }
         Ok(())

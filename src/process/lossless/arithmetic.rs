@@ -1,4 +1,4 @@
-//! Between a row of differences and their decisions: the two-dimensional model of T.81 H.1.2.3.
+//! Arithmetic coding of a row of differences, with the two-dimensional model of T.81 H.1.2.3.
 
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ use crate::syntax::MAX_MCU_UNITS;
 #[derive(Clone, Copy, Debug)]
 struct Unit {
     binding: Binding,
-    /// How far back among the classes its neighbours lie.
+    /// The distances back to its neighbours in `ArithmeticModel::classes`.
     left: usize,
     above: usize,
 }
@@ -29,9 +29,9 @@ struct Unit {
 #[derive(Debug, Default)]
 pub struct ArithmeticModel {
     units: ArrayVec<Unit, MAX_MCU_UNITS>,
-    /// The classes of the last row of MCUs, of an MCU of zeros, and from `present` on of this row.
+    /// The classes of the previous MCU row, then of one MCU of zeros, then from `current` on of this row.
     classes: Vec<Class>,
-    present: usize,
+    current: usize,
 }
 
 impl ArithmeticModel {
@@ -41,18 +41,18 @@ impl ArithmeticModel {
         bindings: [Binding; 4],
         budget: &mut Budget,
     ) -> Result<()> {
-        self.present = layout.samples() + layout.units;
+        self.current = layout.samples() + layout.units;
         self.units.clear();
         for (part, binding) in layout.parts.iter().zip(bindings) {
             let (width, count) = (part.width, part.width * part.height);
             self.units.extend((0..count).map(|unit| Unit {
                 binding,
                 left: if unit % width > 0 { 1 } else { layout.units - (width - 1) },
-                above: if unit >= width { width } else { self.present - (count - width) },
+                above: if unit >= width { width } else { self.current - (count - width) },
             }));
         }
         self.classes.clear();
-        budget.lengthen(&mut self.classes, self.present + layout.samples())
+        budget.lengthen(&mut self.classes, self.current + layout.samples())
     }
 
     pub fn restart(&mut self) {
@@ -61,7 +61,7 @@ impl ArithmeticModel {
 
     /// Moves on to the next row of MCUs.
     pub fn end_row(&mut self) {
-        self.classes.copy_within(self.present.., 0);
+        self.classes.copy_within(self.current.., 0);
     }
 
     #[inline(always)]
@@ -72,7 +72,7 @@ impl ArithmeticModel {
         columns: Range<usize>,
         row: &mut [u16],
     ) -> Decoded {
-        let (units, classes, present) = (&self.units[..], &mut self.classes[..], self.present);
+        let (units, classes, current) = (&self.units[..], &mut self.classes[..], self.current);
         reader.decode(
             buffer,
             &mut (),
@@ -82,11 +82,11 @@ impl ArithmeticModel {
                 let mut flaw = Flaw::None;
                 for (index, unit) in (column * units.len()..).zip(units) {
                     let Binding { dc_area, conditioning, .. } = unit.binding;
-                    let (area, bins) = (&mut areas[dc_area], unit.bins(classes, present + index));
+                    let (area, bins) = (&mut areas[dc_area], unit.bins(classes, current + index));
                     let (difference, class) =
                         read_difference(coder, area, bins, conditioning, &mut flaw);
                     row[index] = difference.cast_unsigned();
-                    classes[present + index] = class;
+                    classes[current + index] = class;
                 }
                 flaw
             },
@@ -101,11 +101,11 @@ impl ArithmeticModel {
         output: &mut Output,
     ) -> Result<()> {
         let ((mut coder, areas), classes) = (writer.open(output), &mut self.classes[..]);
-        for ((place, difference), unit) in (self.present..).zip(row).zip(self.units.iter().cycle())
+        for ((index, difference), unit) in (self.current..).zip(row).zip(self.units.iter().cycle())
         {
             let Binding { dc_area, conditioning, .. } = unit.binding;
-            let (area, bins) = (&mut areas[dc_area], unit.bins(classes, place));
-            classes[place] =
+            let (area, bins) = (&mut areas[dc_area], unit.bins(classes, index));
+            classes[index] =
                 write_difference(&mut coder, area, bins, conditioning, difference.cast_signed());
         }
         coder.close()
@@ -113,10 +113,10 @@ impl ArithmeticModel {
 }
 
 impl Unit {
-    /// Figure H.2 and Table H.3.
+    /// Selects the statistics bins from the neighbours' classes (Figure H.2, Table H.3).
     #[inline(always)]
-    fn bins(&self, classes: &[Class], place: usize) -> DifferenceBins {
-        let (left, above) = (classes[place - self.left], classes[place - self.above]);
+    fn bins(&self, classes: &[Class], index: usize) -> DifferenceBins {
+        let (left, above) = (classes[index - self.left], classes[index - self.above]);
         DifferenceBins {
             zero: 4 * (left.index() * Class::COUNT + above.index()),
             categories: if above.is_large() { 129 } else { 100 },

@@ -1,4 +1,4 @@
-//! From the scans of a lossless frame to its samples.
+//! Decoding the scans of a lossless frame.
 
 use super::arithmetic::ArithmeticModel;
 use super::huffman_decoder::HuffmanDecoder;
@@ -12,7 +12,7 @@ use crate::process::arithmetic::ArithmeticReader;
 use crate::process::{DecodeTarget, Decoded, FrameDecoder, Quirks, Retention, ScanStart};
 use crate::syntax::{Entropy, Frame, ScanGrid};
 
-/// Decodes lossless scans. A row of MCUs reaches the planes when it is complete.
+/// Decodes lossless scans. An MCU row is written to the planes when it is complete.
 #[derive(Debug, Default)]
 pub struct LosslessDecoder {
     pub quirks: Quirks,
@@ -43,8 +43,8 @@ impl FrameDecoder for LosslessDecoder {
     ) -> Result<()> {
         let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
         let shape = |index: usize| {
-            let ((width, height), sampling) =
-                (frame.component_size(index), frame.components[index].sampling);
+            let (width, height) = frame.component_size(index);
+            let sampling = frame.components[index].sampling;
             PlaneShape {
                 width,
                 height,
@@ -57,7 +57,7 @@ impl FrameDecoder for LosslessDecoder {
         budget.limits.check(Limit::Memory, (0..planes.len()).map(shape).map(bytes).sum())?;
         for (index, plane) in planes.iter_mut().enumerate() {
             plane.reshape(shape(index), budget)?;
-            // It may be shown before its scan has come.
+            // The plane may be output before its scan arrives.
             plane.fill(neutral(frame));
         }
         Ok(())
@@ -75,7 +75,7 @@ impl FrameDecoder for LosslessDecoder {
         self.simd = Some(simd);
         self.entropy = frame.entropy;
         self.rows.start(frame, scan, grid.columns, budget)?;
-        self.rows.share(self.quirks);
+        self.rows.set_quirks(self.quirks);
         if frame.entropy.is_arithmetic() {
             let bindings = self.reader.start(start, budget)?;
             self.model.start(&self.rows.layout, bindings, budget)?;
@@ -128,15 +128,11 @@ fn check_scan(start: ScanStart, grid: ScanGrid, warn: &mut dyn FnMut(Fault)) -> 
     if scan.low_bit >= frame.precision && !frame.differential {
         return forbidden("SOS", Parameter::PointTransform, scan.low_bit.into(), "T.81 H.1.2.1");
     }
-    // An interval that outlasts the scan does no harm.
+    // An interval longer than the scan is harmless.
     let interval = tables.restart_interval as usize;
     if !interval.is_multiple_of(grid.columns) && interval / grid.columns < grid.rows {
-        return forbidden(
-            "DRI",
-            Parameter::LosslessRestartInterval,
-            tables.restart_interval,
-            "T.81 H.1.1",
-        );
+        let parameter = Parameter::LosslessRestartInterval;
+        return forbidden("DRI", parameter, tables.restart_interval, "T.81 H.1.1");
     }
     if (scan.start == 0) != frame.differential {
         warn(Fault::Other("predictor 0 is for differential frames, which may have no other"));

@@ -1,4 +1,4 @@
-//! From the samples of a lossless frame to its scans.
+//! Encoding the scans of a lossless frame.
 
 use super::arithmetic::ArithmeticModel;
 use super::huffman_encoder::HuffmanEncoder;
@@ -11,7 +11,7 @@ use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
 use crate::syntax::{Entropy, ScanGrid};
 
 /// Samples coded in one step of finishing, which bounds the output that waits for the caller.
-const SAMPLES_A_STEP: usize = 1 << 16;
+const SAMPLES_PER_STEP: usize = 1 << 16;
 
 /// What a pass over a scan does with its differences.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,13 +21,13 @@ enum Pass {
     Arithmetic,
 }
 
-/// Encodes lossless scans. The first pass over the first scan is made as the MCU rows come.
+/// Encodes lossless scans. The first pass over the first scan runs as the MCU rows arrive.
 #[derive(Debug, Default)]
 pub struct LosslessEncoder {
     scan: usize,
     /// `None` until the scan has started.
     pass: Option<Pass>,
-    /// The next row of MCUs, and the rows in a restart interval, or zero.
+    /// The next MCU row, and the MCU rows in a restart interval, or zero.
     row: usize,
     interval: usize,
     rows: Rows,
@@ -55,7 +55,7 @@ impl LosslessEncoder {
         self.huffman.write_header(self.scan, context).map(|()| Pass::Huffman)
     }
 
-    /// Takes the present pass up to row `end` of the scan's MCUs.
+    /// Continues the current pass up to MCU row `end`.
     fn encode_rows(
         &mut self,
         grid: ScanGrid,
@@ -101,11 +101,8 @@ impl FrameEncoder for LosslessEncoder {
         self.pass = None;
         self.row = 0;
         let counts = plan.optimize && plan.frame.entropy == Entropy::Huffman;
-        Ok(if counts || plan.scans.len() > 1 || plan.scans[0].region.is_some() {
-            Retention::Whole
-        } else {
-            Retention::Streamed
-        })
+        let rereads = counts || plan.scans.len() > 1 || plan.scans[0].region.is_some();
+        Ok(if rereads { Retention::Whole } else { Retention::Streamed })
     }
 
     fn encode_mcu_row(&mut self, mcu_row: usize, mut context: EncodeContext) -> Result<()> {
@@ -122,7 +119,7 @@ impl FrameEncoder for LosslessEncoder {
     fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
         let grid = context.plan.scans[self.scan].grid(&context.plan.frame)?;
         if self.row < grid.rows {
-            let end = grid.rows.min(self.row + SAMPLES_A_STEP.div_ceil(grid.columns));
+            let end = grid.rows.min(self.row + SAMPLES_PER_STEP.div_ceil(grid.columns));
             self.encode_rows(grid, end, &mut context)?;
         } else if self.pass == Some(Pass::Count) {
             self.huffman.build_tables(self.scan, &mut context);

@@ -1,4 +1,4 @@
-//! From Huffman codes to a row of differences (T.81 H.2).
+//! Decoding Huffman codes to a row of differences (T.81 H.2).
 
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use crate::limits::Budget;
 use crate::process::{Decoded, Quirks, ScanStart};
 use crate::syntax::TableClass;
 
-/// The most differences between two checks for a bad code, after which they are read again.
+/// The most differences between checks for a bad code. A bad batch is reread one MCU at a time.
 const BATCH: usize = 256;
 
 /// The most bits that a difference takes.
@@ -21,10 +21,10 @@ const MAX_BITS: usize = 32;
 /// Decodes the MCUs of one scan.
 #[derive(Debug, Default)]
 pub struct HuffmanDecoder {
-    /// Those that the scan uses, each once.
+    /// The distinct tables of the scan.
     tables: Vec<LosslessTable>,
-    /// For each difference in a row of MCUs, the place of its table.
-    places: Vec<u8>,
+    /// For each difference in an MCU row, the index of its table.
+    indices: Vec<u8>,
     units: usize,
 }
 
@@ -36,8 +36,7 @@ impl HuffmanDecoder {
         quirks: Quirks,
         budget: &mut Budget,
     ) -> Result<()> {
-        let (mut places, mut slots) = ([0; 4], ArrayVec::<u8, 4>::new());
-
+        let (mut indices, mut slots) = ([0; 4], ArrayVec::<u8, 4>::new());
         for part in &layout.parts {
             if !slots.contains(&part.table) {
                 let spec = start.huffman(TableClass::Dc, part.table)?;
@@ -49,11 +48,11 @@ impl HuffmanDecoder {
             }
         }
         self.tables.truncate(slots.len());
-        for (place, slot) in (0..).zip(slots) {
-            places[usize::from(slot)] = place;
+        for (index, slot) in (0..).zip(slots) {
+            indices[usize::from(slot)] = index;
         }
         self.units = layout.units;
-        layout.list_tables(&mut self.places, places, budget)
+        layout.list_tables(&mut self.indices, indices, budget)
     }
 
     /// Decodes MCUs in batches that cannot run past the staged bytes, and singly where they might.
@@ -70,11 +69,11 @@ impl HuffmanDecoder {
             let count = safe.clamp(1, batch).min(columns.len() - decoded.mcus);
             let first = (columns.start + decoded.mcus) * self.units;
             let range = first..first + count * self.units;
-            let (places, differences) = (&self.places[range.clone()], &mut row[range]);
+            let (indices, differences) = (&self.indices[range.clone()], &mut row[range]);
             let (position, flaw) = if let [table] = &self.tables[..] {
-                read(buffer, places, differences, |_| table)
+                read(buffer, indices, differences, |_| table)
             } else {
-                read(buffer, places, differences, |place| &self.tables[usize::from(place)])
+                read(buffer, indices, differences, |index| &self.tables[usize::from(index)])
             };
             if flaw != Flaw::None && count > 1 {
                 batch = 1;
@@ -89,23 +88,23 @@ impl HuffmanDecoder {
     }
 }
 
-/// Fills `differences`, and returns the position after them.
+/// Fills `differences`, and returns the bit position after them. One refill serves two differences.
 #[inline(always)]
 fn read<'a>(
     buffer: &ScanBuffer,
-    places: &[u8],
+    indices: &[u8],
     differences: &mut [u16],
     table: impl Fn(u8) -> &'a LosslessTable,
 ) -> (usize, Flaw) {
     let (mut reader, mut flaw) = (BitReader::new(buffer), Flaw::None);
-    let ((pairs, last), (place_pairs, last_place)) =
-        (differences.as_chunks_mut(), places.as_chunks());
-    for ([first, second], &[first_place, second_place]) in pairs.iter_mut().zip(place_pairs) {
-        *first = table(first_place).read(&mut reader, &mut flaw).cast_unsigned();
-        *second = table(second_place).read_second(&mut reader, &mut flaw).cast_unsigned();
+    let (pairs, last) = differences.as_chunks_mut();
+    let (index_pairs, last_index) = indices.as_chunks();
+    for ([first, second], &[first_index, second_index]) in pairs.iter_mut().zip(index_pairs) {
+        *first = table(first_index).read(&mut reader, &mut flaw).cast_unsigned();
+        *second = table(second_index).read_second(&mut reader, &mut flaw).cast_unsigned();
     }
-    if let ([last], &[place]) = (last, last_place) {
-        *last = table(place).read(&mut reader, &mut flaw).cast_unsigned();
+    if let ([last], &[index]) = (last, last_index) {
+        *last = table(index).read(&mut reader, &mut flaw).cast_unsigned();
     }
     (reader.position(), flaw)
 }

@@ -1,7 +1,7 @@
-//! From a row of differences to Huffman codes (T.81 H.1.2.2).
+//! Encoding a row of differences as Huffman codes (T.81 H.1.2.2).
 //!
-//! A difference costs less to work out again than to keep. So for optimal tables a scan is passed
-//! over twice, first to count its sizes and then to write them.
+//! Differences are cheaper to recompute than to store, so optimal tables take two passes over a scan: one to
+//! count the sizes, and one to write.
 
 use super::mcu::McuLayout;
 use crate::entropy::huffman::optimal_table;
@@ -18,7 +18,7 @@ const BATCH: usize = 1024;
 const SIZES: usize = 32;
 const SYMBOLS: usize = 4 * SIZES;
 
-/// Separate counts for neighbouring differences, so that one need not wait for the last.
+/// Separate counters for neighbouring differences, so that their increments do not depend on each other.
 const TALLIES: usize = 4;
 
 /// Encodes the MCUs of one scan.
@@ -68,7 +68,7 @@ impl HuffmanEncoder {
         }
     }
 
-    /// Writes the scan's header, and takes on its tables.
+    /// Writes the scan's header, and loads its tables.
     pub fn write_header(&mut self, scan: usize, context: &mut EncodeContext) -> Result<()> {
         context.write_scan_header(scan)?;
         self.codes.fill([0, BitCursor::POISON]);
@@ -93,9 +93,8 @@ impl HuffmanEncoder {
             (code | u32::from(extra), length)
         };
         for (differences, slots) in row.chunks(BATCH).zip(self.slots.chunks(BATCH)) {
-            for (((symbol, extra), &difference), &slot) in
-                symbols.iter_mut().zip(&mut extras).zip(differences).zip(slots)
-            {
+            let outputs = symbols.iter_mut().zip(&mut extras);
+            for (((symbol, extra), &difference), &slot) in outputs.zip(differences).zip(slots) {
                 (*symbol, *extra) = split(difference, slot);
             }
             let mut cursor = self.bits.cursor(output)?;
@@ -131,14 +130,14 @@ impl HuffmanEncoder {
     }
 }
 
-/// A difference's symbol, and the bits that follow its code. The one of size 16 has none.
+/// Returns a difference's symbol, and the bits that follow its code. Size 16 has none.
 ///
 /// The size is read off the exponent of a float, because that vectorises where counting zeros does not.
 #[inline(always)]
 #[expect(clippy::cast_possible_truncation, reason = "the exponent is small")]
 fn split(difference: u16, slot: u8) -> (u8, u16) {
-    let (magnitude, sign) =
-        (difference.cast_signed().unsigned_abs(), difference.cast_signed() >> 15);
+    let magnitude = difference.cast_signed().unsigned_abs();
+    let sign = difference.cast_signed() >> 15;
     let size = ((f32::from(magnitude) + 0.5).to_bits() >> 23).wrapping_sub(126) as u8;
     let ones = [1, 2, 4, 8].iter().fold(magnitude, |ones, shift| ones | ones >> shift);
     let bits = magnitude ^ ones & sign.cast_unsigned();

@@ -1,4 +1,4 @@
-//! Where a component's samples lie among those of a row of MCUs (T.81 A.2).
+//! The positions of each component's samples in an MCU row (T.81 A.2).
 
 use std::ops::Range;
 
@@ -12,19 +12,19 @@ use crate::syntax::{Frame, Scan};
 /// One component's samples in every MCU.
 #[derive(Clone, Copy, Debug)]
 pub struct Part {
-    /// The component's place in the frame.
+    /// The component's index in the frame.
     pub index: usize,
     pub table: u8,
     pub width: usize,
     pub height: usize,
-    /// The first sample that the scan covers, and how many across and down, if it has a region.
+    /// For a scan with a region: its origin and its size, in samples.
     pub extent: Option<[[usize; 2]; 2]>,
-    /// The samples before its first in an MCU.
+    /// The index of its first sample in an MCU.
     offset: usize,
 }
 
 impl Part {
-    /// The row and the columns of its plane that one of its rows in the scan covers, unless that is all padding.
+    /// Maps row `y` of the scan to a row and columns of the plane. Returns `None` for a row of padding.
     pub fn place(&self, y: usize, plane: PlaneShape) -> Option<(usize, Range<usize>)> {
         let Some([[left, top], [width, height]]) = self.extent else {
             return Some((y, 0..plane.padded_width));
@@ -63,27 +63,19 @@ impl McuLayout {
         self.columns * self.units
     }
 
-    /// Lists the table of each sample of a row of MCUs, by the number that `names` gives its slot.
-    pub fn list_tables(
-        &self,
-        slots: &mut Vec<u8>,
-        names: [u8; 4],
-        budget: &mut Budget,
-    ) -> Result<()> {
-        let mcu = self
-            .parts
-            .iter()
-            .flat_map(|p| std::iter::repeat_n(names[usize::from(p.table)], p.width * p.height));
-        slots.clear();
-        budget.reserve(slots, self.samples())?;
-        slots.extend(mcu);
-        while slots.len() < self.samples() {
-            slots.extend_from_within(..slots.len().min(self.samples() - slots.len()));
+    /// Lists the table of each sample in an MCU row, as `ids[slot]`.
+    pub fn list_tables(&self, list: &mut Vec<u8>, ids: [u8; 4], budget: &mut Budget) -> Result<()> {
+        let repeat = |p: &Part| std::iter::repeat_n(ids[usize::from(p.table)], p.width * p.height);
+        list.clear();
+        budget.reserve(list, self.samples())?;
+        list.extend(self.parts.iter().flat_map(repeat));
+        while list.len() < self.samples() {
+            list.extend_from_within(..list.len().min(self.samples() - list.len()));
         }
         Ok(())
     }
 
-    /// Picks one line of a part out of a row of MCUs.
+    /// Copies one line of a component out of an MCU row.
     #[inline(always)]
     pub fn gather(&self, part: &Part, line: usize, coded: &[u16], row: &mut [u16]) {
         match (part.width * part.height, self.units) {

@@ -1,7 +1,7 @@
 //! The lossless processes (T.81 Annex H), and their differential forms (Annex J).
 //!
-//! Prediction works on whole rows of a component, and entropy coding on a row of MCUs. They meet in
-//! a row of differences, modulo 2^16, that lie in the order in which they are coded.
+//! Prediction works on whole rows of a component, and entropy coding on an MCU row. They exchange a row of
+//! differences, modulo 2^16, in coding order.
 
 mod arithmetic;
 mod decoder;

@@ -1,6 +1,4 @@
-//! Between the planes of a scan and the differences of a row of its MCUs.
-
-use std::ops::Range;
+//! Prediction: converting between the planes of a scan and the differences of an MCU row.
 
 use super::mcu::McuLayout;
 use crate::dsp::predict::{self, Neighbors};
@@ -10,32 +8,25 @@ use crate::limits::Budget;
 use crate::process::Quirks;
 use crate::syntax::{Frame, Scan};
 
-/// The value of a sample that nothing is known of: the middle of the range, or no difference.
+/// Returns the value for a missing sample: the middle of the range, or a zero difference.
 pub fn neutral(frame: &Frame) -> u16 {
     if frame.differential { 0 } else { 1 << (frame.precision - 1) }
-}
-
-/// Sets the samples of row `y` in these columns.
-fn fill_row(plane: &mut Plane, y: usize, columns: Range<usize>, value: u16) {
-    with_sample!(plane.shape().sample_bytes, T => {
-        plane.row_mut(y)[columns].fill(T::new(value.into()));
-    });
 }
 
 /// Predicts one row of MCUs after another, in either direction.
 #[derive(Debug, Default)]
 pub struct Rows {
     pub layout: McuLayout,
-    /// The differences of the present row of MCUs.
+    /// The differences of the current MCU row.
     pub coded: Vec<u16>,
     model: Model,
     /// Whether the row is the first of its scan or restart interval.
     is_first: bool,
     /// For each component of the scan, its latest row and room for the next, after the point transform.
     history: [[Vec<u16>; 2]; 4],
-    /// The differences of one row of a component, unless they are all that an MCU has.
+    /// The differences of one row of a component. Unused if an MCU has only one sample.
     line: Vec<u16>,
-    /// For each component, the first sample of the last row of MCUs, if the next row's is predicted from that.
+    /// For `Quirks::sony_prediction`: each component's first sample in the previous MCU row.
     corners: Option<[u16; 4]>,
 }
 
@@ -47,12 +38,12 @@ struct Model {
     neutral: u16,
     /// The bits that a sample has.
     mask: u16,
-    /// What is added to every sample while it is predicted. Half the range makes signed numbers of them.
+    /// Added to every sample during prediction. 2^15 makes the samples behave as signed numbers.
     bias: u16,
 }
 
 impl Rows {
-    /// Prepares for a scan that has so many MCUs in a row.
+    /// Prepares for a scan with `columns` MCUs in a row.
     pub fn start(
         &mut self,
         frame: &Frame,
@@ -77,8 +68,8 @@ impl Rows {
         budget.zeroed(&mut self.coded, self.layout.samples())
     }
 
-    /// Has [`Self::add`] share the faults of an encoder in the scan that has just started.
-    pub fn share(&mut self, quirks: Quirks) {
+    /// Makes [`Self::add`] reproduce a faulty encoder's prediction. Call it after [`Self::start`].
+    pub fn set_quirks(&mut self, quirks: Quirks) {
         let predicts = !self.model.differential && self.model.selection != 0;
         self.model.bias = u16::from(quirks.signed_prediction && predicts) << 15;
         self.corners = (quirks.sony_prediction && predicts).then_some([0; 4]);
@@ -88,7 +79,7 @@ impl Rows {
         self.is_first = true;
     }
 
-    /// Works out the differences of row `row` of MCUs.
+    /// Computes the differences of MCU row `row`.
     #[inline(always)]
     pub fn subtract(&mut self, planes: &[Plane], row: usize) {
         let Self { layout, coded, model, .. } = self;
@@ -114,14 +105,13 @@ impl Rows {
         }
     }
 
-    /// Works out the samples of row `row` of MCUs. Those after the first `known` MCUs become neutral.
+    /// Reconstructs MCU row `row`. Samples after the first `known` MCUs become neutral.
     #[inline(always)]
     pub fn add(&mut self, planes: &mut [Plane], row: usize, known: usize) {
         let Self { layout, coded, model, .. } = self;
         let is_first = std::mem::take(&mut self.is_first);
-        for (slot, (part, [above, samples])) in
-            layout.parts.iter().zip(&mut self.history).enumerate()
-        {
+        let components = layout.parts.iter().zip(&mut self.history);
+        for (slot, (part, [above, samples])) in components.enumerate() {
             for line in 0..part.height {
                 let mut corner =
                     self.corners.as_mut().filter(|_| line == 0).map(|all| &mut all[slot]);
@@ -144,7 +134,9 @@ impl Rows {
                     });
                     if known < layout.columns {
                         let start = columns.end.min(columns.start + known * part.width);
-                        fill_row(plane, y, start..columns.end, model.neutral);
+                        with_sample!(plane.shape().sample_bytes, T => {
+                            plane.row_mut(y)[start..columns.end].fill(T::new(model.neutral.into()));
+                        });
                     }
                 }
                 std::mem::swap(above, samples);

@@ -1,4 +1,4 @@
-//! Lines as their changing elements, on which the codes of T.4 and T.6 rest (T.4 4.2.1.3).
+//! Lines as lists of changing elements, which T.4 and T.6 code (T.4 4.2.1.3).
 //!
 //! The code tables are those of the `fax` crate. Its own coders have no MR, and allocate as they go.
 
@@ -10,7 +10,7 @@ use crate::limits::Budget;
 pub struct Changes(pub Vec<usize>);
 
 impl Changes {
-    /// Makes it an empty line, with room for any of this width.
+    /// Clears the line, and reserves room for any line of this width.
     pub fn start(&mut self, width: usize, budget: &mut Budget) -> Result<()> {
         self.0.clear();
         budget.reserve(&mut self.0, width.saturating_add(1))
@@ -23,6 +23,7 @@ impl Changes {
 
     /// Adds a change that is not left of the last. Two at one column cancel.
     pub fn add(&mut self, column: usize) {
+        debug_assert!(self.0.last().is_none_or(|&last| last <= column));
         if self.0.pop_if(|last| *last == column).is_none() {
             self.0.push(column);
         }
@@ -58,7 +59,7 @@ impl<'a> Reference<'a> {
         Self { changes: &above.0, passed: 0, width }
     }
 
-    /// b1 and b2, for an a0 of this colour. At the start of a line, a0 is left of every column.
+    /// Returns b1 and b2 for an a0 of this colour. At the start of a line a0 is `None`, left of every column.
     pub fn next_pair(&mut self, a0: Option<usize>, is_black: bool) -> [usize; 2] {
         while self.changes.get(self.passed).is_some_and(|&change| Some(change) <= a0) {
             self.passed += 1;

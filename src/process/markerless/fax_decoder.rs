@@ -53,8 +53,8 @@ impl Bits<'_> {
         self.window().leading_zeros() as usize >= EOL_ZEROS
     }
 
-    /// Passes the next EOL and any fill, or all the bytes if there is none.
-    fn pass_eol(&mut self) {
+    /// Skips past the next EOL and any fill, or to the end if there is none.
+    fn skip_eol(&mut self) {
         let mut zeros = 0;
         while self.position < self.bytes.len() * 8 {
             let run = (self.window().leading_zeros() as usize).min(24);
@@ -67,7 +67,7 @@ impl Bits<'_> {
         }
     }
 
-    /// Reads a run of the line's present colour from `start`, and adds its end to the line.
+    /// Reads a run of the line's current colour from `start`, and adds its end to the line.
     fn run(&mut self, start: usize, width: usize, line: &mut Changes) -> Result<usize, Fault> {
         let mut end = start;
         loop {
@@ -88,54 +88,54 @@ pub struct FaxDecoder {
     above: Changes,
     line: Changes,
     /// The last line was bad, so where it ends is unknown.
-    is_astray: bool,
+    needs_resync: bool,
 }
 
 impl FaxDecoder {
     pub fn start(&mut self, mode: Mode, width: usize, budget: &mut Budget) -> Result<()> {
         self.mode = mode;
-        self.is_astray = false;
+        self.needs_resync = false;
         self.above.start(width, budget)?;
         self.line.start(width, budget)
     }
 
-    /// Decodes a line. One that is bad repeats the line above, as a fax machine would have it.
+    /// Decodes a line. A damaged line is replaced with the line above.
     pub fn read(&mut self, buffer: &mut ScanBuffer, row: &mut [u8]) -> Line {
         let mut bits = Bits { bytes: buffer.padded(), position: buffer.position };
-        let mut is_relative = self.mode == Mode::Mmr;
-        if !is_relative && (self.is_astray || self.mode == Mode::Mr || bits.is_at_eol()) {
-            bits.pass_eol();
+        let mut is_2d = self.mode == Mode::Mmr;
+        if !is_2d && (self.needs_resync || self.mode == Mode::Mr || bits.is_at_eol()) {
+            bits.skip_eol();
         }
         if self.mode == Mode::Mr {
-            is_relative = bits.window() >> 31 == 0;
+            is_2d = bits.window() >> 31 == 0;
             bits.position += 1;
         }
         let start = bits.position;
         self.line.0.clear();
-        let result = match is_relative {
+        let result = match is_2d {
             _ if bits.is_at_eol() => Err(Fault::DataEndsEarly),
-            true => self.read_relative(&mut bits, row.len()),
-            false => self.read_runs(&mut bits, row.len()),
+            true => self.read_2d(&mut bits, row.len()),
+            false => self.read_1d(&mut bits, row.len()),
         };
         let seen = bits.position + if result.is_ok() { 0 } else { LONGEST };
         let line = match result {
-            _ if seen > buffer.bits() => return Line::short_of(buffer),
-            Ok(()) => Line::Sound,
+            _ if seen > buffer.bits() => return Line::out_of_data(buffer),
+            Ok(()) => Line::Valid,
             Err(fault) if self.mode == Mode::Mmr || fault == Fault::DataEndsEarly => {
                 Line::Lost(fault)
             }
-            Err(fault) => Line::Guessed(fault),
+            Err(fault) => Line::Concealed(fault),
         };
-        self.is_astray = result.is_err();
-        buffer.position = if self.is_astray { start } else { bits.position };
-        if !self.is_astray {
+        self.needs_resync = result.is_err();
+        buffer.position = if self.needs_resync { start } else { bits.position };
+        if !self.needs_resync {
             std::mem::swap(&mut self.above, &mut self.line);
         }
         self.above.paint(row);
         line
     }
 
-    fn read_runs(&mut self, bits: &mut Bits, width: usize) -> Result<(), Fault> {
+    fn read_1d(&mut self, bits: &mut Bits, width: usize) -> Result<(), Fault> {
         let mut column = 0;
         while column < width {
             column = bits.run(column, width, &mut self.line)?;
@@ -143,7 +143,7 @@ impl FaxDecoder {
         Ok(())
     }
 
-    fn read_relative(&mut self, bits: &mut Bits, width: usize) -> Result<(), Fault> {
+    fn read_2d(&mut self, bits: &mut Bits, width: usize) -> Result<(), Fault> {
         let (mut reference, line, mut a0) =
             (Reference::new(&self.above, width), &mut self.line, None);
         while a0 != Some(width) {
@@ -155,15 +155,13 @@ impl FaxDecoder {
                     bits.run(a1, width, line)?
                 }
                 Some(Code::Vertical(shift)) => {
-                    let a1 = b1
-                        .checked_add_signed(shift.into())
-                        .filter(|a1| (start..=width).contains(a1));
+                    let a1 = b1.checked_add_signed(shift.into());
+                    let a1 = a1.filter(|a1| (start..=width).contains(a1));
                     a1.inspect(|&a1| line.add(a1)).ok_or(Fault::RunTooLong)?
                 }
                 Some(Code::Extension) => {
-                    return Err(Fault::Undecodable(
-                        "the fax data is corrupt, or uses an extension code",
-                    ));
+                    let reason = "the fax data is corrupt, or uses an extension code";
+                    return Err(Fault::Undecodable(reason));
                 }
                 Some(Code::EOF) | None => return Err(Fault::BadCode),
             });

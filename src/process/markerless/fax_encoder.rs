@@ -9,7 +9,7 @@ use crate::io::Output;
 use crate::limits::Budget;
 use crate::syntax::Mode;
 
-/// K: how often MR codes a line by itself. Every resolution allows 2.
+/// K: MR codes every K-th line one-dimensionally. Every resolution allows 2.
 const PERIOD: usize = 2;
 /// The longest run that has a code.
 const LONGEST_RUN: usize = 2560;
@@ -24,6 +24,7 @@ struct Pending {
 impl Pending {
     #[inline]
     fn put(&mut self, code: Bits, output: &mut Output) -> Result<()> {
+        debug_assert!(self.count < 48);
         self.bits = self.bits << code.len | u64::from(code.data);
         self.count += usize::from(code.len);
         if self.count < 48 {
@@ -71,13 +72,12 @@ impl FaxEncoder {
             self.above.0.clear();
         }
         self.line.find(row);
-        let is_relative =
-            self.mode == Mode::Mmr || self.mode == Mode::Mr && !y.is_multiple_of(PERIOD);
+        let is_2d = self.mode == Mode::Mmr || self.mode == Mode::Mr && !y.is_multiple_of(PERIOD);
         if self.mode != Mode::Mmr {
-            self.write_eol(is_relative, output)?;
+            self.write_eol(is_2d, output)?;
         }
-        if is_relative {
-            return self.write_relative(row.len(), output);
+        if is_2d {
+            return self.write_2d(row.len(), output);
         }
         let mut start = 0;
         for (index, &end) in self.line.0.iter().chain([&row.len()]).enumerate() {
@@ -87,31 +87,33 @@ impl FaxEncoder {
         Ok(())
     }
 
-    fn write_eol(&mut self, is_relative: bool, output: &mut Output) -> Result<()> {
+    fn write_eol(&mut self, is_2d: bool, output: &mut Output) -> Result<()> {
         self.pending.put(EOL, output)?;
-        let tag = Bits { data: (!is_relative).into(), len: 1 };
+        let tag = Bits { data: (!is_2d).into(), len: 1 };
         if self.mode == Mode::Mr { self.pending.put(tag, output) } else { Ok(()) }
     }
 
-    fn write_relative(&mut self, width: usize, output: &mut Output) -> Result<()> {
+    fn write_2d(&mut self, width: usize, output: &mut Output) -> Result<()> {
         let (mut reference, mut a0, mut next) = (Reference::new(&self.above, width), None, 0);
         while a0 != Some(width) {
             let [a1, a2] =
-                [next, next + 1].map(|index| self.line.0.get(index).map_or(width, |&own| own));
+                [next, next + 1].map(|index| self.line.0.get(index).map_or(width, |&at| at));
             let is_black = next % 2 == 1;
             let [b1, b2] = reference.next_pair(a0, is_black);
-            (a0, next) = if b2 < a1 {
+            if b2 < a1 {
                 self.pending.code(Code::Pass, output)?;
-                (Some(b2), next)
+                a0 = Some(b2);
             } else if let Ok(shift @ -3..=3) = i8::try_from(a1.wrapping_sub(b1).cast_signed()) {
                 self.pending.code(Code::Vertical(shift), output)?;
-                (Some(a1), next + 1)
+                a0 = Some(a1);
+                next += 1;
             } else {
                 self.pending.code(Code::Horizontal, output)?;
                 self.pending.run(a1 - a0.unwrap_or(0), is_black, output)?;
                 self.pending.run(a2 - a1, !is_black, output)?;
-                (Some(a2), next + 2)
-            };
+                a0 = Some(a2);
+                next += 2;
+            }
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::entropy::qm::Estimate;
 use crate::error::Result;
 use crate::limits::Budget;
 
-/// The markers of T.82 Table 12, each after FF.
+/// The markers SDNORM, SDRST, NEWLEN, ATMOVE and COMMENT (T.82 Table 12), each after FF.
 pub const END_OF_STRIPE: u8 = 2;
 pub const END_AND_RESET: u8 = 3;
 pub const NEW_LENGTH: u8 = 5;
@@ -21,7 +21,7 @@ const MARGIN: usize = 2;
 #[derive(Debug, Default)]
 pub struct Model {
     pub has_two_lines: bool,
-    /// How far left in the present line the adaptive pixel is, or 0 for its place in the line above.
+    /// The adaptive pixel's distance to the left in the current line, or 0 for its default in the line above.
     pub adaptive_offset: usize,
     /// Whether the last line repeated the one above it.
     pub was_typical: bool,
@@ -40,7 +40,7 @@ impl Model {
         Ok(())
     }
 
-    /// Goes on as at the top of a picture.
+    /// Resets to the state at the top of an image.
     pub fn reset(&mut self) {
         self.estimates.fill(Estimate::INITIAL);
         self.above.iter_mut().for_each(|line| line.fill(0));
@@ -48,7 +48,7 @@ impl Model {
         self.was_typical = false;
     }
 
-    /// The context of the decision that a line is as typical as the last. It is shared with some pixels.
+    /// Returns the context that codes whether `was_typical` stays the same. One pixel pattern shares it.
     pub fn typicality(&mut self) -> &mut Estimate {
         &mut self.estimates[if self.has_two_lines { 0x195 } else { 0x0E5 }]
     }
@@ -57,28 +57,29 @@ impl Model {
         &self.above[0][..self.above[0].len() - MARGIN]
     }
 
-    /// Replaces each pixel of `row` with what `code` makes of it and of its context.
+    /// Replaces each pixel of `row` with `code(pixel, estimate of its context)`.
     #[inline(always)]
     pub fn code_line(&mut self, row: &mut [u8], mut code: impl FnMut(u8, &mut Estimate) -> bool) {
-        // The pixels of a context run from the top left to the bottom right, with the last in bit 0.
+        // A context's ten pixels run from the top left to the bottom right, with the last in bit 0. Each step
+        // shifts it, drops the leftmost pixel of each template line, and adds one new pixel to each.
         let (near_bit, far_bit, kept) = if self.has_two_lines {
             (1 << 4, 0, 0b11_1110_1110)
         } else {
             (1 << 2, 1 << 7, 0b11_0111_1010)
         };
         let ([near, far], offset) = (&self.above, self.adaptive_offset);
-        let weighed = |pixel: u8, bit: usize| usize::from(pixel) * bit;
+        let at_bit = |pixel: u8, bit: usize| usize::from(pixel) * bit;
         let estimates = &mut self.estimates[..1024];
-        let mut context = weighed(near[0] << 1 | near[1], near_bit) | weighed(far[0], far_bit);
+        let mut context = at_bit(near[0] << 1 | near[1], near_bit) | at_bit(far[0], far_bit);
         let mut last = false;
         for (x, (&near, &far)) in (0..row.len()).zip(near[2..].iter().zip(&far[1..])) {
             context = context << 1 & kept
-                | weighed(near, near_bit)
-                | weighed(far, far_bit)
+                | at_bit(near, near_bit)
+                | at_bit(far, far_bit)
                 | usize::from(last);
             let chosen = match x.checked_sub(offset) {
                 _ if offset == 0 => context,
-                column => context & !near_bit | weighed(column.map_or(0, |own| row[own]), near_bit),
+                column => context & !near_bit | at_bit(column.map_or(0, |at| row[at]), near_bit),
             };
             last = code(row[x], &mut estimates[chosen % 1024]);
             row[x] = last.into();

@@ -19,7 +19,7 @@ const PRIVATE_TABLE: usize = 1728;
 enum State {
     #[default]
     Header,
-    /// Before a stripe, with so many bytes to pass over first.
+    /// Before a stripe, with this many bytes to skip first.
     Segments(usize),
     /// At this line of a stripe.
     Stripe(u32),
@@ -33,12 +33,12 @@ pub struct JbigDecoder {
     /// The lines of this stripe at which the adaptive pixel moves, and where to. T.85 allows one.
     moves: ArrayVec<(u32, u8), 64>,
     model: Model,
-    /// The stripe's data without its stuffing. It is kept a whole line ahead, so no line is undone.
+    /// The stripe's unstuffed data. A whole line is buffered ahead, so no line has to be undone.
     stripe: ScanBuffer,
     registers: Registers,
 }
 
-/// More bytes than a line can take, since a decision takes at most 15 bits.
+/// Returns an upper bound on the bytes of a line: a decision takes at most 15 bits.
 fn line_bytes(width: usize) -> usize {
     width.saturating_mul(2).saturating_add(16)
 }
@@ -66,10 +66,10 @@ impl JbigDecoder {
                 State::Header => self.read_header(data, row.len())?,
                 State::Segments(0) => self.read_segment(data)?,
                 State::Segments(count) => match count.min(data.unread()) {
-                    0 => return Err(Line::short_of(data)),
-                    passed => {
-                        data.position += passed * 8;
-                        State::Segments(count - passed)
+                    0 => return Err(Line::out_of_data(data)),
+                    skipped => {
+                        data.position += skipped * 8;
+                        State::Segments(count - skipped)
                     }
                 },
                 State::Stripe(line) if line == self.stripe_lines => {
@@ -78,19 +78,19 @@ impl JbigDecoder {
                 State::Stripe(line) => return self.read_line(data, line, row),
             };
         };
-        step().err().unwrap_or(Line::Sound)
+        step().err().unwrap_or(Line::Valid)
     }
 
-    /// The height is not looked at, since a later segment may lower it and the file's header has it.
+    /// Reads the header. Its height is ignored: NEWLEN may lower it, and the SPIFF header has the final one.
     fn read_header(&mut self, data: &mut ScanBuffer, width: usize) -> Result<State, Line> {
-        let header: &[u8; 20] = unread(data).first_chunk().ok_or(Line::short_of(data))?;
-        let [layers, own_width, _, lines, [.., options]] =
+        let header: &[u8; 20] = unread(data).first_chunk().ok_or(Line::out_of_data(data))?;
+        let [layers, header_width, _, lines, [.., options]] =
             bytemuck::cast::<_, [[u8; 4]; 5]>(*header);
         if layers[..3] != [0, 0, 1] {
             return undecodable("the JBIG data has several layers or planes, which T.85 excludes");
         }
         self.stripe_lines = u32::from_be_bytes(lines);
-        if u32::from_be_bytes(own_width) as usize != width || self.stripe_lines == 0 {
+        if u32::from_be_bytes(header_width) as usize != width || self.stripe_lines == 0 {
             return undecodable(
                 "the JBIG header has another width than the file's, or empty stripes",
             );
@@ -113,7 +113,7 @@ impl JbigDecoder {
                 }
                 (8, 0)
             }
-            [] | [0xFF] | [0xFF, COMMENT | MOVE_PIXEL, ..] => return Err(Line::short_of(data)),
+            [] | [0xFF] | [0xFF, COMMENT | MOVE_PIXEL, ..] => return Err(Line::out_of_data(data)),
             _ => {
                 self.stripe.open();
                 self.registers = Registers::default();
@@ -139,7 +139,7 @@ impl JbigDecoder {
         while self.stripe.terminator().is_none() && self.stripe.unread() < line_bytes(row.len()) {
             self.top_up(data, row.len())?;
         }
-        if let Some(&(_, offset)) = self.moves.iter().rfind(|(own, _)| *own == line) {
+        if let Some(&(_, offset)) = self.moves.iter().rfind(|(at, _)| *at == line) {
             self.model.adaptive_offset = offset.into();
         }
         let (model, mut coder) = (&mut self.model, QmDecoder::new(&self.stripe, self.registers));
@@ -155,7 +155,7 @@ impl JbigDecoder {
         self.registers = coder.registers();
         self.stripe.position = coder.position();
         self.state = State::Stripe(line + 1);
-        // Only a stripe that ends as it should is followed by zeros.
+        // Reading zeros past the end is valid only in a properly terminated stripe.
         match self.stripe.terminator() {
             None | Some(END_OF_STRIPE | END_AND_RESET) => Ok(()),
             _ if self.stripe.position <= self.stripe.bits() => Ok(()),

@@ -33,8 +33,8 @@ impl JbigEncoder {
         if y == 0 {
             // One layer and one plane, and an adaptive pixel that stays in its place (T.82 6.2.2).
             output.write(&[0, 0, 1, 0])?;
-            output
-                .write([frame.width, frame.height, STRIPE].map(u32::to_be_bytes).as_flattened())?;
+            let sizes = [frame.width, frame.height, STRIPE].map(u32::to_be_bytes);
+            output.write(sizes.as_flattened())?;
             output.write(&[0, 0, 0, PREDICTS_LINES])?;
         }
         let (model, mut cursor) = (&mut self.model, self.coder.cursor(output));

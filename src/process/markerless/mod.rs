@@ -1,4 +1,4 @@
-//! The codings of SPIFF that have no marker segments (T.84 F.2.1): packed samples, and bi-level pictures.
+//! The SPIFF compression types without marker segments (T.84 F.2.1): packed samples, and bi-level images.
 //!
 //! The file's header stands for the frame header, all of the data is one scan, and an MCU is a line.
 
@@ -25,7 +25,7 @@ use jbig_decoder::JbigDecoder;
 use jbig_encoder::JbigEncoder;
 use line::Line;
 
-/// Decodes bare data.
+/// Decodes uncompressed, fax or JBIG data.
 #[derive(Debug, Default)]
 pub struct MarkerlessDecoder {
     mode: Mode,
@@ -42,7 +42,7 @@ impl FrameDecoder for MarkerlessDecoder {
         planes: &mut [Plane],
         budget: &mut Budget,
     ) -> Result<()> {
-        // A few bytes can stand for any number of lines.
+        // A few bytes can encode any number of lines.
         budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
         let (width, height) = frame.component_size(0);
         let held_rows = if retention == Retention::Whole { height } else { 1 };
@@ -50,8 +50,7 @@ impl FrameDecoder for MarkerlessDecoder {
         let row_bytes = width as u64 * (sample_bytes * planes.len()) as u64;
         budget.limits.check(Limit::Memory, row_bytes.saturating_mul(held_rows as u64))?;
         for plane in planes {
-            let shape = PlaneShape::new(width, height, held_rows, sample_bytes);
-            plane.reshape(shape, budget)?;
+            plane.reshape(PlaneShape::new(width, height, held_rows, sample_bytes), budget)?;
             (0..held_rows).for_each(|y| clear_row(plane, y));
         }
         Ok(())
@@ -85,13 +84,13 @@ impl FrameDecoder for MarkerlessDecoder {
             Mode::Jbig => self.jbig.read(buffer, target.planes[0].row_mut(target.row)),
             _ => self.fax.read(buffer, target.planes[0].row_mut(target.row)),
         };
-        // JBIG makes at most one for each pixel.
+        // JBIG decodes at most one decision for each pixel.
         let decisions =
             if self.mode == Mode::Jbig { target.planes[0].shape().width as u64 } else { 0 };
         match line {
             Line::Starved => Decoded::default(),
-            Line::Sound => Decoded { decisions, ..Decoded::line(None, false) },
-            Line::Guessed(fault) => Decoded::line(Some(fault), false),
+            Line::Valid => Decoded { decisions, ..Decoded::line(None, false) },
+            Line::Concealed(fault) => Decoded::line(Some(fault), false),
             Line::Lost(fault) => {
                 self.conceal(target);
                 Decoded::line(Some(fault), true)
@@ -113,7 +112,7 @@ fn clear_row(plane: &mut Plane, y: usize) {
     plane.rows_from_mut::<u8>(y)[..width * sample_bytes].fill(0);
 }
 
-/// Encodes bare data.
+/// Encodes uncompressed, fax or JBIG data.
 #[derive(Debug, Default)]
 pub struct MarkerlessEncoder {
     packed: Vec<u8>,

@@ -10,8 +10,8 @@ fn line_bytes(precision: u8, planes: &[Plane]) -> usize {
     planes[0].shape().width.saturating_mul(planes.len() * usize::from(precision)).div_ceil(8)
 }
 
-/// For each sample of a component: the first of three bytes that hold it, and the bits after it in those.
-fn places(precision: u8, component: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
+/// Yields, for each sample of a component, the offset of a three-byte window that holds it, and its shift there.
+fn windows(precision: u8, component: usize, count: usize) -> impl Iterator<Item = (usize, usize)> {
     let bits = usize::from(precision);
     (component * bits..).step_by(count * bits).map(move |start| (start / 8, 24 - start % 8 - bits))
 }
@@ -20,9 +20,8 @@ pub fn read(buffer: &mut ScanBuffer, precision: u8, planes: &mut [Plane], y: usi
     fn unpack<T: Sample>(line: &[u8], precision: u8, planes: &mut [Plane], y: usize) {
         let count = planes.len();
         for (component, plane) in planes.iter_mut().enumerate() {
-            for (sample, (at, shift)) in
-                plane.row_mut(y).iter_mut().zip(places(precision, component, count))
-            {
+            let windows = windows(precision, component, count);
+            for (sample, (at, shift)) in plane.row_mut(y).iter_mut().zip(windows) {
                 let window = i32::from_be_bytes([0, line[at], line[at + 1], line[at + 2]]);
                 *sample = T::new(window >> shift & ((1 << precision) - 1));
             }
@@ -30,7 +29,7 @@ pub fn read(buffer: &mut ScanBuffer, precision: u8, planes: &mut [Plane], y: usi
     }
     let length = line_bytes(precision, planes);
     if buffer.unread() < length {
-        return Line::short_of(buffer);
+        return Line::out_of_data(buffer);
     }
     let line = &buffer.padded()[buffer.position / 8..];
     match (precision, &mut *planes) {
@@ -39,7 +38,7 @@ pub fn read(buffer: &mut ScanBuffer, precision: u8, planes: &mut [Plane], y: usi
         _ => unpack::<Wide>(line, precision, planes, y),
     }
     buffer.position += length * 8;
-    Line::Sound
+    Line::Valid
 }
 
 pub fn write(
@@ -51,9 +50,8 @@ pub fn write(
 ) -> Result<()> {
     fn pack<T: Sample>(line: &mut [u8], precision: u8, planes: &[Plane], y: usize) {
         for (component, plane) in planes.iter().enumerate() {
-            for (sample, (at, shift)) in
-                plane.row::<T>(y).iter().zip(places(precision, component, planes.len()))
-            {
+            let windows = windows(precision, component, planes.len());
+            for (sample, (at, shift)) in plane.row::<T>(y).iter().zip(windows) {
                 let [_, bytes @ ..] = (sample.get() << shift).to_be_bytes();
                 line[at..at + 3].iter_mut().zip(bytes).for_each(|(to, from)| *to |= from);
             }

@@ -15,15 +15,15 @@ use crate::image::{Block, Sample, to_zigzag};
 pub struct FactoredForward {
     is_float: bool,
     center: i16,
-    /// Row by row, as are the rest. The fast method divides by them.
+    /// In row-by-row order, like the other tables. The fast method divides by them.
     divisors: [u32; 64],
-    /// Half of each divisor, and half more, which keeps every quotient clear of a whole number.
+    /// Half of each divisor plus 0.5, which keeps every quotient clear of a whole number.
     biases: [f32; 64],
     reciprocals: [f32; 64],
 }
 
 impl FactoredForward {
-    /// Takes the quantization steps row by row. The accurate method is not factored.
+    /// Takes the quantization table row by row. Returns `None` for the accurate method.
     #[expect(clippy::cast_precision_loss, reason = "divisors have at most 20 bits")]
     pub fn new(method: Method, quant_table: &[u16; 64], range: SampleRange) -> Option<Self> {
         (method != Method::Accurate).then(|| {
@@ -52,7 +52,7 @@ impl FactoredForward {
         });
     }
 
-    /// The definition.
+    /// The reference that the vector form must equal.
     #[inline(never)]
     fn run_scalar<T: Sample>(&self, samples: &[T], stride: usize, blocks: &mut [Block]) {
         for (column, block) in blocks.iter_mut().enumerate() {

@@ -13,31 +13,31 @@ use crate::image::{Block, Sample, to_natural};
 /// The fast or the floating-point inverse transform for one component.
 #[derive(Clone, Debug)]
 pub struct FactoredInverse {
-    quant_table: Steps,
+    quant_table: Table,
     range: SampleRange,
 }
 
-/// The scaled steps, row by row.
+/// The scaled quantization table, row by row.
 #[derive(Clone, Debug)]
-enum Steps {
-    /// With 2 bits after the point.
+enum Table {
+    /// With 2 fractional bits.
     Fast([i16; 64]),
-    /// With 13, of which the products keep one.
+    /// With 13 fractional bits, of which the products keep one.
     FastWide([i32; 64]),
     Float([f32; 64]),
 }
 
 impl FactoredInverse {
-    /// Takes the quantization steps in zigzag order. The accurate method is not factored.
+    /// Takes the quantization table in zigzag order. Returns `None` for the accurate method.
     pub fn new(method: Method, quant_table: &[u16; 64], range: SampleRange) -> Option<Self> {
         use std::array::from_fn;
         let quant_table = to_natural(quant_table);
         let fixed = |index: usize, bits| scaled_step_fixed(quant_table[index], index, bits);
         let quant_table = match method {
             Method::Accurate => return None,
-            Method::Fast if range.max > 255 => Steps::FastWide(from_fn(|k| fixed(k, 13) as i32)),
-            Method::Fast => Steps::Fast(from_fn(|k| fixed(k, 2) as i16)),
-            Method::Float => Steps::Float(from_fn(|k| scaled_step(quant_table[k], k) as f32 / 8.0)),
+            Method::Fast if range.max > 255 => Table::FastWide(from_fn(|k| fixed(k, 13) as i32)),
+            Method::Fast => Table::Fast(from_fn(|k| fixed(k, 2) as i16)),
+            Method::Float => Table::Float(from_fn(|k| scaled_step(quant_table[k], k) as f32 / 8.0)),
         };
         Some(Self { quant_table, range })
     }
@@ -50,14 +50,14 @@ impl FactoredInverse {
         stride: usize,
     ) {
         dispatch!(simd, isa => match (isa, &self.quant_table) {
-            (Some(isa), Steps::Fast(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
+            (Some(isa), Table::Fast(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
                 let mut rows = order::natural(isa, order::load(isa, group));
                 unroll!(y in ..8 => rows[y] = isa.mul16(rows[y], isa.splat_lane(&quant_table[y * 8..])));
                 unroll!(_pass in ..2 => rows = transpose16(isa, Self::down_shorts(isa, rows)));
                 unroll!(y in ..8 => rows[y] = isa.shift_right16(rows[y], 5));
                 self.store(isa, rows, &mut samples[index * lanes(isa) * 8..], stride);
             },
-            (Some(isa), Steps::Float(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
+            (Some(isa), Table::Float(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
                 let values = to_floats(isa, order::natural(isa, order::load(isa, group)));
                 let down = Self::down_floats(isa, scale_floats(isa, values, quant_table));
                 let columns = to_shorts(isa, Self::down_floats(isa, transpose32(isa, down)));
@@ -67,7 +67,7 @@ impl FactoredInverse {
         });
     }
 
-    /// The definition.
+    /// The reference that the vector form must equal.
     #[inline(never)]
     fn run_scalar<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) {
         /// Transforms the columns first, and gives the samples column by column.
@@ -77,16 +77,17 @@ impl FactoredInverse {
         }
         let SampleRange { center, min, max } = self.range;
         for (column, block) in blocks.iter().map(to_natural).enumerate() {
-            let values = match &self.quant_table {
-                Steps::Fast(quant_table) => transform(|k| block[k].wrapping_mul(quant_table[k]))
-                    .map(|value| (value >> 5).into()),
-                Steps::FastWide(quant_table) => {
-                    transform(|k| (i64::from(block[k]) * i64::from(quant_table[k])) >> 12)
-                        .map(|value| wrapping::wrap_sample(value >> 4, self.range))
-                }
-                Steps::Float(quant_table) => transform(|k| f32::from(block[k]) * quant_table[k])
-                    .map(|value| round(value).into()),
-            };
+            let values =
+                match &self.quant_table {
+                    Table::Fast(table) => transform(|k| block[k].wrapping_mul(table[k]))
+                        .map(|value| (value >> 5).into()),
+                    Table::FastWide(table) => {
+                        transform(|k| (i64::from(block[k]) * i64::from(table[k])) >> 12)
+                            .map(|value| wrapping::wrap_sample(value >> 4, self.range))
+                    }
+                    Table::Float(table) => transform(|k| f32::from(block[k]) * table[k])
+                        .map(|value| round(value).into()),
+                };
             for (index, value) in values.into_iter().enumerate() {
                 let sample = (value + i64::from(center)).clamp(min.into(), max.into());
                 samples[index % 8 * stride + column * 8 + index / 8] = T::new(sample as i32);
@@ -122,7 +123,7 @@ impl Graph for FactoredInverse {
         let (first, fourth) = flat.0.butterfly(curved.0);
         let (second, third) = flat.1.butterfly(curved.1.times(SQRT_2).minus(curved.0));
 
-        // The odd parts come as sums of neighbours, and are peeled apart one after another.
+        // The odd terms come as sums of neighbours, so each is recovered from the one before.
         let (inner, outer) = (f5.butterfly(f3), f1.butterfly(f7));
         let (total, contrast) = outer.0.butterfly(inner.0);
         let shared = inner.1.plus(outer.1).times(1.847_759);

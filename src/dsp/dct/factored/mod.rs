@@ -1,7 +1,7 @@
 //! The transform as Arai, Agui and Nakajima factored it, with five products in each dimension.
 //!
-//! Its other products are folded into the quantization steps. One flow graph serves every kind of
-//! number, and so both the fast integer and the floating-point [`Method`](super::Method).
+//! The other products are folded into the quantization table. One flow graph serves every number type, and so
+//! both the fast integer and the floating-point [`Method`](super::Method).
 
 mod forward;
 mod inverse;
@@ -17,24 +17,24 @@ const SCALES: [f64; 8] = {
     [1.0, a, b, c, 1.0, 0.785_694_958, 0.541_196_100, 0.275_899_379]
 };
 
-/// A step, with the scale of its place in the block.
+/// Multiplies a quantization value by the scale of its row-by-row `index`.
 pub fn scaled_step(step: u16, index: usize) -> f64 {
     f64::from(step) * SCALES[index / 8] * SCALES[index % 8]
 }
 
-/// The same in fixed point, with `bits` after the point.
+/// Like [`scaled_step`] in fixed point, with `bits` fractional bits.
 pub fn scaled_step_fixed(step: u16, index: usize, bits: u32) -> i64 {
     let scale = (scaled_step(1 << 14, index) + 0.5) as i64;
     super::weights::descale(i64::from(step) * scale, 14 - bits)
 }
 
-/// The fast method has each factor in 256ths.
+/// Converts a factor to 256ths, for the fast method.
 #[inline(always)]
 fn fixed(factor: f32) -> i16 {
     (factor * 256.0 + 0.5_f32.copysign(factor)) as i16
 }
 
-/// What flows through the graph.
+/// A scalar or vector that the flow graph can compute with.
 pub trait Number: Copy {
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
@@ -75,7 +75,7 @@ impl Number for i64 {
     }
 }
 
-/// For 8-bit samples. It wraps where libjpeg-turbo does on x86, which pictures of high quality reach.
+/// For 8-bit samples. It wraps where libjpeg-turbo does on x86, which high-quality images reach.
 impl Number for i16 {
     fn plus(self, other: Self) -> Self {
         self.wrapping_add(other)
@@ -90,6 +90,9 @@ impl Number for i16 {
         if factor < -2.0 { high(fixed(factor) + 256).minus(self) } else { high(fixed(factor)) }
     }
 }
+
+/// A block in each lane, with two vectors of four floats for each row.
+type FloatBlock<I> = [[<I as Isa>::V; 2]; 8];
 
 /// Eight `i16` in each lane.
 #[derive(Clone, Copy)]
@@ -156,9 +159,9 @@ pub trait Graph {
         rows
     }
 
-    /// The same for rows that take two vectors each.
+    /// Like [`Self::down_shorts`], for rows of two float vectors each.
     #[inline(always)]
-    fn down_floats<I: Isa>(isa: I, mut rows: [[I::V; 2]; 8]) -> [[I::V; 2]; 8] {
+    fn down_floats<I: Isa>(isa: I, mut rows: FloatBlock<I>) -> FloatBlock<I> {
         unroll!(half in ..2 => {
             let mut numbers = [Floats(isa, rows[0][0]); 8];
             unroll!(y in ..8 => numbers[y].1 = rows[y][half]);
@@ -169,12 +172,12 @@ pub trait Graph {
     }
 }
 
-/// The nearest integer, as [`Isa::round_f32`] gives it.
+/// Rounds as [`Isa::round_f32`] does.
 pub fn round(value: f32) -> i16 {
     value.round_ties_even() as i16
 }
 
-/// A row of 16-bit elements as two vectors of 32-bit ones.
+/// Sign-extends a row of 16-bit elements to two vectors of 32-bit ones.
 #[inline(always)]
 pub fn widen<I: Isa>(isa: I, row: I::V) -> [I::V; 2] {
     let (low, high) = (isa.zip_low16(row, row), isa.zip_high16(row, row));
@@ -182,25 +185,21 @@ pub fn widen<I: Isa>(isa: I, row: I::V) -> [I::V; 2] {
 }
 
 #[inline(always)]
-pub fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> [[I::V; 2]; 8] {
+pub fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> FloatBlock<I> {
     let mut floats = [[isa.zero(); 2]; 8];
     unroll!(y in ..8 => unroll!(half in ..2 => floats[y][half] = isa.to_f32(widen(isa, rows[y])[half])));
     floats
 }
 
 #[inline(always)]
-pub fn to_shorts<I: Isa>(isa: I, floats: [[I::V; 2]; 8]) -> [I::V; 8] {
+pub fn to_shorts<I: Isa>(isa: I, floats: FloatBlock<I>) -> [I::V; 8] {
     let mut rows = [isa.zero(); 8];
     unroll!(y in ..8 => rows[y] = isa.narrow32(isa.round_f32(floats[y][0]), isa.round_f32(floats[y][1])));
     rows
 }
 
 #[inline(always)]
-pub fn scale_floats<I: Isa>(
-    isa: I,
-    mut rows: [[I::V; 2]; 8],
-    scales: &[f32; 64],
-) -> [[I::V; 2]; 8] {
+pub fn scale_floats<I: Isa>(isa: I, mut rows: FloatBlock<I>, scales: &[f32; 64]) -> FloatBlock<I> {
     unroll!(y in ..8 => unroll!(half in ..2 => {
         rows[y][half] = isa.mul_f32(rows[y][half], isa.splat_lane(&scales[y * 8 + half * 4..]));
     }));
@@ -209,7 +208,7 @@ pub fn scale_floats<I: Isa>(
 
 /// Transposes 8 x 8 elements of 32 bits, a quarter at a time.
 #[inline(always)]
-pub fn transpose32<I: Isa>(isa: I, rows: [[I::V; 2]; 8]) -> [[I::V; 2]; 8] {
+pub fn transpose32<I: Isa>(isa: I, rows: FloatBlock<I>) -> FloatBlock<I> {
     let mut columns = rows;
     unroll!(lower in ..2 => unroll!(right in ..2 => {
         let mut quarter = [isa.zero(); 4];

@@ -19,22 +19,23 @@ use crate::threads::{Threads, Workers};
 /// Bytes staged at a time.
 const CHUNK: usize = 16 << 10;
 
-/// Some whole restart intervals.
+/// Consecutive whole restart intervals.
 #[derive(Clone, Debug)]
 pub struct Run {
     pub mcus: Range<usize>,
-    /// Where its data lies, without the marker that follows, and that marker.
+    /// The byte range of its data, and the marker that follows that range.
     pub bytes: Range<usize>,
     pub marker: u8,
 }
 
-/// Lists the runs within `mcus` whose markers are all in turn. The first interval ends with restart marker `due`.
+/// Lists the runs within `mcus`, up to the first marker out of sequence. The first interval must end with restart
+/// marker number `expected`.
 ///
-/// `bytes` start with its data. If they end at a marker that is left out, that is `closer`.
+/// `bytes` start with that interval's data. `end_marker` is the marker just past them, if known.
 pub fn list_runs(
     (frame, scan): (&Frame, &Scan),
-    (mcus, interval, mut due): (Range<usize>, usize, u8),
-    (bytes, mut closer): (&[u8], Option<u8>),
+    (mcus, interval, mut expected): (Range<usize>, usize, u8),
+    (bytes, mut end_marker): (&[u8], Option<u8>),
     runs: &mut Vec<Run>,
     budget: &mut Budget,
 ) -> Option<()> {
@@ -48,21 +49,25 @@ pub fn list_runs(
         let found = std::iter::from_fn(|| search.next(&mut input)).find(|&(code, _)| code >= 0x80);
         let (marker, stop) = match found {
             Some((code, _)) => (code, bytes.len() - input.bytes.len() - 2),
-            None => (closer.take()?, bytes.len()),
+            None => (end_marker.take()?, bytes.len()),
         };
-        (end == grid.rows || marker == marker::RST0 + due).then_some(())?;
+        (end == grid.rows || marker == marker::RST0 + expected).then_some(())?;
         match runs.last_mut().filter(|last| row > mcus.start && last.mcus.len() < length) {
-            Some(last) => (last.mcus.end, last.bytes.end, last.marker) = (end, stop, marker),
+            Some(last) => {
+                last.mcus.end = end;
+                last.bytes.end = stop;
+                last.marker = marker;
+            }
             None => budget.push(runs, Run { mcus: row..end, bytes: offset..stop, marker }).ok()?,
         }
         row = end;
         offset = bytes.len().min(stop + 2);
-        due = (due + 1) % 8;
+        expected = (expected + 1) % 8;
     }
     Some(())
 }
 
-/// What one thread decodes with.
+/// One thread's decoder and buffers.
 #[derive(Debug, Default)]
 pub struct RunDecoder {
     process: JpegLsDecoder,
@@ -71,7 +76,7 @@ pub struct RunDecoder {
 }
 
 impl RunDecoder {
-    /// Decodes a run from its data, and shows `take` the planes after each MCU. It fails at any fault.
+    /// Decodes a run, and calls `take` with the planes after each MCU. Returns `None` at any fault.
     pub fn decode(
         &mut self,
         (start, quirks): (ScanStart, Quirks),
@@ -128,15 +133,15 @@ struct Rows<'a> {
 }
 
 impl JpegLsDecoder {
-    /// Decodes scans into a frame that is kept whole and has none yet. If that fails, it has none again.
+    /// Decodes scans into a blank, fully retained frame. On failure it blanks the frame again and returns false.
     pub fn decode_scans(
         &self,
-        scans: (&Frame, &[LaterScan]),
+        (frame, scans): (&Frame, &[LaterScan]),
         (simd, planes): (SimdLevel, &mut [Plane]),
         workers: (&mut Workers<RunDecoder>, Threads),
         budget: &Budget,
     ) -> bool {
-        let result = share_scans(scans, (simd, self.quirks), planes, workers, &mut budget.clone());
+        let result = decode_runs(frame, scans, simd, self.quirks, planes, workers, budget);
         if result.is_none() {
             for plane in planes {
                 self.blank_all(plane);
@@ -146,14 +151,17 @@ impl JpegLsDecoder {
     }
 }
 
-/// It fails if two scans have the same component.
-fn share_scans(
-    (frame, scans): (&Frame, &[LaterScan]),
-    (simd, quirks): (SimdLevel, Quirks),
+/// Splits the scans into runs and decodes them on the workers. Fails if two scans share a component.
+fn decode_runs(
+    frame: &Frame,
+    scans: &[LaterScan],
+    simd: SimdLevel,
+    quirks: Quirks,
     planes: &mut [Plane],
     (workers, threads): (&mut Workers<RunDecoder>, Threads),
-    budget: &mut Budget,
+    budget: &Budget,
 ) -> Option<()> {
+    let budget = &mut budget.clone();
     let (mut unclaimed, mut runs, mut tasks) = (Vec::new(), Vec::new(), Vec::new());
     planes.iter_mut().try_for_each(|plane| budget.push(&mut unclaimed, Some(plane))).ok()?;
     for later @ LaterScan { scan, tables, data } in scans {
@@ -179,8 +187,8 @@ fn share_scans(
     let is_done = workers.for_each(threads, budget, tasks.into_iter(), |decoder, budget, task| {
         let Task { later: LaterScan { scan, tables, data }, run, mut rows } = task;
         let start = ScanStart { frame, scan, tables, number: 0, simd };
-        let own = (run.mcus, tables.restart_interval as usize, &data[run.bytes]);
-        let decoded = decoder.decode((start, quirks), own, budget, |mcu, planes| {
+        let intervals = (run.mcus, tables.restart_interval as usize, &data[run.bytes]);
+        let decoded = decoder.decode((start, quirks), intervals, budget, |mcu, planes| {
             for Rows { index, bytes, stride, per_mcu } in &mut rows {
                 let (plane, lines) = (&planes[*index], mcu * *per_mcu..(mcu + 1) * *per_mcu);
                 let len = plane.shape().width * frame.sample_bytes();

@@ -17,9 +17,9 @@ use crate::threads::{Threads, Workers};
 pub struct RunEncoders<State>(Workers<(ScanEncoder, Output, State)>);
 
 impl JpegLsEncoder {
-    /// Gets as far ahead as `mcu_rows` allow, if it stands between two intervals or scans.
+    /// Encodes as many whole intervals or scans as `mcu_rows` cover, if the encoder is at the start of one.
     ///
-    /// Without a source they are in the context's planes. Returns the first MCU row that a scan still needs.
+    /// Without a `source` the rows are in the context's planes. Returns the first MCU row that is still needed.
     pub fn encode_in_parallel<S: RowSource>(
         &mut self,
         (source, mcu_rows): (Option<&S>, Range<usize>),
@@ -28,9 +28,8 @@ impl JpegLsEncoder {
     ) -> Result<usize> {
         let (frame, simd, whole) = (&context.plan.frame, context.simd, context.planes);
         let (mut runs, mut budget) = (Vec::new(), context.output.budget.clone());
-        if self.list_runs(context.plan, &mcu_rows, &mut runs, &mut budget).is_err()
-            || runs.len() < 2
-        {
+        let listed = self.list_runs(context.plan, &mcu_rows, &mut runs, &mut budget);
+        if listed.is_err() || runs.len() < 2 {
             return Ok(0);
         }
         workers.in_order(
@@ -44,13 +43,11 @@ impl JpegLsEncoder {
                 encoder.mcus = mcus.start;
                 output.consume(usize::MAX);
                 output.borrowing(budget, |output| {
-                    let tall = setup.grid.rows_per_mcu_row;
-                    for mcu_row in mcus.start / tall..mcus.end.div_ceil(tall) {
-                        let (end, planes) = (
-                            mcus.end.min((mcu_row + 1) * tall),
-                            source.map_or(whole, |source| source.planes(state, mcu_row)),
-                        );
-                        encoder.encode_up_to(end, (frame, planes), simd, output)?;
+                    let mcu_height = setup.grid.rows_per_mcu_row;
+                    for mcu_row in mcus.start / mcu_height..mcus.end.div_ceil(mcu_height) {
+                        let end = mcus.end.min((mcu_row + 1) * mcu_height);
+                        let planes = source.map_or(whole, |source| source.planes(state, mcu_row));
+                        encoder.encode_up_to(end, frame, planes, simd, output)?;
                     }
                     encoder.flush(output)
                 })
@@ -75,15 +72,10 @@ impl JpegLsEncoder {
         for number in self.scan..plan.scans.len() {
             let setup = ScanSetup::new(plan, number)?;
             let ScanSetup { grid, interval, .. } = setup;
-            let (length, given) = (
-                run_length(&plan.frame, &setup.scan, grid, interval),
-                mcu_rows.end * grid.rows_per_mcu_row,
-            );
-            let end = if given >= grid.rows {
-                grid.rows
-            } else {
-                given - given.checked_rem(interval).unwrap_or(given)
-            };
+            let length = run_length(&plan.frame, &setup.scan, grid, interval);
+            let supplied = mcu_rows.end * grid.rows_per_mcu_row;
+            let partial = supplied.checked_rem(interval).unwrap_or(supplied);
+            let end = if supplied >= grid.rows { grid.rows } else { supplied - partial };
             if !start.is_multiple_of(interval) || start < mcu_rows.start * grid.rows_per_mcu_row {
                 break;
             }
