@@ -10,9 +10,9 @@ use crate::syntax::{Entropy, HuffmanSpec, TableClass, Tables, marker, write_coun
 #[derive(Debug, Default)]
 pub struct HeaderWriter {
     pub sent: SentTables,
-    /// The tables that were built for the picture, which replace the plan's.
+    /// The optimized Huffman tables, which replace the plan's.
     optimal: [[Option<HuffmanSpec>; 4]; 2],
-    /// That of the last DRI segment.
+    /// The interval in the last DRI segment.
     restart_interval: u32,
     has_frame_header: bool,
     /// The VER segment, until it has been written.
@@ -28,7 +28,7 @@ impl HeaderWriter {
         self.start_frame();
     }
 
-    /// Expects the next frame of a hierarchy. Tables stay in force.
+    /// Prepares for the next frame of a hierarchy. Tables stay in force.
     pub fn start_frame(&mut self) {
         self.has_frame_header = false;
     }
@@ -38,13 +38,13 @@ impl HeaderWriter {
         self.has_frame_header
     }
 
-    /// Takes a Huffman table that was built for a scan, to be written before it.
+    /// Installs an optimized Huffman table, to be written before the next scan that uses it.
     pub fn install(&mut self, class: TableClass, slot: u8, spec: &HuffmanSpec) {
         self.optimal[class as usize][usize::from(slot)] = Some(*spec);
         self.sent.huffman[class as usize][usize::from(slot)] = false;
     }
 
-    /// The Huffman table that is in force.
+    /// Returns the Huffman table in force.
     #[must_use]
     pub fn huffman<'a>(
         &'a self,
@@ -52,13 +52,11 @@ impl HeaderWriter {
         class: TableClass,
         slot: u8,
     ) -> Option<&'a HuffmanSpec> {
-        self.optimal[class as usize]
-            .get(usize::from(slot))?
-            .as_ref()
-            .or(plan.tables.huffman(class, slot))
+        let optimal = self.optimal[class as usize].get(usize::from(slot))?;
+        optimal.as_ref().or(plan.tables.huffman(class, slot))
     }
 
-    /// Writes the VER segment, if one is due.
+    /// Writes the VER segment, if one is pending.
     pub fn write_version(&mut self, output: &mut Output) -> Result<()> {
         self.version.take().map_or(Ok(()), |version| version.write(output))
     }
@@ -79,11 +77,10 @@ impl HeaderWriter {
     /// Writes the quantization tables that the frame uses and that were not sent.
     pub fn write_quant_tables(&mut self, plan: &Plan, output: &mut Output) -> Result<()> {
         let mut components = plan.frame.components.iter().filter(|_| plan.frame.mode.is_dct());
-        components
-            .try_for_each(|component| self.write_quant_table(plan, component.quant_table, output))
+        components.try_for_each(|c| self.write_quant_table(plan, c.quant_table, output))
     }
 
-    /// Writes a scan's header, after all that it needs and that is not yet written.
+    /// Writes a scan's header, preceded by any tables and headers that it still needs.
     pub fn write_scan_header(
         &mut self,
         plan: &Plan,

@@ -1,4 +1,4 @@
-//! The way from a scan's symbols to its bytes, for the DCT processes with Huffman codes.
+//! The output side of a Huffman-coded DCT scan: from symbols to bytes.
 
 use arrayvec::ArrayVec;
 
@@ -14,23 +14,23 @@ use crate::limits::Budget;
 use crate::syntax::{HuffmanSpec, Mode, TableClass, marker};
 
 /// Tokens written in one step, which bounds the output that waits for the caller.
-const TOKENS_A_STEP: usize = 1 << 16;
+const TOKENS_PER_STEP: usize = 1 << 16;
 
 /// The tables that were built for a scan, each with its class and slot.
 pub type ScanTables = ArrayVec<(TableClass, u8, HuffmanSpec), 8>;
 
 /// Writes the header and the data of one Huffman-coded scan.
 ///
-/// With fixed tables, the symbols of a sequential scan become bits at once. All others go through a
-/// log, which waits for the end of the scan.
+/// With fixed tables, the symbols of a sequential scan become bits at once. All other symbols are
+/// logged as tokens, and written at the end of the scan.
 #[derive(Debug, Default)]
 pub struct HuffmanScan {
     log: TokenLog,
     bits: BitWriter,
     codes: Codes,
     scan: usize,
-
-    direct: bool,
+    /// Whether symbols go to [`Self::code_writer`] rather than [`Self::token_writer`].
+    pub direct: bool,
     header_written: bool,
 }
 
@@ -57,11 +57,6 @@ impl HuffmanScan {
         context.write_scan_header(self.scan)
     }
 
-    /// Whether symbols go to [`Self::code_writer`] rather than [`Self::token_writer`].
-    pub fn is_direct(&self) -> bool {
-        self.direct
-    }
-
     #[inline(always)]
     pub fn code_writer(&mut self, output: &mut Output) -> Result<CodeWriter<'_>> {
         Ok(CodeWriter::new(self.bits.cursor(output)?, &self.codes))
@@ -72,7 +67,7 @@ impl HuffmanScan {
         self.log.writer(&mut output.budget)
     }
 
-    /// Ends a restart interval with the marker that has this number.
+    /// Ends a restart interval with marker RST`number`.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
         if self.direct {
             self.bits.finish(output)?;
@@ -82,7 +77,7 @@ impl HuffmanScan {
         }
     }
 
-    /// Passes on the whole bytes that have gathered.
+    /// Moves the complete buffered bytes to `output`.
     pub fn flush(&mut self, output: &mut Output) -> Result<()> {
         self.bits.flush(output)
     }
@@ -92,7 +87,7 @@ impl HuffmanScan {
         if self.bits.is_poisoned() { Err(Cause::MissingCode.into()) } else { Ok(()) }
     }
 
-    /// After the last symbol, writes a part of what is left. Returns whether that ended the scan.
+    /// Writes part of the output that remains after the last symbol. Returns whether the scan is done.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         if !self.header_written {
             let EncodeContext { plan, headers, output, .. } = context;
@@ -102,9 +97,8 @@ impl HuffmanScan {
             self.write_header(context)?;
         }
         let EncodeContext { output, simd, .. } = context;
-        if !self.direct
-            && !self.log.write(*simd, &self.codes, TOKENS_A_STEP, &mut self.bits, output)?
-        {
+        let Self { log, codes, bits, .. } = self;
+        if !self.direct && !log.write(*simd, codes, TOKENS_PER_STEP, bits, output)? {
             return Ok(false);
         }
         self.check_codes()?;
@@ -113,12 +107,13 @@ impl HuffmanScan {
     }
 
     /// After the last symbol, builds tables and writes all the data, but no header.
-    pub fn finish_apart(
+    pub fn finish_headerless(
         &mut self,
         plan: &Plan,
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<ScanTables> {
+        debug_assert!(!self.direct, "optimal tables need the token log");
         let mut tables = ScanTables::new();
         self.build_tables(plan, &mut output.budget, |class, slot, spec| {
             tables.push((class, slot, *spec));
@@ -148,7 +143,7 @@ impl HuffmanScan {
         Ok(())
     }
 
-    /// Drops the symbols so far, and keeps the next apart, for [`Self::splice`].
+    /// Discards the symbols so far and starts a fragment for [`Self::splice`].
     pub fn start_fragment(&mut self, output: &mut Output) -> Result<()> {
         output.consume(usize::MAX);
         self.bits.start_fragment();
@@ -159,8 +154,9 @@ impl HuffmanScan {
         self.bits.finish(output)
     }
 
-    /// Goes on as if the symbols of `fragment`, whose output is `bytes`, had been put here.
+    /// Appends the symbols of `fragment`, whose output is `bytes`.
     pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
+        debug_assert_eq!(self.direct, fragment.direct);
         if self.direct {
             self.bits.splice(&fragment.bits, bytes, output)
         } else {

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::limits::{Budget, Work};
 use crate::syntax::{Frame, Mode, Scan, ScanGrid};
 
-/// What the MCUs of one scan cost. Whoever drives a process does it through this.
+/// The cost of one scan's MCUs. Callers decode through it, so that all work is charged.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Meter {
     grid: ScanGrid,
@@ -20,7 +20,7 @@ impl Meter {
         budget.spend(Work::unpaid(Work::START)).map(|()| Self::new(frame, scan, grid))
     }
 
-    /// A scan without components is bare data, which has them all.
+    /// Computes the costs. A scan that lists no components is markerless data, which has them all.
     pub fn new(frame: &Frame, scan: &Scan, grid: ScanGrid) -> Self {
         let unit_steps = match frame.mode {
             // A region may have blocks of its own, which are rendered besides those of the frame.
@@ -31,10 +31,9 @@ impl Meter {
             _ => Work::SAMPLE,
         };
         let bare = 0..if scan.components.is_empty() { frame.components.len() } else { 0 };
-        let indices = scan.components.iter().map(|own| own.index).chain(bare);
-        let sizes = indices
-            .clone()
-            .map(|index| scan.extent(frame, index)[1].map(|side| side.div_ceil(frame.unit_size())));
+        let indices = scan.components.iter().map(|component| component.index).chain(bare);
+        let size = |index| scan.extent(frame, index)[1].map(|n| n.div_ceil(frame.unit_size()));
+        let sizes = indices.clone().map(size);
         let units = sizes.fold(0, |sum, [x, y]| (x as u64 * y as u64).saturating_add(sum));
         let mcus = (grid.columns as u64 * grid.rows as u64).max(1);
         Self {
@@ -44,13 +43,13 @@ impl Meter {
         }
     }
 
-    /// The work of all the MCUs, if others decode them from so many bytes and make no decisions.
+    /// Returns the work of decoding the whole scan from `bytes` bytes, without arithmetic coding.
     pub fn whole(&self, bytes: usize) -> Work {
         let steps = self.steps(0, self.grid.columns).saturating_mul(self.grid.rows as u64);
         Work::paid(steps, bytes as u64 * 8)
     }
 
-    /// As [`FrameDecoder::decode`].
+    /// Calls [`FrameDecoder::decode`] and charges for it.
     pub fn decode(
         &self,
         process: &mut dyn FrameDecoder,
@@ -60,13 +59,13 @@ impl Meter {
     ) -> Result<Decoded> {
         let (column, start) = (target.columns.start, buffer.position);
         let decoded = process.decode(buffer, target);
-        // The zeros that stand in for missing data pay nothing.
+        // The zeros that replace missing data earn no work allowance.
         let bits = buffer.position.min(buffer.bits()).saturating_sub(start) as u64;
         let steps = self.steps(column, decoded.mcus) + decoded.decisions * Work::DECISION;
         budget.spend(Work::paid(steps, bits)).map(|()| decoded)
     }
 
-    /// As [`FrameDecoder::conceal`].
+    /// Calls [`FrameDecoder::conceal`] and charges for it.
     pub fn conceal(
         &self,
         process: &mut dyn FrameDecoder,

@@ -1,7 +1,7 @@
-//! One frame's scans, to and from its samples.
+//! The coding processes, which convert between a frame's scans and its samples.
 //!
-//! Each coding process implements [`FrameDecoder`] and [`FrameEncoder`]. What they have in common is
-//! done once: waiting for input, restart intervals and lost data in [`ScanReader`], headers in [`Plan`].
+//! Each process implements [`FrameDecoder`] and [`FrameEncoder`]. Shared by all are [`ScanReader`]
+//! (suspension, restart intervals, lost data) and [`HeaderWriter`] (tables and headers).
 
 #![allow(
     clippy::inline_always,

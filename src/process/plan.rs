@@ -41,7 +41,7 @@ impl SentTables {
     }
 }
 
-/// One frame, with no choice left to make.
+/// The encoding parameters of one frame.
 #[derive(Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct Plan {
@@ -61,22 +61,20 @@ pub struct Plan {
     pub height_follows: bool,
     /// Give each scan all its tables, so that an index can lead straight to it (T.84 F.2.3.2.15).
     pub repeats_tables: bool,
-    /// What is taken from the samples of the first components, if they come as pixels (T.86 B.4.2).
+    /// The offsets subtracted from the first components, if they come as pixels (T.86 B.4.2).
     pub minima: [u16; 4],
-
     pub jpeg_ls: JpegLsPlan,
     /// An MCU may have up to 20 data units (T.84 B.2.1).
     pub allows_large_mcus: bool,
     pub scaling: Scaling,
-    /// Where a differential frame lies that refines only a region (T.84 D.1).
+    /// The offset of a differential frame that refines only a region (T.84 D.1).
     pub offset: Option<[u32; 2]>,
-
     /// The stream is a tile, so it starts with this in place of SOI, and has no EOI.
     pub tile: Option<TilePlace>,
 }
 
 impl Plan {
-    /// The restart interval of a scan that has this many MCUs in a row.
+    /// Returns the restart interval, in MCUs, of a scan with `columns` MCUs per row.
     pub fn restart_interval(&self, columns: usize) -> u32 {
         match self.restart {
             Restart::None => 0,
@@ -93,15 +91,11 @@ impl Plan {
     /// Whether the frame can be marked as baseline (T.81 4.11).
     pub fn is_baseline(&self) -> bool {
         let Frame { mode, entropy, precision, differential, .. } = self.frame;
-        let mut quant_table =
-            self.frame.components.iter().filter_map(|c| self.tables.quant(c.quant_table)).flatten();
+        let tables = self.frame.components.iter().filter_map(|c| self.tables.quant(c.quant_table));
+        let mut components = self.scans.iter().flat_map(|scan| &scan.components);
         (mode, entropy, precision, differential) == (Mode::Sequential, Entropy::Huffman, 8, false)
-            && quant_table.all(|&step| step <= 255)
-            && self
-                .scans
-                .iter()
-                .flat_map(|scan| &scan.components)
-                .all(|c| c.dc_table <= 1 && c.ac_table <= 1)
+            && tables.flatten().all(|&value| value <= 255)
+            && components.all(|c| c.dc_table <= 1 && c.ac_table <= 1)
     }
 
     /// The most data units that an MCU may have.
@@ -109,7 +103,7 @@ impl Plan {
         if self.allows_large_mcus { MAX_MCU_UNITS } else { MAX_T81_MCU_UNITS }
     }
 
-    /// What a decoder of this frame must be capable of.
+    /// Returns the coding process and the extensions that a decoder of this frame needs.
     pub fn capabilities(&self) -> (u8, Extensions) {
         let mut extensions = Extensions {
             variable_quantization: self.tables.scale_table.is_some() && self.frame.mode.is_dct(),
@@ -120,21 +114,20 @@ impl Plan {
         for scan in &self.scans {
             process |= Version::process_of(&self.frame, scan);
             extensions.add_scan(&self.frame, scan, |index| is_whole[index]);
-            scan.components.iter().for_each(|own| is_whole[own.index] |= scan.region.is_none());
+            scan.components.iter().for_each(|c| is_whole[c.index] |= scan.region.is_none());
         }
         (process, extensions)
     }
 
-    /// The entropy tables that a scan uses, each once.
+    /// Returns the entropy tables that a scan uses, each once.
     pub fn entropy_tables(&self, scan: usize) -> ArrayVec<(TableClass, u8), 8> {
         let (scan, mut tables) = (&self.scans[scan], ArrayVec::new());
         let (dc, ac) = scan.uses_tables(self.frame.mode);
         for component in &scan.components {
-            for (used, table) in [
-                (dc, (TableClass::Dc, component.dc_table)),
-                (ac, (TableClass::Ac, component.ac_table)),
-            ] {
-                if used && !tables.contains(&table) {
+            let dc = dc.then_some((TableClass::Dc, component.dc_table));
+            let ac = ac.then_some((TableClass::Ac, component.ac_table));
+            for table in dc.into_iter().chain(ac) {
+                if !tables.contains(&table) {
                     tables.push(table);
                 }
             }
@@ -142,7 +135,7 @@ impl Plan {
         tables
     }
 
-    /// Clears the choices that a caller need not make for each picture. Tables and memory are kept.
+    /// Resets the optional per-image settings. Tables and memory are kept.
     pub fn reset(&mut self) {
         self.scans.clear();
         self.scaling.map.clear();
@@ -158,7 +151,7 @@ impl Plan {
 /// The part of a [`Plan`] that only JPEG-LS has.
 #[derive(Debug, Default)]
 pub struct JpegLsPlan {
-    /// For each scan, the presets as its LSE segment is to give them. The last stands for all later ones.
+    /// For each scan, the presets of its LSE segment. The last entry applies to all later scans.
     pub presets: Vec<Presets>,
     pub color_transform: ColorTransform,
     pub mapping_tables: MappingTables,

@@ -6,10 +6,10 @@ use crate::limits::Budget;
 use crate::syntax::Frame;
 use crate::syntax::extensions::ScaleTable;
 
-/// What variable quantization is to achieve. It applies if the plan's tables have a scale table.
+/// The goal of variable quantization. It applies if the plan's tables have a scale table.
 #[derive(Debug, Default)]
 pub struct Scaling {
-    /// Scales in sixteenths, row by row, which are stretched over the frame. With none, each is 16.
+    /// Scales in sixteenths, row by row, stretched over the frame. If empty, every scale is 16.
     pub map: Vec<u8>,
     pub columns: usize,
     /// The most bytes that the output may reach, or zero.
@@ -17,7 +17,7 @@ pub struct Scaling {
 }
 
 impl Scaling {
-    /// Becomes the map for a region of a frame that has `whole`.
+    /// Sets this map to the part of `whole` that covers `region` of the frame.
     pub fn crop(
         &mut self,
         whole: &Self,
@@ -40,17 +40,16 @@ impl Scaling {
         Ok(())
     }
 
-    /// The finest scale that the map has for some squares of 8 x 8 pixels: so many from this one on.
+    /// Returns the finest scale over `count` squares of 8 x 8 pixels, starting at square `first`.
     pub fn finest(&self, frame: &Frame, first: [usize; 2], count: [usize; 2]) -> u8 {
         let Some(rows @ 1..) = self.map.len().checked_div(self.columns) else {
             return ScaleTable::UNIT;
         };
         let cells = |axis: usize, pixels: u32, cells: usize| {
             let squares = u64::from(pixels.div_ceil(8));
-            let own = (first[axis]..first[axis] + count[axis])
-                .map(move |own| (own as u64).min(squares - 1));
-            own.map(move |own| {
-                usize::try_from((2 * own + 1) * cells as u64 / (2 * squares)).unwrap_or(0)
+            (first[axis]..first[axis] + count[axis]).map(move |square| {
+                let square = (square as u64).min(squares - 1);
+                usize::try_from((2 * square + 1) * cells as u64 / (2 * squares)).unwrap_or(0)
             })
         };
         let columns = cells(0, frame.width, self.columns);

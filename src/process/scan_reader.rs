@@ -1,4 +1,4 @@
-//! The course of one scan: waiting for input, restart intervals, and recovery (T.81 E.2.3, E.2.4).
+//! Drives the decoding of one scan: suspension, restart intervals, and recovery (T.81 E.2.3, E.2.4).
 
 use std::ops::Range;
 
@@ -12,11 +12,11 @@ use crate::syntax::{Input, MarkerSearch, ScanGrid, Supply, marker};
 /// Bytes staged at a time: enough to make a rolled-back MCU rare, and few enough to stay in cache.
 const CHUNK: usize = 16 << 10;
 
-/// What a [`ScanReader`] has come to.
+/// The result of [`ScanReader::step`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScanEvent {
     NeedInput,
-    /// A fault was passed over in this MCU row.
+    /// A recoverable fault, and the MCU row that it affects.
     Fault(Fault, usize),
     /// One more MCU row is decoded.
     McuRow,
@@ -24,33 +24,37 @@ pub enum ScanEvent {
     End(u8),
 }
 
+/// The result of one state transition: an event for the caller, or `None` to continue.
+type Outcome = Result<Option<ScanEvent>>;
+
 /// How much is decoded from zeros where data is missing. The rest is concealed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Padding {
-    /// The MCU in which it runs out.
+    /// The MCU in which the data runs out.
+    #[default]
     Mcu,
     /// The row of MCUs, as in libjpeg-turbo's lossless decoder.
     Row,
-    /// Even a whole restart interval, as in its arithmetic decoder.
+    /// The whole restart interval, as in libjpeg-turbo's arithmetic decoder.
     Interval,
 }
 
-/// What to do about a marker that stands where a restart marker is due.
+/// What to do with the marker that is found where a restart marker is expected.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Recovery {
-    /// It is the right one, or so far off that its number is what was damaged.
+    /// It is the expected marker, or so far off that only its number can be damaged.
     Accept,
-    /// It is not a real marker, or one that is past: look further.
+    /// It is invalid, or belongs to an earlier interval: look for the next marker.
     Search,
-    /// An interval or two went missing, or the scan is over: keep it for its turn.
+    /// One or two intervals are missing, or the scan has ended: keep the marker for later.
     Keep,
 }
 
 impl Recovery {
-    /// Guesses what went wrong from how far the marker is from restart marker number `due`.
+    /// Guesses what went wrong from the distance between `marker` and RST`expected`.
     #[must_use]
-    pub fn choose(marker: u8, due: u8) -> Self {
-        match (marker, marker.wrapping_sub(due) % 8) {
+    pub fn choose(marker: u8, expected: u8) -> Self {
+        match (marker, marker.wrapping_sub(expected) % 8) {
             (..marker::SOF0, _) | (marker::RST0..=marker::RST7, 6 | 7) => Self::Search,
             (marker::RST0..=marker::RST7, 0 | 3..) => Self::Accept,
             _ => Self::Keep,
@@ -58,33 +62,34 @@ impl Recovery {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 enum State {
+    #[default]
     Decoding,
-    /// Passing over what is left of a segment whose MCUs are done, and counting it.
+    /// Skipping and counting the bytes left in a segment whose MCUs are all decoded.
     Draining(u64),
     /// This marker has ended a segment.
     Marker(u8),
-    /// This marker was reported as the wrong one, and recovery is due.
+    /// This marker was reported as unexpected, and recovery comes next.
     Mismatch(u8),
     Searching(MarkerSearch),
-    /// An index has promised that the next restart marker comes at once.
-    Landing(MarkerSearch),
+    /// Expecting a restart marker at once, after a seek to an offset from an index.
+    Seeking(MarkerSearch),
 }
 
-/// Where a [`ScanReader`] stands, for others who decode in its stead.
+/// The position of a [`ScanReader`], from which the parallel decoder continues.
 #[derive(Clone, Copy, Debug)]
-pub struct Place<'a> {
+pub struct Position<'a> {
     pub buffer: &'a ScanBuffer,
     pub grid: ScanGrid,
-    /// MCUs in a restart interval or `usize::MAX`, those that are left of this one, and the marker that ends it.
+    /// MCUs per restart interval (or `usize::MAX`), MCUs left in this one, and the next RST number.
     pub interval: usize,
     pub left_in_interval: usize,
     pub next_restart: u8,
 }
 
-/// Feeds one scan to a [`FrameDecoder`], from input that arrives in any pieces.
-#[derive(Debug)]
+/// Feeds one scan to a [`FrameDecoder`], from input that arrives in chunks of any size.
+#[derive(Debug, Default)]
 pub struct ScanReader {
     buffer: ScanBuffer,
     state: State,
@@ -101,85 +106,62 @@ pub struct ScanReader {
     pub padding: Padding,
     /// Whether zeros are completing a row.
     is_padding: bool,
-    /// Unread bytes to have before decoding is tried again. It doubles with each failure, so input
-    /// that comes a byte at a time still takes linear time.
+    /// Unread bytes to collect before decoding is tried again. It doubles with each failure, so
+    /// input that comes a byte at a time still takes linear time.
     wanted: usize,
-    /// Whether bytes have come since the last try.
-    fresh: bool,
+    /// Whether bytes have arrived since the last try.
+    has_new_bytes: bool,
     window: Window,
-    audit: Audit,
+    integrity: Integrity,
 }
 
-/// Which restart intervals are passed over, where they serve as tiles.
+/// Selects the restart intervals to decode, when they serve as tiles.
 #[derive(Clone, Debug, Default)]
 struct Window {
     /// The columns and rows of MCUs that are wanted, unless all are.
     spans: Option<[Range<usize>; 2]>,
-    /// Whether the present interval is outside them.
-    is_passing: bool,
+    /// Whether the current interval is skipped.
+    is_skipping: bool,
 }
 
-/// What is known about the soundness of a JPEG-LS scan.
+/// What is known about the integrity of a JPEG-LS scan.
 ///
-/// Its decoder never falls back into step after a wrong bit, and may notice only many lines later. So
-/// an interval counts as sound only if it ends exactly at its marker, or is cut off by the end of input.
+/// Its decoder never resynchronizes after a wrong bit, and may notice only many lines later. So an
+/// interval counts as intact only if it ends exactly at its marker, or at the end of the input.
 #[derive(Clone, Copy, Debug, Default)]
-struct Audit {
-    /// The MCU rows before the present interval, or before the first marker that was out of turn.
-    sound_mcu_rows: usize,
+struct Integrity {
+    /// The MCU rows before the current interval, or before the first unexpected marker.
+    intact_mcu_rows: usize,
     has_mismatch: bool,
     is_cut: bool,
     /// Whether the interval's last MCU is followed by anything but zeros.
     has_leftovers: bool,
 }
 
-impl Default for ScanReader {
-    fn default() -> Self {
-        Self::with(ScanBuffer::default(), Default::default(), 0)
-    }
+/// Returns the MCUs in a restart interval, or `usize::MAX` if DRI disables restarts.
+pub(super) fn mcus_per_interval(restart_interval: u32) -> usize {
+    if restart_interval == 0 { usize::MAX } else { restart_interval as usize }
 }
 
 impl ScanReader {
-    fn with(buffer: ScanBuffer, (grid, meter): (ScanGrid, Meter), interval: u32) -> Self {
-        let interval = if interval == 0 { usize::MAX } else { interval as usize };
-        let (row, column, mcu_rows, left_in_interval, next_restart) = (0, 0, 0, interval, 0);
-        let (state, lost, wanted, fresh) = (State::Decoding, false, 1, false);
-        Self {
-            buffer,
-            state,
-            grid,
-            meter,
-            row,
-            column,
-            mcu_rows,
-            interval,
-            left_in_interval,
-            next_restart,
-            lost,
-            padding: Padding::Mcu,
-            is_padding: false,
-            wanted,
-            fresh,
-            window: Window::default(),
-            audit: Audit::default(),
-        }
-    }
-
     pub fn start(
         &mut self,
-        mcus: (ScanGrid, Meter),
+        (grid, meter): (ScanGrid, Meter),
         restart_interval: u32,
         process: &mut dyn FrameDecoder,
     ) {
-        *self = Self::with(std::mem::take(&mut self.buffer), mcus, restart_interval);
+        let buffer = std::mem::take(&mut self.buffer);
+        let interval = mcus_per_interval(restart_interval);
+        *self = Self { buffer, grid, meter, interval, wanted: 1, ..Self::default() };
+        self.left_in_interval = interval;
         self.buffer.stuffing = process.stuffing();
         self.buffer.open();
         process.restart();
     }
 
-    /// Has only the restart intervals decoded that touch these columns and rows of MCUs, or with `None` all.
+    /// Decodes only the restart intervals that touch these columns and rows of MCUs, or all for `None`.
     ///
-    /// That takes intervals which divide a row.
+    /// It has no effect unless the restart interval divides a row.
     pub fn set_window(&mut self, window: Option<[Range<usize>; 2]>) {
         self.window.spans = window.filter(|_| self.grid.columns.is_multiple_of(self.interval));
     }
@@ -196,12 +178,12 @@ impl ScanReader {
         })
     }
 
-    /// MCU rows of this scan that have been reported.
+    /// Returns the number of MCU rows reported so far.
     pub fn mcu_rows(&self) -> usize {
         self.mcu_rows
     }
 
-    /// How many MCU rows are left, if any are and the scan has no more data for them.
+    /// Returns the number of MCU rows left, if the scan's data has ended before its last MCU.
     pub fn mcu_rows_without_data(&self) -> Option<usize> {
         let is_final = |code| !matches!(code, ..marker::SOF0 | marker::RST0..=marker::RST7);
         let is_used_up = self.buffer.terminator().is_some_and(is_final)
@@ -210,34 +192,38 @@ impl ScanReader {
             .then(|| (self.grid.rows - self.row) / self.grid.rows_per_mcu_row)
     }
 
-    /// About where in the stream decoding stands. Stuffed bytes that are staged make it a little late.
+    /// Returns the approximate stream offset of the decoder. Staged stuffing bytes make it a little high.
     pub fn offset(&self, input: &Input) -> u64 {
         let marker = if self.buffer.terminator().is_some() && !input.has_ended() { 2 } else { 0 };
         input.offset.saturating_sub(self.buffer.unread() as u64 + marker)
     }
 
-    /// Where the scan stands, if that is in sound data, at the start of an MCU row that follows a reported one.
-    pub fn between_mcu_rows(&self) -> Option<Place<'_>> {
+    /// Returns the position, if it is at the start of an MCU row in intact data, with all earlier
+    /// rows reported.
+    pub fn between_mcu_rows(&self) -> Option<Position<'_>> {
         let Self { ref buffer, grid, interval, left_in_interval, next_restart, .. } = *self;
         let is_between = self.column == 0 && self.row == self.mcu_rows * grid.rows_per_mcu_row;
         (is_between && matches!(self.state, State::Decoding) && !self.lost && !buffer.is_cut())
-            .then_some(Place { buffer, grid, interval, left_in_interval, next_restart })
+            .then_some(Position { buffer, grid, interval, left_in_interval, next_restart })
     }
 
-    /// Goes on after MCU rows that others have decoded, `bits` into the data that `input` starts with.
+    /// Resumes after `mcu_rows` MCU rows that threads have decoded, `bits` bits into `input`.
     pub fn resume_at_mcu_row(
         &mut self,
         mcu_rows: usize,
-        (left_in_interval, next_restart): (usize, u8),
+        left_in_interval: usize,
+        next_restart: u8,
         bits: usize,
         input: &mut Input,
         budget: &mut Budget,
     ) -> Result<()> {
-        (self.mcu_rows, self.row) = (mcu_rows, mcu_rows * self.grid.rows_per_mcu_row);
+        debug_assert!(mcu_rows > self.mcu_rows && self.column == 0);
+        self.mcu_rows = mcu_rows;
+        self.row = mcu_rows * self.grid.rows_per_mcu_row;
         self.left_in_interval = left_in_interval;
         self.next_restart = next_restart;
         self.wanted = 0;
-        self.fresh = true;
+        self.has_new_bytes = true;
         self.buffer.open();
         self.buffer.position = bits;
         while self.buffer.position > self.buffer.len() * 8
@@ -249,8 +235,9 @@ impl ScanReader {
         Ok(())
     }
 
-    /// If the input stands at the data of a restart interval of JPEG-LS, each of whose MCUs is an MCU row,
-    /// and all before is reported: the MCUs in an interval, and the number of the marker that ends this one.
+    /// Returns the MCUs per interval and the number of the interval's closing marker, if the input
+    /// is at the start of a JPEG-LS restart interval, each MCU is an MCU row, and all earlier rows
+    /// are reported.
     pub fn between_intervals(&self) -> Option<(usize, u8)> {
         let ends_cleanly = || {
             matches!(self.state, State::Decoding)
@@ -268,7 +255,7 @@ impl ScanReader {
         }
     }
 
-    /// Goes on after such intervals, which others have decoded up to this row. The input has passed their last marker.
+    /// Resumes at `row`, after intervals that threads have decoded. Their last `marker` is consumed.
     pub fn pass_intervals(&mut self, row: usize, marker: u8) {
         self.row = row;
         self.mcu_rows = row.min(self.grid.rows - 1);
@@ -277,7 +264,7 @@ impl ScanReader {
         self.buffer.open_closed(marker, false);
     }
 
-    /// Goes on after a scan that others have decoded, and whose data the input has passed.
+    /// Resumes after a scan that threads have decoded, and whose data is consumed.
     pub fn skip_to_end(&mut self) {
         self.row = self.grid.rows;
         self.mcu_rows = self.grid.rows.div_ceil(self.grid.rows_per_mcu_row) - 1;
@@ -291,40 +278,35 @@ impl ScanReader {
             && matches!(self.state, State::Decoding)
     }
 
-    /// The last restart marker, counted from 0, that starts an MCU row no later than this one, if it is well ahead.
+    /// Returns the index of the last restart marker that starts an MCU row up to `mcu_row`, if it
+    /// is well ahead.
     pub fn marker_before(&self, mcu_row: usize) -> Option<usize> {
         let per_mcu_row = self.grid.columns * self.grid.rows_per_mcu_row;
-        let (first, last) = (
-            (self.mcu_rows + 2) * per_mcu_row / self.interval + 1,
-            mcu_row * per_mcu_row / self.interval,
-        );
-        (first..=last)
-            .rev()
-            .find(|count| (count * self.interval).is_multiple_of(per_mcu_row))
-            .map(|count| count - 1)
+        let first = ((self.mcu_rows + 2) * per_mcu_row).checked_div(self.interval)? + 1;
+        let last = mcu_row * per_mcu_row / self.interval;
+        let starts_row = |count: &usize| (count * self.interval).is_multiple_of(per_mcu_row);
+        (first..=last).rev().find(starts_row).map(|count| count - 1)
     }
 
-    /// Passes over all the data before such a marker.
+    /// Skips to the restart marker with index `number`, which must come next in the input.
     pub fn resume_at_marker(&mut self, number: usize) {
         self.row = (number + 1) * self.interval / self.grid.columns;
         self.column = 0;
         self.mcu_rows = self.row / self.grid.rows_per_mcu_row;
         self.next_restart = number.to_le_bytes()[0] % 8;
-        self.state = State::Landing(MarkerSearch::default());
+        self.state = State::Seeking(MarkerSearch::default());
     }
 
-    fn land(&mut self, mut search: MarkerSearch, input: &mut Input) -> Result<Option<ScanEvent>> {
+    fn finish_seek(&mut self, mut search: MarkerSearch, input: &mut Input) -> Outcome {
         self.state = match search.next(input) {
             Some((code, 0)) if code == marker::RST0 + self.next_restart => State::Marker(code),
-            None if !input.has_ended() => State::Landing(search),
+            None if !input.has_ended() => State::Seeking(search),
             _ => {
-                return Err(Cause::Malformed(
-                    "the file's index points at no restart marker, or outside the file",
-                )
-                .into());
+                let what = "the file's index points at no restart marker, or outside the file";
+                return Err(Cause::Malformed(what).into());
             }
         };
-        Ok(matches!(self.state, State::Landing(_)).then_some(ScanEvent::NeedInput))
+        Ok(matches!(self.state, State::Seeking(_)).then_some(ScanEvent::NeedInput))
     }
 
     /// Whether every MCU is decoded.
@@ -332,16 +314,16 @@ impl ScanReader {
         self.row == self.grid.rows
     }
 
-    /// The marker that has been taken from the input and not yet dealt with.
+    /// Returns the marker that was read from the input but not yet handled.
     pub fn unread_marker(&self) -> Option<u8> {
         match self.state {
             State::Marker(marker) | State::Mismatch(marker) => Some(marker),
-            State::Searching(_) | State::Landing(_) => None,
+            State::Searching(_) | State::Seeking(_) => None,
             _ => self.buffer.terminator(),
         }
     }
 
-    /// Starts the next restart interval. With a marker, that stands in place of its data.
+    /// Starts the next restart interval. With `unread_marker`, it is empty and ends at that marker.
     ///
     /// A caller that recovers from [`Fault::RestartMismatch`] in its own way calls this before the next step.
     pub fn resume(&mut self, unread_marker: Option<u8>, process: &mut dyn FrameDecoder) {
@@ -355,9 +337,9 @@ impl ScanReader {
         self.left_in_interval = self.interval;
         self.wanted = 1;
         self.next_restart = (self.next_restart + 1) % 8;
-        self.window.is_passing = false;
-        if !self.audit.has_mismatch {
-            self.audit.sound_mcu_rows = self.mcu_rows;
+        self.window.is_skipping = false;
+        if !self.integrity.has_mismatch {
+            self.integrity.intact_mcu_rows = self.mcu_rows;
         }
         process.restart();
     }
@@ -388,7 +370,7 @@ impl ScanReader {
                     Some(self.fault(Fault::Other("the restart interval counts samples, not lines")))
                 }
                 State::Decoding if self.is_at_unwanted_interval() => {
-                    self.window.is_passing = true;
+                    self.window.is_skipping = true;
                     self.advance(self.interval);
                     None
                 }
@@ -401,16 +383,20 @@ impl ScanReader {
                 }
                 State::Marker(found) => {
                     self.state = State::Mismatch(found);
-                    self.audit.has_mismatch = true;
+                    self.integrity.has_mismatch = true;
                     Some(self.fault(Fault::RestartMismatch { found, expected: self.next_restart }))
                 }
                 State::Mismatch(marker) => {
                     budget.spend(Work::unpaid(Work::RECOVERY))?;
-                    self.recover(marker, process);
+                    match Recovery::choose(marker, self.next_restart) {
+                        Recovery::Accept => self.resume(None, process),
+                        Recovery::Search => self.state = State::Searching(MarkerSearch::default()),
+                        Recovery::Keep => self.resume(Some(marker), process),
+                    }
                     None
                 }
                 State::Searching(search) => self.search(search, input),
-                State::Landing(search) => self.land(search, input)?,
+                State::Seeking(search) => self.finish_seek(search, input)?,
             };
             if let Some(event) = event {
                 return Ok(event);
@@ -420,21 +406,20 @@ impl ScanReader {
 
     /// Whether the first restart marker stands where it would if an MCU were a sample, as in T.81.
     ///
-    /// Some encoders of JPEG-LS take it for that. No further line could be in the zeros that are left.
+    /// Some JPEG-LS encoders count the interval so. The remaining zeros cannot hold another line.
     fn interval_counts_samples(&self, process: &dyn FrameDecoder) -> bool {
         self.buffer.terminator() == Some(marker::RST0)
             && self.interval - self.left_in_interval == self.row
-            && process
-                .line_width()
-                .is_some_and(|width| width > 1 && width * self.row == self.interval)
+            && process.line_width().is_some_and(|n| n > 1 && n * self.row == self.interval)
             && self.buffer.rest_is_zero()
     }
 
     fn fault(&mut self, fault: Fault) -> ScanEvent {
-        self.audit.is_cut |= fault == Fault::EndOfInput;
-        let is_placed = self.buffer.stuffing != Stuffing::Bit
-            || (self.audit.is_cut && !self.audit.has_mismatch && fault == Fault::DataEndsEarly);
-        ScanEvent::Fault(fault, if is_placed { self.mcu_rows } else { self.audit.sound_mcu_rows })
+        self.integrity.is_cut |= fault == Fault::EndOfInput;
+        let Integrity { is_cut, has_mismatch, intact_mcu_rows, .. } = self.integrity;
+        let is_row_known = self.buffer.stuffing != Stuffing::Bit
+            || (is_cut && !has_mismatch && fault == Fault::DataEndsEarly);
+        ScanEvent::Fault(fault, if is_row_known { self.mcu_rows } else { intact_mcu_rows })
     }
 
     fn decode(
@@ -443,7 +428,7 @@ impl ScanReader {
         process: &mut dyn FrameDecoder,
         planes: &mut [Plane],
         budget: &mut Budget,
-    ) -> Result<Option<ScanEvent>> {
+    ) -> Outcome {
         let count = (self.grid.columns - self.column).min(self.left_in_interval);
         let target =
             DecodeTarget { row: self.row, columns: self.column..self.column + count, planes };
@@ -453,24 +438,24 @@ impl ScanReader {
             return Ok(None);
         }
         if self.buffer.terminator().is_none() && self.buffer.unread() < self.wanted {
-            // What has come is decoded before the end of input is acted on, however it was cut up.
-            if !input.bytes.is_empty() || (input.has_ended() && !self.fresh) {
-                self.fresh = true;
+            // Decode what has arrived before acting on the end of input, however the input was split.
+            if !input.bytes.is_empty() || (input.has_ended() && !self.has_new_bytes) {
+                self.has_new_bytes = true;
                 return self.stage(input, self.wanted, budget);
             }
-            if input.supply == Supply::Flowing || !self.fresh {
+            if input.supply == Supply::Flowing || !self.has_new_bytes {
                 return Ok(Some(ScanEvent::NeedInput));
             }
         }
         let decoded = self.meter.decode(process, &mut self.buffer, target, budget)?;
         let starved = decoded.mcus < count && decoded.fault.is_none();
         self.wanted = if starved { 2 * self.buffer.unread() + 32 } else { 0 };
-        self.fresh = false;
+        self.has_new_bytes = false;
         self.advance(decoded.mcus);
         let is_padding = self.padding == Padding::Row && decoded.lost && self.column > 0;
         self.lost = decoded.lost && !is_padding;
-        let is_news = !std::mem::replace(&mut self.is_padding, is_padding);
-        Ok(decoded.fault.filter(|_| is_news).map(|fault| self.fault(fault)))
+        let is_first_report = !std::mem::replace(&mut self.is_padding, is_padding);
+        Ok(decoded.fault.filter(|_| is_first_report).map(|fault| self.fault(fault)))
     }
 
     fn advance(&mut self, mcus: usize) {
@@ -482,24 +467,16 @@ impl ScanReader {
         }
     }
 
-    fn drain(
-        &mut self,
-        stray: u64,
-        input: &mut Input,
-        budget: &mut Budget,
-    ) -> Result<Option<ScanEvent>> {
-        let count = if self.lost || self.window.is_passing || self.buffer.stuffing == Stuffing::None
-        {
-            0
-        } else {
-            stray + self.buffer.unread() as u64
-        };
-        self.audit.has_leftovers |=
+    fn drain(&mut self, stray: u64, input: &mut Input, budget: &mut Budget) -> Outcome {
+        let is_ignored =
+            self.lost || self.window.is_skipping || self.buffer.stuffing == Stuffing::None;
+        let count = if is_ignored { 0 } else { stray + self.buffer.unread() as u64 };
+        self.integrity.has_leftovers |=
             self.buffer.stuffing == Stuffing::Bit && !self.lost && !self.buffer.rest_is_zero();
         self.buffer.position += self.buffer.unread() * 8;
         if let Some(marker) = self.buffer.terminator() {
             self.state = State::Marker(marker);
-            let fault = match (count, std::mem::take(&mut self.audit.has_leftovers)) {
+            let fault = match (count, std::mem::take(&mut self.integrity.has_leftovers)) {
                 (0, false) => return Ok(None),
                 (0, true) => Fault::Other("the bits that pad the coded data are not zeros"),
                 (_, false) => Fault::StrayBytes { count, marker },
@@ -514,26 +491,14 @@ impl ScanReader {
         self.stage(input, 1, budget)
     }
 
-    /// Stages up to a chunk in all, or `least` more bytes. The end of the input is a fault, unless the data has no other end.
-    fn stage(
-        &mut self,
-        input: &mut Input,
-        least: usize,
-        budget: &mut Budget,
-    ) -> Result<Option<ScanEvent>> {
+    /// Tops the buffer up to `CHUNK` bytes, adding at least `least`. The end of input is a fault,
+    /// unless the data is markerless.
+    fn stage(&mut self, input: &mut Input, least: usize, budget: &mut Budget) -> Outcome {
         let left = self.buffer.len().saturating_sub(self.buffer.position / 8);
         let count = CHUNK.saturating_sub(left).max(least);
         let is_cut =
             self.buffer.fill(input, count, budget)? && self.buffer.stuffing != Stuffing::None;
         Ok(is_cut.then(|| self.fault(Fault::EndOfInput)))
-    }
-
-    fn recover(&mut self, marker: u8, process: &mut dyn FrameDecoder) {
-        match Recovery::choose(marker, self.next_restart) {
-            Recovery::Accept => self.resume(None, process),
-            Recovery::Search => self.state = State::Searching(MarkerSearch::default()),
-            Recovery::Keep => self.resume(Some(marker), process),
-        }
     }
 
     fn search(&mut self, mut search: MarkerSearch, input: &mut Input) -> Option<ScanEvent> {

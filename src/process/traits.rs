@@ -1,4 +1,4 @@
-//! What a coding process gives to the decoder and to the encoder.
+//! The interface between a coding process and the decoder or encoder.
 
 use std::ops::Range;
 
@@ -16,14 +16,14 @@ use crate::syntax::{
 /// How much of a frame stays in memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Retention {
-    /// The latest MCU rows only. The frame has one scan, and is used as it passes.
+    /// Only the latest MCU rows. The frame has one scan, whose rows are consumed as they are coded.
     #[default]
     Streamed,
-    /// All of it.
+    /// The whole frame.
     Whole,
 }
 
-/// What a scan is decoded with.
+/// The inputs for starting to decode a scan.
 #[derive(Clone, Copy, Debug)]
 pub struct ScanStart<'a> {
     pub frame: &'a Frame,
@@ -35,37 +35,37 @@ pub struct ScanStart<'a> {
 }
 
 impl<'a> ScanStart<'a> {
-    /// A Huffman table of the scan. Motion JPEG leaves out those of Annex K, so they stand in.
+    /// Returns a Huffman table of the scan. Defaults to the Annex K tables, which Motion JPEG omits.
     pub fn huffman(&self, class: TableClass, slot: u8) -> Result<&'a HuffmanSpec> {
         let spec = self.tables.huffman(class, slot).or(annex_k::huffman(class, slot));
         spec.ok_or(Cause::MissingTable { scan: self.number, kind: class.kind(), slot }.into())
     }
 }
 
-/// Where in a scan some MCUs lie, and the planes that take their samples.
+/// A run of MCUs in one row of a scan, and the planes that receive their samples.
 #[derive(Debug)]
 pub struct DecodeTarget<'a> {
     pub row: usize,
     pub columns: Range<usize>,
-    /// One for each component of the frame. A DCT process leaves them alone until it is asked to render.
+    /// One for each component of the frame. A DCT process writes them only when it renders.
     pub planes: &'a mut [Plane],
 }
 
-/// How far a call to [`FrameDecoder::decode`] came.
+/// The result of [`FrameDecoder::decode`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Decoded {
     /// MCUs that are complete.
     pub mcus: usize,
-    /// What was wrong with the last of them.
+    /// The fault in the last of these MCUs.
     pub fault: Option<Fault>,
     /// Whether the rest of the restart interval cannot be decoded.
     pub lost: bool,
-    /// Those of an arithmetic coder, which can make any number of them from a bit.
+    /// The decisions of an arithmetic decoder, counted because one bit can yield any number.
     pub decisions: u64,
 }
 
 impl Decoded {
-    /// One MCU, which is a line.
+    /// Reports one MCU that is a whole line.
     pub fn line(fault: Option<Fault>, lost: bool) -> Self {
         Self { mcus: 1, fault, lost, decisions: 0 }
     }
@@ -101,7 +101,7 @@ pub trait FrameDecoder {
         budget: &mut Budget,
     ) -> Result<()>;
 
-    /// Checks a scan's parameters and binds its tables. Faults that it passes over go to `warn`.
+    /// Checks a scan's parameters and binds its tables. Reports recoverable faults to `warn`.
     fn start_scan(
         &mut self,
         start: ScanStart,
@@ -109,12 +109,12 @@ pub trait FrameDecoder {
         budget: &mut Budget,
     ) -> Result<ScanGrid>;
 
-    /// How the data of its scans is stuffed.
+    /// Returns how the scan data is stuffed.
     fn stuffing(&self) -> Stuffing {
         Stuffing::Byte
     }
 
-    /// If an MCU is a whole line, the samples in one.
+    /// Returns the samples per line, if an MCU is a whole line.
     fn line_width(&self) -> Option<usize> {
         None
     }
@@ -129,14 +129,14 @@ pub trait FrameDecoder {
     /// the call must complete at least one MCU. It stops after an MCU that has a fault.
     fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded;
 
-    /// Stands in for MCUs whose data is lost.
+    /// Conceals MCUs whose data is lost.
     fn conceal(&mut self, target: DecodeTarget);
 
-    /// Whether the scans so far have coded all that a complete frame has.
+    /// Whether the scans so far have coded the complete frame.
     fn is_complete(&self) -> bool;
 }
 
-/// What a process encodes from, and into.
+/// The inputs and the output of an encoding process.
 #[derive(Debug)]
 pub struct EncodeContext<'a> {
     pub plan: &'a Plan,
@@ -155,19 +155,20 @@ impl EncodeContext<'_> {
 
     /// Writes the DNL segment that may follow a scan's data.
     pub fn write_scan_trailer(&mut self, scan: usize) -> Result<()> {
-        let is_due = scan == 0 && self.plan.height_follows;
-        if is_due { write_count(marker::DNL, self.plan.frame.height, self.output) } else { Ok(()) }
+        let Plan { frame, height_follows, .. } = self.plan;
+        let has_dnl = scan == 0 && *height_follows;
+        if has_dnl { write_count(marker::DNL, frame.height, self.output) } else { Ok(()) }
     }
 }
 
 /// The encoding half of a coding process. It writes everything from the tables to the last scan.
 pub trait FrameEncoder {
-    /// Checks a plan and prepares for it. Returns how much of the planes it needs kept.
+    /// Checks a plan and prepares for it. Returns how much of the planes must stay in memory.
     fn start(&mut self, plan: &Plan, budget: &mut Budget) -> Result<Retention>;
 
-    /// Takes an MCU row that has just been filled, and writes what it can.
+    /// Encodes an MCU row that has just been filled, and writes what it can.
     ///
-    /// If the height was unknown, the frame has it by the time of a last MCU row that is not full.
+    /// If the height was unknown, the frame has it before a partial last MCU row arrives.
     fn encode_mcu_row(&mut self, mcu_row: usize, context: EncodeContext) -> Result<()>;
 
     /// Writes a bounded part of what is left after the last MCU row.

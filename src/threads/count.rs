@@ -6,12 +6,12 @@ use crate::features::Feature;
 /// The most threads that a handle uses.
 pub const MAX_THREADS: u32 = 256;
 
-/// An amount of work that is worth sharing. It shrinks for the fuzzers, whose pictures are small.
+/// Returns a minimum task size, scaled down when fuzzing so that small images use threads too.
 pub const fn grain(amount: usize) -> usize {
     if cfg!(fuzzing) { amount.div_ceil(1 << 11) } else { amount }
 }
 
-/// Less work than this, in samples, takes about as long as starting a thread for it.
+/// The samples per thread below which starting the thread costs as much as the work.
 const MIN_SAMPLES: usize = grain(1 << 19);
 
 /// Runs `work` on this thread and on up to `extra` others, and returns when all have ended.
@@ -27,7 +27,7 @@ pub struct Threads {
 }
 
 impl Threads {
-    /// `count` threads, or for zero as many as `cores` returns.
+    /// Uses `count` threads, or for zero as many as `cores` returns.
     ///
     /// [`launch_scoped`] aborts if an allocation is refused, and leaves a destructor on the calling thread.
     /// A C program can accept neither, so the C boundary passes its own launcher.
@@ -46,13 +46,13 @@ impl Threads {
         if Feature::THREADS.is_built { self.extra + 1 } else { 1 }
     }
 
-    /// No more than `count` of them, and at least one.
+    /// Limits the thread count to `count`, but keeps at least one.
     #[must_use]
     pub fn at_most(self, count: usize) -> Self {
         Self { extra: self.extra.min(count.saturating_sub(1)), ..self }
     }
 
-    /// As many as are worth starting for a job of `samples` samples.
+    /// Limits the thread count to what a job of `samples` samples can keep busy.
     #[must_use]
     pub fn for_samples(self, samples: usize) -> Self {
         self.at_most(samples / MIN_SAMPLES)
@@ -66,7 +66,7 @@ impl Threads {
     }
 }
 
-/// The [`Launcher`] that the standard library gives.
+/// Implements [`Launcher`] with [`std::thread::scope`].
 pub fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
     std::thread::scope(|scope| {
         let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
@@ -80,7 +80,7 @@ pub fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
     });
 }
 
-/// The number of cores, as the standard library counts them.
+/// Returns the number of cores that the standard library reports.
 #[must_use]
 pub fn available_cores() -> u32 {
     std::thread::available_parallelism()

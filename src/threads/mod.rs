@@ -1,8 +1,8 @@
-//! Work on several threads, none of which outlives the call that started it.
+//! Multithreading. No thread outlives the call that started it.
 //!
-//! Threads only ever speed up what one thread would do. Work that fails on them, for bad data or for
-//! want of memory, is left to the serial code, which alone reports faults. So no result depends on
-//! their number.
+//! Threads only speed up what one thread would do. Work that fails on them, from bad data or lack
+//! of memory, is redone by the serial code, which alone reports faults. So no result depends on the
+//! thread count.
 mod count;
 mod pending_queue;
 mod sequencer;

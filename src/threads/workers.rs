@@ -8,9 +8,9 @@ use crate::limits::{Budget, Limits};
 
 /// The state of one thread, with its own share of the handle's memory.
 #[derive(Debug, Default)]
-pub struct Worker<T> {
-    pub state: T,
-    pub budget: Budget,
+struct Worker<T> {
+    state: T,
+    budget: Budget,
 }
 
 /// The workers of one kind of job. They keep their memory from call to call.
@@ -22,7 +22,7 @@ pub struct Workers<T> {
 impl<T: Default + Send> Workers<T> {
     /// Runs `job` on each of `threads`, of which this is one, and waits for them.
     ///
-    /// Any number of them may fail to start, so each must take work until none is left.
+    /// Any of the other threads may fail to start, so `job` must take work until none is left.
     pub fn run(
         &mut self,
         threads: Threads,
@@ -43,7 +43,7 @@ impl<T: Default + Send> Workers<T> {
         });
     }
 
-    /// Shares `tasks` among `threads`. Returns whether all were done without an error.
+    /// Hands out `tasks` in order until one fails. Returns whether all succeeded.
     pub fn for_each<Task>(
         &mut self,
         threads: Threads,
@@ -63,7 +63,7 @@ impl<T: Default + Send> Workers<T> {
         lock(&tasks).as_mut().is_some_and(|left| left.next().is_none())
     }
 
-    /// Has threads do `tasks`, each of which `make`s something and then, in their order, `keep`s it.
+    /// Runs `make` for each of `tasks` tasks in parallel, and `keep` for each in task order.
     ///
     /// Returns how many were kept. A failure to make ends the work early, and a failure to keep is an error.
     pub fn in_order(
@@ -79,8 +79,9 @@ impl<T: Default + Send> Workers<T> {
             let ticket = sequencer.ticket(task);
             make(state, budget, task)?;
             let mut guard = ticket.wait().ok_or(Cause::Cancelled)?;
-            guard.1 = (guard.0)(state, task);
-            guard.1.map(|()| guard.pass())
+            let (keep, result) = &mut *guard.handoff;
+            *result = keep(state, task);
+            (*result).map(|()| guard.pass())
         });
         let ((_, result), kept) = sequencer.into_handoff();
         result.map(|()| kept)

@@ -1,4 +1,4 @@
-//! What the processes with arithmetic coding share: statistics, the model of a value, and resuming.
+//! Code shared by the arithmetic-coded processes: statistics, value coding, and suspension.
 
 mod reader;
 mod statistics;

@@ -11,22 +11,23 @@ use crate::process::{Decoded, ScanStart};
 
 /// The coder and the statistics of one scan.
 ///
-/// An MCU that runs past the staged bytes has spoiled the statistics, and copying them for every MCU
-/// would cost more than decoding. So they are copied for a batch, and if one of its MCUs runs over,
-/// those before it are decoded again. Batches shrink toward the end of the bytes, which makes that cheap.
+/// An MCU that runs past the staged bytes has corrupted the statistics, and saving them for every
+/// MCU would cost more than decoding. So they are saved once per batch, and if an MCU runs over,
+/// the batch is decoded again up to it. Batches shrink toward the end of the bytes, so that is
+/// cheap.
 #[derive(Debug, Default)]
 pub struct ArithmeticReader {
     registers: Registers,
     areas: Vec<Area>,
     saved: Vec<Area>,
-    /// More bytes than most MCUs take.
+    /// A generous estimate of the bytes in an MCU, which sizes the batches.
     mcu_bytes: usize,
 }
 
 impl ArithmeticReader {
     pub fn start(&mut self, start: ScanStart, budget: &mut Budget) -> Result<[Binding; 4]> {
         let ScanStart { frame, scan, tables, .. } = start;
-        let bindings = statistics::bind(&mut self.areas, (frame.mode, scan), tables, budget)?;
+        let bindings = statistics::bind(&mut self.areas, frame.mode, scan, tables, budget)?;
         self.saved.clear();
         budget.extend(&mut self.saved, &self.areas)?;
         self.mcu_bytes = scan.mcu_units(frame) * 2 * frame.unit_size();
@@ -38,10 +39,10 @@ impl ArithmeticReader {
         self.areas.fill(Area::default());
     }
 
-    /// Has `mcu` decode each column, with the `state` that one MCU leaves for the next.
+    /// Calls `mcu` to decode each column. `state` carries over from one MCU to the next.
     ///
-    /// `mcu` must store nothing that it read while the coder [was starved](QmDecoder::is_starved) where
-    /// it could be seen, and must give the same result when it is run over its own.
+    /// `mcu` must not output anything that it read while the coder
+    /// [was starved](QmDecoder::is_starved), and must be idempotent.
     #[inline(always)]
     pub fn decode<S: Copy>(
         &mut self,
@@ -62,6 +63,7 @@ impl ArithmeticReader {
             while column < last && fault.is_none() {
                 let flaw = mcu(&mut coder, &mut self.areas, &mut next, column);
                 if coder.is_starved() {
+                    debug_assert!(buffer.terminator().is_none(), "the statistics were saved");
                     self.areas.copy_from_slice(&self.saved);
                     end = column;
                     continue 'batches;
@@ -80,7 +82,7 @@ impl ArithmeticReader {
             first = column;
             *state = next;
         }
-        // Unlike Huffman codes, an arithmetic decoder never falls back into step.
+        // Unlike a Huffman decoder, an arithmetic decoder never resynchronizes.
         Decoded { mcus: first - columns.start, fault, lost: fault.is_some(), decisions }
     }
 }

@@ -35,20 +35,21 @@ impl IndexMut<usize> for Area {
     }
 }
 
-/// What one component of a scan is coded with.
+/// The statistics areas and conditioning of one component of a scan.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Binding {
-    /// The places of its areas among those of the scan.
+    /// Indices into the scan's areas.
     pub dc_area: usize,
     pub ac_area: usize,
-    /// The bounds of its DC table, and the split of its AC table.
+    /// The bounds L and U of its DC table, and Kx of its AC table.
     pub conditioning: Conditioning,
 }
 
 /// Makes one area for each table that a scan uses, and binds the scan's components to them.
 pub(super) fn bind(
     areas: &mut Vec<Area>,
-    (mode, scan): (Mode, &Scan),
+    mode: Mode,
+    scan: &Scan,
     tables: &Tables,
     budget: &mut Budget,
 ) -> Result<[Binding; 4]> {
@@ -60,11 +61,11 @@ pub(super) fn bind(
             value: slot.into(),
             clause: "T.81 B.2.3",
         })?;
-        let place = used.iter().position(|&table| table == (class, slot)).unwrap_or_else(|| {
+        let index = used.iter().position(|&table| table == (class, slot)).unwrap_or_else(|| {
             used.push((class, slot));
             used.len() - 1
         });
-        Result::<_>::Ok((place, conditioning))
+        Result::<_>::Ok((index, conditioning))
     };
     let (dc, ac) = scan.uses_tables(mode);
     for (binding, component) in bindings.iter_mut().zip(&scan.components) {
@@ -72,8 +73,8 @@ pub(super) fn bind(
             (binding.dc_area, binding.conditioning) = area(TableClass::Dc, component.dc_table)?;
         }
         if ac {
-            let (place, conditioning) = area(TableClass::Ac, component.ac_table)?;
-            binding.ac_area = place;
+            let (index, conditioning) = area(TableClass::Ac, component.ac_table)?;
+            binding.ac_area = index;
             binding.conditioning.ac_split = conditioning.ac_split;
         }
     }

@@ -5,7 +5,7 @@ use crate::entropy::Flaw;
 use crate::entropy::qm::{QmCursor, QmDecoder};
 use crate::syntax::Conditioning;
 
-/// From each bin for a magnitude's category to the bin for its bits.
+/// The distance from a magnitude category bin (Xn) to the bin for its bits (Mn).
 const CATEGORIES: usize = 14;
 
 /// One of the five kinds of difference that condition later ones (F.1.4.4.1.2).
@@ -22,7 +22,7 @@ impl Class {
         Self(class * u8::from(magnitude > lower / 2))
     }
 
-    /// Zero, small positive, small negative, large positive and large negative, counted from zero.
+    /// Returns 0 to 4 for zero, small positive, small negative, large positive and large negative.
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0.into()
@@ -50,7 +50,8 @@ impl DifferenceBins {
     }
 }
 
-/// Reads a magnitude that is not zero, with the bins that tell whether it passes 1, 2 and 4.
+/// Reads a nonzero magnitude: its category in unary, then its low bits. The three bins decide
+/// whether it exceeds 1, 2 and 4.
 #[inline(always)]
 pub fn read_magnitude(
     coder: &mut QmDecoder,
@@ -80,7 +81,7 @@ pub fn read_magnitude(
     bits + 1
 }
 
-/// The mirror of [`read_magnitude`], for 1 to 32768.
+/// Writes a magnitude from 1 to 32768, as [`read_magnitude`] reads it.
 #[inline(always)]
 pub fn write_magnitude(
     coder: &mut QmCursor,
@@ -88,6 +89,7 @@ pub fn write_magnitude(
     [one, two, four]: [usize; 3],
     magnitude: u16,
 ) {
+    debug_assert_ne!(magnitude, 0, "the caller codes zero");
     coder.encode(&mut area[one], magnitude > 1);
     if magnitude <= 1 {
         return;

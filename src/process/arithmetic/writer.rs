@@ -1,4 +1,4 @@
-//! The way from a scan's decisions to its bytes.
+//! The output side of an arithmetic-coded scan.
 
 use super::{Area, Binding, statistics};
 use crate::entropy::qm::{QmCursor, QmEncoder};
@@ -21,8 +21,8 @@ impl ArithmeticWriter {
         self.scan = scan;
         context.write_scan_header(scan)?;
         let EncodeContext { plan, output, .. } = context;
-        let scan = (plan.frame.mode, &plan.scans[scan]);
-        statistics::bind(&mut self.areas, scan, &plan.tables, &mut output.budget)
+        let (mode, scan) = (plan.frame.mode, &plan.scans[scan]);
+        statistics::bind(&mut self.areas, mode, scan, &plan.tables, &mut output.budget)
     }
 
     /// Lends the coder, which must be [closed](QmCursor::close), and the statistics.
@@ -31,14 +31,13 @@ impl ArithmeticWriter {
         (self.coder.cursor(output), &mut self.areas)
     }
 
-    /// Ends a restart interval with the marker that has this number.
+    /// Ends a restart interval with marker RST`number`.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
         self.areas.fill(Area::default());
         self.coder.finish(output)?;
         output.marker(marker::RST0 + number % 8)
     }
 
-    /// Ends the scan.
     pub fn finish(&mut self, context: &mut EncodeContext) -> Result<()> {
         self.coder.finish(context.output)?;
         context.write_scan_trailer(self.scan)

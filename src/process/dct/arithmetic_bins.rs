@@ -1,8 +1,8 @@
-//! Which bin of a statistics area each decision about a block uses (T.81 Tables F.4, F.5 and G.2).
+//! The bin of a statistics area for each decision about a block (T.81 Tables F.4, F.5 and G.2).
 
 use crate::process::arithmetic::{Class, DifferenceBins};
 
-/// The bins for a DC difference, after one of this class.
+/// Returns the bins for a DC difference whose predecessor was of class `earlier`.
 #[inline(always)]
 pub fn dc(earlier: Class) -> DifferenceBins {
     DifferenceBins { zero: 4 * earlier.index(), categories: 4 * Class::COUNT }
@@ -32,7 +32,7 @@ pub fn correction(position: usize) -> usize {
     3 * position + 2
 }
 
-/// SP, X1 and X2. The first two are one bin, and the last depends on the split between low and high frequencies.
+/// SP, X1 and X2. The first two share a bin. X2 depends on which side of `split` (Kx) the position is.
 #[inline(always)]
 pub fn magnitude(position: usize, split: u8) -> [usize; 3] {
     let categories = 3 * 64 + if position <= split.into() { 0 } else { 28 };

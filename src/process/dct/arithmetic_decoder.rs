@@ -1,4 +1,8 @@
-//! The blocks of an arithmetic-coded scan (T.81 F.2.4, G.2).
+//! The MCU loop of an arithmetic-coded scan (T.81 F.2.4, G.2).
+//!
+//! A coefficient is a sequence of binary decisions, each with an adaptive probability estimate (a
+//! bin). [`ArithmeticReader`] may decode an MCU twice, so a block is decoded into a copy, which is
+//! stored only if the coder did not run out of data, and decoding it again changes nothing.
 
 use std::ops::Range;
 
@@ -26,9 +30,8 @@ pub struct ArithmeticDecoder {
     reader: ArithmeticReader,
     simd: Option<SimdLevel>,
     model: Model,
-    predictions: Predictions,
-    /// Zero until it is changed.
-    scale: ScaleCode,
+    /// With the current quantizer scale (T.84 C.6), which is zero before the first change.
+    state: (Predictions, ScaleCode),
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,18 +61,20 @@ impl ArithmeticDecoder {
 
     pub fn restart(&mut self) {
         self.reader.restart();
-        (self.predictions, self.scale) = Default::default();
+        self.state = Default::default();
     }
 
     pub fn decode(
         &mut self,
         buffer: &mut ScanBuffer,
         units: &[Unit],
-        (mut row, mut scales): (McuRow, Option<McuRow<ScaleCode>>),
+        mut row: McuRow,
+        mut scales: Option<McuRow<ScaleCode>>,
         columns: Range<usize>,
     ) -> Decoded {
-        let mut state = (self.predictions, self.scale);
+        let mut state = self.state;
         let Self { reader, simd, model, .. } = self;
+        debug_assert!(model.band[0] <= model.band[1] && model.band[1] < 64);
         let decoded = dispatch!(simd.unwrap_or(SimdLevel::Scalar).for_entropy_coding(), isa => reader.decode(
             buffer,
             &mut state,
@@ -78,18 +83,17 @@ impl ArithmeticDecoder {
             |coder, areas, (predictions, scale), column| {
                 let mut flaw = Flaw::None;
                 for unit in units {
-                    let (slot, home) = (unit.slot % 4, &mut row[unit.slot % 4][unit.index(column)]);
-                    let mut block = if model.kind == ScanKind::Sequential { [0; 64] } else { *home };
+                    let (slot, stored) = (unit.slot % 4, &mut row[unit.slot % 4][unit.index(column)]);
+                    let mut block = if model.kind == ScanKind::Sequential { [0; 64] } else { *stored };
                     if scales.is_some() && flaw == Flaw::None {
                         let area = &mut areas[model.bindings[slot].dc_area];
                         flaw = read_scale(coder, &mut area[bins::scale_change(slot)], scale);
                     }
                     if flaw == Flaw::None {
-                        let state = (&model.bindings[slot], &mut predictions[slot]);
-                        flaw = model.read_block(isa, coder, areas, state, &mut block);
+                        flaw = model.read_block(isa, coder, areas, slot, predictions, &mut block);
                     }
                     if !coder.is_starved() {
-                        *home = block;
+                        *stored = block;
                         if let Some(scales) = &mut scales {
                             scales[slot][unit.index(column)] = *scale;
                         }
@@ -98,7 +102,7 @@ impl ArithmeticDecoder {
                 flaw
             },
         ));
-        (self.predictions, self.scale) = state;
+        self.state = state;
         decoded
     }
 }
@@ -110,9 +114,11 @@ impl Model {
         isa: Option<I>,
         coder: &mut QmDecoder,
         areas: &mut [Area],
-        (binding, (dc, class)): (&Binding, &mut (i16, Class)),
+        slot: usize,
+        predictions: &mut Predictions,
         block: &mut Block,
     ) -> Flaw {
+        let (binding, (dc, class)) = (&self.bindings[slot], &mut predictions[slot]);
         let (bounds, mut flaw) = (binding.conditioning, Flaw::None);
         if self.kind.starts_blocks() {
             let (area, difference) = (&mut areas[binding.dc_area], bins::dc(*class));
@@ -126,7 +132,7 @@ impl Model {
         }
         match self.kind {
             ScanKind::DcFirst => {}
-            ScanKind::DcRefinement => block[0] |= i16::from(read_even(coder)) << self.low_bit,
+            ScanKind::DcRefinement => block[0] |= i16::from(read_fixed(coder)) << self.low_bit,
             ScanKind::Sequential | ScanKind::AcFirst => {
                 return self.read_band(coder, &mut areas[binding.ac_area], bounds.ac_split, block);
             }
@@ -137,7 +143,7 @@ impl Model {
         Flaw::None
     }
 
-    /// Figure F.20.
+    /// Decodes the AC coefficients of a block's band (Figure F.20).
     #[inline(always)]
     fn read_band(
         &self,
@@ -154,7 +160,7 @@ impl Model {
                 }
                 position += 1;
             }
-            let is_negative = read_even(coder);
+            let is_negative = read_fixed(coder);
             let magnitude =
                 read_magnitude(coder, area, bins::magnitude(position, split), &mut flaw);
             if flaw != Flaw::None {
@@ -166,7 +172,8 @@ impl Model {
         flaw
     }
 
-    /// The mirror of Figure G.10. It looks only at higher bits than it sets, so it can be run twice.
+    /// Decodes one more bit of a band (inverse of Figure G.10). Reads only higher bits, so it is
+    /// idempotent.
     #[inline(always)]
     fn refine_band<I: Isa>(
         &self,
@@ -176,6 +183,7 @@ impl Model {
         block: &mut Block,
     ) -> Flaw {
         let ([mut position, last], low_bit) = (self.band, self.low_bit % 16);
+        // The coefficients that earlier scans made nonzero. The band cannot end before the last.
         let known = !masks::equal(isa, &masks::magnitudes(isa, block, low_bit + 1), 0);
         let known = known & u64::MAX >> (63 - last);
         while position <= last
@@ -189,7 +197,7 @@ impl Model {
                     break;
                 }
                 if coder.decode(&mut area[bins::zero(position)]) {
-                    *value = signed(1 << low_bit, read_even(coder));
+                    *value = signed(1 << low_bit, read_fixed(coder));
                     break;
                 }
                 if position >= last {
@@ -203,7 +211,7 @@ impl Model {
     }
 }
 
-/// T.84 Figure C.1.
+/// Decodes an optional change of the quantizer scale (T.84 Figure C.1).
 #[inline(always)]
 fn read_scale(coder: &mut QmDecoder, change: &mut Estimate, scale: &mut ScaleCode) -> Flaw {
     if !coder.decode(change) {
@@ -211,14 +219,14 @@ fn read_scale(coder: &mut QmDecoder, change: &mut Estimate, scale: &mut ScaleCod
     }
     *scale = 0;
     for _ in 0..ScaleTable::CODE_BITS {
-        *scale = *scale << 1 | u8::from(read_even(coder));
+        *scale = *scale << 1 | u8::from(read_fixed(coder));
     }
     if *scale == 0 { Flaw::Code } else { Flaw::None }
 }
 
-/// Reads a decision whose estimate never changes.
+/// Decodes a decision with the fixed probability of one half.
 #[inline(always)]
-fn read_even(coder: &mut QmDecoder) -> bool {
+fn read_fixed(coder: &mut QmDecoder) -> bool {
     coder.decode(&mut Estimate::default())
 }
 

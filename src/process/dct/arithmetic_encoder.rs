@@ -1,4 +1,4 @@
-//! The decisions of an arithmetic-coded scan (T.81 F.1.4, G.1.3).
+//! The MCU loop of an arithmetic-coded scan (T.81 F.1.4, G.1.3).
 
 use std::ops::Range;
 
@@ -28,28 +28,31 @@ pub struct ArithmeticEncoder {
 struct Model {
     kind: ScanKind,
     bindings: [Binding; 4],
-    /// The AC positions.
+    /// A mask of the band's AC positions, in zigzag order.
     band: u64,
     low_bit: u32,
     /// All ones, or zero in a differential frame, which codes each DC as it is (J.1.3.1).
     prediction_mask: i16,
     /// For each component, its latest DC value and the class of its latest difference.
     predictions: [(i16, Class); 4],
-    /// The scale in force, and the one that each restart interval starts with.
-    scales: [ScaleCode; 2],
+    /// The current scale, and the one that each restart interval starts with.
+    scale: ScaleCode,
+    initial_scale: ScaleCode,
 }
 
 impl ArithmeticEncoder {
     pub fn start(&mut self, index: usize, context: &mut EncodeContext) -> Result<()> {
         let bindings = self.writer.start(index, context)?;
         let (frame, scan) = (&context.plan.frame, &context.plan.scans[index]);
+        let scale = context.plan.tables.scale_table.map_or(0, ScaleTable::unit_code);
         self.model = Model {
             kind: ScanKind::of(frame.mode, scan),
             bindings,
             band: masks::band(scan.start, scan.end) & !1,
             low_bit: scan.low_bit.into(),
             prediction_mask: -i16::from(!frame.differential),
-            scales: [context.plan.tables.scale_table.map_or(0, ScaleTable::unit_code); 2],
+            scale,
+            initial_scale: scale,
             ..Model::default()
         };
         Ok(())
@@ -67,42 +70,38 @@ impl ArithmeticEncoder {
             let (mut coder, areas) = self.writer.open(output);
             for column in columns {
                 for unit in units {
-                    let block = &row[unit.slot % 4][unit.index(column)];
+                    let slot = unit.slot % 4;
+                    let block = &row[slot][unit.index(column)];
                     if let Some(code) = unit.scale(scales, column) {
-                        self.model.write_scale(&mut coder, areas, unit.slot % 4, code);
+                        let area = &mut areas[self.model.bindings[slot].dc_area];
+                        self.model.write_scale(&mut coder, &mut area[bins::scale_change(slot)], code);
                     }
-                    self.model.write_block(isa, &mut coder, areas, unit.slot % 4, block);
+                    self.model.write_block(isa, &mut coder, areas, slot, block);
                 }
             }
             coder.close()
         })
     }
 
-    /// Ends a restart interval with the marker that has this number.
+    /// Ends a restart interval with marker RST`number`.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
         self.model.predictions = Default::default();
-        self.model.scales[0] = self.model.scales[1];
+        self.model.scale = self.model.initial_scale;
         self.writer.restart(number, output)
     }
 
-    /// After the last MCU, ends the scan, for which one step is always enough.
+    /// Ends the scan after the last MCU. One step always suffices.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         self.writer.finish(context).map(|()| true)
     }
 }
 
 impl Model {
-    /// The mirror of T.84 Figure C.1.
+    /// Encodes an optional change of the quantizer scale (inverse of T.84 Figure C.1).
     #[inline(always)]
-    fn write_scale(
-        &mut self,
-        coder: &mut QmCursor,
-        areas: &mut [Area],
-        slot: usize,
-        code: ScaleCode,
-    ) {
-        let changes = std::mem::replace(&mut self.scales[0], code) != code;
-        coder.encode(&mut areas[self.bindings[slot].dc_area][bins::scale_change(slot)], changes);
+    fn write_scale(&mut self, coder: &mut QmCursor, change: &mut Estimate, code: ScaleCode) {
+        let changes = std::mem::replace(&mut self.scale, code) != code;
+        coder.encode(change, changes);
         for bit in (0..if changes { ScaleTable::CODE_BITS } else { 0 }).rev() {
             coder.encode(&mut Estimate::default(), code >> bit & 1 != 0);
         }
@@ -117,8 +116,8 @@ impl Model {
         slot: usize,
         block: &Block,
     ) {
-        let (Binding { dc_area, ac_area, conditioning }, dc) =
-            (self.bindings[slot], block[0] >> self.low_bit);
+        let Binding { dc_area, ac_area, conditioning } = self.bindings[slot];
+        let dc = block[0] >> self.low_bit;
         if self.kind.starts_blocks() {
             let (prediction, class) = self.predictions[slot];
             let difference = dc.wrapping_sub(prediction & self.prediction_mask);
@@ -139,7 +138,11 @@ impl Model {
         }
     }
 
-    /// Figure F.5, or for a scan that refines, Figure G.10.
+    /// Encodes a band (Figure F.5), or with `REFINES` one more bit of it (Figure G.10).
+    ///
+    /// It walks the mask of nonzero coefficients. For each it codes "not end of block", the zeros
+    /// before it, and its value. No end of block is coded while a coefficient that is `known` to be
+    /// nonzero from earlier scans lies ahead.
     #[inline(always)]
     fn write_band<I: Isa, const REFINES: bool>(
         &self,
@@ -150,12 +153,13 @@ impl Model {
         block: &Block,
     ) {
         let magnitudes = masks::magnitudes(isa, block, self.low_bit);
-        let mut left = !masks::equal(isa, &magnitudes, 0) & self.band;
-        let known = if REFINES { left & !masks::equal(isa, &magnitudes, 1) } else { 0 };
+        let mut nonzero = !masks::equal(isa, &magnitudes, 0) & self.band;
+        let known = if REFINES { nonzero & !masks::equal(isa, &magnitudes, 1) } else { 0 };
         let mut next = self.band.trailing_zeros() as usize;
-        while left != 0 {
-            let position = left.trailing_zeros() as usize;
-            if known & left == 0 {
+        while nonzero != 0 {
+            let position = nonzero.trailing_zeros() as usize;
+            debug_assert!(0 < next && next <= position, "AC positions only, in rising order");
+            if known & nonzero == 0 {
                 coder.encode(&mut area[bins::end_of_band(next)], false);
             }
             for passed in next..position {
@@ -171,7 +175,7 @@ impl Model {
                     write_magnitude(coder, area, bins::magnitude(position, split), magnitude);
                 }
             }
-            left = left & (left - 1);
+            nonzero &= nonzero - 1;
             next = position + 1;
         }
         if next + (self.band.leading_zeros() as usize) < 64 {

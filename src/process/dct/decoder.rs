@@ -1,12 +1,12 @@
-//! From the scans of a DCT frame to its coefficients.
+//! Decodes the scans of a DCT frame into coefficients.
 
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
 use super::arithmetic_decoder::ArithmeticDecoder;
-use super::huffman_decoder::HuffmanDecoder;
-use super::mcu::{McuLayout, McuRow, mcu_row_bytes, padded_columns};
+use super::huffman_decoder::{HuffmanDecoder, State};
+use super::mcu::{McuLayout, McuRow, Unit, clear_mcu, mcu_row_bytes, padded_columns};
 use super::quantized::ScalePlane;
 use super::{Precisions, Quantized, ScanKind};
 use crate::entropy::ScanBuffer;
@@ -25,7 +25,7 @@ pub struct CodedComponent {
     /// The table that was in force at its first scan.
     pub quant_table: Option<QuantTable>,
     pub precisions: Precisions,
-    /// The precisions before its latest scan, which hold where that scan has not reached.
+    /// The precisions before its latest scan. They apply to the rows that this scan has not reached.
     pub earlier_precisions: Precisions,
     /// Whether any scan has filled its blocks, rather than a patch.
     has_blocks: bool,
@@ -42,13 +42,13 @@ struct Patch {
 /// Decodes sequential and progressive scans.
 #[derive(Debug, Default)]
 pub struct DctDecoder {
-    components: Vec<CodedComponent>,
+    pub(super) components: Vec<CodedComponent>,
     count: usize,
-    /// The first `patch_count` are in use, and the present scan may fill some in place of the components.
+    /// The first `patch_count` are in use. With `fills_patches`, the current scan decodes into them.
     patches: Vec<Patch>,
     patch_count: usize,
     fills_patches: bool,
-    /// With a table, each component has a plane of scales, and after those each patch.
+    /// With a table, `scales` has one plane for each component, then one for each patch.
     scale_table: Option<ScaleTable>,
     scales: Vec<ScalePlane>,
     has_regions: bool,
@@ -56,7 +56,7 @@ pub struct DctDecoder {
     layout: McuLayout,
     rows_per_mcu_row: usize,
     /// The last MCU row for which the latest scan had data.
-    reached_mcu_row: usize,
+    pub(super) reached_mcu_row: usize,
     /// The scan codes a band a second time, so an MCU could not be undone by clearing it.
     repeats_band: bool,
     entropy: Entropy,
@@ -74,54 +74,57 @@ impl DctDecoder {
         Feature::T84.is_built && (self.scale_table.is_some() || self.has_regions)
     }
 
-    /// Whether the components' blocks and steps say all that there is to say.
+    /// Whether the blocks and quantization tables describe the image, with no scales or patches.
     pub fn is_plain(&self) -> bool {
         self.scale_table.is_none() && self.patch_count == 0
     }
 
-    /// The blocks of a component.
+    /// Returns the blocks of component `index`.
     pub fn quantized(&self, frame: &Frame, index: usize) -> Quantized<'_> {
         let extent = [[0; 2], frame.component_size(index).into()];
-        self.view((index, index), &self.components[index].blocks, extent)
+        self.view(index, index, &self.components[index].blocks, extent)
     }
 
-    /// Those that lie over them.
+    /// Returns the patches that overlay component `index`.
     pub fn patches(&self, index: usize) -> impl Iterator<Item = Quantized<'_>> {
         let count = if Feature::T84.is_built { self.patch_count } else { 0 };
         let patches = (self.count..).zip(&self.patches[..count]);
-        let own = patches.filter(move |(_, patch)| patch.component == index);
-        own.map(move |(scales, patch)| self.view((index, scales), &patch.blocks, patch.extent))
+        let matching = patches.filter(move |(_, patch)| patch.component == index);
+        matching.map(move |(scales, patch)| self.view(index, scales, &patch.blocks, patch.extent))
     }
 
     fn view<'a>(
         &'a self,
-        (component, scales): (usize, usize),
+        component: usize,
+        scales: usize,
         blocks: &'a BlockPlane,
         extent: [[usize; 2]; 2],
     ) -> Quantized<'a> {
         let quant_table = self.components[component].quant_table.as_ref().unwrap_or(&[0; 64]);
-        let scales = self
-            .scale_table
-            .filter(|_| Feature::T84.is_built)
-            .map(|table| (table, &self.scales[scales]));
+        let table = self.scale_table.filter(|_| Feature::T84.is_built);
+        let scales = table.map(|table| (table, &self.scales[scales]));
         Quantized { blocks, quant_table, scales, extent }
     }
 
-    /// The blocks of some MCUs of the present scan, each with the column of its MCU.
+    /// Yields the blocks of `columns` in `row` of the current scan, each with its MCU's column.
     pub fn scanned(
         &mut self,
         row: usize,
         columns: Range<usize>,
     ) -> impl Iterator<Item = (usize, &Block)> {
-        let Self { layout, components, patches, fills_patches, .. } = self;
-        let row = blocks(layout, components, patches, *fills_patches, row).map(|blocks| &*blocks);
-        let units = &layout.units;
+        let (units, row) = self.row_mut(row);
+        let row = row.map(|blocks| &*blocks);
         columns.flat_map(move |column| {
             units.iter().map(move |unit| (column, &row[unit.slot][unit.index(column)]))
         })
     }
 
-    /// Finds the scan its place, and gives new blocks their scales.
+    fn row_mut(&mut self, row: usize) -> (&[Unit], McuRow<'_>) {
+        let Self { layout, components, patches, fills_patches, .. } = self;
+        (&layout.units, blocks(layout, components, patches, *fills_patches, row))
+    }
+
+    /// Chooses whether the scan fills components or patches, and allocates scales for new blocks.
     fn lay_out(&mut self, start: ScanStart, grid: ScanGrid, budget: &mut Budget) -> Result<()> {
         let ScanStart { frame, scan, tables, .. } = start;
         self.rows_per_mcu_row = grid.rows_per_mcu_row;
@@ -137,9 +140,10 @@ impl DctDecoder {
             }
         }
         self.has_regions |= scan.region.is_some();
-        let has_blocks = scan.components.iter().any(|own| self.components[own.index].has_blocks);
-        let has_patch = scan.components.iter().any(|own| {
-            self.patches(own.index).any(|patch| patch.extent == scan.extent(frame, own.index))
+        let indices = || scan.components.iter().map(|component| component.index);
+        let has_blocks = indices().any(|index| self.components[index].has_blocks);
+        let has_patch = indices().any(|index| {
+            self.patches(index).any(|patch| patch.extent == scan.extent(frame, index))
         });
         if !has_patch && !self.kind.starts_blocks() && self.meets_patch(frame, scan) {
             let what = "refining a part of a component's region whose edges cut through MCUs";
@@ -151,46 +155,38 @@ impl DctDecoder {
             Some(region) if !has_blocks || has_patch || self.kind.starts_blocks() => {
                 let part = Frame { width: region.width, height: region.height, ..frame.clone() };
                 let mut planes = ArrayVec::<_, 4>::new();
-                for own in &scan.components {
-                    planes.push(self.find_patch(
-                        &part,
-                        own.index,
-                        scan.extent(frame, own.index),
-                        budget,
-                    )?);
+                for index in indices() {
+                    let extent = scan.extent(frame, index);
+                    planes.push(self.find_patch(&part, index, extent, budget)?);
                 }
-                self.layout =
-                    McuLayout::apart(frame, scan, &planes, |index| padded_columns(&part, index));
+                let columns = |index| padded_columns(&part, index);
+                self.layout = McuLayout::with_columns(frame, scan, columns);
+                self.layout.redirect_to_patches(&planes);
                 self.fills_patches = true;
             }
             Some(region) if frame.whole_mcus(region).corner() != region.corner() => {
-                return Err(Cause::Malformed(
-                    "the region of a progressive refinement does not start at an MCU",
-                )
-                .into());
+                let what = "the region of a progressive refinement does not start at an MCU";
+                return Err(Cause::Malformed(what).into());
             }
             _ => {
-                scan.components.iter().for_each(|own| self.components[own.index].has_blocks = true);
+                indices().for_each(|index| self.components[index].has_blocks = true);
                 self.layout = McuLayout::new(frame, scan);
             }
         }
         Ok(())
     }
 
-    /// Whether a scan has any sample of a patch.
+    /// Whether a scan overlaps any patch.
     fn meets_patch(&self, frame: &Frame, scan: &Scan) -> bool {
-        scan.components.iter().any(|own| {
-            let [origin, size] = scan.extent(frame, own.index);
-            self.patches(own.index).any(|Quantized { extent: [start, len], .. }| {
-                (0..2).all(|axis| {
-                    origin[axis] < start[axis] + len[axis]
-                        && start[axis] < origin[axis] + size[axis]
-                })
+        scan.components.iter().any(|component| {
+            let [origin, size] = scan.extent(frame, component.index);
+            self.patches(component.index).any(|Quantized { extent: [start, len], .. }| {
+                (0..2).all(|i| origin[i] < start[i] + len[i] && start[i] < origin[i] + size[i])
             })
         })
     }
 
-    /// The number of a component's patch in this place, which is made as for a frame of its own if there is none.
+    /// Returns the index of a component's patch at `extent`. A new patch is sized for the frame `part`.
     fn find_patch(
         &mut self,
         part: &Frame,
@@ -198,12 +194,10 @@ impl DctDecoder {
         extent: [[usize; 2]; 2],
         budget: &mut Budget,
     ) -> Result<usize> {
-        let size = [
-            padded_columns(part, component),
-            part.mcu_rows() * part.components[component].sampling.vertical(),
-        ];
-        let is_same = |own: &Patch| {
-            (own.component, own.extent, [own.blocks.columns(), own.blocks.held_rows()])
+        let rows = part.mcu_rows() * part.components[component].sampling.vertical();
+        let size = [padded_columns(part, component), rows];
+        let is_same = |patch: &Patch| {
+            (patch.component, patch.extent, [patch.blocks.columns(), patch.blocks.held_rows()])
                 == (component, extent, size)
         };
         let number = self.patch_count;
@@ -228,25 +222,15 @@ impl DctDecoder {
         self.scales[number].reshape(size[0], size[1], budget)
     }
 
-    pub(super) fn components_mut(&mut self) -> &mut [CodedComponent] {
-        &mut self.components[..self.count]
-    }
-
-    /// The coder of a sequential Huffman-coded scan.
+    /// Returns the entropy decoder, if the scan is sequential, Huffman-coded and uses no T.84 extension.
     pub(super) fn sequential_coder(&mut self) -> Option<&mut HuffmanDecoder> {
-        let suits = self.kind == ScanKind::Sequential
-            && self.entropy == Entropy::Huffman
-            && !self.is_extended();
-        suits.then_some(&mut self.huffman)
+        let is_huffman = self.kind == ScanKind::Sequential && self.entropy == Entropy::Huffman;
+        (is_huffman && !self.is_extended()).then_some(&mut self.huffman)
     }
 
-    /// Notes that others have decoded all of the present scan.
+    /// Records that worker threads have decoded all of the current scan.
     pub fn note_whole_scan(&mut self) {
         self.reached_mcu_row = usize::MAX;
-    }
-
-    pub(super) fn reached_mcu_row(&self) -> usize {
-        self.reached_mcu_row
     }
 
     /// Binds each component's quantization table, and records what the scan adds to it.
@@ -255,9 +239,7 @@ impl DctDecoder {
         self.repeats_band = false;
         if start.number == 2 {
             // Where a later scan is cut short, libjpeg-turbo does not smooth what only the first scan had.
-            self.components
-                .iter_mut()
-                .for_each(|component| component.earlier_precisions = Precisions::COMPLETE);
+            self.components.iter_mut().for_each(|c| c.earlier_precisions = Precisions::COMPLETE);
         }
         for index in scan.components.iter().map(|component| component.index) {
             let component = &mut self.components[index];
@@ -265,11 +247,8 @@ impl DctDecoder {
                 let slot = frame.components[index].quant_table;
                 let missing =
                     Cause::MissingTable { scan: start.number, kind: TableKind::Quantization, slot };
-                if component
-                    .quant_table
-                    .insert(*start.tables.quant(slot).ok_or(missing)?)
-                    .contains(&0)
-                {
+                let table = start.tables.quant(slot).ok_or(missing)?;
+                if component.quant_table.insert(*table).contains(&0) {
                     warn(Fault::ZeroQuantizer);
                 }
             }
@@ -282,12 +261,11 @@ impl DctDecoder {
                     self.kind == ScanKind::AcFirst && band.iter().any(Option::is_some);
                 let number = u8::try_from(index).unwrap_or(u8::MAX);
                 // Each region has a progression of its own, which only the checker follows.
-                let broken = |coefficient| {
+                component.precisions.record(scan, |coefficient| {
                     if !self.has_regions {
                         warn(Fault::BrokenProgression { component: number, coefficient });
                     }
-                };
-                component.precisions.record(scan, broken);
+                });
             }
         }
         Ok(())
@@ -303,21 +281,17 @@ impl FrameDecoder for DctDecoder {
         budget: &mut Budget,
     ) -> Result<()> {
         let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 1 };
-        (self.count, self.patch_count, self.scale_table, self.has_regions) = Default::default();
+        self.count = 0;
+        self.patch_count = 0;
+        self.scale_table = None;
+        self.has_regions = false;
         budget.limits.check(Limit::Memory, mcu_row_bytes(frame, mcu_rows))?;
         budget.lengthen(&mut self.components, frame.components.len())?;
-        for (index, (component, header)) in
-            self.components.iter_mut().zip(&frame.components).enumerate()
-        {
-            *component = CodedComponent {
-                blocks: std::mem::take(&mut component.blocks),
-                ..Default::default()
-            };
-            component.blocks.reshape(
-                padded_columns(frame, index),
-                mcu_rows * header.sampling.vertical(),
-                budget,
-            )?;
+        for (index, coded) in self.components[..frame.components.len()].iter_mut().enumerate() {
+            let blocks = std::mem::take(&mut coded.blocks);
+            *coded = CodedComponent { blocks, ..Default::default() };
+            let rows = mcu_rows * frame.components[index].sampling.vertical();
+            coded.blocks.reshape(padded_columns(frame, index), rows, budget)?;
         }
         self.count = frame.components.len();
         self.reached_mcu_row = 0;
@@ -354,7 +328,7 @@ impl FrameDecoder for DctDecoder {
         if self.entropy.is_arithmetic() {
             self.arithmetic.restart();
         } else {
-            self.huffman.restart();
+            self.huffman.state = State::default();
         }
     }
 
@@ -365,27 +339,22 @@ impl FrameDecoder for DctDecoder {
         self.reached_mcu_row = target.row / self.rows_per_mcu_row;
         let Self { layout, components, patches, fills_patches, .. } = self;
         let row = blocks(layout, components, patches, *fills_patches, target.row);
-        // Only the first scan of a component tells of its scales (T.84 C.4).
-        let scales =
-            (Feature::T84.is_built && self.scale_table.is_some() && self.kind.starts_blocks())
-                .then(|| {
-                    let first = if *fills_patches { self.count } else { 0 };
-                    layout.row(self.scales[first..].iter_mut(), target.row)
-                });
+        // Only the first scan of a component codes its scales (T.84 C.4).
+        let has_scales = Feature::T84.is_built && self.scale_table.is_some();
+        let first = if *fills_patches { self.count } else { 0 };
+        let scales = (has_scales && self.kind.starts_blocks())
+            .then(|| layout.row(self.scales[first..].iter_mut(), target.row));
         if self.entropy.is_arithmetic() {
-            self.arithmetic.decode(buffer, &layout.units, (row, scales), target.columns)
+            self.arithmetic.decode(buffer, &layout.units, row, scales, target.columns)
         } else {
-            self.huffman.decode(buffer, &layout.units, (row, scales), target.columns)
+            self.huffman.decode(buffer, &layout.units, row, scales, target.columns)
         }
     }
 
     fn conceal(&mut self, target: DecodeTarget) {
         if self.kind == ScanKind::Sequential {
-            let Self { layout, components, patches, fills_patches, .. } = self;
-            let row = blocks(layout, components, patches, *fills_patches, target.row);
-            for column in target.columns {
-                layout.units.iter().for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
-            }
+            let (units, mut row) = self.row_mut(target.row);
+            target.columns.for_each(|column| clear_mcu(&mut row, units, column));
         }
     }
 
@@ -395,7 +364,6 @@ impl FrameDecoder for DctDecoder {
     }
 }
 
-/// A row of the MCUs of a scan.
 fn blocks<'a>(
     layout: &McuLayout,
     components: &'a mut [CodedComponent],
@@ -404,8 +372,8 @@ fn blocks<'a>(
     row: usize,
 ) -> McuRow<'a> {
     if fills_patches {
-        layout.row(patches.iter_mut().map(|own| &mut own.blocks), row)
+        layout.row(patches.iter_mut().map(|patch| &mut patch.blocks), row)
     } else {
-        layout.row(components.iter_mut().map(|own| &mut own.blocks), row)
+        layout.row(components.iter_mut().map(|coded| &mut coded.blocks), row)
     }
 }

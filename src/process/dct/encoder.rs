@@ -1,4 +1,4 @@
-//! From the samples or the coefficients of a DCT frame to its scans.
+//! Encodes the samples or coefficients of a DCT frame into scans.
 
 use super::forward_rows::{pad_edge_blocks, real_blocks, transform_row};
 use super::mcu::{mcu_row_bytes, padded_columns};
@@ -11,19 +11,19 @@ use crate::features::Feature;
 use crate::image::BlockPlane;
 use crate::limits::Budget;
 use crate::process::{EncodeContext, FrameEncoder, Plan, Retention};
-use crate::syntax::{Frame, Mode};
+use crate::syntax::{Frame, Mode, Scan};
 
 /// MCUs coded in one step of finishing, which bounds the time between two reports of progress.
-const MCUS_A_STEP: usize = 1 << 13;
+const MCUS_PER_STEP: usize = 1 << 13;
 
 /// Encodes sequential and progressive scans.
 #[derive(Debug, Default)]
 pub struct DctEncoder {
     pub(super) blocks: Vec<BlockPlane>,
     pub(super) transforms: Vec<ForwardDct>,
-    /// The one scan is coded as its MCU rows come.
+    /// Whether the frame has a single scan, which is coded as its MCU rows arrive.
     pub(super) streams: bool,
-    /// The present scan, and whether it has started.
+    /// The current scan, and whether it has started.
     pub(super) scan: usize,
     pub(super) has_started: bool,
     pub(super) writer: ScanWriter,
@@ -31,7 +31,7 @@ pub struct DctEncoder {
 }
 
 impl DctEncoder {
-    /// The planes that a caller who has coefficients fills for [`Self::encode_blocks`].
+    /// Returns the planes to fill with coefficients for [`Self::encode_blocks`].
     pub fn blocks_mut(
         &mut self,
         frame: &Frame,
@@ -46,7 +46,7 @@ impl DctEncoder {
         Ok(&mut self.blocks[..frame.components.len()])
     }
 
-    /// The blocks of a component, of which those of the latest MCU row are sure to be held.
+    /// Returns the blocks of a component. Only the latest MCU row is sure to be in memory.
     pub fn quantized<'a>(&'a self, plan: &'a Plan, index: usize) -> Option<Quantized<'a>> {
         let Plan { frame, tables, .. } = plan;
         Some(Quantized {
@@ -64,7 +64,7 @@ impl DctEncoder {
         let bound = 1_u32 << (frame.precision + 2 + u8::from(frame.differential));
         for (index, plane) in self.blocks[..frame.components.len()].iter().enumerate() {
             let (columns, rows) = real_blocks(frame, index, mcu_row);
-            // Gathering each position's bits apart keeps the loop in vectors.
+            // A separate accumulator for each position lets the loop vectorize.
             let mut bits = [0; 64];
             for row in rows {
                 for block in &plane.row(row)[..columns] {
@@ -78,26 +78,23 @@ impl DctEncoder {
         self.finish_mcu_row(mcu_row, context)
     }
 
-    /// Starts a scan that is coded as its MCU rows come, before the first of them.
+    /// Starts a streamed scan before its first MCU row.
     pub fn start_streaming(&mut self, mut context: EncodeContext) -> Result<()> {
         if self.streams { self.start_scan(&mut context) } else { Ok(()) }
     }
 
     pub(super) fn start_scan(&mut self, context: &mut EncodeContext) -> Result<()> {
-        if std::mem::replace(&mut self.has_started, true) {
-            Ok(())
-        } else {
-            self.writer.start(self.scan, context)
-        }
+        let has_started = std::mem::replace(&mut self.has_started, true);
+        if has_started { Ok(()) } else { self.writer.start(self.scan, context) }
     }
 
-    /// Fills the blocks of an MCU row that has scales.
+    /// Transforms an MCU row with variable quantization.
     fn scale_mcu_row(&mut self, mcu_row: usize, context: &mut EncodeContext) -> Result<()> {
         let plan = &context.plan;
         let writes_at_once = self.streams && (plan.frame.entropy.is_arithmetic() || !plan.optimize);
         if writes_at_once {
             self.start_scan(context)?;
-            self.writer.huffman.flush(context.output)?;
+            self.writer.huffman.scan.flush(context.output)?;
         }
         self.quantizer.quantize_mcu_row(mcu_row, writes_at_once, context, &mut self.blocks);
         Ok(())
@@ -112,14 +109,11 @@ impl DctEncoder {
             return Ok(());
         }
         let grid = context.plan.scans[0].grid(frame)?;
-        let rows = ((mcu_row + 1) * grid.rows_per_mcu_row).min(if frame.height == 0 {
-            usize::MAX
-        } else {
-            grid.rows
-        });
+        let last = if frame.height == 0 { usize::MAX } else { grid.rows };
+        let end = ((mcu_row + 1) * grid.rows_per_mcu_row).min(last) * grid.columns;
         self.start_scan(&mut context)?;
-        let planes = (&self.blocks[..], &self.quantizer.codes[..]);
-        self.writer.encode_until(rows * grid.columns, planes, context.simd, context.output)
+        let scales = &self.quantizer.codes;
+        self.writer.encode_until(end, &self.blocks, scales, context.simd, context.output)
     }
 }
 
@@ -135,24 +129,16 @@ impl FrameEncoder for DctEncoder {
         budget.lengthen(&mut self.blocks, frame.components.len())?;
         self.transforms.clear();
         budget.reserve(&mut self.transforms, frame.components.len())?;
-        for (index, (plane, component)) in self.blocks.iter_mut().zip(&frame.components).enumerate()
-        {
-            plane.reshape(
-                padded_columns(frame, index),
-                mcu_rows * component.sampling.vertical(),
-                budget,
-            )?;
+        for (index, component) in frame.components.iter().enumerate() {
+            let rows = mcu_rows * component.sampling.vertical();
+            self.blocks[index].reshape(padded_columns(frame, index), rows, budget)?;
             let slot = component.quant_table;
-            let quant_table = plan.tables.quant(slot).ok_or(Cause::MissingTable {
-                scan: 1,
-                kind: TableKind::Quantization,
-                slot,
-            })?;
-            match frame.components[..index].iter().position(|own| own.quant_table == slot) {
+            let missing = Cause::MissingTable { scan: 1, kind: TableKind::Quantization, slot };
+            let table = plan.tables.quant(slot).ok_or(missing)?;
+            let build = || ForwardDct::new(table, sample_range(frame)).with_method(plan.method);
+            match frame.components[..index].iter().position(|other| other.quant_table == slot) {
                 Some(earlier) => self.transforms.extend_from_within(earlier..=earlier),
-                None => self.transforms.push(
-                    ForwardDct::new(quant_table, sample_range(frame)).with_method(plan.method),
-                ),
+                None => self.transforms.push(build()),
             }
         }
         if Feature::T84.is_built {
@@ -170,14 +156,8 @@ impl FrameEncoder for DctEncoder {
         }
         for (index, (transform, plane)) in self.transforms.iter().zip(context.planes).enumerate() {
             for row in real_blocks(frame, index, mcu_row).1 {
-                transform_row(
-                    transform,
-                    context.simd,
-                    frame,
-                    (index, row),
-                    plane,
-                    self.blocks[index].row_mut(row),
-                );
+                let blocks = self.blocks[index].row_mut(row);
+                transform_row(transform, context.simd, frame, index, row, plane, blocks);
             }
         }
         self.finish_mcu_row(mcu_row, context)
@@ -186,10 +166,10 @@ impl FrameEncoder for DctEncoder {
     fn finish_step(&mut self, mut context: EncodeContext) -> Result<usize> {
         let grid = context.plan.scans[self.scan].grid(&context.plan.frame)?;
         self.start_scan(&mut context)?;
-        let end = (grid.columns * grid.rows).min(self.writer.mcus + MCUS_A_STEP);
+        let end = (grid.columns * grid.rows).min(self.writer.mcus + MCUS_PER_STEP);
         if self.writer.mcus < end {
-            let planes = (&self.blocks[..], &self.quantizer.codes[..]);
-            self.writer.encode_until(end, planes, context.simd, context.output)?;
+            let scales = &self.quantizer.codes;
+            self.writer.encode_until(end, &self.blocks, scales, context.simd, context.output)?;
         } else if self.writer.finish_step(&mut context)? {
             self.scan += 1;
             self.has_started = false;
@@ -200,34 +180,29 @@ impl FrameEncoder for DctEncoder {
 
 /// Checks that the scans code each component, and each of its bits, once and in order.
 fn check_script(plan: &Plan) -> Result<()> {
+    let invalid = |what| Err(Cause::Argument(what).into());
     for scan in &plan.scans {
         if plan.frame.mode == Mode::Progressive {
-            scan.check_progressive().map_err(|_| {
-                Cause::Argument("a progressive scan has an impossible band or bit position")
-            })?;
+            if scan.check_progressive().is_err() {
+                return invalid("a progressive scan has an impossible band or bit position");
+            }
         } else if (scan.start, scan.end, scan.high_bit, scan.low_bit) != (0, 63, 0, 0) {
-            return Err(Cause::Argument(
-                "a sequential scan must code all bits of coefficients 0 to 63",
-            )
-            .into());
+            return invalid("a sequential scan must code all bits of coefficients 0 to 63");
         }
     }
     for index in 0..plan.frame.components.len() {
         let (mut precisions, mut in_order) = (Precisions::default(), true);
-        for scan in
-            plan.scans.iter().filter(|scan| scan.components.iter().any(|c| c.index == index))
-        {
+        let has_component = |scan: &&Scan| scan.components.iter().any(|c| c.index == index);
+        for scan in plan.scans.iter().filter(has_component) {
             let band = &precisions.0[usize::from(scan.start)..=usize::from(scan.end)];
             in_order &= !band.contains(&Some(0));
             precisions.record(scan, |_| in_order = false);
         }
         if !in_order {
-            return Err(
-                Cause::Argument("the scans code a component's bits twice or out of order").into()
-            );
+            return invalid("the scans code a component's bits twice or out of order");
         }
         if precisions.0[0].is_none() {
-            return Err(Cause::Argument("the scans leave a component out").into());
+            return invalid("the scans leave a component out");
         }
     }
     Ok(())

@@ -10,7 +10,8 @@ pub fn transform_row(
     transform: &ForwardDct,
     simd: SimdLevel,
     frame: &Frame,
-    (index, row): (usize, usize),
+    index: usize,
+    row: usize,
     plane: &Plane,
     blocks: &mut [Block],
 ) {
@@ -19,7 +20,7 @@ pub fn transform_row(
     pad_row(blocks, columns);
 }
 
-/// Fills blocks from the samples of the block in this column and row, and of those to its right.
+/// Transforms a horizontal run of blocks that starts at block `[column, row]` of `plane`.
 pub fn run_forward(
     simd: SimdLevel,
     transform: &ForwardDct,
@@ -42,19 +43,19 @@ fn pad_row(blocks: &mut [Block], columns: usize) {
     padding.fill(flat_block(real[columns - 1][0]));
 }
 
-/// The columns, and the rows within an MCU row, of the blocks that hold real samples.
+/// Returns the column count, and the rows in an MCU row, of the blocks that hold image samples.
 pub fn real_blocks(frame: &Frame, index: usize, mcu_row: usize) -> (usize, std::ops::Range<usize>) {
-    let ((columns, rows), tall) =
-        (frame.component_units(index), frame.components[index].sampling.vertical());
-    let end = (mcu_row + 1) * tall;
-    (columns, mcu_row * tall..if frame.height == 0 { end } else { end.min(rows) })
+    let (columns, rows) = frame.component_units(index);
+    let vertical = frame.components[index].sampling.vertical();
+    let end = (mcu_row + 1) * vertical;
+    (columns, mcu_row * vertical..if frame.height == 0 { end } else { end.min(rows) })
 }
 
 /// Fills the blocks that only complete an MCU. Each repeats the DC of the block that is coded
 /// before it, which costs the fewest bits (A.2.4).
 pub fn pad_edge_blocks(plane: &mut BlockPlane, frame: &Frame, index: usize, mcu_row: usize) {
-    let ((columns, rows), sampling) =
-        (real_blocks(frame, index, mcu_row), frame.components[index].sampling);
+    let (columns, rows) = real_blocks(frame, index, mcu_row);
+    let sampling = frame.components[index].sampling;
     rows.clone().for_each(|row| pad_row(plane.row_mut(row), columns));
     for row in rows.end..(mcu_row + 1) * sampling.vertical() {
         for start in (0..plane.columns()).step_by(sampling.horizontal()) {

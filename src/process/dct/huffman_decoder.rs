@@ -1,11 +1,15 @@
-//! The loops over the MCUs of a Huffman-coded scan (T.81 F.2.2, G.2).
+//! The MCU loops of a Huffman-coded scan (T.81 F.2.2, G.2).
+//!
+//! The loops do not test for the end of the data: bits past it read as zeros. After each MCU,
+//! [`Run::commit`] checks the bit position. An MCU that ran past the end while more data may arrive
+//! is undone, and decoded again later. So the saved state always lies between two MCUs.
 
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
 use super::ScanKind;
-use super::mcu::{McuRow, Unit};
+use super::mcu::{McuRow, Unit, clear_mcu};
 use crate::dsp::masks;
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::huffman::{AcSlot, AcTable, DcSlot, DcTable, SymbolTable, read_refinement};
@@ -18,13 +22,13 @@ use crate::process::{Decoded, ScanStart};
 use crate::syntax::extensions::ScaleCode;
 use crate::syntax::{MAX_MCU_UNITS, TableClass};
 
-/// What one MCU leaves for the next.
+/// The decoder state between two MCUs. `position` counts bits in the scan buffer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct State {
     pub position: usize,
     pub predictions: [i16; 4],
     pub eob_run: u32,
-    /// Zero until it is changed.
+    /// The current quantizer scale (T.84 C.4), or zero before the first change.
     pub scale: ScaleCode,
 }
 
@@ -40,11 +44,11 @@ pub struct HuffmanDecoder {
     low_bit: u32,
     /// All ones, or zero in a differential frame, which codes each DC as it is (J.2.3.1).
     prediction_mask: i16,
-    state: State,
+    pub state: State,
 }
 
 impl HuffmanDecoder {
-    /// Binds the tables of a scan that has so many blocks.
+    /// Binds the tables of a scan of `blocks` blocks.
     pub fn start(
         &mut self,
         start: ScanStart,
@@ -71,44 +75,29 @@ impl HuffmanDecoder {
                 } else {
                     // A progressive scan has one component, so one slot's memory serves them all.
                     let is_progressive = kind == ScanKind::AcFirst;
-                    self.ac[if is_progressive { 0 } else { ac }].bind(
-                        spec,
-                        is_progressive,
-                        blocks,
-                        budget,
-                    )?;
+                    let slot = if is_progressive { 0 } else { ac };
+                    self.ac[slot].bind(spec, is_progressive, blocks, budget)?;
                 }
             }
         }
         Ok(())
     }
 
-    pub fn restart(&mut self) {
-        self.state = State::default();
-    }
-
-    pub fn state(&self) -> State {
-        self.state
-    }
-
-    pub fn set_state(&mut self, state: State) {
-        self.state = state;
-    }
-
     pub fn decode(
         &mut self,
         buffer: &mut ScanBuffer,
         units: &[Unit],
-        (mut row, scales): (McuRow, Option<McuRow<ScaleCode>>),
+        mut row: McuRow,
+        scales: Option<McuRow<ScaleCode>>,
         columns: Range<usize>,
     ) -> Decoded {
         let mut state = State { position: buffer.position, ..self.state };
         let decoded = if let Some(mut scales) = scales.filter(|_| Feature::T84.is_built) {
             let mut run = Run { buffer, state, decoded: Decoded::default() };
             if self.kind == ScanKind::Sequential {
-                self.sequential(&mut run, units, (&mut row, Some(&mut scales)), columns);
+                self.sequential(&mut run, units, &mut row, Some(&mut scales), columns);
             } else {
-                self.dc_first(&mut run, units, (&mut row, Some(&mut scales)), columns);
+                self.dc_first(&mut run, units, &mut row, Some(&mut scales), columns);
             }
             state = run.state;
             run.decoded
@@ -120,7 +109,7 @@ impl HuffmanDecoder {
         decoded
     }
 
-    /// Like [`Self::decode`], for a scan without scales, from a state that the caller keeps.
+    /// Like [`Self::decode`] without scales, from the caller's state, so threads can share `self`.
     pub fn decode_from(
         &self,
         buffer: &ScanBuffer,
@@ -129,14 +118,17 @@ impl HuffmanDecoder {
         row: &mut McuRow,
         columns: Range<usize>,
     ) -> Decoded {
+        // `check_progressive` has limited an AC scan to one component and a band within 1 to 63.
+        debug_assert!(!self.kind.is_ac() || units.len() == 1);
+        debug_assert!(!self.kind.is_ac() || self.band[0] > 0 && self.band[1] < 64);
         let simd = self.simd.unwrap_or(SimdLevel::Scalar);
         let mut run = Run { buffer, state: *state, decoded: Decoded::default() };
         match self.kind {
             ScanKind::Sequential => {
-                dispatch!(simd, _ => self.sequential(&mut run, units, (row, None), columns));
+                dispatch!(simd, _ => self.sequential(&mut run, units, row, None, columns));
             }
             ScanKind::DcFirst => {
-                dispatch!(simd, _ => self.dc_first(&mut run, units, (row, None), columns));
+                dispatch!(simd, _ => self.dc_first(&mut run, units, row, None, columns));
             }
             ScanKind::DcRefinement => self.dc_refinement(&mut run, units, row, columns),
             ScanKind::AcFirst => {
@@ -162,15 +154,13 @@ impl HuffmanDecoder {
         &self,
         run: &mut Run,
         units: &[Unit],
-        (row, mut scales): Rows,
+        row: &mut McuRow,
+        mut scales: Option<&mut McuRow<ScaleCode>>,
         columns: Range<usize>,
     ) {
         let with_tables = |unit: &Unit| {
-            (
-                *unit,
-                self.dc[usize::from(unit.dc_table)].get(),
-                self.ac[usize::from(unit.ac_table)].get(),
-            )
+            let (dc, ac) = (usize::from(unit.dc_table), usize::from(unit.ac_table));
+            (*unit, self.dc[dc].get(), self.ac[ac].get())
         };
         let mut bound = ArrayVec::<_, MAX_MCU_UNITS>::new();
         bound.extend(units.iter().map(with_tables));
@@ -179,23 +169,18 @@ impl HuffmanDecoder {
             let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for (unit, dc, ac) in &bound {
                 let (slot, index) = (unit.slot % 4, unit.index(column));
-                let scales = scales.as_mut().map(|own| (&mut scale, &mut own[slot][index]));
+                let scales = scales.as_mut().map(|row| (&mut scale, &mut row[slot][index]));
                 let difference = read_dc(dc, &mut reader, scales, &mut flaw);
                 let block = &mut row[slot][index];
                 *block = [0; 64];
                 block[0] = self.predict(&mut predictions[slot], difference);
                 ac.read(&mut reader, block, [1, 63], 0, &mut flaw);
             }
-            match run
-                .settle(State { position: reader.position(), predictions, eob_run: 0, scale }, flaw)
-            {
-                Next::Mcu => {}
+            let state = State { position: reader.position(), predictions, eob_run: 0, scale };
+            match run.commit(state, flaw) {
+                Next::Continue => {}
                 Next::Stop => return,
-                Next::Undo => {
-                    return units
-                        .iter()
-                        .for_each(|unit| row[unit.slot][unit.index(column)] = [0; 64]);
-                }
+                Next::Undo => return clear_mcu(row, units, column),
             }
         }
     }
@@ -205,7 +190,8 @@ impl HuffmanDecoder {
         &self,
         run: &mut Run,
         units: &[Unit],
-        (row, mut scales): Rows,
+        row: &mut McuRow,
+        mut scales: Option<&mut McuRow<ScaleCode>>,
         columns: Range<usize>,
     ) {
         let mut reader = BitReader::at(run.buffer, run.state.position);
@@ -213,16 +199,15 @@ impl HuffmanDecoder {
             let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
             for unit in units {
                 let (slot, index) = (unit.slot % 4, unit.index(column));
-                let scales = scales.as_mut().map(|own| (&mut scale, &mut own[slot][index]));
+                let scales = scales.as_mut().map(|row| (&mut scale, &mut row[slot][index]));
                 let table = self.dc[usize::from(unit.dc_table)].get();
                 let difference = read_dc(table, &mut reader, scales, &mut flaw);
                 row[slot][index][0] =
                     self.predict(&mut predictions[slot], difference) << self.low_bit;
             }
-            match run
-                .settle(State { position: reader.position(), predictions, eob_run: 0, scale }, flaw)
-            {
-                Next::Mcu => {}
+            let state = State { position: reader.position(), predictions, eob_run: 0, scale };
+            match run.commit(state, flaw) {
+                Next::Continue => {}
                 Next::Stop => return,
                 Next::Undo => {
                     return units.iter().for_each(|unit| row[unit.slot][unit.index(column)][0] = 0);
@@ -231,7 +216,7 @@ impl HuffmanDecoder {
         }
     }
 
-    /// Missing bits read as zeros, which change nothing, so there is never anything to undo.
+    /// Reads one bit per block. Missing bits read as zeros, which change nothing, so it needs no undo.
     fn dc_refinement(
         &self,
         run: &mut Run,
@@ -246,14 +231,14 @@ impl HuffmanDecoder {
                 row[unit.slot % 4][unit.index(column)][0] |=
                     i16::from(reader.take(1) == 1) << self.low_bit;
             }
-            if run.settle(State { position: reader.position(), ..run.state }, Flaw::None)
-                != Next::Mcu
-            {
+            let state = State { position: reader.position(), ..run.state };
+            if run.commit(state, Flaw::None) != Next::Continue {
                 return;
             }
         }
     }
 
+    /// Decodes the first pass over a spectral band, skipping the blocks of each EOB run at once.
     #[inline(always)]
     fn ac_first(&self, run: &mut Run, table: &AcTable, mut blocks: &mut [Block]) {
         let (mut reader, band) =
@@ -266,14 +251,15 @@ impl HuffmanDecoder {
             let mut flaw = Flaw::None;
             reader.refill();
             let eob_run = table.read(&mut reader, block, band, self.low_bit % 16, &mut flaw) - 1;
-            match run.settle(State { position: reader.position(), eob_run, ..run.state }, flaw) {
-                Next::Mcu => blocks = rest,
+            match run.commit(State { position: reader.position(), eob_run, ..run.state }, flaw) {
+                Next::Continue => blocks = rest,
                 Next::Stop => return,
                 Next::Undo => return block[band[0]..=band[1]].fill(0),
             }
         }
     }
 
+    /// Adds one bit to a spectral band. Corrections are applied only once the block is accepted.
     #[inline(always)]
     fn ac_refinement<I: Isa>(
         &self,
@@ -286,17 +272,11 @@ impl HuffmanDecoder {
         let (band, bit) = (masks::band(self.band[0], self.band[1]), 1 << self.low_bit);
         for block in blocks {
             let (mut eob_run, mut flaw) = (run.state.eob_run, Flaw::None);
-            let refinement = read_refinement(
-                isa,
-                table,
-                &mut reader,
-                block,
-                (band, bit),
-                &mut eob_run,
-                &mut flaw,
-            );
+            let (reader, pass) = (&mut reader, (band, bit));
+            let refinement =
+                read_refinement(isa, table, reader, block, pass, &mut eob_run, &mut flaw);
             let next =
-                run.settle(State { position: reader.position(), eob_run, ..run.state }, flaw);
+                run.commit(State { position: reader.position(), eob_run, ..run.state }, flaw);
             if next == Next::Undo {
                 return refinement.undo(block, band);
             }
@@ -308,10 +288,7 @@ impl HuffmanDecoder {
     }
 }
 
-/// The blocks of a row of MCUs, and their scales if the scan has any.
-type Rows<'a, 'b, 'c> = (&'a mut McuRow<'b>, Option<&'a mut McuRow<'c, ScaleCode>>);
-
-/// Reads a DC difference. With scales, it first reads any change of the present one, and gives the block that.
+/// Reads a DC difference. With `scales`, first updates the current scale and copies it to the block's.
 #[inline(always)]
 fn read_dc(
     table: &DcTable,
@@ -319,14 +296,14 @@ fn read_dc(
     scales: Option<(&mut ScaleCode, &mut ScaleCode)>,
     flaw: &mut Flaw,
 ) -> i16 {
-    if let Some((present, own)) = scales {
-        *present = table.read_scale_change(reader, flaw).unwrap_or(*present);
-        *own = *present;
+    if let Some((current, block_scale)) = scales {
+        *current = table.read_scale_change(reader, flaw).unwrap_or(*current);
+        *block_scale = *current;
     }
     table.read(reader, flaw)
 }
 
-/// The MCUs that one call has completed.
+/// The progress of one call: the completed MCUs, and the state after them.
 struct Run<'a> {
     buffer: &'a ScanBuffer,
     state: State,
@@ -335,20 +312,20 @@ struct Run<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Next {
-    Mcu,
+    Continue,
     Stop,
     Undo,
 }
 
 impl Run<'_> {
-    /// Keeps the state that an MCU has left, unless it ran past the staged bytes.
+    /// Saves the state after an MCU, unless the MCU ran past the staged bytes and must be undone.
     #[inline(always)]
-    fn settle(&mut self, state: State, flaw: Flaw) -> Next {
-        let is_sound = state.position <= self.buffer.len() * 8 && flaw == Flaw::None;
+    fn commit(&mut self, state: State, flaw: Flaw) -> Next {
+        let is_valid = state.position <= self.buffer.len() * 8 && flaw == Flaw::None;
         if !self.decoded.accept(self.buffer, state.position, flaw) {
             return Next::Undo;
         }
         self.state = state;
-        if is_sound { Next::Mcu } else { Next::Stop }
+        if is_valid { Next::Continue } else { Next::Stop }
     }
 }

@@ -1,4 +1,8 @@
-//! The loops over the MCUs of a Huffman-coded scan (T.81 F.1.2, G.1.2).
+//! The MCU loops of a Huffman-coded scan (T.81 F.1.2, G.1.2).
+//!
+//! A loop turns blocks into symbols for a sink, which writes bits or logs tokens. It checks for
+//! room once per MCU, so writing a symbol cannot fail. When the sink is full, the loop returns the
+//! next column, and is called again with a new sink. Missing codes are checked for afterwards.
 
 use std::ops::Range;
 
@@ -17,7 +21,7 @@ use crate::syntax::extensions::{ScaleCode, ScaleTable};
 /// Encodes the MCUs of one scan.
 #[derive(Debug, Default)]
 pub struct HuffmanEncoder {
-    scan: HuffmanScan,
+    pub scan: HuffmanScan,
     model: Model,
 }
 
@@ -32,26 +36,34 @@ struct Model {
     prediction_mask: i16,
     predictions: [i16; 4],
     eob_run: EobRun,
-    /// The scale in force, and the one that each restart interval starts with.
-    scales: [ScaleCode; 2],
+    /// The current scale, and the one that each restart interval starts with.
+    scale: ScaleCode,
+    initial_scale: ScaleCode,
 }
 
 impl HuffmanEncoder {
     pub fn start(&mut self, index: usize, context: &mut EncodeContext) -> Result<()> {
-        self.start_apart(index, context.plan, context.output)?;
+        self.start_headerless(index, context.plan, context.output)?;
         if context.plan.optimize { Ok(()) } else { self.scan.write_header(context) }
     }
 
     /// Starts a scan without writing its header.
-    pub fn start_apart(&mut self, index: usize, plan: &Plan, output: &mut Output) -> Result<()> {
+    pub fn start_headerless(
+        &mut self,
+        index: usize,
+        plan: &Plan,
+        output: &mut Output,
+    ) -> Result<()> {
         let (frame, scan) = (&plan.frame, &plan.scans[index]);
+        let scale = plan.tables.scale_table.map_or(0, ScaleTable::unit_code);
         self.model = Model {
             kind: ScanKind::of(frame.mode, scan),
             band: masks::band(scan.start, scan.end),
             low_bit: scan.low_bit.into(),
             ac_table: table_index(TableClass::Ac, scan.components[0].ac_table),
             prediction_mask: -i16::from(!frame.differential),
-            scales: [plan.tables.scale_table.map_or(0, ScaleTable::unit_code); 2],
+            scale,
+            initial_scale: scale,
             ..Model::default()
         };
         self.scan.start(index, plan, &mut output.budget)
@@ -66,15 +78,15 @@ impl HuffmanEncoder {
         output: &mut Output,
     ) -> Result<()> {
         let Self { scan, model } = self;
+        let has_scales = Feature::T84.is_built && scales.is_some();
+        debug_assert!(!model.kind.is_ac() || units.len() == 1, "an AC scan has one component");
         while !columns.is_empty() {
             let rest = columns.clone();
             columns.start = match model.kind {
-                ScanKind::Sequential
-                    if scan.is_direct() && (scales.is_none() || !Feature::T84.is_built) =>
-                {
+                ScanKind::Sequential if scan.direct && !has_scales => {
                     dispatch!(simd.for_entropy_coding(), isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, (row, None), rest)))
                 }
-                ScanKind::Sequential if scan.is_direct() => {
+                ScanKind::Sequential if scan.direct => {
                     dispatch!(simd.for_entropy_coding(), isa => Ok(model.sequential(isa, scan.code_writer(output)?, units, both, rest)))
                 }
                 ScanKind::Sequential => {
@@ -94,59 +106,45 @@ impl HuffmanEncoder {
         scan.check_codes()
     }
 
-    /// Passes on the whole bytes that have gathered.
-    pub fn flush(&mut self, output: &mut Output) -> Result<()> {
-        self.scan.flush(output)
-    }
-
-    /// Ends a restart interval with the marker that has this number.
+    /// Ends a restart interval with marker RST`number`.
     pub fn restart(&mut self, number: u8, output: &mut Output) -> Result<()> {
         self.end_interval(output)?;
         self.scan.restart(number, output)
     }
 
-    /// After the last MCU, writes a part of what is left. Returns whether that ended the scan.
+    /// Writes part of the output that remains after the last MCU. Returns whether the scan is done.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         self.end_interval(context.output)?;
         self.scan.finish_step(context)
     }
 
-    /// After the last MCU of a scan with optimal tables, writes all its data, and returns the tables.
-    pub fn finish_apart(
+    /// Builds optimal tables after the last MCU, writes all the data, and returns the tables.
+    pub fn finish_headerless(
         &mut self,
         plan: &Plan,
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<ScanTables> {
         self.end_interval(output)?;
-        self.scan.finish_apart(plan, simd, output)
+        self.scan.finish_headerless(plan, simd, output)
     }
 
-    /// Drops the symbols of a sequential scan so far, and keeps the next apart, for [`Self::splice`].
-    pub fn start_fragment(&mut self, output: &mut Output) -> Result<()> {
-        self.scan.start_fragment(output)
-    }
-
-    pub fn end_fragment(&mut self, output: &mut Output) -> Result<()> {
-        self.scan.end_fragment(output)
-    }
-
-    /// Goes on as if the MCUs of `fragment`, whose output is `bytes`, had been coded here.
+    /// Appends the MCUs of `fragment`, whose output is `bytes`, and adopts its DC predictors.
     pub fn splice(&mut self, fragment: &Self, bytes: &[u8], output: &mut Output) -> Result<()> {
         self.model.predictions = fragment.model.predictions;
         self.scan.splice(&fragment.scan, bytes, output)
     }
 
     fn end_interval(&mut self, output: &mut Output) -> Result<()> {
-        (self.model.predictions, self.model.scales[0]) = ([0; 4], self.model.scales[1]);
-        if !self.scan.is_direct() {
+        self.model.predictions = [0; 4];
+        self.model.scale = self.model.initial_scale;
+        if !self.scan.direct {
             self.model.eob_run.end(&mut self.scan.token_writer(output)?, self.model.ac_table);
         }
         Ok(())
     }
 }
 
-/// Each loop stops when its sink is full, and returns the column that it has reached.
 impl Model {
     #[inline(always)]
     fn write_dc(
@@ -157,9 +155,9 @@ impl Model {
         scale: Option<ScaleCode>,
     ) {
         let table = table_index(TableClass::Dc, unit.dc_table);
-        if let Some(code) = scale.filter(|&code| code != self.scales[0]) {
+        if let Some(code) = scale.filter(|&code| code != self.scale) {
             huffman::write_scale_change(sink, table, code);
-            self.scales[0] = code;
+            self.scale = code;
         }
         let prediction =
             std::mem::replace(&mut self.predictions[unit.slot % 4], dc) & self.prediction_mask;
@@ -182,12 +180,8 @@ impl Model {
             for unit in units {
                 let block = &row[unit.slot % 4][unit.index(column)];
                 self.write_dc(&mut sink, unit, block[0], unit.scale(scales, column));
-                huffman::write_block(
-                    isa,
-                    &mut sink,
-                    table_index(TableClass::Ac, unit.ac_table),
-                    block,
-                );
+                let table = table_index(TableClass::Ac, unit.ac_table);
+                huffman::write_block(isa, &mut sink, table, block);
             }
         }
         columns.end
@@ -234,24 +228,11 @@ impl Model {
             if !writer.has_room() {
                 break;
             }
+            let (writer, pass) = (&mut writer, (band, low_bit));
             if REFINES {
-                huffman::write_refinement(
-                    isa,
-                    &mut writer,
-                    ac_table,
-                    block,
-                    (band, low_bit),
-                    &mut eob_run,
-                );
+                huffman::write_refinement(isa, writer, ac_table, block, pass, &mut eob_run);
             } else {
-                huffman::write_first_band(
-                    isa,
-                    &mut writer,
-                    ac_table,
-                    block,
-                    (band, low_bit),
-                    &mut eob_run,
-                );
+                huffman::write_first_band(isa, writer, ac_table, block, pass, &mut eob_run);
             }
             column += 1;
         }

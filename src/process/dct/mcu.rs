@@ -7,10 +7,10 @@ use crate::image::{Block, BlockPlane};
 use crate::syntax::extensions::ScaleCode;
 use crate::syntax::{Frame, MAX_MCU_UNITS, Scan};
 
-/// One block of every MCU.
+/// One data unit (block) of the MCU: its tables, and where it is stored.
 #[derive(Clone, Copy, Debug)]
 pub struct Unit {
-    /// Its component's place in the scan.
+    /// The index of its component in the scan.
     pub slot: usize,
     pub dc_table: u8,
     pub ac_table: u8,
@@ -19,42 +19,41 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// The block's index in its component's part of an [`McuRow`], for the MCU in this column.
+    /// Returns the block's index in its component's slice of an [`McuRow`], for the MCU in `column`.
     #[inline(always)]
     pub fn index(&self, column: usize) -> usize {
         self.offset + column * self.step
     }
 
-    /// The block's scale, if the scan tells of scales.
+    /// Returns the block's quantizer scale, if the scan codes scales.
     #[inline(always)]
     pub fn scale(&self, scales: Option<&BlockRow<ScaleCode>>, column: usize) -> Option<ScaleCode> {
         scales.map(|scales| scales[self.slot % 4][self.index(column)])
     }
 }
 
-/// For each component of a scan, its blocks from the first of one row of MCUs on.
+/// For each component of a scan, its blocks, starting at one row of MCUs.
 pub type McuRow<'a, T = Block> = [&'a mut [T]; 4];
 
-/// The same, to be read.
+/// A read-only [`McuRow`].
 pub type BlockRow<'a, T = Block> = [&'a [T]; 4];
 
-/// Such blocks, and their scales if the scan tells of them.
+/// A [`BlockRow`], with its scales if the scan codes them.
 pub type ScaledRow<'a> = (&'a BlockRow<'a>, Option<&'a BlockRow<'a, ScaleCode>>);
 
 /// The blocks of an MCU, in the order in which they are coded.
 #[derive(Debug, Default)]
 pub struct McuLayout {
     pub units: ArrayVec<Unit, MAX_MCU_UNITS>,
-    components: ArrayVec<Part, 4>,
+    components: ArrayVec<Component, 4>,
 }
 
-/// One component of a scan.
 #[derive(Clone, Copy, Debug)]
-struct Part {
-    /// Which of the planes is its own.
+struct Component {
+    /// The index of its plane.
     plane: usize,
     /// Its rows of blocks in an MCU.
-    tall: usize,
+    rows: usize,
     /// The column and the row of its first block.
     origin: [usize; 2],
 }
@@ -65,7 +64,7 @@ impl McuLayout {
         Self::with_columns(frame, scan, |index| padded_columns(frame, index))
     }
 
-    /// For planes that have so many blocks in a row of each component.
+    /// Lays out MCUs in planes that have `columns(index)` blocks per row.
     pub fn with_columns(frame: &Frame, scan: &Scan, columns: impl Fn(usize) -> usize) -> Self {
         let mut layout = Self::default();
         for (slot, component) in scan.components.iter().enumerate() {
@@ -79,23 +78,17 @@ impl McuLayout {
                 step,
             }));
             let origin = scan.extent(frame, component.index)[0].map(|samples| samples / 8);
-            layout.components.push(Part { plane: component.index, tall: shape.vertical(), origin });
+            let (plane, rows) = (component.index, shape.vertical());
+            layout.components.push(Component { plane, rows, origin });
         }
         layout
     }
 
-    /// For a scan whose components have these planes, which hold only its region.
-    pub fn apart(
-        frame: &Frame,
-        scan: &Scan,
-        planes: &[usize],
-        columns: impl Fn(usize) -> usize,
-    ) -> Self {
-        let mut layout = Self::with_columns(frame, scan, columns);
-        for (part, &plane) in layout.components.iter_mut().zip(planes) {
-            *part = Part { plane, origin: [0; 2], ..*part };
+    /// Points the components at patches, which hold only the scan's region. `planes` gives their indices.
+    pub fn redirect_to_patches(&mut self, planes: &[usize]) {
+        for (component, &plane) in self.components.iter_mut().zip(planes) {
+            *component = Component { plane, origin: [0; 2], ..*component };
         }
-        layout
     }
 
     /// Borrows row `row` of MCUs from the planes of all the frame's components.
@@ -106,9 +99,9 @@ impl McuLayout {
     ) -> McuRow<'a, T> {
         let mut blocks = McuRow::default();
         for (index, plane) in planes.enumerate() {
-            if let Some(slot) = self.components.iter().position(|part| part.plane == index) {
-                let Part { tall, origin: [x, y], .. } = self.components[slot];
-                blocks[slot] = &mut plane.rows_from_mut(y + row * tall)[x..];
+            if let Some(slot) = self.components.iter().position(|c| c.plane == index) {
+                let Component { rows, origin: [x, y], .. } = self.components[slot];
+                blocks[slot] = &mut plane.rows_from_mut(y + row * rows)[x..];
             }
         }
         blocks
@@ -120,19 +113,28 @@ impl McuLayout {
         row: usize,
     ) -> BlockRow<'a, T> {
         std::array::from_fn(|slot| {
-            self.components.get(slot).map_or(&[][..], |&Part { plane, tall, origin: [x, y] }| {
-                &planes[plane].rows_from(y + row * tall)[x..]
-            })
+            let Some(&Component { plane, rows, origin: [x, y] }) = self.components.get(slot) else {
+                return &[][..];
+            };
+            &planes[plane].rows_from(y + row * rows)[x..]
         })
     }
 }
 
-/// Blocks in a row of a component that is padded to whole MCUs.
+/// Zeroes the blocks of the MCU in `column`.
+#[inline(always)]
+pub fn clear_mcu(row: &mut McuRow, units: &[Unit], column: usize) {
+    for unit in units {
+        row[unit.slot][unit.index(column)] = [0; 64];
+    }
+}
+
+/// Returns the blocks per row of a component, padded to whole MCUs.
 pub fn padded_columns(frame: &Frame, index: usize) -> usize {
     frame.mcu_columns() * frame.components[index].sampling.horizontal()
 }
 
-/// Bytes in the blocks of so many MCU rows of all components.
+/// Returns the size in bytes of the blocks of `mcu_rows` MCU rows.
 pub fn mcu_row_bytes(frame: &Frame, mcu_rows: usize) -> u64 {
     let units: usize =
         frame.components.iter().map(|c| c.sampling.horizontal() * c.sampling.vertical()).sum();

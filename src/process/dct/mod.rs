@@ -1,7 +1,7 @@
 //! The sequential and progressive processes (T.81 Annexes F and G).
 //!
-//! Entropy coding and the transform meet only in a [`BlockPlane`](crate::image::BlockPlane), which holds
-//! one MCU row of a frame that has a single scan, and all of any other.
+//! Entropy coding and the transform share only a [`BlockPlane`](crate::image::BlockPlane). It holds
+//! one MCU row if the frame has a single scan, and otherwise the whole component.
 
 mod arithmetic_bins;
 mod arithmetic_decoder;
@@ -30,11 +30,11 @@ pub use render::{BlockView, DctRenderer};
 use crate::dsp::dct::SampleRange;
 use crate::syntax::Frame;
 
-/// The values that the transform of a frame takes and gives.
+/// Returns the range of the samples on the spatial side of a frame's transform.
 pub fn sample_range(frame: &Frame) -> SampleRange {
     match (frame.differential, frame.precision) {
         (false, precision) => SampleRange::unsigned(precision),
-        // These need only nine bits, so the vector transform of 12-bit samples serves them.
+        // Differences of 8-bit samples need nine bits, so the 12-bit SIMD transform can handle them.
         (true, 8) => SampleRange { center: 0, min: -2048, max: 2047 },
         (true, _) => SampleRange::DIFFERENCES,
     }

@@ -24,9 +24,13 @@ impl ScanKind {
         }
     }
 
-    /// Whether the scan is the first of its blocks, and so codes the differences of their DC values.
+    /// Whether this is the first scan of its blocks, which codes their DC differences.
     pub fn starts_blocks(self) -> bool {
         matches!(self, Self::Sequential | Self::DcFirst)
+    }
+
+    pub fn is_ac(self) -> bool {
+        matches!(self, Self::AcFirst | Self::AcRefinement)
     }
 }
 
@@ -43,7 +47,7 @@ impl Default for Precisions {
 impl Precisions {
     pub const COMPLETE: Self = Self([Some(0); 64]);
 
-    /// Records a progressive scan, and names each coefficient for which it is out of order.
+    /// Records a progressive scan. Calls `broken` for each coefficient that it codes out of order.
     pub fn record(&mut self, scan: &Scan, mut broken: impl FnMut(u8)) {
         if scan.start > 0 && self.0[0].is_none() {
             broken(0);

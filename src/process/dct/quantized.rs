@@ -1,4 +1,4 @@
-//! Quantized blocks with all that dequantizing them needs.
+//! Quantized blocks, with the table and scales that dequantize them.
 
 use std::ops::Range;
 
@@ -10,24 +10,24 @@ use crate::image::{Block, BlockPlane, Plane, with_sample};
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{Frame, QuantTable};
 
-/// The scale of each block (T.84 C.2). Zero stands for the one that changes nothing.
+/// The scale code of each block (T.84 C.2). Zero stands for the unit scale.
 pub type ScalePlane = BlockPlane<ScaleCode>;
 
 /// Blocks that are dequantized at a time, if they have scales.
 const BATCH: usize = 8;
 
-/// Some blocks of a component.
+/// The blocks of a component, or of a patch of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Quantized<'a> {
     pub blocks: &'a BlockPlane,
     pub quant_table: &'a QuantTable,
     pub scales: Option<(ScaleTable, &'a ScalePlane)>,
-    /// The sample of the component at which they start, and how many they give across and down.
+    /// Their origin and size, in samples of the component.
     pub extent: [[usize; 2]; 2],
 }
 
 impl Quantized<'_> {
-    /// The transform that [`Self::render`] takes, for blocks of this side.
+    /// Builds the transform for [`Self::render`], with `size` x `size` samples per block.
     pub fn transform(&self, frame: &Frame, size: usize) -> InverseDct {
         let mut quant_table = *self.quant_table;
         if self.scales.is_some() {
@@ -36,7 +36,7 @@ impl Quantized<'_> {
         InverseDct::new(&quant_table, size, sample_range(frame))
     }
 
-    /// Transforms some columns of a row of blocks into the start of the rows of `plane` from `y` on.
+    /// Transforms `columns` of block row `row` into `plane`, at the left edge of sample row `y`.
     pub fn render(
         &self,
         (simd, transform): (SimdLevel, &InverseDct),
@@ -61,7 +61,7 @@ impl Quantized<'_> {
     }
 }
 
-/// Transforms blocks into `plane`, from this column and row on.
+/// Transforms blocks into `plane` at sample position `[x, y]`.
 pub fn run_inverse(
     simd: SimdLevel,
     transform: &InverseDct,
@@ -75,7 +75,7 @@ pub fn run_inverse(
     });
 }
 
-/// Dequantizes all but the DC coefficient, rounding toward zero (T.84 A.2). No picture gives one that is clamped.
+/// Dequantizes the AC coefficients, rounding toward zero (T.84 A.2). No real image reaches the clamps.
 #[expect(clippy::cast_possible_truncation, reason = "it is clamped first")]
 fn dequantize(block: &Block, quant_table: &QuantTable, scale: u8) -> Block {
     let mut result = [0; 64];

@@ -1,7 +1,8 @@
-//! Meeting a budget of bytes in one pass over the picture (T.84 H.1.4).
+//! Single-pass rate control: meets a byte budget by variable quantization (T.84 H.1.4).
 //!
-//! The MCU rows to come are taken to be like those so far. Each MCU row gets the least coarseness at which
-//! it and they would fit, so the choice settles as the picture is learned, and errors are made up later.
+//! The remaining MCU rows are assumed to resemble the earlier ones. Each row gets the least
+//! coarseness at which it and the rest would fit, so the choice converges, and later rows make up
+//! for errors.
 
 #![allow(clippy::cast_precision_loss, reason = "counts of bits are estimates here")]
 
@@ -12,34 +13,35 @@ use crate::error::Result;
 use crate::image::BlockPlane;
 use crate::limits::Budget;
 use crate::process::{EncodeContext, Plan};
+use crate::syntax::HuffmanSpec;
+use crate::syntax::TableClass::{Ac, Dc};
 use crate::syntax::extensions::ScaleTable;
-use crate::syntax::{Frame, TableClass};
 
-/// Past the last scale, a block keeps only so many coefficients, which leaves about this share of its AC bits.
+/// Beyond the coarsest scale: the coefficients that a block keeps, and the share of its AC bits left.
 const TRUNCATIONS: [(usize, f64); 5] = [(15, 0.9), (10, 0.75), (6, 0.6), (3, 0.35), (1, 0.0)];
 
-/// Stuffed bytes, and the error of an estimate.
+/// The allowance for stuffed bytes and estimation error.
 const MARGIN: f64 = 1.03;
 /// A restart marker, with its padding and the predictions that it resets.
 const RESTART_BITS: f64 = 80.0;
 /// The padding and the marker that end the stream, and what a coder holds back.
 const END_BITS: f64 = 128.0;
 
-/// How much of an MCU row is given up.
+/// How coarsely an MCU row is quantized.
 #[derive(Clone, Copy, Debug)]
 pub struct Coarseness {
-    /// What multiplies each scale, in sixteenths.
+    /// The multiplier of each scale, in sixteenths.
     factor: u8,
     /// The coefficients that a block keeps.
     pub kept: usize,
-    /// The bits of its AC coefficients, in proportion.
+    /// The size of the AC coefficients, relative to [`Self::LEAST`].
     share: f64,
 }
 
 impl Coarseness {
     pub const LEAST: Self = Self { factor: ScaleTable::UNIT, kept: 64, share: 1.0 };
 
-    /// Over photographs, the bits fall with the power 3/4 of the steps. Roots give the same result on every CPU.
+    /// In photographs, bits fall as the quantizer to the power 3/4. Square roots are exact on every CPU.
     fn of(factor: u8) -> Self {
         let root = (f64::from(ScaleTable::UNIT) / f64::from(factor)).sqrt();
         Self { factor, kept: 64, share: root * root.sqrt() }
@@ -51,7 +53,7 @@ impl Coarseness {
     }
 }
 
-/// The bits of some blocks: those that no coarseness spares, and the rest.
+/// A size in bits: the part that is independent of coarseness, and the rest.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cost {
     fixed: f64,
@@ -86,77 +88,75 @@ impl SymbolSink for Counter<'_> {
 /// Chooses the coarseness of one MCU row after another.
 #[derive(Debug, Default)]
 pub struct RateControl {
-    /// By table and symbol, the bits of a code and of what follows it.
+    /// By table and symbol, the length of the code plus its additional bits.
     lengths: Vec<u8>,
-    /// The choices, from the finest on, and the one that is being tried.
-    ladder: Vec<Coarseness>,
-    rung: usize,
+    /// The choices, finest first, and the index of the one being tried.
+    choices: Vec<Coarseness>,
+    choice: usize,
     /// Whether the MCU row has had its first trial, after which it only gets coarser.
     is_tried: bool,
-    /// The MCU rows so far: the sums of their costs at the least coarseness, and of what they were estimated to take.
+    /// Sums over the earlier MCU rows: their cost at the least coarseness, and their estimated bits.
     seen: Cost,
     estimated: f64,
     /// The bits before the first MCU row, and all those so far.
     header: Option<f64>,
     spent: f64,
-    /// What waits for the end of the picture to be written.
+    /// The estimated bits of the headers that are written only after the last MCU row.
     late_header: f64,
 }
 
 impl RateControl {
     pub fn start(&mut self, plan: &Plan, table: ScaleTable, budget: &mut Budget) -> Result<()> {
-        let (mut lengths, mut ladder) =
-            (std::mem::take(&mut self.lengths), std::mem::take(&mut self.ladder));
-        ladder.clear();
-        let mut add = |own| budget.push(&mut ladder, own);
+        let mut lengths = std::mem::take(&mut self.lengths);
+        let mut choices = std::mem::take(&mut self.choices);
+        choices.clear();
+        let mut add = |choice| budget.push(&mut choices, choice);
         (table.unit_code()..=ScaleTable::LAST_CODE)
             .try_for_each(|code| add(Coarseness::of(table.scale(code))))?;
         let last = Coarseness::of(table.scale(ScaleTable::LAST_CODE));
         for (kept, share) in TRUNCATIONS {
             add(Coarseness { kept, share: last.share * share, ..last })?;
         }
-        // Tables that are built for the picture, and arithmetic coding, do better than these.
+        // Optimized tables and arithmetic coding need fewer bits than these lengths.
         budget.zeroed(&mut lengths, 8 * 256)?;
-        for (class, slot) in
-            [TableClass::Dc, TableClass::Ac].into_iter().flat_map(|own| [(own, 0), (own, 1)])
-        {
+        for (class, slot) in [(Dc, 0), (Dc, 1), (Ac, 0), (Ac, 1)] {
             let lengths = &mut lengths[table_index(class, slot)..][..256];
             lengths.iter_mut().zip(0..=u8::MAX).for_each(|(bits, symbol)| *bits = 16 + symbol % 16);
-            for (symbol, _, length) in
-                plan.tables.huffman(class, slot).iter().flat_map(|own| own.codes())
-            {
+            let spec = plan.tables.huffman(class, slot);
+            for (symbol, _, length) in spec.into_iter().flat_map(HuffmanSpec::codes) {
                 lengths[usize::from(symbol)] = length.to_le_bytes()[0] + symbol % 16;
             }
         }
         // The frame's tables, and those of each scan with its header.
         let late_header = 8.0 * (200.0 + 160.0 * plan.scans.len() as f64).max(520.0);
-        *self = Self { lengths, ladder, late_header, ..Self::default() };
+        *self = Self { lengths, choices, late_header, ..Self::default() };
         Ok(())
     }
 
-    /// The first coarseness to try, when the output has had so many bytes.
+    /// Returns the first coarseness to try, given the `bytes` written so far.
     pub fn start_mcu_row(&mut self, bytes: u64, is_written: bool) -> Coarseness {
         let bits = bytes as f64 * 8.0;
         let header =
             *self.header.get_or_insert(if is_written { bits } else { bits + self.late_header });
         self.spent = if is_written { bits } else { header + self.estimated * MARGIN };
         self.is_tried = false;
-        self.ladder[self.rung]
+        self.choices[self.choice]
     }
 
     /// Accepts an MCU row as it has been quantized, or returns the next coarseness to try.
-    pub fn judge(
+    pub fn evaluate(
         &mut self,
         mcu_row: usize,
         context: &EncodeContext,
-        planes: (&[BlockPlane], &[ScalePlane]),
+        blocks: &[BlockPlane],
+        codes: &[ScalePlane],
     ) -> Option<Coarseness> {
-        let (plan, own) = (context.plan, self.ladder[self.rung]);
-        let cost = dispatch!(context.simd.for_entropy_coding(), isa => self.cost(isa, plan, mcu_row, planes));
+        let (plan, tried) = (context.plan, self.choices[self.choice]);
+        let cost = dispatch!(context.simd.for_entropy_coding(), isa => self.cost(isa, plan, mcu_row, blocks, codes));
         let (done, later) = (mcu_row as f64 + 1.0, (plan.frame.mcu_rows() - mcu_row - 1) as f64);
-        // Without its AC coefficients an MCU row tells nothing of them, and counts as the others.
+        // A row without AC coefficients gives no estimate of them, so it counts as the mean.
         let variable =
-            if own.kept > 1 { cost.variable / own.share } else { self.seen.variable / done };
+            if tried.kept > 1 { cost.variable / tried.share } else { self.seen.variable / done };
         let seen =
             Cost { fixed: self.seen.fixed + cost.fixed, variable: self.seen.variable + variable };
         // The next MCU rows are most like this one, and the far ones like the mean.
@@ -166,62 +166,55 @@ impl RateControl {
         let written = self.spent - self.header.unwrap_or(0.0);
         let rate = if mcu_row == 0 { MARGIN } else { (written / self.estimated).clamp(0.5, 2.0) };
         let fixed = cost.fixed + seen.fixed / done * later;
-        let last = self.ladder.len() - 1;
-        let fits = |own: &Coarseness| (fixed + (variable + coming) * own.share) * rate <= left;
-        let wanted = self.ladder.iter().position(fits).unwrap_or(last);
+        let last = self.choices.len() - 1;
+        let fits = |c: &Coarseness| (fixed + (variable + coming) * c.share) * rate <= left;
+        let wanted = self.choices.iter().position(fits).unwrap_or(last);
         let is_safe = (fixed + cost.variable) * rate.max(1.0) * MARGIN <= left;
-        let rung = match std::mem::replace(&mut self.is_tried, true) {
-            false if wanted != self.rung => wanted,
-            _ if is_safe => self.rung,
-            _ => last.min(self.rung + 1),
+        let choice = match std::mem::replace(&mut self.is_tried, true) {
+            false if wanted != self.choice => wanted,
+            _ if is_safe => self.choice,
+            _ => last.min(self.choice + 1),
         };
-        if std::mem::replace(&mut self.rung, rung) != rung {
-            return Some(self.ladder[rung]);
+        if std::mem::replace(&mut self.choice, choice) != choice {
+            return Some(self.choices[choice]);
         }
         self.seen = seen;
         self.estimated = self.estimated + cost.fixed + cost.variable;
         None
     }
 
-    /// What an MCU row takes in a sequential scan with the plan's Huffman tables.
+    /// Estimates the bits of an MCU row in a sequential scan with the plan's Huffman tables.
     #[inline(always)]
     fn cost<I: Isa>(
         &self,
         isa: Option<I>,
         plan: &Plan,
         mcu_row: usize,
-        (blocks, codes): (&[BlockPlane], &[ScalePlane]),
+        blocks: &[BlockPlane],
+        codes: &[ScalePlane],
     ) -> Cost {
-        let (frame, lengths): (&Frame, _) = (&plan.frame, &self.lengths[..]);
+        let (frame, lengths) = (&plan.frame, &self.lengths[..]);
         let (mut fixed, mut all) = (Counter { lengths, bits: 0 }, Counter { lengths, bits: 0 });
-        let mut ends = 0;
-        for (index, own) in frame.components.iter().enumerate() {
-            let (wide, tall) = (own.sampling.horizontal(), own.sampling.vertical());
-            let scanned = plan
-                .scans
-                .iter()
-                .flat_map(|scan| &scan.components)
-                .filter(|own| own.index == index);
-            let slot = scanned.map(|own| own.dc_table | own.ac_table).max().unwrap_or(0) % 2;
-            let [dc, ac] = [TableClass::Dc, TableClass::Ac].map(|class| table_index(class, slot));
+        let mut eob_bits = 0;
+        for (index, component) in frame.components.iter().enumerate() {
+            let (across, down) = (component.sampling.horizontal(), component.sampling.vertical());
+            let scanned = plan.scans.iter().flat_map(|scan| &scan.components);
+            let slots = scanned.filter(|c| c.index == index).map(|c| c.dc_table | c.ac_table);
+            let slot = slots.max().unwrap_or(0) % 2;
+            let [dc, ac] = [Dc, Ac].map(|class| table_index(class, slot));
             let (mut prediction, mut scale) = (0, 0);
-            for first in (0..blocks[index].columns()).step_by(wide) {
-                for row in mcu_row * tall..(mcu_row + 1) * tall {
-                    let mcu = blocks[index].row(row)[first..][..wide]
-                        .iter()
-                        .zip(&codes[index].row(row)[first..]);
-                    for (block, &code) in mcu {
+            for first in (0..blocks[index].columns()).step_by(across) {
+                for row in mcu_row * down..(mcu_row + 1) * down {
+                    let mcu = &blocks[index].row(row)[first..][..across];
+                    for (block, &code) in mcu.iter().zip(&codes[index].row(row)[first..]) {
                         if std::mem::replace(&mut scale, code) != code {
                             huffman::write_scale_change(&mut fixed, dc, code);
                         }
-                        huffman::write_difference(
-                            &mut fixed,
-                            dc,
-                            block[0].wrapping_sub(prediction),
-                        );
+                        let difference = block[0].wrapping_sub(prediction);
+                        huffman::write_difference(&mut fixed, dc, difference);
                         huffman::write_block(isa, &mut all, ac, block);
                         prediction = block[0];
-                        ends += u64::from(lengths[ac]);
+                        eob_bits += u64::from(lengths[ac]);
                     }
                 }
             }
@@ -231,8 +224,8 @@ impl RateControl {
             interval => (frame.mcu_columns() * plan.scans.len()) as f64 / f64::from(interval),
         };
         Cost {
-            fixed: (fixed.bits + ends) as f64 + restarts * RESTART_BITS,
-            variable: all.bits.saturating_sub(ends) as f64,
+            fixed: (fixed.bits + eob_bits) as f64 + restarts * RESTART_BITS,
+            variable: all.bits.saturating_sub(eob_bits) as f64,
         }
     }
 }

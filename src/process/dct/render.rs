@@ -1,4 +1,4 @@
-//! From a frame's coefficients to the rows of its components.
+//! Runs the inverse transform from a frame's coefficients to the rows of its components.
 
 use std::ops::Range;
 
@@ -33,17 +33,16 @@ struct Component {
     smoother: Option<Smoother>,
 }
 
-/// Runs the inverse transform over one MCU row after another.
 #[derive(Debug, Default)]
 pub struct DctRenderer {
     components: Vec<Component>,
     smoothed: Vec<Block>,
-    /// One row of the blocks of a patch.
-    strip: Plane,
+    /// The samples of one block row of a patch.
+    patch_row: Plane,
 }
 
 impl DctRenderer {
-    /// Prepares a pass over the picture, with the tables and the precisions that `decoder` has now.
+    /// Prepares an output pass, with the current tables and precisions of `decoder`.
     ///
     /// `view` describes each component. With `smooth`, coefficients that have not arrived are estimated.
     pub fn start(
@@ -61,23 +60,16 @@ impl DctRenderer {
             let view = view(index);
             let transform = decoder.quantized(frame, index).transform(frame, view.size);
             let transform = transform.with_method(view.method).wrapping(view.wraps);
-            self.components.push(Component {
-                view,
-                transform,
-                smoother: smooth.then(|| Smoother::new(frame, index, coded)),
-            });
+            let smoother = smooth.then(|| Smoother::new(frame, index, coded));
+            self.components.push(Component { view, transform, smoother });
         }
         if smooth {
-            budget.zeroed(
-                &mut self.smoothed,
-                frame.mcu_columns() * frame.max_sampling().horizontal(),
-            )?;
+            let columns = frame.mcu_columns() * frame.max_sampling().horizontal();
+            budget.zeroed(&mut self.smoothed, columns)?;
         }
         if decoder.is_extended() {
-            let (width, sample_bytes) =
-                (frame.width.div_ceil(8) as usize * 16 + 64, frame.sample_bytes());
-            let shape = PlaneShape::new(width, 16, 16, sample_bytes);
-            self.strip.reshape(shape, budget)?;
+            let width = frame.width.div_ceil(8) as usize * 16 + 64;
+            self.patch_row.reshape(PlaneShape::new(width, 16, 16, frame.sample_bytes()), budget)?;
         }
         Ok(())
     }
@@ -87,7 +79,7 @@ impl DctRenderer {
         self.components.iter().any(|component| component.smoother.is_some())
     }
 
-    /// Fills one MCU row of each plane from number `first` on.
+    /// Renders one MCU row into each plane, starting at component `first`.
     pub fn render_mcu_row(
         &mut self,
         simd: SimdLevel,
@@ -96,31 +88,30 @@ impl DctRenderer {
         mcu_row: usize,
         (planes, first): (&mut [Plane], usize),
     ) {
-        for (index, (component, plane)) in
-            self.components.iter().zip(planes).enumerate().skip(first)
-        {
-            let (coded, Component { view, transform, smoother }) =
-                (decoder.quantized(frame, index), component);
+        let components = self.components.iter().zip(planes).enumerate();
+        for (index, (component, plane)) in components.skip(first) {
+            let coded = decoder.quantized(frame, index);
+            let Component { view, transform, smoother } = component;
             let rows = component.rows(frame, index, mcu_row);
             for row in rows.clone() {
                 let (columns, y) = (view.columns.clone(), row * view.size);
                 if let Some(smoother) = smoother {
                     let smoothed = &mut self.smoothed[..columns.len()];
-                    let is_beyond = mcu_row > decoder.reached_mcu_row();
-                    smoother.smooth_row(coded.blocks, row, columns, is_beyond, smoothed);
+                    let unreached = mcu_row > decoder.reached_mcu_row;
+                    smoother.smooth_row(coded.blocks, row, columns, unreached, smoothed);
                     run_inverse(simd, transform, smoothed, plane, [0, y]);
                 } else {
                     coded.render((simd, transform), (row, columns), plane, y);
                 }
             }
             for patch in decoder.patches(index) {
-                component.render_patch(simd, patch, rows.clone(), &mut self.strip, plane);
+                component.render_patch(simd, patch, rows.clone(), &mut self.patch_row, plane);
             }
-            component.reach_edges(rows, plane);
+            component.extend_edges(rows, plane);
         }
     }
 
-    /// Like [`Self::render_mcu_row`] without smoothing, from `blocks`, which gives a component's row of them.
+    /// Like [`Self::render_mcu_row`] without smoothing. `blocks(component, row)` supplies the blocks.
     pub fn render_rows<'a>(
         &self,
         simd: SimdLevel,
@@ -134,7 +125,7 @@ impl DctRenderer {
             for row in rows.clone() {
                 self.render_row(simd, (index, row), blocks(index, row), plane);
             }
-            component.reach_edges(rows, plane);
+            component.extend_edges(rows, plane);
         }
     }
 
@@ -152,17 +143,17 @@ impl DctRenderer {
 }
 
 impl Component {
-    /// The rows of blocks in an MCU row that are needed.
+    /// Returns the block rows of an MCU row that are needed.
     fn rows(&self, frame: &Frame, index: usize, mcu_row: usize) -> Range<usize> {
-        let tall = frame.components[index].sampling.vertical();
+        let vertical = frame.components[index].sampling.vertical();
         let rows = if self.view.columns.is_empty() { 0 } else { self.view.rows };
-        mcu_row * tall..((mcu_row + 1) * tall).min(rows)
+        mcu_row * vertical..((mcu_row + 1) * vertical).min(rows)
     }
 
-    /// Repeats the last samples of some rows of blocks, as far as the plane reaches.
+    /// Replicates the last samples of block rows `rows` out to the edges of the plane.
     ///
-    /// It can pass the blocks once scaled, if the component's sampling is a fraction such as 2 of 3.
-    fn reach_edges(&self, rows: Range<usize>, plane: &mut Plane) {
+    /// A scaled plane can be larger than its blocks if the sampling ratio is a fraction such as 2/3.
+    fn extend_edges(&self, rows: Range<usize>, plane: &mut Plane) {
         if rows.is_empty() {
             return;
         }
@@ -179,13 +170,13 @@ impl Component {
         }
     }
 
-    /// Puts the samples of a patch over those that some rows of the component's own blocks have given.
+    /// Renders a patch over block rows `rows` of its component.
     fn render_patch(
         &self,
         simd: SimdLevel,
         patch: Quantized,
         rows: Range<usize>,
-        strip: &mut Plane,
+        patch_row: &mut Plane,
         plane: &mut Plane,
     ) {
         let (size, bytes) = (self.view.size, plane.shape().sample_bytes);
@@ -198,9 +189,9 @@ impl Component {
             let (row, line) = ((y - top) / size, (y - top) % size);
             if y == rows.start || line == 0 {
                 let blocks = (columns.start - left) / size..(columns.end - left).div_ceil(size);
-                patch.render((simd, &self.transform), (row, blocks), strip, 0);
+                patch.render((simd, &self.transform), (row, blocks), patch_row, 0);
             }
-            let from = &strip.rows_from::<u8>(line)[(columns.start - left) % size * bytes..];
+            let from = &patch_row.rows_from::<u8>(line)[(columns.start - left) % size * bytes..];
             plane.rows_from_mut(y)[(columns.start - first) * bytes..(columns.end - first) * bytes]
                 .copy_from_slice(&from[..columns.len() * bytes]);
         }

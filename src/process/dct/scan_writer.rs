@@ -1,20 +1,19 @@
-//! The course of one scan that is being written: its entropy coder and its restart intervals.
-
-use std::ops::Range;
+//! Writes one scan: drives its entropy coder and inserts restart markers.
 
 use super::ScanKind;
 use super::arithmetic_encoder::ArithmeticEncoder;
 use super::huffman_encoder::HuffmanEncoder;
-use super::mcu::{McuLayout, ScaledRow};
+use super::mcu::McuLayout;
 use super::quantized::ScalePlane;
 use crate::dsp::simd::SimdLevel;
 use crate::error::Result;
 use crate::image::BlockPlane;
 use crate::io::Output;
+use crate::process::scan_reader::mcus_per_interval;
 use crate::process::{EncodeContext, Plan};
 use crate::syntax::ScanGrid;
 
-/// Calls the method of that name which the scan's coder has.
+/// Calls a method on the scan's entropy coder, Huffman or arithmetic.
 macro_rules! coder {
     ($writer:expr, $method:ident($($argument:expr),*)) => {
         if $writer.is_arithmetic {
@@ -32,11 +31,11 @@ pub struct ScanWriter {
     pub huffman: HuffmanEncoder,
     arithmetic: ArithmeticEncoder,
     layout: McuLayout,
-    tells_scales: bool,
+    codes_scales: bool,
     columns: usize,
-    /// MCUs between restart markers, or zero.
-    interval: u32,
-    /// How many MCUs lie before the next.
+    /// MCUs in a restart interval, or `usize::MAX`.
+    interval: usize,
+    /// The index of the next MCU in the scan.
     pub mcus: usize,
 }
 
@@ -47,69 +46,59 @@ impl ScanWriter {
         coder!(self, start(scan, context))
     }
 
-    /// Starts a Huffman-coded scan whose header is someone else's to write.
-    pub fn start_apart(
+    /// Starts a Huffman-coded scan without writing its header.
+    pub fn start_headerless(
         &mut self,
         scan: usize,
         plan: &Plan,
         output: &mut Output,
     ) -> Result<ScanGrid> {
         let grid = self.lay_out(scan, plan)?;
-        self.huffman.start_apart(scan, plan, output).map(|()| grid)
+        self.huffman.start_headerless(scan, plan, output).map(|()| grid)
     }
 
     fn lay_out(&mut self, scan: usize, plan: &Plan) -> Result<ScanGrid> {
         let grid = plan.scans[scan].grid(&plan.frame)?;
         self.is_arithmetic = plan.frame.entropy.is_arithmetic();
         let kind = ScanKind::of(plan.frame.mode, &plan.scans[scan]);
-        self.tells_scales = plan.tables.scale_table.is_some() && kind.starts_blocks();
+        self.codes_scales = plan.tables.scale_table.is_some() && kind.starts_blocks();
         self.layout = McuLayout::new(&plan.frame, &plan.scans[scan]);
         self.columns = grid.columns;
-        self.interval = plan.restart_interval(grid.columns);
+        self.interval = mcus_per_interval(plan.restart_interval(grid.columns));
         self.mcus = 0;
         Ok(grid)
     }
 
-    /// Codes on, up to so many MCUs from the start of the scan. Each component of the frame has one plane of each kind
-    /// that the plan needs.
+    /// Encodes up to MCU `end` of the scan. `planes` has one entry for each component of the frame,
+    /// and so has `scales` under variable quantization.
     pub fn encode_until(
         &mut self,
         end: usize,
-        (planes, scales): (&[BlockPlane], &[ScalePlane]),
+        planes: &[BlockPlane],
+        scales: &[ScalePlane],
         simd: SimdLevel,
         output: &mut Output,
     ) -> Result<()> {
         while self.mcus < end {
             let (row, column) = (self.mcus / self.columns, self.mcus % self.columns);
-            let scales = self.tells_scales.then(|| self.layout.shared_row(scales, row));
+            let scales = self.codes_scales.then(|| self.layout.shared_row(scales, row));
             let row = (&self.layout.shared_row(planes, row), scales.as_ref());
-            self.encode(row, column..self.columns.min(column + end - self.mcus), simd, output)?;
-        }
-        Ok(())
-    }
-
-    fn encode(
-        &mut self,
-        row: ScaledRow,
-        mut columns: Range<usize>,
-        simd: SimdLevel,
-        output: &mut Output,
-    ) -> Result<()> {
-        let interval = if self.interval == 0 { usize::MAX } else { self.interval as usize };
-        while !columns.is_empty() {
-            let (intervals, within) = (self.mcus / interval, self.mcus % interval);
-            if within == 0 && intervals > 0 {
-                coder!(self, restart((intervals - 1).to_le_bytes()[0] % 8, output))?;
+            let mut columns = column..self.columns.min(column + end - self.mcus);
+            while !columns.is_empty() {
+                let (intervals, within) = (self.mcus / self.interval, self.mcus % self.interval);
+                if within == 0 && intervals > 0 {
+                    coder!(self, restart((intervals - 1).to_le_bytes()[0] % 8, output))?;
+                }
+                let run = columns.start..columns.start + columns.len().min(self.interval - within);
+                columns.start = run.end;
+                self.mcus += run.len();
+                coder!(self, encode(&self.layout.units, row, run, simd, output))?;
             }
-            let run = columns.start..columns.start + columns.len().min(interval - within);
-            columns.start = run.end;
-            self.mcus += run.len();
-            coder!(self, encode(&self.layout.units, row, run, simd, output))?;
         }
         Ok(())
     }
 
-    /// After the last MCU, writes a part of what is left. Returns whether that ended the scan.
+    /// Writes part of the output that remains after the last MCU. Returns whether the scan is done.
     pub fn finish_step(&mut self, context: &mut EncodeContext) -> Result<bool> {
         coder!(self, finish_step(context))
     }

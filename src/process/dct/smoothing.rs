@@ -1,13 +1,13 @@
 //! Estimating the low frequencies that a progressive frame has not delivered yet (after T.81 K.8).
 //!
 //! Each estimate is a weighted sum of the DC coefficients of 5 x 5 blocks. The weights and the
-//! treatment of edges are those of libjpeg-turbo 3.2, so that the pixels are its pixels.
+//! treatment of edges match libjpeg-turbo 3.2, so that the pixels are identical.
 
 use std::ops::Range;
 
 use super::CodedComponent;
 use crate::image::{Block, BlockPlane, ZIGZAG};
-use crate::syntax::Frame;
+use crate::syntax::{Frame, QuantTable};
 
 /// The first positions of the zigzag, which are all that is estimated.
 const ESTIMATED: usize = 10;
@@ -33,7 +33,7 @@ const DC_ONLY: [((usize, usize), Quadrant); 6] = [
     ((3, 0), [[0, 0, 0], [0, 1, 0], [0, 2, 0]]),
 ];
 
-/// The weights of all 25 blocks, for each position that has an estimate.
+/// Returns the weights of all 25 blocks, for each position that has an estimate.
 fn expand(set: &[((usize, usize), Quadrant)]) -> [Option<[i16; 25]>; ESTIMATED] {
     std::array::from_fn(|position| {
         let (u, v) = (ZIGZAG[position] % 8, ZIGZAG[position] / 8);
@@ -48,23 +48,22 @@ fn expand(set: &[((usize, usize), Quadrant)]) -> [Option<[i16; 25]>; ESTIMATED] 
     })
 }
 
-/// Smooths one component.
 #[derive(Debug)]
 pub struct Smoother {
     quant_table: [u16; ESTIMATED],
-    /// The lowest coded bit of each position: where the latest scan has reached, and beyond.
+    /// The lowest coded bit of each position: in the rows that the latest scan has reached, and below.
     low_bits: [[Option<u8>; ESTIMATED]; 2],
     columns: usize,
     rows: usize,
-    tall: usize,
+    vertical: usize,
 }
 
 impl Smoother {
     /// Whether every component can be smoothed, and any has something to estimate.
     pub fn would_help(components: &[CodedComponent]) -> bool {
+        let is_usable = |table: QuantTable| !table[..ESTIMATED].contains(&0);
         let possible = |c: &CodedComponent| {
-            c.precisions.0[0].is_some()
-                && c.quant_table.is_some_and(|quant_table| !quant_table[..ESTIMATED].contains(&0))
+            c.precisions.0[0].is_some() && c.quant_table.is_some_and(is_usable)
         };
         components.iter().all(possible)
             && components.iter().any(|c| c.precisions.0[1..ESTIMATED] != [Some(0); 9])
@@ -73,26 +72,24 @@ impl Smoother {
     pub fn new(frame: &Frame, index: usize, coded: &CodedComponent) -> Self {
         let (columns, rows) = frame.component_units(index);
         Self {
-            quant_table: std::array::from_fn(|position| {
-                coded.quant_table.map_or(1, |quant_table| quant_table[position])
-            }),
+            quant_table: std::array::from_fn(|k| coded.quant_table.map_or(1, |table| table[k])),
             low_bits: [coded.precisions, coded.earlier_precisions]
                 .map(|bits| std::array::from_fn(|k| bits.0[k])),
             columns,
             rows,
-            tall: frame.components[index].sampling.vertical(),
+            vertical: frame.components[index].sampling.vertical(),
         }
     }
 
-    /// The rows of blocks from two above `row` to two below.
+    /// Returns the block rows from two above `row` to two below.
     ///
     /// Except in the last MCU row they may include padding, and a short last MCU row is counted as if
     /// every MCU row were as short.
     fn neighbour_rows(&self, row: usize) -> [usize; 5] {
-        let (mcu_row, mcu_rows) = (row / self.tall, self.rows.div_ceil(self.tall));
-        let tall = self.tall.min(self.rows - mcu_row * self.tall);
-        let above = mcu_row * tall + row % self.tall;
-        let below = mcu_rows * tall - 1 - above;
+        let (mcu_row, mcu_rows) = (row / self.vertical, self.rows.div_ceil(self.vertical));
+        let vertical = self.vertical.min(self.rows - mcu_row * self.vertical);
+        let above = mcu_row * vertical + row % self.vertical;
+        let below = mcu_rows * vertical - 1 - above;
         [row - above.min(2), row - above.min(1), row, row + below.min(1), row + below.min(2)]
     }
 
@@ -112,28 +109,22 @@ impl Smoother {
         for (column, block) in columns.clone().zip(smoothed) {
             *block = rows[2][column];
             let dc: [i16; 25] = std::array::from_fn(|index| {
-                rows[index / 5][(column + index % 5)
-                    .saturating_sub(2)
-                    .max(columns.start)
-                    .min(self.columns - 1)][0]
+                let x = (column + index % 5).saturating_sub(2).max(columns.start);
+                rows[index / 5][x.min(self.columns - 1)][0]
             });
             for (position, weights) in weights.iter().enumerate() {
                 let low_bit = if position == 0 { None } else { low_bits[position] };
                 if let Some(weights) = weights
                     && (position == 0 || (low_bit != Some(0) && block[position] == 0))
                 {
-                    let sum = weights
-                        .iter()
-                        .zip(dc)
-                        .map(|(&weight, dc)| i64::from(weight) * i64::from(dc))
-                        .sum();
-                    block[position] = self.estimate(sum, position, low_bit);
+                    let terms = weights.iter().zip(dc).map(|(&w, dc)| i64::from(w) * i64::from(dc));
+                    block[position] = self.estimate(terms.sum(), position, low_bit);
                 }
             }
         }
     }
 
-    /// Quantizes a weighted sum, keeping it below what the bits so far would have shown.
+    /// Quantizes a weighted sum, and keeps it below `1 << low_bit`, or it would have been coded as nonzero.
     #[expect(clippy::cast_possible_truncation, reason = "coefficients are kept modulo 2^16")]
     fn estimate(&self, sum: i64, position: usize, low_bit: Option<u8>) -> i16 {
         let divisor = i64::from(self.quant_table[position]) * 256;

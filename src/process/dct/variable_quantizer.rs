@@ -18,9 +18,9 @@ const CODES: usize = ScaleTable::LAST_CODE as usize;
 pub struct VariableQuantizer {
     /// For each component, the scales of its blocks.
     pub codes: Vec<ScalePlane>,
-    /// For each component, one for each code.
+    /// One transform for each component and scale code.
     transforms: Vec<ForwardDct>,
-    /// For each component, the first code with which no step is less than 1.
+    /// For each component, the first code that keeps every quantizer value at least 1.
     finest: Vec<ScaleCode>,
     /// The nearest code for each scale.
     nearest: Vec<ScaleCode>,
@@ -28,7 +28,7 @@ pub struct VariableQuantizer {
 }
 
 impl VariableQuantizer {
-    /// Prepares for a frame that has these planes, if it has scales.
+    /// Prepares for a frame with the planes `blocks`. Does nothing if the frame has no scales.
     pub fn start(&mut self, plan: &Plan, blocks: &[BlockPlane], budget: &mut Budget) -> Result<()> {
         let (Some(table), frame) = (plan.tables.scale_table, &plan.frame) else { return Ok(()) };
         if frame.height == 0 {
@@ -39,16 +39,14 @@ impl VariableQuantizer {
         self.finest.clear();
         self.nearest.clear();
         (0..=u8::MAX).try_for_each(|scale| budget.push(&mut self.nearest, table.code(scale)))?;
-        for ((codes, blocks), own) in self.codes.iter_mut().zip(blocks).zip(&frame.components) {
+        for ((codes, blocks), header) in self.codes.iter_mut().zip(blocks).zip(&frame.components) {
             codes.reshape(blocks.columns(), blocks.held_rows(), budget)?;
-            let quant_table = plan.tables.quant(own.quant_table).unwrap_or(&[1; 64]);
+            let quant_table = plan.tables.quant(header.quant_table).unwrap_or(&[1; 64]);
             let least = quant_table[1..].iter().min().map_or(1, |&step| u32::from(step));
             let is_whole =
                 |&code: &u8| least * u32::from(table.scale(code)) >= ScaleTable::UNIT.into();
-            budget.push(
-                &mut self.finest,
-                (1..table.unit_code()).find(is_whole).unwrap_or(table.unit_code()),
-            )?;
+            let finest = (1..table.unit_code()).find(is_whole).unwrap_or(table.unit_code());
+            budget.push(&mut self.finest, finest)?;
             for code in 1..=ScaleTable::LAST_CODE {
                 let transform =
                     ForwardDct::scaled(quant_table, table.scale(code), sample_range(frame));
@@ -58,7 +56,7 @@ impl VariableQuantizer {
         self.rate.start(plan, table, budget)
     }
 
-    /// Fills an MCU row of `blocks`. With `is_written`, the output has had all the MCU rows before it.
+    /// Fills an MCU row of `blocks`. `is_written` says that all earlier MCU rows are in the output.
     pub fn quantize_mcu_row(
         &mut self,
         mcu_row: usize,
@@ -69,10 +67,10 @@ impl VariableQuantizer {
         if context.plan.scaling.byte_budget == 0 {
             return self.quantize(mcu_row, Coarseness::LEAST, context, blocks);
         }
-        let mut coarseness = Some(self.rate.start_mcu_row(context.output.written(), is_written));
-        while let Some(own) = coarseness {
-            self.quantize(mcu_row, own, context, blocks);
-            coarseness = self.rate.judge(mcu_row, context, (blocks, &self.codes));
+        let mut next = Some(self.rate.start_mcu_row(context.output.written(), is_written));
+        while let Some(coarseness) = next {
+            self.quantize(mcu_row, coarseness, context, blocks);
+            next = self.rate.evaluate(mcu_row, context, blocks, &self.codes);
         }
     }
 
@@ -85,15 +83,14 @@ impl VariableQuantizer {
     ) {
         let Plan { frame, scaling, .. } = context.plan;
         for (index, (samples, blocks)) in context.planes.iter().zip(blocks).enumerate() {
-            let (own, max) = (frame.components[index].sampling, frame.max_sampling());
-            let (own, max) =
-                ([own.horizontal(), own.vertical()], [max.horizontal(), max.vertical()]);
-            let covered = [0, 1].map(|axis| max[axis].div_ceil(own[axis]));
+            let [factors, max] = [frame.components[index].sampling, frame.max_sampling()]
+                .map(|sampling| [sampling.horizontal(), sampling.vertical()]);
+            let covered = [0, 1].map(|axis| max[axis].div_ceil(factors[axis]));
             let (columns, real_rows) = real_blocks(frame, index, mcu_row);
-            for row in mcu_row * own[1]..(mcu_row + 1) * own[1] {
+            for row in mcu_row * factors[1]..(mcu_row + 1) * factors[1] {
                 let codes = self.codes[index].row_mut(row);
                 for (column, code) in codes.iter_mut().enumerate() {
-                    let first = [column * max[0] / own[0], row * max[1] / own[1]];
+                    let first = [column * max[0] / factors[0], row * max[1] / factors[1]];
                     let scale = coarseness.apply(scaling.finest(frame, first, covered));
                     *code = self.nearest[usize::from(scale)].max(self.finest[index]);
                 }

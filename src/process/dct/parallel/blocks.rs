@@ -1,25 +1,25 @@
-//! The blocks of a run of MCUs whose place in the picture is not known yet.
+//! The blocks of a run of MCUs whose position in the image is not known yet.
 
 use std::ops::Range;
 
 use crate::image::{Block, BlockPlane, Sampling};
 use crate::limits::Budget;
 use crate::process::dct::mcu::{McuLayout, McuRow};
-use crate::syntax::{Frame, Scan};
+use crate::syntax::{Frame, Scan, ScanGrid};
 
-/// MCUs side by side, as if the picture were one very long row of them.
+/// A buffer of MCUs, laid out as one long row.
 #[derive(Debug, Default)]
 pub struct SpeculativeBlocks {
     /// For each component of the frame, its blocks and their shape in an MCU.
     planes: [(BlockPlane, Option<Sampling>); 4],
     pub layout: McuLayout,
-    /// The MCUs whose DCs are still those of a guess, and what each component's lack.
+    /// The MCUs decoded with guessed DC predictors, and the correction to add for each component.
     pub guessed: Range<usize>,
     pub offsets: [i16; 4],
 }
 
 impl SpeculativeBlocks {
-    /// Makes room for so many MCUs of a scan that has all the frame's components.
+    /// Allocates `mcus` MCUs of a scan that has all the frame's components.
     pub fn reshape(
         &mut self,
         frame: &Frame,
@@ -41,7 +41,7 @@ impl SpeculativeBlocks {
         (&self.layout, self.layout.row(self.planes.iter_mut().map(|(plane, _)| plane), 0))
     }
 
-    /// Each component's index and one of its rows of blocks, with the blocks across an MCU.
+    /// Yields each row of blocks as (component index, blocks, blocks across an MCU).
     fn block_rows(&mut self) -> impl Iterator<Item = (usize, &mut [Block], usize)> {
         self.planes.iter_mut().enumerate().flat_map(|(index, (plane, shape))| {
             let (columns, across) = (plane.columns().max(1), shape.map_or(0, Sampling::horizontal));
@@ -70,31 +70,31 @@ impl SpeculativeBlocks {
     }
 }
 
-/// Some whole MCU rows that lie in a strip.
+/// Whole, verified MCU rows in a [`SpeculativeBlocks`].
 #[derive(Debug)]
 pub struct VerifiedRows<'a> {
     pub(super) speculative: &'a mut SpeculativeBlocks,
     pub mcu_rows: Range<usize>,
-    /// Where the first starts.
+    /// The buffer index of the first MCU.
     pub(super) first: usize,
-    /// MCUs across the scan, and rows of them in an MCU row.
-    pub(super) grid: [usize; 2],
+    pub(super) grid: ScanGrid,
 }
 
 impl VerifiedRows<'_> {
-    /// Makes an MCU row's DCs true. Doing so just before it is rendered brings its blocks into the cache only once.
+    /// Corrects the DCs of an MCU row. Call it just before rendering, to load the blocks only once.
     pub fn prepare(&mut self, mcu_row: usize) {
-        self.speculative.correct_before(
-            self.first + (mcu_row + 1 - self.mcu_rows.start) * self.grid[0] * self.grid[1],
-        );
+        let rows = (mcu_row + 1 - self.mcu_rows.start) * self.grid.rows_per_mcu_row;
+        self.speculative.correct_before(self.first + rows * self.grid.columns);
     }
 
-    /// A component's row of blocks, counted in the whole picture. Its MCU row must have been prepared.
+    /// Returns block row `row` of the image for component `index`. Its MCU row must be prepared.
     pub fn row(&self, index: usize, row: usize) -> &[Block] {
-        let ((plane, shape), [columns, rows]) = (&self.speculative.planes[index], self.grid);
+        let (plane, shape) = &self.speculative.planes[index];
+        let ScanGrid { columns, rows_per_mcu_row: rows, .. } = self.grid;
         let shape = shape.unwrap_or(Sampling::ONE);
         let mcu = self.first + (row / shape.vertical() - self.mcu_rows.start * rows) * columns;
-        &plane.row(row % shape.vertical())[mcu * shape.horizontal()..]
-            [..columns * shape.horizontal()]
+        let (guessed, across) = (&self.speculative.guessed, shape.horizontal());
+        debug_assert!(guessed.is_empty() || mcu + columns <= guessed.start, "uncorrected DCs");
+        &plane.row(row % shape.vertical())[mcu * across..][..columns * across]
     }
 }

@@ -1,4 +1,4 @@
-//! A long stretch of a scan's data, staged across its restart markers, that can be decoded from anywhere.
+//! A chunk of a scan's data, unstuffed across its restart markers, that can be decoded from any bit.
 
 use std::ops::Range;
 
@@ -8,10 +8,10 @@ use crate::process::dct::huffman_decoder::{HuffmanDecoder, State};
 use crate::process::dct::mcu::{McuRow, Unit};
 use crate::syntax::{Input, Supply, marker};
 
-/// Bytes staged at a time beyond those that were asked for.
-const MORE: usize = 8 << 10;
+/// Bytes staged at a time when decoding runs past the end of the chunk.
+const LOOKAHEAD: usize = 8 << 10;
 
-/// A place between two MCUs.
+/// The decoder state between two MCUs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cursor {
     pub state: State,
@@ -29,7 +29,7 @@ pub enum Halt {
     End,
 }
 
-/// A place that is known both among the staged bytes and in the stream.
+/// A position as an offset into both the unstuffed bytes and the raw stream.
 #[derive(Clone, Copy, Debug, Default)]
 struct Anchor {
     staged: usize,
@@ -37,7 +37,7 @@ struct Anchor {
     marker: u8,
 }
 
-/// What a tape is decoded with.
+/// The read-only inputs for decoding a chunk.
 #[derive(Clone, Copy, Debug)]
 pub struct Coder<'a> {
     pub huffman: &'a HuffmanDecoder,
@@ -48,7 +48,7 @@ pub struct Coder<'a> {
     pub data: &'a [u8],
 }
 
-/// Staged data, with the places where its restart intervals start.
+/// Staged (unstuffed) data, with the start of each restart interval.
 #[derive(Debug, Default)]
 pub struct UnstuffedChunk {
     buffer: ScanBuffer,
@@ -59,7 +59,7 @@ pub struct UnstuffedChunk {
 }
 
 impl UnstuffedChunk {
-    /// Starts at byte `raw` of the stream, after what `earlier` has left of those before.
+    /// Starts a chunk at byte `raw` of the stream, after the bytes that are staged in `earlier`.
     pub fn open(
         &mut self,
         earlier: Option<&ScanBuffer>,
@@ -78,7 +78,7 @@ impl UnstuffedChunk {
         Some(())
     }
 
-    /// How many bits are staged, unless a marker has ended them.
+    /// Returns the number of staged bits, unless a marker has ended the data.
     pub fn open_length(&self) -> Option<usize> {
         self.buffer.terminator().is_none().then(|| self.buffer.len() * 8)
     }
@@ -88,12 +88,8 @@ impl UnstuffedChunk {
         self.buffer.position = 0;
         loop {
             if let Some(marker @ marker::RST0..=marker::RST7) = self.buffer.terminator() {
-                budget
-                    .push(
-                        &mut self.restarts,
-                        Anchor { staged: self.buffer.len(), raw: self.raw, marker },
-                    )
-                    .ok()?;
+                let anchor = Anchor { staged: self.buffer.len(), raw: self.raw, marker };
+                budget.push(&mut self.restarts, anchor).ok()?;
                 self.buffer.pass_terminator();
             }
             let bytes = data.get(self.raw..end.min(data.len())).unwrap_or_default();
@@ -108,23 +104,18 @@ impl UnstuffedChunk {
 
     fn stage_more(&mut self, data: &[u8], budget: &mut Budget) -> Result<(), Halt> {
         let before = self.raw;
-        self.stage(data, before + MORE, budget).filter(|()| self.raw > before).ok_or(Halt::End)
+        self.stage(data, before + LOOKAHEAD, budget).filter(|()| self.raw > before).ok_or(Halt::End)
     }
 
-    /// How many restart markers lie behind the cursor. It may stand at one that is not due yet.
+    /// Counts the restart markers that the cursor has consumed. Merely reaching one does not count.
     fn passed(&self, cursor: &Cursor, interval: usize) -> usize {
         self.restarts.partition_point(|anchor| {
             anchor.staged * 8 < cursor.state.position || anchor.cursor(interval) == *cursor
         })
     }
 
-    /// Where the restart interval that the cursor is in has its last bit, if a marker that ends it is staged.
-    fn interval_end(&self, cursor: &Cursor, interval: usize) -> Option<usize> {
-        self.restarts.get(self.passed(cursor, interval)).map(|anchor| anchor.staged * 8)
-    }
-
-    /// Where decoding could start without knowing what came before: after the first restart marker
-    /// if the scan has them, and otherwise, as a guess, at the first bit.
+    /// Returns a start that needs no earlier data: after the first restart marker if the scan has
+    /// them, and otherwise, as a guess, the first bit.
     pub fn first_guess(&self, interval: usize) -> Option<Cursor> {
         if interval == usize::MAX {
             return Some(Cursor { left: interval, ..Cursor::default() });
@@ -132,7 +123,7 @@ impl UnstuffedChunk {
         self.restarts.first().map(|anchor| anchor.cursor(interval))
     }
 
-    /// A byte of the stream at which staging can start anew, and the bits from there to the cursor.
+    /// Returns a stream offset at which staging can restart, and the bits from there to the cursor.
     pub fn locate(&self, cursor: &Cursor, interval: usize) -> Option<(usize, usize)> {
         let anchor = self.restarts[..self.passed(cursor, interval)].last().unwrap_or(&self.origin);
         Some((anchor.raw, cursor.state.position.checked_sub(anchor.staged * 8)?))
@@ -144,34 +135,32 @@ impl UnstuffedChunk {
         end == self.buffer.len() && self.restarts.last().is_none_or(|anchor| anchor.staged < end)
     }
 
-    /// Decodes some MCUs of a row. With `is_last` they end the scan, so no restart marker follows them.
+    /// Decodes `columns` of a row. With `is_last` they end the scan, so no restart marker follows.
     pub fn decode(
         &mut self,
         coder: Coder,
         cursor: &mut Cursor,
         row: &mut McuRow,
-        (mut columns, is_last): (Range<usize>, bool),
+        mut columns: Range<usize>,
+        is_last: bool,
         budget: &mut Budget,
     ) -> Result<(), Halt> {
+        let Coder { huffman, units, interval, data } = coder;
         while !columns.is_empty() {
             let run = columns.start..columns.start + cursor.left.min(columns.len());
-            let end = self.interval_end(cursor, coder.interval);
-            let decoded = coder.huffman.decode_from(
-                &self.buffer,
-                &mut cursor.state,
-                coder.units,
-                row,
-                run.clone(),
-            );
+            let end = self.restarts.get(self.passed(cursor, interval)).map(|next| next.staged * 8);
+            let state = &mut cursor.state;
+            let decoded = huffman.decode_from(&self.buffer, state, units, row, run.clone());
+            debug_assert!(decoded.mcus <= run.len());
             if decoded.lost || end.is_some_and(|end| cursor.state.position > end) {
                 return Err(Halt::End);
             } else if decoded.fault.is_some() {
                 return Err(Halt::Flaw);
             } else if decoded.mcus < run.len() {
-                self.stage_more(coder.data, budget)?;
+                self.stage_more(data, budget)?;
             }
             columns.start += decoded.mcus;
-            if coder.interval != usize::MAX {
+            if interval != usize::MAX {
                 cursor.left -= decoded.mcus;
             }
             if cursor.left == 0 && !(is_last && columns.is_empty()) {
@@ -181,7 +170,7 @@ impl UnstuffedChunk {
         Ok(())
     }
 
-    /// Moves the cursor past the restart marker that is due, to an interval that has data.
+    /// Moves the cursor past the expected restart marker. Fails unless data follows that marker.
     fn restart(
         &mut self,
         coder: Coder,
@@ -192,11 +181,10 @@ impl UnstuffedChunk {
         while self.buffer.len() <= end {
             self.stage_more(coder.data, budget)?;
         }
+        let expected = marker::RST0 + cursor.next_restart;
         match self.restarts[self.restarts.partition_point(|anchor| anchor.staged < end)..] {
             [_, second, ..] if second.staged == end => Err(Halt::End),
-            [anchor, ..]
-                if anchor.staged == end && anchor.marker == marker::RST0 + cursor.next_restart =>
-            {
+            [anchor, ..] if anchor.staged == end && anchor.marker == expected => {
                 *cursor = anchor.cursor(coder.interval);
                 Ok(())
             }

@@ -1,4 +1,4 @@
-//! What a scan that is split among threads does with its blocks.
+//! The receiver of the blocks of a scan that is split among threads.
 
 use std::ops::Range;
 
@@ -7,31 +7,26 @@ use crate::limits::Budget;
 
 /// Turns the MCU rows of the chunks into pixels.
 pub trait BlockConsumer: Sync {
-    /// What a chunk is painted with, and keeps until it is finished.
+    /// The buffers that a chunk is rendered with. They stay with the chunk until `finish`.
     type State: Default + Send;
-    /// What some MCU rows are painted on.
+    /// The destination of a range of MCU rows.
     type OutputRows: Send;
-    /// What each chunk needs of the one before.
+    /// The rows that upsampling needs from the previous chunk.
     type OverlapRows: Send;
 
-    /// Makes room to paint so many MCU rows at once.
+    /// Allocates `state` for rendering `mcu_rows` MCU rows at once.
     fn prepare(&self, state: &mut Self::State, mcu_rows: usize, budget: &mut Budget) -> Option<()>;
 
-    /// Whether a state holds its chunk's pixels. Touching a second one would then take longer than most waits.
+    /// Whether a state holds its chunk's pixels. If so, using a second costs more than most waits.
     fn holds_pixels(&self) -> bool;
 
-    /// Splits from the front of `output` what the MCU rows before `end` make ready.
+    /// Splits off the front of `output` that the MCU rows before `end` complete.
     fn split(&self, output: &mut Self::OutputRows, end: usize) -> Self::OutputRows;
 
-    /// Paints all that needs no other chunk.
-    fn render(
-        &self,
-        state: &mut Self::State,
-        mcu_rows: VerifiedRows,
-        output: &mut Self::OutputRows,
-    );
+    /// Renders the rows that depend on no other chunk.
+    fn render(&self, state: &mut Self::State, rows: VerifiedRows, output: &mut Self::OutputRows);
 
-    /// Paints the rest. The chunks come here in their order, until one gives `None`.
+    /// Renders the remaining rows. Called for the chunks in order, until a call returns `None`.
     fn finish(
         &self,
         state: &mut Self::State,

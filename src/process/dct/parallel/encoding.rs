@@ -1,9 +1,10 @@
 //! Encoding on several threads, to the same bytes as on one.
 //!
-//! A thread turns some MCU rows of pixels into blocks. If the frame has one scan it also codes them, as a
-//! fragment that starts at bit zero and leaves out the first MCU, whose DC differences depend on the
-//! chunk before. In its turn it codes that MCU with the scan's own writer, and splices the fragment on.
-//! Until then it goes on with other chunks.
+//! A thread claims the next chunk of MCU rows and transforms it. If the frame has one scan, it also
+//! codes the chunk into a private fragment that starts at bit zero and omits the first MCU, whose
+//! DC differences depend on the previous chunk. In its turn it codes that MCU with the scan's
+//! writer and splices the fragment on. Until then it works on later chunks. If a chunk fails, the
+//! sequence ends, and the serial code continues after the last spliced MCU row.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -24,12 +25,12 @@ use crate::process::{EncodeContext, Plan, ScanTables};
 use crate::syntax::Entropy;
 use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Workers, grain, lock};
 
-/// The bytes of blocks in a chunk. Small chunks keep the threads level, and each costs one turn.
+/// The bytes of blocks in a chunk. Small chunks balance the load, but each costs one turn.
 const CHUNK_BYTES: u64 = grain(1 << 19) as u64;
 
-/// Makes the planes of any MCU row.
+/// Supplies the sample planes of any MCU row.
 pub trait RowSource: Sync {
-    /// What one thread keeps.
+    /// The buffers of one thread.
     type State: Default + Send;
 
     fn prepare(&self, state: &mut Self::State, budget: &mut Budget) -> Result<()>;
@@ -37,10 +38,9 @@ pub trait RowSource: Sync {
     fn planes<'a>(&self, state: &'a mut Self::State, mcu_row: usize) -> &'a [Plane];
 }
 
-/// The threads that encode MCU rows.
 pub type RowEncoders<State> = Workers<(Workspace, State)>;
 
-/// What one thread codes chunks with.
+/// The entropy coding buffers of one thread.
 #[derive(Debug, Default)]
 pub struct Workspace {
     /// Any MCU row but the first of a chunk.
@@ -48,7 +48,7 @@ pub struct Workspace {
     fragments: [Fragment; SLOTS],
 }
 
-/// A chunk, as it waits for its turn.
+/// A coded chunk that waits for its turn.
 #[derive(Debug, Default)]
 struct Fragment {
     first_mcu_row: Vec<BlockPlane>,
@@ -63,7 +63,6 @@ pub struct ScanWriters {
     coded: Vec<(ScanTables, Output)>,
 }
 
-/// What the threads share.
 struct Job<'a, S> {
     plan: &'a Plan,
     simd: SimdLevel,
@@ -80,7 +79,7 @@ struct Handoff<'a> {
 }
 
 impl DctEncoder {
-    /// Encodes whole MCU rows that are not the frame's last, and returns how many it could.
+    /// Encodes `mcu_rows`, which exclude the frame's last MCU row. Returns how many were done.
     pub fn encode_rows_in_parallel<S: RowSource>(
         &mut self,
         mcu_rows: Range<usize>,
@@ -101,15 +100,11 @@ impl DctEncoder {
             self.blocks_mut(frame, mcu_rows.end, &mut context.output.budget)?;
         }
         let EncodeContext { plan, output, simd, .. } = context;
-        let (job, budget) =
-            (Job { plan, simd, transforms: &self.transforms, source }, output.budget.clone());
+        let job = Job { plan, simd, transforms: &self.transforms, source };
+        let budget = output.budget.clone();
         if self.streams {
-            let sequencer = Sequencer::new(Handoff {
-                writer: &mut self.writer,
-                output,
-                mcu_rows: 0,
-                result: Ok(()),
-            });
+            let handoff = Handoff { writer: &mut self.writer, output, mcu_rows: 0, result: Ok(()) };
+            let sequencer = Sequencer::new(handoff);
             let chunks = Mutex::new(chunks.enumerate());
             workers.run(threads, &budget, |(workspace, state), budget| {
                 job.code_chunks(&chunks, &sequencer, workspace, state, budget);
@@ -121,36 +116,29 @@ impl DctEncoder {
         let mcu_row_blocks = |index: usize| {
             padded_columns(&plan.frame, index) * plan.frame.components[index].sampling.vertical()
         };
-        let mut stores: ArrayVec<_, 4> =
-            (self.blocks[..plan.frame.components.len()].iter_mut().enumerate())
-                .map(|(index, plane)| {
-                    plane.rows_from_mut(0)[mcu_rows.start * mcu_row_blocks(index)..]
-                        .chunks_mut(chunk * mcu_row_blocks(index))
-                })
-                .collect();
+        let mut stores = ArrayVec::<_, 4>::new();
+        for (index, plane) in self.blocks[..plan.frame.components.len()].iter_mut().enumerate() {
+            let blocks = &mut plane.rows_from_mut(0)[mcu_rows.start * mcu_row_blocks(index)..];
+            stores.push(blocks.chunks_mut(chunk * mcu_row_blocks(index)));
+        }
         let tasks = chunks.map(|mcu_rows| {
             (mcu_rows, stores.iter_mut().filter_map(Iterator::next).collect::<ArrayVec<_, 4>>())
         });
-        let is_done = workers.for_each(
-            threads,
-            &budget,
-            tasks,
-            |(_, state), budget, (mcu_rows, mut stores)| {
-                source.prepare(state, budget)?;
-                for (done, mcu_row) in mcu_rows.enumerate() {
-                    let blocks = stores
-                        .iter_mut()
-                        .enumerate()
-                        .map(|(index, store)| &mut store[done * mcu_row_blocks(index)..]);
-                    job.transform(state, mcu_row, blocks);
-                }
-                Ok(())
-            },
-        );
+        let is_done = workers.for_each(threads, &budget, tasks, |(_, state), budget, task| {
+            let (mcu_rows, mut stores) = task;
+            source.prepare(state, budget)?;
+            for (done, mcu_row) in mcu_rows.enumerate() {
+                let stores = stores.iter_mut().enumerate();
+                let blocks =
+                    stores.map(|(index, store)| &mut store[done * mcu_row_blocks(index)..]);
+                job.transform(state, mcu_row, blocks);
+            }
+            Ok(())
+        });
         Ok(if is_done { mcu_rows.len() } else { 0 })
     }
 
-    /// Writes every scan of a frame whose blocks are all there, if threads can share them. Returns whether it did.
+    /// Writes all scans of a fully transformed frame, one per thread. Returns false if it wrote none.
     pub fn write_scans_in_parallel(
         &mut self,
         writers: &mut ScanWriters,
@@ -168,31 +156,22 @@ impl DctEncoder {
         }
         // The last scans are the longest, so they start first.
         let tasks = writers.coded[..plan.scans.len()].iter_mut().enumerate().rev();
-        let is_done = writers.workers.for_each(
-            threads,
-            &output.budget,
-            tasks,
-            |writer, budget, (scan, (tables, data))| {
+        let is_done =
+            writers.workers.for_each(threads, &output.budget, tasks, |writer, budget, task| {
+                let (scan, (tables, data)) = task;
                 data.consume(usize::MAX);
                 data.borrowing(budget, |data| {
-                    let grid = writer.start_apart(scan, plan, data)?;
-                    writer.encode_until(
-                        grid.columns * grid.rows,
-                        (&self.blocks, &[]),
-                        simd,
-                        data,
-                    )?;
-                    *tables = writer.huffman.finish_apart(plan, simd, data)?;
+                    let grid = writer.start_headerless(scan, plan, data)?;
+                    writer.encode_until(grid.columns * grid.rows, &self.blocks, &[], simd, data)?;
+                    *tables = writer.huffman.finish_headerless(plan, simd, data)?;
                     Ok(())
                 })
-            },
-        );
-        for (scan, (tables, data)) in
-            writers.coded[..plan.scans.len()].iter().enumerate().filter(|_| is_done)
-        {
-            tables
-                .iter()
-                .for_each(|(class, slot, spec)| context.headers.install(*class, *slot, spec));
+            });
+        let coded = &writers.coded[..plan.scans.len()];
+        for (scan, (tables, data)) in coded.iter().enumerate().filter(|_| is_done) {
+            for (class, slot, spec) in tables {
+                context.headers.install(*class, *slot, spec);
+            }
             context.write_scan_header(scan)?;
             context.output.write(data.pending())?;
             context.write_scan_trailer(scan)?;
@@ -211,18 +190,11 @@ impl<S: RowSource> Job<'_, S> {
     ) {
         let (frame, planes) = (&self.plan.frame, self.source.planes(state, mcu_row));
         for (index, blocks) in blocks.enumerate().take(frame.components.len()) {
-            let tall = frame.components[index].sampling.vertical();
-            for (row, blocks) in (mcu_row * tall..(mcu_row + 1) * tall)
-                .zip(blocks.chunks_exact_mut(padded_columns(frame, index)))
-            {
-                transform_row(
-                    &self.transforms[index],
-                    self.simd,
-                    frame,
-                    (index, row),
-                    &planes[index],
-                    blocks,
-                );
+            let vertical = frame.components[index].sampling.vertical();
+            let rows = blocks.chunks_exact_mut(padded_columns(frame, index));
+            let (transform, plane) = (&self.transforms[index], &planes[index]);
+            for (row, blocks) in (mcu_row * vertical..(mcu_row + 1) * vertical).zip(rows) {
+                transform_row(transform, self.simd, frame, index, row, plane, blocks);
             }
         }
     }
@@ -241,15 +213,15 @@ impl<S: RowSource> Job<'_, S> {
             handoff.result = self.splice(fragment, mcu_rows, handoff);
             handoff.result.ok()
         };
-        let prepare = |own: &mut Fragment, budget: &mut _| {
-            self.shape_mcu_row(&mut own.first_mcu_row, budget).ok()
+        let prepare = |slot: &mut Fragment, budget: &mut _| {
+            self.shape_mcu_row(&mut slot.first_mcu_row, budget).ok()
         };
-        let mut pending = PendingQueue::new(fragments, |own| prepare(own, budget), &splice)?;
+        let mut pending = PendingQueue::new(fragments, |slot| prepare(slot, budget), &splice)?;
         loop {
-            let fragment = pending.slot(|own| prepare(own, budget))?;
+            let fragment = pending.slot(|slot| prepare(slot, budget))?;
             let Some((number, mcu_rows)) = lock(chunks).next() else { break };
             let ticket = sequencer.ticket(number);
-            self.code(mcu_rows.clone(), state, (fragment, mcu_row), budget).ok()?;
+            self.code(mcu_rows.clone(), state, fragment, mcu_row, budget).ok()?;
             pending.add(ticket, fragment, mcu_rows.len())?;
         }
         pending.clear()
@@ -258,51 +230,48 @@ impl<S: RowSource> Job<'_, S> {
     fn shape_mcu_row(&self, planes: &mut Vec<BlockPlane>, budget: &mut Budget) -> Result<()> {
         let frame = &self.plan.frame;
         budget.lengthen(planes, frame.components.len())?;
-        planes.iter_mut().zip(&frame.components).enumerate().try_for_each(
-            |(index, (plane, own))| {
-                plane.reshape_unset(padded_columns(frame, index), own.sampling.vertical(), budget)
-            },
-        )
+        for (index, (plane, component)) in planes.iter_mut().zip(&frame.components).enumerate() {
+            let rows = component.sampling.vertical();
+            plane.reshape_unset(padded_columns(frame, index), rows, budget)?;
+        }
+        Ok(())
     }
 
     fn code(
         &self,
         mcu_rows: Range<usize>,
         state: &mut S::State,
-        (fragment, later_mcu_row): (&mut Fragment, &mut [BlockPlane]),
+        fragment: &mut Fragment,
+        later_mcu_row: &mut [BlockPlane],
         budget: &mut Budget,
     ) -> Result<()> {
         let Fragment { first_mcu_row, writer, output } = fragment;
         output.consume(usize::MAX);
         output.borrowing(budget, |output| {
-            let grid = writer.start_apart(0, self.plan, output)?;
+            let grid = writer.start_headerless(0, self.plan, output)?;
             let row_mcus = grid.columns * grid.rows_per_mcu_row;
             writer.mcus = mcu_rows.start * row_mcus;
             for mcu_row in mcu_rows.clone() {
-                let planes = if mcu_row == mcu_rows.start {
-                    &mut *first_mcu_row
-                } else {
-                    &mut *later_mcu_row
-                };
+                let is_first = mcu_row == mcu_rows.start;
+                let planes = if is_first { &mut *first_mcu_row } else { &mut *later_mcu_row };
                 let planes = &mut planes[..self.plan.frame.components.len()];
-                self.transform(
-                    state,
-                    mcu_row,
-                    planes.iter_mut().map(|plane| plane.rows_from_mut(0)),
-                );
-                if mcu_row == mcu_rows.start {
-                    writer.encode_until(writer.mcus + 1, (planes, &[]), self.simd, output)?;
-                    writer.huffman.start_fragment(output)?;
+                let blocks = planes.iter_mut().map(|plane| plane.rows_from_mut(0));
+                self.transform(state, mcu_row, blocks);
+                if is_first {
+                    // Coding the first MCU sets the DC predictors. Its bits are discarded.
+                    writer.encode_until(writer.mcus + 1, planes, &[], self.simd, output)?;
+                    writer.huffman.scan.start_fragment(output)?;
                 }
-                writer.encode_until((mcu_row + 1) * row_mcus, (planes, &[]), self.simd, output)?;
+                writer.encode_until((mcu_row + 1) * row_mcus, planes, &[], self.simd, output)?;
             }
-            writer.huffman.end_fragment(output)
+            writer.huffman.scan.end_fragment(output)
         })
     }
 
     fn splice(&self, fragment: &Fragment, count: usize, handoff: &mut Handoff) -> Result<()> {
         let Handoff { writer, output, mcu_rows, .. } = handoff;
-        writer.encode_until(writer.mcus + 1, (&fragment.first_mcu_row, &[]), self.simd, output)?;
+        debug_assert!(writer.mcus < fragment.writer.mcus, "fragments are spliced in order");
+        writer.encode_until(writer.mcus + 1, &fragment.first_mcu_row, &[], self.simd, output)?;
         writer.huffman.splice(&fragment.writer.huffman, fragment.output.pending(), output)?;
         writer.mcus = fragment.writer.mcus;
         *mcu_rows += count;

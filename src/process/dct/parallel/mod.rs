@@ -1,6 +1,6 @@
 //! Huffman-coded scans on several threads.
 //!
-//! Everything here takes only data without a fault. At the first one it stops, and the serial code goes on.
+//! This code handles only fault-free data. It stops at the first fault, and the serial code takes over.
 
 mod blocks;
 mod chunk;

@@ -1,10 +1,16 @@
 //! The scans of one frame on several threads.
 //!
-//! Each thread takes the next scan. Scans of different components do not meet at all, nor do a DC scan
-//! and an AC scan. One that refines another follows it down the picture, a few MCU rows behind.
+//! Each thread takes the next scan in stream order. Scans of different components are independent,
+//! as are a DC scan and an AC scan. A scan that refines another follows it down the image: each
+//! component is cut into parts, and a scan locks a part once all earlier scans of its class (DC or
+//! AC) have passed it.
+//!
+//! A scan waits only for earlier scans, which are already running, holds no lock while it waits,
+//! and locks parts in component order, so there is no deadlock. A failure wakes all waiters and
+//! zeroes the blocks, and the serial code then decodes the frame from its first scan.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex};
 
 use arrayvec::ArrayVec;
 
@@ -17,6 +23,7 @@ use crate::process::ScanStart;
 use crate::process::dct::huffman_decoder::HuffmanDecoder;
 use crate::process::dct::mcu::{McuLayout, McuRow, padded_columns};
 use crate::process::dct::{DctDecoder, ScanKind};
+use crate::process::scan_reader::mcus_per_interval;
 use crate::syntax::{Frame, Scan, Tables};
 use crate::threads::{Threads, Workers, lock};
 
@@ -32,11 +39,12 @@ pub struct LaterScan<'a> {
     pub data: &'a [u8],
 }
 
-/// The threads that decode whole scans.
 #[derive(Debug, Default)]
-pub struct ScanDecoders(Workers<(UnstuffedChunk, HuffmanDecoder)>);
+pub struct ScanDecoders(Workers<WorkerState>);
 
-/// One part of one component.
+type WorkerState = (UnstuffedChunk, HuffmanDecoder);
+
+/// A range of MCU rows of one component.
 struct Part<'a> {
     /// Its blocks, and how many DC and AC scans have been through them.
     state: Mutex<(&'a mut [Block], [usize; 2])>,
@@ -54,7 +62,8 @@ struct Job<'a> {
 }
 
 impl ScanDecoders {
-    /// Decodes scans into a frame that is kept whole and has none yet. If that fails, it has none again.
+    /// Decodes `scans` into a whole frame of zeroed blocks. On failure, zeroes them again and
+    /// returns false.
     pub fn decode(
         &mut self,
         frame: &Frame,
@@ -67,28 +76,21 @@ impl ScanDecoders {
         if Budget::new(Limits::NONE).reserve(&mut parts, PARTS * frame.components.len()).is_err() {
             return false;
         }
-        for (index, coded) in decoder.components_mut().iter_mut().enumerate() {
-            let blocks = part_mcu_rows
-                * frame.components[index].sampling.vertical()
-                * padded_columns(frame, index);
-            let own = coded.blocks.rows_from_mut(0).chunks_mut(blocks);
-            parts.extend(own.map(|blocks| Part {
-                state: Mutex::new((blocks, [0; 2])),
-                advanced: Condvar::new(),
-            }));
+        for (index, coded) in decoder.components[..frame.components.len()].iter_mut().enumerate() {
+            let rows = part_mcu_rows * frame.components[index].sampling.vertical();
+            let size = rows * padded_columns(frame, index);
+            for blocks in coded.blocks.rows_from_mut(0).chunks_mut(size) {
+                parts.push(Part { state: Mutex::new((blocks, [0; 2])), advanced: Condvar::new() });
+            }
         }
         let job =
             Job { frame, scans, simd, parts, part_mcu_rows, has_failed: AtomicBool::new(false) };
-        let all_ran = self.0.for_each(
-            threads.at_most(scans.len()),
-            budget,
-            0..scans.len(),
-            |(unstuffed, huffman), budget, number| {
-                let mut outcome = Outcome { job: &job, succeeded: false };
-                outcome.succeeded = job.decode(number, unstuffed, huffman, budget).is_some();
-                Ok(())
-            },
-        );
+        let threads = threads.at_most(scans.len());
+        let all_ran = self.0.for_each(threads, budget, 0..scans.len(), |state, budget, scan| {
+            let mut outcome = Outcome { job: &job, succeeded: false };
+            outcome.succeeded = job.decode(scan, state, budget).is_some();
+            Ok(())
+        });
         let succeeded = all_ran && !job.has_failed.load(Ordering::Relaxed);
         if !succeeded {
             job.parts.iter().for_each(|part| lock(&part.state).0.fill([0; 64]));
@@ -107,6 +109,7 @@ impl Drop for Outcome<'_> {
     fn drop(&mut self) {
         if !self.succeeded && !self.job.has_failed.swap(true, Ordering::Relaxed) {
             for part in &self.job.parts {
+                // Locking ensures that no waiter is between its test of the flag and its sleep.
                 drop(lock(&part.state));
                 part.advanced.notify_all();
             }
@@ -115,87 +118,55 @@ impl Drop for Outcome<'_> {
 }
 
 impl Job<'_> {
-    fn decode(
-        &self,
-        number: usize,
-        unstuffed: &mut UnstuffedChunk,
-        huffman: &mut HuffmanDecoder,
-        budget: &mut Budget,
-    ) -> Option<()> {
+    fn decode(&self, number: usize, state: &mut WorkerState, budget: &mut Budget) -> Option<()> {
+        let (unstuffed, huffman) = state;
         let (frame, LaterScan { scan, tables, data }) = (self.frame, &self.scans[number]);
         let (kind, grid) = (ScanKind::of(frame.mode, scan), scan.grid(frame).ok()?);
         let is_valid = kind == ScanKind::Sequential || scan.check_progressive().is_ok();
         // Parts are locked in the frame's order, so no two scans can wait for each other.
-        if !is_valid
-            || !scan.components.is_sorted_by_key(|component| component.index)
-            || self.has_failed.load(Ordering::Relaxed)
-        {
+        let is_sorted = scan.components.is_sorted_by_key(|component| component.index);
+        if !is_valid || !is_sorted || self.has_failed.load(Ordering::Relaxed) {
             return None;
         }
-        let (layout, start) = (
-            McuLayout::new(frame, scan),
-            ScanStart { frame, scan, tables, number: 0, simd: self.simd },
-        );
+        let layout = McuLayout::new(frame, scan);
+        let start = ScanStart { frame, scan, tables, number: 0, simd: self.simd };
         huffman.start(start, kind, grid.columns * grid.rows, budget).ok()?;
         unstuffed.open(None, 0, budget)?;
-        let interval = if tables.restart_interval == 0 {
-            usize::MAX
-        } else {
-            tables.restart_interval as usize
-        };
-        let (coder, mut cursor) = (
-            Coder { huffman, units: &layout.units, interval, data },
-            Cursor { left: interval, ..Cursor::default() },
-        );
+        let interval = mcus_per_interval(tables.restart_interval);
+        let coder = Coder { huffman, units: &layout.units, interval, data };
+        let mut cursor = Cursor { left: interval, ..Cursor::default() };
 
-        let class = |scan: &Scan| {
-            usize::from(matches!(
-                ScanKind::of(frame.mode, scan),
-                ScanKind::AcFirst | ScanKind::AcRefinement
-            ))
-        };
+        let class_of = |scan: &Scan| usize::from(ScanKind::of(frame.mode, scan).is_ac());
+        let class = class_of(scan);
+        // A scan's turn at a component is the number of earlier scans of its class that have it.
         let turn = |index: usize| {
-            let shares = |earlier: &&LaterScan| {
-                class(&earlier.scan) == class(scan)
-                    && earlier.scan.components.iter().any(|c| c.index == index)
-            };
-            self.scans[..number].iter().filter(shares).count()
+            let earlier = self.scans[..number].iter().filter(|it| class_of(&it.scan) == class);
+            earlier.filter(|it| it.scan.components.iter().any(|c| c.index == index)).count()
         };
-        let turns: ArrayVec<_, 4> = scan
-            .components
-            .iter()
-            .map(|component| (component.index, turn(component.index)))
-            .collect();
-        let (per_component, part_rows) =
-            (self.parts.len() / frame.components.len(), self.part_mcu_rows * grid.rows_per_mcu_row);
+        let indices = scan.components.iter().map(|component| component.index);
+        let turns: ArrayVec<_, 4> = indices.map(|index| (index, turn(index))).collect();
+        let per_component = self.parts.len() / frame.components.len();
+        let part_rows = self.part_mcu_rows * grid.rows_per_mcu_row;
         unstuffed.stage(data, data.len(), budget)?;
         for part in 0..per_component {
             let parts = turns
                 .iter()
                 .map(|&(index, turn)| (&self.parts[index * per_component + part], turn));
             // Waiting with another part locked could stop the very scan that is waited for.
-            parts.clone().try_for_each(|(part, turn)| self.wait(part, class(scan), turn))?;
+            parts.clone().try_for_each(|(part, turn)| self.wait(part, class, turn))?;
             let mut held: ArrayVec<_, 4> =
                 parts.clone().map(|(part, _)| lock(&part.state)).collect();
+            debug_assert!(held.iter().zip(&turns).all(|(held, turn)| held.1[class] == turn.1));
             for row in part * part_rows..grid.rows.min((part + 1) * part_rows) {
                 let mut blocks = McuRow::default();
                 for ((blocks, held), &(index, _)) in blocks.iter_mut().zip(&mut held).zip(&turns) {
-                    let above = (row % part_rows)
-                        * scan.mcu_shape(frame, index).vertical()
-                        * padded_columns(frame, index);
-                    *blocks = &mut held.0[above..];
+                    let above = (row % part_rows) * scan.mcu_shape(frame, index).vertical();
+                    *blocks = &mut held.0[above * padded_columns(frame, index)..];
                 }
-                unstuffed
-                    .decode(
-                        coder,
-                        &mut cursor,
-                        &mut blocks,
-                        (0..grid.columns, row + 1 == grid.rows),
-                        budget,
-                    )
-                    .ok()?;
+                let (columns, is_last) = (0..grid.columns, row + 1 == grid.rows);
+                unstuffed.decode(coder, &mut cursor, &mut blocks, columns, is_last, budget).ok()?;
             }
-            held.into_iter().for_each(|mut held| held.1[class(scan)] += 1);
+            held.into_iter().for_each(|mut held| held.1[class] += 1);
             parts.for_each(|(part, _)| part.advanced.notify_all());
         }
         unstuffed.ends_at(cursor.state.position).then_some(())
@@ -203,10 +174,8 @@ impl Job<'_> {
 
     fn wait(&self, part: &Part, class: usize, turn: usize) -> Option<()> {
         let has_failed = || self.has_failed.load(Ordering::Relaxed);
-        let state = part
-            .advanced
-            .wait_while(lock(&part.state), |(_, passed)| passed[class] < turn && !has_failed());
-        drop(state.unwrap_or_else(PoisonError::into_inner));
+        let must_wait = |(_, passed): &mut (_, [usize; 2])| passed[class] < turn && !has_failed();
+        drop(part.advanced.wait_while(lock(&part.state), must_wait));
         (!has_failed()).then_some(())
     }
 }

@@ -1,12 +1,21 @@
 //! One sequential scan on several threads, with or without restart markers.
 //!
-//! The data is cut into chunks at arbitrary bytes, and a baton brings each the true position from the
-//! chunk before. A thread decodes its chunk, passes the baton at the end of an MCU row, and then renders.
+//! The data is cut into chunks at arbitrary bytes. A thread owns the chunk that it claims and:
 //!
-//! Until the baton comes, it guesses that an MCU starts where its chunk does, and decodes. Huffman codes
-//! fall into step with the true MCUs within some hundreds of bytes, so nearly all of that is right, but
-//! for its place in the picture and a constant in each DC. It then decodes from the baton until it lands
-//! exactly on one of its own checkpoints, which proves the rest. If it never does, it has lost only time.
+//! 1. Guesses that an MCU starts at the chunk's first bit (or restart marker) and decodes, saving
+//!    checkpoints. Huffman codes resynchronize within some hundreds of bytes, so nearly all these
+//!    MCUs are right, except for their position in the image and a constant in each DC.
+//! 2. In its turn, takes the verified state from the previous chunk ([`Handoff`]) and decodes until
+//!    it lands exactly on a checkpoint. Equal states decode equally, which verifies the guess from
+//!    there on. If it meets none, it decodes the chunk itself and has lost only time.
+//! 3. Completes the last MCU row, passes the handoff on, and renders. The rows that need the
+//!    previous chunk's samples are finished in order, under a second sequencer, `overlaps`.
+//!
+//! A fault in step 2, or a lack of memory, ends the sequence. The handoff advances only by verified
+//! MCU rows, so the serial decoder resumes from it, and meets and reports any fault itself.
+//!
+//! The holder of the handoff may wait for an earlier turn of `overlaps`. That cannot deadlock,
+//! because every thread takes all its turns of `overlaps` before it blocks on the handoff.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -20,7 +29,7 @@ use crate::limits::Budget;
 use crate::process::ScanReader;
 use crate::process::dct::DctDecoder;
 use crate::process::dct::huffman_decoder::State;
-use crate::syntax::{Frame, Input, Scan};
+use crate::syntax::{Frame, Input, Scan, ScanGrid};
 use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Ticket, Workers, grain, lock};
 
 /// MCUs between two checkpoints.
@@ -29,17 +38,16 @@ const CHECKPOINT_MCUS: usize = 16;
 /// The most MCUs that are decoded in search of a checkpoint, without restart markers and with them.
 const BRIDGE_MCUS: [usize; 2] = [64, 512];
 
-/// MCU rows in a chunk, near the end of the job and elsewhere. Its blocks should stay in the cache, but about
-/// half an MCU row of each guess turns out to be the chunk before's.
+/// MCU rows in a chunk, near the end of the job and elsewhere. Its blocks should stay in the cache,
+/// but about half an MCU row of each guess turns out to belong to the previous chunk.
 const CHUNK_ROWS: [usize; 2] = [2, 4];
-/// The least that those may come to.
+/// The minimum blocks in a chunk, for the same two cases.
 const CHUNK_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
 const MIN_CHUNK_BYTES: usize = grain(1024);
 
-/// The threads that split scans.
 pub type SplitWorkers<RenderState> = Workers<(Splitter, [RenderState; SLOTS])>;
 
-/// What one thread decodes with.
+/// The decoding buffers of one thread.
 #[derive(Debug, Default)]
 pub struct Splitter {
     unstuffed: UnstuffedChunk,
@@ -48,28 +56,28 @@ pub struct Splitter {
     checkpoints: Vec<Cursor>,
 }
 
-/// The truth at the end of an MCU row.
+/// The verified bit position and DC predictors after an MCU row.
 struct Handoff<OutputRows> {
     /// Its position counts from the start of the next chunk.
     cursor: Cursor,
     mcu_rows: usize,
-    /// Where the serial decoder would go on: a byte of the data, and bits from there.
+    /// Where the serial decoder would resume: a byte offset in the data, and bits from there.
     resume: Option<(usize, usize)>,
-    /// How many parts have been split from the canvas.
+    /// The number of [`Part`]s so far, which is the next turn of `overlaps`.
     parts: usize,
     output: OutputRows,
 }
 
-/// Some MCU rows that are proved, and wait to be painted.
+/// Verified MCU rows that wait to be rendered.
 struct Part<'a, P: BlockConsumer> {
     mcu_rows: Range<usize>,
-    /// Where they start in the strip.
+    /// The index of their first MCU in the speculative blocks.
     first: usize,
     output: P::OutputRows,
     ticket: Ticket<'a, P::OverlapRows>,
 }
 
-/// The parts that one thread has painted but for their seams.
+/// The parts that one thread has rendered, except for the rows that need the previous part.
 type Unfinished<'a, P> = PendingQueue<
     'a,
     <P as BlockConsumer>::State,
@@ -77,7 +85,7 @@ type Unfinished<'a, P> = PendingQueue<
     <P as BlockConsumer>::OverlapRows,
 >;
 
-/// How the data is being cut.
+/// The number and byte offset of the next chunk.
 struct Chunking {
     chunks: usize,
     offset: usize,
@@ -97,14 +105,12 @@ pub struct SplitScan<'a> {
     pub threads: Threads,
 }
 
-/// What all threads share.
 struct Job<'a, P: BlockConsumer> {
     frame: &'a Frame,
     scan: &'a Scan,
     coder: Coder<'a>,
     staged: &'a ScanBuffer,
-    /// MCUs across the scan, and rows of them in an MCU row.
-    grid: [usize; 2],
+    grid: ScanGrid,
     end: usize,
     chunk_rows: [usize; 2],
     threads: usize,
@@ -115,7 +121,7 @@ struct Job<'a, P: BlockConsumer> {
 }
 
 impl SplitScan<'_> {
-    /// Decodes and paints as many MCU rows as it can, and leaves the decoder and `input` after them.
+    /// Decodes and renders as many MCU rows as it can, and advances the decoder and `input` past them.
     pub fn run<P: BlockConsumer>(
         self,
         input: &mut Input,
@@ -129,22 +135,16 @@ impl SplitScan<'_> {
         else {
             return Ok(());
         };
-        let (mcu_rows, grid) =
-            (reader.mcu_rows(), [place.grid.columns, place.grid.rows_per_mcu_row]);
-        let state = State { position: place.buffer.position, ..huffman.state() };
-        let left = if place.interval == usize::MAX { usize::MAX } else { place.left_in_interval };
+        let (mcu_rows, grid, interval) = (reader.mcu_rows(), place.grid, place.interval);
+        let state = State { position: place.buffer.position, ..huffman.state };
+        let left = if interval == usize::MAX { usize::MAX } else { place.left_in_interval };
         let cursor = Cursor { state, left, next_restart: place.next_restart };
 
-        let mcu_row_blocks = grid[0] * grid[1] * scan.mcu_units(frame);
+        let mcu_row_blocks = grid.columns * grid.rows_per_mcu_row * scan.mcu_units(frame);
         let job = Job {
             frame,
             scan,
-            coder: Coder {
-                huffman: &*huffman,
-                units: &[],
-                interval: place.interval,
-                data: input.bytes,
-            },
+            coder: Coder { huffman: &*huffman, units: &[], interval, data: input.bytes },
             staged: place.buffer,
             grid,
             end,
@@ -167,14 +167,9 @@ impl SplitScan<'_> {
         let (Handoff { cursor, mcu_rows, resume, .. }, _) = job.sequencer.into_handoff();
         if let Some((byte, bits)) = resume {
             input.take(byte);
-            reader.resume_at_mcu_row(
-                mcu_rows,
-                (cursor.left, cursor.next_restart),
-                bits,
-                input,
-                budget,
-            )?;
-            huffman.set_state(cursor.state);
+            let Cursor { left, next_restart, .. } = cursor;
+            reader.resume_at_mcu_row(mcu_rows, left, next_restart, bits, input, budget)?;
+            huffman.state = cursor.state;
         }
         Ok(())
     }
@@ -182,10 +177,10 @@ impl SplitScan<'_> {
 
 impl<P: BlockConsumer> Job<'_, P> {
     fn row_mcus(&self) -> usize {
-        self.grid[0] * self.grid[1]
+        self.grid.columns * self.grid.rows_per_mcu_row
     }
 
-    /// A strip holds the MCUs that bridge to a checkpoint, and then the guess.
+    /// Returns the buffer index of the first guessed MCU. The MCUs that bridge to it go before.
     fn guess_start(&self) -> usize {
         BRIDGE_MCUS[usize::from(self.coder.interval != usize::MAX)]
     }
@@ -194,18 +189,17 @@ impl<P: BlockConsumer> Job<'_, P> {
         self.guess_start() + (3 * self.chunk_rows[1] / 2 + 2) * self.row_mcus()
     }
 
-    /// The next chunk's number and bytes. Chunks shrink toward the end, so the threads finish together.
+    /// Claims the next chunk's number and bytes. Chunks shrink toward the end, so threads finish together.
     fn claim(&self) -> Option<(usize, Range<usize>)> {
         let (mut chunking, data) = (lock(&self.chunking), self.coder.data);
         let mcu_rows = (self.end.saturating_sub(chunking.mcu_row) / (2 * self.threads))
             .clamp(self.chunk_rows[0], self.chunk_rows[1]);
-        // The first are short, so that the threads want the baton at different times and seldom have to guess.
+        // The first chunks are short, which staggers the turns so that threads seldom have to guess.
         let mcu_rows = (mcu_rows * (chunking.chunks + 1).min(self.threads)).div_ceil(self.threads);
-        let (start, mut end) = (
-            chunking.offset,
-            data.len()
-                .min(chunking.offset + (mcu_rows * chunking.mcu_row_bytes).max(MIN_CHUNK_BYTES)),
-        );
+        let start = chunking.offset;
+        let size = (mcu_rows * chunking.mcu_row_bytes).max(MIN_CHUNK_BYTES);
+        let mut end = data.len().min(start + size);
+        // Never separate an FF from the byte that gives it its meaning.
         while data.get(end.wrapping_sub(1)) == Some(&0xFF) && end < data.len() {
             end += 1;
         }
@@ -233,7 +227,7 @@ impl<P: BlockConsumer> Job<'_, P> {
         self.consumer.prepare(state, self.capacity() / self.row_mcus(), budget)
     }
 
-    /// Goes on until no chunk is left, or one fails.
+    /// Processes chunks until none is left or one fails.
     fn take_chunks<'a>(
         &'a self,
         splitter: &mut Splitter,
@@ -248,27 +242,28 @@ impl<P: BlockConsumer> Job<'_, P> {
             let ticket = self.sequencer.ticket(number);
             splitter.unstuffed.open((number == 0).then_some(self.staged), bytes.start, budget)?;
             splitter.unstuffed.stage(self.coder.data, bytes.end, budget)?;
-            // Going past the chunk, rather than just to its end, shows that no marker lies between two.
+            // Decoding past the chunk's end, not just up to it, shows that no marker lies between chunks.
             let length = splitter.unstuffed.open_length().unwrap_or(usize::MAX);
             splitter.checkpoints.clear();
             self.guess(splitter, length, &ticket, budget);
 
-            if !ticket.is_due() {
+            if !ticket.is_ready() {
                 pending.clear()?;
             }
-            let mut handoff = ticket.wait()?;
+            let mut turn = ticket.wait()?;
+            let handoff = &mut *turn.handoff;
             let (first_mcu_row, mut part) = (handoff.mcu_rows, None);
-            // It takes several turns if the strip is too short for the chunk.
+            // A chunk yields several parts if its MCUs do not fit in the buffer.
             while handoff.cursor.state.position <= length && handoff.mcu_rows < self.end {
                 part.map_or(Some(()), |part| self.render(splitter, part, pending, budget))?;
-                part = Some(self.prove(splitter, &mut handoff, length, budget)?);
+                part = Some(self.verify(splitter, handoff, length, budget)?);
             }
             if handoff.mcu_rows < self.end {
                 handoff.cursor.state.position -= length;
                 self.update_density(&bytes, first_mcu_row..handoff.mcu_rows);
-                handoff.pass();
+                turn.pass();
             } else {
-                drop(handoff);
+                drop(turn);
             }
             part.map_or(Some(()), |part| self.render(splitter, part, pending, budget))?;
         }
@@ -284,17 +279,13 @@ impl<P: BlockConsumer> Job<'_, P> {
         let is_cheap = !self.consumer.holds_pixels();
         let state = pending.slot(|state| is_cheap.then(|| self.prepare(state, budget))?)?;
         let Part { mcu_rows, first, mut output, ticket } = part;
-        let speculative = VerifiedRows {
-            speculative: &mut splitter.speculative,
-            mcu_rows: mcu_rows.clone(),
-            first,
-            grid: self.grid,
-        };
-        self.consumer.render(state, speculative, &mut output);
+        let (speculative, grid) = (&mut splitter.speculative, self.grid);
+        let rows = VerifiedRows { speculative, mcu_rows: mcu_rows.clone(), first, grid };
+        self.consumer.render(state, rows, &mut output);
         pending.add(ticket, state, (mcu_rows, output))
     }
 
-    /// Learns from a chunk how dense the data is.
+    /// Updates the estimate of bytes per MCU row from a verified chunk.
     fn update_density(&self, bytes: &Range<usize>, mcu_rows: Range<usize>) {
         let mut chunking = lock(&self.chunking);
         chunking.mcu_row_bytes = (bytes.len() / mcu_rows.len().max(1)).max(1);
@@ -309,16 +300,12 @@ impl<P: BlockConsumer> Job<'_, P> {
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         let (layout, mut row) = splitter.speculative.row();
-        splitter.unstuffed.decode(
-            Coder { units: &layout.units, ..self.coder },
-            cursor,
-            &mut row,
-            (mcus, false),
-            budget,
-        )
+        let coder = Coder { units: &layout.units, ..self.coder };
+        splitter.unstuffed.decode(coder, cursor, &mut row, mcus, false, budget)
     }
 
-    /// Decodes a chunk of `length` bits from a guess, until its turn comes. Only checkpoints after the last flaw are kept.
+    /// Speculatively decodes a chunk of `length` bits until its turn comes. A flaw shows that the
+    /// guess was wrong, and discards the checkpoints before it.
     fn guess(
         &self,
         splitter: &mut Splitter,
@@ -327,8 +314,9 @@ impl<P: BlockConsumer> Job<'_, P> {
         budget: &mut Budget,
     ) {
         let Some(mut cursor) = splitter.unstuffed.first_guess(self.coder.interval) else { return };
+        let has_restarts = self.coder.interval != usize::MAX;
         // What a fuzzer reaches should not depend on timing.
-        while cfg!(fuzzing) || !ticket.is_due() {
+        while cfg!(fuzzing) || !ticket.is_ready() {
             let next = self.guess_start() + splitter.checkpoints.len() * CHECKPOINT_MCUS;
             splitter.checkpoints.push(cursor);
             let is_full = next + CHECKPOINT_MCUS + self.row_mcus() > self.capacity();
@@ -337,16 +325,15 @@ impl<P: BlockConsumer> Job<'_, P> {
             }
             match self.decode(splitter, &mut cursor, next..next + CHECKPOINT_MCUS, budget) {
                 Ok(()) => {}
-                Err(Halt::Flaw) if self.coder.interval == usize::MAX => {
-                    splitter.checkpoints.clear();
-                }
+                Err(Halt::Flaw) if !has_restarts => splitter.checkpoints.clear(),
                 Err(_) => return,
             }
         }
     }
 
-    /// Decodes from the baton to a checkpoint and takes over the guess from there, up to `wanted` MCUs
-    /// in all. Returns where in the strip the true MCUs then lie, and moves the cursor to their end.
+    /// Decodes from the verified `cursor` to a checkpoint and adopts the guess from there, up to
+    /// `wanted` MCUs in all. Returns the buffer range of the verified MCUs, and moves `cursor` past
+    /// it.
     fn join(
         &self,
         splitter: &mut Splitter,
@@ -354,12 +341,12 @@ impl<P: BlockConsumer> Job<'_, P> {
         wanted: usize,
         budget: &mut Budget,
     ) -> Option<Range<usize>> {
+        let position = |point: &Cursor| point.state.position;
         let mut bridge = 0..0;
         splitter.speculative.guessed = 0..0;
+        debug_assert!(splitter.checkpoints.is_sorted_by_key(position));
         let joint = loop {
-            let found = splitter
-                .checkpoints
-                .binary_search_by_key(&cursor.state.position, |point| point.state.position);
+            let found = splitter.checkpoints.binary_search_by_key(&cursor.state.position, position);
             let is_in_step = |point: Cursor| {
                 (point.left, point.next_restart) == (cursor.left, cursor.next_restart)
             };
@@ -374,12 +361,11 @@ impl<P: BlockConsumer> Job<'_, P> {
         let last =
             (splitter.checkpoints.len() - 1).min(joint + (wanted - bridge.len()) / CHECKPOINT_MCUS);
         let [start, end] = [joint, last].map(|index| self.guess_start() + index * CHECKPOINT_MCUS);
-        let (guessed, truth) =
-            (splitter.checkpoints[joint].state.predictions, cursor.state.predictions);
-        // A guess that starts at a restart marker has its DCs right, and these are zero.
-        let offsets: [i16; 4] = std::array::from_fn(|slot| truth[slot].wrapping_sub(guessed[slot]));
-        let slot_of =
-            |index| self.scan.components.iter().position(|component| component.index == index);
+        let guessed = splitter.checkpoints[joint].state.predictions;
+        let actual = cursor.state.predictions;
+        // A guess that starts at a restart marker has the right DCs, so its offsets are zero.
+        let offsets: [i16; 4] = std::array::from_fn(|n| actual[n].wrapping_sub(guessed[n]));
+        let slot_of = |index| self.scan.components.iter().position(|c| c.index == index);
         splitter.speculative.guessed = start..end;
         splitter.speculative.offsets =
             std::array::from_fn(|index| slot_of(index).map_or(0, |slot| offsets[slot]));
@@ -390,33 +376,33 @@ impl<P: BlockConsumer> Job<'_, P> {
         Some(start - bridge.len()..end)
     }
 
-    /// Brings the baton to the end of an MCU row: past `length` bits, if the strip and the job allow.
-    fn prove(
+    /// Advances the handoff to the end of an MCU row: past `length` bits, if the buffer and `end` allow.
+    fn verify(
         &self,
         splitter: &mut Splitter,
         handoff: &mut Handoff<P::OutputRows>,
         length: usize,
         budget: &mut Budget,
     ) -> Option<Part<'_, P>> {
-        let (mcu_row, mut cursor) = (self.row_mcus(), handoff.cursor);
-        let wanted = (self.end - handoff.mcu_rows) * mcu_row;
+        let (row_mcus, mut cursor) = (self.row_mcus(), handoff.cursor);
+        let wanted = (self.end - handoff.mcu_rows) * row_mcus;
         let mut mcus = self.join(splitter, &mut cursor, wanted, budget)?;
         splitter.checkpoints.clear();
         loop {
-            let next = mcus.start + (mcus.len() / mcu_row + 1) * mcu_row;
+            let next = mcus.start + (mcus.len() / row_mcus + 1) * row_mcus;
             let is_enough =
                 cursor.state.position > length || mcus.len() == wanted || next > self.capacity();
-            if is_enough && !mcus.is_empty() && mcus.len().is_multiple_of(mcu_row) {
+            if is_enough && !mcus.is_empty() && mcus.len().is_multiple_of(row_mcus) {
                 break;
             }
             self.decode(splitter, &mut cursor, mcus.end..next, budget).ok()?;
             mcus.end = next;
         }
 
-        let (resume, mcu_rows) = (
-            splitter.unstuffed.locate(&cursor, self.coder.interval)?,
-            handoff.mcu_rows..handoff.mcu_rows + mcus.len() / mcu_row,
-        );
+        let resume = splitter.unstuffed.locate(&cursor, self.coder.interval)?;
+        let mcu_rows = handoff.mcu_rows..handoff.mcu_rows + mcus.len() / row_mcus;
+        debug_assert!(mcus.end <= self.capacity());
+        debug_assert!(!mcu_rows.is_empty() && mcu_rows.end <= self.end);
         let ticket = self.overlaps.ticket(handoff.parts);
         handoff.cursor = cursor;
         handoff.mcu_rows = mcu_rows.end;
