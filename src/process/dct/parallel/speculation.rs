@@ -240,8 +240,12 @@ impl<P: BlockConsumer> Job<'_, P> {
         loop {
             let (number, bytes) = self.claim()?;
             let ticket = self.sequencer.ticket(number);
-            splitter.unstuffed.open((number == 0).then_some(self.staged), bytes.start, budget)?;
-            splitter.unstuffed.stage(self.coder.data, bytes.end, budget)?;
+            let unstuffed = &mut splitter.unstuffed;
+            let opened = unstuffed.open((number == 0).then_some(self.staged), bytes.start, budget);
+            if opened.and_then(|()| unstuffed.stage(self.coder.data, bytes.end, budget)).is_none() {
+                // Dropping the ticket locks the handoff, so the pending turns must come first.
+                return pending.clear();
+            }
             // Decoding past the chunk's end, not just up to it, shows that no marker lies between chunks.
             let length = splitter.unstuffed.open_length().unwrap_or(usize::MAX);
             splitter.checkpoints.clear();
