@@ -1,4 +1,4 @@
-//! Walking entropy-coded segments with the decoder's own processes.
+//! Checks entropy-coded segments by decoding ("walking") them with the decoder's processes.
 
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ use crate::process::{DecodeTarget, Decoders, Meter, Retention, ScanStart};
 use crate::syntax::extensions::ScaleTable;
 use crate::syntax::{Entropy, Frame, Input, Mode, Scan, ScanGrid, TableClass, Tables};
 
-/// Decodes segments one by one, and drops what they hold.
+/// Decodes entropy-coded segments one by one, and discards the result.
 #[derive(Debug, Default)]
 pub struct Walker {
     simd: SimdLevel,
@@ -22,15 +22,15 @@ pub struct Walker {
     planes: Vec<Plane>,
     buffer: ScanBuffer,
     meter: Meter,
-    /// Whether the processes are prepared for the present frame.
+    /// Whether the processes are prepared for the current frame.
     has_frame: bool,
-    /// Those of the stream's frames so far.
+    /// Total pixels in the stream's frames so far.
     pixels: u64,
 }
 
-/// A scan that is being walked.
+/// The headers and MCU grid of the scan being decoded.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct ScanContext<'a> {
     pub frame: &'a Frame,
     pub scan: &'a Scan,
     pub grid: ScanGrid,
@@ -41,21 +41,22 @@ fn ac_bits(frame: &Frame) -> u8 {
     frame.precision + 2 + u8::from(frame.differential)
 }
 
-/// The tables, changed so that the decoder trips over symbols that it would otherwise tolerate.
+/// Copies the tables, altered so that the decoder rejects symbols that it would tolerate.
 ///
-/// A table may list any symbol. It is coding one outside the process's alphabet that is wrong.
+/// A table may list any symbol. Only coding one outside the process's alphabet is a violation.
 fn strict_tables(frame: &Frame, tables: &Tables) -> Tables {
-    /// As a size, no process has it. As a run and a size, it is a coefficient that is out of range.
+    /// Invalid as a DC size, and an out-of-range coefficient as an AC run and size.
     const POISON: u8 = 0xFF;
     let mut tables = *tables;
-    // No step matters to the entropy coding.
+    // Entropy decoding does not depend on the quantization tables.
     tables.quant = [Some([1; 64]); 4];
     for spec in tables.huffman[TableClass::Dc as usize].iter_mut().flatten() {
-        let sizes = spec.symbols.iter_mut().filter(|_| frame.mode.is_dct());
-        let is_change = |size: u8| size == ScaleTable::CHANGE && tables.scale_table.is_some();
-        sizes
-            .filter(|size| **size > ac_bits(frame) + 1 && !is_change(**size))
-            .for_each(|size| *size = POISON);
+        for size in spec.symbols.iter_mut().filter(|_| frame.mode.is_dct()) {
+            let is_scale_change = *size == ScaleTable::CHANGE && tables.scale_table.is_some();
+            if *size > ac_bits(frame) + 1 && !is_scale_change {
+                *size = POISON;
+            }
+        }
     }
     for spec in tables.huffman[TableClass::Ac as usize].iter_mut().flatten() {
         let symbols = spec.symbols.iter_mut().filter(|_| frame.mode == Mode::Sequential);
@@ -72,7 +73,6 @@ impl Walker {
         self.pixels = 0;
     }
 
-    /// Expects another frame.
     pub fn end_frame(&mut self) {
         self.has_frame = false;
     }
@@ -80,12 +80,12 @@ impl Walker {
     /// Prepares for a scan, and returns false if its parameters make it impossible to decode.
     pub fn start_scan(
         &mut self,
-        course: Course,
+        context: ScanContext,
         number: u32,
         tables: &Tables,
         budget: &mut Budget,
     ) -> Result<bool> {
-        let Course { frame, scan, grid } = course;
+        let ScanContext { frame, scan, grid } = context;
         self.meter = Meter::start(frame, scan, grid, budget)?;
         let mut start = || {
             let (process, count) = (self.processes.of(frame)?, frame.components.len());
@@ -93,21 +93,15 @@ impl Walker {
                 let pixels = u64::from(frame.width) * u64::from(frame.height);
                 self.pixels += pixels;
                 budget.limits.check(Limit::Pixels, pixels.max(self.pixels / 4))?;
-                let retention = if frame.mode == Mode::Progressive {
-                    Retention::Whole
-                } else {
-                    Retention::Streamed
-                };
+                let is_progressive = frame.mode == Mode::Progressive;
+                let retention = if is_progressive { Retention::Whole } else { Retention::Streamed };
                 budget.lengthen(&mut self.planes, count)?;
                 process.start_frame(frame, retention, &mut self.planes[..count], budget)?;
                 self.has_frame = true;
             }
             let tables = &strict_tables(frame, tables);
-            process.start_scan(
-                ScanStart { frame, scan, tables, number, simd: self.simd },
-                &mut |_| {},
-                budget,
-            )
+            let setup = ScanStart { frame, scan, tables, number, simd: self.simd };
+            process.start_scan(setup, &mut |_| {}, budget)
         };
         match start() {
             Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Unsupported) => {
@@ -117,16 +111,16 @@ impl Walker {
         }
     }
 
-    /// Decodes a segment that is to hold these MCUs, up to its first fault. Returns whether it is sound.
+    /// Decodes `mcus` from a segment, up to its first fault. Returns whether it is valid.
     pub fn walk(
         &mut self,
-        course: Course,
+        context: ScanContext,
         mut mcus: Range<usize>,
         segment: &Segment,
         report: &mut Report,
         budget: &mut Budget,
     ) -> Result<bool> {
-        let Course { frame, grid, .. } = course;
+        let ScanContext { frame, grid, .. } = context;
         let mut input = Input::whole(segment.bytes);
         self.buffer.stuffing = segment.stuffing;
         self.buffer.open();
@@ -135,25 +129,18 @@ impl Walker {
         }
         self.processes.of(frame)?.restart();
         while !mcus.is_empty() {
-            let (row, first, start) =
-                (mcus.start / grid.columns, mcus.start % grid.columns, self.buffer.position);
-            let (columns, planes) = (
-                first..grid.columns.min(first + mcus.len()),
-                &mut self.planes[..frame.components.len()],
-            );
-            let decoded = self.meter.decode(
-                self.processes.of(frame)?,
-                &mut self.buffer,
-                DecodeTarget { row, columns, planes },
-                budget,
-            )?;
+            let (row, first) = (mcus.start / grid.columns, mcus.start % grid.columns);
+            let start = self.buffer.position;
+            let columns = first..grid.columns.min(first + mcus.len());
+            let planes = &mut self.planes[..frame.components.len()];
+            let target = DecodeTarget { row, columns, planes };
+            let decoded =
+                self.meter.decode(self.processes.of(frame)?, &mut self.buffer, target, budget)?;
             mcus.start += decoded.mcus;
-            let (rule, position, detail) = match decoded.fault {
-                None => match self.too_large(course, row, first..first + decoded.mcus) {
+            let (rule, position, mcu) = match decoded.fault {
+                None => match self.too_large(context, row, first..first + decoded.mcus) {
                     None => continue,
-                    Some(column) => {
-                        (rule::DATA_RANGE, start, value("the MCU", row * grid.columns + column))
-                    }
+                    Some(column) => (rule::DATA_RANGE, start, row * grid.columns + column),
                 },
                 Some(fault) => {
                     let rule = match fault {
@@ -161,18 +148,23 @@ impl Walker {
                         Fault::RunTooLong => rule::DATA_RUN,
                         _ => rule::DATA_CODE,
                     };
-                    (rule, self.buffer.position, value("the MCU", mcus.start.saturating_sub(1)))
+                    (rule, self.buffer.position, mcus.start.saturating_sub(1))
                 }
             };
-            report.add(rule, segment.offset_of(position / 8), detail);
+            report.add(rule, segment.offset_of(position / 8), value("the MCU", mcu));
             return Ok(false);
         }
         Ok(self.check_end(frame.entropy, segment, report))
     }
 
-    /// The first of these MCUs that has an AC coefficient out of range in the scan's band.
-    fn too_large(&mut self, course: Course, row: usize, columns: Range<usize>) -> Option<usize> {
-        let Course { frame, scan, .. } = course;
+    /// Finds the first MCU column with an out-of-range AC coefficient in the scan's spectral band.
+    fn too_large(
+        &mut self,
+        context: ScanContext,
+        row: usize,
+        columns: Range<usize>,
+    ) -> Option<usize> {
+        let ScanContext { frame, scan, .. } = context;
         let band = match frame.mode {
             Mode::Sequential => 1..=63,
             Mode::Progressive if scan.start > 0 && scan.high_bit == 0 => {
@@ -192,23 +184,17 @@ impl Walker {
         let rest = bytes.get(position.div_ceil(8)..).unwrap_or_default();
         let rest = &rest[..self.buffer.unread()];
         // The arithmetic encoder need not discard its final zeros (T.81 D.1.8).
-        if !rest.is_empty()
-            && (entropy != Entropy::Arithmetic || rest.iter().any(|&byte| byte != 0))
-        {
-            report.add(
-                rule::DATA_SURPLUS,
-                segment.offset_of(position.div_ceil(8)),
-                value("the number of bytes over", rest.len()),
-            );
+        if rest.iter().any(|&byte| byte != 0 || entropy != Entropy::Arithmetic) {
+            let detail = value("the number of bytes over", rest.len());
+            report.add(rule::DATA_SURPLUS, segment.offset_of(position.div_ceil(8)), detail);
             return false;
         }
         if entropy == Entropy::Golomb && !self.buffer.rest_is_zero() {
             report.add(rule::LS_PADDING, segment.offset_of(position / 8), Detail::None);
         }
         let padding = 0xFF >> (position % 8);
-        if entropy == Entropy::Huffman
-            && bytes.get(position / 8).is_some_and(|byte| byte & padding != padding)
-        {
+        let last = bytes.get(position / 8);
+        if entropy == Entropy::Huffman && last.is_some_and(|byte| byte & padding != padding) {
             report.add(rule::DATA_PADDING, segment.offset_of(position / 8), Detail::None);
         }
         true

@@ -5,7 +5,7 @@ use super::{Report, rules as rule};
 use crate::hierarchy::expanded;
 use crate::syntax::{Entropy, Expansion, Frame};
 
-/// A component as the frames so far have left it.
+/// The state of a reference component after the frames so far.
 #[derive(Clone, Copy, Debug)]
 struct Reference {
     size: [usize; 2],
@@ -13,13 +13,13 @@ struct Reference {
     is_final: bool,
 }
 
-/// What DHP says, and what the frames since have coded.
+/// The DHP segment, and what the frames after it have coded.
 #[derive(Debug)]
 pub struct Hierarchy {
-    whole: Frame,
-    /// By the component's place in DHP.
+    dhp: Frame,
+    /// Indexed by the component's position in DHP.
     references: [Option<Reference>; 255],
-    /// That of the frames that are not baseline.
+    /// The entropy coding of the frames that are not baseline.
     entropy: Option<Entropy>,
     is_dct: Option<bool>,
     /// The greatest height of a frame.
@@ -28,9 +28,9 @@ pub struct Hierarchy {
     pub has_unknown_frame: bool,
 }
 
-/// Whether a side of a reference component suits that of a differential one.
-fn suits(reference: usize, side: usize, expands: bool) -> bool {
-    // A side is rounded up when it is halved, and again by the sampling factors. Zero is not known.
+/// Whether a reference component's width or height matches that of a differential component.
+fn sizes_match(reference: usize, side: usize, expands: bool) -> bool {
+    // A size is rounded up when halved, and again by the sampling factors. Zero means unknown.
     let sides = if expands {
         (2 * reference).saturating_sub(2)..=2 * reference
     } else {
@@ -40,9 +40,9 @@ fn suits(reference: usize, side: usize, expands: bool) -> bool {
 }
 
 impl Hierarchy {
-    pub fn new(whole: Frame) -> Self {
+    pub fn new(dhp: Frame) -> Self {
         Self {
-            whole,
+            dhp,
             references: [None; 255],
             entropy: None,
             is_dct: None,
@@ -51,36 +51,30 @@ impl Hierarchy {
         }
     }
 
-    /// The DHP segment, with the height of the tallest frame if it has none.
-    pub fn picture(&self) -> Frame {
-        let height = if self.whole.height == 0 { self.tallest } else { self.whole.height };
-        Frame { height, ..self.whole.clone() }
+    /// Returns the DHP header, with the height of the tallest frame if its own is zero.
+    pub fn header(&self) -> Frame {
+        let height = if self.dhp.height == 0 { self.tallest } else { self.dhp.height };
+        Frame { height, ..self.dhp.clone() }
     }
 
-    /// Checks a frame whose height is final, with what the EXP and SRF segments before it say.
+    /// Checks a frame whose height is final, given its EXP segment and the `offset` from its SRF.
     pub fn add_frame(
         &mut self,
         frame: &Frame,
-        (expansion, offset): (Expansion, Option<[u32; 2]>),
+        expansion: Expansion,
+        offset: Option<[u32; 2]>,
         place: &mut Place,
     ) {
         self.tallest = self.tallest.max(frame.height);
-        let (whole, precision) = (&self.whole, frame.precision);
-        let due = Detail::Due("P", precision.into(), whole.precision.into());
-        place.require(precision == whole.precision, rule::HIERARCHY_PRECISION, due);
-        place.require(frame.width <= whole.width, rule::HIERARCHY_SIZE, value("X", frame.width));
-        place.require(
-            whole.height == 0 || frame.height <= whole.height,
-            rule::HIERARCHY_SIZE,
-            value("Y", frame.height),
-        );
+        let dhp = &self.dhp;
+        place.require_equal(rule::HIERARCHY_PRECISION, "P", frame.precision, dhp.precision);
+        place.require(frame.width <= dhp.width, rule::HIERARCHY_SIZE, value("X", frame.width));
+        let fits = dhp.height == 0 || frame.height <= dhp.height;
+        place.require(fits, rule::HIERARCHY_SIZE, value("Y", frame.height));
         let marker = Detail::Marker(frame.marker());
         if !frame.baseline {
-            place.require(
-                *self.entropy.get_or_insert(frame.entropy) == frame.entropy,
-                rule::HIERARCHY_ENTROPY,
-                marker,
-            );
+            let is_same = *self.entropy.get_or_insert(frame.entropy) == frame.entropy;
+            place.require(is_same, rule::HIERARCHY_ENTROPY, marker);
         }
         let is_dct = *self.is_dct.get_or_insert(frame.mode.is_dct());
         let is_final = is_dct && frame.differential && !frame.mode.is_dct();
@@ -88,33 +82,31 @@ impl Hierarchy {
 
         for (index, component) in frame.components.iter().enumerate() {
             let label = value("the label", component.id);
-            let Some(position) = whole.components.iter().position(|own| own.id == component.id)
-            else {
+            let Some(position) = dhp.components.iter().position(|c| c.id == component.id) else {
                 place.add(rule::HIERARCHY_COMPONENT, label);
                 continue;
             };
-            let (own, reference) = (frame.component_size(index).into(), self.references[position]);
+            let (coded, reference) =
+                (frame.component_size(index).into(), self.references[position]);
             let refined = reference.filter(|_| offset.is_some());
             let size =
-                refined.map_or(own, |before| expanded(whole, position, before.size, expansion));
+                refined.map_or(coded, |before| expanded(dhp, position, before.size, expansion));
             self.references[position] = Some(Reference { size, is_final });
-            covers_all &= refined.is_some() && own == size && !self.has_unknown_frame;
+            covers_all &= refined.is_some() && coded == size && !self.has_unknown_frame;
             if self.has_unknown_frame {
                 continue;
             }
-            place.require(
-                reference.is_some() == frame.differential,
-                rule::HIERARCHY_REFERENCE,
-                label,
-            );
+            let is_consistent = reference.is_some() == frame.differential;
+            place.require(is_consistent, rule::HIERARCHY_REFERENCE, label);
             if let Some(reference) = reference.filter(|_| frame.differential) {
-                if let Some(start) = offset.map(|offset| whole.samples(position, offset)) {
-                    let fits =
-                        (0..2).all(|side| size[side] == 0 || start[side] + own[side] <= size[side]);
+                if let Some(start) = offset.map(|offset| dhp.samples(position, offset)) {
+                    let fits = (0..2)
+                        .all(|side| size[side] == 0 || start[side] + coded[side] <= size[side]);
                     place.require(fits, rule::SRF_BOUNDS, label);
                 } else {
-                    let fits = (0..2)
-                        .all(|side| suits(reference.size[side], own[side], expansion.0[side]));
+                    let fits = (0..2).all(|side| {
+                        sizes_match(reference.size[side], coded[side], expansion.0[side])
+                    });
                     place.require(fits, rule::EXP_SIZE, label);
                 }
                 // A lossless stage may have several regions.
@@ -122,23 +114,20 @@ impl Hierarchy {
             }
         }
         place.require(!covers_all, rule::SRF_WHOLE, Detail::None);
-        place.require(
-            (frame.mode.is_dct() == is_dct || is_final) && !follows_final,
-            rule::HIERARCHY_MODE,
-            marker,
-        );
+        let is_allowed = (frame.mode.is_dct() == is_dct || is_final) && !follows_final;
+        place.require(is_allowed, rule::HIERARCHY_MODE, marker);
     }
 
     /// Checks a sequence that ends at this offset.
     pub fn finish(&self, offset: u64, report: &mut Report) {
-        let is_whole = |index: usize| {
-            let due: [usize; 2] = self.whole.component_size(index).into();
-            self.references[index].is_some_and(|own| (0..2).all(|side| own.size[side] >= due[side]))
+        let is_complete = |index: usize| {
+            let (width, height) = self.dhp.component_size(index);
+            self.references[index]
+                .is_some_and(|last| last.size[0] >= width && last.size[1] >= height)
         };
-        if let Some(index) = (0..self.whole.components.len())
-            .find(|&index| !is_whole(index) && !self.has_unknown_frame)
-        {
-            let label = value("the first label that does not", self.whole.components[index].id);
+        let incomplete = (0..self.dhp.components.len()).find(|&index| !is_complete(index));
+        if let Some(index) = incomplete.filter(|_| !self.has_unknown_frame) {
+            let label = value("the first label that does not", self.dhp.components[index].id);
             report.add(rule::HIERARCHY_INCOMPLETE, offset, label);
         }
     }

@@ -1,6 +1,6 @@
 //! A scan's data as restart intervals, and the rules of the markers in it (T.81 B.2.1).
 
-use super::report::Detail;
+use super::report::{Detail, mismatch};
 use super::{Report, rules as rule};
 use crate::entropy::Stuffing;
 use crate::error::Result;
@@ -13,7 +13,7 @@ pub struct Segment<'a> {
     pub bytes: &'a [u8],
     pub offset: u64,
     pub stuffing: Stuffing,
-    /// That marker and its offset, unless the input has ended.
+    /// The terminating marker and its offset, or `None` at the end of the input.
     pub end: Option<(u8, u64)>,
     /// The first reserved marker within it, which is far more likely damage than the end of the scan.
     reserved: Option<(u8, u64)>,
@@ -37,12 +37,11 @@ impl<'a> Segment<'a> {
         restart.map(|(code, offset)| (code - marker::RST0, offset))
     }
 
-    /// Where the data ends.
     pub fn end_offset(&self) -> u64 {
         self.end.map_or(self.offset + self.bytes.len() as u64, |(_, offset)| offset)
     }
 
-    /// Where the byte lies that has this index once the stuffing is removed.
+    /// Converts an index into the unstuffed data to a stream offset.
     pub fn offset_of(&self, index: usize) -> u64 {
         let before = std::iter::once(&0).chain(self.bytes);
         let (after_ff, mut bits) = (if self.stuffing == Stuffing::Bit { 7 } else { 0 }, 0);
@@ -53,10 +52,11 @@ impl<'a> Segment<'a> {
         found.map_or(u64::MAX, |(offset, _)| offset).min(self.end_offset())
     }
 
-    /// Checks the bytes as such, and returns whether they are worth decoding.
+    /// Checks byte stuffing and reserved markers. Returns whether the segment is worth decoding.
     fn check(&self, report: &mut Report) -> bool {
         let least_marker = if self.stuffing == Stuffing::Bit { 0x80 } else { 1 };
-        let is_unstuffed = |&index: &usize| matches!(self.bytes[index..], [_, 0xFF, next, ..] if next < least_marker);
+        let is_unstuffed =
+            |&at: &usize| matches!(self.bytes[at..], [_, 0xFF, next, ..] if next < least_marker);
         if let Some(index) = memchr::memchr_iter(0xFF, self.bytes).find(is_unstuffed) {
             report.add(rule::DATA_STUFFING, self.offset + index as u64, Detail::None);
         }
@@ -67,7 +67,7 @@ impl<'a> Segment<'a> {
     }
 }
 
-/// Passes over a scan's data, and returns the marker that ends it.
+/// Skips a scan's data, and returns the marker that ends it.
 pub fn skip(input: &mut Input, stuffing: Stuffing) -> Option<u8> {
     loop {
         let segment = Segment::take(input, stuffing);
@@ -79,8 +79,8 @@ pub fn skip(input: &mut Input, stuffing: Stuffing) -> Option<u8> {
 
 /// Checks the data of a scan that has `count` intervals, if that is known.
 ///
-/// `walk` decodes the interval with an index, and returns whether it is sound. This returns the marker
-/// that ends the scan, and whether all of it was sound.
+/// `walk` decodes the interval with the given index, and returns whether it is valid.
+/// Returns the marker that ends the scan, and whether every interval was valid.
 pub fn check(
     input: &mut Input,
     count: Option<usize>,
@@ -88,39 +88,35 @@ pub fn check(
     mut walk: impl FnMut(usize, &Segment, &mut Report) -> Result<bool>,
 ) -> Result<(Option<u8>, bool)> {
     let stuffing = report.stuffing();
-    let (mut index, mut due, mut is_all_sound) = (0, 0, true);
+    let (mut index, mut expected, mut all_valid) = (0, 0, true);
     loop {
         let segment = Segment::take(input, stuffing);
-        let is_sound = segment.check(report) && walk(index, &segment, report)?;
-        is_all_sound &= is_sound;
+        let is_valid = segment.check(report) && walk(index, &segment, report)?;
+        all_valid &= is_valid;
         let is_last = count.is_some_and(|count| index + 1 >= count);
         let Some((number, offset)) = segment.restart() else {
             if let Some(count) = count.filter(|_| !is_last) {
-                let detail = Detail::Due("the number of intervals", index as u64 + 1, count as u64);
+                let detail = mismatch("the number of intervals", index as u64 + 1, count as u64);
                 report.add(rule::RESTART_MISSING, segment.end_offset(), detail);
-                is_all_sound = false;
+                all_valid = false;
             }
-            return Ok((segment.end.map(|(code, _)| code), is_all_sound));
+            return Ok((segment.end.map(|(code, _)| code), all_valid));
         };
         if is_last {
             report.add(rule::RESTART_MISPLACED, offset, Detail::Marker(marker::RST0 + number));
-            return Ok((skip(input, stuffing), is_all_sound));
+            return Ok((skip(input, stuffing), all_valid));
         }
-        // After sound data it is the number that is wrong. After other data, markers were lost with it.
+        // After valid data, only the number is wrong. After damaged data, markers were lost too.
         let mut skipped = 0;
-        if number != due {
-            report.add(
-                rule::RESTART_NUMBER,
-                offset,
-                Detail::Due("the number", number.into(), due.into()),
-            );
+        if number != expected {
+            report.add(rule::RESTART_NUMBER, offset, mismatch("the number", number, expected));
             let next = Segment::take(&mut Input { ..*input }, stuffing).restart();
-            if next.is_none_or(|(next, _)| next != (due + 1) % 8) {
-                skipped = if is_sound { 0 } else { number.wrapping_sub(due) % 8 };
-                due = number;
+            if next.is_none_or(|(next, _)| next != (expected + 1) % 8) {
+                skipped = if is_valid { 0 } else { number.wrapping_sub(expected) % 8 };
+                expected = number;
             }
         }
         index = (index + 1 + usize::from(skipped)).min(count.map_or(usize::MAX, |count| count - 1));
-        due = (due + 1) % 8;
+        expected = (expected + 1) % 8;
     }
 }

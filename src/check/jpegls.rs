@@ -2,7 +2,7 @@
 
 use super::report::{Detail, Place, value};
 use super::rules as rule;
-use super::supply::{Demands, TableSupply};
+use super::supply::{TablePolicy, TableSupply};
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::{Lse, MappingTable, Settings};
@@ -10,7 +10,7 @@ use crate::syntax::{Frame, Input, Scan, ScanComponent, SegmentEvent, SegmentRead
 
 /// Whether a stream is JPEG-LS: by its first frame header, or without one by an LSE segment.
 ///
-/// It decides how the segments before the frame are judged.
+/// The answer decides which rules apply to the segments before the frame.
 pub fn is_jpeg_ls(
     mut input: Input,
     segments: &mut SegmentReader,
@@ -36,9 +36,9 @@ pub fn is_jpeg_ls(
 /// What the rules need to know of the mapping tables.
 #[derive(Clone, Debug)]
 pub struct MappingState {
-    /// For each number, the entries of its table, and whether this stream has defined it itself.
+    /// By table ID: the number of entries, and whether this stream defined the table.
     tables: [Option<(u32, bool)>; 256],
-    /// After a full segment of a table: its number and the width of its entries.
+    /// The ID and entry width of the table that the next segment may continue.
     open: Option<(u8, u8)>,
 }
 
@@ -53,12 +53,10 @@ impl MappingState {
         self.tables.iter().all(Option::is_none)
     }
 
-    /// The same tables, as those of an earlier stream.
+    /// Copies the tables, marked as defined by an earlier stream.
     pub fn inherited(&self) -> Self {
-        Self {
-            tables: self.tables.map(|table| table.map(|(entries, _)| (entries, false))),
-            open: None,
-        }
+        let tables = self.tables.map(|table| table.map(|(entries, _)| (entries, false)));
+        Self { tables, open: None }
     }
 
     /// Checks and installs an LSE segment.
@@ -90,7 +88,7 @@ impl MappingState {
         }
     }
 
-    /// Notes a segment that is no part of a table.
+    /// Ends any table that could be continued. Called for every segment other than LSE.
     pub fn close(&mut self) {
         self.open = None;
     }
@@ -101,12 +99,13 @@ impl MappingState {
         self.open = part.fills_segment().then_some((part.id, part.entry_bytes));
     }
 
-    /// Checks a scan's header, and finds out where its tables come from.
+    /// Checks a scan header, and returns the source of its mapping tables.
     pub fn check_scan(
         &self,
-        (frame, scan): (&Frame, &Scan),
+        frame: &Frame,
+        scan: &Scan,
         settings: &Settings,
-        demands: Demands,
+        policy: TablePolicy,
         place: &mut Place,
     ) -> TableSupply {
         if place.parsed(scan.check_jpeg_ls(frame)).is_some() {
@@ -114,24 +113,17 @@ impl MappingState {
             place.require(is_valid, rule::LS_INTERLEAVE, value("ILV", scan.end));
         }
         let presets = place.parsed(settings.presets.resolve(frame.precision, scan.start, false));
-        let mut supply = TableSupply::Own;
+        let mut supply = TableSupply::InStream;
         for id in scan.components.iter().map(ScanComponent::mapping_table).filter(|&id| id != 0) {
             place.require(scan.low_bit == 0, rule::MAPPING_POINT_TRANSFORM, value("Tm", id));
             let table = self.tables[usize::from(id)];
             if let Some(((entries, _), presets)) = table.zip(presets) {
-                let (found, due) = (entries.into(), u64::from(presets.max_value) + 1);
-                place.require(
-                    found == due,
-                    rule::MAPPING_ENTRIES,
-                    Detail::Due("their number", found, due),
-                );
+                let expected = u32::from(presets.max_value) + 1;
+                place.require_equal(rule::MAPPING_ENTRIES, "their number", entries, expected);
             }
-            if table.is_none_or(|(_, is_own)| !is_own) {
-                place.require(
-                    demands.excuses(table.is_some()),
-                    rule::MAPPING_MISSING,
-                    value("Tm", id),
-                );
+            if table.is_none_or(|(_, is_in_stream)| !is_in_stream) {
+                let is_allowed = policy.allows_external(table.is_some());
+                place.require(is_allowed, rule::MAPPING_MISSING, value("Tm", id));
                 supply = TableSupply::Abbreviated;
             }
         }

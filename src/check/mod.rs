@@ -1,7 +1,7 @@
-//! The compliance tests for compressed data (T.83 clause 5), and a walk of the entropy-coded data.
+//! The compliance tests for compressed data (T.83 clause 5), including the entropy-coded data.
 //!
-//! The decoder's parser reads each segment, and its processes decode each restart interval. What they
-//! refuse is one set of violations, and what they tolerate but the standard forbids is the other.
+//! The decoder's parser reads each segment, and its processes decode each restart interval.
+//! Their errors become violations. Further rules cover what they tolerate but the standard forbids.
 
 mod data;
 mod extension_state;
@@ -35,7 +35,7 @@ use crate::metadata::Profile;
 use crate::syntax::{Input, SegmentReader};
 use extension_state::ExtensionState;
 use stream::{Inspection, State};
-use supply::Demands;
+use supply::TablePolicy;
 use tables::TableState;
 
 /// Checks a stream in memory with the default settings of a [`Checker`].
@@ -54,15 +54,15 @@ pub fn check(stream: &[u8]) -> Result<Report> {
     Ok(checker.report)
 }
 
-/// Tells whether streams comply with their standard, and where they do not.
+/// Checks whether streams comply with their standard, and reports each violation.
 ///
-/// Each stream is judged by itself: nothing of one is kept for the next.
+/// Each stream is checked independently of earlier ones.
 #[derive(Debug, Default)]
 pub struct Checker {
     format: Option<StreamFormat>,
-    /// Those of [`Self::set_tables`].
+    /// The tables given to [`Self::set_tables`].
     installed: TryBox<TableState>,
-    /// These three are too large for the stack. `tables` are those of the stream that is being checked.
+    /// The state of the stream being checked. These three fields are too large for the stack.
     tables: TryBox<TableState>,
     state: TryBox<State>,
     extensions: TryBox<ExtensionState>,
@@ -76,38 +76,38 @@ pub struct Checker {
 }
 
 impl Checker {
-    /// A checker with the default limits, which accepts every format.
+    /// Creates a checker that has the default limits and accepts every format.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The limits in force.
+    /// Returns the current limits.
     #[must_use]
     pub fn limits(&self) -> Limits {
         self.budget.limits
     }
 
-    /// Sets the limits, which apply as they do in decoding the whole picture.
+    /// Sets the limits, which apply as they do in decoding the whole image.
     pub fn set_limits(&mut self, limits: Limits) {
         self.budget.limits = limits;
     }
 
-    /// Demands a format, or with `None` accepts any.
+    /// Requires streams to have this format. `None` accepts any.
     ///
-    /// A stream that lacks a table is a compliant abbreviated one, unless interchange is demanded.
+    /// A stream that lacks a table complies as an abbreviated stream, unless interchange is required.
     pub fn set_format(&mut self, format: Option<StreamFormat>) {
         self.format = format;
     }
 
-    /// Demands a profile, or with `None` none. One that a SPIFF header claims is always tested.
+    /// Requires streams to meet this profile, if any. One that a SPIFF header claims is always tested.
     pub fn set_profile(&mut self, profile: Option<&'static Profile>) {
         self.profile = profile;
     }
 
-    /// Takes the tables of a stream for the abbreviated ones to come, or with `None` drops them.
+    /// Loads the tables of `stream` for later abbreviated streams. `None` removes them.
     ///
-    /// Their data can then be walked, and a table that neither stream has is a violation.
+    /// The data of those streams can then be decoded, and a table that neither defines is a violation.
     ///
     /// # Errors
     /// The stream defines no table, or as for [`check`](Self::check).
@@ -119,63 +119,62 @@ impl Checker {
             return Ok(());
         };
         self.tables.get_or_default()?.inherit(None);
-        self.inspect(stream, None, Demands::Nothing)?;
+        self.inspect(stream, None, TablePolicy::Optional)?;
         if self.tables.is_empty() {
-            return Err(Cause::Malformed(
-                "the stream defines no quantization, Huffman or mapping table",
-            )
-            .into());
+            let text = "the stream defines no quantization, Huffman or mapping table";
+            return Err(Cause::Malformed(text).into());
         }
         std::mem::swap(&mut self.installed, &mut self.tables);
         Ok(())
     }
 
-    /// Checks a whole stream, or all the JPEG images of a TIFF file. Whatever is wrong with it is in the report, and is no error.
+    /// Checks a whole stream, or all the JPEG images of a TIFF file.
+    /// Violations are listed in the report, and are not errors.
     ///
     /// # Errors
-    /// The stream passes a limit, or memory was refused.
+    /// The stream exceeds a limit, or an allocation failed.
     pub fn check(&mut self, stream: &[u8]) -> Result<&Report> {
         Feature::CHECK.require()?;
         self.budget.work = Work::default();
-        let demands = match (self.format, self.installed.get()) {
-            (Some(StreamFormat::Interchange), _) => Demands::Own,
-            (_, Some(_)) => Demands::Installed,
-            (_, None) => Demands::Nothing,
+        let policy = match (self.format, self.installed.get()) {
+            (Some(StreamFormat::Interchange), _) => TablePolicy::InStream,
+            (_, Some(_)) => TablePolicy::Installed,
+            (_, None) => TablePolicy::Optional,
         };
 
-        if self.format.map_or(Dialect::of(stream).is_some(), |format| format == StreamFormat::Tiff)
-        {
-            self.has_report = false;
+        self.has_report = false;
+        let detected = Dialect::of(stream).map(|_| StreamFormat::Tiff);
+        if self.format.or(detected) == Some(StreamFormat::Tiff) {
             self.check_tiff(stream)?;
         } else {
-            self.has_report = false;
             let wrapper = spiff::Wrapper::new(stream, &self.budget)?;
             if wrapper.as_ref().is_none_or(spiff::Wrapper::has_markers) {
                 self.tables.get_or_default()?.inherit(self.installed.get());
-                self.inspect(stream, self.format, demands)?;
+                self.inspect(stream, self.format, policy)?;
             } else {
                 self.report.start(&mut self.budget)?;
             }
-            wrapper
-                .map_or(Ok(()), |own| own.check(self.profile, &mut self.report, &self.budget))?;
+            if let Some(wrapper) = wrapper {
+                wrapper.check(self.profile, &mut self.report, &self.budget)?;
+            }
         }
         self.has_report = true;
         Ok(&self.report)
     }
 
-    /// The report of the last check, unless that failed or tables were set since.
+    /// Returns the report of the last check, unless that check failed or tables were loaded since.
     #[must_use]
     pub fn report(&self) -> Option<&Report> {
         self.has_report.then_some(&self.report)
     }
 
-    /// Fills the report. `self.tables` has the tables at the start of the stream, and afterwards those at its end.
+    /// Checks one stream into `self.report`, starting from and updating `self.tables`.
     #[inline(never)]
     fn inspect(
         &mut self,
         stream: &[u8],
         format: Option<StreamFormat>,
-        demands: Demands,
+        policy: TablePolicy,
     ) -> Result<()> {
         self.has_report = false;
         if self.budget.is_crowded() {
@@ -192,7 +191,7 @@ impl Checker {
         Inspection {
             input,
             format,
-            demands,
+            policy,
             tables,
             segments,
             walker,
@@ -208,14 +207,8 @@ impl Checker {
     #[cold]
     fn free_memory(&mut self) {
         let Self { format, installed, tables, profile, budget, .. } = std::mem::take(self);
-        *self = Self {
-            format,
-            installed,
-            tables,
-            profile,
-            budget: Budget::new(budget.limits),
-            ..Self::default()
-        };
+        *self = Self { format, installed, tables, profile, ..Self::default() };
+        self.budget = Budget::new(budget.limits);
         self.budget.work = budget.work;
     }
 }

@@ -1,20 +1,20 @@
-//! The rules behind the refusals of the segment parser.
+//! Maps the segment parser's errors to rules.
 
 use super::report::{Detail, Place};
 use super::{Rule, rules as rule};
 use crate::error::{Cause, Parameter, Result};
 
 impl Place<'_> {
-    /// Passes on what the parser made of a segment, or reports why it refused.
+    /// Returns the parsed value, or reports the parser's error as a violation.
     pub fn parsed<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.refuse(error.cause())).ok()
+        result.map_err(|error| self.add_error(error.cause())).ok()
     }
 
-    fn refuse(&mut self, cause: Cause) {
+    fn add_error(&mut self, cause: Cause) {
         let rule = match cause {
             Cause::Empty | Cause::NotJpeg { .. } => rule::SOI_MISSING,
             Cause::HuffmanLengths => return self.add(rule::HUFFMAN_LENGTHS, Detail::None),
-            // The parser has no other refusal of this kind.
+            // This is the parser's only `Malformed` error.
             Cause::Malformed(_) => return self.add(rule::LS_INTERLEAVE, Detail::None),
             Cause::Parameter { parameter, .. } => rule_of(parameter),
             _ => rule::SEGMENT_LENGTH,

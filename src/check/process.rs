@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::syntax::{Entropy, Frame, Mode, Scan};
 
-/// In the order in which one frame outranks another in a hierarchy (T.81 Table J.1).
+/// A family of processes. A hierarchy takes the highest among its frames (T.81 Table J.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Family {
     Lossless,
@@ -14,7 +14,7 @@ enum Family {
     FullProgression,
 }
 
-/// What the frames and scans so far need of a decoder.
+/// The coding process that the frames and scans so far require.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Process {
     family: Option<Family>,
@@ -68,7 +68,7 @@ impl Process {
     }
 }
 
-/// A process's number, or none for JPEG-LS, which is shown in words.
+/// Displays the name of a process number. `None` is JPEG-LS.
 pub struct Name(pub Option<u8>);
 
 impl fmt::Display for Name {

@@ -16,7 +16,7 @@ struct Area {
 
 impl Area {
     fn whole(frame: &Frame, component: usize) -> Self {
-        // A height that never comes is zero.
+        // The height is zero if its DNL segment is missing.
         let size: [usize; 2] = frame.component_size(component).into();
         Self { component, spans: size.map(|limit| [0, limit.max(1)]) }
     }
@@ -33,12 +33,12 @@ impl Area {
         self.spans.iter().map(|[start, end]| (end - start) as u64).product()
     }
 
-    fn holds(self, other: Self) -> bool {
+    fn contains(self, other: Self) -> bool {
         let mut spans = self.spans.iter().zip(other.spans);
         self.component == other.component && spans.all(|(a, b)| a[0] <= b[0] && b[1] <= a[1])
     }
 
-    fn meets(self, other: Self) -> bool {
+    fn overlaps(self, other: Self) -> bool {
         let mut spans = self.spans.iter().zip(other.spans);
         self.component == other.component && spans.all(|(a, b)| a[0].max(b[0]) < a[1].min(b[1]))
     }
@@ -48,12 +48,12 @@ impl Area {
 struct Patch {
     area: Area,
     is_scanned: bool,
-    /// The samples that no smaller patch has, and what has been coded of them.
-    own_samples: u64,
+    /// The number of samples outside all nested patches. `coded` describes those samples.
+    exclusive: u64,
     coded: Precisions,
 }
 
-/// What the scans of a frame have coded where. Any two patches lie apart, or one within the other.
+/// What a frame's scans have coded in each area. Any two patches are disjoint or nested.
 #[derive(Debug, Default)]
 pub struct Coverage(Vec<Patch>);
 
@@ -62,14 +62,14 @@ impl Coverage {
         self.0.clear();
     }
 
-    /// Whether a scan adds to part of what an earlier one had of a component.
+    /// Whether a scan refines part of an area that an earlier scan coded of component `index`.
     pub fn is_refined(&self, frame: &Frame, scan: &Scan, index: usize) -> bool {
         let area = Area::of(frame, scan, index);
-        let is_larger = |own: Area| own != area || own == Area::whole(frame, index);
-        self.0.iter().any(|own| own.is_scanned && own.area.holds(area) && is_larger(own.area))
+        let is_larger = |outer: Area| outer != area || outer == Area::whole(frame, index);
+        self.0.iter().any(|p| p.is_scanned && p.area.contains(area) && is_larger(p.area))
     }
 
-    /// What has been coded of each part of a component that a scan covers, once that is [added](Self::add).
+    /// Iterates over the coding state of the patches that a scan covers. Call `add_scan` first.
     pub fn parts(
         &mut self,
         frame: &Frame,
@@ -77,32 +77,31 @@ impl Coverage {
         index: usize,
     ) -> impl Iterator<Item = &mut Precisions> {
         let area = Area::of(frame, scan, index);
-        let parts =
-            self.0.iter_mut().filter(move |own| own.own_samples > 0 && area.holds(own.area));
-        parts.map(|own| &mut own.coded)
+        let parts = self.0.iter_mut().filter(move |p| p.exclusive > 0 && area.contains(p.area));
+        parts.map(|p| &mut p.coded)
     }
 
-    /// Takes what a scan covers of a component, unless it partly overlaps what another did.
+    /// Adds a patch for `area`. Returns false if it partly overlaps another.
     fn add(&mut self, whole: Area, area: Area, budget: &mut Budget) -> Result<bool> {
         budget.spend(Work::unpaid(self.0.len() as u64 * Work::BLOCK))?;
-        if !self.0.iter().any(|own| own.area == whole) {
-            let (own_samples, coded) = (whole.samples(), Precisions::default());
-            budget
-                .push(&mut self.0, Patch { area: whole, is_scanned: false, own_samples, coded })?;
+        if !self.0.iter().any(|p| p.area == whole) {
+            let (exclusive, coded) = (whole.samples(), Precisions::default());
+            let patch = Patch { area: whole, is_scanned: false, exclusive, coded };
+            budget.push(&mut self.0, patch)?;
         }
-        let mut own_samples = area.samples();
-        for other in self.0.iter().filter(|own| own.area.meets(area) && !own.area.holds(area)) {
-            if !area.holds(other.area) {
+        let mut exclusive = area.samples();
+        for other in self.0.iter().filter(|p| p.area.overlaps(area) && !p.area.contains(area)) {
+            if !area.contains(other.area) {
                 return Ok(false);
             }
-            own_samples -= other.own_samples;
+            exclusive -= other.exclusive;
         }
-        let around = self.0.iter_mut().filter(|own| own.area.holds(area) && area.samples() > 0);
-        match around.min_by_key(|own| own.area.samples()) {
+        let around = self.0.iter_mut().filter(|p| p.area.contains(area) && area.samples() > 0);
+        match around.min_by_key(|p| p.area.samples()) {
             Some(same) if same.area == area => same.is_scanned = true,
             Some(parent) => {
-                parent.own_samples -= own_samples;
-                let patch = Patch { area, is_scanned: true, own_samples, coded: parent.coded };
+                parent.exclusive -= exclusive;
+                let patch = Patch { area, is_scanned: true, exclusive, coded: parent.coded };
                 budget.push(&mut self.0, patch)?;
             }
             None => {}
@@ -110,7 +109,7 @@ impl Coverage {
         Ok(true)
     }
 
-    /// Checks the region of a scan at its SRS segment, and takes it. Returns false if it overlaps another.
+    /// Checks and records a scan's SRS region. Returns false if it partly overlaps another.
     pub fn add_scan(
         &mut self,
         frame: &Frame,
@@ -132,7 +131,7 @@ impl Coverage {
         let Some(region) = scan.region.filter(|_| frame.height > 0) else { return };
         place.require(frame.clip(region) != frame.area(), rule::SRS_WHOLE, Detail::None);
         let is_progressive = frame.mode == Mode::Progressive;
-        let refines = |own: &ScanComponent| self.is_refined(frame, scan, own.index);
+        let refines = |component: &ScanComponent| self.is_refined(frame, scan, component.index);
         let must_align = is_progressive && scan.components.iter().any(refines);
         let [across, down] = frame.mcu_size();
         for (start, size, limit, mcu, names) in [

@@ -9,19 +9,19 @@ use crate::limits::Budget;
 use crate::metadata::spiff::Spiff;
 use crate::syntax::extensions::Extensions;
 
-/// The violations that a report lists. Any more are only counted.
+/// The most violations that a report lists. Further ones are only counted.
 const LISTED: usize = 1000;
 
 /// The three forms of compressed data (T.81 4.9), and the containers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StreamFormat {
-    /// A picture with every table that it needs.
+    /// An image with every table that it needs.
     #[default]
     Interchange,
-    /// A picture that leaves some of its tables to another stream.
+    /// An image that relies on tables from another stream.
     Abbreviated,
-    /// Tables without a picture.
+    /// Tables without an image.
     Tables,
     /// A TIFF file, by TIFF Technical Note 2.
     Tiff,
@@ -31,25 +31,28 @@ pub enum StreamFormat {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     None,
-    /// Something by name, and what it is.
+    /// A parameter's name and value.
     Value(&'static str, u64),
-    /// The same, and what it should be.
-    Due(&'static str, u64, u64),
+    /// A parameter's name, its value, and the expected value.
+    Mismatch(&'static str, u64, u64),
     Marker(u8),
-    /// What the parser says.
+    /// The parser's error.
     Cause(Cause),
 }
 
-/// A number by name.
 pub fn value(name: &'static str, number: impl TryInto<u64>) -> Detail {
     Detail::Value(name, number.try_into().unwrap_or(u64::MAX))
 }
 
-/// One place where a stream breaks a rule. Its text gives the rule's requirement and what stands there.
+pub fn mismatch(name: &'static str, found: impl Into<u64>, expected: impl Into<u64>) -> Detail {
+    Detail::Mismatch(name, found.into(), expected.into())
+}
+
+/// One place where a stream breaks a rule. It displays as the requirement and the value found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Violation {
-    /// The rule.
+    /// The rule that is broken.
     pub rule: &'static Rule,
     /// Bytes from the start of the stream to the marker at fault, or to a fault in entropy-coded data.
     pub offset: u64,
@@ -62,7 +65,9 @@ impl fmt::Display for Violation {
         match self.detail {
             Detail::None => Ok(()),
             Detail::Value(name, value) => write!(f, "; here {name} is {value}"),
-            Detail::Due(name, value, due) => write!(f, "; here {name} is {value}, not {due}"),
+            Detail::Mismatch(name, value, right) => {
+                write!(f, "; here {name} is {value}, not {right}")
+            }
             Detail::Marker(code) => write!(f, "; here it is FF {code:02X}"),
             Detail::Cause(Cause::Parameter { parameter, value, .. }) => {
                 write!(f, "; here the {} is {value}", parameter.name())
@@ -79,10 +84,10 @@ impl fmt::Display for Violation {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The form that the stream has.
+    /// The format of the stream.
     pub format: StreamFormat,
-    /// The coding process from 1 to 29, as T.83 clause 3 numbers them, if a frame header tells.
-    /// For a tiled picture it is the highest among its tiles.
+    /// The coding process from 1 to 29, as T.83 clause 3 numbers them, if there is a frame header.
+    /// For a tiled image it is the highest among its tiles.
     pub process: Option<u8>,
     /// Whether the stream is JPEG-LS, which has no such number.
     pub jpeg_ls: bool,
@@ -90,15 +95,16 @@ pub struct Report {
     pub extensions: Extensions,
     /// The header, if it is a SPIFF file.
     pub spiff: Option<Spiff>,
-    /// The first thousand violations to be found, in the order of the stream.
+    /// The first 1000 violations found, sorted by offset.
     pub violations: Vec<Violation>,
-    /// How many there are in all.
+    /// The total number of violations, listed or not.
     pub violation_count: u64,
-    /// The scans in all frames.
+    /// The number of scans in all frames.
     pub scans: u64,
-    /// Those whose entropy-coded data could not be walked, for want of a table or after a violation.
+    /// The number of scans whose data was not decoded, because of a missing table or a violation.
     pub unwalked_scans: u64,
-    /// Bytes up to the end of EOI, or of a SPIFF file that has more. What follows is no part of the stream, and is not checked.
+    /// The bytes checked: up to the end of EOI, or a whole SPIFF file with markerless or indirect
+    /// data. Later bytes are not part of the stream.
     pub length: u64,
 }
 
@@ -109,7 +115,7 @@ impl Report {
         self.violation_count == 0
     }
 
-    /// The coding process in words.
+    /// Returns the name of the coding process.
     #[must_use]
     pub fn process_name(&self) -> Option<impl fmt::Display + use<>> {
         let is_known =
@@ -121,7 +127,7 @@ impl Report {
         if self.jpeg_ls { Stuffing::Bit } else { Stuffing::Byte }
     }
 
-    /// Empties it, and makes room for all that it can list.
+    /// Clears the report, and reserves room for `LISTED` violations.
     pub(super) fn start(&mut self, budget: &mut Budget) -> Result<()> {
         *self = Self { violations: std::mem::take(&mut self.violations), ..Self::default() };
         self.violations.clear();
@@ -138,7 +144,7 @@ impl Report {
 
     /// Adds the report of a stream that lies at `offset` in a container.
     pub(super) fn absorb(&mut self, part: &Self, offset: u64) {
-        part.violations.iter().for_each(|own| self.add(own.rule, offset + own.offset, own.detail));
+        part.violations.iter().for_each(|v| self.add(v.rule, offset + v.offset, v.detail));
         self.violation_count += part.violation_count - part.violations.len() as u64;
         self.process = self.process.or(part.process);
         self.extensions = self.extensions.with(part.extensions);
@@ -146,36 +152,39 @@ impl Report {
         self.unwalked_scans += part.unwalked_scans;
     }
 
-    /// For judging what stands at one offset.
     pub(super) fn at(&mut self, offset: u64) -> Place<'_> {
         Place { report: self, offset }
     }
 }
 
-/// A report, open at one offset of the stream.
+/// A report, and the stream offset at which violations are added to it.
 pub struct Place<'a> {
-    report: &'a mut Report,
+    pub report: &'a mut Report,
     pub offset: u64,
 }
 
 impl Place<'_> {
-    pub fn report(&mut self) -> &mut Report {
-        self.report
-    }
-
-    pub fn is_jpeg_ls(&self) -> bool {
-        self.report.jpeg_ls
-    }
-
     pub fn add(&mut self, rule: &'static Rule, detail: Detail) {
         self.report.add(rule, self.offset, detail);
     }
 
-    /// Reports the rule unless it holds, and passes on whether it does.
+    /// Reports a violation unless `holds`, and returns `holds`.
     pub fn require(&mut self, holds: bool, rule: &'static Rule, detail: Detail) -> bool {
         if !holds {
             self.add(rule, detail);
         }
         holds
+    }
+
+    /// Reports a violation unless the parameter `name` has the expected value. Returns whether it has.
+    pub fn require_equal<T: Into<u64>>(
+        &mut self,
+        rule: &'static Rule,
+        name: &'static str,
+        found: T,
+        expected: T,
+    ) -> bool {
+        let (found, expected) = (found.into(), expected.into());
+        self.require(found == expected, rule, mismatch(name, found, expected))
     }
 }

@@ -1,14 +1,14 @@
 //! The rules, as data. An identifier never changes its meaning, and is never reused.
 
-/// Something that a standard demands of a stream.
+/// A requirement that a standard places on a stream.
 #[derive(Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Rule {
     /// A name for programs, such as `restart-number`, which is the same in every version.
     pub id: &'static str,
-    /// Where the standard says so, such as `T.81 B.2.1`.
+    /// The clause that states it, such as `T.81 B.2.1`.
     pub clause: &'static str,
-    /// What it demands.
+    /// The requirement in words.
     pub requirement: &'static str,
 }
 

@@ -3,12 +3,14 @@
 use super::frame::FrameState;
 use super::regions::Coverage;
 use super::report::{Detail, Place, value};
-use super::rules as rule;
-use super::supply::{Demands, TableSupply};
+use super::supply::{TablePolicy, TableSupply};
 use super::tables::TableState;
-use crate::syntax::{Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Scan, TableClass};
+use super::{Rule, rules as rule};
+use crate::syntax::{
+    Entropy, Frame, MAX_MCU_UNITS, MAX_T81_MCU_UNITS, Mode, Scan, ScanComponent, TableClass,
+};
 
-/// The rules that hold for every process.
+/// Checks the rules that hold for every process.
 fn check_components(frame: &Frame, scan: &Scan, has_version: bool, place: &mut Place) {
     let is_sorted = scan.components.is_sorted_by_key(|component| component.index);
     place.require(is_sorted, rule::SCAN_ORDER, Detail::None);
@@ -20,35 +22,29 @@ fn check_components(frame: &Frame, scan: &Scan, has_version: bool, place: &mut P
     place.require(units <= most, rule::SCAN_MCU_SIZE, value("their number", units));
     let last = if frame.baseline { 1 } else { 3 };
     let last_for_ac = if frame.mode.is_dct() { last } else { 0 };
-    for own in &scan.components {
-        place.require(own.dc_table <= last, rule::SCAN_TABLE_SELECTOR, value("Td", own.dc_table));
-        place.require(
-            own.ac_table <= last_for_ac,
-            rule::SCAN_TABLE_SELECTOR,
-            value("Ta", own.ac_table),
-        );
+    for &ScanComponent { dc_table, ac_table, .. } in &scan.components {
+        place.require(dc_table <= last, rule::SCAN_TABLE_SELECTOR, value("Td", dc_table));
+        place.require(ac_table <= last_for_ac, rule::SCAN_TABLE_SELECTOR, value("Ta", ac_table));
     }
 }
 
-/// The first of these parameters that is not what it must be.
-fn first_wrong(parameters: &[(&'static str, u8, u8)]) -> Option<Detail> {
-    let wrong = parameters.iter().find(|(_, found, due)| found != due);
-    wrong.map(|&(name, found, _)| value(name, found))
+/// Reports the first `(name, found, expected)` parameter that has the wrong value.
+fn require_values(parameters: &[(&'static str, u8, u8)], rule: &'static Rule, place: &mut Place) {
+    if let Some(&(name, found, _)) =
+        parameters.iter().find(|(_, found, expected)| found != expected)
+    {
+        place.add(rule, value(name, found));
+    }
 }
 
 fn check_sequential(scan: &Scan, place: &mut Place) {
     let Scan { start, end, high_bit, low_bit, .. } = *scan;
-    if let Some(wrong) =
-        first_wrong(&[("Ss", start, 0), ("Se", end, 63), ("Ah", high_bit, 0), ("Al", low_bit, 0)])
-    {
-        place.add(rule::SCAN_SEQUENTIAL, wrong);
-    }
+    let values = [("Ss", start, 0), ("Se", end, 63), ("Ah", high_bit, 0), ("Al", low_bit, 0)];
+    require_values(&values, rule::SCAN_SEQUENTIAL, place);
 }
 
 fn check_lossless(frame: &Frame, scan: &Scan, restart_interval: u32, place: &mut Place) {
-    if let Some(wrong) = first_wrong(&[("Se", scan.end, 0), ("Ah", scan.high_bit, 0)]) {
-        place.add(rule::SCAN_LOSSLESS, wrong);
-    }
+    require_values(&[("Se", scan.end, 0), ("Ah", scan.high_bit, 0)], rule::SCAN_LOSSLESS, place);
     let predictors = if frame.differential { 0..=0 } else { 1..=7 };
     place.require(predictors.contains(&scan.start), rule::SCAN_PREDICTOR, value("Ss", scan.start));
     let leaves_bits = frame.differential || scan.low_bit < frame.precision;
@@ -60,11 +56,12 @@ fn check_lossless(frame: &Frame, scan: &Scan, restart_interval: u32, place: &mut
 }
 
 impl FrameState {
-    /// Checks a scan's header, and records what it codes. `coverage` has its region already.
+    /// Checks a scan header, and records what it codes. `coverage` must already include its region.
     pub fn add_scan(
         &mut self,
         scan: &Scan,
-        (tables, has_version): (&TableState, bool),
+        tables: &TableState,
+        has_version: bool,
         coverage: &mut Coverage,
         place: &mut Place,
     ) {
@@ -85,11 +82,8 @@ impl FrameState {
                     is_repeated |= coded.0[0].replace(0).is_some();
                 }
             }
-            place.require(
-                !is_repeated,
-                rule::SCAN_REPEATED,
-                value("the label", self.frame.components[index].id),
-            );
+            let detail = value("the label", self.frame.components[index].id);
+            place.require(!is_repeated, rule::SCAN_REPEATED, detail);
         }
     }
 
@@ -102,28 +96,18 @@ impl FrameState {
     ) {
         let Scan { start, end, high_bit, low_bit, .. } = *scan;
         let is_band = if start == 0 { end == 0 } else { start <= end && end < 64 };
-        place.require(
-            is_band,
-            rule::PROGRESSION_BAND,
-            if start > 63 { value("Ss", start) } else { value("Se", end) },
-        );
+        let detail = if start > 63 { value("Ss", start) } else { value("Se", end) };
+        place.require(is_band, rule::PROGRESSION_BAND, detail);
         let count = scan.components.len();
         place.require(start == 0 || count == 1, rule::PROGRESSION_INTERLEAVE, value("Ns", count));
         place.require(high_bit <= 13, rule::PROGRESSION_BITS, value("Ah", high_bit));
         place.require(low_bit <= 13, rule::PROGRESSION_BITS, value("Al", low_bit));
-        if let Some(due) = high_bit.checked_sub(1) {
-            place.require(
-                low_bit == due,
-                rule::PROGRESSION_STEP,
-                Detail::Due("Al", low_bit.into(), due.into()),
-            );
+        if let Some(expected) = high_bit.checked_sub(1) {
+            place.require_equal(rule::PROGRESSION_STEP, "Al", low_bit, expected);
         }
         for index in scan.components.iter().map(|component| component.index) {
-            let (Some(progress), header) =
-                (self.progress.get_mut(index), self.frame.components[index])
-            else {
-                continue;
-            };
+            let Some(progress) = self.progress.get_mut(index) else { continue };
+            let header = self.frame.components[index];
             let version = tables.quant_versions.get(usize::from(header.quant_table)).copied();
             let earlier = std::mem::replace(&mut progress.quant_version, version);
             let is_same = earlier.is_none_or(|earlier| earlier == 0 || Some(earlier) == version);
@@ -142,51 +126,46 @@ impl FrameState {
             place.require(has_dc, rule::PROGRESSION_DC_FIRST, value("the label", header.id));
             if let Some(position) = wrong {
                 let coefficient = usize::from(start) + position;
-                place.add(
-                    rule::PROGRESSION_ORDER,
-                    value("the first coefficient out of order", coefficient),
-                );
+                let detail = value("the first coefficient out of order", coefficient);
+                place.add(rule::PROGRESSION_ORDER, detail);
                 progress.is_lost = true;
             }
         }
     }
 }
 
-/// Finds out where a scan's tables come from. Those that nobody has given are violations if `demands` says so.
+/// Returns the source of a scan's tables, and reports those that `policy` does not allow.
 pub fn check_tables(
     frame: &Frame,
     scan: &Scan,
     state: &mut TableState,
-    demands: Demands,
+    policy: TablePolicy,
     place: &mut Place,
 ) -> TableSupply {
     if frame.mode == Mode::JpegLs {
-        return state.mapping.check_scan((frame, scan), &state.tables.jpeg_ls, demands, place);
+        return state.mapping.check_scan(frame, scan, &state.tables.jpeg_ls, policy, place);
     }
-    let mut supply = TableSupply::Own;
-    let mut need = |kind: usize, slot: u8, is_installed: bool, (rule, name)| {
-        // A slot that does not exist has been reported.
-        let Some(&is_own) = state.own[kind].get(usize::from(slot)) else { return };
-        // A tile is told of each table only once.
+    let mut supply = TableSupply::InStream;
+    let mut need = |kind: usize, slot: u8, is_installed: bool, rule, name| {
+        // An out-of-range slot has already been reported.
+        let Some(&is_in_stream) = state.defined[kind].get(usize::from(slot)) else { return };
+        // Report another tile's table only once for each tile.
         let owner = &mut state.tiles[kind][usize::from(slot)];
         if *owner != 0 && std::mem::replace(owner, state.tile) != state.tile {
             place.add(rule::TILE_TABLES, value(name, slot));
         }
-        if !is_own {
-            place.require(demands.excuses(is_installed), rule, value(name, slot));
-            let is_lacking = kind > 0 && !is_installed;
-            supply = supply.max(if is_lacking {
-                TableSupply::Lacking
-            } else {
-                TableSupply::Abbreviated
-            });
+        if !is_in_stream {
+            place.require(policy.allows_external(is_installed), rule, value(name, slot));
+            let is_missing = kind > 0 && !is_installed;
+            let source = if is_missing { TableSupply::Missing } else { TableSupply::Abbreviated };
+            supply = supply.max(source);
         }
     };
     let uses = scan.uses_tables(frame.mode);
     for component in &scan.components {
         let slot = frame.components[component.index].quant_table;
         if frame.mode.is_dct() {
-            need(0, slot, state.tables.quant(slot).is_some(), (rule::QUANT_MISSING, "Tq"));
+            need(0, slot, state.tables.quant(slot).is_some(), rule::QUANT_MISSING, "Tq");
         }
         let classes = [
             (TableClass::Dc, component.dc_table, uses.0, "Td"),
@@ -195,7 +174,7 @@ pub fn check_tables(
         for (class, slot, is_used, name) in classes {
             if is_used && frame.entropy == Entropy::Huffman {
                 let is_installed = state.tables.huffman(class, slot).is_some();
-                need(1 + class as usize, slot, is_installed, (rule::HUFFMAN_MISSING, name));
+                need(1 + class as usize, slot, is_installed, rule::HUFFMAN_MISSING, name);
             }
         }
     }

@@ -1,13 +1,13 @@
-//! The course of a stream, and the rules of the order of its markers (T.83 5.1 to 5.3).
+//! The main loop over a stream's markers, and the rules for their order (T.83 5.1 to 5.3).
 
-use super::data::{Course, Walker};
+use super::data::{ScanContext, Walker};
 use super::extension_state::{ExtensionState, Pending};
 use super::frame::{self, FrameState};
 use super::hierarchy::Hierarchy;
 use super::process::Process;
 use super::regions::Coverage;
 use super::report::{Detail, value};
-use super::supply::{Demands, TableSupply};
+use super::supply::{TablePolicy, TableSupply};
 use super::tables::TableState;
 use super::{Report, StreamFormat, intervals, rules as rule, scan};
 use crate::error::{Cause, ErrorKind, Limit, Result};
@@ -22,7 +22,7 @@ use crate::syntax::{
 pub struct Inspection<'a> {
     pub input: Input<'a>,
     pub format: Option<StreamFormat>,
-    pub demands: Demands,
+    pub policy: TablePolicy,
     pub tables: &'a mut TableState,
     pub segments: &'a mut SegmentReader,
     pub walker: &'a mut Walker,
@@ -33,7 +33,7 @@ pub struct Inspection<'a> {
     pub extensions: &'a mut ExtensionState,
 }
 
-/// What the markers so far have set up, in the stream or in the present tile.
+/// What the markers so far have set up, in the stream or in the current tile.
 #[derive(Default)]
 pub struct State {
     has_started: bool,
@@ -45,12 +45,13 @@ pub struct State {
     hierarchy: Option<Hierarchy>,
     /// An EXP segment that waits for its frame, with its offset.
     expansion: Option<(Expansion, u64)>,
-    /// What the present frame was preceded by.
+    /// The EXP and SRF segments that preceded the current frame.
     expands: Expansion,
     pub frame_offset: Option<Pending<[u32; 2]>>,
-    /// Scan headers since the last frame header, and whether the data of the first has just ended.
+    /// The number of scans in the current frame.
     pub scans: u32,
-    allows_height: bool,
+    /// Whether the frame's first scan has just ended.
+    allows_dnl: bool,
 }
 
 impl State {
@@ -92,46 +93,40 @@ impl Inspection<'_> {
     fn marker(&mut self, code: u8, stray: u64) {
         let offset = self.segments.marker_offset();
         if stray > 0 {
-            self.report.add(
-                rule::STRAY_BYTES,
-                offset - stray,
-                value("the number of other bytes", stray),
-            );
+            let detail = value("the number of other bytes", stray);
+            self.report.add(rule::STRAY_BYTES, offset - stray, detail);
         }
         if code < marker::SOF0 {
-            // Nothing says that a length follows.
+            // A reserved marker may not have a length field.
             self.report.add(rule::MARKER_RESERVED, offset, Detail::Marker(code));
             self.segments.resume_search();
         } else if let (true, &[0, length @ 0..2, ..]) =
             (marker::is_metadata(code), self.input.bytes)
         {
-            // The parser excuses these.
+            // The parser tolerates a length below 2 in these segments.
             self.report.add(rule::SEGMENT_LENGTH, offset, value("the length", length));
         }
     }
 
     fn segment(&mut self, code: u8) -> Result<()> {
         if !self.report.jpeg_ls {
-            self.pass(code)?;
+            self.note_marker(code)?;
         }
         let (payload, state) = (self.segments.payload(), &mut self.state);
         let place = &mut self.report.at(self.segments.marker_offset());
-        let allows_height = std::mem::take(&mut state.allows_height);
-        let is_jpeg_ls = place.is_jpeg_ls();
+        let allows_dnl = std::mem::take(&mut state.allows_dnl);
+        let is_jpeg_ls = place.report.jpeg_ls;
         if code != marker::LSE {
             self.tables.mapping.close();
         }
         match code {
             marker::SOI => {
-                place.require(
-                    !std::mem::replace(&mut state.has_started, true),
-                    rule::SOI_REPEATED,
-                    Detail::None,
-                );
+                place.require(!state.has_started, rule::SOI_REPEATED, Detail::None);
+                state.has_started = true;
             }
             marker::LSE if is_jpeg_ls => {
                 let TableState { tables, mapping, .. } = &mut *self.tables;
-                let frame = state.frame.as_mut().map(|own| &mut own.frame);
+                let frame = state.frame.as_mut().map(|current| &mut current.frame);
                 mapping.segment(payload, &mut tables.jpeg_ls, frame, place);
             }
             marker::SOF0..=marker::SOF15 | marker::DQT | marker::DHP | marker::EXP
@@ -143,7 +138,7 @@ impl Inspection<'_> {
                 self.tables.segment(code, payload, place);
             }
             marker::DNL => {
-                place.require(allows_height, rule::DNL_MISPLACED, Detail::None);
+                place.require(allows_dnl, rule::DNL_MISPLACED, Detail::None);
                 place.parsed(read_count(code, payload, is_jpeg_ls));
             }
             marker::RST0..=marker::RST7 => place.add(rule::RESTART_MISPLACED, Detail::Marker(code)),
@@ -158,7 +153,7 @@ impl Inspection<'_> {
                 self.frame_header(code);
             }
             nitf::MARKER => {
-                Nitf::tables(payload).for_each(|own| self.tables.segment(marker::DHT, own, place));
+                Nitf::tables(payload).for_each(|dht| self.tables.segment(marker::DHT, dht, place));
             }
             _ if marker::is_metadata(code) => {}
             _ => place.add(rule::MARKER_RESERVED, Detail::Marker(code)),
@@ -168,27 +163,27 @@ impl Inspection<'_> {
 
     #[inline(never)]
     fn hierarchy_header(&mut self) {
-        self.refuse_expansion();
+        self.report_unused_expansion();
         let place = &mut self.report.at(self.segments.marker_offset());
         let is_first = !self.state.has_frames && !self.state.process.is_hierarchical;
         place.require(is_first, rule::DHP_MISPLACED, Detail::None);
-        let whole = place.parsed(Frame::read(marker::DHP, self.segments.payload()));
-        whole.as_ref().inspect(|whole| frame::check_header(whole, place));
+        let dhp = place.parsed(Frame::read(marker::DHP, self.segments.payload()));
+        dhp.as_ref().inspect(|dhp| frame::check_header(dhp, place));
         if is_first {
             self.state.process.is_hierarchical = true;
-            self.state.hierarchy = whole.map(Hierarchy::new);
+            self.state.hierarchy = dhp.map(Hierarchy::new);
         }
     }
 
     fn expansion(&mut self) {
-        self.refuse_expansion();
+        self.report_unused_expansion();
         let place = &mut self.report.at(self.segments.marker_offset());
         let expansion = place.parsed(Expansion::read(self.segments.payload()));
         self.state.expansion = Some((expansion.unwrap_or(Expansion([true; 2])), place.offset));
     }
 
     /// Reports an EXP segment that is still waiting for its frame.
-    fn refuse_expansion(&mut self) {
+    fn report_unused_expansion(&mut self) {
         if let Some((_, offset)) = self.state.expansion.take() {
             self.report.add(rule::EXP_MISPLACED, offset, Detail::None);
         }
@@ -200,23 +195,17 @@ impl Inspection<'_> {
         let offset = self.segments.marker_offset();
         self.end_frame(offset);
         if !is_differential {
-            self.refuse_expansion();
+            self.report_unused_expansion();
         }
         let (state, place) = (&mut self.state, &mut self.report.at(offset));
         let is_first = !std::mem::replace(&mut state.has_frames, true);
-        place.require(
-            !is_first || self.format != Some(StreamFormat::Tables),
-            rule::FRAME_UNWANTED,
-            Detail::None,
-        );
+        let is_allowed = !is_first || self.format != Some(StreamFormat::Tables);
+        place.require(is_allowed, rule::FRAME_UNWANTED, Detail::None);
         if is_differential {
             place.require(state.process.is_hierarchical, rule::DHP_MISSING, Detail::Marker(code));
         } else {
-            place.require(
-                is_first || state.process.is_hierarchical,
-                rule::FRAME_REPEATED,
-                Detail::Marker(code),
-            );
+            let is_allowed = is_first || state.process.is_hierarchical;
+            place.require(is_allowed, rule::FRAME_REPEATED, Detail::Marker(code));
         }
         state.expands = state.expansion.take().map_or(Expansion::NONE, |(expands, _)| expands);
         state.frame_offset = self.extensions.frame_offset.take();
@@ -239,44 +228,38 @@ impl Inspection<'_> {
         let Some(ended) = self.state.frame.take() else { return };
         ended.finish(offset, self.report);
         if let Some(hierarchy) = &mut self.state.hierarchy {
-            let offset = self.state.frame_offset.map(|own| own.content);
+            let offset = self.state.frame_offset.map(|srf| srf.content);
             hierarchy.has_unknown_frame |= offset == Some(None);
-            hierarchy.add_frame(
-                &ended.frame,
-                (self.state.expands, offset.flatten()),
-                &mut self.report.at(ended.offset),
-            );
+            let place = &mut self.report.at(ended.offset);
+            hierarchy.add_frame(&ended.frame, self.state.expands, offset.flatten(), place);
         }
     }
 
     #[inline(never)]
     fn scan(&mut self) -> Result<()> {
-        self.refuse_expansion();
+        self.report_unused_expansion();
         let (state, place) = (&mut self.state, &mut self.report.at(self.segments.marker_offset()));
         place.require(state.has_frames, rule::SCAN_MISPLACED, Detail::None);
         state.scans = state.scans.saturating_add(1);
-        state.allows_height = state.scans == 1;
+        state.allows_dnl = state.scans == 1;
         let (mut header, region) = (None, self.extensions.region.take());
-        if let Some(own) = &mut state.frame {
-            let has_width = place.require(own.frame.width > 0, rule::FRAME_WIDTH, Detail::None);
-            header =
-                place.parsed(Scan::read(self.segments.payload(), &own.frame)).filter(|_| has_width);
-            if let Some(Pending { content, .. }) = region {
-                header =
-                    header.filter(|_| content.is_some()).map(|own| Scan { region: content, ..own });
+        if let Some(FrameState { frame, has_unknown_scan, .. }) = &mut state.frame {
+            let has_width = place.require(frame.width > 0, rule::FRAME_WIDTH, Detail::None);
+            header = place.parsed(Scan::read(self.segments.payload(), frame)).filter(|_| has_width);
+            if let Some(Pending { content: region, .. }) = region {
+                header = header.filter(|_| region.is_some()).map(|scan| Scan { region, ..scan });
             }
-            own.has_unknown_scan |= header.is_none();
+            *has_unknown_scan |= header.is_none();
         }
         if state.scans == 1 {
-            self.settle_height();
-            self.budget
-                .limits
-                .check(Limit::Scans, 1 + marks(self.input.bytes).count_scans_in_frame())?;
+            self.read_height_ahead();
+            let scans = 1 + marks(self.input.bytes).count_scans_in_frame();
+            self.budget.limits.check(Limit::Scans, scans)?;
         }
         self.report.scans += 1;
         self.budget.limits.check(Limit::Scans, self.state.scans.into())?;
         let end = if let Some(scan) = header {
-            self.scan_header(&scan, region.map(|own| own.offset))?;
+            self.scan_header(&scan, region.map(|srs| srs.offset))?;
             self.scan_data(&scan)?
         } else {
             self.extensions.versions.has_unknown_needs = true;
@@ -290,11 +273,11 @@ impl Inspection<'_> {
     }
 
     /// Looks past the first scan of a frame for a DNL segment, which gives or replaces its height.
-    fn settle_height(&mut self) {
+    fn read_height_ahead(&mut self) {
         let Some(FrameState { frame, .. }) = &mut self.state.frame else { return };
         let mut ahead = Input { ..self.input };
-        let (end, is_jpeg_ls) =
-            (intervals::skip(&mut ahead, self.report.stuffing()), self.report.jpeg_ls);
+        let end = intervals::skip(&mut ahead, self.report.stuffing());
+        let is_jpeg_ls = self.report.jpeg_ls;
         let length = ahead.bytes.first_chunk().map_or(0, |&length| u16::from_be_bytes(length));
         let payload =
             ahead.bytes.get(2..if is_jpeg_ls { length.into() } else { 4 }).unwrap_or_default();
@@ -308,81 +291,79 @@ impl Inspection<'_> {
                 frame.height = height;
             }
             _ if frame.height == 0 => {
-                self.report.add(
-                    rule::DNL_MISSING,
-                    ahead.offset - end.map_or(0, |_| 2),
-                    Detail::None,
-                );
+                let offset = ahead.offset - end.map_or(0, |_| 2);
+                self.report.add(rule::DNL_MISSING, offset, Detail::None);
             }
             _ => {}
         }
     }
 
-    /// Checks a scan header that could be read, and the SRS segment at an offset.
+    /// Checks a parsed scan header, and the SRS segment at `region_offset`.
     fn scan_header(&mut self, scan: &Scan, region_offset: Option<u64>) -> Result<()> {
         self.add_needs(scan);
-        let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let current = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
         let offset = self.segments.marker_offset();
         let place = &mut self.report.at(region_offset.unwrap_or(offset));
-        own.has_unknown_scan |= !self.coverage.add_scan(&own.frame, scan, place, self.budget)?;
-        let given = (&*self.tables, self.extensions.versions.has_any);
-        own.add_scan(scan, given, self.coverage, &mut self.report.at(offset));
-        self.state.process.add_scan(&own.frame, scan);
+        current.has_unknown_scan |=
+            !self.coverage.add_scan(&current.frame, scan, place, self.budget)?;
+        let has_version = self.extensions.versions.has_any;
+        current.add_scan(
+            scan,
+            self.tables,
+            has_version,
+            self.coverage,
+            &mut self.report.at(offset),
+        );
+        self.state.process.add_scan(&current.frame, scan);
         Ok(())
     }
 
-    /// Checks the tables and the data of such a scan, and returns the marker that ends it.
+    /// Checks a scan's tables and data, and returns the marker that ends it.
     fn scan_data(&mut self, scan: &Scan) -> Result<Option<u8>> {
-        let own = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let current = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
         let place = &mut self.report.at(self.segments.marker_offset());
-        let supply = scan::check_tables(&own.frame, scan, self.tables, self.demands, place);
-        if supply > TableSupply::Own {
+        let supply = scan::check_tables(&current.frame, scan, self.tables, self.policy, place);
+        if supply > TableSupply::InStream {
             self.report.format = StreamFormat::Abbreviated;
         }
 
-        let (frame, tables) = (&own.frame, &self.tables.tables);
+        let (frame, tables) = (&current.frame, &self.tables.tables);
         let grid = scan.grid(frame).ok().filter(|_| frame.height > 0);
         let total = grid.map(|grid| grid.columns * grid.rows);
-        let interval = if tables.restart_interval == 0 {
-            usize::MAX
-        } else {
-            tables.restart_interval as usize
-        };
+        let restart_interval = tables.restart_interval as usize;
+        let interval = if restart_interval == 0 { usize::MAX } else { restart_interval };
         let count =
             total.map(|total| total.div_ceil(interval)).or((interval == usize::MAX).then_some(1));
-        let progress = own
-            .progress
-            .get_mut(scan.components[0].index)
-            .filter(|_| frame.mode == Mode::Progressive && scan.start > 0);
-        let refines_lost = scan.high_bit > 0
-            && (own.has_unknown_scan || progress.as_ref().is_some_and(|own| own.is_lost))
-            && scan.start > 0;
-        let mut course = grid
-            .filter(|_| supply < TableSupply::Lacking && !refines_lost)
-            .map(|grid| Course { frame, scan, grid });
-        if let Some(wanted) = course
+        let is_ac = frame.mode == Mode::Progressive && scan.start > 0;
+        let progress = current.progress.get_mut(scan.components[0].index).filter(|_| is_ac);
+        let is_lost = current.has_unknown_scan || progress.as_ref().is_some_and(|p| p.is_lost);
+        let refines_lost = is_lost && scan.high_bit > 0 && scan.start > 0;
+        let mut context = grid
+            .filter(|_| supply < TableSupply::Missing && !refines_lost)
+            .map(|grid| ScanContext { frame, scan, grid });
+        if let Some(wanted) = context
             && !self.walker.start_scan(wanted, self.state.scans, tables, self.budget)?
         {
-            course = None;
+            context = None;
         }
-        self.report.unwalked_scans += u64::from(course.is_none());
+        self.report.unwalked_scans += u64::from(context.is_none());
 
-        let (end, is_sound) =
+        let (end, is_valid) =
             intervals::check(&mut self.input, count, self.report, |index, segment, report| {
-                let (Some(course), Some(total)) = (course, total) else { return Ok(true) };
+                let (Some(context), Some(total)) = (context, total) else { return Ok(true) };
                 let mcus = index * interval..total.min((index * interval).saturating_add(interval));
-                self.walker.walk(course, mcus, segment, report, self.budget)
+                self.walker.walk(context, mcus, segment, report, self.budget)
             })?;
         if let Some(progress) = progress {
-            progress.is_lost |= !is_sound || course.is_none();
+            progress.is_lost |= !is_valid || context.is_none();
         }
         Ok(end)
     }
 
-    /// Checks the frame or the hierarchy of a stream or a tile that ends at this offset, and expects another.
+    /// Checks the frame or hierarchy of a stream or tile that ends at `offset`, and resets the state.
     pub fn end_sequence(&mut self, offset: u64) {
-        self.refuse_expansion();
-        let last = self.state.frame.as_ref().map(|own| own.frame.clone());
+        self.report_unused_expansion();
+        let last = self.state.frame.as_ref().map(|current| current.frame.clone());
         self.end_frame(offset);
         let State { has_frames, process, hierarchy, .. } = &self.state;
         let wants_frame = process.is_hierarchical
@@ -399,7 +380,7 @@ impl Inspection<'_> {
         self.tables.end_sequence(*process, self.report);
         self.report.process = self.report.process.max(process.number());
         self.end_tile(if process.is_hierarchical {
-            hierarchy.as_ref().map(Hierarchy::picture)
+            hierarchy.as_ref().map(Hierarchy::header)
         } else {
             last
         });
@@ -409,7 +390,7 @@ impl Inspection<'_> {
 
     /// Checks a stream whose EOI is, or should be, at this offset.
     fn finish(&mut self, offset: u64) -> Result<()> {
-        self.pass(marker::EOI)?;
+        self.note_marker(marker::EOI)?;
         self.end_sequence(offset);
         self.finish_extensions(offset);
         self.tables.finish(self.report);

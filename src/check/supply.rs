@@ -1,28 +1,28 @@
 //! Where the tables of a scan come from, and where they must come from.
 
-/// Where the tables of a scan come from, from the best case to the worst.
+/// The source of a scan's tables, from the best case to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum TableSupply {
-    Own,
-    /// Some are another stream's, or are not needed to walk the data.
+    InStream,
+    /// Some are in another stream, or are missing but not needed for entropy decoding.
     Abbreviated,
-    /// The data cannot be walked.
-    Lacking,
+    /// A Huffman table is missing, so the data cannot be decoded.
+    Missing,
 }
 
-/// What is demanded of the tables that a scan needs.
+/// Where a scan's tables must be for the stream to comply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Demands {
-    /// A stream that lacks some is an abbreviated one.
-    Nothing,
-    /// They are in the stream, or in the tables that came with it.
+pub enum TablePolicy {
+    /// Anywhere: a stream that lacks a table is an abbreviated stream.
+    Optional,
+    /// In the stream, or in a tables-only stream that was given to the checker.
     Installed,
-    Own,
+    InStream,
 }
 
-impl Demands {
+impl TablePolicy {
     /// Whether a stream may use a table that it does not hold.
-    pub fn excuses(self, is_installed: bool) -> bool {
-        self == Self::Nothing || (self == Self::Installed && is_installed)
+    pub fn allows_external(self, is_installed: bool) -> bool {
+        self == Self::Optional || (self == Self::Installed && is_installed)
     }
 }

@@ -4,39 +4,39 @@ use super::jpegls::MappingState;
 use super::process::Process;
 use super::report::{Detail, Place, value};
 use super::{Report, Rule, rules as rule};
-use crate::syntax::{HuffmanSpec, TableClass, Tables, marker, read_count};
+use crate::syntax::{TableClass, Tables, marker, read_count};
 
-/// Something in a table that only some processes allow, which may precede the frame.
+/// A table property that only some processes allow. It is judged later, as it may precede the frame.
 #[derive(Clone, Copy)]
-enum Doubt {
+enum Restricted {
     WideQuant,
     HighHuffman,
     AcHuffman,
     AcConditioning,
 }
 
-/// The rule behind each [`Doubt`], and the parameter.
-const DOUBTS: [(&Rule, &str); 4] = [
+/// The rule and the parameter name for each [`Restricted`].
+const RESTRICTIONS: [(&Rule, &str); 4] = [
     (rule::QUANT_PRECISION, "Pq"),
     (rule::HUFFMAN_DESTINATION, "Th"),
     (rule::HUFFMAN_CLASS, "Tc"),
     (rule::CONDITIONING_CLASS, "Tc"),
 ];
 
-/// The tables in force, and what their rules need remembered.
+/// The tables in force, and the history that their rules need.
 #[derive(Debug, Default)]
 pub struct TableState {
     pub tables: Tables,
     pub mapping: MappingState,
-    /// The slots that this stream has filled itself: of quantization, DC and AC tables.
-    pub own: [[bool; 4]; 3],
-    /// For each quantization slot, how often its steps have changed.
+    /// Which slots this stream has defined, for quantization, DC and AC tables.
+    pub defined: [[bool; 4]; 3],
+    /// For each quantization slot, how many times its table has changed.
     pub quant_versions: [u64; 4],
-    /// The number of the present tile, and of the last that filled each slot. Before the first it is zero.
+    /// The number of the current tile (0 before the first), and of the last tile to define each slot.
     pub tile: u64,
     pub tiles: [[u64; 4]; 3],
-    /// The first segment with each [`Doubt`], and its value: before any tile, and in the present one.
-    doubts: [[Option<(u64, u8)>; 4]; 2],
+    /// The offset and value of the first use of each [`Restricted`]: before any tile, and in the current one.
+    uses: [[Option<(u64, u8)>; 4]; 2],
 }
 
 impl TableState {
@@ -59,7 +59,7 @@ impl TableState {
     /// Checks and installs a DQT, DHT, DAC or DRI segment.
     pub fn segment(&mut self, code: u8, payload: &[u8], place: &mut Place) {
         if code == marker::DRI {
-            let interval = place.parsed(read_count(code, payload, place.is_jpeg_ls()));
+            let interval = place.parsed(read_count(code, payload, place.report.jpeg_ls));
             self.tables.restart_interval = interval.unwrap_or(self.tables.restart_interval);
             return;
         }
@@ -72,20 +72,16 @@ impl TableState {
     }
 
     fn quant(&mut self, payload: &[u8], place: &mut Place) {
-        let (before, doubts) = (self.tables.quant, &mut self.doubts[usize::from(self.tile > 0)]);
+        let (before, uses) = (self.tables.quant, &mut self.uses[usize::from(self.tile > 0)]);
         let result = self.tables.read_quant(payload, |slot, precision, quant_table| {
-            self.own[0][usize::from(slot)] = true;
+            self.defined[0][usize::from(slot)] = true;
             self.tiles[0][usize::from(slot)] = self.tile;
-            if place.require(precision <= 1, rule::QUANT_PRECISION, value("Pq", precision))
-                && precision == 1
-            {
-                doubts[Doubt::WideQuant as usize].get_or_insert((place.offset, 1));
+            place.require(precision <= 1, rule::QUANT_PRECISION, value("Pq", precision));
+            if precision == 1 {
+                uses[Restricted::WideQuant as usize].get_or_insert((place.offset, 1));
             }
-            place.require(
-                !quant_table.contains(&0),
-                rule::QUANT_ZERO,
-                value("the table with a zero", slot),
-            );
+            let detail = value("the table with a zero", slot);
+            place.require(!quant_table.contains(&0), rule::QUANT_ZERO, detail);
         });
         place.parsed(result);
         for (slot, version) in self.quant_versions.iter_mut().enumerate() {
@@ -94,70 +90,64 @@ impl TableState {
     }
 
     fn huffman(&mut self, payload: &[u8], place: &mut Place) {
-        let doubts = &mut self.doubts[usize::from(self.tile > 0)];
+        let uses = &mut self.uses[usize::from(self.tile > 0)];
         let result = self.tables.read_huffman(payload, |class, slot, spec| {
             let (kind, index) = (1 + class as usize, usize::from(slot));
-            self.own[kind][index] = true;
+            self.defined[kind][index] = true;
             self.tiles[kind][index] = self.tile;
             if slot > 1 {
-                doubts[Doubt::HighHuffman as usize].get_or_insert((place.offset, slot));
+                uses[Restricted::HighHuffman as usize].get_or_insert((place.offset, slot));
             }
             if class == TableClass::Ac {
-                doubts[Doubt::AcHuffman as usize].get_or_insert((place.offset, 1));
+                uses[Restricted::AcHuffman as usize].get_or_insert((place.offset, 1));
             }
             if place.parsed(spec.check()).is_some() {
-                place.require(!has_code_of_ones(spec), rule::HUFFMAN_ALL_ONES, value("Th", slot));
+                let has_all_ones = spec.codes().any(|(_, code, length)| code + 1 == 1 << length);
+                place.require(!has_all_ones, rule::HUFFMAN_ALL_ONES, value("Th", slot));
             }
         });
         place.parsed(result);
     }
 
     fn conditioning(&mut self, payload: &[u8], place: &mut Place) {
-        let doubts = &mut self.doubts[usize::from(self.tile > 0)];
+        let uses = &mut self.uses[usize::from(self.tile > 0)];
         let result = self.tables.read_conditioning(payload, |class, _, split| {
             if class == TableClass::Ac {
-                doubts[Doubt::AcConditioning as usize].get_or_insert((place.offset, 1));
-                place.require(
-                    (1..=63).contains(&split),
-                    rule::CONDITIONING_VALUE,
-                    value("Kx", split),
-                );
+                uses[Restricted::AcConditioning as usize].get_or_insert((place.offset, 1));
+                let is_valid = (1..=63).contains(&split);
+                place.require(is_valid, rule::CONDITIONING_VALUE, value("Kx", split));
             }
         });
         place.parsed(result);
     }
 
-    /// Takes a DTT segment (T.84 B.5.3). Tiles are numbered from 1.
+    /// Resets what a DTT segment resets (T.84 B.5.3). Tiles are numbered from 1.
     pub fn start_tile(&mut self, number: u64) {
         self.tile = number;
         self.tables.start_stream();
     }
 
-    /// Applies the column of each table of values that the process selects (T.83 Tables 2 and 4).
+    /// Reports the table properties that the coding process forbids (T.83 Tables 2 and 4).
     ///
     /// A table that tiles share need suit only one of them.
     pub fn end_sequence(&mut self, process: Process, report: &mut Report) {
-        let (is_lossless, [shared, own]) = (process.is_lossless(), &mut self.doubts);
+        let (is_lossless, [shared, current]) = (process.is_lossless(), &mut self.uses);
         let is_forbidden =
             [process.is_8_bit_dct(), process.is_baseline(), is_lossless, is_lossless];
-        for index in (0..DOUBTS.len()).filter(|&index| !is_forbidden[index]) {
+        for index in (0..RESTRICTIONS.len()).filter(|&index| !is_forbidden[index]) {
             shared[index] = None;
-            own[index] = None;
+            current[index] = None;
         }
-        report_doubts(std::mem::take(own), report);
+        report_uses(std::mem::take(current), report);
     }
 
     pub fn finish(&self, report: &mut Report) {
-        report_doubts(self.doubts[0], report);
+        report_uses(self.uses[0], report);
     }
 }
 
-fn report_doubts(doubts: [Option<(u64, u8)>; 4], report: &mut Report) {
-    for (doubt, (rule, name)) in doubts.into_iter().zip(DOUBTS) {
-        doubt.inspect(|&(offset, number)| report.add(rule, offset, value(name, number)));
+fn report_uses(uses: [Option<(u64, u8)>; 4], report: &mut Report) {
+    for (first_use, (rule, name)) in uses.into_iter().zip(RESTRICTIONS) {
+        first_use.inspect(|&(offset, number)| report.add(rule, offset, value(name, number)));
     }
-}
-
-fn has_code_of_ones(spec: &HuffmanSpec) -> bool {
-    spec.codes().any(|(_, code, length)| code + 1 == 1 << length)
 }

@@ -1,7 +1,7 @@
 //! The rules of TIFF Technical Note 2, for each directory of a file that has JPEG data.
 
 use super::report::{Detail, Place, value};
-use super::supply::Demands;
+use super::supply::TablePolicy;
 use super::{Checker, Report, StreamFormat, rules as rule};
 use crate::error::{Cause, Error, Limit, Result};
 use crate::formats::tiff::directory::{Directory, Field};
@@ -13,16 +13,16 @@ use crate::limits::{Budget, TryBox, Work};
 use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::tiling::TileSet;
 
-/// What is found in a whole file, while the checker's own report is that of one stream.
+/// The results for a whole file. The checker's own report covers one stream at a time.
 struct Findings {
     report: Report,
     budget: Budget,
     segments: SegmentReader,
 }
 
-/// What the streams of one directory are held against.
+/// What the streams of one directory must agree with.
 struct Expected<'a> {
-    /// As the fields have it, with the shared tables.
+    /// The layout that the TIFF fields give, with the shared tables.
     tile_set: &'a TileSet,
     /// The frame marker of the first stream.
     process: Option<u8>,
@@ -37,9 +37,8 @@ impl Checker {
         let mut all = Findings { report, budget, segments: SegmentReader::default() };
         all.report.start(&mut all.budget)?;
         let mut catalog = Catalog::default();
-        if let Some(error) =
-            settled(attempt(catalog.read(&file, &mut all.budget)))?.err().or(catalog.fault)
-        {
+        let result = settled(attempt(catalog.read(&file, &mut all.budget)))?;
+        if let Some(error) = result.err().or(catalog.fault) {
             all.add_error(rule::TIFF_STRUCTURE, error);
         }
 
@@ -85,15 +84,12 @@ impl Checker {
         let mut shared = TryBox::default();
         if let Some(field) = directory.field(tag::JPEG_TABLES) {
             let place = &mut all.report.at(field.entry);
-            place.require(
-                field.kind == kind::UNDEFINED,
-                rule::TIFF_TABLES_TYPE,
-                value("the type", field.kind),
-            );
+            let detail = value("the type", field.kind);
+            place.require(field.kind == kind::UNDEFINED, rule::TIFF_TABLES_TYPE, detail);
             let stream = field.bytes(directory.file)?;
             self.budget.spend(Work::of_tile(stream.len(), field.offset + stream.len() as u64))?;
             self.tables.get_or_default()?.inherit(None);
-            self.inspect(stream, Some(StreamFormat::Tables), Demands::Nothing)?;
+            self.inspect(stream, Some(StreamFormat::Tables), TablePolicy::Optional)?;
             tile_set.tables = self.tables.tables;
             shared = std::mem::take(&mut self.tables);
             all.absorb(&self.report, field.offset, stream);
@@ -104,12 +100,9 @@ impl Checker {
             return Err(directory.fault(tag::STRIP_LENGTHS, None).into());
         };
         let count = tile_set.streams() as u64;
-        for field in [offsets, lengths].into_iter().filter(|field| field.count != count) {
-            all.report.add(
-                rule::TIFF_SEGMENT_COUNT,
-                field.entry,
-                Detail::Due("the count", field.count, count),
-            );
+        for field in [offsets, lengths] {
+            let place = &mut all.report.at(field.entry);
+            place.require_equal(rule::TIFF_SEGMENT_COUNT, "the count", field.count, count);
         }
         let mut expected = Expected { tile_set: &tile_set, process: None, labels: [None; 255] };
         for (number, entry) in (0..count.min(index.listed())).enumerate() {
@@ -118,18 +111,12 @@ impl Checker {
             let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
             self.budget
                 .spend(Work::of_tile(if is_there { stream.len() } else { 0 }, span.end()))?;
-            if all.report.at(offsets.entry).require(
-                is_there,
-                rule::TIFF_SEGMENT_BOUNDS,
-                value("the segment", entry),
-            ) {
+            let place = &mut all.report.at(offsets.entry);
+            if place.require(is_there, rule::TIFF_SEGMENT_BOUNDS, value("the segment", entry)) {
                 self.tables.get_or_default()?.inherit(shared.get());
-                self.inspect(stream, Some(StreamFormat::Abbreviated), Demands::Installed)?;
-                expected.check_markers(
-                    number,
-                    Input { offset: span.offset, ..Input::whole(stream) },
-                    all,
-                )?;
+                self.inspect(stream, Some(StreamFormat::Abbreviated), TablePolicy::Installed)?;
+                let input = Input { offset: span.offset, ..Input::whole(stream) };
+                expected.check_markers(number, input, all)?;
                 all.absorb(&self.report, span.offset, stream);
             }
         }
@@ -146,14 +133,11 @@ impl Findings {
     }
 
     /// Adds the report of a stream that lies at `offset`.
-    fn absorb(&mut self, own: &Report, offset: u64, stream: &[u8]) {
-        self.report.absorb(own, offset);
-        if let (1.., rest @ 1..) = (own.length, stream.len() as u64 - own.length) {
-            self.report.add(
-                rule::TIFF_TRAILING,
-                offset + own.length,
-                value("the number of bytes after it", rest),
-            );
+    fn absorb(&mut self, part: &Report, offset: u64, stream: &[u8]) {
+        self.report.absorb(part, offset);
+        if let (1.., rest @ 1..) = (part.length, stream.len() as u64 - part.length) {
+            let detail = value("the number of bytes after it", rest);
+            self.report.add(rule::TIFF_TRAILING, offset + part.length, detail);
         }
     }
 }
@@ -164,25 +148,21 @@ fn check_fields(directory: &Directory, tile_set: &TileSet, place: &mut Place) ->
     let is_allowed = !matches!(stated, photometric::PALETTE | photometric::MASK);
     place.require(is_allowed, rule::TIFF_PHOTOMETRIC, value("it", stated));
     if stated == photometric::YCBCR {
-        place.require(
-            directory.field(tag::REFERENCE).is_some(),
-            rule::TIFF_REFERENCE,
-            Detail::None,
-        );
+        let has_reference = directory.field(tag::REFERENCE).is_some();
+        place.require(has_reference, rule::TIFF_REFERENCE, Detail::None);
         let factors = directory.scaled(tag::SUBSAMPLING, 1)?.unwrap_or([2, 2]);
         let is_valid = factors.iter().all(|factor| (1..=4).contains(factor))
             && allows_sampling(&tile_set.picture, ColorSpace::YCbCr);
         place.require(is_valid, rule::TIFF_SUBSAMPLING, Detail::None);
     }
-    if let (true, Some(side)) =
-        (tile_set.grid.padded, tile_set.grid.tile.into_iter().find(|side| side % 16 != 0))
-    {
+    let unaligned = tile_set.grid.tile.into_iter().find(|side| side % 16 != 0);
+    if let Some(side) = unaligned.filter(|_| tile_set.grid.padded) {
         place.add(rule::TIFF_TILE_SIZE, value("a side", side));
     }
     Ok(())
 }
 
-/// For a DCT process.
+/// Checks that the strips or tiles of a DCT image hold whole MCUs.
 fn check_alignment(tile_set: &TileSet, place: &mut Place) {
     let (max, grid) = (tile_set.picture.max_sampling(), tile_set.grid);
     for (axis, factor) in [max.horizontal(), max.vertical()].into_iter().enumerate() {
@@ -193,7 +173,7 @@ fn check_alignment(tile_set: &TileSet, place: &mut Place) {
 }
 
 impl Expected<'_> {
-    /// Goes through a stream for what the note adds to T.81.
+    /// Checks a stream's markers against the rules that Technical Note 2 adds to T.81.
     #[inline(never)]
     fn check_markers(&mut self, number: usize, mut input: Input, all: &mut Findings) -> Result<()> {
         let (mut frame, mut conditioning, mut last_scanned) = (None::<Frame>, None, None);
@@ -206,17 +186,17 @@ impl Expected<'_> {
                 Ok(SegmentEvent::Segment(code)) if code != marker::EOI => code,
                 _ => break,
             };
-            let (payload, mut own) = (all.segments.payload(), Tables::default());
+            let (payload, mut tables) = (all.segments.payload(), Tables::default());
             let place = &mut all.report.at(all.segments.marker_offset());
             let mut redefines = |is_shared: bool, slot: u8| {
                 place.require(!is_shared, rule::TIFF_TABLE_REDEFINED, value("the slot", slot));
             };
-            // What cannot be parsed has been reported already.
+            // Parse errors have already been reported.
             match code {
-                marker::DQT => own
+                marker::DQT => tables
                     .read_quant(payload, |slot, _, _| redefines(shared.quant(slot).is_some(), slot))
                     .unwrap_or(()),
-                marker::DHT => own
+                marker::DHT => tables
                     .read_huffman(payload, |class, slot, _| {
                         redefines(shared.huffman(class, slot).is_some(), slot);
                     })
@@ -226,29 +206,22 @@ impl Expected<'_> {
                 marker::VER..=marker::DQS => place.add(rule::TIFF_EXTENSIONS, Detail::Marker(code)),
                 marker::DHP => place.add(rule::TIFF_PROCESS, Detail::Marker(code)),
                 marker::SOS => {
-                    let scan = frame
-                        .as_ref()
-                        .filter(|own| own.marker() & 3 != 2)
-                        .and_then(|own| Scan::read(payload, own).ok());
-                    let first = scan.and_then(|scan| scan.components.first().map(|own| own.index));
-                    place.require(
-                        first.is_none() || last_scanned <= first,
-                        rule::TIFF_SCAN_ORDER,
-                        Detail::None,
-                    );
+                    let sequential = frame.as_ref().filter(|frame| frame.marker() & 3 != 2);
+                    let scan = sequential.and_then(|frame| Scan::read(payload, frame).ok());
+                    let first = scan.and_then(|scan| scan.components.first().map(|c| c.index));
+                    let is_ordered = first.is_none() || last_scanned <= first;
+                    place.require(is_ordered, rule::TIFF_SCAN_ORDER, Detail::None);
                     last_scanned = first;
                 }
                 _ if marker::is_frame(code) && frame.is_none() => {
-                    frame = Frame::read(code, payload)
-                        .ok()
-                        .inspect(|own| self.check_frame(number, own, place));
+                    frame = Frame::read(code, payload).ok();
+                    frame.as_ref().inspect(|frame| self.check_frame(number, frame, place));
                 }
                 _ => {}
             }
         }
-        if let (Some(offset), Some(Entropy::Huffman)) =
-            (conditioning, frame.map(|frame| frame.entropy))
-        {
+        let is_huffman = frame.is_some_and(|frame| frame.entropy == Entropy::Huffman);
+        if let Some(offset) = conditioning.filter(|_| is_huffman) {
             all.report.add(rule::TIFF_DAC, offset, Detail::None);
         }
         Ok(())
@@ -256,16 +229,13 @@ impl Expected<'_> {
 
     fn check_frame(&mut self, number: usize, frame: &Frame, place: &mut Place) {
         let (code, (layer, tile)) = (frame.marker(), self.tile_set.locate(number));
-        let due = self.tile_set.frame_of(layer, self.tile_set.grid.coded(tile));
+        let tagged = self.tile_set.frame_of(layer, self.tile_set.grid.coded(tile));
         let is_allowed = matches!(code - marker::SOF0, 0 | 1 | 3 | 9 | 11);
         place.require(is_allowed, rule::TIFF_PROCESS, Detail::Marker(code));
-        place.require(
-            *self.process.get_or_insert(code) == code,
-            rule::TIFF_PROCESS_MIXED,
-            Detail::Marker(code),
-        );
-        let facts = |own: &Frame| {
-            [own.precision.into(), own.width.into(), own.height.into(), own.components.len() as u64]
+        let is_same = *self.process.get_or_insert(code) == code;
+        place.require(is_same, rule::TIFF_PROCESS_MIXED, Detail::Marker(code));
+        let facts = |f: &Frame| {
+            [f.precision.into(), f.width.into(), f.height.into(), f.components.len() as u64]
         };
         let rules = [
             (rule::TIFF_PRECISION, "P"),
@@ -273,22 +243,18 @@ impl Expected<'_> {
             (rule::TIFF_FRAME_SIZE, "Y"),
             (rule::TIFF_COMPONENTS, "Nf"),
         ];
-        for (((rule, name), own), due) in rules.into_iter().zip(facts(frame)).zip(facts(&due)) {
-            place.require(own == due, rule, Detail::Due(name, own, due));
+        for (((rule, name), found), tagged) in
+            rules.into_iter().zip(facts(frame)).zip(facts(&tagged))
+        {
+            place.require_equal(rule, name, found, tagged);
         }
-        if frame.components.len() == due.components.len() {
-            place.require(
-                frame.is_sampled_like(&due) && frame.max_sampling() == due.max_sampling(),
-                rule::TIFF_SAMPLING,
-                Detail::None,
-            );
-            for (own, label) in frame.components.iter().zip(&mut self.labels[layer..]) {
-                let first = *label.get_or_insert(own.id);
-                place.require(
-                    own.id == first,
-                    rule::TIFF_LABELS,
-                    Detail::Due("a label", own.id.into(), first.into()),
-                );
+        if frame.components.len() == tagged.components.len() {
+            let is_alike =
+                frame.is_sampled_like(&tagged) && frame.max_sampling() == tagged.max_sampling();
+            place.require(is_alike, rule::TIFF_SAMPLING, Detail::None);
+            for (component, label) in frame.components.iter().zip(&mut self.labels[layer..]) {
+                let first = *label.get_or_insert(component.id);
+                place.require_equal(rule::TIFF_LABELS, "a label", component.id, first);
             }
         }
     }

@@ -1,11 +1,11 @@
-//! The rules by which tiles make a picture (T.84 4.1.3, A.1, Annex E).
+//! The rules for the layout of tiles (T.84 4.1.3, A.1, Annex E).
 
 use super::report::{Detail, Place, value};
-use super::{Report, rules as rule};
-use crate::syntax::Frame;
+use super::{Report, Rule, rules as rule};
 use crate::syntax::extensions::{ComponentOffset, TilePlace, TiledImage, Tiling};
+use crate::syntax::{Component, Frame};
 
-/// A tile that has ended.
+/// A tile whose frames have all been read.
 pub struct Tile {
     pub place: TilePlace,
     /// Its frame header or its DHP segment, with the final height.
@@ -20,54 +20,57 @@ impl Tile {
 
     fn labels(&self) -> [bool; 256] {
         let mut labels = [false; 256];
-        self.frame.components.iter().for_each(|own| labels[usize::from(own.id)] = true);
+        self.frame.components.iter().for_each(|component| labels[usize::from(component.id)] = true);
         labels
     }
 }
 
-/// The grid of a simple picture, or of one level of a pyramid.
+/// The tile grid of a simple tiled image, or of one level of a pyramid.
 struct Level {
     size: [u64; 2],
     first: Tile,
-    /// Where the next tile is due, unless one has been out of place.
+    /// The expected offset of the next tile, or `None` after a misplaced tile.
     next: Option<[u64; 2]>,
 }
 
-/// What DTI says, and what the tiles since have covered.
+/// The DTI segment, and what the tiles after it have covered.
 pub struct Layout {
     image: TiledImage,
     level: Option<Level>,
-    /// Those of the first tile of a composite.
+    /// The component labels of a composite image's first tile.
     labels: Option<[bool; 256]>,
 }
 
-/// The first axis along which two pairs differ, by its name.
-fn difference(names: [&'static str; 2], found: [u64; 2], due: [u64; 2]) -> Option<Detail> {
-    let axis = (0..2).find(|&axis| found[axis] != due[axis])?;
-    Some(Detail::Due(names[axis], found[axis], due[axis]))
+/// Reports the first of two values that differs from the expected one. Returns whether both match.
+fn require_pair(
+    place: &mut Place,
+    rule: &'static Rule,
+    names: [&'static str; 2],
+    found: [u64; 2],
+    expected: [u64; 2],
+) -> bool {
+    (0..2).all(|axis| place.require_equal(rule, names[axis], found[axis], expected[axis]))
 }
 
 /// Reports a scale other than 1 outside the tilings that use it.
 pub fn check_no_scale(
     names: [&'static str; 2],
     scale: [u32; 2],
-    rule: &'static rule::Rule,
+    rule: &'static Rule,
     place: &mut Place,
 ) {
-    if let Some(detail) = difference(names, scale.map(u64::from), [1, 1]) {
-        place.add(rule, detail);
-    }
+    require_pair(place, rule, names, scale.map(u64::from), [1, 1]);
 }
 
 /// Checks a DCR segment against the header of its tile.
-pub fn check_registration(frame: &Frame, own: ComponentOffset, place: &mut Place) {
-    let Some(component) = frame.components.iter().find(|component| component.id == own.id) else {
-        return place.add(rule::DCR_COMPONENT, value("Ci", own.id));
+pub fn check_registration(frame: &Frame, dcr: ComponentOffset, place: &mut Place) {
+    let Some(component) = frame.components.iter().find(|component| component.id == dcr.id) else {
+        return place.add(rule::DCR_COMPONENT, value("Ci", dcr.id));
     };
     let (sampling, max) = (component.sampling, frame.max_sampling());
     for (offset, factor, most, name) in [
-        (own.offset[1], sampling.vertical(), max.vertical(), "CRvo"),
-        (own.offset[0], sampling.horizontal(), max.horizontal(), "CRho"),
+        (dcr.offset[1], sampling.vertical(), max.vertical(), "CRvo"),
+        (dcr.offset[0], sampling.horizontal(), max.horizontal(), "CRho"),
     ] {
         let is_within = usize::from(offset) <= (2 * most).div_ceil(factor);
         place.require(is_within, rule::DCR_OFFSET, value(name, offset));
@@ -87,32 +90,33 @@ impl Level {
     }
 
     fn add(&mut self, tile: &Tile, place: &mut Place) {
-        let (own, first) = (&tile.frame, &self.first.frame);
-        let described = |frame: &'_ Frame, index: usize| {
-            frame.components.get(index).map(|component| (component.id, component.sampling))
-        };
-        let is_alike = (0..=own.components.len()).all(|i| described(own, i) == described(first, i));
+        let key = |component: &Component| (component.id, component.sampling);
+        let first = self.first.frame.components.iter().map(key);
+        let is_alike = tile.frame.components.iter().map(key).eq(first);
         place.require(is_alike, rule::TILE_COMPONENTS, Detail::None);
         let facts = |tile: &Tile| [tile.process.unwrap_or(0), tile.frame.precision].map(u64::from);
-        if let Some(detail) = difference(["the process", "P"], facts(tile), facts(&self.first)) {
-            place.add(rule::TILE_PROCESS, detail);
-        }
+        require_pair(
+            place,
+            rule::TILE_PROCESS,
+            ["the process", "P"],
+            facts(tile),
+            facts(&self.first),
+        );
 
         let Some(next) = self.next.take() else { return };
         if next[1] == self.size[1] {
-            return place
-                .add(rule::TILE_POSITION, value("the height that is full already", next[1]));
-        }
-        if let Some(detail) = difference(["TFho", "TFvo"], tile.place.offset.map(u64::from), next) {
+            let detail = value("the height that is full already", next[1]);
             return place.add(rule::TILE_POSITION, detail);
         }
-        let due = [0, 1].map(|axis| self.first.size()[axis].min(self.size[axis] - next[axis]));
-        if let Some(detail) = difference(["X", "Y"], tile.size(), due) {
-            place.add(rule::TILE_SIZE, detail);
+        let offset = tile.place.offset.map(u64::from);
+        if !require_pair(place, rule::TILE_POSITION, ["TFho", "TFvo"], offset, next) {
+            return;
         }
-        let right = next[0] + due[0];
+        let size = [0, 1].map(|axis| self.first.size()[axis].min(self.size[axis] - next[axis]));
+        require_pair(place, rule::TILE_SIZE, ["X", "Y"], tile.size(), size);
+        let right = next[0] + size[0];
         self.next =
-            Some(if right < self.size[0] { [right, next[1]] } else { [0, next[1] + due[1]] });
+            Some(if right < self.size[0] { [right, next[1]] } else { [0, next[1] + size[1]] });
     }
 
     fn finish(&self, place: &mut Place) {
@@ -138,7 +142,7 @@ impl Layout {
             Tiling::Pyramidal => {}
         }
         let scale = tile.place.scale;
-        if let Some(ended) = self.level.take_if(|own| own.first.place.scale != scale) {
+        if let Some(ended) = self.level.take_if(|level| level.first.place.scale != scale) {
             ended.finish(place);
             let is_larger = (0..2).all(|axis| scale[axis] <= ended.first.place.scale[axis]);
             place.require(is_larger, rule::PYRAMID_ORDER, Detail::None);
@@ -149,23 +153,17 @@ impl Layout {
 
     fn add_to_composite(&mut self, tile: &Tile, place: &mut Place) {
         let labels = tile.labels();
-        place.require(
-            *self.labels.get_or_insert(labels) == labels,
-            rule::COMPOSITE_LABELS,
-            Detail::None,
-        );
+        let is_same = *self.labels.get_or_insert(labels) == labels;
+        place.require(is_same, rule::COMPOSITE_LABELS, Detail::None);
         let TilePlace { scale, offset } = tile.place;
         for (axis, name) in ["its right edge", "its bottom edge"].into_iter().enumerate() {
             let end = u64::from(offset[axis]) + u64::from(scale[axis]) * tile.size()[axis];
-            place.require(
-                end <= self.image.size[axis].into(),
-                rule::COMPOSITE_BOUNDS,
-                value(name, end),
-            );
+            let fits = end <= self.image.size[axis].into();
+            place.require(fits, rule::COMPOSITE_BOUNDS, value(name, end));
         }
     }
 
-    /// Checks a picture that ends at this offset.
+    /// Checks an image that ends at this offset.
     pub fn finish(&self, offset: u64, report: &mut Report) {
         let (Some(level), place) = (&self.level, &mut report.at(offset)) else { return };
         level.finish(place);
