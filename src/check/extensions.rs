@@ -24,7 +24,7 @@ fn report_pending<T>(pending: &mut Option<Pending<T>>, rule: &'static Rule, plac
 impl Inspection<'_> {
     /// Checks the position of any marker relative to pending T.84 segments, before its own rules.
     pub fn note_marker(&mut self, code: u8) -> Result<()> {
-        let t84 = &mut self.extensions;
+        let t84 = &mut *self.extensions;
         let place = &mut self.report.at(self.segments.marker_offset());
         t84.versions.note_marker(code, place.offset);
         let is_header = marker::is_frame(code) || code == marker::DHP;

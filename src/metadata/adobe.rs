@@ -10,7 +10,7 @@ pub struct Adobe {
     pub version: u16,
     /// Two words of flags, which no decoder needs.
     pub flags: [u16; 2],
-    /// 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK.
+    /// The colour transform: 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK.
     pub transform: u8,
 }
 
@@ -30,16 +30,13 @@ impl Adobe {
 
     pub fn read(payload: &[u8]) -> Option<Self> {
         let &[v0, v1, a0, a1, b0, b1, transform] = payload.strip_prefix(b"Adobe")?.first_chunk()?;
-        Some(Self {
-            version: u16::from_be_bytes([v0, v1]),
-            flags: [[a0, a1], [b0, b1]].map(u16::from_be_bytes),
-            transform,
-        })
+        let flags = [[a0, a1], [b0, b1]].map(u16::from_be_bytes);
+        Some(Self { version: u16::from_be_bytes([v0, v1]), flags, transform })
     }
 
     pub fn payload(self) -> [u8; 12] {
-        let ([v0, v1], [[a0, a1], [b0, b1]]) =
-            (self.version.to_be_bytes(), self.flags.map(u16::to_be_bytes));
+        let [v0, v1] = self.version.to_be_bytes();
+        let [[a0, a1], [b0, b1]] = self.flags.map(u16::to_be_bytes);
         [b'A', b'd', b'o', b'b', b'e', v0, v1, a0, a1, b0, b1, self.transform]
     }
 }

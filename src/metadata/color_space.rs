@@ -1,9 +1,9 @@
-//! What a frame's components mean, where no SPIFF or NITF header says.
+//! The colour space of a frame without a SPIFF or NITF header.
 
 use crate::image::ColorSpace;
 use crate::syntax::{Frame, Mode};
 
-/// What a frame's components mean. JFIF outranks Adobe's segment, which outranks the components' labels.
+/// Infers a frame's colour space from JFIF, else Adobe's segment, else the component labels.
 #[must_use]
 pub fn implied_color_space(
     frame: &Frame,
@@ -14,7 +14,7 @@ pub fn implied_color_space(
     match (frame.components.len(), has_jfif, adobe_transform) {
         (1, ..) => ColorSpace::Gray,
         (3, false, Some(0)) => ColorSpace::Rgb,
-        // Converting colours would lose something, so a lossless stream is taken to have none.
+        // Colour conversion is lossy, so a lossless stream is assumed to use none.
         (3, false, None) if spells_rgb || !frame.mode.is_dct() => ColorSpace::Rgb,
         (3, ..) => ColorSpace::YCbCr,
         // A fourth component in JPEG-LS is more often alpha than black.

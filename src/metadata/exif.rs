@@ -1,4 +1,4 @@
-//! The tags of Exif data that describe the picture's geometry. The data is a TIFF header and its directories.
+//! The Exif tags that describe the image's geometry. Exif data is a TIFF header and its directories.
 
 const ORIENTATION: u16 = 0x0112;
 const RESOLUTIONS: [u16; 2] = [0x011A, 0x011B];
@@ -8,9 +8,11 @@ const PIXEL_DIMENSIONS: [u16; 2] = [0xA002, 0xA003];
 const SHORT: u16 = 3;
 const LONG: u16 = 4;
 const ENTRY_BYTES: usize = 12;
-/// Where the type and the value lie in an entry.
+/// Byte offsets of the type and the value within an entry.
 const TYPE: usize = 2;
 const VALUE: usize = 8;
+/// Where the header stores the offset of the first directory.
+const IFD0_LINK: usize = 4;
 
 /// Exif data that holds nothing but an orientation of 1.
 pub const MINIMAL: [u8; 26] = *b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x01\0\0\0\0\0\0";
@@ -35,7 +37,7 @@ impl<'a> Reader<'a> {
         self.big_endian_bytes(offset).map(u16::from_be_bytes)
     }
 
-    /// The whole entry with this tag, in the directory whose offset is stored at `link`.
+    /// Finds the entry with this tag, in the directory whose offset is stored at `link`.
     fn entry(self, link: usize, tag: u16) -> Option<usize> {
         let directory = u32::from_be_bytes(self.big_endian_bytes(link)?) as usize;
         let count = usize::from(self.short(directory)?);
@@ -43,13 +45,9 @@ impl<'a> Reader<'a> {
         let entry = entries.find(|&entry| self.short(entry) == Some(tag))?;
         (entry + ENTRY_BYTES <= self.tiff.len()).then_some(entry)
     }
-
-    fn first_entry(self, tag: u16) -> Option<usize> {
-        self.entry(4, tag)
-    }
 }
 
-/// Between big-endian bytes and those of the data.
+/// Converts between big-endian order and the byte order of the data.
 fn in_order<const N: usize>(mut bytes: [u8; N], big_endian: bool) -> [u8; N] {
     if !big_endian {
         bytes.reverse();
@@ -57,27 +55,28 @@ fn in_order<const N: usize>(mut bytes: [u8; N], big_endian: bool) -> [u8; N] {
     bytes
 }
 
-/// Where the low byte of the orientation lies, if the first directory has the tag.
+/// Returns the offset of the orientation's low byte, if the first directory has the tag.
 pub fn orientation_offset(tiff: &[u8]) -> Option<usize> {
     let reader = Reader::new(tiff)?;
-    let entry = reader.first_entry(ORIENTATION)?;
+    let entry = reader.entry(IFD0_LINK, ORIENTATION)?;
     (reader.short(entry + TYPE)? == SHORT).then_some(entry + VALUE + usize::from(reader.big_endian))
 }
 
-/// Exchanges all but the tags of the two resolutions, if both are there.
+/// Swaps the horizontal and vertical resolution, if both are present.
 pub fn swap_resolutions(tiff: &mut [u8]) {
-    let entries = Reader::new(tiff).map(|reader| RESOLUTIONS.map(|tag| reader.first_entry(tag)));
+    let entries =
+        Reader::new(tiff).map(|reader| RESOLUTIONS.map(|tag| reader.entry(IFD0_LINK, tag)));
     if let Some([Some(across), Some(down)]) = entries {
         (TYPE..ENTRY_BYTES).for_each(|byte| tiff.swap(across + byte, down + byte));
     }
 }
 
-/// Rewrites those of `PixelXDimension` and `PixelYDimension` that are there.
+/// Rewrites `PixelXDimension` and `PixelYDimension`, where present.
 pub fn set_size(tiff: &mut [u8], size: [u32; 2]) {
     let Some(reader @ Reader { big_endian, .. }) = Reader::new(tiff) else { return };
-    let link = reader.first_entry(EXIF_DIRECTORY).map(|entry| entry + VALUE);
-    for (entry, side) in PIXEL_DIMENSIONS.map(|tag| reader.entry(link?, tag)).into_iter().zip(size)
-    {
+    let link = reader.entry(IFD0_LINK, EXIF_DIRECTORY).map(|entry| entry + VALUE);
+    let entries = PIXEL_DIMENSIONS.map(|tag| reader.entry(link?, tag));
+    for (entry, side) in entries.into_iter().zip(size) {
         let Some(entry) = entry else { continue };
         let (kind, numbers) = tiff[entry + TYPE..entry + ENTRY_BYTES].split_at_mut(2);
         kind.copy_from_slice(&in_order(LONG.to_be_bytes(), big_endian));

@@ -1,4 +1,4 @@
-//! The application's own readers of segments and tags.
+//! Application callbacks for segments and SPIFF entries.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::error::{Cause, Result, in_range};
 use crate::limits::{Budget, Limits};
 use crate::syntax::marker;
 
-/// What a [`Handler`] is for.
+/// The segments or entries that a [`Handler`] receives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Subject<'a> {
@@ -16,18 +16,18 @@ pub enum Subject<'a> {
     Segment {
         /// The n of `APPn`, from 0 to 15.
         number: u8,
-        /// What their payload starts with, including any zero that ends it.
+        /// The bytes that the payload starts with, including any terminating zero.
         identifier: &'a [u8],
     },
     /// The entries of a SPIFF directory with this tag (T.86 4.2). The handler gets their data.
     Tag(u32),
 }
 
-/// Takes data as soon as the decoder has read it, and returns false to cancel the job.
+/// A callback that receives data as soon as the decoder has read it. It returns false to cancel.
 pub type Handler = Box<dyn FnMut(&[u8]) -> bool + Send + Sync>;
 
 struct Registered {
-    /// `None` for an entry, whose payload starts with its tag.
+    /// `None` for a SPIFF entry, whose payload starts with its tag.
     marker: Option<u8>,
     prefix: Vec<u8>,
     handler: Handler,
@@ -46,8 +46,8 @@ impl Handlers {
     pub fn call(&mut self, segment: Segment, is_entry: bool) -> Result<()> {
         for Registered { marker, prefix, handler } in &mut self.0 {
             let suits = marker.map_or(is_entry, |marker| marker == segment.marker);
-            if suits && segment.payload.strip_prefix(&prefix[..]).is_some_and(|data| !handler(data))
-            {
+            let data = segment.payload.strip_prefix(&prefix[..]);
+            if suits && data.is_some_and(|data| !handler(data)) {
                 return Err(Cause::Cancelled.into());
             }
         }
@@ -60,9 +60,8 @@ impl Handlers {
         let marker = match subject {
             Subject::Segment { number, identifier } => {
                 budget.extend(&mut prefix, identifier)?;
-                Some(
-                    marker::APP0 + in_range("the number of an application segment", number, 0, 15)?,
-                )
+                let number = in_range("the number of an application segment", number, 0, 15)?;
+                Some(marker::APP0 + number)
             }
             Subject::Tag(tag) => {
                 let tag =

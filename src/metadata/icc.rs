@@ -1,4 +1,4 @@
-//! An ICC profile, cut into numbered segments (T.872 6.5.2).
+//! An ICC profile, split into numbered APP2 segments (T.872 6.5.2).
 
 use arrayvec::ArrayVec;
 
@@ -11,7 +11,7 @@ pub const SIGNATURE: &[u8; 12] = b"ICC_PROFILE\0";
 /// The signature, the sequence number and the count.
 pub const HEADER_BYTES: usize = 14;
 
-/// The positions of a profile's chunks among these APP2 payloads, in the order of their sequence numbers.
+/// Finds the positions of a profile's chunks among APP2 payloads, ordered by sequence number.
 ///
 /// Returns `None` if there are none, or if their numbers are not exactly 1 to the count that each states.
 pub fn chunk_order<'a>(payloads: impl Iterator<Item = &'a [u8]>) -> Option<ArrayVec<u32, 255>> {
@@ -33,19 +33,15 @@ pub fn chunk_order<'a>(payloads: impl Iterator<Item = &'a [u8]>) -> Option<Array
     (has_data && !order.contains(&ABSENT)).then_some(order)
 }
 
-/// The chunks of the profile among these APP2 payloads, if [`chunk_order`] finds all.
+/// Returns the chunks of the profile in order, if the APP2 payloads hold all of them.
 pub fn icc_chunks<'a>(
     payloads: impl Iterator<Item = &'a [u8]> + Clone,
 ) -> Option<impl Iterator<Item = &'a [u8]> + Clone> {
     let order = chunk_order(payloads.clone())?.into_iter();
-    Some(
-        order.filter_map(move |position| {
-            payloads.clone().nth(position as usize)?.get(HEADER_BYTES..)
-        }),
-    )
+    Some(order.filter_map(move |index| payloads.clone().nth(index as usize)?.get(HEADER_BYTES..)))
 }
 
-/// The payloads that carry a profile, each as a header and a piece.
+/// Splits a profile into APP2 payloads, each as a header and a chunk.
 pub fn icc_segments(profile: &[u8]) -> Result<impl Iterator<Item = ([u8; HEADER_BYTES], &[u8])>> {
     let chunks = profile.chunks(Output::MAX_PAYLOAD - HEADER_BYTES);
     let count = u8::try_from(chunks.len())

@@ -2,16 +2,16 @@
 
 use crate::syntax::marker;
 
-/// What a JFIF density counts.
+/// The unit of a JFIF density.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DensityUnit {
-    /// Nothing: the two densities give only the shape of a pixel.
+    /// No unit: the two densities give only the pixel aspect ratio.
     #[default]
     None,
-    /// Pixels in an inch.
+    /// Pixels per inch.
     Inch,
-    /// Pixels in a centimetre.
+    /// Pixels per centimetre.
     Centimeter,
 }
 
@@ -44,16 +44,13 @@ impl Jfif {
             2 => DensityUnit::Centimeter,
             _ => DensityUnit::None,
         };
-        Some(Self {
-            version: [major, minor],
-            unit,
-            density: [[x0, x1], [y0, y1]].map(u16::from_be_bytes),
-        })
+        let density = [[x0, x1], [y0, y1]].map(u16::from_be_bytes);
+        Some(Self { version: [major, minor], unit, density })
     }
 
     pub fn payload(self) -> [u8; 14] {
-        let ([major, minor], [[x0, x1], [y0, y1]]) =
-            (self.version, self.density.map(u16::to_be_bytes));
+        let [major, minor] = self.version;
+        let [[x0, x1], [y0, y1]] = self.density.map(u16::to_be_bytes);
         [b'J', b'F', b'I', b'F', 0, major, minor, self.unit as u8, x0, x1, y0, y1, 0, 0]
     }
 }

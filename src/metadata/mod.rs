@@ -1,4 +1,4 @@
-//! What annotates a stream: JFIF, Adobe, Exif, XMP, ICC, SPIFF and NITF segments, and the registry of T.86.
+//! Stream metadata: JFIF, Adobe, Exif, XMP, ICC, SPIFF and NITF segments, and the registry of T.86.
 
 mod adobe;
 mod color_space;

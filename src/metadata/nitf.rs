@@ -20,7 +20,7 @@ const LOSSLESS: u8 = 14;
 /// The most offsets in one directory segment.
 const DIRECTORY_ENTRIES: usize = 16379;
 
-/// The forms of a lossless stream's NITF segment. That of a DCT stream has only one.
+/// The layouts of a lossless stream's NITF segment (T.86 Annex B). A DCT stream has only one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NitfForm {
@@ -35,22 +35,22 @@ pub enum NitfForm {
 
 /// The NITF segment (APP6) that starts the first block of an image.
 ///
-/// An encoder takes the form, the blocks, the class, fewer original bits and a mode of `S` from here,
-/// and fills in the rest itself.
+/// An encoder uses `form`, `blocks`, `class`, an `image_bits` below the precision and a `mode` of `S`.
+/// It fills in the other fields itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Nitf {
     /// The major and minor version.
     pub version: (u8, u8),
-    /// IMODE: `B` for a scan to each component, `P` for one scan, `S` for a stream to each component.
+    /// IMODE: `B` for one scan per component, `P` for a single scan, `S` for one stream per component.
     pub mode: u8,
     /// Blocks across and down the image, each a stream of its own: 1 to 9999.
     pub blocks: [u16; 2],
     /// 0 if the original is monochrome, 1 if it is RGB.
     pub image_color: u8,
-    /// Bits in a sample of the original.
+    /// Bits per sample of the original image.
     pub image_bits: u8,
-    /// From 0, for general purposes, to 99.
+    /// The image class, from 0 (general purpose) to 99.
     pub class: u8,
     /// The process as T.83 numbers it: 1, 4 or 14.
     pub process: u8,
@@ -58,11 +58,11 @@ pub struct Nitf {
     pub quality: u8,
     /// For a DCT: 0 for monochrome, 1 for RGB, 2 for YCbCr.
     pub stream_color: u8,
-    /// For a DCT: bits in a coded sample.
+    /// For a DCT: bits per coded sample.
     pub stream_bits: u8,
     /// For a DCT: the horizontal and the vertical filter of chrominance, 1 for centred samples.
     pub filtering: [u8; 2],
-    /// The form.
+    /// The layout of the segment in a lossless stream.
     pub form: NitfForm,
 }
 
@@ -90,38 +90,31 @@ impl Nitf {
         let (head, rest) = payload.strip_prefix(SIGNATURE)?.split_first_chunk()?;
         let [major, minor, mode, h0, h1, v0, v1, image_color, image_bits, class, process] = *head;
         let (version, blocks) = ((major, minor), [[h0, h1], [v0, v1]].map(u16::from_be_bytes));
-        let mut own = Self {
-            version,
-            mode,
-            blocks,
-            image_color,
-            image_bits,
-            class,
-            process,
-            ..Self::default()
-        };
+        let mut nitf = Self { version, mode, blocks, class, process, ..Self::default() };
+        nitf.image_color = image_color;
+        nitf.image_bits = image_bits;
         match *rest {
-            [0xFF, marker::DHT, ..] => own.form = NitfForm::Tables,
-            [_, _, _, ..] if process == LOSSLESS => own.form = NitfForm::Padded,
+            [0xFF, marker::DHT, ..] => nitf.form = NitfForm::Tables,
+            [_, _, _, ..] if process == LOSSLESS => nitf.form = NitfForm::Padded,
             [quality, color, bits, across, down, ..] => {
-                own.quality = quality;
-                own.stream_color = color;
-                own.stream_bits = bits;
-                own.filtering = [across, down];
+                nitf.quality = quality;
+                nitf.stream_color = color;
+                nitf.stream_bits = bits;
+                nitf.filtering = [across, down];
             }
             _ => {}
         }
-        Some(own)
+        Some(nitf)
     }
 
-    /// The payloads of the DHT segments that are embedded in the payload of a NITF segment.
+    /// Iterates over the payloads of the DHT segments embedded in a NITF segment's payload.
     pub(crate) fn tables(payload: &[u8]) -> impl Iterator<Item = &[u8]> {
         let rest = payload.get(16..).filter(|_| payload.starts_with(SIGNATURE)).unwrap_or_default();
         let embedded = marks(rest).take_while(|mark| mark.code == marker::DHT);
         embedded.map(|mark| mark.payload)
     }
 
-    /// Its payload, with this as the default table if the form has one.
+    /// Serializes the segment, with `table` as the default Huffman table if the form has one.
     pub(crate) fn payload(&self, table: &HuffmanSpec) -> ArrayVec<u8, 64> {
         let mut payload = ArrayVec::new();
         let mut put = |bytes: &[u8]| payload.extend(bytes.iter().copied());
@@ -147,11 +140,11 @@ impl Nitf {
         payload
     }
 
-    /// A table with a code for every difference that these samples can give (Table B.1-5).
+    /// Builds a Huffman table with a code for every difference at this precision (Table B.1-5).
     ///
-    /// Predictors 4 to 6 can miss by one more bit. The lengths go on as those of T.81 Table K.3 begin.
-    pub(crate) fn default_table(precision: u8, predicts_widely: bool) -> HuffmanSpec {
-        let count = (precision + 1 + u8::from(predicts_widely)).min(17);
+    /// Differences from predictors 4 to 6 need one more bit. The code lengths extend T.81 Table K.3.
+    pub(crate) fn default_table(precision: u8, needs_extra_bit: bool) -> HuffmanSpec {
+        let count = (precision + 1 + u8::from(needs_extra_bit)).min(17);
         let mut table = HuffmanSpec::new([0; 16], &[]);
         for size in 0..count {
             table.symbols[usize::from(size)] = size;
@@ -170,11 +163,11 @@ impl Nitf {
 
     /// How many streams the image has.
     pub(crate) fn streams(&self) -> u32 {
-        let bands = if self.mode == b'S' && self.image_color == 1 { 3 } else { 1 };
-        u32::from(self.blocks[0].min(9999)) * u32::from(self.blocks[1].min(9999)) * bands
+        let planes = if self.mode == b'S' && self.image_color == 1 { 3 } else { 1 };
+        u32::from(self.blocks[0].min(9999)) * u32::from(self.blocks[1].min(9999)) * planes
     }
 
-    /// This segment, made to agree with a frame of so many scans, if NITF can describe that.
+    /// Returns this segment updated to describe a frame with `scans` scans, if NITF can describe it.
     pub(crate) fn describing(
         self,
         frame: &Frame,
@@ -188,7 +181,7 @@ impl Nitf {
             _ => return None,
         };
         let spaces = [ColorSpace::Gray, ColorSpace::Rgb, ColorSpace::YCbCr];
-        let (stream_color, _) = (0..).zip(spaces).find(|(_, own)| *own == color_space)?;
+        let (stream_color, _) = (0..).zip(spaces).find(|(_, space)| *space == color_space)?;
         let (mode, image_color) = match (stream_color, scans) {
             (0, _) if self.mode == b'S' => (b'S', 1),
             (0, _) => (b'B', 0),
@@ -198,18 +191,15 @@ impl Nitf {
         let image_bits = Some(self.image_bits).filter(|bits| (1..frame.precision).contains(bits));
         let image_bits = image_bits.unwrap_or(frame.precision);
         let Self { blocks, class, form, .. } = self;
-        let mut own =
+        let nitf =
             Self { mode, blocks, image_color, image_bits, class, process, ..Self::default() };
         if process == LOSSLESS {
-            own.form = form;
-            return (color_space != ColorSpace::YCbCr).then_some(own);
+            return (color_space != ColorSpace::YCbCr).then_some(Self { form, ..nitf });
         }
-        (own.stream_color, own.stream_bits, own.filtering) =
-            (stream_color, frame.precision, [1; 2]);
-        Some(own)
+        Some(Self { stream_color, stream_bits: frame.precision, filtering: [1; 2], ..nitf })
     }
 
-    /// What the three components of a DCT stream mean.
+    /// Returns the colour space of a DCT stream with three components.
     pub(crate) fn meaning(&self, frame: &Frame) -> Option<ColorSpace> {
         match (frame.components.len(), self.stream_color) {
             (3, 1) => Some(ColorSpace::Rgb),
@@ -219,9 +209,9 @@ impl Nitf {
     }
 }
 
-/// The minima that were taken from the samples of a block before coding (Table B.4-2).
+/// The minima that were subtracted from the samples of a block before coding (T.86 Table B.4-2).
 ///
-/// A decoder adds them to the components from which it makes pixels, and an encoder subtracts them.
+/// A decoder adds them back when it produces pixels, and an encoder subtracts them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NitfMinima {
@@ -231,27 +221,25 @@ pub struct NitfMinima {
 }
 
 impl NitfMinima {
-    /// The minima of a block: one for each scan, in the order of their components.
+    /// Creates the minima of a block: one for each scan, in the order of their components.
     ///
     /// # Errors
-    /// There are not 1 to 4, or one is above 4096.
+    /// There are not 1 to 4 values, or a value is above 4096.
     pub fn new(block: [u32; 2], values: &[u16]) -> Result<Self> {
         in_range("the number of NITF minima", values.len(), 1, 4)?;
         let checked = values.iter().map(|&value| in_range("a NITF minimum", value, 0, 4096));
         Ok(Self { block, values: checked.collect::<Result<_>>()? })
     }
 
-    /// The minimum of each scan.
+    /// Returns the minimum of each scan.
     #[must_use]
     pub fn values(&self) -> &[u16] {
         &self.values
     }
 
-    /// The minimum of each component. That of an only scan is that of all.
+    /// Returns the minimum of each component. With a single scan, its minimum applies to all.
     pub(crate) fn of_components(&self) -> [u16; 4] {
-        std::array::from_fn(|index| {
-            self.values.get(index).or(self.values.last()).map_or(0, |own| *own)
-        })
+        std::array::from_fn(|index| *self.values.get(index).or(self.values.last()).unwrap_or(&0))
     }
 
     pub(crate) fn read(payload: &[u8]) -> Option<Self> {
@@ -261,15 +249,12 @@ impl NitfMinima {
         Some(Self { block, values: (0..count).map(|_| fields.word().ok()).collect::<Option<_>>()? })
     }
 
-    /// Its payload after the signature.
+    /// Serializes the payload after the signature.
     pub(crate) fn fields(&self) -> ArrayVec<u8, 20> {
         let count = u16::try_from(self.values.len()).unwrap_or(0);
         let words = [count].into_iter().chain(self.values.iter().copied()).chain([0]);
-        self.block
-            .iter()
-            .flat_map(|own| own.to_be_bytes())
-            .chain(words.flat_map(u16::to_be_bytes))
-            .collect()
+        let block = self.block.into_iter().flat_map(u32::to_be_bytes);
+        block.chain(words.flat_map(u16::to_be_bytes)).collect()
     }
 }
 
@@ -283,13 +268,13 @@ pub enum NitfListing {
     Scans = 0x53,
 }
 
-/// One NITF directory segment (APP7). A long list goes on in the next.
+/// One NITF directory segment (APP7). A long list continues in the next segment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NitfDirectory<'a> {
-    /// What it lists.
+    /// What the offsets point to.
     pub listing: NitfListing,
-    /// Bytes from the SOI marker of the image's first block.
+    /// Byte offsets from the SOI marker of the image's first block.
     pub offsets: Offsets<'a>,
 }
 
@@ -297,15 +282,14 @@ impl<'a> NitfDirectory<'a> {
     pub(crate) fn read(payload: &'a [u8]) -> Option<Self> {
         let (&[kind, high, low], list) =
             payload.strip_prefix(DIRECTORY_SIGNATURE)?.split_first_chunk()?;
-        let listing = [NitfListing::Intervals, NitfListing::Scans]
-            .into_iter()
-            .find(|own| *own as u8 == kind)?;
+        let listings = [NitfListing::Intervals, NitfListing::Scans];
+        let listing = listings.into_iter().find(|&listing| listing as u8 == kind)?;
         let offsets = Offsets(list.as_chunks().0.get(..u16::from_be_bytes([high, low]).into())?);
         Some(Self { listing, offsets })
     }
 }
 
-/// Where the restart intervals of a scan begin.
+/// Iterates over the offsets at which a scan's restart intervals begin.
 pub fn intervals(scan: ScanSpan<'_>) -> impl Iterator<Item = usize> + Clone {
     [scan.header.end].into_iter().chain(scan.restarts().map(|offset| offset + 2))
 }
@@ -341,7 +325,7 @@ pub fn add_directories(
     output: &mut Output,
 ) -> Result<()> {
     let count = if lists_scans { scan_spans(stream).count() } else { 0 };
-    // Each scan, with the bytes that have been put in before it.
+    // Each scan, with the number of bytes inserted before it.
     let moved = scan_spans(stream).scan(directory_bytes(count), |shift, scan| {
         *shift += if lists_intervals { directory_bytes(scan.restart_count + 1) } else { 0 };
         Some((scan, *shift))

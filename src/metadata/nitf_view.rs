@@ -1,4 +1,4 @@
-//! The view of NITF's segments among a stream's.
+//! The NITF accessors of [`Metadata`].
 
 use super::nitf::{
     DIRECTORY_MARKER, DIRECTORY_SIGNATURE, MARKER, MINIMA_SIGNATURE, Nitf, NitfDirectory,
@@ -19,7 +19,7 @@ impl Segment<'_> {
 }
 
 impl Metadata {
-    /// The NITF segment.
+    /// Returns the NITF segment (APP6), if there is one.
     pub fn nitf(&self) -> Option<Nitf> {
         self.payloads(MARKER).find_map(Nitf::read)
     }
@@ -37,17 +37,17 @@ impl Metadata {
         })
     }
 
-    /// Takes from `source` the segments on which its coded data rests, in place of any of their kinds.
+    /// Copies the NITF segments needed to decode `source`'s data, replacing any of the same kinds.
     pub(crate) fn adopt_coding(&mut self, source: &Self) -> Result<()> {
         [SIGNATURE, MINIMA_SIGNATURE].into_iter().try_for_each(|signature| {
             let found = source.payloads(MARKER).find(|payload| payload.starts_with(signature));
             self.replace(MARKER, signature, |this| {
-                found.map_or(Ok(()), |own| this.add_parts(MARKER, &[], own))
+                found.map_or(Ok(()), |payload| this.add_parts(MARKER, &[], payload))
             })
         })
     }
 
-    /// The minima of NITF's re-mapping.
+    /// Returns the minima that NITF's re-mapping subtracted from the samples.
     pub fn nitf_minima(&self) -> Option<NitfMinima> {
         self.payloads(MARKER).find_map(NitfMinima::read)
     }
@@ -59,19 +59,19 @@ impl Metadata {
         })
     }
 
-    /// The minimum that was taken from each of the first four components.
+    /// Returns the minimum that was subtracted from each of the first four components.
     pub(crate) fn minima(&self) -> [u16; 4] {
         self.nitf_minima().map_or([0; 4], |minima| minima.of_components())
     }
 
-    /// The NITF directory segments.
+    /// Iterates over the NITF directory segments (APP7).
     pub fn nitf_directories(&self) -> impl Iterator<Item = NitfDirectory<'_>> {
         self.payloads(DIRECTORY_MARKER).filter_map(NitfDirectory::read)
     }
 
     /// Asks an encoder for NITF directories, whose offsets count from the stream's own SOI.
     ///
-    /// It makes anew each kind that the metadata has, and so holds the stream in memory until it is finished.
+    /// The encoder rebuilds each kind of directory present, so it buffers the whole stream in memory.
     pub fn add_nitf_directory(&mut self, listing: NitfListing) -> Result<()> {
         self.add_parts(DIRECTORY_MARKER, DIRECTORY_SIGNATURE, &[listing as u8, 0, 0])
     }
@@ -79,18 +79,19 @@ impl Metadata {
     /// Whether there are directories of intervals, and of scans.
     pub(crate) fn nitf_listings(&self) -> [bool; 2] {
         [NitfListing::Intervals, NitfListing::Scans]
-            .map(|listing| self.nitf_directories().any(|own| own.listing == listing))
+            .map(|listing| self.nitf_directories().any(|directory| directory.listing == listing))
     }
 
-    /// Where an interval of the first scan begins. Only in an image's first block do the offsets start at SOI.
+    /// Returns the offset of a restart interval of the first scan.
+    /// Only in an image's first block do the offsets count from the stream's SOI.
     pub(crate) fn nitf_interval(&self, mut number: usize) -> Option<u32> {
         self.nitf()?;
-        self.nitf_directories().filter(|own| own.listing == NitfListing::Intervals).find_map(
-            |own| {
-                let found = own.offsets.get(number);
-                number = number.saturating_sub(own.offsets.values().len());
-                found
-            },
-        )
+        let mut lists =
+            self.nitf_directories().filter(|list| list.listing == NitfListing::Intervals);
+        lists.find_map(|list| {
+            let found = list.offsets.get(number);
+            number = number.saturating_sub(list.offsets.values().len());
+            found
+        })
     }
 }

@@ -5,6 +5,6 @@
 pub struct Segment<'a> {
     /// The byte after FF: E0 to EF for APP0 to APP15, or FE for a comment.
     pub marker: u8,
-    /// What follows the length.
+    /// The bytes after the length field.
     pub payload: &'a [u8],
 }

@@ -14,15 +14,15 @@ pub const APP1: u8 = marker::APP0 + 1;
 const EXIF: &[u8] = b"Exif\0\0";
 pub const XMP: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
 
-/// Application segments and comments in the order of the stream, with views of the usual kinds.
+/// Application segments and comments in stream order, with accessors for the common kinds.
 ///
-/// Each method that adds something fails if memory is refused, or if a segment would pass 65533 bytes.
+/// Each method that adds something fails if an allocation fails or a payload exceeds 65533 bytes.
 #[derive(Clone, Debug)]
 pub struct Metadata {
     pub(super) bytes: Vec<u8>,
     pub(super) segments: Vec<(u8, Range<usize>)>,
     pub(super) budget: Budget,
-    /// The segments are those of a stream that is being transformed.
+    /// Whether the segments were copied from a stream that is being transformed.
     pub(crate) is_copy: bool,
     /// The indirect data of SPIFF.
     pub(crate) indirect: IndirectReader,
@@ -30,18 +30,13 @@ pub struct Metadata {
 
 impl Default for Metadata {
     fn default() -> Self {
-        Self {
-            bytes: Vec::new(),
-            segments: Vec::new(),
-            budget: Budget::new(Limits::NONE),
-            is_copy: false,
-            indirect: IndirectReader::default(),
-        }
+        let (budget, indirect) = (Budget::new(Limits::NONE), IndirectReader::default());
+        Self { bytes: Vec::new(), segments: Vec::new(), budget, is_copy: false, indirect }
     }
 }
 
 impl Metadata {
-    /// Every segment.
+    /// Iterates over all segments.
     #[must_use]
     pub fn segments(
         &self,
@@ -49,7 +44,7 @@ impl Metadata {
         (0..self.segments.len()).map(|index| self.segment_at(index))
     }
 
-    /// The segment with this index.
+    /// Returns the segment with this index.
     #[must_use]
     pub fn segment(&self, index: usize) -> Option<Segment<'_>> {
         (index < self.segments.len()).then(|| self.segment_at(index))
@@ -62,26 +57,25 @@ impl Metadata {
 
     pub(crate) fn payloads(&self, marker: u8) -> impl DoubleEndedIterator<Item = &[u8]> {
         self.segments()
-            .filter(move |segment| segment.marker == marker)
-            .map(|segment| segment.payload)
+            .filter_map(move |segment| (segment.marker == marker).then_some(segment.payload))
     }
 
-    /// The memory that the segments take.
+    /// Returns the bytes of memory that the segments use.
     pub(crate) fn size(&self) -> usize {
         self.bytes.len() + size_of_val(&self.segments[..])
     }
 
-    /// The JFIF segment.
+    /// Returns the last JFIF segment.
     pub fn jfif(&self) -> Option<Jfif> {
         self.payloads(Jfif::MARKER).rev().find_map(Jfif::read)
     }
 
-    /// Adobe's segment.
+    /// Returns the last Adobe segment.
     pub fn adobe(&self) -> Option<Adobe> {
         self.payloads(Adobe::MARKER).rev().find_map(Adobe::read)
     }
 
-    /// What a frame's components mean. SPIFF outranks everything else, and NITF the rest.
+    /// Returns a frame's colour space. SPIFF takes precedence, then NITF, then the implied one.
     pub(crate) fn color_space(&self, frame: &Frame) -> ColorSpace {
         let named = self.spiff().and_then(|spiff| spiff.meaning(frame));
         named.or_else(|| self.nitf()?.meaning(frame)).unwrap_or_else(|| {
@@ -91,23 +85,20 @@ impl Metadata {
     }
 
     fn exif_range(&self) -> Option<Range<usize>> {
-        let is_exif = |marker: u8, payload: &[u8]| {
-            marker == APP1 && payload.len() >= EXIF.len() && payload[..5] == EXIF[..5]
-        };
-        let (_, range) = self
-            .segments
-            .iter()
-            .find(|(marker, range)| is_exif(*marker, &self.bytes[range.clone()]))?;
+        let (_, range) = self.segments.iter().find(|(marker, range)| {
+            let payload = &self.bytes[range.clone()];
+            *marker == APP1 && payload.len() >= EXIF.len() && payload[..5] == EXIF[..5]
+        })?;
         Some(range.start + EXIF.len()..range.end)
     }
 
-    /// The Exif data, from its TIFF header on.
+    /// Returns the Exif data, starting at its TIFF header.
     #[must_use]
     pub fn exif(&self) -> Option<&[u8]> {
         self.exif_range().map(|range| &self.bytes[range])
     }
 
-    /// The orientation by Exif's numbers, from 1 (upright) to 8. That of SPIFF outranks that of Exif.
+    /// Returns the orientation as an Exif value, from 1 (upright) to 8. SPIFF's overrides Exif's.
     #[must_use]
     pub fn orientation(&self) -> Option<u8> {
         self.spiff_orientation().or_else(|| self.exif_orientation())
@@ -115,22 +106,21 @@ impl Metadata {
 
     pub(crate) fn exif_orientation(&self) -> Option<u8> {
         let tiff = self.exif()?;
-        Some(tiff[exif::orientation_offset(tiff)?])
-            .filter(|orientation| (1..=8).contains(orientation))
+        Some(tiff[exif::orientation_offset(tiff)?]).filter(|value| (1..=8).contains(value))
     }
 
-    /// The XMP packet.
+    /// Returns the XMP packet.
     #[must_use]
     pub fn xmp(&self) -> Option<&[u8]> {
         self.payloads(APP1).find_map(|payload| payload.strip_prefix(XMP))
     }
 
-    /// The comments, in no particular character set.
+    /// Iterates over the comments, whose character set is unspecified.
     pub fn comments(&self) -> impl Iterator<Item = &[u8]> {
         self.payloads(marker::COM)
     }
 
-    /// The pieces of the ICC profile in order, if all are there.
+    /// Iterates over the chunks of the ICC profile in order, if all are present.
     #[must_use]
     #[inline(never)]
     pub fn icc_chunks(&self) -> Option<impl Iterator<Item = &[u8]> + Clone> {
@@ -138,14 +128,10 @@ impl Metadata {
             if *marker == icc::MARKER { &self.bytes[range.clone()] } else { &[] }
         };
         let order = icc::chunk_order(self.segments.iter().map(payload))?.into_iter();
-        Some(
-            order.map(move |position| {
-                &payload(&self.segments[position as usize])[icc::HEADER_BYTES..]
-            }),
-        )
+        Some(order.map(move |index| &payload(&self.segments[index as usize])[icc::HEADER_BYTES..]))
     }
 
-    /// The ICC profile, put together from its segments, if all are there.
+    /// Assembles the ICC profile from its segments, if all are present.
     pub fn icc_profile(&self) -> Result<Option<Vec<u8>>> {
         let Some(chunks) = self.icc_chunks() else { return Ok(None) };
         let mut profile = Vec::new();
@@ -167,18 +153,16 @@ impl Metadata {
         self.indirect.clear();
     }
 
-    /// Keeps only the segments, each with its index, for which `keep` is true.
+    /// Keeps only the segments for which `keep(index, segment)` is true.
     pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, Segment) -> bool) {
         let mut indices = 0..;
         self.segments.retain(|(marker, range)| {
-            keep(
-                indices.next().unwrap_or(0),
-                Segment { marker: *marker, payload: &self.bytes[range.clone()] },
-            )
+            let segment = Segment { marker: *marker, payload: &self.bytes[range.clone()] };
+            keep(indices.next().unwrap_or(0), segment)
         });
     }
 
-    /// Adds a segment of a stream, within the limit.
+    /// Adds a segment read from a stream, subject to the metadata limit.
     pub(crate) fn add_read_segment(
         &mut self,
         marker: u8,
@@ -204,10 +188,8 @@ impl Metadata {
 
     pub(crate) fn add_parts(&mut self, marker: u8, header: &[u8], data: &[u8]) -> Result<()> {
         if header.len() + data.len() > Output::MAX_PAYLOAD {
-            return Err(Cause::Argument(
-                "a marker segment holds at most 65533 bytes, its signature included",
-            )
-            .into());
+            let text = "a marker segment holds at most 65533 bytes, its signature included";
+            return Err(Cause::Argument(text).into());
         }
         let start = self.bytes.len();
         self.budget.extend(&mut self.bytes, header)?;
@@ -227,30 +209,29 @@ impl Metadata {
         let is_old = |range: &Range<usize>| {
             range.start < end && self.bytes[range.clone()].starts_with(signature)
         };
-        self.segments.retain(|(own, range)| *own != marker || !is_old(range));
+        self.segments.retain(|(code, range)| *code != marker || !is_old(range));
         Ok(())
     }
 
     /// Sets the JFIF segment, which an encoder writes for grey and YCbCr streams.
     pub fn set_jfif(&mut self, jfif: Jfif) -> Result<()> {
-        self.replace(Jfif::MARKER, b"JFIF\0", |this| {
-            this.add_parts(Jfif::MARKER, &[], &jfif.payload())
-        })
+        let payload = jfif.payload();
+        self.replace(Jfif::MARKER, b"JFIF\0", |this| this.add_parts(Jfif::MARKER, &[], &payload))
     }
 
     /// Sets the Exif data, which starts with its TIFF header.
     pub fn set_exif(&mut self, tiff: &[u8]) -> Result<()> {
         let tiff = tiff.strip_prefix(EXIF).unwrap_or(tiff);
         self.replace(APP1, &EXIF[..5], |this| this.add_parts(APP1, EXIF, tiff))?;
-        // Exif is to be the first segment, or the first after JFIF.
+        // Exif must be the first segment, or the first after JFIF.
         let first = self.segments.iter().take_while(|(marker, _)| *marker == marker::APP0).count();
         self.segments[first..].rotate_right(1);
         Ok(())
     }
 
-    /// Sets the orientation, from 1 to 8: in a SPIFF directory, and in Exif data, which is made if there is neither.
+    /// Sets the orientation, from 1 to 8, in SPIFF and in Exif. Creates Exif data if there is neither.
     ///
-    /// It also fails for Exif data that lacks the tag, since adding one would move the rest.
+    /// Also fails if the Exif data lacks the tag, since adding one would shift its offsets.
     pub fn set_orientation(&mut self, orientation: u8) -> Result<()> {
         in_range("the orientation", orientation, 1, 8)?;
         if self.spiff().is_some() {
@@ -266,7 +247,7 @@ impl Metadata {
         if self.exif().is_none() {
             self.set_exif(&exif::MINIMAL)?;
         }
-        let tiff = self.exif_range().map_or(&mut [][..], |range| &mut self.bytes[range]);
+        let tiff = self.exif_mut();
         let offset = exif::orientation_offset(tiff)
             .ok_or(Cause::Argument("the Exif data has no orientation tag to set"))?;
         tiff[offset] = orientation;
@@ -286,23 +267,24 @@ impl Metadata {
         })
     }
 
-    /// The segments for a transform of their stream.
+    /// Copies the segments for a transform of their stream.
     pub(crate) fn try_copy(&self) -> Result<Self> {
         let mut copy = Self { is_copy: true, ..Self::default() };
         copy.indirect = self.indirect.try_copy(&mut copy.budget)?;
-        self.segments().try_for_each(|own| copy.add_segment(own.marker, own.payload)).map(|()| copy)
+        self.segments()
+            .try_for_each(|segment| copy.add_segment(segment.marker, segment.payload))?;
+        Ok(copy)
     }
 
     fn exif_mut(&mut self) -> &mut [u8] {
         self.exif_range().map_or(&mut [], |range| &mut self.bytes[range])
     }
 
-    /// What follows the signature in the first segment that has it.
+    /// Returns the bytes after `signature` in the first segment that has it, or an empty slice.
     fn after_signature(&mut self, marker: u8, signature: &[u8]) -> &mut [u8] {
-        let mut ranges = self.segments.iter().filter(|(own, _)| *own == marker);
+        let mut ranges = self.segments.iter().filter(|(code, _)| *code == marker);
         let found = ranges.find(|(_, range)| self.bytes[range.clone()].starts_with(signature));
-        found
-            .map_or(&mut [], |(_, range)| &mut self.bytes[range.start + signature.len()..range.end])
+        found.map_or(&mut [], |(_, range)| &mut self.bytes[range.clone()][signature.len()..])
     }
 
     /// Resets the orientation in SPIFF and Exif, and its copy in XMP as an attribute or an element.
@@ -322,21 +304,20 @@ impl Metadata {
         }
     }
 
-    /// Exchanges the horizontal and the vertical density, in JFIF, SPIFF and Exif.
+    /// Swaps the horizontal and the vertical density in JFIF, SPIFF and Exif.
     #[doc(hidden)]
     pub fn transpose_density(&mut self) {
         if let Some(densities) = self.after_signature(Jfif::MARKER, b"JFIF\0").get_mut(3..7) {
             densities.rotate_left(2);
         }
-        if let Some(resolutions) =
-            self.after_signature(spiff::MARKER, Spiff::SIGNATURE).get_mut(16..24)
-        {
+        let header = self.after_signature(spiff::MARKER, Spiff::SIGNATURE);
+        if let Some(resolutions) = header.get_mut(16..24) {
             resolutions.rotate_left(4);
         }
         exif::swap_resolutions(self.exif_mut());
     }
 
-    /// Sets the width and the height that Exif gives, if it gives them.
+    /// Updates the width and the height in Exif, where present.
     #[doc(hidden)]
     pub fn set_exif_size(&mut self, size: [u32; 2]) {
         exif::set_size(self.exif_mut(), size);

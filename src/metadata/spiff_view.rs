@@ -1,4 +1,4 @@
-//! The view of a SPIFF header and directory among a stream's segments.
+//! The SPIFF accessors of [`Metadata`].
 
 use std::ops::Range;
 
@@ -18,22 +18,22 @@ fn entry(segment: Segment<'_>) -> Option<SpiffEntry<'_>> {
 }
 
 impl Metadata {
-    /// The SPIFF header and its index.
+    /// Finds the SPIFF header and its segment index.
     fn find_spiff(&self) -> Option<(usize, Spiff)> {
         self.segments().enumerate().find_map(|(index, segment)| {
             Some((index, Spiff::read(segment.payload).filter(|_| segment.marker == MARKER)?))
         })
     }
 
-    /// The indices of the entries that follow the header, without the one that ends them.
+    /// Returns the segment indices of the directory's entries, without the end entry.
     pub(crate) fn spiff_entry_indices(&self) -> Range<usize> {
         self.find_spiff().map_or(0..0, |(index, _)| {
             let entries = self.segments().skip(index + 1).map_while(entry);
-            index + 1..index + 1 + entries.take_while(|own| own.tag != SpiffEntry::END_TAG).count()
+            index + 1..index + 1 + entries.take_while(|e| e.tag != SpiffEntry::END_TAG).count()
         })
     }
 
-    /// The indices of all the segments that are SPIFF's.
+    /// Returns the segment indices of the header and all entries.
     pub(crate) fn spiff_segments(&self) -> Range<usize> {
         let Range { start: start @ 1.., end } = self.spiff_entry_indices() else { return 0..0 };
         start - 1..end + usize::from(self.segment(end).and_then(entry).is_some())
@@ -42,29 +42,29 @@ impl Metadata {
     /// Whether the last segment is the entry that ends a directory, and the first is its header.
     pub(crate) fn has_just_ended_directory(&self) -> bool {
         let last = self.segments().next_back().and_then(entry);
-        last.is_some_and(|own| own.tag == SpiffEntry::END_TAG) && self.leading_spiff().is_some()
+        last.is_some_and(|last| last.tag == SpiffEntry::END_TAG) && self.leading_spiff().is_some()
     }
 
-    /// The SPIFF header, if it is the first segment.
+    /// Returns the SPIFF header, if it is the first segment.
     pub(crate) fn leading_spiff(&self) -> Option<Spiff> {
-        Spiff::read(self.segment(0).filter(|own| own.marker == MARKER)?.payload)
+        Spiff::read(self.segment(0).filter(|segment| segment.marker == MARKER)?.payload)
     }
 
-    /// The SPIFF header.
+    /// Returns the SPIFF header.
     #[must_use]
     pub fn spiff(&self) -> Option<Spiff> {
         self.find_spiff().map(|(_, header)| header)
     }
 
-    /// The entries of the SPIFF directory as they are stored. See also [`Self::spiff_items`].
+    /// Iterates over the raw entries of the SPIFF directory. [`Self::spiff_items`] parses them.
     pub fn spiff_entries(&self) -> impl Iterator<Item = SpiffEntry<'_>> {
         self.spiff_entry_indices().filter_map(|index| entry(self.segment_at(index)))
     }
 
-    /// The same, each with its offset in a file that has nothing between its segments.
+    /// Iterates over the entries with their file offsets, assuming no bytes between segments.
     pub(crate) fn placed_spiff_entries(&self) -> impl Iterator<Item = (usize, SpiffEntry<'_>)> {
         let before = self.segments().take(self.spiff_entry_indices().start);
-        let first = 2 + before.map(|own| own.payload.len() + 4).sum::<usize>();
+        let first = 2 + before.map(|segment| segment.payload.len() + 4).sum::<usize>();
         self.spiff_entries().scan(first, |next, entry| {
             Some((std::mem::replace(next, *next + 8 + entry.data.len()), entry))
         })
@@ -96,19 +96,14 @@ impl Metadata {
         let fraction_bits = if jfif.unit == DensityUnit::None { 0 } else { 16 };
         let [horizontal_resolution, vertical_resolution] =
             jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
-        let resolution_unit = jfif.unit as u8;
-        self.set_spiff(Spiff {
-            resolution_unit,
-            vertical_resolution,
-            horizontal_resolution,
-            ..Spiff::default()
-        })?;
+        let header = Spiff { vertical_resolution, horizontal_resolution, ..Spiff::default() };
+        self.set_spiff(Spiff { resolution_unit: jfif.unit as u8, ..header })?;
         self.set_spiff_orientation(orientation.unwrap_or(1))
     }
 
     /// Removes the SPIFF header and directory. The resolution goes to JFIF, and the orientation to Exif.
     ///
-    /// It also fails for Exif data that lacks the tag for an orientation.
+    /// Also fails if there is an orientation to move and the Exif data lacks the tag.
     pub fn remove_spiff(&mut self) -> Result<()> {
         let Some(header) = self.spiff() else { return Ok(()) };
         if let Some(orientation) = self.spiff_orientation() {
@@ -119,8 +114,8 @@ impl Metadata {
         self.indirect.clear();
         let (unit, density) = header.density();
         let old = self.jfif().unwrap_or_default();
-        let says_nothing = (unit, density) == (DensityUnit::None, [1, 1]);
-        if says_nothing || (unit, density) == (old.unit, old.density) {
+        let is_default = (unit, density) == (DensityUnit::None, [1, 1]);
+        if is_default || (unit, density) == (old.unit, old.density) {
             return Ok(());
         }
         self.set_jfif(Jfif { unit, density, ..old })
@@ -128,7 +123,7 @@ impl Metadata {
 
     /// Adds an entry at the end of the SPIFF directory, and a header if there is none.
     ///
-    /// It also fails for a tag that is not from 2 to 0xFFFFFF.
+    /// Also fails unless the tag is from 2 to 0xFFFFFF.
     pub fn add_spiff_entry(&mut self, entry: SpiffEntry) -> Result<()> {
         in_range("a SPIFF tag", entry.tag, 2, 0xFF_FFFF)?;
         if entry.data.len() > SpiffEntry::MAX_DATA {
@@ -141,7 +136,7 @@ impl Metadata {
         Ok(())
     }
 
-    /// What is wrong with the SPIFF header or directory around this frame.
+    /// Describes any fault in the SPIFF header or directory of a file with this frame.
     pub(crate) fn spiff_fault(&self, frame: &Frame) -> Option<&'static str> {
         let header = self.spiff()?;
         if self.spiff_segments().end == self.spiff_entry_indices().end {
@@ -154,10 +149,10 @@ impl Metadata {
         }
     }
 
-    /// The segments before the first scan of a file in memory, with its indirect data.
+    /// Reads the segments before the first scan of a file in memory, and its SPIFF indirect data.
     ///
     /// # Errors
-    /// It does not start as a stream does, or its metadata passes the default limit.
+    /// The file does not start with SOI, or its metadata exceeds the default limit.
     pub fn read(file: &[u8]) -> Result<Self> {
         let mut metadata = Self::default();
         metadata.read_within(file, Limits::default()).map(|_| metadata)
@@ -170,15 +165,15 @@ impl Metadata {
             [first, second, ..] => return Err(Cause::NotJpeg { start: [first, second] }.into()),
             _ => return Err(Cause::Empty.into()),
         }
-        let (mut directory_end, mut is_bare) = (0, false);
+        let (mut directory_end, mut is_markerless) = (0, false);
         for mark in marks(file).take_while(|mark| mark.code != marker::SOS) {
             if marker::is_metadata(mark.code) {
                 self.add_read_segment(mark.code, mark.payload, limits)?;
             }
-            is_bare =
+            is_markerless =
                 self.leading_spiff().is_some_and(|header| !matches!(header.compression, 5 | 6));
-            // The last entry claims two bytes more, which bare data need not have.
-            if is_bare && file[mark.end..].starts_with(&LAST_ENTRY) {
+            // The end entry's length includes an SOI, which markerless data does not have.
+            if is_markerless && file[mark.end..].starts_with(&LAST_ENTRY) {
                 self.add_read_segment(MARKER, &LAST_ENTRY[4..], limits)?;
                 directory_end = mark.end + 8;
                 break;
@@ -188,7 +183,7 @@ impl Metadata {
             }
         }
         self.expect_indirect(directory_end as u64)?;
-        if !is_bare && self.indirect.is_used() {
+        if !is_markerless && self.indirect.is_used() {
             self.indirect.restart(marks(file).last().map_or(0, |mark| mark.end as u64));
         }
         self.indirect.absorb(0, file, limits);
@@ -196,15 +191,14 @@ impl Metadata {
         Ok(directory_end)
     }
 
-    /// The bytes of this metadata's file from `start` up to its indirect data.
+    /// Returns the bytes of `file` from `start` up to its indirect data.
     pub(crate) fn markerless_data<'a>(&self, file: &'a [u8], start: usize) -> &'a [u8] {
-        let targets =
-            self.spiff_entries().flat_map(SpiffEntry::targets).map(|target| target as usize);
-        file.get(start..targets.filter(|&target| target >= start).fold(file.len(), usize::min))
-            .unwrap_or_default()
+        let targets = self.spiff_entries().flat_map(SpiffEntry::targets).map(|at| at as usize);
+        let end = targets.filter(|&target| target >= start).fold(file.len(), usize::min);
+        file.get(start..end).unwrap_or_default()
     }
 
-    /// Waits for the indirect data of a directory that ends at this offset.
+    /// Starts collecting the indirect data of a directory that ends at offset `floor`.
     pub(crate) fn expect_indirect(&mut self, floor: u64) -> Result<()> {
         let (mut indirect, mut budget) = (std::mem::take(&mut self.indirect), self.budget.clone());
         let targets = self.spiff_entries().flat_map(SpiffEntry::targets);
@@ -213,26 +207,23 @@ impl Metadata {
         result
     }
 
-    /// What each entry of the SPIFF directory holds, or what is wrong with it.
+    /// Parses each entry of the SPIFF directory. A malformed entry yields an error.
     ///
-    /// Indirect data follows the picture. A decoder has all of it after [`finish`](crate::Decoder::finish),
-    /// and with the header if its source can seek.
+    /// Indirect data follows the image. A decoder has all of it after [`finish`](crate::Decoder::finish),
+    /// or as soon as it has read the header if its source can seek.
     pub fn spiff_items(&self) -> impl Iterator<Item = Result<SpiffItem<'_>>> {
         let components = self.spiff().map_or(0, |header| header.components);
         self.spiff_entries().map(move |entry| SpiffItem::read(entry, components, &self.indirect))
     }
 
-    /// One of those items, without the work of reading the others.
+    /// Parses only the entry with this index.
     #[must_use]
     pub fn spiff_item_at(&self, index: usize) -> Option<Result<SpiffItem<'_>>> {
-        Some(SpiffItem::read(
-            self.spiff_entries().nth(index)?,
-            self.spiff()?.components,
-            &self.indirect,
-        ))
+        let entry = self.spiff_entries().nth(index)?;
+        Some(SpiffItem::read(entry, self.spiff()?.components, &self.indirect))
     }
 
-    /// The first entry with this tag, if it is sound.
+    /// Parses the first entry with this tag, if it is valid.
     pub(crate) fn spiff_item(&self, tag: u32) -> Option<SpiffItem<'_>> {
         let entry = self.spiff_entries().find(|entry| entry.tag == tag)?;
         SpiffItem::read(entry, 0, &self.indirect).ok()
@@ -240,7 +231,7 @@ impl Metadata {
 
     /// Adds an entry to the SPIFF directory, in place of an earlier one if there may be only one.
     ///
-    /// What does not fit an entry becomes indirect data. It also fails for a value that T.84 forbids.
+    /// Data too long for an entry is stored indirectly. Also fails for a value that T.84 forbids.
     pub fn add_spiff_item(&mut self, item: SpiffItem) -> Result<()> {
         if let SpiffItem::Other(entry) = item {
             return self.add_spiff_entry(entry);
@@ -254,9 +245,8 @@ impl Metadata {
             fields[link..link + 4].copy_from_slice(&field);
         }
         let mut data = Vec::new();
-        [&fields, body[0], body[1]]
-            .iter()
-            .try_for_each(|part| self.budget.extend(&mut data, part))?;
+        let parts = [&fields, body[0], body[1]];
+        parts.iter().try_for_each(|part| self.budget.extend(&mut data, part))?;
         if tag::is_single(tag) {
             self.remove_spiff_entries(tag);
         }
@@ -266,12 +256,12 @@ impl Metadata {
     /// Removes the entries of the SPIFF directory that have this tag.
     pub fn remove_spiff_entries(&mut self, tag: u32) {
         let entries = self.spiff_entry_indices();
-        self.retain(|index, own| {
-            !(entries.contains(&index) && own.payload.starts_with(&tag.to_be_bytes()))
+        self.retain(|index, segment| {
+            !(entries.contains(&index) && segment.payload.starts_with(&tag.to_be_bytes()))
         });
     }
 
-    /// The numbers that identify the picture to a registration authority, if it names one.
+    /// Returns the image's license plate (T.86 4.6), if it names a registration authority.
     #[must_use]
     pub fn license_plate(&self) -> Option<LicensePlate> {
         let copyright_id = match self.spiff_item(tag::PROTECTION) {
@@ -282,16 +272,12 @@ impl Metadata {
         self.spiff_entries().filter(|entry| entry.tag == tag::CONTACT).find_map(|entry| {
             let [c0, c1, a0, a1, id @ ..] = *entry.data.first_chunk::<8>()?;
             let [country, authority] = [[c0, c1], [a0, a1]].map(u16::from_be_bytes);
-            (authority != 0).then(|| LicensePlate {
-                copyright_id,
-                country,
-                authority,
-                id: u32::from_be_bytes(id),
-            })
+            let id = u32::from_be_bytes(id);
+            (authority != 0).then_some(LicensePlate { copyright_id, country, authority, id })
         })
     }
 
-    /// The orientation entry, by Exif's numbers.
+    /// Returns the orientation entry as an Exif value.
     pub(crate) fn spiff_orientation(&self) -> Option<u8> {
         let SpiffItem::Orientation { quarter_turns, flip } = self.spiff_item(tag::ORIENTATION)?
         else {
@@ -300,24 +286,22 @@ impl Metadata {
         Some(ORIENTATIONS.get(usize::from(quarter_turns))?[usize::from(flip)])
     }
 
-    /// Upright is the default, and needs no entry.
+    /// Replaces the orientation entry. Upright is the default, and needs none.
     pub(crate) fn set_spiff_orientation(&mut self, orientation: u8) -> Result<()> {
         self.remove_spiff_entries(tag::ORIENTATION);
-        let mut found = (0..).zip(ORIENTATIONS).filter(|(_, own)| own.contains(&orientation));
+        let mut found = (0..).zip(ORIENTATIONS).filter(|(_, pair)| pair.contains(&orientation));
         found.next().filter(|_| orientation != 1).map_or(Ok(()), |(quarter_turns, [plain, _])| {
-            self.add_spiff_item(SpiffItem::Orientation {
-                quarter_turns,
-                flip: orientation != plain,
-            })
+            let flip = orientation != plain;
+            self.add_spiff_item(SpiffItem::Orientation { quarter_turns, flip })
         })
     }
 
-    /// What is wrong with the first entry that is unsound.
+    /// Returns the error of the first malformed entry.
     pub(crate) fn spiff_entry_fault(&self) -> Option<Error> {
         self.spiff_items().find_map(Result::err)
     }
 
-    /// Where an index has the restart marker with this number of the first scan, counted from 0.
+    /// Looks up restart marker `number` (from 0) of the first scan in a SPIFF or NITF index.
     pub(crate) fn restart_offset(&self, number: usize) -> Option<u64> {
         match self.spiff_item(tag::SCAN_INDEX) {
             Some(SpiffItem::ScanIndex(index)) => {

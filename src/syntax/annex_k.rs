@@ -74,31 +74,28 @@ pub const AC: [HuffmanSpec; 2] = [
     ),
 ];
 
-/// The Huffman table for luminance in slot 0, and for chrominance in slot 1.
+/// Returns the luminance Huffman table for slot 0, and the chrominance table for slot 1.
 #[must_use]
 pub fn huffman(class: TableClass, slot: u8) -> Option<&'static HuffmanSpec> {
     static TABLES: [[HuffmanSpec; 2]; 2] = [DC, AC];
     TABLES[class as usize].get(usize::from(slot))
 }
 
-/// The quantization table for luminance or for chrominance.
+/// Returns the luminance or chrominance quantization table, in zigzag order.
 pub fn quant(chrominance: bool) -> QuantTable {
     to_zigzag(&QUANT[usize::from(chrominance)]).map(u16::from)
 }
 
-/// The percentage by which a quality from 1 to 100 scales the tables, on libjpeg's scale.
+/// Converts a quality from 1 to 100 to the percentage that scales the tables, as libjpeg does.
 #[must_use]
 pub fn quality_percent(quality: u8) -> u32 {
     let quality = u32::from(quality.clamp(1, 100));
     if quality < 50 { 5000 / quality } else { 200 - 2 * quality }
 }
 
-/// Scales a table, keeping each step from 1 to `max`.
+/// Scales a quantization table by `percent`, clamping each value to `1..=max`.
 #[must_use]
 pub fn scale_quant(table: &QuantTable, percent: u32, max: u16) -> QuantTable {
-    table.map(|step| {
-        u16::try_from((u64::from(step) * u64::from(percent) + 50) / 100)
-            .unwrap_or(max)
-            .clamp(1, max)
-    })
+    let scaled = table.map(|value| (u64::from(value) * u64::from(percent) + 50) / 100);
+    scaled.map(|value| u16::try_from(value).unwrap_or(max).clamp(1, max))
 }

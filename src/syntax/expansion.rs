@@ -21,7 +21,7 @@ impl Expansion {
         ]))
     }
 
-    /// Writes the segment, unless it would ask for nothing.
+    /// Writes the segment, unless neither axis is expanded.
     pub fn write(self, output: &mut Output) -> Result<()> {
         match self.0.map(u8::from) {
             [0, 0] => Ok(()),

@@ -18,13 +18,13 @@ impl<'a> Fields<'a> {
         Self { rest: payload, length: payload.len() + 2, segment, clause }
     }
 
-    /// The same, for a payload that so many bytes of its segment precede.
+    /// Adds `count` bytes that precede the payload to the segment length that errors report.
     #[must_use]
     pub fn after(self, count: usize) -> Self {
         Self { length: self.length + count, ..self }
     }
 
-    /// What has not been read.
+    /// Returns the unread bytes.
     pub fn rest(&self) -> &'a [u8] {
         self.rest
     }
@@ -37,7 +37,7 @@ impl<'a> Fields<'a> {
         Ok(self.bytes(1)?[0])
     }
 
-    /// The high and the low half of a byte.
+    /// Reads a byte as its high and low four bits.
     pub fn nibbles(&mut self) -> Result<(u8, u8)> {
         self.byte().map(|byte| (byte >> 4, byte & 15))
     }
@@ -46,23 +46,20 @@ impl<'a> Fields<'a> {
         Ok(u16::from_be_bytes([self.byte()?, self.byte()?]))
     }
 
-    /// A big-endian number of `count` bytes, at most four.
+    /// Reads a big-endian number of `count` bytes, at most four.
     pub fn number(&mut self, count: usize) -> Result<u32> {
         Ok(self.bytes(count)?.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)))
     }
 
-    /// Passes a value that lies in `range`.
+    /// Returns `value` if it is in `range`, and otherwise an error that names `parameter`.
     pub fn within<T: Copy + Into<u32>>(
         &self,
         parameter: Parameter,
         value: T,
         range: RangeInclusive<u32>,
     ) -> Result<T> {
-        if range.contains(&value.into()) {
-            Ok(value)
-        } else {
-            Err(self.forbidden(parameter, value))
-        }
+        let is_valid = range.contains(&value.into());
+        if is_valid { Ok(value) } else { Err(self.forbidden(parameter, value)) }
     }
 
     /// Checks that nothing is left.
@@ -76,7 +73,7 @@ impl<'a> Fields<'a> {
     }
 
     pub fn wrong_length(&self) -> Error {
-        Cause::SegmentLength { segment: self.segment, length: self.length, clause: self.clause }
-            .into()
+        let Self { segment, length, clause, .. } = *self;
+        Cause::SegmentLength { segment, length, clause }.into()
     }
 }

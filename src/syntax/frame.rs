@@ -10,7 +10,7 @@ use crate::features::Feature;
 use crate::image::Sampling;
 use crate::io::Output;
 
-/// How a frame's samples are modelled.
+/// The coding mode of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mode {
@@ -19,17 +19,17 @@ pub enum Mode {
     Sequential,
     /// DCT, refined over several scans (T.81 Annex G).
     Progressive,
-    /// Prediction from neighbours (T.81 Annex H).
+    /// Lossless predictive coding (T.81 Annex H).
     Lossless,
     /// JPEG-LS, lossless or near-lossless (T.87).
     JpegLs,
-    /// Packed samples. Only a SPIFF file holds it and those below (T.84 F.2.1).
+    /// Packed, uncompressed samples. This and the following modes occur only in SPIFF (T.84 F.2.1).
     Uncompressed,
-    /// Modified Huffman coding of a bi-level picture (T.4 4.1).
+    /// Modified Huffman coding of a bi-level image (T.4 4.1).
     Mh,
-    /// Modified READ (T.4 4.2).
+    /// Modified READ fax coding (T.4 4.2).
     Mr,
-    /// Modified modified READ (T.6).
+    /// Modified modified READ fax coding (T.6).
     Mmr,
     /// JBIG, in the profile of T.85.
     Jbig,
@@ -42,19 +42,20 @@ impl Mode {
         matches!(self, Self::Sequential | Self::Progressive)
     }
 
-    /// Whether the mode is only for pictures of one component and one bit.
+    /// Whether the mode is only for images of one component and one bit.
     #[must_use]
     pub fn is_bi_level(self) -> bool {
         matches!(self, Self::Mh | Self::Mr | Self::Mmr | Self::Jbig)
     }
 
-    /// Whether its data has no marker segments, so that a SPIFF header must describe it.
+    /// Whether this is a SPIFF coding whose data has no JPEG markers: uncompressed, MH, MR, MMR or JBIG.
+    /// Such data has no frame header, so only the SPIFF header describes it.
     #[must_use]
     pub fn is_bare(self) -> bool {
         self == Self::Uncompressed || self.is_bi_level()
     }
 
-    /// The entropy coding of a mode that is bare.
+    /// Returns the entropy coding that a markerless mode implies.
     pub(crate) fn own_entropy(self) -> Option<Entropy> {
         match self {
             Self::Uncompressed => Some(Entropy::None),
@@ -64,7 +65,7 @@ impl Mode {
     }
 }
 
-/// How a frame's symbols become bits.
+/// The entropy coding of a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Entropy {
@@ -90,7 +91,7 @@ impl Entropy {
 /// One component of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Component {
-    /// The label by which scans name it.
+    /// The identifier by which scans refer to the component.
     pub id: u8,
     /// Its sampling factors.
     pub sampling: Sampling,
@@ -103,9 +104,9 @@ pub struct Component {
 pub struct Frame {
     pub mode: Mode,
     pub entropy: Entropy,
-    /// Marked SOF0.
+    /// Whether the marker is SOF0.
     pub baseline: bool,
-    /// Codes differences from an earlier frame (Annex J).
+    /// Whether the frame codes differences from an earlier frame (Annex J).
     pub differential: bool,
     pub precision: u8,
     pub width: u32,
@@ -115,23 +116,22 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// Parses the segment of a SOF or DHP marker. It refuses only what no decoder could follow.
+    /// Parses the segment of a SOF or DHP marker. It rejects only what cannot be decoded.
     pub fn read(code: u8, payload: &[u8]) -> Result<Self> {
         Self::read_sized(code, payload, [0; 2])
     }
 
-    /// Likewise, with a width and a height that stand in for the segment's, unless they are zero.
+    /// Parses like [`Self::read`], but a nonzero `width` or `height` overrides the segment's.
     pub fn read_sized(code: u8, payload: &[u8], [width, height]: [u32; 2]) -> Result<Self> {
-        let or = |given: u32, own: u16| if given == 0 { own.into() } else { given };
-        let (mode, entropy) = match (code, code & 8 != 0) {
+        let or = |given: u32, stored: u16| if given == 0 { stored.into() } else { given };
+        let entropy = if code & 8 == 0 { Entropy::Huffman } else { Entropy::Arithmetic };
+        let (mode, entropy) = match (code, code & 3) {
             (marker::SOF55, _) => (Mode::JpegLs, Entropy::Golomb),
             // DHP names no process, and allows the precisions of all.
             (marker::DHP, _) => (Mode::Lossless, Entropy::Huffman),
-            (_, arithmetic) => (
-                [Mode::Sequential, Mode::Sequential, Mode::Progressive, Mode::Lossless]
-                    [usize::from(code & 3)],
-                if arithmetic { Entropy::Arithmetic } else { Entropy::Huffman },
-            ),
+            (_, 0 | 1) => (Mode::Sequential, entropy),
+            (_, 2) => (Mode::Progressive, entropy),
+            _ => (Mode::Lossless, entropy),
         };
         let mut fields = Fields::new(payload, marker::name(code), "T.81 B.2.2");
         let mut frame = Self {
@@ -148,15 +148,12 @@ impl Frame {
             return Err(fields.forbidden(Parameter::SamplePrecision, frame.precision));
         }
         // JPEG-LS may give the width in a later segment (T.87 C.2.4.1.4).
-        fields.within(
-            Parameter::FrameWidth,
-            frame.width,
-            u32::from(mode != Mode::JpegLs)..=u32::MAX,
-        )?;
+        let min_width = u32::from(mode != Mode::JpegLs);
+        fields.within(Parameter::FrameWidth, frame.width, min_width..=u32::MAX)?;
         let count = fields.byte()?;
         for _ in 0..fields.within(Parameter::FrameComponents, count, 1..=255)? {
-            let (id, (horizontal, vertical), quant_table) =
-                (fields.byte()?, fields.nibbles()?, fields.byte()?);
+            let (id, (horizontal, vertical)) = (fields.byte()?, fields.nibbles()?);
+            let quant_table = fields.byte()?;
             let sampling = Sampling::new(
                 fields.within(Parameter::HorizontalSampling, horizontal, 1..=4)?,
                 fields.within(Parameter::VerticalSampling, vertical, 1..=4)?,
@@ -168,7 +165,7 @@ impl Frame {
 
     /// Writes the header under `code`, with a height of zero if a DNL segment is to give it.
     ///
-    /// The sides of an oversize JPEG-LS frame follow in an LSE segment (T.87 C.2.4.1.4).
+    /// The dimensions of an oversize JPEG-LS frame follow in an LSE segment (T.87 C.2.4.1.4).
     pub fn write(&self, code: u8, height_follows: bool, output: &mut Output) -> Result<()> {
         let (width, height) = (self.width, if height_follows { 0 } else { self.height });
         let is_oversize = self.mode == Mode::JpegLs && width.max(height) > u16::MAX.into();
@@ -187,7 +184,7 @@ impl Frame {
         if is_oversize { output.segment(marker::LSE, &oversize) } else { Ok(()) }
     }
 
-    /// The SOF marker that announces this frame.
+    /// Returns the SOF marker for this frame.
     #[must_use]
     pub fn marker(&self) -> u8 {
         let mode = match self.mode {
@@ -202,33 +199,30 @@ impl Frame {
             | mode
     }
 
-    /// Whether the mode has this precision (Table B.2).
+    /// Whether the mode allows the frame's precision (Table B.2).
     #[must_use]
     pub fn allows_precision(&self) -> bool {
-        if self.mode.is_dct() {
-            matches!(self.precision, 8 | 12)
-        } else if self.mode.is_bi_level() {
-            self.precision == 1
-        } else if self.mode.is_bare() {
-            (1..=16).contains(&self.precision)
-        } else {
-            (2..=16).contains(&self.precision)
+        match self.mode {
+            Mode::Sequential | Mode::Progressive => matches!(self.precision, 8 | 12),
+            Mode::Lossless | Mode::JpegLs => matches!(self.precision, 2..=16),
+            Mode::Uncompressed => matches!(self.precision, 1..=16),
+            Mode::Mh | Mode::Mr | Mode::Mmr | Mode::Jbig => self.precision == 1,
         }
     }
 
-    /// The greatest width, height or restart interval that the mode's segments can hold.
+    /// Returns the greatest width, height or restart interval that the mode's segments can hold.
     #[must_use]
     pub fn max_side(&self) -> u32 {
         if self.mode == Mode::JpegLs || self.mode.is_bare() { u32::MAX } else { u16::MAX.into() }
     }
 
-    /// Samples along a side of a data unit: 8 for a block, or 1.
+    /// Returns the side of a data unit in samples: 8 for a DCT block, otherwise 1.
     #[must_use]
     pub fn unit_size(&self) -> usize {
         if self.mode.is_dct() { 8 } else { 1 }
     }
 
-    /// Bytes that store a sample. Differences are signed, and always take two.
+    /// Returns the bytes per stored sample. Differences are signed, and always take two.
     #[must_use]
     pub fn sample_bytes(&self) -> usize {
         if self.differential { 2 } else { crate::image::sample_bytes(self.precision) }
@@ -239,65 +233,59 @@ impl Frame {
         self.components.iter().fold(Sampling::ONE, |max, component| max.max(component.sampling))
     }
 
-    /// Whether two frames have as many components, each with the same share of the pixels.
+    /// Whether two frames have the same number of components, with equivalent sampling factors.
     #[must_use]
     pub fn is_sampled_like(&self, other: &Self) -> bool {
-        let alike = |(own, other): (&Component, &Component)| own.sampling == other.sampling;
+        let alike = |(a, b): (&Component, &Component)| a.sampling == b.sampling;
         self.components.len() == other.components.len()
             && (self.components.len() == 1
                 || self.components.iter().zip(&other.components).all(alike))
     }
 
-    /// The width and height of a component, in samples.
+    /// Returns the width and height of a component in samples.
     #[must_use]
     pub fn component_size(&self, index: usize) -> (usize, usize) {
-        let (own, max) = (self.components[index].sampling, self.max_sampling());
-        (
-            (self.width as usize * own.horizontal()).div_ceil(max.horizontal()),
-            (self.height as usize * own.vertical()).div_ceil(max.vertical()),
-        )
+        self.samples(index, [self.width, self.height]).into()
     }
 
-    /// Samples in all components.
     pub(crate) fn total_samples(&self) -> u64 {
         let sizes = (0..self.components.len()).map(|index| self.component_size(index));
         sizes.map(|(width, height)| width as u64 * height as u64).sum()
     }
 
-    /// The width and height of a component, in the data units that hold real samples.
+    /// Returns the width and height of a component in data units, without MCU padding.
     #[must_use]
     pub fn component_units(&self, index: usize) -> (usize, usize) {
         let (width, height) = self.component_size(index);
         (width.div_ceil(self.unit_size()), height.div_ceil(self.unit_size()))
     }
 
-    /// The rows of a component's data units that lie in these MCU rows and hold real samples.
+    /// Returns the rows of a component's data units in `mcu_rows`, without MCU padding.
     #[must_use]
     pub fn unit_rows(&self, index: usize, mcu_rows: Range<usize>) -> Range<usize> {
-        let tall = self.components[index].sampling.vertical();
-        mcu_rows.start * tall..self.component_units(index).1.min(mcu_rows.end * tall)
+        let factor = self.components[index].sampling.vertical();
+        mcu_rows.start * factor..self.component_units(index).1.min(mcu_rows.end * factor)
     }
 
-    /// The same frame, with its width and its height halved so many times and rounded up.
+    /// Returns this frame with its width halved `across` times and its height `down` times, rounded up.
     #[must_use]
     pub fn halved(&self, [across, down]: [u8; 2]) -> Self {
         let (width, height) = (self.width.div_ceil(1 << across), self.height.div_ceil(1 << down));
         Self { width, height, ..self.clone() }
     }
 
-    /// MCUs across an interleaved scan.
+    /// Returns the number of MCUs in one row of an interleaved scan.
     #[must_use]
     pub fn mcu_columns(&self) -> usize {
         (self.width as usize).div_ceil(self.max_sampling().horizontal() * self.unit_size())
     }
 
-    /// Rows of the picture in an MCU row: what one row of interleaved MCUs covers.
+    /// Returns the height of an interleaved MCU row in pixels.
     #[must_use]
     pub fn mcu_height(&self) -> usize {
         self.max_sampling().vertical() * self.unit_size()
     }
 
-    /// MCU rows down the picture.
     #[must_use]
     pub fn mcu_rows(&self) -> usize {
         (self.height as usize).div_ceil(self.mcu_height())
@@ -316,11 +304,11 @@ impl Frame {
         if self.entropy == Entropy::Arithmetic { Feature::ARITHMETIC.require() } else { Ok(()) }
     }
 
-    /// The rows of a component that belong to `rows` of the picture. One that spans two ranges belongs to the first.
+    /// Maps image `rows` to a component's rows. A row that spans two ranges belongs to the first.
     #[must_use]
     pub fn component_rows(&self, index: usize, rows: Range<usize>) -> Range<usize> {
-        let (factor, max) =
-            (self.components[index].sampling.vertical(), self.max_sampling().vertical());
+        let factor = self.components[index].sampling.vertical();
+        let max = self.max_sampling().vertical();
         (rows.start * factor).div_ceil(max)..(rows.end * factor).div_ceil(max)
     }
 }

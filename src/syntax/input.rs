@@ -1,27 +1,27 @@
-//! The bytes that a caller lends to one step of a decoder.
+//! The input bytes for one step of a decoder.
 
-/// What follows the bytes of an [`Input`].
+/// Whether more bytes follow those of an [`Input`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Supply {
-    /// More can be had at once, so the decoder may ask for a worthwhile amount before it works.
+    /// More are available at once, so the decoder may wait for a larger batch before it works.
     Flowing,
-    /// No more can be had for now, so the decoder makes the most of what it has.
+    /// None are available yet, so the decoder should decode all that it can.
     Stalled,
-    /// Nothing follows.
+    /// The stream has ended.
     Ended,
 }
 
-/// Unread bytes of a stream. A step takes from the front what it uses, and never needs it again.
+/// Unread bytes of a stream. A step consumes bytes from the front, and never needs them again.
 #[derive(Clone, Debug)]
 pub struct Input<'a> {
     pub bytes: &'a [u8],
     pub supply: Supply,
-    /// Where the first of `bytes` lies in the stream.
+    /// The stream offset of `bytes[0]`.
     pub offset: u64,
 }
 
 impl<'a> Input<'a> {
-    /// A whole stream.
+    /// Wraps a complete stream.
     #[must_use]
     pub fn whole(bytes: &'a [u8]) -> Self {
         Self { bytes, supply: Supply::Ended, offset: 0 }

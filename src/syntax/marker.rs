@@ -47,7 +47,7 @@ pub fn is_metadata(marker: u8) -> bool {
     matches!(marker, APP0..=APP15 | COM)
 }
 
-/// The marker's symbol, without the number that some carry.
+/// Returns the marker's symbol without its number, such as `SOF` for SOF2.
 #[must_use]
 pub fn name(marker: u8) -> &'static str {
     match marker {

@@ -1,11 +1,11 @@
-//! Where the markers of a stream in memory lie, for whatever indexes them.
+//! Iterators over the markers and scans of a stream in memory.
 
 use super::{Input, MarkerSearch, marker};
 
 /// A marker and its segment.
 #[derive(Clone, Copy, Debug)]
 pub struct Mark<'a> {
-    /// Where its FF lies, and the first byte after its segment.
+    /// The offsets of the marker's FF, and of the first byte after its segment.
     pub offset: usize,
     pub end: usize,
     pub code: u8,
@@ -40,7 +40,7 @@ impl<'a> Markers<'a> {
         Self { continuation, ..self }
     }
 
-    /// The bytes after the last segment that was returned.
+    /// Returns the bytes after the last segment that was yielded.
     pub fn rest(&self) -> &'a [u8] {
         self.input.bytes
     }
@@ -57,7 +57,7 @@ impl<'a> Markers<'a> {
             self.refill();
             match (search.next(&mut self.input)?, self.search) {
                 ((_, 1..), Search::Stop) => return None,
-                // In JPEG-LS a low code is data.
+                // In JPEG-LS, FF followed by a low code is entropy-coded data.
                 ((..marker::SOF0, _), Search::SkipData) => {}
                 ((code, _), _) => break code,
             }
@@ -75,9 +75,8 @@ impl<'a> Markers<'a> {
     /// Counts the scans up to the end of the current frame.
     pub fn count_scans_in_frame(self) -> u64 {
         let codes = self.map(|mark| mark.code);
-        let in_frame = codes.take_while(|&code| {
-            matches!(code, marker::RST0..=marker::RST7) || is_within_frame(code)
-        });
+        let is_restart = |code| matches!(code, marker::RST0..=marker::RST7);
+        let in_frame = codes.take_while(|&code| is_restart(code) || is_within_frame(code));
         in_frame.filter(|&code| code == marker::SOS).count() as u64
     }
 }
@@ -94,23 +93,23 @@ impl<'a> Iterator for Markers<'a> {
     }
 }
 
-/// The markers of a whole stream, up to EOI.
+/// Iterates over the markers of a whole stream, up to EOI.
 pub fn marks(stream: &[u8]) -> Markers<'_> {
     Markers::new(stream, Search::SkipData)
 }
 
-/// Where one scan lies.
+/// The offsets of one scan.
 #[derive(Clone, Copy, Debug)]
 pub struct ScanSpan<'a> {
     stream: &'a [u8],
     pub header: Mark<'a>,
-    /// The first marker after its data.
+    /// The offset of the first marker after its data.
     pub end: usize,
     pub restart_count: usize,
 }
 
 impl<'a> ScanSpan<'a> {
-    /// Where its restart markers lie.
+    /// Iterates over the offsets of the scan's restart markers.
     pub fn restarts(self) -> impl Iterator<Item = usize> + Clone + use<'a> {
         let after_header = marks(&self.stream[self.header.end..]).take(self.restart_count);
         after_header.map(move |mark| self.header.end + mark.offset)

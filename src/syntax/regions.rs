@@ -4,7 +4,7 @@ use super::Frame;
 use crate::image::Region;
 
 impl Frame {
-    /// The pixels along each side of an interleaved MCU.
+    /// Returns the width and height of an interleaved MCU in pixels.
     #[must_use]
     pub fn mcu_size(&self) -> [u32; 2] {
         let max = self.max_sampling();
@@ -12,38 +12,38 @@ impl Frame {
             .map(|units| u32::try_from(units * self.unit_size()).unwrap_or(1))
     }
 
-    /// The samples of a component that so many pixels across and down have, rounded up.
+    /// Converts a size in pixels to samples of component `index`, rounding up.
     #[must_use]
     pub fn samples(&self, index: usize, [across, down]: [u32; 2]) -> [usize; 2] {
-        let (own, max) = (self.components[index].sampling, self.max_sampling());
+        let (sampling, max) = (self.components[index].sampling, self.max_sampling());
         [
-            (across as usize * own.horizontal()).div_ceil(max.horizontal()),
-            (down as usize * own.vertical()).div_ceil(max.vertical()),
+            (across as usize * sampling.horizontal()).div_ceil(max.horizontal()),
+            (down as usize * sampling.vertical()).div_ceil(max.vertical()),
         ]
     }
 
-    /// All the pixels.
+    /// Returns the region that covers the whole frame.
     #[must_use]
     pub fn area(&self) -> Region {
         Region { x: 0, y: 0, width: self.width, height: self.height }
     }
 
-    /// The part of a region that lies within the frame.
+    /// Clips a region to the frame.
     #[must_use]
     pub fn clip(&self, region: Region) -> Region {
         let width = region.width.min(self.width.saturating_sub(region.x));
         Region { width, height: region.height.min(self.height.saturating_sub(region.y)), ..region }
     }
 
-    /// The pixels of the MCUs that a region touches.
+    /// Grows a region to MCU boundaries, within the frame.
     #[must_use]
     pub fn whole_mcus(&self, region: Region) -> Region {
         let (region, [across, down]) = (self.clip(region), self.mcu_size());
         let grow = |start: u32, len: u32, mcu: u32| {
             (start - start % mcu, (start % mcu + len).div_ceil(mcu).saturating_mul(mcu))
         };
-        let ((x, width), (y, height)) =
-            (grow(region.x, region.width, across), grow(region.y, region.height, down));
+        let (x, width) = grow(region.x, region.width, across);
+        let (y, height) = grow(region.y, region.height, down);
         self.clip(Region { x, y, width, height })
     }
 }

@@ -19,13 +19,13 @@ pub const MAX_MCU_UNITS: usize = 20;
 pub struct ScanComponent {
     /// Its position in the frame header.
     pub index: usize,
-    /// Td.
+    /// Td: the slot of its DC or lossless entropy table.
     pub dc_table: u8,
-    /// Ta.
+    /// Ta: the slot of its AC entropy table.
     pub ac_table: u8,
 }
 
-/// A scan header. The lossless modes give the last four fields other meanings.
+/// A scan header. The lossless modes give Ss, Se, Ah and Al other meanings.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Scan {
     pub components: ArrayVec<ScanComponent, 4>,
@@ -46,15 +46,15 @@ pub struct Scan {
 pub struct ScanGrid {
     pub columns: usize,
     pub rows: usize,
-    /// Rows of MCUs in one MCU row of the frame: more than one if a tall component is alone in the scan.
+    /// The scan's MCU rows per MCU row of the frame: V for a non-interleaved scan, otherwise 1.
     pub rows_per_mcu_row: usize,
 }
 
 impl Scan {
-    /// Parses a scan header of `frame`. Each mode checks the last four fields itself.
+    /// Parses a scan header of `frame`. Each mode checks Ss, Se, Ah and Al itself.
     pub fn read(payload: &[u8], frame: &Frame) -> Result<Self> {
         let mut fields = Fields::new(payload, "SOS", "T.81 B.2.3");
-        let mut scan = Self::default();
+        let mut components = ArrayVec::<ScanComponent, 4>::new();
         let count = fields.byte()?;
         if fields.rest().len() != usize::from(count) * 2 + 3 {
             return Err(fields.wrong_length());
@@ -62,20 +62,18 @@ impl Scan {
         for _ in 0..fields.within(Parameter::ScanComponents, count, 1..=4)? {
             let (id, (dc_table, ac_table)) = (fields.byte()?, fields.nibbles()?);
             // Some files give two components one label, so each is matched once, in order.
+            let is_free = |index| components.iter().all(|c| c.index != index);
             let index = (0..frame.components.len())
-                .find(|&index| {
-                    frame.components[index].id == id
-                        && scan.components.iter().all(|c| c.index != index)
-                })
+                .find(|&index| frame.components[index].id == id && is_free(index))
                 .ok_or_else(|| fields.forbidden(Parameter::ComponentSelector, id))?;
-            scan.components.push(ScanComponent { index, dc_table, ac_table });
+            components.push(ScanComponent { index, dc_table, ac_table });
         }
-        (scan.start, scan.end) = (fields.byte()?, fields.byte()?);
-        (scan.high_bit, scan.low_bit) = fields.nibbles()?;
-        Ok(scan)
+        let (start, end) = (fields.byte()?, fields.byte()?);
+        let (high_bit, low_bit) = fields.nibbles()?;
+        Ok(Self { components, start, end, high_bit, low_bit, region: None })
     }
 
-    /// Checks that an encoder's scan can be written, or even measured, for this frame.
+    /// Checks that a scan's components exist in `frame`, in order. Other methods index by them.
     pub(crate) fn check_components(&self, frame: &Frame) -> Result<()> {
         let exist = self.components.last().is_some_and(|last| last.index < frame.components.len());
         if exist && self.components.is_sorted_by(|a, b| a.index < b.index) {
@@ -89,25 +87,20 @@ impl Scan {
         self.region.map_or(Ok(()), |region| write_scan_region(region, output))?;
         let mut list = ArrayVec::<u8, 9>::new();
         list.push(u8::try_from(self.components.len()).unwrap_or(u8::MAX));
-        for component in &self.components {
-            list.extend([
-                frame.components[component.index].id,
-                component.dc_table << 4 | component.ac_table,
-            ]);
+        for &ScanComponent { index, dc_table, ac_table } in &self.components {
+            list.extend([frame.components[index].id, dc_table << 4 | ac_table]);
         }
-        output.segment(
-            marker::SOS,
-            &[&list, &[self.start, self.end, self.high_bit << 4 | self.low_bit]],
-        )
+        let bits = self.high_bit << 4 | self.low_bit;
+        output.segment(marker::SOS, &[&list, &[self.start, self.end, bits]])
     }
 
-    /// The data units that a component of the frame has in each MCU of this scan.
+    /// Returns the data units across and down that component `index` has in each MCU of this scan.
     #[must_use]
     pub fn mcu_shape(&self, frame: &Frame, index: usize) -> Sampling {
         if self.components.len() == 1 { Sampling::ONE } else { frame.components[index].sampling }
     }
 
-    /// Data units in each MCU.
+    /// Returns the number of data units in each MCU.
     #[must_use]
     pub fn mcu_units(&self, frame: &Frame) -> usize {
         let shapes = self.components.iter().map(|component| self.mcu_shape(frame, component.index));
@@ -138,7 +131,7 @@ impl Scan {
         }
     }
 
-    /// A frame with the size of a region, which may reach to the end of the MCUs at the frame's edges.
+    /// Returns a frame with the size of `region`, which may extend into the frame's MCU padding.
     fn part_of(frame: &Frame, region: Region) -> Result<Frame> {
         let [across, down] = frame.mcu_size();
         if region.x >= frame.width
@@ -146,15 +139,13 @@ impl Scan {
             || region.x + region.width > frame.width.next_multiple_of(across)
             || region.y + region.height > frame.height.next_multiple_of(down)
         {
-            return Err(Cause::Malformed(
-                "the region of an SRS segment does not lie within the frame",
-            )
-            .into());
+            let text = "the region of an SRS segment does not lie within the frame";
+            return Err(Cause::Malformed(text).into());
         }
         Ok(Frame { width: region.width, height: region.height, ..frame.clone() })
     }
 
-    /// The first sample of a component of the frame that the scan covers, and how many across and down (T.84 D.2.1).
+    /// Returns the `[origin, size]` of the scan's region in samples of component `index` (T.84 D.2.1).
     #[must_use]
     pub fn extent(&self, frame: &Frame, index: usize) -> [[usize; 2]; 2] {
         let Region { x, y, width, height } = self.region.unwrap_or(frame.area());
@@ -172,14 +163,11 @@ impl Scan {
         }
     }
 
-    /// Checks the band and the bit positions of a progressive scan (G.1.1.1).
+    /// Checks the spectral band and the bit positions of a progressive scan (G.1.1.1).
     pub fn check_progressive(&self) -> Result<()> {
         let Self { start, end, high_bit: high, low_bit: low, .. } = *self;
-        let band_is_valid = if start == 0 {
-            end == 0
-        } else {
-            start <= end && end < 64 && self.components.len() == 1
-        };
+        let is_ac_band = (1..=end).contains(&start) && end < 64 && self.components.len() == 1;
+        let band_is_valid = (start, end) == (0, 0) || is_ac_band;
         if band_is_valid && low <= 13 && (high == 0 || high == low + 1) {
             Ok(())
         } else {

@@ -1,11 +1,11 @@
-//! Cutting a stream into markers and segments, from input that arrives in any pieces.
+//! Splits a stream into markers and segments, from input that arrives in chunks of any size.
 
-use super::repair::{Doubt, is_implausible, missing_table_bytes};
+use super::repair::{Repair, is_implausible, missing_table_bytes};
 use super::{Input, marker};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
 
-/// A resumable search for the next marker, which passes over fill bytes (T.81 B.1.1.2).
+/// A resumable search for the next marker, which skips fill bytes (T.81 B.1.1.2).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MarkerSearch {
     after_ff: bool,
@@ -29,7 +29,7 @@ impl MarkerSearch {
     }
 }
 
-/// What a [`SegmentReader`] has come to.
+/// The result of one step of a [`SegmentReader`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SegmentEvent {
     /// The input is used up.
@@ -45,26 +45,26 @@ enum State {
     /// The first two bytes, which must be SOI.
     Start(Option<u8>),
     Search(MarkerSearch),
-    /// A marker that was found by someone else.
+    /// A marker that was already consumed, and is yet to be reported.
     Found(u8),
     Length(u8, Option<u8>),
     Payload(u8, usize),
-    Doubt(Doubt),
+    Repair(Repair),
 }
 
-/// Reads markers and their segments. It takes no byte beyond the one that it reports.
+/// Reads markers and their segments. It consumes no byte beyond what it reports.
 #[derive(Debug)]
 pub struct SegmentReader {
     /// The entry that ends a SPIFF directory stops two bytes short of its length (T.84 F.2.2.3).
     pub ends_before_markerless_data: bool,
-    /// Mend the framing where real files have it wrong, until the next stream.
+    /// Whether to repair the framing faults of real files. `reset` clears it.
     pub repairs: bool,
-    /// What has been mended since this was last taken.
+    /// Describes a repair made since the caller last took this value.
     pub repaired: Option<&'static str>,
     /// The last marker that was reported, and whether any was SOS.
     last_marker: u8,
     has_scan: bool,
-    /// The size that a table's segment gives, while more than that is being read.
+    /// The stated size of a table segment, while a table that overruns it is being read.
     stated_size: Option<usize>,
     state: State,
     payload: Vec<u8>,
@@ -88,27 +88,27 @@ impl Default for SegmentReader {
 }
 
 impl SegmentReader {
-    /// Expects a new stream.
+    /// Prepares for a new stream, keeping the buffer.
     pub fn reset(&mut self) {
         *self = Self { payload: std::mem::take(&mut self.payload), ..Self::default() };
     }
 
-    /// Goes on from a marker that has just been taken from the input, such as the one after a scan.
+    /// Resumes at a marker that the caller has just consumed, such as the one after a scan.
     pub fn resume_at(&mut self, marker: u8) {
         self.state = State::Found(marker);
     }
 
-    /// Searches for the next marker, leaving the present segment to whoever else reads the input.
+    /// Resumes with a search for the next marker. The caller deals with the current segment.
     pub fn resume_search(&mut self) {
         self.state = State::Search(MarkerSearch::default());
     }
 
-    /// The last segment, without its marker and length.
+    /// Returns the last segment, without its marker and length.
     pub fn payload(&self) -> &[u8] {
         &self.payload
     }
 
-    /// Where the FF of the last marker lies.
+    /// Returns the offset of the last marker's FF.
     pub fn marker_offset(&self) -> u64 {
         self.marker_offset
     }
@@ -122,7 +122,7 @@ impl SegmentReader {
                     (None, byte) => State::Start(byte),
                     (Some(0xFF), Some(marker::SOI)) => State::Found(marker::SOI),
                     (Some(0xFF), Some(marker::EOI)) if self.repairs => {
-                        State::Doubt(Doubt::Seam { is_first: true, matched: 0 })
+                        State::Repair(Repair::EoiSoi { is_first: true, matched: 0 })
                     }
                     (Some(first), Some(second)) => {
                         return Err(Cause::NotJpeg { start: [first, second] }.into());
@@ -132,16 +132,16 @@ impl SegmentReader {
                     let Some((marker, stray)) = search.next(input) else {
                         return Ok(SegmentEvent::NeedInput);
                     };
-                    match self.suspect(marker, stray) {
+                    match self.filter_marker(marker, stray) {
                         Some(state) => state,
-                        None => return Ok(self.found(marker, stray, input)),
+                        None => return Ok(self.begin_segment(marker, stray, input)),
                     }
                 }
-                State::Doubt(doubt) => match self.settle(doubt, input)? {
+                State::Repair(repair) => match self.try_repair(repair, input)? {
                     Some(event) => return Ok(event),
                     None => continue,
                 },
-                State::Found(marker) => return Ok(self.found(marker, 0, input)),
+                State::Found(marker) => return Ok(self.begin_segment(marker, 0, input)),
                 State::Length(marker, _) if marker::stands_alone(marker) => {
                     State::Payload(marker, 0)
                 }
@@ -149,7 +149,7 @@ impl SegmentReader {
                     (_, None) => return Ok(SegmentEvent::NeedInput),
                     (None, byte) => State::Length(marker, byte),
                     (Some(high), Some(low)) => {
-                        self.sized(marker, u16::from_be_bytes([high, low]).into())?
+                        self.check_length(marker, u16::from_be_bytes([high, low]).into())?
                     }
                 },
                 State::Payload(marker, 6)
@@ -176,28 +176,28 @@ impl SegmentReader {
                             self.stated_size = stated.or(Some(size));
                             State::Payload(marker, size + missing)
                         }
-                        Some(size) => State::Doubt(Doubt::Overrun { marker, size }),
-                        None => return Ok(self.ended(marker)),
+                        Some(size) => State::Repair(Repair::Overrun { marker, size }),
+                        None => return Ok(self.end_segment(marker)),
                     }
                 }
             };
         }
     }
 
-    fn ended(&mut self, marker: u8) -> SegmentEvent {
+    fn end_segment(&mut self, marker: u8) -> SegmentEvent {
         self.resume_search();
         if self.repairs && !self.has_scan {
-            self.state = State::Doubt(Doubt::Boundary);
+            self.state = State::Repair(Repair::Boundary);
         }
         SegmentEvent::Segment(marker)
     }
 
-    /// What to do instead of reporting a marker, if it stands before the first scan and may be none.
-    fn suspect(&mut self, code: u8, stray: u64) -> Option<State> {
+    /// Returns the state to enter instead of reporting a marker before the first scan that may be spurious.
+    fn filter_marker(&mut self, code: u8, stray: u64) -> Option<State> {
         let search = |stray| State::Search(MarkerSearch { after_ff: false, stray });
         match code {
             _ if !self.repairs || self.has_scan => None,
-            marker::EOI => Some(State::Doubt(Doubt::Seam { is_first: false, matched: 0 })),
+            marker::EOI => Some(State::Repair(Repair::EoiSoi { is_first: false, matched: 0 })),
             marker::SOI if self.last_marker == code && stray == 0 => {
                 self.repaired.get_or_insert("the stream starts with SOI twice");
                 Some(search(0))
@@ -206,64 +206,62 @@ impl SegmentReader {
         }
     }
 
-    /// Looks at the next byte, and takes it only if it fits.
-    fn settle(&mut self, doubt: Doubt, input: &mut Input) -> Result<Option<SegmentEvent>> {
+    /// Confirms or abandons a repair by the next byte, which is consumed only if it is the expected one.
+    fn try_repair(&mut self, repair: Repair, input: &mut Input) -> Result<Option<SegmentEvent>> {
         let taken = match input.bytes.first() {
             None if !input.has_ended() => return Ok(Some(SegmentEvent::NeedInput)),
-            Some(&byte) if doubt.expects(byte) => input.take_byte(),
+            Some(&byte) if repair.expects(byte) => input.take_byte(),
             _ => None,
         };
         let search = |after_ff, stray| State::Search(MarkerSearch { after_ff, stray });
-        self.state = match (doubt, taken) {
-            (Doubt::Boundary, Some(_)) => State::Doubt(Doubt::Zero),
-            (Doubt::Boundary | Doubt::Zero, None) => search(false, (doubt == Doubt::Zero).into()),
-            (Doubt::Zero, Some(code)) => {
+        self.state = match (repair, taken) {
+            (Repair::Boundary, Some(_)) => State::Repair(Repair::Zero),
+            (Repair::Boundary | Repair::Zero, None) => {
+                search(false, (repair == Repair::Zero).into())
+            }
+            (Repair::Zero, Some(code)) => {
                 self.repaired = Some("the marker of an application segment starts with 00, not FF");
                 State::Found(code)
             }
-            (Doubt::Seam { is_first, matched: 0 }, Some(_)) => {
-                State::Doubt(Doubt::Seam { is_first, matched: 1 })
+            (Repair::EoiSoi { is_first, matched: 0 }, Some(_)) => {
+                State::Repair(Repair::EoiSoi { is_first, matched: 1 })
             }
-            (Doubt::Seam { is_first, .. }, Some(_)) => {
+            (Repair::EoiSoi { is_first, .. }, Some(_)) => {
                 self.repaired = Some("EOI and SOI stand before the picture, as in Flash files");
                 if is_first { State::Found(marker::SOI) } else { search(false, 0) }
             }
-            (Doubt::Seam { is_first: true, .. }, None) => {
+            (Repair::EoiSoi { is_first: true, .. }, None) => {
                 return Err(Cause::NotJpeg { start: [0xFF, marker::EOI] }.into());
             }
-            (Doubt::Seam { .. }, None) => State::Found(marker::EOI),
-            (Doubt::Overrun { marker, .. }, Some(_)) => {
+            (Repair::EoiSoi { .. }, None) => State::Found(marker::EOI),
+            (Repair::Overrun { marker, .. }, Some(_)) => {
                 self.repaired = Some("a table is longer than its segment's length says");
                 self.state = search(true, 0);
                 return Ok(Some(SegmentEvent::Segment(marker)));
             }
-            (Doubt::Overrun { marker, size }, None) => {
+            (Repair::Overrun { marker, size }, None) => {
                 self.payload.truncate(size);
-                return Ok(Some(self.ended(marker)));
+                return Ok(Some(self.end_segment(marker)));
             }
         };
         Ok(None)
     }
 
-    fn found(&mut self, marker: u8, stray: u64, input: &Input) -> SegmentEvent {
+    fn begin_segment(&mut self, marker: u8, stray: u64, input: &Input) -> SegmentEvent {
         self.last_marker = marker;
-        self.has_scan = self.has_scan || marker == marker::SOS;
+        self.has_scan |= marker == marker::SOS;
         self.marker_offset = input.offset.saturating_sub(2);
         self.payload.clear();
         self.state = State::Length(marker, None);
         SegmentEvent::Marker { marker, stray }
     }
 
-    /// A length counts itself, but writers of empty comments and application segments forget that.
-    fn sized(&mut self, marker: u8, length: usize) -> Result<State> {
+    /// A length includes its own two bytes, but some writers of empty COM and APP segments store less.
+    fn check_length(&mut self, marker: u8, length: usize) -> Result<State> {
         if length < 2 && !marker::is_metadata(marker) {
             self.resume_search();
-            return Err(Cause::SegmentLength {
-                segment: marker::name(marker),
-                length,
-                clause: "T.81 B.1.1.4",
-            }
-            .into());
+            let segment = marker::name(marker);
+            return Err(Cause::SegmentLength { segment, length, clause: "T.81 B.1.1.4" }.into());
         }
         Ok(State::Payload(marker, length.saturating_sub(2)))
     }

@@ -7,7 +7,7 @@ use super::{Fields, jpegls, marker};
 use crate::error::{Cause, Parameter, Result, TableKind, in_range};
 use crate::io::Output;
 
-/// Quantization steps, in zigzag order.
+/// A quantization table, in zigzag order.
 pub type QuantTable = [u16; 64];
 
 /// Which coefficients an entropy table codes. Lossless scans use DC tables.
@@ -18,7 +18,7 @@ pub enum TableClass {
 }
 
 impl TableClass {
-    /// How an error names a Huffman table of this class.
+    /// Returns the kind by which errors name a Huffman table of this class.
     #[must_use]
     pub fn kind(self) -> TableKind {
         if self == Self::Dc { TableKind::HuffmanDc } else { TableKind::HuffmanAc }
@@ -35,7 +35,7 @@ pub struct HuffmanSpec {
 }
 
 impl HuffmanSpec {
-    /// Takes as many of `symbols` as fit.
+    /// Creates a table from BITS and the first 256 of `symbols`.
     #[must_use]
     pub const fn new(counts: [u8; 16], symbols: &[u8]) -> Self {
         let mut spec = Self { counts, symbols: [0; 256] };
@@ -47,7 +47,7 @@ impl HuffmanSpec {
         spec
     }
 
-    /// How many symbols the counts promise.
+    /// Returns the sum of the counts.
     #[must_use]
     pub fn symbol_count(&self) -> usize {
         self.counts.iter().map(|&count| usize::from(count)).sum()
@@ -56,14 +56,11 @@ impl HuffmanSpec {
     /// Checks that the counts describe a prefix code. The code of all ones is tolerated.
     pub fn check(&self) -> Result<()> {
         let space: u32 = (0..16).map(|index| u32::from(self.counts[index]) << (15 - index)).sum();
-        if space > 1 << 16 || self.symbol_count() > 256 {
-            Err(Cause::HuffmanLengths.into())
-        } else {
-            Ok(())
-        }
+        let is_valid = space <= 1 << 16 && self.symbol_count() <= 256;
+        if is_valid { Ok(()) } else { Err(Cause::HuffmanLengths.into()) }
     }
 
-    /// Each symbol with its code and the code's length, shortest first (Annex C).
+    /// Iterates over `(symbol, code, length)`, shortest code first (Annex C).
     pub fn codes(&self) -> impl Iterator<Item = (u8, u32, u32)> + Clone {
         let mut walk = CodeWalk::new(self);
         std::iter::from_fn(move || walk.up_to(16))
@@ -91,7 +88,7 @@ impl<'a> CodeWalk<'a> {
         Self { spec, index: 0, length: 0, left: 0, code: 0 }
     }
 
-    /// The next symbol, its code and the code's length, unless that is more than `longest`.
+    /// Returns the next `(symbol, code, length)`, unless the length exceeds `longest`.
     pub const fn up_to(&mut self, longest: u32) -> Option<(u8, u32, u32)> {
         if self.index == self.spec.symbols.len() {
             return None;
@@ -101,12 +98,12 @@ impl<'a> CodeWalk<'a> {
                 return None;
             }
             self.left = self.spec.counts[self.length as usize];
-            self.code = self.code * 2;
+            self.code *= 2;
             self.length += 1;
         }
-        self.index = self.index + 1;
-        self.left = self.left - 1;
-        self.code = self.code + 1;
+        self.index += 1;
+        self.left -= 1;
+        self.code += 1;
         Some((self.spec.symbols[self.index - 1], self.code - 1, self.length))
     }
 }
@@ -123,7 +120,7 @@ pub struct Conditioning {
 }
 
 impl Conditioning {
-    /// Takes L, U and Kx, if they are in range.
+    /// Creates the conditioning from L, U and Kx, if they are in range.
     pub(crate) fn checked<T: Copy + Into<u32>>(lower: T, upper: T, split: T) -> Result<Self> {
         let field = |name, value: T, min: u8, max: u8| {
             in_range(name, value.into(), min.into(), max.into()).map(|value| value.to_le_bytes()[0])
@@ -150,16 +147,18 @@ pub struct Tables {
     pub conditioning: [Conditioning; 4],
     /// MCUs between restart markers, or zero for none.
     pub restart_interval: u32,
-    /// What a DQS segment has selected. With it, blocks have scales (T.84 C.4).
+    /// The scale table that DQS selected, which enables variable quantization (T.84 C.4).
     pub scale_table: Option<ScaleTable>,
     pub jpeg_ls: jpegls::Settings,
 }
 
 impl Tables {
-    /// Forgets what SOI or DTT resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
+    /// Resets what SOI or DTT resets. Quantization and Huffman tables stay, for abbreviated streams (B.4).
     pub fn start_stream(&mut self) {
-        (self.conditioning, self.restart_interval, self.scale_table, self.jpeg_ls) =
-            Default::default();
+        self.conditioning = [Conditioning::default(); 4];
+        self.restart_interval = 0;
+        self.scale_table = None;
+        self.jpeg_ls = jpegls::Settings::default();
     }
 
     #[must_use]
@@ -172,7 +171,7 @@ impl Tables {
         self.huffman[class as usize].get(usize::from(slot))?.as_ref()
     }
 
-    /// Installs the tables of a DQT segment, and shows each to `seen` with its slot and its Pq.
+    /// Installs the tables of a DQT segment, and calls `seen(slot, Pq, table)` for each.
     pub fn read_quant(
         &mut self,
         payload: &[u8],
@@ -194,7 +193,7 @@ impl Tables {
         Ok(())
     }
 
-    /// Writes one table, with 16-bit steps only if it needs them.
+    /// Writes one quantization table, with 16-bit values only if it needs them.
     pub fn write_quant(table: &QuantTable, slot: u8, output: &mut Output) -> Result<()> {
         let wide = table.iter().any(|&step| step > 255);
         let (words, bytes) = (table.map(u16::to_be_bytes), table.map(|step| step.to_le_bytes()[0]));
@@ -202,7 +201,7 @@ impl Tables {
         output.segment(marker::DQT, &[&[u8::from(wide) << 4 | slot], quant_table])
     }
 
-    /// Installs the tables of a DHT segment, and shows each to `seen`.
+    /// Installs the tables of a DHT segment, and calls `seen(class, slot, table)` for each.
     ///
     /// Their code lengths are checked by the first scan that uses them.
     pub fn read_huffman(
@@ -216,18 +215,16 @@ impl Tables {
             let (class, slot) = read_destination(&mut fields, names)?;
             let mut spec = HuffmanSpec::new([0; 16], &[]);
             spec.counts.copy_from_slice(fields.bytes(16)?);
-            let symbols = spec.symbols.len().min(spec.symbol_count());
-            if symbols < spec.symbol_count() {
-                return Err(Cause::HuffmanLengths.into());
-            }
-            spec.symbols[..symbols].copy_from_slice(fields.bytes(symbols)?);
+            let count = spec.symbol_count();
+            let symbols = spec.symbols.get_mut(..count).ok_or(Cause::HuffmanLengths)?;
+            symbols.copy_from_slice(fields.bytes(count)?);
             seen(class, slot, &spec);
             self.huffman[class as usize][usize::from(slot)] = Some(spec);
         }
         Ok(())
     }
 
-    /// Installs the values of a DAC segment, and shows each to `seen`.
+    /// Installs the values of a DAC segment, and calls `seen(class, slot, value)` for each.
     pub fn read_conditioning(
         &mut self,
         payload: &[u8],
@@ -253,7 +250,7 @@ impl Tables {
         Ok(())
     }
 
-    /// Writes the conditioning of these tables, if there are any, slot by slot.
+    /// Writes a DAC segment for the `used` tables in slot order, unless there are none.
     pub fn write_conditioning(&self, used: &[(TableClass, u8)], output: &mut Output) -> Result<()> {
         let mut payload = ArrayVec::<u8, 16>::new();
         for (slot, conditioning) in (0..).zip(self.conditioning) {
@@ -280,11 +277,8 @@ pub fn read_count(code: u8, payload: &[u8], long_forms: bool) -> Result<u32> {
     let mut fields = Fields::new(payload, marker::name(code), clause);
     let count = fields.number(payload.len().clamp(2, if long_forms { 4 } else { 2 }))?;
     fields.finish()?;
-    if code == marker::DNL {
-        fields.within(Parameter::Lines, count, 1..=u32::MAX)
-    } else {
-        Ok(count)
-    }
+    // An interval of zero disables restarts, but a frame needs at least one line.
+    fields.within(Parameter::Lines, count, u32::from(code == marker::DNL)..=u32::MAX)
 }
 
 /// Writes a DRI or DNL segment in the shortest form that holds `count`.

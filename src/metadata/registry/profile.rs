@@ -9,26 +9,26 @@ use crate::syntax::marker::{COM, DHT, DNL, DQT, DRI, EOI, SOF0, SOI, SOS, VER};
 const SOF2: u8 = SOF0 + 2;
 const SOF3: u8 = SOF0 + 3;
 
-/// A subset of the standards that an application may insist on.
+/// A subset of the standards that an application may require.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Profile {
     /// A name for programs, such as `base`.
     pub id: &'static str,
-    /// Where it is defined.
+    /// The clause that defines the profile.
     pub clause: &'static str,
-    /// Its number in a SPIFF header. Without one, it excludes SPIFF.
+    /// The profile's number in a SPIFF header. A profile without one excludes SPIFF.
     pub spiff_id: Option<u8>,
     pub(crate) title: &'static CStr,
-    /// What an encoder starts from.
+    /// An encoder's default mode for this profile.
     pub(crate) mode: Mode,
     pub(crate) required: &'static [u8],
-    /// Besides application segments and restart markers. `None` excludes nothing.
+    /// The optional markers, besides APP and RST markers. `None` allows all.
     pub(crate) capable: Option<&'static [u8]>,
     pub(crate) excluded_tags: &'static [u32],
     pub(crate) compressions: &'static [u8],
     pub(crate) color_spaces: &'static [u8],
     pub(crate) precisions: &'static [u8],
-    /// A baseline frame must have just one.
+    /// Whether a baseline frame must have a single scan.
     pub(crate) limits_scans: bool,
 }
 
@@ -100,18 +100,18 @@ static PROFILES: [Profile; 5] = [
 ];
 
 impl Profile {
-    /// The four profiles of SPIFF, and the lossless one of NITFS.
+    /// Iterates over the four profiles of SPIFF, and the lossless profile of NITFS.
     pub fn all() -> impl Iterator<Item = &'static Self> + Clone {
         PROFILES.iter()
     }
 
-    /// The profile with this [identifier](Self::id).
+    /// Finds the profile with this [identifier](Self::id).
     #[must_use]
     pub fn named(id: &str) -> Option<&'static Self> {
-        Self::all().find(|own| own.id == id)
+        Self::all().find(|profile| profile.id == id)
     }
 
-    /// Its name in words.
+    /// Returns the profile's descriptive name.
     #[must_use]
     pub fn name(&self) -> &'static str {
         self.title.to_str().unwrap_or_default()

@@ -1,8 +1,8 @@
-//! The types of registered things.
+//! The types of the T.86 registry.
 
 use std::ffi::CStr;
 
-/// A list of registered things.
+/// One of the registers of T.86.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Register {
@@ -18,20 +18,20 @@ pub enum Register {
     Segment,
 }
 
-/// One registered thing.
+/// One entry of a register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Registration {
-    /// The list that it is in.
+    /// The register that holds the entry.
     pub register: Register,
-    /// Its number: for a segment, the n of `APPn`.
+    /// The registered number. For a segment, the n of `APPn`.
     pub number: u32,
-    /// For a segment, what its payload starts with.
+    /// For a segment, the bytes that its payload starts with. Otherwise empty.
     pub identifier: &'static [u8],
     pub(crate) title: &'static CStr,
 }
 
-/// What identifies a registered picture (T.86 4.6). Its text gives the four numbers in this order.
+/// The identifier of a registered image (T.86 4.6). It displays as its four numbers, joined by `-`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LicensePlate {
     /// COPYRID, from the protection indicator, or 0 without one.
@@ -40,7 +40,7 @@ pub struct LicensePlate {
     pub country: u16,
     /// REGAUT: the registration authority.
     pub authority: u16,
-    /// REGID: the picture's number there.
+    /// REGID: the number that the authority assigned to the image.
     pub id: u32,
 }
 

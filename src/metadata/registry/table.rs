@@ -26,7 +26,7 @@ const TAG_RANGES: [&CStr; 8] = [
     c"application-specific",
 ];
 
-/// The profiles that have rules are in their own table. An identifier is spelled as files have it.
+/// Profiles with rules are in `profile.rs`. Identifiers are spelled as they occur in files.
 static REGISTRY: &[Registration] = &[
     numbered(Profile, 0, c"none"),
     numbered(Profile, 254, c"provisional"),
@@ -112,7 +112,7 @@ static REGISTRY: &[Registration] = &[
 ];
 
 impl Registration {
-    /// Everything that is registered, with the values that T.86 sets aside for provisional use.
+    /// Iterates over all registrations, including the values that T.86 sets aside for provisional use.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         let profiles = super::profile::Profile::all().filter_map(|profile| {
             Some(numbered(Register::Profile, profile.spiff_id?.into(), profile.title))
@@ -120,28 +120,26 @@ impl Registration {
         profiles.chain(REGISTRY.iter().copied())
     }
 
-    /// What a number stands for. A tag that is not registered gives the range that it is in (T.84 F.2.2.2).
+    /// Looks up a number. An unregistered tag yields the range that it is in (T.84 F.2.2.2).
     #[must_use]
     pub fn find(register: Register, number: u32) -> Option<Self> {
         let range = TAG_RANGES.get(number as usize >> 21).filter(|_| register == Register::Tag);
-        Self::all()
-            .find(|own| {
-                (own.register, own.number) == (register, number) && own.identifier.is_empty()
-            })
-            .or(range.map(|title| numbered(register, number, title)))
+        let mut numbers = Self::all().filter(|entry| entry.identifier.is_empty());
+        let found = numbers.find(|entry| entry.register == register && entry.number == number);
+        found.or(range.map(|title| numbered(register, number, title)))
     }
 
-    /// What an application segment is.
+    /// Identifies an application segment by its marker and identifier.
     #[must_use]
     pub fn of_segment(segment: Segment) -> Option<Self> {
-        Self::all().find(|own| {
-            own.register == Register::Segment
-                && own.number + 0xE0 == segment.marker.into()
-                && segment.payload.starts_with(own.identifier)
+        Self::all().find(|entry| {
+            entry.register == Register::Segment
+                && entry.number + 0xE0 == segment.marker.into()
+                && segment.payload.starts_with(entry.identifier)
         })
     }
 
-    /// Its name in words.
+    /// Returns the entry's descriptive name.
     #[must_use]
     pub fn name(&self) -> &'static str {
         self.title.to_str().unwrap_or_default()

@@ -6,20 +6,20 @@ use crate::syntax::marker;
 /// The entry that ends the directory. Its length counts its marker too.
 pub const LAST_ENTRY: [u8; 8] = [0xFF, MARKER, 0, 8, 0, 0, 0, 1];
 
-/// The payload of the entry that ends the directory, with the SOI of the picture's stream.
+/// The payload of the entry that ends the directory, including the SOI of the image's stream.
 pub const END_OF_DIRECTORY: [u8; 6] = [0, 0, 0, 1, 0xFF, 0xD8];
 
 /// One entry of a SPIFF directory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SpiffEntry<'a> {
-    /// ETAG: what the entry holds. Applications have the tags from 0xE00000 to 0xFFFFFF to themselves.
+    /// ETAG: the type of the entry. Tags 0xE00000 to 0xFFFFFF are reserved for applications.
     pub tag: u32,
     /// EDATA, with the zeros that pad it to a multiple of four bytes.
     pub data: &'a [u8],
 }
 
 impl<'a> SpiffEntry<'a> {
-    /// The most data that an entry holds.
+    /// The most bytes of data that an entry holds.
     pub const MAX_DATA: usize = 65528;
 
     #[doc(hidden)]
@@ -32,13 +32,13 @@ impl<'a> SpiffEntry<'a> {
         Some(Self { tag: u32::from_be_bytes(*tag), data })
     }
 
-    /// The offset of its indirect data.
+    /// Returns the file offset of the entry's indirect data, if it has any.
     pub(crate) fn target(self) -> Option<u32> {
         let field = self.data.get(tag::link(self.tag)?..)?.first_chunk()?;
         Some(u32::from_be_bytes(*field)).filter(|&offset| offset != 0)
     }
 
-    /// That, or the offsets of the lists to which a direct scan index points.
+    /// Returns every file offset that the entry points to, including a direct scan index's lists.
     pub(crate) fn targets(self) -> impl Iterator<Item = u32> {
         let list =
             self.data.get(8..).filter(|_| self.tag == tag::SCAN_INDEX && self.target().is_none());

@@ -8,8 +8,8 @@ use crate::syntax::{Component, Fields, Frame, Mode};
 
 /// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
 ///
-/// An encoder takes the resolution from here, the profile if the file meets it, and the colour space
-/// if that of the picture is [unknown](ColorSpace::Unknown). It fills in the rest itself.
+/// An encoder uses the resolution, the profile if the file meets it, and the colour space if the
+/// image's is [unknown](ColorSpace::Unknown). It fills in the other fields itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Spiff {
@@ -19,17 +19,17 @@ pub struct Spiff {
     pub profile: u8,
     /// The number of components.
     pub components: u8,
-    /// Rows.
+    /// The height in pixels.
     pub height: u32,
-    /// Pixels in a row.
+    /// The width in pixels.
     pub width: u32,
-    /// Among others 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB and 12 for CMYK.
+    /// The colour space code, such as 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB or 12 for CMYK.
     pub color_space: u8,
-    /// Bits in a sample.
+    /// Bits per sample.
     pub precision: u8,
-    /// 0 for none, 1 to 3 for MH, MR and MMR, 4 for JBIG, 5 for JPEG and 6 for JPEG-LS.
+    /// The compression type: 0 for none, 1 to 3 for MH, MR and MMR, 4 JBIG, 5 JPEG, 6 JPEG-LS.
     pub compression: u8,
-    /// 0 if the resolutions are only an aspect ratio, 1 for dots an inch and 2 for dots a centimetre.
+    /// 0 if the resolutions are only an aspect ratio, 1 for dots per inch, 2 for dots per centimetre.
     pub resolution_unit: u8,
     /// As stored: see [`Self::resolution`].
     pub vertical_resolution: u32,
@@ -56,7 +56,6 @@ impl Default for Spiff {
 }
 
 const NO_COLOR_SPACE: u8 = 2;
-
 const GRAY: u8 = 8;
 const ONE_BIT_GRAY: u8 = 15;
 
@@ -76,17 +75,17 @@ const COLOR_SPACES: [(u8, ColorSpace); 12] = [
     (ONE_BIT_GRAY, ColorSpace::Gray),
 ];
 
-/// The modes of the compression types from 0 on that have no frame header.
+/// The modes of compression types 0 to 4, whose data has no JPEG markers.
 const MARKERLESS_MODES: [Mode; 5] = [Mode::Uncompressed, Mode::Mh, Mode::Mr, Mode::Mmr, Mode::Jbig];
 
 impl Spiff {
     #[doc(hidden)]
     pub const SIGNATURE: &[u8] = b"SPIFF\0";
 
-    /// The horizontal and the vertical resolution.
+    /// Returns the horizontal and the vertical resolution, in [`Self::resolution_unit`].
     ///
-    /// With a real unit they are stored with 16 bits of fraction. Files that follow T.87 H.5 store
-    /// plain integers, so a value below 65536 is read as one.
+    /// With a physical unit they are stored as 16.16 fixed point. Files that follow T.87 H.5 store
+    /// plain integers, so a value below 65536 is read as an integer.
     #[must_use]
     pub fn resolution(&self) -> (f64, f64) {
         let read = |stored: u32| {
@@ -96,7 +95,7 @@ impl Spiff {
         (read(self.horizontal_resolution), read(self.vertical_resolution))
     }
 
-    /// How many components a colour space has, if its code is defined and says.
+    /// Returns the number of components that a colour space code implies, if any.
     #[doc(hidden)]
     #[must_use]
     pub fn components_of(color_space: u8) -> Option<u8> {
@@ -104,28 +103,28 @@ impl Spiff {
     }
 
     pub(crate) fn named_color_space(code: u8) -> Option<ColorSpace> {
-        COLOR_SPACES.iter().find(|(own, _)| *own == code).map(|&(_, space)| space)
+        COLOR_SPACES.iter().find(|(listed, _)| *listed == code).map(|&(_, space)| space)
     }
 
-    /// The resolution as JFIF has it, rounded or scaled to fit.
+    /// Converts the resolution to a JFIF density, rounded or scaled to fit 16 bits.
     #[doc(hidden)]
     pub fn density(&self) -> (DensityUnit, [u16; 2]) {
         let units = [DensityUnit::None, DensityUnit::Inch, DensityUnit::Centimeter];
         let unit = units.get(usize::from(self.resolution_unit)).copied().unwrap_or_default();
         let stored = [self.horizontal_resolution, self.vertical_resolution].map(u64::from);
-        let density = stored.map(|own| match unit {
-            DensityUnit::None => own / stored[0].max(stored[1]).div_ceil(65535).max(1),
-            _ if own < 1 << 16 => own,
-            _ => (own + (1 << 15)) >> 16,
+        let density = stored.map(|value| match unit {
+            DensityUnit::None => value / stored[0].max(stored[1]).div_ceil(65535).max(1),
+            _ if value < 1 << 16 => value,
+            _ => (value + (1 << 15)) >> 16,
         });
-        (unit, density.map(|own| u16::try_from(own.max(1)).unwrap_or(u16::MAX)))
+        (unit, density.map(|value| u16::try_from(value.max(1)).unwrap_or(u16::MAX)))
     }
 
     pub(crate) fn markerless_mode(&self) -> Option<Mode> {
         MARKERLESS_MODES.get(usize::from(self.compression)).copied()
     }
 
-    /// The frame for which the header stands, if the data has none of its own.
+    /// Builds the frame that the header describes, if the data is markerless.
     pub(crate) fn markerless_frame(&self) -> Result<Option<Frame>> {
         let Some(mode) = self.markerless_mode() else { return Ok(None) };
         let fields = Fields::new(&[], "SPIFF", "T.84 F.2.1");
@@ -155,7 +154,7 @@ impl Spiff {
     pub(crate) fn check_coding(color_space: u8, precision: u8, compression: u8) -> Result<()> {
         let is_registered =
             |register, code: u8| Registration::find(register, code.into()).is_some();
-        let is_listed = Self::has_precision(precision);
+
         let text = match (compression, precision) {
             _ if !is_registered(Register::ColorSpace, color_space) => {
                 "the SPIFF colour space is not registered"
@@ -170,7 +169,7 @@ impl Spiff {
             (1..=4, _) | (5 | 6, 1) => {
                 "MH, MR, MMR and JBIG are for samples of 1 bit, and JPEG and JPEG-LS for more"
             }
-            _ if is_listed => return Ok(()),
+            _ if Self::has_precision(precision) => return Ok(()),
             _ => "a sample in SPIFF has 1, 2, 4, 8, 12 or 16 bits, unless it is JPEG-LS",
         };
         Err(Cause::Argument(text).into())
@@ -214,19 +213,19 @@ impl Spiff {
         std::array::from_fn(|_| bytes.next().copied().unwrap_or(0))
     }
 
-    /// What the header says that a frame's components mean, if it says anything that fits them.
+    /// Returns the header's colour space, if it fits the frame's number of components.
     pub(crate) fn meaning(&self, frame: &Frame) -> Option<ColorSpace> {
         let named = Self::named_color_space(self.color_space);
         let fitting = named.filter(|space| space.components() == Some(frame.components.len()));
-        // Without a meaning, JPEG is shown as any other decoder would show it.
-        fitting
-            .or((frame.mode.is_bare() && frame.components.len() > 1).then_some(ColorSpace::Unknown))
+        let is_unknown = frame.mode.is_bare() && frame.components.len() > 1;
+        // JPEG without a usable code gets `None`, and so the colour space that other decoders infer.
+        fitting.or(is_unknown.then_some(ColorSpace::Unknown))
     }
 
-    /// This header, made to agree with a frame whose components have this meaning.
+    /// Returns this header, updated to describe `frame` in `color_space`.
     pub(crate) fn describing(self, frame: &Frame, color_space: ColorSpace) -> Self {
         let is_jpeg_ls = frame.mode == Mode::JpegLs;
-        let bare = (0..).zip(MARKERLESS_MODES).find(|(_, mode)| *mode == frame.mode);
+        let markerless = (0..).zip(MARKERLESS_MODES).find(|(_, mode)| *mode == frame.mode);
         let fits = Self::components_of(self.color_space)
             .is_none_or(|count| usize::from(count) == frame.components.len());
         let named = COLOR_SPACES.iter().find(|(_, space)| *space == color_space);
@@ -242,16 +241,14 @@ impl Spiff {
                 None => NO_COLOR_SPACE,
             },
             precision: frame.precision,
-            compression: bare.map_or(5 + u8::from(is_jpeg_ls), |(code, _)| code),
+            compression: markerless.map_or(5 + u8::from(is_jpeg_ls), |(code, _)| code),
             ..self
         }
     }
 
     /// Whether the header gives the size, depth and coding that the frame has.
     pub(crate) fn agrees_with(&self, frame: &Frame) -> bool {
-        let facts = |header: &Self| {
-            (header.components, header.height, header.width, header.precision, header.compression)
-        };
+        let facts = |h: &Self| (h.components, h.height, h.width, h.precision, h.compression);
         facts(self) == facts(&self.describing(frame, ColorSpace::Unknown))
             && Self::components_of(self.color_space).is_none_or(|count| count == self.components)
     }

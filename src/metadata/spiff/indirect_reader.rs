@@ -1,4 +1,4 @@
-//! The indirect data of a SPIFF file as it is read (T.84 F.1.1.3).
+//! Collects the indirect data of a SPIFF file: entry data stored after the image (T.84 F.1.1.3).
 
 use crate::error::{Cause, Error, Limit, Result};
 use crate::limits::{Budget, Limits};
@@ -7,24 +7,24 @@ use crate::metadata::offset_field;
 const BACKWARD: &str = "a SPIFF entry points into the directory or the picture, not behind them";
 const OUTSIDE: &str = "a SPIFF entry points at data that is outside the file";
 const PAST_4_GB: &str = "a SPIFF entry points at data that ends past 4 GB";
-const CROWDED: &str = "a SPIFF entry points at data that too many other entries claim";
+const OVERSHARED: &str = "a SPIFF entry points at data that too many other entries claim";
 const UNREAD: &str = "the indirect data of a SPIFF entry has not been read: finish decoding first";
 
 /// The most entries that may share their data, which bounds the work of reading them all.
-const SHARERS: usize = 16;
+const MAX_SHARING_ENTRIES: usize = 16;
 
-/// The end of a file, from the first indirect data on.
+/// Buffers the end of a file, from its first indirect data on.
 #[derive(Clone, Debug, Default)]
 pub struct IndirectReader {
-    /// Where the entries point, in rising order. An item ends no later than the next begins.
+    /// The offsets that entries point to, ascending. An item ends no later than the next begins.
     targets: Vec<u32>,
-    /// No indirect data may lie before this.
+    /// The lowest offset at which indirect data is allowed.
     floor: u64,
     start: u64,
     bytes: Vec<u8>,
-    /// The file has more bytes that belong here.
+    /// Whether more bytes of the file are expected.
     is_open: bool,
-    refusal: Option<Error>,
+    deferred_error: Option<Error>,
 }
 
 impl IndirectReader {
@@ -40,7 +40,7 @@ impl IndirectReader {
         budget.extend(&mut copy.bytes, &self.bytes).map(|()| copy)
     }
 
-    /// Waits for the data at `targets`, in a file whose directory ends at `floor`.
+    /// Starts collecting the data at `targets`, in a file whose directory ends at offset `floor`.
     pub fn expect(
         &mut self,
         mut targets: impl Iterator<Item = u32>,
@@ -56,12 +56,12 @@ impl IndirectReader {
         Ok(())
     }
 
-    /// Drops what it holds, and waits for all that follows a picture that ends at `floor`.
+    /// Discards the buffered bytes, and collects everything after an image that ends at `floor`.
     pub fn restart(&mut self, floor: u64) {
         self.bytes.clear();
         self.floor = floor;
         self.start = floor;
-        self.refusal = None;
+        self.deferred_error = None;
         self.is_open = self.is_used();
     }
 
@@ -71,16 +71,16 @@ impl IndirectReader {
         !self.targets.is_empty()
     }
 
-    /// The offset of the first byte that it waits for.
+    /// Returns the offset of the next byte needed, or `None` if no more are.
     #[inline]
     #[must_use]
     pub fn wanted(&self) -> Option<u64> {
         self.is_open.then(|| self.start + self.bytes.len() as u64)
     }
 
-    /// Takes what it waits for of the bytes at `offset`. No bytes at all mean that the file has ended.
+    /// Buffers the needed part of `bytes`, which start at `offset`. An empty slice means end of file.
     ///
-    /// A refusal is kept for whoever asks for the data, since a wrong offset is no reason to lose the picture.
+    /// A limit or memory error is deferred until the data is read, so a bad offset cannot fail the image.
     pub fn absorb(&mut self, offset: u64, bytes: &[u8], limits: Limits) {
         let Some(wanted) = self.wanted() else { return };
         let known = wanted.checked_sub(offset).and_then(|known| usize::try_from(known).ok());
@@ -89,10 +89,10 @@ impl IndirectReader {
             .check(Limit::Metadata, (self.bytes.len() + fresh.len()) as u64)
             .and_then(|()| Budget::new(Limits::NONE).extend(&mut self.bytes, fresh));
         self.is_open = kept.is_ok() && !bytes.is_empty();
-        self.refusal = kept.err();
+        self.deferred_error = kept.err();
     }
 
-    /// Adds an item that no file has yet, and returns the offset by which an entry finds it.
+    /// Adds a new item, and returns the offset field by which its entry refers to it.
     pub fn append(&mut self, parts: [&[u8]; 2], budget: &mut Budget) -> Result<[u8; 4]> {
         if self.is_open {
             return Err(Cause::Order(UNREAD).into());
@@ -105,17 +105,16 @@ impl IndirectReader {
         Ok(field)
     }
 
-    /// The bytes at hand, and the offset of the first.
+    /// Returns the file offset of the buffered bytes, and the bytes.
     pub(crate) fn held(&self) -> (u64, &[u8]) {
         (self.start, &self.bytes)
     }
 
-    fn lack(&self, offset: u32) -> Error {
+    fn missing_data(&self, offset: u32) -> Error {
         let cause = if self.is_open { Cause::Order(UNREAD) } else { Cause::Malformed(OUTSIDE) };
-        self.refusal.unwrap_or(Error::from(cause).at(offset.into()))
+        self.deferred_error.unwrap_or(Error::from(cause).at(offset.into()))
     }
 
-    /// The `len` bytes at `offset`.
     pub(crate) fn exact(&self, offset: u32, len: u64) -> Result<&[u8]> {
         let fault = |text| Err(Error::from(Cause::Malformed(text)).at(offset.into()));
         if u64::from(offset) < self.floor {
@@ -126,11 +125,11 @@ impl IndirectReader {
         }
         let index = |from: u64| usize::try_from(from.checked_sub(self.start)?).ok();
         let range = index(offset.into()).zip(index(u64::from(offset) + len));
-        range.and_then(|(start, end)| self.bytes.get(start..end)).ok_or(self.lack(offset))
+        range.and_then(|(start, end)| self.bytes.get(start..end)).ok_or(self.missing_data(offset))
     }
 
-    /// The part of the item at `offset` that `trim` finds. It is given the bytes up to the next item,
-    /// and is told whether those are all.
+    /// Returns the part of the item at `offset` that `trim` selects. `trim` gets the bytes up to the
+    /// next item, and whether they are complete.
     pub(crate) fn item<'a>(
         &'a self,
         offset: u32,
@@ -138,13 +137,16 @@ impl IndirectReader {
     ) -> Result<&'a [u8]> {
         self.exact(offset, 1)?;
         let next = self.targets.partition_point(|&target| target <= offset);
-        if next.checked_sub(SHARERS + 1).is_some_and(|index| self.targets[index] == offset) {
-            return Err(Error::from(Cause::Malformed(CROWDED)).at(offset.into()));
+        if next
+            .checked_sub(MAX_SHARING_ENTRIES + 1)
+            .is_some_and(|index| self.targets[index] == offset)
+        {
+            return Err(Error::from(Cause::Malformed(OVERSHARED)).at(offset.into()));
         }
         let held = self.start + self.bytes.len() as u64;
         let end = self.targets.get(next).map(|&end| u64::from(end)).filter(|&end| end <= held);
         let bytes = self.exact(offset, end.unwrap_or(held).min(1 << 32) - u64::from(offset))?;
-        let is_whole = end.is_some() || !self.is_open && self.refusal.is_none();
-        trim(bytes, is_whole).ok_or(self.lack(offset))
+        let is_whole = end.is_some() || !self.is_open && self.deferred_error.is_none();
+        trim(bytes, is_whole).ok_or(self.missing_data(offset))
     }
 }

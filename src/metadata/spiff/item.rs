@@ -1,4 +1,4 @@
-//! What the entries of a SPIFF directory mean (T.84 F.2.3.2).
+//! The typed contents of SPIFF directory entries (T.84 F.2.3.2).
 
 use arrayvec::ArrayVec;
 
@@ -7,7 +7,7 @@ use crate::error::{Cause, Parameter, Result, in_range};
 use crate::metadata::Offsets;
 use crate::syntax::Fields;
 
-/// The content of one entry of a SPIFF directory, whether it is stored there or after the picture.
+/// The content of one entry of a SPIFF directory, whether it is stored there or after the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SpiffItem<'a> {
@@ -15,31 +15,31 @@ pub enum SpiffItem<'a> {
     Transfer(u8),
     /// For each component, its offset in half pixels: down in the high four bits, right in the low.
     Registration(&'a [u8]),
-    /// What shows the picture upright.
+    /// The transform that displays the image upright.
     Orientation {
-        /// First so many turns of 90 degrees clockwise, from 0 to 3.
+        /// Clockwise turns of 90 degrees, from 0 to 3, applied first.
         quarter_turns: u8,
-        /// Then an exchange of left and right.
+        /// Whether to mirror left and right after turning.
         flip: bool,
     },
-    /// A small rendition of the picture.
+    /// A thumbnail of the image.
     Thumbnail(Thumbnail<'a>),
     /// The title.
     Title(SpiffText<'a>),
     /// The description.
     Description(SpiffText<'a>),
-    /// The last change.
+    /// The date and time of the last change.
     TimeStamp {
         /// As `YYYY-MM-DD`.
         date: &'a str,
         /// As `HH:MM:SS.mmmZ`.
         time: &'a str,
     },
-    /// The picture's revision.
+    /// The image's revision.
     Version(SpiffText<'a>),
-    /// Who made the picture.
+    /// Who made the image.
     Creator(SpiffText<'a>),
-    /// The owner keeps the rights.
+    /// The protection indicator: the owner retains the rights to the image.
     Protection {
         /// LEVAUT: 0 unknown, 1 a master, 2 an unchanged part of one, 3 changed from one.
         authenticity: u8,
@@ -48,20 +48,20 @@ pub enum SpiffItem<'a> {
     },
     /// The copyright notice.
     Copyright(SpiffText<'a>),
-    /// Whom to ask about using the picture.
+    /// Contact information for permission to use the image.
     Contact {
         /// REGCON: the ISO 3166 number of the registration authority's country, or 0.
         country: u16,
-        /// REGAUT: that authority, or 0 if the picture is not registered.
+        /// REGAUT: that authority, or 0 if the image is not registered.
         authority: u16,
-        /// REGID: the picture's number there.
+        /// REGID: the number that the authority assigned to the image.
         id: u32,
         /// The address.
         text: SpiffText<'a>,
     },
-    /// Where each DTT marker lies. An encoder writes one for a tiled picture, and for no other.
+    /// The offset of each DTT marker. An encoder writes this for tiled images, and only for them.
     TileIndex(Offsets<'a>),
-    /// Where each scan and restart marker lies. An encoder that is given one makes it anew.
+    /// The offset of each scan and restart marker. An encoder that is given one rebuilds it.
     ScanIndex(ScanIndex<'a>),
     /// A number that relates the files of a set.
     SetReference([u32; 3]),
@@ -69,16 +69,16 @@ pub enum SpiffItem<'a> {
     Other(SpiffEntry<'a>),
 }
 
-/// An entry's data, in the parts that may be stored apart.
+/// An entry's data, split into the fixed fields and the body, which may be stored indirectly.
 #[derive(Debug, Default)]
 pub struct Parts<'a> {
-    /// With a zero for any offset.
+    /// The fixed fields, with zero in place of any offset.
     pub fields: ArrayVec<u8, 24>,
-    /// What follows the fields or is indirect, and the zero that ends a string.
+    /// The variable-length data, and the terminating zero if it is a string.
     pub body: [&'a [u8]; 2],
 }
 
-/// Reads an entry's fields, and then finds what follows them.
+/// Reads an entry's fixed fields, then its direct or indirect body.
 struct Reader<'a> {
     fields: Fields<'a>,
     target: Option<u32>,
@@ -121,61 +121,57 @@ impl<'a> Reader<'a> {
 
     fn ascii(&mut self, count: usize) -> Result<&'a str> {
         let fault = Cause::Malformed("a SPIFF time stamp holds other characters than ASCII");
-        str::from_utf8(self.fields.bytes(count)?)
-            .ok()
-            .filter(|own| own.is_ascii())
-            .ok_or(fault.into())
+        let text = str::from_utf8(self.fields.bytes(count)?).ok();
+        text.filter(|text| text.is_ascii()).ok_or(fault.into())
     }
 }
 
 impl<'a> SpiffItem<'a> {
-    /// Reads an entry of a file with so many components.
+    /// Parses an entry. `components` is the count in the header, or 0 if unknown.
     pub(crate) fn read(
         entry: SpiffEntry<'a>,
         components: u8,
         indirect: &'a IndirectReader,
     ) -> Result<Self> {
         let fields = Fields::new(entry.data, "SPIFF entry", "T.84 F.2.3.2").after(4);
-        let mut own = Reader { fields, target: entry.target(), indirect };
+        let mut reader = Reader { fields, target: entry.target(), indirect };
         Ok(match entry.tag {
-            tag::TRANSFER => Self::Transfer(own.fields.byte()?),
+            tag::TRANSFER => Self::Transfer(reader.fields.byte()?),
             tag::REGISTRATION if components == 0 => Self::Registration(entry.data),
-            tag::REGISTRATION => Self::Registration(own.fields.bytes(components.into())?),
+            tag::REGISTRATION => Self::Registration(reader.fields.bytes(components.into())?),
             tag::ORIENTATION => {
-                let [quarter_turns, flip] = own.fields.word()?.to_be_bytes();
-                Self::Orientation {
-                    quarter_turns,
-                    flip: own.fields.within(Parameter::SpiffFlip, flip, 0..=1)? == 1,
-                }
+                let [quarter_turns, flip] = reader.fields.word()?.to_be_bytes();
+                let flip = reader.fields.within(Parameter::SpiffFlip, flip, 0..=1)? == 1;
+                Self::Orientation { quarter_turns, flip }
             }
-            tag::THUMBNAIL => Self::Thumbnail(own.thumbnail()?),
-            tag::TITLE => Self::Title(own.text()?),
-            tag::DESCRIPTION => Self::Description(own.text()?),
-            tag::TIME_STAMP => Self::TimeStamp { date: own.ascii(10)?, time: own.ascii(13)? },
-            tag::VERSION => Self::Version(own.text()?),
-            tag::CREATOR => Self::Creator(own.text()?),
+            tag::THUMBNAIL => Self::Thumbnail(reader.thumbnail()?),
+            tag::TITLE => Self::Title(reader.text()?),
+            tag::DESCRIPTION => Self::Description(reader.text()?),
+            tag::TIME_STAMP => Self::TimeStamp { date: reader.ascii(10)?, time: reader.ascii(13)? },
+            tag::VERSION => Self::Version(reader.text()?),
+            tag::CREATOR => Self::Creator(reader.text()?),
             tag::PROTECTION => Self::Protection {
-                authenticity: own.fields.byte()?,
-                copyright_id: own.fields.byte()?,
+                authenticity: reader.fields.byte()?,
+                copyright_id: reader.fields.byte()?,
             },
-            tag::COPYRIGHT => Self::Copyright(own.text()?),
+            tag::COPYRIGHT => Self::Copyright(reader.text()?),
             tag::CONTACT => Self::Contact {
-                country: own.fields.word()?,
-                authority: own.fields.word()?,
-                id: own.fields.number(4)?,
-                text: own.text()?,
+                country: reader.fields.word()?,
+                authority: reader.fields.word()?,
+                id: reader.fields.number(4)?,
+                text: reader.text()?,
             },
-            tag::TILE_INDEX => Self::TileIndex(Offsets(own.list(4)?.as_chunks().0)),
-            tag::SCAN_INDEX => Self::ScanIndex(ScanIndex::read(own.list(16)?, indirect)?),
+            tag::TILE_INDEX => Self::TileIndex(Offsets(reader.list(4)?.as_chunks().0)),
+            tag::SCAN_INDEX => Self::ScanIndex(ScanIndex::read(reader.list(16)?, indirect)?),
             tag::SET_REFERENCE => {
-                let mut number = || own.fields.number(4);
+                let mut number = || reader.fields.number(4);
                 Self::SetReference([number()?, number()?, number()?])
             }
             _ => Self::Other(entry),
         })
     }
 
-    /// The tag of its entry (Table F.5).
+    /// Returns the tag of the item's entry (T.84 Table F.5).
     #[must_use]
     pub fn tag(&self) -> u32 {
         match self {
@@ -198,7 +194,7 @@ impl<'a> SpiffItem<'a> {
         }
     }
 
-    /// Its string, if it is of a kind that has one.
+    /// Returns the item's string, if its type has one.
     #[must_use]
     pub fn text(&self) -> Option<SpiffText<'a>> {
         match *self {
@@ -212,7 +208,7 @@ impl<'a> SpiffItem<'a> {
         }
     }
 
-    /// Checks its values against the table of its entry.
+    /// Checks the item's values against their ranges in T.84 F.2.3.2.
     pub(crate) fn check(&self) -> Result<()> {
         let require = |holds, text| if holds { Ok(()) } else { Err(Cause::Argument(text).into()) };
         match *self {
@@ -223,12 +219,19 @@ impl<'a> SpiffItem<'a> {
             Self::Orientation { quarter_turns, .. } => {
                 in_range("the number of quarter turns", quarter_turns, 0, 3).map(drop)
             }
-            Self::Thumbnail(own) => {
-                in_range("a thumbnail's shorter side", own.width.min(own.height), 1, 65535)?;
-                Spiff::check_coding(own.color_space, own.precision, own.compression)
+            Self::Thumbnail(Thumbnail {
+                width,
+                height,
+                color_space,
+                precision,
+                compression,
+                ..
+            }) => {
+                in_range("a thumbnail's shorter side", width.min(height), 1, 65535)?;
+                Spiff::check_coding(color_space, precision, compression)
             }
             Self::TimeStamp { date, time } => require(
-                is_moment(date.as_bytes(), time.as_bytes()),
+                is_time_stamp(date.as_bytes(), time.as_bytes()),
                 "a time stamp must be a date as YYYY-MM-DD and a time as HH:MM:SS.mmmZ",
             ),
             Self::Protection { authenticity, .. } => {
@@ -236,15 +239,13 @@ impl<'a> SpiffItem<'a> {
             }
             _ => self.text().map_or(Ok(()), |text| {
                 require(!text.bytes.contains(&0), "a SPIFF string cannot hold a zero byte")?;
-                require(
-                    text.has_known_charset(),
-                    "a character set must be 1 to 11, 13 to 16, 254 or 255",
-                )
+                let message = "a character set must be 1 to 11, 13 to 16, 254 or 255";
+                require(text.has_known_charset(), message)
             }),
         }
     }
 
-    /// The data of its entry. An index is left empty, and a time stamp must have been checked.
+    /// Serializes the item. An index is left empty, and a time stamp must have been checked.
     pub(crate) fn parts(&self) -> Parts<'a> {
         let mut parts = Parts::default();
         let mut put = |bytes: &[u8]| parts.fields.extend(bytes.iter().copied());
@@ -252,10 +253,10 @@ impl<'a> SpiffItem<'a> {
             Self::Transfer(code) => put(&[code]),
             Self::Registration(data) | Self::Other(SpiffEntry { data, .. }) => parts.body[0] = data,
             Self::Orientation { quarter_turns, flip } => put(&[quarter_turns, flip.into()]),
-            Self::Thumbnail(own) => {
-                put([0, 0, own.height, own.width].map(u16::to_be_bytes).as_flattened());
-                put(&[own.color_space, own.precision, own.compression, 0]);
-                parts.body[0] = own.data;
+            Self::Thumbnail(thumbnail) => {
+                put([0, 0, thumbnail.height, thumbnail.width].map(u16::to_be_bytes).as_flattened());
+                put(&[thumbnail.color_space, thumbnail.precision, thumbnail.compression, 0]);
+                parts.body[0] = thumbnail.data;
             }
             Self::TimeStamp { date, time } => {
                 [date, time].map(str::as_bytes).into_iter().for_each(put);
@@ -277,11 +278,10 @@ impl<'a> SpiffItem<'a> {
     }
 }
 
-fn is_moment(date: &[u8], time: &[u8]) -> bool {
+fn is_time_stamp(date: &[u8], time: &[u8]) -> bool {
     let fits = |text: &[u8], pattern: &[u8]| {
-        text.iter()
-            .map(|&own| if own.is_ascii_digit() { b'0' } else { own })
-            .eq(pattern.iter().copied())
+        let shape = text.iter().map(|&byte| if byte.is_ascii_digit() { b'0' } else { byte });
+        shape.eq(pattern.iter().copied())
     };
     let within =
         |digits: &[u8], min: &[u8; 2], max: &[u8; 2]| (&min[..]..=max).contains(&&digits[..2]);

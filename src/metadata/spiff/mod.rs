@@ -1,7 +1,7 @@
 //! The Still Picture Interchange File Format (T.84 Annex F, T.87 H.5).
 //!
-//! Its header and directory are APP8 segments, and the entry that ends the directory takes in the SOI
-//! that follows it. So to a decoder of marker segments a SPIFF file is one stream, if it holds JPEG or JPEG-LS.
+//! Its header and directory are APP8 segments, and the entry that ends the directory includes the SOI
+//! after it. A marker parser therefore sees a SPIFF file of JPEG or JPEG-LS as a single stream.
 
 mod charsets;
 mod directory;

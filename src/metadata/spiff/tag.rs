@@ -16,7 +16,7 @@ pub const TILE_INDEX: u32 = 14;
 pub const SCAN_INDEX: u32 = 15;
 pub const SET_REFERENCE: u32 = 16;
 
-/// Where an entry's data has the offset of its indirect part, if it can have one.
+/// Returns the position of the indirect-data offset within an entry's data, if it has that field.
 #[must_use]
 pub fn link(tag: u32) -> Option<usize> {
     match tag {

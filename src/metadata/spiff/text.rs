@@ -6,12 +6,12 @@ use super::charsets::{ISO_8859, T51, T51_ACCENTS};
 
 /// A string as a SPIFF file stores it. [`Display`](fmt::Display) gives it as UTF-8.
 ///
-/// A byte that its set does not define becomes U+FFFD. An unknown set is read as ISO/IEC 8859-1.
+/// A byte that the character set does not define becomes U+FFFD. An unknown set is read as 8859-1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SpiffText<'a> {
     /// N for ISO/IEC 8859-N, 254 for T.51, or 255 for ISO/IEC 10646 as UTF-8.
     pub charset: u8,
-    /// The string, without the zero that ends it.
+    /// The string, without its terminating zero.
     pub bytes: &'a [u8],
 }
 
@@ -51,10 +51,10 @@ impl fmt::Display for SpiffText<'_> {
 
         let mut bytes = self.bytes.iter().copied().peekable();
         while let Some(byte) = bytes.next() {
-            if let Some((_, mark, letters, accented)) = accents.iter().find(|own| own.0 == byte)
+            if let Some((_, mark, letters, accented)) = accents.iter().find(|row| row.0 == byte)
                 && let Some(letter) = bytes.next_if(|next| (b' '..=b'~').contains(next))
             {
-                match letters.iter().zip(accented.chars()).find(|(own, _)| **own == letter) {
+                match letters.iter().zip(accented.chars()).find(|(plain, _)| **plain == letter) {
                     Some((_, composed)) => f.write_char(composed)?,
                     None => write!(f, "{}{mark}", char::from(letter))?,
                 }

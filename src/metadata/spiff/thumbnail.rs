@@ -5,25 +5,25 @@ use crate::error::Result;
 use crate::limits::{Budget, Limits};
 use crate::syntax::{marker, marks};
 
-/// A small rendition of a SPIFF file's picture. Its codes are those of [`Spiff`].
+/// A thumbnail in a SPIFF file. Its codes are the same as in the [`Spiff`] header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Thumbnail<'a> {
-    /// Pixels in a row.
+    /// The width in pixels.
     pub width: u16,
-    /// Rows.
+    /// The height in pixels.
     pub height: u16,
     /// The colour space.
     pub color_space: u8,
-    /// Bits in a sample, at most as many as the picture has.
+    /// Bits per sample, at most as many as the main image has.
     pub precision: u8,
     /// The compression type.
     pub compression: u8,
-    /// The coded data, perhaps with zeros after it.
+    /// The coded data, possibly padded with zeros.
     pub data: &'a [u8],
 }
 
 impl Thumbnail<'_> {
-    /// The header of a file that has just this picture.
+    /// Builds the header of a SPIFF file that holds only this thumbnail.
     fn header(&self) -> Spiff {
         let Self { width, height, color_space, precision, compression, data } = *self;
         let mut header = Spiff { color_space, precision, compression, ..Spiff::default() };
@@ -42,17 +42,13 @@ impl Thumbnail<'_> {
         header
     }
 
-    /// The thumbnail as a SPIFF file of its own, which a [`Decoder`](crate::Decoder) reads.
+    /// Wraps the thumbnail in a SPIFF file of its own, which a [`Decoder`](crate::Decoder) can read.
     ///
     /// # Errors
-    /// Memory was refused.
+    /// An allocation failed.
     pub fn to_file(&self) -> Result<Vec<u8>> {
-        let parts: [&[u8]; 4] = [
-            &[0xFF, marker::SOI, 0xFF, MARKER, 0, 32],
-            &self.header().payload(),
-            &LAST_ENTRY,
-            self.data,
-        ];
+        let start = [0xFF, marker::SOI, 0xFF, MARKER, 0, 32];
+        let parts: [&[u8]; 4] = [&start, &self.header().payload(), &LAST_ENTRY, self.data];
         let (mut file, mut budget) = (Vec::new(), Budget::new(Limits::NONE));
         parts.iter().try_for_each(|part| budget.extend(&mut file, part)).map(|()| file)
     }

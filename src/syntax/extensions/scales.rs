@@ -15,15 +15,15 @@ pub enum ScaleTable {
     NonLinear,
 }
 
-/// A place in a [`ScaleTable`]: from 1 to 31.
+/// An index into a [`ScaleTable`], from 1 to 31.
 pub type ScaleCode = u8;
 
 impl ScaleTable {
-    /// The scale that changes nothing, with which each scan and restart interval starts (C.4).
+    /// A scale of 1.0, with which each scan and restart interval starts (C.4).
     pub(crate) const UNIT: u8 = 16;
     pub(crate) const LAST_CODE: ScaleCode = 31;
     pub(crate) const CODE_BITS: u32 = 5;
-    /// The DC symbol that a code follows (C.3).
+    /// The DC symbol that announces a new scale code (C.3).
     pub(crate) const CHANGE: u8 = 0x15;
 
     pub(crate) fn scale(self, code: ScaleCode) -> u8 {
@@ -34,7 +34,7 @@ impl ScaleTable {
         }
     }
 
-    /// The code of the nearest scale, or of the finer of two.
+    /// Returns the code of the nearest scale. A tie goes to the smaller scale.
     pub(crate) fn code(self, scale: u8) -> ScaleCode {
         (1..=Self::LAST_CODE).min_by_key(|&code| self.scale(code).abs_diff(scale)).unwrap_or(1)
     }
@@ -47,8 +47,8 @@ impl ScaleTable {
         let mut fields = Fields::new(payload, "DQS", "T.84 B.7");
         let selector = fields.byte()?;
         fields.finish()?;
-        Ok([Self::Linear, Self::NonLinear]
-            [usize::from(fields.within(Parameter::ScaleTable, selector, 0..=1)?)])
+        fields.within(Parameter::ScaleTable, selector, 0..=1)?;
+        Ok(if selector == 0 { Self::Linear } else { Self::NonLinear })
     }
 
     pub(crate) fn write(self, output: &mut Output) -> Result<()> {

@@ -1,21 +1,21 @@
 //! The DTI, DTT and DCR segments (T.84 B.5, B.6).
 //!
-//! Each gives its vertical values first. Every pair here has the horizontal one first.
+//! The segments store vertical values first. Every pair in this module is `[horizontal, vertical]`.
 
 use crate::error::{Parameter, Result};
 use crate::io::Output;
 use crate::syntax::{Fields, marker};
 
-/// How tiles make a picture (T.84 Annex E).
+/// How tiles are arranged in an image (T.84 Annex E).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Tiling {
-    /// A grid.
+    /// One regular grid of tiles.
     #[default]
     Simple,
     /// A grid for each of several resolutions.
     Pyramidal,
-    /// A collage, in which each tile has its own place and scale.
+    /// Tiles placed freely, each with its own offset and scale.
     Composite,
 }
 
@@ -31,7 +31,7 @@ pub struct TiledImage {
     pub tiling: Tiling,
     /// Elements of the reference grid along each side of a pixel.
     pub scale: [u16; 2],
-    /// That of the reference grid.
+    /// The size of the reference grid.
     pub size: [u32; 2],
 }
 
@@ -40,7 +40,7 @@ pub struct TiledImage {
 pub struct TilePlace {
     /// Elements of the reference grid along each side of the tile's pixels.
     pub scale: [u32; 2],
-    /// In a collage it counts those elements, and otherwise the pixels of the tile's own level.
+    /// In reference grid elements for composite tiling, otherwise in pixels of the tile's level.
     pub offset: [u32; 2],
 }
 
@@ -67,8 +67,7 @@ impl TiledImage {
         let code = fields.byte()?;
         let tiling =
             Tiling::from_code(code).ok_or(fields.forbidden(Parameter::TilingType, code))?;
-        let scale =
-            pair(&mut fields, 2, Parameter::ImageScale)?.map(|own| own.try_into().unwrap_or(1));
+        let scale = pair(&mut fields, 2, Parameter::ImageScale)?.map(|n| n.try_into().unwrap_or(1));
         Ok(Self { tiling, scale, size: pair(&mut fields, 4, Parameter::ImageSize)? })
     }
 
@@ -78,7 +77,7 @@ impl TiledImage {
         output.segment(marker::DTI, &parts)
     }
 
-    /// The width and height of the picture.
+    /// Returns the width and height of the image in pixels.
     pub fn picture_size(self) -> [u32; 2] {
         let scale = if self.tiling == Tiling::Composite { self.scale } else { [1, 1] };
         [0, 1].map(|axis| self.size[axis].div_ceil(scale[axis].into()))
@@ -86,20 +85,20 @@ impl TiledImage {
 }
 
 impl TilePlace {
-    /// Whether this is the tile of a grid that is `due`.
+    /// Whether this segment denotes the `expected` tile of a grid.
     ///
-    /// T.84 Table E.4 has a pyramid's offsets count at the full size, against B.5.3. Both are taken.
-    pub fn means(self, due: Self) -> bool {
-        let at_full_size = [0, 1].map(|axis| due.offset[axis].saturating_mul(due.scale[axis]));
-        self.scale == due.scale && [due.offset, at_full_size].contains(&self.offset)
+    /// T.84 Table E.4 counts a pyramid's offsets at full resolution, contrary to B.5.3. Both are accepted.
+    pub fn means(self, expected: Self) -> bool {
+        let at_full_size =
+            [0, 1].map(|axis| expected.offset[axis].saturating_mul(expected.scale[axis]));
+        self.scale == expected.scale && [expected.offset, at_full_size].contains(&self.offset)
     }
 
     pub fn read(payload: &[u8]) -> Result<Self> {
         let mut fields = Fields::new(payload, "DTT", "T.84 B.5.3");
         let scale = pair(&mut fields, 4, Parameter::TileScale)?;
         let (y, x) = (fields.number(4)?, fields.number(4)?);
-        let offset = [x, y];
-        fields.finish().map(|()| Self { scale, offset })
+        fields.finish().map(|()| Self { scale, offset: [x, y] })
     }
 
     pub fn write(self, output: &mut Output) -> Result<()> {

@@ -12,20 +12,20 @@ use crate::syntax::{Entropy, Fields, Frame, MAX_T81_MCU_UNITS, Mode, Scan, marke
 pub struct Extensions {
     /// An MCU has 11 to 20 data units.
     pub large_mcus: bool,
-    /// Each block has its own scale for the steps of its AC coefficients.
+    /// Each block has its own scale factor for the quantization of its AC coefficients.
     pub variable_quantization: bool,
     /// A differential frame covers only a region.
     pub hierarchical_refinement: bool,
-    /// A progressive scan adds to only a region of its components.
+    /// A progressive scan refines only a region of its components.
     pub progressive_refinement: bool,
     /// Some components exist only in a region.
     pub component_refinement: bool,
-    /// How the picture is made of tiles, if it is.
+    /// The type of tiling, if the image is tiled.
     pub tiling: Option<Tiling>,
 }
 
 impl Extensions {
-    /// The capability byte of version 1 (T.84 Table B.5).
+    /// Returns the capability byte of version 1, CAP1 (T.84 Table B.5).
     #[must_use]
     pub fn bits(self) -> u8 {
         u8::from(self.large_mcus)
@@ -48,12 +48,12 @@ impl Extensions {
         }
     }
 
-    /// Those of both, with the tiling of `self` if it has one.
+    /// Returns the union of both sets. The tiling of `self` takes precedence.
     pub(crate) fn with(self, other: Self) -> Self {
         Self { tiling: self.tiling.or(other.tiling), ..Self::from_bits(self.bits() | other.bits()) }
     }
 
-    /// Notes what a scan needs. `is_whole` tells whether an earlier scan had all of a component.
+    /// Adds what a scan needs. `is_whole(index)` is whether an earlier scan covered that component.
     pub(crate) fn add_scan(
         &mut self,
         frame: &Frame,
@@ -71,14 +71,14 @@ impl Extensions {
     }
 }
 
-/// What a decoder must be capable of.
+/// A VER segment: the capabilities that a decoder needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Version {
     pub major: u8,
     pub minor: u8,
-    /// The capability byte of version 0 (Table B.4).
+    /// CAP0: the capability byte of version 0 (Table B.4).
     pub process: u8,
-    /// That of version 1, or zero.
+    /// CAP1: the capability byte of version 1, or zero.
     pub capabilities: u8,
 }
 
@@ -86,18 +86,18 @@ impl Version {
     /// The bit of [`Self::process`] for a hierarchy.
     pub const HIERARCHICAL: u8 = 1 << 6;
 
-    /// Version 1.0.
+    /// Creates a segment of version 1.0.
     pub fn new(process: u8, extensions: Extensions) -> Self {
         Self { major: 1, minor: 0, process, capabilities: extensions.bits() }
     }
 
-    /// The same, unless T.81 alone will do.
+    /// Creates a segment of version 1.0, unless no extension is used.
     pub fn needed(process: u8, extensions: Extensions) -> Option<Self> {
         (extensions != Extensions::default()).then(|| Self::new(process, extensions))
     }
 
-    /// The capability byte for a scan of a frame. That of a stream has the bits of all its scans,
-    /// but for those of the lossless frames that end a DCT hierarchy.
+    /// Returns CAP0 for one scan. A stream's CAP0 is the union over its scans,
+    /// except for the lossless frames that end a DCT hierarchy.
     pub fn process_of(frame: &Frame, scan: &Scan) -> u8 {
         let is_progressive = frame.mode == Mode::Progressive;
         u8::from(!frame.baseline)
@@ -112,7 +112,7 @@ impl Version {
         Extensions::from_bits(self.capabilities)
     }
 
-    /// It passes over the capabilities of later versions.
+    /// Parses the segment, ignoring the capability bytes of later versions.
     pub fn read(payload: &[u8]) -> Result<Self> {
         let mut fields = Fields::new(payload, "VER", "T.84 B.3");
         let (major, minor, process) = (fields.byte()?, fields.byte()?, fields.byte()?);

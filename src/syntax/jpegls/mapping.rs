@@ -11,16 +11,16 @@ const SEGMENT_BYTES: usize = 65530;
 /// A JPEG-LS mapping table: a palette, or any other table that the coded samples are indices into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MappingTable<'a> {
-    /// The number by which scans select it, from 1 to 255.
+    /// The ID by which scans select the table, from 1 to 255.
     pub id: u8,
     /// Bytes in an entry, from 1 to 255.
     pub entry_bytes: u8,
-    /// The entries for the samples from zero up, one after another.
+    /// The entries for sample values from zero up, concatenated.
     pub entries: &'a [u8],
 }
 
 impl<'a> MappingTable<'a> {
-    /// How many entries it has.
+    /// Returns the number of entries.
     #[must_use]
     pub fn entry_count(&self) -> usize {
         self.entries.len().checked_div(self.entry_bytes.into()).unwrap_or(0)
@@ -42,55 +42,52 @@ impl<'a> MappingTable<'a> {
     pub(crate) fn write(&self, output: &mut Output) -> Result<()> {
         let part_bytes = SEGMENT_BYTES - SEGMENT_BYTES % usize::from(self.entry_bytes);
         self.entries.chunks(part_bytes).enumerate().try_for_each(|(index, entries)| {
-            let part = Self { entries, ..*self };
-            let head = [if index == 0 { 2 } else { 3 }, part.id, part.entry_bytes];
-            output.segment(marker::LSE, &[&head, part.entries])
+            let head = [if index == 0 { 2 } else { 3 }, self.id, self.entry_bytes];
+            output.segment(marker::LSE, &[&head, entries])
         })
     }
 }
 
-/// A set of mapping tables, each with its own number.
+/// A set of mapping tables with distinct IDs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MappingTables {
-    /// The width and the entries of each, by number. A width of zero marks a gap.
+    /// The entry width and the entries of each table, by ID. A width of zero marks an absent table.
     tables: Vec<(u8, Vec<u8>)>,
 }
 
 impl MappingTables {
-    /// The table with this number.
+    /// Returns the table with this ID.
     #[must_use]
     pub fn get(&self, id: u8) -> Option<MappingTable<'_>> {
         let (entry_bytes, entries) = self.tables.get(usize::from(id))?;
         (*entry_bytes > 0).then_some(MappingTable { id, entry_bytes: *entry_bytes, entries })
     }
 
-    /// Every table, in the order of their numbers.
+    /// Iterates over the tables in order of ID.
     pub fn iter(&self) -> impl Iterator<Item = MappingTable<'_>> {
         (0..=u8::MAX).take(self.tables.len()).filter_map(|id| self.get(id))
     }
 
-    /// Adds a table, in place of any that has its number.
+    /// Adds a table, replacing any with the same ID.
     ///
     /// # Errors
-    /// Its number is zero, it does not hold 1 to 65536 whole entries, or memory is refused.
+    /// The ID is zero, the table does not hold 1 to 65536 whole entries, or an allocation failed.
     pub fn insert(&mut self, table: MappingTable) -> Result<()> {
         let count = table.entry_count();
         let is_whole = count * usize::from(table.entry_bytes) == table.entries.len();
         if table.id == 0 || !is_whole || !(1..=1 << 16).contains(&count) {
-            return Err(Cause::Argument(
-                "a mapping table needs a number from 1 to 255, and 1 to 65536 whole entries",
-            )
-            .into());
+            let text = "a mapping table needs a number from 1 to 255, and 1 to 65536 whole entries";
+            return Err(Cause::Argument(text).into());
         }
         self.define(table, &mut Budget::new(Limits::NONE))
     }
 
-    /// The memory that the entries take.
+    /// Returns the bytes of memory that the entries use.
     pub(crate) fn size(&self) -> usize {
         self.tables.iter().map(|(_, entries)| entries.capacity()).sum()
     }
 
-    /// Removes the table with this number, if there is one.
+    /// Removes the table with this ID, if there is one.
     pub fn remove(&mut self, id: u8) {
         if let Some((entry_bytes, _)) = self.tables.get_mut(usize::from(id)) {
             *entry_bytes = 0;

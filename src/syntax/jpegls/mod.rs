@@ -17,9 +17,9 @@ pub enum Lse<'a> {
     Presets(Presets),
     /// The start of a mapping table.
     Table(MappingTable<'a>),
-    /// More entries of the table before.
+    /// More entries of the preceding mapping table.
     Continuation(MappingTable<'a>),
-    /// The frame's size. A height of zero is given later.
+    /// The frame's size. A height of zero is given by a later segment.
     Size {
         width: u32,
         height: u32,
@@ -41,10 +41,8 @@ impl<'a> Lse<'a> {
                 let bytes = fields.byte()?;
                 let bytes = fields.within(Parameter::DimensionBytes, bytes, 2..=4)?.into();
                 let (height, width) = (fields.number(bytes)?, fields.number(bytes)?);
-                Self::Size {
-                    width: fields.within(Parameter::OversizeWidth, width, 1..=u32::MAX)?,
-                    height,
-                }
+                fields.within(Parameter::OversizeWidth, width, 1..=u32::MAX)?;
+                Self::Size { width, height }
             }
             5..=13 => return Err(Cause::Unsupported("the extended JPEG-LS of T.870").into()),
             kind => return Err(fields.forbidden(Parameter::LseId, kind)),
@@ -53,7 +51,7 @@ impl<'a> Lse<'a> {
     }
 }
 
-/// What segments have set for the JPEG-LS scans that follow. SOI resets it.
+/// The settings that segments have made for the following JPEG-LS scans. SOI resets them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub presets: Presets,
@@ -67,7 +65,7 @@ impl Settings {
     pub const TRANSFORM_MARKER: u8 = marker::APP0 + 8;
     const TRANSFORM_SIGNATURE: &[u8] = b"mrfx";
 
-    /// The number in an APP8 segment that names a colour transform.
+    /// Parses the colour transform number from HP's APP8 segment.
     #[must_use]
     pub fn read_transform(payload: &[u8]) -> Option<u8> {
         match payload.strip_prefix(Self::TRANSFORM_SIGNATURE)? {
@@ -80,7 +78,7 @@ impl Settings {
         output.segment(Self::TRANSFORM_MARKER, &[Self::TRANSFORM_SIGNATURE, &[transform as u8]])
     }
 
-    /// Gives a frame the sides that its header left to an LSE segment (C.2.2).
+    /// Fills in the dimensions that a frame header left to an LSE segment (C.2.2).
     pub fn complete(&self, frame: &mut Frame) -> Result<()> {
         for (side, given) in [(&mut frame.width, self.size.0), (&mut frame.height, self.size.1)] {
             if *side == 0 {
@@ -98,15 +96,15 @@ impl Settings {
 pub enum Interleave {
     /// Each component has a scan of its own.
     None = 0,
-    /// The components take turns, a line at a time.
+    /// The components are interleaved line by line.
     #[default]
     Line = 1,
-    /// The components take turns, a sample at a time. They must have the same size.
+    /// The components are interleaved sample by sample. They must have the same size.
     Sample = 2,
 }
 
 impl Interleave {
-    /// The mode that has this value of ILV.
+    /// Returns the mode for a value of ILV.
     #[must_use]
     pub fn from_number(number: u8) -> Option<Self> {
         [Self::None, Self::Line, Self::Sample].get(usize::from(number)).copied()
@@ -114,7 +112,7 @@ impl Interleave {
 }
 
 impl Scan {
-    /// The JPEG-LS scans that code so many components in order, up to four at a time.
+    /// Builds the JPEG-LS scans for `count` components in order, up to four in a scan.
     pub fn jpeg_ls(count: usize, near: u8, interleave: Interleave) -> impl Iterator<Item = Self> {
         let group = if interleave == Interleave::None { 1 } else { 4 };
         let component = |index| ScanComponent { index, ..ScanComponent::default() };
@@ -126,7 +124,7 @@ impl Scan {
         })
     }
 
-    /// The MCUs of a JPEG-LS scan: a line of each component, or in line interleave a band (B.4).
+    /// Returns a JPEG-LS scan's MCU grid. An MCU is one line, or V lines of each line-interleaved component (B.4).
     pub(super) fn grid_of_lines(&self, frame: &Frame) -> Result<ScanGrid> {
         let first = self.components[0].index;
         let (rows, rows_per_mcu_row) = if self.check_jpeg_ls(frame)? == Interleave::Line {
@@ -150,16 +148,13 @@ impl Scan {
     /// Real files give a single component any of the three modes, which all code it alike.
     pub fn check_jpeg_ls(&self, frame: &Frame) -> Result<Interleave> {
         let fields = Fields::new(&[], "SOS", "T.87 C.2.3");
-        fields.within(
-            Parameter::PointTransform,
-            self.low_bit,
-            0..=u32::from(frame.precision) - 1,
-        )?;
+        let max_shift = u32::from(frame.precision) - 1;
+        fields.within(Parameter::PointTransform, self.low_bit, 0..=max_shift)?;
         let size = |component: &ScanComponent| frame.component_size(component.index);
-        let is_even = self.components.windows(2).all(|pair| size(&pair[0]) == size(&pair[1]));
+        let has_one_size = self.components.windows(2).all(|pair| size(&pair[0]) == size(&pair[1]));
         match (Interleave::from_number(self.end), self.components.len()) {
             (Some(_), 1) => Ok(Interleave::None),
-            (Some(Interleave::Sample), _) if !is_even => Err(Cause::Malformed(
+            (Some(Interleave::Sample), _) if !has_one_size => Err(Cause::Malformed(
                 "components of different sizes cannot be interleaved by sample",
             )
             .into()),

@@ -4,14 +4,14 @@ use crate::error::{Parameter, Result};
 use crate::io::Output;
 use crate::syntax::{Fields, marker};
 
-/// The coding parameters that a JPEG-LS stream can preset. Zero stands for the default of each.
+/// The coding parameters that a JPEG-LS stream can preset. Zero selects the default for a field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Presets {
     /// MAXVAL: the greatest value that a sample can have.
     pub max_value: u16,
-    /// T1 to T3: where the regions of the gradients begin, rising from NEAR + 1 to at most MAXVAL.
+    /// T1 to T3: the gradient quantization thresholds, ascending from NEAR + 1 to at most MAXVAL.
     pub thresholds: [u16; 3],
-    /// RESET: the count at which a context's statistics are halved, from 3 to MAXVAL or 255.
+    /// RESET: the count at which a context's statistics are halved, from 3 to max(255, MAXVAL).
     pub reset: u16,
 }
 
@@ -45,18 +45,14 @@ impl Presets {
                 _ => floor.max(basic / (256 / (max + 1)) + margin),
             };
             let default = u16::try_from(default).ok().filter(|t| (least..=max_value).contains(t));
-            least = fields.within(
-                name,
-                or(*threshold, default.unwrap_or(least)),
-                least.into()..=max,
-            )?;
-            *threshold = least;
+            *threshold = or(*threshold, default.unwrap_or(least));
+            least = fields.within(name, *threshold, least.into()..=max)?;
         }
         let reset = fields.within(Parameter::Reset, or(self.reset, 64), 3..=max.max(255))?;
         Ok(Self { max_value, thresholds, reset })
     }
 
-    /// Writes the LSE segment that states them (T.87 C.2.4.1.1).
+    /// Writes the presets as an LSE segment (T.87 C.2.4.1.1).
     pub(crate) fn write(self, output: &mut Output) -> Result<()> {
         let Self { max_value, thresholds: [t1, t2, t3], reset } = self;
         let words = [max_value, t1, t2, t3, reset].map(u16::to_be_bytes);
