@@ -59,10 +59,10 @@ fn strict_tables(frame: &Frame, tables: &Tables) -> Tables {
         }
     }
     for spec in tables.huffman[TableClass::Ac as usize].iter_mut().flatten() {
+        // In a sequential scan, only EOB (run 0) and ZRL (run 15) may have a size of zero.
+        let is_undefined = |symbol: &&mut u8| matches!((**symbol >> 4, **symbol & 15), (1..15, 0));
         let symbols = spec.symbols.iter_mut().filter(|_| frame.mode == Mode::Sequential);
-        symbols
-            .filter(|symbol| matches!((**symbol >> 4, **symbol & 15), (1..15, 0)))
-            .for_each(|symbol| *symbol = POISON);
+        symbols.filter(is_undefined).for_each(|symbol| *symbol = POISON);
     }
     tables
 }
@@ -104,7 +104,7 @@ impl Walker {
             process.start_scan(setup, &mut |_| {}, budget)
         };
         match start() {
-            Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::Unsupported) => {
+            Err(e) if matches!(e.kind(), ErrorKind::Malformed | ErrorKind::Unsupported) => {
                 Ok(false)
             }
             result => result.map(|_| true),
@@ -157,13 +157,8 @@ impl Walker {
         Ok(self.check_end(frame.entropy, segment, report))
     }
 
-    /// Finds the first MCU column with an out-of-range AC coefficient in the scan's spectral band.
-    fn too_large(
-        &mut self,
-        context: ScanContext,
-        row: usize,
-        columns: Range<usize>,
-    ) -> Option<usize> {
+    /// Finds the first of a row's `mcus` with an out-of-range AC coefficient in the scan's spectral band.
+    fn too_large(&mut self, context: ScanContext, row: usize, mcus: Range<usize>) -> Option<usize> {
         let ScanContext { frame, scan, .. } = context;
         let band = match frame.mode {
             Mode::Sequential => 1..=63,
@@ -174,11 +169,11 @@ impl Walker {
         };
         let bits =
             |block: &Block| block[band.clone()].iter().fold(0, |bits, c| bits | c.unsigned_abs());
-        let mut blocks = self.processes.dct.scanned(row, columns);
+        let mut blocks = self.processes.dct.scanned(row, mcus);
         blocks.find(|(_, block)| bits(block) >> ac_bits(frame) != 0).map(|(column, _)| column)
     }
 
-    /// Checks what follows the last MCU.
+    /// Checks the padding and any surplus bytes after the last MCU.
     fn check_end(&self, entropy: Entropy, segment: &Segment, report: &mut Report) -> bool {
         let (position, bytes) = (self.buffer.position, &self.buffer.padded()[..self.buffer.len()]);
         let rest = bytes.get(position.div_ceil(8)..).unwrap_or_default();

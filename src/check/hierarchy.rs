@@ -31,24 +31,14 @@ pub struct Hierarchy {
 /// Whether a reference component's width or height matches that of a differential component.
 fn sizes_match(reference: usize, side: usize, expands: bool) -> bool {
     // A size is rounded up when halved, and again by the sampling factors. Zero means unknown.
-    let sides = if expands {
-        (2 * reference).saturating_sub(2)..=2 * reference
-    } else {
-        reference..=reference
-    };
-    side == 0 || reference == 0 || sides.contains(&side)
+    let doubled = (2 * reference).saturating_sub(2)..=2 * reference;
+    side == 0 || reference == 0 || if expands { doubled.contains(&side) } else { side == reference }
 }
 
 impl Hierarchy {
     pub fn new(dhp: Frame) -> Self {
-        Self {
-            dhp,
-            references: [None; 255],
-            entropy: None,
-            is_dct: None,
-            tallest: 0,
-            has_unknown_frame: false,
-        }
+        let references = [None; 255];
+        Self { dhp, references, entropy: None, is_dct: None, tallest: 0, has_unknown_frame: false }
     }
 
     /// Returns the DHP header, with the height of the tallest frame if its own is zero.
@@ -86,8 +76,8 @@ impl Hierarchy {
                 place.add(rule::HIERARCHY_COMPONENT, label);
                 continue;
             };
-            let (coded, reference) =
-                (frame.component_size(index).into(), self.references[position]);
+            let coded: [usize; 2] = frame.component_size(index).into();
+            let reference = self.references[position];
             let refined = reference.filter(|_| offset.is_some());
             let size =
                 refined.map_or(coded, |before| expanded(dhp, position, before.size, expansion));
@@ -100,14 +90,12 @@ impl Hierarchy {
             place.require(is_consistent, rule::HIERARCHY_REFERENCE, label);
             if let Some(reference) = reference.filter(|_| frame.differential) {
                 if let Some(start) = offset.map(|offset| dhp.samples(position, offset)) {
-                    let fits = (0..2)
-                        .all(|side| size[side] == 0 || start[side] + coded[side] <= size[side]);
+                    let fits = (0..2).all(|i| size[i] == 0 || start[i] + coded[i] <= size[i]);
                     place.require(fits, rule::SRF_BOUNDS, label);
                 } else {
-                    let fits = (0..2).all(|side| {
-                        sizes_match(reference.size[side], coded[side], expansion.0[side])
-                    });
-                    place.require(fits, rule::EXP_SIZE, label);
+                    let matches =
+                        |i: usize| sizes_match(reference.size[i], coded[i], expansion.0[i]);
+                    place.require((0..2).all(matches), rule::EXP_SIZE, label);
                 }
                 // A lossless stage may have several regions.
                 follows_final |= reference.is_final && !(is_final && offset.is_some());

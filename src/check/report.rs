@@ -1,4 +1,4 @@
-//! What a check finds.
+//! The report of a check, and its violations.
 
 use std::fmt;
 
@@ -65,9 +65,7 @@ impl fmt::Display for Violation {
         match self.detail {
             Detail::None => Ok(()),
             Detail::Value(name, value) => write!(f, "; here {name} is {value}"),
-            Detail::Mismatch(name, value, right) => {
-                write!(f, "; here {name} is {value}, not {right}")
-            }
+            Detail::Mismatch(name, got, want) => write!(f, "; here {name} is {got}, not {want}"),
             Detail::Marker(code) => write!(f, "; here it is FF {code:02X}"),
             Detail::Cause(Cause::Parameter { parameter, value, .. }) => {
                 write!(f, "; here the {} is {value}", parameter.name())

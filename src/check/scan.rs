@@ -30,11 +30,8 @@ fn check_components(frame: &Frame, scan: &Scan, has_version: bool, place: &mut P
 
 /// Reports the first `(name, found, expected)` parameter that has the wrong value.
 fn require_values(parameters: &[(&'static str, u8, u8)], rule: &'static Rule, place: &mut Place) {
-    if let Some(&(name, found, _)) =
-        parameters.iter().find(|(_, found, expected)| found != expected)
-    {
-        place.add(rule, value(name, found));
-    }
+    let wrong = parameters.iter().find(|(_, found, expected)| found != expected);
+    wrong.inspect(|&&(name, found, _)| place.add(rule, value(name, found)));
 }
 
 fn check_sequential(scan: &Scan, place: &mut Place) {
@@ -43,13 +40,14 @@ fn check_sequential(scan: &Scan, place: &mut Place) {
     require_values(&values, rule::SCAN_SEQUENTIAL, place);
 }
 
-fn check_lossless(frame: &Frame, scan: &Scan, restart_interval: u32, place: &mut Place) {
+fn check_lossless(frame: &Frame, scan: &Scan, state: &TableState, place: &mut Place) {
     require_values(&[("Se", scan.end, 0), ("Ah", scan.high_bit, 0)], rule::SCAN_LOSSLESS, place);
     let predictors = if frame.differential { 0..=0 } else { 1..=7 };
     place.require(predictors.contains(&scan.start), rule::SCAN_PREDICTOR, value("Ss", scan.start));
     let leaves_bits = frame.differential || scan.low_bit < frame.precision;
     place.require(leaves_bits, rule::SCAN_POINT_TRANSFORM, value("Al", scan.low_bit));
     if let Ok(grid) = scan.grid(frame) {
+        let restart_interval = state.tables.restart_interval;
         let is_whole = (restart_interval as usize).is_multiple_of(grid.columns);
         place.require(is_whole, rule::RESTART_INTERVAL, value("Ri", restart_interval));
     }
@@ -69,9 +67,7 @@ impl FrameState {
         match self.frame.mode {
             Mode::Sequential => check_sequential(scan, place),
             Mode::Progressive => self.add_progressive(scan, tables, coverage, place),
-            Mode::Lossless => {
-                check_lossless(&self.frame, scan, tables.tables.restart_interval, place);
-            }
+            Mode::Lossless => check_lossless(&self.frame, scan, tables, place),
             _ => {}
         }
         for index in scan.components.iter().map(|component| component.index) {

@@ -9,8 +9,7 @@ use crate::formats::{Breach, Usage};
 use crate::limits::Budget;
 use crate::metadata::nitf::{self, NitfDirectory, NitfListing};
 use crate::metadata::spiff::{
-    LAST_ENTRY, MARKER, ScanIndex, Spiff, SpiffEntry, SpiffItem, Thumbnail, scan_without_tables,
-    tag,
+    LAST_ENTRY, MARKER, ScanIndex, Spiff, SpiffEntry, SpiffItem, scan_without_tables, tag,
 };
 use crate::metadata::{Metadata, Profile, Register, Registration};
 use crate::process::markerless::MarkerlessDecoder;
@@ -38,7 +37,7 @@ impl<'a> Wrapper<'a> {
 
     /// Whether the image data is JPEG or JPEG-LS, and not markerless.
     pub fn has_markers(&self) -> bool {
-        self.metadata.leading_spiff().is_none_or(|header| matches!(header.compression, 5 | 6))
+        !self.metadata.is_markerless()
     }
 
     #[inline(never)]
@@ -122,6 +121,7 @@ impl<'a> Wrapper<'a> {
     }
 
     fn check_entries(&self, header: &Spiff, report: &mut Report) -> Result<()> {
+        // `seen` has a bit for each tag that may occur once. SOI and the header take 36 bytes.
         let (mut seen, mut end) = (0_u32, 36);
         let entries = self.metadata.placed_spiff_entries();
         for ((offset, entry), item) in entries.zip(self.metadata.spiff_items()) {
@@ -162,9 +162,9 @@ impl<'a> Wrapper<'a> {
     fn check_item(&self, item: SpiffItem, header: &Spiff, place: &mut Place) {
         match (item, item.check()) {
             (_, Err(error)) => place.add(rule::SPIFF_ENTRY_VALUE, Detail::Cause(error.cause())),
-            (SpiffItem::Thumbnail(Thumbnail { precision, .. }), _) => {
-                let detail = value("TNBPS", precision);
-                place.require(precision <= header.precision, rule::SPIFF_ENTRY_VALUE, detail);
+            (SpiffItem::Thumbnail(thumbnail), _) => {
+                let fits = thumbnail.precision <= header.precision;
+                place.require(fits, rule::SPIFF_ENTRY_VALUE, value("TNBPS", thumbnail.precision));
             }
             (SpiffItem::TileIndex(offsets), _) => {
                 let tiles = marks(self.file).filter(|mark| mark.code == marker::DTT);

@@ -39,7 +39,7 @@ pub struct State {
     has_started: bool,
     pub has_frames: bool,
     frames: u64,
-    /// The present frame, if its header could be read.
+    /// The current frame, if its header could be read.
     pub frame: Option<FrameState>,
     pub process: Process,
     hierarchy: Option<Hierarchy>,
@@ -307,13 +307,8 @@ impl Inspection<'_> {
         current.has_unknown_scan |=
             !self.coverage.add_scan(&current.frame, scan, place, self.budget)?;
         let has_version = self.extensions.versions.has_any;
-        current.add_scan(
-            scan,
-            self.tables,
-            has_version,
-            self.coverage,
-            &mut self.report.at(offset),
-        );
+        let place = &mut self.report.at(offset);
+        current.add_scan(scan, self.tables, has_version, self.coverage, place);
         self.state.process.add_scan(&current.frame, scan);
         Ok(())
     }
@@ -338,9 +333,9 @@ impl Inspection<'_> {
         let progress = current.progress.get_mut(scan.components[0].index).filter(|_| is_ac);
         let is_lost = current.has_unknown_scan || progress.as_ref().is_some_and(|p| p.is_lost);
         let refines_lost = is_lost && scan.high_bit > 0 && scan.start > 0;
-        let mut context = grid
-            .filter(|_| supply < TableSupply::Missing && !refines_lost)
-            .map(|grid| ScanContext { frame, scan, grid });
+        let is_decodable = supply < TableSupply::Missing && !refines_lost;
+        let mut context =
+            grid.filter(|_| is_decodable).map(|grid| ScanContext { frame, scan, grid });
         if let Some(wanted) = context
             && !self.walker.start_scan(wanted, self.state.scans, tables, self.budget)?
         {
@@ -379,11 +374,8 @@ impl Inspection<'_> {
         }
         self.tables.end_sequence(*process, self.report);
         self.report.process = self.report.process.max(process.number());
-        self.end_tile(if process.is_hierarchical {
-            hierarchy.as_ref().map(Hierarchy::header)
-        } else {
-            last
-        });
+        let dhp = || hierarchy.as_ref().map(Hierarchy::header);
+        self.end_tile(if process.is_hierarchical { dhp() } else { last });
         self.state.start_sequence();
         self.walker.start_stream();
     }

@@ -109,8 +109,8 @@ impl Checker {
             let span = index.entry(directory.file, entry)?;
             let stream = directory.file.part(span)?;
             let is_there = !stream.is_empty() && stream.len() as u64 == span.len;
-            self.budget
-                .spend(Work::of_tile(if is_there { stream.len() } else { 0 }, span.end()))?;
+            let bytes = if is_there { stream.len() } else { 0 };
+            self.budget.spend(Work::of_tile(bytes, span.end()))?;
             let place = &mut all.report.at(offsets.entry);
             if place.require(is_there, rule::TIFF_SEGMENT_BOUNDS, value("the segment", entry)) {
                 self.tables.get_or_default()?.inherit(shared.get());
@@ -120,6 +120,7 @@ impl Checker {
                 all.absorb(&self.report, span.offset, stream);
             }
         }
+        // The low two bits of a frame marker are 3 for lossless coding, which has no blocks to align.
         if expected.process.is_some_and(|code| code & 3 != 3) {
             check_alignment(&tile_set, &mut all.report.at(directory.offset));
         }
@@ -193,14 +194,16 @@ impl Expected<'_> {
             };
             // Parse errors have already been reported.
             match code {
-                marker::DQT => tables
-                    .read_quant(payload, |slot, _, _| redefines(shared.quant(slot).is_some(), slot))
-                    .unwrap_or(()),
-                marker::DHT => tables
-                    .read_huffman(payload, |class, slot, _| {
+                marker::DQT => {
+                    _ = tables.read_quant(payload, |slot, _, _| {
+                        redefines(shared.quant(slot).is_some(), slot);
+                    });
+                }
+                marker::DHT => {
+                    _ = tables.read_huffman(payload, |class, slot, _| {
                         redefines(shared.huffman(class, slot).is_some(), slot);
-                    })
-                    .unwrap_or(()),
+                    });
+                }
                 marker::DAC => conditioning = Some(place.offset),
                 marker::DNL => place.add(rule::TIFF_DNL, Detail::None),
                 marker::VER..=marker::DQS => place.add(rule::TIFF_EXTENSIONS, Detail::Marker(code)),
@@ -243,10 +246,9 @@ impl Expected<'_> {
             (rule::TIFF_FRAME_SIZE, "Y"),
             (rule::TIFF_COMPONENTS, "Nf"),
         ];
-        for (((rule, name), found), tagged) in
-            rules.into_iter().zip(facts(frame)).zip(facts(&tagged))
-        {
-            place.require_equal(rule, name, found, tagged);
+        let (found, expected) = (facts(frame), facts(&tagged));
+        for (index, (rule, name)) in rules.into_iter().enumerate() {
+            place.require_equal(rule, name, found[index], expected[index]);
         }
         if frame.components.len() == tagged.components.len() {
             let is_alike =

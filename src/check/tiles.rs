@@ -41,11 +41,14 @@ pub struct Layout {
     labels: Option<[bool; 256]>,
 }
 
+/// The names of two parameters, for messages.
+type Names = [&'static str; 2];
+
 /// Reports the first of two values that differs from the expected one. Returns whether both match.
 fn require_pair(
     place: &mut Place,
     rule: &'static Rule,
-    names: [&'static str; 2],
+    names: Names,
     found: [u64; 2],
     expected: [u64; 2],
 ) -> bool {
@@ -53,12 +56,7 @@ fn require_pair(
 }
 
 /// Reports a scale other than 1 outside the tilings that use it.
-pub fn check_no_scale(
-    names: [&'static str; 2],
-    scale: [u32; 2],
-    rule: &'static Rule,
-    place: &mut Place,
-) {
+pub fn check_no_scale(names: Names, scale: [u32; 2], rule: &'static Rule, place: &mut Place) {
     require_pair(place, rule, names, scale.map(u64::from), [1, 1]);
 }
 
@@ -95,13 +93,8 @@ impl Level {
         let is_alike = tile.frame.components.iter().map(key).eq(first);
         place.require(is_alike, rule::TILE_COMPONENTS, Detail::None);
         let facts = |tile: &Tile| [tile.process.unwrap_or(0), tile.frame.precision].map(u64::from);
-        require_pair(
-            place,
-            rule::TILE_PROCESS,
-            ["the process", "P"],
-            facts(tile),
-            facts(&self.first),
-        );
+        let names = ["the process", "P"];
+        require_pair(place, rule::TILE_PROCESS, names, facts(tile), facts(&self.first));
 
         let Some(next) = self.next.take() else { return };
         if next[1] == self.size[1] {

@@ -47,16 +47,12 @@ impl Versions {
         place.require(!is_first || !self.is_late, rule::VER_MISPLACED, Detail::None);
         self.latest = None;
         let Some(version) = place.parsed(Version::read(payload)) else { return };
-        let Version { major, minor, process, capabilities } = version;
-        let expected_major = u8::from(is_first || capabilities != 0);
+        let Version { major, minor, process: cap0, capabilities: cap1 } = version;
+        let expected_major = u8::from(is_first || cap1 != 0);
         let is_valid = place.require(major == expected_major, rule::VER_VERSION, value("V", major))
             && place.require(minor == 0, rule::VER_VERSION, value("Rev", minor))
-            && place.require(is_process(process), rule::VER_PROCESS, value("CAP0", process))
-            && place.require(
-                capabilities < 0x80,
-                rule::VER_EXTENSIONS,
-                value("CAP1", capabilities),
-            );
+            && place.require(is_process(cap0), rule::VER_PROCESS, value("CAP0", cap0))
+            && place.require(cap1 < 0x80, rule::VER_EXTENSIONS, value("CAP1", cap1));
         let declared = is_valid.then_some((version, place.offset));
         *(if is_first { &mut self.first } else { &mut self.latest }) = declared;
     }
@@ -68,29 +64,19 @@ impl Versions {
         let place = &mut report.at(offset);
         let (cap0, cap1) = (declared.process, declared.capabilities);
         let covers_process = process & !cap0 == 0 && process & LOSSLESS == cap0 & LOSSLESS;
-        let suffices =
-            place.require(covers_process, rule::VER_PROCESS, mismatch("CAP0", cap0, process))
-                && place.require_equal(
-                    rule::VER_EXTENSIONS,
-                    "CAP1",
-                    cap1,
-                    cap1 | extensions.bits(),
-                );
+        let (detail, needed) = (mismatch("CAP0", cap0, process), cap1 | extensions.bits());
+        let suffices = place.require(covers_process, rule::VER_PROCESS, detail)
+            && place.require_equal(rule::VER_EXTENSIONS, "CAP1", cap1, needed);
         self.latest = self.latest.filter(|_| suffices);
     }
 
     /// Checks the first VER segment at the end of the stream, or of a composite image's first tile.
     pub fn check_first(&mut self, report: &mut Report) {
         let Some(((first, offset), process)) = self.first.take().zip(self.process) else { return };
-        let (capabilities, place) = (report.extensions.bits(), &mut report.at(offset));
+        let (used, place) = (report.extensions.bits(), &mut report.at(offset));
         let matches = !self.has_unknown_needs
             && place.require_equal(rule::VER_PROCESS, "CAP0", first.process, process)
-                & place.require_equal(
-                    rule::VER_EXTENSIONS,
-                    "CAP1",
-                    first.capabilities,
-                    capabilities,
-                );
+                & place.require_equal(rule::VER_EXTENSIONS, "CAP1", first.capabilities, used);
         self.latest = self.latest.or(matches.then_some((first, offset)));
     }
 

@@ -64,9 +64,8 @@ pub fn orientation_offset(tiff: &[u8]) -> Option<usize> {
 
 /// Swaps the horizontal and vertical resolution, if both are present.
 pub fn swap_resolutions(tiff: &mut [u8]) {
-    let entries =
-        Reader::new(tiff).map(|reader| RESOLUTIONS.map(|tag| reader.entry(IFD0_LINK, tag)));
-    if let Some([Some(across), Some(down)]) = entries {
+    let Some(reader) = Reader::new(tiff) else { return };
+    if let [Some(across), Some(down)] = RESOLUTIONS.map(|tag| reader.entry(IFD0_LINK, tag)) {
         (TYPE..ENTRY_BYTES).for_each(|byte| tiff.swap(across + byte, down + byte));
     }
 }

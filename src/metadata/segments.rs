@@ -56,8 +56,7 @@ impl Metadata {
     }
 
     pub(crate) fn payloads(&self, marker: u8) -> impl DoubleEndedIterator<Item = &[u8]> {
-        self.segments()
-            .filter_map(move |segment| (segment.marker == marker).then_some(segment.payload))
+        self.segments().filter(move |found| found.marker == marker).map(|found| found.payload)
     }
 
     /// Returns the bytes of memory that the segments use.
@@ -271,8 +270,9 @@ impl Metadata {
     pub(crate) fn try_copy(&self) -> Result<Self> {
         let mut copy = Self { is_copy: true, ..Self::default() };
         copy.indirect = self.indirect.try_copy(&mut copy.budget)?;
-        self.segments()
-            .try_for_each(|segment| copy.add_segment(segment.marker, segment.payload))?;
+        for Segment { marker, payload } in self.segments() {
+            copy.add_segment(marker, payload)?;
+        }
         Ok(copy)
     }
 

@@ -18,7 +18,6 @@ fn entry(segment: Segment<'_>) -> Option<SpiffEntry<'_>> {
 }
 
 impl Metadata {
-    /// Finds the SPIFF header and its segment index.
     fn find_spiff(&self) -> Option<(usize, Spiff)> {
         self.segments().enumerate().find_map(|(index, segment)| {
             Some((index, Spiff::read(segment.payload).filter(|_| segment.marker == MARKER)?))
@@ -48,6 +47,11 @@ impl Metadata {
     /// Returns the SPIFF header, if it is the first segment.
     pub(crate) fn leading_spiff(&self) -> Option<Spiff> {
         Spiff::read(self.segment(0).filter(|segment| segment.marker == MARKER)?.payload)
+    }
+
+    /// Whether a leading SPIFF header announces data other than JPEG or JPEG-LS.
+    pub(crate) fn is_markerless(&self) -> bool {
+        self.leading_spiff().is_some_and(|header| !matches!(header.compression, 5 | 6))
     }
 
     /// Returns the SPIFF header.
@@ -158,22 +162,20 @@ impl Metadata {
         metadata.read_within(file, Limits::default()).map(|_| metadata)
     }
 
-    /// Replaces the segments with those of a file, and returns where its directory ends, or else 0.
+    /// Replaces the segments with those of a file, and returns its SPIFF directory's end offset, or 0.
     pub(crate) fn read_within(&mut self, file: &[u8], limits: Limits) -> Result<usize> {
         match *file {
             [0xFF, marker::SOI, ..] => self.clear(),
             [first, second, ..] => return Err(Cause::NotJpeg { start: [first, second] }.into()),
             _ => return Err(Cause::Empty.into()),
         }
-        let (mut directory_end, mut is_markerless) = (0, false);
+        let mut directory_end = 0;
         for mark in marks(file).take_while(|mark| mark.code != marker::SOS) {
             if marker::is_metadata(mark.code) {
                 self.add_read_segment(mark.code, mark.payload, limits)?;
             }
-            is_markerless =
-                self.leading_spiff().is_some_and(|header| !matches!(header.compression, 5 | 6));
             // The end entry's length includes an SOI, which markerless data does not have.
-            if is_markerless && file[mark.end..].starts_with(&LAST_ENTRY) {
+            if self.is_markerless() && file[mark.end..].starts_with(&LAST_ENTRY) {
                 self.add_read_segment(MARKER, &LAST_ENTRY[4..], limits)?;
                 directory_end = mark.end + 8;
                 break;
@@ -183,7 +185,7 @@ impl Metadata {
             }
         }
         self.expect_indirect(directory_end as u64)?;
-        if !is_markerless && self.indirect.is_used() {
+        if !self.is_markerless() && self.indirect.is_used() {
             self.indirect.restart(marks(file).last().map_or(0, |mark| mark.end as u64));
         }
         self.indirect.absorb(0, file, limits);
@@ -279,10 +281,8 @@ impl Metadata {
 
     /// Returns the orientation entry as an Exif value.
     pub(crate) fn spiff_orientation(&self) -> Option<u8> {
-        let SpiffItem::Orientation { quarter_turns, flip } = self.spiff_item(tag::ORIENTATION)?
-        else {
-            return None;
-        };
+        let item = self.spiff_item(tag::ORIENTATION)?;
+        let SpiffItem::Orientation { quarter_turns, flip } = item else { return None };
         Some(ORIENTATIONS.get(usize::from(quarter_turns))?[usize::from(flip)])
     }
 
@@ -296,7 +296,6 @@ impl Metadata {
         })
     }
 
-    /// Returns the error of the first malformed entry.
     pub(crate) fn spiff_entry_fault(&self) -> Option<Error> {
         self.spiff_items().find_map(Result::err)
     }

@@ -96,6 +96,6 @@ pub fn quality_percent(quality: u8) -> u32 {
 /// Scales a quantization table by `percent`, clamping each value to `1..=max`.
 #[must_use]
 pub fn scale_quant(table: &QuantTable, percent: u32, max: u16) -> QuantTable {
-    let scaled = table.map(|value| (u64::from(value) * u64::from(percent) + 50) / 100);
-    scaled.map(|value| u16::try_from(value).unwrap_or(max).clamp(1, max))
+    let scale = |value: u16| (u64::from(value) * u64::from(percent) + 50) / 100;
+    table.map(|value| u16::try_from(scale(value)).unwrap_or(max).clamp(1, max))
 }

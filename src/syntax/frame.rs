@@ -176,9 +176,8 @@ impl Frame {
         };
         let mut list = ArrayVec::<u8, { 1 + 3 * 255 }>::new();
         list.push(u8::try_from(self.components.len()).unwrap_or(u8::MAX));
-        list.extend(
-            self.components.iter().flat_map(|c| [c.id, c.sampling.nibbles(), c.quant_table]),
-        );
+        let fields = |c: &Component| [c.id, c.sampling.nibbles(), c.quant_table];
+        list.extend(self.components.iter().flat_map(fields));
         output.segment(code, &[&[self.precision], &side(height)?, &side(width)?, &list])?;
         let oversize: [&[u8]; 3] = [&[4, 4], &height.to_be_bytes(), &width.to_be_bytes()];
         if is_oversize { output.segment(marker::LSE, &oversize) } else { Ok(()) }

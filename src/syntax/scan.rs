@@ -100,7 +100,6 @@ impl Scan {
         if self.components.len() == 1 { Sampling::ONE } else { frame.components[index].sampling }
     }
 
-    /// Returns the number of data units in each MCU.
     #[must_use]
     pub fn mcu_units(&self, frame: &Frame) -> usize {
         let shapes = self.components.iter().map(|component| self.mcu_shape(frame, component.index));
@@ -115,10 +114,8 @@ impl Scan {
         if units > MAX_MCU_UNITS {
             return Err(Cause::McuTooLarge { units, allowed: MAX_MCU_UNITS }.into());
         }
-        Ok(match self.region {
-            None => self.grid_over(frame),
-            Some(region) => self.grid_over(&Self::part_of(frame, region)?),
-        })
+        let Some(region) = self.region else { return Ok(self.grid_over(frame)) };
+        Ok(self.grid_over(&Self::part_of(frame, region)?))
     }
 
     fn grid_over(&self, frame: &Frame) -> ScanGrid {

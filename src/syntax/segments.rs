@@ -52,10 +52,16 @@ enum State {
     Repair(Repair),
 }
 
+impl Default for State {
+    fn default() -> Self {
+        Self::Start(None)
+    }
+}
+
 /// Reads markers and their segments. It consumes no byte beyond what it reports.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct SegmentReader {
-    /// The entry that ends a SPIFF directory stops two bytes short of its length (T.84 F.2.2.3).
+    /// Whether the entry that ends a SPIFF directory is two bytes shorter than its length (T.84 F.2.2.3).
     pub ends_before_markerless_data: bool,
     /// Whether to repair the framing faults of real files. `reset` clears it.
     pub repairs: bool,
@@ -69,22 +75,6 @@ pub struct SegmentReader {
     state: State,
     payload: Vec<u8>,
     marker_offset: u64,
-}
-
-impl Default for SegmentReader {
-    fn default() -> Self {
-        Self {
-            state: State::Start(None),
-            payload: Vec::new(),
-            marker_offset: 0,
-            ends_before_markerless_data: false,
-            repairs: false,
-            repaired: None,
-            last_marker: 0,
-            has_scan: false,
-            stated_size: None,
-        }
-    }
 }
 
 impl SegmentReader {
@@ -152,6 +142,7 @@ impl SegmentReader {
                         self.check_length(marker, u16::from_be_bytes([high, low]).into())?
                     }
                 },
+                // The end entry of a SPIFF directory (tag 1) counts an SOI that markerless data lacks.
                 State::Payload(marker, 6)
                     if self.ends_before_markerless_data && self.payload.len() < 4 =>
                 {
@@ -216,9 +207,8 @@ impl SegmentReader {
         let search = |after_ff, stray| State::Search(MarkerSearch { after_ff, stray });
         self.state = match (repair, taken) {
             (Repair::Boundary, Some(_)) => State::Repair(Repair::Zero),
-            (Repair::Boundary | Repair::Zero, None) => {
-                search(false, (repair == Repair::Zero).into())
-            }
+            (Repair::Boundary, None) => search(false, 0),
+            (Repair::Zero, None) => search(false, 1),
             (Repair::Zero, Some(code)) => {
                 self.repaired = Some("the marker of an application segment starts with 00, not FF");
                 State::Found(code)

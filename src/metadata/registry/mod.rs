@@ -1,4 +1,4 @@
-//! What has been registered under T.86, as data.
+//! The registers and profiles of T.86, as data.
 
 mod profile;
 mod registration;

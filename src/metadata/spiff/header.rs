@@ -154,7 +154,6 @@ impl Spiff {
     pub(crate) fn check_coding(color_space: u8, precision: u8, compression: u8) -> Result<()> {
         let is_registered =
             |register, code: u8| Registration::find(register, code.into()).is_some();
-
         let text = match (compression, precision) {
             _ if !is_registered(Register::ColorSpace, color_space) => {
                 "the SPIFF colour space is not registered"

@@ -11,7 +11,7 @@ const OVERSHARED: &str = "a SPIFF entry points at data that too many other entri
 const UNREAD: &str = "the indirect data of a SPIFF entry has not been read: finish decoding first";
 
 /// The most entries that may share their data, which bounds the work of reading them all.
-const MAX_SHARING_ENTRIES: usize = 16;
+const MAX_SHARERS: usize = 16;
 
 /// Buffers the end of a file, from its first indirect data on.
 #[derive(Clone, Debug, Default)]
@@ -137,10 +137,7 @@ impl IndirectReader {
     ) -> Result<&'a [u8]> {
         self.exact(offset, 1)?;
         let next = self.targets.partition_point(|&target| target <= offset);
-        if next
-            .checked_sub(MAX_SHARING_ENTRIES + 1)
-            .is_some_and(|index| self.targets[index] == offset)
-        {
+        if next.checked_sub(MAX_SHARERS + 1).is_some_and(|index| self.targets[index] == offset) {
             return Err(Error::from(Cause::Malformed(OVERSHARED)).at(offset.into()));
         }
         let held = self.start + self.bytes.len() as u64;

@@ -219,14 +219,9 @@ impl<'a> SpiffItem<'a> {
             Self::Orientation { quarter_turns, .. } => {
                 in_range("the number of quarter turns", quarter_turns, 0, 3).map(drop)
             }
-            Self::Thumbnail(Thumbnail {
-                width,
-                height,
-                color_space,
-                precision,
-                compression,
-                ..
-            }) => {
+            Self::Thumbnail(thumbnail) => {
+                let Thumbnail { width, height, color_space, precision, compression, .. } =
+                    thumbnail;
                 in_range("a thumbnail's shorter side", width.min(height), 1, 65535)?;
                 Spiff::check_coding(color_space, precision, compression)
             }

@@ -68,10 +68,8 @@ impl Settings {
     /// Parses the colour transform number from HP's APP8 segment.
     #[must_use]
     pub fn read_transform(payload: &[u8]) -> Option<u8> {
-        match payload.strip_prefix(Self::TRANSFORM_SIGNATURE)? {
-            &[number] => Some(number),
-            _ => None,
-        }
+        let &[number] = payload.strip_prefix(Self::TRANSFORM_SIGNATURE)? else { return None };
+        Some(number)
     }
 
     pub fn write_transform(transform: ColorTransform, output: &mut Output) -> Result<()> {
