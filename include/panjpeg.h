@@ -4,21 +4,26 @@
  *
  * These rules hold for every function.
  *
- * Pointers. A pointer is valid for the length that comes with it, and a buffer that the library writes
- * overlaps no other argument. The library keeps none after the call, unless the function says so. Null is
- * PANJPEG_INVALID_ARGUMENT, unless its length is zero or the function allows it.
+ * Pointers. A pointer must be valid for the length passed with it, and a buffer that the library writes must
+ * not overlap another argument. The library keeps no pointer after the call, unless the function says so. A
+ * null pointer gives PANJPEG_INVALID_ARGUMENT, unless its length is zero or the function allows it.
  *
- * Structs. Set the field `size` of a struct that has one to the struct's size, for input and output alike,
- * and zero the rest. Later versions add fields only at the end.
+ * Structs. If a struct has a `size` field, set it to the struct's size and zero the other fields, for input
+ * and output alike. Later versions add fields only at the end.
  *
- * Failure. A handle keeps a message for each status but PANJPEG_OK. After PANJPEG_WOULD_BLOCK, or a refused
- * argument or order of calls, the job can go on. A failure of the job itself is final until the handle is
- * reset or, for an encoder, started again.
+ * Failure. A handle keeps a message for every status except PANJPEG_OK. The job can continue after
+ * PANJPEG_WOULD_BLOCK, a rejected argument or a call out of order. A failure of the job itself persists until
+ * the handle is reset or, for an encoder, started again.
+ *
+ * Features. If the library was built without a feature, a call that needs it returns PANJPEG_UNSUPPORTED
+ * with a message that names the feature.
+ *
+ * Stack. In a release build no call needs more than 32 KiB of stack, on any input. Callbacks add their own.
  *
  * Threads. One thread at a time may use a handle. Separate handles share nothing.
  *
  * Callbacks. They run on the caller's thread, and must return: no longjmp, no exception. A call on the
- * callback's own handle is PANJPEG_WRONG_ORDER, and freeing that handle waits until the outer call ends.
+ * callback's own handle gives PANJPEG_WRONG_ORDER, and freeing it is deferred until the outer call ends.
  */
 
 #ifndef PANJPEG_H
@@ -30,15 +35,15 @@
 #include <stdint.h>
 #include <stdio.h>
 
-// The size of a buffer that holds any message, with its final zero.
+// The size of a buffer that holds any message, with its terminating zero.
 #define PANJPEG_MESSAGE_SIZE 256
 
-// The bytes that a rule's identifier or clause takes at most, with its final zero.
+// The size of a buffer that holds any rule identifier or clause, with its terminating zero.
 #define PANJPEG_NAME_SIZE 64
 
-// How a call ended. Later versions may add failures.
+// The status of a call. Later versions may add failures.
 typedef enum {
-    // It did all that was asked.
+    // Success.
     PANJPEG_OK = 0,
     // An argument or setting is null, out of range, or contradicts another.
     PANJPEG_INVALID_ARGUMENT = 1,
@@ -50,15 +55,15 @@ typedef enum {
     PANJPEG_UNKNOWN_FORMAT = 4,
     // The input breaks its standard in a way that stops decoding.
     PANJPEG_MALFORMED = 5,
-    // The input ends before any of the picture or, in strict mode, anywhere before its end.
+    // The input ends before any of the image or, in strict mode, anywhere before its end.
     PANJPEG_TRUNCATED = 6,
-    // The picture was delivered, but the input is cut short or corrupt and some pixels were lost.
+    // The image was delivered, but the input is truncated or corrupt and some pixels were lost.
     PANJPEG_DAMAGED = 7,
     // The input or the request is valid, but is not something this library does.
     PANJPEG_UNSUPPORTED = 8,
-    // The job would pass one of the handle's limits.
+    // The job would exceed one of the handle's limits.
     PANJPEG_LIMIT = 9,
-    // The system refused memory.
+    // An allocation failed.
     PANJPEG_OUT_OF_MEMORY = 10,
     // Reading or writing failed.
     PANJPEG_IO = 11,
@@ -66,20 +71,20 @@ typedef enum {
     PANJPEG_WOULD_BLOCK = 12,
     // The progress callback asked to stop.
     PANJPEG_CANCELLED = 13,
-    // The library met a bug of its own. The handle can only be freed.
+    // The library hit an internal bug. The handle can only be freed.
     PANJPEG_INTERNAL = 14,
 } panjpeg_status;
 
 // A checker's integer settings.
 typedef enum {
-    // The `panjpeg_stream_format` to demand. By default any, so a stream that lacks a table complies as
-    // an abbreviated one.
+    // The `panjpeg_stream_format` to require. Default: any, so a stream that lacks a table complies as
+    // abbreviated.
     PANJPEG_CHECK_FORMAT = 1,
-    // The most pixels in one frame. By default 2^30.
+    // Maximum pixels in one frame. Default: 2^30.
     PANJPEG_CHECK_MAX_PIXELS = 2,
-    // The most bytes of working memory. By default 4 GiB.
+    // Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_CHECK_MAX_MEMORY = 3,
-    // The most scans in one frame. By default 1000.
+    // Maximum scans in one frame. Default: 1000.
     PANJPEG_CHECK_MAX_SCANS = 4,
     // As `PANJPEG_DECODE_MAX_METADATA`.
     PANJPEG_CHECK_MAX_METADATA = 5,
@@ -93,7 +98,7 @@ typedef enum {
     PANJPEG_CHECK_MAX_WORK = 9,
 } panjpeg_check_option;
 
-// What the components of a stream mean.
+// The colour space of a stream's components.
 typedef enum {
     // For settings only: leave the choice to the library.
     PANJPEG_COLOR_DEFAULT = 0,
@@ -109,25 +114,25 @@ typedef enum {
     PANJPEG_COLOR_CMYK = 5,
     // CMYK whose first three components were complemented and turned to YCbCr.
     PANJPEG_COLOR_YCCK = 6,
-    // Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below.
+    // Luminance with 0 for white, as in fax. Only SPIFF can signal this and the following colour spaces.
     PANJPEG_COLOR_INVERTED_GRAY = 7,
-    // YCbCr of BT.709, in the range of video.
+    // BT.709 YCbCr, in video range.
     PANJPEG_COLOR_YCBCR_709 = 8,
-    // YCbCr of BT.601, in the range of video.
+    // BT.601 YCbCr, in video range.
     PANJPEG_COLOR_YCBCR_601 = 9,
-    // That of Photo CD.
+    // The YCC of Photo CD.
     PANJPEG_COLOR_PHOTO_YCC = 10,
     // Cyan, magenta and yellow, with 0 for no ink.
     PANJPEG_COLOR_CMY = 11,
     // CMYK with 0 for no ink. CMYK pixels are its complement.
     PANJPEG_COLOR_POSITIVE_CMYK = 12,
-    // The YCCK of such inks.
+    // YCCK derived from CMYK with 0 for no ink.
     PANJPEG_COLOR_POSITIVE_YCCK = 13,
     // CIELAB, with the default gamut and illuminant of T.42.
     PANJPEG_COLOR_LAB = 14,
 } panjpeg_color_space;
 
-// One of HP's reversible transforms of RGB for JPEG-LS. They are no part of T.87.
+// One of HP's reversible transforms of RGB for JPEG-LS. They are not part of T.87.
 typedef enum {
     // The components are coded as they are.
     PANJPEG_COLOR_TRANSFORM_NONE = 0,
@@ -139,199 +144,207 @@ typedef enum {
     PANJPEG_COLOR_TRANSFORM_HP3 = 3,
 } panjpeg_color_transform;
 
-// What an encoder wraps the coded picture in.
+// The file format around the coded image.
 typedef enum {
-    // Nothing: the output is one stream.
+    // No container: the output is one stream.
     PANJPEG_CONTAINER_NONE = 0,
     // A TIFF file, with a sequential or lossless stream for each strip or tile.
     PANJPEG_CONTAINER_TIFF = 1,
 } panjpeg_container;
 
-// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
+// A decoder's integer settings. Limits, `STRICT`, `WIDTH`, `HEIGHT` and `AWAIT_HEIGHT` apply at once, and
+// the rest at `panjpeg_decoder_start`.
 typedef enum {
-    // The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
+    // The output `panjpeg_format`. CMYK to RGB or grey is approximate, since no ICC profile is applied.
     PANJPEG_DECODE_FORMAT = 1,
-    // 1 to deliver each component unconverted and at its own size, instead of pixels. By default 0.
+    // 1 to deliver each component unconverted and at its own size, instead of pixels. Default: 0.
     PANJPEG_DECODE_PLANES = 2,
-    // The scale in eighths, from 1 to 16. Sizes are rounded up. By default 8.
+    // The scale in eighths, from 1 to 16. Sizes are rounded up. Default: 8.
     PANJPEG_DECODE_SCALE = 3,
-    // The `panjpeg_color_space` of the stream, if it does not say or says wrongly.
+    // Overrides the stream's `panjpeg_color_space`, for when that is missing or wrong.
     PANJPEG_DECODE_COLOR_SPACE = 4,
-    // 0 to repeat the samples of subsampled components, rather than interpolate. By default 1.
+    // 0 to repeat the samples of subsampled components, rather than interpolate. Default: 1.
     PANJPEG_DECODE_SMOOTH_UPSAMPLING = 5,
-    // 0 not to estimate the low frequencies that a progressive stream has not delivered. By default 1.
+    // 1 to estimate the low-frequency coefficients that a progressive stream has not delivered. Default: 1.
     PANJPEG_DECODE_BLOCK_SMOOTHING = 6,
-    // 1 to make every warning an error. By default 0.
+    // 1 to make every warning an error. Default: 0.
     PANJPEG_DECODE_STRICT = 7,
-    // The most pixels in one output picture. A region counts as itself. By default 2^30.
+    // Maximum pixels in one output image. For a region, only its pixels count. Default: 2^30.
     PANJPEG_DECODE_MAX_PIXELS = 8,
-    // The most bytes of working memory. By default 4 GiB.
+    // Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    // The most scans in one frame. By default 1000.
+    // Maximum scans in one frame. Default: 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
-    // The most bytes of application segments and comments. By default 64 MiB.
+    // Maximum bytes of application segments and comments. Default: 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
-    // The resolution of a hierarchy or a TIFF page, below `panjpeg_info.levels`. By default 0, the full one.
-    // Each next halves the sides. Larger levels are left unread until a pass asks for them.
+    // The resolution level of a hierarchical image or TIFF page, below `panjpeg_info.levels`. Default: 0,
+    // full size. Each further level halves the sides. Larger levels are not read until a pass needs them.
     PANJPEG_DECODE_LEVEL = 12,
-    // 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
-    // the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
+    // 1 to let a DNL segment override the frame header's height. Reading the header then buffers the first
+    // scan, as it always does if that height is zero. Default: 0, which treats a changed height as a fault.
     PANJPEG_DECODE_AWAIT_HEIGHT = 13,
-    // 0 to deliver the indices of a JPEG-LS stream, not what its mapping tables give for them. By default 1.
+    // 1 to apply the mapping tables of a JPEG-LS stream, or 0 to deliver the indices. Default: 1.
     PANJPEG_DECODE_APPLY_MAPPING = 14,
-    // 1 to take the wrong default thresholds of JPEG-LS that Java's JAI and some old codecs use. By default 0.
+    // 1 to use the incorrect default JPEG-LS thresholds of Java's JAI and some old codecs. Default: 0.
     PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
-    // 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
+    // 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. Default:
+    // 0.
     PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
-    // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
-    // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    // Maximum threads, up to 256, or 0 for one per core. Default: 1. Threads speed up calls with many rows,
+    // and end before the call returns. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_DECODE_THREADS = 17,
-    // The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
-    // at once, and any failure of it, so that the header can be read again from the same input.
+    // The page of a TIFF file, below `panjpeg_info.pages`. Default: 0. Changing it discards the current page
+    // and its failure, if any, at once. The header can then be read again from the same input.
     PANJPEG_DECODE_PAGE = 18,
-    // The most frames in a hierarchy. By default 1000.
+    // Maximum frames in a hierarchy. Default: 1000.
     PANJPEG_DECODE_MAX_FRAMES = 19,
-    // The most tiles or strips in one picture. By default 2^24.
+    // Maximum tiles or strips in one image. Default: 2^24.
     PANJPEG_DECODE_MAX_TILES = 20,
-    // The most pages in a TIFF file, counting their reduced levels and masks. By default 100000.
+    // Maximum pages in a TIFF file, counting their reduced levels and masks. Default: 100000.
     PANJPEG_DECODE_MAX_PAGES = 21,
-    // The most steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data
-    // pays for. By default 2^33.
+    // Maximum decoding work, in steps of about a nanosecond, beyond an allowance of 1024 steps per byte of
+    // coded data. Default: 2^33.
     PANJPEG_DECODE_MAX_WORK = 22,
-    // The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
-    // file, tiles or a hierarchy take none. By default 0, which leaves it to the stream.
+    // Overrides the width in headers that are read from now on. It may exceed 65535. It does not apply to
+    // TIFF, tiled or hierarchical images. Default: 0, which uses the stream's width.
     PANJPEG_DECODE_WIDTH = 23,
-    // Likewise their height.
+    // Overrides the height in the same way.
     PANJPEG_DECODE_HEIGHT = 24,
-    // T1 where a JPEG-LS stream gives none. By default 0, which stands for the standard's.
+    // T1 for a JPEG-LS stream that specifies none. Default: 0, which selects the standard's value.
     PANJPEG_DECODE_THRESHOLD_1 = 25,
-    // Likewise T2.
+    // T2, in the same way.
     PANJPEG_DECODE_THRESHOLD_2 = 26,
-    // Likewise T3.
+    // T3, in the same way.
     PANJPEG_DECODE_THRESHOLD_3 = 27,
-    // 1 to expect 16 more bits after a lossless difference of size 16, as in DNG before 1.1. By default 0.
+    // 1 to expect 16 additional bits after a lossless difference of category 16, as in DNG before 1.1.
+    // Default: 0.
     PANJPEG_DECODE_LEGACY_DNG = 28,
-    // 1 to have the lossless predictors read their neighbours as signed, as some DICOM writers did. By default 0.
+    // 1 to treat neighbouring samples as signed in lossless prediction, as some DICOM writers did. Default:
+    // 0.
     PANJPEG_DECODE_SIGNED_PREDICTION = 29,
-    // 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
+    // 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. Default: 0.
     PANJPEG_DECODE_SONY_PREDICTION = 30,
-    // 1 to deliver samples of up to 8 bits in two bytes too, with the same values. The shape's precision is
-    // then 16. By default 0.
+    // 1 to deliver samples of up to 8 bits as 16-bit words, unscaled. The shape's precision is then 16.
+    // Default: 0.
     PANJPEG_DECODE_WIDE_SAMPLES = 31,
 } panjpeg_decode_option;
 
-// What a JFIF density counts.
+// The unit of a JFIF density.
 typedef enum {
-    // Nothing: the two densities give only the shape of a pixel.
+    // No unit: the two densities give only the pixel aspect ratio.
     PANJPEG_DENSITY_NONE = 0,
-    // Pixels in an inch.
+    // Pixels per inch.
     PANJPEG_DENSITY_INCH = 1,
-    // Pixels in a centimetre.
+    // Pixels per centimetre.
     PANJPEG_DENSITY_CENTIMETER = 2,
 } panjpeg_density_unit;
 
-// What becomes of a right or bottom edge that a turn would move, if it ends within an MCU.
+// How to handle partial MCUs at a right or bottom edge that a rotation or mirroring would move.
 typedef enum {
-    // The transform fails with `PANJPEG_UNSUPPORTED`, and the message says which edge is in the way.
+    // Fail with `PANJPEG_UNSUPPORTED`. The message names the edge.
     PANJPEG_EDGES_REFUSE = 0,
-    // The edge is dropped, which is less than one MCU.
+    // Drop the partial MCUs.
     PANJPEG_EDGES_TRIM = 1,
-    // The edge stays at the right or the bottom, where it shows as a strip that is out of place.
+    // Leave them at the right or bottom, where they show as a misplaced strip.
     PANJPEG_EDGES_KEEP = 2,
 } panjpeg_edges;
 
-// An encoder's integer settings. Like its other settings, they act when a picture is started.
+// An encoder's integer settings. Like its other settings, they apply when an image is started.
 typedef enum {
-    // The `panjpeg_mode`. By default it is sequential.
+    // The `panjpeg_mode`. Default: sequential.
     PANJPEG_ENCODE_MODE = 101,
-    // From 1 to 100, on libjpeg's scale. By default 75.
+    // The quality, from 1 to 100 on libjpeg's scale. Default: 75.
     PANJPEG_ENCODE_QUALITY = 102,
     // The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
     PANJPEG_ENCODE_COLOR_SPACE = 103,
-    // 1 to build Huffman tables for the picture, as progressive, 12-bit and lossless streams always do. By default 0.
+    // 1 to build optimal Huffman tables, which progressive, 12-bit and lossless streams always have.
+    // Default: 0.
     PANJPEG_ENCODE_OPTIMIZE = 104,
-    // MCUs between restart markers: in the lossless mode, whole rows of them. By default 0, for none.
+    // The restart interval in MCUs. In the lossless mode it must be whole MCU rows. Default: 0, for none.
     PANJPEG_ENCODE_RESTART_MCUS = 105,
-    // Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
+    // The restart interval in MCU rows. If nonzero, it overrides `PANJPEG_ENCODE_RESTART_MCUS`.
     PANJPEG_ENCODE_RESTART_ROWS = 106,
-    // The most pixels in one picture. By default 2^30.
+    // Maximum pixels in one image. Default: 2^30.
     PANJPEG_ENCODE_MAX_PIXELS = 107,
-    // The most bytes of working memory. By default 4 GiB.
+    // Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_ENCODE_MAX_MEMORY = 108,
-    // 1 for arithmetic coding, which is smaller, and which many decoders refuse. By default 0.
+    // 1 for arithmetic coding, which is smaller, and which many decoders refuse. Default: 0.
     PANJPEG_ENCODE_ARITHMETIC = 109,
-    // In the lossless mode, how a sample is predicted, from 1 to 7 (T.81 Table H.1). By default 1.
+    // The predictor of the lossless mode, from 1 to 7 (T.81 Table H.1). Default: 1.
     PANJPEG_ENCODE_PREDICTOR = 110,
-    // In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
+    // In a mode without a DCT, how many low bits of each sample are dropped. Default: 0.
     PANJPEG_ENCODE_POINT_TRANSFORM = 111,
-    // 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. By default 0.
+    // 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. Default: 0.
     PANJPEG_ENCODE_EXTENDED = 112,
-    // 1 to give the height in a DNL segment after the first scan, which many decoders refuse. The shape's
-    // height may then be 0: the picture has the rows that are given before it is finished. By default 0.
+    // 1 to write the height in a DNL segment after the first scan, which many decoders refuse. The shape's
+    // height may then be 0: the image has as many rows as are written before it is finished. Default: 0.
     PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
-    // 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
+    // 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. Default: 0.
     PANJPEG_ENCODE_ABBREVIATED = 114,
-    // Resolutions: 1 to 17, or to 32 in TIFF or with tiles. More than the default of 1 makes the stream hierarchical, as do the
-    // next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
+    // Resolution levels: 1 to 17, or to 32 in TIFF or with tiles. Default: 1. More makes the stream
+    // hierarchical, as do the next two settings. Few other decoders read that, and the encoder buffers the
+    // whole image for it.
     PANJPEG_ENCODE_LEVELS = 115,
-    // 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT
-    // frames the point transform applies to these, and bounds the error. By default 0.
+    // 1 to end a hierarchical image with lossless frames that make the stored samples exact, by default in
+    // RGB. After DCT frames, the point transform applies to the lossless frames and bounds the error.
+    // Default: 0.
     PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
-    // 1 to give each component of a hierarchy frames of its own. By default 0.
+    // 1 to give each component of a hierarchy frames of its own. Default: 0.
     PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
-    // In JPEG-LS, the most by which a decoded sample may differ, up to half the greatest one. By default 0.
+    // JPEG-LS NEAR: the maximum error of a decoded sample, up to half the largest sample value. Default: 0.
     PANJPEG_ENCODE_NEAR = 118,
-    // In JPEG-LS, the `panjpeg_interleave`. By default it is by line.
+    // The JPEG-LS `panjpeg_interleave`. Default: by line.
     PANJPEG_ENCODE_INTERLEAVE = 119,
-    // In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
+    // In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. Default: none.
     PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
-    // The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
-    // rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    // Maximum threads, up to 256, or 0 for one per core. Default: 1. Threads speed up calls with many rows,
+    // and end before the call returns. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_ENCODE_THREADS = 121,
-    // The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
+    // The `panjpeg_container`. Default: none. In TIFF, the levels after the first are reduced images.
     PANJPEG_ENCODE_CONTAINER = 122,
-    // The width of a tile, which in TIFF is a multiple of 16. By default 0, for none. Without a container it
-    // is a multiple of 8 times the largest sampling factor, and gives the tiles of T.84, which no other decoder
-    // reads. Several levels are then a pyramid of them.
+    // The tile width in pixels. Default: 0, for no tiles. In TIFF it is a multiple of 16. Without a
+    // container it is a multiple of 8 times the largest sampling factor, and selects T.84 tiling, which no
+    // other decoder reads. Several levels then select pyramidal tiling.
     PANJPEG_ENCODE_TILE_WIDTH = 123,
-    // The height of a tile. It is 0 if and only if the width is.
+    // The tile height in pixels. It is 0 if and only if the width is.
     PANJPEG_ENCODE_TILE_HEIGHT = 124,
-    // Rows in a strip, which are rounded up to whole MCUs. By default 128.
+    // Rows in a strip, which are rounded up to whole MCUs. Default: 128.
     PANJPEG_ENCODE_TIFF_STRIP_ROWS = 125,
-    // 1 to give each component strips or tiles of its own. By default 0.
+    // 1 to give each component strips or tiles of its own. Default: 0.
     PANJPEG_ENCODE_TIFF_PLANAR = 126,
-    // 0 to write the tables in each strip or tile, rather than once. By default 1.
+    // 0 to write the tables in each strip or tile, rather than once. Default: 1.
     PANJPEG_ENCODE_TIFF_SHARED_TABLES = 127,
-    // 1 to keep the alpha of the pixels, or take the first channel after the colours for alpha. Colours
-    // are then stored as RGB by default. By default 0.
+    // 1 to store the pixels' alpha, or to treat the first channel after the colours as alpha. The default
+    // colour space is then RGB. Default: 0.
     PANJPEG_ENCODE_TIFF_ALPHA = 128,
-    // 1 to write the most significant byte of each number first. By default 0.
+    // 1 to write a big-endian file. Default: 0.
     PANJPEG_ENCODE_TIFF_BIG_ENDIAN = 129,
-    // 1 to write `BigTIFF`. A first page of nearly 4 GB or more gets that anyway. By default 0.
+    // 1 to write `BigTIFF`, which is automatic for a first page of nearly 4 GB or more. Default: 0.
     PANJPEG_ENCODE_TIFF_BIG = 130,
-    // 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
+    // 1 to leave the file open after this image, so that the next image becomes its next page. Default: 0.
     PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
-    // A target size: the quality becomes the highest at which the file has at most so many bytes. The encoder
-    // keeps the whole picture, and encodes it about seven times. By default 0, for none.
+    // The target file size in bytes. The encoder buffers the image, and encodes it about seven times to find
+    // the highest quality that does not exceed the target. Default: 0, for none.
     PANJPEG_ENCODE_MAX_BYTES = 132,
     // 1 to allow 20 data units in an MCU, rather than 10. This and the next five belong to the extensions of
-    // T.84, which no other decoder reads. By default 0.
+    // T.84, which no other decoder reads. Default: 0.
     PANJPEG_ENCODE_LARGE_MCUS = 133,
-    // The most bytes that the file may have. Variable quantization meets that in one pass over the picture, or
-    // finishing it fails. By default 0, for none.
+    // The maximum file size in bytes, met by variable quantization in one pass. Finishing the image fails if
+    // it cannot be met. Default: 0, for none.
     PANJPEG_ENCODE_BYTE_BUDGET = 134,
-    // The `panjpeg_scale_table` of variable quantization. By default it is non-linear.
+    // The `panjpeg_scale_table` of variable quantization. Default: non-linear.
     PANJPEG_ENCODE_SCALE_TABLE = 135,
-    // The scale outside a region of interest, in sixteenths from 1 to 255. By default 64.
+    // The scale outside a region of interest, in sixteenths from 1 to 255. Default: 64.
     PANJPEG_ENCODE_BACKGROUND_SCALE = 136,
-    // With progressive refinement, how many scans cover the whole picture. By default 0, for those before the
-    // first that starts above coefficient 1 or refines another.
+    // With progressive refinement, the number of scans that cover the whole image. Default: 0, which means
+    // all scans before the first that starts above coefficient 1 or refines another.
     PANJPEG_ENCODE_WHOLE_SCANS = 137,
-    // 0 to write tiles as a bare stream, rather than in a SPIFF file of under 4 GB with an index. By default 1.
+    // 1 to put tiles in a SPIFF file with a tile index, which must be under 4 GB, or 0 for a plain stream.
+    // Default: 1.
     PANJPEG_ENCODE_TILE_INDEX = 138,
 } panjpeg_encode_option;
 
-// How a picture's symbols become bits.
+// The entropy coding method.
 typedef enum {
     // Huffman codes.
     PANJPEG_ENTROPY_HUFFMAN = 0,
@@ -347,7 +360,7 @@ typedef enum {
 typedef enum {
     // An MCU has 11 to 20 data units.
     PANJPEG_EXTENSION_LARGE_MCUS = 1,
-    // Each block has its own scale for the steps of its AC coefficients.
+    // Each block has its own scale for the quantization values of its AC coefficients.
     PANJPEG_EXTENSION_VARIABLE_QUANTIZATION = 2,
     // A differential frame covers only a region.
     PANJPEG_EXTENSION_HIERARCHICAL_REFINEMENT = 4,
@@ -355,11 +368,12 @@ typedef enum {
     PANJPEG_EXTENSION_PROGRESSIVE_REFINEMENT = 8,
     // Some components exist only in a region.
     PANJPEG_EXTENSION_COMPONENT_REFINEMENT = 16,
-    // A grid of tiles. This and the next two are values of a field of two bits, of which the last is also the mask.
+    // A grid of tiles. This and the next two are values of a two-bit field. The last is also the field's
+    // mask.
     PANJPEG_EXTENSION_SIMPLE_TILING = 32,
     // A grid for each of several resolutions.
     PANJPEG_EXTENSION_PYRAMIDAL_TILING = 64,
-    // A collage, in which each tile has its own place and scale.
+    // Each tile has its own position and scale on a reference grid.
     PANJPEG_EXTENSION_COMPOSITE_TILING = 96,
 } panjpeg_extension;
 
@@ -368,7 +382,7 @@ typedef enum {
 // A sample takes one byte up to 8 bits of precision, and above that two, in native byte order.
 // The decoder sets alpha to opaque, and the encoder ignores it.
 typedef enum {
-    // For decoding only: grey, RGB or CMYK as the stream is, and otherwise its components.
+    // For decoding only: grey, RGB or CMYK to match the stream, and otherwise its unconverted components.
     PANJPEG_FORMAT_DEFAULT = 0,
     // Luminance.
     PANJPEG_FORMAT_GRAY = 1,
@@ -394,9 +408,9 @@ typedef enum {
 typedef enum {
     // Each component has a scan of its own.
     PANJPEG_INTERLEAVE_NONE = 0,
-    // The components take turns, a line at a time.
+    // Line interleaved.
     PANJPEG_INTERLEAVE_LINE = 1,
-    // The components take turns, a sample at a time. They must have the same size.
+    // Sample interleaved. The components must have the same size.
     PANJPEG_INTERLEAVE_SAMPLE = 2,
 } panjpeg_interleave;
 
@@ -410,7 +424,7 @@ typedef enum {
     PANJPEG_METADATA_ICC = 3,
 } panjpeg_metadata_kind;
 
-// How a picture's samples are modelled.
+// The coding mode.
 typedef enum {
     // DCT, with each component in one scan. This includes baseline.
     PANJPEG_MODE_SEQUENTIAL = 0,
@@ -420,9 +434,9 @@ typedef enum {
     PANJPEG_MODE_LOSSLESS = 2,
     // JPEG-LS, lossless or near-lossless (T.87).
     PANJPEG_MODE_JPEG_LS = 3,
-    // Packed samples. An encoder writes it and those below as a SPIFF file.
+    // Packed samples. An encoder writes this and the following modes as a SPIFF file.
     PANJPEG_MODE_UNCOMPRESSED = 4,
-    // Modified Huffman coding (T.4). It and those below are for one component with a precision of 1.
+    // Modified Huffman (T.4). This and the following modes need one component with a precision of 1.
     PANJPEG_MODE_MH = 5,
     // Modified READ (T.4).
     PANJPEG_MODE_MR = 6,
@@ -432,19 +446,19 @@ typedef enum {
     PANJPEG_MODE_JBIG = 8,
 } panjpeg_mode;
 
-// What only a region of the picture gets (T.84 Annex D).
+// What selective refinement codes for only a region of the image (T.84 Annex D).
 typedef enum {
-    // Nothing.
+    // No selective refinement.
     PANJPEG_REFINE_NONE = 0,
-    // The frames of a hierarchy after its first. It takes several levels, or a lossless stage.
+    // The hierarchical frames after the first. Requires several levels, or a lossless stage.
     PANJPEG_REFINE_HIERARCHICAL = 1,
     // The later scans of a progressive frame.
     PANJPEG_REFINE_PROGRESSIVE = 2,
-    // All components but the first, so that the rest of the picture is grey.
+    // All components but the first, so that the rest of the image is grey.
     PANJPEG_REFINE_COMPONENT = 3,
 } panjpeg_refinement;
 
-// A list of registered things.
+// One of the registers of T.86.
 typedef enum {
     // The profiles of a SPIFF header.
     PANJPEG_REGISTER_PROFILE = 0,
@@ -468,9 +482,9 @@ typedef enum {
 typedef enum {
     // One number: the transfer characteristics, from 1 to 8.
     PANJPEG_SPIFF_TRANSFER = 2,
-    // A byte of data for each component: its offset in half pixels, 16 times down plus right.
+    // One data byte per component: its offset in half pixels, as 16 * vertical + horizontal.
     PANJPEG_SPIFF_REGISTRATION = 3,
-    // Two numbers: quarter turns clockwise, and then 1 to exchange left and right.
+    // Two numbers: clockwise quarter turns, and 1 to then mirror left and right.
     PANJPEG_SPIFF_ORIENTATION = 4,
     // The data is a file that a decoder reads. A decoder also gives two numbers: its width and height.
     PANJPEG_SPIFF_THUMBNAIL = 5,
@@ -480,7 +494,7 @@ typedef enum {
     PANJPEG_SPIFF_DESCRIPTION = 7,
     // Text, as "1996-07-03T12:30:00.000Z".
     PANJPEG_SPIFF_TIME_STAMP = 8,
-    // Text: the picture's revision.
+    // Text: the image's revision.
     PANJPEG_SPIFF_VERSION = 9,
     // Text.
     PANJPEG_SPIFF_CREATOR = 10,
@@ -488,69 +502,69 @@ typedef enum {
     PANJPEG_SPIFF_PROTECTION = 11,
     // Text.
     PANJPEG_SPIFF_COPYRIGHT = 12,
-    // Text, and three numbers: the country of the registration authority, that authority, and the picture's.
+    // Text, and three numbers: the registration authority's country, the authority, and the image's number.
     PANJPEG_SPIFF_CONTACT = 13,
-    // The offset of each tile. An encoder writes one for a tiled picture, and for no other.
+    // The offset of each tile. An encoder writes one for a tiled image, and for no other.
     PANJPEG_SPIFF_TILE_INDEX = 14,
-    // For each scan: its start, its end, its count of restart markers, how many offsets of those follow,
-    // and these. An encoder needs no numbers, and makes the index itself.
+    // For each scan: its start, its end, its number of restart markers, the number of marker offsets that
+    // follow, and those offsets. An encoder needs no numbers, and builds the index itself.
     PANJPEG_SPIFF_SCAN_INDEX = 15,
     // Three numbers that relate the files of a set.
     PANJPEG_SPIFF_SET_REFERENCE = 16,
 } panjpeg_spiff_tag;
 
-// The three forms of compressed data.
+// The formats of compressed data.
 typedef enum {
     // For settings only: any of them.
     PANJPEG_STREAM_ANY = 0,
-    // A picture with every table that it needs.
+    // Interchange format: an image with every table that it needs.
     PANJPEG_STREAM_INTERCHANGE = 1,
-    // A picture that leaves some of its tables to another stream.
+    // Abbreviated format: an image that relies on tables from another stream.
     PANJPEG_STREAM_ABBREVIATED = 2,
-    // Tables without a picture.
+    // Tables without an image.
     PANJPEG_STREAM_TABLES = 3,
     // A TIFF file, by TIFF Technical Note 2.
     PANJPEG_STREAM_TIFF = 4,
 } panjpeg_stream_format;
 
-// A rotation or a reflection. Rotations are clockwise.
+// A turn: a rotation or mirroring of the image. Rotations are clockwise.
 typedef enum {
-    // The picture stays as it is.
+    // The image stays as it is.
     PANJPEG_TURN_NONE = 0,
-    // Left and right change places.
+    // Mirrors left and right.
     PANJPEG_TURN_FLIP_HORIZONTAL = 1,
-    // Top and bottom change places.
+    // Mirrors top and bottom.
     PANJPEG_TURN_FLIP_VERTICAL = 2,
-    // A reflection in the diagonal from the top left corner.
+    // Mirrors across the diagonal from the top left corner.
     PANJPEG_TURN_TRANSPOSE = 3,
-    // A reflection in the diagonal from the top right corner.
+    // Mirrors across the diagonal from the top right corner.
     PANJPEG_TURN_TRANSVERSE = 4,
-    // A quarter turn.
+    // Rotates by 90 degrees.
     PANJPEG_TURN_ROTATE_90 = 5,
-    // A half turn.
+    // Rotates by 180 degrees.
     PANJPEG_TURN_ROTATE_180 = 6,
-    // Three quarters of a turn.
+    // Rotates by 270 degrees.
     PANJPEG_TURN_ROTATE_270 = 7,
 } panjpeg_turn;
 
-// Tells whether streams comply with their standard, by the tests of T.83 clause 5 and a walk of their data.
+// A compliance checker. It applies the tests of T.83 clause 5 and parses the entropy-coded data.
 //
-// Each stream is judged by itself: nothing of one is kept for the next.
+// Each stream is checked independently of earlier ones.
 typedef struct panjpeg_checker panjpeg_checker;
 
-// Decodes a stream of any format, whole or a few rows at a time.
+// A decoder for any supported format. It delivers a whole image or a few rows at a time.
 //
-// Give it an input, then call `panjpeg_decoder_read_header`, `panjpeg_decoder_start`,
-// `panjpeg_decoder_read_rows` until all have come, and `panjpeg_decoder_finish`.
+// Set an input, then call `panjpeg_decoder_read_header`, `panjpeg_decoder_start`,
+// `panjpeg_decoder_read_rows` until all rows are read, and `panjpeg_decoder_finish`.
 typedef struct panjpeg_decoder panjpeg_decoder;
 
-// Encodes a stream of any format, whole or a few rows at a time.
+// An encoder for any supported format. It accepts a whole image or a few rows at a time.
 //
-// Choose its output, settings and metadata, then call `panjpeg_encoder_start`,
-// `panjpeg_encoder_write_rows` until all are given, and `panjpeg_encoder_finish`.
+// Set the output, settings and metadata, then call `panjpeg_encoder_start`, `panjpeg_encoder_write_rows`
+// until all rows are written, and `panjpeg_encoder_finish`.
 typedef struct panjpeg_encoder panjpeg_encoder;
 
-// What `panjpeg_decode` and `panjpeg_encode` give. Release it with `panjpeg_result_free`.
+// The output of a one-call function such as `panjpeg_decode`. Release it with `panjpeg_result_free`.
 typedef struct {
     // `sizeof(panjpeg_result)`.
     size_t size;
@@ -558,74 +572,77 @@ typedef struct {
     uint8_t *data;
     // Bytes in `data`.
     size_t length;
-    // For `panjpeg_result_free` alone.
+    // Private to `panjpeg_result_free`.
     size_t capacity;
-    // Pixels in a row.
+    // Width in pixels.
     uint32_t width;
-    // Rows.
+    // Height in pixels.
     uint32_t height;
     // The `panjpeg_format` of the pixels.
     int format;
-    // Samples in a pixel.
+    // Samples per pixel.
     uint32_t channels;
-    // Bits in a sample.
+    // Bits per sample.
     uint32_t precision;
-    // How many rows from the top are unharmed. It is below `height` only for `PANJPEG_DAMAGED`.
+    // The number of undamaged rows from the top. It is below `height` only for `PANJPEG_DAMAGED`.
     uint32_t sound_rows;
     // The cause of any status but `PANJPEG_OK`, and otherwise empty.
     char message[PANJPEG_MESSAGE_SIZE];
 } panjpeg_result;
 
-// Hears of a fault that the decoder passed over, at `offset` in the stream. `text` lasts until it returns.
+// Warning callback: reports a recoverable fault at byte `offset`. `text` is valid only during the call.
 typedef void (*panjpeg_warning_fn)(void *user, const char *text, uint64_t offset);
 
-// Hears that `done` parts in `total` of the present pass are done, and returns zero to go on.
+// Progress callback: reports `done` of `total` units in this pass. `total` is zero if unknown.
 //
-// Anything else ends the job with `PANJPEG_CANCELLED`. Each scan is a pass, and so is moving the rows.
-// `total` is zero if it is not known.
+// Each scan is a pass, and so is the transfer of rows. Return nonzero to end the job with
+// `PANJPEG_CANCELLED`.
 typedef int (*panjpeg_progress_fn)(void *user, uint64_t done, uint64_t total);
 
-// Reads at most `length` bytes into `buffer`, and stores how many in `count`: zero only at the end.
+// Read callback: reads at most `length` bytes into `buffer` and stores their number in `count`, which is
+// zero only at the end of input.
 //
-// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if there are none yet. Anything else is a failure.
+// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if no bytes are available yet. Any other value is a failure.
 typedef int (*panjpeg_read_fn)(void *user, uint8_t *buffer, size_t length, size_t *count);
 
-// Writes from one to `length` bytes of `data`, and stores how many in `count`.
+// Write callback: writes 1 to `length` bytes of `data` and stores their number in `count`.
 //
-// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it can take none yet. Anything else is a failure.
+// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if no bytes can be written yet. Any other value is a
+// failure.
 typedef int (*panjpeg_write_fn)(void *user, const uint8_t *data, size_t length, size_t *count);
 
-// Moves as `fseek` does, and returns `PANJPEG_OK`. If it returns anything else, it has not moved.
+// Seek callback: moves as `fseek` does. Return `PANJPEG_OK`, or any other value if the position is
+// unchanged.
 typedef int (*panjpeg_seek_fn)(void *user, int64_t offset, int whence);
 
-// Input or output through the application.
+// The application's I/O callbacks.
 typedef struct {
     // `sizeof(panjpeg_io)`.
     size_t size;
     // The first argument of each callback.
     void *user;
-    // Needed by a decoder.
+    // Required for decoding.
     panjpeg_read_fn read;
-    // Needed by an encoder.
+    // Required for encoding.
     panjpeg_write_fn write;
-    // Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
-    // Without it, a TIFF file or one with tiles is held in memory, whether it is read or written.
+    // Optional. With it, `panjpeg_decoder_finish` seeks back over any bytes read past the end of the stream.
+    // Without it, a TIFF file or a tiled image is buffered in memory, whether it is read or written.
     panjpeg_seek_fn seek;
 } panjpeg_io;
 
-// The picture in a stream.
+// The properties of the image in a stream.
 typedef struct {
     // `sizeof(panjpeg_info)`.
     size_t size;
-    // Pixels in a row.
+    // Width in pixels.
     uint32_t width;
-    // Rows.
+    // Height in pixels.
     uint32_t height;
     // The number of components.
     uint32_t components;
-    // Bits in a sample.
+    // Bits per sample.
     uint32_t precision;
-    // The `panjpeg_color_space`, as far as the stream tells.
+    // The `panjpeg_color_space`, as far as the stream indicates it.
     int color_space;
     // The `panjpeg_mode`.
     int mode;
@@ -633,39 +650,39 @@ typedef struct {
     int entropy;
     // 1 if the frame is marked as baseline.
     int baseline;
-    // 1 if the picture comes in several scans, so that decoding it keeps all of it in memory.
+    // 1 if the image has several scans, so that decoding buffers all of it.
     int several_scans;
     // MCUs between the restart markers of the first scan, or zero.
     uint32_t restart_interval;
-    // 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    // 1 for the hierarchical mode (T.81 Annex J). The other fields then give the process of the first frame.
     int hierarchical;
-    // How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: those of a hierarchy, or of a TIFF page.
+    // The number of resolution levels of a hierarchical image or TIFF page, for `PANJPEG_DECODE_LEVEL`.
     uint32_t levels;
-    // The `panjpeg_container` that the picture is in.
+    // The `panjpeg_container` that the image is in.
     int container;
-    // How many pages `PANJPEG_DECODE_PAGE` can choose from: 1 unless it is a TIFF file.
+    // The number of pages, for `PANJPEG_DECODE_PAGE`: 1 unless it is a TIFF file.
     uint32_t pages;
 } panjpeg_info;
 
-// One component of the picture in a stream.
+// One component of the image in a stream.
 typedef struct {
     // `sizeof(panjpeg_component_info)`.
     size_t size;
-    // Its label.
+    // The component identifier, Ci.
     uint32_t id;
     // Its horizontal sampling factor.
     uint32_t horizontal;
     // Its vertical sampling factor.
     uint32_t vertical;
-    // Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    // Width in samples. In a DCT frame, the width in blocks is an eighth of it, rounded up.
     uint32_t width;
-    // Rows.
+    // Height in samples.
     uint32_t height;
     // The slot of its quantization table.
     uint32_t quant_table;
-    // That table row by row, or zeros if the stream has not given it.
+    // The quantization table in row-major order, or zeros if the stream has not defined it.
     uint16_t quant_steps[64];
-    // The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    // The ID of the JPEG-LS mapping table that its scan selects, once that scan is reached, or zero.
     uint32_t mapping_table;
 } panjpeg_component_info;
 
@@ -673,7 +690,7 @@ typedef struct {
 typedef struct {
     // `sizeof(panjpeg_metadata_info)`.
     size_t size;
-    // How many segments there are.
+    // The number of segments.
     size_t segments;
     // The Exif orientation, from 1 (upright) to 8, or zero if there is none.
     uint32_t orientation;
@@ -681,15 +698,15 @@ typedef struct {
     int jfif_version;
     // The JFIF segment's `panjpeg_density_unit`.
     int density_unit;
-    // Its horizontal density, or zero.
+    // The JFIF horizontal density, or zero.
     uint32_t x_density;
-    // Its vertical density, or zero.
+    // The JFIF vertical density, or zero.
     uint32_t y_density;
     // The Adobe segment's transform: 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK, or -1 without one.
     int adobe_transform;
 } panjpeg_metadata_info;
 
-// The coding parameters of a JPEG-LS scan (T.87 C.2.4.1.1). For an encoder, zero stands for the default.
+// The coding parameters of a JPEG-LS scan (T.87 C.2.4.1.1). For an encoder, zero selects the default.
 typedef struct {
     // MAXVAL: the greatest value that a sample can have.
     uint16_t max_value;
@@ -703,11 +720,11 @@ typedef struct {
 typedef struct {
     // `sizeof(panjpeg_jpeg_ls_info)`.
     size_t size;
-    // NEAR: the most by which a sample differs from the original.
+    // NEAR: the maximum difference between a decoded sample and the original.
     uint32_t near_lossless;
     // The `panjpeg_interleave`.
     int interleave;
-    // The low bits that were dropped from each sample.
+    // The number of low bits dropped from each sample.
     uint32_t point_transform;
     // The `panjpeg_color_transform` that the stream names. Decoding undoes it.
     int color_transform;
@@ -715,11 +732,11 @@ typedef struct {
     panjpeg_presets presets;
 } panjpeg_jpeg_ls_info;
 
-// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
+// The header of a SPIFF file, with the codes of T.84 F.2.1.
 typedef struct {
     // `sizeof(panjpeg_spiff)`.
     size_t size;
-    // How many entries the directory has.
+    // The number of directory entries.
     size_t entries;
     // 256 times the major version plus the minor, or zero if the stream has no SPIFF header.
     uint32_t version;
@@ -727,21 +744,21 @@ typedef struct {
     uint32_t profile;
     // The number of components.
     uint32_t components;
-    // Pixels in a row.
+    // Width in pixels.
     uint32_t width;
-    // Rows.
+    // Height in pixels.
     uint32_t height;
     // Among others 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB and 12 for CMYK.
     uint32_t color_space;
-    // Bits in a sample.
+    // Bits per sample.
     uint32_t precision;
     // Among others 5 for JPEG and 6 for JPEG-LS.
     uint32_t compression;
-    // 0 if the resolutions are only an aspect ratio, 1 for dots an inch and 2 for dots a centimetre.
+    // 0 if the resolutions are only an aspect ratio, 1 for dots per inch, or 2 for dots per centimetre.
     uint32_t resolution_unit;
-    // As stored: with a unit, a value from 65536 up has 16 bits of fraction.
+    // The horizontal resolution as stored. With a unit, a value of 65536 or more is 16.16 fixed point.
     uint32_t horizontal_resolution;
-    // Likewise.
+    // The vertical resolution, in the same form.
     uint32_t vertical_resolution;
 } panjpeg_spiff;
 
@@ -749,35 +766,35 @@ typedef struct {
 typedef struct {
     // `sizeof(panjpeg_extension_info)`.
     size_t size;
-    // The bits of `panjpeg_extension` that it declares, or shows before its first scan.
+    // The `panjpeg_extension` bits that the stream declares, or uses before its first scan.
     uint32_t extensions;
-    // How many tiles it has at all its levels, or 0.
+    // The number of tiles at all levels, or 0.
     uint32_t tiles;
-    // The width of the first tile of full size, which in a grid all but the last ones have.
+    // The width in pixels of the first full-resolution tile. In a grid, only the last tiles differ from it.
     uint32_t tile_width;
-    // Its height.
+    // The height in pixels of that tile.
     uint32_t tile_height;
-    // 1 if an index says where the tiles lie, so that with a seek callback a region costs only its own.
+    // 1 if there is a tile index. With a seek callback, decoding a region then reads only the tiles in it.
     int indexed;
     // Always 0.
     int reserved;
 } panjpeg_extension_info;
 
-// The size and the format of a picture in memory.
+// The size and the format of an image in memory.
 typedef struct {
     // `sizeof(panjpeg_shape)`.
     size_t size;
     // Bytes in a row, without padding. An encoder ignores it.
     size_t row_bytes;
-    // Pixels in a row.
+    // Width in pixels.
     uint32_t width;
-    // Rows.
+    // Height in pixels.
     uint32_t height;
     // A `panjpeg_format`.
     int format;
-    // Samples in a pixel. An encoder reads it only for `PANJPEG_FORMAT_COMPONENTS`.
+    // Samples per pixel. An encoder reads it only for `PANJPEG_FORMAT_COMPONENTS`.
     uint32_t channels;
-    // Bits in a sample. An encoder takes zero for 8.
+    // Bits per sample. For an encoder, 0 means 8.
     uint32_t precision;
 } panjpeg_shape;
 
@@ -791,23 +808,23 @@ typedef struct {
     size_t stride;
 } panjpeg_plane;
 
-// How far a decoder has come in its stream.
+// A decoder's progress through its stream.
 typedef struct {
     // `sizeof(panjpeg_position)`.
     size_t size;
-    // How many warnings are kept: the first sixteen. The callback hears of all.
+    // The number of stored warnings. Only the first 16 are stored, but the callback receives all.
     size_t warnings;
     // Bytes consumed. After `panjpeg_decoder_finish` it is the length of the stream.
     uint64_t bytes;
     // Scans decoded to their end.
     uint32_t scans;
-    // Rows of the present pass that were delivered or skipped.
+    // Rows of the current pass that were delivered or skipped.
     uint32_t rows;
 } panjpeg_position;
 
 // One component for an encoder to write.
 typedef struct {
-    // Its label.
+    // The component identifier, Ci.
     uint8_t id;
     // Its horizontal sampling factor, from 1 to 4.
     uint8_t horizontal;
@@ -821,9 +838,9 @@ typedef struct {
 //
 // A lossless scan has its predictor in `start`, 0 in `end`, and its point transform in `low_bit`.
 typedef struct {
-    // How many components the scan has, from 1 to 4.
+    // The number of components in the scan, from 1 to 4.
     uint8_t count;
-    // Their positions in the frame, in rising order.
+    // The components' indices in the frame, in ascending order.
     uint8_t components[4];
     // Ss: the first coefficient in zigzag order, or in JPEG-LS NEAR.
     uint8_t start;
@@ -835,21 +852,22 @@ typedef struct {
     uint8_t low_bit;
 } panjpeg_scan;
 
-// One picture of a collage.
+// One tile of a composite tiled image (T.84 E.4).
 typedef struct {
     // A JPEG stream of any process of T.81, with all its tables and without tiles.
     const void *stream;
-    // Its bytes.
+    // Bytes in `stream`.
     size_t length;
-    // The column of the reference grid at which it starts.
+    // The reference grid column of the tile's left edge.
     uint32_t x;
-    // The row.
+    // The reference grid row of the tile's top edge.
     uint32_t y;
-    // Elements of that grid across each of its pixels, or 0 for 1.
+    // The width of one tile pixel, in reference grid elements. 0 means 1.
     uint32_t scale_x;
-    // Those down each.
+    // The height of one tile pixel, in reference grid elements. 0 means 1.
     uint32_t scale_y;
-    // 1 if the first sample of a subsampled component lies on the first pixel, and 0 if amid those that it covers.
+    // 1 if a subsampled component's first sample lies on the first pixel, or 0 if centred on the pixels it
+    // covers.
     int cosited;
     // Must be 0.
     int reserved;
@@ -867,39 +885,40 @@ typedef struct {
 
 // All the quantized coefficients of one component.
 typedef struct {
-    // Blocks of 64, laid out as `panjpeg_decoder_get_coefficients` gives them.
+    // Blocks of 64 coefficients, in the layout of `panjpeg_decoder_get_coefficients`.
     const int16_t *coefficients;
-    // How many blocks there are.
+    // The number of blocks.
     size_t count;
 } panjpeg_blocks;
 
-// Fills `pixels`, which has `length` bytes, with row `y` of the picture.
+// Row callback: fills `pixels`, which has `length` bytes, with row `y` of the image.
 //
-// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it does not have the row yet. Anything else is a failure.
+// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if the row is not available yet. Any other value is a
+// failure.
 typedef int (*panjpeg_row_fn)(void *user, uint32_t y, uint8_t *pixels, size_t length);
 
 // The result of checking one stream.
 typedef struct {
     // `sizeof(panjpeg_report)`.
     size_t size;
-    // The violations. The stream complies if there are none.
+    // The number of violations. The stream complies if it is zero.
     uint64_t violations;
-    // How many of them `panjpeg_checker_get_violation` can give: at most 1000.
+    // The number of violations that `panjpeg_checker_get_violation` can return: at most 1000.
     uint64_t listed;
-    // The scans in all frames.
+    // The number of scans in all frames.
     uint64_t scans;
-    // Those whose entropy-coded data could not be walked, for want of a table or after a violation.
+    // Scans whose entropy-coded data could not be checked, because a table is missing or after a violation.
     uint64_t unwalked_scans;
-    // Bytes up to the end of EOI. What follows is no part of the stream, and is not checked.
+    // Bytes up to the end of EOI. What follows is not part of the stream, and is not checked.
     uint64_t length;
     // The `panjpeg_stream_format` that the stream has.
     int format;
-    // The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells. For a tiled
-    // picture it is the highest among its tiles.
+    // The coding process, 1 to 29 as in T.83, or 0 if no frame header determines it. For a tiled image it is
+    // the highest among the tiles.
     int process;
-    // The process in words, or empty.
+    // The name of the process, or an empty string.
     char process_name[PANJPEG_MESSAGE_SIZE];
-    // The `panjpeg_extension` bits of what the stream uses, whatever it declares.
+    // The `panjpeg_extension` bits of the extensions that the stream uses, whether or not it declares them.
     uint64_t extensions;
 } panjpeg_report;
 
@@ -911,9 +930,9 @@ typedef struct {
     uint64_t offset;
     // The rule's identifier, such as "restart-number", which is the same in every version.
     char rule[PANJPEG_NAME_SIZE];
-    // Where the standard has the rule, such as "T.81 B.2.1".
+    // The clause that states the rule, such as "T.81 B.2.1".
     char clause[PANJPEG_NAME_SIZE];
-    // What the rule demands, and what stands in the stream.
+    // What the rule requires, and what the stream has instead.
     char message[PANJPEG_MESSAGE_SIZE];
 } panjpeg_violation;
 
@@ -923,7 +942,7 @@ typedef struct {
     size_t size;
     // 1 if the file is `BigTIFF`.
     int big;
-    // 1 if its numbers have their most significant byte first.
+    // 1 if the file is big-endian.
     int big_endian;
     // 1 if the page has the old Compression 6, rather than 7.
     int old_style;
@@ -931,50 +950,51 @@ typedef struct {
     int planar;
     // 1 for tiles, and 0 for strips.
     int tiled;
-    // The width of a tile or strip. A region reads those that it touches.
+    // The width in pixels of a piece, which is a tile or strip. Decoding a region reads only those it
+    // overlaps.
     uint32_t piece_width;
-    // Its height.
+    // The height in pixels of a tile or strip.
     uint32_t piece_height;
-    // How many components follow those of the colour space.
+    // The number of components after those of the colour space.
     uint32_t extra_samples;
-    // 1 if the first of those is opacity. Grey and RGB are then RGBA by default.
+    // 1 if the first extra component is alpha. Grey and RGB then decode to RGBA by default.
     int alpha;
     // Always 0.
     int reserved;
 } panjpeg_tiff_info;
 
-// What `panjpeg_transform` does. With zeros in all fields but the size, it changes no pixel.
+// The options of `panjpeg_transform`. With zeros in all fields but `size`, no pixel changes.
 typedef struct {
     // `sizeof(panjpeg_transform_options)`.
     size_t size;
-    // 1 to first turn the picture upright by its Exif orientation, and reset that.
+    // 1 to first apply the Exif orientation, and reset it to upright.
     int upright;
     // A `panjpeg_turn`.
     int turn;
     // A `panjpeg_edges`.
     int edges;
-    // The left column of the part of the turned picture to keep. Four zeros keep all of it.
+    // The left column of the crop, in pixels of the turned image. Four zeros keep the whole image.
     uint32_t crop_x;
-    // The top row of that part.
+    // The top row of the crop.
     uint32_t crop_y;
-    // Its width.
+    // The width of the crop.
     uint32_t crop_width;
-    // Its height.
+    // The height of the crop.
     uint32_t crop_height;
-    // 1 to move the part's corner left and up to that of an MCU. With 0, any other corner is refused.
+    // 1 to extend the crop left and up to an MCU boundary. With 0, an unaligned crop is refused.
     int expand_crop;
     // 1 to keep the luminance alone.
     int gray;
-    // 1 to leave out all metadata, except what says which colours the components are.
+    // 1 to drop all metadata except the segments that signal the colour space.
     int strip;
     // 0 keeps the source's process, with optimal Huffman tables. 1 takes the process from the encoder's
-    // settings, of which the quality, quantization tables, colour space and components do not count.
+    // settings, ignoring their quality, quantization tables, colour space and components.
     int recode;
     // Must be 0.
     int reserved;
 } panjpeg_transform_options;
 
-// What an entry of a SPIFF directory holds, whether there or after the picture.
+// The contents of a SPIFF directory entry, whether stored in the entry or as indirect data after the image.
 typedef struct {
     // `sizeof(panjpeg_spiff_item)`.
     size_t size;
@@ -982,47 +1002,48 @@ typedef struct {
     uint32_t tag;
     // 0 if text is UTF-8, as a decoder always gives it. Otherwise N for ISO 8859-N, or 254 for T.51.
     uint32_t charset;
-    // Its numbers.
+    // The item's numbers: see `panjpeg_spiff_tag`.
     const uint32_t *numbers;
-    // How many there are.
+    // The length of `numbers`.
     size_t count;
-    // Its data or text. A decoder puts a zero after it.
+    // The item's data or text. A decoder appends a terminating zero.
     const uint8_t *data;
     // Bytes in `data`, without that zero.
     size_t length;
 } panjpeg_spiff_item;
 
-// Takes the data of a segment or an entry, which lasts for the call. It returns 0, or anything else to cancel.
+// Handler callback: receives the data of a segment or entry, valid only during the call. Return nonzero to
+// cancel.
 typedef int (*panjpeg_handler_fn)(void *user, const uint8_t *data, size_t length);
 
-// The segments of NITF (T.86 B.1.1.9, B.4). An encoder fills in the fields that are marked "given".
+// The NITF segments (T.86 B.1.1.9, B.4). An encoder computes the fields marked "Derived" itself.
 typedef struct {
     // `sizeof(panjpeg_nitf)`.
     size_t size;
-    // How many directory segments there are. Given.
+    // The number of directory segments. Derived.
     size_t directories;
     // 256 times the major version plus the minor, or zero if there is no NITF segment. An encoder writes
     // that segment unless this is zero.
     uint32_t version;
-    // IMODE: 'B', 'P' or 'S'. Given, unless it is 'S'.
+    // IMODE: 'B', 'P' or 'S'. Derived, unless it is 'S'.
     uint32_t mode;
     // Blocks across and down the image, from 1 to 9999.
     uint32_t blocks[2];
-    // 0 if the original is monochrome, 1 if it is RGB. Given.
+    // 0 if the original is monochrome, 1 if it is RGB. Derived.
     uint32_t image_color;
-    // Bits in a sample of the original. Given, unless they are fewer than the precision.
+    // Bits in a sample of the original. Derived, unless it is below the precision.
     uint32_t image_bits;
     // From 0, for general purposes, to 99.
     uint32_t image_class;
-    // The process as T.83 numbers it: 1, 4 or 14. Given.
+    // The process as T.83 numbers it: 1, 4 or 14. Derived.
     uint32_t process;
-    // For a DCT: which default quantization tables are used, or 0. Given.
+    // For a DCT: which default quantization tables are used, or 0. Derived.
     uint32_t quality;
-    // For a DCT: 0 for monochrome, 1 for RGB, 2 for YCbCr. Given.
+    // For a DCT: 0 for monochrome, 1 for RGB, 2 for YCbCr. Derived.
     uint32_t stream_color;
-    // For a DCT: bits in a coded sample. Given.
+    // For a DCT: bits in a coded sample. Derived.
     uint32_t stream_bits;
-    // For a DCT: the horizontal and the vertical filter of chrominance. Given.
+    // For a DCT: the horizontal and the vertical filter of chrominance. Derived.
     uint32_t filtering[2];
     // For a lossless stream: 0 for the plain segment, 1 with default Huffman tables, 2 padded.
     int form;
@@ -1030,9 +1051,9 @@ typedef struct {
     int lists_intervals;
     // 1 if there is a directory of scans.
     int lists_scans;
-    // How many re-mapping minima there are: 0, or one for each of up to 4 scans.
+    // The number of re-mapping minima: 0, or one for each of up to 4 scans.
     uint32_t minima_count;
-    // What an encoder takes from the samples of each scan, and a decoder adds to them.
+    // The value that an encoder subtracts from the samples of each scan, and a decoder adds back.
     uint32_t minima[4];
     // The row and the column of the block that has those minima.
     uint32_t block[2];
@@ -1042,22 +1063,22 @@ typedef struct {
 extern "C" {
 #endif // __cplusplus
 
-// The version of the library, such as "1.2.3". The string is static.
+// Returns the library's version as a static string, such as "1.2.3".
 const char *panjpeg_version_string(void);
 
-// A few words for any `panjpeg_status`. The string is static. A handle's message says more.
+// Returns a short static description of a `panjpeg_status`. A handle's message has more detail.
 const char *panjpeg_status_string(int status);
 
 // Decodes a whole stream to pixels in a `panjpeg_format`, within the default limits.
 //
-// With `PANJPEG_OK` or `PANJPEG_DAMAGED`, `result` owns the pixels. With any other status it has only
-// a message, unless it is itself the invalid argument. What it held before is not freed.
+// With `PANJPEG_OK` or `PANJPEG_DAMAGED`, `result` owns the pixels. With any other status it has only a
+// message, unless `result` itself is the invalid argument. Its previous data is not freed.
 panjpeg_status panjpeg_decode(const void *stream, size_t length, int format, panjpeg_result *result);
 
 // Encodes 8-bit pixels in a `panjpeg_format` as a baseline stream, at a `quality` from 1 to 100.
 //
-// Rows are `stride` bytes apart. With `PANJPEG_OK`, `result` owns the stream. With any other status it
-// has only a message, unless it is itself the invalid argument. What it held before is not freed.
+// Rows are `stride` bytes apart. With `PANJPEG_OK`, `result` owns the stream. With any other status it has
+// only a message, unless `result` itself is the invalid argument. Its previous data is not freed.
 panjpeg_status panjpeg_encode(const void *pixels,
                               size_t length,
                               size_t stride,
@@ -1070,165 +1091,169 @@ panjpeg_status panjpeg_encode(const void *pixels,
 // Frees the data of a result and sets it to null. The result, or its data, may be null already.
 void panjpeg_result_free(panjpeg_result *result);
 
-// Makes a decoder with the default settings and no input. It returns null if memory is refused.
+// Creates a decoder with the default settings and no input. Returns null if out of memory.
 panjpeg_decoder *panjpeg_decoder_new(void);
 
 // Frees a decoder, which may be null. It does not close the input.
 void panjpeg_decoder_free(panjpeg_decoder *decoder);
 
-// Makes ready for another stream, which starts where the input stands, as in Motion JPEG.
+// Prepares for another stream, which starts at the current input position, as in Motion JPEG.
 //
-// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks, tables and memory are kept.
+// Clears any failure except `PANJPEG_INTERNAL`. Settings, callbacks, tables and allocated memory are kept.
 panjpeg_status panjpeg_decoder_reset(panjpeg_decoder *decoder);
 
-// The cause of the last status that was not `PANJPEG_OK`, with its byte offset if it has one.
+// Returns the message for the last status other than `PANJPEG_OK`, with the byte offset if there is one.
 //
-// It is never null. The decoder owns it, and changes it at the next such status.
+// The string is never null. The decoder owns it, and overwrites it at the next such status.
 const char *panjpeg_decoder_message(panjpeg_decoder *decoder);
 
-// The offset in the stream that the message names, or -1.
+// Returns the byte offset in the stream that the message refers to, or -1.
 int64_t panjpeg_decoder_message_offset(panjpeg_decoder *decoder);
 
-// Sets the function that hears of every warning, or with null removes it.
+// Sets the callback for warnings, and the `user` pointer that is kept for it. A null callback removes it.
 panjpeg_status panjpeg_decoder_set_warning_callback(panjpeg_decoder *decoder,
                                                     panjpeg_warning_fn callback,
                                                     void *user);
 
-// Sets the function that hears of progress and can cancel, or with null removes it.
+// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
 panjpeg_status panjpeg_decoder_set_progress_callback(panjpeg_decoder *decoder,
                                                      panjpeg_progress_fn callback,
                                                      void *user);
 
-// Copies one of the warnings that `panjpeg_position` counts. `offset` may be null.
+// Copies the text of warning `index`, below `panjpeg_position.warnings`, and gets its byte offset.
 //
-// It fails if there is no such warning, or if `text` is too short. `PANJPEG_MESSAGE_SIZE` is enough.
+// `offset` may be null. Fails if there is no such warning, or if `text` is too short. A `length` of
+// `PANJPEG_MESSAGE_SIZE` is always enough.
 panjpeg_status panjpeg_decoder_get_warning(panjpeg_decoder *decoder,
                                            size_t index,
                                            char *text,
                                            size_t length,
                                            uint64_t *offset);
 
-// Resets the decoder, and makes it read from memory, which is not copied and must last while it reads.
+// Resets the decoder and sets its input to memory. The bytes are not copied, and must stay valid while it
+// reads.
 panjpeg_status panjpeg_decoder_set_memory(panjpeg_decoder *decoder, const void *stream, size_t length);
 
-// Resets the decoder, and makes it read from where `file` stands. The caller closes the file afterwards.
+// Resets the decoder and sets its input to `file`, from its current position. The caller closes the file
+// afterwards.
 //
 // If the file can seek, `panjpeg_decoder_finish` leaves it just after the stream.
 panjpeg_status panjpeg_decoder_set_file(panjpeg_decoder *decoder, FILE *file);
 
-// Resets the decoder, and makes it read through callbacks. The table is copied, and must have `read`.
+// Resets the decoder and sets its input to callbacks. `io` is copied, and must have `read`.
 panjpeg_status panjpeg_decoder_set_io(panjpeg_decoder *decoder, const panjpeg_io *io);
 
-// Resets the decoder, and makes it read what `panjpeg_decoder_push` gives it.
+// Resets the decoder and sets its input to the bytes that `panjpeg_decoder_push` supplies.
 //
 // A call that needs more than has been pushed returns `PANJPEG_WOULD_BLOCK`.
 panjpeg_status panjpeg_decoder_set_push(panjpeg_decoder *decoder);
 
-// Adds a copy of some bytes to the input. `is_last` is nonzero if no more will come.
+// Appends a copy of `length` bytes to the input. `is_last` is nonzero if no more will follow.
 //
-// It fails, and adds nothing, after the last bytes or if more would wait than the memory limit allows.
+// Fails, and appends nothing, after the last bytes or if the unread bytes would exceed the memory limit.
 panjpeg_status panjpeg_decoder_push(panjpeg_decoder *decoder, const void *data, size_t length, int is_last);
 
-// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
+// Sets a `panjpeg_decode_option`. Fails for an unknown option or a value out of range.
 panjpeg_status panjpeg_decoder_set_option(panjpeg_decoder *decoder, int option, int64_t value);
 
-// Gets a `panjpeg_decode_option`. It fails for an unknown one.
+// Gets a `panjpeg_decode_option`. Fails for an unknown option.
 panjpeg_status panjpeg_decoder_get_option(panjpeg_decoder *decoder, int option, int64_t *value);
 
-// Sets the part of the scaled picture to deliver, or with four zeros the whole.
+// Sets the region to decode, in pixels of the scaled image. Four zeros select the whole image.
 //
-// It has exactly the pixels that the whole has there. `panjpeg_decoder_start` fails if it does not fit.
+// Its pixels equal those of a full decode. `panjpeg_decoder_start` fails unless it lies within the image.
 panjpeg_status panjpeg_decoder_set_region(panjpeg_decoder *decoder,
                                           uint32_t x,
                                           uint32_t y,
                                           uint32_t width,
                                           uint32_t height);
 
-// Reads a stream for its quantization and Huffman tables, and resets the decoder.
+// Loads the quantization and Huffman tables of a stream, and resets the decoder.
 //
-// They serve each later stream that does not define its own, from this input or another. Of a stream
-// that has a picture too, only the header is read. It fails if the input does, the stream is not valid,
-// or a header has been read since the last reset.
+// The tables apply to each later stream that does not define its own, from any input. If the stream has an
+// image too, only its header is read. Fails if the input fails, the stream is invalid, or a header has been
+// read since the last reset.
 panjpeg_status panjpeg_decoder_read_tables(panjpeg_decoder *decoder);
 
-// Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
+// Reads up to the first scan, if not yet done, and describes the image in `info`, which may be null.
 //
-// It fails if the input does, or does not start with a whole and valid header.
+// Fails if the input fails, or does not start with a complete, valid header.
 panjpeg_status panjpeg_decoder_read_header(panjpeg_decoder *decoder, panjpeg_info *info);
 
-// Describes a component as it is stored. It fails before the header is read, or if there is no such one.
+// Describes component `index` as it is stored. Fails before the header is read, or if `index` is out of
+// range.
 panjpeg_status panjpeg_decoder_get_component(panjpeg_decoder *decoder,
                                              size_t index,
                                              panjpeg_component_info *info);
 
-// Gives the size of a level that `PANJPEG_DECODE_LEVEL` can choose. It fails if there is no such one.
+// Gets the size in pixels of a `PANJPEG_DECODE_LEVEL`. Fails if there is no such level.
 panjpeg_status panjpeg_decoder_get_level_size(panjpeg_decoder *decoder,
                                               uint32_t level,
                                               uint32_t *width,
                                               uint32_t *height);
 
-// Sums up the metadata. It fails before the header is read.
+// Gets a summary of the metadata. Fails before the header is read.
 panjpeg_status panjpeg_decoder_get_metadata_info(panjpeg_decoder *decoder, panjpeg_metadata_info *info);
 
-// Shows the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
+// Gets the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
 //
-// The decoder owns the data, which lasts until it next reads input, is reset or is freed.
-// It fails before the header is read.
+// The decoder owns the data, which is valid until it next reads input, is reset or is freed. Fails before
+// the header is read.
 panjpeg_status panjpeg_decoder_get_metadata(panjpeg_decoder *decoder,
                                             int kind,
                                             const uint8_t **data,
                                             size_t *length);
 
-// Shows a segment's marker, 0xE0 to 0xEF for APP0 to APP15 or 0xFE for a comment, and its payload.
+// Gets the marker and payload of segment `index`, in stream order. Fails if there is no such segment.
 //
-// Segments are in the order of the stream. The data lasts as for `panjpeg_decoder_get_metadata`.
-// It fails if there is no such segment. `marker` may be null.
+// `marker`, which may be null, receives 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment. The data has
+// the same lifetime as that of `panjpeg_decoder_get_metadata`.
 panjpeg_status panjpeg_decoder_get_segment(panjpeg_decoder *decoder,
                                            size_t index,
                                            int *marker,
                                            const uint8_t **data,
                                            size_t *length);
 
-// Describes the coding of a JPEG-LS stream. It fails before the header is read, or for another mode.
+// Describes the coding of a JPEG-LS stream. Fails before the header is read, or for another mode.
 panjpeg_status panjpeg_decoder_get_jpeg_ls_info(panjpeg_decoder *decoder, panjpeg_jpeg_ls_info *info);
 
-// Shows the JPEG-LS mapping table with a number from 1 to 255, or null and zeros if none is defined yet.
+// Gets the JPEG-LS mapping table with an `id` from 1 to 255, or null and zeros if it is not yet defined.
 //
-// `panjpeg_component_info` gives the number that a component selects. The decoder owns the entries,
-// which last until it next reads input or is freed. `entry_bytes` may be null.
+// `panjpeg_component_info` has the ID that a component selects. The decoder owns the entries, which are
+// valid until it next reads input or is freed. `entry_bytes` receives the size of an entry, and may be null.
 panjpeg_status panjpeg_decoder_get_mapping_table(panjpeg_decoder *decoder,
                                                  uint32_t id,
                                                  uint32_t *entry_bytes,
                                                  const uint8_t **data,
                                                  size_t *length);
 
-// Gives the SPIFF header, or zeros if the stream has none. It fails before the header is read.
+// Gets the SPIFF header, or zeros if the stream has none. Fails before the header is read.
 panjpeg_status panjpeg_decoder_get_spiff(panjpeg_decoder *decoder, panjpeg_spiff *spiff);
 
-// Shows the tag and the data of an entry of the SPIFF directory. It fails if there is no such entry.
+// Gets the tag and data of SPIFF directory entry `index`. Fails if there is no such entry.
 //
-// The data lasts as for `panjpeg_decoder_get_metadata`. `tag` may be null.
+// The data has the same lifetime as that of `panjpeg_decoder_get_metadata`. `tag` may be null.
 panjpeg_status panjpeg_decoder_get_spiff_entry(panjpeg_decoder *decoder,
                                                size_t index,
                                                uint32_t *tag,
                                                const uint8_t **data,
                                                size_t *length);
 
-// Describes the extensions, which are all zero for most streams. It fails before the header is read.
+// Gets the T.84 extensions. For most streams every field is zero. Fails before the header is read.
 panjpeg_status panjpeg_decoder_get_extension_info(panjpeg_decoder *decoder, panjpeg_extension_info *info);
 
-// Starts a pass of output with the present settings, and describes its pixels.
+// Starts an output pass with the current settings, and describes its pixels in `shape`.
 //
-// The pass shows the finished picture, unless `panjpeg_decoder_read_scan` has been called: then it shows
-// the scans so far. It fails before the header is read, if the settings do not fit the picture or it
-// passes a limit, and if its rows have been streamed already.
+// The pass renders the final image or, after `panjpeg_decoder_read_scan`, the scans read so far. Fails
+// before the header is read, if the settings do not suit the image, if it exceeds a limit, or if its rows
+// have already been streamed.
 panjpeg_status panjpeg_decoder_start(panjpeg_decoder *decoder, panjpeg_shape *shape);
 
-// Delivers the next `rows` rows of pixels, or all that are left, each `stride` bytes after the last.
+// Decodes the next `rows` rows, or all that remain, into `pixels`, `stride` bytes apart.
 //
-// `count`, which may be null, is how many came, whatever the status: some can come before
-// `PANJPEG_WOULD_BLOCK`. Rows whose data is lost are delivered too, and `panjpeg_decoder_finish` tells.
-// It fails if the buffer is too short, no pass for pixels is under way, or decoding fails.
+// `count`, which may be null, receives the number of rows stored, whatever the status: it can be nonzero
+// with `PANJPEG_WOULD_BLOCK`. Damaged rows are delivered too, and `panjpeg_decoder_finish` reports the
+// damage. Fails if the buffer is too short, no pass for pixels is in progress, or decoding fails.
 panjpeg_status panjpeg_decoder_read_rows(panjpeg_decoder *decoder,
                                          void *pixels,
                                          size_t length,
@@ -1236,40 +1261,43 @@ panjpeg_status panjpeg_decoder_read_rows(panjpeg_decoder *decoder,
                                          uint32_t rows,
                                          uint32_t *count);
 
-// Passes over rows, which is faster than reading them. It counts and fails as `panjpeg_decoder_read_rows`.
+// Skips `rows` rows, which is faster than reading them. `count` and failures are as in
+// `panjpeg_decoder_read_rows`.
 panjpeg_status panjpeg_decoder_skip_rows(panjpeg_decoder *decoder, uint32_t rows, uint32_t *count);
 
-// Gives the size in samples of a component in the present pass. It fails if there is no such one.
+// Gets the size in samples of component `index` in the current pass. Fails if there is no such component.
 panjpeg_status panjpeg_decoder_get_plane_size(panjpeg_decoder *decoder,
                                               size_t index,
                                               uint32_t *width,
                                               uint32_t *height);
 
-// Like `panjpeg_decoder_read_rows` with `PANJPEG_DECODE_PLANES`, into one buffer for each component.
+// Decodes rows as `panjpeg_decoder_read_rows` does, into one buffer per component. Needs
+// `PANJPEG_DECODE_PLANES`.
 //
-// `rows` and `count` are rows of the picture. Once n of them have come, a component with the vertical
-// factor V has delivered n * V / Vmax rows, rounded up. The buffers may not overlap.
+// `rows` and `count` are image rows. After n image rows, a component with vertical sampling factor V has
+// delivered ceil(n * V / Vmax) rows. The buffers must not overlap.
 panjpeg_status panjpeg_decoder_read_planes(panjpeg_decoder *decoder,
                                            const panjpeg_plane *planes,
                                            size_t plane_count,
                                            uint32_t rows,
                                            uint32_t *count);
 
-// Decodes one more scan, and sets `found` to 1, or to 0 if there was none. It ends the present pass.
+// Decodes one more scan and ends the current pass. Sets `found` to 1, or to 0 if no scan was left.
 //
-// Start another to show the picture so far. It fails if decoding does, or a pass is streaming its rows.
+// Start another pass to render the scans so far. Fails if decoding fails, or a pass is streaming its rows.
 panjpeg_status panjpeg_decoder_read_scan(panjpeg_decoder *decoder, int *found);
 
 // Decodes the rest of the stream, and keeps its coefficients for `panjpeg_decoder_get_coefficients`.
 //
-// It fails if the picture is not coded by DCT, a pass is streaming its rows, or decoding fails.
+// Fails if the image is not coded by DCT, a pass is streaming its rows, or decoding fails.
 panjpeg_status panjpeg_decoder_read_coefficients(panjpeg_decoder *decoder);
 
-// Copies a component's quantized coefficients, as the scans so far have given them.
+// Copies a component's quantized coefficients, as decoded from the scans so far.
 //
-// `blocks` has room for `block_count` blocks of 64, each row by row. It is filled with whole rows of
-// blocks from `first_row` on, and `rows`, which may be null, is how many. It fails if the coefficients
-// have not been kept, there is no such component or row, or not one row fits.
+// `blocks` has room for `block_count` blocks of 64 coefficients, each in row-major order. It is filled with
+// whole block rows from `first_row` on. `rows`, which may be null, receives their number. Fails if the
+// coefficients were not kept, there is no such component or row, or the buffer is smaller than one block
+// row.
 panjpeg_status panjpeg_decoder_get_coefficients(panjpeg_decoder *decoder,
                                                 size_t component,
                                                 size_t first_row,
@@ -1277,68 +1305,65 @@ panjpeg_status panjpeg_decoder_get_coefficients(panjpeg_decoder *decoder,
                                                 size_t block_count,
                                                 size_t *rows);
 
-// Reads the rest of the stream, dropping any rows that were not taken.
+// Reads the rest of the stream and discards any unread rows.
 //
-// It returns `PANJPEG_DAMAGED` if pixels were lost, and fails if the input does.
+// Returns `PANJPEG_DAMAGED` if pixels were lost. Fails if the input fails.
 panjpeg_status panjpeg_decoder_finish(panjpeg_decoder *decoder);
 
-// Returns `PANJPEG_DAMAGED`, with its message, if pixels of the present pass are known to be lost.
+// Returns `PANJPEG_DAMAGED`, with its message, if pixels of the current pass are known to be lost.
 //
-// `sound_rows`, which may be null, is then how many rows from the top are unharmed, and otherwise the
-// height. It reads no input, and fails before the header is read.
+// `sound_rows`, which may be null, receives the number of undamaged rows from the top: the height, if there
+// is no damage. Reads no input. Fails before the header is read.
 panjpeg_status panjpeg_decoder_get_damage(panjpeg_decoder *decoder, uint32_t *sound_rows);
 
-// Tells how far the decoder has come, even after a failure.
+// Gets the decoder's progress through the stream, even after a failure.
 panjpeg_status panjpeg_decoder_get_position(panjpeg_decoder *decoder, panjpeg_position *position);
 
-// Makes an encoder with the default settings, whose output goes to memory of its own.
-//
-// It returns null if memory is refused.
+// Creates an encoder with the default settings, which writes to memory that it owns. Returns null if out of
+// memory.
 panjpeg_encoder *panjpeg_encoder_new(void);
 
-// Frees an encoder, which may be null. It does not finish the picture or close the output.
+// Frees an encoder, which may be null. It does not finish the image or close the output.
 void panjpeg_encoder_free(panjpeg_encoder *encoder);
 
-// Drops the present picture, the metadata and any output that was not taken.
+// Discards the current image, the metadata and any untaken output.
 //
-// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks and memory are kept.
+// Clears any failure except `PANJPEG_INTERNAL`. Settings, callbacks and allocated memory are kept.
 panjpeg_status panjpeg_encoder_reset(panjpeg_encoder *encoder);
 
-// The cause of the last status that was not `PANJPEG_OK`.
+// Returns the message for the last status other than `PANJPEG_OK`.
 //
-// It is never null. The encoder owns it, and changes it at the next such status.
+// The string is never null. The encoder owns it, and overwrites it at the next such status.
 const char *panjpeg_encoder_message(panjpeg_encoder *encoder);
 
-// Sets the function that hears of progress and can cancel, or with null removes it.
+// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
 panjpeg_status panjpeg_encoder_set_progress_callback(panjpeg_encoder *encoder,
                                                      panjpeg_progress_fn callback,
                                                      void *user);
 
 // Sends output to the caller's buffer, or with null and zero to growing memory that the encoder owns.
 //
-// The buffer must last while the encoder writes. If it is too short, `panjpeg_encoder_finish` returns
-// `PANJPEG_BUFFER_TOO_SMALL`, and the message has the length that is needed.
+// The buffer must stay valid while the encoder writes. If it is too short, `panjpeg_encoder_finish` returns
+// `PANJPEG_BUFFER_TOO_SMALL`, and the message states the required length.
 panjpeg_status panjpeg_encoder_set_memory(panjpeg_encoder *encoder, void *buffer, size_t length);
 
 // Sends output to a file, which `panjpeg_encoder_finish` flushes. The caller closes it afterwards.
 panjpeg_status panjpeg_encoder_set_file(panjpeg_encoder *encoder, FILE *file);
 
-// Sends output through callbacks. The table is copied, and must have `write`.
+// Sends output through callbacks. `io` is copied, and must have `write`.
 panjpeg_status panjpeg_encoder_set_io(panjpeg_encoder *encoder, const panjpeg_io *io);
 
-// Shows the bytes that have gone to memory since the picture was started or they were last taken.
+// Gets the bytes written to memory since the image was started, or since the last call of this function.
 //
-// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to pass the
-// stream on in pieces. The data lasts until the encoder next writes or is freed. It fails if the output
-// is not memory, or is a buffer that was too short. A TIFF file shows no bytes until its last page is finished.
-panjpeg_status panjpeg_encoder_take_output(panjpeg_encoder *encoder,
-                                           const uint8_t **data,
-                                           size_t *length);
+// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to forward the
+// stream in chunks. The data is valid until the encoder next writes or is freed. Fails if the output is not
+// memory, or the buffer was too short. A TIFF file yields no bytes until its last page is finished.
+panjpeg_status panjpeg_encoder_take_output(panjpeg_encoder *encoder, const uint8_t **data, size_t *length);
 
-// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
+// Sets a `panjpeg_encode_option`. Fails for an unknown option or a value out of range.
 panjpeg_status panjpeg_encoder_set_option(panjpeg_encoder *encoder, int option, int64_t value);
 
-// Gets a `panjpeg_encode_option`. It fails for an unknown one.
+// Gets a `panjpeg_encode_option`. Fails for an unknown option.
 panjpeg_status panjpeg_encoder_get_option(panjpeg_encoder *encoder, int option, int64_t *value);
 
 // Sets the sampling factors of luminance (and of black), each from 1 to 4, with chrominance at 1 x 1.
@@ -1347,10 +1372,10 @@ panjpeg_status panjpeg_encoder_get_option(panjpeg_encoder *encoder, int option, 
 // for a DCT and otherwise 1 x 1.
 panjpeg_status panjpeg_encoder_set_sampling(panjpeg_encoder *encoder, uint32_t horizontal, uint32_t vertical);
 
-// Copies 64 quantization steps, from 1 to 32767 and row by row, into a slot from 0 to 3.
+// Copies a quantization table into a slot from 0 to 3: 64 values from 1 to 32767, in row-major order.
 //
-// The quality does not scale them. Luminance uses slot 0 and chrominance slot 1, unless the components
-// say otherwise. Null and zero restore the default.
+// The quality does not scale it. Luminance uses slot 0 and chrominance slot 1, unless
+// `panjpeg_encoder_set_components` chooses others. Null and a `count` of 0 restore the default.
 panjpeg_status panjpeg_encoder_set_quant_table(panjpeg_encoder *encoder,
                                                uint32_t slot,
                                                const uint16_t *steps,
@@ -1366,22 +1391,23 @@ panjpeg_status panjpeg_encoder_set_conditioning(panjpeg_encoder *encoder,
                                                 uint32_t dc_upper,
                                                 uint32_t ac_split);
 
-// Copies a description of every component, which overrides the sampling. None restores the default.
+// Copies a description of every component, which overrides the sampling. A `count` of 0 restores the
+// default.
 //
-// Starting a picture fails if it has another number of components.
+// Starting an image fails if it has another number of components.
 panjpeg_status panjpeg_encoder_set_components(panjpeg_encoder *encoder,
                                               const panjpeg_component *components,
                                               size_t count);
 
-// Copies a script of scans. None restores the default.
+// Copies a scan script. A `count` of 0 restores the default.
 //
-// Starting a picture fails if the script does not suit its mode and components.
+// Starting an image fails if the script does not suit its mode and components.
 panjpeg_status panjpeg_encoder_set_scans(panjpeg_encoder *encoder, const panjpeg_scan *scans, size_t count);
 
-// Copies metadata of a `panjpeg_metadata_kind`, in place of any earlier one of that kind.
+// Copies metadata of a `panjpeg_metadata_kind`, replacing any earlier metadata of that kind.
 //
-// Metadata goes into every picture that is started from now until `panjpeg_encoder_reset`.
-// It fails if Exif or XMP does not fit one segment, or a profile 255 of them.
+// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Fails if Exif or XMP data
+// exceeds one segment, or an ICC profile exceeds 255 segments.
 panjpeg_status panjpeg_encoder_set_metadata(panjpeg_encoder *encoder,
                                             int kind,
                                             const void *data,
@@ -1389,16 +1415,16 @@ panjpeg_status panjpeg_encoder_set_metadata(panjpeg_encoder *encoder,
 
 // Adds a copy of a segment to the metadata: 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment.
 //
-// The encoder says itself what the components mean, so it leaves out a JFIF or Adobe segment that would
-// say otherwise. It fails for another marker, or more than 65533 bytes.
+// The encoder signals the colour space itself, and omits a JFIF or Adobe segment that would contradict it.
+// Fails for any other marker, or more than 65533 bytes.
 panjpeg_status panjpeg_encoder_add_segment(panjpeg_encoder *encoder,
                                            int marker,
                                            const void *data,
                                            size_t length);
 
-// Sets the Exif orientation, from 1 to 8, making Exif data for it if the metadata has none.
+// Sets the Exif orientation, from 1 to 8, and creates Exif data if the metadata has none.
 //
-// It fails for Exif data that lacks the tag, since adding one would move the rest.
+// Fails if existing Exif data lacks the tag, since inserting it would move the other fields.
 panjpeg_status panjpeg_encoder_set_orientation(panjpeg_encoder *encoder, uint32_t orientation);
 
 // Sets the densities in the metadata's JFIF segment, each from 1 to 65535, in a `panjpeg_density_unit`.
@@ -1406,63 +1432,65 @@ panjpeg_status panjpeg_encoder_set_orientation(panjpeg_encoder *encoder, uint32_
 // Only grey and YCbCr streams have that segment.
 panjpeg_status panjpeg_encoder_set_density(panjpeg_encoder *encoder, int unit, uint32_t x, uint32_t y);
 
-// Copies the coding parameters of JPEG-LS for the first so many scans. The last stands for all later ones.
+// Copies the JPEG-LS coding parameters of the first `count` scans. The last set also applies to later scans.
 //
-// None restores the defaults. Starting a picture fails if they do not suit its precision and NEAR.
+// A `count` of 0 restores the defaults. Starting an image fails if they do not suit its precision and NEAR.
 panjpeg_status panjpeg_encoder_set_presets(panjpeg_encoder *encoder,
                                            const panjpeg_presets *presets,
                                            size_t count);
 
-// Copies a JPEG-LS mapping table, in place of any with its number, from 1 to 255. No data removes it.
+// Copies a JPEG-LS mapping table, replacing any with the same `id`, from 1 to 255. A `length` of 0 removes
+// it.
 //
-// An entry has 1 to 255 bytes. A table that is selected has one for each sample value up to MAXVAL.
+// `entry_bytes` is from 1 to 255. A selected table needs an entry for each sample value up to MAXVAL.
 panjpeg_status panjpeg_encoder_set_mapping_table(panjpeg_encoder *encoder,
                                                  uint32_t id,
                                                  uint32_t entry_bytes,
                                                  const void *data,
                                                  size_t length);
 
-// Copies, for each of the first so many components, the number of the mapping table that it selects, or zero.
+// Selects a mapping table by ID, or none by zero, for each of the first `count` components. `ids` is copied.
 panjpeg_status panjpeg_encoder_select_mapping_tables(panjpeg_encoder *encoder,
                                                      const uint8_t *ids,
                                                      size_t count);
 
 // Puts a SPIFF header in the metadata, which makes the encoder write SPIFF files.
 //
-// It takes the profile, the resolution (with zero as 1) and a colour space that fits the picture from
-// `spiff`, and fills in the rest itself. Starting a picture whose height is unknown then fails.
+// Only the profile, the resolution (0 means 1) and the colour space, if it suits the image, are taken from
+// `spiff`. The encoder fills in the rest. Starting an image of unknown height then fails.
 panjpeg_status panjpeg_encoder_set_spiff(panjpeg_encoder *encoder, const panjpeg_spiff *spiff);
 
 // Adds a copy of an entry to the SPIFF directory of the metadata, and a default header if there is none.
 //
-// It fails for a tag that is not from 2 to 0xFFFFFF, or more than 65528 bytes.
+// Fails for a tag that is not from 2 to 0xFFFFFF, or more than 65528 bytes.
 panjpeg_status panjpeg_encoder_add_spiff_entry(panjpeg_encoder *encoder,
                                                uint32_t tag,
                                                const void *data,
                                                size_t length);
 
-// Copies a map of scales for variable quantization, which no other decoder reads. None removes it.
+// Copies a map of scales for variable quantization, which no other decoder reads. A `count` of 0 removes it.
 //
-// A scale is from 1 to 255, and multiplies the AC steps of a block by so many sixteenths. The map has
-// `columns` in each row, and is stretched over the picture. Starting one fails if the last row is not whole.
+// A scale, from 1 to 255, multiplies a block's AC quantization values by scale / 16. The map has `columns`
+// scales per row, and is stretched over the image. Starting an image fails if the last row is incomplete.
 panjpeg_status panjpeg_encoder_set_scale_map(panjpeg_encoder *encoder,
                                              const uint8_t *scales,
                                              size_t count,
                                              uint32_t columns);
 
-// Has a region keep the quality, and the rest get `PANJPEG_ENCODE_BACKGROUND_SCALE`. Zeros remove it.
+// Sets a region, in pixels, that keeps the quality while the rest gets `PANJPEG_ENCODE_BACKGROUND_SCALE`.
 //
-// No other decoder reads the result. Starting a picture fails if the region does not lie within it.
+// Four zeros remove it. No other decoder reads the result. Starting an image fails unless the region lies
+// within it.
 panjpeg_status panjpeg_encoder_set_region_of_interest(panjpeg_encoder *encoder,
                                                       uint32_t x,
                                                       uint32_t y,
                                                       uint32_t width,
                                                       uint32_t height);
 
-// Gives only a region, which grows to whole MCUs, what a `panjpeg_refinement` names.
+// Limits the data that a `panjpeg_refinement` names to a region, in pixels, which is expanded to whole MCUs.
 //
-// No other decoder reads the result. Starting a picture fails if it has nothing of that kind, or the
-// region does not lie within it.
+// No other decoder reads the result. Starting an image fails if it has no such data, or the region does not
+// lie within it.
 panjpeg_status panjpeg_encoder_set_refinement(panjpeg_encoder *encoder,
                                               int refinement,
                                               uint32_t x,
@@ -1470,14 +1498,15 @@ panjpeg_status panjpeg_encoder_set_refinement(panjpeg_encoder *encoder,
                                               uint32_t width,
                                               uint32_t height);
 
-// Joins two or more streams into a composite picture (T.84 E.4), which no other decoder reads.
+// Joins two or more streams into a composite tiled image (T.84 E.4), which no other decoder reads.
 //
-// Their coded data is not touched, their metadata is left out, and later ones cover earlier ones. The
-// reference grid has `width` by `height` elements, where 0 makes a side just hold the tiles. A pixel of the
-// picture has `scale_x` by `scale_y` of them, up to 65535, where 0 stands for 1.
+// Coded data is copied unchanged, metadata is dropped, and later tiles cover earlier ones. The reference
+// grid has `width` by `height` elements, where 0 makes a side just large enough for the tiles. An output
+// pixel covers `scale_x` by `scale_y` elements, up to 65535, where 0 means 1.
 //
-// With `PANJPEG_OK`, `result` owns a SPIFF file with a tile index, and has no size in pixels. It fails if a
-// stream is not valid, the tiles differ in their colour space or labels, or one reaches outside the grid.
+// With `PANJPEG_OK`, `result` owns a SPIFF file with a tile index, and its width and height are zero. Fails
+// if a stream is invalid, the tiles differ in colour space or component identifiers, or a tile extends past
+// the grid.
 panjpeg_status panjpeg_compose(const panjpeg_tile *tiles,
                                size_t count,
                                uint32_t width,
@@ -1486,36 +1515,37 @@ panjpeg_status panjpeg_compose(const panjpeg_tile *tiles,
                                uint32_t scale_y,
                                panjpeg_result *result);
 
-// Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
+// Starts an image to be written as pixels. Discards any image in progress, and any untaken output.
 //
-// It fails if the settings do not fit the picture, or it passes a limit.
+// Fails if the settings do not suit the image, or it exceeds a limit.
 panjpeg_status panjpeg_encoder_start(panjpeg_encoder *encoder, const panjpeg_shape *shape);
 
-// Like `panjpeg_encoder_start`, for planes that are converted and subsampled already.
+// Starts an image as `panjpeg_encoder_start` does, to be written as colour-converted, subsampled planes.
 //
-// The shape's format only decides the default colour space: RGB stands for YCbCr.
+// The shape's format only selects the default colour space: RGB selects YCbCr.
 panjpeg_status panjpeg_encoder_start_planes(panjpeg_encoder *encoder, const panjpeg_shape *shape);
 
-// Like `panjpeg_encoder_start_planes`, for coefficients that are quantized by the encoder's tables.
+// Starts an image as `panjpeg_encoder_start_planes` does, to be written as coefficients that are already
+// quantized with the encoder's tables.
 panjpeg_status panjpeg_encoder_start_coefficients(panjpeg_encoder *encoder, const panjpeg_shape *shape);
 
-// Like `panjpeg_encoder_start`, for a stream of only the tables that `PANJPEG_ENCODE_ABBREVIATED` leaves out.
+// Starts a tables-only stream, with the tables that `PANJPEG_ENCODE_ABBREVIATED` omits.
 //
-// `panjpeg_encoder_finish` writes it. The shape's size does not matter. Huffman tables that are built for
-// a picture stay in that picture's stream.
+// It is otherwise like `panjpeg_encoder_start`, and `panjpeg_encoder_finish` writes it. The shape's size is
+// ignored. Optimal Huffman tables stay in the stream of the image that they are built for.
 panjpeg_status panjpeg_encoder_start_tables(panjpeg_encoder *encoder, const panjpeg_shape *shape);
 
-// Gives the size in samples of a component of the present picture. It fails if there is no such one.
+// Gets the size in samples of component `index` of the current image. Fails if there is no such component.
 panjpeg_status panjpeg_encoder_get_plane_size(panjpeg_encoder *encoder,
                                               size_t index,
                                               uint32_t *width,
                                               uint32_t *height);
 
-// Takes the next `rows` rows of pixels, each `stride` bytes after the last.
+// Encodes the next `rows` rows from `pixels`, where they are `stride` bytes apart.
 //
-// `count`, which may be null, is how many were taken, whatever the status: some can be before
-// `PANJPEG_WOULD_BLOCK`. It fails if the buffer is too short, the picture has no room for the rows,
-// a sample is too large for the precision, or the output fails.
+// `count`, which may be null, receives the number of rows consumed, whatever the status: it can be nonzero
+// with `PANJPEG_WOULD_BLOCK`. Fails if the buffer is too short, the rows exceed the image's height, a sample
+// is too large for the precision, or the output fails.
 panjpeg_status panjpeg_encoder_write_rows(panjpeg_encoder *encoder,
                                           const void *pixels,
                                           size_t length,
@@ -1523,83 +1553,84 @@ panjpeg_status panjpeg_encoder_write_rows(panjpeg_encoder *encoder,
                                           uint32_t rows,
                                           uint32_t *count);
 
-// Like `panjpeg_encoder_write_rows`, from one buffer for each component.
+// Encodes rows as `panjpeg_encoder_write_rows` does, from one buffer per component.
 //
-// `rows` and `count` are rows of the picture. Once n of them are written, a component with the vertical
-// factor V has given n * V / Vmax rows, rounded up.
+// `rows` and `count` are image rows. After n image rows, a component with vertical sampling factor V has
+// supplied ceil(n * V / Vmax) rows.
 panjpeg_status panjpeg_encoder_write_planes(panjpeg_encoder *encoder,
                                             const panjpeg_const_plane *planes,
                                             size_t plane_count,
                                             uint32_t rows,
                                             uint32_t *count);
 
-// Takes the whole picture as coefficients. After `PANJPEG_WOULD_BLOCK`, give the same again.
+// Encodes the whole image from coefficients. After `PANJPEG_WOULD_BLOCK`, repeat the call with the same
+// data.
 //
-// It fails if a component is missing or short, a coefficient is too large, or the output fails.
+// Fails if a component is missing or short, a coefficient is too large, or the output fails.
 panjpeg_status panjpeg_encoder_write_coefficients(panjpeg_encoder *encoder,
                                                   const panjpeg_blocks *components,
                                                   size_t count);
 
-// Takes all the rows of a picture that has been started from a callback, and finishes it.
+// Encodes all rows of a started image from a callback, and finishes the image.
 //
-// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory where
-// `panjpeg_encoder_write_rows` holds the coded file. It fails as that and `panjpeg_encoder_finish` do, or if
-// the callback does. After a failure of the callback, as after `PANJPEG_WOULD_BLOCK`, it can be called again.
+// For a large tile pyramid it may request each row a few times, and so needs little memory where
+// `panjpeg_encoder_write_rows` buffers the coded file. Fails as that function and `panjpeg_encoder_finish`
+// do, or if the callback fails. The call can be repeated after a callback failure or `PANJPEG_WOULD_BLOCK`.
 panjpeg_status panjpeg_encoder_write_from(panjpeg_encoder *encoder, panjpeg_row_fn callback, void *user);
 
-// Gives the quality that `PANJPEG_ENCODE_MAX_BYTES` has led to. It fails unless such a picture is finished.
+// Gets the quality chosen for `PANJPEG_ENCODE_MAX_BYTES`. Fails unless an image with that setting is
+// finished.
 panjpeg_status panjpeg_encoder_get_chosen_quality(panjpeg_encoder *encoder, uint32_t *quality);
 
-// Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
+// Writes the rest of the stream. Fails if the image lacks rows, or the output fails.
 panjpeg_status panjpeg_encoder_finish(panjpeg_encoder *encoder);
 
-// Makes a checker with the default settings. It returns null if memory is refused.
+// Creates a checker with the default settings. Returns null if out of memory.
 panjpeg_checker *panjpeg_checker_new(void);
 
 // Frees a checker, which may be null.
 void panjpeg_checker_free(panjpeg_checker *checker);
 
-// The cause of the last status that was not `PANJPEG_OK`.
+// Returns the message for the last status other than `PANJPEG_OK`.
 //
-// It is never null. The checker owns it, and changes it at the next such status.
+// The string is never null. The checker owns it, and overwrites it at the next such status.
 const char *panjpeg_checker_message(panjpeg_checker *checker);
 
-// Sets a `panjpeg_check_option`. It fails for an unknown option or a value out of range.
+// Sets a `panjpeg_check_option`. Fails for an unknown option or a value out of range.
 panjpeg_status panjpeg_checker_set_option(panjpeg_checker *checker, int option, int64_t value);
 
-// Gets a `panjpeg_check_option`. It fails for an unknown one.
+// Gets a `panjpeg_check_option`. Fails for an unknown option.
 panjpeg_status panjpeg_checker_get_option(panjpeg_checker *checker, int option, int64_t *value);
 
-// Copies the tables of a stream for the abbreviated ones to come, or with a length of zero drops them.
+// Copies the tables of a stream, for checking later abbreviated streams. A `length` of zero removes them.
 //
-// Their data can then be walked, and a table that neither stream has is a violation. It fails if the
-// stream defines no table.
+// The entropy-coded data of those streams can then be checked, and a table that neither stream defines is a
+// violation. Fails if `data` defines no table.
 panjpeg_status panjpeg_checker_set_tables(panjpeg_checker *checker, const void *data, size_t length);
 
-// Checks a whole stream in memory. Whatever is wrong with it is in the report, with `PANJPEG_OK`.
+// Checks a whole stream in memory. Violations go into `report`, and the status is still `PANJPEG_OK`.
 //
-// It fails if the stream passes a limit, or if there are no rules for its standard. The checker can
-// be used again after that.
+// Fails if the stream exceeds a limit, or if there are no rules for its standard. The checker remains
+// usable.
 panjpeg_status panjpeg_checker_check(panjpeg_checker *checker,
                                      const void *data,
                                      size_t length,
                                      panjpeg_report *report);
 
-// Gets a violation of the last check. They are in the order of the stream.
-//
-// It fails if `index` is not below the report's `listed`.
+// Gets a violation of the last check, in stream order. Fails unless `index` is below the report's `listed`.
 panjpeg_status panjpeg_checker_get_violation(panjpeg_checker *checker,
                                              size_t index,
                                              panjpeg_violation *violation);
 
-// Describes how the page is stored. It fails before the header is read, or if the input is not TIFF.
+// Describes how the page is stored. Fails before the header is read, or if the input is not TIFF.
 panjpeg_status panjpeg_decoder_get_tiff_info(panjpeg_decoder *decoder, panjpeg_tiff_info *info);
 
-// Sets how the components of a TIFF file stand for colours. Most other readers assume the default.
+// Sets the YCbCr coefficients, reference range and siting of a TIFF file. Most other readers assume the
+// default.
 //
-// `luma` has the shares of red, green and blue in luminance, in ten-thousandths. `reference` has the codes
-// of black and white for each of the three components. Either may have no values, for those of JFIF.
-// `cosited` is 1 to put a chrominance sample on the first pixel that it covers.
+// `luma` has 3 values: the weights of red, green and blue in luminance, in ten-thousandths. `reference` has
+// 6: the black and white codes of each component. A count of 0 selects the JFIF values. `cosited` is 1 to
+// site a chrominance sample on the first pixel that it covers.
 panjpeg_status panjpeg_encoder_set_color_coding(panjpeg_encoder *encoder,
                                                 const uint16_t *luma,
                                                 size_t luma_count,
@@ -1609,70 +1640,70 @@ panjpeg_status panjpeg_encoder_set_color_coding(panjpeg_encoder *encoder,
 
 // Rewrites a TIFF file so that each image with the old Compression 6 has Compression 7, without loss.
 //
-// All other images and fields are copied. With `PANJPEG_OK`, `result` owns the new file, and has no
-// size in pixels. It fails if any part of the file is damaged, or passes a default limit.
+// All other images and fields are copied. With `PANJPEG_OK`, `result` owns the new file, and its width and
+// height are zero. Fails if any part of the file is damaged, or exceeds a default limit.
 panjpeg_status panjpeg_rewrite_tiff(const void *file, size_t length, panjpeg_result *result);
 
-// Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
+// Rotates, mirrors, crops and recodes without loss, from a decoder's input to an encoder's output.
 //
-// A DCT picture keeps its quantized coefficients, and any other its samples. The decoder may have read
-// the header, but not streamed rows. After `panjpeg_decoder_read_coefficients` it serves any number of
-// calls. The encoder drops any picture that is under way, and its metadata is not used.
+// A DCT image keeps its quantized coefficients, and any other its samples. The decoder may have read the
+// header, but must not have streamed rows. After `panjpeg_decoder_read_coefficients` it can serve any number
+// of calls. The encoder discards any image in progress, and its metadata is not used.
 //
-// It fails if the input or the output does, or if the options do not fit the picture or would lose some of
-// it. With `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
+// Fails if the input or output fails, or if the options do not suit the image or would lose part of it. With
+// `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
 panjpeg_status panjpeg_transform(panjpeg_decoder *decoder,
                                  panjpeg_encoder *encoder,
                                  const panjpeg_transform_options *options);
 
-// Shows what one of the entries that `panjpeg_spiff` counts holds.
+// Gets the parsed contents of directory entry `index`, below `panjpeg_spiff.entries`.
 //
-// The decoder owns the numbers and the data, until it is next asked for an item or a NITF directory.
-// It fails if the entry is malformed, or points outside the file. Indirect data follows the picture: before
-// `panjpeg_decoder_finish`, and with an input that cannot seek, it may be `PANJPEG_WRONG_ORDER`.
+// The decoder owns the numbers and data, which are valid until the next request for an item or NITF
+// directory. Fails if the entry is malformed, or points outside the file. Indirect data follows the image,
+// so with an input that cannot seek the status may be `PANJPEG_WRONG_ORDER` before `panjpeg_decoder_finish`.
 panjpeg_status panjpeg_decoder_get_spiff_item(panjpeg_decoder *decoder,
                                               size_t index,
                                               panjpeg_spiff_item *item);
 
-// Copies an item to the SPIFF directory of the metadata, in place of an earlier one if there may be only one.
+// Copies an item to the metadata's SPIFF directory. It replaces an earlier item if its tag may occur only
+// once.
 //
-// What does not fit an entry becomes indirect data. With that or an index, the encoder holds the file in
-// memory until it is finished. It fails for a value that T.84 forbids.
+// Data too large for an entry becomes indirect data. With indirect data or an index, the encoder buffers the
+// file until it is finished. Fails for a value that T.84 forbids.
 panjpeg_status panjpeg_encoder_add_spiff_item(panjpeg_encoder *encoder, const panjpeg_spiff_item *item);
 
-// Makes a SPIFF file of a stream if `spiff` is 1, or a plain stream of a SPIFF file if it is 0.
+// Converts a stream to a SPIFF file if `spiff` is 1, or a SPIFF file to a plain stream if it is 0.
 //
-// The coded data is copied as it is. The resolution and the orientation move between the directory and
-// JFIF and Exif. `result` is as for `panjpeg_encode`. It fails if only SPIFF can name the coding or colours.
+// Coded data is copied unchanged. Resolution and orientation move between the SPIFF directory and JFIF or
+// Exif. `result` is as for `panjpeg_encode`. Fails if only SPIFF can signal the coding or colour space.
 panjpeg_status panjpeg_rewrap(const void *stream, size_t length, int spiff, panjpeg_result *result);
 
-// The name of a number in a `panjpeg_register`, which lasts for ever, or null if it has none.
+// Returns the static name of a number in a `panjpeg_register`, or null if it has none.
 const char *panjpeg_registered_name(int list, uint32_t number);
 
-// The name of what `panjpeg_decoder_get_segment` shows, which lasts for ever, or null if it is not registered.
-const char *panjpeg_segment_name(int marker,
-                                 const void *data,
-                                 size_t length);
+// Returns the static name of a segment from `panjpeg_decoder_get_segment`, or null if it is not registered.
+const char *panjpeg_segment_name(int marker, const void *data, size_t length);
 
-// Demands a profile: "base", "progressive", "bilevel-fax", "color-fax" or "nitfs-lossless". Null demands none.
+// Requires a profile: "base", "progressive", "bilevel-fax", "color-fax" or "nitfs-lossless". Null requires
+// none.
 //
-// It also sets a mode, a colour space and restart markers that meet it, which later calls may change.
-// The encoder holds the file in memory, and refuses to finish it if it is outside the profile.
-panjpeg_status panjpeg_encoder_set_profile(panjpeg_encoder *encoder,
-                                           const char *name);
+// Also sets a mode, colour space and restart interval that meet the profile, which later calls may change.
+// The encoder buffers the file, and refuses to finish it if it violates the profile.
+panjpeg_status panjpeg_encoder_set_profile(panjpeg_encoder *encoder, const char *name);
 
-// Demands a profile, by its name for `panjpeg_encoder_set_profile`. One that a file claims is always tested.
+// Requires a profile, named as for `panjpeg_encoder_set_profile`. A profile that a file claims is always
+// checked.
 panjpeg_status panjpeg_checker_set_profile(panjpeg_checker *checker, const char *name);
 
-// Gives the four numbers of the licence plate (T.86 4.6), or zeros if the picture is not registered.
+// Gets the four numbers of the licence plate (T.86 4.6), or zeros if the image is not registered.
 //
-// They are the copyright identifier, the country, the registration authority and the picture's number.
+// They are the copyright identifier, country, registration authority and image number. `count` must be 4.
 panjpeg_status panjpeg_decoder_get_license_plate(panjpeg_decoder *decoder, uint32_t *numbers, size_t count);
 
-// Sets the function for the application segments with a marker, 0xE0 to 0xEF, that start with an identifier.
+// Sets the handler for application segments that have `marker`, 0xE0 to 0xEF, and start with `identifier`.
 //
-// The identifier is copied, and its length includes any zero that ends it. The function gets what follows
-// it, as soon as that is read. Null removes the function.
+// The identifier is copied, and `length` includes any terminating zero. The handler receives the data after
+// the identifier as soon as it is read. `user` is kept for it. A null callback removes the handler.
 panjpeg_status panjpeg_decoder_set_segment_handler(panjpeg_decoder *decoder,
                                                    int marker,
                                                    const void *identifier,
@@ -1680,28 +1711,31 @@ panjpeg_status panjpeg_decoder_set_segment_handler(panjpeg_decoder *decoder,
                                                    panjpeg_handler_fn callback,
                                                    void *user);
 
-// Sets the function that gets the data of each SPIFF entry with a tag, or with null removes it.
+// Sets the handler for SPIFF entries with `tag`, and the `user` pointer that is kept for it. Null removes
+// it.
 panjpeg_status panjpeg_decoder_set_tag_handler(panjpeg_decoder *decoder,
                                                uint32_t tag,
                                                panjpeg_handler_fn callback,
                                                void *user);
 
-// Gives what the NITF segments so far say, with zeros for those that the stream lacks.
+// Gets the NITF segments read so far. The fields of absent segments are zero.
 panjpeg_status panjpeg_decoder_get_nitf(panjpeg_decoder *decoder, panjpeg_nitf *nitf);
 
-// Shows a NITF directory segment: its type, 'R' for restart intervals or 'S' for scans, and its offsets.
+// Gets NITF directory segment `index`: its `count` offsets, and in `listing` 'R' for restart intervals or
+// 'S' for scans.
 //
-// They last as those of `panjpeg_decoder_get_spiff_item` do. It fails if there is no such segment.
+// The offsets have the same lifetime as the data of `panjpeg_decoder_get_spiff_item`. Fails if there is no
+// such segment.
 panjpeg_status panjpeg_decoder_get_nitf_directory(panjpeg_decoder *decoder,
                                                   size_t index,
                                                   int *listing,
                                                   const uint32_t **offsets,
                                                   size_t *count);
 
-// Puts NITF's segments in the metadata. It fails for a field out of range.
+// Puts NITF's segments in the metadata. Fails for a field out of range.
 //
 // The NITF segment is written for a grey or colour stream with Huffman coding that is baseline, 12-bit
-// sequential or lossless. With directories, the encoder holds the stream in memory until it is finished.
+// sequential or lossless. With directories, the encoder buffers the stream until it is finished.
 panjpeg_status panjpeg_encoder_set_nitf(panjpeg_encoder *encoder, const panjpeg_nitf *nitf);
 
 #ifdef __cplusplus

@@ -36,14 +36,14 @@ impl Feature {
         DCT_METHODS "dct-methods" "the fast or floating-point DCT",
     }
 
-    /// Only the `CharLS` drop-in does without the DCT, and only if nothing built with it needs the DCT.
+    /// Absent only in a build of the `CharLS` drop-in in which no other crate needs the DCT.
     pub const DCT: Self = Self {
         is_built: cfg!(any(feature = "dct", not(feature = "jpegls-only"))),
         name: "dct",
         what: "DCT coding",
     };
 
-    /// Resampling, colour spaces and mapping tables, which the API of `CharLS` cannot express either.
+    /// Whether resampling, colour conversion and mapping tables are built. The `CharLS` API needs none.
     pub const HAS_PIXEL_STAGES: bool = Self::DCT.is_built;
 
     /// Whether any process in this build has samples of more than 8 bits.

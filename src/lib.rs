@@ -5,15 +5,15 @@
 //!
 //! let shape = Shape::new(64, 48, PixelFormat::Rgb);
 //! let jpeg = panjpeg::encode(&[200; 64 * 48 * 3], 64 * 3, shape, &EncodeOptions::default())?;
-//! let picture = panjpeg::decode(&jpeg, &DecodeOptions::default())?;
-//! assert_eq!((picture.shape, picture.pixels[0]), (shape, 200));
+//! let image = panjpeg::decode(&jpeg, &DecodeOptions::default())?;
+//! assert_eq!((image.shape, image.pixels[0]), (shape, 200));
 //! # Ok::<(), panjpeg::Error>(())
 //! ```
 //!
 //! [`Decoder`] and [`Encoder`] do the same a few rows at a time.
 //!
-//! The items at the root of this crate are its stable Rust API. The hidden modules are the codec's
-//! stages, public only for the drop-in libraries; they change without notice.
+//! The items at the root of this crate are its stable Rust API. The hidden modules are public only
+//! for the command line and the drop-in libraries, and change without notice.
 
 #![deny(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! Making a composite picture (T.84 E.4) of streams that are coded already.
+//! Building a composite tiled image (T.84 E.4) from coded streams.
 
 use super::Decoder;
 use crate::error::{Cause, Fault, Result, in_range};
@@ -12,37 +12,37 @@ use crate::metadata::spiff::Spiff;
 use crate::syntax::extensions::{
     ComponentOffset, Extensions, TilePlace, TiledImage, Tiling, Version,
 };
-use crate::syntax::{Frame, Mode, Tables, marker, marks};
+use crate::syntax::{Component, Frame, Mode, Tables, marker, marks};
 
-/// One picture of a collage. Each pair has the horizontal value first.
+/// One tile of a composite tiled image (T.84 E.4). Each pair has the horizontal value first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Tile<'a> {
     /// A JPEG stream of any process of T.81, with all its tables and without tiles. Its metadata is left out.
     pub stream: &'a [u8],
-    /// Where it starts on the reference grid.
+    /// The position of the top left corner on the reference grid.
     pub offset: [u32; 2],
-    /// Elements of that grid along each side of its pixels. By default 1.
+    /// The size of one tile pixel, in reference grid elements. Default: 1.
     pub scale: [u32; 2],
-    /// The first sample of a subsampled component lies on the first pixel, rather than amid those that it covers.
+    /// Whether a subsampled component's first sample lies on the first pixel, not centred on the pixels it covers.
     pub cosited: bool,
 }
 
 impl<'a> Tile<'a> {
-    /// A stream at this place.
+    /// Places a stream at column `x` and row `y` of the reference grid.
     #[must_use]
     pub fn new(stream: &'a [u8], x: u32, y: u32) -> Self {
         Self { stream, offset: [x, y], scale: [1; 2], cosited: false }
     }
 }
 
-/// What the tiles of a composite picture lie on.
+/// The reference grid of a composite tiled image (T.84 E.4), on which each [`Tile`] is placed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Collage {
-    /// The width and height of the reference grid. Zero, the default, makes a side just hold the tiles.
+    /// The width and height in grid elements. Zero, the default, makes a side just large enough for the tiles.
     pub size: [u32; 2],
-    /// Elements of that grid along each side of a pixel of the picture. By default 1.
+    /// The size of one output pixel, in grid elements. Default: 1.
     pub scale: [u16; 2],
     /// As [`ExtensionOptions::tile_index`](crate::ExtensionOptions::tile_index).
     pub tile_index: bool,
@@ -54,8 +54,8 @@ impl Default for Collage {
     }
 }
 
-/// Joins two or more streams into a composite picture, without touching their coded data. Later tiles cover
-/// earlier ones. No other decoder reads the result.
+/// Joins two or more streams into a composite tiled image, copying their coded data unchanged. Later tiles
+/// cover earlier ones. No other decoder reads the result.
 ///
 /// ```
 /// use panjpeg::{Collage, Metadata, PixelFormat, Shape, Tile};
@@ -68,30 +68,24 @@ impl Default for Collage {
 /// ```
 ///
 /// # Errors
-/// A stream is not valid or is cut short, the tiles differ in their colour space or the labels of their
-/// components, or one reaches outside the grid.
+/// A stream is invalid or truncated, the tiles differ in colour space or component identifiers, or a tile
+/// extends past the grid.
 pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result<Vec<u8>> {
     Feature::ENCODE.require().and(Feature::T84.require())?;
     in_range("the number of tiles", tiles.len(), 2, u32::MAX.into())?;
-    in_range(
-        "the scale of the picture",
-        collage.scale[0].min(collage.scale[1]),
-        1,
-        u16::MAX.into(),
-    )?;
+    in_range("the scale of the picture", collage.scale[0].min(collage.scale[1]), 1, 65535)?;
     let mut decoder = Decoder::new();
-    let (mut picture, color_space) = frame_of(&mut decoder, &tiles[0])?;
+    let (mut combined, color_space) = frame_of(&mut decoder, &tiles[0])?;
     let mut image =
         TiledImage { tiling: Tiling::Composite, scale: collage.scale, size: collage.size };
     for tile in tiles {
-        let (frame, own_space) = frame_of(&mut decoder, tile)?;
-        let labels = |frame: &Frame| {
-            frame.components.iter().map(|own| own.id).collect::<arrayvec::ArrayVec<_, 255>>()
-        };
-        if own_space != color_space || labels(&frame) != labels(&picture) {
+        let (frame, tile_space) = frame_of(&mut decoder, tile)?;
+        let id = |component: &Component| component.id;
+        let has_same_ids = frame.components.iter().map(id).eq(combined.components.iter().map(id));
+        if tile_space != color_space || !has_same_ids {
             return Err(Cause::Argument("all tiles must have the same colour space, and the same labels for their components").into());
         }
-        picture.precision = picture.precision.max(frame.precision);
+        combined.precision = combined.precision.max(frame.precision);
         for (axis, side) in [frame.width, frame.height].into_iter().enumerate() {
             let scale = in_range("the scale of a tile", tile.scale[axis], 1, u32::MAX.into())?;
             let end = side.checked_mul(scale).and_then(|len| len.checked_add(tile.offset[axis]));
@@ -100,17 +94,17 @@ pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result
                 .max(end.ok_or(Cause::Argument("a tile reaches outside the reference grid"))?);
         }
     }
-    [picture.width, picture.height] = image.picture_size();
+    [combined.width, combined.height] = image.picture_size();
 
-    let (mut output, mut finalizer, mut metadata) =
-        (Output::unlimited(), Finalizer::default(), metadata.try_copy()?);
-    finalizer.indirect.has_tiles = collage.tile_index && Spiff::has_precision(picture.precision);
+    let (mut output, mut finalizer) = (Output::unlimited(), Finalizer::default());
+    let mut metadata = metadata.try_copy()?;
+    finalizer.indirect.has_tiles = collage.tile_index && Spiff::has_precision(combined.precision);
     finalizer.indirect.omits_scan_index = true;
     if finalizer.indirect.has_tiles {
         metadata.make_spiff()?;
     }
     output.marker(marker::SOI)?;
-    write_metadata(&metadata, &picture, color_space, &mut output, &mut finalizer.indirect)?;
+    write_metadata(&metadata, &combined, color_space, &mut output, &mut finalizer.indirect)?;
     let mut declared = version_of(&tiles[0])?;
     declared.write(&mut output)?;
     image.write(&mut output)?;
@@ -132,10 +126,8 @@ fn frame_of(decoder: &mut Decoder, tile: &Tile) -> Result<(Frame, ColorSpace)> {
     decoder.reset();
     let info = decoder.read_header(&mut { tile.stream })?;
     let is_plain = info.tiff.is_none() && decoder.metadata().nitf().is_none();
-    let frame = decoder
-        .core()
-        .and_then(|core| core.state().frame())
-        .filter(|own| is_plain && (own.mode.is_dct() || own.mode == Mode::Lossless));
+    let frame = decoder.core().and_then(|core| core.state().frame()).filter(|_| is_plain);
+    let frame = frame.filter(|frame| frame.mode.is_dct() || frame.mode == Mode::Lossless);
     let refusal = Cause::Argument(
         "a tile must be a JPEG stream with a process of T.81, and without tiles or NITF's segments",
     );
@@ -148,22 +140,18 @@ fn version_of(tile: &Tile) -> Result<Version> {
     if needs.borrowed != 0 {
         return Err(Cause::Argument("a tile must have all its tables").into());
     }
-    Ok(Version::new(
-        needs.process,
-        Extensions { tiling: Some(Tiling::Composite), ..needs.extensions },
-    ))
+    let extensions = Extensions { tiling: Some(Tiling::Composite), ..needs.extensions };
+    Ok(Version::new(needs.process, extensions))
 }
 
-/// Writes where each component lies, and then all that lies between SOI and EOI but for metadata and versions.
+/// Writes the component offsets, then everything between SOI and EOI except metadata and VER segments.
 fn write_tile(tile: &Tile, frame: &Frame, output: &mut Output) -> Result<()> {
     let max = frame.max_sampling();
-    for own in &frame.components {
-        let ratios = [
-            max.horizontal() / own.sampling.horizontal(),
-            max.vertical() / own.sampling.vertical(),
-        ];
+    for &Component { id, sampling, .. } in &frame.components {
+        let ratios =
+            [max.horizontal() / sampling.horizontal(), max.vertical() / sampling.vertical()];
         let offset = ratios.map(|ratio| if tile.cosited { 0 } else { ratio.to_le_bytes()[0] - 1 });
-        ComponentOffset { id: own.id, offset }.write(output)?;
+        ComponentOffset { id, offset }.write(output)?;
     }
     let mut copied = 0;
     for mark in marks(tile.stream) {

@@ -1,4 +1,4 @@
-//! A whole picture in memory, in one call.
+//! A whole image in memory, in one call.
 
 use super::{Decoder, Encoder};
 use crate::error::{Cause, Error, ErrorKind, Result};
@@ -7,22 +7,22 @@ use crate::io::{Output, Seekable};
 use crate::limits::{Budget, TryBox};
 use crate::options::{DecodeOptions, EncodeOptions};
 
-/// A decoded picture.
+/// A decoded image.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Picture {
-    /// Its size and format.
+    /// The size and pixel format.
     pub shape: Shape,
-    /// Its rows, with no padding between them.
+    /// The rows, with no padding between them.
     pub pixels: Vec<u8>,
-    /// If some of the pixels were lost: why, and how many rows are sound.
+    /// The cause, if pixels were lost. [`Error::sound_rows`] counts the undamaged rows from the top.
     pub damage: Option<Error>,
 }
 
-/// Decodes a whole picture. One that is damaged is still returned, and says so.
+/// Decodes a whole image. A damaged image is still returned, with [`Picture::damage`] set.
 ///
 /// # Errors
-/// No pixels can be had from the stream, the options do not fit it, or it passes a default [limit](Limits).
+/// No pixels can be decoded, the options do not suit the image, or it exceeds a default [limit](crate::Limits).
 pub fn decode(stream: &[u8], options: &DecodeOptions) -> Result<Picture> {
     if options.planes {
         return Err(Cause::Argument("planes are delivered by a decoder, not by one call").into());
@@ -57,10 +57,10 @@ fn decode_with(decoder: &mut Decoder, stream: &[u8], options: &DecodeOptions) ->
     }
 }
 
-/// Encodes a whole picture, whose rows are `stride` bytes apart.
+/// Encodes a whole image, whose rows are `stride` bytes apart.
 ///
 /// # Errors
-/// The buffer is too short, the options do not fit the picture, or it passes a default [limit](Limits).
+/// The buffer is too short, the options do not suit the image, or it exceeds a default [limit](crate::Limits).
 pub fn encode(
     pixels: &[u8],
     stride: usize,
@@ -69,10 +69,8 @@ pub fn encode(
 ) -> Result<Vec<u8>> {
     let (mut encoder, mut stream) = (TryBox::<Encoder>::allocated()?, Output::unlimited());
     if options.tiff.more_pages {
-        return Err(Cause::Argument(
-            "a file of several pages is written by an encoder, not by one call",
-        )
-        .into());
+        let text = "a file of several pages is written by an encoder, not by one call";
+        return Err(Cause::Argument(text).into());
     }
     encoder.start(shape, options)?;
     encoder.write_rows(&mut stream, pixels, stride, shape.height as usize)?;

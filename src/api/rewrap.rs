@@ -1,4 +1,4 @@
-//! Fitting the metadata and the plan of a new stream to each other, and wrapping a stream anew.
+//! Reusing a coded stream unchanged: with other metadata, or as a SPIFF thumbnail.
 
 use super::Decoder;
 use crate::error::{Cause, Fault, Result, in_range};
@@ -10,7 +10,7 @@ use crate::metadata::{Metadata, Segment};
 use crate::syntax::jpegls::Settings;
 use crate::syntax::{marker, marks};
 
-/// Gives a stream other metadata, and leaves its tables and its coded data as they are (T.84 H.4.1).
+/// Replaces a stream's metadata, and copies its tables and coded data unchanged (T.84 H.4.1).
 ///
 /// ```
 /// # let shape = panjpeg::Shape::new(8, 8, panjpeg::PixelFormat::Gray);
@@ -24,7 +24,7 @@ use crate::syntax::{marker, marks};
 /// ```
 ///
 /// # Errors
-/// The stream's header is not valid, it is cut short, or only SPIFF can say what it holds.
+/// The header is invalid, the stream is truncated, or only SPIFF can signal its coding or colour space.
 pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
     let mut decoder = Decoder::new();
     let info = decoder.read_header(&mut { stream })?;
@@ -34,16 +34,14 @@ pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
         .filter(|_| stream.starts_with(&[0xFF]));
     let frame = frame.ok_or(Cause::Unsupported("wrapping this kind of file anew"))?;
     if metadata.spiff().is_none() && (info.mode.is_bare() || info.color_space.is_spiff_only()) {
-        return Err(Cause::Unsupported(
-            "leaving SPIFF with a coding or colours that only it can name",
-        )
-        .into());
+        let what = "leaving SPIFF with a coding or colours that only it can name";
+        return Err(Cause::Unsupported(what).into());
     }
     let (mut output, mut finalizer) = (Output::unlimited(), Finalizer::default());
     output.marker(marker::SOI)?;
     finalizer.indirect.has_tiles =
         !info.mode.is_bare() && marks(stream).any(|mark| mark.code == marker::DTT);
-    // The coded data may rest on the tables and the minima of NITF.
+    // The coded data may depend on NITF's default tables and minima.
     let mut kept = metadata.try_copy()?;
     kept.adopt_coding(decoder.metadata())?;
     write_metadata(&kept, frame, info.color_space, &mut output, &mut finalizer.indirect)?;
@@ -57,14 +55,14 @@ pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
     Ok(output.into_bytes())
 }
 
-/// What lies between the directory of a file and its indirect data.
+/// Returns the bytes between a SPIFF file's directory and its indirect data.
 fn markerless_data(file: &[u8]) -> Result<&[u8]> {
     let mut metadata = Metadata::default();
     let start = metadata.read_within(file, Limits::NONE)?;
     Ok(metadata.markerless_data(file, start))
 }
 
-/// Copies all after SOI up to EOI, but for NITF's directories and the metadata before the first scan.
+/// Copies everything after SOI through EOI, except NITF directories and the metadata before the first scan.
 fn copy_coded(stream: &[u8], output: &mut Output) -> Result<()> {
     let (mut copied, mut has_scans) = (2, false);
     for mark in marks(stream) {
@@ -85,10 +83,10 @@ fn copy_coded(stream: &[u8], output: &mut Output) -> Result<()> {
 }
 
 impl<'a> Thumbnail<'a> {
-    /// The picture of a SPIFF file, a JPEG stream or a JPEG-LS stream, as a thumbnail.
+    /// Makes a thumbnail of the image in a SPIFF file, JPEG stream or JPEG-LS stream.
     ///
     /// # Errors
-    /// Its header is not valid, or it has more than 65535 pixels a side.
+    /// Its header is invalid, or it has more than 65535 pixels a side.
     pub fn of_file(file: &'a [u8]) -> Result<Self> {
         let mut decoder = Decoder::new();
         let info = decoder.read_header(&mut { file })?;
@@ -99,9 +97,9 @@ impl<'a> Thumbnail<'a> {
         let frame = frame.ok_or(Cause::Unsupported("a thumbnail of this kind of file"))?;
         let header =
             decoder.metadata().spiff().unwrap_or_default().describing(frame, info.color_space);
-        let side = |pixels| {
+        let side = |pixels: u32| {
             in_range("a thumbnail's side", pixels, 1, 65535)
-                .map(|own: u32| u16::try_from(own).unwrap_or(0))
+                .map(|side| side.try_into().unwrap_or(0))
         };
         let data = if info.mode.is_bare() {
             markerless_data(file)?
@@ -110,14 +108,8 @@ impl<'a> Thumbnail<'a> {
             file.get(start..marks(file).last().map_or(0, |mark| mark.end)).unwrap_or_default()
         };
         let Spiff { color_space, precision, compression, .. } = header;
-        let own = Self {
-            width: side(info.width)?,
-            height: side(info.height)?,
-            color_space,
-            precision,
-            compression,
-            data,
-        };
-        SpiffItem::Thumbnail(own).check().map(|()| own)
+        let (width, height) = (side(info.width)?, side(info.height)?);
+        let thumbnail = Self { width, height, color_space, precision, compression, data };
+        SpiffItem::Thumbnail(thumbnail).check().map(|()| thumbnail)
     }
 }

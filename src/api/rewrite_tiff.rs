@@ -1,4 +1,4 @@
-//! What the options mean for a TIFF file, and rewriting one as a whole.
+//! Converting old-style JPEG in TIFF (Compression 6) to Compression 7.
 
 use super::{Decoder, Encoder, Transform};
 use crate::error::{Cause, Error, Limit, Result};
@@ -13,7 +13,7 @@ use crate::options::{EncodeOptions, TransformOptions};
 use crate::syntax::{Markers, Mode, Search, marker};
 use crate::tiling::TileSet;
 
-/// The fields that point to data, and so cannot be copied as they stand.
+/// The fields that hold file offsets or lengths, and so cannot be copied unchanged.
 const OFFSETS: [Tag; 9] = [
     tag::STRIP_OFFSETS,
     tag::STRIP_LENGTHS,
@@ -26,7 +26,7 @@ const OFFSETS: [Tag; 9] = [
     tag::OLD_STREAM_LENGTH,
 ];
 
-/// The fields that an image which is coded anew does not keep, unless it gets them again.
+/// The fields that a recoded image drops, or gets new values for.
 const OUTDATED: [Tag; 10] = [
     tag::BITS,
     tag::ROWS_PER_STRIP,
@@ -46,7 +46,7 @@ const OUTDATED: [Tag; 10] = [
 /// whatever their compression. Each keeps its other fields, its Exif data and its GPS data.
 ///
 /// # Errors
-/// The file is not TIFF, any part of it is damaged, or it passes a limit.
+/// The file is not TIFF, any part of it is damaged, or it exceeds a limit.
 pub fn rewrite_tiff(file: &[u8], limits: Limits) -> Result<Vec<u8>> {
     Feature::ENCODE.require().and(Feature::TIFF.require())?;
     let mut rewriter = TryBox::<Rewriter>::default();
@@ -59,7 +59,7 @@ pub fn rewrite_tiff(file: &[u8], limits: Limits) -> Result<Vec<u8>> {
 struct Rewriter {
     writer: Writer,
     spans: Vec<Span>,
-    /// One stream on its way, and the budget of all but the result.
+    /// The stream being recoded. Its budget covers everything except the result.
     stream: Output,
     decoder: Decoder,
     encoder: Encoder,
@@ -93,7 +93,7 @@ impl Rewriter {
 
     fn copy(&mut self, directory: &Directory) -> Resumable<()> {
         let index = Index::of(directory, true)
-            .filter(|own| matches!(own, Index::Listed { trusted: true, .. }));
+            .filter(|index| matches!(index, Index::Listed { trusted: true, .. }));
         let index = index.ok_or(directory.fault(tag::STRIP_LENGTHS, None))?;
         self.stream.budget.limits.check(Limit::Tiles, index.listed())?;
         for number in 0..index.listed() {
@@ -132,15 +132,14 @@ impl Rewriter {
         Ok(self.writer.add_image(tile_set, &self.spans, &[])?)
     }
 
-    /// Coding the data again is what finds its end, which the file does not tell.
+    /// Recodes one strip or tile. Only decoding finds the end of its data, which the file does not record.
     #[inline(never)]
     fn recode_stream(&mut self, tile_set: &TileSet, number: usize, bytes: &[u8]) -> Result<Span> {
         let (layer, place) = tile_set.locate(number);
         let frame = tile_set.frame_of(layer, tile_set.grid.coded(place));
         if frame.width.max(frame.height) > frame.max_side() {
-            return Err(
-                Cause::Unsupported("rewriting a strip that is too large for a frame").into()
-            );
+            let what = "rewriting a strip that is too large for a frame";
+            return Err(Cause::Unsupported(what).into());
         }
         self.stream.consume(usize::MAX);
         tile_set.write_stream((layer, place), bytes, &mut self.stream)?;
@@ -157,22 +156,16 @@ impl Rewriter {
             ..TransformOptions::default()
         };
         let mut coded = Output::unlimited();
-        Transform::new(&mut self.decoder, source, &options)?.write(
-            &mut self.decoder,
-            source,
-            &mut self.encoder,
-            &mut coded,
-        )?;
+        let mut transform = Transform::new(&mut self.decoder, source, &options)?;
+        transform.write(&mut self.decoder, source, &mut self.encoder, &mut coded)?;
 
-        // The fields say what the components mean, so the segment that did is left out.
+        // TIFF fields signal the colour space, so the JFIF or Adobe segment is dropped.
         let mut rest = Markers::new(&coded.pending()[2..], Search::Stop);
         while rest.clone().next().is_some_and(|mark| marker::is_metadata(mark.code)) {
             rest.next();
         }
         let start = self.writer.write(&coded.pending()[..2])?;
-        self.writer
-            .output
-            .write(rest.rest())
-            .map(|()| Span { len: 2 + rest.rest().len() as u64, ..start })
+        self.writer.output.write(rest.rest())?;
+        Ok(Span { len: 2 + rest.rest().len() as u64, ..start })
     }
 }

@@ -1,4 +1,4 @@
-//! Turning, cropping and recoding a stream without loss.
+//! Lossless rotation, mirroring, cropping and recoding.
 
 use std::io::Cursor;
 
@@ -42,21 +42,21 @@ pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
 
 /// A lossless transform from a decoder to an encoder.
 ///
-/// A DCT picture keeps its quantized coefficients, and any other its samples. A DCT picture with one
-/// scan streams through, unless the turn moves its rows. For one decoder to serve several transforms, have
-/// it [read the coefficients](Decoder::read_coefficients) first.
+/// A DCT image keeps its quantized coefficients, and any other its samples. A single-scan DCT image is
+/// streamed, unless the rotation or mirroring moves its rows. To use one decoder for several transforms, call
+/// [`Decoder::read_coefficients`] first.
 #[derive(Debug)]
 pub struct Transform {
     source: Frame,
     geometry: Geometry,
     coding: EncodeOptions,
     metadata: Metadata,
-    /// The first of the decoder's segments that has yet to be copied.
+    /// The index of the decoder's first segment that is not yet copied.
     next_segment: usize,
     /// Without a DCT, each component's samples and its width. Blocks stay in the decoder.
     planes: Planes,
     colors: Colors,
-    /// How many components have black and white exchanged, since the result has the other polarity.
+    /// The number of components to invert, because the result has the opposite polarity.
     inverted: usize,
     /// Whether the source can be decoded as the result is written.
     may_stream: bool,
@@ -64,12 +64,12 @@ pub struct Transform {
 }
 
 impl Transform {
-    /// Decodes as much as must be known before writing can start, and works out the result.
+    /// Decodes as much as is needed before writing can start, and plans the result.
     ///
     /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
     ///
     /// # Errors
-    /// Decoding failed, or the options do not fit the picture or would lose some of it.
+    /// Decoding failed, or the options do not suit the image or would lose some of it.
     pub fn new(
         decoder: &mut Decoder,
         source: &mut dyn Source,
@@ -77,10 +77,9 @@ impl Transform {
     ) -> Result<Self> {
         Feature::ENCODE.require()?;
         let info = decoder.read_header(source)?;
-        let mut coding = options
-            .coding
-            .as_ref()
-            .map_or_else(|| Ok(Self::coding_of(decoder)), EncodeOptions::try_copy)?;
+        let chosen = options.coding.as_ref();
+        let mut coding =
+            chosen.map_or_else(|| Ok(Self::coding_of(decoder)), EncodeOptions::try_copy)?;
         if coding.mode.is_dct() != info.mode.is_dct() {
             let what = "converting without loss between a DCT process and one that has no DCT";
             return Err(Cause::Unsupported(what).into());
@@ -94,19 +93,20 @@ impl Transform {
         let turn = |decoder: &Decoder| {
             orientation(decoder).map_or(Turn::None, Turn::upright).then(options.turn)
         };
-        // Exif may yet follow the scan.
+        // An Exif segment may still follow the scan.
         let is_settled = !options.upright || orientation(decoder).is_some();
-        let is_bare =
+        let is_plain =
             is_one_stream(info) && coding.container == Container::None && coding.tile == [0, 0];
         let has_one_scan =
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
-        let may_stream = is_settled && is_bare && has_one_scan && turn(decoder).keeps_rows();
+        let may_stream = is_settled && is_plain && has_one_scan && turn(decoder).keeps_rows();
         if may_stream {
             decoder.core_mut()?.start_scan(Retention::Streamed)?;
         } else {
             decoder.read_whole(source)?;
         }
-        if (0..).map_while(|index| decoder.component(index)).any(|own| own.mapping_table != 0) {
+        let mut components = (0..).map_while(|index| decoder.component(index));
+        if components.any(|component| component.mapping_table != 0) {
             return Err(Cause::Unsupported("transforming a picture with mapping tables").into());
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { decoder.gather_planes(source)? };
@@ -121,9 +121,11 @@ impl Transform {
         crop.filter(|_| !options.expand_crop).map_or(Ok(()), |crop| geometry.check_corner(crop))?;
 
         let mut metadata = Metadata::default();
+        let mut next_segment = usize::MAX;
         if !options.strip {
             metadata = decoder.metadata().try_copy()?;
-            follow_picture(&mut metadata, frame, &geometry);
+            next_segment = decoder.metadata().segments().len();
+            update_metadata(&mut metadata, frame, &geometry);
             if orientation(decoder).is_some() {
                 metadata.mark_upright();
             }
@@ -140,17 +142,13 @@ impl Transform {
             planes,
             colors,
             inverted,
-            next_segment: if options.strip {
-                usize::MAX
-            } else {
-                decoder.metadata().segments().len()
-            },
+            next_segment,
             may_stream,
             is_suspended: false,
         })
     }
 
-    /// The default [coding](TransformOptions::coding) for a decoder that has read its header.
+    /// Returns the default [coding](TransformOptions::coding) for a decoder that has read its header.
     #[must_use]
     pub fn coding_of(decoder: &Decoder) -> EncodeOptions {
         let mut coding = EncodeOptions { optimize: true, ..EncodeOptions::default() };
@@ -161,23 +159,23 @@ impl Transform {
             coding.predictor =
                 decoder.core().map_or(1, |core| core.state().scan().start.clamp(1, 7));
         }
-        if let Some(own) = info.jpeg_ls {
-            coding.jpeg_ls.interleave = own.interleave;
-            coding.jpeg_ls.color_transform = own.color_transform;
+        if let Some(scan) = info.jpeg_ls {
+            coding.jpeg_ls.interleave = scan.interleave;
+            coding.jpeg_ls.color_transform = scan.color_transform;
         }
-        if let Some(own) = info.tiff {
+        if let Some(tiff) = info.tiff {
             coding.container = Container::Tiff;
-            coding.tiff.planar = own.planar;
-            coding.tiff.big = own.big;
-            coding.tiff.big_endian = own.big_endian;
-            if own.tiled {
-                let tile = own.piece.map(|side| side.min(65504).next_multiple_of(16));
-                // A tile is coded whole, so one far larger than its picture would be nearly all padding.
-                let area = |[across, down]: [u32; 2]| u64::from(across) * u64::from(down);
-                let most = area([info.width, info.height]).saturating_mul(4).max(1 << 24);
-                coding.tile = if area(tile) <= most { tile } else { [256; 2] };
+            coding.tiff.planar = tiff.planar;
+            coding.tiff.big = tiff.big;
+            coding.tiff.big_endian = tiff.big_endian;
+            if tiff.tiled {
+                let tile = tiff.piece.map(|side| side.min(65504).next_multiple_of(16));
+                // A tile is coded whole, so one far larger than its image would be nearly all padding.
+                let area = |[width, height]: [u32; 2]| u64::from(width) * u64::from(height);
+                let max_area = area([info.width, info.height]).saturating_mul(4).max(1 << 24);
+                coding.tile = if area(tile) <= max_area { tile } else { [256; 2] };
             } else {
-                coding.tiff.strip_rows = own.piece[1];
+                coding.tiff.strip_rows = tiff.piece[1];
             }
         }
         if info.mode.is_dct() && info.restart_interval > 0 {
@@ -186,7 +184,7 @@ impl Transform {
         coding
     }
 
-    /// The size of the result, whose channels are its components.
+    /// Returns the size of the result, with one channel per component.
     #[must_use]
     pub fn shape(&self) -> Shape {
         let Frame { width, height, precision, ref components, .. } = self.geometry.frame;
@@ -194,18 +192,18 @@ impl Transform {
         Shape::of_components(width, height, channels).with_precision(precision)
     }
 
-    /// The result's segments: the source's, with the size, density and orientation brought up to date.
+    /// Returns the result's metadata: the source's, with the size, density and orientation updated.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
         &mut self.metadata
     }
 
-    /// Writes the result, with the same decoder and source. The encoder drops any picture that is under
+    /// Writes the result, with the same decoder and source. The encoder drops any image that is under
     /// way, and its own metadata is not used.
     ///
     /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated.
     ///
     /// # Errors
-    /// The coding does not suit the picture, or decoding or the sink failed. If the source is
+    /// The coding does not suit the image, or decoding or the sink failed. If the source is
     /// [damaged](crate::ErrorKind::Damaged), the whole result is written before that is reported.
     pub fn write(
         &mut self,
@@ -234,7 +232,7 @@ impl Transform {
         let streams = !image.keeps_whole;
         let is_at_start = self.is_suspended
             || decoder.core().is_none_or(|core| core.state().decoded_mcu_rows() == 0);
-        // Another file can have the same frame, and yet no scan to read on in, or no blocks so far.
+        // Another file can have an equal frame header, but no scan to continue or no decoded blocks.
         let has_data = if self.may_stream {
             decoder.info().is_some_and(is_one_stream) && (!streams || is_at_start)
         } else {
@@ -260,14 +258,12 @@ impl Transform {
         if !encoder.current().is_some_and(|current| geometry.fits(&current.plan().frame)) {
             return Err(Cause::Order("the encoder has gone on to another picture").into());
         }
-        let (rows, simd) =
-            (encoder.rows_written() as usize..shape.height as usize, encoder.context.simd);
+        let rows = encoder.rows_written() as usize..shape.height as usize;
+        let simd = encoder.context.simd;
         let given = encoder.job(sink)?.write(rows.end, |target, _| {
             if streams {
-                decoder.read_mcu_rows(
-                    source,
-                    geometry.mcu_rows_needed(&self.source, target.mcu_row()),
-                )?;
+                let needed = geometry.mcu_rows_needed(&self.source, target.mcu_row());
+                decoder.read_mcu_rows(source, needed)?;
             }
             self.fill_mcu_row(simd, decoder, target)
         })?;
@@ -283,7 +279,7 @@ impl Transform {
         encoder.finish(sink)
     }
 
-    /// Segments that only follow a scan that is streamed stay behind the scans.
+    /// Copies the segments that follow a streamed scan, and keeps them after the result's scans.
     fn copy_late_segments(&mut self, metadata: &Metadata, encoder: &mut EncoderCore) -> Result<()> {
         while let Some(segment) = metadata.segment(self.next_segment) {
             while encoder.finished_scans() < encoder.plan.scans.len() {
@@ -302,21 +298,17 @@ impl Transform {
         encoder: &mut dyn ImageEncoder,
     ) -> Result<()> {
         let mcu_row = encoder.mcu_row();
-        // Such components are never subsampled.
+        // Inverted components are never subsampled.
         let is_inverted = |index| index < self.inverted;
         if self.source.mode.is_dct() {
-            let pairs = encoder
-                .mcu_row_blocks()?
-                .iter_mut()
-                .zip(decoder.image().map_or(&[][..], |image| image.coefficients));
+            let sources = decoder.image().map_or(&[][..], |image| image.coefficients);
+            let pairs = encoder.mcu_row_blocks()?.iter_mut().zip(sources);
             for (index, (target, source)) in pairs.enumerate() {
                 self.geometry.fill_blocks(simd, (index, mcu_row), &source.blocks, target);
                 if is_inverted(index) {
                     let dc_step = source.quant_table.map_or(1, |quant_table| quant_table[0]);
-                    target
-                        .row_mut(mcu_row)
-                        .iter_mut()
-                        .for_each(|block| invert_block(block, dc_step));
+                    let blocks = target.row_mut(mcu_row).iter_mut();
+                    blocks.for_each(|block| invert_block(block, dc_step));
                 }
             }
         } else {
@@ -336,26 +328,27 @@ fn is_one_stream(info: Info) -> bool {
     info.tiff.is_none() && info.tiles.is_none()
 }
 
-/// Replaces what the options say about the picture itself.
+/// Overrides the options that the source determines, or that would lose data.
 fn describe_frame(coding: &mut EncodeOptions, geometry: &Geometry) -> Result<()> {
     coding.color_space = Some(geometry.color_space);
     coding.point_transform = 0;
-    (coding.quality, coding.quant_tables) = (100, [None; 4]);
+    coding.quality = 100;
+    coding.quant_tables = [None; 4];
     coding.jpeg_ls.near = 0;
     coding.max_bytes = 0;
     coding.components.clear();
     Budget::default().reserve(&mut coding.components, geometry.frame.components.len())?;
     for component in &geometry.frame.components {
-        // Some writers give two components one label, which no scan header can tell apart.
-        let mut labels = (component.id..=u8::MAX).chain(0..component.id);
-        let id = labels.find(|&id| coding.components.iter().all(|earlier| earlier.id != id));
+        // Some writers give two components the same identifier, which a scan header cannot tell apart.
+        let mut ids = (component.id..=u8::MAX).chain(0..component.id);
+        let id = ids.find(|&id| coding.components.iter().all(|earlier| earlier.id != id));
         coding.components.push(Component { id: id.unwrap_or(0), quant_table: 0, ..*component });
     }
     Ok(())
 }
 
-/// Brings what the metadata says about the picture's size and density up to date.
-fn follow_picture(metadata: &mut Metadata, source: &Frame, geometry: &Geometry) {
+/// Updates the image size and density in the metadata.
+fn update_metadata(metadata: &mut Metadata, source: &Frame, geometry: &Geometry) {
     let size = [geometry.frame.width, geometry.frame.height];
     if size != [source.width, source.height] {
         metadata.set_exif_size(size);

@@ -1,4 +1,4 @@
-//! The calls from the library to the application: for bytes, warnings and progress.
+//! Callbacks into the application: I/O, warnings and progress.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::io;
@@ -12,9 +12,10 @@ use super::status::{Text, panjpeg_status};
 use crate::Notice;
 use crate::error::{Cause, Result};
 
-/// Reads at most `length` bytes into `buffer`, and stores how many in `count`: zero only at the end.
+/// Read callback: reads at most `length` bytes into `buffer` and stores their number in `count`, which is
+/// zero only at the end of input.
 ///
-/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if there are none yet. Anything else is a failure.
+/// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if no bytes are available yet. Any other value is a failure.
 pub type panjpeg_read_fn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -24,9 +25,10 @@ pub type panjpeg_read_fn = Option<
     ) -> c_int,
 >;
 
-/// Writes from one to `length` bytes of `data`, and stores how many in `count`.
+/// Write callback: writes 1 to `length` bytes of `data` and stores their number in `count`.
 ///
-/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it can take none yet. Anything else is a failure.
+/// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if no bytes can be written yet. Any other value is a
+/// failure.
 pub type panjpeg_write_fn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -36,22 +38,23 @@ pub type panjpeg_write_fn = Option<
     ) -> c_int,
 >;
 
-/// Moves as `fseek` does, and returns `PANJPEG_OK`. If it returns anything else, it has not moved.
+/// Seek callback: moves as `fseek` does. Return `PANJPEG_OK`, or any other value if the position is
+/// unchanged.
 pub type panjpeg_seek_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, offset: i64, whence: c_int) -> c_int>;
 
-/// Hears of a fault that the decoder passed over, at `offset` in the stream. `text` lasts until it returns.
+/// Warning callback: reports a recoverable fault at byte `offset`. `text` is valid only during the call.
 pub type panjpeg_warning_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, text: *const c_char, offset: u64)>;
 
-/// Hears that `done` parts in `total` of the present pass are done, and returns zero to go on.
+/// Progress callback: reports `done` of `total` units in this pass. `total` is zero if unknown.
 ///
-/// Anything else ends the job with `PANJPEG_CANCELLED`. Each scan is a pass, and so is moving the rows.
-/// `total` is zero if it is not known.
+/// Each scan is a pass, and so is the transfer of rows. Return nonzero to end the job with
+/// `PANJPEG_CANCELLED`.
 pub type panjpeg_progress_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, done: u64, total: u64) -> c_int>;
 
-/// Input or output through the application.
+/// The application's I/O callbacks.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_io {
@@ -59,12 +62,12 @@ pub struct panjpeg_io {
     pub size: usize,
     /// The first argument of each callback.
     pub user: *mut c_void,
-    /// Needed by a decoder.
+    /// Required for decoding.
     pub read: panjpeg_read_fn,
-    /// Needed by an encoder.
+    /// Required for encoding.
     pub write: panjpeg_write_fn,
-    /// Optional. With it, a decoder that finishes gives back what it read beyond the end of the stream.
-    /// Without it, a TIFF file or one with tiles is held in memory, whether it is read or written.
+    /// Optional. With it, `panjpeg_decoder_finish` seeks back over any bytes read past the end of the stream.
+    /// Without it, a TIFF file or a tiled image is buffered in memory, whether it is read or written.
     pub seek: panjpeg_seek_fn,
 }
 
@@ -73,7 +76,7 @@ unsafe impl Growable for panjpeg_io {
     const LEAST_SIZE: usize = offset_of!(Self, seek) + size_of::<panjpeg_seek_fn>();
 }
 
-/// A stream of the application's, which it has promised to keep usable while a handle has it.
+/// A file or callbacks, which the application keeps valid while a handle uses them.
 #[derive(Clone, Copy)]
 pub(super) enum Channel {
     File(NonNull<FILE>),
@@ -89,10 +92,8 @@ impl Channel {
     pub(super) fn read(self, buffer: &mut [u8]) -> Result<usize> {
         let (start, length) = (buffer.as_mut_ptr(), buffer.len());
         match self {
-            Self::File(file) => {
-                // SAFETY: the file is open, and the buffer has its length.
-                stdio(file, |file| unsafe { libc::fread(start.cast(), 1, length, file) })
-            }
+            // SAFETY: the file is open, and the buffer has its length.
+            Self::File(file) => stdio(file, |f| unsafe { libc::fread(start.cast(), 1, length, f) }),
             Self::Callbacks(io) => transfer(length, |count| {
                 // SAFETY: the callback is the application's, and the buffer has its length.
                 io.read.map(|read| unsafe { read(io.user, start, length, count) })
@@ -124,12 +125,12 @@ impl Channel {
         }
     }
 
-    /// Whether every write goes to the end, wherever the position is.
+    /// Returns whether the file is in append mode, where writes ignore the position.
     pub(super) fn appends(self) -> bool {
         match self {
             #[cfg(unix)]
             Self::File(file) => {
-                // SAFETY: the file is open, and asking for the flags of no descriptor only fails.
+                // SAFETY: the file is open. If it has no descriptor, `fcntl` just fails.
                 let flags = unsafe { libc::fcntl(libc::fileno(file.as_ptr()), libc::F_GETFL) };
                 flags >= 0 && flags & libc::O_APPEND != 0
             }
@@ -137,7 +138,7 @@ impl Channel {
         }
     }
 
-    /// Moves by `distance` from the present position, and tells whether that worked.
+    /// Moves by `distance` bytes from the current position. Returns false on failure.
     pub(super) fn seek(self, distance: i64) -> bool {
         match self {
             Self::File(file) => libc::c_long::try_from(distance).is_ok_and(|distance| {
@@ -155,7 +156,7 @@ impl Channel {
 const OK: c_int = panjpeg_status::PANJPEG_OK as c_int;
 const WOULD_BLOCK: c_int = panjpeg_status::PANJPEG_WOULD_BLOCK as c_int;
 
-/// Runs a callback that moves at most `length` bytes, and trusts nothing that it says.
+/// Runs a callback that transfers at most `length` bytes, and validates its status and count.
 pub(super) fn transfer(
     length: usize,
     call: impl FnOnce(*mut usize) -> Option<c_int>,
@@ -169,7 +170,7 @@ pub(super) fn transfer(
     }
 }
 
-/// Runs `fread` or `fwrite`, again if a signal interrupts it.
+/// Runs `fread` or `fwrite`, and retries if a signal interrupts it.
 fn stdio(file: NonNull<FILE>, mut call: impl FnMut(*mut FILE) -> usize) -> Result<usize> {
     loop {
         let (count, error) = (call(file.as_ptr()), io::Error::last_os_error());
@@ -190,20 +191,20 @@ fn stdio(file: NonNull<FILE>, mut call: impl FnMut(*mut FILE) -> usize) -> Resul
     }
 }
 
-/// The callbacks that take news of a job, each with its argument.
+/// The warning and progress callbacks, each with its `user` argument.
 #[derive(Clone, Copy)]
-pub(super) struct Listeners {
+pub(super) struct Callbacks {
     pub warning: (panjpeg_warning_fn, *mut c_void),
     pub progress: (panjpeg_progress_fn, *mut c_void),
 }
 
-impl Default for Listeners {
+impl Default for Callbacks {
     fn default() -> Self {
         Self { warning: (None, null_mut()), progress: (None, null_mut()) }
     }
 }
 
-impl Listeners {
+impl Callbacks {
     /// Returns false to cancel the job.
     pub(super) fn notify(&self, notice: Notice) -> bool {
         match (notice, self.warning, self.progress) {

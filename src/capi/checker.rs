@@ -5,52 +5,50 @@ use std::mem::offset_of;
 
 use super::handle::{self, guard};
 use super::pointers::{self, Growable, Shared};
-use super::settings::{Numbered, Setting};
+use super::settings::{Numbered, Setting, numbered};
 use super::status::{PANJPEG_MESSAGE_SIZE, Text, panjpeg_status};
-use crate::error::{Cause, Result};
+use crate::error::Cause;
 use crate::{Checker, Limits, StreamFormat};
 
-/// The bytes that a rule's identifier or clause takes at most, with its final zero.
+/// The size of a buffer that holds any rule identifier or clause, with its terminating zero.
 pub const PANJPEG_NAME_SIZE: usize = 64;
 
-/// The three forms of compressed data.
+/// The formats of compressed data.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_stream_format {
     /// For settings only: any of them.
     PANJPEG_STREAM_ANY = 0,
-    /// A picture with every table that it needs.
+    /// Interchange format: an image with every table that it needs.
     PANJPEG_STREAM_INTERCHANGE = 1,
-    /// A picture that leaves some of its tables to another stream.
+    /// Abbreviated format: an image that relies on tables from another stream.
     PANJPEG_STREAM_ABBREVIATED = 2,
-    /// Tables without a picture.
+    /// Tables without an image.
     PANJPEG_STREAM_TABLES = 3,
     /// A TIFF file, by TIFF Technical Note 2.
     PANJPEG_STREAM_TIFF = 4,
 }
 
-impl Numbered for Option<StreamFormat> {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_stream_format::PANJPEG_STREAM_ANY as _, None),
-        (panjpeg_stream_format::PANJPEG_STREAM_INTERCHANGE as _, Some(StreamFormat::Interchange)),
-        (panjpeg_stream_format::PANJPEG_STREAM_ABBREVIATED as _, Some(StreamFormat::Abbreviated)),
-        (panjpeg_stream_format::PANJPEG_STREAM_TABLES as _, Some(StreamFormat::Tables)),
-        (panjpeg_stream_format::PANJPEG_STREAM_TIFF as _, Some(StreamFormat::Tiff)),
-    ];
+numbered! { panjpeg_stream_format => Option<StreamFormat>,
+    PANJPEG_STREAM_ANY => None,
+    PANJPEG_STREAM_INTERCHANGE => Some(StreamFormat::Interchange),
+    PANJPEG_STREAM_ABBREVIATED => Some(StreamFormat::Abbreviated),
+    PANJPEG_STREAM_TABLES => Some(StreamFormat::Tables),
+    PANJPEG_STREAM_TIFF => Some(StreamFormat::Tiff),
 }
 
 /// A checker's integer settings.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_check_option {
-    /// The `panjpeg_stream_format` to demand. By default any, so a stream that lacks a table complies as
-    /// an abbreviated one.
+    /// The `panjpeg_stream_format` to require. Default: any, so a stream that lacks a table complies as
+    /// abbreviated.
     PANJPEG_CHECK_FORMAT = 1,
-    /// The most pixels in one frame. By default 2^30.
+    /// Maximum pixels in one frame. Default: 2^30.
     PANJPEG_CHECK_MAX_PIXELS = 2,
-    /// The most bytes of working memory. By default 4 GiB.
+    /// Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_CHECK_MAX_MEMORY = 3,
-    /// The most scans in one frame. By default 1000.
+    /// Maximum scans in one frame. Default: 1000.
     PANJPEG_CHECK_MAX_SCANS = 4,
     /// As `PANJPEG_DECODE_MAX_METADATA`.
     PANJPEG_CHECK_MAX_METADATA = 5,
@@ -93,24 +91,24 @@ const SETTINGS: &[Row] = &[
 pub struct panjpeg_report {
     /// `sizeof(panjpeg_report)`.
     pub size: usize,
-    /// The violations. The stream complies if there are none.
+    /// The number of violations. The stream complies if it is zero.
     pub violations: u64,
-    /// How many of them `panjpeg_checker_get_violation` can give: at most 1000.
+    /// The number of violations that `panjpeg_checker_get_violation` can return: at most 1000.
     pub listed: u64,
-    /// The scans in all frames.
+    /// The number of scans in all frames.
     pub scans: u64,
-    /// Those whose entropy-coded data could not be walked, for want of a table or after a violation.
+    /// Scans whose entropy-coded data could not be checked, because a table is missing or after a violation.
     pub unwalked_scans: u64,
-    /// Bytes up to the end of EOI. What follows is no part of the stream, and is not checked.
+    /// Bytes up to the end of EOI. What follows is not part of the stream, and is not checked.
     pub length: u64,
     /// The `panjpeg_stream_format` that the stream has.
     pub format: c_int,
-    /// The coding process from 1 to 29, as T.83 numbers them, or 0 if no frame header tells. For a tiled
-    /// picture it is the highest among its tiles.
+    /// The coding process, 1 to 29 as in T.83, or 0 if no frame header determines it. For a tiled image it is
+    /// the highest among the tiles.
     pub process: c_int,
-    /// The process in words, or empty.
+    /// The name of the process, or an empty string.
     pub process_name: [c_char; PANJPEG_MESSAGE_SIZE],
-    /// The `panjpeg_extension` bits of what the stream uses, whatever it declares.
+    /// The `panjpeg_extension` bits of the extensions that the stream uses, whether or not it declares them.
     pub extensions: u64,
 }
 
@@ -129,9 +127,9 @@ pub struct panjpeg_violation {
     pub offset: u64,
     /// The rule's identifier, such as "restart-number", which is the same in every version.
     pub rule: [c_char; PANJPEG_NAME_SIZE],
-    /// Where the standard has the rule, such as "T.81 B.2.1".
+    /// The clause that states the rule, such as "T.81 B.2.1".
     pub clause: [c_char; PANJPEG_NAME_SIZE],
-    /// What the rule demands, and what stands in the stream.
+    /// What the rule requires, and what the stream has instead.
     pub message: [c_char; PANJPEG_MESSAGE_SIZE],
 }
 
@@ -141,7 +139,7 @@ unsafe impl Growable for panjpeg_violation {
         offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
 }
 
-/// Text as a field that ends with a zero.
+/// Formats a value as a zero-terminated array, truncating it to fit.
 fn field<const N: usize>(value: impl std::fmt::Display) -> [c_char; N] {
     let text = Text::of(&value);
     std::array::from_fn(
@@ -149,16 +147,16 @@ fn field<const N: usize>(value: impl std::fmt::Display) -> [c_char; N] {
     )
 }
 
-/// Tells whether streams comply with their standard, by the tests of T.83 clause 5 and a walk of their data.
+/// A compliance checker. It applies the tests of T.83 clause 5 and parses the entropy-coded data.
 ///
-/// Each stream is judged by itself: nothing of one is kept for the next.
+/// Each stream is checked independently of earlier ones.
 #[derive(Default)]
 pub struct panjpeg_checker {
     pub(super) checker: Checker,
     settings: Settings,
 }
 
-/// Makes a checker with the default settings. It returns null if memory is refused.
+/// Creates a checker with the default settings. Returns null if out of memory.
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_checker_new() -> *mut panjpeg_checker {
     handle::new()
@@ -170,15 +168,15 @@ pub unsafe extern "C" fn panjpeg_checker_free(checker: *mut panjpeg_checker) {
     unsafe { handle::free(checker) }
 }
 
-/// The cause of the last status that was not `PANJPEG_OK`.
+/// Returns the message for the last status other than `PANJPEG_OK`.
 ///
-/// It is never null. The checker owns it, and changes it at the next such status.
+/// The string is never null. The checker owns it, and overwrites it at the next such status.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_message(checker: *mut panjpeg_checker) -> *const c_char {
     unsafe { handle::message(checker) }
 }
 
-/// Sets a `panjpeg_check_option`. It fails for an unknown option or a value out of range.
+/// Sets a `panjpeg_check_option`. Fails for an unknown option or a value out of range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_set_option(
     checker: *mut panjpeg_checker,
@@ -195,7 +193,7 @@ pub unsafe extern "C" fn panjpeg_checker_set_option(
     }
 }
 
-/// Gets a `panjpeg_check_option`. It fails for an unknown one.
+/// Gets a `panjpeg_check_option`. Fails for an unknown option.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_get_option(
     checker: *mut panjpeg_checker,
@@ -204,17 +202,16 @@ pub unsafe extern "C" fn panjpeg_checker_get_option(
 ) -> panjpeg_status {
     unsafe {
         guard(checker, |this| {
-            pointers::out("value", value)?
-                .write(Row::find(SETTINGS, option)?.get(&mut this.settings));
-            Ok(())
+            let setting = Row::find(SETTINGS, option)?;
+            pointers::store("value", value, setting.get(&mut this.settings))
         })
     }
 }
 
-/// Copies the tables of a stream for the abbreviated ones to come, or with a length of zero drops them.
+/// Copies the tables of a stream, for checking later abbreviated streams. A `length` of zero removes them.
 ///
-/// Their data can then be walked, and a table that neither stream has is a violation. It fails if the
-/// stream defines no table.
+/// The entropy-coded data of those streams can then be checked, and a table that neither stream defines is a
+/// violation. Fails if `data` defines no table.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_set_tables(
     checker: *mut panjpeg_checker,
@@ -229,10 +226,10 @@ pub unsafe extern "C" fn panjpeg_checker_set_tables(
     }
 }
 
-/// Checks a whole stream in memory. Whatever is wrong with it is in the report, with `PANJPEG_OK`.
+/// Checks a whole stream in memory. Violations go into `report`, and the status is still `PANJPEG_OK`.
 ///
-/// It fails if the stream passes a limit, or if there are no rules for its standard. The checker can
-/// be used again after that.
+/// Fails if the stream exceeds a limit, or if there are no rules for its standard. The checker remains
+/// usable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_check(
     checker: *mut panjpeg_checker,
@@ -261,9 +258,7 @@ pub unsafe extern "C" fn panjpeg_checker_check(
     }
 }
 
-/// Gets a violation of the last check. They are in the order of the stream.
-///
-/// It fails if `index` is not below the report's `listed`.
+/// Gets a violation of the last check, in stream order. Fails unless `index` is below the report's `listed`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_get_violation(
     checker: *mut panjpeg_checker,
@@ -272,22 +267,17 @@ pub unsafe extern "C" fn panjpeg_checker_get_violation(
 ) -> panjpeg_status {
     unsafe {
         guard(checker, |this| {
-            Shared::new("violation", violation)?.write(this.violation(index)?);
+            let place = Shared::new("violation", violation)?;
+            let found = this.checker.report().and_then(|report| report.violations.get(index));
+            let found = found.ok_or(Cause::Argument("there is no such violation"))?;
+            place.write(panjpeg_violation {
+                size: 0,
+                offset: found.offset,
+                rule: field(found.rule.id),
+                clause: field(found.rule.clause),
+                message: field(found),
+            });
             Ok(())
-        })
-    }
-}
-
-impl panjpeg_checker {
-    fn violation(&self, index: usize) -> Result<panjpeg_violation> {
-        let found = self.checker.report().and_then(|report| report.violations.get(index));
-        let found = found.ok_or(Cause::Argument("there is no such violation"))?;
-        Ok(panjpeg_violation {
-            size: 0,
-            offset: found.offset,
-            rule: field(found.rule.id),
-            clause: field(found.rule.clause),
-            message: field(found),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! What all handles share: their life, their last failure, and the guard around each call.
+//! What all handles share: allocation, the last failure, and the guard around each call.
 //!
 //! A `*mut T` that C holds points to a `Handle<T>`. The functions here may be given null, or a pointer
 //! from [`new`] that has not been freed and that no other thread is using.
@@ -15,12 +15,12 @@ use crate::limits::TryBox;
 
 #[derive(Default)]
 struct Handle<T> {
-    /// Borrowed for the length of a call, which is how a callback's call on the same handle is noticed.
+    /// Borrowed during a call, which detects a callback that re-enters the same handle.
     state: RefCell<TryBox<T>>,
     message: Cell<Text>,
     offset: Cell<Option<u64>>,
     panicked: Cell<bool>,
-    /// A callback freed the handle, so the call under way must drop it.
+    /// A callback freed the handle, so the call in progress must drop it.
     abandoned: Cell<bool>,
 }
 
@@ -34,13 +34,13 @@ impl<T> Handle<T> {
     }
 }
 
-/// The one panic guard.
+/// Runs `work` and turns a panic into a failure. This is the only panic guard.
 pub fn catch<R>(work: impl FnOnce() -> Result<R>) -> Result<R, Failure> {
-    // What a panic leaves half changed is never used again: see `Handle::panicked`.
+    // State that a panic leaves inconsistent is never used again: see `Handle::panicked`.
     catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::Panic)?.map_err(Failure::Error)
 }
 
-/// A new handle, or null if memory is refused.
+/// Allocates a handle. Returns null if out of memory.
 pub fn new<T: Default>() -> *mut T {
     let handle = catch(|| {
         Ok(Handle::<T> { state: RefCell::new(TryBox::allocated()?), ..Handle::default() })
@@ -50,23 +50,23 @@ pub fn new<T: Default>() -> *mut T {
 }
 
 unsafe fn find<'a, T>(pointer: *mut T) -> Option<&'a Handle<T>> {
-    // SAFETY: the module's condition. Only shared references to a handle are ever made.
+    // SAFETY: the module's precondition. Only shared references to a handle are ever made.
     unsafe { pointer.cast::<Handle<T>>().as_ref() }
 }
 
 pub unsafe fn free<T>(pointer: *mut T) {
-    // SAFETY: the module's condition.
+    // SAFETY: the module's precondition.
     let Some(handle) = (unsafe { find(pointer) }) else { return };
     handle.abandoned.set(true);
     if handle.state.try_borrow_mut().is_ok() {
-        // SAFETY: `new` made this box, and no call on it is under way.
+        // SAFETY: `new` made this box, and no call on it is in progress.
         drop(unsafe { Box::from_raw(pointer.cast::<Handle<T>>()) });
     }
 }
 
 /// Runs one call on a handle, and keeps the message if it fails.
 pub unsafe fn guard<T>(pointer: *mut T, call: impl FnOnce(&mut T) -> Result<()>) -> panjpeg_status {
-    // SAFETY: the module's condition.
+    // SAFETY: the module's precondition.
     let Some(handle) = (unsafe { find(pointer) }) else {
         return panjpeg_status::PANJPEG_INVALID_ARGUMENT;
     };
@@ -83,12 +83,12 @@ pub unsafe fn guard<T>(pointer: *mut T, call: impl FnOnce(&mut T) -> Result<()>)
 }
 
 pub unsafe fn message<T>(pointer: *mut T) -> *const c_char {
-    // SAFETY: the module's condition.
+    // SAFETY: the module's precondition.
     let handle = unsafe { find(pointer) };
     handle.map_or(c"the handle is null".as_ptr(), |handle| handle.message.as_ptr().cast())
 }
 
 pub unsafe fn offset<T>(pointer: *mut T) -> Option<u64> {
-    // SAFETY: the module's condition.
+    // SAFETY: the module's precondition.
     unsafe { find(pointer) }?.offset.get()
 }

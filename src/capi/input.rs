@@ -1,20 +1,20 @@
 //! The four kinds of input, as one [`Source`].
 
-use super::callbacks::{Channel, Listeners};
+use super::callbacks::{Callbacks, Channel};
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
 use crate::{Notice, Source};
 
-/// How much is asked of a channel at a time.
+/// Bytes requested from a channel at a time.
 const READ_SIZE: usize = 32 << 10;
-/// The same for a decoder with threads, which share only what has arrived.
-const SHARED_READ_SIZE: usize = 4 << 20;
+/// The read size with several threads, which can only divide the input that is already buffered.
+const THREADED_READ_SIZE: usize = 4 << 20;
 
 #[derive(Clone, Copy, Default)]
 pub enum Origin {
     #[default]
     None,
-    /// Bytes that the application has promised to keep while it decodes them.
+    /// Bytes that the application keeps valid while they are decoded.
     Memory(*const [u8]),
     Channel(Channel),
     Push,
@@ -27,12 +27,12 @@ pub struct Input {
     buffer: Vec<u8>,
     /// How much of the memory or the buffer has been consumed.
     consumed: usize,
-    /// The end of the last push has been announced.
+    /// The application has pushed its last bytes.
     ended: bool,
-    /// A container is picking its ranges, so reading far ahead would be wasted.
+    /// A container is reading scattered ranges, so a large read-ahead would be wasted.
     has_sought: bool,
-    pub is_shared: bool,
-    pub listeners: Listeners,
+    pub has_threads: bool,
+    pub callbacks: Callbacks,
 }
 
 impl Input {
@@ -44,7 +44,8 @@ impl Input {
         self.ended = false;
     }
 
-    /// The input, if there is one. Asking first keeps its absence from being final for the decoder.
+    /// Returns the input, or fails if none is set. Checking here keeps that error from sticking to the
+    /// decoder.
     pub fn source(&mut self) -> Result<&mut Self> {
         match self.origin {
             Origin::None => Err(Cause::Order("the decoder has not been given an input").into()),
@@ -59,7 +60,7 @@ impl Input {
         if self.ended {
             return Err(Cause::Order("the last bytes have been pushed already").into());
         }
-        // Moving the rest only once it is the smaller part keeps the cost linear.
+        // Compacting only once half the buffer is consumed keeps the total cost linear.
         if self.consumed >= self.buffer.len() / 2 {
             self.buffer.drain(..std::mem::take(&mut self.consumed));
         }
@@ -70,8 +71,8 @@ impl Input {
         Ok(())
     }
 
-    /// Returns what was read ahead to a channel that can seek.
-    pub fn give_back(&mut self) {
+    /// Seeks the channel back over the bytes that were read ahead, if it can seek.
+    pub fn unread_buffered(&mut self) {
         if let Origin::Channel(channel) = self.origin
             && let Ok(ahead @ 1..) = i64::try_from(self.buffer.len() - self.consumed)
             && channel.seek(-ahead)
@@ -89,8 +90,11 @@ impl Source for Input {
             _ if self.consumed < self.buffer.len() || self.ended => {}
             Origin::Channel(channel) => {
                 // The buffer keeps its full length, so that short reads do not each pay for zeroing it.
-                let size =
-                    if self.is_shared && !self.has_sought { SHARED_READ_SIZE } else { READ_SIZE };
+                let size = if self.has_threads && !self.has_sought {
+                    THREADED_READ_SIZE
+                } else {
+                    READ_SIZE
+                };
                 if self.buffer.len() < size {
                     Budget::new(Limits::NONE).zeroed(&mut self.buffer, size)?;
                 }
@@ -112,9 +116,8 @@ impl Source for Input {
 
     fn seek(&mut self, distance: i64) -> Result<bool> {
         self.has_sought = true;
-        let target = isize::try_from(distance)
-            .ok()
-            .and_then(|distance| self.consumed.checked_add_signed(distance));
+        let offset = isize::try_from(distance).ok();
+        let target = offset.and_then(|offset| self.consumed.checked_add_signed(offset));
         let reached = match self.origin {
             Origin::Memory(bytes) => target.filter(|&target| target <= bytes.len()),
             Origin::Channel(channel) if distance == 0 => channel.seek(0).then_some(self.consumed),
@@ -132,6 +135,6 @@ impl Source for Input {
     }
 
     fn notify(&mut self, notice: Notice) -> bool {
-        self.listeners.notify(notice)
+        self.callbacks.notify(notice)
     }
 }

@@ -1,10 +1,9 @@
-//! What only JPEG-LS and SPIFF have, for decoders and encoders alike.
+//! The JPEG-LS and SPIFF types that decoders and encoders share.
 
-use std::ffi::c_int;
 use std::mem::offset_of;
 
 use super::pointers::Growable;
-use super::settings::{Numbered, narrow};
+use super::settings::{narrow, numbered};
 use crate::error::Result;
 use crate::{ColorTransform, Interleave, Presets, Spiff};
 
@@ -14,21 +13,19 @@ use crate::{ColorTransform, Interleave, Presets, Spiff};
 pub enum panjpeg_interleave {
     /// Each component has a scan of its own.
     PANJPEG_INTERLEAVE_NONE = 0,
-    /// The components take turns, a line at a time.
+    /// Line interleaved.
     PANJPEG_INTERLEAVE_LINE = 1,
-    /// The components take turns, a sample at a time. They must have the same size.
+    /// Sample interleaved. The components must have the same size.
     PANJPEG_INTERLEAVE_SAMPLE = 2,
 }
 
-impl Numbered for Interleave {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_interleave::PANJPEG_INTERLEAVE_NONE as _, Self::None),
-        (panjpeg_interleave::PANJPEG_INTERLEAVE_LINE as _, Self::Line),
-        (panjpeg_interleave::PANJPEG_INTERLEAVE_SAMPLE as _, Self::Sample),
-    ];
+numbered! { panjpeg_interleave => Interleave,
+    PANJPEG_INTERLEAVE_NONE => Self::None,
+    PANJPEG_INTERLEAVE_LINE => Self::Line,
+    PANJPEG_INTERLEAVE_SAMPLE => Self::Sample,
 }
 
-/// One of HP's reversible transforms of RGB for JPEG-LS. They are no part of T.87.
+/// One of HP's reversible transforms of RGB for JPEG-LS. They are not part of T.87.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_color_transform {
@@ -42,16 +39,14 @@ pub enum panjpeg_color_transform {
     PANJPEG_COLOR_TRANSFORM_HP3 = 3,
 }
 
-impl Numbered for ColorTransform {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_color_transform::PANJPEG_COLOR_TRANSFORM_NONE as _, Self::None),
-        (panjpeg_color_transform::PANJPEG_COLOR_TRANSFORM_HP1 as _, Self::Hp1),
-        (panjpeg_color_transform::PANJPEG_COLOR_TRANSFORM_HP2 as _, Self::Hp2),
-        (panjpeg_color_transform::PANJPEG_COLOR_TRANSFORM_HP3 as _, Self::Hp3),
-    ];
+numbered! { panjpeg_color_transform => ColorTransform,
+    PANJPEG_COLOR_TRANSFORM_NONE => Self::None,
+    PANJPEG_COLOR_TRANSFORM_HP1 => Self::Hp1,
+    PANJPEG_COLOR_TRANSFORM_HP2 => Self::Hp2,
+    PANJPEG_COLOR_TRANSFORM_HP3 => Self::Hp3,
 }
 
-/// The coding parameters of a JPEG-LS scan (T.87 C.2.4.1.1). For an encoder, zero stands for the default.
+/// The coding parameters of a JPEG-LS scan (T.87 C.2.4.1.1). For an encoder, zero selects the default.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_presets {
@@ -75,13 +70,13 @@ impl From<panjpeg_presets> for Presets {
     }
 }
 
-/// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
+/// The header of a SPIFF file, with the codes of T.84 F.2.1.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct panjpeg_spiff {
     /// `sizeof(panjpeg_spiff)`.
     pub size: usize,
-    /// How many entries the directory has.
+    /// The number of directory entries.
     pub entries: usize,
     /// 256 times the major version plus the minor, or zero if the stream has no SPIFF header.
     pub version: u32,
@@ -89,21 +84,21 @@ pub struct panjpeg_spiff {
     pub profile: u32,
     /// The number of components.
     pub components: u32,
-    /// Pixels in a row.
+    /// Width in pixels.
     pub width: u32,
-    /// Rows.
+    /// Height in pixels.
     pub height: u32,
     /// Among others 2 for none, 3 for YCbCr, 8 for grey, 10 for RGB and 12 for CMYK.
     pub color_space: u32,
-    /// Bits in a sample.
+    /// Bits per sample.
     pub precision: u32,
     /// Among others 5 for JPEG and 6 for JPEG-LS.
     pub compression: u32,
-    /// 0 if the resolutions are only an aspect ratio, 1 for dots an inch and 2 for dots a centimetre.
+    /// 0 if the resolutions are only an aspect ratio, 1 for dots per inch, or 2 for dots per centimetre.
     pub resolution_unit: u32,
-    /// As stored: with a unit, a value from 65536 up has 16 bits of fraction.
+    /// The horizontal resolution as stored. With a unit, a value of 65536 or more is 16.16 fixed point.
     pub horizontal_resolution: u32,
-    /// Likewise.
+    /// The vertical resolution, in the same form.
     pub vertical_resolution: u32,
 }
 
@@ -131,7 +126,7 @@ impl panjpeg_spiff {
         }
     }
 
-    /// What an encoder takes from it.
+    /// Converts the fields that an encoder uses.
     pub(super) fn choices(&self) -> Result<Spiff> {
         Ok(Spiff {
             profile: narrow("the SPIFF profile", self.profile, 0, 255)?,

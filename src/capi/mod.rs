@@ -1,8 +1,8 @@
 //! The C API: a thin layer over the Rust API, and the only unsafe code in the crate.
 //!
-//! The doc comments of the exported items are written for the C reader, since `make header` turns them
-//! into `include/panjpeg.h`. The rules that callers keep stand once, in `cbindgen.toml`. Every export
-//! takes its handle through [`handle::guard`], and every other pointer through [`pointers`].
+//! The doc comments of exported items are written for C programmers, since `make header` turns them into
+//! `include/panjpeg.h`. The rules for all callers are stated once, in `cbindgen.toml`. Every export takes its
+//! handle through [`handle::guard`], and every other pointer through [`pointers`].
 
 #![allow(non_camel_case_types, reason = "exported types have the names that C knows them by")]
 #![allow(

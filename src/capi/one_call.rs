@@ -1,4 +1,4 @@
-//! A whole picture in memory, in one call.
+//! A whole image in memory, in one call.
 
 use std::ffi::{c_char, c_int, c_void};
 use std::mem::offset_of;
@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::options::ranges;
 use crate::{DecodeOptions, EncodeOptions, Picture, Shape};
 
-/// What `panjpeg_decode` and `panjpeg_encode` give. Release it with `panjpeg_result_free`.
+/// The output of a one-call function such as `panjpeg_decode`. Release it with `panjpeg_result_free`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_result {
@@ -23,19 +23,19 @@ pub struct panjpeg_result {
     pub data: *mut u8,
     /// Bytes in `data`.
     pub length: usize,
-    /// For `panjpeg_result_free` alone.
+    /// Private to `panjpeg_result_free`.
     pub capacity: usize,
-    /// Pixels in a row.
+    /// Width in pixels.
     pub width: u32,
-    /// Rows.
+    /// Height in pixels.
     pub height: u32,
     /// The `panjpeg_format` of the pixels.
     pub format: c_int,
-    /// Samples in a pixel.
+    /// Samples per pixel.
     pub channels: u32,
-    /// Bits in a sample.
+    /// Bits per sample.
     pub precision: u32,
-    /// How many rows from the top are unharmed. It is below `height` only for `PANJPEG_DAMAGED`.
+    /// The number of undamaged rows from the top. It is below `height` only for `PANJPEG_DAMAGED`.
     pub sound_rows: u32,
     /// The cause of any status but `PANJPEG_OK`, and otherwise empty.
     pub message: [c_char; PANJPEG_MESSAGE_SIZE],
@@ -47,7 +47,7 @@ unsafe impl Growable for panjpeg_result {
         offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
 }
 
-/// Runs a job that gives a shape, bytes and perhaps damage, and hands its outcome to the caller.
+/// Runs a job that returns a shape, bytes and any damage, and stores the outcome in `result`.
 pub(super) unsafe fn deliver(
     result: *mut panjpeg_result,
     job: impl FnOnce() -> Result<(Shape, Vec<u8>, Option<Error>)>,
@@ -80,8 +80,8 @@ pub(super) unsafe fn deliver(
 
 /// Decodes a whole stream to pixels in a `panjpeg_format`, within the default limits.
 ///
-/// With `PANJPEG_OK` or `PANJPEG_DAMAGED`, `result` owns the pixels. With any other status it has only
-/// a message, unless it is itself the invalid argument. What it held before is not freed.
+/// With `PANJPEG_OK` or `PANJPEG_DAMAGED`, `result` owns the pixels. With any other status it has only a
+/// message, unless `result` itself is the invalid argument. Its previous data is not freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decode(
     stream: *const c_void,
@@ -102,8 +102,8 @@ pub unsafe extern "C" fn panjpeg_decode(
 
 /// Encodes 8-bit pixels in a `panjpeg_format` as a baseline stream, at a `quality` from 1 to 100.
 ///
-/// Rows are `stride` bytes apart. With `PANJPEG_OK`, `result` owns the stream. With any other status it
-/// has only a message, unless it is itself the invalid argument. What it held before is not freed.
+/// Rows are `stride` bytes apart. With `PANJPEG_OK`, `result` owns the stream. With any other status it has
+/// only a message, unless `result` itself is the invalid argument. Its previous data is not freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encode(
     pixels: *const c_void,

@@ -1,6 +1,6 @@
 //! The kinds of output, as one [`Sink`].
 
-use super::callbacks::{Channel, Listeners};
+use super::callbacks::{Callbacks, Channel};
 use crate::error::{Cause, Result};
 use crate::limits::{Budget, Limits};
 use crate::{Notice, Sink};
@@ -9,8 +9,8 @@ use crate::{Notice, Sink};
 pub enum Destination {
     /// Memory that the handle owns.
     #[default]
-    Own,
-    /// Memory that the application has promised to keep while it encodes.
+    Owned,
+    /// Memory that the application keeps valid while encoding.
     Buffer(*mut [u8]),
     Channel(Channel),
 }
@@ -18,13 +18,13 @@ pub enum Destination {
 #[derive(Default)]
 pub struct Output {
     destination: Destination,
-    own: Vec<u8>,
-    /// Bytes put into memory since they were last taken. It counts on past the end of a buffer,
-    /// so that the error can tell how long that should have been.
+    owned: Vec<u8>,
+    /// Bytes written to memory since they were last taken. The count continues past the end of a caller's
+    /// buffer, so that the error can state the required length.
     filled: usize,
-    /// How far before the end of those the next bytes go.
+    /// The distance from the write position to the end of those bytes. Nonzero only after a seek.
     back: usize,
-    pub listeners: Listeners,
+    pub callbacks: Callbacks,
 }
 
 impl Output {
@@ -33,13 +33,13 @@ impl Output {
         self.discard();
     }
 
-    /// Drops what has not been taken.
+    /// Discards the bytes that have not been taken.
     pub fn discard(&mut self) {
         self.filled = 0;
         self.back = 0;
     }
 
-    /// Makes sure that all that was put has arrived.
+    /// Flushes a file, or fails if a caller's buffer was too short.
     pub fn flush(&self) -> Result<()> {
         match self.destination {
             Destination::Buffer(buffer) if self.filled > buffer.len() => {
@@ -50,10 +50,10 @@ impl Output {
         }
     }
 
-    /// What was put into memory since the last [`discard`](Self::discard).
-    pub fn gathered(&self) -> Result<&[u8]> {
+    /// Returns the bytes written to memory since the last [`discard`](Self::discard).
+    pub fn written(&self) -> Result<&[u8]> {
         match self.destination {
-            Destination::Own => Ok(&self.own[..self.filled]),
+            Destination::Owned => Ok(&self.owned[..self.filled]),
             Destination::Buffer(buffer) => {
                 // SAFETY: the application's promise.
                 self.flush().map(|()| &unsafe { &*buffer }[..self.filled])
@@ -69,10 +69,10 @@ impl Sink for Output {
         let start = self.filled - self.back;
         let end = start.saturating_add(bytes.len());
         match self.destination {
-            Destination::Own if self.back > 0 => self.own[start..end].copy_from_slice(bytes),
-            Destination::Own => {
-                self.own.truncate(self.filled);
-                Budget::new(Limits::NONE).extend(&mut self.own, bytes)?;
+            Destination::Owned if self.back > 0 => self.owned[start..end].copy_from_slice(bytes),
+            Destination::Owned => {
+                self.owned.truncate(self.filled);
+                Budget::new(Limits::NONE).extend(&mut self.owned, bytes)?;
             }
             Destination::Buffer(buffer) => {
                 // SAFETY: the application's promise.
@@ -91,15 +91,14 @@ impl Sink for Output {
         if let Destination::Channel(channel) = self.destination {
             return Ok(!channel.appends() && channel.seek(distance));
         }
-        let back = isize::try_from(distance)
-            .ok()
-            .and_then(|own| self.back.checked_add_signed(own.checked_neg()?));
+        let offset = isize::try_from(distance).ok().and_then(isize::checked_neg);
+        let back = offset.and_then(|offset| self.back.checked_add_signed(offset));
         let back = back.filter(|&back| back <= self.filled);
         self.back = back.unwrap_or(self.back);
         Ok(back.is_some())
     }
 
     fn notify(&mut self, notice: Notice) -> bool {
-        self.listeners.notify(notice)
+        self.callbacks.notify(notice)
     }
 }

@@ -1,10 +1,10 @@
-//! The types that describe a picture, in both directions.
+//! The image types that decoders and encoders share.
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
 
 use super::pointers::Growable;
-use super::settings::{Numbered, narrow};
+use super::settings::{Numbered, narrow, numbered};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::{ColorSpace, DensityUnit, Entropy, Mode, PixelFormat, Shape};
@@ -16,7 +16,7 @@ use crate::{ColorSpace, DensityUnit, Entropy, Mode, PixelFormat, Shape};
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_format {
-    /// For decoding only: grey, RGB or CMYK as the stream is, and otherwise its components.
+    /// For decoding only: grey, RGB or CMYK to match the stream, and otherwise its unconverted components.
     PANJPEG_FORMAT_DEFAULT = 0,
     /// Luminance.
     PANJPEG_FORMAT_GRAY = 1,
@@ -38,22 +38,20 @@ pub enum panjpeg_format {
     PANJPEG_FORMAT_COMPONENTS = 9,
 }
 
-impl Numbered for Option<PixelFormat> {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_format::PANJPEG_FORMAT_DEFAULT as _, None),
-        (panjpeg_format::PANJPEG_FORMAT_GRAY as _, Some(PixelFormat::Gray)),
-        (panjpeg_format::PANJPEG_FORMAT_RGB as _, Some(PixelFormat::Rgb)),
-        (panjpeg_format::PANJPEG_FORMAT_BGR as _, Some(PixelFormat::Bgr)),
-        (panjpeg_format::PANJPEG_FORMAT_RGBA as _, Some(PixelFormat::Rgba)),
-        (panjpeg_format::PANJPEG_FORMAT_BGRA as _, Some(PixelFormat::Bgra)),
-        (panjpeg_format::PANJPEG_FORMAT_ARGB as _, Some(PixelFormat::Argb)),
-        (panjpeg_format::PANJPEG_FORMAT_ABGR as _, Some(PixelFormat::Abgr)),
-        (panjpeg_format::PANJPEG_FORMAT_CMYK as _, Some(PixelFormat::Cmyk)),
-        (panjpeg_format::PANJPEG_FORMAT_COMPONENTS as _, Some(PixelFormat::Components)),
-    ];
+numbered! { panjpeg_format => Option<PixelFormat>,
+    PANJPEG_FORMAT_DEFAULT => None,
+    PANJPEG_FORMAT_GRAY => Some(PixelFormat::Gray),
+    PANJPEG_FORMAT_RGB => Some(PixelFormat::Rgb),
+    PANJPEG_FORMAT_BGR => Some(PixelFormat::Bgr),
+    PANJPEG_FORMAT_RGBA => Some(PixelFormat::Rgba),
+    PANJPEG_FORMAT_BGRA => Some(PixelFormat::Bgra),
+    PANJPEG_FORMAT_ARGB => Some(PixelFormat::Argb),
+    PANJPEG_FORMAT_ABGR => Some(PixelFormat::Abgr),
+    PANJPEG_FORMAT_CMYK => Some(PixelFormat::Cmyk),
+    PANJPEG_FORMAT_COMPONENTS => Some(PixelFormat::Components),
 }
 
-/// What the components of a stream mean.
+/// The colour space of a stream's components.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_color_space {
@@ -71,45 +69,43 @@ pub enum panjpeg_color_space {
     PANJPEG_COLOR_CMYK = 5,
     /// CMYK whose first three components were complemented and turned to YCbCr.
     PANJPEG_COLOR_YCCK = 6,
-    /// Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below.
+    /// Luminance with 0 for white, as in fax. Only SPIFF can signal this and the following colour spaces.
     PANJPEG_COLOR_INVERTED_GRAY = 7,
-    /// YCbCr of BT.709, in the range of video.
+    /// BT.709 YCbCr, in video range.
     PANJPEG_COLOR_YCBCR_709 = 8,
-    /// YCbCr of BT.601, in the range of video.
+    /// BT.601 YCbCr, in video range.
     PANJPEG_COLOR_YCBCR_601 = 9,
-    /// That of Photo CD.
+    /// The YCC of Photo CD.
     PANJPEG_COLOR_PHOTO_YCC = 10,
     /// Cyan, magenta and yellow, with 0 for no ink.
     PANJPEG_COLOR_CMY = 11,
     /// CMYK with 0 for no ink. CMYK pixels are its complement.
     PANJPEG_COLOR_POSITIVE_CMYK = 12,
-    /// The YCCK of such inks.
+    /// YCCK derived from CMYK with 0 for no ink.
     PANJPEG_COLOR_POSITIVE_YCCK = 13,
     /// CIELAB, with the default gamut and illuminant of T.42.
     PANJPEG_COLOR_LAB = 14,
 }
 
-impl Numbered for Option<ColorSpace> {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_color_space::PANJPEG_COLOR_DEFAULT as _, None),
-        (panjpeg_color_space::PANJPEG_COLOR_UNKNOWN as _, Some(ColorSpace::Unknown)),
-        (panjpeg_color_space::PANJPEG_COLOR_GRAY as _, Some(ColorSpace::Gray)),
-        (panjpeg_color_space::PANJPEG_COLOR_YCBCR as _, Some(ColorSpace::YCbCr)),
-        (panjpeg_color_space::PANJPEG_COLOR_RGB as _, Some(ColorSpace::Rgb)),
-        (panjpeg_color_space::PANJPEG_COLOR_CMYK as _, Some(ColorSpace::Cmyk)),
-        (panjpeg_color_space::PANJPEG_COLOR_YCCK as _, Some(ColorSpace::Ycck)),
-        (panjpeg_color_space::PANJPEG_COLOR_INVERTED_GRAY as _, Some(ColorSpace::InvertedGray)),
-        (panjpeg_color_space::PANJPEG_COLOR_YCBCR_709 as _, Some(ColorSpace::YCbCr709)),
-        (panjpeg_color_space::PANJPEG_COLOR_YCBCR_601 as _, Some(ColorSpace::YCbCr601)),
-        (panjpeg_color_space::PANJPEG_COLOR_PHOTO_YCC as _, Some(ColorSpace::PhotoYcc)),
-        (panjpeg_color_space::PANJPEG_COLOR_CMY as _, Some(ColorSpace::Cmy)),
-        (panjpeg_color_space::PANJPEG_COLOR_POSITIVE_CMYK as _, Some(ColorSpace::PositiveCmyk)),
-        (panjpeg_color_space::PANJPEG_COLOR_POSITIVE_YCCK as _, Some(ColorSpace::PositiveYcck)),
-        (panjpeg_color_space::PANJPEG_COLOR_LAB as _, Some(ColorSpace::Lab)),
-    ];
+numbered! { panjpeg_color_space => Option<ColorSpace>,
+    PANJPEG_COLOR_DEFAULT => None,
+    PANJPEG_COLOR_UNKNOWN => Some(ColorSpace::Unknown),
+    PANJPEG_COLOR_GRAY => Some(ColorSpace::Gray),
+    PANJPEG_COLOR_YCBCR => Some(ColorSpace::YCbCr),
+    PANJPEG_COLOR_RGB => Some(ColorSpace::Rgb),
+    PANJPEG_COLOR_CMYK => Some(ColorSpace::Cmyk),
+    PANJPEG_COLOR_YCCK => Some(ColorSpace::Ycck),
+    PANJPEG_COLOR_INVERTED_GRAY => Some(ColorSpace::InvertedGray),
+    PANJPEG_COLOR_YCBCR_709 => Some(ColorSpace::YCbCr709),
+    PANJPEG_COLOR_YCBCR_601 => Some(ColorSpace::YCbCr601),
+    PANJPEG_COLOR_PHOTO_YCC => Some(ColorSpace::PhotoYcc),
+    PANJPEG_COLOR_CMY => Some(ColorSpace::Cmy),
+    PANJPEG_COLOR_POSITIVE_CMYK => Some(ColorSpace::PositiveCmyk),
+    PANJPEG_COLOR_POSITIVE_YCCK => Some(ColorSpace::PositiveYcck),
+    PANJPEG_COLOR_LAB => Some(ColorSpace::Lab),
 }
 
-/// How a picture's samples are modelled.
+/// The coding mode.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_mode {
@@ -121,9 +117,9 @@ pub enum panjpeg_mode {
     PANJPEG_MODE_LOSSLESS = 2,
     /// JPEG-LS, lossless or near-lossless (T.87).
     PANJPEG_MODE_JPEG_LS = 3,
-    /// Packed samples. An encoder writes it and those below as a SPIFF file.
+    /// Packed samples. An encoder writes this and the following modes as a SPIFF file.
     PANJPEG_MODE_UNCOMPRESSED = 4,
-    /// Modified Huffman coding (T.4). It and those below are for one component with a precision of 1.
+    /// Modified Huffman (T.4). This and the following modes need one component with a precision of 1.
     PANJPEG_MODE_MH = 5,
     /// Modified READ (T.4).
     PANJPEG_MODE_MR = 6,
@@ -133,21 +129,19 @@ pub enum panjpeg_mode {
     PANJPEG_MODE_JBIG = 8,
 }
 
-impl Numbered for Mode {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_mode::PANJPEG_MODE_SEQUENTIAL as _, Self::Sequential),
-        (panjpeg_mode::PANJPEG_MODE_PROGRESSIVE as _, Self::Progressive),
-        (panjpeg_mode::PANJPEG_MODE_LOSSLESS as _, Self::Lossless),
-        (panjpeg_mode::PANJPEG_MODE_JPEG_LS as _, Self::JpegLs),
-        (panjpeg_mode::PANJPEG_MODE_UNCOMPRESSED as _, Self::Uncompressed),
-        (panjpeg_mode::PANJPEG_MODE_MH as _, Self::Mh),
-        (panjpeg_mode::PANJPEG_MODE_MR as _, Self::Mr),
-        (panjpeg_mode::PANJPEG_MODE_MMR as _, Self::Mmr),
-        (panjpeg_mode::PANJPEG_MODE_JBIG as _, Self::Jbig),
-    ];
+numbered! { panjpeg_mode => Mode,
+    PANJPEG_MODE_SEQUENTIAL => Self::Sequential,
+    PANJPEG_MODE_PROGRESSIVE => Self::Progressive,
+    PANJPEG_MODE_LOSSLESS => Self::Lossless,
+    PANJPEG_MODE_JPEG_LS => Self::JpegLs,
+    PANJPEG_MODE_UNCOMPRESSED => Self::Uncompressed,
+    PANJPEG_MODE_MH => Self::Mh,
+    PANJPEG_MODE_MR => Self::Mr,
+    PANJPEG_MODE_MMR => Self::Mmr,
+    PANJPEG_MODE_JBIG => Self::Jbig,
 }
 
-/// How a picture's symbols become bits.
+/// The entropy coding method.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_entropy {
@@ -161,33 +155,29 @@ pub enum panjpeg_entropy {
     PANJPEG_ENTROPY_NONE = 3,
 }
 
-impl Numbered for Entropy {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_entropy::PANJPEG_ENTROPY_HUFFMAN as _, Self::Huffman),
-        (panjpeg_entropy::PANJPEG_ENTROPY_ARITHMETIC as _, Self::Arithmetic),
-        (panjpeg_entropy::PANJPEG_ENTROPY_GOLOMB as _, Self::Golomb),
-        (panjpeg_entropy::PANJPEG_ENTROPY_NONE as _, Self::None),
-    ];
+numbered! { panjpeg_entropy => Entropy,
+    PANJPEG_ENTROPY_HUFFMAN => Self::Huffman,
+    PANJPEG_ENTROPY_ARITHMETIC => Self::Arithmetic,
+    PANJPEG_ENTROPY_GOLOMB => Self::Golomb,
+    PANJPEG_ENTROPY_NONE => Self::None,
 }
 
-/// What a JFIF density counts.
+/// The unit of a JFIF density.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_density_unit {
-    /// Nothing: the two densities give only the shape of a pixel.
+    /// No unit: the two densities give only the pixel aspect ratio.
     PANJPEG_DENSITY_NONE = 0,
-    /// Pixels in an inch.
+    /// Pixels per inch.
     PANJPEG_DENSITY_INCH = 1,
-    /// Pixels in a centimetre.
+    /// Pixels per centimetre.
     PANJPEG_DENSITY_CENTIMETER = 2,
 }
 
-impl Numbered for DensityUnit {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_density_unit::PANJPEG_DENSITY_NONE as _, Self::None),
-        (panjpeg_density_unit::PANJPEG_DENSITY_INCH as _, Self::Inch),
-        (panjpeg_density_unit::PANJPEG_DENSITY_CENTIMETER as _, Self::Centimeter),
-    ];
+numbered! { panjpeg_density_unit => DensityUnit,
+    PANJPEG_DENSITY_NONE => Self::None,
+    PANJPEG_DENSITY_INCH => Self::Inch,
+    PANJPEG_DENSITY_CENTIMETER => Self::Centimeter,
 }
 
 /// The kinds of metadata that a stream holds at most once.
@@ -202,15 +192,13 @@ pub enum panjpeg_metadata_kind {
     PANJPEG_METADATA_ICC = 3,
 }
 
-impl Numbered for panjpeg_metadata_kind {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (Self::PANJPEG_METADATA_EXIF as _, Self::PANJPEG_METADATA_EXIF),
-        (Self::PANJPEG_METADATA_XMP as _, Self::PANJPEG_METADATA_XMP),
-        (Self::PANJPEG_METADATA_ICC as _, Self::PANJPEG_METADATA_ICC),
-    ];
+numbered! { panjpeg_metadata_kind => panjpeg_metadata_kind,
+    PANJPEG_METADATA_EXIF => Self::PANJPEG_METADATA_EXIF,
+    PANJPEG_METADATA_XMP => Self::PANJPEG_METADATA_XMP,
+    PANJPEG_METADATA_ICC => Self::PANJPEG_METADATA_ICC,
 }
 
-/// The size and the format of a picture in memory.
+/// The size and the format of an image in memory.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct panjpeg_shape {
@@ -218,15 +206,15 @@ pub struct panjpeg_shape {
     pub size: usize,
     /// Bytes in a row, without padding. An encoder ignores it.
     pub row_bytes: usize,
-    /// Pixels in a row.
+    /// Width in pixels.
     pub width: u32,
-    /// Rows.
+    /// Height in pixels.
     pub height: u32,
     /// A `panjpeg_format`.
     pub format: c_int,
-    /// Samples in a pixel. An encoder reads it only for `PANJPEG_FORMAT_COMPONENTS`.
+    /// Samples per pixel. An encoder reads it only for `PANJPEG_FORMAT_COMPONENTS`.
     pub channels: u32,
-    /// Bits in a sample. An encoder takes zero for 8.
+    /// Bits per sample. For an encoder, 0 means 8.
     pub precision: u32,
 }
 
@@ -309,7 +297,7 @@ pub(super) fn per_component<T, U>(
 pub enum panjpeg_extension {
     /// An MCU has 11 to 20 data units.
     PANJPEG_EXTENSION_LARGE_MCUS = 1,
-    /// Each block has its own scale for the steps of its AC coefficients.
+    /// Each block has its own scale for the quantization values of its AC coefficients.
     PANJPEG_EXTENSION_VARIABLE_QUANTIZATION = 2,
     /// A differential frame covers only a region.
     PANJPEG_EXTENSION_HIERARCHICAL_REFINEMENT = 4,
@@ -317,10 +305,11 @@ pub enum panjpeg_extension {
     PANJPEG_EXTENSION_PROGRESSIVE_REFINEMENT = 8,
     /// Some components exist only in a region.
     PANJPEG_EXTENSION_COMPONENT_REFINEMENT = 16,
-    /// A grid of tiles. This and the next two are values of a field of two bits, of which the last is also the mask.
+    /// A grid of tiles. This and the next two are values of a two-bit field. The last is also the field's
+    /// mask.
     PANJPEG_EXTENSION_SIMPLE_TILING = 32,
     /// A grid for each of several resolutions.
     PANJPEG_EXTENSION_PYRAMIDAL_TILING = 64,
-    /// A collage, in which each tile has its own place and scale.
+    /// Each tile has its own position and scale on a reference grid.
     PANJPEG_EXTENSION_COMPOSITE_TILING = 96,
 }

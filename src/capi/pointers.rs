@@ -1,4 +1,4 @@
-//! From the caller's pointers to Rust's references, checking all that can be checked.
+//! Converts the caller's pointers to references, with every check that is possible.
 //!
 //! Each function takes the argument's name in the header, for the message. What it cannot check is the
 //! caller's promise, and the condition for calling it: a pointer that is not null is valid for its length,
@@ -12,7 +12,7 @@ use std::ptr::NonNull;
 use super::status::Text;
 use crate::error::{Cause, Result};
 
-/// Passes a pointer that could lead to `count` items.
+/// Checks that a pointer to `count` items is non-null, aligned and does not wrap around.
 pub fn check<T>(name: &'static str, pointer: *const T, count: usize) -> Result<NonNull<T>> {
     let fault = |fault| Cause::Pointer { name, fault }.into();
     let bytes = count.checked_mul(size_of::<T>()).and_then(|bytes| isize::try_from(bytes).ok());
@@ -55,13 +55,25 @@ pub unsafe fn bytes_mut<'a>(
     unsafe { slice_mut(name, start.cast(), len) }
 }
 
-/// The place for a result.
+/// Checks a pointer to a required result.
 pub unsafe fn out<'a, T>(name: &'static str, place: *mut T) -> Result<&'a mut MaybeUninit<T>> {
     // SAFETY: the caller's promise.
     Ok(unsafe { check(name, place, 1)?.cast().as_mut() })
 }
 
-/// Stores a result that the caller may decline by passing null.
+/// Stores a required result.
+pub(super) unsafe fn store<T>(name: &'static str, place: *mut T, value: T) -> Result<()> {
+    // SAFETY: the caller's promise.
+    unsafe { out(name, place) }?.write(value);
+    Ok(())
+}
+
+pub(super) unsafe fn store_size(size: (u32, u32), width: *mut u32, height: *mut u32) -> Result<()> {
+    // SAFETY: the caller's promise.
+    unsafe { store("width", width, size.0).and_then(|()| store("height", height, size.1)) }
+}
+
+/// Stores an optional result, unless `place` is null.
 pub unsafe fn offer<T>(place: *mut T, value: T) {
     if !place.is_null() {
         // SAFETY: the caller's promise.
@@ -69,7 +81,7 @@ pub unsafe fn offer<T>(place: *mut T, value: T) {
     }
 }
 
-/// Shows the caller bytes that a handle owns, or null for none.
+/// Stores the address and length of bytes that a handle owns, or null and zero for `None`.
 pub unsafe fn lend(bytes: Option<&[u8]>, data: *mut *const u8, length: *mut usize) -> Result<()> {
     // SAFETY: the caller's promise.
     let (data, length) = unsafe { (out("data", data)?, out("length", length)?) };
@@ -78,7 +90,7 @@ pub unsafe fn lend(bytes: Option<&[u8]>, data: *mut *const u8, length: *mut usiz
     Ok(())
 }
 
-/// Copies text with its final zero.
+/// Copies text with its terminating zero.
 pub(super) unsafe fn copy_text(text: &Text, buffer: *mut c_char, length: usize) -> Result<()> {
     // SAFETY: the caller's promise.
     let (text, buffer) = (text.with_zero(), unsafe { slice_mut("text", buffer.cast(), length)? });
@@ -87,7 +99,7 @@ pub(super) unsafe fn copy_text(text: &Text, buffer: *mut c_char, length: usize) 
     Ok(())
 }
 
-/// Refuses buffers that are to be written if any two share a byte.
+/// Fails if any two of the output buffers overlap.
 pub fn check_disjoint(
     name: &'static str,
     buffers: &(impl Iterator<Item = (*mut c_void, usize)> + Clone),
@@ -128,7 +140,7 @@ impl<T: Growable> Shared<T> {
         Ok(Self { start, size: size.min(size_of::<T>()) })
     }
 
-    /// The struct, with zeros in any fields that the caller does not know.
+    /// Reads the struct, with zeros in any fields that the caller's version lacks.
     #[must_use]
     pub fn read(&self) -> T {
         let mut value = MaybeUninit::<T>::zeroed();
@@ -139,7 +151,7 @@ impl<T: Growable> Shared<T> {
         }
     }
 
-    /// Fills the fields that the caller knows, but for the size.
+    /// Writes the fields that the caller's version has, except the size.
     pub fn write(&self, value: T) {
         let (from, skip) = ((&raw const value).cast::<u8>(), size_of::<usize>());
         // SAFETY: both structs have `size` bytes, and the header does not declare this one const.
@@ -149,14 +161,14 @@ impl<T: Growable> Shared<T> {
     }
 }
 
-/// Gives up a vector, as its start, length and capacity.
+/// Leaks a vector, and returns its pointer, length and capacity.
 #[must_use]
 pub fn release(bytes: Vec<u8>) -> (*mut u8, usize, usize) {
     let mut bytes = ManuallyDrop::new(bytes);
     (bytes.as_mut_ptr(), bytes.len(), bytes.capacity())
 }
 
-/// Frees what [`release`] gave up, unless `start` is null.
+/// Frees a vector from [`release`], unless `start` is null.
 pub unsafe fn reclaim(start: *mut u8, capacity: usize) {
     if !start.is_null() {
         // SAFETY: these are the parts of a vector, by the caller's promise.
@@ -164,7 +176,7 @@ pub unsafe fn reclaim(start: *mut u8, capacity: usize) {
     }
 }
 
-/// Moves a value to the heap, unless memory is refused.
+/// Moves a value to the heap. Returns `None` if out of memory.
 pub fn try_box<T>(value: T) -> Option<Box<T>> {
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the layout is not empty.

@@ -7,13 +7,13 @@ use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
 use super::pointers;
-use super::settings::{Numbered, narrow};
+use super::settings::{Numbered, narrow, numbered};
 use super::status::panjpeg_status;
 use crate::error::{Cause, Result, in_range};
 use crate::metadata::{Register, Registration, Segment};
 use crate::{Handler, Profile, Subject};
 
-/// A list of registered things.
+/// One of the registers of T.86.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_register {
@@ -27,37 +27,36 @@ pub enum panjpeg_register {
     PANJPEG_REGISTER_COMPRESSION = 3,
 }
 
-impl Numbered for Register {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_register::PANJPEG_REGISTER_PROFILE as _, Self::Profile),
-        (panjpeg_register::PANJPEG_REGISTER_TAG as _, Self::Tag),
-        (panjpeg_register::PANJPEG_REGISTER_COLOR_SPACE as _, Self::ColorSpace),
-        (panjpeg_register::PANJPEG_REGISTER_COMPRESSION as _, Self::Compression),
-    ];
+numbered! { panjpeg_register => Register,
+    PANJPEG_REGISTER_PROFILE => Self::Profile,
+    PANJPEG_REGISTER_TAG => Self::Tag,
+    PANJPEG_REGISTER_COLOR_SPACE => Self::ColorSpace,
+    PANJPEG_REGISTER_COMPRESSION => Self::Compression,
 }
 
 fn name_of(found: Option<Registration>) -> *const c_char {
-    found.map_or(std::ptr::null(), |own| own.title.as_ptr())
+    found.map_or(std::ptr::null(), |registration| registration.title.as_ptr())
 }
 
-/// The name of a number in a `panjpeg_register`, which lasts for ever, or null if it has none.
+/// Returns the static name of a number in a `panjpeg_register`, or null if it has none.
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_registered_name(list: c_int, number: u32) -> *const c_char {
     name_of(Register::from_number("", list).ok().and_then(|list| Registration::find(list, number)))
 }
 
-/// The name of what `panjpeg_decoder_get_segment` shows, which lasts for ever, or null if it is not registered.
+/// Returns the static name of a segment from `panjpeg_decoder_get_segment`, or null if it is not registered.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_segment_name(
     marker: c_int,
     data: *const c_void,
     length: usize,
 ) -> *const c_char {
-    let segment =
-        u8::try_from(marker).ok().zip(unsafe { pointers::bytes("data", data, length) }.ok());
-    name_of(
-        segment.and_then(|(marker, payload)| Registration::of_segment(Segment { marker, payload })),
-    )
+    let (Ok(marker), Ok(payload)) =
+        (u8::try_from(marker), unsafe { pointers::bytes("data", data, length) })
+    else {
+        return std::ptr::null();
+    };
+    name_of(Registration::of_segment(Segment { marker, payload }))
 }
 
 unsafe fn profile_named(name: *const c_char) -> Result<Option<&'static Profile>> {
@@ -67,10 +66,11 @@ unsafe fn profile_named(name: *const c_char) -> Result<Option<&'static Profile>>
     name.map(|name| Profile::named(name).ok_or(Cause::Argument(unknown).into())).transpose()
 }
 
-/// Demands a profile: "base", "progressive", "bilevel-fax", "color-fax" or "nitfs-lossless". Null demands none.
+/// Requires a profile: "base", "progressive", "bilevel-fax", "color-fax" or "nitfs-lossless". Null requires
+/// none.
 ///
-/// It also sets a mode, a colour space and restart markers that meet it, which later calls may change.
-/// The encoder holds the file in memory, and refuses to finish it if it is outside the profile.
+/// Also sets a mode, colour space and restart interval that meet the profile, which later calls may change.
+/// The encoder buffers the file, and refuses to finish it if it violates the profile.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_profile(
     encoder: *mut panjpeg_encoder,
@@ -81,7 +81,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_profile(
     }
 }
 
-/// Demands a profile, by its name for `panjpeg_encoder_set_profile`. One that a file claims is always tested.
+/// Requires a profile, named as for `panjpeg_encoder_set_profile`. A profile that a file claims is always
+/// checked.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_checker_set_profile(
     checker: *mut panjpeg_checker,
@@ -92,9 +93,9 @@ pub unsafe extern "C" fn panjpeg_checker_set_profile(
     }
 }
 
-/// Gives the four numbers of the licence plate (T.86 4.6), or zeros if the picture is not registered.
+/// Gets the four numbers of the licence plate (T.86 4.6), or zeros if the image is not registered.
 ///
-/// They are the copyright identifier, the country, the registration authority and the picture's number.
+/// They are the copyright identifier, country, registration authority and image number. `count` must be 4.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_license_plate(
     decoder: *mut panjpeg_decoder,
@@ -103,19 +104,18 @@ pub unsafe extern "C" fn panjpeg_decoder_get_license_plate(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            let plate = this.decoder.metadata().license_plate();
-            let plate = plate.map(|own| {
-                [own.copyright_id.into(), own.country.into(), own.authority.into(), own.id]
+            let plate = this.decoder.metadata().license_plate().map_or([0; 4], |plate| {
+                [plate.copyright_id.into(), plate.country.into(), plate.authority.into(), plate.id]
             });
             let count = in_range("the count of a licence plate's numbers", count, 4, 4)?;
-            pointers::slice_mut("numbers", numbers, count)?
-                .copy_from_slice(&plate.unwrap_or_default());
+            pointers::slice_mut("numbers", numbers, count)?.copy_from_slice(&plate);
             Ok(())
         })
     }
 }
 
-/// Takes the data of a segment or an entry, which lasts for the call. It returns 0, or anything else to cancel.
+/// Handler callback: receives the data of a segment or entry, valid only during the call. Return nonzero to
+/// cancel.
 pub type panjpeg_handler_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, data: *const u8, length: usize) -> c_int>;
 
@@ -127,10 +127,10 @@ fn handler(callback: panjpeg_handler_fn, user: *mut c_void) -> Result<Option<Han
     Ok(Some(pointers::try_box(call).ok_or(Cause::OutOfMemory { bytes: size_of_val(&call) })?))
 }
 
-/// Sets the function for the application segments with a marker, 0xE0 to 0xEF, that start with an identifier.
+/// Sets the handler for application segments that have `marker`, 0xE0 to 0xEF, and start with `identifier`.
 ///
-/// The identifier is copied, and its length includes any zero that ends it. The function gets what follows
-/// it, as soon as that is read. Null removes the function.
+/// The identifier is copied, and `length` includes any terminating zero. The handler receives the data after
+/// the identifier as soon as it is read. `user` is kept for it. A null callback removes the handler.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_segment_handler(
     decoder: *mut panjpeg_decoder,
@@ -144,13 +144,14 @@ pub unsafe extern "C" fn panjpeg_decoder_set_segment_handler(
         guard(decoder, |this| {
             let number = narrow::<u8>("the marker", marker, 0xE0, 0xEF)? - 0xE0;
             let identifier = pointers::bytes("identifier", identifier, length)?;
-            this.decoder
-                .set_handler(Subject::Segment { number, identifier }, handler(callback, user)?)
+            let subject = Subject::Segment { number, identifier };
+            this.decoder.set_handler(subject, handler(callback, user)?)
         })
     }
 }
 
-/// Sets the function that gets the data of each SPIFF entry with a tag, or with null removes it.
+/// Sets the handler for SPIFF entries with `tag`, and the `user` pointer that is kept for it. Null removes
+/// it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_tag_handler(
     decoder: *mut panjpeg_decoder,

@@ -7,20 +7,30 @@ use crate::options::ranges::Bounds;
 
 /// A Rust type that C knows as an enumeration.
 pub trait Numbered: Copy + PartialEq + 'static {
-    /// Each value with its number, in rising order.
+    /// Each value with its number, in ascending order.
     const NUMBERS: &[(c_int, Self)];
 
     fn from_number(name: &'static str, value: impl Into<i64>) -> Result<Self> {
         let (value, numbers) = (value.into(), Self::NUMBERS);
         let (min, max) = (numbers[0].0.into(), numbers[numbers.len() - 1].0.into());
         let found = numbers.iter().find(|(number, _)| i64::from(*number) == value);
-        found.map(|(_, own)| *own).ok_or(Cause::ArgumentRange { name, value, min, max }.into())
+        found.map(|entry| entry.1).ok_or(Cause::ArgumentRange { name, value, min, max }.into())
     }
 
     fn number(self) -> c_int {
-        Self::NUMBERS.iter().find(|(_, own)| *own == self).map_or(-1, |(number, _)| *number)
+        Self::NUMBERS.iter().find(|(_, value)| *value == self).map_or(-1, |(number, _)| *number)
     }
 }
+
+/// Implements [`Numbered`] from the variants of a C enumeration, in ascending order, and their values.
+macro_rules! numbered {
+    ($c:ident => $rust:ty, $($variant:ident => $value:expr,)*) => {
+        impl $crate::capi::settings::Numbered for $rust {
+            const NUMBERS: &[(std::ffi::c_int, Self)] = &[$(($c::$variant as _, $value)),*];
+        }
+    };
+}
+pub(super) use numbered;
 
 impl Numbered for bool {
     const NUMBERS: &[(c_int, Self)] = &[(0, false), (1, true)];
@@ -37,7 +47,7 @@ pub fn narrow<T: TryFrom<i64>>(
     T::try_from(value).map_err(|_| Cause::ArgumentRange { name, value, min, max }.into())
 }
 
-/// The same, for the range of an option.
+/// Narrows an argument to the range of an option.
 pub fn within<T: TryFrom<i64>>(bounds: Bounds, value: impl Into<i64>) -> Result<T> {
     narrow(bounds.name, value, bounds.min, bounds.max)
 }
@@ -82,7 +92,7 @@ pub struct Setting<S> {
 }
 
 impl<S> Setting<S> {
-    /// An option that takes any value of its field. Messages call it `name`.
+    /// Describes an option that accepts any value of its field. Messages call it `name`.
     pub const fn new(
         number: c_int,
         name: &'static str,
@@ -91,7 +101,7 @@ impl<S> Setting<S> {
         Self::bounded(number, Bounds { name, min: i64::MIN, max: i64::MAX }, field)
     }
 
-    /// An option that takes only some values of its field.
+    /// Describes an option that accepts only values within `bounds`.
     pub const fn bounded(
         number: c_int,
         bounds: Bounds,
@@ -114,7 +124,7 @@ impl<S> Setting<S> {
     }
 }
 
-/// A number of threads, which is one until the application says otherwise. Zero is one on each core.
+/// A number of threads: 1 by default, or 0 for one per core.
 #[derive(Clone, Copy)]
 pub struct ThreadCount(pub u32);
 

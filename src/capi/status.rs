@@ -6,14 +6,14 @@ use std::io::Write;
 
 use crate::error::{Error, ErrorKind};
 
-/// The size of a buffer that holds any message, with its final zero.
+/// The size of a buffer that holds any message, with its terminating zero.
 pub const PANJPEG_MESSAGE_SIZE: usize = 256;
 
-/// How a call ended. Later versions may add failures.
+/// The status of a call. Later versions may add failures.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum panjpeg_status {
-    /// It did all that was asked.
+    /// Success.
     PANJPEG_OK = 0,
     /// An argument or setting is null, out of range, or contradicts another.
     PANJPEG_INVALID_ARGUMENT = 1,
@@ -25,15 +25,15 @@ pub enum panjpeg_status {
     PANJPEG_UNKNOWN_FORMAT = 4,
     /// The input breaks its standard in a way that stops decoding.
     PANJPEG_MALFORMED = 5,
-    /// The input ends before any of the picture or, in strict mode, anywhere before its end.
+    /// The input ends before any of the image or, in strict mode, anywhere before its end.
     PANJPEG_TRUNCATED = 6,
-    /// The picture was delivered, but the input is cut short or corrupt and some pixels were lost.
+    /// The image was delivered, but the input is truncated or corrupt and some pixels were lost.
     PANJPEG_DAMAGED = 7,
     /// The input or the request is valid, but is not something this library does.
     PANJPEG_UNSUPPORTED = 8,
-    /// The job would pass one of the handle's limits.
+    /// The job would exceed one of the handle's limits.
     PANJPEG_LIMIT = 9,
-    /// The system refused memory.
+    /// An allocation failed.
     PANJPEG_OUT_OF_MEMORY = 10,
     /// Reading or writing failed.
     PANJPEG_IO = 11,
@@ -41,7 +41,7 @@ pub enum panjpeg_status {
     PANJPEG_WOULD_BLOCK = 12,
     /// The progress callback asked to stop.
     PANJPEG_CANCELLED = 13,
-    /// The library met a bug of its own. The handle can only be freed.
+    /// The library hit an internal bug. The handle can only be freed.
     PANJPEG_INTERNAL = 14,
 }
 
@@ -66,13 +66,13 @@ const DESCRIPTIONS: [(panjpeg_status, &CStr); 15] = [
     (PANJPEG_INTERNAL, c"internal error"),
 ];
 
-/// The version of the library, such as "1.2.3". The string is static.
+/// Returns the library's version as a static string, such as "1.2.3".
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_version_string() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
-/// A few words for any `panjpeg_status`. The string is static. A handle's message says more.
+/// Returns a short static description of a `panjpeg_status`. A handle's message has more detail.
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_status_string(status: c_int) -> *const c_char {
     let known = DESCRIPTIONS.iter().find(|(known, _)| *known as c_int == status);
@@ -135,7 +135,7 @@ impl Default for Text {
 }
 
 impl Text {
-    /// As much of the value's text as fits.
+    /// Formats a value, truncating it to fit.
     pub(super) fn of(value: &dyn fmt::Display) -> Self {
         let mut text = Self::default();
         write!(&mut text.0[..PANJPEG_MESSAGE_SIZE - 1], "{value}").unwrap_or(());

@@ -1,4 +1,4 @@
-//! What is particular to TIFF, beyond integer settings.
+//! The TIFF functions, apart from integer settings.
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
@@ -8,26 +8,24 @@ use super::encoder::panjpeg_encoder;
 use super::handle::guard;
 use super::one_call::{deliver, panjpeg_result};
 use super::pointers::{self, Growable, Shared};
-use super::settings::Numbered;
+use super::settings::{Numbered, numbered};
 use super::status::panjpeg_status;
 use crate::error::Cause;
 use crate::{ColorCoding, Container, Limits, Shape};
 
-/// What an encoder wraps the coded picture in.
+/// The file format around the coded image.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_container {
-    /// Nothing: the output is one stream.
+    /// No container: the output is one stream.
     PANJPEG_CONTAINER_NONE = 0,
     /// A TIFF file, with a sequential or lossless stream for each strip or tile.
     PANJPEG_CONTAINER_TIFF = 1,
 }
 
-impl Numbered for Container {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_container::PANJPEG_CONTAINER_NONE as _, Self::None),
-        (panjpeg_container::PANJPEG_CONTAINER_TIFF as _, Self::Tiff),
-    ];
+numbered! { panjpeg_container => Container,
+    PANJPEG_CONTAINER_NONE => Self::None,
+    PANJPEG_CONTAINER_TIFF => Self::Tiff,
 }
 
 /// How a page is stored in a TIFF file.
@@ -38,7 +36,7 @@ pub struct panjpeg_tiff_info {
     pub size: usize,
     /// 1 if the file is `BigTIFF`.
     pub big: c_int,
-    /// 1 if its numbers have their most significant byte first.
+    /// 1 if the file is big-endian.
     pub big_endian: c_int,
     /// 1 if the page has the old Compression 6, rather than 7.
     pub old_style: c_int,
@@ -46,13 +44,14 @@ pub struct panjpeg_tiff_info {
     pub planar: c_int,
     /// 1 for tiles, and 0 for strips.
     pub tiled: c_int,
-    /// The width of a tile or strip. A region reads those that it touches.
+    /// The width in pixels of a piece, which is a tile or strip. Decoding a region reads only those it
+    /// overlaps.
     pub piece_width: u32,
-    /// Its height.
+    /// The height in pixels of a tile or strip.
     pub piece_height: u32,
-    /// How many components follow those of the colour space.
+    /// The number of components after those of the colour space.
     pub extra_samples: u32,
-    /// 1 if the first of those is opacity. Grey and RGB are then RGBA by default.
+    /// 1 if the first extra component is alpha. Grey and RGB then decode to RGBA by default.
     pub alpha: c_int,
     /// Always 0.
     pub reserved: c_int,
@@ -63,7 +62,7 @@ unsafe impl Growable for panjpeg_tiff_info {
     const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
 }
 
-/// Describes how the page is stored. It fails before the header is read, or if the input is not TIFF.
+/// Describes how the page is stored. Fails before the header is read, or if the input is not TIFF.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_tiff_info(
     decoder: *mut panjpeg_decoder,
@@ -71,19 +70,19 @@ pub unsafe extern "C" fn panjpeg_decoder_get_tiff_info(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            let header = this.decoder.info().ok_or(Cause::Order("the header has not been read"))?;
-            let own = header.tiff.ok_or(Cause::Argument("the input is not a TIFF file"))?;
+            let tiff = this.expect_header()?.tiff;
+            let tiff = tiff.ok_or(Cause::Argument("the input is not a TIFF file"))?;
             Shared::new("info", info)?.write(panjpeg_tiff_info {
                 size: 0,
-                big: own.big.into(),
-                big_endian: own.big_endian.into(),
-                old_style: own.old_style.into(),
-                planar: own.planar.into(),
-                tiled: own.tiled.into(),
-                piece_width: own.piece[0],
-                piece_height: own.piece[1],
-                extra_samples: own.extra_samples.into(),
-                alpha: own.alpha.into(),
+                big: tiff.big.into(),
+                big_endian: tiff.big_endian.into(),
+                old_style: tiff.old_style.into(),
+                planar: tiff.planar.into(),
+                tiled: tiff.tiled.into(),
+                piece_width: tiff.piece[0],
+                piece_height: tiff.piece[1],
+                extra_samples: tiff.extra_samples.into(),
+                alpha: tiff.alpha.into(),
                 reserved: 0,
             });
             Ok(())
@@ -91,11 +90,12 @@ pub unsafe extern "C" fn panjpeg_decoder_get_tiff_info(
     }
 }
 
-/// Sets how the components of a TIFF file stand for colours. Most other readers assume the default.
+/// Sets the YCbCr coefficients, reference range and siting of a TIFF file. Most other readers assume the
+/// default.
 ///
-/// `luma` has the shares of red, green and blue in luminance, in ten-thousandths. `reference` has the codes
-/// of black and white for each of the three components. Either may have no values, for those of JFIF.
-/// `cosited` is 1 to put a chrominance sample on the first pixel that it covers.
+/// `luma` has 3 values: the weights of red, green and blue in luminance, in ten-thousandths. `reference` has
+/// 6: the black and white codes of each component. A count of 0 selects the JFIF values. `cosited` is 1 to
+/// site a chrominance sample on the first pixel that it covers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_color_coding(
     encoder: *mut panjpeg_encoder,
@@ -126,8 +126,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_color_coding(
 
 /// Rewrites a TIFF file so that each image with the old Compression 6 has Compression 7, without loss.
 ///
-/// All other images and fields are copied. With `PANJPEG_OK`, `result` owns the new file, and has no
-/// size in pixels. It fails if any part of the file is damaged, or passes a default limit.
+/// All other images and fields are copied. With `PANJPEG_OK`, `result` owns the new file, and its width and
+/// height are zero. Fails if any part of the file is damaged, or exceeds a default limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_rewrite_tiff(
     file: *const c_void,
@@ -136,9 +136,8 @@ pub unsafe extern "C" fn panjpeg_rewrite_tiff(
 ) -> panjpeg_status {
     unsafe {
         deliver(result, || {
-            let rewritten =
-                crate::rewrite_tiff(pointers::bytes("file", file, length)?, Limits::default())?;
-            Ok((Shape::of_components(0, 0, 0), rewritten, None))
+            let file = pointers::bytes("file", file, length)?;
+            Ok((Shape::of_components(0, 0, 0), crate::rewrite_tiff(file, Limits::default())?, None))
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Turning, cropping and recoding a stream without loss.
+//! Lossless rotation, mirroring, cropping and recoding.
 
 use std::ffi::c_int;
 use std::mem::offset_of;
@@ -7,95 +7,91 @@ use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
 use super::pointers::{Growable, Shared};
-use super::settings::Numbered;
+use super::settings::{Numbered, numbered};
 use super::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::image::Turn;
 use crate::{Edges, Region, Transform, TransformOptions};
 
-/// A rotation or a reflection. Rotations are clockwise.
+/// A turn: a rotation or mirroring of the image. Rotations are clockwise.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_turn {
-    /// The picture stays as it is.
+    /// The image stays as it is.
     PANJPEG_TURN_NONE = 0,
-    /// Left and right change places.
+    /// Mirrors left and right.
     PANJPEG_TURN_FLIP_HORIZONTAL = 1,
-    /// Top and bottom change places.
+    /// Mirrors top and bottom.
     PANJPEG_TURN_FLIP_VERTICAL = 2,
-    /// A reflection in the diagonal from the top left corner.
+    /// Mirrors across the diagonal from the top left corner.
     PANJPEG_TURN_TRANSPOSE = 3,
-    /// A reflection in the diagonal from the top right corner.
+    /// Mirrors across the diagonal from the top right corner.
     PANJPEG_TURN_TRANSVERSE = 4,
-    /// A quarter turn.
+    /// Rotates by 90 degrees.
     PANJPEG_TURN_ROTATE_90 = 5,
-    /// A half turn.
+    /// Rotates by 180 degrees.
     PANJPEG_TURN_ROTATE_180 = 6,
-    /// Three quarters of a turn.
+    /// Rotates by 270 degrees.
     PANJPEG_TURN_ROTATE_270 = 7,
 }
 
-impl Numbered for Turn {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_turn::PANJPEG_TURN_NONE as _, Self::None),
-        (panjpeg_turn::PANJPEG_TURN_FLIP_HORIZONTAL as _, Self::FlipHorizontal),
-        (panjpeg_turn::PANJPEG_TURN_FLIP_VERTICAL as _, Self::FlipVertical),
-        (panjpeg_turn::PANJPEG_TURN_TRANSPOSE as _, Self::Transpose),
-        (panjpeg_turn::PANJPEG_TURN_TRANSVERSE as _, Self::Transverse),
-        (panjpeg_turn::PANJPEG_TURN_ROTATE_90 as _, Self::Rotate90),
-        (panjpeg_turn::PANJPEG_TURN_ROTATE_180 as _, Self::Rotate180),
-        (panjpeg_turn::PANJPEG_TURN_ROTATE_270 as _, Self::Rotate270),
-    ];
+numbered! { panjpeg_turn => Turn,
+    PANJPEG_TURN_NONE => Self::None,
+    PANJPEG_TURN_FLIP_HORIZONTAL => Self::FlipHorizontal,
+    PANJPEG_TURN_FLIP_VERTICAL => Self::FlipVertical,
+    PANJPEG_TURN_TRANSPOSE => Self::Transpose,
+    PANJPEG_TURN_TRANSVERSE => Self::Transverse,
+    PANJPEG_TURN_ROTATE_90 => Self::Rotate90,
+    PANJPEG_TURN_ROTATE_180 => Self::Rotate180,
+    PANJPEG_TURN_ROTATE_270 => Self::Rotate270,
 }
 
-/// What becomes of a right or bottom edge that a turn would move, if it ends within an MCU.
+/// How to handle partial MCUs at a right or bottom edge that a rotation or mirroring would move.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_edges {
-    /// The transform fails with `PANJPEG_UNSUPPORTED`, and the message says which edge is in the way.
+    /// Fail with `PANJPEG_UNSUPPORTED`. The message names the edge.
     PANJPEG_EDGES_REFUSE = 0,
-    /// The edge is dropped, which is less than one MCU.
+    /// Drop the partial MCUs.
     PANJPEG_EDGES_TRIM = 1,
-    /// The edge stays at the right or the bottom, where it shows as a strip that is out of place.
+    /// Leave them at the right or bottom, where they show as a misplaced strip.
     PANJPEG_EDGES_KEEP = 2,
 }
 
-impl Numbered for Edges {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_edges::PANJPEG_EDGES_REFUSE as _, Self::Refuse),
-        (panjpeg_edges::PANJPEG_EDGES_TRIM as _, Self::Trim),
-        (panjpeg_edges::PANJPEG_EDGES_KEEP as _, Self::Keep),
-    ];
+numbered! { panjpeg_edges => Edges,
+    PANJPEG_EDGES_REFUSE => Self::Refuse,
+    PANJPEG_EDGES_TRIM => Self::Trim,
+    PANJPEG_EDGES_KEEP => Self::Keep,
 }
 
-/// What `panjpeg_transform` does. With zeros in all fields but the size, it changes no pixel.
+/// The options of `panjpeg_transform`. With zeros in all fields but `size`, no pixel changes.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_transform_options {
     /// `sizeof(panjpeg_transform_options)`.
     pub size: usize,
-    /// 1 to first turn the picture upright by its Exif orientation, and reset that.
+    /// 1 to first apply the Exif orientation, and reset it to upright.
     pub upright: c_int,
     /// A `panjpeg_turn`.
     pub turn: c_int,
     /// A `panjpeg_edges`.
     pub edges: c_int,
-    /// The left column of the part of the turned picture to keep. Four zeros keep all of it.
+    /// The left column of the crop, in pixels of the turned image. Four zeros keep the whole image.
     pub crop_x: u32,
-    /// The top row of that part.
+    /// The top row of the crop.
     pub crop_y: u32,
-    /// Its width.
+    /// The width of the crop.
     pub crop_width: u32,
-    /// Its height.
+    /// The height of the crop.
     pub crop_height: u32,
-    /// 1 to move the part's corner left and up to that of an MCU. With 0, any other corner is refused.
+    /// 1 to extend the crop left and up to an MCU boundary. With 0, an unaligned crop is refused.
     pub expand_crop: c_int,
     /// 1 to keep the luminance alone.
     pub gray: c_int,
-    /// 1 to leave out all metadata, except what says which colours the components are.
+    /// 1 to drop all metadata except the segments that signal the colour space.
     pub strip: c_int,
     /// 0 keeps the source's process, with optimal Huffman tables. 1 takes the process from the encoder's
-    /// settings, of which the quality, quantization tables, colour space and components do not count.
+    /// settings, ignoring their quality, quantization tables, colour space and components.
     pub recode: c_int,
     /// Must be 0.
     pub reserved: c_int,
@@ -126,7 +122,7 @@ impl panjpeg_transform_options {
     }
 }
 
-/// Not inlined, so that the transform is on the stack only while it is made.
+/// Creates the transform. Not inlined, so that it is on the stack only during this call.
 #[inline(never)]
 fn start(
     from: &mut panjpeg_decoder,
@@ -156,20 +152,20 @@ fn run(
         to.transform = None;
     }
     if matches!(failure, None | Some(ErrorKind::Damaged)) {
-        from.input.give_back();
+        from.input.unread_buffered();
         to.output.flush()?;
     }
     result
 }
 
-/// Turns, crops and recodes without loss, from a decoder's input to an encoder's output.
+/// Rotates, mirrors, crops and recodes without loss, from a decoder's input to an encoder's output.
 ///
-/// A DCT picture keeps its quantized coefficients, and any other its samples. The decoder may have read
-/// the header, but not streamed rows. After `panjpeg_decoder_read_coefficients` it serves any number of
-/// calls. The encoder drops any picture that is under way, and its metadata is not used.
+/// A DCT image keeps its quantized coefficients, and any other its samples. The decoder may have read the
+/// header, but must not have streamed rows. After `panjpeg_decoder_read_coefficients` it can serve any number
+/// of calls. The encoder discards any image in progress, and its metadata is not used.
 ///
-/// It fails if the input or the output does, or if the options do not fit the picture or would lose some of
-/// it. With `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
+/// Fails if the input or output fails, or if the options do not suit the image or would lose part of it. With
+/// `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_transform(
     decoder: *mut panjpeg_decoder,
@@ -189,6 +185,6 @@ pub unsafe extern "C" fn panjpeg_transform(
             result
         })
     };
-    // Only the decoder's guard knows why it did not let the call through.
+    // Only the decoder's guard knows why it rejected the call.
     if outer == panjpeg_status::PANJPEG_INVALID_ARGUMENT { inner } else { outer }
 }

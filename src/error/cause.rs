@@ -18,7 +18,7 @@ pub enum Limit {
 }
 
 impl Limit {
-    /// Its field's name, what a message calls it, and what it counts.
+    /// Returns the name of its field, its name in messages, and its unit.
     pub(super) fn words(self) -> [&'static str; 3] {
         match self {
             Self::Pixels => ["pixels", "pixel", "pixels"],
@@ -59,127 +59,72 @@ pub enum Cause {
     /// The input has no bytes at all.
     Empty,
     /// The input starts with these bytes instead of SOI.
-    NotJpeg {
-        start: [u8; 2],
-    },
+    NotJpeg { start: [u8; 2] },
     /// The input ends before the first scan.
     EndsInHeader,
-    /// The input ends before the DNL segment that is to give the height.
+    /// The input ends before the DNL segment that defines the height.
     EndsBeforeHeight,
     /// The stream ends properly, but holds no scan.
     NoPicture,
     /// A segment's length field disagrees with its content.
-    SegmentLength {
-        segment: &'static str,
-        length: usize,
-        clause: &'static str,
-    },
+    SegmentLength { segment: &'static str, length: usize, clause: &'static str },
     /// A field of a segment holds a value that its clause forbids.
-    Parameter {
-        segment: &'static str,
-        parameter: Parameter,
-        value: u32,
-        clause: &'static str,
-    },
-    /// A marker stands where it may not.
-    Misplaced {
-        marker: u8,
-        reason: &'static str,
-    },
+    Parameter { segment: &'static str, parameter: Parameter, value: u32, clause: &'static str },
+    /// A marker occurs where it is not allowed.
+    Misplaced { marker: u8, reason: &'static str },
     /// A scan refers to a table that was never defined.
-    MissingTable {
-        scan: u32,
-        kind: TableKind,
-        slot: u8,
-    },
+    MissingTable { scan: u32, kind: TableKind, slot: u8 },
     /// The code lengths of a Huffman table describe no prefix code.
     HuffmanLengths,
-    /// A progressive scan's band or bit position is impossible (G.1.1.1).
-    Progression {
-        start: u8,
-        end: u8,
-        high: u8,
-        low: u8,
-    },
+    /// A progressive scan's spectral selection or successive approximation is invalid (T.81 G.1.1.1).
+    Progression { start: u8, end: u8, high: u8, low: u8 },
     /// An interleaved scan has more data units in an MCU than are allowed.
-    McuTooLarge {
-        units: usize,
-        allowed: usize,
-    },
-    /// A field of a TIFF directory is missing, or has a value that cannot be.
-    Field {
-        name: &'static str,
-        value: Option<u64>,
-    },
+    McuTooLarge { units: usize, allowed: usize },
+    /// A TIFF field is missing, or has an invalid value.
+    Field { name: &'static str, value: Option<u64> },
     /// An offset in a container points past the end of the file.
     Outside(&'static str),
     /// A TIFF image does not hold JPEG.
-    Compression {
-        code: u64,
-        name: &'static str,
-    },
+    Compression { code: u64, name: &'static str },
     /// Any other fault in a stream that stops decoding.
     Malformed(&'static str),
-    /// What was a warning, and either lost pixels or met strict mode.
+    /// A recoverable fault that lost pixels, or occurred in strict mode.
     Fault(Fault),
-    /// The encoder's Huffman table has no code for a symbol that the picture needs.
+    /// The encoder's Huffman table has no code for a symbol that the image needs.
     MissingCode,
     /// A coefficient given to the encoder is too large for the precision.
     CoefficientRange,
-    /// A turn would move the last `pixels` at an edge, which do not fill an MCU.
-    PartialEdge {
-        edge: &'static str,
-        pixels: u32,
-        mcu: u32,
-    },
-    /// A crop's corner is not that of an MCU of this size.
-    CropCorner {
-        mcu: [u32; 2],
-    },
+    /// A rotation or mirroring would move the last `pixels` at an edge, which do not fill an MCU.
+    PartialEdge { edge: &'static str, pixels: u32, mcu: u32 },
+    /// A crop's corner is not aligned to MCUs of this size in pixels.
+    CropCorner { mcu: [u32; 2] },
+    /// This valid operation or kind of input is not implemented.
     Unsupported(&'static str),
     /// The library was built without this Cargo feature, which provides `what`.
-    Absent {
-        what: &'static str,
-        feature: &'static str,
-    },
-    Limit {
-        limit: Limit,
-        needed: u64,
-        allowed: u64,
-    },
-    OutOfMemory {
-        bytes: usize,
-    },
+    Absent { what: &'static str, feature: &'static str },
+    /// The job exceeds a limit. Both amounts are in that limit's unit.
+    Limit { limit: Limit, needed: u64, allowed: u64 },
+    /// An allocation of this size failed.
+    OutOfMemory { bytes: usize },
+    /// Any other invalid argument, with the whole message.
     Argument(&'static str),
-    ArgumentRange {
-        name: &'static str,
-        value: i64,
-        min: i64,
-        max: i64,
-    },
-    /// A pointer from C, by its name in the header, cannot be used.
-    Pointer {
-        name: &'static str,
-        fault: &'static str,
-    },
+    /// An argument lies outside `min..=max`.
+    ArgumentRange { name: &'static str, value: i64, min: i64, max: i64 },
+    /// A pointer from C is unusable. `name` is the parameter's name in the header.
+    Pointer { name: &'static str, fault: &'static str },
     /// An option holds a value that a clause forbids, given the other options.
-    Setting {
-        name: &'static str,
-        value: u32,
-        clause: &'static str,
-    },
-    ShortBuffer {
-        needed: usize,
-        given: usize,
-    },
+    Setting { name: &'static str, value: u32, clause: &'static str },
+    /// A buffer is too short. Both sizes are in bytes.
+    ShortBuffer { needed: usize, given: usize },
+    /// A call is out of order, with the whole message.
     Order(&'static str),
-    Io {
-        kind: std::io::ErrorKind,
-        code: Option<i32>,
-    },
-    /// What a C callback for input or output did.
+    /// The source or sink failed. `code` is the operating system's error number.
+    Io { kind: std::io::ErrorKind, code: Option<i32> },
+    /// A C callback for input or output failed in this way.
     Callback(&'static str),
+    /// The source or sink is not ready.
     WouldBlock,
+    /// A callback asked to stop.
     Cancelled,
 }
 
@@ -223,7 +168,7 @@ impl Cause {
         }
     }
 
-    /// What the user can do about it.
+    /// Returns what the user can do about the error.
     pub(super) fn advice(&self) -> Option<&'static str> {
         match self {
             Self::MissingTable { .. } => Some("for an abbreviated stream, load its tables first"),
@@ -235,7 +180,7 @@ impl Cause {
     }
 }
 
-/// The format that a file's first two bytes suggest.
+/// Guesses a file's format from its first two bytes.
 fn other_format(start: [u8; 2]) -> Option<&'static str> {
     Some(match &start {
         b"\x89P" => "PNG",
@@ -266,19 +211,15 @@ impl fmt::Display for Cause {
                 f.write_str("the stream is truncated before the DNL segment that gives its height")
             }
             Self::NoPicture => f.write_str("the stream ends without a picture"),
-            Self::SegmentLength { segment, length, clause } => {
-                write!(
-                    f,
-                    "the {segment} segment's length of {length} does not fit its content ({clause})"
-                )
-            }
-            Self::Parameter { segment, parameter, value, clause } => {
-                let name = parameter.name();
-                write!(
-                    f,
-                    "the {segment} segment gives {value} as its {name}, which {clause} forbids"
-                )
-            }
+            Self::SegmentLength { segment, length, clause } => write!(
+                f,
+                "the {segment} segment's length of {length} does not fit its content ({clause})"
+            ),
+            Self::Parameter { segment, parameter, value, clause } => write!(
+                f,
+                "the {segment} segment gives {value} as its {}, which {clause} forbids",
+                parameter.name()
+            ),
             Self::Misplaced { marker, reason } => write!(f, "marker FF {marker:02X} {reason}"),
             Self::MissingTable { scan, kind, slot } => {
                 write!(f, "scan {scan} uses {kind} {slot}, which the stream never defines")
@@ -286,18 +227,14 @@ impl fmt::Display for Cause {
             Self::HuffmanLengths => {
                 f.write_str("a Huffman table has more codes than its lengths allow")
             }
-            Self::Progression { start, end, high, low } => {
-                write!(
-                    f,
-                    "a progressive scan cannot have Ss={start}, Se={end}, Ah={high} and Al={low}"
-                )
-            }
-            Self::McuTooLarge { units, allowed } => {
-                write!(
-                    f,
-                    "the sampling factors put {units} data units in an MCU, and at most {allowed} fit"
-                )
-            }
+            Self::Progression { start, end, high, low } => write!(
+                f,
+                "a progressive scan cannot have Ss={start}, Se={end}, Ah={high} and Al={low}"
+            ),
+            Self::McuTooLarge { units, allowed } => write!(
+                f,
+                "the sampling factors put {units} data units in an MCU, and at most {allowed} fit"
+            ),
             Self::Malformed(text) | Self::Argument(text) | Self::Order(text) => f.write_str(text),
             Self::Field { name, value: None } => write!(f, "the TIFF field {name} is missing"),
             Self::Field { name, value: Some(value) } => {
@@ -321,12 +258,10 @@ impl fmt::Display for Cause {
                 "a crop without loss must start at the corner of an MCU, and these have {width} x {height} pixels"
             ),
             Self::Unsupported(what) => write!(f, "{what} is not supported"),
-            Self::Absent { what, feature } => {
-                write!(
-                    f,
-                    "{what} is not supported: panjpeg was built without the feature `{feature}`"
-                )
-            }
+            Self::Absent { what, feature } => write!(
+                f,
+                "{what} is not supported: panjpeg was built without the feature `{feature}`"
+            ),
             Self::Limit { limit, needed, allowed } => {
                 let [_, name, unit] = limit.words();
                 write!(f, "the job needs {needed} {unit}, and the {name} limit is {allowed}")

@@ -14,15 +14,15 @@ pub enum ErrorKind {
     UnknownFormat,
     /// The input breaks its standard in a way that stops decoding.
     Malformed,
-    /// The input ends before any of the picture.
+    /// The input ends before any of the image.
     Truncated,
-    /// The picture was delivered, but some of its pixels were lost.
+    /// The image was delivered, but some of its pixels were lost.
     Damaged,
     /// The input or the request is valid, but is not something this library does.
     Unsupported,
-    /// The job would pass one of the [`Limits`](crate::Limits).
+    /// The job would exceed one of the [`Limits`](crate::Limits).
     Limit,
-    /// The system refused memory.
+    /// An allocation failed.
     OutOfMemory,
     /// The source or the destination failed.
     Io,

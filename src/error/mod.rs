@@ -24,33 +24,33 @@ pub struct Error {
 }
 
 impl Error {
-    /// The class of the error.
+    /// Returns the class of the error.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {
         if self.sound_rows.is_some() { ErrorKind::Damaged } else { self.cause.kind() }
     }
 
-    /// For a [damaged](ErrorKind::Damaged) picture, how many rows from the top are unharmed.
+    /// Returns the number of undamaged rows from the top, for a [damaged](ErrorKind::Damaged) image.
     #[must_use]
     pub fn sound_rows(&self) -> Option<u32> {
         self.sound_rows
     }
 
-    /// Makes this the reason why a delivered picture is sound only for so many rows.
+    /// Marks the error as damage to an image whose top `sound_rows` rows are intact.
     #[doc(hidden)]
     #[must_use]
     pub fn damaging(self, sound_rows: u32) -> Self {
         Self { sound_rows: Some(sound_rows), ..self }
     }
 
-    /// For a refusal by a [limit](ErrorKind::Limit), the name of its field in [`Limits`](crate::Limits).
+    /// Returns the name of the exceeded field of [`Limits`](crate::Limits), for an [`ErrorKind::Limit`].
     #[must_use]
     pub fn limit(&self) -> Option<&'static str> {
         let Cause::Limit { limit, .. } = self.cause else { return None };
         Some(limit.words()[0])
     }
 
-    /// Where in the stream the fault lies, counted in bytes from its start.
+    /// Returns the fault's offset in bytes from the start of the stream.
     #[must_use]
     pub fn offset(&self) -> Option<u64> {
         self.offset
@@ -62,12 +62,12 @@ impl Error {
         self.cause
     }
 
-    /// Whether a limit or the system refused the job, which says nothing against its input.
+    /// Returns whether the cause is a limit or lack of memory, rather than a fault in the input.
     pub(crate) fn is_refusal(&self) -> bool {
         matches!(self.kind(), ErrorKind::Limit | ErrorKind::OutOfMemory)
     }
 
-    /// Places the error in the stream, unless it already has a place.
+    /// Sets the byte offset, unless the error already has one.
     #[doc(hidden)]
     #[must_use]
     pub fn at(self, offset: u64) -> Self {
@@ -111,7 +111,7 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Passes an argument that lies in `min..=max`, and otherwise names it in an error.
+/// Returns `value` if it lies in `min..=max`, and otherwise an error that calls it `name`.
 pub fn in_range<T: Copy + TryInto<i64>>(
     name: &'static str,
     value: T,

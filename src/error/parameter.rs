@@ -9,7 +9,7 @@ macro_rules! parameters {
         }
 
         impl Parameter {
-            /// What a message calls it.
+            /// Returns its name in messages.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*

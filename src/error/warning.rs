@@ -1,13 +1,13 @@
-//! Faults in a stream that decoding can pass over.
+//! Recoverable faults in a stream.
 
 use std::fmt;
 
 use arrayvec::ArrayVec;
 
-/// What was wrong.
+/// A recoverable fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// Bytes that belong to nothing stood before this marker.
+    /// Extraneous bytes precede this marker.
     StrayBytes { count: u64, marker: u8 },
     /// The input ended without EOI.
     EndOfInput,
@@ -15,11 +15,11 @@ pub enum Fault {
     DataEndsEarly,
     /// A JPEG-LS scan or restart interval has data after its last line.
     DataLeftOver,
-    /// The entropy-coded data holds a code that means nothing.
+    /// The entropy-coded data holds an invalid code.
     BadCode,
     /// A run leads past the end of its block or line.
     RunTooLong,
-    /// Another marker stands where restart marker number `expected` should.
+    /// Another marker occurs in place of restart marker number `expected`.
     RestartMismatch { found: u8, expected: u8 },
     /// A sequential scan's header has the parameters of a progressive one.
     NotSequential,
@@ -29,7 +29,7 @@ pub enum Fault {
     MissingComponent { component: u8 },
     /// A hierarchy ended before every component had reached its full size.
     MissingFrames,
-    /// A DNL segment gives another height than the frame header, which was believed.
+    /// A DNL segment contradicts the frame header's height, which is already in use.
     HeightRedefined { height: u32 },
     /// The frame of a strip or tile does not have the size that its container gives it.
     TileSize { coded: [u32; 2], due: [u32; 2] },
@@ -42,7 +42,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// Whether part of the picture may be wrong because of it.
+    /// Returns whether the fault may have corrupted part of the image.
     #[must_use]
     pub fn loses_pixels(self) -> bool {
         matches!(
@@ -95,19 +95,17 @@ impl fmt::Display for Fault {
             Self::HeightRedefined { height } => {
                 write!(f, "a DNL segment changes the height to {height} after decoding has begun")
             }
-            Self::TileSize { coded: [width, height], due: [across, down] } => {
-                write!(
-                    f,
-                    "a strip or tile is coded as {width} x {height}, where {across} x {down} is due"
-                )
-            }
+            Self::TileSize { coded: [width, height], due: [across, down] } => write!(
+                f,
+                "a strip or tile is coded as {width} x {height}, where {across} x {down} is due"
+            ),
             Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
             Self::Undecodable(text) | Self::Other(text) => f.write_str(text),
         }
     }
 }
 
-/// A fault in the stream that decoding passed over. Its text names the fault and the byte offset.
+/// A recoverable fault in the stream. Its text names the fault and the byte offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Warning {
     #[doc(hidden)]
@@ -117,7 +115,7 @@ pub struct Warning {
 }
 
 impl Warning {
-    /// How far into the stream the decoder had read when it met the fault.
+    /// Returns the decoder's byte offset in the stream when it found the fault.
     #[must_use]
     pub fn offset(&self) -> u64 {
         self.offset

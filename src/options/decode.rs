@@ -1,56 +1,56 @@
-//! The choices in decoding.
+//! Decoding options.
 
 use crate::image::{ColorSpace, PixelFormat, Region};
 use crate::pixels::OutputParams;
 use crate::process::Quirks;
 
-/// How a picture is to be rendered. The defaults give libjpeg-turbo's default pixels.
+/// How an image is to be rendered. The defaults give libjpeg-turbo's default pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct DecodeOptions {
-    /// The format of the pixels. By default it is grey, RGB or CMYK as the stream is, and otherwise
-    /// the components themselves. RGB and grey from CMYK are rough, since no profile is applied.
-    /// A grey or RGB page of a TIFF file that has alpha is RGBA by default.
+    /// The output format. Default: grey, RGB or CMYK to match the stream, and otherwise its unconverted
+    /// components. A grey or RGB TIFF page with alpha defaults to RGBA. CMYK to RGB or grey is approximate,
+    /// since no ICC profile is applied.
     pub format: Option<PixelFormat>,
     /// Deliver each component unconverted and at its own size, through
     /// [`read_planes`](crate::Decoder::read_planes), instead of pixels.
     pub planes: bool,
-    /// The resolution of a hierarchical picture: 0 is the full one, and each next halves the sides
-    /// that the stream does. The frames of larger levels are left unread until a pass asks for them.
-    /// In a TIFF file, the levels are a page and its reduced images, from the largest down.
+    /// The resolution level of a hierarchical image. Default: 0, full size. Each further level halves the sides
+    /// that the stream subsamples. Frames of larger levels are not read until a pass needs them. In a TIFF
+    /// file, the levels are a page and its reduced images, largest first.
     pub level: u8,
-    /// The scale in eighths, from 1 to 16. Sizes are rounded up. A hierarchy takes only powers of two.
+    /// The scale in eighths, from 1 to 16. Default: 8. Sizes are rounded up. A hierarchy takes only powers of two.
     pub scale: u8,
-    /// The part of the scaled picture to deliver. It has exactly the pixels that the whole has there.
+    /// The region to decode, in pixels of the scaled image. Its pixels equal those of a full decode.
     pub region: Option<Region>,
-    /// What the components mean, if the stream does not say or says wrongly.
+    /// Overrides the stream's colour space, for when that is missing or wrong.
     pub color_space: Option<ColorSpace>,
-    /// Interpolate subsampled components, rather than repeat their samples.
+    /// Interpolate subsampled components, rather than repeat their samples. Default: true.
     pub smooth_upsampling: bool,
-    /// Estimate the low frequencies that a progressive stream has not delivered.
+    /// Estimate the low-frequency coefficients that a progressive stream has not delivered. Default: true.
     pub block_smoothing: bool,
-    /// Look samples up in the mapping tables that a JPEG-LS stream selects, so that a palette gives its
-    /// colours. Without it, and always in planes, the samples are indices into
+    /// Apply the mapping tables, such as a palette, that a JPEG-LS stream selects. Default: true. Otherwise,
+    /// and always in planes, the samples are indices into
     /// [`Decoder::mapping_tables`](crate::Decoder::mapping_tables).
     pub apply_mapping: bool,
-    /// Where a JPEG-LS stream gives no thresholds, take the ones that Java's JAI (above 12 bits) and
-    /// `CharLS` before 2019 (below 8 bits) wrongly took for the defaults.
+    /// For a JPEG-LS stream without thresholds, use the incorrect defaults of Java's JAI (above 12 bits) and
+    /// `CharLS` before 2019 (below 8 bits).
     pub legacy_thresholds: bool,
-    /// Take a JPEG-LS stream to be coded for the full range of its precision, whatever MAXVAL it states.
+    /// Assume that a JPEG-LS stream is coded for the full range of its precision, whatever MAXVAL it states.
     /// `CharLS` 2.4 writes such streams.
     pub ignore_max_value: bool,
-    /// T1 to T3 where a JPEG-LS stream gives none. Zero stands for the default of each.
+    /// T1 to T3 for a JPEG-LS stream that specifies none. Zero selects the standard's value.
     pub thresholds: [u16; 3],
-    /// Expect 16 more bits after a lossless difference of size 16, as in DNG before version 1.1.
+    /// Expect 16 additional bits after a lossless difference of category 16, as in DNG before version 1.1.
     pub legacy_dng: bool,
-    /// Have the lossless predictors read their neighbours as signed 16-bit numbers, as some writers of DICOM did.
+    /// Treat neighbouring samples as signed 16-bit numbers in lossless prediction, as some DICOM writers did.
     pub signed_prediction: bool,
     /// Predict the first sample of each row of lossless MCUs from the first of the row before, rather than
     /// from the one above it, as in Sony's subsampled raw files.
     pub sony_prediction: bool,
-    /// Deliver samples of up to 8 bits in two bytes too, with the same values, for a container that has
-    /// words of 16 bits. The shape's precision is then 16.
+    /// Deliver samples of up to 8 bits as 16-bit words, unscaled, for a container that stores such words. The
+    /// shape's precision is then 16.
     pub wide_samples: bool,
 }
 
@@ -103,7 +103,7 @@ impl DecodeOptions {
     }
 }
 
-/// The format that shows all of a picture in this colour space.
+/// Returns the default pixel format for a colour space, which drops no component.
 pub fn natural_format(color_space: ColorSpace) -> PixelFormat {
     match color_space.components() {
         Some(1) => PixelFormat::Gray,

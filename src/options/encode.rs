@@ -1,4 +1,4 @@
-//! The choices in encoding.
+//! Encoding options.
 
 use super::{ExtensionOptions, JpegLsOptions, TiffOptions};
 use crate::error::Result;
@@ -10,41 +10,43 @@ use crate::process::Restart;
 use crate::syntax::jpegls::{Interleave, MappingTables};
 use crate::syntax::{Component, Conditioning, Mode};
 
-/// What the coded picture is wrapped in.
+/// The file format around the coded image.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Container {
-    /// Nothing: the output is one stream.
+    /// No container: the output is one stream.
     #[default]
     None,
     /// A TIFF file, with a sequential or lossless stream for each strip or tile (TIFF Technical Note 2).
     Tiff,
 }
 
-/// How a picture is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
+/// How an image is to be coded. The defaults give the bytes of libjpeg-turbo's defaults.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct EncodeOptions {
-    /// The coding process.
+    /// The coding mode. Default: sequential.
     pub mode: Mode,
-    /// From 1 to 100, on libjpeg's scale. It scales the tables of T.81 K.1, to steps of at most 255.
+    /// The quality, from 1 to 100 on libjpeg's scale. Default: 75. It scales the tables of T.81 K.1, to values
+    /// of at most 255.
     pub quality: u8,
-    /// A target size, or zero. The quality is then the highest at which the file has at most so many bytes.
-    /// The encoder keeps the whole picture, and encodes it about seven times.
+    /// The target file size in bytes, or zero for none. The encoder buffers the image, and encodes it about
+    /// seven times to find the highest quality that does not exceed the target.
     pub max_bytes: u64,
-    /// Quantization steps from 1 to 32767, row by row, that replace the table in a slot and are not scaled.
+    /// Custom quantization tables by slot: values from 1 to 32767 in row-major order, not scaled by the quality.
     ///
     /// Luminance uses slot 0 and chrominance slot 1, unless `components` says otherwise.
     pub quant_tables: [Option<[u16; 64]>; 4],
     /// The colour space to store. By default RGB pixels become YCbCr, and other formats stay as they are.
     pub color_space: Option<ColorSpace>,
-    /// The sampling factors of luminance (and of black), with chrominance at 1 x 1. By default 2 x 2 for a DCT, and otherwise 1 x 1.
+    /// The sampling factors of luminance (and of black), with chrominance at 1 x 1. Default: 2 x 2 for a DCT,
+    /// and otherwise 1 x 1.
     pub sampling: Option<Sampling>,
-    /// The label, sampling factors and table of each component, if the defaults will not do.
+    /// The identifier, sampling factors and quantization table of each component. Empty selects the defaults.
     pub components: Vec<Component>,
-    /// Build Huffman tables for this picture instead of using those of T.81 K.3. It is implied where
-    /// those cannot serve: for progressive and lossless streams, and for more than 8 bits.
+    /// Build optimal Huffman tables instead of using those of T.81 K.3. Progressive and lossless streams, and
+    /// those of more than 8 bits, always have optimal tables.
     pub optimize: bool,
     /// Mark a sequential frame as extended (SOF1) even if it could be baseline.
     pub extended: bool,
@@ -52,47 +54,49 @@ pub struct EncodeOptions {
     pub arithmetic: bool,
     /// The conditioning of arithmetic coding. Luminance uses slot 0 and chrominance slot 1.
     pub conditioning: [Conditioning; 4],
-    /// For [`Mode::Lossless`]: how a sample is predicted, from 1 to 7 (T.81 Table H.1).
+    /// The predictor of [`Mode::Lossless`], from 1 to 7 (T.81 Table H.1). Default: 1.
     pub predictor: u8,
-    /// For a mode without a DCT, or a lossless stage: how many low bits of each sample are dropped. Less than the precision.
+    /// Low bits to drop from each sample, fewer than the precision, in a mode without a DCT or a lossless stage.
     pub point_transform: u8,
-    /// How often to write restart markers. In [`Mode::Lossless`] it must come to whole rows of MCUs.
+    /// The restart interval. In [`Mode::Lossless`] it must be whole MCU rows.
     pub restart: Restart,
-    /// The scans, if the defaults will not do.
+    /// The scan script. Empty selects the default.
     pub scans: Vec<ScanSpec>,
-    /// The choices for JPEG-LS.
+    /// The options for JPEG-LS.
     pub jpeg_ls: JpegLsOptions,
-    /// Give the height in a DNL segment after the first scan (T.81 B.2.5), which many decoders refuse.
+    /// Write the height in a DNL segment after the first scan (T.81 B.2.5), which many decoders refuse.
     ///
-    /// The shape's height may then be zero: the picture has the rows that are given before `finish`.
+    /// The shape's height may then be zero: the image has as many rows as are written before `finish`.
     pub height_follows: bool,
     /// Leave out the tables that [`start_tables`](crate::Encoder::start_tables) writes for the same
-    /// options (T.81 B.4). Huffman tables that are built for the picture stay in it.
+    /// options (T.81 B.4). Huffman tables that are built for the image stay in it.
     pub abbreviated: bool,
-    /// Resolutions, from 1 to 17. More than one makes the stream hierarchical (T.81 Annex J), as do the
-    /// next two options. Few other decoders read that, and the encoder keeps the whole picture for it.
+    /// Resolution levels, from 1 (the default) to 17. More than one makes the stream hierarchical (T.81 Annex
+    /// J), as do the next two options. Few other decoders read that, and the encoder buffers the whole image
+    /// for it.
     ///
-    /// In TIFF or with tiles, the levels after the first are reduced images instead, each of half the size, up to 32 in all.
+    /// In TIFF or with tiles, the levels after the first are reduced images instead, each of half the size, up
+    /// to 32 in all.
     pub levels: u8,
-    /// End with lossless frames of what the others have missed, by default in RGB and not subsampled.
+    /// End with lossless frames that code the remaining error, by default in RGB and not subsampled.
     ///
-    /// After DCT frames, only a decoder with the same inverse transform gets the very samples back. There
-    /// the point transform applies to this stage, and bounds the error; after lossless frames, to those.
+    /// After DCT frames, only a decoder with the same IDCT recovers the exact samples, and the point transform
+    /// applies to this stage and bounds the error. After lossless frames, it applies to those frames instead.
     pub lossless_stage: bool,
-    /// Give each component frames of its own. A progressive hierarchy of more than four always does.
+    /// Code each component in separate frames. A progressive hierarchy of more than four components always does.
     pub separate_frames: bool,
     /// The profile that the file must meet: see [`set_profile`](Self::set_profile).
     pub profile: Option<&'static Profile>,
-    /// What the picture is wrapped in.
+    /// The file format around the coded image.
     pub container: Container,
     /// The width and height of a tile, or zeros for none. In TIFF they are multiples of 16.
     ///
     /// Without a container they are multiples of 8 times the largest sampling factors, and the stream has
-    /// the tiles of T.84, which no other decoder reads. Its sides may then pass 65535.
+    /// the tiles of T.84, which no other decoder reads. Its sides may then exceed 65535.
     pub tile: [u32; 2],
-    /// The choices for TIFF.
+    /// The options for TIFF.
     pub tiff: TiffOptions,
-    /// The choices that use the extensions of T.84.
+    /// The options that use the extensions of T.84.
     pub extensions: ExtensionOptions,
 }
 
@@ -130,7 +134,7 @@ impl Default for EncodeOptions {
 }
 
 impl EncodeOptions {
-    /// A clone that fails where memory is refused.
+    /// Clones the options, or fails if out of memory.
     pub(crate) fn try_copy(&self) -> Result<Self> {
         fn copy<T: Copy>(items: &[T]) -> Result<Vec<T>> {
             let mut copy = Vec::new();
@@ -161,19 +165,19 @@ impl EncodeOptions {
             && (self.levels != 1 || self.lossless_stage || self.separate_frames)
     }
 
-    /// Whether the stream has the tiles of T.84.
+    /// Returns whether the stream has the tiles of T.84.
     pub(crate) fn is_tiled(&self) -> bool {
         self.container == Container::None && self.tile != [0, 0]
     }
 
-    /// Whether samples are lost anyway, so that converting and subsampling colours is the default.
+    /// Returns whether the coding is lossy anyway, so that YCbCr and subsampling are the default.
     pub(crate) fn is_lossy(&self) -> bool {
         self.mode.is_dct() && !self.lossless_stage
     }
 
-    /// Demands a profile, and chooses a process, colours and restart markers that meet it.
+    /// Requires a profile, and sets a mode, colour space and restart interval that meet it.
     ///
-    /// Later changes may choose others. An encoder refuses to finish a file that is outside the profile.
+    /// They can be changed afterwards. An encoder refuses to finish a file that violates the profile.
     pub fn set_profile(&mut self, profile: &'static Profile) {
         self.profile = Some(profile);
         self.mode = profile.mode;
@@ -185,7 +189,7 @@ impl EncodeOptions {
         }
     }
 
-    /// The colour space that a picture of this shape is stored in.
+    /// Returns the colour space that an image of this shape is stored in.
     pub(crate) fn stored_color_space(&self, shape: Shape) -> ColorSpace {
         self.color_space.unwrap_or(match shape.format {
             _ if self.mode.is_bi_level() && shape.format != PixelFormat::Components => {
@@ -201,7 +205,7 @@ impl EncodeOptions {
         })
     }
 
-    /// How many channels are stored beyond those of the colour space. Only TIFF has any.
+    /// Counts the stored channels beyond those of the colour space. Only TIFF has any.
     pub(crate) fn extra_samples(&self, shape: Shape) -> usize {
         match (self.container, shape.format, self.stored_color_space(shape).components()) {
             (Container::Tiff, PixelFormat::Components, Some(colors)) => {
@@ -211,7 +215,7 @@ impl EncodeOptions {
         }
     }
 
-    /// Whether the pixel format has alpha, and that is stored.
+    /// Returns whether the pixel format has alpha, and that is stored.
     fn keeps_alpha(&self, shape: Shape) -> bool {
         let has_alpha = shape.format.rgb_layout().is_some_and(|layout| layout.channels == 4);
         has_alpha && self.container == Container::Tiff && self.tiff.alpha
@@ -224,9 +228,9 @@ impl EncodeOptions {
 /// transform. To give it its own, set `start` to the predictor, `end` to 0 and `low_bit` to the transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ScanSpec {
-    /// The components' positions in the frame, in rising order. The first `count` are used.
+    /// The components' indices in the frame, in ascending order. The first `count` are used.
     pub components: [u8; 4],
-    /// How many components the scan has, from 1 to 4.
+    /// The number of components in the scan, from 1 to 4.
     pub count: u8,
     /// Ss: the first coefficient in zigzag order.
     pub start: u8,
@@ -239,7 +243,7 @@ pub struct ScanSpec {
 }
 
 impl ScanSpec {
-    /// A scan that codes all of these components. With more than four, an encoder refuses it.
+    /// Creates a scan of all coefficients of these components. An encoder refuses more than four components.
     #[must_use]
     pub fn new(components: &[u8]) -> Self {
         Self {
@@ -252,19 +256,19 @@ impl ScanSpec {
         }
     }
 
-    /// The same scan, of coefficients `start` to `end` alone.
+    /// Limits the scan to the spectral band of coefficients `start` to `end`.
     #[must_use]
     pub fn band(self, start: u8, end: u8) -> Self {
         Self { start, end, ..self }
     }
 
-    /// The same scan, of the bits below `high_bit` (or all, for zero) down to `low_bit`.
+    /// Limits the scan to the bits below `high_bit` (all, if zero) down to `low_bit`.
     #[must_use]
     pub fn bits(self, high_bit: u8, low_bit: u8) -> Self {
         Self { high_bit, low_bit, ..self }
     }
 
-    /// The same scan as a JPEG-LS one, which keeps NEAR in `start` and its interleave mode in `end`.
+    /// Makes it a JPEG-LS scan, which keeps NEAR in `start` and the interleave mode in `end`.
     #[must_use]
     pub fn jpeg_ls(self, near: u8, interleave: Interleave) -> Self {
         self.band(near, if self.count == 1 { 0 } else { interleave as u8 })

@@ -3,22 +3,22 @@
 use crate::image::Region;
 use crate::syntax::extensions::ScaleTable;
 
-/// What only a region of the picture gets (T.84 Annex D).
+/// What selective refinement codes for only a region of the image (T.84 Annex D).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refinement {
-    /// The frames of a hierarchy after its first. It takes several levels, or a lossless stage.
+    /// The hierarchical frames after the first. Requires several levels, or a lossless stage.
     Hierarchical,
     /// The later scans of a progressive frame.
     Progressive,
-    /// All components but the first, so that the rest of the picture is grey.
+    /// All components but the first, so that the rest of the image is grey.
     Component,
 }
 
-/// The choices that use the extensions of T.84. No other decoder reads a stream that has any.
+/// The options that use the extensions of T.84. No other decoder reads a stream that has any.
 ///
-/// A scale counts in sixteenths, and multiplies the steps of a block's AC coefficients. It becomes the
-/// nearest in the [table](Self::scale_table) that makes no step less than 1.
+/// A scale multiplies a block's AC quantization values by scale / 16. It is rounded to the nearest entry of the
+/// [table](Self::scale_table) that leaves no value below 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ExtensionOptions {
@@ -26,26 +26,27 @@ pub struct ExtensionOptions {
     pub large_mcus: bool,
     /// The scales that the next four options choose from.
     pub scale_table: ScaleTable,
-    /// Scales from 1 to 255, row by row. They are stretched over the picture, so there may be any number.
-    /// With one for each 8 x 8 pixels, a subsampled block gets the finest of those that it covers.
+    /// Scales from 1 to 255, in row-major order. They are stretched over the image, so there may be any number.
+    /// With one for each 8 x 8 pixels, a subsampled block gets the smallest scale that it covers.
     pub scale_map: Vec<u8>,
-    /// How many scales a row of that map has.
+    /// The number of scales in a row of `scale_map`.
     pub scale_map_columns: u32,
     /// A region that keeps the quality, while the rest gets [`background_scale`](Self::background_scale).
     pub region_of_interest: Option<Region>,
-    /// By default 64, which makes the steps four times as large.
+    /// The scale outside the region of interest, from 1 to 255. Default: 64, which quantizes four times as
+    /// coarsely.
     pub background_scale: u8,
-    /// The most bytes that the file may have, or zero. The scales rise as far as that takes, in one pass
-    /// over the picture (T.84 H.1.4), and past the last of them coefficients are left out.
-    /// [`finish`](crate::Encoder::finish) fails if even that is not enough.
+    /// The maximum file size in bytes, or zero for none. The scales rise as needed in one pass over the image
+    /// (T.84 H.1.4), and beyond the largest scale coefficients are dropped. [`finish`](crate::Encoder::finish)
+    /// fails if even that is not enough.
     pub byte_budget: u64,
-    /// What only a region gets, and the region. It grows to whole MCUs.
+    /// The kind of selective refinement and its region, which is expanded to whole MCUs.
     pub refinement: Option<(Refinement, Region)>,
-    /// For [`Refinement::Progressive`], how many scans cover the whole picture.
-    /// Zero, the default, takes those before the first that starts above coefficient 1 or refines another.
+    /// For [`Refinement::Progressive`], the number of scans that cover the whole image. Zero, the default,
+    /// means all scans before the first that starts above coefficient 1 or refines another.
     pub whole_scans: u32,
-    /// Put [tiles](EncodeOptions::tile) in a SPIFF file that says where each lies, which is the default.
-    /// The file must stay under 4 GB, and SPIFF takes only precisions of 2, 4, 8, 12 and 16.
+    /// Put [tiles](crate::EncodeOptions::tile) in a SPIFF file with a tile index. Default: true. The file must
+    /// stay under 4 GB, and SPIFF allows only precisions of 2, 4, 8, 12 and 16.
     pub tile_index: bool,
 }
 
@@ -71,8 +72,9 @@ impl ExtensionOptions {
         !self.scale_map.is_empty() || self.region_of_interest.is_some() || self.byte_budget > 0
     }
 
-    /// The region that the later frames of a hierarchy cover.
+    /// Returns the region that the later frames of a hierarchy cover.
     pub(crate) fn hierarchical_region(&self) -> Option<Region> {
-        self.refinement.filter(|own| own.0 == Refinement::Hierarchical).map(|own| own.1)
+        let (kind, region) = self.refinement?;
+        (kind == Refinement::Hierarchical).then_some(region)
     }
 }

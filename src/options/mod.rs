@@ -1,9 +1,13 @@
-//! What a caller can choose: the option structs, their defaults and their ranges.
+//! The option structs, their defaults and their ranges.
+
 mod decode;
 mod encode;
+mod extensions;
+mod jpegls;
+pub mod ranges;
+mod tiff;
 mod transform;
 
-pub use context::Context;
 pub use decode::{DecodeOptions, natural_format};
 pub use encode::{Container, EncodeOptions, ScanSpec};
 pub use extensions::{ExtensionOptions, Refinement};
@@ -11,8 +15,12 @@ pub use jpegls::JpegLsOptions;
 pub use tiff::TiffOptions;
 pub use transform::{Edges, TransformOptions};
 
-mod context;
-mod extensions;
-mod jpegls;
-pub mod ranges;
-mod tiff;
+/// The settings that every stage of a job shares.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Context {
+    pub limits: crate::limits::Limits,
+    pub threads: crate::threads::Threads,
+    pub simd: crate::dsp::simd::SimdLevel,
+    /// Every warning is an error.
+    pub strict: bool,
+}

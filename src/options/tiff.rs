@@ -2,30 +2,30 @@
 
 use crate::pixels::ColorCoding;
 
-/// Few enough rows to stream, and enough that the seams and the headers cost little.
+/// Few enough rows to stream, and enough that strip boundaries and headers cost little.
 const STRIP_ROWS: u32 = 128;
 
-/// The choices that only [TIFF](crate::Container::Tiff) has.
+/// The options that only [TIFF](crate::Container::Tiff) has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct TiffOptions {
-    /// Rows in a strip, if there are no tiles. It is rounded up to whole MCUs. By default 128.
+    /// Rows in a strip, if there are no tiles. It is rounded up to whole MCUs. Default: 128.
     pub strip_rows: u32,
     /// Give each component strips or tiles of its own.
     pub planar: bool,
-    /// Write the tables once, in the `JPEGTables` field, rather than in each strip or tile. By default true.
+    /// Write the tables once, in the `JPEGTables` field, rather than in each strip or tile. Default: true.
     pub shared_tables: bool,
-    /// Keep the alpha of the pixels, or take the first channel after the colours for alpha.
-    /// Colours are then stored as RGB by default, since few readers take YCbCr with it.
+    /// Store the pixels' alpha, or treat the first channel after the colours as alpha. The default colour space
+    /// is then RGB, since few readers accept YCbCr with alpha.
     pub alpha: bool,
-    /// How YCbCr or RGB components stand for colours. Most other readers assume the default.
+    /// The luma weights, reference range and siting of YCbCr or RGB. Most other readers assume the default.
     pub color_coding: ColorCoding,
-    /// Write the most significant byte of each number first.
+    /// Write a big-endian file.
     pub big_endian: bool,
-    /// Write `BigTIFF`. A first page of nearly 4 GB or more gets that anyway.
+    /// Write `BigTIFF`, which is automatic for a first page of nearly 4 GB or more.
     pub big: bool,
-    /// Leave the file open when this picture is finished, for the next that is started to be its next page.
+    /// Leave the file open after this image, so that the next image becomes its next page.
     pub more_pages: bool,
 }
 

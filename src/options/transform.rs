@@ -1,42 +1,42 @@
-//! The choices in a lossless transform.
+//! The options in a lossless transform.
 
 use super::EncodeOptions;
 use crate::image::{Region, Turn};
 
-/// What becomes of a right or bottom edge that a turn would move, if it ends within an MCU.
+/// How to handle partial MCUs at a right or bottom edge that a rotation or mirroring would move.
 ///
 /// No stream can have a partial MCU at its left or top, so such an edge cannot be moved without loss.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edges {
-    /// The transform fails, and says which edge is in the way.
+    /// Fail with an error that names the edge.
     #[default]
     Refuse,
-    /// The edge is dropped, which is less than one MCU.
+    /// Drop the partial MCUs.
     Trim,
-    /// The edge stays at the right or the bottom, where it shows as a strip that is out of place.
-    /// Nothing is lost, and the opposite flip puts it right.
+    /// Leave them at the right or bottom, where they show as a misplaced strip. Nothing is lost, and the
+    /// opposite flip restores the image.
     Keep,
 }
 
-/// What a transform does: it turns the picture, crops it, and codes it anew. The defaults change no pixel.
+/// The options of a lossless transform: rotate or mirror, then crop, then recode. The defaults change no pixel.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct TransformOptions {
-    /// First turn the picture upright by its Exif orientation, and reset that.
+    /// First apply the Exif orientation, and reset it to upright.
     pub upright: bool,
-    /// The rotation or reflection.
+    /// The rotation or mirroring.
     pub turn: Turn,
     /// What becomes of partial MCUs that the turn would move.
     pub edges: Edges,
-    /// The part of the turned picture to keep. Its top left corner must be that of an MCU.
+    /// The region to keep, in pixels of the turned image. Its top left corner must be on an MCU boundary.
     pub crop: Option<Region>,
-    /// Move a crop's corner left and up to that of an MCU, instead of refusing it.
+    /// Extend an unaligned crop left and up to an MCU boundary, instead of refusing it.
     pub expand_crop: bool,
     /// Keep the luminance alone.
     pub gray: bool,
-    /// Leave out all metadata, except what says which colours the components are.
+    /// Drop all metadata except the segments that signal the colour space.
     pub strip: bool,
     /// How to code the result. By default it has the source's process, with optimal Huffman tables.
     ///

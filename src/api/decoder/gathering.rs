@@ -1,4 +1,4 @@
-//! Collects all the samples of a picture without a DCT, for a transform.
+//! Collects all the samples of an image without a DCT, for a transform.
 
 use super::{Decoder, Planes};
 use crate::error::{Cause, ErrorKind, Result};
@@ -8,7 +8,7 @@ use crate::limits::{Budget, Limits};
 use crate::options::DecodeOptions;
 
 impl Decoder {
-    /// After [`WouldBlock`](ErrorKind::WouldBlock), the next call continues where this one stopped.
+    /// Decodes all planes. After [`WouldBlock`](ErrorKind::WouldBlock), the next call resumes.
     pub(crate) fn gather_planes(&mut self, source: &mut dyn Source) -> Result<Planes> {
         let mut planes = match self.gathered.take() {
             Some((planes, rows)) if self.pass.is_some() && rows == self.rows_read() => planes,
@@ -39,8 +39,8 @@ impl Decoder {
     }
 
     fn gather_rows(&mut self, source: &mut dyn Source, planes: &mut Planes) -> Result<usize> {
-        let (frame, done) =
-            (self.image().ok_or(Cause::NoPicture)?.frame, self.rows_read() as usize);
+        let frame = self.image().ok_or(Cause::NoPicture)?.frame;
+        let done = self.rows_read() as usize;
         let mut targets = Vec::new();
         Budget::new(Limits::NONE).reserve(&mut targets, planes.len())?;
         for (index, (samples, width)) in planes.iter_mut().enumerate() {

@@ -2,6 +2,7 @@
 
 mod gathering;
 mod reading;
+
 use crate::decoder::{AwaitHeight, DecoderCore, Event};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Error, Result, Warning};
@@ -19,19 +20,19 @@ use crate::threads::{Threads, available_cores, launch_scoped};
 
 /// Decodes a stream of any format, whole or a few rows at a time.
 ///
-/// Call [`read_header`](Self::read_header), [`start`](Self::start), [`read_rows`](Self::read_rows)
-/// until all have come, and [`finish`](Self::finish), each with the same source. A picture that has one
-/// scan takes memory for a few rows, whatever its height.
+/// Call [`read_header`](Self::read_header), [`start`](Self::start), [`read_rows`](Self::read_rows) until all
+/// rows are read, and [`finish`](Self::finish), each with the same source. A single-scan image needs memory for
+/// only a few rows, whatever its height.
 ///
 /// After [`WouldBlock`](crate::ErrorKind::WouldBlock) the call can be repeated. An error about an
-/// argument or the order of calls changes nothing. Any other is final until [`reset`](Self::reset).
+/// argument or the order of calls changes nothing. Any other error persists until [`reset`](Self::reset).
 #[derive(Debug, Default)]
 pub struct Decoder {
     pub(super) formats: FormatDecoders,
     pub(super) job: DecodeJob,
     info: Option<Info>,
     pass: Option<OutputPass>,
-    /// The pass renders one byte for each sample, and its shape has two.
+    /// The pass renders 8-bit samples, which are widened to 16-bit words.
     widens: bool,
     /// The planes that a transform is gathering from the current pass, and how many rows they have.
     gathered: Option<(Planes, u32)>,
@@ -41,13 +42,13 @@ pub struct Decoder {
 pub type Planes = Vec<(Vec<u8>, usize)>;
 
 impl Decoder {
-    /// A decoder with the default limits.
+    /// Creates a decoder with the default limits.
     #[must_use]
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Makes ready for another stream. Settings, tables and memory are kept.
+    /// Prepares for another stream. Settings, tables and allocated memory are kept.
     pub fn reset(&mut self) {
         self.formats.reset();
         self.job.reset();
@@ -56,7 +57,7 @@ impl Decoder {
         self.gathered = None;
     }
 
-    /// The limits in force.
+    /// Returns the current limits.
     #[must_use]
     pub fn limits(&self) -> Limits {
         self.job.context.limits
@@ -72,34 +73,34 @@ impl Decoder {
         self.job.context.strict = strict;
     }
 
-    /// Makes [`read_header`](Self::read_header) hold the first scan in memory and look for a DNL segment
-    /// behind it, even if the frame header gives a height. It always does if that gives none.
+    /// Makes [`read_header`](Self::read_header) buffer the first scan and look for a DNL segment after it, even
+    /// if the frame header has a height. It always does so if that height is zero.
     ///
-    /// Without this, a segment that changes the height comes too late: see [`doubts_height`](Self::doubts_height).
+    /// Otherwise a DNL segment that changes the height comes too late: see [`doubts_height`](Self::doubts_height).
     pub fn set_await_height(&mut self, always: bool) {
         let wait = if always { AwaitHeight::Always } else { AwaitHeight::IfMissing };
         self.formats.jpeg.options_mut().await_height = wait;
     }
 
-    /// Gives the size of the streams whose headers are yet to be read, as their container knows it.
+    /// Overrides the size in pixels in headers that are read from now on, for a container that knows it.
     ///
-    /// It stands in for that of the frame header and of any DNL segment, and may pass 65535. Zero leaves a
-    /// side to the stream. A TIFF file, tiles, a hierarchy and SPIFF's data without markers take no size.
+    /// It replaces the size in the frame header and any DNL segment, and may exceed 65535. Zero keeps the
+    /// stream's value. It does not apply to TIFF, tiled or hierarchical images, or to SPIFF's markerless data.
     pub fn set_size(&mut self, width: u32, height: u32) {
         self.formats.jpeg.options_mut().given_size = [width, height];
     }
 
-    /// Whether the stream seems damaged because a DNL segment changes its height. If it can be read
-    /// again, do so after [`set_await_height`](Self::set_await_height).
+    /// Returns whether the stream seems damaged because a DNL segment changes its height. If so, decode it
+    /// again after [`set_await_height`](Self::set_await_height), if the source allows.
     #[must_use]
     pub fn doubts_height(&self) -> bool {
         self.core().is_some_and(|core| core.state().doubts_height())
     }
 
-    /// Lets the decoder use up to so many threads, from 1 to 256, or for 0 one on each core. The default is 1.
+    /// Sets the maximum number of threads, from 1 to 256, or 0 for one per core. Default: 1.
     ///
-    /// They serve calls that ask for many rows, from a source that shows much at once. None outlives its call, the source is called only from the caller's
-    /// thread, and the result is the same with any number.
+    /// Threads speed up calls for many rows from a source that supplies large buffers, and end before the call
+    /// returns. The source is called only on the caller's thread, and results do not change.
     ///
     /// # Errors
     /// The count is out of range.
@@ -107,13 +108,13 @@ impl Decoder {
         Threads::new(count, available_cores, launch_scoped).map(|threads| self.use_threads(threads))
     }
 
-    /// Reads a stream for its quantization, Huffman and mapping tables (T.81 B.5), and [resets](Self::reset).
+    /// Loads the quantization, Huffman and mapping tables of a stream (T.81 B.5), and [resets](Self::reset).
     ///
-    /// They serve each later stream that does not define its own. Of a stream that has a picture too,
-    /// only the header is read.
+    /// The tables apply to each later stream that does not define its own. If the stream has an image too, only
+    /// its header is read.
     ///
     /// # Errors
-    /// The source failed, the stream is not valid, or a picture is under way.
+    /// The source failed, the stream is invalid, or an image is in progress.
     pub fn read_tables(&mut self, source: &mut dyn Source) -> Result<()> {
         if self.info.is_some() || self.formats.single_stream().is_none() {
             return Err(Cause::Order("tables must be read before a picture's header").into());
@@ -123,10 +124,10 @@ impl Decoder {
         Ok(())
     }
 
-    /// Reads up to the first scan, and through it if the height only follows it.
+    /// Reads up to the first scan, or past it if the height follows in a DNL segment.
     ///
-    /// Of a TIFF file it reads the directories, and describes the chosen [page](Self::set_page).
-    /// Of tiles it reads the index, or if there is none the whole stream.
+    /// For a TIFF file, reads the directories and describes the chosen [page](Self::set_page). For a tiled
+    /// image, reads the tile index or, if there is none, the whole stream.
     ///
     /// # Errors
     /// The source failed, or does not start with a whole and valid header.
@@ -138,7 +139,7 @@ impl Decoder {
         Ok(*self.info.insert(info))
     }
 
-    /// What the header says, once it has been read.
+    /// Returns the image's properties, once the header has been read.
     #[must_use]
     pub fn info(&self) -> Option<Info> {
         self.info
@@ -149,44 +150,43 @@ impl Decoder {
         self.info.ok_or(Cause::Order("the header has not been read").into())
     }
 
-    /// One component as it is stored, once the header has been read.
+    /// Describes a component as it is stored, once the header has been read.
     #[must_use]
     pub fn component(&self, index: usize) -> Option<ComponentInfo> {
         self.info.and_then(|_| self.formats.current().component(index))
     }
 
-    /// The application segments and comments so far. Some streams have more after their scans.
+    /// Returns the application segments and comments read so far. Some streams have more after their scans.
     #[must_use]
     pub fn metadata(&self) -> &Metadata {
         &self.job.metadata
     }
 
-    /// The mapping tables of JPEG-LS that this stream and those before it have defined so far.
+    /// Returns the JPEG-LS mapping tables that this stream and earlier ones have defined so far.
     #[must_use]
     pub fn mapping_tables(&self) -> &MappingTables {
         self.formats.jpeg.mapping_tables()
     }
 
-    /// The first sixteen warnings. The source is [told](Source::notify) of all.
+    /// Returns the first 16 warnings. [`Source::notify`] receives all of them.
     #[must_use]
     pub fn warnings(&self) -> &[Warning] {
         &self.job.warnings
     }
 
-    /// How many bytes of the source have been consumed.
+    /// Returns the number of bytes consumed from the source.
     #[must_use]
     pub fn bytes_read(&self) -> u64 {
         self.formats.current().bytes_read()
     }
 
-    /// Starts a pass of output, and returns the shape of its pixels.
+    /// Starts an output pass, and returns the shape of its pixels.
     ///
-    /// The pass shows the finished picture, unless [`read_scan`](Self::read_scan) has been called: then
-    /// it shows the scans so far, and another can be started after each scan.
-    /// Any number of passes can be made over a TIFF page, or over tiles.
+    /// The pass renders the final image or, after [`read_scan`](Self::read_scan), the scans read so far.
+    /// Another pass can then start after each scan. A TIFF page or tiled image allows any number of passes.
     ///
     /// # Errors
-    /// The options do not fit the picture, it passes a limit, or its rows have been streamed already.
+    /// The options do not suit the image, it exceeds a limit, or its rows have been streamed already.
     pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
         let info = self.expect_header()?;
         ranges::SCALE.check(options.scale)?;
@@ -199,15 +199,15 @@ impl Decoder {
         Ok(self.pass.insert(pass).shape)
     }
 
-    /// The shape of the present pass.
+    /// Returns the shape of the current pass.
     #[must_use]
     pub fn shape(&self) -> Option<Shape> {
         self.pass.map(|pass| pass.shape)
     }
 
-    /// Decodes one more scan, and returns false if there was none. It ends the present pass.
+    /// Decodes one more scan, and returns false if there was none. It ends the current pass.
     ///
-    /// A TIFF page and a picture in tiles have none of their own.
+    /// Always returns false for a TIFF page or tiled image.
     ///
     /// # Errors
     /// The source failed, the stream cannot be decoded, or a pass is already streaming its rows.
@@ -225,25 +225,25 @@ impl Decoder {
         }
     }
 
-    /// How many scans have been decoded.
+    /// Returns the number of scans decoded.
     #[must_use]
     pub fn scans_read(&self) -> u32 {
         self.formats.jpeg.scans_read()
     }
 
-    /// Reads the rest of the stream, dropping any rows that were not taken. Of a TIFF file, or of tiles, it reads no more.
+    /// Reads the rest of the stream and discards any unread rows. Reads nothing more of a TIFF file or tiled image.
     ///
     /// # Errors
-    /// The source failed, or the picture is [damaged](Self::damage).
+    /// The source failed, or the image is [damaged](Self::damage).
     pub fn finish(&mut self, source: &mut dyn Source) -> Result<()> {
         self.expect_header()?;
         self.formats.current_mut().finish(source, &mut self.job)?;
         self.damage().map_or(Ok(()), Err)
     }
 
-    /// If pixels of the present pass are known to be lost: why, and how many of its rows are sound.
+    /// Returns the cause if pixels of the current pass are known to be lost. See [`Error::sound_rows`].
     ///
-    /// A TIFF file whose chain of directories is broken is damaged too, with all its rows sound.
+    /// A TIFF file with a broken directory chain also counts as damaged, although all its rows are intact.
     #[must_use]
     pub fn damage(&self) -> Option<Error> {
         let height = self.shape().map(|shape| shape.height).or(self.info.map(|info| info.height));
@@ -256,23 +256,20 @@ impl Decoder {
         let Some(OutputPass { params, shape }) = self.pass else {
             return Some(error.damaging(rows));
         };
-        // The last sound row is upsampled with help from the first damaged one.
-        let scaled =
-            u32::try_from(u64::from(rows) * u64::from(params.scale) / 8).unwrap_or(u32::MAX);
-
-        let context = u32::from(
-            frame.mode.is_dct() && frame.max_sampling().vertical() > 1 && params.format.is_some(),
-        );
-        let sound = scaled
-            .saturating_sub(context)
-            .saturating_sub(params.region.map_or(0, |region| region.y));
-        (sound < shape.height).then(|| error.damaging(sound))
+        let scaled = u32::try_from(u64::from(rows) * u64::from(params.scale) / 8);
+        // Upsampling the last intact row also reads the first damaged one.
+        let upsamples =
+            frame.mode.is_dct() && frame.max_sampling().vertical() > 1 && params.format.is_some();
+        let top = params.region.map_or(0, |region| region.y);
+        let intact = scaled.unwrap_or(u32::MAX).saturating_sub(top);
+        let intact = intact.saturating_sub(upsamples.into());
+        (intact < shape.height).then(|| error.damaging(intact))
     }
 
     /// Chooses the page of a TIFF file that [`read_header`](Self::read_header) describes. The first is 0.
     ///
-    /// With a file under way, it drops the present page and any failure of it. The header can then be
-    /// read again, from the same source.
+    /// If a file is open, this discards the current page and its failure, if any. The header can then be read
+    /// again from the same source.
     pub fn set_page(&mut self, page: u32) {
         if self.formats.set_page(page) {
             self.job.metadata.clear();
@@ -282,18 +279,18 @@ impl Decoder {
         }
     }
 
-    /// The width and height of a [level](DecodeOptions::level), once the header has been read.
+    /// Returns the width and height in pixels of a [level](DecodeOptions::level), once the header has been read.
     #[must_use]
     pub fn level_size(&self, level: u8) -> Option<(u32, u32)> {
         self.info.and_then(|_| self.formats.current().level_size(level))
     }
 
-    /// Sets the handler for a subject, or with `None` removes it. It serves every stream from now on.
+    /// Sets the handler for a kind of segment or SPIFF entry, for all later streams. `None` removes it.
     ///
     /// The data stays in the [metadata](Self::metadata) too.
     ///
     /// # Errors
-    /// The number or the tag is out of range, or memory was refused.
+    /// The number or the tag is out of range, or memory ran out.
     pub fn set_handler(&mut self, subject: Subject, handler: Option<Handler>) -> Result<()> {
         self.job.handlers.set(subject, handler)
     }

@@ -1,4 +1,4 @@
-//! Taking the picture: as pixels, as planes or as coefficients.
+//! Reading the image as pixels, planes or coefficients.
 
 use std::ops::Range;
 
@@ -14,22 +14,20 @@ const NOT_PLAIN: &str =
     "taking the coefficients of blocks that have scales, or that lie between those of the frame";
 
 impl Decoder {
-    /// How many rows of the present pass have been delivered or skipped.
+    /// Returns the number of rows delivered or skipped in the current pass.
     #[must_use]
     pub fn rows_read(&self) -> u32 {
-        let cursor = self.formats.current().cursor();
-        cursor
-            .and_then(|cursor| u32::try_from(cursor.next_row - cursor.layout.rows.start).ok())
-            .unwrap_or(0)
+        let Some(cursor) = self.formats.current().cursor() else { return 0 };
+        u32::try_from(cursor.next_row - cursor.layout.rows.start).unwrap_or(0)
     }
 
-    /// Delivers the next `rows` rows of pixels, each `stride` bytes after the last, and returns how many.
+    /// Decodes the next `rows` rows into `pixels`, `stride` bytes apart, and returns their number.
     ///
-    /// That is fewer only at the bottom of the picture, or if the source would block after some.
-    /// Rows whose data is lost are delivered too, and [`damage`](Self::damage) tells of them.
+    /// The number is smaller only at the bottom of the image, or if the source would block after some rows.
+    /// Damaged rows are delivered too, and [`damage`](Self::damage) reports them.
     ///
     /// # Errors
-    /// The buffer is too short, no pass for pixels is under way, or decoding failed.
+    /// The buffer is too short, no pass for pixels is in progress, or decoding failed.
     pub fn read_rows(
         &mut self,
         source: &mut dyn Source,
@@ -50,20 +48,20 @@ impl Decoder {
         })
     }
 
-    /// Passes over the next `rows` rows, which is faster than reading them, and returns how many.
+    /// Skips the next `rows` rows, which is faster than reading them, and returns their number.
     ///
     /// # Errors
-    /// No pass is under way, or decoding failed.
+    /// No pass is in progress, or decoding failed.
     pub fn skip_rows(&mut self, source: &mut dyn Source, rows: usize) -> Result<usize> {
-        let (_, wanted) =
-            self.expect_rows(self.pass.is_some_and(|pass| pass.params.format.is_none()), rows)?;
+        let is_planar = self.pass.is_some_and(|pass| pass.params.format.is_none());
+        let (_, wanted) = self.expect_rows(is_planar, rows)?;
         let format = self.formats.current_mut();
         format.run_pass(source, &mut self.job)?;
         format.skip_rows(wanted.len());
         Ok(wanted.len())
     }
 
-    /// The width and height of a component in the present pass for planes.
+    /// Returns the width and height in samples of a component in the current pass for planes.
     #[must_use]
     pub fn plane_size(&self, index: usize) -> Option<(u32, u32)> {
         let (shape, frame) = (self.shape()?, self.image()?.frame);
@@ -72,13 +70,13 @@ impl Decoder {
         u32::try_from(width).ok().zip(u32::try_from(height).ok())
     }
 
-    /// Like [`read_rows`](Self::read_rows), into one buffer for each component.
+    /// Decodes rows as [`read_rows`](Self::read_rows) does, into one buffer per component.
     ///
-    /// `rows` counts rows of the picture. Once `n` of them have been read, a component whose vertical
-    /// factor is `V` has delivered `n * V / Vmax` rows, rounded up.
+    /// `rows` counts image rows. After `n` image rows, a component with vertical sampling factor `V` has
+    /// delivered `ceil(n * V / Vmax)` rows.
     ///
     /// # Errors
-    /// A buffer is missing or too short, no pass for planes is under way, or decoding failed.
+    /// A buffer is missing or too short, no pass for planes is in progress, or decoding failed.
     pub fn read_planes(
         &mut self,
         source: &mut dyn Source,
@@ -102,8 +100,8 @@ impl Decoder {
             let ImageView { frame, planes: rendered, .. } =
                 format.image().ok_or(Cause::NoPicture)?;
             for (index, (to, from)) in planes.iter_mut().zip(rendered).enumerate() {
-                let (bytes, top) =
-                    (row_bytes(frame, index), frame.component_rows(index, wanted.clone()).start);
+                let bytes = row_bytes(frame, index);
+                let top = frame.component_rows(index, wanted.clone()).start;
                 let stored = bytes >> u8::from(widens);
                 for y in frame.component_rows(index, ready.clone()) {
                     let row = &mut to.bytes[(y - top) * to.stride..][..bytes];
@@ -118,23 +116,21 @@ impl Decoder {
         })
     }
 
-    /// The present pass, and the rows of it that a request for so many covers.
+    /// Returns the shape of the current pass, and its next `rows` rows, clipped to the height.
     fn expect_rows(&self, planes: bool, rows: usize) -> Result<(Shape, Range<usize>)> {
         self.expect_header()?;
         let pass = self.pass.ok_or(Cause::Order("no pass of output has been started"))?;
-        if planes != pass.params.format.is_none() {
-            return Err(Cause::Order(if planes {
-                "the pass was started for pixels"
-            } else {
-                "the pass was started for planes"
-            })
-            .into());
+        match (planes, pass.params.format) {
+            (true, Some(_)) => return Err(Cause::Order("the pass was started for pixels").into()),
+            (false, None) => return Err(Cause::Order("the pass was started for planes").into()),
+            _ => {}
         }
         let start = self.rows_read() as usize;
         Ok((pass.shape, start..start.saturating_add(rows).min(pass.shape.height as usize)))
     }
 
-    /// Decodes until `take` has taken all of `wanted`. It is given the remaining rows, and returns how many it took.
+    /// Decodes until `take` has consumed `wanted`. It receives the remaining rows, and returns how many it
+    /// consumed.
     fn deliver(
         &mut self,
         source: &mut dyn Source,
@@ -169,41 +165,36 @@ impl Decoder {
         Ok(next - wanted.start)
     }
 
-    /// Has threads make the next rows and pass them to `sink`, if they can, and returns how many.
+    /// Decodes the next rows on worker threads, if possible, passes them to `sink`, and returns their number.
     ///
     /// The command line overlaps writing with decoding this way. Rows that the sink refuses are lost.
     #[doc(hidden)]
     pub fn stream_rows(&mut self, source: &mut dyn Source, sink: RowSink) -> Result<usize> {
         let is_plain = self.pass.is_some() && !self.widens && self.job.failure.is_none();
-        let rows = self
-            .formats
-            .single_stream()
-            .filter(|_| is_plain)
-            .map_or(Ok(0), |jpeg| jpeg.stream_rows(source, sink));
+        let jpeg = self.formats.single_stream().filter(|_| is_plain);
+        let rows = jpeg.map_or(Ok(0), |jpeg| jpeg.stream_rows(source, sink));
         self.job.remember(rows)
     }
 
     /// Decodes the rest of the stream, and keeps its coefficients for [`coefficients`](Self::coefficients).
     ///
     /// # Errors
-    /// The picture is not one DCT frame, a pass is already streaming its rows, or decoding failed.
+    /// The image is not one DCT frame, a pass is already streaming its rows, or decoding failed.
     pub fn read_coefficients(&mut self, source: &mut dyn Source) -> Result<()> {
         let info = self.expect_header()?;
         if info.hierarchical {
             return Err(Cause::Unsupported("reading coefficients of a hierarchical picture").into());
         }
         if !info.mode.is_dct() {
-            return Err(Cause::Unsupported(
-                "reading coefficients of a picture that is not coded by DCT",
-            )
-            .into());
+            let what = "reading coefficients of a picture that is not coded by DCT";
+            return Err(Cause::Unsupported(what).into());
         }
         self.read_whole(source)
     }
 
-    /// Decodes until the scan has so many MCU rows, or the stream ends.
+    /// Decodes until the scan has `mcu_rows` MCU rows, or the stream ends.
     pub(crate) fn read_mcu_rows(&mut self, source: &mut dyn Source, mcu_rows: usize) -> Result<()> {
-        // Rows that nobody takes would block the input.
+        // Unread output rows would block the input.
         self.pass = None;
         let jpeg = &mut self.formats.jpeg;
         jpeg.stop_output();
@@ -227,37 +218,29 @@ impl Decoder {
         if is_dct && !is_plain { Err(Cause::Unsupported(NOT_PLAIN).into()) } else { Ok(()) }
     }
 
-    /// Copies the quantized coefficients of a component that the scans so far have given.
+    /// Copies a component's quantized coefficients, as decoded from the scans so far.
     ///
-    /// `blocks` is filled with whole rows of blocks, from row `first_row` on, and the coefficients of
-    /// each block are in rows too. Returns how many rows of blocks were copied.
+    /// Fills `blocks` with whole block rows from `first_row` on, each block in row-major order. Returns the
+    /// number of block rows copied.
     ///
     /// # Errors
-    /// The coefficients have not been kept, or there is no such component or row, or not one row fits.
+    /// The coefficients were not kept, there is no such component or row, or `blocks` is smaller than one block
+    /// row.
     pub fn coefficients(
         &self,
         component: usize,
         first_row: usize,
         blocks: &mut [[i16; 64]],
     ) -> Result<usize> {
-        let Some(ImageView {
-            frame,
-            coefficients: coded @ [_, ..],
-            keeps_whole: true,
-            has_plain_coefficients,
-            ..
-        }) = self.image()
-        else {
-            return Err(Cause::Order("no coefficients have been read").into());
-        };
-        if !has_plain_coefficients {
+        let image = self.image().filter(|image| image.keeps_whole);
+        let image = image.filter(|image| !image.coefficients.is_empty());
+        let image = image.ok_or(Cause::Order("no coefficients have been read"))?;
+        if !image.has_plain_coefficients {
             return Err(Cause::Unsupported(NOT_PLAIN).into());
         }
-        let plane = &coded
-            .get(component)
-            .ok_or(Cause::Argument("the picture has no such component"))?
-            .blocks;
-        let (columns, rows) = frame.component_units(component);
+        let missing = Cause::Argument("the picture has no such component");
+        let plane = &image.coefficients.get(component).ok_or(missing)?.blocks;
+        let (columns, rows) = image.frame.component_units(component);
         if first_row >= rows {
             return Err(Cause::Argument("the component has no such row of blocks").into());
         }
@@ -271,12 +254,9 @@ impl Decoder {
     }
 }
 
-/// The width and height of a component in a pass of this shape.
+/// Returns the width and height in samples of a component in a pass of this shape.
 fn plane_size(frame: &Frame, shape: Shape, index: usize) -> (usize, usize) {
-    let (factor, max) =
-        (frame.components[index].sampling.horizontal(), frame.max_sampling().horizontal());
-    (
-        (shape.width as usize * factor).div_ceil(max),
-        frame.component_rows(index, 0..shape.height as usize).end,
-    )
+    let factor = frame.components[index].sampling.horizontal();
+    let width = (shape.width as usize * factor).div_ceil(frame.max_sampling().horizontal());
+    (width, frame.component_rows(index, 0..shape.height as usize).end)
 }

@@ -1,4 +1,4 @@
-//! Starting a picture: its plan, and which encoder takes it.
+//! Starting an image, and choosing its encoder.
 
 use super::Encoder;
 use crate::encoder::InputKind;
@@ -9,19 +9,16 @@ use crate::image::Shape;
 use crate::options::{Container, EncodeOptions};
 
 impl Encoder {
-    /// Starts a picture that will be given as pixels, dropping any that is under way.
+    /// Starts an image to be written as pixels. Discards any image in progress.
     ///
     /// # Errors
-    /// The options are out of range or do not fit the picture, or it passes a limit.
+    /// The options are out of range or do not suit the image, or it exceeds a limit.
     pub fn start(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
-        self.start_input(
-            shape,
-            options,
-            InputKind::Pixels(shape.format, options.stored_color_space(shape)),
-        )
+        let input = InputKind::Pixels(shape.format, options.stored_color_space(shape));
+        self.start_input(shape, options, input)
     }
 
-    /// Starts a picture that will be given as planes, each converted and subsampled already.
+    /// Starts an image to be written as colour-converted, subsampled planes.
     ///
     /// The shape's format only decides the default colour space.
     ///
@@ -31,7 +28,7 @@ impl Encoder {
         self.start_input(shape, options, InputKind::Planes)
     }
 
-    /// Starts a picture that will be given as coefficients, quantized by the options' tables.
+    /// Starts an image to be written as coefficients that are already quantized with the options' tables.
     ///
     /// # Errors
     /// As for [`start`](Self::start).
@@ -42,27 +39,21 @@ impl Encoder {
         self.start_input(shape, options, InputKind::Coefficients)
     }
 
-    /// Starts a stream that has no picture (T.81 B.5), only the tables that an
-    /// [abbreviated](EncodeOptions::abbreviated) one of this format and these options leaves out.
-    /// [`finish`](Self::finish) writes it. The shape's size does not matter.
+    /// Starts a tables-only stream (T.81 B.5), with the tables that an
+    /// [abbreviated](EncodeOptions::abbreviated) stream of this format and these options omits.
+    /// [`finish`](Self::finish) writes it. The shape's size is ignored.
     ///
     /// # Errors
-    /// The options are out of range or do not fit the format.
+    /// The options are out of range or do not suit the format.
     pub fn start_tables(&mut self, shape: Shape, options: &EncodeOptions) -> Result<()> {
         if options.container != Container::None {
             return Err(Cause::Argument("a container keeps its own tables").into());
         }
         self.drop_picture(options)?;
-        let (metadata, context) = (&self.metadata, &self.context);
-        let request = EncodeRequest {
-            shape,
-            options,
-            input: InputKind::Planes,
-            metadata,
-            context,
-            colors: None,
-            adjust: &|_| Ok(()),
-        };
+        let (input, metadata, context) = (InputKind::Planes, &self.metadata, &self.context);
+        let adjust = &|_: &mut _| Ok(());
+        let request =
+            EncodeRequest { shape, options, input, metadata, context, colors: None, adjust };
         self.formats.start_tables(&request).map(|()| self.shape = Some(shape))
     }
 
@@ -72,17 +63,14 @@ impl Encoder {
         options: &EncodeOptions,
         input: InputKind,
     ) -> Result<()> {
-        let (metadata, context) = (std::mem::take(&mut self.metadata), &{ self.context });
-        let result = self.start_request(&EncodeRequest {
-            shape,
-            options,
-            input,
-            metadata: &metadata,
-            context,
-            colors: None,
-            adjust: &|_| Ok(()),
-        });
-        self.metadata = metadata;
+        // The request borrows the metadata while `self` is borrowed mutably.
+        let taken = std::mem::take(&mut self.metadata);
+        let (metadata, context) = (&taken, &{ self.context });
+        let adjust = &|_: &mut _| Ok(());
+        let request =
+            EncodeRequest { shape, options, input, metadata, context, colors: None, adjust };
+        let result = self.start_request(&request);
+        self.metadata = taken;
         result
     }
 
@@ -101,7 +89,7 @@ impl Encoder {
         Ok(())
     }
 
-    /// Drops the current picture, and an open TIFF file unless `options` are for its next page.
+    /// Drops the current image, and an open TIFF file unless `options` are for its next page.
     fn drop_picture(&mut self, options: &EncodeOptions) -> Result<()> {
         if self.failure.take().is_some() || options.container != Container::Tiff {
             self.formats.close_file();

@@ -1,4 +1,4 @@
-//! Taking a picture's rows, and passing what they give to the sink.
+//! Writing the image as pixels, planes or coefficients.
 
 use super::Encoder;
 use crate::encoder::InputKind;
@@ -10,17 +10,17 @@ use crate::image::{
 use crate::io::Sink;
 use crate::limits::Budget;
 
-/// The most bytes of pixels that are gathered from a callback, unless one row has more.
-const GATHERED: usize = 4 << 20;
+/// Maximum bytes of pixels to buffer from a row callback, unless one row is larger.
+const BATCH_BYTES: usize = 4 << 20;
 
 impl Encoder {
-    /// Takes the next `rows` rows of pixels, each `stride` bytes after the last, and returns how many.
+    /// Encodes the next `rows` rows from `pixels`, `stride` bytes apart, and returns the number consumed.
     ///
-    /// That is fewer only if the sink would block after some.
+    /// The number is smaller only if the sink would block after some rows.
     ///
     /// # Errors
-    /// The buffer is too short, the picture has no room for the rows, a sample is too large for the
-    /// precision, or the sink failed.
+    /// The buffer is too short, the rows exceed the image's height, a sample is too large for the precision, or
+    /// the sink failed.
     pub fn write_rows(
         &mut self,
         sink: &mut dyn Sink,
@@ -37,10 +37,10 @@ impl Encoder {
         self.job(sink)?.write_pixels(PlaneRef { bytes: pixels, stride }, row_bytes, rows)
     }
 
-    /// Like [`write_rows`](Self::write_rows), from one buffer for each component.
+    /// Encodes rows as [`write_rows`](Self::write_rows) does, from one buffer per component.
     ///
-    /// `rows` counts rows of the picture. Once `n` of them have been written, a component whose vertical
-    /// factor is `V` has given `n * V / Vmax` rows, rounded up.
+    /// `rows` counts image rows. After `n` image rows, a component with vertical sampling factor `V` has
+    /// supplied `ceil(n * V / Vmax)` rows.
     ///
     /// # Errors
     /// As for [`write_rows`](Self::write_rows), or a plane is missing.
@@ -67,8 +67,8 @@ impl Encoder {
         job.write_planes(&|index| planes[index], rows)
     }
 
-    /// Takes the whole picture as coefficients: for each component all its blocks, laid out as
-    /// [`Decoder::coefficients`](crate::Decoder::coefficients) gives them.
+    /// Encodes the whole image from coefficients: all blocks of each component, in the layout of
+    /// [`Decoder::coefficients`](crate::Decoder::coefficients).
     ///
     /// # Errors
     /// A component is missing or short, a coefficient is too large for the precision, or the sink failed.
@@ -91,15 +91,12 @@ impl Encoder {
         let taken = job.write(shape.height as usize, |core, rows| {
             let mcu_row = core.mcu_row();
             for (index, plane) in core.mcu_row_blocks()?.iter_mut().enumerate() {
-                let ((columns, height), tall) =
-                    (frame.component_units(index), frame.components[index].sampling.vertical());
-                for row in mcu_row * tall..height.min((mcu_row + 1) * tall) {
+                let (columns, height) = frame.component_units(index);
+                let factor = frame.components[index].sampling.vertical();
+                for row in mcu_row * factor..height.min((mcu_row + 1) * factor) {
                     let given = &components[index][row * columns..][..columns];
-                    plane
-                        .row_mut(row)
-                        .iter_mut()
-                        .zip(given)
-                        .for_each(|(to, from)| *to = to_zigzag(from));
+                    let pairs = plane.row_mut(row).iter_mut().zip(given);
+                    pairs.for_each(|(to, from)| *to = to_zigzag(from));
                 }
             }
             core.add_rows(rows.len())
@@ -110,25 +107,22 @@ impl Encoder {
     /// Writes the rest of the stream.
     ///
     /// # Errors
-    /// The picture lacks rows, or the sink failed.
+    /// The image lacks rows, or the sink failed.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<()> {
         let is_done = self.job(sink)?.finish()?;
-        if is_done {
-            Ok(())
-        } else {
-            Err(Cause::Order("the picture needs its rows once more").into())
-        }
+        is_done.then_some(()).ok_or(Cause::Order("the picture needs its rows once more").into())
     }
 
-    /// Takes all the rows of pixels from `row`, which fills a buffer with the one of this number, and finishes.
+    /// Encodes all rows from a callback, and finishes the image. `row(y, buffer)` fills `buffer` with row `y`.
     ///
-    /// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory
-    /// where [`write_rows`](Self::write_rows) holds the coded file. After
-    /// [`WouldBlock`](crate::ErrorKind::WouldBlock), or any error of `row`, the call can be repeated.
-    /// `row` can make its errors from [`std::io::Error`].
+    /// For a large tile pyramid it may request each row a few times, and so needs little memory where
+    /// [`write_rows`](Self::write_rows) buffers the coded file. The call can be repeated after
+    /// [`WouldBlock`](crate::ErrorKind::WouldBlock) or any error of `row`, which can convert its errors from
+    /// [`std::io::Error`].
     ///
     /// # Errors
-    /// As for [`write_rows`](Self::write_rows) and [`finish`](Self::finish), the picture has no height, or `row` failed.
+    /// As for [`write_rows`](Self::write_rows) and [`finish`](Self::finish), the image has no height, or `row`
+    /// failed.
     pub fn write_from(
         &mut self,
         sink: &mut dyn Sink,
@@ -136,10 +130,8 @@ impl Encoder {
     ) -> Result<()> {
         let shape = self.expect_picture()?;
         if shape.height == 0 {
-            return Err(Cause::Argument(
-                "a picture whose rows come from a callback needs its height",
-            )
-            .into());
+            let text = "a picture whose rows come from a callback needs its height";
+            return Err(Cause::Argument(text).into());
         }
         self.job(sink)?.encoder.allow_passes();
         let mut rows = std::mem::take(&mut self.rows);
@@ -158,21 +150,15 @@ impl Encoder {
         let bytes = shape.row_bytes();
         loop {
             while self.rows_written() < shape.height {
-                // This comes first, since a stream of tables has any shape, even one without pixels.
+                // Checked before dividing by the row size, which a tables-only stream may have as zero.
                 self.expect_rows(0, |input| matches!(input, InputKind::Pixels(..)))?;
-                let most = if self.context.threads.count() > 1 { GATHERED / bytes } else { 1 };
-                Budget::new(self.limits())
-                    .lengthen(rows, bytes * most.clamp(1, shape.height as usize))?;
-                let (mut count, mut result) = (0, Ok(()));
-                for (y, buffer) in
-                    (self.rows_written()..shape.height).zip(rows.chunks_exact_mut(bytes))
-                {
-                    result = row(y, buffer);
-                    if result.is_err() {
-                        break;
-                    }
-                    count += 1;
-                }
+                let batch = if self.context.threads.count() > 1 { BATCH_BYTES / bytes } else { 1 };
+                let batch = batch.clamp(1, shape.height as usize);
+                Budget::new(self.limits()).lengthen(rows, bytes * batch)?;
+                let mut count = 0;
+                let result = (self.rows_written()..shape.height)
+                    .zip(rows.chunks_exact_mut(bytes))
+                    .try_for_each(|(y, buffer)| row(y, buffer).map(|()| count += 1));
                 self.write_rows(sink, rows, bytes, count)?;
                 result?;
             }
@@ -193,7 +179,7 @@ impl Encoder {
         Ok(EncodeJob { encoder, sink, failure })
     }
 
-    /// Checks that the picture takes `rows` more rows, in a form that `suits` accepts.
+    /// Checks that the image has room for `rows` more rows, and that `suits` accepts its kind of input.
     fn expect_rows(&self, rows: usize, suits: impl Fn(InputKind) -> bool) -> Result<Shape> {
         let (shape, encoder) = (self.expect_picture()?, self.current().ok_or(Cause::NoPicture)?);
         if !suits(encoder.input_kind()?) {
@@ -207,7 +193,7 @@ impl Encoder {
     }
 }
 
-/// Refuses samples with more bits than the precision, which would silently be stored as others.
+/// Refuses samples that exceed the precision, which would otherwise be stored as different values.
 fn check_samples(row: &[u8], precision: u8, format: PixelFormat) -> Result<()> {
     fn bits<T: Sample>(samples: &[T], format: PixelFormat) -> i32 {
         let all = |bits, sample: &T| bits | sample.get();
@@ -227,9 +213,6 @@ fn check_samples(row: &[u8], precision: u8, format: PixelFormat) -> Result<()> {
         (_, 1) => bits(row, format),
         _ => bits(Wide::view(row), format),
     };
-    if bits >> precision == 0 {
-        Ok(())
-    } else {
-        Err(Cause::Argument("a sample is too large for the precision").into())
-    }
+    let too_large = Cause::Argument("a sample is too large for the precision");
+    if bits >> precision == 0 { Ok(()) } else { Err(too_large.into()) }
 }

@@ -1,4 +1,4 @@
-//! What a stream uses of T.84.
+//! Reporting the T.84 extensions of a stream.
 
 use std::ffi::c_int;
 use std::mem::offset_of;
@@ -7,7 +7,6 @@ use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::pointers::{Growable, Shared};
 use crate::capi::status::panjpeg_status;
-use crate::error::Cause;
 
 /// The extensions of T.84 in a stream.
 #[repr(C)]
@@ -15,15 +14,15 @@ use crate::error::Cause;
 pub struct panjpeg_extension_info {
     /// `sizeof(panjpeg_extension_info)`.
     pub size: usize,
-    /// The bits of `panjpeg_extension` that it declares, or shows before its first scan.
+    /// The `panjpeg_extension` bits that the stream declares, or uses before its first scan.
     pub extensions: u32,
-    /// How many tiles it has at all its levels, or 0.
+    /// The number of tiles at all levels, or 0.
     pub tiles: u32,
-    /// The width of the first tile of full size, which in a grid all but the last ones have.
+    /// The width in pixels of the first full-resolution tile. In a grid, only the last tiles differ from it.
     pub tile_width: u32,
-    /// Its height.
+    /// The height in pixels of that tile.
     pub tile_height: u32,
-    /// 1 if an index says where the tiles lie, so that with a seek callback a region costs only its own.
+    /// 1 if there is a tile index. With a seek callback, decoding a region then reads only the tiles in it.
     pub indexed: c_int,
     /// Always 0.
     pub reserved: c_int,
@@ -34,7 +33,7 @@ unsafe impl Growable for panjpeg_extension_info {
     const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
 }
 
-/// Describes the extensions, which are all zero for most streams. It fails before the header is read.
+/// Gets the T.84 extensions. For most streams every field is zero. Fails before the header is read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_extension_info(
     decoder: *mut panjpeg_decoder,
@@ -42,15 +41,15 @@ pub unsafe extern "C" fn panjpeg_decoder_get_extension_info(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            let header = this.decoder.info().ok_or(Cause::Order("the header has not been read"))?;
-            let [tile_width, tile_height] = header.tiles.map_or([0; 2], |own| own.size);
+            let header = this.expect_header()?;
+            let [tile_width, tile_height] = header.tiles.map_or([0; 2], |tiles| tiles.size);
             Shared::new("info", info)?.write(panjpeg_extension_info {
                 size: 0,
                 extensions: header.extensions.bits().into(),
-                tiles: header.tiles.map_or(0, |own| own.count),
+                tiles: header.tiles.map_or(0, |tiles| tiles.count),
                 tile_width,
                 tile_height,
-                indexed: header.tiles.is_some_and(|own| own.indexed).into(),
+                indexed: header.tiles.is_some_and(|tiles| tiles.indexed).into(),
                 reserved: 0,
             });
             Ok(())

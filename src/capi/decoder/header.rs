@@ -1,4 +1,4 @@
-//! What a stream's header says.
+//! Reading and reporting a stream's header.
 
 use std::ffi::c_int;
 use std::mem::offset_of;
@@ -9,23 +9,23 @@ use crate::capi::handle::guard;
 use crate::capi::pointers::{self, Growable, Shared};
 use crate::capi::settings::Numbered;
 use crate::capi::status::panjpeg_status;
-use crate::error::{Cause, Result};
+use crate::error::Cause;
 
-/// The picture in a stream.
+/// The properties of the image in a stream.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct panjpeg_info {
     /// `sizeof(panjpeg_info)`.
     pub size: usize,
-    /// Pixels in a row.
+    /// Width in pixels.
     pub width: u32,
-    /// Rows.
+    /// Height in pixels.
     pub height: u32,
     /// The number of components.
     pub components: u32,
-    /// Bits in a sample.
+    /// Bits per sample.
     pub precision: u32,
-    /// The `panjpeg_color_space`, as far as the stream tells.
+    /// The `panjpeg_color_space`, as far as the stream indicates it.
     pub color_space: c_int,
     /// The `panjpeg_mode`.
     pub mode: c_int,
@@ -33,17 +33,17 @@ pub struct panjpeg_info {
     pub entropy: c_int,
     /// 1 if the frame is marked as baseline.
     pub baseline: c_int,
-    /// 1 if the picture comes in several scans, so that decoding it keeps all of it in memory.
+    /// 1 if the image has several scans, so that decoding buffers all of it.
     pub several_scans: c_int,
     /// MCUs between the restart markers of the first scan, or zero.
     pub restart_interval: u32,
-    /// 1 if the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    /// 1 for the hierarchical mode (T.81 Annex J). The other fields then give the process of the first frame.
     pub hierarchical: c_int,
-    /// How many resolutions `PANJPEG_DECODE_LEVEL` can choose from: those of a hierarchy, or of a TIFF page.
+    /// The number of resolution levels of a hierarchical image or TIFF page, for `PANJPEG_DECODE_LEVEL`.
     pub levels: u32,
-    /// The `panjpeg_container` that the picture is in.
+    /// The `panjpeg_container` that the image is in.
     pub container: c_int,
-    /// How many pages `PANJPEG_DECODE_PAGE` can choose from: 1 unless it is a TIFF file.
+    /// The number of pages, for `PANJPEG_DECODE_PAGE`: 1 unless it is a TIFF file.
     pub pages: u32,
 }
 
@@ -52,27 +52,27 @@ unsafe impl Growable for panjpeg_info {
     const LEAST_SIZE: usize = offset_of!(Self, pages) + size_of::<u32>();
 }
 
-/// One component of the picture in a stream.
+/// One component of the image in a stream.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_component_info {
     /// `sizeof(panjpeg_component_info)`.
     pub size: usize,
-    /// Its label.
+    /// The component identifier, Ci.
     pub id: u32,
     /// Its horizontal sampling factor.
     pub horizontal: u32,
     /// Its vertical sampling factor.
     pub vertical: u32,
-    /// Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    /// Width in samples. In a DCT frame, the width in blocks is an eighth of it, rounded up.
     pub width: u32,
-    /// Rows.
+    /// Height in samples.
     pub height: u32,
     /// The slot of its quantization table.
     pub quant_table: u32,
-    /// That table row by row, or zeros if the stream has not given it.
+    /// The quantization table in row-major order, or zeros if the stream has not defined it.
     pub quant_steps: [u16; 64],
-    /// The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    /// The ID of the JPEG-LS mapping table that its scan selects, once that scan is reached, or zero.
     pub mapping_table: u32,
 }
 
@@ -81,17 +81,11 @@ unsafe impl Growable for panjpeg_component_info {
     const LEAST_SIZE: usize = offset_of!(Self, mapping_table) + size_of::<u32>();
 }
 
-impl panjpeg_decoder {
-    pub(super) fn expect_header(&self) -> Result<()> {
-        self.decoder.info().map(drop).ok_or(Cause::Order("the header has not been read").into())
-    }
-}
-
-/// Reads a stream for its quantization and Huffman tables, and resets the decoder.
+/// Loads the quantization and Huffman tables of a stream, and resets the decoder.
 ///
-/// They serve each later stream that does not define its own, from this input or another. Of a stream
-/// that has a picture too, only the header is read. It fails if the input does, the stream is not valid,
-/// or a header has been read since the last reset.
+/// The tables apply to each later stream that does not define its own, from any input. If the stream has an
+/// image too, only its header is read. Fails if the input fails, the stream is invalid, or a header has been
+/// read since the last reset.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_tables(
     decoder: *mut panjpeg_decoder,
@@ -99,9 +93,9 @@ pub unsafe extern "C" fn panjpeg_decoder_read_tables(
     unsafe { guard(decoder, |this| this.decoder.read_tables(this.input.source()?)) }
 }
 
-/// Reads up to the first scan, unless that is done, and describes the picture. `info` may be null.
+/// Reads up to the first scan, if not yet done, and describes the image in `info`, which may be null.
 ///
-/// It fails if the input does, or does not start with a whole and valid header.
+/// Fails if the input fails, or does not start with a complete, valid header.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_header(
     decoder: *mut panjpeg_decoder,
@@ -135,7 +129,8 @@ pub unsafe extern "C" fn panjpeg_decoder_read_header(
     }
 }
 
-/// Describes a component as it is stored. It fails before the header is read, or if there is no such one.
+/// Describes component `index` as it is stored. Fails before the header is read, or if `index` is out of
+/// range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_component(
     decoder: *mut panjpeg_decoder,
@@ -145,9 +140,8 @@ pub unsafe extern "C" fn panjpeg_decoder_get_component(
     unsafe {
         guard(decoder, |this| {
             this.expect_header()?;
-            let component = this.decoder.component(index);
-            let component =
-                component.ok_or(Cause::Argument("the picture has no such component"))?;
+            let missing = Cause::Argument("the picture has no such component");
+            let component = this.decoder.component(index).ok_or(missing)?;
             let factors = u32::from(component.sampling.nibbles());
             Shared::new("info", info)?.write(panjpeg_component_info {
                 size: 0,
@@ -165,7 +159,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_component(
     }
 }
 
-/// Gives the size of a level that `PANJPEG_DECODE_LEVEL` can choose. It fails if there is no such one.
+/// Gets the size in pixels of a `PANJPEG_DECODE_LEVEL`. Fails if there is no such level.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_level_size(
     decoder: *mut panjpeg_decoder,
@@ -177,11 +171,8 @@ pub unsafe extern "C" fn panjpeg_decoder_get_level_size(
         guard(decoder, |this| {
             this.expect_header()?;
             let size = u8::try_from(level).ok().and_then(|level| this.decoder.level_size(level));
-            let size =
-                size.ok_or(Cause::Argument("the picture has no such level that can be read"))?;
-            pointers::out("width", width)?.write(size.0);
-            pointers::out("height", height)?.write(size.1);
-            Ok(())
+            let missing = Cause::Argument("the picture has no such level that can be read");
+            pointers::store_size(size.ok_or(missing)?, width, height)
         })
     }
 }

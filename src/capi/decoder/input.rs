@@ -25,7 +25,8 @@ unsafe fn open(
     }
 }
 
-/// Resets the decoder, and makes it read from memory, which is not copied and must last while it reads.
+/// Resets the decoder and sets its input to memory. The bytes are not copied, and must stay valid while it
+/// reads.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_memory(
     decoder: *mut panjpeg_decoder,
@@ -35,7 +36,8 @@ pub unsafe extern "C" fn panjpeg_decoder_set_memory(
     unsafe { open(decoder, || Ok(Origin::Memory(pointers::bytes("stream", stream, length)?))) }
 }
 
-/// Resets the decoder, and makes it read from where `file` stands. The caller closes the file afterwards.
+/// Resets the decoder and sets its input to `file`, from its current position. The caller closes the file
+/// afterwards.
 ///
 /// If the file can seek, `panjpeg_decoder_finish` leaves it just after the stream.
 #[unsafe(no_mangle)]
@@ -46,7 +48,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_file(
     unsafe { open(decoder, || Channel::file(file).map(Origin::Channel)) }
 }
 
-/// Resets the decoder, and makes it read through callbacks. The table is copied, and must have `read`.
+/// Resets the decoder and sets its input to callbacks. `io` is copied, and must have `read`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_io(
     decoder: *mut panjpeg_decoder,
@@ -61,7 +63,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_io(
     }
 }
 
-/// Resets the decoder, and makes it read what `panjpeg_decoder_push` gives it.
+/// Resets the decoder and sets its input to the bytes that `panjpeg_decoder_push` supplies.
 ///
 /// A call that needs more than has been pushed returns `PANJPEG_WOULD_BLOCK`.
 #[unsafe(no_mangle)]
@@ -69,9 +71,9 @@ pub unsafe extern "C" fn panjpeg_decoder_set_push(decoder: *mut panjpeg_decoder)
     unsafe { open(decoder, || Ok(Origin::Push)) }
 }
 
-/// Adds a copy of some bytes to the input. `is_last` is nonzero if no more will come.
+/// Appends a copy of `length` bytes to the input. `is_last` is nonzero if no more will follow.
 ///
-/// It fails, and adds nothing, after the last bytes or if more would wait than the memory limit allows.
+/// Fails, and appends nothing, after the last bytes or if the unread bytes would exceed the memory limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_push(
     decoder: *mut panjpeg_decoder,

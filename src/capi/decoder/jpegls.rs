@@ -1,4 +1,4 @@
-//! Reading what only JPEG-LS and SPIFF have.
+//! Reading JPEG-LS parameters and the SPIFF header.
 
 use std::ffi::c_int;
 use std::mem::offset_of;
@@ -17,11 +17,11 @@ use crate::error::Cause;
 pub struct panjpeg_jpeg_ls_info {
     /// `sizeof(panjpeg_jpeg_ls_info)`.
     pub size: usize,
-    /// NEAR: the most by which a sample differs from the original.
+    /// NEAR: the maximum difference between a decoded sample and the original.
     pub near_lossless: u32,
     /// The `panjpeg_interleave`.
     pub interleave: c_int,
-    /// The low bits that were dropped from each sample.
+    /// The number of low bits dropped from each sample.
     pub point_transform: u32,
     /// The `panjpeg_color_transform` that the stream names. Decoding undoes it.
     pub color_transform: c_int,
@@ -34,7 +34,7 @@ unsafe impl Growable for panjpeg_jpeg_ls_info {
     const LEAST_SIZE: usize = offset_of!(Self, presets) + size_of::<panjpeg_presets>();
 }
 
-/// Describes the coding of a JPEG-LS stream. It fails before the header is read, or for another mode.
+/// Describes the coding of a JPEG-LS stream. Fails before the header is read, or for another mode.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_jpeg_ls_info(
     decoder: *mut panjpeg_decoder,
@@ -42,26 +42,25 @@ pub unsafe extern "C" fn panjpeg_decoder_get_jpeg_ls_info(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            this.expect_header()?;
-            let own = this.decoder.info().and_then(|info| info.jpeg_ls);
-            let own = own.ok_or(Cause::Argument("the picture is not JPEG-LS"))?;
+            let scan = this.expect_header()?.jpeg_ls;
+            let scan = scan.ok_or(Cause::Argument("the picture is not JPEG-LS"))?;
             Shared::new("info", info)?.write(panjpeg_jpeg_ls_info {
                 size: 0,
-                near_lossless: own.near.into(),
-                interleave: own.interleave.number(),
-                point_transform: own.point_transform.into(),
-                color_transform: own.color_transform.number(),
-                presets: own.presets.into(),
+                near_lossless: scan.near.into(),
+                interleave: scan.interleave.number(),
+                point_transform: scan.point_transform.into(),
+                color_transform: scan.color_transform.number(),
+                presets: scan.presets.into(),
             });
             Ok(())
         })
     }
 }
 
-/// Shows the JPEG-LS mapping table with a number from 1 to 255, or null and zeros if none is defined yet.
+/// Gets the JPEG-LS mapping table with an `id` from 1 to 255, or null and zeros if it is not yet defined.
 ///
-/// `panjpeg_component_info` gives the number that a component selects. The decoder owns the entries,
-/// which last until it next reads input or is freed. `entry_bytes` may be null.
+/// `panjpeg_component_info` has the ID that a component selects. The decoder owns the entries, which are
+/// valid until it next reads input or is freed. `entry_bytes` receives the size of an entry, and may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_mapping_table(
     decoder: *mut panjpeg_decoder,
@@ -79,7 +78,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_mapping_table(
     }
 }
 
-/// Gives the SPIFF header, or zeros if the stream has none. It fails before the header is read.
+/// Gets the SPIFF header, or zeros if the stream has none. Fails before the header is read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_spiff(
     decoder: *mut panjpeg_decoder,
@@ -97,9 +96,9 @@ pub unsafe extern "C" fn panjpeg_decoder_get_spiff(
     }
 }
 
-/// Shows the tag and the data of an entry of the SPIFF directory. It fails if there is no such entry.
+/// Gets the tag and data of SPIFF directory entry `index`. Fails if there is no such entry.
 ///
-/// The data lasts as for `panjpeg_decoder_get_metadata`. `tag` may be null.
+/// The data has the same lifetime as that of `panjpeg_decoder_get_metadata`. `tag` may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_spiff_entry(
     decoder: *mut panjpeg_decoder,

@@ -18,7 +18,7 @@ use crate::limits::{Budget, Limits};
 pub struct panjpeg_metadata_info {
     /// `sizeof(panjpeg_metadata_info)`.
     pub size: usize,
-    /// How many segments there are.
+    /// The number of segments.
     pub segments: usize,
     /// The Exif orientation, from 1 (upright) to 8, or zero if there is none.
     pub orientation: u32,
@@ -26,9 +26,9 @@ pub struct panjpeg_metadata_info {
     pub jfif_version: c_int,
     /// The JFIF segment's `panjpeg_density_unit`.
     pub density_unit: c_int,
-    /// Its horizontal density, or zero.
+    /// The JFIF horizontal density, or zero.
     pub x_density: u32,
-    /// Its vertical density, or zero.
+    /// The JFIF vertical density, or zero.
     pub y_density: u32,
     /// The Adobe segment's transform: 0 for RGB or CMYK, 1 for YCbCr, 2 for YCCK, or -1 without one.
     pub adobe_transform: c_int,
@@ -39,7 +39,7 @@ unsafe impl Growable for panjpeg_metadata_info {
     const LEAST_SIZE: usize = offset_of!(Self, adobe_transform) + size_of::<c_int>();
 }
 
-/// Sums up the metadata. It fails before the header is read.
+/// Gets a summary of the metadata. Fails before the header is read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_metadata_info(
     decoder: *mut panjpeg_decoder,
@@ -67,7 +67,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_metadata_info(
 }
 
 impl panjpeg_decoder {
-    /// The profile, which is put together once so that it stays where the caller was told.
+    /// Returns the ICC profile. Its chunks are joined only once, so earlier pointers to it stay valid.
     fn icc_profile(&mut self) -> Result<Option<&[u8]>> {
         let Some(chunks) = self.decoder.metadata().icc_chunks() else { return Ok(None) };
         if self.icc_profile.is_empty() {
@@ -79,10 +79,10 @@ impl panjpeg_decoder {
     }
 }
 
-/// Shows the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
+/// Gets the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
 ///
-/// The decoder owns the data, which lasts until it next reads input, is reset or is freed.
-/// It fails before the header is read.
+/// The decoder owns the data, which is valid until it next reads input, is reset or is freed. Fails before
+/// the header is read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_metadata(
     decoder: *mut panjpeg_decoder,
@@ -103,10 +103,10 @@ pub unsafe extern "C" fn panjpeg_decoder_get_metadata(
     }
 }
 
-/// Shows a segment's marker, 0xE0 to 0xEF for APP0 to APP15 or 0xFE for a comment, and its payload.
+/// Gets the marker and payload of segment `index`, in stream order. Fails if there is no such segment.
 ///
-/// Segments are in the order of the stream. The data lasts as for `panjpeg_decoder_get_metadata`.
-/// It fails if there is no such segment. `marker` may be null.
+/// `marker`, which may be null, receives 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment. The data has
+/// the same lifetime as that of `panjpeg_decoder_get_metadata`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_segment(
     decoder: *mut panjpeg_decoder,

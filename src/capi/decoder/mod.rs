@@ -1,4 +1,4 @@
-//! The decoder's handle: its life, its messages and its listeners.
+//! The decoder handle: creation, messages and callbacks. Its modules are in the order of the header.
 
 mod input;
 
@@ -21,33 +21,37 @@ use super::handle::{self, guard};
 use super::input::Input;
 use super::pointers;
 use super::status::{Text, panjpeg_status};
-use crate::Decoder;
-use crate::error::Cause;
+use crate::error::{Cause, Result};
+use crate::{Decoder, Info};
 
 pub use {extensions::*, header::*, input::*, jpegls::*, metadata::*, reading::*, settings::*};
 
-/// Decodes a stream of any format, whole or a few rows at a time.
+/// A decoder for any supported format. It delivers a whole image or a few rows at a time.
 ///
-/// Give it an input, then call `panjpeg_decoder_read_header`, `panjpeg_decoder_start`,
-/// `panjpeg_decoder_read_rows` until all have come, and `panjpeg_decoder_finish`.
+/// Set an input, then call `panjpeg_decoder_read_header`, `panjpeg_decoder_start`,
+/// `panjpeg_decoder_read_rows` until all rows are read, and `panjpeg_decoder_finish`.
 #[derive(Default)]
 pub struct panjpeg_decoder {
     pub(super) decoder: Decoder,
     pub(super) input: Input,
     settings: Settings,
-    /// The ICC profile, once it has been asked for.
+    /// The joined ICC profile. Empty until it is requested.
     icc_profile: Vec<u8>,
-    pub(super) shown: super::shown::Shown,
+    pub(super) lent: super::shown::LentItem,
 }
 
 impl panjpeg_decoder {
+    pub(super) fn expect_header(&self) -> Result<Info> {
+        self.decoder.info().ok_or(Cause::Order("the header has not been read").into())
+    }
+
     fn reset(&mut self) {
         self.decoder.reset();
         self.icc_profile.clear();
     }
 }
 
-/// Makes a decoder with the default settings and no input. It returns null if memory is refused.
+/// Creates a decoder with the default settings and no input. Returns null if out of memory.
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_decoder_new() -> *mut panjpeg_decoder {
     handle::new()
@@ -59,9 +63,9 @@ pub unsafe extern "C" fn panjpeg_decoder_free(decoder: *mut panjpeg_decoder) {
     unsafe { handle::free(decoder) }
 }
 
-/// Makes ready for another stream, which starts where the input stands, as in Motion JPEG.
+/// Prepares for another stream, which starts at the current input position, as in Motion JPEG.
 ///
-/// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks, tables and memory are kept.
+/// Clears any failure except `PANJPEG_INTERNAL`. Settings, callbacks, tables and allocated memory are kept.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_reset(decoder: *mut panjpeg_decoder) -> panjpeg_status {
     unsafe {
@@ -72,21 +76,21 @@ pub unsafe extern "C" fn panjpeg_decoder_reset(decoder: *mut panjpeg_decoder) ->
     }
 }
 
-/// The cause of the last status that was not `PANJPEG_OK`, with its byte offset if it has one.
+/// Returns the message for the last status other than `PANJPEG_OK`, with the byte offset if there is one.
 ///
-/// It is never null. The decoder owns it, and changes it at the next such status.
+/// The string is never null. The decoder owns it, and overwrites it at the next such status.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_message(decoder: *mut panjpeg_decoder) -> *const c_char {
     unsafe { handle::message(decoder) }
 }
 
-/// The offset in the stream that the message names, or -1.
+/// Returns the byte offset in the stream that the message refers to, or -1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_message_offset(decoder: *mut panjpeg_decoder) -> i64 {
     unsafe { handle::offset(decoder) }.and_then(|offset| offset.try_into().ok()).unwrap_or(-1)
 }
 
-/// Sets the function that hears of every warning, or with null removes it.
+/// Sets the callback for warnings, and the `user` pointer that is kept for it. A null callback removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_warning_callback(
     decoder: *mut panjpeg_decoder,
@@ -95,13 +99,13 @@ pub unsafe extern "C" fn panjpeg_decoder_set_warning_callback(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            this.input.listeners.warning = (callback, user);
+            this.input.callbacks.warning = (callback, user);
             Ok(())
         })
     }
 }
 
-/// Sets the function that hears of progress and can cancel, or with null removes it.
+/// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_progress_callback(
     decoder: *mut panjpeg_decoder,
@@ -110,15 +114,16 @@ pub unsafe extern "C" fn panjpeg_decoder_set_progress_callback(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            this.input.listeners.progress = (callback, user);
+            this.input.callbacks.progress = (callback, user);
             Ok(())
         })
     }
 }
 
-/// Copies one of the warnings that `panjpeg_position` counts. `offset` may be null.
+/// Copies the text of warning `index`, below `panjpeg_position.warnings`, and gets its byte offset.
 ///
-/// It fails if there is no such warning, or if `text` is too short. `PANJPEG_MESSAGE_SIZE` is enough.
+/// `offset` may be null. Fails if there is no such warning, or if `text` is too short. A `length` of
+/// `PANJPEG_MESSAGE_SIZE` is always enough.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_warning(
     decoder: *mut panjpeg_decoder,

@@ -1,4 +1,4 @@
-//! Taking the picture: as pixels, as planes or as coefficients.
+//! Reading the image as pixels, planes or coefficients.
 
 use std::ffi::{c_int, c_void};
 use std::mem::offset_of;
@@ -12,19 +12,19 @@ use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::{Decoder, PlaneMut};
 
-/// How far a decoder has come in its stream.
+/// A decoder's progress through its stream.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct panjpeg_position {
     /// `sizeof(panjpeg_position)`.
     pub size: usize,
-    /// How many warnings are kept: the first sixteen. The callback hears of all.
+    /// The number of stored warnings. Only the first 16 are stored, but the callback receives all.
     pub warnings: usize,
     /// Bytes consumed. After `panjpeg_decoder_finish` it is the length of the stream.
     pub bytes: u64,
     /// Scans decoded to their end.
     pub scans: u32,
-    /// Rows of the present pass that were delivered or skipped.
+    /// Rows of the current pass that were delivered or skipped.
     pub rows: u32,
 }
 
@@ -33,11 +33,11 @@ unsafe impl Growable for panjpeg_position {
     const LEAST_SIZE: usize = offset_of!(Self, rows) + size_of::<u32>();
 }
 
-/// Starts a pass of output with the present settings, and describes its pixels.
+/// Starts an output pass with the current settings, and describes its pixels in `shape`.
 ///
-/// The pass shows the finished picture, unless `panjpeg_decoder_read_scan` has been called: then it shows
-/// the scans so far. It fails before the header is read, if the settings do not fit the picture or it
-/// passes a limit, and if its rows have been streamed already.
+/// The pass renders the final image or, after `panjpeg_decoder_read_scan`, the scans read so far. Fails
+/// before the header is read, if the settings do not suit the image, if it exceeds a limit, or if its rows
+/// have already been streamed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_start(
     decoder: *mut panjpeg_decoder,
@@ -52,7 +52,7 @@ pub unsafe extern "C" fn panjpeg_decoder_start(
     }
 }
 
-/// Runs a call that moves `rows` rows, counts them even if it fails, and makes stopping short a status.
+/// Runs a call that reads `rows` rows, and sets `count` even if it fails. A short read is `WouldBlock`.
 unsafe fn advance(
     decoder: *mut panjpeg_decoder,
     rows: u32,
@@ -67,20 +67,17 @@ unsafe fn advance(
             let after = this.decoder.rows_read();
             pointers::offer(count, after.saturating_sub(before));
             let has_more = this.decoder.shape().is_some_and(|shape| after < shape.height);
-            if outcome? < rows as usize && has_more {
-                Err(Cause::WouldBlock.into())
-            } else {
-                Ok(())
-            }
+            let is_short = outcome? < rows as usize && has_more;
+            if is_short { Err(Cause::WouldBlock.into()) } else { Ok(()) }
         })
     }
 }
 
-/// Delivers the next `rows` rows of pixels, or all that are left, each `stride` bytes after the last.
+/// Decodes the next `rows` rows, or all that remain, into `pixels`, `stride` bytes apart.
 ///
-/// `count`, which may be null, is how many came, whatever the status: some can come before
-/// `PANJPEG_WOULD_BLOCK`. Rows whose data is lost are delivered too, and `panjpeg_decoder_finish` tells.
-/// It fails if the buffer is too short, no pass for pixels is under way, or decoding fails.
+/// `count`, which may be null, receives the number of rows stored, whatever the status: it can be nonzero
+/// with `PANJPEG_WOULD_BLOCK`. Damaged rows are delivered too, and `panjpeg_decoder_finish` reports the
+/// damage. Fails if the buffer is too short, no pass for pixels is in progress, or decoding fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_rows(
     decoder: *mut panjpeg_decoder,
@@ -97,7 +94,8 @@ pub unsafe extern "C" fn panjpeg_decoder_read_rows(
     }
 }
 
-/// Passes over rows, which is faster than reading them. It counts and fails as `panjpeg_decoder_read_rows`.
+/// Skips `rows` rows, which is faster than reading them. `count` and failures are as in
+/// `panjpeg_decoder_read_rows`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_skip_rows(
     decoder: *mut panjpeg_decoder,
@@ -107,7 +105,7 @@ pub unsafe extern "C" fn panjpeg_decoder_skip_rows(
     unsafe { advance(decoder, rows, count, |decoder, input, rows| decoder.skip_rows(input, rows)) }
 }
 
-/// Gives the size in samples of a component in the present pass. It fails if there is no such one.
+/// Gets the size in samples of component `index` in the current pass. Fails if there is no such component.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_plane_size(
     decoder: *mut panjpeg_decoder,
@@ -118,19 +116,17 @@ pub unsafe extern "C" fn panjpeg_decoder_get_plane_size(
     unsafe {
         guard(decoder, |this| {
             this.decoder.shape().ok_or(Cause::Order("no pass of output has been started"))?;
-            let size = this.decoder.plane_size(index);
-            let size = size.ok_or(Cause::Argument("the picture has no such component"))?;
-            pointers::out("width", width)?.write(size.0);
-            pointers::out("height", height)?.write(size.1);
-            Ok(())
+            let missing = Cause::Argument("the picture has no such component");
+            pointers::store_size(this.decoder.plane_size(index).ok_or(missing)?, width, height)
         })
     }
 }
 
-/// Like `panjpeg_decoder_read_rows` with `PANJPEG_DECODE_PLANES`, into one buffer for each component.
+/// Decodes rows as `panjpeg_decoder_read_rows` does, into one buffer per component. Needs
+/// `PANJPEG_DECODE_PLANES`.
 ///
-/// `rows` and `count` are rows of the picture. Once n of them have come, a component with the vertical
-/// factor V has delivered n * V / Vmax rows, rounded up. The buffers may not overlap.
+/// `rows` and `count` are image rows. After n image rows, a component with vertical sampling factor V has
+/// delivered ceil(n * V / Vmax) rows. The buffers must not overlap.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_planes(
     decoder: *mut panjpeg_decoder,
@@ -154,9 +150,9 @@ pub unsafe extern "C" fn panjpeg_decoder_read_planes(
     }
 }
 
-/// Decodes one more scan, and sets `found` to 1, or to 0 if there was none. It ends the present pass.
+/// Decodes one more scan and ends the current pass. Sets `found` to 1, or to 0 if no scan was left.
 ///
-/// Start another to show the picture so far. It fails if decoding does, or a pass is streaming its rows.
+/// Start another pass to render the scans so far. Fails if decoding fails, or a pass is streaming its rows.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_scan(
     decoder: *mut panjpeg_decoder,
@@ -173,7 +169,7 @@ pub unsafe extern "C" fn panjpeg_decoder_read_scan(
 
 /// Decodes the rest of the stream, and keeps its coefficients for `panjpeg_decoder_get_coefficients`.
 ///
-/// It fails if the picture is not coded by DCT, a pass is streaming its rows, or decoding fails.
+/// Fails if the image is not coded by DCT, a pass is streaming its rows, or decoding fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_coefficients(
     decoder: *mut panjpeg_decoder,
@@ -181,11 +177,12 @@ pub unsafe extern "C" fn panjpeg_decoder_read_coefficients(
     unsafe { guard(decoder, |this| this.decoder.read_coefficients(this.input.source()?)) }
 }
 
-/// Copies a component's quantized coefficients, as the scans so far have given them.
+/// Copies a component's quantized coefficients, as decoded from the scans so far.
 ///
-/// `blocks` has room for `block_count` blocks of 64, each row by row. It is filled with whole rows of
-/// blocks from `first_row` on, and `rows`, which may be null, is how many. It fails if the coefficients
-/// have not been kept, there is no such component or row, or not one row fits.
+/// `blocks` has room for `block_count` blocks of 64 coefficients, each in row-major order. It is filled with
+/// whole block rows from `first_row` on. `rows`, which may be null, receives their number. Fails if the
+/// coefficients were not kept, there is no such component or row, or the buffer is smaller than one block
+/// row.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_coefficients(
     decoder: *mut panjpeg_decoder,
@@ -204,26 +201,26 @@ pub unsafe extern "C" fn panjpeg_decoder_get_coefficients(
     }
 }
 
-/// Reads the rest of the stream, dropping any rows that were not taken.
+/// Reads the rest of the stream and discards any unread rows.
 ///
-/// It returns `PANJPEG_DAMAGED` if pixels were lost, and fails if the input does.
+/// Returns `PANJPEG_DAMAGED` if pixels were lost. Fails if the input fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_finish(decoder: *mut panjpeg_decoder) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
             let outcome = this.decoder.finish(this.input.source()?);
             if outcome.err().is_none_or(|error| error.kind() == ErrorKind::Damaged) {
-                this.input.give_back();
+                this.input.unread_buffered();
             }
             outcome
         })
     }
 }
 
-/// Returns `PANJPEG_DAMAGED`, with its message, if pixels of the present pass are known to be lost.
+/// Returns `PANJPEG_DAMAGED`, with its message, if pixels of the current pass are known to be lost.
 ///
-/// `sound_rows`, which may be null, is then how many rows from the top are unharmed, and otherwise the
-/// height. It reads no input, and fails before the header is read.
+/// `sound_rows`, which may be null, receives the number of undamaged rows from the top: the height, if there
+/// is no damage. Reads no input. Fails before the header is read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_damage(
     decoder: *mut panjpeg_decoder,
@@ -231,18 +228,17 @@ pub unsafe extern "C" fn panjpeg_decoder_get_damage(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            this.expect_header()?;
-            let (decoder, damage) = (&this.decoder, this.decoder.damage());
-            let rows = (damage.and_then(|damage| damage.sound_rows()))
-                .or(decoder.shape().map(|shape| shape.height))
-                .or(decoder.info().map(|info| info.height));
-            pointers::offer(sound_rows, rows.unwrap_or(0));
+            let header = this.expect_header()?;
+            let height = this.decoder.shape().map_or(header.height, |shape| shape.height);
+            let damage = this.decoder.damage();
+            let rows = damage.and_then(|damage| damage.sound_rows());
+            pointers::offer(sound_rows, rows.unwrap_or(height));
             damage.map_or(Ok(()), Err)
         })
     }
 }
 
-/// Tells how far the decoder has come, even after a failure.
+/// Gets the decoder's progress through the stream, even after a failure.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_position(
     decoder: *mut panjpeg_decoder,

@@ -1,4 +1,4 @@
-//! The choices in decoding. A new integer setting is a variant here and a row in `SETTINGS`.
+//! Decoder settings. A new integer setting needs a variant here and a row in `SETTINGS`.
 
 use std::ffi::c_int;
 
@@ -10,78 +10,82 @@ use crate::capi::status::panjpeg_status;
 use crate::options::ranges;
 use crate::{DecodeOptions, Limits, Region};
 
-/// A decoder's integer settings. Limits, strictness, size and awaiting act at once, the rest at `panjpeg_decoder_start`.
+/// A decoder's integer settings. Limits, `STRICT`, `WIDTH`, `HEIGHT` and `AWAIT_HEIGHT` apply at once, and
+/// the rest at `panjpeg_decoder_start`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_decode_option {
-    /// The `panjpeg_format` of the pixels. RGB and grey from CMYK are rough, since no profile is applied.
+    /// The output `panjpeg_format`. CMYK to RGB or grey is approximate, since no ICC profile is applied.
     PANJPEG_DECODE_FORMAT = 1,
-    /// 1 to deliver each component unconverted and at its own size, instead of pixels. By default 0.
+    /// 1 to deliver each component unconverted and at its own size, instead of pixels. Default: 0.
     PANJPEG_DECODE_PLANES = 2,
-    /// The scale in eighths, from 1 to 16. Sizes are rounded up. By default 8.
+    /// The scale in eighths, from 1 to 16. Sizes are rounded up. Default: 8.
     PANJPEG_DECODE_SCALE = 3,
-    /// The `panjpeg_color_space` of the stream, if it does not say or says wrongly.
+    /// Overrides the stream's `panjpeg_color_space`, for when that is missing or wrong.
     PANJPEG_DECODE_COLOR_SPACE = 4,
-    /// 0 to repeat the samples of subsampled components, rather than interpolate. By default 1.
+    /// 0 to repeat the samples of subsampled components, rather than interpolate. Default: 1.
     PANJPEG_DECODE_SMOOTH_UPSAMPLING = 5,
-    /// 0 not to estimate the low frequencies that a progressive stream has not delivered. By default 1.
+    /// 1 to estimate the low-frequency coefficients that a progressive stream has not delivered. Default: 1.
     PANJPEG_DECODE_BLOCK_SMOOTHING = 6,
-    /// 1 to make every warning an error. By default 0.
+    /// 1 to make every warning an error. Default: 0.
     PANJPEG_DECODE_STRICT = 7,
-    /// The most pixels in one output picture. A region counts as itself. By default 2^30.
+    /// Maximum pixels in one output image. For a region, only its pixels count. Default: 2^30.
     PANJPEG_DECODE_MAX_PIXELS = 8,
-    /// The most bytes of working memory. By default 4 GiB.
+    /// Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_DECODE_MAX_MEMORY = 9,
-    /// The most scans in one frame. By default 1000.
+    /// Maximum scans in one frame. Default: 1000.
     PANJPEG_DECODE_MAX_SCANS = 10,
-    /// The most bytes of application segments and comments. By default 64 MiB.
+    /// Maximum bytes of application segments and comments. Default: 64 MiB.
     PANJPEG_DECODE_MAX_METADATA = 11,
-    /// The resolution of a hierarchy or a TIFF page, below `panjpeg_info.levels`. By default 0, the full one.
-    /// Each next halves the sides. Larger levels are left unread until a pass asks for them.
+    /// The resolution level of a hierarchical image or TIFF page, below `panjpeg_info.levels`. Default: 0,
+    /// full size. Each further level halves the sides. Larger levels are not read until a pass needs them.
     PANJPEG_DECODE_LEVEL = 12,
-    /// 1 to let a DNL segment change a height that the frame header gives. Reading the header then holds
-    /// the first scan in memory, as it always does if there is no height. By default 0: a change is a fault.
+    /// 1 to let a DNL segment override the frame header's height. Reading the header then buffers the first
+    /// scan, as it always does if that height is zero. Default: 0, which treats a changed height as a fault.
     PANJPEG_DECODE_AWAIT_HEIGHT = 13,
-    /// 0 to deliver the indices of a JPEG-LS stream, not what its mapping tables give for them. By default 1.
+    /// 1 to apply the mapping tables of a JPEG-LS stream, or 0 to deliver the indices. Default: 1.
     PANJPEG_DECODE_APPLY_MAPPING = 14,
-    /// 1 to take the wrong default thresholds of JPEG-LS that Java's JAI and some old codecs use. By default 0.
+    /// 1 to use the incorrect default JPEG-LS thresholds of Java's JAI and some old codecs. Default: 0.
     PANJPEG_DECODE_LEGACY_THRESHOLDS = 15,
-    /// 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. By default 0.
+    /// 1 for JPEG-LS that is coded for the full range of its precision, whatever MAXVAL it states. Default:
+    /// 0.
     PANJPEG_DECODE_IGNORE_MAX_VALUE = 16,
-    /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
-    /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    /// Maximum threads, up to 256, or 0 for one per core. Default: 1. Threads speed up calls with many rows,
+    /// and end before the call returns. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_DECODE_THREADS = 17,
-    /// The page of a TIFF file, below `panjpeg_info.pages`. By default 0. Changing it drops the present page
-    /// at once, and any failure of it, so that the header can be read again from the same input.
+    /// The page of a TIFF file, below `panjpeg_info.pages`. Default: 0. Changing it discards the current page
+    /// and its failure, if any, at once. The header can then be read again from the same input.
     PANJPEG_DECODE_PAGE = 18,
-    /// The most frames in a hierarchy. By default 1000.
+    /// Maximum frames in a hierarchy. Default: 1000.
     PANJPEG_DECODE_MAX_FRAMES = 19,
-    /// The most tiles or strips in one picture. By default 2^24.
+    /// Maximum tiles or strips in one image. Default: 2^24.
     PANJPEG_DECODE_MAX_TILES = 20,
-    /// The most pages in a TIFF file, counting their reduced levels and masks. By default 100000.
+    /// Maximum pages in a TIFF file, counting their reduced levels and masks. Default: 100000.
     PANJPEG_DECODE_MAX_PAGES = 21,
-    /// The most steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data
-    /// pays for. By default 2^33.
+    /// Maximum decoding work, in steps of about a nanosecond, beyond an allowance of 1024 steps per byte of
+    /// coded data. Default: 2^33.
     PANJPEG_DECODE_MAX_WORK = 22,
-    /// The width of the streams whose headers are yet to be read, whatever they say. It may pass 65535. A TIFF
-    /// file, tiles or a hierarchy take none. By default 0, which leaves it to the stream.
+    /// Overrides the width in headers that are read from now on. It may exceed 65535. It does not apply to
+    /// TIFF, tiled or hierarchical images. Default: 0, which uses the stream's width.
     PANJPEG_DECODE_WIDTH = 23,
-    /// Likewise their height.
+    /// Overrides the height in the same way.
     PANJPEG_DECODE_HEIGHT = 24,
-    /// T1 where a JPEG-LS stream gives none. By default 0, which stands for the standard's.
+    /// T1 for a JPEG-LS stream that specifies none. Default: 0, which selects the standard's value.
     PANJPEG_DECODE_THRESHOLD_1 = 25,
-    /// Likewise T2.
+    /// T2, in the same way.
     PANJPEG_DECODE_THRESHOLD_2 = 26,
-    /// Likewise T3.
+    /// T3, in the same way.
     PANJPEG_DECODE_THRESHOLD_3 = 27,
-    /// 1 to expect 16 more bits after a lossless difference of size 16, as in DNG before 1.1. By default 0.
+    /// 1 to expect 16 additional bits after a lossless difference of category 16, as in DNG before 1.1.
+    /// Default: 0.
     PANJPEG_DECODE_LEGACY_DNG = 28,
-    /// 1 to have the lossless predictors read their neighbours as signed, as some DICOM writers did. By default 0.
+    /// 1 to treat neighbouring samples as signed in lossless prediction, as some DICOM writers did. Default:
+    /// 0.
     PANJPEG_DECODE_SIGNED_PREDICTION = 29,
-    /// 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. By default 0.
+    /// 1 to predict the first sample of a row of lossless MCUs as Sony's subsampled raw files do. Default: 0.
     PANJPEG_DECODE_SONY_PREDICTION = 30,
-    /// 1 to deliver samples of up to 8 bits in two bytes too, with the same values. The shape's precision is
-    /// then 16. By default 0.
+    /// 1 to deliver samples of up to 8 bits as 16-bit words, unscaled. The shape's precision is then 16.
+    /// Default: 0.
     PANJPEG_DECODE_WIDE_SAMPLES = 31,
 }
 
@@ -136,7 +140,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_DECODE_WIDE_SAMPLES as _, "the switch for wide samples", |s| &mut s.options.wide_samples),
 ];
 
-/// Sets a `panjpeg_decode_option`. It fails for an unknown option or a value out of range.
+/// Sets a `panjpeg_decode_option`. Fails for an unknown option or a value out of range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_option(
     decoder: *mut panjpeg_decoder,
@@ -154,14 +158,14 @@ pub unsafe extern "C" fn panjpeg_decoder_set_option(
             this.decoder.set_size(this.settings.size[0], this.settings.size[1]);
             this.decoder.set_strict(this.settings.strict);
             this.decoder.use_threads(crate::capi::sys::threads(this.settings.threads.0)?);
-            this.input.is_shared = this.settings.threads.0 != 1;
+            this.input.has_threads = this.settings.threads.0 != 1;
             this.decoder.set_await_height(this.settings.await_height);
             Ok(())
         })
     }
 }
 
-/// Gets a `panjpeg_decode_option`. It fails for an unknown one.
+/// Gets a `panjpeg_decode_option`. Fails for an unknown option.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_get_option(
     decoder: *mut panjpeg_decoder,
@@ -170,16 +174,15 @@ pub unsafe extern "C" fn panjpeg_decoder_get_option(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
-            pointers::out("value", value)?
-                .write(Row::find(SETTINGS, option)?.get(&mut this.settings));
-            Ok(())
+            let setting = Row::find(SETTINGS, option)?;
+            pointers::store("value", value, setting.get(&mut this.settings))
         })
     }
 }
 
-/// Sets the part of the scaled picture to deliver, or with four zeros the whole.
+/// Sets the region to decode, in pixels of the scaled image. Four zeros select the whole image.
 ///
-/// It has exactly the pixels that the whole has there. `panjpeg_decoder_start` fails if it does not fit.
+/// Its pixels equal those of a full decode. `panjpeg_decoder_start` fails unless it lies within the image.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_set_region(
     decoder: *mut panjpeg_decoder,

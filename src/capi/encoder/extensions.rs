@@ -7,7 +7,7 @@ use super::settings::replace;
 use crate::capi::handle::guard;
 use crate::capi::one_call::{deliver, panjpeg_result};
 use crate::capi::pointers;
-use crate::capi::settings::{Numbered, narrow};
+use crate::capi::settings::{Numbered, narrow, numbered};
 use crate::capi::status::panjpeg_status;
 use crate::error::Cause;
 use crate::options::Refinement;
@@ -23,40 +23,36 @@ pub enum panjpeg_scale_table {
     PANJPEG_SCALES_NON_LINEAR = 1,
 }
 
-impl Numbered for ScaleTable {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_scale_table::PANJPEG_SCALES_LINEAR as _, Self::Linear),
-        (panjpeg_scale_table::PANJPEG_SCALES_NON_LINEAR as _, Self::NonLinear),
-    ];
+numbered! { panjpeg_scale_table => ScaleTable,
+    PANJPEG_SCALES_LINEAR => Self::Linear,
+    PANJPEG_SCALES_NON_LINEAR => Self::NonLinear,
 }
 
-/// What only a region of the picture gets (T.84 Annex D).
+/// What selective refinement codes for only a region of the image (T.84 Annex D).
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_refinement {
-    /// Nothing.
+    /// No selective refinement.
     PANJPEG_REFINE_NONE = 0,
-    /// The frames of a hierarchy after its first. It takes several levels, or a lossless stage.
+    /// The hierarchical frames after the first. Requires several levels, or a lossless stage.
     PANJPEG_REFINE_HIERARCHICAL = 1,
     /// The later scans of a progressive frame.
     PANJPEG_REFINE_PROGRESSIVE = 2,
-    /// All components but the first, so that the rest of the picture is grey.
+    /// All components but the first, so that the rest of the image is grey.
     PANJPEG_REFINE_COMPONENT = 3,
 }
 
-impl Numbered for Option<Refinement> {
-    const NUMBERS: &[(c_int, Self)] = &[
-        (panjpeg_refinement::PANJPEG_REFINE_NONE as _, None),
-        (panjpeg_refinement::PANJPEG_REFINE_HIERARCHICAL as _, Some(Refinement::Hierarchical)),
-        (panjpeg_refinement::PANJPEG_REFINE_PROGRESSIVE as _, Some(Refinement::Progressive)),
-        (panjpeg_refinement::PANJPEG_REFINE_COMPONENT as _, Some(Refinement::Component)),
-    ];
+numbered! { panjpeg_refinement => Option<Refinement>,
+    PANJPEG_REFINE_NONE => None,
+    PANJPEG_REFINE_HIERARCHICAL => Some(Refinement::Hierarchical),
+    PANJPEG_REFINE_PROGRESSIVE => Some(Refinement::Progressive),
+    PANJPEG_REFINE_COMPONENT => Some(Refinement::Component),
 }
 
-/// Copies a map of scales for variable quantization, which no other decoder reads. None removes it.
+/// Copies a map of scales for variable quantization, which no other decoder reads. A `count` of 0 removes it.
 ///
-/// A scale is from 1 to 255, and multiplies the AC steps of a block by so many sixteenths. The map has
-/// `columns` in each row, and is stretched over the picture. Starting one fails if the last row is not whole.
+/// A scale, from 1 to 255, multiplies a block's AC quantization values by scale / 16. The map has `columns`
+/// scales per row, and is stretched over the image. Starting an image fails if the last row is incomplete.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_scale_map(
     encoder: *mut panjpeg_encoder,
@@ -66,18 +62,19 @@ pub unsafe extern "C" fn panjpeg_encoder_set_scale_map(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let (own, scales) =
-                (&mut this.settings.options.extensions, pointers::slice("scales", scales, count)?);
-            replace(&mut own.scale_map, scales, |&scale| narrow("a scale", scale, 1, 255))?;
-            own.scale_map_columns = columns;
+            let scales = pointers::slice("scales", scales, count)?;
+            let options = &mut this.settings.options.extensions;
+            replace(&mut options.scale_map, scales, |&scale| narrow("a scale", scale, 1, 255))?;
+            options.scale_map_columns = columns;
             Ok(())
         })
     }
 }
 
-/// Has a region keep the quality, and the rest get `PANJPEG_ENCODE_BACKGROUND_SCALE`. Zeros remove it.
+/// Sets a region, in pixels, that keeps the quality while the rest gets `PANJPEG_ENCODE_BACKGROUND_SCALE`.
 ///
-/// No other decoder reads the result. Starting a picture fails if the region does not lie within it.
+/// Four zeros remove it. No other decoder reads the result. Starting an image fails unless the region lies
+/// within it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_region_of_interest(
     encoder: *mut panjpeg_encoder,
@@ -95,10 +92,10 @@ pub unsafe extern "C" fn panjpeg_encoder_set_region_of_interest(
     }
 }
 
-/// Gives only a region, which grows to whole MCUs, what a `panjpeg_refinement` names.
+/// Limits the data that a `panjpeg_refinement` names to a region, in pixels, which is expanded to whole MCUs.
 ///
-/// No other decoder reads the result. Starting a picture fails if it has nothing of that kind, or the
-/// region does not lie within it.
+/// No other decoder reads the result. Starting an image fails if it has no such data, or the region does not
+/// lie within it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_refinement(
     encoder: *mut panjpeg_encoder,
@@ -118,36 +115,38 @@ pub unsafe extern "C" fn panjpeg_encoder_set_refinement(
     }
 }
 
-/// One picture of a collage.
+/// One tile of a composite tiled image (T.84 E.4).
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_tile {
     /// A JPEG stream of any process of T.81, with all its tables and without tiles.
     pub stream: *const c_void,
-    /// Its bytes.
+    /// Bytes in `stream`.
     pub length: usize,
-    /// The column of the reference grid at which it starts.
+    /// The reference grid column of the tile's left edge.
     pub x: u32,
-    /// The row.
+    /// The reference grid row of the tile's top edge.
     pub y: u32,
-    /// Elements of that grid across each of its pixels, or 0 for 1.
+    /// The width of one tile pixel, in reference grid elements. 0 means 1.
     pub scale_x: u32,
-    /// Those down each.
+    /// The height of one tile pixel, in reference grid elements. 0 means 1.
     pub scale_y: u32,
-    /// 1 if the first sample of a subsampled component lies on the first pixel, and 0 if amid those that it covers.
+    /// 1 if a subsampled component's first sample lies on the first pixel, or 0 if centred on the pixels it
+    /// covers.
     pub cosited: c_int,
     /// Must be 0.
     pub reserved: c_int,
 }
 
-/// Joins two or more streams into a composite picture (T.84 E.4), which no other decoder reads.
+/// Joins two or more streams into a composite tiled image (T.84 E.4), which no other decoder reads.
 ///
-/// Their coded data is not touched, their metadata is left out, and later ones cover earlier ones. The
-/// reference grid has `width` by `height` elements, where 0 makes a side just hold the tiles. A pixel of the
-/// picture has `scale_x` by `scale_y` of them, up to 65535, where 0 stands for 1.
+/// Coded data is copied unchanged, metadata is dropped, and later tiles cover earlier ones. The reference
+/// grid has `width` by `height` elements, where 0 makes a side just large enough for the tiles. An output
+/// pixel covers `scale_x` by `scale_y` elements, up to 65535, where 0 means 1.
 ///
-/// With `PANJPEG_OK`, `result` owns a SPIFF file with a tile index, and has no size in pixels. It fails if a
-/// stream is not valid, the tiles differ in their colour space or labels, or one reaches outside the grid.
+/// With `PANJPEG_OK`, `result` owns a SPIFF file with a tile index, and its width and height are zero. Fails
+/// if a stream is invalid, the tiles differ in colour space or component identifiers, or a tile extends past
+/// the grid.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_compose(
     tiles: *const panjpeg_tile,
@@ -160,29 +159,22 @@ pub unsafe extern "C" fn panjpeg_compose(
 ) -> panjpeg_status {
     unsafe {
         deliver(result, || {
-            let mut own = Vec::new();
-            replace(&mut own, pointers::slice("tiles", tiles, count)?, |tile| {
+            let mut converted = Vec::new();
+            replace(&mut converted, pointers::slice("tiles", tiles, count)?, |tile| {
                 if tile.reserved != 0 {
                     return Err(Cause::Argument("the reserved field of a tile must be zero").into());
                 }
                 Ok(Tile {
+                    offset: [tile.x, tile.y],
                     scale: [tile.scale_x.max(1), tile.scale_y.max(1)],
                     cosited: bool::from_number("the switch for cositing", tile.cosited)?,
-                    ..Tile::new(
-                        pointers::bytes("stream", tile.stream, tile.length)?,
-                        tile.x,
-                        tile.y,
-                    )
+                    stream: pointers::bytes("stream", tile.stream, tile.length)?,
                 })
             })?;
-            let scale =
-                |own: u32| narrow("the scale of the picture", own.max(1), 1, u16::MAX.into());
-            let collage = Collage {
-                size: [width, height],
-                scale: [scale(scale_x)?, scale(scale_y)?],
-                ..Collage::default()
-            };
-            let file = crate::compose(&own, &collage, &Metadata::default())?;
+            let checked = |scale: u32| narrow("the scale of the picture", scale.max(1), 1, 65535);
+            let scale = [checked(scale_x)?, checked(scale_y)?];
+            let collage = Collage { size: [width, height], scale, ..Collage::default() };
+            let file = crate::compose(&converted, &collage, &Metadata::default())?;
             Ok((Shape::of_components(0, 0, 0), file, None))
         })
     }

@@ -1,4 +1,4 @@
-//! Writing what only JPEG-LS and SPIFF have.
+//! Setting JPEG-LS parameters and the SPIFF header.
 
 use std::ffi::c_void;
 
@@ -11,9 +11,9 @@ use crate::capi::settings::narrow;
 use crate::capi::status::panjpeg_status;
 use crate::{MappingTable, SpiffEntry};
 
-/// Copies the coding parameters of JPEG-LS for the first so many scans. The last stands for all later ones.
+/// Copies the JPEG-LS coding parameters of the first `count` scans. The last set also applies to later scans.
 ///
-/// None restores the defaults. Starting a picture fails if they do not suit its precision and NEAR.
+/// A `count` of 0 restores the defaults. Starting an image fails if they do not suit its precision and NEAR.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_presets(
     encoder: *mut panjpeg_encoder,
@@ -22,18 +22,19 @@ pub unsafe extern "C" fn panjpeg_encoder_set_presets(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let (given, own) =
-                (pointers::slice("presets", presets, count)?, &mut this.settings.options.jpeg_ls);
-            replace(&mut own.scan_presets, given, |&presets| Ok(presets.into()))?;
-            own.presets = own.scan_presets.last().copied().unwrap_or_default();
+            let presets = pointers::slice("presets", presets, count)?;
+            let options = &mut this.settings.options.jpeg_ls;
+            replace(&mut options.scan_presets, presets, |&presets| Ok(presets.into()))?;
+            options.presets = options.scan_presets.last().copied().unwrap_or_default();
             Ok(())
         })
     }
 }
 
-/// Copies a JPEG-LS mapping table, in place of any with its number, from 1 to 255. No data removes it.
+/// Copies a JPEG-LS mapping table, replacing any with the same `id`, from 1 to 255. A `length` of 0 removes
+/// it.
 ///
-/// An entry has 1 to 255 bytes. A table that is selected has one for each sample value up to MAXVAL.
+/// `entry_bytes` is from 1 to 255. A selected table needs an entry for each sample value up to MAXVAL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_mapping_table(
     encoder: *mut panjpeg_encoder,
@@ -44,8 +45,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_mapping_table(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let (id, entries) =
-                (narrow("a table's number", id, 1, 255)?, pointers::bytes("data", data, length)?);
+            let id = narrow("a table's number", id, 1, 255)?;
+            let entries = pointers::bytes("data", data, length)?;
             let tables = &mut this.settings.options.jpeg_ls.mapping_tables;
             if entries.is_empty() {
                 tables.remove(id);
@@ -57,7 +58,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_mapping_table(
     }
 }
 
-/// Copies, for each of the first so many components, the number of the mapping table that it selects, or zero.
+/// Selects a mapping table by ID, or none by zero, for each of the first `count` components. `ids` is copied.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_select_mapping_tables(
     encoder: *mut panjpeg_encoder,
@@ -74,8 +75,8 @@ pub unsafe extern "C" fn panjpeg_encoder_select_mapping_tables(
 
 /// Puts a SPIFF header in the metadata, which makes the encoder write SPIFF files.
 ///
-/// It takes the profile, the resolution (with zero as 1) and a colour space that fits the picture from
-/// `spiff`, and fills in the rest itself. Starting a picture whose height is unknown then fails.
+/// Only the profile, the resolution (0 means 1) and the colour space, if it suits the image, are taken from
+/// `spiff`. The encoder fills in the rest. Starting an image of unknown height then fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_spiff(
     encoder: *mut panjpeg_encoder,
@@ -90,7 +91,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_spiff(
 
 /// Adds a copy of an entry to the SPIFF directory of the metadata, and a default header if there is none.
 ///
-/// It fails for a tag that is not from 2 to 0xFFFFFF, or more than 65528 bytes.
+/// Fails for a tag that is not from 2 to 0xFFFFFF, or more than 65528 bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_add_spiff_entry(
     encoder: *mut panjpeg_encoder,

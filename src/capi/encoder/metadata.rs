@@ -10,10 +10,10 @@ use crate::capi::pointers;
 use crate::capi::settings::{Numbered, narrow};
 use crate::capi::status::panjpeg_status;
 
-/// Copies metadata of a `panjpeg_metadata_kind`, in place of any earlier one of that kind.
+/// Copies metadata of a `panjpeg_metadata_kind`, replacing any earlier metadata of that kind.
 ///
-/// Metadata goes into every picture that is started from now until `panjpeg_encoder_reset`.
-/// It fails if Exif or XMP does not fit one segment, or a profile 255 of them.
+/// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Fails if Exif or XMP data
+/// exceeds one segment, or an ICC profile exceeds 255 segments.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_metadata(
     encoder: *mut panjpeg_encoder,
@@ -23,8 +23,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_metadata(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let (metadata, data) =
-                (this.encoder.metadata_mut(), pointers::bytes("data", data, length)?);
+            let data = pointers::bytes("data", data, length)?;
+            let metadata = this.encoder.metadata_mut();
             match Kind::from_number("the kind of metadata", kind)? {
                 Kind::PANJPEG_METADATA_EXIF => metadata.set_exif(data),
                 Kind::PANJPEG_METADATA_XMP => metadata.set_xmp(data),
@@ -36,8 +36,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_metadata(
 
 /// Adds a copy of a segment to the metadata: 0xE0 to 0xEF for APP0 to APP15, or 0xFE for a comment.
 ///
-/// The encoder says itself what the components mean, so it leaves out a JFIF or Adobe segment that would
-/// say otherwise. It fails for another marker, or more than 65533 bytes.
+/// The encoder signals the colour space itself, and omits a JFIF or Adobe segment that would contradict it.
+/// Fails for any other marker, or more than 65533 bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_add_segment(
     encoder: *mut panjpeg_encoder,
@@ -53,9 +53,9 @@ pub unsafe extern "C" fn panjpeg_encoder_add_segment(
     }
 }
 
-/// Sets the Exif orientation, from 1 to 8, making Exif data for it if the metadata has none.
+/// Sets the Exif orientation, from 1 to 8, and creates Exif data if the metadata has none.
 ///
-/// It fails for Exif data that lacks the tag, since adding one would move the rest.
+/// Fails if existing Exif data lacks the tag, since inserting it would move the other fields.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_orientation(
     encoder: *mut panjpeg_encoder,
@@ -63,12 +63,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_orientation(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            this.encoder.metadata_mut().set_orientation(narrow(
-                "the orientation",
-                orientation,
-                1,
-                8,
-            )?)
+            let orientation = narrow("the orientation", orientation, 1, 8)?;
+            this.encoder.metadata_mut().set_orientation(orientation)
         })
     }
 }

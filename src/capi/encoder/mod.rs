@@ -1,4 +1,4 @@
-//! The encoder's handle: its life, its message and its listener.
+//! The encoder handle: creation, message and callback. Its modules are in the order of the header.
 
 mod output;
 
@@ -22,21 +22,21 @@ use super::output::Output;
 use super::status::panjpeg_status;
 use crate::{Container, Encoder, Transform};
 
-/// Encodes a stream of any format, whole or a few rows at a time.
+/// An encoder for any supported format. It accepts a whole image or a few rows at a time.
 ///
-/// Choose its output, settings and metadata, then call `panjpeg_encoder_start`,
-/// `panjpeg_encoder_write_rows` until all are given, and `panjpeg_encoder_finish`.
+/// Set the output, settings and metadata, then call `panjpeg_encoder_start`, `panjpeg_encoder_write_rows`
+/// until all rows are written, and `panjpeg_encoder_finish`.
 #[derive(Default)]
 pub struct panjpeg_encoder {
     pub(super) encoder: Encoder,
     pub(super) output: Output,
     pub(super) settings: Settings,
-    /// One that waits for its output to be ready.
+    /// A transform that is suspended after `WouldBlock`.
     pub(super) transform: Option<Transform>,
 }
 
 impl panjpeg_encoder {
-    /// Drops the output that was not taken, unless it is the start of a file that the next picture goes on with.
+    /// Discards untaken output, unless the next image continues it as another TIFF page.
     pub(super) fn discard_output(&mut self) {
         if !self.encoder.awaits_page() || self.settings.options.container != Container::Tiff {
             self.output.discard();
@@ -44,23 +44,22 @@ impl panjpeg_encoder {
     }
 }
 
-/// Makes an encoder with the default settings, whose output goes to memory of its own.
-///
-/// It returns null if memory is refused.
+/// Creates an encoder with the default settings, which writes to memory that it owns. Returns null if out of
+/// memory.
 #[unsafe(no_mangle)]
 pub extern "C" fn panjpeg_encoder_new() -> *mut panjpeg_encoder {
     handle::new()
 }
 
-/// Frees an encoder, which may be null. It does not finish the picture or close the output.
+/// Frees an encoder, which may be null. It does not finish the image or close the output.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_free(encoder: *mut panjpeg_encoder) {
     unsafe { handle::free(encoder) }
 }
 
-/// Drops the present picture, the metadata and any output that was not taken.
+/// Discards the current image, the metadata and any untaken output.
 ///
-/// It ends any failure but `PANJPEG_INTERNAL`. Settings, callbacks and memory are kept.
+/// Clears any failure except `PANJPEG_INTERNAL`. Settings, callbacks and allocated memory are kept.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) -> panjpeg_status {
     unsafe {
@@ -73,15 +72,15 @@ pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) ->
     }
 }
 
-/// The cause of the last status that was not `PANJPEG_OK`.
+/// Returns the message for the last status other than `PANJPEG_OK`.
 ///
-/// It is never null. The encoder owns it, and changes it at the next such status.
+/// The string is never null. The encoder owns it, and overwrites it at the next such status.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_message(encoder: *mut panjpeg_encoder) -> *const c_char {
     unsafe { handle::message(encoder) }
 }
 
-/// Sets the function that hears of progress and can cancel, or with null removes it.
+/// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_progress_callback(
     encoder: *mut panjpeg_encoder,
@@ -90,7 +89,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_progress_callback(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            this.output.listeners.progress = (callback, user);
+            this.output.callbacks.progress = (callback, user);
             Ok(())
         })
     }

@@ -21,8 +21,8 @@ unsafe fn open(
 
 /// Sends output to the caller's buffer, or with null and zero to growing memory that the encoder owns.
 ///
-/// The buffer must last while the encoder writes. If it is too short, `panjpeg_encoder_finish` returns
-/// `PANJPEG_BUFFER_TOO_SMALL`, and the message has the length that is needed.
+/// The buffer must stay valid while the encoder writes. If it is too short, `panjpeg_encoder_finish` returns
+/// `PANJPEG_BUFFER_TOO_SMALL`, and the message states the required length.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_memory(
     encoder: *mut panjpeg_encoder,
@@ -32,7 +32,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_memory(
     unsafe {
         open(encoder, || {
             let bytes = pointers::bytes_mut("buffer", buffer, length)?;
-            Ok(if buffer.is_null() { Destination::Own } else { Destination::Buffer(bytes) })
+            Ok(if buffer.is_null() { Destination::Owned } else { Destination::Buffer(bytes) })
         })
     }
 }
@@ -46,7 +46,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_file(
     unsafe { open(encoder, || Channel::file(file).map(Destination::Channel)) }
 }
 
-/// Sends output through callbacks. The table is copied, and must have `write`.
+/// Sends output through callbacks. `io` is copied, and must have `write`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_io(
     encoder: *mut panjpeg_encoder,
@@ -61,11 +61,11 @@ pub unsafe extern "C" fn panjpeg_encoder_set_io(
     }
 }
 
-/// Shows the bytes that have gone to memory since the picture was started or they were last taken.
+/// Gets the bytes written to memory since the image was started, or since the last call of this function.
 ///
-/// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to pass the
-/// stream on in pieces. The data lasts until the encoder next writes or is freed. It fails if the output
-/// is not memory, or is a buffer that was too short. A TIFF file shows no bytes until its last page is finished.
+/// Call it once after `panjpeg_encoder_finish` for the whole stream, or also after each write to forward the
+/// stream in chunks. The data is valid until the encoder next writes or is freed. Fails if the output is not
+/// memory, or the buffer was too short. A TIFF file yields no bytes until its last page is finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_take_output(
     encoder: *mut panjpeg_encoder,
@@ -74,11 +74,11 @@ pub unsafe extern "C" fn panjpeg_encoder_take_output(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let gathered = this.output.gathered()?;
+            let written = this.output.written()?;
             if this.encoder.may_correct() {
-                return pointers::lend(Some(&gathered[..0]), data, length);
+                return pointers::lend(Some(&written[..0]), data, length);
             }
-            pointers::lend(Some(gathered), data, length)?;
+            pointers::lend(Some(written), data, length)?;
             this.output.discard();
             Ok(())
         })

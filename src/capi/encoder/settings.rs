@@ -1,4 +1,4 @@
-//! The choices in encoding. A new integer setting is a variant here and a row in `SETTINGS`.
+//! Encoder settings. A new integer setting needs a variant here and a row in `SETTINGS`.
 
 use std::ffi::c_int;
 
@@ -12,96 +12,100 @@ use crate::limits::Budget;
 use crate::options::ranges;
 use crate::{Component, Conditioning, EncodeOptions, Limits, Restart, Sampling, ScanSpec};
 
-/// An encoder's integer settings. Like its other settings, they act when a picture is started.
+/// An encoder's integer settings. Like its other settings, they apply when an image is started.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_encode_option {
-    /// The `panjpeg_mode`. By default it is sequential.
+    /// The `panjpeg_mode`. Default: sequential.
     PANJPEG_ENCODE_MODE = 101,
-    /// From 1 to 100, on libjpeg's scale. By default 75.
+    /// The quality, from 1 to 100 on libjpeg's scale. Default: 75.
     PANJPEG_ENCODE_QUALITY = 102,
     /// The `panjpeg_color_space` to store. By default RGB becomes YCbCr, and the rest stay as they are.
     PANJPEG_ENCODE_COLOR_SPACE = 103,
-    /// 1 to build Huffman tables for the picture, as progressive, 12-bit and lossless streams always do. By default 0.
+    /// 1 to build optimal Huffman tables, which progressive, 12-bit and lossless streams always have.
+    /// Default: 0.
     PANJPEG_ENCODE_OPTIMIZE = 104,
-    /// MCUs between restart markers: in the lossless mode, whole rows of them. By default 0, for none.
+    /// The restart interval in MCUs. In the lossless mode it must be whole MCU rows. Default: 0, for none.
     PANJPEG_ENCODE_RESTART_MCUS = 105,
-    /// Rows of MCUs between restart markers. Unless it is 0, it overrides the count of MCUs.
+    /// The restart interval in MCU rows. If nonzero, it overrides `PANJPEG_ENCODE_RESTART_MCUS`.
     PANJPEG_ENCODE_RESTART_ROWS = 106,
-    /// The most pixels in one picture. By default 2^30.
+    /// Maximum pixels in one image. Default: 2^30.
     PANJPEG_ENCODE_MAX_PIXELS = 107,
-    /// The most bytes of working memory. By default 4 GiB.
+    /// Maximum bytes of working memory. Default: 4 GiB.
     PANJPEG_ENCODE_MAX_MEMORY = 108,
-    /// 1 for arithmetic coding, which is smaller, and which many decoders refuse. By default 0.
+    /// 1 for arithmetic coding, which is smaller, and which many decoders refuse. Default: 0.
     PANJPEG_ENCODE_ARITHMETIC = 109,
-    /// In the lossless mode, how a sample is predicted, from 1 to 7 (T.81 Table H.1). By default 1.
+    /// The predictor of the lossless mode, from 1 to 7 (T.81 Table H.1). Default: 1.
     PANJPEG_ENCODE_PREDICTOR = 110,
-    /// In a mode without a DCT, how many low bits of each sample are dropped. By default 0.
+    /// In a mode without a DCT, how many low bits of each sample are dropped. Default: 0.
     PANJPEG_ENCODE_POINT_TRANSFORM = 111,
-    /// 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. By default 0.
+    /// 1 to mark a sequential frame as extended (SOF1) even if it could be baseline. Default: 0.
     PANJPEG_ENCODE_EXTENDED = 112,
-    /// 1 to give the height in a DNL segment after the first scan, which many decoders refuse. The shape's
-    /// height may then be 0: the picture has the rows that are given before it is finished. By default 0.
+    /// 1 to write the height in a DNL segment after the first scan, which many decoders refuse. The shape's
+    /// height may then be 0: the image has as many rows as are written before it is finished. Default: 0.
     PANJPEG_ENCODE_HEIGHT_FOLLOWS = 113,
-    /// 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. By default 0.
+    /// 1 to leave out the tables that `panjpeg_encoder_start_tables` writes. Default: 0.
     PANJPEG_ENCODE_ABBREVIATED = 114,
-    /// Resolutions: 1 to 17, or to 32 in TIFF or with tiles. More than the default of 1 makes the stream hierarchical, as do the
-    /// next two settings. Few other decoders read that, and the encoder keeps the whole picture for it.
+    /// Resolution levels: 1 to 17, or to 32 in TIFF or with tiles. Default: 1. More makes the stream
+    /// hierarchical, as do the next two settings. Few other decoders read that, and the encoder buffers the
+    /// whole image for it.
     PANJPEG_ENCODE_LEVELS = 115,
-    /// 1 to end a hierarchy with frames that make the stored samples exact, by default in RGB. After DCT
-    /// frames the point transform applies to these, and bounds the error. By default 0.
+    /// 1 to end a hierarchical image with lossless frames that make the stored samples exact, by default in
+    /// RGB. After DCT frames, the point transform applies to the lossless frames and bounds the error.
+    /// Default: 0.
     PANJPEG_ENCODE_LOSSLESS_STAGE = 116,
-    /// 1 to give each component of a hierarchy frames of its own. By default 0.
+    /// 1 to give each component of a hierarchy frames of its own. Default: 0.
     PANJPEG_ENCODE_SEPARATE_FRAMES = 117,
-    /// In JPEG-LS, the most by which a decoded sample may differ, up to half the greatest one. By default 0.
+    /// JPEG-LS NEAR: the maximum error of a decoded sample, up to half the largest sample value. Default: 0.
     PANJPEG_ENCODE_NEAR = 118,
-    /// In JPEG-LS, the `panjpeg_interleave`. By default it is by line.
+    /// The JPEG-LS `panjpeg_interleave`. Default: by line.
     PANJPEG_ENCODE_INTERLEAVE = 119,
-    /// In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. By default none.
+    /// In JPEG-LS, the `panjpeg_color_transform`, for interleaved RGB without loss. Default: none.
     PANJPEG_ENCODE_COLOR_TRANSFORM = 120,
-    /// The most threads to use, up to 256, or 0 for one on each core. By default 1. They serve calls with many
-    /// rows, and none outlives its call. Callbacks stay on the caller's thread, and results do not change.
+    /// Maximum threads, up to 256, or 0 for one per core. Default: 1. Threads speed up calls with many rows,
+    /// and end before the call returns. Callbacks stay on the caller's thread, and results do not change.
     PANJPEG_ENCODE_THREADS = 121,
-    /// The `panjpeg_container`. By default there is none. In TIFF, the levels after the first are reduced images.
+    /// The `panjpeg_container`. Default: none. In TIFF, the levels after the first are reduced images.
     PANJPEG_ENCODE_CONTAINER = 122,
-    /// The width of a tile, which in TIFF is a multiple of 16. By default 0, for none. Without a container it
-    /// is a multiple of 8 times the largest sampling factor, and gives the tiles of T.84, which no other decoder
-    /// reads. Several levels are then a pyramid of them.
+    /// The tile width in pixels. Default: 0, for no tiles. In TIFF it is a multiple of 16. Without a
+    /// container it is a multiple of 8 times the largest sampling factor, and selects T.84 tiling, which no
+    /// other decoder reads. Several levels then select pyramidal tiling.
     PANJPEG_ENCODE_TILE_WIDTH = 123,
-    /// The height of a tile. It is 0 if and only if the width is.
+    /// The tile height in pixels. It is 0 if and only if the width is.
     PANJPEG_ENCODE_TILE_HEIGHT = 124,
-    /// Rows in a strip, which are rounded up to whole MCUs. By default 128.
+    /// Rows in a strip, which are rounded up to whole MCUs. Default: 128.
     PANJPEG_ENCODE_TIFF_STRIP_ROWS = 125,
-    /// 1 to give each component strips or tiles of its own. By default 0.
+    /// 1 to give each component strips or tiles of its own. Default: 0.
     PANJPEG_ENCODE_TIFF_PLANAR = 126,
-    /// 0 to write the tables in each strip or tile, rather than once. By default 1.
+    /// 0 to write the tables in each strip or tile, rather than once. Default: 1.
     PANJPEG_ENCODE_TIFF_SHARED_TABLES = 127,
-    /// 1 to keep the alpha of the pixels, or take the first channel after the colours for alpha. Colours
-    /// are then stored as RGB by default. By default 0.
+    /// 1 to store the pixels' alpha, or to treat the first channel after the colours as alpha. The default
+    /// colour space is then RGB. Default: 0.
     PANJPEG_ENCODE_TIFF_ALPHA = 128,
-    /// 1 to write the most significant byte of each number first. By default 0.
+    /// 1 to write a big-endian file. Default: 0.
     PANJPEG_ENCODE_TIFF_BIG_ENDIAN = 129,
-    /// 1 to write `BigTIFF`. A first page of nearly 4 GB or more gets that anyway. By default 0.
+    /// 1 to write `BigTIFF`, which is automatic for a first page of nearly 4 GB or more. Default: 0.
     PANJPEG_ENCODE_TIFF_BIG = 130,
-    /// 1 to leave the file open when the picture is finished, for the next to be its next page. By default 0.
+    /// 1 to leave the file open after this image, so that the next image becomes its next page. Default: 0.
     PANJPEG_ENCODE_TIFF_MORE_PAGES = 131,
-    /// A target size: the quality becomes the highest at which the file has at most so many bytes. The encoder
-    /// keeps the whole picture, and encodes it about seven times. By default 0, for none.
+    /// The target file size in bytes. The encoder buffers the image, and encodes it about seven times to find
+    /// the highest quality that does not exceed the target. Default: 0, for none.
     PANJPEG_ENCODE_MAX_BYTES = 132,
     /// 1 to allow 20 data units in an MCU, rather than 10. This and the next five belong to the extensions of
-    /// T.84, which no other decoder reads. By default 0.
+    /// T.84, which no other decoder reads. Default: 0.
     PANJPEG_ENCODE_LARGE_MCUS = 133,
-    /// The most bytes that the file may have. Variable quantization meets that in one pass over the picture, or
-    /// finishing it fails. By default 0, for none.
+    /// The maximum file size in bytes, met by variable quantization in one pass. Finishing the image fails if
+    /// it cannot be met. Default: 0, for none.
     PANJPEG_ENCODE_BYTE_BUDGET = 134,
-    /// The `panjpeg_scale_table` of variable quantization. By default it is non-linear.
+    /// The `panjpeg_scale_table` of variable quantization. Default: non-linear.
     PANJPEG_ENCODE_SCALE_TABLE = 135,
-    /// The scale outside a region of interest, in sixteenths from 1 to 255. By default 64.
+    /// The scale outside a region of interest, in sixteenths from 1 to 255. Default: 64.
     PANJPEG_ENCODE_BACKGROUND_SCALE = 136,
-    /// With progressive refinement, how many scans cover the whole picture. By default 0, for those before the
-    /// first that starts above coefficient 1 or refines another.
+    /// With progressive refinement, the number of scans that cover the whole image. Default: 0, which means
+    /// all scans before the first that starts above coefficient 1 or refines another.
     PANJPEG_ENCODE_WHOLE_SCANS = 137,
-    /// 0 to write tiles as a bare stream, rather than in a SPIFF file of under 4 GB with an index. By default 1.
+    /// 1 to put tiles in a SPIFF file with a tile index, which must be under 4 GB, or 0 for a plain stream.
+    /// Default: 1.
     PANJPEG_ENCODE_TILE_INDEX = 138,
 }
 
@@ -181,7 +185,7 @@ const SETTINGS: &[Row] = &[
     Row::new(PANJPEG_ENCODE_TILE_INDEX as _, "the switch for a tile index", |s| &mut s.options.extensions.tile_index),
 ];
 
-/// Sets a `panjpeg_encode_option`. It fails for an unknown option or a value out of range.
+/// Sets a `panjpeg_encode_option`. Fails for an unknown option or a value out of range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_option(
     encoder: *mut panjpeg_encoder,
@@ -191,7 +195,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_option(
     unsafe { guard(encoder, |this| Row::find(SETTINGS, option)?.set(&mut this.settings, value)) }
 }
 
-/// Gets a `panjpeg_encode_option`. It fails for an unknown one.
+/// Gets a `panjpeg_encode_option`. Fails for an unknown option.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_get_option(
     encoder: *mut panjpeg_encoder,
@@ -200,9 +204,8 @@ pub unsafe extern "C" fn panjpeg_encoder_get_option(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            pointers::out("value", value)?
-                .write(Row::find(SETTINGS, option)?.get(&mut this.settings));
-            Ok(())
+            let setting = Row::find(SETTINGS, option)?;
+            pointers::store("value", value, setting.get(&mut this.settings))
         })
     }
 }
@@ -234,10 +237,10 @@ pub unsafe extern "C" fn panjpeg_encoder_set_sampling(
     }
 }
 
-/// Copies 64 quantization steps, from 1 to 32767 and row by row, into a slot from 0 to 3.
+/// Copies a quantization table into a slot from 0 to 3: 64 values from 1 to 32767, in row-major order.
 ///
-/// The quality does not scale them. Luminance uses slot 0 and chrominance slot 1, unless the components
-/// say otherwise. Null and zero restore the default.
+/// The quality does not scale it. Luminance uses slot 0 and chrominance slot 1, unless
+/// `panjpeg_encoder_set_components` chooses others. Null and a `count` of 0 restore the default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_quant_table(
     encoder: *mut panjpeg_encoder,
@@ -288,7 +291,7 @@ pub unsafe extern "C" fn panjpeg_encoder_set_conditioning(
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_component {
-    /// Its label.
+    /// The component identifier, Ci.
     pub id: u8,
     /// Its horizontal sampling factor, from 1 to 4.
     pub horizontal: u8,
@@ -304,9 +307,9 @@ pub struct panjpeg_component {
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_scan {
-    /// How many components the scan has, from 1 to 4.
+    /// The number of components in the scan, from 1 to 4.
     pub count: u8,
-    /// Their positions in the frame, in rising order.
+    /// The components' indices in the frame, in ascending order.
     pub components: [u8; 4],
     /// Ss: the first coefficient in zigzag order, or in JPEG-LS NEAR.
     pub start: u8,
@@ -318,7 +321,7 @@ pub struct panjpeg_scan {
     pub low_bit: u8,
 }
 
-/// Replaces a list with the caller's, or leaves it alone if any item is refused.
+/// Replaces `list` with the converted items, or leaves it unchanged if any conversion fails.
 pub(super) fn replace<T, U>(
     list: &mut Vec<U>,
     given: &[T],
@@ -331,9 +334,10 @@ pub(super) fn replace<T, U>(
     Ok(())
 }
 
-/// Copies a description of every component, which overrides the sampling. None restores the default.
+/// Copies a description of every component, which overrides the sampling. A `count` of 0 restores the
+/// default.
 ///
-/// Starting a picture fails if it has another number of components.
+/// Starting an image fails if it has another number of components.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_components(
     encoder: *mut panjpeg_encoder,
@@ -352,9 +356,9 @@ pub unsafe extern "C" fn panjpeg_encoder_set_components(
     }
 }
 
-/// Copies a script of scans. None restores the default.
+/// Copies a scan script. A `count` of 0 restores the default.
 ///
-/// Starting a picture fails if the script does not suit its mode and components.
+/// Starting an image fails if the script does not suit its mode and components.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_scans(
     encoder: *mut panjpeg_encoder,

@@ -1,4 +1,4 @@
-//! Giving the picture: as pixels, as planes or as coefficients.
+//! Writing the image as pixels, planes or coefficients.
 
 use std::ffi::{c_int, c_void};
 
@@ -16,9 +16,9 @@ use crate::{EncodeOptions, Encoder, PlaneRef, Shape};
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct panjpeg_blocks {
-    /// Blocks of 64, laid out as `panjpeg_decoder_get_coefficients` gives them.
+    /// Blocks of 64 coefficients, in the layout of `panjpeg_decoder_get_coefficients`.
     pub coefficients: *const i16,
-    /// How many blocks there are.
+    /// The number of blocks.
     pub count: usize,
 }
 
@@ -39,9 +39,9 @@ unsafe fn start(
     }
 }
 
-/// Starts a picture that will be given as pixels, dropping any that is under way and output not taken.
+/// Starts an image to be written as pixels. Discards any image in progress, and any untaken output.
 ///
-/// It fails if the settings do not fit the picture, or it passes a limit.
+/// Fails if the settings do not suit the image, or it exceeds a limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_start(
     encoder: *mut panjpeg_encoder,
@@ -50,9 +50,9 @@ pub unsafe extern "C" fn panjpeg_encoder_start(
     unsafe { start(encoder, shape, Encoder::start) }
 }
 
-/// Like `panjpeg_encoder_start`, for planes that are converted and subsampled already.
+/// Starts an image as `panjpeg_encoder_start` does, to be written as colour-converted, subsampled planes.
 ///
-/// The shape's format only decides the default colour space: RGB stands for YCbCr.
+/// The shape's format only selects the default colour space: RGB selects YCbCr.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_start_planes(
     encoder: *mut panjpeg_encoder,
@@ -61,7 +61,8 @@ pub unsafe extern "C" fn panjpeg_encoder_start_planes(
     unsafe { start(encoder, shape, Encoder::start_planes) }
 }
 
-/// Like `panjpeg_encoder_start_planes`, for coefficients that are quantized by the encoder's tables.
+/// Starts an image as `panjpeg_encoder_start_planes` does, to be written as coefficients that are already
+/// quantized with the encoder's tables.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_start_coefficients(
     encoder: *mut panjpeg_encoder,
@@ -70,10 +71,10 @@ pub unsafe extern "C" fn panjpeg_encoder_start_coefficients(
     unsafe { start(encoder, shape, Encoder::start_coefficients) }
 }
 
-/// Like `panjpeg_encoder_start`, for a stream of only the tables that `PANJPEG_ENCODE_ABBREVIATED` leaves out.
+/// Starts a tables-only stream, with the tables that `PANJPEG_ENCODE_ABBREVIATED` omits.
 ///
-/// `panjpeg_encoder_finish` writes it. The shape's size does not matter. Huffman tables that are built for
-/// a picture stay in that picture's stream.
+/// It is otherwise like `panjpeg_encoder_start`, and `panjpeg_encoder_finish` writes it. The shape's size is
+/// ignored. Optimal Huffman tables stay in the stream of the image that they are built for.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_start_tables(
     encoder: *mut panjpeg_encoder,
@@ -82,7 +83,7 @@ pub unsafe extern "C" fn panjpeg_encoder_start_tables(
     unsafe { start(encoder, shape, Encoder::start_tables) }
 }
 
-/// Gives the size in samples of a component of the present picture. It fails if there is no such one.
+/// Gets the size in samples of component `index` of the current image. Fails if there is no such component.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_get_plane_size(
     encoder: *mut panjpeg_encoder,
@@ -93,16 +94,13 @@ pub unsafe extern "C" fn panjpeg_encoder_get_plane_size(
     unsafe {
         guard(encoder, |this| {
             this.encoder.shape().ok_or(Cause::Order("no picture has been started"))?;
-            let size = this.encoder.plane_size(index);
-            let size = size.ok_or(Cause::Argument("the picture has no such component"))?;
-            pointers::out("width", width)?.write(size.0);
-            pointers::out("height", height)?.write(size.1);
-            Ok(())
+            let missing = Cause::Argument("the picture has no such component");
+            pointers::store_size(this.encoder.plane_size(index).ok_or(missing)?, width, height)
         })
     }
 }
 
-/// Runs a call that moves `rows` rows, counts them even if it fails, and makes stopping short a status.
+/// Runs a call that writes `rows` rows, and sets `count` even if it fails. A short write is `WouldBlock`.
 unsafe fn advance(
     encoder: *mut panjpeg_encoder,
     rows: u32,
@@ -120,11 +118,11 @@ unsafe fn advance(
     }
 }
 
-/// Takes the next `rows` rows of pixels, each `stride` bytes after the last.
+/// Encodes the next `rows` rows from `pixels`, where they are `stride` bytes apart.
 ///
-/// `count`, which may be null, is how many were taken, whatever the status: some can be before
-/// `PANJPEG_WOULD_BLOCK`. It fails if the buffer is too short, the picture has no room for the rows,
-/// a sample is too large for the precision, or the output fails.
+/// `count`, which may be null, receives the number of rows consumed, whatever the status: it can be nonzero
+/// with `PANJPEG_WOULD_BLOCK`. Fails if the buffer is too short, the rows exceed the image's height, a sample
+/// is too large for the precision, or the output fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_write_rows(
     encoder: *mut panjpeg_encoder,
@@ -141,10 +139,10 @@ pub unsafe extern "C" fn panjpeg_encoder_write_rows(
     }
 }
 
-/// Like `panjpeg_encoder_write_rows`, from one buffer for each component.
+/// Encodes rows as `panjpeg_encoder_write_rows` does, from one buffer per component.
 ///
-/// `rows` and `count` are rows of the picture. Once n of them are written, a component with the vertical
-/// factor V has given n * V / Vmax rows, rounded up.
+/// `rows` and `count` are image rows. After n image rows, a component with vertical sampling factor V has
+/// supplied ceil(n * V / Vmax) rows.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_write_planes(
     encoder: *mut panjpeg_encoder,
@@ -165,9 +163,10 @@ pub unsafe extern "C" fn panjpeg_encoder_write_planes(
     }
 }
 
-/// Takes the whole picture as coefficients. After `PANJPEG_WOULD_BLOCK`, give the same again.
+/// Encodes the whole image from coefficients. After `PANJPEG_WOULD_BLOCK`, repeat the call with the same
+/// data.
 ///
-/// It fails if a component is missing or short, a coefficient is too large, or the output fails.
+/// Fails if a component is missing or short, a coefficient is too large, or the output fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_write_coefficients(
     encoder: *mut panjpeg_encoder,
@@ -185,18 +184,19 @@ pub unsafe extern "C" fn panjpeg_encoder_write_coefficients(
     }
 }
 
-/// Fills `pixels`, which has `length` bytes, with row `y` of the picture.
+/// Row callback: fills `pixels`, which has `length` bytes, with row `y` of the image.
 ///
-/// It returns `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if it does not have the row yet. Anything else is a failure.
+/// Return `PANJPEG_OK`, or `PANJPEG_WOULD_BLOCK` if the row is not available yet. Any other value is a
+/// failure.
 pub type panjpeg_row_fn = Option<
     unsafe extern "C" fn(user: *mut c_void, y: u32, pixels: *mut u8, length: usize) -> c_int,
 >;
 
-/// Takes all the rows of a picture that has been started from a callback, and finishes it.
+/// Encodes all rows of a started image from a callback, and finishes the image.
 ///
-/// For a large pyramid of tiles it goes over the rows up to a few times, and so needs little memory where
-/// `panjpeg_encoder_write_rows` holds the coded file. It fails as that and `panjpeg_encoder_finish` do, or if
-/// the callback does. After a failure of the callback, as after `PANJPEG_WOULD_BLOCK`, it can be called again.
+/// For a large tile pyramid it may request each row a few times, and so needs little memory where
+/// `panjpeg_encoder_write_rows` buffers the coded file. Fails as that function and `panjpeg_encoder_finish`
+/// do, or if the callback fails. The call can be repeated after a callback failure or `PANJPEG_WOULD_BLOCK`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_write_from(
     encoder: *mut panjpeg_encoder,
@@ -214,7 +214,8 @@ pub unsafe extern "C" fn panjpeg_encoder_write_from(
     }
 }
 
-/// Gives the quality that `PANJPEG_ENCODE_MAX_BYTES` has led to. It fails unless such a picture is finished.
+/// Gets the quality chosen for `PANJPEG_ENCODE_MAX_BYTES`. Fails unless an image with that setting is
+/// finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_get_chosen_quality(
     encoder: *mut panjpeg_encoder,
@@ -222,16 +223,14 @@ pub unsafe extern "C" fn panjpeg_encoder_get_chosen_quality(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let chosen = this.encoder.chosen_quality();
-            let chosen =
-                chosen.ok_or(Cause::Order("no picture with a target size has been finished"))?;
-            pointers::out("quality", quality)?.write(chosen.into());
-            Ok(())
+            let unfinished = Cause::Order("no picture with a target size has been finished");
+            let chosen = this.encoder.chosen_quality().ok_or(unfinished)?;
+            pointers::store("quality", quality, chosen.into())
         })
     }
 }
 
-/// Writes the rest of the stream. It fails if the picture lacks rows, or the output fails.
+/// Writes the rest of the stream. Fails if the image lacks rows, or the output fails.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_finish(encoder: *mut panjpeg_encoder) -> panjpeg_status {
     unsafe {

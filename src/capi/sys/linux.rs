@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-/// The cores that this thread may run on, and that its container's quota pays for.
+/// Counts the cores in this thread's affinity mask, capped by the cgroup's CPU quota.
 pub fn cores() -> u32 {
     // SAFETY: the set is plain bits, and the call is given its size.
     let allowed = unsafe {

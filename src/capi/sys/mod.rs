@@ -19,12 +19,12 @@ use crate::threads::available_cores as cores;
 #[cfg(not(unix))]
 use crate::threads::launch_scoped as launch;
 
-/// `count` threads, or for zero one on each core, that take nothing from Rust's allocator.
+/// Returns `count` threads, or one per core for zero, that start without using Rust's allocator.
 pub fn threads(count: u32) -> Result<Threads> {
     Threads::new(count, cores, launch)
 }
 
-/// For the drop-ins: as many as `PANJPEG_THREADS` says, or one if it is unset or not a valid count.
+/// Returns the drop-ins' threads: the count in `PANJPEG_THREADS`, or one if that is unset or invalid.
 #[must_use]
 pub fn threads_from_environment() -> Threads {
     // SAFETY: the name is a C string, and so is any value. C's rules forbid changing it meanwhile.

@@ -1,4 +1,4 @@
-//! Threads that take nothing from Rust's allocator, and leave nothing on the thread that starts them.
+//! POSIX threads that start without Rust's allocator, and leave no state on the calling thread.
 
 use std::any::Any;
 use std::ffi::c_void;
@@ -31,7 +31,7 @@ extern "C" fn enter(shared: *mut c_void) -> *mut c_void {
     null_mut()
 }
 
-/// A [`Launcher`](crate::threads::Launcher).
+/// Runs `work` on this thread and up to `extra` others: a [`Launcher`](crate::threads::Launcher).
 pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
     let shared = Shared { work, panic: Mutex::new(None) };
     let mut started = arrayvec::ArrayVec::<_, { MAX_THREADS as usize }>::new();
@@ -47,22 +47,18 @@ pub fn launch(extra: usize, work: &(dyn Fn() + Sync)) {
     }
 }
 
-/// The thread must be joined while `shared` lives.
+/// Starts a thread, which must be joined while `shared` lives.
 unsafe fn start(shared: &Shared) -> Option<libc::pthread_t> {
     let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    let (attributes, argument) = (attributes.as_mut_ptr(), std::ptr::from_ref(shared));
+    let attributes = attributes.as_mut_ptr();
+    let argument = std::ptr::from_ref(shared).cast_mut().cast();
     // SAFETY: each value is used only after the call that fills it has succeeded.
     unsafe {
         if libc::pthread_attr_init(attributes) != 0 {
             return None;
         }
         libc::pthread_attr_setstacksize(attributes, STACK_BYTES);
-        let status = libc::pthread_create(
-            thread.as_mut_ptr(),
-            attributes,
-            enter,
-            argument.cast_mut().cast(),
-        );
+        let status = libc::pthread_create(thread.as_mut_ptr(), attributes, enter, argument);
         libc::pthread_attr_destroy(attributes);
         (status == 0).then(|| thread.assume_init())
     }
