@@ -1,49 +1,48 @@
-//! Decodes any container whose picture is a grid of tiles, by random access.
+//! Decodes any container whose image is a grid of tiles, by random access.
 
 use super::{ComponentInfo, DecodeJob, ImageDecoder, ImageView, Info, OutputPass};
 use crate::decoder::Event;
 use crate::error::{Error, ErrorKind, Result, Warning, WarningQueue};
 use crate::image::PixelFormat;
-use crate::io::{ByteRanges, Halt, RangeReader, Resumable, Source, Span};
-use crate::limits::{Budget, TryBox};
+use crate::io::{ByteRanges, Halt, RangeReader, Resumable, Source};
+use crate::limits::TryBox;
 use crate::metadata::Metadata;
 use crate::options::{Context, DecodeOptions, natural_format};
 use crate::pixels::{Alpha, OutputParams, RowCursor};
 use crate::syntax::Tables;
 use crate::tiling::{TileSet, TileSetDecoder};
 
-/// What is particular to one container: finding its levels and their tiles.
+/// The most resolution levels that are read. Repeatedly halving any image gives fewer.
+pub const MAX_LEVELS: usize = 64;
+
+/// The input and outputs of one step of a [`ContainerReader`].
+pub struct ReadStep<'a> {
+    pub file: &'a dyn ByteRanges,
+    pub metadata: &'a mut Metadata,
+    pub tiles: &'a mut TileSetDecoder,
+    pub warnings: &'a mut WarningQueue,
+}
+
+/// The format-specific part of decoding a container: finding its levels and their tiles.
 pub trait ContainerReader: Default {
     /// Reads a bounded part of the header, and returns whether it is complete.
-    fn step_header(
-        &mut self,
-        file: &dyn ByteRanges,
-        metadata: &mut Metadata,
-        tiles: &mut TileSetDecoder,
-        warnings: &mut WarningQueue,
-    ) -> Resumable<bool>;
+    fn step_header(&mut self, step: ReadStep) -> Resumable<bool>;
 
     fn info(&self) -> Result<Info>;
 
-    /// One resolution. Level 0 is the full size.
+    /// Returns one resolution level. Level 0 is the full size.
     fn level(&self, level: u8) -> Result<&TileSet>;
 
-    /// The faults in a level's description, to be reported when it is used.
+    /// Returns the faults in a level's description, which are reported when the level is used.
     fn level_warnings(&self, _level: u8) -> &[Warning] {
         &[]
     }
 
-    /// The tables of the first tile of the full size, as far as the header gives them.
+    /// Returns the tables of the first full-size tile, as far as the header defines them.
     fn tables(&self) -> Option<&Tables>;
 
-    /// Appends the places of more of a level's streams to `spans`, and returns whether all are there.
-    fn locate(
-        &self,
-        file: &dyn ByteRanges,
-        level: u8,
-        spans: &mut Vec<Span>,
-        budget: &mut Budget,
-    ) -> Resumable<bool>;
+    /// Appends the byte ranges of more of a level's streams to `tiles.spans`. Returns true after the last.
+    fn locate(&self, level: u8, step: ReadStep) -> Resumable<bool>;
 
     /// As [`ImageDecoder::lost_pages`].
     fn lost_pages(&self) -> Option<Error> {
@@ -51,14 +50,13 @@ pub trait ContainerReader: Default {
     }
 }
 
-/// Decodes one file after another.
 #[derive(Debug, Default)]
 pub struct ContainerDecoder<R> {
     pub reader: R,
     pub ranges: RangeReader,
     pub tiles: TryBox<TileSetDecoder>,
     warnings: WarningQueue,
-    /// The level that `tiles` decodes, once the header has been read, and whether its streams are located.
+    /// The level that `tiles` decodes, or `None` until the header has been read.
     level: Option<u8>,
     is_located: bool,
 }
@@ -70,12 +68,12 @@ impl<R: ContainerReader> ContainerDecoder<R> {
         self.level = None;
     }
 
-    /// Whether what earlier files left allocated could crowd out the next.
+    /// Returns whether memory retained from earlier files could push the next over its limit.
     pub fn is_crowded(&self) -> bool {
         self.tiles.get().is_some_and(TileSetDecoder::is_crowded)
     }
 
-    /// Passes on the settings, which may change between any two calls.
+    /// Applies the settings, which may change between any two calls.
     pub fn configure(&mut self, context: &Context) -> Result<()> {
         self.ranges.budget.limits = context.limits;
         let tiles = self.tiles.get_or_default()?;
@@ -84,15 +82,13 @@ impl<R: ContainerReader> ContainerDecoder<R> {
         Ok(())
     }
 
-    /// The stored colours and the options, as the parameters of a pass.
+    /// Derives the output parameters from the options and the stored colours.
     pub fn output_params(&self, options: &DecodeOptions) -> Result<OutputParams> {
         let colors = self.reader.level(options.level)?.colors;
         let mut params = options.output_params(colors.space);
         let is_natural = options.format.is_none() && params.color_space == colors.space;
-        if is_natural
-            && colors.alpha != Alpha::None
-            && natural_format(colors.space) != PixelFormat::Cmyk
-        {
+        let has_alpha = colors.alpha != Alpha::None;
+        if is_natural && has_alpha && natural_format(colors.space) != PixelFormat::Cmyk {
             params.format = params.format.and(Some(PixelFormat::Rgba));
         }
         Ok(params)
@@ -104,63 +100,46 @@ impl<R: ContainerReader> ContainerDecoder<R> {
             self.tiles.select(self.reader.level(level)?)?;
             self.level = Some(level);
             self.is_located = false;
-            self.reader
-                .level_warnings(level)
-                .iter()
-                .for_each(|warning| self.warnings.push(warning.fault, warning.offset));
+            for warning in self.reader.level_warnings(level) {
+                self.warnings.push(warning.fault, warning.offset);
+            }
         }
         Ok(())
     }
 
-    /// Does a bounded amount of work on the ranges that have been fetched.
-    fn step_file(
-        &mut self,
-        source: &mut dyn Source,
-        metadata: &mut Metadata,
-    ) -> Result<Option<Event>> {
+    /// Reads more of the header, locates more streams or decodes more tiles: a bounded amount of work.
+    fn step_file(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Option<Event>> {
         let Self { reader, ranges, tiles, warnings, .. } = self;
+        let metadata = &mut job.metadata;
         if let Some(warning) = warnings.pop() {
             return Ok(Some(Event::Warning(warning)));
         }
-        match self.level {
-            None if ranges
-                .run(source, |file| reader.step_header(file, metadata, tiles, warnings))? =>
-            {
+        if self.level.is_none() {
+            if ranges.run(source, |file| {
+                reader.step_header(ReadStep { file, metadata, tiles, warnings })
+            })? {
                 self.select(0)?;
             }
-            None => {}
-            Some(_) if tiles.has_work() && !self.is_located => self.locate(source)?,
-            Some(_) => return ranges.run(source, |file| tiles.step(file)),
+        } else if tiles.has_work() && !self.is_located {
+            self.locate(source, &mut job.metadata)?;
+        } else {
+            return ranges.run(source, |file| tiles.step(file));
         }
         Ok(None)
     }
 
-    fn locate(&mut self, source: &mut dyn Source) -> Result<()> {
-        let TileSetDecoder { spans, budget, .. } = &mut *self.tiles;
-        self.is_located = self.ranges.run(source, |file| {
-            let step = self.reader.locate(file, self.level.unwrap_or(0), spans, budget);
-            // A retry cannot continue from half a list.
-            if let Err(Halt::Failed(_)) = step {
-                spans.clear();
+    fn locate(&mut self, source: &mut dyn Source, metadata: &mut Metadata) -> Result<()> {
+        let Self { reader, ranges, tiles, warnings, level, is_located } = self;
+        *is_located = ranges.run(source, |file| {
+            let step = ReadStep { file, metadata, tiles, warnings };
+            let result = reader.locate(level.unwrap_or(0), step);
+            // A retry after a failure cannot continue from a partial list.
+            if let Err(Halt::Failed(_)) = result {
+                tiles.spans.clear();
             }
-            step
+            result
         })?;
         Ok(())
-    }
-
-    /// Decodes whole rows of tiles straight into `pixels`, on threads if there are any.
-    fn write_batch(
-        &mut self,
-        source: &mut dyn Source,
-        pixels: &mut [u8],
-        stride: usize,
-        count: usize,
-    ) -> Result<usize> {
-        while !self.is_located {
-            self.locate(source)?;
-        }
-        let Some(mut batch) = self.tiles.plan_batch(count) else { return Ok(0) };
-        self.ranges.run(source, |file| self.tiles.write_batch(file, &mut batch, pixels, stride))
     }
 }
 
@@ -168,27 +147,19 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     fn step(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Event> {
         self.configure(&job.context)?;
         loop {
-            let Some(event) = self.step_file(source, &mut job.metadata)? else { continue };
+            let Some(event) = self.step_file(source, job)? else { continue };
             return job.report(event, self.tiles.progress(), source);
         }
     }
 
-    fn read_header(
-        &mut self,
-        source: &mut dyn Source,
-        job: &mut DecodeJob,
-    ) -> Result<Option<Info>> {
+    fn read_info(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Option<Info>> {
         self.read_to_end(source, job)?;
         self.reader.info().map(Some)
     }
 
     fn component(&self, index: usize) -> Option<ComponentInfo> {
-        ComponentInfo::of(
-            &self.reader.level(0).ok()?.picture,
-            index,
-            self.reader.tables()?,
-            self.image()?.coefficients,
-        )
+        let frame = &self.reader.level(0).ok()?.picture;
+        ComponentInfo::of(frame, index, self.reader.tables()?, self.image()?.coefficients)
     }
 
     fn level_size(&self, level: u8) -> Option<(u32, u32)> {
@@ -196,7 +167,7 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     }
 
     fn bytes_read(&self) -> u64 {
-        self.ranges.consumed()
+        self.ranges.consumed
     }
 
     fn image(&self) -> Option<ImageView<'_>> {
@@ -248,9 +219,18 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     ) -> Result<usize> {
         self.configure(&job.context)?;
         if self.warnings.is_empty() && self.tiles.can_share_rows() {
-            match self.write_batch(source, pixels, stride, count) {
+            // Decodes whole rows of tiles straight into `pixels`, on threads if there are any.
+            let mut write_batch = || {
+                while !self.is_located {
+                    self.locate(source, &mut job.metadata)?;
+                }
+                let Some(mut batch) = self.tiles.plan_batch(count) else { return Ok(0) };
+                self.ranges
+                    .run(source, |file| self.tiles.write_batch(file, &mut batch, pixels, stride))
+            };
+            match write_batch() {
                 Ok(0) => {}
-                // The serial steps need less at once, and may succeed without what was refused.
+                // Serial decoding needs less memory and input at once, so it may still succeed.
                 Err(error) if error.is_refusal() || error.kind() == ErrorKind::WouldBlock => {}
                 rows => return job.remember(rows),
             }

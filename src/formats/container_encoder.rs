@@ -1,36 +1,43 @@
-//! A file of tiles as a resumable state machine, whichever container puts them in order.
+//! The resumable encoder that all tiled containers share.
 
 use super::{EncodeRequest, ImageEncoder};
 use crate::encoder::InputKind;
-use crate::error::{Cause, Error, Result};
-use crate::image::{BlockPlane, Plane};
+use crate::error::{Cause, Error, Result, in_range};
+use crate::image::{BlockPlane, Plane, PlaneRef};
 use crate::io::{PatchableOutput, Sink, SinkWriter, Span};
-use crate::options::Context;
+use crate::options::{Context, EncodeOptions};
 use crate::process::Plan;
+use crate::syntax::Frame;
 use crate::tiling::TileSetEncoder;
 
-/// What is particular to one container: its header, and where each tile goes.
+/// The format-specific part of encoding a container: its header, and where each tile goes.
 pub trait ContainerWriter: Default + Send {
-    /// Starts `tiles`, whose plan is filled in, and writes the header. `is_next_page` continues an open file.
-    fn start(
-        &mut self,
-        request: &EncodeRequest,
-        tiles: &mut TileSetEncoder,
-        is_next_page: bool,
-    ) -> Result<()>;
+    /// Starts an image on `tiles`, whose plan is filled in, and writes any header that it has.
+    fn start(&mut self, request: &EncodeRequest, tiles: &mut TileSetEncoder) -> Result<()>;
+
+    /// Starts a file. Called after [`Self::start`], unless the image is a further page of an open file.
+    fn start_file(&mut self, _options: &EncodeOptions) -> Result<()> {
+        Ok(())
+    }
 
     /// As [`ImageEncoder::allow_passes`].
     fn allow_passes(&mut self, _tiles: &mut TileSetEncoder) {}
 
-    /// Takes a tile's stream, and returns where it lies.
+    /// Stores a tile's stream, and returns its byte range.
     fn store(&mut self, stream: &[u8]) -> Result<Span>;
 
-    /// After the last row, writes a bounded part of the rest. It may ask for the rows again.
+    /// Writes a bounded part of what follows the last row. [`State::Feeding`] asks for the rows again.
     fn finish_step(&mut self, tiles: &mut TileSetEncoder) -> Result<State>;
 
     fn output(&self) -> &PatchableOutput;
 
     fn output_mut(&mut self) -> &mut PatchableOutput;
+}
+
+/// Returns the width and height of a frame that is to be tiled, which must both be known.
+pub fn image_size(frame: &Frame) -> Result<[usize; 2]> {
+    let side = |name, length: u32| in_range(name, length, 1, u32::MAX.into());
+    Ok([side("the width", frame.width)? as usize, side("the height", frame.height)? as usize])
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,15 +46,15 @@ pub enum State {
     Idle,
     Feeding,
     Finishing,
-    /// The picture is complete, and with `true` the file waits for another.
-    Done(bool),
+    Done,
+    /// The image is complete, and the file stays open for another page.
+    AwaitingPage,
     Failed(Error),
 }
 
-/// Encodes one file after another.
 #[derive(Debug, Default)]
 pub struct ContainerEncoder<F> {
-    tile_set: TileSetEncoder,
+    tiles: TileSetEncoder,
     writer: F,
     sink_writer: SinkWriter,
     state: State,
@@ -59,27 +66,25 @@ impl<F: ContainerWriter> ContainerEncoder<F> {
         self.state = State::Idle;
     }
 
-    /// Whether the file waits for another page.
     pub fn is_open(&self) -> bool {
-        self.state == State::Done(true)
+        self.state == State::AwaitingPage
     }
 
-    /// Whether what earlier files left allocated could crowd out the next.
+    /// Returns whether memory retained from earlier files could push the next over its limit.
     pub fn is_crowded(&self) -> bool {
         !self.is_open()
-            && (self.tile_set.budget.is_crowded() || self.writer.output().budget.is_crowded())
+            && (self.tiles.budget.is_crowded() || self.writer.output().budget.is_crowded())
     }
 
     fn expect_rows(&self) -> Result<InputKind> {
-        let feed = self.input_kind()?;
-        if self.tile_set.has_all_rows() {
-            Err(Cause::Order("the picture has all its rows").into())
-        } else {
-            Ok(feed)
+        let input = self.input_kind()?;
+        if self.tiles.has_all_rows() {
+            return Err(Cause::Order("the picture has all its rows").into());
         }
+        Ok(input)
     }
 
-    /// Makes an error final, since the file cannot be continued.
+    /// Makes an error sticky, since the file cannot be continued.
     fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| self.state = State::Failed(error))
     }
@@ -94,25 +99,28 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
             self.sink_writer = SinkWriter::default();
         }
         self.set_context(request.context);
-        request.fill_plan(&mut self.tile_set.plan, &mut self.tile_set.budget)?;
-        self.writer
-            .start(request, &mut self.tile_set, is_next_page)
-            .map(|()| self.state = State::Feeding)
+        request.fill_plan(&mut self.tiles.plan, &mut self.tiles.budget)?;
+        self.writer.start(request, &mut self.tiles)?;
+        if !is_next_page {
+            self.writer.start_file(request.options)?;
+        }
+        self.state = State::Feeding;
+        Ok(())
     }
 
     fn set_context(&mut self, context: &Context) {
-        self.tile_set.simd = context.simd;
-        self.tile_set.threads = context.threads;
-        self.tile_set.budget.limits = context.limits;
+        self.tiles.simd = context.simd;
+        self.tiles.threads = context.threads;
+        self.tiles.budget.limits = context.limits;
     }
 
     fn plan(&self) -> &Plan {
-        &self.tile_set.plan
+        &self.tiles.plan
     }
 
     fn allow_passes(&mut self) {
         if self.state == State::Feeding && self.rows() == 0 {
-            self.writer.allow_passes(&mut self.tile_set);
+            self.writer.allow_passes(&mut self.tiles);
         }
     }
 
@@ -126,65 +134,60 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
     }
 
     fn input_kind(&self) -> Result<InputKind> {
-        match (self.state, self.tile_set.input_kind()) {
-            (State::Feeding, Some(feed)) => Ok(feed),
+        match (self.state, self.tiles.input_kind()) {
+            (State::Feeding, Some(input)) => Ok(input),
             (State::Failed(error), _) => Err(error),
             _ => Err(Cause::Order("no picture is under way").into()),
         }
     }
 
     fn rows(&self) -> usize {
-        self.tile_set.rows()
+        self.tiles.rows()
     }
 
     fn mcu_row(&self) -> usize {
-        self.tile_set.mcu_row()
+        self.tiles.mcu_row()
     }
 
     fn write_row(&mut self, pixels: &[u8]) -> Result<()> {
         self.expect_rows()?;
-        let result = self.tile_set.write_row(pixels, &mut |stream| self.writer.store(stream));
+        let result = self.tiles.write_row(pixels, &mut |stream| self.writer.store(stream));
         self.remember(result)
     }
 
-    fn write_rows_in_parallel(
-        &mut self,
-        pixels: &[u8],
-        stride: usize,
-        count: usize,
-    ) -> Result<usize> {
+    fn write_rows_in_parallel(&mut self, pixels: PlaneRef, count: usize) -> Result<usize> {
         self.expect_rows()?;
         let store = &mut |stream: &[u8]| self.writer.store(stream);
-        let result = self.tile_set.write_rows_in_parallel((pixels, stride), count, store);
+        let result = self.tiles.write_rows_in_parallel((pixels.bytes, pixels.stride), count, store);
         self.remember(result)
     }
 
     fn mcu_row_planes(&mut self) -> Result<&mut [Plane]> {
-        self.expect_rows().map(|_| self.tile_set.mcu_row_planes())
+        self.expect_rows().map(|_| self.tiles.mcu_row_planes())
     }
 
     fn mcu_row_blocks(&mut self) -> Result<&mut [BlockPlane]> {
         if self.expect_rows()? != InputKind::Coefficients {
             return Err(Cause::Order("the picture was not started for coefficients").into());
         }
-        Ok(self.tile_set.mcu_row_blocks())
+        Ok(self.tiles.mcu_row_blocks())
     }
 
     fn add_rows(&mut self, count: usize) -> Result<()> {
         self.expect_rows()?;
-        let result = self.tile_set.add_rows(count, &mut |stream| self.writer.store(stream));
+        let result = self.tiles.add_rows(count, &mut |stream| self.writer.store(stream));
         self.remember(result)
     }
 
     fn finish_step(&mut self) -> Result<bool> {
         match self.state {
-            State::Done(_) => return Ok(true),
+            State::Done | State::AwaitingPage => return Ok(true),
             State::Finishing => {}
-            _ if self.input_kind().map(|_| self.tile_set.has_all_rows())? => {}
+            _ if self.input_kind().map(|_| self.tiles.has_all_rows())? => {}
             _ => return Err(Cause::Order("the picture does not have all its rows").into()),
         }
-        let result = self.writer.finish_step(&mut self.tile_set);
+        let result = self.writer.finish_step(&mut self.tiles);
         self.state = self.remember(result)?;
-        Ok(matches!(self.state, State::Done(_)))
+        Ok(matches!(self.state, State::Done | State::AwaitingPage))
     }
 }

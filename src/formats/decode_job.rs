@@ -15,9 +15,9 @@ pub struct DecodeJob {
     pub context: Context,
     pub handlers: Handlers,
     pub metadata: Metadata,
-    /// The first warnings.
+    /// The first warnings. Later ones only reach the source's `notify`.
     pub warnings: ArrayVec<Warning, 16>,
-    /// Every later call returns this.
+    /// The sticky error, which every later call returns.
     pub failure: Option<Error>,
 }
 
@@ -33,14 +33,14 @@ impl DecodeJob {
         self.failure.map_or(Ok(()), Err)
     }
 
-    /// Makes any error but `WouldBlock` final.
+    /// Makes any error but `WouldBlock` sticky.
     pub fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| {
             self.failure = (error.kind() != ErrorKind::WouldBlock).then_some(error);
         })
     }
 
-    /// Records a warning and tells the source, or in strict mode fails.
+    /// Records a warning and notifies the source. In strict mode it fails instead.
     pub fn warn(&mut self, warning: Warning, source: &mut dyn Source) -> Result<()> {
         if self.context.strict {
             return self.remember(Err(warning.into()));
@@ -57,7 +57,7 @@ impl DecodeJob {
         self.notify(Notice::Progress { done: done as u64, total: total as u64 }, source)
     }
 
-    /// Reports the warning or the progress that an event stands for.
+    /// Reports a warning event, or `progress` (done, total) after an MCU row, and returns the event.
     pub fn report(
         &mut self,
         event: Event,

@@ -25,7 +25,7 @@ enum Format {
 pub struct FormatDecoders {
     format: Format,
     page: u32,
-    /// It also holds the tables and parser options that outlive a file.
+    /// Also holds the tables and parser options that outlive a file.
     pub jpeg: JpegDecoder,
     tiff: TryBox<TiffDecoder>,
     tiled: TryBox<TiledDecoder>,
@@ -56,22 +56,22 @@ impl FormatDecoders {
         }
     }
 
-    /// The decoder of a file that is one stream, for what only such a file has: scans and streamed rows.
+    /// Returns the decoder of a single-stream file, the only kind with scan access and streamed rows.
     pub fn single_stream(&mut self) -> Option<&mut JpegDecoder> {
         matches!(self.format, Format::Unknown | Format::Jpeg).then_some(&mut self.jpeg)
     }
 
-    /// Chooses a page. Returns whether a TIFF file has dropped its header for that.
+    /// Selects a page. Returns true if the header of a TIFF file must then be read again.
     pub fn set_page(&mut self, page: u32) -> bool {
-        let is_turned =
-            std::mem::replace(&mut self.page, page) != page && self.format == Format::Tiff;
-        if is_turned {
+        let changes = self.page != page && self.format == Format::Tiff;
+        self.page = page;
+        if changes {
             self.tiff.set_page(page);
         }
-        is_turned
+        changes
     }
 
-    /// Finds the format, and reads its header.
+    /// Detects the format, and reads its header.
     pub fn read_header(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Info> {
         if self.format == Format::Unknown {
             job.check()?;
@@ -82,12 +82,11 @@ impl FormatDecoders {
         loop {
             if self.format == Format::Jpeg {
                 in_range("the page", self.page, 0, 0)?;
-            } else if self.jpeg.core.parser_mut().options_mut().given_size != [0; 2] {
-                return Err(
-                    Cause::Argument("a TIFF file or a tiled stream gives its own size").into()
-                );
+            } else if self.jpeg.options_mut().given_size != [0; 2] {
+                let text = "a TIFF file or a tiled stream gives its own size";
+                return Err(Cause::Argument(text).into());
             }
-            if let Some(info) = self.current_mut().read_header(source, job)? {
+            if let Some(info) = self.current_mut().read_info(source, job)? {
                 return Ok(info);
             }
             let format = self.enter_tiles();
@@ -95,7 +94,7 @@ impl FormatDecoders {
         }
     }
 
-    /// Looks at the first byte, which is all that a source is sure to show without being consumed.
+    /// Detects TIFF by the first byte, which is all that a source is sure to show without consuming.
     fn recognize(&mut self, source: &mut dyn Source) -> Result<Format> {
         if !matches!(self.jpeg.peek(source)?, Some(b'I' | b'M')) {
             return Ok(Format::Jpeg);
@@ -106,7 +105,7 @@ impl FormatDecoders {
         Ok(Format::Tiff)
     }
 
-    /// Hands a stream over at its first DTT marker. The rest is read by random access.
+    /// Switches to a tiled decoder at the first DTT marker. The rest is read by random access.
     fn enter_tiles(&mut self) -> Result<Format> {
         Feature::T84.require()?;
         let parser = self.jpeg.core.parser();

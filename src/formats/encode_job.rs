@@ -7,8 +7,8 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::PlaneRef;
 use crate::io::{Notice, Sink};
 
-/// Output collects to this many bytes before the sink is called, until the end.
-const BATCH: usize = 16 << 10;
+/// The fewest bytes that are passed to the sink at once, except at the end.
+const MIN_WRITE: usize = 16 << 10;
 
 /// An encoder and its sink, for the length of one call.
 pub struct EncodeJob<'a> {
@@ -19,27 +19,23 @@ pub struct EncodeJob<'a> {
 }
 
 impl EncodeJob<'_> {
-    /// Calls `give` for the rows up to `end`, within one MCU row at a time, and returns how many were taken.
-    ///
-    /// That is fewer only if the sink would block after some.
+    /// Calls `supply` for the rows up to `end`, at most one MCU row at a time. Returns how many rows
+    /// were encoded, which is fewer only if the sink would block after at least one.
     pub fn write(
         &mut self,
         end: usize,
-        mut give: impl FnMut(&mut dyn ImageEncoder, Range<usize>) -> Result<()>,
+        mut supply: impl FnMut(&mut dyn ImageEncoder, Range<usize>) -> Result<()>,
     ) -> Result<usize> {
         let (first, frame) = (self.encoder.rows(), &self.encoder.plan().frame);
         let (height, mcu_height) = (frame.height, frame.mcu_height());
         while self.encoder.rows() < end {
-            match self.drain(BATCH) {
-                Err(error)
-                    if error.kind() == ErrorKind::WouldBlock && self.encoder.rows() > first =>
-                {
-                    break;
-                }
+            let has_progress = self.encoder.rows() > first;
+            match self.drain(MIN_WRITE) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock && has_progress => break,
                 result => result?,
             }
             let (mcu_row, start) = (self.encoder.mcu_row(), self.encoder.rows());
-            give(self.encoder, start..end.min((mcu_row + 1) * mcu_height))?;
+            supply(self.encoder, start..end.min((mcu_row + 1) * mcu_height))?;
             if self.encoder.mcu_row() > mcu_row {
                 self.report(self.encoder.rows(), height as usize)?;
             }
@@ -47,7 +43,7 @@ impl EncodeJob<'_> {
         Ok(self.encoder.rows() - first)
     }
 
-    /// Writes `count` rows of `row_bytes` bytes, which the buffer is known to hold.
+    /// Writes `count` rows of `row_bytes` bytes. The caller has checked that `pixels` holds them.
     pub fn write_pixels(
         &mut self,
         pixels: PlaneRef,
@@ -57,18 +53,15 @@ impl EncodeJob<'_> {
         let first = self.encoder.rows();
         let from = |y: usize| &pixels.bytes[(y - first) * pixels.stride..];
         self.write(first + count, |encoder, mut rows| {
-            match encoder.write_rows_in_parallel(
-                from(rows.start),
-                pixels.stride,
-                first + count - rows.start,
-            )? {
+            let rest = PlaneRef { bytes: from(rows.start), ..pixels };
+            match encoder.write_rows_in_parallel(rest, first + count - rows.start)? {
                 0 => rows.try_for_each(|y| encoder.write_row(&from(y)[..row_bytes])),
                 _ => Ok(()),
             }
         })
     }
 
-    /// Writes `count` rows of the picture. `plane` gives each component's buffer, which is known to hold them.
+    /// Writes `count` rows. `plane` returns each component's buffer, whose size the caller has checked.
     pub fn write_planes<'b>(
         &mut self,
         plane: &dyn Fn(usize) -> PlaneRef<'b>,
@@ -77,8 +70,8 @@ impl EncodeJob<'_> {
         let (first, frame) = (self.encoder.rows(), self.encoder.plan().frame.clone());
         self.write(first + count, |encoder, rows| {
             for (index, target) in encoder.mcu_row_planes()?.iter_mut().enumerate() {
-                let (PlaneRef { bytes, stride }, top) =
-                    (plane(index), frame.component_rows(index, first..first).start);
+                let PlaneRef { bytes, stride } = plane(index);
+                let top = frame.component_rows(index, first..first).start;
                 let row_bytes = frame.component_size(index).0 * frame.sample_bytes();
                 for y in frame.component_rows(index, rows.clone()) {
                     target.rows_from_mut(y)[..row_bytes]
@@ -89,14 +82,14 @@ impl EncodeJob<'_> {
         })
     }
 
-    /// Writes all that the rows so far give. Returns false if they must be given again.
+    /// Writes the rest of the file. Returns false if the rows must be supplied again first.
     pub fn finish(&mut self) -> Result<bool> {
         while !self.encoder.finish_step()? {
             if self.encoder.rows() == 0 {
                 return Ok(false);
             }
             self.report(self.encoder.finished_scans(), self.encoder.plan().scans.len())?;
-            self.drain(BATCH)?;
+            self.drain(MIN_WRITE)?;
         }
         self.drain(1).map(|()| true)
     }
@@ -109,7 +102,9 @@ impl EncodeJob<'_> {
     }
 
     fn report(&mut self, done: usize, total: usize) -> Result<()> {
-        let goes_on = self.sink.notify(Notice::Progress { done: done as u64, total: total as u64 });
-        if goes_on { Ok(()) } else { Err(*self.failure.insert(Cause::Cancelled.into())) }
+        if self.sink.notify(Notice::Progress { done: done as u64, total: total as u64 }) {
+            return Ok(());
+        }
+        Err(*self.failure.insert(Cause::Cancelled.into()))
     }
 }

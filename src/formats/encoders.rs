@@ -1,4 +1,4 @@
-//! Choosing the encoder for a picture, by its options.
+//! Choosing the encoder for an image, by its options.
 
 use super::jpeg::JpegEncoder;
 use super::tiff::TiffEncoder;
@@ -27,7 +27,6 @@ pub struct FormatEncoders {
 }
 
 impl FormatEncoders {
-    /// Whether a TIFF file is open for another page.
     pub fn awaits_page(&self) -> bool {
         self.tiff.get().is_some_and(TiffEncoder::is_open)
     }
@@ -39,10 +38,9 @@ impl FormatEncoders {
 
     pub fn start(&mut self, request: &EncodeRequest) -> Result<()> {
         let EncodeRequest { shape, options, .. } = *request;
-        // One tile is no tiling (T.84 B.5.2).
-        let fits_one_tile = options.levels == 1
-            && shape.width <= options.tile[0]
-            && shape.height <= options.tile[1];
+        // An image that fits one tile is written without tiling (T.84 B.5.2).
+        let [width, height] = options.tile;
+        let fits_one_tile = options.levels == 1 && shape.width <= width && shape.height <= height;
         self.tiff.free_if(TiffEncoder::is_crowded);
         self.tiled.free_if(TiledEncoder::is_crowded);
         self.format = if options.container == Container::Tiff {
@@ -62,7 +60,7 @@ impl FormatEncoders {
         self.jpeg.get_or_default()?.start_tables(request)
     }
 
-    /// The encoder of the last successful start.
+    /// Returns the encoder that was last started.
     pub fn current(&self) -> &dyn ImageEncoder {
         match self.format {
             Format::Tiff if Feature::TIFF.is_built => &*self.tiff,

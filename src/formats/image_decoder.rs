@@ -10,24 +10,24 @@ use crate::pixels::{Colors, Layout, OutputParams, RowCursor};
 use crate::process::dct::CodedComponent;
 use crate::syntax::Frame;
 
-/// The picture that a decoder is working on, as far as it has been decoded.
+/// The image that a decoder is working on, as far as it has been decoded.
 #[derive(Clone, Copy)]
 pub struct ImageView<'a> {
     pub frame: &'a Frame,
-    /// What a container says the components mean.
+    /// The colour interpretation that a container specifies.
     pub colors: Option<Colors>,
-    /// Whether any number of passes can be made over it.
+    /// Whether the whole image is available, so that output passes can be repeated.
     pub keeps_whole: bool,
     pub coefficients: &'a [CodedComponent],
-    /// Whether those need only their quantization tables: no scales, patches or other frames.
+    /// Whether quantization tables alone dequantize them: no DQS scales, selective refinement or hierarchy.
     pub has_plain_coefficients: bool,
-    /// In a pass for planes, the rows that [`ImageDecoder::prepare_rows`] has counted.
+    /// In planar output, the rows that [`ImageDecoder::prepare_rows`] reported as ready.
     pub planes: &'a [Plane],
-    /// Why pixels were lost, and how many rows are sound.
+    /// Why pixels were lost, and how many rows are intact.
     pub damage: Option<(Error, u32)>,
 }
 
-/// A pass of output that has been started.
+/// An output pass that has been started.
 #[derive(Clone, Copy, Debug)]
 pub struct OutputPass {
     pub params: OutputParams,
@@ -35,7 +35,7 @@ pub struct OutputPass {
 }
 
 impl OutputPass {
-    /// A pass over `frame`, which has any mapping tables applied.
+    /// Describes a pass over `frame`, to which any JPEG-LS mapping tables have been applied.
     pub fn new(layout: &Layout, frame: &Frame) -> Self {
         let format = layout.params.format.unwrap_or(PixelFormat::Components);
         let shape = Shape {
@@ -54,25 +54,24 @@ pub trait ImageDecoder {
     /// Does a bounded amount of work, and reports its warnings and progress to `job`.
     fn step(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Event>;
 
-    /// Reads the header. `None` means that tiles follow, which another format decodes.
-    fn read_header(&mut self, source: &mut dyn Source, job: &mut DecodeJob)
-    -> Result<Option<Info>>;
+    /// Reads the header. Returns `None` at a DTT marker, where a tiled decoder must take over.
+    fn read_info(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Option<Info>>;
 
     fn component(&self, index: usize) -> Option<ComponentInfo>;
 
     fn level_size(&self, level: u8) -> Option<(u32, u32)>;
 
-    /// How many bytes of the source have been consumed.
+    /// Returns how many bytes of the source have been consumed.
     fn bytes_read(&self) -> u64;
 
     fn image(&self) -> Option<ImageView<'_>>;
 
-    /// Why the file may have more pages or levels than can be reached.
+    /// Returns the error, if any, that made some pages or levels unreachable.
     fn lost_pages(&self) -> Option<Error> {
         None
     }
 
-    /// Starts a pass of output. If `options` are refused, nothing has changed.
+    /// Starts an output pass. If `options` are rejected, nothing changes.
     fn start_output(
         &mut self,
         options: &DecodeOptions,
@@ -85,15 +84,14 @@ pub trait ImageDecoder {
         Ok(())
     }
 
-    /// The position in the pass, once it runs.
+    /// Returns the position in the output pass, once it is running.
     fn cursor(&self) -> Option<&RowCursor>;
 
     /// Renders what the next row needs, and returns how many rows are ready without more input.
     fn prepare_rows(&mut self) -> usize;
 
-    /// Delivers some of the next `count` rows of pixels, and returns how many. After none, step again.
-    ///
-    /// `pixels` has room for them all, `stride` bytes apart.
+    /// Writes up to `count` rows to `pixels`, which has room for all of them, `stride` bytes apart.
+    /// Returns how many. After zero, the caller must step again.
     fn write_rows(
         &mut self,
         source: &mut dyn Source,
@@ -103,19 +101,19 @@ pub trait ImageDecoder {
         count: usize,
     ) -> Result<usize>;
 
-    /// Skips rows, ready or not.
+    /// Skips output rows, whether or not they have been decoded.
     fn skip_rows(&mut self, count: usize);
 
-    /// Decodes the whole picture, and keeps its coefficients or samples.
+    /// Decodes the whole image, and keeps its coefficients or samples.
     fn read_whole(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()>;
 
-    /// Drops the rows that were not taken, and reads what the format has after them.
+    /// Discards the unread rows, and reads whatever follows them in the file.
     fn finish(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
         self.skip_rows(usize::MAX);
         self.read_to_end(source, job)
     }
 
-    /// A step whose failure is final.
+    /// Runs one step, and makes its failure sticky.
     fn next_event(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Event> {
         job.check()?;
         let event = self.step(source, job);

@@ -2,7 +2,7 @@
 
 use crate::encoder::{InputKind, fill_plan};
 use crate::error::Result;
-use crate::image::{BlockPlane, ColorSpace, Plane, Shape};
+use crate::image::{BlockPlane, ColorSpace, Plane, PlaneRef, Shape};
 use crate::io::Sink;
 use crate::limits::Budget;
 use crate::metadata::Metadata;
@@ -10,7 +10,7 @@ use crate::options::{Context, EncodeOptions};
 use crate::pixels::Colors;
 use crate::process::Plan;
 
-/// All that starts a picture.
+/// Everything needed to start encoding an image.
 #[derive(Clone, Copy)]
 pub struct EncodeRequest<'a> {
     pub shape: Shape,
@@ -18,8 +18,9 @@ pub struct EncodeRequest<'a> {
     pub input: InputKind,
     pub metadata: &'a Metadata,
     pub context: &'a Context,
-    /// For a lossless transform: what the source's components mean, and a change to the plan that the options give.
+    /// For a lossless transform, the colour interpretation of the source.
     pub colors: Option<Colors>,
+    /// Modifies the plan that was derived from `options`.
     pub adjust: &'a dyn Fn(&mut Plan) -> Result<()>,
 }
 
@@ -35,56 +36,49 @@ impl EncodeRequest<'_> {
     }
 }
 
-/// Encodes one file format. The picture is given one MCU row at a time, as pixels, planes or blocks.
+/// Encodes one file format. The image arrives one MCU row at a time, as pixels, planes or blocks.
 pub trait ImageEncoder {
-    /// Starts a picture, dropping any that is under way.
+    /// Starts an image, abandoning any that is in progress.
     fn start(&mut self, request: &EncodeRequest) -> Result<()>;
 
-    /// Changes the settings of the picture that is under way.
+    /// Changes the settings of the image in progress.
     fn set_context(&mut self, context: &Context);
 
-    /// The plan of the whole picture.
     fn plan(&self) -> &Plan;
 
-    /// How the picture is being given, or why no more of it can be.
+    /// Returns the kind of input that the image takes, or the reason why it takes no more.
     fn input_kind(&self) -> Result<InputKind>;
 
-    /// How many rows have been taken.
+    /// Returns how many rows have been received.
     fn rows(&self) -> usize;
 
-    /// The MCU row that is being filled.
+    /// Returns the index of the MCU row that is being filled.
     fn mcu_row(&self) -> usize;
 
     fn write_row(&mut self, pixels: &[u8]) -> Result<()>;
 
-    /// Takes some of the next `count` rows on several threads, if that pays, and returns how many.
-    fn write_rows_in_parallel(
-        &mut self,
-        _pixels: &[u8],
-        _stride: usize,
-        _count: usize,
-    ) -> Result<usize> {
+    /// Encodes up to `count` rows on several threads, if that is worthwhile, and returns how many.
+    fn write_rows_in_parallel(&mut self, _pixels: PlaneRef, _count: usize) -> Result<usize> {
         Ok(0)
     }
 
-    /// The planes in which the caller fills rows of the current MCU row, before [`Self::add_rows`].
+    /// Returns the planes of the current MCU row, which the caller fills before [`Self::add_rows`].
     fn mcu_row_planes(&mut self) -> Result<&mut [Plane]>;
 
-    /// The same for blocks.
+    /// Returns the coefficient blocks of the current MCU row, which are filled in the same way.
     fn mcu_row_blocks(&mut self) -> Result<&mut [BlockPlane]>;
 
-    /// Takes up to `count` rows of the current MCU row. The encoder adds the padding.
+    /// Accepts up to `count` filled rows of the current MCU row. The encoder adds the padding.
     fn add_rows(&mut self, count: usize) -> Result<()>;
 
-    /// Before the first row: allows [`Self::finish_step`] to ask for the rows again, which saves memory.
+    /// Lets [`Self::finish_step`] ask for the rows again, which saves memory. Call before the first row.
     fn allow_passes(&mut self) {}
 
-    /// After the last row, does a bounded part of the rest, and returns whether the picture is complete.
-    ///
-    /// If [`Self::rows`] is then zero, the rows must be given again.
+    /// Does a bounded part of the work after the last row, and returns whether the image is complete.
+    /// If [`Self::rows`] is then zero, the rows must be supplied again.
     fn finish_step(&mut self) -> Result<bool>;
 
-    /// How many of the plan's scans are complete, for reports of progress.
+    /// Returns how many of the plan's scans are complete, for progress reports.
     fn finished_scans(&self) -> usize {
         0
     }
@@ -92,7 +86,7 @@ pub trait ImageEncoder {
     /// Writes the output that is ready, if that is at least `min_bytes`.
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()>;
 
-    /// Whether bytes that the sink has been given may yet be overwritten.
+    /// Returns whether bytes that the sink has received may still be overwritten.
     fn may_correct(&self) -> bool {
         false
     }

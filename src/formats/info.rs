@@ -1,4 +1,4 @@
-//! What a stream's header says.
+//! The public description of a stream's header.
 
 use super::tiff::TiffInfo;
 use crate::image::{ColorSpace, ColorTransform, Sampling, to_natural};
@@ -7,60 +7,60 @@ use crate::syntax::extensions::Extensions;
 use crate::syntax::jpegls::{Interleave, Presets};
 use crate::syntax::{Entropy, Frame, Mode, Tables};
 
-/// The picture in a stream.
+/// The properties of an image, as read from its header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Info {
-    /// Pixels in a row.
+    /// The width in pixels.
     pub width: u32,
-    /// Rows.
+    /// The height in pixels.
     pub height: u32,
     /// The number of components.
     pub components: u8,
-    /// Bits in a sample.
+    /// Bits per sample.
     pub precision: u8,
-    /// What the components mean, as far as the stream tells.
+    /// The colour space of the components, as stated by the stream or inferred from it.
     pub color_space: ColorSpace,
-    /// How the samples are modelled.
+    /// The coding process.
     pub mode: Mode,
-    /// How the symbols are coded.
+    /// The entropy coding.
     pub entropy: Entropy,
     /// Whether the frame is marked as baseline.
     pub baseline: bool,
-    /// Whether the picture comes in several scans, so that decoding it keeps all of it in memory.
+    /// Whether the image has several scans, so that decoding keeps all of it in memory.
     pub several_scans: bool,
-    /// MCUs between the restart markers of the first scan, or zero.
+    /// The restart interval of the first scan in MCUs, or zero if it has none.
     pub restart_interval: u32,
     /// For JPEG-LS, how the first scan is coded.
     pub jpeg_ls: Option<JpegLsInfo>,
-    /// Whether the picture is built from frames (T.81 Annex J). The process is then that of the first.
+    /// Whether the image is hierarchical (T.81 Annex J). The process is then that of the first frame.
     pub hierarchical: bool,
-    /// How many resolutions [can be had](crate::DecodeOptions::level): those of a hierarchy, a pyramid of tiles or a TIFF page.
+    /// The number of [resolution levels](crate::DecodeOptions::level) in the hierarchy, tile pyramid or TIFF page.
     pub levels: u8,
     /// How many [pages](crate::Decoder::set_page) the file has: 1 unless it is TIFF.
     pub pages: u32,
     /// For a TIFF file, how the page is stored.
     pub tiff: Option<TiffInfo>,
-    /// The extensions of T.84 that the stream declares, or shows before its first scan.
+    /// The T.84 extensions that the stream declares, or uses before its first scan.
     pub extensions: Extensions,
-    /// For a stream with the tiles of T.84, how they are stored. The process is then that of the first of full size.
+    /// For a T.84 tiled stream, how the tiles are stored. The process is then that of the first full-size tile.
     pub tiles: Option<TileInfo>,
 }
 
-/// The tiles of a stream. [`Extensions::tiling`] says how they make its picture.
+/// The tiles of a T.84 stream. [`Extensions::tiling`] gives the kind of tiling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TileInfo {
-    /// How many there are, at all levels.
+    /// The number of tiles, over all levels.
     pub count: u32,
-    /// The width and height of the first of full size, which in a grid all but the last ones have.
+    /// The width and height of the first full-size tile. In a grid, only the last row and column differ.
     pub size: [u32; 2],
-    /// Whether an index says where they lie, so that a region costs only the tiles that it touches.
+    /// Whether the file has a tile index, so that decoding a region reads only the tiles that it touches.
     pub indexed: bool,
 }
 
 impl Info {
-    /// What a frame header says, for a picture that is nothing more.
+    /// Describes an image from its frame header alone.
     pub(crate) fn of(frame: &Frame, color_space: ColorSpace) -> Option<Self> {
         Some(Self {
             width: frame.width,
@@ -84,23 +84,23 @@ impl Info {
     }
 }
 
-/// One component of the picture in a stream.
+/// One component of the image in a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ComponentInfo {
-    /// Its label.
+    /// The component identifier in the frame header.
     pub id: u8,
-    /// Its sampling factors.
+    /// The sampling factors.
     pub sampling: Sampling,
-    /// Samples in a row. A DCT frame has an eighth as many blocks, rounded up.
+    /// The width in samples. A DCT frame has an eighth as many blocks, rounded up.
     pub width: u32,
-    /// Rows.
+    /// The height in samples.
     pub height: u32,
     /// The slot of its quantization table.
     pub quant_table: u8,
-    /// That table row by row, if the stream has given it yet.
+    /// That quantization table in row-major order, if the stream has defined it yet.
     pub quant_steps: Option<[u16; 64]>,
-    /// The number of the JPEG-LS mapping table that its scan selects, once that is reached, or zero.
+    /// The ID of the JPEG-LS mapping table that its scan selects, or zero before that scan or for none.
     pub mapping_table: u8,
 }
 
@@ -108,31 +108,31 @@ pub struct ComponentInfo {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct JpegLsInfo {
-    /// NEAR: the most by which a sample differs from the original.
+    /// NEAR: the largest difference between a decoded sample and the original.
     pub near: u8,
-    /// How its components are ordered.
+    /// The interleave mode.
     pub interleave: Interleave,
     /// The coding parameters, with the defaults filled in.
     pub presets: Presets,
-    /// The low bits that were dropped from each sample.
+    /// The number of low bits that were dropped from each sample.
     pub point_transform: u8,
     /// The colour transform that the stream names. Decoding undoes it.
     pub color_transform: ColorTransform,
-    /// The channels that its mapping tables give, or zero if it selects none that can be applied.
-    /// Three from one component are taken for RGB.
+    /// The number of channels that its mapping tables produce, or zero if it selects none that can be
+    /// applied. Three channels from one component are treated as RGB.
     pub mapped_channels: u8,
 }
 
 impl ComponentInfo {
-    /// Describes a component. The table that its first scan used outranks the one now in `tables`.
+    /// Describes a component. The table that its first scan used takes precedence over the one in `tables`.
     pub(crate) fn of(
         frame: &Frame,
         index: usize,
         tables: &Tables,
         coded: &[CodedComponent],
     ) -> Option<Self> {
-        let (component, (width, height)) =
-            (frame.components.get(index)?, frame.component_size(index));
+        let component = frame.components.get(index)?;
+        let (width, height) = frame.component_size(index);
         let used = coded.get(index).and_then(|coded| coded.quant_table.as_ref());
         let table = used.or(tables.quant(component.quant_table)).filter(|_| frame.mode.is_dct());
         Some(Self {

@@ -16,7 +16,6 @@ mod target_size;
 pub mod tiff;
 pub mod tiled;
 
-pub use container_encoder::State;
 pub use decode_job::DecodeJob;
 pub use decoders::FormatDecoders;
 pub use encode_job::EncodeJob;

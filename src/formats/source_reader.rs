@@ -9,63 +9,63 @@ use crate::syntax::{Input, Supply};
 /// Lends a source's bytes to the core, and asks the source for more only when the core needs them.
 #[derive(Debug, Default)]
 pub struct SourceReader {
-    offset: u64,
-    /// The source holds bytes that it can show without reading.
+    pub offset: u64,
+    /// The source has buffered bytes, so `fill` will not read.
     has_bytes: bool,
-    is_hungry: bool,
-    /// Bytes of the source that are to be passed over before the next step.
-    skipped: u64,
-    /// The stream was looked at for its format, so it is to hold a picture and not just tables.
+    needs_input: bool,
+    /// Bytes to skip before the next step.
+    to_skip: u64,
+    /// The format was detected by peeking, so the stream must hold an image and not only tables.
     has_peeked: bool,
 }
 
 impl SourceReader {
-    pub fn offset(&self) -> u64 {
-        self.offset
-    }
-
-    /// Notes that someone else has moved the source on by so many bytes, or away and back.
+    /// Records that other code consumed `count` bytes. Zero means that it seeked away and back.
     pub fn has_moved(&mut self, count: u64) {
         self.offset += count;
         self.has_bytes = false;
-        self.is_hungry = false;
+        self.needs_input = false;
     }
 
     /// Skips input up to `offset`. Returns false if `offset` was already consumed.
     pub fn skip_to(&mut self, offset: u64) -> bool {
-        offset.checked_sub(self.offset).map(|count| self.skipped = count).is_some()
+        offset.checked_sub(self.offset).map(|count| self.to_skip = count).is_some()
     }
 
     fn skip(&mut self, source: &mut dyn Source) -> Result<()> {
-        let mut count = self.skipped;
+        let mut count = self.to_skip;
         if !source.seek(count.cast_signed())? {
             let shown = source.fill()?.len().min(usize::try_from(count).unwrap_or(usize::MAX));
             source.consume(shown);
             count = shown as u64;
         }
         self.has_moved(count);
-        self.skipped = if count == 0 { 0 } else { self.skipped - count };
+        self.to_skip = if count == 0 { 0 } else { self.to_skip - count };
         Ok(())
     }
 
-    /// Lends `work` the bytes that the source holds already.
+    /// Runs `work` on the bytes that the source has already buffered, and consumes what it uses.
     pub fn lend<T>(
         &mut self,
         source: &mut dyn Source,
         work: impl FnOnce(&mut Input) -> Result<T>,
     ) -> Result<T> {
         let bytes = if self.has_bytes { source.fill()? } else { &[] };
-        let (offered, mut input) =
-            (bytes.len(), Input { bytes, supply: Supply::Flowing, offset: self.offset });
+        let mut input = Input { bytes, supply: Supply::Flowing, offset: self.offset };
         let result = work(&mut input);
-        let left = input.bytes.len();
-        self.offset = input.offset;
-        self.has_bytes = left > 0;
-        source.consume(offered - left);
+        let used = self.advance(bytes, &input);
+        source.consume(used);
         result
     }
 
-    /// The first byte that has not been consumed.
+    /// Records how far `input` has advanced through `offered`, and returns the number of bytes used.
+    fn advance(&mut self, offered: &[u8], input: &Input) -> usize {
+        self.offset = input.offset;
+        self.has_bytes = !input.bytes.is_empty();
+        offered.len() - input.bytes.len()
+    }
+
+    /// Returns the next byte without consuming it.
     pub fn peek(&mut self, source: &mut dyn Source) -> Result<Option<u8>> {
         self.has_peeked = true;
         let first = source.fill().map_err(|error| {
@@ -84,35 +84,31 @@ impl SourceReader {
         if self.has_peeked {
             core.parser_mut().repair_framing();
         }
-        while self.skipped > 0 {
+        while self.to_skip > 0 {
             self.skip(source)?;
         }
         loop {
-            let (bytes, supply) = match (self.has_bytes || self.is_hungry).then(|| source.fill()) {
+            let may_fill = self.has_bytes || self.needs_input;
+            let (bytes, supply) = match may_fill.then(|| source.fill()) {
                 None => (&[][..], Supply::Flowing),
-                Some(Ok(bytes)) => {
-                    (bytes, if bytes.is_empty() { Supply::Ended } else { Supply::Flowing })
+                Some(Ok([])) => (&[][..], Supply::Ended),
+                Some(Ok(bytes)) => (bytes, Supply::Flowing),
+                Some(Err(error)) if error.kind() != ErrorKind::WouldBlock => {
+                    return Err(error.at(self.offset));
                 }
-                Some(Err(error)) if error.kind() == ErrorKind::WouldBlock => {
-                    (&[][..], Supply::Stalled)
-                }
-                Some(Err(error)) => return Err(error.at(self.offset)),
+                Some(Err(_)) => (&[][..], Supply::Stalled),
             };
-            let (offered, mut input) = (bytes.len(), Input { bytes, supply, offset: self.offset });
-            if indirect.wanted().is_some() && (offered > 0 || supply == Supply::Ended) {
+            if indirect.wanted().is_some() && (!bytes.is_empty() || supply == Supply::Ended) {
                 indirect.absorb(self.offset, bytes, core.context().limits);
             }
+            let mut input = Input { bytes, supply, offset: self.offset };
             let event = core.step(&mut input);
-            let left = input.bytes.len();
-            self.offset = input.offset;
-            self.has_bytes = left > 0;
-            self.is_hungry = event == Ok(Event::NeedInput);
-            source.consume(offered - left);
+            self.needs_input = event == Ok(Event::NeedInput);
+            let used = self.advance(bytes, &input);
+            source.consume(used);
             match event? {
-                Event::NeedInput if supply == Supply::Stalled => {
-                    return Err(Cause::WouldBlock.into());
-                }
-                Event::NeedInput => {}
+                Event::NeedInput if supply != Supply::Stalled => {}
+                Event::NeedInput => return Err(Cause::WouldBlock.into()),
                 event => return Ok(event),
             }
         }

@@ -1,4 +1,4 @@
-//! Meets `max_bytes` by buffering the picture and binary-searching the quality.
+//! Meets `max_bytes` by buffering the image and binary-searching the quality.
 
 use std::ops::Range;
 
@@ -13,22 +13,22 @@ use crate::options::{Context, EncodeOptions};
 use crate::process::Plan;
 use crate::syntax::{Component, Frame};
 
-/// Holds the whole picture, and then encodes it in the requested format at one quality after another.
+/// Holds the whole image, and then encodes it in the requested format at one quality after another.
 #[derive(Debug, Default)]
 pub struct TargetSizeSearch {
     formats: FormatEncoders,
-    /// The request, with the quality of the current trial.
-    picture: Option<(Shape, InputKind)>,
+    image: Option<(Shape, InputKind)>,
+    /// The requested options, with the quality of the current trial.
     options: EncodeOptions,
     metadata: Metadata,
     context: Context,
     plan: TryBox<Plan>,
     rows: usize,
-    /// One of pixels, or one for each component.
+    /// One plane of interleaved pixels, or one plane for each component.
     planes: Vec<Plane>,
-    /// The qualities that are not ruled out. The one below them fits, unless it is zero.
+    /// The qualities still to be searched. The quality just below the range fits, unless it is zero.
     qualities: Range<u8>,
-    /// The file at that quality. Its budget also pays for the planes.
+    /// The file at the highest quality known to fit. Its budget also pays for the planes.
     best: Output,
     trial: Trial,
     failure: Option<Error>,
@@ -49,12 +49,12 @@ impl Sink for Trial {
 }
 
 impl TargetSizeSearch {
-    /// Whether what earlier pictures left allocated could crowd out the next.
+    /// Returns whether memory retained from earlier images could push the next over its limit.
     pub fn is_crowded(&self) -> bool {
         self.best.budget.is_crowded()
     }
 
-    /// The quality that has been chosen.
+    /// Returns the chosen quality, once the search has succeeded.
     pub fn quality(&self) -> Option<u8> {
         self.qualities.is_empty().then(|| self.qualities.start - 1).filter(|&quality| quality > 0)
     }
@@ -63,15 +63,9 @@ impl TargetSizeSearch {
         self.trial.stream.clear();
         self.options.quality = self.qualities.start.midpoint(self.qualities.end - 1);
         let Self { options, metadata, context, .. } = self;
-        self.formats.start(&EncodeRequest {
-            shape,
-            options,
-            input,
-            metadata,
-            context,
-            colors: None,
-            adjust: &|_| Ok(()),
-        })
+        let (colors, adjust) = (None, &|_: &mut Plan| Ok(()));
+        let request = EncodeRequest { shape, options, input, metadata, context, colors, adjust };
+        self.formats.start(&request)
     }
 
     fn run_trial(&mut self, shape: Shape, input: InputKind) -> Result<()> {
@@ -80,11 +74,8 @@ impl TargetSizeSearch {
             bytes: self.planes[index].rows_from(0),
             stride: self.planes[index].stride(),
         };
-        let mut job = EncodeJob {
-            encoder: self.formats.current_mut(),
-            sink: &mut self.trial,
-            failure: &mut None,
-        };
+        let encoder = self.formats.current_mut();
+        let mut job = EncodeJob { encoder, sink: &mut self.trial, failure: &mut None };
         if input == InputKind::Planes {
             job.write_planes(&plane, self.rows)?;
         } else {
@@ -111,26 +102,22 @@ impl TargetSizeSearch {
     }
 }
 
-/// Refuses the options that leave no quality to choose.
+/// Rejects options that leave no quality to choose, and images over the pixel limit.
 fn check(request: &EncodeRequest, frame: &Frame) -> Result<()> {
     let EncodeRequest { shape, options, input, .. } = *request;
     let is_custom = |component: &Component| {
         options.quant_tables[usize::from(component.quant_table % 4)].is_some()
     };
-    let refusal = if !frame.mode.is_dct()
-        || frame.components.iter().all(is_custom)
-        || input == InputKind::Coefficients
-    {
+    let has_quality = frame.mode.is_dct() && !frame.components.iter().all(is_custom);
+    let refusal = if !has_quality || input == InputKind::Coefficients {
         "a target size needs a quality to choose: a DCT process, samples, and the usual tables"
     } else if shape.height == 0 || options.tiff.more_pages || options.extensions.byte_budget > 0 {
         "a target size is for a file of one picture, with a height and without a byte budget"
     } else if options.abbreviated {
         "a target size chooses the tables, so the stream cannot leave them out"
     } else {
-        return request
-            .context
-            .limits
-            .check(Limit::Pixels, u64::from(shape.width) * u64::from(shape.height));
+        let pixels = u64::from(shape.width) * u64::from(shape.height);
+        return request.context.limits.check(Limit::Pixels, pixels);
     };
     Err(Cause::Argument(refusal).into())
 }
@@ -158,7 +145,7 @@ impl ImageEncoder for TargetSizeSearch {
         self.context = Context { limits: budget.spare(), ..*request.context };
         self.trial.stream.budget.limits = budget.spare();
         self.trial.max_bytes = options.max_bytes;
-        self.picture = Some((shape, input));
+        self.image = Some((shape, input));
         self.rows = 0;
         self.qualities = 1..101;
         self.failure = None;
@@ -176,9 +163,7 @@ impl ImageEncoder for TargetSizeSearch {
 
     fn input_kind(&self) -> Result<InputKind> {
         self.failure.map_or(Ok(()), Err)?;
-        self.picture
-            .map(|(_, input)| input)
-            .ok_or(Cause::Order("no picture has been started").into())
+        Ok(self.image.ok_or(Cause::Order("no picture has been started"))?.1)
     }
 
     fn rows(&self) -> usize {
@@ -209,11 +194,9 @@ impl ImageEncoder for TargetSizeSearch {
 
     fn finish_step(&mut self) -> Result<bool> {
         self.input_kind()?;
-        let Some((shape, input)) =
-            self.picture.filter(|(shape, _)| shape.height as usize == self.rows)
-        else {
-            return Err(Cause::Order("the picture does not have all its rows").into());
-        };
+        let complete = self.image.filter(|(shape, _)| shape.height as usize == self.rows);
+        let (shape, input) =
+            complete.ok_or(Cause::Order("the picture does not have all its rows"))?;
         if !self.qualities.is_empty() {
             self.narrow(shape, input).inspect_err(|&error| self.failure = Some(error))?;
         }

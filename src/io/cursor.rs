@@ -1,12 +1,12 @@
 //! The position of a source or sink that may be unable to seek.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 
-/// Where a source or a sink stands, counted from the start of the container.
+/// A position in bytes from the start of the container.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cursor {
     pub position: u64,
-    /// `None` until it has been asked.
+    /// `None` until seeking has been tried.
     pub can_seek: Option<bool>,
 }
 
@@ -16,12 +16,11 @@ impl Cursor {
         Ok(*self.can_seek.insert(can_seek))
     }
 
-    /// Returns false, and stays, if `offset` cannot be reached.
+    /// Seeks to `offset`. Returns false, without moving, if it cannot be reached.
     pub fn move_to(&mut self, offset: u64, seek: impl FnOnce(i64) -> Result<bool>) -> Result<bool> {
-        let distance =
-            i64::try_from(offset).ok().map(|offset| offset.wrapping_sub_unsigned(self.position));
-        let has_moved = distance
-            .map_or(Ok(false), |distance| Ok::<_, Error>(distance == 0 || seek(distance)?))?;
+        let Ok(target) = i64::try_from(offset) else { return Ok(false) };
+        let distance = target.wrapping_sub_unsigned(self.position);
+        let has_moved = distance == 0 || seek(distance)?;
         self.position = if has_moved { offset } else { self.position };
         Ok(has_moved)
     }

@@ -1,4 +1,4 @@
-//! The bytes that an encoder has written and its caller has yet to take.
+//! The buffer between an encoder and its caller.
 
 use super::Sink;
 use crate::error::{Cause, Result};
@@ -9,33 +9,33 @@ use crate::limits::{Budget, Limits};
 pub struct Output {
     bytes: Vec<u8>,
     taken: usize,
-    /// The bytes of the stream that came before `bytes`.
+    /// How many bytes of the stream preceded `bytes`.
     earlier: u64,
     pub budget: Budget,
 }
 
 impl Output {
-    /// The most that a segment can hold after its length field.
+    /// The most bytes that a marker segment can hold after its length field.
     pub const MAX_PAYLOAD: usize = 65533;
 
-    /// An output that no memory limit applies to.
+    /// Creates an output with no memory limit.
     #[must_use]
     pub fn unlimited() -> Self {
         Self { budget: Budget::new(Limits::NONE), ..Self::default() }
     }
 
-    /// What the caller has yet to take.
+    /// Returns the bytes that have been written but not yet consumed.
     #[must_use]
     pub fn pending(&self) -> &[u8] {
         &self.bytes[self.taken..]
     }
 
-    /// The pending bytes for a container to correct, and the budget.
+    /// Returns the pending bytes, for patching, and the budget.
     pub fn held(&mut self) -> (&mut [u8], &mut Budget) {
         (&mut self.bytes[self.taken..], &mut self.budget)
     }
 
-    /// The pending bytes.
+    /// Converts the output into its pending bytes.
     #[must_use]
     pub fn into_bytes(mut self) -> Vec<u8> {
         self.bytes.drain(..self.taken);
@@ -52,14 +52,14 @@ impl Output {
         }
     }
 
-    /// Drops all, for another stream.
+    /// Empties the output for a new stream.
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.earlier = 0;
         self.taken = 0;
     }
 
-    /// How many bytes have been written since then.
+    /// Returns the length of the stream so far, consumed bytes included.
     #[must_use]
     pub fn written(&self) -> u64 {
         self.earlier.wrapping_add(self.bytes.len() as u64)
@@ -70,7 +70,7 @@ impl Output {
         self.budget.extend(&mut self.bytes, bytes)
     }
 
-    /// Has `write` fill this output at the cost of another budget.
+    /// Runs `write` on this output, charging its allocations to `budget` instead.
     pub fn borrowing<T>(&mut self, budget: &mut Budget, write: impl FnOnce(&mut Self) -> T) -> T {
         std::mem::swap(&mut self.budget, budget);
         let result = write(self);
@@ -78,12 +78,12 @@ impl Output {
         result
     }
 
-    /// Writes a marker that stands alone.
+    /// Writes a marker that has no segment.
     pub fn marker(&mut self, marker: u8) -> Result<()> {
         self.write(&[0xFF, marker])
     }
 
-    /// Writes a segment whose payload is `parts`, one after another.
+    /// Writes a marker segment whose payload is the concatenation of `parts`.
     pub fn segment(&mut self, marker: u8, parts: &[&[u8]]) -> Result<()> {
         let length = u16::try_from(parts.iter().map(|part| part.len()).sum::<usize>() + 2)
             .map_err(|_| Cause::Argument("a marker segment holds at most 65533 bytes"))?;

@@ -1,4 +1,4 @@
-//! Random access without I/O: a container asks for a range of bytes, and its step is tried again.
+//! Random access without I/O: a step that lacks a byte range names it, and is retried once it is fetched.
 
 use std::ops::Range;
 
@@ -18,10 +18,10 @@ impl Span {
     }
 }
 
-/// Why a step did not end.
+/// Why a step did not complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
-    /// It needs these bytes as well as those that it had. It has changed nothing that a repeat would trip over.
+    /// It also needs these bytes. It has changed no state that would make a retry go wrong.
     Need(Span),
     Failed(Error),
 }
@@ -35,7 +35,7 @@ impl<E: Into<Error>> From<E> for Halt {
     }
 }
 
-/// Sets apart the failure of a step that its caller can do without.
+/// Moves a failure into the inner result, for an optional step. Limit and memory errors stay outside.
 pub fn attempt<T>(step: Resumable<T>) -> Resumable<Result<T>> {
     match step {
         Err(Halt::Failed(error)) if !error.is_refusal() => Ok(Err(error)),
@@ -43,7 +43,7 @@ pub fn attempt<T>(step: Resumable<T>) -> Resumable<Result<T>> {
     }
 }
 
-/// The result of a step on a file that is wholly in memory, which never needs more.
+/// Converts the result of a step on a file wholly in memory, where a missing range is an error.
 pub fn settled<T>(step: Resumable<T>) -> Result<T> {
     step.map_err(|halt| match halt {
         Halt::Need(span) => Error::from(Cause::Outside("a part of the container")).at(span.offset),
@@ -51,12 +51,12 @@ pub fn settled<T>(step: Resumable<T>) -> Result<T> {
     })
 }
 
-/// As much of a file as is at hand.
+/// The parts of a file that are in memory.
 pub trait ByteRanges: Sync {
-    /// The bytes of `span`, which are fewer only if the file ends first.
+    /// Returns the bytes of `span`, or fewer if the file ends first.
     fn part(&self, span: Span) -> Resumable<&[u8]>;
 
-    /// The bytes of `span`, which an error calls `what` if the file lacks any.
+    /// Returns all the bytes of `span`. If the file ends first, the error names them as `what`.
     fn exact(&self, span: Span, what: &'static str) -> Resumable<&[u8]> {
         let bytes = Some(self.part(span)?).filter(|bytes| bytes.len() as u64 == span.len);
         bytes.ok_or(Error::from(Cause::Outside(what)).at(span.offset).into())
@@ -85,7 +85,7 @@ pub struct RangeCache {
 struct CachedRange {
     offset: u64,
     bytes: Range<usize>,
-    /// The file has nothing after it.
+    /// The file ends with this range.
     is_last: bool,
 }
 
@@ -101,18 +101,17 @@ impl RangeCache {
         self.held.clear();
     }
 
-    /// Makes the last excerpt one that can grow to hold `offset`, and returns where it ends.
+    /// Ensures that the last range can grow to include `offset`, and returns where it ends.
     pub fn reach(&mut self, offset: u64, budget: &mut Budget) -> Result<u64> {
-        if let Some(last) =
-            self.held.last().filter(|last| (last.offset..=last.end()).contains(&offset))
-        {
+        let last = self.held.last();
+        if let Some(last) = last.filter(|last| (last.offset..=last.end()).contains(&offset)) {
             return Ok(last.end());
         }
         let bytes = self.bytes.len()..self.bytes.len();
         budget.push(&mut self.held, CachedRange { offset, bytes, is_last: false }).map(|()| offset)
     }
 
-    /// Adds to the last excerpt. No bytes at all mean that the file has ended.
+    /// Appends to the last range. Empty `bytes` mark the end of the file.
     pub fn extend(&mut self, bytes: &[u8], budget: &mut Budget) -> Result<()> {
         if let Some(last) = self.held.last_mut() {
             budget.extend(&mut self.bytes, bytes)?;
@@ -125,14 +124,13 @@ impl RangeCache {
 
 impl ByteRanges for RangeCache {
     fn part(&self, span: Span) -> Resumable<&[u8]> {
-        let covers = |own: &&CachedRange| {
-            own.offset <= span.offset && (own.is_last || span.end() <= own.end())
+        let covers = |range: &&CachedRange| {
+            range.offset <= span.offset && (range.is_last || span.end() <= range.end())
         };
         match self.held.iter().find(covers) {
-            Some(own) => Ok(clip(
-                &self.bytes[own.bytes.clone()],
-                Span { offset: span.offset - own.offset, ..span },
-            )),
+            Some(CachedRange { offset, bytes, .. }) => {
+                Ok(clip(&self.bytes[bytes.clone()], Span { offset: span.offset - offset, ..span }))
+            }
             None if span.offset == span.end() => Ok(&[]),
             None => Err(Halt::Need(span)),
         }

@@ -6,19 +6,19 @@ use super::{ByteRanges, Halt, Resumable, Source, Span};
 use crate::error::{Cause, Result};
 use crate::limits::Budget;
 
-/// Gives a container the ranges that it asks for. All that is read of a source that cannot seek is kept.
+/// Fetches the ranges that steps ask for. If the source cannot seek, all that is read stays cached.
 #[derive(Debug, Default)]
 pub struct RangeReader {
     pub budget: Budget,
     cache: RangeCache,
     cursor: Cursor,
-    consumed: u64,
-    /// The first offset that a source which cannot seek still has.
+    /// Bytes consumed, not counting bytes skipped by seeking.
+    pub consumed: u64,
+    /// The lowest offset that is available from a source that cannot seek.
     floor: u64,
 }
 
 impl RangeReader {
-    /// Expects a new source.
     pub fn reset(&mut self) {
         if self.budget.is_crowded() {
             *self = Self::default();
@@ -29,7 +29,7 @@ impl RangeReader {
         self.floor = 0;
     }
 
-    /// Expects a source of which all has been consumed up to the end of `last`, which lies at `offset`.
+    /// Continues a partly read source, whose most recently consumed bytes are `last`, at `offset`.
     pub fn take_over(&mut self, offset: u64, last: &[u8]) -> Result<()> {
         self.reset();
         self.floor = offset;
@@ -39,12 +39,7 @@ impl RangeReader {
         self.cache.extend(last, &mut self.budget)
     }
 
-    /// How many bytes have been consumed, which leaves out those that were passed by seeking.
-    pub fn consumed(&self) -> u64 {
-        self.consumed
-    }
-
-    /// Runs a step until it has all that it needs. After `WouldBlock` it can be run again.
+    /// Retries `step`, fetching what it asks for, until it completes. Can be repeated after `WouldBlock`.
     pub fn run<T>(
         &mut self,
         source: &mut dyn Source,
@@ -70,10 +65,10 @@ impl RangeReader {
         let can_seek = self.cursor.can_seek(|distance| source.seek(distance))?;
         let next =
             self.cache.reach(if can_seek { span.offset } else { self.floor }, &mut self.budget)?;
-        // A seek that fails once would otherwise pass for one beyond the end.
+        // Try twice, so that one transient failure is not mistaken for a seek beyond the end.
         let seek = |distance| Ok(source.seek(distance)? || source.seek(distance)?);
         if !self.cursor.move_to(next, seek)? {
-            // A source that will not go there has no such place, unless it has been there or can seek no more.
+            // A refused seek means the end of the file, unless it was backwards or all seeks now fail.
             if next < self.cursor.position || !source.seek(0)? {
                 return Err(Cause::Io { kind: std::io::ErrorKind::NotSeekable, code: None }.into());
             }

@@ -4,7 +4,7 @@ use super::cursor::Cursor;
 use super::{Output, PatchableOutput, Sink};
 use crate::error::{Cause, Result};
 
-/// Has a sink take at least one byte, and returns how many.
+/// Writes at least one byte to `sink`, and returns how many.
 fn put(sink: &mut dyn Sink, bytes: &[u8]) -> Result<usize> {
     match sink.put(bytes)? {
         0 => Err(std::io::Error::from(std::io::ErrorKind::WriteZero).into()),
@@ -22,34 +22,35 @@ pub fn drain(output: &mut Output, sink: &mut dyn Sink, min_bytes: usize) -> Resu
     Ok(())
 }
 
-/// Carries an encoder's output to a sink, and with it a container's corrections.
+/// Writes a container's output and its corrections to a sink.
 #[derive(Debug, Default)]
 pub struct SinkWriter {
     cursor: Cursor,
-    /// The sink stands at a correction, and not at the end.
-    is_away: bool,
+    /// The sink is positioned at a correction, not at the end of the file.
+    is_correcting: bool,
 }
 
 impl SinkWriter {
-    /// Writes the pending output and corrections, if at least `min_bytes` are pending and the sink may have them.
+    /// Writes the corrections and the pending output, if that is at least `min_bytes` and may be released.
     pub fn drain(
         &mut self,
         output: &mut PatchableOutput,
         sink: &mut dyn Sink,
         min_bytes: usize,
     ) -> Result<()> {
-        let is_due = output.pending().len() >= min_bytes && self.prepare(output, sink)?;
-        if is_due { drain(output, sink, min_bytes) } else { Ok(()) }
+        if output.pending().len() < min_bytes || !self.prepare(output, sink)? {
+            return Ok(());
+        }
+        drain(output, sink, min_bytes)
     }
 
-    /// Makes the corrections that wait, and returns whether the sink may then be given the output.
-    ///
-    /// One that cannot seek gets nothing until the file is complete, so it needs none.
+    /// Applies the queued corrections, and returns whether the sink may receive the pending output.
+    /// A sink that cannot seek receives nothing until the file is complete, so it needs no corrections.
     fn prepare(&mut self, output: &mut PatchableOutput, sink: &mut dyn Sink) -> Result<bool> {
         if !self.cursor.can_seek(|distance| sink.seek(distance))? {
             return Ok(!output.is_provisional);
         }
-        if !self.is_away {
+        if !self.is_correcting {
             self.cursor.position = output.taken();
         }
         loop {
@@ -58,7 +59,7 @@ impl SinkWriter {
             if !self.cursor.move_to(offset, |distance| sink.seek(distance))? {
                 return Err(Cause::Io { kind: std::io::ErrorKind::NotSeekable, code: None }.into());
             }
-            self.is_away = correction.is_some();
+            self.is_correcting = correction.is_some();
             let Some((_, bytes)) = correction else { return Ok(true) };
             let count = put(sink, bytes)?;
             self.cursor.position += count as u64;

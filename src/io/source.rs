@@ -1,41 +1,41 @@
-//! Where a stream comes from and goes to.
+//! The input and output traits of decoders and encoders.
 
 use std::io::{self, BufRead, Seek, Write};
 
 use crate::error::{Result, Warning};
 
-/// News of a job, for its [`Source`] or [`Sink`].
+/// A warning or progress report, passed to [`Source::notify`] or [`Sink::notify`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Notice {
-    /// The decoder passed over a fault.
+    /// The decoder recovered from a fault in the stream.
     Warning(Warning),
-    /// So much of the present pass is done. Each scan is a pass, and so is moving the rows.
+    /// Progress of the current pass. Each scan is a pass, and so is reading or writing the rows.
     Progress {
-        /// The part that is done.
+        /// Units of work completed.
         done: u64,
-        /// The whole, or zero if it is not known.
+        /// Units of work in the pass, or zero if unknown.
         total: u64,
     },
 }
 
-/// The bytes of a stream. Every [`BufRead`] is one, and so is `&[u8]`.
+/// The input of a decoder. Implemented for every [`BufRead`], including `&[u8]`.
 ///
-/// The decoder consumes nothing after the end of a picture, so what follows can still be read.
+/// The decoder consumes nothing after the end of an image, so what follows can still be read.
 pub trait Source {
-    /// The bytes that are not consumed yet, reading more if there are none. Empty means the end.
+    /// Returns the buffered bytes, reading more if there are none. An empty slice means end of input.
     ///
     /// # Errors
     /// [`WouldBlock`](crate::ErrorKind::WouldBlock), made from the [`io::Error`] of that kind, suspends the job.
     fn fill(&mut self) -> Result<&[u8]>;
 
-    /// Drops the first `count` of those bytes.
+    /// Consumes the first `count` bytes that [`fill`](Self::fill) returned.
     fn consume(&mut self, count: usize);
 
-    /// Moves by `distance` from the first byte that is not consumed, or returns false and stays.
+    /// Seeks `distance` bytes from the first unconsumed byte. Returns false, without moving, if it cannot.
     ///
-    /// Only a container asks, first with zero to learn whether it can. If it cannot, all that it reads
-    /// is kept in memory. A plain [`BufRead`] cannot: see [`Seekable`].
+    /// Only container formats seek. They first probe with a distance of zero, and if that fails they keep
+    /// all that they read in memory. A plain [`BufRead`] cannot seek: wrap it in [`Seekable`].
     ///
     /// # Errors
     /// As for [`fill`](Self::fill).
@@ -43,7 +43,7 @@ pub trait Source {
         Ok(false)
     }
 
-    /// Takes news, and returns false to cancel the job.
+    /// Receives a warning or progress report. Return false to cancel the job.
     fn notify(&mut self, _notice: Notice) -> bool {
         true
     }
@@ -66,19 +66,19 @@ impl<R: BufRead + ?Sized> Source for R {
     }
 }
 
-/// Takes the bytes of a stream. Every [`Write`] is one, and so is `Vec<u8>`.
+/// The output of an encoder. Implemented for every [`Write`], including `Vec<u8>`.
 pub trait Sink {
-    /// Takes at least one of `bytes`, and returns how many.
+    /// Writes at least one byte of `bytes`, and returns how many were written.
     ///
     /// # Errors
     /// [`WouldBlock`](crate::ErrorKind::WouldBlock), made from the [`io::Error`] of that kind, suspends the job.
     fn put(&mut self, bytes: &[u8]) -> Result<usize>;
 
-    /// Moves by `distance` within what has been put, so that the next bytes replace those there, or
-    /// returns false and stays.
+    /// Seeks `distance` bytes within the data written so far, so that the next bytes overwrite it.
+    /// Returns false, without moving, if it cannot.
     ///
-    /// Only a container asks, first with zero to learn whether it can. If it cannot, the file is kept in
-    /// memory until it is complete. A plain [`Write`] cannot: see [`Seekable`].
+    /// Only container formats seek. They first probe with a distance of zero, and if that fails they keep
+    /// the file in memory until it is complete. A plain [`Write`] cannot seek: wrap it in [`Seekable`].
     ///
     /// # Errors
     /// As for [`put`](Self::put).
@@ -86,7 +86,7 @@ pub trait Sink {
         Ok(false)
     }
 
-    /// Takes news, and returns false to cancel the job.
+    /// Receives a progress report. Return false to cancel the job.
     fn notify(&mut self, _notice: Notice) -> bool {
         true
     }
@@ -105,22 +105,16 @@ impl<W: Write + ?Sized> Sink for W {
 
 /// A source or a sink that can seek, such as a [`Cursor`](io::Cursor) or a buffered file.
 ///
-/// With it, a region of a TIFF file costs only the strips or tiles that it touches, and writing one
-/// takes memory for a row of them. A file must not have been opened for appending.
+/// With it, decoding a region of a TIFF file reads only the strips or tiles that the region touches, and
+/// encoding buffers only one row of them. A file must not be opened in append mode.
 #[derive(Debug)]
 pub struct Seekable<T>(pub T);
 
 impl<T: Seek> Seekable<T> {
     fn move_by(&mut self, distance: i64) -> Result<bool> {
+        use io::ErrorKind::{InvalidInput, NotSeekable};
         match self.0.seek_relative(distance) {
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    io::ErrorKind::NotSeekable | io::ErrorKind::InvalidInput
-                ) =>
-            {
-                Ok(false)
-            }
+            Err(error) if matches!(error.kind(), NotSeekable | InvalidInput) => Ok(false),
             result => Ok(result.map(|()| true)?),
         }
     }
@@ -136,12 +130,9 @@ impl<R: BufRead + Seek> Source for Seekable<R> {
     }
 
     fn seek(&mut self, distance: i64) -> Result<bool> {
-        // A buffer may serve a short move by itself, so the question goes to what lies behind it.
-        if distance == 0 && self.0.stream_position().is_err() {
-            Ok(false)
-        } else {
-            self.move_by(distance)
-        }
+        // A buffer can serve a short seek by itself, so the probe must reach the underlying stream.
+        let fails_probe = distance == 0 && self.0.stream_position().is_err();
+        Ok(!fails_probe && self.move_by(distance)?)
     }
 }
 

@@ -22,7 +22,7 @@ use crate::syntax::{Frame, Mode, marker};
 
 /// More scans than encoders write by default.
 const USUAL_SCANS: u32 = 32;
-/// With more pixels than this for each byte, the scans are counted before the first is decoded.
+/// With more pixels than this per input byte, the scans are counted before the first is decoded.
 const SUSPECT_PIXELS: u64 = 64;
 
 /// Decodes JPEG and JPEG-LS, with or without a SPIFF header.
@@ -30,10 +30,10 @@ const SUSPECT_PIXELS: u64 = 64;
 pub struct JpegDecoder {
     /// Allocated by [`Self::open`], which comes before any input is read.
     pub core: TryBox<DecoderCore>,
-    /// These two stand in for the parser's until then.
+    /// Stand-ins for the parser's options and mapping tables, until the core is allocated.
     options: ParserOptions,
     no_mapping_tables: MappingTables,
-    /// The NITF segment with an image's default tables, and how many blocks of that image are to come.
+    /// The NITF segment with an image's default tables, and how many blocks of that image remain.
     nitf_segment: Vec<u8>,
     nitf_blocks: u32,
     file: FileState,
@@ -45,15 +45,15 @@ struct FileState {
     directory: DirectoryReader,
     /// The last output row for which seeking was considered.
     seek_row: usize,
-    /// After the end of the input, further warnings would only repeat that one.
+    /// The input has ended, so further warnings would only repeat that.
     input_ended: bool,
     /// Scans that have been decoded to their end.
     scans: u32,
-    /// The caller reads the scans one by one, so a pass shows those so far.
+    /// The caller reads the scans one by one, so an output pass shows the scans read so far.
     by_scans: bool,
-    /// The scans ahead have been checked because those so far were costly.
+    /// The remaining scans have been checked once, because the earlier ones were costly.
     has_checked_cost: bool,
-    /// A pass that waits for the last scan.
+    /// An output pass that starts after the last scan.
     deferred: Option<OutputParams>,
 }
 
@@ -82,7 +82,7 @@ impl JpegDecoder {
         self.file = FileState::default();
     }
 
-    /// The first byte of the file. The stream is then expected to hold a picture, not only tables.
+    /// Returns the first byte of the file. The stream must then hold an image, not only tables.
     pub fn peek(&mut self, source: &mut dyn Source) -> Result<Option<u8>> {
         self.core.parser_mut().options_mut().extended = Extended::All;
         self.file.reader.peek(source)
@@ -108,7 +108,7 @@ impl JpegDecoder {
         self.file.scans
     }
 
-    /// Keeps the whole frame from now on, and ends the pass.
+    /// Switches to scan-by-scan reading: retains the whole frame, and ends any output pass.
     pub fn start_reading_scans(&mut self) -> Result<()> {
         self.keep_whole()?;
         self.file.by_scans = true;
@@ -126,14 +126,11 @@ impl JpegDecoder {
         if self.file.scans == 0 {
             self.core.start_scan(Retention::Whole)?;
         }
-        if self.core.state().keeps_whole() {
-            Ok(())
-        } else {
-            Err(Cause::Order("the picture is being streamed").into())
-        }
+        let refusal = Cause::Order("the picture is being streamed");
+        if self.core.state().keeps_whole() { Ok(()) } else { Err(refusal.into()) }
     }
 
-    /// Has threads make the next rows and pass them to `sink`, if they can, and returns how many.
+    /// Decodes the next rows on several threads into `sink`, if possible, and returns how many.
     pub fn stream_rows(&mut self, source: &mut dyn Source, sink: RowSink) -> Result<usize> {
         if self.cursor().is_none() || self.core.prepare_rows() > 0 {
             return Ok(0);
@@ -182,7 +179,7 @@ impl JpegDecoder {
         }
         let FileState { directory, reader, .. } = &mut self.file;
         spiff.map_or(Ok(()), |header| {
-            directory.take_entry(&header, reader.offset(), &mut self.core, &mut job.metadata)
+            directory.take_entry(&header, reader.offset, &mut self.core, &mut job.metadata)
         })
     }
 
@@ -207,44 +204,43 @@ impl JpegDecoder {
         }
     }
 
-    /// Refuses the stream at once if the buffered input has too many scans, or too costly ones.
+    /// Rejects the stream early if the buffered input has too many scans, or too costly ones.
     ///
-    /// It looks only when that is cheap beside decoding: if the stream is small for its picture, after
-    /// more scans than are usual, or once after much work.
+    /// It checks only when that is cheap compared with decoding: if the stream is small for its image,
+    /// after an unusual number of scans, or once after much work.
     fn check_scans_ahead(&mut self, source: &mut dyn Source) -> Result<()> {
         let (core, file) = (&self.core, &mut self.file);
-        let frame =
-            core.state().frame().filter(|_| core.state().has_several_scans() && !file.by_scans);
-        let Some(pixels) = frame.map(|frame| u64::from(frame.width) * u64::from(frame.height))
-        else {
-            return Ok(());
-        };
+        let applies = core.state().has_several_scans() && !file.by_scans;
+        let Some(frame) = core.state().frame().filter(|_| applies) else { return Ok(()) };
+        let pixels = u64::from(frame.width) * u64::from(frame.height);
         let turns_costly = core.is_costly() && !std::mem::replace(&mut file.has_checked_cost, true);
         file.reader.lend(source, |input| {
-            let (scans, is_small) =
-                (core.state().scans(), (input.bytes.len() as u64) < pixels / SUSPECT_PIXELS);
-            let is_due = turns_costly || scans == USUAL_SCANS || scans == 1 && is_small;
-            if is_due { core.check_scans_ahead(input.bytes) } else { Ok(()) }
+            let scans = core.state().scans();
+            let is_small = (input.bytes.len() as u64) < pixels / SUSPECT_PIXELS;
+            let is_suspect = turns_costly || scans == USUAL_SCANS || scans == 1 && is_small;
+            if is_suspect { core.check_scans_ahead(input.bytes) } else { Ok(()) }
         })
     }
+}
 
+impl FileState {
     fn warn(
         &mut self,
         warning: Warning,
         source: &mut dyn Source,
         job: &mut DecodeJob,
     ) -> Result<()> {
-        if self.file.input_ended && !job.context.strict {
+        if self.input_ended && !job.context.strict {
             return Ok(());
         }
-        self.file.input_ended = warning.fault == Fault::EndOfInput;
+        self.input_ended = warning.fault == Fault::EndOfInput;
         job.warn(warning, source)
     }
 }
 
 impl ImageDecoder for JpegDecoder {
     fn step(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Event> {
-        if self.file.directory.fetch_indirect(self.file.reader.offset(), source, job)? {
+        if self.file.directory.fetch_indirect(self.file.reader.offset, source, job)? {
             self.file.reader.has_moved(0);
         }
         self.seek_to_restart(&job.metadata);
@@ -254,17 +250,11 @@ impl ImageDecoder for JpegDecoder {
             event = self.file.reader.step(&mut self.core, source, &mut job.metadata.indirect);
         }
         let event = event?;
-        for text in [self.core.parser_mut().take_repair(), departure(&self.core, event)]
-            .into_iter()
-            .flatten()
-        {
-            let fault = Fault::Other(text);
+        let faults = [self.core.parser_mut().take_repair(), departure(&self.core, event)];
+        for fault in faults.into_iter().flatten().map(Fault::Other) {
             if job.warnings.last().is_none_or(|last| last.fault != fault) {
-                self.warn(
-                    Warning { fault, offset: self.core.parser().marker_offset() },
-                    source,
-                    job,
-                )?;
+                let offset = self.core.parser().marker_offset();
+                self.file.warn(Warning { fault, offset }, source, job)?;
             }
         }
         let state = self.core.state();
@@ -272,30 +262,24 @@ impl ImageDecoder for JpegDecoder {
             Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code, job),
             Event::Segment(marker::SOI) => self.restore_nitf_tables(),
             Event::ScanHeader if state.scans() > 1 => self.check_scans_ahead(source),
-            Event::Warning(warning) => self.warn(warning, source, job),
+            Event::Warning(warning) => self.file.warn(warning, source, job),
             Event::McuRow | Event::ScanDone => {
                 self.file.scans += u32::from(event == Event::ScanDone);
-                job.report_progress(
-                    (state.decoded_mcu_rows(), state.coded_frame().map_or(0, Frame::mcu_rows)),
-                    source,
-                )
+                let total = state.coded_frame().map_or(0, Frame::mcu_rows);
+                job.report_progress((state.decoded_mcu_rows(), total), source)
             }
             Event::Done if state.is_done() => {
                 let has_markers = state.frame().is_some_and(|frame| !frame.mode.is_bare());
                 let warning =
                     self.file.directory.finish(&mut self.file.reader, has_markers, source, job)?;
-                warning.map_or(Ok(()), |warning| self.warn(warning, source, job))
+                warning.map_or(Ok(()), |warning| self.file.warn(warning, source, job))
             }
             _ => Ok(()),
         }?;
         Ok(event)
     }
 
-    fn read_header(
-        &mut self,
-        source: &mut dyn Source,
-        job: &mut DecodeJob,
-    ) -> Result<Option<Info>> {
+    fn read_info(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Option<Info>> {
         loop {
             match self.next_event(source, job)? {
                 Event::ScanHeader => break,
@@ -306,33 +290,23 @@ impl ImageDecoder for JpegDecoder {
         }
         let frame = self.core.state().frame().ok_or(Cause::NoPicture)?;
         let info = self.describe(frame, &job.metadata).ok_or(Cause::NoPicture)?;
-        let icc = job
-            .metadata
-            .has_broken_icc()
-            .then_some("the segments of the ICC profile do not fit together");
-        for text in [icc, job.metadata.spiff_fault(frame)].into_iter().flatten() {
-            self.warn(
-                Warning { fault: Fault::Other(text), offset: self.bytes_read() },
-                source,
-                job,
-            )?;
+        let broken_icc = "the segments of the ICC profile do not fit together";
+        let icc = job.metadata.has_broken_icc().then_some(broken_icc);
+        let faults = [icc, job.metadata.spiff_fault(frame)];
+        for fault in faults.into_iter().flatten().map(Fault::Other) {
+            self.file.warn(Warning { fault, offset: self.bytes_read() }, source, job)?;
         }
         Ok(Some(info))
     }
 
     fn component(&self, index: usize) -> Option<ComponentInfo> {
-        let state = self.core.state();
-        let info = ComponentInfo::of(
-            state.frame()?,
-            index,
-            self.core.parser().tables(),
-            state.coefficients(),
-        )?;
+        let (state, tables) = (self.core.state(), self.core.parser().tables());
+        let info = ComponentInfo::of(state.frame()?, index, tables, state.coefficients())?;
         Some(ComponentInfo { mapping_table: state.mapping_selector(index), ..info })
     }
 
     fn level_size(&self, level: u8) -> Option<(u32, u32)> {
-        // One pixel is within any limit.
+        // A region of one pixel passes any limit.
         let region = Some(Region { x: 0, y: 0, width: 1, height: 1 });
         let layout =
             self.core.layout(OutputParams { level, region, ..OutputParams::default() }).ok()?;
@@ -340,7 +314,7 @@ impl ImageDecoder for JpegDecoder {
     }
 
     fn bytes_read(&self) -> u64 {
-        self.file.reader.offset()
+        self.file.reader.offset
     }
 
     fn image(&self) -> Option<ImageView<'_>> {
@@ -364,13 +338,12 @@ impl ImageDecoder for JpegDecoder {
     ) -> Result<OutputPass> {
         let is_mapped = options.apply_mapping && !options.planes;
         let mapped = if is_mapped { self.core.state().mapped_frame()? } else { None };
-        let mut params = options.output_params(
-            match (info.components, mapped.as_ref().map(|frame| frame.components.len())) {
-                (1, Some(3)) => ColorSpace::Rgb,
-                (1, Some(2..)) => ColorSpace::Unknown,
-                _ => info.color_space,
-            },
-        );
+        let channels = mapped.as_ref().map(|frame| frame.components.len());
+        let mut params = options.output_params(match (info.components, channels) {
+            (1, Some(3)) => ColorSpace::Rgb,
+            (1, Some(2..)) => ColorSpace::Unknown,
+            _ => info.color_space,
+        });
         params.minima = job.metadata.minima();
         self.core.state_mut().set_quirks(params.quirks);
         let layout = self.core.layout(params)?;
@@ -382,10 +355,8 @@ impl ImageDecoder for JpegDecoder {
             self.core.state_mut().pause_at_level(params.level);
             self.file.deferred = Some(params);
         }
-        Ok(OutputPass::new(
-            &layout,
-            mapped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?,
-        ))
+        let frame = mapped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?;
+        Ok(OutputPass::new(&layout, frame))
     }
 
     fn run_pass(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
@@ -414,11 +385,9 @@ impl ImageDecoder for JpegDecoder {
         count: usize,
     ) -> Result<usize> {
         self.seek_to_restart(&job.metadata);
-        let core = &mut self.core;
+        let (core, reader) = (&mut self.core, &mut self.file.reader);
         if core.can_share_rows(count) && (core.state().keeps_whole() || core.prepare_rows() == 0) {
-            let rows = self
-                .file
-                .reader
+            let rows = reader
                 .lend(source, |input| core.write_rows_in_parallel(input, pixels, stride, count));
             if let rows @ 1.. = job.remember(rows)? {
                 return Ok(rows);

@@ -1,55 +1,50 @@
-//! Departures from T.81 that the core passes in silence, as libjpeg does, and that a caller should hear of.
+//! Departures from T.81 that the core accepts silently, as libjpeg does, but that deserve a warning.
 
 use crate::decoder::{DecoderCore, Event};
 use crate::syntax::{Entropy, Frame, TableClass, marker};
 
-/// What is wrong with that which the core has just read.
+/// Returns the warning, if any, for the segment or scan header that the core has just read.
 pub fn departure(core: &DecoderCore, event: Event) -> Option<&'static str> {
     match event {
-        Event::Segment(marker::DHT | marker::DQT | marker::DAC)
-            if core.parser().payload().is_empty() =>
-        {
-            Some("a segment for tables holds none")
+        Event::Segment(marker::DHT | marker::DQT | marker::DAC) => {
+            core.parser().payload().is_empty().then_some("a segment for tables holds none")
         }
         Event::Segment(marker::RST0..=marker::RST7) => {
             Some("a restart marker stands where no interval follows")
         }
-        Event::Segment(own)
-            if marker::is_frame(own) && shares_labels(core.state().coded_frame()?) =>
-        {
-            Some("two components have one label, so they are matched in their order")
+        Event::Segment(segment) if marker::is_frame(segment) => {
+            has_duplicate_ids(core.state().coded_frame()?)
+                .then_some("two components have one label, so they are matched in their order")
         }
-        Event::ScanHeader => of_scan(core, core.state().coded_frame()?),
+        Event::ScanHeader => scan_departure(core, core.state().coded_frame()?),
         _ => None,
     }
 }
 
-fn shares_labels(frame: &Frame) -> bool {
+fn has_duplicate_ids(frame: &Frame) -> bool {
     let mut seen = [false; 256];
-    frame.components.iter().any(|own| std::mem::replace(&mut seen[usize::from(own.id)], true))
+    let mut ids = frame.components.iter().map(|component| usize::from(component.id));
+    ids.any(|id| std::mem::replace(&mut seen[id], true))
 }
 
-fn of_scan(core: &DecoderCore, frame: &Frame) -> Option<&'static str> {
+fn scan_departure(core: &DecoderCore, frame: &Frame) -> Option<&'static str> {
     let (scan, tables) = (core.state().scan(), core.parser().tables());
-    let uses = scan.uses_tables(frame.mode);
-    // Only the first two slots have tables that can stand in.
+    let (dc, ac) = scan.uses_tables(frame.mode);
+    // Only slots 0 and 1 have default tables.
     let lacks = |class, slot| slot < 2 && tables.huffman(class, slot).is_none();
-    let lacks_table = scan.components.iter().any(|own| {
-        uses.0 && lacks(TableClass::Dc, own.dc_table)
-            || uses.1 && lacks(TableClass::Ac, own.ac_table)
+    let lacks_table = scan.components.iter().any(|component| {
+        dc && lacks(TableClass::Dc, component.dc_table)
+            || ac && lacks(TableClass::Ac, component.ac_table)
     });
-    let quant_table = |index: usize| tables.quant(frame.components[index].quant_table);
-    if frame.mode.is_dct() && scan.components.iter().any(|own| quant_table(own.index).is_none()) {
+    let slots = scan.components.iter().map(|scanned| frame.components[scanned.index].quant_table);
+    let quant_tables = slots.map(|slot| tables.quant(slot));
+    if frame.mode.is_dct() && quant_tables.clone().any(|table| table.is_none()) {
         return None;
     }
-    // libjpeg marks a frame as extended if it needs such steps, and so does the encoder here.
-    let is_coarse = scan.components.iter().any(|own| {
-        quant_table(own.index).is_some_and(|quant_table| quant_table.iter().any(|&step| step > 255))
-    });
     if lacks_table && frame.entropy == Entropy::Huffman {
-        Some("a Huffman table is missing, as in Motion JPEG, so that of T.81 K.3 is used")
-    } else {
-        (is_coarse && frame.baseline)
-            .then_some("a baseline frame has quantization steps of 16 bits")
+        return Some("a Huffman table is missing, as in Motion JPEG, so that of T.81 K.3 is used");
     }
+    // libjpeg marks a frame as extended if it needs 16-bit tables, and so does this encoder.
+    let is_16_bit = quant_tables.flatten().any(|table| table.iter().any(|&value| value > 255));
+    (is_16_bit && frame.baseline).then_some("a baseline frame has quantization steps of 16 bits")
 }

@@ -4,12 +4,12 @@ use super::write_metadata;
 use crate::encoder::{EncoderCore, InputKind, hierarchy_plan};
 use crate::error::{Cause, Error, Result};
 use crate::formats::{EncodeRequest, Finalizer, ImageEncoder};
-use crate::image::{BlockPlane, ColorSpace, Plane};
+use crate::image::{BlockPlane, Plane, PlaneRef};
 use crate::io::{Sink, drain};
 use crate::metadata::Metadata;
 use crate::metadata::nitf::{Nitf, NitfForm};
 use crate::metadata::spiff::tag;
-use crate::options::{Context, EncodeOptions};
+use crate::options::Context;
 use crate::process::Plan;
 use crate::syntax::TableClass;
 
@@ -19,7 +19,7 @@ pub struct JpegEncoder {
     pub core: EncoderCore,
     finalizer: Finalizer,
     byte_budget: u64,
-    /// Why the complete stream was refused.
+    /// Why finalizing the complete stream failed.
     failure: Option<Error>,
 }
 
@@ -47,13 +47,10 @@ impl JpegEncoder {
     }
 }
 
-/// The metadata to write in place of this, if the plan or the profile calls for another.
-fn fit_metadata(
-    metadata: &Metadata,
-    plan: &mut Plan,
-    color_space: ColorSpace,
-    options: &EncodeOptions,
-) -> Result<Option<Metadata>> {
+/// Adapts `plan` to the metadata, and returns modified metadata if the plan or the profile needs it.
+fn fit_metadata(request: &EncodeRequest, plan: &mut Plan) -> Result<Option<Metadata>> {
+    let EncodeRequest { metadata, options, .. } = *request;
+    let color_space = request.color_space();
     plan.repeats_tables = metadata.spiff_entries().any(|entry| entry.tag == tag::SCAN_INDEX);
     plan.minima = metadata.minima();
     let is_nitfs = options.profile.is_some_and(|profile| profile.spiff_id.is_none());
@@ -68,11 +65,11 @@ fn fit_metadata(
     if needs_spiff {
         fitted.make_spiff()?;
     }
-    let nitf = nitf.and_then(|own| own.describing(&plan.frame, color_space, plan.scans.len()));
+    let nitf = nitf.and_then(|nitf| nitf.describing(&plan.frame, color_space, plan.scans.len()));
     let nitf = nitf.filter(|_| !options.is_hierarchical());
     let predicts_widely = plan.scans.iter().any(|scan| matches!(scan.start, 4..=6));
     let table = Nitf::default_table(plan.frame.precision.min(16), predicts_widely);
-    if nitf.is_some_and(|own| own.form == NitfForm::Tables) {
+    if nitf.is_some_and(|nitf| nitf.form == NitfForm::Tables) {
         plan.optimize = false;
         plan.tables.huffman[TableClass::Dc as usize][0] = Some(table);
         plan.known_tables.huffman[TableClass::Dc as usize][0] = true;
@@ -86,16 +83,11 @@ impl ImageEncoder for JpegEncoder {
         let (core, finalizer) = (&mut self.core, &mut self.finalizer);
         let (options, color_space) = (request.options, request.color_space());
         core.set_hierarchy(hierarchy_plan(&core.plan.frame, options));
-        let fitted = fit_metadata(request.metadata, &mut core.plan, color_space, options)?;
+        let fitted = fit_metadata(request, &mut core.plan)?;
         let metadata = fitted.as_ref().unwrap_or(request.metadata);
         core.start(request.input)?;
-        write_metadata(
-            metadata,
-            &core.plan.frame,
-            color_space,
-            &mut core.output,
-            &mut finalizer.indirect,
-        )?;
+        let (frame, output) = (&core.plan.frame, &mut core.output);
+        write_metadata(metadata, frame, color_space, output, &mut finalizer.indirect)?;
         finalizer.start(metadata, options.profile)?;
         self.byte_budget = options.extensions.byte_budget;
         if self.byte_budget > 0 {
@@ -129,13 +121,8 @@ impl ImageEncoder for JpegEncoder {
         self.core.write_row(pixels)
     }
 
-    fn write_rows_in_parallel(
-        &mut self,
-        pixels: &[u8],
-        stride: usize,
-        count: usize,
-    ) -> Result<usize> {
-        self.core.write_rows_in_parallel(pixels, stride, count)
+    fn write_rows_in_parallel(&mut self, pixels: PlaneRef, count: usize) -> Result<usize> {
+        self.core.write_rows_in_parallel(pixels.bytes, pixels.stride, count)
     }
 
     fn mcu_row_planes(&mut self) -> Result<&mut [Plane]> {
@@ -163,6 +150,9 @@ impl ImageEncoder for JpegEncoder {
     }
 
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()> {
-        if self.finalizer.is_due() { Ok(()) } else { drain(&mut self.core.output, sink, min_bytes) }
+        if self.finalizer.is_pending() {
+            return Ok(());
+        }
+        drain(&mut self.core.output, sink, min_bytes)
     }
 }

@@ -1,6 +1,6 @@
 //! One stream of T.81 or T.87 in a file of its own, with any SPIFF header.
 mod decoder;
-pub mod departures;
+mod departures;
 mod encoder;
 mod segments;
 

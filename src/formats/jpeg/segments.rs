@@ -9,7 +9,7 @@ use crate::metadata::{Adobe, Jfif, Metadata, Segment, implied_color_space};
 use crate::syntax::jpegls::Settings;
 use crate::syntax::{Frame, Mode};
 
-/// Writes the segments for a frame whose components have this meaning, and says what that is.
+/// Writes the metadata segments, with a SPIFF, JFIF or Adobe segment that declares `color_space`.
 pub fn write_metadata(
     metadata: &Metadata,
     frame: &Frame,
@@ -22,18 +22,18 @@ pub fn write_metadata(
         return Ok(());
     }
     let nitf = metadata.segments().find(|segment| segment.is_nitf());
-    nitf.map_or(Ok(()), |own| output.segment(own.marker, &[own.payload]))?;
-    let own = metadata.payloads(Jfif::MARKER).rfind(|payload| Jfif::read(payload).is_some());
-    // DICOM wants no other segments in JPEG-LS, so it has none that would say nothing new.
-    // Nor does a copy of an Exif file, which must start with its own segment.
+    nitf.map_or(Ok(()), |nitf| output.segment(nitf.marker, &[nitf.payload]))?;
+    let jfif = metadata.payloads(Jfif::MARKER).rfind(|payload| Jfif::read(payload).is_some());
+    // DICOM wants no extra segments in JPEG-LS, so a redundant JFIF or Adobe segment is omitted.
+    // The same goes for a copy of an Exif file, which must start with its Exif segment.
     let is_exif = metadata.is_copy && metadata.exif().is_some() && metadata.adobe().is_none();
     let is_implied = (frame.mode == Mode::JpegLs || is_exif || nitf.is_some())
         && implied_color_space(frame, false, None) == color_space;
     match color_space {
         ColorSpace::Unknown => {}
         _ if color_space.is_spiff_only() => {}
-        ColorSpace::Gray | ColorSpace::YCbCr if own.is_some() || !is_implied => {
-            output.segment(Jfif::MARKER, &[own.unwrap_or(&Jfif::default().payload())])?;
+        ColorSpace::Gray | ColorSpace::YCbCr if jfif.is_some() || !is_implied => {
+            output.segment(Jfif::MARKER, &[jfif.unwrap_or(&Jfif::default().payload())])?;
         }
         _ if is_implied => {}
         _ => output.segment(Adobe::MARKER, &[&Adobe::describing(color_space).payload()])?,

@@ -1,4 +1,4 @@
-//! Reading a SPIFF directory and its indirect data around the picture (T.84 F.1.1.3).
+//! Reading a SPIFF directory and its indirect data around the image (T.84 F.1.1.3).
 
 use crate::decoder::DecoderCore;
 use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
@@ -6,9 +6,8 @@ use crate::features::Feature;
 use crate::formats::DecodeJob;
 use crate::formats::source_reader::SourceReader;
 use crate::io::Source;
-use crate::limits::Limits;
 use crate::metadata::Metadata;
-use crate::metadata::spiff::{IndirectReader, MARKER, Spiff};
+use crate::metadata::spiff::{MARKER, Spiff};
 use crate::syntax::marker;
 
 /// How far the directory and its indirect data have been read.
@@ -16,11 +15,11 @@ use crate::syntax::marker;
 pub enum DirectoryReader {
     #[default]
     Entries,
-    /// The indirect data is fetched before the picture. Once the source has left the picture, this is its offset.
+    /// The indirect data is fetched before the image. After seeking to it, this is the source's offset.
     FetchIndirect(Option<u64>),
-    Picture,
-    /// The indirect data is read after the picture.
-    AfterPicture,
+    Image,
+    /// The indirect data is read after the image.
+    AfterImage,
     Done,
 }
 
@@ -29,13 +28,13 @@ fn distance(from: u64, to: u64) -> i64 {
 }
 
 impl DirectoryReader {
-    /// The header of the file, if the segment just added to `metadata` belongs to its directory.
+    /// Returns the SPIFF header, if the segment just added to `metadata` is a directory entry.
     pub fn header_of(self, marker: u8, core: &DecoderCore, metadata: &Metadata) -> Option<Spiff> {
         let is_entry = self == Self::Entries && marker == MARKER && core.state().scans() == 0;
         metadata.leading_spiff().filter(|_| is_entry)
     }
 
-    /// Acts on that segment, which ends at `offset`.
+    /// Acts on the directory entry just added to `metadata`, which ends at `offset`.
     pub fn take_entry(
         &mut self,
         header: &Spiff,
@@ -58,28 +57,24 @@ impl DirectoryReader {
         header.markerless_frame()?.map_or(Ok(()), |frame| core.start_markerless_data(frame))
     }
 
-    /// Fetches the indirect data before the picture if the source can seek, and returns to offset `home`.
-    ///
-    /// Returns whether the source has moved.
+    /// Fetches the indirect data early if the source can seek, then seeks back to `home`. Returns true if so.
     pub fn fetch_indirect(
         &mut self,
         home: u64,
         source: &mut dyn Source,
         job: &mut DecodeJob,
     ) -> Result<bool> {
-        let indirect = &mut job.metadata.indirect;
         while let (Self::FetchIndirect(position), true) = (*self, Feature::SPIFF.is_built) {
-            *self = match (position, indirect.wanted()) {
+            *self = match (position, job.metadata.indirect.wanted()) {
                 (None, Some(wanted)) if source.seek(distance(home, wanted))? => {
                     Self::FetchIndirect(Some(wanted))
                 }
-                (None, _) => Self::Picture,
+                (None, _) => Self::Image,
                 (Some(position), Some(_)) => {
-                    let count = absorb(indirect, position, source, job.context.limits)?;
-                    Self::FetchIndirect(Some(position + count))
+                    Self::FetchIndirect(Some(position + absorb(position, source, job)?))
                 }
                 (Some(position), None) if source.seek(distance(position, home))? => {
-                    *self = Self::Picture;
+                    *self = Self::Image;
                     return Ok(true);
                 }
                 (Some(_), None) => {
@@ -90,7 +85,7 @@ impl DirectoryReader {
         Ok(false)
     }
 
-    /// After the picture, reads the indirect data. Returns a warning about the first invalid entry, once.
+    /// Reads the indirect data after the image. Returns a warning about the first invalid entry, once.
     pub fn finish(
         &mut self,
         reader: &mut SourceReader,
@@ -98,40 +93,34 @@ impl DirectoryReader {
         source: &mut dyn Source,
         job: &mut DecodeJob,
     ) -> Result<Option<Warning>> {
-        let indirect = &mut job.metadata.indirect;
-        if *self == Self::Picture {
-            // Only now is it known where a stream with markers ends.
-            if indirect.is_used() && has_markers {
-                indirect.restart(reader.offset());
+        if *self == Self::Image {
+            // The end of a stream with markers is not known until it has been decoded.
+            if job.metadata.indirect.is_used() && has_markers {
+                job.metadata.indirect.restart(reader.offset);
             }
-            *self = Self::AfterPicture;
+            *self = Self::AfterImage;
         }
-        if *self != Self::AfterPicture || !Feature::SPIFF.is_built {
+        if *self != Self::AfterImage || !Feature::SPIFF.is_built {
             return Ok(None);
         }
-        while indirect.wanted().is_some() {
-            reader.has_moved(absorb(indirect, reader.offset(), source, job.context.limits)?);
+        while job.metadata.indirect.wanted().is_some() {
+            reader.has_moved(absorb(reader.offset, source, job)?);
         }
         *self = Self::Done;
-        entry_warning(&job.metadata, reader.offset())
+        entry_warning(&job.metadata, reader.offset)
     }
 }
 
-/// Passes the source's next bytes, which lie at `offset`, to `indirect`, and returns how many there were.
-fn absorb(
-    indirect: &mut IndirectReader,
-    offset: u64,
-    source: &mut dyn Source,
-    limits: Limits,
-) -> Result<u64> {
+/// Feeds the source's next bytes, at `offset`, to the indirect data. Returns how many there were.
+fn absorb(offset: u64, source: &mut dyn Source, job: &mut DecodeJob) -> Result<u64> {
     let bytes = source.fill()?;
     let count = bytes.len();
-    indirect.absorb(offset, bytes, limits);
+    job.metadata.indirect.absorb(offset, bytes, job.context.limits);
     source.consume(count);
     Ok(count as u64)
 }
 
-/// A warning about the first invalid entry, at `offset` unless the entry names another.
+/// Returns a warning about the first invalid entry, at `offset` unless the error has an offset.
 pub fn entry_warning(metadata: &Metadata, offset: u64) -> Result<Option<Warning>> {
     let Some(error) = metadata.spiff_entry_fault() else { return Ok(None) };
     let text = match error.cause() {

@@ -1,4 +1,4 @@
-//! What is done to a file once all of its coded data is there.
+//! The final pass over a file, once all its coded data has been written.
 
 use super::{Breach, IndirectWriter, Usage};
 use crate::error::{Cause, Result};
@@ -6,47 +6,46 @@ use crate::io::Output;
 use crate::limits::Limits;
 use crate::metadata::{Metadata, Profile, nitf};
 
-/// Where a SPIFF header has its profile.
+/// The file offset of the profile ID in a SPIFF header.
 const PROFILE_BYTE: usize = 14;
 
-/// The indexes, the indirect data and the test of a profile. Each needs the whole file in memory.
+/// Adds indexes and indirect data, and checks the profile. Each needs the whole file in memory.
 #[derive(Debug, Default)]
 pub struct Finalizer {
     pub indirect: IndirectWriter,
-    /// Whether NITF directories list the intervals, and the scans.
+    /// Whether to add NITF directories of the restart intervals, and of the scans.
     listings: [bool; 2],
-    /// The profile that the file must meet, or else the one that it only claims if it does.
+    /// The profile that the file must meet if `is_demanded`, or else claims only if it meets it.
     profile: Option<&'static Profile>,
     is_demanded: bool,
 }
 
 impl Finalizer {
-    /// Has nothing left to do.
+    /// Cancels all pending work.
     pub fn clear(&mut self) {
         self.indirect.start();
-        (self.listings, self.profile) = ([false; 2], None);
+        self.listings = [false; 2];
+        self.profile = None;
     }
 
-    /// Notes what a file needs whose metadata has been written.
+    /// Records the work that a file with this metadata will need at its end.
     pub fn start(&mut self, metadata: &Metadata, demanded: Option<&'static Profile>) -> Result<()> {
         self.listings = metadata.nitf_listings();
         self.is_demanded = demanded.is_some();
         self.profile = demanded.or(metadata.spiff().as_ref().and_then(Profile::claimed));
         if self.listings != [false; 2] && metadata.spiff().is_some() {
-            return Err(Cause::Argument(
-                "a SPIFF file has a scan index in place of NITF's directories",
-            )
-            .into());
+            let text = "a SPIFF file has a scan index in place of NITF's directories";
+            return Err(Cause::Argument(text).into());
         }
         Ok(())
     }
 
-    /// Whether no byte of the file may leave yet.
-    pub fn is_due(&self) -> bool {
+    /// Returns whether [`Self::run`] has work to do, in which case no output may be released yet.
+    pub fn is_pending(&self) -> bool {
         !self.indirect.is_empty() || self.listings != [false; 2] || self.profile.is_some()
     }
 
-    /// Completes the file, which is all in `output`.
+    /// Completes the file, all of which must be pending in `output`.
     pub fn run(&mut self, output: &mut Output) -> Result<()> {
         if !self.indirect.is_empty() {
             self.indirect.complete(output)?;
@@ -58,27 +57,26 @@ impl Finalizer {
             nitf::add_directories(&copy, self.listings, output)?;
         }
         if let Some(profile) = self.profile {
-            self.judge(profile, output.held().0)?;
+            self.check_profile(profile, output.held().0)?;
         }
         self.clear();
         Ok(())
     }
 
-    fn judge(&self, profile: &Profile, file: &mut [u8]) -> Result<()> {
+    fn check_profile(&self, profile: &Profile, file: &mut [u8]) -> Result<()> {
         let (mut metadata, mut first) = (Metadata::default(), None);
         metadata.read_within(file, Limits::NONE)?;
         profile.survey(file, &metadata, &mut |breach| first = first.or(Some(breach)));
-        match first {
-            Some(Breach { usage: Usage::Parameter, name, value, .. }) if self.is_demanded => {
-                Err(Cause::Setting { name, value, clause: profile.clause }.into())
+        match first.filter(|_| self.is_demanded) {
+            Some(Breach { usage: Usage::Parameter, name, value, .. }) => {
+                return Err(Cause::Setting { name, value, clause: profile.clause }.into());
             }
-            Some(breach) if self.is_demanded => Err(Cause::Argument(breach.advice).into()),
-            _ => {
-                if let Some(id) = profile.spiff_id {
-                    file[PROFILE_BYTE] = if first.is_none() { id } else { 0 };
-                }
-                Ok(())
-            }
+            Some(breach) => return Err(Cause::Argument(breach.advice).into()),
+            None => {}
         }
+        if let Some(id) = profile.spiff_id {
+            file[PROFILE_BYTE] = if first.is_none() { id } else { 0 };
+        }
+        Ok(())
     }
 }

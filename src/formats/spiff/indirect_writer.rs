@@ -1,4 +1,4 @@
-//! The indirect data of a SPIFF file as it is written, and the offsets that wait for the picture's end.
+//! Writing the indirect data of a SPIFF file, and the offsets that depend on where the image ends.
 
 use crate::error::{Cause, Result};
 use crate::io::Output;
@@ -7,32 +7,33 @@ use crate::metadata::offset_field;
 use crate::metadata::spiff::{MARKER, Parts, SpiffEntry, scan_without_tables, tag};
 use crate::syntax::{ScanSpan, marker, marks, scan_spans};
 
-/// An entry's marker, length and tag.
+/// The bytes of an entry's marker, length and tag.
 const ENTRY_HEAD: u64 = 8;
 
-/// What follows the picture of a file that is being written.
+/// Collects the indirect data, which follows the image.
 ///
 /// Writing the directory fills it. A writer that holds the whole file then calls [`Self::complete`]. One
 /// that does not adds any [tile index](Self::add_tile_index), makes the [corrections](Self::corrections)
 /// and writes the [tail](Self::tail).
 #[derive(Debug, Default)]
 pub struct IndirectWriter {
-    /// The picture has tiles, so the directory is to have a tile index.
+    /// The image has tiles, so the directory gets a tile index.
     pub has_tiles: bool,
-    /// The writer will not hold the file, so the directory is to have no scan index.
+    /// The writer will not hold the whole file, so the directory gets no scan index.
     pub omits_scan_index: bool,
-    /// Where in the file the next entry goes, and the fields of the indexes lie.
+    /// The file offsets of the next entry, and of the data of each index entry.
     position: u64,
     tile_index: Option<u64>,
     scan_index: Option<u64>,
     bytes: Vec<u8>,
+    /// The file offset and future value of each directory field that was written as zero.
     fields: Vec<(u64, Value)>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Value {
-    /// The offset that this byte of the appendix will have.
-    Place(usize),
+    /// The file offset that this index into `bytes` will have.
+    Offset(usize),
     Count(usize),
 }
 
@@ -41,7 +42,7 @@ fn padding(len: u64) -> &'static [u8] {
 }
 
 impl IndirectWriter {
-    /// Expects the first entry of a new file.
+    /// Prepares for the first entry of a new file, which follows SOI and the header.
     pub fn start(&mut self) {
         self.bytes.clear();
         self.fields.clear();
@@ -50,31 +51,25 @@ impl IndirectWriter {
         self.scan_index = None;
     }
 
-    /// Whether the directory is right as it was written.
+    /// Returns whether the directory needs no corrections.
     #[must_use]
     pub fn is_empty(&self) -> bool {
         self.fields.is_empty() && self.tile_index.or(self.scan_index).is_none()
     }
 
-    /// The bytes that it has so far, with their padding.
+    /// Returns the size of the indirect data so far, with the most padding that can precede it.
     #[must_use]
     pub fn size(&self) -> u64 {
         self.bytes.len() as u64 + 3
     }
 
-    #[must_use]
-    pub fn has_scan_index(&self) -> bool {
-        self.scan_index.is_some()
-    }
-
-    /// Writes an entry as it stands.
     pub(crate) fn write_entry(&mut self, entry: SpiffEntry, output: &mut Output) -> Result<()> {
         let padding = padding(entry.data.len() as u64);
         self.position += ENTRY_HEAD + (entry.data.len() + padding.len()) as u64;
         output.segment(MARKER, &[&entry.tag.to_be_bytes(), entry.data, padding])
     }
 
-    /// Writes an entry's fields, and keeps its body.
+    /// Writes an entry's fields, and keeps its body as indirect data.
     pub(crate) fn write_indirect(
         &mut self,
         tag: u32,
@@ -87,7 +82,7 @@ impl IndirectWriter {
         self.write_entry(SpiffEntry { tag, data: &parts.fields }, output)
     }
 
-    /// Writes the entry of an index that is to be filled.
+    /// Writes the entry of a tile or scan index, with fields that are corrected later.
     pub fn write_index(&mut self, tag: u32, output: &mut Output) -> Result<()> {
         let place =
             if tag == tag::TILE_INDEX { &mut self.tile_index } else { &mut self.scan_index };
@@ -95,11 +90,11 @@ impl IndirectWriter {
         self.write_entry(SpiffEntry { tag, data: &[0; 8] }, output)
     }
 
-    /// Starts an item, to which the field at this offset is to point.
+    /// Starts an item of indirect data, to which the field at offset `field` will point.
     fn link(&mut self, field: u64, budget: &mut Budget) -> Result<()> {
         let padding = padding(self.bytes.len() as u64);
         budget.extend(&mut self.bytes, padding)?;
-        budget.push(&mut self.fields, (field, Value::Place(self.bytes.len())))
+        budget.push(&mut self.fields, (field, Value::Offset(self.bytes.len())))
     }
 
     fn add_offset(&mut self, offset: impl TryInto<u32>, budget: &mut Budget) -> Result<()> {
@@ -115,25 +110,23 @@ impl IndirectWriter {
         let Some(field) = self.tile_index else { return Ok(()) };
         self.link(field, budget)?;
         let count =
-            offsets.try_fold(0, |count, own| self.add_offset(own, budget).map(|()| count + 1))?;
+            offsets.try_fold(0, |count, at| self.add_offset(at, budget).map(|()| count + 1))?;
         budget.push(&mut self.fields, (field + 4, Value::Count(count)))
     }
 
     fn add_scan_index(&mut self, file: &[u8], budget: &mut Budget) -> Result<()> {
         let Some(field) = self.scan_index else { return Ok(()) };
         if scan_without_tables(file).is_some() {
-            return Err(Cause::Unsupported(
-                "a scan index for scans that share some of their tables",
-            )
-            .into());
+            let text = "a scan index for scans that share some of their tables";
+            return Err(Cause::Unsupported(text).into());
         }
         self.link(field, budget)?;
         let (scans, base) = (scan_spans(file), file.len().next_multiple_of(4));
         let count = scans.clone().count();
         let mut list = base + self.bytes.len() + 16 * count;
         for scan in scans.clone() {
-            let own_list = if scan.restart_count == 0 { 0 } else { list };
-            for word in [scan.header.offset, scan.end, own_list, scan.restart_count] {
+            let restarts = if scan.restart_count == 0 { 0 } else { list };
+            for word in [scan.header.offset, scan.end, restarts, scan.restart_count] {
                 self.add_offset(word, budget)?;
             }
             list += 4 * scan.restart_count;
@@ -144,26 +137,26 @@ impl IndirectWriter {
         budget.push(&mut self.fields, (field + 4, Value::Count(count)))
     }
 
-    /// The offset and the bytes of each field that is still zero, if the picture ends at `end`.
+    /// Returns the offset and bytes of each field that was written as zero, if the image ends at `end`.
     pub fn corrections(&self, end: u64) -> Result<impl Iterator<Item = (u64, [u8; 4])>> {
         let base = end.next_multiple_of(4);
         offset_field(if self.fields.is_empty() { 0 } else { base + self.bytes.len() as u64 })?;
         Ok(self.fields.iter().map(move |&(field, value)| {
             let number = match value {
-                Value::Place(place) => base + place as u64,
+                Value::Offset(index) => base + index as u64,
                 Value::Count(count) => count as u64,
             };
             (field, offset_field(number).unwrap_or_default())
         }))
     }
 
-    /// What is written after a picture that ends at `end`.
+    /// Returns the padding and the indirect data to write after an image that ends at `end`.
     #[must_use]
     pub fn tail(&self, end: u64) -> [&[u8]; 2] {
         [if self.bytes.is_empty() { &[] } else { padding(end) }, &self.bytes]
     }
 
-    /// Completes a file that is all in `output`.
+    /// Completes a file, all of which must be pending in `output`.
     pub fn complete(&mut self, output: &mut Output) -> Result<()> {
         let (file, budget) = output.held();
         let tiles = marks(file).filter(|mark| mark.code == marker::DTT);
@@ -171,11 +164,9 @@ impl IndirectWriter {
         self.add_scan_index(file, budget)?;
         let end = file.len() as u64;
         for (field, bytes) in self.corrections(end)? {
-            let place =
-                usize::try_from(field).ok().and_then(|field| file.get_mut(field..field + 4));
-            place
-                .ok_or(Cause::Order("the file's directory has left the encoder"))?
-                .copy_from_slice(&bytes);
+            let place = usize::try_from(field).ok().and_then(|at| file.get_mut(at..at + 4));
+            let place = place.ok_or(Cause::Order("the file's directory has left the encoder"))?;
+            place.copy_from_slice(&bytes);
         }
         self.tail(end).iter().try_for_each(|part| output.write(part))
     }

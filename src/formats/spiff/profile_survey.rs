@@ -9,7 +9,7 @@ use crate::syntax::{Frame, Mark, Scan, marks, read_count};
 
 const SOF3: u8 = SOF0 + 3;
 
-/// What a profile has to say about something (T.86 4.1.4).
+/// The kind of profile rule that was broken (T.86 4.1.4).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Usage {
     Required,
@@ -17,54 +17,52 @@ pub enum Usage {
     Parameter,
 }
 
-/// One way in which a file is outside a profile.
+/// One violation of a profile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Breach {
     pub usage: Usage,
     pub offset: usize,
-    /// What is at fault, and what that is.
+    /// The name and value of the offending parameter. A marker has an empty name.
     pub name: &'static str,
     pub value: u32,
-    /// The same for someone who chooses how to encode.
+    /// The error message for a caller of the encoder.
     pub advice: &'static str,
 }
 
-/// A survey in progress.
 struct Survey<'a> {
     offset: usize,
+    restart_interval: u32,
     report: &'a mut dyn FnMut(Breach),
 }
 
 impl Survey<'_> {
-    fn breach(&mut self, usage: Usage, (name, value): (&'static str, u32), advice: &'static str) {
+    fn breach(&mut self, usage: Usage, name: &'static str, value: u32, advice: &'static str) {
         (self.report)(Breach { usage, offset: self.offset, name, value, advice });
     }
 
     fn require(&mut self, holds: bool, name: &'static str, value: impl TryInto<u32>) {
         if !holds {
-            self.breach(Usage::Parameter, (name, value.try_into().unwrap_or(u32::MAX)), "");
+            self.breach(Usage::Parameter, name, value.try_into().unwrap_or(u32::MAX), "");
         }
     }
 }
 
 impl Profile {
-    /// The profile that a file's header claims, if its rules are known.
+    /// Returns the profile that a SPIFF header claims, if its rules are known.
     pub(crate) fn claimed(header: &Spiff) -> Option<&'static Self> {
-        Self::all().find(|own| own.spiff_id == Some(header.profile))
+        Self::all().find(|profile| profile.spiff_id == Some(header.profile))
     }
 
-    /// Reports each way in which a file with this metadata is outside the profile.
+    /// Reports each violation of the profile by a file with this metadata.
     pub(crate) fn survey(&self, file: &[u8], metadata: &Metadata, report: &mut dyn FnMut(Breach)) {
-        let survey = &mut Survey { offset: 2, report };
+        let survey = &mut Survey { offset: 2, restart_interval: 0, report };
         let header = metadata.spiff();
         match (header, self.spiff_id) {
             (Some(header), Some(_)) => self.survey_spiff(&header, metadata, survey),
             (Some(_), None) => {
-                survey.breach(Usage::Excluded, ("", 0xE8), "the profile excludes SPIFF");
+                survey.breach(Usage::Excluded, "", 0xE8, "the profile excludes SPIFF");
             }
-            (None, Some(_)) => {
-                survey.breach(Usage::Required, ("", 0xE8), "the profile needs SPIFF");
-            }
+            (None, Some(_)) => survey.breach(Usage::Required, "", 0xE8, "the profile needs SPIFF"),
             (None, None) => {}
         }
         if header.is_none_or(|header| header.markerless_mode().is_none()) {
@@ -85,17 +83,17 @@ impl Profile {
             if self.excluded_tags.contains(&entry.tag) {
                 let advice =
                     "the profile excludes an orientation entry, so turn the picture upright";
-                survey.breach(Usage::Excluded, ("the tag", entry.tag), advice);
+                survey.breach(Usage::Excluded, "the tag", entry.tag, advice);
             } else if entry.targets().next().is_some() {
                 let advice =
                     "the profile excludes indirect data, such as an index or an entry of 64 kB";
-                survey.breach(Usage::Excluded, ("the tag with indirect data", entry.tag), advice);
+                survey.breach(Usage::Excluded, "the tag with indirect data", entry.tag, advice);
             }
         }
     }
 
     fn survey_markers(&self, file: &[u8], header: Option<Nitf>, survey: &mut Survey) {
-        let (mut seen, mut frame, mut interval, mut scans) = ([false; 256], None, 0, 0);
+        let (mut seen, mut frame, mut scans) = ([false; 256], None, 0);
         let is_nitf = self.spiff_id.is_none();
         for (index, mark @ Mark { code, payload, .. }) in marks(file).enumerate() {
             survey.offset = mark.offset;
@@ -104,18 +102,18 @@ impl Profile {
                 || matches!(code, marker::RST0..=marker::RST7 | marker::APP0..=marker::APP15);
             if is_nitf && index == 1 && (code != nitf::MARKER || Nitf::read(payload).is_none()) {
                 let advice = "the profile needs a grey or RGB picture in lossless Huffman coding";
-                survey.breach(Usage::Required, ("", nitf::MARKER.into()), advice);
+                survey.breach(Usage::Required, "", nitf::MARKER.into(), advice);
             }
             match code {
                 _ if !is_capable && !self.required.contains(&code) => {
                     let advice = "the profile excludes this process, or one of the options for it";
-                    survey.breach(Usage::Excluded, ("", code.into()), advice);
+                    survey.breach(Usage::Excluded, "", code.into(), advice);
                 }
                 VER if self.capable.is_some() => {
                     let version = payload.first().copied().unwrap_or(0);
                     survey.require(version == 0, "the version of the extensions", version);
                 }
-                DRI => interval = read_count(code, payload, false).unwrap_or(0),
+                DRI => survey.restart_interval = read_count(code, payload, false).unwrap_or(0),
                 SOF0 | SOF3 => frame = Frame::read(code, payload).ok(),
                 SOS => {
                     scans += 1;
@@ -123,7 +121,7 @@ impl Profile {
                     let is_limited = frame.baseline && self.limits_scans;
                     survey.require(!is_limited || scans == 1, "the number of scans", scans);
                     if let (true, Ok(scan)) = (is_nitf, Scan::read(payload, frame)) {
-                        survey_nitf_scan(frame, &scan, (header, interval), survey);
+                        survey_nitf_scan(frame, &scan, header, survey);
                     }
                 }
                 _ => {}
@@ -135,16 +133,16 @@ impl Profile {
         for &code in self.required.iter().filter(|&&code| !seen[usize::from(code)]) {
             let advice =
                 "the profile needs its own process, its tables, and for NITFS restart markers";
-            survey.breach(Usage::Required, ("", code.into()), advice);
+            survey.breach(Usage::Required, "", code.into(), advice);
         }
     }
 }
 
-/// Tables B.1-4 to B.1-6.
+/// Checks the NITF segment (T.86 Tables B.1-4 to B.1-6).
 fn survey_nitf_header(header: &Nitf, payload: &[u8], survey: &mut Survey) {
     let length = match header.form {
         NitfForm::Plain => 20,
-        NitfForm::Tables => 20 + Nitf::tables(payload).map(|own| own.len() + 4).sum::<usize>(),
+        NitfForm::Tables => 20 + Nitf::tables(payload).map(|table| table.len() + 4).sum::<usize>(),
         NitfForm::Padded => 25,
     };
     survey.require(payload.len() + 2 == length, "the NITF segment's length", payload.len() + 2);
@@ -157,33 +155,26 @@ fn survey_nitf_header(header: &Nitf, payload: &[u8], survey: &mut Survey) {
     survey.require(header.process == 14, "the NITF segment's process", header.process);
 }
 
-/// B.1.1.8 and B.1.1.11.
-fn survey_nitf_scan(
-    frame: &Frame,
-    scan: &Scan,
-    (header, interval): (Option<Nitf>, u32),
-    survey: &mut Survey,
-) {
+/// Checks a scan of a NITF image (T.86 B.1.1.8 and B.1.1.11).
+fn survey_nitf_scan(frame: &Frame, scan: &Scan, header: Option<Nitf>, survey: &mut Survey) {
+    let interval = survey.restart_interval;
     let count = frame.components.len();
     survey.require(matches!(count, 1 | 3), "the number of components", count);
     survey.require(count == 1 || frame.precision == 8, "the precision of colour", frame.precision);
     let sampling = frame.max_sampling();
     let factor = sampling.horizontal().max(sampling.vertical());
     survey.require(count == 1 || sampling == Sampling::ONE, "a sampling factor", factor);
-    let is_rows = interval % frame.width == 0 && interval / frame.width <= 8;
+    let is_rows = interval.is_multiple_of(frame.width) && interval / frame.width <= 8;
     survey.require(is_rows && interval > 0, "the restart interval", interval);
-    let slot = scan.components.iter().map(|own| own.dc_table).max().unwrap_or(0);
+    let slot = scan.components.iter().map(|component| component.dc_table).max().unwrap_or(0);
     survey.require(slot <= 2, "a Huffman table's slot", slot);
     let Some(header) = header else { return };
     let scanned = scan.components.len();
-    let due = if header.mode == b'P' { 3 } else { 1 };
-    survey.require(scanned == due, "the number of components in a scan of this IMODE", scanned);
-    let is_colored = count == 3 || header.mode == b'S';
-    survey.require(
-        header.image_color == u8::from(is_colored),
-        "the image colour",
-        header.image_color,
-    );
+    let expected = if header.mode == b'P' { 3 } else { 1 };
+    let name = "the number of components in a scan of this IMODE";
+    survey.require(scanned == expected, name, scanned);
+    let color = u8::from(count == 3 || header.mode == b'S');
+    survey.require(header.image_color == color, "the image colour", header.image_color);
     let has_bits = (1..=frame.precision).contains(&header.image_bits);
     survey.require(has_bits, "the number of image bits", header.image_bits);
 }

@@ -9,10 +9,10 @@ use crate::error::{Cause, Error, Limit};
 use crate::io::{ByteRanges, Resumable, attempt};
 use crate::limits::Budget;
 
-/// What each directory counts for against the metadata limit, beyond its entries.
+/// The bytes that each directory counts against the metadata limit, besides its entries.
 const DIRECTORY_COST: u64 = 64;
 
-/// What a directory's image is to its page.
+/// The role of a directory's image within its page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Page,
@@ -20,7 +20,6 @@ pub enum Role {
     Mask,
 }
 
-/// One directory.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub offset: u64,
@@ -33,11 +32,11 @@ pub struct Entry {
 #[derive(Debug, Default)]
 pub struct Catalog {
     pub dialect: Dialect,
-    /// Once the walk has ended: by page, and within one from the largest level down, then the masks.
+    /// After the walk, sorted by page, and within a page from the largest level down, then the masks.
     pub entries: Vec<Entry>,
     /// Why a directory after the first could not be followed.
     pub fault: Option<Error>,
-    /// Offsets that are still to be visited, the next one last.
+    /// A stack of the directory offsets still to be visited.
     pending: Vec<u64>,
     seen: HashSet<u64>,
     full_images: u32,
@@ -45,7 +44,6 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// Expects another file.
     pub fn clear(&mut self) {
         self.entries.clear();
         self.pending.clear();
@@ -63,15 +61,14 @@ impl Catalog {
         self.full_images.max(1)
     }
 
-    /// The resolutions of a page, from the full one down.
+    /// Returns the levels of a page, from the full size down.
     pub fn levels(&self, page: u32) -> impl Iterator<Item = &Entry> {
         let first = self.entries.partition_point(|entry| entry.page < page);
-        self.entries[first..]
-            .iter()
-            .take_while(move |entry| entry.page == page && entry.role != Role::Mask)
+        let rest = self.entries[first..].iter();
+        rest.take_while(move |entry| entry.page == page && entry.role != Role::Mask)
     }
 
-    /// Walks a file that is wholly at hand.
+    /// Walks a file that is wholly in memory.
     pub fn read(&mut self, file: &dyn ByteRanges, budget: &mut Budget) -> Resumable<()> {
         while !self.is_complete() {
             self.step(file, budget)?;
@@ -82,8 +79,8 @@ impl Catalog {
     /// Reads the file header, or one more directory.
     pub fn step(&mut self, file: &dyn ByteRanges, budget: &mut Budget) -> Resumable<()> {
         let Some(&offset) = self.pending.last() else {
-            let first;
-            (self.dialect, first) = Dialect::read(file)?;
+            let (dialect, first) = Dialect::read(file)?;
+            self.dialect = dialect;
             if first == 0 {
                 return Err(Cause::Malformed("the TIFF file has no directory").into());
             }
@@ -97,8 +94,9 @@ impl Catalog {
             self.pending.pop();
         }
         if self.pending.is_empty() {
-            self.entries
-                .sort_unstable_by_key(|own| (own.page, own.role, Reverse(own.width), own.offset));
+            let order =
+                |entry: &Entry| (entry.page, entry.role, Reverse(entry.width), entry.offset);
+            self.entries.sort_unstable_by_key(order);
         }
         Ok(())
     }
@@ -109,7 +107,7 @@ impl Catalog {
             return Err(Error::from(cause).at(offset).into());
         }
         let directory = Directory::read(file, self.dialect, offset)?;
-        // The older field says only whether the image is reduced, and counts if the newer is missing.
+        // SubfileType, which cannot mark a mask, applies only if NewSubfileType is missing.
         let is_reduced = directory.number(tag::SUBFILE_TYPE)?.unwrap_or(0) == 2;
         let role = match directory.number(tag::SUBFILE_FLAGS)?.unwrap_or(is_reduced.into()) {
             flags if flags & 4 != 0 => Role::Mask,
@@ -119,7 +117,8 @@ impl Catalog {
         let width = directory.number(tag::WIDTH)?.unwrap_or(0);
         let children = directory.field(tag::SUBDIRECTORIES);
         let links = children.map_or(0, |field| field.count).min(u32::MAX.into()) * DIRECTORY_COST;
-        let cost = links.saturating_add(self.cost + DIRECTORY_COST + directory.size() as u64);
+        let cost =
+            links.saturating_add(self.cost + DIRECTORY_COST + directory.entries.len() as u64);
         budget.limits.check(Limit::Metadata, cost)?;
         budget.limits.check(Limit::Pages, self.entries.len() as u64 + 1)?;
         let children = children.map(|field| field.numbers(file)).transpose()?;
@@ -132,8 +131,6 @@ impl Catalog {
         let page = self.pages() - 1;
         budget.push(&mut self.entries, Entry { offset, page, role, width })?;
         let links = std::iter::once(directory.next).chain(children.into_iter().flatten());
-        Ok(links
-            .filter(|&link| link != 0)
-            .try_for_each(|link| budget.push(&mut self.pending, link))?)
+        Ok(links.filter(|&at| at != 0).try_for_each(|at| budget.push(&mut self.pending, at))?)
     }
 }

@@ -3,29 +3,24 @@
 use super::annotations::read_annotations;
 use super::directory::Directory;
 use super::{Catalog, Image, Writer, read_image};
-use crate::error::{Cause, Error, Fault, Result, Warning, WarningQueue, in_range};
+use crate::error::{Cause, Error, Fault, Result, Warning, in_range};
 use crate::formats::Info;
-use crate::formats::container_decoder::{ContainerDecoder, ContainerReader};
-use crate::io::{ByteRanges, Resumable, Span, attempt};
-use crate::limits::{Budget, TryBox};
-use crate::metadata::Metadata;
+use crate::formats::container_decoder::{ContainerDecoder, ContainerReader, MAX_LEVELS, ReadStep};
+use crate::io::{Resumable, attempt};
+use crate::limits::TryBox;
 use crate::syntax::{Mode, Tables};
 use crate::tiling::{TileSet, TileSetDecoder};
-
-/// More levels than halving any picture gives.
-const MOST_LEVELS: usize = 64;
 
 pub type TiffDecoder = ContainerDecoder<TiffReader>;
 
 impl TiffDecoder {
-    /// Expects a new file.
     pub fn start(&mut self, page: u32) {
         self.ranges.reset();
         self.reader.catalog.clear();
         self.set_page(page);
     }
 
-    /// Has the next steps read the header of another page.
+    /// Selects a page, whose header the next steps read.
     pub fn set_page(&mut self, page: u32) {
         self.restart();
         self.reader.levels.clear();
@@ -33,12 +28,11 @@ impl TiffDecoder {
     }
 }
 
-/// The directories of one file.
 #[derive(Debug, Default)]
 pub struct TiffReader {
     catalog: Catalog,
     page: u32,
-    /// The page's levels so far. A reduced one that is invalid is an error only for a pass over it.
+    /// The page's levels so far. An invalid reduced level is an error only when it is decoded.
     levels: Vec<Result<TryBox<Image>>>,
     exif: Writer,
 }
@@ -55,22 +49,17 @@ impl TiffReader {
 }
 
 impl ContainerReader for TiffReader {
-    /// Lists one more directory, or reads one more level, or after the last the metadata.
+    /// Lists one more directory, or reads one more level, or after the last level reads the metadata.
     #[inline(never)]
-    fn step_header(
-        &mut self,
-        file: &dyn ByteRanges,
-        metadata: &mut Metadata,
-        tiles: &mut TileSetDecoder,
-        warnings: &mut WarningQueue,
-    ) -> Resumable<bool> {
+    fn step_header(&mut self, step: ReadStep) -> Resumable<bool> {
+        let ReadStep { file, metadata, tiles, warnings } = step;
         let (catalog, budget) = (&mut self.catalog, &mut tiles.budget);
         if !catalog.is_complete() {
             return catalog.step(file, budget).map(|()| false);
         }
         in_range("the page", self.page, 0, i64::from(catalog.pages()) - 1)
             .map_err(|error| catalog.fault.unwrap_or(error))?;
-        let entry = |level| catalog.levels(self.page).take(MOST_LEVELS).nth(level);
+        let entry = |level| catalog.levels(self.page).take(MAX_LEVELS).nth(level);
         let first = entry(0).ok_or(Cause::Malformed("the TIFF file has only masks"))?.offset;
         if let Some(entry) = entry(self.levels.len()) {
             let directory = Directory::read(file, catalog.dialect, entry.offset)?;
@@ -85,10 +74,8 @@ impl ContainerReader for TiffReader {
         let (directory, limits) = (Directory::read(file, catalog.dialect, first)?, budget.spare());
         self.exif.output.budget.limits = limits;
         if !read_annotations(&directory, limits, &mut self.exif, metadata)? {
-            warnings.push(
-                Fault::Other("some metadata is unreadable, or too long for a marker segment"),
-                first,
-            );
+            let text = "some metadata is unreadable, or too long for a marker segment";
+            warnings.push(Fault::Other(text), first);
         }
         if let Some(error) = catalog.fault {
             let text = "a TIFF directory is missing or in a loop, so pages or levels may be lost";
@@ -98,9 +85,8 @@ impl ContainerReader for TiffReader {
     }
 
     fn info(&self) -> Result<Info> {
-        let Image {
-            tile_set: TileSet { picture, colors, tables, .. }, several_scans, info, ..
-        } = self.image(0)?;
+        let Image { tile_set, several_scans, info, .. } = self.image(0)?;
+        let TileSet { picture, colors, tables, .. } = tile_set;
         Ok(Info {
             several_scans: *several_scans || picture.mode == Mode::Progressive,
             restart_interval: tables.restart_interval,
@@ -123,15 +109,10 @@ impl ContainerReader for TiffReader {
         self.level(0).ok().map(|tile_set| &tile_set.tables)
     }
 
-    fn locate(
-        &self,
-        file: &dyn ByteRanges,
-        level: u8,
-        spans: &mut Vec<Span>,
-        budget: &mut Budget,
-    ) -> Resumable<bool> {
+    fn locate(&self, level: u8, step: ReadStep) -> Resumable<bool> {
         let image = self.image(level)?;
-        image.index.step(file, &image.tile_set, spans, budget)
+        let TileSetDecoder { spans, budget, .. } = step.tiles;
+        image.index.step(step.file, &image.tile_set, spans, budget)
     }
 
     fn lost_pages(&self) -> Option<Error> {

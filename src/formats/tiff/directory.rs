@@ -6,7 +6,7 @@ use super::tag::{Tag, kind};
 use crate::error::{Cause, Error};
 use crate::io::{ByteRanges, Resumable, Span};
 
-/// How a file writes its numbers.
+/// A file's byte order, and whether it is classic TIFF or `BigTIFF`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dialect {
     pub big_endian: bool,
@@ -15,7 +15,7 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// The dialect of a file that starts with these bytes, if it is TIFF.
+    /// Returns the dialect of a file that starts with these bytes, if it is TIFF.
     pub fn of(start: &[u8]) -> Option<Self> {
         let (big_endian, version) = match start {
             [b'I', b'I', version @ (42 | 43), 0, ..] => (false, version),
@@ -25,7 +25,7 @@ impl Dialect {
         Some(Self { big_endian, big: *version == 43 })
     }
 
-    /// Reads the file header, and returns the offset of the first directory too.
+    /// Reads the file header. Returns the dialect and the offset of the first directory.
     pub fn read(file: &dyn ByteRanges) -> Resumable<(Self, u64)> {
         let start = file.part(Span { offset: 0, len: 4 })?;
         let start_bytes = [0, 1].map(|index| start.get(index).copied().unwrap_or(0));
@@ -33,19 +33,18 @@ impl Dialect {
         let word = dialect.word();
         let header = file.exact(Span { offset: 0, len: 2 * word as u64 }, "the TIFF header")?;
         if dialect.big && dialect.number(&header[4..6]) != 8 {
-            return Err(
-                Cause::Unsupported("a BigTIFF file whose offsets do not have 8 bytes").into()
-            );
+            let text = "a BigTIFF file whose offsets do not have 8 bytes";
+            return Err(Cause::Unsupported(text).into());
         }
         Ok((dialect, dialect.number(&header[word..])))
     }
 
-    /// Bytes in an offset, in a count of values, and in the room that an entry has for its values.
+    /// Returns the size in bytes of an offset, of a value count, and of an entry's inline value.
     pub fn word(self) -> usize {
         if self.big { 8 } else { 4 }
     }
 
-    /// Bytes in a directory's count of entries.
+    /// Returns the size in bytes of a directory's entry count.
     pub fn count_bytes(self) -> usize {
         if self.big { 8 } else { 2 }
     }
@@ -54,13 +53,13 @@ impl Dialect {
         4 + 2 * self.word()
     }
 
-    /// The unsigned number in up to eight bytes.
+    /// Decodes an unsigned number of up to eight bytes.
     pub fn number(self, bytes: &[u8]) -> u64 {
         let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
         if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
     }
 
-    /// The low `size` bytes of a number.
+    /// Encodes the low `size` bytes of a number.
     pub fn bytes(self, number: u64, size: usize) -> ArrayVec<u8, 8> {
         let mut bytes: ArrayVec<u8, 8> = number.to_le_bytes().into_iter().take(size).collect();
         if self.big_endian {
@@ -77,19 +76,18 @@ pub struct Field {
     pub tag: u16,
     pub kind: u16,
     pub count: u64,
-    /// Where the entry lies, and where its values do.
+    /// The file offsets of the entry and of its values.
     pub entry: u64,
     pub offset: u64,
 }
 
 impl Field {
-    /// Where the values lie.
     pub fn span(self) -> Span {
         let (size, numbers) = kind::shape(self.kind);
         Span { offset: self.offset, len: self.count.saturating_mul(size as u64 * numbers) }
     }
 
-    /// The field without its first `skipped` values, and with at most `count`.
+    /// Narrows the field to at most `count` values, after the first `skipped`.
     #[must_use]
     pub fn slice(self, skipped: u64, count: u64) -> Self {
         let offset = Self { count: skipped, ..self }.span().end();
@@ -100,27 +98,27 @@ impl Field {
         file.exact(self.span(), "the value of a TIFF field")
     }
 
-    /// The values as unsigned numbers. A fraction gives two.
+    /// Reads the values as unsigned numbers. A rational gives two.
     pub fn numbers(self, file: &dyn ByteRanges) -> Resumable<impl Iterator<Item = u64> + Clone> {
         let numbers = self.bytes(file)?.chunks_exact(kind::shape(self.kind).0);
         Ok(numbers.map(move |bytes| self.dialect.number(bytes)))
     }
 
-    /// One value, if there is such a one.
+    /// Reads the value at `index`, if there is one.
     pub fn number(self, file: &dyn ByteRanges, index: u64) -> Resumable<Option<u64>> {
         Ok(self.slice(index, 1).numbers(file)?.next())
     }
 }
 
-/// A directory whose entries are at hand.
+/// An image file directory (IFD) whose entries are in memory.
 #[derive(Clone, Copy)]
 pub struct Directory<'a> {
     pub file: &'a dyn ByteRanges,
     pub dialect: Dialect,
     pub offset: u64,
-    /// The offset of the next one, or zero.
+    /// The offset of the next directory, or zero.
     pub next: u64,
-    entries: &'a [u8],
+    pub(super) entries: &'a [u8],
 }
 
 impl<'a> Directory<'a> {
@@ -139,11 +137,6 @@ impl<'a> Directory<'a> {
         Ok(Self { file, dialect, offset, next, entries })
     }
 
-    /// Bytes in the entries.
-    pub fn size(&self) -> usize {
-        self.entries.len()
-    }
-
     pub fn fields(&self) -> impl Iterator<Item = Field> + Clone + use<'a> {
         let (dialect, word) = (self.dialect, self.dialect.word());
         let offsets = (self.offset + dialect.count_bytes() as u64..).step_by(dialect.entry_bytes());
@@ -153,49 +146,44 @@ impl<'a> Directory<'a> {
             let (count, value) = bytes[4..].split_at(word);
             let (count, offset) = (dialect.number(count), entry + 4 + word as u64);
             let inline = Field { dialect, tag, kind, count, entry, offset };
-            if inline.span().len <= word as u64 {
-                inline
-            } else {
-                Field { offset: dialect.number(value), ..inline }
-            }
+            let is_inline = inline.span().len <= word as u64;
+            if is_inline { inline } else { Field { offset: dialect.number(value), ..inline } }
         })
     }
 
-    /// The first field with this tag that has a value.
+    /// Returns the first nonempty field with this tag.
     pub fn field(&self, tag: Tag) -> Option<Field> {
         self.fields().find(|field| field.tag == tag.0 && field.span().len > 0)
     }
 
-    /// The first value of a field.
+    /// Reads the first value of a field.
     pub fn number(&self, tag: Tag) -> Resumable<Option<u64>> {
         self.field(tag).map_or(Ok(None), |field| field.number(self.file, 0))
     }
 
-    /// The first value of a field that must be there, and lie from 1 to `max`.
+    /// Reads the first value of a required field, which must be from 1 to `max`.
     pub fn size_of(&self, tag: Tag, max: u32) -> Resumable<usize> {
         let value = self.number(tag)?;
-        let size = value
-            .filter(|value| (1..=max.into()).contains(value))
-            .and_then(|value| value.try_into().ok());
+        let valid = value.filter(|value| (1..=max.into()).contains(value));
+        let size = valid.and_then(|value| value.try_into().ok());
         size.ok_or(self.fault(tag, value).into())
     }
 
-    /// The error for a field that is missing, or has a value that cannot be.
+    /// Returns the error for a field that is missing or has an invalid value.
     pub fn fault(&self, tag: Tag, value: Option<u64>) -> Error {
         let offset = self.field(tag).map_or(self.offset, |field| field.entry);
         Error::from(Cause::Field { name: tag.1, value }).at(offset)
     }
 
-    /// The first `N` values of a field of fractions or whole numbers, times `scale` and rounded.
-    ///
-    /// It gives nothing if there are fewer, or one does not fit.
+    /// Reads the first `N` values of a rational or integer field, multiplied by `scale` and rounded.
+    /// Returns `None` if there are fewer, or if one does not fit.
     pub fn scaled<const N: usize>(&self, tag: Tag, scale: u64) -> Resumable<Option<[u16; N]>> {
         let Some(field) = self.field(tag) else { return Ok(None) };
         let mut numbers = field.slice(0, N as u64).numbers(self.file)?;
         let mut value = || {
-            let above = numbers.next()?.checked_mul(scale)?;
-            let below = if kind::shape(field.kind).1 == 2 { numbers.next()? } else { 1 };
-            u16::try_from(above.checked_add(below / 2)?.checked_div(below)?).ok()
+            let numerator = numbers.next()?.checked_mul(scale)?;
+            let denominator = if kind::shape(field.kind).1 == 2 { numbers.next()? } else { 1 };
+            u16::try_from(numerator.checked_add(denominator / 2)?.checked_div(denominator)?).ok()
         };
         Ok((0..N).map_while(|_| value()).collect::<ArrayVec<u16, N>>().into_inner().ok())
     }

@@ -4,8 +4,8 @@ use super::directory::Dialect;
 use super::tag::{self, kind};
 use super::{Writer, allows_sampling};
 use crate::error::{Cause, Result, in_range};
-use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter};
-use crate::formats::{EncodeRequest, State};
+use crate::formats::EncodeRequest;
+use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter, State, image_size};
 use crate::image::{ColorSpace, Sampling};
 use crate::io::{PatchableOutput, Span};
 use crate::metadata::Metadata;
@@ -15,11 +15,11 @@ use crate::process::Plan;
 use crate::syntax::Mode;
 use crate::tiling::{Grid, TileSet, TileSetEncoder};
 
-/// Other readers take no wider strip, so a wider picture has tiles of this size.
+/// Other readers accept no wider strip, so a wider image gets tiles with sides of `TILE`.
 const WIDEST_STRIP: u32 = 65500;
 const TILE: u32 = 256;
 
-/// Divides the picture by the rules of Technical Note 2.
+/// Divides the image into strips or tiles, by the rules of TIFF Technical Note 2.
 fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     let (options, space) = (request.options, request.color_space());
     let has_alpha = options.tiff.alpha && options.extra_samples(request.shape) > 0;
@@ -39,11 +39,8 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
             "a TIFF file has no profile, and none of the codings and colours that are SPIFF's own",
         );
     }
-    if options.height_follows
-        || options.abbreviated
-        || options.lossless_stage
-        || options.separate_frames
-    {
+    let is_hierarchical = options.lossless_stage || options.separate_frames;
+    if options.height_follows || options.abbreviated || is_hierarchical {
         return refuse("TIFF holds no DNL segments and no hierarchies, and keeps its own tables");
     }
     if !matches!(picture.mode, Mode::Sequential | Mode::Lossless) {
@@ -65,19 +62,13 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         return refuse("the colour coding is not valid, or not one for this colour space");
     }
     ranges::LEVELS.check(options.levels)?;
-    let size = [
-        in_range("the width", picture.width, 1, u32::MAX.into())? as usize,
-        in_range("the height", picture.height, 1, u32::MAX.into())? as usize,
-    ];
-    // Halving takes pairs of rows, which blocks have anyway.
+    let size = image_size(&picture)?;
+    // Halving a level takes pairs of rows. The MCUs of a DCT frame always have an even height.
     let pairs = if options.levels > 1 && !picture.mode.is_dct() { 2 } else { 1 };
     let mcu =
         [picture.max_sampling().horizontal() * picture.unit_size(), picture.mcu_height() * pairs];
-    let tile = if options.tile == [0, 0] && picture.width > WIDEST_STRIP {
-        [TILE; 2]
-    } else {
-        options.tile
-    };
+    let is_too_wide = options.tile == [0, 0] && picture.width > WIDEST_STRIP;
+    let tile = if is_too_wide { [TILE; 2] } else { options.tile };
     let grid = if tile == [0, 0] {
         let rows = ranges::STRIP_ROWS.check(options.tiff.strip_rows)?;
         let rows =
@@ -85,9 +76,8 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         Grid { size, tile: [size[0], rows], padded: false }
     } else {
         for (side, mcu) in tile.into_iter().zip(mcu) {
-            if !(in_range("the side of a tile", side, 16, 65520)? as usize)
-                .is_multiple_of(mcu.max(16))
-            {
+            let length = in_range("the side of a tile", side, 16, 65520)? as usize;
+            if !length.is_multiple_of(mcu.max(16)) {
                 return refuse("the sides of a TIFF tile must be multiples of 16, and whole MCUs");
             }
         }
@@ -97,7 +87,6 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     Ok(TileSet { picture, grid, separate, colors, ..TileSet::default() })
 }
 
-/// Puts the tiles of a page in a file, and then its directories.
 #[derive(Debug, Default)]
 pub struct TiffWriter {
     writer: Writer,
@@ -109,32 +98,22 @@ pub struct TiffWriter {
 pub type TiffEncoder = ContainerEncoder<TiffWriter>;
 
 impl ContainerWriter for TiffWriter {
-    fn start(
-        &mut self,
-        request: &EncodeRequest,
-        tiles: &mut TileSetEncoder,
-        is_next_page: bool,
-    ) -> Result<()> {
+    fn start(&mut self, request: &EncodeRequest, tiles: &mut TileSetEncoder) -> Result<()> {
         let EncodeOptions { levels, tiff, .. } = *request.options;
-        tiles.start(
-            &tile_set(request, &tiles.plan)?,
-            request.input,
-            levels.into(),
-            tiff.shared_tables,
-        )?;
+        let tile_set = &tile_set(request, &tiles.plan)?;
+        tiles.start(tile_set, request.input, levels.into(), tiff.shared_tables)?;
         tiles.tables(&mut self.tables)?;
         self.metadata.clear();
-        request
-            .metadata
-            .segments()
-            .try_for_each(|segment| self.metadata.add_segment(segment.marker, segment.payload))?;
+        for segment in request.metadata.segments() {
+            self.metadata.add_segment(segment.marker, segment.payload)?;
+        }
         self.writer.output.budget.limits = tiles.budget.spare();
         self.more_pages = tiff.more_pages;
-        if is_next_page {
-            Ok(())
-        } else {
-            self.writer.start(Dialect { big_endian: tiff.big_endian, big: tiff.big }, true)
-        }
+        Ok(())
+    }
+
+    fn start_file(&mut self, EncodeOptions { tiff, .. }: &EncodeOptions) -> Result<()> {
+        self.writer.start(Dialect { big_endian: tiff.big_endian, big: tiff.big }, true)
     }
 
     fn store(&mut self, stream: &[u8]) -> Result<Span> {
@@ -142,8 +121,8 @@ impl ContainerWriter for TiffWriter {
     }
 
     /// Each reduced level follows its page in the chain, which is where GDAL looks for it.
-    fn finish_step(&mut self, tile_set: &mut TileSetEncoder) -> Result<State> {
-        for (level, stage) in tile_set.stages().iter().enumerate() {
+    fn finish_step(&mut self, tiles: &mut TileSetEncoder) -> Result<State> {
+        for (level, stage) in tiles.stages().iter().enumerate() {
             self.writer.start_directory();
             self.writer.add_image(&stage.tile_set, &stage.spans, &self.tables)?;
             self.writer.add_density(&self.metadata, level)?;
@@ -154,10 +133,8 @@ impl ContainerWriter for TiffWriter {
             }
             self.writer.end_directory()?;
         }
-        if !self.more_pages {
-            self.writer.end_file();
-        }
-        Ok(State::Done(self.more_pages))
+        self.writer.output.is_provisional &= self.more_pages;
+        Ok(if self.more_pages { State::AwaitingPage } else { State::Done })
     }
 
     fn output(&self) -> &PatchableOutput {

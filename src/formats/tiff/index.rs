@@ -1,4 +1,4 @@
-//! Where the streams of an image lie.
+//! Locating the streams of an image.
 
 use super::directory::{Directory, Field};
 use super::tag;
@@ -10,14 +10,14 @@ use crate::tiling::TileSet;
 /// The bytes that one step searches for restart markers.
 const SEARCH_BYTES: u64 = 256 << 10;
 
-/// How to find the streams. One that the file leaves out has an empty span.
+/// How to find the streams. A stream that the file omits gets an empty span.
 #[derive(Clone, Copy, Debug)]
 pub enum Index {
-    /// Unless it is `trusted`, a length is only the least that is read.
+    /// Fields list them. Unless `trusted`, the lengths are only hints.
     Listed { offsets: Field, lengths: Option<Field>, trusted: bool },
     /// There is one stream, whose length is not known.
     At(u64),
-    /// The restart intervals of some entropy-coded data. A field may list them, from an origin.
+    /// Each restart interval of `data` is a stream. A field may list their offsets from an origin.
     Intervals { data: Span, starts: Option<(Field, u64)> },
 }
 
@@ -28,7 +28,7 @@ impl Default for Index {
 }
 
 impl Index {
-    /// The strips or tiles that a directory lists. Some writers list tiles as strips.
+    /// Returns the strips or tiles that a directory lists. Some writers list tiles as strips.
     pub fn of(directory: &Directory, trusted: bool) -> Option<Self> {
         let either = |tiles, strips| directory.field(tiles).or(directory.field(strips));
         let offsets = either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS)?;
@@ -36,7 +36,7 @@ impl Index {
         Some(Self::Listed { offsets, lengths, trusted: trusted && lengths.is_some() })
     }
 
-    /// How many streams it has entries for.
+    /// Returns how many streams the index has entries for.
     pub fn listed(&self) -> u64 {
         match *self {
             Self::Listed { offsets, lengths: Some(lengths), trusted: true } => {
@@ -47,17 +47,15 @@ impl Index {
         }
     }
 
-    /// One entry of a list, as it stands there.
+    /// Reads the offset and length of one listed stream, without validating them.
     pub fn entry(&self, file: &dyn ByteRanges, number: u64) -> Resumable<Span> {
         let Self::Listed { offsets, lengths, .. } = *self else { return Ok(Span::default()) };
         let len = lengths.map_or(Ok(None), |lengths| lengths.number(file, number))?;
-        Ok(Span {
-            offset: offsets.number(file, number)?.unwrap_or(0),
-            len: len.unwrap_or(u64::MAX),
-        })
+        let offset = offsets.number(file, number)?.unwrap_or(0);
+        Ok(Span { offset, len: len.unwrap_or(u64::MAX) })
     }
 
-    /// Finds more of the streams, and returns whether `spans`, which starts empty, has all.
+    /// Appends more streams to `spans`, which starts empty. Returns true once it has all.
     pub fn step(
         &self,
         file: &dyn ByteRanges,
@@ -65,8 +63,9 @@ impl Index {
         spans: &mut Vec<Span>,
         budget: &mut Budget,
     ) -> Resumable<bool> {
-        let (count, ample) =
-            (tile_set.streams(), tile_set.raw_bytes().saturating_mul(2).saturating_add(4096));
+        let count = tile_set.streams();
+        // A generous length for a stream whose true length is unknown.
+        let ample = tile_set.raw_bytes().saturating_mul(2).saturating_add(4096);
         match *self {
             Self::At(offset) => budget.push(spans, Span { offset, len: ample })?,
             Self::Listed { offsets, lengths, trusted } => {
@@ -88,22 +87,23 @@ impl Index {
                 let starts = starts.slice(0, count as u64).numbers(file)?.take(count);
                 let starts = starts.map(|start| origin.saturating_add(start));
                 for (offset, end) in starts.clone().zip(starts.skip(1).chain([data.end()])) {
-                    // Even an interval that the list misplaces is not one that the file leaves out.
+                    // A misplaced interval must not get an empty span, which would mean that it is omitted.
                     budget.push(spans, Span { offset, len: end.saturating_sub(offset).max(1) })?;
                 }
             }
             Self::Intervals { data, starts: None } => {
-                return search(file, (data, count), spans, budget);
+                return search(file, data, count, spans, budget);
             }
         }
         Ok(true)
     }
 }
 
-/// Looks through more of `data` for restart markers. The last span reaches as far as it has looked.
+/// Searches more of `data` for restart markers. The last span ends where the search has got to.
 fn search(
     file: &dyn ByteRanges,
-    (data, count): (Span, usize),
+    data: Span,
+    count: usize,
     spans: &mut Vec<Span>,
     budget: &mut Budget,
 ) -> Resumable<bool> {
@@ -112,8 +112,8 @@ fn search(
     let ends = (bytes.len() as u64) < SEARCH_BYTES;
     let mut open = spans.pop().map_or(data.offset, |last| last.offset);
     for at in memchr::memchr_iter(0xFF, bytes) {
-        if spans.len() + 1 < count && matches!(bytes.get(at + 1), Some(marker::RST0..=marker::RST7))
-        {
+        let is_restart = matches!(bytes.get(at + 1), Some(marker::RST0..=marker::RST7));
+        if is_restart && spans.len() + 1 < count {
             let end = offset + at as u64 + 2;
             budget.push(spans, Span { offset: open, len: end - open })?;
             open = end;

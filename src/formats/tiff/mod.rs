@@ -1,6 +1,6 @@
-//! JPEG in TIFF: Compression 7 by TIFF Technical Note 2, and Compression 6 as it is really found.
+//! JPEG in TIFF: Compression 7 by TIFF Technical Note 2, and Compression 6 as real files use it.
 //!
-//! A directory is read into a [`TileSet`](crate::compose::TileSet) and written from one. Nothing here
+//! A directory is read into a [`TileSet`](crate::tiling::TileSet) and written from one. Nothing here
 //! decodes or encodes a tile.
 
 mod annotations;

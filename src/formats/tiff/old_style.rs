@@ -1,22 +1,22 @@
-//! Compression 6 (TIFF 6.0 section 22), whose writers each read the text in their own way.
+//! Old-style JPEG (Compression 6, TIFF 6.0 section 22), which every writer interprets differently.
 //!
-//! The headers may stand where `JPEGInterchangeFormat` points, at the start of the first strip, in
-//! fields, or partly in each. They are gathered in that order. No length is believed.
+//! The headers may be where `JPEGInterchangeFormat` points, at the start of the first strip, in
+//! fields, or partly in each. They are gathered in that order. No length field is trusted.
 
 use super::directory::Directory;
 use super::image::read_headers;
-use super::tag::{self, Tag};
+use super::tag;
 use super::{Image, Index};
 use crate::error::Cause;
 use crate::io::{Resumable, Span};
 use crate::limits::TryBox;
-use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, ScanComponent, TableClass, marker};
-use crate::tiling::{Grid, Headers};
+use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, ScanComponent, TableClass, Tables, marker};
+use crate::tiling::{Grid, Headers, TileSet};
 
 /// The value of `JPEGProc` for the lossless process.
 const LOSSLESS: u64 = 14;
 
-/// Headers that were found at one place.
+/// The byte range of a run of marker segments.
 #[derive(Clone, Copy)]
 struct Found {
     offset: u64,
@@ -38,7 +38,7 @@ fn gather(directory: &Directory, offset: u64, headers: &mut Headers) -> Resumabl
     Ok(Some(Found { offset, end, are_whole: starts && has_scan }))
 }
 
-/// Completes an image that has what the ordinary fields say.
+/// Completes an image that has been filled in from the ordinary fields.
 #[inline(never)]
 pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
     let (file, mut headers) = (directory.file, TryBox::<Headers>::allocated()?);
@@ -47,11 +47,11 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
     let pointed = gather(directory, directory.number(tag::OLD_STREAM)?.unwrap_or(0), &mut headers)?;
     let first = image.index.entry(file, 0)?.offset;
     let has_first = first != 0 && !file.part(Span { offset: first, len: 1 })?.is_empty();
-    // A strip that points into the headers stands for what follows them.
-    let within = pointed.filter(|own| (own.offset..own.end).contains(&first));
-    let start = within.map_or(first, |own| own.end);
+    // A strip offset that points into the headers means the data after them.
+    let within = pointed.filter(|found| (found.offset..found.end).contains(&first));
+    let start = within.map_or(first, |found| found.end);
     let in_strip = match within {
-        Some(own) if own.are_whole => None,
+        Some(found) if found.are_whole => None,
         _ => gather(directory, start, &mut headers)?,
     };
 
@@ -59,39 +59,37 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
         image.tile_set.separate &= frame.components.len() == 1
             || headers.scan.as_ref().is_none_or(|scan| scan.components.len() == 1);
         image.adopt(directory, frame)?;
-        if frame.components.len() == image.tile_set.picture.components.len()
-            && image.tile_set.separate
-        {
-            image.tile_set.picture.components.clone_from(&frame.components);
+        let components = &mut image.tile_set.picture.components;
+        if image.tile_set.separate && frame.components.len() == components.len() {
+            components.clone_from(&frame.components);
         }
     } else {
         describe_frame(&mut image.tile_set.picture, directory, &headers)?;
     }
     let picture = &image.tile_set.picture;
-    let is_full_size =
-        |frame: &Frame| frame.width >= picture.width && frame.height >= picture.height;
-    let is_full_size = headers.frame.as_ref().is_some_and(is_full_size);
-    let stream = in_strip.filter(|own| own.are_whole).or(pointed.filter(|own| own.are_whole));
-    let is_one_stream =
-        stream.map_or(Ok(false), |own| runs_on(image, directory, own, has_first))?;
-    if let Some(own) = stream.filter(|_| is_one_stream && is_full_size) {
+    let coded = headers.frame.as_ref().map(|frame| [frame.width, frame.height]);
+    let is_full_size = coded.is_some_and(|[x, y]| x >= picture.width && y >= picture.height);
+    let stream = [in_strip, pointed].into_iter().flatten().find(|found| found.are_whole);
+    let is_one_stream = match stream {
+        Some(found) => !has_first || is_contiguous(image, directory, found)?,
+        None => false,
+    };
+    if let Some(found) = stream.filter(|_| is_one_stream && is_full_size) {
         let several = |scan: &Scan| scan.components.len() < picture.components.len();
         image.several_scans =
             picture.mode == Mode::Progressive || headers.scan.as_ref().is_some_and(several);
         image.tile_set.grid = Grid::single(image.tile_set.grid.size);
         image.tile_set.separate = false;
-        // One scan of the right size is read as bare data, so that what follows it does not matter.
-        let is_exact =
-            |frame: &Frame| (frame.width, frame.height) == (picture.width, picture.height);
-        let is_plain = !image.several_scans && headers.frame.as_ref().is_some_and(is_exact);
+        // A single scan of the right size is read without its headers, so that trailing bytes do not matter.
+        let is_plain = !image.several_scans && coded == Some([picture.width, picture.height]);
         image.tile_set.implied_scan = headers.scan.clone().filter(|_| is_plain);
-        image.index = Index::At(if is_plain { own.end } else { own.offset });
+        image.index = Index::At(if is_plain { found.end } else { found.offset });
     } else if has_first || is_one_stream {
         if image.index.listed() == 1 && !image.tile_set.grid.padded || !has_first {
             image.tile_set.grid = Grid::single(image.tile_set.grid.size);
         }
         if image.tile_set.streams() == 1 {
-            image.index = Index::At(stream.filter(|_| !has_first).map_or(start, |own| own.end));
+            image.index = Index::At(stream.filter(|_| !has_first).map_or(start, |found| found.end));
         }
         image.tile_set.implied_scan = Some(describe_scan(picture, directory, &headers)?);
     } else {
@@ -99,39 +97,23 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
     }
     let scan =
         image.tile_set.implied_scan.as_ref().or(headers.scan.as_ref()).cloned().unwrap_or_default();
-    add_tables(directory, &image.tile_set.picture, &scan, &mut headers)?;
     image.tile_set.tables = headers.tables;
-    Ok(())
+    add_tables(directory, &mut image.tile_set, &scan)
 }
 
-/// Whether the whole picture follows these headers as one stream, whatever the strips say.
-fn runs_on(
-    image: &Image,
-    directory: &Directory,
-    headers: Found,
-    has_first: bool,
-) -> Resumable<bool> {
+/// Returns whether the whole image follows these headers as one stream, although it lists strips.
+fn is_contiguous(image: &Image, directory: &Directory, headers: Found) -> Resumable<bool> {
     let (tile_set, index) = (&image.tile_set, &image.index);
-    if !has_first {
-        return Ok(true);
-    }
-    let (first, last) =
-        (index.entry(directory.file, 0)?, index.entry(directory.file, index.listed() - 1)?);
+    let first = index.entry(directory.file, 0)?;
+    let last = index.entry(directory.file, index.listed() - 1)?;
     let length = directory.number(tag::OLD_STREAM_LENGTH)?.unwrap_or(0);
-    let is_within =
-        |strip: Span| strip.offset >= headers.offset && strip.offset - headers.offset < length;
+    let is_within = last.offset >= headers.offset && last.offset - headers.offset < length;
     let is_aligned = tile_set.grid.is_aligned([1, tile_set.picture.mcu_height()]);
     Ok((headers.offset..=headers.end).contains(&first.offset)
-        && (index.listed() == 1 || !is_aligned || is_within(last)))
+        && (index.listed() == 1 || !is_aligned || is_within))
 }
 
-/// The value of a field for one component. Some writers give one for all.
-fn value_for(directory: &Directory, tag: Tag, index: usize) -> Resumable<Option<u64>> {
-    let Some(field) = directory.field(tag) else { return Ok(None) };
-    field.number(directory.file, (field.count - 1).min(index as u64))
-}
-
-/// The slot of a component's table: its own if fields hold the tables, and otherwise the usual one.
+/// Returns a component's table slot: its index, capped at the last slot that the stream defines, if any.
 fn slot(index: usize, in_stream: &[Option<impl Sized>; 4]) -> u8 {
     let last = in_stream.iter().rposition(Option::is_some).unwrap_or(3);
     u8::try_from(index.min(last)).unwrap_or(0)
@@ -141,8 +123,9 @@ fn describe_frame(picture: &mut Frame, directory: &Directory, headers: &Headers)
     if directory.number(tag::OLD_PROCESS)? == Some(LOSSLESS) {
         picture.mode = Mode::Lossless;
     } else if picture.mode.is_dct() {
-        let components = picture.components.iter_mut().enumerate();
-        components.for_each(|(index, own)| own.quant_table = slot(index, &headers.tables.quant));
+        for (index, component) in picture.components.iter_mut().enumerate() {
+            component.quant_table = slot(index, &headers.tables.quant);
+        }
     }
     Ok(())
 }
@@ -164,47 +147,39 @@ fn describe_scan(picture: &Frame, directory: &Directory, headers: &Headers) -> R
     let mut scan =
         Scan { components: (0..count).map(component).collect(), end: 63, ..Scan::default() };
     if !is_dct {
-        let small = |value: Option<u64>| {
-            value.and_then(|value| u8::try_from(value).ok()).filter(|&own| own < 16)
-        };
+        let small = |value: Option<u64>| u8::try_from(value?).ok().filter(|&value| value < 16);
         scan.start = small(directory.number(tag::OLD_PREDICTORS)?).unwrap_or(1);
-        (scan.end, scan.low_bit) =
-            (0, small(directory.number(tag::OLD_POINT_TRANSFORMS)?).unwrap_or(0));
+        scan.end = 0;
+        scan.low_bit = small(directory.number(tag::OLD_POINT_TRANSFORMS)?).unwrap_or(0);
     }
     Ok(scan)
 }
 
-/// Takes from the fields each table that the picture uses and the headers lack.
-fn add_tables(
-    directory: &Directory,
-    picture: &Frame,
-    scan: &Scan,
-    headers: &mut Headers,
-) -> Resumable<()> {
-    let table = |tag, index, len| -> Resumable<&[u8]> {
-        let offset = value_for(directory, tag, index)?.filter(|&offset| offset != 0);
+/// Takes from the fields each table that the image uses and the headers lack.
+fn add_tables(directory: &Directory, tile_set: &mut TileSet, scan: &Scan) -> Resumable<()> {
+    let table = |tag, index: usize, len| -> Resumable<&[u8]> {
+        let Some(field) = directory.field(tag) else { return Ok(&[]) };
+        // Some writers give one offset for all components.
+        let offset = field.number(directory.file, (field.count - 1).min(index as u64))?;
+        let offset = offset.filter(|&offset| offset != 0);
         offset.map_or(Ok(&[]), |offset| directory.file.part(Span { offset, len }))
     };
-    for own in &scan.components {
-        let slot = picture.components.get(own.index).map_or(0, |component| component.quant_table);
-        if let Some(place @ None) = headers.tables.quant.get_mut(usize::from(slot)) {
-            *place = table(tag::OLD_QUANT_TABLES, own.index, 64)?
-                .first_chunk()
-                .map(|steps| steps.map(u16::from));
+    let TileSet { picture, tables: Tables { quant, huffman, .. }, .. } = tile_set;
+    for &ScanComponent { index, dc_table, ac_table } in &scan.components {
+        let slot = picture.components.get(index).map_or(0, |component| component.quant_table);
+        if let Some(place @ None) = quant.get_mut(usize::from(slot)) {
+            let values = table(tag::OLD_QUANT_TABLES, index, 64)?.first_chunk();
+            *place = values.map(|values| values.map(u16::from));
         }
         for (class, slot, tag) in [
-            (TableClass::Dc, own.dc_table, tag::OLD_DC_TABLES),
-            (TableClass::Ac, own.ac_table, tag::OLD_AC_TABLES),
+            (TableClass::Dc, dc_table, tag::OLD_DC_TABLES),
+            (TableClass::Ac, ac_table, tag::OLD_AC_TABLES),
         ] {
-            if let Some(place @ None) =
-                headers.tables.huffman[class as usize].get_mut(usize::from(slot))
+            if let Some(place @ None) = huffman[class as usize].get_mut(usize::from(slot))
+                && let Some((&counts, symbols)) = table(tag, index, 16 + 256)?.split_first_chunk()
             {
-                *place = table(tag, own.index, 16 + 256)?.split_first_chunk().map(
-                    |(&counts, symbols)| {
-                        let count = HuffmanSpec::new(counts, &[]).symbol_count();
-                        HuffmanSpec::new(counts, &symbols[..count.min(symbols.len())])
-                    },
-                );
+                let count = HuffmanSpec::new(counts, &[]).symbol_count();
+                *place = Some(HuffmanSpec::new(counts, &symbols[..count.min(symbols.len())]));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The fields that say what the components mean (TIFF 6.0 sections 16, 18, 20 and 21).
+//! The fields that give the colour interpretation (TIFF 6.0 sections 16, 18, 20 and 21).
 
 use super::Writer;
 use super::directory::Directory;
@@ -11,15 +11,15 @@ use crate::pixels::{Alpha, ColorCoding, Colors};
 use crate::syntax::Frame;
 use crate::tiling::TileSet;
 
-/// What the components of `picture` mean, and whether that is against what the directory says.
-pub fn read(directory: &Directory, picture: &Frame, is_old: bool) -> Resumable<(Colors, bool)> {
-    let (stated, count) = (directory.number(tag::PHOTOMETRIC)?, picture.components.len());
-    let own = implied_color_space(picture, false, None);
+/// Returns the colour interpretation of `frame`, and whether it contradicts `PhotometricInterpretation`.
+pub fn read(directory: &Directory, frame: &Frame, is_old: bool) -> Resumable<(Colors, bool)> {
+    let (stated, count) = (directory.number(tag::PHOTOMETRIC)?, frame.components.len());
+    let implied = implied_color_space(frame, false, None);
     let space = match (stated, count) {
-        (None, _) => own,
-        // Only YCbCr may be subsampled, and old writers name the colours that they were given.
-        (Some(photometric::RGB), 3..) if is_subsampled(picture) => ColorSpace::YCbCr,
-        (Some(photometric::WHITE_IS_ZERO..=photometric::RGB), 3) if is_old => own,
+        (None, _) => implied,
+        // Only YCbCr may be subsampled, and old writers state the colour space of their input.
+        (Some(photometric::RGB), 3..) if is_subsampled(frame) => ColorSpace::YCbCr,
+        (Some(photometric::WHITE_IS_ZERO..=photometric::RGB), 3) if is_old => implied,
         (Some(photometric::RGB), 3..) => ColorSpace::Rgb,
         (Some(photometric::YCBCR), 3..) => ColorSpace::YCbCr,
         (Some(photometric::WHITE_IS_ZERO..=photometric::RGB | photometric::YCBCR), _) => {
@@ -36,39 +36,34 @@ pub fn read(directory: &Directory, picture: &Frame, is_old: bool) -> Resumable<(
         Some(2) => Alpha::Straight,
         _ => Alpha::None,
     };
-    let inverted = matches!(
-        (space, stated),
-        (ColorSpace::Cmyk, _) | (ColorSpace::Gray, Some(photometric::WHITE_IS_ZERO))
-    );
-    let colors = Colors { space, inverted, alpha, coding: read_coding(directory, picture, space)? };
-    Ok((colors, space == ColorSpace::YCbCr && stated.is_some_and(|own| own != photometric::YCBCR)))
+    let is_negative = space == ColorSpace::Gray && stated == Some(photometric::WHITE_IS_ZERO);
+    let inverted = is_negative || space == ColorSpace::Cmyk;
+    let colors = Colors { space, inverted, alpha, coding: read_coding(directory, frame, space)? };
+    let states_other = stated.is_some_and(|code| code != photometric::YCBCR);
+    Ok((colors, space == ColorSpace::YCbCr && states_other))
 }
 
-/// Whether fields can describe the sampling of a picture (Technical Note 2, on section 21).
-pub fn allows_sampling(picture: &Frame, space: ColorSpace) -> bool {
-    let max = if space == ColorSpace::YCbCr { picture.max_sampling() } else { Sampling::ONE };
-    let due = |index| if matches!(index, 1 | 2) { Sampling::ONE } else { max };
-    picture.components.iter().enumerate().all(|(index, own)| own.sampling == due(index))
+/// Returns whether TIFF fields can describe a frame's sampling (Technical Note 2, on section 21).
+pub fn allows_sampling(frame: &Frame, space: ColorSpace) -> bool {
+    let max = if space == ColorSpace::YCbCr { frame.max_sampling() } else { Sampling::ONE };
+    let expected = |index| if matches!(index, 1 | 2) { Sampling::ONE } else { max };
+    (0..frame.components.len()).all(|index| frame.components[index].sampling == expected(index))
         && [max.horizontal(), max.vertical()].iter().all(|factor| factor.is_power_of_two())
         && max.vertical() <= max.horizontal()
 }
 
-fn is_subsampled(picture: &Frame) -> bool {
-    let [first, second, third, ..] = picture.components[..] else { return false };
+fn is_subsampled(frame: &Frame) -> bool {
+    let [first, second, third, ..] = frame.components[..] else { return false };
     first.sampling != Sampling::ONE && [second.sampling, third.sampling] == [Sampling::ONE; 2]
 }
 
-fn read_coding(
-    directory: &Directory,
-    picture: &Frame,
-    space: ColorSpace,
-) -> Resumable<ColorCoding> {
+fn read_coding(directory: &Directory, frame: &Frame, space: ColorSpace) -> Resumable<ColorCoding> {
     let usual = ColorCoding::default();
     let mut coding = usual;
     if matches!(space, ColorSpace::YCbCr | ColorSpace::Rgb) {
-        // Writers state the full range in the form for either space, and for 8 bits whatever they have.
+        // Writers state the full range in either the YCbCr or the RGB form, and often for 8 bits regardless.
         let is_full = |reference: &[[u16; 2]; 3]| {
-            let forms = [8, picture.precision].map(|bits| {
+            let forms = [8, frame.precision].map(|bits| {
                 [ColorSpace::YCbCr, ColorSpace::Rgb].map(|form| ColorCoding::full_range(form, bits))
             });
             forms.as_flattened().contains(reference)
@@ -77,20 +72,18 @@ fn read_coding(
         coding.reference = reference.filter(|reference| !is_full(reference));
     }
     if space == ColorSpace::YCbCr {
-        let differs = |luma: &[u16; 3]| {
-            luma.iter().zip(usual.luma).any(|(own, usual)| own.abs_diff(usual) > 1)
-        };
+        let differs = |luma: &[u16; 3]| (0..3).any(|i| luma[i].abs_diff(usual.luma[i]) > 1);
         coding.luma = directory.scaled(tag::LUMA, 10000)?.filter(differs).unwrap_or(usual.luma);
-        coding.cosited = directory.number(tag::POSITIONING)? == Some(2) && is_subsampled(picture);
+        coding.cosited = directory.number(tag::POSITIONING)? == Some(2) && is_subsampled(frame);
     }
     Ok(if coding.is_valid() { coding } else { usual })
 }
 
 impl Writer {
-    /// Adds the fields that say what a picture's components mean. Unknown ones are grey and extra samples.
+    /// Adds the colour interpretation fields. Unknown components are written as grey plus extra samples.
     pub fn add_photometry(&mut self, tile_set: &TileSet) -> Result<()> {
-        let (Colors { space, inverted, alpha, coding }, picture) =
-            (tile_set.colors, &tile_set.picture);
+        let Colors { space, inverted, alpha, coding } = tile_set.colors;
+        let frame = &tile_set.picture;
         let stated = match space {
             ColorSpace::Rgb => photometric::RGB,
             ColorSpace::YCbCr => photometric::YCBCR,
@@ -99,22 +92,19 @@ impl Writer {
             _ => photometric::BLACK_IS_ZERO,
         };
         self.add(tag::PHOTOMETRIC, kind::SHORT, [stated])?;
-        let extras = picture.components.len() - space.components().unwrap_or(1);
+        let extras = frame.components.len() - space.components().unwrap_or(1);
         let meaning = |index| if index == 0 { alpha as u64 } else { 0 };
         self.add(tag::EXTRA_SAMPLES, kind::SHORT, (0..extras).map(meaning))?;
         let mut reference = coding.reference;
         if space == ColorSpace::YCbCr {
-            let luma = picture.components[0].sampling;
-            self.add(
-                tag::SUBSAMPLING,
-                kind::SHORT,
-                [luma.horizontal() as u64, luma.vertical() as u64],
-            )?;
+            let luma = frame.components[0].sampling;
+            let factors = [luma.horizontal() as u64, luma.vertical() as u64];
+            self.add(tag::SUBSAMPLING, kind::SHORT, factors)?;
             self.add(tag::POSITIONING, kind::SHORT, [1 + u64::from(coding.cosited)])?;
             if coding.luma != ColorCoding::default().luma {
                 self.add_fractions(tag::LUMA, &coding.luma, 10000)?;
             }
-            reference.get_or_insert(ColorCoding::full_range(space, picture.precision));
+            reference.get_or_insert(ColorCoding::full_range(space, frame.precision));
         }
         reference
             .map_or(Ok(()), |codes| self.add_fractions(tag::REFERENCE, codes.as_flattened(), 1))

@@ -1,4 +1,4 @@
-//! From a directory with either compression to the image that it describes.
+//! Reading the image of a directory, with either JPEG compression.
 
 use super::directory::Directory;
 use super::tag::{self, compression};
@@ -7,7 +7,7 @@ use crate::error::{Cause, Error};
 use crate::io::Resumable;
 use crate::pixels::Alpha;
 
-/// Overwrites `image`, which is too large to return on the stack.
+/// Reads a directory into `image`, which is too large to return on the stack.
 #[inline(never)]
 pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
     let code = directory.number(tag::COMPRESSION)?.unwrap_or(compression::NONE);
@@ -26,16 +26,14 @@ pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
         old_style::read(image, directory)?;
     }
     if image.index.listed() < image.tile_set.streams() as u64 {
-        let cause =
-            Cause::Malformed("the TIFF directory lists fewer strips or tiles than its sizes need");
-        return Err(Error::from(cause).at(directory.offset).into());
+        let text = "the TIFF directory lists fewer strips or tiles than its sizes need";
+        return Err(Error::from(Cause::Malformed(text)).at(directory.offset).into());
     }
     if !old_style {
         image.probe(directory)?;
     }
-    let is_mislabelled;
-    (image.tile_set.colors, is_mislabelled) =
-        photometry::read(directory, &image.tile_set.picture, old_style)?;
+    let (colors, is_mislabelled) = photometry::read(directory, &image.tile_set.picture, old_style)?;
+    image.tile_set.colors = colors;
     if is_mislabelled {
         image.warn(directory, "the stream is YCbCr, whatever PhotometricInterpretation says");
     }

@@ -56,14 +56,14 @@ pub const EXIF: Tag = Tag(34665, "ExifIFD");
 pub const ICC_PROFILE: Tag = Tag(34675, "ICCProfile");
 pub const GPS: Tag = Tag(34853, "GPSInfo");
 pub const INTEROPERABILITY: Tag = Tag(40965, "InteroperabilityIFD");
-/// Marks the raw picture of a Sony camera.
+/// Marks the raw image of a Sony camera.
 pub const SONY_RAW: Tag = Tag(28672, "SonyRawFileType");
 /// Marks a Hamamatsu slide.
 pub const NDPI: Tag = Tag(65420, "NDPI");
-/// Where each restart interval of a Hamamatsu slide starts, counted from its strip.
+/// The offset of each restart interval of a Hamamatsu slide, from the start of its strip.
 pub const NDPI_INTERVALS: Tag = Tag(65426, "McuStarts");
 
-/// The types of values. Those from 16 on belong to `BigTIFF`.
+/// Field types. Types from 16 on belong to `BigTIFF`.
 pub mod kind {
     pub const BYTE: u16 = 1;
     pub const ASCII: u16 = 2;
@@ -76,7 +76,7 @@ pub mod kind {
     pub const LONG8: u16 = 16;
     pub const DIRECTORY8: u16 = 18;
 
-    /// The bytes in each number of a value, and how many numbers a value has: none for an unknown type.
+    /// Returns the bytes per number and the numbers per value. An unknown type has no numbers.
     pub fn shape(kind: u16) -> (usize, u64) {
         match kind {
             BYTE | ASCII | 6 | UNDEFINED => (1, 1),
@@ -106,7 +106,7 @@ pub mod compression {
     pub const OLD_JPEG: u64 = 6;
     pub const JPEG: u64 = 7;
 
-    /// What another compression is called.
+    /// Returns the name of a compression other than JPEG, for error messages.
     pub fn name(code: u64) -> &'static str {
         match code {
             NONE => "uncompressed",

@@ -1,7 +1,7 @@
 //! Writing a file's header and directories.
 //!
-//! Streams and long values go out as they come, and each directory follows what it points to. The
-//! link to a directory is all that has to be corrected.
+//! Streams and long values are written as they arrive, and each directory follows the data that it
+//! points to. Only the link to a directory has to be corrected afterwards.
 
 use arrayvec::ArrayVec;
 
@@ -11,7 +11,7 @@ use crate::error::{Cause, Result};
 use crate::io::{PatchableOutput, Resumable, Span, attempt};
 use crate::tiling::TileSet;
 
-/// A file that is this long when its first directory is due becomes `BigTIFF`.
+/// A file that is longer than this before its first directory becomes `BigTIFF`.
 const LONGEST_CLASSIC: u64 = 0xF000_0000;
 
 /// The fields that point to a directory of metadata.
@@ -20,7 +20,7 @@ const POINTERS: [Tag; 3] = [tag::EXIF, tag::GPS, tag::INTEROPERABILITY];
 #[derive(Clone, Debug)]
 struct Entry {
     tag: u16,
-    /// Of two entries with one tag, the earlier is written.
+    /// The insertion order. Of two entries with the same tag, only the earlier is written.
     order: usize,
     kind: u16,
     count: u64,
@@ -28,19 +28,18 @@ struct Entry {
     value: ArrayVec<u8, 8>,
 }
 
-/// Writes one file after another.
 #[derive(Debug, Default)]
 pub struct Writer {
     pub output: PatchableOutput,
     dialect: Dialect,
-    /// Those of the directory that is being made, after those of the ones that it is within.
+    /// The entries of the directory being built, after the entries of its enclosing directories.
     entries: Vec<Entry>,
-    /// Where the link to the next directory lies, or `None` if the header is to have it.
+    /// The offset of the link to the next directory, or `None` while that link is in the file header.
     link: Option<u64>,
 }
 
 impl Writer {
-    /// Starts a file. Unless `dialect` is big, there is room for that if the file `may_grow`.
+    /// Starts a file. If it `may_grow`, the header leaves room for a later switch to `BigTIFF`.
     pub fn start(&mut self, dialect: Dialect, may_grow: bool) -> Result<()> {
         self.output.clear();
         self.entries.clear();
@@ -64,10 +63,8 @@ impl Writer {
 
     fn offset_bytes(&self, offset: u64) -> Result<ArrayVec<u8, 8>> {
         if !self.dialect.big && self.output.written() > u32::MAX.into() {
-            return Err(Cause::Unsupported(
-                "a TIFF file of more than 4 GB that was not started as BigTIFF",
-            )
-            .into());
+            let text = "a TIFF file of more than 4 GB that was not started as BigTIFF";
+            return Err(Cause::Unsupported(text).into());
         }
         Ok(self.dialect.bytes(offset, self.dialect.word()))
     }
@@ -77,17 +74,17 @@ impl Writer {
         self.dialect.big |= self.link.is_none() && self.output.written() > LONGEST_CLASSIC;
     }
 
-    /// Adds a field, unless it has no values. A fraction is two numbers.
+    /// Adds a field, unless it has no values. A rational is two numbers.
     pub fn add(
         &mut self,
         tag: Tag,
         kind: u16,
         numbers: impl IntoIterator<Item = u64, IntoIter: Clone>,
     ) -> Result<()> {
-        let (dialect, (size, parts), numbers) =
-            (self.dialect, kind::shape(kind), numbers.into_iter());
-        let (count, mut bytes) =
-            (numbers.clone().count(), numbers.map(|number| dialect.bytes(number, size)));
+        let (dialect, (size, parts)) = (self.dialect, kind::shape(kind));
+        let numbers = numbers.into_iter();
+        let count = numbers.clone().count();
+        let mut bytes = numbers.map(|number| dialect.bytes(number, size));
         let value = match count * size {
             0 => return Ok(()),
             len if len <= dialect.word() => bytes.flatten().collect(),
@@ -97,14 +94,8 @@ impl Writer {
                 self.offset_bytes(offset)?
             }
         };
-        let entry = Entry {
-            tag: tag.0,
-            order: self.entries.len(),
-            kind,
-            count: count as u64 / parts,
-            value,
-        };
-        self.output.budget.push(&mut self.entries, entry)
+        let (order, count) = (self.entries.len(), count as u64 / parts);
+        self.output.budget.push(&mut self.entries, Entry { tag: tag.0, order, kind, count, value })
     }
 
     pub fn add_bytes<'a>(
@@ -117,19 +108,12 @@ impl Writer {
     }
 
     pub fn add_fractions(&mut self, tag: Tag, numerators: &[u16], denominator: u64) -> Result<()> {
-        self.add(
-            tag,
-            kind::RATIONAL,
-            numerators.iter().flat_map(|&above| [above.into(), denominator]),
-        )
+        let numbers = numerators.iter().flat_map(|&numerator| [numerator.into(), denominator]);
+        self.add(tag, kind::RATIONAL, numbers)
     }
 
-    /// Adds a field of offsets or lengths, in the type that holds any.
-    pub fn add_offsets(
-        &mut self,
-        tag: Tag,
-        offsets: impl Iterator<Item = u64> + Clone,
-    ) -> Result<()> {
+    /// Adds a field of offsets or lengths, in the dialect's widest integer type.
+    fn add_offsets(&mut self, tag: Tag, offsets: impl Iterator<Item = u64> + Clone) -> Result<()> {
         self.add(tag, if self.dialect.big { kind::LONG8 } else { kind::LONG }, offsets)
     }
 
@@ -144,10 +128,10 @@ impl Writer {
         self.add_offsets(lengths, spans.iter().map(|span| span.len))
     }
 
-    /// Adds every field that decoding a picture takes. Its streams lie at `spans`, and may share `tables`.
+    /// Adds every field needed to decode an image whose streams are at `spans`, and may share `tables`.
     pub fn add_image(&mut self, tile_set: &TileSet, spans: &[Span], tables: &[u8]) -> Result<()> {
-        let (picture, grid, count) =
-            (&tile_set.picture, tile_set.grid, tile_set.picture.components.len());
+        let TileSet { picture, grid, .. } = tile_set;
+        let count = picture.components.len();
         let [width, height] = grid.tile.map(|side| side as u64);
         self.add(tag::WIDTH, kind::LONG, [picture.width.into()])?;
         self.add(tag::HEIGHT, kind::LONG, [picture.height.into()])?;
@@ -166,9 +150,8 @@ impl Writer {
         self.add_photometry(tile_set)
     }
 
-    /// Copies the fields of another file's directory that `wanted` picks, with the metadata that they point to.
-    ///
-    /// It leaves out those that cannot be read or written. `allowance` counts down the fields that it looks at.
+    /// Copies the `wanted` fields of another file's directory, with the metadata directories they point to.
+    /// It omits fields that cannot be read or written, and decrements `allowance` for each one examined.
     pub fn copy_fields(
         &mut self,
         directory: &Directory,
@@ -195,15 +178,10 @@ impl Writer {
                 let offset = offset.filter(|_| depth < 2 && pointers[which].take().is_some());
                 let inner =
                     offset.map(|offset| attempt(Directory::read(file, directory.dialect, offset)));
-                let (Some(Ok(inner)), first) = (inner.transpose()?, self.entries.len()) else {
-                    continue;
-                };
-                self.copy_within(
-                    &inner,
-                    &|field| field.span().len < 1 << 16,
-                    allowance,
-                    depth + 1,
-                )?;
+                let Some(Ok(inner)) = inner.transpose()? else { continue };
+                let first = self.entries.len();
+                let is_short = |field: Field| field.span().len < 1 << 16;
+                self.copy_within(&inner, &is_short, allowance, depth + 1)?;
                 if self.entries.len() > first {
                     let offset = self.write_entries(first)?;
                     self.add_offsets(tag, std::iter::once(offset))?;
@@ -218,18 +196,16 @@ impl Writer {
         Ok(())
     }
 
-    /// Writes the entries from `first` on as a directory that nothing follows, and returns its offset.
+    /// Writes the entries from `first` on as a directory with a zero link, and returns its offset.
     fn write_entries(&mut self, first: usize) -> Result<u64> {
         let (dialect, offset, entries) = (self.dialect, self.align()?, &mut self.entries[first..]);
         entries.sort_unstable_by_key(|entry| (entry.tag, entry.order));
         let distinct = || entries.chunk_by(|one, other| one.tag == other.tag).map(|same| &same[0]);
         self.output.write(&dialect.bytes(distinct().count() as u64, dialect.count_bytes()))?;
         for entry in distinct() {
-            for (number, size) in
-                [(entry.tag.into(), 2), (entry.kind.into(), 2), (entry.count, dialect.word())]
-            {
-                self.output.write(&dialect.bytes(number, size))?;
-            }
+            self.output.write(&dialect.bytes(entry.tag.into(), 2))?;
+            self.output.write(&dialect.bytes(entry.kind.into(), 2))?;
+            self.output.write(&dialect.bytes(entry.count, dialect.word()))?;
             self.output.write(&entry.value)?;
             self.output.write(&[0; 8][entry.value.len()..dialect.word()])?;
         }
@@ -251,10 +227,5 @@ impl Writer {
         }
         let link = self.link.replace(self.output.written() - word);
         self.output.correct(link.unwrap_or(word), &offset)
-    }
-
-    /// Says that no directory follows.
-    pub fn end_file(&mut self) {
-        self.output.is_provisional = false;
     }
 }

@@ -1,27 +1,28 @@
-//! Where the tiles of a stream lie: by its index, or else by a walk through all its markers.
+//! Locating the tiles of a stream: by its tile index, or else by walking through all its markers.
 
 use super::Needs;
 use super::needs::Slots;
-use crate::error::{ErrorKind, Limit, Result};
-use crate::io::{ByteRanges, Resumable, Span};
-use crate::limits::{Budget, TryBox};
-use crate::metadata::Metadata;
+use crate::error::{ErrorKind, Fault, Limit, Result};
+use crate::formats::container_decoder::ReadStep;
+use crate::io::{Resumable, Span};
+use crate::limits::TryBox;
 use crate::metadata::spiff::{SpiffEntry, SpiffItem, tag};
 use crate::syntax::extensions::TilePlace;
 use crate::syntax::{Input, SegmentEvent, SegmentReader, Supply, Tables, marker};
+use crate::tiling::TileSetDecoder;
 
 /// The bytes that one step of a walk reads.
 const CHUNK: u64 = 64 << 10;
 
-/// The tiles of one stream, in its order.
+/// The tiles of one stream, in file order.
 #[derive(Debug, Default)]
 pub struct Catalog {
-    /// Where each DTT marker lies.
+    /// The offset of each DTT marker.
     offsets: Vec<u64>,
-    /// What each says. An index does not tell.
-    places: Vec<TilePlace>,
-    /// Where the marker after the last tile lies, or the end of the file, or an offset beyond those.
-    end: u64,
+    /// The contents of each DTT segment. Empty if the offsets came from an index.
+    pub places: Vec<TilePlace>,
+    /// The offset of the marker after the last tile, or of the end of the file. With an index, an upper bound.
+    pub end: u64,
     walk: TryBox<Walk>,
     is_walking: bool,
     segments: SegmentReader,
@@ -33,43 +34,39 @@ pub struct Catalog {
 struct Walk {
     position: u64,
     tile: Needs,
-    /// The tables now and at the start of the tile, and the slots that the latest legacy does not have right.
     tables: Tables,
+    /// The tables at the start of the current tile.
     earlier: Tables,
+    /// The slots that have been redefined since the last entry of `inherited_tables`.
     changed: Slots,
 }
 
 impl Catalog {
-    /// Takes the index of a file whose first tile lies here. Returns what is wrong with it, if it has an unsound one.
-    pub fn start(
-        &mut self,
-        first: u64,
-        (metadata, tables): (&Metadata, &Tables),
-        budget: &mut Budget,
-    ) -> Result<Option<&'static str>> {
+    /// Loads any tile index of a file whose first tile is at `first`. Warns if it is invalid.
+    pub fn start(&mut self, first: u64, tables: &Tables, step: &mut ReadStep) -> Result<()> {
+        let (metadata, budget) = (&*step.metadata, &mut step.tiles.budget);
         self.start_walk(first, tables)?;
         let Some(SpiffItem::TileIndex(index)) = metadata.spiff_item(tag::TILE_INDEX) else {
-            return Ok(None);
+            return Ok(());
         };
         budget.limits.check(Limit::Tiles, index.values().len() as u64)?;
         let indirect = metadata.spiff_entries().flat_map(SpiffEntry::targets).map(u64::from);
-        let end = indirect.filter(|&own| own > first).min().unwrap_or(u32::MAX.into());
+        let end = indirect.filter(|&offset| offset > first).min().unwrap_or(u32::MAX.into());
         let offsets = index.values().map(u64::from);
-        if offsets.clone().next() != Some(first)
-            || !offsets.clone().chain([end]).is_sorted_by(|a, b| a < b)
-        {
-            return Ok(Some(
-                "the tile index points outside the picture's data, or out of order, and is not used",
-            ));
+        let is_ascending = offsets.clone().chain([end]).is_sorted_by(|a, b| a < b);
+        if offsets.clone().next() != Some(first) || !is_ascending {
+            let text = "the tile index points outside the picture's data, or out of order, and is not used";
+            step.warnings.push(Fault::Other(text), first);
+            return Ok(());
         }
         budget.reserve(&mut self.offsets, offsets.len())?;
         self.offsets.extend(offsets);
         self.end = end;
         self.is_walking = false;
-        Ok(None)
+        Ok(())
     }
 
-    /// Forgets the tiles, and has the next steps find them.
+    /// Forgets the tiles, and starts a walk at offset `first`.
     pub fn start_walk(&mut self, first: u64, tables: &Tables) -> Result<()> {
         self.offsets.clear();
         self.places.clear();
@@ -97,34 +94,20 @@ impl Catalog {
         self.offsets.len()
     }
 
-    /// What the DTT segments say, after a walk.
-    pub fn places(&self) -> &[TilePlace] {
-        &self.places
-    }
-
-    /// After a walk, the offset of EOI.
-    pub fn end(&self) -> u64 {
-        self.end
-    }
-
-    /// A tile with the marker that ends it. Past the last, it is what stands in place of one.
+    /// Returns a tile's bytes with the marker that ends it. Past the last tile, only that marker.
     pub fn span(&self, number: usize) -> Span {
         let offset = |number: usize| self.offsets.get(number).copied().unwrap_or(self.end);
         Span { offset: offset(number), len: offset(number.saturating_add(1)) - offset(number) + 2 }
     }
 
-    /// Walks on. A tile that relies on the tables of an earlier one adds those in force to `inherited_tables`.
-    pub fn step(
-        &mut self,
-        file: &dyn ByteRanges,
-        inherited_tables: &mut Vec<(u64, Tables)>,
-        budget: &mut Budget,
-    ) -> Resumable<()> {
+    /// Continues the walk. If a tile uses an earlier tile's tables, they are added to `inherited_tables`.
+    pub fn step(&mut self, step: &mut ReadStep) -> Resumable<()> {
+        let TileSetDecoder { inherited_tables, budget, .. } = &mut *step.tiles;
         let walk = &mut *self.walk;
-        let bytes = file.part(Span { offset: walk.position, len: CHUNK })?;
+        let bytes = step.file.part(Span { offset: walk.position, len: CHUNK })?;
         let mut input = Input { bytes, supply: Supply::Flowing, offset: walk.position };
         loop {
-            // What is wrong within a tile is for its own decoder to report.
+            // Faults within a tile are reported when the tile is decoded.
             let (code, offset) = match self.segments.step(&mut input, budget) {
                 Ok(SegmentEvent::NeedInput) if bytes.len() as u64 == CHUNK => {
                     walk.position = input.offset;
@@ -146,7 +129,17 @@ impl Catalog {
                 walk.tile.add(code, self.segments.payload(), &mut walk.tables).unwrap_or(());
                 continue;
             }
-            walk.end_tile(self.offsets.last().copied(), inherited_tables, budget)?;
+            // The previous tile ends here.
+            let tile = std::mem::take(&mut walk.tile);
+            if let Some(&start) = self.offsets.last().filter(|_| tile.borrowed & walk.changed != 0)
+            {
+                budget.push(inherited_tables, (start, walk.earlier))?;
+                walk.changed = 0;
+            }
+            if tile.defined != 0 {
+                walk.changed |= tile.defined;
+                walk.earlier.clone_from(&walk.tables);
+            }
             if code == marker::EOI {
                 self.end = offset;
                 self.is_walking = false;
@@ -154,30 +147,8 @@ impl Catalog {
             }
             budget.limits.check(Limit::Tiles, self.offsets.len() as u64 + 1)?;
             budget.push(&mut self.offsets, offset)?;
-            budget.push(
-                &mut self.places,
-                TilePlace::read(self.segments.payload()).unwrap_or_default(),
-            )?;
+            let place = TilePlace::read(self.segments.payload()).unwrap_or_default();
+            budget.push(&mut self.places, place)?;
         }
-    }
-}
-
-impl Walk {
-    fn end_tile(
-        &mut self,
-        offset: Option<u64>,
-        inherited_tables: &mut Vec<(u64, Tables)>,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        let tile = std::mem::take(&mut self.tile);
-        if let Some(offset) = offset.filter(|_| tile.borrowed & self.changed != 0) {
-            budget.push(inherited_tables, (offset, self.earlier))?;
-            self.changed = 0;
-        }
-        if tile.defined != 0 {
-            self.changed |= tile.defined;
-            self.earlier.clone_from(&self.tables);
-        }
-        Ok(())
     }
 }

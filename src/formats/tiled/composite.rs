@@ -1,4 +1,4 @@
-//! A composite picture: each tile that the pass shows is decoded in turn, and painted over those before it.
+//! Composite tiling (T.84 E.4): each tile in the output region is decoded and drawn over the earlier ones.
 
 use super::TiledDecoder;
 use super::placement::{Axis, Placement, Siting};
@@ -17,21 +17,21 @@ use crate::syntax::Frame;
 use crate::syntax::extensions::{TilePlace, TiledImage};
 use crate::tiling::{Grid, TileSet, TileSetDecoder};
 
-/// The steps of work in resampling one sample.
+/// The work units that resampling one sample counts for.
 const RESAMPLING: u64 = 8;
 
 #[derive(Debug)]
 struct Pass {
     image: TiledImage,
     cursor: RowCursor,
-    /// The tile that is next, and its head while it is being decoded.
+    /// The index of the current tile, and its header while it is being decoded.
     tile: usize,
     open: Option<TileHeader>,
     work: Work,
 }
 
 impl Pass {
-    /// Lengths count in elements of the reference grid times the scale in eighths.
+    /// Maps a tile onto the output. Lengths are in reference grid units times the scale in eighths.
     fn axes(&self, place: TilePlace, size: [u32; 2]) -> [Axis; 2] {
         let scale = u64::from(self.cursor.layout.params.scale);
         [0, 1].map(|axis| Axis {
@@ -43,14 +43,13 @@ impl Pass {
         })
     }
 
-    /// How many of its columns and rows a tile covers.
+    /// Returns how many output columns and rows a tile covers.
     fn covered(&self, place: TilePlace, size: [u32; 2]) -> [u64; 2] {
-        let [across, down] = self.axes(place, size);
-        [across.covered(&self.cursor.layout.columns), down.covered(&self.cursor.layout.rows)]
-            .map(|own| own.len() as u64)
+        let ([across, down], layout) = (self.axes(place, size), &self.cursor.layout);
+        [across.covered(&layout.columns).len() as u64, down.covered(&layout.rows).len() as u64]
     }
 
-    /// Counts work, and refuses to go on once too much of it is unpaid.
+    /// Counts work, and fails once the part that the input's size does not justify passes the limit.
     fn spend(&mut self, work: Work, budget: &Budget) -> Result<()> {
         self.work = self.work.and(work);
         budget.limits.check(Limit::Work, self.work.excess())
@@ -67,17 +66,14 @@ impl Pass {
     ) -> Result<Result<()>> {
         let header =
             ranges.run(source, |file| reader.tile_header(file, self.tile, &tiles.budget))?;
-        match header
-            .as_ref()
-            .map_err(|&error| error)
-            .and_then(|header| self.open(header, reader, tiles))
-        {
+        let header = header.as_ref().map_err(|&error| error);
+        match header.and_then(|header| self.open(header, reader, tiles)) {
             Err(error) if error.is_refusal() => Err(error),
             result => Ok(result),
         }
     }
 
-    /// Starts `tiles` on the planes of the next tile.
+    /// Starts decoding the current tile into the planes of `tiles`.
     #[inline(never)]
     fn open(
         &mut self,
@@ -85,39 +81,29 @@ impl Pass {
         reader: &TiledReader,
         tiles: &mut TileSetDecoder,
     ) -> Result<()> {
-        let picture = &reader.level(0)?.picture;
+        let image = &reader.level(0)?.picture;
         let (frame, span) = (&header.frame, reader.catalog.span(self.tile));
-        let has = |label: u8| frame.components.iter().any(|own| own.id == label);
-        if frame.components.len() != picture.components.len()
-            || frame.precision > picture.precision
-            || !picture.components.iter().all(|own| has(own.id))
+        let has = |id: u8| frame.components.iter().any(|component| component.id == id);
+        if frame.components.len() != image.components.len()
+            || frame.precision > image.precision
+            || !image.components.iter().all(|component| has(component.id))
         {
             let text = "a tile does not have the components of the first";
             return Err(Error::from(Cause::Malformed(text)).at(span.offset));
         }
         let pixels = u64::from(frame.width) * u64::from(frame.height);
         let [columns, rows] = self.covered(header.place, [frame.width, frame.height]);
-        let painted = pixels * RESAMPLING + rows * (columns * Work::SAMPLE + Work::ROW);
-        self.work =
-            self.work.and(Work::unpaid(painted.saturating_mul(frame.components.len() as u64)));
+        let drawing = pixels * RESAMPLING + rows * (columns * Work::SAMPLE + Work::ROW);
+        let work = Work::unpaid(drawing.saturating_mul(frame.components.len() as u64));
+        self.work = self.work.and(work);
         let grid = Grid::single([frame.width, frame.height].map(|side| side as usize));
         let (picture, tables) = (frame.clone(), reader.tables);
-        let tile = TileSet {
-            picture,
-            grid,
-            tables,
-            tile_scale: Some(header.place.scale),
-            ..TileSet::default()
-        };
-        let geometry = tiles.layout(
-            &tile,
-            OutputParams {
-                format: None,
-                enlarge_chroma: false,
-                quirks: self.cursor.layout.params.quirks,
-                ..OutputParams::default()
-            },
-        )?;
+        let tile_scale = Some(header.place.scale);
+        let tile = TileSet { picture, grid, tables, tile_scale, ..TileSet::default() };
+        let quirks = self.cursor.layout.params.quirks;
+        let params =
+            OutputParams { format: None, enlarge_chroma: false, quirks, ..OutputParams::default() };
+        let geometry = tiles.layout(&tile, params)?;
         tiles.select(&tile)?;
         tiles.budget.push(&mut tiles.spans, span)?;
         self.open = Some(header.clone());
@@ -126,38 +112,27 @@ impl Pass {
 
     /// Draws the decoded tile over `planes`.
     #[inline(never)]
-    fn draw(
-        &mut self,
-        picture: &Frame,
-        tiles: &TileSetDecoder,
-        planes: &mut [Plane],
-    ) -> Result<()> {
+    fn draw(&mut self, image: &Frame, tiles: &TileSetDecoder, planes: &mut [Plane]) -> Result<()> {
         self.spend(tiles.work(), &tiles.budget)?;
         let Some(TileHeader { place, frame, registration, .. }) = &self.open else { return Ok(()) };
         let (axes, max) = (self.axes(*place, [frame.width, frame.height]), frame.max_sampling());
-        for (index, (target, wanted)) in planes.iter_mut().zip(&picture.components).enumerate() {
-            // Where labels repeat, the components are matched in their order.
-            let own = std::iter::once(index)
-                .chain(0..frame.components.len())
-                .find(|&own| frame.components[own].id == wanted.id)
-                .unwrap_or(index);
-            let (sampling, offset) = (
-                frame.components[own].sampling,
-                registration
-                    .iter()
-                    .find(|given| given.id == wanted.id)
-                    .map_or([0; 2], |given| given.offset),
-            );
+        for (index, (target, wanted)) in planes.iter_mut().zip(&image.components).enumerate() {
+            // Where identifiers repeat, the components are matched in their order.
+            let mut candidates = std::iter::once(index).chain(0..frame.components.len());
+            let source = candidates.find(|&i| frame.components[i].id == wanted.id).unwrap_or(index);
+            let sampling = frame.components[source].sampling;
+            let registered = registration.iter().find(|given| given.id == wanted.id);
+            let offset = registered.map_or([0; 2], |given| given.offset);
             let ratios =
                 [(sampling.horizontal(), max.horizontal()), (sampling.vertical(), max.vertical())];
-            // The middle of a chrominance must stay the middle.
+            // Scaling maps maximum to maximum, except that chrominance must keep its midpoint.
             let less = u64::from(!self.cursor.layout.params.color_space.is_chrominance(index));
             let placement = Placement {
-                samples: &tiles.planes()[own],
+                samples: &tiles.planes()[source],
                 axes,
                 sitings: [0, 1].map(|axis| Siting { ratio: ratios[axis], offset: offset[axis] }),
                 region: [self.cursor.layout.columns.clone(), self.cursor.layout.rows.clone()],
-                gain: ((1 << picture.precision) - less, (1 << frame.precision) - less),
+                gain: ((1 << image.precision) - less, (1 << frame.precision) - less),
             };
             placement.draw(target);
         }
@@ -165,13 +140,12 @@ impl Pass {
     }
 }
 
-/// Decodes one composite picture after another.
 #[derive(Debug, Default)]
 pub struct CompositeDecoder {
-    /// It reads the header, and its tile decoder decodes each tile as a grid of one.
+    /// Reads the header, and decodes each tile as a grid of one.
     pub stream: TiledDecoder,
     pass: Option<Pass>,
-    /// The components of the pass's region, each at full size.
+    /// The components of the output region, without subsampling.
     planes: Vec<Plane>,
     pixels: PixelWriter,
     damage: Option<(Error, u32)>,
@@ -187,10 +161,8 @@ impl CompositeDecoder {
 
     /// Does a bounded part of the pass.
     fn step_pass(&mut self, source: &mut dyn Source) -> Result<Option<Event>> {
-        let Some(pass) = self.pass.as_mut().filter(|pass| !pass.cursor.remaining().is_empty())
-        else {
-            return Ok(Some(Event::Done));
-        };
+        let running = self.pass.as_mut().filter(|pass| !pass.cursor.remaining().is_empty());
+        let Some(pass) = running else { return Ok(Some(Event::Done)) };
         let TiledDecoder { reader, ranges, tiles, .. } = &mut self.stream;
         let Some(&(place, size)) = reader.places.get(pass.tile) else {
             return Ok(Some(Event::Rows));
@@ -203,12 +175,11 @@ impl CompositeDecoder {
             None => pass.open_next(source, ranges, reader, tiles)?.map(|()| None),
             Some(_) => ranges.run(source, |file| attempt(tiles.step(file)))?,
         };
-        let (rows, event) = match outcome {
-            Ok(Some(Event::Rows | Event::Done)) => (
-                pass.draw(&reader.level(0)?.picture, tiles, &mut self.planes)
-                    .map(|()| tiles.damage())?,
-                Event::McuRow,
-            ),
+        let (damage, event) = match outcome {
+            Ok(Some(Event::Rows | Event::Done)) => {
+                pass.draw(&reader.level(0)?.picture, tiles, &mut self.planes)?;
+                (tiles.damage(), Event::McuRow)
+            }
             Ok(event) => return Ok(event),
             Err(error) if tiles.context.strict => return Err(error),
             Err(error) => {
@@ -216,18 +187,16 @@ impl CompositeDecoder {
                     pass.spend(tiles.work(), &tiles.budget)?;
                 }
                 let fault = Fault::Other("a tile cannot be decoded, and is left out");
-                (
-                    Some((error, 0)),
-                    Event::Warning(Warning { fault, offset: error.offset().unwrap_or(0) }),
-                )
+                let offset = error.offset().unwrap_or(0);
+                (Some((error, 0)), Event::Warning(Warning { fault, offset }))
             }
         };
         pass.tile += 1;
         pass.open = None;
-        if let Some((error, rows)) = rows {
+        if let Some((error, rows)) = damage {
             let top = u64::from(place.offset[1]) + u64::from(rows) * u64::from(place.scale[1]);
-            let sound = u32::try_from(top / u64::from(pass.image.scale[1])).unwrap_or(u32::MAX);
-            self.damage = self.damage.filter(|own| own.1 <= sound).or(Some((error, sound)));
+            let intact = u32::try_from(top / u64::from(pass.image.scale[1])).unwrap_or(u32::MAX);
+            self.damage = self.damage.filter(|&(_, rows)| rows <= intact).or(Some((error, intact)));
         }
         Ok(Some(event))
     }
@@ -243,12 +212,8 @@ impl ImageDecoder for CompositeDecoder {
         }
     }
 
-    fn read_header(
-        &mut self,
-        source: &mut dyn Source,
-        job: &mut DecodeJob,
-    ) -> Result<Option<Info>> {
-        self.stream.read_header(source, job)
+    fn read_info(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<Option<Info>> {
+        self.stream.read_info(source, job)
     }
 
     fn component(&self, index: usize) -> Option<ComponentInfo> {
@@ -264,15 +229,9 @@ impl ImageDecoder for CompositeDecoder {
     }
 
     fn image(&self) -> Option<ImageView<'_>> {
-        let frame = &self.stream.reader.level(0).ok()?.picture;
-        Some(ImageView {
-            frame,
-            colors: None,
-            coefficients: &[],
-            planes: &self.planes,
-            damage: self.damage,
-            ..self.stream.image()?
-        })
+        let (frame, planes) = (&self.stream.reader.level(0).ok()?.picture, &self.planes[..]);
+        let (damage, view) = (self.damage, self.stream.image()?);
+        Some(ImageView { frame, colors: None, coefficients: &[], planes, damage, ..view })
     }
 
     fn start_output(
@@ -283,37 +242,29 @@ impl ImageDecoder for CompositeDecoder {
     ) -> Result<OutputPass> {
         self.stream.configure(&job.context)?;
         let params = self.stream.output_params(options)?;
-        let (picture, budget) =
-            (&self.stream.reader.level(0)?.picture, &mut self.stream.tiles.budget);
-        let layout = Layout::new(picture, params)?;
-        PixelWriter::check(picture, params)?;
-        let pass = OutputPass::new(&layout, picture);
+        let frame = &self.stream.reader.level(0)?.picture;
+        let budget = &mut self.stream.tiles.budget;
+        let layout = Layout::new(frame, params)?;
+        PixelWriter::check(frame, params)?;
+        let pass = OutputPass::new(&layout, frame);
         let Shape { width, height, .. } = pass.shape;
-        let (pixels, count) = (u64::from(width) * u64::from(height), picture.components.len());
+        let (count, sample_bytes) = (frame.components.len(), frame.sample_bytes());
+        let pixels = u64::from(width) * u64::from(height);
         budget.limits.check(Limit::Pixels, pixels)?;
-        budget
-            .limits
-            .check(Limit::Memory, pixels.saturating_mul((count * picture.sample_bytes()) as u64))?;
+        budget.limits.check(Limit::Memory, pixels.saturating_mul((count * sample_bytes) as u64))?;
         self.pass = None;
         self.damage = None;
-        let region = Frame { width, height, ..picture.clone() };
-        self.pixels.start(
-            &region,
-            &Layout::new(&region, OutputParams { scale: 8, region: None, ..params })?,
-            budget,
-        )?;
+        // The planes hold only the region, already scaled.
+        let region = Frame { width, height, ..frame.clone() };
+        let unscaled = OutputParams { scale: 8, region: None, ..params };
+        self.pixels.start(&region, &Layout::new(&region, unscaled)?, budget)?;
         budget.lengthen(&mut self.planes, count)?;
-        let shape = PlaneShape::new(
-            width as usize,
-            height as usize,
-            height as usize,
-            picture.sample_bytes(),
-        );
+        let shape = PlaneShape::new(width as usize, height as usize, height as usize, sample_bytes);
         for (index, plane) in self.planes[..count].iter_mut().enumerate() {
             plane.reshape(shape, budget)?;
-            plane.fill(
-                u16::from(params.color_space.is_chrominance(index)) << (picture.precision - 1),
-            );
+            // Pixels that no tile covers get zero, or the midpoint for chrominance.
+            let is_chrominance = params.color_space.is_chrominance(index);
+            plane.fill(u16::from(is_chrominance) << (frame.precision - 1));
         }
         let (image, cursor) = (self.stream.reader.image, RowCursor::new(layout));
         self.pass = Some(Pass { image, cursor, tile: 0, open: None, work: Work::default() });
@@ -337,21 +288,13 @@ impl ImageDecoder for CompositeDecoder {
         stride: usize,
         count: usize,
     ) -> Result<usize> {
-        let (count, Some(Pass { cursor, .. })) = (self.prepare_rows().min(count), &mut self.pass)
-        else {
-            return Ok(0);
-        };
-        let (bytes, first) = (
-            cursor.layout.row_bytes(&self.stream.reader.level(0)?.picture),
-            cursor.next_row - cursor.layout.rows.start,
-        );
+        let count = self.prepare_rows().min(count);
+        let Some(Pass { cursor, .. }) = &mut self.pass else { return Ok(0) };
+        let bytes = cursor.layout.row_bytes(&self.stream.reader.level(0)?.picture);
+        let first = cursor.next_row - cursor.layout.rows.start;
         for row in 0..count {
-            self.pixels.write_row(
-                job.context.simd,
-                &self.planes,
-                first + row,
-                &mut pixels[row * stride..][..bytes],
-            );
+            let target = &mut pixels[row * stride..][..bytes];
+            self.pixels.write_row(job.context.simd, &self.planes, first + row, target);
         }
         cursor.next_row += count;
         Ok(count)
@@ -365,10 +308,7 @@ impl ImageDecoder for CompositeDecoder {
 
     fn read_whole(&mut self, _: &mut dyn Source, _: &mut DecodeJob) -> Result<()> {
         let refusal = Cause::Unsupported("joining the coefficients of a composite picture");
-        if self.stream.reader.level(0)?.picture.mode.is_dct() {
-            Err(refusal.into())
-        } else {
-            Ok(())
-        }
+        let is_dct = self.stream.reader.level(0)?.picture.mode.is_dct();
+        if is_dct { Err(refusal.into()) } else { Ok(()) }
     }
 }

@@ -1,13 +1,13 @@
 //! Writing a stream with simple or pyramidal tiling (T.84 E.2, E.3).
 //!
 //! The smallest level comes first in the stream, yet every level is made from the same rows. So a pass
-//! over the rows writes its smallest level at once, and holds the others, coded, until it ends.
+//! over the rows writes its smallest level at once, and buffers the coded tiles of the others until it ends.
 
 use std::ops::Range;
 
 use crate::error::{Cause, Limit, Result, in_range};
-use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter};
-use crate::formats::{EncodeRequest, IndirectWriter, State, write_metadata};
+use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter, State, image_size};
+use crate::formats::{EncodeRequest, IndirectWriter, write_metadata};
 use crate::io::{Output, PatchableOutput, Span};
 use crate::metadata::offset_field;
 use crate::metadata::spiff::Spiff;
@@ -18,12 +18,12 @@ use crate::syntax::extensions::{Extensions, TilePlace, TiledImage, Tiling, Versi
 use crate::syntax::{Mode, marker};
 use crate::tiling::{Grid, Stage, TileSet, TileSetEncoder};
 
-/// About the most bytes that are held, if the rows can be had again.
-const MOST_HELD: u64 = 128 << 20;
-/// The held bytes that are passed on in one step.
-const STEP: usize = 1 << 20;
+/// Roughly the most bytes that are buffered, if the rows can be supplied again.
+const MAX_BUFFERED: u64 = 128 << 20;
+/// The buffered bytes that one step moves to the output.
+const FLUSH_BYTES: usize = 1 << 20;
 
-/// Divides the picture into the tiles that the request asks for.
+/// Divides the image into the tiles that the request asks for.
 fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     let picture = plan.frame.clone();
     if !(picture.mode.is_dct() || picture.mode == Mode::Lossless) {
@@ -33,32 +33,28 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     let max = picture.max_sampling();
     for (side, factor) in request.options.tile.into_iter().zip([max.horizontal(), max.vertical()]) {
         if !(in_range("the side of a tile", side, 8, 65535)? as usize).is_multiple_of(8 * factor) {
-            return Err(Cause::Argument(
-                "each side of a tile must be a multiple of 8 times the largest sampling factor",
-            )
-            .into());
+            let text =
+                "each side of a tile must be a multiple of 8 times the largest sampling factor";
+            return Err(Cause::Argument(text).into());
         }
     }
-    let size = [
-        in_range("the width", picture.width, 1, u32::MAX.into())? as usize,
-        in_range("the height", picture.height, 1, u32::MAX.into())? as usize,
-    ];
+    let size = image_size(&picture)?;
     let grid = Grid { size, tile: request.options.tile.map(|side| side as usize), padded: false };
     let colors = Colors { space: request.color_space(), ..Colors::default() };
     Ok(TileSet { picture, grid, colors, tile_scale: Some([1; 2]), ..TileSet::default() })
 }
 
-/// Puts the tiles in their order, and lists them.
+/// Writes the tiles in level order, and indexes them.
 #[derive(Debug, Default)]
 pub struct TiledWriter {
     output: PatchableOutput,
-    /// The levels of the present pass. The last goes straight to the spool.
+    /// The levels of the current pass. The last goes straight to the output.
     levels: Range<usize>,
-    /// For each of the others, its tiles.
-    held: Vec<Vec<u8>>,
-    /// After the pass: the largest level that is all in the spool, and how many bytes of the next are.
-    unloaded: Option<(usize, usize)>,
-    /// Where each tile in the spool lies.
+    /// The coded tiles of each other level.
+    buffered: Vec<Vec<u8>>,
+    /// After the pass: the largest level that is fully written, and how many bytes of the next are.
+    flushed: Option<(usize, usize)>,
+    /// The file offset of each tile that has been written.
     offsets: Vec<u64>,
     indirect: IndirectWriter,
     /// The segments before the first tile.
@@ -69,14 +65,14 @@ pub struct TiledWriter {
 pub type TiledEncoder = ContainerEncoder<TiledWriter>;
 
 impl TiledWriter {
-    fn start_pass(&mut self, levels: Range<usize>, tile_set: &mut TileSetEncoder) -> State {
-        tile_set.start_pass(levels.clone());
+    fn start_pass(&mut self, levels: Range<usize>, tiles: &mut TileSetEncoder) -> State {
+        tiles.start_pass(levels.clone());
         self.levels = levels;
-        self.unloaded = None;
+        self.flushed = None;
         State::Feeding
     }
 
-    /// Refuses at once a file that the index could not cover.
+    /// Writes tile data, failing early if the file outgrows the 32-bit offsets of the tile index.
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
         if self.indirect.has_tiles {
             offset_field(self.output.written() + bytes.len() as u64)?;
@@ -84,12 +80,10 @@ impl TiledWriter {
         self.output.write(bytes)
     }
 
-    /// Notes where the tiles of a level lie, if their spans count from `base`.
+    /// Records the file offsets of a level's tiles, whose spans are relative to `base`.
     fn list(&mut self, stage: &Stage, base: u64) -> Result<()> {
-        stage
-            .spans
-            .iter()
-            .try_for_each(|span| self.output.budget.push(&mut self.offsets, base + span.offset))
+        let mut offsets = stage.spans.iter().map(|span| base + span.offset);
+        offsets.try_for_each(|offset| self.output.budget.push(&mut self.offsets, offset))
     }
 
     fn end_stream(&mut self) -> Result<()> {
@@ -97,9 +91,7 @@ impl TiledWriter {
         output.write(&[0xFF, marker::EOI])?;
         let end = output.written();
         self.indirect.add_tile_index(self.offsets.iter().copied(), &mut self.header.budget)?;
-        self.indirect
-            .corrections(end)?
-            .try_for_each(|(offset, bytes)| output.correct(offset, &bytes))?;
+        self.indirect.corrections(end)?.try_for_each(|(at, bytes)| output.correct(at, &bytes))?;
         self.indirect.tail(end).iter().try_for_each(|part| output.write(part))?;
         output.is_provisional = false;
         Ok(())
@@ -107,12 +99,7 @@ impl TiledWriter {
 }
 
 impl ContainerWriter for TiledWriter {
-    fn start(
-        &mut self,
-        request: &EncodeRequest,
-        tiles: &mut TileSetEncoder,
-        _: bool,
-    ) -> Result<()> {
+    fn start(&mut self, request: &EncodeRequest, tiles: &mut TileSetEncoder) -> Result<()> {
         let EncodeRequest { shape, options, .. } = *request;
         if options.profile.is_some() || request.metadata.nitf().is_some() {
             return Err(Cause::Argument("no profile has tiles, and nor does NITF").into());
@@ -128,7 +115,7 @@ impl ContainerWriter for TiledWriter {
         let (tile_set, levels) = (tile_set(request, &tiles.plan)?, usize::from(options.levels));
         tiles.budget.limits.check(Limit::Tiles, tile_set.streams() as u64)?;
         tiles.start(&tile_set, request.input, levels, true)?;
-        let Self { output, header, indirect, tables, held, offsets, .. } = self;
+        let Self { output, header, indirect, tables, buffered, offsets, .. } = self;
         tiles.tables(tables)?;
         header.clear();
         output.clear();
@@ -145,16 +132,14 @@ impl ContainerWriter for TiledWriter {
         TiledImage { tiling, scale: [1; 2], size: [shape.width, shape.height] }.write(header)?;
         output.is_provisional = !indirect.is_empty();
         output.write(header.pending())?;
-        output.budget.lengthen(held, levels)?;
-        held.iter_mut().for_each(Vec::clear);
+        output.budget.lengthen(buffered, levels)?;
+        buffered.iter_mut().for_each(Vec::clear);
         offsets.clear();
         self.start_pass(0..levels, tiles);
         Ok(())
     }
 
-    /// Before the first row: has the rows given as often as it takes to hold little.
-    ///
-    /// The first pass has the levels that are small, and each larger one gets a pass of its own.
+    /// Limits the first pass to the levels that are small enough to buffer. Each larger one gets its own.
     fn allow_passes(&mut self, tiles: &mut TileSetEncoder) {
         let (stages, levels) = (tiles.stages(), self.levels.clone());
         if !self.offsets.is_empty() {
@@ -164,16 +149,16 @@ impl ContainerWriter for TiledWriter {
             let frame = &stages[level].tile_set.picture;
             let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
             let samples = sizes.fold(0, |sum: u64, (x, y)| sum.saturating_add(x as u64 * y as u64));
-            // A DCT seldom takes more than an eighth, and the smaller levels add a third.
-            (samples / if frame.mode.is_dct() { 6 } else { 1 })
-                .saturating_mul(frame.sample_bytes() as u64)
+            // DCT data seldom exceeds an eighth of the samples, and the smaller levels add a third.
+            let compression = if frame.mode.is_dct() { 6 } else { 1 };
+            (samples / compression).saturating_mul(frame.sample_bytes() as u64)
         };
-        let most = MOST_HELD.min(self.output.budget.limits.memory / 8);
-        let first = levels.clone().find(|&level| bytes(level) <= most).unwrap_or(levels.end - 1);
+        let max = MAX_BUFFERED.min(self.output.budget.limits.memory / 8);
+        let first = levels.clone().find(|&level| bytes(level) <= max).unwrap_or(levels.end - 1);
         self.start_pass(first..levels.end, tiles);
     }
 
-    /// The span of a tile that is held counts from the first of its level.
+    /// The span of a buffered tile is relative to the first tile of its level.
     fn store(&mut self, tile: &[u8]) -> Result<Span> {
         let place = TilePlace::read(tile.get(4..20).unwrap_or_default())?;
         let (level, len) = (place.scale[0].ilog2() as usize, tile.len() as u64);
@@ -181,31 +166,30 @@ impl ContainerWriter for TiledWriter {
             let offset = self.output.written();
             return self.write(tile).map(|()| Span { offset, len });
         }
-        let offset = self.held[level].len() as u64;
-        self.output.budget.extend(&mut self.held[level], tile).map(|()| Span { offset, len })
+        let offset = self.buffered[level].len() as u64;
+        self.output.budget.extend(&mut self.buffered[level], tile).map(|()| Span { offset, len })
     }
 
-    fn finish_step(&mut self, tile_set: &mut TileSetEncoder) -> Result<State> {
+    fn finish_step(&mut self, tiles: &mut TileSetEncoder) -> Result<State> {
         let Range { start, end } = self.levels;
-        match self.unloaded {
+        match self.flushed {
             None => {
-                self.list(&tile_set.stages()[end - 1], 0)?;
-                self.unloaded = Some((end - 1, 0));
+                self.list(&tiles.stages()[end - 1], 0)?;
+                self.flushed = Some((end - 1, 0));
             }
-            Some((0, _)) => return self.end_stream().map(|()| State::Done(false)),
+            Some((0, _)) => return self.end_stream().map(|()| State::Done),
             Some((level, _)) if level == start => {
-                return Ok(self.start_pass(start - 1..start, tile_set));
+                return Ok(self.start_pass(start - 1..start, tiles));
             }
             Some((above, done)) => {
                 if done == 0 {
-                    self.list(&tile_set.stages()[above - 1], self.output.written())?;
+                    self.list(&tiles.stages()[above - 1], self.output.written())?;
                 }
-                let held = std::mem::take(&mut self.held[above - 1]);
-                let reached = held.len().min(done + STEP);
-                let result = self.write(&held[done..reached]);
-                self.unloaded =
-                    Some(if reached == held.len() { (above - 1, 0) } else { (above, reached) });
-                self.held[above - 1] = held;
+                let bytes = std::mem::take(&mut self.buffered[above - 1]);
+                let end = bytes.len().min(done + FLUSH_BYTES);
+                let result = self.write(&bytes[done..end]);
+                self.flushed = Some(if end == bytes.len() { (above - 1, 0) } else { (above, end) });
+                self.buffered[above - 1] = bytes;
                 result?;
             }
         }

@@ -1,4 +1,4 @@
-//! What the segments of one tile need of a decoder, and of the tiles before it.
+//! The decoder capabilities and inherited tables that one tile needs.
 
 use crate::error::Result;
 use crate::image::Region;
@@ -16,49 +16,46 @@ fn huffman_slot(class: TableClass, slot: u8) -> Slots {
     1 << (4 + 4 * class as u8 + slot % 4)
 }
 
-/// The slots that have a table.
 pub fn filled_slots(tables: &Tables) -> Slots {
-    let own = |slot| {
+    let filled = |slot| {
         let huffman = |class| tables.huffman(class, slot).map_or(0, |_| huffman_slot(class, slot));
-        tables.quant(slot).map_or(0, |_| quant_slot(slot))
-            | huffman(TableClass::Dc)
-            | huffman(TableClass::Ac)
+        let quant = tables.quant(slot).map_or(0, |_| quant_slot(slot));
+        quant | huffman(TableClass::Dc) | huffman(TableClass::Ac)
     };
-    (0..4).map(own).sum()
+    (0..4).map(filled).sum()
 }
 
-/// The slots that a scan uses.
 pub fn used_slots(frame: &Frame, scan: &Scan) -> Slots {
     let (dc, ac) = scan.uses_tables(frame.mode);
     let is_huffman = frame.entropy == Entropy::Huffman;
-    scan.components.iter().fold(0, |slots, own| {
+    scan.components.iter().fold(0, |slots, component| {
+        let quant = quant_slot(frame.components[component.index].quant_table);
         slots
-            | (Slots::from(frame.mode.is_dct())
-                * quant_slot(frame.components[own.index].quant_table))
-            | (Slots::from(is_huffman && dc) * huffman_slot(TableClass::Dc, own.dc_table))
-            | (Slots::from(is_huffman && ac) * huffman_slot(TableClass::Ac, own.ac_table))
+            | (Slots::from(frame.mode.is_dct()) * quant)
+            | (Slots::from(is_huffman && dc) * huffman_slot(TableClass::Dc, component.dc_table))
+            | (Slots::from(is_huffman && ac) * huffman_slot(TableClass::Ac, component.ac_table))
     })
 }
 
-/// Follows the segments of a frame or a hierarchical sequence.
+/// Accumulates the requirements of a frame or a hierarchical sequence, segment by segment.
 #[derive(Clone, Debug, Default)]
 pub struct Needs {
-    /// The tables that it has defined, and those that it has used before defining them.
+    /// The tables that the tile defines, and the tables that it uses before defining them.
     pub defined: Slots,
     pub borrowed: Slots,
-    /// The capability bytes.
+    /// The capability bytes of the VER segment.
     pub process: u8,
     pub extensions: Extensions,
     frame: Option<Frame>,
     has_dct: bool,
     has_scales: bool,
     region: Option<Region>,
-    /// For the first components of the frame, whether a scan has had all of it.
+    /// For each of the frame's first four components, whether a scan has covered its whole area.
     is_whole: [bool; 4],
 }
 
 impl Needs {
-    /// Takes the next segment, and installs any quantization or Huffman tables that it has.
+    /// Accounts for the next segment, and installs any quantization or Huffman tables that it defines.
     pub fn add(&mut self, code: u8, payload: &[u8], tables: &mut Tables) -> Result<()> {
         match code {
             marker::DQT => {
@@ -83,12 +80,13 @@ impl Needs {
                 }
                 self.extensions.variable_quantization |= self.has_scales && frame.mode.is_dct();
                 self.extensions.add_scan(frame, &scan, |index| self.is_whole[index % 4]);
-                scan.components
-                    .iter()
-                    .for_each(|own| self.is_whole[own.index % 4] |= scan.region.is_none());
+                for component in &scan.components {
+                    self.is_whole[component.index % 4] |= scan.region.is_none();
+                }
             }
             _ if marker::is_frame(code) => {
-                (self.frame, self.is_whole) = (Some(Frame::read(code, payload)?), [false; 4]);
+                self.frame = Some(Frame::read(code, payload)?);
+                self.is_whole = [false; 4];
             }
             _ => {}
         }

@@ -5,21 +5,17 @@ use std::ops::Range;
 use super::catalog::Catalog;
 use super::tile_header::TileHeader;
 use crate::decoder::{DecoderCore, Parser};
-use crate::error::{Cause, Error, Fault, Result, WarningQueue, in_range};
-use crate::formats::container_decoder::{ContainerDecoder, ContainerReader};
+use crate::error::{Cause, Error, Fault, Result, in_range};
+use crate::formats::container_decoder::{ContainerDecoder, ContainerReader, MAX_LEVELS, ReadStep};
 use crate::formats::spiff::entry_warning;
 use crate::formats::{Info, TileInfo};
 use crate::image::Sampling;
 use crate::io::{ByteRanges, Resumable, Span, attempt};
 use crate::limits::{Budget, TryBox};
-use crate::metadata::Metadata;
 use crate::pixels::Colors;
 use crate::syntax::extensions::{Extensions, TilePlace, TiledImage, Tiling};
 use crate::syntax::{Frame, Tables, marker};
 use crate::tiling::{Grid, TileSet, TileSetDecoder};
-
-/// Twice as many levels as halving any picture gives.
-const MOST_LEVELS: usize = 64;
 
 pub type TiledDecoder = ContainerDecoder<TiledReader>;
 
@@ -38,7 +34,7 @@ impl TiledDecoder {
     }
 }
 
-/// One resolution, and its tiles in the catalogue.
+/// One resolution level, and the range of its tiles in the catalog.
 #[derive(Debug)]
 struct TileLevel {
     tile_set: TileSet,
@@ -51,38 +47,29 @@ enum State {
     Start,
     /// Without an index, every marker is read to find the tiles.
     Walking,
-    /// The walk has reached the indirect data of SPIFF.
+    /// Reading the SPIFF indirect data that follows the last tile.
     Indirect,
-    /// The header of this tile is next.
+    /// The header of the tile with this index is read next.
     Surveying(usize),
     Ready,
 }
 
-/// The tiles of one stream.
 #[derive(Debug, Default)]
 pub struct TiledReader {
     pub image: TiledImage,
     pub catalog: Catalog,
-    /// The tables and extensions that precede the first tile, and its offset.
+    /// The tables and extensions that precede the first tile, and that tile's offset.
     pub tables: Tables,
     declared: Extensions,
     start: u64,
     state: State,
-    /// From the smallest on. A composite picture has one.
+    /// The levels, smallest first. A composite image has one.
     levels: Vec<TileLevel>,
-    /// For a composite picture, each tile's place and size. One with an invalid header may cover anything after its place.
+    /// For a composite image, each tile's place and size. One with an invalid header may cover anything after its place.
     pub places: Vec<(TilePlace, [u32; 2])>,
-    /// The header and the tables of the first tile of the full size.
+    /// The header and tables of the first full-size tile.
     first: TryBox<(TileHeader, Tables)>,
     probe: TryBox<DecoderCore>,
-}
-
-/// What a step of reading the header works with.
-struct Step<'a> {
-    file: &'a dyn ByteRanges,
-    metadata: &'a mut Metadata,
-    tiles: &'a mut TileSetDecoder,
-    warnings: &'a mut WarningQueue,
 }
 
 impl TiledReader {
@@ -99,12 +86,8 @@ impl TiledReader {
         budget: &Budget,
     ) -> Resumable<Result<TileHeader>> {
         let probe = self.probe.get_or_default()?;
-        attempt(TileHeader::read(
-            file,
-            self.catalog.span(number),
-            (&self.tables, budget.spare()),
-            probe,
-        ))
+        let span = self.catalog.span(number);
+        attempt(TileHeader::read(file, span, &self.tables, budget.spare(), probe))
     }
 
     fn forget_levels(&mut self, tiles: &mut TileSetDecoder) {
@@ -113,21 +96,20 @@ impl TiledReader {
         tiles.inherited_tables.clear();
     }
 
-    /// Gives up the index.
+    /// Abandons the tile index, and starts a walk through the markers instead.
     fn start_walk(&mut self, tiles: &mut TileSetDecoder) -> Resumable<State> {
         self.forget_levels(tiles);
         self.catalog.start_walk(self.start, &self.tables)?;
         Ok(State::Walking)
     }
 
-    /// Reads the header of the first tile of a level, or of any tile of a composite picture.
-    fn survey(&mut self, number: usize, step: &mut Step) -> Resumable<State> {
+    /// Reads the header of the first tile of a level, or of any tile of a composite image.
+    fn survey(&mut self, number: usize, step: &mut ReadStep) -> Resumable<State> {
         let count = self.catalog.count();
         if !self.catalog.is_indexed() {
-            let places = self.catalog.places().get(number..).unwrap_or_default();
+            let places = self.catalog.places.get(number..).unwrap_or_default();
             // A tile whose DTT segment is invalid belongs to the level around it.
-            let is_alike =
-                |place: &&TilePlace| place.scale == places[0].scale || place.scale == [0; 2];
+            let is_alike = |place: &&TilePlace| [places[0].scale, [0; 2]].contains(&place.scale);
             let length = match self.image.tiling {
                 Tiling::Simple => places.len(),
                 Tiling::Pyramidal => places.iter().take_while(is_alike).count(),
@@ -149,19 +131,19 @@ impl TiledReader {
             step.warnings.push(fault, self.catalog.span(number).offset);
             return self.start_walk(step.tiles);
         }
-        // The examples of G.3.4 leave tables to the first tile. Only a walk then finds those in force.
+        // The examples of T.84 G.3.4 define tables only in the first tile. Only a walk can track those.
         if number == 0 && count > 1 {
-            lacks_tables = self
-                .tile_header(step.file, 1, &step.tiles.budget)?
-                .is_ok_and(|second| second.lacks_tables);
+            let second = self.tile_header(step.file, 1, &step.tiles.budget)?;
+            lacks_tables = second.is_ok_and(|second| second.lacks_tables);
         }
         if lacks_tables { self.start_walk(step.tiles) } else { self.add_tiles(number..end, step) }
     }
 
-    /// Adds the tiles of a level, or one tile of a composite picture.
+    /// Adds the tiles of a level, or one tile of a composite image.
     #[inline(never)]
-    fn add_tiles(&mut self, tiles: Range<usize>, step: &mut Step) -> Resumable<State> {
+    fn add_tiles(&mut self, tiles: Range<usize>, step: &mut ReadStep) -> Resumable<State> {
         let header = self.tile_header(step.file, tiles.start, &step.tiles.budget)?;
+        let is_pyramid = self.image.tiling == Tiling::Pyramidal;
         match &header {
             _ if self.is_composite() && tiles.start > 0 => {}
             Ok(header) => {
@@ -174,22 +156,19 @@ impl TiledReader {
                 self.add_level(grid, tile_scale, colors, tiles.clone(), &mut step.tiles.budget)?;
             }
             // Without its first tile a level has no grid, but the other levels may still be read.
-            Err(_)
-                if self.image.tiling == Tiling::Pyramidal && self.catalog.count() > tiles.len() => {
-            }
+            Err(_) if is_pyramid && self.catalog.count() > tiles.len() => {}
             Err(error) => return Err((*error).into()),
         }
         if self.is_composite() {
-            let known = self.catalog.places().get(tiles.start).copied().unwrap_or_default();
+            let known = self.catalog.places.get(tiles.start).copied().unwrap_or_default();
             let mut tile = (TilePlace { scale: [1; 2], ..known }, [u32::MAX; 2]);
             if let Ok(header) = &header {
                 if header.reaches_outside(self.image.size) {
-                    let fault =
-                        Fault::Other("a tile reaches outside the reference grid, and is cut off");
-                    step.warnings.push(fault, self.catalog.span(tiles.start).offset);
+                    let text = "a tile reaches outside the reference grid, and is cut off";
+                    step.warnings.push(Fault::Other(text), self.catalog.span(tiles.start).offset);
                 }
-                let picture = &mut self.levels[0].tile_set.picture;
-                picture.precision = picture.precision.max(header.frame.precision);
+                let frame = &mut self.levels[0].tile_set.picture;
+                frame.precision = frame.precision.max(header.frame.precision);
                 tile = (header.place, [header.frame.width, header.frame.height]);
             }
             step.tiles.budget.push(&mut self.places, tile)?;
@@ -197,7 +176,7 @@ impl TiledReader {
         Ok(State::Surveying(tiles.end))
     }
 
-    /// The grid of the level that starts with this tile, and the scale of its tiles.
+    /// Returns the grid of the level that starts with this tile, and the scale of its tiles.
     fn grid_of(&self, header: &TileHeader) -> (Grid, Option<[u32; 2]>) {
         let scale = match self.image.tiling {
             Tiling::Simple => [1; 2],
@@ -221,7 +200,7 @@ impl TiledReader {
         tiles: Range<usize>,
         budget: &mut Budget,
     ) -> Result<()> {
-        if !tiles.is_empty() && self.levels.len() + 1 >= MOST_LEVELS {
+        if !tiles.is_empty() && self.levels.len() + 1 >= MAX_LEVELS {
             return Err(Cause::Unsupported("a pyramid of more than 63 levels").into());
         }
         let [width, height] = grid.size.map(|side| u32::try_from(side).unwrap_or(u32::MAX));
@@ -232,16 +211,16 @@ impl TiledReader {
         let tile_set = TileSet {
             picture,
             grid,
+            separate: false,
             colors,
             tables: self.tables,
-            tile_scale,
-            separate: false,
             implied_scan: None,
+            tile_scale,
         };
         budget.push(&mut self.levels, TileLevel { tile_set, tiles })
     }
 
-    /// Gives a pyramid that ends early its full size, with every tile missing.
+    /// Adds a full-size level, with every tile missing, to a pyramid that ends early.
     fn complete_levels(&mut self, budget: &mut Budget) -> Result<()> {
         let last =
             &self.levels.last().ok_or(Error::from(Cause::NoPicture).at(self.start))?.tile_set;
@@ -253,59 +232,44 @@ impl TiledReader {
     }
 
     fn tile_level(&self, level: u8) -> Result<&TileLevel> {
-        let level =
-            in_range("the level", level, 0, i64::try_from(self.levels.len()).unwrap_or(0) - 1)?;
+        in_range("the level", level, 0, i64::try_from(self.levels.len()).unwrap_or(0) - 1)?;
         Ok(&self.levels[self.levels.len() - 1 - usize::from(level)])
     }
 }
 
 impl ContainerReader for TiledReader {
     #[inline(never)]
-    fn step_header(
-        &mut self,
-        file: &dyn ByteRanges,
-        metadata: &mut Metadata,
-        tiles: &mut TileSetDecoder,
-        warnings: &mut WarningQueue,
-    ) -> Resumable<bool> {
-        // The indirect data comes first, or a source that cannot seek would show its index only by luck.
-        if let (State::Start | State::Indirect, Some(offset)) =
-            (self.state, metadata.indirect.wanted())
-        {
-            metadata.indirect.absorb(
-                offset,
-                file.part(Span { offset, len: 64 << 10 })?,
-                tiles.budget.limits,
-            );
+    fn step_header(&mut self, mut step: ReadStep) -> Resumable<bool> {
+        // Read the indirect data first, so that the tile index is found even if the source cannot seek.
+        let (indirect, limits) = (&mut step.metadata.indirect, step.tiles.budget.limits);
+        if let (State::Start | State::Indirect, Some(offset)) = (self.state, indirect.wanted()) {
+            indirect.absorb(offset, step.file.part(Span { offset, len: 64 << 10 })?, limits);
             return Ok(false);
         }
         self.state = match self.state {
             State::Start => {
-                self.forget_levels(tiles);
-                let fault =
-                    self.catalog.start(self.start, (metadata, &self.tables), &mut tiles.budget)?;
-                fault.inspect(|&text| warnings.push(Fault::Other(text), self.start));
+                self.forget_levels(step.tiles);
+                self.catalog.start(self.start, &self.tables, &mut step)?;
                 if self.catalog.is_complete() { State::Surveying(0) } else { State::Walking }
             }
-            State::Walking if !self.catalog.is_complete() => self
-                .catalog
-                .step(file, &mut tiles.inherited_tables, &mut tiles.budget)
-                .map(|()| State::Walking)?,
+            State::Walking if !self.catalog.is_complete() => {
+                self.catalog.step(&mut step).map(|()| State::Walking)?
+            }
             State::Walking => {
-                metadata.indirect.restart(self.catalog.end() + 2);
+                indirect.restart(self.catalog.end + 2);
                 if self.catalog.is_cut {
-                    warnings.push(Fault::EndOfInput, self.catalog.end());
+                    step.warnings.push(Fault::EndOfInput, self.catalog.end);
                 }
                 State::Indirect
             }
             State::Indirect => State::Surveying(0),
             State::Surveying(number) if number < self.catalog.count().max(1) => {
-                self.survey(number, &mut Step { file, metadata, tiles, warnings })?
+                self.survey(number, &mut step)?
             }
             State::Surveying(_) | State::Ready => {
-                self.complete_levels(&mut tiles.budget)?;
-                entry_warning(metadata, self.start + 2)?
-                    .inspect(|warning| warnings.push(warning.fault, warning.offset));
+                self.complete_levels(&mut step.tiles.budget)?;
+                let warning = entry_warning(step.metadata, self.start + 2)?;
+                warning.inspect(|warning| step.warnings.push(warning.fault, warning.offset));
                 State::Ready
             }
         };
@@ -335,13 +299,8 @@ impl ContainerReader for TiledReader {
         self.first.get().map(|(_, tables)| tables)
     }
 
-    fn locate(
-        &self,
-        _: &dyn ByteRanges,
-        level: u8,
-        spans: &mut Vec<Span>,
-        budget: &mut Budget,
-    ) -> Resumable<bool> {
+    fn locate(&self, level: u8, step: ReadStep) -> Resumable<bool> {
+        let TileSetDecoder { spans, budget, .. } = step.tiles;
         let (TileLevel { tile_set, tiles }, catalog) = (self.tile_level(level)?, &self.catalog);
         budget.reserve(spans, tile_set.streams())?;
         if catalog.is_indexed() {
@@ -349,16 +308,13 @@ impl ContainerReader for TiledReader {
             return Ok(true);
         }
         // Tiles come in raster order, so a lost one does not displace the others.
-        let mut rest = tiles.clone().map(|number| (number, catalog.places()[number])).peekable();
-        for due in (0..tile_set.streams())
-            .filter_map(|number| tile_set.tile_place(tile_set.locate(number).1))
-        {
-            let is_past = |place: TilePlace| {
-                !place.means(due)
-                    && [place.offset[1], place.offset[0]] < [due.offset[1], due.offset[0]]
-            };
+        let mut rest = tiles.clone().map(|number| (number, catalog.places[number])).peekable();
+        let order = |place: TilePlace| [place.offset[1], place.offset[0]];
+        for stream in 0..tile_set.streams() {
+            let Some(wanted) = tile_set.tile_place(tile_set.locate(stream).1) else { continue };
+            let is_past = |place: TilePlace| !place.means(wanted) && order(place) < order(wanted);
             while rest.next_if(|&(_, place)| is_past(place)).is_some() {}
-            let found = rest.next_if(|(_, place)| place.means(due));
+            let found = rest.next_if(|(_, place)| place.means(wanted));
             spans.push(catalog.span(found.map_or(usize::MAX, |(number, _)| number)));
         }
         Ok(true)

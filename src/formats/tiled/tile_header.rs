@@ -13,27 +13,28 @@ use crate::syntax::{Frame, Input, Mode, Supply, Tables, marker};
 /// The bytes that are read first. Most headers have fewer.
 const FIRST_READ: u64 = 1024;
 
-/// What a tile says up to its first scan.
+/// The contents of a tile's segments up to its first scan header.
 #[derive(Clone, Debug, Default)]
 pub struct TileHeader {
     pub place: TilePlace,
     pub frame: Frame,
-    /// The DCR segments. One for each label.
+    /// The DCR segments, at most one per component identifier.
     pub registration: ArrayVec<ComponentOffset, 256>,
     pub several_scans: bool,
     pub is_hierarchical: bool,
     pub restart_interval: u32,
     pub extensions: Extensions,
-    /// Whether that scan uses a table that neither the tile nor the stream's header has.
+    /// Whether the first scan uses a table that neither the tile nor the stream's header defines.
     pub lacks_tables: bool,
 }
 
 impl TileHeader {
-    /// Reads it with `core`, which has the tile's tables afterwards.
+    /// Reads the header with `core`, which then holds the tile's tables.
     pub fn read(
         file: &dyn ByteRanges,
         span: Span,
-        (tables, limits): (&Tables, Limits),
+        tables: &Tables,
+        limits: Limits,
         core: &mut DecoderCore,
     ) -> Resumable<Self> {
         let mut len = FIRST_READ;
@@ -49,17 +50,15 @@ impl TileHeader {
             loop {
                 match core.step(&mut input).map_err(|error| error.at(span.offset))? {
                     Event::Segment(marker::DCR) => {
-                        let own = ComponentOffset::read(core.parser().payload())?;
-                        registration.retain(|earlier| earlier.id != own.id);
-                        registration.push(own);
+                        let offset = ComponentOffset::read(core.parser().payload())?;
+                        registration.retain(|earlier| earlier.id != offset.id);
+                        registration.push(offset);
                     }
                     Event::NeedInput => break,
                     Event::ScanHeader | Event::Done => {
-                        let text = "a tile has no frame of T.81 with a size";
+                        let cause = Cause::Malformed("a tile has no frame of T.81 with a size");
                         let header = Self::of(core, &registration);
-                        return Ok(
-                            header.ok_or(Error::from(Cause::Malformed(text)).at(span.offset))?
-                        );
+                        return header.ok_or(Error::from(cause).at(span.offset).into());
                     }
                     _ => {}
                 }
@@ -68,31 +67,28 @@ impl TileHeader {
         }
     }
 
-    /// Whether the tile of a composite picture ends beyond a reference grid of this size.
+    /// Returns whether a tile of a composite image extends beyond a reference grid of this size.
     pub fn reaches_outside(&self, grid: [u32; 2]) -> bool {
-        let (TilePlace { scale, offset }, size) =
-            (self.place, [self.frame.width, self.frame.height]);
-        let end =
-            |axis: usize| u64::from(offset[axis]) + u64::from(scale[axis]) * u64::from(size[axis]);
-        (0..2).any(|axis| end(axis) > grid[axis].into())
+        let [scale, offset] = [self.place.scale, self.place.offset].map(|pair| pair.map(u64::from));
+        let size = [self.frame.width, self.frame.height].map(u64::from);
+        (0..2).any(|axis| offset[axis] + scale[axis] * size[axis] > grid[axis].into())
     }
 
     fn of(core: &DecoderCore, registration: &ArrayVec<ComponentOffset, 256>) -> Option<Self> {
-        let frame = core
-            .state()
-            .frame()
-            .filter(|own| own.mode != Mode::JpegLs && own.width > 0 && own.height > 0)?;
+        let (state, parser) = (core.state(), core.parser());
+        let has_size = |frame: &&Frame| frame.width > 0 && frame.height > 0;
+        let frame = state.frame().filter(has_size).filter(|frame| frame.mode != Mode::JpegLs)?;
+        let place = parser.headers().tile_place?;
+        let used = used_slots(state.coded_frame()?, state.scan());
         Some(Self {
-            place: core.parser().headers().tile_place?,
+            place,
             frame: frame.clone(),
             registration: registration.clone(),
-            several_scans: core.state().has_several_scans(),
-            is_hierarchical: core.state().levels().is_some(),
-            restart_interval: core.parser().tables().restart_interval,
-            extensions: core.parser().headers().extensions,
-            lacks_tables: used_slots(core.state().coded_frame()?, core.state().scan())
-                & !filled_slots(core.parser().tables())
-                != 0,
+            several_scans: state.has_several_scans(),
+            is_hierarchical: state.levels().is_some(),
+            restart_interval: parser.tables().restart_interval,
+            extensions: parser.headers().extensions,
+            lacks_tables: used & !filled_slots(parser.tables()) != 0,
         })
     }
 }
