@@ -38,25 +38,26 @@ endfunction()
 function(panjpeg_add_cargo_target)
     get_property(packages GLOBAL PROPERTY PANJPEG_CARGO_PACKAGES)
     get_property(files GLOBAL PROPERTY PANJPEG_CARGO_FILES)
-    set(build COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
-        "${PANJPEG_CARGO}" build --locked --profile ${PANJPEG_CARGO_PROFILE}
-        --target-dir "${PANJPEG_CARGO_TARGET_DIR}")
-    # Within one run, cargo gives every package the features that any of them has. The dev profile accepts
-    # that, to compile the codec once. Otherwise only packages with the same features share a run.
-    if(PANJPEG_CARGO_PROFILE STREQUAL dev AND NOT PANJPEG_LACKS_FEATURES)
-        set(commands ${build} ${packages})
-    else()
-        foreach(group "static|cli" "libjpeg.*" turbojpeg charls)
-            set(members ${packages})
-            list(FILTER members INCLUDE REGEX "=panjpeg-(${group})$")
-            if(PANJPEG_LACKS_FEATURES AND "--package=panjpeg-static" IN_LIST members)
-                list(APPEND commands ${build} --package=panjpeg-static ${PANJPEG_FEATURE_FLAGS})
-                list(REMOVE_ITEM members --package=panjpeg-static)
-            endif()
-            if(members)
-                list(APPEND commands ${build} ${members})
-            endif()
+    set(cargo COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS "${PANJPEG_CARGO}")
+    set(flags --locked --profile ${PANJPEG_CARGO_PROFILE} --target-dir "${PANJPEG_CARGO_TARGET_DIR}")
+    # Within one run, cargo gives every package the features that any of them has. Only the dev profile
+    # accepts that, to compile the codec once.
+    if(NOT PANJPEG_CARGO_PROFILE STREQUAL dev OR PANJPEG_LACKS_FEATURES)
+        set(slim ${packages})
+        list(REMOVE_ITEM slim --package=panjpeg-cli --package=panjpeg-static)
+        list(FILTER packages INCLUDE REGEX "-(cli|static)$")
+        # A package that is also built as an rlib would get no link-time optimisation.
+        set(archive ${cargo} rustc ${flags} --crate-type=staticlib --features=panjpeg/no-backtrace)
+        foreach(package IN LISTS slim)
+            list(APPEND commands ${archive} ${package})
         endforeach()
+    endif()
+    if(PANJPEG_LACKS_FEATURES)
+        list(APPEND commands ${archive} --package=panjpeg-static ${PANJPEG_FEATURE_FLAGS})
+        list(REMOVE_ITEM packages --package=panjpeg-static)
+    endif()
+    if(packages)
+        list(APPEND commands ${cargo} build ${flags} ${packages})
     endif()
     add_custom_target(panjpeg_cargo ALL ${commands}
         BYPRODUCTS ${files}

@@ -8,6 +8,16 @@ endif()
 # What Rust's standard library needs.
 set(PANJPEG_SYSTEM_LIBRARIES pthread ${CMAKE_DL_LIBS} m)
 
+# Packed relocations save up to 40 KB, where both the linker and the C library know them.
+if(NOT CMAKE_CROSSCOMPILING)
+    include(CheckCSourceRuns)
+    set(CMAKE_REQUIRED_FLAGS -fPIE)
+    set(CMAKE_REQUIRED_LINK_OPTIONS -pie LINKER:--fatal-warnings,-z,pack-relative-relocs)
+    check_c_source_runs("int x, *volatile p = &x; int main(void) { return p != &x; }" PANJPEG_PACKS_RELOCATIONS)
+    unset(CMAKE_REQUIRED_FLAGS)
+    unset(CMAKE_REQUIRED_LINK_OPTIONS)
+endif()
+
 # Adds a shared library that exports what the version script `map` lists, and keeps only what that needs.
 function(panjpeg_link_shared target archive map)
     set(source "${CMAKE_CURRENT_BINARY_DIR}/${target}.c")
@@ -17,7 +27,12 @@ function(panjpeg_link_shared target archive map)
     target_link_libraries(${target} PRIVATE
         -Wl,--whole-archive "${archive}" -Wl,--no-whole-archive ${PANJPEG_SYSTEM_LIBRARIES})
     target_link_options(${target} PRIVATE "-Wl,--version-script=${map}"
-        LINKER:--gc-sections,--no-undefined,--as-needed,--strip-debug,-z,relro,-z,now)
+        LINKER:--gc-sections,--no-undefined,--as-needed,--strip-debug,-z,relro,-z,now
+        # A static libgcc has a second _Unwind_Backtrace: see src/capi/sys/no_backtrace.rs.
+        LINKER:-z,muldefs)
+    if(PANJPEG_PACKS_RELOCATIONS)
+        target_link_options(${target} PRIVATE LINKER:-z,pack-relative-relocs)
+    endif()
     set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS "${map}")
 endfunction()
 

@@ -2,6 +2,9 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
+/// cbindgen:ignore
+#[cfg(feature = "no-backtrace")]
+mod no_backtrace;
 #[cfg(unix)]
 mod posix;
 
