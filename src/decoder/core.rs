@@ -2,7 +2,7 @@
 
 use super::dnl::DnlBuffer;
 use super::early_limits::{Extrapolation, check_scans_ahead, is_costly};
-use super::frame_state::{FrameState, ScanContext};
+use super::frame_state::FrameState;
 use super::parallel::{RowTarget, RowWorkers, ScanWorkers, Stages};
 use super::renderer::Renderer;
 use super::stream::{Phase, Stream};
@@ -32,7 +32,7 @@ pub struct DecoderCore {
 }
 
 impl DecoderCore {
-    /// Expects a new stream. Settings, tables and memory are kept.
+    /// Prepares for a new stream. Keeps settings, tables and allocations.
     #[inline(never)]
     pub fn reset(&mut self) {
         if self.budget.is_crowded() {
@@ -85,15 +85,11 @@ impl DecoderCore {
         &self.renderer
     }
 
-    /// The settings in force. The core reports every fault, so it is never strict.
+    /// Returns the settings. `strict` is always false: the core reports faults, and its caller decides.
     #[must_use]
     pub fn context(&self) -> Context {
-        Context {
-            limits: self.budget.limits,
-            threads: self.threads,
-            simd: self.simd,
-            strict: false,
-        }
+        let limits = self.budget.limits;
+        Context { limits, threads: self.threads, simd: self.simd, strict: false }
     }
 
     pub fn set_context(&mut self, context: &Context) {
@@ -110,19 +106,19 @@ impl DecoderCore {
         self.threads = threads;
     }
 
-    /// What the stream has cost so far.
+    /// Returns the work counted against the work limit so far.
     #[must_use]
     pub fn work(&self) -> Work {
         self.budget.work
     }
 
-    /// Replaces that, for a stream that is part of a larger job.
+    /// Sets the work done so far, for a stream that is part of a larger job.
     pub fn set_work(&mut self, work: Work) -> Result<()> {
         self.budget.work = Work::default();
         self.budget.spend(work)
     }
 
-    /// Whether the stream has taken much more work than its bytes pay for.
+    /// Whether the stream has cost enough for [`Self::check_scans_ahead`] to be worth calling.
     #[must_use]
     pub fn is_costly(&self) -> bool {
         is_costly(&self.budget)
@@ -133,7 +129,8 @@ impl DecoderCore {
         check_scans_ahead(&self.state.stream, self.parser.dnl.unread(), bytes, &self.budget)
     }
 
-    /// Whether the coefficients and their quantization tables describe the picture, without scales or patches.
+    /// Whether coefficients and quantization tables alone define the image: no hierarchy, variable
+    /// quantization or refined regions.
     #[must_use]
     pub fn has_plain_coefficients(&self) -> bool {
         self.state.stream.sequence().is_none()
@@ -141,14 +138,15 @@ impl DecoderCore {
             && (self.state.stream.started_scans == 0 || self.state.processes.dct.is_plain())
     }
 
-    /// After [`Event::Marker`]: the caller reads the segment, and the next step looks for a marker.
+    /// Leaves the segment of the last [`Event::Marker`] to the caller. The next step looks for a
+    /// marker.
     pub fn leave_segment(&mut self) {
         if self.state.stream.phase == Phase::Segments {
             self.parser.segments.resume_search();
         }
     }
 
-    /// Takes the rest of the input as the one scan of `frame`, which a SPIFF header has described.
+    /// Treats the rest of the input as the only scan of `frame`, which a SPIFF header described.
     pub fn start_markerless_data(&mut self, frame: Frame) -> Result<()> {
         self.parser.start_markerless_data(frame, &mut self.state.stream)
     }
@@ -158,13 +156,8 @@ impl DecoderCore {
         if self.state.stream.phase != Phase::ScanHeader {
             return Ok(());
         }
-        let context = ScanContext {
-            tables: &self.parser.tables,
-            offset: self.parser.marker_offset(),
-            simd: self.simd,
-        };
-        let result = self.state.start_scan(retention, context, &mut self.budget);
-        self.remember(result)
+        let result = self.state.start_scan(retention, &self.parser, self.simd, &mut self.budget);
+        self.latch_error(result)
     }
 
     /// Does a bounded amount of work. After an error, every step returns that error.
@@ -189,14 +182,14 @@ impl DecoderCore {
                 Phase::Failed(error) => return Err(error),
             };
             self.state.stream.offset = input.offset;
-            if let Some(event) = self.remember(result)? {
+            if let Some(event) = self.latch_error(result)? {
                 return Ok(event);
             }
         }
     }
 
-    /// Makes an error final, and gives it the offset of the last marker if it has none.
-    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
+    /// Makes every later step return this error, which defaults to the offset of the last marker.
+    fn latch_error<T>(&mut self, result: Result<T>) -> Result<T> {
         result.map_err(|error| {
             let has_marker = self.parser.headers.has_started;
             let error = if has_marker { error.at(self.parser.marker_offset()) } else { error };
@@ -205,18 +198,16 @@ impl DecoderCore {
         })
     }
 
-    /// Reads from the bytes that the search for a height has buffered, which end at offset `end`.
+    /// Runs [`Self::read`] on the bytes that the DNL search buffered. They end at stream offset `end`.
     fn replay(&mut self, end: u64) -> Result<Option<Event>> {
         let (held, consumed) = self.parser.dnl.lend();
         let bytes = &held[consumed..];
-        let mut input = Input {
-            bytes,
-            supply: Supply::Flowing,
-            offset: end.saturating_sub(bytes.len() as u64),
-        };
+        let offset = end.saturating_sub(bytes.len() as u64);
+        let mut input = Input { bytes, supply: Supply::Flowing, offset };
         let event = self.read(&mut input);
         let unread = input.bytes.len();
         self.parser.dnl.restore(held, unread);
+        // The end of the buffer is not the end of the input: the next step reads from the caller.
         event.map(|event| event.filter(|&event| event != Event::NeedInput))
     }
 
@@ -234,10 +225,8 @@ impl DecoderCore {
         }
         // A streamed frame holds one MCU row, which the next would overwrite.
         let is_streamed = !state.keeps_whole();
-        if is_streamed
-            && !state.scan_reader.is_complete()
-            && renderer.prepare_rows(state, self.simd) > 0
-        {
+        let would_overwrite = is_streamed && !state.scan_reader.is_complete();
+        if would_overwrite && renderer.prepare_rows(state, self.simd) > 0 {
             return Ok(Some(Event::Rows));
         }
         Ok(Some(match state.step(input, budget)? {
@@ -245,16 +234,12 @@ impl DecoderCore {
             ScanEvent::Fault(fault, mcu_row) => {
                 let is_at_dnl = state.unread_marker() == Some(marker::DNL);
                 state.stream.doubts_height |= is_at_dnl && !state.stream.height_is_final;
-                state
-                    .stream
-                    .warn(Warning { fault, offset: state.scan_reader.offset(input) }, mcu_row)
+                let offset = state.scan_reader.offset(input);
+                state.stream.warn(Warning { fault, offset }, mcu_row)
             }
             ScanEvent::McuRow => {
-                self.extrapolation.check(
-                    &state.scan_reader,
-                    renderer.layout().filter(|_| is_streamed),
-                    budget,
-                )?;
+                let streamed = renderer.layout().filter(|_| is_streamed);
+                self.extrapolation.check(&state.scan_reader, streamed, budget)?;
                 if state.scan_reader.is_complete() { Event::ScanDone } else { Event::McuRow }
             }
             ScanEvent::End(marker) => {
@@ -270,23 +255,19 @@ impl DecoderCore {
         if self.state.scans() == 0 {
             return Err(Cause::Order("the header has not been read").into());
         }
-        let frame = self.state.stream.checked_picture()?;
+        let frame = self.state.stream.checked_image()?;
         let layout = match self.state.stream.sequence() {
-            Some(sequence) => Layout::new(&sequence.picture_for(params)?, params)?,
+            Some(sequence) => Layout::new(&sequence.image_for(params)?, params)?,
             None if params.level == 0 => Layout::new(frame, params)?,
             None => {
-                return Err(Cause::Argument(
-                    "the picture is not hierarchical, so it has only level 0",
-                )
-                .into());
+                let text = "the picture is not hierarchical, so it has only level 0";
+                return Err(Cause::Argument(text).into());
             }
         };
         let mapped = if params.apply_mapping { self.state.mapped_frame()? } else { None };
         PixelWriter::check(mapped.as_ref().unwrap_or(frame), params)?;
-        self.budget
-            .limits
-            .check(Limit::Pixels, layout.columns.len() as u64 * layout.rows.len() as u64)?;
-        Ok(layout)
+        let pixels = layout.columns.len() as u64 * layout.rows.len() as u64;
+        self.budget.limits.check(Limit::Pixels, pixels).map(|()| layout)
     }
 
     /// Starts a pass of output. If the first scan has not started, it starts now, streamed if possible.
@@ -313,9 +294,8 @@ impl DecoderCore {
         let is_slide = self.parser.options.given_size != [0; 2]
             && !state.keeps_whole()
             && state.scan().region.is_none();
-        let frame = state
-            .frame()
-            .filter(|frame| frame.mode.is_dct() && is_slide && params.region.is_some());
+        let is_windowed = is_slide && params.region.is_some();
+        let frame = state.frame().filter(|frame| frame.mode.is_dct() && is_windowed);
         let window = frame.map(|frame| renderer.mcu_window(frame, state.scan()));
         state.scan_reader.set_window(window);
         Ok(())
@@ -333,7 +313,7 @@ impl DecoderCore {
         self.renderer.prepare_rows(&self.state, self.simd)
     }
 
-    /// The rows of each component: see [`Renderer::planes`].
+    /// Returns each component's plane: see [`Renderer::planes`].
     #[must_use]
     pub fn planes(&self) -> &[Plane] {
         self.renderer.planes(&self.state)
@@ -349,13 +329,13 @@ impl DecoderCore {
         self.renderer.cursor.skip(count);
     }
 
-    /// The last restart marker, counted from 0, at which a streamed pass could resume without missing a row.
+    /// Returns the index of the last restart marker from which a streamed pass can resume without
+    /// missing a row.
     #[must_use]
     pub fn marker_to_seek(&self) -> Option<usize> {
         let is_streaming = self.state.stream.phase == Phase::Scan && !self.state.keeps_whole();
-        self.state.frame().filter(|frame| {
-            is_streaming && frame.mode != Mode::JpegLs && self.parser.dnl.unread().is_empty()
-        })?;
+        let can_seek = is_streaming && self.parser.dnl.unread().is_empty();
+        self.state.frame().filter(|frame| can_seek && frame.mode != Mode::JpegLs)?;
         let cursor = self.renderer.cursor().filter(|cursor| !cursor.remaining().is_empty())?;
         // Upsampling may need the MCU row above.
         let mcu_row = (cursor.next_row / cursor.layout.mcu_height.max(1)).checked_sub(1)?;
@@ -385,31 +365,28 @@ impl DecoderCore {
         stride: usize,
         count: usize,
     ) -> Result<usize> {
-        self.share_rows(input, RowTarget { pixels, stride, count, sink: None })
+        self.write_on_threads(input, RowTarget { pixels, stride, count, sink: None })
     }
 
-    /// The same for a streamed DCT frame, but each thread passes its rows to `sink`.
+    /// Like [`Self::write_rows_in_parallel`] for a streamed DCT frame, but passes the rows to `sink`.
     ///
     /// The count includes any rows that the sink refused.
     pub fn stream_rows(&mut self, input: &mut Input, sink: RowSink) -> Result<usize> {
-        let (Some(frame), false) = (self.state.frame(), self.state.keeps_whole()) else {
+        let Some(frame) = self.state.frame().filter(|_| !self.state.keeps_whole()) else {
             return Ok(0);
         };
         let stride = self.renderer.cursor.layout.row_bytes(frame);
-        self.share_rows(
-            input,
-            RowTarget { pixels: &mut [], stride, count: usize::MAX, sink: Some(sink as RowSink) },
-        )
+        let sink = Some(sink as RowSink);
+        self.write_on_threads(input, RowTarget { pixels: &mut [], stride, count: usize::MAX, sink })
     }
 
-    fn share_rows(&mut self, input: &mut Input, target: RowTarget) -> Result<usize> {
+    fn write_on_threads(&mut self, input: &mut Input, target: RowTarget) -> Result<usize> {
         let threads = self.usable_threads();
         if threads.count() == 1 {
             return Ok(0);
         }
-        let Self { parser, state, renderer, budget, .. } = self;
-        let stages =
-            Stages { tables: &parser.tables, state, renderer, budget, simd: self.simd, threads };
+        let Self { parser: Parser { tables, .. }, state, renderer, budget, .. } = self;
+        let stages = Stages { tables, state, renderer, budget, simd: self.simd, threads };
         self.row_workers.write(stages, input, target)
     }
 
@@ -421,20 +398,13 @@ impl DecoderCore {
 
     /// Starts the first scan, and decodes on several threads all the scans that lie wholly in `bytes`.
     ///
-    /// Until the steps have skipped those scans, the coefficients are ahead of the events.
+    /// Later steps skip those scans' data. Until then the coefficients are ahead of the events.
     pub fn decode_scans_ahead(&mut self, bytes: &[u8]) -> Result<()> {
         if self.can_share_scans() {
             self.start_scan(Retention::Whole)?;
-            let Self { parser, state, renderer, budget, .. } = self;
-            let stages = Stages {
-                tables: &parser.tables,
-                state,
-                renderer,
-                budget,
-                simd: self.simd,
-                threads: self.threads,
-            };
-            self.scan_workers.decode(stages, bytes);
+            let (tables, simd, threads) = (&self.parser.tables, self.simd, self.threads);
+            let Self { state, renderer, budget, scan_workers, .. } = self;
+            scan_workers.decode(Stages { tables, state, renderer, budget, simd, threads }, bytes);
         }
         Ok(())
     }

@@ -6,6 +6,7 @@
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::syntax::jpegls::Lse;
+use crate::syntax::marker::{RST0, RST7, SOF0};
 use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
 
 /// When the decoder looks for a DNL segment before it reports a frame's first scan.
@@ -20,11 +21,11 @@ pub enum AwaitHeight {
     Always,
 }
 
-/// Bytes that were taken from the input and wait to be decoded.
+/// Input that the search has read ahead, and that is still to be decoded.
 #[derive(Debug, Default)]
 pub struct DnlBuffer {
-    held: Vec<u8>,
-    /// How many of them the decoder has consumed, and how many the search has passed.
+    buffer: Vec<u8>,
+    /// Bytes of `buffer` that the decoder has consumed, and that the search has examined.
     replayed: usize,
     searched: usize,
     segments: SegmentReader,
@@ -35,14 +36,14 @@ pub struct DnlBuffer {
 
 impl DnlBuffer {
     pub fn reset(&mut self) {
-        self.held.clear();
+        self.buffer.clear();
         self.replayed = 0;
         self.searched = 0;
     }
 
     /// The buffered bytes that the decoder has not consumed.
     pub fn unread(&self) -> &[u8] {
-        &self.held[self.replayed..]
+        &self.buffer[self.replayed..]
     }
 
     /// Starts a search at the decoder's position.
@@ -53,40 +54,39 @@ impl DnlBuffer {
         self.segments.resume_search();
     }
 
-    /// Lends the buffer to a step, with the number of bytes that are already consumed.
+    /// Moves the buffer out for one step, with the number of bytes already consumed.
     pub fn lend(&mut self) -> (Vec<u8>, usize) {
-        (std::mem::take(&mut self.held), self.replayed)
+        (std::mem::take(&mut self.buffer), self.replayed)
     }
 
-    /// Takes the buffer back, with `unread` bytes left. A search that the step began starts at those.
-    pub fn restore(&mut self, held: Vec<u8>, unread: usize) {
-        self.replayed = held.len() - unread;
+    /// Puts the buffer back with `unread` bytes left. Any search that the step began starts there.
+    pub fn restore(&mut self, buffer: Vec<u8>, unread: usize) {
+        self.replayed = buffer.len() - unread;
         self.searched = self.replayed;
-        self.held = held;
+        self.buffer = buffer;
         if unread == 0 {
             self.reset();
         }
     }
 
-    /// The next marker or segment that is no part of a scan's data.
+    /// Returns the next marker or segment outside entropy-coded data, and buffers all input read.
     fn next(&mut self, input: &mut Input, budget: &mut Budget) -> Result<SegmentEvent> {
         loop {
-            let is_held = self.searched < self.held.len();
-            let bytes = if is_held { &self.held[self.searched..] } else { input.bytes };
+            let is_buffered = self.searched < self.buffer.len();
+            let bytes = if is_buffered { &self.buffer[self.searched..] } else { input.bytes };
             let mut view = Input { bytes, supply: Supply::Flowing, offset: 0 };
             let event = self.segments.step(&mut view, budget);
             let used = bytes.len() - view.bytes.len();
-            if !is_held {
-                budget.extend(&mut self.held, input.take(used))?;
+            if !is_buffered {
+                budget.extend(&mut self.buffer, input.take(used))?;
             }
             self.searched += used;
             match event {
                 // In JPEG-LS a low code is data, and in any other process it can only be damage.
-                Ok(SegmentEvent::Marker {
-                    marker: ..marker::SOF0 | marker::RST0..=marker::RST7,
-                    ..
-                }) => self.segments.resume_search(),
-                Ok(SegmentEvent::NeedInput) if is_held => {}
+                Ok(SegmentEvent::Marker { marker: ..SOF0 | RST0..=RST7, .. }) => {
+                    self.segments.resume_search()
+                }
+                Ok(SegmentEvent::NeedInput) if is_buffered => {}
                 event => return event,
             }
         }
@@ -110,9 +110,7 @@ impl DnlBuffer {
                     Ok(Lse::Size { height: height @ 1.., .. }) if frame.height == 0 => Ok(height),
                     _ => continue,
                 },
-                SegmentEvent::Segment(code) => {
-                    read_count(code, self.segments.payload(), is_jpeg_ls)
-                }
+                SegmentEvent::Segment(dnl) => read_count(dnl, self.segments.payload(), is_jpeg_ls),
                 SegmentEvent::NeedInput => Err(Cause::EndsBeforeHeight.into()),
                 SegmentEvent::Marker { .. } => {
                     let text = "the frame header gives no height, and no DNL segment follows the first scan";

@@ -1,4 +1,4 @@
-//! Refuses a stream as soon as it is certain to pass the scan or work limit.
+//! Refuses a stream as soon as it is certain to exceed the scan or work limit.
 
 use super::stream::Stream;
 use crate::error::{Limit, Result};
@@ -7,12 +7,12 @@ use crate::pixels::Layout;
 use crate::process::{Meter, ScanReader};
 use crate::syntax::{Frame, Mark, Scan, is_within_frame, marker, marks};
 
-/// A stream is examined ahead once it has spent 1/`SHARE` of the work limit.
-const SHARE: u64 = 256;
+/// A stream is examined ahead once it has spent the work limit divided by this.
+const COSTLY_FRACTION: u64 = 256;
 
-/// Whether the stream has taken much more work than its bytes pay for.
+/// Whether the stream has cost much more work than its size allows for (see [`Work`]).
 pub fn is_costly(budget: &Budget) -> bool {
-    budget.work.excess() > budget.limits.work / SHARE
+    budget.work.excess() > budget.limits.work / COSTLY_FRACTION
 }
 
 /// Checks the scans ahead against the limits. `held` and then `rest` start with the data of the current scan.
@@ -25,7 +25,8 @@ pub fn check_scans_ahead(stream: &Stream, held: &[u8], rest: &[u8], budget: &Bud
     budget.limits.check(Limit::Work, budget.work.and(ahead).excess())
 }
 
-/// The least that the scans and frames ahead cost, up to the first whose cost is unknown.
+/// Returns a lower bound on the work steps of the scans and frames ahead, up to the first of
+/// unknown cost.
 fn least_steps<'a>(stream: &Stream, marks: impl Iterator<Item = Mark<'a>>) -> u64 {
     let Some(mut frame) = stream.frame.clone() else { return 0 };
     let reads_all_frames = stream.sequence().is_some_and(|sequence| sequence.wanted_level == 0);
@@ -54,12 +55,13 @@ fn least_steps<'a>(stream: &Stream, marks: impl Iterator<Item = Mark<'a>>) -> u6
 /// Extrapolates the cost of a scan that has run out of data, which is the same for each MCU row.
 #[derive(Debug, Default)]
 pub struct Extrapolation {
-    /// The MCU row at which measuring began, and the unpaid steps until then.
+    /// The MCU row at which measuring began, and [`Work::excess`] at that point.
     start: Option<(usize, u64)>,
 }
 
 impl Extrapolation {
-    /// Call it after each MCU row. `streamed` is the pass that takes the rows, if the frame is streamed.
+    /// Checks the projected cost after an MCU row. `streamed` is the output pass, if the frame is
+    /// streamed.
     pub fn check(
         &mut self,
         reader: &ScanReader,
@@ -73,7 +75,7 @@ impl Extrapolation {
         let (row, spent) = (reader.mcu_rows(), budget.work.excess());
         let (first, before) = *self.start.get_or_insert((row, spent));
         let steps = spent.saturating_sub(before);
-        if steps <= budget.limits.work / SHARE {
+        if steps <= budget.limits.work / COSTLY_FRACTION {
             return Ok(());
         }
         // A caller that reads on below its region wants the end of the stream.

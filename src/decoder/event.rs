@@ -5,13 +5,15 @@ use crate::error::Warning;
 /// Why a step returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
-    /// The input is used up.
+    /// All input was consumed.
     NeedInput,
-    /// A marker was read. Its segment was not, and [`Parser::leave_segment`](super::Parser::leave_segment) hands it to the caller.
+    /// A marker was read, but not yet its segment. To read that yourself, call
+    /// [`DecoderCore::leave_segment`](super::DecoderCore::leave_segment).
     Marker(u8),
     /// A segment was read and took effect. It is in [`Parser::payload`](super::Parser::payload).
     Segment(u8),
-    /// A scan's header was read. The next step starts the scan, with the frame and tables as they are then.
+    /// A scan header was read. The next step starts the scan, so the caller may still change the
+    /// frame and tables.
     ScanHeader,
     Warning(Warning),
     /// One more MCU row of the scan is decoded.

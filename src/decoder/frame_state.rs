@@ -1,5 +1,8 @@
 //! Decodes the scans of a frame, and holds their coefficients or samples.
 
+use std::iter::once;
+
+use super::Parser;
 use super::hierarchy::Sequence;
 use super::mapping::MappingSelection;
 use super::stream::{Phase, Stream};
@@ -13,7 +16,7 @@ use crate::process::dct::CodedComponent;
 use crate::process::{
     Decoders, Meter, Padding, Quirks, Retention, ScanEvent, ScanReader, ScanStart,
 };
-use crate::syntax::{Frame, Input, Mode, Scan, Tables};
+use crate::syntax::{Frame, Input, Mode, Scan};
 
 /// The frame that is being decoded.
 #[derive(Debug, Default)]
@@ -28,9 +31,9 @@ pub struct FrameState {
 }
 
 impl FrameState {
-    /// The frame, or for a hierarchy the picture that its frames build.
+    /// The frame, or for a hierarchy the image that its frames build.
     pub fn frame(&self) -> Option<&Frame> {
-        self.stream.picture()
+        self.stream.image()
     }
 
     /// The frame that the latest scan belongs to.
@@ -49,7 +52,6 @@ impl FrameState {
         self.mapping.selector(component)
     }
 
-    /// The latest scan header.
     pub fn scan(&self) -> &Scan {
         &self.stream.scan
     }
@@ -70,7 +72,7 @@ impl FrameState {
         if has_started { self.scan_reader.mcu_rows() } else { 0 }
     }
 
-    /// Whether the first scan leaves anything for later ones.
+    /// Whether the image needs more scans than the first.
     pub fn has_several_scans(&self) -> bool {
         let scan = &self.stream.scan;
         self.stream.scans > 1
@@ -91,7 +93,8 @@ impl FrameState {
         self.stream.phase == Phase::Done
     }
 
-    /// Whether a DNL segment came too late to change the height, which awaiting it would fix.
+    /// Whether a DNL segment came too late to change the height. Decoding again with
+    /// [`AwaitHeight::Always`](super::AwaitHeight::Always) fixes that.
     pub fn doubts_height(&self) -> bool {
         self.stream.doubts_height
     }
@@ -108,7 +111,7 @@ impl FrameState {
         if is_dct && self.stream.started_scans > 0 { self.processes.dct.components() } else { &[] }
     }
 
-    /// Why pixels were lost, and how many rows of the frame are sound.
+    /// Returns why pixels were lost, and how many rows at the top of the frame are intact.
     pub fn damage(&self) -> Option<(Error, u32)> {
         self.stream.damage.or_else(|| {
             let sequence = self.stream.sequence()?;
@@ -159,7 +162,7 @@ impl FrameState {
         self.scan_reader.resume_at_marker(number);
     }
 
-    /// Has steps report [`Event::Done`] once this level of a hierarchy is complete. A lower level resumes them.
+    /// Pauses decoding once `level` of a hierarchy is complete. Setting a lower level resumes it.
     pub fn pause_at_level(&mut self, level: u8) {
         let Some(sequence) = self.stream.sequence_mut() else { return };
         sequence.wanted_level = level;
@@ -178,51 +181,40 @@ impl FrameState {
     pub(super) fn start_scan(
         &mut self,
         retention: Retention,
-        parsed: ScanContext,
+        parser: &Parser,
+        simd: SimdLevel,
         budget: &mut Budget,
     ) -> Result<()> {
         let retention = if self.has_several_scans() { Retention::Whole } else { retention };
         budget.limits.check(Limit::Scans, self.stream.frame_scans().into())?;
         let is_first = self.stream.frame_scans() == 1;
         if is_first {
-            self.stream.checked_picture()?;
+            self.stream.checked_image()?;
         }
-        let Stream {
-            frame,
-            sequence,
-            scan,
-            scans,
-            warnings,
-            scanned,
-            retention: frame_retention,
-            ..
-        } = &mut self.stream;
-        let frame = frame.as_ref().ok_or(Cause::NoPicture)?;
+        let stream = &mut self.stream;
+        let frame = stream.frame.as_ref().ok_or(Cause::NoPicture)?;
         let process = self.processes.of(frame)?;
         if is_first {
-            if let (Some(sequence), true) = (sequence, Feature::HIERARCHICAL.is_built) {
+            if let (Some(sequence), true) = (&mut stream.sequence, Feature::HIERARCHICAL.is_built) {
                 sequence.start_frame(frame, &mut self.references, budget)?;
             }
             budget.lengthen(&mut self.planes, frame.components.len())?;
-            process.start_frame(
-                frame,
-                retention,
-                &mut self.planes[..frame.components.len()],
-                budget,
-            )?;
-            *frame_retention = retention;
+            let planes = &mut self.planes[..frame.components.len()];
+            process.start_frame(frame, retention, planes, budget)?;
+            stream.retention = retention;
         }
-        let ScanContext { tables, offset, simd } = parsed;
+        let (tables, offset) = (&parser.tables, parser.marker_offset());
+        let (scan, warnings) = (&stream.scan, &mut stream.warnings);
         let mut warn = |fault| warnings.try_insert(0, Warning { fault, offset }).unwrap_or(());
-        let start = ScanStart { frame, scan, tables, number: *scans, simd };
+        let start = ScanStart { frame, scan, tables, number: stream.scans, simd };
         let grid = process.start_scan(start, &mut warn, budget)?;
         let meter = Meter::start(frame, scan, grid, budget)?;
         self.scan_reader.start((grid, meter), tables.restart_interval, process);
         for component in &scan.components {
-            scanned[component.index / 64] |= 1 << (component.index % 64);
+            stream.scanned[component.index / 64] |= 1 << (component.index % 64);
         }
-        self.stream.started_scans = *scans;
-        self.stream.phase = Phase::Scan;
+        stream.started_scans = stream.scans;
+        stream.phase = Phase::Scan;
         Ok(())
     }
 
@@ -233,7 +225,7 @@ impl FrameState {
         self.scan_reader.step(input, self.processes.of(frame)?, planes, budget)
     }
 
-    /// Records as damage, once, whatever the latest frame lacks. `cut_by` is why no more scans follow.
+    /// Records any scans that the latest frame lacks as damage, once. `cut_by` is why no more follow.
     pub(super) fn end_frame(&mut self, cut_by: Option<Error>) {
         let stream = &mut self.stream;
         let has_ended = std::mem::replace(&mut stream.frame_has_ended, true);
@@ -245,8 +237,8 @@ impl FrameState {
         match (cut_by, missing) {
             (Some(error), _) if missing.is_some() || !is_complete => stream.record_damage(error, 0),
             (_, Some(component)) => {
-                let warning =
-                    Warning { fault: Fault::MissingComponent { component }, offset: stream.offset };
+                let fault = Fault::MissingComponent { component };
+                let warning = Warning { fault, offset: stream.offset };
                 stream.record_damage(warning.into(), 0);
                 stream.queue(warning);
             }
@@ -291,8 +283,7 @@ impl FrameState {
         let dct = &self.processes.dct;
         for index in 0..frame.components.len() {
             if frame.mode.is_dct() {
-                for blocks in std::iter::once(dct.quantized(frame, index)).chain(dct.patches(index))
-                {
+                for blocks in once(dct.quantized(frame, index)).chain(dct.patches(index)) {
                     self.references.add_blocks(simd, frame, index, blocks, 0..usize::MAX);
                 }
             } else {
@@ -300,13 +291,4 @@ impl FrameState {
             }
         }
     }
-}
-
-/// What a scan needs from outside the frame.
-#[derive(Clone, Copy)]
-pub struct ScanContext<'a> {
-    pub tables: &'a Tables,
-    /// That of its SOS marker.
-    pub offset: u64,
-    pub simd: SimdLevel,
 }

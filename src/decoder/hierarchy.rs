@@ -1,7 +1,7 @@
 //! The frames of a hierarchical stream (T.81 J.2.1).
 //!
 //! Each frame is decoded whole by its own process, and is added to the reference components when the
-//! next begins. The renderer sees only the references, as the planes of the picture that DHP describes.
+//! next begins. The renderer sees only the references, as the planes of the image that DHP describes.
 
 use crate::error::{Cause, Error, Limit, Result, in_range};
 use crate::hierarchy::Hierarchy;
@@ -9,10 +9,11 @@ use crate::limits::{Budget, Work};
 use crate::pixels::{Layout, OutputParams};
 use crate::syntax::{Expansion, Frame};
 
-/// The frames may add up to this many times the pixel limit. A pyramid with a lossless stage needs under three.
+/// All frames together may have this many times the pixel limit. A hierarchy with a lossless stage
+/// needs under three.
 const WORK_FACTOR: u64 = 4;
 
-/// How a frame relates to its reference components.
+/// The EXP and SRF segments before a frame, which relate it to its reference components.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FramePrefix {
     /// From an EXP segment.
@@ -25,10 +26,10 @@ pub struct FramePrefix {
 #[derive(Debug, Default)]
 pub struct Sequence {
     /// The DHP segment, with the process of the first frame.
-    pub picture: Frame,
-    /// How often each side doubles from the first frame to the picture.
+    pub image: Frame,
+    /// How often each side doubles from the first frame to the image.
     doublings: [u8; 2],
-    /// The segments before the latest frame, and those read since for the next.
+    /// The prefix of the latest frame, and the one collected so far for the next.
     prefix: FramePrefix,
     pub next_prefix: FramePrefix,
     /// Decoding pauses once this level is complete.
@@ -41,31 +42,30 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn new(picture: Frame) -> Self {
-        Self { picture, ..Self::default() }
+    pub fn new(image: Frame) -> Self {
+        Self { image, ..Self::default() }
     }
 
     pub fn levels(&self) -> u8 {
         1 + self.doublings[0].max(self.doublings[1])
     }
 
-    fn picture_at(&self, level: u8) -> Frame {
-        self.picture.halved(self.doublings.map(|doublings| doublings.min(level)))
+    fn image_at(&self, level: u8) -> Frame {
+        self.image.halved(self.doublings.map(|doublings| doublings.min(level)))
     }
 
     /// Whether a frame of every component has started at this level or a larger one.
     pub fn has_level(&self, level: u8, references: &Hierarchy) -> bool {
-        references.covers(&self.picture_at(level))
+        references.covers(&self.image_at(level))
     }
 
-    /// The picture at the level that `params` asks for.
-    pub fn picture_for(&self, params: OutputParams) -> Result<Frame> {
+    /// The image at the level that `params` asks for.
+    pub fn image_for(&self, params: OutputParams) -> Result<Frame> {
         if !params.scale.is_power_of_two() {
-            return Err(
-                Cause::Unsupported("scaling a hierarchy by other than a power of two").into()
-            );
+            let text = "scaling a hierarchy by other than a power of two";
+            return Err(Cause::Unsupported(text).into());
         }
-        Ok(self.picture_at(in_range("the level", params.level, 0, i64::from(self.levels()) - 1)?))
+        Ok(self.image_at(in_range("the level", params.level, 0, i64::from(self.levels()) - 1)?))
     }
 
     /// Attaches the EXP and SRF segments that precede a frame header.
@@ -78,12 +78,12 @@ impl Sequence {
         Ok(())
     }
 
-    /// Completes the picture's description from the first frame, once its height is known.
+    /// Completes the image's description from the first frame, once its height is known.
     pub fn describe(&mut self, first: &Frame) -> Result<()> {
-        self.doublings = Hierarchy::doublings(&self.picture, first)?;
-        self.picture.mode = first.mode;
-        self.picture.entropy = first.entropy;
-        for component in &mut self.picture.components {
+        self.doublings = Hierarchy::doublings(&self.image, first)?;
+        self.image.mode = first.mode;
+        self.image.entropy = first.entropy;
+        for component in &mut self.image.components {
             let coded = first.components.iter().find(|coded| coded.id == component.id);
             component.quant_table = coded.map_or(0, |coded| coded.quant_table);
         }
@@ -100,8 +100,8 @@ impl Sequence {
         // A frame of zero differences takes only a few bytes, so the input's size bounds nothing.
         let pixels = u64::from(frame.width) * u64::from(frame.height);
         self.samples = self.samples.saturating_add(pixels * frame.components.len() as u64);
-        let share = self.samples / (WORK_FACTOR * self.picture.components.len() as u64);
-        budget.limits.check(Limit::Pixels, pixels.max(share))?;
+        let per_component = self.samples / (WORK_FACTOR * self.image.components.len() as u64);
+        budget.limits.check(Limit::Pixels, pixels.max(per_component))?;
         self.frames += 1;
         budget.limits.check(Limit::Frames, self.frames)?;
         let samples = frame.total_samples();
@@ -109,7 +109,7 @@ impl Sequence {
         budget.limits.check(Limit::Memory, samples * 3)?;
         budget.spend(Work::unpaid(samples * Work::REFERENCE))?;
         let expansion = self.prefix.expansion.unwrap_or_default();
-        references.start_frame(&self.picture, frame, (expansion, self.prefix.offset), budget)
+        references.start_frame(&self.image, frame, expansion, self.prefix.offset, budget)
     }
 
     /// Resamples the references to the size of an output pass.
@@ -120,10 +120,10 @@ impl Sequence {
         references: &mut Hierarchy,
         budget: &mut Budget,
     ) -> Result<()> {
-        // Even for a region, the references are brought to the size of the whole picture.
+        // Even for a region, the references are brought to the size of the whole image.
         budget.limits.check(Limit::Pixels, layout.width as u64 * layout.height as u64)?;
-        (0..self.picture.components.len()).try_for_each(|index| {
-            let component = layout.component(&self.picture, index);
+        (0..self.image.components.len()).try_for_each(|index| {
+            let component = layout.component(&self.image, index);
             let width = (layout.width * component.across.0).div_ceil(component.across.1);
             references.show(index, [width, component.height], is_final, budget)
         })

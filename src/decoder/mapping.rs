@@ -1,4 +1,4 @@
-//! Looking samples up in the mapping tables of JPEG-LS, on their way to becoming pixels.
+//! Applies JPEG-LS mapping tables to decoded samples.
 //!
 //! T.87 gives the bytes of an entry no meaning. Here an entry of 2 or 6 bytes is made of big-endian
 //! 16-bit samples, and any other of 8-bit samples. A frame with one component gets as many channels as
@@ -13,12 +13,12 @@ use crate::syntax::{Component, Frame, Scan};
 /// The tables that a frame's scans have selected.
 #[derive(Debug, Default)]
 pub struct MappingSelection {
-    /// For each component that a scan has had, the number of its table.
+    /// The table ID of each component scanned so far.
     selectors: Vec<u8>,
-    /// Copies, since a later scan's table may take the same number. They are numbered by component.
+    /// Copies, since a later table may reuse an ID. Each is stored under its component's [`slot`].
     tables: MappingTables,
     missing: Option<Error>,
-    /// The channels and the precision of the mapped picture, which the first scan decides.
+    /// The channels and the precision of the mapped image, which the first scan decides.
     shape: (usize, u8),
 }
 
@@ -41,12 +41,12 @@ impl MappingSelection {
         self.missing = None;
     }
 
-    /// The number of the table that a component's scan has selected, or zero.
     pub fn selector(&self, component: usize) -> u8 {
         self.selectors.get(component).copied().unwrap_or(0)
     }
 
-    /// Takes the tables that a scan selects, and returns a fault if one has not `entries` entries.
+    /// Copies the tables that scan `number` selects. Returns a fault if one lacks exactly `entries`
+    /// entries.
     pub fn bind(
         &mut self,
         frame: &Frame,
@@ -62,8 +62,8 @@ impl MappingSelection {
             let id = component.mapping_table();
             self.selectors[component.index] = id;
             let Some(table) = tables.get(id) else {
-                let missing =
-                    Cause::MissingTable { scan: number, kind: TableKind::Mapping, slot: id };
+                let kind = TableKind::Mapping;
+                let missing = Cause::MissingTable { scan: number, kind, slot: id };
                 self.missing = self.missing.or((id != 0).then(|| missing.into()));
                 shape.1 = shape.1.max(frame.precision);
                 continue;
@@ -83,7 +83,7 @@ impl MappingSelection {
         Ok(fault)
     }
 
-    /// The frame that the mapped samples would have, if there is anything to map.
+    /// Returns the frame that describes the mapped samples, if any table is selected.
     pub fn mapped_frame(&self, frame: &Frame) -> Result<Option<Frame>> {
         self.missing.map_or(Ok(()), Err)?;
         if self.selectors.iter().all(|&id| id == 0) {
@@ -98,10 +98,8 @@ impl MappingSelection {
             }
         };
         if frame.components.len() > 1 && !(0..channels).all(fits) {
-            return Err(Cause::Unsupported(
-                "applying mapping tables that do not give each of several components one sample of one depth",
-            )
-            .into());
+            let text = "applying mapping tables that do not give each of several components one sample of one depth";
+            return Err(Cause::Unsupported(text).into());
         }
         let channel = Component { id: 0, sampling: Sampling::ONE, quant_table: 0 };
         let components = std::iter::repeat_n(channel, channels).collect();
@@ -124,25 +122,21 @@ impl MappingSelection {
         frame: &Frame,
         planes: &[Plane],
         y: usize,
-        channels: &mut [Plane],
+        out: &mut [Plane],
     ) {
         let max = frame.max_sampling();
-        for (channel, mapped) in channels.iter_mut().enumerate() {
-            let (index, field) =
-                if frame.components.len() == 1 { (0, channel) } else { (channel, 0) };
-            let (sampling, table) =
-                (frame.components[index].sampling, self.tables.get(slot(index)));
+        for (channel, mapped) in out.iter_mut().enumerate() {
+            let is_palette = frame.components.len() == 1;
+            let (index, field) = if is_palette { (0, channel) } else { (channel, 0) };
+            let sampling = frame.components[index].sampling;
+            let table = self.tables.get(slot(index));
+            let column = |x| x * sampling.horizontal() / max.horizontal();
             let row = planes[index].row::<T>(y * sampling.vertical() / max.vertical());
             for (x, mapped) in mapped.row_mut::<U>(0).iter_mut().enumerate() {
-                let sample = row[if sampling == max {
-                    x
-                } else {
-                    x * sampling.horizontal() / max.horizontal()
-                }];
-                *mapped = U::new(table.map_or(sample.get(), |table| {
+                let sample = row[if sampling == max { x } else { column(x) }].get();
+                *mapped = U::new(table.map_or(sample, |table| {
                     let bytes = usize::from(sample_bytes(table));
-                    let entry =
-                        sample.get().unsigned_abs() as usize * usize::from(table.entry_bytes);
+                    let entry = sample.unsigned_abs() as usize * usize::from(table.entry_bytes);
                     let start = entry + field * bytes;
                     table.entries.get(start..start + bytes).map_or(0, big_endian)
                 }));

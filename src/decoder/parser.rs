@@ -11,10 +11,10 @@ use crate::syntax::extensions::{Extensions, TilePlace, TiledImage};
 use crate::syntax::jpegls::MappingTables;
 use crate::syntax::{Frame, Input, SegmentEvent, SegmentReader, Tables, marker};
 
-/// Which of the extensions a decoder follows.
+/// Which T.84 extensions a decoder accepts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Extended {
-    /// None: their markers are reserved ones.
+    /// None: their markers count as reserved.
     #[default]
     No,
     /// The stream is a tile: it starts with a DTT segment, and ends at the next DTT marker or at EOI.
@@ -32,13 +32,13 @@ pub struct ParserOptions {
     pub given_size: [u32; 2],
 }
 
-/// What the segments of the current stream have said, apart from frames and tables.
+/// Header state of the current stream, apart from frames and tables.
 #[derive(Debug, Default)]
 pub struct Headers {
     pub has_started: bool,
     /// A marker that is reported after the warning about the bytes before it.
     deferred_marker: Option<u8>,
-    /// That of an SRS segment, for the next scan.
+    /// The region that an SRS segment gave for the next scan.
     pub next_region: Option<Region>,
     pub extensions: Extensions,
     pub tiled_image: Option<TiledImage>,
@@ -89,7 +89,6 @@ impl Parser {
         &self.mapping_tables
     }
 
-    /// The T.84 segments so far.
     pub fn headers(&self) -> &Headers {
         &self.headers
     }
@@ -109,17 +108,17 @@ impl Parser {
         self.segments.repairs = true;
     }
 
-    /// The repair that has been made since the last call.
+    /// Returns the repair made since the last call, if any.
     pub fn take_repair(&mut self) -> Option<&'static str> {
         self.segments.repaired.take()
     }
 
-    /// After a SPIFF header for markerless data: the last entry of the directory includes no SOI.
+    /// Expects a SPIFF directory whose EOD entry is followed by markerless data instead of SOI.
     pub fn expect_markerless_data(&mut self) {
         self.segments.ends_before_markerless_data = true;
     }
 
-    /// After that entry: the rest of the input is the one scan of `frame`.
+    /// Treats the input after the EOD entry as the only scan of `frame`.
     pub(super) fn start_markerless_data(
         &mut self,
         frame: Frame,
@@ -128,7 +127,7 @@ impl Parser {
         if self.options.given_size != [0; 2] {
             return Err(Cause::Unsupported("giving the size of data without markers").into());
         }
-        if stream.picture().is_some() {
+        if stream.image().is_some() {
             return Err(Cause::Malformed("a frame header stands in the SPIFF directory").into());
         }
         stream.frame = Some(frame);
@@ -150,9 +149,8 @@ impl Parser {
             return Ok(Event::Marker(marker));
         }
         let mut event = self.segments.step(input, budget)?;
-        if let (SegmentEvent::Marker { marker, stray }, Extended::Tile) =
-            (&mut event, self.options.extended)
-        {
+        let is_tile = self.options.extended == Extended::Tile;
+        if is_tile && let SegmentEvent::Marker { marker, stray } = &mut event {
             *marker = self.marker_in_tile(*marker, *stray)?;
         }
         Ok(match event {
@@ -174,22 +172,20 @@ impl Parser {
         })
     }
 
-    /// A tile starts with DTT, and the next DTT marker counts as its EOI.
+    /// Checks that a tile starts with DTT, and translates the next DTT marker to EOI.
     fn marker_in_tile(&mut self, code: u8, stray: u64) -> Result<u8> {
+        let missing = "a tile is missing, or the tile index points at no DTT marker";
         match (self.headers.has_started, code, stray) {
             (true, marker::DTT, _) => {
                 self.segments.resume_at(marker::EOI);
                 Ok(marker::EOI)
             }
             (true, ..) | (false, marker::DTT, 0) => Ok(code),
-            _ => Err(Cause::Malformed(
-                "a tile is missing, or the tile index points at no DTT marker",
-            )
-            .into()),
+            _ => Err(Cause::Malformed(missing).into()),
         }
     }
 
-    /// Searches for the height of a frame, or before any frame for that of a hierarchy.
+    /// Searches ahead for the height of the frame or, before the first frame, of the hierarchy.
     pub(super) fn await_height(
         &mut self,
         input: &mut Input,
@@ -201,7 +197,7 @@ impl Parser {
                 return Ok(Some(Event::NeedInput));
             };
             if let Some(sequence) = stream.sequence_mut() {
-                sequence.picture.height = height;
+                sequence.image.height = height;
             }
             stream.phase = Phase::Segments;
             return Ok(None);
@@ -210,9 +206,8 @@ impl Parser {
             return Ok(Some(Event::NeedInput));
         }
         stream.phase = Phase::ScanHeader;
-        if let (Some(sequence), 1, true) =
-            (&mut stream.sequence, stream.scans, Feature::HIERARCHICAL.is_built)
-        {
+        let is_first = Feature::HIERARCHICAL.is_built && stream.scans == 1;
+        if is_first && let Some(sequence) = &mut stream.sequence {
             sequence.describe(frame)?;
         }
         Ok(Some(Event::ScanHeader))

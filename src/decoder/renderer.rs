@@ -17,11 +17,11 @@ use crate::syntax::{Frame, Scan};
 pub struct Renderer {
     pub(super) is_active: bool,
     pub(super) cursor: RowCursor,
-    /// The first row that the planes cannot give yet, and the next MCU row to render into them.
+    /// The end of the rows that the planes can deliver, and the next MCU row to render into them.
     pub(super) available: usize,
     pub(super) next_mcu_row: usize,
     pub(super) dct: DctRenderer,
-    /// Whether the samples are in `planes`, as after a DCT or in a hierarchy, rather than in the frame's own.
+    /// Whether samples are rendered into `planes` (DCT or hierarchy), not read from [`FrameState`].
     has_planes: bool,
     pub(super) planes: Vec<Plane>,
     pub(super) pixels: PixelWriter,
@@ -32,17 +32,15 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    /// The position in the current pass.
     pub fn cursor(&self) -> Option<&RowCursor> {
         self.is_active.then_some(&self.cursor)
     }
 
-    /// The geometry of the current pass.
     pub fn layout(&self) -> Option<&Layout> {
         self.is_active.then_some(&self.cursor.layout)
     }
 
-    /// The next row to deliver, counted in the whole scaled picture.
+    /// The next row to deliver, counted in the whole scaled image.
     pub fn next_row(&self) -> usize {
         self.cursor.next_row
     }
@@ -64,10 +62,11 @@ impl Renderer {
         frame.mode.is_dct() && self.dct.smooths()
     }
 
-    /// The rows of each component. They cover the prepared rows if the pass is for planes or is direct.
+    /// Returns each component's plane. They hold the prepared rows if the pass outputs planes or
+    /// [is direct](Self::is_direct).
     pub fn planes<'a>(&'a self, state: &'a FrameState) -> &'a [Plane] {
-        let count =
-            state.frame().filter(|_| self.is_active).map_or(0, |frame| frame.components.len());
+        let frame = state.frame().filter(|_| self.is_active);
+        let count = frame.map_or(0, |frame| frame.components.len());
         &(if self.has_planes { &self.planes } else { &state.planes })[..count]
     }
 
@@ -84,9 +83,8 @@ impl Renderer {
         if let Some(mapped) = &self.mapped {
             let shape = PlaneShape::new(mapped.width as usize, 1, 1, mapped.sample_bytes());
             budget.lengthen(&mut self.planes, mapped.components.len())?;
-            self.planes[..mapped.components.len()]
-                .iter_mut()
-                .try_for_each(|plane| plane.reshape(shape, budget))?;
+            let planes = &mut self.planes[..mapped.components.len()];
+            planes.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
         }
         self.first_plane_rows = None;
         if Feature::DCT.is_built && frame.mode.is_dct() && !is_hierarchical {
@@ -96,14 +94,9 @@ impl Renderer {
             // a full-size first component can be rendered on demand instead, which saves memory.
             let is_final = state.is_done() && state.keeps_whole() && state.stream.damage.is_none();
             let is_full_size = frame.components[0].sampling == frame.max_sampling();
-            if is_final
-                && is_full_size
-                && !dct.is_extended()
-                && !self.is_direct()
-                && !self.dct.smooths()
-            {
-                self.first_plane_rows = Some(0..0);
-            }
+            let is_plain = !dct.is_extended() && !self.dct.smooths();
+            self.first_plane_rows =
+                (is_final && is_full_size && is_plain && !self.is_direct()).then_some(0..0);
         }
         self.has_planes = frame.mode.is_dct() || is_hierarchical;
         if self.has_planes {
@@ -123,7 +116,7 @@ impl Renderer {
         Ok(())
     }
 
-    /// Continues at `row`, with planes that hold nothing from `mcu_row` on.
+    /// Continues output at `row`, and rendering at `mcu_row`.
     pub(super) fn resume_at(&mut self, row: usize, mcu_row: usize) {
         self.cursor.next_row = row;
         self.next_mcu_row = mcu_row;
@@ -153,10 +146,10 @@ impl Renderer {
         let (layout, row) = (&self.cursor.layout, self.next_mcu_row);
         if state.stream.sequence().is_some() {
             for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-                let ComponentLayout { blocks, height, down: (tall, _), .. } =
+                let ComponentLayout { blocks, height, down: (rows, _), .. } =
                     layout.component(frame, index);
                 let x = blocks.columns.start * blocks.size;
-                state.references.export(index, x, row * tall..height.min((row + 1) * tall), plane);
+                state.references.export(index, x, row * rows..height.min((row + 1) * rows), plane);
             }
         } else if Feature::DCT.is_built {
             // At 12 bits and at unusual scales, only the scalar kernel overflows as libjpeg-turbo does.
@@ -165,14 +158,8 @@ impl Renderer {
                 && is_rare
                 && state.stream.sound_rows() < (row + 1) * frame.mcu_height();
             let simd = if wraps { SimdLevel::Scalar } else { simd };
-            let first = usize::from(self.first_plane_rows.is_some());
-            self.dct.render_mcu_row(
-                simd,
-                frame,
-                &state.processes.dct,
-                row,
-                (&mut self.planes, first),
-            );
+            let (dct, first) = (&state.processes.dct, self.first_plane_rows.is_some().into());
+            self.dct.render_mcu_row(simd, frame, dct, row, (&mut self.planes, first));
         }
     }
 
@@ -184,15 +171,12 @@ impl Renderer {
     ) -> Result<()> {
         let y = self.cursor.next_row;
         let is_prepared = self.is_active && y < self.available.min(self.cursor.layout.rows.end);
-        let (true, Some(frame)) =
-            (is_prepared || self.prepare_rows(state, simd) > 0, state.frame())
-        else {
-            return Err(Cause::Order("no row is ready").into());
-        };
+        let is_ready = is_prepared || self.prepare_rows(state, simd) > 0;
+        let frame = state.frame().filter(|_| is_ready).ok_or(Cause::Order("no row is ready"))?;
         let layout = &self.cursor.layout;
         let bytes = layout.row_bytes(self.mapped.as_ref().unwrap_or(frame));
         check_buffer(row.len(), bytes, bytes, 1)?;
-        if let (Some(rows), true) = (&mut self.first_plane_rows, Feature::DCT.is_built)
+        if let Some(rows) = self.first_plane_rows.as_mut().filter(|_| Feature::DCT.is_built)
             && !rows.contains(&y)
         {
             let block_row = y / layout.unit;

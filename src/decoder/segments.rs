@@ -40,7 +40,7 @@ impl Parser {
                 self.headers.has_started = true;
                 self.tables.start_stream();
             }
-            marker::EOI if stream.picture().is_some() && stream.scans == 0 => {
+            marker::EOI if stream.image().is_some() && stream.scans == 0 => {
                 return Err(Cause::NoPicture.into());
             }
             marker::EOI => {
@@ -53,10 +53,10 @@ impl Parser {
             marker::LSE if may_be_jpeg_ls => self.apply_lse(stream, budget)?,
             Settings::TRANSFORM_MARKER if may_be_jpeg_ls => {
                 if let Some(number) = Settings::read_transform(payload) {
-                    self.tables.jpeg_ls.color_transform = ColorTransform::from_number(number)
-                        .ok_or(Cause::Unsupported(
-                            "a colour transform other than HP1, HP2 and HP3",
-                        ))?;
+                    let unknown =
+                        Cause::Unsupported("a colour transform other than HP1, HP2 and HP3");
+                    self.tables.jpeg_ls.color_transform =
+                        ColorTransform::from_number(number).ok_or(unknown)?;
                 }
             }
             marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
@@ -80,10 +80,8 @@ impl Parser {
     fn apply_frame_header(&self, code: u8, state: &mut FrameState, simd: SimdLevel) -> Result<()> {
         let (stream, given_size) = (&state.stream, self.options.given_size);
         if self.headers.tiled_image.is_some() {
-            return misplaced(
-                code,
-                "starts a frame of a tiled picture without a DTT segment before it",
-            );
+            let reason = "starts a frame of a tiled picture without a DTT segment before it";
+            return misplaced(code, reason);
         }
         if stream.frame.is_some() && (stream.sequence().is_none() || stream.frame_scans() == 0) {
             return misplaced(code, "starts a second frame");
@@ -111,8 +109,8 @@ impl Parser {
         let Some(frame) = &state.stream.frame else {
             return misplaced(marker::SOS, "starts a scan before any frame header");
         };
-        let scan =
-            Scan { region: self.headers.next_region.take(), ..Scan::read(self.payload(), frame)? };
+        let region = self.headers.next_region.take();
+        let scan = Scan { region, ..Scan::read(self.payload(), frame)? };
         let is_jpeg_ls = frame.mode == Mode::JpegLs;
         if scan.region.is_some() && is_jpeg_ls {
             return misplaced(marker::SOS, "follows an SRS segment, which JPEG-LS does not have");
@@ -134,9 +132,8 @@ impl Parser {
                 _ if stream.sequence().is_some() => true,
                 _ if self.options.given_size[1] != 0 => false,
                 AwaitHeight::Never => false,
-                AwaitHeight::IfMissing => {
-                    stream.frame.as_ref().is_some_and(|frame| frame.height == 0)
-                }
+                // A JPEG-LS frame may have just been given its height by an LSE segment.
+                AwaitHeight::IfMissing => stream.frame.as_ref().is_some_and(|f| f.height == 0),
                 AwaitHeight::Always => true,
             };
             if stream.height_is_final {
@@ -148,7 +145,7 @@ impl Parser {
         Ok(Some(Event::ScanHeader))
     }
 
-    /// A DNL segment after the scan has been decoded can no longer change the height.
+    /// Handles a DNL segment that follows a decoded scan, and so cannot change the height.
     fn apply_late_height(&self, stream: &mut Stream) -> Event {
         let is_ignored =
             self.options.await_height == AwaitHeight::Never || self.options.given_size[1] != 0;
@@ -169,18 +166,16 @@ impl Parser {
     fn apply_hierarchy(&mut self, state: &mut FrameState, budget: &mut Budget) -> Result<()> {
         Feature::HIERARCHICAL.require()?;
         if state.frame().is_some() {
-            return misplaced(
-                marker::DHP,
-                "defines a hierarchy after a frame or another hierarchy",
-            );
+            let reason = "defines a hierarchy after a frame or another hierarchy";
+            return misplaced(marker::DHP, reason);
         }
-        let picture = Frame::read(marker::DHP, self.payload())?;
-        state.references.start(&picture, budget)?;
-        if picture.height == 0 {
+        let image = Frame::read(marker::DHP, self.payload())?;
+        state.references.start(&image, budget)?;
+        if image.height == 0 {
             self.dnl.start_search();
             state.stream.phase = Phase::AwaitingHeight;
         }
-        state.stream.sequence = Some(Sequence::new(picture));
+        state.stream.sequence = Some(Sequence::new(image));
         Ok(())
     }
 
@@ -210,9 +205,9 @@ impl Parser {
         scan.check_jpeg_ls(frame)?;
         let presets = self.tables.jpeg_ls.presets.resolve(frame.precision, scan.start, false)?;
         let entries = usize::from(presets.max_value) + 1;
-        if let Some(fault) =
-            state.mapping.bind(frame, scan, *scans, &self.mapping_tables, entries, budget)?
-        {
+        let fault =
+            state.mapping.bind(frame, scan, *scans, &self.mapping_tables, entries, budget)?;
+        if let Some(fault) = fault {
             state.stream.queue(Warning { fault, offset: self.marker_offset() });
         }
         Ok(())
@@ -222,15 +217,15 @@ impl Parser {
         Feature::T84.require()?;
         let Headers { has_started, next_region, extensions, tiled_image, tile_place, .. } =
             &mut self.headers;
-        let (payload, extended, scans) =
-            (self.segments.payload(), self.options.extended, stream.scans);
+        let (payload, extended) = (self.segments.payload(), self.options.extended);
+        let (scans, is_first) = (stream.scans, stream.image().is_none() && tiled_image.is_none());
         match code {
             marker::VER if payload.first() > Some(&1) => {
                 return Err(Cause::Unsupported("a version of the extensions above 1").into());
             }
             marker::VER => {
-                *extensions = extensions
-                    .with(Extensions { tiling: None, ..Version::read(payload)?.extensions() });
+                let declared = Version::read(payload)?.extensions();
+                *extensions = extensions.with(Extensions { tiling: None, ..declared });
             }
             marker::DQS => {
                 self.tables.scale_table = Some(ScaleTable::read(payload)?);
@@ -242,11 +237,7 @@ impl Parser {
                 None => return misplaced(code, "refines a region before any frame of a hierarchy"),
             },
             marker::DCR => ComponentOffset::read(payload).map(drop)?,
-            marker::DTI
-                if extended == Extended::All
-                    && stream.picture().is_none()
-                    && tiled_image.is_none() =>
-            {
+            marker::DTI if extended == Extended::All && is_first => {
                 extensions.tiling = Some(tiled_image.insert(TiledImage::read(payload)?).tiling);
             }
             marker::DTT if extended == Extended::Tile => {
@@ -255,10 +246,8 @@ impl Parser {
                 self.tables.start_stream();
             }
             marker::DTI => {
-                return misplaced(
-                    code,
-                    "defines tiles after a frame, a tile or another DTI segment",
-                );
+                let reason = "defines tiles after a frame, a tile or another DTI segment";
+                return misplaced(code, reason);
             }
             _ => return misplaced(code, "defines a tile without a DTI segment before it"),
         }
@@ -266,7 +255,7 @@ impl Parser {
     }
 }
 
-/// An EXP segment is the first sign that a level of a hierarchy is complete.
+/// Applies an EXP segment, which is the first sign that a level of a hierarchy is complete.
 fn apply_expansion(payload: &[u8], state: &mut FrameState) -> Result<()> {
     let scans = state.stream.scans;
     let Some(sequence) = state.stream.sequence_mut().filter(|_| scans > 0) else {

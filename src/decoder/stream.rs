@@ -27,7 +27,7 @@ pub enum Phase {
     Failed(Error),
 }
 
-/// The facts that a reset clears.
+/// The per-stream state, which a reset clears.
 #[derive(Debug, Default)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
 pub struct Stream {
@@ -35,7 +35,7 @@ pub struct Stream {
     /// The input's offset after the last step.
     pub offset: u64,
     pub sequence: Option<Sequence>,
-    /// The latest frame header, and whether the frame has been tested for missing scans.
+    /// The latest frame header, and whether that frame was already checked for missing scans.
     pub frame: Option<Frame>,
     pub frame_has_ended: bool,
     pub scan: Scan,
@@ -46,18 +46,18 @@ pub struct Stream {
     pub retention: Retention,
     /// One bit for each component that a scan of the frame has coded.
     pub scanned: [u64; 4],
-    /// Whether the decoder searched for a DNL segment before the scan, and if not, whether it met one later.
+    /// Whether the decoder searched for a DNL segment before the scan and, if not, met one later.
     pub height_is_final: bool,
     pub doubts_height: bool,
     pub input_ended: bool,
-    /// Warnings that have not been reported. The next is last.
+    /// Warnings still to be reported, in reverse order.
     pub warnings: ArrayVec<Warning, 72>,
     /// The topmost fault that lost pixels, and the number of rows above it.
     pub damage: Option<(Error, u32)>,
 }
 
 impl Stream {
-    /// Constant `None` in a build without hierarchies.
+    /// Returns the hierarchy's state. It is a constant `None` in a build without hierarchies.
     #[inline]
     pub fn sequence(&self) -> Option<&Sequence> {
         self.sequence.as_ref().filter(|_| Feature::HIERARCHICAL.is_built)
@@ -68,14 +68,14 @@ impl Stream {
         self.sequence.as_mut().filter(|_| Feature::HIERARCHICAL.is_built)
     }
 
-    /// What is rendered: the only frame, or the picture that the frames of a hierarchy build.
-    pub fn picture(&self) -> Option<&Frame> {
-        self.sequence().map(|sequence| &sequence.picture).or(self.frame.as_ref())
+    /// Returns what is rendered: the only frame, or the image that the frames of a hierarchy build.
+    pub fn image(&self) -> Option<&Frame> {
+        self.sequence().map(|sequence| &sequence.image).or(self.frame.as_ref())
     }
 
-    /// The picture, if it can be decoded.
-    pub fn checked_picture(&self) -> Result<&Frame> {
-        let frame = self.picture().ok_or(Cause::NoPicture)?;
+    /// The image, if it can be decoded.
+    pub fn checked_image(&self) -> Result<&Frame> {
+        let frame = self.image().ok_or(Cause::NoPicture)?;
         if frame.differential {
             return Err(Cause::Malformed("a differential frame has no frame before it").into());
         }
@@ -90,21 +90,22 @@ impl Stream {
         self.scans - self.earlier_scans
     }
 
-    /// Not inlined, or the compiler tests the number before the `Option`, and valgrind objects.
+    /// Returns the number of rows above any damage. If inlined, the compiler reads the number
+    /// before testing the `Option`, which valgrind reports.
     #[inline(never)]
     pub fn sound_rows(&self) -> usize {
         self.damage.map_or(usize::MAX, |(_, rows)| rows as usize)
     }
 
-    /// Records what a fault in `mcu_row` does to the picture, and returns its event.
+    /// Records what a fault in `mcu_row` does to the image, and returns its event.
     pub fn warn(&mut self, warning: Warning, mcu_row: usize) -> Event {
         let fault = warning.fault;
         self.input_ended |= fault == Fault::EndOfInput;
         if let Fault::HeightRedefined { height } = fault {
             // This replaces any fault at the end of the scan, which it explains.
-            let sound = self.damage.map_or(height, |(_, rows)| rows.min(height));
-            let given = self.picture().map_or(0, |frame| frame.height);
-            self.damage = Some((warning.into(), sound.min(given)));
+            let intact = self.damage.map_or(height, |(_, rows)| rows.min(height));
+            let given = self.image().map_or(0, |frame| frame.height);
+            self.damage = Some((warning.into(), intact.min(given)));
         } else if fault.loses_pixels() {
             let is_cut = self.input_ended && fault == Fault::DataEndsEarly;
             self.record_damage(if is_cut { self.truncation() } else { warning.into() }, mcu_row);
@@ -112,7 +113,7 @@ impl Stream {
         Event::Warning(warning)
     }
 
-    /// Has the next step report a warning.
+    /// Queues a warning for the next step to report.
     pub fn queue(&mut self, warning: Warning) {
         self.warnings.try_push(warning).unwrap_or(());
     }
@@ -124,9 +125,10 @@ impl Stream {
     pub fn record_damage(&mut self, error: Error, mcu_row: usize) {
         // Each frame of a hierarchy can change every row.
         let frame = self.frame.as_ref().filter(|_| self.sequence().is_none());
-        let rows = frame
-            .map_or(0, |frame| u32::try_from(mcu_row * frame.mcu_height()).unwrap_or(frame.height));
-        if self.damage.is_none_or(|(_, sound)| rows < sound) {
+        let top =
+            |frame: &Frame| u32::try_from(mcu_row * frame.mcu_height()).unwrap_or(frame.height);
+        let rows = frame.map_or(0, top);
+        if self.damage.is_none_or(|(_, intact)| rows < intact) {
             self.damage = Some((error, rows));
         }
     }

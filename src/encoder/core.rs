@@ -4,14 +4,14 @@ use super::hierarchy::AnyEncoder;
 use super::parallel::{EncoderWorkers, PixelRows};
 use super::plan::{HierarchyPlan, check_plan};
 use super::planes::subtract_minima;
-use super::{InputKind, pad_mcu_row, plane_shape};
+use super::{InputKind, pad_mcu_row, plane_shape, reshape_planes};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Error, Limit, Result};
 use crate::features::Feature;
 use crate::image::{BlockPlane, Plane, check_buffer};
 use crate::io::Output;
 use crate::options::Context;
-use crate::pixels::PixelReader;
+use crate::pixels::{PixelReader, row_bytes};
 use crate::process::{EncodeContext, HeaderWriter, Plan, Retention, SentTables};
 use crate::syntax::{Entropy, marker};
 use crate::threads::Threads;
@@ -21,24 +21,24 @@ enum State {
     #[default]
     Idle,
     Feeding(InputKind),
-    /// So many scans are complete.
+    /// Holds the number of scans that are complete.
     Finishing(usize),
     Done,
     Failed(Error),
 }
 
-/// Encodes one picture after another.
+/// Encodes one image after another.
 #[derive(Debug, Default)]
 pub struct EncoderCore {
     pub simd: SimdLevel,
     pub threads: Threads,
-    /// It must not change from [`Self::start`] to the end of the picture.
+    /// It must not change from [`Self::start`] to the end of the image.
     pub plan: Plan,
     /// Application segments may be written to it until the first rows are given.
     pub output: Output,
     pub headers: HeaderWriter,
     state: State,
-    /// Rows of the picture that have been given, and MCU rows that have been encoded.
+    /// Rows of the image that have been given, and MCU rows that have been encoded.
     rows: usize,
     mcu_rows: usize,
     mcu_height: usize,
@@ -50,7 +50,7 @@ pub struct EncoderCore {
 }
 
 impl EncoderCore {
-    /// Drops the picture and any pending output. Settings, tables and memory are kept.
+    /// Discards the image and any pending output. Keeps settings, tables and allocations.
     pub fn reset(&mut self) {
         if self.output.budget.is_crowded() {
             self.free_memory();
@@ -93,40 +93,28 @@ impl EncoderCore {
         check_plan(&self.plan)?;
         frame.require_features()?;
         budget.limits.check(Limit::Pixels, u64::from(frame.width) * u64::from(frame.height))?;
+        let is_hierarchical = self.processes.hierarchy_plan.is_some();
         match input {
             InputKind::Pixels(format, color_space) => {
                 self.pixels.start(frame, (format, color_space), self.plan.smoothing, budget)?;
             }
-            InputKind::Coefficients
-                if !frame.mode.is_dct() || self.processes.hierarchy_plan.is_some() =>
-            {
+            InputKind::Coefficients if !frame.mode.is_dct() || is_hierarchical => {
                 return Err(Cause::Argument("only a single DCT frame takes coefficients").into());
             }
             InputKind::Coefficients if self.plan.tables.scale_table.is_some() => {
-                return Err(Cause::Argument(
-                    "coefficients that are quantized already can have no scales",
-                )
-                .into());
+                let text = "coefficients that are quantized already can have no scales";
+                return Err(Cause::Argument(text).into());
             }
             _ => {}
         }
         self.retention = self.processes.start(&self.plan, budget)?;
-        budget.lengthen(&mut self.planes, frame.components.len())?;
-        // A process that predicts needs the MCU row before; a DCT does not, and so stays in a smaller cache.
+        // A predictive process needs the previous MCU row. A DCT does not, which saves cache.
         let mcu_rows = match self.retention {
+            _ if input == InputKind::Coefficients => 0,
             Retention::Whole => frame.mcu_rows().max(1),
             Retention::Streamed => 1 + usize::from(!frame.mode.is_dct()),
         };
-        for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-            plane.reshape(
-                plane_shape(
-                    frame,
-                    index,
-                    if input == InputKind::Coefficients { 0 } else { mcu_rows },
-                ),
-                budget,
-            )?;
-        }
+        reshape_planes(frame, mcu_rows, &mut self.planes, budget)?;
         // The container of a tile declares its version.
         let version =
             self.plan.tile.is_none().then(|| self.processes.version(&self.plan)).flatten();
@@ -142,7 +130,7 @@ impl EncoderCore {
         Ok(())
     }
 
-    /// Writes a whole stream of the plan's tables, without those that depend on a picture (T.81 B.5).
+    /// Writes a whole stream of the plan's tables, without those that depend on an image (T.81 B.5).
     pub fn write_tables(&mut self) -> Result<()> {
         let Self { plan, headers, output, .. } = self;
         self.state = State::Idle;
@@ -160,7 +148,6 @@ impl EncoderCore {
         output.marker(marker::EOI).map(|()| self.state = State::Done)
     }
 
-    /// Rows of the picture that have been given.
     #[must_use]
     pub fn rows(&self) -> usize {
         self.rows
@@ -172,19 +159,17 @@ impl EncoderCore {
         self.mcu_rows
     }
 
-    /// How the picture is being given, or why no more of it can be.
+    /// Returns the kind of input expected, or why none is.
     pub fn input_kind(&self) -> Result<InputKind> {
         match self.state {
             State::Feeding(input) => Ok(input),
             State::Failed(error) => Err(error),
             State::Idle => Err(Cause::Order("no picture has been started").into()),
-            State::Finishing(_) | State::Done => {
-                Err(Cause::Order("the picture is being finished").into())
-            }
+            _ => Err(Cause::Order("the picture is being finished").into()),
         }
     }
 
-    /// How many scans are complete, once the picture is all there.
+    /// Returns how many scans are complete, which is zero until all rows are supplied.
     #[must_use]
     pub fn finished_scans(&self) -> usize {
         match self.state {
@@ -199,9 +184,7 @@ impl EncoderCore {
         let input @ InputKind::Pixels(format, _) = self.expect_rows()? else {
             return Err(Cause::Order("the picture was not started for pixels").into());
         };
-        let frame = &self.plan.frame;
-        let bytes =
-            frame.width as usize * format.channels(frame.components.len()) * frame.sample_bytes();
+        let bytes = row_bytes(&self.plan.frame, format);
         check_buffer(pixels.len(), bytes, bytes, 1)?;
         self.grow_planes()?;
         self.pixels.read_row(self.simd, &pixels[..bytes], self.rows, &mut self.planes);
@@ -209,10 +192,11 @@ impl EncoderCore {
             return self.count_rows(input, 1, true);
         }
         let result = self.add_smoothed_row();
-        self.remember(result)
+        self.latch_error(result)
     }
 
-    /// Smoothing looks one row down, so an MCU row is complete only once the next has begun.
+    /// Counts a row under smoothing, which looks one row down: an MCU row is complete only once the
+    /// next has begun.
     fn add_smoothed_row(&mut self) -> Result<()> {
         let (height, mcu_height) = (self.plan.frame.height, self.mcu_height);
         if self.rows > 0 && self.rows.is_multiple_of(mcu_height) {
@@ -227,7 +211,8 @@ impl EncoderCore {
         Ok(())
     }
 
-    /// Ends the application segments, and writes what headers of a DCT frame need not wait for its first MCU row.
+    /// Ends the application segments, and writes the headers of a DCT frame that do not depend on
+    /// its data.
     pub fn write_headers(&mut self) -> Result<()> {
         self.input_kind()?;
         if !self.plan.frame.mode.is_dct() {
@@ -235,43 +220,38 @@ impl EncoderCore {
         }
         let (processes, _, context) = self.parts();
         let result = processes.single.dct.start_streaming(context);
-        self.remember(result)
+        self.latch_error(result)
     }
 
-    /// The planes, in which the caller fills rows of the present MCU row before [`Self::add_rows`].
+    /// Returns the planes, for the caller to fill the current MCU row before [`Self::add_rows`].
     pub fn mcu_row_planes(&mut self) -> Result<&mut [Plane]> {
         self.expect_rows()?;
         self.grow_planes().map(|()| &mut self.planes[..self.plan.frame.components.len()])
     }
 
-    /// Makes room for the present MCU row, in a picture of unknown height that is kept whole.
+    /// Makes room for the current MCU row, in an image of unknown height that is kept whole.
     #[inline]
     fn grow_planes(&mut self) -> Result<()> {
         let frame = &self.plan.frame;
         if self.retention == Retention::Whole && frame.height == 0 {
             for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-                plane.grow(
-                    plane_shape(frame, index, self.mcu_rows + 1).held_rows,
-                    &mut self.output.budget,
-                )?;
+                let rows = plane_shape(frame, index, self.mcu_rows + 1).held_rows;
+                plane.grow(rows, &mut self.output.budget)?;
             }
         }
         Ok(())
     }
 
-    /// The planes, in which the caller fills the real blocks of the present MCU row before [`Self::add_rows`].
+    /// Like [`Self::mcu_row_planes`], for coefficients. The caller need not fill padding blocks.
     pub fn mcu_row_blocks(&mut self) -> Result<&mut [BlockPlane]> {
         if self.expect_rows()? != InputKind::Coefficients {
             return Err(Cause::Order("the picture was not started for coefficients").into());
         }
-        self.processes.single.dct.blocks_mut(
-            &self.plan.frame,
-            self.mcu_rows,
-            &mut self.output.budget,
-        )
+        let budget = &mut self.output.budget;
+        self.processes.single.dct.blocks_mut(&self.plan.frame, self.mcu_rows, budget)
     }
 
-    /// Counts up to `count` more rows of the present MCU row as given, and encodes the MCU row if it is full.
+    /// Marks up to `count` more rows of the current MCU row as filled, and encodes it once it is full.
     ///
     /// With `pad`, the last real samples are repeated to fill the MCUs; without, the caller has filled them.
     pub fn add_rows(&mut self, count: usize, pad: bool) -> Result<()> {
@@ -280,19 +260,13 @@ impl EncoderCore {
 
     #[inline]
     fn count_rows(&mut self, input: InputKind, count: usize, pad: bool) -> Result<()> {
-        let (height, bottom) =
-            (self.plan.frame.height as usize, (self.mcu_rows + 1) * self.mcu_height);
-        self.rows = self.rows.saturating_add(count).min(if height == 0 {
-            bottom
-        } else {
-            bottom.min(height)
-        });
-        let result = if self.rows == bottom || self.rows == height {
-            self.encode_mcu_row(input, pad)
-        } else {
-            Ok(())
-        };
-        self.remember(result)
+        let height = self.plan.frame.height as usize;
+        let bottom = (self.mcu_rows + 1) * self.mcu_height;
+        let end = if height == 0 { bottom } else { bottom.min(height) };
+        self.rows = self.rows.saturating_add(count).min(end);
+        let is_full = self.rows == bottom || self.rows == height;
+        let result = if is_full { self.encode_mcu_row(input, pad) } else { Ok(()) };
+        self.latch_error(result)
     }
 
     #[inline]
@@ -314,13 +288,8 @@ impl EncoderCore {
             subtract_minima(&self.plan, self.mcu_rows, self.rows, planes)?;
         }
         if pad && input != InputKind::Coefficients {
-            pad_mcu_row(
-                &self.plan.frame,
-                self.mcu_rows,
-                self.rows,
-                input == InputKind::Planes,
-                planes,
-            );
+            let pads_columns = input == InputKind::Planes;
+            pad_mcu_row(&self.plan.frame, self.mcu_rows, self.rows, pads_columns, planes);
         }
         let mcu_row = self.mcu_rows;
         let (processes, _, context) = self.parts();
@@ -339,27 +308,23 @@ impl EncoderCore {
             State::Feeding(_) if self.rows < (self.plan.frame.height as usize).max(1) => {
                 return Err(Cause::Order("the picture does not have all its rows").into());
             }
-            State::Feeding(input) => self.end_picture(input).map(|()| State::Finishing(0)),
+            State::Feeding(input) => self.end_image(input).map(|()| State::Finishing(0)),
             State::Finishing(1) if self.plan.frame.mode.is_bare() => Ok(State::Done),
-            State::Finishing(scans)
-                if scans == self.plan.scans.len() && self.plan.tile.is_some() =>
-            {
-                Ok(State::Done)
-            }
-            State::Finishing(scans) if scans == self.plan.scans.len() => {
-                self.output.marker(marker::EOI).map(|()| State::Done)
-            }
+            State::Finishing(scans) if scans == self.plan.scans.len() => match self.plan.tile {
+                Some(_) => Ok(State::Done),
+                None => self.output.marker(marker::EOI).map(|()| State::Done),
+            },
             State::Finishing(_) => self.finish_scans().map(State::Finishing),
             State::Done => Ok(State::Done),
             State::Failed(error) => Err(error),
             State::Idle => return Err(Cause::Order("no picture has been started").into()),
         };
-        self.state = self.remember(result)?;
+        self.state = self.latch_error(result)?;
         Ok(self.state == State::Done)
     }
 
-    /// Settles a height that was unknown.
-    fn end_picture(&mut self, input: InputKind) -> Result<()> {
+    /// Sets the final height, and encodes a last MCU row that is incomplete.
+    fn end_image(&mut self, input: InputKind) -> Result<()> {
         let frame = &mut self.plan.frame;
         frame.height = u32::try_from(self.rows).unwrap_or(u32::MAX);
         for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
@@ -379,15 +344,12 @@ impl EncoderCore {
         processes.of(&context.plan.frame)?.finish_step(context)
     }
 
-    /// The processes and the workers, beside all that they encode from and into.
+    /// Splits the borrow of `self` into the processes, the workers and their context.
     fn parts(&mut self) -> (&mut AnyEncoder, &mut EncoderWorkers, EncodeContext<'_>) {
         let Self { plan, headers, output, .. } = self;
         let planes = &self.planes[..plan.frame.components.len()];
-        (
-            &mut self.processes,
-            &mut self.workers,
-            EncodeContext { plan, headers, planes, output, simd: self.simd },
-        )
+        let context = EncodeContext { plan, headers, planes, output, simd: self.simd };
+        (&mut self.processes, &mut self.workers, context)
     }
 
     /// Threads encode only plain frames: no hierarchy, scales, regions, minima or repeated tables.
@@ -403,36 +365,34 @@ impl EncoderCore {
 
     /// Takes some of the next `count` rows of pixels on several threads, and returns how many.
     ///
-    /// That is none unless an MCU row is about to start and threads are worth it. [`Self::write_row`] takes the rest.
+    /// Returns zero unless an MCU row is about to start and threads pay off. The caller passes the
+    /// remaining rows to [`Self::write_row`].
     pub fn write_rows_in_parallel(
         &mut self,
         pixels: &[u8],
         stride: usize,
         count: usize,
     ) -> Result<usize> {
-        let (InputKind::Pixels(format, color_space), 2..) =
-            (self.input_kind()?, self.threads.count())
-        else {
-            return Ok(0);
-        };
-        if self.plan.smoothing > 0 || self.rows != self.mcu_rows * self.mcu_height {
+        let InputKind::Pixels(format, color_space) = self.input_kind()? else { return Ok(0) };
+        let is_at_mcu_row = self.rows == self.mcu_rows * self.mcu_height;
+        if self.threads.count() < 2 || self.plan.smoothing > 0 || !is_at_mcu_row {
             return Ok(0);
         }
         let (threads, first_mcu_row) = (self.usable_threads(), self.mcu_rows);
         let (processes, workers, context) = self.parts();
         let (frame, simd) = (&context.plan.frame, context.simd);
-        let rows =
-            PixelRows { simd, frame, format: (format, color_space), first_mcu_row, pixels, stride };
-        let Some(share) = rows.share(count, threads, &context.output.budget)? else { return Ok(0) };
-        let result = workers.encode_rows(&mut processes.single, &rows, share, context);
-        let mcu_rows = self.remember(result)?;
+        let rows = PixelRows { simd, frame, format, color_space, first_mcu_row, pixels, stride };
+        let budget = &context.output.budget;
+        let Some((batch, threads)) = rows.batch(count, threads, budget)? else { return Ok(0) };
+        let result = workers.encode_rows(&mut processes.single, &rows, batch, threads, context);
+        let mcu_rows = self.latch_error(result)?;
         self.mcu_rows += mcu_rows;
         self.rows += mcu_rows * self.mcu_height;
         Ok(mcu_rows * self.mcu_height)
     }
 
     /// Makes an error final, since the stream cannot be continued.
-    fn remember<T>(&mut self, result: Result<T>) -> Result<T> {
+    fn latch_error<T>(&mut self, result: Result<T>) -> Result<T> {
         result.inspect_err(|&error| self.state = State::Failed(error))
     }
 }

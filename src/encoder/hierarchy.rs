@@ -1,7 +1,7 @@
 //! The frames of a hierarchical stream (T.81 J.1.1).
 
 use super::plan::HierarchyPlan;
-use super::{Stage, pad_mcu_row, plane_shape};
+use super::{Stage, pad_mcu_row, reshape_planes};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
 use crate::features::Feature;
@@ -31,11 +31,9 @@ impl AnyEncoder {
 
     /// The VER segment that the started stream needs, if it uses an extension.
     pub fn version(&self, plan: &Plan) -> Option<Version> {
-        let (process, extensions) = if self.hierarchy_plan.is_some() {
-            self.hierarchy.capabilities
-        } else {
-            plan.capabilities()
-        };
+        let (process, extensions) = self
+            .hierarchy_plan
+            .map_or_else(|| plan.capabilities(), |_| self.hierarchy.capabilities);
         Version::needed(process, extensions)
     }
 
@@ -48,19 +46,20 @@ impl AnyEncoder {
     }
 }
 
-/// Stands in for a process: it waits for the whole picture, and then runs real ones over each frame.
+/// Acts as one coding process: buffers the whole image, then runs a real process for each frame.
 #[derive(Debug, Default)]
 struct HierarchyEncoder {
     frame_plan: HierarchyPlan,
-    /// Each component of the picture, at one level after another.
+    /// The source components at every level, indexed by level and then by component.
     sources: Vec<Raster>,
     scratch: Raster,
-    /// What a decoder has by now, and each frame is the difference from.
+    /// The references as a decoder would have them. A differential frame codes the difference from
+    /// them.
     hierarchy: Hierarchy,
     /// Frames that are complete, and MCU rows of the next once it has started.
     frames: usize,
     mcu_rows: Option<usize>,
-    /// What all the frames together need of a decoder.
+    /// The process bits and extensions that the VER segment must declare for all frames together.
     capabilities: (u8, Extensions),
     plan: Plan,
     planes: Vec<Plane>,
@@ -68,30 +67,30 @@ struct HierarchyEncoder {
 }
 
 impl HierarchyEncoder {
-    /// Writes the DHP segment, and filters the picture down to each level.
-    fn start_picture(&mut self, context: &mut EncodeContext) -> Result<()> {
-        let (whole, mut picture) = (context.plan, context.plan.frame.clone());
-        picture.components.iter_mut().for_each(|component| component.quant_table = 0);
+    /// Writes the DHP segment, and filters the image down to each level.
+    fn start_image(&mut self, context: &mut EncodeContext) -> Result<()> {
+        let (image_plan, mut image) = (context.plan, context.plan.frame.clone());
+        image.components.iter_mut().for_each(|component| component.quant_table = 0);
         context.headers.write_version(context.output)?;
-        // Where only a region has the full size, no frame tells the picture's height.
-        let height_follows = whole.height_follows && self.frame_plan.region.is_none();
-        picture.write(marker::DHP, height_follows, context.output)?;
-        self.plan.tables.clone_from(&whole.tables);
+        // If only a region is coded at full size, no frame header gives the image's height.
+        let height_follows = image_plan.height_follows && self.frame_plan.region.is_none();
+        image.write(marker::DHP, height_follows, context.output)?;
+        self.plan.tables.clone_from(&image_plan.tables);
 
-        let (count, budget) = (picture.components.len(), &mut context.output.budget);
-        self.hierarchy.start(&picture, budget)?;
+        let (count, budget) = (image.components.len(), &mut context.output.budget);
+        self.hierarchy.start(&image, budget)?;
         budget.lengthen(&mut self.sources, usize::from(self.frame_plan.levels) * count)?;
         for (index, plane) in context.planes.iter().enumerate() {
             let (source, reference) = (&mut self.sources[index], self.hierarchy.reference(index));
-            source.reshape(picture.component_size(index).into(), budget)?;
+            source.reshape(image.component_size(index).into(), budget)?;
             for y in 0..source.size()[1] {
-                with_sample!(picture.sample_bytes(), T => {
+                with_sample!(image.sample_bytes(), T => {
                     reference.import_row::<T>(plane.row(y), source.row_mut(y));
                 });
             }
             for level in 1..self.frame_plan.levels {
                 let (larger, rest) = self.sources.split_at_mut(usize::from(level) * count + index);
-                let size = picture.halved([level; 2]).component_size(index).into();
+                let size = image.halved([level; 2]).component_size(index).into();
                 let source = &larger[larger.len() - count];
                 rest[0].resample(source, [Filter::Halve; 2], size, &mut self.scratch, budget)?;
             }
@@ -109,28 +108,25 @@ impl HierarchyEncoder {
         self.hierarchy.start_frame(
             &context.plan.frame,
             frame,
-            (expansion, self.plan.offset),
+            expansion,
+            self.plan.offset,
             budget,
         )?;
         let retention = self.processes.of(frame)?.start(&self.plan, budget)?;
-        budget.lengthen(&mut self.planes, frame.components.len())?;
+
         let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 2 };
-        let mut planes = self.planes[..frame.components.len()].iter_mut().enumerate();
-        planes.try_for_each(|(index, plane)| {
-            plane.reshape(plane_shape(frame, index, mcu_rows), budget)
-        })
+        reshape_planes(frame, mcu_rows, &mut self.planes, budget)
     }
 
-    /// Fills an MCU row of the planes with what the present frame codes.
-    fn subtract_mcu_row(&mut self, stage: Stage, picture: &Frame, mcu_row: usize) {
+    /// Fills an MCU row of the planes with the source minus the prediction.
+    fn subtract_mcu_row(&mut self, stage: Stage, image: &Frame, mcu_row: usize) {
         let (frame, unit) = (&self.plan.frame, self.plan.frame.unit_size());
         let planes = &mut self.planes[..frame.components.len()];
         for (index, plane) in planes.iter_mut().enumerate() {
             let member = stage.member(index);
-            let source =
-                &self.sources[usize::from(stage.level) * picture.components.len() + member];
-            let (reference, adjust) =
-                (self.hierarchy.reference(member), adjustment(&self.plan, index));
+            let source = &self.sources[usize::from(stage.level) * image.components.len() + member];
+            let reference = self.hierarchy.reference(member);
+            let adjust = adjustment(&self.plan, index);
             let rows = frame.unit_rows(index, mcu_row..mcu_row + 1);
             for y in rows.start * unit..frame.component_size(index).1.min(rows.end * unit) {
                 with_sample!(frame.sample_bytes(), T => {
@@ -142,7 +138,7 @@ impl HierarchyEncoder {
         pad_mcu_row(frame, mcu_row, rows, true, planes);
     }
 
-    /// Does to the references what a decoder will do with an MCU row that has just been encoded.
+    /// Adds the MCU row just encoded to the references, exactly as a decoder will.
     fn add_mcu_row(&mut self, mcu_row: usize, simd: SimdLevel) {
         let frame = &self.plan.frame;
         for index in 0..frame.components.len() {
@@ -155,17 +151,15 @@ impl HierarchyEncoder {
         }
     }
 
-    /// The current frame's process, and what it works on.
+    /// Returns the current frame's process and its context.
     fn process<'a>(
         &'a mut self,
         outer: &'a mut EncodeContext,
     ) -> Result<(&'a mut dyn FrameEncoder, EncodeContext<'a>)> {
         let (plan, planes) = (&self.plan, &self.planes[..self.plan.frame.components.len()]);
         let EncodeContext { headers, output, simd, .. } = outer;
-        Ok((
-            self.processes.of(&plan.frame)?,
-            EncodeContext { plan, headers, planes, output, simd: *simd },
-        ))
+        let context = EncodeContext { plan, headers, planes, output, simd: *simd };
+        Ok((self.processes.of(&plan.frame)?, context))
     }
 }
 
@@ -180,9 +174,9 @@ impl FrameEncoder for HierarchyEncoder {
         for stage in self.frame_plan.stages(plan.frame.components.len()) {
             stage.fill_plan(&mut self.plan, plan, budget)?;
             self.plan.frame.require_features()?;
-            let own = self.plan.capabilities();
-            process |= if stage.lossless.is_none() { own.0 } else { 0 };
-            extensions = extensions.with(own.1);
+            let (frame_process, frame_extensions) = self.plan.capabilities();
+            process |= if stage.lossless.is_none() { frame_process } else { 0 };
+            extensions = extensions.with(frame_extensions);
         }
         self.capabilities = (process, extensions);
         self.frames = 0;
@@ -200,23 +194,23 @@ impl FrameEncoder for HierarchyEncoder {
         match self.mcu_rows {
             None => {
                 if self.frames == 0 {
-                    self.start_picture(&mut context)?;
+                    self.start_image(&mut context)?;
                 }
                 self.start_frame(stage, &mut context)?;
                 self.mcu_rows = Some(0);
             }
             Some(mcu_row) if mcu_row < self.plan.frame.mcu_rows() => {
                 self.subtract_mcu_row(stage, &context.plan.frame, mcu_row);
-                let (process, own) = self.process(&mut context)?;
-                process.encode_mcu_row(mcu_row, own)?;
-                if stage.has_sequel {
+                let (process, frame_context) = self.process(&mut context)?;
+                process.encode_mcu_row(mcu_row, frame_context)?;
+                if stage.is_referenced {
                     self.add_mcu_row(mcu_row, context.simd);
                 }
                 self.mcu_rows = Some(mcu_row + 1);
             }
             Some(_) => {
-                let (process, own) = self.process(&mut context)?;
-                if process.finish_step(own)? == self.plan.scans.len() {
+                let (process, frame_context) = self.process(&mut context)?;
+                if process.finish_step(frame_context)? == self.plan.scans.len() {
                     self.frames += 1;
                     self.mcu_rows = None;
                 }
@@ -227,16 +221,16 @@ impl FrameEncoder for HierarchyEncoder {
     }
 }
 
-/// Makes a difference one that a component of the frame can carry.
+/// Returns a function that limits a difference to what component `index` of the frame can code.
 ///
 /// A transform takes one bit more than a sample has (J.1.4). A point transform rounds toward zero
 /// (A.4), and must do so before the difference is taken modulo 2^16, which can change its sign.
 fn adjustment(plan: &Plan, index: usize) -> impl Fn(i32) -> i32 + Copy + use<> {
     let scan = plan.scans.iter().find(|scan| scan.components.iter().any(|c| c.index == index));
-    let (most, dropped) = if plan.frame.mode.is_dct() {
+    let (max, dropped) = if plan.frame.mode.is_dct() {
         ((1 << plan.frame.precision) - 1, 0)
     } else {
         (i32::MAX, (1 << scan.map_or(0, |scan| scan.low_bit)) - 1)
     };
-    move |difference: i32| (difference.abs().min(most) & !dropped) * difference.signum()
+    move |difference: i32| (difference.abs().min(max) & !dropped) * difference.signum()
 }

@@ -1,27 +1,30 @@
-//! Encoding on several threads, for a caller that gives many rows at once.
+//! Encodes on several threads, for a caller that supplies many rows at once.
+//!
+//! The caller's pixels are shared read-only. Each thread owns a [`Conversion`] and its coded bytes,
+//! which reach the output in order. The serial code encodes whatever the threads leave, and the
+//! stream is the same either way.
 
 use std::ops::Range;
 
-use super::plane_shape;
+use super::reshape_planes;
 use crate::dsp::simd::SimdLevel;
 use crate::error::Result;
 use crate::features::Feature;
 use crate::image::{ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
-use crate::pixels::PixelReader;
+use crate::pixels::{PixelReader, row_bytes};
 use crate::process::dct::parallel::{RowEncoders, RowSource, ScanWriters};
 use crate::process::jpegls::parallel::RunEncoders;
 use crate::process::{EncodeContext, Encoders, Plan};
 use crate::syntax::{Frame, Mode};
 use crate::threads::Threads;
 
-/// The most samples in one call. It bounds the pending output and the time between two reports of progress.
-const MOST_SAMPLES: u64 = 1 << 26;
+/// Samples per call, which bounds the pending output and the time between progress reports.
+const MAX_SAMPLES: u64 = 1 << 26;
 
-/// What one thread converts pixels with.
+/// One thread's pixel reader, and planes for one MCU row.
 type Conversion = (PixelReader, Vec<Plane>);
 
-/// The encoder's threads.
 #[derive(Debug, Default)]
 pub struct EncoderWorkers {
     rows: RowEncoders<Conversion>,
@@ -33,7 +36,8 @@ pub struct EncoderWorkers {
 pub struct PixelRows<'a> {
     pub simd: SimdLevel,
     pub frame: &'a Frame,
-    pub format: (PixelFormat, ColorSpace),
+    pub format: PixelFormat,
+    pub color_space: ColorSpace,
     pub first_mcu_row: usize,
     pub pixels: &'a [u8],
     pub stride: usize,
@@ -46,14 +50,9 @@ fn useful_threads(frame: &Frame, threads: Threads, samples: usize) -> Threads {
 }
 
 impl PixelRows<'_> {
-    fn row_bytes(&self) -> usize {
-        self.frame.width as usize
-            * self.format.0.channels(self.frame.components.len())
-            * self.frame.sample_bytes()
-    }
-
-    /// The MCU rows within the next `count` rows that threads should take, and those threads.
-    pub fn share(
+    /// Returns the MCU rows within the next `count` rows that threads should encode, and the
+    /// threads to use.
+    pub fn batch(
         &self,
         count: usize,
         threads: Threads,
@@ -62,23 +61,19 @@ impl PixelRows<'_> {
         let (frame, first) = (self.frame, self.first_mcu_row);
         let (components, is_dct) = (frame.components.len(), frame.mode.is_dct());
         let row_pixels = frame.mcu_height() * frame.width as usize;
-        // Their output stays in memory, and must not pass a limit that one thread would keep.
-        let most = usize::try_from(MOST_SAMPLES.min(budget.left() / 16)).unwrap_or(0)
+        // A batch's output waits in memory, and must not exceed a limit that one thread would meet.
+        let max_rows = usize::try_from(MAX_SAMPLES.min(budget.left() / 16)).unwrap_or(0)
             / (row_pixels * components);
         let left = frame.mcu_rows().saturating_sub(first + usize::from(is_dct));
-        let mcu_rows = (count / frame.mcu_height()).min(most).min(left);
+        let mcu_rows = (count / frame.mcu_height()).min(max_rows).min(left);
         // With the DCT, colour is about twice the work of grey.
         let weight = if is_dct { components.min(2) } else { components };
         let threads = useful_threads(frame, threads, mcu_rows * row_pixels * weight);
         if threads.count() == 1 {
             return Ok(None);
         }
-        check_buffer(
-            self.pixels.len(),
-            self.stride,
-            self.row_bytes(),
-            mcu_rows * frame.mcu_height(),
-        )?;
+        let bytes = row_bytes(frame, self.format);
+        check_buffer(self.pixels.len(), self.stride, bytes, mcu_rows * frame.mcu_height())?;
         Ok(Some((first..first + mcu_rows, threads)))
     }
 }
@@ -87,47 +82,39 @@ impl RowSource for PixelRows<'_> {
     type State = Conversion;
 
     fn prepare(&self, (reader, planes): &mut Conversion, budget: &mut Budget) -> Result<()> {
-        reader.start(self.frame, self.format, 0, budget)?;
-        budget.lengthen(planes, self.frame.components.len())?;
-        (0..self.frame.components.len())
-            .try_for_each(|index| planes[index].reshape(plane_shape(self.frame, index, 1), budget))
+        reader.start(self.frame, (self.format, self.color_space), 0, budget)?;
+        reshape_planes(self.frame, 1, planes, budget)
     }
 
     fn planes<'a>(&self, (reader, planes): &'a mut Conversion, mcu_row: usize) -> &'a [Plane] {
-        let (height, planes) =
-            (self.frame.mcu_height(), &mut planes[..self.frame.components.len()]);
+        let height = self.frame.mcu_height();
+        let planes = &mut planes[..self.frame.components.len()];
         for y in mcu_row * height..(mcu_row + 1) * height {
             let row = &self.pixels[(y - self.first_mcu_row * height) * self.stride..];
-            reader.read_row(self.simd, &row[..self.row_bytes()], y, planes);
+            reader.read_row(self.simd, &row[..row_bytes(self.frame, self.format)], y, planes);
         }
         planes
     }
 }
 
 impl EncoderWorkers {
-    /// Encodes a [share](PixelRows::share) of the rows, and returns how many MCU rows were completed.
+    /// Encodes a [batch](PixelRows::batch) of MCU rows, and returns how many were completed.
     pub fn encode_rows(
         &mut self,
         processes: &mut Encoders,
         rows: &PixelRows,
-        share: (Range<usize>, Threads),
+        mcu_rows: Range<usize>,
+        threads: Threads,
         context: EncodeContext,
     ) -> Result<usize> {
-        let (mcu_rows, threads) = share;
+        debug_assert!(threads.count() > 1 && mcu_rows.start == rows.first_mcu_row);
         if Feature::DCT.is_built && rows.frame.mode.is_dct() {
-            return processes.dct.encode_rows_in_parallel(
-                mcu_rows,
-                rows,
-                (&mut self.rows, threads),
-                context,
-            );
+            let workers = (&mut self.rows, threads);
+            return processes.dct.encode_rows_in_parallel(mcu_rows, rows, workers, context);
         }
         Feature::JPEG_LS.require()?;
-        let end = processes.jpeg_ls.encode_in_parallel(
-            (Some(rows), mcu_rows),
-            (&mut self.runs, threads),
-            context,
-        )?;
+        let workers = (&mut self.runs, threads);
+        let end = processes.jpeg_ls.encode_in_parallel((Some(rows), mcu_rows), workers, context)?;
         Ok(end.saturating_sub(rows.first_mcu_row))
     }
 
@@ -142,18 +129,13 @@ impl EncoderWorkers {
         let samples =
             (frame.width as usize * frame.height as usize).saturating_mul(frame.components.len());
         let threads = useful_threads(frame, threads, samples);
-        if threads.count() == 1
-            || scans.len() == 1
-            || context.output.budget.left() / 16 < samples as u64
-        {
+        let has_room = context.output.budget.left() / 16 >= samples as u64;
+        if threads.count() == 1 || scans.len() == 1 || !has_room {
             return Ok(false);
         }
         if Feature::DCT.is_built && frame.mode.is_dct() {
-            return processes.dct.write_scans_in_parallel(
-                &mut self.scans,
-                threads.at_most(scans.len()),
-                context,
-            );
+            let threads = threads.at_most(scans.len());
+            return processes.dct.write_scans_in_parallel(&mut self.scans, threads, context);
         }
         Feature::JPEG_LS.require()?;
         let source = (None::<&PixelRows>, 0..frame.mcu_rows());

@@ -2,13 +2,14 @@
 
 use crate::error::{Cause, Result};
 use crate::image::{Plane, PlaneShape, Sample, with_sample};
+use crate::limits::Budget;
 use crate::process::Plan;
 use crate::syntax::Frame;
 
-/// The shape of a component's plane that holds so many MCU rows.
+/// Returns the shape of a component's plane that holds `mcu_rows` MCU rows.
 pub fn plane_shape(frame: &Frame, index: usize, mcu_rows: usize) -> PlaneShape {
-    let ((width, height), sampling) =
-        (frame.component_size(index), frame.components[index].sampling);
+    let (width, height) = frame.component_size(index);
+    let sampling = frame.components[index].sampling;
     PlaneShape {
         width,
         height: if frame.height == 0 { usize::MAX } else { height },
@@ -18,31 +19,55 @@ pub fn plane_shape(frame: &Frame, index: usize, mcu_rows: usize) -> PlaneShape {
     }
 }
 
-/// Repeats the last real row down to the end of an MCU row, and with `across` each row's last real sample (T.81 A.2.4).
+/// Shapes one plane for each component of `frame`, to hold `mcu_rows` MCU rows.
+pub fn reshape_planes(
+    frame: &Frame,
+    mcu_rows: usize,
+    planes: &mut Vec<Plane>,
+    budget: &mut Budget,
+) -> Result<()> {
+    budget.lengthen(planes, frame.components.len())?;
+    (0..frame.components.len())
+        .try_for_each(|index| planes[index].reshape(plane_shape(frame, index, mcu_rows), budget))
+}
+
+/// Pads an MCU row by repeating the last real row and, with `pads_columns`, the last real column
+/// (T.81 A.2.4).
 ///
-/// Rows that come from pixels are filled across before they are downsampled, and to the end of their group.
-pub fn pad_mcu_row(frame: &Frame, mcu_row: usize, rows: usize, across: bool, planes: &mut [Plane]) {
+/// Pixel input is padded before downsampling instead: to the right, and down to the end of its row
+/// group.
+pub fn pad_mcu_row(
+    frame: &Frame,
+    mcu_row: usize,
+    rows: usize,
+    pads_columns: bool,
+    planes: &mut [Plane],
+) {
     let max = frame.max_sampling().vertical();
     for (plane, component) in planes.iter_mut().zip(&frame.components) {
-        let own = component.sampling.vertical();
-        let (top, bottom) =
-            (mcu_row * own * frame.unit_size(), (mcu_row + 1) * own * frame.unit_size());
-        let filled = if across { (rows * own).div_ceil(max) } else { rows.div_ceil(max) * own };
-        for y in top..if across { filled } else { top } {
+        let vertical = component.sampling.vertical();
+        let height = vertical * frame.unit_size();
+        let (top, bottom) = (mcu_row * height, (mcu_row + 1) * height);
+        let filled = if pads_columns {
+            (rows * vertical).div_ceil(max)
+        } else {
+            rows.div_ceil(max) * vertical
+        };
+        for y in top..if pads_columns { filled } else { top } {
             with_sample!(frame.sample_bytes(), T => plane.pad_row::<T>(y));
         }
         (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
     }
 }
 
-/// Takes the plan's minima from the first `rows` rows of the picture, as far as they lie in this MCU row.
+/// Subtracts the plan's NITF minima from the part of this MCU row above image row `rows`.
 pub fn subtract_minima(
     plan: &Plan,
     mcu_row: usize,
     rows: usize,
     planes: &mut [Plane],
 ) -> Result<()> {
-    /// Returns whether no sample was less.
+    /// Returns false if a sample was below `minimum`, and was clamped.
     fn subtract<T: Sample>(row: &mut [T], minimum: i32) -> bool {
         let fits = row.iter().all(|sample| sample.get() >= minimum);
         for sample in row {
@@ -52,17 +77,15 @@ pub fn subtract_minima(
     }
     let frame = &plan.frame;
     for ((plane, minimum), component) in planes.iter_mut().zip(plan.minima).zip(&frame.components) {
-        let tall = component.sampling.vertical();
-        let end = rows.div_ceil(frame.max_sampling().vertical()) * tall;
-        for y in (mcu_row * tall * frame.unit_size()..end).take_while(|_| minimum > 0) {
+        let vertical = component.sampling.vertical();
+        let end = rows.div_ceil(frame.max_sampling().vertical()) * vertical;
+        for y in (mcu_row * vertical * frame.unit_size()..end).take_while(|_| minimum > 0) {
             let fits = with_sample!(frame.sample_bytes(), T => {
                 subtract::<T>(plane.row_mut(y), minimum.into())
             });
             if !fits && !frame.mode.is_dct() {
-                return Err(Cause::Argument(
-                    "a sample is less than its NITF minimum, and would be lost",
-                )
-                .into());
+                let text = "a sample is less than its NITF minimum, and would be lost";
+                return Err(Cause::Argument(text).into());
             }
         }
     }

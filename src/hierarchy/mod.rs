@@ -1,4 +1,4 @@
-//! Several frames into one picture: the hierarchical mode (T.81 Annex J), and grids of tiles.
+//! Builds one image from several frames: the hierarchical mode (T.81 Annex J).
 //!
 //! Nothing here reads or writes a stream. The decoder and the encoder each run a process over one
 //! frame after another, and keep the same [`Hierarchy`] beside it, so their references agree.

@@ -1,4 +1,4 @@
-//! A whole component in the form that a hierarchy works in, and the filters that resize it.
+//! A whole component in the hierarchy's sample format, and the filters that resize it.
 
 use std::mem::swap;
 
@@ -8,7 +8,7 @@ use crate::limits::Budget;
 /// A width and a height.
 pub type Size = [usize; 2];
 
-/// How one side of a [`Raster`] gets a new length. Each repeats the last sample as often as it needs.
+/// How one axis of a [`Raster`] is resampled. Every filter repeats the last sample at the edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Filter {
     /// Samples stay where they are.
@@ -20,7 +20,7 @@ pub enum Filter {
 }
 
 impl Filter {
-    /// The filter that brings a side nearer to a length, and the length that it gives.
+    /// Returns the filter that brings length `from` nearer to `to`, and the length that results.
     fn towards(from: usize, to: usize) -> (Self, usize) {
         if 3 * from <= 2 * to {
             (Self::Double, to.min(2 * from))
@@ -31,7 +31,7 @@ impl Filter {
         }
     }
 
-    /// The inputs that [`Self::blend`] makes output `index` from, when input `last` is the last.
+    /// Returns the input positions that [`Self::blend`] needs for output `index`, clamped to `last`.
     fn taps(self, index: usize, last: usize) -> [usize; 3] {
         match self {
             Self::Keep => [index; 3],
@@ -42,11 +42,11 @@ impl Filter {
     }
 
     #[inline]
-    fn blend(self, before: i16, own: i16, after: i16) -> i16 {
+    fn blend(self, before: i16, center: i16, after: i16) -> i16 {
         match self {
-            Self::Keep => own,
-            Self::Double => mean(own, after),
-            Self::Halve => low_pass(before, own, after),
+            Self::Keep => center,
+            Self::Double => mean(center, after),
+            Self::Halve => low_pass(before, center, after),
         }
     }
 
@@ -56,7 +56,9 @@ impl Filter {
             Self::Keep => 0..to.iter_mut().zip(from).map(|(to, from)| *to = *from).count(),
             Self::Double => {
                 let pairs = to.as_chunks_mut().0.iter_mut().zip(from.iter().zip(&from[1..]));
-                0..2 * pairs.map(|(to, (&own, &after))| *to = [own, mean(own, after)]).count()
+                0..2 * pairs
+                    .map(|(to, (&center, &after))| *to = [center, mean(center, after)])
+                    .count()
             }
             Self::Halve => {
                 let pairs = from.as_chunks::<2>().0;
@@ -65,8 +67,8 @@ impl Filter {
             }
         };
         for index in (0..inner.start).chain(inner.end..to.len()) {
-            let [before, own, after] = self.taps(index, from.len() - 1).map(|tap| from[tap]);
-            to[index] = self.blend(before, own, after);
+            let [before, center, after] = self.taps(index, from.len() - 1).map(|tap| from[tap]);
+            to[index] = self.blend(before, center, after);
         }
     }
 }
@@ -78,11 +80,11 @@ fn mean(a: i16, b: i16) -> i16 {
 
 #[inline]
 #[expect(clippy::cast_possible_truncation, reason = "a mean lies between its terms")]
-fn low_pass(before: i16, own: i16, after: i16) -> i16 {
-    ((i32::from(before) + 2 * i32::from(own) + i32::from(after) + 2) >> 2) as i16
+fn low_pass(before: i16, center: i16, after: i16) -> i16 {
+    ((i32::from(before) + 2 * i32::from(center) + i32::from(after) + 2) >> 2) as i16
 }
 
-/// The samples of a component less the middle of their range, modulo 2^16.
+/// A component's samples minus the middle of their range, modulo 2^16.
 ///
 /// So one signed type holds both 16-bit samples and the overshoot of a transform, and zero is grey.
 #[derive(Debug, Default)]
@@ -92,12 +94,12 @@ pub struct Raster {
 }
 
 impl Raster {
-    /// Zero by zero until it has been given one.
+    /// Returns zero by zero before the first reshape.
     pub fn size(&self) -> Size {
         self.size
     }
 
-    /// Gives the raster a size. Its samples are then unspecified.
+    /// Resizes the raster, leaving its samples unspecified.
     pub fn reshape(&mut self, size: Size, budget: &mut Budget) -> Result<()> {
         let count = size[0].saturating_mul(size[1]);
         if count > self.values.len() {
@@ -108,7 +110,7 @@ impl Raster {
         Ok(())
     }
 
-    /// Gives the raster a size, and all its samples one value.
+    /// Resizes the raster, and sets every sample to `value`.
     pub fn fill(&mut self, size: Size, value: i16, budget: &mut Budget) -> Result<()> {
         self.reshape(size, budget).map(|()| self.values[..size[0] * size[1]].fill(value))
     }
@@ -121,7 +123,8 @@ impl Raster {
         &mut self.values[y * self.size[0]..][..self.size[0]]
     }
 
-    /// Becomes `source`, filtered across and then down to `size`. Neither may be empty.
+    /// Fills `self` with `source`, filtered horizontally and then vertically to `size`. Neither may
+    /// be empty.
     pub fn resample(
         &mut self,
         source: &Self,
@@ -136,9 +139,11 @@ impl Raster {
         scratch.filter_across(source, across, size[0], budget)?;
         self.reshape(size, budget)?;
         for y in 0..size[1] {
-            let [before, own, after] = down.taps(y, source.size[1] - 1).map(|y| scratch.row(y));
-            let taps = self.row_mut(y).iter_mut().zip(before.iter().zip(own).zip(after));
-            taps.for_each(|(to, ((&before, &own), &after))| *to = down.blend(before, own, after));
+            let [before, center, after] = down.taps(y, source.size[1] - 1).map(|y| scratch.row(y));
+            let taps = self.row_mut(y).iter_mut().zip(before.iter().zip(center).zip(after));
+            taps.for_each(|(to, ((&before, &center), &after))| {
+                *to = down.blend(before, center, after)
+            });
         }
         Ok(())
     }
@@ -155,7 +160,7 @@ impl Raster {
         Ok(())
     }
 
-    /// Becomes `source`, doubled or halved as often as it takes to reach `size`.
+    /// Fills `self` with `source`, doubled or halved until it has `size`.
     pub fn fit(
         &mut self,
         source: &Self,

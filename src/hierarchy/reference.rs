@@ -6,24 +6,24 @@ use crate::error::Result;
 use crate::image::Sample;
 use crate::limits::Budget;
 
-/// A reference component (T.81 J.1.1), and what its present frame is relative to.
+/// A reference component (T.81 J.1.1), and the prediction for its current frame.
 ///
 /// A frame's values are added to the prediction modulo 2^16 (J.2.1), and nothing is clamped before
 /// output. The prediction is kept, so a frame can be added again whenever more of it has come.
 #[derive(Debug, Default)]
 pub struct Reference {
     samples: Raster,
-    /// It has the size of the present frame, which lies at `origin`.
+    /// Has the size of the current frame, which lies at `origin` in `samples`.
     prediction: Raster,
     origin: Size,
-    /// A copy of the samples at the size of the output, unless they can be shown as they are.
+    /// The samples resized for output, unless `samples` can be output directly.
     copy: Raster,
     shows_copy: bool,
     precision: u8,
 }
 
 impl Reference {
-    /// Forgets the samples, and expects some of this precision.
+    /// Discards the samples, and sets the precision of the next image.
     pub fn reset(&mut self, precision: u8, budget: &mut Budget) -> Result<()> {
         self.precision = precision;
         self.samples.reshape([0; 2], budget)
@@ -34,19 +34,19 @@ impl Reference {
         self.samples.size()
     }
 
-    /// Zero, in the form of a [`Raster`].
+    /// Returns sample value zero in the format of a [`Raster`].
     fn black(&self) -> i16 {
         -1 << (self.precision - 1)
     }
 
-    /// Expects a non-differential frame, whose values are the samples themselves.
+    /// Starts a non-differential frame, whose values are the samples themselves.
     pub fn begin(&mut self, size: Size, budget: &mut Budget) -> Result<()> {
         self.origin = [0; 2];
         self.prediction.fill(size, self.black(), budget)?;
         self.samples.fill(size, 0, budget)
     }
 
-    /// Doubles the sides that are marked, and brings both to `size`.
+    /// Upsamples by two along each axis marked in `doubled`, and crops or pads to `size`.
     pub fn expand(
         &mut self,
         doubled: [bool; 2],
@@ -55,16 +55,15 @@ impl Reference {
         budget: &mut Budget,
     ) -> Result<()> {
         if doubled != [false; 2] || size != self.size() {
-            let filters =
-                doubled.map(|doubled| if doubled { Filter::Double } else { Filter::Keep });
+            let filters = doubled.map(|twice| if twice { Filter::Double } else { Filter::Keep });
             self.prediction.resample(&self.samples, filters, size, scratch, budget)?;
             std::mem::swap(&mut self.samples, &mut self.prediction);
         }
         Ok(())
     }
 
-    /// Expects a differential frame that lies here, within the samples.
-    pub fn predict(&mut self, [origin, size]: [Size; 2], budget: &mut Budget) -> Result<()> {
+    /// Starts a differential frame by saving the rectangle that it covers as the prediction.
+    pub fn predict(&mut self, origin: Size, size: Size, budget: &mut Budget) -> Result<()> {
         self.prediction.reshape(size, budget)?;
         self.origin = origin;
         for y in 0..size[1] {
@@ -74,20 +73,19 @@ impl Reference {
         Ok(())
     }
 
-    /// Takes values of the present frame from this column and row on, as far as they lie within it.
+    /// Adds a row of the current frame at `[x, y]` to the prediction. Ignores values outside the frame.
     pub fn add_row<T: Sample>(&mut self, [x, y]: Size, values: &[T]) {
         let ([left, top], [width, height]) = (self.origin, self.prediction.size());
         if x < width && y < height {
             let terms = self.prediction.row(y)[x..].iter().zip(values);
-            for (sample, (&predicted, &value)) in
-                self.samples.row_mut(top + y)[left + x..].iter_mut().zip(terms)
-            {
+            let samples = &mut self.samples.row_mut(top + y)[left + x..];
+            for (sample, (&predicted, &value)) in samples.iter_mut().zip(terms) {
                 *sample = predicted.wrapping_add(modulo(value));
             }
         }
     }
 
-    /// Gives the row that the present frame needs to arrive at `wanted`, each value through `adjust`.
+    /// Computes row `y` of `wanted` minus the prediction, passing each difference through `adjust`.
     pub fn subtract_row<T: Sample>(
         &self,
         y: usize,
@@ -102,15 +100,16 @@ impl Reference {
         }
     }
 
-    /// Turns samples of this component into the form of a [`Raster`].
+    /// Converts samples to the format of a [`Raster`].
     pub fn import_row<T: Sample>(&self, samples: &[T], row: &mut [i16]) {
         let black = self.black();
         row.iter_mut().zip(samples).for_each(|(to, &from)| *to = black.wrapping_add(modulo(from)));
     }
 
-    /// Makes [`Self::export_row`] give a component of this size, which is grey if no frame has come.
+    /// Prepares [`Self::export_row`] to output the component at `size`. It is grey before the first
+    /// frame.
     ///
-    /// Unless the samples are final, it gives them as they are now, whatever frames follow.
+    /// Unless `is_final`, the output is a snapshot that later frames do not change.
     pub fn show(
         &mut self,
         size: Size,
@@ -126,10 +125,10 @@ impl Reference {
         }
     }
 
-    /// Gives the samples of a row from column `x` on, clamped to their range.
+    /// Writes row `y` from column `x` on, clamped to the sample range.
     pub fn export_row<T: Sample>(&self, x: usize, y: usize, samples: &mut [T]) {
-        let (shown, black) =
-            (if self.shows_copy { &self.copy } else { &self.samples }, self.black());
+        let shown = if self.shows_copy { &self.copy } else { &self.samples };
+        let black = self.black();
         for (sample, &value) in samples.iter_mut().zip(&shown.row(y)[x..]) {
             *sample = T::new(value.max(black).min(!black).wrapping_sub(black).into());
         }

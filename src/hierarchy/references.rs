@@ -1,4 +1,4 @@
-//! The reference components of a picture, and the frames that build them (T.81 J.1.1, J.2.1).
+//! The reference components of an image, and the frames that build them (T.81 J.1.1, J.2.1).
 
 use std::ops::Range;
 
@@ -14,11 +14,11 @@ use crate::limits::{Budget, Work};
 use crate::process::dct::Quantized;
 use crate::syntax::{Expansion, Frame, Mode};
 
-/// A picture that is being built from frames.
+/// An image that is being built from frames.
 #[derive(Debug, Default)]
 pub struct Hierarchy {
     references: Vec<Reference>,
-    /// For each component of the present frame, its position in the picture.
+    /// For each component of the current frame, its position in the image.
     members: ArrayVec<u8, 255>,
     /// One row of blocks after the inverse transform.
     rendered: Plane,
@@ -26,68 +26,66 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    /// Expects the frames of the picture that a DHP segment describes.
-    pub fn start(&mut self, picture: &Frame, budget: &mut Budget) -> Result<()> {
+    /// Starts the image that a DHP segment describes.
+    pub fn start(&mut self, image: &Frame, budget: &mut Budget) -> Result<()> {
         self.members.clear();
-        budget.lengthen(&mut self.references, picture.components.len())?;
-        self.references.iter_mut().try_for_each(|each| each.reset(picture.precision, budget))
+        budget.lengthen(&mut self.references, image.components.len())?;
+        self.references.iter_mut().try_for_each(|each| each.reset(image.precision, budget))
     }
 
-    /// A component of the picture.
     pub fn reference(&self, index: usize) -> &Reference {
         &self.references[index]
     }
 
-    /// Whether every component is at least as large as in `picture`.
-    pub fn covers(&self, picture: &Frame) -> bool {
-        self.references.iter().take(picture.components.len()).enumerate().all(|(index, own)| {
-            let (width, height) = picture.component_size(index);
-            own.size()[0] >= width && own.size()[1] >= height
+    /// Whether every component is at least as large as in `image`.
+    pub fn covers(&self, image: &Frame) -> bool {
+        self.references.iter().zip(0..image.components.len()).all(|(reference, index)| {
+            let (width, height) = image.component_size(index);
+            reference.size()[0] >= width && reference.size()[1] >= height
         })
     }
 
-    /// How often each side must be doubled to bring the first frame to the picture's size.
-    pub fn doublings(picture: &Frame, first: &Frame) -> Result<[u8; 2]> {
-        let mut most = [0; 2];
-        for (index, member) in members(picture, first)?.into_iter().enumerate() {
+    /// Returns how often each side must double to bring the first frame to the image's size.
+    pub fn doublings(image: &Frame, first: &Frame) -> Result<[u8; 2]> {
+        let mut max = [0; 2];
+        for (index, member) in members(image, first)?.into_iter().enumerate() {
             let from: Size = first.component_size(index).into();
-            let to: Size = picture.component_size(member.into()).into();
+            let to: Size = image.component_size(member.into()).into();
             for axis in 0..2 {
                 let count = (0..16).find(|count| from[axis] << count >= to[axis]);
-                most[axis] = most[axis].max(count.unwrap_or(16));
+                max[axis] = max[axis].max(count.unwrap_or(16));
             }
         }
-        Ok(most)
+        Ok(max)
     }
 
-    /// Checks that a frame continues the picture, and prepares the references of its components.
+    /// Checks that a frame continues the image, and prepares the references of its components.
     ///
-    /// With an offset, it refines only a region of them (T.84 D.1).
+    /// With an `offset`, the frame refines only a region of them (T.84 D.1).
     pub fn start_frame(
         &mut self,
-        picture: &Frame,
+        image: &Frame,
         frame: &Frame,
-        (expansion, offset): (Expansion, Option<[u32; 2]>),
+        expansion: Expansion,
+        offset: Option<[u32; 2]>,
         budget: &mut Budget,
     ) -> Result<()> {
-        let members = members(picture, frame)?;
+        let members = members(image, frame)?;
         // The size of a reference after expansion, and the origin and size of the frame's component in it.
         let place_of = |references: &[Reference], index: usize| {
             let (member, size) = (usize::from(members[index]), frame.component_size(index).into());
             let whole = offset
-                .map_or(size, |_| expanded(picture, member, references[member].size(), expansion));
-            (member, whole, picture.samples(member, offset.unwrap_or_default()), size)
+                .map_or(size, |_| expanded(image, member, references[member].size(), expansion));
+            (member, whole, image.samples(member, offset.unwrap_or_default()), size)
         };
         for index in 0..members.len() {
             let (member, whole, origin, size) = place_of(&self.references, index);
-            check_sequel(self.references[member].size(), expansion, frame.differential, whole)?;
+            check_follows(self.references[member].size(), expansion, frame.differential, whole)?;
             // Both the offset and the size of a subsampled component are rounded up.
-            if (0..2).any(|axis| {
-                origin[axis] >= whole[axis] || origin[axis] + size[axis] > whole[axis] + 1
-            }) {
-                return Err(
-                    Cause::Malformed("a refined frame does not lie within its reference").into()
-                );
+            let is_outside = |i: usize| origin[i] >= whole[i] || origin[i] + size[i] > whole[i] + 1;
+            if (0..2).any(is_outside) {
+                let text = "a refined frame does not lie within its reference";
+                return Err(Cause::Malformed(text).into());
             }
             if offset.is_some() && expansion != Expansion::NONE {
                 let samples = whole[0] as u64 * whole[1] as u64;
@@ -98,11 +96,11 @@ impl Hierarchy {
         self.members.clone_from(&members);
         for index in 0..members.len() {
             let (member, whole, origin, size) = place_of(&self.references, index);
-            let place = [origin, [0, 1].map(|axis| size[axis].min(whole[axis] - origin[axis]))];
+            let size = [0, 1].map(|axis| size[axis].min(whole[axis] - origin[axis]));
             let reference = &mut self.references[member];
             if frame.differential {
                 reference.expand(expansion.0, whole, &mut self.scratch[0], budget)?;
-                reference.predict(place, budget)?;
+                reference.predict(origin, size, budget)?;
             } else {
                 reference.begin(whole, budget)?;
             }
@@ -112,7 +110,7 @@ impl Hierarchy {
         self.rendered.reshape(shape, budget)
     }
 
-    /// Takes some MCU rows of a component of the present frame, as samples or differences.
+    /// Adds MCU rows of samples or differences of the current frame's component `index`.
     pub fn add_samples(
         &mut self,
         frame: &Frame,
@@ -126,7 +124,7 @@ impl Hierarchy {
         }
     }
 
-    /// Takes some rows of quantized blocks of a component of the present frame.
+    /// Inverse-transforms and adds block rows of the current frame's component `index`.
     pub fn add_blocks(
         &mut self,
         simd: SimdLevel,
@@ -135,10 +133,9 @@ impl Hierarchy {
         quantized: Quantized,
         rows: Range<usize>,
     ) {
-        let (reference, plane) =
-            (&mut self.references[usize::from(self.members[index])], &mut self.rendered);
-        let (transform, [[left, top], [width, height]]) =
-            (quantized.transform(frame, 8), quantized.extent);
+        let reference = &mut self.references[usize::from(self.members[index])];
+        let (plane, transform) = (&mut self.rendered, quantized.transform(frame, 8));
+        let [[left, top], [width, height]] = quantized.extent;
         for row in rows.start..rows.end.min(height.div_ceil(8)) {
             quantized.render((simd, &transform), (row, 0..width.div_ceil(8)), plane, 0);
             for y in row * 8..height.min(row * 8 + 8) {
@@ -147,7 +144,7 @@ impl Hierarchy {
         }
     }
 
-    /// Makes [`Self::export`] give a component of the picture at this size.
+    /// Prepares [`Self::export`] to output component `index` at `size`.
     pub fn show(
         &mut self,
         index: usize,
@@ -158,7 +155,7 @@ impl Hierarchy {
         self.references[index].show(size, is_final, &mut self.scratch, budget)
     }
 
-    /// Fills rows of `plane` with a component of the picture, from column `x` on.
+    /// Fills rows of `plane` with a component of the image, from column `x` on.
     pub fn export(&self, index: usize, x: usize, rows: Range<usize>, plane: &mut Plane) {
         for y in rows {
             with_sample!(plane.shape().sample_bytes, T => {
@@ -176,43 +173,40 @@ fn add_row(reference: &mut Reference, start: Size, plane: &Plane, row: usize, wi
     });
 }
 
-/// The size of a reference after an expansion that no frame gives a size to.
+/// Returns the size of a reference after expansion, when the frame covers only a region and so does
+/// not give it.
 ///
-/// A side that doubles gets the length that halving the picture gives, if that is near.
-pub fn expanded(picture: &Frame, member: usize, own: Size, expansion: Expansion) -> Size {
-    let level = |halvings: u32| {
-        picture.samples(
-            member,
-            [picture.width, picture.height].map(|side| side.div_ceil(1_u32 << halvings)),
-        )
-    };
+/// A doubled side takes the length of the image halved some number of times, if that is within 2.
+pub fn expanded(image: &Frame, member: usize, size: Size, expansion: Expansion) -> Size {
+    let sides = [image.width, image.height];
+    let level =
+        |halvings: u32| image.samples(member, sides.map(|side| side.div_ceil(1_u32 << halvings)));
     [0, 1].map(|axis| {
-        let most = 2 * own[axis];
-        let near = (0..=16).map(|halvings| level(halvings)[axis]).find(|&side| side <= most);
-        match near.filter(|side| side + 2 >= most) {
-            _ if !expansion.0[axis] => own[axis],
-            near => near.unwrap_or(most.min(level(0)[axis])),
+        let max = 2 * size[axis];
+        let near = (0..=16).map(|halvings| level(halvings)[axis]).find(|&side| side <= max);
+        match near.filter(|side| side + 2 >= max) {
+            _ if !expansion.0[axis] => size[axis],
+            near => near.unwrap_or(max.min(level(0)[axis])),
         }
     })
 }
 
-/// Checks a frame against the picture (T.81 B.3.1), and finds each of its components there.
-fn members(picture: &Frame, frame: &Frame) -> Result<ArrayVec<u8, 255>> {
+/// Checks a frame against the image (T.81 B.3.1), and finds each of its components there.
+fn members(image: &Frame, frame: &Frame) -> Result<ArrayVec<u8, 255>> {
     let refuse = |reason| Err(Cause::Malformed(reason).into());
     if frame.mode == Mode::JpegLs {
         return refuse("a JPEG-LS frame cannot be part of a hierarchy");
     }
-    if frame.precision != picture.precision {
+    if frame.precision != image.precision {
         return refuse("a frame has another precision than the DHP segment");
     }
-    if frame.width > picture.width || frame.height > picture.height {
+    if frame.width > image.width || frame.height > image.height {
         return refuse("a frame is larger than the DHP segment allows");
     }
     let (mut members, mut taken) = (ArrayVec::new(), [false; 255]);
     for component in &frame.components {
-        let is_match =
-            |&index: &usize| picture.components[index].id == component.id && !taken[index];
-        let Some(index) = (0..picture.components.len()).find(is_match) else {
+        let is_match = |&index: &usize| image.components[index].id == component.id && !taken[index];
+        let Some(index) = (0..image.components.len()).find(is_match) else {
             return refuse("a frame has a component that the DHP segment lacks");
         };
         taken[index] = true;
@@ -221,18 +215,14 @@ fn members(picture: &Frame, frame: &Frame) -> Result<ArrayVec<u8, 255>> {
     Ok(members)
 }
 
-/// Checks that a component of this size can follow its reference. Expanding may overshoot, since it always doubles.
-fn check_sequel(
-    reference: Size,
-    expansion: Expansion,
-    differential: bool,
-    size: Size,
-) -> Result<()> {
+/// Checks that a component of `size` can follow its reference. Expansion always doubles, so it may
+/// overshoot.
+fn check_follows(old: Size, expansion: Expansion, differential: bool, size: Size) -> Result<()> {
     let fits = |axis: usize| {
-        let expanded = reference[axis] << u8::from(expansion.0[axis]);
+        let expanded = old[axis] << u8::from(expansion.0[axis]);
         (size[axis]..=2 * size[axis]).contains(&expanded)
     };
-    let reason = match (differential, reference) {
+    let reason = match (differential, old) {
         (false, [0, _]) => return Ok(()),
         (false, _) => "a component has a second frame that is not differential",
         (true, [0, _]) => "a differential frame has no frame before it",

@@ -30,7 +30,7 @@ pub const ZIGZAG: [usize; 64] = {
     order
 };
 
-/// Reorders from zigzag to row by row.
+/// Reorders from zigzag to natural (row-major) order.
 pub fn to_natural<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
     let mut natural = *zigzag;
     for (&position, &value) in ZIGZAG.iter().zip(zigzag) {
@@ -39,14 +39,14 @@ pub fn to_natural<T: Copy>(zigzag: &[T; 64]) -> [T; 64] {
     natural
 }
 
-/// Reorders from row by row to zigzag.
+/// Reorders from natural (row-major) to zigzag order.
 pub fn to_zigzag<T: Copy>(natural: &[T; 64]) -> [T; 64] {
     ZIGZAG.map(|position| natural[position])
 }
 
 /// The blocks of one component, padded to whole MCUs: all its rows of blocks, or the latest few.
 ///
-/// In place of each block it may hold something else about it.
+/// `T` may instead be any other per-block value.
 #[derive(Debug)]
 pub struct BlockPlane<T = Block> {
     bytes: Buffer,

@@ -2,42 +2,37 @@
 
 use super::{PixelFormat, sample_bytes};
 
-/// The size and the format of a picture in memory.
+/// The size and the format of an image in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Shape {
-    /// Pixels in a row.
+    /// Width in pixels.
     pub width: u32,
-    /// Rows.
+    /// Height in pixels.
     pub height: u32,
     /// The order of a pixel's samples.
     pub format: PixelFormat,
-    /// Samples in a pixel. It follows from the format, but for [`PixelFormat::Components`].
+    /// Samples per pixel. The format implies it, except for [`PixelFormat::Components`].
     pub channels: u8,
     /// Bits in a sample. Above 8, a sample takes two bytes, in native order.
     pub precision: u8,
 }
 
 impl Shape {
-    /// A picture of 8-bit samples. With [`PixelFormat::Components`] it has one channel.
+    /// Describes an image of 8-bit samples. With [`PixelFormat::Components`] it has one channel.
     #[must_use]
     pub fn new(width: u32, height: u32, format: PixelFormat) -> Self {
-        Self {
-            width,
-            height,
-            format,
-            channels: u8::try_from(format.channels(1)).unwrap_or(1),
-            precision: 8,
-        }
+        let channels = u8::try_from(format.channels(1)).unwrap_or(1);
+        Self { width, height, format, channels, precision: 8 }
     }
 
-    /// A picture whose channels are the stream's components.
+    /// Describes an 8-bit image whose `channels` channels are the stream's components, unconverted.
     #[must_use]
     pub fn of_components(width: u32, height: u32, channels: u8) -> Self {
         Self { channels, ..Self::new(width, height, PixelFormat::Components) }
     }
 
-    /// The same picture with so many bits in a sample.
+    /// Returns the same shape with `precision` bits per sample.
     #[must_use]
     pub fn with_precision(self, precision: u8) -> Self {
         Self { precision, ..self }
@@ -46,9 +41,8 @@ impl Shape {
     /// Bytes in a row, without padding.
     #[must_use]
     pub fn row_bytes(&self) -> usize {
-        (self.width as usize).saturating_mul(
-            self.format.channels(self.channels.into()) * sample_bytes(self.precision),
-        )
+        let channels = self.format.channels(self.channels.into());
+        (self.width as usize).saturating_mul(channels * sample_bytes(self.precision))
     }
 }
 

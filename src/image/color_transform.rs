@@ -2,7 +2,7 @@
 
 /// One of HP's reversible transforms of red, green and blue, which make a JPEG-LS stream smaller.
 ///
-/// They are no part of T.87. `CharLS` and HP's own codec undo them, and other decoders show false colours.
+/// They are not part of T.87. `CharLS` and HP's codec invert them; other decoders show false colours.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ColorTransform {
@@ -18,7 +18,7 @@ pub enum ColorTransform {
 }
 
 impl ColorTransform {
-    /// The transform that a stream names by this number.
+    /// Returns the transform with this number in a stream, or `None` above 3.
     #[must_use]
     pub fn from_number(number: u8) -> Option<Self> {
         [Self::None, Self::Hp1, Self::Hp2, Self::Hp3].get(usize::from(number)).copied()

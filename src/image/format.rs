@@ -1,5 +1,7 @@
 //! What components mean in a stream, and how they lie in a caller's pixels.
 
+use crate::error::{Cause, Result};
+
 /// What the components of a stream mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,21 +19,22 @@ pub enum ColorSpace {
     Cmyk,
     /// CMYK whose first three components were complemented and turned to YCbCr (T.872).
     Ycck,
-    /// Luminance with 0 for white, as a fax has it. Only SPIFF names it and those below (T.84 F.2.1.1).
+    /// Luminance with 0 for white, as in a fax. Only SPIFF can declare this space and the following
+    /// ones (T.84 F.2.1.1).
     InvertedGray,
-    /// YCbCr of BT.709, in the range of video.
+    /// BT.709 YCbCr, in video (limited) range.
     YCbCr709,
-    /// YCbCr of BT.601, in the range of video.
+    /// BT.601 YCbCr, in video (limited) range.
     YCbCr601,
-    /// That of Photo CD. What is brighter than white is clipped in RGB.
+    /// Photo CD's YCC. Values brighter than white are clipped on conversion to RGB.
     PhotoYcc,
     /// Cyan, magenta and yellow, with 0 for no ink.
     Cmy,
     /// CMYK with 0 for no ink.
     PositiveCmyk,
-    /// The YCCK of such inks.
+    /// YCCK derived from [`PositiveCmyk`](Self::PositiveCmyk).
     PositiveYcck,
-    /// CIE 1976 L\*a\*b\*, with the gamut and the illuminant that are the default of T.42. RGB is sRGB.
+    /// CIE 1976 L\*a\*b\*, with the default gamut and illuminant of T.42. It converts to and from sRGB.
     Lab,
 }
 
@@ -47,25 +50,30 @@ impl ColorSpace {
         }
     }
 
-    /// Whether the second and the third component are colour differences, which bear subsampling.
+    /// Checks that the space suits a frame of `count` components.
+    pub(crate) fn check_components(self, count: usize) -> Result<()> {
+        let text = "the colour space does not have as many components as the frame";
+        let is_wrong = self.components().is_some_and(|expected| expected != count);
+        if is_wrong { Err(Cause::Argument(text).into()) } else { Ok(()) }
+    }
+
+    /// Whether the second and third components are colour differences, which suit subsampling.
     #[must_use]
     pub fn has_chrominance(self) -> bool {
         use ColorSpace::{Lab, PhotoYcc, PositiveYcck, YCbCr, YCbCr601, YCbCr709, Ycck};
         matches!(self, YCbCr | Ycck | YCbCr709 | YCbCr601 | PhotoYcc | PositiveYcck | Lab)
     }
 
-    /// Whether a component is one of those.
+    /// Whether component `index` is a colour difference.
     pub(crate) fn is_chrominance(self, index: usize) -> bool {
         self.has_chrominance() && matches!(index, 1 | 2)
     }
 
-    /// Whether only a SPIFF header can name it.
+    /// Whether only a SPIFF header can declare this space.
     #[must_use]
     pub fn is_spiff_only(self) -> bool {
-        !matches!(
-            self,
-            Self::Unknown | Self::Gray | Self::YCbCr | Self::Rgb | Self::Cmyk | Self::Ycck
-        )
+        use ColorSpace::{Cmyk, Gray, Rgb, Unknown, YCbCr, Ycck};
+        !matches!(self, Unknown | Gray | YCbCr | Rgb | Cmyk | Ycck)
     }
 }
 
@@ -91,7 +99,8 @@ pub enum PixelFormat {
     Argb,
     /// Alpha, blue, green, red.
     Abgr,
-    /// Cyan, magenta, yellow, black, with the polarity that the stream has. SPIFF's positive inks are inverted to match the usual one.
+    /// Cyan, magenta, yellow, black, with the stream's polarity. SPIFF's positive CMYK is inverted
+    /// to match the usual polarity.
     Cmyk,
     /// The stream's own components in its order, with no colour conversion.
     Components,
@@ -116,7 +125,8 @@ impl RgbLayout {
 }
 
 impl PixelFormat {
-    /// How many samples a pixel has, when the stream has this many components.
+    /// Returns the samples per pixel. `components`, the stream's count, matters only for
+    /// [`Components`](Self::Components).
     #[must_use]
     pub fn channels(self, components: usize) -> usize {
         match self {

@@ -37,7 +37,7 @@ impl Sampling {
     /// One data unit in an MCU.
     pub const ONE: Self = Self { horizontal: 1, vertical: 1 };
 
-    /// Takes the two factors.
+    /// Creates sampling factors H and V.
     ///
     /// # Errors
     /// A factor is not from 1 to 4.
@@ -60,20 +60,17 @@ impl Sampling {
         self.vertical.into()
     }
 
-    /// The two factors, exchanged.
     pub(crate) fn transposed(self) -> Self {
         Self { horizontal: self.vertical, vertical: self.horizontal }
     }
 
     /// The larger factor in each direction.
     pub(crate) fn max(self, other: Self) -> Self {
-        Self {
-            horizontal: self.horizontal.max(other.horizontal),
-            vertical: self.vertical.max(other.vertical),
-        }
+        let horizontal = self.horizontal.max(other.horizontal);
+        Self { horizontal, vertical: self.vertical.max(other.vertical) }
     }
 
-    /// The factors as a frame header holds them.
+    /// Packs H and V into one byte, as in a frame header.
     pub(crate) fn nibbles(self) -> u8 {
         self.horizontal << 4 | self.vertical
     }

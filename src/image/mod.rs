@@ -1,4 +1,4 @@
-//! What pictures are made of: geometry, samples, planes, blocks and pixel formats.
+//! What images are made of: geometry, samples, planes, blocks and pixel formats.
 
 mod block;
 mod buffers;

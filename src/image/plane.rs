@@ -41,31 +41,31 @@ pub struct Plane {
     bytes: Buffer,
     shape: PlaneShape,
     stride: usize,
-    /// The bits of a row's number that give its place, if the ring is a power of two, and otherwise all.
+    /// `held_rows - 1` if that maps a row number to its slot (a power of two), otherwise all ones.
     mask: usize,
 }
 
 impl Plane {
-    /// Gives the plane a shape. Its samples are then unspecified.
+    /// Sets the plane's shape, leaving its samples unspecified.
     pub fn reshape(&mut self, shape: PlaneShape, budget: &mut Budget) -> Result<()> {
         // An odd number of cache lines a row keeps the rows of a block out of each other's cache sets.
         let stride = (((shape.padded_width + OVERHANG) * shape.sample_bytes).div_ceil(64) | 1) * 64;
-        self.bytes
-            .scratch(stride.saturating_mul(shape.held_rows).saturating_add(MARGIN), budget)?;
+        let len = stride.saturating_mul(shape.held_rows).saturating_add(MARGIN);
+        self.bytes.scratch(len, budget)?;
         self.shape = shape;
         self.stride = stride;
-        self.hold(shape.held_rows);
+        self.set_held_rows(shape.held_rows);
         Ok(())
     }
 
     /// Holds at least `rows` rows from now on. The ring must not have wrapped yet.
     pub fn grow(&mut self, rows: usize, budget: &mut Budget) -> Result<()> {
         self.bytes.grow(self.stride.saturating_mul(rows).saturating_add(MARGIN), budget)?;
-        self.hold(self.shape.held_rows.max(rows));
+        self.set_held_rows(self.shape.held_rows.max(rows));
         Ok(())
     }
 
-    fn hold(&mut self, rows: usize) {
+    fn set_held_rows(&mut self, rows: usize) {
         self.shape.held_rows = rows;
         self.mask = if rows.is_power_of_two() { rows - 1 } else { usize::MAX };
     }
@@ -88,9 +88,9 @@ impl Plane {
 
     #[inline]
     fn start_of(&self, y: usize) -> usize {
-        // Most rings are a power of two or never wrap, and a division would show on narrow pictures.
-        let (place, rows) = (y & self.mask, self.shape.held_rows);
-        MARGIN + if place < rows { place } else { place % rows } * self.stride
+        // Most rings are a power of two or never wrap, and a division would show on narrow images.
+        let (slot, rows) = (y & self.mask, self.shape.held_rows);
+        MARGIN + if slot < rows { slot } else { slot % rows } * self.stride
     }
 
     /// Row `y`, at its padded width.
@@ -126,7 +126,7 @@ impl Plane {
         T::view(self.bytes.tail(self.start_of(y) - size_of::<T>()))
     }
 
-    /// Row `read` beside row `write`. The two must have different places in the ring.
+    /// Borrows row `read` and row `write` together. They must have different slots in the ring.
     #[inline]
     pub fn row_pair<T: Sample>(&mut self, read: usize, write: usize) -> (&[T], &mut [T]) {
         let (read, write, width) =
@@ -145,16 +145,14 @@ impl Plane {
         row[width..].fill(last);
     }
 
-    /// Gives every sample that it holds one value.
+    /// Sets every sample in memory to `value`.
     pub fn fill(&mut self, value: u16) {
         for y in 0..self.shape.held_rows {
-            with_sample!(self.shape.sample_bytes, T => {
-                self.row_mut(y).fill(T::new(value.into()));
-            });
+            with_sample!(self.shape.sample_bytes, T => self.row_mut(y).fill(T::new(value.into())));
         }
     }
 
-    /// Copies row `y` of a plane that is as wide.
+    /// Copies row `y` from a plane of the same width.
     pub fn copy_row_from(&mut self, other: &Self, y: usize) {
         let bytes = self.shape.padded_width * self.shape.sample_bytes;
         self.rows_from_mut::<u8>(y)[..bytes].copy_from_slice(&other.rows_from(y)[..bytes]);
@@ -173,10 +171,9 @@ impl Plane {
                 *sample = T::new(max - sample.get());
             }
         }
+        let max = (1 << precision) - 1;
         for y in rows {
-            with_sample!(sample_bytes(precision), T => {
-                invert::<T>(self.row_mut(y), (1 << precision) - 1);
-            });
+            with_sample!(sample_bytes(precision), T => invert::<T>(self.row_mut(y), max));
         }
     }
 }

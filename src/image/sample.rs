@@ -61,7 +61,7 @@ pub fn sample_bytes(precision: u8) -> usize {
     if precision > 8 { 2 } else { 1 }
 }
 
-/// Gives two bytes to each of the samples in the first half of a row.
+/// Widens the 8-bit samples in the first half of `row` to 16 bits, in place.
 pub fn widen(row: &mut [u8]) {
     for index in (0..row.len() / 2).rev() {
         let sample = u16::from(row[index]).to_ne_bytes();

@@ -1,29 +1,32 @@
-//! The eight ways to lay a rectangle down.
+//! Rotations and mirrorings of an image.
 
-/// A rotation or a reflection. Rotations are clockwise.
+/// One of the eight rotations and mirrorings of an image, including the identity.
+///
+/// These are the eight Exif orientations and the lossless transforms of JPEG. Rotations are clockwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Turn {
-    /// The picture stays as it is.
+    /// Leaves the image unchanged.
     #[default]
     None,
-    /// Left and right change places.
+    /// Mirrors left to right.
     FlipHorizontal,
-    /// Top and bottom change places.
+    /// Mirrors top to bottom.
     FlipVertical,
-    /// A half turn.
+    /// Rotates by 180 degrees.
     Rotate180,
-    /// A reflection in the diagonal from the top left corner.
+    /// Mirrors across the diagonal from top left to bottom right.
     Transpose,
-    /// A quarter turn.
+    /// Rotates by 90 degrees clockwise.
     Rotate90,
-    /// Three quarters of a turn.
+    /// Rotates by 270 degrees clockwise.
     Rotate270,
-    /// A reflection in the diagonal from the top right corner.
+    /// Mirrors across the diagonal from top right to bottom left.
     Transverse,
 }
 
 impl Turn {
-    /// In the order of their numbers, whose bits say: transpose (4), then mirror down (2) and across (1).
+    /// Indexed by discriminant, whose bits mean: transpose (4), then mirror vertically (2) and
+    /// horizontally (1).
     const ALL: [Self; 8] = [
         Self::None,
         Self::FlipHorizontal,
@@ -35,7 +38,8 @@ impl Turn {
         Self::Transverse,
     ];
 
-    /// The turn that makes a picture with this Exif orientation upright.
+    /// Returns the turn that makes an image with this Exif orientation upright. Values outside 2 to
+    /// 8 give [`Turn::None`].
     #[must_use]
     pub fn upright(orientation: u8) -> Self {
         match orientation {
@@ -50,7 +54,7 @@ impl Turn {
         }
     }
 
-    /// The one turn that does this one and then `next`.
+    /// Returns the single turn that equals `self` followed by `next`.
     #[must_use]
     pub fn then(self, next: Self) -> Self {
         let [across, down] = next.swap(self.mirrors()).map(usize::from);
@@ -63,19 +67,19 @@ impl Turn {
         self as u8 & 4 != 0
     }
 
-    /// Whether each row stays where it is, so that the source can pass by an MCU row at a time.
+    /// Whether each row stays in place, so that the source can be streamed one MCU row at a time.
     #[doc(hidden)]
     #[must_use]
     pub fn keeps_rows(self) -> bool {
         matches!(self, Self::None | Self::FlipHorizontal)
     }
 
-    /// Whether the picture is mirrored across and down, after any transposition.
+    /// Whether the image is mirrored horizontally and vertically, after any transposition.
     pub(crate) fn mirrors(self) -> [bool; 2] {
         [self as u8 & 1 != 0, self as u8 & 2 != 0]
     }
 
-    /// A pair for across and down, as the transposition leaves it.
+    /// Swaps a horizontal and a vertical value if this turn transposes.
     pub(crate) fn swap<T>(self, [across, down]: [T; 2]) -> [T; 2] {
         if self.transposes() { [down, across] } else { [across, down] }
     }

@@ -1,4 +1,4 @@
-//! The one door through which the codec allocates.
+//! Fallible allocation that counts against the memory limit. The codec allocates only through it.
 
 use super::try_box::default_in_place;
 use super::{Limits, Work};
@@ -6,12 +6,12 @@ use crate::error::{Cause, Limit, Result};
 
 /// Counts the memory of one decoder or encoder, and allocates it without ever aborting.
 ///
-/// Vectors keep their capacity from picture to picture, so the count is of capacity. A vector that
+/// Vectors keep their capacity from image to image, so the count is of capacity. A vector that
 /// was grown here is never dropped while its owner lives, or the count would drift upward.
 #[derive(Clone, Debug, Default)]
 pub struct Budget {
     pub limits: Limits,
-    /// Whoever starts a job clears it.
+    /// The owner resets it at the start of each job.
     pub work: Work,
     held: u64,
 }
@@ -22,7 +22,7 @@ impl Budget {
         Self { limits, ..Self::default() }
     }
 
-    /// Whether what earlier pictures left allocated could crowd out the next one.
+    /// Whether memory kept from earlier images exceeds a quarter of the limit, and should be freed.
     #[must_use]
     pub fn is_crowded(&self) -> bool {
         self.held > self.limits.memory / 4
@@ -39,7 +39,7 @@ impl Budget {
         self.limits.memory.saturating_sub(self.held)
     }
 
-    /// The limits for another budget that is to share this one's memory.
+    /// Returns the limits for a nested budget, which may use the memory that is left.
     #[must_use]
     pub fn spare(&self) -> Limits {
         Limits { memory: self.left(), ..self.limits }
@@ -50,7 +50,7 @@ impl Budget {
         self.limits.check(Limit::Memory, self.held.saturating_add(bytes))
     }
 
-    /// Counts work, and refuses to go on once too much of it is unpaid.
+    /// Counts work, and fails once the unpaid part exceeds the work limit.
     #[inline]
     pub fn spend(&mut self, work: Work) -> Result<()> {
         self.work = self.work.and(work);
@@ -99,10 +99,8 @@ impl Budget {
     #[inline(never)]
     fn add_defaults<T: Default>(&mut self, vec: &mut Vec<T>, len: usize) -> Result<()> {
         self.reserve(vec, len - vec.len())?;
-        vec.resize_with(
-            len,
-            || if size_of::<T>() > 256 { default_in_place() } else { T::default() },
-        );
+        let item = || if size_of::<T>() > 256 { default_in_place() } else { T::default() };
+        vec.resize_with(len, item);
         Ok(())
     }
 

@@ -32,7 +32,8 @@ impl Buffer {
             self.zeroed(len, budget)?;
         }
         self.len = len;
-        // In use they may be an earlier picture's. A fuzzer gets new ones each time, and so notices their use.
+        // Normally these are an earlier image's bytes. Under fuzzing they vary, to expose any read
+        // of them.
         if cfg!(fuzzing) {
             static NOISE: AtomicU8 = AtomicU8::new(0);
             self.fill(NOISE.fetch_add(157, Ordering::Relaxed));
@@ -56,7 +57,7 @@ impl Buffer {
 
     /// The bytes from `offset` to the end of the allocation, which takes one bounds check where slicing takes three.
     ///
-    /// Those beyond the length have no particular value, and are many if the buffer was once longer.
+    /// Bytes beyond the length are unspecified. There may be many if the buffer was once longer.
     #[inline]
     pub fn tail(&self, offset: usize) -> &[u8] {
         &self.memory[self.start + offset..]

@@ -12,12 +12,13 @@ pub use work::Work;
 
 use crate::error::{Cause, Limit, Result};
 
-/// How much a stream may ask for. A job that would pass a limit is refused before the work.
+/// Resource limits for untrusted input. A job that would exceed one fails before doing the work,
+/// except under [`work`](Self::work).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// Pixels in one output picture. A region counts as itself. Each frame of a hierarchy counts
-    /// too, and together they may have four times as many.
+    /// Pixels in one output image or, when decoding a region, in that region. It also applies to
+    /// each frame of a hierarchy, and all frames together may have four times as many.
     pub pixels: u64,
     /// Bytes of working memory that one decoder or encoder holds.
     pub memory: u64,
@@ -27,12 +28,12 @@ pub struct Limits {
     pub metadata: u64,
     /// Frames in one hierarchy.
     pub frames: u64,
-    /// Tiles or strips in one picture. Each component's count, if it has its own.
+    /// Tiles or strips in one image. If components are stored separately, each component's tiles count.
     pub tiles: u64,
     /// Directories in one TIFF file: its pages, with their reduced levels and masks.
     pub pages: u64,
-    /// Steps of decoding, each of about a nanosecond, beyond the 1024 that each byte of coded data pays
-    /// for. This is what keeps a few bytes from buying minutes, so it refuses only once they are spent.
+    /// Decoding steps, each about a nanosecond, beyond an allowance of 1024 per byte of coded data.
+    /// This stops a tiny file from taking minutes. Decoding may spend this much before it fails.
     pub work: u64,
 }
 

@@ -48,7 +48,7 @@ impl<T> TryBox<T> {
         self.0.as_deref_mut().map(|[value]| value)
     }
 
-    /// A box with the default value.
+    /// Allocates a box with the default value.
     pub fn allocated() -> Result<Self>
     where
         T: Default,

@@ -1,23 +1,23 @@
-//! What decoding costs, and what its input pays.
+//! Counts decoding work against the size of the input.
 //!
-//! Every format can code a vast flat picture in a few bytes, and most can code it again and again. So
-//! work is counted in steps of about a nanosecond, and the limit is on those that no coded data pays for.
+//! Every format can code a huge flat image in a few bytes, and most can repeat it. So work is
+//! counted in steps of about a nanosecond. Each bit of coded data "pays" for a fixed number of
+//! steps, and the limit applies to the unpaid rest.
 
-/// The account of one stream, or of one pass over the tiles of a picture.
+/// The work of one stream, or of one pass over the tiles of an image.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Work {
     pub steps: u64,
-    /// The entropy-coded data that has been decoded.
+    /// Bits of entropy-coded data decoded.
     pub bits: u64,
-    /// If that lies in tiles: the bytes that their file is known to have. Tiles may share their bytes,
-    /// and those pay only once.
+    /// For tiles, the known size of their file. It caps `bits`, since tiles may share their bytes.
     pub file_bytes: Option<u64>,
 }
 
 impl Work {
     /// For each sample that a scan is the first to code.
     pub const SAMPLE: u64 = 1;
-    /// More for each sample of a hierarchy's frame, which is also filtered and added.
+    /// Extra for each sample of a hierarchy's frame, which is also filtered and added.
     pub const REFERENCE: u64 = 3;
     /// For each decision of the arithmetic coder.
     pub const DECISION: u64 = 4;
@@ -27,14 +27,14 @@ impl Work {
     pub const TILE_BYTE: u64 = 16;
     /// For each component in each row of MCUs.
     pub const ROW: u64 = 256;
-    /// For each restart marker that is missing or out of turn.
+    /// For each restart marker that is missing or out of sequence.
     pub const RECOVERY: u64 = 1024;
     /// For each scan and each tile, whose tables must be prepared.
     pub const START: u64 = 8192;
-    /// What a bit of data pays for. A picture with any detail takes far fewer.
+    /// Steps that one bit of data pays for. An image with any detail takes far fewer.
     const PER_BIT: u64 = 128;
 
-    /// Steps that no data comes with.
+    /// Work that consumes no coded data.
     pub fn unpaid(steps: u64) -> Self {
         Self { steps, ..Self::default() }
     }
@@ -43,7 +43,7 @@ impl Work {
         Self { steps, bits, file_bytes: None }
     }
 
-    /// Reading a tile of so many bytes, which ends at this offset of its file.
+    /// The work of reading a tile of `bytes` bytes that ends at file offset `end`.
     pub fn of_tile(bytes: usize, end: u64) -> Self {
         let file_bytes = Some(if bytes == 0 { 0 } else { end });
         Self { steps: Self::START + bytes as u64 * Self::TILE_BYTE, bits: 0, file_bytes }

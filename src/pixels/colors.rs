@@ -1,12 +1,12 @@
-//! What a container can say about colours that a stream cannot (TIFF 6.0 sections 18, 20 and 21).
+//! Colour information that a container holds but a stream cannot (TIFF 6.0 sections 18, 20 and 21).
 
 use crate::image::ColorSpace;
 
-/// How the numbers in YCbCr or RGB components stand for colours. The default is that of JFIF.
+/// How YCbCr or RGB sample values encode colours, as TIFF describes it. The default is JFIF's coding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ColorCoding {
-    /// The shares of red, green and blue in luminance, in ten-thousandths.
+    /// The weights of red, green and blue in luminance, in ten-thousandths.
     pub luma: [u16; 3],
     /// For each component, the codes of reference black and white, if it does not use its full range.
     ///
@@ -32,7 +32,7 @@ impl ColorCoding {
         [[0, max], other, other]
     }
 
-    /// Whether it can be undone.
+    /// Whether the coding is invertible.
     #[must_use]
     pub fn is_valid(&self) -> bool {
         self.luma.iter().all(|share| (1..10000).contains(share))
@@ -40,7 +40,7 @@ impl ColorCoding {
     }
 }
 
-/// What the first component after the colours is.
+/// The meaning of the first extra sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Alpha {
     /// There is none, or it is not opacity.
@@ -51,7 +51,7 @@ pub enum Alpha {
     Straight,
 }
 
-/// What the components of a picture mean. Any beyond those of the space are extra samples.
+/// What the components of an image mean. Any beyond those of the space are extra samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Colors {
     pub space: ColorSpace,
@@ -61,7 +61,7 @@ pub struct Colors {
     pub coding: ColorCoding,
 }
 
-/// Converts between codes and full-range RGB, for a coding that the kernels do not have.
+/// Converts between sample values and full-range RGB, for a coding that has no SIMD kernel.
 #[derive(Clone, Copy, Debug)]
 pub struct Converter {
     max: f64,
@@ -75,13 +75,13 @@ pub struct Converter {
 impl Converter {
     pub fn new(colors: Colors, precision: u8) -> Self {
         let full = ColorCoding::full_range(colors.space, precision);
-        let own = colors.coding.reference.unwrap_or(full);
+        let reference = colors.coding.reference.unwrap_or(full);
         let range = |[black, white]: [u16; 2]| f64::from(white) - f64::from(black);
         let luma = colors.coding.luma.map(|share| f64::from(share) / 10000.0);
         Self {
             max: full[0][1].into(),
-            black: own.map(|[black, _]| black.into()),
-            gain: [0, 1, 2].map(|index| range(full[index]) / range(own[index])),
+            black: reference.map(|[black, _]| black.into()),
+            gain: [0, 1, 2].map(|index| range(full[index]) / range(reference[index])),
             luma: (colors.space == ColorSpace::YCbCr).then_some(luma),
         }
     }
@@ -91,7 +91,7 @@ impl Converter {
         (value.clamp(0.0, self.max) + 0.5) as i32
     }
 
-    /// The codes need not be whole, since they may have been interpolated.
+    /// Converts to RGB. `codes` may be fractional after interpolation.
     #[inline]
     pub fn rgb_of(&self, codes: [f64; 3]) -> [i32; 3] {
         let values = [0, 1, 2].map(|index| (codes[index] - self.black[index]) * self.gain[index]);

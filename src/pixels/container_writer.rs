@@ -1,4 +1,4 @@
-//! From the planes of a tile to its pixels, where the container has a say in the colours.
+//! Turns the planes of a tile into pixels, where a container defines the colour coding.
 
 use std::ops::Range;
 
@@ -13,12 +13,10 @@ use crate::image::{
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
-/// What a rendering takes the components for. The container's details go with its own colour space only.
+/// Returns how to interpret the components. The container's details apply only in its own colour space.
 fn colors(stored: Colors, params: OutputParams) -> Colors {
     match params.color_space {
-        _ if params.format.is_none_or(|format| format == PixelFormat::Components) => {
-            Colors::default()
-        }
+        _ if matches!(params.format, None | Some(PixelFormat::Components)) => Colors::default(),
         space if space == stored.space => stored,
         space if space.components() == stored.space.components() => {
             Colors { space, alpha: stored.alpha, ..Colors::default() }
@@ -34,24 +32,20 @@ fn without_extras(frame: &Frame, space: ColorSpace) -> Frame {
     frame
 }
 
-/// Checks that a picture can give what a rendering asks for.
-pub fn check_container_output(picture: &Frame, stored: Colors, params: OutputParams) -> Result<()> {
+/// Checks that the image can be output as `params` asks.
+pub fn check_container_output(image: &Frame, stored: Colors, params: OutputParams) -> Result<()> {
     let color_space = colors(stored, params).space;
-    let frame = without_extras(picture, color_space);
-    if frame.max_sampling() != picture.max_sampling() {
+    let frame = without_extras(image, color_space);
+    if frame.max_sampling() != image.max_sampling() {
         return Err(Cause::Unsupported("an extra sample that is finer than the colours").into());
     }
     PixelWriter::check(&frame, OutputParams { color_space, ..params })
 }
 
-/// The rendering with which a core gives the pixels by itself, if there is one.
-pub fn direct_params(
-    picture: &Frame,
-    stored: Colors,
-    params: OutputParams,
-) -> Option<OutputParams> {
+/// Returns the parameters with which the decoder core can output the pixels directly, if it can.
+pub fn direct_params(image: &Frame, stored: Colors, params: OutputParams) -> Option<OutputParams> {
     let Colors { space, inverted, alpha, coding } = colors(stored, params);
-    let count = picture.components.len();
+    let count = image.components.len();
     let format = params.format.filter(|_| !inverted && coding == ColorCoding::default())?;
     let (format, color_space) = match (format, space, alpha, count) {
         (PixelFormat::Rgba, ColorSpace::Rgb, Alpha::Straight, 4) => {
@@ -63,20 +57,12 @@ pub fn direct_params(
     Some(OutputParams { format: Some(format), color_space, level: 0, ..params })
 }
 
-/// The rendering with which a core gives its whole planes at the same scale.
+/// Returns the parameters with which the decoder core outputs whole planes at the same scale.
 pub fn plane_params(params: OutputParams) -> OutputParams {
-    let color_space = ColorSpace::Unknown;
-    OutputParams {
-        format: None,
-        color_space,
-        level: 0,
-        region: None,
-        enlarge_chroma: false,
-        ..params
-    }
+    let whole = OutputParams { level: 0, region: None, enlarge_chroma: false, ..params };
+    OutputParams { format: None, color_space: ColorSpace::Unknown, ..whole }
 }
 
-/// Makes rows of pixels.
 #[derive(Debug, Default)]
 pub struct ContainerPixelWriter {
     pixels: PixelWriter,
@@ -118,15 +104,14 @@ impl ContainerPixelWriter {
         let layout = layout.filter(|layout| layout.channels == 4 && colors.alpha != Alpha::None);
         self.alpha = layout.map(|layout| (frame.components.len(), layout));
         if colors.inverted {
-            planes[..frame.components.len()]
-                .iter_mut()
-                .for_each(|plane| plane.invert(0..plane.shape().height, frame.precision));
+            for plane in &mut planes[..frame.components.len()] {
+                plane.invert(0..plane.shape().height, frame.precision);
+            }
         }
         self.converter = (colors.coding != ColorCoding::default())
             .then(|| Converter::new(colors, frame.precision));
         if self.converter.is_some() {
-            let (width, height, sample_bytes) = (whole.width, whole.height, frame.sample_bytes());
-            let shape = PlaneShape::new(width, height, 1, sample_bytes);
+            let shape = PlaneShape::new(whole.width, whole.height, 1, frame.sample_bytes());
             self.converted.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;
             frame.components.iter_mut().for_each(|component| component.sampling = Sampling::ONE);
             color_space = ColorSpace::Rgb;
@@ -136,14 +121,8 @@ impl ContainerPixelWriter {
         self.pixels.start(&frame, &layout, budget)
     }
 
-    fn max(&self) -> i32 {
-        (1 << self.precision) - 1
-    }
-
     pub fn write_row(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {
-        with_sample!(sample_bytes(self.precision), T => {
-            self.write::<T>(simd, planes, y, row);
-        });
+        with_sample!(sample_bytes(self.precision), T => self.write::<T>(simd, planes, y, row));
     }
 
     fn write<T: Sample>(&mut self, simd: SimdLevel, planes: &[Plane], y: usize, row: &mut [u8]) {
@@ -157,14 +136,11 @@ impl ContainerPixelWriter {
                 rows.iter_mut().zip(rgb).for_each(|(row, color)| row[x] = T::new(color));
             }
         }
-        self.pixels.write_row(
-            simd,
-            if self.converter.is_some() { &self.converted } else { planes },
-            y,
-            row,
-        );
+        let sources = if self.converter.is_some() { &self.converted } else { planes };
+        self.pixels.write_row(simd, sources, y, row);
         let Some((index, layout)) = self.alpha else { return };
-        let (ComponentLayout { across, down, .. }, max) = (&self.components[index], self.max());
+        let ComponentLayout { across, down, .. } = &self.components[index];
+        let max: i32 = (1 << self.precision) - 1;
         let opacities = planes[index].row::<T>(y * down.0 / down.1);
         for (x, pixel) in self.columns.clone().zip(T::view_mut(row).chunks_exact_mut(4)) {
             let alpha = opacities[if across.0 == across.1 { x } else { x * across.0 / across.1 }];
@@ -173,34 +149,35 @@ impl ContainerPixelWriter {
             {
                 for color in &mut pixel[usize::from(layout.alpha_first)..][..3] {
                     let straight = (i64::from(color.get()) * i64::from(max) + alpha / 2) / alpha;
-                    *color = T::new(i32::try_from(straight).map_or(max, |own| own.min(max)));
+                    *color = T::new(i32::try_from(straight).map_or(max, |value| value.min(max)));
                 }
             }
         }
     }
 }
 
-/// The two samples that a pixel lies between, and the weight of the second.
+/// Returns the two samples that a pixel lies between, and the weight of the second.
 ///
-/// `siting` tells whether samples are cosited. Without it, the one that covers the pixel is taken.
+/// `siting` is whether samples are cosited. `None` picks the sample that covers the pixel.
 fn neighbours(
     pixel: usize,
-    (own, max): (usize, usize),
+    ratio: (usize, usize),
     siting: Option<bool>,
     count: usize,
 ) -> ([usize; 2], f64) {
+    let (samples, pixels) = ratio;
     let position = match siting {
-        _ if own == max => return ([pixel; 2], 0.0),
-        None => return ([pixel * own / max; 2], 0.0),
-        Some(true) => 2 * pixel * own,
-        Some(false) => ((2 * pixel + 1) * own).saturating_sub(max),
+        _ if samples == pixels => return ([pixel; 2], 0.0),
+        None => return ([pixel * samples / pixels; 2], 0.0),
+        Some(true) => 2 * pixel * samples,
+        Some(false) => ((2 * pixel + 1) * samples).saturating_sub(pixels),
     };
     let small = |number: usize| f64::from(u16::try_from(number).unwrap_or(u16::MAX));
-    let first = position / (2 * max);
-    ([first, (first + 1).min(count - 1)], small(position % (2 * max)) / small(2 * max))
+    let first = position / (2 * pixels);
+    ([first, (first + 1).min(count - 1)], small(position % (2 * pixels)) / small(2 * pixels))
 }
 
-/// A component's value at each pixel of row `y`.
+/// Returns a function from a column to the component's interpolated value in row `y`.
 fn reader<'a, T: Sample>(
     plane: &'a Plane,
     layout: &'a ComponentLayout,

@@ -10,13 +10,12 @@ use crate::process::Quirks;
 use crate::process::dct::BlockView;
 use crate::syntax::Frame;
 
-/// How a frame is to be rendered, with no choice left to make.
+/// How to render a frame, with every default resolved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(clippy::struct_excessive_bools, reason = "they are independent switches")]
 pub struct OutputParams {
-    /// `None` for the components' own planes.
+    /// `None` outputs the component planes instead of pixels.
     pub format: Option<PixelFormat>,
-    /// What the components mean.
     pub color_space: ColorSpace,
     /// The resolution of a hierarchy, where 0 is the full one.
     pub level: u8,
@@ -30,17 +29,17 @@ pub struct OutputParams {
     pub block_smoothing: bool,
     /// When scaling down, let a larger transform do a subsampled component's upsampling.
     pub enlarge_chroma: bool,
-    /// Filter as if the picture ended at the region's sides, as libjpeg does. Without it, a region
-    /// has exactly the pixels that the whole picture has there.
+    /// Filter as if the image ended at the region's sides, as libjpeg does. Without it, a region
+    /// has exactly the pixels that the whole image has there.
     pub isolate_region: bool,
     /// Look the samples of pixels up in the mapping tables of JPEG-LS.
     pub apply_mapping: bool,
-    /// What is added to the samples of the first components in pixels (T.86 B.4.2).
+    /// NITF minima, added to the first four components when they become pixels (T.86 B.4.2).
     pub minima: [u16; 4],
     pub method: Method,
-    /// Let coefficients that no picture could give overflow, as libjpeg-turbo does on x86.
+    /// Let coefficients that no image could give overflow, as libjpeg-turbo does on x86.
     pub wrap_overflow: bool,
-    /// For whoever starts the scans.
+    /// Encoder bugs to reproduce. The caller that starts the scans applies them.
     pub quirks: Quirks,
 }
 
@@ -65,11 +64,11 @@ impl Default for OutputParams {
     }
 }
 
-/// Where the pixels of a pass lie.
+/// The geometry of an output pass, in scaled pixels.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub params: OutputParams,
-    /// The whole picture, scaled.
+    /// The whole image, scaled.
     pub width: usize,
     pub height: usize,
     /// The part that is delivered.
@@ -87,10 +86,10 @@ pub struct Layout {
 #[derive(Clone, Debug)]
 pub struct ComponentLayout {
     pub blocks: BlockView,
-    /// Samples within the window, and rows in the whole picture.
+    /// Samples within the window, and rows in the whole image.
     pub width: usize,
     pub height: usize,
-    /// So many samples stand for so many pixels.
+    /// The horizontal and vertical ratios, as (samples, pixels).
     pub across: (usize, usize),
     pub down: (usize, usize),
 }
@@ -111,52 +110,40 @@ impl Layout {
             }
             Some(Region { x, y, width, height }) => (span(x, width), span(y, height)),
         };
-        if params.region.is_some()
-            && (columns.is_empty() || rows.is_empty() || columns.end > width || rows.end > height)
-        {
-            return Err(Cause::Argument(
-                "the region is empty, or does not lie within the scaled picture",
-            )
-            .into());
+        let is_outside = columns.end > width || rows.end > height;
+        if params.region.is_some() && (columns.is_empty() || rows.is_empty() || is_outside) {
+            let text = "the region is empty, or does not lie within the scaled picture";
+            return Err(Cause::Argument(text).into());
         }
 
         let (unit, max) = (frame.unit_size() * scale / 8, frame.max_sampling());
         let mcu = if frame.components.len() == 1 { unit } else { unit * max.horizontal() };
         // Block smoothing looks two blocks to the left of the one that the triangle filter looks at.
-        let (before, after) = if params.isolate_region { (0, 0) } else { (3 * mcu, 3 * mcu) };
+        let margin = if params.isolate_region { 0 } else { 3 * mcu };
         let window = if frame.mode.is_dct() {
-            columns.start.saturating_sub(before) / mcu * mcu..width.min(columns.end + after)
+            columns.start.saturating_sub(margin) / mcu * mcu..width.min(columns.end + margin)
         } else {
             0..width
         };
-        Ok(Self {
-            params,
-            width,
-            height,
-            columns,
-            rows,
-            window,
-            unit,
-            mcu_height: unit * max.vertical(),
-        })
+        let mcu_height = unit * max.vertical();
+        Ok(Self { params, width, height, columns, rows, window, unit, mcu_height })
     }
 
     #[must_use]
     pub fn component(&self, frame: &Frame, index: usize) -> ComponentLayout {
-        let (own, max) = (frame.components[index].sampling, frame.max_sampling());
+        let (sampling, max) = (frame.components[index].sampling, frame.max_sampling());
         let (mcu_width, mcu_height) = (max.horizontal() * self.unit, max.vertical() * self.unit);
-        let fits = |size: usize| {
-            mcu_width % (own.horizontal() * size) == 0 && mcu_height % (own.vertical() * size) == 0
-        };
+        let (horizontal, vertical) = (sampling.horizontal(), sampling.vertical());
+        let fits =
+            |size| mcu_width % (horizontal * size) == 0 && mcu_height % (vertical * size) == 0;
         let mut size = self.unit;
         while self.params.enlarge_chroma && size < frame.unit_size() && fits(size * 2) {
             size *= 2;
         }
-        let (across, down) =
-            ((own.horizontal() * size, mcu_width), (own.vertical() * size, mcu_height));
-        let first = self.window.start * own.horizontal() / mcu_width;
+        let (across, down) = ((horizontal * size, mcu_width), (vertical * size, mcu_height));
+        let first = self.window.start * horizontal / mcu_width;
         let (columns, rows) = frame.component_units(index);
-        let last = (self.window.end * own.horizontal()).div_ceil(mcu_width).min(columns);
+        let last = (self.window.end * horizontal).div_ceil(mcu_width).min(columns);
         let only_luma = self.params.format == Some(PixelFormat::Gray)
             && matches!(self.params.color_space, ColorSpace::YCbCr);
         ComponentLayout {
@@ -176,8 +163,8 @@ impl Layout {
 
     /// Makes a plane for each component to be rendered into.
     ///
-    /// It usually holds one MCU row, or two if `context` rows wait for the next. `held_rows` is given the
-    /// component and that number of rows, and has the last word.
+    /// A plane normally holds one MCU row, or two if `context` is not zero. `held_rows` receives
+    /// the component's index and that number of rows, and returns the number to use.
     pub(crate) fn shape_planes(
         &self,
         frame: &Frame,
@@ -218,7 +205,7 @@ fn span(start: u32, len: u32) -> Range<usize> {
 #[derive(Clone, Debug, Default)]
 pub struct RowCursor {
     pub layout: Layout,
-    /// The next row to deliver, counted in the whole scaled picture.
+    /// The next row to deliver, counted in the whole scaled image.
     pub next_row: usize,
 }
 

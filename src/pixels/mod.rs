@@ -1,4 +1,4 @@
-//! Between rows of components and rows of pixels: resampling and colour conversion.
+//! Converts between component planes and rows of pixels: resampling and colour conversion.
 mod colors;
 mod container_reader;
 pub mod container_writer;
@@ -9,5 +9,5 @@ mod writer;
 pub use colors::{Alpha, ColorCoding, Colors};
 pub use container_reader::ContainerPixelReader;
 pub use layout::{ComponentLayout, Layout, OutputParams, RowCursor};
-pub use reader::PixelReader;
+pub use reader::{PixelReader, row_bytes};
 pub use writer::PixelWriter;

@@ -1,4 +1,4 @@
-//! From a row of pixels to the rows of components: colour conversion, then downsampling.
+//! Turns a row of pixels into component rows: colour conversion, then downsampling.
 
 use arrayvec::ArrayVec;
 
@@ -14,12 +14,12 @@ use crate::image::{
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
-/// Takes rows of pixels. They are downsampled in groups, as many as the largest vertical factor.
+/// Converts rows of pixels, and downsamples them in row groups as tall as the largest vertical factor.
 #[derive(Debug, Default)]
 pub struct PixelReader {
     /// `None` if the pixels' channels are the components as they stand.
     conversion: Option<Conversion>,
-    /// The pixels' format and the components' space, if colours are worked out a pixel at a time.
+    /// The pixel format and the colour space, if they are converted one pixel at a time.
     indirect: Option<(PixelFormat, ColorSpace)>,
     precision: u8,
     samplings: ArrayVec<Sampling, 255>,
@@ -40,12 +40,7 @@ impl PixelReader {
         smoothing: u8,
         budget: &mut Budget,
     ) -> Result<()> {
-        if color_space.components().is_some_and(|count| count != frame.components.len()) {
-            return Err(Cause::Argument(
-                "the colour space does not have as many components as the frame",
-            )
-            .into());
-        }
+        color_space.check_components(frame.components.len())?;
         let max = frame.max_sampling();
         self.smoothing =
             in_range("the smoothing", smoothing, 0, if frame.height > 0 { 100 } else { 0 })?;
@@ -82,16 +77,13 @@ impl PixelReader {
     /// For each component, the plane that takes its rows at full size.
     fn full_size<'a>(&'a mut self, planes: &'a mut [Plane]) -> impl Iterator<Item = &'a mut Plane> {
         let max = self.max.filter(|_| self.smoothing == 0);
-        let pairs = self.samplings.iter().zip(planes.iter_mut().zip(&mut self.groups));
-        pairs.map(
-            move |(&sampling, (plane, group))| if Some(sampling) == max { plane } else { group },
-        )
+        let pairs = planes.iter_mut().zip(&mut self.groups).zip(&self.samplings);
+        pairs
+            .map(move |((plane, group), &factors)| if Some(factors) == max { plane } else { group })
     }
 
     pub fn read_row(&mut self, simd: SimdLevel, pixels: &[u8], y: usize, planes: &mut [Plane]) {
-        with_sample!(self.sample_bytes, T => {
-            self.convert::<T>(simd, T::view(pixels), y, planes);
-        });
+        with_sample!(self.sample_bytes, T => self.convert::<T>(simd, T::view(pixels), y, planes));
         self.end_row(simd, y, planes);
     }
 
@@ -122,12 +114,9 @@ impl PixelReader {
         y: usize,
         planes: &mut [Plane],
     ) {
-        let count = self.samplings.len();
-        let (conversion, indirect, max) = (
-            self.conversion,
-            self.indirect.filter(|_| Feature::SPIFF.is_built),
-            (1 << self.precision) - 1,
-        );
+        let (count, max) = (self.samplings.len(), (1 << self.precision) - 1);
+        let conversion = self.conversion;
+        let indirect = self.indirect.filter(|_| Feature::SPIFF.is_built);
         if conversion.is_some() || indirect.is_some() {
             let mut rows: [&mut [T]; 4] = Default::default();
             for (row, plane) in rows.iter_mut().zip(self.full_size(planes)) {
@@ -144,9 +133,8 @@ impl PixelReader {
                 if count == 1 {
                     row[..pixels.len()].copy_from_slice(pixels);
                 } else {
-                    row.iter_mut()
-                        .zip(pixels[index..].iter().step_by(count))
-                        .for_each(|(to, from)| *to = *from);
+                    let channel = pixels[index..].iter().step_by(count);
+                    row.iter_mut().zip(channel).for_each(|(to, from)| *to = *from);
                 }
             }
         }
@@ -157,14 +145,19 @@ impl PixelReader {
 
     fn downsample(&self, simd: SimdLevel, group: usize, planes: &mut [Plane]) {
         let Some(max) = self.max else { return };
-        for ((&own, full), plane) in self.samplings.iter().zip(&self.groups).zip(planes) {
-            if Feature::HAS_PIXEL_STAGES && (own != max || self.smoothing > 0) {
+        for ((&factors, full), plane) in self.samplings.iter().zip(&self.groups).zip(planes) {
+            if Feature::HAS_PIXEL_STAGES && (factors != max || self.smoothing > 0) {
                 with_sample!(self.sample_bytes, T => {
-                    shrink_group::<T>(simd, full, ([own, max], self.smoothing), group, plane);
+                    shrink_group::<T>(simd, full, [factors, max], self.smoothing, group, plane);
                 });
             }
         }
     }
+}
+
+/// Returns the bytes in one row of `frame` as pixels of `format`.
+pub fn row_bytes(frame: &Frame, format: PixelFormat) -> usize {
+    frame.width as usize * format.channels(frame.components.len()) * frame.sample_bytes()
 }
 
 fn convert_indirectly<T: Sample>(
@@ -174,37 +167,37 @@ fn convert_indirectly<T: Sample>(
     rows: &mut [&mut [T]],
 ) {
     if (format, space) == (PixelFormat::Gray, ColorSpace::InvertedGray) {
-        return rows[0]
-            .iter_mut()
-            .zip(pixels)
-            .for_each(|(to, from)| *to = T::new(max - from.get()));
+        let pairs = rows[0].iter_mut().zip(pixels);
+        return pairs.for_each(|(to, from)| *to = T::new(max - from.get()));
     }
     let channels = format.channels(0);
     let in_order = [0, 1, 2].map(|position| position % channels);
     let [a, b, c] = format.rgb_layout().map_or(in_order, RgbLayout::positions);
     for (x, pixel) in pixels.chunks_exact(channels).enumerate() {
         let samples =
-            spaces::from_pixel(space, [a, b, c, channels - 1].map(|own| pixel[own].get()), max);
+            spaces::from_pixel(space, [a, b, c, channels - 1].map(|i| pixel[i].get()), max);
         rows.iter_mut().zip(samples).for_each(|(row, sample)| row[x] = T::new(sample));
     }
 }
 
-/// Only a component at full size, or at half in both directions, is smoothed.
+/// Downsamples one row group. Smoothing applies only at full size, or at half size in both directions.
 fn shrink_group<T: Sample>(
     simd: SimdLevel,
     full: &Plane,
-    ([own, max], smoothing): ([Sampling; 2], u8),
+    [factors, max]: [Sampling; 2],
+    smoothing: u8,
     group: usize,
     plane: &mut Plane,
 ) {
     let width = plane.shape().padded_width;
     let is_square = |side: &usize| {
-        [own.horizontal() * side, own.vertical() * side] == [max.horizontal(), max.vertical()]
+        [factors.horizontal() * side, factors.vertical() * side]
+            == [max.horizontal(), max.vertical()]
     };
     if smoothing > 0
         && let Some(side) = (1..=2).find(is_square)
     {
-        for y in group * own.vertical()..(group + 1) * own.vertical() {
+        for y in group * factors.vertical()..(group + 1) * factors.vertical() {
             let sources = (y * side..y * side + side + 2).map(|row| row.saturating_sub(1));
             let rows: ArrayVec<&[T], 4> = sources.map(|row| full.rows_from_before(row)).collect();
             let kernel = if side == 1 { smooth::<T, 1> } else { smooth::<T, 2> };
@@ -212,19 +205,20 @@ fn shrink_group<T: Sample>(
         }
         return;
     }
-    for y in 0..own.vertical() {
-        let sources = resample::covered(y, (max.vertical(), own.vertical()));
+    for y in 0..factors.vertical() {
+        let sources = resample::covered(y, (max.vertical(), factors.vertical()));
         let (mut rows, count) = ([&[][..]; 4], sources.len());
         for (row, source) in rows.iter_mut().zip(sources) {
             *row = full.rows_from::<T>(group * max.vertical() + source);
         }
+        let output = plane.rows_from_mut(group * factors.vertical() + y);
         resample::shrink(
             simd,
             &rows[..count],
             max.horizontal(),
-            own.horizontal(),
+            factors.horizontal(),
             width,
-            plane.rows_from_mut(group * own.vertical() + y),
+            output,
         );
     }
 }

@@ -1,4 +1,4 @@
-//! From the rows of components to a row of pixels: upsampling, then colour conversion.
+//! Turns component rows into a row of pixels: upsampling, then colour conversion.
 
 use std::ops::Range;
 
@@ -28,18 +28,17 @@ enum Filter {
 /// How full-size components become pixels.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum Route {
-    /// The first so many components, side by side.
+    /// Interleaves the first `channels` components.
     #[default]
     Copy,
     /// The complement of the only component.
     Invert,
-    /// From these components, by a kernel.
+    /// Runs a conversion kernel on the components with these indices.
     Convert(Conversion, [usize; 4]),
-    /// Colours are worked out a pixel at a time, for the pairs that are rarely asked for.
+    /// Converts one pixel at a time, for rare pairs of colour space and format.
     Indirect(PixelFormat),
 }
 
-/// Makes rows of pixels.
 #[derive(Debug, Default)]
 pub struct PixelWriter {
     components: Vec<(Filter, ComponentLayout)>,
@@ -58,12 +57,7 @@ pub struct PixelWriter {
 impl PixelWriter {
     /// Checks that the colour space fits the frame, and can give the format.
     pub fn check(frame: &Frame, params: OutputParams) -> Result<()> {
-        if params.color_space.components().is_some_and(|count| count != frame.components.len()) {
-            return Err(Cause::Argument(
-                "the colour space does not have as many components as the frame",
-            )
-            .into());
-        }
+        params.color_space.check_components(frame.components.len())?;
         params.format.map_or(Ok(()), |format| route(frame, params.color_space, format).map(|_| ()))
     }
 
@@ -104,9 +98,10 @@ impl PixelWriter {
         self.upsampled.reshape(shape, budget)
     }
 
-    /// Rows at the bottom of an MCU row that wait for the next MCU row, and at its top that need the last.
+    /// Returns the rows at each edge of an MCU row that need the neighbouring MCU row.
     ///
-    /// One would do for the filter. A whole group waits, so that an MCU row is rendered when libjpeg renders it.
+    /// The filter needs only one. A whole row group waits, so that MCU rows are rendered when
+    /// libjpeg renders them.
     #[must_use]
     pub fn context_rows(&self) -> usize {
         self.context_rows
@@ -128,7 +123,8 @@ impl PixelWriter {
             }
             let output = self.upsampled.rows_from_mut::<T>(index);
             let near = component.row_at(y);
-            let far = if y % 2 == 1 {
+            let is_lower = y % 2 == 1;
+            let far = if is_lower {
                 (near + 1).min(component.height - 1)
             } else {
                 near.saturating_sub(1)
@@ -136,34 +132,18 @@ impl PixelWriter {
             match filter {
                 Filter::Unused | Filter::Rows => {}
                 Filter::Nearest => {
-                    let (from, to) = component.across;
-                    resample::widen_nearest(
-                        simd,
-                        plane.rows_from(near),
-                        from,
-                        to,
-                        &mut output[..width],
-                    );
+                    let ((from, to), row) = (component.across, plane.rows_from(near));
+                    resample::widen_nearest(simd, row, from, to, &mut output[..width]);
                 }
                 Filter::TriangleAcross | Filter::TriangleBoth => {
                     let far =
                         (*filter == Filter::TriangleBoth).then(|| plane.rows_from_before(far));
-                    resample::widen_triangle(
-                        simd,
-                        plane.rows_from_before(near),
-                        far,
-                        component.width,
-                        output,
-                    );
+                    let near = plane.rows_from_before(near);
+                    resample::widen_triangle(simd, near, far, component.width, output);
                 }
                 Filter::TriangleDown => {
-                    resample::heighten_triangle(
-                        simd,
-                        plane.rows_from(near),
-                        plane.rows_from(far),
-                        y % 2 == 1,
-                        &mut output[..width],
-                    );
+                    let (near, far) = (plane.rows_from(near), plane.rows_from(far));
+                    resample::heighten_triangle(simd, near, far, is_lower, &mut output[..width]);
                 }
             }
         }
@@ -201,7 +181,7 @@ impl PixelWriter {
         match self.route {
             Route::Convert(conversion, components) => {
                 let mut rows = [self.full_row(planes, 0, y); 4];
-                for (row, index) in rows.iter_mut().zip(components).filter(|own| own.1 > 0) {
+                for (row, index) in rows.iter_mut().zip(components).filter(|&(_, i)| i > 0) {
                     *row = self.full_row(planes, index, y);
                 }
                 conversion.to_pixels(simd, rows, pixels);
@@ -212,11 +192,8 @@ impl PixelWriter {
             Route::Copy if channels == 1 => pixels.copy_from_slice(&row(0)[..pixels.len()]),
             Route::Copy => {
                 for index in 0..channels {
-                    pixels[index..]
-                        .iter_mut()
-                        .step_by(channels)
-                        .zip(row(index))
-                        .for_each(|(to, from)| *to = *from);
+                    let channel = pixels[index..].iter_mut().step_by(channels);
+                    channel.zip(row(index)).for_each(|(to, from)| *to = *from);
                 }
             }
             Route::Indirect(_) if !Feature::HAS_PIXEL_STAGES => {}
@@ -232,17 +209,14 @@ impl PixelWriter {
     fn write_indirect<T: Sample>(&self, samples: [i32; 4], format: PixelFormat, pixel: &mut [T]) {
         let max = (1 << self.precision) - 1;
         if format == PixelFormat::Cmyk {
-            return pixel
-                .copy_from_slice(&spaces::to_cmyk(self.color_space, samples, max).map(T::new));
+            let cmyk = spaces::to_cmyk(self.color_space, samples, max);
+            return pixel.copy_from_slice(&cmyk.map(T::new));
         }
         let rgb = spaces::to_rgb(self.color_space, samples, max);
         if let Some(layout) = format.rgb_layout() {
             pixel.fill(T::new(max));
-            layout
-                .positions()
-                .into_iter()
-                .zip(rgb)
-                .for_each(|(position, color)| pixel[position] = T::new(color));
+            let colors = layout.positions().into_iter().zip(rgb);
+            colors.for_each(|(position, color)| pixel[position] = T::new(color));
         } else {
             pixel[0] = T::new(color::luma(rgb));
         }
@@ -254,17 +228,15 @@ fn route(frame: &Frame, color_space: ColorSpace, format: PixelFormat) -> Result<
     let convert = |components, layout, rows| {
         Route::Convert(Conversion { components, layout, precision: frame.precision }, rows)
     };
+    let three = |components, layout| convert(components, layout, [0, 1, 2, 0]);
+    let four = |components| convert(components, Conversion::FOUR, [0, 1, 2, 3]);
     Ok(match (format, format.rgb_layout(), color_space, frame.components.len()) {
-        (PixelFormat::Components, .., 3) => {
-            convert(Components::Rgb, Conversion::THREE, [0, 1, 2, 0])
-        }
+        (PixelFormat::Components, .., 3) => three(Components::Rgb, Conversion::THREE),
         (PixelFormat::Components, .., 4) | (PixelFormat::Cmyk, _, Cmyk, _) => {
-            convert(Components::Four, Conversion::FOUR, [0, 1, 2, 3])
+            four(Components::Four)
         }
         (PixelFormat::Components, ..) | (PixelFormat::Gray, _, Gray | YCbCr, _) => Route::Copy,
-        (PixelFormat::Cmyk, _, Ycck, _) => {
-            convert(Components::Ycck, Conversion::FOUR, [0, 1, 2, 3])
-        }
+        (PixelFormat::Cmyk, _, Ycck, _) => four(Components::Ycck),
         (PixelFormat::Gray, _, ColorSpace::InvertedGray, _) => Route::Invert,
         (PixelFormat::Cmyk, _, ColorSpace::PositiveCmyk | ColorSpace::PositiveYcck, _) => {
             Route::Indirect(format)
@@ -273,14 +245,12 @@ fn route(frame: &Frame, color_space: ColorSpace, format: PixelFormat) -> Result<
             return Err(Cause::Unsupported("making CMYK from a picture without inks").into());
         }
         (_, _, Unknown, _) => {
-            return Err(Cause::Argument(
-                "the components have no known meaning, so only they themselves can be had",
-            )
-            .into());
+            let text = "the components have no known meaning, so only they themselves can be had";
+            return Err(Cause::Argument(text).into());
         }
         (_, Some(layout), Gray, _) => convert(Components::Rgb, layout, [0; 4]),
-        (_, Some(layout), Rgb, _) => convert(Components::Rgb, layout, [0, 1, 2, 0]),
-        (_, Some(layout), YCbCr, _) => convert(Components::YCbCr, layout, [0, 1, 2, 0]),
+        (_, Some(layout), Rgb, _) => three(Components::Rgb, layout),
+        (_, Some(layout), YCbCr, _) => three(Components::YCbCr, layout),
         _ => Route::Indirect(format),
     })
 }

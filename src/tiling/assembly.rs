@@ -6,7 +6,7 @@ use super::Grid;
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
 
-/// Some rows of a region. Each tile fills a stretch of memory of its own, so no two jobs share any.
+/// Some rows of a region, stored tile by tile, so that each thread gets a disjoint slice.
 #[derive(Debug, Default)]
 pub struct Assembly {
     bytes: Buffer,
@@ -17,16 +17,17 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    /// Makes room for so many rows of these columns of the picture.
+    /// Allocates `rows` rows of these pixel columns of the image.
     pub fn reshape(
         &mut self,
-        (grid, columns): (Grid, Range<usize>),
+        grid: Grid,
+        columns: Range<usize>,
         pixel_bytes: usize,
         rows: usize,
         budget: &mut Budget,
     ) -> Result<()> {
-        self.bytes
-            .scratch(columns.len().saturating_mul(pixel_bytes).saturating_mul(rows), budget)?;
+        let len = columns.len().saturating_mul(pixel_bytes).saturating_mul(rows);
+        self.bytes.scratch(len, budget)?;
         self.grid = grid;
         self.columns = columns;
         self.pixel_bytes = pixel_bytes;
@@ -39,8 +40,8 @@ impl Assembly {
         self.columns.len() * self.pixel_bytes
     }
 
-    /// The bytes of a whole row that a column of tiles gives.
-    pub fn share(&self, column: usize) -> Range<usize> {
+    /// Returns the byte range of an output row that tile column `column` fills.
+    pub fn column_bytes(&self, column: usize) -> Range<usize> {
         let pixels = self.grid.overlap(0, column, &self.columns);
         let byte = |pixel: usize| (pixel - self.columns.start) * self.pixel_bytes;
         byte(pixels.start)..byte(pixels.end)
@@ -48,8 +49,8 @@ impl Assembly {
 
     /// The rows that the tile in this column fills.
     pub fn rows_of(&mut self, column: usize) -> std::slice::ChunksExactMut<'_, u8> {
-        let share = self.share(column);
-        self.bytes[share.start * self.rows..share.end * self.rows].chunks_exact_mut(share.len())
+        let range = self.column_bytes(column);
+        self.bytes[range.start * self.rows..range.end * self.rows].chunks_exact_mut(range.len())
     }
 
     /// The rows that each tile fills, from left to right.
@@ -62,11 +63,11 @@ impl Assembly {
         })
     }
 
-    /// Puts one row together, counted from the first that is held.
+    /// Assembles row `y`, counted from the first row in memory.
     pub fn copy_row(&self, y: usize, row: &mut [u8]) {
-        for share in self.grid.touched(0, &self.columns).map(|column| self.share(column)) {
-            let (start, len) = (share.start * self.rows + y * share.len(), share.len());
-            row[share].copy_from_slice(&self.bytes[start..][..len]);
+        for range in self.grid.touched(0, &self.columns).map(|column| self.column_bytes(column)) {
+            let (start, len) = (range.start * self.rows + y * range.len(), range.len());
+            row[range].copy_from_slice(&self.bytes[start..][..len]);
         }
     }
 }

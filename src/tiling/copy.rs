@@ -1,40 +1,42 @@
-//! Moving samples and blocks between the planes of a picture and those of a tile.
+//! Copies samples and blocks between the planes of an image and those of a tile.
 //!
-//! An origin is where the tile's first sample or block lies in the picture's plane.
+//! `[left, top]` is always the position of the tile's first sample or block in the image's plane.
 
 use std::ops::Range;
 
 use crate::dsp::resample;
 use crate::dsp::simd::SimdLevel;
-use crate::image::{BlockPlane, Plane, Sample, with_sample};
+use crate::image::{BlockPlane, Plane, PlaneShape, Sample, with_sample};
 
-/// Copies as much of a tile's plane as the picture's has room for, up to `size`.
-pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: [usize; 2], picture: &mut Plane) {
-    let (from, to) = (tile.shape(), picture.shape());
+/// Copies as much of a tile's plane as the image's has room for, up to `size`.
+pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: [usize; 2], image: &mut Plane) {
+    let (from, to) = (tile.shape(), image.shape());
     let bytes = size[0].min(from.width).min(to.width.saturating_sub(left)) * to.sample_bytes;
     for y in 0..size[1].min(from.height).min(to.height.saturating_sub(top)) {
-        picture.rows_from_mut::<u8>(top + y)[left * to.sample_bytes..][..bytes]
+        image.rows_from_mut::<u8>(top + y)[left * to.sample_bytes..][..bytes]
             .copy_from_slice(&tile.rows_from(y)[..bytes]);
     }
 }
 
-/// Copies a rectangle of so many blocks.
+/// Copies `columns` by `rows` blocks from a tile into the image.
 pub fn paste_blocks(
     tile: &BlockPlane,
     [columns, rows]: [usize; 2],
     [left, top]: [usize; 2],
-    picture: &mut BlockPlane,
+    image: &mut BlockPlane,
 ) {
     for y in 0..rows {
-        picture.row_mut(top + y)[left..][..columns].copy_from_slice(&tile.row(y)[..columns]);
+        image.row_mut(top + y)[left..][..columns].copy_from_slice(&tile.row(y)[..columns]);
     }
 }
 
-/// Fills some rows of a tile's plane, with `padding` to the end of its MCUs from those of the picture.
+/// Fills `rows` of a tile's plane from the image. With `padding`, the image's MCU padding is copied
+/// too.
 ///
-/// Beyond that, the picture's last column and row repeat.
+/// Beyond that, the image's last column and row repeat.
 pub fn cut(
-    (picture, padding): (&Plane, bool),
+    image: &Plane,
+    padding: bool,
     [left, top]: [usize; 2],
     rows: Range<usize>,
     tile: &mut Plane,
@@ -44,28 +46,29 @@ pub fn cut(
         real.copy_from_slice(&from[..real.len()]);
         padding.fill(from[real.len() - 1]);
     }
-    let shape = picture.shape();
-    let [end, width] =
-        [shape, tile.shape()].map(|own| if padding { own.padded_width } else { own.width });
+    let shape = image.shape();
+    let width_of = |shape: PlaneShape| if padding { shape.padded_width } else { shape.width };
+    let (end, width) = (width_of(shape), width_of(tile.shape()));
     for y in rows {
-        let (source, columns) = ((top + y).min(shape.height - 1), left..end);
+        let source = (top + y).min(shape.height - 1);
         with_sample!(shape.sample_bytes, T => {
-            row::<T>(&picture.row(source)[columns], &mut tile.row_mut(y)[..width]);
+                row::<T>(&image.row(source)[left..end], &mut tile.row_mut(y)[..width]);
         });
     }
 }
 
-/// Fills some rows of a tile's blocks from a picture that has `size` real ones.
+/// Fills block rows of a tile from an image of `size` blocks, not counting padding.
 ///
-/// Beyond those, a block is flat at the level of the nearest, which costs the fewest bits.
+/// A block outside them is flat, with the DC of the nearest real block, which costs the fewest bits.
 pub fn cut_blocks(
-    (picture, size): (&BlockPlane, [usize; 2]),
+    image: &BlockPlane,
+    size: [usize; 2],
     [left, top]: [usize; 2],
     rows: Range<usize>,
     tile: &mut BlockPlane,
 ) {
     for y in rows {
-        let (from, to) = (&picture.row((top + y).min(size[1] - 1))[left..size[0]], tile.row_mut(y));
+        let (from, to) = (&image.row((top + y).min(size[1] - 1))[left..size[0]], tile.row_mut(y));
         let real = if top + y < size[1] { from.len().min(to.len()) } else { 0 };
         to[..real].copy_from_slice(&from[..real]);
         for block in &mut to[real..] {
@@ -75,7 +78,7 @@ pub fn cut_blocks(
     }
 }
 
-/// Averages each 2 x 2 samples of some rows, which start at an even one, into a plane of half the size.
+/// Averages each 2 x 2 samples of `rows`, whose start is even, into a plane of half the size.
 pub fn halve(simd: SimdLevel, full: &mut Plane, rows: Range<usize>, half: &mut Plane) {
     fn run<T: Sample>(simd: SimdLevel, full: &mut Plane, rows: Range<usize>, half: &mut Plane) {
         let (width, half_width) = (full.shape().width, half.shape().width);

@@ -1,4 +1,4 @@
-//! The headers of a tile: reading those that it has, and supplying those that it lacks.
+//! Reads the headers that a tile has, and supplies those that it lacks.
 
 use super::TileSet;
 use super::grid::Place;
@@ -19,7 +19,7 @@ pub struct Headers {
 }
 
 impl Headers {
-    /// Takes in segments up to a scan header or EOI, and returns how many bytes they have.
+    /// Parses segments up to a scan header or EOI, and returns the bytes consumed.
     pub fn read(&mut self, bytes: &[u8]) -> Result<usize> {
         let mut segments = Markers::new(bytes, Search::Stop);
         for Mark { code, payload, .. } in segments.by_ref() {
@@ -43,9 +43,9 @@ impl Headers {
 
     /// Parses a frame header whose width may have been left to the container.
     fn read_frame(&mut self, code: u8, payload: &[u8]) -> Result<()> {
-        let is_left = payload.get(3..5) == Some(&[0, 0]);
-        let frame = self.frame.insert(Frame::read_sized(code, payload, [is_left.into(), 0])?);
-        if is_left {
+        let lacks_width = payload.get(3..5) == Some(&[0, 0]);
+        let frame = self.frame.insert(Frame::read_sized(code, payload, [lacks_width.into(), 0])?);
+        if lacks_width {
             frame.width = 0;
         }
         Ok(())
@@ -53,9 +53,10 @@ impl Headers {
 }
 
 impl TileSet {
-    /// Writes the bytes that a container holds for one stream as a whole, perhaps abbreviated, stream.
+    /// Turns the bytes that a container holds for one tile into a complete, perhaps abbreviated,
+    /// stream.
     ///
-    /// The frame header of a bare tile says 65535 for any longer side.
+    /// For a headerless tile, the frame header caps each side at 65535.
     #[inline(never)]
     pub fn write_stream(
         &self,
@@ -71,8 +72,8 @@ impl TileSet {
         frame.write(frame.marker(), false, output)?;
 
         // A tile may start with any part of the headers. Only its tables and selectors count.
-        let (mut scan, mut segments) =
-            (self.scan_of(layer, scan), Markers::new(bytes, Search::Stop));
+        let mut scan = self.scan_of(layer, scan);
+        let mut segments = Markers::new(bytes, Search::Stop);
         for Mark { code, payload, .. } in segments.by_ref() {
             match code {
                 marker::DQT | marker::DHT | marker::DAC => output.segment(code, &[payload])?,
@@ -102,12 +103,12 @@ impl TileSet {
         output.marker(marker::EOI)
     }
 
-    /// The part of a scan of the picture that one layer has.
+    /// Returns the part of the image's `scan` that belongs to one layer.
     pub fn scan_of(&self, layer: usize, scan: &Scan) -> Scan {
-        let own = scan.components.iter().find(|component| component.index == layer);
-        match own.or(scan.components.last()).filter(|_| self.separate) {
-            Some(&own) => {
-                let components = std::iter::once(ScanComponent { index: 0, ..own }).collect();
+        let component = scan.components.iter().find(|component| component.index == layer);
+        match component.or(scan.components.last()).filter(|_| self.separate) {
+            Some(&component) => {
+                let components = std::iter::once(ScanComponent { index: 0, ..component }).collect();
                 Scan { components, ..*scan }
             }
             None => scan.clone(),
@@ -115,7 +116,7 @@ impl TileSet {
     }
 }
 
-/// The stretches of entropy-coded data between restart markers, up to any other marker.
+/// Splits entropy-coded data into restart intervals, up to the first other marker.
 fn intervals(data: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     let mut rest = Some(data);
     std::iter::from_fn(move || {

@@ -1,17 +1,17 @@
-//! How a picture is divided into tiles.
+//! How an image is divided into tiles.
 
 use std::ops::Range;
 
 /// The column and the row of a tile.
 pub type Place = [usize; 2];
 
-/// Tiles of one size, from the top left. Each pair is a width and a height, and an axis is 0 or 1.
+/// Equal tiles from the top left. Arrays are `[width, height]`, and `axis` indexes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Grid {
     pub size: [usize; 2],
     /// Neither side is zero.
     pub tile: [usize; 2],
-    /// Tiles at the right and the bottom are coded at the full size, rather than cut at the picture's edge.
+    /// Tiles at the right and the bottom are coded at the full size, rather than cut at the image's edge.
     pub padded: bool,
 }
 
@@ -22,7 +22,7 @@ impl Default for Grid {
 }
 
 impl Grid {
-    /// A picture in one tile.
+    /// An image in one tile.
     pub fn single(size: [usize; 2]) -> Self {
         Self { size, tile: size, padded: false }
     }
@@ -32,19 +32,19 @@ impl Grid {
         [0, 1].map(|axis| self.size[axis].div_ceil(self.tile[axis]))
     }
 
-    /// The pixels that one column or row of tiles shows.
+    /// Returns the pixels that one column or row of tiles covers.
     pub fn extent(&self, axis: usize, index: usize) -> Range<usize> {
         let start = index * self.tile[axis];
         start..self.size[axis].min(start.saturating_add(self.tile[axis]))
     }
 
-    /// Those of `pixels` that one column or row of tiles shows.
+    /// Returns the part of `pixels` that one column or row of tiles covers.
     pub fn overlap(&self, axis: usize, index: usize, pixels: &Range<usize>) -> Range<usize> {
-        let own = self.extent(axis, index);
-        own.start.max(pixels.start)..own.end.min(pixels.end)
+        let extent = self.extent(axis, index);
+        extent.start.max(pixels.start)..extent.end.min(pixels.end)
     }
 
-    /// The columns or rows of tiles that show any of `pixels`.
+    /// Returns the columns or rows of tiles that overlap `pixels`.
     pub fn touched(&self, axis: usize, pixels: &Range<usize>) -> Range<usize> {
         pixels.start / self.tile[axis]..pixels.end.div_ceil(self.tile[axis])
     }
@@ -54,7 +54,7 @@ impl Grid {
         [0, 1].map(|axis| place[axis] * self.tile[axis])
     }
 
-    /// The size of the part of a tile that lies within the picture.
+    /// The size of the part of a tile that lies within the image.
     pub fn visible(&self, place: Place) -> [usize; 2] {
         [0, 1].map(|axis| self.extent(axis, place[axis]).len())
     }
@@ -69,17 +69,14 @@ impl Grid {
         (0..2).all(|axis| self.counts()[axis] == 1 || self.tile[axis].is_multiple_of(unit[axis]))
     }
 
-    /// The grid at so many eighths, unless a tile would then start within a pixel.
+    /// Scales the grid by `eighths` / 8. Returns `None` if a tile would then start within a pixel.
     pub fn scaled(&self, eighths: usize) -> Option<Self> {
         let scale = |sides: [usize; 2]| sides.map(|side| side.saturating_mul(eighths).div_ceil(8));
-        self.is_aligned([8 >> eighths.trailing_zeros().min(3); 2]).then(|| Self {
-            size: scale(self.size),
-            tile: scale(self.tile),
-            ..*self
-        })
+        let is_aligned = self.is_aligned([8 >> eighths.trailing_zeros().min(3); 2]);
+        is_aligned.then(|| Self { size: scale(self.size), tile: scale(self.tile), ..*self })
     }
 
-    /// Tiles of the same kind for a picture of half the size, rounded up.
+    /// Returns the grid for an image of half the size, rounded up.
     #[must_use]
     pub fn halved(&self) -> Self {
         let size = self.size.map(|side| side.div_ceil(2));

@@ -1,4 +1,4 @@
-//! Pictures that are a grid of separately coded tiles or strips, in any container.
+//! Images that are a grid of separately coded tiles or strips, in any container.
 mod assembly;
 mod copy;
 mod decoder;

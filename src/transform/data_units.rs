@@ -10,36 +10,37 @@ use crate::process::dct::CodedComponent;
 use crate::syntax::Frame;
 
 impl Geometry {
-    /// Gives a plan the new frame's components, and the tables that their blocks were quantized by.
+    /// Copies the new frame's components into `plan`, with the source's quantization tables.
     pub fn adopt_tables(&self, source: &[CodedComponent], plan: &mut Plan) -> Result<()> {
         plan.frame.components.clone_from(&self.frame.components);
         plan.tables.quant = [None; 4];
         for (component, coded) in plan.frame.components.iter_mut().zip(source) {
-            // A component that no scan had is all zeros, which any table serves.
-            let quant_table = coded.quant_table.unwrap_or([1; 64]);
-            let quant_table =
-                if self.turn.transposes() { transposed(&quant_table) } else { quant_table };
+            // A component without a scan is all zeros, so any table will do.
+            let table = coded.quant_table.unwrap_or([1; 64]);
+            let table = if self.turn.transposes() { transposed(&table) } else { table };
             // A stream may redefine a slot between scans, and then one slot cannot hold both tables.
             let mut slots = [component.quant_table % 4].into_iter().chain(0..4);
             let slot =
-                slots.find(|&slot| plan.tables.quant(slot).is_none_or(|own| *own == quant_table));
+                slots.find(|&slot| plan.tables.quant(slot).is_none_or(|held| *held == table));
             component.quant_table =
                 slot.ok_or(Cause::Unsupported("transforming with over four quantization tables"))?;
-            plan.tables.quant[usize::from(component.quant_table)] = Some(quant_table);
+            plan.tables.quant[usize::from(component.quant_table)] = Some(table);
         }
         plan.frame.baseline = plan.is_baseline();
         Ok(())
     }
 
-    /// For a turn that keeps the rows: how many MCU rows of the source are decoded when this MCU row can be filled.
+    /// Returns how many source MCU rows must be decoded to fill `mcu_row`, for a turn that keeps
+    /// rows in place.
     #[must_use]
     pub fn mcu_rows_needed(&self, source: &Frame, mcu_row: usize) -> usize {
-        let ([_, down], tall) = (self.axes, self.frame.components[0].sampling.vertical());
-        let row = (mcu_row * tall).checked_sub(down.covered(tall, 0).start);
-        row.map_or(0, |row| down.origin(tall, row) / source.components[0].sampling.vertical() + 1)
+        let ([_, down], factor) = (self.axes, self.frame.components[0].sampling.vertical());
+        let row = (mcu_row * factor).checked_sub(down.covered(factor, 0).start);
+        row.map_or(0, |row| down.origin(factor, row) / source.components[0].sampling.vertical() + 1)
     }
 
-    /// Fills a component's real blocks in one MCU row, from all that it had or from the MCU row that is needed.
+    /// Fills a component's blocks in one MCU row, without padding. `source` holds the whole
+    /// component, or the MCU row that [`Self::mcu_rows_needed`] names.
     pub fn fill_blocks(
         &self,
         simd: SimdLevel,
@@ -48,10 +49,10 @@ impl Geometry {
         target: &mut BlockPlane,
     ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
-        let (wide, tall) = (sampling.horizontal(), sampling.vertical());
+        let (horizontal, vertical) = (sampling.horizontal(), sampling.vertical());
         let (columns, rows) = self.units(index, mcu_row);
-        let (across_covered, down_covered) =
-            (across.covered(wide, columns), down.covered(tall, rows.end));
+        let across_covered = across.covered(horizontal, columns);
+        let down_covered = down.covered(vertical, rows.end);
         for row in rows {
             let blocks = &mut target.row_mut(row)[..columns];
             if across_covered.len() < columns || !down_covered.contains(&row) {
@@ -62,23 +63,24 @@ impl Geometry {
             }
             let (blocks, row) = (&mut blocks[across_covered.clone()], row - down_covered.start);
             let (from, step) = if self.turn.transposes() {
-                (&source.rows_from(0)[down.origin(tall, row)..], source.columns())
+                (&source.rows_from(0)[down.origin(vertical, row)..], source.columns())
             } else {
-                (source.row(down.origin(tall, row)), 1)
+                (source.row(down.origin(vertical, row)), 1)
             };
             // A loop that only copies lets many of the cache misses of a transposition overlap.
             for (column, block) in blocks.iter_mut().enumerate() {
-                *block = from[across.origin(wide, column) * step];
+                *block = from[across.origin(horizontal, column) * step];
             }
             let (mirrored, rest) =
-                blocks.split_at_mut(across.mirrored_units(wide).min(blocks.len()));
-            let is_upside_down = row < down.mirrored_units(tall);
+                blocks.split_at_mut(across.mirrored_units(horizontal).min(blocks.len()));
+            let is_upside_down = row < down.mirrored_units(vertical);
             turn_blocks(simd, self.turn.transposes(), [true, is_upside_down], mirrored);
             turn_blocks(simd, self.turn.transposes(), [false, is_upside_down], rest);
         }
     }
 
-    /// Fills a component's real samples in one MCU row, from all that it had, in rows of `width`.
+    /// Fills a component's samples in one MCU row, without padding. `source` is the whole
+    /// component, `width` samples wide.
     pub fn fill_samples(
         &self,
         place: (usize, usize),
@@ -98,17 +100,17 @@ impl Geometry {
         target: &mut Plane,
     ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
-        let (wide, (columns, rows)) = (sampling.horizontal(), self.units(index, mcu_row));
+        let (horizontal, (columns, rows)) = (sampling.horizontal(), self.units(index, mcu_row));
         let [column_step, row_step] = self.turn.swap([1, width]);
         for row in rows {
             let from = &source[down.origin(sampling.vertical(), row) * row_step..];
             let samples = &mut target.row_mut(row)[..columns];
-            if column_step == 1 && across.mirrored_units(wide) == 0 {
-                samples.copy_from_slice(&from[across.origin(wide, 0)..][..columns]);
+            if column_step == 1 && across.mirrored_units(horizontal) == 0 {
+                samples.copy_from_slice(&from[across.origin(horizontal, 0)..][..columns]);
                 continue;
             }
             for (column, sample) in samples.iter_mut().enumerate() {
-                *sample = from[across.origin(wide, column) * column_step];
+                *sample = from[across.origin(horizontal, column) * column_step];
             }
         }
     }

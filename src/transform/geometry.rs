@@ -6,22 +6,22 @@ use crate::error::{Cause, Result};
 use crate::image::{ColorSpace, Region, Sampling, Turn};
 use crate::syntax::Frame;
 
-/// What is to become of a frame.
+/// The lossless transform to apply to a frame.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Request {
     pub turn: Turn,
-    /// In the turned picture. Its corner moves left and up to that of an MCU.
+    /// In the coordinates after `turn`. Its corner moves left and up to an MCU boundary.
     pub crop: Option<Region>,
     /// Keep luminance alone.
     pub gray: bool,
     /// Drop the partial MCUs that cannot be mirrored, unless there are no others.
     pub trim: bool,
-    /// Let a side of the crop be longer than a DCT picture that is not turned. The picture's whole MCUs
-    /// then lie as far into the crop as its corner says, and the rest is grey.
+    /// Let the crop be larger than the image (DCT only, and no turn). The crop's corner then gives
+    /// the offset of the image's whole MCUs in the result, and the rest is grey.
     pub extend: bool,
 }
 
-/// One direction of the turned picture.
+/// One axis of the image after its turn.
 ///
 /// Only the right and the bottom of a frame can have partial MCUs (T.81 A.2.4). So the whole ones
 /// are mirrored among themselves, and a partial one stays at the end.
@@ -33,9 +33,9 @@ pub(super) struct Axis {
     skipped: u32,
     /// MCUs that are mirrored.
     mirrored: u32,
-    /// Pixels that should be moved, and cannot be.
-    stranded: u32,
-    /// In a result that is longer than the picture: the MCUs before the picture's, and those.
+    /// Pixels of a partial MCU that the transform should move but cannot.
+    partial_edge: u32,
+    /// If the result is extended: the MCUs before the image, and the MCUs of the image.
     inset: Option<[u32; 2]>,
     /// Pixels in the result.
     length: u32,
@@ -50,19 +50,21 @@ impl Axis {
         request: Request,
     ) -> Result<Self> {
         let (whole, partial, skipped) = (side / mcu, side % mcu, start / mcu);
-        let plain = Self { mcu, skipped: 0, mirrored: 0, stranded: 0, inset: None, length: len };
+        let plain =
+            Self { mcu, skipped: 0, mirrored: 0, partial_edge: 0, inset: None, length: len };
         if request.extend && request.turn == Turn::None && len > side && start <= len - side {
-            return Ok(Self { stranded: partial, inset: Some([skipped, whole]), ..plain });
+            return Ok(Self { partial_edge: partial, inset: Some([skipped, whole]), ..plain });
         }
         let outside =
             Cause::Argument("the crop is empty, or does not lie within the turned picture");
         let end = start.checked_add(len).filter(|&end| len > 0 && end <= side).ok_or(outside)?;
-        let (mirrored, stranded) = if mirrors { (whole, partial) } else { (0, 0) };
+        let (mirrored, partial_edge) = if mirrors { (whole, partial) } else { (0, 0) };
         let end = if request.trim && skipped < mirrored { end.min(mirrored * mcu) } else { end };
-        Ok(Self { skipped, mirrored, stranded, length: end - skipped * mcu, ..plain })
+        Ok(Self { skipped, mirrored, partial_edge, length: end - skipped * mcu, ..plain })
     }
 
-    /// Those of so many data units that the picture covers. The methods below count from the first of them.
+    /// Returns which of the result's `units` data units the image covers. The methods below count
+    /// from the start of this range.
     pub(super) fn covered(self, factor: usize, units: usize) -> Range<usize> {
         self.inset.map_or(0..units, |[before, count]| {
             before as usize * factor..(before + count) as usize * factor
@@ -74,14 +76,14 @@ impl Axis {
         self.mirrored.saturating_sub(self.skipped) as usize * factor
     }
 
-    /// Where a data unit of such a component lay before it was mirrored and cropped.
+    /// Returns the position of a data unit before mirroring and cropping.
     pub(super) fn origin(self, factor: usize, unit: usize) -> usize {
         let mirrored = self.mirrored_units(factor);
         if unit < mirrored { mirrored - 1 - unit } else { self.skipped as usize * factor + unit }
     }
 }
 
-/// A request, worked out for one frame.
+/// A [`Request`] resolved for one frame.
 #[derive(Clone, Debug)]
 pub struct Geometry {
     /// The old frame with its new size and components.
@@ -128,30 +130,27 @@ impl Geometry {
     /// Refuses a turn that would have to move partial MCUs.
     pub fn check_edges(&self) -> Result<()> {
         let mut edges = self.turn.swap(self.axes).into_iter().zip(["right", "bottom"]);
-        edges.find(|(axis, _)| axis.stranded > 0).map_or(Ok(()), |(axis, edge)| {
-            Err(Cause::PartialEdge { edge, pixels: axis.stranded, mcu: axis.mcu }.into())
+        edges.find(|(axis, _)| axis.partial_edge > 0).map_or(Ok(()), |(axis, edge)| {
+            Err(Cause::PartialEdge { edge, pixels: axis.partial_edge, mcu: axis.mcu }.into())
         })
     }
 
     /// Whether the result has partial MCUs that are out of place.
     #[must_use]
     pub fn keeps_stranded_edge(&self) -> bool {
-        self.axes.iter().any(|axis| {
-            axis.stranded > 0 && axis.skipped * axis.mcu + axis.length > axis.mirrored * axis.mcu
-        })
+        let is_kept =
+            |axis: &Axis| axis.skipped * axis.mcu + axis.length > axis.mirrored * axis.mcu;
+        self.axes.iter().any(|axis| axis.partial_edge > 0 && is_kept(axis))
     }
 
     /// Refuses a crop whose corner is not that of an MCU.
     pub fn check_corner(&self, crop: Region) -> Result<()> {
         let mcu @ [width, height] = self.axes.map(|axis| axis.mcu);
-        if crop.x.is_multiple_of(width) && crop.y.is_multiple_of(height) {
-            Ok(())
-        } else {
-            Err(Cause::CropCorner { mcu }.into())
-        }
+        let is_aligned = crop.x.is_multiple_of(width) && crop.y.is_multiple_of(height);
+        if is_aligned { Ok(()) } else { Err(Cause::CropCorner { mcu }.into()) }
     }
 
-    /// Whether a frame has the new frame's data units.
+    /// Whether `frame` has the size, precision and sampling of the new frame.
     #[must_use]
     pub fn fits(&self, frame: &Frame) -> bool {
         let size =
@@ -160,7 +159,7 @@ impl Geometry {
         size(frame) == size(&self.frame) && pairs.all(|(a, b)| a.sampling == b.sampling)
     }
 
-    /// How many rows at the top of the result come only from so many at the top of the source.
+    /// Returns how many top rows of the result come only from the top `rows` rows of the source.
     #[must_use]
     pub fn rows_from_above(&self, rows: u32) -> u32 {
         let [_, down] = self.axes;
@@ -170,10 +169,8 @@ impl Geometry {
         rows.saturating_sub(down.skipped * down.mcu).min(down.length)
     }
 
-    /// The columns of a component's real data units, and their rows within an MCU row.
+    /// Returns a component's width in data units, and its rows of them in `mcu_row`, without padding.
     pub(super) fn units(&self, index: usize, mcu_row: usize) -> (usize, Range<usize>) {
-        let ((columns, rows), tall) =
-            (self.frame.component_units(index), self.frame.components[index].sampling.vertical());
-        (columns, mcu_row * tall..rows.min((mcu_row + 1) * tall))
+        (self.frame.component_units(index).0, self.frame.unit_rows(index, mcu_row..mcu_row + 1))
     }
 }

@@ -1,4 +1,7 @@
-//! The restart intervals of a JPEG-LS scan on several threads, straight into the caller's rows.
+//! Decodes the restart intervals of a JPEG-LS scan on several threads, into the caller's rows.
+//!
+//! Each task is a run of consecutive intervals. The runs before the first faulty one are kept, and
+//! the serial decoder continues from there.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -16,10 +19,10 @@ use crate::process::{Meter, ScanStart};
 use crate::syntax::{Input, Mode};
 use crate::threads::{Threads, Workers};
 
-/// The most pixels in one call, unless the threads then lack intervals. It bounds the time between two reports of progress.
-const MOST_PIXELS: usize = 1 << 23;
+/// Pixels per call, unless each thread would get less than an interval. Bounds the time between
+/// progress reports.
+const MAX_PIXELS: usize = 1 << 23;
 
-/// The threads that decode runs of intervals.
 #[derive(Debug, Default)]
 pub struct IntervalWorkers {
     workers: Workers<(RunDecoder, PixelWriter)>,
@@ -36,7 +39,7 @@ impl IntervalWorkers {
         threads: Threads,
         count: usize,
     ) -> Threads {
-        let (Some(frame), Some(layout)) = (state.frame(), renderer.layout()) else {
+        let Some((frame, layout)) = state.frame().zip(renderer.layout()) else {
             return threads.at_most(1);
         };
         let is_ready = frame.mode == Mode::JpegLs
@@ -54,77 +57,73 @@ impl IntervalWorkers {
         threads.for_samples(rows.saturating_mul(samples))
     }
 
-    /// Delivers some rows of a scan that stands between two intervals, and returns how many.
+    /// Delivers rows of a scan that is at an interval boundary, and returns how many.
     pub fn write(&mut self, stages: Stages, input: &mut Input, target: RowTarget) -> Result<usize> {
         let Stages { tables, state, renderer, simd, threads, .. } = stages;
-        let RowTarget { pixels, stride, count, .. } = target;
-        let (Some(frame), Some((interval, due))) =
-            (&state.stream.frame, state.scan_reader.between_intervals())
-        else {
+        let RowTarget { pixels, stride, count, sink } = target;
+        debug_assert!(sink.is_none() && !state.keeps_whole());
+        let Some(frame) = &state.stream.frame else { return Ok(0) };
+        let Some((interval, next_marker)) = state.scan_reader.between_intervals() else {
             return Ok(0);
         };
-        let (layout, scan, first) =
-            (&renderer.cursor.layout, &state.stream.scan, state.scan_reader.mcu_rows());
-        let (start, tall, row_bytes) =
-            (renderer.next_row(), layout.mcu_height, layout.row_bytes(frame));
-        let most =
-            (MOST_PIXELS / layout.width).max(interval.saturating_mul(tall * threads.count()));
-        let rows = start..layout.rows.end.min(start + count.min(most));
+        let (layout, scan) = (&renderer.cursor.layout, &state.stream.scan);
+        let (first, start) = (state.scan_reader.mcu_rows(), renderer.next_row());
+        let (mcu_height, row_bytes) = (layout.mcu_height, layout.row_bytes(frame));
+        let max_rows =
+            (MAX_PIXELS / layout.width).max(interval.saturating_mul(mcu_height * threads.count()));
+        let rows = start..layout.rows.end.min(start + count.min(max_rows));
         check_buffer(pixels.len(), stride, row_bytes, rows.len())?;
-        let end = if rows.end == layout.height { frame.mcu_rows() } else { rows.end / tall };
+        let end = if rows.end == layout.height { frame.mcu_rows() } else { rows.end / mcu_height };
         let (mut runs, mut budget, data) = (Vec::new(), stages.budget.clone(), input.bytes);
-        list_runs((frame, scan), (first..end, interval, due), (data, None), &mut runs, &mut budget);
+        let intervals = (first..end, interval, next_marker);
+        list_runs((frame, scan), intervals, (data, None), &mut runs, &mut budget);
         let steps =
             Meter::new(frame, scan, scan.grid(frame)?).whole(0).steps / frame.mcu_rows() as u64;
         let work_through = |run: &Run| {
-            budget
-                .work
-                .and(Work::paid((run.mcus.end - first) as u64 * steps, run.bytes.end as u64 * 8))
+            let steps = (run.mcus.end - first) as u64 * steps;
+            budget.work.and(Work::paid(steps, run.bytes.end as u64 * 8))
         };
-        runs.truncate(
-            runs.iter().take_while(|run| work_through(run).excess() <= budget.limits.work).count(),
-        );
+        // The serial decoder must be the one to hit the work limit.
+        let is_allowed = |run: &&Run| work_through(run).excess() <= budget.limits.work;
+        runs.truncate(runs.iter().take_while(is_allowed).count());
         if runs.len() < 2 {
             return Ok(0);
         }
 
         let mut output = OutputRows { rows: rows.clone(), bytes: pixels };
-        let tasks = runs.iter().map(|run| (run, output.split(run.mcus.end * tall, stride)));
+        let tasks = runs.iter().map(|run| (run, output.split(run.mcus.end * mcu_height, stride)));
         let quirks = state.processes.quirks;
         let setup = (ScanStart { frame, scan, tables, number: 0, simd }, quirks);
         let faulty = AtomicUsize::new(usize::MAX);
-        let is_done = self.workers.for_each(
-            threads.at_most(runs.len()),
-            &budget,
-            tasks,
-            |(decoder, writer), budget, (run, mut output)| {
-                let own = (run.mcus.clone(), interval, &data[run.bytes.clone()]);
-                let decoded = writer.start(frame, layout, budget).ok().and_then(|()| {
-                    decoder.decode(setup, own, budget, |mcu_row, planes| {
-                        let OutputRows { rows, bytes } = output.split((mcu_row + 1) * tall, stride);
-                        for (y, row) in rows.zip(bytes.chunks_mut(stride)) {
-                            writer.write_row(simd, planes, y, &mut row[..row_bytes]);
-                        }
-                    })
-                });
-                decoded.ok_or_else(|| {
-                    faulty.fetch_min(run.mcus.start, Ordering::Relaxed);
-                    Cause::Malformed("an interval has a fault").into()
+        let threads = threads.at_most(runs.len());
+        let is_done = self.workers.for_each(threads, &budget, tasks, |coders, budget, task| {
+            let ((decoder, writer), (run, mut output)) = (coders, task);
+            let part = (run.mcus.clone(), interval, &data[run.bytes.clone()]);
+            let decoded = writer.start(frame, layout, budget).ok().and_then(|()| {
+                decoder.decode(setup, part, budget, |mcu_row, planes| {
+                    let OutputRows { rows, bytes } =
+                        output.split((mcu_row + 1) * mcu_height, stride);
+                    for (y, row) in rows.zip(bytes.chunks_mut(stride)) {
+                        writer.write_row(simd, planes, y, &mut row[..row_bytes]);
+                    }
                 })
-            },
-        );
+            });
+            decoded.ok_or_else(|| {
+                faulty.fetch_min(run.mcus.start, Ordering::Relaxed);
+                Cause::Malformed("an interval has a fault").into()
+            })
+        });
         let faulty = faulty.into_inner();
-        let sound = if is_done || faulty < usize::MAX {
-            runs.partition_point(|run| run.mcus.start < faulty)
-        } else {
-            0
-        };
-        self.next_attempt = runs.get(sound).map_or(0, |run| run.mcus.end);
-        let Some(last) = runs[..sound].last() else { return Ok(0) };
+        // Tasks start in order, so all runs before a faulty one are complete. If the workers failed
+        // to start, none is.
+        let has_run = is_done || faulty < usize::MAX;
+        let clean = runs.partition_point(|run| has_run && run.mcus.start < faulty);
+        self.next_attempt = runs.get(clean).map_or(0, |run| run.mcus.end);
+        let Some(last) = runs[..clean].last() else { return Ok(0) };
         stages.budget.work = work_through(last);
         input.take(last.bytes.end + 2);
         state.scan_reader.pass_intervals(last.mcus.end, last.marker);
-        let reached = (last.mcus.end * tall).clamp(start, rows.end);
+        let reached = (last.mcus.end * mcu_height).clamp(start, rows.end);
         renderer.resume_at(reached, last.mcus.end);
         Ok(reached - start)
     }

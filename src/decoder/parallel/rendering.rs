@@ -1,4 +1,7 @@
-//! What one thread does to turn MCU rows of blocks into rows of pixels.
+//! Renders MCU rows of blocks to pixels on a worker thread.
+//!
+//! A thread renders the interior of its chunk alone. Rows that are upsampled across a chunk
+//! boundary wait for [`BlockConsumer::finish`], which runs for one chunk at a time, in order.
 
 use std::ops::Range;
 
@@ -11,41 +14,41 @@ use crate::process::dct::DctRenderer;
 use crate::process::dct::parallel::{BlockConsumer, VerifiedRows};
 use crate::syntax::Frame;
 
-/// Is given some whole rows without a gap, on any thread but in their order. It returns false to have no more.
+/// Receives whole, tightly packed rows, in order but on any thread. Returns false to stop.
 pub type RowSink<'a> = &'a mut (dyn FnMut(&mut [u8]) -> bool + Send);
 
-/// What one thread renders with.
+/// One thread's scratch memory.
 #[derive(Debug, Default)]
 pub struct RenderState {
     planes: Vec<Plane>,
-    /// The top edge of the first MCU row of a chunk, until the chunk before has its bottom edge.
+    /// The top edge of the chunk's first MCU row, kept until the previous chunk is finished.
     edges: Vec<Plane>,
     pixels: PixelWriter,
     /// The pixels of a chunk, on their way to a [`RowSink`].
     rows: Buffer,
 }
 
-/// Some rows of the caller's buffer.
+/// Rows of the caller's buffer, which one task owns.
 pub struct OutputRows<'a> {
     pub rows: Range<usize>,
-    /// Empty if a [`RowSink`] is to have them.
+    /// Empty if the rows go to a [`RowSink`].
     pub bytes: &'a mut [u8],
 }
 
-/// What passes from each chunk of a scan to the next, once that is painted.
+/// The state that each finished chunk hands to the next.
 pub struct OverlapRows<'a> {
-    /// The serial decoder's. They hold the bottom edge of the latest MCU row.
+    /// The serial renderer's planes. They hold the bottom edge of the latest MCU row.
     pub planes: &'a mut [Plane],
     pub sink: Option<RowSink<'a>>,
 }
 
-/// What the threads share of a pass of output.
+/// The read-only state of an output pass, which all threads share.
 pub struct Pass<'a> {
     pub simd: SimdLevel,
     pub frame: &'a Frame,
     pub layout: &'a Layout,
     pub renderer: &'a DctRenderer,
-    /// Rows at each edge of an MCU row that are upsampled with help from beyond it.
+    /// Rows at each edge of an MCU row whose upsampling needs the neighbouring MCU row.
     pub context: usize,
     /// The first row that is wanted.
     pub top: usize,
@@ -54,7 +57,7 @@ pub struct Pass<'a> {
 }
 
 impl OutputRows<'_> {
-    /// Takes the rows before `end` from the front.
+    /// Splits off and returns the rows before `end`.
     pub fn split(&mut self, end: usize, stride: usize) -> Self {
         let rows = self.rows.start..end.clamp(self.rows.start, self.rows.end);
         let all = std::mem::take(&mut self.bytes);
@@ -72,7 +75,7 @@ impl Pass<'_> {
         self.layout.shape_planes(self.frame, self.context, usual, &mut state.planes, budget)
     }
 
-    /// Paints part of a frame that is kept whole. `blocks` gives a component's row of them.
+    /// Renders part of a frame that is kept whole. `blocks` maps a component and a row to its blocks.
     pub fn render_kept<'b>(
         &self,
         state: &mut RenderState,
@@ -96,27 +99,29 @@ impl Pass<'_> {
         }
     }
 
-    /// The canvas itself, or in its stead a brush's own rows.
-    fn place<'b>(&self, output: &'b mut OutputRows, own: &'b mut Buffer) -> OutputRows<'b> {
-        let rows = output.rows.clone();
-        let bytes =
-            if self.has_sink { &mut own[..rows.len() * self.stride] } else { &mut *output.bytes };
-        OutputRows { rows, bytes }
+    /// Returns the caller's rows or, with a sink, the same rows in this thread's `scratch`.
+    fn destination<'b>(
+        &self,
+        output: &'b mut OutputRows,
+        scratch: &'b mut Buffer,
+    ) -> OutputRows<'b> {
+        let len = output.rows.len().saturating_mul(self.stride);
+        let bytes = if self.has_sink { &mut scratch[..len] } else { &mut *output.bytes };
+        OutputRows { rows: output.rows.clone(), bytes }
     }
 
-    /// A component's rows in an MCU row, and how many at each edge the rows of pixels beside a seam are made from.
+    /// Returns a component's rows per MCU row, and how many at each edge the boundary pixels need.
     fn edge(&self, index: usize) -> (usize, usize) {
-        let (tall, height) = self.layout.component(self.frame, index).down;
-        let edge = (self.context * tall).div_ceil(height) + usize::from(self.context > 0);
-        (tall, edge.min(tall))
+        let (rows, height) = self.layout.component(self.frame, index).down;
+        let edge = (self.context * rows).div_ceil(height) + usize::from(self.context > 0);
+        (rows, edge.min(rows))
     }
 
     /// Copies the rows just below the top of an MCU row, or with `is_above` those just above it.
     fn copy_edges(&self, from: &[Plane], to: &mut [Plane], mcu_row: usize, is_above: bool) {
-        for (index, (from, to)) in from.iter().zip(to).take(self.frame.components.len()).enumerate()
-        {
-            let (tall, edge) = self.edge(index);
-            let first = mcu_row * tall - if is_above { edge } else { 0 };
+        for (index, (from, to)) in (0..self.frame.components.len()).zip(from.iter().zip(to)) {
+            let (rows, edge) = self.edge(index);
+            let first = mcu_row * rows - if is_above { edge } else { 0 };
             (first..first + edge).for_each(|y| to.copy_row_from(from, y));
         }
     }
@@ -153,18 +158,14 @@ impl<'a> BlockConsumer for Pass<'a> {
         output.split(self.overlap_start(end), self.stride)
     }
 
-    fn render(
-        &self,
-        state: &mut RenderState,
-        mut speculative: VerifiedRows,
-        output: &mut OutputRows<'a>,
-    ) {
-        let (mut output, mcu_rows) =
-            (self.place(output, &mut state.rows), speculative.mcu_rows.clone());
+    fn render(&self, state: &mut RenderState, mut chunk: VerifiedRows, rows: &mut OutputRows<'a>) {
+        let mut output = self.destination(rows, &mut state.rows);
+        let mcu_rows = chunk.mcu_rows.clone();
+        // The rows that need the previous chunk are left to `finish`.
         output.split(self.overlap_end(mcu_rows.start), self.stride);
         for mcu_row in mcu_rows.clone().filter(|mcu_row| self.overlap_end(mcu_row + 1) > self.top) {
-            speculative.prepare(mcu_row);
-            let blocks = |index, row| speculative.row(index, row);
+            chunk.prepare(mcu_row);
+            let blocks = |index, row| chunk.row(index, row);
             self.renderer.render_rows(self.simd, self.frame, blocks, mcu_row, &mut state.planes);
             if mcu_row == mcu_rows.start {
                 self.copy_edges(&state.planes, &mut state.edges, mcu_row, false);
@@ -182,14 +183,11 @@ impl<'a> BlockConsumer for Pass<'a> {
         overlap: &mut OverlapRows<'a>,
     ) -> Option<()> {
         self.copy_edges(&state.edges, overlap.planes, mcu_rows.start, false);
-        let mut rows = self.place(&mut output, &mut state.rows);
-        self.write(
-            &mut state.pixels,
-            overlap.planes,
-            rows.split(self.overlap_end(mcu_rows.start), self.stride),
-        );
+        let mut rows = self.destination(&mut output, &mut state.rows);
+        let boundary = rows.split(self.overlap_end(mcu_rows.start), self.stride);
+        self.write(&mut state.pixels, overlap.planes, boundary);
         self.copy_edges(&state.planes, overlap.planes, mcu_rows.end, true);
-        let rows = self.place(&mut output, &mut state.rows).bytes;
-        overlap.sink.as_mut().is_none_or(|take| take(rows)).then_some(())
+        let rows = self.destination(&mut output, &mut state.rows).bytes;
+        overlap.sink.as_mut().is_none_or(|sink| sink(rows)).then_some(())
     }
 }

@@ -1,4 +1,7 @@
 //! Decodes and renders rows of pixels on several threads.
+//!
+//! A frame that is kept whole only needs rendering. A streamed DCT scan is split into chunks by
+//! [`SplitScan`]. A result of zero rows tells the caller to continue serially.
 
 use super::intervals::IntervalWorkers;
 use super::rendering::{OutputRows, OverlapRows, RenderState};
@@ -13,14 +16,13 @@ use crate::process::dct::parallel::{SplitScan, SplitWorkers};
 use crate::syntax::Input;
 use crate::threads::{Threads, Workers, grain};
 
-/// The most pixels in one call, which bounds the time between two reports of progress.
-const MOST_PIXELS: usize = 1 << 25;
+/// Pixels per call, which bounds the time between progress reports.
+const MAX_PIXELS: usize = 1 << 25;
 /// With less input in the buffer, a scan is not split.
 const MIN_BYTES: usize = grain(16 << 10);
 /// MCU rows that are decoded serially after threads have met a fault or the end of the buffer.
 const SERIAL_ROWS_AFTER_FAILURE: usize = 16;
 
-/// The threads that make rows of pixels.
 #[derive(Debug, Default)]
 pub struct RowWorkers {
     splitters: SplitWorkers<RenderState>,
@@ -82,30 +84,22 @@ impl RowWorkers {
 
     /// Delivers some of the rows that `target` asks for, and returns how many.
     pub fn write(&mut self, stages: Stages, input: &mut Input, target: RowTarget) -> Result<usize> {
-        let threads = self.intervals.useful_threads(
-            stages.state,
-            stages.renderer,
-            stages.threads,
-            target.count,
-        );
+        let (state, renderer, count) = (&*stages.state, &*stages.renderer, target.count);
+        let threads = self.intervals.useful_threads(state, renderer, stages.threads, count);
         if Feature::JPEG_LS.is_built && threads.count() > 1 && target.sink.is_none() {
             return self.intervals.write(Stages { threads, ..stages }, input, target);
         }
-        let threads =
-            self.useful_threads(stages.state, stages.renderer, stages.threads, target.count);
-        let (
-            Stages { state, renderer, budget, simd, .. },
-            RowTarget { pixels, stride, count, sink },
-        ) = (stages, target);
-        let (Some(frame), 2.., true) =
-            (&state.stream.frame, threads.count(), Feature::DCT.is_built)
-        else {
+        let threads = self.useful_threads(state, renderer, stages.threads, count);
+        let Stages { state, renderer, budget, simd, .. } = stages;
+        let RowTarget { pixels, stride, sink, .. } = target;
+        let is_worthwhile = Feature::DCT.is_built && threads.count() > 1;
+        let Some(frame) = state.stream.frame.as_ref().filter(|_| is_worthwhile) else {
             return Ok(0);
         };
-        let (layout, top, context) =
-            (&renderer.cursor.layout, renderer.cursor.next_row, renderer.pixels.context_rows());
-        let most = (MOST_PIXELS / layout.width).max(64 * layout.mcu_height);
-        let rows = top..layout.rows.end.min(top + count.min(most));
+        let (layout, top) = (&renderer.cursor.layout, renderer.cursor.next_row);
+        let context = renderer.pixels.context_rows();
+        let max_rows = (MAX_PIXELS / layout.width).max(64 * layout.mcu_height);
+        let rows = top..layout.rows.end.min(top + count.min(max_rows));
         let has_sink = sink.is_some();
         if !has_sink {
             check_buffer(pixels.len(), stride, layout.row_bytes(frame), rows.len())?;
@@ -120,11 +114,12 @@ impl RowWorkers {
             let parts = rows.clone().step_by(height).map(|top| output.split(top + height, stride));
             let blocks = |index: usize, row| coded[index].blocks.row(row);
             let is_done =
-                self.renderers.for_each(threads, budget, parts, |worker, budget, output| {
+                self.renderers.for_each(threads, budget, parts, |worker, budget, rows| {
                     pass.prepare_state(worker, budget)
-                        .map(|()| pass.render_kept(worker, blocks, output))
+                        .map(|()| pass.render_kept(worker, blocks, rows))
                 });
             if !is_done {
+                // The workers could not be set up, so the rest of the stream is rendered serially.
                 self.next_attempt = usize::MAX;
                 return Ok(0);
             }
@@ -132,6 +127,7 @@ impl RowWorkers {
             renderer.resume_at(rows.end, 0);
             return Ok(rows.len());
         }
+        // The first and the last MCU row are always decoded serially.
         let before = state.scan_reader.mcu_rows();
         let end = ((rows.end + context) / layout.mcu_height).min(frame.mcu_rows() - 1);
         let is_ready = state.stream.phase == Phase::Scan
@@ -147,6 +143,7 @@ impl RowWorkers {
         let split = SplitScan { frame, scan, reader, decoder, end, threads };
         split.run(input, &pass, (output, overlap), &mut self.splitters, budget)?;
         let mcu_rows = state.scan_reader.mcu_rows();
+        debug_assert!(mcu_rows >= before, "threads only advance the scan");
         if mcu_rows < end {
             self.next_attempt = mcu_rows + SERIAL_ROWS_AFTER_FAILURE;
         }

@@ -149,7 +149,7 @@ fn list_scans<'a>(
                 _ => return None,
             }
         };
-        // A scan that the decoder will refuse must not show in the picture.
+        // A scan that the decoder will refuse must not show in the image.
         let has_table = |index: usize| tables.quant(frame.components[index].quant_table).is_some();
         let is_valid = if is_jpeg_ls {
             tables.jpeg_ls.presets.resolve(frame.precision, scan.start, false).is_ok()

@@ -1,4 +1,4 @@
-//! What a plan must be like before any process sees it.
+//! Validates a plan before any process sees it.
 
 use crate::error::{Cause, Result, in_range};
 use crate::image::Sampling;
@@ -14,23 +14,16 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
     in_range("the number of scans", plan.scans.len(), 1, i64::MAX)?;
     in_range("the restart interval", plan.restart_interval(0), 0, frame.max_side().into())?;
     if !frame.allows_precision() {
-        return Err(Cause::Argument(
-            "the precision must be 8 or 12 for a DCT process, 1 for a bi-level one, and otherwise 2 to 16",
-        )
-        .into());
+        let text = "the precision must be 8 or 12 for a DCT process, 1 for a bi-level one, and otherwise 2 to 16";
+        return Err(Cause::Argument(text).into());
     }
     if frame.mode.is_bi_level() {
         in_range("the number of components in a bi-level picture", frame.components.len(), 1, 1)?;
     }
-    if frame.mode.is_bare()
-        && (frame.max_sampling() != Sampling::ONE
-            || plan.restart_interval(1) > 0
-            || plan.height_follows)
-    {
-        return Err(Cause::Argument(
-            "only JPEG and JPEG-LS have subsampling, restart markers or a DNL segment",
-        )
-        .into());
+    let needs_markers = plan.restart_interval(1) > 0 || plan.height_follows;
+    if frame.mode.is_bare() && (frame.max_sampling() != Sampling::ONE || needs_markers) {
+        let text = "only JPEG and JPEG-LS have subsampling, restart markers or a DNL segment";
+        return Err(Cause::Argument(text).into());
     }
     if frame.entropy == Entropy::Arithmetic {
         for Conditioning { dc_lower, dc_upper, ac_split } in plan.tables.conditioning {
@@ -41,18 +34,12 @@ pub fn check_plan(plan: &Plan) -> Result<()> {
         scan.check_components(frame)?;
         if frame.mode != Mode::JpegLs {
             if scan.mcu_units(frame) > plan.max_mcu_units() {
-                return Err(Cause::Argument(
-                    "the sampling factors put more than 10 data units in a scan's MCU, or more than 20 with large MCUs",
-                )
-                .into());
+                let text = "the sampling factors put more than 10 data units in a scan's MCU, or more than 20 with large MCUs";
+                return Err(Cause::Argument(text).into());
             }
             for component in &scan.components {
-                in_range(
-                    "an entropy table's slot",
-                    component.dc_table.max(component.ac_table),
-                    0,
-                    3,
-                )?;
+                let slot = component.dc_table.max(component.ac_table);
+                in_range("an entropy table's slot", slot, 0, 3)?;
             }
         }
     }

@@ -12,26 +12,25 @@ use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, TableClass};
 
 /// Refuses the extensions that the other options rule out.
 pub fn check(options: &EncodeOptions, frame: &Frame) -> Result<()> {
-    let (own, is_hierarchical) = (&options.extensions, options.is_hierarchical());
+    let (t84, is_hierarchical) = (&options.extensions, options.is_hierarchical());
     let is_single = !is_hierarchical && !options.is_tiled();
-    let refusal = match own.refinement.map(|own| own.0) {
-        None if !own.has_scales() && !own.large_mcus => return Ok(()),
+    let is_t81 = frame.mode.is_dct() || frame.mode == Mode::Lossless;
+    let refusal = match t84.refinement.map(|(kind, _)| kind) {
+        None if !t84.has_scales() && !t84.large_mcus => return Ok(()),
         _ if !Feature::T84.is_built => return Feature::T84.require(),
-        _ if options.container != Container::None
-            || !(frame.mode.is_dct() || frame.mode == Mode::Lossless) =>
-        {
+        _ if options.container != Container::None || !is_t81 => {
             "the extensions of T.84 are only for the processes of T.81, and not for TIFF"
         }
-        _ if own.has_scales() && !frame.mode.is_dct() => {
+        _ if t84.has_scales() && !frame.mode.is_dct() => {
             "only a DCT process has variable quantization"
         }
-        _ if frame.height == 0 && (own.has_scales() || own.refinement.is_some()) => {
+        _ if frame.height == 0 && (t84.has_scales() || t84.refinement.is_some()) => {
             "scales and regions need the picture's height"
         }
-        _ if own.byte_budget > 0 && (!is_single || own.refinement.is_some()) => {
+        _ if t84.byte_budget > 0 && (!is_single || t84.refinement.is_some()) => {
             "a byte budget is for a single frame, without tiles or a refined region"
         }
-        _ if !own.scale_map.is_empty() && own.region_of_interest.is_some() => {
+        _ if !t84.scale_map.is_empty() && t84.region_of_interest.is_some() => {
             "a picture takes a map of scales or a region of interest, and not both"
         }
         Some(Refinement::Hierarchical)
@@ -46,9 +45,9 @@ pub fn check(options: &EncodeOptions, frame: &Frame) -> Result<()> {
             "progressive refinement needs a progressive frame"
         }
         _ => {
-            let mut regions =
-                own.region_of_interest.into_iter().chain(own.refinement.map(|own| own.1));
-            if regions.all(|own| own.width > 0 && own.height > 0 && frame.clip(own) == own) {
+            let refined = t84.refinement.map(|(_, region)| region);
+            let is_valid = |r: Region| r.width > 0 && r.height > 0 && frame.clip(r) == r;
+            if t84.region_of_interest.into_iter().chain(refined).all(is_valid) {
                 return Ok(());
             }
             "a region is empty, or does not lie within the picture"
@@ -60,19 +59,20 @@ pub fn check(options: &EncodeOptions, frame: &Frame) -> Result<()> {
 /// Adds scales and regions to a plan that has its scans.
 pub fn extend_plan(
     plan: &mut Plan,
-    (own, color_space): (&ExtensionOptions, ColorSpace),
+    t84: &ExtensionOptions,
+    color_space: ColorSpace,
     budget: &mut Budget,
 ) -> Result<()> {
-    if own.has_scales() {
-        add_scales(plan, own, budget)?;
+    if t84.has_scales() {
+        add_scales(plan, t84, budget)?;
     }
-    match own.refinement {
+    match t84.refinement {
         Some((Refinement::Progressive, region)) => {
             let is_early = |scan: &&Scan| scan.start <= 1 && scan.high_bit == 0;
             let early = plan.scans.iter().take_while(is_early).count();
-            let most = i64::try_from(plan.scans.len()).unwrap_or(i64::MAX);
-            let whole = if own.whole_scans == 0 { early } else { own.whole_scans as usize };
-            let whole = in_range("the number of whole scans", whole, 1, most)?;
+            let max = i64::try_from(plan.scans.len()).unwrap_or(i64::MAX);
+            let whole = if t84.whole_scans == 0 { early } else { t84.whole_scans as usize };
+            let whole = in_range("the number of whole scans", whole, 1, max)?;
             let region = scan_region(&plan.frame, region);
             plan.scans[whole..].iter_mut().for_each(|scan| scan.region = region);
         }
@@ -90,18 +90,16 @@ pub fn extend_plan(
     Ok(())
 }
 
-/// The MCUs that a region touches, unless those are all. A progressive scan has even the last ones whole (B.4.3).
+/// Returns the MCUs that `region` touches, unless that is all of them. In a progressive scan even
+/// edge MCUs count in full (T.84 B.4.3).
 fn scan_region(frame: &Frame, region: Region) -> Option<Region> {
-    let region = Some(frame.whole_mcus(region)).filter(|&own| own != frame.area())?;
+    let region = Some(frame.whole_mcus(region)).filter(|&mcus| mcus != frame.area())?;
     let [across, down] = if frame.mode == Mode::Progressive { frame.mcu_size() } else { [1, 1] };
-    Some(Region {
-        width: region.width.next_multiple_of(across),
-        height: region.height.next_multiple_of(down),
-        ..region
-    })
+    let width = region.width.next_multiple_of(across);
+    Some(Region { width, height: region.height.next_multiple_of(down), ..region })
 }
 
-/// Leaves the first component alone in its scans, and has those of the others cover a region.
+/// Splits the first component into scans of its own, and confines the other scans to `region`.
 fn confine_components(scans: &mut Vec<Scan>, region: Region, budget: &mut Budget) -> Result<()> {
     for number in (0..scans.len()).rev() {
         let scan = &mut scans[number];
@@ -119,29 +117,27 @@ fn confine_components(scans: &mut Vec<Scan>, region: Region, budget: &mut Budget
     Ok(())
 }
 
-fn add_scales(plan: &mut Plan, own: &ExtensionOptions, budget: &mut Budget) -> Result<()> {
+fn add_scales(plan: &mut Plan, t84: &ExtensionOptions, budget: &mut Budget) -> Result<()> {
     let Plan { frame, tables, scaling, .. } = plan;
     scaling.map.clear();
-    tables.scale_table = Some(own.scale_table);
-    scaling.byte_budget = own.byte_budget;
-    if let Some(Region { x, y, width, height }) = own.region_of_interest {
-        let background = ranges::BACKGROUND_SCALE.check(own.background_scale)?;
-        let squares = |start: u32, len: u32| start as usize / 8..(start + len).div_ceil(8) as usize;
-        scaling.columns = squares(0, frame.width).len();
-        budget.zeroed(
-            &mut scaling.map,
-            scaling.columns.saturating_mul(squares(0, frame.height).len()),
-        )?;
+    tables.scale_table = Some(t84.scale_table);
+    scaling.byte_budget = t84.byte_budget;
+    if let Some(Region { x, y, width, height }) = t84.region_of_interest {
+        let background = ranges::BACKGROUND_SCALE.check(t84.background_scale)?;
+        let blocks = |start: u32, len: u32| start as usize / 8..(start + len).div_ceil(8) as usize;
+        scaling.columns = blocks(0, frame.width).len();
+        let len = scaling.columns.saturating_mul(blocks(0, frame.height).len());
+        budget.zeroed(&mut scaling.map, len)?;
         scaling.map.fill(background);
-        for row in squares(y, height) {
-            scaling.map[row * scaling.columns..][squares(x, width)].fill(ScaleTable::UNIT);
+        for row in blocks(y, height) {
+            scaling.map[row * scaling.columns..][blocks(x, width)].fill(ScaleTable::UNIT);
         }
-    } else if !own.scale_map.is_empty() {
-        scaling.columns = own.scale_map_columns as usize;
-        if !own.scale_map.len().is_multiple_of(scaling.columns) || own.scale_map.contains(&0) {
+    } else if !t84.scale_map.is_empty() {
+        scaling.columns = t84.scale_map_columns as usize;
+        if !t84.scale_map.len().is_multiple_of(scaling.columns) || t84.scale_map.contains(&0) {
             return Err(Cause::Argument("a map of scales must have whole rows, and no zero").into());
         }
-        budget.extend(&mut scaling.map, &own.scale_map)?;
+        budget.extend(&mut scaling.map, &t84.scale_map)?;
     }
     for spec in tables.huffman[TableClass::Dc as usize].iter_mut().flatten() {
         *spec = with_scale_change(spec);
@@ -149,7 +145,7 @@ fn add_scales(plan: &mut Plan, own: &ExtensionOptions, budget: &mut Budget) -> R
     Ok(())
 }
 
-/// A DC table with about the same lengths, and a code for the symbol that changes the scale.
+/// Returns a DC table with about the same code lengths, plus a code for the scale-change symbol.
 fn with_scale_change(spec: &HuffmanSpec) -> HuffmanSpec {
     let mut counts = [0; 256];
     spec.codes().for_each(|(symbol, _, length)| counts[usize::from(symbol)] = 1 << (20 - length));

@@ -1,4 +1,4 @@
-//! Turning options into a plan, with libjpeg's choices wherever the options are silent.
+//! Plans the frame, its tables and its scans.
 
 use super::jpegls::fill_jpeg_ls_plan;
 use super::{HierarchyPlan, default_component, extensions, script};
@@ -9,7 +9,7 @@ use crate::options::{EncodeOptions, ScanSpec, ranges};
 use crate::process::{Plan, SentTables};
 use crate::syntax::{Entropy, Frame, Mode, Scan, ScanComponent, TableClass, Tables, annex_k};
 
-/// Makes `plan` that of a picture with this shape and these options.
+/// Fills `plan` for an image of this shape with these options.
 pub fn fill_plan(
     plan: &mut Plan,
     shape: Shape,
@@ -32,26 +32,20 @@ pub fn fill_plan(
     extensions::check(options, &plan.frame)?;
     let has_frames = options.lossless_stage || options.separate_frames;
     if options.is_tiled() && (options.height_follows || options.abbreviated || has_frames) {
-        return Err(Cause::Argument(
-            "tiles are written without DNL segments and hierarchies, and keep their own tables",
-        )
-        .into());
+        let text =
+            "tiles are written without DNL segments and hierarchies, and keep their own tables";
+        return Err(Cause::Argument(text).into());
     }
-    let most_units = plan.max_mcu_units();
+    let max_units = plan.max_mcu_units();
 
     let (frame, scans) = (&plan.frame, &mut plan.scans);
     scans.clear();
     plan.jpeg_ls.mapping_tables.clear();
     if options.mode.is_bare() {
-        if options.is_hierarchical()
-            || options.abbreviated
-            || options.point_transform > 0
-            || !options.scans.is_empty()
-        {
-            return Err(Cause::Argument(
-                "only JPEG and JPEG-LS have scans, tables, levels or a point transform",
-            )
-            .into());
+        let has_scans = options.point_transform > 0 || !options.scans.is_empty();
+        if options.is_hierarchical() || options.abbreviated || has_scans {
+            let text = "only JPEG and JPEG-LS have scans, tables, levels or a point transform";
+            return Err(Cause::Argument(text).into());
         }
         return budget.push(scans, scan(&ScanSpec::new(&[0]), frame)?);
     }
@@ -74,35 +68,33 @@ pub fn fill_plan(
         budget.push(scans, scan)
     };
     if options.scans.is_empty() {
-        script::scans_within(frame, color_space == ColorSpace::YCbCr, most_units, &mut add)?;
+        script::scans_within(frame, color_space == ColorSpace::YCbCr, max_units, &mut add)?;
     }
     options.scans.iter().try_for_each(|spec| add(scan(spec, frame)?))?;
-    extensions::extend_plan(plan, (&options.extensions, color_space), budget)?;
+    extensions::extend_plan(plan, &options.extensions, color_space, budget)?;
     plan.frame.baseline = plan.is_baseline() && !options.extended;
     Ok(())
 }
 
-/// The frames that a plan for `frame` is spread over, if the options ask for a hierarchy.
+/// Returns how to spread `frame` over a hierarchy, if the options ask for one.
 pub fn hierarchy_plan(frame: &Frame, options: &EncodeOptions) -> Option<HierarchyPlan> {
     let point_transform = if frame.mode.is_dct() { options.point_transform } else { 0 };
     // A progressive frame has at most four components (T.81 Table B.2).
-    let is_crowded = frame.mode == Mode::Progressive && frame.components.len() > 4;
+    let exceeds_four = frame.mode == Mode::Progressive && frame.components.len() > 4;
     options.is_hierarchical().then_some(HierarchyPlan {
         levels: options.levels,
         lossless_stage: options.lossless_stage.then_some(point_transform),
-        separate_frames: options.separate_frames || is_crowded,
+        separate_frames: options.separate_frames || exceeds_four,
         region: options.extensions.hierarchical_region(),
     })
 }
 
-pub fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {
+fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Result<Frame> {
     let channels = shape.format.channels(shape.channels.into());
     let count = color_space.components().unwrap_or(channels) + options.extra_samples(shape);
     if shape.format == PixelFormat::Components && count != channels {
-        return Err(Cause::Argument(
-            "the colour space does not have as many components as the picture",
-        )
-        .into());
+        let text = "the colour space does not have as many components as the picture";
+        return Err(Cause::Argument(text).into());
     }
     if options.mode == Mode::Progressive && !options.is_hierarchical() {
         in_range("the number of components in a progressive frame", count, 1, 4)?;
@@ -115,20 +107,17 @@ pub fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> 
     if options.components.is_empty() {
         let subsampled = if options.is_lossy() { Sampling::new(2, 2)? } else { Sampling::ONE };
         let luminance = options.sampling.unwrap_or(subsampled);
-        // Letters would not do as the labels of extra samples.
+        // Extra samples have no letter to use as their ID, so all components are numbered.
         let is_numbered =
             color_space != ColorSpace::YCbCr && color_space.components() < Some(count);
         let color_space = if is_numbered { ColorSpace::Unknown } else { color_space };
-        frame.components.extend(
-            (0..u8::MAX).take(count).map(|index| default_component(color_space, index, luminance)),
-        );
+        let component = |index| default_component(color_space, index, luminance);
+        frame.components.extend((0..u8::MAX).take(count).map(component));
         return Ok(frame);
     }
     if options.components.len() != count {
-        return Err(Cause::Argument(
-            "the options do not describe as many components as the picture has",
-        )
-        .into());
+        let text = "the options do not describe as many components as the picture has";
+        return Err(Cause::Argument(text).into());
     }
     for component in &options.components {
         if frame.components.iter().any(|earlier| earlier.id == component.id) {
@@ -160,13 +149,7 @@ fn scan(spec: &ScanSpec, frame: &Frame) -> Result<Scan> {
     let count = in_range("the number of components in a scan", spec.count, 1, 4)?;
     let component = |&index: &u8| ScanComponent { index: index.into(), ..ScanComponent::default() };
     let ScanSpec { start, end, high_bit, low_bit, .. } = *spec;
-    let scan = Scan {
-        components: spec.components[..count.into()].iter().map(component).collect(),
-        start,
-        end,
-        high_bit,
-        low_bit,
-        region: None,
-    };
+    let components = spec.components[..count.into()].iter().map(component).collect();
+    let scan = Scan { components, start, end, high_bit, low_bit, region: None };
     scan.check_components(frame).map(|()| scan)
 }

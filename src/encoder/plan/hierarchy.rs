@@ -32,16 +32,16 @@ pub struct Stage {
     /// The point transform, if this is the lossless stage.
     pub lossless: Option<u8>,
     /// Whether a later frame builds on this one.
-    pub has_sequel: bool,
+    pub is_referenced: bool,
     pub region: Option<Region>,
 }
 
 impl HierarchyPlan {
-    /// Checks what a hierarchy asks of a plan beyond what its process does.
+    /// Checks the constraints that a hierarchy adds to those of its process.
     pub(crate) fn check(self, plan: &Plan) -> Result<()> {
         ranges::HIERARCHY_LEVELS.check(self.levels)?;
-        let most = i64::from(plan.frame.precision) - 1;
-        in_range("the point transform", self.lossless_stage.unwrap_or(0), 0, most)?;
+        let max = i64::from(plan.frame.precision) - 1;
+        in_range("the point transform", self.lossless_stage.unwrap_or(0), 0, max)?;
         let is_complete = |index: usize| {
             let mut precisions = Precisions::default();
             scans_of(plan, index).for_each(|scan| precisions.record(&scan, |_| {}));
@@ -55,19 +55,19 @@ impl HierarchyPlan {
         }
     }
 
-    /// The frames of a picture with so many components, in their order.
+    /// Lists the frames of an image with `components` components, in stream order.
     pub(crate) fn stages(self, components: usize) -> impl ExactSizeIterator<Item = Stage> {
-        let (levels, each) =
-            (usize::from(self.levels), if self.separate_frames { components } else { 1 });
+        let levels = usize::from(self.levels);
+        let frames_per_round = if self.separate_frames { components } else { 1 };
         let rounds = levels + usize::from(self.lossless_stage.is_some());
-        (0..rounds * each).map(move |index| {
-            let round = index / each;
+        (0..rounds * frames_per_round).map(move |index| {
+            let round = index / frames_per_round;
             Stage {
                 level: u8::try_from(levels.saturating_sub(round + 1)).unwrap_or(0),
-                component: self.separate_frames.then_some(index % each),
+                component: self.separate_frames.then_some(index % frames_per_round),
                 differential: round > 0,
                 lossless: self.lossless_stage.filter(|_| round == levels),
-                has_sequel: round + 1 < rounds,
+                is_referenced: round + 1 < rounds,
                 region: self.region.filter(|_| round > 0),
             }
         })
@@ -75,12 +75,13 @@ impl HierarchyPlan {
 }
 
 impl Stage {
-    /// The position in the picture of one of the frame's components.
+    /// Maps a component's index in this frame to its index in the image.
     pub fn member(self, index: usize) -> usize {
         self.component.unwrap_or(index)
     }
 
-    /// Makes `plan` that of this frame. Its tables stay as the frames before have left them.
+    /// Fills `plan` for this frame from `whole`, the image's plan. Tables carry over from earlier
+    /// frames.
     pub fn fill_plan(self, plan: &mut Plan, whole: &Plan, budget: &mut Budget) -> Result<()> {
         let level = self.level_frame(&whole.frame);
         let area = self.area(&level);
@@ -115,17 +116,16 @@ impl Stage {
         plan.optimize = whole.optimize;
         plan.height_follows = whole.height_follows;
         plan.frame.baseline &= !self.differential;
-
         Ok(())
     }
 
     /// The frame as it would be with all the components and all the pixels of its level.
-    fn level_frame(self, picture: &Frame) -> Frame {
-        let mode = if self.lossless.is_some() { Mode::Lossless } else { picture.mode };
-        Frame { differential: self.differential, mode, ..picture.halved([self.level; 2]) }
+    fn level_frame(self, image: &Frame) -> Frame {
+        let mode = if self.lossless.is_some() { Mode::Lossless } else { image.mode };
+        Frame { differential: self.differential, mode, ..image.halved([self.level; 2]) }
     }
 
-    /// The pixels of its level that it covers, which are whole MCUs (T.84 H.2.1).
+    /// Returns the part of its level that this frame covers, in whole MCUs (T.84 H.2.1).
     fn area(self, level: &Frame) -> Region {
         let Some(Region { x, y, width, height }) = self.region else { return level.area() };
         let side =
@@ -149,11 +149,11 @@ impl Stage {
     }
 }
 
-/// The scans that have a component, as scans of a frame that has no other.
+/// Lists the scans of component `index`, rewritten for a frame of that component alone.
 fn scans_of(plan: &Plan, index: usize) -> impl Iterator<Item = Scan> {
     plan.scans.iter().filter_map(move |scan| {
-        let own = scan.components.iter().find(|component| component.index == index)?;
-        let components = [ScanComponent { index: 0, ..*own }].into_iter().collect();
+        let component = scan.components.iter().find(|component| component.index == index)?;
+        let components = [ScanComponent { index: 0, ..*component }].into_iter().collect();
         Some(Scan { components, ..scan.clone() })
     })
 }

@@ -1,7 +1,7 @@
-//! Turning options into a [`Plan`](crate::process::Plan), with libjpeg's choices as the defaults.
+//! Turns options into a [`Plan`](crate::process::Plan), with libjpeg's choices as the defaults.
 mod checks;
 mod extensions;
-pub mod frame;
+mod frame;
 mod hierarchy;
 mod jpegls;
 mod script;

@@ -7,19 +7,19 @@ use crate::image::{ColorSpace, Sampling};
 use crate::syntax::{Component, Frame, MAX_T81_MCU_UNITS, Mode, Scan, ScanComponent};
 
 /// Ss, Se, Ah and Al.
-type Part = [u8; 4];
+type ScanParams = [u8; 4];
 
-const WHOLE: Part = [0, 63, 0, 0];
-const DC: Part = [0, 0, 0, 1];
-const DC_LAST_BIT: Part = [0, 0, 1, 0];
-const LOW_AC: Part = [1, 5, 0, 2];
-const HIGH_AC: Part = [6, 63, 0, 2];
-const AC: Part = [1, 63, 0, 1];
-const AC_NEXT_BIT: Part = [1, 63, 2, 1];
-const AC_LAST_BIT: Part = [1, 63, 1, 0];
+const WHOLE: ScanParams = [0, 63, 0, 0];
+const DC: ScanParams = [0, 0, 0, 1];
+const DC_LAST_BIT: ScanParams = [0, 0, 1, 0];
+const LOW_AC: ScanParams = [1, 5, 0, 2];
+const HIGH_AC: ScanParams = [6, 63, 0, 2];
+const AC: ScanParams = [1, 63, 0, 1];
+const AC_NEXT_BIT: ScanParams = [1, 63, 2, 1];
+const AC_LAST_BIT: ScanParams = [1, 63, 1, 0];
 
-/// Each step is a part of one component, or with `None` of all. These are libjpeg's scripts.
-const ANY_PROGRESSION: &[(Part, Option<usize>)] = &[
+/// Each entry is a scan of one component, or with `None` of all. These match libjpeg's scan order.
+const ANY_PROGRESSION: &[(ScanParams, Option<usize>)] = &[
     (DC, None),
     (LOW_AC, None),
     (HIGH_AC, None),
@@ -29,7 +29,7 @@ const ANY_PROGRESSION: &[(Part, Option<usize>)] = &[
 ];
 
 /// Luminance comes early, and chrominance is too small to be worth many scans.
-const YCBCR_PROGRESSION: &[(Part, Option<usize>)] = &[
+const YCBCR_PROGRESSION: &[(ScanParams, Option<usize>)] = &[
     (DC, None),
     (LOW_AC, Some(0)),
     (AC, Some(2)),
@@ -42,7 +42,7 @@ const YCBCR_PROGRESSION: &[(Part, Option<usize>)] = &[
     (AC_LAST_BIT, Some(0)),
 ];
 
-/// The usual label, sampling factors and quantization table of a component.
+/// Returns the default ID, sampling factors and quantization table of a component.
 #[must_use]
 pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
     let id = match color_space {
@@ -53,14 +53,11 @@ pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling
     };
     let chrominance = color_space.is_chrominance(index.into());
     let is_luminance = !chrominance && color_space.has_chrominance();
-    Component {
-        id,
-        sampling: if is_luminance { luminance } else { Sampling::ONE },
-        quant_table: chrominance.into(),
-    }
+    let sampling = if is_luminance { luminance } else { Sampling::ONE };
+    Component { id, sampling, quant_table: chrominance.into() }
 }
 
-/// Gives `add` each scan of the default script for a frame, with every table in slot 0.
+/// Calls `add` with each scan of the frame's default script, with every table in slot 0.
 ///
 /// Components are interleaved if they all fit one scan, and otherwise have a scan each.
 pub fn default_scans(
@@ -71,28 +68,28 @@ pub fn default_scans(
     scans_within(frame, is_ycbcr, MAX_T81_MCU_UNITS, add)
 }
 
-/// The same, for MCUs of at most so many data units.
+/// Like [`default_scans`], for MCUs of at most `max_units` data units.
 pub fn scans_within(
     frame: &Frame,
     is_ycbcr: bool,
-    most_units: usize,
+    max_units: usize,
     add: &mut dyn FnMut(Scan) -> Result<()>,
 ) -> Result<()> {
-    let steps = match frame.mode {
+    let script = match frame.mode {
         Mode::Progressive if is_ycbcr && frame.components.len() == 3 => YCBCR_PROGRESSION,
         Mode::Progressive => ANY_PROGRESSION,
         _ => &[(WHOLE, None)],
     };
     let all = 0..frame.components.len();
-    let fit_together = all.len() <= 4 && scan(WHOLE, all.clone()).mcu_units(frame) <= most_units;
-    steps.iter().try_for_each(|&(part, component)| match component {
-        None if fit_together && part[0] == 0 => add(scan(part, all.clone())),
-        None => all.clone().try_for_each(|index| add(scan(part, index..index + 1))),
-        Some(index) => add(scan(part, index..index + 1)),
+    let fit_together = all.len() <= 4 && scan(WHOLE, all.clone()).mcu_units(frame) <= max_units;
+    script.iter().try_for_each(|&(params, component)| match component {
+        None if fit_together && params[0] == 0 => add(scan(params, all.clone())),
+        None => all.clone().try_for_each(|index| add(scan(params, index..index + 1))),
+        Some(index) => add(scan(params, index..index + 1)),
     })
 }
 
-fn scan([start, end, high_bit, low_bit]: Part, components: Range<usize>) -> Scan {
+fn scan([start, end, high_bit, low_bit]: ScanParams, components: Range<usize>) -> Scan {
     let components =
         components.map(|index| ScanComponent { index, ..ScanComponent::default() }).collect();
     Scan { components, start, end, high_bit, low_bit, region: None }

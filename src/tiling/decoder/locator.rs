@@ -1,4 +1,4 @@
-//! Finding the streams of a tile in its file.
+//! Finds the streams of a tile in its file.
 
 use super::streams::Streams;
 use crate::io::{ByteRanges, Resumable, Span};
@@ -6,7 +6,6 @@ use crate::limits::Limits;
 use crate::tiling::TileSet;
 use crate::tiling::grid::Place;
 
-/// Where the streams of a picture lie.
 #[derive(Clone, Copy, Debug)]
 pub struct Locator<'a> {
     pub tile_set: &'a TileSet,
@@ -15,28 +14,23 @@ pub struct Locator<'a> {
 }
 
 impl Locator<'_> {
-    /// Where a stream lies and how much of that is read, if the container lists it.
+    /// Returns a stream's declared span and the part of it to read, if the container lists the stream.
     pub fn extent_of(&self, layer: usize, place: Place) -> Option<(Span, Span)> {
         let span = *self.spans.get(self.tile_set.number(layer, place))?;
-        // No coder expands so much, and all the streams together get what metadata one alone may have.
+        // No coder expands data eightfold. All streams together share one metadata limit.
         let slack = 4096 + self.limits.metadata / self.tile_set.streams() as u64;
         let len = span.len.min(self.tile_set.raw_bytes().saturating_mul(8).saturating_add(slack));
         Some((span, Span { len, ..span }))
     }
 
-    /// Hands the next layer of a tile to its job.
-    pub fn load(
-        &self,
-        file: &dyn ByteRanges,
-        place: Place,
-        streams: &mut Streams,
-    ) -> Resumable<()> {
-        let (span, bytes) = match self.extent_of(streams.loaded(), place) {
+    /// Loads the next layer of a tile into `tile`.
+    pub fn load(&self, file: &dyn ByteRanges, place: Place, tile: &mut Streams) -> Resumable<()> {
+        // A stream that the container does not list counts as lying outside the file.
+        let unlisted = || Span { offset: self.spans.last().map_or(0, |last| last.end()), len: 1 };
+        let (span, bytes) = match self.extent_of(tile.loaded(), place) {
             Some((span, read)) => (span, file.part(read)?),
-            None => {
-                (Span { offset: self.spans.last().map_or(0, |last| last.end()), len: 1 }, &[][..])
-            }
+            None => (unlisted(), &[][..]),
         };
-        Ok(streams.load(self.tile_set, place, span, bytes)?)
+        Ok(tile.load(self.tile_set, place, span, bytes)?)
     }
 }

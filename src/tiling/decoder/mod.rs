@@ -1,6 +1,6 @@
-//! Decoding a picture or a region from a grid of tiles, a row of tiles at a time.
+//! Decodes an image or a region from a grid of tiles, one row of tiles at a time.
 //!
-//! A step asks for one stream's bytes, or runs one tile. No tile outside the region is asked for.
+//! Each step requests one stream's bytes, or decodes one tile. Tiles outside the region are never read.
 mod blocks;
 mod dng_reshape;
 mod locator;
@@ -9,5 +9,4 @@ mod streams;
 mod tile;
 mod tile_set;
 
-pub use tile::Job;
 pub use tile_set::TileSetDecoder;

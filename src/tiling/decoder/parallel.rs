@@ -1,17 +1,20 @@
-//! Tiles on several threads, straight into the caller's rows.
+//! Decodes tiles on several threads, straight into the caller's rows.
 //!
-//! Even one thread gains from that, since it spares a copy. A batch is the rows of tiles that a request touches.
-//! It delivers those above the first tile with any fault, and reports nothing:
+//! A batch is the rows of tiles that a request touches. Each thread owns a [`TileDecoder`] and
+//! disjoint slices of the output; only the work count is shared. Even one thread gains, since it
+//! saves a copy.
+//!
+//! A batch delivers the rows above the first tile with any fault, and reports nothing:
 //! [`TileSetDecoder::step`] decodes that tile again.
 
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::TileSetDecoder;
 use super::locator::Locator;
-use super::tile::TileDecoder;
+use super::tile::{Job, TileDecoder};
 use super::tile_set::Pass;
-use super::{Job, TileSetDecoder};
 use crate::dsp::simd::prefetch;
 use crate::error::{Cause, Result};
 use crate::image::check_buffer;
@@ -21,16 +24,17 @@ use crate::threads::{Threads, grain, lock};
 use crate::tiling::assembly::Assembly;
 use crate::tiling::grid::Place;
 
-/// The most pixels in a batch of several rows of tiles, which bounds the time between two reports of progress.
-const MOST_PIXELS: usize = 1 << 25;
-/// The most streams in a batch. Each is looked up among all those that have been fetched.
-const MOST_STREAMS: usize = 4096;
-/// For one thread: the pixels in a row of tiles that is worth a batch, and still short enough a wait for progress.
-const PIXELS_ALONE: Range<usize> = grain(1 << 17)..1 << 22;
-/// The most bytes that are decoded ahead of the request in a tile that one thread would stream.
-const MOST_AHEAD: u64 = 16 << 20;
+/// Pixels in a batch of several rows of tiles, which bounds the time between progress reports.
+const MAX_PIXELS: usize = 1 << 25;
+/// Streams in a batch. Each is looked up among all fetched ones.
+const MAX_STREAMS: usize = 4096;
+/// With one thread, a row of tiles is batched only at this size: enough to gain, yet brief between
+/// progress reports.
+const SINGLE_THREAD_PIXELS: Range<usize> = grain(1 << 17)..1 << 22;
+/// Bytes decoded beyond the request in a tile that the serial code would stream.
+const MAX_BYTES_AHEAD: u64 = 16 << 20;
 
-/// How much of a row is fetched while the one before is made.
+/// Bytes of an output row to prefetch while the previous row is written.
 const PREFETCHED_BYTES: usize = 1024;
 
 /// The rows that one tile fills.
@@ -46,7 +50,7 @@ pub struct Batch {
     wanted: Range<usize>,
     held: Range<usize>,
     threads: Threads,
-    /// How many of its streams are at hand.
+    /// How many of its streams have been fetched.
     fetched: usize,
 }
 
@@ -72,28 +76,25 @@ impl TileSetDecoder {
             && self.pass.as_ref().is_some_and(is_between)
     }
 
-    /// The batch for some of the next `count` rows, if one is worth it. No other will cover its rows.
+    /// Plans a batch for some of the next `count` rows, if that pays off. No later batch retries
+    /// its rows.
     pub fn plan_batch(&mut self, count: usize) -> Option<Batch> {
-        let (pass, tile_set) =
-            (self.pass.as_ref().filter(|_| self.can_share_rows())?, &self.tile_set);
-        let (layout, grid) = (&pass.cursor.layout, pass.grid);
-        let left = pass.cursor.next_row..layout.rows.end;
+        let pass = self.pass.as_ref().filter(|_| self.can_share_rows())?;
+        let (tile_set, layout, grid) = (&self.tile_set, &pass.cursor.layout, pass.grid);
+        let left = pass.cursor.remaining();
         let asked = left.start..left.end.min(left.start.saturating_add(count));
         let (columns, touched) = (grid.touched(0, &layout.columns), grid.touched(1, &asked));
         let [width, height] = tile_set.grid.tile;
         let row_pixels = columns.len().saturating_mul(width).saturating_mul(height);
-        let most = (MOST_STREAMS / (columns.len() * tile_set.layers())).min(
-            (MOST_PIXELS / row_pixels).max(self.context.threads.count().div_ceil(columns.len())),
-        );
-
-        let is_alone = self.context.threads.count() == 1;
-        if is_alone
-            && !(PIXELS_ALONE.contains(&row_pixels)
-                && grid.overlap(1, touched.start, &left).end <= asked.end)
-        {
+        let available = self.context.threads.count();
+        let is_single = available == 1;
+        let is_whole_row = grid.overlap(1, touched.start, &left).end <= asked.end;
+        if is_single && !(SINGLE_THREAD_PIXELS.contains(&row_pixels) && is_whole_row) {
             return None;
         }
-        let most = if is_alone { most.min(1) } else { most };
+        let useful_rows = (MAX_PIXELS / row_pixels).max(available.div_ceil(columns.len()));
+        let max_rows = MAX_STREAMS / (columns.len() * tile_set.layers());
+        let max_rows = max_rows.min(if is_single { 1 } else { useful_rows });
 
         // What is fetched or held must not pass a limit that one thread would keep.
         let (room, mut coded) = (self.budget.left() / 16, 0_u64);
@@ -106,14 +107,14 @@ impl TileSetDecoder {
             }
             let ahead = grid.overlap(1, row, &(asked.end..left.end)).len() as u64;
             let ahead = ahead.saturating_mul(layout.row_bytes(&tile_set.picture) as u64);
-            coded <= room && (columns.len() > 1 || ahead <= room.min(MOST_AHEAD))
+            coded <= room && (columns.len() > 1 || ahead <= room.min(MAX_BYTES_AHEAD))
         };
-        let last = touched.clone().take(most).take_while(&mut fits).last()?;
+        let last = touched.clone().take(max_rows).take_while(&mut fits).last()?;
         let (rows, end) = (touched.start..last + 1, grid.overlap(1, last, &left).end);
         let samples =
             row_pixels.saturating_mul(rows.len() * tile_set.picture.components.len().min(2));
         let threads = self.context.threads.for_samples(samples).at_most(columns.len() * rows.len());
-        if threads.count() == 1 && !is_alone {
+        if threads.count() == 1 && !is_single {
             return None;
         }
         self.pass.as_mut()?.next_attempt = end;
@@ -147,6 +148,7 @@ impl TileSetDecoder {
         pixels: &mut [u8],
         stride: usize,
     ) -> Result<usize> {
+        debug_assert_eq!(batch.wanted.end, batch.held.start);
         let Some(pass) = &mut self.pass else { return Ok(0) };
         let (tile_set, simd) = (&self.tile_set, self.context.simd);
         pass.make_room(tile_set, batch.held.len(), &mut self.assembly, &mut self.budget)?;
@@ -157,11 +159,8 @@ impl TileSetDecoder {
         let decode = |tile: &mut TileDecoder, budget: &Budget, job: &Job, rows: Rows| {
             let left = budget.limits.work.saturating_sub(lock(&work).excess());
             let configured = tile.streams.configure(simd, Limits { work: left, ..budget.limits });
-            configured.and_then(|()| decode_sound(tile, (file, locator), job, rows)).inspect_err(
-                |_| {
-                    faulty_row.fetch_min(job.place[1], Ordering::Relaxed);
-                },
-            )?;
+            let result = configured.and_then(|()| decode_clean(tile, file, locator, job, rows));
+            result.inspect_err(|_| _ = faulty_row.fetch_min(job.place[1], Ordering::Relaxed))?;
             let mut work = lock(&work);
             *work = work.and(tile.streams.core.work());
             Ok(())
@@ -169,26 +168,16 @@ impl TileSetDecoder {
         let jobs = batch.places().map(|place| pass.job(tile_set, place, pass.cursor.next_row));
         let is_done = if batch.threads.count() == 1 {
             let task = std::iter::once((jobs, pixels));
-            self.workers.for_each(
-                batch.threads,
-                budget,
-                task,
-                |tile, budget, (mut jobs, pixels)| {
-                    jobs.try_for_each(|job| {
-                        let (share, rows) =
-                            (self.assembly.share(job.place[0]), pixels.chunks_mut(stride));
-                        decode(
-                            tile,
-                            budget,
-                            &job,
-                            &mut rows.take(job.rows.len()).map(|row| &mut row[share.clone()]),
-                        )
-                    })
-                },
-            )
+            self.workers.for_each(batch.threads, budget, task, |tile, budget, (mut jobs, out)| {
+                jobs.try_for_each(|job| {
+                    let bytes = self.assembly.column_bytes(job.place[0]);
+                    let rows = out.chunks_mut(stride).take(job.rows.len());
+                    decode(tile, budget, &job, &mut rows.map(|row| &mut row[bytes.clone()]))
+                })
+            })
         } else {
             let mut rows = Vec::new();
-            deal_rows(pass, batch, (pixels, stride), &mut self.assembly, &mut rows, budget)?;
+            split_rows(pass, batch, pixels, stride, &mut self.assembly, &mut rows, budget)?;
             let mut rest = &mut rows[..];
             // Threads that wrote neighbouring tiles at once would fight over cache lines.
             let (tile_count, mut jobs) = (batch.columns.len() * batch.rows.len(), jobs);
@@ -210,9 +199,10 @@ impl TileSetDecoder {
         let end = match faulty_row.into_inner() {
             _ if is_done => {
                 pass.rows = batch.held.clone();
-                pass.lacking = 0..0;
+                pass.pending_columns = 0..0;
                 batch.wanted.end
             }
+            // No tile was faulty, but the workers failed to start.
             usize::MAX => pass.cursor.next_row,
             row => pass.cursor.next_row.max(row * pass.grid.tile[1]),
         };
@@ -220,38 +210,40 @@ impl TileSetDecoder {
     }
 }
 
-/// Lists the rows that each tile of a batch fills, tile after tile.
-fn deal_rows<'a>(
+/// Splits the output into one slice for each row of each tile, ordered tile by tile.
+fn split_rows<'a>(
     pass: &Pass,
     batch: &Batch,
-    (pixels, stride): (&'a mut [u8], usize),
+    pixels: &'a mut [u8],
+    stride: usize,
     assembly: &'a mut Assembly,
-    dealt: &mut Vec<&'a mut [u8]>,
+    slices: &mut Vec<&'a mut [u8]>,
     budget: &mut Budget,
 ) -> Result<()> {
     let (all, across) = (batch.wanted.start..batch.held.end, batch.columns.len());
-    budget.lengthen(dealt, all.len().saturating_mul(across))?;
+    budget.lengthen(slices, all.len().saturating_mul(across))?;
     let slot = |y: usize, column: usize| {
-        let own = pass.grid.overlap(1, y / pass.grid.tile[1], &all);
-        (own.start - all.start) * across + (column - batch.columns.start) * own.len() + y
-            - own.start
+        let rows = pass.grid.overlap(1, y / pass.grid.tile[1], &all);
+        let tile = (rows.start - all.start) * across + (column - batch.columns.start) * rows.len();
+        tile + y - rows.start
     };
     for (y, mut row) in batch.wanted.clone().zip(pixels.chunks_mut(stride)) {
         for column in batch.columns.clone() {
-            dealt[slot(y, column)] =
-                row.split_off_mut(..assembly.share(column).len()).unwrap_or_default();
+            let len = assembly.column_bytes(column).len();
+            slices[slot(y, column)] = row.split_off_mut(..len).unwrap_or_default();
         }
     }
     for (column, rows) in batch.columns.clone().zip(assembly.columns()) {
-        batch.held.clone().zip(rows).for_each(|(y, row)| dealt[slot(y, column)] = row);
+        batch.held.clone().zip(rows).for_each(|(y, row)| slices[slot(y, column)] = row);
     }
     Ok(())
 }
 
-/// Decodes a tile, and fails if there is anything to report of it.
-fn decode_sound(
+/// Decodes a tile, and fails on any warning or damage.
+fn decode_clean(
     tile: &mut TileDecoder,
-    (file, locator): (&dyn ByteRanges, Locator),
+    file: &dyn ByteRanges,
+    locator: Locator,
     job: &Job,
     rows: Rows,
 ) -> Result<()> {
@@ -261,7 +253,7 @@ fn decode_sound(
     (0..job.tile_set.layers())
         .try_for_each(|_| settled(locator.load(file, job.place, &mut tile.streams)))?;
     tile.open(job)?;
-    // The rows of a tile lie too far apart for the CPU to guess the next.
+    // The rows of a tile lie too far apart for the hardware prefetcher.
     let (simd, mut next) = (tile.streams.core.context().simd, rows.next());
     let rows = std::iter::from_fn(|| {
         let row = std::mem::replace(&mut next, rows.next());
@@ -269,9 +261,6 @@ fn decode_sound(
         row
     });
     tile.read(job.tile_set, job.rows.start, rows)?;
-    if tile.streams.warnings.is_empty() && tile.streams.damage.is_none() {
-        Ok(())
-    } else {
-        Err(Cause::Malformed("a piece has a fault").into())
-    }
+    let is_clean = tile.streams.warnings.is_empty() && tile.streams.damage.is_none();
+    if is_clean { Ok(()) } else { Err(Cause::Malformed("a tile has a fault").into()) }
 }

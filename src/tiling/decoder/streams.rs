@@ -18,22 +18,23 @@ use crate::tiling::grid::Place;
 
 #[derive(Debug)]
 struct Stream {
-    /// Its place in `Streams::coded`, or why there is none. It is empty if the file leaves the stream out.
+    /// Its range in `Streams::coded`, or why it could not be loaded. Empty if the file omits the
+    /// stream.
     bytes: Result<Range<usize>>,
     offset: u64,
 }
 
-/// A copy of a tile's bytes and a core, so that decoding it needs nothing that another tile does.
+/// A tile's own copy of its bytes and its own decoder core, so tiles can be decoded independently.
 #[derive(Debug, Default)]
 pub struct Streams {
     /// Allocated by [`Self::configure`].
     pub core: TryBox<DecoderCore>,
-    /// Its budget is that of the tile.
+    /// The streams' bytes. Its budget serves the whole tile.
     pub coded: Output,
     /// A stream that cannot be decoded is damage, rather than an error.
     pub is_tolerant: bool,
     pub warnings: ArrayVec<Warning, 8>,
-    /// The fault that lies highest in the tile, and the rows above it.
+    /// The topmost fault in the tile, and the number of rows above it.
     pub damage: Option<(Error, u32)>,
     /// The tables at the start of the tile, if they are not the tile set's.
     inherited: TryBox<Tables>,
@@ -41,12 +42,12 @@ pub struct Streams {
     layers: Vec<Stream>,
     unread: Range<usize>,
     offset: u64,
-    /// The frame that was due, if the open stream has its samples in another shape.
+    /// The expected frame, if the open stream has the same samples in another shape.
     pub reshaped: Option<Frame>,
 }
 
 impl Streams {
-    /// Adds to the work of the pass, whose account the core keeps from tile to tile.
+    /// Adds to the work of the pass, which the core accumulates from tile to tile.
     pub fn spend(&mut self, work: Work) -> Result<()> {
         self.core.set_limits(Limits { pixels: u64::MAX, ..self.coded.budget.spare() });
         let total = self.core.work().and(work);
@@ -64,9 +65,8 @@ impl Streams {
     #[inline(never)]
     pub fn inherit(&mut self, tables: Option<&Tables>) -> Result<()> {
         self.has_inherited = tables.is_some();
-        tables.map_or(Ok(()), |tables| {
-            self.inherited.get_or_default().map(|copy| copy.clone_from(tables))
-        })
+        let Some(tables) = tables else { return Ok(()) };
+        self.inherited.get_or_default().map(|copy| copy.clone_from(tables))
     }
 
     /// Drops the tile.
@@ -81,7 +81,7 @@ impl Streams {
         self.layers.len()
     }
 
-    /// Takes the next layer's bytes: those that the file has of `span`.
+    /// Copies the next layer. `bytes` is the part of `span` that the file contains.
     pub fn load(
         &mut self,
         tile_set: &TileSet,
@@ -100,7 +100,7 @@ impl Streams {
         self.coded.budget.push(&mut self.layers, Stream { bytes, offset: span.offset })
     }
 
-    /// The frame of the open stream, or the one that was due if it is `reshaped`.
+    /// Returns the frame of the open stream, or the expected one if it is `reshaped`.
     pub fn frame(&self) -> Result<&Frame> {
         Ok(self.reshaped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?)
     }
@@ -118,32 +118,28 @@ impl Streams {
     /// Compares the frame of the open stream with the one that its place calls for.
     #[inline(never)]
     fn check_frame(&mut self, tile_set: &TileSet, layer: usize, place: Place) -> Result<()> {
-        let (start, due) =
-            (self.layers[layer].offset, tile_set.frame_of(layer, tile_set.grid.coded(place)));
+        let start = self.layers[layer].offset;
+        let expected = tile_set.frame_of(layer, tile_set.grid.coded(place));
         if tile_set.implied_scan.is_some() {
-            self.core.state_mut().set_size(due.width, due.height);
+            self.core.state_mut().set_size(expected.width, expected.height);
         }
         let frame = self.frame()?.clone();
-        if let (Some(own), Some(due)) =
-            (self.core.parser().headers().tile_place, tile_set.tile_place(place))
-            && tile_set.streams() > 1
-            && !own.means(due)
+        let places = self.core.parser().headers().tile_place.zip(tile_set.tile_place(place));
+        if tile_set.streams() > 1 && places.is_some_and(|(found, expected)| !found.means(expected))
         {
-            return Err(Error::from(Cause::Malformed(
-                "a tile is not the one that is due in its place",
-            ))
-            .at(start));
+            let text = "a tile is not the one that is due in its place";
+            return Err(Error::from(Cause::Malformed(text)).at(start));
         }
-        if frame.is_reshaping_of(&due)
+        if frame.is_reshaping_of(&expected)
             && tile_set.tile_scale.is_none()
-            && frame.precision == due.precision
+            && frame.precision == expected.precision
             && self.core.state().levels().is_none()
         {
-            self.reshaped = Some(due);
+            self.reshaped = Some(expected);
             return Ok(());
         }
-        let facts = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
-        if facts(&frame) != facts(&due)
+        let kind = |frame: &Frame| (frame.components.len(), frame.precision, frame.mode.is_dct());
+        if kind(&frame) != kind(&expected)
             || frame.mode == Mode::JpegLs
             || self.core.state().levels().is_some() && tile_set.tile_scale.is_none()
         {
@@ -151,20 +147,20 @@ impl Streams {
             return Err(Error::from(Cause::Malformed(text)).at(start));
         }
         let size = |frame: &Frame| [frame.width, frame.height];
-        if size(&frame) != size(&due) {
-            let fault = Fault::TileSize { coded: size(&frame), due: size(&due) };
+        if size(&frame) != size(&expected) {
+            let fault = Fault::TileSize { coded: size(&frame), due: size(&expected) };
             let warning = Warning { fault, offset: start };
             let [visible, full] = [tile_set.grid.visible(place), tile_set.grid.tile]
-                .map(|own| size(&tile_set.frame_of(layer, own)));
-            // A frame far larger than its tile would cost work that no limit on the picture counts.
-            if (0..2)
-                .any(|axis| size(&frame)[axis] > full[axis].saturating_mul(2).saturating_add(32))
-            {
+                .map(|sides| size(&tile_set.frame_of(layer, sides)));
+            // A frame far larger than its tile would cost work that no limit on the image counts.
+            let max = full.map(|side| side.saturating_mul(2).saturating_add(32));
+            if frame.width > max[0] || frame.height > max[1] {
                 return Err(warning.into());
             }
             self.warn(warning);
             if frame.width < visible[0] || frame.height < visible[1] {
-                self.note(warning.into(), if frame.width < visible[0] { 0 } else { frame.height });
+                let rows = if frame.width < visible[0] { 0 } else { frame.height };
+                self.record_damage(warning.into(), rows);
             }
         }
         Ok(())
@@ -181,12 +177,9 @@ impl Streams {
             if tile_set.tile_scale.is_some() { Extended::Tile } else { Extended::No };
         self.core.reset();
         self.spend(work)?;
-        self.core.parser_mut().tables_mut().clone_from(if self.has_inherited {
-            &self.inherited
-        } else {
-            &tile_set.tables
-        });
-        while self.step_on().map_err(|error| error.at(start))? != Event::ScanHeader {}
+        let tables = if self.has_inherited { &self.inherited } else { &tile_set.tables };
+        self.core.parser_mut().tables_mut().clone_from(tables);
+        while self.step_before_end().map_err(|error| error.at(start))? != Event::ScanHeader {}
         Ok(())
     }
 
@@ -205,24 +198,24 @@ impl Streams {
             self.warn(warning);
         }
         if let Some((error, mut rows)) = self.core.state().damage() {
-            if let (Some(due), Some(frame)) = (&self.reshaped, self.core.state().frame()) {
-                let share = u64::from(rows) * u64::from(due.height) / u64::from(frame.height);
+            if let (Some(expected), Some(frame)) = (&self.reshaped, self.core.state().frame()) {
+                let share = u64::from(rows) * u64::from(expected.height) / u64::from(frame.height);
                 rows = share.try_into().unwrap_or(u32::MAX);
             }
-            self.note(error, rows);
+            self.record_damage(error, rows);
         }
         event
     }
 
-    /// A step in a stream that must have more.
-    fn step_on(&mut self) -> Result<Event> {
+    /// Steps, and treats the end of the stream as an error.
+    fn step_before_end(&mut self) -> Result<Event> {
         Some(self.step()?).filter(|&event| event != Event::Done).ok_or(Cause::NoPicture.into())
     }
 
     /// Decodes all the scans of the open stream, and keeps its frame.
     pub fn read_whole(&mut self, tile_set: &TileSet) -> Result<()> {
         self.core.start_scan(Retention::Whole)?;
-        // What follows bare data is unknown, and no fault.
+        // Whatever follows headerless data is not a fault, so it is not read.
         let last = if tile_set.implied_scan.is_some() { Event::ScanDone } else { Event::Done };
         while ![last, Event::Done].contains(&self.step()?) {}
         Ok(())
@@ -241,19 +234,16 @@ impl Streams {
     pub fn await_rows(&mut self) -> Result<usize> {
         loop {
             match self.core.prepare_rows() {
-                0 => self.step_on()?,
+                0 => self.step_before_end()?,
                 rows => return Ok(rows),
             };
         }
     }
 
-    /// Reads what follows the last row of a stream, for the faults that it may have.
+    /// Reads the rest of the stream after its last row, to report any faults there.
     pub fn close(&mut self, tile_set: &TileSet) -> Result<()> {
-        let is_over = self
-            .core
-            .renderer()
-            .layout()
-            .is_some_and(|own| self.core.renderer().next_row() == own.height);
+        let renderer = self.core.renderer();
+        let is_over = renderer.layout().is_some_and(|layout| renderer.next_row() == layout.height);
         while is_over && tile_set.implied_scan.is_none() && self.step()? != Event::Done {}
         Ok(())
     }
@@ -264,7 +254,7 @@ impl Streams {
             Err(error) if self.is_tolerant && !error.is_refusal() => {
                 let fault = Fault::Other("a strip or tile cannot be decoded, and is left blank");
                 self.warn(Warning { fault, offset: error.offset().unwrap_or(self.offset) });
-                self.note(error, 0);
+                self.record_damage(error, 0);
                 Ok(None)
             }
             result => result.map(Some),
@@ -275,8 +265,8 @@ impl Streams {
         self.warnings.try_insert(0, warning).unwrap_or(());
     }
 
-    pub fn note(&mut self, error: Error, rows: u32) {
-        if self.damage.is_none_or(|(_, sound)| rows < sound) {
+    fn record_damage(&mut self, error: Error, rows: u32) {
+        if self.damage.is_none_or(|(_, intact)| rows < intact) {
             self.damage = Some((error, rows));
         }
     }

@@ -1,4 +1,4 @@
-//! One tile as a job by itself: its bytes go in, and its pixels or planes come out.
+//! Decodes one tile to pixels or planes, independently of all other tiles.
 
 use std::ops::Range;
 
@@ -8,17 +8,18 @@ use crate::error::{Cause, Result};
 use crate::image::{ColorSpace, Plane, PlaneShape, Region};
 use crate::limits::Work;
 use crate::pixels::container_writer::{ContainerPixelWriter, direct_params, plane_params};
-use crate::pixels::{Layout, OutputParams};
-use crate::syntax::Frame;
+use crate::pixels::{ComponentLayout, Layout, OutputParams};
+use crate::syntax::{Component, Frame};
 use crate::tiling::TileSet;
 use crate::tiling::grid::Place;
+use crate::tiling::tile_set::saturate;
 
-/// What is wanted of a tile.
+/// The part of a tile to decode.
 #[derive(Clone, Debug)]
 pub struct Job<'a> {
     pub tile_set: &'a TileSet,
     pub place: Place,
-    /// That of the whole picture.
+    /// The parameters of the whole image.
     pub params: OutputParams,
     /// Counted in the scaled tile.
     pub columns: Range<usize>,
@@ -53,7 +54,7 @@ impl TileDecoder {
         self.route = Route::Blank;
         let direct = direct_params(&job.tile_set.picture, job.tile_set.colors, job.params)
             .filter(|_| !job.tile_set.separate)
-            .map(|own| self.open_core(job, own));
+            .map(|params| self.open_core(job, params));
         match self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))? {
             Some(Route::Planes) => {
                 self.read_planes(job)?;
@@ -71,23 +72,19 @@ impl TileDecoder {
         }
         let frame = self.streams.frame()?;
         let [width, height] = job.tile_set.grid.visible(job.place);
-        if (frame.width as usize) < width
-            || (frame.height as usize) < height
-            || self.streams.reshaped.is_some()
-        {
+        let is_too_small = (frame.width as usize) < width || (frame.height as usize) < height;
+        if is_too_small || self.streams.reshaped.is_some() {
             self.streams.warnings.clear();
             return Ok(Route::Planes);
         }
+        let Job { tile_set, columns, rows, .. } = job;
         let [x, y, width, height] =
-            [job.columns.start, job.rows.start, job.columns.len(), job.rows.len()]
-                .map(|pixels| u32::try_from(pixels).unwrap_or(u32::MAX));
-        let region = Some(Region { x, y, width, height });
-        self.streams
-            .start_output(job.tile_set, OutputParams { region, ..params })
-            .map(|()| Route::Core)
+            saturate([columns.start, rows.start, columns.len(), rows.len()]);
+        let params = OutputParams { region: Some(Region { x, y, width, height }), ..params };
+        self.streams.start_output(tile_set, params).map(|()| Route::Core)
     }
 
-    /// Fills rows of pixels, from row `first` of the scaled tile on. No call goes back up.
+    /// Fills rows of pixels, from row `first` of the scaled tile on. Calls must move down the tile.
     pub fn read<'a>(
         &mut self,
         tile_set: &TileSet,
@@ -101,18 +98,13 @@ impl TileDecoder {
             }
             match self.route {
                 Route::Blank => {
-                    self.streams
-                        .spend(Work::unpaid(Work::ROW + row.len() as u64 * Work::SAMPLE))?;
+                    self.streams.spend(blank_work(row.len(), 1))?;
                     row.fill(0);
                 }
                 Route::Core => {}
                 Route::Planes => {
-                    self.container_writer.write_row(
-                        self.streams.core.context().simd,
-                        &self.planes,
-                        y,
-                        row,
-                    );
+                    let simd = self.streams.core.context().simd;
+                    self.container_writer.write_row(simd, &self.planes, y, row);
                 }
             }
         }
@@ -153,14 +145,8 @@ impl TileDecoder {
             return Ok(());
         }
         let (planes, budget) = (&mut self.planes, &mut self.streams.coded.budget);
-        self.container_writer.start(
-            tile_set.colors,
-            job.params,
-            job.columns.clone(),
-            &whole,
-            planes,
-            budget,
-        )
+        let (colors, columns) = (tile_set.colors, job.columns.clone());
+        self.container_writer.start(colors, job.params, columns, &whole, planes, budget)
     }
 
     fn blank_planes(
@@ -172,14 +158,10 @@ impl TileDecoder {
         let layout = Layout::new(frame, params)?;
         self.streams.coded.budget.lengthen(&mut self.planes, frame.components.len())?;
         for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {
-            let (own, sample_bytes) = (layout.component(frame, index), frame.sample_bytes());
-            let (width, height) = (own.width, own.height);
-            plane.reshape(
-                PlaneShape::new(width, height, height, sample_bytes),
-                &mut self.streams.coded.budget,
-            )?;
-            self.streams
-                .spend(Work::unpaid(height as u64 * (Work::ROW + width as u64 * Work::SAMPLE)))?;
+            let ComponentLayout { width, height, .. } = layout.component(frame, index);
+            let shape = PlaneShape::new(width, height, height, frame.sample_bytes());
+            plane.reshape(shape, &mut self.streams.coded.budget)?;
+            self.streams.spend(blank_work(width, height))?;
             plane.fill(u16::from(space.is_chrominance(index)) << (frame.precision - 1));
         }
         Ok(())
@@ -189,24 +171,17 @@ impl TileDecoder {
         let frame = &self.streams.frame()?.clone();
         if self.streams.reshaped.is_some() {
             let planes = &mut self.planes[layer..];
-            return reshape_into(
-                &mut self.streams,
-                (tile_set, params),
-                frame,
-                planes,
-                &mut self.row,
-            );
+            return reshape_into(&mut self.streams, tile_set, params, frame, planes, &mut self.row);
         }
         self.streams.start_output(tile_set, params)?;
         let height = self.streams.core.renderer().layout().map_or(0, |layout| layout.height);
         while self.streams.core.renderer().next_row() < height {
             let (count, core) = (self.streams.await_rows()?, &mut self.streams.core);
             let (top, max) = (core.renderer().next_row(), frame.max_sampling().vertical());
-            for ((from, to), own) in
-                core.planes().iter().zip(&mut self.planes[layer..]).zip(&frame.components)
-            {
+            let pairs = core.planes().iter().zip(&mut self.planes[layer..]);
+            for ((from, to), Component { sampling, .. }) in pairs.zip(&frame.components) {
                 let [start, end] =
-                    [top, top + count].map(|y| (y * own.sampling.vertical()).div_ceil(max));
+                    [top, top + count].map(|y| (y * sampling.vertical()).div_ceil(max));
                 let bytes = from.shape().width.min(to.shape().width) * frame.sample_bytes();
                 for y in start..end.min(to.shape().height) {
                     to.rows_from_mut::<u8>(y)[..bytes].copy_from_slice(&from.rows_from(y)[..bytes]);
@@ -218,12 +193,16 @@ impl TileDecoder {
     }
 }
 
-/// Checks a layer's frame against the tile's, which the first layer gives the size that upsampling sees.
+fn blank_work(width: usize, height: usize) -> Work {
+    Work::unpaid(height as u64 * (Work::ROW + width as u64 * Work::SAMPLE))
+}
+
+/// Checks a layer's sampling against `whole`, the tile's frame. The first layer may enlarge
+/// `whole`, so that upsampling sees the coded size.
 fn fit(job: &Job, frame: &Frame, layer: usize, whole: &mut Frame) -> Result<()> {
     if !job.tile_set.separate && !frame.is_sampled_like(whole) {
-        return Err(
-            Cause::Malformed("a strip or tile differs from the picture in its sampling").into()
-        );
+        let text = "a strip or tile differs from the picture in its sampling";
+        return Err(Cause::Malformed(text).into());
     }
     if layer == 0 {
         whole.width = whole.width.max(frame.width);

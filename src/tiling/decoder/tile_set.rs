@@ -1,10 +1,9 @@
-//! The serial course through a grid: one row of tiles after another.
+//! Decodes a grid serially, one row of tiles after another.
 
 use std::ops::Range;
 
-use super::Job;
 use super::locator::Locator;
-use super::tile::TileDecoder;
+use super::tile::{Job, TileDecoder};
 use crate::decoder::Event;
 use crate::error::{Cause, Error, Fault, Limit, Result};
 use crate::image::{Plane, PlaneShape};
@@ -12,7 +11,7 @@ use crate::io::{ByteRanges, Resumable, Span};
 use crate::limits::{Budget, TryBox, Work};
 use crate::options::Context;
 use crate::pixels::container_writer::check_container_output;
-use crate::pixels::{Layout, OutputParams, RowCursor};
+use crate::pixels::{ComponentLayout, Layout, OutputParams, RowCursor};
 use crate::process::dct::CodedComponent;
 use crate::syntax::Tables;
 use crate::threads::Workers;
@@ -21,9 +20,10 @@ use crate::tiling::copy::paste;
 use crate::tiling::grid::Place;
 use crate::tiling::{Grid, TileSet};
 
-/// The rows that are held of a region that lies in one column of tiles, whose height then does not matter.
+/// Rows buffered at a time for a region within one column of tiles, however tall those are.
 const STREAMED_ROWS: usize = 16;
-/// How many times the pixel limit the rows of a region may have across all the tiles that they touch.
+/// The region's rows, across the full width of the tiles they touch, may have this many times the
+/// pixel limit.
 const WORK_FACTOR: u64 = 16;
 
 #[derive(Debug)]
@@ -31,30 +31,27 @@ pub struct Pass {
     pub(super) cursor: RowCursor,
     /// Scaled, like all the rows and columns here.
     pub(super) grid: Grid,
-
-    /// The rows that are being put together, and the columns of tiles that they still lack.
+    /// The pixel rows being assembled, and the tile columns still to be decoded for them.
     pub(super) rows: Range<usize>,
-    pub(super) lacking: Range<usize>,
-    /// The row above which threads have had their try.
+    pub(super) pending_columns: Range<usize>,
+    /// Threads have already tried the rows above this one.
     pub(super) next_attempt: usize,
 }
 
 impl Pass {
-    /// What is wanted of a tile, from this row of the picture on.
+    /// Returns the job for one tile, from image row `top` down.
     pub(super) fn job<'a>(&self, tile_set: &'a TileSet, place: Place, top: usize) -> Job<'a> {
         let within = |axis: usize, pixels: &Range<usize>| {
-            let (shown, origin) =
-                (self.grid.overlap(axis, place[axis], pixels), self.grid.origin(place)[axis]);
+            let shown = self.grid.overlap(axis, place[axis], pixels);
+            let origin = self.grid.origin(place)[axis];
             shown.start - origin..shown.end - origin
         };
-        let (columns, rows) = (
-            within(0, &self.cursor.layout.columns),
-            within(1, &(top..self.cursor.layout.rows.end)),
-        );
-        Job { tile_set, place, params: self.cursor.layout.params, columns, rows }
+        let layout = &self.cursor.layout;
+        let (columns, rows) = (within(0, &layout.columns), within(1, &(top..layout.rows.end)));
+        Job { tile_set, place, params: layout.params, columns, rows }
     }
 
-    /// Has the assembly hold so many rows of pixels.
+    /// Resizes `assembly` to hold `rows` rows of this pass.
     pub(super) fn make_room(
         &self,
         tile_set: &TileSet,
@@ -62,9 +59,9 @@ impl Pass {
         assembly: &mut Assembly,
         budget: &mut Budget,
     ) -> Result<()> {
-        let pixel_bytes =
-            self.cursor.layout.row_bytes(&tile_set.picture) / self.cursor.layout.columns.len();
-        assembly.reshape((self.grid, self.cursor.layout.columns.clone()), pixel_bytes, rows, budget)
+        let layout = &self.cursor.layout;
+        let pixel_bytes = layout.row_bytes(&tile_set.picture) / layout.columns.len();
+        assembly.reshape(self.grid, layout.columns.clone(), pixel_bytes, rows, budget)
     }
 }
 
@@ -87,37 +84,41 @@ pub struct TileSetDecoder {
     pub(super) assembly: Assembly,
     pub(super) planes: Vec<Plane>,
     pub(super) coded: Vec<CodedComponent>,
-    /// How many tiles have given their coefficients, if those are wanted.
+    /// Tiles whose coefficients are gathered, if coefficients were requested.
     pub(super) gathered: Option<usize>,
     pub(super) damage: Option<(Error, u32)>,
-    /// Tiles tend to share a fault, and one warning will do for a run of them.
+    /// Tiles tend to share a fault, so consecutive repeats give only one warning.
     pub(super) last_fault: Option<Fault>,
 }
 
 impl TileSetDecoder {
-    /// Turns to another picture.
+    /// Selects the image to decode.
     #[inline(never)]
     pub fn select(&mut self, tile_set: &TileSet) -> Result<()> {
         self.tile.get_or_default()?.streams.core.get_or_default()?;
         self.tile_set.clone_from(tile_set);
         self.spans.clear();
         self.tile.streams.warnings.clear();
-        (self.pass, self.open, self.gathered, self.damage, self.last_fault) = Default::default();
+        self.pass = None;
+        self.open = None;
+        self.gathered = None;
+        self.damage = None;
+        self.last_fault = None;
         Ok(())
     }
 
-    /// What the present pass has cost.
+    /// What the current pass has cost.
     pub fn work(&self) -> Work {
         self.tile.streams.core.work()
     }
 
-    /// Whether what earlier pictures left allocated could crowd out the next one.
+    /// Whether memory kept from earlier images should be freed.
     pub fn is_crowded(&self) -> bool {
         self.budget.is_crowded()
             || self.tile.get().is_some_and(|tile| tile.streams.coded.budget.is_crowded())
     }
 
-    /// Checks a rendering against a picture and the limits, and works out its geometry.
+    /// Checks `params` against the image and the limits, and computes the layout and the scaled grid.
     pub fn layout(&self, tile_set: &TileSet, params: OutputParams) -> Result<(Layout, Grid)> {
         let layout = Layout::new(&tile_set.picture, params)?;
         check_container_output(&tile_set.picture, tile_set.colors, params)?;
@@ -135,38 +136,29 @@ impl TileSetDecoder {
         Ok((layout, grid))
     }
 
-    /// Starts a pass with what [`Self::layout`] gave for the selected picture.
+    /// Starts a pass with what [`Self::layout`] gave for the selected image.
     pub fn start_output(&mut self, (layout, grid): (Layout, Grid)) -> Result<()> {
         self.pass = None;
         self.open = None;
         self.tile.streams.core.set_work(Work::default())?;
         self.gathered = self.gathered.filter(|&count| count == self.tile_count());
         self.damage = self.damage.filter(|_| self.gathered.is_some());
-        let picture = &self.tile_set.picture;
+        let image = &self.tile_set.picture;
         if layout.params.format.is_none() {
-            self.budget.lengthen(&mut self.planes, picture.components.len())?;
-            for (index, plane) in self.planes[..picture.components.len()].iter_mut().enumerate() {
-                let own = layout.component(picture, index);
-                let (width, height, sample_bytes) = (own.width, own.height, picture.sample_bytes());
-                let held_rows =
-                    height.min(grid.tile[1].saturating_mul(own.down.0).div_ceil(own.down.1));
-                plane.reshape(
-                    PlaneShape::new(width, height, held_rows, sample_bytes),
-                    &mut self.budget,
-                )?;
+            self.budget.lengthen(&mut self.planes, image.components.len())?;
+            for (index, plane) in self.planes[..image.components.len()].iter_mut().enumerate() {
+                let ComponentLayout { width, height, down, .. } = layout.component(image, index);
+                let held_rows = height.min(grid.tile[1].saturating_mul(down.0).div_ceil(down.1));
+                let shape = PlaneShape::new(width, height, held_rows, image.sample_bytes());
+                plane.reshape(shape, &mut self.budget)?;
             }
         }
-        self.pass = Some(Pass {
-            cursor: RowCursor::new(layout),
-            grid,
-            rows: 0..0,
-            lacking: 0..0,
-            next_attempt: 0,
-        });
+        let cursor = RowCursor::new(layout);
+        self.pass = Some(Pass { cursor, grid, rows: 0..0, pending_columns: 0..0, next_attempt: 0 });
         Ok(())
     }
 
-    /// Does a bounded piece of work.
+    /// Does a bounded amount of work.
     pub fn step(&mut self, file: &dyn ByteRanges) -> Resumable<Option<Event>> {
         if let Some(warning) = self.tile.streams.warnings.pop() {
             let is_new = self.last_fault.replace(warning.fault) != Some(warning.fault);
@@ -183,7 +175,8 @@ impl TileSetDecoder {
         if let Some((error, rows)) = self.tile.streams.damage {
             let top = u32::try_from(self.tile_set.grid.origin(place)[1]).unwrap_or(u32::MAX);
             let [_, height] = self.tile_set.grid.visible(place);
-            if (rows as usize) < height && self.damage.is_none_or(|(_, sound)| top + rows < sound) {
+            if (rows as usize) < height && self.damage.is_none_or(|(_, intact)| top + rows < intact)
+            {
                 self.damage = Some((error, top + rows));
             }
         }
@@ -195,7 +188,7 @@ impl TileSetDecoder {
         Ok(None)
     }
 
-    /// The tile that is due, if any is. Rows that have been skipped are given up.
+    /// Returns the next tile to decode, if any. Skipped rows are never decoded.
     fn next_place(&mut self) -> Result<Option<Place>> {
         let Some(pass) = &mut self.pass else {
             let number = self.gathered.filter(|&count| count < self.tile_count());
@@ -206,32 +199,25 @@ impl TileSetDecoder {
             return Ok(None);
         }
         if pass.cursor.next_row >= pass.rows.end {
-            pass.rows = grid.overlap(
-                1,
-                pass.cursor.next_row / grid.tile[1],
-                &(pass.cursor.next_row..layout.rows.end),
-            );
-            pass.lacking = grid.touched(0, &layout.columns);
+            pass.rows =
+                grid.overlap(1, pass.cursor.next_row / grid.tile[1], &pass.cursor.remaining());
+            pass.pending_columns = grid.touched(0, &layout.columns);
             if layout.params.format.is_some() {
-                if pass.lacking.len() == 1 {
+                if pass.pending_columns.len() == 1 {
                     pass.rows.end = pass.rows.end.min(pass.rows.start + STREAMED_ROWS);
                 }
-                pass.make_room(
-                    &self.tile_set,
-                    pass.rows.len(),
-                    &mut self.assembly,
-                    &mut self.budget,
-                )?;
+                let rows = pass.rows.len();
+                pass.make_room(&self.tile_set, rows, &mut self.assembly, &mut self.budget)?;
             }
         }
-        Ok(Some([pass.lacking.start, pass.rows.start / grid.tile[1]]))
+        Ok(Some([pass.pending_columns.start, pass.rows.start / grid.tile[1]]))
     }
 
     pub(super) fn locator(&self) -> Locator<'_> {
         Locator { tile_set: &self.tile_set, spans: &self.spans, limits: self.budget.limits }
     }
 
-    /// Hands one more layer of a tile to its job, or returns true if that has all.
+    /// Loads one more layer of a tile. Returns true if all were already loaded.
     #[inline(never)]
     fn load(&mut self, file: &dyn ByteRanges, place: Place) -> Resumable<bool> {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
@@ -245,33 +231,29 @@ impl TileSetDecoder {
             return Ok(true);
         }
         let locator = Locator { tile_set, spans: &self.spans, limits: self.budget.limits };
-        let offset = locator.extent_of(0, place).map_or(0, |own| own.0.offset);
-        let earlier =
-            &self.inherited_tables[..self.inherited_tables.partition_point(|own| own.0 <= offset)];
-        streams.inherit(earlier.last().map(|(_, tables)| tables))?;
+        let offset = locator.extent_of(0, place).map_or(0, |(span, _)| span.offset);
+        let earlier = self.inherited_tables.partition_point(|&(start, _)| start <= offset);
+        streams.inherit(self.inherited_tables[..earlier].last().map(|(_, tables)| tables))?;
         locator.load(file, place, streams).map(|()| false)
     }
 
-    /// Has the tile that is loaded give its share of the rows.
+    /// Renders the loaded tile's part of the current rows.
     #[inline(never)]
     fn render(&mut self, place: Place) -> Result<()> {
         let (Some(pass), tile_set) = (&mut self.pass, &self.tile_set) else { return Ok(()) };
         if self.open.replace((place, true)) != Some((place, true)) {
             self.tile.open(&pass.job(tile_set, place, pass.rows.start))?;
         }
-        let Pass { cursor: RowCursor { layout, .. }, grid, rows, lacking, .. } = pass;
+        let Pass { cursor: RowCursor { layout, .. }, grid, rows, pending_columns, .. } = pass;
         let origin = grid.origin(place);
-        lacking.start += 1;
+        pending_columns.start += 1;
         if layout.params.format.is_some() {
-            return self.tile.read(
-                tile_set,
-                rows.start - origin[1],
-                self.assembly.rows_of(place[0]),
-            );
+            let output = self.assembly.rows_of(place[0]);
+            return self.tile.read(tile_set, rows.start - origin[1], output);
         }
         let [origin, size] = [origin, grid.visible(place)].map(|pixels| tile_set.resized(pixels));
         for index in 0..tile_set.picture.components.len() {
-            let [origin, size] = [&origin, &size].map(|own| own.component_size(index).into());
+            let [origin, size] = [&origin, &size].map(|frame| frame.component_size(index).into());
             paste(&self.tile.planes[index], size, origin, &mut self.planes[index]);
         }
         Ok(())
@@ -289,7 +271,7 @@ impl TileSetDecoder {
         &self.tile_set
     }
 
-    /// How many tiles have given their coefficients, and how many there are.
+    /// Returns the number of tiles whose coefficients are gathered, and of all tiles.
     pub fn progress(&self) -> (usize, usize) {
         (self.gathered.unwrap_or(0), self.tile_count())
     }
@@ -298,7 +280,7 @@ impl TileSetDecoder {
         &self.coded[..self.gathered.map_or(0, |_| self.tile_set.picture.components.len())]
     }
 
-    /// Why pixels were lost, and how many rows are sound.
+    /// Returns why pixels were lost, and how many rows at the top are intact.
     pub fn damage(&self) -> Option<(Error, u32)> {
         self.damage
     }
@@ -313,21 +295,17 @@ impl TileSetDecoder {
 
     /// How many rows can be delivered. None can until every warning about them has been reported.
     pub fn ready_rows(&self) -> usize {
-        let pass = self
-            .pass
-            .as_ref()
-            .filter(|pass| self.tile.streams.warnings.is_empty() && pass.lacking.is_empty());
+        let pass = self.pass.as_ref().filter(|_| self.tile.streams.warnings.is_empty());
+        let pass = pass.filter(|pass| pass.pending_columns.is_empty());
         pass.map_or(0, |pass| pass.rows.end.saturating_sub(pass.cursor.next_row))
     }
 
-    /// Delivers up to `count` of those rows, `stride` bytes apart, and returns how many.
+    /// Delivers up to `count` ready rows, `stride` bytes apart, and returns how many.
     pub fn write_rows(&mut self, pixels: &mut [u8], stride: usize, count: usize) -> usize {
         let (count, Some(pass)) = (self.ready_rows().min(count), &mut self.pass) else { return 0 };
         for row in 0..count {
-            self.assembly.copy_row(
-                pass.cursor.next_row + row - pass.rows.start,
-                &mut pixels[row * stride..],
-            );
+            let y = pass.cursor.next_row + row - pass.rows.start;
+            self.assembly.copy_row(y, &mut pixels[row * stride..]);
         }
         pass.cursor.next_row += count;
         count

@@ -1,4 +1,4 @@
-//! Encoding a picture and its reduced levels as grids of tiles, a row of tiles at a time.
+//! Encodes an image and its reduced levels as grids of tiles, one row of tiles at a time.
 mod parallel;
 mod tile;
 mod tile_row;

@@ -1,4 +1,4 @@
-//! One stream of a tile as a job by itself: samples or blocks go in, and its bytes come out.
+//! Encodes one stream of a tile, independently of all other tiles.
 
 use crate::encoder::{EncoderCore, InputKind};
 use crate::error::{Cause, Result};
@@ -10,16 +10,16 @@ use crate::tiling::TileSet;
 use crate::tiling::copy::{cut, cut_blocks};
 use crate::tiling::grid::Place;
 
-/// The rows of a picture that a row of tiles is cut from.
+/// The rows of an image that a row of tiles is cut from.
 #[derive(Clone, Copy, Debug)]
 pub enum Rows<'a> {
-    /// With `true`, they are padded across to whole MCUs as the encoder of one frame would pad them.
+    /// The flag is whether rows are already padded to whole MCUs, as an untiled encoder would pad them.
     Samples(&'a [Plane], bool),
     Blocks(&'a [BlockPlane]),
 }
 
-/// Copies the choices that apply to one frame, but for its scales.
-pub fn copy_plan(from: &Plan, to: &mut Plan, budget: &mut Budget) -> Result<()> {
+/// Copies the settings that apply to a single frame, except variable quantization scales.
+fn copy_plan(from: &Plan, to: &mut Plan, budget: &mut Budget) -> Result<()> {
     to.frame.clone_from(&from.frame);
     to.tables.clone_from(&from.tables);
     to.known_tables = from.known_tables;
@@ -42,76 +42,71 @@ impl TileEncoder {
         copy_plan(plan, &mut self.core.plan, &mut self.core.output.budget)
     }
 
-    /// A stream of the tables that every tile could use.
+    /// Returns a tables-only stream that all tiles can share.
     pub fn tables(&mut self, plan: &Plan) -> Result<&[u8]> {
         self.adopt(plan)?;
         self.core.write_tables().map(|()| self.core.output.pending())
     }
 
-    /// Starts one layer of a tile, by the plan of the whole picture.
+    /// Starts one layer of a tile. `plan` is that of the whole image.
     pub fn start(
         &mut self,
         plan: &Plan,
         tile_set: &TileSet,
-        (layer, place): (usize, Place),
+        layer: usize,
+        place: Place,
         input: InputKind,
     ) -> Result<()> {
         self.adopt(plan)?;
-        let own = &mut self.core.plan;
-        own.frame = tile_set.frame_of(layer, tile_set.grid.coded(place));
-        own.tile = tile_set.tile_place(place);
-        if let Some(TilePlace { offset: [x, y], .. }) = own.tile {
-            let region = Region { x, y, ..own.frame.area() };
-            own.scaling.crop(
-                &plan.scaling,
-                &tile_set.picture,
-                region,
-                &mut self.core.output.budget,
-            )?;
+        let (tile, budget) = (&mut self.core.plan, &mut self.core.output.budget);
+        tile.frame = tile_set.frame_of(layer, tile_set.grid.coded(place));
+        tile.tile = tile_set.tile_place(place);
+        if let Some(TilePlace { offset: [x, y], .. }) = tile.tile {
+            let region = Region { x, y, ..tile.frame.area() };
+            tile.scaling.crop(&plan.scaling, &tile_set.picture, region, budget)?;
         }
         if tile_set.separate {
-            let scan =
-                plan.scans.iter().find(|scan| scan.components.iter().any(|own| own.index == layer));
-            own.scans[0] =
-                tile_set.scan_of(layer, scan.ok_or(Cause::Argument("a component is in no scan"))?);
-            own.scans.truncate(1);
+            let scan = plan.scans.iter().find(|s| s.components.iter().any(|c| c.index == layer));
+            let scan = scan.ok_or(Cause::Argument("a component is in no scan"))?;
+            tile.scans[0] = tile_set.scan_of(layer, scan);
+            tile.scans.truncate(1);
         }
         self.core.start(input)
     }
 
-    /// The whole stream of one layer of a tile.
+    /// Encodes one layer of a tile, and returns its stream.
     pub fn encode(
         &mut self,
         plan: &Plan,
         tile_set: &TileSet,
-        (layer, place): (usize, Place),
+        layer: usize,
+        place: Place,
         rows: Rows,
     ) -> Result<&[u8]> {
         let input =
             if let Rows::Blocks(_) = rows { InputKind::Coefficients } else { InputKind::Planes };
-        self.start(plan, tile_set, (layer, place), input)?;
-        let (frame, origin) =
-            (self.core.plan.frame.clone(), tile_set.resized(tile_set.grid.origin(place)));
+        self.start(plan, tile_set, layer, place, input)?;
+        let frame = self.core.plan.frame.clone();
+        let origin = tile_set.resized(tile_set.grid.origin(place));
         for mcu_row in 0..frame.mcu_rows() {
-            for (own, component) in frame.components.iter().enumerate() {
-                let (index, tall) = (layer + own, component.sampling.vertical());
-                let within =
-                    |tall: usize, height: usize| mcu_row * tall..height.min((mcu_row + 1) * tall);
+            // `index` counts the components of this stream, and `source` those of the image.
+            for (index, source) in (0..frame.components.len()).zip(layer..) {
                 match rows {
-                    Rows::Samples(planes, is_padded) => cut(
-                        (&planes[index], is_padded),
-                        origin.component_size(index).into(),
-                        within(
-                            tall * frame.unit_size(),
-                            if is_padded { usize::MAX } else { frame.component_size(own).1 },
-                        ),
-                        &mut self.core.mcu_row_planes()?[own],
-                    ),
+                    Rows::Samples(planes, is_padded) => {
+                        let step = frame.components[index].sampling.vertical() * frame.unit_size();
+                        let end =
+                            if is_padded { usize::MAX } else { frame.component_size(index).1 };
+                        let rows = mcu_row * step..end.min((mcu_row + 1) * step);
+                        let corner = origin.component_size(source).into();
+                        let tile = &mut self.core.mcu_row_planes()?[index];
+                        cut(&planes[source], is_padded, corner, rows, tile);
+                    }
                     Rows::Blocks(planes) => cut_blocks(
-                        (&planes[index], tile_set.picture.component_units(index).into()),
-                        origin.component_units(index).into(),
-                        within(tall, frame.component_units(own).1),
-                        &mut self.core.mcu_row_blocks()?[own],
+                        &planes[source],
+                        tile_set.picture.component_units(source).into(),
+                        origin.component_units(source).into(),
+                        frame.unit_rows(index, mcu_row..mcu_row + 1),
+                        &mut self.core.mcu_row_blocks()?[index],
                     ),
                 }
             }

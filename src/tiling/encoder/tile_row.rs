@@ -1,4 +1,4 @@
-//! Rows of tiles on their way into the container, in the order that one thread gives them.
+//! Encodes rows of tiles, and stores them in the same order for any number of threads.
 
 use std::ops::Range;
 
@@ -15,7 +15,6 @@ use crate::tiling::TileSet;
 use crate::tiling::copy::halve;
 use crate::tiling::grid::Place;
 
-/// What every tile of a picture is coded with.
 #[derive(Clone, Copy, Debug)]
 pub struct TileSettings<'a> {
     pub simd: SimdLevel,
@@ -27,7 +26,7 @@ pub fn row_samples(TileSet { grid, picture, .. }: &TileSet) -> usize {
     grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(picture.components.len())
 }
 
-/// Each layer of each of some tiles in a row.
+/// Lists the layer and place of each stream in some columns of a row of tiles.
 fn streams(
     tile_set: &TileSet,
     columns: Range<usize>,
@@ -49,8 +48,10 @@ impl Run {
     pub fn encode(
         &mut self,
         TileSettings { simd, plan }: TileSettings,
-        (tile_set, source): (&TileSet, Rows),
-        (columns, row): (Range<usize>, usize),
+        tile_set: &TileSet,
+        source: Rows,
+        columns: Range<usize>,
+        row: usize,
         budget: &mut Budget,
     ) -> Result<()> {
         self.bytes.clear();
@@ -60,14 +61,10 @@ impl Run {
             core.simd = simd;
             core.output.budget.limits = Limits { pixels: u64::MAX, ..budget.spare() };
             let start = self.bytes.len();
-            budget.extend(
-                &mut self.bytes,
-                self.tile.encode(plan, tile_set, (layer, place), source)?,
-            )?;
-            budget.push(
-                &mut self.streams,
-                (tile_set.number(layer, place), start..self.bytes.len()),
-            )?;
+            let stream = self.tile.encode(plan, tile_set, layer, place, source)?;
+            budget.extend(&mut self.bytes, stream)?;
+            let number = tile_set.number(layer, place);
+            budget.push(&mut self.streams, (number, start..self.bytes.len()))?;
         }
         Ok(())
     }
@@ -92,25 +89,27 @@ pub struct TileRowEncoder<'a> {
 impl TileRowEncoder<'_> {
     /// Encodes a row of tiles of the first stage, and passes its samples on to the next.
     pub fn encode_row(&mut self, stages: &mut [Stage], row: usize) -> Result<()> {
-        let Some((Stage { tile_set, spans, planes, is_idle, is_padded }, smaller)) =
-            stages.split_first_mut()
-        else {
-            return Ok(());
-        };
+        let [stage, smaller @ ..] = stages else { return Ok(()) };
+        let Stage { tile_set, spans, planes, is_idle, is_padded } = stage;
         let source = self.blocks.map_or(Rows::Samples(planes, *is_padded), Rows::Blocks);
-        let done =
-            if *is_idle { usize::MAX } else { self.share_row((tile_set, source), row, spans)? };
+        let done = if *is_idle {
+            usize::MAX
+        } else {
+            self.encode_on_threads(tile_set, source, row, spans)?
+        };
         for (layer, place) in streams(tile_set, done..tile_set.grid.counts()[0], row) {
-            let stream = self.tile.encode(self.settings.plan, tile_set, (layer, place), source)?;
+            let stream = self.tile.encode(self.settings.plan, tile_set, layer, place, source)?;
             spans[tile_set.number(layer, place)] = (self.store)(stream)?;
         }
-        self.reduce((tile_set, planes), row, smaller)
+        self.reduce(tile_set, planes, row, smaller)
     }
 
-    /// Has threads encode the first tiles of a row, if they are worth it, and returns how many.
-    fn share_row(
+    /// Encodes the first tiles of a row on threads if that pays off, and returns how many. The
+    /// caller encodes the rest.
+    fn encode_on_threads(
         &mut self,
-        (tile_set, source): (&TileSet, Rows),
+        tile_set: &TileSet,
+        source: Rows,
         row: usize,
         spans: &mut [Span],
     ) -> Result<usize> {
@@ -120,60 +119,55 @@ impl TileRowEncoder<'_> {
             return Ok(0);
         }
         let (settings, length) = (self.settings, columns.div_ceil(threads.count()));
-        let runs = workers.in_order(
-            threads,
-            budget,
-            columns.div_ceil(length),
-            |run, budget, task| {
-                let own = task * length..columns.min((task + 1) * length);
-                run.encode(settings, (tile_set, source), (own, row), budget)
-            },
-            |run, _| run.store(spans, self.store),
-        )?;
+        let encode = |run: &mut Run, budget: &mut Budget, task: usize| {
+            let columns = task * length..columns.min((task + 1) * length);
+            run.encode(settings, tile_set, source, columns, row, budget)
+        };
+        let store = |run: &mut Run, _| run.store(spans, self.store);
+        let runs = workers.in_order(threads, budget, columns.div_ceil(length), encode, store)?;
         Ok(columns.min(runs * length))
     }
 
-    /// Halves a row of tiles into the first of the `smaller` stages, and encodes what that completes.
+    /// Downsamples a row of tiles into the first `smaller` stage, and encodes any row that this
+    /// completes.
     pub fn reduce(
         &mut self,
-        (tile_set, planes): (&TileSet, &mut [Plane]),
+        tile_set: &TileSet,
+        planes: &mut [Plane],
         row: usize,
         smaller: &mut [Stage],
     ) -> Result<()> {
         let Some(next) = smaller.first_mut() else { return Ok(()) };
         let extent = tile_set.grid.extent(1, row);
-        let [above, through] =
-            [extent.start, extent.end].map(|height| tile_set.resized([0, height]));
+        let [above, through] = [extent.start, extent.end].map(|y| tile_set.resized([0, y]));
         for (index, plane) in planes[..tile_set.picture.components.len()].iter_mut().enumerate() {
             let rows = above.component_size(index).1..through.component_size(index).1;
             halve(self.settings.simd, plane, rows, &mut next.planes[index]);
         }
-        if row % 2 == 1 || row + 1 == tile_set.grid.counts()[1] {
-            self.encode_row(smaller, row / 2)
-        } else {
-            Ok(())
-        }
+        let is_complete = row % 2 == 1 || row + 1 == tile_set.grid.counts()[1];
+        if is_complete { self.encode_row(smaller, row / 2) } else { Ok(()) }
     }
 }
 
-/// Puts a stream into the container, and says where.
+/// Writes a stream to the container, and returns its position.
 pub type Store<'a> = &'a mut (dyn FnMut(&[u8]) -> Result<Span> + Send);
 
-/// One resolution.
+/// One resolution level.
 #[derive(Debug, Default)]
 pub struct Stage {
     pub tile_set: TileSet,
     /// Where each stream lies, once it has been written.
     pub spans: Vec<Span>,
-    /// The present row of tiles.
+    /// The samples of the current row of tiles.
     pub(super) planes: Vec<Plane>,
-    /// In this pass it only passes its samples on.
+    /// In this pass the level is not encoded, but only downsampled into the next.
     pub(super) is_idle: bool,
-    /// Its samples come from pixels, and its last tiles end where it does, so they take its padding.
+    /// The planes hold valid MCU padding for edge tiles: samples come from pixels, and tiles end
+    /// with the image.
     pub(super) is_padded: bool,
 }
 
-/// What one thread takes a row of tiles from pixels to streams with.
+/// One thread's memory for turning the pixels of a row of tiles into streams.
 #[derive(Debug, Default)]
 pub struct RowWorker {
     pub(super) container_reader: ContainerPixelReader,
