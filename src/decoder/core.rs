@@ -138,8 +138,7 @@ impl DecoderCore {
             && (self.state.stream.started_scans == 0 || self.state.processes.dct.is_plain())
     }
 
-    /// Leaves the segment of the last [`Event::Marker`] to the caller. The next step looks for a
-    /// marker.
+    /// Leaves the last [`Event::Marker`]'s segment to the caller. The next step looks for a marker.
     pub fn leave_segment(&mut self) {
         if self.state.stream.phase == Phase::Segments {
             self.parser.segments.resume_search();
@@ -148,7 +147,19 @@ impl DecoderCore {
 
     /// Treats the rest of the input as the only scan of `frame`, which a SPIFF header described.
     pub fn start_markerless_data(&mut self, frame: Frame) -> Result<()> {
-        self.parser.start_markerless_data(frame, &mut self.state.stream)
+        let stream = &mut self.state.stream;
+        if self.parser.options.given_size != [0; 2] {
+            return Err(Cause::Unsupported("giving the size of data without markers").into());
+        }
+        if stream.image().is_some() {
+            return Err(Cause::Malformed("a frame header stands in the SPIFF directory").into());
+        }
+        stream.frame = Some(frame);
+        stream.scans = 1;
+        stream.scanned = [u64::MAX; 4];
+        stream.phase = Phase::MarkerlessHeader;
+        self.parser.tables.restart_interval = 0;
+        Ok(())
     }
 
     /// Starts the scan whose header has been read. The first scan decides how much of the frame is kept.
@@ -167,11 +178,10 @@ impl DecoderCore {
             if let Some(warning) = stream.warnings.pop() {
                 return Ok(Event::Warning(warning));
             }
+            let is_replaying = !self.parser.dnl.unread().is_empty();
             let result = match stream.phase {
-                Phase::Segments | Phase::Scan if self.parser.dnl.unread().is_empty() => {
-                    self.read(input)
-                }
-                Phase::Segments | Phase::Scan => self.replay(input.offset),
+                Phase::Segments | Phase::Scan if is_replaying => self.replay(input.offset),
+                Phase::Segments | Phase::Scan => self.read(input),
                 Phase::AwaitingHeight => self.parser.await_height(input, stream, &mut self.budget),
                 Phase::MarkerlessHeader => {
                     stream.phase = Phase::ScanHeader;
@@ -313,7 +323,6 @@ impl DecoderCore {
         self.renderer.prepare_rows(&self.state, self.simd)
     }
 
-    /// Returns each component's plane: see [`Renderer::planes`].
     #[must_use]
     pub fn planes(&self) -> &[Plane] {
         self.renderer.planes(&self.state)
@@ -329,8 +338,7 @@ impl DecoderCore {
         self.renderer.cursor.skip(count);
     }
 
-    /// Returns the index of the last restart marker from which a streamed pass can resume without
-    /// missing a row.
+    /// Returns the index of the last restart marker at which a streamed pass can resume without loss.
     #[must_use]
     pub fn marker_to_seek(&self) -> Option<usize> {
         let is_streaming = self.state.stream.phase == Phase::Scan && !self.state.keeps_whole();
@@ -351,8 +359,8 @@ impl DecoderCore {
     /// Whether [`Self::write_rows_in_parallel`] might deliver some of the next `count` rows.
     #[must_use]
     pub fn can_share_rows(&self, count: usize) -> bool {
-        self.threads.count() > 1
-            && self.row_workers.can_share(&self.state, &self.renderer, self.usable_threads(), count)
+        let samples = || self.row_workers.shareable_samples(&self.state, &self.renderer, count);
+        self.threads.count() > 1 && self.usable_threads().for_samples(samples()).count() > 1
     }
 
     /// Delivers some of the next `count` rows on several threads, and returns how many.

@@ -5,6 +5,7 @@
 
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
+use crate::syntax::SegmentEvent::{Marker, NeedInput, Segment};
 use crate::syntax::jpegls::Lse;
 use crate::syntax::marker::{RST0, RST7, SOF0};
 use crate::syntax::{Frame, Input, Mode, SegmentEvent, SegmentReader, Supply, marker, read_count};
@@ -83,10 +84,8 @@ impl DnlBuffer {
             self.searched += used;
             match event {
                 // In JPEG-LS a low code is data, and in any other process it can only be damage.
-                Ok(SegmentEvent::Marker { marker: ..SOF0 | RST0..=RST7, .. }) => {
-                    self.segments.resume_search()
-                }
-                Ok(SegmentEvent::NeedInput) if is_buffered => {}
+                Ok(Marker { marker: ..SOF0 | RST0..=RST7, .. }) => self.segments.resume_search(),
+                Ok(NeedInput) if is_buffered => {}
                 event => return event,
             }
         }
@@ -102,17 +101,17 @@ impl DnlBuffer {
         let is_jpeg_ls = frame.mode == Mode::JpegLs;
         let height = loop {
             break match self.next(input, budget)? {
-                SegmentEvent::NeedInput if !input.has_ended() => return Ok(false),
-                SegmentEvent::Marker { marker: marker::DNL, .. } => continue,
+                NeedInput if !input.has_ended() => return Ok(false),
+                Marker { marker: marker::DNL, .. } => continue,
                 // JPEG-LS may give the height in an LSE segment instead (T.87 C.2.2).
-                SegmentEvent::Marker { marker: marker::LSE, .. } if is_jpeg_ls => continue,
-                SegmentEvent::Segment(marker::LSE) => match Lse::read(self.segments.payload()) {
+                Marker { marker: marker::LSE, .. } if is_jpeg_ls => continue,
+                Segment(marker::LSE) => match Lse::read(self.segments.payload()) {
                     Ok(Lse::Size { height: height @ 1.., .. }) if frame.height == 0 => Ok(height),
                     _ => continue,
                 },
-                SegmentEvent::Segment(dnl) => read_count(dnl, self.segments.payload(), is_jpeg_ls),
-                SegmentEvent::NeedInput => Err(Cause::EndsBeforeHeight.into()),
-                SegmentEvent::Marker { .. } => {
+                Segment(dnl) => read_count(dnl, self.segments.payload(), is_jpeg_ls),
+                NeedInput => Err(Cause::EndsBeforeHeight.into()),
+                Marker { .. } => {
                     let text = "the frame header gives no height, and no DNL segment follows the first scan";
                     Err(Cause::Malformed(text).into())
                 }
@@ -126,26 +125,18 @@ impl DnlBuffer {
 
     /// Buffers every frame of a hierarchy whose DHP segment gives no height (B.3.1), and returns the
     /// greatest height. `None` asks for input.
-    pub fn find_tallest_frame(
-        &mut self,
-        input: &mut Input,
-        budget: &mut Budget,
-    ) -> Result<Option<u32>> {
+    pub fn find_tallest(&mut self, input: &mut Input, budget: &mut Budget) -> Result<Option<u32>> {
         loop {
             match self.next(input, budget) {
-                Ok(SegmentEvent::NeedInput) if !input.has_ended() => return Ok(None),
+                Ok(NeedInput) if !input.has_ended() => return Ok(None),
                 Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
-                Ok(
-                    SegmentEvent::NeedInput
-                    | SegmentEvent::Segment(marker::EOI)
-                    | SegmentEvent::Marker { marker: marker::DTT, .. },
-                )
+                Ok(NeedInput | Segment(marker::EOI) | Marker { marker: marker::DTT, .. })
                 | Err(_) => return Ok(Some(self.tallest.max(self.latest_height))),
-                Ok(SegmentEvent::Segment(marker::DNL)) => {
+                Ok(Segment(marker::DNL)) => {
                     let height = read_count(marker::DNL, self.segments.payload(), false);
                     self.latest_height = height.unwrap_or(self.latest_height);
                 }
-                Ok(SegmentEvent::Segment(code)) if marker::is_frame(code) => {
+                Ok(Segment(code)) if marker::is_frame(code) => {
                     self.tallest = self.tallest.max(self.latest_height);
                     let frame = Frame::read(code, self.segments.payload());
                     self.latest_height = frame.map_or(0, |frame| frame.height);

@@ -25,8 +25,7 @@ pub fn check_scans_ahead(stream: &Stream, held: &[u8], rest: &[u8], budget: &Bud
     budget.limits.check(Limit::Work, budget.work.and(ahead).excess())
 }
 
-/// Returns a lower bound on the work steps of the scans and frames ahead, up to the first of
-/// unknown cost.
+/// Returns a lower bound on the work of the scans and frames ahead, up to one of unknown cost.
 fn least_steps<'a>(stream: &Stream, marks: impl Iterator<Item = Mark<'a>>) -> u64 {
     let Some(mut frame) = stream.frame.clone() else { return 0 };
     let reads_all_frames = stream.sequence().is_some_and(|sequence| sequence.wanted_level == 0);
@@ -60,8 +59,7 @@ pub struct Extrapolation {
 }
 
 impl Extrapolation {
-    /// Checks the projected cost after an MCU row. `streamed` is the output pass, if the frame is
-    /// streamed.
+    /// Checks the projected cost after an MCU row. `streamed` is the pass over a streamed frame.
     pub fn check(
         &mut self,
         reader: &ScanReader,

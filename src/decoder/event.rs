@@ -22,6 +22,6 @@ pub enum Event {
     ScanDone,
     /// Nothing more can be decoded until the rows that are ready have been taken.
     Rows,
-    /// The stream has ended.
+    /// The stream has ended, or a hierarchy has reached the requested level.
     Done,
 }

@@ -18,7 +18,6 @@ use crate::process::{
 };
 use crate::syntax::{Frame, Input, Mode, Scan};
 
-/// The frame that is being decoded.
 #[derive(Debug, Default)]
 pub struct FrameState {
     pub(super) stream: Stream,
@@ -56,7 +55,7 @@ impl FrameState {
         &self.stream.scan
     }
 
-    /// How many scan headers have been read.
+    /// Returns how many scan headers have been read.
     pub fn scans(&self) -> u32 {
         self.stream.scans
     }
@@ -230,8 +229,7 @@ impl FrameState {
         let stream = &mut self.stream;
         let has_ended = std::mem::replace(&mut stream.frame_has_ended, true);
         let (Some(frame), false) = (&stream.frame, has_ended) else { return };
-        let is_missing =
-            |&index: &u8| stream.scanned[usize::from(index / 64)] >> (index % 64) & 1 == 0;
+        let is_missing = |&i: &u8| stream.scanned[usize::from(i / 64)] >> (i % 64) & 1 == 0;
         let missing = (0..=u8::MAX).take(frame.components.len()).find(is_missing);
         let is_complete = self.processes.of(frame).is_ok_and(|process| process.is_complete());
         match (cut_by, missing) {

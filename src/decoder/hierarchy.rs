@@ -9,20 +9,17 @@ use crate::limits::{Budget, Work};
 use crate::pixels::{Layout, OutputParams};
 use crate::syntax::{Expansion, Frame};
 
-/// All frames together may have this many times the pixel limit. A hierarchy with a lossless stage
-/// needs under three.
+/// Total pixels of all frames, as a multiple of the pixel limit. Real hierarchies need under three.
 const WORK_FACTOR: u64 = 4;
 
 /// The EXP and SRF segments before a frame, which relate it to its reference components.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FramePrefix {
-    /// From an EXP segment.
     pub expansion: Option<Expansion>,
-    /// From an SRF segment (T.84 D.1).
+    /// The position of a refined region (T.84 D.1).
     pub offset: Option<[u32; 2]>,
 }
 
-/// The state of one hierarchical stream.
 #[derive(Debug, Default)]
 pub struct Sequence {
     /// The DHP segment, with the process of the first frame.
@@ -59,7 +56,6 @@ impl Sequence {
         references.covers(&self.image_at(level))
     }
 
-    /// The image at the level that `params` asks for.
     pub fn image_for(&self, params: OutputParams) -> Result<Frame> {
         if !params.scale.is_power_of_two() {
             let text = "scaling a hierarchy by other than a power of two";

@@ -45,8 +45,7 @@ impl MappingSelection {
         self.selectors.get(component).copied().unwrap_or(0)
     }
 
-    /// Copies the tables that scan `number` selects. Returns a fault if one lacks exactly `entries`
-    /// entries.
+    /// Copies the tables that scan `number` selects. Returns a fault if one's length is not `entries`.
     pub fn bind(
         &mut self,
         frame: &Frame,
@@ -117,21 +116,15 @@ impl MappingSelection {
         map(self, frame, planes, y, &mut channels[..self.shape.0]);
     }
 
-    fn map<T: Sample, U: Sample>(
-        &self,
-        frame: &Frame,
-        planes: &[Plane],
-        y: usize,
-        out: &mut [Plane],
-    ) {
+    fn map<T: Sample, U: Sample>(&self, frame: &Frame, from: &[Plane], y: usize, to: &mut [Plane]) {
         let max = frame.max_sampling();
-        for (channel, mapped) in out.iter_mut().enumerate() {
+        for (channel, mapped) in to.iter_mut().enumerate() {
             let is_palette = frame.components.len() == 1;
             let (index, field) = if is_palette { (0, channel) } else { (channel, 0) };
             let sampling = frame.components[index].sampling;
             let table = self.tables.get(slot(index));
             let column = |x| x * sampling.horizontal() / max.horizontal();
-            let row = planes[index].row::<T>(y * sampling.vertical() / max.vertical());
+            let row = from[index].row::<T>(y * sampling.vertical() / max.vertical());
             for (x, mapped) in mapped.row_mut::<U>(0).iter_mut().enumerate() {
                 let sample = row[if sampling == max { x } else { column(x) }].get();
                 *mapped = U::new(table.map_or(sample, |table| {

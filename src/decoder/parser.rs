@@ -9,7 +9,7 @@ use crate::image::Region;
 use crate::limits::Budget;
 use crate::syntax::extensions::{Extensions, TilePlace, TiledImage};
 use crate::syntax::jpegls::MappingTables;
-use crate::syntax::{Frame, Input, SegmentEvent, SegmentReader, Tables, marker};
+use crate::syntax::{Input, SegmentEvent, SegmentReader, Tables, marker};
 
 /// Which T.84 extensions a decoder accepts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,12 +93,12 @@ impl Parser {
         &self.headers
     }
 
-    /// The offset of the last marker's FF.
+    /// Returns the offset of the last marker's FF byte.
     pub fn marker_offset(&self) -> u64 {
         self.segments.marker_offset()
     }
 
-    /// The payload of the last [`Event::Segment`].
+    /// Returns the payload of the last [`Event::Segment`].
     pub fn payload(&self) -> &[u8] {
         self.segments.payload()
     }
@@ -116,26 +116,6 @@ impl Parser {
     /// Expects a SPIFF directory whose EOD entry is followed by markerless data instead of SOI.
     pub fn expect_markerless_data(&mut self) {
         self.segments.ends_before_markerless_data = true;
-    }
-
-    /// Treats the input after the EOD entry as the only scan of `frame`.
-    pub(super) fn start_markerless_data(
-        &mut self,
-        frame: Frame,
-        stream: &mut Stream,
-    ) -> Result<()> {
-        if self.options.given_size != [0; 2] {
-            return Err(Cause::Unsupported("giving the size of data without markers").into());
-        }
-        if stream.image().is_some() {
-            return Err(Cause::Malformed("a frame header stands in the SPIFF directory").into());
-        }
-        stream.frame = Some(frame);
-        stream.scans = 1;
-        stream.scanned = [u64::MAX; 4];
-        stream.phase = Phase::MarkerlessHeader;
-        self.tables.restart_interval = 0;
-        Ok(())
     }
 
     /// Reads one marker or segment. The caller applies a segment.
@@ -193,7 +173,7 @@ impl Parser {
         budget: &mut Budget,
     ) -> Result<Option<Event>> {
         let Some(frame) = &mut stream.frame else {
-            let Some(height) = self.dnl.find_tallest_frame(input, budget)? else {
+            let Some(height) = self.dnl.find_tallest(input, budget)? else {
                 return Ok(Some(Event::NeedInput));
             };
             if let Some(sequence) = stream.sequence_mut() {

@@ -62,20 +62,14 @@ impl Renderer {
         frame.mode.is_dct() && self.dct.smooths()
     }
 
-    /// Returns each component's plane. They hold the prepared rows if the pass outputs planes or
-    /// [is direct](Self::is_direct).
+    /// Returns the component planes, which hold the prepared rows if the pass is raw or direct.
     pub fn planes<'a>(&'a self, state: &'a FrameState) -> &'a [Plane] {
         let frame = state.frame().filter(|_| self.is_active);
         let count = frame.map_or(0, |frame| frame.components.len());
         &(if self.has_planes { &self.planes } else { &state.planes })[..count]
     }
 
-    pub(super) fn start(
-        &mut self,
-        layout: Layout,
-        state: &FrameState,
-        budget: &mut Budget,
-    ) -> Result<()> {
+    pub fn start(&mut self, layout: Layout, state: &FrameState, budget: &mut Budget) -> Result<()> {
         let (frame, dct) = (state.frame().ok_or(Cause::NoPicture)?, &state.processes.dct);
         let is_hierarchical = state.stream.sequence().is_some();
         self.mapped = if layout.params.apply_mapping { state.mapped_frame()? } else { None };
@@ -102,13 +96,8 @@ impl Renderer {
         if self.has_planes {
             let is_on_demand = self.first_plane_rows.is_some();
             let held = |index, usual| if index == 0 && is_on_demand { layout.unit } else { usual };
-            layout.shape_planes(
-                frame,
-                self.pixels.context_rows(),
-                held,
-                &mut self.planes,
-                budget,
-            )?;
+            let context = self.pixels.context_rows();
+            layout.shape_planes(frame, context, held, &mut self.planes, budget)?;
         }
         self.cursor = RowCursor::new(layout);
         self.resume_at(self.cursor.next_row, 0);
@@ -163,12 +152,7 @@ impl Renderer {
         }
     }
 
-    pub(super) fn write_row(
-        &mut self,
-        row: &mut [u8],
-        state: &FrameState,
-        simd: SimdLevel,
-    ) -> Result<()> {
+    pub fn write_row(&mut self, row: &mut [u8], state: &FrameState, simd: SimdLevel) -> Result<()> {
         let y = self.cursor.next_row;
         let is_prepared = self.is_active && y < self.available.min(self.cursor.layout.rows.end);
         let is_ready = is_prepared || self.prepare_rows(state, simd) > 0;

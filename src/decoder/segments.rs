@@ -48,15 +48,14 @@ impl Parser {
                 state.end_stream(cut_by);
                 return Ok(None);
             }
-            marker::SOS => return self.apply_scan_header(state, budget),
+            marker::SOS => return self.apply_sos(state, budget),
             marker::DNL => return Ok(Some(self.apply_late_height(stream))),
             marker::LSE if may_be_jpeg_ls => self.apply_lse(stream, budget)?,
             Settings::TRANSFORM_MARKER if may_be_jpeg_ls => {
+                let unknown = Cause::Unsupported("a colour transform other than HP1, HP2 and HP3");
                 if let Some(number) = Settings::read_transform(payload) {
-                    let unknown =
-                        Cause::Unsupported("a colour transform other than HP1, HP2 and HP3");
-                    self.tables.jpeg_ls.color_transform =
-                        ColorTransform::from_number(number).ok_or(unknown)?;
+                    let transform = ColorTransform::from_number(number).ok_or(unknown)?;
+                    self.tables.jpeg_ls.color_transform = transform;
                 }
             }
             marker::DQT => self.tables.read_quant(payload, |_, _, _| {})?,
@@ -101,11 +100,7 @@ impl Parser {
         Ok(())
     }
 
-    fn apply_scan_header(
-        &mut self,
-        state: &mut FrameState,
-        budget: &mut Budget,
-    ) -> Result<Option<Event>> {
+    fn apply_sos(&mut self, state: &mut FrameState, budget: &mut Budget) -> Result<Option<Event>> {
         let Some(frame) = &state.stream.frame else {
             return misplaced(marker::SOS, "starts a scan before any frame header");
         };
@@ -149,11 +144,10 @@ impl Parser {
     fn apply_late_height(&self, stream: &mut Stream) -> Event {
         let is_ignored =
             self.options.await_height == AwaitHeight::Never || self.options.given_size[1] != 0;
-        let (Some(frame), false) = (&stream.frame, is_ignored) else {
-            return Event::Segment(marker::DNL);
-        };
+        let accepted = Event::Segment(marker::DNL);
+        let (Some(frame), false) = (&stream.frame, is_ignored) else { return accepted };
         let fault = match read_count(marker::DNL, self.payload(), frame.mode == Mode::JpegLs) {
-            Ok(height) if height == frame.height => return Event::Segment(marker::DNL),
+            Ok(height) if height == frame.height => return accepted,
             Ok(height) if stream.frame_scans() == 1 && !stream.height_is_final => {
                 stream.doubts_height = true;
                 Fault::HeightRedefined { height }

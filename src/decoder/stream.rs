@@ -18,7 +18,6 @@ pub enum Phase {
     AwaitingHeight,
     /// Reports the scan of a SPIFF file whose data has no markers.
     MarkerlessHeader,
-    /// Starts the scan whose header has been read.
     ScanHeader,
     Scan,
     /// Nothing: the wanted level of a hierarchy is complete.
@@ -113,7 +112,7 @@ impl Stream {
         Event::Warning(warning)
     }
 
-    /// Queues a warning for the next step to report.
+    /// Queues a warning for the next step to report, or drops it if the queue is full.
     pub fn queue(&mut self, warning: Warning) {
         self.warnings.try_push(warning).unwrap_or(());
     }
@@ -125,9 +124,7 @@ impl Stream {
     pub fn record_damage(&mut self, error: Error, mcu_row: usize) {
         // Each frame of a hierarchy can change every row.
         let frame = self.frame.as_ref().filter(|_| self.sequence().is_none());
-        let top =
-            |frame: &Frame| u32::try_from(mcu_row * frame.mcu_height()).unwrap_or(frame.height);
-        let rows = frame.map_or(0, top);
+        let rows = frame.map_or(0, |f| u32::try_from(mcu_row * f.mcu_height()).unwrap_or(f.height));
         if self.damage.is_none_or(|(_, intact)| rows < intact) {
             self.damage = Some((error, rows));
         }

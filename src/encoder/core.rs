@@ -3,7 +3,7 @@
 use super::hierarchy::AnyEncoder;
 use super::parallel::{EncoderWorkers, PixelRows};
 use super::plan::{HierarchyPlan, check_plan};
-use super::planes::subtract_minima;
+use super::planes::remove_minima;
 use super::{InputKind, pad_mcu_row, plane_shape, reshape_planes};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Error, Limit, Result};
@@ -153,7 +153,6 @@ impl EncoderCore {
         self.rows
     }
 
-    /// The MCU row that is being filled.
     #[must_use]
     pub fn mcu_row(&self) -> usize {
         self.mcu_rows
@@ -195,8 +194,7 @@ impl EncoderCore {
         self.latch_error(result)
     }
 
-    /// Counts a row under smoothing, which looks one row down: an MCU row is complete only once the
-    /// next has begun.
+    /// Smoothing looks one row down, so an MCU row is complete only once the next has begun.
     fn add_smoothed_row(&mut self) -> Result<()> {
         let (height, mcu_height) = (self.plan.frame.height, self.mcu_height);
         if self.rows > 0 && self.rows.is_multiple_of(mcu_height) {
@@ -211,8 +209,7 @@ impl EncoderCore {
         Ok(())
     }
 
-    /// Ends the application segments, and writes the headers of a DCT frame that do not depend on
-    /// its data.
+    /// Ends the application segments, and writes a DCT frame's headers as far as they are known.
     pub fn write_headers(&mut self) -> Result<()> {
         self.input_kind()?;
         if !self.plan.frame.mode.is_dct() {
@@ -285,7 +282,7 @@ impl EncoderCore {
         let planes = &mut self.planes[..self.plan.frame.components.len()];
         if matches!(input, InputKind::Pixels(..)) {
             self.pixels.end_mcu_row(self.simd, self.rows, planes);
-            subtract_minima(&self.plan, self.mcu_rows, self.rows, planes)?;
+            remove_minima(&self.plan, self.mcu_rows, self.rows, planes)?;
         }
         if pad && input != InputKind::Coefficients {
             let pads_columns = input == InputKind::Planes;

@@ -31,9 +31,9 @@ impl AnyEncoder {
 
     /// The VER segment that the started stream needs, if it uses an extension.
     pub fn version(&self, plan: &Plan) -> Option<Version> {
-        let (process, extensions) = self
-            .hierarchy_plan
-            .map_or_else(|| plan.capabilities(), |_| self.hierarchy.capabilities);
+        let is_single = self.hierarchy_plan.is_none();
+        let (process, extensions) =
+            if is_single { plan.capabilities() } else { self.hierarchy.capabilities };
         Version::needed(process, extensions)
     }
 
@@ -53,8 +53,7 @@ struct HierarchyEncoder {
     /// The source components at every level, indexed by level and then by component.
     sources: Vec<Raster>,
     scratch: Raster,
-    /// The references as a decoder would have them. A differential frame codes the difference from
-    /// them.
+    /// The references as a decoder would have them, which predict each differential frame.
     hierarchy: Hierarchy,
     /// Frames that are complete, and MCU rows of the next once it has started.
     frames: usize,
@@ -104,14 +103,8 @@ impl HierarchyEncoder {
         context.headers.start_frame();
         let budget = &mut context.output.budget;
         stage.fill_plan(&mut self.plan, context.plan, budget)?;
-        let frame = &self.plan.frame;
-        self.hierarchy.start_frame(
-            &context.plan.frame,
-            frame,
-            expansion,
-            self.plan.offset,
-            budget,
-        )?;
+        let Plan { frame, offset, .. } = &self.plan;
+        self.hierarchy.start_frame(&context.plan.frame, frame, expansion, *offset, budget)?;
         let retention = self.processes.of(frame)?.start(&self.plan, budget)?;
 
         let mcu_rows = if retention == Retention::Whole { frame.mcu_rows() } else { 2 };

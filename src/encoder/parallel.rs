@@ -50,8 +50,7 @@ fn useful_threads(frame: &Frame, threads: Threads, samples: usize) -> Threads {
 }
 
 impl PixelRows<'_> {
-    /// Returns the MCU rows within the next `count` rows that threads should encode, and the
-    /// threads to use.
+    /// Picks the MCU rows within the next `count` rows that threads should encode, and the threads.
     pub fn batch(
         &self,
         count: usize,

@@ -31,29 +31,18 @@ pub fn reshape_planes(
         .try_for_each(|index| planes[index].reshape(plane_shape(frame, index, mcu_rows), budget))
 }
 
-/// Pads an MCU row by repeating the last real row and, with `pads_columns`, the last real column
-/// (T.81 A.2.4).
+/// Pads an MCU row by repeating the last real row and, with `across`, the last column (T.81 A.2.4).
 ///
-/// Pixel input is padded before downsampling instead: to the right, and down to the end of its row
-/// group.
-pub fn pad_mcu_row(
-    frame: &Frame,
-    mcu_row: usize,
-    rows: usize,
-    pads_columns: bool,
-    planes: &mut [Plane],
-) {
+/// Pixel input needs no `across`: it is padded to a whole row group before downsampling.
+pub fn pad_mcu_row(frame: &Frame, mcu_row: usize, rows: usize, across: bool, planes: &mut [Plane]) {
     let max = frame.max_sampling().vertical();
     for (plane, component) in planes.iter_mut().zip(&frame.components) {
         let vertical = component.sampling.vertical();
         let height = vertical * frame.unit_size();
         let (top, bottom) = (mcu_row * height, (mcu_row + 1) * height);
-        let filled = if pads_columns {
-            (rows * vertical).div_ceil(max)
-        } else {
-            rows.div_ceil(max) * vertical
-        };
-        for y in top..if pads_columns { filled } else { top } {
+        let filled =
+            if across { (rows * vertical).div_ceil(max) } else { rows.div_ceil(max) * vertical };
+        for y in top..if across { filled } else { top } {
             with_sample!(frame.sample_bytes(), T => plane.pad_row::<T>(y));
         }
         (filled..bottom).for_each(|y| plane.copy_row(filled - 1, y));
@@ -61,12 +50,7 @@ pub fn pad_mcu_row(
 }
 
 /// Subtracts the plan's NITF minima from the part of this MCU row above image row `rows`.
-pub fn subtract_minima(
-    plan: &Plan,
-    mcu_row: usize,
-    rows: usize,
-    planes: &mut [Plane],
-) -> Result<()> {
+pub fn remove_minima(plan: &Plan, mcu_row: usize, rows: usize, planes: &mut [Plane]) -> Result<()> {
     /// Returns false if a sample was below `minimum`, and was clamped.
     fn subtract<T: Sample>(row: &mut [T], minimum: i32) -> bool {
         let fits = row.iter().all(|sample| sample.get() >= minimum);

@@ -56,9 +56,7 @@ impl Filter {
             Self::Keep => 0..to.iter_mut().zip(from).map(|(to, from)| *to = *from).count(),
             Self::Double => {
                 let pairs = to.as_chunks_mut().0.iter_mut().zip(from.iter().zip(&from[1..]));
-                0..2 * pairs
-                    .map(|(to, (&center, &after))| *to = [center, mean(center, after)])
-                    .count()
+                0..2 * pairs.map(|(to, (&a, &b))| *to = [a, mean(a, b)]).count()
             }
             Self::Halve => {
                 let pairs = from.as_chunks::<2>().0;
@@ -110,7 +108,6 @@ impl Raster {
         Ok(())
     }
 
-    /// Resizes the raster, and sets every sample to `value`.
     pub fn fill(&mut self, size: Size, value: i16, budget: &mut Budget) -> Result<()> {
         self.reshape(size, budget).map(|()| self.values[..size[0] * size[1]].fill(value))
     }
@@ -123,8 +120,7 @@ impl Raster {
         &mut self.values[y * self.size[0]..][..self.size[0]]
     }
 
-    /// Fills `self` with `source`, filtered horizontally and then vertically to `size`. Neither may
-    /// be empty.
+    /// Sets `self` to `source`, filtered across and then down to `size`. Neither may be empty.
     pub fn resample(
         &mut self,
         source: &Self,
@@ -139,11 +135,9 @@ impl Raster {
         scratch.filter_across(source, across, size[0], budget)?;
         self.reshape(size, budget)?;
         for y in 0..size[1] {
-            let [before, center, after] = down.taps(y, source.size[1] - 1).map(|y| scratch.row(y));
-            let taps = self.row_mut(y).iter_mut().zip(before.iter().zip(center).zip(after));
-            taps.for_each(|(to, ((&before, &center), &after))| {
-                *to = down.blend(before, center, after)
-            });
+            let [above, center, below] = down.taps(y, source.size[1] - 1).map(|y| scratch.row(y));
+            let taps = self.row_mut(y).iter_mut().zip(above.iter().zip(center).zip(below));
+            taps.for_each(|(to, ((&a, &b), &c))| *to = down.blend(a, b, c));
         }
         Ok(())
     }

@@ -106,8 +106,7 @@ impl Reference {
         row.iter_mut().zip(samples).for_each(|(to, &from)| *to = black.wrapping_add(modulo(from)));
     }
 
-    /// Prepares [`Self::export_row`] to output the component at `size`. It is grey before the first
-    /// frame.
+    /// Prepares [`Self::export_row`] to output the component at `size`, grey if it has no frame yet.
     ///
     /// Unless `is_final`, the output is a snapshot that later frames do not change.
     pub fn show(

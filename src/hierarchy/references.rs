@@ -110,16 +110,10 @@ impl Hierarchy {
         self.rendered.reshape(shape, budget)
     }
 
-    /// Adds MCU rows of samples or differences of the current frame's component `index`.
-    pub fn add_samples(
-        &mut self,
-        frame: &Frame,
-        index: usize,
-        plane: &Plane,
-        mcu_rows: Range<usize>,
-    ) {
+    /// Adds the MCU rows `rows` of the current frame's component `index`, as samples or differences.
+    pub fn add_samples(&mut self, frame: &Frame, index: usize, plane: &Plane, rows: Range<usize>) {
         let reference = &mut self.references[usize::from(self.members[index])];
-        for y in frame.unit_rows(index, mcu_rows) {
+        for y in frame.unit_rows(index, rows) {
             add_row(reference, [0, y], plane, y, usize::MAX);
         }
     }
@@ -165,7 +159,6 @@ impl Hierarchy {
     }
 }
 
-/// Adds up to `width` samples of a plane's row.
 fn add_row(reference: &mut Reference, start: Size, plane: &Plane, row: usize, width: usize) {
     let width = width.min(plane.shape().width);
     with_sample!(plane.shape().sample_bytes, T => {
@@ -215,8 +208,7 @@ fn members(image: &Frame, frame: &Frame) -> Result<ArrayVec<u8, 255>> {
     Ok(members)
 }
 
-/// Checks that a component of `size` can follow its reference. Expansion always doubles, so it may
-/// overshoot.
+/// Checks that a component of `size` can follow a reference of size `old`. Doubling may overshoot.
 fn check_follows(old: Size, expansion: Expansion, differential: bool, size: Size) -> Result<()> {
     let fits = |axis: usize| {
         let expanded = old[axis] << u8::from(expansion.0[axis]);

@@ -71,15 +71,10 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
     }
 
     /// Like [`Self::reshape`], but the blocks are then unspecified.
-    pub fn reshape_unset(
-        &mut self,
-        columns: usize,
-        held_rows: usize,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        self.bytes.scratch((columns * size_of::<T>()).saturating_mul(held_rows), budget)?;
-        self.columns = columns;
-        self.held_rows = held_rows;
+    pub fn reshape_unset(&mut self, width: usize, rows: usize, budget: &mut Budget) -> Result<()> {
+        self.bytes.scratch((width * size_of::<T>()).saturating_mul(rows), budget)?;
+        self.columns = width;
+        self.held_rows = rows;
         Ok(())
     }
 

@@ -12,7 +12,6 @@ pub const OVERHANG: usize = 64;
 /// Spare bytes before the first row.
 const MARGIN: usize = 64;
 
-/// The size of a [`Plane`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PlaneShape {
     /// Samples in a row of the component.
@@ -158,7 +157,6 @@ impl Plane {
         self.rows_from_mut::<u8>(y)[..bytes].copy_from_slice(&other.rows_from(y)[..bytes]);
     }
 
-    /// Copies row `from` over row `to`.
     pub fn copy_row(&mut self, from: usize, to: usize) {
         let (from, to, stride) = (self.start_of(from), self.start_of(to), self.stride);
         self.bytes.copy_within(from..from + stride, to);
@@ -166,14 +164,11 @@ impl Plane {
 
     /// Exchanges black and white in some rows.
     pub fn invert(&mut self, rows: Range<usize>, precision: u8) {
-        fn invert<T: Sample>(row: &mut [T], max: i32) {
-            for sample in row {
-                *sample = T::new(max - sample.get());
-            }
-        }
         let max = (1 << precision) - 1;
         for y in rows {
-            with_sample!(sample_bytes(precision), T => invert::<T>(self.row_mut(y), max));
+            with_sample!(sample_bytes(precision), T => {
+                self.row_mut::<T>(y).iter_mut().for_each(|s| *s = T::new(max - s.get()));
+            });
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Fallible allocation that counts against the memory limit. The codec allocates only through it.
 
+use bytemuck::{Zeroable, allocation::try_zeroed_vec};
+
 use super::try_box::default_in_place;
 use super::{Limits, Work};
 use crate::error::{Cause, Limit, Result};
@@ -105,11 +107,7 @@ impl Budget {
     }
 
     /// Makes `vec` hold `len` zeros. Fresh memory comes zeroed from the system, untouched.
-    pub fn zeroed<T: bytemuck::Zeroable + Copy>(
-        &mut self,
-        vec: &mut Vec<T>,
-        len: usize,
-    ) -> Result<()> {
+    pub fn zeroed<T: Zeroable + Copy>(&mut self, vec: &mut Vec<T>, len: usize) -> Result<()> {
         if vec.capacity() >= len {
             vec.clear();
             vec.resize(len, T::zeroed());
@@ -119,8 +117,7 @@ impl Budget {
         *vec = Vec::new();
         let bytes = len.saturating_mul(size_of::<T>());
         self.admit(bytes as u64)?;
-        *vec =
-            bytemuck::allocation::try_zeroed_vec(len).map_err(|()| Cause::OutOfMemory { bytes })?;
+        *vec = try_zeroed_vec(len).map_err(|()| Cause::OutOfMemory { bytes })?;
         self.held += bytes as u64;
         Ok(())
     }

@@ -16,7 +16,6 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    /// Makes the buffer hold `len` zeros.
     pub fn zeroed(&mut self, len: usize, budget: &mut Budget) -> Result<()> {
         self.start = 0;
         self.len = 0;

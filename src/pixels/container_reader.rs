@@ -1,8 +1,9 @@
 //! Turns a row of pixels into components, where a container defines the colour coding.
 
 use super::colors::Converter;
+use super::reader::NO_CONVERSION;
 use super::{Alpha, ColorCoding, Colors};
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::image::{ColorSpace, PixelFormat, RgbLayout, Sample, Wide};
 use crate::limits::Budget;
 use crate::syntax::Frame;
@@ -61,10 +62,7 @@ impl ContainerPixelReader {
                 let converter = Converter::new(Colors { space, ..colors }, image.precision);
                 (Step::Convert(layout, Some(converter)), as_stored)
             }
-            _ => {
-                let text = "the pixel format cannot be converted to the colour space";
-                return Err(Cause::Argument(text).into());
-            }
+            _ => return Err(NO_CONVERSION.into()),
         };
         self.step = step;
         let pixel_bytes = self.components * image.sample_bytes();

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::colors::Converter;
+use super::layout::Ratio;
 use super::{Alpha, ColorCoding, Colors, ComponentLayout, Layout, OutputParams, PixelWriter};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
@@ -25,7 +26,6 @@ fn colors(stored: Colors, params: OutputParams) -> Colors {
     }
 }
 
-/// The frame without its extra samples.
 fn without_extras(frame: &Frame, space: ColorSpace) -> Frame {
     let mut frame = frame.clone();
     frame.components.truncate(space.components().unwrap_or(usize::MAX));
@@ -159,12 +159,7 @@ impl ContainerPixelWriter {
 /// Returns the two samples that a pixel lies between, and the weight of the second.
 ///
 /// `siting` is whether samples are cosited. `None` picks the sample that covers the pixel.
-fn neighbours(
-    pixel: usize,
-    ratio: (usize, usize),
-    siting: Option<bool>,
-    count: usize,
-) -> ([usize; 2], f64) {
+fn neighbours(pixel: usize, ratio: Ratio, siting: Option<bool>, count: usize) -> ([usize; 2], f64) {
     let (samples, pixels) = ratio;
     let position = match siting {
         _ if samples == pixels => return ([pixel; 2], 0.0),

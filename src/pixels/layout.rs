@@ -82,6 +82,9 @@ pub struct Layout {
     pub mcu_height: usize,
 }
 
+/// A number of samples, and the number of pixels that they span.
+pub type Ratio = (usize, usize);
+
 /// Where the samples of one component lie in a pass.
 #[derive(Clone, Debug)]
 pub struct ComponentLayout {
@@ -89,9 +92,9 @@ pub struct ComponentLayout {
     /// Samples within the window, and rows in the whole image.
     pub width: usize,
     pub height: usize,
-    /// The horizontal and vertical ratios, as (samples, pixels).
-    pub across: (usize, usize),
-    pub down: (usize, usize),
+
+    pub across: Ratio,
+    pub down: Ratio,
 }
 
 impl Layout {
@@ -134,8 +137,7 @@ impl Layout {
         let (sampling, max) = (frame.components[index].sampling, frame.max_sampling());
         let (mcu_width, mcu_height) = (max.horizontal() * self.unit, max.vertical() * self.unit);
         let (horizontal, vertical) = (sampling.horizontal(), sampling.vertical());
-        let fits =
-            |size| mcu_width % (horizontal * size) == 0 && mcu_height % (vertical * size) == 0;
+        let fits = |n| mcu_width % (horizontal * n) == 0 && mcu_height % (vertical * n) == 0;
         let mut size = self.unit;
         while self.params.enlarge_chroma && size < frame.unit_size() && fits(size * 2) {
             size *= 2;
@@ -188,7 +190,7 @@ impl Layout {
         })
     }
 
-    /// Bytes in a delivered row of pixels.
+    /// Returns the bytes in a delivered row of pixels.
     #[must_use]
     pub fn row_bytes(&self, frame: &Frame) -> usize {
         let channels =
@@ -201,7 +203,6 @@ fn span(start: u32, len: u32) -> Range<usize> {
     start as usize..(start as usize).saturating_add(len as usize)
 }
 
-/// The position in a pass of output.
 #[derive(Clone, Debug, Default)]
 pub struct RowCursor {
     pub layout: Layout,
@@ -214,7 +215,6 @@ impl RowCursor {
         Self { next_row: layout.rows.start, layout }
     }
 
-    /// The rows that have not been delivered.
     pub fn remaining(&self) -> Range<usize> {
         self.next_row..self.layout.rows.end
     }

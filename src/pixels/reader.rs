@@ -14,6 +14,9 @@ use crate::image::{
 use crate::limits::Budget;
 use crate::syntax::Frame;
 
+pub(super) const NO_CONVERSION: Cause =
+    Cause::Argument("the pixel format cannot be converted to the colour space");
+
 /// Converts rows of pixels, and downsamples them in row groups as tall as the largest vertical factor.
 #[derive(Debug, Default)]
 pub struct PixelReader {
@@ -65,9 +68,8 @@ impl PixelReader {
         };
         self.is_padded = shape.width < shape.padded_width;
         let groups = self.groups.iter_mut().zip(&self.samplings);
-        groups
-            .filter(|&(_, &sampling)| sampling != max || smoothing > 0)
-            .try_for_each(|(group, _)| group.reshape(shape, budget))
+        let mut used = groups.filter(|&(_, &sampling)| sampling != max || smoothing > 0);
+        used.try_for_each(|(group, _)| group.reshape(shape, budget))
     }
 
     fn group_height(&self) -> usize {
@@ -78,12 +80,11 @@ impl PixelReader {
     fn full_size<'a>(&'a mut self, planes: &'a mut [Plane]) -> impl Iterator<Item = &'a mut Plane> {
         let max = self.max.filter(|_| self.smoothing == 0);
         let pairs = planes.iter_mut().zip(&mut self.groups).zip(&self.samplings);
-        pairs
-            .map(move |((plane, group), &factors)| if Some(factors) == max { plane } else { group })
+        pairs.map(move |((plane, group), &s)| if Some(s) == max { plane } else { group })
     }
 
     pub fn read_row(&mut self, simd: SimdLevel, pixels: &[u8], y: usize, planes: &mut [Plane]) {
-        with_sample!(self.sample_bytes, T => self.convert::<T>(simd, T::view(pixels), y, planes));
+        with_sample!(self.sample_bytes, T => self.unpack::<T>(simd, T::view(pixels), y, planes));
         self.end_row(simd, y, planes);
     }
 
@@ -107,13 +108,7 @@ impl PixelReader {
         (rows..end).for_each(|y| self.repeat_row(simd, y, planes));
     }
 
-    fn convert<T: Sample>(
-        &mut self,
-        simd: SimdLevel,
-        pixels: &[T],
-        y: usize,
-        planes: &mut [Plane],
-    ) {
+    fn unpack<T: Sample>(&mut self, simd: SimdLevel, pixels: &[T], y: usize, planes: &mut [Plane]) {
         let (count, max) = (self.samplings.len(), (1 << self.precision) - 1);
         let conversion = self.conversion;
         let indirect = self.indirect.filter(|_| Feature::SPIFF.is_built);
@@ -212,26 +207,15 @@ fn shrink_group<T: Sample>(
             *row = full.rows_from::<T>(group * max.vertical() + source);
         }
         let output = plane.rows_from_mut(group * factors.vertical() + y);
-        resample::shrink(
-            simd,
-            &rows[..count],
-            max.horizontal(),
-            factors.horizontal(),
-            width,
-            output,
-        );
+        let (from, to) = (max.horizontal(), factors.horizontal());
+        resample::shrink(simd, &rows[..count], from, to, width, output);
     }
 }
 
-fn conversion(
-    frame: &Frame,
-    format: PixelFormat,
-    color_space: ColorSpace,
-) -> Result<Option<Conversion>> {
-    let convert = |components, layout| {
-        Ok(Some(Conversion { components, layout, precision: frame.precision }))
-    };
-    match (format, format.rgb_layout(), color_space, frame.components.len()) {
+fn conversion(frame: &Frame, format: PixelFormat, space: ColorSpace) -> Result<Option<Conversion>> {
+    let precision = frame.precision;
+    let convert = |components, layout| Ok(Some(Conversion { components, layout, precision }));
+    match (format, format.rgb_layout(), space, frame.components.len()) {
         (PixelFormat::Components, .., 3) => convert(Components::Rgb, Conversion::THREE),
         (PixelFormat::Components, .., 4) | (PixelFormat::Cmyk, _, ColorSpace::Cmyk, _) => {
             convert(Components::Four, Conversion::FOUR)
@@ -241,8 +225,6 @@ fn conversion(
         (_, Some(layout), ColorSpace::Gray, _) => convert(Components::Luma, layout),
         (_, Some(layout), ColorSpace::YCbCr, _) => convert(Components::YCbCr, layout),
         (_, Some(layout), ColorSpace::Rgb, _) => convert(Components::Rgb, layout),
-        _ => {
-            Err(Cause::Argument("the pixel format cannot be converted to the colour space").into())
-        }
+        _ => Err(NO_CONVERSION.into()),
     }
 }

@@ -15,7 +15,6 @@ use crate::syntax::Frame;
 /// How a component is brought to full size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Filter {
-    /// The component is not needed.
     Unused,
     /// Its rows are used as they are, perhaps more than once.
     Rows,

@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::Grid;
 use crate::error::Result;
 use crate::limits::{Budget, Buffer};
+use crate::pixels::Layout;
+use crate::syntax::Frame;
 
 /// Some rows of a region, stored tile by tile, so that each thread gets a disjoint slice.
 #[derive(Debug, Default)]
@@ -17,25 +19,23 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    /// Allocates `rows` rows of these pixel columns of the image.
+    /// Allocates `rows` rows of the columns that `layout` delivers.
     pub fn reshape(
         &mut self,
         grid: Grid,
-        columns: Range<usize>,
-        pixel_bytes: usize,
+        layout: &Layout,
+        image: &Frame,
         rows: usize,
         budget: &mut Budget,
     ) -> Result<()> {
-        let len = columns.len().saturating_mul(pixel_bytes).saturating_mul(rows);
-        self.bytes.scratch(len, budget)?;
+        self.bytes.scratch(layout.row_bytes(image).saturating_mul(rows), budget)?;
         self.grid = grid;
-        self.columns = columns;
-        self.pixel_bytes = pixel_bytes;
+        self.columns = layout.columns.clone();
+        self.pixel_bytes = layout.row_bytes(image) / layout.columns.len();
         self.rows = rows;
         Ok(())
     }
 
-    /// Bytes in a whole row.
     pub fn row_bytes(&self) -> usize {
         self.columns.len() * self.pixel_bytes
     }

@@ -1,6 +1,4 @@
 //! Copies samples and blocks between the planes of an image and those of a tile.
-//!
-//! `[left, top]` is always the position of the tile's first sample or block in the image's plane.
 
 use std::ops::Range;
 
@@ -8,8 +6,11 @@ use crate::dsp::resample;
 use crate::dsp::simd::SimdLevel;
 use crate::image::{BlockPlane, Plane, PlaneShape, Sample, with_sample};
 
+/// The position of a tile's first sample or block in the image's plane.
+type Origin = [usize; 2];
+
 /// Copies as much of a tile's plane as the image's has room for, up to `size`.
-pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: [usize; 2], image: &mut Plane) {
+pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: Origin, image: &mut Plane) {
     let (from, to) = (tile.shape(), image.shape());
     let bytes = size[0].min(from.width).min(to.width.saturating_sub(left)) * to.sample_bytes;
     for y in 0..size[1].min(from.height).min(to.height.saturating_sub(top)) {
@@ -18,36 +19,30 @@ pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: [usize; 2], image: &mu
     }
 }
 
-/// Copies `columns` by `rows` blocks from a tile into the image.
+/// Copies a rectangle of `size` blocks from a tile into the image.
 pub fn paste_blocks(
     tile: &BlockPlane,
-    [columns, rows]: [usize; 2],
-    [left, top]: [usize; 2],
+    size: [usize; 2],
+    [left, top]: Origin,
     image: &mut BlockPlane,
 ) {
-    for y in 0..rows {
-        image.row_mut(top + y)[left..][..columns].copy_from_slice(&tile.row(y)[..columns]);
+    for y in 0..size[1] {
+        image.row_mut(top + y)[left..][..size[0]].copy_from_slice(&tile.row(y)[..size[0]]);
     }
 }
 
-/// Fills `rows` of a tile's plane from the image. With `padding`, the image's MCU padding is copied
+/// Fills `rows` of a tile's plane from the image. With `padded`, the image's MCU padding is copied
 /// too.
 ///
 /// Beyond that, the image's last column and row repeat.
-pub fn cut(
-    image: &Plane,
-    padding: bool,
-    [left, top]: [usize; 2],
-    rows: Range<usize>,
-    tile: &mut Plane,
-) {
+pub fn cut(image: &Plane, padded: bool, [left, top]: Origin, rows: Range<usize>, tile: &mut Plane) {
     fn row<T: Sample>(from: &[T], to: &mut [T]) {
         let (real, padding) = to.split_at_mut(from.len().min(to.len()));
         real.copy_from_slice(&from[..real.len()]);
         padding.fill(from[real.len() - 1]);
     }
     let shape = image.shape();
-    let width_of = |shape: PlaneShape| if padding { shape.padded_width } else { shape.width };
+    let width_of = |shape: PlaneShape| if padded { shape.padded_width } else { shape.width };
     let (end, width) = (width_of(shape), width_of(tile.shape()));
     for y in rows {
         let source = (top + y).min(shape.height - 1);
@@ -63,7 +58,7 @@ pub fn cut(
 pub fn cut_blocks(
     image: &BlockPlane,
     size: [usize; 2],
-    [left, top]: [usize; 2],
+    [left, top]: Origin,
     rows: Range<usize>,
     tile: &mut BlockPlane,
 ) {

@@ -22,7 +22,6 @@ impl Default for Grid {
 }
 
 impl Grid {
-    /// An image in one tile.
     pub fn single(size: [usize; 2]) -> Self {
         Self { size, tile: size, padded: false }
     }

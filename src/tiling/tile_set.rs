@@ -1,5 +1,7 @@
 //! An image that is a grid of separately coded tiles, whichever container holds them.
 
+use std::ops::Range;
+
 use super::Grid;
 use super::grid::Place;
 use crate::image::Sampling;
@@ -13,8 +15,7 @@ pub struct TileSet {
     /// The whole image, as if it were one frame. Its sides may pass 65535.
     pub picture: Frame,
     pub grid: Grid,
-    /// Each component is a layer with streams of its own (planar storage). Otherwise there is one
-    /// layer.
+    /// Each component is a layer with its own streams (planar storage). Otherwise there is one layer.
     pub separate: bool,
     pub colors: Colors,
     /// The tables that are in force at the start of each tile.
@@ -45,15 +46,23 @@ impl Frame {
 }
 
 impl TileSet {
-    /// How many streams make a tile.
+    /// Returns the number of streams per tile.
     pub fn layers(&self) -> usize {
         if self.separate { self.picture.components.len() } else { 1 }
     }
 
-    /// How many streams make the image.
     pub fn streams(&self) -> usize {
         let [columns, rows] = self.grid.counts();
         columns.saturating_mul(rows).saturating_mul(self.layers())
+    }
+
+    /// Lists the layer and place of each stream in some columns of tile row `y`.
+    pub fn streams_in(
+        &self,
+        columns: Range<usize>,
+        y: usize,
+    ) -> impl Iterator<Item = (usize, Place)> {
+        columns.flat_map(move |column| (0..self.layers()).map(move |layer| (layer, [column, y])))
     }
 
     /// Returns a stream's index. Streams are in raster order, layer by layer.

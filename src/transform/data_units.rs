@@ -30,8 +30,7 @@ impl Geometry {
         Ok(())
     }
 
-    /// Returns how many source MCU rows must be decoded to fill `mcu_row`, for a turn that keeps
-    /// rows in place.
+    /// Returns the source MCU rows needed to fill `mcu_row`, for a turn that keeps rows in place.
     #[must_use]
     pub fn mcu_rows_needed(&self, source: &Frame, mcu_row: usize) -> usize {
         let ([_, down], factor) = (self.axes, self.frame.components[0].sampling.vertical());
@@ -50,7 +49,8 @@ impl Geometry {
     ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
         let (horizontal, vertical) = (sampling.horizontal(), sampling.vertical());
-        let (columns, rows) = self.units(index, mcu_row);
+        let columns = self.frame.component_units(index).0;
+        let rows = self.frame.unit_rows(index, mcu_row..mcu_row + 1);
         let across_covered = across.covered(horizontal, columns);
         let down_covered = down.covered(vertical, rows.end);
         for row in rows {
@@ -83,35 +83,25 @@ impl Geometry {
     /// component, `width` samples wide.
     pub fn fill_samples(
         &self,
-        place: (usize, usize),
+        (index, mcu_row): (usize, usize),
         (source, width): (&[u8], usize),
         target: &mut Plane,
     ) {
-        with_sample!(self.frame.sample_bytes(), T => {
-            self.move_samples(place, T::view(source), width, target);
-        });
-    }
-
-    fn move_samples<T: Sample>(
-        &self,
-        (index, mcu_row): (usize, usize),
-        source: &[T],
-        width: usize,
-        target: &mut Plane,
-    ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
-        let (horizontal, (columns, rows)) = (sampling.horizontal(), self.units(index, mcu_row));
+        let (horizontal, columns) = (sampling.horizontal(), self.frame.component_units(index).0);
         let [column_step, row_step] = self.turn.swap([1, width]);
-        for row in rows {
-            let from = &source[down.origin(sampling.vertical(), row) * row_step..];
-            let samples = &mut target.row_mut(row)[..columns];
-            if column_step == 1 && across.mirrored_units(horizontal) == 0 {
-                samples.copy_from_slice(&from[across.origin(horizontal, 0)..][..columns]);
-                continue;
-            }
-            for (column, sample) in samples.iter_mut().enumerate() {
-                *sample = from[across.origin(horizontal, column) * column_step];
-            }
+        for row in self.frame.unit_rows(index, mcu_row..mcu_row + 1) {
+            with_sample!(self.frame.sample_bytes(), T => {
+                let from = &T::view(source)[down.origin(sampling.vertical(), row) * row_step..];
+                let samples = &mut target.row_mut::<T>(row)[..columns];
+                if column_step == 1 && across.mirrored_units(horizontal) == 0 {
+                    samples.copy_from_slice(&from[across.origin(horizontal, 0)..][..columns]);
+                    continue;
+                }
+                for (column, sample) in samples.iter_mut().enumerate() {
+                    *sample = from[across.origin(horizontal, column) * column_step];
+                }
+            });
         }
     }
 }

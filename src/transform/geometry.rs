@@ -31,10 +31,10 @@ pub(super) struct Axis {
     mcu: u32,
     /// MCUs that are cropped off the start.
     skipped: u32,
-    /// MCUs that are mirrored.
+
     mirrored: u32,
     /// Pixels of a partial MCU that the transform should move but cannot.
-    partial_edge: u32,
+    unmoved: u32,
     /// If the result is extended: the MCUs before the image, and the MCUs of the image.
     inset: Option<[u32; 2]>,
     /// Pixels in the result.
@@ -42,25 +42,19 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    fn new(
-        side: u32,
-        mcu: u32,
-        mirrors: bool,
-        [start, len]: [u32; 2],
-        request: Request,
-    ) -> Result<Self> {
+    fn new(side: u32, mcu: u32, mirrors: bool, crop: [u32; 2], request: Request) -> Result<Self> {
+        let [start, len] = crop;
         let (whole, partial, skipped) = (side / mcu, side % mcu, start / mcu);
-        let plain =
-            Self { mcu, skipped: 0, mirrored: 0, partial_edge: 0, inset: None, length: len };
+        let plain = Self { mcu, skipped: 0, mirrored: 0, unmoved: 0, inset: None, length: len };
         if request.extend && request.turn == Turn::None && len > side && start <= len - side {
-            return Ok(Self { partial_edge: partial, inset: Some([skipped, whole]), ..plain });
+            return Ok(Self { unmoved: partial, inset: Some([skipped, whole]), ..plain });
         }
         let outside =
             Cause::Argument("the crop is empty, or does not lie within the turned picture");
         let end = start.checked_add(len).filter(|&end| len > 0 && end <= side).ok_or(outside)?;
-        let (mirrored, partial_edge) = if mirrors { (whole, partial) } else { (0, 0) };
+        let (mirrored, unmoved) = if mirrors { (whole, partial) } else { (0, 0) };
         let end = if request.trim && skipped < mirrored { end.min(mirrored * mcu) } else { end };
-        Ok(Self { skipped, mirrored, partial_edge, length: end - skipped * mcu, ..plain })
+        Ok(Self { skipped, mirrored, unmoved, length: end - skipped * mcu, ..plain })
     }
 
     /// Returns which of the result's `units` data units the image covers. The methods below count
@@ -130,8 +124,8 @@ impl Geometry {
     /// Refuses a turn that would have to move partial MCUs.
     pub fn check_edges(&self) -> Result<()> {
         let mut edges = self.turn.swap(self.axes).into_iter().zip(["right", "bottom"]);
-        edges.find(|(axis, _)| axis.partial_edge > 0).map_or(Ok(()), |(axis, edge)| {
-            Err(Cause::PartialEdge { edge, pixels: axis.partial_edge, mcu: axis.mcu }.into())
+        edges.find(|(axis, _)| axis.unmoved > 0).map_or(Ok(()), |(axis, edge)| {
+            Err(Cause::PartialEdge { edge, pixels: axis.unmoved, mcu: axis.mcu }.into())
         })
     }
 
@@ -140,7 +134,7 @@ impl Geometry {
     pub fn keeps_stranded_edge(&self) -> bool {
         let is_kept =
             |axis: &Axis| axis.skipped * axis.mcu + axis.length > axis.mirrored * axis.mcu;
-        self.axes.iter().any(|axis| axis.partial_edge > 0 && is_kept(axis))
+        self.axes.iter().any(|axis| axis.unmoved > 0 && is_kept(axis))
     }
 
     /// Refuses a crop whose corner is not that of an MCU.
@@ -167,10 +161,5 @@ impl Geometry {
             return 0;
         }
         rows.saturating_sub(down.skipped * down.mcu).min(down.length)
-    }
-
-    /// Returns a component's width in data units, and its rows of them in `mcu_row`, without padding.
-    pub(super) fn units(&self, index: usize, mcu_row: usize) -> (usize, Range<usize>) {
-        (self.frame.component_units(index).0, self.frame.unit_rows(index, mcu_row..mcu_row + 1))
     }
 }

@@ -17,10 +17,9 @@ use crate::pixels::PixelWriter;
 use crate::process::jpegls::parallel::{Run, RunDecoder, list_runs};
 use crate::process::{Meter, ScanStart};
 use crate::syntax::{Input, Mode};
-use crate::threads::{Threads, Workers};
+use crate::threads::Workers;
 
-/// Pixels per call, unless each thread would get less than an interval. Bounds the time between
-/// progress reports.
+/// Pixels per call, but at least an interval per thread. Bounds the time between progress reports.
 const MAX_PIXELS: usize = 1 << 23;
 
 #[derive(Debug, Default)]
@@ -31,30 +30,23 @@ pub struct IntervalWorkers {
 }
 
 impl IntervalWorkers {
-    /// How many threads are worth starting for the intervals that the next `count` rows complete.
-    pub fn useful_threads(
-        &self,
-        state: &FrameState,
-        renderer: &Renderer,
-        threads: Threads,
-        count: usize,
-    ) -> Threads {
-        let Some((frame, layout)) = state.frame().zip(renderer.layout()) else {
-            return threads.at_most(1);
-        };
+    /// Returns the work in the intervals that the next `count` rows complete, in samples of a DCT
+    /// frame. Returns zero if threads cannot decode them.
+    pub fn shareable_samples(&self, state: &FrameState, pass: &Renderer, count: usize) -> usize {
+        let (Some(frame), Some(layout)) = (state.frame(), pass.layout()) else { return 0 };
         let is_ready = frame.mode == Mode::JpegLs
             && state.stream.phase == Phase::Scan
             && !state.keeps_whole()
             && state.scan_reader.between_intervals().is_some()
             && state.decoded_mcu_rows() >= self.next_attempt;
-        if !is_ready || layout.params.format.is_none() || !renderer.is_direct() {
-            return threads.at_most(1);
+        if !is_ready || layout.params.format.is_none() || !pass.is_direct() {
+            return 0;
         }
-        let end = layout.rows.end.min(renderer.next_row().saturating_add(count));
+        let end = layout.rows.end.min(pass.next_row().saturating_add(count));
         let rows = end.saturating_sub(state.decoded_mcu_rows() * layout.mcu_height);
         // A sample takes several times as long here as in a DCT process.
         let samples = (frame.width as usize).saturating_mul(4 * frame.components.len());
-        threads.for_samples(rows.saturating_mul(samples))
+        rows.saturating_mul(samples)
     }
 
     /// Delivers rows of a scan that is at an interval boundary, and returns how many.
@@ -96,14 +88,14 @@ impl IntervalWorkers {
         let setup = (ScanStart { frame, scan, tables, number: 0, simd }, quirks);
         let faulty = AtomicUsize::new(usize::MAX);
         let threads = threads.at_most(runs.len());
-        let is_done = self.workers.for_each(threads, &budget, tasks, |coders, budget, task| {
-            let ((decoder, writer), (run, mut output)) = (coders, task);
+        let is_done = self.workers.for_each(threads, &budget, tasks, |worker, budget, task| {
+            let ((run_decoder, writer), (run, mut output)) = (worker, task);
             let part = (run.mcus.clone(), interval, &data[run.bytes.clone()]);
+
             let decoded = writer.start(frame, layout, budget).ok().and_then(|()| {
-                decoder.decode(setup, part, budget, |mcu_row, planes| {
-                    let OutputRows { rows, bytes } =
-                        output.split((mcu_row + 1) * mcu_height, stride);
-                    for (y, row) in rows.zip(bytes.chunks_mut(stride)) {
+                run_decoder.decode(setup, part, budget, |mcu_row, planes| {
+                    let out = output.split((mcu_row + 1) * mcu_height, stride);
+                    for (y, row) in out.rows.zip(out.bytes.chunks_mut(stride)) {
                         writer.write_row(simd, planes, y, &mut row[..row_bytes]);
                     }
                 })

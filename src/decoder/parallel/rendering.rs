@@ -17,7 +17,7 @@ use crate::syntax::Frame;
 /// Receives whole, tightly packed rows, in order but on any thread. Returns false to stop.
 pub type RowSink<'a> = &'a mut (dyn FnMut(&mut [u8]) -> bool + Send);
 
-/// One thread's scratch memory.
+/// One thread's scratch memory, reused from chunk to chunk.
 #[derive(Debug, Default)]
 pub struct RenderState {
     planes: Vec<Plane>,
@@ -99,14 +99,10 @@ impl Pass<'_> {
         }
     }
 
-    /// Returns the caller's rows or, with a sink, the same rows in this thread's `scratch`.
-    fn destination<'b>(
-        &self,
-        output: &'b mut OutputRows,
-        scratch: &'b mut Buffer,
-    ) -> OutputRows<'b> {
+    /// Returns the caller's rows or, with a sink, the same rows in this thread's `spare` buffer.
+    fn destination<'b>(&self, output: &'b mut OutputRows, spare: &'b mut Buffer) -> OutputRows<'b> {
         let len = output.rows.len().saturating_mul(self.stride);
-        let bytes = if self.has_sink { &mut scratch[..len] } else { &mut *output.bytes };
+        let bytes = if self.has_sink { &mut spare[..len] } else { &mut *output.bytes };
         OutputRows { rows: output.rows.clone(), bytes }
     }
 

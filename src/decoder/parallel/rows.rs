@@ -12,9 +12,10 @@ use crate::decoder::stream::Phase;
 use crate::error::Result;
 use crate::features::Feature;
 use crate::image::check_buffer;
+use crate::limits::Budget;
 use crate::process::dct::parallel::{SplitScan, SplitWorkers};
 use crate::syntax::Input;
-use crate::threads::{Threads, Workers, grain};
+use crate::threads::{Workers, grain};
 
 /// Pixels per call, which bounds the time between progress reports.
 const MAX_PIXELS: usize = 1 << 25;
@@ -38,28 +39,16 @@ impl RowWorkers {
         self.intervals.next_attempt = 0;
     }
 
-    pub fn can_share(
-        &self,
-        state: &FrameState,
-        renderer: &Renderer,
-        threads: Threads,
-        count: usize,
-    ) -> bool {
-        self.useful_threads(state, renderer, threads, count).count() > 1
-            || self.intervals.useful_threads(state, renderer, threads, count).count() > 1
+    /// Returns how many samples of the next `count` rows threads could decode, by any process.
+    pub fn shareable_samples(&self, state: &FrameState, pass: &Renderer, count: usize) -> usize {
+        self.dct_samples(state, pass, count)
+            .max(self.intervals.shareable_samples(state, pass, count))
     }
 
-    /// The threads that are worth starting for the next `count` rows of a DCT frame.
-    fn useful_threads(
-        &self,
-        state: &FrameState,
-        renderer: &Renderer,
-        threads: Threads,
-        count: usize,
-    ) -> Threads {
-        let (Some(frame), Some(layout)) = (state.frame(), renderer.layout()) else {
-            return threads.at_most(1);
-        };
+    /// Returns the samples in the next `count` rows of a DCT frame, or zero if threads cannot take
+    /// them.
+    fn dct_samples(&self, state: &FrameState, renderer: &Renderer, count: usize) -> usize {
+        let (Some(frame), Some(layout)) = (state.frame(), renderer.layout()) else { return 0 };
         let is_plain = frame.mode.is_dct()
             && state.stream.sequence().is_none()
             && !renderer.smooths_blocks(frame)
@@ -69,7 +58,7 @@ impl RowWorkers {
         // Only the serial code knows which damaged MCU rows need the scalar kernel.
         let needs_scalar = layout.params.wrap_overflow && state.stream.damage.is_some();
         if !is_plain || needs_scalar || state.decoded_mcu_rows() < self.next_attempt {
-            return threads.at_most(1);
+            return 0;
         }
         let end = layout.rows.end.min(renderer.next_row().saturating_add(count));
         // A streamed frame is decoded at its full width, however little of it is rendered.
@@ -79,17 +68,18 @@ impl RowWorkers {
             let mcu_rows = (end / layout.mcu_height).saturating_sub(state.decoded_mcu_rows());
             mcu_rows * frame.mcu_height() * frame.width as usize
         };
-        threads.for_samples(samples.saturating_mul(frame.components.len().min(2)))
+        samples.saturating_mul(frame.components.len().min(2))
     }
 
     /// Delivers some of the rows that `target` asks for, and returns how many.
     pub fn write(&mut self, stages: Stages, input: &mut Input, target: RowTarget) -> Result<usize> {
         let (state, renderer, count) = (&*stages.state, &*stages.renderer, target.count);
-        let threads = self.intervals.useful_threads(state, renderer, stages.threads, count);
+        let samples = self.intervals.shareable_samples(state, renderer, count);
+        let threads = stages.threads.for_samples(samples);
         if Feature::JPEG_LS.is_built && threads.count() > 1 && target.sink.is_none() {
             return self.intervals.write(Stages { threads, ..stages }, input, target);
         }
-        let threads = self.useful_threads(state, renderer, stages.threads, count);
+        let threads = stages.threads.for_samples(self.dct_samples(state, renderer, count));
         let Stages { state, renderer, budget, simd, .. } = stages;
         let RowTarget { pixels, stride, sink, .. } = target;
         let is_worthwhile = Feature::DCT.is_built && threads.count() > 1;
@@ -113,12 +103,10 @@ impl RowWorkers {
                 rows.len().div_ceil(4 * threads.count()).next_multiple_of(layout.mcu_height);
             let parts = rows.clone().step_by(height).map(|top| output.split(top + height, stride));
             let blocks = |index: usize, row| coded[index].blocks.row(row);
-            let is_done =
-                self.renderers.for_each(threads, budget, parts, |worker, budget, rows| {
-                    pass.prepare_state(worker, budget)
-                        .map(|()| pass.render_kept(worker, blocks, rows))
-                });
-            if !is_done {
+            let render = |worker: &mut RenderState, budget: &mut Budget, rows| {
+                pass.prepare_state(worker, budget).map(|()| pass.render_kept(worker, blocks, rows))
+            };
+            if !self.renderers.for_each(threads, budget, parts, render) {
                 // The workers could not be set up, so the rest of the stream is rendered serially.
                 self.next_attempt = usize::MAX;
                 return Ok(0);

@@ -1,4 +1,7 @@
 //! Decodes the scans of a frame ahead of the serial decoder, which then skips their data.
+//!
+//! Work is counted in a copy of the budget, and committed only if every scan decodes cleanly.
+//! Otherwise the serial decoder decodes all the scans itself.
 
 use super::Stages;
 use crate::decoder::frame_state::FrameState;
@@ -15,15 +18,14 @@ use crate::syntax::{
 };
 use crate::threads::{Threads, Workers};
 
-/// The most that are decoded ahead, so that a frame with far too many is soon refused.
-const MOST_SCANS: u64 = 64;
+/// Scans to decode ahead at most, so that a frame with far too many is soon refused.
+const MAX_SCANS: u64 = 64;
 
-/// The threads that decode whole scans.
 #[derive(Debug, Default)]
 pub struct ScanWorkers {
     dct: ScanDecoders,
     jpeg_ls: Workers<RunDecoder>,
-    /// For each scan that is decoded, the bytes that the serial decoder has yet to skip. The next is last.
+    /// For each decoded scan, the bytes that the serial decoder must still skip, in reverse order.
     decoded_scans: Vec<usize>,
 }
 
@@ -52,6 +54,7 @@ impl ScanWorkers {
 
     /// Decodes the scans that lie wholly in `bytes`, or at any fault none of them.
     pub fn decode(&mut self, stages: Stages, bytes: &[u8]) {
+        debug_assert!(self.decoded_scans.is_empty(), "`can_share` allows one attempt at a time");
         let Stages { tables, state, simd, threads, .. } = stages;
         let Some(frame) = &state.stream.frame else { return };
         let (mut scans, mut budget) = (Vec::new(), stages.budget.clone());
@@ -62,21 +65,11 @@ impl ScanWorkers {
         let threads = useful_threads(frame, threads);
         let is_decoded = if Feature::JPEG_LS.is_built && frame.mode == Mode::JpegLs {
             let planes = (simd, &mut state.planes[..frame.components.len()]);
-            state.processes.jpeg_ls.decode_scans(
-                (frame, &scans),
-                planes,
-                (&mut self.jpeg_ls, threads),
-                &budget,
-            )
+            let workers = (&mut self.jpeg_ls, threads);
+            state.processes.jpeg_ls.decode_scans((frame, &scans), planes, workers, &budget)
         } else {
-            Feature::DCT.is_built
-                && self.dct.decode(
-                    frame,
-                    &scans,
-                    &mut state.processes.dct,
-                    (simd, threads),
-                    &budget,
-                )
+            let dct = &mut state.processes.dct;
+            Feature::DCT.is_built && self.dct.decode(frame, &scans, dct, (simd, threads), &budget)
         };
         if is_decoded {
             stages.budget.work = budget.work;
@@ -86,10 +79,8 @@ impl ScanWorkers {
 
     /// Skips the data of the current scan if it is decoded already. Returns false if that needs more input.
     pub fn skip_decoded_scan(&mut self, input: &mut Input, state: &mut FrameState) -> bool {
-        let (Some(left), false) = (self.decoded_scans.last_mut(), state.scan_reader.is_complete())
-        else {
-            return true;
-        };
+        let is_open = |_: &&mut usize| !state.scan_reader.is_complete();
+        let Some(left) = self.decoded_scans.last_mut().filter(is_open) else { return true };
         *left -= input.take(*left).len();
         if *left > 0 && !input.has_ended() {
             return false;
@@ -101,7 +92,7 @@ impl ScanWorkers {
     }
 }
 
-/// Lists scans up to the first thing that is not plainly a table, metadata or a scan.
+/// Lists the scans in `bytes`, up to the first segment that is not a table, metadata or a scan.
 #[inline(never)]
 fn list_scans<'a>(
     frame: &Frame,
@@ -114,12 +105,12 @@ fn list_scans<'a>(
     let (mut input, mut segments) = (Input::whole(bytes), SegmentReader::default());
     let (mut scan, mut tables) = (first.clone(), *tables);
     let is_jpeg_ls = frame.mode == Mode::JpegLs;
-    let least_marker = if is_jpeg_ls { 0x80 } else { 1 };
-    while (scans.len() as u64) < budget.limits.scans.min(MOST_SCANS) {
+    let min_marker = if is_jpeg_ls { 0x80 } else { 1 };
+    while (scans.len() as u64) < budget.limits.scans.min(MAX_SCANS) {
         (scan.region.is_none() && tables.scale_table.is_none()).then_some(())?;
         let (data, mut search) = (input.bytes, MarkerSearch::default());
         let end = std::iter::from_fn(|| search.next(&mut input)).find(|(code, _)| {
-            *code >= least_marker && !(marker::RST0..=marker::RST7).contains(code)
+            *code >= min_marker && !(marker::RST0..=marker::RST7).contains(code)
         })?;
         let data = &data[..data.len() - input.bytes.len() - 2];
         let work =
@@ -128,11 +119,10 @@ fn list_scans<'a>(
         budget.push(scans, LaterScan { scan, tables, data }).ok()?;
         segments.resume_at(end.0);
         scan = loop {
-            let SegmentEvent::Segment(code) = (match segments.step(&mut input, budget).ok()? {
+            let code = match segments.step(&mut input, budget).ok()? {
                 SegmentEvent::Marker { .. } => continue,
-                event => event,
-            }) else {
-                return None;
+                SegmentEvent::Segment(code) => code,
+                SegmentEvent::NeedInput => return None,
             };
             match (code, segments.payload()) {
                 (marker::SOS, payload) => break Scan::read(payload, frame).ok()?,

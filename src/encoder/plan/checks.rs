@@ -5,7 +5,6 @@ use crate::image::Sampling;
 use crate::process::Plan;
 use crate::syntax::{Conditioning, Entropy, Mode};
 
-/// Checks what every process relies on.
 pub fn check_plan(plan: &Plan) -> Result<()> {
     let frame = &plan.frame;
     in_range("the width", frame.width, 1, frame.max_side().into())?;

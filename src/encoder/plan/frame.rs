@@ -1,7 +1,6 @@
 //! Plans the frame, its tables and its scans.
 
-use super::jpegls::fill_jpeg_ls_plan;
-use super::{HierarchyPlan, default_component, extensions, script};
+use super::{HierarchyPlan, default_component, extensions, jpegls, script};
 use crate::error::{Cause, Result, in_range};
 use crate::image::{ColorSpace, PixelFormat, Sampling, Shape, to_zigzag};
 use crate::limits::Budget;
@@ -51,7 +50,7 @@ pub fn fill_plan(
     }
     if options.mode == Mode::JpegLs {
         options.scans.iter().try_for_each(|spec| budget.push(scans, scan(spec, frame)?))?;
-        return fill_jpeg_ls_plan(plan, options, budget);
+        return jpegls::complete_plan(plan, options, budget);
     }
     let mut add = |mut scan: Scan| {
         for component in &mut scan.components {

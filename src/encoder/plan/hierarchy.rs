@@ -31,7 +31,7 @@ pub struct Stage {
     pub differential: bool,
     /// The point transform, if this is the lossless stage.
     pub lossless: Option<u8>,
-    /// Whether a later frame builds on this one.
+    /// Whether a later frame is predicted from this one.
     pub is_referenced: bool,
     pub region: Option<Region>,
 }
@@ -80,8 +80,7 @@ impl Stage {
         self.component.unwrap_or(index)
     }
 
-    /// Fills `plan` for this frame from `whole`, the image's plan. Tables carry over from earlier
-    /// frames.
+    /// Derives this frame's `plan` from `whole`, the image's. Tables carry over from earlier frames.
     pub fn fill_plan(self, plan: &mut Plan, whole: &Plan, budget: &mut Budget) -> Result<()> {
         let level = self.level_frame(&whole.frame);
         let area = self.area(&level);

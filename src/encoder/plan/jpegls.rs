@@ -9,11 +9,7 @@ use crate::syntax::jpegls::{Interleave, Presets};
 use crate::syntax::{Entropy, Frame, Scan};
 
 /// Completes a plan that has its frame, and any scans of a script.
-pub fn fill_jpeg_ls_plan(
-    plan: &mut Plan,
-    options: &EncodeOptions,
-    budget: &mut Budget,
-) -> Result<()> {
+pub fn complete_plan(plan: &mut Plan, options: &EncodeOptions, budget: &mut Budget) -> Result<()> {
     let Plan { frame, scans, jpeg_ls, .. } = plan;
     let given = &options.jpeg_ls;
     let count = frame.components.len();

@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::image::{ColorSpace, Sampling};
 use crate::syntax::{Component, Frame, MAX_T81_MCU_UNITS, Mode, Scan, ScanComponent};
 
+type AddScan<'a> = &'a mut dyn FnMut(Scan) -> Result<()>;
+
 /// Ss, Se, Ah and Al.
 type ScanParams = [u8; 4];
 
@@ -60,21 +62,12 @@ pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling
 /// Calls `add` with each scan of the frame's default script, with every table in slot 0.
 ///
 /// Components are interleaved if they all fit one scan, and otherwise have a scan each.
-pub fn default_scans(
-    frame: &Frame,
-    is_ycbcr: bool,
-    add: &mut dyn FnMut(Scan) -> Result<()>,
-) -> Result<()> {
+pub fn default_scans(frame: &Frame, is_ycbcr: bool, add: AddScan) -> Result<()> {
     scans_within(frame, is_ycbcr, MAX_T81_MCU_UNITS, add)
 }
 
 /// Like [`default_scans`], for MCUs of at most `max_units` data units.
-pub fn scans_within(
-    frame: &Frame,
-    is_ycbcr: bool,
-    max_units: usize,
-    add: &mut dyn FnMut(Scan) -> Result<()>,
-) -> Result<()> {
+pub fn scans_within(frame: &Frame, is_ycbcr: bool, max_units: usize, add: AddScan) -> Result<()> {
     let script = match frame.mode {
         Mode::Progressive if is_ycbcr && frame.components.len() == 3 => YCBCR_PROGRESSION,
         Mode::Progressive => ANY_PROGRESSION,

@@ -23,7 +23,7 @@ impl Locator<'_> {
         Some((span, Span { len, ..span }))
     }
 
-    /// Loads the next layer of a tile into `tile`.
+    /// Loads the tile's next layer.
     pub fn load(&self, file: &dyn ByteRanges, place: Place, tile: &mut Streams) -> Resumable<()> {
         // A stream that the container does not list counts as lying outside the file.
         let unlisted = || Span { offset: self.spans.last().map_or(0, |last| last.end()), len: 1 };

@@ -28,8 +28,7 @@ use crate::tiling::grid::Place;
 const MAX_PIXELS: usize = 1 << 25;
 /// Streams in a batch. Each is looked up among all fetched ones.
 const MAX_STREAMS: usize = 4096;
-/// With one thread, a row of tiles is batched only at this size: enough to gain, yet brief between
-/// progress reports.
+/// Pixels in a row of tiles that one thread batches: enough to gain, few enough for timely progress.
 const SINGLE_THREAD_PIXELS: Range<usize> = grain(1 << 17)..1 << 22;
 /// Bytes decoded beyond the request in a tile that the serial code would stream.
 const MAX_BYTES_AHEAD: u64 = 16 << 20;
@@ -40,7 +39,6 @@ const PREFETCHED_BYTES: usize = 1024;
 /// The rows that one tile fills.
 type Rows<'a, 'b> = &'a mut dyn Iterator<Item = &'b mut [u8]>;
 
-/// Some rows of tiles that are to be decoded together.
 #[derive(Clone, Debug)]
 pub struct Batch {
     /// Counted in tiles.
@@ -76,8 +74,7 @@ impl TileSetDecoder {
             && self.pass.as_ref().is_some_and(is_between)
     }
 
-    /// Plans a batch for some of the next `count` rows, if that pays off. No later batch retries
-    /// its rows.
+    /// Plans a batch for some of the next `count` rows, if that pays off. Its rows are tried once.
     pub fn plan_batch(&mut self, count: usize) -> Option<Batch> {
         let pass = self.pass.as_ref().filter(|_| self.can_share_rows())?;
         let (tile_set, layout, grid) = (&self.tile_set, &pass.cursor.layout, pass.grid);
@@ -99,9 +96,7 @@ impl TileSetDecoder {
         // What is fetched or held must not pass a limit that one thread would keep.
         let (room, mut coded) = (self.budget.left() / 16, 0_u64);
         let mut fits = |&row: &usize| {
-            let streams = (0..tile_set.layers())
-                .flat_map(|layer| columns.clone().map(move |column| (layer, [column, row])));
-            for (layer, place) in streams {
+            for (layer, place) in tile_set.streams_in(columns.clone(), row) {
                 let extent = self.locator().extent_of(layer, place);
                 coded = coded.saturating_add(extent.map_or(u64::MAX, |(_, read)| read.len));
             }
@@ -138,20 +133,12 @@ impl TileSetDecoder {
             self.locator().extent_of(layer, place).map(|(_, read)| file.part(read)).transpose()?;
             batch.fetched += 1;
         }
-        Ok(self.decode_batch(file, batch, pixels, stride)?)
-    }
 
-    fn decode_batch(
-        &mut self,
-        file: &dyn ByteRanges,
-        batch: &Batch,
-        pixels: &mut [u8],
-        stride: usize,
-    ) -> Result<usize> {
         debug_assert_eq!(batch.wanted.end, batch.held.start);
         let Some(pass) = &mut self.pass else { return Ok(0) };
         let (tile_set, simd) = (&self.tile_set, self.context.simd);
-        pass.make_room(tile_set, batch.held.len(), &mut self.assembly, &mut self.budget)?;
+        let (layout, held) = (&pass.cursor.layout, batch.held.len());
+        self.assembly.reshape(pass.grid, layout, &tile_set.picture, held, &mut self.budget)?;
         check_buffer(pixels.len(), stride, self.assembly.row_bytes(), batch.wanted.len())?;
         let locator = Locator { tile_set, spans: &self.spans, limits: self.budget.limits };
         let (budget, faulty_row) = (&mut self.budget.clone(), AtomicUsize::new(usize::MAX));
@@ -180,7 +167,7 @@ impl TileSetDecoder {
             split_rows(pass, batch, pixels, stride, &mut self.assembly, &mut rows, budget)?;
             let mut rest = &mut rows[..];
             // Threads that wrote neighbouring tiles at once would fight over cache lines.
-            let (tile_count, mut jobs) = (batch.columns.len() * batch.rows.len(), jobs);
+            let mut jobs = jobs;
             let length = (tile_count / (4 * batch.threads.count())).clamp(1, batch.columns.len());
             let tasks = (0..tile_count.div_ceil(length)).map(|_| {
                 let run = jobs.clone().take(length);

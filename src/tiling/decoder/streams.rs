@@ -18,8 +18,7 @@ use crate::tiling::grid::Place;
 
 #[derive(Debug)]
 struct Stream {
-    /// Its range in `Streams::coded`, or why it could not be loaded. Empty if the file omits the
-    /// stream.
+    /// Its range in `Streams::coded`, or why it failed to load. Empty if the file omits the stream.
     bytes: Result<Range<usize>>,
     offset: u64,
 }
@@ -69,32 +68,25 @@ impl Streams {
         self.inherited.get_or_default().map(|copy| copy.clone_from(tables))
     }
 
-    /// Drops the tile.
     pub fn clear(&mut self) {
         self.coded.consume(usize::MAX);
         self.layers.clear();
         self.damage = None;
     }
 
-    /// How many layers have been loaded.
+    /// Returns how many layers have been loaded.
     pub fn loaded(&self) -> usize {
         self.layers.len()
     }
 
-    /// Copies the next layer. `bytes` is the part of `span` that the file contains.
-    pub fn load(
-        &mut self,
-        tile_set: &TileSet,
-        place: Place,
-        span: Span,
-        bytes: &[u8],
-    ) -> Result<()> {
-        self.spend(Work::of_tile(bytes.len(), span.offset.saturating_add(bytes.len() as u64)))?;
+    /// Copies the next layer. `data` is the part of `span` that the file contains.
+    pub fn load(&mut self, tiles: &TileSet, place: Place, span: Span, data: &[u8]) -> Result<()> {
+        self.spend(Work::of_tile(data.len(), span.offset.saturating_add(data.len() as u64)))?;
         let start = self.coded.pending().len();
-        let written = match (span.len, bytes) {
+        let written = match (span.len, data) {
             (0, _) => Ok(()),
             (_, []) => Err(Error::from(Cause::Outside("a strip or tile")).at(span.offset)),
-            _ => tile_set.write_stream((self.loaded(), place), bytes, &mut self.coded),
+            _ => tiles.write_stream((self.loaded(), place), data, &mut self.coded),
         };
         let bytes = written.map(|()| start..self.coded.pending().len());
         self.coded.budget.push(&mut self.layers, Stream { bytes, offset: span.offset })
@@ -221,7 +213,6 @@ impl Streams {
         Ok(())
     }
 
-    /// Starts a pass over the open stream.
     pub fn start_output(&mut self, tile_set: &TileSet, params: OutputParams) -> Result<()> {
         self.core.state_mut().set_quirks(params.quirks);
         if self.core.state().has_several_scans() {

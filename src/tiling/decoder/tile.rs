@@ -14,7 +14,6 @@ use crate::tiling::TileSet;
 use crate::tiling::grid::Place;
 use crate::tiling::tile_set::saturate;
 
-/// The part of a tile to decode.
 #[derive(Clone, Debug)]
 pub struct Job<'a> {
     pub tile_set: &'a TileSet,
@@ -55,13 +54,11 @@ impl TileDecoder {
         let direct = direct_params(&job.tile_set.picture, job.tile_set.colors, job.params)
             .filter(|_| !job.tile_set.separate)
             .map(|params| self.open_core(job, params));
-        match self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))? {
-            Some(Route::Planes) => {
-                self.read_planes(job)?;
-                self.route = Route::Planes;
-            }
-            route => self.route = route.unwrap_or_default(),
+        let route = self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))?.unwrap_or_default();
+        if let Route::Planes = route {
+            self.read_planes(job)?;
         }
+        self.route = route;
         Ok(())
     }
 
@@ -119,7 +116,6 @@ impl TileDecoder {
         self.streams.close(tile_set)
     }
 
-    /// Decodes each layer into the planes.
     #[inline(never)]
     fn read_planes(&mut self, job: &Job) -> Result<()> {
         let Job { tile_set, place, .. } = *job;
@@ -134,7 +130,7 @@ impl TileDecoder {
             });
             let is_open = self.streams.absorb(opened)? == Some(true);
             if layer == 0 {
-                self.blank_planes(&whole, params, tile_set.colors.space)?;
+                self.fill_blank(&whole, params, tile_set.colors.space)?;
             }
             if is_open {
                 let result = self.copy_layer(tile_set, layer, params);
@@ -149,12 +145,7 @@ impl TileDecoder {
         self.container_writer.start(colors, job.params, columns, &whole, planes, budget)
     }
 
-    fn blank_planes(
-        &mut self,
-        frame: &Frame,
-        params: OutputParams,
-        space: ColorSpace,
-    ) -> Result<()> {
+    fn fill_blank(&mut self, frame: &Frame, params: OutputParams, space: ColorSpace) -> Result<()> {
         let layout = Layout::new(frame, params)?;
         self.streams.coded.budget.lengthen(&mut self.planes, frame.components.len())?;
         for (index, plane) in self.planes[..frame.components.len()].iter_mut().enumerate() {

@@ -22,8 +22,7 @@ use crate::tiling::{Grid, TileSet};
 
 /// Rows buffered at a time for a region within one column of tiles, however tall those are.
 const STREAMED_ROWS: usize = 16;
-/// The region's rows, across the full width of the tiles they touch, may have this many times the
-/// pixel limit.
+/// A region's rows, at the full width of the tiles they touch, may be this times the pixel limit.
 const WORK_FACTOR: u64 = 16;
 
 #[derive(Debug)]
@@ -49,19 +48,6 @@ impl Pass {
         let layout = &self.cursor.layout;
         let (columns, rows) = (within(0, &layout.columns), within(1, &(top..layout.rows.end)));
         Job { tile_set, place, params: layout.params, columns, rows }
-    }
-
-    /// Resizes `assembly` to hold `rows` rows of this pass.
-    pub(super) fn make_room(
-        &self,
-        tile_set: &TileSet,
-        rows: usize,
-        assembly: &mut Assembly,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        let layout = &self.cursor.layout;
-        let pixel_bytes = layout.row_bytes(&tile_set.picture) / layout.columns.len();
-        assembly.reshape(self.grid, layout.columns.clone(), pixel_bytes, rows, budget)
     }
 }
 
@@ -92,7 +78,6 @@ pub struct TileSetDecoder {
 }
 
 impl TileSetDecoder {
-    /// Selects the image to decode.
     #[inline(never)]
     pub fn select(&mut self, tile_set: &TileSet) -> Result<()> {
         self.tile.get_or_default()?.streams.core.get_or_default()?;
@@ -107,7 +92,6 @@ impl TileSetDecoder {
         Ok(())
     }
 
-    /// What the current pass has cost.
     pub fn work(&self) -> Work {
         self.tile.streams.core.work()
     }
@@ -206,8 +190,8 @@ impl TileSetDecoder {
                 if pass.pending_columns.len() == 1 {
                     pass.rows.end = pass.rows.end.min(pass.rows.start + STREAMED_ROWS);
                 }
-                let rows = pass.rows.len();
-                pass.make_room(&self.tile_set, rows, &mut self.assembly, &mut self.budget)?;
+                let (image, rows) = (&self.tile_set.picture, pass.rows.len());
+                self.assembly.reshape(grid, layout, image, rows, &mut self.budget)?;
             }
         }
         Ok(Some([pass.pending_columns.start, pass.rows.start / grid.tile[1]]))

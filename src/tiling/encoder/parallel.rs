@@ -31,8 +31,8 @@ impl TileSetEncoder {
         let [stage, smaller @ ..] = &mut self.stages[..self.levels] else { return Ok(0) };
         let Stage { tile_set, spans, planes, is_idle, is_padded } = stage;
         let (image, grid, top) = (&tile_set.picture, tile_set.grid, self.rows);
-        let ([columns, tile_rows], [_, height], tile_height) =
-            (grid.counts(), grid.size, grid.tile[1]);
+        let [columns, tile_rows] = grid.counts();
+        let (height, tile_height) = (grid.size[1], grid.tile[1]);
         let (first, samples) = (top / tile_height, row_samples(tile_set));
         let given = if count >= height - top { tile_rows - first } else { count / tile_height };
         // The streams of these rows wait in memory, and must not pass a limit that one thread would keep.
@@ -71,11 +71,11 @@ impl TileSetEncoder {
             let source = Rows::Samples(samples, *is_padded);
             run.encode(settings, tile_set, source, columns, first + task, budget)
         };
-        let done =
-            self.row_workers.in_order(threads, &self.budget, rows, encode, |worker, task| {
-                worker.run.store(spans, row_encoder.store)?;
-                row_encoder.reduce(tile_set, &mut worker.planes, first + task, smaller)
-            })?;
+        let store = |worker: &mut RowWorker, task: usize| {
+            worker.run.store(spans, row_encoder.store)?;
+            row_encoder.reduce(tile_set, &mut worker.planes, first + task, smaller)
+        };
+        let done = self.row_workers.in_order(threads, &self.budget, rows, encode, store)?;
         self.rows = height.min(top + done * tile_height);
         Ok(self.rows - top)
     }

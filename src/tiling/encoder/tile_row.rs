@@ -13,7 +13,6 @@ use crate::process::Plan;
 use crate::threads::{Threads, Workers};
 use crate::tiling::TileSet;
 use crate::tiling::copy::halve;
-use crate::tiling::grid::Place;
 
 #[derive(Clone, Copy, Debug)]
 pub struct TileSettings<'a> {
@@ -26,21 +25,12 @@ pub fn row_samples(TileSet { grid, picture, .. }: &TileSet) -> usize {
     grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(picture.components.len())
 }
 
-/// Lists the layer and place of each stream in some columns of a row of tiles.
-fn streams(
-    tile_set: &TileSet,
-    columns: Range<usize>,
-    row: usize,
-) -> impl Iterator<Item = (usize, Place)> {
-    columns.flat_map(move |column| (0..tile_set.layers()).map(move |layer| (layer, [column, row])))
-}
-
 /// Neighbouring tiles that a thread has encoded, and that wait for their turn to be stored.
 #[derive(Debug, Default)]
 pub struct Run {
     tile: TileEncoder,
     bytes: Vec<u8>,
-    /// The number and the bytes of each stream.
+    /// The index of each stream, and its range in `bytes`.
     streams: Vec<(usize, Range<usize>)>,
 }
 
@@ -56,7 +46,7 @@ impl Run {
     ) -> Result<()> {
         self.bytes.clear();
         self.streams.clear();
-        for (layer, place) in streams(tile_set, columns, row) {
+        for (layer, place) in tile_set.streams_in(columns, row) {
             let core = &mut self.tile.core;
             core.simd = simd;
             core.output.budget.limits = Limits { pixels: u64::MAX, ..budget.spare() };
@@ -97,7 +87,7 @@ impl TileRowEncoder<'_> {
         } else {
             self.encode_on_threads(tile_set, source, row, spans)?
         };
-        for (layer, place) in streams(tile_set, done..tile_set.grid.counts()[0], row) {
+        for (layer, place) in tile_set.streams_in(done..tile_set.grid.counts()[0], row) {
             let stream = self.tile.encode(self.settings.plan, tile_set, layer, place, source)?;
             spans[tile_set.number(layer, place)] = (self.store)(stream)?;
         }
@@ -128,8 +118,7 @@ impl TileRowEncoder<'_> {
         Ok(columns.min(runs * length))
     }
 
-    /// Downsamples a row of tiles into the first `smaller` stage, and encodes any row that this
-    /// completes.
+    /// Halves a row of tiles into the first `smaller` stage, and encodes any row that this completes.
     pub fn reduce(
         &mut self,
         tile_set: &TileSet,
@@ -162,8 +151,7 @@ pub struct Stage {
     pub(super) planes: Vec<Plane>,
     /// In this pass the level is not encoded, but only downsampled into the next.
     pub(super) is_idle: bool,
-    /// The planes hold valid MCU padding for edge tiles: samples come from pixels, and tiles end
-    /// with the image.
+    /// Edge tiles use the planes' MCU padding: the input is pixels, and tiles end with the image.
     pub(super) is_padded: bool,
 }
 

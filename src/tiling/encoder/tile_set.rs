@@ -148,7 +148,6 @@ impl TileSetEncoder {
         self.rows == self.plan.frame.height as usize
     }
 
-    /// The MCU row that is being filled.
     pub fn mcu_row(&self) -> usize {
         let frame = &self.plan.frame;
         if self.has_all_rows() { frame.mcu_rows() } else { self.rows / frame.mcu_height() }
@@ -164,7 +163,6 @@ impl TileSetEncoder {
         &mut self.blocks[..self.plan.frame.components.len()]
     }
 
-    /// Takes the next row of pixels.
     pub fn write_row(&mut self, pixels: &[u8], store: Store) -> Result<()> {
         let (Some(InputKind::Pixels(format, _)), frame) = (self.input, &self.plan.frame) else {
             return Err(Cause::Order("the picture was not started for pixels").into());
