@@ -12,8 +12,7 @@ pub enum Event {
     Marker(u8),
     /// A segment was read and took effect. It is in [`Parser::payload`](super::Parser::payload).
     Segment(u8),
-    /// A scan header was read. The next step starts the scan, so the caller may still change the
-    /// frame and tables.
+    /// A scan header was read. The frame and tables may be changed until the next step starts it.
     ScanHeader,
     Warning(Warning),
     /// One more MCU row of the scan is decoded.

@@ -28,7 +28,7 @@ pub enum Extended {
 pub struct ParserOptions {
     pub await_height: AwaitHeight,
     pub extended: Extended,
-    /// The width and height that replace those of each frame header. Zero leaves a side to the stream.
+    /// The width and height that override each frame header. Zero keeps the header's value.
     pub given_size: [u32; 2],
 }
 

@@ -130,7 +130,7 @@ impl EncoderCore {
         Ok(())
     }
 
-    /// Writes a whole stream of the plan's tables, without those that depend on an image (T.81 B.5).
+    /// Writes a tables-only stream, without Huffman tables that are optimized per image (T.81 B.5).
     pub fn write_tables(&mut self) -> Result<()> {
         let Self { plan, headers, output, .. } = self;
         self.state = State::Idle;

@@ -7,7 +7,7 @@ use crate::limits::{Budget, Buffer};
 
 /// The quantized coefficients of 8 x 8 samples, in zigzag order.
 ///
-/// Entropy coders work in this order, so a band of a scan is a run of bits in a mask of the block.
+/// Entropy coders work in this order, so a spectral band is a run of bits in a mask of the block.
 /// The transforms fold the reordering into shuffles that they need anyway.
 pub type Block = [i16; 64];
 

@@ -30,8 +30,7 @@ pub struct ContainerPixelReader {
 }
 
 impl ContainerPixelReader {
-    /// Starts an image. Returns the format of the rows from [`Self::row`], and the colour space to
-    /// convert them to.
+    /// Returns the format of the rows from [`Self::row`], and the colour space to convert them to.
     pub fn start(
         &mut self,
         image: &Frame,

@@ -71,7 +71,7 @@ pub struct ContainerPixelWriter {
     colors: Colors,
     precision: u8,
     interpolates: bool,
-    /// For a coding that no kernel has, with a row each of red, green and blue for it to fill.
+    /// For a colour coding without a kernel: its converter, and one output row each of R, G and B.
     converter: Option<Converter>,
     converted: [Plane; 3],
     /// The component that is opacity, if the pixels have a place for it.

@@ -37,7 +37,7 @@ pub struct OutputParams {
     /// NITF minima, added to the first four components when they become pixels (T.86 B.4.2).
     pub minima: [u16; 4],
     pub method: Method,
-    /// Let coefficients that no image could give overflow, as libjpeg-turbo does on x86.
+    /// Let out-of-range coefficients overflow in the inverse DCT, as libjpeg-turbo does on x86.
     pub wrap_overflow: bool,
     /// Encoder bugs to reproduce. The caller that starts the scans applies them.
     pub quirks: Quirks,

@@ -9,7 +9,7 @@ use crate::image::{BlockPlane, Plane, PlaneShape, Sample, with_sample};
 /// The position of a tile's first sample or block in the image's plane.
 type Origin = [usize; 2];
 
-/// Copies as much of a tile's plane as the image's has room for, up to `size`.
+/// Copies up to `size` samples of a tile's plane into the image, clipped to both planes.
 pub fn paste(tile: &Plane, size: [usize; 2], [left, top]: Origin, image: &mut Plane) {
     let (from, to) = (tile.shape(), image.shape());
     let bytes = size[0].min(from.width).min(to.width.saturating_sub(left)) * to.sample_bytes;
@@ -31,8 +31,7 @@ pub fn paste_blocks(
     }
 }
 
-/// Fills `rows` of a tile's plane from the image. With `padded`, the image's MCU padding is copied
-/// too.
+/// Fills `rows` of a tile's plane from the image, including the image's MCU padding if `padded`.
 ///
 /// Beyond that, the image's last column and row repeat.
 pub fn cut(image: &Plane, padded: bool, [left, top]: Origin, rows: Range<usize>, tile: &mut Plane) {

@@ -9,7 +9,7 @@ use crate::syntax::{
     read_count, write_count,
 };
 
-/// What the segments before a scan say.
+/// The tables and headers that precede a scan.
 #[derive(Clone, Debug, Default)]
 pub struct Headers {
     pub tables: Tables,
@@ -53,8 +53,7 @@ impl Headers {
 }
 
 impl TileSet {
-    /// Turns the bytes that a container holds for one tile into a complete, perhaps abbreviated,
-    /// stream.
+    /// Turns a container's bytes for one tile into a complete, perhaps abbreviated, stream.
     ///
     /// For a headerless tile, the frame header caps each side at 65535.
     #[inline(never)]

@@ -83,13 +83,13 @@ impl TileSet {
         self.tile_scale.map(|scale| TilePlace { scale, offset })
     }
 
-    /// A frame of all the components, with another size.
+    /// Returns the image's frame with another size.
     pub fn resized(&self, size: [usize; 2]) -> Frame {
         let [width, height] = saturate(size);
         Frame { width, height, ..self.picture.clone() }
     }
 
-    /// The frame of one stream of a tile that has this size.
+    /// Returns the frame of one layer of a tile of `size` pixels.
     pub fn frame_of(&self, layer: usize, size: [usize; 2]) -> Frame {
         let mut frame = self.resized(size);
         if self.separate {

@@ -1,4 +1,4 @@
-//! Which frames a hierarchical stream has, and the plan of each.
+//! Lists the frames of a hierarchical stream, and plans each.
 
 use super::script;
 use crate::error::{Cause, Result, in_range};
@@ -26,7 +26,7 @@ pub struct HierarchyPlan {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stage {
     pub level: u8,
-    /// The frame's only component, unless it has all.
+    /// The frame's only component, or `None` if it has all.
     pub component: Option<usize>,
     pub differential: bool,
     /// The point transform, if this is the lossless stage.

@@ -39,7 +39,7 @@ pub fn complete_plan(plan: &mut Plan, options: &EncodeOptions, budget: &mut Budg
         for component in &mut scan.components {
             component.set_mapping_table(*given.table_selectors.get(component.index).unwrap_or(&0));
         }
-        // Some decoders need every value, and JAI has other defaults above 12 bits.
+        // Some decoders need every preset stated, and Java's JAI has other defaults above 12 bits.
         let presets = given.scan_presets.get(number).copied().unwrap_or(given.presets);
         if given.color_transform != ColorTransform::None {
             check_transform(frame, scan, presets)?;

@@ -60,7 +60,7 @@ impl Batch {
 }
 
 impl TileSetDecoder {
-    /// Whether the decoder stands between two rows of tiles in a pass for pixels.
+    /// Whether the decoder is between two rows of tiles in a pass that outputs pixels.
     pub fn can_share_rows(&self) -> bool {
         let is_between = |pass: &Pass| {
             let row = pass.cursor.next_row / pass.grid.tile[1];
@@ -93,7 +93,7 @@ impl TileSetDecoder {
         let max_rows = MAX_STREAMS / (columns.len() * tile_set.layers());
         let max_rows = max_rows.min(if is_single { 1 } else { useful_rows });
 
-        // What is fetched or held must not pass a limit that one thread would keep.
+        // Fetched streams and buffered rows must not exceed a limit that serial decoding would meet.
         let (room, mut coded) = (self.budget.left() / 16, 0_u64);
         let mut fits = |&row: &usize| {
             for (layer, place) in tile_set.streams_in(columns.clone(), row) {
@@ -152,7 +152,7 @@ impl TileSetDecoder {
             *work = work.and(tile.streams.core.work());
             Ok(())
         };
-        let jobs = batch.places().map(|place| pass.job(tile_set, place, pass.cursor.next_row));
+        let mut jobs = batch.places().map(|place| pass.job(tile_set, place, pass.cursor.next_row));
         let is_done = if batch.threads.count() == 1 {
             let task = std::iter::once((jobs, pixels));
             self.workers.for_each(batch.threads, budget, task, |tile, budget, (mut jobs, out)| {
@@ -166,8 +166,8 @@ impl TileSetDecoder {
             let mut rows = Vec::new();
             split_rows(pass, batch, pixels, stride, &mut self.assembly, &mut rows, budget)?;
             let mut rest = &mut rows[..];
-            // Threads that wrote neighbouring tiles at once would fight over cache lines.
-            let mut jobs = jobs;
+            // Each task is a run of adjacent tiles, which avoids false sharing between threads.
+
             let length = (tile_count / (4 * batch.threads.count())).clamp(1, batch.columns.len());
             let tasks = (0..tile_count.div_ceil(length)).map(|_| {
                 let run = jobs.clone().take(length);

@@ -35,7 +35,7 @@ impl TileSetEncoder {
         let (height, tile_height) = (grid.size[1], grid.tile[1]);
         let (first, samples) = (top / tile_height, row_samples(tile_set));
         let given = if count >= height - top { tile_rows - first } else { count / tile_height };
-        // The streams of these rows wait in memory, and must not pass a limit that one thread would keep.
+        // These rows' streams wait in memory, and must not exceed a limit that one thread would meet.
         let room = usize::try_from(self.budget.left() / 16).unwrap_or(usize::MAX);
         let rows = given.min(room.min(MAX_SAMPLES) / samples);
         let threads = self.threads.for_samples(rows * samples).at_most(rows);

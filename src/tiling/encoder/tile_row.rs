@@ -25,7 +25,7 @@ pub fn row_samples(TileSet { grid, picture, .. }: &TileSet) -> usize {
     grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(picture.components.len())
 }
 
-/// Neighbouring tiles that a thread has encoded, and that wait for their turn to be stored.
+/// Adjacent tiles that one thread has encoded, buffered until all earlier tiles are stored.
 #[derive(Debug, Default)]
 pub struct Run {
     tile: TileEncoder,
@@ -94,8 +94,7 @@ impl TileRowEncoder<'_> {
         self.reduce(tile_set, planes, row, smaller)
     }
 
-    /// Encodes the first tiles of a row on threads if that pays off, and returns how many. The
-    /// caller encodes the rest.
+    /// Encodes the first tiles of a row on threads, and returns how many. The caller does the rest.
     fn encode_on_threads(
         &mut self,
         tile_set: &TileSet,

@@ -49,7 +49,7 @@ impl TileSetEncoder {
     /// Starts the image that [`Self::plan`] describes. Tiles must be whole MCUs and, for several
     /// levels, an even number of MCU rows.
     ///
-    /// With `shares_tables`, its streams leave out what [`Self::tables`] has.
+    /// With `shares_tables`, the streams omit the tables that [`Self::tables`] returns.
     pub fn start(
         &mut self,
         tile_set: &TileSet,
@@ -178,8 +178,7 @@ impl TileSetEncoder {
         self.add_rows(1, store)
     }
 
-    /// Marks up to `count` more rows of the current MCU row as filled, and encodes a row of tiles
-    /// once it is full.
+    /// Marks up to `count` more rows of the current MCU row as filled. Encodes any full row of tiles.
     pub fn add_rows(&mut self, count: usize, store: Store) -> Result<()> {
         let (frame, tile_height) = (&self.plan.frame, self.stages[0].tile_set.grid.tile[1]);
         let bottom = ((self.mcu_row() + 1) * frame.mcu_height()).min(frame.height as usize);
