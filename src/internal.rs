@@ -27,7 +27,7 @@ pub use crate::metadata::{icc_chunks, icc_segments, implied_color_space, spiff};
 pub use crate::options::{Context, ranges};
 pub use crate::pixels::{Layout, OutputParams, PixelReader, PixelWriter};
 pub use crate::process::dct::Precisions;
-pub use crate::process::{HeaderWriter, Padding, Quirks, Recovery, Retention};
+pub use crate::process::{Padding, Quirks, Recovery, Retention};
 pub use crate::syntax::jpegls::{Lse, Settings};
 pub use crate::syntax::{
     Frame, HuffmanSpec, Input, MAX_T81_MCU_UNITS, MarkerSearch, Scan, ScanComponent, Supply,

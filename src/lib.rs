@@ -16,6 +16,7 @@
 //! for the command line and the drop-in libraries, and change without notice.
 
 #![deny(unsafe_code)]
+#![expect(clippy::must_use_candidate, reason = "it fires on all that `internal` exports")]
 
 #[forbid(unsafe_code)]
 mod api;

@@ -164,8 +164,8 @@ pub fn race_decode(
     streams: &[Vec<u8>],
     scale: u8,
 ) {
-    let (mut options, decoding) =
-        (DecodeOptions::default(), Decoding { scale: scale.into(), ..Decoding::default() });
+    let mut options = DecodeOptions::default();
+    let decoding = Decoding { scale: scale.into(), ..Decoding::default() };
     options.scale = scale;
     let mut contenders: Vec<Contender<Vec<u8>>> =
         vec![Box::new(|stream, pixels| ours::decode(stream, &options, pixels))];

@@ -58,8 +58,8 @@ pub fn pipeline(
     #[cfg(target_os = "linux")]
     let start = &crate::affinity::Start::here();
     let overlapped = std::thread::scope(|scope| {
-        let ((filled, to_consume), (emptied, to_fill)) =
-            (sync_channel::<Vec<u8>>(depth), sync_channel(depth));
+        let (filled, to_consume) = sync_channel::<Vec<u8>>(depth);
+        let (emptied, to_fill) = sync_channel(depth);
         let consume = &mut consume;
         let work = move || {
             #[cfg(target_os = "linux")]

@@ -154,8 +154,8 @@ fn tile_index_serves_a_source_that_cannot_seek_whatever_its_buffer() {
     let third_tile = memchr::memmem::find_iter(&file, b"\xFF\xF2\0\x12").nth(2).unwrap();
     file[third_tile] = 0;
     let [whole, chunked] = [file.len(), 100].map(|capacity| {
-        let (mut decoder, source) =
-            (Decoder::new(), &mut BufReader::with_capacity(capacity, &file[..]));
+        let mut decoder = Decoder::new();
+        let source = &mut BufReader::with_capacity(capacity, &file[..]);
         decoder.read_header(source).unwrap();
         let mut pixels =
             vec![0; decoder.start(&DecodeOptions::default()).unwrap().row_bytes() * 40];
@@ -230,7 +230,7 @@ fn costly_rows_below_a_region_are_refused_before_they_are_decoded() {
     decoder.start(&options(|o: &mut DecodeOptions| o.region = region)).unwrap();
     assert_eq!(decoder.read_rows(source, &mut [0; 64], 8, 8), Ok(8));
     assert_eq!(decoder.finish(source).unwrap_err().kind(), ErrorKind::Limit);
-    assert!(decoder.core_mut().state().decoded_mcu_rows() < 16);
+    assert!(decoder.core_mut().unwrap().state().decoded_mcu_rows() < 16);
 }
 
 #[test]

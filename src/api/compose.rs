@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::error::{Cause, Fault, Result, in_range};
 use crate::features::Feature;
-use crate::formats::tiled::Needs;
+use crate::formats::tiled::TileRequirements;
 use crate::formats::{Finalizer, write_metadata};
 use crate::image::ColorSpace;
 use crate::io::Output;
@@ -94,7 +94,7 @@ pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result
                 .max(end.ok_or(Cause::Argument("a tile reaches outside the reference grid"))?);
         }
     }
-    [combined.width, combined.height] = image.picture_size();
+    [combined.width, combined.height] = image.image_size();
 
     let (mut output, mut finalizer) = (Output::unlimited(), Finalizer::default());
     let mut metadata = metadata.try_copy()?;
@@ -135,7 +135,7 @@ fn frame_of(decoder: &mut Decoder, tile: &Tile) -> Result<(Frame, ColorSpace)> {
 }
 
 fn version_of(tile: &Tile) -> Result<Version> {
-    let (mut needs, mut tables) = (Needs::default(), Tables::default());
+    let (mut needs, mut tables) = (TileRequirements::default(), Tables::default());
     marks(tile.stream).try_for_each(|mark| needs.add(mark.code, mark.payload, &mut tables))?;
     if needs.borrowed != 0 {
         return Err(Cause::Argument("a tile must have all its tables").into());

@@ -43,7 +43,7 @@ pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
         !info.mode.is_bare() && marks(stream).any(|mark| mark.code == marker::DTT);
     // The coded data may depend on NITF's default tables and minima.
     let mut kept = metadata.try_copy()?;
-    kept.adopt_coding(decoder.metadata())?;
+    kept.copy_nitf_coding(decoder.metadata())?;
     write_metadata(&kept, frame, info.color_space, &mut output, &mut finalizer.indirect)?;
     finalizer.start(&kept, None)?;
     if info.mode.is_bare() {

@@ -142,7 +142,7 @@ impl Rewriter {
             return Err(Cause::Unsupported(what).into());
         }
         self.stream.consume(usize::MAX);
-        tile_set.write_stream((layer, place), bytes, &mut self.stream)?;
+        tile_set.write_stream(layer, place, bytes, &mut self.stream)?;
         self.decoder.reset();
         self.decoder.core_mut()?.parser_mut().tables_mut().clone_from(&tile_set.tables);
         let source = &mut self.stream.pending();

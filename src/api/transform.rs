@@ -111,11 +111,11 @@ impl Transform {
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { decoder.gather_planes(source)? };
 
-        let ImageView { frame, colors: stored, .. } = decoder.image().ok_or(Cause::NoPicture)?;
+        let ImageView { frame, colors: stored, .. } = decoder.image().ok_or(Cause::NoImage)?;
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
         let request = Request { turn: turn(decoder), crop, gray, trim, extend: false };
         let geometry = Geometry::new(frame, info.color_space, request)?;
-        if options.edges == Edges::Refuse || trim && geometry.keeps_stranded_edge() {
+        if options.edges == Edges::Refuse || trim && geometry.keeps_partial_edge() {
             geometry.check_edges()?;
         }
         crop.filter(|_| !options.expand_crop).map_or(Ok(()), |crop| geometry.check_corner(crop))?;
@@ -216,7 +216,7 @@ impl Transform {
         self.is_suspended = result.is_err_and(|error| error.cause() == Cause::WouldBlock);
         let damage = decoder.image().and_then(|image| image.damage);
         result.and(damage.map_or(Ok(()), |(error, rows)| {
-            Err(error.damaging(self.geometry.rows_from_above(rows)))
+            Err(error.with_intact_rows(self.geometry.rows_from_above(rows)))
         }))
     }
 
@@ -304,7 +304,7 @@ impl Transform {
             let sources = decoder.image().map_or(&[][..], |image| image.coefficients);
             let pairs = encoder.mcu_row_blocks()?.iter_mut().zip(sources);
             for (index, (target, source)) in pairs.enumerate() {
-                self.geometry.fill_blocks(simd, (index, mcu_row), &source.blocks, target);
+                self.geometry.fill_blocks(simd, index, mcu_row, &source.blocks, target);
                 if is_inverted(index) {
                     let dc_step = source.quant_table.map_or(1, |quant_table| quant_table[0]);
                     let blocks = target.row_mut(mcu_row).iter_mut();
@@ -314,7 +314,7 @@ impl Transform {
         } else {
             let pairs = encoder.mcu_row_planes()?.iter_mut().zip(&self.planes);
             for (index, (target, (samples, width))) in pairs.enumerate() {
-                self.geometry.fill_samples((index, mcu_row), (samples, *width), target);
+                self.geometry.fill_samples(index, mcu_row, samples, *width, target);
                 if is_inverted(index) {
                     target.invert(mcu_row..mcu_row + 1, self.source.precision);
                 }

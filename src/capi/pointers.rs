@@ -141,7 +141,6 @@ impl<T: Growable> Shared<T> {
     }
 
     /// Reads the struct, with zeros in any fields that the caller's version lacks.
-    #[must_use]
     pub fn read(&self) -> T {
         let mut value = MaybeUninit::<T>::zeroed();
         // SAFETY: both structs have `size` bytes, which end between two fields, and any field may be zero.
@@ -162,7 +161,6 @@ impl<T: Growable> Shared<T> {
 }
 
 /// Leaks a vector, and returns its pointer, length and capacity.
-#[must_use]
 pub fn release(bytes: Vec<u8>) -> (*mut u8, usize, usize) {
     let mut bytes = ManuallyDrop::new(bytes);
     (bytes.as_mut_ptr(), bytes.len(), bytes.capacity())

@@ -177,7 +177,7 @@ impl Checker {
         policy: TablePolicy,
     ) -> Result<()> {
         self.has_report = false;
-        if self.budget.is_crowded() {
+        if self.budget.retains_too_much() {
             self.free_memory();
         }
         self.state = TryBox::allocated()?;

@@ -5,7 +5,7 @@ use super::{Report, rules as rule};
 use crate::dsp::simd::SimdLevel;
 use crate::entropy::ScanBuffer;
 use crate::error::{Cause, ErrorKind, Result};
-use crate::formats::{Breach, Usage};
+use crate::formats::{ProfileViolation, Usage};
 use crate::limits::Budget;
 use crate::metadata::nitf::{self, NitfDirectory, NitfListing};
 use crate::metadata::spiff::{
@@ -106,7 +106,7 @@ impl<'a> Wrapper<'a> {
         if let Some(Ok(mut frame)) = headers.next().map(|mark| Frame::read(mark.code, mark.payload))
         {
             if let Some(image) = tiled {
-                let [width, height] = image.picture_size();
+                let [width, height] = image.image_size();
                 frame.width = width;
                 frame.height = height;
                 let others = headers.filter_map(|mark| Frame::read(mark.code, mark.payload).ok());
@@ -282,7 +282,10 @@ fn is_padded(item: &SpiffItem, entry: SpiffEntry) -> bool {
         || entry.data.iter().skip(parts.fields.len() + body).chain(reserved).all(|&byte| byte == 0)
 }
 
-fn add_breach(Breach { usage, offset, name, value: number, .. }: Breach, report: &mut Report) {
+fn add_breach(
+    ProfileViolation { usage, offset, name, value: number, .. }: ProfileViolation,
+    report: &mut Report,
+) {
     let rule = match usage {
         Usage::Required => rule::PROFILE_REQUIRED,
         Usage::Excluded => rule::PROFILE_EXCLUDED,

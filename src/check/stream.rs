@@ -301,7 +301,7 @@ impl Inspection<'_> {
     /// Checks a parsed scan header, and the SRS segment at `region_offset`.
     fn scan_header(&mut self, scan: &Scan, region_offset: Option<u64>) -> Result<()> {
         self.add_needs(scan);
-        let current = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let current = self.state.frame.as_mut().ok_or(Cause::NoImage)?;
         let offset = self.segments.marker_offset();
         let place = &mut self.report.at(region_offset.unwrap_or(offset));
         current.has_unknown_scan |=
@@ -315,7 +315,7 @@ impl Inspection<'_> {
 
     /// Checks a scan's tables and data, and returns the marker that ends it.
     fn scan_data(&mut self, scan: &Scan) -> Result<Option<u8>> {
-        let current = self.state.frame.as_mut().ok_or(Cause::NoPicture)?;
+        let current = self.state.frame.as_mut().ok_or(Cause::NoImage)?;
         let place = &mut self.report.at(self.segments.marker_offset());
         let supply = scan::check_tables(&current.frame, scan, self.tables, self.policy, place);
         if supply > TableSupply::InStream {

@@ -35,7 +35,7 @@ impl DecoderCore {
     /// Prepares for a new stream. Keeps settings, tables and allocations.
     #[inline(never)]
     pub fn reset(&mut self) {
-        if self.budget.is_crowded() {
+        if self.budget.retains_too_much() {
             self.free_memory();
         }
         self.budget.work = Work::default();
@@ -62,7 +62,6 @@ impl DecoderCore {
         self.budget.adopt(self.parser.mapping_tables.size());
     }
 
-    #[must_use]
     pub fn parser(&self) -> &Parser {
         &self.parser
     }
@@ -71,7 +70,6 @@ impl DecoderCore {
         &mut self.parser
     }
 
-    #[must_use]
     pub fn state(&self) -> &FrameState {
         &self.state
     }
@@ -80,13 +78,11 @@ impl DecoderCore {
         &mut self.state
     }
 
-    #[must_use]
     pub fn renderer(&self) -> &Renderer {
         &self.renderer
     }
 
     /// Returns the settings. `strict` is always false: the core reports faults, and its caller decides.
-    #[must_use]
     pub fn context(&self) -> Context {
         let limits = self.budget.limits;
         Context { limits, threads: self.threads, simd: self.simd, strict: false }
@@ -107,7 +103,6 @@ impl DecoderCore {
     }
 
     /// Returns the work counted against the work limit so far.
-    #[must_use]
     pub fn work(&self) -> Work {
         self.budget.work
     }
@@ -119,7 +114,6 @@ impl DecoderCore {
     }
 
     /// Whether the stream has cost enough for [`Self::check_scans_ahead`] to be worth calling.
-    #[must_use]
     pub fn is_costly(&self) -> bool {
         is_costly(&self.budget)
     }
@@ -131,7 +125,6 @@ impl DecoderCore {
 
     /// Whether coefficients and quantization tables alone define the image: no hierarchy, variable
     /// quantization or refined regions.
-    #[must_use]
     pub fn has_plain_coefficients(&self) -> bool {
         self.state.stream.sequence().is_none()
             && self.parser.tables.scale_table.is_none()
@@ -213,7 +206,7 @@ impl DecoderCore {
         let (held, consumed) = self.parser.dnl.lend();
         let bytes = &held[consumed..];
         let offset = end.saturating_sub(bytes.len() as u64);
-        let mut input = Input { bytes, supply: Supply::Flowing, offset };
+        let mut input = Input { bytes, supply: Supply::Available, offset };
         let event = self.read(&mut input);
         let unread = input.bytes.len();
         self.parser.dnl.restore(held, unread);
@@ -323,7 +316,6 @@ impl DecoderCore {
         self.renderer.prepare_rows(&self.state, self.simd)
     }
 
-    #[must_use]
     pub fn planes(&self) -> &[Plane] {
         self.renderer.planes(&self.state)
     }
@@ -339,7 +331,6 @@ impl DecoderCore {
     }
 
     /// Returns the index of the last restart marker at which a streamed pass can resume without loss.
-    #[must_use]
     pub fn marker_to_seek(&self) -> Option<usize> {
         let is_streaming = self.state.stream.phase == Phase::Scan && !self.state.keeps_whole();
         let can_seek = is_streaming && self.parser.dnl.unread().is_empty();
@@ -357,8 +348,7 @@ impl DecoderCore {
     }
 
     /// Whether [`Self::write_rows_in_parallel`] might deliver some of the next `count` rows.
-    #[must_use]
-    pub fn can_share_rows(&self, count: usize) -> bool {
+    pub fn can_thread_rows(&self, count: usize) -> bool {
         let samples = || self.row_workers.shareable_samples(&self.state, &self.renderer, count);
         self.threads.count() > 1 && self.usable_threads().for_samples(samples()).count() > 1
     }
@@ -399,8 +389,7 @@ impl DecoderCore {
     }
 
     /// Whether the decoder is at the first of several scans that threads could share.
-    #[must_use]
-    pub fn can_share_scans(&self) -> bool {
+    pub fn can_thread_scans(&self) -> bool {
         self.threads.count() > 1 && self.scan_workers.can_share(&self.state, self.usable_threads())
     }
 
@@ -408,7 +397,7 @@ impl DecoderCore {
     ///
     /// Later steps skip those scans' data. Until then the coefficients are ahead of the events.
     pub fn decode_scans_ahead(&mut self, bytes: &[u8]) -> Result<()> {
-        if self.can_share_scans() {
+        if self.can_thread_scans() {
             self.start_scan(Retention::Whole)?;
             let (tables, simd, threads) = (&self.parser.tables, self.simd, self.threads);
             let Self { state, renderer, budget, scan_workers, .. } = self;
@@ -418,7 +407,6 @@ impl DecoderCore {
     }
 
     /// How many MCU rows must be decoded before the next output row can be written.
-    #[must_use]
     pub fn mcu_rows_needed(&self) -> usize {
         self.state.frame().map_or(0, |frame| self.renderer.mcu_rows_needed(frame))
     }

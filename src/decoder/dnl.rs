@@ -75,7 +75,7 @@ impl DnlBuffer {
         loop {
             let is_buffered = self.searched < self.buffer.len();
             let bytes = if is_buffered { &self.buffer[self.searched..] } else { input.bytes };
-            let mut view = Input { bytes, supply: Supply::Flowing, offset: 0 };
+            let mut view = Input { bytes, supply: Supply::Available, offset: 0 };
             let event = self.segments.step(&mut view, budget);
             let used = bytes.len() - view.bytes.len();
             if !is_buffered {

@@ -191,7 +191,7 @@ impl FrameState {
             self.stream.checked_image()?;
         }
         let stream = &mut self.stream;
-        let frame = stream.frame.as_ref().ok_or(Cause::NoPicture)?;
+        let frame = stream.frame.as_ref().ok_or(Cause::NoImage)?;
         let process = self.processes.of(frame)?;
         if is_first {
             if let (Some(sequence), true) = (&mut stream.sequence, Feature::HIERARCHICAL.is_built) {
@@ -208,7 +208,7 @@ impl FrameState {
         let start = ScanStart { frame, scan, tables, number: stream.scans, simd };
         let grid = process.start_scan(start, &mut warn, budget)?;
         let meter = Meter::start(frame, scan, grid, budget)?;
-        self.scan_reader.start((grid, meter), tables.restart_interval, process);
+        self.scan_reader.start(grid, meter, tables.restart_interval, process);
         for component in &scan.components {
             stream.scanned[component.index / 64] |= 1 << (component.index % 64);
         }
@@ -219,7 +219,7 @@ impl FrameState {
 
     /// Decodes up to the end of an MCU row.
     pub(super) fn step(&mut self, input: &mut Input, budget: &mut Budget) -> Result<ScanEvent> {
-        let frame = self.stream.frame.as_ref().ok_or(Cause::NoPicture)?;
+        let frame = self.stream.frame.as_ref().ok_or(Cause::NoImage)?;
         let planes = &mut self.planes[..frame.components.len()];
         self.scan_reader.step(input, self.processes.of(frame)?, planes, budget)
     }

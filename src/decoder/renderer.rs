@@ -70,7 +70,7 @@ impl Renderer {
     }
 
     pub fn start(&mut self, layout: Layout, state: &FrameState, budget: &mut Budget) -> Result<()> {
-        let (frame, dct) = (state.frame().ok_or(Cause::NoPicture)?, &state.processes.dct);
+        let (frame, dct) = (state.frame().ok_or(Cause::NoImage)?, &state.processes.dct);
         let is_hierarchical = state.stream.sequence().is_some();
         self.mapped = if layout.params.apply_mapping { state.mapped_frame()? } else { None };
         self.pixels.start(self.mapped.as_ref().unwrap_or(frame), &layout, budget)?;
@@ -148,7 +148,7 @@ impl Renderer {
                 && state.stream.sound_rows() < (row + 1) * frame.mcu_height();
             let simd = if wraps { SimdLevel::Scalar } else { simd };
             let (dct, first) = (&state.processes.dct, self.first_plane_rows.is_some().into());
-            self.dct.render_mcu_row(simd, frame, dct, row, (&mut self.planes, first));
+            self.dct.render_mcu_row(simd, frame, dct, row, &mut self.planes, first);
         }
     }
 
@@ -165,7 +165,7 @@ impl Renderer {
         {
             let block_row = y / layout.unit;
             let blocks = state.processes.dct.components()[0].blocks.row(block_row);
-            self.dct.render_row(simd, (0, block_row), blocks, &mut self.planes[0]);
+            self.dct.render_row(simd, 0, block_row, blocks, &mut self.planes[0]);
             *rows = block_row * layout.unit..(block_row + 1) * layout.unit;
         }
         let is_mapped =

@@ -41,7 +41,7 @@ impl Parser {
                 self.tables.start_stream();
             }
             marker::EOI if stream.image().is_some() && stream.scans == 0 => {
-                return Err(Cause::NoPicture.into());
+                return Err(Cause::NoImage.into());
             }
             marker::EOI => {
                 let cut_by = stream.input_ended.then(|| stream.truncation());

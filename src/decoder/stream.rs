@@ -74,7 +74,7 @@ impl Stream {
 
     /// The image, if it can be decoded.
     pub fn checked_image(&self) -> Result<&Frame> {
-        let frame = self.image().ok_or(Cause::NoPicture)?;
+        let frame = self.image().ok_or(Cause::NoImage)?;
         if frame.differential {
             return Err(Cause::Malformed("a differential frame has no frame before it").into());
         }

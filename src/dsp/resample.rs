@@ -11,7 +11,7 @@ use crate::image::Sample;
 /// With `far` it doubles the height in the same way. Both rows start one sample early, with a value that is not
 /// used. Samples have at most 12 bits, so a sum with a total weight of 16 fits 16 bits.
 #[inline]
-pub fn widen_triangle<T: Sample>(
+pub fn upsample_triangle<T: Sample>(
     simd: SimdLevel,
     near: &[T],
     far: Option<&[T]>,
@@ -19,14 +19,19 @@ pub fn widen_triangle<T: Sample>(
     output: &mut [T],
 ) {
     dispatch!(widest simd, isa => match (isa, far) {
-        (None, _) => widen_triangle_scalar(near, far, width, output),
+        (None, _) => upsample_triangle_scalar(near, far, width, output),
         (Some(isa), None) => widen_triangle_vector(isa, [near], width, output),
         (Some(isa), Some(far)) => widen_triangle_vector(isa, [near, far], width, output),
     });
 }
 
 #[inline(never)]
-fn widen_triangle_scalar<T: Sample>(near: &[T], far: Option<&[T]>, width: usize, output: &mut [T]) {
+fn upsample_triangle_scalar<T: Sample>(
+    near: &[T],
+    far: Option<&[T]>,
+    width: usize,
+    output: &mut [T],
+) {
     let biases = if far.is_some() { [8, 7] } else { [4, 8] };
     let column = |x: usize| near[x + 1].get() * 3 + far.unwrap_or(near)[x + 1].get();
     for x in 0..width {
@@ -93,7 +98,7 @@ fn widen_triangle_vector<I: Isa, T: Sample, const ROWS: usize>(
 }
 
 /// Computes the upper or the lower of the two output rows for `near`, with a triangle filter.
-pub fn heighten_triangle<T: Sample>(
+pub fn upsample_triangle_vertically<T: Sample>(
     simd: SimdLevel,
     near: &[T],
     far: &[T],
@@ -108,7 +113,6 @@ pub fn heighten_triangle<T: Sample>(
 
 /// Returns the sample under the middle of pixel `index`, when `from` samples are stretched to `to` pixels.
 #[inline]
-#[must_use]
 pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
     (2 * index + 1) * from / (2 * to)
 }
@@ -117,7 +121,6 @@ pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
 ///
 /// For a fractional ratio each pixel repeats in proportion to its overlap: 3 to 2 gives 0, 0, 1 and 1, 2, 2.
 #[inline]
-#[must_use]
 pub fn covered(
     index: usize,
     (from, to): (usize, usize),
@@ -127,7 +130,7 @@ pub fn covered(
 }
 
 /// Stretches a row by `to / from`, by repeating samples.
-pub fn widen_nearest<T: Sample>(
+pub fn upsample_nearest<T: Sample>(
     simd: SimdLevel,
     row: &[T],
     from: usize,

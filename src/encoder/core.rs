@@ -52,7 +52,7 @@ pub struct EncoderCore {
 impl EncoderCore {
     /// Discards the image and any pending output. Keeps settings, tables and allocations.
     pub fn reset(&mut self) {
-        if self.output.budget.is_crowded() {
+        if self.output.budget.retains_too_much() {
             self.free_memory();
         }
         self.output.clear();
@@ -96,7 +96,7 @@ impl EncoderCore {
         let is_hierarchical = self.processes.hierarchy_plan.is_some();
         match input {
             InputKind::Pixels(format, color_space) => {
-                self.pixels.start(frame, (format, color_space), self.plan.smoothing, budget)?;
+                self.pixels.start(frame, format, color_space, self.plan.smoothing, budget)?;
             }
             InputKind::Coefficients if !frame.mode.is_dct() || is_hierarchical => {
                 return Err(Cause::Argument("only a single DCT frame takes coefficients").into());
@@ -148,12 +148,10 @@ impl EncoderCore {
         output.marker(marker::EOI).map(|()| self.state = State::Done)
     }
 
-    #[must_use]
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    #[must_use]
     pub fn mcu_row(&self) -> usize {
         self.mcu_rows
     }
@@ -169,7 +167,6 @@ impl EncoderCore {
     }
 
     /// Returns how many scans are complete, which is zero until all rows are supplied.
-    #[must_use]
     pub fn finished_scans(&self) -> usize {
         match self.state {
             State::Finishing(scans) => scans,

@@ -14,7 +14,7 @@ use crate::image::{ColorSpace, PixelFormat, Plane, check_buffer};
 use crate::limits::Budget;
 use crate::pixels::{PixelReader, row_bytes};
 use crate::process::dct::parallel::{RowEncoders, RowSource, ScanWriters};
-use crate::process::jpegls::parallel::RunEncoders;
+use crate::process::jpegls::parallel::ChunkEncoders;
 use crate::process::{EncodeContext, Encoders, Plan};
 use crate::syntax::{Frame, Mode};
 use crate::threads::Threads;
@@ -29,7 +29,7 @@ type Conversion = (PixelReader, Vec<Plane>);
 pub struct EncoderWorkers {
     rows: RowEncoders<Conversion>,
     scans: ScanWriters,
-    runs: RunEncoders<Conversion>,
+    runs: ChunkEncoders<Conversion>,
 }
 
 /// The caller's rows of pixels, from the top of an MCU row.
@@ -81,7 +81,7 @@ impl RowSource for PixelRows<'_> {
     type State = Conversion;
 
     fn prepare(&self, (reader, planes): &mut Conversion, budget: &mut Budget) -> Result<()> {
-        reader.start(self.frame, (self.format, self.color_space), 0, budget)?;
+        reader.start(self.frame, self.format, self.color_space, 0, budget)?;
         reshape_planes(self.frame, 1, planes, budget)
     }
 

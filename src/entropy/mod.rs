@@ -26,7 +26,7 @@ use crate::error::Fault;
 
 /// A decoding error, kept as a flag. The coder carries on, so its loop needs no error exit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum CodeError {
     None,
     /// An invalid code or symbol.
     Code,
@@ -34,7 +34,7 @@ pub enum Flaw {
     Run,
 }
 
-impl Flaw {
+impl CodeError {
     #[inline(always)]
     pub fn fault(self) -> Option<Fault> {
         match self {

@@ -48,7 +48,7 @@ impl ScanBuffer {
     }
 
     /// Starts an empty segment that the marker `terminator` has already ended.
-    pub fn open_closed(&mut self, terminator: u8, is_cut: bool) {
+    pub fn open_empty(&mut self, terminator: u8, is_cut: bool) {
         self.open();
         self.terminator = Some(terminator);
         self.is_cut = is_cut;
@@ -63,63 +63,54 @@ impl ScanBuffer {
     }
 
     /// Whether the last input byte was an FF, which may be data or the start of a marker.
-    #[must_use]
     pub fn is_after_ff(&self) -> bool {
         self.after_ff
     }
 
     /// Reopens the segment, so that the next one is staged straight after it.
-    pub fn pass_terminator(&mut self) {
+    pub fn reopen(&mut self) {
         self.terminator = None;
     }
 
     /// The marker that ends the segment, once it has been read. The end of input counts as EOI.
     #[inline]
-    #[must_use]
     pub fn terminator(&self) -> Option<u8> {
         self.terminator
     }
 
     /// Whether the segment ended without its expected marker, so that bytes may be missing.
     #[inline]
-    #[must_use]
     pub fn is_cut(&self) -> bool {
         self.is_cut
     }
 
     /// The staged bytes and some zeros after them.
     #[inline]
-    #[must_use]
     pub fn padded(&self) -> &[u8] {
         &self.bytes
     }
 
     /// How many bytes are staged.
     #[inline]
-    #[must_use]
     pub fn len(&self) -> usize {
         self.bytes.len().saturating_sub(PADDING)
     }
 
-    #[must_use]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
     /// How many bits are staged.
-    #[must_use]
     pub fn bits(&self) -> usize {
         self.len() * 8 - self.spare as usize
     }
 
     /// Returns the number of undecoded bits, divided by 8.
-    #[must_use]
     pub fn unread(&self) -> usize {
         self.bits().saturating_sub(self.position) / 8
     }
 
     /// Whether all the staged bits that are not decoded are zeros.
-    #[must_use]
     pub fn rest_is_zero(&self) -> bool {
         match self.bytes.get(self.position / 8..) {
             Some([first, rest @ ..]) => {

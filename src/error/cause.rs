@@ -65,7 +65,7 @@ pub enum Cause {
     /// The input ends before the DNL segment that defines the height.
     EndsBeforeHeight,
     /// The stream ends properly, but holds no scan.
-    NoPicture,
+    NoImage,
     /// A segment's length field disagrees with its content.
     SegmentLength { segment: &'static str, length: usize, clause: &'static str },
     /// A field of a segment holds a value that its clause forbids.
@@ -136,7 +136,7 @@ impl Cause {
             | Self::EndsBeforeHeight
             | Self::Outside(_)
             | Self::Fault(Fault::EndOfInput) => ErrorKind::Truncated,
-            Self::NoPicture
+            Self::NoImage
             | Self::SegmentLength { .. }
             | Self::Parameter { .. }
             | Self::Misplaced { .. }
@@ -210,7 +210,7 @@ impl fmt::Display for Cause {
             Self::EndsBeforeHeight => {
                 f.write_str("the stream is truncated before the DNL segment that gives its height")
             }
-            Self::NoPicture => f.write_str("the stream ends without a picture"),
+            Self::NoImage => f.write_str("the stream ends without a picture"),
             Self::SegmentLength { segment, length, clause } => write!(
                 f,
                 "the {segment} segment's length of {length} does not fit its content ({clause})"

@@ -39,7 +39,7 @@ impl Error {
     /// Marks the error as damage to an image whose top `sound_rows` rows are intact.
     #[doc(hidden)]
     #[must_use]
-    pub fn damaging(self, sound_rows: u32) -> Self {
+    pub fn with_intact_rows(self, sound_rows: u32) -> Self {
         Self { sound_rows: Some(sound_rows), ..self }
     }
 

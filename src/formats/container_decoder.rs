@@ -7,7 +7,7 @@ use crate::image::PixelFormat;
 use crate::io::{ByteRanges, Halt, RangeReader, Resumable, Source};
 use crate::limits::TryBox;
 use crate::metadata::Metadata;
-use crate::options::{Context, DecodeOptions, natural_format};
+use crate::options::{Context, DecodeOptions, default_format};
 use crate::pixels::{Alpha, OutputParams, RowCursor};
 use crate::syntax::Tables;
 use crate::tiling::{TileSet, TileSetDecoder};
@@ -69,8 +69,8 @@ impl<R: ContainerReader> ContainerDecoder<R> {
     }
 
     /// Returns whether memory retained from earlier files could push the next over its limit.
-    pub fn is_crowded(&self) -> bool {
-        self.tiles.get().is_some_and(TileSetDecoder::is_crowded)
+    pub fn retains_too_much(&self) -> bool {
+        self.tiles.get().is_some_and(TileSetDecoder::retains_too_much)
     }
 
     /// Applies the settings, which may change between any two calls.
@@ -88,7 +88,7 @@ impl<R: ContainerReader> ContainerDecoder<R> {
         let mut params = options.output_params(colors.space);
         let is_natural = options.format.is_none() && params.color_space == colors.space;
         let has_alpha = colors.alpha != Alpha::None;
-        if is_natural && has_alpha && natural_format(colors.space) != PixelFormat::Cmyk {
+        if is_natural && has_alpha && default_format(colors.space) != PixelFormat::Cmyk {
             params.format = params.format.and(Some(PixelFormat::Rgba));
         }
         Ok(params)
@@ -218,7 +218,7 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
         count: usize,
     ) -> Result<usize> {
         self.configure(&job.context)?;
-        if self.warnings.is_empty() && self.tiles.can_share_rows() {
+        if self.warnings.is_empty() && self.tiles.can_thread_rows() {
             // Decodes whole rows of tiles straight into `pixels`, on threads if there are any.
             let mut write_batch = || {
                 while !self.is_located {

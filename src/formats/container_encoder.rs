@@ -71,9 +71,10 @@ impl<F: ContainerWriter> ContainerEncoder<F> {
     }
 
     /// Returns whether memory retained from earlier files could push the next over its limit.
-    pub fn is_crowded(&self) -> bool {
+    pub fn retains_too_much(&self) -> bool {
         !self.is_open()
-            && (self.tiles.budget.is_crowded() || self.writer.output().budget.is_crowded())
+            && (self.tiles.budget.retains_too_much()
+                || self.writer.output().budget.retains_too_much())
     }
 
     fn expect_rows(&self) -> Result<InputKind> {
@@ -128,7 +129,7 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
         self.sink_writer.drain(self.writer.output_mut(), sink, min_bytes)
     }
 
-    fn may_correct(&self) -> bool {
+    fn may_patch_output(&self) -> bool {
         let output = self.writer.output();
         self.state != State::Idle && (output.is_provisional || output.correction().is_some())
     }
@@ -158,7 +159,7 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
     fn write_rows_in_parallel(&mut self, pixels: PlaneRef, count: usize) -> Result<usize> {
         self.expect_rows()?;
         let store = &mut |stream: &[u8]| self.writer.store(stream);
-        let result = self.tiles.write_rows_in_parallel((pixels.bytes, pixels.stride), count, store);
+        let result = self.tiles.write_rows_in_parallel(pixels.bytes, pixels.stride, count, store);
         self.remember(result)
     }
 

@@ -100,7 +100,7 @@ impl FormatDecoders {
             return Ok(Format::Jpeg);
         }
         Feature::TIFF.require()?;
-        self.tiff.free_if(TiffDecoder::is_crowded);
+        self.tiff.free_if(TiffDecoder::retains_too_much);
         self.tiff.get_or_default()?.start(self.page);
         Ok(Format::Tiff)
     }
@@ -110,10 +110,10 @@ impl FormatDecoders {
         Feature::T84.require()?;
         let parser = self.jpeg.core.parser();
         if parser.headers().extensions.tiling == Some(Tiling::Composite) {
-            self.composite.free_if(|composite| composite.stream.is_crowded());
+            self.composite.free_if(|composite| composite.stream.retains_too_much());
             self.composite.get_or_default()?.start(parser).map(|()| Format::Composite)
         } else {
-            self.tiled.free_if(TiledDecoder::is_crowded);
+            self.tiled.free_if(TiledDecoder::retains_too_much);
             self.tiled.get_or_default()?.start(parser).map(|()| Format::Tiled)
         }
     }

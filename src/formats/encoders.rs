@@ -41,8 +41,8 @@ impl FormatEncoders {
         // An image that fits one tile is written without tiling (T.84 B.5.2).
         let [width, height] = options.tile;
         let fits_one_tile = options.levels == 1 && shape.width <= width && shape.height <= height;
-        self.tiff.free_if(TiffEncoder::is_crowded);
-        self.tiled.free_if(TiledEncoder::is_crowded);
+        self.tiff.free_if(TiffEncoder::retains_too_much);
+        self.tiled.free_if(TiledEncoder::retains_too_much);
         self.format = if options.container == Container::Tiff {
             Feature::TIFF.require()?;
             self.tiff.get_or_default().map(|_| Format::Tiff)?

@@ -87,7 +87,7 @@ pub trait ImageEncoder {
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()>;
 
     /// Returns whether bytes that the sink has received may still be overwritten.
-    fn may_correct(&self) -> bool {
+    fn may_patch_output(&self) -> bool {
         false
     }
 }

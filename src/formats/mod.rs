@@ -24,5 +24,5 @@ pub use image_decoder::{ImageDecoder, ImageView, OutputPass};
 pub use image_encoder::{EncodeRequest, ImageEncoder};
 pub use info::{ComponentInfo, Info, JpegLsInfo, TileInfo};
 pub use jpeg::write_metadata;
-pub use spiff::{Breach, Finalizer, IndirectWriter, Usage};
+pub use spiff::{Finalizer, IndirectWriter, ProfileViolation, Usage};
 pub use target_size::TargetSizeSearch;

@@ -51,7 +51,7 @@ impl SourceReader {
         work: impl FnOnce(&mut Input) -> Result<T>,
     ) -> Result<T> {
         let bytes = if self.has_bytes { source.fill()? } else { &[] };
-        let mut input = Input { bytes, supply: Supply::Flowing, offset: self.offset };
+        let mut input = Input { bytes, supply: Supply::Available, offset: self.offset };
         let result = work(&mut input);
         let used = self.advance(bytes, &input);
         source.consume(used);
@@ -90,13 +90,13 @@ impl SourceReader {
         loop {
             let may_fill = self.has_bytes || self.needs_input;
             let (bytes, supply) = match may_fill.then(|| source.fill()) {
-                None => (&[][..], Supply::Flowing),
+                None => (&[][..], Supply::Available),
                 Some(Ok([])) => (&[][..], Supply::Ended),
-                Some(Ok(bytes)) => (bytes, Supply::Flowing),
+                Some(Ok(bytes)) => (bytes, Supply::Available),
                 Some(Err(error)) if error.kind() != ErrorKind::WouldBlock => {
                     return Err(error.at(self.offset));
                 }
-                Some(Err(_)) => (&[][..], Supply::Stalled),
+                Some(Err(_)) => (&[][..], Supply::Pending),
             };
             if indirect.wanted().is_some() && (!bytes.is_empty() || supply == Supply::Ended) {
                 indirect.absorb(self.offset, bytes, core.context().limits);
@@ -107,7 +107,7 @@ impl SourceReader {
             let used = self.advance(bytes, &input);
             source.consume(used);
             match event? {
-                Event::NeedInput if supply != Supply::Stalled => {}
+                Event::NeedInput if supply != Supply::Pending => {}
                 Event::NeedInput => return Err(Cause::WouldBlock.into()),
                 event => return Ok(event),
             }

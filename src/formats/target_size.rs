@@ -50,8 +50,8 @@ impl Sink for Trial {
 
 impl TargetSizeSearch {
     /// Returns whether memory retained from earlier images could push the next over its limit.
-    pub fn is_crowded(&self) -> bool {
-        self.best.budget.is_crowded()
+    pub fn retains_too_much(&self) -> bool {
+        self.best.budget.retains_too_much()
     }
 
     /// Returns the chosen quality, once the search has succeeded.

@@ -131,7 +131,7 @@ impl Hierarchy {
         let (plane, transform) = (&mut self.rendered, quantized.transform(frame, 8));
         let [[left, top], [width, height]] = quantized.extent;
         for row in rows.start..rows.end.min(height.div_ceil(8)) {
-            quantized.render((simd, &transform), (row, 0..width.div_ceil(8)), plane, 0);
+            quantized.render(simd, &transform, row, 0..width.div_ceil(8), plane, 0);
             for y in row * 8..height.min(row * 8 + 8) {
                 add_row(reference, [left, top + y], plane, y % 8, width);
             }

@@ -86,19 +86,16 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
     }
 
     /// Rows in memory at once.
-    #[must_use]
     pub fn held_rows(&self) -> usize {
         self.held_rows
     }
 
     /// Blocks in a row, with padding.
-    #[must_use]
     pub fn columns(&self) -> usize {
         self.columns
     }
 
     #[inline]
-    #[must_use]
     pub fn row(&self, y: usize) -> &[T] {
         &self.rows_from(y)[..self.columns]
     }
@@ -111,7 +108,6 @@ impl<T: bytemuck::Pod> BlockPlane<T> {
 
     /// Every block from the start of row `y` on.
     #[inline]
-    #[must_use]
     pub fn rows_from(&self, y: usize) -> &[T] {
         &bytemuck::cast_slice(&self.bytes)[y % self.held_rows * self.columns..]
     }

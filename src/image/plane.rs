@@ -28,7 +28,6 @@ pub struct PlaneShape {
 
 impl PlaneShape {
     /// A plane without padding that holds `held_rows` of its rows.
-    #[must_use]
     pub fn new(width: usize, height: usize, held_rows: usize, sample_bytes: usize) -> Self {
         Self { width, height, padded_width: width, held_rows, sample_bytes }
     }
@@ -74,13 +73,11 @@ impl Plane {
         self.shape.height = height;
     }
 
-    #[must_use]
     pub fn shape(&self) -> PlaneShape {
         self.shape
     }
 
     /// Bytes from one row to the next.
-    #[must_use]
     pub fn stride(&self) -> usize {
         self.stride
     }
@@ -94,7 +91,6 @@ impl Plane {
 
     /// Row `y`, at its padded width.
     #[inline]
-    #[must_use]
     pub fn row<T: Sample>(&self, y: usize) -> &[T] {
         &self.rows_from(y)[..self.shape.padded_width]
     }
@@ -107,7 +103,6 @@ impl Plane {
 
     /// Everything from the start of row `y` on, for kernels that span rows or overhang one.
     #[inline]
-    #[must_use]
     pub fn rows_from<T: Sample>(&self, y: usize) -> &[T] {
         T::view(self.bytes.tail(self.start_of(y)))
     }
@@ -120,7 +115,6 @@ impl Plane {
 
     /// Like [`Self::rows_from`], but starting one meaningless sample earlier.
     #[inline]
-    #[must_use]
     pub fn rows_from_before<T: Sample>(&self, y: usize) -> &[T] {
         T::view(self.bytes.tail(self.start_of(y) - size_of::<T>()))
     }

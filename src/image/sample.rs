@@ -14,7 +14,6 @@ pub trait Sample: bytemuck::Pod {
 
     /// Views bytes as samples, leaving out an odd last byte.
     #[inline]
-    #[must_use]
     fn view(bytes: &[u8]) -> &[Self] {
         bytemuck::cast_slice(&bytes[..bytes.len() - bytes.len() % size_of::<Self>()])
     }
@@ -56,7 +55,6 @@ impl Sample for Wide {
 }
 
 /// How many bytes store a sample of this precision.
-#[must_use]
 pub fn sample_bytes(precision: u8) -> usize {
     if precision > 8 { 2 } else { 1 }
 }

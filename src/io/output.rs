@@ -19,13 +19,11 @@ impl Output {
     pub const MAX_PAYLOAD: usize = 65533;
 
     /// Creates an output with no memory limit.
-    #[must_use]
     pub fn unlimited() -> Self {
         Self { budget: Budget::new(Limits::NONE), ..Self::default() }
     }
 
     /// Returns the bytes that have been written but not yet consumed.
-    #[must_use]
     pub fn pending(&self) -> &[u8] {
         &self.bytes[self.taken..]
     }
@@ -36,7 +34,6 @@ impl Output {
     }
 
     /// Converts the output into its pending bytes.
-    #[must_use]
     pub fn into_bytes(mut self) -> Vec<u8> {
         self.bytes.drain(..self.taken);
         self.bytes
@@ -60,7 +57,6 @@ impl Output {
     }
 
     /// Returns the length of the stream so far, consumed bytes included.
-    #[must_use]
     pub fn written(&self) -> u64 {
         self.earlier.wrapping_add(self.bytes.len() as u64)
     }

@@ -20,7 +20,7 @@ pub struct RangeReader {
 
 impl RangeReader {
     pub fn reset(&mut self) {
-        if self.budget.is_crowded() {
+        if self.budget.retains_too_much() {
             *self = Self::default();
         }
         self.cache.clear();

@@ -19,14 +19,12 @@ pub struct Budget {
 }
 
 impl Budget {
-    #[must_use]
     pub fn new(limits: Limits) -> Self {
         Self { limits, ..Self::default() }
     }
 
     /// Whether memory kept from earlier images exceeds a quarter of the limit, and should be freed.
-    #[must_use]
-    pub fn is_crowded(&self) -> bool {
+    pub fn retains_too_much(&self) -> bool {
         self.held > self.limits.memory / 4
     }
 
@@ -36,13 +34,11 @@ impl Budget {
     }
 
     /// The bytes that may still be allocated.
-    #[must_use]
     pub fn left(&self) -> u64 {
         self.limits.memory.saturating_sub(self.held)
     }
 
     /// Returns the limits for a nested budget, which may use the memory that is left.
-    #[must_use]
     pub fn spare(&self) -> Limits {
         Limits { memory: self.left(), ..self.limits }
     }

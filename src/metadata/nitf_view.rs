@@ -38,7 +38,7 @@ impl Metadata {
     }
 
     /// Copies the NITF segments needed to decode `source`'s data, replacing any of the same kinds.
-    pub(crate) fn adopt_coding(&mut self, source: &Self) -> Result<()> {
+    pub(crate) fn copy_nitf_coding(&mut self, source: &Self) -> Result<()> {
         [SIGNATURE, MINIMA_SIGNATURE].into_iter().try_for_each(|signature| {
             let found = source.payloads(MARKER).find(|payload| payload.starts_with(signature));
             self.replace(MARKER, signature, |this| {

@@ -81,7 +81,7 @@ impl DecodeOptions {
     pub(crate) fn output_params(&self, stream_color_space: ColorSpace) -> OutputParams {
         let color_space = self.color_space.unwrap_or(stream_color_space);
         OutputParams {
-            format: (!self.planes).then(|| self.format.unwrap_or(natural_format(color_space))),
+            format: (!self.planes).then(|| self.format.unwrap_or(default_format(color_space))),
             color_space,
             level: self.level,
             scale: self.scale,
@@ -104,7 +104,7 @@ impl DecodeOptions {
 }
 
 /// Returns the default pixel format for a colour space, which drops no component.
-pub fn natural_format(color_space: ColorSpace) -> PixelFormat {
+pub fn default_format(color_space: ColorSpace) -> PixelFormat {
     match color_space.components() {
         Some(1) => PixelFormat::Gray,
         Some(3) => PixelFormat::Rgb,

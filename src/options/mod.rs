@@ -8,7 +8,7 @@ pub mod ranges;
 mod tiff;
 mod transform;
 
-pub use decode::{DecodeOptions, natural_format};
+pub use decode::{DecodeOptions, default_format};
 pub use encode::{Container, EncodeOptions, ScanSpec};
 pub use extensions::{ExtensionOptions, Refinement};
 pub use jpegls::JpegLsOptions;

@@ -25,7 +25,6 @@ impl Default for ColorCoding {
 #[doc(hidden)]
 impl ColorCoding {
     /// The reference black and white of components that use their full range.
-    #[must_use]
     pub fn full_range(space: ColorSpace, precision: u8) -> [[u16; 2]; 3] {
         let max = u16::MAX >> (16 - precision);
         let other = [if space == ColorSpace::YCbCr { max / 2 + 1 } else { 0 }, max];
@@ -33,7 +32,6 @@ impl ColorCoding {
     }
 
     /// Whether the coding is invertible.
-    #[must_use]
     pub fn is_valid(&self) -> bool {
         self.luma.iter().all(|share| (1..10000).contains(share))
             && self.reference.iter().flatten().all(|[black, white]| black != white)

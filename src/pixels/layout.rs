@@ -132,7 +132,6 @@ impl Layout {
         Ok(Self { params, width, height, columns, rows, window, unit, mcu_height })
     }
 
-    #[must_use]
     pub fn component(&self, frame: &Frame, index: usize) -> ComponentLayout {
         let (sampling, max) = (frame.components[index].sampling, frame.max_sampling());
         let (mcu_width, mcu_height) = (max.horizontal() * self.unit, max.vertical() * self.unit);
@@ -191,7 +190,6 @@ impl Layout {
     }
 
     /// Returns the bytes in a delivered row of pixels.
-    #[must_use]
     pub fn row_bytes(&self, frame: &Frame) -> usize {
         let channels =
             self.params.format.map_or(0, |format| format.channels(frame.components.len()));

@@ -39,7 +39,8 @@ impl PixelReader {
     pub fn start(
         &mut self,
         frame: &Frame,
-        (format, color_space): (PixelFormat, ColorSpace),
+        format: PixelFormat,
+        color_space: ColorSpace,
         smoothing: u8,
         budget: &mut Budget,
     ) -> Result<()> {

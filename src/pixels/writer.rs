@@ -101,7 +101,6 @@ impl PixelWriter {
     ///
     /// The filter needs only one. A whole row group waits, so that MCU rows are rendered when
     /// libjpeg renders them.
-    #[must_use]
     pub fn context_rows(&self) -> usize {
         self.context_rows
     }
@@ -132,17 +131,23 @@ impl PixelWriter {
                 Filter::Unused | Filter::Rows => {}
                 Filter::Nearest => {
                     let ((from, to), row) = (component.across, plane.rows_from(near));
-                    resample::widen_nearest(simd, row, from, to, &mut output[..width]);
+                    resample::upsample_nearest(simd, row, from, to, &mut output[..width]);
                 }
                 Filter::TriangleAcross | Filter::TriangleBoth => {
                     let far =
                         (*filter == Filter::TriangleBoth).then(|| plane.rows_from_before(far));
                     let near = plane.rows_from_before(near);
-                    resample::widen_triangle(simd, near, far, component.width, output);
+                    resample::upsample_triangle(simd, near, far, component.width, output);
                 }
                 Filter::TriangleDown => {
                     let (near, far) = (plane.rows_from(near), plane.rows_from(far));
-                    resample::heighten_triangle(simd, near, far, is_lower, &mut output[..width]);
+                    resample::upsample_triangle_vertically(
+                        simd,
+                        near,
+                        far,
+                        is_lower,
+                        &mut output[..width],
+                    );
                 }
             }
         }

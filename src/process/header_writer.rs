@@ -33,7 +33,6 @@ impl HeaderWriter {
         self.has_frame_header = false;
     }
 
-    #[must_use]
     pub fn has_frame_header(&self) -> bool {
         self.has_frame_header
     }
@@ -45,7 +44,6 @@ impl HeaderWriter {
     }
 
     /// Returns the Huffman table in force.
-    #[must_use]
     pub fn huffman<'a>(
         &'a self,
         plan: &'a Plan,

@@ -52,7 +52,6 @@ pub enum Recovery {
 
 impl Recovery {
     /// Guesses what went wrong from the distance between `marker` and RST`expected`.
-    #[must_use]
     pub fn choose(marker: u8, expected: u8) -> Self {
         match (marker, marker.wrapping_sub(expected) % 8) {
             (..marker::SOF0, _) | (marker::RST0..=marker::RST7, 6 | 7) => Self::Search,
@@ -146,7 +145,8 @@ pub(super) fn mcus_per_interval(restart_interval: u32) -> usize {
 impl ScanReader {
     pub fn start(
         &mut self,
-        (grid, meter): (ScanGrid, Meter),
+        grid: ScanGrid,
+        meter: Meter,
         restart_interval: u32,
         process: &mut dyn FrameDecoder,
     ) {
@@ -256,12 +256,12 @@ impl ScanReader {
     }
 
     /// Resumes at `row`, after intervals that threads have decoded. Their last `marker` is consumed.
-    pub fn pass_intervals(&mut self, row: usize, marker: u8) {
+    pub fn skip_intervals(&mut self, row: usize, marker: u8) {
         self.row = row;
         self.mcu_rows = row.min(self.grid.rows - 1);
         self.left_in_interval = 0;
         self.next_restart = marker % 8;
-        self.buffer.open_closed(marker, false);
+        self.buffer.open_empty(marker, false);
     }
 
     /// Resumes after a scan that threads have decoded, and whose data is consumed.
@@ -328,7 +328,7 @@ impl ScanReader {
     /// A caller that recovers from [`Fault::RestartMismatch`] in its own way calls this before the next step.
     pub fn resume(&mut self, unread_marker: Option<u8>, process: &mut dyn FrameDecoder) {
         if let Some(marker) = unread_marker {
-            self.buffer.open_closed(marker, self.padding != Padding::Interval);
+            self.buffer.open_empty(marker, self.padding != Padding::Interval);
         } else {
             self.buffer.open();
         }
@@ -443,7 +443,7 @@ impl ScanReader {
                 self.has_new_bytes = true;
                 return self.stage(input, self.wanted, budget);
             }
-            if input.supply == Supply::Flowing || !self.has_new_bytes {
+            if input.supply == Supply::Available || !self.has_new_bytes {
                 return Ok(Some(ScanEvent::NeedInput));
             }
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{HeaderWriter, Plan};
 use crate::dsp::simd::SimdLevel;
-use crate::entropy::{Flaw, ScanBuffer, Stuffing};
+use crate::entropy::{CodeError, ScanBuffer, Stuffing};
 use crate::error::{Cause, Fault, Result};
 use crate::image::Plane;
 use crate::io::Output;
@@ -74,14 +74,14 @@ impl Decoded {
     ///
     /// Returns false if it ran past the staged bytes of an open segment, and so must be undone.
     #[inline(always)]
-    pub fn accept(&mut self, buffer: &ScanBuffer, position: usize, flaw: Flaw) -> bool {
+    pub fn accept(&mut self, buffer: &ScanBuffer, position: usize, flaw: CodeError) -> bool {
         if position > buffer.len() * 8 {
             if buffer.terminator().is_none() {
                 return false;
             }
             self.fault = Some(Fault::DataEndsEarly);
             self.lost = true;
-        } else if flaw != Flaw::None {
+        } else if flaw != CodeError::None {
             self.fault = flaw.fault();
         }
         self.mcus += 1;

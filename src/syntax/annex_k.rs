@@ -75,7 +75,6 @@ pub const AC: [HuffmanSpec; 2] = [
 ];
 
 /// Returns the luminance Huffman table for slot 0, and the chrominance table for slot 1.
-#[must_use]
 pub fn huffman(class: TableClass, slot: u8) -> Option<&'static HuffmanSpec> {
     static TABLES: [[HuffmanSpec; 2]; 2] = [DC, AC];
     TABLES[class as usize].get(usize::from(slot))
@@ -87,14 +86,12 @@ pub fn quant(chrominance: bool) -> QuantTable {
 }
 
 /// Converts a quality from 1 to 100 to the percentage that scales the tables, as libjpeg does.
-#[must_use]
 pub fn quality_percent(quality: u8) -> u32 {
     let quality = u32::from(quality.clamp(1, 100));
     if quality < 50 { 5000 / quality } else { 200 - 2 * quality }
 }
 
 /// Scales a quantization table by `percent`, clamping each value to `1..=max`.
-#[must_use]
 pub fn scale_quant(table: &QuantTable, percent: u32, max: u16) -> QuantTable {
     let scale = |value: u16| (u64::from(value) * u64::from(percent) + 50) / 100;
     table.map(|value| u16::try_from(scale(value)).unwrap_or(max).clamp(1, max))

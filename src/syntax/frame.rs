@@ -37,26 +37,23 @@ pub enum Mode {
 
 impl Mode {
     /// Whether the mode codes blocks of DCT coefficients.
-    #[must_use]
     pub fn is_dct(self) -> bool {
         matches!(self, Self::Sequential | Self::Progressive)
     }
 
     /// Whether the mode is only for images of one component and one bit.
-    #[must_use]
     pub fn is_bi_level(self) -> bool {
         matches!(self, Self::Mh | Self::Mr | Self::Mmr | Self::Jbig)
     }
 
     /// Whether this is a SPIFF coding whose data has no JPEG markers: uncompressed, MH, MR, MMR or JBIG.
     /// Such data has no frame header, so only the SPIFF header describes it.
-    #[must_use]
     pub fn is_bare(self) -> bool {
         self == Self::Uncompressed || self.is_bi_level()
     }
 
     /// Returns the entropy coding that a markerless mode implies.
-    pub(crate) fn own_entropy(self) -> Option<Entropy> {
+    pub(crate) fn markerless_entropy(self) -> Option<Entropy> {
         match self {
             Self::Uncompressed => Some(Entropy::None),
             Self::Jbig => Some(Entropy::Arithmetic),
@@ -184,7 +181,6 @@ impl Frame {
     }
 
     /// Returns the SOF marker for this frame.
-    #[must_use]
     pub fn marker(&self) -> u8 {
         let mode = match self.mode {
             Mode::JpegLs => return marker::SOF55,
@@ -199,7 +195,6 @@ impl Frame {
     }
 
     /// Whether the mode allows the frame's precision (Table B.2).
-    #[must_use]
     pub fn allows_precision(&self) -> bool {
         match self.mode {
             Mode::Sequential | Mode::Progressive => matches!(self.precision, 8 | 12),
@@ -210,30 +205,25 @@ impl Frame {
     }
 
     /// Returns the greatest width, height or restart interval that the mode's segments can hold.
-    #[must_use]
     pub fn max_side(&self) -> u32 {
         if self.mode == Mode::JpegLs || self.mode.is_bare() { u32::MAX } else { u16::MAX.into() }
     }
 
     /// Returns the side of a data unit in samples: 8 for a DCT block, otherwise 1.
-    #[must_use]
     pub fn unit_size(&self) -> usize {
         if self.mode.is_dct() { 8 } else { 1 }
     }
 
     /// Returns the bytes per stored sample. Differences are signed, and always take two.
-    #[must_use]
     pub fn sample_bytes(&self) -> usize {
         if self.differential { 2 } else { crate::image::sample_bytes(self.precision) }
     }
 
-    #[must_use]
     pub fn max_sampling(&self) -> Sampling {
         self.components.iter().fold(Sampling::ONE, |max, component| max.max(component.sampling))
     }
 
     /// Whether two frames have the same number of components, with equivalent sampling factors.
-    #[must_use]
     pub fn is_sampled_like(&self, other: &Self) -> bool {
         let alike = |(a, b): (&Component, &Component)| a.sampling == b.sampling;
         self.components.len() == other.components.len()
@@ -242,7 +232,6 @@ impl Frame {
     }
 
     /// Returns the width and height of a component in samples.
-    #[must_use]
     pub fn component_size(&self, index: usize) -> (usize, usize) {
         self.samples(index, [self.width, self.height]).into()
     }
@@ -253,14 +242,12 @@ impl Frame {
     }
 
     /// Returns the width and height of a component in data units, without MCU padding.
-    #[must_use]
     pub fn component_units(&self, index: usize) -> (usize, usize) {
         let (width, height) = self.component_size(index);
         (width.div_ceil(self.unit_size()), height.div_ceil(self.unit_size()))
     }
 
     /// Returns the rows of a component's data units in `mcu_rows`, without MCU padding.
-    #[must_use]
     pub fn unit_rows(&self, index: usize, mcu_rows: Range<usize>) -> Range<usize> {
         let factor = self.components[index].sampling.vertical();
         mcu_rows.start * factor..self.component_units(index).1.min(mcu_rows.end * factor)
@@ -274,18 +261,15 @@ impl Frame {
     }
 
     /// Returns the number of MCUs in one row of an interleaved scan.
-    #[must_use]
     pub fn mcu_columns(&self) -> usize {
         (self.width as usize).div_ceil(self.max_sampling().horizontal() * self.unit_size())
     }
 
     /// Returns the height of an interleaved MCU row in pixels.
-    #[must_use]
     pub fn mcu_height(&self) -> usize {
         self.max_sampling().vertical() * self.unit_size()
     }
 
-    #[must_use]
     pub fn mcu_rows(&self) -> usize {
         (self.height as usize).div_ceil(self.mcu_height())
     }
@@ -304,7 +288,6 @@ impl Frame {
     }
 
     /// Maps image `rows` to a component's rows. A row that spans two ranges belongs to the first.
-    #[must_use]
     pub fn component_rows(&self, index: usize, rows: Range<usize>) -> Range<usize> {
         let factor = self.components[index].sampling.vertical();
         let max = self.max_sampling().vertical();

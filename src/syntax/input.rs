@@ -4,9 +4,9 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Supply {
     /// More are available at once, so the decoder may wait for a larger batch before it works.
-    Flowing,
+    Available,
     /// None are available yet, so the decoder should decode all that it can.
-    Stalled,
+    Pending,
     /// The stream has ended.
     Ended,
 }
@@ -22,7 +22,6 @@ pub struct Input<'a> {
 
 impl<'a> Input<'a> {
     /// Wraps a complete stream.
-    #[must_use]
     pub fn whole(bytes: &'a [u8]) -> Self {
         Self { bytes, supply: Supply::Ended, offset: 0 }
     }
@@ -42,7 +41,6 @@ impl<'a> Input<'a> {
     }
 
     /// Whether the stream has no byte left.
-    #[must_use]
     pub fn has_ended(&self) -> bool {
         self.bytes.is_empty() && self.supply == Supply::Ended
     }

@@ -30,25 +30,21 @@ pub const LSE: u8 = 0xF8;
 pub const COM: u8 = 0xFE;
 
 /// Whether the marker starts a frame.
-#[must_use]
 pub fn is_frame(marker: u8) -> bool {
     matches!(marker, SOF0..=SOF15 | SOF55) && !matches!(marker, DHT | JPG | DAC)
 }
 
 /// Whether the marker stands alone, without a length (T.81 B.1.1.3).
-#[must_use]
 pub fn stands_alone(marker: u8) -> bool {
     matches!(marker, TEM | RST0..=EOI)
 }
 
 /// Whether the marker starts an application segment or a comment.
-#[must_use]
 pub fn is_metadata(marker: u8) -> bool {
     matches!(marker, APP0..=APP15 | COM)
 }
 
 /// Returns the marker's symbol without its number, such as `SOF` for SOF2.
-#[must_use]
 pub fn name(marker: u8) -> &'static str {
     match marker {
         TEM => "TEM",

@@ -5,7 +5,6 @@ use crate::image::Region;
 
 impl Frame {
     /// Returns the width and height of an interleaved MCU in pixels.
-    #[must_use]
     pub fn mcu_size(&self) -> [u32; 2] {
         let max = self.max_sampling();
         [max.horizontal(), max.vertical()]
@@ -13,7 +12,6 @@ impl Frame {
     }
 
     /// Converts a size in pixels to samples of component `index`, rounding up.
-    #[must_use]
     pub fn samples(&self, index: usize, [across, down]: [u32; 2]) -> [usize; 2] {
         let (sampling, max) = (self.components[index].sampling, self.max_sampling());
         [
@@ -23,20 +21,17 @@ impl Frame {
     }
 
     /// Returns the region that covers the whole frame.
-    #[must_use]
     pub fn area(&self) -> Region {
         Region { x: 0, y: 0, width: self.width, height: self.height }
     }
 
     /// Clips a region to the frame.
-    #[must_use]
     pub fn clip(&self, region: Region) -> Region {
         let width = region.width.min(self.width.saturating_sub(region.x));
         Region { width, height: region.height.min(self.height.saturating_sub(region.y)), ..region }
     }
 
     /// Grows a region to MCU boundaries, within the frame.
-    #[must_use]
     pub fn whole_mcus(&self, region: Region) -> Region {
         let (region, [across, down]) = (self.clip(region), self.mcu_size());
         let grow = |start: u32, len: u32, mcu: u32| {

@@ -95,12 +95,10 @@ impl Scan {
     }
 
     /// Returns the data units across and down that component `index` has in each MCU of this scan.
-    #[must_use]
     pub fn mcu_shape(&self, frame: &Frame, index: usize) -> Sampling {
         if self.components.len() == 1 { Sampling::ONE } else { frame.components[index].sampling }
     }
 
-    #[must_use]
     pub fn mcu_units(&self, frame: &Frame) -> usize {
         let shapes = self.components.iter().map(|component| self.mcu_shape(frame, component.index));
         shapes.map(|shape| shape.horizontal() * shape.vertical()).sum()
@@ -143,14 +141,12 @@ impl Scan {
     }
 
     /// Returns the `[origin, size]` of the scan's region in samples of component `index` (T.84 D.2.1).
-    #[must_use]
     pub fn extent(&self, frame: &Frame, index: usize) -> [[usize; 2]; 2] {
         let Region { x, y, width, height } = self.region.unwrap_or(frame.area());
         [[x, y], [width, height]].map(|pixels| frame.samples(index, pixels))
     }
 
     /// Whether the scan uses its DC tables, and whether its AC tables.
-    #[must_use]
     pub fn uses_tables(&self, mode: Mode) -> (bool, bool) {
         match mode {
             Mode::Sequential => (true, true),

@@ -19,7 +19,6 @@ pub enum TableClass {
 
 impl TableClass {
     /// Returns the kind by which errors name a Huffman table of this class.
-    #[must_use]
     pub fn kind(self) -> TableKind {
         if self == Self::Dc { TableKind::HuffmanDc } else { TableKind::HuffmanAc }
     }
@@ -36,7 +35,6 @@ pub struct HuffmanSpec {
 
 impl HuffmanSpec {
     /// Creates a table from BITS and the first 256 of `symbols`.
-    #[must_use]
     pub const fn new(counts: [u8; 16], symbols: &[u8]) -> Self {
         let mut spec = Self { counts, symbols: [0; 256] };
         let mut index = 0;
@@ -48,7 +46,6 @@ impl HuffmanSpec {
     }
 
     /// Returns the sum of the counts.
-    #[must_use]
     pub fn symbol_count(&self) -> usize {
         self.counts.iter().map(|&count| usize::from(count)).sum()
     }
@@ -161,12 +158,10 @@ impl Tables {
         self.jpeg_ls = jpegls::Settings::default();
     }
 
-    #[must_use]
     pub fn quant(&self, slot: u8) -> Option<&QuantTable> {
         self.quant.get(usize::from(slot))?.as_ref()
     }
 
-    #[must_use]
     pub fn huffman(&self, class: TableClass, slot: u8) -> Option<&HuffmanSpec> {
         self.huffman[class as usize].get(usize::from(slot))?.as_ref()
     }

@@ -7,12 +7,12 @@ use crate::features::Feature;
 pub const MAX_THREADS: u32 = 256;
 
 /// Returns a minimum task size, scaled down when fuzzing so that small images use threads too.
-pub const fn grain(amount: usize) -> usize {
+pub const fn min_task_size(amount: usize) -> usize {
     if cfg!(fuzzing) { amount.div_ceil(1 << 11) } else { amount }
 }
 
 /// The samples per thread below which starting the thread costs as much as the work.
-const MIN_SAMPLES: usize = grain(1 << 19);
+const MIN_SAMPLES: usize = min_task_size(1 << 19);
 
 /// Runs `work` on this thread and on up to `extra` others, and returns when all have ended.
 ///
@@ -41,7 +41,6 @@ impl Threads {
     }
 
     #[inline]
-    #[must_use]
     pub fn count(self) -> usize {
         if Feature::THREADS.is_built { self.extra + 1 } else { 1 }
     }
@@ -81,7 +80,6 @@ pub fn launch_scoped(extra: usize, work: &(dyn Fn() + Sync)) {
 }
 
 /// Returns the number of cores that the standard library reports.
-#[must_use]
 pub fn available_cores() -> u32 {
     std::thread::available_parallelism()
         .map_or(1, |cores| cores.get().try_into().unwrap_or(MAX_THREADS))

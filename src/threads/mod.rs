@@ -8,7 +8,7 @@ mod pending_queue;
 mod sequencer;
 mod workers;
 
-pub use count::{Launcher, MAX_THREADS, Threads, available_cores, grain, launch_scoped};
+pub use count::{Launcher, MAX_THREADS, Threads, available_cores, launch_scoped, min_task_size};
 pub use pending_queue::{PendingQueue, SLOTS};
 pub use sequencer::{Sequencer, Ticket, lock};
 pub use workers::Workers;

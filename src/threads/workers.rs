@@ -66,7 +66,7 @@ impl<T: Default + Send> Workers<T> {
     /// Runs `make` for each of `tasks` tasks in parallel, and `keep` for each in task order.
     ///
     /// Returns how many were kept. A failure to make ends the work early, and a failure to keep is an error.
-    pub fn in_order(
+    pub fn for_each_ordered(
         &mut self,
         threads: Threads,
         budget: &Budget,

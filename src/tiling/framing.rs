@@ -59,7 +59,8 @@ impl TileSet {
     #[inline(never)]
     pub fn write_stream(
         &self,
-        (layer, place): (usize, Place),
+        layer: usize,
+        place: Place,
         bytes: &[u8],
         output: &mut Output,
     ) -> Result<()> {

@@ -35,7 +35,6 @@ impl Frame {
     ///
     /// Raw files code a row of a colour filter as two components, or two rows as one, so that a sample is
     /// predicted from one of its own colour.
-    #[must_use]
     pub fn is_reshaping_of(&self, expected: &Self) -> bool {
         let shape = |f: &Self| [f.width.into(), f.height.into(), f.components.len() as u128];
         let is_plain = |f: &Self| f.components.len() == 1 || f.max_sampling() == Sampling::ONE;

@@ -31,7 +31,6 @@ impl Geometry {
     }
 
     /// Returns the source MCU rows needed to fill `mcu_row`, for a turn that keeps rows in place.
-    #[must_use]
     pub fn mcu_rows_needed(&self, source: &Frame, mcu_row: usize) -> usize {
         let ([_, down], factor) = (self.axes, self.frame.components[0].sampling.vertical());
         let row = (mcu_row * factor).checked_sub(down.covered(factor, 0).start);
@@ -43,7 +42,8 @@ impl Geometry {
     pub fn fill_blocks(
         &self,
         simd: SimdLevel,
-        (index, mcu_row): (usize, usize),
+        index: usize,
+        mcu_row: usize,
         source: &BlockPlane,
         target: &mut BlockPlane,
     ) {
@@ -83,8 +83,10 @@ impl Geometry {
     /// component, `width` samples wide.
     pub fn fill_samples(
         &self,
-        (index, mcu_row): (usize, usize),
-        (source, width): (&[u8], usize),
+        index: usize,
+        mcu_row: usize,
+        source: &[u8],
+        width: usize,
         target: &mut Plane,
     ) {
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);

@@ -130,8 +130,7 @@ impl Geometry {
     }
 
     /// Whether the result has partial MCUs that are out of place.
-    #[must_use]
-    pub fn keeps_stranded_edge(&self) -> bool {
+    pub fn keeps_partial_edge(&self) -> bool {
         let is_kept =
             |axis: &Axis| axis.skipped * axis.mcu + axis.length > axis.mirrored * axis.mcu;
         self.axes.iter().any(|axis| axis.unmoved > 0 && is_kept(axis))
@@ -145,7 +144,6 @@ impl Geometry {
     }
 
     /// Whether `frame` has the size, precision and sampling of the new frame.
-    #[must_use]
     pub fn fits(&self, frame: &Frame) -> bool {
         let size =
             |of: &Frame| (of.width, of.height, of.precision, of.mode.is_dct(), of.components.len());
@@ -154,7 +152,6 @@ impl Geometry {
     }
 
     /// Returns how many top rows of the result come only from the top `rows` rows of the source.
-    #[must_use]
     pub fn rows_from_above(&self, rows: u32) -> u32 {
         let [_, down] = self.axes;
         if self.turn.transposes() || down.mirrored > 0 {

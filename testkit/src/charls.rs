@@ -48,8 +48,8 @@ impl Charls {
         stream: &mut Vec<u8>,
     ) -> Result<usize, i32> {
         let Picture { width, height, channels, precision, ref bytes } = *image;
-        let (frame, presets) =
-            ([width, height, precision.into(), channels.into()], encoding.presets.map(u32::from));
+        let frame = [width, height, precision.into(), channels.into()];
+        let presets = encoding.presets.map(u32::from);
         stream.resize(stream.len().max(bytes.len() * 4 + 1024), 0);
         let encoder = call!(self, c"charls_jpegls_encoder_create"() -> *mut c_void);
         let mut run = || {

@@ -58,8 +58,8 @@ impl Picture {
         let (seed, side) = (random.bits(), random.within(5..=40));
         Self::from_fn(width, height, channels, precision, |x, y, channel| {
             let mut patch = Random(seed ^ u64::from(x / side) << 20 ^ u64::from(y / side) << 40);
-            let (kind, base) =
-                (patch.within(0..=7), Random(patch.bits() ^ u64::from(channel)).within(0..=65535));
+            let kind = patch.within(0..=7);
+            let base = Random(patch.bits() ^ u64::from(channel)).within(0..=65535);
             let slope =
                 base + (x % side) * patch.within(0..=900) + (y % side) * patch.within(0..=900);
             let value = match kind {

@@ -48,8 +48,8 @@ impl Case {
         let shape = Shape::new(random.within(1..=longest), random.within(1..=longest), format);
         let image = Picture::generate(random, shape.width, shape.height, shape.channels, 8);
 
-        let (mut options, mut encoding) =
-            (EncodeOptions::default(), Encoding { input, stored, ..Encoding::default() });
+        let mut options = EncodeOptions::default();
+        let mut encoding = Encoding { input, stored, ..Encoding::default() };
         options.color_space = Some(color_space);
         options.quality = if random.one_in(4) { 100 } else { random.within(1..=100) };
         options.optimize = random.one_in(2);
@@ -203,8 +203,8 @@ fn decoding_gives_the_peers_pixels_in_every_format_and_scale() {
             o.smooth_upsampling = !random.one_in(5);
             o.block_smoothing = !random.one_in(5);
         });
-        let (replicate, no_block_smoothing) =
-            (!settings.smooth_upsampling, !settings.block_smoothing);
+        let replicate = !settings.smooth_upsampling;
+        let no_block_smoothing = !settings.block_smoothing;
         let scale = settings.scale.into();
         let decoding =
             Decoding { space, scale, replicate, no_block_smoothing, ..Decoding::default() };

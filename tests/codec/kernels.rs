@@ -203,8 +203,8 @@ fn check_colors<T: Sample>(precision: u8) {
                 if components == Luma { 1 } else { 3 },
             ),
         };
-        let (conversion, width) =
-            (Conversion { components, layout, precision }, random.within(1..=200));
+        let conversion = Conversion { components, layout, precision };
+        let width = random.within(1..=200);
         let pixels = samples::<T>(random, width * layout.channels, precision);
         on_every_simd((seed, conversion), |simd| {
             let mut rows = vec![vec![T::new(0); width + OVERHANG]; count];
@@ -270,14 +270,20 @@ fn check_resampling<T: Sample>(precision: u8) {
             resample::shrink(simd, rows, 2, 1, width, output);
         });
         run(width, &|simd, output| {
-            resample::widen_nearest(simd, &upper, 1, 2, &mut output[..width]);
+            resample::upsample_nearest(simd, &upper, 1, 2, &mut output[..width]);
         });
         if precision <= 12 {
             run(2 * width, &|simd, output| {
-                resample::widen_triangle(simd, &upper, both.then_some(&lower), width, output);
+                resample::upsample_triangle(simd, &upper, both.then_some(&lower), width, output);
             });
             run(width, &|simd, output| {
-                resample::heighten_triangle(simd, &upper, &lower, both, &mut output[..width]);
+                resample::upsample_triangle_vertically(
+                    simd,
+                    &upper,
+                    &lower,
+                    both,
+                    &mut output[..width],
+                );
             });
         }
     }

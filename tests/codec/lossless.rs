@@ -210,8 +210,8 @@ fn with_tables_that_are_given_rows_are_written_as_they_arrive_unless_a_code_is_m
     // The tables of T.81 K.3 have codes for differences of up to 11 bits.
     for (precision, fits) in [(8, true), (16, false)] {
         let image = seeded_image(1, 400, 300, 1, precision);
-        let (mut core, options) =
-            (EncoderCore::default(), lossless(|o| o.restart = Restart::Rows(100)));
+        let mut core = EncoderCore::default();
+        let options = lossless(|o| o.restart = Restart::Rows(100));
         fill_plan(&mut core.plan, shape_of(&image), &options, &mut core.output.budget).unwrap();
         core.plan.optimize = false;
         core.start(InputKind::Pixels(shape_of(&image).format, ColorSpace::Gray)).unwrap();

@@ -139,8 +139,8 @@ fn decoding_gives_the_same_pixels_and_reports() {
 #[test]
 fn scales_and_refined_regions_give_the_same_bytes_and_pixels() {
     let image = seeded_image(1, 803, 701, 3, 8);
-    let (region, whole) =
-        (Region { x: 99, y: 200, width: 300, height: 250 }, DecodeOptions::default());
+    let region = Region { x: 99, y: 200, width: 300, height: 250 };
+    let whole = DecodeOptions::default();
     let (mut encoder, mut decoder) = (Encoder::new(), Decoder::new());
     encoder.set_threads(2).unwrap();
     decoder.set_threads(2).unwrap();

@@ -214,8 +214,8 @@ fn lossless_jpeg_and_jpeg_ls_convert_both_ways_and_keep_every_sample() {
         let lossless =
             turbo.encode(&image, &Encoding { predictor: 1, ..Encoding::default() }).unwrap();
         for (number, (turn, _)) in TURNS.into_iter().enumerate() {
-            let (expected, crop) =
-                (turned(&image, number), Region { x: 3, y: 5, width: 11, height: 7 });
+            let expected = turned(&image, number);
+            let crop = Region { x: 3, y: 5, width: 11, height: 7 };
             let there = options(|o: &mut TransformOptions| {
                 o.turn = turn;
                 o.coding = coded_as(Mode::JpegLs);

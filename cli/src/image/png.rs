@@ -94,8 +94,8 @@ pub fn open(input: Input, limits: Limits) -> Result<Image> {
 impl Rows for PngRows {
     fn read(&mut self, rows: &mut [u8]) -> Result<()> {
         let count = self.layout.width as usize * usize::from(self.layout.channels);
-        let (stored_bytes, is_interlaced) =
-            (count << u8::from(self.is_wide), self.reader.info().interlaced);
+        let stored_bytes = count << u8::from(self.is_wide);
+        let is_interlaced = self.reader.info().interlaced;
         if self.stored.is_empty() {
             let held_rows = if is_interlaced { self.layout.height as usize } else { 1 };
             resize(&mut self.stored, stored_bytes.saturating_mul(held_rows), self.limits)?;

@@ -51,8 +51,8 @@ fn tables_are_written_to_and_read_from_a_file_of_their_own() {
 #[test]
 fn extended_flag_changes_only_the_frame_marker() {
     let Some(shell) = Shell::new() else { return };
-    let (stream, baseline) =
-        (shell.ok("panjpeg encode rgb.ppm - --extended"), shell.read("rgb.jpg"));
+    let stream = shell.ok("panjpeg encode rgb.ppm - --extended");
+    let baseline = shell.read("rgb.jpg");
     let changes: Vec<_> = stream.into_iter().zip(baseline).filter(|(a, b)| a != b).collect();
     assert_eq!(changes, [(0xC1, 0xC0)]);
 }

@@ -279,7 +279,7 @@ impl<'a> Decoder<'a> {
         let Some(OutputPlan { layout, region, is_bgr: false }) = self.output else {
             return Ok(false);
         };
-        if !self.core.can_share_rows(usize::MAX) || self.core.prepare_rows() > 0 {
+        if !self.core.can_thread_rows(usize::MAX) || self.core.prepare_rows() > 0 {
             return Ok(false);
         }
         let start = layout.row(0, self.core.renderer().next_row() - region.y as usize).start;

@@ -73,7 +73,7 @@ impl From<Error> for Message {
     fn from(error: Error) -> Self {
         match error.cause() {
             Cause::NotJpeg { start } => JERR_NO_SOI.with(start),
-            Cause::NoPicture => JERR_SOF_NO_SOS.into(),
+            Cause::NoImage => JERR_SOF_NO_SOS.into(),
             Cause::SegmentLength { .. } => JERR_BAD_LENGTH.into(),
             Cause::Parameter {
                 parameter:

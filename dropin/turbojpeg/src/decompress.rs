@@ -48,8 +48,8 @@ impl Instance {
     /// Sets the parameters from the header that was just read.
     fn store_header(&mut self) -> Result<()> {
         let (frame, scan) = (self.reader.frame()?, self.reader.core.state().scan());
-        let (jfif, color_space) =
-            (self.reader.metadata.jfif().unwrap_or_default(), self.reader.color_space()?);
+        let jfif = self.reader.metadata.jfif().unwrap_or_default();
+        let color_space = self.reader.color_space()?;
         let color_space = COLOR_SPACES.iter().position(|&known| known == color_space);
         for (parameter, value) in [
             (Parameter::Subsampling, self.parameters.subsampling_of(frame)),

@@ -41,7 +41,7 @@ impl Filtered {
             plane.reshape(frame.mcu_columns() * sampling.horizontal(), padded_rows, budget)?;
             let source = &decoder.state().coefficients()[index].blocks;
             for mcu_row in 0..frame.mcu_rows() {
-                geometry.fill_blocks(decoder.context().simd, (index, mcu_row), source, plane);
+                geometry.fill_blocks(decoder.context().simd, index, mcu_row, source, plane);
             }
             budget.push(sizes, [columns, rows, padded_rows])?;
         }

@@ -125,8 +125,8 @@ pub extern "C" fn tj3InitVersion(role: c_int, api_version: c_int) -> Option<Box<
         let roles = [Role::Compress, Role::Decompress, Role::Transform];
         let version = in_range("the API version", api_version, 1_000_000, 999_999_999)?;
         let role = numbered("the kind of instance", &roles, role)?;
-        let (mut decoder, mut encoder) =
-            (boxed(DecoderCore::default)?, boxed(EncoderCore::default)?);
+        let mut decoder = boxed(DecoderCore::default)?;
+        let mut encoder = boxed(EncoderCore::default)?;
         encoder.threads = threads_from_environment();
         decoder.set_threads(encoder.threads);
         boxed(|| Instance {

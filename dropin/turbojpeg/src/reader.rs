@@ -63,7 +63,7 @@ impl Reader {
     }
 
     pub fn frame(&self) -> Result<&Frame> {
-        Ok(self.core.state().frame().ok_or(Cause::NoPicture)?)
+        Ok(self.core.state().frame().ok_or(Cause::NoImage)?)
     }
 
     pub fn color_space(&self) -> Result<ColorSpace> {
@@ -135,7 +135,7 @@ impl Reader {
         y: usize,
     ) -> Result<usize> {
         let (left, core) = (rows.height() - y, &mut self.core);
-        if core.can_share_rows(left)
+        if core.can_thread_rows(left)
             && (core.state().keeps_whole() || core.prepare_rows() == 0)
             && let Some((rest, stride)) = rows.rows_from_mut(y)
             && let count @ 1.. = core.write_rows_in_parallel(input, rest, stride, left)?
@@ -150,7 +150,7 @@ impl Reader {
     pub fn decode_rows(&mut self, input: &mut Input) -> Result<usize> {
         loop {
             match self.core.prepare_rows() {
-                0 if self.step(input)? == Event::Done => return Err(Cause::NoPicture.into()),
+                0 if self.step(input)? == Event::Done => return Err(Cause::NoImage.into()),
                 0 => {}
                 rows => return Ok(rows),
             }

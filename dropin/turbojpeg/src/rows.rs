@@ -148,8 +148,8 @@ impl<'a, const ACCESS: bool> Yuv<'a, ACCESS> {
                 }
                 // SAFETY: an array that is not null has an item for each of the `count` planes.
                 Self::Separate { planes, strides } => unsafe {
-                    let (top, strides) =
-                        (planes.check("planes", count)?.raw().add(index).read(), strides.raw());
+                    let top = planes.check("planes", count)?.raw().add(index).read();
+                    let strides = strides.raw();
                     let stride =
                         if strides.is_null() { 0 } else { strides.add(index).read_unaligned() };
                     Rows::new(top.raw(), stride as isize, size)

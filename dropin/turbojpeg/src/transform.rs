@@ -195,7 +195,7 @@ impl Instance {
             for (index, target) in encoder.mcu_row_blocks()?.iter_mut().enumerate() {
                 if transform.filter.is_none() {
                     let source = &reader.core.state().coefficients()[index].blocks;
-                    geometry.fill_blocks(simd, (index, mcu_row), source, target);
+                    geometry.fill_blocks(simd, index, mcu_row, source, target);
                     continue;
                 }
                 let height = frame.components[index].sampling.vertical();

@@ -56,7 +56,7 @@ impl Instance {
         let pixels = from.rows(size, &self.parameters)?;
         let mut yuv = to.planes(size, self.parameters.subsampling()?)?;
         let (mut reader, group_rows) = (PixelReader::default(), frame.max_sampling().vertical());
-        reader.start(frame, (format, *color_space), 0, budget)?;
+        reader.start(frame, format, *color_space, 0, budget)?;
         for group in 0..pixels.height().div_ceil(group_rows) {
             for y in group * group_rows..(group + 1) * group_rows {
                 let row = pixels.row(y.min(pixels.height() - 1));

@@ -39,7 +39,7 @@ impl Decoder {
     }
 
     fn gather_rows(&mut self, source: &mut dyn Source, planes: &mut Planes) -> Result<usize> {
-        let frame = self.image().ok_or(Cause::NoPicture)?.frame;
+        let frame = self.image().ok_or(Cause::NoImage)?.frame;
         let done = self.rows_read() as usize;
         let mut targets = Vec::new();
         Budget::new(Limits::NONE).reserve(&mut targets, planes.len())?;

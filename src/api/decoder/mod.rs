@@ -247,14 +247,15 @@ impl Decoder {
     #[must_use]
     pub fn damage(&self) -> Option<Error> {
         let height = self.shape().map(|shape| shape.height).or(self.info.map(|info| info.height));
-        self.lost_pixels().or_else(|| Some(self.formats.current().lost_pages()?.damaging(height?)))
+        self.lost_pixels()
+            .or_else(|| Some(self.formats.current().lost_pages()?.with_intact_rows(height?)))
     }
 
     fn lost_pixels(&self) -> Option<Error> {
         let ImageView { frame, damage, .. } = self.image()?;
         let (error, rows) = damage?;
         let Some(OutputPass { params, shape }) = self.pass else {
-            return Some(error.damaging(rows));
+            return Some(error.with_intact_rows(rows));
         };
         let scaled = u32::try_from(u64::from(rows) * u64::from(params.scale) / 8);
         // Upsampling the last intact row also reads the first damaged one.
@@ -263,7 +264,7 @@ impl Decoder {
         let top = params.region.map_or(0, |region| region.y);
         let intact = scaled.unwrap_or(u32::MAX).saturating_sub(top);
         let intact = intact.saturating_sub(upsamples.into());
-        (intact < shape.height).then(|| error.damaging(intact))
+        (intact < shape.height).then(|| error.with_intact_rows(intact))
     }
 
     /// Chooses the page of a TIFF file that [`read_header`](Self::read_header) describes. The first is 0.

@@ -84,7 +84,7 @@ impl Decoder {
         rows: usize,
     ) -> Result<usize> {
         let (shape, wanted) = self.expect_rows(true, rows)?;
-        let (frame, widens) = (self.image().ok_or(Cause::NoPicture)?.frame, self.widens);
+        let (frame, widens) = (self.image().ok_or(Cause::NoImage)?.frame, self.widens);
         if planes.len() != usize::from(shape.channels) {
             return Err(Cause::Argument("there must be one plane for each component").into());
         }
@@ -97,8 +97,7 @@ impl Decoder {
         }
         self.deliver(source, wanted.clone(), |format, _, _, rows| {
             let ready = rows.start..rows.end.min(rows.start + format.prepare_rows());
-            let ImageView { frame, planes: rendered, .. } =
-                format.image().ok_or(Cause::NoPicture)?;
+            let ImageView { frame, planes: rendered, .. } = format.image().ok_or(Cause::NoImage)?;
             for (index, (to, from)) in planes.iter_mut().zip(rendered).enumerate() {
                 let bytes = row_bytes(frame, index);
                 let top = frame.component_rows(index, wanted.clone()).start;

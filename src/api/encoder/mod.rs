@@ -90,8 +90,8 @@ impl Encoder {
 
     /// Returns whether bytes already written to the sink may still be patched.
     #[doc(hidden)]
-    pub fn may_correct(&self) -> bool {
-        self.awaits_page() || self.current().is_some_and(ImageEncoder::may_correct)
+    pub fn may_patch_output(&self) -> bool {
+        self.awaits_page() || self.current().is_some_and(ImageEncoder::may_patch_output)
     }
 
     /// Returns the quality chosen for a [target size](crate::EncodeOptions::max_bytes), once the image is finished.

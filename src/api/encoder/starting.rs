@@ -82,7 +82,7 @@ impl Encoder {
         } else if self.awaits_page() {
             return Err(Cause::Argument("a target size is for a file of one picture").into());
         } else {
-            self.search.free_if(TargetSizeSearch::is_crowded);
+            self.search.free_if(TargetSizeSearch::retains_too_much);
             self.search.get_or_default()?.start(request)?;
         }
         self.shape = Some(request.shape);

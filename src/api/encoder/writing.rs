@@ -175,13 +175,13 @@ impl Encoder {
 
     pub(crate) fn job<'a>(&'a mut self, sink: &'a mut dyn Sink) -> Result<EncodeJob<'a>> {
         self.expect_picture()?;
-        let (encoder, failure) = self.current_mut().ok_or(Cause::NoPicture)?;
+        let (encoder, failure) = self.current_mut().ok_or(Cause::NoImage)?;
         Ok(EncodeJob { encoder, sink, failure })
     }
 
     /// Checks that the image has room for `rows` more rows, and that `suits` accepts its kind of input.
     fn expect_rows(&self, rows: usize, suits: impl Fn(InputKind) -> bool) -> Result<Shape> {
-        let (shape, encoder) = (self.expect_picture()?, self.current().ok_or(Cause::NoPicture)?);
+        let (shape, encoder) = (self.expect_picture()?, self.current().ok_or(Cause::NoImage)?);
         if !suits(encoder.input_kind()?) {
             return Err(Cause::Order("the picture was started for another form of input").into());
         }

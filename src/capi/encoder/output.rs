@@ -75,7 +75,7 @@ pub unsafe extern "C" fn panjpeg_encoder_take_output(
     unsafe {
         guard(encoder, |this| {
             let written = this.output.written()?;
-            if this.encoder.may_correct() {
+            if this.encoder.may_patch_output() {
                 return pointers::lend(Some(&written[..0]), data, length);
             }
             pointers::lend(Some(written), data, length)?;

@@ -28,7 +28,6 @@ pub fn threads(count: u32) -> Result<Threads> {
 }
 
 /// Returns the drop-ins' threads: the count in `PANJPEG_THREADS`, or one if that is unset or invalid.
-#[must_use]
 pub fn threads_from_environment() -> Threads {
     // SAFETY: the name is a C string, and so is any value. C's rules forbid changing it meanwhile.
     let value = unsafe {

@@ -14,7 +14,7 @@ use crate::error::{Cause, Result};
 use crate::image::check_buffer;
 use crate::limits::Work;
 use crate::pixels::PixelWriter;
-use crate::process::jpegls::parallel::{Run, RunDecoder, list_runs};
+use crate::process::jpegls::parallel::{ChunkDecoder, Run, list_runs};
 use crate::process::{Meter, ScanStart};
 use crate::syntax::{Input, Mode};
 use crate::threads::Workers;
@@ -24,7 +24,7 @@ const MAX_PIXELS: usize = 1 << 23;
 
 #[derive(Debug, Default)]
 pub struct IntervalWorkers {
-    workers: Workers<(RunDecoder, PixelWriter)>,
+    workers: Workers<(ChunkDecoder, PixelWriter)>,
     /// After an interval with a fault, no other attempt is made before this MCU row.
     pub next_attempt: usize,
 }
@@ -68,7 +68,7 @@ impl IntervalWorkers {
         let end = if rows.end == layout.height { frame.mcu_rows() } else { rows.end / mcu_height };
         let (mut runs, mut budget, data) = (Vec::new(), stages.budget.clone(), input.bytes);
         let intervals = (first..end, interval, next_marker);
-        list_runs((frame, scan), intervals, (data, None), &mut runs, &mut budget);
+        list_runs(frame, scan, intervals, data, None, &mut runs, &mut budget);
         let steps =
             Meter::new(frame, scan, scan.grid(frame)?).whole(0).steps / frame.mcu_rows() as u64;
         let work_through = |run: &Run| {
@@ -114,7 +114,7 @@ impl IntervalWorkers {
         let Some(last) = runs[..clean].last() else { return Ok(0) };
         stages.budget.work = work_through(last);
         input.take(last.bytes.end + 2);
-        state.scan_reader.pass_intervals(last.mcus.end, last.marker);
+        state.scan_reader.skip_intervals(last.mcus.end, last.marker);
         let reached = (last.mcus.end * mcu_height).clamp(start, rows.end);
         renderer.resume_at(reached, last.mcus.end);
         Ok(reached - start)

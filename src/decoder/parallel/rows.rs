@@ -15,12 +15,12 @@ use crate::image::check_buffer;
 use crate::limits::Budget;
 use crate::process::dct::parallel::{SplitScan, SplitWorkers};
 use crate::syntax::Input;
-use crate::threads::{Workers, grain};
+use crate::threads::{Workers, min_task_size};
 
 /// Pixels per call, which bounds the time between progress reports.
 const MAX_PIXELS: usize = 1 << 25;
 /// With less input in the buffer, a scan is not split.
-const MIN_BYTES: usize = grain(16 << 10);
+const MIN_BYTES: usize = min_task_size(16 << 10);
 /// MCU rows that are decoded serially after threads have met a fault or the end of the buffer.
 const SERIAL_ROWS_AFTER_FAILURE: usize = 16;
 
@@ -129,7 +129,7 @@ impl RowWorkers {
         let planes = &mut renderer.planes[..frame.components.len()];
         let overlap = OverlapRows { planes, sink: sink.map(|sink| sink as RowSink) };
         let split = SplitScan { frame, scan, reader, decoder, end, threads };
-        split.run(input, &pass, (output, overlap), &mut self.splitters, budget)?;
+        split.run(input, &pass, output, overlap, &mut self.splitters, budget)?;
         let mcu_rows = state.scan_reader.mcu_rows();
         debug_assert!(mcu_rows >= before, "threads only advance the scan");
         if mcu_rows < end {

@@ -10,7 +10,7 @@ use crate::features::Feature;
 use crate::limits::Budget;
 use crate::process::Meter;
 use crate::process::dct::parallel::{LaterScan, ScanDecoders};
-use crate::process::jpegls::parallel::RunDecoder;
+use crate::process::jpegls::parallel::ChunkDecoder;
 use crate::syntax::jpegls::{Lse, Settings};
 use crate::syntax::{
     Entropy, Frame, Input, MarkerSearch, Mode, Scan, SegmentEvent, SegmentReader, Tables, marker,
@@ -24,7 +24,7 @@ const MAX_SCANS: u64 = 64;
 #[derive(Debug, Default)]
 pub struct ScanWorkers {
     dct: ScanDecoders,
-    jpeg_ls: Workers<RunDecoder>,
+    jpeg_ls: Workers<ChunkDecoder>,
     /// For each decoded scan, the bytes that the serial decoder must still skip, in reverse order.
     decoded_scans: Vec<usize>,
 }
@@ -66,10 +66,10 @@ impl ScanWorkers {
         let is_decoded = if Feature::JPEG_LS.is_built && frame.mode == Mode::JpegLs {
             let planes = (simd, &mut state.planes[..frame.components.len()]);
             let workers = (&mut self.jpeg_ls, threads);
-            state.processes.jpeg_ls.decode_scans((frame, &scans), planes, workers, &budget)
+            state.processes.jpeg_ls.decode_scans(frame, &scans, planes, workers, &budget)
         } else {
             let dct = &mut state.processes.dct;
-            Feature::DCT.is_built && self.dct.decode(frame, &scans, dct, (simd, threads), &budget)
+            Feature::DCT.is_built && self.dct.decode(frame, &scans, dct, simd, threads, &budget)
         };
         if is_decoded {
             stages.budget.work = budget.work;
@@ -87,7 +87,7 @@ impl ScanWorkers {
         }
         self.decoded_scans.pop();
         state.scan_reader.skip_to_end();
-        state.processes.dct.note_whole_scan();
+        state.processes.dct.mark_scan_decoded();
         true
     }
 }

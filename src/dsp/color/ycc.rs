@@ -26,7 +26,6 @@ fn weighted_sum(terms: [(i32, i32); 2], bias: i32) -> i32 {
 
 /// Converts one pixel, clamped to `0..=max`.
 #[inline]
-#[must_use]
 pub fn ycc_to_rgb([y, cb, cr]: [i32; 3], max: i32) -> [i32; 3] {
     let (cb, cr) = (cb - (max + 1) / 2, cr - (max + 1) / 2);
     let offset = |(from_cb, from_cr)| weighted_sum([(cb, from_cb), (cr, from_cr)], HALF);

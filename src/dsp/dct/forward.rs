@@ -29,13 +29,11 @@ pub struct ForwardDct {
 
 impl ForwardDct {
     /// Takes the quantization table in zigzag order.
-    #[must_use]
     pub fn new(quant_table: &[u16; 64], range: SampleRange) -> Self {
         Self::scaled(quant_table, 16, range)
     }
 
     /// Like [`Self::new`], with each AC value scaled by `scale / 16` (T.84 A.2) to no less than 1.
-    #[must_use]
     pub fn scaled(quant_table: &[u16; 64], scale: u8, range: SampleRange) -> Self {
         let quant_table = to_natural(quant_table).map(|step| step.max(1));
         let mut divisors = quant_table.map(|step| UNIT.max(u32::from(step) * u32::from(scale)));

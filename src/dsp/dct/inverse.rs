@@ -18,7 +18,6 @@ pub struct InverseDct {
 
 impl InverseDct {
     /// Takes the quantization table in zigzag order, and the side of a block's output in samples.
-    #[must_use]
     pub fn new(quant_table: &[u16; 64], size: usize, range: SampleRange) -> Self {
         let bounds = Bounds::new(quant_table, size, range.max > 255);
         let setup = InverseSetup { quant_table: *quant_table, size, range, bounds };
@@ -26,7 +25,6 @@ impl InverseDct {
     }
 
     /// The side of a block's output.
-    #[must_use]
     pub fn size(&self) -> usize {
         self.setup.size
     }

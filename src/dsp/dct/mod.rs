@@ -39,7 +39,6 @@ impl SampleRange {
     pub const DIFFERENCES: Self = Self { center: 0, min: i16::MIN, max: i16::MAX };
 
     /// Samples of 8 or 12 bits.
-    #[must_use]
     pub fn unsigned(precision: u8) -> Self {
         Self { center: 1 << (precision - 1), min: 0, max: (1 << precision) - 1 }
     }

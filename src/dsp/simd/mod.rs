@@ -60,7 +60,6 @@ impl SimdLevel {
         }
     }
 
-    #[must_use]
     pub fn name(self) -> &'static str {
         match self {
             Self::Scalar => "scalar",

@@ -100,7 +100,7 @@ fn frame(shape: Shape, color_space: ColorSpace, options: &EncodeOptions) -> Resu
     }
     let Shape { width, height, precision, .. } = shape;
     let entropy = if options.arithmetic { Entropy::Arithmetic } else { Entropy::Huffman };
-    let entropy = options.mode.own_entropy().unwrap_or(entropy);
+    let entropy = options.mode.markerless_entropy().unwrap_or(entropy);
     let mut frame =
         Frame { mode: options.mode, entropy, precision, width, height, ..Frame::default() };
     if options.components.is_empty() {

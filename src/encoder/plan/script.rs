@@ -45,7 +45,6 @@ const YCBCR_PROGRESSION: &[(ScanParams, Option<usize>)] = &[
 ];
 
 /// Returns the default ID, sampling factors and quantization table of a component.
-#[must_use]
 pub fn default_component(color_space: ColorSpace, index: u8, luminance: Sampling) -> Component {
     let id = match color_space {
         ColorSpace::Rgb => b"RGB"[usize::from(index)],

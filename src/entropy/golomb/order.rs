@@ -2,7 +2,6 @@
 
 /// Returns k, the least shift with `count << k >= magnitudes` (T.87 A.5.1).
 #[inline(always)]
-#[must_use]
 pub fn golomb_order(magnitudes: u32, count: u32) -> u32 {
     debug_assert!(count > 0);
     // Aligning the top bits gives k or k - 1.
@@ -13,7 +12,6 @@ pub fn golomb_order(magnitudes: u32, count: u32) -> u32 {
 /// Computes [`golomb_order`] from float exponents, since few vector units can count leading zeros.
 #[inline(always)]
 #[allow(clippy::cast_precision_loss, reason = "bits that would round are dropped first")]
-#[must_use]
 pub fn golomb_order_in_vectors(magnitudes: u32, count: u32) -> u32 {
     const FRACTION: u32 = f32::MANTISSA_DIGITS - 1;
     // A shifted count has no more than 16 significant bits, so the lowest of a large sum decide nothing.

@@ -1,7 +1,7 @@
 //! Reading Golomb codes.
 
 use super::{CodeLimit, rarely, window};
-use crate::entropy::{Flaw, ScanBuffer};
+use crate::entropy::{CodeError, ScanBuffer};
 
 /// A cursor over a [`ScanBuffer`], which reads zeros past the end.
 ///
@@ -35,7 +35,7 @@ impl<'a> GolombReader<'a> {
 
     /// Reads a code. Fails if its prefix is longer than an escape's, or its value exceeds the limit.
     #[inline(always)]
-    pub fn read(&mut self, order: u32, limit: CodeLimit) -> Result<u32, Flaw> {
+    pub fn read(&mut self, order: u32, limit: CodeLimit) -> Result<u32, CodeError> {
         let window = window(self.bytes, self.position);
         let zeros = window.leading_zeros();
         let value = if zeros < limit.escape {
@@ -47,13 +47,13 @@ impl<'a> GolombReader<'a> {
             rarely();
             self.position += limit.escape as usize + 1;
             if zeros > limit.escape {
-                return Err(Flaw::Code);
+                return Err(CodeError::Code);
             }
             self.take(limit.plain_bits) + 1
         };
         if value > limit.max {
             rarely();
-            return Err(Flaw::Code);
+            return Err(CodeError::Code);
         }
         Ok(value)
     }

@@ -84,8 +84,8 @@ impl GolombWriter {
     pub fn put_all(&mut self, codes: &[u32], lengths: &[u32]) {
         let bits = u64::from(self.bytes[self.end / 8]) >> (8 - self.end % 8);
         let mut cursor = Cursor { bytes: &mut self.bytes, position: self.end, bits };
-        let ((groups, codes), (group_lengths, lengths)) =
-            (codes.as_chunks::<GROUP>(), lengths.as_chunks::<GROUP>());
+        let (groups, codes) = codes.as_chunks::<GROUP>();
+        let (group_lengths, lengths) = lengths.as_chunks::<GROUP>();
         for (codes, lengths) in groups.iter().zip(group_lengths) {
             let length = lengths.iter().sum();
             if length > WORD_BITS {

@@ -2,16 +2,16 @@
 //!
 //! Each lookup depends on the previous one, and that latency is most of a decoder's time. So an entry covers a
 //! small coefficient whose bits all lie in the index, and a second symbol of which only the code and the sign
-//! must. See [`Listing`] for how the second value is computed.
+//! must. See [`LookupEntry`] for how the second value is computed.
 //!
 //! With Table K.5, the bits `00 1 01 10` are 1 and then 2, with no zeros between. Their entries have
 //! `first_length` 3, `first_advance` 1, `first_value` 1, `length` 7, `advance` 2, and `base` 2 - 0b0010110.
 
 use super::SymbolTable;
-use super::listing::{Listing, MAX_LISTED_BITS, Precomputed, Slot, fill};
+use super::listing::{LookupEntry, MAX_LISTED_BITS, Precomputed, Slot, fill};
 use super::symbols::{ZRL, extend};
 use crate::dsp::simd::unroll;
-use crate::entropy::{BitReader, Flaw};
+use crate::entropy::{BitReader, CodeError};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
@@ -137,8 +137,8 @@ impl AcTable {
             let (code, length, extra) = (prefix << length | code, used + length, extra as u32);
             let (signs, mut sign) = (if size > 0 { 2 } else { 1 }, 0);
             while sign < signs && length + extra <= MAX_LISTED_BITS {
-                let Listing { prefix, known, length, shift, base } =
-                    Listing::new(code, length, extra, if size > 0 { Some(sign) } else { None });
+                let LookupEntry { prefix, known, length, shift, base } =
+                    LookupEntry::new(code, length, extra, if size > 0 { Some(sign) } else { None });
                 let entry =
                     Entry { length, shift, advance, base: base.wrapping_add(least), ..first };
                 fill(&mut self.entries, prefix, known, entry);
@@ -165,7 +165,7 @@ impl AcTable {
         block: &mut Block,
         [first, last]: [usize; 2],
         low_bit: u32,
-        flaw: &mut Flaw,
+        flaw: &mut CodeError,
     ) -> u32 {
         debug_assert!(first > 0 && last < 64);
         // The last position that has been read.
@@ -223,7 +223,7 @@ impl AcTable {
             }
             if value != 0 {
                 block[position.min(last) % 64] = value << low_bit;
-                flaw.note(Flaw::Run, position > last);
+                flaw.note(CodeError::Run, position > last);
             }
             if position >= last {
                 return 1;

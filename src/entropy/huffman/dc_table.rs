@@ -1,14 +1,14 @@
 //! Decoding a DC or lossless difference with one lookup.
 
 use super::SymbolTable;
-use super::listing::{Listing, MAX_LISTED_BITS, Precomputed, Slot, fill};
-use crate::entropy::{BitReader, Flaw, rarely};
+use super::listing::{LookupEntry, MAX_LISTED_BITS, Precomputed, Slot, fill};
+use crate::entropy::{BitReader, CodeError, rarely};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::syntax::extensions::{ScaleCode, ScaleTable};
 use crate::syntax::{CodeWalk, HuffmanSpec, annex_k};
 
-/// See [`Listing`]. A `length` of zero sends the decoder to the [`SymbolTable`].
+/// See [`LookupEntry`]. A `length` of zero sends the decoder to the [`SymbolTable`].
 #[derive(Clone, Copy, Debug)]
 #[repr(C, align(4))]
 struct Entry {
@@ -74,8 +74,8 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
         while let Some((size, code, length)) = codes.up_to(Self::INDEX_BITS) {
             let (size, mut sign) = (size as u32, 0);
             while sign <= size && sign < 2 && size < 16 && length + size <= LONGEST {
-                let Listing { prefix, known, length, shift, base } =
-                    Listing::new(code, length, size, if size > 0 { Some(sign) } else { None });
+                let LookupEntry { prefix, known, length, shift, base } =
+                    LookupEntry::new(code, length, size, if size > 0 { Some(sign) } else { None });
                 fill(&mut self.entries, prefix, known, Entry { length, shift, base });
                 sign += 1;
             }
@@ -89,17 +89,21 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
 
     /// Reads a difference, modulo 2^16. [`AcTable::read`](super::AcTable::read) can follow without a refill.
     #[inline(always)]
-    pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
+    pub fn read(&self, reader: &mut BitReader, flaw: &mut CodeError) -> i16 {
         self.read_one::<true>(reader, flaw)
     }
 
     /// Reads the code of a new scale, if one comes next (T.84 C.5).
     #[inline]
-    pub fn read_scale_change(&self, reader: &mut BitReader, flaw: &mut Flaw) -> Option<ScaleCode> {
+    pub fn read_scale_change(
+        &self,
+        reader: &mut BitReader,
+        flaw: &mut CodeError,
+    ) -> Option<ScaleCode> {
         let mut ahead = *reader;
         (self.symbols.read(&mut ahead, flaw) == ScaleTable::CHANGE.into()).then(|| {
             let code = ahead.take(ScaleTable::CODE_BITS) as u8;
-            flaw.note(Flaw::Code, code == 0);
+            flaw.note(CodeError::Code, code == 0);
             *reader = ahead;
             code
         })
@@ -107,12 +111,12 @@ impl<const ENTRIES: usize, const LONGEST: u32> DifferenceTable<ENTRIES, LONGEST>
 
     /// Reads the difference that follows one from [`Self::read`], which spares a refill.
     #[inline(always)]
-    pub fn read_second(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
+    pub fn read_second(&self, reader: &mut BitReader, flaw: &mut CodeError) -> i16 {
         self.read_one::<false>(reader, flaw)
     }
 
     #[inline(always)]
-    fn read_one<const REFILLS: bool>(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i16 {
+    fn read_one<const REFILLS: bool>(&self, reader: &mut BitReader, flaw: &mut CodeError) -> i16 {
         let entry = &self.entries[(reader.window() >> (64 - Self::INDEX_BITS)) as usize];
         if REFILLS {
             reader.refill();

@@ -13,7 +13,7 @@ pub const MAX_LISTED_BITS: u32 = 17;
 /// of size 3, `100 1xx` is 36 to 39 and means 4 to 7: `prefix` is 1001, `length` is 6 and `base` is -32. `100
 /// 0xx` is 32 to 35 and means -7 to -4: `prefix` is 1000 and `base` is -39.
 #[derive(Clone, Copy)]
-pub struct Listing {
+pub struct LookupEntry {
     /// The leading bits of the entry's indices, and their number.
     pub prefix: u32,
     pub known: u32,
@@ -24,7 +24,7 @@ pub struct Listing {
     pub base: i16,
 }
 
-impl Listing {
+impl LookupEntry {
     /// `sign` is the first of the `extra` bits, or `None` if they are an unsigned number.
     pub const fn new(code: u32, length: u32, extra: u32, sign: Option<u32>) -> Self {
         let (prefix, known) =

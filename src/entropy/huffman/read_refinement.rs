@@ -8,7 +8,7 @@ use super::SymbolTable;
 use super::symbols::ZRL;
 use crate::dsp::masks::{self, below};
 use crate::dsp::simd::Isa;
-use crate::entropy::{BitReader, Flaw};
+use crate::entropy::{BitReader, CodeError};
 use crate::image::Block;
 
 /// The changes still to apply to a block whose newly nonzero coefficients are stored.
@@ -31,7 +31,7 @@ pub fn read_refinement<I: Isa>(
     block: &mut Block,
     (band, bit): (u64, i16),
     eob_run: &mut u32,
-    flaw: &mut Flaw,
+    flaw: &mut CodeError,
 ) -> Refinement {
     let mut zeros = masks::equal(isa, block, 0) & band;
     let mut refinement = Refinement { known: band & !zeros, corrections: 0, stray: (0, 0) };
@@ -43,7 +43,7 @@ pub fn read_refinement<I: Isa>(
             let (run, size) = (symbol >> 4, symbol & 15);
             let mut value = 0;
             if size != 0 {
-                flaw.note(Flaw::Code, size != 1);
+                flaw.note(CodeError::Code, size != 1);
                 value = if reader.take(1) == 0 { -bit } else { bit };
             } else if symbol != ZRL {
                 *eob_run = (1 << run) + reader.take(run) as u32;
@@ -52,7 +52,7 @@ pub fn read_refinement<I: Isa>(
             let target = masks::deposit(isa, 1 << run, zeros);
             if target == 0 {
                 // The run overshoots the band, which is harmless only for ZRL.
-                flaw.note(Flaw::Run, size != 0);
+                flaw.note(CodeError::Run, size != 0);
                 refinement.stray = (value, end.min(63) as u8);
                 break;
             }

@@ -2,7 +2,7 @@
 
 use super::listing::fill;
 use super::symbols::extend;
-use crate::entropy::{BitReader, Flaw};
+use crate::entropy::{BitReader, CodeError};
 use crate::error::Result;
 use crate::syntax::{CodeWalk, HuffmanSpec};
 
@@ -74,12 +74,12 @@ impl SymbolTable {
     /// The lookup precedes the refill, so that the two overlap. It needs valid bits in the window: at most 53 may
     /// have been taken since the last refill.
     #[inline(always)]
-    pub fn read(&self, reader: &mut BitReader, flaw: &mut Flaw) -> u32 {
+    pub fn read(&self, reader: &mut BitReader, flaw: &mut CodeError) -> u32 {
         let mut code = self.short[(reader.window() >> (64 - SHORT_BITS)) as usize];
         reader.refill();
         if code.length == 0 {
             code = self.long_code(reader.peek(16) as u32);
-            flaw.note(Flaw::Code, u32::from(code.length) == BAD_CODE_BITS);
+            flaw.note(CodeError::Code, u32::from(code.length) == BAD_CODE_BITS);
         }
         debug_assert!((1..=BAD_CODE_BITS).contains(&code.length.into()));
         reader.skip(code.length.into());
@@ -101,10 +101,10 @@ impl SymbolTable {
 
     /// Reads a DC difference (F.2.2.1), or a lossless one, where size 16 stands for 32768 (H.1.2.2).
     #[inline(always)]
-    pub fn read_difference(&self, reader: &mut BitReader, flaw: &mut Flaw) -> i32 {
+    pub fn read_difference(&self, reader: &mut BitReader, flaw: &mut CodeError) -> i32 {
         let size = self.read(reader, flaw);
         if size >= self.size_without_bits.into() {
-            flaw.note(Flaw::Code, size > 16);
+            flaw.note(CodeError::Code, size > 16);
             return 32768;
         }
         extend(reader.take(size), size)

@@ -29,7 +29,6 @@ pub struct QmDecoder<'a> {
 impl<'a> QmDecoder<'a> {
     /// Starts at the first bit that is not yet in the registers.
     #[inline(always)]
-    #[must_use]
     pub fn new(buffer: &'a ScanBuffer, registers: Registers) -> Self {
         let limit = if buffer.terminator().is_none() { buffer.len() * 8 } else { usize::MAX };
         let (bytes, next, used) = (buffer.padded(), buffer.position / 8, buffer.position % 8);
@@ -47,28 +46,24 @@ impl<'a> QmDecoder<'a> {
     }
 
     #[inline(always)]
-    #[must_use]
     pub fn registers(&self) -> Registers {
         Registers(Some([(self.interval >> 48) as u16, (self.code >> 48) as u16]))
     }
 
     /// How many bits of the staged bytes have entered the registers.
     #[inline(always)]
-    #[must_use]
     pub fn position(&self) -> usize {
         self.next * 8 - self.spare as usize
     }
 
     /// Whether it has run past the staged bytes of an open segment.
     #[inline(always)]
-    #[must_use]
     pub fn is_starved(&self) -> bool {
         self.position() > self.limit
     }
 
     /// Whether the decisions so far would be the same whatever followed the first `len` bytes.
     #[inline(always)]
-    #[must_use]
     pub fn is_certain(&self, len: usize) -> bool {
         let unknown = self.position().saturating_sub(len * 8);
         unknown < 16 && (self.code >> 48) + (1 << unknown) <= self.interval >> 48

@@ -283,13 +283,13 @@ impl ImageDecoder for JpegDecoder {
         loop {
             match self.next_event(source, job)? {
                 Event::ScanHeader => break,
-                Event::Done => return Err(Cause::NoPicture.into()),
+                Event::Done => return Err(Cause::NoImage.into()),
                 event if self.is_at_tiles(event) => return Ok(None),
                 _ => {}
             }
         }
-        let frame = self.core.state().frame().ok_or(Cause::NoPicture)?;
-        let info = self.describe(frame, &job.metadata).ok_or(Cause::NoPicture)?;
+        let frame = self.core.state().frame().ok_or(Cause::NoImage)?;
+        let info = self.describe(frame, &job.metadata).ok_or(Cause::NoImage)?;
         let broken_icc = "the segments of the ICC profile do not fit together";
         let icc = job.metadata.has_broken_icc().then_some(broken_icc);
         let faults = [icc, job.metadata.spiff_fault(frame)];
@@ -355,7 +355,7 @@ impl ImageDecoder for JpegDecoder {
             self.core.state_mut().pause_at_level(params.level);
             self.file.deferred = Some(params);
         }
-        let frame = mapped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?;
+        let frame = mapped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoImage)?;
         Ok(OutputPass::new(&layout, frame))
     }
 
@@ -386,7 +386,7 @@ impl ImageDecoder for JpegDecoder {
     ) -> Result<usize> {
         self.seek_to_restart(&job.metadata);
         let (core, reader) = (&mut self.core, &mut self.file.reader);
-        if core.can_share_rows(count) && (core.state().keeps_whole() || core.prepare_rows() == 0) {
+        if core.can_thread_rows(count) && (core.state().keeps_whole() || core.prepare_rows() == 0) {
             let rows = reader
                 .lend(source, |input| core.write_rows_in_parallel(input, pixels, stride, count));
             if let rows @ 1.. = job.remember(rows)? {
@@ -418,7 +418,7 @@ impl ImageDecoder for JpegDecoder {
 
     fn read_to_end(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
         let mut ahead = if self.file.scans == 0 { self.check_scans_ahead(source) } else { Ok(()) };
-        if ahead.is_ok() && self.core.can_share_scans() {
+        if ahead.is_ok() && self.core.can_thread_scans() {
             ahead =
                 self.file.reader.lend(source, |input| self.core.decode_scans_ahead(input.bytes));
         }

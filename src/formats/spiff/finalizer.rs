@@ -1,6 +1,6 @@
 //! The final pass over a file, once all its coded data has been written.
 
-use super::{Breach, IndirectWriter, Usage};
+use super::{IndirectWriter, ProfileViolation, Usage};
 use crate::error::{Cause, Result};
 use crate::io::Output;
 use crate::limits::Limits;
@@ -68,7 +68,7 @@ impl Finalizer {
         metadata.read_within(file, Limits::NONE)?;
         profile.survey(file, &metadata, &mut |breach| first = first.or(Some(breach)));
         match first.filter(|_| self.is_demanded) {
-            Some(Breach { usage: Usage::Parameter, name, value, .. }) => {
+            Some(ProfileViolation { usage: Usage::Parameter, name, value, .. }) => {
                 return Err(Cause::Setting { name, value, clause: profile.clause }.into());
             }
             Some(breach) => return Err(Cause::Argument(breach.advice).into()),

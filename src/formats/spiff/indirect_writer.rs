@@ -52,13 +52,11 @@ impl IndirectWriter {
     }
 
     /// Returns whether the directory needs no corrections.
-    #[must_use]
     pub fn is_empty(&self) -> bool {
         self.fields.is_empty() && self.tile_index.or(self.scan_index).is_none()
     }
 
     /// Returns the size of the indirect data so far, with the most padding that can precede it.
-    #[must_use]
     pub fn size(&self) -> u64 {
         self.bytes.len() as u64 + 3
     }
@@ -151,7 +149,6 @@ impl IndirectWriter {
     }
 
     /// Returns the padding and the indirect data to write after an image that ends at `end`.
-    #[must_use]
     pub fn tail(&self, end: u64) -> [&[u8]; 2] {
         [if self.bytes.is_empty() { &[] } else { padding(end) }, &self.bytes]
     }

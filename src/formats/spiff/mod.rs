@@ -9,4 +9,4 @@ pub use directory_reader::{DirectoryReader, entry_warning};
 pub use directory_writer::write_spiff;
 pub use finalizer::Finalizer;
 pub use indirect_writer::IndirectWriter;
-pub use profile_survey::{Breach, Usage};
+pub use profile_survey::{ProfileViolation, Usage};

@@ -19,7 +19,7 @@ pub enum Usage {
 
 /// One violation of a profile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Breach {
+pub struct ProfileViolation {
     pub usage: Usage,
     pub offset: usize,
     /// The name and value of the offending parameter. A marker has an empty name.
@@ -32,12 +32,12 @@ pub struct Breach {
 struct Survey<'a> {
     offset: usize,
     restart_interval: u32,
-    report: &'a mut dyn FnMut(Breach),
+    report: &'a mut dyn FnMut(ProfileViolation),
 }
 
 impl Survey<'_> {
     fn breach(&mut self, usage: Usage, name: &'static str, value: u32, advice: &'static str) {
-        (self.report)(Breach { usage, offset: self.offset, name, value, advice });
+        (self.report)(ProfileViolation { usage, offset: self.offset, name, value, advice });
     }
 
     fn require(&mut self, holds: bool, name: &'static str, value: impl TryInto<u32>) {
@@ -54,7 +54,12 @@ impl Profile {
     }
 
     /// Reports each violation of the profile by a file with this metadata.
-    pub(crate) fn survey(&self, file: &[u8], metadata: &Metadata, report: &mut dyn FnMut(Breach)) {
+    pub(crate) fn survey(
+        &self,
+        file: &[u8],
+        metadata: &Metadata,
+        report: &mut dyn FnMut(ProfileViolation),
+    ) {
         let survey = &mut Survey { offset: 2, restart_interval: 0, report };
         let header = metadata.spiff();
         match (header, self.spiff_id) {

@@ -93,7 +93,7 @@ impl ContainerReader for TiffReader {
             levels: self.level_count(),
             pages: self.catalog.pages(),
             tiff: Some(*info),
-            ..Info::of(picture, colors.space).ok_or(Cause::NoPicture)?
+            ..Info::of(picture, colors.space).ok_or(Cause::NoImage)?
         })
     }
 

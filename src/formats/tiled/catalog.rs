@@ -1,6 +1,6 @@
 //! Locating the tiles of a stream: by its tile index, or else by walking through all its markers.
 
-use super::Needs;
+use super::TileRequirements;
 use super::needs::Slots;
 use crate::error::{ErrorKind, Fault, Limit, Result};
 use crate::formats::container_decoder::ReadStep;
@@ -33,7 +33,7 @@ pub struct Catalog {
 #[derive(Debug, Default)]
 struct Walk {
     position: u64,
-    tile: Needs,
+    tile: TileRequirements,
     tables: Tables,
     /// The tables at the start of the current tile.
     earlier: Tables,
@@ -73,7 +73,7 @@ impl Catalog {
         self.segments.resume_search();
         let walk = self.walk.get_or_default()?;
         walk.position = first;
-        walk.tile = Needs::default();
+        walk.tile = TileRequirements::default();
         walk.tables.clone_from(tables);
         walk.earlier.clone_from(tables);
         walk.changed = 0;
@@ -105,7 +105,7 @@ impl Catalog {
         let TileSetDecoder { inherited_tables, budget, .. } = &mut *step.tiles;
         let walk = &mut *self.walk;
         let bytes = step.file.part(Span { offset: walk.position, len: CHUNK })?;
-        let mut input = Input { bytes, supply: Supply::Flowing, offset: walk.position };
+        let mut input = Input { bytes, supply: Supply::Available, offset: walk.position };
         loop {
             // Faults within a tile are reported when the tile is decoded.
             let (code, offset) = match self.segments.step(&mut input, budget) {

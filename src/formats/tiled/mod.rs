@@ -9,5 +9,5 @@ mod tile_header;
 
 pub use composite::CompositeDecoder;
 pub use encoder::TiledEncoder;
-pub use needs::Needs;
+pub use needs::TileRequirements;
 pub use reader::TiledDecoder;

@@ -39,7 +39,7 @@ pub fn used_slots(frame: &Frame, scan: &Scan) -> Slots {
 
 /// Accumulates the requirements of a frame or a hierarchical sequence, segment by segment.
 #[derive(Clone, Debug, Default)]
-pub struct Needs {
+pub struct TileRequirements {
     /// The tables that the tile defines, and the tables that it uses before defining them.
     pub defined: Slots,
     pub borrowed: Slots,
@@ -54,7 +54,7 @@ pub struct Needs {
     is_whole: [bool; 4],
 }
 
-impl Needs {
+impl TileRequirements {
     /// Accounts for the next segment, and installs any quantization or Huffman tables that it defines.
     pub fn add(&mut self, code: u8, payload: &[u8], tables: &mut Tables) -> Result<()> {
         match code {

@@ -182,7 +182,7 @@ impl TiledReader {
             Tiling::Simple => [1; 2],
             Tiling::Pyramidal => header.place.scale,
             Tiling::Composite => {
-                return (Grid::single(self.image.picture_size().map(|side| side as usize)), None);
+                return (Grid::single(self.image.image_size().map(|side| side as usize)), None);
             }
         };
         let size = [0, 1].map(|axis| self.image.size[axis].div_ceil(scale[axis]) as usize);
@@ -222,8 +222,7 @@ impl TiledReader {
 
     /// Adds a full-size level, with every tile missing, to a pyramid that ends early.
     fn complete_levels(&mut self, budget: &mut Budget) -> Result<()> {
-        let last =
-            &self.levels.last().ok_or(Error::from(Cause::NoPicture).at(self.start))?.tile_set;
+        let last = &self.levels.last().ok_or(Error::from(Cause::NoImage).at(self.start))?.tile_set;
         if last.tile_scale.is_some_and(|scale| scale != [1; 2]) {
             let grid = Grid { size: self.image.size.map(|side| side as usize), ..last.grid };
             self.add_level(grid, Some([1; 2]), last.colors, 0..0, budget)?;
@@ -287,7 +286,7 @@ impl ContainerReader for TiledReader {
             levels: u8::try_from(self.levels.len()).unwrap_or(u8::MAX),
             extensions: self.declared.with(first.extensions),
             tiles: Some(TileInfo { count, size, indexed: self.catalog.is_indexed() }),
-            ..Info::of(picture, colors.space).ok_or(Cause::NoPicture)?
+            ..Info::of(picture, colors.space).ok_or(Cause::NoImage)?
         })
     }
 

@@ -40,7 +40,7 @@ impl TileHeader {
         let mut len = FIRST_READ;
         loop {
             let bytes = file.part(Span { len: len.min(span.len), ..span })?;
-            let supply = if (bytes.len() as u64) < len { Supply::Ended } else { Supply::Flowing };
+            let supply = if (bytes.len() as u64) < len { Supply::Ended } else { Supply::Available };
             let mut input = Input { bytes, supply, offset: span.offset };
             core.parser_mut().options_mut().extended = Extended::Tile;
             core.reset();

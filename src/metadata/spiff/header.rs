@@ -134,7 +134,7 @@ impl Spiff {
             fields.within(Parameter::FrameComponents, self.components, 1..=most_components)?;
         Ok(Some(Frame {
             mode,
-            entropy: mode.own_entropy().unwrap_or_default(),
+            entropy: mode.markerless_entropy().unwrap_or_default(),
             precision: fields.within(Parameter::SamplePrecision, self.precision, 1..=most_bits)?,
             width: fields.within(Parameter::FrameWidth, self.width, 1..=u32::MAX)?,
             height: fields.within(Parameter::FrameHeight, self.height, 1..=u32::MAX)?,

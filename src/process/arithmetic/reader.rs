@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Area, Binding, statistics};
 use crate::entropy::qm::{QmDecoder, Registers};
-use crate::entropy::{Flaw, ScanBuffer};
+use crate::entropy::{CodeError, ScanBuffer};
 use crate::error::{Fault, Result};
 use crate::limits::Budget;
 use crate::process::{Decoded, ScanStart};
@@ -49,7 +49,7 @@ impl ArithmeticReader {
         buffer: &mut ScanBuffer,
         state: &mut S,
         columns: Range<usize>,
-        mut mcu: impl FnMut(&mut QmDecoder, &mut [Area], &mut S, usize) -> Flaw,
+        mut mcu: impl FnMut(&mut QmDecoder, &mut [Area], &mut S, usize) -> CodeError,
     ) -> Decoded {
         let (mut first, mut end, mut fault) = (columns.start, columns.end, None);
         let mut decisions = 0;

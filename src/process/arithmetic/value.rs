@@ -1,7 +1,7 @@
 //! The decisions that code one value (T.81 F.1.4.3, F.2.4.3).
 
 use super::Area;
-use crate::entropy::Flaw;
+use crate::entropy::CodeError;
 use crate::entropy::qm::{QmCursor, QmDecoder};
 use crate::syntax::Conditioning;
 
@@ -57,7 +57,7 @@ pub fn read_magnitude(
     coder: &mut QmDecoder,
     area: &mut Area,
     [one, two, four]: [usize; 3],
-    flaw: &mut Flaw,
+    flaw: &mut CodeError,
 ) -> u16 {
     if !coder.decode(&mut area[one]) {
         return 1;
@@ -69,7 +69,7 @@ pub fn read_magnitude(
     while coder.decode(&mut area[four + category]) {
         category += 1;
         if category == CATEGORIES {
-            *flaw = Flaw::Code;
+            *flaw = CodeError::Code;
             return 0;
         }
     }
@@ -117,7 +117,7 @@ pub fn read_difference(
     area: &mut Area,
     bins: DifferenceBins,
     bounds: Conditioning,
-    flaw: &mut Flaw,
+    flaw: &mut CodeError,
 ) -> (i16, Class) {
     if !coder.decode(&mut area[bins.zero]) {
         return (0, Class::default());

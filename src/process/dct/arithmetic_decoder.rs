@@ -11,7 +11,7 @@ use super::{ScanKind, arithmetic_bins as bins};
 use crate::dsp::masks;
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::qm::{Estimate, QmDecoder};
-use crate::entropy::{Flaw, ScanBuffer};
+use crate::entropy::{CodeError, ScanBuffer};
 use crate::error::Result;
 use crate::image::Block;
 use crate::limits::Budget;
@@ -81,15 +81,15 @@ impl ArithmeticDecoder {
             columns,
             #[inline(always)]
             |coder, areas, (predictions, scale), column| {
-                let mut flaw = Flaw::None;
+                let mut flaw = CodeError::None;
                 for unit in units {
                     let (slot, stored) = (unit.slot % 4, &mut row[unit.slot % 4][unit.index(column)]);
                     let mut block = if model.kind == ScanKind::Sequential { [0; 64] } else { *stored };
-                    if scales.is_some() && flaw == Flaw::None {
+                    if scales.is_some() && flaw == CodeError::None {
                         let area = &mut areas[model.bindings[slot].dc_area];
                         flaw = read_scale(coder, &mut area[bins::scale_change(slot)], scale);
                     }
-                    if flaw == Flaw::None {
+                    if flaw == CodeError::None {
                         flaw = model.read_block(isa, coder, areas, slot, predictions, &mut block);
                     }
                     if !coder.is_starved() {
@@ -117,13 +117,13 @@ impl Model {
         slot: usize,
         predictions: &mut Predictions,
         block: &mut Block,
-    ) -> Flaw {
+    ) -> CodeError {
         let (binding, (dc, class)) = (&self.bindings[slot], &mut predictions[slot]);
-        let (bounds, mut flaw) = (binding.conditioning, Flaw::None);
+        let (bounds, mut flaw) = (binding.conditioning, CodeError::None);
         if self.kind.starts_blocks() {
             let (area, difference) = (&mut areas[binding.dc_area], bins::dc(*class));
             let (difference, next) = read_difference(coder, area, difference, bounds, &mut flaw);
-            if flaw != Flaw::None {
+            if flaw != CodeError::None {
                 return flaw;
             }
             *dc = (*dc & self.prediction_mask).wrapping_add(difference);
@@ -140,7 +140,7 @@ impl Model {
                 return self.refine_band(isa, coder, &mut areas[binding.ac_area], block);
             }
         }
-        Flaw::None
+        CodeError::None
     }
 
     /// Decodes the AC coefficients of a block's band (Figure F.20).
@@ -151,19 +151,19 @@ impl Model {
         area: &mut Area,
         split: u8,
         block: &mut Block,
-    ) -> Flaw {
-        let ([mut position, last], mut flaw) = (self.band, Flaw::None);
+    ) -> CodeError {
+        let ([mut position, last], mut flaw) = (self.band, CodeError::None);
         while position <= last && !coder.decode(&mut area[bins::end_of_band(position)]) {
             while !coder.decode(&mut area[bins::zero(position)]) {
                 if position >= last {
-                    return Flaw::Run;
+                    return CodeError::Run;
                 }
                 position += 1;
             }
             let is_negative = read_fixed(coder);
             let magnitude =
                 read_magnitude(coder, area, bins::magnitude(position, split), &mut flaw);
-            if flaw != Flaw::None {
+            if flaw != CodeError::None {
                 break;
             }
             block[position % 64] = signed(magnitude << (self.low_bit % 16), is_negative);
@@ -181,7 +181,7 @@ impl Model {
         coder: &mut QmDecoder,
         area: &mut Area,
         block: &mut Block,
-    ) -> Flaw {
+    ) -> CodeError {
         let ([mut position, last], low_bit) = (self.band, self.low_bit % 16);
         // The coefficients that earlier scans made nonzero. The band cannot end before the last.
         let known = !masks::equal(isa, &masks::magnitudes(isa, block, low_bit + 1), 0);
@@ -201,27 +201,27 @@ impl Model {
                     break;
                 }
                 if position >= last {
-                    return Flaw::Run;
+                    return CodeError::Run;
                 }
                 position += 1;
             }
             position += 1;
         }
-        Flaw::None
+        CodeError::None
     }
 }
 
 /// Decodes an optional change of the quantizer scale (T.84 Figure C.1).
 #[inline(always)]
-fn read_scale(coder: &mut QmDecoder, change: &mut Estimate, scale: &mut ScaleCode) -> Flaw {
+fn read_scale(coder: &mut QmDecoder, change: &mut Estimate, scale: &mut ScaleCode) -> CodeError {
     if !coder.decode(change) {
-        return Flaw::None;
+        return CodeError::None;
     }
     *scale = 0;
     for _ in 0..ScaleTable::CODE_BITS {
         *scale = *scale << 1 | u8::from(read_fixed(coder));
     }
-    if *scale == 0 { Flaw::Code } else { Flaw::None }
+    if *scale == 0 { CodeError::Code } else { CodeError::None }
 }
 
 /// Decodes a decision with the fixed probability of one half.

@@ -229,7 +229,7 @@ impl DctDecoder {
     }
 
     /// Records that worker threads have decoded all of the current scan.
-    pub fn note_whole_scan(&mut self) {
+    pub fn mark_scan_decoded(&mut self) {
         self.reached_mcu_row = usize::MAX;
     }
 

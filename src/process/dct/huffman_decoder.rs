@@ -13,7 +13,7 @@ use super::mcu::{McuRow, Unit, clear_mcu};
 use crate::dsp::masks;
 use crate::dsp::simd::{Isa, SimdLevel, dispatch};
 use crate::entropy::huffman::{AcSlot, AcTable, DcSlot, DcTable, SymbolTable, read_refinement};
-use crate::entropy::{BitReader, Flaw, ScanBuffer};
+use crate::entropy::{BitReader, CodeError, ScanBuffer};
 use crate::error::Result;
 use crate::features::Feature;
 use crate::image::Block;
@@ -166,7 +166,7 @@ impl HuffmanDecoder {
         bound.extend(units.iter().map(with_tables));
         let mut reader = BitReader::at(run.buffer, run.state.position);
         for column in columns {
-            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
+            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, CodeError::None);
             for (unit, dc, ac) in &bound {
                 let (slot, index) = (unit.slot % 4, unit.index(column));
                 let scales = scales.as_mut().map(|row| (&mut scale, &mut row[slot][index]));
@@ -196,7 +196,7 @@ impl HuffmanDecoder {
     ) {
         let mut reader = BitReader::at(run.buffer, run.state.position);
         for column in columns {
-            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, Flaw::None);
+            let (State { mut predictions, mut scale, .. }, mut flaw) = (run.state, CodeError::None);
             for unit in units {
                 let (slot, index) = (unit.slot % 4, unit.index(column));
                 let scales = scales.as_mut().map(|row| (&mut scale, &mut row[slot][index]));
@@ -232,7 +232,7 @@ impl HuffmanDecoder {
                     i16::from(reader.take(1) == 1) << self.low_bit;
             }
             let state = State { position: reader.position(), ..run.state };
-            if run.commit(state, Flaw::None) != Next::Continue {
+            if run.commit(state, CodeError::None) != Next::Continue {
                 return;
             }
         }
@@ -241,14 +241,14 @@ impl HuffmanDecoder {
     /// Decodes the first pass over a spectral band, skipping the blocks of each EOB run at once.
     #[inline(always)]
     fn ac_first(&self, run: &mut Run, table: &AcTable, mut blocks: &mut [Block]) {
-        let (mut reader, band) =
-            (BitReader::at(run.buffer, run.state.position), self.band.map(usize::from));
+        let mut reader = BitReader::at(run.buffer, run.state.position);
+        let band = self.band.map(usize::from);
         loop {
             let empty = blocks.len().min(run.state.eob_run as usize);
             run.state.eob_run -= u32::try_from(empty).unwrap_or(0);
             run.decoded.mcus += empty;
             let Some((block, rest)) = blocks[empty..].split_first_mut() else { return };
-            let mut flaw = Flaw::None;
+            let mut flaw = CodeError::None;
             reader.refill();
             let eob_run = table.read(&mut reader, block, band, self.low_bit % 16, &mut flaw) - 1;
             match run.commit(State { position: reader.position(), eob_run, ..run.state }, flaw) {
@@ -271,7 +271,7 @@ impl HuffmanDecoder {
         let mut reader = BitReader::at(run.buffer, run.state.position);
         let (band, bit) = (masks::band(self.band[0], self.band[1]), 1 << self.low_bit);
         for block in blocks {
-            let (mut eob_run, mut flaw) = (run.state.eob_run, Flaw::None);
+            let (mut eob_run, mut flaw) = (run.state.eob_run, CodeError::None);
             let (reader, pass) = (&mut reader, (band, bit));
             let refinement =
                 read_refinement(isa, table, reader, block, pass, &mut eob_run, &mut flaw);
@@ -294,7 +294,7 @@ fn read_dc(
     table: &DcTable,
     reader: &mut BitReader,
     scales: Option<(&mut ScaleCode, &mut ScaleCode)>,
-    flaw: &mut Flaw,
+    flaw: &mut CodeError,
 ) -> i16 {
     if let Some((current, block_scale)) = scales {
         *current = table.read_scale_change(reader, flaw).unwrap_or(*current);
@@ -320,8 +320,8 @@ enum Next {
 impl Run<'_> {
     /// Saves the state after an MCU, unless the MCU ran past the staged bytes and must be undone.
     #[inline(always)]
-    fn commit(&mut self, state: State, flaw: Flaw) -> Next {
-        let is_valid = state.position <= self.buffer.len() * 8 && flaw == Flaw::None;
+    fn commit(&mut self, state: State, flaw: CodeError) -> Next {
+        let is_valid = state.position <= self.buffer.len() * 8 && flaw == CodeError::None;
         if !self.decoded.accept(self.buffer, state.position, flaw) {
             return Next::Undo;
         }

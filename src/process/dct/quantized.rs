@@ -39,8 +39,10 @@ impl Quantized<'_> {
     /// Transforms `columns` of block row `row` into `plane`, at the left edge of sample row `y`.
     pub fn render(
         &self,
-        (simd, transform): (SimdLevel, &InverseDct),
-        (row, columns): (usize, Range<usize>),
+        simd: SimdLevel,
+        transform: &InverseDct,
+        row: usize,
+        columns: Range<usize>,
         plane: &mut Plane,
         y: usize,
     ) {

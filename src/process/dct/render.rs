@@ -86,7 +86,8 @@ impl DctRenderer {
         frame: &Frame,
         decoder: &DctDecoder,
         mcu_row: usize,
-        (planes, first): (&mut [Plane], usize),
+        planes: &mut [Plane],
+        first: usize,
     ) {
         let components = self.components.iter().zip(planes).enumerate();
         for (index, (component, plane)) in components.skip(first) {
@@ -101,7 +102,7 @@ impl DctRenderer {
                     smoother.smooth_row(coded.blocks, row, columns, unreached, smoothed);
                     run_inverse(simd, transform, smoothed, plane, [0, y]);
                 } else {
-                    coded.render((simd, transform), (row, columns), plane, y);
+                    coded.render(simd, transform, row, columns, plane, y);
                 }
             }
             for patch in decoder.patches(index) {
@@ -123,7 +124,7 @@ impl DctRenderer {
         for (index, (component, plane)) in self.components.iter().zip(planes).enumerate() {
             let rows = component.rows(frame, index, mcu_row);
             for row in rows.clone() {
-                self.render_row(simd, (index, row), blocks(index, row), plane);
+                self.render_row(simd, index, row, blocks(index, row), plane);
             }
             component.extend_edges(rows, plane);
         }
@@ -133,7 +134,8 @@ impl DctRenderer {
     pub fn render_row(
         &self,
         simd: SimdLevel,
-        (index, row): (usize, usize),
+        index: usize,
+        row: usize,
         blocks: &[Block],
         plane: &mut Plane,
     ) {
@@ -189,7 +191,7 @@ impl Component {
             let (row, line) = ((y - top) / size, (y - top) % size);
             if y == rows.start || line == 0 {
                 let blocks = (columns.start - left) / size..(columns.end - left).div_ceil(size);
-                patch.render((simd, &self.transform), (row, blocks), patch_row, 0);
+                patch.render(simd, &self.transform, row, blocks, patch_row, 0);
             }
             let from = &patch_row.rows_from::<u8>(line)[(columns.start - left) % size * bytes..];
             plane.rows_from_mut(y)[(columns.start - first) * bytes..(columns.end - first) * bytes]

@@ -8,7 +8,7 @@ use super::line_buffer::{LineBuffer, Lines, specialize};
 use super::model::{Model, RunOrder, Statistics, interruption, with_sign};
 use crate::dsp::gradients;
 use crate::dsp::simd::{SimdLevel, dispatch, unroll};
-use crate::entropy::Flaw;
+use crate::entropy::CodeError;
 use crate::entropy::golomb::GolombReader;
 
 /// Decodes the next line into `lines`. It stops at the first error.
@@ -18,7 +18,7 @@ pub fn decode_line(
     lines: &mut LineBuffer,
     scratch: &mut [u16],
     reader: &mut GolombReader,
-) -> Result<(), Flaw> {
+) -> Result<(), CodeError> {
     lines.advance();
     let (regions, step) = (model.parameters.regions, lines.step());
     gradients::upper_contexts(simd, regions, &lines.above, step, lines.samples(), scratch);
@@ -32,7 +32,7 @@ fn decode<const N: usize, const LOSSLESS: bool>(
     lines: &mut LineBuffer,
     upper: &[u16],
     reader: &mut GolombReader,
-) -> Result<(), Flaw> {
+) -> Result<(), CodeError> {
     dispatch!(simd, _ => {
         let mut decoder = LineDecoder::<N, LOSSLESS> { model: model.statistics(), reader: *reader };
         let result = decoder.line(lines.lines(), upper.as_chunks().0);
@@ -49,7 +49,7 @@ struct LineDecoder<'a, 'b, const N: usize, const LOSSLESS: bool> {
 
 impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
     #[inline(always)]
-    fn line(&mut self, lines: Lines<N>, upper: &[[u16; N]]) -> Result<(), Flaw> {
+    fn line(&mut self, lines: Lines<N>, upper: &[[u16; N]]) -> Result<(), CodeError> {
         let Lines { corners, above, before, line, run_order } = lines;
         let (upper, mut left, mut x) = (&upper[..line.len()], before.map(i32::from), 0);
         while x < line.len() {
@@ -76,7 +76,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
     }
 
     #[inline(always)]
-    fn regular(&mut self, context: i32, neighbours: [i32; 3]) -> Result<i32, Flaw> {
+    fn regular(&mut self, context: i32, neighbours: [i32; 3]) -> Result<i32, CodeError> {
         let (scan, sign) = (&self.model.scan, context >> 31);
         let context = &mut self.model.contexts[context.unsigned_abs() as usize];
         let prediction = context.predict(neighbours, sign, scan);
@@ -93,13 +93,13 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
         pixel: [u16; N],
         rest: &mut [[u16; N]],
         order: &mut RunOrder,
-    ) -> Result<usize, Flaw> {
+    ) -> Result<usize, CodeError> {
         let mut length = 0;
         while length < rest.len() {
             if self.reader.take(1) == 0 {
                 length += self.reader.take(order.bits()) as usize;
                 if length >= rest.len() {
-                    return Err(Flaw::Run);
+                    return Err(CodeError::Run);
                 }
                 break;
             }
@@ -124,7 +124,7 @@ impl<const N: usize, const LOSSLESS: bool> LineDecoder<'_, '_, N, LOSSLESS> {
         pixel: &mut [i32; N],
         above: [u16; N],
         order: &mut RunOrder,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), CodeError> {
         let scan = &self.model.scan;
         let limit = order.interrupt(scan.limit);
         for (sample, above) in pixel.iter_mut().zip(above) {

@@ -5,7 +5,7 @@ use super::decode_line::decode_line;
 use crate::dsp::reversible;
 use crate::dsp::simd::SimdLevel;
 use crate::entropy::golomb::GolombReader;
-use crate::entropy::{Flaw, ScanBuffer, Stuffing};
+use crate::entropy::{CodeError, ScanBuffer, Stuffing};
 use crate::error::{Fault, Limit, Result};
 use crate::image::{ColorTransform, Plane, PlaneShape, Sample, sample_bytes, with_sample};
 use crate::limits::Budget;
@@ -116,7 +116,7 @@ impl FrameDecoder for JpegLsDecoder {
         let fault = match result {
             _ if buffer.position > buffer.bits() => Fault::DataEndsEarly,
             Ok(()) => return Decoded::line(None, false),
-            Err(Flaw::Run) => Fault::RunTooLong,
+            Err(CodeError::Run) => Fault::RunTooLong,
             Err(_) => Fault::BadCode,
         };
         self.conceal(target);
@@ -142,7 +142,7 @@ impl JpegLsDecoder {
         &mut self,
         reader: &mut GolombReader,
         target: &mut DecodeTarget,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), CodeError> {
         let Coder { model, line_buffers, count, scratch: [scratch, ..] } = &mut self.coder;
         let simd = self.simd.unwrap_or(SimdLevel::Scalar);
         let max = u16::MAX >> (16 - self.precision);

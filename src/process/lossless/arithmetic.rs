@@ -5,7 +5,7 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::mcu::McuLayout;
-use crate::entropy::{Flaw, ScanBuffer};
+use crate::entropy::{CodeError, ScanBuffer};
 use crate::error::Result;
 use crate::io::Output;
 use crate::limits::Budget;
@@ -79,7 +79,7 @@ impl ArithmeticModel {
             columns,
             #[inline(always)]
             |coder, areas, (), column| {
-                let mut flaw = Flaw::None;
+                let mut flaw = CodeError::None;
                 for (index, unit) in (column * units.len()..).zip(units) {
                     let Binding { dc_area, conditioning, .. } = unit.binding;
                     let (area, bins) = (&mut areas[dc_area], unit.bins(classes, current + index));

@@ -6,7 +6,7 @@ use arrayvec::ArrayVec;
 
 use super::mcu::McuLayout;
 use crate::entropy::huffman::LosslessTable;
-use crate::entropy::{BitReader, Flaw, ScanBuffer};
+use crate::entropy::{BitReader, CodeError, ScanBuffer};
 use crate::error::Result;
 use crate::limits::Budget;
 use crate::process::{Decoded, Quirks, ScanStart};
@@ -75,7 +75,7 @@ impl HuffmanDecoder {
             } else {
                 read(buffer, indices, differences, |index| &self.tables[usize::from(index)])
             };
-            if flaw != Flaw::None && count > 1 {
+            if flaw != CodeError::None && count > 1 {
                 batch = 1;
             } else if decoded.accept(buffer, position, flaw) {
                 decoded.mcus = decoded.mcus + count - 1;
@@ -95,8 +95,8 @@ fn read<'a>(
     indices: &[u8],
     differences: &mut [u16],
     table: impl Fn(u8) -> &'a LosslessTable,
-) -> (usize, Flaw) {
-    let (mut reader, mut flaw) = (BitReader::new(buffer), Flaw::None);
+) -> (usize, CodeError) {
+    let (mut reader, mut flaw) = (BitReader::new(buffer), CodeError::None);
     let (pairs, last) = differences.as_chunks_mut();
     let (index_pairs, last_index) = indices.as_chunks();
     for ([first, second], &[first_index, second_index]) in pairs.iter_mut().zip(index_pairs) {

@@ -78,7 +78,7 @@ impl TiledImage {
     }
 
     /// Returns the width and height of the image in pixels.
-    pub fn picture_size(self) -> [u32; 2] {
+    pub fn image_size(self) -> [u32; 2] {
         let scale = if self.tiling == Tiling::Composite { self.scale } else { [1, 1] };
         [0, 1].map(|axis| self.size[axis].div_ceil(scale[axis].into()))
     }

@@ -11,7 +11,7 @@ impl TileSetDecoder {
     pub fn start_blocks(&mut self) -> Result<()> {
         let (image, grid) = (&self.tile_set.picture, self.tile_set.grid);
         if !grid.is_aligned([image.max_sampling().horizontal() * 8, image.mcu_height()]) {
-            let text = "joining coefficients of pieces that end within an MCU";
+            let text = "joining coefficients of tiles that end within an MCU";
             return Err(Cause::Unsupported(text).into());
         }
         if self.pass.take().is_some() {
@@ -54,7 +54,7 @@ impl TileSetDecoder {
             }
             let frame = streams.frame()?;
             if !tile_set.separate && !frame.is_sampled_like(image) {
-                let text = "joining coefficients of pieces that differ in sampling";
+                let text = "joining coefficients of tiles that differ in sampling";
                 return Err(Cause::Unsupported(text).into());
             }
             if !streams.core.has_plain_coefficients() {
@@ -65,7 +65,7 @@ impl TileSetDecoder {
                 let (to, index) = (&mut self.coded[layer + position], layer + position);
                 let differs = |table| *to.quant_table.get_or_insert(table) != table;
                 if from.quant_table.is_some_and(differs) {
-                    let text = "joining coefficients of pieces that are quantized differently";
+                    let text = "joining coefficients of tiles that are quantized differently";
                     return Err(Cause::Unsupported(text).into());
                 }
                 let visible = tile_set.resized(tile_set.grid.visible(place)).component_units(index);

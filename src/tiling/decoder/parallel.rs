@@ -20,7 +20,7 @@ use crate::error::{Cause, Result};
 use crate::image::check_buffer;
 use crate::io::{ByteRanges, Resumable, settled};
 use crate::limits::{Budget, Limits, Work};
-use crate::threads::{Threads, grain, lock};
+use crate::threads::{Threads, lock, min_task_size};
 use crate::tiling::assembly::Assembly;
 use crate::tiling::grid::Place;
 
@@ -29,7 +29,7 @@ const MAX_PIXELS: usize = 1 << 25;
 /// Streams in a batch. Each is looked up among all fetched ones.
 const MAX_STREAMS: usize = 4096;
 /// Pixels in a row of tiles that one thread batches: enough to gain, few enough for timely progress.
-const SINGLE_THREAD_PIXELS: Range<usize> = grain(1 << 17)..1 << 22;
+const SINGLE_THREAD_PIXELS: Range<usize> = min_task_size(1 << 17)..1 << 22;
 /// Bytes decoded beyond the request in a tile that the serial code would stream.
 const MAX_BYTES_AHEAD: u64 = 16 << 20;
 
@@ -61,7 +61,7 @@ impl Batch {
 
 impl TileSetDecoder {
     /// Whether the decoder is between two rows of tiles in a pass that outputs pixels.
-    pub fn can_share_rows(&self) -> bool {
+    pub fn can_thread_rows(&self) -> bool {
         let is_between = |pass: &Pass| {
             let row = pass.cursor.next_row / pass.grid.tile[1];
             pass.cursor.layout.params.format.is_some()
@@ -76,7 +76,7 @@ impl TileSetDecoder {
 
     /// Plans a batch for some of the next `count` rows, if that pays off. Its rows are tried once.
     pub fn plan_batch(&mut self, count: usize) -> Option<Batch> {
-        let pass = self.pass.as_ref().filter(|_| self.can_share_rows())?;
+        let pass = self.pass.as_ref().filter(|_| self.can_thread_rows())?;
         let (tile_set, layout, grid) = (&self.tile_set, &pass.cursor.layout, pass.grid);
         let left = pass.cursor.remaining();
         let asked = left.start..left.end.min(left.start.saturating_add(count));

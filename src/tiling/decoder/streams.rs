@@ -86,7 +86,7 @@ impl Streams {
         let written = match (span.len, data) {
             (0, _) => Ok(()),
             (_, []) => Err(Error::from(Cause::Outside("a strip or tile")).at(span.offset)),
-            _ => tiles.write_stream((self.loaded(), place), data, &mut self.coded),
+            _ => tiles.write_stream(self.loaded(), place, data, &mut self.coded),
         };
         let bytes = written.map(|()| start..self.coded.pending().len());
         self.coded.budget.push(&mut self.layers, Stream { bytes, offset: span.offset })
@@ -94,7 +94,7 @@ impl Streams {
 
     /// Returns the frame of the open stream, or the expected one if it is `reshaped`.
     pub fn frame(&self) -> Result<&Frame> {
-        Ok(self.reshaped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoPicture)?)
+        Ok(self.reshaped.as_ref().or(self.core.state().frame()).ok_or(Cause::NoImage)?)
     }
 
     /// Reads a layer up to its first scan. Returns false if the file leaves it out.
@@ -201,7 +201,7 @@ impl Streams {
 
     /// Steps, and treats the end of the stream as an error.
     fn step_before_end(&mut self) -> Result<Event> {
-        Some(self.step()?).filter(|&event| event != Event::Done).ok_or(Cause::NoPicture.into())
+        Some(self.step()?).filter(|&event| event != Event::Done).ok_or(Cause::NoImage.into())
     }
 
     /// Decodes all the scans of the open stream, and keeps its frame.

@@ -97,9 +97,9 @@ impl TileSetDecoder {
     }
 
     /// Whether memory kept from earlier images should be freed.
-    pub fn is_crowded(&self) -> bool {
-        self.budget.is_crowded()
-            || self.tile.get().is_some_and(|tile| tile.streams.coded.budget.is_crowded())
+    pub fn retains_too_much(&self) -> bool {
+        self.budget.retains_too_much()
+            || self.tile.get().is_some_and(|tile| tile.streams.coded.budget.retains_too_much())
     }
 
     /// Checks `params` against the image and the limits, and computes the layout and the scaled grid.
@@ -112,7 +112,7 @@ impl TileSetDecoder {
             if params.format.is_some() { [1, 1] } else { [max.horizontal(), max.vertical()] };
         let grid = tile_set.grid.scaled(params.scale.into()).filter(|grid| grid.is_aligned(unit));
         let grid = grid
-            .ok_or(Cause::Unsupported("a scale, or planes, in which pieces end within a sample"))?;
+            .ok_or(Cause::Unsupported("a scale, or planes, in which tiles end within a sample"))?;
         let coded =
             (grid.touched(0, &layout.columns).len() as u64).saturating_mul(grid.tile[0] as u64);
         let width = (layout.columns.len() as u64).max(coded / WORK_FACTOR);

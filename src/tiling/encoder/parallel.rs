@@ -23,7 +23,8 @@ impl TileSetEncoder {
     /// Returns zero unless they fill several rows of tiles. [`Self::write_row`] takes the rest.
     pub fn write_rows_in_parallel(
         &mut self,
-        (pixels, stride): (&[u8], usize),
+        pixels: &[u8],
+        stride: usize,
         count: usize,
         store: Store,
     ) -> Result<usize> {
@@ -54,8 +55,8 @@ impl TileSetEncoder {
             TileRowEncoder { settings, blocks: None, tile: &mut self.tile, workers, store };
         let encode = |worker: &mut RowWorker, budget: &mut Budget, task: usize| {
             let RowWorker { container_reader, pixels: reader, planes: samples, run } = worker;
-            let conversion = container_reader.start(image, tile_set.colors, format, budget)?;
-            reader.start(image, conversion, 0, budget)?;
+            let (format, space) = container_reader.start(image, tile_set.colors, format, budget)?;
+            reader.start(image, format, space, 0, budget)?;
             budget.lengthen(samples, components)?;
             let samples = &mut samples[..components];
             for (plane, model) in samples.iter_mut().zip(planes.iter()) {
@@ -75,7 +76,7 @@ impl TileSetEncoder {
             worker.run.store(spans, row_encoder.store)?;
             row_encoder.reduce(tile_set, &mut worker.planes, first + task, smaller)
         };
-        let done = self.row_workers.in_order(threads, &self.budget, rows, encode, store)?;
+        let done = self.row_workers.for_each_ordered(threads, &self.budget, rows, encode, store)?;
         self.rows = height.min(top + done * tile_height);
         Ok(self.rows - top)
     }

@@ -113,7 +113,8 @@ impl TileRowEncoder<'_> {
             run.encode(settings, tile_set, source, columns, row, budget)
         };
         let store = |run: &mut Run, _| run.store(spans, self.store);
-        let runs = workers.in_order(threads, budget, columns.div_ceil(length), encode, store)?;
+        let runs =
+            workers.for_each_ordered(threads, budget, columns.div_ceil(length), encode, store)?;
         Ok(columns.min(runs * length))
     }
 

@@ -66,8 +66,9 @@ impl TileSetEncoder {
         self.plan.frame.clone_from(image);
         self.plan.known_tables = SentTables::all(shares_tables);
         if let InputKind::Pixels(format, _) = input {
-            let conversion = self.container_reader.start(image, tile_set.colors, format, budget)?;
-            self.pixels.start(image, conversion, 0, budget)?;
+            let (format, space) =
+                self.container_reader.start(image, tile_set.colors, format, budget)?;
+            self.pixels.start(image, format, space, 0, budget)?;
         }
         let mcu_rows = tile_set.grid.tile[1].div_ceil(image.mcu_height());
         budget.lengthen(&mut self.stages, levels)?;

@@ -39,8 +39,8 @@ pub fn quantize(
 ) -> Blocks {
     Grid::from_fn(plane.size.map(|side| side.div_ceil(8)), |[column, row]| {
         let sample = |at| plane.at([column * 8 + at % 8, row * 8 + at / 8]) - center;
-        let (coefficients, scale) =
-            (forward(&from_fn(|at| sample(at).into())), scale([column, row]));
+        let coefficients = forward(&from_fn(|at| sample(at).into()));
+        let scale = scale([column, row]);
         let step = |k: usize| f64::from(quant_table[k] * if k == 0 { 16 } else { scale });
         Block { values: from_fn(|k| round(coefficients[ZIGZAG[k]] * 16.0 / step(k))), scale }
     })

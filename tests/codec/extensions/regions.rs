@@ -80,8 +80,8 @@ fn component_regions_anywhere_have_the_samples_of_plain_images_of_their_size() {
         let mut expected = frame.planes(|| frame.center());
         for cell in places([2, 2]) {
             let (offset, size) = random_rectangle(&mut random, [33, 24]);
-            let (offset, part) =
-                (each(each(cell, CELL, |a, b| a * b), offset, |a, b| a + b), frame.sized(size));
+            let offset = each(each(cell, CELL, |a, b| a * b), offset, |a, b| a + b);
+            let part = frame.sized(size);
             let (planes, mut plain) = (part.noise(&mut random), start(&frame, 0, 0));
             plain.sof(&part).code_all(&planes);
             frame.paste(&mut expected, offset, &decoded(&plain.end(), 0));
@@ -227,8 +227,8 @@ fn progressive_component_may_have_regions_on_and_off_the_grid_of_mcus() {
     let (mut random, all) = (Random(10), [0, 1, 2]);
     let frame = Frame::new(2, [64, 40], FACTORS[1]);
     let regions = [([3, 5], [20, 9]), ([32, 0], [16, 16]), ([16, 16], [21, 19])];
-    let (mut stream, mut expected) =
-        (start(&frame, 0, capability::COMPONENT), frame.planes(|| 128));
+    let mut stream = start(&frame, 0, capability::COMPONENT);
+    let mut expected = frame.planes(|| 128);
     let blocks = regions.map(|(offset, size)| {
         let part = Frame { kind: 1, ..frame.sized(size) };
         let blocks = Progression::new(part.clone(), 0, &mut random).blocks;
@@ -310,8 +310,8 @@ fn differential_regions_of_each_level_lie_at_offsets_scaled_by_the_factors_of_dh
     let mut random = Random(8);
     for round in 0..48 {
         let whole = Frame::new([3, 11][round % 2], [48, 32], FACTORS[round / 2 % 4]);
-        let (mut stream, mut level) =
-            (start(&whole, 0x40, capability::HIERARCHICAL), whole.sized([12, 8]));
+        let mut stream = start(&whole, 0x40, capability::HIERARCHICAL);
+        let mut level = whole.sized([12, 8]);
         let mut levels = vec![level.planes(|| random.within(60..=200))];
         stream.dhp(&whole).sof(&level).code_all(&levels[0]);
         for _ in 0..2 {

@@ -39,8 +39,8 @@ fn halved(image: &Picture) -> Picture {
 fn lossless_last_frames_give_the_source_back_in_all_six_differential_types() {
     let (mut random, mut seen, mut encoder) = (Random(1), BTreeSet::new(), Encoder::new());
     for _ in 0..200 {
-        let (channels, precision) =
-            (random.pick(&[1, 3, 4, 6]), random.pick(&[3, 8, 8, 12, 12, 16]));
+        let channels = random.pick(&[1, 3, 4, 6]);
+        let precision = random.pick(&[3, 8, 8, 12, 12, 16]);
         let [width, height] = [0; 2].map(|_| random.within(1..=50));
         let image = Picture::generate(&mut random, width, height, channels, precision);
         let mut settings = random_options(&mut random, precision);

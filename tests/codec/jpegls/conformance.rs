@@ -130,8 +130,8 @@ fn jpegsuite_streams_equal_their_twins() {
     let paths = corpus::files(&folder.join("ls"), &["jpg"]);
     assert_eq!(paths.len(), 54);
     for path in paths {
-        let (name, stream) =
-            (path.file_stem().unwrap().to_str().unwrap(), std::fs::read(&path).unwrap());
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let stream = std::fs::read(&path).unwrap();
         let twin = match name.split('_').collect::<Vec<_>>()[..] {
             [size, kind @ ("grayscale" | "rgb" | "ycbcr"), ..] => format!("ls/{size}_{kind}.jpg"),
             _ => "ls/32x32x8_grayscale.jpg".into(),
@@ -175,8 +175,8 @@ fn real_files_with_restarts_and_colour_transforms_are_reproduced() {
         ("test8_ilv_line_rm_7", "test8.ppm", Interleave::Line, 7),
         ("test8_ilv_sample_rm_7", "test8.ppm", Interleave::Sample, 7),
     ] {
-        let (theirs, source) =
-            (read(&extra, &format!("charls/{name}.jls")), read_pnm(&t87, source));
+        let theirs = read(&extra, &format!("charls/{name}.jls"));
+        let source = read_pnm(&t87, source);
         let options = coding(interleave, rows, 0);
         let data =
             |stream: &[u8]| coded(stream)[4 + usize::from(source.channels) * 2 + 4..].to_vec();

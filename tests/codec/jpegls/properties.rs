@@ -84,8 +84,8 @@ fn bytes_and_samples_equal_those_of_charls() {
             encoding.color_transform = random.within(0..=3);
         }
         let case = (seed, &source, encoding);
-        let (ours, theirs) =
-            (encode(&source, &options(&encoding)), charls.encode(&source, &encoding).unwrap());
+        let ours = encode(&source, &options(&encoding));
+        let theirs = charls.encode(&source, &encoding).unwrap();
         if (channels, precision, encoding.interleave, encoding.near) == (4, 8, 2, 0)
             && decode(&theirs) != source
         {

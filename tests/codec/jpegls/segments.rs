@@ -48,10 +48,10 @@ fn long_heights_and_intervals_take_the_long_forms_of_dnl_and_dri() {
 fn the_size_may_come_before_the_frame_and_the_height_after_the_scan() {
     let source = seeded_image(4, 5, 6, 1, 8);
     let plain = encode(&source, &jpeg_ls(|_| {}));
-    let (frame, scan) =
-        (hex("FF F7 00 0B 08 00 00 00 00 01 01 11 00"), &plain[15..plain.len() - 2]);
-    let (width, both) =
-        (hex("FF F8 00 08 04 02 00 00 00 05"), hex("FF F8 00 08 04 02 00 06 00 05"));
+    let frame = hex("FF F7 00 0B 08 00 00 00 00 01 01 11 00");
+    let scan = &plain[15..plain.len() - 2];
+    let width = hex("FF F8 00 08 04 02 00 00 00 05");
+    let both = hex("FF F8 00 08 04 02 00 06 00 05");
     let stream = |parts: &[&[u8]]| [&[0xFF, 0xD8], &parts.concat()[..], &[0xFF, 0xD9]].concat();
     assert_eq!(decode(&stream(&[&both, &frame, scan])), source);
     assert_eq!(decode(&stream(&[&frame, &width, scan, &both])), source);

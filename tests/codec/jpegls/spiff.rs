@@ -46,8 +46,8 @@ fn charls_writes_the_same_file_and_reads_ours() {
     assert_eq!(decode(&theirs), sample());
 
     encoder.metadata_mut().add_spiff_entry(SpiffEntry { tag: 0xE0_0001, data: b"12345" }).unwrap();
-    let (stream, mut samples) =
-        (encode_with(&mut encoder, &sample(), &jpeg_ls(|_| {})), Vec::new());
+    let stream = encode_with(&mut encoder, &sample(), &jpeg_ls(|_| {}));
+    let mut samples = Vec::new();
     let (_, header) = charls.decode_into(&stream, &mut samples).unwrap();
     assert_eq!((header, samples), (Some([0, 3, 9, 12, 10, 8, 6, 1, 150, 300]), sample().bytes));
 }

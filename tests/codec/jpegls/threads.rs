@@ -15,8 +15,8 @@ use crate::threads::{CountingSink, CountingSource, assert_encodes_as_serial, dam
 /// Lists cases with several restart intervals, several scans, or both.
 fn cases() -> Vec<(Picture, EncodeOptions)> {
     let random = &mut Random(1);
-    let (rgb, gray) =
-        (Picture::generate(random, 403, 611, 3, 8), Picture::generate(random, 701, 1003, 1, 12));
+    let rgb = Picture::generate(random, 403, 611, 3, 8);
+    let gray = Picture::generate(random, 701, 1003, 1, 12);
     let mut transformed = coding(Interleave::Line, 50, 0);
     transformed.jpeg_ls.color_transform = ColorTransform::Hp2;
     let mut subsampled = [coding(Interleave::Line, 9, 1), coding(Interleave::None, 7, 0)];

@@ -144,8 +144,8 @@ fn texts(metadata: &Metadata) -> Vec<Result<String, ErrorKind>> {
 fn indirect_data_comes_with_the_header_if_the_source_can_seek_and_otherwise_at_the_end() {
     let (file, expected) = (indirect(|end| end), [Ok("one".into()), Ok("two".into())]);
     assert_complies(&file);
-    let (mut decoder, source) =
-        (Decoder::new(), &mut Seekable(BufReader::with_capacity(16, Cursor::new(&file))));
+    let mut decoder = Decoder::new();
+    let source = &mut Seekable(BufReader::with_capacity(16, Cursor::new(&file)));
     decoder.read_header(source).unwrap();
     assert_eq!(texts(decoder.metadata()), expected);
     let sought = default_outcome(&mut decoder, source);
@@ -197,8 +197,8 @@ fn offsets_that_lead_nowhere_get_a_clear_error_and_leave_the_image() {
 
 #[test]
 fn a_writer_refuses_offsets_past_4_gb_and_a_reader_data_past_its_limit() {
-    let (mut writer, mut output) =
-        (IndirectWriter::default(), panjpeg::internal::Output::default());
+    let mut writer = IndirectWriter::default();
+    let mut output = panjpeg::internal::Output::default();
     writer.start();
     writer.write_index(14, &mut output).unwrap();
     writer.add_tile_index([100, 200].into_iter(), &mut output.budget).unwrap();

@@ -70,8 +70,8 @@ fn minima_are_subtracted_and_added_again() {
         ..image.clone()
     };
     let low = shifted(&low, |sample| sample / 2);
-    let (high, minima) =
-        (shifted(&low, |sample| sample + 1000), NitfMinima::new([2, 3], &[1000]).unwrap());
+    let high = shifted(&low, |sample| sample + 1000);
+    let minima = NitfMinima::new([2, 3], &[1000]).unwrap();
     let segment = b"\xFF\xE6\x00\x1BNITF0001.A\0\0\0\0\x02\0\0\0\x03\0\x01\x03\xE8\0\0";
     for mode in [Mode::Sequential, Mode::Lossless] {
         let plain = encode(&low, &in_mode(mode));

@@ -151,8 +151,8 @@ fn blocking_file(file: &[u8]) -> BlockingFile {
 #[test]
 fn result_does_not_depend_on_the_source() {
     for coding in layouts() {
-        let (file, choices) =
-            (encode(&test_image(100, 100, 3, 8), &coding), DecodeOptions::default());
+        let file = encode(&test_image(100, 100, 3, 8), &coding);
+        let choices = DecodeOptions::default();
         assert_eq!(chunked_outcome(&file, 50, 3, &choices), seekable_outcome(&file));
         let actual = outcome(&mut Decoder::new(), &mut blocking_file(&file), &choices);
         assert_eq!(actual, seekable_outcome(&file));
@@ -186,8 +186,8 @@ fn bytes_do_not_depend_on_the_sink() {
 
 #[test]
 fn memory_is_a_row_of_tiles_if_the_file_can_seek_and_is_limited_if_not() {
-    let (source, coding) =
-        (test_image(128, 20_000, 1, 8), tiled_tiff([64, 64], |o| o.quality = 100));
+    let source = test_image(128, 20_000, 1, 8);
+    let coding = tiled_tiff([64, 64], |o| o.quality = 100);
     let limits = options::<Limits>(|o| o.memory = 400_000);
     let write = |sink: &mut dyn Sink| {
         let mut encoder = Encoder::new();

@@ -53,8 +53,8 @@ fn jpeg_comes_back_from_tiff_with_the_same_bytes() {
 #[test]
 fn lossless_jpeg_comes_back_from_tiff_with_the_same_bytes() {
     for (channels, precision) in [(1, 16), (3, 5), (4, 8)] {
-        let (source, plain) =
-            (test_image(50, 41, channels, precision), encode_options(|o| o.mode = Mode::Lossless));
+        let source = test_image(50, 41, channels, precision);
+        let plain = encode_options(|o| o.mode = Mode::Lossless);
         let jpeg = encode(&source, &plain);
         let file = convert(&jpeg, tiled_tiff([16, 32], |o| o.mode = Mode::Lossless)).unwrap();
         assert_eq!((decode_default(&file), convert(&file, plain).unwrap()), (source, jpeg));

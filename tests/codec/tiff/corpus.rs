@@ -37,8 +37,8 @@ fn oversized_and_truncated_tile_gives_what_it_has() {
         return;
     };
     let file = fs::read(folder.join("gdal").join(TRUNCATED)).unwrap();
-    let (found, theirs) =
-        (super::seekable_outcome(&file), readers::by_tiles(turbo, &parse(&file)[0], 8));
+    let found = super::seekable_outcome(&file);
+    let theirs = readers::by_tiles(turbo, &parse(&file)[0], 8);
     assert_eq!(found.error, Some((panjpeg::ErrorKind::Damaged, Some(128))));
     testkit::assert_same(&found.pixels[..512 * 128], &theirs.bytes[..512 * 128], TRUNCATED);
 }

@@ -61,8 +61,8 @@ pub fn forms() -> impl Iterator<Item = (&'static str, Vec<u8>)> {
     let (whole, cut) = (parts(3, |_| {}), parts(3, |o| o.restart = Restart::Rows(2)));
     let short = parts(3, |o| o.restart = Restart::Mcus(2));
     let plain = || Directory::new([48, 40], 3, 6, 6).with(530, SHORT, &[2, 1]);
-    let (pointing, strips) =
-        (|| plain().with(513, LONG, &[8]), |image: Directory| image.with(278, LONG, &[16]));
+    let pointing = || plain().with(513, LONG, &[8]);
+    let strips = |image: Directory| image.with(278, LONG, &[16]);
     let in_fields = |image: Directory| {
         let [quant, dc, ac] =
             [(0xDB, 0), (0xC4, 0), (0xC4, 1)].map(|(marker, class)| whole.tables(marker, class));

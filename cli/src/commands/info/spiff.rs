@@ -101,8 +101,8 @@ pub fn nitf_json(metadata: &Metadata) -> Option<Value> {
 pub fn describe(metadata: &Metadata, mut add: impl FnMut(&str, Option<String>)) {
     if let Some(header) = metadata.spiff() {
         let ((major, minor), space) = (header.version, header.color_space);
-        let (colors, coding) =
-            (name(Register::ColorSpace, space), name(Register::Compression, header.compression));
+        let colors = name(Register::ColorSpace, space);
+        let coding = name(Register::Compression, header.compression);
         let text = format!("version {major}.{minor}, colour space {space} ({colors}), {coding}");
         add("SPIFF", Some(text));
         let profile = name(Register::Profile, header.profile);

@@ -34,8 +34,8 @@ fn placeholder_height_is_damage_unless_the_true_one_is_given() {
     let Some(shell) = Shell::new() else { return };
     shell.write("even.pgm", picture(40, 64, 1, 8).to_pnm());
     let clean = shell.cjpeg("even.pgm");
-    let (file, expected) =
-        (clean.with(|stream| stream.resize(40, 65535)).bytes(), shell.djpeg(&clean));
+    let file = clean.with(|stream| stream.resize(40, 65535)).bytes();
+    let expected = shell.djpeg(&clean);
     let tall = Picture { height: 65535, ..expected.clone() };
     shell.judge(&file, "", &tall, Damage(64));
     shell.judge_override(&file, "--size 0x64", &expected);

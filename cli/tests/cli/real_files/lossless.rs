@@ -137,8 +137,8 @@ fn every_precision_is_read_and_can_be_had_in_words_of_16_bits() {
 fn sony_predicts_the_first_sample_of_a_row_of_mcus_from_two_rows_up() {
     let Some(shell) = Shell::new() else { return };
     let (luma, chroma) = (picture(24, 10, 1, 15), picture(12, 5, 2, 15));
-    let (mut lumas, chromas) =
-        (differences(&luma, 1, i32::from), differences(&chroma, 1, i32::from));
+    let mut lumas = differences(&luma, 1, i32::from);
+    let chromas = differences(&chroma, 1, i32::from);
     for y in (2..10).step_by(2) {
         lumas[y as usize * 24] =
             i32::from(luma.sample(0, y, 0)) - i32::from(luma.sample(0, y - 2, 0));

@@ -53,10 +53,8 @@ impl Shell {
     #[track_caller]
     fn judge(&self, file: &[u8], flags: &str, expected: &Picture, verdict: Verdict) -> Picture {
         self.write("file", file);
-        let (command, strict) = (
-            format!("panjpeg decode file - {flags}"),
-            format!("panjpeg decode file no.pnm --strict {flags}"),
-        );
+        let command = format!("panjpeg decode file - {flags}");
+        let strict = format!("panjpeg decode file no.pnm --strict {flags}");
         let (output, rows) = match verdict {
             Verdict::Legal => (self.ok(&format!("{command} --strict")), expected.height),
             Verdict::Warning(words) => (self.says(&command, 0, words), expected.height),

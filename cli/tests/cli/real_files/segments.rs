@@ -150,8 +150,8 @@ fn exif_after_the_scan_is_found_and_its_thumbnail_is_not_taken_for_markers() {
 #[test]
 fn flash_may_end_and_start_a_stream_among_its_headers() {
     let Some(shell) = Shell::new() else { return };
-    let (clean, seam) =
-        (shell.cjpeg("-restart 1 rgb.ppm"), [EOI, SOI].map(|marker| Part::new(marker, &[])));
+    let clean = shell.cjpeg("-restart 1 rgb.ppm");
+    let seam = [EOI, SOI].map(|marker| Part::new(marker, &[]));
     for before in [SOI, APP0, SOF0, DHT, SOS] {
         shell.judge_change(&clean, Warning("Flash"), |stream| stream.insert(before, seam.clone()));
     }

@@ -122,7 +122,7 @@ impl Decoding<'_> {
             self.take_selectors(&mut segment[2..]);
         }
         let payload = &segment[2..];
-        let mut whole = Input { bytes: segment, supply: Supply::Flowing, offset: 0 };
+        let mut whole = Input { bytes: segment, supply: Supply::Available, offset: 0 };
         match code {
             _ if is_optional => return self.read_metadata(code, payload, declared),
             marker::SOS => {

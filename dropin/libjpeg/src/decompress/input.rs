@@ -85,13 +85,13 @@ impl Decompressor {
 
     /// Reads until the next event that `jpeg_consume_input` reports.
     pub(super) fn advance(self) -> Result<Reached> {
-        let mut supply = Supply::Flowing;
+        let mut supply = Supply::Available;
         let mut next = Next::Step;
         let resume = |work: &mut Decoding| work.resume();
         loop {
             match next {
-                Next::Fill if supply == Supply::Stalled => return Ok(Reached::Suspension),
-                Next::Fill if !self.fill()? => supply = Supply::Stalled,
+                Next::Fill if supply == Supply::Pending => return Ok(Reached::Suspension),
+                Next::Fill if !self.fill()? => supply = Supply::Pending,
                 Next::Fill if self.source()?.bytes_in_buffer == 1 => {
                     next = self.gather_single_bytes(&mut supply)?;
                     continue;
@@ -120,7 +120,7 @@ impl Decompressor {
         }
         let mut is_after_ff = self.apply(|work| work.state.image.is_after_ff)?;
         let (mut bytes, mut len) = ([0; GATHERED_BYTES], 0);
-        let take = |source: &mut Source| source.with_input(Supply::Flowing, |i| i.take_byte());
+        let take = |source: &mut Source| source.with_input(Supply::Available, |i| i.take_byte());
         while let Some(byte) = self.with_source(take)? {
             bytes[len] = byte;
             len += 1;
@@ -129,7 +129,7 @@ impl Decompressor {
             }
             is_after_ff = byte == 0xFF;
             if self.with_source(|source| source.bytes_in_buffer == 0)? && !self.fill()? {
-                *supply = Supply::Stalled;
+                *supply = Supply::Pending;
                 break;
             }
         }
@@ -275,7 +275,8 @@ impl Decoding<'_> {
     /// Searches the source's buffer for the next marker. Returns whether it found one.
     fn search(&mut self) -> Result<bool> {
         let source = self.public.src.get_mut().ok_or(JERR_INPUT_EMPTY)?;
-        let found = source.with_input(Supply::Flowing, |input| self.state.image.search.next(input));
+        let found =
+            source.with_input(Supply::Available, |input| self.state.image.search.next(input));
         if let Some((code, stray)) = found {
             self.public.unread_marker = code.into();
             self.state.image.is_after_ff = false;

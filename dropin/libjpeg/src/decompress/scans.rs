@@ -108,7 +108,7 @@ impl Decoding<'_> {
         image.traced_restarts = 0;
 
         // Step without input, so that this call emits the core's warnings about the scan header.
-        let mut nothing = Input { bytes: &[], supply: Supply::Flowing, offset: 0 };
+        let mut nothing = Input { bytes: &[], supply: Supply::Available, offset: 0 };
         while matches!(self.step_core(&mut nothing)?, Next::Step) {}
         Ok(())
     }

@@ -27,8 +27,8 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, [u16; 2])> 
     let (data_start, header) = (field(file, 10, 4)? as usize, field(file, 14, 4)?);
     let (side_bytes, entry_bytes) = if header == CORE_HEADER { (2, 3) } else { (4, 4) };
     let extension = |offset| if header == CORE_HEADER { Ok(0) } else { field(file, offset, 4) };
-    let (width, height) =
-        (field(file, 18, side_bytes)?, field(file, 18 + side_bytes, side_bytes)?.cast_signed());
+    let width = field(file, 18, side_bytes)?;
+    let height = field(file, 18 + side_bytes, side_bytes)?.cast_signed();
     let bits = field(file, 20 + 2 * side_bytes, 2)?;
     let is_known =
         file.starts_with(b"BM") && (header == CORE_HEADER || (INFO_HEADER..=124).contains(&header));
@@ -77,8 +77,8 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, [u16; 2])> 
 pub fn write(source: &Source, density: [u32; 2], file: &mut impl Write) -> Result<()> {
     let ([width, height], channels) = (source.size, source.channels());
     let (entries, bits) = if source.is_gray { (256, 8) } else { (0, 24) };
-    let (data_start, stride) =
-        (FILE_HEADER + INFO_HEADER + 4 * entries, (width as usize * channels).next_multiple_of(4));
+    let data_start = FILE_HEADER + INFO_HEADER + 4 * entries;
+    let stride = (width as usize * channels).next_multiple_of(4);
     let length = u32::try_from(stride as u64 * u64::from(height) + u64::from(data_start));
     let length = length.or(Err(Cause::Unsupported("a BMP file of 4 GiB")))?;
     let [x_density, y_density] = density.map(|per_centimetre| per_centimetre * 100);

@@ -32,8 +32,8 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, Vec<u8>)> {
 
     let mut stored = zeros(reader.output_buffer_size().ok_or(MALFORMED)?)?;
     reader.next_frame(&mut stored).or(Err(MALFORMED))?;
-    let (channels, pixels) =
-        (raster.channels(), stored.chunks_exact(color.samples() * depth as usize / 8));
+    let channels = raster.channels();
+    let pixels = stored.chunks_exact(color.samples() * depth as usize / 8);
     let samples = pixels.flat_map(|pixel| big_endian_samples(pixel, max).take(channels));
     raster.samples.iter_mut().zip(samples).for_each(|(to, from)| *to = from);
     Ok((raster, profile))

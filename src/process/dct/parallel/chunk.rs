@@ -24,7 +24,7 @@ pub struct Cursor {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
     /// An MCU had a flaw, and the cursor is past it.
-    Flaw,
+    CodeError,
     /// The data has ended, or a marker is out of place.
     End,
 }
@@ -90,13 +90,13 @@ impl UnstuffedChunk {
             if let Some(marker @ marker::RST0..=marker::RST7) = self.buffer.terminator() {
                 let anchor = Anchor { staged: self.buffer.len(), raw: self.raw, marker };
                 budget.push(&mut self.restarts, anchor).ok()?;
-                self.buffer.pass_terminator();
+                self.buffer.reopen();
             }
             let bytes = data.get(self.raw..end.min(data.len())).unwrap_or_default();
             if bytes.is_empty() || self.buffer.terminator().is_some() {
                 return Some(());
             }
-            let mut input = Input { bytes, supply: Supply::Flowing, offset: 0 };
+            let mut input = Input { bytes, supply: Supply::Available, offset: 0 };
             self.buffer.fill(&mut input, bytes.len(), budget).ok()?;
             self.raw += bytes.len() - input.bytes.len();
         }
@@ -155,7 +155,7 @@ impl UnstuffedChunk {
             if decoded.lost || end.is_some_and(|end| cursor.state.position > end) {
                 return Err(Halt::End);
             } else if decoded.fault.is_some() {
-                return Err(Halt::Flaw);
+                return Err(Halt::CodeError);
             } else if decoded.mcus < run.len() {
                 self.stage_more(data, budget)?;
             }

@@ -23,10 +23,10 @@ use crate::process::dct::mcu::{mcu_row_bytes, padded_columns};
 use crate::process::dct::scan_writer::ScanWriter;
 use crate::process::{EncodeContext, Plan, ScanTables};
 use crate::syntax::Entropy;
-use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Workers, grain, lock};
+use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Workers, lock, min_task_size};
 
 /// The bytes of blocks in a chunk. Small chunks balance the load, but each costs one turn.
-const CHUNK_BYTES: u64 = grain(1 << 19) as u64;
+const CHUNK_BYTES: u64 = min_task_size(1 << 19) as u64;
 
 /// Supplies the sample planes of any MCU row.
 pub trait RowSource: Sync {

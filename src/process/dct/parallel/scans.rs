@@ -69,7 +69,8 @@ impl ScanDecoders {
         frame: &Frame,
         scans: &[LaterScan],
         decoder: &mut DctDecoder,
-        (simd, threads): (SimdLevel, Threads),
+        simd: SimdLevel,
+        threads: Threads,
         budget: &Budget,
     ) -> bool {
         let (part_mcu_rows, mut parts) = (frame.mcu_rows().div_ceil(PARTS), Vec::new());

@@ -30,7 +30,9 @@ use crate::process::ScanReader;
 use crate::process::dct::DctDecoder;
 use crate::process::dct::huffman_decoder::State;
 use crate::syntax::{Frame, Input, Scan, ScanGrid};
-use crate::threads::{PendingQueue, SLOTS, Sequencer, Threads, Ticket, Workers, grain, lock};
+use crate::threads::{
+    PendingQueue, SLOTS, Sequencer, Threads, Ticket, Workers, lock, min_task_size,
+};
 
 /// MCUs between two checkpoints.
 const CHECKPOINT_MCUS: usize = 16;
@@ -42,8 +44,8 @@ const BRIDGE_MCUS: [usize; 2] = [64, 512];
 /// but about half an MCU row of each guess turns out to belong to the previous chunk.
 const CHUNK_ROWS: [usize; 2] = [2, 4];
 /// The minimum blocks in a chunk, for the same two cases.
-const CHUNK_BLOCKS: [usize; 2] = [grain(2048), grain(6144)];
-const MIN_CHUNK_BYTES: usize = grain(1024);
+const CHUNK_BLOCKS: [usize; 2] = [min_task_size(2048), min_task_size(6144)];
+const MIN_CHUNK_BYTES: usize = min_task_size(1024);
 
 pub type SplitWorkers<RenderState> = Workers<(Splitter, [RenderState; SLOTS])>;
 
@@ -126,7 +128,8 @@ impl SplitScan<'_> {
         self,
         input: &mut Input,
         consumer: &P,
-        (output, overlap): (P::OutputRows, P::OverlapRows),
+        output: P::OutputRows,
+        overlap: P::OverlapRows,
         workers: &mut SplitWorkers<P::State>,
         budget: &mut Budget,
     ) -> Result<()> {
@@ -329,7 +332,7 @@ impl<P: BlockConsumer> Job<'_, P> {
             }
             match self.decode(splitter, &mut cursor, next..next + CHECKPOINT_MCUS, budget) {
                 Ok(()) => {}
-                Err(Halt::Flaw) if !has_restarts => splitter.checkpoints.clear(),
+                Err(Halt::CodeError) if !has_restarts => splitter.checkpoints.clear(),
                 Err(_) => return,
             }
         }

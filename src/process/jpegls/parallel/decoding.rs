@@ -33,9 +33,11 @@ pub struct Run {
 ///
 /// `bytes` start with that interval's data. `end_marker` is the marker just past them, if known.
 pub fn list_runs(
-    (frame, scan): (&Frame, &Scan),
+    frame: &Frame,
+    scan: &Scan,
     (mcus, interval, mut expected): (Range<usize>, usize, u8),
-    (bytes, mut end_marker): (&[u8], Option<u8>),
+    bytes: &[u8],
+    mut end_marker: Option<u8>,
     runs: &mut Vec<Run>,
     budget: &mut Budget,
 ) -> Option<()> {
@@ -69,13 +71,13 @@ pub fn list_runs(
 
 /// One thread's decoder and buffers.
 #[derive(Debug, Default)]
-pub struct RunDecoder {
+pub struct ChunkDecoder {
     process: JpegLsDecoder,
     buffer: ScanBuffer,
     planes: Vec<Plane>,
 }
 
-impl RunDecoder {
+impl ChunkDecoder {
     /// Decodes a run, and calls `take` with the planes after each MCU. Returns `None` at any fault.
     pub fn decode(
         &mut self,
@@ -136,9 +138,10 @@ impl JpegLsDecoder {
     /// Decodes scans into a blank, fully retained frame. On failure it blanks the frame again and returns false.
     pub fn decode_scans(
         &self,
-        (frame, scans): (&Frame, &[LaterScan]),
+        frame: &Frame,
+        scans: &[LaterScan],
         (simd, planes): (SimdLevel, &mut [Plane]),
-        workers: (&mut Workers<RunDecoder>, Threads),
+        workers: (&mut Workers<ChunkDecoder>, Threads),
         budget: &Budget,
     ) -> bool {
         let result = decode_runs(frame, scans, simd, self.quirks, planes, workers, budget);
@@ -158,7 +161,7 @@ fn decode_runs(
     simd: SimdLevel,
     quirks: Quirks,
     planes: &mut [Plane],
-    (workers, threads): (&mut Workers<RunDecoder>, Threads),
+    (workers, threads): (&mut Workers<ChunkDecoder>, Threads),
     budget: &Budget,
 ) -> Option<()> {
     let budget = &mut budget.clone();
@@ -167,7 +170,7 @@ fn decode_runs(
     for later @ LaterScan { scan, tables, data } in scans {
         let (grid, interval) = (scan.grid(frame).ok()?, tables.restart_interval as usize);
         let intervals = (0..grid.rows, interval, 0);
-        list_runs((frame, scan), intervals, (data, Some(marker::EOI)), &mut runs, budget)?;
+        list_runs(frame, scan, intervals, data, Some(marker::EOI), &mut runs, budget)?;
         (runs.last()?.bytes.end == data.len()).then_some(())?;
         let mut rest = ArrayVec::<Rows, 4>::new();
         for index in scan.components.iter().map(|component| component.index) {

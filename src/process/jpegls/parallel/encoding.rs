@@ -14,7 +14,7 @@ use crate::threads::{Threads, Workers};
 
 /// The threads that encode runs.
 #[derive(Debug, Default)]
-pub struct RunEncoders<State>(Workers<(ScanEncoder, Output, State)>);
+pub struct ChunkEncoders<State>(Workers<(ScanEncoder, Output, State)>);
 
 impl JpegLsEncoder {
     /// Encodes as many whole intervals or scans as `mcu_rows` cover, if the encoder is at the start of one.
@@ -23,7 +23,7 @@ impl JpegLsEncoder {
     pub fn encode_in_parallel<S: RowSource>(
         &mut self,
         (source, mcu_rows): (Option<&S>, Range<usize>),
-        (RunEncoders(workers), threads): (&mut RunEncoders<S::State>, Threads),
+        (ChunkEncoders(workers), threads): (&mut ChunkEncoders<S::State>, Threads),
         mut context: EncodeContext,
     ) -> Result<usize> {
         let (frame, simd, whole) = (&context.plan.frame, context.simd, context.planes);
@@ -32,7 +32,7 @@ impl JpegLsEncoder {
         if listed.is_err() || runs.len() < 2 {
             return Ok(0);
         }
-        workers.in_order(
+        workers.for_each_ordered(
             threads.at_most(runs.len()),
             &budget,
             runs.len(),

@@ -6,14 +6,14 @@
 mod decoding;
 mod encoding;
 
-pub use decoding::{Run, RunDecoder, list_runs};
-pub use encoding::RunEncoders;
+pub use decoding::{ChunkDecoder, Run, list_runs};
+pub use encoding::ChunkEncoders;
 
 use crate::syntax::{Frame, Scan, ScanGrid};
-use crate::threads::grain;
+use crate::threads::min_task_size;
 
 /// The least samples in a run, to amortize its setup.
-const RUN_SAMPLES: usize = grain(1 << 16);
+const RUN_SAMPLES: usize = min_task_size(1 << 16);
 
 /// Returns the MCUs in a run of whole intervals. An interval of zero is the whole scan.
 pub fn run_length(frame: &Frame, scan: &Scan, grid: ScanGrid, interval: usize) -> usize {
