@@ -19,11 +19,24 @@ foreach(feature encode threads twelve-bit arithmetic lossless jpegls hierarchica
 endforeach()
 
 # Adds a package to the target panjpeg_cargo, and sets `path` to the file of that name which it makes.
+#
+# Within one run, cargo gives every package the features that any of them has. So a drop-in, or a libpanjpeg
+# that lacks features, is "slim" and gets a run of its own, in a second folder so that both can build at once.
+# In the dev profile the drop-ins join the main run, which compiles the codec only once.
 function(panjpeg_cargo_package package name path)
+    set(group main)
+    if(package STREQUAL panjpeg-static AND PANJPEG_LACKS_FEATURES)
+        set(group slim)
+    elseif(NOT package MATCHES "-(cli|static)$" AND NOT PANJPEG_CARGO_PROFILE STREQUAL dev)
+        set(group slim)
+    endif()
     string(REGEX REPLACE "^dev$" debug folder "${PANJPEG_CARGO_PROFILE}")
+    if(group STREQUAL slim)
+        set(folder "slim/${folder}")
+    endif()
     set(file "${PANJPEG_CARGO_TARGET_DIR}/${folder}/${name}")
-    set_property(GLOBAL APPEND PROPERTY PANJPEG_CARGO_PACKAGES "--package=${package}")
-    set_property(GLOBAL APPEND PROPERTY PANJPEG_CARGO_FILES "${file}")
+    set_property(GLOBAL APPEND PROPERTY PANJPEG_PACKAGES_${group} "--package=${package}")
+    set_property(GLOBAL APPEND PROPERTY PANJPEG_FILES_${group} "${file}")
     set(${path} "${file}" PARENT_SCOPE)
 endfunction()
 
@@ -36,31 +49,26 @@ endfunction()
 
 # Defines panjpeg_cargo, once all its packages are known. It always runs, since cargo knows what is stale.
 function(panjpeg_add_cargo_target)
-    get_property(packages GLOBAL PROPERTY PANJPEG_CARGO_PACKAGES)
-    get_property(files GLOBAL PROPERTY PANJPEG_CARGO_FILES)
     set(cargo COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS "${PANJPEG_CARGO}")
-    set(flags --locked --profile ${PANJPEG_CARGO_PROFILE} --target-dir "${PANJPEG_CARGO_TARGET_DIR}")
-    # Within one run, cargo gives every package the features that any of them has. Only the dev profile
-    # accepts that, to compile the codec once.
-    if(NOT PANJPEG_CARGO_PROFILE STREQUAL dev OR PANJPEG_LACKS_FEATURES)
-        set(slim ${packages})
-        list(REMOVE_ITEM slim --package=panjpeg-cli --package=panjpeg-static)
-        list(FILTER packages INCLUDE REGEX "-(cli|static)$")
+    set(flags --locked --profile ${PANJPEG_CARGO_PROFILE} --target-dir)
+    get_property(main GLOBAL PROPERTY PANJPEG_PACKAGES_main)
+    if(main)
+        set(commands_main ${cargo} build ${flags} "${PANJPEG_CARGO_TARGET_DIR}" ${main})
+    endif()
+    get_property(slim GLOBAL PROPERTY PANJPEG_PACKAGES_slim)
+    foreach(package IN LISTS slim)
         # A package that is also built as an rlib would get no link-time optimisation.
-        set(archive ${cargo} rustc ${flags} --crate-type=staticlib --features=panjpeg/no-backtrace)
-        foreach(package IN LISTS slim)
-            list(APPEND commands ${archive} ${package})
-        endforeach()
-    endif()
-    if(PANJPEG_LACKS_FEATURES)
-        list(APPEND commands ${archive} --package=panjpeg-static ${PANJPEG_FEATURE_FLAGS})
-        list(REMOVE_ITEM packages --package=panjpeg-static)
-    endif()
-    if(packages)
-        list(APPEND commands ${cargo} build ${flags} ${packages})
-    endif()
-    add_custom_target(panjpeg_cargo ALL ${commands}
-        BYPRODUCTS ${files}
-        WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
-        USES_TERMINAL VERBATIM)
+        list(APPEND commands_slim ${cargo} rustc ${flags} "${PANJPEG_CARGO_TARGET_DIR}/slim" ${package}
+            --crate-type=staticlib --features=panjpeg/no-backtrace)
+        if(package MATCHES "-static$")
+            list(APPEND commands_slim ${PANJPEG_FEATURE_FLAGS})
+        endif()
+    endforeach()
+    add_custom_target(panjpeg_cargo ALL)
+    foreach(group main slim)
+        get_property(files GLOBAL PROPERTY PANJPEG_FILES_${group})
+        add_custom_target(panjpeg_cargo_${group} ${commands_${group}} BYPRODUCTS ${files}
+            WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" USES_TERMINAL VERBATIM)
+        add_dependencies(panjpeg_cargo panjpeg_cargo_${group})
+    endforeach()
 endfunction()

@@ -122,7 +122,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_plane_size(
     }
 }
 
-/// Decodes rows as `panjpeg_decoder_read_rows` does, into one buffer per component. `TileRequirements`
+/// Decodes rows as `panjpeg_decoder_read_rows` does, into one buffer per component. Needs
 /// `PANJPEG_DECODE_PLANES`.
 ///
 /// `rows` and `count` are image rows. After n image rows, a component with vertical sampling factor V has
