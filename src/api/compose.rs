@@ -126,7 +126,7 @@ fn frame_of(decoder: &mut Decoder, tile: &Tile) -> Result<(Frame, ColorSpace)> {
     decoder.reset();
     let info = decoder.read_header(&mut { tile.stream })?;
     let is_plain = info.tiff.is_none() && decoder.metadata().nitf().is_none();
-    let frame = decoder.core().and_then(|core| core.state().frame()).filter(|_| is_plain);
+    let frame = decoder.stream_frame().filter(|_| is_plain);
     let frame = frame.filter(|frame| frame.mode.is_dct() || frame.mode == Mode::Lossless);
     let refusal = Cause::Argument(
         "a tile must be a JPEG stream with a process of T.81, and without tiles or NITF's segments",

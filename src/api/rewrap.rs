@@ -28,10 +28,7 @@ use crate::syntax::{marker, marks};
 pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
     let mut decoder = Decoder::new();
     let info = decoder.read_header(&mut { stream })?;
-    let frame = decoder
-        .core()
-        .and_then(|core| core.state().frame())
-        .filter(|_| stream.starts_with(&[0xFF]));
+    let frame = decoder.stream_frame().filter(|_| stream.starts_with(&[0xFF]));
     let frame = frame.ok_or(Cause::Unsupported("wrapping this kind of file anew"))?;
     if metadata.spiff().is_none() && (info.mode.is_bare() || info.color_space.is_spiff_only()) {
         let what = "leaving SPIFF with a coding or colours that only it can name";
@@ -90,10 +87,7 @@ impl<'a> Thumbnail<'a> {
     pub fn of_file(file: &'a [u8]) -> Result<Self> {
         let mut decoder = Decoder::new();
         let info = decoder.read_header(&mut { file })?;
-        let frame = decoder
-            .core()
-            .and_then(|core| core.state().frame())
-            .filter(|_| file.starts_with(&[0xFF]));
+        let frame = decoder.stream_frame().filter(|_| file.starts_with(&[0xFF]));
         let frame = frame.ok_or(Cause::Unsupported("a thumbnail of this kind of file"))?;
         let header =
             decoder.metadata().spiff().unwrap_or_default().describing(frame, info.color_space);

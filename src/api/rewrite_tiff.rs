@@ -85,7 +85,7 @@ impl Rewriter {
                 let is_old_table = (tag::OLD_PROCESS.0..=tag::OLD_AC_TABLES.0).contains(&field.tag);
                 !(is_among(&OFFSETS) || is_old_table || is_old && is_among(&OUTDATED))
             };
-            self.writer.copy_fields(&directory, &is_kept, &mut usize::from(u16::MAX))?;
+            self.writer.copy_fields(&directory, &is_kept, &mut usize::from(u16::MAX), 0)?;
             self.writer.end_directory()?;
         }
         Ok(())

@@ -2,12 +2,11 @@
 
 use std::ffi::{c_char, c_int, c_void};
 use std::io;
-use std::mem::offset_of;
-use std::ptr::{NonNull, null_mut};
+use std::ptr::NonNull;
 
 use libc::FILE;
 
-use super::pointers::{self, Growable};
+use super::pointers::{self, growable};
 use super::status::{Text, panjpeg_status};
 use crate::Notice;
 use crate::error::{Cause, Result};
@@ -72,9 +71,7 @@ pub struct panjpeg_io {
 }
 
 // SAFETY: it starts with its size, and its pointers may be null.
-unsafe impl Growable for panjpeg_io {
-    const LEAST_SIZE: usize = offset_of!(Self, seek) + size_of::<panjpeg_seek_fn>();
-}
+growable!(unsafe panjpeg_io, first released through seek: panjpeg_seek_fn);
 
 /// A file or callbacks, which the application keeps valid while a handle uses them.
 #[derive(Clone, Copy)]
@@ -192,16 +189,10 @@ fn stdio(file: NonNull<FILE>, mut call: impl FnMut(*mut FILE) -> usize) -> Resul
 }
 
 /// The warning and progress callbacks, each with its `user` argument.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Callbacks {
     pub warning: (panjpeg_warning_fn, *mut c_void),
     pub progress: (panjpeg_progress_fn, *mut c_void),
-}
-
-impl Default for Callbacks {
-    fn default() -> Self {
-        Self { warning: (None, null_mut()), progress: (None, null_mut()) }
-    }
 }
 
 impl Callbacks {

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_int, c_void};
 use std::mem::offset_of;
 
 use super::handle::{self, guard};
-use super::pointers::{self, Growable, Shared};
+use super::pointers::{self, Growable, Shared, growable};
 use super::settings::{Numbered, Setting, numbered};
 use super::status::{PANJPEG_MESSAGE_SIZE, Text, panjpeg_status};
 use crate::error::Cause;
@@ -134,10 +134,7 @@ pub struct panjpeg_violation {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_violation {
-    const LEAST_SIZE: usize =
-        offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
-}
+growable!(unsafe panjpeg_violation, first released through message: [c_char; PANJPEG_MESSAGE_SIZE]);
 
 /// Formats a value as a zero-terminated array, truncating it to fit.
 fn field<const N: usize>(value: impl std::fmt::Display) -> [c_char; N] {

@@ -28,7 +28,7 @@ impl<T> Handle<T> {
     fn report(&self, outcome: Result<(), Failure>) -> panjpeg_status {
         let Err(failure) = outcome else { return panjpeg_status::PANJPEG_OK };
         self.message.set(Text::of(&failure));
-        self.offset.set(failure.offset());
+        self.offset.set(if let Failure::Error(error) = failure { error.offset() } else { None });
         self.panicked.set(matches!(failure, Failure::Panic));
         failure.status()
     }
@@ -80,6 +80,16 @@ pub unsafe fn guard<T>(pointer: *mut T, call: impl FnOnce(&mut T) -> Result<()>)
         unsafe { free(pointer) };
     }
     status
+}
+
+/// Runs a call that cannot fail, under [`guard`].
+pub unsafe fn update<T>(pointer: *mut T, call: impl FnOnce(&mut T)) -> panjpeg_status {
+    let call = |state: &mut T| {
+        call(state);
+        Ok(())
+    };
+    // SAFETY: the module's precondition.
+    unsafe { guard(pointer, call) }
 }
 
 pub unsafe fn message<T>(pointer: *mut T) -> *const c_char {

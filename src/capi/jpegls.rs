@@ -1,8 +1,6 @@
 //! The JPEG-LS and SPIFF types that decoders and encoders share.
 
-use std::mem::offset_of;
-
-use super::pointers::Growable;
+use super::pointers::growable;
 use super::settings::{narrow, numbered};
 use crate::error::Result;
 use crate::{ColorTransform, Interleave, Presets, Spiff};
@@ -103,9 +101,7 @@ pub struct panjpeg_spiff {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_spiff {
-    const LEAST_SIZE: usize = offset_of!(Self, vertical_resolution) + size_of::<u32>();
-}
+growable!(unsafe panjpeg_spiff, first released through vertical_resolution: u32);
 
 impl panjpeg_spiff {
     pub(super) fn new(header: Spiff, entries: usize) -> Self {

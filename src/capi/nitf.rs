@@ -1,12 +1,11 @@
 //! Reading and writing NITF segments.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
-use super::pointers::{self, Growable, Shared};
+use super::pointers::{self, Shared, growable};
 use super::settings::{Numbered, narrow};
 use super::status::panjpeg_status;
 use crate::error::Cause;
@@ -58,9 +57,7 @@ pub struct panjpeg_nitf {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_nitf {
-    const LEAST_SIZE: usize = offset_of!(Self, block) + size_of::<[u32; 2]>();
-}
+growable!(unsafe panjpeg_nitf, first released through block: [u32; 2]);
 
 impl Numbered for NitfForm {
     const NUMBERS: &[(c_int, Self)] = &[(0, Self::Plain), (1, Self::Tables), (2, Self::Padded)];

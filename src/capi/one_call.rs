@@ -1,12 +1,11 @@
 //! A whole image in memory, in one call.
 
 use std::ffi::{c_char, c_int, c_void};
-use std::mem::offset_of;
 use std::ptr::null_mut;
 
 use super::handle::catch;
 use super::picture::panjpeg_shape;
-use super::pointers::{self, Growable, Shared};
+use super::pointers::{self, Shared, growable};
 use super::settings::{Numbered, within};
 use super::status::{Failure, PANJPEG_MESSAGE_SIZE, Text, panjpeg_status};
 use crate::error::{Error, Result};
@@ -42,10 +41,7 @@ pub struct panjpeg_result {
 }
 
 // SAFETY: it starts with its size, and has only integers and a pointer that may be null.
-unsafe impl Growable for panjpeg_result {
-    const LEAST_SIZE: usize =
-        offset_of!(Self, message) + size_of::<[c_char; PANJPEG_MESSAGE_SIZE]>();
-}
+growable!(unsafe panjpeg_result, first released through message: [c_char; PANJPEG_MESSAGE_SIZE]);
 
 /// Runs a job that returns a shape, bytes and any damage, and stores the outcome in `result`.
 pub(super) unsafe fn deliver(

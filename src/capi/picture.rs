@@ -1,9 +1,8 @@
 //! The image types that decoders and encoders share.
 
 use std::ffi::{c_int, c_void};
-use std::mem::offset_of;
 
-use super::pointers::Growable;
+use super::pointers::growable;
 use super::settings::{Numbered, narrow, numbered};
 use crate::error::Result;
 use crate::limits::Budget;
@@ -219,9 +218,7 @@ pub struct panjpeg_shape {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_shape {
-    const LEAST_SIZE: usize = offset_of!(Self, precision) + size_of::<u32>();
-}
+growable!(unsafe panjpeg_shape, first released through precision: u32);
 
 impl panjpeg_shape {
     pub(super) fn of(shape: Shape) -> Self {

@@ -122,6 +122,18 @@ pub unsafe trait Growable: Copy {
     const LEAST_SIZE: usize;
 }
 
+/// Implements [`Growable`], given the last field of the struct's first release. The `unsafe` is the
+/// user's promise that the struct meets that trait's conditions.
+macro_rules! growable {
+    (unsafe $name:ident, first released through $field:ident: $type:ty) => {
+        // SAFETY: the promise of the macro's user.
+        unsafe impl $crate::capi::pointers::Growable for $name {
+            const LEAST_SIZE: usize = std::mem::offset_of!(Self, $field) + size_of::<$type>();
+        }
+    };
+}
+pub(super) use growable;
+
 /// A caller's [`Growable`] struct, of which both sides know the first `size` bytes.
 pub struct Shared<T> {
     start: NonNull<T>,

@@ -1,13 +1,12 @@
 //! Reading and writing the items of a SPIFF directory.
 
 use std::ffi::{c_int, c_void};
-use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
 use super::one_call::{deliver, panjpeg_result};
-use super::pointers::{self, Growable, Shared};
+use super::pointers::{self, Shared, growable};
 use super::settings::{Numbered, narrow};
 use super::shown::LentItem;
 use super::status::panjpeg_status;
@@ -73,9 +72,7 @@ pub struct panjpeg_spiff_item {
 }
 
 // SAFETY: it starts with its size, and has only integers and pointers that may be null.
-unsafe impl Growable for panjpeg_spiff_item {
-    const LEAST_SIZE: usize = offset_of!(Self, length) + size_of::<usize>();
-}
+growable!(unsafe panjpeg_spiff_item, first released through length: usize);
 
 /// Gets the parsed contents of directory entry `index`, below `panjpeg_spiff.entries`.
 ///

@@ -105,13 +105,6 @@ impl Failure {
             ErrorKind::Cancelled => PANJPEG_CANCELLED,
         }
     }
-
-    pub(super) fn offset(self) -> Option<u64> {
-        match self {
-            Self::Error(error) => error.offset(),
-            Self::Panic => None,
-        }
-    }
 }
 
 impl fmt::Display for Failure {

@@ -1,13 +1,12 @@
 //! The TIFF functions, apart from integer settings.
 
 use std::ffi::{c_int, c_void};
-use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
 use super::one_call::{deliver, panjpeg_result};
-use super::pointers::{self, Growable, Shared};
+use super::pointers::{self, Shared, growable};
 use super::settings::{Numbered, numbered};
 use super::status::panjpeg_status;
 use crate::error::Cause;
@@ -58,9 +57,7 @@ pub struct panjpeg_tiff_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_tiff_info {
-    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
-}
+growable!(unsafe panjpeg_tiff_info, first released through reserved: c_int);
 
 /// Describes how the page is stored. Fails before the header is read, or if the input is not TIFF.
 #[unsafe(no_mangle)]

@@ -1,12 +1,11 @@
 //! Lossless rotation, mirroring, cropping and recoding.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
-use super::pointers::{Growable, Shared};
+use super::pointers::{Shared, growable};
 use super::settings::{Numbered, numbered};
 use super::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
@@ -98,9 +97,7 @@ pub struct panjpeg_transform_options {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_transform_options {
-    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
-}
+growable!(unsafe panjpeg_transform_options, first released through reserved: c_int);
 
 impl panjpeg_transform_options {
     fn checked(&self, encoder: &mut panjpeg_encoder) -> Result<TransformOptions> {

@@ -10,7 +10,6 @@ mod frame;
 mod hierarchy;
 mod intervals;
 mod jpegls;
-mod parser;
 mod process;
 mod regions;
 mod report;

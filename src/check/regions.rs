@@ -9,7 +9,7 @@ use crate::syntax::{Frame, Mode, Scan, ScanComponent};
 
 /// A rectangle of one component: along each axis, its first sample and the one after its last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Area {
+pub struct Area {
     component: usize,
     spans: [[usize; 2]; 2],
 }
@@ -21,7 +21,7 @@ impl Area {
         Self { component, spans: size.map(|limit| [0, limit.max(1)]) }
     }
 
-    fn of(frame: &Frame, scan: &Scan, component: usize) -> Self {
+    pub fn of(frame: &Frame, scan: &Scan, component: usize) -> Self {
         let (whole, [start, size]) = (Self::whole(frame, component), scan.extent(frame, component));
         let along = |axis: usize| {
             [start[axis], start[axis] + size[axis]].map(|at| at.min(whole.spans[axis][1]))
@@ -70,13 +70,7 @@ impl Coverage {
     }
 
     /// Iterates over the coding state of the patches that a scan covers. Call `add_scan` first.
-    pub fn parts(
-        &mut self,
-        frame: &Frame,
-        scan: &Scan,
-        index: usize,
-    ) -> impl Iterator<Item = &mut Precisions> {
-        let area = Area::of(frame, scan, index);
+    pub fn parts(&mut self, area: Area) -> impl Iterator<Item = &mut Precisions> {
         let parts = self.0.iter_mut().filter(move |p| p.exclusive > 0 && area.contains(p.area));
         parts.map(|p| &mut p.coded)
     }

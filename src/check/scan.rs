@@ -1,7 +1,7 @@
 //! The rules of a scan header (T.81 B.2.3), and of the order of a frame's scans.
 
 use super::frame::FrameState;
-use super::regions::Coverage;
+use super::regions::{Area, Coverage};
 use super::report::{Detail, Place, value};
 use super::supply::{TablePolicy, TableSupply};
 use super::tables::TableState;
@@ -74,7 +74,7 @@ impl FrameState {
             self.scanned[index] = true;
             let mut is_repeated = false;
             if self.frame.mode != Mode::Progressive {
-                for coded in coverage.parts(&self.frame, scan, index) {
+                for coded in coverage.parts(Area::of(&self.frame, scan, index)) {
                     is_repeated |= coded.0[0].replace(0).is_some();
                 }
             }
@@ -110,7 +110,7 @@ impl FrameState {
             place.require(is_same, rule::QUANT_ALTERED, value("Tq", header.quant_table));
 
             let (before, mut has_dc, mut wrong) = ((high_bit > 0).then_some(high_bit), true, None);
-            for coded in coverage.parts(&self.frame, scan, index) {
+            for coded in coverage.parts(Area::of(&self.frame, scan, index)) {
                 has_dc &= start == 0 || coded.0[0].is_some();
                 let band = coded.0.get_mut(start.into()..=end.into()).unwrap_or_default();
                 wrong = wrong.or(band.iter().position(|&bit| bit != before));

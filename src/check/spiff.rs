@@ -282,10 +282,8 @@ fn is_padded(item: &SpiffItem, entry: SpiffEntry) -> bool {
         || entry.data.iter().skip(parts.fields.len() + body).chain(reserved).all(|&byte| byte == 0)
 }
 
-fn add_breach(
-    ProfileViolation { usage, offset, name, value: number, .. }: ProfileViolation,
-    report: &mut Report,
-) {
+fn add_breach(breach: ProfileViolation, report: &mut Report) {
+    let ProfileViolation { usage, offset, name, value: number, .. } = breach;
     let rule = match usage {
         Usage::Required => rule::PROFILE_REQUIRED,
         Usage::Excluded => rule::PROFILE_EXCLUDED,

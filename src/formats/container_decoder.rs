@@ -173,13 +173,13 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     fn image(&self) -> Option<ImageView<'_>> {
         let tiles = self.level.and(self.tiles.get())?;
         Some(ImageView {
-            frame: &tiles.tile_set().picture,
-            colors: Some(tiles.tile_set().colors),
+            frame: &tiles.tile_set.picture,
+            colors: Some(tiles.tile_set.colors),
             keeps_whole: true,
             coefficients: tiles.coefficients(),
             has_plain_coefficients: true,
-            planes: tiles.planes(),
-            damage: tiles.damage(),
+            planes: &tiles.planes,
+            damage: tiles.damage,
         })
     }
 
@@ -187,12 +187,7 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
         self.reader.lost_pages()
     }
 
-    fn start_output(
-        &mut self,
-        options: &DecodeOptions,
-        _: &Info,
-        job: &DecodeJob,
-    ) -> Result<OutputPass> {
+    fn start_output(&mut self, options: &DecodeOptions, job: &DecodeJob) -> Result<OutputPass> {
         self.configure(&job.context)?;
         let (params, tile_set) = (self.output_params(options)?, self.reader.level(options.level)?);
         let geometry = self.tiles.layout(tile_set, params)?;

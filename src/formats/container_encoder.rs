@@ -135,7 +135,7 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
     }
 
     fn input_kind(&self) -> Result<InputKind> {
-        match (self.state, self.tiles.input_kind()) {
+        match (self.state, self.tiles.input) {
             (State::Feeding, Some(input)) => Ok(input),
             (State::Failed(error), _) => Err(error),
             _ => Err(Cause::Order("no picture is under way").into()),
@@ -143,7 +143,7 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
     }
 
     fn rows(&self) -> usize {
-        self.tiles.rows()
+        self.tiles.rows
     }
 
     fn mcu_row(&self) -> usize {

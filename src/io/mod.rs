@@ -1,15 +1,13 @@
 //! Sources and sinks, and random access over them.
 mod cursor;
 mod output;
-mod patchable_output;
 mod range_cache;
 mod range_reader;
 mod sink_writer;
 mod source;
 
 pub use output::Output;
-pub use patchable_output::PatchableOutput;
 pub use range_cache::{ByteRanges, Halt, Resumable, Span, attempt, settled};
 pub use range_reader::RangeReader;
-pub use sink_writer::{SinkWriter, drain};
+pub use sink_writer::{PatchableOutput, SinkWriter, drain};
 pub use source::{Notice, Seekable, Sink, Source};

@@ -1,7 +1,6 @@
 //! Stream metadata: JFIF, Adobe, Exif, XMP, ICC, SPIFF and NITF segments, and the registry of T.86.
 
 mod adobe;
-mod color_space;
 mod exif;
 pub mod handlers;
 mod icc;
@@ -16,10 +15,9 @@ pub mod spiff;
 mod spiff_view;
 
 pub use adobe::Adobe;
-pub use color_space::implied_color_space;
 pub use icc::{icc_chunks, icc_segments};
 pub use jfif::{DensityUnit, Jfif};
 pub use offsets::{Offsets, offset_field};
 pub use registry::{LicensePlate, Profile, Register, Registration};
 pub use segment::Segment;
-pub use segments::Metadata;
+pub use segments::{Metadata, implied_color_space};

@@ -6,7 +6,7 @@ use super::spiff::{
     END_OF_DIRECTORY, LAST_ENTRY, MARKER, Parts, Spiff, SpiffEntry, SpiffItem, tag,
 };
 use super::{DensityUnit, Jfif, LicensePlate, Metadata, Segment};
-use crate::error::{Cause, Error, Result, in_range};
+use crate::error::{Cause, Result, in_range};
 use crate::limits::Limits;
 use crate::syntax::{Frame, marker, marks};
 
@@ -294,10 +294,6 @@ impl Metadata {
             let flip = orientation != plain;
             self.add_spiff_item(SpiffItem::Orientation { quarter_turns, flip })
         })
-    }
-
-    pub(crate) fn spiff_entry_fault(&self) -> Option<Error> {
-        self.spiff_items().find_map(Result::err)
     }
 
     /// Looks up restart marker `number` (from 0) of the first scan in a SPIFF or NITF index.

@@ -1,13 +1,14 @@
 //! Encoding options.
 
-use super::{ExtensionOptions, JpegLsOptions, TiffOptions};
+use super::ExtensionOptions;
 use crate::error::Result;
-use crate::image::{ColorSpace, PixelFormat, Sampling, Shape};
+use crate::image::{ColorSpace, ColorTransform, PixelFormat, Sampling, Shape};
 use crate::limits::{Budget, Limits};
 use crate::metadata::Profile;
 use crate::metadata::spiff::Spiff;
+use crate::pixels::ColorCoding;
 use crate::process::Restart;
-use crate::syntax::jpegls::{Interleave, MappingTables};
+use crate::syntax::jpegls::{Interleave, MappingTables, Presets};
 use crate::syntax::{Component, Conditioning, Mode};
 
 /// The file format around the coded image.
@@ -272,5 +273,69 @@ impl ScanSpec {
     #[must_use]
     pub fn jpeg_ls(self, near: u8, interleave: Interleave) -> Self {
         self.band(near, if self.count == 1 { 0 } else { interleave as u8 })
+    }
+}
+
+/// The options of [JPEG-LS](crate::Mode::JpegLs). The defaults are lossless.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct JpegLsOptions {
+    /// NEAR: the maximum error of a decoded sample, up to half the largest sample value.
+    pub near: u8,
+    /// The interleave mode. An interleaved scan has up to four components, and further ones go in later scans.
+    pub interleave: Interleave,
+    /// The coding parameters. If any is given, or above 12 bits, the stream states them all.
+    pub presets: Presets,
+    /// The parameters of the first scans, one set each, in place of `presets`.
+    pub scan_presets: Vec<Presets>,
+    /// A reversible transform, for RGB that is interleaved and coded without loss.
+    pub color_transform: ColorTransform,
+    /// The mapping tables that the stream holds. One that is selected has an entry for each sample
+    /// value up to MAXVAL.
+    pub mapping_tables: MappingTables,
+    /// The mapping table ID that each component selects, or zero for none. The list may be shorter than the
+    /// frame's.
+    pub table_selectors: Vec<u8>,
+}
+
+/// Few enough rows to stream, and enough that strip boundaries and headers cost little.
+const STRIP_ROWS: u32 = 128;
+
+/// The options that only [TIFF](crate::Container::Tiff) has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent switches")]
+pub struct TiffOptions {
+    /// Rows in a strip, if there are no tiles. It is rounded up to whole MCUs. Default: 128.
+    pub strip_rows: u32,
+    /// Give each component strips or tiles of its own.
+    pub planar: bool,
+    /// Write the tables once, in the `JPEGTables` field, rather than in each strip or tile. Default: true.
+    pub shared_tables: bool,
+    /// Store the pixels' alpha, or treat the first channel after the colours as alpha. The default colour space
+    /// is then RGB, since few readers accept YCbCr with alpha.
+    pub alpha: bool,
+    /// The luma weights, reference range and siting of YCbCr or RGB. Most other readers assume the default.
+    pub color_coding: ColorCoding,
+    /// Write a big-endian file.
+    pub big_endian: bool,
+    /// Write `BigTIFF`, which is automatic for a first page of nearly 4 GB or more.
+    pub big: bool,
+    /// Leave the file open after this image, so that the next image becomes its next page.
+    pub more_pages: bool,
+}
+
+impl Default for TiffOptions {
+    fn default() -> Self {
+        Self {
+            strip_rows: STRIP_ROWS,
+            planar: false,
+            shared_tables: true,
+            alpha: false,
+            color_coding: ColorCoding::default(),
+            big_endian: false,
+            big: false,
+            more_pages: false,
+        }
     }
 }

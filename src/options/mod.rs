@@ -3,16 +3,12 @@
 mod decode;
 mod encode;
 mod extensions;
-mod jpegls;
 pub mod ranges;
-mod tiff;
 mod transform;
 
 pub use decode::{DecodeOptions, default_format};
-pub use encode::{Container, EncodeOptions, ScanSpec};
+pub use encode::{Container, EncodeOptions, JpegLsOptions, ScanSpec, TiffOptions};
 pub use extensions::{ExtensionOptions, Refinement};
-pub use jpegls::JpegLsOptions;
-pub use tiff::TiffOptions;
 pub use transform::{Edges, TransformOptions};
 
 /// The settings that every stage of a job shares.

@@ -9,7 +9,6 @@ mod input;
 pub mod jpegls;
 pub mod marker;
 mod markers;
-mod regions;
 mod repair;
 mod scan;
 mod segments;

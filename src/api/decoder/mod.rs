@@ -1,6 +1,5 @@
 //! Decoding, step by step.
 
-mod gathering;
 mod reading;
 
 use crate::decoder::{AwaitHeight, DecoderCore, Event};
@@ -15,6 +14,7 @@ use crate::limits::Limits;
 use crate::metadata::Metadata;
 use crate::metadata::handlers::{Handler, Subject};
 use crate::options::{Context, DecodeOptions, ranges};
+use crate::syntax::Frame;
 use crate::syntax::jpegls::MappingTables;
 use crate::threads::{Threads, available_cores, launch_scoped};
 
@@ -30,7 +30,6 @@ use crate::threads::{Threads, available_cores, launch_scoped};
 pub struct Decoder {
     pub(super) formats: FormatDecoders,
     pub(super) job: DecodeJob,
-    info: Option<Info>,
     pass: Option<OutputPass>,
     /// The pass renders 8-bit samples, which are widened to 16-bit words.
     widens: bool,
@@ -52,7 +51,6 @@ impl Decoder {
     pub fn reset(&mut self) {
         self.formats.reset();
         self.job.reset();
-        self.info = None;
         self.pass = None;
         self.gathered = None;
     }
@@ -116,7 +114,7 @@ impl Decoder {
     /// # Errors
     /// The source failed, the stream is invalid, or an image is in progress.
     pub fn read_tables(&mut self, source: &mut dyn Source) -> Result<()> {
-        if self.info.is_some() || self.formats.single_stream().is_none() {
+        if self.job.info.is_some() || self.formats.single_stream().is_none() {
             return Err(Cause::Order("tables must be read before a picture's header").into());
         }
         self.formats.jpeg.read_tables(source, &mut self.job)?;
@@ -132,28 +130,28 @@ impl Decoder {
     /// # Errors
     /// The source failed, or does not start with a whole and valid header.
     pub fn read_header(&mut self, source: &mut dyn Source) -> Result<Info> {
-        let info = match self.info {
+        let info = match self.job.info {
             Some(info) => info,
             None => self.formats.read_header(source, &mut self.job)?,
         };
-        Ok(*self.info.insert(info))
+        Ok(*self.job.info.insert(info))
     }
 
     /// Returns the image's properties, once the header has been read.
     #[must_use]
     pub fn info(&self) -> Option<Info> {
-        self.info
+        self.job.info
     }
 
     fn expect_header(&self) -> Result<Info> {
         self.job.check()?;
-        self.info.ok_or(Cause::Order("the header has not been read").into())
+        self.job.info.ok_or(Cause::Order("the header has not been read").into())
     }
 
     /// Describes a component as it is stored, once the header has been read.
     #[must_use]
     pub fn component(&self, index: usize) -> Option<ComponentInfo> {
-        self.info.and_then(|_| self.formats.current().component(index))
+        self.job.info.and_then(|_| self.formats.current().component(index))
     }
 
     /// Returns the application segments and comments read so far. Some streams have more after their scans.
@@ -188,9 +186,9 @@ impl Decoder {
     /// # Errors
     /// The options do not suit the image, it exceeds a limit, or its rows have been streamed already.
     pub fn start(&mut self, options: &DecodeOptions) -> Result<Shape> {
-        let info = self.expect_header()?;
+        self.expect_header()?;
         ranges::SCALE.check(options.scale)?;
-        let mut pass = self.formats.current_mut().start_output(options, &info, &self.job)?;
+        let mut pass = self.formats.current_mut().start_output(options, &self.job)?;
         self.widens = options.wide_samples && pass.shape.precision <= 8;
         if self.widens {
             pass.shape.precision = 16;
@@ -246,7 +244,8 @@ impl Decoder {
     /// A TIFF file with a broken directory chain also counts as damaged, although all its rows are intact.
     #[must_use]
     pub fn damage(&self) -> Option<Error> {
-        let height = self.shape().map(|shape| shape.height).or(self.info.map(|info| info.height));
+        let height =
+            self.shape().map(|shape| shape.height).or(self.job.info.map(|info| info.height));
         self.lost_pixels()
             .or_else(|| Some(self.formats.current().lost_pages()?.with_intact_rows(height?)))
     }
@@ -275,7 +274,7 @@ impl Decoder {
         if self.formats.set_page(page) {
             self.job.metadata.clear();
             self.job.failure = None;
-            self.info = None;
+            self.job.info = None;
             self.pass = None;
         }
     }
@@ -283,7 +282,7 @@ impl Decoder {
     /// Returns the width and height in pixels of a [level](DecodeOptions::level), once the header has been read.
     #[must_use]
     pub fn level_size(&self, level: u8) -> Option<(u32, u32)> {
-        self.info.and_then(|_| self.formats.current().level_size(level))
+        self.job.info.and_then(|_| self.formats.current().level_size(level))
     }
 
     /// Sets the handler for a kind of segment or SPIFF entry, for all later streams. `None` removes it.
@@ -324,5 +323,10 @@ impl Decoder {
 
     pub(super) fn image(&self) -> Option<ImageView<'_>> {
         self.formats.current().image()
+    }
+
+    /// Returns the frame of a JPEG stream that has no container and no tiles.
+    pub(super) fn stream_frame(&self) -> Option<&Frame> {
+        self.core()?.state().frame()
     }
 }

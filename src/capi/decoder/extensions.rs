@@ -1,11 +1,10 @@
 //! Reporting the T.84 extensions of a stream.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
-use crate::capi::pointers::{Growable, Shared};
+use crate::capi::pointers::{Shared, growable};
 use crate::capi::status::panjpeg_status;
 
 /// The extensions of T.84 in a stream.
@@ -29,9 +28,7 @@ pub struct panjpeg_extension_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_extension_info {
-    const LEAST_SIZE: usize = offset_of!(Self, reserved) + size_of::<c_int>();
-}
+growable!(unsafe panjpeg_extension_info, first released through reserved: c_int);
 
 /// Gets the T.84 extensions. For most streams every field is zero. Fails before the header is read.
 #[unsafe(no_mangle)]

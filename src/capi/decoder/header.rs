@@ -1,12 +1,11 @@
 //! Reading and reporting a stream's header.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::Container;
 use crate::capi::handle::guard;
-use crate::capi::pointers::{self, Growable, Shared};
+use crate::capi::pointers::{self, Shared, growable};
 use crate::capi::settings::Numbered;
 use crate::capi::status::panjpeg_status;
 use crate::error::Cause;
@@ -48,9 +47,7 @@ pub struct panjpeg_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_info {
-    const LEAST_SIZE: usize = offset_of!(Self, pages) + size_of::<u32>();
-}
+growable!(unsafe panjpeg_info, first released through pages: u32);
 
 /// One component of the image in a stream.
 #[repr(C)]
@@ -77,9 +74,7 @@ pub struct panjpeg_component_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_component_info {
-    const LEAST_SIZE: usize = offset_of!(Self, mapping_table) + size_of::<u32>();
-}
+growable!(unsafe panjpeg_component_info, first released through mapping_table: u32);
 
 /// Loads the quantization and Huffman tables of a stream, and resets the decoder.
 ///

@@ -1,12 +1,11 @@
 //! Reading JPEG-LS parameters and the SPIFF header.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::jpegls::{panjpeg_presets, panjpeg_spiff};
-use crate::capi::pointers::{self, Growable, Shared};
+use crate::capi::pointers::{self, Shared, growable};
 use crate::capi::settings::{Numbered, narrow};
 use crate::capi::status::panjpeg_status;
 use crate::error::Cause;
@@ -30,9 +29,7 @@ pub struct panjpeg_jpeg_ls_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_jpeg_ls_info {
-    const LEAST_SIZE: usize = offset_of!(Self, presets) + size_of::<panjpeg_presets>();
-}
+growable!(unsafe panjpeg_jpeg_ls_info, first released through presets: panjpeg_presets);
 
 /// Describes the coding of a JPEG-LS stream. Fails before the header is read, or for another mode.
 #[unsafe(no_mangle)]

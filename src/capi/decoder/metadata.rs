@@ -1,12 +1,11 @@
 //! Reading application segments and comments.
 
 use std::ffi::c_int;
-use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::picture::panjpeg_metadata_kind as Kind;
-use crate::capi::pointers::{self, Growable, Shared};
+use crate::capi::pointers::{self, Shared, growable};
 use crate::capi::settings::Numbered;
 use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, Result};
@@ -35,9 +34,7 @@ pub struct panjpeg_metadata_info {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_metadata_info {
-    const LEAST_SIZE: usize = offset_of!(Self, adobe_transform) + size_of::<c_int>();
-}
+growable!(unsafe panjpeg_metadata_info, first released through adobe_transform: c_int);
 
 /// Gets a summary of the metadata. Fails before the header is read.
 #[unsafe(no_mangle)]

@@ -68,12 +68,7 @@ pub unsafe extern "C" fn panjpeg_decoder_free(decoder: *mut panjpeg_decoder) {
 /// Clears any failure except `PANJPEG_INTERNAL`. Settings, callbacks, tables and allocated memory are kept.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_reset(decoder: *mut panjpeg_decoder) -> panjpeg_status {
-    unsafe {
-        guard(decoder, |this| {
-            this.reset();
-            Ok(())
-        })
-    }
+    unsafe { handle::update(decoder, panjpeg_decoder::reset) }
 }
 
 /// Returns the message for the last status other than `PANJPEG_OK`, with the byte offset if there is one.
@@ -97,12 +92,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_warning_callback(
     callback: panjpeg_warning_fn,
     user: *mut c_void,
 ) -> panjpeg_status {
-    unsafe {
-        guard(decoder, |this| {
-            this.input.callbacks.warning = (callback, user);
-            Ok(())
-        })
-    }
+    unsafe { handle::update(decoder, |this| this.input.callbacks.warning = (callback, user)) }
 }
 
 /// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
@@ -112,12 +102,7 @@ pub unsafe extern "C" fn panjpeg_decoder_set_progress_callback(
     callback: panjpeg_progress_fn,
     user: *mut c_void,
 ) -> panjpeg_status {
-    unsafe {
-        guard(decoder, |this| {
-            this.input.callbacks.progress = (callback, user);
-            Ok(())
-        })
-    }
+    unsafe { handle::update(decoder, |this| this.input.callbacks.progress = (callback, user)) }
 }
 
 /// Copies the text of warning `index`, below `panjpeg_position.warnings`, and gets its byte offset.

@@ -1,13 +1,12 @@
 //! Reading the image as pixels, planes or coefficients.
 
 use std::ffi::{c_int, c_void};
-use std::mem::offset_of;
 
 use super::panjpeg_decoder;
 use crate::capi::handle::guard;
 use crate::capi::input::Input;
 use crate::capi::picture::{panjpeg_plane, panjpeg_shape, per_component};
-use crate::capi::pointers::{self, Growable, Shared};
+use crate::capi::pointers::{self, Shared, growable};
 use crate::capi::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::{Decoder, PlaneMut};
@@ -29,9 +28,7 @@ pub struct panjpeg_position {
 }
 
 // SAFETY: it starts with its size, and has only integers.
-unsafe impl Growable for panjpeg_position {
-    const LEAST_SIZE: usize = offset_of!(Self, rows) + size_of::<u32>();
-}
+growable!(unsafe panjpeg_position, first released through rows: u32);
 
 /// Starts an output pass with the current settings, and describes its pixels in `shape`.
 ///

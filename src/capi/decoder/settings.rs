@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 use super::panjpeg_decoder;
-use crate::capi::handle::guard;
+use crate::capi::handle::{guard, update};
 use crate::capi::pointers;
 use crate::capi::settings::{Setting, ThreadCount};
 use crate::capi::status::panjpeg_status;
@@ -191,10 +191,6 @@ pub unsafe extern "C" fn panjpeg_decoder_set_region(
     width: u32,
     height: u32,
 ) -> panjpeg_status {
-    unsafe {
-        guard(decoder, |this| {
-            this.settings.options.region = Region { x, y, width, height }.unless_zeros();
-            Ok(())
-        })
-    }
+    let region = Region { x, y, width, height }.unless_zeros();
+    unsafe { update(decoder, |this| this.settings.options.region = region) }
 }

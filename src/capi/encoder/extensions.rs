@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_void};
 
 use super::panjpeg_encoder;
 use super::settings::replace;
-use crate::capi::handle::guard;
+use crate::capi::handle::{guard, update};
 use crate::capi::one_call::{deliver, panjpeg_result};
 use crate::capi::pointers;
 use crate::capi::settings::{Numbered, narrow, numbered};
@@ -83,13 +83,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_region_of_interest(
     width: u32,
     height: u32,
 ) -> panjpeg_status {
-    unsafe {
-        guard(encoder, |this| {
-            let region = Region { x, y, width, height }.unless_zeros();
-            this.settings.options.extensions.region_of_interest = region;
-            Ok(())
-        })
-    }
+    let region = Region { x, y, width, height }.unless_zeros();
+    unsafe { update(encoder, |this| this.settings.options.extensions.region_of_interest = region) }
 }
 
 /// Limits the data that a `panjpeg_refinement` names to a region, in pixels, which is expanded to whole MCUs.

@@ -17,7 +17,7 @@ use std::ffi::{c_char, c_void};
 pub use {extensions::*, jpegls::*, metadata::*, output::*, settings::*, writing::*};
 
 use super::callbacks::panjpeg_progress_fn;
-use super::handle::{self, guard};
+use super::handle;
 use super::output::Output;
 use super::status::panjpeg_status;
 use crate::{Container, Encoder, Transform};
@@ -63,11 +63,10 @@ pub unsafe extern "C" fn panjpeg_encoder_free(encoder: *mut panjpeg_encoder) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) -> panjpeg_status {
     unsafe {
-        guard(encoder, |this| {
+        handle::update(encoder, |this| {
             this.encoder.reset();
             this.output.discard();
             this.transform = None;
-            Ok(())
         })
     }
 }
@@ -87,10 +86,5 @@ pub unsafe extern "C" fn panjpeg_encoder_set_progress_callback(
     callback: panjpeg_progress_fn,
     user: *mut c_void,
 ) -> panjpeg_status {
-    unsafe {
-        guard(encoder, |this| {
-            this.output.callbacks.progress = (callback, user);
-            Ok(())
-        })
-    }
+    unsafe { handle::update(encoder, |this| this.output.callbacks.progress = (callback, user)) }
 }

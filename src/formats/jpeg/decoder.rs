@@ -330,12 +330,8 @@ impl ImageDecoder for JpegDecoder {
         })
     }
 
-    fn start_output(
-        &mut self,
-        options: &DecodeOptions,
-        info: &Info,
-        job: &DecodeJob,
-    ) -> Result<OutputPass> {
+    fn start_output(&mut self, options: &DecodeOptions, job: &DecodeJob) -> Result<OutputPass> {
+        let info = job.info.as_ref().ok_or(Cause::NoImage)?;
         let is_mapped = options.apply_mapping && !options.planes;
         let mapped = if is_mapped { self.core.state().mapped_frame()? } else { None };
         let channels = mapped.as_ref().map(|frame| frame.components.len());

@@ -2,8 +2,6 @@
 mod decoder;
 mod departures;
 mod encoder;
-mod segments;
 
 pub use decoder::JpegDecoder;
-pub use encoder::JpegEncoder;
-pub use segments::write_metadata;
+pub use encoder::{JpegEncoder, write_metadata};

@@ -122,7 +122,7 @@ fn absorb(offset: u64, source: &mut dyn Source, job: &mut DecodeJob) -> Result<u
 
 /// Returns a warning about the first invalid entry, at `offset` unless the error has an offset.
 pub fn entry_warning(metadata: &Metadata, offset: u64) -> Result<Option<Warning>> {
-    let Some(error) = metadata.spiff_entry_fault() else { return Ok(None) };
+    let Some(error) = metadata.spiff_items().find_map(Result::err) else { return Ok(None) };
     let text = match error.cause() {
         Cause::Malformed(text) => text,
         _ if error.kind() == ErrorKind::Malformed => {

@@ -2,11 +2,9 @@
 mod directory_reader;
 mod directory_writer;
 mod finalizer;
-mod indirect_writer;
 mod profile_survey;
 
 pub use directory_reader::{DirectoryReader, entry_warning};
-pub use directory_writer::write_spiff;
+pub use directory_writer::{IndirectWriter, write_spiff};
 pub use finalizer::Finalizer;
-pub use indirect_writer::IndirectWriter;
 pub use profile_survey::{ProfileViolation, Usage};

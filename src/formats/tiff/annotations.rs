@@ -93,7 +93,7 @@ fn read_density(directory: &Directory, metadata: &mut Metadata) -> Resumable<()>
 fn read_exif(directory: &Directory, exif: &mut Writer, metadata: &mut Metadata) -> Resumable<()> {
     if directory.fields().any(is_exif) {
         exif.start(Dialect { big: false, ..directory.dialect }, false)?;
-        exif.copy_fields(directory, &is_exif, &mut { MAX_EXIF_FIELDS })?;
+        exif.copy_fields(directory, &is_exif, &mut { MAX_EXIF_FIELDS }, 0)?;
         exif.end_directory()?;
         metadata.set_exif(exif.output.pending())?;
     }
@@ -129,6 +129,6 @@ impl Writer {
             .and_then(|(dialect, offset)| Directory::read(exif, dialect, offset));
         let Ok(first) = first else { return Ok(()) };
         let wanted = |field: Field| is_exif(field) || field.tag == tag::DESCRIPTION.0;
-        settled(self.copy_fields(&first, &wanted, &mut { MAX_EXIF_FIELDS }))
+        settled(self.copy_fields(&first, &wanted, &mut { MAX_EXIF_FIELDS }, 0))
     }
 }

@@ -2,12 +2,14 @@
 
 use super::annotations::read_annotations;
 use super::directory::Directory;
-use super::{Catalog, Image, Writer, read_image};
+use super::tag::{self, compression};
+use super::{Catalog, Image, Index, TiffInfo, Writer, old_style, photometry, read_tagged_tile_set};
 use crate::error::{Cause, Error, Fault, Result, Warning, in_range};
 use crate::formats::Info;
 use crate::formats::container_decoder::{ContainerDecoder, ContainerReader, MAX_LEVELS, ReadStep};
 use crate::io::{Resumable, attempt};
 use crate::limits::TryBox;
+use crate::pixels::Alpha;
 use crate::syntax::{Mode, Tables};
 use crate::tiling::{TileSet, TileSetDecoder};
 
@@ -118,4 +120,48 @@ impl ContainerReader for TiffReader {
     fn lost_pages(&self) -> Option<Error> {
         self.catalog.fault
     }
+}
+
+/// Reads a directory into `image`, which is too large to return on the stack.
+#[inline(never)]
+pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
+    let code = directory.number(tag::COMPRESSION)?.unwrap_or(compression::NONE);
+    if !matches!(code, compression::JPEG | compression::OLD_JPEG) {
+        return Err(Cause::Compression { code, name: compression::name(code) }.into());
+    }
+    let old_style = code == compression::OLD_JPEG;
+    read_tagged_tile_set(directory, &mut image.tile_set)?;
+    let index = Index::of(directory, !old_style).or(old_style.then_some(Index::At(0)));
+    let lacking = if image.tile_set.grid.padded { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS };
+    image.index = index.ok_or(directory.fault(lacking, None))?;
+    image.info = TiffInfo { old_style, ..TiffInfo::default() };
+    image.several_scans = false;
+    image.warnings.clear();
+    if old_style {
+        old_style::read(image, directory)?;
+    }
+    if image.index.listed() < image.tile_set.streams() as u64 {
+        let text = "the TIFF directory lists fewer strips or tiles than its sizes need";
+        return Err(Error::from(Cause::Malformed(text)).at(directory.offset).into());
+    }
+    if !old_style {
+        image.probe(directory)?;
+    }
+    let (colors, is_mislabelled) = photometry::read(directory, &image.tile_set.picture, old_style)?;
+    image.tile_set.colors = colors;
+    if is_mislabelled {
+        image.warn(directory, "the stream is YCbCr, whatever PhotometricInterpretation says");
+    }
+    let tile_set = &image.tile_set;
+    image.info = TiffInfo {
+        big: directory.dialect.big,
+        big_endian: directory.dialect.big_endian,
+        old_style,
+        planar: tile_set.separate,
+        tiled: tile_set.grid.padded || tile_set.grid.counts()[0] > 1,
+        piece: tile_set.grid.tile.map(|side| u32::try_from(side).unwrap_or(u32::MAX)),
+        extra_samples: u8::try_from(tile_set.extra_samples()).unwrap_or(u8::MAX),
+        alpha: tile_set.colors.alpha != Alpha::None,
+    };
+    Ok(())
 }

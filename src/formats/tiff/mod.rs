@@ -12,15 +12,13 @@ mod image;
 mod index;
 mod old_style;
 mod photometry;
-mod reading;
 pub mod tag;
 mod writer;
 
 pub use catalog::Catalog;
-pub use decoder::TiffDecoder;
+pub use decoder::{TiffDecoder, read_image};
 pub use encoder::TiffEncoder;
 pub use image::{Image, TiffInfo, read_tagged_tile_set};
 pub use index::Index;
 pub use photometry::allows_sampling;
-pub use reading::read_image;
 pub use writer::Writer;

@@ -152,16 +152,8 @@ impl Writer {
 
     /// Copies the `wanted` fields of another file's directory, with the metadata directories they point to.
     /// It omits fields that cannot be read or written, and decrements `allowance` for each one examined.
+    /// `depth` counts the directories that enclose this one.
     pub fn copy_fields(
-        &mut self,
-        directory: &Directory,
-        wanted: &dyn Fn(Field) -> bool,
-        allowance: &mut usize,
-    ) -> Resumable<()> {
-        self.copy_within(directory, wanted, allowance, 0)
-    }
-
-    fn copy_within(
         &mut self,
         directory: &Directory,
         wanted: &dyn Fn(Field) -> bool,
@@ -181,7 +173,7 @@ impl Writer {
                 let Some(Ok(inner)) = inner.transpose()? else { continue };
                 let first = self.entries.len();
                 let is_short = |field: Field| field.span().len < 1 << 16;
-                self.copy_within(&inner, &is_short, allowance, depth + 1)?;
+                self.copy_fields(&inner, &is_short, allowance, depth + 1)?;
                 if self.entries.len() > first {
                     let offset = self.write_entries(first)?;
                     self.add_offsets(tag, std::iter::once(offset))?;

@@ -128,7 +128,7 @@ impl Pass {
             // Scaling maps maximum to maximum, except that chrominance must keep its midpoint.
             let less = u64::from(!self.cursor.layout.params.color_space.is_chrominance(index));
             let placement = Placement {
-                samples: &tiles.planes()[source],
+                samples: &tiles.planes[source],
                 axes,
                 sitings: [0, 1].map(|axis| Siting { ratio: ratios[axis], offset: offset[axis] }),
                 region: [self.cursor.layout.columns.clone(), self.cursor.layout.rows.clone()],
@@ -178,7 +178,7 @@ impl CompositeDecoder {
         let (damage, event) = match outcome {
             Ok(Some(Event::Rows | Event::Done)) => {
                 pass.draw(&reader.level(0)?.picture, tiles, &mut self.planes)?;
-                (tiles.damage(), Event::McuRow)
+                (tiles.damage, Event::McuRow)
             }
             Ok(event) => return Ok(event),
             Err(error) if tiles.context.strict => return Err(error),
@@ -234,12 +234,7 @@ impl ImageDecoder for CompositeDecoder {
         Some(ImageView { frame, colors: None, coefficients: &[], planes, damage, ..view })
     }
 
-    fn start_output(
-        &mut self,
-        options: &DecodeOptions,
-        _: &Info,
-        job: &DecodeJob,
-    ) -> Result<OutputPass> {
+    fn start_output(&mut self, options: &DecodeOptions, job: &DecodeJob) -> Result<OutputPass> {
         self.stream.configure(&job.context)?;
         let params = self.stream.output_params(options)?;
         let frame = &self.stream.reader.level(0)?.picture;

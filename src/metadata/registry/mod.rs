@@ -2,7 +2,6 @@
 
 mod profile;
 mod registration;
-mod table;
 
 pub use profile::Profile;
 pub use registration::{LicensePlate, Register, Registration};

@@ -115,10 +115,8 @@ impl MappingTables {
     pub fn extend(&mut self, part: MappingTable, budget: &mut Budget) -> Result<()> {
         let start = self.get(part.id).filter(|start| start.entry_bytes == part.entry_bytes);
         if start.is_none_or(|start| start.entry_count() + part.entry_count() > 1 << 16) {
-            return Err(Cause::Malformed(
-                "an LSE segment continues a mapping table that is missing, full or of another width",
-            )
-            .into());
+            let text = "an LSE segment continues a mapping table that is missing, full or of another width";
+            return Err(Cause::Malformed(text).into());
         }
         budget.extend(&mut self.tables[usize::from(part.id)].1, part.entries)
     }

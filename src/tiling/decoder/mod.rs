@@ -1,9 +1,6 @@
 //! Decodes an image or a region from a grid of tiles, one row of tiles at a time.
 //!
 //! Each step requests one stream's bytes, or decodes one tile. Tiles outside the region are never read.
-mod blocks;
-mod dng_reshape;
-mod locator;
 mod parallel;
 mod streams;
 mod tile;

@@ -12,7 +12,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::TileSetDecoder;
-use super::locator::Locator;
+use super::streams::Locator;
 use super::tile::{Job, TileDecoder};
 use super::tile_set::Pass;
 use crate::dsp::simd::prefetch;

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::dng_reshape::reshape_into;
 use super::streams::Streams;
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, Plane, PlaneShape, Region};
+use crate::image::{ColorSpace, PixelFormat, Plane, PlaneShape, Region};
 use crate::limits::Work;
 use crate::pixels::container_writer::{ContainerPixelWriter, direct_params, plane_params};
 use crate::pixels::{ComponentLayout, Layout, OutputParams};
@@ -159,11 +158,10 @@ impl TileDecoder {
     }
 
     fn copy_layer(&mut self, tile_set: &TileSet, layer: usize, params: OutputParams) -> Result<()> {
-        let frame = &self.streams.frame()?.clone();
         if self.streams.reshaped.is_some() {
-            let planes = &mut self.planes[layer..];
-            return reshape_into(&mut self.streams, tile_set, params, frame, planes, &mut self.row);
+            return self.reshape(tile_set, layer, params);
         }
+        let frame = &self.streams.frame()?.clone();
         self.streams.start_output(tile_set, params)?;
         let height = self.streams.core.renderer().layout().map_or(0, |layout| layout.height);
         while self.streams.core.renderer().next_row() < height {
@@ -181,6 +179,47 @@ impl TileDecoder {
             core.skip_rows(count);
         }
         self.streams.close(tile_set)
+    }
+
+    /// Decodes a lossless frame that has the tile's samples in another shape, as DNG allows, and lays
+    /// them out in order in the planes from `layer` on.
+    ///
+    /// The planes may lack the columns and rows that lie outside the image.
+    fn reshape(&mut self, tile_set: &TileSet, layer: usize, params: OutputParams) -> Result<()> {
+        let Self { streams, planes, row, .. } = self;
+        let (expected, planes) = (streams.frame()?, &mut planes[layer..]);
+        let (size, channels) = (expected.sample_bytes(), expected.components.len());
+        let row_samples = expected.width as usize * channels;
+        let format = Some(PixelFormat::Components);
+        streams.start_output(tile_set, OutputParams { format, ..params })?;
+        let Some(frame) = streams.core.state().frame() else { return Ok(()) };
+        let Some(layout) = streams.core.renderer().layout() else { return Ok(()) };
+        let (rows, row_bytes) = (layout.height, layout.row_bytes(frame));
+        streams.coded.budget.zeroed(row, row_bytes)?;
+        let (mut y, mut filled) = (0, 0);
+        for _ in 0..rows {
+            streams.await_rows()?;
+            streams.core.write_row(row)?;
+            let mut rest = &row[..];
+            while !rest.is_empty() {
+                let run;
+                (run, rest) = rest.split_at(rest.len().min((row_samples - filled) * size));
+                for (skipped, at) in (filled..filled + channels).enumerate() {
+                    let plane = &mut planes[at % channels];
+                    let (shape, from) = (plane.shape(), run.chunks_exact(size).skip(skipped));
+                    if y < shape.height {
+                        let to = &mut plane.rows_from_mut::<u8>(y)[..shape.width * size];
+                        let to = to.chunks_exact_mut(size).skip(at / channels);
+                        to.zip(from.step_by(channels))
+                            .for_each(|(to, from)| to.copy_from_slice(from));
+                    }
+                }
+                filled += run.len() / size;
+                y += filled / row_samples;
+                filled %= row_samples;
+            }
+        }
+        streams.close(tile_set)
     }
 }
 

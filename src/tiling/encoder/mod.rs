@@ -1,5 +1,4 @@
 //! Encodes an image and its reduced levels as grids of tiles, one row of tiles at a time.
-mod parallel;
 mod tile;
 mod tile_row;
 mod tile_set;
