@@ -21,6 +21,7 @@ static panjpeg_status open_both(run *state, panjpeg_info *info, panjpeg_shape *s
     for (const int *pair = state->format->options; *pair; pair += 2) OK(panjpeg_encoder_set_option(state->encoder, pair[0], pair[1]));
     panjpeg_status status = panjpeg_decoder_read_header(state->decoder, info);
     *shape = (panjpeg_shape){sizeof *shape, 0, info->width, info->height, PANJPEG_FORMAT_COMPONENTS, info->components, info->precision};
+    if (info->components == 3) shape->format = PANJPEG_FORMAT_RGB;
     int fits = info->components <= 4 && (uint64_t)(info->width + 32) * (info->height + 32) <= PLANE_BYTES / 2;
     return status == PANJPEG_OK && !fits ? PANJPEG_UNSUPPORTED : status;
 }
@@ -36,7 +37,7 @@ static panjpeg_status copy_planes(run *state) {
         filled[index] = (panjpeg_const_plane){samples[index], PLANE_BYTES, 2 * info.width};
     }
     if (!status) status = panjpeg_decoder_set_option(state->decoder, PANJPEG_DECODE_PLANES, 1);
-    if (!status) status = panjpeg_decoder_start(state->decoder, NULL);
+    if (!status) status = panjpeg_decoder_start(state->decoder, &(panjpeg_shape){.size = sizeof shape});
     if (!status) status = panjpeg_decoder_read_planes(state->decoder, planes, info.components, info.height, NULL);
     if (!status) status = panjpeg_encoder_start_planes(state->encoder, &shape);
     if (!status) status = panjpeg_encoder_write_planes(state->encoder, filled, info.components, info.height, NULL);

@@ -11,7 +11,7 @@ use crate::features::Feature;
 use crate::formats::{EncodeRequest, ImageEncoder, ImageView, Info};
 use crate::image::{Shape, Turn};
 use crate::io::{Output, Seekable, Sink, Source};
-use crate::limits::Budget;
+use crate::limits::{Budget, TryBox};
 use crate::metadata::Metadata;
 use crate::options::{Container, Edges, EncodeOptions, TransformOptions};
 use crate::pixels::Colors;
@@ -47,8 +47,8 @@ pub fn transform(stream: &[u8], options: &TransformOptions) -> Result<Vec<u8>> {
 /// [`Decoder::read_coefficients`] first.
 #[derive(Debug)]
 pub struct Transform {
-    source: Frame,
-    geometry: Geometry,
+    source: TryBox<Frame>,
+    geometry: TryBox<Geometry>,
     coding: EncodeOptions,
     metadata: Metadata,
     /// The index of the decoder's first segment that is not yet copied.
@@ -78,7 +78,7 @@ impl Transform {
         Feature::ENCODE.require()?;
         let info = decoder.read_header(source)?;
         let chosen = options.coding.as_ref();
-        let mut coding =
+        let coding =
             chosen.map_or_else(|| Ok(Self::coding_of(decoder)), EncodeOptions::try_copy)?;
         if coding.mode.is_dct() != info.mode.is_dct() {
             let what = "converting without loss between a DCT process and one that has no DCT";
@@ -88,18 +88,15 @@ impl Transform {
             return Err(Cause::Unsupported("transforming a hierarchical picture").into());
         }
         decoder.limits().check(Limit::Pixels, u64::from(info.width) * u64::from(info.height))?;
-        let orientation =
-            |decoder: &Decoder| decoder.metadata().orientation().filter(|_| options.upright);
-        let turn = |decoder: &Decoder| {
-            orientation(decoder).map_or(Turn::None, Turn::upright).then(options.turn)
-        };
+
         // An Exif segment may still follow the scan.
-        let is_settled = !options.upright || orientation(decoder).is_some();
+        let is_settled = !options.upright || orientation(decoder, options).is_some();
         let is_plain =
             is_one_stream(info) && coding.container == Container::None && coding.tile == [0, 0];
         let has_one_scan =
             info.mode.is_dct() && !info.several_scans && !info.extensions.variable_quantization;
-        let may_stream = is_settled && is_plain && has_one_scan && turn(decoder).keeps_rows();
+        let may_stream =
+            is_settled && is_plain && has_one_scan && turn(decoder, options).keeps_rows();
         if may_stream {
             decoder.core_mut()?.start_scan(Retention::Streamed)?;
         } else {
@@ -110,10 +107,21 @@ impl Transform {
             return Err(Cause::Unsupported("transforming a picture with mapping tables").into());
         }
         let planes = if info.mode.is_dct() { Vec::new() } else { decoder.gather_planes(source)? };
+        let transform = Self::describe(decoder, options, coding)?;
+        Ok(Self { planes, may_stream, ..transform })
+    }
 
-        let ImageView { frame, colors: stored, .. } = decoder.image().ok_or(Cause::NoImage)?;
+    /// Works out the result. Not inlined, so that its frames are not on the stack during decoding.
+    #[inline(never)]
+    fn describe(
+        decoder: &Decoder,
+        options: &TransformOptions,
+        mut coding: EncodeOptions,
+    ) -> Result<Self> {
+        let (ImageView { frame, colors: stored, .. }, info) =
+            decoder.image().zip(decoder.info()).ok_or(Cause::NoImage)?;
         let (crop, gray, trim) = (options.crop, options.gray, options.edges == Edges::Trim);
-        let request = Request { turn: turn(decoder), crop, gray, trim, extend: false };
+        let request = Request { turn: turn(decoder, options), crop, gray, trim, extend: false };
         let geometry = Geometry::new(frame, info.color_space, request)?;
         if options.edges == Edges::Refuse || trim && geometry.keeps_partial_edge() {
             geometry.check_edges()?;
@@ -126,7 +134,7 @@ impl Transform {
             metadata = decoder.metadata().try_copy()?;
             next_segment = decoder.metadata().segments().len();
             update_metadata(&mut metadata, frame, &geometry);
-            if orientation(decoder).is_some() {
+            if orientation(decoder, options).is_some() {
                 metadata.mark_upright();
             }
         }
@@ -135,15 +143,15 @@ impl Transform {
         let changes = colors.inverted != stored.is_some_and(|stored| stored.inverted);
         let inverted = if changes { colors.space.components().unwrap_or(0) } else { 0 };
         Ok(Self {
-            source: frame.clone(),
-            geometry,
+            source: TryBox::new(frame.clone())?,
+            geometry: TryBox::new(geometry)?,
             coding,
             metadata,
-            planes,
+            planes: Vec::new(),
             colors,
             inverted,
             next_segment,
-            may_stream,
+            may_stream: false,
             is_suspended: false,
         })
     }
@@ -238,7 +246,7 @@ impl Transform {
         } else {
             !(streams || self.source.mode.is_dct() && image.coefficients.is_empty())
         };
-        if *image.frame != self.source || !has_data {
+        if *image.frame != *self.source || !has_data {
             return Err(gone.into());
         }
         if !self.is_suspended {
@@ -356,4 +364,13 @@ fn update_metadata(metadata: &mut Metadata, source: &Frame, geometry: &Geometry)
     if geometry.turn.transposes() {
         metadata.transpose_density();
     }
+}
+
+/// The Exif orientation that the transform undoes, if any.
+fn orientation(decoder: &Decoder, options: &TransformOptions) -> Option<u8> {
+    decoder.metadata().orientation().filter(|_| options.upright)
+}
+
+fn turn(decoder: &Decoder, options: &TransformOptions) -> Turn {
+    orientation(decoder, options).map_or(Turn::None, Turn::upright).then(options.turn)
 }

@@ -31,15 +31,20 @@ impl<T: Default> TryBox<T> {
     /// Not inlined, so that the value is on the stack only during this call.
     #[inline(never)]
     fn allocate(&mut self) -> Result<()> {
-        let mut one = Vec::new();
-        one.try_reserve_exact(1).map_err(|_| Cause::OutOfMemory { bytes: size_of::<T>() })?;
-        one.push(default_in_place());
-        self.0 = one.try_into().ok();
-        Ok(())
+        Self::new(default_in_place()).map(|boxed| *self = boxed)
     }
 }
 
 impl<T> TryBox<T> {
+    #[inline(always)]
+    #[expect(clippy::inline_always, reason = "a call would copy the value on the stack")]
+    pub fn new(value: T) -> Result<Self> {
+        let mut one = Vec::new();
+        one.try_reserve_exact(1).map_err(|_| Cause::OutOfMemory { bytes: size_of::<T>() })?;
+        one.push(value);
+        Ok(Self(one.try_into().ok()))
+    }
+
     pub fn get(&self) -> Option<&T> {
         self.0.as_deref().map(|[value]| value)
     }

@@ -43,6 +43,7 @@ pub fn check_container_output(image: &Frame, stored: Colors, params: OutputParam
 }
 
 /// Returns the parameters with which the decoder core can output the pixels directly, if it can.
+#[inline(never)]
 pub fn direct_params(image: &Frame, stored: Colors, params: OutputParams) -> Option<OutputParams> {
     let Colors { space, inverted, alpha, coding } = colors(stored, params);
     let count = image.components.len();
@@ -79,6 +80,7 @@ pub struct ContainerPixelWriter {
 }
 
 impl ContainerPixelWriter {
+    #[inline(never)]
     pub fn start(
         &mut self,
         stored: Colors,

@@ -30,6 +30,8 @@ impl TiledDecoder {
         reader.start = parser.marker_offset();
         reader.tables.clone_from(parser.tables());
         reader.state = State::Start;
+        // Allocated here, where little else is on the stack.
+        reader.probe.get_or_default()?;
         Ok(())
     }
 }
@@ -85,7 +87,7 @@ impl TiledReader {
         number: usize,
         budget: &Budget,
     ) -> Resumable<Result<TileHeader>> {
-        let probe = self.probe.get_or_default()?;
+        let probe = &mut self.probe;
         let span = self.catalog.span(number);
         attempt(TileHeader::read(file, span, &self.tables, budget.spare(), probe))
     }
@@ -104,6 +106,7 @@ impl TiledReader {
     }
 
     /// Reads the header of the first tile of a level, or of any tile of a composite image.
+    #[inline(never)]
     fn survey(&mut self, number: usize, step: &mut ReadStep) -> Resumable<State> {
         let count = self.catalog.count();
         if !self.catalog.is_indexed() {

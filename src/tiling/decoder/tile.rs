@@ -144,6 +144,7 @@ impl TileDecoder {
         self.container_writer.start(colors, job.params, columns, &whole, planes, budget)
     }
 
+    #[inline(never)]
     fn fill_blank(&mut self, frame: &Frame, params: OutputParams, space: ColorSpace) -> Result<()> {
         let layout = Layout::new(frame, params)?;
         self.streams.coded.budget.lengthen(&mut self.planes, frame.components.len())?;
@@ -161,11 +162,12 @@ impl TileDecoder {
         if self.streams.reshaped.is_some() {
             return self.reshape(tile_set, layer, params);
         }
-        let frame = &self.streams.frame()?.clone();
+
         self.streams.start_output(tile_set, params)?;
         let height = self.streams.core.renderer().layout().map_or(0, |layout| layout.height);
         while self.streams.core.renderer().next_row() < height {
             let (count, core) = (self.streams.await_rows()?, &mut self.streams.core);
+            let frame = core.state().frame().ok_or(Cause::NoImage)?;
             let (top, max) = (core.renderer().next_row(), frame.max_sampling().vertical());
             let pairs = core.planes().iter().zip(&mut self.planes[layer..]);
             for ((from, to), Component { sampling, .. }) in pairs.zip(&frame.components) {

@@ -236,12 +236,18 @@ impl TileSetDecoder {
             let output = self.assembly.rows_of(place[0]);
             return self.tile.read(tile_set, rows.start - origin[1], output);
         }
-        let [origin, size] = [origin, grid.visible(place)].map(|pixels| tile_set.resized(pixels));
-        for index in 0..tile_set.picture.components.len() {
+        let size = grid.visible(place);
+        self.paste_planes(origin, size);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn paste_planes(&mut self, origin: [usize; 2], size: [usize; 2]) {
+        let (origin, size) = (self.tile_set.resized(origin), self.tile_set.resized(size));
+        for index in 0..size.components.len() {
             let [origin, size] = [&origin, &size].map(|frame| frame.component_size(index).into());
             paste(&self.tile.planes[index], size, origin, &mut self.planes[index]);
         }
-        Ok(())
     }
 
     /// Whether a step would need a stream.
