@@ -152,13 +152,14 @@ impl Codes {
 #[derive(Debug)]
 pub struct CodeWriter<'a> {
     cursor: BitCursor<'a>,
-    codes: &'a Codes,
+    /// The table in each slot, looked up once and not for each block.
+    tables: [&'a [Code; SIGNED_SYMBOLS]; 8],
 }
 
 impl<'a> CodeWriter<'a> {
     #[inline(always)]
     pub fn new(cursor: BitCursor<'a>, codes: &'a Codes) -> Self {
-        Self { cursor, codes }
+        Self { cursor, tables: codes.signed.each_ref().map(|slot| &slot.get().codes) }
     }
 }
 
@@ -167,7 +168,7 @@ impl<'a> SymbolSink for CodeWriter<'a> {
 
     #[inline(always)]
     fn table(&self, index: usize) -> Self::Table {
-        &self.codes.signed[index / 256 % 8].get().codes
+        self.tables[index / 256 % 8]
     }
 
     #[inline(always)]

@@ -21,7 +21,7 @@ pub fn write_scale_change(sink: &mut impl SymbolSink, table: usize, code: ScaleC
     sink.put_value(sink.table(table), usize::from(ScaleTable::CHANGE) * 2, code.into());
 }
 
-/// Writes the coefficients in `mask`, which lie after position `last`, and returns the last one's position.
+/// Writes the coefficients in `mask`, which lie after position `last`.
 #[inline(always)]
 fn write_coefficients<S: SymbolSink>(
     sink: &mut S,
@@ -29,12 +29,15 @@ fn write_coefficients<S: SymbolSink>(
     block: &Block,
     mut mask: u64,
     mut last: usize,
-) -> usize {
+) {
     debug_assert!(mask.trailing_zeros() as usize > last);
+    // Hidden from the compiler, which would otherwise clear each bit with BLSR. On Zen 5 that waits for the old
+    // value of its destination register, and an unlucky choice of registers costs a quarter of the encoder's speed.
+    let minus_one = std::hint::black_box(u64::MAX);
     loop {
         unroll!(_iteration in ..4 => {
             if mask == 0 {
-                return last;
+                return;
             }
             let position = mask.trailing_zeros() as usize;
             let value = block[position];
@@ -46,7 +49,7 @@ fn write_coefficients<S: SymbolSink>(
                 signed_symbol -= SIGNED_SYMBOLS;
             }
             sink.put_value(table, signed_symbol, value);
-            mask = mask & (mask - 1);
+            mask &= mask.wrapping_add(minus_one);
             last = position;
         });
         sink.drain();
@@ -62,7 +65,8 @@ pub fn write_block<I: Isa>(
     block: &Block,
 ) {
     let (table, mask) = (sink.table(table), !masks::equal(isa, block, 0) & !1);
-    if write_coefficients(sink, table, block, mask, 0) < 63 {
+    write_coefficients(sink, table, block, mask, 0);
+    if mask >> 63 == 0 {
         sink.put_value(table, 0, 0);
     }
     sink.drain();
