@@ -8,7 +8,7 @@
  * not overlap another argument. The library keeps no pointer after the call, unless the function says so. A
  * null pointer gives PANJPEG_INVALID_ARGUMENT, unless its length is zero or the function allows it.
  *
- * Structs. If a struct has a `size` field, set it to the struct's size and zero the other fields, for input
+ * Structs. If a struct has a `size` field, set it to the struct's size and zero the fields that you do not set, for input
  * and output alike. Later versions add fields only at the end.
  *
  * Failure. A handle keeps a message for every status except PANJPEG_OK. The job can continue after

@@ -81,7 +81,9 @@ class Abi62(Case):
             for field in (field for field in fields if "_v_scaled_size" not in field):
                 path = field.replace("_h_scaled_size", "_scaled_size")
                 path = f"common.{path}" if field in common and ours.endswith("ompress") else path
-                checks.append(f"offset_of!(c::{theirs}, {field}) == offset_of!(abi::{ours}, {path})")
+                checks.append(
+                    f"offset_of!(c::{theirs}, {field}) == offset_of!(abi::{ours}, {path})"
+                )
         self.assertGreater(len(checks), 230)
         (self.folder / "layout.rs").write_text(
             f'use std::mem::offset_of;\n#[path = "{CRATE}/src/abi/mod.rs"]\nmod abi;\n'
