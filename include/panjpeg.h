@@ -380,7 +380,7 @@ typedef enum {
 // The order of a pixel's samples in memory.
 //
 // A sample takes one byte up to 8 bits of precision, and above that two, in native byte order.
-// The decoder sets alpha to opaque, and the encoder ignores it.
+// Except in TIFF with alpha, the decoder sets alpha to opaque and the encoder ignores it.
 typedef enum {
     // For decoding only: grey, RGB or CMYK to match the stream, and otherwise its unconverted components.
     PANJPEG_FORMAT_DEFAULT = 0,

@@ -11,7 +11,7 @@ use crate::{ColorSpace, DensityUnit, Entropy, Mode, PixelFormat, Shape};
 /// The order of a pixel's samples in memory.
 ///
 /// A sample takes one byte up to 8 bits of precision, and above that two, in native byte order.
-/// The decoder sets alpha to opaque, and the encoder ignores it.
+/// Except in TIFF with alpha, the decoder sets alpha to opaque and the encoder ignores it.
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub enum panjpeg_format {
