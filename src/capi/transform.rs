@@ -9,7 +9,6 @@ use super::pointers::{Shared, growable};
 use super::settings::{Numbered, numbered};
 use super::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
-use crate::features::Feature;
 use crate::image::Turn;
 use crate::{Edges, Region, Transform, TransformOptions};
 
@@ -130,19 +129,7 @@ fn start(
     let options = options.checked(to)?;
     to.discard_output();
     to.encoder.set_limits(to.settings.limits);
-    // Reading a container's header takes much stack, so it comes before the frames of `create`.
-    Feature::ENCODE.require()?;
-    from.decoder.read_header(from.input.source()?)?;
-    create(from, to, &options)
-}
-
-#[inline(never)]
-fn create(
-    from: &mut panjpeg_decoder,
-    to: &mut panjpeg_encoder,
-    options: &TransformOptions,
-) -> Result<()> {
-    to.transform = Some(Transform::new(&mut from.decoder, from.input.source()?, options)?);
+    to.transform = Some(Transform::new(&mut from.decoder, from.input.source()?, &options)?);
     Ok(())
 }
 
