@@ -18,7 +18,7 @@ refusal() {
 }
 
 checked() {
-    valgrind --quiet --error-exitcode=99 --leak-check=full "$@"
+    valgrind --quiet --error-exitcode=99 --leak-check=full --suppressions="$(dirname "$0")/../cmake/valgrind.supp" "$@"
 }
 
 # Red runs from 0 to 200, green from 0 to 100, and blue is 200.

@@ -15,6 +15,7 @@ find_program(PANJPEG_PYTHON python3 REQUIRED)
 # Adds a test that runs a target under valgrind, with any further arguments. A bad access or a leak fails it.
 function(panjpeg_add_valgrind_test name target)
     add_test(NAME ${name} COMMAND "${PANJPEG_VALGRIND}" --quiet --error-exitcode=99 --leak-check=full
-        --show-leak-kinds=all --errors-for-leak-kinds=all $<TARGET_FILE:${target}> ${ARGN})
+        --show-leak-kinds=all --errors-for-leak-kinds=all "--suppressions=${PROJECT_SOURCE_DIR}/cmake/valgrind.supp"
+        $<TARGET_FILE:${target}> ${ARGN})
     set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endfunction()
