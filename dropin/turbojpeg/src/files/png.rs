@@ -1,10 +1,6 @@
 //! PNG files. Their alpha is dropped.
 
-use std::ffi::c_void;
 use std::io::{Cursor, Write};
-use std::mem::MaybeUninit;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::ptr::null_mut;
 
 use panjpeg::internal::Cause;
 use panjpeg::{Error, Result};
@@ -39,43 +35,8 @@ pub fn read(file: &[u8], parameters: &Parameters) -> Result<(Raster, Vec<u8>)> {
     Ok((raster, profile))
 }
 
-/// Writes the image from a temporary thread, because the deflate library builds 64 KiB of state on the stack.
-pub fn write(source: &Source, profile: &[u8], file: &mut (impl Write + Send)) -> Result<()> {
-    let mut result = Ok(Ok(()));
-    on_new_thread(&mut || {
-        result = catch_unwind(AssertUnwindSafe(|| encode(source, profile, file)));
-    });
-    result.unwrap_or_else(|panic| resume_unwind(panic))
-}
-
-/// Runs `task`, which must not unwind, on a thread with a 1 MiB stack, or here if no thread can start.
-///
-/// `std::thread` is avoided because it leaves thread-local state on the application's thread.
-fn on_new_thread(mut task: &mut (dyn FnMut() + Send)) {
-    extern "C" fn enter(task: *mut c_void) -> *mut c_void {
-        // SAFETY: the argument is `task`, which its owner leaves alone until this thread is joined.
-        unsafe { (*task.cast::<&mut (dyn FnMut() + Send)>())() };
-        null_mut()
-    }
-    let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    let (attributes, argument) = (attributes.as_mut_ptr(), (&raw mut task).cast());
-    // SAFETY: each value is used only after the call that initializes it has succeeded.
-    unsafe {
-        if libc::pthread_attr_init(attributes) == 0 {
-            libc::pthread_attr_setstacksize(attributes, 1 << 20);
-            let status = libc::pthread_create(thread.as_mut_ptr(), attributes, enter, argument);
-            libc::pthread_attr_destroy(attributes);
-            if status == 0 {
-                libc::pthread_join(thread.assume_init(), null_mut());
-                return;
-            }
-        }
-    }
-    task();
-}
-
-#[inline(never)]
-fn encode(source: &Source, profile: &[u8], file: &mut impl Write) -> Result<()> {
+/// Writes the image and its ICC profile.
+pub fn write(source: &Source, profile: &[u8], file: &mut impl Write) -> Result<()> {
     let failure = |error| match error {
         EncodingError::IoError(error) => Error::from(error),
         _ => Cause::Unsupported("a PNG file of this size").into(),
