@@ -25,7 +25,7 @@ const FORMATS: &[Format] = &[
     ("Baseline", 3, 8, Mode::Sequential, |_| {}),
     ("Progressive", 3, 8, Mode::Progressive, |_| {}),
     ("Arithmetic", 3, 8, Mode::Sequential, |o| o.arithmetic = true),
-    ("Late height", 3, 8, Mode::Sequential, |o| o.height_follows = true),
+    ("DNL", 3, 8, Mode::Sequential, |o| o.height_follows = true),
     ("Lossless", 1, 16, Mode::Lossless, |_| {}),
     ("Lossless arithmetic", 1, 8, Mode::Lossless, |o| o.arithmetic = true),
     ("Hierarchy", 3, 8, Mode::Sequential, |o| o.levels = 4),
@@ -42,7 +42,9 @@ const FORMATS: &[Format] = &[
         o.levels = 4;
         o.tile = [256, 256];
     }),
-    ("T.84 scales", 3, 8, Mode::Sequential, |o| o.extensions.region_of_interest = Some(MIDDLE)),
+    ("T.84 variable quantization", 3, 8, Mode::Sequential, |o| {
+        o.extensions.region_of_interest = Some(MIDDLE);
+    }),
     ("T.84 refinement", 3, 8, Mode::Progressive, |o| {
         o.extensions.refinement = Some((Refinement::Progressive, MIDDLE));
     }),
@@ -127,7 +129,7 @@ fn main() {
     for (name, file) in costly::files().into_iter().filter(|file| is_wanted("costly", file.0)) {
         let mut result = Ok(());
         let (seconds, _) = measure(1, || result = decode(&mut Seekable(Cursor::new(&file))));
-        let end = result.map_or_else(|error| format!("{:?}", error.kind()), |()| "Sound".into());
+        let end = result.map_or_else(|error| format!("{:?}", error.kind()), |()| "Decoded".into());
         println!("| {name} | {} | {seconds:.1} | {end} |", file.len());
     }
 }

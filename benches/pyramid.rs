@@ -86,7 +86,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     testkit::assert_same(
         &pixels,
         &panjpeg::decode(&plain, &view)?.pixels,
-        "the region as a plain picture",
+        "the region as a plain image",
     );
     Ok(())
 }

@@ -41,7 +41,7 @@ pub fn run(bench: &Bench, photos: &Photos) {
         ("baseline", Some(baseline(Restart::None)), Size::Large),
         ("restart markers", Some(baseline(Restart::Rows(1))), Size::Large),
         ("progressive", Some(settings(85, [2, 2], false, true).0), Size::Large),
-        ("small pictures", Some(baseline(Restart::None)), Size::Small),
+        ("small images", Some(baseline(Restart::None)), Size::Small),
         ("TIFF in strips", Some(tiff::coding(0)), Size::Large),
         ("TIFF in tiles", Some(tiff::coding(256)), Size::Large),
         ("JPEG-LS intervals", Some(jpeg_ls(Interleave::Line, Restart::Rows(32))), Size::Small),
@@ -81,7 +81,7 @@ pub fn run(bench: &Bench, photos: &Photos) {
 
 /// Measures the machine's own limit: two independent decoders, in parallel and then in sequence.
 fn run_apart(bench: &Bench, photos: &Photos) {
-    let Some(mut row) = bench.row("Two threads, a picture each, decode", &[ONE_THREAD]) else {
+    let Some(mut row) = bench.row("Two threads, an image each, decode", &[ONE_THREAD]) else {
         return;
     };
     for photo in photos.cameras() {

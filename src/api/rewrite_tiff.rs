@@ -112,7 +112,7 @@ impl Rewriter {
         let mut image = TryBox::allocated()?;
         read_image(directory, &mut image)?;
         let Image { tile_set, index, .. } = &*image;
-        let pixels = u64::from(tile_set.picture.width) * u64::from(tile_set.picture.height);
+        let pixels = u64::from(tile_set.frame.width) * u64::from(tile_set.frame.height);
         self.decoder.limits().check(Limit::Pixels, pixels)?;
         self.decoder.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
         while !index.step(directory.file, tile_set, &mut self.spans, &mut self.stream.budget)? {}

@@ -77,7 +77,7 @@ impl Checker {
     fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Resumable<()> {
         let mut tile_set = TryBox::<TileSet>::allocated()?;
         read_tagged_tile_set(directory, &mut tile_set)?;
-        let pixels = u64::from(tile_set.picture.width) * u64::from(tile_set.picture.height);
+        let pixels = u64::from(tile_set.frame.width) * u64::from(tile_set.frame.height);
         self.limits().check(Limit::Pixels, pixels)?;
         self.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
         check_fields(directory, &tile_set, &mut all.report.at(directory.offset))?;
@@ -153,7 +153,7 @@ fn check_fields(directory: &Directory, tile_set: &TileSet, place: &mut Place) ->
         place.require(has_reference, rule::TIFF_REFERENCE, Detail::None);
         let factors = directory.scaled(tag::SUBSAMPLING, 1)?.unwrap_or([2, 2]);
         let is_valid = factors.iter().all(|factor| (1..=4).contains(factor))
-            && allows_sampling(&tile_set.picture, ColorSpace::YCbCr);
+            && allows_sampling(&tile_set.frame, ColorSpace::YCbCr);
         place.require(is_valid, rule::TIFF_SUBSAMPLING, Detail::None);
     }
     let unaligned = tile_set.grid.tile.into_iter().find(|side| side % 16 != 0);
@@ -165,7 +165,7 @@ fn check_fields(directory: &Directory, tile_set: &TileSet, place: &mut Place) ->
 
 /// Checks that the strips or tiles of a DCT image hold whole MCUs.
 fn check_alignment(tile_set: &TileSet, place: &mut Place) {
-    let (max, grid) = (tile_set.picture.max_sampling(), tile_set.grid);
+    let (max, grid) = (tile_set.frame.max_sampling(), tile_set.grid);
     for (axis, factor) in [max.horizontal(), max.vertical()].into_iter().enumerate() {
         let is_whole =
             grid.tile[axis] % (8 * factor) == 0 || !grid.padded && grid.counts()[axis] == 1;

@@ -113,7 +113,7 @@ pub fn upsample_triangle_vertically<T: Sample>(
 
 /// Returns the sample under the middle of pixel `index`, when `from` samples are stretched to `to` pixels.
 #[inline]
-pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
+pub fn nearest(index: usize, from: usize, to: usize) -> usize {
     (2 * index + 1) * from / (2 * to)
 }
 
@@ -123,7 +123,8 @@ pub fn nearest(index: usize, (from, to): (usize, usize)) -> usize {
 #[inline]
 pub fn covered(
     index: usize,
-    (from, to): (usize, usize),
+    from: usize,
+    to: usize,
 ) -> impl ExactSizeIterator<Item = usize> + Clone {
     let (from, to) = if to > 1 && from.is_multiple_of(to) { (from / to, 1) } else { (from, to) };
     (index * from..(index + 1) * from).map(move |part| if to == 1 { part } else { part / to })
@@ -146,7 +147,7 @@ pub fn upsample_nearest<T: Sample>(
     } else if to.is_multiple_of(from) {
         output.chunks_mut(to / from).zip(row).for_each(|(run, &sample)| run.fill(sample));
     } else {
-        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[nearest(x, (from, to))]);
+        output.iter_mut().enumerate().for_each(|(x, output)| *output = row[nearest(x, from, to)]);
     }
 }
 
@@ -170,7 +171,7 @@ pub fn shrink<T: Sample>(
 fn shrink_scalar<T: Sample>(rows: &[&[T]], from: usize, to: usize, output: &mut [T]) {
     let halves = from == 2 * to && rows.len() <= 2;
     for (x, output) in output.iter_mut().enumerate() {
-        let columns = covered(x, (from, to));
+        let columns = covered(x, from, to);
         let count = (columns.len() * rows.len()) as i32;
         let sum: i32 = rows.iter().flat_map(|row| columns.clone().map(|x| row[x].get())).sum();
         let bias = if halves { count / 2 - 1 + x as i32 % 2 } else { count / 2 };

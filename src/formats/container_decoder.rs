@@ -158,12 +158,12 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     }
 
     fn component(&self, index: usize) -> Option<ComponentInfo> {
-        let frame = &self.reader.level(0).ok()?.picture;
+        let frame = &self.reader.level(0).ok()?.frame;
         ComponentInfo::of(frame, index, self.reader.tables()?, self.image()?.coefficients)
     }
 
     fn level_size(&self, level: u8) -> Option<(u32, u32)> {
-        self.reader.level(level).ok().map(|TileSet { picture, .. }| (picture.width, picture.height))
+        self.reader.level(level).ok().map(|TileSet { frame, .. }| (frame.width, frame.height))
     }
 
     fn bytes_read(&self) -> u64 {
@@ -173,7 +173,7 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     fn image(&self) -> Option<ImageView<'_>> {
         let tiles = self.level.and(self.tiles.get())?;
         Some(ImageView {
-            frame: &tiles.tile_set.picture,
+            frame: &tiles.tile_set.frame,
             colors: Some(tiles.tile_set.colors),
             keeps_whole: true,
             coefficients: tiles.coefficients(),
@@ -190,10 +190,10 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
     fn start_output(&mut self, options: &DecodeOptions, job: &DecodeJob) -> Result<OutputPass> {
         self.configure(&job.context)?;
         let (params, tile_set) = (self.output_params(options)?, self.reader.level(options.level)?);
-        let geometry = self.tiles.layout(tile_set, params)?;
-        let pass = OutputPass::new(&geometry.0, &tile_set.picture);
+        let (layout, grid) = self.tiles.layout(tile_set, params)?;
+        let pass = OutputPass::new(&layout, &tile_set.frame);
         self.select(options.level)?;
-        self.tiles.start_output(geometry).map(|()| pass)
+        self.tiles.start_output(layout, grid).map(|()| pass)
     }
 
     fn cursor(&self) -> Option<&RowCursor> {
@@ -239,7 +239,7 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
 
     fn read_whole(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
         // Samples need not be kept, since any pass can read them again.
-        if !self.reader.level(0)?.picture.mode.is_dct() {
+        if !self.reader.level(0)?.frame.mode.is_dct() {
             return Ok(());
         }
         self.configure(&job.context)?;

@@ -120,8 +120,8 @@ impl PixelReader {
             }
             if let Some(conversion) = conversion {
                 conversion.to_components(simd, pixels, &mut rows[..count]);
-            } else if let Some(route) = indirect {
-                convert_indirectly(route, max, pixels, &mut rows[..count]);
+            } else if let Some((format, space)) = indirect {
+                convert_indirectly(format, space, max, pixels, &mut rows[..count]);
             }
         } else {
             for (index, plane) in self.full_size(planes).enumerate() {
@@ -157,7 +157,8 @@ pub fn row_bytes(frame: &Frame, format: PixelFormat) -> usize {
 }
 
 fn convert_indirectly<T: Sample>(
-    (format, space): (PixelFormat, ColorSpace),
+    format: PixelFormat,
+    space: ColorSpace,
     max: i32,
     pixels: &[T],
     rows: &mut [&mut [T]],
@@ -202,7 +203,7 @@ fn shrink_group<T: Sample>(
         return;
     }
     for y in 0..factors.vertical() {
-        let sources = resample::covered(y, (max.vertical(), factors.vertical()));
+        let sources = resample::covered(y, max.vertical(), factors.vertical());
         let (mut rows, count) = ([&[][..]; 4], sources.len());
         for (row, source) in rows.iter_mut().zip(sources) {
             *row = full.rows_from::<T>(group * max.vertical() + source);

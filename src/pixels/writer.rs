@@ -266,7 +266,7 @@ impl ComponentLayout {
         match self.down {
             (from, to) if to == from => y,
             (from, to) if to == 2 * from => y / 2,
-            ratio => resample::nearest(y, ratio),
+            (from, to) => resample::nearest(y, from, to),
         }
     }
 }

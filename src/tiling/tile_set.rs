@@ -13,7 +13,7 @@ use crate::syntax::{Component, Frame, Mode, Scan, Tables};
 #[derive(Clone, Debug, Default)]
 pub struct TileSet {
     /// The whole image, as if it were one frame. Its sides may pass 65535.
-    pub picture: Frame,
+    pub frame: Frame,
     pub grid: Grid,
     /// Each component is a layer with its own streams (planar storage). Otherwise there is one layer.
     pub separate: bool,
@@ -47,7 +47,7 @@ impl Frame {
 impl TileSet {
     /// Returns the number of streams per tile.
     pub fn layers(&self) -> usize {
-        if self.separate { self.picture.components.len() } else { 1 }
+        if self.separate { self.frame.components.len() } else { 1 }
     }
 
     pub fn streams(&self) -> usize {
@@ -85,7 +85,7 @@ impl TileSet {
     /// Returns the image's frame with another size.
     pub fn resized(&self, size: [usize; 2]) -> Frame {
         let [width, height] = saturate(size);
-        Frame { width, height, ..self.picture.clone() }
+        Frame { width, height, ..self.frame.clone() }
     }
 
     /// Returns the frame of one layer of a tile of `size` pixels.
@@ -101,13 +101,13 @@ impl TileSet {
 
     /// The bytes that the samples of one stream take before they are coded.
     pub fn raw_bytes(&self) -> u64 {
-        let pixel = self.picture.components.len() / self.layers() * self.picture.sample_bytes();
+        let pixel = self.frame.components.len() / self.layers() * self.frame.sample_bytes();
         self.grid.tile.iter().fold(pixel as u64, |bytes, &side| bytes.saturating_mul(side as u64))
     }
 
     /// Counts the components beyond those of the colour space.
     pub fn extra_samples(&self) -> usize {
-        let count = self.picture.components.len();
+        let count = self.frame.components.len();
         count.saturating_sub(self.colors.space.components().unwrap_or(count))
     }
 }

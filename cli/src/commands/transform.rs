@@ -28,7 +28,7 @@ const EDGES: Choices<Edges> =
 ///
 /// The order is: --orient, --transpose or --transverse, --rotate, --flip, --crop.
 #[derive(Args)]
-#[command(everyday_flags = "orient rotate flip crop edges progressive strip")]
+#[command(everyday_flags = "orient rotate flip crop edges optimize progressive strip")]
 #[command(after_long_help = "Examples:
   panjpeg transform photo.jpg upright.jpg --orient --edges trim
   panjpeg transform photo.jpg detail.jpg --crop 1024,512,800,600

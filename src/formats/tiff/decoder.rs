@@ -88,14 +88,14 @@ impl ContainerReader for TiffReader {
 
     fn info(&self) -> Result<Info> {
         let Image { tile_set, several_scans, info, .. } = self.image(0)?;
-        let TileSet { picture, colors, tables, .. } = tile_set;
+        let TileSet { frame, colors, tables, .. } = tile_set;
         Ok(Info {
-            several_scans: *several_scans || picture.mode == Mode::Progressive,
+            several_scans: *several_scans || frame.mode == Mode::Progressive,
             restart_interval: tables.restart_interval,
             levels: self.level_count(),
             pages: self.catalog.pages(),
             tiff: Some(*info),
-            ..Info::of(picture, colors.space).ok_or(Cause::NoImage)?
+            ..Info::of(frame, colors.space).ok_or(Cause::NoImage)?
         })
     }
 
@@ -147,7 +147,7 @@ pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
     if !old_style {
         image.probe(directory)?;
     }
-    let (colors, is_mislabelled) = photometry::read(directory, &image.tile_set.picture, old_style)?;
+    let (colors, is_mislabelled) = photometry::read(directory, &image.tile_set.frame, old_style)?;
     image.tile_set.colors = colors;
     if is_mislabelled {
         image.warn(directory, "the stream is YCbCr, whatever PhotometricInterpretation says");

@@ -29,8 +29,8 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         alpha: if has_alpha { Alpha::Straight } else { Alpha::None },
         coding: options.tiff.color_coding,
     });
-    let mut picture = plan.frame.clone();
-    if let [only] = &mut picture.components[..] {
+    let mut frame = plan.frame.clone();
+    if let [only] = &mut frame.components[..] {
         only.sampling = Sampling::ONE;
     }
     let refuse = |text| Err(Cause::Argument(text).into());
@@ -43,13 +43,13 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     if options.height_follows || options.abbreviated || is_hierarchical {
         return refuse("TIFF holds no DNL segments and no hierarchies, and keeps its own tables");
     }
-    if !matches!(picture.mode, Mode::Sequential | Mode::Lossless) {
+    if !matches!(frame.mode, Mode::Sequential | Mode::Lossless) {
         return refuse("TIFF holds only the sequential and the lossless processes");
     }
     if colors.space == ColorSpace::Ycck {
         return refuse("TIFF has no way to say that the components are YCCK");
     }
-    if !allows_sampling(&picture, colors.space) {
+    if !allows_sampling(&frame, colors.space) {
         return refuse(
             "TIFF subsamples only the chrominance of YCbCr, by 2 or 4 across and no more down",
         );
@@ -62,12 +62,11 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         return refuse("the colour coding is not valid, or not one for this colour space");
     }
     ranges::LEVELS.check(options.levels)?;
-    let size = image_size(&picture)?;
+    let size = image_size(&frame)?;
     // Halving a level takes pairs of rows. The MCUs of a DCT frame always have an even height.
-    let pairs = if options.levels > 1 && !picture.mode.is_dct() { 2 } else { 1 };
-    let mcu =
-        [picture.max_sampling().horizontal() * picture.unit_size(), picture.mcu_height() * pairs];
-    let is_too_wide = options.tile == [0, 0] && picture.width > WIDEST_STRIP;
+    let pairs = if options.levels > 1 && !frame.mode.is_dct() { 2 } else { 1 };
+    let mcu = [frame.max_sampling().horizontal() * frame.unit_size(), frame.mcu_height() * pairs];
+    let is_too_wide = options.tile == [0, 0] && frame.width > WIDEST_STRIP;
     let tile = if is_too_wide { [TILE; 2] } else { options.tile };
     let grid = if tile == [0, 0] {
         let rows = ranges::STRIP_ROWS.check(options.tiff.strip_rows)?;
@@ -83,8 +82,8 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         }
         Grid { size, tile: tile.map(|side| side as usize), padded: true }
     };
-    let separate = options.tiff.planar && picture.components.len() > 1;
-    Ok(TileSet { picture, grid, separate, colors, ..TileSet::default() })
+    let separate = options.tiff.planar && frame.components.len() > 1;
+    Ok(TileSet { frame, grid, separate, colors, ..TileSet::default() })
 }
 
 #[derive(Debug, Default)]

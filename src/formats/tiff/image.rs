@@ -100,12 +100,12 @@ pub fn read_tagged_tile_set(directory: &Directory, tile_set: &mut TileSet) -> Re
     let components = (1..=u8::MAX).take(count).map(component).collect();
     let mode = if matches!(precision, 8 | 12) { Mode::Sequential } else { Mode::Lossless };
     *tile_set = TileSet {
-        picture: Frame { mode, precision, components, ..Frame::default() },
+        frame: Frame { mode, precision, components, ..Frame::default() },
         grid,
         separate: count > 1 && directory.number(tag::PLANAR)? == Some(2),
         ..TileSet::default()
     };
-    tile_set.picture = tile_set.resized(grid.size);
+    tile_set.frame = tile_set.resized(grid.size);
     Ok(())
 }
 
@@ -168,7 +168,7 @@ impl Image {
             return self.adopt(directory, &Frame { components, ..frame.clone() });
         }
         let count = frame.components.len() * self.tile_set.layers();
-        if count != self.tile_set.picture.components.len() {
+        if count != self.tile_set.frame.components.len() {
             let text = "the stream does not have the components that the TIFF fields give";
             return Err(Error::from(Cause::Malformed(text)).at(first.offset).into());
         }
@@ -202,25 +202,25 @@ impl Image {
         if frame.differential || frame.marker() == marker::SOF55 {
             return Err(Cause::Unsupported("hierarchical or JPEG-LS data in a TIFF file").into());
         }
-        let tagged = self.tile_set.picture.clone();
-        let mut picture = Frame { width: tagged.width, height: tagged.height, ..frame.clone() };
+        let tagged = self.tile_set.frame.clone();
+        let mut frame = Frame { width: tagged.width, height: tagged.height, ..frame.clone() };
         if self.tile_set.separate {
-            picture.components.clone_from(&tagged.components);
-        } else if let [only] = &mut picture.components[..] {
+            frame.components.clone_from(&tagged.components);
+        } else if let [only] = &mut frame.components[..] {
             only.sampling = Sampling::ONE;
         }
-        if picture.precision != tagged.precision {
+        if frame.precision != tagged.precision {
             self.warn(directory, "the stream's precision is used, which is not BitsPerSample");
         }
         let sampling = |component: &Component| component.sampling;
         let agrees =
-            picture.components.iter().map(sampling).eq(tagged.components.iter().map(sampling));
+            frame.components.iter().map(sampling).eq(tagged.components.iter().map(sampling));
         let is_stated = directory.number(tag::PHOTOMETRIC)? == Some(photometric::YCBCR)
             && (!self.info.old_style || directory.field(tag::SUBSAMPLING).is_some());
         if is_stated && !agrees {
             self.warn(directory, SAMPLING_DIFFERS);
         }
-        self.tile_set.picture = picture;
+        self.tile_set.frame = frame;
         Ok(())
     }
 
@@ -235,11 +235,11 @@ impl Image {
             let span = attempt(self.index.entry(directory.file, number + (layer * count) as u64))?;
             read_headers(directory.file, span.unwrap_or_default(), &mut headers)?;
             let Some(frame) = &headers.frame else { continue };
-            let component = &mut self.tile_set.picture.components[layer];
+            let component = &mut self.tile_set.frame.components[layer];
             *component = Component { sampling: component.sampling, ..frame.components[0] };
             let expected = self.tile_set.frame_of(layer, size);
             if layer == 1 && frame.width as usize == size[0] && frame.width != expected.width {
-                for component in &mut self.tile_set.picture.components {
+                for component in &mut self.tile_set.frame.components {
                     component.sampling = Sampling::ONE;
                 }
                 self.warn(directory, SAMPLING_DIFFERS);
@@ -261,16 +261,16 @@ impl Image {
         let is_beyond = is_beyond(0) || is_beyond(1);
         if !is_beyond && directory.field(tag::NDPI).is_some() {
             tile_set.grid = Grid::single(coded);
-            tile_set.picture = tile_set.resized(coded);
+            tile_set.frame = tile_set.resized(coded);
         }
         let starts = directory.field(tag::NDPI_INTERVALS);
         if self.several_scans || !is_beyond && starts.is_none() {
             return;
         }
-        let (picture, interval) = (&tile_set.picture, tile_set.tables.restart_interval as usize);
-        if interval > 0 && picture.mcu_columns().is_multiple_of(interval) {
-            let mcu_width = picture.max_sampling().horizontal() * picture.unit_size();
-            tile_set.grid.tile = [interval * mcu_width, picture.mcu_height()];
+        let (frame, interval) = (&tile_set.frame, tile_set.tables.restart_interval as usize);
+        if interval > 0 && frame.mcu_columns().is_multiple_of(interval) {
+            let mcu_width = frame.max_sampling().horizontal() * frame.unit_size();
+            tile_set.grid.tile = [interval * mcu_width, frame.mcu_height()];
             let starts = starts.filter(|starts| starts.count >= tile_set.streams() as u64);
             self.index = Index::Intervals { data, starts: starts.map(|starts| (starts, origin)) };
         }

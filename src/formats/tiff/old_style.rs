@@ -59,29 +59,29 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
         image.tile_set.separate &= frame.components.len() == 1
             || headers.scan.as_ref().is_none_or(|scan| scan.components.len() == 1);
         image.adopt(directory, frame)?;
-        let components = &mut image.tile_set.picture.components;
+        let components = &mut image.tile_set.frame.components;
         if image.tile_set.separate && frame.components.len() == components.len() {
             components.clone_from(&frame.components);
         }
     } else {
-        describe_frame(&mut image.tile_set.picture, directory, &headers)?;
+        describe_frame(&mut image.tile_set.frame, directory, &headers)?;
     }
-    let picture = &image.tile_set.picture;
+    let frame = &image.tile_set.frame;
     let coded = headers.frame.as_ref().map(|frame| [frame.width, frame.height]);
-    let is_full_size = coded.is_some_and(|[x, y]| x >= picture.width && y >= picture.height);
+    let is_full_size = coded.is_some_and(|[x, y]| x >= frame.width && y >= frame.height);
     let stream = [in_strip, pointed].into_iter().flatten().find(|found| found.are_whole);
     let is_one_stream = match stream {
         Some(found) => !has_first || is_contiguous(image, directory, found)?,
         None => false,
     };
     if let Some(found) = stream.filter(|_| is_one_stream && is_full_size) {
-        let several = |scan: &Scan| scan.components.len() < picture.components.len();
+        let several = |scan: &Scan| scan.components.len() < frame.components.len();
         image.several_scans =
-            picture.mode == Mode::Progressive || headers.scan.as_ref().is_some_and(several);
+            frame.mode == Mode::Progressive || headers.scan.as_ref().is_some_and(several);
         image.tile_set.grid = Grid::single(image.tile_set.grid.size);
         image.tile_set.separate = false;
         // A single scan of the right size is read without its headers, so that trailing bytes do not matter.
-        let is_plain = !image.several_scans && coded == Some([picture.width, picture.height]);
+        let is_plain = !image.several_scans && coded == Some([frame.width, frame.height]);
         image.tile_set.implied_scan = headers.scan.clone().filter(|_| is_plain);
         image.index = Index::At(if is_plain { found.end } else { found.offset });
     } else if has_first || is_one_stream {
@@ -91,7 +91,7 @@ pub fn read(image: &mut Image, directory: &Directory) -> Resumable<()> {
         if image.tile_set.streams() == 1 {
             image.index = Index::At(stream.filter(|_| !has_first).map_or(start, |found| found.end));
         }
-        image.tile_set.implied_scan = Some(describe_scan(picture, directory, &headers)?);
+        image.tile_set.implied_scan = Some(describe_scan(frame, directory, &headers)?);
     } else {
         return Err(Cause::Outside("the old-style JPEG data of the TIFF image").into());
     }
@@ -108,7 +108,7 @@ fn is_contiguous(image: &Image, directory: &Directory, headers: Found) -> Resuma
     let last = index.entry(directory.file, index.listed() - 1)?;
     let length = directory.number(tag::OLD_STREAM_LENGTH)?.unwrap_or(0);
     let is_within = last.offset >= headers.offset && last.offset - headers.offset < length;
-    let is_aligned = tile_set.grid.is_aligned([1, tile_set.picture.mcu_height()]);
+    let is_aligned = tile_set.grid.is_aligned([1, tile_set.frame.mcu_height()]);
     Ok((headers.offset..=headers.end).contains(&first.offset)
         && (index.listed() == 1 || !is_aligned || is_within))
 }
@@ -119,26 +119,26 @@ fn slot(index: usize, in_stream: &[Option<impl Sized>; 4]) -> u8 {
     u8::try_from(index.min(last)).unwrap_or(0)
 }
 
-fn describe_frame(picture: &mut Frame, directory: &Directory, headers: &Headers) -> Resumable<()> {
+fn describe_frame(frame: &mut Frame, directory: &Directory, headers: &Headers) -> Resumable<()> {
     if directory.number(tag::OLD_PROCESS)? == Some(LOSSLESS) {
-        picture.mode = Mode::Lossless;
-    } else if picture.mode.is_dct() {
-        for (index, component) in picture.components.iter_mut().enumerate() {
+        frame.mode = Mode::Lossless;
+    } else if frame.mode.is_dct() {
+        for (index, component) in frame.components.iter_mut().enumerate() {
             component.quant_table = slot(index, &headers.tables.quant);
         }
     }
     Ok(())
 }
 
-fn describe_scan(picture: &Frame, directory: &Directory, headers: &Headers) -> Resumable<Scan> {
-    let count = picture.components.len();
+fn describe_scan(frame: &Frame, directory: &Directory, headers: &Headers) -> Resumable<Scan> {
+    let count = frame.components.len();
     if let Some(scan) = headers.scan.as_ref().filter(|scan| scan.components.len() == count) {
         return Ok(scan.clone());
     }
     if count > 4 {
         return Err(Cause::Unsupported("old-style JPEG with more than four components").into());
     }
-    let ([dc, ac], is_dct) = (&headers.tables.huffman, picture.mode.is_dct());
+    let ([dc, ac], is_dct) = (&headers.tables.huffman, frame.mode.is_dct());
     let component = |index| ScanComponent {
         index,
         dc_table: slot(index, dc),
@@ -164,9 +164,9 @@ fn add_tables(directory: &Directory, tile_set: &mut TileSet, scan: &Scan) -> Res
         let offset = offset.filter(|&offset| offset != 0);
         offset.map_or(Ok(&[]), |offset| directory.file.part(Span { offset, len }))
     };
-    let TileSet { picture, tables: Tables { quant, huffman, .. }, .. } = tile_set;
+    let TileSet { frame, tables: Tables { quant, huffman, .. }, .. } = tile_set;
     for &ScanComponent { index, dc_table, ac_table } in &scan.components {
-        let slot = picture.components.get(index).map_or(0, |component| component.quant_table);
+        let slot = frame.components.get(index).map_or(0, |component| component.quant_table);
         if let Some(place @ None) = quant.get_mut(usize::from(slot)) {
             let values = table(tag::OLD_QUANT_TABLES, index, 64)?.first_chunk();
             *place = values.map(|values| values.map(u16::from));

@@ -83,7 +83,7 @@ impl Writer {
     /// Adds the colour interpretation fields. Unknown components are written as grey plus extra samples.
     pub fn add_photometry(&mut self, tile_set: &TileSet) -> Result<()> {
         let Colors { space, inverted, alpha, coding } = tile_set.colors;
-        let frame = &tile_set.picture;
+        let frame = &tile_set.frame;
         let stated = match space {
             ColorSpace::Rgb => photometric::RGB,
             ColorSpace::YCbCr => photometric::YCBCR,

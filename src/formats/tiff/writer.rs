@@ -130,12 +130,12 @@ impl Writer {
 
     /// Adds every field needed to decode an image whose streams are at `spans`, and may share `tables`.
     pub fn add_image(&mut self, tile_set: &TileSet, spans: &[Span], tables: &[u8]) -> Result<()> {
-        let TileSet { picture, grid, .. } = tile_set;
-        let count = picture.components.len();
+        let TileSet { frame, grid, .. } = tile_set;
+        let count = frame.components.len();
         let [width, height] = grid.tile.map(|side| side as u64);
-        self.add(tag::WIDTH, kind::LONG, [picture.width.into()])?;
-        self.add(tag::HEIGHT, kind::LONG, [picture.height.into()])?;
-        self.add(tag::BITS, kind::SHORT, std::iter::repeat_n(picture.precision.into(), count))?;
+        self.add(tag::WIDTH, kind::LONG, [frame.width.into()])?;
+        self.add(tag::HEIGHT, kind::LONG, [frame.height.into()])?;
+        self.add(tag::BITS, kind::SHORT, std::iter::repeat_n(frame.precision.into(), count))?;
         self.add(tag::COMPRESSION, kind::SHORT, [compression::JPEG])?;
         self.add(tag::SAMPLES, kind::SHORT, [count as u64])?;
         self.add(tag::PLANAR, kind::SHORT, [1 + u64::from(tile_set.separate)])?;
@@ -143,7 +143,7 @@ impl Writer {
             self.add(tag::TILE_WIDTH, kind::LONG, [width])?;
             self.add(tag::TILE_HEIGHT, kind::LONG, [height])?;
         } else {
-            self.add(tag::ROWS_PER_STRIP, kind::LONG, [height.min(picture.height.into())])?;
+            self.add(tag::ROWS_PER_STRIP, kind::LONG, [height.min(frame.height.into())])?;
         }
         self.add_spans(grid.padded, spans)?;
         self.add_bytes(tag::JPEG_TABLES, kind::UNDEFINED, tables)?;

@@ -81,7 +81,7 @@ impl Pass {
         reader: &TiledReader,
         tiles: &mut TileSetDecoder,
     ) -> Result<()> {
-        let image = &reader.level(0)?.picture;
+        let image = &reader.level(0)?.frame;
         let (frame, span) = (&header.frame, reader.catalog.span(self.tile));
         let has = |id: u8| frame.components.iter().any(|component| component.id == id);
         if frame.components.len() != image.components.len()
@@ -97,17 +97,17 @@ impl Pass {
         let work = Work::unpaid(drawing.saturating_mul(frame.components.len() as u64));
         self.work = self.work.and(work);
         let grid = Grid::single([frame.width, frame.height].map(|side| side as usize));
-        let (picture, tables) = (frame.clone(), reader.tables);
+        let (frame, tables) = (frame.clone(), reader.tables);
         let tile_scale = Some(header.place.scale);
-        let tile = TileSet { picture, grid, tables, tile_scale, ..TileSet::default() };
+        let tile = TileSet { frame, grid, tables, tile_scale, ..TileSet::default() };
         let quirks = self.cursor.layout.params.quirks;
         let params =
             OutputParams { format: None, enlarge_chroma: false, quirks, ..OutputParams::default() };
-        let geometry = tiles.layout(&tile, params)?;
+        let (layout, grid) = tiles.layout(&tile, params)?;
         tiles.select(&tile)?;
         tiles.budget.push(&mut tiles.spans, span)?;
         self.open = Some(header.clone());
-        tiles.start_output(geometry)
+        tiles.start_output(layout, grid)
     }
 
     /// Draws the decoded tile over `planes`.
@@ -177,7 +177,7 @@ impl CompositeDecoder {
         };
         let (damage, event) = match outcome {
             Ok(Some(Event::Rows | Event::Done)) => {
-                pass.draw(&reader.level(0)?.picture, tiles, &mut self.planes)?;
+                pass.draw(&reader.level(0)?.frame, tiles, &mut self.planes)?;
                 (tiles.damage, Event::McuRow)
             }
             Ok(event) => return Ok(event),
@@ -229,7 +229,7 @@ impl ImageDecoder for CompositeDecoder {
     }
 
     fn image(&self) -> Option<ImageView<'_>> {
-        let (frame, planes) = (&self.stream.reader.level(0).ok()?.picture, &self.planes[..]);
+        let (frame, planes) = (&self.stream.reader.level(0).ok()?.frame, &self.planes[..]);
         let (damage, view) = (self.damage, self.stream.image()?);
         Some(ImageView { frame, colors: None, coefficients: &[], planes, damage, ..view })
     }
@@ -237,7 +237,7 @@ impl ImageDecoder for CompositeDecoder {
     fn start_output(&mut self, options: &DecodeOptions, job: &DecodeJob) -> Result<OutputPass> {
         self.stream.configure(&job.context)?;
         let params = self.stream.output_params(options)?;
-        let frame = &self.stream.reader.level(0)?.picture;
+        let frame = &self.stream.reader.level(0)?.frame;
         let budget = &mut self.stream.tiles.budget;
         let layout = Layout::new(frame, params)?;
         PixelWriter::check(frame, params)?;
@@ -285,7 +285,7 @@ impl ImageDecoder for CompositeDecoder {
     ) -> Result<usize> {
         let count = self.prepare_rows().min(count);
         let Some(Pass { cursor, .. }) = &mut self.pass else { return Ok(0) };
-        let bytes = cursor.layout.row_bytes(&self.stream.reader.level(0)?.picture);
+        let bytes = cursor.layout.row_bytes(&self.stream.reader.level(0)?.frame);
         let first = cursor.next_row - cursor.layout.rows.start;
         for row in 0..count {
             let target = &mut pixels[row * stride..][..bytes];
@@ -303,7 +303,7 @@ impl ImageDecoder for CompositeDecoder {
 
     fn read_whole(&mut self, _: &mut dyn Source, _: &mut DecodeJob) -> Result<()> {
         let refusal = Cause::Unsupported("joining the coefficients of a composite picture");
-        let is_dct = self.stream.reader.level(0)?.picture.mode.is_dct();
+        let is_dct = self.stream.reader.level(0)?.frame.mode.is_dct();
         if is_dct { Err(refusal.into()) } else { Ok(()) }
     }
 }

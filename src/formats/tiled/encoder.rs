@@ -25,12 +25,12 @@ const FLUSH_BYTES: usize = 1 << 20;
 
 /// Divides the image into the tiles that the request asks for.
 fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
-    let picture = plan.frame.clone();
-    if !(picture.mode.is_dct() || picture.mode == Mode::Lossless) {
+    let frame = plan.frame.clone();
+    if !(frame.mode.is_dct() || frame.mode == Mode::Lossless) {
         return Err(Cause::Argument("only the processes of T.81 have tiles").into());
     }
     ranges::LEVELS.check(request.options.levels)?;
-    let max = picture.max_sampling();
+    let max = frame.max_sampling();
     for (side, factor) in request.options.tile.into_iter().zip([max.horizontal(), max.vertical()]) {
         if !(in_range("the side of a tile", side, 8, 65535)? as usize).is_multiple_of(8 * factor) {
             let text =
@@ -38,10 +38,10 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
             return Err(Cause::Argument(text).into());
         }
     }
-    let size = image_size(&picture)?;
+    let size = image_size(&frame)?;
     let grid = Grid { size, tile: request.options.tile.map(|side| side as usize), padded: false };
     let colors = Colors { space: request.color_space(), ..Colors::default() };
-    Ok(TileSet { picture, grid, colors, tile_scale: Some([1; 2]), ..TileSet::default() })
+    Ok(TileSet { frame, grid, colors, tile_scale: Some([1; 2]), ..TileSet::default() })
 }
 
 /// Writes the tiles in level order, and indexes them.
@@ -124,7 +124,7 @@ impl ContainerWriter for TiledWriter {
         indirect.has_tiles = is_indexed;
         indirect.omits_scan_index = true;
         header.marker(marker::SOI)?;
-        write_metadata(&metadata, &tile_set.picture, request.color_space(), header, indirect)?;
+        write_metadata(&metadata, &tile_set.frame, request.color_space(), header, indirect)?;
         let tiling = if levels > 1 { Tiling::Pyramidal } else { Tiling::Simple };
         let (process, extensions) = tiles.plan.capabilities();
         Version::new(process, Extensions { tiling: Some(tiling), ..extensions }).write(header)?;
@@ -146,7 +146,7 @@ impl ContainerWriter for TiledWriter {
             return;
         }
         let bytes = |level: usize| {
-            let frame = &stages[level].tile_set.picture;
+            let frame = &stages[level].tile_set.frame;
             let sizes = (0..frame.components.len()).map(|index| frame.component_size(index));
             let samples = sizes.fold(0, |sum: u64, (x, y)| sum.saturating_add(x as u64 * y as u64));
             // DCT data seldom exceeds an eighth of the samples, and the smaller levels add a third.

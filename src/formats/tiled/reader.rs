@@ -170,7 +170,7 @@ impl TiledReader {
                     let text = "a tile reaches outside the reference grid, and is cut off";
                     step.warnings.push(Fault::Other(text), self.catalog.span(tiles.start).offset);
                 }
-                let frame = &mut self.levels[0].tile_set.picture;
+                let frame = &mut self.levels[0].tile_set.frame;
                 frame.precision = frame.precision.max(header.frame.precision);
                 tile = (header.place, [header.frame.width, header.frame.height]);
             }
@@ -207,12 +207,12 @@ impl TiledReader {
             return Err(Cause::Unsupported("a pyramid of more than 63 levels").into());
         }
         let [width, height] = grid.size.map(|side| u32::try_from(side).unwrap_or(u32::MAX));
-        let mut picture = Frame { width, height, ..self.first.0.frame.clone() };
+        let mut frame = Frame { width, height, ..self.first.0.frame.clone() };
         if self.is_composite() {
-            picture.components.iter_mut().for_each(|component| component.sampling = Sampling::ONE);
+            frame.components.iter_mut().for_each(|component| component.sampling = Sampling::ONE);
         }
         let tile_set = TileSet {
-            picture,
+            frame,
             grid,
             separate: false,
             colors,
@@ -279,7 +279,7 @@ impl ContainerReader for TiledReader {
     }
 
     fn info(&self) -> Result<Info> {
-        let (TileSet { picture, colors, .. }, (first, _)) = (self.level(0)?, &*self.first);
+        let (TileSet { frame, colors, .. }, (first, _)) = (self.level(0)?, &*self.first);
         let count = u32::try_from(self.catalog.count()).unwrap_or(u32::MAX);
         let size = [first.frame.width, first.frame.height];
         Ok(Info {
@@ -289,7 +289,7 @@ impl ContainerReader for TiledReader {
             levels: u8::try_from(self.levels.len()).unwrap_or(u8::MAX),
             extensions: self.declared.with(first.extensions),
             tiles: Some(TileInfo { count, size, indexed: self.catalog.is_indexed() }),
-            ..Info::of(picture, colors.space).ok_or(Cause::NoImage)?
+            ..Info::of(frame, colors.space).ok_or(Cause::NoImage)?
         })
     }
 

@@ -101,13 +101,13 @@ impl TileSetDecoder {
                 coded = coded.saturating_add(extent.map_or(u64::MAX, |(_, read)| read.len));
             }
             let ahead = grid.overlap(1, row, &(asked.end..left.end)).len() as u64;
-            let ahead = ahead.saturating_mul(layout.row_bytes(&tile_set.picture) as u64);
+            let ahead = ahead.saturating_mul(layout.row_bytes(&tile_set.frame) as u64);
             coded <= room && (columns.len() > 1 || ahead <= room.min(MAX_BYTES_AHEAD))
         };
         let last = touched.clone().take(max_rows).take_while(&mut fits).last()?;
         let (rows, end) = (touched.start..last + 1, grid.overlap(1, last, &left).end);
         let samples =
-            row_pixels.saturating_mul(rows.len() * tile_set.picture.components.len().min(2));
+            row_pixels.saturating_mul(rows.len() * tile_set.frame.components.len().min(2));
         let threads = self.context.threads.for_samples(samples).at_most(columns.len() * rows.len());
         if threads.count() == 1 && !is_single {
             return None;
@@ -138,7 +138,7 @@ impl TileSetDecoder {
         let Some(pass) = &mut self.pass else { return Ok(0) };
         let (tile_set, simd) = (&self.tile_set, self.context.simd);
         let (layout, held) = (&pass.cursor.layout, batch.held.len());
-        self.assembly.reshape(pass.grid, layout, &tile_set.picture, held, &mut self.budget)?;
+        self.assembly.reshape(pass.grid, layout, &tile_set.frame, held, &mut self.budget)?;
         check_buffer(pixels.len(), stride, self.assembly.row_bytes(), batch.wanted.len())?;
         let locator = Locator { tile_set, spans: &self.spans, limits: self.budget.limits };
         let (budget, faulty_row) = (&mut self.budget.clone(), AtomicUsize::new(usize::MAX));

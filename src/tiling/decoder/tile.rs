@@ -50,7 +50,7 @@ impl TileDecoder {
     /// Starts on a tile whose layers have all been loaded.
     pub fn open(&mut self, job: &Job) -> Result<()> {
         self.route = Route::Blank;
-        let direct = direct_params(&job.tile_set.picture, job.tile_set.colors, job.params)
+        let direct = direct_params(&job.tile_set.frame, job.tile_set.colors, job.params)
             .filter(|_| !job.tile_set.separate)
             .map(|params| self.open_core(job, params));
         let route = self.streams.absorb(direct.unwrap_or(Ok(Route::Planes)))?.unwrap_or_default();

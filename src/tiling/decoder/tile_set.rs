@@ -105,10 +105,10 @@ impl TileSetDecoder {
 
     /// Checks `params` against the image and the limits, and computes the layout and the scaled grid.
     pub fn layout(&self, tile_set: &TileSet, params: OutputParams) -> Result<(Layout, Grid)> {
-        let layout = Layout::new(&tile_set.picture, params)?;
-        check_container_output(&tile_set.picture, tile_set.colors, params)?;
+        let layout = Layout::new(&tile_set.frame, params)?;
+        check_container_output(&tile_set.frame, tile_set.colors, params)?;
         self.budget.limits.check(Limit::Tiles, tile_set.streams() as u64)?;
-        let max = tile_set.picture.max_sampling();
+        let max = tile_set.frame.max_sampling();
         let unit =
             if params.format.is_some() { [1, 1] } else { [max.horizontal(), max.vertical()] };
         let grid = tile_set.grid.scaled(params.scale.into()).filter(|grid| grid.is_aligned(unit));
@@ -122,13 +122,13 @@ impl TileSetDecoder {
     }
 
     /// Starts a pass with what [`Self::layout`] gave for the selected image.
-    pub fn start_output(&mut self, (layout, grid): (Layout, Grid)) -> Result<()> {
+    pub fn start_output(&mut self, layout: Layout, grid: Grid) -> Result<()> {
         self.pass = None;
         self.open = None;
         self.tile.streams.core.set_work(Work::default())?;
         self.gathered = self.gathered.filter(|&count| count == self.tile_count());
         self.damage = self.damage.filter(|_| self.gathered.is_some());
-        let image = &self.tile_set.picture;
+        let image = &self.tile_set.frame;
         if layout.params.format.is_none() {
             self.budget.lengthen(&mut self.planes, image.components.len())?;
             for (index, plane) in self.planes[..image.components.len()].iter_mut().enumerate() {
@@ -191,7 +191,7 @@ impl TileSetDecoder {
                 if pass.pending_columns.len() == 1 {
                     pass.rows.end = pass.rows.end.min(pass.rows.start + STREAMED_ROWS);
                 }
-                let (image, rows) = (&self.tile_set.picture, pass.rows.len());
+                let (image, rows) = (&self.tile_set.frame, pass.rows.len());
                 self.assembly.reshape(grid, layout, image, rows, &mut self.budget)?;
             }
         }
@@ -264,7 +264,7 @@ impl TileSetDecoder {
     }
 
     pub fn coefficients(&self) -> &[CodedComponent] {
-        &self.coded[..self.gathered.map_or(0, |_| self.tile_set.picture.components.len())]
+        &self.coded[..self.gathered.map_or(0, |_| self.tile_set.frame.components.len())]
     }
 
     pub fn cursor(&self) -> Option<&RowCursor> {
@@ -297,7 +297,7 @@ impl TileSetDecoder {
 
     /// Makes the next steps gather the coefficients, unless that is already done.
     pub fn start_blocks(&mut self) -> Result<()> {
-        let (image, grid) = (&self.tile_set.picture, self.tile_set.grid);
+        let (image, grid) = (&self.tile_set.frame, self.tile_set.grid);
         if !grid.is_aligned([image.max_sampling().horizontal() * 8, image.mcu_height()]) {
             let text = "joining coefficients of tiles that end within an MCU";
             return Err(Cause::Unsupported(text).into());
@@ -332,7 +332,7 @@ impl TileSetDecoder {
     #[inline(never)]
     pub(crate) fn gather(&mut self, place: Place) -> Result<()> {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
-        let (image, origin) = (&tile_set.picture, tile_set.resized(tile_set.grid.origin(place)));
+        let (image, origin) = (&tile_set.frame, tile_set.resized(tile_set.grid.origin(place)));
         for layer in 0..tile_set.layers() {
             let result = streams.open(tile_set, layer, place).and_then(|is_present| {
                 if is_present { streams.read_whole(tile_set).map(|()| true) } else { Ok(false) }

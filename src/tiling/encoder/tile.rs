@@ -63,7 +63,7 @@ impl TileEncoder {
         tile.tile = tile_set.tile_place(place);
         if let Some(TilePlace { offset: [x, y], .. }) = tile.tile {
             let region = Region { x, y, ..tile.frame.area() };
-            tile.scaling.crop(&plan.scaling, &tile_set.picture, region, budget)?;
+            tile.scaling.crop(&plan.scaling, &tile_set.frame, region, budget)?;
         }
         if tile_set.separate {
             let scan = plan.scans.iter().find(|s| s.components.iter().any(|c| c.index == layer));
@@ -103,7 +103,7 @@ impl TileEncoder {
                     }
                     Rows::Blocks(planes) => cut_blocks(
                         &planes[source],
-                        tile_set.picture.component_units(source).into(),
+                        tile_set.frame.component_units(source).into(),
                         origin.component_units(source).into(),
                         frame.unit_rows(index, mcu_row..mcu_row + 1),
                         &mut self.core.mcu_row_blocks()?[index],

@@ -21,8 +21,8 @@ pub struct TileSettings<'a> {
 }
 
 /// The samples in a row of tiles, before any subsampling.
-pub fn row_samples(TileSet { grid, picture, .. }: &TileSet) -> usize {
-    grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(picture.components.len())
+pub fn row_samples(TileSet { grid, frame, .. }: &TileSet) -> usize {
+    grid.size[0].saturating_mul(grid.tile[1]).saturating_mul(frame.components.len())
 }
 
 /// Adjacent tiles that one thread has encoded, buffered until all earlier tiles are stored.
@@ -129,7 +129,7 @@ impl TileRowEncoder<'_> {
         let Some(next) = smaller.first_mut() else { return Ok(()) };
         let extent = tile_set.grid.extent(1, row);
         let [above, through] = [extent.start, extent.end].map(|y| tile_set.resized([0, y]));
-        for (index, plane) in planes[..tile_set.picture.components.len()].iter_mut().enumerate() {
+        for (index, plane) in planes[..tile_set.frame.components.len()].iter_mut().enumerate() {
             let rows = above.component_size(index).1..through.component_size(index).1;
             halve(self.settings.simd, plane, rows, &mut next.planes[index]);
         }

@@ -60,7 +60,7 @@ impl TileSetEncoder {
         levels: usize,
         shares_tables: bool,
     ) -> Result<()> {
-        let (image, budget) = (&tile_set.picture, &mut self.budget);
+        let (image, budget) = (&tile_set.frame, &mut self.budget);
         budget.limits.check(Limit::Pixels, counted_pixels(tile_set.grid))?;
         if levels > 1 && input == InputKind::Coefficients {
             return Err(Cause::Unsupported("making reduced levels from coefficients").into());
@@ -79,7 +79,7 @@ impl TileSetEncoder {
         for (level, (stage, grid)) in self.stages[..levels].iter_mut().zip(grids).enumerate() {
             let tile_scale = tile_set.tile_scale.map(|_| [1 << level; 2]);
             stage.tile_set.clone_from(tile_set);
-            stage.tile_set.picture = tile_set.resized(grid.size);
+            stage.tile_set.frame = tile_set.resized(grid.size);
             stage.tile_set.grid = grid;
             stage.tile_set.tile_scale = tile_scale;
             let has_pixels = level == 0 && matches!(input, InputKind::Pixels(..));
@@ -88,7 +88,7 @@ impl TileSetEncoder {
             stage.spans.clear();
             budget.lengthen(&mut stage.spans, stage.tile_set.streams())?;
 
-            let frame = &stage.tile_set.picture;
+            let frame = &stage.tile_set.frame;
             let mcu_rows =
                 if input == InputKind::Coefficients { 0 } else { mcu_rows.min(frame.mcu_rows()) };
             reshape_planes(frame, mcu_rows, &mut stage.planes, budget)?;
@@ -210,7 +210,7 @@ impl TileSetEncoder {
         let Some(InputKind::Pixels(format, _)) = self.input else { return Ok(0) };
         let [stage, smaller @ ..] = &mut self.stages[..self.levels] else { return Ok(0) };
         let Stage { tile_set, spans, planes, is_idle, is_padded } = stage;
-        let (image, grid, top) = (&tile_set.picture, tile_set.grid, self.rows);
+        let (image, grid, top) = (&tile_set.frame, tile_set.grid, self.rows);
         let [columns, tile_rows] = grid.counts();
         let (height, tile_height) = (grid.size[1], grid.tile[1]);
         let (first, samples) = (top / tile_height, row_samples(tile_set));
