@@ -75,6 +75,56 @@ typedef enum {
     PANJPEG_INTERNAL = 14,
 } panjpeg_status;
 
+// What an attachment holds.
+typedef enum {
+    // Bytes of an unknown format.
+    PANJPEG_ATTACHMENT_UNKNOWN = 0,
+    // The gain map of an HDR photograph, as a JPEG stream.
+    PANJPEG_ATTACHMENT_GAIN_MAP = 1,
+    // Any other JPEG stream, such as a preview or the second of a stereo pair.
+    PANJPEG_ATTACHMENT_PICTURE = 2,
+    // The video of a motion photo.
+    PANJPEG_ATTACHMENT_VIDEO = 3,
+} panjpeg_attachment_kind;
+
+// One of the directories of Exif data.
+typedef enum {
+    // IFD0, with the camera's name, the orientation and the resolution.
+    PANJPEG_EXIF_IMAGE = 0,
+    // The Exif IFD, with the exposure and the maker note.
+    PANJPEG_EXIF_PHOTO = 1,
+    // The GPS IFD.
+    PANJPEG_EXIF_GPS = 2,
+    // The interoperability IFD.
+    PANJPEG_EXIF_INTEROPERABILITY = 3,
+    // IFD1, which describes the thumbnail.
+    PANJPEG_EXIF_THUMBNAIL = 4,
+} panjpeg_exif_directory;
+
+// The parts of a file that can be kept or dropped. Combine them with `|`.
+typedef enum {
+    // The Exif data, with any position and thumbnail in it.
+    PANJPEG_PART_EXIF = 1,
+    // Any position on Earth: in Exif, XMP, attachments, and the fields of `GeoTIFF`.
+    PANJPEG_PART_GPS = 2,
+    // The XMP packet, except for the properties that list attachments.
+    PANJPEG_PART_XMP = 4,
+    // The ICC profile.
+    PANJPEG_PART_ICC = 8,
+    // The IPTC data.
+    PANJPEG_PART_IPTC = 16,
+    // Comments.
+    PANJPEG_PART_COMMENTS = 32,
+    // Thumbnails and previews within the metadata.
+    PANJPEG_PART_THUMBNAIL = 64,
+    // The orientation, wherever it is stated.
+    PANJPEG_PART_ORIENTATION = 128,
+    // The density, wherever it is stated.
+    PANJPEG_PART_DENSITY = 256,
+    // Gain maps, further pictures, video and other data after the image, with their indexes.
+    PANJPEG_PART_ATTACHMENTS = 512,
+} panjpeg_parts;
+
 // A checker's integer settings.
 typedef enum {
     // The `panjpeg_stream_format` to require. Default: any, so a stream that lacks a table complies as
@@ -588,9 +638,12 @@ typedef struct {
     uint32_t sound_rows;
     // The cause of any status but `PANJPEG_OK`, and otherwise empty.
     char message[PANJPEG_MESSAGE_SIZE];
+    // For `panjpeg_rewrap`, the first warning about a part of the file that was not carried, or empty.
+    char warning[PANJPEG_MESSAGE_SIZE];
 } panjpeg_result;
 
-// Warning callback: reports a recoverable fault at byte `offset`. `text` is valid only during the call.
+// Warning callback: reports a recoverable fault at byte `offset`, or with offset 0 a part of the file that
+// was not carried as it was. `text` is valid only during the call.
 typedef void (*panjpeg_warning_fn)(void *user, const char *text, uint64_t offset);
 
 // Progress callback: reports `done` of `total` units in this pass. `total` is zero if unknown.
@@ -692,7 +745,7 @@ typedef struct {
     size_t size;
     // The number of segments.
     size_t segments;
-    // The Exif orientation, from 1 (upright) to 8, or zero if there is none.
+    // The orientation in SPIFF, Exif or XMP, from 1 (upright) to 8, or zero if there is none.
     uint32_t orientation;
     // The JFIF version, as 256 times the major plus the minor, or -1 without a JFIF segment.
     int jfif_version;
@@ -961,7 +1014,53 @@ typedef struct {
     int alpha;
     // Always 0.
     int reserved;
+    // 1 if the page has a transparency mask, which a pixel format with alpha delivers.
+    int mask;
+    // Always 0.
+    int reserved2;
 } panjpeg_tiff_info;
+
+// Something that follows the image in a file.
+typedef struct {
+    // `sizeof(panjpeg_attachment)`.
+    size_t size;
+    // Its bytes, which the decoder owns until it next reads input, is reset or is freed.
+    const uint8_t *data;
+    // Bytes in `data`.
+    size_t length;
+    // A `panjpeg_attachment_kind`.
+    int kind;
+    // Always 0.
+    int reserved;
+    // Its offset in the file.
+    uint64_t offset;
+} panjpeg_attachment;
+
+// What an application did to the pixels of an image: a turn, then a crop, then a change of size.
+typedef struct {
+    // `sizeof(panjpeg_edit)`.
+    size_t size;
+    // The width in pixels before the edit.
+    uint32_t source_width;
+    // The height before the edit.
+    uint32_t source_height;
+    // 1 if the image was made upright by its orientation, which is then reset. `turn` must then be 0.
+    int upright;
+    // A `panjpeg_turn`.
+    int turn;
+    // The left column of the crop, in pixels of the turned image. Four zeros keep the whole image.
+    uint32_t crop_x;
+    // The top row of the crop.
+    uint32_t crop_y;
+    // The width of the crop.
+    uint32_t crop_width;
+    // The height of the crop.
+    uint32_t crop_height;
+    // The width of the result, or zero for that of the crop.
+    uint32_t width;
+    // The height of the result, or zero for that of the crop.
+    uint32_t height;
+} panjpeg_edit;
 
 // The options of `panjpeg_transform`. With zeros in all fields but `size`, no pixel changes.
 typedef struct {
@@ -985,13 +1084,26 @@ typedef struct {
     int expand_crop;
     // 1 to keep the luminance alone.
     int gray;
-    // 1 to drop all metadata except the segments that signal the colour space.
+    // 1 to drop all metadata and attachments, except for `keep` and what signals the colour space.
     int strip;
     // 0 keeps the source's process, with optimal Huffman tables. 1 takes the process from the encoder's
     // settings, ignoring their quality, quantization tables, colour space and components.
     int recode;
     // Must be 0.
     int reserved;
+    // With `strip`, the `panjpeg_parts` that stay.
+    uint32_t keep;
+    // The `panjpeg_parts` to remove, as for `panjpeg_encoder_select_metadata`.
+    uint32_t drop;
+    // 1 if the input holds this file and nothing else. Any data after the image is then carried, and so are
+    // the other pages of a TIFF file. With 0, only attachments that the metadata lists are read.
+    int whole_file;
+    // The level of a pyramid to start from.
+    uint32_t level;
+    // 1 to copy the strips or tiles of a TIFF image that needs no other change, rather than recode them.
+    int copy_tiles;
+    // Must be 0.
+    int reserved2;
 } panjpeg_transform_options;
 
 // The contents of a SPIFF directory entry, whether stored in the entry or as indirect data after the image.
@@ -1197,6 +1309,8 @@ panjpeg_status panjpeg_decoder_get_metadata_info(panjpeg_decoder *decoder, panjp
 
 // Gets the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
 //
+// Exif in several segments is joined, and extended XMP is merged into the packet.
+//
 // The decoder owns the data, which is valid until it next reads input, is reset or is freed. Fails before
 // the header is read.
 panjpeg_status panjpeg_decoder_get_metadata(panjpeg_decoder *decoder,
@@ -1336,6 +1450,13 @@ panjpeg_status panjpeg_encoder_reset(panjpeg_encoder *encoder);
 // The string is never null. The encoder owns it, and overwrites it at the next such status.
 const char *panjpeg_encoder_message(panjpeg_encoder *encoder);
 
+// Sets the callback for warnings, and the `user` pointer that is kept for it. A null callback removes it.
+//
+// It hears of each part of the metadata that the output has no place for, or that changed on the way.
+panjpeg_status panjpeg_encoder_set_warning_callback(panjpeg_encoder *encoder,
+                                                    panjpeg_warning_fn callback,
+                                                    void *user);
+
 // Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.
 panjpeg_status panjpeg_encoder_set_progress_callback(panjpeg_encoder *encoder,
                                                      panjpeg_progress_fn callback,
@@ -1406,8 +1527,8 @@ panjpeg_status panjpeg_encoder_set_scans(panjpeg_encoder *encoder, const panjpeg
 
 // Copies metadata of a `panjpeg_metadata_kind`, replacing any earlier metadata of that kind.
 //
-// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Fails if Exif or XMP data
-// exceeds one segment, or an ICC profile exceeds 255 segments.
+// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Long Exif and XMP
+// data takes several segments. Fails if an ICC profile exceeds 255 segments.
 panjpeg_status panjpeg_encoder_set_metadata(panjpeg_encoder *encoder,
                                             int kind,
                                             const void *data,
@@ -1422,14 +1543,14 @@ panjpeg_status panjpeg_encoder_add_segment(panjpeg_encoder *encoder,
                                            const void *data,
                                            size_t length);
 
-// Sets the Exif orientation, from 1 to 8, and creates Exif data if the metadata has none.
+// Sets the orientation, from 1 to 8, wherever the metadata states one, and in SPIFF or else in Exif.
 //
-// Fails if existing Exif data lacks the tag, since inserting it would move the other fields.
+// Fails if existing Exif data is corrupt.
 panjpeg_status panjpeg_encoder_set_orientation(panjpeg_encoder *encoder, uint32_t orientation);
 
-// Sets the densities in the metadata's JFIF segment, each from 1 to 65535, in a `panjpeg_density_unit`.
+// Sets the densities wherever the metadata states them, each from 1 to 65535, in a `panjpeg_density_unit`.
 //
-// Only grey and YCbCr streams have that segment.
+// Grey and YCbCr streams get them in JFIF, and others in Exif.
 panjpeg_status panjpeg_encoder_set_density(panjpeg_encoder *encoder, int unit, uint32_t x, uint32_t y);
 
 // Copies the JPEG-LS coding parameters of the first `count` scans. The last set also applies to later scans.
@@ -1644,11 +1765,95 @@ panjpeg_status panjpeg_encoder_set_color_coding(panjpeg_encoder *encoder,
 // height are zero. Fails if any part of the file is damaged, or exceeds a default limit.
 panjpeg_status panjpeg_rewrite_tiff(const void *file, size_t length, panjpeg_result *result);
 
+// Finishes the image, reads the rest of the input, and counts the attachments in it. `count` may be null.
+//
+// Fails as `panjpeg_decoder_finish` does, except that damage is no failure here.
+panjpeg_status panjpeg_decoder_read_attachments(panjpeg_decoder *decoder, size_t *count);
+
+// Gets attachment `index`, after `panjpeg_decoder_read_attachments`. Fails if there is no such attachment.
+panjpeg_status panjpeg_decoder_get_attachment(panjpeg_decoder *decoder,
+                                              size_t index,
+                                              panjpeg_attachment *attachment);
+
+// Gets the thumbnail of SPIFF, Exif or Photoshop as a file that a decoder can read, or null and zero.
+//
+// The decoder owns the data until the next call of this function or `panjpeg_decoder_read_tile`, or until it
+// is freed. Fails before the header is read.
+panjpeg_status panjpeg_decoder_get_thumbnail(panjpeg_decoder *decoder, const uint8_t **data, size_t *length);
+
+// Gets the density that SPIFF, JFIF, Exif, XMP or Photoshop states, in a `panjpeg_density_unit`, or zeros.
+//
+// Each pointer may be null. Fails before the header is read.
+panjpeg_status panjpeg_decoder_get_density(panjpeg_decoder *decoder, int *unit, double *x, double *y);
+
+// Gets one strip or tile of a level as a JPEG file, without decoding it, or null and zero if a sparse file omits it.
+//
+// They count from 0 by rows, and in a planar file one component after another. The stream gains the tables that
+// the container shares, and a segment that names its colours. The data has the lifetime of that of
+// `panjpeg_decoder_get_thumbnail`. Fails if the file has no such level or tile, or the input fails.
+panjpeg_status panjpeg_decoder_read_tile(panjpeg_decoder *decoder,
+                                         uint32_t level,
+                                         uint64_t number,
+                                         const uint8_t **data,
+                                         size_t *length);
+
+// Finds the `thumbnail`, `label` or `macro` image of an Aperio slide, and gets the page number that selects it.
+//
+// Fails before the header is read, or if the file has no image of that name.
+panjpeg_status panjpeg_decoder_find_slide_image(panjpeg_decoder *decoder,
+                                                const char *name,
+                                                uint32_t *page);
+
+// Replaces the encoder's metadata by all that the decoder's file has, made true for the decoder's current pass.
+//
+// Segments after the first scan and attachments are included if the input can seek, or after
+// `panjpeg_decoder_read_attachments`. What the output has no place for is a warning of the encoder. Fails before
+// the header is read, or if the input fails. Both handles get the message.
+panjpeg_status panjpeg_encoder_copy_metadata(panjpeg_encoder *encoder,
+                                             panjpeg_decoder *decoder);
+
+// Removes the `panjpeg_parts` in `drop` from the encoder's metadata. If `strip` is 1, removes all but those in `keep`.
+//
+// Fails with `PANJPEG_UNSUPPORTED`, and changes nothing, if `PANJPEG_PART_GPS` is dropped and a part that stays
+// may hold a position that cannot be removed.
+panjpeg_status panjpeg_encoder_select_metadata(panjpeg_encoder *encoder,
+                                               int strip,
+                                               uint32_t keep,
+                                               uint32_t drop);
+
+// Makes the encoder's metadata true for an edit of the pixels: its sizes, density, thumbnails and gain maps.
+//
+// What cannot follow becomes a warning of the encoder. Fails for a field out of range.
+panjpeg_status panjpeg_encoder_apply_edit(panjpeg_encoder *encoder, const panjpeg_edit *edit);
+
+// Sets a tag in the encoder's Exif data, in a `panjpeg_exif_directory`. With a `field_type` of 0 it removes the tag.
+//
+// `field_type` is TIFF's, from 1 to 12, and `data` has `length` bytes of values in this machine's byte order.
+// Nothing else moves, so maker notes stay valid. Fails if the data is corrupt, or the tag holds an offset.
+panjpeg_status panjpeg_encoder_set_exif_tag(panjpeg_encoder *encoder,
+                                            int directory,
+                                            uint32_t tag,
+                                            int field_type,
+                                            const void *data,
+                                            size_t length);
+
+// Sets a property in the encoder's XMP packet to a text in UTF-8. A null `value` removes the property.
+//
+// `name` has a prefix, such as `xmp:Rating`, and `uri` is that of its namespace. Fails if the packet is not
+// well-formed, or if a string cannot stand in XML.
+panjpeg_status panjpeg_encoder_set_xmp_property(panjpeg_encoder *encoder,
+                                                const char *uri,
+                                                const char *name,
+                                                const char *value);
+
 // Rotates, mirrors, crops and recodes without loss, from a decoder's input to an encoder's output.
 //
 // A DCT image keeps its quantized coefficients, and any other its samples. The decoder may have read the
 // header, but must not have streamed rows. After `panjpeg_decoder_read_coefficients` it can serve any number
 // of calls. The encoder discards any image in progress, and its metadata is not used.
+//
+// Metadata, thumbnails and attachments follow the image. From TIFF to TIFF, so do its levels, masks and fields.
+// Each part that cannot is a warning of the decoder, even in strict mode.
 //
 // Fails if the input or output fails, or if the options do not suit the image or would lose part of it. With
 // `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.

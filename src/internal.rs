@@ -15,7 +15,7 @@ pub use crate::encoder::{
 };
 pub use crate::entropy::ScanBuffer;
 pub use crate::entropy::qm::{Estimate, QmDecoder, QmEncoder, Registers, STATES};
-pub use crate::error::{Cause, Fault, Limit, Parameter, TableKind, in_range};
+pub use crate::error::{Cause, Fault, Limit, Loss, Outcome, Parameter, TableKind, in_range};
 pub use crate::formats::IndirectWriter;
 pub use crate::image::{
     Block, BlockPlane, OVERHANG, Plane, PlaneShape, RgbLayout, Sample, Wide, ZIGZAG, sample_bytes,
@@ -23,7 +23,8 @@ pub use crate::image::{
 };
 pub use crate::io::Output;
 pub use crate::limits::Budget;
-pub use crate::metadata::{icc_chunks, icc_segments, implied_color_space, spiff};
+pub use crate::metadata::thumbnails::first_thumbnail;
+pub use crate::metadata::{icc_chunks, icc_segments, implied_color_space, profile_space, spiff};
 pub use crate::options::{Context, ranges};
 pub use crate::pixels::{Layout, OutputParams, PixelReader, PixelWriter};
 pub use crate::process::dct::Precisions;

@@ -86,16 +86,17 @@ mod tiling;
 #[forbid(unsafe_code)]
 mod transform;
 
-pub use api::rewrite_tiff::rewrite_tiff;
 pub use api::{
-    Collage, Decoder, Encoder, Picture, Tile, Transform, compose, decode, encode, rewrap, transform,
+    Collage, Decoder, Encoder, Picture, Tile, Transform, compose, decode, encode, rewrap,
+    rewrap_with_warnings, rewrite_tiff, transform,
 };
 pub use check::{Checker, Report, Rule, StreamFormat, Violation, check};
-pub use error::{Error, ErrorKind, Result, Warning};
-pub use formats::tiff::TiffInfo;
+pub use error::{Error, ErrorKind, Part, Result, Warning};
+pub use formats::tiff::{SlideImage, TiffInfo};
 pub use formats::{ComponentInfo, Info, JpegLsInfo, TileInfo};
 pub use image::{
-    ColorSpace, ColorTransform, PixelFormat, PlaneMut, PlaneRef, Region, Sampling, Shape, Turn,
+    ColorSpace, ColorTransform, ImageEdit, PixelFormat, PlaneMut, PlaneRef, Region, Sampling,
+    Shape, Turn,
 };
 pub use io::{Notice, Seekable, Sink, Source};
 pub use limits::Limits;
@@ -105,8 +106,9 @@ pub use metadata::spiff::{
     IndexedScan, ScanIndex, Spiff, SpiffEntry, SpiffItem, SpiffText, Thumbnail,
 };
 pub use metadata::{
-    Adobe, DensityUnit, Jfif, LicensePlate, Metadata, Offsets, Profile, Register, Registration,
-    Segment,
+    Adobe, Attachment, AttachmentKind, Density, DensityUnit, Destination, Exif, ExifDirectory,
+    ExifValue, Jfif, LicensePlate, Metadata, Offsets, Parts, Profile, Register, Registration,
+    Segment, Selection, Xmp,
 };
 pub use options::{
     Container, DecodeOptions, Edges, EncodeOptions, ExtensionOptions, JpegLsOptions, Refinement,

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use panjpeg::ErrorKind;
+use panjpeg::internal::Cause;
+use panjpeg::{ErrorKind, Part};
 
 use crate::terminal::Terminal;
 
@@ -72,6 +73,19 @@ impl Failure {
 
 impl From<panjpeg::Error> for Failure {
     fn from(error: panjpeg::Error) -> Self {
+        if let Cause::MayHoldPosition(part) = error.cause() {
+            let word = match part {
+                Part::GainMap | Part::Picture | Part::Video | Part::Trailer => {
+                    "--drop gps,attachments"
+                }
+                Part::Exif => "--drop gps,exif",
+                Part::Xmp => "--drop gps,xmp",
+                Part::Iptc => "--drop gps,iptc",
+                Part::Comments => "--drop gps,comments",
+                _ => return Self::new(error.cause()),
+            };
+            return Self::new(format!("{}; {word} removes that part too", error.cause()));
+        }
         match (error.kind(), error.limit()) {
             (_, Some(name)) => Self::limit(error, name),
             (ErrorKind::InvalidArgument, _) => Self::usage(error),

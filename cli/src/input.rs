@@ -84,7 +84,7 @@ impl Input {
         bytes.by_ref().take(SIGNATURE).read_to_end(&mut signature).about(&name)?;
         let reader = Cursor::new(signature.clone()).chain(BufReader::with_capacity(BUFFER, bytes));
         Ok(Self {
-            subject: Subject { name, terminal: context.terminal.clone() },
+            subject: Subject::new(name, &context.terminal),
             context: context.clone(),
             shows_progress: false,
             signature,
@@ -110,6 +110,14 @@ impl Input {
             self.has_large_buffer = true;
         }
         Ok(self.has_large_buffer)
+    }
+
+    pub fn has_large_buffer(&self) -> bool {
+        self.has_large_buffer
+    }
+
+    pub fn is_regular(&self) -> bool {
+        self.regular.is_some()
     }
 
     /// Returns the first bytes, without consuming them.
@@ -161,6 +169,29 @@ impl Input {
         Ok(file)
     }
 
+    /// Copies a pipe to a temporary file, so that the decoder can look past the image before it decodes it.
+    pub fn into_seekable(self) -> Result<Self> {
+        if self.regular.is_some() || self.is_tiff() {
+            return Ok(self);
+        }
+        let (subject, context, signature) =
+            (self.subject.clone(), self.context.clone(), self.signature.clone());
+        let file = self.into_file().about(&subject)?;
+        let (length, reader) =
+            (file.metadata()?.len(), Box::new(BufReader::with_capacity(BUFFER, file.try_clone()?)));
+        let regular = Some((file, length));
+        Ok(Self {
+            subject,
+            context,
+            shows_progress: false,
+            signature,
+            reader,
+            regular,
+            consumed: 0,
+            has_large_buffer: false,
+        })
+    }
+
     /// Reads the whole input, within the memory limit.
     pub fn into_bytes(self, limits: panjpeg::Limits) -> Result<(Subject, Vec<u8>)> {
         let Self { subject, reader, regular, .. } = self;
@@ -201,6 +232,7 @@ impl Source for Input {
             let mut file = file.try_clone()?;
             file.seek(io::SeekFrom::Start(target))?;
             self.reader = Box::new(BufReader::new(file));
+            self.has_large_buffer = false;
         }
         self.consumed = target;
         Ok(true)
@@ -208,7 +240,7 @@ impl Source for Input {
 
     fn notify(&mut self, notice: Notice) -> bool {
         if let Notice::Warning(warning) = notice {
-            self.subject.warn(warning);
+            self.subject.report(warning);
         }
         true
     }

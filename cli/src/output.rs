@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::failure::{About, Failure, Result};
 use crate::input::name_of;
 use crate::pending_file::PendingFile;
-use crate::terminal::Terminal;
+use crate::terminal::Subject;
 
 const BUFFER: usize = 64 << 10;
 
@@ -101,8 +101,8 @@ impl Write for Output {
     }
 }
 
-/// An output that shows an encoder's progress.
-pub struct EncoderSink<'a>(pub &'a mut Output, pub &'a Terminal);
+/// An output that shows an encoder's progress, and its warnings about an input.
+pub struct EncoderSink<'a>(pub &'a mut Output, pub &'a Subject);
 
 impl panjpeg::Sink for EncoderSink<'_> {
     fn put(&mut self, bytes: &[u8]) -> panjpeg::Result<usize> {
@@ -118,8 +118,12 @@ impl panjpeg::Sink for EncoderSink<'_> {
     }
 
     fn notify(&mut self, notice: panjpeg::Notice) -> bool {
-        if let panjpeg::Notice::Progress { done, total } = notice {
-            self.1.progress("encoding", done, total);
+        match notice {
+            panjpeg::Notice::Progress { done, total } => {
+                self.1.terminal.progress("encoding", done, total);
+            }
+            panjpeg::Notice::Warning(warning) => self.1.report(warning),
+            _ => {}
         }
         true
     }
@@ -148,4 +152,19 @@ pub fn refuse_overwriting(input: &Path, output: &Path) -> Result<()> {
         return Err(Failure::usage(message).about(&name_of(output, "standard output")));
     }
     Ok(())
+}
+
+/// Whether two outputs are one file, which need not exist yet.
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    let real = |path: &Path| {
+        let mut path = path.to_path_buf();
+        for _ in 0..40 {
+            let Ok(target) = fs::read_link(&path) else { break };
+            path = path.with_file_name(target);
+        }
+        let folder =
+            path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        Some(fs::canonicalize(folder).ok()?.join(path.file_name()?))
+    };
+    one == other || real(one).is_some_and(|one| Some(one) == real(other))
 }

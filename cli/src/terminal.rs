@@ -8,6 +8,8 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use panjpeg::internal::{Fault, Loss, Outcome};
+use panjpeg::{Part, Warning};
 
 /// A damaged file can cause a warning for every few bytes.
 const SHOWN_WARNINGS: u64 = 20;
@@ -91,9 +93,41 @@ impl Terminal {
 pub struct Subject {
     pub name: String,
     pub terminal: Arc<Terminal>,
+    /// Whether --page chose one page, so that leaving out the others needs no warning.
+    pub is_one_page: bool,
 }
 
 impl Subject {
+    pub fn new(name: String, terminal: &Arc<Terminal>) -> Self {
+        Self { name, terminal: terminal.clone(), is_one_page: false }
+    }
+
+    /// Shows a warning of the library, with the flag that would have avoided it.
+    pub fn report(&self, warning: Warning) {
+        let Fault::Loss(Loss { part, outcome }) = warning.fault else { return self.warn(warning) };
+        let advice = match (part, outcome) {
+            (Part::Pages, Outcome::NoPlace | Outcome::Unread) if self.is_one_page => return,
+            (Part::Pages, Outcome::NoPlace) => "; --page chooses one",
+            (Part::Orientation, Outcome::ChangesLook) => {
+                "; --orient turns the pixels, and --strip --keep orientation keeps the tag"
+            }
+            (Part::Icc, Outcome::ChangesLook) => "; --keep icc keeps it",
+            (Part::Mask, Outcome::NoPlace) => {
+                "; decode --pixels rgba gives a TIFF file's mask as alpha"
+            }
+            (Part::Channels, _) => {
+                "; a .pam file holds all channels, and a .png file the alpha of grey and RGB"
+            }
+            (Part::Planes, _) => "; use --color-space rgb, or --sampling 444",
+            (Part::SpiffEntry(15), _) => "; --scan-index is for one JPEG stream, without --tile",
+            (Part::PngChunk(kind), _) if [b"cICP", b"gAMA", b"cHRM", b"iCCP"].contains(&&kind) => {
+                ", so its colours and any HDR will be taken for sRGB; --icc embeds a profile"
+            }
+            _ => "",
+        };
+        self.warn(format_args!("{warning}{advice}"));
+    }
+
     pub fn warn(&self, message: impl Display) {
         if self.terminal.warnings.fetch_add(1, Ordering::Relaxed) < SHOWN_WARNINGS {
             self.terminal.print(&format!("{}: warning: {message}", self.name));

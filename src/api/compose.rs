@@ -7,8 +7,8 @@ use crate::formats::tiled::TileRequirements;
 use crate::formats::{Finalizer, write_metadata};
 use crate::image::ColorSpace;
 use crate::io::Output;
-use crate::metadata::Metadata;
 use crate::metadata::spiff::Spiff;
+use crate::metadata::{Destination, Metadata};
 use crate::syntax::extensions::{
     ComponentOffset, Extensions, TilePlace, TiledImage, Tiling, Version,
 };
@@ -98,6 +98,7 @@ pub fn compose(tiles: &[Tile], collage: &Collage, metadata: &Metadata) -> Result
 
     let (mut output, mut finalizer) = (Output::unlimited(), Finalizer::default());
     let mut metadata = metadata.try_copy()?;
+    Destination::TiledJpeg.fit(&mut metadata, color_space)?;
     finalizer.indirect.has_tiles = collage.tile_index && Spiff::has_precision(combined.precision);
     finalizer.indirect.omits_scan_index = true;
     if finalizer.indirect.has_tiles {

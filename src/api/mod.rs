@@ -2,15 +2,16 @@
 
 mod compose;
 mod decoder;
+mod edit;
 mod encoder;
 mod one_call;
 mod rewrap;
-pub mod rewrite_tiff;
+
 mod transform;
 
 pub use compose::{Collage, Tile, compose};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use one_call::{Picture, decode, encode};
-pub use rewrap::rewrap;
-pub use transform::{Transform, transform};
+pub use rewrap::{rewrap, rewrap_with_warnings};
+pub use transform::{Transform, rewrite_tiff, transform};

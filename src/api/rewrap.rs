@@ -1,12 +1,12 @@
 //! Reusing a coded stream unchanged: with other metadata, or as a SPIFF thumbnail.
 
 use super::Decoder;
-use crate::error::{Cause, Fault, Result, in_range};
+use crate::error::{Cause, Fault, Result, Warning, in_range};
 use crate::formats::{Finalizer, write_metadata};
 use crate::io::Output;
-use crate::limits::Limits;
+use crate::limits::{Limits, fallible};
 use crate::metadata::spiff::{MARKER, Spiff, SpiffItem, Thumbnail};
-use crate::metadata::{Metadata, Segment};
+use crate::metadata::{Destination, Metadata, Segment};
 use crate::syntax::jpegls::Settings;
 use crate::syntax::{marker, marks};
 
@@ -26,11 +26,28 @@ use crate::syntax::{marker, marks};
 /// # Errors
 /// The header is invalid, the stream is truncated, or only SPIFF can signal its coding or colour space.
 pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
+    rewrap_noting(stream, &mut metadata.try_copy()?)
+}
+
+/// Like [`rewrap`], and also returns the [losses](Metadata::losses) of the metadata in the new file.
+///
+/// # Errors
+/// As for [`rewrap`].
+pub fn rewrap_with_warnings(stream: &[u8], metadata: &Metadata) -> Result<(Vec<u8>, Vec<Warning>)> {
+    let (mut kept, mut warnings) = (metadata.try_copy()?, Vec::new());
+    let file = rewrap_noting(stream, &mut kept)?;
+    kept.losses().try_for_each(|warning| fallible::push(&mut warnings, warning))?;
+    Ok((file, warnings))
+}
+
+/// Rewraps a stream, and leaves `kept` as it was written.
+#[inline(never)]
+pub fn rewrap_noting(stream: &[u8], kept: &mut Metadata) -> Result<Vec<u8>> {
     let mut decoder = Decoder::new();
     let info = decoder.read_header(&mut { stream })?;
     let frame = decoder.stream_frame().filter(|_| stream.starts_with(&[0xFF]));
     let frame = frame.ok_or(Cause::Unsupported("wrapping this kind of file anew"))?;
-    if metadata.spiff().is_none() && (info.mode.is_bare() || info.color_space.is_spiff_only()) {
+    if kept.spiff().is_none() && (info.mode.is_bare() || kept.needs_spiff_for(info.color_space)) {
         let what = "leaving SPIFF with a coding or colours that only it can name";
         return Err(Cause::Unsupported(what).into());
     }
@@ -39,14 +56,16 @@ pub fn rewrap(stream: &[u8], metadata: &Metadata) -> Result<Vec<u8>> {
     finalizer.indirect.has_tiles =
         !info.mode.is_bare() && marks(stream).any(|mark| mark.code == marker::DTT);
     // The coded data may depend on NITF's default tables and minima.
-    let mut kept = metadata.try_copy()?;
     kept.copy_nitf_coding(decoder.metadata())?;
-    write_metadata(&kept, frame, info.color_space, &mut output, &mut finalizer.indirect)?;
-    finalizer.start(&kept, None)?;
+    let destination = if info.mode.is_bare() { Destination::BareSpiff } else { Destination::Jpeg };
+    destination.fit(kept, info.color_space)?;
+    write_metadata(kept, frame, info.color_space, &mut output, &mut finalizer.indirect)?;
+    kept.segments.losses.absorb(&finalizer.indirect.losses)?;
+    finalizer.start(kept, None)?;
     if info.mode.is_bare() {
         output.write(markerless_data(stream)?)?;
     } else {
-        copy_coded(stream, &mut output)?;
+        copy_coded(stream, kept.is_complete, &mut output)?;
     }
     finalizer.run(&mut output)?;
     Ok(output.into_bytes())
@@ -60,14 +79,15 @@ fn markerless_data(file: &[u8]) -> Result<&[u8]> {
 }
 
 /// Copies everything after SOI through EOI, except NITF directories and the metadata before the first scan.
-fn copy_coded(stream: &[u8], output: &mut Output) -> Result<()> {
+/// With `drops_late_segments` the metadata after it goes too.
+fn copy_coded(stream: &[u8], drops_late_segments: bool, output: &mut Output) -> Result<()> {
     let (mut copied, mut has_scans) = (2, false);
     for mark in marks(stream) {
         let segment = Segment { marker: mark.code, payload: mark.payload };
         has_scans |= mark.code == marker::SOS;
         let names_transform =
             Settings::read_transform(mark.payload).is_some() && mark.code == MARKER;
-        if marker::is_metadata(mark.code) && !has_scans && !names_transform
+        if marker::is_metadata(mark.code) && (!has_scans || drops_late_segments) && !names_transform
             || segment.is_nitf_directory()
         {
             output.write(&stream[copied..mark.offset])?;

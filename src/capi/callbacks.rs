@@ -42,7 +42,8 @@ pub type panjpeg_write_fn = Option<
 pub type panjpeg_seek_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, offset: i64, whence: c_int) -> c_int>;
 
-/// Warning callback: reports a recoverable fault at byte `offset`. `text` is valid only during the call.
+/// Warning callback: reports a recoverable fault at byte `offset`, or with offset 0 a part of the file that
+/// was not carried as it was. `text` is valid only during the call.
 pub type panjpeg_warning_fn =
     Option<unsafe extern "C" fn(user: *mut c_void, text: *const c_char, offset: u64)>;
 

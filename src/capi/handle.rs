@@ -82,6 +82,29 @@ pub unsafe fn guard<T>(pointer: *mut T, call: impl FnOnce(&mut T) -> Result<()>)
     status
 }
 
+/// Runs one call on a decoder and an encoder, both of which keep the message if it fails.
+pub unsafe fn guard_both<D, E>(
+    decoder: *mut D,
+    encoder: *mut E,
+    call: impl FnOnce(&mut D, &mut E) -> Result<()>,
+) -> panjpeg_status {
+    let mut inner = panjpeg_status::PANJPEG_INVALID_ARGUMENT;
+    let with_encoder = |to: &mut E| {
+        let mut result = Err(Cause::Argument("the decoder is null, or cannot be used now").into());
+        let with_decoder = |from: &mut D| {
+            result = call(from, to);
+            result
+        };
+        // SAFETY: the module's precondition.
+        inner = unsafe { guard(decoder, with_decoder) };
+        result
+    };
+    // SAFETY: the module's precondition.
+    let outer = unsafe { guard(encoder, with_encoder) };
+    // Only the decoder's guard knows why it rejected the call.
+    if outer == panjpeg_status::PANJPEG_INVALID_ARGUMENT { inner } else { outer }
+}
+
 /// Runs a call that cannot fail, under [`guard`].
 pub unsafe fn update<T>(pointer: *mut T, call: impl FnOnce(&mut T)) -> panjpeg_status {
     let call = |state: &mut T| {

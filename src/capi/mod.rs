@@ -44,6 +44,9 @@ mod checker;
 mod tiff;
 
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
+mod parts;
+
+#[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
 mod transform;
 
 #[expect(clippy::undocumented_unsafe_blocks, reason = "each block only passes that contract on")]
@@ -57,6 +60,6 @@ mod nitf;
 
 pub use handle::guard;
 pub use {
-    callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, nitf::*, one_call::*, picture::*,
-    registry::*, spiff::*, status::*, tiff::*, transform::*,
+    callbacks::*, checker::*, decoder::*, encoder::*, jpegls::*, nitf::*, one_call::*, parts::*,
+    picture::*, registry::*, spiff::*, status::*, tiff::*, transform::*,
 };

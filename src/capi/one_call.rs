@@ -1,5 +1,6 @@
 //! A whole image in memory, in one call.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
@@ -10,7 +11,7 @@ use super::settings::{Numbered, within};
 use super::status::{Failure, PANJPEG_MESSAGE_SIZE, Text, panjpeg_status};
 use crate::error::{Error, Result};
 use crate::options::ranges;
-use crate::{DecodeOptions, EncodeOptions, Picture, Shape};
+use crate::{DecodeOptions, EncodeOptions, Picture, Shape, Warning};
 
 /// The output of a one-call function such as `panjpeg_decode`. Release it with `panjpeg_result_free`.
 #[repr(C)]
@@ -38,6 +39,8 @@ pub struct panjpeg_result {
     pub sound_rows: u32,
     /// The cause of any status but `PANJPEG_OK`, and otherwise empty.
     pub message: [c_char; PANJPEG_MESSAGE_SIZE],
+    /// For `panjpeg_rewrap`, the first warning about a part of the file that was not carried, or empty.
+    pub warning: [c_char; PANJPEG_MESSAGE_SIZE],
 }
 
 // SAFETY: it starts with its size, and has only integers and a pointer that may be null.
@@ -46,6 +49,15 @@ growable!(unsafe panjpeg_result, first released through message: [c_char; PANJPE
 /// Runs a job that returns a shape, bytes and any damage, and stores the outcome in `result`.
 pub(super) unsafe fn deliver(
     result: *mut panjpeg_result,
+    job: impl FnOnce() -> Result<(Shape, Vec<u8>, Option<Error>)>,
+) -> panjpeg_status {
+    unsafe { deliver_with_warning(result, &Cell::new(None), job) }
+}
+
+/// Like [`deliver`], for a job that may set `warning`.
+pub(super) unsafe fn deliver_with_warning(
+    result: *mut panjpeg_result,
+    warning: &Cell<Option<Warning>>,
     job: impl FnOnce() -> Result<(Shape, Vec<u8>, Option<Error>)>,
 ) -> panjpeg_status {
     let Ok(result) = (unsafe { Shared::new("result", result) }) else {
@@ -70,6 +82,9 @@ pub(super) unsafe fn deliver(
         precision,
         sound_rows: damage.and_then(|damage| damage.sound_rows()).unwrap_or(height),
         message: bytemuck::cast(failure.map(|failure| Text::of(&failure)).unwrap_or_default().0),
+        warning: bytemuck::cast(
+            warning.get().map(|warning| Text::of(&warning)).unwrap_or_default().0,
+        ),
     });
     failure.map_or(panjpeg_status::PANJPEG_OK, Failure::status)
 }

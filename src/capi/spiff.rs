@@ -5,7 +5,7 @@ use std::ffi::{c_int, c_void};
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
 use super::handle::guard;
-use super::one_call::{deliver, panjpeg_result};
+use super::one_call::{deliver_with_warning, panjpeg_result};
 use super::pointers::{self, Shared, growable};
 use super::settings::{Numbered, narrow};
 use super::shown::LentItem;
@@ -185,15 +185,18 @@ pub unsafe extern "C" fn panjpeg_rewrap(
     spiff: c_int,
     result: *mut panjpeg_result,
 ) -> panjpeg_status {
+    let warning = &std::cell::Cell::new(None);
     unsafe {
-        deliver(result, || {
+        deliver_with_warning(result, warning, || {
             let stream = pointers::bytes("stream", stream, length)?;
             let info = Decoder::new().read_header(&mut { stream })?;
             let mut metadata = Metadata::read(stream)?;
             let is_spiff = bool::from_number("the switch for SPIFF", spiff)?;
             if is_spiff { metadata.make_spiff() } else { metadata.remove_spiff() }?;
             let shape = Shape::of_components(info.width, info.height, info.components);
-            Ok((shape.with_precision(info.precision), crate::rewrap(stream, &metadata)?, None))
+            let (file, warnings) = crate::rewrap_with_warnings(stream, &metadata)?;
+            warning.set(warnings.first().copied());
+            Ok((shape.with_precision(info.precision), file, None))
         })
     }
 }

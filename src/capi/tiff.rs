@@ -54,6 +54,10 @@ pub struct panjpeg_tiff_info {
     pub alpha: c_int,
     /// Always 0.
     pub reserved: c_int,
+    /// 1 if the page has a transparency mask, which a pixel format with alpha delivers.
+    pub mask: c_int,
+    /// Always 0.
+    pub reserved2: c_int,
 }
 
 // SAFETY: it starts with its size, and has only integers.
@@ -81,6 +85,8 @@ pub unsafe extern "C" fn panjpeg_decoder_get_tiff_info(
                 extra_samples: tiff.extra_samples.into(),
                 alpha: tiff.alpha.into(),
                 reserved: 0,
+                mask: tiff.mask.into(),
+                reserved2: 0,
             });
             Ok(())
         })

@@ -4,9 +4,10 @@ use std::ffi::c_int;
 
 use super::decoder::panjpeg_decoder;
 use super::encoder::panjpeg_encoder;
-use super::handle::guard;
+use super::handle::guard_both;
+use super::parts::parts_of;
 use super::pointers::{Shared, growable};
-use super::settings::{Numbered, numbered};
+use super::settings::{Numbered, narrow, numbered};
 use super::status::panjpeg_status;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::image::Turn;
@@ -87,13 +88,26 @@ pub struct panjpeg_transform_options {
     pub expand_crop: c_int,
     /// 1 to keep the luminance alone.
     pub gray: c_int,
-    /// 1 to drop all metadata except the segments that signal the colour space.
+    /// 1 to drop all metadata and attachments, except for `keep` and what signals the colour space.
     pub strip: c_int,
     /// 0 keeps the source's process, with optimal Huffman tables. 1 takes the process from the encoder's
     /// settings, ignoring their quality, quantization tables, colour space and components.
     pub recode: c_int,
     /// Must be 0.
     pub reserved: c_int,
+    /// With `strip`, the `panjpeg_parts` that stay.
+    pub keep: u32,
+    /// The `panjpeg_parts` to remove, as for `panjpeg_encoder_select_metadata`.
+    pub drop: u32,
+    /// 1 if the input holds this file and nothing else. Any data after the image is then carried, and so are
+    /// the other pages of a TIFF file. With 0, only attachments that the metadata lists are read.
+    pub whole_file: c_int,
+    /// The level of a pyramid to start from.
+    pub level: u32,
+    /// 1 to copy the strips or tiles of a TIFF image that needs no other change, rather than recode them.
+    pub copy_tiles: c_int,
+    /// Must be 0.
+    pub reserved2: c_int,
 }
 
 // SAFETY: it starts with its size, and has only integers.
@@ -101,7 +115,7 @@ growable!(unsafe panjpeg_transform_options, first released through reserved: c_i
 
 impl panjpeg_transform_options {
     fn checked(&self, encoder: &mut panjpeg_encoder) -> Result<TransformOptions> {
-        if self.reserved != 0 {
+        if self.reserved != 0 || self.reserved2 != 0 {
             return Err(Cause::Argument("the field `reserved` must be zero").into());
         }
         let (x, y, width, height) = (self.crop_x, self.crop_y, self.crop_width, self.crop_height);
@@ -114,6 +128,11 @@ impl panjpeg_transform_options {
             expand_crop: bool::from_number("the switch for expanding", self.expand_crop)?,
             gray: bool::from_number("the switch for grey", self.gray)?,
             strip: bool::from_number("the switch for stripping", self.strip)?,
+            keep: parts_of(self.keep)?,
+            drop: parts_of(self.drop)?,
+            whole_file: bool::from_number("the switch for the whole file", self.whole_file)?,
+            level: narrow("the level", self.level, 0, 255)?,
+            copy_tiles: bool::from_number("the switch for copying tiles", self.copy_tiles)?,
             coding: recode.then(|| encoder.settings.options().try_copy()).transpose()?,
         })
     }
@@ -161,6 +180,9 @@ fn run(
 /// header, but must not have streamed rows. After `panjpeg_decoder_read_coefficients` it can serve any number
 /// of calls. The encoder discards any image in progress, and its metadata is not used.
 ///
+/// Metadata, thumbnails and attachments follow the image. From TIFF to TIFF, so do its levels, masks and fields.
+/// Each part that cannot is a warning of the decoder, even in strict mode.
+///
 /// Fails if the input or output fails, or if the options do not suit the image or would lose part of it. With
 /// `PANJPEG_DAMAGED` the whole result has been written. Both handles get the message.
 #[unsafe(no_mangle)]
@@ -169,19 +191,9 @@ pub unsafe extern "C" fn panjpeg_transform(
     encoder: *mut panjpeg_encoder,
     options: *const panjpeg_transform_options,
 ) -> panjpeg_status {
-    let mut inner = panjpeg_status::PANJPEG_INVALID_ARGUMENT;
-    let outer = unsafe {
-        guard(encoder, |to| {
-            let mut result =
-                Err(Cause::Argument("the decoder is null, or cannot be used now").into());
-            inner = guard(decoder, |from| {
-                result =
-                    Shared::new("options", options).and_then(|given| run(from, to, &given.read()));
-                result
-            });
-            result
+    unsafe {
+        guard_both(decoder, encoder, |from, to| {
+            run(from, to, &Shared::new("options", options)?.read())
         })
-    };
-    // Only the decoder's guard knows why it rejected the call.
-    if outer == panjpeg_status::PANJPEG_INVALID_ARGUMENT { inner } else { outer }
+    }
 }

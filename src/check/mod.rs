@@ -28,9 +28,9 @@ pub use rules::Rule;
 
 use crate::error::{Cause, Result};
 use crate::features::Feature;
-use crate::formats::tiff::directory::Dialect;
 use crate::limits::{Budget, Limits, TryBox, Work};
 use crate::metadata::Profile;
+use crate::metadata::ifd::Dialect;
 use crate::syntax::{Input, SegmentReader};
 use extension_state::ExtensionState;
 use stream::{Inspection, State};

@@ -4,12 +4,12 @@ use super::report::{Detail, Place, value};
 use super::supply::TablePolicy;
 use super::{Checker, Report, StreamFormat, rules as rule};
 use crate::error::{Cause, Error, Limit, Result};
-use crate::formats::tiff::directory::{Directory, Field};
-use crate::formats::tiff::tag::{self, compression, kind, photometric};
 use crate::formats::tiff::{Catalog, Index, allows_sampling, read_tagged_tile_set};
 use crate::image::ColorSpace;
 use crate::io::{Resumable, attempt, settled};
 use crate::limits::{Budget, TryBox, Work};
+use crate::metadata::ifd::tag::{self, compression, kind, photometric};
+use crate::metadata::ifd::{Directory, Field};
 use crate::syntax::{Entropy, Frame, Input, Scan, SegmentEvent, SegmentReader, Tables, marker};
 use crate::tiling::TileSet;
 
@@ -77,8 +77,9 @@ impl Checker {
     fn check_image(&mut self, directory: &Directory, all: &mut Findings) -> Resumable<()> {
         let mut tile_set = TryBox::<TileSet>::allocated()?;
         read_tagged_tile_set(directory, &mut tile_set)?;
-        let pixels = u64::from(tile_set.frame.width) * u64::from(tile_set.frame.height);
-        self.limits().check(Limit::Pixels, pixels)?;
+        // Only one strip or tile is decoded at a time.
+        let [width, height] = tile_set.grid.visible([0, 0]).map(|side| side as u64);
+        self.limits().check(Limit::Pixels, width * height)?;
         self.limits().check(Limit::Tiles, tile_set.streams() as u64)?;
         check_fields(directory, &tile_set, &mut all.report.at(directory.offset))?;
         let mut shared = TryBox::default();

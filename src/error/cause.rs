@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{ErrorKind, Fault, Parameter};
+use super::{ErrorKind, Fault, Parameter, Part};
 
 /// One of the budgets in [`Limits`](crate::Limits).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +98,8 @@ pub enum Cause {
     PartialEdge { edge: &'static str, pixels: u32, mcu: u32 },
     /// A crop's corner is not aligned to MCUs of this size in pixels.
     CropCorner { mcu: [u32; 2] },
+    /// A position was to be removed, and this part may still hold one.
+    MayHoldPosition(Part),
     /// This valid operation or kind of input is not implemented.
     Unsupported(&'static str),
     /// The library was built without this Cargo feature, which provides `what`.
@@ -148,6 +150,7 @@ impl Cause {
             | Self::Malformed(_)
             | Self::Fault(_) => ErrorKind::Malformed,
             Self::Unsupported(_)
+            | Self::MayHoldPosition(_)
             | Self::Absent { .. }
             | Self::Compression { .. }
             | Self::PartialEdge { .. }
@@ -174,6 +177,7 @@ impl Cause {
             Self::MissingTable { .. } => Some("for an abbreviated stream, load its tables first"),
             Self::Fault(Fault::HeightRedefined { .. }) => Some("have the decoder await the height"),
             Self::PartialEdge { .. } => Some("choose whether to trim them or keep them in place"),
+            Self::MayHoldPosition(_) => Some("drop that part too"),
             Self::MissingCode => Some("use optimal tables"),
             _ => None,
         }
@@ -257,6 +261,9 @@ impl fmt::Display for Cause {
                 f,
                 "a crop without loss must start at the corner of an MCU, and these have {width} x {height} pixels"
             ),
+            Self::MayHoldPosition(part) => {
+                write!(f, "{part} may hold a position that cannot be removed from it")
+            }
             Self::Unsupported(what) => write!(f, "{what} is not supported"),
             Self::Absent { what, feature } => write!(
                 f,

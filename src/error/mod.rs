@@ -2,6 +2,7 @@
 
 mod cause;
 mod kind;
+mod loss;
 mod parameter;
 mod warning;
 
@@ -9,6 +10,7 @@ use std::fmt;
 
 pub use cause::{Cause, Limit, TableKind};
 pub use kind::ErrorKind;
+pub use loss::{Loss, Outcome, Part};
 pub use parameter::Parameter;
 pub use warning::{Fault, Warning, WarningQueue};
 

@@ -4,6 +4,8 @@ use std::fmt;
 
 use arrayvec::ArrayVec;
 
+use super::{Loss, Part};
+
 /// A recoverable fault.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -35,6 +37,8 @@ pub enum Fault {
     TileSize { coded: [u32; 2], due: [u32; 2] },
     /// A quantization table holds a zero.
     ZeroQuantizer,
+    /// A part of the file was dropped or changed. The input is not at fault.
+    Loss(Loss),
     /// Any other fault that loses pixels.
     Undecodable(&'static str),
     /// Any other fault that loses no pixels.
@@ -100,12 +104,13 @@ impl fmt::Display for Fault {
                 "a strip or tile is coded as {width} x {height}, where {across} x {down} is due"
             ),
             Self::ZeroQuantizer => f.write_str("a quantization table holds a zero"),
+            Self::Loss(Loss { part, outcome }) => write!(f, "{part} {outcome}"),
             Self::Undecodable(text) | Self::Other(text) => f.write_str(text),
         }
     }
 }
 
-/// A recoverable fault in the stream. Its text names the fault and the byte offset.
+/// A recoverable fault in the stream, or a [part](Self::part) of the file that was not carried as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Warning {
     #[doc(hidden)]
@@ -115,16 +120,31 @@ pub struct Warning {
 }
 
 impl Warning {
-    /// Returns the decoder's byte offset in the stream when it found the fault.
+    /// Returns the decoder's byte offset in the stream when it found the fault, or 0 for a part.
     #[must_use]
     pub fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// Returns the part that was dropped or changed, or `None` for a fault in the stream.
+    #[must_use]
+    pub fn part(&self) -> Option<Part> {
+        if let Fault::Loss(loss) = self.fault { Some(loss.part) } else { None }
+    }
+}
+
+impl From<Loss> for Warning {
+    fn from(loss: Loss) -> Self {
+        Self { fault: Fault::Loss(loss), offset: 0 }
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} (byte {})", self.fault, self.offset)
+        match self.fault {
+            Fault::Loss(_) => self.fault.fmt(f),
+            fault => write!(f, "{fault} (byte {})", self.offset),
+        }
     }
 }
 

@@ -1,15 +1,17 @@
 //! Decodes any container whose image is a grid of tiles, by random access.
 
+use super::tiff::{Mask, MaskLayout};
+use super::tile_stream::complete_tile;
 use super::{ComponentInfo, DecodeJob, ImageDecoder, ImageView, Info, OutputPass};
 use crate::decoder::Event;
-use crate::error::{Error, ErrorKind, Result, Warning, WarningQueue};
-use crate::image::PixelFormat;
-use crate::io::{ByteRanges, Halt, RangeReader, Resumable, Source};
+use crate::error::{Cause, Error, ErrorKind, Limit, Result, Warning, WarningQueue, in_range};
+use crate::image::{ColorSpace, PixelFormat, Region};
+use crate::io::{ByteRanges, Halt, Output, RangeReader, Resumable, Source};
 use crate::limits::TryBox;
 use crate::metadata::Metadata;
 use crate::options::{Context, DecodeOptions, default_format};
 use crate::pixels::{Alpha, OutputParams, RowCursor};
-use crate::syntax::Tables;
+use crate::syntax::{Frame, Tables};
 use crate::tiling::{TileSet, TileSetDecoder};
 
 /// The most resolution levels that are read. Repeatedly halving any image gives fewer.
@@ -44,6 +46,11 @@ pub trait ContainerReader: Default {
     /// Appends the byte ranges of more of a level's streams to `tiles.spans`. Returns true after the last.
     fn locate(&self, level: u8, step: ReadStep) -> Resumable<bool>;
 
+    /// Returns the transparency mask of a level, if it has one.
+    fn mask(&self, _level: u8) -> Option<Result<MaskLayout>> {
+        None
+    }
+
     /// As [`ImageDecoder::lost_pages`].
     fn lost_pages(&self) -> Option<Error> {
         None
@@ -59,6 +66,9 @@ pub struct ContainerDecoder<R> {
     /// The level that `tiles` decodes, or `None` until the header has been read.
     level: Option<u8>,
     is_located: bool,
+    /// The mask, while the pass delivers it as alpha.
+    mask: TryBox<Mask>,
+    applies_mask: bool,
 }
 
 impl<R: ContainerReader> ContainerDecoder<R> {
@@ -66,6 +76,7 @@ impl<R: ContainerReader> ContainerDecoder<R> {
     pub fn restart(&mut self) {
         self.warnings.clear();
         self.level = None;
+        self.applies_mask = false;
     }
 
     /// Returns whether memory retained from earlier files could push the next over its limit.
@@ -84,12 +95,15 @@ impl<R: ContainerReader> ContainerDecoder<R> {
 
     /// Derives the output parameters from the options and the stored colours.
     pub fn output_params(&self, options: &DecodeOptions) -> Result<OutputParams> {
-        let colors = self.reader.level(options.level)?.colors;
+        let tile_set @ &TileSet { colors, .. } = self.reader.level(options.level)?;
         let mut params = options.output_params(colors.space);
         let is_natural = options.format.is_none() && params.color_space == colors.space;
         let has_alpha = colors.alpha != Alpha::None;
         if is_natural && has_alpha && default_format(colors.space) != PixelFormat::Cmyk {
             params.format = params.format.and(Some(PixelFormat::Rgba));
+        } else if is_natural && colors.space == ColorSpace::Gray && tile_set.extra_samples() > 0 {
+            // This is how TIFF stores bands that are not colours.
+            params.format = params.format.and(Some(PixelFormat::Components));
         }
         Ok(params)
     }
@@ -112,7 +126,7 @@ impl<R: ContainerReader> ContainerDecoder<R> {
         let Self { reader, ranges, tiles, warnings, .. } = self;
         let metadata = &mut job.metadata;
         if let Some(warning) = warnings.pop() {
-            return Ok(Some(Event::Warning(warning)));
+            return Ok((!job.warnings.contains(&warning)).then_some(Event::Warning(warning)));
         }
         if self.level.is_none() {
             if ranges.run(source, |file| {
@@ -122,6 +136,12 @@ impl<R: ContainerReader> ContainerDecoder<R> {
             }
         } else if tiles.has_work() && !self.is_located {
             self.locate(source, &mut job.metadata)?;
+        } else if let Some(cursor) = tiles
+            .cursor()
+            .filter(|it| self.applies_mask && self.mask.rows_held(it) == 0 && tiles.has_work())
+        {
+            let region = self.mask.region_of_next_row(cursor);
+            ranges.run(source, |file| self.mask.load(file, region, &mut tiles.budget))?;
         } else {
             return ranges.run(source, |file| tiles.step(file));
         }
@@ -129,7 +149,7 @@ impl<R: ContainerReader> ContainerDecoder<R> {
     }
 
     fn locate(&mut self, source: &mut dyn Source, metadata: &mut Metadata) -> Result<()> {
-        let Self { reader, ranges, tiles, warnings, level, is_located } = self;
+        let Self { reader, ranges, tiles, warnings, level, is_located, .. } = self;
         *is_located = ranges.run(source, |file| {
             let step = ReadStep { file, metadata, tiles, warnings };
             let result = reader.locate(level.unwrap_or(0), step);
@@ -177,9 +197,11 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
             colors: Some(tiles.tile_set.colors),
             keeps_whole: true,
             coefficients: tiles.coefficients(),
+            has_all_blocks: tiles.has_all_blocks(),
             has_plain_coefficients: true,
             planes: &tiles.planes,
             damage: tiles.damage,
+            corner: tiles.corner(),
         })
     }
 
@@ -192,6 +214,15 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
         let (params, tile_set) = (self.output_params(options)?, self.reader.level(options.level)?);
         let (layout, grid) = self.tiles.layout(tile_set, params)?;
         let pass = OutputPass::new(&layout, &tile_set.frame);
+        let has_alpha =
+            params.format.and_then(PixelFormat::rgb_layout).is_some_and(|it| it.channels == 4);
+        let is_opaque = tile_set.colors.alpha == Alpha::None;
+        let mask =
+            self.reader.mask(options.level).filter(|_| has_alpha && is_opaque).transpose()?;
+        if let Some(mask) = mask {
+            self.mask.get_or_default()?.start(mask);
+        }
+        self.applies_mask = mask.is_some();
         self.select(options.level)?;
         self.tiles.start_output(layout, grid).map(|()| pass)
     }
@@ -213,6 +244,18 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
         count: usize,
     ) -> Result<usize> {
         self.configure(&job.context)?;
+        if let Some(cursor) = self.tiles.cursor().filter(|_| self.applies_mask).cloned() {
+            let count =
+                self.tiles.write_rows(pixels, stride, count.min(self.mask.rows_held(&cursor)));
+            self.mask.write_alpha(
+                &cursor,
+                self.tiles.tile_set.frame.precision,
+                pixels,
+                stride,
+                count,
+            );
+            return Ok(count);
+        }
         if self.warnings.is_empty() && self.tiles.can_thread_rows() {
             // Decodes whole rows of tiles straight into `pixels`, on threads if there are any.
             let mut write_batch = || {
@@ -242,9 +285,64 @@ impl<R: ContainerReader> ImageDecoder for ContainerDecoder<R> {
         if !self.reader.level(0)?.frame.mode.is_dct() {
             return Ok(());
         }
+        self.select_level(0, job)?;
+        let Frame { width, height, .. } = self.tiles.tile_set.frame;
+        self.read_blocks(source, job, Region { x: 0, y: 0, width, height }, true)
+    }
+
+    fn select_level(&mut self, level: u8, job: &DecodeJob) -> Result<()> {
         self.configure(&job.context)?;
-        self.select(0)?;
-        self.tiles.start_blocks()?;
+        self.select(level)
+    }
+
+    fn read_blocks(
+        &mut self,
+        source: &mut dyn Source,
+        job: &mut DecodeJob,
+        region: Region,
+        is_first: bool,
+    ) -> Result<()> {
+        self.configure(&job.context)?;
+        self.tiles.start_blocks(region, is_first)?;
         self.read_to_end(source, job)
+    }
+
+    fn read_tile(
+        &mut self,
+        source: &mut dyn Source,
+        job: &mut DecodeJob,
+        level: u8,
+        number: usize,
+    ) -> Result<Vec<u8>> {
+        let count = self.reader.level(level)?.streams();
+        job.context.limits.check(Limit::Tiles, count as u64)?;
+        in_range(
+            "the number of the tile",
+            number,
+            0,
+            i64::try_from(count - 1).unwrap_or(i64::MAX),
+        )?;
+        self.select_level(level, job)?;
+        while !self.is_located {
+            self.locate(source, &mut job.metadata)?;
+        }
+        let tile_set = &self.tiles.tile_set;
+        let (layer, place) = tile_set.locate(number);
+        let Some((_, span)) =
+            self.tiles.locator().extent_of(layer, place).filter(|it| it.0.len > 0)
+        else {
+            return Ok(Vec::new());
+        };
+        let mut stream = Output::unlimited();
+        self.ranges.run(source, |file| {
+            let bytes = Some(file.part(span)?).filter(|bytes| !bytes.is_empty());
+            Ok(tile_set.write_stream(
+                layer,
+                place,
+                bytes.ok_or(Cause::Outside("a strip or tile"))?,
+                &mut stream,
+            )?)
+        })?;
+        complete_tile(tile_set, stream.pending())
     }
 }

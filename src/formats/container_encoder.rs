@@ -5,6 +5,7 @@ use crate::encoder::InputKind;
 use crate::error::{Cause, Error, Result, in_range};
 use crate::image::{BlockPlane, Plane, PlaneRef};
 use crate::io::{PatchableOutput, Sink, SinkWriter, Span};
+use crate::metadata::Losses;
 use crate::options::{Context, EncodeOptions};
 use crate::process::Plan;
 use crate::syntax::Frame;
@@ -28,6 +29,11 @@ pub trait ContainerWriter: Default + Send {
 
     /// Writes a bounded part of what follows the last row. [`State::Feeding`] asks for the rows again.
     fn finish_step(&mut self, tiles: &mut TileSetEncoder) -> Result<State>;
+
+    /// As [`ImageEncoder::losses`].
+    fn losses(&self) -> Option<&Losses> {
+        None
+    }
 
     fn output(&self) -> &PatchableOutput;
 
@@ -54,8 +60,8 @@ pub enum State {
 
 #[derive(Debug, Default)]
 pub struct ContainerEncoder<F> {
-    tiles: TileSetEncoder,
-    writer: F,
+    pub tiles: TileSetEncoder,
+    pub writer: F,
     sink_writer: SinkWriter,
     state: State,
 }
@@ -127,6 +133,10 @@ impl<F: ContainerWriter> ImageEncoder for ContainerEncoder<F> {
 
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()> {
         self.sink_writer.drain(self.writer.output_mut(), sink, min_bytes)
+    }
+
+    fn losses(&self) -> Option<&Losses> {
+        self.writer.losses()
     }
 
     fn may_patch_output(&self) -> bool {

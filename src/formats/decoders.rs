@@ -1,7 +1,7 @@
 //! Choosing the decoder for a file, by its content.
 
 use super::jpeg::JpegDecoder;
-use super::tiff::TiffDecoder;
+use super::tiff::{Catalog, TiffDecoder};
 use super::tiled::{CompositeDecoder, TiledDecoder};
 use super::{DecodeJob, ImageDecoder, Info};
 use crate::error::{Cause, Result, in_range};
@@ -59,6 +59,22 @@ impl FormatDecoders {
     /// Returns the decoder of a single-stream file, the only kind with scan access and streamed rows.
     pub fn single_stream(&mut self) -> Option<&mut JpegDecoder> {
         matches!(self.format, Format::Unknown | Format::Jpeg).then_some(&mut self.jpeg)
+    }
+
+    /// Returns the decoder of a TIFF file, once all its directories are listed.
+    pub fn tiff(&mut self) -> Option<&mut TiffDecoder> {
+        self.catalog()?;
+        self.tiff.get_mut()
+    }
+
+    pub fn catalog(&self) -> Option<&Catalog> {
+        let tiff =
+            self.tiff.get().filter(|_| Feature::TIFF.is_built && self.format == Format::Tiff);
+        tiff.map(|tiff| &tiff.reader.catalog).filter(|catalog| catalog.is_complete())
+    }
+
+    pub fn page(&self) -> u32 {
+        self.page
     }
 
     /// Selects a page. Returns true if the header of a TIFF file must then be read again.

@@ -7,7 +7,7 @@ use super::{EncodeRequest, ImageEncoder};
 use crate::error::Result;
 use crate::features::Feature;
 use crate::limits::TryBox;
-use crate::options::Container;
+use crate::metadata::Destination;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Format {
@@ -37,16 +37,13 @@ impl FormatEncoders {
     }
 
     pub fn start(&mut self, request: &EncodeRequest) -> Result<()> {
-        let EncodeRequest { shape, options, .. } = *request;
-        // An image that fits one tile is written without tiling (T.84 B.5.2).
-        let [width, height] = options.tile;
-        let fits_one_tile = options.levels == 1 && shape.width <= width && shape.height <= height;
+        let destination = request.destination();
         self.tiff.free_if(TiffEncoder::retains_too_much);
         self.tiled.free_if(TiledEncoder::retains_too_much);
-        self.format = if options.container == Container::Tiff {
+        self.format = if destination == Destination::Tiff {
             Feature::TIFF.require()?;
             self.tiff.get_or_default().map(|_| Format::Tiff)?
-        } else if options.is_tiled() && !fits_one_tile {
+        } else if destination == Destination::TiledJpeg {
             Feature::T84.require()?;
             self.tiled.get_or_default().map(|_| Format::Tiled)?
         } else {

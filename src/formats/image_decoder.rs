@@ -4,8 +4,8 @@ use arrayvec::ArrayVec;
 
 use super::{ComponentInfo, Info};
 use crate::decoder::Event;
-use crate::error::{Cause, Error, ErrorKind, Result, Warning};
-use crate::image::{PixelFormat, Plane, Shape};
+use crate::error::{Cause, Error, ErrorKind, Result, Warning, in_range};
+use crate::image::{PixelFormat, Plane, Region, Shape};
 use crate::io::{Notice, Source};
 use crate::metadata::Metadata;
 use crate::metadata::handlers::Handlers;
@@ -29,6 +29,10 @@ pub struct ImageView<'a> {
     pub planes: &'a [Plane],
     /// Why pixels were lost, and how many rows are intact.
     pub damage: Option<(Error, u32)>,
+    /// Whether `coefficients` cover the image, rather than a region.
+    pub has_all_blocks: bool,
+    /// The column and row of the first MCU in `coefficients`.
+    pub corner: [usize; 2],
 }
 
 /// An output pass that has been started.
@@ -106,6 +110,34 @@ pub trait ImageDecoder {
     /// Decodes the whole image, and keeps its coefficients or samples.
     fn read_whole(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()>;
 
+    /// Makes [`Self::image`] describe a level.
+    fn select_level(&mut self, level: u8, _job: &DecodeJob) -> Result<()> {
+        in_range("the level", level, 0, 0).map(drop)
+    }
+
+    /// Decodes the coefficients of a region of that level, and perhaps more. A region that is not the
+    /// `first` of its job continues the count of work and the quantization tables.
+    fn read_blocks(
+        &mut self,
+        source: &mut dyn Source,
+        job: &mut DecodeJob,
+        _region: Region,
+        _is_first: bool,
+    ) -> Result<()> {
+        self.read_whole(source, job)
+    }
+
+    /// Returns the stream of one tile, with the tables that it needs.
+    fn read_tile(
+        &mut self,
+        _source: &mut dyn Source,
+        _job: &mut DecodeJob,
+        _level: u8,
+        _number: usize,
+    ) -> Result<Vec<u8>> {
+        Err(Cause::Argument("the file has no grid of strips or tiles").into())
+    }
+
     /// Discards the unread rows, and reads whatever follows them in the file.
     fn finish(&mut self, source: &mut dyn Source, job: &mut DecodeJob) -> Result<()> {
         self.skip_rows(usize::MAX);
@@ -161,7 +193,7 @@ impl DecodeJob {
 
     /// Records a warning and notifies the source. In strict mode it fails instead.
     pub fn warn(&mut self, warning: Warning, source: &mut dyn Source) -> Result<()> {
-        if self.context.strict {
+        if self.context.strict && warning.part().is_none() {
             return self.remember(Err(warning.into()));
         }
         self.warnings.try_push(warning).unwrap_or(());

@@ -7,8 +7,8 @@ use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::image::{BlockPlane, ColorSpace, Plane, PlaneRef, Shape};
 use crate::io::{Notice, Sink};
 use crate::limits::Budget;
-use crate::metadata::Metadata;
-use crate::options::{Context, EncodeOptions};
+use crate::metadata::{Destination, Losses, Metadata};
+use crate::options::{Container, Context, EncodeOptions};
 use crate::pixels::Colors;
 use crate::process::Plan;
 
@@ -32,6 +32,18 @@ pub struct EncodeRequest<'a> {
 impl EncodeRequest<'_> {
     pub fn color_space(&self) -> ColorSpace {
         self.options.stored_color_space(self.shape)
+    }
+
+    pub fn destination(&self) -> Destination {
+        let EncodeOptions { container, mode, levels, tile: [width, height], .. } = *self.options;
+        // An image that fits one tile is written without tiling (T.84 B.5.2).
+        let fits_one_tile = levels == 1 && self.shape.width <= width && self.shape.height <= height;
+        match container {
+            Container::Tiff => Destination::Tiff,
+            _ if self.options.is_tiled() && !fits_one_tile => Destination::TiledJpeg,
+            _ if mode.is_bare() => Destination::BareSpiff,
+            _ => Destination::Jpeg,
+        }
     }
 
     pub fn fill_plan(&self, plan: &mut Plan, budget: &mut Budget) -> Result<()> {
@@ -90,6 +102,9 @@ pub trait ImageEncoder {
 
     /// Writes the output that is ready, if that is at least `min_bytes`.
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()>;
+
+    /// Returns the parts of the metadata that turned out to have no place, as far as the file is written.
+    fn losses(&self) -> Option<&Losses>;
 
     /// Returns whether bytes that the sink has received may still be overwritten.
     fn may_patch_output(&self) -> bool {

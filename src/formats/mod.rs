@@ -12,6 +12,7 @@ mod source_reader;
 mod spiff;
 mod target_size;
 pub mod tiff;
+mod tile_stream;
 pub mod tiled;
 
 pub use decoders::FormatDecoders;

@@ -3,6 +3,7 @@
 use crate::decoder::{DecoderCore, Event};
 use crate::error::{Cause, ErrorKind, Result};
 use crate::io::Source;
+use crate::limits::fallible;
 use crate::metadata::spiff::IndirectReader;
 use crate::syntax::{Input, Supply};
 
@@ -63,6 +64,24 @@ impl SourceReader {
         self.offset = input.offset;
         self.has_bytes = !input.bytes.is_empty();
         offered.len() - input.bytes.len()
+    }
+
+    /// Appends the next bytes until `bytes` has `len`, or the input ends.
+    pub fn take(&mut self, source: &mut dyn Source, bytes: &mut Vec<u8>, len: u64) -> Result<()> {
+        while let wanted @ 1.. = len.saturating_sub(bytes.len() as u64) {
+            self.has_bytes = !source.fill()?.is_empty();
+            if !self.has_bytes {
+                break;
+            }
+            let wanted = usize::try_from(wanted).unwrap_or(usize::MAX);
+            self.lend(source, |input| fallible::extend(bytes, input.take(wanted)))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the next bytes are more than zeros. It never waits for a pipe.
+    pub fn has_data(&self, source: &mut dyn Source) -> Result<bool> {
+        Ok((self.has_bytes || source.seek(0)?) && source.fill()?.iter().any(|&byte| byte != 0))
     }
 
     /// Returns the next byte without consuming it.

@@ -8,7 +8,7 @@ use crate::error::{Cause, Error, Limit, Result};
 use crate::image::{BlockPlane, Plane, PlaneRef, PlaneShape, Shape};
 use crate::io::{Output, Sink, drain};
 use crate::limits::TryBox;
-use crate::metadata::Metadata;
+use crate::metadata::{Losses, Metadata};
 use crate::options::{Context, EncodeOptions};
 use crate::process::Plan;
 use crate::syntax::{Component, Frame};
@@ -201,6 +201,10 @@ impl ImageEncoder for TargetSizeSearch {
             self.narrow(shape, input).inspect_err(|&error| self.failure = Some(error))?;
         }
         Ok(self.qualities.is_empty())
+    }
+
+    fn losses(&self) -> Option<&Losses> {
+        self.formats.current().losses()
     }
 
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()> {

@@ -3,6 +3,7 @@
 mod block;
 mod buffers;
 mod color_transform;
+mod edit;
 mod format;
 mod geometry;
 mod plane;
@@ -12,6 +13,7 @@ mod turn;
 pub use block::{Block, BlockPlane, ZIGZAG, to_natural, to_zigzag};
 pub use buffers::{PlaneMut, PlaneRef, Shape};
 pub use color_transform::ColorTransform;
+pub use edit::ImageEdit;
 pub use format::{ColorSpace, PixelFormat, RgbLayout};
 pub use geometry::{Region, Sampling, check_buffer};
 pub use plane::{OVERHANG, Plane, PlaneShape};

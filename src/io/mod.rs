@@ -7,7 +7,7 @@ mod sink_writer;
 mod source;
 
 pub use output::Output;
-pub use range_cache::{ByteRanges, Halt, Resumable, Span, attempt, settled};
+pub use range_cache::{ByteRanges, Halt, Resumable, Span, attempt, clip, settled};
 pub use range_reader::RangeReader;
 pub use sink_writer::{PatchableOutput, SinkWriter, drain};
 pub use source::{Notice, Seekable, Sink, Source};

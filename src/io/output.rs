@@ -23,6 +23,22 @@ impl Output {
         Self { budget: Budget::new(Limits::NONE), ..Self::default() }
     }
 
+    /// Creates an output with no memory limit that continues a stream of `offset` bytes.
+    pub fn starting_at(offset: u64) -> Self {
+        Self { earlier: offset, ..Self::unlimited() }
+    }
+
+    /// Creates an output with no memory limit in which `bytes` are pending.
+    pub fn holding(bytes: Vec<u8>) -> Self {
+        Self { bytes, ..Self::unlimited() }
+    }
+
+    /// Takes back the pending bytes beyond this length of the stream.
+    pub fn truncate(&mut self, written: u64) {
+        let len = usize::try_from(written.saturating_sub(self.earlier)).unwrap_or(usize::MAX);
+        self.bytes.truncate(len.max(self.taken));
+    }
+
     /// Returns the bytes that have been written but not yet consumed.
     pub fn pending(&self) -> &[u8] {
         &self.bytes[self.taken..]

@@ -6,7 +6,7 @@ use crate::error::{Cause, Error, Result};
 use crate::limits::Budget;
 
 /// A range of a file's bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
     pub offset: u64,
     pub len: u64,
@@ -69,7 +69,8 @@ impl ByteRanges for &[u8] {
     }
 }
 
-fn clip(bytes: &[u8], span: Span) -> &[u8] {
+/// Returns the part of `span` that `bytes` hold.
+pub fn clip(bytes: &[u8], span: Span) -> &[u8] {
     let index = |offset| usize::try_from(offset).unwrap_or(usize::MAX).min(bytes.len());
     &bytes[index(span.offset)..index(span.end())]
 }

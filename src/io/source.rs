@@ -8,7 +8,7 @@ use crate::error::{Result, Warning};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Notice {
-    /// The decoder recovered from a fault in the stream.
+    /// The decoder recovered from a fault in the stream, or a part of the file is not carried as it was.
     Warning(Warning),
     /// Progress of the current pass. Each scan is a pass, and so is reading or writing the rows.
     Progress {
@@ -86,7 +86,7 @@ pub trait Sink {
         Ok(false)
     }
 
-    /// Receives a progress report. Return false to cancel the job.
+    /// Receives a progress report, or a warning about a part of the metadata. Return false to cancel the job.
     fn notify(&mut self, _notice: Notice) -> bool {
         true
     }

@@ -2,6 +2,7 @@
 
 mod budget;
 mod buffer;
+pub mod fallible;
 mod try_box;
 mod work;
 

@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::error::{Cause, Result};
+use crate::image::ColorSpace;
 use crate::io::Output;
 use crate::syntax::marker;
 
@@ -52,4 +53,47 @@ pub fn icc_segments(profile: &[u8]) -> Result<impl Iterator<Item = ([u8; HEADER_
         header[12] = number;
         (header, chunk)
     }))
+}
+
+/// Returns the signature of a profile's colour space, or `None` if the data is not a profile (ICC.1 7.2).
+pub fn profile_space(profile: &[u8]) -> Option<[u8; 4]> {
+    (profile.get(36..40)? == b"acsp").then(|| profile[16..].first_chunk().copied())?
+}
+
+/// Whether a profile may describe pixels that are stored in a colour space.
+pub fn suits(profile: &[u8], space: ColorSpace) -> bool {
+    let expected: &[&[u8; 4]] = match (space, space.components()) {
+        (_, None) => return true,
+        (ColorSpace::Lab, _) => &[b"Lab "],
+        (_, Some(1)) => &[b"GRAY"],
+        (_, Some(3)) => &[b"RGB ", b"YCbr", b"CMY "],
+        _ => &[b"CMYK"],
+    };
+    profile_space(profile).is_none_or(|found| expected.contains(&&found))
+}
+
+/// Whether an image looks much the same without this profile: it is grey, or has the primaries of sRGB.
+pub fn is_like_srgb(profile: &[u8]) -> bool {
+    /// X and Y of each primary under D50, with 16 fractional bits.
+    const PRIMARIES: [(&[u8; 4], [u32; 2]); 3] =
+        [(b"rXYZ", [28578, 14581]), (b"gXYZ", [25241, 46981]), (b"bXYZ", [9376, 3972])];
+    let word = |at: usize| Some(u32::from_be_bytes(*profile.get(at..)?.first_chunk()?));
+    let is_near = |(name, expected): (&[u8; 4], [u32; 2])| {
+        let mut tags = profile.get(132..)?.chunks_exact(12).take(word(128)? as usize);
+        let offset =
+            u32::from_be_bytes(*tags.find(|tag| tag.starts_with(name))?[4..].first_chunk()?);
+        let found =
+            [word((offset as usize).checked_add(8)?)?, word((offset as usize).checked_add(12)?)?];
+        Some((0..2).all(|index| found[index].abs_diff(expected[index]) < 650))
+    };
+    match profile_space(profile).as_ref() {
+        None | Some(b"GRAY") => true,
+        Some(b"RGB ")
+            if memchr::memmem::find(profile, b"sRGB").is_some()
+                && is_near(PRIMARIES[0]).is_none() =>
+        {
+            true
+        }
+        _ => PRIMARIES.into_iter().all(|primary| is_near(primary) == Some(true)),
+    }
 }

@@ -1,5 +1,6 @@
 //! The JFIF segment (T.871 10.1).
 
+use super::Segments;
 use crate::syntax::marker;
 
 /// The unit of a JFIF density.
@@ -46,6 +47,12 @@ impl Jfif {
         };
         let density = [[x0, x1], [y0, y1]].map(u16::from_be_bytes);
         Some(Self { version: [major, minor], unit, density })
+    }
+
+    /// Returns the last JFIF segment.
+    pub(crate) fn find(segments: &Segments) -> Option<Self> {
+        let found = segments.iter().rev().filter(|segment| segment.marker == Self::MARKER);
+        found.map(|segment| segment.payload).find_map(Self::read)
     }
 
     pub fn payload(self) -> [u8; 14] {

@@ -1,23 +1,51 @@
-//! Stream metadata: JFIF, Adobe, Exif, XMP, ICC, SPIFF and NITF segments, and the registry of T.86.
+//! The parts of a file other than its pixels, and the account of what an operation does with each.
 
 mod adobe;
-mod exif;
+pub mod attachments;
+pub mod density;
+pub mod description;
+mod destination;
+pub mod exif;
+mod follow;
+pub mod geo;
 pub mod handlers;
 mod icc;
+pub mod ifd;
 mod jfif;
+mod losses;
+mod model;
 pub mod nitf;
 mod nitf_view;
 mod offsets;
+mod orientation;
+mod parts;
+pub mod photoshop;
+pub mod position;
 mod registry;
 mod segment;
 mod segments;
+mod selection;
 pub mod spiff;
 mod spiff_view;
+pub mod tail;
+pub mod thumbnails;
+mod xml;
+mod xmp;
 
 pub use adobe::Adobe;
-pub use icc::{icc_chunks, icc_segments};
+pub use attachments::{Attachment, AttachmentKind};
+pub use density::Density;
+pub use destination::Destination;
+pub use exif::{Exif, ExifDirectory, ExifValue};
+pub use follow::follow_edit;
+pub use icc::{icc_chunks, icc_segments, profile_space};
 pub use jfif::{DensityUnit, Jfif};
+pub use losses::Losses;
+pub use model::{Metadata, implied_color_space};
 pub use offsets::{Offsets, offset_field};
+pub use parts::{Parts, is_extension_layer};
 pub use registry::{LicensePlate, Profile, Register, Registration};
-pub use segment::Segment;
-pub use segments::{Metadata, implied_color_space};
+pub use segment::{Segment, Signature};
+pub use segments::Segments;
+pub use selection::Selection;
+pub use xmp::Xmp;

@@ -4,7 +4,7 @@ use super::nitf::{
     DIRECTORY_MARKER, DIRECTORY_SIGNATURE, MARKER, MINIMA_SIGNATURE, Nitf, NitfDirectory,
     NitfListing, NitfMinima, SIGNATURE,
 };
-use super::{Metadata, Segment};
+use super::{Metadata, Segment, Signature};
 use crate::error::Result;
 use crate::syntax::HuffmanSpec;
 
@@ -32,8 +32,8 @@ impl Metadata {
     }
 
     pub(crate) fn replace_nitf(&mut self, header: Option<Nitf>, table: &HuffmanSpec) -> Result<()> {
-        self.replace(MARKER, SIGNATURE, |this| {
-            header.map_or(Ok(()), |header| this.add_parts(MARKER, &[], &header.payload(table)))
+        self.segments.replace(Signature(MARKER, SIGNATURE), |this| {
+            header.map_or(Ok(()), |header| this.add(MARKER, &[&header.payload(table)]))
         })
     }
 
@@ -41,8 +41,8 @@ impl Metadata {
     pub(crate) fn copy_nitf_coding(&mut self, source: &Self) -> Result<()> {
         [SIGNATURE, MINIMA_SIGNATURE].into_iter().try_for_each(|signature| {
             let found = source.payloads(MARKER).find(|payload| payload.starts_with(signature));
-            self.replace(MARKER, signature, |this| {
-                found.map_or(Ok(()), |payload| this.add_parts(MARKER, &[], payload))
+            self.segments.replace(Signature(MARKER, signature), |this| {
+                found.map_or(Ok(()), |payload| this.add(MARKER, &[payload]))
             })
         })
     }
@@ -54,8 +54,8 @@ impl Metadata {
 
     /// Sets the minima of NITF's re-mapping.
     pub fn set_nitf_minima(&mut self, minima: &NitfMinima) -> Result<()> {
-        self.replace(MARKER, MINIMA_SIGNATURE, |this| {
-            this.add_parts(MARKER, MINIMA_SIGNATURE, &minima.fields())
+        self.segments.replace(Signature(MARKER, MINIMA_SIGNATURE), |this| {
+            this.add(MARKER, &[MINIMA_SIGNATURE, &minima.fields()])
         })
     }
 
@@ -73,7 +73,7 @@ impl Metadata {
     ///
     /// The encoder rebuilds each kind of directory present, so it buffers the whole stream in memory.
     pub fn add_nitf_directory(&mut self, listing: NitfListing) -> Result<()> {
-        self.add_parts(DIRECTORY_MARKER, DIRECTORY_SIGNATURE, &[listing as u8, 0, 0])
+        self.segments.add(DIRECTORY_MARKER, &[DIRECTORY_SIGNATURE, &[listing as u8, 0, 0]])
     }
 
     /// Whether there are directories of intervals, and of scans.

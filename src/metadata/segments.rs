@@ -1,348 +1,200 @@
-//! The application segments and comments of one stream.
+//! The application segments and comments of one stream, in order.
 
 use std::ops::Range;
 
-use super::spiff::{self, IndirectReader, Spiff, tag};
-use super::{Adobe, Jfif, Segment, exif, icc};
-use crate::error::{Cause, Limit, Result, in_range};
-use crate::image::ColorSpace;
+use super::ifd::Dialect;
+use super::{Losses, Segment, Signature};
+use crate::error::{Cause, Outcome, Part, Result};
 use crate::io::Output;
-use crate::limits::{Budget, Limits};
-use crate::syntax::{Frame, Mode, marker};
+use crate::limits::fallible;
+use crate::syntax::{marker, marks};
 
-pub const APP1: u8 = marker::APP0 + 1;
-const EXIF: &[u8] = b"Exif\0\0";
-pub const XMP: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
+const EXIF_HEADER: &[u8] = b"Exif\0\0";
 
-/// Application segments and comments in stream order, with accessors for the common kinds.
-///
-/// Each method that adds something fails if an allocation fails or a payload exceeds 65533 bytes.
-#[derive(Clone, Debug)]
-pub struct Metadata {
-    pub(super) bytes: Vec<u8>,
-    pub(super) segments: Vec<(u8, Range<usize>)>,
-    pub(super) budget: Budget,
-    /// Whether the segments were copied from a stream that is being transformed.
-    pub(crate) is_copy: bool,
-    /// The indirect data of SPIFF.
-    pub(crate) indirect: IndirectReader,
+/// Segments, and the account of what editing them has lost.
+#[derive(Clone, Debug, Default)]
+pub struct Segments {
+    /// The payloads. Removed ones stay here, unused, until the next [`Self::clear`].
+    bytes: Vec<u8>,
+    pub(super) entries: Vec<(u8, Range<usize>)>,
+    /// The Exif data, if it takes several segments.
+    joined_exif: Vec<u8>,
+    /// The number of entries up to the last Exif segment that another may continue, or zero.
+    exif_end: usize,
+    pub losses: Losses,
 }
 
-impl Default for Metadata {
-    fn default() -> Self {
-        let (budget, indirect) = (Budget::new(Limits::NONE), IndirectReader::default());
-        Self { bytes: Vec::new(), segments: Vec::new(), budget, is_copy: false, indirect }
-    }
+fn exif_data(segment: Segment<'_>) -> Option<&[u8]> {
+    Signature::EXIF.strip(segment)?.get(1..)
 }
 
-impl Metadata {
-    /// Iterates over all segments.
-    #[must_use]
-    pub fn segments(
-        &self,
-    ) -> impl ExactSizeIterator<Item = Segment<'_>> + DoubleEndedIterator + Clone {
-        (0..self.segments.len()).map(|index| self.segment_at(index))
+impl Segments {
+    /// Reads all the segments of a stream in memory.
+    pub fn of_stream(stream: &[u8]) -> Result<Self> {
+        let mut segments = Self::default();
+        let mut found = marks(stream).filter(|mark| marker::is_metadata(mark.code));
+        found.try_for_each(|mark| segments.add_segment(mark.code, mark.payload)).map(|()| segments)
     }
 
-    /// Returns the segment with this index.
-    #[must_use]
-    pub fn segment(&self, index: usize) -> Option<Segment<'_>> {
-        (index < self.segments.len()).then(|| self.segment_at(index))
+    /// Returns `stream` with these segments in place of its own.
+    pub fn wrap(&self, stream: &[u8]) -> Result<Vec<u8>> {
+        let (mut output, mut copied) = (Output::unlimited(), 2.min(stream.len()));
+        output.marker(marker::SOI)?;
+        self.iter().try_for_each(|segment| output.segment(segment.marker, &[segment.payload]))?;
+        for mark in marks(stream).filter(|mark| marker::is_metadata(mark.code)) {
+            output.write(&stream[copied.min(mark.offset)..mark.offset])?;
+            copied = mark.end;
+        }
+        output.write(&stream[copied..]).map(|()| output.into_bytes())
     }
 
-    pub(crate) fn segment_at(&self, index: usize) -> Segment<'_> {
-        let (marker, range) = self.segments[index].clone();
+    pub fn try_clone(&self) -> Result<Self> {
+        let joined_exif = fallible::to_vec(&self.joined_exif)?;
+        let mut copy = Self { joined_exif, exif_end: self.exif_end, ..Self::default() };
+        copy.losses.absorb(&self.losses)?;
+        self.iter().try_for_each(|found| copy.add(found.marker, &[found.payload])).map(|()| copy)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Segment<'_>> + DoubleEndedIterator + Clone {
+        (0..self.entries.len()).map(|index| self.at(index))
+    }
+
+    pub fn at(&self, index: usize) -> Segment<'_> {
+        let (marker, range) = self.entries[index].clone();
         Segment { marker, payload: &self.bytes[range] }
     }
 
-    pub(crate) fn payloads(&self, marker: u8) -> impl DoubleEndedIterator<Item = &[u8]> {
-        self.segments().filter(move |found| found.marker == marker).map(|found| found.payload)
+    /// Iterates over what follows the signature in each segment that has it.
+    pub fn all(&self, signature: Signature) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
+        self.iter().filter_map(move |segment| signature.strip(segment))
+    }
+
+    pub fn first(&self, signature: Signature) -> Option<&[u8]> {
+        self.all(signature).next()
+    }
+
+    /// Returns what follows the signature in the first segment that has it, or an empty slice.
+    pub fn first_mut(&mut self, signature: Signature) -> &mut [u8] {
+        let index = self.iter().position(|segment| signature.matches(segment));
+        index.map_or(&mut [], |at| &mut self.bytes[self.entries[at].1.clone()][signature.1.len()..])
     }
 
     /// Returns the bytes of memory that the segments use.
-    pub(crate) fn size(&self) -> usize {
-        self.bytes.len() + size_of_val(&self.segments[..])
+    pub fn size(&self) -> usize {
+        self.bytes.len() + self.joined_exif.len() + size_of_val(&self.entries[..])
     }
 
-    /// Returns the last JFIF segment.
-    pub fn jfif(&self) -> Option<Jfif> {
-        self.payloads(Jfif::MARKER).rev().find_map(Jfif::read)
-    }
-
-    /// Returns the last Adobe segment.
-    pub fn adobe(&self) -> Option<Adobe> {
-        self.payloads(Adobe::MARKER).rev().find_map(Adobe::read)
-    }
-
-    /// Returns a frame's colour space. SPIFF takes precedence, then NITF, then the implied one.
-    pub(crate) fn color_space(&self, frame: &Frame) -> ColorSpace {
-        let named = self.spiff().and_then(|spiff| spiff.meaning(frame));
-        named.or_else(|| self.nitf()?.meaning(frame)).unwrap_or_else(|| {
-            let adobe_transform = self.adobe().map(|adobe| adobe.transform);
-            implied_color_space(frame, self.jfif().is_some(), adobe_transform)
-        })
-    }
-
-    fn exif_range(&self) -> Option<Range<usize>> {
-        let (_, range) = self.segments.iter().find(|(marker, range)| {
-            let payload = &self.bytes[range.clone()];
-            *marker == APP1 && payload.len() >= EXIF.len() && payload[..5] == EXIF[..5]
-        })?;
-        Some(range.start + EXIF.len()..range.end)
-    }
-
-    /// Returns the Exif data, starting at its TIFF header.
-    #[must_use]
-    pub fn exif(&self) -> Option<&[u8]> {
-        self.exif_range().map(|range| &self.bytes[range])
-    }
-
-    /// Returns the orientation as an Exif value, from 1 (upright) to 8. SPIFF's overrides Exif's.
-    #[must_use]
-    pub fn orientation(&self) -> Option<u8> {
-        self.spiff_orientation().or_else(|| self.exif_orientation())
-    }
-
-    pub(crate) fn exif_orientation(&self) -> Option<u8> {
-        let tiff = self.exif()?;
-        Some(tiff[exif::orientation_offset(tiff)?]).filter(|value| (1..=8).contains(value))
-    }
-
-    /// Returns the XMP packet.
-    #[must_use]
-    pub fn xmp(&self) -> Option<&[u8]> {
-        self.payloads(APP1).find_map(|payload| payload.strip_prefix(XMP))
-    }
-
-    /// Iterates over the comments, whose character set is unspecified.
-    pub fn comments(&self) -> impl Iterator<Item = &[u8]> {
-        self.payloads(marker::COM)
-    }
-
-    /// Iterates over the chunks of the ICC profile in order, if all are present.
-    #[must_use]
-    #[inline(never)]
-    pub fn icc_chunks(&self) -> Option<impl Iterator<Item = &[u8]> + Clone> {
-        let payload = |(marker, range): &(u8, Range<usize>)| {
-            if *marker == icc::MARKER { &self.bytes[range.clone()] } else { &[] }
-        };
-        let order = icc::chunk_order(self.segments.iter().map(payload))?.into_iter();
-        Some(order.map(move |index| &payload(&self.segments[index as usize])[icc::HEADER_BYTES..]))
-    }
-
-    /// Assembles the ICC profile from its segments, if all are present.
-    pub fn icc_profile(&self) -> Result<Option<Vec<u8>>> {
-        let Some(chunks) = self.icc_chunks() else { return Ok(None) };
-        let mut profile = Vec::new();
-        Budget::new(Limits::NONE).reserve(&mut profile, chunks.clone().map(<[u8]>::len).sum())?;
-        chunks.for_each(|chunk| profile.extend_from_slice(chunk));
-        Ok(Some(profile))
-    }
-
-    /// Whether there are ICC segments that do not make a profile.
-    pub(crate) fn has_broken_icc(&self) -> bool {
-        self.payloads(icc::MARKER).any(|payload| payload.starts_with(icc::SIGNATURE))
-            && self.icc_chunks().is_none()
-    }
-
-    /// Removes every segment.
     pub fn clear(&mut self) {
         self.bytes.clear();
-        self.segments.clear();
-        self.indirect.clear();
+        self.entries.clear();
+        self.joined_exif.clear();
+        self.exif_end = 0;
+        self.losses.clear();
     }
 
     /// Keeps only the segments for which `keep(index, segment)` is true.
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, Segment) -> bool) {
-        let mut indices = 0..;
-        self.segments.retain(|(marker, range)| {
+    pub fn retain(&mut self, mut keep: impl FnMut(usize, Segment) -> bool) {
+        let (mut indices, mut loses_exif) = (0.., false);
+        self.entries.retain(|(marker, range)| {
             let segment = Segment { marker: *marker, payload: &self.bytes[range.clone()] };
-            keep(indices.next().unwrap_or(0), segment)
+            let is_kept = keep(indices.next().unwrap_or(0), segment);
+            loses_exif |= !is_kept && Signature::EXIF.matches(segment);
+            is_kept
         });
-    }
-
-    /// Adds a segment read from a stream, subject to the metadata limit.
-    pub(crate) fn add_read_segment(
-        &mut self,
-        marker: u8,
-        payload: &[u8],
-        limits: Limits,
-    ) -> Result<()> {
-        limits.check(Limit::Metadata, (self.size() + payload.len()) as u64)?;
-        self.add_segment(marker, payload)
-    }
-
-    /// Adds a segment with this [marker](Segment::marker) after the others.
-    pub fn add_segment(&mut self, marker: u8, payload: &[u8]) -> Result<()> {
-        if !marker::is_metadata(marker) {
-            return Err(Cause::Argument("a metadata marker must be from E0 to EF, or FE").into());
+        if loses_exif {
+            self.joined_exif.clear();
+            self.exif_end = 0;
         }
-        self.add_parts(marker, &[], payload)
     }
 
-    /// Adds a comment.
-    pub fn add_comment(&mut self, text: &[u8]) -> Result<()> {
-        self.add_parts(marker::COM, &[], text)
+    /// Removes the segments that have a signature, and returns whether there were any.
+    pub fn remove(&mut self, signature: Signature) -> bool {
+        let count = self.entries.len();
+        self.retain(|_, segment| !signature.matches(segment));
+        self.entries.len() < count
     }
 
-    pub(crate) fn add_parts(&mut self, marker: u8, header: &[u8], data: &[u8]) -> Result<()> {
-        if header.len() + data.len() > Output::MAX_PAYLOAD {
+    /// Adds a segment whose payload is the concatenation of `parts`.
+    pub fn add(&mut self, marker: u8, parts: &[&[u8]]) -> Result<()> {
+        if parts.iter().map(|part| part.len()).sum::<usize>() > Output::MAX_PAYLOAD {
             let text = "a marker segment holds at most 65533 bytes, its signature included";
             return Err(Cause::Argument(text).into());
         }
         let start = self.bytes.len();
-        self.budget.extend(&mut self.bytes, header)?;
-        self.budget.extend(&mut self.bytes, data)?;
-        self.budget.push(&mut self.segments, (marker, start..self.bytes.len()))
+        parts.iter().try_for_each(|part| fallible::extend(&mut self.bytes, part))?;
+        fallible::push(&mut self.entries, (marker, start..self.bytes.len()))
     }
 
-    /// Runs `add`, and if that works removes the earlier segments that have this marker and signature.
-    pub(crate) fn replace(
+    /// Adds a segment of any kind. Exif data without a TIFF header continues the segment before it.
+    pub fn add_segment(&mut self, marker: u8, payload: &[u8]) -> Result<()> {
+        let count = self.entries.len();
+        self.add(marker, &[payload])?;
+        let Some(data) = exif_data(Segment { marker, payload }) else { return Ok(()) };
+        if self.exif_end == count && count > 0 && Dialect::of(data).is_none() {
+            let first = &self.bytes[self.entries[count - 1].1.clone()];
+            let first = first.get(EXIF_HEADER.len()..).filter(|_| self.joined_exif.is_empty());
+            let joined = [first.unwrap_or_default(), data]
+                .into_iter()
+                .try_for_each(|part| fallible::extend(&mut self.joined_exif, part));
+            joined.inspect_err(|_| self.entries.truncate(count))?;
+        } else if self.exif_end > 0 {
+            return Ok(());
+        }
+        self.exif_end = count + 1;
+        Ok(())
+    }
+
+    /// Runs `add`. If that works, its segments take the place of the earlier ones with this signature.
+    pub fn replace(
         &mut self,
-        marker: u8,
-        signature: &[u8],
+        signature: Signature,
         add: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let (count, end) = (self.segments.len(), self.bytes.len());
-        add(self).inspect_err(|_| self.segments.truncate(count))?;
-        let is_old = |range: &Range<usize>| {
-            range.start < end && self.bytes[range.clone()].starts_with(signature)
-        };
-        self.segments.retain(|(code, range)| *code != marker || !is_old(range));
+        let (count, first) = (self.entries.len(), self.iter().position(|it| signature.matches(it)));
+        add(self).inspect_err(|_| self.entries.truncate(count))?;
+        let (first, added) = (first.unwrap_or(count), self.entries.len() - count);
+        self.entries[first..].rotate_right(added);
+        self.retain(|index, segment| index < first + added || !signature.matches(segment));
         Ok(())
     }
 
-    /// Sets the JFIF segment, which an encoder writes for grey and YCbCr streams.
-    pub fn set_jfif(&mut self, jfif: Jfif) -> Result<()> {
-        let payload = jfif.payload();
-        self.replace(Jfif::MARKER, b"JFIF\0", |this| this.add_parts(Jfif::MARKER, &[], &payload))
+    /// Replaces the segments of a signature by as many as `data` takes. Each has `header` before its part.
+    pub fn replace_chunked(&mut self, kind: Signature, header: &[u8], data: &[u8]) -> Result<()> {
+        let mut chunks = data.chunks(Output::MAX_PAYLOAD - header.len());
+        self.replace(kind, |this| chunks.try_for_each(|chunk| this.add(kind.0, &[header, chunk])))
     }
 
-    /// Sets the Exif data, which starts with its TIFF header.
+    /// Returns the Exif data, from its TIFF header on.
+    pub fn exif(&self) -> Option<&[u8]> {
+        let first = self.iter().find_map(exif_data)?;
+        Some(if self.joined_exif.is_empty() { first } else { &self.joined_exif })
+    }
+
+    /// Returns whether a second, separate block of Exif data follows the first.
+    pub fn repeats_exif(&self) -> bool {
+        self.iter().filter_map(exif_data).map(<[u8]>::len).sum::<usize>()
+            > self.exif().map_or(0, <[u8]>::len)
+    }
+
+    /// Sets the Exif data, over as many segments as it takes. Empty data removes it.
     pub fn set_exif(&mut self, tiff: &[u8]) -> Result<()> {
-        let tiff = tiff.strip_prefix(EXIF).unwrap_or(tiff);
-        self.replace(APP1, &EXIF[..5], |this| this.add_parts(APP1, EXIF, tiff))?;
-        // Exif must be the first segment, or the first after JFIF.
-        let first = self.segments.iter().take_while(|(marker, _)| *marker == marker::APP0).count();
-        self.segments[first..].rotate_right(1);
+        let tiff = tiff.strip_prefix(EXIF_HEADER).unwrap_or(tiff);
+        let is_long = EXIF_HEADER.len() + tiff.len() > Output::MAX_PAYLOAD;
+        let joined = fallible::to_vec(if is_long { tiff } else { &[] })?;
+        let (count, is_new) = (self.entries.len(), self.exif().is_none());
+        self.replace_chunked(Signature::EXIF, EXIF_HEADER, tiff)?;
+        self.joined_exif = joined;
+        self.exif_end = if tiff.is_empty() { 0 } else { usize::MAX };
+        if is_new && self.entries.len() > count {
+            // Exif must be the first segment, or the first after JFIF.
+            let first = self.iter().take_while(|segment| segment.marker == marker::APP0).count();
+            let added = self.entries.len() - count;
+            self.entries[first..].rotate_right(added);
+        }
         Ok(())
     }
 
-    /// Sets the orientation, from 1 to 8, in SPIFF and in Exif. Creates Exif data if there is neither.
-    ///
-    /// Also fails if the Exif data lacks the tag, since adding one would shift its offsets.
-    pub fn set_orientation(&mut self, orientation: u8) -> Result<()> {
-        in_range("the orientation", orientation, 1, 8)?;
-        if self.spiff().is_some() {
-            self.set_spiff_orientation(orientation)?;
-            if self.exif_orientation().is_none() {
-                return Ok(());
-            }
-        }
-        self.set_exif_orientation(orientation)
-    }
-
-    pub(crate) fn set_exif_orientation(&mut self, orientation: u8) -> Result<()> {
-        if self.exif().is_none() {
-            self.set_exif(&exif::MINIMAL)?;
-        }
-        let tiff = self.exif_mut();
-        let offset = exif::orientation_offset(tiff)
-            .ok_or(Cause::Argument("the Exif data has no orientation tag to set"))?;
-        tiff[offset] = orientation;
-        Ok(())
-    }
-
-    /// Sets the XMP packet.
-    pub fn set_xmp(&mut self, packet: &[u8]) -> Result<()> {
-        self.replace(APP1, XMP, |this| this.add_parts(APP1, XMP, packet))
-    }
-
-    /// Sets the ICC profile, over as many segments as it takes. An empty one removes it.
-    pub fn set_icc_profile(&mut self, profile: &[u8]) -> Result<()> {
-        self.replace(icc::MARKER, icc::SIGNATURE, |this| {
-            icc::icc_segments(profile)?
-                .try_for_each(|(header, chunk)| this.add_parts(icc::MARKER, &header, chunk))
-        })
-    }
-
-    /// Copies the segments for a transform of their stream.
-    pub(crate) fn try_copy(&self) -> Result<Self> {
-        let mut copy = Self { is_copy: true, ..Self::default() };
-        copy.indirect = self.indirect.try_copy(&mut copy.budget)?;
-        for Segment { marker, payload } in self.segments() {
-            copy.add_segment(marker, payload)?;
-        }
-        Ok(copy)
-    }
-
-    fn exif_mut(&mut self) -> &mut [u8] {
-        self.exif_range().map_or(&mut [], |range| &mut self.bytes[range])
-    }
-
-    /// Returns the bytes after `signature` in the first segment that has it, or an empty slice.
-    fn after_signature(&mut self, marker: u8, signature: &[u8]) -> &mut [u8] {
-        let mut ranges = self.segments.iter().filter(|(code, _)| *code == marker);
-        let found = ranges.find(|(_, range)| self.bytes[range.clone()].starts_with(signature));
-        found.map_or(&mut [], |(_, range)| &mut self.bytes[range.clone()][signature.len()..])
-    }
-
-    /// Resets the orientation in SPIFF and Exif, and its copy in XMP as an attribute or an element.
-    #[doc(hidden)]
-    pub fn mark_upright(&mut self) {
-        const PROPERTY: &[u8] = b"tiff:Orientation";
-        self.remove_spiff_entries(tag::ORIENTATION);
-        let tiff = self.exif_mut();
-        if let Some(offset) = exif::orientation_offset(tiff) {
-            tiff[offset] = 1;
-        }
-        let packet = self.after_signature(APP1, XMP);
-        let Some(start) = memchr::memmem::find(packet, PROPERTY) else { return };
-        let mut value = packet[start + PROPERTY.len()..].iter_mut();
-        if let Some(digit @ b'2'..=b'8') = value.find(|byte| !b"=\"'> \t\r\n".contains(byte)) {
-            *digit = b'1';
-        }
-    }
-
-    /// Swaps the horizontal and the vertical density in JFIF, SPIFF and Exif.
-    #[doc(hidden)]
-    pub fn transpose_density(&mut self) {
-        if let Some(densities) = self.after_signature(Jfif::MARKER, b"JFIF\0").get_mut(3..7) {
-            densities.rotate_left(2);
-        }
-        let header = self.after_signature(spiff::MARKER, Spiff::SIGNATURE);
-        if let Some(resolutions) = header.get_mut(16..24) {
-            resolutions.rotate_left(4);
-        }
-        exif::swap_resolutions(self.exif_mut());
-    }
-
-    /// Updates the width and the height in Exif, where present.
-    #[doc(hidden)]
-    pub fn set_exif_size(&mut self, size: [u32; 2]) {
-        exif::set_size(self.exif_mut(), size);
-    }
-}
-
-/// Infers a frame's colour space from JFIF, else Adobe's segment, else the component labels.
-/// It applies to a frame without a SPIFF or NITF header.
-#[must_use]
-pub fn implied_color_space(
-    frame: &Frame,
-    has_jfif: bool,
-    adobe_transform: Option<u8>,
-) -> ColorSpace {
-    let spells_rgb = frame.components.iter().map(|component| component.id).eq(*b"RGB");
-    match (frame.components.len(), has_jfif, adobe_transform) {
-        (1, ..) => ColorSpace::Gray,
-        (3, false, Some(0)) => ColorSpace::Rgb,
-        // Colour conversion is lossy, so a lossless stream is assumed to use none.
-        (3, false, None) if spells_rgb || !frame.mode.is_dct() => ColorSpace::Rgb,
-        (3, ..) => ColorSpace::YCbCr,
-        // A fourth component in JPEG-LS is more often alpha than black.
-        (4, _, None) if frame.mode == Mode::JpegLs || frame.mode.is_bare() => ColorSpace::Unknown,
-        (4, _, None | Some(0)) => ColorSpace::Cmyk,
-        (4, ..) => ColorSpace::Ycck,
-        _ => ColorSpace::Unknown,
+    pub fn note(&mut self, part: Part, outcome: Outcome) -> Result<()> {
+        self.losses.note(part, outcome)
     }
 }

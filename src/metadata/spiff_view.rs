@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::spiff::{
     END_OF_DIRECTORY, LAST_ENTRY, MARKER, Parts, Spiff, SpiffEntry, SpiffItem, tag,
 };
-use super::{DensityUnit, Jfif, LicensePlate, Metadata, Segment};
-use crate::error::{Cause, Result, in_range};
-use crate::limits::Limits;
+use super::{Density, DensityUnit, LicensePlate, Metadata, Segment, orientation, tail};
+use crate::error::{Cause, Outcome, Part, Result, in_range};
+use crate::limits::{Limits, fallible};
 use crate::syntax::{Frame, marker, marks};
 
 /// The Exif orientation for each number of quarter turns, without and with a flip.
@@ -62,7 +62,7 @@ impl Metadata {
 
     /// Iterates over the raw entries of the SPIFF directory. [`Self::spiff_items`] parses them.
     pub fn spiff_entries(&self) -> impl Iterator<Item = SpiffEntry<'_>> {
-        self.spiff_entry_indices().filter_map(|index| entry(self.segment_at(index)))
+        self.spiff_entry_indices().filter_map(|index| entry(self.segments.at(index)))
     }
 
     /// Iterates over the entries with their file offsets, assuming no bytes between segments.
@@ -79,50 +79,53 @@ impl Metadata {
         in_range("the SPIFF resolution unit", header.resolution_unit, 0, 2)?;
         let least = header.vertical_resolution.min(header.horizontal_resolution);
         in_range("a SPIFF resolution", least, 1, u32::MAX.into())?;
-        let (old, count) = (self.spiff_segments(), self.segments.len());
-        self.add_parts(MARKER, &[], &header.payload())?;
+        let (old, count) = (self.spiff_segments(), self.segments.entries.len());
+        self.segments.add(MARKER, &[&header.payload()])?;
         if old.is_empty() {
-            let added = self.add_parts(MARKER, &[], &END_OF_DIRECTORY);
-            added.inspect_err(|_| self.segments.truncate(count))?;
-            self.segments.rotate_right(2);
+            let added = self.segments.add(MARKER, &[&END_OF_DIRECTORY]);
+            added.inspect_err(|_| self.segments.entries.truncate(count))?;
+            self.segments.entries.rotate_right(2);
         } else {
-            self.segments.swap_remove(old.start);
+            self.segments.entries.swap_remove(old.start);
         }
         Ok(())
     }
 
-    /// Adds a SPIFF header if there is none, with JFIF's density and Exif's orientation (T.84 H.4.1).
+    /// Adds a SPIFF header if there is none, with the density and the orientation (T.84 H.4.1).
     pub fn make_spiff(&mut self) -> Result<()> {
         if self.spiff().is_some() {
             return Ok(());
         }
-        let (jfif, orientation) = (self.jfif().unwrap_or_default(), self.orientation());
-        let fraction_bits = if jfif.unit == DensityUnit::None { 0 } else { 16 };
-        let [horizontal_resolution, vertical_resolution] =
-            jfif.density.map(|density| u32::from(density.max(1)) << fraction_bits);
-        let header = Spiff { vertical_resolution, horizontal_resolution, ..Spiff::default() };
-        self.set_spiff(Spiff { resolution_unit: jfif.unit as u8, ..header })?;
+        let orientation = self.orientation();
+        let density = self.density().unwrap_or(Density::new(DensityUnit::None, 1, 1));
+        self.set_spiff(Spiff::default().with_density(density))?;
         self.set_spiff_orientation(orientation.unwrap_or(1))
     }
 
     /// Removes the SPIFF header and directory. The resolution goes to JFIF, and the orientation to Exif.
     ///
-    /// Also fails if there is an orientation to move and the Exif data lacks the tag.
+    /// Other entries become [losses](Self::losses). Also fails if there is an orientation to move and the Exif data is corrupt.
     pub fn remove_spiff(&mut self) -> Result<()> {
         let Some(header) = self.spiff() else { return Ok(()) };
         if let Some(orientation) = self.spiff_orientation() {
             self.set_exif_orientation(orientation)?;
+            orientation::update(&mut self.segments, Some(orientation))?;
+        }
+        for index in self.spiff_entry_indices() {
+            let tag = entry(self.segments.at(index)).map_or(0, |entry| entry.tag);
+            if !matches!(tag, tag::ORIENTATION | tag::TILE_INDEX | tag::SCAN_INDEX) {
+                self.segments.note(Part::SpiffEntry(tag), Outcome::NoPlace)?;
+            }
         }
         let segments = self.spiff_segments();
-        self.retain(|index, _| !segments.contains(&index));
+        self.segments.retain(|index, _| !segments.contains(&index));
         self.indirect.clear();
-        let (unit, density) = header.density();
-        let old = self.jfif().unwrap_or_default();
-        let is_default = (unit, density) == (DensityUnit::None, [1, 1]);
-        if is_default || (unit, density) == (old.unit, old.density) {
-            return Ok(());
+        let density = header.exact_density();
+        if density.is_stated() && self.density() != Some(density) {
+            self.set_density(density)
+        } else {
+            Ok(())
         }
-        self.set_jfif(Jfif { unit, density, ..old })
     }
 
     /// Adds an entry at the end of the SPIFF directory, and a header if there is none.
@@ -135,8 +138,8 @@ impl Metadata {
         }
         self.make_spiff()?;
         let end = self.spiff_entry_indices().end;
-        self.add_parts(MARKER, &entry.tag.to_be_bytes(), entry.data)?;
-        self.segments[end..].rotate_right(1);
+        self.segments.add(MARKER, &[&entry.tag.to_be_bytes(), entry.data])?;
+        self.segments.entries[end..].rotate_right(1);
         Ok(())
     }
 
@@ -153,13 +156,14 @@ impl Metadata {
         }
     }
 
-    /// Reads the segments before the first scan of a file in memory, and its SPIFF indirect data.
+    /// Reads the segments of a file in memory, its SPIFF indirect data and its attachments.
     ///
     /// # Errors
     /// The file does not start with SOI, or its metadata exceeds the default limit.
     pub fn read(file: &[u8]) -> Result<Self> {
         let mut metadata = Self::default();
-        metadata.read_within(file, Limits::default()).map(|_| metadata)
+        metadata.read_within(file, Limits::default())?;
+        tail::read_rest(&mut metadata, &mut { file }, &mut 0, Limits::default()).map(|()| metadata)
     }
 
     /// Replaces the segments with those of a file, and returns its SPIFF directory's end offset, or 0.
@@ -172,11 +176,15 @@ impl Metadata {
         let mut directory_end = 0;
         for mark in marks(file).take_while(|mark| mark.code != marker::SOS) {
             if marker::is_metadata(mark.code) {
-                self.add_read_segment(mark.code, mark.payload, limits)?;
+                self.add_read_segment(
+                    Segment { marker: mark.code, payload: mark.payload },
+                    mark.offset as u64,
+                    limits,
+                )?;
             }
             // The end entry's length includes an SOI, which markerless data does not have.
             if self.is_markerless() && file[mark.end..].starts_with(&LAST_ENTRY) {
-                self.add_read_segment(MARKER, &LAST_ENTRY[4..], limits)?;
+                self.add_segment(MARKER, &LAST_ENTRY[4..])?;
                 directory_end = mark.end + 8;
                 break;
             }
@@ -202,9 +210,9 @@ impl Metadata {
 
     /// Starts collecting the indirect data of a directory that ends at offset `floor`.
     pub(crate) fn expect_indirect(&mut self, floor: u64) -> Result<()> {
-        let (mut indirect, mut budget) = (std::mem::take(&mut self.indirect), self.budget.clone());
+        let mut indirect = std::mem::take(&mut self.indirect);
         let targets = self.spiff_entries().flat_map(SpiffEntry::targets);
-        let result = indirect.expect(targets, floor, &mut budget);
+        let result = indirect.expect(targets, floor);
         self.indirect = indirect;
         result
     }
@@ -243,12 +251,10 @@ impl Metadata {
         if let Some(link) = tag::link(tag)
             && fields.len() + body[0].len() + body[1].len() > SpiffEntry::MAX_DATA
         {
-            let field = self.indirect.append(std::mem::take(&mut body), &mut self.budget)?;
+            let field = self.indirect.append(std::mem::take(&mut body))?;
             fields[link..link + 4].copy_from_slice(&field);
         }
-        let mut data = Vec::new();
-        let parts = [&fields, body[0], body[1]];
-        parts.iter().try_for_each(|part| self.budget.extend(&mut data, part))?;
+        let data = fallible::concat([&fields, body[0], body[1]])?;
         if tag::is_single(tag) {
             self.remove_spiff_entries(tag);
         }
@@ -258,7 +264,7 @@ impl Metadata {
     /// Removes the entries of the SPIFF directory that have this tag.
     pub fn remove_spiff_entries(&mut self, tag: u32) {
         let entries = self.spiff_entry_indices();
-        self.retain(|index, segment| {
+        self.segments.retain(|index, segment| {
             !(entries.contains(&index) && segment.payload.starts_with(&tag.to_be_bytes()))
         });
     }

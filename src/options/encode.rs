@@ -3,7 +3,7 @@
 use super::ExtensionOptions;
 use crate::error::Result;
 use crate::image::{ColorSpace, ColorTransform, PixelFormat, Sampling, Shape};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Budget, Limits, fallible};
 use crate::metadata::Profile;
 use crate::metadata::spiff::Spiff;
 use crate::pixels::ColorCoding;
@@ -137,23 +137,19 @@ impl Default for EncodeOptions {
 impl EncodeOptions {
     /// Clones the options, or fails if out of memory.
     pub(crate) fn try_copy(&self) -> Result<Self> {
-        fn copy<T: Copy>(items: &[T]) -> Result<Vec<T>> {
-            let mut copy = Vec::new();
-            Budget::new(Limits::NONE).extend(&mut copy, items).map(|()| copy)
-        }
         let mut jpeg_ls = JpegLsOptions {
-            scan_presets: copy(&self.jpeg_ls.scan_presets)?,
-            table_selectors: copy(&self.jpeg_ls.table_selectors)?,
+            scan_presets: fallible::to_vec(&self.jpeg_ls.scan_presets)?,
+            table_selectors: fallible::to_vec(&self.jpeg_ls.table_selectors)?,
             mapping_tables: MappingTables::default(),
             ..self.jpeg_ls
         };
         for table in self.jpeg_ls.mapping_tables.iter() {
             jpeg_ls.mapping_tables.define(table, &mut Budget::new(Limits::NONE))?;
         }
-        let scale_map = copy(&self.extensions.scale_map)?;
+        let scale_map = fallible::to_vec(&self.extensions.scale_map)?;
         Ok(Self {
-            components: copy(&self.components)?,
-            scans: copy(&self.scans)?,
+            components: fallible::to_vec(&self.components)?,
+            scans: fallible::to_vec(&self.scans)?,
             jpeg_ls,
             extensions: ExtensionOptions { scale_map, ..self.extensions },
             ..*self

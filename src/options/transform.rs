@@ -1,7 +1,9 @@
 //! The options in a lossless transform.
 
 use super::EncodeOptions;
+use crate::error::Result;
 use crate::image::{Region, Turn};
+use crate::metadata::{Parts, Selection};
 
 /// How to handle partial MCUs at a right or bottom edge that a rotation or mirroring would move.
 ///
@@ -36,11 +38,35 @@ pub struct TransformOptions {
     pub expand_crop: bool,
     /// Keep the luminance alone.
     pub gray: bool,
-    /// Drop all metadata except the segments that signal the colour space.
+    /// Drop all metadata and attachments, except for `keep` and what signals the colour space.
     pub strip: bool,
+    /// With `strip`, the parts that stay.
+    pub keep: Parts,
+    /// The parts to remove, as [`Selection`] does.
+    pub drop: Parts,
+    /// The source holds this file and nothing else. The transform then reads to its end, and carries any data
+    /// after the image, and the other pages of a TIFF file if its first is selected.
+    ///
+    /// Otherwise it takes only the attachments that the metadata lists, so that further streams can follow.
+    pub whole_file: bool,
+    /// The level of a pyramid to start from. In a TIFF result, the smaller ones follow it.
+    pub level: u8,
+    /// From TIFF to TIFF, copy the strips or tiles of an image that needs no other change, rather than recode them.
+    pub copy_tiles: bool,
     /// How to code the result. By default it has the source's process, with optimal Huffman tables.
     ///
     /// The quality, quantization tables, colour space, sampling and components are always the source's,
     /// and there is no point transform and no NEAR.
     pub coding: Option<EncodeOptions>,
+}
+
+impl TransformOptions {
+    pub(crate) fn selection(&self) -> Selection {
+        Selection { strip: self.strip, keep: self.keep, drop: self.drop }
+    }
+
+    /// Clones the options, or fails if out of memory.
+    pub(crate) fn try_copy(&self) -> Result<Self> {
+        Ok(Self { coding: self.coding.as_ref().map(EncodeOptions::try_copy).transpose()?, ..*self })
+    }
 }

@@ -1,5 +1,6 @@
 //! Colour information that a container holds but a stream cannot (TIFF 6.0 sections 18, 20 and 21).
 
+use crate::dsp::color::spaces::lab_to_rgb;
 use crate::image::ColorSpace;
 
 /// How YCbCr or RGB sample values encode colours, as TIFF describes it. The default is JFIF's coding.
@@ -31,6 +32,21 @@ impl ColorCoding {
         [[0, max], other, other]
     }
 
+    /// Returns the coding with weights that sum to 1, as they must for grey to stay grey.
+    ///
+    /// If two weights are the usual ones, the third is a slip. Otherwise green makes up the difference.
+    #[must_use]
+    pub fn balanced(self) -> Self {
+        let (usual, [red, green, blue]) = (Self::default().luma, self.luma.map(u32::from));
+        let luma = match 10000_u32.checked_sub(red + blue) {
+            _ if (red + green + blue).abs_diff(10000) <= 10 => self.luma,
+            _ if (0..3).filter(|&index| self.luma[index] == usual[index]).count() == 2 => usual,
+            Some(rest @ 1..) => [self.luma[0], rest.try_into().unwrap_or(0), self.luma[2]],
+            _ => usual,
+        };
+        Self { luma, ..self }
+    }
+
     /// Whether the coding is invertible.
     pub fn is_valid(&self) -> bool {
         self.luma.iter().all(|share| (1..10000).contains(share))
@@ -49,6 +65,18 @@ pub enum Alpha {
     Straight,
 }
 
+/// How the samples of CIELAB give a* and b*.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum LabCoding {
+    /// In the ranges of T.42, as in colour fax and SPIFF.
+    #[default]
+    Fax,
+    /// From -128 to 127, with zero in the middle of the samples' range, as in ICC profiles.
+    Offset,
+    /// From -128 to 127, in two's complement (TIFF 6.0 section 23).
+    Signed,
+}
+
 /// What the components of an image mean. Any beyond those of the space are extra samples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Colors {
@@ -57,6 +85,14 @@ pub struct Colors {
     pub inverted: bool,
     pub alpha: Alpha,
     pub coding: ColorCoding,
+    pub lab: LabCoding,
+}
+
+impl Colors {
+    /// Whether only a [`Converter`] can give the pixels.
+    pub fn needs_converter(&self) -> bool {
+        self.coding != ColorCoding::default() || self.lab != LabCoding::Fax
+    }
 }
 
 /// Converts between sample values and full-range RGB, for a coding that has no SIMD kernel.
@@ -68,6 +104,7 @@ pub struct Converter {
     gain: [f64; 3],
     /// `None` if the components are RGB.
     luma: Option<[f64; 3]>,
+    lab: LabCoding,
 }
 
 impl Converter {
@@ -81,6 +118,7 @@ impl Converter {
             black: reference.map(|[black, _]| black.into()),
             gain: [0, 1, 2].map(|index| range(full[index]) / range(reference[index])),
             luma: (colors.space == ColorSpace::YCbCr).then_some(luma),
+            lab: colors.lab,
         }
     }
 
@@ -92,6 +130,17 @@ impl Converter {
     /// Converts to RGB. `codes` may be fractional after interpolation.
     #[inline]
     pub fn rgb_of(&self, codes: [f64; 3]) -> [i32; 3] {
+        if self.lab != LabCoding::Fax {
+            let half = f64::midpoint(self.max, 1.0);
+            let signed = |code: f64| match self.lab {
+                LabCoding::Signed if code < half => code,
+                LabCoding::Signed => code - 2.0 * half,
+                _ => code - half,
+            };
+            let [a, b] = [codes[1], codes[2]].map(|code| signed(code) * 128.0 / half);
+            return lab_to_rgb([codes[0] * 100.0 / self.max, a, b])
+                .map(|value| self.sample(value * self.max));
+        }
         let values = [0, 1, 2].map(|index| (codes[index] - self.black[index]) * self.gain[index]);
         let rgb = self.luma.map_or(values, |[red, green, blue]| {
             let [y, cb, cr] = values;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::colors::Converter;
 use super::layout::Ratio;
-use super::{Alpha, ColorCoding, Colors, ComponentLayout, Layout, OutputParams, PixelWriter};
+use super::{Alpha, Colors, ComponentLayout, Layout, OutputParams, PixelWriter};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Result};
 use crate::image::{
@@ -45,9 +45,9 @@ pub fn check_container_output(image: &Frame, stored: Colors, params: OutputParam
 /// Returns the parameters with which the decoder core can output the pixels directly, if it can.
 #[inline(never)]
 pub fn direct_params(image: &Frame, stored: Colors, params: OutputParams) -> Option<OutputParams> {
-    let Colors { space, inverted, alpha, coding } = colors(stored, params);
+    let colors @ Colors { space, inverted, alpha, .. } = colors(stored, params);
     let count = image.components.len();
-    let format = params.format.filter(|_| !inverted && coding == ColorCoding::default())?;
+    let format = params.format.filter(|_| !inverted && !colors.needs_converter())?;
     let (format, color_space) = match (format, space, alpha, count) {
         (PixelFormat::Rgba, ColorSpace::Rgb, Alpha::Straight, 4) => {
             (PixelFormat::Components, ColorSpace::Unknown)
@@ -110,8 +110,7 @@ impl ContainerPixelWriter {
                 plane.invert(0..plane.shape().height, frame.precision);
             }
         }
-        self.converter = (colors.coding != ColorCoding::default())
-            .then(|| Converter::new(colors, frame.precision));
+        self.converter = colors.needs_converter().then(|| Converter::new(colors, frame.precision));
         if self.converter.is_some() {
             let shape = PlaneShape::new(whole.width, whole.height, 1, frame.sample_bytes());
             self.converted.iter_mut().try_for_each(|plane| plane.reshape(shape, budget))?;

@@ -6,7 +6,7 @@ mod layout;
 mod reader;
 mod writer;
 
-pub use colors::{Alpha, ColorCoding, Colors};
+pub use colors::{Alpha, ColorCoding, Colors, LabCoding};
 pub use container_reader::ContainerPixelReader;
 pub use layout::{ComponentLayout, Layout, OutputParams, RowCursor};
 pub use reader::{PixelReader, row_bytes};

@@ -14,9 +14,9 @@ impl Geometry {
     pub fn adopt_tables(&self, source: &[CodedComponent], plan: &mut Plan) -> Result<()> {
         plan.frame.components.clone_from(&self.frame.components);
         plan.tables.quant = [None; 4];
-        for (component, coded) in plan.frame.components.iter_mut().zip(source) {
+        for (index, component) in plan.frame.components.iter_mut().enumerate() {
             // A component without a scan is all zeros, so any table will do.
-            let table = coded.quant_table.unwrap_or([1; 64]);
+            let table = source.get(index).and_then(|coded| coded.quant_table).unwrap_or([1; 64]);
             let table = if self.turn.transposes() { transposed(&table) } else { table };
             // A stream may redefine a slot between scans, and then one slot cannot hold both tables.
             let mut slots = [component.quant_table % 4].into_iter().chain(0..4);
@@ -47,6 +47,20 @@ impl Geometry {
         source: &BlockPlane,
         target: &mut BlockPlane,
     ) {
+        self.fill_blocks_from(simd, index, mcu_row, source, [0; 2], target);
+    }
+
+    /// Like [`Self::fill_blocks`], where `source` holds only the blocks from column and row `corner` on.
+    pub fn fill_blocks_from(
+        &self,
+        simd: SimdLevel,
+        index: usize,
+        mcu_row: usize,
+        source: &BlockPlane,
+        corner: [usize; 2],
+        target: &mut BlockPlane,
+    ) {
+        let [left, top] = self.turn.swap(corner);
         let ([across, down], sampling) = (self.axes, self.frame.components[index].sampling);
         let (horizontal, vertical) = (sampling.horizontal(), sampling.vertical());
         let columns = self.frame.component_units(index).0;
@@ -63,13 +77,13 @@ impl Geometry {
             }
             let (blocks, row) = (&mut blocks[across_covered.clone()], row - down_covered.start);
             let (from, step) = if self.turn.transposes() {
-                (&source.rows_from(0)[down.origin(vertical, row)..], source.columns())
+                (&source.rows_from(0)[down.origin(vertical, row) - top..], source.columns())
             } else {
-                (source.row(down.origin(vertical, row)), 1)
+                (source.row(down.origin(vertical, row) - top), 1)
             };
             // A loop that only copies lets many of the cache misses of a transposition overlap.
             for (column, block) in blocks.iter_mut().enumerate() {
-                *block = from[across.origin(horizontal, column) * step];
+                *block = from[(across.origin(horizontal, column) - left) * step];
             }
             let (mirrored, rest) =
                 blocks.split_at_mut(across.mirrored_units(horizontal).min(blocks.len()));

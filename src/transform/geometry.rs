@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Cause, Result};
-use crate::image::{ColorSpace, Region, Sampling, Turn};
+use crate::image::{ColorSpace, ImageEdit, Region, Sampling, Turn};
 use crate::syntax::Frame;
 
 /// The lossless transform to apply to a frame.
@@ -25,7 +25,7 @@ pub struct Request {
 ///
 /// Only the right and the bottom of a frame can have partial MCUs (T.81 A.2.4). So the whole ones
 /// are mirrored among themselves, and a partial one stays at the end.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Axis {
     /// Pixels in an MCU.
     mcu: u32,
@@ -78,7 +78,7 @@ impl Axis {
 }
 
 /// A [`Request`] resolved for one frame.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Geometry {
     /// The old frame with its new size and components.
     pub frame: Frame,
@@ -119,6 +119,22 @@ impl Geometry {
         [frame.width, frame.height] = axes.map(|axis| axis.length);
         let color_space = if request.gray { ColorSpace::Gray } else { color_space };
         Ok(Self { frame, color_space, turn, axes })
+    }
+
+    /// Returns where the pixels of a source of this size go.
+    pub fn edit(&self, source: [u32; 2]) -> ImageEdit {
+        let kept = self.axes.map(|axis| axis.length);
+        let mirrored = self.axes.map(|axis| axis.mirrored * axis.mcu);
+        let corner = self.axes.map(|axis| axis.skipped * axis.mcu);
+        ImageEdit {
+            source,
+            turn: self.turn,
+            mirrored,
+            corner,
+            kept,
+            size: kept,
+            ..ImageEdit::default()
+        }
     }
 
     /// Refuses a turn that would have to move partial MCUs.

@@ -10,6 +10,7 @@ use crate::flags::{CodingFlags, CommandExt, MetadataFlags, ReadingFlags, values}
 use crate::image::{Alpha, Color, Layout};
 use crate::input::{Context, Input, read_at_most};
 use crate::output::{self, Output};
+use crate::terminal::Subject;
 
 /// An input file, its position on the grid, and the size of its pixels in grid units.
 #[derive(Clone)]
@@ -87,6 +88,15 @@ impl Compose {
         Output::save(&self.output, &file)
     }
 
+    fn warn_of_metadata(&self, metadata: &Metadata, subject: &Subject) {
+        // JFIF and Adobe's segment describe the coding.
+        let has_some = metadata.segments().any(|segment| !matches!(segment.marker, 0xE0 | 0xEE));
+        if (has_some || metadata.attachments().len() > 0) && !self.metadata.parts.selection().strip
+        {
+            subject.warn("its metadata and any attachments were left out, since a tile has no place for them");
+        }
+    }
+
     /// Returns a tile's JPEG stream: the input itself, or the input encoded as the flags say.
     fn stream(&self, input: Input) -> Result<Vec<u8>> {
         if input.signature().starts_with(&[0xFF, 0xD8]) && !self.recode {
@@ -94,10 +104,12 @@ impl Compose {
             let stream =
                 read_at_most(input.into_reader(), self.reading.limits().memory).about(&subject)?;
             panjpeg::Decoder::new().read_header(&mut &stream[..]).about(&subject)?;
+            self.warn_of_metadata(&Metadata::read(&stream).about(&subject)?, &subject);
             return Ok(stream);
         }
         let mut options = self.coding.options(false, None)?;
         let image = self.reading.open_image(input)?;
+        self.warn_of_metadata(&image.metadata, &image.subject);
         let mut image = self.coding.storable(image, options.mode, Alpha::Blend, [255; 3]);
         let is_tripled = image.layout.color == Color::Gray
             && options.color_space.is_some_and(|space| space.components() == Some(3));

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, value_parser};
-use panjpeg::internal::ranges;
-use panjpeg::{ColorSpace, DecodeOptions, PixelFormat, Region};
+use panjpeg::internal::{Loss, Outcome, first_thumbnail, ranges};
+use panjpeg::{ColorSpace, DecodeOptions, Destination, Part, PixelFormat, Region};
 
 use crate::failure::{About, Failure, Result};
 use crate::flags::values::{self, COLOR_SPACES, Choices, one_of};
-use crate::flags::{ArgExt, CommandExt, ReadingFlags};
+use crate::flags::{ArgExt, CommandExt, PartFlags, ReadingFlags};
 use crate::image::{Color, Image, planes, png, pnm};
 use crate::input::{Context, Input};
 use crate::output::{self, Output};
@@ -33,6 +33,7 @@ const EXTENSIONS: &[(&str, Format)] = &[
 const PIXEL_FORMATS: Choices<PixelFormat> = &[
     ("gray|grey", PixelFormat::Gray),
     ("rgb", PixelFormat::Rgb),
+    ("rgba", PixelFormat::Rgba),
     ("cmyk", PixelFormat::Cmyk),
     ("components", PixelFormat::Components),
 ];
@@ -41,7 +42,7 @@ const OVERRIDES: &str = "Overrides, for files with missing or wrong parameters";
 
 /// Decode JPEG, JPEG-LS, SPIFF or TIFF to PNG, PNM or PAM
 #[derive(Args)]
-#[command(everyday_flags = "scale region orient pixels strip")]
+#[command(everyday_flags = "scale region orient pixels strip drop")]
 #[command(after_long_help = "Examples:
   panjpeg decode photo.jpg photo.png --orient
   panjpeg decode photo.jpg thumbnail.ppm --scale 1/8
@@ -57,7 +58,7 @@ pub struct Decode {
     /// Output format [default: from the extension of OUT]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,
-    /// Output channels; components skips colour conversion [default: the closest that OUT holds]
+    /// Output channels; rgba includes a TIFF mask, and components skips colour conversion [default: the closest that OUT holds]
     #[arg(long, ignore_case = true, value_parser = one_of(PIXEL_FORMATS))]
     pixels: Option<PixelFormat>,
     /// Write each component without conversion or upsampling, to OUT.0.pgm, OUT.1.pgm, ...
@@ -75,12 +76,11 @@ pub struct Decode {
     /// Rotate upright by the Exif orientation
     #[arg(long)]
     orient: bool,
-    /// Decode the first thumbnail of a SPIFF file instead of the image
+    /// Decode the thumbnail instead of the image
     #[arg(long)]
     thumbnail: bool,
-    /// Write no metadata to a PNG file
-    #[arg(long)]
-    strip: bool,
+    #[command(flatten)]
+    parts: PartFlags,
     /// Decode only the first N scans, at least 1 [default: all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     stop_after_scan: Option<u32>,
@@ -130,6 +130,9 @@ impl Decode {
         if self.thumbnail {
             input = self.open_thumbnail(input, context).about(&subject)?;
         }
+        if self.orient {
+            input = input.into_seekable()?;
+        }
         let (mut decoder, info) = self.reading.open(&mut input)?;
         while self.stop_after_scan.is_some_and(|last| decoder.scans_read() < last)
             && decoder.read_scan(&mut input).about(&subject)?
@@ -146,29 +149,40 @@ impl Decode {
             _ => (info.color_space, info.components),
         };
         let color_space = options.color_space.unwrap_or(stored);
+        let ids = (0..).map_while(|index| decoder.component(index)).map(|component| component.id);
+        let is_rgba = color_space == ColorSpace::Unknown && ids.eq(*b"RGBA");
         let mut pixels = self.pixel_format(format, color_space, channels).about(&subject)?;
-        if self.pixels.is_none() && info.tiff.is_some_and(|tiff| tiff.alpha) {
-            let holds_alpha = matches!(format, Format::Png | Format::Pam);
-            if holds_alpha && matches!(pixels, PixelFormat::Gray | PixelFormat::Rgb) {
-                pixels = PixelFormat::Rgba;
-            } else {
-                subject
-                    .warn("its alpha was left out; a .png or .pam file holds that of grey and RGB");
+        let tiff = info.tiff.filter(|_| self.pixels.is_none()).unwrap_or_default();
+        let holds_alpha = matches!(format, Format::Png | Format::Pam);
+        if tiff.extra_samples > u8::from(tiff.alpha) && matches!(format, Format::Pam | Format::Pnm)
+        {
+            pixels = PixelFormat::Components;
+        } else if tiff.alpha
+            && holds_alpha
+            && matches!(pixels, PixelFormat::Gray | PixelFormat::Rgb)
+        {
+            pixels = PixelFormat::Rgba;
+        } else if format != Format::Png {
+            let lost =
+                [(tiff.extra_samples > 0, Part::Channels), (tiff.mask && holds_alpha, Part::Mask)];
+            for (_, part) in lost.into_iter().filter(|lost| lost.0) {
+                input.subject.report(Loss { part, outcome: Outcome::NoPlace }.into());
             }
         }
         options.format = Some(pixels);
-        let mut image = Image::from_decoder(decoder, input, &options)?;
+        let mut image =
+            Image::from_decoder(decoder, input, &options, self.orient || format == Format::Png)?;
+        // What PNG cannot hold goes first, so that it is neither turned nor searched for a position.
+        Destination::Png.fit(&mut image.metadata, ColorSpace::Unknown).about(&subject)?;
         if self.orient {
-            image = image.upright();
+            image = image.upright()?;
         }
-        if self.strip {
-            image.metadata.clear();
-        } else if format == Format::Png {
-            // PNG takes its density and orientation from JFIF and Exif.
-            image.metadata.remove_spiff().unwrap_or_else(|error| subject.warn(error));
+        if format == Format::Png {
+            self.parts.selection().apply(&mut image.metadata).about(&subject)?;
         }
-        if image.layout.channels == 3 && format != Format::Pam {
+        if image.layout.channels == 3 && format != Format::Pam || is_rgba {
             image.layout.color = Color::Rgb;
+            image.layout.has_alpha = is_rgba;
         }
 
         let mut output = Output::create(&self.output)?;
@@ -179,11 +193,11 @@ impl Decode {
         output.commit(result)
     }
 
-    /// Opens the first thumbnail of a SPIFF file as an input.
+    /// Opens the thumbnail as an input.
     fn open_thumbnail(&self, input: Input, context: &Context) -> Result<Input> {
         let (subject, file) = input.into_bytes(self.reading.limits())?;
         let copy = tempfile::NamedTempFile::new()?;
-        let thumbnail = super::info::thumbnail(&panjpeg::Metadata::read(&file)?)?;
+        let thumbnail = first_thumbnail(&panjpeg::Metadata::read(&file)?)?;
         std::fs::write(&copy, thumbnail.ok_or(Failure::new("it has no thumbnail"))?)?;
         let mut input = Input::open(copy.path(), context)?;
         input.subject = subject;
@@ -238,6 +252,7 @@ impl Decode {
             _ => PixelFormat::Rgb,
         });
         match (format, pixels.channels(components.into())) {
+            (Format::Png, 2 | 4) if pixels != PixelFormat::Cmyk => Ok(pixels),
             (Format::Png | Format::Pgm, 1)
             | (Format::Png | Format::Ppm, 3)
             | (Format::Pnm | Format::Pam, _) => Ok(pixels),

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use panjpeg::{
-    ColorSpace, Container, EncodeOptions, Encoder, Metadata, Mode, Sampling, Shape, Sink,
+    ColorSpace, Component, Container, Destination, EncodeOptions, Encoder, Metadata, Mode,
+    Sampling, Shape, Sink,
 };
 
 use crate::failure::{About, Failure, Result};
@@ -13,7 +14,7 @@ use crate::flags::{
     ReadingFlags, SpiffFlags, TiffFlags, stored_color_space, values,
 };
 use crate::image::planes::Planes;
-use crate::image::{self, Alpha, Color, Image};
+use crate::image::{Alpha, Color, Image};
 use crate::input::{Context, Input, name_of};
 use crate::output::{self, EncoderSink, Output};
 use crate::terminal::Subject;
@@ -41,11 +42,12 @@ pub(super) const EXTENSIONS: &[(&str, Format)] = &[
     ("spf", Format::Spiff),
     ("tif", Format::Tiff),
     ("tiff", Format::Tiff),
+    ("svs", Format::Tiff),
 ];
 
 /// Encode PNG, PNM, PAM or JPEG as JPEG, JPEG-LS, SPIFF or TIFF
 #[derive(Args)]
-#[command(everyday_flags = "quality max-bytes sampling progressive optimize lossless strip")]
+#[command(everyday_flags = "quality max-bytes sampling progressive optimize lossless strip drop")]
 #[command(after_long_help = "Examples:
   panjpeg encode photo.png photo.jpg --quality 85 --progressive
   panjpeg encode chart.png chart.jpg --quality 95 --sampling 444
@@ -113,7 +115,7 @@ impl Encode {
         output::refuse_overwriting(&self.input, &self.output)?;
         if let Some(tables) = &self.write_tables {
             output::refuse_overwriting(&self.input, tables)?;
-            if *tables == self.output {
+            if output::is_same_file(tables, &self.output) {
                 return Err(Failure::usage("--write-tables needs another file than OUT"));
             }
         }
@@ -185,8 +187,10 @@ impl Encode {
             }
         }
         if self.orient {
-            image = image.upright();
+            image = image.upright()?;
         }
+        let keeps_rgba =
+            image.layout.has_alpha && image.layout.channels == 4 && self.alpha == Alpha::Keep;
         image = self.coding.storable(image, options.mode, self.alpha, self.background);
         if options.color_space == Some(ColorSpace::Unknown) {
             image.layout.color = Color::Unknown;
@@ -194,24 +198,35 @@ impl Encode {
         let shape = image.layout.shape();
         self.coding.describe_components(&mut options, shape, None)?;
 
-        let mut metadata = std::mem::take(&mut image.metadata);
-        if self.metadata.strip {
-            metadata.clear();
+        if keeps_rgba
+            && options.container == Container::None
+            && options.mode != Mode::JpegLs
+            && !options.mode.is_bare()
+            && options.color_space.is_none()
+        {
+            // These labels tell the components from CMYK.
+            options
+                .components
+                .resize(4, Component { id: 0, sampling: Sampling::ONE, quant_table: 0 });
+            options
+                .components
+                .iter_mut()
+                .zip(b"RGBA")
+                .for_each(|(component, id)| component.id = *id);
         }
+
+        let mut metadata = std::mem::take(&mut image.metadata);
+        if options.container == Container::Tiff {
+            Destination::Tiff.fit(&mut metadata, ColorSpace::Unknown).about(&image.subject)?;
+        }
+        self.metadata.parts.selection().apply(&mut metadata).about(&image.subject)?;
         let stored = stored_color_space(&options, shape);
         let subsamples = options.sampling.is_some_and(|sampling| sampling != Sampling::ONE);
         let is_color = shape.channels > 1 && stored != ColorSpace::Gray;
         if subsamples && is_color && !stored.has_chrominance() && options.components.is_empty() {
             image.subject.warn("--sampling has no effect, since the stream has no chrominance");
         }
-        let color = match stored.components() {
-            Some(1) => Color::Gray,
-            Some(3) => Color::Rgb,
-            Some(4) => Color::Cmyk,
-            _ => Color::Unknown,
-        };
-        image::drop_unsuitable_profile(&mut metadata, color, &image.subject)?;
-        image::drop_mpf_index(&mut metadata, &image.subject)?;
+
         *encoder.metadata_mut() = self.annotate(metadata, options.mode, context)?;
         let mut started = encoder.start(shape, &options).about(&image.subject);
         if shape.width.max(shape.height) > u16::MAX.into()
@@ -246,14 +261,20 @@ impl Encode {
         })
     }
 
+    fn subject(&self, context: &Context) -> Subject {
+        let name = name_of(&self.input, "standard input");
+        Subject {
+            is_one_page: self.reading.page.is_some(),
+            ..Subject::new(name, &context.terminal)
+        }
+    }
+
     /// Returns `metadata` as changed by the flags.
     fn annotate(&self, mut metadata: Metadata, mode: Mode, context: &Context) -> Result<Metadata> {
         self.metadata.apply(&mut metadata)?;
         let has_spiff_profile = self.coding.profile.map(|profile| profile.spiff_id.is_some());
         let is_spiff = self.spiff || has_spiff_profile.unwrap_or(self.format()? == Format::Spiff);
-        let name = name_of(&self.input, "standard input");
-        let subject = Subject { name, terminal: context.terminal.clone() };
-        self.directory.apply(&mut metadata, mode, is_spiff, &subject)?;
+        self.directory.apply(&mut metadata, mode, is_spiff, &self.subject(context))?;
         self.nitf.apply(&mut metadata).map(|()| metadata)
     }
 
@@ -268,7 +289,8 @@ impl Encode {
     ) -> Result<()> {
         let mut output = Output::create(&self.output)?;
         let mut tables = self.write_tables.as_deref().map(Output::create).transpose()?;
-        let sink = &mut EncoderSink(&mut output, &context.terminal);
+        let subject = self.subject(context);
+        let sink = &mut EncoderSink(&mut output, &subject);
         let result = match feed(encoder, sink) {
             Err(failure) if !failure.is_damage() => Err(failure),
             end => encoder.finish(sink).map_err(Into::into).and(end),

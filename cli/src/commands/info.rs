@@ -6,16 +6,16 @@ mod spiff;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use panjpeg::internal::Budget;
+use panjpeg::internal::{Budget, ranges};
 use panjpeg::{
-    ColorSpace, ComponentInfo, Decoder, DensityUnit, Entropy, ErrorKind, Jfif, Metadata, Mode,
-    Registration, Segment, SpiffItem, TiffInfo,
+    Attachment, AttachmentKind, ColorSpace, ComponentInfo, Decoder, Density, DensityUnit, Entropy,
+    ErrorKind, Metadata, Mode, Registration, Segment, SlideImage, TiffInfo,
 };
 use serde_json::{Value, json};
 
 use super::report;
 use crate::failure::{About, Failure, Result};
-use crate::flags::{CommandExt, ReadingFlags};
+use crate::flags::{ArgExt, CommandExt, ReadingFlags};
 use crate::image::jpeg::has_strips_or_tiles;
 use crate::image::utf8_or_latin1;
 use crate::input::{Context, Input};
@@ -31,6 +31,12 @@ enum Part {
     Xmp,
     Comment,
     Thumbnail,
+    GainMap,
+    Picture,
+    Video,
+    Unknown,
+    Attachment,
+    Tile,
 }
 
 /// Show a file's size, coding and metadata
@@ -38,7 +44,8 @@ enum Part {
 #[command(everyday_flags = "json extract header-only page")]
 #[command(after_long_help = "Examples:
   panjpeg info photo.jpg --json
-  panjpeg info photo.jpg --extract icc > photo.icc")]
+  panjpeg info photo.jpg --extract icc > photo.icc
+  panjpeg info motion.jpg --extract video > motion.mp4")]
 pub struct Info {
     /// Input file, or - for standard input
     #[arg(value_name = "IN")]
@@ -46,9 +53,15 @@ pub struct Info {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
-    /// Write this metadata to standard output instead
+    /// Write this part to standard output instead
     #[arg(long, value_name = "PART", ignore_case = true, conflicts_with = "json")]
     extract: Option<Part>,
+    /// Which comment, attachment or tile to extract, from 0; tiles count by rows
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "extract")]
+    index: usize,
+    /// The level of the tile to extract, {range}
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "extract", u8_in = ranges::LEVEL)]
+    level: u8,
     /// Stop at the first scan, without looking for damage or later metadata
     #[arg(long)]
     header_only: bool,
@@ -67,6 +80,13 @@ impl Info {
     pub fn run(&self, context: &Context) -> Result<()> {
         let mut input = Input::open(&self.input, context)?;
         let (mut decoder, info) = self.reading.open(&mut input)?;
+        if matches!(self.extract, Some(Part::Tile)) {
+            let tile = decoder
+                .read_tile(&mut input, self.level, self.index as u64)
+                .about(&input.subject)?;
+            return save("such tile", Some(tile).filter(|tile| !tile.is_empty()))
+                .about(&input.subject);
+        }
         let is_tiled = has_strips_or_tiles(&info);
         input.shows_progress = !is_tiled;
         let pixels = u64::from(info.width) * u64::from(info.height);
@@ -83,6 +103,9 @@ impl Info {
         };
         let has_ended =
             end.is_some_and(|end| end.err().is_none_or(|e| e.kind() == ErrorKind::Damaged));
+        if has_ended {
+            decoder.read_attachments(&mut input).about(&input.subject)?;
+        }
         let scans = (has_ended && !is_tiled).then(|| decoder.scans_read());
         let description =
             Description { decoder: &decoder, info: decoder.info().unwrap_or(info), scans };
@@ -91,7 +114,7 @@ impl Info {
             check_report_memory(decoder.metadata(), decoder.limits()).about(&input.subject)?;
         }
         match self.extract {
-            Some(part) => extract(decoder.metadata(), part).about(&input.subject),
+            Some(part) => extract(&decoder, part, self.index).about(&input.subject),
             None if self.json => report::print_json(&description.json()),
             None => report::print_lines(description.lines()),
         }?;
@@ -129,6 +152,7 @@ fn tiff_json(tiff: TiffInfo) -> Value {
         "planar": tiff.planar,
         "extra_samples": tiff.extra_samples,
         "alpha": tiff.alpha,
+        "mask": tiff.mask,
     })
 }
 
@@ -142,6 +166,7 @@ fn tiff_line(tiff: TiffInfo) -> String {
     let traits = [
         (tiff.planar, "planar"),
         (tiff.alpha, "alpha"),
+        (tiff.mask, "mask"),
         (tiff.old_style, "old-style JPEG"),
         (tiff.big, "BigTIFF"),
     ];
@@ -149,25 +174,37 @@ fn tiff_line(tiff: TiffInfo) -> String {
     words.join(", ")
 }
 
-/// Returns the first thumbnail of a SPIFF file as a complete file.
-pub fn thumbnail(metadata: &Metadata) -> Result<Option<Vec<u8>>> {
-    match metadata.spiff_entries().zip(metadata.spiff_items()).find(|(entry, _)| entry.tag == 5) {
-        Some((_, Ok(SpiffItem::Thumbnail(thumbnail)))) => Ok(Some(thumbnail.to_file()?)),
-        Some((_, Err(error))) => Err(error.into()),
-        _ => Ok(None),
+fn extract(decoder: &Decoder, part: Part, index: usize) -> Result<()> {
+    let metadata = decoder.metadata();
+    let attachment = |kind: Option<AttachmentKind>| {
+        let mut found = metadata.attachments().filter(|it| kind.is_none_or(|kind| it.kind == kind));
+        found.nth(index).map(|it| it.data.to_vec())
+    };
+    match part {
+        Part::Icc => save("ICC profile", metadata.icc_profile()?),
+        Part::Exif => save("Exif data", metadata.exif().map(Vec::from)),
+        Part::Xmp => save("XMP packet", metadata.whole_xmp()?.map(Vec::from)),
+        Part::Thumbnail => save("thumbnail", decoder.thumbnail()?),
+        Part::Comment => save("comment", metadata.comments().nth(index).map(Vec::from)),
+        Part::GainMap => save("gain map", attachment(Some(AttachmentKind::GainMap))),
+        Part::Picture => save("further picture", attachment(Some(AttachmentKind::Picture))),
+        Part::Video => save("video", attachment(Some(AttachmentKind::Video))),
+        Part::Unknown => save("unknown attachment", attachment(Some(AttachmentKind::Unknown))),
+        Part::Attachment | Part::Tile => save("such attachment", attachment(None)),
     }
 }
 
-fn extract(metadata: &Metadata, part: Part) -> Result<()> {
-    let (what, bytes) = match part {
-        Part::Icc => ("ICC profile", metadata.icc_profile()?),
-        Part::Exif => ("Exif data", metadata.exif().map(Vec::from)),
-        Part::Xmp => ("XMP packet", metadata.xmp().map(Vec::from)),
-        Part::Thumbnail => ("thumbnail", thumbnail(metadata)?),
-        Part::Comment => ("comment", metadata.comments().next().map(Vec::from)),
-    };
-    let bytes = bytes.ok_or_else(|| Failure::new(format!("it has no {what}")))?;
-    Output::save(Path::new("-"), &bytes)
+fn save(what: &str, bytes: Option<Vec<u8>>) -> Result<()> {
+    Output::save(Path::new("-"), &bytes.ok_or_else(|| Failure::new(format!("it has no {what}")))?)
+}
+
+fn kind_name(kind: AttachmentKind) -> &'static str {
+    match kind {
+        AttachmentKind::GainMap => "gain-map",
+        AttachmentKind::Picture => "picture",
+        AttachmentKind::Video => "video",
+        _ => "unknown",
+    }
 }
 
 impl Description<'_> {
@@ -223,7 +260,10 @@ impl Description<'_> {
             "orientation": metadata.orientation(),
             "icc_bytes": icc_bytes(metadata),
             "exif_bytes": metadata.exif().map(<[u8]>::len),
-            "xmp_bytes": metadata.xmp().map(<[u8]>::len),
+            "xmp_bytes": metadata.whole_xmp().ok().flatten().map(|packet| packet.len()),
+            "density": metadata.density().map(|density| json!({ "unit": unit_name(density.unit), "values": density.values() })),
+            "attachments": metadata.attachments().map(|it| json!({ "kind": kind_name(it.kind), "offset": it.offset, "length": it.data.len() })).collect::<Value>(),
+            "slide_images": self.decoder.slide_images().map(|it| json!({ "name": it.name, "size": it.size, "page": it.page })).collect::<Value>(),
             "comments": metadata.comments().map(utf8_or_latin1).collect::<Value>(),
             "segments": metadata.segments().map(segment).collect::<Value>(),
             "warnings": self.decoder.warnings().iter().map(warning).collect::<Value>(),
@@ -256,6 +296,9 @@ impl Description<'_> {
                 self.decoder.level_size(level).map(|(width, height)| format!("{width} x {height}"));
             add(&format!("Level {level}"), size.or(Some("unreadable".into())));
         }
+        for SlideImage { name, size: [width, height], page, .. } in self.decoder.slide_images() {
+            add("Slide image", Some(format!("{name}, {width} x {height}, page {page}")));
+        }
         add("Precision", Some(format!("{} bits", info.precision)));
         add("Colour space", Some(color_space_name(info.color_space).into()));
         for ComponentInfo { id, sampling, width, height, quant_table, .. } in self.components() {
@@ -270,9 +313,11 @@ impl Description<'_> {
         add("Scans", self.scans.map(|scans| scans.to_string()));
         let interval = info.restart_interval;
         add("Restarts", (interval > 0).then(|| format!("every {interval} MCUs")));
-        let density =
-            |Jfif { density: [x, y], unit, .. }| format!("{x} x {y} per {}", unit_name(unit));
-        add("Density", metadata.jfif().filter(|jfif| jfif.unit != DensityUnit::None).map(density));
+        let density = |density: Density| {
+            let [x, y] = density.values().map(|value| (value * 1000.0).round() / 1000.0);
+            format!("{x} x {y} per {}", unit_name(density.unit))
+        };
+        add("Density", metadata.density().filter(|it| it.unit != DensityUnit::None).map(density));
         let orientation = |n: u8| format!("{n}: {}", ORIENTATIONS[usize::from(n - 1)]);
         add("Orientation", metadata.orientation().map(orientation));
         add("ICC profile", icc_bytes(metadata).map(|bytes| format!("{bytes} bytes")));
@@ -291,6 +336,12 @@ impl Description<'_> {
                 COMMENT => add("Comment", Some(terminal::escape(segment.payload))),
                 _ => add(&marker_name(segment), Some(format!("{label}{length} bytes{name}"))),
             }
+        }
+        for Attachment { kind, offset, data, .. } in metadata.attachments() {
+            add(
+                "Attachment",
+                Some(format!("{}, {} bytes at {offset}", kind_name(kind), data.len())),
+            );
         }
         lines
     }

@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use panjpeg::internal::Cause;
-use panjpeg::{Container, Edges, Mode, Region, Source, TransformOptions, Turn};
+use panjpeg::internal::{Cause, ranges};
+use panjpeg::{Container, Decoder, Edges, Mode, Region, TransformOptions, Turn};
 
 use super::encode::{EXTENSIONS, Format};
 use crate::failure::{About, Failure, Result};
 use crate::flags::values::{self, Choices, one_of};
 use crate::flags::{
-    CommandExt, MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags, TiffFlags,
+    ArgExt, CommandExt, MetadataFlags, NitfFlags, ReadingFlags, RecodingFlags, SpiffFlags,
+    TiffFlags,
 };
 use crate::image::jpeg::has_strips_or_tiles;
-use crate::image::{self, Color};
+
 use crate::input::{Context, Input};
 use crate::output::{self, EncoderSink, Output};
 
@@ -28,7 +29,7 @@ const EDGES: Choices<Edges> =
 ///
 /// The order is: --orient, --transpose or --transverse, --rotate, --flip, --crop.
 #[derive(Args)]
-#[command(everyday_flags = "orient rotate flip crop edges optimize progressive strip")]
+#[command(everyday_flags = "orient rotate flip crop edges progressive strip drop")]
 #[command(after_long_help = "Examples:
   panjpeg transform photo.jpg upright.jpg --orient --edges trim
   panjpeg transform photo.jpg detail.jpg --crop 1024,512,800,600
@@ -38,7 +39,7 @@ pub struct Transform {
     /// Input file, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// A .jpg, .jls, .spf or .tif file, or - for standard output
+    /// A .jpg, .jls, .spf, .tif or .svs file, or - for standard output
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// Output format [default: from the extension of OUT, or the input's if OUT is -]
@@ -71,6 +72,9 @@ pub struct Transform {
     /// Keep only the luminance component
     #[arg(long, aliases = ["grey", "grayscale"])]
     gray: bool,
+    /// Start from this level of a pyramid, {range}; 0 is full size
+    #[arg(long, value_name = "N", default_value_t = 0, u8_in = ranges::LEVEL)]
+    level: u8,
     #[command(flatten)]
     coding: RecodingFlags,
     #[command(flatten)]
@@ -95,19 +99,35 @@ impl Transform {
         };
         output::refuse_overwriting(&self.input, &self.output)?;
         let mut input = Input::open(&self.input, context)?;
-        let is_copy = self.options() == TransformOptions::default()
+        let mut options = self.options();
+        let is_copy = options == TransformOptions::default()
+            && !self.metadata.parts.selection().strip
             && self.coding == RecodingFlags::default()
             && self.tiff == TiffFlags::default();
-        let is_whole = self.metadata == MetadataFlags::default() && self.reading.page.is_none();
-        if is_copy && is_whole && input.is_tiff() && matches!(format, None | Some(Format::Tiff)) {
-            // Copy the whole file, with Compression 7 in place of 6.
-            let (subject, old) = input.into_bytes(self.reading.limits())?;
-            let new = panjpeg::rewrite_tiff(&old, self.reading.limits()).about(&subject)?;
-            return Output::save(&self.output, &new);
+        options.whole_file = !input.is_tiff() || self.reading.page.is_none();
+        options.copy_tiles = self.coding == RecodingFlags::default();
+        let is_plain = self.metadata == MetadataFlags::default()
+            && self.directory == SpiffFlags::default()
+            && self.nitf == NitfFlags::default();
+        if is_copy
+            && is_plain
+            && options.whole_file
+            && input.is_tiff()
+            && matches!(format, None | Some(Format::Tiff))
+        {
+            // This needs no page that can be decoded.
+            let mut decoder = self.reading.decoder(&mut input)?;
+            let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options)
+                .about(&input.subject)?;
+            return self.write(transform, &mut decoder, &mut input);
         }
+        let selection = self.metadata.parts.selection();
+        options.strip = selection.strip;
+        options.keep = selection.keep;
+        options.drop = selection.drop;
         let was_spiff = input.is_spiff();
-        let is_spiff =
-            format.map_or(was_spiff, |format| format == Format::Spiff) || self.directory.is_used();
+        let names_spiff = format.map_or(was_spiff, |format| format == Format::Spiff);
+        let is_spiff = names_spiff || self.directory.is_used();
         if is_copy
             && self.directory.compression.is_none()
             && (is_spiff || was_spiff)
@@ -116,17 +136,12 @@ impl Transform {
             && self.nitf == NitfFlags::default()
             && (is_spiff || !input.has_tile_index())
         {
-            return self.rewrap(input, format, is_spiff);
+            return self.rewrap(input, format, names_spiff);
         }
         let subject = input.subject.clone();
         let (mut decoder, info) = self.reading.open(&mut input)?;
-        let is_one_stream = !has_strips_or_tiles(&info);
-        input.shows_progress = is_one_stream;
-        if !is_one_stream && (info.levels > 1 || info.pages > 1 && self.reading.page.is_none()) {
-            subject.warn("its other pages and reduced levels were left out");
-        }
+        input.shows_progress = !has_strips_or_tiles(&info);
 
-        let mut options = self.options();
         let mut coding = panjpeg::Transform::coding_of(&decoder);
         match (format, coding.mode) {
             (Some(Format::JpegLs), _) => {
@@ -161,25 +176,29 @@ impl Transform {
         options.coding = Some(self.coding.apply(coding).about(&subject)?);
         let transform = panjpeg::Transform::new(&mut decoder, &mut input, &options);
         let mut transform = transform.map_err(|error| self.advise(error)).about(&subject)?;
-        if self.gray {
-            image::drop_unsuitable_profile(transform.metadata_mut(), Color::Gray, &subject)?;
-        }
+
         self.metadata.apply(transform.metadata_mut())?;
-        self.directory.apply(transform.metadata_mut(), mode, is_spiff, &subject)?;
+        self.directory.apply(transform.metadata_mut(), mode, names_spiff, &subject)?;
         self.nitf.apply(transform.metadata_mut())?;
 
-        let (mut encoder, mut output) = (self.reading.encoder(), Output::create(&self.output)?);
-        let sink = &mut EncoderSink(&mut output, &context.terminal);
-        let result = transform.write(&mut decoder, &mut input, &mut encoder, sink);
-        let has_data = |rest: &[u8]| rest.iter().any(|&byte| byte != 0);
-        if result.is_ok() && is_one_stream && input.fill().is_ok_and(has_data) {
-            subject.warn("data follows the picture, such as previews, and was left out");
-        }
-        output.commit(result.about(&subject))
+        self.write(transform, &mut decoder, &mut input)
+    }
+
+    fn write(
+        &self,
+        mut transform: panjpeg::Transform,
+        decoder: &mut Decoder,
+        input: &mut Input,
+    ) -> Result<()> {
+        let (subject, mut output) = (input.subject.clone(), Output::create(&self.output)?);
+        let sink = &mut EncoderSink(&mut output, &subject);
+        let result = transform.write(decoder, input, &mut self.reading.encoder(), sink);
+        output.commit(result.map_err(|error| self.advise(error)).about(&subject))
     }
 
     /// Copies the coded data into a SPIFF file, or out of one.
-    fn rewrap(&self, input: Input, format: Option<Format>, is_spiff: bool) -> Result<()> {
+    fn rewrap(&self, input: Input, format: Option<Format>, names_spiff: bool) -> Result<()> {
+        let is_spiff = names_spiff || self.directory.is_used();
         let (subject, old) = input.into_bytes(self.reading.limits())?;
         let mode = panjpeg::Decoder::new().read_header(&mut &old[..]).about(&subject)?.mode;
         let changes_process = (mode == Mode::JpegLs) != (format == Some(Format::JpegLs));
@@ -189,9 +208,13 @@ impl Transform {
             ));
         }
         let mut metadata = panjpeg::Metadata::read(&old).about(&subject)?;
+        self.metadata.parts.selection().apply(&mut metadata).about(&subject)?;
         self.metadata.apply(&mut metadata)?;
-        self.directory.apply(&mut metadata, mode, is_spiff, &subject)?;
-        let new = panjpeg::rewrap(&old, &metadata).about(&subject)?;
+        self.directory.apply(&mut metadata, mode, names_spiff, &subject)?;
+        let (new, warnings) = panjpeg::rewrap_with_warnings(&old, &metadata).about(&subject)?;
+        for warning in warnings {
+            subject.report(warning);
+        }
         Output::save(&self.output, &new)
     }
 
@@ -208,7 +231,7 @@ impl Transform {
         options.crop = self.crop;
         options.expand_crop = self.expand_crop;
         options.gray = self.gray;
-        options.strip = self.metadata.strip;
+        options.level = self.level;
         options
     }
 
@@ -222,6 +245,7 @@ impl Transform {
                 "drop it with --edges trim, or leave it in place with --edges keep"
             }
             (Cause::CropCorner { .. }, _) => "--expand-crop moves the corner there",
+            (Cause::Compression { .. }, _) => "--page chooses one page",
             _ => return error.into(),
         };
         Failure::new(format!("{}; {advice}", error.cause()))

@@ -4,23 +4,48 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, value_parser};
-use panjpeg::{DensityUnit, Jfif, Metadata};
+use panjpeg::internal::profile_space;
+use panjpeg::{Density, DensityUnit, Metadata, Parts, Selection};
 
 use super::values;
 use crate::failure::{About, Failure, Result};
-use crate::image::profile_space;
+
 use crate::input::with_file;
 
-/// The largest ICC profile, which takes 255 segments. Other metadata must fit one segment.
+/// The largest ICC profile, which takes 255 segments. It bounds Exif and XMP data too.
 const MAX_FILE_BYTES: u64 = 255 * 65519;
 const APP0: u8 = 0xe0;
 
 #[derive(Args, Default, PartialEq)]
+pub struct PartFlags {
+    /// Remove the input's metadata and attachments
+    #[arg(long)]
+    strip: bool,
+    /// With --strip, keep these parts; the words are those of --drop
+    #[arg(long, value_name = "LIST", requires = "strip")]
+    keep: Vec<Parts>,
+    /// Remove these parts, such as gps,thumbnail
+    ///
+    /// The words are exif, gps, xmp, icc, iptc, comments, thumbnail, orientation, density and attachments.
+    #[arg(long, value_name = "LIST")]
+    drop: Vec<Parts>,
+}
+
+impl PartFlags {
+    pub fn selection(&self) -> Selection {
+        let all = |lists: &[Parts]| lists.iter().fold(Parts::NONE, |all, &parts| all | parts);
+        let mut selection = Selection::dropping(all(&self.drop));
+        selection.strip = self.strip;
+        selection.keep = all(&self.keep);
+        selection
+    }
+}
+
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Metadata (default: the input's is kept)")]
 pub struct MetadataFlags {
-    /// Remove the input's metadata
-    #[arg(long)]
-    pub strip: bool,
+    #[command(flatten)]
+    pub parts: PartFlags,
     /// Embed an ICC profile
     #[arg(long, value_name = "FILE")]
     icc: Option<PathBuf>,
@@ -39,7 +64,7 @@ pub struct MetadataFlags {
     /// Set the Exif orientation, 1 to 8, without rotating the pixels
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=8))]
     orientation: Option<u8>,
-    /// Set the JFIF density in pixels per inch, 1 to 65535
+    /// Set the density in pixels per inch, 1 to 65535
     #[arg(long, value_name = "X[xY]", value_parser = values::density)]
     dpi: Option<[u16; 2]>,
 }
@@ -78,7 +103,11 @@ impl MetadataFlags {
             metadata.set_orientation(orientation).about("--orientation")?;
         }
         if let Some(density) = self.dpi {
-            metadata.set_jfif(Jfif { unit: DensityUnit::Inch, density, ..Jfif::default() })?;
+            metadata.set_density(Density::new(
+                DensityUnit::Inch,
+                density[0].into(),
+                density[1].into(),
+            ))?;
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ pub use coding::{CodingFlags, stored_color_space};
 pub use extensions::ExtensionFlags;
 pub use help::{ArgExt, CommandExt};
 pub use limits::LimitFlags;
-pub use metadata::MetadataFlags;
+pub use metadata::{MetadataFlags, PartFlags};
 pub use reading::ReadingFlags;
 pub use recoding::RecodingFlags;
 pub use spiff::{NitfFlags, SpiffFlags};

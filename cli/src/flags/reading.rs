@@ -50,6 +50,24 @@ impl ReadingFlags {
 
     /// Creates a decoder and reads the input's header.
     pub fn open(&self, input: &mut Input) -> Result<(Box<Decoder>, panjpeg::Info)> {
+        let mut decoder = self.decoder(input)?;
+        let info = decoder.read_header(input).about(&input.subject)?;
+        let [width, height] = decoder.stated_size().map(u32::from);
+        let is_sound = width > 0 && height > 0 && info.width.max(info.height) <= u16::MAX.into();
+        if self.size.is_some() && is_sound && [width, height] != [info.width, info.height] {
+            input.subject.warn(format!("--size overrides the {width} x {height} of its header, and does not resize; --scale does, and --region crops"));
+        }
+        input.shows_progress = info.several_scans && !has_strips_or_tiles(&info);
+        // With the scans in memory, threads can decode them together, and the scan limit applies at once.
+        if input.shows_progress {
+            input.use_large_buffer().about(&input.subject)?;
+        }
+        Ok((decoder, info))
+    }
+
+    /// Creates a decoder for the input.
+    pub fn decoder(&self, input: &mut Input) -> Result<Box<Decoder>> {
+        input.subject.is_one_page = self.page.is_some();
         let mut decoder = Box::new(Decoder::new());
         decoder.set_limits(self.limits());
         decoder.set_strict(self.strict);
@@ -67,17 +85,11 @@ impl ReadingFlags {
             input.peek(|file| self.may_change_height(file)).about(&input.subject)?
         };
         decoder.set_await_height(self.await_height || may_change == Some(true));
-        let info = decoder.read_header(input).about(&input.subject)?;
-        input.shows_progress = info.several_scans && !has_strips_or_tiles(&info);
-        // With the scans in memory, threads can decode them together, and the scan limit applies at once.
-        if input.shows_progress {
-            input.use_large_buffer().about(&input.subject)?;
-        }
-        Ok((decoder, info))
+        Ok(decoder)
     }
 
     /// Opens an image in any input format, which is detected from its first bytes.
-    pub fn open_image(&self, mut input: Input) -> Result<Image> {
+    pub fn open_image(&self, input: Input) -> Result<Image> {
         let subject = input.subject.clone();
         let image = match input.signature() {
             [0x89, b'P', b'N', b'G', ..] => png::open(input, self.limits()),
@@ -86,8 +98,9 @@ impl ReadingFlags {
                 pnm::open(input, self.limits())
             }
             start if matches!(start, [0xff, 0xd8 | 0xd9, ..]) || input.is_tiff() => {
+                let mut input = input.into_seekable()?;
                 self.open(&mut input).and_then(|(decoder, _)| {
-                    Image::from_decoder(decoder, input, &DecodeOptions::default())
+                    Image::from_decoder(decoder, input, &DecodeOptions::default(), true)
                 })
             }
             [] => Err(Failure::new("the input is empty")),

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use panjpeg::{
-    DensityUnit, LicensePlate, Metadata, Mode, NitfForm, NitfListing, NitfMinima, ScanIndex,
-    Segment, SpiffEntry, SpiffItem, Thumbnail,
+    LicensePlate, Metadata, Mode, NitfForm, NitfListing, NitfMinima, ScanIndex, Spiff, SpiffEntry,
+    SpiffItem, Thumbnail,
 };
 
 use super::values::{self, Choices, one_of};
@@ -138,20 +138,12 @@ impl SpiffFlags {
         subject: &Subject,
     ) -> Result<()> {
         if !is_spiff && !self.is_used() {
-            let is_lost = |entry: SpiffEntry| !matches!(entry.tag, 4 | 14 | 15);
-            if metadata.spiff_entries().any(is_lost) {
-                let message =
-                    "its SPIFF entries have no place in a plain stream, and were left out";
-                subject.warn(message);
-            }
             return Ok(metadata.remove_spiff()?);
         }
         set_header(metadata, mode)?;
-        let is_lost = |segment: Segment| !matches!(segment.marker, 0xe0 | 0xe8 | 0xee);
-        if mode.is_bare() && metadata.segments().any(is_lost) {
-            subject.warn(
-                "only JPEG and JPEG-LS hold segments, so its comments, Exif and ICC data were left out",
-            );
+        let texts = [&self.title, &self.description, &self.creator, &self.copyright, &self.contact];
+        if !is_spiff && texts.iter().any(|text| text.is_some()) {
+            subject.warn("--copyright and the other texts make a SPIFF file, whose entries photo tools do not read; they read --xmp, --exif and --comment");
         }
         for item in self.items() {
             metadata.remove_spiff_entries(item.tag());
@@ -199,19 +191,15 @@ impl SpiffFlags {
     }
 }
 
-/// Keeps or creates the SPIFF header. Copies in the JFIF density, unless that was rounded from the header.
+/// Keeps or creates the SPIFF header.
 fn set_header(metadata: &mut Metadata, mode: Mode) -> Result<()> {
-    let old = metadata.spiff().map(|header| header.density());
+    let is_new = metadata.spiff().is_none();
     metadata.make_spiff()?;
-    let jfif = metadata
-        .jfif()
-        .filter(|jfif| jfif.unit != DensityUnit::None && old != Some((jfif.unit, jfif.density)));
-    if let (Some(jfif), Some(mut header)) = (jfif, metadata.spiff()) {
-        header.resolution_unit = if jfif.unit == DensityUnit::Inch { 1 } else { 2 };
+    let is_plain = |header: &Spiff| is_new && mode == Mode::JpegLs && header.resolution_unit != 0;
+    if let Some(mut header) = metadata.spiff().filter(is_plain) {
         // Readers of JPEG-LS expect the plain integers of T.87 H.5.
-        let fraction_bits = if mode == Mode::JpegLs { 0 } else { 16 };
-        header.horizontal_resolution = u32::from(jfif.density[0].max(1)) << fraction_bits;
-        header.vertical_resolution = u32::from(jfif.density[1].max(1)) << fraction_bits;
+        [header.horizontal_resolution, header.vertical_resolution] =
+            header.density().1.map(u32::from);
         metadata.set_spiff(header)?;
     }
     Ok(())

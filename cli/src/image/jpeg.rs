@@ -1,6 +1,6 @@
 //! Reading an image from the library's decoder.
 
-use panjpeg::{DecodeOptions, Decoder, Entropy, Info};
+use panjpeg::{DecodeOptions, Decoder, Entropy, Info, Metadata};
 
 use super::{Image, RowConsumer, Rows, resize};
 use crate::failure::{About, Result};
@@ -18,6 +18,8 @@ struct DecodedRows {
     is_quick: bool,
     /// Threads for decoding rows. Scans that precede the first row use all threads.
     threads: u32,
+    /// For a pipe, the number of segments that the metadata was taken from.
+    known_segments: Option<usize>,
 }
 
 /// Whether the image is stored in strips or tiles, which are read in any order and only when their rows are requested.
@@ -33,17 +35,38 @@ impl Image {
     /// Starts a decoder that has read its header, and with --stop-after-scan the requested scans.
     pub fn from_decoder(
         mut decoder: Box<Decoder>,
-        input: Input,
+        mut input: Input,
         options: &DecodeOptions,
+        with_metadata: bool,
     ) -> Result<Self> {
         let shape = decoder.start(options).about(&input.subject)?;
         let (subject, threads) = (input.subject.clone(), input.context.threads);
-        let (metadata, limits) = (decoder.metadata().clone(), decoder.limits());
+        let had_large_buffer = input.has_large_buffer();
+        let metadata = if with_metadata {
+            decoder.output_metadata(&mut input).about(&subject)?
+        } else {
+            Metadata::default()
+        };
+        if had_large_buffer {
+            input.use_large_buffer().about(&subject)?;
+        }
+        let (known_segments, limits) = (
+            (with_metadata && !input.is_regular()).then(|| decoder.metadata().segments().len()),
+            decoder.limits(),
+        );
         let is_partial = decoder.scans_read() > 0 || options.region.is_some();
         let is_dct = decoder.info().as_ref().is_some_and(is_huffman_dct);
         let is_quick = is_dct && options.scale >= 8 && options.region.is_none();
         let row_bytes = shape.row_bytes();
-        let rows = DecodedRows { decoder, input, row_bytes, is_partial, is_quick, threads };
+        let rows = DecodedRows {
+            decoder,
+            input,
+            row_bytes,
+            is_partial,
+            is_quick,
+            threads,
+            known_segments,
+        };
         Ok(Self { subject, layout: shape.into(), metadata, limits, threads, rows: Box::new(rows) })
     }
 }
@@ -97,6 +120,12 @@ impl Rows for DecodedRows {
     fn finish(&mut self) -> Result<()> {
         if !self.is_partial {
             self.decoder.finish(&mut self.input)?;
+        }
+        if self.known_segments.is_some_and(|known| known < self.decoder.metadata().segments().len())
+        {
+            self.input.subject.warn(
+                "the metadata after its first scan was left out, since a pipe cannot be read ahead",
+            );
         }
         Ok(self.decoder.damage().map_or(Ok(()), Err)?)
     }

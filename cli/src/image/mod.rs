@@ -1,7 +1,7 @@
 //! Images as streams of rows: file formats, and conversions between reading and writing.
 
 pub mod jpeg;
-mod metadata;
+
 mod orient;
 pub mod planes;
 pub mod png;
@@ -12,7 +12,7 @@ mod samples;
 
 use panjpeg::{Limits, Metadata, PixelFormat, Shape};
 
-pub use metadata::{drop_mpf_index, drop_unsuitable_profile, profile_space, utf8_or_latin1};
+pub use png_metadata::utf8_or_latin1;
 pub use samples::Alpha;
 
 use crate::failure::{About, Failure, Result, within_limit};

@@ -1,7 +1,9 @@
 //! Applying the Exif orientation.
 
+use panjpeg::ImageEdit;
+
 use super::{Image, Layout, Rows, resize};
-use crate::failure::Result;
+use crate::failure::{About, Result};
 
 /// Rows of the upright image, computed from a buffer of the whole stored image.
 struct Oriented {
@@ -17,16 +19,16 @@ struct Oriented {
 
 impl Image {
     /// Returns the upright image, with its metadata updated to match.
-    pub fn upright(mut self) -> Self {
-        let Some(orientation @ 2..) = self.metadata.orientation() else { return self };
+    pub fn upright(mut self) -> Result<Self> {
+        let Some(orientation @ 2..) = self.metadata.orientation() else { return Ok(self) };
         let (transposes, mut layout) = (orientation >= 5, self.layout);
-        self.metadata.mark_upright();
+        ImageEdit::upright(layout.width, layout.height, orientation)
+            .apply(&mut self.metadata)
+            .about(&self.subject)?;
         if transposes {
             std::mem::swap(&mut layout.width, &mut layout.height);
-            self.metadata.transpose_density();
-            self.metadata.set_exif_size([layout.width, layout.height]);
         }
-        self.wrap(layout, |source| Oriented {
+        Ok(self.wrap(layout, |source| Oriented {
             source,
             stored: Vec::new(),
             layout,
@@ -34,7 +36,7 @@ impl Image {
             from_right: matches!(orientation, 2 | 3 | 7 | 8),
             from_bottom: matches!(orientation, 3 | 4 | 6 | 7),
             next_row: 0,
-        })
+        }))
     }
 }
 

@@ -3,11 +3,11 @@
 use std::fs::File;
 use std::io::{BufReader, Seek, Write};
 
-use panjpeg::Limits;
+use panjpeg::{ColorSpace, Destination, Limits};
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
 use super::{Alpha, Color, Image, Layout, Rows, max_value, png_metadata, resize, samples};
-use crate::failure::{Failure, Result};
+use crate::failure::{About, Failure, Result};
 use crate::input::Input;
 use crate::output::Output;
 
@@ -54,6 +54,37 @@ fn start(file: &File, limits: Limits) -> Result<Reader> {
     Ok(decoder.read_info()?)
 }
 
+/// Returns the precision of the samples: what sBIT says, if the other bits are only padding.
+fn significant_bits(file: &File, header: &Reader, limits: Limits) -> Result<u8> {
+    let (info, depth) = (header.info(), header.output_color_type().1 as u8);
+    let stored = if info.color_type == ColorType::Indexed { 8 } else { info.bit_depth as u8 };
+    // Alpha from a tRNS chunk has all its bits, whatever sBIT says of the colours.
+    let bits = match info.sbit.as_deref() {
+        Some(all @ [bits, ..]) if all.iter().all(|other| other == bits) && info.trns.is_none() => {
+            *bits
+        }
+        _ => stored,
+    };
+    if bits >= stored {
+        return Ok(stored);
+    }
+    // The ways to fill the low bits: with zeros, by repeating the high ones, or by scaling (PNG 12.4).
+    let (from, to, padding) =
+        (u32::from(max_value(bits)), u32::from(max_value(depth)), depth - bits);
+    let (mut reader, mut fits) = (start(file, limits)?, [true; 4]);
+    while let (Ok(Some(row)), true) = (reader.next_row(), fits.contains(&true)) {
+        for bytes in row.data().chunks_exact(usize::from(depth / 8)) {
+            let sample = bytes.iter().fold(0, |sample, &byte| sample << 8 | u32::from(byte));
+            let (value, zeros) = (sample >> padding, sample >> padding << padding);
+            let repeated =
+                (0..depth).step_by(bits.into()).fold(0, |all, shift| all | zeros >> shift);
+            let forms = [zeros, repeated, (value * to + from / 2) / from, value * to / from];
+            fits = std::array::from_fn(|form| fits[form] && forms[form] == sample);
+        }
+    }
+    Ok(if fits.contains(&true) { bits } else { stored })
+}
+
 pub fn open(input: Input, limits: Limits) -> Result<Image> {
     let (subject, threads) = (input.subject.clone(), input.context.threads);
     let file = input.into_file()?;
@@ -61,8 +92,10 @@ pub fn open(input: Input, limits: Limits) -> Result<Image> {
     // leaves errors in the pixel data for the second pass to report.
     let mut first_pass = start(&file, limits)?;
     first_pass.finish().unwrap_or(());
-    let metadata = png_metadata::read(first_pass.info(), &subject, limits)?;
+    let mut metadata = png_metadata::read(first_pass.info(), &subject, limits)?;
+    let bits = significant_bits(&file, &first_pass, limits)?;
     drop(first_pass);
+    png_metadata::note_other_chunks(&file, &mut metadata)?;
 
     let reader = start(&file, limits)?;
     let (info, (color_type, depth)) = (reader.info(), reader.output_color_type());
@@ -75,14 +108,7 @@ pub fn open(input: Input, limits: Limits) -> Result<Image> {
         ColorType::Rgb | ColorType::Indexed => (Color::Rgb, 3, false),
         ColorType::Rgba => (Color::Rgb, 4, true),
     };
-    let stored_bits = if info.color_type == ColorType::Indexed { 8 } else { info.bit_depth as u8 };
-    // Alpha from a tRNS chunk has all its bits, whatever sBIT says of the colours.
-    let bits = match info.sbit.as_deref() {
-        Some(all @ [bits, ..]) if all.iter().all(|other| other == bits) && info.trns.is_none() => {
-            *bits
-        }
-        _ => stored_bits,
-    };
+
     let (width, height) = info.size();
     let layout = Layout { width, height, color, channels, has_alpha, max_value: max_value(bits) };
     let (is_wide, padding) = (depth == BitDepth::Sixteen, depth as u8 - bits);
@@ -137,11 +163,14 @@ pub fn write(mut image: Image, output: &mut Output) -> Result<()> {
     let mut info = png::Info::with_size(layout.width, layout.height);
     info.color_type = match layout.channels {
         1 => ColorType::Grayscale,
+        2 => ColorType::GrayscaleAlpha,
         4 => ColorType::Rgba,
         _ => ColorType::Rgb,
     };
     info.bit_depth = if layout.is_wide() { BitDepth::Sixteen } else { BitDepth::Eight };
-    super::drop_unsuitable_profile(&mut image.metadata, layout.color, &image.subject)?;
+    let space = if layout.channels < 3 { ColorSpace::Gray } else { ColorSpace::Rgb };
+    Destination::Png.fit(&mut image.metadata, space).about(&image.subject)?;
+    image.metadata.losses().for_each(|warning| image.subject.report(warning));
     png_metadata::write(&image.metadata, &mut info)?;
 
     let depth = info.bit_depth as u8;

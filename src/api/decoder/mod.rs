@@ -1,5 +1,6 @@
 //! Decoding, step by step.
 
+mod parts;
 mod reading;
 
 use crate::decoder::{AwaitHeight, DecoderCore, Event};
@@ -166,7 +167,7 @@ impl Decoder {
         self.formats.jpeg.mapping_tables()
     }
 
-    /// Returns the first 16 warnings. [`Source::notify`] receives all of them.
+    /// Returns the first 16 warnings, with those of any [transform](crate::Transform). [`Source::notify`] receives all of them.
     #[must_use]
     pub fn warnings(&self) -> &[Warning] {
         &self.job.warnings
@@ -272,9 +273,33 @@ impl Decoder {
     /// again from the same source.
     pub fn set_page(&mut self, page: u32) {
         if self.formats.set_page(page) {
-            self.job.metadata.clear();
-            self.job.failure = None;
-            self.job.info = None;
+            self.forget_page();
+        }
+    }
+
+    /// Makes the next header describe one directory of a TIFF file, or with `None` the page again.
+    pub(super) fn open_directory(&mut self, offset: Option<u64>) {
+        if self.formats.tiff().is_some_and(|tiff| tiff.open_directory(offset)) {
+            self.forget_page();
+        }
+    }
+
+    fn forget_page(&mut self) {
+        self.job.metadata.clear();
+        self.job.failure = None;
+        self.job.info = None;
+        self.pass = None;
+    }
+
+    /// Makes [`Self::image`] describe a level, which ends any pass over another.
+    pub(super) fn select_level(&mut self, level: u8) -> Result<()> {
+        self.formats.current_mut().select_level(level, &self.job)?;
+        self.end_stale_pass();
+        Ok(())
+    }
+
+    fn end_stale_pass(&mut self) {
+        if self.formats.single_stream().is_none() && self.formats.current().cursor().is_none() {
             self.pass = None;
         }
     }

@@ -6,7 +6,7 @@ use super::{Decoder, Planes};
 use crate::decoder::{Event, RowSink};
 use crate::error::{Cause, ErrorKind, Result};
 use crate::formats::{DecodeJob, ImageDecoder, ImageView};
-use crate::image::{PlaneMut, Shape, check_buffer, sample_bytes, to_natural, widen};
+use crate::image::{PlaneMut, Region, Shape, check_buffer, sample_bytes, to_natural, widen};
 use crate::io::Source;
 use crate::limits::{Budget, Limits};
 use crate::options::DecodeOptions;
@@ -219,6 +219,17 @@ impl Decoder {
         if is_dct && !is_plain { Err(Cause::Unsupported(NOT_PLAIN).into()) } else { Ok(()) }
     }
 
+    /// Decodes the coefficients of at least a region of a tiled image, as [`ImageDecoder::read_blocks`] does.
+    pub(crate) fn read_blocks(
+        &mut self,
+        source: &mut dyn Source,
+        region: Region,
+        is_first: bool,
+    ) -> Result<()> {
+        self.pass = None;
+        self.formats.current_mut().read_blocks(source, &mut self.job, region, is_first)
+    }
+
     /// Copies a component's quantized coefficients, as decoded from the scans so far.
     ///
     /// Fills `blocks` with whole block rows from `first_row` on, each block in row-major order. Returns the
@@ -234,7 +245,7 @@ impl Decoder {
         blocks: &mut [[i16; 64]],
     ) -> Result<usize> {
         let image = self.image().filter(|image| image.keeps_whole);
-        let image = image.filter(|image| !image.coefficients.is_empty());
+        let image = image.filter(|image| !image.coefficients.is_empty() && image.has_all_blocks);
         let image = image.ok_or(Cause::Order("no coefficients have been read"))?;
         if !image.has_plain_coefficients {
             return Err(Cause::Unsupported(NOT_PLAIN).into());
@@ -255,10 +266,10 @@ impl Decoder {
     }
 
     /// Decodes all planes. After [`WouldBlock`](ErrorKind::WouldBlock), the next call resumes.
-    pub(crate) fn gather_planes(&mut self, source: &mut dyn Source) -> Result<Planes> {
+    pub(crate) fn gather_planes(&mut self, source: &mut dyn Source, level: u8) -> Result<Planes> {
         let mut planes = match self.gathered.take() {
             Some((planes, rows)) if self.pass.is_some() && rows == self.rows_read() => planes,
-            _ => self.start_gathering()?,
+            _ => self.start_gathering(level)?,
         };
         loop {
             match self.gather_rows(source, &mut planes) {
@@ -273,8 +284,9 @@ impl Decoder {
         }
     }
 
-    fn start_gathering(&mut self) -> Result<Planes> {
-        let shape = self.start(&DecodeOptions { planes: true, ..DecodeOptions::default() })?;
+    fn start_gathering(&mut self, level: u8) -> Result<Planes> {
+        let shape =
+            self.start(&DecodeOptions { planes: true, level, ..DecodeOptions::default() })?;
         let (mut budget, mut planes) = (Budget::new(self.limits()), Vec::new());
         for (width, height) in (0..).map_while(|index| self.plane_size(index)) {
             let (mut samples, row) = (Vec::new(), width as usize * sample_bytes(shape.precision));

@@ -4,12 +4,12 @@ mod writing;
 
 use crate::dsp::simd::SimdLevel;
 use crate::encoder::InputKind;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, Outcome, Result, Warning};
 use crate::features::Feature;
 use crate::formats::{EncodeRequest, FormatEncoders, ImageEncoder, TargetSizeSearch};
 use crate::image::Shape;
 use crate::limits::{Limits, TryBox};
-use crate::metadata::Metadata;
+use crate::metadata::{Losses, Metadata, attachments};
 use crate::options::{Container, Context, EncodeOptions};
 use crate::threads::{Threads, available_cores, launch_scoped};
 
@@ -34,6 +34,9 @@ pub struct Encoder {
     /// `None` until a start has succeeded.
     shape: Option<Shape>,
     failure: Option<Error>,
+    /// The parts of the metadata that the image is written without, and how many the sink has heard of.
+    pub(super) losses: Losses,
+    pub(super) reported: usize,
 }
 
 impl Encoder {
@@ -47,6 +50,7 @@ impl Encoder {
     pub fn reset(&mut self) {
         self.formats.close_file();
         self.metadata.clear();
+        self.losses.clear();
         self.shape = None;
         self.failure = None;
     }
@@ -81,6 +85,13 @@ impl Encoder {
     /// indirect data, an index or a profile is buffered until it is finished.
     pub fn metadata_mut(&mut self) -> &mut Metadata {
         &mut self.metadata
+    }
+
+    /// Iterates over the parts of the metadata that the current image is written without, or that changed on
+    /// the way. The list is complete after [`finish`](Self::finish). [`Sink::notify`](crate::Sink::notify)
+    /// receives each too.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = Warning> {
+        self.losses.as_slice().iter().map(|&loss| loss.into())
     }
 
     /// Returns whether a TIFF file has been [left open](crate::TiffOptions::more_pages) for another page.
@@ -218,6 +229,10 @@ impl Encoder {
 
     pub(crate) fn start_request(&mut self, request: &EncodeRequest) -> Result<()> {
         self.drop_picture(request.options)?;
+        let fitted = (!request.metadata.is_empty()).then(|| fit_metadata(request)).transpose()?;
+        let request =
+            &EncodeRequest { metadata: fitted.as_deref().unwrap_or(request.metadata), ..*request };
+        self.losses.absorb(&request.metadata.segments.losses)?;
         self.has_target_size = request.options.max_bytes > 0;
         if !self.has_target_size {
             self.formats.start(request)?;
@@ -238,6 +253,22 @@ impl Encoder {
         }
         self.shape = None;
         self.has_target_size = false;
+        self.losses.clear();
+        self.reported = 0;
         Feature::ENCODE.require()
     }
+}
+
+/// Returns the metadata as it will be written.
+#[inline(never)]
+fn fit_metadata(request: &EncodeRequest) -> Result<TryBox<Metadata>> {
+    let mut metadata = TryBox::new(request.metadata.try_clone()?)?;
+    request.destination().fit(&mut metadata, request.color_space())?;
+    // The image comes first in a file of limited size.
+    let target = request.options.max_bytes.max(request.options.extensions.byte_budget);
+    if target > 0 && metadata.attachments.size() > target / 2 {
+        let Metadata { segments, attachments, .. } = &mut *metadata;
+        attachments::remove(segments, attachments, Outcome::TooLarge, &|_| true)?;
+    }
+    Ok(metadata)
 }

@@ -3,11 +3,11 @@
 use super::Encoder;
 use crate::encoder::InputKind;
 use crate::error::{Cause, Result};
-use crate::formats::EncodeJob;
+use crate::formats::{EncodeJob, ImageEncoder};
 use crate::image::{
     PixelFormat, PlaneRef, Sample, Shape, Wide, check_buffer, sample_bytes, to_zigzag,
 };
-use crate::io::Sink;
+use crate::io::{Notice, Sink};
 use crate::limits::Budget;
 
 /// Maximum bytes of pixels to buffer from a row callback, unless one row is larger.
@@ -109,7 +109,7 @@ impl Encoder {
     /// # Errors
     /// The image lacks rows, or the sink failed.
     pub fn finish(&mut self, sink: &mut dyn Sink) -> Result<()> {
-        let is_done = self.job(sink)?.finish()?;
+        let is_done = self.finish_pass(sink)?;
         is_done.then_some(()).ok_or(Cause::Order("the picture needs its rows once more").into())
     }
 
@@ -162,10 +162,32 @@ impl Encoder {
                 self.write_rows(sink, rows, bytes, count)?;
                 result?;
             }
-            if self.job(sink)?.finish()? {
+            if self.finish_pass(sink)? {
                 return Ok(());
             }
         }
+    }
+
+    /// Writes what follows the last row. Returns false if the rows must be supplied again first.
+    fn finish_pass(&mut self, sink: &mut dyn Sink) -> Result<bool> {
+        let is_done = self.job(sink)?.finish()?;
+        let mut losses = std::mem::take(&mut self.losses);
+        let result = self
+            .current()
+            .and_then(ImageEncoder::losses)
+            .map_or(Ok(()), |late| losses.absorb(late));
+        self.losses = losses;
+        result.and_then(|()| self.report_losses(sink)).map(|()| is_done)
+    }
+
+    fn report_losses(&mut self, sink: &mut dyn Sink) -> Result<()> {
+        while let Some(&loss) = self.losses.as_slice().get(self.reported) {
+            self.reported += 1;
+            if !sink.notify(Notice::Warning(loss.into())) {
+                return Err(*self.failure.insert(Cause::Cancelled.into()));
+            }
+        }
+        Ok(())
     }
 
     fn expect_picture(&self) -> Result<Shape> {
@@ -175,6 +197,7 @@ impl Encoder {
 
     pub(crate) fn job<'a>(&'a mut self, sink: &'a mut dyn Sink) -> Result<EncodeJob<'a>> {
         self.expect_picture()?;
+        self.report_losses(sink)?;
         let (encoder, failure) = self.current_mut().ok_or(Cause::NoImage)?;
         Ok(EncodeJob { encoder, sink, failure })
     }

@@ -1,5 +1,6 @@
 //! Reading application segments and comments.
 
+use std::borrow::Cow;
 use std::ffi::c_int;
 
 use super::panjpeg_decoder;
@@ -19,7 +20,7 @@ pub struct panjpeg_metadata_info {
     pub size: usize,
     /// The number of segments.
     pub segments: usize,
-    /// The Exif orientation, from 1 (upright) to 8, or zero if there is none.
+    /// The orientation in SPIFF, Exif or XMP, from 1 (upright) to 8, or zero if there is none.
     pub orientation: u32,
     /// The JFIF version, as 256 times the major plus the minor, or -1 without a JFIF segment.
     pub jfif_version: c_int,
@@ -74,9 +75,24 @@ impl panjpeg_decoder {
         }
         Ok(Some(&self.icc_profile))
     }
+
+    /// Returns the XMP packet with any extension. Earlier pointers to it stay valid, unless it has changed.
+    fn xmp(&mut self) -> Result<Option<&[u8]>> {
+        Ok(self.decoder.metadata().whole_xmp()?.map(|packet| match packet {
+            Cow::Borrowed(packet) => packet,
+            Cow::Owned(packet) => {
+                if packet != self.xmp {
+                    self.xmp = packet;
+                }
+                &self.xmp
+            }
+        }))
+    }
 }
 
 /// Gets the metadata of a `panjpeg_metadata_kind`, or null and zero if the stream has none.
+///
+/// Exif in several segments is joined, and extended XMP is merged into the packet.
 ///
 /// The decoder owns the data, which is valid until it next reads input, is reset or is freed. Fails before
 /// the header is read.
@@ -92,7 +108,7 @@ pub unsafe extern "C" fn panjpeg_decoder_get_metadata(
             this.expect_header()?;
             let bytes = match Kind::from_number("the kind of metadata", kind)? {
                 Kind::PANJPEG_METADATA_EXIF => this.decoder.metadata().exif(),
-                Kind::PANJPEG_METADATA_XMP => this.decoder.metadata().xmp(),
+                Kind::PANJPEG_METADATA_XMP => this.xmp()?,
                 Kind::PANJPEG_METADATA_ICC => this.icc_profile()?,
             };
             pointers::lend(bytes, data, length)

@@ -37,6 +37,10 @@ pub struct panjpeg_decoder {
     settings: Settings,
     /// The joined ICC profile. Empty until it is requested.
     icc_profile: Vec<u8>,
+    /// The XMP packet with its extension merged in, likewise.
+    xmp: Vec<u8>,
+    /// The last tile or thumbnail that was requested.
+    pub(super) extracted: Vec<u8>,
     pub(super) lent: super::shown::LentItem,
 }
 
@@ -48,6 +52,7 @@ impl panjpeg_decoder {
     fn reset(&mut self) {
         self.decoder.reset();
         self.icc_profile.clear();
+        self.xmp.clear();
     }
 }
 

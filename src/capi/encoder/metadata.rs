@@ -3,7 +3,7 @@
 use std::ffi::{c_int, c_void};
 
 use super::panjpeg_encoder;
-use crate::Jfif;
+use crate::Density;
 use crate::capi::handle::guard;
 use crate::capi::picture::panjpeg_metadata_kind as Kind;
 use crate::capi::pointers;
@@ -12,8 +12,8 @@ use crate::capi::status::panjpeg_status;
 
 /// Copies metadata of a `panjpeg_metadata_kind`, replacing any earlier metadata of that kind.
 ///
-/// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Fails if Exif or XMP data
-/// exceeds one segment, or an ICC profile exceeds 255 segments.
+/// Metadata goes into every image started from now until `panjpeg_encoder_reset`. Long Exif and XMP
+/// data takes several segments. Fails if an ICC profile exceeds 255 segments.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_metadata(
     encoder: *mut panjpeg_encoder,
@@ -53,9 +53,9 @@ pub unsafe extern "C" fn panjpeg_encoder_add_segment(
     }
 }
 
-/// Sets the Exif orientation, from 1 to 8, and creates Exif data if the metadata has none.
+/// Sets the orientation, from 1 to 8, wherever the metadata states one, and in SPIFF or else in Exif.
 ///
-/// Fails if existing Exif data lacks the tag, since inserting it would move the other fields.
+/// Fails if existing Exif data is corrupt.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_orientation(
     encoder: *mut panjpeg_encoder,
@@ -69,9 +69,9 @@ pub unsafe extern "C" fn panjpeg_encoder_set_orientation(
     }
 }
 
-/// Sets the densities in the metadata's JFIF segment, each from 1 to 65535, in a `panjpeg_density_unit`.
+/// Sets the densities wherever the metadata states them, each from 1 to 65535, in a `panjpeg_density_unit`.
 ///
-/// Only grey and YCbCr streams have that segment.
+/// Grey and YCbCr streams get them in JFIF, and others in Exif.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_set_density(
     encoder: *mut panjpeg_encoder,
@@ -82,9 +82,8 @@ pub unsafe extern "C" fn panjpeg_encoder_set_density(
     unsafe {
         guard(encoder, |this| {
             let unit = Numbered::from_number("the unit of density", unit)?;
-            let density = [narrow("a density", x, 1, 65535)?, narrow("a density", y, 1, 65535)?];
-            let metadata = this.encoder.metadata_mut();
-            metadata.set_jfif(Jfif { unit, density, ..metadata.jfif().unwrap_or_default() })
+            let [x, y] = [narrow("a density", x, 1, 65535)?, narrow("a density", y, 1, 65535)?];
+            this.encoder.metadata_mut().set_density(Density::new(unit, x, y))
         })
     }
 }

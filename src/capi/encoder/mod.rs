@@ -16,7 +16,7 @@ use std::ffi::{c_char, c_void};
 
 pub use {extensions::*, jpegls::*, metadata::*, output::*, settings::*, writing::*};
 
-use super::callbacks::panjpeg_progress_fn;
+use super::callbacks::{panjpeg_progress_fn, panjpeg_warning_fn};
 use super::handle;
 use super::output::Output;
 use super::status::panjpeg_status;
@@ -77,6 +77,18 @@ pub unsafe extern "C" fn panjpeg_encoder_reset(encoder: *mut panjpeg_encoder) ->
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_message(encoder: *mut panjpeg_encoder) -> *const c_char {
     unsafe { handle::message(encoder) }
+}
+
+/// Sets the callback for warnings, and the `user` pointer that is kept for it. A null callback removes it.
+///
+/// It hears of each part of the metadata that the output has no place for, or that changed on the way.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn panjpeg_encoder_set_warning_callback(
+    encoder: *mut panjpeg_encoder,
+    callback: panjpeg_warning_fn,
+    user: *mut c_void,
+) -> panjpeg_status {
+    unsafe { handle::update(encoder, |this| this.output.callbacks.warning = (callback, user)) }
 }
 
 /// Sets the callback for progress, and the `user` pointer that is kept for it. A null callback removes it.

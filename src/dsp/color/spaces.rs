@@ -67,7 +67,11 @@ fn multiply(matrix: [Color; 3], [a, b, c]: Color) -> Color {
 }
 
 fn decode_lab(samples: Color, max: f64) -> Color {
-    let [l, a, b] = [0, 1, 2].map(|c| (samples[c] - LAB_ZERO[c] * (max + 1.0)) * LAB_SPAN[c] / max);
+    lab_to_rgb([0, 1, 2].map(|c| (samples[c] - LAB_ZERO[c] * (max + 1.0)) * LAB_SPAN[c] / max))
+}
+
+/// Converts L*, a* and b* under D50 to sRGB in 0 to 1.
+pub fn lab_to_rgb([l, a, b]: Color) -> Color {
     let middle = (l + 16.0) / 116.0;
     let cubed = [middle + a / 500.0, middle, middle - b / 200.0].map(|root| {
         if root > KNEE { root * root * root } else { 3.0 * KNEE * KNEE * (root - 4.0 / 29.0) }

@@ -1,6 +1,6 @@
 //! Decodes one stream from a [`Source`].
 
-use super::departures::departure;
+use super::departures::{departure, name_extension, unapplied_extension};
 use crate::decoder::{DecoderCore, Event, Extended, ParserOptions, RowSink};
 use crate::error::{Cause, ErrorKind, Fault, Result, Warning};
 use crate::features::Feature;
@@ -9,11 +9,11 @@ use crate::formats::spiff::DirectoryReader;
 use crate::formats::{
     ComponentInfo, DecodeJob, ImageDecoder, ImageView, Info, JpegLsInfo, OutputPass,
 };
-use crate::image::{ColorSpace, Region};
+use crate::image::{ColorSpace, PixelFormat, Region};
 use crate::io::Source;
 use crate::limits::{Budget, Limits, TryBox};
 use crate::metadata::nitf::{self, Nitf};
-use crate::metadata::{Metadata, Segment};
+use crate::metadata::{Metadata, Segment, tail};
 use crate::options::{Context, DecodeOptions};
 use crate::pixels::{OutputParams, RowCursor};
 use crate::process::Retention;
@@ -55,6 +55,10 @@ struct FileState {
     has_checked_cost: bool,
     /// An output pass that starts after the last scan.
     deferred: Option<OutputParams>,
+    /// The width and height in the frame header, which an application may override.
+    stated_size: [u16; 2],
+    /// The bytes after the image that have been read.
+    trailer: Vec<u8>,
 }
 
 impl JpegDecoder {
@@ -102,6 +106,55 @@ impl JpegDecoder {
 
     fn is_at_tiles(&self, event: Event) -> bool {
         event == Event::Marker(marker::DTT) && self.core.parser().headers().tiled_image.is_some()
+    }
+
+    pub fn stated_size(&self) -> [u16; 2] {
+        self.file.stated_size
+    }
+
+    /// Reads on after the image, up to the file offset `end`. Returns those bytes and the offset of the first.
+    pub fn read_trailer<'a>(
+        &'a mut self,
+        source: &mut dyn Source,
+        metadata: &'a Metadata,
+        end: u64,
+        limits: Limits,
+    ) -> Result<(u64, &'a [u8])> {
+        if self.core.state().frame().is_none_or(|frame| frame.mode.is_bare()) {
+            return Ok((0, &[]));
+        }
+        if metadata.indirect.is_used() {
+            return Ok(metadata.indirect.held());
+        }
+        let FileState { reader, trailer, .. } = &mut self.file;
+        let start = reader.offset - trailer.len() as u64;
+        let len = end.saturating_sub(start).min(tail::max_trailer(limits) + 1);
+        reader.take(source, trailer, len).map(|()| (start, &trailer[..]))
+    }
+
+    /// Whether more than zeros follow what has been read, as far as can be told without waiting.
+    pub fn has_more_data(&self, source: &mut dyn Source) -> Result<bool> {
+        self.file.reader.has_data(source)
+    }
+
+    /// Adds the late segments and the attachments to a copy of the metadata, by reading ahead and seeking back.
+    /// Returns false if the source cannot seek.
+    pub fn read_ahead(
+        &mut self,
+        source: &mut dyn Source,
+        metadata: &mut Metadata,
+        limits: Limits,
+    ) -> Result<bool> {
+        let (home, mut position) = (self.file.reader.offset.cast_signed(), 0);
+        if !source.seek(0)? || !source.seek(-home)? {
+            return Ok(false);
+        }
+        let result = tail::read_rest(metadata, source, &mut position, limits);
+        self.file.reader.has_moved(0);
+        if !source.seek(home - position.cast_signed())? {
+            return Err(std::io::Error::from(std::io::ErrorKind::NotSeekable).into());
+        }
+        result.map(|()| true)
     }
 
     pub fn scans_read(&self) -> u32 {
@@ -168,9 +221,11 @@ impl JpegDecoder {
     /// Stores the application segment that the core has just read, and acts on it.
     fn take_segment(&mut self, code: u8, job: &mut DecodeJob) -> Result<()> {
         let payload = self.core.parser().payload();
-        job.metadata.add_read_segment(code, payload, job.context.limits)?;
+        let (segment, offset) =
+            (Segment { marker: code, payload }, self.core.parser().marker_offset());
+        job.metadata.add_read_segment(segment, offset, job.context.limits)?;
         let spiff = self.file.directory.header_of(code, &self.core, &job.metadata);
-        job.handlers.call(Segment { marker: code, payload }, spiff.is_some())?;
+        job.handlers.call(segment, spiff.is_some())?;
         if let Some(header) = Nitf::read(payload).filter(|_| code == nitf::MARKER) {
             self.nitf_segment.clear();
             Budget::new(Limits::NONE).extend(&mut self.nitf_segment, payload)?;
@@ -249,7 +304,7 @@ impl ImageDecoder for JpegDecoder {
         if is_malformed && !job.context.strict && self.core.state_mut().salvage() {
             event = self.file.reader.step(&mut self.core, source, &mut job.metadata.indirect);
         }
-        let event = event?;
+        let event = event.map_err(|error| name_extension(error, &self.core))?;
         let faults = [self.core.parser_mut().take_repair(), departure(&self.core, event)];
         for fault in faults.into_iter().flatten().map(Fault::Other) {
             if job.warnings.last().is_none_or(|last| last.fault != fault) {
@@ -260,6 +315,12 @@ impl ImageDecoder for JpegDecoder {
         let state = self.core.state();
         match event {
             Event::Segment(code) if marker::is_metadata(code) => self.take_segment(code, job),
+            Event::Segment(code) if marker::is_frame(code) => {
+                if let &[_, a, b, c, d, ..] = self.core.parser().payload() {
+                    self.file.stated_size = [[c, d], [a, b]].map(u16::from_be_bytes);
+                }
+                Ok(())
+            }
             Event::Segment(marker::SOI) => self.restore_nitf_tables(),
             Event::ScanHeader if state.scans() > 1 => self.check_scans_ahead(source),
             Event::Warning(warning) => self.file.warn(warning, source, job),
@@ -292,7 +353,8 @@ impl ImageDecoder for JpegDecoder {
         let info = self.describe(frame, &job.metadata).ok_or(Cause::NoImage)?;
         let broken_icc = "the segments of the ICC profile do not fit together";
         let icc = job.metadata.has_broken_icc().then_some(broken_icc);
-        let faults = [icc, job.metadata.spiff_fault(frame)];
+        let faults =
+            [icc, job.metadata.spiff_fault(frame), unapplied_extension(&job.metadata, frame)];
         for fault in faults.into_iter().flatten().map(Fault::Other) {
             self.file.warn(Warning { fault, offset: self.bytes_read() }, source, job)?;
         }
@@ -327,6 +389,8 @@ impl ImageDecoder for JpegDecoder {
             has_plain_coefficients: self.core.has_plain_coefficients(),
             planes: self.core.planes(),
             damage: state.damage(),
+            has_all_blocks: true,
+            corner: [0; 2],
         })
     }
 
@@ -338,6 +402,14 @@ impl ImageDecoder for JpegDecoder {
         let mut params = options.output_params(match (info.components, channels) {
             (1, Some(3)) => ColorSpace::Rgb,
             (1, Some(2..)) => ColorSpace::Unknown,
+            // Four unlabelled components are inks to a caller who asks for colours.
+            (4, _)
+                if info.mode == Mode::Lossless
+                    && info.color_space == ColorSpace::Unknown
+                    && options.format.is_some_and(|it| it != PixelFormat::Components) =>
+            {
+                ColorSpace::Cmyk
+            }
             _ => info.color_space,
         });
         params.minima = job.metadata.minima();

@@ -1,14 +1,14 @@
 //! Encodes one stream, with its metadata.
 
 use crate::encoder::{EncoderCore, InputKind, hierarchy_plan};
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, Outcome, Part, Result};
 use crate::formats::spiff::write_spiff;
 use crate::formats::{EncodeRequest, Finalizer, ImageEncoder, IndirectWriter};
 use crate::image::{BlockPlane, ColorSpace, Plane, PlaneRef};
 use crate::io::{Output, Sink, drain};
 use crate::metadata::nitf::{Nitf, NitfForm};
 use crate::metadata::spiff::tag;
-use crate::metadata::{Adobe, Jfif, Metadata, Segment, implied_color_space};
+use crate::metadata::{Adobe, Jfif, Losses, Metadata, Segment, implied_color_space};
 use crate::options::Context;
 use crate::process::Plan;
 use crate::syntax::jpegls::Settings;
@@ -56,7 +56,7 @@ fn fit_metadata(request: &EncodeRequest, plan: &mut Plan) -> Result<Option<Metad
     plan.minima = metadata.minima();
     let is_nitfs = options.profile.is_some_and(|profile| profile.spiff_id.is_none());
     let needs_spiff = plan.frame.mode.is_bare()
-        || color_space.is_spiff_only()
+        || metadata.needs_spiff_for(color_space)
         || options.profile.is_some() && !is_nitfs;
     let nitf = metadata.nitf().or(is_nitfs.then(Nitf::default));
     if nitf.is_none() && (!needs_spiff || metadata.spiff().is_some()) {
@@ -90,10 +90,15 @@ impl ImageEncoder for JpegEncoder {
         let (frame, output) = (&core.plan.frame, &mut core.output);
         write_metadata(metadata, frame, color_space, output, &mut finalizer.indirect)?;
         finalizer.start(metadata, options.profile)?;
+        if request.metadata.nitf().is_some() && metadata.nitf().is_none() {
+            finalizer.indirect.losses.note(Part::Nitf, Outcome::NoPlace)?;
+        }
         self.byte_budget = options.extensions.byte_budget;
         if self.byte_budget > 0 {
-            core.plan.scaling.byte_budget =
-                self.byte_budget.saturating_sub(finalizer.indirect.size()).max(1);
+            core.plan.scaling.byte_budget = self
+                .byte_budget
+                .saturating_sub(finalizer.indirect.size() + metadata.attachments.size())
+                .max(1);
         }
         Ok(())
     }
@@ -148,6 +153,10 @@ impl ImageEncoder for JpegEncoder {
 
     fn finished_scans(&self) -> usize {
         self.core.finished_scans()
+    }
+
+    fn losses(&self) -> Option<&Losses> {
+        Some(&self.finalizer.indirect.losses)
     }
 
     fn drain(&mut self, sink: &mut dyn Sink, min_bytes: usize) -> Result<()> {

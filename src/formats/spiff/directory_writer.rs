@@ -1,7 +1,7 @@
 //! Writing the SPIFF header and directory, with the indirect data and the offsets that depend on
 //! where the image ends.
 
-use crate::error::{Cause, Result, in_range};
+use crate::error::{Cause, Outcome, Part, Result, in_range};
 use crate::features::Feature;
 use crate::image::ColorSpace;
 use crate::io::Output;
@@ -9,7 +9,7 @@ use crate::limits::Budget;
 use crate::metadata::spiff::{
     LAST_ENTRY, MARKER, Parts, Spiff, SpiffEntry, SpiffItem, Thumbnail, scan_without_tables, tag,
 };
-use crate::metadata::{Metadata, offset_field};
+use crate::metadata::{Losses, Metadata, offset_field};
 use crate::syntax::{Frame, ScanSpan, marker, marks, scan_spans};
 
 /// Writes the header and directory straight after SOI, if `metadata` has them or the image needs them.
@@ -21,7 +21,7 @@ pub fn write_spiff(
     indirect: &mut IndirectWriter,
 ) -> Result<()> {
     indirect.start();
-    let is_needed = frame.mode.is_bare() || color_space.is_spiff_only();
+    let is_needed = frame.mode.is_bare() || metadata.needs_spiff_for(color_space);
     let Some(header) = metadata.spiff().or(is_needed.then(Spiff::default)) else { return Ok(()) };
     Feature::SPIFF.require()?;
     if frame.height == 0 {
@@ -34,7 +34,12 @@ pub fn write_spiff(
     output.segment(MARKER, &[&header.payload()])?;
     // Write the entries that this header allows, then the end-of-directory entry.
     let (mut wants_scan_index, count) = (false, usize::from(header.components));
-    for entry in metadata.spiff_entries().filter(|entry| header.allows_entry(entry.tag)) {
+    for entry in metadata.spiff_entries() {
+        let is_omitted = entry.tag == tag::SCAN_INDEX && indirect.omits_scan_index;
+        if entry.tag != tag::TILE_INDEX && (is_omitted || !header.allows_entry(entry.tag)) {
+            indirect.losses.note(Part::SpiffEntry(entry.tag), Outcome::NoPlace)?;
+            continue;
+        }
         let read = || SpiffItem::read(entry, 0, &metadata.indirect);
         if entry.tag == tag::THUMBNAIL
             && let Ok(SpiffItem::Thumbnail(Thumbnail { precision, .. })) = read()
@@ -55,7 +60,7 @@ pub fn write_spiff(
     if indirect.has_tiles {
         indirect.write_index(tag::TILE_INDEX, output)?;
     }
-    if wants_scan_index && !indirect.omits_scan_index {
+    if wants_scan_index {
         indirect.write_index(tag::SCAN_INDEX, output)?;
     }
     // The last entry's length normally covers the SOI after it, which markerless data lacks.
@@ -83,6 +88,8 @@ pub struct IndirectWriter {
     pub has_tiles: bool,
     /// The writer will not hold the whole file, so the directory gets no scan index.
     pub omits_scan_index: bool,
+    /// The entries that the file cannot have.
+    pub losses: Losses,
     /// The file offsets of the next entry, and of the data of each index entry.
     position: u64,
     tile_index: Option<u64>,
@@ -108,6 +115,7 @@ impl IndirectWriter {
     pub fn start(&mut self) {
         self.bytes.clear();
         self.fields.clear();
+        self.losses.clear();
         self.position = 36;
         self.tile_index = None;
         self.scan_index = None;

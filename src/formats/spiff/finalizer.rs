@@ -4,12 +4,13 @@ use super::{IndirectWriter, ProfileViolation, Usage};
 use crate::error::{Cause, Result};
 use crate::io::Output;
 use crate::limits::Limits;
+use crate::metadata::attachments::{self, Attachments};
 use crate::metadata::{Metadata, Profile, nitf};
 
 /// The file offset of the profile ID in a SPIFF header.
 const PROFILE_BYTE: usize = 14;
 
-/// Adds indexes and indirect data, and checks the profile. Each needs the whole file in memory.
+/// Adds attachments, indexes and indirect data, and checks the profile. Each needs the whole file in memory.
 #[derive(Debug, Default)]
 pub struct Finalizer {
     pub indirect: IndirectWriter,
@@ -18,12 +19,14 @@ pub struct Finalizer {
     /// The profile that the file must meet if `is_demanded`, or else claims only if it meets it.
     profile: Option<&'static Profile>,
     is_demanded: bool,
+    attachments: Attachments,
 }
 
 impl Finalizer {
     /// Cancels all pending work.
     pub fn clear(&mut self) {
         self.indirect.start();
+        self.attachments.clear();
         self.listings = [false; 2];
         self.profile = None;
     }
@@ -31,6 +34,7 @@ impl Finalizer {
     /// Records the work that a file with this metadata will need at its end.
     pub fn start(&mut self, metadata: &Metadata, demanded: Option<&'static Profile>) -> Result<()> {
         self.listings = metadata.nitf_listings();
+        self.attachments = metadata.attachments.try_clone()?;
         self.is_demanded = demanded.is_some();
         self.profile = demanded.or(metadata.spiff().as_ref().and_then(Profile::claimed));
         if self.listings != [false; 2] && metadata.spiff().is_some() {
@@ -42,24 +46,30 @@ impl Finalizer {
 
     /// Returns whether [`Self::run`] has work to do, in which case no output may be released yet.
     pub fn is_pending(&self) -> bool {
-        !self.indirect.is_empty() || self.listings != [false; 2] || self.profile.is_some()
+        !self.indirect.is_empty()
+            || self.listings != [false; 2]
+            || self.profile.is_some()
+            || self.attachments.items.iter().any(|item| item.mpf_entry.is_some())
     }
 
     /// Completes the file, all of which must be pending in `output`.
     pub fn run(&mut self, output: &mut Output) -> Result<()> {
-        if !self.indirect.is_empty() {
-            self.indirect.complete(output)?;
-        }
         if self.listings != [false; 2] {
             let (mut copy, (file, budget)) = (Vec::new(), output.held());
             budget.clone().extend(&mut copy, file)?;
             output.consume(usize::MAX);
             nitf::add_directories(&copy, self.listings, output)?;
         }
+        attachments::append(&self.attachments, output)?;
+        if !self.indirect.is_empty() {
+            self.indirect.complete(output)?;
+        }
         if let Some(profile) = self.profile {
             self.check_profile(profile, output.held().0)?;
         }
+        let losses = std::mem::take(&mut self.indirect.losses);
         self.clear();
+        self.indirect.losses = losses;
         Ok(())
     }
 

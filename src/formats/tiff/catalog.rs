@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use super::directory::{Dialect, Directory};
-use super::tag;
 use crate::error::{Cause, Error, Limit};
 use crate::io::{ByteRanges, Resumable, attempt};
 use crate::limits::Budget;
+use crate::metadata::description::Layout;
+use crate::metadata::ifd::tag;
+use crate::metadata::ifd::{Dialect, Directory};
 
 /// The bytes that each directory counts against the metadata limit, besides its entries.
 const DIRECTORY_COST: u64 = 64;
@@ -25,7 +26,26 @@ pub struct Entry {
     pub offset: u64,
     pub page: u32,
     pub role: Role,
-    width: u64,
+    pub size: [u32; 2],
+    /// Its place in the walk, which follows each chain in order.
+    pub visit: usize,
+    /// The directory whose `SubIFDs` lead to it, or zero in the main chain.
+    pub parent: u64,
+    pub next: u64,
+    /// In an Aperio slide, what an image after the first is. A level has the empty name.
+    pub slide_name: Option<&'static str>,
+}
+
+/// An image of a slide that is not part of its pyramid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SlideImage {
+    /// `thumbnail`, `label`, `macro` or `other`.
+    pub name: &'static str,
+    /// The width and height in pixels.
+    pub size: [u32; 2],
+    /// The number that [selects](crate::Decoder::set_page) it, which may exceed the count of pages.
+    pub page: u32,
 }
 
 /// The directories of a file.
@@ -36,9 +56,14 @@ pub struct Catalog {
     pub entries: Vec<Entry>,
     /// Why a directory after the first could not be followed.
     pub fault: Option<Error>,
-    /// A stack of the directory offsets still to be visited.
-    pending: Vec<u64>,
+    /// A stack of the directory offsets still to be visited, each with its parent's.
+    pending: Vec<(u64, u64)>,
     seen: HashSet<u64>,
+    /// The directories that `SubIFDs` fields list. Some writers also chain them.
+    listed: HashSet<u64>,
+    pub is_slide: bool,
+    /// The slide's images that are marked as reduced, and so get page numbers after the count.
+    extra_pages: u32,
     full_images: u32,
     cost: u64,
 }
@@ -48,6 +73,9 @@ impl Catalog {
         self.entries.clear();
         self.pending.clear();
         self.seen.clear();
+        self.listed.clear();
+        self.is_slide = false;
+        self.extra_pages = 0;
         self.fault = None;
         self.full_images = 0;
         self.cost = 0;
@@ -61,11 +89,34 @@ impl Catalog {
         self.full_images.max(1)
     }
 
+    /// Returns the highest number that selects an image.
+    pub fn last_page(&self) -> u32 {
+        self.pages() - 1 + self.extra_pages
+    }
+
+    /// Returns the directories that belong to a page. The first page of a slide has them all.
+    pub fn of_page(&self, page: u32) -> impl Iterator<Item = &Entry> + Clone {
+        let first = self.entries.partition_point(|entry| entry.page < page);
+        let is_all = self.is_slide && page == 0;
+        self.entries[first..].iter().take_while(move |entry| entry.page == page || is_all)
+    }
+
     /// Returns the levels of a page, from the full size down.
     pub fn levels(&self, page: u32) -> impl Iterator<Item = &Entry> {
-        let first = self.entries.partition_point(|entry| entry.page < page);
-        let rest = self.entries[first..].iter();
-        rest.take_while(move |entry| entry.page == page && entry.role != Role::Mask)
+        let is_level = move |entry: &&Entry| page > 0 || entry.slide_name.is_none_or(str::is_empty);
+        self.of_page(page).filter(|entry| entry.role != Role::Mask).filter(is_level)
+    }
+
+    /// Returns the mask of a page that has this size, or else its largest.
+    pub fn mask(&self, page: u32, size: [u32; 2]) -> Option<&Entry> {
+        let masks = self.of_page(page).filter(|entry| entry.role == Role::Mask);
+        masks.clone().find(|entry| entry.size == size).or(masks.clone().next())
+    }
+
+    pub fn slide_images(&self) -> impl Iterator<Item = SlideImage> {
+        self.entries.iter().filter_map(|&Entry { slide_name, size, page, .. }| {
+            Some(SlideImage { name: slide_name.filter(|name| !name.is_empty())?, size, page })
+        })
     }
 
     /// Walks a file that is wholly in memory.
@@ -78,15 +129,15 @@ impl Catalog {
 
     /// Reads the file header, or one more directory.
     pub fn step(&mut self, file: &dyn ByteRanges, budget: &mut Budget) -> Resumable<()> {
-        let Some(&offset) = self.pending.last() else {
+        let Some(&(offset, parent)) = self.pending.last() else {
             let (dialect, first) = Dialect::read(file)?;
             self.dialect = dialect;
             if first == 0 {
                 return Err(Cause::Malformed("the TIFF file has no directory").into());
             }
-            return Ok(budget.push(&mut self.pending, first)?);
+            return Ok(budget.push(&mut self.pending, (first, 0))?);
         };
-        if let Err(error) = attempt(self.visit(file, offset, budget))? {
+        if let Err(error) = attempt(self.visit(file, offset, parent, budget))? {
             if self.entries.is_empty() {
                 return Err(error.into());
             }
@@ -94,14 +145,27 @@ impl Catalog {
             self.pending.pop();
         }
         if self.pending.is_empty() {
+            let is_extra = |entry: &&mut Entry| {
+                entry.role == Role::Reduced && entry.slide_name.is_some_and(|it| !it.is_empty())
+            };
+            for entry in self.entries.iter_mut().filter(is_extra) {
+                entry.page = self.full_images.max(1) + self.extra_pages;
+                self.extra_pages += 1;
+            }
             let order =
-                |entry: &Entry| (entry.page, entry.role, Reverse(entry.width), entry.offset);
+                |entry: &Entry| (entry.page, entry.role, Reverse(entry.size[0]), entry.offset);
             self.entries.sort_unstable_by_key(order);
         }
         Ok(())
     }
 
-    fn visit(&mut self, file: &dyn ByteRanges, offset: u64, budget: &mut Budget) -> Resumable<()> {
+    fn visit(
+        &mut self,
+        file: &dyn ByteRanges,
+        offset: u64,
+        parent: u64,
+        budget: &mut Budget,
+    ) -> Resumable<()> {
         if self.seen.contains(&offset) {
             let cause = Cause::Malformed("the TIFF directories form a loop");
             return Err(Error::from(cause).at(offset).into());
@@ -114,7 +178,16 @@ impl Catalog {
             flags if flags & 1 != 0 => Role::Reduced,
             _ => Role::Page,
         };
-        let width = directory.number(tag::WIDTH)?.unwrap_or(0);
+        let pixels = |tag| {
+            directory.number(tag).map(|side| u32::try_from(side.unwrap_or(0)).unwrap_or(u32::MAX))
+        };
+        let size = [pixels(tag::WIDTH)?, pixels(tag::HEIGHT)?];
+        let (visit, is_tiled) = (self.entries.len(), directory.field(tag::TILE_WIDTH).is_some());
+        let description =
+            directory.field(tag::DESCRIPTION).filter(|_| self.is_slide || visit == 0 && is_tiled);
+        let description =
+            description.map_or(Ok(&[][..]), |field| file.part(field.slice(0, 256).span()))?;
+        let slide_name = self.is_slide.then(|| slide_name(description, visit, is_tiled));
         let children = directory.field(tag::SUBDIRECTORIES);
         let links = children.map_or(0, |field| field.count).min(u32::MAX.into()) * DIRECTORY_COST;
         let cost =
@@ -123,14 +196,37 @@ impl Catalog {
         budget.limits.check(Limit::Pages, self.entries.len() as u64 + 1)?;
         let children = children.map(|field| field.numbers(file)).transpose()?;
 
-        self.seen.try_reserve(1).map_err(|_| Cause::OutOfMemory { bytes: 16 * self.seen.len() })?;
-        self.seen.insert(offset);
+        insert(&mut self.seen, offset)?;
+        self.is_slide |= visit == 0 && Layout::of(description) == Some(Layout::Aperio);
         self.pending.pop();
         self.cost = cost;
         self.full_images = self.full_images.saturating_add((role == Role::Page).into());
         let page = self.pages() - 1;
-        budget.push(&mut self.entries, Entry { offset, page, role, width })?;
-        let links = std::iter::once(directory.next).chain(children.into_iter().flatten());
-        Ok(links.filter(|&at| at != 0).try_for_each(|at| budget.push(&mut self.pending, at))?)
+        let next = directory.next;
+        budget.push(
+            &mut self.entries,
+            Entry { offset, page, role, size, visit, parent, next, slide_name },
+        )?;
+        if next != 0 && !(parent != 0 && self.listed.contains(&next)) {
+            budget.push(&mut self.pending, (next, parent))?;
+        }
+        for child in children.into_iter().flatten().filter(|&child| child != 0) {
+            insert(&mut self.listed, child)?;
+            budget.push(&mut self.pending, (child, offset))?;
+        }
+        Ok(())
     }
+}
+
+fn insert(set: &mut HashSet<u64>, offset: u64) -> Resumable<()> {
+    set.try_reserve(1).map_err(|_| Cause::OutOfMemory { bytes: 16 * set.len() })?;
+    set.insert(offset);
+    Ok(())
+}
+
+/// Names an image of an Aperio slide. Levels are tiled, and the others start their second line with a name.
+fn slide_name(description: &[u8], visit: usize, is_tiled: bool) -> &'static str {
+    let line = description.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
+    let named = ["label", "macro"].into_iter().find(|name| line.starts_with(name.as_bytes()));
+    if is_tiled { "" } else { named.unwrap_or(if visit == 1 { "thumbnail" } else { "other" }) }
 }

@@ -1,14 +1,17 @@
 //! Reads the directories of a TIFF file, and the levels of one page.
 
 use super::annotations::read_annotations;
-use super::directory::Directory;
-use super::tag::{self, compression};
-use super::{Catalog, Image, Index, TiffInfo, Writer, old_style, photometry, read_tagged_tile_set};
+use super::{
+    Catalog, Image, Index, MaskLayout, TiffInfo, Writer, old_style, photometry,
+    read_tagged_tile_set,
+};
 use crate::error::{Cause, Error, Fault, Result, Warning, in_range};
 use crate::formats::Info;
 use crate::formats::container_decoder::{ContainerDecoder, ContainerReader, MAX_LEVELS, ReadStep};
 use crate::io::{Resumable, attempt};
 use crate::limits::TryBox;
+use crate::metadata::ifd::Directory;
+use crate::metadata::ifd::tag::{self, compression};
 use crate::pixels::Alpha;
 use crate::syntax::{Mode, Tables};
 use crate::tiling::{TileSet, TileSetDecoder};
@@ -26,16 +29,33 @@ impl TiffDecoder {
     pub fn set_page(&mut self, page: u32) {
         self.restart();
         self.reader.levels.clear();
+        self.reader.masks.clear();
         self.reader.page = page;
+        self.reader.only = None;
+    }
+
+    /// Makes the next header describe one directory alone, or with `None` the page again. Returns whether
+    /// that is a change.
+    pub fn open_directory(&mut self, offset: Option<u64>) -> bool {
+        let changes = self.reader.only != offset;
+        if changes {
+            self.set_page(self.reader.page);
+            self.reader.only = offset;
+        }
+        changes
     }
 }
 
 #[derive(Debug, Default)]
 pub struct TiffReader {
-    catalog: Catalog,
-    page: u32,
+    pub catalog: Catalog,
+    pub page: u32,
+    /// The directory that stands for the page.
+    only: Option<u64>,
     /// The page's levels so far. An invalid reduced level is an error only when it is decoded.
     levels: Vec<Result<TryBox<Image>>>,
+    /// The mask of each level so far, if the page has any.
+    masks: Vec<Result<MaskLayout>>,
     exif: Writer,
 }
 
@@ -59,12 +79,21 @@ impl ContainerReader for TiffReader {
         if !catalog.is_complete() {
             return catalog.step(file, budget).map(|()| false);
         }
-        in_range("the page", self.page, 0, i64::from(catalog.pages()) - 1)
+        in_range("the page", self.page, 0, catalog.last_page().into())
             .map_err(|error| catalog.fault.unwrap_or(error))?;
         let entry = |level| catalog.levels(self.page).take(MAX_LEVELS).nth(level);
-        let first = entry(0).ok_or(Cause::Malformed("the TIFF file has only masks"))?.offset;
-        if let Some(entry) = entry(self.levels.len()) {
-            let directory = Directory::read(file, catalog.dialect, entry.offset)?;
+        let offset_of = |level| {
+            self.only.map_or(entry(level).map(|it| it.offset), |only| (level == 0).then_some(only))
+        };
+        let first = offset_of(0).ok_or(Cause::Malformed("the TIFF file has only masks"))?;
+        let masked = entry(self.masks.len()).filter(|_| self.only.is_none());
+        if let Some(mask) = masked.and_then(|level| catalog.mask(self.page, level.size)) {
+            let layout =
+                attempt(MaskLayout::read(&Directory::read(file, catalog.dialect, mask.offset)?))?;
+            return Ok(budget.push(&mut self.masks, layout).map(|()| false)?);
+        }
+        if let Some(offset) = offset_of(self.levels.len()) {
+            let directory = Directory::read(file, catalog.dialect, offset)?;
             let mut image = TryBox::allocated()?;
             let image = attempt(read_image(&directory, &mut image))?.map(|()| image);
             if let (Err(error), []) = (&image, &self.levels[..]) {
@@ -73,10 +102,13 @@ impl ContainerReader for TiffReader {
             budget.push(&mut self.levels, image)?;
             return Ok(false);
         }
+        if self.only.is_some() {
+            return Ok(true);
+        }
         let (directory, limits) = (Directory::read(file, catalog.dialect, first)?, budget.spare());
-        self.exif.output.budget.limits = limits;
+
         if !read_annotations(&directory, limits, &mut self.exif, metadata)? {
-            let text = "some metadata is unreadable, or too long for a marker segment";
+            let text = "some metadata is unreadable";
             warnings.push(Fault::Other(text), first);
         }
         if let Some(error) = catalog.fault {
@@ -94,7 +126,7 @@ impl ContainerReader for TiffReader {
             restart_interval: tables.restart_interval,
             levels: self.level_count(),
             pages: self.catalog.pages(),
-            tiff: Some(*info),
+            tiff: Some(TiffInfo { mask: !self.masks.is_empty(), ..*info }),
             ..Info::of(frame, colors.space).ok_or(Cause::NoImage)?
         })
     }
@@ -115,6 +147,10 @@ impl ContainerReader for TiffReader {
         let image = self.image(level)?;
         let TileSetDecoder { spans, budget, .. } = step.tiles;
         image.index.step(step.file, &image.tile_set, spans, budget)
+    }
+
+    fn mask(&self, level: u8) -> Option<Result<MaskLayout>> {
+        self.masks.get(usize::from(level)).copied()
     }
 
     fn lost_pages(&self) -> Option<Error> {
@@ -147,10 +183,10 @@ pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
     if !old_style {
         image.probe(directory)?;
     }
-    let (colors, is_mislabelled) = photometry::read(directory, &image.tile_set.frame, old_style)?;
+    let (colors, warning) = photometry::read(directory, &image.tile_set.frame, old_style)?;
     image.tile_set.colors = colors;
-    if is_mislabelled {
-        image.warn(directory, "the stream is YCbCr, whatever PhotometricInterpretation says");
+    if let Some(text) = warning {
+        image.warn(directory, text);
     }
     let tile_set = &image.tile_set;
     image.info = TiffInfo {
@@ -162,6 +198,7 @@ pub fn read_image(directory: &Directory, image: &mut Image) -> Resumable<()> {
         piece: tile_set.grid.tile.map(|side| u32::try_from(side).unwrap_or(u32::MAX)),
         extra_samples: u8::try_from(tile_set.extra_samples()).unwrap_or(u8::MAX),
         alpha: tile_set.colors.alpha != Alpha::None,
+        mask: false,
     };
     Ok(())
 }

@@ -1,14 +1,14 @@
 //! Writing a TIFF file: the tiles of a page first, and then its directories.
 
-use super::directory::Dialect;
-use super::tag::{self, kind};
 use super::{Writer, allows_sampling};
-use crate::error::{Cause, Result, in_range};
+use crate::error::{Cause, Outcome, Part, Result, in_range};
 use crate::formats::EncodeRequest;
 use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter, State, image_size};
 use crate::image::{ColorSpace, Sampling};
-use crate::io::{PatchableOutput, Span};
-use crate::metadata::Metadata;
+use crate::io::{Output, PatchableOutput, Span};
+use crate::metadata::ifd::Dialect;
+use crate::metadata::ifd::tag::{self, kind};
+use crate::metadata::{Losses, Metadata, Parts};
 use crate::options::{EncodeOptions, ranges};
 use crate::pixels::{Alpha, ColorCoding, Colors};
 use crate::process::Plan;
@@ -27,14 +27,21 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
         space,
         inverted: space == ColorSpace::Cmyk,
         alpha: if has_alpha { Alpha::Straight } else { Alpha::None },
-        coding: options.tiff.color_coding,
+        coding: if options.tiff.color_coding.is_valid() {
+            options.tiff.color_coding.balanced()
+        } else {
+            options.tiff.color_coding
+        },
+        ..Colors::default()
     });
     let mut frame = plan.frame.clone();
     if let [only] = &mut frame.components[..] {
         only.sampling = Sampling::ONE;
     }
+    let is_lab_copy = space == ColorSpace::Lab && request.colors.is_some();
     let refuse = |text| Err(Cause::Argument(text).into());
-    if options.profile.is_some() || options.mode.is_bare() || space.is_spiff_only() {
+    if options.profile.is_some() || options.mode.is_bare() || space.is_spiff_only() && !is_lab_copy
+    {
         return refuse(
             "a TIFF file has no profile, and none of the codings and colours that are SPIFF's own",
         );
@@ -86,10 +93,16 @@ fn tile_set(request: &EncodeRequest, plan: &Plan) -> Result<TileSet> {
     Ok(TileSet { frame, grid, separate, colors, ..TileSet::default() })
 }
 
+/// Whether the planes of an image differ in size, which libtiff refuses and GDAL misreads.
+fn is_unportable(tile_set: &TileSet) -> bool {
+    tile_set.separate && tile_set.frame.max_sampling() != Sampling::ONE
+}
+
 #[derive(Debug, Default)]
 pub struct TiffWriter {
     writer: Writer,
     more_pages: bool,
+    is_unportable: bool,
     metadata: Metadata,
     tables: Vec<u8>,
 }
@@ -102,12 +115,11 @@ impl ContainerWriter for TiffWriter {
         let tile_set = &tile_set(request, &tiles.plan)?;
         tiles.start(tile_set, request.input, levels.into(), tiff.shared_tables)?;
         tiles.tables(&mut self.tables)?;
-        self.metadata.clear();
-        for segment in request.metadata.segments() {
-            self.metadata.add_segment(segment.marker, segment.payload)?;
-        }
+        self.metadata = request.metadata.try_clone()?;
+        self.is_unportable = is_unportable(tile_set);
         self.writer.output.budget.limits = tiles.budget.spare();
         self.more_pages = tiff.more_pages;
+        self.writer.losses.clear();
         Ok(())
     }
 
@@ -121,12 +133,16 @@ impl ContainerWriter for TiffWriter {
 
     /// Each reduced level follows its page in the chain, which is where GDAL looks for it.
     fn finish_step(&mut self, tiles: &mut TileSetEncoder) -> Result<State> {
+        self.writer.losses.clear();
+        if self.is_unportable {
+            self.writer.losses.note(Part::Planes, Outcome::Unportable)?;
+        }
         for (level, stage) in tiles.stages().iter().enumerate() {
             self.writer.start_directory();
             self.writer.add_image(&stage.tile_set, &stage.spans, &self.tables)?;
             self.writer.add_density(&self.metadata, level)?;
             if level == 0 {
-                self.writer.add_annotations(&self.metadata)?;
+                self.writer.add_annotations(&self.metadata, Parts::ALL)?;
             } else {
                 self.writer.add(tag::SUBFILE_FLAGS, kind::LONG, [1])?;
             }
@@ -136,11 +152,71 @@ impl ContainerWriter for TiffWriter {
         Ok(if self.more_pages { State::AwaitingPage } else { State::Done })
     }
 
+    fn losses(&self) -> Option<&Losses> {
+        Some(&self.writer.losses)
+    }
+
     fn output(&self) -> &PatchableOutput {
         &self.writer.output
     }
 
     fn output_mut(&mut self) -> &mut PatchableOutput {
         &mut self.writer.output
+    }
+}
+
+/// Collects the streams of one image, for a caller who writes the file.
+#[derive(Debug, Default)]
+pub struct StreamQueue {
+    pub tables: Vec<u8>,
+    pub is_unportable: bool,
+    output: PatchableOutput,
+    /// The length of each stream so far, and how many have been taken.
+    lengths: Vec<usize>,
+    taken: usize,
+}
+
+/// The span of each stream gives its place in the queue as its offset.
+pub type StreamEncoder = ContainerEncoder<StreamQueue>;
+
+impl StreamQueue {
+    /// Moves the next stream, if any, to `stream`.
+    pub fn pop(&mut self, stream: &mut Output) -> Result<bool> {
+        let Some(&len) = self.lengths.get(self.taken) else { return Ok(false) };
+        stream.write(&self.output.pending()[..len])?;
+        self.output.consume(len);
+        self.taken += 1;
+        Ok(true)
+    }
+}
+
+impl ContainerWriter for StreamQueue {
+    fn start(&mut self, request: &EncodeRequest, tiles: &mut TileSetEncoder) -> Result<()> {
+        let tile_set = &tile_set(request, &tiles.plan)?;
+        tiles.start(tile_set, request.input, 1, request.options.tiff.shared_tables)?;
+        self.is_unportable = is_unportable(tile_set);
+        self.output.clear();
+        self.output.budget.limits = tiles.budget.spare();
+        self.lengths.clear();
+        self.taken = 0;
+        tiles.tables(&mut self.tables)
+    }
+
+    fn store(&mut self, stream: &[u8]) -> Result<Span> {
+        let span = Span { offset: self.lengths.len() as u64, len: stream.len() as u64 };
+        self.output.write(stream)?;
+        self.output.budget.push(&mut self.lengths, stream.len()).map(|()| span)
+    }
+
+    fn finish_step(&mut self, _tiles: &mut TileSetEncoder) -> Result<State> {
+        Ok(State::Done)
+    }
+
+    fn output(&self) -> &PatchableOutput {
+        &self.output
+    }
+
+    fn output_mut(&mut self) -> &mut PatchableOutput {
+        &mut self.output
     }
 }

@@ -3,12 +3,12 @@
 use arrayvec::ArrayVec;
 
 use super::Index;
-use super::directory::Directory;
-use super::tag::{self, photometric};
 use crate::error::{Cause, Error, Fault, Warning};
 use crate::image::Sampling;
 use crate::io::{ByteRanges, Resumable, Span, attempt};
 use crate::limits::TryBox;
+use crate::metadata::ifd::Directory;
+use crate::metadata::ifd::tag::{self, photometric};
 use crate::syntax::{Component, Frame, Mode, marker};
 use crate::tiling::{Grid, Headers, TileSet};
 
@@ -39,6 +39,8 @@ pub struct TiffInfo {
     pub extra_samples: u8,
     /// Whether the first extra component is alpha.
     pub alpha: bool,
+    /// Whether the page has a transparency mask, which a pixel format with alpha delivers.
+    pub mask: bool,
 }
 
 /// The image of one directory with JPEG data.
@@ -53,7 +55,7 @@ pub struct Image {
 }
 
 /// Returns the grid of strips or tiles that the fields describe.
-fn tagged_grid(directory: &Directory) -> Resumable<Grid> {
+pub fn tagged_grid(directory: &Directory) -> Resumable<Grid> {
     let length = |tag| directory.size_of(tag, u32::MAX);
     let size = [length(tag::WIDTH)?, length(tag::HEIGHT)?];
     if directory.field(tag::TILE_WIDTH).is_some() {

@@ -1,9 +1,10 @@
 //! Locating the streams of an image.
 
-use super::directory::{Directory, Field};
-use super::tag;
+use crate::error::Limit;
 use crate::io::{ByteRanges, Resumable, Span};
 use crate::limits::Budget;
+use crate::metadata::ifd::tag;
+use crate::metadata::ifd::{Directory, Field};
 use crate::syntax::marker;
 use crate::tiling::TileSet;
 
@@ -53,6 +54,23 @@ impl Index {
         let len = lengths.map_or(Ok(None), |lengths| lengths.number(file, number))?;
         let offset = offsets.number(file, number)?.unwrap_or(0);
         Ok(Span { offset, len: len.unwrap_or(u64::MAX) })
+    }
+
+    /// Lists the streams of an image of any compression, exactly as the fields give them.
+    pub fn list(
+        directory: &Directory,
+        spans: &mut Vec<Span>,
+        budget: &mut Budget,
+    ) -> Resumable<()> {
+        spans.clear();
+        let (offsets, lengths) = match Self::of(directory, true) {
+            None => return Ok(()),
+            Some(Self::Listed { offsets, lengths: Some(lengths), .. }) => (offsets, lengths),
+            Some(_) => return Err(directory.fault(tag::STRIP_LENGTHS, None).into()),
+        };
+        budget.limits.check(Limit::Tiles, offsets.count.max(lengths.count))?;
+        let mut pairs = offsets.numbers(directory.file)?.zip(lengths.numbers(directory.file)?);
+        Ok(pairs.try_for_each(|(offset, len)| budget.push(spans, Span { offset, len }))?)
     }
 
     /// Appends more streams to `spans`, which starts empty. Returns true once it has all.

@@ -3,22 +3,22 @@
 //! A directory is read into a [`TileSet`](crate::tiling::TileSet) and written from one. Nothing here
 //! decodes or encodes a tile.
 
-mod annotations;
+pub mod annotations;
 mod catalog;
 mod decoder;
-pub mod directory;
 mod encoder;
 mod image;
 mod index;
+mod mask;
 mod old_style;
 mod photometry;
-pub mod tag;
 mod writer;
 
-pub use catalog::Catalog;
+pub use catalog::{Catalog, Entry, Role, SlideImage};
 pub use decoder::{TiffDecoder, read_image};
-pub use encoder::TiffEncoder;
-pub use image::{Image, TiffInfo, read_tagged_tile_set};
+pub use encoder::{StreamEncoder, TiffEncoder};
+pub use image::{Image, TiffInfo, read_tagged_tile_set, tagged_grid};
 pub use index::Index;
+pub use mask::{Mask, MaskLayout, pack_bits};
 pub use photometry::allows_sampling;
-pub use writer::Writer;
+pub use writer::{Entries, Writer};

@@ -3,13 +3,13 @@
 //! The headers may be where `JPEGInterchangeFormat` points, at the start of the first strip, in
 //! fields, or partly in each. They are gathered in that order. No length field is trusted.
 
-use super::directory::Directory;
 use super::image::read_headers;
-use super::tag;
 use super::{Image, Index};
 use crate::error::Cause;
 use crate::io::{Resumable, Span};
 use crate::limits::TryBox;
+use crate::metadata::ifd::Directory;
+use crate::metadata::ifd::tag;
 use crate::syntax::{Frame, HuffmanSpec, Mode, Scan, ScanComponent, TableClass, Tables, marker};
 use crate::tiling::{Grid, Headers, TileSet};
 

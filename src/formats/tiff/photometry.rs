@@ -1,18 +1,22 @@
 //! The fields that give the colour interpretation (TIFF 6.0 sections 16, 18, 20 and 21).
 
 use super::Writer;
-use super::directory::Directory;
-use super::tag::{self, kind, photometric};
 use crate::error::Result;
 use crate::image::{ColorSpace, Sampling};
 use crate::io::Resumable;
+use crate::metadata::ifd::Directory;
+use crate::metadata::ifd::tag::{self, kind, photometric};
 use crate::metadata::implied_color_space;
-use crate::pixels::{Alpha, ColorCoding, Colors};
+use crate::pixels::{Alpha, ColorCoding, Colors, LabCoding};
 use crate::syntax::Frame;
 use crate::tiling::TileSet;
 
-/// Returns the colour interpretation of `frame`, and whether it contradicts `PhotometricInterpretation`.
-pub fn read(directory: &Directory, frame: &Frame, is_old: bool) -> Resumable<(Colors, bool)> {
+/// Returns the colour interpretation of `frame`, and any warning about the fields.
+pub fn read(
+    directory: &Directory,
+    frame: &Frame,
+    is_old: bool,
+) -> Resumable<(Colors, Option<&'static str>)> {
     let (stated, count) = (directory.number(tag::PHOTOMETRIC)?, frame.components.len());
     let implied = implied_color_space(frame, false, None);
     let space = match (stated, count) {
@@ -25,6 +29,8 @@ pub fn read(directory: &Directory, frame: &Frame, is_old: bool) -> Resumable<(Co
         (Some(photometric::WHITE_IS_ZERO..=photometric::RGB | photometric::YCBCR), _) => {
             ColorSpace::Gray
         }
+        (Some(photometric::CIE_LAB..=photometric::ITU_LAB), 3..) => ColorSpace::Lab,
+        (Some(photometric::CIE_LAB | photometric::ICC_LAB), 1) => ColorSpace::Gray,
         (Some(photometric::INKS), 4..) if directory.number(tag::INK_SET)? != Some(2) => {
             ColorSpace::Cmyk
         }
@@ -38,9 +44,20 @@ pub fn read(directory: &Directory, frame: &Frame, is_old: bool) -> Resumable<(Co
     };
     let is_negative = space == ColorSpace::Gray && stated == Some(photometric::WHITE_IS_ZERO);
     let inverted = is_negative || space == ColorSpace::Cmyk;
-    let colors = Colors { space, inverted, alpha, coding: read_coding(directory, frame, space)? };
-    let states_other = stated.is_some_and(|code| code != photometric::YCBCR);
-    Ok((colors, space == ColorSpace::YCbCr && states_other))
+    let lab = match stated.filter(|_| space == ColorSpace::Lab) {
+        Some(photometric::CIE_LAB) => LabCoding::Signed,
+        Some(photometric::ICC_LAB) => LabCoding::Offset,
+        _ => LabCoding::Fax,
+    };
+    let coding = read_coding(directory, frame, space)?;
+    let warning =
+        if space == ColorSpace::YCbCr && stated.is_some_and(|code| code != photometric::YCBCR) {
+            Some("the stream is YCbCr, whatever PhotometricInterpretation says")
+        } else {
+            (coding.balanced() != coding)
+                .then_some("YCbCrCoefficients do not sum to 1, and were corrected")
+        };
+    Ok((Colors { space, inverted, alpha, coding: coding.balanced(), lab }, warning))
 }
 
 /// Returns whether TIFF fields can describe a frame's sampling (Technical Note 2, on section 21).
@@ -82,12 +99,17 @@ fn read_coding(directory: &Directory, frame: &Frame, space: ColorSpace) -> Resum
 impl Writer {
     /// Adds the colour interpretation fields. Unknown components are written as grey plus extra samples.
     pub fn add_photometry(&mut self, tile_set: &TileSet) -> Result<()> {
-        let Colors { space, inverted, alpha, coding } = tile_set.colors;
+        let Colors { space, inverted, alpha, coding, lab } = tile_set.colors;
         let frame = &tile_set.frame;
         let stated = match space {
             ColorSpace::Rgb => photometric::RGB,
             ColorSpace::YCbCr => photometric::YCBCR,
             ColorSpace::Cmyk => photometric::INKS,
+            ColorSpace::Lab => match lab {
+                LabCoding::Signed => photometric::CIE_LAB,
+                LabCoding::Offset => photometric::ICC_LAB,
+                LabCoding::Fax => photometric::ITU_LAB,
+            },
             _ if inverted => photometric::WHITE_IS_ZERO,
             _ => photometric::BLACK_IS_ZERO,
         };

@@ -9,6 +9,7 @@ use crate::error::{Cause, Limit, Result, in_range};
 use crate::formats::container_encoder::{ContainerEncoder, ContainerWriter, State, image_size};
 use crate::formats::{EncodeRequest, IndirectWriter, write_metadata};
 use crate::io::{Output, PatchableOutput, Span};
+use crate::metadata::Losses;
 use crate::metadata::offset_field;
 use crate::metadata::spiff::Spiff;
 use crate::options::ranges;
@@ -194,6 +195,10 @@ impl ContainerWriter for TiledWriter {
             }
         }
         Ok(State::Finishing)
+    }
+
+    fn losses(&self) -> Option<&Losses> {
+        Some(&self.indirect.losses)
     }
 
     fn output(&self) -> &PatchableOutput {

@@ -3,7 +3,7 @@
 use super::tag;
 use crate::error::{Cause, Parameter, Result};
 use crate::image::{ColorSpace, Sampling};
-use crate::metadata::{DensityUnit, Register, Registration};
+use crate::metadata::{Density, DensityUnit, Register, Registration};
 use crate::syntax::{Component, Fields, Frame, Mode};
 
 /// The header of a SPIFF file. Its codes are the numbers of T.84 F.2.1.
@@ -118,6 +118,32 @@ impl Spiff {
             _ => (value + (1 << 15)) >> 16,
         });
         (unit, density.map(|value| u16::try_from(value.max(1)).unwrap_or(u16::MAX)))
+    }
+
+    /// Returns the resolution with its fraction.
+    pub(crate) fn exact_density(&self) -> Density {
+        let unit = self.density().0;
+        let stored = [self.horizontal_resolution, self.vertical_resolution];
+        let ratios = stored.map(|value| match value {
+            _ if unit == DensityUnit::None || value < 1 << 16 => [value.max(1), 1],
+            _ if value.trailing_zeros() >= 16 => [value >> 16, 1],
+            _ => [value, 1 << 16],
+        });
+        Density { unit, ratios }
+    }
+
+    /// Sets the resolution. Readers of JPEG-LS expect the plain integers of T.87 H.5.
+    pub(crate) fn with_density(self, density: Density) -> Self {
+        let is_plain = density.unit == DensityUnit::None || self.compression == 6;
+        let [horizontal_resolution, vertical_resolution] = density
+            .times(if is_plain { 1 } else { 1 << 16 }, 1)
+            .map(|value| u32::try_from(value).unwrap_or(u32::MAX));
+        Self {
+            resolution_unit: density.unit as u8,
+            horizontal_resolution,
+            vertical_resolution,
+            ..self
+        }
     }
 
     pub(crate) fn markerless_mode(&self) -> Option<Mode> {

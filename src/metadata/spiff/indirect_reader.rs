@@ -1,7 +1,7 @@
 //! Collects the indirect data of a SPIFF file: entry data stored after the image (T.84 F.1.1.3).
 
 use crate::error::{Cause, Error, Limit, Result};
-use crate::limits::{Budget, Limits};
+use crate::limits::{Limits, fallible};
 use crate::metadata::offset_field;
 
 const BACKWARD: &str = "a SPIFF entry points into the directory or the picture, not behind them";
@@ -34,25 +34,26 @@ impl IndirectReader {
         self.is_open = false;
     }
 
-    pub fn try_copy(&self, budget: &mut Budget) -> Result<Self> {
-        let mut copy = Self { targets: Vec::new(), bytes: Vec::new(), ..*self };
-        budget.extend(&mut copy.targets, &self.targets)?;
-        budget.extend(&mut copy.bytes, &self.bytes).map(|()| copy)
+    pub fn try_copy(&self) -> Result<Self> {
+        Ok(Self {
+            targets: fallible::to_vec(&self.targets)?,
+            bytes: fallible::to_vec(&self.bytes)?,
+            ..*self
+        })
+    }
+
+    /// Returns the offset of the first indirect data at or after `offset`.
+    pub fn first_target(&self, offset: u64) -> Option<u64> {
+        self.targets.iter().map(|&target| u64::from(target)).find(|&target| target >= offset)
     }
 
     /// Starts collecting the data at `targets`, in a file whose directory ends at offset `floor`.
-    pub fn expect(
-        &mut self,
-        mut targets: impl Iterator<Item = u32>,
-        floor: u64,
-        budget: &mut Budget,
-    ) -> Result<()> {
+    pub fn expect(&mut self, mut targets: impl Iterator<Item = u32>, floor: u64) -> Result<()> {
         self.clear();
-        targets.try_for_each(|target| budget.push(&mut self.targets, target))?;
+        targets.try_for_each(|target| fallible::push(&mut self.targets, target))?;
         self.targets.sort_unstable();
         self.restart(floor);
-        let mut targets = self.targets.iter().map(|&target| u64::from(target));
-        self.start = targets.find(|&target| target >= floor).unwrap_or(u32::MAX.into());
+        self.start = self.first_target(floor).unwrap_or(u32::MAX.into());
         Ok(())
     }
 
@@ -87,20 +88,20 @@ impl IndirectReader {
         let fresh = known.and_then(|known| bytes.get(known..)).unwrap_or_default();
         let kept = limits
             .check(Limit::Metadata, (self.bytes.len() + fresh.len()) as u64)
-            .and_then(|()| Budget::new(Limits::NONE).extend(&mut self.bytes, fresh));
+            .and_then(|()| fallible::extend(&mut self.bytes, fresh));
         self.is_open = kept.is_ok() && !bytes.is_empty();
         self.deferred_error = kept.err();
     }
 
     /// Adds a new item, and returns the offset field by which its entry refers to it.
-    pub fn append(&mut self, parts: [&[u8]; 2], budget: &mut Budget) -> Result<[u8; 4]> {
+    pub fn append(&mut self, parts: [&[u8]; 2]) -> Result<[u8; 4]> {
         if self.is_open {
             return Err(Cause::Order(UNREAD).into());
         }
         self.start = self.start.max(1);
         let field = offset_field(self.start + self.bytes.len() as u64)?;
-        parts.iter().try_for_each(|part| budget.extend(&mut self.bytes, part))?;
-        budget.push(&mut self.targets, u32::from_be_bytes(field))?;
+        parts.iter().try_for_each(|part| fallible::extend(&mut self.bytes, part))?;
+        fallible::push(&mut self.targets, u32::from_be_bytes(field))?;
         self.targets.sort_unstable();
         Ok(field)
     }

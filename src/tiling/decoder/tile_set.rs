@@ -6,14 +6,14 @@ use super::streams::Locator;
 use super::tile::{Job, TileDecoder};
 use crate::decoder::Event;
 use crate::error::{Cause, Error, Fault, Limit, Result};
-use crate::image::{Plane, PlaneShape};
+use crate::image::{Plane, PlaneShape, Region};
 use crate::io::{ByteRanges, Resumable, Span};
 use crate::limits::{Budget, TryBox, Work};
 use crate::options::Context;
 use crate::pixels::container_writer::check_container_output;
 use crate::pixels::{ComponentLayout, Layout, OutputParams, RowCursor};
 use crate::process::dct::CodedComponent;
-use crate::syntax::Tables;
+use crate::syntax::{Component, Tables};
 use crate::threads::Workers;
 use crate::tiling::assembly::Assembly;
 use crate::tiling::copy::{paste, paste_blocks};
@@ -70,7 +70,9 @@ pub struct TileSetDecoder {
     pub(super) assembly: Assembly,
     pub planes: Vec<Plane>,
     pub(super) coded: Vec<CodedComponent>,
-    /// Tiles whose coefficients are gathered, if coefficients were requested.
+    /// The columns and rows of tiles whose coefficients are wanted.
+    window: [Range<usize>; 2],
+    /// How many of them are gathered, if coefficients were requested.
     pub(super) gathered: Option<usize>,
     /// Returns why pixels were lost, and how many rows at the top are intact.
     pub damage: Option<(Error, u32)>,
@@ -177,7 +179,10 @@ impl TileSetDecoder {
     fn next_place(&mut self) -> Result<Option<Place>> {
         let Some(pass) = &mut self.pass else {
             let number = self.gathered.filter(|&count| count < self.tile_count());
-            return Ok(number.map(|number| self.tile_set.locate(number).1));
+            let [columns, rows] = &self.window;
+            return Ok(number.map(|number| {
+                [columns.start + number % columns.len(), rows.start + number / columns.len()]
+            }));
         };
         let (layout, grid) = (&pass.cursor.layout, pass.grid);
         if pass.cursor.next_row == layout.rows.end {
@@ -198,7 +203,7 @@ impl TileSetDecoder {
         Ok(Some([pass.pending_columns.start, pass.rows.start / grid.tile[1]]))
     }
 
-    pub(super) fn locator(&self) -> Locator<'_> {
+    pub fn locator(&self) -> Locator<'_> {
         Locator { tile_set: &self.tile_set, spans: &self.spans, limits: self.budget.limits }
     }
 
@@ -295,8 +300,18 @@ impl TileSetDecoder {
         }
     }
 
-    /// Makes the next steps gather the coefficients, unless that is already done.
-    pub fn start_blocks(&mut self) -> Result<()> {
+    /// Returns the column and row of the first MCU in [`Self::coefficients`].
+    pub fn corner(&self) -> [usize; 2] {
+        let (frame, origin) = (
+            &self.tile_set.frame,
+            self.tile_set.grid.origin(self.window.each_ref().map(|it| it.start)),
+        );
+        [origin[0] / (frame.max_sampling().horizontal() * 8), origin[1] / frame.mcu_height().max(1)]
+    }
+
+    /// Makes the next steps gather the coefficients of the tiles that a region touches, unless that is
+    /// already done.
+    pub fn start_blocks(&mut self, region: Region, is_first: bool) -> Result<()> {
         let (image, grid) = (&self.tile_set.frame, self.tile_set.grid);
         if !grid.is_aligned([image.max_sampling().horizontal() * 8, image.mcu_height()]) {
             let text = "joining coefficients of tiles that end within an MCU";
@@ -305,39 +320,80 @@ impl TileSetDecoder {
         if self.pass.take().is_some() {
             self.open = None;
         }
-        if self.gathered.is_some() {
+        let pixels = [(region.x, region.width), (region.y, region.height)]
+            .map(|(start, len)| start as usize..(start + len) as usize);
+        let window = [0, 1].map(|axis| grid.touched(axis, &pixels[axis]));
+        let is_held = |axis: usize| {
+            self.window[axis].start <= window[axis].start
+                && window[axis].end <= self.window[axis].end
+        };
+        if self.gathered.is_some() && is_held(0) && is_held(1) {
             return Ok(());
         }
+        self.gathered = None;
+        self.open = None;
         self.budget.limits.check(Limit::Tiles, self.tile_set.streams() as u64)?;
-        self.tile.streams.core.set_work(Work::default())?;
-        self.budget.lengthen(&mut self.coded, image.components.len())?;
-        for (index, coded) in self.coded[..image.components.len()].iter_mut().enumerate() {
-            let (columns, rows) = image.component_units(index);
-            let sampling = image.components[index].sampling;
-            let columns = columns.next_multiple_of(sampling.horizontal());
-            let rows = rows.next_multiple_of(sampling.vertical());
-            coded.quant_table = None;
-            coded.blocks.reshape(columns, rows, &mut self.budget)?;
+        let size = [0, 1].map(|axis| {
+            grid.extent(axis, window[axis].end - 1).end - window[axis].start * grid.tile[axis]
+        });
+        self.budget.limits.check(Limit::Pixels, (size[0] as u64).saturating_mul(size[1] as u64))?;
+        if is_first {
+            self.tile.streams.core.set_work(Work::default())?;
         }
+        self.budget.lengthen(&mut self.coded, image.components.len())?;
+        let mcus = [
+            size[0].div_ceil(image.max_sampling().horizontal() * 8),
+            size[1].div_ceil(image.mcu_height()),
+        ];
+        for (coded, Component { sampling, .. }) in self.coded.iter_mut().zip(&image.components) {
+            // The encoder has its tables by now, and has taken ones for a component without any.
+            coded.quant_table = (!is_first).then(|| coded.quant_table.unwrap_or([1; 64]));
+            coded.blocks.reshape(
+                mcus[0] * sampling.horizontal(),
+                mcus[1] * sampling.vertical(),
+                &mut self.budget,
+            )?;
+        }
+        self.window = window;
         self.gathered = Some(0);
         self.damage = None;
         Ok(())
     }
 
     pub(crate) fn tile_count(&self) -> usize {
-        self.tile_set.streams() / self.tile_set.layers()
+        self.window[0].len() * self.window[1].len()
+    }
+
+    /// Whether the coefficients of all tiles are gathered.
+    pub fn has_all_blocks(&self) -> bool {
+        self.gathered == Some(self.tile_set.streams() / self.tile_set.layers())
     }
 
     /// Adds the blocks of the tile that is loaded.
     #[inline(never)]
     pub(crate) fn gather(&mut self, place: Place) -> Result<()> {
         let (tile_set, streams) = (&self.tile_set, &mut self.tile.streams);
-        let (image, origin) = (&tile_set.frame, tile_set.resized(tile_set.grid.origin(place)));
+        let within = [0, 1].map(|axis| place[axis] - self.window[axis].start);
+        let (image, origin) = (&tile_set.frame, tile_set.resized(tile_set.grid.origin(within)));
         for layer in 0..tile_set.layers() {
             let result = streams.open(tile_set, layer, place).and_then(|is_present| {
                 if is_present { streams.read_whole(tile_set).map(|()| true) } else { Ok(false) }
             });
             if streams.absorb(result)? != Some(true) {
+                let count = image.components.len() / tile_set.layers();
+                for index in layer..layer + count {
+                    let size = tile_set
+                        .resized(tile_set.grid.visible(place))
+                        .component_units(index)
+                        .into();
+                    blacken(
+                        tile_set,
+                        index,
+                        origin.component_units(index).into(),
+                        size,
+                        &mut self.coded[index],
+                    );
+                }
                 continue;
             }
             let frame = streams.frame()?;
@@ -364,5 +420,27 @@ impl TileSetDecoder {
             }
         }
         Ok(())
+    }
+}
+
+/// Makes the blocks of a missing tile decode to the samples that a pass gives for it.
+fn blacken(
+    tile_set: &TileSet,
+    index: usize,
+    [left, top]: [usize; 2],
+    size: [usize; 2],
+    coded: &mut CodedComponent,
+) {
+    let known = tile_set.tables.quant(tile_set.frame.components[index].quant_table);
+    coded.quant_table = coded.quant_table.or(known.copied());
+    let Some(table) = coded.quant_table.filter(|_| !tile_set.colors.space.is_chrominance(index))
+    else {
+        return;
+    };
+    let steps = (4_u32 << tile_set.frame.precision).div_ceil(table[0].max(1).into());
+    for y in top..top + size[1] {
+        for block in &mut coded.blocks.row_mut(y)[left..][..size[0]] {
+            block[0] = -i16::try_from(steps).unwrap_or(i16::MAX);
+        }
     }
 }

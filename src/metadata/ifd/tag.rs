@@ -11,9 +11,8 @@ pub const HEIGHT: Tag = Tag(257, "ImageLength");
 pub const BITS: Tag = Tag(258, "BitsPerSample");
 pub const COMPRESSION: Tag = Tag(259, "Compression");
 pub const PHOTOMETRIC: Tag = Tag(262, "PhotometricInterpretation");
+pub const FILL_ORDER: Tag = Tag(266, "FillOrder");
 pub const DESCRIPTION: Tag = Tag(270, "ImageDescription");
-pub const MAKE: Tag = Tag(271, "Make");
-pub const MODEL: Tag = Tag(272, "Model");
 pub const STRIP_OFFSETS: Tag = Tag(273, "StripOffsets");
 pub const ORIENTATION: Tag = Tag(274, "Orientation");
 pub const SAMPLES: Tag = Tag(277, "SamplesPerPixel");
@@ -22,12 +21,8 @@ pub const STRIP_LENGTHS: Tag = Tag(279, "StripByteCounts");
 pub const X_RESOLUTION: Tag = Tag(282, "XResolution");
 pub const Y_RESOLUTION: Tag = Tag(283, "YResolution");
 pub const PLANAR: Tag = Tag(284, "PlanarConfiguration");
-pub const FREE_OFFSETS: Tag = Tag(288, "FreeOffsets");
-pub const FREE_LENGTHS: Tag = Tag(289, "FreeByteCounts");
 pub const RESOLUTION_UNIT: Tag = Tag(296, "ResolutionUnit");
-pub const SOFTWARE: Tag = Tag(305, "Software");
-pub const DATE_TIME: Tag = Tag(306, "DateTime");
-pub const ARTIST: Tag = Tag(315, "Artist");
+pub const PREDICTOR: Tag = Tag(317, "Predictor");
 pub const TILE_WIDTH: Tag = Tag(322, "TileWidth");
 pub const TILE_HEIGHT: Tag = Tag(323, "TileLength");
 pub const TILE_OFFSETS: Tag = Tag(324, "TileOffsets");
@@ -50,12 +45,21 @@ pub const SUBSAMPLING: Tag = Tag(530, "YCbCrSubSampling");
 pub const POSITIONING: Tag = Tag(531, "YCbCrPositioning");
 pub const REFERENCE: Tag = Tag(532, "ReferenceBlackWhite");
 pub const XMP: Tag = Tag(700, "XMP");
-pub const COPYRIGHT: Tag = Tag(33432, "Copyright");
+pub const PIXEL_SCALE: Tag = Tag(33550, "ModelPixelScale");
+pub const IPTC: Tag = Tag(33723, "IPTC");
+pub const TIE_POINTS: Tag = Tag(33922, "ModelTiepoint");
+pub const TRANSFORMATION: Tag = Tag(34264, "ModelTransformation");
 pub const PHOTOSHOP: Tag = Tag(34377, "Photoshop");
 pub const EXIF: Tag = Tag(34665, "ExifIFD");
 pub const ICC_PROFILE: Tag = Tag(34675, "ICCProfile");
+pub const GEO_KEYS: Tag = Tag(34735, "GeoKeyDirectory");
 pub const GPS: Tag = Tag(34853, "GPSInfo");
+pub const MAKER_NOTE: Tag = Tag(37500, "MakerNote");
 pub const INTEROPERABILITY: Tag = Tag(40965, "InteroperabilityIFD");
+pub const GDAL_METADATA: Tag = Tag(42112, "GDAL_METADATA");
+pub const DNG_VERSION: Tag = Tag(50706, "DNGVersion");
+pub const RPC: Tag = Tag(50844, "RPCCoefficient");
+pub const C2PA: Tag = Tag(52545, "C2PA");
 /// Marks the raw image of a Sony camera.
 pub const SONY_RAW: Tag = Tag(28672, "SonyRawFileType");
 /// Marks a Hamamatsu slide.
@@ -72,6 +76,7 @@ pub mod kind {
     pub const RATIONAL: u16 = 5;
     pub const UNDEFINED: u16 = 7;
     pub const SIGNED_RATIONAL: u16 = 10;
+    pub const DOUBLE: u16 = 12;
     pub const DIRECTORY: u16 = 13;
     pub const LONG8: u16 = 16;
     pub const DIRECTORY8: u16 = 18;
@@ -83,7 +88,7 @@ pub mod kind {
             SHORT | 8 => (2, 1),
             LONG | 9 | 11 | DIRECTORY => (4, 1),
             RATIONAL | SIGNED_RATIONAL => (4, 2),
-            12 | LONG8..=DIRECTORY8 => (8, 1),
+            DOUBLE | LONG8..=DIRECTORY8 => (8, 1),
             _ => (1, 0),
         }
     }
@@ -98,6 +103,9 @@ pub mod photometric {
     pub const MASK: u64 = 4;
     pub const INKS: u64 = 5;
     pub const YCBCR: u64 = 6;
+    pub const CIE_LAB: u64 = 8;
+    pub const ICC_LAB: u64 = 9;
+    pub const ITU_LAB: u64 = 10;
 }
 
 /// Values of `Compression`.
@@ -105,6 +113,9 @@ pub mod compression {
     pub const NONE: u64 = 1;
     pub const OLD_JPEG: u64 = 6;
     pub const JPEG: u64 = 7;
+    pub const DEFLATE: u64 = 8;
+    pub const PACKBITS: u64 = 32773;
+    pub const OLD_DEFLATE: u64 = 32946;
 
     /// Returns the name of a compression other than JPEG, for error messages.
     pub fn name(code: u64) -> &'static str {
@@ -114,9 +125,9 @@ pub mod compression {
             3 => "CCITT Group 3",
             4 => "CCITT Group 4",
             5 => "LZW",
-            8 | 32946 => "Deflate",
+            DEFLATE | OLD_DEFLATE => "Deflate",
             9 | 34661 => "JBIG",
-            32773 => "PackBits",
+            PACKBITS => "PackBits",
             32809 => "ThunderScan",
             32909 => "PixarLog",
             33003..=33005 | 34712 => "JPEG 2000",

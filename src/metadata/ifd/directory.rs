@@ -49,7 +49,7 @@ impl Dialect {
         if self.big { 8 } else { 2 }
     }
 
-    fn entry_bytes(self) -> usize {
+    pub fn entry_bytes(self) -> usize {
         4 + 2 * self.word()
     }
 
@@ -94,6 +94,10 @@ impl Field {
         Self { offset, count: self.count.saturating_sub(skipped).min(count), ..self }
     }
 
+    pub fn is_inline(self) -> bool {
+        self.span().len <= self.dialect.word() as u64
+    }
+
     pub fn bytes(self, file: &dyn ByteRanges) -> Resumable<&[u8]> {
         file.exact(self.span(), "the value of a TIFF field")
     }
@@ -118,7 +122,7 @@ pub struct Directory<'a> {
     pub offset: u64,
     /// The offset of the next directory, or zero.
     pub next: u64,
-    pub(super) entries: &'a [u8],
+    pub entries: &'a [u8],
 }
 
 impl<'a> Directory<'a> {
@@ -137,6 +141,22 @@ impl<'a> Directory<'a> {
         Ok(Self { file, dialect, offset, next, entries })
     }
 
+    /// Reads as much of a directory as a file in memory has. It may have no entries.
+    pub fn read_leniently(file: &'a dyn ByteRanges, dialect: Dialect, offset: u64) -> Option<Self> {
+        let head = Span { offset, len: dialect.count_bytes() as u64 };
+        let count = dialect.number(file.exact(head, "").ok()?).min(65535);
+        let table = Span { offset: head.end(), len: count * dialect.entry_bytes() as u64 };
+        let link = file.exact(Span { offset: table.end(), len: dialect.word() as u64 }, "");
+        let next = link.map_or(0, |link| dialect.number(link));
+        Some(Self { file, dialect, offset, next, entries: file.part(table).ok()? })
+    }
+
+    /// Returns the bytes of the count, the entries and the link.
+    pub fn span(&self) -> Span {
+        let len = self.dialect.count_bytes() + self.entries.len() + self.dialect.word();
+        Span { offset: self.offset, len: len as u64 }
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = Field> + Clone + use<'a> {
         let (dialect, word) = (self.dialect, self.dialect.word());
         let offsets = (self.offset + dialect.count_bytes() as u64..).step_by(dialect.entry_bytes());
@@ -146,8 +166,11 @@ impl<'a> Directory<'a> {
             let (count, value) = bytes[4..].split_at(word);
             let (count, offset) = (dialect.number(count), entry + 4 + word as u64);
             let inline = Field { dialect, tag, kind, count, entry, offset };
-            let is_inline = inline.span().len <= word as u64;
-            if is_inline { inline } else { Field { offset: dialect.number(value), ..inline } }
+            if inline.is_inline() {
+                inline
+            } else {
+                Field { offset: dialect.number(value), ..inline }
+            }
         })
     }
 
@@ -173,6 +196,15 @@ impl<'a> Directory<'a> {
     pub fn fault(&self, tag: Tag, value: Option<u64>) -> Error {
         let offset = self.field(tag).map_or(self.offset, |field| field.entry);
         Error::from(Cause::Field { name: tag.1, value }).at(offset)
+    }
+
+    /// Reads a rational or integer field as a numerator and a denominator, neither of them zero.
+    pub fn ratio(&self, tag: Tag) -> Resumable<Option<[u32; 2]>> {
+        let Some(field) = self.field(tag) else { return Ok(None) };
+        let mut numbers = field.slice(0, 1).numbers(self.file)?;
+        let parts = [numbers.next(), numbers.next().or(Some(1))];
+        let parts = parts.map(|part| u32::try_from(part.unwrap_or(0)).unwrap_or(0));
+        Ok(Some(parts).filter(|parts| !parts.contains(&0)))
     }
 
     /// Reads the first `N` values of a rational or integer field, multiplied by `scale` and rounded.
