@@ -19,6 +19,7 @@ mod image;
 pub mod iso;
 pub mod libjpeg;
 pub mod peers;
+pub mod photo;
 mod random;
 pub mod stream;
 pub mod tiff;

@@ -15,6 +15,7 @@ mod jpegls;
 mod limits;
 
 mod metadata;
+mod parts;
 mod real_files;
 mod spiff;
 mod threads;
