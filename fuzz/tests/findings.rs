@@ -134,7 +134,10 @@ fn transform_of_lossless_strips_goes_on_after_its_source_blocks() {
         (Decoder::new(), TransformOptions::default(), Vec::new());
     let mut attempts = (0..file.len()).map(|_| Transform::new(&mut decoder, source, &options));
     let mut transform = attempts.find_map(Result::ok).expect("each attempt gets further");
-    transform.write(&mut decoder, source, &mut Encoder::new(), &mut result).unwrap();
+    let encoder = &mut Encoder::new();
+    let mut attempts =
+        (0..file.len()).map(|_| transform.write(&mut decoder, source, encoder, &mut result));
+    attempts.find_map(Result::ok).expect("each attempt gets further");
     assert_eq!(result, panjpeg::transform(&file, &options).unwrap());
 }
 
@@ -283,16 +286,16 @@ fn transform_of_a_stream_refuses_a_decoder_that_has_gone_on_to_tiles() {
 }
 
 #[test]
-fn transform_of_tiles_refuses_a_decoder_that_has_dropped_their_blocks() {
-    let tiled = tiled_rgb(Container::Tiff, 16);
-    let (mut decoder, mut source) = (Decoder::new(), Seekable(Cursor::new(&tiled)));
-    let mut transform =
-        Transform::new(&mut decoder, &mut source, &TransformOptions::default()).unwrap();
+fn transform_of_tiles_reads_them_again_from_a_decoder_that_has_dropped_their_blocks() {
+    let (tiled, options) = (tiled_rgb(Container::Tiff, 16), TransformOptions::default());
+    let (mut decoder, mut source, mut result) =
+        (Decoder::new(), Seekable(Cursor::new(&tiled)), Vec::new());
+    let mut transform = Transform::new(&mut decoder, &mut source, &options).unwrap();
     source = Seekable(Cursor::new(&tiled));
     decoder.reset();
     decoder.read_header(&mut source).unwrap();
-    let result = transform.write(&mut decoder, &mut source, &mut Encoder::new(), &mut Vec::new());
-    assert_eq!(result.unwrap_err().kind(), ErrorKind::WrongOrder);
+    transform.write(&mut decoder, &mut source, &mut Encoder::new(), &mut result).unwrap();
+    assert_eq!(result, panjpeg::transform(&tiled, &options).unwrap());
 }
 
 #[test]

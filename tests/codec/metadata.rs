@@ -65,7 +65,9 @@ fn copied_metadata_never_contradicts_the_new_colour_space() {
 fn a_segment_that_is_too_long_is_refused_and_changes_nothing() {
     let mut metadata = Metadata::default();
     metadata.set_xmp(b"kept").unwrap();
-    assert!(metadata.set_xmp(&vec![0; 65533]).is_err() && metadata.add_segment(0xDB, b"").is_err());
+    assert!(
+        metadata.add_comment(&vec![0; 65534]).is_err() && metadata.add_segment(0xDB, b"").is_err()
+    );
     assert_eq!((metadata.xmp(), metadata.segments().len()), (Some(&b"kept"[..]), 1));
 }
 

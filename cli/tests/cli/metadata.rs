@@ -70,8 +70,12 @@ fn metadata_crosses_to_png_and_back() {
     for part in ["icc", "exif", "xmp"] {
         shell.same(&format!("panjpeg info b.jpg --extract {part}"), &format!("cat {part}"));
     }
-    shell.same("panjpeg encode a.png - --strip", "djpeg a.jpg | cjpeg");
-    shell.same("panjpeg decode a.jpg b.png --strip; panjpeg encode b.png -", "djpeg a.jpg | cjpeg");
+    let strip = "--strip --drop icc,orientation";
+    shell.same(&format!("panjpeg encode a.png - {strip}"), "djpeg a.jpg | cjpeg");
+    shell.same(
+        &format!("panjpeg decode a.jpg b.png {strip}; panjpeg encode b.png -"),
+        "djpeg a.jpg | cjpeg",
+    );
 }
 
 #[test]
@@ -95,11 +99,13 @@ fn profile_of_another_colour_space_is_left_out() {
 }
 
 #[test]
-fn index_of_further_images_is_left_out_with_them() {
+fn index_of_further_images_is_left_out_if_they_are_missing() {
     let Some(shell) = Shell::new() else { return };
-    shell.ok("printf 'MPF\\0II*' > index; panjpeg encode rgb.ppm a.jpg --app 2:index");
+    let jpeg = shell.ok("cat rgb.jpg");
+    let file = testkit::photo::multi_picture(&jpeg, &[(0, &jpeg)]);
+    shell.write("a.jpg", &file[..file.len() - jpeg.len()]);
     assert!(
-        shell.says("panjpeg encode a.jpg -", 0, "only the first")
+        shell.says("panjpeg encode a.jpg -", 0, "a further picture is missing")
             == shell.ok("djpeg a.jpg | cjpeg")
     );
 }

@@ -41,7 +41,7 @@ fn orienting_happens_once_and_stripping_keeps_only_what_flags_add() {
         "panjpeg transform tagged.jpg - --orient --edges trim --strip",
         "jpegtran -rotate 90 -trim -optimize rgb.jpg",
     );
-    shell.same("panjpeg transform tagged.jpg - --strip --comment new | rdjpgcom", "echo new");
+    shell.same("panjpeg transform upright.jpg - --strip --comment new | rdjpgcom", "echo new");
 }
 
 #[test]
@@ -77,9 +77,12 @@ fn refusals_name_a_remedy_and_write_nothing() {
 }
 
 #[test]
-fn what_cannot_be_carried_over_is_reported() {
+fn trailing_data_is_carried_and_damage_is_reported() {
     let Some(shell) = Shell::new() else { return };
-    shell.says("cat rgb.jpg gray.jpg | panjpeg transform - out.jpg", 0, "data follows the picture");
+    shell.same(
+        "cat rgb.jpg gray.jpg | panjpeg transform - -",
+        "jpegtran -optimize rgb.jpg; cat gray.jpg",
+    );
     shell.says("head -c 1500 rgb.jpg | panjpeg transform - mended.jpg", 3, "damaged");
     shell.ok("djpeg mended.jpg");
 }
