@@ -137,3 +137,47 @@ pub fn follow_edit(segments: &mut Segments, edit: &ImageEdit) -> Result<()> {
     };
     new.map_or(Ok(()), |new| write(segments, &new))
 }
+
+/// Removes the shape that tifffile writes, which includes the count of samples and their order.
+pub fn remove_shape(segments: &mut Segments) -> Result<()> {
+    if Layout::find(segments) == Some(Layout::Shape) && !join(segments)?.starts_with(b"ImageJ") {
+        segments.note(Part::Comments, Outcome::Falsified)?;
+        write(segments, &[])?;
+    }
+    Ok(())
+}
+
+/// Gives each channel one sample. `SizeC` counts the samples of all the channels of an image.
+#[inline(never)]
+fn gray_ome(text: &[u8]) -> Result<Option<Vec<u8>>> {
+    let (xml, mut counts, mut channels) = (Xml::parse(text)?, Vec::new(), 0_usize);
+    xml.walk(&mut |node| {
+        channels += usize::from(!node.is_attribute && node.local_name() == "Channel");
+        if node.local_name() == "Pixels" {
+            fallible::push(&mut counts, std::mem::take(&mut channels))?;
+        }
+        Ok(())
+    })?;
+    let mut image = 0;
+    xml.rewrite(&mut |node| {
+        image += usize::from(node.local_name() == "Pixels");
+        match (node.ancestor(1), node.local_name(), counts.get(image)) {
+            ("Pixels", "SizeC", Some(count @ 1..)) => Change::to(count),
+            ("Channel", "SamplesPerPixel", _) => Change::to(1),
+            _ => Change::Keep,
+        }
+    })
+}
+
+/// Corrects a description once only the luminance is left, or removes one that cannot be corrected.
+pub fn follow_gray(segments: &mut Segments) -> Result<()> {
+    if Layout::find(segments) != Some(Layout::Ome) {
+        return remove_shape(segments);
+    }
+    match gray_ome(&join(segments)?) {
+        Err(error) if error.kind() == ErrorKind::Malformed => {
+            segments.note(Part::Comments, Outcome::MayBeUntrue)
+        }
+        new => new?.map_or(Ok(()), |new| write(segments, &new)),
+    }
+}

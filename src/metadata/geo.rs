@@ -129,24 +129,47 @@ fn remove_statistics(fields: &mut Exif) -> Result<()> {
     new.map_or(Ok(()), |new| fields.set_native(Image, tag::GDAL_METADATA.0, tag::kind::ASCII, &new))
 }
 
-pub fn follow_edit(stored: &mut Vec<u8>, edit: &ImageEdit, losses: &mut Losses) -> Result<()> {
+/// Changes the stored fields, if there are any. If they cannot be parsed, they stay with a warning.
+fn change(
+    stored: &mut Vec<u8>,
+    losses: &mut Losses,
+    apply: &dyn Fn(&mut Exif) -> Result<()>,
+) -> Result<()> {
     if stored.is_empty() {
         return Ok(());
     }
-    let followed = Exif::read(stored).and_then(|mut fields| {
-        follow_placement(&mut fields, edit)?;
-        follow_polynomials(&mut fields, edit)?;
-        if edit.is_crop {
-            remove_statistics(&mut fields)?;
-        }
+    let changed = Exif::read(stored).and_then(|mut fields| {
+        apply(&mut fields)?;
         fallible::to_vec(fields.as_bytes())
     });
-    match followed {
+    match changed {
         Err(error) if error.kind() == ErrorKind::Malformed => {
             losses.note(Part::Georeferencing, Outcome::MayBeUntrue)
         }
         new => new.map(|new| *stored = new),
     }
+}
+
+/// Keeps each pixel at its place on the map.
+pub fn follow_edit(stored: &mut Vec<u8>, edit: &ImageEdit, losses: &mut Losses) -> Result<()> {
+    // Partial MCUs that a turn leaves in place belong on the other side of the map.
+    let leaves_edge = |axis: usize| {
+        edit.turn.mirrors()[axis]
+            && edit.corner[axis].saturating_add(edit.kept[axis]) > edit.mirrored[axis]
+    };
+    if !stored.is_empty() && (0..2).any(leaves_edge) {
+        losses.note(Part::Georeferencing, Outcome::MayBeUntrue)?;
+    }
+    change(stored, losses, &|fields| {
+        follow_placement(fields, edit)?;
+        follow_polynomials(fields, edit)?;
+        if edit.is_crop { remove_statistics(fields) } else { Ok(()) }
+    })
+}
+
+/// Removes what no longer holds once only the luminance is left.
+pub fn follow_gray(stored: &mut Vec<u8>, losses: &mut Losses) -> Result<()> {
+    change(stored, losses, &remove_statistics)
 }
 
 /// Removes the fields that give positions.

@@ -36,6 +36,13 @@ pub struct Entry {
     pub slide_name: Option<&'static str>,
 }
 
+impl Entry {
+    /// Whether it is a slide's thumbnail, label, macro photograph or the like.
+    pub fn is_slide_image(&self) -> bool {
+        self.slide_name.is_some_and(|name| !name.is_empty())
+    }
+}
+
 /// An image of a slide that is not part of its pyramid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -103,7 +110,7 @@ impl Catalog {
 
     /// Returns the levels of a page, from the full size down.
     pub fn levels(&self, page: u32) -> impl Iterator<Item = &Entry> {
-        let is_level = move |entry: &&Entry| page > 0 || entry.slide_name.is_none_or(str::is_empty);
+        let is_level = move |entry: &&Entry| page > 0 || !entry.is_slide_image();
         self.of_page(page).filter(|entry| entry.role != Role::Mask).filter(is_level)
     }
 
@@ -145,9 +152,8 @@ impl Catalog {
             self.pending.pop();
         }
         if self.pending.is_empty() {
-            let is_extra = |entry: &&mut Entry| {
-                entry.role == Role::Reduced && entry.slide_name.is_some_and(|it| !it.is_empty())
-            };
+            let is_extra =
+                |entry: &&mut Entry| entry.role == Role::Reduced && entry.is_slide_image();
             for entry in self.entries.iter_mut().filter(is_extra) {
                 entry.page = self.full_images.max(1) + self.extra_pages;
                 self.extra_pages += 1;

@@ -57,6 +57,7 @@ pub fn edit_metadata(
     metadata: &mut Metadata,
     request: &Request,
     edit: &ImageEdit,
+    turns_gray: bool,
     limits: Limits,
 ) -> Result<()> {
     let selection = request.options.selection();
@@ -65,6 +66,12 @@ pub fn edit_metadata(
             || !matches!(loss.part, Part::TiffField(_) | Part::MakerNote | Part::More)
     });
     edit.apply_within(metadata, limits)?;
+    if turns_gray {
+        geo::follow_gray(&mut metadata.georeferencing, &mut metadata.segments.losses)?;
+        description::follow_gray(&mut metadata.segments)?;
+    } else if request.changes_planes() {
+        description::remove_shape(&mut metadata.segments)?;
+    }
     let (layout, places) =
         (Layout::find(&metadata.segments), fallible::to_vec(&metadata.georeferencing)?);
     let text = description::join(&metadata.segments)?;
@@ -201,6 +208,7 @@ impl FieldCopier {
         let is_edited = !node.edit.is_identity()
             || node.edit.resets_orientation
             || request.options.gray
+            || request.changes_planes()
             || request.options.selection() != Selection::default()
             || !request.is_whole;
         let is_touched = is_edited
@@ -233,13 +241,20 @@ impl FieldCopier {
         let mut new =
             if is_lead && is_touched { metadata.try_clone()? } else { self.old.try_clone()? };
         if is_touched {
+            let is_gray = request.options.gray && node.action == Action::Transform;
             if is_lead {
                 self.keep_description(&mut new)?;
             } else {
-                edit_metadata(&mut new, request, &node.edit, limits)?;
+                edit_metadata(
+                    &mut new,
+                    request,
+                    &node.edit,
+                    is_gray && node.survey.has_color,
+                    limits,
+                )?;
                 self.copy_changes(metadata, changed, node, &mut new)?;
             }
-            let is_gray = request.options.gray && node.action == Action::Transform;
+
             let space = if is_lead {
                 self.space
             } else if is_gray {
@@ -291,9 +306,7 @@ impl FieldCopier {
         node: &Node,
         new: &mut Metadata,
     ) -> Result<()> {
-        if node.entry.role == Role::Mask
-            || node.entry.slide_name.is_some_and(|name| !name.is_empty())
-        {
+        if node.entry.role == Role::Mask || node.entry.is_slide_image() {
             return Ok(());
         }
         if let Some(density) = lead.density().filter(|_| {

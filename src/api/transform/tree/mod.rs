@@ -94,7 +94,8 @@ impl TreeTransform {
             &mut self.losses,
         )?;
         let Some((image, metadata)) = page else { return Ok(()) };
-        edit_metadata(metadata, request, &image.edit, decoder.limits())?;
+        let turns_gray = options.gray && decoder.component(1).is_some();
+        edit_metadata(metadata, request, &image.edit, turns_gray, decoder.limits())?;
         self.has_page = true;
         self.copier.baseline = metadata.try_clone()?;
         self.copier.lead_size = image.edit.source;
@@ -243,9 +244,8 @@ impl TreeTransform {
                 node.grid = Some(tile_set.grid);
                 node.streams = tile_set.streams();
                 if maker.image.is_lossy() {
-                    let is_named = node.entry.slide_name.is_some_and(|name| !name.is_empty());
                     self.losses.note(
-                        if is_named { Part::SlideImage } else { Part::Levels },
+                        if node.entry.is_slide_image() { Part::SlideImage } else { Part::Levels },
                         Outcome::Recoded,
                     )?;
                 }

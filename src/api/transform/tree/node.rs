@@ -32,7 +32,9 @@ pub struct Survey {
     pub grid: Option<Grid>,
     pub mask: Option<Result<MaskLayout>>,
     pub orientation: Option<u8>,
+    /// Whether a sample has more than 8 bits, and whether a pixel has several samples.
     pub is_wide: bool,
+    pub has_color: bool,
     pub is_tiled: bool,
     /// Whether private fields describe the pixels, as in a raw photograph or a Hamamatsu slide.
     pub is_private: bool,
@@ -61,6 +63,7 @@ impl Survey {
                 .and_then(|value| u8::try_from(value).ok())
                 .filter(|it| (1..=8).contains(it)),
             is_wide: number(tag::BITS)?.is_some_and(|bits| bits > 8),
+            has_color: number(tag::SAMPLES)?.is_some_and(|samples| samples > 1),
             is_tiled: directory.field(tag::TILE_OFFSETS).is_some(),
             is_private: directory.field(tag::DNG_VERSION).or(directory.field(tag::NDPI)).is_some(),
             has_lengths,

@@ -45,8 +45,18 @@ impl Request {
         self.is_whole = page == 0
             && level == 0
             && (self.options.whole_file || catalog.pages() == 1 || catalog.is_slide);
-        if page == 0 && level == 0 && !self.is_whole {
+        if page == 0 && catalog.pages() > 1 && !catalog.is_slide && !self.is_whole {
             losses.note(Part::Pages, Outcome::Unread)?;
+        }
+        if self.is_whole
+            && catalog.is_slide
+            && self.changes_layout()
+            && self.coding().tile == [0, 0]
+        {
+            return Err(Cause::Unsupported(
+                "storing the levels of a slide in strips, where no reader finds them,",
+            )
+            .into());
         }
         nodes.clear();
         let width = lead.map_or(0, |lead| lead.size[0]);
@@ -56,8 +66,11 @@ impl Request {
             .iter()
             .filter(|entry| self.is_whole || entry.page == page || catalog.is_slide && page == 0)
         {
-            let is_named = entry.slide_name.is_some_and(|name| !name.is_empty());
-            if level > 0 && (entry.size[0] > width || is_named) {
+            if level > 0 && entry.is_slide_image() {
+                losses.note(Part::SlideImage, Outcome::Unread)?;
+                continue;
+            }
+            if level > 0 && entry.size[0] > width {
                 continue;
             }
             let starts_page =
@@ -71,6 +84,10 @@ impl Request {
 
     fn coding(&self) -> &EncodeOptions {
         self.options.coding.as_ref().unwrap_or(&self.original)
+    }
+
+    pub fn changes_planes(&self) -> bool {
+        self.coding().tiff.planar != self.original.tiff.planar
     }
 
     fn changes_layout(&self) -> bool {
@@ -98,7 +115,7 @@ impl Request {
         own.restart = if new.restart == old.restart { own.restart } else { new.restart };
         own.predictor = new.predictor;
         // Readers tell a slide's other images from its levels by their strips.
-        if self.changes_layout() && node.entry.slide_name.is_none_or(str::is_empty) {
+        if self.changes_layout() && !node.entry.is_slide_image() {
             own.tile = new.tile;
             own.tiff.strip_rows = new.tiff.strip_rows;
             own.tiff.planar = new.tiff.planar;
@@ -174,10 +191,10 @@ impl Request {
             _ if is_kept && survey.compression == compression::OLD_JPEG => Action::Convert,
             _ if is_kept && survey.has_lengths => Action::Copy,
             _ if survey.is_jpeg() => Action::Transform,
-            _ if !moves => Action::Copy,
+            _ if !(moves || options.gray && survey.has_color) => Action::Copy,
             _ if node.entry.role == Role::Mask => survey.mask.transpose().map(|_| Action::Mask)?,
             _ if !node.is_base => drop(
-                if node.entry.slide_name.is_some() { Part::SlideImage } else { Part::Levels },
+                if node.entry.is_slide_image() { Part::SlideImage } else { Part::Levels },
                 Outcome::Falsified,
             )?,
             _ => {

@@ -44,6 +44,8 @@ pub struct Shared<'a> {
 enum Stage {
     #[default]
     Closed,
+    /// The source's streams are listed.
+    Listed,
     Loading,
     Open,
 }
@@ -87,6 +89,7 @@ impl StreamMaker {
         }
     }
 
+    /// Makes one read at most, since a read that is repeated after `WouldBlock` discards what a later one fetched.
     #[inline(never)]
     fn open(&mut self, node: &Node, base: &ImageEdit, shared: &mut Shared) -> Result<()> {
         let Shared { decoder, source, budget, .. } = shared;
@@ -116,6 +119,11 @@ impl StreamMaker {
                 self.image.rewind(decoder, *source)?;
                 self.start_encoder(decoder, shared.context)?;
             }
+            Action::Transform if self.stage == Stage::Listed => {
+                shared.request.open(decoder, *source, node, base, self.image.get_or_default()?)?;
+                self.stage = Stage::Loading;
+                return Ok(());
+            }
             _ => {
                 let is_listed = node.action == Action::Copy || node.survey.has_lengths;
                 self.sources.clear();
@@ -129,14 +137,7 @@ impl StreamMaker {
                     })?;
                 }
                 if node.action == Action::Transform {
-                    shared.request.open(
-                        decoder,
-                        *source,
-                        node,
-                        base,
-                        self.image.get_or_default()?,
-                    )?;
-                    self.stage = Stage::Loading;
+                    self.stage = Stage::Listed;
                     return Ok(());
                 }
             }
