@@ -25,13 +25,13 @@ pub enum Layout {
 
 impl Layout {
     pub fn of(text: &[u8]) -> Option<Self> {
+        let has = |part: &[u8]| memmem::find(text, part).is_some();
         if text.starts_with(b"Aperio") {
             Some(Self::Aperio)
-        } else if text.starts_with(b"{\"shape\":") || text.starts_with(b"ImageJ=") {
+        } else if text.starts_with(b"{\"") && has(b"\"shape\": [") || text.starts_with(b"ImageJ=") {
             Some(Self::Shape)
         } else {
-            (text.starts_with(b"<") && memmem::find(text, b"openmicroscopy.org").is_some())
-                .then_some(Self::Ome)
+            (text.starts_with(b"<") && has(b"openmicroscopy.org")).then_some(Self::Ome)
         }
     }
 

@@ -96,7 +96,8 @@ fn transform_rewrites_a_whole_old_style_file() {
     assert_eq!(shell.run("panjpeg check old.tif").status, Some(1));
     shell.ok("panjpeg transform old.tif new.tif; panjpeg check new.tif");
     shell.same("panjpeg decode new.tif - --page 1", "panjpeg decode old.tif - --page 1");
-    shell.says("panjpeg transform old.tif one.tif --transpose --page 0", 0, "other pages");
+    shell.ok("panjpeg transform old.tif one.tif --transpose --page 0");
+    assert_eq!(shell.json("panjpeg info one.tif --json")["pages"], 1);
     shell.ok("panjpeg transform old.tif both.tif --transpose");
     assert!(shell.ok("panjpeg decode both.tif - --page 1").starts_with(b"P6\n67 101\n"));
 }

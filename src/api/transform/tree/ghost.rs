@@ -2,8 +2,9 @@
 
 use memchr::memmem;
 
+use super::node::Node;
 use crate::error::Result;
-use crate::formats::tiff::Writer;
+use crate::formats::tiff::{Role, Writer};
 use crate::io::{ByteRanges, Resumable, Span};
 use crate::limits::fallible;
 use crate::metadata::ifd::Dialect;
@@ -33,6 +34,14 @@ impl GhostArea {
 
     pub fn interleaves_masks(&self) -> bool {
         self.says(b"MASK_INTERLEAVED_WITH_IMAGERY=YES")
+    }
+
+    /// Whether the result's images keep the promises: they have tiles, which alternate with their masks' if it says so.
+    pub fn holds_for<'a>(&self, mut nodes: impl Iterator<Item = &'a Node> + Clone) -> bool {
+        let masks = nodes.clone().filter(|node| node.entry.role == Role::Mask).count();
+        let companions = nodes.clone().filter(|node| node.companion.is_some()).count();
+        (masks == companions || !self.interleaves_masks())
+            && nodes.all(|node| node.grid.is_none_or(|grid| grid.padded))
     }
 
     /// Writes a tile, between any leader and trailer that the text promises.

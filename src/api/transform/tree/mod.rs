@@ -279,9 +279,9 @@ impl TreeTransform {
             let size = if node.action == Action::Copy { share } else { share * 3 / 2 };
             bytes = bytes.saturating_add(size.try_into().unwrap_or(u64::MAX));
             streams += node.streams as u64;
-            if node.grid.is_some_and(|grid| !grid.padded) {
-                self.ghost.0.clear();
-            }
+        }
+        if !self.ghost.holds_for(self.order.iter().map(|&index| &self.nodes[index])) {
+            self.ghost.0.clear();
         }
         self.progress = [0, streams];
         let tiff = self.request.options.coding.as_ref().unwrap_or(&self.request.original).tiff;

@@ -48,10 +48,7 @@ impl Request {
         if page == 0 && catalog.pages() > 1 && !catalog.is_slide && !self.is_whole {
             losses.note(Part::Pages, Outcome::Unread)?;
         }
-        if self.is_whole
-            && catalog.is_slide
-            && self.changes_layout()
-            && self.coding().tile == [0, 0]
+        if self.is_whole && catalog.is_slide && self.changes_grid() && self.coding().tile == [0, 0]
         {
             return Err(Cause::Unsupported(
                 "storing the levels of a slide in strips, where no reader finds them,",
@@ -90,11 +87,15 @@ impl Request {
         self.coding().tiff.planar != self.original.tiff.planar
     }
 
+    fn changes_grid(&self) -> bool {
+        let grid = |it: &EncodeOptions| (it.tile, it.tiff.strip_rows);
+        grid(self.coding()) != grid(&self.original)
+    }
+
     fn changes_layout(&self) -> bool {
-        let layout = |it: &EncodeOptions| {
-            (it.tile, it.tiff.strip_rows, it.tiff.planar, it.tiff.shared_tables)
-        };
-        layout(self.coding()) != layout(&self.original)
+        self.changes_grid()
+            || self.changes_planes()
+            || self.coding().tiff.shared_tables != self.original.tiff.shared_tables
     }
 
     /// Sets the coding of the decoder's image: its own, with the application's changes.
@@ -115,9 +116,11 @@ impl Request {
         own.restart = if new.restart == old.restart { own.restart } else { new.restart };
         own.predictor = new.predictor;
         // Readers tell a slide's other images from its levels by their strips.
-        if self.changes_layout() && !node.entry.is_slide_image() {
+        if self.changes_grid() && !node.entry.is_slide_image() {
             own.tile = new.tile;
             own.tiff.strip_rows = new.tiff.strip_rows;
+        }
+        if self.changes_planes() {
             own.tiff.planar = new.tiff.planar;
         }
         Ok(())
