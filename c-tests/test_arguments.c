@@ -14,6 +14,18 @@ static void null_handles_are_refused_or_ignored(void) {
     CHECK(count == 0);
     EXPECT(INVALID_ARGUMENT, panjpeg_encoder_start(NULL, &SHAPE));
     EXPECT(INVALID_ARGUMENT, panjpeg_encoder_finish(NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_read_attachments(NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_get_attachment(NULL, 0, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_get_thumbnail(NULL, NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_get_density(NULL, NULL, NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_read_tile(NULL, 0, 0, NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_decoder_find_slide_image(NULL, "label", &count));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_set_warning_callback(NULL, NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_copy_metadata(NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_select_metadata(NULL, 0, 0, 0));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_apply_edit(NULL, NULL));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_set_exif_tag(NULL, 0, 0, 0, NULL, 0));
+    EXPECT(INVALID_ARGUMENT, panjpeg_encoder_set_xmp_property(NULL, "urn:a", "a:b", NULL));
     SAYS(panjpeg_decoder_message(NULL), "null");
     SAYS(panjpeg_encoder_message(NULL), "null");
     CHECK(panjpeg_decoder_message_offset(NULL) == -1);

@@ -9,6 +9,8 @@ static void a_decoder_refuses_each_step_until_the_one_before(void) {
     panjpeg_component_info component = {.size = sizeof component};
     panjpeg_shape shape = SHAPE;
     int16_t block[64];
+    const uint8_t *data;
+    size_t length;
     uint32_t side;
     int found;
 
@@ -18,6 +20,12 @@ static void a_decoder_refuses_each_step_until_the_one_before(void) {
     EXPECT(WRONG_ORDER, panjpeg_decoder_push(decoder, "x", 1, 0));
     EXPECT(WRONG_ORDER, panjpeg_decoder_get_component(decoder, 0, &component));
     EXPECT(WRONG_ORDER, panjpeg_decoder_get_damage(decoder, NULL));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_read_attachments(decoder, NULL));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_get_attachment(decoder, 0, &(panjpeg_attachment){.size = sizeof(panjpeg_attachment)}));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_get_thumbnail(decoder, &data, &length));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_get_density(decoder, NULL, NULL, NULL));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_read_tile(decoder, 0, 0, &data, &length));
+    EXPECT(WRONG_ORDER, panjpeg_decoder_find_slide_image(decoder, "label", &side));
     EXPECT(WRONG_ORDER, panjpeg_decoder_start(decoder, &shape));
     EXPECT(WRONG_ORDER, panjpeg_decoder_finish(decoder));
     SAYS(panjpeg_decoder_message(decoder), "header");
@@ -89,7 +97,7 @@ static void a_handle_that_a_callback_frees_lasts_until_the_call_ends(void) {
 }
 
 static panjpeg_status any_decoder_call(panjpeg_decoder *decoder, uint32_t *seed, bytes *unpushed) {
-    uint32_t call = next_random(seed) % 20, a = next_random(seed), b = next_random(seed);
+    uint32_t call = next_random(seed) % 21, a = next_random(seed), b = next_random(seed);
     bytes stream = (a % 2 ? baseline : progressive).stream;
     panjpeg_plane planes[3] = {{room, 20000, 300}, {room + 20000, 20000, 300}, {room + 40000, 20000, 300}};
     static int16_t blocks[40 * 64];
@@ -119,6 +127,8 @@ static panjpeg_status any_decoder_call(panjpeg_decoder *decoder, uint32_t *seed,
     case 15:
     case 16:
     case 17: return panjpeg_decoder_start(decoder, &shape);
+    case 18: return a % 2 ? panjpeg_decoder_read_attachments(decoder, NULL)
+                          : panjpeg_decoder_read_tile(decoder, b % 2, b / 2 % 2, &(const uint8_t *){0}, &chunk);
     default: return panjpeg_decoder_read_header(decoder, NULL);
     }
 }
@@ -161,6 +171,7 @@ static void no_sequence_of_calls_meets_a_bug(long calls) {
     while (calls--) {
         CHECK(any_decoder_call(decoder, &seed, &unpushed) != PANJPEG_INTERNAL);
         CHECK(any_encoder_call(encoder, &seed) != PANJPEG_INTERNAL);
+        if (calls % 16 == 0) CHECK(panjpeg_encoder_copy_metadata(encoder, decoder) != PANJPEG_INTERNAL);
     }
     panjpeg_decoder_free(decoder);
     panjpeg_encoder_free(encoder);

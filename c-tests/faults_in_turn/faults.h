@@ -20,7 +20,7 @@ static inline int should_fail(fault *plan) {
     return number >= plan->first && number <= plan->last;
 }
 
-enum extra { PLAIN, METADATA, SPIFF, PALETTE, NITF, CUT, SCALES, REFINED, FROM_CALLBACK, COLLAGE };
+enum extra { PLAIN, METADATA, SPIFF, PALETTE, NITF, CUT, SCALES, REFINED, FROM_CALLBACK, COLLAGE, PHOTOGRAPH, ODD_GAIN_MAP, LONG_XMP, TREE };
 
 typedef struct {
     const char *name;
@@ -50,8 +50,11 @@ typedef struct {
 typedef struct {
     const char *name;
     panjpeg_status (*work)(run *);
-    int has_callbacks, has_threads;
+    int has_callbacks, has_threads, is_about_parts;
 } job;
+
+/* A job that is about parts runs only on the formats that have some. */
+static inline int suits(const job *job, const format *format) { return !job->is_about_parts || format->extra >= PHOTOGRAPH; }
 
 extern const job JOBS[];
 extern const size_t JOB_COUNT;

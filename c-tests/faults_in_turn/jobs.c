@@ -1,4 +1,5 @@
 /* The formats, and the jobs. The jobs allocate nothing themselves. */
+#include "../specimens.h"
 #include "faults.h"
 
 #define MODE(name) PANJPEG_ENCODE_MODE, PANJPEG_MODE_##name
@@ -43,6 +44,10 @@ const format FORMATS[] = {
     {"tiles without an index", 3, 8, PLAIN, {TILES(48), WITH(TILE_INDEX, 0)}},
     {"pyramid", 3, 8, FROM_CALLBACK, {TILES(32), WITH(LEVELS, 2)}},
     {"collage", 3, 8, COLLAGE, {0}},
+    {"photograph", 1, 8, PHOTOGRAPH, {0}},
+    {"photograph whose gain map has partial blocks", 3, 8, ODD_GAIN_MAP, {0}},
+    {"extended XMP", 1, 8, LONG_XMP, {0}},
+    {"TIFF tree with a mask", 1, 8, TREE, {TIFF}},
 };
 const size_t FORMAT_COUNT = COUNT(FORMATS);
 
@@ -125,6 +130,12 @@ static panjpeg_status open_encoder(run *trial) {
     return panjpeg_encoder_set_io(trial->encoder, &io);
 }
 
+/* Sets a property that no one segment can hold. */
+static panjpeg_status set_long_property(panjpeg_encoder *encoder) {
+    static char text[66000];
+    return panjpeg_encoder_set_xmp_property(encoder, "urn:test", "test:Long", memset(text, 'x', sizeof text - 1));
+}
+
 static panjpeg_status choose_format(panjpeg_encoder *encoder, const format *format) {
     static const uint8_t table[768] = {1, 2, 3}, selector = 1;
     panjpeg_spiff_item title = {sizeof title, PANJPEG_SPIFF_TITLE, 1, NULL, 0, (const uint8_t *)"title", 5};
@@ -143,6 +154,9 @@ static panjpeg_status choose_format(panjpeg_encoder *encoder, const format *form
         TRY(panjpeg_encoder_set_metadata(encoder, PANJPEG_METADATA_XMP, "<x/>", 4));
         TRY(panjpeg_encoder_add_segment(encoder, 0xFE, "comment", 7));
         return panjpeg_encoder_set_orientation(encoder, 6);
+    case LONG_XMP:
+        TRY(panjpeg_encoder_set_xmp_property(encoder, "http://ns.adobe.com/exif/1.0/", "exif:GPSLatitude", "48,51.48N"));
+        return set_long_property(encoder);
     case SPIFF:
         TRY(panjpeg_encoder_add_spiff_item(encoder, &title));
         return panjpeg_encoder_add_spiff_item(encoder, &index);
@@ -187,6 +201,11 @@ bytes make_stream(run start) {
     panjpeg_status status = encode(&start);
     check(status == PANJPEG_OK, __FILE__, __LINE__, start.format->name, panjpeg_encoder_message(start.encoder));
     panjpeg_encoder_free(start.encoder);
+    if (start.format->extra == TREE) return make_tree();
+    if (start.format->extra == PHOTOGRAPH || start.format->extra == ODD_GAIN_MAP) {
+        uint32_t side = start.format->extra == PHOTOGRAPH ? start.side : start.side / 4 + 1;
+        return make_photograph(copy(output, sink.bytes.length), start.side, start.side, make_gain_map(side, side));
+    }
     if (start.format->extra != COLLAGE) return copy(output, sink.bytes.length / (start.format->extra == CUT ? 2 : 1));
     OK(compose(sink.bytes, &result));
     bytes collage = copy(result.data, result.length);
@@ -258,6 +277,73 @@ static panjpeg_status recode(run *trial) {
     return PANJPEG_OK;
 }
 
+static void digest_warning(void *sum, const char *text, uint64_t offset) {
+    if (offset == 0) digest(sum, text, strlen(text));
+}
+
+static panjpeg_status transform_file(run *trial, panjpeg_transform_options options) {
+    options.size = sizeof options;
+    options.whole_file = 1;
+    TRY(open_decoder(trial));
+    TRY(open_encoder(trial));
+    TRY(panjpeg_decoder_set_warning_callback(trial->decoder, digest_warning, &trial->details));
+    if (trial->format->extra == TREE) TRY(choose_format(trial->encoder, trial->format));
+    TRY(panjpeg_transform(trial->decoder, trial->encoder, &options));
+    digest(&trial->digest, output, sink.bytes.length);
+    return PANJPEG_OK;
+}
+
+static panjpeg_status turn_file(run *trial) {
+    return transform_file(trial, (panjpeg_transform_options){.turn = PANJPEG_TURN_ROTATE_270, .edges = PANJPEG_EDGES_TRIM});
+}
+
+static panjpeg_status crop_file(run *trial) {
+    return transform_file(trial, (panjpeg_transform_options){.crop_x = 16, .crop_y = 16, .crop_width = 40, .crop_height = 20});
+}
+
+static panjpeg_status drop_position(run *trial) {
+    return transform_file(trial, (panjpeg_transform_options){.drop = PANJPEG_PART_GPS, .copy_tiles = 1});
+}
+
+static panjpeg_status extract(run *trial) {
+    panjpeg_attachment part = {.size = sizeof part};
+    size_t count;
+    TRY(open_decoder(trial));
+    TRY(panjpeg_decoder_set_option(trial->decoder, PANJPEG_DECODE_FORMAT, PANJPEG_FORMAT_RGBA));
+    TRY(read_rows(trial));
+    TRY(panjpeg_decoder_get_thumbnail(trial->decoder, &part.data, &part.length));
+    digest(&trial->details, part.data, part.length);
+    if (trial->format->extra == TREE) TRY(panjpeg_decoder_read_tile(trial->decoder, 1, 0, &part.data, &part.length));
+    digest(&trial->details, part.data, part.length);
+    TRY(panjpeg_decoder_read_attachments(trial->decoder, &count));
+    while (count--) {
+        TRY(panjpeg_decoder_get_attachment(trial->decoder, count, &part));
+        digest(&trial->details, part.data, part.length);
+    }
+    return PANJPEG_OK;
+}
+
+/* Writes a small image with the file's metadata, edited in every way. */
+static panjpeg_status convert(run *trial) {
+    const panjpeg_shape shape = {.size = sizeof shape, .width = 20, .height = 10, .format = PANJPEG_FORMAT_GRAY};
+    panjpeg_edit edit = {sizeof edit, trial->side, trial->side, .upright = 1, .crop_x = 3, .crop_width = 40, .crop_height = 20, 20, 10};
+    TRY(open_decoder(trial));
+    TRY(open_encoder(trial));
+    TRY(panjpeg_decoder_set_option(trial->decoder, PANJPEG_DECODE_FORMAT, PANJPEG_FORMAT_RGB));
+    TRY(panjpeg_encoder_set_warning_callback(trial->encoder, digest_warning, &trial->details));
+    TRY(read_rows(trial));
+    TRY(panjpeg_encoder_copy_metadata(trial->encoder, trial->decoder));
+    TRY(panjpeg_encoder_apply_edit(trial->encoder, &edit));
+    TRY(panjpeg_encoder_select_metadata(trial->encoder, 0, 0, PANJPEG_PART_GPS));
+    TRY(panjpeg_encoder_set_exif_tag(trial->encoder, PANJPEG_EXIF_IMAGE, 0x13B, ASCII, "An artist", 10));
+    TRY(panjpeg_encoder_set_xmp_property(trial->encoder, "http://ns.adobe.com/xap/1.0/", "xmp:Rating", "5"));
+    TRY(panjpeg_encoder_start(trial->encoder, &shape));
+    TRY(panjpeg_encoder_write_rows(trial->encoder, pixels, ROOM, shape.width, shape.height, NULL));
+    TRY(panjpeg_encoder_finish(trial->encoder));
+    digest(&trial->digest, output, sink.bytes.length);
+    return PANJPEG_OK;
+}
+
 static panjpeg_status check_stream(run *trial) {
     panjpeg_report report = {.size = sizeof report};
     if (!trial->checker && !(trial->checker = panjpeg_checker_new())) return PANJPEG_OUT_OF_MEMORY;
@@ -284,13 +370,18 @@ static panjpeg_status one_call(run *trial) {
 }
 
 const job JOBS[] = {
-    {"encoding", encode, 1, 1},
-    {"decoding", decode, 1, 1},
-    {"decoding a region of", decode_region, 1, 0},
-    {"pushing and scaling", decode_pushed, 0, 0},
-    {"transforming", transform, 1, 0},
-    {"recoding", recode, 0, 0},
-    {"checking", check_stream, 0, 0},
-    {"one call on", one_call, 0, 0},
+    {"encoding", encode, 1, 1, 0},
+    {"decoding", decode, 1, 1, 0},
+    {"decoding a region of", decode_region, 1, 0, 0},
+    {"pushing and scaling", decode_pushed, 0, 0, 0},
+    {"transforming", transform, 1, 0, 0},
+    {"recoding", recode, 0, 0, 0},
+    {"checking", check_stream, 0, 0, 0},
+    {"one call on", one_call, 0, 0, 0},
+    {"turning all of", turn_file, 1, 0, 1},
+    {"cropping all of", crop_file, 1, 0, 1},
+    {"dropping the position of", drop_position, 1, 0, 1},
+    {"extracting the parts of", extract, 1, 0, 1},
+    {"converting", convert, 1, 0, 1},
 };
 const size_t JOB_COUNT = COUNT(JOBS);

@@ -58,7 +58,7 @@ int main(int count, char **arguments) {
         long ended = 0;
         for (const format *format = FORMATS; format < FORMATS + FORMAT_COUNT; format++) {
             /* A name that ends with a star marks a format that threads can share. */
-            if (has_threads && !strchr(format->name, '*')) continue;
+            if ((has_threads && !strchr(format->name, '*')) || !suits(job, format)) continue;
             run start = {.format = format, .side = has_threads ? 1040 : 72, .threads = has_threads ? 2 : 1};
             start.stream = make_stream(start);
             for (start.can_seek = has_threads || !job->has_callbacks; start.can_seek < 2; start.can_seek++)

@@ -59,7 +59,7 @@ static panjpeg_status copy_coefficients(run *state) {
     return status ? status : panjpeg_encoder_finish(state->encoder);
 }
 
-static const job COPIES[] = {{"copying planes of", copy_planes, 0, 0}, {"copying coefficients of", copy_coefficients, 0, 0}};
+static const job COPIES[] = {{"copying planes of", copy_planes, 0, 0, 0}, {"copying coefficients of", copy_coefficients, 0, 0, 0}};
 static int successes[32];
 
 static void run_job(void) {
@@ -74,6 +74,7 @@ static void run_job(void) {
 static void measure_jobs(size_t first, const char *subject) {
     for (size_t index = first; index < JOB_COUNT + COUNT(COPIES); index++) {
         current_job = index < JOB_COUNT ? &JOBS[index] : &COPIES[index - JOB_COUNT];
+        if (!suits(current_job, current.format)) continue;
         for (current.can_seek = !current_job->has_callbacks; current.can_seek < 2; current.can_seek++) {
             measure_stack(run_job, current_job->name, subject);
             CHECK(last_status != PANJPEG_INTERNAL);

@@ -26,6 +26,8 @@ const char *profile_name(void) {
     return (const char *[]){NULL, "base", "progressive", "bilevel-fax", "color-fax", "nitfs-lossless", "?"}[below(7)];
 }
 
+uint32_t some_parts(void) { return one_in(4) ? (uint32_t)number(64) << below(5) : (uint32_t)PICK(0, 0, PANJPEG_PART_GPS); }
+
 /* A callback may use or even free any handle, its own included. */
 static int misuse_handles(void) {
     switch (one_in(32) ? below(5) : 9) {
@@ -48,6 +50,11 @@ int on_data(void *user, const uint8_t *data, size_t length) {
     (void)user;
     touch(data, length);
     return misuse_handles();
+}
+
+void on_warning(void *user, const char *text, uint64_t offset) {
+    (void)offset;
+    on_data(user, (const uint8_t *)text, strlen(text));
 }
 
 struct pipe {
@@ -105,7 +112,10 @@ FILE *make_file(void *bytes, size_t length, const char *mode) {
 static void transform(void) {
     panjpeg_transform_options options = {sizeof options, .upright = one_in(3), .turn = number(8), .edges = number(3),
                                          .expand_crop = mostly(1), .gray = one_in(6), .strip = one_in(4),
-                                         .recode = one_in(3)};
+                                         .recode = one_in(3), .drop = some_parts(), .whole_file = number(2),
+                                         .level = mostly(0), .copy_tiles = one_in(3)};
+    if (options.strip) options.keep = some_parts();
+    if (one_in(16)) options.size = offsetof(panjpeg_transform_options, keep);
     if (one_in(3)) {
         options.crop_x = number(20), options.crop_y = number(20);
         options.crop_width = number(20), options.crop_height = number(20);
@@ -142,7 +152,7 @@ static void call_once(void) {
     default:
         if (is_small(stream, stream_size)) ok(panjpeg_decode(stream, stream_size, number(10), OR_NULL(&result)));
     }
-    touch(result.data, result.length), touch_text(result.message);
+    touch(result.data, result.length), touch_text(result.message), touch_text(result.warning);
     panjpeg_result_free(&result);
 }
 

@@ -17,9 +17,12 @@ bool ok(panjpeg_status status);
 /* Returns `length`, or occasionally one less. */
 size_t about(size_t length);
 const char *profile_name(void);
+/* Returns a set of `panjpeg_parts`: mostly none or the position, and occasionally an invalid one. */
+uint32_t some_parts(void);
 
 /* These callbacks may use either handle, and occasionally cancel. */
 int on_progress(void *user, uint64_t done, uint64_t total);
+void on_warning(void *user, const char *text, uint64_t offset);
 int on_data(void *user, const uint8_t *data, size_t length);
 /* Makes I/O callbacks over a buffer, which may block, fail or report a wrong count. */
 const panjpeg_io *make_io(void *bytes, size_t length);

@@ -9,11 +9,6 @@ enum { OPTIONS = 40 };
 static panjpeg_shape shape;
 static size_t pushed;
 
-static void on_warning(void *user, const char *text, uint64_t offset) {
-    (void)offset;
-    on_data(user, (const uint8_t *)text, strlen(text));
-}
-
 static void push(size_t count) {
     if (count > stream_size - pushed) count = stream_size - pushed;
     if (CALL(push, stream + pushed, count, pushed + count == stream_size)) pushed += count;
@@ -93,6 +88,20 @@ static void look_at_metadata(void) {
     if (CALL(get_segment, index, &marker, &data, &length)) panjpeg_segment_name(marker, data, length);
 }
 
+static void look_at_parts(void) {
+    const uint8_t *data;
+    size_t length;
+    uint32_t page;
+    double density[2];
+    panjpeg_attachment attachment = {.size = sizeof attachment};
+    if (one_in(2)) CALL(read_attachments, OR_NULL(&length));
+    if (CALL(get_attachment, number(3), OR_NULL(&attachment))) touch(attachment.data, attachment.length);
+    if (CALL(get_thumbnail, OR_NULL(&data), &length)) touch(data, length);
+    if (one_in(2) && CALL(read_tile, number(3), number(5), &data, OR_NULL(&length))) touch(data, length);
+    CALL(get_density, NULL, &density[0], OR_NULL(&density[1]));
+    CALL(find_slide_image, (const char *[]){"label", "thumbnail", "\xFF", NULL}[below(4)], OR_NULL(&page));
+}
+
 static void set_handlers(void) {
     size_t length;
     const uint8_t *identifier = excerpt(&length);
@@ -123,6 +132,7 @@ void decoder_step(void) {
     case 16: describe(); break;
     case 17: look_at_metadata(); break;
     case 18: set_handlers(); break;
+    case 19: look_at_parts(); break;
     default: set_option();
     }
 }

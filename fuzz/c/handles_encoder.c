@@ -94,6 +94,22 @@ static void add_metadata(void) {
     }
 }
 
+static void edit_metadata(void) {
+    static const char *const texts[] = {"xmp:Rating", "http://ns.adobe.com/xap/1.0/", "<&\1", "\xFF", "", NULL};
+    size_t length;
+    const uint8_t *data = excerpt(&length);
+    panjpeg_edit edit = {sizeof edit, mostly(32), mostly(16), one_in(4), number(8), .width = number(2) * 16u, .height = mostly(8)};
+    if (one_in(3)) edit.crop_x = number(20), edit.crop_y = number(9), edit.crop_width = number(20), edit.crop_height = number(9);
+    CALL(set_warning_callback, OR_NULL(on_warning), NULL);
+    if (!one_in(3)) CALL(copy_metadata, OR_NULL(decoder));
+    switch (below(4)) {
+    case 0: CALL(apply_edit, OR_NULL(&edit)); break;
+    case 1: one_in(3) ? CALL(select_metadata, mostly(1), some_parts(), some_parts()) : CALL(select_metadata, 0, 0, some_parts()); break;
+    case 2: CALL(set_exif_tag, number(5), PICK(0x112, 2, 0x927C, 0x202, 0x8769, 0x10000), number(13), OR_NULL(data), length); break;
+    default: CALL(set_xmp_property, texts[one_in(8) ? below(6) : 1], texts[one_in(8) ? below(6) : 0], texts[below(6)]);
+    }
+}
+
 static bool start(enum feed feed) {
     shape = (panjpeg_shape){sizeof shape, 0, mostly(1 + below(24)), number(24), number(10), 1u + number(5),
                             one_in(3) ? number(17) : 8};
@@ -145,6 +161,7 @@ void encoder_step(void) {
     case 7: case 8: add_metadata(); break;
     case 9: case 10: set_extension(); break;
     case 11: CALL(write_from, OR_NULL(on_row), NULL), CALL(get_chosen_quality, &quality); break;
+    case 12: case 13: edit_metadata(); break;
     default: set_option();
     }
 }

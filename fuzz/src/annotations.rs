@@ -67,6 +67,8 @@ pub fn examine(metadata: &Metadata) {
     use std::hint::black_box;
     black_box((metadata.jfif(), metadata.adobe(), metadata.orientation(), metadata.xmp()));
     black_box((metadata.icc_profile().ok(), metadata.license_plate()));
+    black_box((metadata.density(), metadata.whole_xmp().ok(), metadata.photoshop_resources().ok()));
+    metadata.losses().for_each(|loss| show(&loss));
     black_box((metadata.nitf(), metadata.nitf_minima()));
     black_box(metadata.nitf_directories().flat_map(|directory| directory.offsets.values()).last());
     for item in metadata.spiff_items() {

@@ -11,10 +11,13 @@ mod choices;
 mod decode;
 mod differential;
 mod encode;
+mod fields;
 mod job;
+mod parts;
 mod pipes;
 pub mod plain;
 mod seeds;
+mod specimens;
 mod transform;
 
 use panjpeg::Limits;
@@ -50,7 +53,7 @@ impl Target {
 /// The targets, under the names of their programs.
 #[allow(non_upper_case_globals, missing_docs, reason = "SECURITY.md describes each program")]
 pub mod targets {
-    use crate::seeds::Format::{self, Jpeg, JpegLs, Spiff, Tiff};
+    use crate::seeds::Format::{self, Exif, Jpeg, JpegLs, Photograph, Spiff, Tiff, Tree, Xmp};
     use crate::{Choices, Target, calls};
 
     const ALL: &[Format] = &[Jpeg, JpegLs, Spiff, Tiff];
@@ -65,8 +68,10 @@ pub mod targets {
     pub const decode_tiff: Target = target(&[Tiff], |s, c| crate::decode::run(Tiff, s, c));
     pub const check: Target = target(ALL, crate::check::run);
     pub const transform: Target = target(ALL, crate::transform::run);
+    pub const parts: Target = target(&[Photograph, Photograph, Tree], crate::parts::run);
+    pub const fields: Target = target(&[Exif, Xmp], crate::fields::run);
     pub const encode: Target = target(&[], |_, choices| crate::encode::run(choices));
-    pub const calls_panjpeg: Target = target(ALL, calls::panjpeg);
+    pub const calls_panjpeg: Target = target(&[Jpeg, JpegLs, Spiff, Tiff, Photograph, Tree], calls::panjpeg);
     pub const calls_libjpeg: Target = target(&[Jpeg], calls::libjpeg);
     pub const calls_turbojpeg: Target = target(&[Jpeg], calls::turbojpeg);
     pub const calls_charls: Target = target(&[JpegLs], calls::charls);

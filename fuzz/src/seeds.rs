@@ -7,7 +7,7 @@ use crate::choices::SEPARATOR;
 use crate::job::Job;
 use crate::pipes::Manner;
 use crate::transform::compose;
-use crate::{Choices, Target, encode};
+use crate::{Choices, Target, encode, specimens};
 
 const SEEDS: usize = 300;
 /// A short stream is quick, and gives a mutation fewer places where it changes nothing new.
@@ -19,6 +19,11 @@ pub enum Format {
     JpegLs,
     Spiff,
     Tiff,
+    /// The kinds of [`specimens`], which [`Self::of`] never returns.
+    Photograph,
+    Tree,
+    Exif,
+    Xmp,
 }
 
 impl Format {
@@ -71,6 +76,16 @@ fn tall_stream(random: &mut Random) -> Vec<u8> {
 }
 
 fn stream(random: &mut Random, format: Format) -> Vec<u8> {
+    match format {
+        Format::Photograph => specimens::photograph(random),
+        Format::Tree => specimens::tree(random),
+        Format::Exif => specimens::exif(random),
+        Format::Xmp => specimens::xmp(random),
+        _ => encoded(random, format),
+    }
+}
+
+fn encoded(random: &mut Random, format: Format) -> Vec<u8> {
     loop {
         let job = Job::choose(&mut Choices(&noise(random, 200)));
         let Ok(mut stream) = encode::encode(&job, Manner::plain(), true) else { continue };

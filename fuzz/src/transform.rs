@@ -13,7 +13,7 @@ use crate::pipes::{Manner, Pipe, retry};
 use crate::seeds::Format;
 use crate::{Choices, job, limits, show};
 
-const TURNS: [Turn; 8] = [
+pub const TURNS: [Turn; 8] = [
     Turn::None,
     FlipHorizontal,
     FlipVertical,

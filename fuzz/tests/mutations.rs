@@ -25,5 +25,7 @@ survivors!(
     decode_tiff,
     differential,
     encode,
+    fields,
+    parts,
     transform
 );

@@ -18,7 +18,7 @@ use crate::{AttachmentKind, Exif, ExifDirectory, ImageEdit, Parts, Region, Selec
 pub enum panjpeg_parts {
     /// The Exif data, with any position and thumbnail in it.
     PANJPEG_PART_EXIF = 1,
-    /// Any position on Earth: in Exif, XMP, attachments, and the fields of `GeoTIFF`.
+    /// Any position on Earth: in Exif, XMP, attachments, and a TIFF file's georeferencing.
     PANJPEG_PART_GPS = 2,
     /// The XMP packet, except for the properties that list attachments.
     PANJPEG_PART_XMP = 4,
@@ -134,6 +134,9 @@ pub unsafe extern "C" fn panjpeg_decoder_get_attachment(
 ) -> panjpeg_status {
     unsafe {
         guard(decoder, |this| {
+            if !this.decoder.metadata().is_complete {
+                return Err(Cause::Order("the attachments have not been read").into());
+            }
             let found = this.decoder.metadata().attachments().nth(index);
             let found = found.ok_or(Cause::Argument("there is no such attachment"))?;
             let (data, length, kind) = (found.data.as_ptr(), found.data.len(), found.kind.number());
@@ -323,9 +326,35 @@ pub struct panjpeg_edit {
 // SAFETY: it starts with its size, and has only integers.
 growable!(unsafe panjpeg_edit, first released through height: u32);
 
+impl panjpeg_edit {
+    fn checked(&self, orientation: Option<u8>) -> Result<ImageEdit> {
+        let (width, height) = (self.source_width, self.source_height);
+        in_range("a side of the source", width.min(height), 1, u32::MAX.into())?;
+        let turn = Turn::from_number("the turn", self.turn)?;
+        let mut edit = if !bool::from_number("the switch for turning upright", self.upright)? {
+            ImageEdit::new(width, height, turn)
+        } else if turn == Turn::None {
+            ImageEdit::upright(width, height, orientation.unwrap_or(1))
+        } else {
+            let conflict = "an edit that makes an image upright has no other turn";
+            return Err(Cause::Argument(conflict).into());
+        };
+        let (x, y, width, height) = (self.crop_x, self.crop_y, self.crop_width, self.crop_height);
+        if let Some(crop) = (Region { x, y, width, height }).unless_zeros() {
+            edit = edit.cropped(crop);
+            if edit.region() != crop {
+                return Err(Cause::Argument("the crop is empty, or leaves the turned image").into());
+            }
+        }
+        let side = |given, kept| if given == 0 { kept } else { given };
+        Ok(edit.resized(side(self.width, edit.kept[0]), side(self.height, edit.kept[1])))
+    }
+}
+
 /// Makes the encoder's metadata true for an edit of the pixels: its sizes, density, thumbnails and gain maps.
 ///
-/// What cannot follow becomes a warning of the encoder. Fails for a field out of range.
+/// What cannot follow becomes a warning of the encoder. Fails, and changes nothing, for a field out of range or a
+/// crop that leaves the image.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_encoder_apply_edit(
     encoder: *mut panjpeg_encoder,
@@ -333,41 +362,11 @@ pub unsafe extern "C" fn panjpeg_encoder_apply_edit(
 ) -> panjpeg_status {
     unsafe {
         guard(encoder, |this| {
-            let (given, mut metadata) =
-                (Shared::new("edit", edit)?.read(), this.encoder.metadata_mut().try_clone()?);
-            let (width, height, turn) = (
-                given.source_width,
-                given.source_height,
-                Turn::from_number("the turn", given.turn)?,
-            );
-            in_range("a side of the source", width.min(height), 1, u32::MAX.into())?;
-            let edit =
-                match (bool::from_number("the switch for turning upright", given.upright)?, turn) {
-                    (true, Turn::None) => {
-                        ImageEdit::upright(width, height, metadata.orientation().unwrap_or(1))
-                    }
-                    (true, _) => {
-                        return Err(Cause::Argument(
-                            "an edit that makes an image upright has no other turn",
-                        )
-                        .into());
-                    }
-                    (false, _) => ImageEdit::new(width, height, turn),
-                };
-            let crop = Region {
-                x: given.crop_x,
-                y: given.crop_y,
-                width: given.crop_width,
-                height: given.crop_height,
-            };
-            let edit = crop.unless_zeros().map_or(edit, |crop| edit.cropped(crop));
-            let edit = if given.width.min(given.height) == 0 {
-                edit
-            } else {
-                edit.resized(given.width, given.height)
-            };
-            edit.apply_within(&mut metadata, this.settings.limits)
-                .map(|()| *this.encoder.metadata_mut() = metadata)
+            let mut metadata = this.encoder.metadata_mut().try_clone()?;
+            let edit = Shared::new("edit", edit)?.read().checked(metadata.orientation())?;
+            edit.apply_within(&mut metadata, this.settings.limits)?;
+            *this.encoder.metadata_mut() = metadata;
+            Ok(())
         })
     }
 }
