@@ -302,6 +302,19 @@ static void copied_metadata_is_true_for_the_pass(void) {
     uint8_t pixels[16 * 32];
     OK(panjpeg_decoder_read_rows(decoder, pixels, sizeof pixels, shape.row_bytes, shape.height, NULL));
     OK(panjpeg_decoder_finish(decoder));
+
+    /* Input that cannot seek has its attachments only once they are read. */
+    OK(panjpeg_decoder_set_push(decoder));
+    OK(panjpeg_decoder_push(decoder, photograph.data, photograph.length, 1));
+    OK(panjpeg_decoder_set_region(decoder, 0, 0, 0, 0));
+    OK(panjpeg_decoder_read_header(decoder, NULL));
+    OK(panjpeg_encoder_copy_metadata(encoder, decoder));
+    file = written(encoder);
+    CHECK(*warnings && !HOLDS(file, "GainMap"));
+    OK(panjpeg_decoder_read_attachments(decoder, NULL));
+    OK(panjpeg_encoder_copy_metadata(encoder, decoder));
+    HAS(written(encoder), 6, {16, 8}, {32, 16}, 1);
+    CHECK(!*warnings);
     panjpeg_decoder_free(decoder);
     panjpeg_encoder_free(encoder);
 

@@ -105,7 +105,7 @@ typedef enum {
 typedef enum {
     // The Exif data, with any position and thumbnail in it.
     PANJPEG_PART_EXIF = 1,
-    // Any position on Earth: in Exif, XMP, attachments, and the fields of `GeoTIFF`.
+    // Any position on Earth: in Exif, XMP, attachments, and a TIFF file's georeferencing.
     PANJPEG_PART_GPS = 2,
     // The XMP packet, except for the properties that list attachments.
     PANJPEG_PART_XMP = 4,
@@ -1823,8 +1823,10 @@ panjpeg_status panjpeg_encoder_select_metadata(panjpeg_encoder *encoder,
 
 // Makes the encoder's metadata true for an edit of the pixels: its sizes, density, thumbnails and gain maps.
 //
-// What cannot follow becomes a warning of the encoder. Fails for a field out of range.
-panjpeg_status panjpeg_encoder_apply_edit(panjpeg_encoder *encoder, const panjpeg_edit *edit);
+// What cannot follow becomes a warning of the encoder. Fails, and changes nothing, for a field out of range or a
+// crop that leaves the image.
+panjpeg_status panjpeg_encoder_apply_edit(panjpeg_encoder *encoder,
+                                          const panjpeg_edit *edit);
 
 // Sets a tag in the encoder's Exif data, in a `panjpeg_exif_directory`. With a `field_type` of 0 it removes the tag.
 //

@@ -382,6 +382,7 @@ const job JOBS[] = {
     {"cropping all of", crop_file, 1, 0, 1},
     {"dropping the position of", drop_position, 1, 0, 1},
     {"extracting the parts of", extract, 1, 0, 1},
-    {"converting", convert, 1, 0, 1},
+    /* If its first seek fails, the input counts as a pipe, which is a warning and no failure. */
+    {"converting", convert, 0, 0, 1},
 };
 const size_t JOB_COUNT = COUNT(JOBS);

@@ -71,7 +71,8 @@ pub mod targets {
     pub const parts: Target = target(&[Photograph, Photograph, Tree], crate::parts::run);
     pub const fields: Target = target(&[Exif, Xmp], crate::fields::run);
     pub const encode: Target = target(&[], |_, choices| crate::encode::run(choices));
-    pub const calls_panjpeg: Target = target(&[Jpeg, JpegLs, Spiff, Tiff, Photograph, Tree], calls::panjpeg);
+    pub const calls_panjpeg: Target =
+        target(&[Jpeg, JpegLs, Spiff, Tiff, Photograph, Tree], calls::panjpeg);
     pub const calls_libjpeg: Target = target(&[Jpeg], calls::libjpeg);
     pub const calls_turbojpeg: Target = target(&[Jpeg], calls::turbojpeg);
     pub const calls_charls: Target = target(&[JpegLs], calls::charls);

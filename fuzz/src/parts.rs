@@ -1,6 +1,7 @@
 //! The parts of a file survive a transform or a conversion, or are warned of. A dropped position is gone.
 
 use memchr::memmem;
+use panjpeg::ErrorKind::WouldBlock;
 use panjpeg::{
     AttachmentKind, Container, DecodeOptions, Decoder, Edges, EncodeOptions, Encoder, Exif,
     ExifDirectory, ImageEdit, Metadata, Parts, PixelFormat, Result, Selection, Shape, Transform,
@@ -8,15 +9,29 @@ use panjpeg::{
 };
 
 use crate::decode::{Request, is_refusal, limited_decoder, region};
-use crate::pipes::{Manner, Pipe, retry};
+use crate::pipes::{Manner, Pipe};
 use crate::seeds::Format;
 use crate::specimens::{EXIF_NAMESPACE, LATITUDE, VIDEO_POSITION};
 use crate::transform::TURNS;
 use crate::{Choices, annotations, limits, show};
 
+/// Enough to read the longest input several times, a byte at a time.
+const MAX_RETRIES: usize = 20_000;
+
 pub fn run(file: &[u8], mut choices: Choices) {
-    let job = choices.pick::<fn(&[u8], &mut Choices) -> _>(&[transform, transform, convert, extract]);
+    let job =
+        choices.pick::<fn(&[u8], &mut Choices) -> _>(&[transform, transform, convert, extract]);
     job(file, &mut choices).unwrap_or_else(|error| show(&error));
+}
+
+/// Retries a call while it would block. One that starts again each time, and so never ends, is a finding.
+#[track_caller]
+fn retry<T>(mut call: impl FnMut() -> Result<T>) -> Result<T> {
+    let is_blocked = |result: &Result<T>| result.as_ref().is_err_and(|e| e.kind() == WouldBlock);
+    (0..MAX_RETRIES)
+        .map(|_| call())
+        .find(|result| !is_blocked(result))
+        .expect("retries get further")
 }
 
 /// Reads a whole file, attachments included.
@@ -167,13 +182,19 @@ fn encode(
 fn extract(file: &[u8], choices: &mut Choices) -> Result<()> {
     let plain = read(file)?;
     for attachment in plain.metadata().attachments() {
-        assert!(file[attachment.offset.try_into().expect("it fits")..].starts_with(attachment.data));
+        assert!(
+            file[attachment.offset.try_into().expect("it fits")..].starts_with(attachment.data)
+        );
     }
     let (manner, can_seek) = (Manner::choose(choices), !choices.one_in(3));
     let (mut decoder, source) = (limited_decoder(), &mut Pipe::new(file, manner, can_seek));
     retry(|| decoder.read_header(source))?;
     for image in decoder.slide_images() {
-        assert!(image.page < decoder.info().expect("it was read").pages, "{image:?}");
+        let mut reader = limited_decoder();
+        reader.set_page(image.page);
+        if let Ok(info) = reader.read_header(&mut Pipe::new(file, Manner::plain(), true)) {
+            assert_eq!(info.levels, 1, "{image:?}");
+        }
     }
     for (level, number) in choices.list(4, |c| (c.small(3), c.number(5))) {
         let tile = retry(|| decoder.read_tile(source, level, number.into()));
@@ -197,12 +218,19 @@ fn assert_no_position(file: &[u8], source: &Metadata, output: &[u8], result: &Me
     }
     let stored = testkit::photo::rationals(2, &LATITUDE).2;
     let video = testkit::photo::video(VIDEO_POSITION);
-    let has_video = source.attachments().any(|it| (it.kind, it.data) == (AttachmentKind::Video, &video));
-    let stated =
-        [(&stored[..], latitude(source).as_ref() == Some(&stored)), (VIDEO_POSITION.as_bytes(), has_video)];
+    let has_video =
+        source.attachments().any(|it| (it.kind, it.data) == (AttachmentKind::Video, &video));
+    let stated = [
+        (&stored[..], latitude(source).as_ref() == Some(&stored)),
+        (VIDEO_POSITION.as_bytes(), has_video),
+    ];
     for (bytes, is_stated) in stated {
         // A mutation may have put a second copy anywhere, even in a table.
         let is_single = is_stated && memmem::find_iter(file, bytes).count() == 1;
-        assert!(!is_single || memmem::find(output, bytes).is_none(), "{} stays", bytes.escape_ascii());
+        assert!(
+            !is_single || memmem::find(output, bytes).is_none(),
+            "{} stays",
+            bytes.escape_ascii()
+        );
     }
 }

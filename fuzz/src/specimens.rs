@@ -19,7 +19,12 @@ const ASCII: u16 = 2;
 const UNDEFINED: u16 = 7;
 const DOUBLE: u16 = 12;
 
-fn jpeg(random: &mut Random, [width, height]: [u32; 2], format: PixelFormat, mode: Mode) -> Vec<u8> {
+fn jpeg(
+    random: &mut Random,
+    [width, height]: [u32; 2],
+    format: PixelFormat,
+    mode: Mode,
+) -> Vec<u8> {
     let shape = Shape::new(width, height, format);
     let image = Picture::generate(random, width, height, shape.channels, 8);
     let mut options = EncodeOptions::default();
