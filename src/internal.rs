@@ -23,6 +23,7 @@ pub use crate::image::{
 };
 pub use crate::io::Output;
 pub use crate::limits::Budget;
+pub use crate::metadata::Caption;
 pub use crate::metadata::thumbnails::first_thumbnail;
 pub use crate::metadata::{icc_chunks, icc_segments, implied_color_space, profile_space, spiff};
 pub use crate::options::{Context, ranges};

@@ -121,7 +121,7 @@ impl Subject {
             (Part::Planes, _) => "; use --color-space rgb, or --sampling 444",
             (Part::SpiffEntry(15), _) => "; --scan-index is for one JPEG stream, without --tile",
             (Part::PngChunk(kind), _) if [b"cICP", b"gAMA", b"cHRM", b"iCCP"].contains(&&kind) => {
-                ", so its colours and any HDR will be taken for sRGB; --icc embeds a profile"
+                ", so viewers may show other colours, and no HDR; --icc embeds a profile"
             }
             _ => "",
         };

@@ -64,12 +64,32 @@ pub enum Part {
     More,
 }
 
+/// The names of the SPIFF entries, from tag 2 (T.84 Table F.5).
+const SPIFF_ENTRIES: [&str; 15] = [
+    "transfer characteristic",
+    "component registration",
+    "orientation",
+    "thumbnail",
+    "title",
+    "description",
+    "time stamp",
+    "version",
+    "creator",
+    "protection indicator",
+    "copyright notice",
+    "contact information",
+    "tile index",
+    "scan index",
+    "set reference",
+];
+
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match *self {
             Self::Segment(number) => return write!(f, "an APP{number} segment"),
-            Self::SpiffEntry(5) => "the SPIFF thumbnail",
-            Self::SpiffEntry(15) => "the SPIFF scan index",
+            Self::SpiffEntry(tag @ 2..=16) => {
+                return write!(f, "the SPIFF {}", SPIFF_ENTRIES[tag as usize - 2]);
+            }
             Self::SpiffEntry(tag) => return write!(f, "the SPIFF entry with tag {tag:X}"),
             Self::TiffField(tag) => return write!(f, "the TIFF field {tag}"),
             Self::PngChunk(kind) => return write!(f, "a PNG {} chunk", kind.escape_ascii()),

@@ -7,7 +7,7 @@ use crate::decoder::Event;
 use crate::error::{Cause, Error, ErrorKind, Limit, Result, Warning, WarningQueue, in_range};
 use crate::image::{ColorSpace, PixelFormat, Region};
 use crate::io::{ByteRanges, Halt, Output, RangeReader, Resumable, Source};
-use crate::limits::TryBox;
+use crate::limits::{TryBox, Work};
 use crate::metadata::Metadata;
 use crate::options::{Context, DecodeOptions, default_format};
 use crate::pixels::{Alpha, OutputParams, RowCursor};
@@ -159,7 +159,25 @@ impl<R: ContainerReader> ContainerDecoder<R> {
             }
             result
         })?;
+        if *is_located {
+            self.check_work().inspect_err(|_| {
+                self.is_located = false;
+                self.tiles.spans.clear();
+            })?;
+        }
         Ok(())
+    }
+
+    /// Refuses a pass whose first row of tiles alone passes the work limit, before that row is allocated.
+    fn check_work(&self) -> Result<()> {
+        let TileSetDecoder { tile_set, spans, budget, .. } = &*self.tiles;
+        let Some(RowCursor { layout, .. }) = self.tiles.cursor() else { return Ok(()) };
+        let rows = layout.rows.len().min(tile_set.grid.tile[1]);
+        let samples = [layout.columns.len(), rows, tile_set.frame.components.len()]
+            .into_iter()
+            .fold(Work::SAMPLE, |product, factor| product.saturating_mul(factor as u64));
+        let bytes = spans.iter().fold(0_u64, |sum, span| sum.saturating_add(span.len));
+        budget.limits.check(Limit::Work, Work::paid(samples, bytes.saturating_mul(8)).excess())
     }
 }
 

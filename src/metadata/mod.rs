@@ -2,6 +2,7 @@
 
 mod adobe;
 pub mod attachments;
+mod caption;
 pub mod density;
 pub mod description;
 mod destination;
@@ -34,6 +35,7 @@ mod xmp;
 
 pub use adobe::Adobe;
 pub use attachments::{Attachment, AttachmentKind};
+pub use caption::Caption;
 pub use density::Density;
 pub use destination::Destination;
 pub use exif::{Exif, ExifDirectory, ExifValue};

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::spiff::{
-    END_OF_DIRECTORY, LAST_ENTRY, MARKER, Parts, Spiff, SpiffEntry, SpiffItem, tag,
+    END_OF_DIRECTORY, LAST_ENTRY, MARKER, Parts, Spiff, SpiffEntry, SpiffItem, SpiffText, tag,
 };
-use super::{Density, DensityUnit, LicensePlate, Metadata, Segment, orientation, tail};
+use super::{Caption, Density, DensityUnit, LicensePlate, Metadata, Segment, orientation, tail};
 use crate::error::{Cause, Outcome, Part, Result, in_range};
 use crate::limits::{Limits, fallible};
 use crate::syntax::{Frame, marker, marks};
@@ -102,7 +102,8 @@ impl Metadata {
         self.set_spiff_orientation(orientation.unwrap_or(1))
     }
 
-    /// Removes the SPIFF header and directory. The resolution goes to JFIF, and the orientation to Exif.
+    /// Removes the SPIFF header and directory. The resolution goes to JFIF, the orientation to Exif, and the
+    /// title, description, creator and copyright to XMP.
     ///
     /// Other entries become [losses](Self::losses). Also fails if there is an orientation to move and the Exif data is corrupt.
     pub fn remove_spiff(&mut self) -> Result<()> {
@@ -111,12 +112,7 @@ impl Metadata {
             self.set_exif_orientation(orientation)?;
             orientation::update(&mut self.segments, Some(orientation))?;
         }
-        for index in self.spiff_entry_indices() {
-            let tag = entry(self.segments.at(index)).map_or(0, |entry| entry.tag);
-            if !matches!(tag, tag::ORIENTATION | tag::TILE_INDEX | tag::SCAN_INDEX) {
-                self.segments.note(Part::SpiffEntry(tag), Outcome::NoPlace)?;
-            }
-        }
+        self.convert_spiff_entries()?;
         let segments = self.spiff_segments();
         self.segments.retain(|index, _| !segments.contains(&index));
         self.indirect.clear();
@@ -125,6 +121,41 @@ impl Metadata {
             self.set_density(density)
         } else {
             Ok(())
+        }
+    }
+
+    /// Copies the first text of each kind to XMP, and notes the entries that only SPIFF has a place for.
+    #[inline(never)]
+    fn convert_spiff_entries(&mut self) -> Result<()> {
+        let mut captions = [
+            (tag::TITLE, Some(Caption::Title)),
+            (tag::DESCRIPTION, Some(Caption::Description)),
+            (tag::CREATOR, Some(Caption::Creator)),
+            (tag::COPYRIGHT, Some(Caption::Copyright)),
+        ];
+        let mut tags = Vec::new();
+        self.spiff_entries().try_for_each(|entry| fallible::push(&mut tags, entry.tag))?;
+        for tag in tags {
+            let caption = captions.iter_mut().find(|it| it.0 == tag).and_then(|it| it.1.take());
+            let is_kept = match caption {
+                Some(caption) => self.convert_spiff_text(tag, caption)?,
+                None => matches!(tag, tag::ORIENTATION | tag::TILE_INDEX | tag::SCAN_INDEX),
+            };
+            if !is_kept {
+                self.segments.note(Part::SpiffEntry(tag), Outcome::NoPlace)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn convert_spiff_text(&mut self, tag: u32, caption: Caption) -> Result<bool> {
+        use SpiffItem::{Copyright, Creator, Description, Title};
+        match self.spiff_item(tag) {
+            Some(Title(text) | Description(text) | Creator(text) | Copyright(text)) => {
+                let (charset, bytes) = (text.charset, fallible::to_vec(text.bytes)?);
+                caption.add(self, &SpiffText { charset, bytes: &bytes })
+            }
+            _ => Ok(false),
         }
     }
 

@@ -53,8 +53,11 @@ impl ReadingFlags {
         let mut decoder = self.decoder(input)?;
         let info = decoder.read_header(input).about(&input.subject)?;
         let [width, height] = decoder.stated_size().map(u32::from);
-        let is_sound = width > 0 && height > 0 && info.width.max(info.height) <= u16::MAX.into();
-        if self.size.is_some() && is_sound && [width, height] != [info.width, info.height] {
+        let is_other = self.size.is_some()
+            && width > 0
+            && height > 0
+            && [width, height] != [info.width, info.height];
+        if is_other && input.peek(|file| self.is_sound(file)).about(&input.subject)? == Some(true) {
             input.subject.warn(format!("--size overrides the {width} x {height} of its header, and does not resize; --scale does, and --region crops"));
         }
         input.shows_progress = info.several_scans && !has_strips_or_tiles(&info);
@@ -107,6 +110,23 @@ impl ReadingFlags {
             _ => Err(Failure::new("it is not a PNG, PNM, PAM, JPEG or TIFF file")),
         };
         image.about(&subject)
+    }
+
+    /// Whether a file decodes without a fault at the size that its header states.
+    fn is_sound(&self, mut file: &File) -> io::Result<bool> {
+        file.rewind()?;
+        let (mut decoder, source) = (Box::new(Decoder::new()), &mut BufReader::new(file));
+        decoder.set_limits(self.limits());
+        decoder.set_strict(true);
+        let mut decode = || {
+            let height = decoder.read_header(source)?.height as usize;
+            let mut row = vec![0; decoder.start(&DecodeOptions::default())?.row_bytes()];
+            let stride = row.len();
+            (0..height)
+                .try_for_each(|_| decoder.read_rows(source, &mut row, stride, 1).map(drop))?;
+            decoder.finish(source)
+        };
+        Ok(decode().is_ok())
     }
 
     /// Whether a DNL segment may change the file's height. With a single scan, it is at the end of the file.

@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
+use panjpeg::internal::Caption;
 use panjpeg::{Density, DensityUnit, Jfif, Limits, Metadata, Part};
 use png::text_metadata::{ITXtChunk, TEXtChunk, ZTXtChunk};
 use png::{Info, PixelDimensions, Unit};
@@ -15,6 +16,15 @@ const XMP: &str = "XML:com.adobe.xmp";
 const COMMENT: &str = "Comment";
 /// The keyword prefix with which `ImageMagick` and GIMP mark binary data in hexadecimal.
 const RAW_PROFILE: &str = "raw profile type ";
+/// How a raw profile of the type APP1 starts if it holds XMP.
+const XMP_SIGNATURE: &[u8] = b"http://ns.adobe.com/xap/1.0/\0";
+/// The keywords of the texts that move to XMP.
+const CAPTIONS: [(&str, Caption); 4] = [
+    ("title", Caption::Title),
+    ("description", Caption::Description),
+    ("author", Caption::Creator),
+    ("copyright", Caption::Copyright),
+];
 /// The keywords of texts that only describe the PNG file itself, or repeat its other chunks.
 const DERIVED: [&str; 6] = ["date:", "icc:", "exif:", "png:", "jpeg:", "software"];
 /// The chunks that are read, or that only help to store or show the PNG file.
@@ -74,11 +84,17 @@ pub fn read(info: &Info, subject: &Subject, limits: Limits) -> Result<Metadata> 
     let mut bytes: usize = binary.map(|chunk| chunk.len()).sum();
     within_limit("metadata", bytes as u64, limits.metadata)?;
     let max_text = usize::try_from(limits.metadata.min(limits.memory)).unwrap_or(usize::MAX);
+    let mut captions = [const { None }; CAPTIONS.len()];
     for (keyword, text) in texts(info, max_text) {
         // Finding a text corrupt may take as long as reading the longest.
         bytes += text.as_ref().map_or(max_text / 16, String::len);
         within_limit("metadata", bytes as u64, limits.metadata)?;
         let lower = keyword.to_ascii_lowercase();
+        let caption = CAPTIONS.iter().zip(&mut captions).find(|(it, _)| it.0 == lower);
+        if let Some((_, slot @ None)) = caption.filter(|_| text.is_some()) {
+            *slot = text;
+            continue;
+        }
         let raw = || text.as_deref().and_then(raw_profile);
         match (lower.as_str(), lower.strip_prefix(RAW_PROFILE)) {
             ("comment", _) => {
@@ -96,7 +112,11 @@ pub fn read(info: &Info, subject: &Subject, limits: Limits) -> Result<Metadata> 
             }
             (_, Some("xmp")) => report("XMP", raw().map(|packet| metadata.set_xmp(&packet))),
             (_, Some("exif" | "app1")) => {
-                report("Exif", raw().map(|exif| metadata.set_exif(&exif)));
+                let set = |data: Vec<u8>| match data.strip_prefix(XMP_SIGNATURE) {
+                    Some(packet) => metadata.set_xmp(packet),
+                    None => metadata.set_exif(&data),
+                };
+                report("Exif", raw().map(set));
             }
             (_, Some("icc" | "icm")) => {
                 report("ICC profile", raw().map(|profile| metadata.set_icc_profile(&profile)));
@@ -116,6 +136,12 @@ pub fn read(info: &Info, subject: &Subject, limits: Limits) -> Result<Metadata> 
         }
     }
 
+    // These join the XMP packet, wherever in the file that is.
+    for ((_, caption), text) in CAPTIONS.into_iter().zip(captions) {
+        if !text.map_or(Ok(true), |text| caption.add(&mut metadata, &text))? {
+            metadata.note_omitted(Part::PngChunk(*b"tEXt"))?;
+        }
+    }
     if let Some(exif) = &info.exif_metadata {
         report("Exif", Some(metadata.set_exif(exif)));
     }
@@ -159,7 +185,7 @@ fn raw_profile(text: &str) -> Option<Vec<u8>> {
     digits.as_bytes().chunks(2).map(byte).collect()
 }
 
-/// Sets the density in whole pixels per inch, which is what pixels per metre are nearly always rounded from.
+/// Sets the density, in whole pixels per inch if the pixels per metre were rounded from those.
 fn set_density(
     PixelDimensions { xppu, yppu, unit }: PixelDimensions,
     metadata: &mut Metadata,
@@ -171,8 +197,18 @@ fn set_density(
     let [x, y] = [xppu, yppu].map(|count| {
         u32::try_from((u64::from(count) * ten_thousandths + 5000) / 10_000).unwrap_or(0)
     });
+    // Writers round either way, and some go through whole pixels per centimetre.
+    let is_rounded = |per_inch: u32, per_metre: u32| {
+        let error = (u64::from(per_inch) * 10_000).abs_diff(u64::from(per_metre) * ten_thousandths);
+        error <= ten_thousandths.max(u64::from(per_inch) * 20)
+    };
     match (u16::try_from(x), u16::try_from(y)) {
-        _ if x == 0 || y == 0 => Ok(()),
+        _ if xppu == 0 || yppu == 0 => Ok(()),
+        _ if x == 0 || y == 0 || !is_rounded(x, xppu) || !is_rounded(y, yppu) => {
+            let mut exact = Density::new(DensityUnit::Centimeter, 1, 1);
+            exact.ratios = [[xppu, 100], [yppu, 100]];
+            Ok(metadata.set_density(exact)?)
+        }
         (Ok(x), Ok(y)) => {
             Ok(metadata.set_jfif(Jfif { unit, density: [x, y], ..Jfif::default() })?)
         }

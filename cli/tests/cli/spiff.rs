@@ -68,7 +68,9 @@ fn flags_make_entries_and_info_names_them() {
     }
     shell.ok("panjpeg transform out.spf turned.spf --flip vertical --edges trim; panjpeg check turned.spf");
     assert!(shell.text("panjpeg info turned.spf").contains(&"x".repeat(70000)));
-    shell.says("panjpeg transform out.spf out.jpg", 0, "SPIFF entries have no place");
+    shell.says("panjpeg transform out.spf out.jpg", 0, "the SPIFF time stamp was left out");
+    let xmp = shell.text("panjpeg info out.jpg --extract xmp");
+    assert!(xmp.contains(">Côte<") && xmp.contains(&"x".repeat(70000)));
 }
 
 #[test]
