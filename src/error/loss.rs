@@ -8,6 +8,8 @@ use std::fmt;
 pub enum Part {
     /// The Exif data.
     Exif,
+    /// One field of the Exif data, by its tag.
+    ExifTag(u16),
     /// The camera maker's private data within Exif.
     MakerNote,
     /// The XMP packet, or some of its properties.
@@ -91,6 +93,7 @@ impl fmt::Display for Part {
                 return write!(f, "the SPIFF {}", SPIFF_ENTRIES[tag as usize - 2]);
             }
             Self::SpiffEntry(tag) => return write!(f, "the SPIFF entry with tag {tag:X}"),
+            Self::ExifTag(tag) => return write!(f, "the Exif tag {tag:04X}"),
             Self::TiffField(tag) => return write!(f, "the TIFF field {tag}"),
             Self::PngChunk(kind) => return write!(f, "a PNG {} chunk", kind.escape_ascii()),
             Self::Exif => "the Exif data",

@@ -81,12 +81,24 @@ impl Destination {
             remove_segments(metadata, Some(Outcome::Falsified), &|part, segment| {
                 part == Some(Part::Signature) || is_new_image && is_extension_layer(segment)
             })?;
+            // JPEG XT's layers refine the coefficients, which a copy keeps. Its checksum is of the coded bytes.
+            remove_segments(metadata, None, &|_, segment| {
+                is_extension_layer(segment) && segment.payload.get(12..16) == Some(b"LCHK")
+            })?;
             self.fit_attachments(metadata)?;
         }
         self.place_density(metadata, space)?;
 
         let mut losses = Losses::default();
         self.list_losses(metadata, &mut losses)?;
+        // Only grey and YCbCr streams have a JFIF segment.
+        if !matches!(space, ColorSpace::Gray | ColorSpace::YCbCr)
+            && parts_of(metadata).zip(metadata.segments()).any(|(part, segment)| {
+                part == Some(Part::Thumbnail) && Signature::JFIF.matches(segment)
+            })
+        {
+            losses.note(Part::Thumbnail, Outcome::NoPlace)?;
+        }
         metadata.segments.losses.absorb(&losses)
     }
 
@@ -110,13 +122,17 @@ impl Destination {
             self == Self::Jpeg
                 || !(is_edit && Self::Jpeg.holds(loss.part) && !self.holds(loss.part))
         });
-        let is_unindexed = |item: &attachments::Item| {
-            item.kind != AttachmentKind::Video && !item.is_mask && item.mpf_entry.is_none()
+        let may_be_preview = |item: &attachments::Item| {
+            // Some cameras overwrite the first byte of its SOI marker.
+            item.kind != AttachmentKind::Video
+                && !item.is_mask
+                && item.mpf_entry.is_none()
+                && memchr::memmem::find(&item.bytes, b"\xD8\xFF").is_some()
         };
         let view = segments.exif().and_then(ExifView::new);
         let note = view.and_then(|view| view.field(ExifDirectory::Photo, tag::MAKER_NOTE.0));
         // Some cameras put a preview after the image, and its offset in the maker note.
-        if note.is_some() && attachments.items.iter().any(is_unindexed) {
+        if note.is_some() && attachments.items.iter().any(may_be_preview) {
             segments.note(Part::MakerNote, Outcome::MayBeUntrue)?;
         }
         Ok(())

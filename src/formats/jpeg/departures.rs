@@ -2,7 +2,7 @@
 
 use crate::decoder::{DecoderCore, Event};
 use crate::error::{Cause, Error, Parameter};
-use crate::metadata::{Metadata, Signature, is_extension_layer};
+use crate::metadata::{Metadata, Segment, Signature, is_extension_layer};
 use crate::syntax::{Entropy, Frame, Mode, TableClass, marker};
 
 /// Returns the warning, if any, for the segment or scan header that the core has just read.
@@ -33,7 +33,9 @@ pub fn unapplied_extension(metadata: &Metadata, frame: &Frame) -> Option<&'stati
             [0, ..] | [1, 0, 0, 0, 100, 0, 128, 0, 170, 0, 96, 0, 200] | [2, 0, b'D', b'5', b'0']
         )
     };
-    if metadata.segments().any(is_extension_layer) {
+    // A stream with only the file type box of JPEG XT is no more than its legacy image.
+    let is_layer = |it: Segment| is_extension_layer(it) && it.payload.get(12..16) != Some(b"ftyp");
+    if metadata.segments().any(is_layer) {
         Some("it has the extension layers of JPEG XT, and only its legacy image is decoded")
     } else if ids.clone().eq([1, 0x22, 0x23]) || ids.eq(*b"rgb") {
         Some(

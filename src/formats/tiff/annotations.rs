@@ -112,7 +112,8 @@ fn read_density(directory: &Directory, metadata: &mut Metadata) -> Resumable<()>
     }
     let is_whole = found.rounded().is_some()
         && found.ratios.iter().all(|[pixels, length]| pixels % length == 0);
-    if found.is_stated() && !is_whole {
+    // A camera's Exif data must state the density too.
+    if found.is_stated() && (!is_whole || directory.field(tag::EXIF).is_some()) {
         density::put_in_exif(&mut metadata.segments, found)?;
     }
     Ok(())
@@ -168,11 +169,10 @@ impl Writer {
         if kinds.contains(Parts::IPTC) {
             let resources = metadata.photoshop_resources()?;
             self.add_bytes(tag::PHOTOSHOP, kind::BYTE, &resources)?;
-            self.add_bytes(
-                tag::IPTC,
-                kind::UNDEFINED,
-                photoshop::find(&resources, photoshop::IPTC).unwrap_or_default(),
-            )?;
+            // Readers expect the type LONG, though the bytes are never swapped.
+            let records = photoshop::find(&resources, photoshop::IPTC).unwrap_or_default();
+            let padding = &[0; 3][..records.len().wrapping_neg() % 4];
+            self.add_bytes(tag::IPTC, kind::LONG, &fallible::concat([records, padding])?)?;
         }
         if kinds.contains(Parts::COMMENTS) && metadata.comments().next().is_some() {
             // Exif's own description has the same field.
