@@ -32,4 +32,6 @@ add_test(NAME charls_peers COMMAND sh "${CMAKE_CURRENT_SOURCE_DIR}/tests/peers.s
     "${CHARLS_PEER}" $<TARGET_FILE:charls_transcript> $<TARGET_FILE:charls_own_transcript>
     $<TARGET_FILE:charls_classes>)
 panjpeg_add_valgrind_test(charls_beyond charls_beyond)
+add_test(NAME charls_beyond_on_threads COMMAND charls_beyond)
+set_tests_properties(charls_beyond_on_threads PROPERTIES ENVIRONMENT PANJPEG_THREADS=3)
 panjpeg_add_valgrind_test(charls_transcript charls_own_transcript)

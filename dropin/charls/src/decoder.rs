@@ -1,13 +1,13 @@
 //! The decoder's handle.
 
 use panjpeg::internal::{
-    Cause, DecoderCore, Event, Fault, Input, OutputParams, Quirks, Settings, marker, spiff,
+    Cause, DecoderCore, Event, Fault, Input, OutputParams, Quirks, Settings, Supply, marker, spiff,
     threads_from_environment,
 };
-use panjpeg::{Limits, PixelFormat, Region, Spiff, SpiffEntry};
+use panjpeg::{ColorTransform, Limits, PixelFormat, Presets, Region, Spiff, SpiffEntry};
 
 use crate::error::{Code, Result, boxed, check_fault, require};
-use crate::header;
+use crate::header::{self, Replacement, Rules};
 use crate::types::{BufferLayout, FrameInfo, Rect, SpiffHeader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +60,9 @@ pub struct Decoder<'a> {
     stage: Stage,
     failure: Option<Code>,
     pub spiff: Option<SpiffHeader>,
+    rules: Rules,
+    /// What the next step reads in place of the segment whose marker has been checked.
+    replacement: Replacement,
     in_directory: bool,
     is_truncated: bool,
     /// The offset after the latest header segment, where a marker must start.
@@ -78,6 +81,8 @@ impl<'a> Decoder<'a> {
             stage: Stage::New,
             failure: None,
             spiff: None,
+            rules: Rules::default(),
+            replacement: Replacement::Same,
             in_directory: false,
             is_truncated: false,
             segment_end: 0,
@@ -92,7 +97,9 @@ impl<'a> Decoder<'a> {
         self.core.set_limits(Limits::NONE);
         self.core.set_threads(threads_from_environment());
         self.core.state_mut().set_quirks(Quirks { ignore_max_value: true, ..Quirks::default() });
-        self.source = source;
+        // `CharLS` allows fill bytes before SOI, as before any other marker.
+        let fill = source.iter().take_while(|&&byte| byte == 0xFF).count().saturating_sub(1);
+        self.source = &source[fill..];
         self.stage = Stage::HasSource;
         Ok(())
     }
@@ -155,22 +162,45 @@ impl<'a> Decoder<'a> {
         let layout = BufferLayout::new(part, self.is_planar(), request.stride)?;
         require(size >= layout.size(), Code::DestinationTooSmall)?;
         self.stage = Stage::Used;
+        self.check_coding().map_err(|code| self.rules.tolerated.unwrap_or(code))?;
         self.core.start_output(if layout.planes > 1 {
             OutputParams { format: None, ..OutputParams::default() }
         } else {
             let format = Some(PixelFormat::Components);
             OutputParams { format, region: Some(region), ..OutputParams::default() }
         })?;
-        self.core.decode_scans_ahead(&self.source[self.position..])?;
+        // Threads read the later scan headers as they stand, so these must need no replacement.
+        let (state, rest) = (self.core.state(), &self.source[self.position..]);
+        let is_in_order = |frame| header::has_scans_in_order(rest, frame, state.scan());
+        if self.core.can_thread_scans() && state.frame().is_some_and(is_in_order) {
+            self.core.decode_scans_ahead(rest)?;
+        }
         let is_bgr = request.is_bgr && !self.is_planar() && matches!(frame.components, 3 | 4);
         self.output = Some(OutputPlan { layout, region, is_bgr });
+        Ok(())
+    }
+
+    /// Checks the parameters that `CharLS` passes in the header, and refuses only when decoding.
+    fn check_coding(&self) -> Result {
+        self.check_presets(self.core.state().scan().start)?;
+        let has_transform = self.settings()?.color_transform != ColorTransform::None;
+        let is_allowed = self.is_planar() || matches!(self.frame_info()?.bits, 8 | 16);
+        require(!has_transform || is_allowed, Code::TransformDepth)
+    }
+
+    fn check_presets(&self, near: u8) -> Result {
+        let frame = self.core.state().frame().ok_or(Code::Operation)?;
+        self.core.parser().tables().jpeg_ls.presets.resolve(frame.precision, near, false)?;
         Ok(())
     }
 
     /// Reads until `goal` is reached, or returns an application or comment segment on the way. Errors are sticky.
     pub fn advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
         self.failure.map_or(Ok(()), Err)?;
-        self.try_advance(goal, destination).inspect_err(|&code| self.failure = Some(code))
+        self.try_advance(goal, destination).map_err(|code| {
+            let is_own = matches!(code, Code::Memory | Code::Unexpected);
+            *self.failure.insert(self.rules.tolerated.filter(|_| !is_own).unwrap_or(code))
+        })
     }
 
     fn try_advance(&mut self, goal: Goal, destination: &mut [u8]) -> Result<Option<Segment<'a>>> {
@@ -205,11 +235,13 @@ impl<'a> Decoder<'a> {
     }
 
     fn step(&mut self) -> Result<Option<Segment<'a>>> {
-        let next = self.source.get(self.segment_end).filter(|_| self.source.len() >= 2);
-        require(next.is_none_or(|&byte| byte == 0xFF), Code::NoMarker)?;
-        let mut input = self.input();
-        let event = self.core.step(&mut input);
-        self.position = self.source.len() - input.bytes.len();
+        let next = self.source.get(self.segment_end..).filter(|_| self.source.len() >= 2);
+        if let Some(next @ [first, ..]) = next.filter(|_| self.position == self.segment_end) {
+            require(*first == 0xFF, Code::NoMarker)?;
+            let is_stuffed = next.iter().find(|&&byte| byte != 0xFF) == Some(&0);
+            require(!is_stuffed || self.position == 0, Code::UnknownMarker)?;
+        }
+        let event = self.step_core()?;
         let (frame, scans) = (self.core.state().frame(), self.core.state().scans());
         let event = event.map_err(|error| match (error.cause(), frame) {
             (Cause::Malformed(_) | Cause::EndsBeforeHeight, Some(frame)) if frame.height == 0 => {
@@ -225,18 +257,30 @@ impl<'a> Decoder<'a> {
             (Event::Marker(marker::SOI), _) if self.position <= 2 => {}
             (Event::Marker(code), _) => {
                 require(!self.in_directory || code == spiff::MARKER, Code::NoEndOfDirectory)?;
-                header::check_marker(code, self.after_marker(), frame, scans)?;
+                self.replacement = self.rules.check(code, self.after_marker(), frame)?;
             }
             (Event::Segment(marker::SOF55), Some(frame)) => header::check_frame(frame)?,
             (Event::Segment(code), _) if marker::is_metadata(code) => {
                 return self.read_metadata(code);
             }
             (Event::ScanHeader, Some(frame)) => {
-                header::check_scan(frame, self.core.state().scan())?;
+                require(frame.width > 0, Code::StreamWidth)?;
                 self.first_scan.get_or_insert(self.core.state().scan().components.len());
             }
             (Event::Warning(warning), _) => match warning.fault {
                 Fault::StrayBytes { .. } if scans == 0 => return Err(Code::NoMarker),
+                Fault::StrayBytes { .. } => self.rules.tolerate(true, Code::NoMarker),
+                Fault::DataLeftOver | Fault::RestartMismatch { .. }
+                    if !header::has_closing_marker(self.after_marker()) =>
+                {
+                    let is_last = self.rules.has_all_scans(frame) && !self.has_rows_left();
+                    let has_other_end = is_last && matches!(self.source, [.., 0xFF, 1..0x80]);
+                    return Err(if has_other_end {
+                        Code::NoEndOfImage
+                    } else {
+                        Code::SourceTooSmall
+                    });
+                }
                 Fault::DataLeftOver if self.has_rows_left() => return Err(Code::NoRestart),
                 Fault::EndOfInput => self.is_truncated = true,
                 fault => check_fault(fault)?,
@@ -244,6 +288,36 @@ impl<'a> Decoder<'a> {
             _ => {}
         }
         Ok(None)
+    }
+
+    /// Runs one step of the core, on the source or on the replacement of its next segment.
+    fn step_core(&mut self) -> Result<panjpeg::Result<Event>> {
+        let replacement = std::mem::replace(&mut self.replacement, Replacement::Same);
+        // Segments that the search for a height has buffered lie behind the position.
+        let is_next = self.position as u64 == self.core.parser().marker_offset() + 2;
+        let offset = self.position as u64;
+        if matches!(replacement, Replacement::Same) || !is_next {
+            let mut input = self.input();
+            let event = self.core.step(&mut input);
+            self.position = self.source.len() - input.bytes.len();
+            return Ok(event);
+        }
+        self.position += 2 + header::payload(self.after_marker())?.len();
+        let Replacement::Scan(scan) = replacement else {
+            self.core.leave_segment();
+            self.core.parser_mut().tables_mut().jpeg_ls.size = self.rules.size;
+            return Ok(Ok(Event::Segment(marker::LSE)));
+        };
+        let bytes = &scan[..scan[1].into()];
+        // Invalid presets pass the header, and are found again by `check_coding`.
+        let presets = self.core.parser().tables().jpeg_ls.presets;
+        let near = bytes[bytes.len() - 3];
+        if self.first_scan.is_none() && self.check_presets(near) == Err(Code::StreamPresets) {
+            self.core.parser_mut().tables_mut().jpeg_ls.presets = Presets::default();
+        }
+        let event = self.core.step(&mut Input { bytes, supply: Supply::Available, offset });
+        self.core.parser_mut().tables_mut().jpeg_ls.presets = presets;
+        Ok(event)
     }
 
     fn has_rows_left(&self) -> bool {

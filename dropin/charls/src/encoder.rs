@@ -99,8 +99,7 @@ impl<'a> Encoder<'a> {
     }
 
     pub fn estimated_size(&self) -> Result<usize> {
-        let size = BufferLayout::new(self.frame()?, true, 0)?.size();
-        size.checked_add(ESTIMATED_OVERHEAD).ok_or(Code::NotSupported)
+        BufferLayout::new(self.frame()?, true, 0)?.reported_size(ESTIMATED_OVERHEAD)
     }
 
     pub fn set_destination(&mut self, destination: &'a mut [u8]) -> Result {
@@ -182,7 +181,14 @@ impl<'a> Encoder<'a> {
         let is_planar = self.interleave == Interleave::None;
         require(is_planar || frame.components > 1, Code::ArgumentInterleave)?;
         let layout = BufferLayout::new(frame, is_planar, stride)?;
-        let shortage = if stride == 0 { Code::ArgumentSize } else { Code::ArgumentStride };
+        // Without a stride, `CharLS` does not check the source, and so reports a lack of room for the headers.
+        let shortage = match stride {
+            0 if self.destination.len() - self.written < self.header_size(frame) => {
+                Code::DestinationTooSmall
+            }
+            0 => Code::ArgumentSize,
+            _ => Code::ArgumentStride,
+        };
         require(source.len() >= layout.size(), shortage)?;
         self.fill_plan(frame)?;
         self.start_segments()?;
@@ -200,6 +206,12 @@ impl<'a> Encoder<'a> {
             self.core.output.write(&[0xFF, 0xFF, marker::EOI])?;
         }
         self.drain()
+    }
+
+    /// Returns the least number of bytes that are still to come before the coded data: SOI, SOF and SOS.
+    fn header_size(&self, frame: FrameInfo) -> usize {
+        let start = if self.stage == Stage::HasDestination { 2 } else { 0 };
+        start + 10 + 3 * frame.components.unsigned_abs() as usize + 10
     }
 
     #[inline(never)] // Keeps the `Frame` out of the stack frame of `encode`.

@@ -178,6 +178,17 @@ impl BufferLayout {
         gaps.saturating_mul(self.stride).saturating_add(self.row_bytes)
     }
 
+    /// Returns the size plus `extra`, for the caller. As in `CharLS`, it wraps around at 2^64.
+    ///
+    /// No buffer is that large, and buffers are checked against [`Self::size`], which does not wrap.
+    pub fn reported_size(&self, extra: usize) -> Result<usize> {
+        let gaps = self.planes as u64 * self.height as u64 - 1;
+        let size = gaps.wrapping_mul(self.stride as u64).wrapping_add(self.row_bytes as u64);
+        let fits = usize::BITS == 64 || self.size().saturating_add(extra) < usize::MAX;
+        let size = usize::try_from(size.wrapping_add(extra as u64));
+        size.ok().filter(|_| fits).ok_or(Code::NotSupported)
+    }
+
     pub fn row(&self, plane: usize, y: usize) -> std::ops::Range<usize> {
         let start = (plane * self.height + y) * self.stride;
         start..start + self.row_bytes

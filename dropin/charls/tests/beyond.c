@@ -34,6 +34,42 @@ static void streams(void) {
     CHECK(DECODES(FRAME("\x04") SCAN("\x01") END));
     CHECK(DECODES(FRAME("\x04") SCAN("\x00") "\xFF\xFE\x00\x03!" END));
     CHECK(DECODES(FRAME("\x00") SCAN("\x00") "\xFF\xDC\x00\x04\x00\x04\xFF\xFE\x00\x03!" END));
+    CHECK(DECODES(FRAME("\x00") SCAN("\x00") "\xFF\xF8\x00\x08\x04\x02\x00\x04\x00\x03" END));
+    CHECK(DECODES(FRAME("\x04") "\xFF\xF8\x00\x08\x04\x02\x00\x04\x00\x03" SCAN("\x00") END));
+}
+
+/* CharLS 2.4.3 stops at a scan with another interleave mode. The drop-in goes on, but blames that scan for a failure. */
+static void mixed_interleave_modes(void) {
+    static const char stream[] = "\xFF\xD8\xFF\xF7\x00\x0E\x02\x00\x04\x00\x03\x02\x01\x11\x00\x02\x11\x00" SCAN("\x00")
+        SCAN("\x01") END;
+    unsigned char samples[24];
+    EXPECT(SUCCESS, JpegLsDecode(samples, sizeof samples, stream, sizeof stream - 1, NULL, NULL));
+    CHECK(!memcmp(samples, samples + 12, 12));
+    EXPECT(PARAMETER_VALUE_NOT_SUPPORTED, JpegLsDecode(samples, sizeof samples, stream, sizeof stream - 6, NULL, NULL));
+}
+
+/* 2^31 x 2^31 samples of 16 bits in two planes are 2^64 bytes, which are reported as 0. */
+static void a_size_that_wraps_admits_no_buffer(void) {
+    static const char stream[] = "\xFF\xD8\xFF\xF8\x00\x0C\x04\x04\x80\x00\x00\x00\x80\x00\x00\x00"
+                                 "\xFF\xF7\x00\x0E\x10\x00\x00\x00\x00\x02\x01\x11\x00\x02\x11\x00" SCAN("\x00") END;
+    unsigned char buffer[16];
+    EXPECT(DESTINATION_BUFFER_TOO_SMALL, JpegLsDecode(buffer, sizeof buffer, stream, sizeof stream, NULL, NULL));
+}
+
+/* Scans fill the planes in their own order, on any number of threads. */
+static void component_ids_of_scans_are_ignored(void) {
+    enum { SIDE = 400, SIZE = SIDE * SIDE * 3 };
+    static unsigned char source[SIZE], stream[SIZE], decoded[SIZE];
+    JlsParameters parameters;
+    size_t written;
+    for (size_t i = 0; i < SIZE; i++) source[i] = (unsigned char)(i / 997 + i % 3);
+    memset(&parameters, 0, sizeof parameters);
+    parameters.width = parameters.height = SIDE, parameters.bitsPerSample = 8, parameters.components = 3;
+    EXPECT(SUCCESS, JpegLsEncode(stream, SIZE, &written, source, SIZE, &parameters, NULL));
+    for (size_t i = 0; i + 5 < written; i++)
+        if (stream[i] == 0xFF && stream[i + 1] == 0xDA && stream[i + 5] > 1) stream[i + 5] ^= 2 ^ 3;
+    EXPECT(SUCCESS, JpegLsDecode(decoded, SIZE, stream, written, NULL, NULL));
+    CHECK(!memcmp(source, decoded, SIZE));
 }
 
 /* CharLS reads only three or four interleaved components. */
@@ -89,7 +125,9 @@ static void misuse(void) {
     const charls_frame_info huge = {UINT32_MAX, UINT32_MAX, 16, 255};
     charls_jpegls_decoder *decoder = D(create)();
     charls_jpegls_encoder *encoder = E(create)();
-    unsigned char buffer[100] = {0};
+    unsigned char buffer[1000] = {0};
+    charls_spiff_header spiff;
+    int32_t found;
     size_t size;
     for (size_t i = 0; i < sizeof outside / sizeof *outside; i++)
         EXPECT(INVALID_ARGUMENT, JpegLsDecodeRect(buffer, sizeof buffer, stream, sizeof stream, outside[i], NULL, NULL));
@@ -97,10 +135,13 @@ static void misuse(void) {
     EXPECT(INVALID_ARGUMENT, JpegLsEncode(buffer, sizeof buffer, &size, stream, sizeof stream, NULL, NULL));
     EXPECT(INVALID_ARGUMENT, D(read_header)(NULL));
     EXPECT(INVALID_ARGUMENT, D(set_source_buffer)(decoder, NULL, 1));
+    EXPECT(SUCCESS, D(set_source_buffer)(decoder, stream, sizeof stream));
+    EXPECT(INVALID_ARGUMENT, D(read_spiff_header)(decoder, NULL, &found));
+    EXPECT(INVALID_ARGUMENT, D(read_spiff_header)(decoder, &spiff, NULL));
+    EXPECT(SUCCESS, D(read_spiff_header)(decoder, &spiff, &found));
     EXPECT(INVALID_ARGUMENT, E(set_frame_info)(encoder, NULL));
     EXPECT(INVALID_ARGUMENT, E(get_bytes_written)(encoder, NULL));
     EXPECT(SUCCESS, E(set_frame_info)(encoder, &huge));
-    EXPECT(PARAMETER_VALUE_NOT_SUPPORTED, E(get_estimated_destination_size)(encoder, &size));
     EXPECT(SUCCESS, E(set_destination_buffer)(encoder, buffer, sizeof buffer));
     EXPECT(INVALID_ARGUMENT_SIZE, E(encode_from_buffer)(encoder, stream, sizeof stream, 0));
     D(destroy)(decoder);
@@ -111,6 +152,9 @@ static void misuse(void) {
 
 int main(void) {
     streams();
+    mixed_interleave_modes();
+    a_size_that_wraps_admits_no_buffer();
+    component_ids_of_scans_are_ignored();
     round_trip(2, CHARLS_INTERLEAVE_MODE_SAMPLE, 0);
     round_trip(5, CHARLS_INTERLEAVE_MODE_LINE, 0);
     round_trip(6, CHARLS_INTERLEAVE_MODE_SAMPLE, 100);

@@ -240,6 +240,9 @@ static void misuse_of_the_encoder(void) {
     finish(encoder, 20);
     finish(start(8, 3, size / 2), 20);
     finish(start(8, 3, 1), 20);
+    encoder = start(8, 1, 10);
+    SHOW(E(encode_from_buffer)(encoder, noise, 0, 0));
+    E(destroy)(encoder);
 }
 
 static void misuse_of_the_decoder(void) {
@@ -273,6 +276,11 @@ static void misuse_of_the_decoder(void) {
 #define FRAME3 "FF F7 00 11 08 00 04 00 03 03 01 11 00 02 11 00 03 11 00 "
 #define SCAN "FF DA 00 08 01 01 00 00 00 00 "
 #define DATA "DB 95 F0 "
+#define BLACK "FF 40 "
+#define FRAME2 "FF F7 00 0E 02 00 04 00 03 02 01 11 00 02 11 00 "
+#define NO_SIZE "FF F7 00 0B 02 00 00 00 00 01 01 11 00 "
+#define SIZE(height, width) "FF F8 00 08 04 02 00 " height " 00 " width " "
+#define SCAN_OF(id) "FF DA 00 08 01 " id " 00 00 00 00 "
 
 static void faulty_streams(void) {
     static const char *const streams[] = {
@@ -300,7 +308,34 @@ static void faulty_streams(void) {
         "FF D8 " FRAME SCAN DATA, "FF D8 " FRAME SCAN "DB", "FF D8 " FRAME SCAN "DB FF D9", "FF D8 " FRAME SCAN "FF D9",
         "FF D8 " FRAME SCAN DATA "12 34 56 78 9A BC DE F0 12 FF D9", "FF D8 " FRAME SCAN DATA "FF D8",
         "FF D8 " FRAME SCAN "00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 FF D9",
-        "FF D8 " FRAME3 SCAN "FF 00 FF D9"};
+        "FF D8 " FRAME3 SCAN "FF 00 FF D9",
+        /* Markers. */
+        "FF FF D8 " FRAME SCAN DATA "FF D9", "FF D8 FF 00", "FF D8 " FRAME "FF FF 00 " SCAN DATA "FF D9",
+        "FF D8 FF DC 00 04 00 04", "FF D8 FF F7 00 07 01 00 04 00 03",
+        /* The size. */
+        "FF D8 " SIZE("00", "00") FRAME SCAN DATA "FF D9", "FF D8 " FRAME SIZE("00", "00") SCAN DATA "FF D9",
+        "FF D8 " SIZE("04", "00") NO_SIZE SIZE("00", "03") SCAN DATA "FF D9", "FF D8 " SIZE("05", "00") FRAME,
+        "FF D8 " SIZE("00", "05") FRAME, "FF D8 " SIZE("05", "05") SIZE("06", "06"), "FF D8 " SIZE("04", "00") NO_SIZE SCAN,
+        "FF D8 FF F8 00 06 04 01 04 03", "FF D8 FF F8 00 09 04 02 00 04 00 00 00",
+        /* Component IDs, which CharLS ignores in a scan header. */
+        "FF D8 " FRAME SCAN_OF("00") DATA "FF D9",
+        "FF D8 " FRAME2 SCAN_OF("01") DATA SCAN_OF("01") BLACK "FF D9",
+        "FF D8 " FRAME2 SCAN_OF("02") DATA SCAN_OF("01") BLACK "FF D9",
+        "FF D8 " FRAME "FF DA 00 0A 02 01 00 02 00 00 01 00",
+        "FF D8 " FRAME2 "FF DA 00 0A 02 01 00 02 00 00 00 00 " DATA SCAN_OF("02") BLACK "FF D9",
+        /* Between scans. */
+        "FF D8 " FRAME2 SCAN DATA SIZE("00", "00") SCAN_OF("02") BLACK "FF D9", "FF D8 " FRAME2 SCAN DATA "FF D8",
+        /* After the last scan. */
+        "FF D8 FF F7 00 0B 08 00 02 00 05 01 01 11 00 " SCAN "CE 40 38 6B 28 50 70 FF 33",
+        "FF D8 " FRAME SCAN DATA "FF D0", "FF D8 " FRAME SCAN DATA "FF C0",
+        "FF D8 " FRAME SCAN DATA "FF DD 00 04 00 00", "FF D8 " FRAME SCAN DATA "12 D9",
+        /* The end of the source in place of a restart marker. */
+        "FF D8 " FRAME "FF DD 00 04 00 02 " SCAN "FC", "FF D8 " FRAME "FF DD 00 04 00 02 " SCAN "FC FF",
+        /* What passes the header, but not decoding: T2 below T1, and HP3 at 2 bits. */
+        "FF D8 " FRAME "FF F8 00 0D 01 00 00 00 03 00 02 00 00 00 00 " SCAN DATA "FF D9",
+        "FF D8 FF E8 00 07 6D 72 66 78 03 FF F7 00 11 02 00 04 00 03 03 01 11 00 02 11 00 03 11 00 "
+        "FF DA 00 0C 03 01 00 02 00 03 00 00 02 00 " BLACK "FF D9",
+        "FF D8 FF E8 00 07 6D 72 66 78 03 " FRAME SCAN DATA "FF D9"};
     for (unsigned i = 0; i < COUNT(streams); i++) {
         size_t size = 0;
         unsigned byte;
@@ -309,6 +344,26 @@ static void faulty_streams(void) {
         printf("\n== %s\n", streams[i]);
         show_decoding(size, 0, 0);
     }
+}
+
+/* The sizes of these images pass 2^64. */
+static void longest_sides(void) {
+    static const char header[] = "\xFF\xD8\xFF\xF8\x00\x0C\x04\x04\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF"
+                                 "\xFF\xF7\x00\x0B\x10\x00\x00\x00\x00\x01\x01\x11\x00"
+                                 "\xFF\xDA\x00\x08\x01\x01\x00\x00\x00\x00";
+    const charls_frame_info frame = {UINT32_MAX, UINT32_MAX, 16, 255};
+    charls_jpegls_decoder *decoder = D(create)();
+    charls_jpegls_encoder *encoder = E(create)();
+    size_t size = 0, estimate = 0;
+    puts("\n== longest sides");
+    SHOW(D(set_source_buffer)(decoder, header, sizeof header));
+    SHOW(D(read_header)(decoder));
+    SHOW(D(get_destination_size)(decoder, 0, &size));
+    SHOW(E(set_frame_info)(encoder, &frame));
+    SHOW(E(get_estimated_destination_size)(encoder, &estimate));
+    printf("%zu bytes, estimate %zu\n", size, estimate);
+    D(destroy)(decoder);
+    E(destroy)(encoder);
 }
 
 static void older_calls(void) {
@@ -362,6 +417,7 @@ int main(void) {
     misuse_of_the_encoder();
     misuse_of_the_decoder();
     faulty_streams();
+    longest_sides();
     older_calls();
     return 0;
 }

@@ -74,6 +74,7 @@ pub unsafe extern "C-unwind" fn charls_jpegls_decoder_read_spiff_header(
     found: *mut i32,
 ) -> i32 {
     let read = || unsafe {
+        require(!header.is_null() && !found.is_null(), Code::Argument)?;
         read_up_to(this, Goal::Spiff)?;
         let spiff = This::change(this, |this| Ok(this.decoder.spiff))?;
         write(found, spiff.is_some().into())?;
@@ -141,7 +142,6 @@ export_getters! {
     }
 
     fn charls_jpegls_decoder_get_destination_size(this, stride: u32) -> usize {
-        let size = this.decoder.layout(stride)?.size();
-        require(size < usize::MAX, Code::NotSupported).map(|()| size)
+        this.decoder.layout(stride)?.reported_size(0)
     }
 }
