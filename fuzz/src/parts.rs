@@ -109,6 +109,10 @@ fn transform(file: &[u8], choices: &mut Choices) -> Result<()> {
     if selection.drop.contains(Parts::GPS) {
         assert_no_position(file, source.metadata(), &output, result.metadata());
     }
+    if options.whole_file && selection == Selection::default() && warnings.is_empty() {
+        let (given, kept) = (Soundness::of(&source), Soundness::of(&result));
+        assert!(kept.is_at_least(&given), "{given:?} becomes {kept:?}: {options:?}");
+    }
     if is_recode && options.whole_file && selection == Selection::default() && warnings.is_empty() {
         let [given, kept] = [&source, &result].map(|decoder| {
             let (metadata, info) = (decoder.metadata(), decoder.info().expect("it was read"));
@@ -119,6 +123,54 @@ fn transform(file: &[u8], choices: &mut Choices) -> Result<()> {
         assert_eq!(kept, given, "{options:?}");
     }
     Ok(())
+}
+
+/// What is true of a file's parts, and so must be true after any edit that gives no warning.
+#[derive(Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "they are independent facts")]
+struct Soundness {
+    exif_has_the_size: bool,
+    xmp_is_readable: bool,
+    thumbnail_decodes: bool,
+    gain_map_decodes: bool,
+    has_video: bool,
+}
+
+impl Soundness {
+    fn of(decoder: &Decoder) -> Self {
+        let (metadata, info) = (decoder.metadata(), decoder.info().expect("it was read"));
+        let exif = metadata.exif().and_then(|exif| Exif::read(exif).ok());
+        let side = |tag| exif.as_ref()?.numbers(ExifDirectory::Photo, tag).next();
+        let decodes = |stream: &[u8]| {
+            let output = Request::default().decode(&mut limited_decoder(), stream, Manner::plain());
+            output.is_ok_and(|output| output.damage.is_none())
+        };
+        let attachment = |kind| metadata.attachments().find(|it| it.kind == kind);
+        Self {
+            exif_has_the_size: [0xA002, 0xA003].map(side)
+                == [info.width, info.height].map(|it| Some(it.into())),
+            xmp_is_readable: metadata
+                .whole_xmp()
+                .is_ok_and(|it| Xmp::read(&it.unwrap_or_default()).is_ok()),
+            thumbnail_decodes: decoder.thumbnail().ok().flatten().is_some_and(|it| decodes(&it)),
+            gain_map_decodes: attachment(AttachmentKind::GainMap)
+                .is_some_and(|it| decodes(it.data)),
+            has_video: attachment(AttachmentKind::Video).is_some(),
+        }
+    }
+
+    fn is_at_least(&self, other: &Self) -> bool {
+        let facts = |it: &Self| {
+            [
+                it.exif_has_the_size,
+                it.xmp_is_readable,
+                it.thumbnail_decodes,
+                it.gain_map_decodes,
+                it.has_video,
+            ]
+        };
+        facts(self).into_iter().zip(facts(other)).all(|(own, other)| own >= other)
+    }
 }
 
 /// Decodes the image, and encodes it with the metadata of the file, perhaps edited.
