@@ -9,6 +9,7 @@ use super::stream::{Phase, Stream};
 use super::{Event, Parser, RowSink};
 use crate::dsp::simd::SimdLevel;
 use crate::error::{Cause, Limit, Result, Warning};
+use crate::features::Feature;
 use crate::image::Plane;
 use crate::limits::{Budget, Limits, Work};
 use crate::options::Context;
@@ -16,6 +17,9 @@ use crate::pixels::{Layout, OutputParams, PixelWriter};
 use crate::process::{Quirks, Retention, ScanEvent};
 use crate::syntax::{Frame, Input, Mode, SegmentReader, Supply, marker};
 use crate::threads::Threads;
+
+/// Whether this build applies JPEG-LS mapping tables.
+const MAPS: bool = Feature::JPEG_LS.is_built && Feature::HAS_PIXEL_STAGES;
 
 /// Decodes one stream after another.
 #[derive(Debug, Default)]
@@ -176,6 +180,7 @@ impl DecoderCore {
                 Phase::Segments | Phase::Scan if is_replaying => self.replay(input.offset),
                 Phase::Segments | Phase::Scan => self.read(input),
                 Phase::AwaitingHeight => self.parser.await_height(input, stream, &mut self.budget),
+                Phase::AwaitingMapping => self.await_mapping(input),
                 Phase::MarkerlessHeader => {
                     stream.phase = Phase::ScanHeader;
                     Ok(Some(Event::ScanHeader))
@@ -185,10 +190,27 @@ impl DecoderCore {
                 Phase::Failed(error) => return Err(error),
             };
             self.state.stream.offset = input.offset;
-            if let Some(event) = self.latch_error(result)? {
-                return Ok(event);
+            match self.latch_error(result)? {
+                Some(Event::ScanHeader) if MAPS && self.state.mapping.needs_later_scans() => {
+                    self.parser.dnl.start_search();
+                    self.state.stream.phase = Phase::AwaitingMapping;
+                }
+                Some(event) => return Ok(event),
+                None => {}
             }
         }
+    }
+
+    /// Reads ahead to the last scan header, and then reports the first.
+    fn await_mapping(&mut self, input: &mut Input) -> Result<Option<Event>> {
+        let FrameState { stream, mapping, .. } = &mut self.state;
+        if let Some(frame) = stream.frame.as_ref().filter(|_| MAPS)
+            && !self.parser.dnl.find_mapping(mapping, frame, input, &mut self.budget)?
+        {
+            return Ok(Some(Event::NeedInput));
+        }
+        stream.phase = Phase::ScanHeader;
+        Ok(Some(Event::ScanHeader))
     }
 
     /// Makes every later step return this error, which defaults to the offset of the last marker.

@@ -1,8 +1,9 @@
 //! Finds a height that follows the first scan (T.81 B.2.5).
 //!
 //! The scan's bytes are buffered until its DNL segment is found, and are then replayed. So no coding
-//! process ever sees a frame of unknown size.
+//! process ever sees a frame of unknown size. The mapping tables of later JPEG-LS scans are found likewise.
 
+use super::mapping::MappingSelection;
 use crate::error::{Cause, ErrorKind, Result};
 use crate::limits::Budget;
 use crate::syntax::SegmentEvent::{Marker, NeedInput, Segment};
@@ -119,6 +120,26 @@ impl DnlBuffer {
         };
         if frame.height == 0 || height.is_ok() {
             frame.height = height?;
+        }
+        Ok(true)
+    }
+
+    /// Shows `mapping` the segments up to the frame's last scan header. Returns false to ask for input.
+    pub fn find_mapping(
+        &mut self,
+        mapping: &mut MappingSelection,
+        frame: &Frame,
+        input: &mut Input,
+        budget: &mut Budget,
+    ) -> Result<bool> {
+        while mapping.needs_later_scans() {
+            match self.next(input, budget) {
+                Ok(NeedInput) if !input.has_ended() => return Ok(false),
+                Err(error) if error.kind() != ErrorKind::Malformed => return Err(error),
+                Ok(NeedInput | Segment(marker::EOI)) | Err(_) => mapping.stop_reading_ahead(),
+                Ok(Segment(code)) => mapping.foresee(code, self.segments.payload(), frame),
+                Ok(Marker { .. }) => {}
+            }
         }
         Ok(true)
     }

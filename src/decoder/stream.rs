@@ -16,6 +16,8 @@ pub enum Phase {
     Segments,
     /// Buffers a scan until its DNL segment gives the height.
     AwaitingHeight,
+    /// Buffers JPEG-LS scans until the mapping table of each component is known.
+    AwaitingMapping,
     /// Reports the scan of a SPIFF file whose data has no markers.
     MarkerlessHeader,
     ScanHeader,

@@ -145,7 +145,7 @@ impl Decode {
         let mapped = info.jpeg_ls.filter(|_| options.apply_mapping).map(|ls| ls.mapped_channels);
         let (stored, channels) = match (info.components, mapped) {
             (1, Some(3)) => (ColorSpace::Rgb, 3),
-            (1, Some(channels @ 2..)) => (ColorSpace::Unknown, channels),
+            (count, Some(channels)) if channels > count => (ColorSpace::Unknown, channels),
             _ => (info.color_space, info.components),
         };
         let color_space = options.color_space.unwrap_or(stored);

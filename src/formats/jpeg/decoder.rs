@@ -401,7 +401,7 @@ impl ImageDecoder for JpegDecoder {
         let channels = mapped.as_ref().map(|frame| frame.components.len());
         let mut params = options.output_params(match (info.components, channels) {
             (1, Some(3)) => ColorSpace::Rgb,
-            (1, Some(2..)) => ColorSpace::Unknown,
+            (count, Some(channels)) if channels > usize::from(count) => ColorSpace::Unknown,
             // Four unlabelled components are inks to a caller who asks for colours.
             (4, _)
                 if info.mode == Mode::Lossless

@@ -95,13 +95,120 @@ fn each_component_takes_the_table_in_force_at_its_scan() {
     assert_eq!(decode(&stream), expected);
 }
 
+/// Returns sample `field` of the entry for `index`, in the test table with entries of `width` bytes.
+fn entry_sample(width: u8, index: u16, field: u8) -> u16 {
+    let value = (index + 1).wrapping_mul(0x3517).wrapping_add(u16::from(field) * 29);
+    if matches!(width, 2 | 6) { value } else { value & 255 }
+}
+
+fn channels_of(width: u8) -> u8 {
+    if matches!(width, 2 | 6) { width / 2 } else { width.max(1) }
+}
+
+/// Encodes `source` with entries of `widths[c]` bytes for component `c`, or no table for a width of zero.
+/// Returns the stream, and the channels that it maps to.
+fn with_widths(
+    source: &Picture,
+    widths: [u8; 3],
+    interleave: Interleave,
+    precision: u8,
+) -> (Vec<u8>, Picture) {
+    let mut options = with_tables(&[], &widths);
+    options.jpeg_ls.interleave = interleave;
+    for width in widths.into_iter().filter(|&width| width > 0) {
+        let (channels, mut entries) = (channels_of(width), Vec::new());
+        for (index, field) in (0..1 << source.precision)
+            .flat_map(|index| (0..channels).map(move |field| (index, field)))
+        {
+            let bytes = entry_sample(width, index, field).to_be_bytes();
+            entries.extend(&bytes[usize::from(2 - width / channels)..]);
+        }
+        let table = MappingTable { id: width, entry_bytes: width, entries: &entries };
+        options.jpeg_ls.mapping_tables.insert(table).unwrap();
+    }
+    let fields: Vec<_> = (0..3)
+        .zip(widths)
+        .flat_map(|(c, width)| (0..channels_of(width)).map(move |field| (c, width, field)))
+        .collect();
+    let channels = fields.len().try_into().unwrap();
+    let mapped =
+        Picture::from_fn(source.width, source.height, channels, precision, |x, y, channel| {
+            let (c, width, field) = fields[usize::from(channel)];
+            let index = source.sample(x, y, c);
+            if width == 0 { index } else { entry_sample(width, index, field) }
+        });
+    (encode(source, &options), mapped)
+}
+
+/// Moves the one segment of table `id` to just before the last scan.
+fn define_before_last_scan(stream: &mut [u8], id: u8) {
+    let mut segments = header_segments(stream).into_iter().map(|(_, range)| range);
+    let is_table = |range: &std::ops::Range<usize>| {
+        stream[range.start + 1] == 0xF8 && stream[range.start + 4..][..2] == [2, id]
+    };
+    let table = segments.find(is_table).unwrap();
+    let last_scan = find(stream, &hex("FF DA 00 08 01 03"));
+    stream[table.start..last_scan].rotate_left(table.len());
+}
+
+#[test]
+fn components_may_have_tables_of_any_widths() {
+    for (bits, widths, precision) in [
+        (8, [1, 2, 2], 16),
+        (8, [2, 0, 1], 16),
+        (2, [0, 0, 1], 8),
+        (12, [1, 1, 1], 8),
+        (12, [1, 0, 1], 12),
+        (2, [3, 3, 3], 8),
+        (4, [1, 6, 4], 16),
+    ] {
+        let source = seeded_image(3, 20, 10, 3, bits);
+        for interleave in [Interleave::None, Interleave::Line] {
+            let (stream, mapped) = with_widths(&source, widths, interleave, precision);
+            assert_eq!(decode(&stream), mapped, "{widths:?}, {interleave:?}");
+            assert_eq!(support::decode(&stream, &unmapped()), source);
+        }
+    }
+}
+
+#[test]
+fn a_wider_table_between_scans_is_known_with_the_header() {
+    let source = seeded_image(3, 400, 300, 3, 8);
+    let (mut stream, mapped) = with_widths(&source, [1, 1, 6], Interleave::None, 16);
+    define_before_last_scan(&mut stream, 6);
+    assert_eq!(panjpeg::check(&stream).unwrap().violations, []);
+    assert_eq!(support::header_info(&stream).jpeg_ls.unwrap().mapped_channels, 5);
+    for threads in [1, 3] {
+        let mut decoder = Decoder::new();
+        decoder.set_threads(threads).unwrap();
+        assert_eq!(default_outcome(&mut decoder, &mut &stream[..]).pixels, mapped.bytes);
+        decoder.reset();
+        let mut bytes = std::io::BufReader::with_capacity(1, &stream[..]);
+        assert_eq!(default_outcome(&mut decoder, &mut bytes).pixels, mapped.bytes);
+    }
+}
+
+#[test]
+fn a_stream_that_ends_before_its_last_table_is_only_truncated() {
+    let source = seeded_image(3, 8, 4, 3, 2);
+    let (mut stream, _) = with_widths(&source, [1, 0, 2], Interleave::None, 16);
+    define_before_last_scan(&mut stream, 2);
+    for end in support::scan_data_start(&stream)..stream.len() - 2 {
+        assert!(try_decode(&stream[..end]).unwrap().damage.is_some(), "{end}");
+    }
+}
+
 #[test]
 fn tables_that_fit_no_image_can_still_be_handed_over() {
     let source = seeded_image(2, 20, 10, 3, 2);
-    let stream = encode(&source, &with_tables(&[palette()], &[5, 5, 5]));
-    let refusal = try_decode(&stream).unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::Unsupported);
-    assert_eq!(support::decode(&stream, &unmapped()), source);
+    let wide = MappingTable { id: 5, entry_bytes: 86, entries: &[0; 4 * 86] };
+    let too_many_channels = encode(&source, &with_tables(&[wide], &[5, 5, 5]));
+    let (mut unforeseen, _) = with_widths(&source, [0, 0, 2], Interleave::None, 16);
+    define_before_last_scan(&mut unforeseen, 2);
+    for stream in [too_many_channels, unforeseen] {
+        assert_kind(try_decode(&stream), ErrorKind::Unsupported);
+        assert_eq!(support::decode(&stream, &unmapped()), source);
+    }
 }
 
 #[test]
