@@ -94,7 +94,9 @@ fn transform(file: &[u8], choices: &mut Choices) -> Result<()> {
         Result::Ok((sink.bytes, decoder.warnings().to_vec()))
     };
     let (output, warnings) = write(Manner::plain(), can_seek)?;
-    warnings.iter().for_each(|warning| show(warning));
+    for warning in &warnings {
+        show(warning);
+    }
     match write(manner, can_seek) {
         Err(error) if is_refusal(&error) => {}
         other => assert!(other.is_ok_and(|it| it.0 == output), "{manner:?} changes {options:?}"),
@@ -141,7 +143,7 @@ impl Soundness {
         let (metadata, info) = (decoder.metadata(), decoder.info().expect("it was read"));
         let exif = metadata.exif().and_then(|exif| Exif::read(exif).ok());
         let side = |tag| exif.as_ref()?.numbers(ExifDirectory::Photo, tag).next();
-        let decodes = |stream: &[u8]| {
+        let is_whole = |stream: &[u8]| {
             let output = Request::default().decode(&mut limited_decoder(), stream, Manner::plain());
             output.is_ok_and(|output| output.damage.is_none())
         };
@@ -152,9 +154,9 @@ impl Soundness {
             xmp_is_readable: metadata
                 .whole_xmp()
                 .is_ok_and(|it| Xmp::read(&it.unwrap_or_default()).is_ok()),
-            thumbnail_decodes: decoder.thumbnail().ok().flatten().is_some_and(|it| decodes(&it)),
+            thumbnail_decodes: decoder.thumbnail().ok().flatten().is_some_and(|it| is_whole(&it)),
             gain_map_decodes: attachment(AttachmentKind::GainMap)
-                .is_some_and(|it| decodes(it.data)),
+                .is_some_and(|it| is_whole(it.data)),
             has_video: attachment(AttachmentKind::Video).is_some(),
         }
     }

@@ -50,8 +50,8 @@ fn maker_note(random: &mut Random) -> Vec<u8> {
 
 fn exif_of(random: &mut Random, size: [u32; 2]) -> Exif {
     let [width, height] = size.map(|side| u16::try_from(side).expect("it is small"));
-    let mut exif = Exif::default();
-    exif.image = vec![text(0x10F, "A maker"), short(0x112, random.within(1..=8))];
+    let image = vec![text(0x10F, "A maker"), short(0x112, random.within(1..=8))];
+    let mut exif = Exif { image, ..Exif::default() };
     if random.one_in(2) {
         exif.image.extend([rationals(0x11A, &[300]), rationals(0x11B, &[150]), short(0x128, 2)]);
     }
