@@ -155,7 +155,12 @@ impl Spiff {
         let Some(mode) = self.markerless_mode() else { return Ok(None) };
         let fields = Fields::new(&[], "SPIFF", "T.84 F.2.1");
         fields.within(Parameter::SpiffVersion, self.version.0, 1..=2)?;
-        let (most_bits, most_components) = if mode.is_bi_level() { (1, 1) } else { (16, 255) };
+        let (most_bits, most_components) = match mode {
+            // T.84 allows one bit, but T.82 can code a plane for each of several.
+            Mode::Jbig => (16, 1),
+            _ if mode.is_bi_level() => (1, 1),
+            _ => (16, 255),
+        };
         let count =
             fields.within(Parameter::FrameComponents, self.components, 1..=most_components)?;
         Ok(Some(Frame {

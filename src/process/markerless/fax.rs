@@ -29,6 +29,13 @@ impl Changes {
         }
     }
 
+    /// Gives the line this colour from `column` on.
+    pub fn set_color(&mut self, column: usize, is_black: bool) {
+        if self.is_black() != is_black {
+            self.add(column);
+        }
+    }
+
     pub fn find(&mut self, row: &[u8]) {
         self.0.clear();
         let mut column = 0;

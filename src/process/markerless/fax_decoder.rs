@@ -1,4 +1,4 @@
-//! Decoding MH and MR (T.4 4.1, 4.2), and MMR (T.6 2.2).
+//! Decoding MH and MR (T.4 4.1, 4.2), and MMR (T.6 2.2), each with its optional uncompressed mode.
 
 use std::convert::Infallible;
 
@@ -15,6 +15,10 @@ use crate::syntax::Mode;
 const EOL_ZEROS: usize = 11;
 /// The bits of the longest code.
 const LONGEST: usize = 13;
+/// The bits that follow an extension code to enter the uncompressed mode.
+const UNCOMPRESSED: u32 = 0b111;
+/// The 12 bits that enter it in a one-dimensional line.
+const UNCOMPRESSED_1D: u32 = 0b0000_0000_1000 | UNCOMPRESSED;
 
 /// A cursor that reads zeros past the end of its bytes.
 struct Bits<'a> {
@@ -80,6 +84,43 @@ impl Bits<'_> {
             }
         }
     }
+
+    /// Reads pixels in the uncompressed mode from `start` up to its exit code, and returns their end (T.4 Table 5).
+    #[cold]
+    fn uncompressed(
+        &mut self,
+        start: usize,
+        width: usize,
+        line: &mut Changes,
+    ) -> Result<usize, Fault> {
+        let mut column = start;
+        loop {
+            // Every code is some zeros and a one.
+            let zeros = self.window().leading_zeros() as usize;
+            let (whites, blacks) = match zeros {
+                0..5 => (zeros, 1),
+                5 => (5, 0),
+                6..EOL_ZEROS => (zeros - 6, 0),
+                _ => return Err(Fault::BadCode),
+            };
+            if whites + blacks > width - column {
+                return Err(Fault::RunTooLong);
+            }
+            self.position += zeros + 1;
+            for (count, is_black) in [(whites, false), (blacks, true)] {
+                if count > 0 {
+                    line.set_color(column, is_black);
+                    column += count;
+                }
+            }
+            if zeros >= 6 {
+                // An exit code ends with the colour of the next run.
+                line.set_color(column, self.window() >> 31 == 1);
+                self.position += 1;
+                return Ok(column);
+            }
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -138,7 +179,12 @@ impl FaxDecoder {
     fn read_1d(&mut self, bits: &mut Bits, width: usize) -> Result<(), Fault> {
         let mut column = 0;
         while column < width {
-            column = bits.run(column, width, &mut self.line)?;
+            column = if bits.window() >> 20 == UNCOMPRESSED_1D {
+                bits.position += 12;
+                bits.uncompressed(column, width, &mut self.line)?
+            } else {
+                bits.run(column, width, &mut self.line)?
+            };
         }
         Ok(())
     }
@@ -159,8 +205,12 @@ impl FaxDecoder {
                     let a1 = a1.filter(|a1| (start..=width).contains(a1));
                     a1.inspect(|&a1| line.add(a1)).ok_or(Fault::RunTooLong)?
                 }
+                Some(Code::Extension) if bits.window() >> 29 == UNCOMPRESSED => {
+                    bits.position += 3;
+                    bits.uncompressed(start, width, line)?
+                }
                 Some(Code::Extension) => {
-                    let reason = "the fax data is corrupt, or uses an extension code";
+                    let reason = "the fax data is corrupt, or uses a reserved extension code";
                     return Err(Fault::Undecodable(reason));
                 }
                 Some(Code::EOF) | None => return Err(Fault::BadCode),

@@ -6,8 +6,6 @@ mod fax;
 mod fax_decoder;
 mod fax_encoder;
 mod jbig;
-mod jbig_decoder;
-mod jbig_encoder;
 mod line;
 mod packed;
 
@@ -21,8 +19,7 @@ use crate::limits::Budget;
 use crate::syntax::{Frame, Mode, ScanGrid};
 use fax_decoder::FaxDecoder;
 use fax_encoder::FaxEncoder;
-use jbig_decoder::JbigDecoder;
-use jbig_encoder::JbigEncoder;
+use jbig::{JbigDecoder, JbigEncoder};
 use line::Line;
 
 /// Decodes uncompressed, fax or JBIG data.
@@ -66,7 +63,7 @@ impl FrameDecoder for MarkerlessDecoder {
         self.precision = frame.precision;
         match frame.mode {
             Mode::Uncompressed => {}
-            Mode::Jbig => self.jbig.start(frame.width as usize, budget)?,
+            Mode::Jbig => self.jbig.start(frame, budget)?,
             mode => self.fax.start(mode, frame.width as usize, budget)?,
         }
         Ok(ScanGrid { columns: 1, rows: frame.height as usize, rows_per_mcu_row: 1 })
@@ -81,16 +78,14 @@ impl FrameDecoder for MarkerlessDecoder {
     fn decode(&mut self, buffer: &mut ScanBuffer, target: DecodeTarget) -> Decoded {
         let line = match self.mode {
             Mode::Uncompressed => packed::read(buffer, self.precision, target.planes, target.row),
-            Mode::Jbig => self.jbig.read(buffer, target.planes[0].row_mut(target.row)),
+            Mode::Jbig => self.jbig.read(buffer, &mut target.planes[0], target.row),
             _ => self.fax.read(buffer, target.planes[0].row_mut(target.row)),
         };
-        // JBIG decodes at most one decision for each pixel.
-        let decisions =
-            if self.mode == Mode::Jbig { target.planes[0].shape().width as u64 } else { 0 };
+        let decisions = if self.mode == Mode::Jbig { self.jbig.decisions } else { 0 };
         match line {
             Line::Starved => Decoded::default(),
             Line::Valid => Decoded { decisions, ..Decoded::line(None, false) },
-            Line::Concealed(fault) => Decoded::line(Some(fault), false),
+            Line::Concealed(fault) => Decoded { decisions, ..Decoded::line(Some(fault), false) },
             Line::Lost(fault) => {
                 self.conceal(target);
                 Decoded::line(Some(fault), true)

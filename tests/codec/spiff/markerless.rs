@@ -13,7 +13,7 @@ use crate::support::{
 const MARKERLESS: [Mode; 5] = [Mode::Uncompressed, Mode::Mh, Mode::Mr, Mode::Mmr, Mode::Jbig];
 
 /// Generates blank and black lines, noise, slanted stripes, and a halftone that moves JBIG's adaptive pixel.
-fn page(width: u32, height: u32) -> Picture {
+pub fn page(width: u32, height: u32) -> Picture {
     let mut random = Random(width.into());
     let bytes =
         (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| match y / 7 % 8 {
@@ -36,7 +36,7 @@ fn pages() -> impl Iterator<Item = Picture> {
 }
 
 /// Packs a page as the rows of a PBM file, where 1 is black.
-fn packed(page: &Picture) -> Vec<u8> {
+pub fn packed(page: &Picture) -> Vec<u8> {
     let byte = |pixels: &[u8]| (0..).zip(pixels).map(|(bit, white)| (1 - white) << (7 - bit)).sum();
     page.bytes.chunks(page.width as usize).flat_map(|row| row.chunks(8).map(byte)).collect()
 }
@@ -224,6 +224,6 @@ fn what_a_coding_cannot_hold_is_refused() {
     assert_eq!(kind([0, 8], [1, 8, 8, 0]), ErrorKind::Malformed);
     assert_eq!(kind([8, 8], [1, 8, 8, 254]), ErrorKind::Unsupported);
     assert_eq!(kind([u32::MAX; 2], [1, 0, 1, 3]), ErrorKind::Limit);
-    let layered = panjpeg::decode(&file([8, 8], [1, 0, 1, 4], &[3; 30]), &as_stored()).unwrap();
-    assert!(layered.damage.unwrap().to_string().contains("T.85"));
+    let other_size = panjpeg::decode(&file([8, 8], [1, 0, 1, 4], &[3; 30]), &as_stored()).unwrap();
+    assert!(other_size.damage.unwrap().to_string().contains("the size in the file's header"));
 }

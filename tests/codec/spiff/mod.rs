@@ -3,10 +3,12 @@
 mod colors;
 mod entries;
 mod indexes;
+mod jbig;
 mod markerless;
 mod nitf;
 mod profiles;
 pub mod rules;
+mod uncompressed_fax;
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,6 +1,7 @@
 //! Encoding JBIG in the basic form of T.85: stripes of 128 lines, three lines of context, typical prediction.
 
-use super::jbig::{END_OF_STRIPE, Model, PREDICTS_LINES};
+use super::model::{CONTEXTS, Model};
+use super::syntax::{END_OF_STRIPE, PREDICTS_LINES};
 use crate::entropy::qm::QmEncoder;
 use crate::error::Result;
 use crate::io::Output;
@@ -20,7 +21,7 @@ impl JbigEncoder {
     pub fn start(&mut self, width: usize, budget: &mut Budget) -> Result<()> {
         self.coder = QmEncoder::default();
         budget.zeroed(&mut self.line, width)?;
-        self.model.start(width, budget)
+        self.model.start(width, CONTEXTS, 0, budget)
     }
 
     pub fn write(
@@ -48,7 +49,7 @@ impl JbigEncoder {
                 pixel != 0
             });
         }
-        model.end_line(row);
+        model.lines.push(row);
         cursor.close()?;
         if (y + 1).is_multiple_of(STRIPE as usize) || y + 1 == frame.height as usize {
             self.coder.finish(output)?;
