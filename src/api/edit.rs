@@ -202,6 +202,9 @@ impl Pictures {
             return Ok(());
         }
         let Metadata { segments, attachments, .. } = metadata;
+        if attachments.items.iter().any(|item| item.kind.is_jpeg()) {
+            attachments::note_further_index(segments)?;
+        }
         let is_copy = |item: &Item| item.kind == AttachmentKind::GainMap || item.is_preview;
         attachments::remove(segments, attachments, outcome_of(edit), &|item| {
             edit.is_crop && item.kind != AttachmentKind::GainMap || item.is_mask
@@ -225,7 +228,8 @@ impl Pictures {
                     ..ImageEdit::new(edit.source[0], edit.source[1], edit.turn)
                 }
             };
-            let new = if item.kind.is_jpeg() && inner.spiff().is_none() {
+            let is_plain = inner.spiff().is_none() && item.stream_and_trailer().1.is_empty();
+            let new = if item.kind.is_jpeg() && is_plain {
                 self.follow(&item.bytes, &own, is_copy(item))?
             } else {
                 None

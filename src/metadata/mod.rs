@@ -45,7 +45,7 @@ pub use jfif::{DensityUnit, Jfif};
 pub use losses::Losses;
 pub use model::{Metadata, implied_color_space};
 pub use offsets::{Offsets, offset_field};
-pub use parts::{Parts, is_extension_layer};
+pub use parts::{Parts, is_extension_layer, remove_segments};
 pub use registry::{LicensePlate, Profile, Register, Registration};
 pub use segment::{Segment, Signature};
 pub use segments::Segments;

@@ -1,17 +1,18 @@
 //! Choosing which parts of a file to keep.
 
-use super::attachments::{self, is_index_property};
+use super::attachments::{self, Item, is_index_property};
 use super::exif::{self, Coordinates, ExifView};
 use super::ifd::tag;
 use super::parts::remove_segments;
 use super::thumbnails::{self, Slot};
 use super::xml::Change;
 use super::{
-    AttachmentKind, Density, DensityUnit, ExifDirectory, Jfif, Metadata, Parts, Segments,
+    AttachmentKind, Density, DensityUnit, ExifDirectory, Jfif, Losses, Metadata, Parts, Segments,
     Signature, density, icc, orientation, photoshop, position, spiff, xmp,
 };
 use crate::error::{Cause, Loss, Outcome, Part, Result};
-use crate::limits::fallible;
+use crate::io::Output;
+use crate::limits::{TryBox, fallible};
 
 /// The parts of a file to remove. The default removes nothing.
 ///
@@ -89,26 +90,81 @@ impl Selection {
             metadata.attachments.items.clear();
             attachments::update_indexes(&mut metadata.segments, &mut metadata.attachments)?;
         }
-        for item in metadata
-            .attachments
+        let Metadata { segments, attachments, .. } = &mut *metadata;
+        let size = attachments.size();
+        for item in attachments
             .items
             .iter_mut()
             .filter(|item| item.kind.is_jpeg() && self != Self::default())
         {
-            let mut inner =
-                Metadata { segments: Segments::of_stream(&item.bytes)?, ..Metadata::default() };
-            let before = inner.segments.try_clone()?;
-            self.apply_to_image(&mut inner, Some(item.kind), known)?;
-            inner.segments.losses.retain(|loss| loss.outcome != Outcome::ChangesLook);
-            metadata.segments.losses.absorb(&inner.segments.losses)?;
-            if !inner.segments().eq(before.iter()) {
-                item.bytes = inner.segments.wrap(&item.bytes)?;
-            }
+            self.apply_to_picture(item, known, &mut segments.losses)?;
+        }
+        if attachments.size() != size {
+            attachments::note_further_index(segments)?;
         }
         if self.drop.contains(Parts::GPS) {
             position::remove_from_attachments(metadata, known)
         } else {
             Ok(())
+        }
+    }
+
+    /// Edits an attached picture, and any gain map or other picture that follows it as its own.
+    #[inline(never)]
+    fn apply_to_picture(
+        self,
+        item: &mut Item,
+        known: Option<Coordinates>,
+        losses: &mut Losses,
+    ) -> Result<()> {
+        let (stream, trailer) = item.stream_and_trailer();
+        let mut inner = TryBox::<Metadata>::allocated()?;
+        inner.segments = Segments::of_stream(stream)?;
+        let Metadata { segments, attachments: own, .. } = &mut *inner;
+        attachments::split(segments, trailer, 0, own)?;
+        for item in own.items.iter_mut().filter(|item| item.kind.is_jpeg()) {
+            item.bytes = self.apply_to_stream(&item.bytes, item.kind, known, losses)?;
+        }
+        let mut stream = self.apply_to_stream(stream, item.kind, known, losses)?;
+        if !own.items.is_empty() {
+            *segments = Segments::of_stream(&stream)?;
+            attachments::update_indexes(segments, own)?;
+            let mut output = Output::unlimited();
+            output.write(&segments.wrap(&stream)?)?;
+            attachments::append(own, &mut output)?;
+            stream = output.into_bytes();
+        }
+        item.bytes = stream;
+        Ok(())
+    }
+
+    /// Returns an attached stream without the unwanted parts.
+    #[inline(never)]
+    fn apply_to_stream(
+        self,
+        stream: &[u8],
+        kind: AttachmentKind,
+        known: Option<Coordinates>,
+        losses: &mut Losses,
+    ) -> Result<Vec<u8>> {
+        let mut inner = TryBox::<Metadata>::allocated()?;
+        inner.segments = Segments::of_stream(stream)?;
+        let (before, orientation) = (inner.segments.try_clone()?, inner.orientation());
+        self.apply_to_image(&mut inner, Some(kind), known)?;
+        // Making the file's image upright leaves such a picture as it is, so it needs its orientation.
+        let needs_orientation =
+            kind == AttachmentKind::Picture && !self.drop.contains(Parts::ORIENTATION);
+        if let Some(old @ 2..) =
+            orientation.filter(|_| needs_orientation && inner.orientation().is_none())
+        {
+            inner.set_orientation(old)?;
+        }
+        inner.segments.losses.retain(|loss| loss.outcome != Outcome::ChangesLook);
+        losses.absorb(&inner.segments.losses)?;
+        if inner.segments().eq(before.iter()) {
+            fallible::to_vec(stream)
+        } else {
+            inner.segments.wrap(stream)
         }
     }
 

@@ -44,7 +44,7 @@ impl Decoder {
     /// Returns all the metadata of the file, made true for the pixels of the current pass, for an
     /// [encoder](crate::Encoder::metadata_mut) that takes those.
     ///
-    /// Segments after the first scan and attachments are included if the source can seek, or after
+    /// Segments after the first scan and attachments are included if the source can seek and does not block, or after
     /// [`read_attachments`](Self::read_attachments). Pages, a mask or channels that the pass does
     /// not deliver are its [losses](Metadata::losses).
     ///
@@ -54,7 +54,13 @@ impl Decoder {
         let (info, limits) = (self.expect_header()?, self.limits());
         let mut metadata = self.metadata().try_clone()?;
         if let Some(jpeg) = self.formats.single_stream().filter(|_| !metadata.is_complete) {
-            jpeg.read_ahead(source, &mut metadata, limits)?;
+            match jpeg.read_ahead(source, &mut metadata, limits) {
+                // A repeated call would start again, and never end if the source blocks in each pass.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    metadata = self.metadata().try_clone()?;
+                }
+                result => _ = result?,
+            }
         }
         let Some(pass) = self.pass else { return Ok(metadata) };
         let has_alpha = pass.shape.format.rgb_layout().is_some_and(|layout| layout.channels == 4);

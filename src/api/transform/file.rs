@@ -10,8 +10,10 @@ use crate::io::{Notice, Output, Sink, Source, drain};
 use crate::limits::TryBox;
 use crate::metadata::attachments::{self, Declared};
 use crate::metadata::exif::Coordinates;
+
 use crate::metadata::{
-    Destination, Losses, Metadata, Parts, Selection, Signature, follow_edit, position,
+    Destination, Losses, Metadata, Parts, Selection, Signature, follow_edit, is_extension_layer,
+    position, remove_segments,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,10 +89,20 @@ impl FileTransform {
         metadata.attachments.items.clear();
         metadata.is_complete = false;
         self.selection.apply(metadata)?;
+        if image.edit.resets_orientation {
+            // The pixels will be upright, so the tag is not missed.
+            metadata.segments.losses.retain(|loss| {
+                (loss.part, loss.outcome) != (Part::Orientation, Outcome::ChangesLook)
+            });
+        }
         follow_edit(metadata, &image.edit)?;
         if image.edit.moves_pixels() && !metadata.is_empty() {
             self.vacated = Pictures::new(&image.edit, decoder.limits())?
                 .edit_thumbnails(metadata, &image.edit)?;
+        }
+        if decoder.info().is_some_and(|info| info.components != image.shape().channels) {
+            // The layers of JPEG XT refine each of the source's components.
+            remove_segments(metadata, Some(Outcome::Falsified), &|_, it| is_extension_layer(it))?;
         }
         if image.converts {
             metadata.segments.note(Part::Colors, Outcome::Converted)?;

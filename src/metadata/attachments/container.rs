@@ -14,13 +14,22 @@ const GAIN_MAPS: [Namespace; 3] = [
     Namespace("apdi", "http://ns.apple.com/pixeldatainfo/1.0/"),
 ];
 /// More items than any phone writes.
-const MAX_ITEMS: usize = 16;
+const MAX_ITEMS: usize = 32;
+
+/// An item of the container.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub kind: AttachmentKind,
+    pub length: u64,
+    /// The bytes between its end and the next item.
+    pub padding: u64,
+}
 
 /// What XMP says about the attachments.
 #[derive(Default)]
 pub struct Listing {
-    /// The kind and the length of each item of the container, from the image on.
-    pub items: ArrayVec<(AttachmentKind, u64), MAX_ITEMS>,
+    /// The items of the first directory in the standard packet, from the image on.
+    pub items: ArrayVec<Entry, MAX_ITEMS>,
     /// There is a video, which starts this far from the end of the file, if that is not zero.
     pub video: Option<u64>,
 }
@@ -56,21 +65,26 @@ pub fn may_list(packet: &[u8]) -> bool {
 
 #[inline(never)]
 pub fn read(segments: &Segments) -> Listing {
-    let (mut listing, unknown) = (Listing::default(), (AttachmentKind::Unknown, 0));
+    let (mut listing, unknown) =
+        (Listing::default(), Entry { kind: AttachmentKind::Unknown, length: 0, padding: 0 });
     let packet = segments.first(Signature::XMP).filter(|packet| may_list(packet));
     let Some(Ok(xml)) = packet.map(Xml::parse) else { return listing };
-    let mut item = unknown;
+    let (mut item, mut has_ended) = (unknown, false);
     let visit = &mut |node: &Node| {
         match (node.local_name(), node.value()) {
             ("MotionPhoto" | "MicroVideo", "1") if is_motion(node) => {
                 _ = listing.video.get_or_insert(0);
             }
             ("MicroVideoOffset", value) if is_motion(node) => listing.video = value.parse().ok(),
-            _ if !is_listed(node) => {}
-            ("Semantic", "GainMap") => item.0 = AttachmentKind::GainMap,
-            ("Mime", "image/jpeg") if item.0 == unknown.0 => item.0 = AttachmentKind::Picture,
-            ("Mime", value) if value.starts_with("video/") => item.0 = AttachmentKind::Video,
-            ("Length", value) => item.1 = value.parse().unwrap_or(0),
+            ("Directory", _) => has_ended = !listing.items.is_empty(),
+            _ if has_ended || !is_listed(node) => {}
+            ("Semantic", "GainMap") => item.kind = AttachmentKind::GainMap,
+            ("Mime", "image/jpeg") if item.kind == unknown.kind => {
+                item.kind = AttachmentKind::Picture;
+            }
+            ("Mime", value) if value.starts_with("video/") => item.kind = AttachmentKind::Video,
+            ("Length", value) => item.length = value.parse().unwrap_or(0),
+            ("Padding", value) => item.padding = value.parse().unwrap_or(0),
             _ if ends_item(node) => {
                 _ = listing.items.try_push(std::mem::replace(&mut item, unknown));
             }
@@ -79,14 +93,33 @@ pub fn read(segments: &Segments) -> Listing {
         Ok(())
     };
     xml.walk(visit).unwrap_or(());
-    if let Some(&(AttachmentKind::Video, length)) = listing.items.last() {
-        listing.video = Some(length);
+    if let Some(last) = listing.items.last().filter(|last| last.kind == AttachmentKind::Video) {
+        listing.video = Some(last.length);
     }
     listing
 }
 
+/// Whether there is a directory besides the one that [`read`] follows, as in a Dynamic Depth photograph.
+pub fn has_further_directory(segments: &Segments) -> bool {
+    let tags = |signature| -> usize {
+        segments
+            .all(signature)
+            .map(|text| memchr::memmem::find_iter(text, b":Directory>").count())
+            .sum()
+    };
+    // A directory has a start tag and an end tag.
+    tags(Signature::XMP) > 2 || tags(Signature::EXTENDED_XMP) > 0
+}
+
 /// Makes the properties describe `attachments`. Without `has_gain_map`, those that announce one go.
-pub fn update(xml: &Xml, attachments: &Attachments, has_gain_map: bool) -> Result<Option<Vec<u8>>> {
+///
+/// `unvisited` says that the directory which [`read`] follows is still to come. Any other stays as it is.
+pub fn update(
+    xml: &Xml,
+    attachments: &Attachments,
+    has_gain_map: bool,
+    unvisited: &mut bool,
+) -> Result<Option<Vec<u8>>> {
     let end = attachments.size();
     let listed = || attachments.offsets().filter(|(item, _)| item.container_entry.is_some());
     let video = attachments.offsets().find(|(item, _)| item.kind == AttachmentKind::Video);
@@ -100,8 +133,14 @@ pub fn update(xml: &Xml, attachments: &Attachments, has_gain_map: bool) -> Resul
             }
             _ if is_motion(node) => Change::remove_if(video.is_none()),
             _ if !has_gain_map && is_gain_map(node) => Change::Remove,
-            "Directory" if number > 1 => Change::remove_if(listed().next().is_none()),
+            _ if !*unvisited => Change::Keep,
+            "Directory" if number > 0 => {
+                *unvisited = false;
+                Change::remove_if(number > 1 && listed().next().is_none())
+            }
             _ if !is_listed(node) => Change::Keep,
+            // The image's own length is not needed, and changes with its coding.
+            "Length" if number == 0 => Change::to(0),
             // Readers find a video by its distance from the end of the file.
             "Length" => own().map_or(Change::Keep, |(item, offset)| {
                 let is_last_video = item.kind == AttachmentKind::Video && next().is_none();

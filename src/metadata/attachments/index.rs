@@ -65,12 +65,13 @@ pub fn update_indexes(
     let is_there =
         |number| attachments.items.iter().any(|item| item.container_entry == Some(number));
     let mut listed = listing.items.iter().enumerate().skip(1);
-    let mut missing = listed.find(|&(number, _)| !is_there(number)).map(|(_, item)| item.0.part());
+    let mut missing =
+        listed.find(|&(number, _)| !is_there(number)).map(|(_, item)| item.kind.part());
     if listing.video.is_some() && !attachments.has(AttachmentKind::Video) {
         missing = missing.or(Some(Part::Video));
     }
     let announces_map = segments.first(Signature::ISO_GAIN_MAP).is_some()
-        || listing.items.iter().any(|item| item.0 == AttachmentKind::GainMap);
+        || listing.items.iter().any(|item| item.kind == AttachmentKind::GainMap);
     let loses_picture = update_mpf(segments, attachments)?;
     if loses_picture {
         missing = missing.or(Some(if announces_map { Part::GainMap } else { Part::Picture }));
@@ -81,11 +82,21 @@ pub fn update_indexes(
         segments.remove(Signature::ISO_GAIN_MAP);
     }
     if loses_map || segments.first(Signature::XMP).is_some_and(container::may_list) {
-        xmp::edit(segments, &mut |xml| container::update(xml, attachments, !loses_map))?;
+        let unvisited = &mut !listing.items.is_empty();
+        xmp::edit(segments, &mut |xml| container::update(xml, attachments, !loses_map, unvisited))?;
     }
     let listed = attachments.items.iter_mut().filter_map(|item| item.container_entry.as_mut());
     listed.zip(1..).for_each(|(number, new)| *number = new);
     Ok(missing)
+}
+
+/// Notes, for a change of the attachments, that XMP has an index which is not kept true.
+pub fn note_further_index(segments: &mut Segments) -> Result<()> {
+    if container::has_further_directory(segments) {
+        segments.note(Part::Xmp, Outcome::MayBeUntrue)
+    } else {
+        Ok(())
+    }
 }
 
 /// Removes the attachments that `is_unwanted`, with their index entries, and notes each with `outcome`.
@@ -101,6 +112,7 @@ pub fn remove(
     }
     attachments.items.retain(|item| !is_unwanted(item));
     if attachments.items.len() < count {
+        note_further_index(segments)?;
         update_indexes(segments, attachments).map(drop)
     } else {
         Ok(())

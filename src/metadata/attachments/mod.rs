@@ -8,6 +8,6 @@ mod split;
 pub mod video;
 
 pub use container::is_index_property;
-pub use index::{Declared, append, declared, remove, update_indexes};
+pub use index::{Declared, append, declared, note_further_index, remove, update_indexes};
 pub use list::{Attachment, AttachmentKind, Attachments, Item};
 pub use split::split;

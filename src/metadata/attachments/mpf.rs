@@ -15,9 +15,13 @@ const UNIQUE_ID_BYTES: usize = 33;
 /// The flags of an entry that depends on another, or has dependents.
 const DEPENDENCE: u64 = 0xC000_0000;
 
+/// The classes of a large thumbnail and of a gain map.
+pub const PREVIEW: u8 = 1;
+pub const GAIN_MAP: u8 = 5;
+
 #[derive(Clone, Copy)]
 pub struct Entry {
-    /// The top byte of the type: 1 for a preview, 5 for a gain map.
+    /// The top byte of the type.
     pub class: u8,
     pub size: u64,
     /// It counts from the index's TIFF header, but is zero for the first image.

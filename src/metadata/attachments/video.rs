@@ -9,7 +9,9 @@ const PARENTS: [&[u8; 4]; 8] =
     [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"udta", b"meta", b"ilst"];
 const MAX_DEPTH: u8 = 8;
 /// Boxes that hold a position, or XMP that may.
-const PLACES: [&[u8; 4]; 7] = [b"\xA9xyz", b"loci", b"gps ", b"GPS_", b"XMP_", b"uuid", b"\xA9gpt"];
+const PLACES: [&[u8; 4]; 5] = [b"\xA9xyz", b"loci", b"XMP_", b"xml ", b"uuid"];
+/// Words in the MIME types of the timed metadata of Google's motion photos, which describes the frames' motion.
+const MOTION_TYPES: [&[u8]; 2] = [b"microvideo", b"motionphoto"];
 /// The handlers of tracks that hold no position, and of the boxes of metadata that are searched.
 const HANDLERS: [&[u8; 4]; 6] = [b"vide", b"soun", b"mdta", b"mdir", b"alis", b"url "];
 
@@ -39,32 +41,56 @@ pub fn find(bytes: &[u8]) -> Option<Range<usize>> {
 
 /// Overwrites each position in place. Returns false if the video may hold one elsewhere.
 pub fn erase_position(video: &mut [u8]) -> bool {
-    erase_in(video, 0, &mut 0)
+    erase_in(video, 0, &mut Earlier::default())
 }
 
-/// `keys` has a bit for each of the first entries of a `keys` box that names a location.
-fn erase_in(bytes: &mut [u8], depth: u8, keys: &mut u128) -> bool {
+/// What earlier boxes say about later ones.
+#[derive(Default)]
+struct Earlier {
+    /// A bit for each of the first entries of a `keys` box that names a location.
+    keys: u128,
+    /// The current track holds timed metadata.
+    is_timed_metadata: bool,
+}
+
+fn contains(bytes: &[u8], word: &[u8]) -> bool {
+    memmem::find(bytes, word).is_some()
+}
+
+fn names_location(bytes: &[u8]) -> bool {
+    let has = |word: &&[u8]| bytes.windows(word.len()).any(|part| part.eq_ignore_ascii_case(word));
+    [&b"location"[..], b"gps", b"latitude", b"longitude"].iter().any(has)
+}
+
+fn erase_in(bytes: &mut [u8], depth: u8, earlier: &mut Earlier) -> bool {
     let mut start = 0;
     // QuickTime may end a list with four zeros.
     while bytes[start..].iter().any(|&byte| byte != 0) {
         let Some((kind, content)) = read_box(bytes, start) else { return false };
         let is_keyed =
-            1_u128.checked_shl(u32::from_be_bytes(kind)).is_some_and(|bit| *keys & bit != 0);
+            1_u128.checked_shl(u32::from_be_bytes(kind)).is_some_and(|bit| earlier.keys & bit != 0);
         let body = &mut bytes[content.clone()];
         let is_clean = match &kind {
-            _ if PLACES.contains(&&kind) || is_keyed => {
+            // Dashboard cameras list positions here that lie among the media.
+            b"gps " => false,
+            _ if PLACES.contains(&&kind)
+                || is_keyed
+                || names_location(&kind)
+                || has_position(kind, body) =>
+            {
                 body.fill(0);
                 bytes[start + 4..start + 8].copy_from_slice(b"free");
                 true
             }
-            b"keys" => list_keys(body).map(|found| *keys = found).is_some(),
-            // A track of timed metadata is judged by its sample description.
-            b"hdlr" => body
-                .get(8..12)
-                .is_some_and(|it| it == b"meta" || HANDLERS.iter().any(|known| it == *known)),
-            b"stsd" => [b"camm", b"gpmd", b"mebx", b"rtmd", b"metx"]
-                .iter()
-                .all(|it| body.get(12..16) != Some(*it)),
+            b"keys" => list_keys(body).map(|found| earlier.keys = found).is_some(),
+            b"hdlr" => {
+                let handler = body.get(8..12).unwrap_or_default();
+                earlier.is_timed_metadata |= handler == b"meta";
+                handler == b"meta" || HANDLERS.iter().any(|known| handler == *known)
+            }
+            b"stsd" => {
+                !earlier.is_timed_metadata || MOTION_TYPES.iter().any(|word| contains(body, word))
+            }
             b"free" | b"skip" => {
                 body.fill(0);
                 true
@@ -72,7 +98,8 @@ fn erase_in(bytes: &mut [u8], depth: u8, keys: &mut u128) -> bool {
             _ if PARENTS.contains(&&kind) => {
                 // In MP4, unlike QuickTime, `meta` starts with a version.
                 let skipped = if kind == *b"meta" && body.starts_with(&[0; 4]) { 4 } else { 0 };
-                depth < MAX_DEPTH && erase_in(&mut body[skipped..], depth + 1, keys)
+                earlier.is_timed_metadata &= kind != *b"trak";
+                depth < MAX_DEPTH && erase_in(&mut body[skipped..], depth + 1, earlier)
             }
             _ => true,
         };
@@ -84,15 +111,21 @@ fn erase_in(bytes: &mut [u8], depth: u8, keys: &mut u128) -> bool {
     true
 }
 
+/// Whether a box that holds no others has a picture with Exif data, or is a free-form item that names a location.
+fn has_position(kind: [u8; 4], body: &[u8]) -> bool {
+    match &kind {
+        b"----" => names_location(body),
+        b"CNTH" | b"covr" | b"thmb" => contains(body, b"Exif\0"),
+        _ => false,
+    }
+}
+
 fn list_keys(body: &[u8]) -> Option<u128> {
     let (mut start, mut keys) = (8, 0);
     for number in 1.. {
         let Some((_, name)) = read_box(body, start) else { break };
         start = name.end;
-        if [&b"location"[..], b"gps"]
-            .iter()
-            .any(|word| memmem::find(&body[name.clone()], word).is_some())
-        {
+        if names_location(&body[name]) {
             keys |= 1_u128.checked_shl(number)?;
         }
     }
