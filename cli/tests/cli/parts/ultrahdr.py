@@ -6,7 +6,13 @@ import sys
 from pathlib import Path
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
-sys.path.insert(0, str(Path(os.environ.get("PANJPEG_PEERS", CACHE / "panjpeg/peers")) / "ultrahdr-2026.3.6"))
+sys.path.insert(
+    0,
+    str(
+        Path(os.environ.get("PANJPEG_PEERS", CACHE / "panjpeg/peers"))
+        / "ultrahdr-2026.3.6"
+    ),
+)
 
 
 def main() -> None:
@@ -32,7 +38,9 @@ def main() -> None:
         "--drop gps,xmp": hdr,
     }
     for flags, expected in edits.items():
-        result = subprocess.check_output(["panjpeg", "transform", "-", "-", *flags.split()], input=photo)
+        result = subprocess.check_output(
+            ["panjpeg", "transform", "-", "-", *flags.split()], input=photo
+        )
         print(flags, np.abs(imagecodecs.ultrahdr_decode(result) - expected).mean())
 
 
