@@ -8,10 +8,7 @@ from pathlib import Path
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
 sys.path.insert(
     0,
-    str(
-        Path(os.environ.get("PANJPEG_PEERS", CACHE / "panjpeg/peers"))
-        / "ultrahdr-2026.3.6"
-    ),
+    str(Path(os.environ.get("PANJPEG_PEERS", CACHE / "panjpeg/peers")) / "ultrahdr-2026.3.6"),
 )
 
 
