@@ -10,7 +10,7 @@ use crate::entropy::qm::QmDecoder;
 pub const CONTEXTS: usize = 1 << 12;
 
 /// The context that codes whether a pair of lines is typical. One pixel pattern shares it.
-pub const TYPICALITY: usize = 0b11_0000_111111;
+pub const TYPICALITY: usize = 3 << 10 | 0b11_1111;
 
 /// The bit of a context that has the adaptive pixel, by default above and to the left.
 const ADAPTIVE_BIT: usize = 1 << 2;

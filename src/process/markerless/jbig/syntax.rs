@@ -84,8 +84,8 @@ impl Header {
 
     /// Returns the width and height of a layer.
     pub fn size(&self, layer: u8) -> [usize; 2] {
-        let ratio = 1 << (self.last_layer - layer).min(32);
-        [self.width, self.height].map(|side| u64::from(side).div_ceil(ratio) as usize)
+        let ratio = 1_u32.checked_shl((self.last_layer - layer).into()).unwrap_or(u32::MAX);
+        [self.width, self.height].map(|side| side.div_ceil(ratio) as usize)
     }
 
     /// Returns the lines of a stripe in a layer, or `u32::MAX` if there are more.
