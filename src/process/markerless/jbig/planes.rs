@@ -19,6 +19,9 @@ const MISMATCH: Fault = Fault::Undecodable(
     "the JBIG layers do not lead from the lowest resolution to the size in the file's header",
 );
 
+/// The decisions that a pixel of a differential layer counts as: its predictions and context take longer.
+const DIFFERENTIAL_WEIGHT: u64 = 4;
+
 /// A layer of a plane, with its share of the data.
 #[derive(Debug, Default)]
 struct Level {
@@ -202,7 +205,7 @@ impl Planes {
 
     /// Decodes the next line of a plane. Returns it, with the fault for which it is concealed, if any.
     ///
-    /// Adds the work to `decisions`: one for each pixel of each layer, however it is found.
+    /// Adds the work to `decisions`. Every pixel of every layer counts, whether decoded, predicted or concealed.
     pub fn read(
         &mut self,
         plane: usize,
@@ -218,7 +221,8 @@ impl Planes {
                 continue;
             }
             let row = &mut self.line[..layer.lines().width()];
-            *decisions += row.len() as u64 + Work::ROW / Work::DECISION;
+            let weight = if below.is_some() { DIFFERENTIAL_WEIGHT } else { 1 };
+            *decisions += row.len() as u64 * weight + Work::ROW / Work::DECISION;
             *fault = fault.or(below.and_then(|below| below.fault));
             if fault.is_none() {
                 let table = table.and_then(|start| self.tables[start..].first_chunk());
