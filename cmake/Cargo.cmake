@@ -56,6 +56,10 @@ function(panjpeg_add_cargo_target)
         set(commands_main ${cargo} build ${flags} "${PANJPEG_CARGO_TARGET_DIR}" ${main})
     endif()
     get_property(slim GLOBAL PROPERTY PANJPEG_PACKAGES_slim)
+    if(slim)
+        # Cargo makes its folder, but not that folder's parent.
+        set(commands_slim COMMAND "${CMAKE_COMMAND}" -E make_directory "${PANJPEG_CARGO_TARGET_DIR}")
+    endif()
     foreach(package IN LISTS slim)
         # A package that is also built as an rlib would get no link-time optimisation.
         list(APPEND commands_slim ${cargo} rustc ${flags} "${PANJPEG_CARGO_TARGET_DIR}/slim" ${package}
