@@ -145,13 +145,13 @@ JMESSAGE(JWRN_ADOBE_XFORM, "Adobe's segment names transform %d, which does not f
 JMESSAGE(JWRN_ARITH_BAD_CODE, "Corrupt JPEG data: an arithmetic code means nothing")
 #endif
 JMESSAGE(JWRN_BOGUS_PROGRESSION, "The scans of component %d code coefficient %d out of order")
-JMESSAGE(JWRN_EXTRANEOUS_DATA, "Corrupt JPEG data: %u stray bytes stand before marker 0x%02x")
+JMESSAGE(JWRN_EXTRANEOUS_DATA, "Corrupt JPEG data: %u extraneous bytes before marker 0x%02x")
 JMESSAGE(JWRN_HIT_MARKER, "Corrupt JPEG data: a scan's data ends before its last block")
 JMESSAGE(JWRN_HUFF_BAD_CODE, "Corrupt JPEG data: a Huffman code means nothing")
 JMESSAGE(JWRN_JFIF_MAJOR, "The JFIF segment has the unknown version %d.%02d")
 JMESSAGE(JWRN_JPEG_EOF, "Premature end of JPEG file")
 JMESSAGE(JWRN_MUST_RESYNC, "Corrupt JPEG data: marker 0x%02x stands where RST%d is due")
-JMESSAGE(JWRN_NOT_SEQUENTIAL, "A sequential scan has the parameters of a progressive one")
+JMESSAGE(JWRN_NOT_SEQUENTIAL, "Invalid SOS parameters: a sequential scan has those of a progressive one")
 JMESSAGE(JWRN_TOO_MUCH_DATA, "The picture has no more rows")
 #if JPEG_LIB_VERSION < 70
 JMESSAGE(JERR_BAD_CROP_SPEC, "The crop region is not valid")

@@ -22,4 +22,5 @@ mod memory;
 mod memory_manager;
 mod message;
 mod object;
+mod replaced_modules;
 mod tables;

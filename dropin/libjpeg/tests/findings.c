@@ -1,9 +1,10 @@
-/* Regression tests for bugs that fuzzing found, one function each. Any error or warning fails. */
+/* Regression tests for faults that fuzzing and other programs have shown, one function each. Any error or warning fails. */
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include <jerror.h>
 #include <jpeglib.h>
 
 #define CHECK(condition) \
@@ -71,7 +72,47 @@ static void arithmetic_conditioning_has_sixteen_slots(void) {
   CHECK(memcmp(found, expected, sizeof found) == 0);
 }
 
+static void restart_often(j_compress_ptr c) { c->restart_interval = 1; }
+
+/* libjpeg has read such a byte ahead, and so does not warn of it. */
+static void a_stray_byte_before_a_restart_marker_is_no_warning(void) {
+  Image expected, found;
+  write_stream(restart_often);
+  read_stream(expected);
+  CHECK(stream = realloc(stream, size + 1));
+  unsigned char *marker = payload_of(0xDA);
+  while (marker[0] != 0xFF || marker[1] != JPEG_RST0) marker++;
+  memmove(marker + 1, marker, (size_t)(stream + size++ - marker));
+  marker[0] = 0;
+  read_stream(found);
+  CHECK(memcmp(found, expected, sizeof found) == 0);
+}
+
+static void messages_keep_the_phrases_that_programs_match(void) {
+  const char *const *texts = jpeg_std_error(&errors)->jpeg_message_table;
+  CHECK(strstr(texts[JWRN_EXTRANEOUS_DATA], "extraneous bytes before marker"));
+  CHECK(strstr(texts[JWRN_NOT_SEQUENTIAL], "Invalid SOS parameters"));
+}
+
+static void output_dimensions_need_no_stream(void) {
+  for (int variant = 0; variant < 4; variant++) {
+    struct jpeg_decompress_struct d = {.err = jpeg_std_error(&errors)};
+    jpeg_component_info components[2] = {{.h_samp_factor = 2, .v_samp_factor = 2}, {.h_samp_factor = 1, .v_samp_factor = 1}};
+    if (variant & 1) jpeg_create_decompress(&d);
+    if (variant & 2) d.num_components = 2, d.comp_info = components, d.max_h_samp_factor = d.max_v_samp_factor = 2;
+    d.global_state = 202; /* the state after jpeg_read_header */
+    d.image_width = 1001, d.image_height = 500, d.scale_num = 1, d.scale_denom = 4;
+    jpeg_calc_output_dimensions(&d);
+    CHECK(d.output_width == 251 && d.output_height == 125);
+    if (variant & 2) CHECK(components[0].DCT_scaled_size == 2 && components[1].DCT_scaled_size == 4);
+    jpeg_destroy_decompress(&d);
+  }
+}
+
 int main(void) {
+  a_stray_byte_before_a_restart_marker_is_no_warning();
+  messages_keep_the_phrases_that_programs_match();
+  output_dimensions_need_no_stream();
   arithmetic_conditioning_has_sixteen_slots();
   free(stream);
   return 0;

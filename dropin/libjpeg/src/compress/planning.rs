@@ -13,11 +13,13 @@ use crate::geometry::{is_valid_scan, whole_frame_bytes};
 use crate::memory::filled;
 use crate::message::prelude::*;
 use crate::object::Encoding;
+use crate::replaced_modules;
 use crate::tables::{CLASSES, dct_method};
 
 impl Encoding<'_> {
     /// Starts the core, and writes SOI and the JFIF and Adobe segments. Returns the next `global_state`.
     pub(super) fn start_image(&mut self, takes_coefficients: bool) -> Result<c_int> {
+        replaced_modules::refuse(true)?;
         let mode = self.choose_mode()?;
         #[cfg(abi8)]
         if !takes_coefficients {

@@ -78,7 +78,7 @@ impl Decoding<'_> {
         self.public.buffered_image = Boolean::TRUE;
         self.adopt_size()?;
         if cfg!(abi8) {
-            self.scale_image()?;
+            self.public.scale_image(self.state.is_lossless)?;
         }
         self.make_arrays()?;
         self.start_frame(Retention::Streamed)?;

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_long};
 
-use panjpeg::internal::{Event, Fault, Input, Recovery, Supply, marker};
+use panjpeg::internal::{Event, Fault, Input, Recovery, Supply};
 
 use super::state::Pending;
 use crate::abi::{MarkerProcessor, Number, Ptr, Source};
@@ -12,7 +12,7 @@ use crate::object::{Decoding, Decompressor};
 /// Bytes to collect from a source that supplies one at a time, before the core runs.
 const GATHERED_BYTES: usize = 512;
 
-/// libjpeg reads up to this many bytes past a scan's last MCU, and does not warn of stray bytes among them.
+/// libjpeg reads up to this many bytes past the last MCU of a scan or restart interval, and does not warn of stray bytes among them.
 const UNNOTICED_BYTES: u64 = 7;
 
 /// What `jpeg_consume_input` returns.
@@ -227,10 +227,8 @@ impl Decoding<'_> {
     fn report(&mut self, fault: Fault) {
         let is_huffman = !self.state.is_arithmetic();
         match fault {
-            Fault::StrayBytes {
-                count: ..=UNNOTICED_BYTES,
-                marker: ..marker::RST0 | marker::SOI..,
-            } if self.state.image.is_in_scan && is_huffman => {}
+            Fault::StrayBytes { count: ..=UNNOTICED_BYTES, .. }
+                if self.state.image.is_in_scan && is_huffman => {}
             Fault::StrayBytes { count, marker } => {
                 self.warn(JWRN_EXTRANEOUS_DATA.with([count, marker.into()]));
             }

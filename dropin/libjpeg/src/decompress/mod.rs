@@ -2,6 +2,7 @@
 
 mod coefficients;
 mod colormap;
+mod dimensions;
 mod header;
 mod input;
 mod metadata;

@@ -11,6 +11,7 @@ use crate::color::{self, CMYK, GRAY, RGB, RGB565, YCBCR, YCCK};
 use crate::geometry::SampleType;
 use crate::message::prelude::*;
 use crate::object::Decoding;
+use crate::replaced_modules;
 
 /// The clamping table. `sample_range_limit` points to its entry 256.
 #[expect(clippy::cast_possible_truncation, reason = "it keeps a sample")]
@@ -28,73 +29,18 @@ static RANGE_LIMIT: [u8; 1408] = {
 };
 
 impl Decoding<'_> {
-    /// Returns the scale in eighths, rounded up.
-    fn scale(&self) -> u8 {
-        let [above, below] = [self.public.scale_num, self.public.scale_denom].map(u64::from);
-        let fits = |eighths: &u8| above * 8 <= below * u64::from(*eighths);
-        if self.state.is_lossless { 8 } else { (1..16).find(fits).unwrap_or(16) }
-    }
-
-    /// Publishes the size of the output, with every component at the image's scale.
-    pub fn scale_image(&mut self) -> Result {
-        let (scale, is_lossless) = (self.scale(), self.state.is_lossless);
-        let public = &mut *self.public;
-        let scaled = |side: u32| (u64::from(side) * u64::from(scale)).div_ceil(8).dimension();
-        public.output_width = scaled(public.image_width);
-        public.output_height = scaled(public.image_height);
-        if !is_lossless {
-            public.min_DCT_scaled_size.fill(scale.into());
-            for info in public.components()? {
-                info.DCT_scaled_size.fill(scale.into());
-            }
-        }
-        Ok(())
-    }
-
     pub fn calculate_output(&mut self) -> Result {
         self.public.common.expect(&[READY])?;
-        self.adopt_size()?;
-        self.scale_image()?;
-        let frame = self.state.frame()?;
-        let layout =
-            Layout::new(frame, OutputParams { scale: self.scale(), ..OutputParams::default() })?;
-        let (public, max) = (&mut *self.public, frame.max_sampling());
-        for (index, info) in (0..frame.components.len()).zip(public.components()?) {
-            let component = layout.component(frame, index);
-            let scaled = |side: u32, samples: usize, factor: usize| {
-                (side.size() * samples).div_ceil(factor * frame.unit_size()).dimension()
-            };
-            info.DCT_scaled_size.fill(component.blocks.size.int());
-            info.downsampled_width = scaled(frame.width, component.across.0, max.horizontal());
-            info.downsampled_height = scaled(frame.height, component.down.0, max.vertical());
+        if self.state.frame().is_err() {
+            return self.public.calculate_output_from_fields();
         }
-        public.out_color_components = match public.out_color_space {
-            RGB565 => 3,
-            space => color::channels(space).map_or(public.num_components, Number::int),
-        };
-        public.output_components =
-            if public.quantize_colors.get() { 1 } else { public.out_color_components };
-        self.public.rec_outbuf_height =
-            if self.merges_upsampling()? { max.vertical().int() } else { 1 };
-        Ok(())
-    }
-
-    /// Returns whether libjpeg would use merged upsampling, and so recommend reading whole row groups.
-    fn merges_upsampling(&mut self) -> Result<bool> {
-        let public = &mut *self.public;
-        let (size, out) = (public.min_DCT_scaled_size[0], public.out_color_space);
-        let is_plain = !public.do_fancy_upsampling.get() && !public.CCIR601_sampling.get();
-        let converts =
-            public.jpeg_color_space == YCBCR && (out == RGB565 || color::rgb_format(out).is_some());
-        let [luma, blue, red] = public.components()? else { return Ok(false) };
-        let shapes = [luma, blue, red]
-            .map(|c| (c.h_samp_factor, c.v_samp_factor, c.DCT_scaled_size[0] == size));
-        let is_halved = matches!(shapes, [(2, 1 | 2, true), (1, 1, true), (1, 1, true)]);
-        Ok(is_plain && converts && is_halved && !self.state.is_lossless)
+        self.adopt_size()?;
+        self.public.calculate_output(self.state.frame()?)
     }
 
     /// Chooses the output parameters that all passes share.
     pub(super) fn prepare_output(&mut self) -> Result {
+        replaced_modules::refuse(false)?;
         let (frame, precision) = (self.state.frame()?, self.public.data_precision);
         require(self.public.image_width > 0 && self.public.image_height > 0, JERR_EMPTY_IMAGE)?;
         let is_lossless = self.state.is_lossless;
@@ -119,7 +65,7 @@ impl Decoding<'_> {
         self.state.image.params = OutputParams {
             format,
             color_space: if format.is_some() { stored } else { panjpeg::ColorSpace::Unknown },
-            scale: self.scale(),
+            scale: self.public.scale(is_lossless),
             triangle_filter: self.public.do_fancy_upsampling.get(),
             isolate_region: true,
             wrap_overflow: true,

@@ -69,12 +69,18 @@ export! {
     }
 
     fn jpeg_calc_output_dimensions(object: Decompressor) {
-        object.export_work(|work| work.calculate_output());
+        object.export(|object| {
+            if !object.fields().mem.is_null() {
+                return object.with(|work| work.calculate_output());
+            }
+            // SAFETY: the program has filled a struct that it did not create, and nothing else borrows it.
+            unsafe { &mut *object.raw() }.calculate_output_from_fields()
+        });
     }
 
     #[cfg(abi8)]
     fn jpeg_core_output_dimensions(object: Decompressor) {
-        object.export_work(|work| work.scale_image());
+        object.export_work(|work| work.public.scale_image(work.state.is_lossless));
     }
 
     fn jpeg_start_decompress(object: Decompressor) -> Boolean {

@@ -152,7 +152,7 @@ static void read_rows(j_decompress_ptr d, int may_skip) {
     UNTIL_DONE(taken = read_some(d, rows, count));
     for (JDIMENSION y = 0; y < taken; y++) {
       if (!is_intact) drop_excess_bits(d, rows[y], samples);
-      record_samples(rows[y], samples, sample_bytes(d), d->dct_method == JDCT_FLOAT);
+      record_samples(rows[y], samples, sample_bytes(d), d->dct_method == JDCT_FLOAT && sample_bytes(d) == 1);
     }
   }
 }
@@ -220,7 +220,7 @@ static void record_coefficients(j_decompress_ptr d, jvirt_barray_ptr *arrays, in
   for (int index = 0; index < d->num_components; index++) {
     for (JDIMENSION y = 0; y < d->comp_info[index].height_in_blocks; y++) {
       JBLOCKARRAY row = d->mem->access_virt_barray((j_common_ptr)d, arrays[index], y, 1, TRUE);
-      record_samples(row[0], d->comp_info[index].width_in_blocks * DCTSIZE2, 2, is_inexact);
+      record_samples(row[0], d->comp_info[index].width_in_blocks * DCTSIZE2, 2, is_inexact && d->data_precision == 8);
       row[0][0][1] /= 2; /* changes must reach the output */
     }
   }

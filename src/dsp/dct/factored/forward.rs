@@ -3,12 +3,15 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::{
-    Graph, Number, round, scale_floats, scaled_step, scaled_step_fixed, to_floats, to_shorts,
-    transpose32, widen,
+    Graph, Number, add_float, round, scale_floats, scaled_step, scaled_step_fixed, to_floats,
+    to_shorts, transpose32, widen,
 };
 use crate::dsp::dct::{Method, SampleRange, order};
 use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
 use crate::image::{Block, Sample, to_zigzag};
+
+/// Added one after the other to a 12-bit quotient, these add a half with the precision that libjpeg-turbo has.
+const WIDE_BIASES: [f32; 2] = [16384.5, -16384.0];
 
 /// The fast or the floating-point forward transform for one component.
 #[derive(Clone, Debug)]
@@ -62,7 +65,14 @@ impl FactoredForward {
             });
             *block = to_zigzag(&if self.is_float {
                 let values = Self::across(Self::across(shifted.map(f32::from)));
-                std::array::from_fn(|index| round(values[index] * self.reciprocals[index]))
+                std::array::from_fn(|index| {
+                    let quotient = values[index] * self.reciprocals[index];
+                    round::<T>(if T::WIDE {
+                        quotient + WIDE_BIASES[0] + WIDE_BIASES[1]
+                    } else {
+                        quotient
+                    })
+                })
             } else if T::WIDE {
                 self.divide(&Self::across(Self::across(shifted.map(i64::from))))
             } else {
@@ -98,7 +108,13 @@ impl FactoredForward {
             if self.is_float {
                 let across = Self::down_floats(isa, to_floats(isa, columns));
                 let values = Self::down_floats(isa, transpose32(isa, across));
-                rows = to_shorts(isa, scale_floats(isa, values, &self.reciprocals));
+                let mut quotients = scale_floats(isa, values, &self.reciprocals);
+                if T::WIDE {
+                    unroll!(y in ..8 => unroll!(half in ..2 => unroll!(bias in ..2 => {
+                        quotients[y][half] = add_float(isa, quotients[y][half], WIDE_BIASES[bias]);
+                    })));
+                }
+                rows = to_shorts::<I, T>(isa, quotients);
             } else {
                 rows = Self::down_shorts(isa, transpose16(isa, Self::down_shorts(isa, columns)));
                 unroll!(y in ..8 => {

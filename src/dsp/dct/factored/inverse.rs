@@ -3,8 +3,8 @@
 use std::f32::consts::SQRT_2;
 
 use super::{
-    Graph, Number, round, scale_floats, scaled_step, scaled_step_fixed, to_floats, to_shorts,
-    transpose32,
+    Graph, Number, add_float, round, scale_floats, scaled_step, scaled_step_fixed, to_floats,
+    to_shorts, transpose32,
 };
 use crate::dsp::dct::{Method, SampleRange, order, wrapping};
 use crate::dsp::simd::{Isa, SimdLevel, dispatch, transpose16, unroll};
@@ -55,39 +55,53 @@ impl FactoredInverse {
                 unroll!(y in ..8 => rows[y] = isa.mul16(rows[y], isa.splat_lane(&quant_table[y * 8..])));
                 unroll!(_pass in ..2 => rows = transpose16(isa, Self::down_shorts(isa, rows)));
                 unroll!(y in ..8 => rows[y] = isa.shift_right16(rows[y], 5));
-                self.store(isa, rows, &mut samples[index * lanes(isa) * 8..], stride);
+                self.store(isa, rows, self.range.center, &mut samples[index * lanes(isa) * 8..], stride);
             },
             (Some(isa), Table::Float(quant_table)) => for (index, group) in blocks.chunks(lanes(isa)).enumerate() {
                 let values = to_floats(isa, order::natural(isa, order::load(isa, group)));
                 let down = Self::down_floats(isa, scale_floats(isa, values, quant_table));
-                let columns = to_shorts(isa, Self::down_floats(isa, transpose32(isa, down)));
-                self.store(isa, transpose16(isa, columns), &mut samples[index * lanes(isa) * 8..], stride);
+                let (mut across, (bias, shift)) = (transpose32(isa, down), self.level_shifts::<T>());
+                if T::WIDE {
+                    unroll!(half in ..2 => across[0][half] = add_float(isa, across[0][half], bias));
+                }
+                let columns = to_shorts::<_, T>(isa, Self::down_floats(isa, across));
+                self.store(isa, transpose16(isa, columns), shift, &mut samples[index * lanes(isa) * 8..], stride);
             },
             _ => self.run_scalar(blocks, samples, stride),
         });
+    }
+
+    /// Returns what the floating-point method adds to the first input of each row's transform, and to the rounded
+    /// samples. libjpeg-turbo shifts the level of 12-bit samples before that pass, which rounds differently.
+    fn level_shifts<T: Sample>(&self) -> (f32, i16) {
+        if T::WIDE { (f32::from(self.range.center) + 0.5, 0) } else { (0.0, self.range.center) }
     }
 
     /// The reference that the vector form must equal.
     #[inline(never)]
     fn run_scalar<T: Sample>(&self, blocks: &[Block], samples: &mut [T], stride: usize) {
         /// Transforms the columns first, and gives the samples column by column.
-        fn transform<N: Number>(value: impl Fn(usize) -> N) -> [N; 64] {
+        fn transform<N: Number>(value: impl Fn(usize) -> N, bias: N) -> [N; 64] {
             let transposed = std::array::from_fn(|index| value(index % 8 * 8 + index / 8));
-            FactoredInverse::across(FactoredInverse::across(transposed))
+            let mut rows = FactoredInverse::across(transposed);
+            rows.iter_mut().step_by(8).for_each(|first| *first = first.plus(bias));
+            FactoredInverse::across(rows)
         }
         let SampleRange { center, min, max } = self.range;
         for (column, block) in blocks.iter().map(to_natural).enumerate() {
-            let values =
-                match &self.quant_table {
-                    Table::Fast(table) => transform(|k| block[k].wrapping_mul(table[k]))
-                        .map(|value| (value >> 5).into()),
-                    Table::FastWide(table) => {
-                        transform(|k| (i64::from(block[k]) * i64::from(table[k])) >> 12)
-                            .map(|value| wrapping::wrap_sample(value >> 4, self.range))
-                    }
-                    Table::Float(table) => transform(|k| f32::from(block[k]) * table[k])
-                        .map(|value| round(value).into()),
-                };
+            let values = match &self.quant_table {
+                Table::Fast(table) => transform(|k| block[k].wrapping_mul(table[k]), 0)
+                    .map(|value| (value >> 5).into()),
+                Table::FastWide(table) => {
+                    transform(|k| (i64::from(block[k]) * i64::from(table[k])) >> 12, 0)
+                        .map(|value| wrapping::wrap_sample(value >> 4, self.range))
+                }
+                Table::Float(table) => {
+                    let (bias, shift) = self.level_shifts::<T>();
+                    transform(|k| f32::from(block[k]) * table[k], bias)
+                        .map(|value| i64::from(round::<T>(value)) + i64::from(shift - center))
+                }
+            };
             for (index, value) in values.into_iter().enumerate() {
                 let sample = (value + i64::from(center)).clamp(min.into(), max.into());
                 samples[index % 8 * stride + column * 8 + index / 8] = T::new(sample as i32);
@@ -95,12 +109,19 @@ impl FactoredInverse {
         }
     }
 
-    /// Shifts the level, clamps, and writes the block in each lane.
+    /// Adds `shift`, clamps, and writes the block in each lane.
     #[inline(always)]
-    fn store<I: Isa, T: Sample>(&self, isa: I, rows: [I::V; 8], samples: &mut [T], stride: usize) {
-        let SampleRange { center, min, max } = self.range;
+    fn store<I: Isa, T: Sample>(
+        &self,
+        isa: I,
+        rows: [I::V; 8],
+        shift: i16,
+        samples: &mut [T],
+        stride: usize,
+    ) {
+        let SampleRange { min, max, .. } = self.range;
         unroll!(y in ..8 => {
-            let (row, place) = (isa.saturating_add16(rows[y], isa.splat16(center)), &mut samples[y * stride..]);
+            let (row, place) = (isa.saturating_add16(rows[y], isa.splat16(shift)), &mut samples[y * stride..]);
             if T::WIDE {
                 isa.store(isa.min16(isa.max16(row, isa.splat16(min)), isa.splat16(max)), place);
             } else {

@@ -10,6 +10,7 @@ pub use forward::FactoredForward;
 pub use inverse::FactoredInverse;
 
 use crate::dsp::simd::{Isa, unroll};
+use crate::image::Sample;
 
 /// What the flow graph leaves out for each frequency `u`: 1, and then `sqrt(2) cos(u pi / 16)`.
 const SCALES: [f64; 8] = {
@@ -172,9 +173,10 @@ pub trait Graph {
     }
 }
 
-/// Rounds as [`Isa::round_f32`] does.
-pub fn round(value: f32) -> i16 {
-    value.round_ties_even() as i16
+/// Rounds as libjpeg-turbo does: 8-bit data by [`Isa::round_f32`] as in its vector code, and 12-bit data,
+/// to which the caller has added a half, downwards as in its C code.
+pub fn round<T: Sample>(value: f32) -> i16 {
+    (if T::WIDE { value.floor() } else { value.round_ties_even() }) as i16
 }
 
 /// Sign-extends a row of 16-bit elements to two vectors of 32-bit ones.
@@ -191,11 +193,24 @@ pub fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> FloatBlock<I> {
     floats
 }
 
+/// The vector form of [`round`].
 #[inline(always)]
-pub fn to_shorts<I: Isa>(isa: I, floats: FloatBlock<I>) -> [I::V; 8] {
+pub fn to_shorts<I: Isa, T: Sample>(isa: I, mut floats: FloatBlock<I>) -> [I::V; 8] {
     let mut rows = [isa.zero(); 8];
-    unroll!(y in ..8 => rows[y] = isa.narrow32(isa.round_f32(floats[y][0]), isa.round_f32(floats[y][1])));
+    unroll!(y in ..8 => {
+        unroll!(half in ..2 => {
+            let (value, nearest) = (floats[y][half], isa.round_f32(floats[y][half]));
+            let borrow = isa.shift_right32(isa.sub_f32(value, isa.to_f32(nearest)), 31);
+            floats[y][half] = if T::WIDE { isa.add32(nearest, borrow) } else { nearest };
+        });
+        rows[y] = isa.narrow32(floats[y][0], floats[y][1]);
+    });
     rows
+}
+
+#[inline(always)]
+pub fn add_float<I: Isa>(isa: I, values: I::V, addend: f32) -> I::V {
+    isa.add_f32(values, isa.splat32(addend.to_bits() as i32))
 }
 
 #[inline(always)]
