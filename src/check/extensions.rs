@@ -154,6 +154,9 @@ impl Inspection<'_> {
         needs.add_scan(frame, scan, |index| self.coverage.is_refined(frame, scan, index));
         needs.variable_quantization =
             frame.mode.is_dct() && self.tables.tables.scale_table.is_some();
+        if needs.variable_quantization && frame.baseline && state.scans <= 1 {
+            self.report.add(rule::DQS_BASELINE, self.segments.marker_offset(), Detail::None);
+        }
         needs.hierarchical_refinement = state.frame_offset.is_some();
         self.report.extensions = self.report.extensions.with(needs);
         let mut process = Version::process_of(frame, scan);

@@ -131,6 +131,7 @@ rules! { VERSIONS:
     VER_PROCESS "ver-process" "T.84 B.3" "CAP0 must be the value of Table B.4 for the process that is needed";
     VER_EXTENSIONS "ver-extensions" "T.84 B.3" "CAP1 must have the bits of Table B.5 for the extensions that are used";
     DQS_SELECTOR "dqs-selector" "T.84 B.7" "Tc must be 0 or 1";
+    DQS_BASELINE "dqs-baseline" "T.84 4.1.1" "a baseline frame must not use variable quantization";
     DQS_MISPLACED "dqs-misplaced" "T.84 B.7" "DQS must not stand between the scans of a frame";
 }
 

@@ -40,6 +40,8 @@ pub struct Headers {
     deferred_marker: Option<u8>,
     /// The region that an SRS segment gave for the next scan.
     pub next_region: Option<Region>,
+    /// Whether the last VER segment named a later version, whose data is skipped (T.84 B.3).
+    pub is_later_version: bool,
     pub extensions: Extensions,
     pub tiled_image: Option<TiledImage>,
     pub tile_place: Option<TilePlace>,
@@ -142,7 +144,11 @@ impl Parser {
                 self.segments.resume_at(marker::EOI);
                 stream.warn(Warning { fault: Fault::EndOfInput, offset: input.offset }, 0)
             }
-            SegmentEvent::Marker { marker, stray: 0 } => Event::Marker(marker),
+            SegmentEvent::Marker { marker, stray }
+                if stray == 0 || self.headers.is_later_version =>
+            {
+                Event::Marker(marker)
+            }
             SegmentEvent::Marker { marker, stray: count } => {
                 self.headers.deferred_marker = Some(marker);
                 let fault = Fault::StrayBytes { count, marker };

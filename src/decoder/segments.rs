@@ -17,6 +17,8 @@ use crate::syntax::extensions::{
 use crate::syntax::jpegls::{Lse, Settings};
 use crate::syntax::{Expansion, Frame, Mode, Scan, marker, read_count};
 
+const LATER_VERSION: Cause = Cause::Unsupported("a version of the extensions above 1");
+
 fn misplaced<T>(marker: u8, reason: &'static str) -> Result<T> {
     Err(Cause::Misplaced { marker, reason }.into())
 }
@@ -32,6 +34,21 @@ impl Parser {
     ) -> Result<Option<Event>> {
         let (payload, stream) = (self.segments.payload(), &mut state.stream);
         let may_be_jpeg_ls = stream.frame.as_ref().is_none_or(|frame| frame.mode == Mode::JpegLs);
+        if Feature::T84.is_built && self.headers.is_later_version && code != marker::VER {
+            match code {
+                marker::EOI if stream.scans == 0 => return Err(LATER_VERSION.into()),
+                marker::SOS => {
+                    let fault = Fault::Undecodable(
+                        "a scan needs a version of the extensions above 1, and was skipped",
+                    );
+                    return Ok(Some(
+                        stream.warn(Warning { fault, offset: self.marker_offset() }, 0),
+                    ));
+                }
+                _ if code == marker::EOI || marker::is_metadata(code) => {}
+                _ => return Ok(None),
+            }
+        }
         match code {
             marker::SOI if self.headers.has_started => {
                 return misplaced(code, "starts a stream inside another");
@@ -209,15 +226,28 @@ impl Parser {
 
     fn apply_extension(&mut self, code: u8, stream: &mut Stream) -> Result<()> {
         Feature::T84.require()?;
-        let Headers { has_started, next_region, extensions, tiled_image, tile_place, .. } =
-            &mut self.headers;
+        let Headers {
+            has_started,
+            next_region,
+            extensions,
+            tiled_image,
+            tile_place,
+            is_later_version,
+            ..
+        } = &mut self.headers;
         let (payload, extended) = (self.segments.payload(), self.options.extended);
         let (scans, is_first) = (stream.scans, stream.image().is_none() && tiled_image.is_none());
         match code {
-            marker::VER if payload.first() > Some(&1) => {
-                return Err(Cause::Unsupported("a version of the extensions above 1").into());
+            // A segment after one tile describes the next, which another decoder reads.
+            marker::VER
+                if payload.first() > Some(&1)
+                    && (extended == Extended::Tile || tiled_image.is_some()) =>
+            {
+                return Err(LATER_VERSION.into());
             }
+            marker::VER if payload.first() > Some(&1) => *is_later_version = true,
             marker::VER => {
+                *is_later_version = false;
                 let declared = Version::read(payload)?.extensions();
                 *extensions = extensions.with(Extensions { tiling: None, ..declared });
             }

@@ -88,12 +88,13 @@ impl Plan {
         }
     }
 
-    /// Whether the frame can be marked as baseline (T.81 4.11).
+    /// Whether the frame can be marked as baseline (T.81 4.11, T.84 4.1.1).
     pub fn is_baseline(&self) -> bool {
         let Frame { mode, entropy, precision, differential, .. } = self.frame;
         let tables = self.frame.components.iter().filter_map(|c| self.tables.quant(c.quant_table));
         let mut components = self.scans.iter().flat_map(|scan| &scan.components);
         (mode, entropy, precision, differential) == (Mode::Sequential, Entropy::Huffman, 8, false)
+            && self.tables.scale_table.is_none()
             && tables.flatten().all(|&value| value <= 255)
             && components.all(|c| c.dc_table <= 1 && c.ac_table <= 1)
     }

@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use arrayvec::ArrayVec;
-
 use super::arithmetic_decoder::ArithmeticDecoder;
 use super::huffman_decoder::{HuffmanDecoder, State};
-use super::mcu::{McuLayout, McuRow, Unit, clear_mcu, mcu_row_bytes, padded_columns};
+use super::mcu::{McuLayout, McuRow, Placement, Unit, clear_mcu, mcu_row_bytes, padded_columns};
 use super::quantized::ScalePlane;
 use super::{Precisions, Quantized, ScanKind};
 use crate::entropy::ScanBuffer;
@@ -39,15 +37,30 @@ struct Patch {
     blocks: BlockPlane,
 }
 
+impl Patch {
+    fn size(&self) -> [usize; 2] {
+        [self.blocks.columns(), self.blocks.held_rows()]
+    }
+
+    /// Returns the block that starts at the sample `origin`, if there is one and `count` blocks from it are here.
+    fn locate(&self, origin: [usize; 2], count: [usize; 2]) -> Option<[usize; 2]> {
+        let along = |axis: usize| {
+            let samples = origin[axis].checked_sub(self.extent[0][axis])?;
+            (samples % 8 == 0 && samples / 8 + count[axis] <= self.size()[axis])
+                .then_some(samples / 8)
+        };
+        Some([along(0)?, along(1)?])
+    }
+}
+
 /// Decodes sequential and progressive scans.
 #[derive(Debug, Default)]
 pub struct DctDecoder {
     pub(super) components: Vec<CodedComponent>,
     count: usize,
-    /// The first `patch_count` are in use. With `fills_patches`, the current scan decodes into them.
+    /// The first `patch_count` are in use. The layout numbers their planes after those of the components.
     patches: Vec<Patch>,
     patch_count: usize,
-    fills_patches: bool,
     /// With a table, `scales` has one plane for each component, then one for each patch.
     scale_table: Option<ScaleTable>,
     scales: Vec<ScalePlane>,
@@ -120,8 +133,8 @@ impl DctDecoder {
     }
 
     fn row_mut(&mut self, row: usize) -> (&[Unit], McuRow<'_>) {
-        let Self { layout, components, patches, fills_patches, .. } = self;
-        (&layout.units, blocks(layout, components, patches, *fills_patches, row))
+        let Self { layout, components, count, patches, .. } = self;
+        (&layout.units, blocks(layout, &mut components[..*count], patches, row))
     }
 
     /// Chooses whether the scan fills components or patches, and allocates scales for new blocks.
@@ -140,65 +153,82 @@ impl DctDecoder {
             }
         }
         self.has_regions |= scan.region.is_some();
-        let indices = || scan.components.iter().map(|component| component.index);
-        let has_blocks = indices().any(|index| self.components[index].has_blocks);
-        let has_patch = indices().any(|index| {
-            self.patches(index).any(|patch| patch.extent == scan.extent(frame, index))
-        });
-        if !has_patch && !self.kind.starts_blocks() && self.meets_patch(frame, scan) {
-            let what = "refining a part of a component's region whose edges cut through MCUs";
-            return Err(Cause::Unsupported(what).into());
-        }
-        let patched = scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region));
-        self.fills_patches = false;
-        match patched {
-            Some(region) if !has_blocks || has_patch || self.kind.starts_blocks() => {
-                let part = Frame { width: region.width, height: region.height, ..frame.clone() };
-                let mut planes = ArrayVec::<_, 4>::new();
-                for index in indices() {
-                    let extent = scan.extent(frame, index);
-                    planes.push(self.find_patch(&part, index, extent, budget)?);
-                }
-                let columns = |index| padded_columns(&part, index);
-                self.layout = McuLayout::with_columns(frame, scan, columns);
-                self.layout.redirect_to_patches(&planes);
-                self.fills_patches = true;
-            }
-            Some(region) if frame.whole_mcus(region).corner() != region.corner() => {
-                let what = "the region of a progressive refinement does not start at an MCU";
-                return Err(Cause::Malformed(what).into());
-            }
-            _ => {
-                indices().for_each(|index| self.components[index].has_blocks = true);
-                self.layout = McuLayout::new(frame, scan);
-            }
+        self.layout = McuLayout::default();
+        for component in &scan.components {
+            let placement = self.place(frame, scan, grid, component.index, budget)?;
+            self.layout.add(frame, scan, placement);
         }
         Ok(())
     }
 
-    /// Whether a scan overlaps any patch.
-    fn meets_patch(&self, frame: &Frame, scan: &Scan) -> bool {
-        scan.components.iter().any(|component| {
-            let [origin, size] = scan.extent(frame, component.index);
-            self.patches(component.index).any(|Quantized { extent: [start, len], .. }| {
-                (0..2).all(|i| origin[i] < start[i] + len[i] && start[i] < origin[i] + size[i])
-            })
-        })
+    /// Chooses the plane that takes a scan's blocks of component `index`.
+    fn place(
+        &mut self,
+        frame: &Frame,
+        scan: &Scan,
+        grid: ScanGrid,
+        index: usize,
+        budget: &mut Budget,
+    ) -> Result<Placement> {
+        let (extent, refines) = (scan.extent(frame, index), !self.kind.starts_blocks());
+        let [origin, size] = extent;
+        let overlaps = |patch: &Patch| {
+            let [start, len] = patch.extent;
+            patch.component == index
+                && (0..2).all(|i| origin[i] < start[i] + len[i] && start[i] < origin[i] + size[i])
+        };
+        let met = || {
+            (self.count..self.count + self.patch_count)
+                .zip(&self.patches)
+                .filter(|(_, patch)| overlaps(patch))
+        };
+        if refines
+            && let Some((plane, patch)) =
+                met().find(|(_, patch)| patch.extent == extent).or(met().next_back())
+        {
+            let shape = scan.mcu_shape(frame, index);
+            let blocks = [grid.columns * shape.horizontal(), grid.rows * shape.vertical()];
+            let what =
+                "a refinement whose blocks are not those of one region that was coded before";
+            let limit: [usize; 2] = frame.component_size(index).into();
+            let is_within = |i: usize| {
+                (origin[i] + size[i]).min(limit[i]) <= patch.extent[0][i] + patch.extent[1][i]
+            };
+            let origin = patch.locate(origin, blocks).filter(|_| (0..2).all(is_within));
+            let origin = origin.ok_or(Cause::Unsupported(what))?;
+            return Ok(Placement { plane, columns: patch.blocks.columns(), origin });
+        }
+        match scan.region.filter(|&region| frame.whole_mcus(region) != frame.clip(region)) {
+            Some(region) if !refines || !self.components[index].has_blocks => {
+                // A refinement's MCUs are those of the frame, and so may reach one further.
+                let [across, down] = frame.mcu_size();
+                let sampling = frame.components[index].sampling;
+                let columns = (region.width.div_ceil(across) as usize + 1) * sampling.horizontal();
+                let rows = (region.height.div_ceil(down) as usize + 1) * sampling.vertical();
+                let plane = self.count + self.find_patch(index, extent, [columns, rows], budget)?;
+                Ok(Placement { plane, columns, origin: [0; 2] })
+            }
+            Some(region) if frame.whole_mcus(region).corner() != region.corner() => {
+                let what = "the region of a progressive refinement does not start at an MCU";
+                Err(Cause::Malformed(what).into())
+            }
+            _ => {
+                self.components[index].has_blocks = true;
+                Ok(Placement::in_frame(frame, scan, index))
+            }
+        }
     }
 
-    /// Returns the index of a component's patch at `extent`. A new patch is sized for the frame `part`.
+    /// Returns the index of a component's patch at `extent` that has `size` blocks, and makes it if it is new.
     fn find_patch(
         &mut self,
-        part: &Frame,
         component: usize,
         extent: [[usize; 2]; 2],
+        size: [usize; 2],
         budget: &mut Budget,
     ) -> Result<usize> {
-        let rows = part.mcu_rows() * part.components[component].sampling.vertical();
-        let size = [padded_columns(part, component), rows];
         let is_same = |patch: &Patch| {
-            (patch.component, patch.extent, [patch.blocks.columns(), patch.blocks.held_rows()])
-                == (component, extent, size)
+            (patch.component, patch.extent, patch.size()) == (component, extent, size)
         };
         let number = self.patch_count;
         if let Some(number) = self.patches[..number].iter().position(is_same) {
@@ -337,13 +367,13 @@ impl FrameDecoder for DctDecoder {
             return Decoded::default();
         }
         self.reached_mcu_row = target.row / self.rows_per_mcu_row;
-        let Self { layout, components, patches, fills_patches, .. } = self;
-        let row = blocks(layout, components, patches, *fills_patches, target.row);
+        let Self { layout, components, count, patches, .. } = self;
+        let row = blocks(layout, &mut components[..*count], patches, target.row);
         // Only the first scan of a component codes its scales (T.84 C.4).
         let has_scales = Feature::T84.is_built && self.scale_table.is_some();
-        let first = if *fills_patches { self.count } else { 0 };
+
         let scales = (has_scales && self.kind.starts_blocks())
-            .then(|| layout.row(self.scales[first..].iter_mut(), target.row));
+            .then(|| layout.row(self.scales.iter_mut(), target.row));
         if self.entropy.is_arithmetic() {
             self.arithmetic.decode(buffer, &layout.units, row, scales, target.columns)
         } else {
@@ -368,12 +398,9 @@ fn blocks<'a>(
     layout: &McuLayout,
     components: &'a mut [CodedComponent],
     patches: &'a mut [Patch],
-    fills_patches: bool,
     row: usize,
 ) -> McuRow<'a> {
-    if fills_patches {
-        layout.row(patches.iter_mut().map(|patch| &mut patch.blocks), row)
-    } else {
-        layout.row(components.iter_mut().map(|coded| &mut coded.blocks), row)
-    }
+    let patches = if Feature::T84.is_built { patches } else { &mut [] };
+    let planes = components.iter_mut().map(|coded| &mut coded.blocks);
+    layout.row(planes.chain(patches.iter_mut().map(|patch| &mut patch.blocks)), row)
 }

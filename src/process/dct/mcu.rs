@@ -58,6 +58,24 @@ struct Component {
     origin: [usize; 2],
 }
 
+/// Where a scan stores the blocks of one component.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    /// The index of the plane, and its blocks per row.
+    pub plane: usize,
+    pub columns: usize,
+    /// The column and the row of the first block.
+    pub origin: [usize; 2],
+}
+
+impl Placement {
+    /// Places a scan's region of component `index` in that component's own plane.
+    pub fn in_frame(frame: &Frame, scan: &Scan, index: usize) -> Self {
+        let origin = scan.extent(frame, index)[0].map(|samples| samples / 8);
+        Self { plane: index, columns: padded_columns(frame, index), origin }
+    }
+}
+
 impl McuLayout {
     /// The scan's grid must be valid.
     pub fn new(frame: &Frame, scan: &Scan) -> Self {
@@ -67,28 +85,31 @@ impl McuLayout {
     /// Lays out MCUs in planes that have `columns(index)` blocks per row.
     pub fn with_columns(frame: &Frame, scan: &Scan, columns: impl Fn(usize) -> usize) -> Self {
         let mut layout = Self::default();
-        for (slot, component) in scan.components.iter().enumerate() {
-            let shape = scan.mcu_shape(frame, component.index);
-            let (step, columns) = (shape.horizontal(), columns(component.index));
-            layout.units.extend((0..step * shape.vertical()).map(|unit| Unit {
-                slot,
-                dc_table: component.dc_table,
-                ac_table: component.ac_table,
-                offset: unit / step * columns + unit % step,
-                step,
-            }));
-            let origin = scan.extent(frame, component.index)[0].map(|samples| samples / 8);
-            let (plane, rows) = (component.index, shape.vertical());
-            layout.components.push(Component { plane, rows, origin });
+        for index in scan.components.iter().map(|component| component.index) {
+            layout.add(
+                frame,
+                scan,
+                Placement { columns: columns(index), ..Placement::in_frame(frame, scan, index) },
+            );
         }
         layout
     }
 
-    /// Points the components at patches, which hold only the scan's region. `planes` gives their indices.
-    pub fn redirect_to_patches(&mut self, planes: &[usize]) {
-        for (component, &plane) in self.components.iter_mut().zip(planes) {
-            *component = Component { plane, origin: [0; 2], ..*component };
-        }
+    /// Adds the scan's next component.
+    pub fn add(&mut self, frame: &Frame, scan: &Scan, placement: Placement) {
+        let Placement { plane, columns, origin } = placement;
+        let slot = self.components.len();
+        let component = scan.components[slot];
+        let shape = scan.mcu_shape(frame, component.index);
+        let step = shape.horizontal();
+        self.units.extend((0..step * shape.vertical()).map(|unit| Unit {
+            slot,
+            dc_table: component.dc_table,
+            ac_table: component.ac_table,
+            offset: unit / step * columns + unit % step,
+            step,
+        }));
+        self.components.push(Component { plane, rows: shape.vertical(), origin });
     }
 
     /// Borrows row `row` of MCUs from the planes of all the frame's components.

@@ -250,13 +250,31 @@ fn progressive_component_may_have_regions_on_and_off_the_grid_of_mcus() {
 }
 
 #[test]
-fn refining_a_part_of_a_region_that_is_off_the_grid_is_unsupported() {
-    let frame = Frame::new(2, [64, 40], FACTORS[1]);
-    let blocks = Progression::new(frame.sized([40, 35]), 0, &mut Random(11)).blocks;
-    let mut stream = start(&frame, 0, capability::COMPONENT);
-    stream.sof(&frame).srs([0, 0], [40, 35]).blocks(&[0, 1, 2], [0; 4], &blocks);
-    stream.srs([16, 16], [16, 16]).blocks(&[0], [1, 63, 0, 0], &blocks);
-    assert_eq!(refusal(&stream.end()).kind(), ErrorKind::Unsupported);
+fn whole_mcus_within_a_region_that_is_off_the_grid_may_be_refined() {
+    let (frame, all) = (Frame::new(2, [64, 40], FACTORS[0]), [0, 1, 2]);
+    let part = Frame { kind: 1, ..frame.sized([43, 29]) };
+    let blocks = Progression::new(part.clone(), 0, &mut Random(11)).blocks;
+    let inner: Vec<_> = blocks.iter().map(|grid| grid.crop([1, 1], [3, 2])).collect();
+    let only_dc =
+        |block: Block| Block { values: from_fn(|k| block.values[k] * i32::from(k == 0)), ..block };
+    let mut known: Vec<_> = blocks.iter().map(|grid| grid.map(only_dc)).collect();
+    known.iter_mut().zip(&inner).for_each(|(grid, inner)| grid.paste([1, 1], inner));
+    let plain = start(&part, 0, 0).sof(&part).blocks(&all, WHOLE_BLOCK, &known).end();
+    let mut expected = frame.planes(|| 128);
+    frame.paste(&mut expected, [8, 8], &decoded(&plain, 0));
+
+    let write = |offset| {
+        let mut stream = start(&frame, 0, capability::COMPONENT | capability::PROGRESSIVE);
+        stream.sof(&frame).srs(offset, part.size).blocks(&all, [0; 4], &blocks);
+        for index in all {
+            stream.srs([16, 16], [24, 16]).blocks(&[index], [1, 63, 0, 0], &inner[index..]);
+        }
+        stream.end()
+    };
+    assert!(decoded(&write([8, 8]), 0) == expected);
+    assert_compliant(&write([8, 8]));
+    // Here the refinement's blocks straddle those of the region.
+    assert_refused(&write([5, 8]), ErrorKind::Unsupported, "blocks");
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! The VER segment (T.84 B.3), and MCUs of up to 20 data units (B.2.1).
 
-use panjpeg::{ErrorKind, Extensions};
+use panjpeg::{ErrorKind, Extensions, PixelFormat};
 use testkit::Random;
 
 use super::grid::Plane;
 use super::writer::{Frame, Stream, capability};
 use super::{assert_compliant, assert_refused, decoded, refusal};
-use crate::support::{assert_mentions, header_info};
+use crate::support::{assert_mentions, decode_options, header_info};
 
 /// Builds a lossless image of two samples, with `first` after SOI and `later` before the scan.
 fn stream(first: &[u8], later: &[u8]) -> Vec<u8> {
@@ -35,6 +35,20 @@ fn later_major_version_is_not_attempted() {
         assert_eq!(error.kind(), ErrorKind::Unsupported);
         assert_mentions(error, "version");
     }
+}
+
+#[test]
+fn scans_of_a_later_version_are_skipped_and_reported() {
+    let frame = Frame::new(3, [2, 1], &[0x11, 0x11, 0x11]);
+    let planes = [7, 8, 9].map(|first| Plane::rows(&[[first, 200]]));
+    let mut stream = Stream::versioned(frame.process(), 0);
+    stream.entropy_tables(&frame, 3).sof(&frame).code(&[0], &planes[..1]);
+    stream.raw(b"\xFF\xF0\x00\x07\x02\x00\x21\x00\x00").code(&[1], &planes[1..2]);
+    stream.raw(b"\xFF\xF7\x00\x03?\xFF\xF0\x00\x06\x01\x00\x21\x00").code(&[2], &planes[2..]);
+    let options = decode_options(|o| o.format = Some(PixelFormat::Components));
+    let image = panjpeg::decode(&stream.end(), &options).unwrap();
+    assert_eq!([0, 2, 3, 5].map(|index| image.pixels[index]), [7, 9, 200, 200]);
+    assert_mentions(image.damage.unwrap(), "version");
 }
 
 #[test]

@@ -20,11 +20,12 @@ fn flat(n: u8, size: [u16; 2], component: [u8; 3]) -> Vec<u8> {
 #[rustfmt::skip]
 pub fn versions() -> Vec<Case> {
     let (rest, dqs) = ([&tables()[2..], &whole(), &EOI].concat(), |table| segment(0xF6, &[table]));
+    let extended = [&tables()[2..], &frame(1, 8, 8, 0), &EOI].concat();
     let large = [sof(0, 8, [8, 8], &[[1, 0x33, 0], [2, 0x21, 0]]), scan(&[[1, 0], [2, 0]], ALL), zeros(44)].concat();
     let first_tile = [&tables()[2..], &dti(2, [1, 1], [16, 8]), &dtt([1, 1], [0, 0]), &whole()].concat();
     vec![
-        case!("ver-missing": tables() => dqs(0), whole(), EOI),
-        case!("ver-misplaced": SOI, dqt(1) => ver(0, 2), dqs(0), rest),
+        case!("ver-missing": tables() => dqs(0), frame(1, 8, 8, 0), EOI),
+        case!("ver-misplaced": SOI, dqt(1) => ver(1, 2), dqs(0), extended),
         case!("ver-version": SOI, segment(0xFE, b"") => segment(0xF0, &[0, 0, 0]), rest),
         case!("ver-version": SOI => segment(0xF0, &[1, 1, 0, 0]), rest),
         case!("ver-version": SOI => segment(0xF0, &[2, 0, 0, 0, 0]), rest),
@@ -38,15 +39,16 @@ pub fn versions() -> Vec<Case> {
         case!("ver-process": SOI => ver(1, 0x60), first_tile, dtt([1, 1], [8, 0]), frame(1, 8, 8, 0), EOI),
         case!("ver-extensions": SOI => ver(0, 0x80), rest),
         case!("ver-extensions": SOI => ver(0, 2), rest),
-        case!("ver-extensions": SOI => ver(0, 0), dqs(1), rest),
+        case!("ver-extensions": SOI => ver(1, 0), dqs(1), extended),
         case!("ver-extensions": SOI => ver(0, 0), tables()[2..], large, EOI),
         case!("ver-extensions": SOI => ver(0, 0x40), first_tile, dtt([1, 1], [8, 0]), whole(), EOI),
-        case!("ver-extensions": SOI => ver(0, 0x60), first_tile, dtt([1, 1], [8, 0]), dqs(0), whole(), EOI),
+        case!("ver-extensions": SOI => ver(1, 0x60), tables()[2..], dti(2, [1, 1], [16, 8]), dtt([1, 1], [0, 0]), frame(1, 8, 8, 0), dtt([1, 1], [8, 0]), dqs(0), frame(1, 8, 8, 0), EOI),
         case!("scan-mcu-size": start(0, 1), sof(0, 8, [8, 8], &[[1, 0x44, 0], [2, 0x32, 0]]) => scan(&[[1, 0], [2, 0]], ALL), zeros(88), EOI),
-        case!("dqs-selector": start(0, 2) => dqs(2), whole(), EOI),
+        case!("dqs-selector": start(1, 2) => dqs(2), frame(1, 8, 8, 0), EOI),
+        case!("dqs-baseline": start(0, 2), dqs(0), sof(0, 8, [8, 8], &GRAY) => gray(ALL), BLOCK, EOI),
         case!("dqs-misplaced": start(0x11, 2), frame(2, 8, 8, 0) => dqs(0), gray([1, 63, 0]), NOTHING, EOI),
         // 01 is QS_CHANGE.
-        case!("data-code": start(0, 2), dqs(0), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &GRAY), gray(ALL), [0b0100_0000] => [0b0001_1111], EOI),
+        case!("data-code": start(1, 2), dqs(0), dht(0, &[0, 2], &[0, 0x15]), sof(1, 8, [8, 8], &GRAY), gray(ALL), [0b0100_0000] => [0b0001_1111], EOI),
         case!("data-code": tables(), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &GRAY), gray(ALL) => [0b0100_0010, 0b0001_1111], EOI),
     ]
 }
