@@ -492,7 +492,7 @@ typedef enum {
     PANJPEG_MODE_MR = 6,
     // Modified modified READ (T.6).
     PANJPEG_MODE_MMR = 7,
-    // JBIG, in the profile of T.85.
+    // JBIG, written in the profile of T.85.
     PANJPEG_MODE_JBIG = 8,
 } panjpeg_mode;
 

@@ -111,7 +111,7 @@ impl Subject {
             (Part::Orientation, Outcome::ChangesLook) => {
                 "; --orient turns the pixels, and --strip --keep orientation keeps the tag"
             }
-            (Part::Icc, Outcome::ChangesLook) => "; --keep icc keeps it",
+            (Part::Icc, Outcome::ChangesLook) => "; --strip --keep icc keeps it",
             (Part::Mask, Outcome::NoPlace) => {
                 "; decode --pixels rgba gives a TIFF file's mask as alpha"
             }

@@ -31,7 +31,7 @@ pub enum Mode {
     Mr,
     /// Modified modified READ fax coding (T.6).
     Mmr,
-    /// JBIG, in the profile of T.85.
+    /// JBIG, written in the profile of T.85.
     Jbig,
 }
 

@@ -77,8 +77,9 @@ fn abbreviated_stream_is_judged_by_the_format_and_the_tables_given() {
 #[test]
 fn extensions_are_named_whatever_the_stream_declares() {
     let Some(shell) = Shell::new() else { return };
-    let (rest, dqs) = (&shell.read("gray.jpg")[2..], b"\xFF\xF6\x00\x03\x00");
-    shell.write("a.jpg", [&b"\xFF\xD8\xFF\xF0\x00\x06\x01\x00\x00\x02"[..], dqs, rest].concat());
+    let (rest, dqs) =
+        (&shell.ok("panjpeg encode gray.pgm - --extended")[2..], b"\xFF\xF6\x00\x03\x00");
+    shell.write("a.jpg", [&b"\xFF\xD8\xFF\xF0\x00\x06\x01\x00\x01\x02"[..], dqs, rest].concat());
     shell.write("b.jpg", [b"\xFF\xD8", &dqs[..], rest].concat());
     assert_eq!(shell.json("panjpeg check gray.jpg --json")["extensions"], json!([]));
     assert_eq!(

@@ -10,10 +10,9 @@ use crate::io::{Notice, Output, Sink, Source, drain};
 use crate::limits::TryBox;
 use crate::metadata::attachments::{self, Declared};
 use crate::metadata::exif::Coordinates;
-
 use crate::metadata::{
-    Destination, Losses, Metadata, Parts, Selection, Signature, follow_edit, is_extension_layer,
-    position, remove_segments,
+    AttachmentKind, Destination, Losses, Metadata, Parts, Selection, Signature, follow_edit,
+    is_extension_layer, position, remove_segments,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,7 +99,7 @@ impl FileTransform {
             self.vacated = Pictures::new(&image.edit, decoder.limits())?
                 .edit_thumbnails(metadata, &image.edit)?;
         }
-        if decoder.info().is_some_and(|info| info.components != image.shape().channels) {
+        if image.drops_components() {
             // The layers of JPEG XT refine each of the source's components.
             remove_segments(metadata, Some(Outcome::Falsified), &|_, it| is_extension_layer(it))?;
         }
@@ -246,6 +245,9 @@ impl FileTransform {
             let mut pictures = Pictures::new(edit, decoder.limits())?;
             if destination == Destination::Jpeg {
                 pictures.edit_attachments(&mut metadata, edit)?;
+                if image.drops_components() && metadata.attachments.has(AttachmentKind::GainMap) {
+                    metadata.segments.note(Part::GainMap, Outcome::MayBeUntrue)?;
+                }
                 self.selection.apply_to_attachments(&mut metadata, self.position)?;
             }
             let stream = self.holds.then(|| self.output.pending());

@@ -178,6 +178,10 @@ impl ImageTransform {
         self.method == Method::Pixels && self.source.mode.is_dct()
     }
 
+    pub fn drops_components(&self) -> bool {
+        self.geometry.frame.components.len() < self.source.components.len()
+    }
+
     pub fn color_space(&self) -> ColorSpace {
         self.geometry.color_space
     }

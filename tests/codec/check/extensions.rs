@@ -23,7 +23,7 @@ fn samples() -> Vec<(u8, Vec<u8>)> {
     let srf = |x| segment(0xF3, &[0, 1, 0, x]);
     [
         (0, 1, vec![sof(0, 8, [8, 8], &[[1, 0x44, 0], [2, 0x22, 0]]), scan(&[[1, 0], [2, 0]], all), zeros(80)]),
-        (0, 2, vec![segment(0xF6, &[1]), dht(0, &[0, 2], &[0, 0x15]), sof(0, 8, [8, 8], &gray), scan(&[[1, 0]], all), vec![0x42, 0x1F]]),
+        (1, 2, vec![segment(0xF6, &[1]), dht(0, &[0, 2], &[0, 0x15]), sof(1, 8, [8, 8], &gray), scan(&[[1, 0]], all), vec![0x42, 0x1F]]),
         // With a final lossless stage of two regions, the process is still the DCT one.
         (0x41, 4, vec![dhp(8, 8), frame(0, 8, 4, 0), exp(0x11), srf(0), frame(7, 8, 3, 0), srf(4), frame(7, 8, 4, 0)]),
         (0x11, 8, vec![sof(2, 8, [20, 8], &gray), coded([0; 3], 6), srs([8, 0], [16, 8]), coded([1, 63, 0], 4)]),

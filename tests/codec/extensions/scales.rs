@@ -11,7 +11,7 @@ use super::grid::{Grid, Plane};
 use super::reference::{Block, Blocks, QuantTable};
 use super::writer::capability::VARIABLE_QUANTIZATION;
 use super::writer::{Band, Frame, SCALES, Stream, WHOLE_BLOCK, bits};
-use super::{assert_compliant, assert_refused, decoded, refusal};
+use super::{assert_compliant, assert_refused, broken_rules, decoded, refusal};
 use crate::support::{decode, decode_options, header_info};
 
 /// Builds a sequential stream whose quantization tables are all ones.
@@ -27,10 +27,10 @@ fn plain(frame: &Frame, blocks: &[Blocks]) -> Vec<u8> {
 /// are 00 for the end, and 01 for a coefficient of 4 bits.
 fn literal(segments: &[u8], blocks: usize, data: &[u8]) -> Vec<u8> {
     let mut stream = Stream::new();
-    stream.raw(b"\xFF\xF0\x00\x06\x01\x00\x00\x02").dqt(&[[7; 64]]).raw(segments);
+    stream.raw(b"\xFF\xF0\x00\x06\x01\x00\x01\x02").dqt(&[[7; 64]]).raw(segments);
     stream.segment(0xC4, &[&[0x00, 0, 3][..], &[0; 14], &[0x00, 0x03, 0x15]].concat());
     stream.segment(0xC4, &[&[0x10, 0, 2][..], &[0; 14], &[0x00, 0x04]].concat());
-    stream.sof(&Frame::new(0, [8 * blocks, 8], &[0x11]));
+    stream.sof(&Frame::new(1, [8 * blocks, 8], &[0x11]));
     stream.segment(0xDA, &[1, 1, 0x00, 0, 63, 0]).raw(data).end()
 }
 
@@ -159,7 +159,8 @@ fn every_scale_of_both_tables_applies_in_every_dct_process() {
             let (stream, plain) = (stream.end(), plain(&frame, &dequantized(&blocks)));
             let case = (kind, precision, table, interval, is_interleaved);
             assert!(decoded(&stream, 0) == decoded(&plain, 0), "{case:?}");
-            assert_compliant(&stream);
+            // The encoder of format version 1 marked such a frame as baseline.
+            assert_eq!(broken_rules(&stream), &["dqs-baseline"][..usize::from(kind == 0)]);
             let region = Region { x: 9, y: 5, width: 20, height: 17 };
             for (scale, region) in [(1, None), (4, Some(region)), (8, Some(region)), (11, None)] {
                 let options = decode_options(|o| {

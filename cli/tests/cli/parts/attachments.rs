@@ -23,7 +23,6 @@ fn recoding_carries_each_kind_unchanged() {
     let Some(shell) = photographs() else { return };
     let routes = [
         "panjpeg transform in.jpg out.jpg --progressive",
-        "panjpeg transform in.jpg out.jpg --gray",
         "panjpeg transform in.jpg between.spf; panjpeg transform between.spf out.jpg",
         "panjpeg encode in.jpg out.jpg",
         "cat in.jpg | panjpeg transform - - --progressive > out.jpg",
@@ -44,6 +43,14 @@ fn recoding_carries_each_kind_unchanged() {
             shell.same("exiftool -b -MPImage2 out.jpg", &expected);
         }
     }
+}
+
+#[test]
+fn a_gain_map_on_an_image_that_lost_its_colours_is_warned_of() {
+    let Some(shell) = photographs() else { return };
+    shell.says("panjpeg transform hdr.jpg out.jpg --gray", 0, "the gain map was kept");
+    shell.same("exiftool -b -MPImage2 out.jpg", "exiftool -b -MPImage2 hdr.jpg");
+    shell.ok("panjpeg transform motion.jpg out.jpg --gray");
 }
 
 #[test]

@@ -108,7 +108,9 @@ fn layers_of_jpeg_xt_are_named_and_stay_only_while_they_are_true() {
     let report =
         shell.text("jpeg xt.jpg before.ppm; jpeg out.jpg after.ppm 2>&1; cmp before.ppm after.ppm");
     assert!(!report.contains("Warning"), "{report}");
-    for edit in ["transform --rotate 180", "transform --crop 0,0,16,16", "encode"] {
+    for edit in
+        ["transform --rotate 180", "transform --crop 0,0,16,16", "transform --gray", "encode"]
+    {
         let file = shell.says(&format!("panjpeg {edit} xt.jpg -"), 0, "APP11 segment was left out");
         assert_eq!(Stream::parse(&file).all(marker::APP0 + 11).count(), 0, "{edit}");
     }

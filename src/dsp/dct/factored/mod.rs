@@ -195,15 +195,18 @@ pub fn to_floats<I: Isa>(isa: I, rows: [I::V; 8]) -> FloatBlock<I> {
 
 /// The vector form of [`round`].
 #[inline(always)]
-pub fn to_shorts<I: Isa, T: Sample>(isa: I, mut floats: FloatBlock<I>) -> [I::V; 8] {
+pub fn to_shorts<I: Isa, T: Sample>(isa: I, floats: FloatBlock<I>) -> [I::V; 8] {
     let mut rows = [isa.zero(); 8];
     unroll!(y in ..8 => {
+        let (mut nearest, mut borrows) = (floats[y], floats[y]);
         unroll!(half in ..2 => {
-            let (value, nearest) = (floats[y][half], isa.round_f32(floats[y][half]));
-            let borrow = isa.shift_right32(isa.sub_f32(value, isa.to_f32(nearest)), 31);
-            floats[y][half] = if T::WIDE { isa.add32(nearest, borrow) } else { nearest };
+            nearest[half] = isa.round_f32(floats[y][half]);
+            borrows[half] = isa.shift_right32(isa.sub_f32(floats[y][half], isa.to_f32(nearest[half])), 31);
         });
-        rows[y] = isa.narrow32(floats[y][0], floats[y][1]);
+        rows[y] = isa.narrow32(nearest[0], nearest[1]);
+        if T::WIDE {
+            rows[y] = isa.saturating_add16(rows[y], isa.narrow32(borrows[0], borrows[1]));
+        }
     });
     rows
 }
