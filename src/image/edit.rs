@@ -155,11 +155,26 @@ impl ImageEdit {
         Some([x, y, width, height])
     }
 
+    /// Returns the one ratio that both sides were scaled by, if only their rounding tells them apart.
+    fn exact_scale(&self) -> Option<[u32; 2]> {
+        let explains = |ratio: &[u32; 2]| {
+            let [new, old] = ratio.map(u64::from);
+            (0..2).all(|axis| {
+                (u64::from(self.kept[axis]) * new).abs_diff(u64::from(self.size[axis]) * old) < old
+            })
+        };
+        let longer = usize::from(self.kept[1] > self.kept[0]);
+        let of_longer_side = [self.size[longer], self.kept[longer]];
+        // A decoder scales by eighths, and halves for each level.
+        let usual = [8, 4, 2, 1, 3, 5, 6, 7].into_iter().chain(9..=16).map(|eighths| [eighths, 8]);
+        usual.chain([of_longer_side]).find(explains)
+    }
+
     /// Turns and scales two ratios of pixels to length, so that the image keeps its size on paper.
     pub(crate) fn follow_ratios(&self, ratios: [[u32; 2]; 2]) -> [[u32; 2]; 2] {
         let turned = self.turn.swap(ratios);
         [0, 1].map(|axis| {
-            let scale = [self.size[axis], self.kept[axis]];
+            let scale = self.exact_scale().unwrap_or([self.size[axis], self.kept[axis]]);
             if scale[0] == scale[1] {
                 return turned[axis];
             }

@@ -5,7 +5,6 @@ use super::ifd::{Directory, tag};
 use super::xml::Change;
 use super::{DensityUnit, Jfif, Segments, Signature, photoshop, xmp};
 use crate::error::Result;
-
 use crate::io::Resumable;
 use crate::limits::fallible;
 
@@ -87,19 +86,15 @@ pub fn in_exif(segments: &Segments) -> Option<Density> {
 
 fn in_xmp(segments: &Segments) -> Option<Density> {
     let [across, down, unit] = PROPERTIES.map(|name| xmp::value(segments, xmp::TIFF, name));
-    let ratio = |text: Option<&str>| {
-        let (pixels, length) = text?.split_once('/').unwrap_or((text?, "1"));
-        Some([pixels.parse().ok()?, length.parse().ok()?]).filter(|ratio| !ratio.contains(&0))
-    };
     let unit = Density::unit_of(unit.and_then(|code| code.parse().ok()));
-    Some(Density { unit, ratios: [ratio(across)?, ratio(down)?] })
+    Some(Density { unit, ratios: [xmp::parse_ratio(across?)?, xmp::parse_ratio(down?)?] })
 }
 
 /// Photoshop stores pixels per inch with 16 fractional bits, at these offsets in its resource.
 const FIXED_POINT: [usize; 2] = [0, 8];
 
-fn in_photoshop(segments: &Segments) -> Option<Density> {
-    let data = photoshop::find(segments.first(Signature::PHOTOSHOP)?, photoshop::RESOLUTION)?;
+fn in_photoshop(block: &[u8]) -> Option<Density> {
+    let data = photoshop::find(block, photoshop::RESOLUTION)?;
     let value =
         |at: usize| Some(u32::from_be_bytes(*data.get(at..)?.first_chunk()?)).filter(|&n| n > 0);
     let [across, down] = FIXED_POINT.map(value);
@@ -114,8 +109,9 @@ pub fn read(segments: &Segments) -> Option<Density> {
         jfif.is_some_and(|it| (it.unit, it.rounded()) == (exif.unit, exif.rounded()))
     };
     let found = exif.filter(agrees).or(jfif).filter(has_unit).or(exif.filter(has_unit));
-    let found =
-        found.or_else(|| in_xmp(segments).filter(has_unit)).or_else(|| in_photoshop(segments));
+    let found = found
+        .or_else(|| in_xmp(segments).filter(has_unit))
+        .or_else(|| in_photoshop(segments.first(Signature::PHOTOSHOP)?));
     found.or(jfif.filter(|jfif| jfif.is_stated())).or(exif).filter(|density| density.is_stated())
 }
 
@@ -133,6 +129,24 @@ pub fn put_in_exif(segments: &mut Segments, density: Density) -> Result<bool> {
     })
 }
 
+/// Sets the density in each place that states one. Returns false if a place is corrupt.
+pub fn set(segments: &mut Segments, new: Density) -> Result<bool> {
+    let mut is_done = update(segments, &|_| Some(new))?;
+    // Without its unit, the density of XMP is per inch.
+    if in_xmp(segments).is_some_and(|found| found != new) {
+        is_done &= xmp::edit(segments, &mut |xml| {
+            xml.rewrite(&mut |node| {
+                Change::remove_if(PROPERTIES.iter().any(|name| node.is(xmp::TIFF, name)))
+            })
+        })?;
+    }
+    let is_whole = new.ratios.iter().all(|[pixels, length]| pixels % length == 0);
+    if new.is_stated() && !(is_whole && new.rounded().is_some()) {
+        is_done &= put_in_exif(segments, new)?;
+    }
+    Ok(is_done && segments.exif().is_none_or(|tiff| ExifView::new(tiff).is_some()))
+}
+
 /// Changes the density in each place that states one, or removes it where `change` returns `None`.
 /// Returns false if a place is corrupt.
 pub fn update(
@@ -148,7 +162,13 @@ pub fn update(
             fields[1..].copy_from_slice(density.map(u16::to_be_bytes).as_flattened());
         }
     }
-    let mut is_done = match changed(in_exif(segments)) {
+    // A place with zeros, or with only some of its values, counts as stating square pixels.
+    let partial = |is_there: bool| is_there.then(|| Density::new(DensityUnit::None, 1, 1));
+    let view = segments.exif().and_then(ExifView::new);
+    let has_tag =
+        |tag: &tag::Tag| view.is_some_and(|view| view.field(ExifDirectory::Image, tag.0).is_some());
+    let mut is_done = match changed(in_exif(segments).or(partial(RESOLUTIONS.iter().any(has_tag))))
+    {
         Some(Some(new)) => put_in_exif(segments, new)?,
         Some(None) => exif::edit(segments, |exif| {
             let mut tags = RESOLUTIONS.into_iter().chain([tag::RESOLUTION_UNIT]);
@@ -156,7 +176,10 @@ pub fn update(
         })?,
         None => true,
     };
-    if let Some(new) = changed(in_xmp(segments)) {
+    let has_property = |name: &&str| xmp::value(segments, xmp::TIFF, name).is_some();
+    if let Some(new) =
+        changed(in_xmp(segments).or_else(|| partial(PROPERTIES[..2].iter().any(has_property))))
+    {
         is_done &= xmp::edit(segments, &mut |xml| {
             xml.rewrite(&mut |node| match (
                 PROPERTIES.iter().position(|name| node.is(xmp::TIFF, name)),
@@ -171,8 +194,8 @@ pub fn update(
             })
         })?;
     }
-    if let Some(new) = changed(in_photoshop(segments)) {
-        let block = photoshop::read(segments)?;
+    let block = photoshop::read(segments)?;
+    if let Some(new) = changed(in_photoshop(&block)) {
         let mut data =
             fallible::to_vec(photoshop::find(&block, photoshop::RESOLUTION).unwrap_or_default())?;
         let new = new.filter(|new| new.unit != DensityUnit::None);
@@ -184,5 +207,5 @@ pub fn update(
         }
         is_done &= photoshop::set(segments, photoshop::RESOLUTION, new.and(Some(&data)))?;
     }
-    Ok(is_done)
+    Ok(is_done && !xmp::hides(segments, PROPERTIES[0]))
 }

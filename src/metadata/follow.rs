@@ -22,10 +22,14 @@ pub fn follow_edit(metadata: &mut Metadata, edit: &ImageEdit) -> Result<()> {
         return Ok(());
     }
     let mut losses = Losses::default();
-    if !exif::edit(&mut metadata.segments, |exif| exif::follow_edit(exif, edit))? {
+    if !exif::edit(&mut metadata.segments, |exif| exif::follow_edit(exif, edit, &mut losses))? {
         losses.note(Part::Exif, Outcome::MayBeUntrue)?;
     }
-    if !xmp::edit(&mut metadata.segments, &mut |xml| xmp::follow_edit(xml, edit, &mut losses))? {
+    if !xmp::edit(&mut metadata.segments, &mut |xml| xmp::follow_edit(xml, edit, &mut losses))?
+        || ["ImageWidth", "PixelXDimension", "Region"]
+            .iter()
+            .any(|name| xmp::hides(&metadata.segments, name))
+    {
         losses.note(Part::Xmp, Outcome::MayBeUntrue)?;
     }
     follow_density(metadata, edit)?;
@@ -34,7 +38,10 @@ pub fn follow_edit(metadata: &mut Metadata, edit: &ImageEdit) -> Result<()> {
     remove_segments(metadata, Some(Outcome::Falsified), &|_, segment| is_extension_layer(segment))?;
     if edit.moves_pixels() {
         let block = photoshop::read(&metadata.segments)?;
-        if photoshop::resources(&block).any(|resource| photoshop::PATHS.contains(&resource.id)) {
+        let is_placed = |id| {
+            photoshop::PATHS.contains(&id) || photoshop::EXIF.contains(&id) || id == photoshop::XMP
+        };
+        if photoshop::resources(&block).any(|resource| is_placed(resource.id)) {
             losses.note(Part::Iptc, Outcome::MayBeUntrue)?;
         }
         if metadata.segments.repeats_exif() {

@@ -14,7 +14,8 @@ use crate::image::ColorSpace;
 use crate::limits::{Limits, fallible};
 use crate::syntax::{Frame, Mode, marker};
 
-const CORRUPT_EXIF: Cause = Cause::Argument("the Exif data is corrupt, so no tag can be set in it");
+const CORRUPT_EXIF: Cause =
+    Cause::Argument("the Exif data is corrupt or full, so no tag can be set in it");
 
 /// The parts of a file other than its pixels: application segments and comments in stream order, the
 /// [attachments](Self::attachments) after the image, and the [losses](Self::losses) of editing them.
@@ -228,11 +229,7 @@ impl Metadata {
         if self.jfif().is_none_or(|jfif| jfif.density.contains(&0)) {
             self.set_jfif(Jfif::default())?;
         }
-        let is_whole = new.ratios.iter().all(|[pixels, length]| pixels % length == 0);
-        let mut is_done = density::update(&mut self.segments, &|_| Some(new))?;
-        if new.is_stated() && !(is_whole && new.rounded().is_some()) {
-            is_done &= density::put_in_exif(&mut self.segments, new)?;
-        }
+        let is_done = density::set(&mut self.segments, new)?;
         if let Some(header) = self.spiff() {
             self.set_spiff(header.with_density(new))?;
         }
@@ -256,7 +253,8 @@ impl Metadata {
             self.set_exif_orientation(value)?;
         }
         self.segments.losses.retain(|loss| loss.part != Part::Orientation);
-        orientation::update(&mut self.segments, Some(value)).map(drop)
+        let is_done = orientation::update(&mut self.segments, Some(value))?;
+        if is_done { Ok(()) } else { self.segments.note(Part::Orientation, Outcome::MayBeUntrue) }
     }
 
     pub(crate) fn set_exif_orientation(&mut self, value: u8) -> Result<()> {

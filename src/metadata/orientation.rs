@@ -39,7 +39,7 @@ pub fn update(segments: &mut Segments, orientation: Option<u8>) -> Result<bool> 
             }
         })
     })?;
-    if in_xmp(segments).is_some() {
+    if xmp::value(segments, xmp::TIFF, "Orientation").is_some() {
         is_done &= xmp::edit(segments, &mut |xml| {
             xml.rewrite(&mut |node| match orientation {
                 _ if !node.is(xmp::TIFF, "Orientation") => Change::Keep,
@@ -48,5 +48,5 @@ pub fn update(segments: &mut Segments, orientation: Option<u8>) -> Result<bool> 
             })
         })?;
     }
-    Ok(is_done)
+    Ok(is_done && !xmp::hides(segments, "tiff:Orientation"))
 }

@@ -81,9 +81,7 @@ impl Slot {
                 metadata.add_spiff_item(SpiffItem::Thumbnail(described)).map(|()| true)
             }
             Self::Exif if metadata.exif().is_some() => {
-                /// Few programs read Exif that takes a second segment.
-                const ONE_SEGMENT: usize = 65527;
-                let room = metadata.exif().map_or(0, <[u8]>::len).max(ONE_SEGMENT);
+                let room = metadata.exif().map_or(0, <[u8]>::len).max(exif::ONE_SEGMENT);
                 let mut fits = true;
                 let is_done = exif::edit(&mut metadata.segments, |exif| {
                     exif.set_thumbnail(Some(file))?;

@@ -1,14 +1,16 @@
 //! Editing Exif data without moving anything that stays, so that offsets within a maker note remain true.
 
+use super::layout::ONE_SEGMENT;
 use super::view::{ExifDirectory, ExifView, range};
 use crate::error::{Cause, ErrorKind, Outcome, Part, Result};
 use crate::io::Span;
 use crate::limits::fallible;
 use crate::metadata::Segments;
+use crate::metadata::ifd::Dialect;
 use crate::metadata::ifd::tag::{self, compression, kind};
-use crate::metadata::ifd::{Dialect, Field};
 
-const UNREADABLE: Cause = Cause::Malformed("the Exif data is corrupt, so it cannot be edited");
+pub(super) const UNREADABLE: Cause =
+    Cause::Malformed("the Exif data is corrupt, so it cannot be edited");
 
 /// The value of an Exif tag.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,7 +67,7 @@ impl<'a> ExifValue<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Exif {
     pub(super) bytes: Vec<u8>,
-    dialect: Dialect,
+    pub(super) dialect: Dialect,
 }
 
 impl Exif {
@@ -150,7 +152,10 @@ impl Exif {
             let room = room.map(range).filter(|room| room.len() >= value.len());
             place = match room.filter(|room| room.end <= self.bytes.len()) {
                 Some(room) => room.start,
-                None => self.append(value)?,
+                None => {
+                    self.trim_padding(value.len() + 1);
+                    self.append(value)?
+                }
             };
             self.put(entry.start + 8, 4, place as u64);
         }
@@ -210,7 +215,10 @@ impl Exif {
         let place =
             match room.filter(|room| room.len() >= stream.len() && room.end <= self.bytes.len()) {
                 Some(room) => room.start,
-                None => self.append(stream)?,
+                None => {
+                    self.trim_padding(stream.len() + 1);
+                    self.append(stream)?
+                }
             };
         self.bytes[place..][..stream.len()].copy_from_slice(stream);
         self.set_long(Thumbnail, tag::OLD_STREAM.0, place as u64)?;
@@ -225,128 +233,32 @@ impl Exif {
     ) -> Result<()> {
         self.set_stored(directory, tag, kind::LONG, &self.dialect.bytes(value, 4))
     }
-
-    /// Returns the bytes of a directory that may be changed, or `None` if it is absent.
-    fn table(&mut self, which: ExifDirectory) -> Result<Option<Span>> {
-        let view = self.view();
-        let Some(directory) = view.directory(which) else { return Ok(None) };
-        let span =
-            Some(directory.span()).filter(|_| view.is_whole(&directory)).ok_or(UNREADABLE)?;
-        // Some writers leave out the last link.
-        let missing = range(span).end.saturating_sub(self.bytes.len());
-        fallible::extend(&mut self.bytes, &[0; 4][..missing]).map(|()| Some(span))
-    }
-
-    /// Moves a directory to the end of the data, with one more entry, which has no values.
-    fn add_entry(&mut self, which: ExifDirectory, tag: u16) -> Result<Field> {
-        let old = self.table(which)?;
-        let parent = which.pointer();
-        if let (None, Some((parent, pointer))) = (old, parent) {
-            self.set_long(parent, pointer.0, 0)?;
-        }
-        self.table(parent.map_or(ExifDirectory::Image, |(parent, _)| parent))?;
-        let link = self.view().link(which).filter(|link| link + 4 <= self.bytes.len());
-        let link = link.ok_or(UNREADABLE)?;
-        let view = self.view();
-        let earlier = view
-            .directory(which)
-            .map_or(0, |directory| directory.fields().take_while(|field| field.tag < tag).count());
-        let table = old.map_or(&[0; 6][..], |old| &self.bytes[range(old)]);
-        let (head, tail) = table.split_at(2 + 12 * earlier);
-        let table = fallible::concat([head, &self.dialect.bytes(tag.into(), 2), &[0; 10], tail])?;
-        let count = Some((table.len() as u64 - 6) / 12).filter(|&count| count <= 65535);
-        let count = count.ok_or(UNREADABLE)?;
-        self.put(link, 4, 0);
-        // The values and any other directories are out of reach for now, but still in use.
-        if let Some(old) = old.map(range).filter(|old| !old.contains(&link)) {
-            self.bytes[old.clone()].fill(0);
-            if old.end == self.bytes.len() && link < old.start {
-                self.bytes.truncate(old.start);
-            }
-        }
-        let offset = self.append(&table)?;
-        self.put(offset, 2, count);
-        self.put(link, 4, offset as u64);
-        Ok(self.view().field(which, tag).ok_or(UNREADABLE)?)
-    }
-
-    /// Appends bytes at an even offset, and returns that.
-    fn append(&mut self, bytes: &[u8]) -> Result<usize> {
-        let offset = self.bytes.len().next_multiple_of(2);
-        if u32::try_from(offset + bytes.len()).is_err() {
-            return Err(Cause::Argument("Exif data holds at most 4 GB").into());
-        }
-        let padding = &[0][..offset - self.bytes.len()];
-        [padding, bytes]
-            .into_iter()
-            .try_for_each(|part| fallible::extend(&mut self.bytes, part))?;
-        Ok(offset)
-    }
-
-    fn put(&mut self, offset: usize, size: usize, number: u64) {
-        if let Some(place) = self.bytes.get_mut(offset..offset + size) {
-            place.copy_from_slice(&self.dialect.bytes(number, size));
-        }
-    }
-
-    /// Overwrites a span with zeros, or cuts it off the end. Returns false if something still uses it.
-    fn erase(&mut self, span: Span) -> bool {
-        let overlaps = |used: Span| used.offset < span.end() && span.offset < used.end();
-        if span.end() > self.bytes.len() as u64 || self.view().used_spans().any(overlaps) {
-            return false;
-        }
-        self.bytes[range(span)].fill(0);
-        if span.end() == self.bytes.len() as u64 {
-            self.bytes.truncate(range(span).start);
-        }
-        true
-    }
-
-    /// Returns the bytes in use, as disjoint spans in ascending order.
-    pub(super) fn used_spans(&self) -> Result<Vec<Span>> {
-        let (mut spans, len) = (Vec::new(), self.bytes.len() as u64);
-        for span in self.view().used_spans().filter(|span| span.offset < len) {
-            fallible::push(&mut spans, Span { len: span.len.min(len - span.offset), ..span })?;
-        }
-        spans.sort_unstable_by_key(|span| span.offset);
-        spans.dedup_by(|next, span| {
-            let touches = next.offset <= span.end();
-            if touches {
-                span.len = span.end().max(next.end()) - span.offset;
-            }
-            touches
-        });
-        Ok(spans)
-    }
-
-    /// Overwrites with zeros whatever part of `spans`, which ascend, is no longer in use.
-    pub(super) fn erase_unused(&mut self, spans: &[Span]) -> Result<()> {
-        let used = self.used_spans()?;
-        for span in spans {
-            let first = used.partition_point(|used| used.end() <= span.offset);
-            let end = Span { offset: span.end(), len: 0 };
-            let mut start = span.offset;
-            for used in
-                used[first..].iter().take_while(|used| used.offset < span.end()).chain([&end])
-            {
-                let gap = range(Span { offset: start, len: used.offset.saturating_sub(start) });
-                self.bytes.get_mut(gap.clone()).unwrap_or_default().fill(0);
-                if gap.end == self.bytes.len() {
-                    self.bytes.truncate(gap.start);
-                }
-                start = start.max(used.end());
-            }
-        }
-        Ok(())
-    }
 }
 
-/// Edits the Exif data of `segments`, which may have none. Returns false if it is too corrupt for that.
-pub fn edit(segments: &mut Segments, change: impl FnOnce(&mut Exif) -> Result<()>) -> Result<bool> {
+/// Edits the Exif data of `segments`, which may have none. Returns false if it is too corrupt or too full for that.
+///
+/// Few programs read Exif that takes a second segment, so the thumbnail goes if that avoids one.
+pub fn edit(
+    segments: &mut Segments,
+    mut change: impl FnMut(&mut Exif) -> Result<()>,
+) -> Result<bool> {
     let old = segments.exif().unwrap_or_default();
-    let edited = Exif::read(old).and_then(|mut exif| change(&mut exif).map(|()| exif));
+    let mut attempt = |drops_thumbnail: bool| {
+        let mut exif = Exif::read(old)?;
+        if drops_thumbnail {
+            exif.set_thumbnail(None)?;
+        }
+        change(&mut exif).map(|()| exif)
+    };
+    let overflows = |exif: &Exif| old.len() <= ONE_SEGMENT && exif.bytes.len() > ONE_SEGMENT;
+    let mut edited = attempt(false);
+    let drops_thumbnail = edited.as_ref().is_ok_and(overflows);
+    if drops_thumbnail {
+        edited = attempt(true);
+    }
     let exif = match edited {
         Err(error) if error.kind() == ErrorKind::Malformed => return Ok(false),
+        Ok(exif) if overflows(&exif) => return Ok(false),
         result => result?,
     };
     let is_empty = ExifDirectory::ALL.into_iter().all(|which| {
@@ -355,6 +267,9 @@ pub fn edit(segments: &mut Segments, change: impl FnOnce(&mut Exif) -> Result<()
     if exif.bytes != old && !(is_empty && old.is_empty()) {
         if segments.repeats_exif() {
             segments.note(Part::Segment(1), Outcome::Falsified)?;
+        }
+        if drops_thumbnail {
+            segments.note(Part::Thumbnail, Outcome::NoPlace)?;
         }
         segments.set_exif(if is_empty { &[] } else { &exif.bytes })?;
     }

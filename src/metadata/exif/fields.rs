@@ -4,9 +4,10 @@ use arrayvec::ArrayVec;
 
 use super::view::range;
 use super::{Exif, ExifDirectory, ExifValue, ExifView};
-use crate::error::{Cause, Result};
-use crate::image::ImageEdit;
+use crate::error::{Cause, Outcome, Part, Result};
+use crate::image::{ImageEdit, Turn};
 use crate::io::Span;
+use crate::metadata::Losses;
 use crate::metadata::ifd::tag;
 use ExifDirectory::{Gps, Image, Interoperability, Photo, Thumbnail};
 
@@ -21,7 +22,13 @@ const SUBJECTS: [u16; 2] = [0x9214, 0xA214];
 const LATITUDE_AND_LONGITUDE: [u16; 2] = [2, 4];
 
 /// Corrects the sizes, and the positions within the image. The density and orientation have other places too.
-pub fn follow_edit(exif: &mut Exif, edit: &ImageEdit) -> Result<()> {
+pub fn follow_edit(exif: &mut Exif, edit: &ImageEdit, losses: &mut Losses) -> Result<()> {
+    for tag in SUBJECTS {
+        if !follow_subject(exif, tag, edit)? {
+            exif.remove(Photo, tag)?;
+            losses.note(Part::Exif, Outcome::Falsified)?;
+        }
+    }
     SIZES
         .into_iter()
         .try_for_each(|(directory, tags)| set_size(exif, directory, tags, edit.size))?;
@@ -36,7 +43,7 @@ pub fn follow_edit(exif: &mut Exif, edit: &ImageEdit) -> Result<()> {
             exif.set(Photo, tag, ExifValue::Rationals(&[ratio]))?;
         }
     }
-    SUBJECTS.into_iter().try_for_each(|tag| follow_subject(exif, tag, edit))
+    Ok(())
 }
 
 fn set_size(
@@ -73,20 +80,34 @@ pub fn overwrite_size(tiff: &mut [u8], size: [u32; 2]) {
     }
 }
 
+/// Moves the position of the subject. Returns false if the result does not show it.
 #[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "the cast saturates")]
-fn follow_subject(exif: &mut Exif, tag: u16, edit: &ImageEdit) -> Result<()> {
+fn follow_subject(exif: &mut Exif, tag: u16, edit: &ImageEdit) -> Result<bool> {
     let numbers = exif.numbers(Photo, tag).take(4);
     let old: ArrayVec<f64, 4> = numbers.map(|n| u32::try_from(n).unwrap_or(0).into()).collect();
     let area = match old[..] {
         [x, y] => [x, y, 0.0, 0.0],
         [x, y, diameter] => [x, y, diameter, diameter],
         [x, y, width, height] => [x, y, width, height],
-        _ => return Ok(()),
+        _ => return Ok(true),
     };
-    match edit.map_box(area).map(|area| area.map(|value| (value + 0.5) as u16)) {
-        Some(new) => exif.set(Photo, tag, ExifValue::Shorts(&new[..old.len()])),
-        None => exif.remove(Photo, tag).map(drop),
+    // A program that shrank the image may have left the stated size, which the position refers to.
+    let stated = SIZES[1]
+        .1
+        .map(|tag| exif.numbers(Photo, tag).next().and_then(|side| u32::try_from(side).ok()));
+    let factors = [0, 1].map(|axis| {
+        stated[axis]
+            .filter(|&side| side > 0)
+            .map_or(1.0, |side| f64::from(edit.source[axis]) / f64::from(side))
+    });
+    let factor = if (factors[0] / factors[1] - 1.0).abs() < 0.02 { factors[0] } else { 1.0 };
+    let area = area.map(|value| value * factor);
+    if ImageEdit::new(edit.source[0], edit.source[1], Turn::None).map_box(area).is_none() {
+        return Ok(true);
     }
+    let Some(new) = edit.map_box(area) else { return Ok(false) };
+    let new = new.map(|value| (value + 0.5) as u16);
+    exif.set(Photo, tag, ExifValue::Shorts(&new[..old.len()])).map(|()| true)
 }
 
 /// A latitude and a longitude: degrees, minutes and seconds, each as a numerator and a denominator.

@@ -2,6 +2,7 @@
 
 mod editor;
 mod fields;
+mod layout;
 pub mod maker_note;
 mod view;
 
@@ -9,4 +10,5 @@ pub use editor::{Exif, ExifValue, edit};
 pub use fields::{
     Coordinates, follow_edit, keep_only, overwrite_size, remove_gps, set_thumbnail_size,
 };
+pub use layout::ONE_SEGMENT;
 pub use view::{ExifDirectory, ExifView};

@@ -131,6 +131,12 @@ impl<'a> ExifView<'a> {
         self.thumbnail_span().or(self.thumbnail_strips().next()).is_some()
     }
 
+    /// Iterates over the fields of all directories.
+    pub fn fields(&self) -> impl Iterator<Item = Field> {
+        let directories = ExifDirectory::ALL.into_iter().filter_map(|which| self.directory(which));
+        directories.flat_map(|directory| directory.fields())
+    }
+
     /// Iterates over everything that the header leads to.
     pub fn used_spans(&self) -> impl Iterator<Item = Span> {
         let directories = ExifDirectory::ALL.into_iter().filter_map(|which| self.directory(which));

@@ -1,12 +1,17 @@
 //! Adding properties to a packet, and removing them.
 
+use std::mem::take;
+use std::ops::Range;
+
 use crate::error::{Cause, Result};
 use crate::limits::fallible;
 use crate::metadata::xml::{Change, Namespace, Node, Xml};
 
 pub const RDF: Namespace = Namespace("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#");
-pub const EMPTY: &[u8] = b"<x:xmpmeta xmlns:x=\"adobe:ns:meta/\">\
-    <rdf:RDF xmlns:rdf=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\"></rdf:RDF></x:xmpmeta>";
+pub const EMPTY: &[u8] = b"<?xpacket begin=\"\xEF\xBB\xBF\" id=\"W5M0MpCehiHzreSzNTczkc9d\"?>\
+    <x:xmpmeta xmlns:x=\"adobe:ns:meta/\">\
+    <rdf:RDF xmlns:rdf=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\"></rdf:RDF></x:xmpmeta>\
+    <?xpacket end=\"w\"?>";
 
 /// Whether a node is a top-level property, rather than a part of one or of the packet's frame.
 pub fn is_property(node: &Node) -> bool {
@@ -17,10 +22,28 @@ pub fn is_property(node: &Node) -> bool {
         && node.local_name() != "about"
 }
 
+/// Returns the text of a simple property.
+pub fn property<'a>(packet: &Xml<'a>, namespace: Namespace, name: &str) -> Option<&'a str> {
+    memchr::memmem::find(packet.text.as_bytes(), name.as_bytes())?;
+    let [_, value] = packet.find(&|node| is_property(node) && node.is(namespace, name))?;
+    Some(packet.text[value].trim())
+}
+
+/// Parses a rational or a whole number, other than zero.
+pub fn parse_ratio(text: &str) -> Option<[u32; 2]> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some([numerator.parse().ok()?, denominator.parse().ok()?]).filter(|ratio| !ratio.contains(&0))
+}
+
+/// Returns the span and the content of the element that holds the descriptions.
+fn root(packet: &Xml) -> Result<[Range<usize>; 2]> {
+    let found = packet.find(&|node| node.is(RDF, "RDF"));
+    Ok(found.ok_or(Cause::Malformed("the XMP data has no rdf:RDF element"))?)
+}
+
 /// Inserts the concatenation of `parts` at the end of a packet's descriptions.
 fn append<'a>(packet: &'a Xml, parts: impl IntoIterator<Item = &'a [u8]>) -> Result<Vec<u8>> {
-    let root = packet.find(&|node| node.is(RDF, "RDF"));
-    let [span, content] = root.ok_or(Cause::Malformed("the XMP data has no rdf:RDF element"))?;
+    let [span, content] = root(packet)?;
     let text = packet.text.as_bytes();
     // An empty element ends in "/>", and needs an end tag.
     let (head, end): (_, [&[u8]; 2]) = if content.end == span.end {
@@ -35,7 +58,7 @@ fn append<'a>(packet: &'a Xml, parts: impl IntoIterator<Item = &'a [u8]>) -> Res
 #[inline(never)]
 pub fn merge(packet: &[u8], other: &[u8]) -> Result<Vec<u8>> {
     let (other, mut outer, mut added) = (Xml::parse(other)?, Vec::new(), Vec::new());
-    let text = other.text.as_bytes();
+    let text = root(&other).map(|_| other.text.as_bytes())?;
     // Namespaces that are declared around the descriptions must move into them.
     let mut redeclared = Vec::new();
     other.walk(&mut |node| {
@@ -156,9 +179,18 @@ impl Xmp {
     #[inline(never)]
     pub fn remove(&mut self, namespace: &str, name: &str) -> Result<bool> {
         let (namespace, local) = qualify(namespace, name);
-        let is_named =
-            &mut |node: &Node| Change::remove_if(is_property(node) && node.is(namespace, local));
-        let new = Xml::parse(&self.0)?.rewrite(is_named)?;
+        let (mut has_named, mut has_others) = (false, false);
+        let new = Xml::parse(&self.0)?.rewrite(&mut |node| {
+            if is_property(node) {
+                let is_named = node.is(namespace, local);
+                has_named |= is_named;
+                has_others |= !is_named;
+                return Change::remove_if(is_named);
+            }
+            // A description ends after its properties, and goes with the last of them.
+            let ends_description = !node.is_attribute && node.ancestor(1) == "RDF";
+            Change::remove_if(ends_description && take(&mut has_named) & !take(&mut has_others))
+        })?;
         Ok(new.map(|new| self.0 = new).is_some())
     }
 }

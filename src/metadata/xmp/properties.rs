@@ -1,6 +1,6 @@
 //! The XMP properties that an edit of the image or a choice of parts changes.
 
-use super::packet::{RDF, is_property};
+use super::packet::{RDF, is_property, parse_ratio, property};
 use crate::error::{Outcome, Part, Result};
 use crate::image::{ImageEdit, Turn};
 use crate::limits::fallible;
@@ -17,8 +17,11 @@ const PANORAMA: Namespace = Namespace("GPano", "http://ns.google.com/photos/1.0/
 pub const ORIGINAL: Namespace = Namespace("GImage", "http://ns.google.com/photos/1.0/image/");
 const DEPTH: Namespace = Namespace("GDepth", "http://ns.google.com/photos/1.0/depthmap/");
 /// Other properties that give positions within the image.
-const PLACED: [&str; 5] =
-    ["RegionInfo", "ImageRegion", "SubjectArea", "SubjectLocation", "CropLeft"];
+const PLACED: [&str; 2] = ["RegionInfo", "ImageRegion"];
+/// Those that give them in pixels, so that a change of size falsifies them too.
+const PLACED_IN_PIXELS: [&str; 2] = ["SubjectArea", "SubjectLocation"];
+const CAMERA_RAW: Namespace = Namespace("crs", "http://ns.adobe.com/camera-raw-settings/1.0/");
+const FOCAL_PLANE_RESOLUTIONS: [&str; 2] = ["FocalPlaneXResolution", "FocalPlaneYResolution"];
 
 pub fn is_thumbnail(node: &Node) -> bool {
     node.is(BASIC, "Thumbnails")
@@ -68,23 +71,48 @@ fn map_regions(xml: &Xml, edit: &ImageEdit) -> Result<Vec<Option<[f64; 4]>>> {
     Ok(regions)
 }
 
-/// Corrects the part of a panorama that the image shows, for a plain crop.
-fn follow_panorama(node: &Node, edit: &ImageEdit) -> Change {
-    let shifted =
-        |axis: usize| node.value().parse::<u32>().map(|old| old.saturating_add(edit.corner[axis]));
+/// Corrects the part of a panorama that the image shows, for a crop or a change of size. `stated` is the
+/// width that its numbers give the source.
+fn follow_panorama(node: &Node, edit: &ImageEdit, stated: Option<u32>) -> Change {
+    let unit = stated.map_or(1.0, |width| f64::from(edit.source[0]) / f64::from(width));
+    let mapped = |axis: usize, shift: u32| {
+        node.value().parse::<f64>().map_or(Change::Keep, |old| {
+            Change::to(((old * unit + f64::from(shift)) * edit.scale()[axis]).round())
+        })
+    };
     match node.local_name() {
         "CroppedAreaImageWidthPixels" => Change::to(edit.size[0]),
         "CroppedAreaImageHeightPixels" => Change::to(edit.size[1]),
-        "CroppedAreaLeftPixels" => shifted(0).map_or(Change::Keep, Change::to),
-        "CroppedAreaTopPixels" => shifted(1).map_or(Change::Keep, Change::to),
+        "CroppedAreaLeftPixels" => mapped(0, edit.corner[0]),
+        "CroppedAreaTopPixels" => mapped(1, edit.corner[1]),
+        "FullPanoWidthPixels" => mapped(0, 0),
+        "FullPanoHeightPixels" => mapped(1, 0),
         _ => Change::Keep,
     }
+}
+
+/// Whether a raw converter has noted a crop that it has yet to apply.
+fn has_pending_crop(xml: &Xml) -> bool {
+    let is_true = |name| {
+        property(xml, CAMERA_RAW, name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    };
+    is_true("HasCrop") && !is_true("AlreadyApplied")
 }
 
 /// Corrects the sizes and the positions within the image, and removes images that no longer match.
 pub fn follow_edit(xml: &Xml, edit: &ImageEdit, losses: &mut Losses) -> Result<Option<Vec<u8>>> {
     let (regions, mut region, mut noted) = (map_regions(xml, edit)?, 0, Ok(()));
-
+    if edit.moves_pixels() && has_pending_crop(xml) {
+        losses.note(Part::Xmp, Outcome::MayBeUntrue)?;
+    }
+    let panorama_width = property(xml, PANORAMA, "CroppedAreaImageWidthPixels")
+        .and_then(|width| width.parse().ok())
+        .filter(|&width| width > 0);
+    let [across, down] =
+        FOCAL_PLANE_RESOLUTIONS.map(|name| parse_ratio(property(xml, EXIF, name)?));
+    let resolutions = across.zip(down).map(<[_; 2]>::from);
+    let resolutions =
+        resolutions.and_then(|old| Some(edit.follow_ratios(old)).filter(|&new| new != old));
     let mut note = |part, outcome, change| {
         noted = noted.and(losses.note(part, outcome));
         change
@@ -99,6 +127,19 @@ pub fn follow_edit(xml: &Xml, edit: &ImageEdit, losses: &mut Losses) -> Result<O
             ("PixelYDimension", _) if node.is_in(EXIF) => Change::to(edit.size[1]),
             (side @ ("w" | "h"), _) if node.is_within(REGIONS, "AppliedToDimensions") => {
                 Change::to(edit.size[usize::from(side == "h")])
+            }
+            (name, _) if FOCAL_PLANE_RESOLUTIONS.contains(&name) && node.is_in(EXIF) => {
+                let ratio =
+                    resolutions.map(|new| new[usize::from(name == FOCAL_PLANE_RESOLUTIONS[1])]);
+                ratio.map_or(Change::Keep, |[pixels, length]| {
+                    Change::to(format_args!("{pixels}/{length}"))
+                })
+            }
+            (name, _) if PLACED_IN_PIXELS.contains(&name) => {
+                note(Part::Xmp, Outcome::MayBeUntrue, Change::Keep)
+            }
+            _ if edit.turn == Turn::None && node.is_in(PANORAMA) => {
+                follow_panorama(node, edit, panorama_width)
             }
             _ if !moves => Change::Keep,
             (_, Some(at)) => {
@@ -116,7 +157,7 @@ pub fn follow_edit(xml: &Xml, edit: &ImageEdit, losses: &mut Losses) -> Result<O
             _ if is_embedded_image(node) && edit.is_crop => {
                 note(Part::Xmp, Outcome::ShowsCutAway, Change::Remove)
             }
-            _ if node.is_in(PANORAMA) && edit.turn == Turn::None => follow_panorama(node, edit),
+
             (name, _)
                 if is_embedded_image(node) || PLACED.contains(&name) || node.is_in(PANORAMA) =>
             {

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use arrayvec::ArrayString;
 use memchr::memmem;
 
-use super::packet::{EMPTY, Xmp, is_property, merge};
+use super::packet::{EMPTY, Xmp, is_property, merge, property};
 use crate::error::{Cause, ErrorKind, Outcome, Part, Result};
 use crate::io::Output;
 use crate::limits::fallible;
@@ -19,8 +19,13 @@ const LINK: &str = "xmpNote:HasExtendedXMP";
 const MAX_STANDARD: usize = Output::MAX_PAYLOAD - Signature::XMP.1.len();
 /// The digest of the whole extension in hexadecimal, its length, and the chunk's offset.
 const CHUNK_HEADER: usize = 32 + 4 + 4;
-/// Room for the description that holds the link.
-const LINK_BYTES: usize = 256;
+/// Room for the wrapper, and for the description that holds the link.
+const LINK_BYTES: usize = 384;
+/// What surrounds a standard packet (XMP Part 1, 7.3.2).
+const WRAPPER: [&[u8]; 2] = [
+    b"<?xpacket begin=\"\xEF\xBB\xBF\" id=\"W5M0MpCehiHzreSzNTczkc9d\"?>",
+    b"<?xpacket end=\"w\"?>",
+];
 /// The link of a packet in one segment lies among its first extensions, in any real file.
 const MAX_DIGESTS: usize = 8;
 
@@ -43,7 +48,10 @@ fn linked_digest<'a>(segments: &'a Segments, standard: &[u8]) -> Option<&'a [u8]
 
 /// Joins the extension that the standard packet names, if all its chunks are there.
 fn extension(segments: &Segments) -> Result<Option<Vec<u8>>> {
-    let standard = segments.first(Signature::XMP).unwrap_or_default();
+    extension_of(segments, segments.first(Signature::XMP).unwrap_or_default())
+}
+
+fn extension_of(segments: &Segments, standard: &[u8]) -> Result<Option<Vec<u8>>> {
     let Some(digest) = linked_digest(segments, standard) else { return Ok(None) };
     let (mut chunks, mut whole, mut length) = (Vec::new(), Vec::new(), 0);
     for chunk in segments.all(Signature::EXTENDED_XMP).filter_map(|it| it.strip_prefix(digest)) {
@@ -99,9 +107,16 @@ pub fn whole(segments: &Segments) -> Result<Option<Cow<'_, [u8]>>> {
 pub fn value<'a>(segments: &'a Segments, namespace: Namespace, name: &str) -> Option<&'a str> {
     let packet = segments.first(Signature::XMP)?;
     memmem::find(packet, name.as_bytes())?;
-    let xml = Xml::parse(packet).ok()?;
-    let [_, value] = xml.find(&|node| is_property(node) && node.is(namespace, name))?;
-    Some(xml.text[value].trim())
+    property(&Xml::parse(packet).ok()?, namespace, name)
+}
+
+/// Whether a word occurs in a packet that [`edit`] does not reach: an unreadable one, or a second one.
+#[inline(never)]
+pub fn hides(segments: &Segments, word: &str) -> bool {
+    segments.all(Signature::XMP).enumerate().any(|(index, packet)| {
+        memmem::find(packet, word.as_bytes()).is_some()
+            && (index > 0 || Xml::parse(packet).is_err())
+    })
 }
 
 /// Splits a packet in two, moving its largest properties to the second until the first fits a segment.
@@ -125,7 +140,7 @@ fn split(packet: &[u8]) -> Result<[Vec<u8>; 2]> {
                 properties.binary_search_by_key(&node.span.start, |span| span.start).is_ok();
             Change::remove_if(is_property(node) && (moves != is_extension || is_link(node)))
         };
-        // Neither part keeps the wrapper, with its padding.
+        // The wrapper goes, with its padding.
         let (text, tail) = (xml.rewrite(change)?, xml.text.len() - root.end);
         let text = text.as_deref().unwrap_or(xml.text.as_bytes());
         fallible::to_vec(&text[root.start..text.len() - tail])
@@ -147,17 +162,24 @@ pub fn write(segments: &mut Segments, packet: &[u8]) -> Result<()> {
         }
         return Ok(());
     }
+    let joined = extension_of(segments, packet)?.map(|old| join(packet, &old)).transpose()?;
+    let packet = joined.as_deref().unwrap_or(packet);
     let parts = if_readable(split(packet))?;
     let [standard, extension] =
         parts.as_ref().map_or([EMPTY, packet], |[first, second]| [first, second]);
+    let standard = if standard.is_empty() || standard == EMPTY {
+        fallible::to_vec(EMPTY)?
+    } else {
+        fallible::concat([WRAPPER[0], standard, WRAPPER[1]])?
+    };
     if extension.is_empty() {
-        return write(segments, standard);
+        return write(segments, &standard);
     }
     let length =
         u32::try_from(extension.len()).or(Err(Cause::Argument("XMP holds at most 4 GB")))?;
     let mut digest = ArrayString::<32>::new();
     write!(digest, "{:X}", md5::compute(extension)).unwrap_or(());
-    let mut standard = Xmp::read(standard)?;
+    let mut standard = Xmp::read(&standard)?;
     standard.set(NOTE.1, LINK, &digest)?;
     let count = segments.entries.len();
     let size = Output::MAX_PAYLOAD - Signature::EXTENDED_XMP.1.len() - CHUNK_HEADER;
