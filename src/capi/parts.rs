@@ -110,7 +110,7 @@ growable!(unsafe panjpeg_attachment, first released through offset: u64);
 
 /// Finishes the image, reads the rest of the input, and counts the attachments in it. `count` may be null.
 ///
-/// Fails as `panjpeg_decoder_finish` does, except that damage is no failure here.
+/// Fails before the header is read, and as `panjpeg_decoder_finish` does, except that damage is no failure here.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn panjpeg_decoder_read_attachments(
     decoder: *mut panjpeg_decoder,

@@ -56,8 +56,8 @@ pub enum Part {
     Levels,
     /// The other pages of a TIFF file.
     Pages,
-    /// The thumbnail, label or macro photograph of a slide.
-    SlideImage,
+    /// One of a slide's other images, by its [name](crate::SlideImage::name).
+    SlideImage(&'static str),
     /// The subsampled planes of a planar TIFF image.
     Planes,
     /// The CIELAB colours of a TIFF image.
@@ -116,7 +116,7 @@ impl fmt::Display for Part {
             Self::Channels => "the alpha or other extra channel",
             Self::Levels => "a reduced level (overview)",
             Self::Pages => "a further page",
-            Self::SlideImage => "the slide's thumbnail, label or macro image",
+            Self::SlideImage(name) => return write!(f, "the slide's {name} image"),
             Self::Planes => "the planar layout with subsampling",
             Self::Colors => "the CIELAB image",
             Self::More => "more metadata",
@@ -142,6 +142,7 @@ pub enum Outcome {
     Moved,
     ChangesLook,
     Needed,
+    NeedsColor,
     Unportable,
 }
 
@@ -160,11 +161,12 @@ impl fmt::Display for Outcome {
             }
             Self::Unread => "was left out, and stays in the input",
             Self::MayBeUntrue => "was kept as it is, and may no longer match the image",
-            Self::Recoded => "was recoded, since its MCUs allow no lossless edit",
+            Self::Recoded => "was recoded with some loss, since its MCUs allow no lossless edit",
             Self::Converted => "was converted and recoded, since JPEG has no place for its colours",
             Self::Moved => "was copied as it is, and any offsets within it may now be wrong",
             Self::ChangesLook => "was removed, so viewers will show the image differently",
             Self::Needed => "was kept, since readers need it to open the file",
+            Self::NeedsColor => "was kept, but libultrahdr refuses it on a grey image",
             Self::Unportable => "is legal, but libtiff refuses it and GDAL misreads it",
         })
     }

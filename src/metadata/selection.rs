@@ -186,6 +186,9 @@ impl Selection {
             .icc_profile()?
             .filter(|_| !self.wants(Parts::ICC) && !self.drop.contains(Parts::ICC));
         metadata.segments.losses.retain(|&loss| self.cares_about(loss));
+        if self.wants(Parts::ATTACHMENTS) && !self.wants(Parts::EXIF) && states_headroom(metadata) {
+            metadata.segments.note(Part::MakerNote, Outcome::ChangesLook)?;
+        }
         self.remove_containers(metadata, attached.is_some())?;
         if self.drop.contains(Parts::THUMBNAIL) {
             remove_thumbnails(metadata)?;
@@ -229,7 +232,7 @@ impl Selection {
     pub(crate) fn cares_about(self, loss: Loss) -> bool {
         match loss.part {
             _ if loss.outcome == Outcome::ChangesLook => true,
-            Part::Mask | Part::Channels | Part::Levels | Part::Pages | Part::SlideImage => true,
+            Part::Mask | Part::Channels | Part::Levels | Part::Pages | Part::SlideImage(_) => true,
             Part::GainMap | Part::Picture | Part::Video | Part::Trailer => {
                 self.wants(Parts::ATTACHMENTS)
             }
@@ -329,6 +332,15 @@ impl Selection {
         }
         Ok(())
     }
+}
+
+/// Whether the image has further pictures and Apple's maker note, which says how much a gain map brightens it.
+fn states_headroom(metadata: &Metadata) -> bool {
+    let view = metadata.exif().and_then(ExifView::new);
+    let note =
+        view.and_then(|view| view.value(view.field(ExifDirectory::Photo, tag::MAKER_NOTE.0)?));
+    metadata.segments.first(Signature::MPF).is_some()
+        && note.is_some_and(|it| it.starts_with(b"Apple iOS"))
 }
 
 fn remove_thumbnails(metadata: &mut Metadata) -> Result<()> {

@@ -38,6 +38,7 @@ pub(super) const EXTENSIONS: &[(&str, Format)] = &[
     ("jpeg", Format::Jpeg),
     ("jpe", Format::Jpeg),
     ("jfif", Format::Jpeg),
+    ("mpo", Format::Jpeg),
     ("jls", Format::JpegLs),
     ("spf", Format::Spiff),
     ("tif", Format::Tiff),

@@ -180,6 +180,18 @@ fn extract(decoder: &Decoder, part: Part, index: usize) -> Result<()> {
         let mut found = metadata.attachments().filter(|it| kind.is_none_or(|kind| it.kind == kind));
         found.nth(index).map(|it| it.data.to_vec())
     };
+    if part == Part::Thumbnail
+        && let Some(image) = decoder.slide_images().find(|it| it.name == "thumbnail")
+    {
+        return Err(Failure::new(format!(
+            "a slide's thumbnail is a page; decode it with --page {}",
+            image.page
+        )));
+    }
+    let save = |what: &str, bytes| match index {
+        0 => save(what, bytes),
+        _ => save(&format!("{what} with index {index}, counting from 0"), bytes),
+    };
     match part {
         Part::Icc => save("ICC profile", metadata.icc_profile()?),
         Part::Exif => save("Exif data", metadata.exif().map(Vec::from)),
@@ -190,7 +202,7 @@ fn extract(decoder: &Decoder, part: Part, index: usize) -> Result<()> {
         Part::Picture => save("further picture", attachment(Some(AttachmentKind::Picture))),
         Part::Video => save("video", attachment(Some(AttachmentKind::Video))),
         Part::Unknown => save("unknown attachment", attachment(Some(AttachmentKind::Unknown))),
-        Part::Attachment | Part::Tile => save("such attachment", attachment(None)),
+        Part::Attachment | Part::Tile => save("attachment", attachment(None)),
     }
 }
 

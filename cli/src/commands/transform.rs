@@ -19,7 +19,7 @@ use crate::input::{Context, Input};
 use crate::output::{self, EncoderSink, Output};
 
 const ROTATIONS: Choices<Turn> =
-    &[("90", Turn::Rotate90), ("180", Turn::Rotate180), ("270", Turn::Rotate270)];
+    &[("90|-270", Turn::Rotate90), ("180|-180", Turn::Rotate180), ("270|-90", Turn::Rotate270)];
 const FLIPS: Choices<Turn> =
     &[("horizontal", Turn::FlipHorizontal), ("vertical", Turn::FlipVertical)];
 const EDGES: Choices<Edges> =
@@ -55,7 +55,7 @@ pub struct Transform {
     #[arg(long, conflicts_with = "transpose")]
     transverse: bool,
     /// Rotate clockwise
-    #[arg(long, value_name = "DEGREES", value_parser = one_of(ROTATIONS))]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = one_of(ROTATIONS))]
     rotate: Option<Turn>,
     /// Mirror
     #[arg(long, value_name = "WAY", ignore_case = true, value_parser = one_of(FLIPS))]

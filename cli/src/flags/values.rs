@@ -14,12 +14,21 @@ pub fn numbers<T: FromStr, const N: usize>(text: &str, separators: &[char]) -> O
     parts.collect::<Option<Vec<T>>>()?.try_into().ok()
 }
 
-/// Parses `1000`, `64M`, `4GiB` or `none`.
+/// Parses `3` or `1.25`, as a numerator and a power of ten.
+fn decimal(text: &str) -> Option<[u64; 2]> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    Some([
+        format!("{whole}{fraction}").parse().ok()?,
+        10_u64.checked_pow(fraction.len().try_into().ok()?)?,
+    ])
+}
+
+/// Parses `1000`, `1.5M`, `4GiB` or `none`.
 pub fn amount(text: &str) -> Parsed<u64> {
     const EXPECTED: &str = "expected a number such as 500000, 64M or 8G, or none";
     let text = text.to_ascii_lowercase();
     let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
     let shift = match unit.trim_start() {
         "none" if digits.is_empty() => return Ok(u64::MAX),
         "" => 0,
@@ -29,7 +38,10 @@ pub fn amount(text: &str) -> Parsed<u64> {
         "t" | "tb" | "tib" => 40,
         _ => return Err(EXPECTED),
     };
-    digits.parse::<u64>().map(|count| count.saturating_mul(1 << shift)).or(Err(EXPECTED))
+    let [numerator, denominator] =
+        decimal(digits).filter(|it| it[1] == 1 || shift > 0).ok_or(EXPECTED)?;
+    Ok(u64::try_from((u128::from(numerator) << shift) / u128::from(denominator))
+        .unwrap_or(u64::MAX))
 }
 
 /// Parses a nonzero file size, in the syntax of [`amount`].
@@ -40,10 +52,11 @@ pub fn bytes(text: &str) -> Parsed<u64> {
         .ok_or("expected a number of bytes, such as 50000 or 200K")
 }
 
-/// Parses a fraction, and returns it as a whole number of eighths.
+/// Parses a fraction or a decimal, and returns it as a whole number of eighths.
 pub fn scale(text: &str) -> Result<u8, String> {
-    let eighths = numbers::<u16, 2>(text, &['/']).and_then(|fraction| {
-        let [numerator, denominator] = fraction.map(u32::from);
+    let fraction = numbers(text, &['/']).or_else(|| decimal(text));
+    let eighths = fraction.and_then(|fraction| {
+        let [numerator, denominator] = fraction.map(u128::from);
         (numerator * 8)
             .checked_div(denominator)
             .filter(|eighths| eighths * denominator == numerator * 8)
@@ -53,8 +66,13 @@ pub fn scale(text: &str) -> Result<u8, String> {
     eighths.and_then(|eighths| SCALE.check(eighths).ok()).ok_or(expected)
 }
 
+/// Parses `X,Y,W,H`, or jpegtran's `WxH+X+Y`.
 pub fn region(text: &str) -> Parsed<Region> {
-    match numbers(text, &[',']) {
+    let geometry = text.split_once('+').and_then(|(size, corner)| {
+        let ([x, y], [width, height]) = (numbers(corner, &['+'])?, numbers(size, &['x', 'X'])?);
+        Some([x, y, width, height])
+    });
+    match geometry.or_else(|| numbers(text, &[','])) {
         Some([x, y, width, height]) if width > 0 && height > 0 => {
             Ok(Region { x, y, width, height })
         }

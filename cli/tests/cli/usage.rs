@@ -186,3 +186,22 @@ fn terminal_gets_progress_and_no_binary_data() {
     let screen = shell.says("script -qec 'panjpeg decode rgb.jpg -' /dev/null", 2, "");
     assert!(String::from_utf8(screen).unwrap().contains("it is a terminal"));
 }
+
+#[test]
+fn values_may_be_written_as_other_programs_take_them() {
+    let Some(shell) = Shell::new() else { return };
+    shell.same(
+        "panjpeg transform rgb.jpg - --crop 64x32+16+16",
+        "jpegtran -optimize -crop 64x32+16+16 rgb.jpg",
+    );
+    shell.same(
+        "panjpeg transform rgb.jpg - --rotate -90 --edges trim",
+        "jpegtran -optimize -rotate 270 -trim rgb.jpg",
+    );
+    shell.same("panjpeg decode rgb.jpg - --scale 0.375", "djpeg -scale 3/8 rgb.jpg");
+    shell.same(
+        "panjpeg encode rgb.ppm - --max-bytes 1.5K",
+        "panjpeg encode rgb.ppm - --max-bytes 1536",
+    );
+    shell.says("panjpeg decode rgb.jpg - --scale 0.3", 2, "N/8");
+}

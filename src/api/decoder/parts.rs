@@ -105,10 +105,12 @@ impl Decoder {
             (Part::Mask, info.tiff.is_some_and(|tiff| tiff.mask) && !takes_mask),
             (Part::Levels, is_whole && info.levels > 1 && !info.hierarchical),
             (Part::Pages, is_first && info.pages > 1 && !is_slide),
-            (Part::SlideImage, is_first && is_slide),
         ];
+        let slide_images =
+            self.slide_images().map(|image| (Part::SlideImage(image.name), is_first));
         others
             .into_iter()
+            .chain(slide_images)
             .filter(|other| other.1)
             .try_for_each(|(part, _)| losses.note(part, Outcome::NoPlace))
     }

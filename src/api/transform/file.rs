@@ -246,7 +246,7 @@ impl FileTransform {
             if destination == Destination::Jpeg {
                 pictures.edit_attachments(&mut metadata, edit)?;
                 if image.drops_components() && metadata.attachments.has(AttachmentKind::GainMap) {
-                    metadata.segments.note(Part::GainMap, Outcome::MayBeUntrue)?;
+                    metadata.segments.note(Part::GainMap, Outcome::NeedsColor)?;
                 }
                 self.selection.apply_to_attachments(&mut metadata, self.position)?;
             }

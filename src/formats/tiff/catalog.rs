@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use crate::error::{Cause, Error, Limit};
+use crate::error::{Cause, Error, Limit, Part};
 use crate::io::{ByteRanges, Resumable, attempt};
 use crate::limits::Budget;
 use crate::metadata::description::Layout;
@@ -40,6 +40,11 @@ impl Entry {
     /// Whether it is a slide's thumbnail, label, macro photograph or the like.
     pub fn is_slide_image(&self) -> bool {
         self.slide_name.is_some_and(|name| !name.is_empty())
+    }
+
+    /// Names it for a warning, if it is not the image of a page.
+    pub fn part(&self) -> Part {
+        self.slide_name.filter(|name| !name.is_empty()).map_or(Part::Levels, Part::SlideImage)
     }
 }
 

@@ -161,3 +161,14 @@ fn stripping_warns_only_if_the_image_ends_up_sideways() {
         ));
     }
 }
+
+#[test]
+fn dropping_the_note_that_scales_a_gain_map_is_warned_of() {
+    let Some(shell) = Shell::new() else { return };
+    let note = (0x927C, 7, b"Apple iOS\0\0\x01MM\0\0".to_vec());
+    let image = shell.read("rgb.jpg");
+    let tagged = with_segments(&image, [Exif { photo: vec![note], ..Exif::default() }.segment()]);
+    shell.write("in.jpg", multi_picture(&tagged, &[(0, &image)]));
+    shell.says("panjpeg transform in.jpg out.jpg --drop exif", 0, "the maker note was removed");
+    shell.ok("panjpeg transform in.jpg out.jpg --drop exif,attachments");
+}

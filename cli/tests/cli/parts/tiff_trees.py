@@ -471,6 +471,10 @@ def aperio() -> None:
                 if is_crop:
                     del images["macro"]
                 equal(slide_images("out.svs"), images)
+    with case("--drop attachments"):
+        equal(rewrite("in.svs", "--drop attachments", "out.svs"), [])
+        equal(list(slide_images("out.svs")), ["thumbnail"])
+        equal(len(slide_levels("out.svs")), 3)
     with case("levels in strips would not be a slide"):
         assert b"slide" in run("panjpeg transform in.svs out.svs --strip-rows 16", 1).stderr
     for flags in "", "--rotate 90":

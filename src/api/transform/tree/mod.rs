@@ -244,10 +244,7 @@ impl TreeTransform {
                 node.grid = Some(tile_set.grid);
                 node.streams = tile_set.streams();
                 if maker.image.is_lossy() {
-                    self.losses.note(
-                        if node.entry.is_slide_image() { Part::SlideImage } else { Part::Levels },
-                        Outcome::Recoded,
-                    )?;
+                    self.losses.note(node.entry.part(), Outcome::Recoded)?;
                 }
                 if maker.encoder.writer.is_unportable {
                     self.losses.note(Part::Planes, Outcome::Unportable)?;

@@ -9,8 +9,8 @@ use crate::formats::tiff::{Catalog, Role};
 use crate::image::{ImageEdit, Turn};
 use crate::io::Source;
 use crate::limits::{Budget, fallible};
-use crate::metadata::Losses;
 use crate::metadata::ifd::tag::compression;
+use crate::metadata::{Losses, Parts};
 use crate::options::{EncodeOptions, TransformOptions};
 use crate::syntax::Mode;
 use crate::tiling::Grid;
@@ -64,7 +64,7 @@ impl Request {
             .filter(|entry| self.is_whole || entry.page == page || catalog.is_slide && page == 0)
         {
             if level > 0 && entry.is_slide_image() {
-                losses.note(Part::SlideImage, Outcome::Unread)?;
+                losses.note(entry.part(), Outcome::Unread)?;
                 continue;
             }
             if level > 0 && entry.size[0] > width {
@@ -178,8 +178,11 @@ impl Request {
             && !options.gray
             && (survey.is_private || options.copy_tiles && !self.changes_layout());
         node.action = match node.entry.slide_name.filter(|_| !node.is_base) {
+            Some("label" | "macro" | "other") if options.drop.contains(Parts::ATTACHMENTS) => {
+                Action::Drop
+            }
             Some("macro" | "other") if base.is_crop => {
-                drop(Part::SlideImage, Outcome::ShowsCutAway)?
+                drop(node.entry.part(), Outcome::ShowsCutAway)?
             }
             Some("label" | "macro" | "other") => {
                 node.edit = ImageEdit::new(width, height, Turn::None);
@@ -196,10 +199,7 @@ impl Request {
             _ if survey.is_jpeg() => Action::Transform,
             _ if !(moves || options.gray && survey.has_color) => Action::Copy,
             _ if node.entry.role == Role::Mask => survey.mask.transpose().map(|_| Action::Mask)?,
-            _ if !node.is_base => drop(
-                if node.entry.is_slide_image() { Part::SlideImage } else { Part::Levels },
-                Outcome::Falsified,
-            )?,
+            _ if !node.is_base => drop(node.entry.part(), Outcome::Falsified)?,
             _ => {
                 return Err(Cause::Compression {
                     code: survey.compression,
