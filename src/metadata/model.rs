@@ -272,7 +272,11 @@ impl Metadata {
             Some(Ok(Some(merged))) => xmp::write(&mut self.segments, &merged),
             Some(Err(error)) if error.kind() != ErrorKind::Malformed => Err(error),
             _ => xmp::write(&mut self.segments, packet),
+        }?;
+        if self.segments.first(Signature::EXTENDED_XMP).is_none() {
+            self.segments.move_to_end(Signature::XMP);
         }
+        Ok(())
     }
 
     /// Sets Photoshop's image resources. Empty data removes them.
@@ -291,7 +295,9 @@ impl Metadata {
         self.segments.replace(Signature::ICC, |this| {
             icc::icc_segments(profile)?
                 .try_for_each(|(header, chunk)| this.add(icc::MARKER, &[&header, chunk]))
-        })
+        })?;
+        self.segments.move_to_end(Signature::ICC);
+        Ok(())
     }
 
     /// Clones it, or fails if out of memory.

@@ -158,6 +158,13 @@ impl Segments {
         Ok(())
     }
 
+    /// Moves the first run of segments with this signature behind all others.
+    pub fn move_to_end(&mut self, signature: Signature) {
+        let first = self.iter().take_while(|&it| !signature.matches(it)).count();
+        let count = self.iter().skip(first).take_while(|&it| signature.matches(it)).count();
+        self.entries[first..].rotate_left(count);
+    }
+
     /// Replaces the segments of a signature by as many as `data` takes. Each has `header` before its part.
     pub fn replace_chunked(&mut self, kind: Signature, header: &[u8], data: &[u8]) -> Result<()> {
         let mut chunks = data.chunks(Output::MAX_PAYLOAD - header.len());

@@ -171,13 +171,21 @@ impl Exif {
     /// # Errors
     /// The directory is corrupt, or memory ran out.
     pub fn remove(&mut self, directory: ExifDirectory, tag: u16) -> Result<bool> {
-        let Some(field) = self.view().field(directory, tag) else { return Ok(false) };
-        let table = self.table(directory)?.ok_or(UNREADABLE)?;
+        if self.view().field(directory, tag).is_none() {
+            return Ok(false);
+        }
+        let table = range(self.table(directory)?.ok_or(UNREADABLE)?);
         let before = self.used_spans()?;
-        let entry = range(Span { offset: field.entry, len: 0 }).start;
-        let table = range(table);
-        self.bytes.copy_within(entry + 12..table.end, entry);
-        self.put(table.start, 2, (table.len() as u64 - 6) / 12 - 1);
+        // A faulty directory may have the tag several times.
+        let (link, mut end) = (table.end - 4, table.start + 2);
+        for entry in (end..link).step_by(12) {
+            if self.dialect.number(&self.bytes[entry..entry + 2]) != u64::from(tag) {
+                self.bytes.copy_within(entry..entry + 12, end);
+                end += 12;
+            }
+        }
+        self.bytes.copy_within(link..table.end, end);
+        self.put(table.start, 2, (end - table.start) as u64 / 12);
         self.erase_unused(&before).map(|()| true)
     }
 

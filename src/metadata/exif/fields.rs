@@ -7,6 +7,7 @@ use super::{Exif, ExifDirectory, ExifValue, ExifView};
 use crate::error::{Cause, Outcome, Part, Result};
 use crate::image::{ImageEdit, Turn};
 use crate::io::Span;
+use crate::limits::fallible;
 use crate::metadata::Losses;
 use crate::metadata::ifd::tag;
 use ExifDirectory::{Gps, Image, Interoperability, Photo, Thumbnail};
@@ -26,7 +27,7 @@ pub fn follow_edit(exif: &mut Exif, edit: &ImageEdit, losses: &mut Losses) -> Re
     for tag in SUBJECTS {
         if !follow_subject(exif, tag, edit)? {
             exif.remove(Photo, tag)?;
-            losses.note(Part::Exif, Outcome::Falsified)?;
+            losses.note(Part::ExifTag(tag), Outcome::Falsified)?;
         }
     }
     SIZES
@@ -142,6 +143,15 @@ impl Coordinates {
 /// Removes the GPS directory, and overwrites its bytes and any other copy of `known`.
 pub fn remove_gps(exif: &mut Exif, known: Option<Coordinates>) -> Result<()> {
     const HIDDEN: Cause = Cause::Malformed("the Exif data may hide a position");
+    // A corrupt entry can claim these bytes too, and would then keep them from being erased as unused.
+    let (view, mut values) = (exif.view(), Vec::new());
+    let fields = view.directory(Gps).into_iter().flat_map(|directory| directory.fields());
+    for field in fields.filter(|&field| view.value(field).is_some_and(|value| value.len() <= 256)) {
+        fallible::push(&mut values, range(field.span()))?;
+    }
+    for value in values {
+        exif.bytes[value].fill(0);
+    }
     for which in [Image, Photo, Thumbnail] {
         let view = exif.view();
         if view.directory(which).is_some_and(|directory| !view.is_whole(&directory)) {

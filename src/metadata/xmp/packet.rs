@@ -25,7 +25,10 @@ pub fn is_property(node: &Node) -> bool {
 /// Returns the text of a simple property.
 pub fn property<'a>(packet: &Xml<'a>, namespace: Namespace, name: &str) -> Option<&'a str> {
     memchr::memmem::find(packet.text.as_bytes(), name.as_bytes())?;
-    let [_, value] = packet.find(&|node| is_property(node) && node.is(namespace, name))?;
+    // Some writers leave out the elements of RDF.
+    let is_loose = root(packet).is_err();
+    let [_, value] =
+        packet.find(&|node| (is_loose || is_property(node)) && node.is(namespace, name))?;
     Some(packet.text[value].trim())
 }
 
@@ -36,7 +39,7 @@ pub fn parse_ratio(text: &str) -> Option<[u32; 2]> {
 }
 
 /// Returns the span and the content of the element that holds the descriptions.
-fn root(packet: &Xml) -> Result<[Range<usize>; 2]> {
+pub fn root(packet: &Xml) -> Result<[Range<usize>; 2]> {
     let found = packet.find(&|node| node.is(RDF, "RDF"));
     Ok(found.ok_or(Cause::Malformed("the XMP data has no rdf:RDF element"))?)
 }
@@ -151,14 +154,17 @@ impl Xmp {
     /// # Errors
     /// The name or the text cannot stand in XML, or memory ran out.
     pub fn set(&mut self, namespace: &str, name: &str, value: &str) -> Result<()> {
-        let invalid =
-            Cause::Argument("an XMP property needs a name with a prefix, and printable text");
+        let invalid = Cause::Argument(
+            "an XMP property needs a namespace, a name with a prefix, and printable text",
+        );
         let is_word = |word: &str| {
-            !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
+            word.starts_with(|c: char| c.is_alphabetic() || c == '_')
+                && word.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c))
         };
         let parts =
             name.split_once(':').filter(|(prefix, local)| is_word(prefix) && is_word(local));
-        let (prefix, _) = parts.ok_or(invalid)?;
+        let is_free = |prefix| !namespace.is_empty() && !["rdf", "xml", "xmlns"].contains(&prefix);
+        let (prefix, _) = parts.filter(|(prefix, _)| is_free(*prefix)).ok_or(invalid)?;
         let start = ["<rdf:Description rdf:about=\"\" xmlns:", prefix, "=\""].map(str::as_bytes);
         let middle = ["\"><", name, ">"].map(str::as_bytes);
         let end = ["</", name, "></rdf:Description>"].map(str::as_bytes);

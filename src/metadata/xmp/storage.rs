@@ -7,7 +7,7 @@ use std::fmt::Write;
 use arrayvec::ArrayString;
 use memchr::memmem;
 
-use super::packet::{EMPTY, Xmp, is_property, merge, property};
+use super::packet::{EMPTY, Xmp, is_property, merge, property, root};
 use crate::error::{Cause, ErrorKind, Outcome, Part, Result};
 use crate::io::Output;
 use crate::limits::fallible;
@@ -92,7 +92,7 @@ fn join(standard: &[u8], extension: &[u8]) -> Result<Vec<u8>> {
 
 #[inline(never)]
 fn has_properties(packet: &[u8]) -> bool {
-    Xml::parse(packet).map_or(true, |xml| xml.find(&is_property).is_some())
+    Xml::parse(packet).map_or(true, |xml| root(&xml).is_err() || xml.find(&is_property).is_some())
 }
 
 /// Returns the packet with its extension merged in.
@@ -223,6 +223,7 @@ pub fn edit(segments: &mut Segments, change: Rewrite) -> Result<bool> {
     let (extension, is_extension_readable) =
         old_extension.as_ref().map_or(Ok((None, true)), |old| rewrite(old, change))?;
     let is_readable = is_standard_readable && is_extension_readable;
+    let mut is_joined = false;
     let new = match (standard, extension, old_extension) {
         (None, None, _) => return Ok(is_readable),
         (Some(standard), None, _)
@@ -231,12 +232,17 @@ pub fn edit(segments: &mut Segments, change: Rewrite) -> Result<bool> {
             standard
         }
         (standard, extension, Some(old_extension)) => {
+            is_joined = true;
             join(standard.as_deref().unwrap_or(old), &extension.unwrap_or(old_extension))?
         }
         (standard, ..) => standard.unwrap_or_default(),
     };
     if has_orphans(segments)? {
         segments.note(Part::Xmp, Outcome::Unreadable)?;
+    }
+    if is_joined {
+        // The old chunks would otherwise stay if the packet still has their digest.
+        segments.remove(Signature::EXTENDED_XMP);
     }
     if has_properties(&new) {
         write(segments, &new)?;

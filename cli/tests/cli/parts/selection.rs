@@ -172,3 +172,21 @@ fn dropping_the_note_that_scales_a_gain_map_is_warned_of() {
     shell.says("panjpeg transform in.jpg out.jpg --drop exif", 0, "the maker note was removed");
     shell.ok("panjpeg transform in.jpg out.jpg --drop exif,attachments");
 }
+
+#[test]
+fn a_corrupt_entry_or_a_second_pointer_does_not_keep_a_position() {
+    let Some(shell) = Shell::new() else { return };
+    let exif = Exif {
+        image: vec![text(0x10F, "A maker")],
+        gps: vec![rationals(2, &LATITUDE)],
+        ..Exif::default()
+    };
+    let (file, latitude) =
+        (with_segments(&shell.read("rgb.jpg"), [exif.segment()]), rationals(2, &LATITUDE).2);
+    let entry = file.windows(4).position(|it| it == b"\x01\x0F\0\x02").unwrap();
+    for faulty in [b"\x01\x0F\0\x02\x7F\0\0\0\0\0\0\x08", b"\x88\x25\0\x04\0\0\0\x01\0\0\0\x08"] {
+        shell.write("in.jpg", [&file[..entry], faulty, &file[entry + 12..]].concat());
+        let output = shell.ok("panjpeg transform in.jpg - --drop gps");
+        assert!(!output.windows(latitude.len()).any(|it| it == latitude));
+    }
+}
