@@ -19,6 +19,7 @@ mod late_height;
 mod lossless;
 mod lossless_iso;
 mod metadata;
+mod parts;
 mod real_files;
 mod sampling;
 mod spiff;

@@ -261,19 +261,20 @@ fn what_would_lose_something_is_refused_with_the_reason() {
     assert_mentions(transform(&hierarchy, &TransformOptions::default()).unwrap_err(), "hierarch");
 }
 
-/// Builds big-endian Exif data with an orientation, two resolution offsets and a size.
+/// Builds big-endian Exif data with an orientation, two resolutions and a size.
 fn exif(orientation: u32, [across, down]: [u32; 2], [width, height]: [u32; 2]) -> Vec<u8> {
     let entry = |tag: u32, kind: u32, value: u32| {
         [tag << 16 | kind, 1, value].map(u32::to_be_bytes).concat()
     };
     let first = [
         entry(0x112, 3, orientation << 16),
-        entry(0x11A, 5, across),
-        entry(0x11B, 5, down),
+        entry(0x11A, 5, 92),
+        entry(0x11B, 5, 100),
         entry(0x8769, 4, 62),
     ];
     let second = [entry(0xA002, 4, width), entry(0xA003, 4, height)];
-    [b"MM\0*\0\0\0\x08\0\x04", &first.concat()[..], &[0, 0, 0, 0, 0, 2], &second.concat(), &[0; 4]]
+    let last = [0, across, 1, down, 1].map(u32::to_be_bytes).concat();
+    [b"MM\0*\0\0\0\x08\0\x04", &first.concat()[..], &[0, 0, 0, 0, 0, 2], &second.concat(), &last]
         .concat()
 }
 

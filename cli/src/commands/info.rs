@@ -180,7 +180,7 @@ fn extract(decoder: &Decoder, part: Part, index: usize) -> Result<()> {
         let mut found = metadata.attachments().filter(|it| kind.is_none_or(|kind| it.kind == kind));
         found.nth(index).map(|it| it.data.to_vec())
     };
-    if part == Part::Thumbnail
+    if matches!(part, Part::Thumbnail)
         && let Some(image) = decoder.slide_images().find(|it| it.name == "thumbnail")
     {
         return Err(Failure::new(format!(

@@ -149,14 +149,7 @@ impl Exif {
         let room = Some(old.span()).filter(|&span| !old.is_inline() && self.erase(span));
         let mut place = entry.start + 8;
         if value.len() > 4 {
-            let room = room.map(range).filter(|room| room.len() >= value.len());
-            place = match room.filter(|room| room.end <= self.bytes.len()) {
-                Some(room) => room.start,
-                None => {
-                    self.trim_padding(value.len() + 1);
-                    self.append(value)?
-                }
-            };
+            place = self.place_in(room, value)?;
             self.put(entry.start + 8, 4, place as u64);
         }
         self.bytes[place..][..value.len()].copy_from_slice(value);
@@ -219,15 +212,8 @@ impl Exif {
             }
         }
         self.set_long(Thumbnail, tag::OLD_STREAM_LENGTH.0, 0)?;
-        let room = old.filter(|&old| self.erase(old)).map(range);
-        let place =
-            match room.filter(|room| room.len() >= stream.len() && room.end <= self.bytes.len()) {
-                Some(room) => room.start,
-                None => {
-                    self.trim_padding(stream.len() + 1);
-                    self.append(stream)?
-                }
-            };
+        let room = old.filter(|&old| self.erase(old));
+        let place = self.place_in(room, stream)?;
         self.bytes[place..][..stream.len()].copy_from_slice(stream);
         self.set_long(Thumbnail, tag::OLD_STREAM.0, place as u64)?;
         self.set_long(Thumbnail, tag::OLD_STREAM_LENGTH.0, stream.len() as u64)

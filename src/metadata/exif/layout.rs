@@ -1,5 +1,7 @@
 //! Finding room in Exif data, and erasing what is no longer in use.
 
+use std::ops::Range;
+
 use arrayvec::ArrayVec;
 
 use super::editor::UNREADABLE;
@@ -154,7 +156,7 @@ impl Exif {
     }
 
     /// Cuts off the padding with which many cameras fill their segment, if `needed` more bytes might not fit.
-    pub(super) fn trim_padding(&mut self, needed: usize) {
+    fn trim_padding(&mut self, needed: usize) {
         if self.bytes.len() + needed <= ONE_SEGMENT {
             return;
         }
@@ -167,8 +169,18 @@ impl Exif {
         self.bytes.truncate(end);
     }
 
+    /// Returns the offset for a value: that of the free `room` if it fits there, or else the end of the data.
+    pub(super) fn place_in(&mut self, room: Option<Span>, value: &[u8]) -> Result<usize> {
+        let fits = |room: &Range<usize>| room.len() >= value.len() && room.end <= self.bytes.len();
+        if let Some(room) = room.map(range).filter(fits) {
+            return Ok(room.start);
+        }
+        self.trim_padding(value.len() + 1);
+        self.append(value)
+    }
+
     /// Appends bytes at an even offset, and returns that.
-    pub(super) fn append(&mut self, bytes: &[u8]) -> Result<usize> {
+    fn append(&mut self, bytes: &[u8]) -> Result<usize> {
         self.close_end()?;
         let offset = self.bytes.len().next_multiple_of(2);
         if u32::try_from(offset + bytes.len()).is_err() {

@@ -34,6 +34,13 @@ fn directory<'a>(note: &'a ExifView, offset: u64) -> Option<Directory<'a>> {
         .then_some(found)
 }
 
+/// Returns the directory within a note's value at `offset`. Ricoh puts a title before it.
+fn nested_directory<'a>(note: &'a ExifView, offset: u64) -> Option<Directory<'a>> {
+    const TITLE: &[u8] = b"[Ricoh Camera Info]";
+    let has_title = note.bytes.get(usize::try_from(offset).ok()?..)?.starts_with(TITLE);
+    directory(note, offset + if has_title { 20 } else { 0 })
+}
+
 /// Lists where a directory stores offsets into the note, which starts at `base`. Returns how many
 /// of its offsets point elsewhere.
 fn list_offsets(
@@ -51,7 +58,7 @@ fn list_offsets(
         let target = note.dialect.number(&note.bytes[place.clone()]);
         let may_nest = matches!(field.kind, kind::LONG | kind::UNDEFINED | kind::DIRECTORY);
         let nested = (may_nest && !is_nested && inside.contains(&target))
-            .then(|| directory(note, target - base))
+            .then(|| nested_directory(note, target - base))
             .flatten();
         if inside.contains(&target) && (!field.is_inline() || nested.is_some()) {
             fallible::push(places, place.start)?;

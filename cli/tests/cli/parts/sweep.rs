@@ -37,8 +37,17 @@ const OPERATIONS: [(&str, &str, &[&str]); 8] = [
     ("decode", "png", &[]),
     ("encode", "jpg", &[]),
 ];
-const GEOMETRY: &[&str] =
-    &["Width", "Height", "Length", "Resolution", "Subject", "Region", "Thumbnail", "GPano"];
+const GEOMETRY: &[&str] = &[
+    "Width",
+    "Height",
+    "Length",
+    "Resolution",
+    "Subject",
+    "Region",
+    "IFD1:",
+    "Thumbnail",
+    "GPano",
+];
 /// Groups that describe the coding or the layout, and tags that hold an offset or a length.
 const LAYOUT: [&str; 14] = [
     "File:",
