@@ -1,6 +1,5 @@
 //! Editing Exif data without moving anything that stays, so that offsets within a maker note remain true.
 
-use super::layout::ONE_SEGMENT;
 use super::view::{ExifDirectory, ExifView, range};
 use crate::error::{Cause, ErrorKind, Outcome, Part, Result};
 use crate::io::Span;
@@ -9,6 +8,8 @@ use crate::metadata::Segments;
 use crate::metadata::ifd::Dialect;
 use crate::metadata::ifd::tag::{self, compression, kind};
 
+/// The bytes of Exif data that one segment holds.
+pub const ONE_SEGMENT: usize = 65527;
 pub(super) const UNREADABLE: Cause =
     Cause::Malformed("the Exif data is corrupt, so it cannot be edited");
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
-use super::editor::UNREADABLE;
+use super::editor::{ONE_SEGMENT, UNREADABLE};
 use super::view::range;
 use super::{Exif, ExifDirectory};
 use crate::error::{Cause, Result};
@@ -13,8 +13,6 @@ use crate::limits::fallible;
 use crate::metadata::ifd::Field;
 use crate::metadata::ifd::tag::{self, kind};
 
-/// The bytes of Exif data that one segment holds.
-pub const ONE_SEGMENT: usize = 65527;
 /// An offset that no appended data reaches.
 const FAR_AWAY: u64 = 0x7FFF_FFF0;
 

@@ -6,9 +6,9 @@ mod layout;
 pub mod maker_note;
 mod view;
 
-pub use editor::{Exif, ExifValue, edit};
+pub use editor::{Exif, ExifValue, ONE_SEGMENT, edit};
 pub use fields::{
     Coordinates, follow_edit, keep_only, overwrite_size, remove_gps, set_thumbnail_size,
 };
-pub use layout::ONE_SEGMENT;
+
 pub use view::{ExifDirectory, ExifView};

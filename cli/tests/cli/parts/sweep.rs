@@ -32,6 +32,7 @@ const OPERATIONS: [(&str, &str, &[&str]); 8] = [
             "SamplesPerPixel",
             "PlanarConfiguration",
             "RowsPerStrip",
+            "IFD0:Tile",
         ],
     ),
     ("decode", "png", &[]),
@@ -49,7 +50,7 @@ const GEOMETRY: &[&str] = &[
     "GPano",
 ];
 /// Groups that describe the coding or the layout, and tags that hold an offset or a length.
-const LAYOUT: [&str; 14] = [
+const LAYOUT: [&str; 15] = [
     "File:",
     "Composite:",
     "ExifTool:",
@@ -64,6 +65,8 @@ const LAYOUT: [&str; 14] = [
     "XMPToolkit",
     "HasExtendedXMP",
     "SPIFF:",
+    // After one of the files, exiftool misreads this tag in the rest of its run.
+    "RedMatrixColumn",
 ];
 /// Words of a warning, and words in the names of the tags that it accounts for.
 const WARNINGS: [(&str, &[&str]); 7] = [
