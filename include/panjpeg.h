@@ -1768,7 +1768,8 @@ panjpeg_status panjpeg_rewrite_tiff(const void *file, size_t length, panjpeg_res
 // Finishes the image, reads the rest of the input, and counts the attachments in it. `count` may be null.
 //
 // Fails before the header is read, and as `panjpeg_decoder_finish` does, except that damage is no failure here.
-panjpeg_status panjpeg_decoder_read_attachments(panjpeg_decoder *decoder, size_t *count);
+panjpeg_status panjpeg_decoder_read_attachments(panjpeg_decoder *decoder,
+                                                size_t *count);
 
 // Gets attachment `index`, after `panjpeg_decoder_read_attachments`. Fails if there is no such attachment.
 panjpeg_status panjpeg_decoder_get_attachment(panjpeg_decoder *decoder,
