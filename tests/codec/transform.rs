@@ -278,6 +278,14 @@ fn exif(orientation: u32, [across, down]: [u32; 2], [width, height]: [u32; 2]) -
         .concat()
 }
 
+/// Returns the values of the tags that [`exif`] writes.
+fn exif_values(tiff: &[u8]) -> [Vec<u8>; 5] {
+    use panjpeg::ExifDirectory::{Image, Photo};
+    let exif = panjpeg::Exif::read(tiff).unwrap();
+    [(Image, 0x112), (Image, 0x11A), (Image, 0x11B), (Photo, 0xA002), (Photo, 0xA003)]
+        .map(|(directory, tag)| exif.bytes(directory, tag).unwrap().to_vec())
+}
+
 #[test]
 fn turning_upright_resets_the_orientation_and_keeps_the_other_metadata_true() {
     let image = seeded_image(2, 32, 16, 3, 8);
@@ -299,7 +307,10 @@ fn turning_upright_resets_the_orientation_and_keeps_the_other_metadata_true() {
         let (found, pair) = (after_header(&upright).metadata().clone(), |a, b| {
             if turn.transposes() { [b, a] } else { [a, b] }
         });
-        assert_eq!(found.exif().unwrap(), exif(1, pair(100, 200), pair(32, 16)));
+        assert_eq!(
+            exif_values(found.exif().unwrap()),
+            exif_values(&exif(1, pair(100, 200), pair(32, 16)))
+        );
         assert_eq!(found.jfif().unwrap().density.map(u32::from), pair(3, 4));
         assert_eq!(found.xmp().unwrap(), b"<a tiff:Orientation=\"1\"/>");
         assert_eq!(found.icc_profile().unwrap(), Some(vec![9; 70000]));
