@@ -23,18 +23,22 @@ static void names_the_process(panjpeg_checker *checker, bytes stream, int proces
 
 static void names_the_extensions(panjpeg_checker *checker, bytes stream) {
     /* SOI, then VER and DQS for variable quantization, which the data need not change. */
-    const uint8_t start[] = {0xFF, 0xD8, 0xFF, 0xF0, 0, 6, 1, 0, 0, 2, 0xFF, 0xF6, 0, 3, 1};
+    const uint8_t start[] = {0xFF, 0xD8, 0xFF, 0xF0, 0, 6, 1, 0, 1, 2, 0xFF, 0xF6, 0, 3, 1};
     bytes extended = {.data = malloc(sizeof start + stream.length - 2), .length = sizeof start + stream.length - 2};
     CHECK(extended.data != NULL);
     memcpy(extended.data, start, sizeof start);
     memcpy(extended.data + sizeof start, stream.data + 2, stream.length - 2);
+    /* A baseline frame may not use it, so SOF0 becomes SOF1. */
+    uint8_t *segment = extended.data + 2;
+    while (segment[1] != 0xC0) segment += 2 + (segment[2] << 8 | segment[3]);
+    segment[1] = 0xC1;
     panjpeg_report report = run(checker, extended);
     CHECK(report.violations == 0 && report.extensions == PANJPEG_EXTENSION_VARIABLE_QUANTIZATION);
     CHECK(run(checker, stream).extensions == 0);
 
     panjpeg_report older = {.size = offsetof(panjpeg_report, extensions), .extensions = 99};
     OK(panjpeg_checker_check(checker, extended.data, extended.length, &older));
-    CHECK(older.process == 1 && older.extensions == 99);
+    CHECK(older.process == 2 && older.extensions == 99);
     free(extended.data);
 }
 
